@@ -1,0 +1,3 @@
+//! The felsite command.
+
+fn main() {}

@@ -1,0 +1,1 @@
+//! SIMD lanes and maths that give the same bits on every CPU.

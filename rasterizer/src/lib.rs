@@ -1,0 +1,1 @@
+//! A tiled SIMD rasterizer, from vertex fetch to blend.

@@ -1,0 +1,1 @@
+//! SPIR-V to register code, and the wide machine that runs it.

@@ -1,0 +1,1 @@
+//! Tests of a Vulkan driver through the C ABI.

@@ -1,0 +1,1 @@
+//! Texel formats, image layout, sampling and transfers.
