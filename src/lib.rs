@@ -1,1 +1,3 @@
 //! A Vulkan driver that runs on the CPU.
+
+pub mod settings;
