@@ -1,3 +1,4 @@
 //! A Vulkan driver that runs on the CPU.
 
+pub mod report;
 pub mod settings;

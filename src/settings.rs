@@ -60,6 +60,8 @@ pub struct Settings {
     pub shader_budget: Option<u64>,
     /// The folder that receives each presented frame as a PNG.
     pub frames: Option<PathBuf>,
+    /// The folder in which `felsite run` collects the broken rules of all its processes.
+    pub journal: Option<PathBuf>,
 }
 
 const MAX_THREADS: u64 = 1024;
@@ -92,6 +94,7 @@ impl Settings {
             claim_conformance: reader.choice("FELSITE_CLAIM_CONFORMANCE", &switch).unwrap_or_default(),
             shader_budget: reader.number("FELSITE_SHADER_BUDGET", u64::MAX),
             frames: reader.path("FELSITE_FRAMES"),
+            journal: reader.path("FELSITE_JOURNAL"),
         };
         (settings, reader.complaints)
     }

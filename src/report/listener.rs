@@ -1,0 +1,154 @@
+//! The application's callbacks: debug-utils messengers, and the older debug-report kind.
+
+use std::ffi::{CString, c_void};
+
+use ash::vk;
+
+use super::Verdict;
+use super::message::{Label, Message, NamedObject, Object, Severity};
+
+/// One callback, with the kinds of message that it asked for.
+#[derive(Clone, Copy)]
+pub struct Listener {
+    callback: Callback,
+    user_data: *mut c_void,
+}
+
+#[derive(Clone, Copy)]
+enum Callback {
+    Messenger {
+        function: vk::PFN_vkDebugUtilsMessengerCallbackEXT,
+        severities: vk::DebugUtilsMessageSeverityFlagsEXT,
+        kinds: vk::DebugUtilsMessageTypeFlagsEXT,
+    },
+    DebugReport {
+        function: vk::PFN_vkDebugReportCallbackEXT,
+        flags: vk::DebugReportFlagsEXT,
+    },
+}
+
+// SAFETY: Vulkan lets a callback run on any thread, and the driver never looks behind `user_data`.
+unsafe impl Send for Listener {}
+
+impl Listener {
+    /// # Safety
+    /// The callback must stay callable with its user data for as long as the listener is in use.
+    pub unsafe fn messenger(info: &vk::DebugUtilsMessengerCreateInfoEXT) -> Self {
+        let (severities, kinds) = (info.message_severity, info.message_type);
+        let callback = Callback::Messenger { function: info.pfn_user_callback, severities, kinds };
+        Self { callback, user_data: info.p_user_data }
+    }
+
+    /// # Safety
+    /// As for [`Self::messenger`].
+    pub unsafe fn debug_report(info: &vk::DebugReportCallbackCreateInfoEXT) -> Self {
+        let callback = Callback::DebugReport { function: info.pfn_callback, flags: info.flags };
+        Self { callback, user_data: info.p_user_data }
+    }
+
+    pub(super) fn wants(&self, message: &Message) -> bool {
+        match self.callback {
+            Callback::Messenger { function, severities, kinds } => {
+                function.is_some() && severities.contains(severity(message)) && kinds.contains(kind(message))
+            }
+            Callback::DebugReport { function, flags } => function.is_some() && flags.contains(report_flag(message)),
+        }
+    }
+
+    pub(super) fn call(&self, message: &Message, text: &str, objects: &[NamedObject]) -> Verdict {
+        let text = c_string(text);
+        let answer = match self.callback {
+            Callback::Messenger { function: Some(function), .. } => with_callback_data(message, objects, |data| {
+                let data = data.message(&text);
+                // SAFETY: the maker of the listener vouched for the callback, and `data` outlives the call.
+                unsafe { function(severity(message), kind(message), &data, self.user_data) }
+            }),
+            Callback::DebugReport { function: Some(function), .. } => {
+                let object = message.objects.first().copied().unwrap_or(Object { kind: Default::default(), handle: 0 });
+                let (flag, kind, number) = (report_flag(message), report_kind(object.kind), id_number(message));
+                let source = c"Felsite".as_ptr();
+                // SAFETY: the maker of the listener vouched for the callback, and both strings outlive the call.
+                unsafe { function(flag, kind, object.handle, 0, number, source, text.as_ptr(), self.user_data) }
+            }
+            _ => vk::FALSE,
+        };
+        if answer == vk::FALSE { Verdict::Proceed } else { Verdict::Skip }
+    }
+}
+
+/// Lends `call` the C form of `message`, whole but for its text.
+fn with_callback_data<T>(
+    message: &Message,
+    objects: &[NamedObject],
+    call: impl FnOnce(vk::DebugUtilsMessengerCallbackDataEXT) -> T,
+) -> T {
+    let id = c_string(message.rule.as_deref().unwrap_or("Felsite"));
+    let names: Vec<_> = objects.iter().map(|named| named.name.as_deref().map(c_string)).collect();
+    let objects: Vec<_> = (objects.iter().zip(&names))
+        .map(|(named, name)| vk::DebugUtilsObjectNameInfoEXT {
+            object_type: named.object.kind,
+            object_handle: named.object.handle,
+            p_object_name: name.as_ref().map_or(std::ptr::null(), |name| name.as_ptr()),
+            ..Default::default()
+        })
+        .collect();
+    let (labels, queue_labels) = (CLabels::new(&message.labels), CLabels::new(&message.queue_labels));
+    call(
+        vk::DebugUtilsMessengerCallbackDataEXT::default()
+            .message_id_name(&id)
+            .message_id_number(id_number(message))
+            .objects(&objects)
+            .cmd_buf_labels(&labels.structs())
+            .queue_labels(&queue_labels.structs()),
+    )
+}
+
+struct CLabels(Vec<(CString, [f32; 4])>);
+
+impl CLabels {
+    fn new(labels: &[Label]) -> Self {
+        Self(labels.iter().map(|label| (c_string(&label.name), label.color)).collect())
+    }
+
+    fn structs(&self) -> Vec<vk::DebugUtilsLabelEXT<'_>> {
+        self.0.iter().map(|(name, color)| vk::DebugUtilsLabelEXT::default().label_name(name).color(*color)).collect()
+    }
+}
+
+fn c_string(text: &str) -> CString {
+    CString::new(text.replace('\0', "\\0")).unwrap_or_default()
+}
+
+/// The number that ends a VUID; zero if there is none.
+fn id_number(message: &Message) -> i32 {
+    message.rule.as_ref().and_then(|id| id.rsplit('-').next()?.parse().ok()).unwrap_or(0)
+}
+
+fn severity(message: &Message) -> vk::DebugUtilsMessageSeverityFlagsEXT {
+    match message.severity {
+        Severity::Info => vk::DebugUtilsMessageSeverityFlagsEXT::INFO,
+        Severity::Warning => vk::DebugUtilsMessageSeverityFlagsEXT::WARNING,
+        Severity::Error => vk::DebugUtilsMessageSeverityFlagsEXT::ERROR,
+    }
+}
+
+fn kind(message: &Message) -> vk::DebugUtilsMessageTypeFlagsEXT {
+    match message.rule {
+        Some(_) => vk::DebugUtilsMessageTypeFlagsEXT::VALIDATION,
+        None => vk::DebugUtilsMessageTypeFlagsEXT::GENERAL,
+    }
+}
+
+fn report_flag(message: &Message) -> vk::DebugReportFlagsEXT {
+    match message.severity {
+        Severity::Info => vk::DebugReportFlagsEXT::INFORMATION,
+        Severity::Warning => vk::DebugReportFlagsEXT::WARNING,
+        Severity::Error => vk::DebugReportFlagsEXT::ERROR,
+    }
+}
+
+/// The two enumerations number the objects of Vulkan 1.0 alike.
+fn report_kind(kind: vk::ObjectType) -> vk::DebugReportObjectTypeEXT {
+    let is_shared = kind <= vk::ObjectType::COMMAND_POOL;
+    vk::DebugReportObjectTypeEXT::from_raw(if is_shared { kind.as_raw() } else { 0 })
+}
