@@ -1,1 +1,85 @@
 //! SIMD lanes and maths that give the same bits on every CPU.
+//!
+//! A *vector* is 16 lanes of 32 bits, whatever the hardware has: one subgroup, or four 2x2 quads. A *batch* is
+//! [`VECTORS`] vectors. Data rests in [`Vector`]s and [`Register`]s, and is computed on as [`F32`], [`I32`] or
+//! [`U32`] inside a kernel: a function that is generic over [`Simd`](prelude::Simd) and that [`dispatch!`] compiles
+//! once for each instruction set.
+//!
+//! ```
+//! use lanes::prelude::*;
+//!
+//! #[inline(always)]
+//! fn hypotenuse<S: Simd>(simd: S, a: &Register, b: &Register, live: Mask, out: &mut Register) {
+//!     for v in live.vectors() {
+//!         let (a, b) = (a[v].f32(simd), b[v].f32(simd));
+//!         out[v].set(fma(a, a, b * b).sqrt());
+//!     }
+//! }
+//!
+//! let (a, b, mut out) = (Register::splat_f32(3.0), Register::splat_f32(4.0), Register::ZERO);
+//! dispatch!(Isa::best(), simd => hypotenuse(simd, &a, &b, Mask::ALL, &mut out));
+//! assert_eq!(out.floats()[100], 5.0);
+//! ```
+//!
+//! Whatever a kernel calls must be `#[inline(always)]`, closures included, or go through [`outline`]: code that is
+//! not inlined loses the instruction set. That rules out `array::map` and iterator adaptors around SIMD values; use
+//! [`array_of!`] and `for` loops.
+//!
+//! The operators, `sqrt`, `abs`, `floor`, `ceil`, `trunc`, `round_ties_even`, comparisons, `select` and `to_float`
+//! of the SIMD types are exact. Their float `min`, `max`, `clamp`, `mul_add` and `to_int` are not the same on every
+//! CPU: [`exact`] has replacements.
+
+mod environment;
+pub mod exact;
+pub mod float16;
+mod gather;
+mod isa;
+mod mask;
+mod memory;
+pub mod quad;
+mod vector;
+
+pub use environment::DefaultFloatMode;
+pub use fearless_simd;
+pub use gather::lookup;
+pub use isa::{Baseline, Isa, Token, baseline, outline};
+pub use mask::{Bits, Mask, condition};
+pub use memory::Memory;
+pub use vector::{Lanes, Register, Vector, lane_indices};
+
+/// Lanes in a vector, which is also the subgroup size.
+pub const LANES: usize = 16;
+/// Vectors in a batch.
+pub const VECTORS: usize = 8;
+/// Lanes in a batch.
+pub const BATCH: usize = LANES * VECTORS;
+
+/// A vector of floats, in CPU registers.
+pub type F32<S> = fearless_simd::f32x16<S>;
+/// A vector of signed integers, in CPU registers.
+pub type I32<S> = fearless_simd::i32x16<S>;
+/// A vector of unsigned integers, in CPU registers.
+pub type U32<S> = fearless_simd::u32x16<S>;
+/// The result of comparing two vectors.
+pub type Bool<S> = fearless_simd::mask32x16<S>;
+
+/// All that a kernel usually needs.
+pub mod prelude {
+    pub use crate::exact::{self, fma};
+    pub use crate::{BATCH, Bool, F32, I32, LANES, U32, VECTORS};
+    pub use crate::{Bits, Isa, Lanes, Mask, Memory, Register, Vector};
+    pub use crate::{array_of, condition, dispatch, lane_indices, outline};
+    pub use fearless_simd::prelude::*;
+}
+
+/// Builds a short array from an expression of the index, unrolled in place so that it keeps the kernel's
+/// instruction set: `array_of!(4, c => colour[c] * alpha)`.
+#[macro_export]
+macro_rules! array_of {
+    (2, $index:ident => $element:expr) => { $crate::array_of!(@each [0 1] $index => $element) };
+    (3, $index:ident => $element:expr) => { $crate::array_of!(@each [0 1 2] $index => $element) };
+    (4, $index:ident => $element:expr) => { $crate::array_of!(@each [0 1 2 3] $index => $element) };
+    (@each [$($value:literal)*] $index:ident => $element:expr) => {
+        [$({ let $index: usize = $value; $element }),*]
+    };
+}

@@ -1,0 +1,83 @@
+//! Float operations on which CPUs disagree at the edges, each with one defined result.
+
+use fearless_simd::prelude::*;
+
+use crate::{F32, I32, Lanes, U32};
+
+/// The only NaN that leaves the driver's arithmetic.
+pub const CANONICAL_NAN: u32 = 0x7fc0_0000;
+
+/// `a * b + c` rounded once, like [`f32::mul_add`]. Emulated where the CPU has no such instruction.
+#[inline(always)]
+pub fn fma<S: Simd>(a: F32<S>, b: impl SimdInto<F32<S>, S>, c: impl SimdInto<F32<S>, S>) -> F32<S> {
+    let simd = a.simd;
+    let (b, c) = (b.simd_into(simd), c.simd_into(simd));
+    #[cfg(target_arch = "x86_64")]
+    if simd.level().as_avx2().is_none() {
+        return emulated_fma(a, b, c);
+    }
+    a.mul_add_precise(b, c)
+}
+
+/// A call, because the emulation is long and polynomials would repeat it hundreds of times.
+#[cfg(target_arch = "x86_64")]
+#[inline(never)]
+fn emulated_fma<S: Simd>(a: F32<S>, b: F32<S>, c: F32<S>) -> F32<S> {
+    a.mul_add_precise(b, c)
+}
+
+/// `if a < b { a } else { b }`: a NaN on either side, or two zeros, give `b`.
+#[inline(always)]
+pub fn min<S: Simd>(a: F32<S>, b: impl SimdInto<F32<S>, S>) -> F32<S> {
+    let b = b.simd_into(a.simd);
+    if cfg!(target_arch = "x86_64") { a.min(b) } else { a.simd_lt(b).select(a, b) }
+}
+
+/// `if a > b { a } else { b }`: a NaN on either side, or two zeros, give `b`.
+#[inline(always)]
+pub fn max<S: Simd>(a: F32<S>, b: impl SimdInto<F32<S>, S>) -> F32<S> {
+    let b = b.simd_into(a.simd);
+    if cfg!(target_arch = "x86_64") { a.max(b) } else { a.simd_gt(b).select(a, b) }
+}
+
+/// `min(max(x, low), high)`: a NaN gives `low`.
+#[inline(always)]
+pub fn clamp<S: Simd>(x: F32<S>, low: impl SimdInto<F32<S>, S>, high: impl SimdInto<F32<S>, S>) -> F32<S> {
+    min(max(x, low), high)
+}
+
+/// Like [`min`], but a NaN loses against a number on either side.
+#[inline(always)]
+pub fn min_number<S: Simd>(a: F32<S>, b: F32<S>) -> F32<S> {
+    b.is_nan().select(a, min(a, b))
+}
+
+/// Like [`max`], but a NaN loses against a number on either side.
+#[inline(always)]
+pub fn max_number<S: Simd>(a: F32<S>, b: F32<S>) -> F32<S> {
+    b.is_nan().select(a, max(a, b))
+}
+
+/// Rust's `as i32`: truncates, saturates, and turns NaN into 0.
+#[inline(always)]
+pub fn to_i32<S: Simd>(x: F32<S>) -> I32<S> {
+    x.to_int_precise()
+}
+
+/// Rust's `as u32`: truncates, saturates, and turns NaN into 0.
+#[inline(always)]
+pub fn to_u32<S: Simd>(x: F32<S>) -> U32<S> {
+    x.to_int_precise()
+}
+
+/// Truncates a value that the caller has already brought into the range of `i32`, in one instruction.
+#[inline(always)]
+pub fn to_i32_in_range<S: Simd>(x: F32<S>) -> I32<S> {
+    x.to_int()
+}
+
+/// Replaces every NaN by [`CANONICAL_NAN`]: the sign and payload of a computed NaN depend on the CPU.
+#[inline(always)]
+pub fn canonical<S: Simd>(x: F32<S>) -> F32<S> {
+    x.is_nan().select(U32::splat(x.simd, CANONICAL_NAN).as_f32(), x)
+}

@@ -1,0 +1,155 @@
+//! Which lanes of a batch take part.
+
+use std::ops::{BitAnd, BitAndAssign, BitOr, BitOrAssign, Index, IndexMut, Not};
+
+use fearless_simd::prelude::*;
+
+use crate::{BATCH, Bool, LANES, VECTORS};
+
+/// One bit for each lane of a batch. Indexing gives the 16 bits of a vector.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[repr(C, align(16))]
+pub struct Mask(pub [u16; VECTORS]);
+
+impl Mask {
+    pub const NONE: Mask = Mask([0; VECTORS]);
+    pub const ALL: Mask = Mask([u16::MAX; VECTORS]);
+
+    /// The first `lanes` lanes.
+    #[inline(always)]
+    pub fn first(lanes: usize) -> Mask {
+        Mask(std::array::from_fn(|v| ((1u32 << lanes.saturating_sub(v * LANES).min(LANES)) - 1) as u16))
+    }
+
+    #[inline(always)]
+    pub fn any(self) -> bool {
+        self != Mask::NONE
+    }
+
+    #[inline(always)]
+    pub fn is_empty(self) -> bool {
+        self == Mask::NONE
+    }
+
+    #[inline(always)]
+    pub fn count(self) -> u32 {
+        self.0.iter().map(|bits| bits.count_ones()).sum()
+    }
+
+    #[inline(always)]
+    pub fn contains(self, lane: usize) -> bool {
+        self[lane / LANES] >> (lane % LANES) & 1 != 0
+    }
+
+    #[inline(always)]
+    pub fn insert(&mut self, lane: usize) {
+        self[lane / LANES] |= 1 << (lane % LANES);
+    }
+
+    #[inline(always)]
+    pub fn remove(&mut self, lane: usize) {
+        self[lane / LANES] &= !(1 << (lane % LANES));
+    }
+
+    /// The indices of the vectors that have a live lane.
+    #[inline(always)]
+    pub fn vectors(self) -> impl Iterator<Item = usize> {
+        (0..VECTORS).filter(move |&v| self[v] != 0)
+    }
+
+    /// The indices of the live lanes, each below [`BATCH`].
+    #[inline(always)]
+    pub fn lanes(self) -> impl Iterator<Item = usize> {
+        (0..VECTORS).flat_map(move |v| Bits(self[v].into()).map(move |lane| (v * LANES + lane) % BATCH))
+    }
+
+    /// The lanes of vector `v`, ready for `select`.
+    #[inline(always)]
+    pub fn condition<S: Simd>(&self, simd: S, v: usize) -> Bool<S> {
+        condition(simd, self[v])
+    }
+
+    /// Replaces the lanes of vector `v` by the result of a comparison.
+    #[inline(always)]
+    pub fn set<S: Simd>(&mut self, v: usize, lanes: Bool<S>) {
+        self[v] = lanes.to_bitmask() as u16;
+    }
+}
+
+/// Spreads one bit a lane into a value for `select`. The way back is `to_bitmask`.
+#[inline(always)]
+pub fn condition<S: Simd>(simd: S, bits: u16) -> Bool<S> {
+    Bool::from_bitmask(simd, bits.into())
+}
+
+impl Index<usize> for Mask {
+    type Output = u16;
+
+    #[inline(always)]
+    fn index(&self, vector: usize) -> &u16 {
+        &self.0[vector]
+    }
+}
+
+impl IndexMut<usize> for Mask {
+    #[inline(always)]
+    fn index_mut(&mut self, vector: usize) -> &mut u16 {
+        &mut self.0[vector]
+    }
+}
+
+impl BitAnd for Mask {
+    type Output = Mask;
+
+    #[inline(always)]
+    fn bitand(self, other: Mask) -> Mask {
+        Mask(std::array::from_fn(|v| self[v] & other[v]))
+    }
+}
+
+impl BitOr for Mask {
+    type Output = Mask;
+
+    #[inline(always)]
+    fn bitor(self, other: Mask) -> Mask {
+        Mask(std::array::from_fn(|v| self[v] | other[v]))
+    }
+}
+
+impl Not for Mask {
+    type Output = Mask;
+
+    #[inline(always)]
+    fn not(self) -> Mask {
+        Mask(std::array::from_fn(|v| !self[v]))
+    }
+}
+
+impl BitAndAssign for Mask {
+    #[inline(always)]
+    fn bitand_assign(&mut self, other: Mask) {
+        *self = *self & other;
+    }
+}
+
+impl BitOrAssign for Mask {
+    #[inline(always)]
+    fn bitor_assign(&mut self, other: Mask) {
+        *self = *self | other;
+    }
+}
+
+/// Iterates over the positions of the set bits, lowest first.
+#[derive(Clone, Debug)]
+pub struct Bits(pub u64);
+
+impl Iterator for Bits {
+    type Item = usize;
+
+    #[inline(always)]
+    fn next(&mut self) -> Option<usize> {
+        let lowest = std::num::NonZero::new(self.0)?.trailing_zeros();
+        self.0 &= self.0 - 1;
+        Some(lowest as usize)
+    }
+}

@@ -1,0 +1,150 @@
+//! Where lanes rest between kernels: untyped, aligned storage for a vector and for a batch.
+
+use std::ops::{Index, IndexMut};
+
+use bytemuck::{Pod, Zeroable};
+use fearless_simd::prelude::*;
+
+use crate::{BATCH, F32, I32, LANES, U32, VECTORS};
+
+/// Sixteen lanes of 32 bits. Lanes `4q..4q + 4` are the pixels (0,0), (1,0), (0,1) and (1,1) of quad `q`.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Pod, Zeroable)]
+#[repr(C, align(64))]
+pub struct Vector(pub [u32; LANES]);
+
+impl Vector {
+    pub const ZERO: Vector = Vector::splat(0);
+
+    #[inline(always)]
+    pub const fn splat(bits: u32) -> Vector {
+        Vector([bits; LANES])
+    }
+
+    #[inline(always)]
+    pub const fn splat_f32(value: f32) -> Vector {
+        Vector::splat(value.to_bits())
+    }
+
+    #[inline(always)]
+    pub fn of<S: Simd>(value: impl Lanes<S>) -> Vector {
+        Vector(value.as_u32().to_array())
+    }
+
+    #[inline(always)]
+    pub fn set<S: Simd>(&mut self, value: impl Lanes<S>) {
+        *self = Vector::of(value);
+    }
+
+    #[inline(always)]
+    pub fn u32<S: Simd>(&self, simd: S) -> U32<S> {
+        U32::load_array_ref(simd, &self.0)
+    }
+
+    #[inline(always)]
+    pub fn i32<S: Simd>(&self, simd: S) -> I32<S> {
+        self.u32(simd).as_i32()
+    }
+
+    #[inline(always)]
+    pub fn f32<S: Simd>(&self, simd: S) -> F32<S> {
+        self.u32(simd).as_f32()
+    }
+
+    #[inline(always)]
+    pub fn floats(&self) -> &[f32; LANES] {
+        bytemuck::cast_ref(self)
+    }
+
+    #[inline(always)]
+    pub fn floats_mut(&mut self) -> &mut [f32; LANES] {
+        bytemuck::cast_mut(self)
+    }
+}
+
+/// One 32-bit scalar for each lane of a batch. Indexing gives a vector.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Pod, Zeroable)]
+#[repr(transparent)]
+pub struct Register(pub [Vector; VECTORS]);
+
+impl Register {
+    pub const ZERO: Register = Register::splat(0);
+
+    #[inline(always)]
+    pub const fn splat(bits: u32) -> Register {
+        Register([Vector::splat(bits); VECTORS])
+    }
+
+    #[inline(always)]
+    pub const fn splat_f32(value: f32) -> Register {
+        Register::splat(value.to_bits())
+    }
+
+    /// A register whose lane `i` holds `lane(i)`.
+    pub fn from_fn(lane: impl FnMut(usize) -> u32) -> Register {
+        bytemuck::cast(std::array::from_fn::<u32, BATCH, _>(lane))
+    }
+
+    #[inline(always)]
+    pub fn lanes(&self) -> &[u32; BATCH] {
+        bytemuck::cast_ref(self)
+    }
+
+    #[inline(always)]
+    pub fn lanes_mut(&mut self) -> &mut [u32; BATCH] {
+        bytemuck::cast_mut(self)
+    }
+
+    #[inline(always)]
+    pub fn floats(&self) -> &[f32; BATCH] {
+        bytemuck::cast_ref(self)
+    }
+
+    #[inline(always)]
+    pub fn floats_mut(&mut self) -> &mut [f32; BATCH] {
+        bytemuck::cast_mut(self)
+    }
+}
+
+impl Index<usize> for Register {
+    type Output = Vector;
+
+    #[inline(always)]
+    fn index(&self, vector: usize) -> &Vector {
+        &self.0[vector]
+    }
+}
+
+impl IndexMut<usize> for Register {
+    #[inline(always)]
+    fn index_mut(&mut self, vector: usize) -> &mut Vector {
+        &mut self.0[vector]
+    }
+}
+
+/// [`F32`], [`I32`] and [`U32`]: the same bits under another type, at no cost.
+pub trait Lanes<S: Simd>: Copy + Bytes<Bytes = fearless_simd::u8x64<S>> {
+    #[inline(always)]
+    fn as_u32(&self) -> U32<S> {
+        (*self).bitcast()
+    }
+
+    #[inline(always)]
+    fn as_i32(&self) -> I32<S> {
+        (*self).bitcast()
+    }
+
+    #[inline(always)]
+    fn as_f32(&self) -> F32<S> {
+        (*self).bitcast()
+    }
+}
+
+impl<S: Simd> Lanes<S> for F32<S> {}
+impl<S: Simd> Lanes<S> for I32<S> {}
+impl<S: Simd> Lanes<S> for U32<S> {}
+
+/// 0, 1, .. 15.
+#[inline(always)]
+pub fn lane_indices<S: Simd>(simd: S) -> U32<S> {
+    U32::load_array(simd, [0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15])
+}
