@@ -1,0 +1,3 @@
+//! The back end that executes on the CPU.
+
+pub mod capabilities;

@@ -1,0 +1,29 @@
+//! What a device offers, and what the application enabled of it, for any back end.
+
+mod extensions;
+mod feature_table;
+mod features;
+mod properties;
+
+use ash::vk;
+
+pub use extensions::Extensions;
+pub use feature_table::Features;
+pub use features::FeatureMember;
+pub use properties::{Properties, PropertyBlock};
+
+/// All that a physical device offers.
+#[derive(Clone, Debug, Default)]
+pub struct Capabilities {
+    pub features: Features,
+    pub extensions: Vec<vk::ExtensionProperties>,
+    pub properties: Properties,
+    pub memory: vk::PhysicalDeviceMemoryProperties,
+    pub queue_families: Vec<vk::QueueFamilyProperties>,
+}
+
+impl Capabilities {
+    pub fn offers_extension(&self, name: &std::ffi::CStr) -> bool {
+        self.extensions.iter().any(|extension| extension.extension_name_as_c_str() == Ok(name))
+    }
+}

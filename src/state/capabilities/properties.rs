@@ -1,0 +1,106 @@
+//! A device's limits and other properties, and a map from each Vulkan structure to the bytes that answer it.
+
+use std::mem::offset_of;
+
+use ash::vk::{self, TaggedStructure};
+
+/// The bytes of [`Properties`] that make up one Vulkan structure, less its `sType` and `pNext`.
+#[derive(Clone, Copy, Debug)]
+pub struct PropertyBlock {
+    pub structure: vk::StructureType,
+    pub offset: usize,
+    pub size: usize,
+}
+
+impl PropertyBlock {
+    /// The size of `sType` and `pNext`.
+    pub const HEADER: usize = size_of::<vk::BaseOutStructure>();
+
+    const fn new<T: TaggedStructure>(offset: usize) -> Self {
+        Self { structure: T::STRUCTURE_TYPE, offset, size: size_of::<T>() - Self::HEADER }
+    }
+
+    pub fn of(structure: vk::StructureType) -> Option<Self> {
+        WHOLE.iter().chain(PARTS).copied().find(|block| block.structure == structure)
+    }
+
+    /// The blocks that together fill [`Properties`], less `core`.
+    pub fn whole() -> &'static [Self] {
+        WHOLE
+    }
+}
+
+macro_rules! properties {
+    ($($field:ident: $structure:ident,)+) => {
+        /// The structures of an extension that the device lacks are zero.
+        #[derive(Clone, Debug, Default)]
+        pub struct Properties {
+            pub core: vk::PhysicalDeviceProperties,
+            $(pub $field: vk::$structure<'static>,)+
+        }
+
+        static WHOLE: &[PropertyBlock] =
+            &[$(PropertyBlock::new::<vk::$structure>(offset_of!(Properties, $field) + PropertyBlock::HEADER)),+];
+    };
+}
+
+properties! {
+    vulkan11: PhysicalDeviceVulkan11Properties,
+    vulkan12: PhysicalDeviceVulkan12Properties,
+    vulkan13: PhysicalDeviceVulkan13Properties,
+    blend_operation_advanced: PhysicalDeviceBlendOperationAdvancedPropertiesEXT,
+    conservative_rasterization: PhysicalDeviceConservativeRasterizationPropertiesEXT,
+    custom_border_color: PhysicalDeviceCustomBorderColorPropertiesEXT,
+    discard_rectangles: PhysicalDeviceDiscardRectanglePropertiesEXT,
+    extended_dynamic_state3: PhysicalDeviceExtendedDynamicState3PropertiesEXT,
+    external_memory_host: PhysicalDeviceExternalMemoryHostPropertiesEXT,
+    fragment_shading_rate: PhysicalDeviceFragmentShadingRatePropertiesKHR,
+    graphics_pipeline_library: PhysicalDeviceGraphicsPipelineLibraryPropertiesEXT,
+    line_rasterization: PhysicalDeviceLineRasterizationPropertiesKHR,
+    maintenance5: PhysicalDeviceMaintenance5PropertiesKHR,
+    maintenance6: PhysicalDeviceMaintenance6PropertiesKHR,
+    multi_draw: PhysicalDeviceMultiDrawPropertiesEXT,
+    nested_command_buffer: PhysicalDeviceNestedCommandBufferPropertiesEXT,
+    pipeline_robustness: PhysicalDevicePipelineRobustnessPropertiesEXT,
+    provoking_vertex: PhysicalDeviceProvokingVertexPropertiesEXT,
+    push_descriptor: PhysicalDevicePushDescriptorPropertiesKHR,
+    robustness2: PhysicalDeviceRobustness2PropertiesEXT,
+    sample_locations: PhysicalDeviceSampleLocationsPropertiesEXT,
+    shader_object: PhysicalDeviceShaderObjectPropertiesEXT,
+    transform_feedback: PhysicalDeviceTransformFeedbackPropertiesEXT,
+    vertex_attribute_divisor: PhysicalDeviceVertexAttributeDivisorPropertiesKHR,
+}
+
+macro_rules! parts {
+    ($($structure:ident from $whole:ident.$first:ident,)+) => {
+        &[$(PropertyBlock::new::<vk::$structure>(offset_of!(Properties, $whole.$first))),+]
+    };
+}
+
+/// Promotion kept the members of each older structure together and in order, so each is a run of a newer one.
+static PARTS: &[PropertyBlock] = parts! {
+    PhysicalDeviceIDProperties from vulkan11.device_uuid,
+    PhysicalDeviceSubgroupProperties from vulkan11.subgroup_size,
+    PhysicalDevicePointClippingProperties from vulkan11.point_clipping_behavior,
+    PhysicalDeviceMultiviewProperties from vulkan11.max_multiview_view_count,
+    PhysicalDeviceProtectedMemoryProperties from vulkan11.protected_no_fault,
+    PhysicalDeviceMaintenance3Properties from vulkan11.max_per_set_descriptors,
+    PhysicalDeviceDriverProperties from vulkan12.driver_id,
+    PhysicalDeviceFloatControlsProperties from vulkan12.denorm_behavior_independence,
+    PhysicalDeviceDescriptorIndexingProperties from vulkan12.max_update_after_bind_descriptors_in_all_pools,
+    PhysicalDeviceDepthStencilResolveProperties from vulkan12.supported_depth_resolve_modes,
+    PhysicalDeviceSamplerFilterMinmaxProperties from vulkan12.filter_minmax_single_component_formats,
+    PhysicalDeviceTimelineSemaphoreProperties from vulkan12.max_timeline_semaphore_value_difference,
+    PhysicalDeviceSubgroupSizeControlProperties from vulkan13.min_subgroup_size,
+    PhysicalDeviceInlineUniformBlockProperties from vulkan13.max_inline_uniform_block_size,
+    PhysicalDeviceShaderIntegerDotProductProperties from vulkan13.integer_dot_product8_bit_unsigned_accelerated,
+    PhysicalDeviceTexelBufferAlignmentProperties from vulkan13.storage_texel_buffer_offset_alignment_bytes,
+    PhysicalDeviceMaintenance4Properties from vulkan13.max_buffer_size,
+    PhysicalDeviceVertexAttributeDivisorPropertiesEXT from vertex_attribute_divisor.max_vertex_attrib_divisor,
+};
+
+impl Properties {
+    pub fn limits(&self) -> &vk::PhysicalDeviceLimits {
+        &self.core.limits
+    }
+}

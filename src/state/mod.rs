@@ -1,0 +1,3 @@
+//! What the application made and bound, described for any back end.
+
+pub mod capabilities;
