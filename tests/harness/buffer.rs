@@ -1,0 +1,72 @@
+//! Buffers that stay mapped.
+
+use ash::vk::{self, BufferUsageFlags as Usage};
+use bytemuck::Pod;
+
+use crate::Gpu;
+
+/// A buffer with memory of its own.
+#[derive(Clone, Copy)]
+pub struct Buffer {
+    pub handle: vk::Buffer,
+    pub memory: vk::DeviceMemory,
+    pub size: u64,
+    mapped: *mut u8,
+}
+
+impl Gpu {
+    /// A buffer for every use, which holds `data`.
+    pub fn buffer<T: Pod>(&self, data: &[T]) -> Buffer {
+        let buffer = self.empty_buffer(size_of_val(data) as u64, self.every_buffer_usage());
+        buffer.write(data);
+        buffer
+    }
+
+    /// A buffer whose contents are undefined.
+    pub fn empty_buffer(&self, size: u64, usage: Usage) -> Buffer {
+        let host = vk::MemoryPropertyFlags::HOST_VISIBLE | vk::MemoryPropertyFlags::HOST_COHERENT;
+        let info = vk::BufferCreateInfo::default().size(size).usage(usage);
+        unsafe {
+            let handle = self.own(self.create_buffer(&info, None).unwrap());
+            let memory = self.memory(self.get_buffer_memory_requirements(handle), host);
+            self.bind_buffer_memory(handle, memory, 0).unwrap();
+            let mapped = self.map_memory(memory, 0, vk::WHOLE_SIZE, Default::default()).unwrap().cast();
+            Buffer { handle, memory, size, mapped }
+        }
+    }
+
+    pub fn buffer_view(&self, buffer: &Buffer, format: vk::Format) -> vk::BufferView {
+        let info = vk::BufferViewCreateInfo::default().buffer(buffer.handle).format(format).range(vk::WHOLE_SIZE);
+        self.own(unsafe { self.create_buffer_view(&info, None) }.unwrap())
+    }
+
+    pub fn address(&self, buffer: &Buffer) -> vk::DeviceAddress {
+        unsafe { self.get_buffer_device_address(&vk::BufferDeviceAddressInfo::default().buffer(buffer.handle)) }
+    }
+
+    fn every_buffer_usage(&self) -> Usage {
+        let mut usage = Usage::TRANSFER_SRC | Usage::TRANSFER_DST | Usage::UNIFORM_BUFFER | Usage::STORAGE_BUFFER;
+        usage |= Usage::UNIFORM_TEXEL_BUFFER | Usage::STORAGE_TEXEL_BUFFER;
+        usage |= Usage::INDEX_BUFFER | Usage::VERTEX_BUFFER | Usage::INDIRECT_BUFFER;
+        let feedback = Usage::TRANSFORM_FEEDBACK_BUFFER_EXT | Usage::TRANSFORM_FEEDBACK_COUNTER_BUFFER_EXT;
+        let optional = [
+            (self.features.v12.buffer_device_address, Usage::SHADER_DEVICE_ADDRESS),
+            (self.features.transform_feedback.transform_feedback, feedback),
+            (self.features.conditional_rendering.conditional_rendering, Usage::CONDITIONAL_RENDERING_EXT),
+        ];
+        optional.into_iter().filter(|(feature, _)| *feature == vk::TRUE).fold(usage, |all, (_, more)| all | more)
+    }
+}
+
+impl Buffer {
+    pub fn write<T: Pod>(&self, data: &[T]) {
+        let bytes: &[u8] = bytemuck::cast_slice(data);
+        assert!(bytes.len() as u64 <= self.size, "the data does not fit the buffer");
+        unsafe { self.mapped.copy_from_nonoverlapping(bytes.as_ptr(), bytes.len()) };
+    }
+
+    pub fn read<T: Pod>(&self) -> Vec<T> {
+        let bytes = unsafe { std::slice::from_raw_parts(self.mapped, self.size as usize) };
+        bytes.chunks_exact(size_of::<T>()).map(bytemuck::pod_read_unaligned).collect()
+    }
+}

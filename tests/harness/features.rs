@@ -1,0 +1,80 @@
+//! The feature structures of the core versions and of the extensions that tests use, as one value.
+
+use std::ffi::CStr;
+
+use ash::vk;
+
+macro_rules! features {
+    ($($field:ident: $structure:ident = $extension:expr,)*) => {
+        /// The features to enable. A structure counts only if its version or extension is there.
+        #[derive(Clone, Copy, Default)]
+        pub struct Features {
+            pub core: vk::PhysicalDeviceFeatures,
+            pub v11: vk::PhysicalDeviceVulkan11Features<'static>,
+            pub v12: vk::PhysicalDeviceVulkan12Features<'static>,
+            pub v13: vk::PhysicalDeviceVulkan13Features<'static>,
+            $(pub $field: vk::$structure<'static>,)*
+        }
+
+        impl Features {
+            /// Links the structures that count into a chain, which is valid until `self` moves.
+            pub(crate) fn chain(&mut self, version: u32, extensions: &[&CStr]) -> vk::PhysicalDeviceFeatures2<'_> {
+                let mut chain = vk::PhysicalDeviceFeatures2::default().features(self.core);
+                macro_rules! link {
+                    ($part:expr, $counts:expr) => {
+                        $part.p_next = std::ptr::null_mut();
+                        if $counts {
+                            chain = chain.push_next(&mut $part);
+                        }
+                    };
+                }
+                link!(self.v11, version >= vk::API_VERSION_1_2);
+                link!(self.v12, version >= vk::API_VERSION_1_2);
+                link!(self.v13, version >= vk::API_VERSION_1_3);
+                $(link!(self.$field, extensions.contains(&$extension));)*
+                chain
+            }
+        }
+    };
+}
+
+features! {
+    robustness2: PhysicalDeviceRobustness2FeaturesEXT = ash::ext::robustness2::NAME,
+    shader_object: PhysicalDeviceShaderObjectFeaturesEXT = ash::ext::shader_object::NAME,
+    dynamic_state2: PhysicalDeviceExtendedDynamicState2FeaturesEXT = ash::ext::extended_dynamic_state2::NAME,
+    dynamic_state3: PhysicalDeviceExtendedDynamicState3FeaturesEXT = ash::ext::extended_dynamic_state3::NAME,
+    vertex_input: PhysicalDeviceVertexInputDynamicStateFeaturesEXT = ash::ext::vertex_input_dynamic_state::NAME,
+    color_write: PhysicalDeviceColorWriteEnableFeaturesEXT = ash::ext::color_write_enable::NAME,
+    unused_attachments: PhysicalDeviceDynamicRenderingUnusedAttachmentsFeaturesEXT = ash::ext::dynamic_rendering_unused_attachments::NAME,
+    local_read: PhysicalDeviceDynamicRenderingLocalReadFeaturesKHR = ash::khr::dynamic_rendering_local_read::NAME,
+    feedback_loop: PhysicalDeviceAttachmentFeedbackLoopLayoutFeaturesEXT = ash::ext::attachment_feedback_loop_layout::NAME,
+    dynamic_feedback_loop: PhysicalDeviceAttachmentFeedbackLoopDynamicStateFeaturesEXT = ash::ext::attachment_feedback_loop_dynamic_state::NAME,
+    maintenance5: PhysicalDeviceMaintenance5FeaturesKHR = ash::khr::maintenance5::NAME,
+    maintenance6: PhysicalDeviceMaintenance6FeaturesKHR = ash::khr::maintenance6::NAME,
+    divisor: PhysicalDeviceVertexAttributeDivisorFeaturesKHR = ash::khr::vertex_attribute_divisor::NAME,
+    pipeline_library: PhysicalDeviceGraphicsPipelineLibraryFeaturesEXT = ash::ext::graphics_pipeline_library::NAME,
+    line_rasterization: PhysicalDeviceLineRasterizationFeaturesKHR = ash::ext::line_rasterization::NAME,
+    provoking_vertex: PhysicalDeviceProvokingVertexFeaturesEXT = ash::ext::provoking_vertex::NAME,
+    custom_border_color: PhysicalDeviceCustomBorderColorFeaturesEXT = ash::ext::custom_border_color::NAME,
+    depth_clip: PhysicalDeviceDepthClipEnableFeaturesEXT = ash::ext::depth_clip_enable::NAME,
+    depth_clip_control: PhysicalDeviceDepthClipControlFeaturesEXT = ash::ext::depth_clip_control::NAME,
+    host_image_copy: PhysicalDeviceHostImageCopyFeaturesEXT = ash::ext::host_image_copy::NAME,
+    transform_feedback: PhysicalDeviceTransformFeedbackFeaturesEXT = ash::ext::transform_feedback::NAME,
+    conditional_rendering: PhysicalDeviceConditionalRenderingFeaturesEXT = ash::ext::conditional_rendering::NAME,
+    multi_draw: PhysicalDeviceMultiDrawFeaturesEXT = ash::ext::multi_draw::NAME,
+    list_restart: PhysicalDevicePrimitiveTopologyListRestartFeaturesEXT = ash::ext::primitive_topology_list_restart::NAME,
+    index_u8: PhysicalDeviceIndexTypeUint8FeaturesKHR = ash::ext::index_type_uint8::NAME,
+    primitives_generated: PhysicalDevicePrimitivesGeneratedQueryFeaturesEXT = ash::ext::primitives_generated_query::NAME,
+    advanced_blend: PhysicalDeviceBlendOperationAdvancedFeaturesEXT = ash::ext::blend_operation_advanced::NAME,
+    atomic_float: PhysicalDeviceShaderAtomicFloatFeaturesEXT = ash::ext::shader_atomic_float::NAME,
+    image_atomic_int64: PhysicalDeviceShaderImageAtomicInt64FeaturesEXT = ash::ext::shader_image_atomic_int64::NAME,
+}
+
+impl Features {
+    /// Robustness makes mistakes legal, so tests have to ask for it.
+    pub(crate) fn switch_off_robustness(&mut self) {
+        self.core.robust_buffer_access = vk::FALSE;
+        self.v13.robust_image_access = vk::FALSE;
+        self.robustness2 = Default::default();
+    }
+}

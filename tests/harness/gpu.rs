@@ -1,0 +1,241 @@
+//! An instance, a device and its queue, made with everything on unless the test says otherwise.
+
+use std::cell::RefCell;
+use std::ffi::{CStr, CString, OsString};
+use std::ops::Deref;
+use std::sync::{Mutex, PoisonError};
+
+use ash::prelude::VkResult;
+use ash::{ext, khr, vk};
+
+use crate::messages::Messenger;
+use crate::objects::Object;
+use crate::{Features, icd};
+
+/// Extensions that may not be enabled together with their successors.
+const SUPERSEDED: [&CStr; 2] = [ext::buffer_device_address::NAME, ash::amd::negative_viewport_height::NAME];
+
+/// A device, and the owner of all that a test makes on it.
+pub struct Gpu {
+    pub instance: ash::Instance,
+    pub physical: vk::PhysicalDevice,
+    pub properties: vk::PhysicalDeviceProperties,
+    /// The features that are enabled.
+    pub features: Features,
+    pub api_version: u32,
+    pub device: ash::Device,
+    pub queue: vk::Queue,
+    pub ext: Extensions,
+    pub(crate) command_pool: vk::CommandPool,
+    pub(crate) objects: RefCell<Vec<Object>>,
+    pub(crate) messenger: Messenger,
+    extensions: Vec<CString>,
+}
+
+/// The commands of extensions.
+pub struct Extensions {
+    /// Also holds the `vkCmdSet*` commands of the dynamic-state extensions.
+    pub shader_object: ext::shader_object::Device,
+    pub debug_utils: ext::debug_utils::Device,
+    pub push_descriptor: khr::push_descriptor::Device,
+    pub swapchain: khr::swapchain::Device,
+    pub color_write: ext::color_write_enable::Device,
+    pub discard_rectangles: ext::discard_rectangles::Device,
+    pub feedback_loop: ext::attachment_feedback_loop_dynamic_state::Device,
+}
+
+type FeatureEdit = Box<dyn Fn(&mut Features)>;
+
+/// Says how a [`Gpu`] differs from the default.
+pub struct GpuBuilder {
+    api_version: u32,
+    engine: &'static CStr,
+    left_out: Vec<&'static CStr>,
+    feature_edits: Vec<FeatureEdit>,
+    settings: Vec<(&'static str, OsString)>,
+}
+
+impl Gpu {
+    /// Vulkan 1.3 with every extension and feature on offer, less robustness.
+    #[expect(clippy::new_without_default, reason = "making a device is no default value")]
+    pub fn new() -> Self {
+        Self::builder().build()
+    }
+
+    pub fn builder() -> GpuBuilder {
+        GpuBuilder {
+            api_version: vk::API_VERSION_1_3,
+            engine: c"harness",
+            left_out: SUPERSEDED.into(),
+            feature_edits: Vec::new(),
+            settings: Vec::new(),
+        }
+    }
+
+    pub fn has_extension(&self, name: &CStr) -> bool {
+        self.extensions.iter().any(|enabled| **enabled == *name)
+    }
+
+    /// Whether Felsite's own CPU back end executes, so that its promises beyond Vulkan hold.
+    pub fn is_felsite(&self) -> bool {
+        self.properties.device_name_as_c_str() == Ok(c"Felsite")
+    }
+
+    /// Whether optimally tiled images of `format` have all of `features`.
+    pub fn supports(&self, format: vk::Format, features: vk::FormatFeatureFlags) -> bool {
+        self.format_properties(format).optimal_tiling_features.contains(features)
+    }
+
+    pub fn format_properties(&self, format: vk::Format) -> vk::FormatProperties {
+        unsafe { self.instance.get_physical_device_format_properties(self.physical, format) }
+    }
+
+    /// Queries one structure of the `VkPhysicalDeviceProperties2` chain.
+    pub fn properties2<T: vk::ExtendsPhysicalDeviceProperties2 + Default>(&self) -> T {
+        let mut part = T::default();
+        let mut chain = vk::PhysicalDeviceProperties2::default().push_next(&mut part);
+        unsafe { self.instance.get_physical_device_properties2(self.physical, &mut chain) };
+        part
+    }
+}
+
+impl GpuBuilder {
+    pub fn api_version(mut self, version: u32) -> Self {
+        self.api_version = version;
+        self
+    }
+
+    pub fn engine(mut self, name: &'static CStr) -> Self {
+        self.engine = name;
+        self
+    }
+
+    pub fn without_extension(mut self, name: &'static CStr) -> Self {
+        self.left_out.push(name);
+        self
+    }
+
+    /// Changes the features, as in `.features(|f| f.core.depth_clamp = vk::FALSE)`.
+    pub fn features(mut self, edit: impl Fn(&mut Features) + 'static) -> Self {
+        self.feature_edits.push(Box::new(edit));
+        self
+    }
+
+    /// Sets an environment variable such as `FELSITE_THREADS` for this instance alone.
+    pub fn setting(mut self, name: &'static str, value: impl Into<OsString>) -> Self {
+        self.settings.push((name, value.into()));
+        self
+    }
+
+    pub fn build(self) -> Gpu {
+        self.try_build().expect("cannot make the device")
+    }
+
+    pub fn try_build(self) -> VkResult<Gpu> {
+        let mut messenger = Messenger::default();
+        let instance = self.create_instance(&messenger)?;
+        messenger.attach(&instance);
+        let physical = unsafe { instance.enumerate_physical_devices() }?[0];
+
+        let offered = unsafe { instance.enumerate_device_extension_properties(physical) }?;
+        let extensions: Vec<&CStr> = names(&offered).filter(|name| !self.left_out.contains(name)).collect();
+        let mut features = self.choose_features(&instance, physical, &extensions);
+        let queues = [vk::DeviceQueueCreateInfo::default().queue_priorities(&[1.0])];
+        let pointers: Vec<_> = extensions.iter().map(|name| name.as_ptr()).collect();
+        let mut chain = features.chain(self.api_version, &extensions);
+        let info = vk::DeviceCreateInfo::default().queue_create_infos(&queues).enabled_extension_names(&pointers);
+        let device =
+            unsafe { instance.create_device(physical, &info.push_next(&mut chain), None) }.inspect_err(|_| {
+                messenger.detach();
+                unsafe { instance.destroy_instance(None) };
+            })?;
+
+        let pool = vk::CommandPoolCreateInfo::default().flags(vk::CommandPoolCreateFlags::RESET_COMMAND_BUFFER);
+        Ok(Gpu {
+            properties: unsafe { instance.get_physical_device_properties(physical) },
+            queue: unsafe { device.get_device_queue(0, 0) },
+            command_pool: unsafe { device.create_command_pool(&pool, None) }?,
+            ext: Extensions {
+                shader_object: ext::shader_object::Device::new(&instance, &device),
+                debug_utils: ext::debug_utils::Device::new(&instance, &device),
+                push_descriptor: khr::push_descriptor::Device::new(&instance, &device),
+                swapchain: khr::swapchain::Device::new(&instance, &device),
+                color_write: ext::color_write_enable::Device::new(&instance, &device),
+                discard_rectangles: ext::discard_rectangles::Device::new(&instance, &device),
+                feedback_loop: ext::attachment_feedback_loop_dynamic_state::Device::new(&instance, &device),
+            },
+            extensions: extensions.into_iter().map(CString::from).collect(),
+            api_version: self.api_version,
+            objects: RefCell::default(),
+            instance,
+            physical,
+            features,
+            device,
+            messenger,
+        })
+    }
+
+    fn create_instance(&self, messenger: &Messenger) -> VkResult<ash::Instance> {
+        // The driver reads its settings here, and the environment belongs to all tests at once.
+        static ENVIRONMENT: Mutex<()> = Mutex::new(());
+        let _turn = ENVIRONMENT.lock().unwrap_or_else(PoisonError::into_inner);
+        let offered = unsafe { icd::entry().enumerate_instance_extension_properties(None) }?;
+        let extensions: Vec<_> = names(&offered).map(CStr::as_ptr).collect();
+        let application = vk::ApplicationInfo::default().api_version(self.api_version).engine_name(self.engine);
+        let mut listener = messenger.create_info();
+        let info =
+            vk::InstanceCreateInfo::default().application_info(&application).enabled_extension_names(&extensions);
+
+        let before: Vec<_> = self.settings.iter().map(|(name, _)| (name, std::env::var_os(name))).collect();
+        self.settings.iter().for_each(|(name, value)| unsafe { std::env::set_var(name, value) });
+        let instance = unsafe { icd::entry().create_instance(&info.push_next(&mut listener), None) };
+        // An empty setting counts as unset.
+        before.into_iter().for_each(|(name, value)| unsafe { std::env::set_var(name, value.unwrap_or_default()) });
+        instance
+    }
+
+    fn choose_features(
+        &self,
+        instance: &ash::Instance,
+        physical: vk::PhysicalDevice,
+        extensions: &[&CStr],
+    ) -> Features {
+        let mut features = Features::default();
+        let mut chain = features.chain(self.api_version, extensions);
+        let query = khr::get_physical_device_properties2::Instance::new(icd::entry(), instance);
+        unsafe { query.get_physical_device_features2(physical, &mut chain) };
+        features.core = chain.features;
+        features.switch_off_robustness();
+        self.feature_edits.iter().for_each(|edit| edit(&mut features));
+        features
+    }
+}
+
+fn names(extensions: &[vk::ExtensionProperties]) -> impl Iterator<Item = &CStr> {
+    extensions.iter().map(|extension| extension.extension_name_as_c_str().expect("names end in a zero"))
+}
+
+impl Deref for Gpu {
+    type Target = ash::Device;
+
+    fn deref(&self) -> &ash::Device {
+        &self.device
+    }
+}
+
+impl Drop for Gpu {
+    fn drop(&mut self) {
+        unsafe {
+            // A test may have lost the device on purpose.
+            let _ = self.device_wait_idle();
+            self.destroy_command_pool(self.command_pool, None);
+            self.destroy_objects();
+            self.destroy_device(None);
+            self.messenger.detach();
+            self.instance.destroy_instance(None);
+        }
+        if !std::thread::panicking() {
+            self.expect_silence();
+        }
+    }
+}

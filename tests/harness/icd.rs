@@ -1,0 +1,71 @@
+//! Finds and opens the driver under test.
+//!
+//! By default that is the Felsite library that Cargo built beside the test, opened with no loader in between.
+//! `FELSITE_TEST_ICD` names another driver's manifest or library. Its value `loader` goes through the system's loader
+//! instead, so that `VK_INSTANCE_LAYERS` can check the tests themselves.
+
+use std::env;
+use std::path::{Path, PathBuf};
+use std::sync::OnceLock;
+
+use ash::vk;
+use libloading::Library;
+
+const SETTING: &str = "FELSITE_TEST_ICD";
+const LIBRARY_NAME: &str = "libvulkan_felsite.so";
+const LOADER_INTERFACE_VERSION: u32 = 7;
+
+/// The global commands of the driver under test, which stays loaded until the process ends.
+pub fn entry() -> &'static ash::Entry {
+    static DRIVER: OnceLock<(Library, ash::Entry)> = OnceLock::new();
+    let driver = DRIVER.get_or_init(|| match env::var_os(SETTING).filter(|value| !value.is_empty()) {
+        None => open(&felsite_library()),
+        Some(value) if value == "loader" => open(Path::new("libvulkan.so.1")),
+        Some(value) => open(&library_of(Path::new(&value))),
+    });
+    &driver.1
+}
+
+/// Opens a driver or the loader. The entry is valid for as long as the library is kept.
+pub fn open(path: &Path) -> (Library, ash::Entry) {
+    type Negotiate = unsafe extern "system" fn(*mut u32) -> vk::Result;
+    unsafe {
+        let library = Library::new(path).unwrap_or_else(|error| panic!("cannot load {}: {error:?}", path.display()));
+        let lookup = match library.get::<Negotiate>(b"vk_icdNegotiateLoaderICDInterfaceVersion") {
+            Ok(negotiate) => {
+                negotiate(&mut { LOADER_INTERFACE_VERSION }).result().expect("the driver refuses the interface");
+                &b"vk_icdGetInstanceProcAddr"[..]
+            }
+            Err(_) => b"vkGetInstanceProcAddr",
+        };
+        let get_instance_proc_addr = *library.get(lookup).expect("the library is no Vulkan driver");
+        (library, ash::Entry::from_static_fn(ash::StaticFn { get_instance_proc_addr }))
+    }
+}
+
+/// The library that Cargo built last, in the profile of this test.
+pub fn felsite_library() -> PathBuf {
+    let test = env::current_exe().expect("the test has a path");
+    let mut candidates = test.ancestors().flat_map(|folder| [folder.join("deps"), folder.into()]);
+    let found = candidates.find_map(|folder| Some(folder.join(LIBRARY_NAME)).filter(|path| path.exists()));
+    found.unwrap_or_else(|| panic!("{LIBRARY_NAME} is not built: run `cargo build` first, or test with `--workspace`"))
+}
+
+/// A folder in Cargo's target directory, for files that outlive a test.
+pub fn scratch_folder(name: &str) -> PathBuf {
+    let test = env::current_exe().expect("the test has a path");
+    let folder = test.ancestors().nth(2).expect("the test is in a target directory").join(name);
+    std::fs::create_dir_all(&folder).expect("the target directory is writable");
+    folder
+}
+
+fn library_of(path: &Path) -> PathBuf {
+    if path.extension().is_none_or(|extension| extension != "json") {
+        return path.into();
+    }
+    let text = std::fs::read(path).unwrap_or_else(|error| panic!("{SETTING}={}: {error}", path.display()));
+    let manifest: serde_json::Value = serde_json::from_slice(&text).expect("the manifest is JSON");
+    let library = manifest["ICD"]["library_path"].as_str().expect("the manifest has a library_path");
+    // A bare name is for the dynamic linker to find; a path is relative to the manifest.
+    if library.contains('/') { path.with_file_name("").join(library) } else { library.into() }
+}

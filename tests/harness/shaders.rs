@@ -1,0 +1,101 @@
+//! GLSL and SPIR-V assembly to SPIR-V, through `glslc` and `spirv-as`. Results are cached in the target directory.
+
+use std::fs;
+use std::hash::{DefaultHasher, Hash, Hasher};
+use std::io::Write;
+use std::process::{Command, Stdio};
+
+use ash::vk::{self, ShaderStageFlags as Stage};
+
+use crate::{Gpu, icd};
+
+/// A vertex shader whose three vertices cover the viewport at depth 0.5.
+pub const FULL_SCREEN: &str =
+    "void main() { gl_Position = vec4(gl_VertexIndex % 3 == 1 ? 3 : -1, gl_VertexIndex % 3 == 2 ? 3 : -1, 0.5, 1); }";
+
+/// A fragment shader that writes opaque white.
+pub const WHITE: &str = "layout(location = 0) out vec4 color; void main() { color = vec4(1); }";
+
+/// A shader: GLSL, which needs no `#version` line, or finished SPIR-V.
+#[derive(Clone)]
+pub enum Source {
+    Glsl(String),
+    Spirv(Vec<u32>),
+}
+
+impl From<&str> for Source {
+    fn from(glsl: &str) -> Self {
+        Self::Glsl(glsl.into())
+    }
+}
+
+impl From<String> for Source {
+    fn from(glsl: String) -> Self {
+        Self::Glsl(glsl)
+    }
+}
+
+impl From<Vec<u32>> for Source {
+    fn from(words: Vec<u32>) -> Self {
+        Self::Spirv(words)
+    }
+}
+
+impl Gpu {
+    /// The SPIR-V of `source`, in a version that this device accepts.
+    pub fn spirv(&self, stage: Stage, source: impl Into<Source>) -> Vec<u32> {
+        let minor = vk::api_version_minor(self.api_version).min(2);
+        match source.into() {
+            Source::Glsl(glsl) => compile(stage, &glsl, &[&format!("--target-env=vulkan1.{minor}")]),
+            Source::Spirv(words) => words,
+        }
+    }
+
+    pub fn module(&self, stage: Stage, source: impl Into<Source>) -> vk::ShaderModule {
+        self.try_module(&self.spirv(stage, source)).unwrap()
+    }
+
+    pub fn try_module(&self, words: &[u32]) -> Result<vk::ShaderModule, vk::Result> {
+        Ok(self.own(unsafe { self.create_shader_module(&vk::ShaderModuleCreateInfo::default().code(words), None) }?))
+    }
+}
+
+/// Compiles GLSL, with further `glslc` options such as `-O` or `-g`.
+pub fn compile(stage: Stage, glsl: &str, options: &[&str]) -> Vec<u32> {
+    let stage = match stage {
+        Stage::VERTEX => "-fshader-stage=vert",
+        Stage::TESSELLATION_CONTROL => "-fshader-stage=tesc",
+        Stage::TESSELLATION_EVALUATION => "-fshader-stage=tese",
+        Stage::GEOMETRY => "-fshader-stage=geom",
+        Stage::FRAGMENT => "-fshader-stage=frag",
+        Stage::COMPUTE => "-fshader-stage=comp",
+        Stage::TASK_EXT => "-fshader-stage=task",
+        Stage::MESH_EXT => "-fshader-stage=mesh",
+        other => panic!("no GLSL for the stage {other:?}"),
+    };
+    let version = if glsl.trim_start().starts_with("#version") { "" } else { "#version 460\n" };
+    translate("glslc", &[&[stage], options].concat(), &format!("{version}{glsl}"))
+}
+
+/// Assembles SPIR-V 1.3 text, without validating it.
+pub fn assemble(text: &str) -> Vec<u32> {
+    translate("spirv-as", &["--target-env", "vulkan1.1"], text)
+}
+
+fn translate(tool: &str, options: &[&str], text: &str) -> Vec<u32> {
+    let mut hasher = DefaultHasher::new();
+    (tool, options, text).hash(&mut hasher);
+    let cached = icd::scratch_folder("shader-cache").join(format!("{:016x}.spv", hasher.finish()));
+    if !cached.exists() {
+        // Another test may be making the same file, so it appears only when whole.
+        let partial = cached.with_extension(format!("{}-{:?}", std::process::id(), std::thread::current().id()));
+        let mut command = Command::new(tool);
+        command.args(options).args(["-", "-o"]).arg(&partial).stdin(Stdio::piped()).stderr(Stdio::piped());
+        let mut child = command.spawn().unwrap_or_else(|error| panic!("cannot run {tool} ({error}): see scripts/test"));
+        child.stdin.take().unwrap().write_all(text.as_bytes()).unwrap();
+        let output = child.wait_with_output().unwrap();
+        assert!(output.status.success(), "{}\n{text}", String::from_utf8_lossy(&output.stderr));
+        fs::rename(partial, &cached).unwrap();
+    }
+    ash::util::read_spv(&mut fs::File::open(cached).unwrap()).unwrap()
+}

@@ -1,1 +1,0 @@
-//! Tests of a Vulkan driver through the C ABI.
