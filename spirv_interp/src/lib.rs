@@ -1,1 +1,20 @@
 //! SPIR-V to register code, and the wide machine that runs it.
+
+mod error;
+mod interface;
+mod io;
+mod machine;
+mod module;
+mod options;
+mod program;
+mod resources;
+
+pub use error::*;
+pub use interface::*;
+pub use io::*;
+pub use machine::{Batch, Grid, Machine, Shader};
+pub use module::Module;
+pub use options::*;
+pub use program::*;
+pub use resources::*;
+pub use spirv::{self, BuiltIn};

@@ -1,0 +1,76 @@
+//! Why a module was refused, and the limits past which it is.
+
+use std::fmt;
+
+/// The largest module accepted, in 32-bit words.
+pub const MAX_MODULE_WORDS: usize = 16 << 20;
+/// The most scalar instructions that a shader may have once its calls are inlined.
+pub const MAX_INSTRUCTIONS: usize = 4 << 20;
+/// The deepest nesting of calls, of loops, and of types.
+pub const MAX_NESTING: usize = 256;
+/// The most 32-bit words in one value, and in all the variables of one invocation.
+pub const MAX_VARIABLE_WORDS: u32 = 1 << 20;
+/// The most bytes of memory that the invocations of a workgroup may share.
+pub const MAX_SHARED_BYTES: u32 = 1 << 20;
+/// The most invocations in one workgroup.
+pub const MAX_WORKGROUP_INVOCATIONS: u32 = 1024;
+
+/// A module that cannot be run, with the cause in words.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Error {
+    pub kind: ErrorKind,
+    pub cause: String,
+}
+
+/// Whose fault an [`Error`] is.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum ErrorKind {
+    /// The words are not valid SPIR-V.
+    Malformed,
+    /// The module is valid, and needs something that is not offered.
+    Unsupported,
+    /// The module is past one of the limits above.
+    TooLarge,
+}
+
+pub(crate) type Result<T> = std::result::Result<T, Error>;
+
+impl Error {
+    #[cold]
+    pub(crate) fn malformed(cause: impl Into<String>) -> Self {
+        Self { kind: ErrorKind::Malformed, cause: cause.into() }
+    }
+
+    #[cold]
+    pub(crate) fn unsupported(cause: impl Into<String>) -> Self {
+        Self { kind: ErrorKind::Unsupported, cause: cause.into() }
+    }
+
+    #[cold]
+    pub(crate) fn too_large(what: &str, limit: impl fmt::Display) -> Self {
+        Self { kind: ErrorKind::TooLarge, cause: format!("{what} is above the limit of {limit}") }
+    }
+}
+
+impl fmt::Display for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let kind = match self.kind {
+            ErrorKind::Malformed => "malformed SPIR-V",
+            ErrorKind::Unsupported => "unsupported SPIR-V",
+            ErrorKind::TooLarge => "shader too large",
+        };
+        write!(f, "{kind}: {}", self.cause)
+    }
+}
+
+impl std::error::Error for Error {}
+
+/// Returns an [`ErrorKind::Malformed`] error unless the condition holds.
+macro_rules! ensure {
+    ($condition:expr, $($cause:tt)+) => {
+        if !$condition {
+            return Err($crate::Error::malformed(format!($($cause)+)));
+        }
+    };
+}
+pub(crate) use ensure;

@@ -1,0 +1,123 @@
+//! The inputs and outputs of a program, one 32-bit scalar at a time.
+//!
+//! 16-bit values are widened to 32 bits, 64-bit values take two components with the low word first,
+//! and a Boolean is true when it is not zero.
+
+use std::fmt;
+
+use spirv::BuiltIn;
+
+/// Where one scalar crosses a stage's boundary.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub enum Slot {
+    /// A user variable: a vertex attribute, a varying or a colour.
+    Location { location: u32, component: u32 },
+    /// The second colour of dual-source blending.
+    SecondSource { component: u32 },
+    /// A built-in. `component` counts the scalars of a vector or an array.
+    BuiltIn { built_in: BuiltIn, component: u32 },
+    /// Fragment input: the number of rasterization samples, for `InterpolateAtSample`.
+    SampleCount,
+    /// Geometry and tessellation input: the word of [`Records::input`] at which the lane's primitive starts.
+    InputRecord,
+    /// Geometry and tessellation control input: the word of [`Records::output`] at which the lane's results start.
+    OutputRecord,
+    /// Geometry output: how many vertices the lane emitted.
+    EmittedVertices,
+}
+
+impl Slot {
+    pub const fn location(location: u32, component: u32) -> Self {
+        Self::Location { location, component }
+    }
+
+    pub const fn built_in(built_in: BuiltIn, component: u32) -> Self {
+        Self::BuiltIn { built_in, component }
+    }
+}
+
+impl fmt::Display for Slot {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Location { location, component } => write!(f, "location {location}[{component}]"),
+            Self::SecondSource { component } => write!(f, "second source[{component}]"),
+            Self::BuiltIn { built_in, component } => write!(f, "{built_in:?}[{component}]"),
+            other => write!(f, "{other:?}"),
+        }
+    }
+}
+
+/// How the bits of a scalar are read.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum NumericKind {
+    Float,
+    Signed,
+    Unsigned,
+}
+
+/// How a fragment input varies over its primitive.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub enum Interpolation {
+    #[default]
+    Perspective,
+    NoPerspective,
+    Flat,
+}
+
+/// Where in the pixel a fragment input is evaluated.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub enum Sampling {
+    /// At `FragCoord`.
+    #[default]
+    Center,
+    Centroid,
+    Sample,
+}
+
+/// One scalar that a program reads. A slot is listed twice if it is read with two kinds of sampling.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Input {
+    pub slot: Slot,
+    pub kind: NumericKind,
+    pub interpolation: Interpolation,
+    pub sampling: Sampling,
+}
+
+/// One scalar that a program writes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Output {
+    pub slot: Slot,
+    pub kind: NumericKind,
+}
+
+/// How the data of one primitive lies in [`Records`]: the `patch` words, then the `vertex` words of each vertex in turn.
+///
+/// In the output of a geometry shader `patch` is empty, and each emitted vertex ends with one more word,
+/// which [`EmittedVertex`] decodes.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct RecordLayout {
+    pub patch: Vec<Slot>,
+    pub vertex: Vec<Slot>,
+}
+
+/// The memory through which geometry and tessellation shaders see whole primitives. Other stages leave it empty.
+#[derive(Debug, Default)]
+pub struct Records<'a> {
+    pub input: &'a [u32],
+    pub output: &'a mut [u32],
+}
+
+/// The word that ends each vertex emitted by a geometry shader.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct EmittedVertex(pub u32);
+
+impl EmittedVertex {
+    pub fn stream(self) -> u32 {
+        self.0 >> 1
+    }
+
+    /// Whether the vertex is the first of a strip in its stream.
+    pub fn starts_strip(self) -> bool {
+        self.0 & 1 != 0
+    }
+}

@@ -1,0 +1,80 @@
+//! What a caller chooses when it turns a module into a program.
+
+use std::fmt;
+
+use lanes::Isa;
+
+use crate::Slot;
+
+/// A programmable stage of a pipeline.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub enum Stage {
+    Vertex,
+    TessellationControl,
+    TessellationEvaluation,
+    Geometry,
+    Fragment,
+    Compute,
+}
+
+impl fmt::Display for Stage {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Self::Vertex => "vertex",
+            Self::TessellationControl => "tessellation control",
+            Self::TessellationEvaluation => "tessellation evaluation",
+            Self::Geometry => "geometry",
+            Self::Fragment => "fragment",
+            Self::Compute => "compute",
+        })
+    }
+}
+
+/// Values for specialization constants, by `SpecId`.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+pub struct Specialization {
+    values: Vec<(u32, u64)>,
+}
+
+impl Specialization {
+    /// Sets constant `id` from its little-endian bytes, of which the first eight count.
+    pub fn set(&mut self, id: u32, bytes: &[u8]) {
+        let value = bytes.iter().take(8).rev().fold(0, |value, &byte| value << 8 | u64::from(byte));
+        self.values.push((id, value));
+    }
+
+    pub(crate) fn get(&self, id: u32) -> Option<u64> {
+        self.values.iter().rev().find(|entry| entry.0 == id).map(|entry| entry.1)
+    }
+}
+
+/// One entry point of a module, with its specialization.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct EntryPoint {
+    pub stage: Stage,
+    pub name: String,
+    pub specialization: Specialization,
+}
+
+impl EntryPoint {
+    /// The entry point `name` of `stage`, with every constant at its default.
+    pub fn new(stage: Stage, name: &str) -> Self {
+        Self { stage, name: name.to_owned(), specialization: Specialization::default() }
+    }
+}
+
+/// How to compile an entry point. No option changes a computed bit.
+#[derive(Clone, Copy)]
+pub struct Options<'a> {
+    /// The instruction set whose kernels run the program.
+    pub isa: Isa,
+    /// Whether anything reads an output. The code behind the others is dropped.
+    pub wants_output: &'a dyn Fn(Slot) -> bool,
+}
+
+impl Options<'_> {
+    /// Options that keep every output.
+    pub fn new(isa: Isa) -> Self {
+        Self { isa, wants_output: &|_| true }
+    }
+}

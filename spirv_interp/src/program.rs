@@ -1,0 +1,85 @@
+//! A compiled shader, and the values that it computes once for each draw.
+
+use crate::{Input, Modes, Output, RecordLayout, Resources, Slot, Stage};
+
+/// An entry point compiled for the wide machine. It is immutable, and shared between threads.
+pub struct Program {
+    pub(crate) stage: Stage,
+    pub(crate) modes: Modes,
+    pub(crate) facts: Facts,
+    pub(crate) inputs: Vec<Input>,
+    pub(crate) outputs: Vec<Output>,
+    pub(crate) input_record: RecordLayout,
+    pub(crate) output_record: RecordLayout,
+}
+
+/// What a caller must know about a program to schedule it. Dead code does not count.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Facts {
+    /// Some lanes may not survive: the program has a kill, a terminate or a demote.
+    pub discards: bool,
+    pub writes_depth: bool,
+    pub writes_stencil: bool,
+    pub writes_sample_mask: bool,
+    /// The program writes to buffers or images.
+    pub side_effects: bool,
+    /// Lanes look at their quad, so the inputs of uncovered lanes matter too.
+    pub derivatives: bool,
+    /// The program must run once for each sample.
+    pub per_sample: bool,
+    /// The program reads an input attachment.
+    pub reads_attachments: bool,
+    /// The result depends on the order of invocations, so batches and workgroups must run in one fixed order.
+    pub order_dependent: bool,
+}
+
+/// The values that are the same in every invocation of a draw.
+#[derive(Clone, Debug, Default)]
+pub struct Uniforms {
+    pub(crate) words: Box<[u32]>,
+}
+
+impl Program {
+    pub fn stage(&self) -> Stage {
+        self.stage
+    }
+
+    pub fn modes(&self) -> &Modes {
+        &self.modes
+    }
+
+    pub fn facts(&self) -> Facts {
+        self.facts
+    }
+
+    /// The scalars that the program reads, in the order of [`Machine::inputs`](crate::Machine::inputs).
+    /// The machine supplies `HelperInvocation`, the subgroup built-ins and those of compute shaders itself.
+    pub fn inputs(&self) -> &[Input] {
+        &self.inputs
+    }
+
+    /// The scalars that the program writes, ordered by slot, as in [`Machine::outputs`](crate::Machine::outputs).
+    pub fn outputs(&self) -> &[Output] {
+        &self.outputs
+    }
+
+    /// Where `slot` is in [`Program::outputs`], if the program writes it.
+    pub fn output_index(&self, slot: Slot) -> Option<usize> {
+        self.outputs.binary_search_by_key(&slot, |output| output.slot).ok()
+    }
+
+    /// The layout of the primitive that a geometry or tessellation shader reads.
+    pub fn input_record(&self) -> &RecordLayout {
+        &self.input_record
+    }
+
+    /// The layout of what a geometry or tessellation control shader writes.
+    pub fn output_record(&self) -> &RecordLayout {
+        &self.output_record
+    }
+
+    /// Runs the once-a-draw prologue. It reads push constants and uniform buffers, so they must be current.
+    pub fn uniforms(&self, _resources: &dyn Resources) -> Uniforms {
+        todo!()
+    }
+}

@@ -1,0 +1,129 @@
+//! What a running shader asks of its host, and what it tells it.
+
+use std::fmt;
+
+use lanes::Memory;
+// use texels::{Sampler, View};
+
+use crate::Stage;
+
+/// The default of [`Resources::budget`]: about two seconds of one core.
+pub const DEFAULT_BUDGET: u64 = 1_500_000_000;
+
+/// One descriptor: an element of a binding of a set.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Descriptor {
+    pub set: u32,
+    pub binding: u32,
+    pub element: u32,
+}
+
+/// The descriptors and constants bound for a draw or a dispatch.
+///
+/// A look-up happens once for each instruction and batch, so it should be cheap. Where one gives
+/// nothing, reads give zero, writes are dropped and [`Resources::fault`] hears of it.
+pub trait Resources: Send + Sync {
+    /// The bytes of a uniform buffer, storage buffer or inline uniform block, from its offset to the end of its range.
+    fn buffer(&self, descriptor: Descriptor) -> Option<Memory>;
+
+    /// A sampled image, storage image, input attachment or texel buffer.
+    // fn image(&self, descriptor: Descriptor) -> Option<&View>;
+
+    /// A sampler, alone or in a combined image sampler.
+    // fn sampler(&self, descriptor: Descriptor) -> Option<&Sampler>;
+
+    fn push_constants(&self) -> &[u8];
+
+    /// The buffer that holds a device address.
+    fn addressed(&self, _address: u64) -> Option<AddressedMemory> {
+        None
+    }
+
+    /// Hears of an access that could not be served. Robustness features decide whether that is a mistake.
+    fn fault(&self, _fault: &Fault) {}
+
+    /// The work that one batch or workgroup may do before it counts as endless.
+    /// A unit is one simple instruction on one vector, which takes about a nanosecond.
+    fn budget(&self) -> u64 {
+        DEFAULT_BUDGET
+    }
+}
+
+/// A buffer together with the device address of its first byte.
+#[derive(Clone, Copy)]
+pub struct AddressedMemory {
+    pub address: u64,
+    pub memory: Memory,
+}
+
+/// An access that a shader could not make.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Fault {
+    pub kind: FaultKind,
+    pub stage: Stage,
+    pub invocation: Invocation,
+    pub source: Option<SourceLine>,
+}
+
+/// What went wrong in a [`Fault`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum FaultKind {
+    /// Byte `offset` lies outside the `size` bytes of a buffer. `storage` tells a storage buffer from a uniform one.
+    OutOfBounds { descriptor: Descriptor, storage: bool, write: bool, offset: u32, size: u64 },
+    /// [`Resources`] had nothing for this descriptor.
+    MissingDescriptor(Descriptor),
+    /// No buffer holds this device address.
+    BadAddress { address: u64, write: bool },
+}
+
+/// Names an invocation in a [`Fault`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Invocation {
+    /// The access is the same in every invocation, and was made once for the draw.
+    All,
+    Vertex { index: u32, instance: u32 },
+    Primitive { index: u32 },
+    Fragment { x: u32, y: u32 },
+    /// By its `GlobalInvocationId`.
+    Compute([u32; 3]),
+}
+
+impl fmt::Display for Invocation {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::All => write!(f, "every invocation"),
+            Self::Vertex { index, instance } => write!(f, "vertex {index} of instance {instance}"),
+            Self::Primitive { index } => write!(f, "primitive {index}"),
+            Self::Fragment { x, y } => write!(f, "the fragment at ({x}, {y})"),
+            Self::Compute([x, y, z]) => write!(f, "invocation ({x}, {y}, {z})"),
+        }
+    }
+}
+
+/// A place in the shader's source, from `OpLine`.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct SourceLine {
+    pub file: String,
+    pub line: u32,
+}
+
+impl fmt::Display for SourceLine {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}:{}", self.file, self.line)
+    }
+}
+
+/// A shader used up its [`Resources::budget`]. The caller should stop the rest of the draw too.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Runaway {
+    pub stage: Stage,
+    pub budget: u64,
+}
+
+impl fmt::Display for Runaway {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "a {} shader was still looping after {} units of work", self.stage, self.budget)
+    }
+}
+
+impl std::error::Error for Runaway {}
