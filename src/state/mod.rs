@@ -1,3 +1,42 @@
-//! What the application made and bound, described for any back end.
+//! What the application made and bound, as owned values that know no back end.
+//!
+//! Objects are plain descriptions wrapped in an [`Object`]. A command buffer is a list of [`Command`]s, and [`Bound`]
+//! is the state that such a list builds up. The rules read it while commands are recorded; the CPU back end builds it
+//! again, with the same code, while they run.
 
+#![forbid(unsafe_code)]
+
+mod bound;
+mod buffer;
 pub mod capabilities;
+mod command;
+mod descriptor;
+mod device;
+mod graphics;
+mod image;
+mod object;
+mod pipeline;
+mod query;
+mod render_pass;
+mod rendering;
+mod sampler;
+mod shader;
+mod subpass_lowering;
+mod sync;
+
+pub use bound::*;
+pub use buffer::*;
+pub use command::*;
+pub use descriptor::*;
+pub use device::*;
+pub use graphics::*;
+pub use image::*;
+pub use object::*;
+pub use pipeline::*;
+pub use query::*;
+pub use render_pass::*;
+pub use rendering::*;
+pub use sampler::*;
+pub use shader::*;
+pub use subpass_lowering::*;
+pub use sync::*;

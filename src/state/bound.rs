@@ -1,0 +1,322 @@
+//! What the commands so far have bound and set: all that a draw or a dispatch reads.
+
+use std::sync::Arc;
+
+use ash::vk;
+use smallvec::SmallVec;
+
+use super::{
+    ActiveQuery, AttachmentMap, BufferRange, Change, Command, Condition, DescriptorSet, GraphicsState, Inheritance,
+    Pipeline, PipelineLayout, Ref, Rendering, Shader, Shaders, Slots,
+};
+use crate::report::Label;
+
+pub const PUSH_CONSTANT_BYTES: usize = 256;
+/// Bindings and sets with a number past this are ignored, so a wild number cannot exhaust memory.
+const MAX_INDEX: usize = 64;
+
+bitflags::bitflags! {
+    /// What commands have touched. The reader clears what it has seen, and can then skip work while nothing changes.
+    #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+    pub struct Changed: u32 {
+        const GRAPHICS_SHADERS = 1 << 0;
+        const GRAPHICS_SETS = 1 << 1;
+        const COMPUTE_SHADERS = 1 << 2;
+        const COMPUTE_SETS = 1 << 3;
+        const STATE = 1 << 4;
+        const VERTEX_BUFFERS = 1 << 5;
+        const INDEX_BUFFER = 1 << 6;
+        /// The values. A change in which words are set, or under which layout, counts as a change of sets too.
+        const PUSH_CONSTANTS = 1 << 7;
+        const RENDERING = 1 << 8;
+        /// Queries, transform feedback, conditional rendering or a video scope began or ended.
+        const SCOPES = 1 << 9;
+    }
+}
+
+impl Default for Changed {
+    fn default() -> Self {
+        Self::all()
+    }
+}
+
+#[derive(Clone)]
+pub struct BoundSet {
+    pub set: Ref<DescriptorSet>,
+    /// The layout that it was bound with.
+    pub layout: Ref<PipelineLayout>,
+    pub dynamic_offsets: SmallVec<[u32; 4]>,
+    /// A later bind with an incompatible layout has made it invalid. It stays, as it would on most GPUs.
+    pub disturbed: bool,
+}
+
+#[derive(Clone)]
+pub struct IndexBuffer {
+    /// `None` is a null buffer.
+    pub range: Option<BufferRange>,
+    pub index_type: vk::IndexType,
+}
+
+#[derive(Clone, Default)]
+pub enum VertexBuffer {
+    #[default]
+    Unbound,
+    Null,
+    Bound(BufferRange),
+}
+
+/// What is bound for graphics, or for compute.
+#[derive(Clone, Default)]
+pub struct BindPoint {
+    pub pipeline: Option<Ref<Pipeline>>,
+    shader_objects: Shaders,
+    /// The stages that `vkCmdBindShadersEXT` has named since the last pipeline, with a shader or without.
+    pub object_stages: vk::ShaderStageFlags,
+    pub sets: Vec<Option<BoundSet>>,
+    /// The layout of each set that comes from a descriptor buffer.
+    pub set_offsets: Vec<Option<Ref<PipelineLayout>>>,
+}
+
+impl BindPoint {
+    /// The pipeline's shaders, or else the shader objects.
+    pub fn shaders(&self) -> &Shaders {
+        self.pipeline.as_ref().map_or(&self.shader_objects, |pipeline| &pipeline.shaders)
+    }
+
+    pub fn set(&self, index: usize) -> Option<&BoundSet> {
+        self.sets.get(index)?.as_ref()
+    }
+
+    /// See descriptorsets-compatibility for which sets a bind disturbs.
+    fn bind_set(&mut self, index: usize, set: &BoundSet) {
+        let fits = |other: &BoundSet, index| other.layout.is_compatible_for_set(&set.layout, index);
+        let keeps_later_sets = self.set(index).is_none_or(|replaced| fits(replaced, index));
+        for (other_index, other) in self.sets.iter_mut().enumerate() {
+            if let Some(other) = other {
+                other.disturbed |= if other_index < index { !fits(other, other_index) } else { !keeps_later_sets };
+            }
+        }
+        put(&mut self.sets, index, Some(set.clone()));
+        self.set_offsets.clear();
+    }
+}
+
+#[derive(Clone)]
+pub struct PushConstants {
+    pub bytes: [u8; PUSH_CONSTANT_BYTES],
+    /// One bit for each word that was pushed under `layout`, or one that is compatible with it.
+    pub words_set: u64,
+    pub stages_set: vk::ShaderStageFlags,
+    pub layout: Option<Ref<PipelineLayout>>,
+}
+
+impl Default for PushConstants {
+    fn default() -> Self {
+        Self { bytes: [0; PUSH_CONSTANT_BYTES], words_set: 0, stages_set: Default::default(), layout: None }
+    }
+}
+
+#[derive(Clone, Default)]
+pub struct Bound {
+    pub graphics: BindPoint,
+    pub compute: BindPoint,
+    pub push_constants: PushConstants,
+
+    pub state: GraphicsState,
+    /// What `vkCmdSet*` has set, less what a pipeline's static state has replaced since.
+    pub dynamic: Slots,
+    /// What `vkCmdSet*` has set since the last pipeline was bound.
+    pub set_since_pipeline: Slots,
+    /// By binding number.
+    pub vertex_buffers: Vec<VertexBuffer>,
+    pub index_buffer: Option<IndexBuffer>,
+
+    pub rendering: Option<Arc<Rendering>>,
+    pub attachment_map: AttachmentMap,
+
+    pub queries: Vec<ActiveQuery>,
+    pub transform_feedback_buffers: Vec<Option<BufferRange>>,
+    pub transform_feedback_active: bool,
+    pub condition: Option<Condition>,
+    pub in_video_scope: bool,
+    /// The open debug labels, outermost first.
+    pub labels: Vec<Arc<Label>>,
+
+    pub changed: Changed,
+}
+
+impl Bound {
+    /// The state in which a command buffer starts to be recorded.
+    pub fn inheriting(inheritance: &Inheritance) -> Self {
+        let (rendering, attachment_map) = (inheritance.rendering.clone(), inheritance.attachment_map.clone());
+        Self { rendering, attachment_map, ..Self::default() }
+    }
+
+    /// Forgets bindings and graphics state, as happens on entering and on leaving a secondary command buffer.
+    pub fn forget_bindings(&mut self) {
+        let Self { rendering, attachment_map, queries, condition, labels, .. } = std::mem::take(self);
+        *self = Self { rendering, attachment_map, queries, condition, labels, ..Self::default() };
+    }
+
+    /// The least share of samples to shade, if the pipeline asks for sample shading.
+    pub fn sample_shading(&self) -> Option<f32> {
+        self.graphics.pipeline.as_ref()?.sample_shading
+    }
+
+    /// Takes in one command. Those that bind and set nothing are ignored, and so is `Execute`.
+    pub fn apply(&mut self, command: &Command) {
+        let changed = match command {
+            Command::BindPipeline(pipeline) => self.bind_pipeline(pipeline),
+            Command::BindShader { stage, shader } => self.bind_shader(*stage, shader),
+            Command::BindSet { bind_point, index, set } => {
+                self.change_sets(*bind_point, |point| point.bind_set(*index as usize, set))
+            }
+            Command::BindSetOffset { bind_point, index, layout } => self.change_sets(*bind_point, |point| {
+                point.sets.clear();
+                put(&mut point.set_offsets, *index as usize, Some(Ref::clone(layout)));
+            }),
+            Command::BindVertexBuffer { binding, range } => {
+                let buffer = range.clone().map_or(VertexBuffer::Null, VertexBuffer::Bound);
+                put(&mut self.vertex_buffers, *binding as usize, buffer);
+                Changed::VERTEX_BUFFERS
+            }
+            Command::BindIndexBuffer(buffer) => {
+                self.index_buffer = Some(buffer.clone());
+                Changed::INDEX_BUFFER
+            }
+            Command::PushConstants { layout, stages, offset, bytes } => {
+                self.push(layout, *stages, *offset as usize, bytes)
+            }
+            Command::Set(change) => self.set(change),
+            _ => self.apply_scope(command),
+        };
+        self.changed |= changed;
+    }
+
+    /// The commands that begin, alter and end a stretch of other commands.
+    fn apply_scope(&mut self, command: &Command) -> Changed {
+        match command {
+            Command::BeginRendering(rendering) => {
+                (self.rendering, self.attachment_map) = (Some(Arc::clone(rendering)), AttachmentMap::default());
+            }
+            Command::EndRendering => self.rendering = None,
+            Command::SetAttachmentLocations(locations) => self.attachment_map.locations.clone_from(locations),
+            Command::SetInputIndices(indices) => self.attachment_map.inputs = Some(indices.clone()),
+            Command::BeginQuery(query) => self.queries.push(query.clone()),
+            Command::EndQuery(ended) => self
+                .queries
+                .retain(|active| !(Arc::ptr_eq(&active.query.pool, &ended.pool) && active.query.index == ended.index)),
+            Command::BindTransformFeedbackBuffer { binding, range } => {
+                put(&mut self.transform_feedback_buffers, *binding as usize, Some(range.clone()));
+            }
+            Command::BeginTransformFeedback(_) => self.transform_feedback_active = true,
+            Command::EndTransformFeedback(_) => self.transform_feedback_active = false,
+            Command::BeginConditional(condition) => self.condition = Some(condition.clone()),
+            Command::EndConditional => self.condition = None,
+            Command::VideoScope(inside) => self.in_video_scope = *inside,
+            Command::BeginLabel(label) => self.labels.push(Arc::clone(label)),
+            Command::EndLabel => drop(self.labels.pop()),
+            _ => return Changed::empty(),
+        }
+        match command {
+            Command::BeginLabel(_) | Command::EndLabel => Changed::empty(),
+            Command::BeginRendering(_)
+            | Command::EndRendering
+            | Command::SetAttachmentLocations(_)
+            | Command::SetInputIndices(_) => Changed::RENDERING,
+            _ => Changed::SCOPES,
+        }
+    }
+
+    fn bind_pipeline(&mut self, pipeline: &Ref<Pipeline>) -> Changed {
+        let (point, changed) = match pipeline.bind_point {
+            vk::PipelineBindPoint::COMPUTE => (&mut self.compute, Changed::COMPUTE_SHADERS),
+            vk::PipelineBindPoint::GRAPHICS => {
+                // What an earlier pipeline left behind must not pass for a dynamic value.
+                self.state.forget(pipeline.dynamic.with_implied() - self.dynamic);
+                self.state.copy_from(&pipeline.state, pipeline.fixed);
+                self.dynamic = self.dynamic - pipeline.fixed;
+                self.set_since_pipeline = Slots::NONE;
+                (&mut self.graphics, Changed::GRAPHICS_SHADERS | Changed::STATE)
+            }
+            _ => return Changed::empty(),
+        };
+        point.pipeline = Some(Ref::clone(pipeline));
+        point.shader_objects = Shaders::default();
+        point.object_stages = vk::ShaderStageFlags::empty();
+        changed
+    }
+
+    fn bind_shader(&mut self, stage: vk::ShaderStageFlags, shader: &Option<Ref<Shader>>) -> Changed {
+        let (point, changed) = if stage == vk::ShaderStageFlags::COMPUTE {
+            (&mut self.compute, Changed::COMPUTE_SHADERS)
+        } else {
+            if self.graphics.pipeline.is_some() {
+                // Without a pipeline, state that no command has set is at its default.
+                self.state.copy_from(&GraphicsState::default(), Slots::ALL - self.dynamic);
+            }
+            (&mut self.graphics, Changed::GRAPHICS_SHADERS | Changed::STATE)
+        };
+        point.pipeline = None;
+        point.shader_objects.set(stage, shader.clone());
+        point.object_stages |= stage;
+        changed
+    }
+
+    fn change_sets(&mut self, bind_point: vk::PipelineBindPoint, change: impl FnOnce(&mut BindPoint)) -> Changed {
+        let (point, changed) = match bind_point {
+            vk::PipelineBindPoint::GRAPHICS => (&mut self.graphics, Changed::GRAPHICS_SETS),
+            vk::PipelineBindPoint::COMPUTE => (&mut self.compute, Changed::COMPUTE_SETS),
+            _ => return Changed::empty(),
+        };
+        change(point);
+        changed
+    }
+
+    fn set(&mut self, change: &Change) -> Changed {
+        let slot = Slots::from(change.slot());
+        if (self.dynamic & slot).is_empty() {
+            self.state.forget(slot);
+        }
+        self.state.apply(change);
+        self.dynamic |= slot;
+        self.set_since_pipeline |= slot;
+        Changed::STATE
+    }
+
+    fn push(
+        &mut self,
+        layout: &Ref<PipelineLayout>,
+        stages: vk::ShaderStageFlags,
+        offset: usize,
+        bytes: &[u8],
+    ) -> Changed {
+        let constants = &mut self.push_constants;
+        let start = offset.min(PUSH_CONSTANT_BYTES);
+        let length = bytes.len().min(PUSH_CONSTANT_BYTES - start);
+        constants.bytes[start..start + length].copy_from_slice(&bytes[..length]);
+
+        let before = (constants.words_set, constants.stages_set);
+        let same_ranges = |old: &Ref<PipelineLayout>| old.push_constant_fingerprint == layout.push_constant_fingerprint;
+        let same_layout = constants.layout.as_ref().is_some_and(same_ranges);
+        if !same_layout {
+            (constants.words_set, constants.stages_set) = (0, vk::ShaderStageFlags::empty());
+            constants.layout = Some(Ref::clone(layout));
+        }
+        constants.words_set |= (((1u128 << (length / 4)) - 1) << (start / 4)) as u64;
+        constants.stages_set |= stages;
+        if same_layout && before == (constants.words_set, constants.stages_set) {
+            Changed::PUSH_CONSTANTS
+        } else {
+            Changed::PUSH_CONSTANTS | Changed::GRAPHICS_SETS | Changed::COMPUTE_SETS
+        }
+    }
+}
+
+/// Stores into a list that grows on demand.
+fn put<T: Default>(list: &mut Vec<T>, index: usize, value: T) {
+    if index < MAX_INDEX {
+        list.resize_with(list.len().max(index + 1), T::default);
+        list[index] = value;
+    }
+}

@@ -1,0 +1,56 @@
+//! Device memory, buffers and buffer views.
+
+use std::sync::OnceLock;
+
+use ash::vk;
+
+use super::{Ref, kinds};
+
+kinds!(DeviceMemory => vk::DeviceMemory, Buffer => vk::Buffer, BufferView => vk::BufferView);
+
+pub struct DeviceMemory {
+    pub size: u64,
+    pub type_index: u32,
+}
+
+/// Where a buffer or an image plane lives.
+#[derive(Clone)]
+pub struct MemoryBinding {
+    pub memory: Ref<DeviceMemory>,
+    pub offset: u64,
+}
+
+pub struct Buffer {
+    pub flags: vk::BufferCreateFlags,
+    pub size: u64,
+    pub usage: vk::BufferUsageFlags2KHR,
+    pub binding: OnceLock<MemoryBinding>,
+}
+
+/// Part of a buffer. `VK_WHOLE_SIZE` is already resolved; other values are the application's and may overrun.
+#[derive(Clone)]
+pub struct BufferRange {
+    pub buffer: Ref<Buffer>,
+    pub offset: u64,
+    pub size: u64,
+}
+
+impl BufferRange {
+    pub fn new(buffer: Ref<Buffer>, offset: u64, size: u64) -> Self {
+        let size = if size == vk::WHOLE_SIZE { buffer.size.saturating_sub(offset) } else { size };
+        Self { buffer, offset, size }
+    }
+
+    /// From `offset` to the end of the buffer.
+    pub fn from_offset(buffer: Ref<Buffer>, offset: u64) -> Self {
+        Self::new(buffer, offset, vk::WHOLE_SIZE)
+    }
+}
+
+pub struct BufferView {
+    pub range: BufferRange,
+    pub format: vk::Format,
+    pub usage: vk::BufferUsageFlags2KHR,
+    /// What the device can do with buffers of this format.
+    pub format_features: vk::FormatFeatureFlags2,
+}

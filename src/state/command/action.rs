@@ -1,0 +1,87 @@
+//! The commands that run shaders, and clearing inside a render pass.
+
+use ash::vk;
+
+use crate::state::{BufferRange, ClearValue};
+
+pub enum Draw {
+    Direct(vk::DrawIndirectCommand),
+    Indexed(vk::DrawIndexedIndirectCommand),
+    Indirect(Box<IndirectDraw>),
+    /// `vkCmdDrawMultiEXT`. A draw's position in the list is its `DrawIndex`.
+    Multi(Box<[vk::DrawIndirectCommand]>),
+    MultiIndexed(Box<[vk::DrawIndexedIndirectCommand]>),
+    ByteCount(Box<ByteCountDraw>),
+}
+
+pub struct IndirectDraw {
+    pub indexed: bool,
+    pub commands: BufferRange,
+    pub stride: u32,
+    /// The number of draws, or its upper limit if there is a count buffer.
+    pub max_count: u32,
+    pub count: Option<BufferRange>,
+}
+
+/// Draws what transform feedback captured.
+pub struct ByteCountDraw {
+    pub instance_count: u32,
+    pub first_instance: u32,
+    pub counter: BufferRange,
+    pub counter_offset: u32,
+    pub vertex_stride: u32,
+}
+
+impl Draw {
+    /// The Vulkan command, as its rules spell it.
+    pub fn name(&self) -> &'static str {
+        match self {
+            Self::Direct(_) => "vkCmdDraw",
+            Self::Indexed(_) => "vkCmdDrawIndexed",
+            Self::Indirect(draw) => match (draw.indexed, draw.count.is_some()) {
+                (false, false) => "vkCmdDrawIndirect",
+                (true, false) => "vkCmdDrawIndexedIndirect",
+                (false, true) => "vkCmdDrawIndirectCount",
+                (true, true) => "vkCmdDrawIndexedIndirectCount",
+            },
+            Self::Multi(_) => "vkCmdDrawMultiEXT",
+            Self::MultiIndexed(_) => "vkCmdDrawMultiIndexedEXT",
+            Self::ByteCount(_) => "vkCmdDrawIndirectByteCountEXT",
+        }
+    }
+
+    pub fn is_indexed(&self) -> bool {
+        match self {
+            Self::Indexed(_) | Self::MultiIndexed(_) => true,
+            Self::Indirect(draw) => draw.indexed,
+            Self::Direct(_) | Self::Multi(_) | Self::ByteCount(_) => false,
+        }
+    }
+}
+
+pub enum Dispatch {
+    /// Only `vkCmdDispatchBase` has a base.
+    Direct {
+        base: Option<[u32; 3]>,
+        groups: [u32; 3],
+    },
+    Indirect(BufferRange),
+}
+
+impl Dispatch {
+    /// The Vulkan command, as its rules spell it.
+    pub fn name(&self) -> &'static str {
+        match self {
+            Self::Direct { base: None, .. } => "vkCmdDispatch",
+            Self::Direct { .. } => "vkCmdDispatchBase",
+            Self::Indirect(_) => "vkCmdDispatchIndirect",
+        }
+    }
+}
+
+#[derive(Clone, Copy)]
+pub struct AttachmentClear {
+    pub aspects: vk::ImageAspectFlags,
+    pub color_attachment: u32,
+    pub value: ClearValue,
+}

@@ -1,0 +1,64 @@
+//! Descriptor pools.
+//!
+//! Sets live on the heap, so a pool only counts. It still runs dry when it should: applications rely on that to
+//! notice that they need another pool, and a test on Felsite should fail where it would fail on a GPU.
+
+use std::sync::{Mutex, MutexGuard, PoisonError};
+
+use ash::vk;
+use rustc_hash::FxHashMap;
+
+use super::DescriptorSet;
+use crate::state::{Ref, kinds};
+
+kinds!(DescriptorPool => vk::DescriptorPool);
+
+pub struct DescriptorPool {
+    max_sets: usize,
+    capacity: u64,
+    used: Mutex<Usage>,
+}
+
+#[derive(Default)]
+struct Usage {
+    /// The size of each live set.
+    sets: FxHashMap<vk::DescriptorSet, u64>,
+    descriptors: u64,
+}
+
+impl DescriptorPool {
+    pub fn new(max_sets: u32, sizes: &[vk::DescriptorPoolSize]) -> Self {
+        let capacity = sizes.iter().map(|size| u64::from(size.descriptor_count)).sum();
+        Self { max_sets: max_sets as usize, capacity, used: Mutex::default() }
+    }
+
+    pub fn has_room_for(&self, sets: &[DescriptorSet]) -> bool {
+        let used = self.used();
+        used.sets.len() + sets.len() <= self.max_sets
+            && used.descriptors + sets.iter().map(size_of_set).sum::<u64>() <= self.capacity
+    }
+
+    pub fn add(&self, set: &Ref<DescriptorSet>) {
+        let (mut used, size) = (self.used(), size_of_set(set));
+        used.sets.insert(set.handle(), size);
+        used.descriptors += size;
+    }
+
+    pub fn remove(&self, set: vk::DescriptorSet) {
+        let mut used = self.used();
+        used.descriptors -= used.sets.remove(&set).unwrap_or(0);
+    }
+
+    /// Empties the pool, and returns the sets that it held.
+    pub fn reset(&self) -> Vec<vk::DescriptorSet> {
+        std::mem::take(&mut *self.used()).sets.into_keys().collect()
+    }
+
+    fn used(&self) -> MutexGuard<'_, Usage> {
+        self.used.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}
+
+fn size_of_set(set: &DescriptorSet) -> u64 {
+    set.layout.bindings.iter().map(|binding| u64::from(binding.count_in_set(set.variable_count))).sum()
+}

@@ -1,0 +1,108 @@
+//! Images and image views.
+
+use std::ops::Range;
+use std::sync::OnceLock;
+
+use ash::vk;
+
+use super::{MemoryBinding, Ref, YcbcrConversion, kinds};
+
+kinds!(Image => vk::Image, ImageView => vk::ImageView);
+
+/// The most planes that an image can bind separately.
+pub const MAX_PLANES: usize = 3;
+
+#[derive(Default)]
+pub struct Image {
+    pub flags: vk::ImageCreateFlags,
+    pub image_type: vk::ImageType,
+    pub format: vk::Format,
+    /// The Android external format, or zero.
+    pub external_format: u64,
+    pub extent: vk::Extent3D,
+    pub levels: u32,
+    pub layers: u32,
+    pub samples: vk::SampleCountFlags,
+    pub tiling: vk::ImageTiling,
+    pub usage: vk::ImageUsageFlags,
+    pub stencil_usage: vk::ImageUsageFlags,
+    pub initial_layout: vk::ImageLayout,
+    /// Only a disjoint image uses more than the first.
+    pub bindings: [OnceLock<MemoryBinding>; MAX_PLANES],
+}
+
+impl Image {
+    pub fn level_extent(&self, level: u32) -> vk::Extent3D {
+        let shrink = |size: u32| size.checked_shr(level).unwrap_or(0).max(1);
+        let vk::Extent3D { width, height, depth } = self.extent;
+        vk::Extent3D { width: shrink(width), height: shrink(height), depth: shrink(depth) }
+    }
+
+    /// Resolves the `VK_REMAINING_*` counts.
+    pub fn subresources(&self, range: &vk::ImageSubresourceRange) -> Subresources {
+        Subresources::within(range, self.levels, self.layers)
+    }
+
+    /// Resolves `VK_REMAINING_ARRAY_LAYERS`.
+    pub fn resolve_layers(&self, layers: vk::ImageSubresourceLayers) -> vk::ImageSubresourceLayers {
+        layers.layer_count(span(layers.base_array_layer, layers.layer_count, self.layers).len() as u32)
+    }
+}
+
+/// Some aspects, levels and layers of an image. The ranges never reach past it.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Subresources {
+    pub aspects: vk::ImageAspectFlags,
+    pub levels: Range<u32>,
+    /// For a 2D view of a 3D image, its slices.
+    pub layers: Range<u32>,
+}
+
+impl Subresources {
+    pub fn within(range: &vk::ImageSubresourceRange, levels: u32, layers: u32) -> Self {
+        Self {
+            aspects: range.aspect_mask,
+            levels: span(range.base_mip_level, range.level_count, levels),
+            layers: span(range.base_array_layer, range.layer_count, layers),
+        }
+    }
+
+    pub fn overlaps(&self, other: &Self) -> bool {
+        let meet = |a: &Range<u32>, b: &Range<u32>| a.start < b.end && b.start < a.end;
+        self.aspects.intersects(other.aspects) && meet(&self.levels, &other.levels) && meet(&self.layers, &other.layers)
+    }
+}
+
+/// `VK_REMAINING_*` is the largest count, so cutting at `total` resolves it too.
+fn span(first: u32, count: u32, total: u32) -> Range<u32> {
+    first.min(total)..first.saturating_add(count).min(total)
+}
+
+pub struct ImageView {
+    pub image: Ref<Image>,
+    pub view_type: vk::ImageViewType,
+    pub format: vk::Format,
+    pub components: vk::ComponentMapping,
+    pub subresources: Subresources,
+    pub usage: vk::ImageUsageFlags,
+    pub min_lod: f32,
+    /// The slices of a sliced 3D view.
+    pub slices: Option<Range<u32>>,
+    pub ycbcr: Option<Ref<YcbcrConversion>>,
+    /// What the device can do with this format under the image's tiling.
+    pub format_features: vk::FormatFeatureFlags2,
+    pub supports_cubic: bool,
+    pub supports_cubic_minmax: bool,
+}
+
+/// The aspects that images of `format` have, planes aside.
+pub fn format_aspects(format: vk::Format) -> vk::ImageAspectFlags {
+    use vk::{Format as F, ImageAspectFlags as A};
+    match format {
+        F::UNDEFINED => A::empty(),
+        F::D16_UNORM | F::X8_D24_UNORM_PACK32 | F::D32_SFLOAT => A::DEPTH,
+        F::S8_UINT => A::STENCIL,
+        F::D16_UNORM_S8_UINT | F::D24_UNORM_S8_UINT | F::D32_SFLOAT_S8_UINT => A::DEPTH | A::STENCIL,
+        _ => A::COLOR,
+    }
+}

@@ -1,0 +1,176 @@
+//! What every Vulkan object has in common, and the table that finds one by its handle.
+//!
+//! A handle is only a key. A stale or made-up one therefore finds nothing instead of reading freed memory, and
+//! pass-through can use another driver's handles unchanged.
+
+use std::any::Any;
+use std::ops::Deref;
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
+use std::sync::{Arc, OnceLock, PoisonError, RwLock};
+
+use ash::vk::{self, Handle};
+use rustc_hash::FxHashMap;
+
+/// A shared object. Whoever holds one keeps it usable, even after the application has destroyed it.
+pub type Ref<T> = Arc<Object<T>>;
+
+/// The description of one kind of Vulkan object.
+pub trait Kind: Send + Sync + 'static {
+    type Handle: Handle + Copy;
+}
+
+/// A description, with the identity and back-end payload that every object has.
+pub struct Object<T> {
+    header: Header,
+    description: T,
+}
+
+/// The part of an [`Object`] that does not depend on its kind.
+pub struct Header {
+    pub kind: vk::ObjectType,
+    /// Zero for an object that the application never sees, such as a pipeline's shader stage.
+    pub handle: u64,
+    /// Unlike a handle or an address, never used twice: safe as a cache key.
+    pub serial: u64,
+    destroyed: AtomicBool,
+    backing: OnceLock<Box<dyn Any + Send + Sync>>,
+}
+
+impl Header {
+    pub fn is_destroyed(&self) -> bool {
+        self.destroyed.load(Ordering::Relaxed)
+    }
+}
+
+/// A number that no other call in this process returns.
+pub fn next_serial() -> u64 {
+    static NEXT: AtomicU64 = AtomicU64::new(1);
+    NEXT.fetch_add(1, Ordering::Relaxed)
+}
+
+impl<T: Kind> Object<T> {
+    /// An object with a handle of our own.
+    pub fn new(description: T) -> Ref<T> {
+        Self::with_handle(T::Handle::from_raw(next_serial()), description)
+    }
+
+    /// An object with no handle.
+    pub fn anonymous(description: T) -> Ref<T> {
+        Self::with_handle(T::Handle::from_raw(0), description)
+    }
+
+    pub fn with_handle(handle: T::Handle, description: T) -> Ref<T> {
+        let header = Header {
+            kind: T::Handle::TYPE,
+            handle: handle.as_raw(),
+            serial: next_serial(),
+            destroyed: AtomicBool::new(false),
+            backing: OnceLock::new(),
+        };
+        Arc::new(Self { header, description })
+    }
+
+    pub fn handle(&self) -> T::Handle {
+        T::Handle::from_raw(self.header.handle)
+    }
+}
+
+impl<T> Object<T> {
+    pub fn header(&self) -> &Header {
+        &self.header
+    }
+
+    /// The back end's payload, if it has set one of this type.
+    pub fn backing<B: Any>(&self) -> Option<&B> {
+        self.header.backing.get()?.downcast_ref()
+    }
+
+    /// Hangs the back end's payload on the object. The first one stays.
+    pub fn set_backing<B: Any + Send + Sync>(&self, backing: B) {
+        self.header.backing.get_or_init(|| Box::new(backing));
+    }
+}
+
+impl<T> Deref for Object<T> {
+    type Target = T;
+
+    fn deref(&self) -> &T {
+        &self.description
+    }
+}
+
+/// An object of any kind.
+pub trait AnyObject: Any + Send + Sync {
+    fn header(&self) -> &Header;
+}
+
+impl<T: Kind> AnyObject for Object<T> {
+    fn header(&self) -> &Header {
+        &self.header
+    }
+}
+
+/// The live objects of a device or an instance.
+#[derive(Default)]
+pub struct Registry {
+    objects: RwLock<FxHashMap<(vk::ObjectType, u64), Entry>>,
+}
+
+struct Entry {
+    object: Arc<dyn AnyObject>,
+    /// Another driver may give equal objects the same handle, which then lives until each of them is destroyed.
+    creations: usize,
+}
+
+impl Registry {
+    pub fn insert<T: Kind>(&self, object: Ref<T>) -> T::Handle {
+        let handle = object.handle();
+        let mut objects = self.objects.write().unwrap_or_else(PoisonError::into_inner);
+        objects.entry((T::Handle::TYPE, handle.as_raw())).or_insert(Entry { object, creations: 0 }).creations += 1;
+        handle
+    }
+
+    pub fn get<T: Kind>(&self, handle: T::Handle) -> Option<Ref<T>> {
+        downcast(self.get_any(T::Handle::TYPE, handle.as_raw())?)
+    }
+
+    pub fn get_any(&self, kind: vk::ObjectType, handle: u64) -> Option<Arc<dyn AnyObject>> {
+        let objects = self.objects.read().unwrap_or_else(PoisonError::into_inner);
+        objects.get(&(kind, handle)).map(|entry| Arc::clone(&entry.object))
+    }
+
+    /// Forgets the handle and marks the object as destroyed.
+    pub fn remove<T: Kind>(&self, handle: T::Handle) -> Option<Ref<T>> {
+        let key = (T::Handle::TYPE, handle.as_raw());
+        let mut objects = self.objects.write().unwrap_or_else(PoisonError::into_inner);
+        let entry = objects.get_mut(&key)?;
+        entry.creations -= 1;
+        if entry.creations > 0 {
+            return None;
+        }
+        let object = objects.remove(&key)?.object;
+        object.header().destroyed.store(true, Ordering::Relaxed);
+        downcast(object)
+    }
+
+    /// Drops what the application left behind.
+    pub fn clear(&self) {
+        let leftovers = std::mem::take(&mut *self.objects.write().unwrap_or_else(PoisonError::into_inner));
+        drop(leftovers);
+    }
+}
+
+fn downcast<T: Kind>(object: Arc<dyn AnyObject>) -> Option<Ref<T>> {
+    let object: Arc<dyn Any + Send + Sync> = object;
+    object.downcast().ok()
+}
+
+/// Declares the handle type of each description.
+macro_rules! kinds {
+    ($($description:ty => $handle:ty),* $(,)?) => {
+        $(impl $crate::state::Kind for $description {
+            type Handle = $handle;
+        })*
+    };
+}
+pub(crate) use kinds;

@@ -1,0 +1,107 @@
+//! Pipelines: shaders, values of graphics state, and a mask that says which values count.
+
+use ash::vk::{self, GraphicsPipelineLibraryFlagsEXT as Parts};
+
+use super::{AttachmentFormats, AttachmentMap, GraphicsState, PipelineLayout, Ref, Shaders, Slots, SubpassRef, kinds};
+
+kinds!(Pipeline => vk::Pipeline, PipelineCache => vk::PipelineCache);
+
+/// A graphics pipeline, a library with some parts of one, or a pipeline that has nothing but shaders and a layout.
+pub struct Pipeline {
+    pub bind_point: vk::PipelineBindPoint,
+    pub flags: vk::PipelineCreateFlags2KHR,
+    pub layout: Ref<PipelineLayout>,
+    pub shaders: Shaders,
+
+    pub parts: Parts,
+    pub state: GraphicsState,
+    /// The state that binding the pipeline sets.
+    pub fixed: Slots,
+    /// The state that the application listed as dynamic.
+    pub dynamic: Slots,
+    /// The least share of samples to shade, if sample shading is on.
+    pub sample_shading: Option<f32>,
+    pub discard_rectangle_count: u32,
+
+    /// `None` for dynamic rendering.
+    pub subpass: Option<SubpassRef>,
+    pub formats: AttachmentFormats,
+    pub attachment_map: AttachmentMap,
+    /// `VkPipelineColorBlendStateCreateInfo::attachmentCount`, if that structure was used.
+    pub blend_attachment_count: Option<u32>,
+    pub mixed_samples: Option<MixedSamples>,
+    /// The Android external format, or zero.
+    pub external_format: u64,
+}
+
+/// The sample count of each attachment, where a vendor extension lets them differ.
+#[derive(Clone)]
+pub struct MixedSamples {
+    pub colors: Vec<vk::SampleCountFlags>,
+    pub depth_stencil: vk::SampleCountFlags,
+}
+
+impl Pipeline {
+    /// A pipeline with no shaders and no graphics state yet.
+    pub fn new(
+        bind_point: vk::PipelineBindPoint,
+        flags: vk::PipelineCreateFlags2KHR,
+        layout: Ref<PipelineLayout>,
+    ) -> Self {
+        Self {
+            bind_point,
+            flags,
+            layout,
+            shaders: Shaders::default(),
+            parts: Parts::empty(),
+            state: GraphicsState::default(),
+            fixed: Slots::NONE,
+            dynamic: Slots::NONE,
+            sample_shading: None,
+            discard_rectangle_count: 0,
+            subpass: None,
+            formats: AttachmentFormats::default(),
+            attachment_map: AttachmentMap::default(),
+            blend_attachment_count: None,
+            mixed_samples: None,
+            external_format: 0,
+        }
+    }
+
+    pub fn is_library(&self) -> bool {
+        self.flags.contains(vk::PipelineCreateFlags2KHR::LIBRARY)
+    }
+
+    /// Takes over the parts that `library` holds.
+    pub fn link(&mut self, library: &Self) {
+        self.parts |= library.parts;
+        self.flags |= library.flags & !vk::PipelineCreateFlags2KHR::LIBRARY;
+        self.state.copy_from(&library.state, Slots::of_parts(library.parts));
+        self.fixed |= library.fixed;
+        self.dynamic |= library.dynamic;
+        self.sample_shading = self.sample_shading.or(library.sample_shading);
+        for shader in library.shaders.iter() {
+            self.shaders.set(shader.stage, Some(Ref::clone(shader)));
+        }
+        if library.parts != Parts::VERTEX_INPUT_INTERFACE {
+            self.subpass = self.subpass.take().or_else(|| library.subpass.clone());
+            self.formats.view_mask |= library.formats.view_mask;
+        }
+        if library.parts.contains(Parts::PRE_RASTERIZATION_SHADERS) {
+            self.discard_rectangle_count = library.discard_rectangle_count;
+        }
+        if library.parts.contains(Parts::FRAGMENT_SHADER) {
+            self.attachment_map.inputs.clone_from(&library.attachment_map.inputs);
+        }
+        if library.parts.contains(Parts::FRAGMENT_OUTPUT_INTERFACE) {
+            self.formats = AttachmentFormats { view_mask: self.formats.view_mask, ..library.formats.clone() };
+            self.attachment_map.locations.clone_from(&library.attachment_map.locations);
+            self.blend_attachment_count = library.blend_attachment_count;
+            self.mixed_samples.clone_from(&library.mixed_samples);
+            self.external_format = library.external_format;
+        }
+    }
+}
+
+/// Holds nothing: preparing a shader for the interpreter takes about as long as loading it from a cache would.
+pub struct PipelineCache;

@@ -1,0 +1,120 @@
+//! Render pass objects and framebuffers. Both versions of the create structures decode to these.
+
+use ash::vk;
+
+use super::{AttachmentFormats, ImageView, Ref, format_aspects, kinds};
+
+kinds!(RenderPass => vk::RenderPass, Framebuffer => vk::Framebuffer);
+
+pub struct RenderPass {
+    /// Made by `vkCreateRenderPass2`, whose rules have names of their own.
+    pub version2: bool,
+    pub flags: vk::RenderPassCreateFlags,
+    pub attachments: Vec<AttachmentDescription>,
+    pub subpasses: Vec<Subpass>,
+    pub dependencies: Vec<Dependency>,
+    pub correlated_view_masks: Vec<u32>,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct AttachmentDescription {
+    pub flags: vk::AttachmentDescriptionFlags,
+    pub format: vk::Format,
+    pub samples: vk::SampleCountFlags,
+    /// For colour or depth.
+    pub main: AspectUse,
+    pub stencil: AspectUse,
+}
+
+/// How one aspect of an attachment enters and leaves the render pass.
+#[derive(Clone, Copy, Debug)]
+pub struct AspectUse {
+    pub load: vk::AttachmentLoadOp,
+    pub store: vk::AttachmentStoreOp,
+    pub initial_layout: vk::ImageLayout,
+    pub final_layout: vk::ImageLayout,
+}
+
+/// The index may be out of range: the rules report that, and everything else skips it.
+#[derive(Clone, Copy, Debug)]
+pub struct AttachmentReference {
+    pub index: u32,
+    pub layout: vk::ImageLayout,
+    pub stencil_layout: vk::ImageLayout,
+    /// The aspects that an input attachment reads; empty if the application did not say.
+    pub aspects: vk::ImageAspectFlags,
+}
+
+/// `None` stands for `VK_ATTACHMENT_UNUSED`.
+#[derive(Clone, Debug, Default)]
+pub struct Subpass {
+    pub flags: vk::SubpassDescriptionFlags,
+    pub bind_point: vk::PipelineBindPoint,
+    pub view_mask: u32,
+    pub inputs: Vec<Option<AttachmentReference>>,
+    pub colors: Vec<Option<AttachmentReference>>,
+    /// Empty, or one for each colour attachment.
+    pub resolves: Vec<Option<AttachmentReference>>,
+    pub depth_stencil: Option<AttachmentReference>,
+    pub depth_stencil_resolve: Option<AttachmentReference>,
+    pub depth_resolve_mode: vk::ResolveModeFlags,
+    pub stencil_resolve_mode: vk::ResolveModeFlags,
+    pub preserves: Vec<u32>,
+    pub render_to_single_sampled: Option<vk::SampleCountFlags>,
+    pub has_shading_rate_attachment: bool,
+}
+
+impl Subpass {
+    /// The attachments that draws write.
+    pub fn targets(&self) -> impl Iterator<Item = &AttachmentReference> {
+        self.colors.iter().chain([&self.depth_stencil]).flatten()
+    }
+
+    pub fn references(&self) -> impl Iterator<Item = &AttachmentReference> {
+        let others = self.inputs.iter().chain(&self.resolves).chain([&self.depth_stencil_resolve]);
+        others.flatten().chain(self.targets())
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Dependency {
+    pub src_subpass: u32,
+    pub dst_subpass: u32,
+    pub scopes: Scopes,
+    pub flags: vk::DependencyFlags,
+    pub view_offset: i32,
+}
+
+/// What a dependency or a barrier orders.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Scopes {
+    pub src_stages: vk::PipelineStageFlags2,
+    pub dst_stages: vk::PipelineStageFlags2,
+    pub src_access: vk::AccessFlags2,
+    pub dst_access: vk::AccessFlags2,
+}
+
+impl RenderPass {
+    pub fn attachment(&self, reference: &Option<AttachmentReference>) -> Option<&AttachmentDescription> {
+        self.attachments.get(reference.as_ref()?.index as usize)
+    }
+
+    pub fn formats(&self, subpass: &Subpass) -> AttachmentFormats {
+        let format = |reference| self.attachment(reference).map_or(vk::Format::UNDEFINED, |found| found.format);
+        let depth_stencil = format(&subpass.depth_stencil);
+        let if_it_has =
+            |aspect| if format_aspects(depth_stencil).contains(aspect) { depth_stencil } else { vk::Format::UNDEFINED };
+        AttachmentFormats {
+            view_mask: subpass.view_mask,
+            colors: subpass.colors.iter().map(format).collect(),
+            depth: if_it_has(vk::ImageAspectFlags::DEPTH),
+            stencil: if_it_has(vk::ImageAspectFlags::STENCIL),
+        }
+    }
+}
+
+pub struct Framebuffer {
+    /// Empty for an imageless framebuffer, which gets them when a render pass begins.
+    pub attachments: Vec<Ref<ImageView>>,
+    pub layers: u32,
+}

@@ -1,0 +1,113 @@
+//! The attachments that draws go to. Dynamic rendering and every subpass take this one form.
+
+use ash::vk;
+use smallvec::SmallVec;
+
+use super::{Framebuffer, ImageView, Ref, RenderPass, Subpass};
+
+/// The bits of a `VkClearValue`; the format that is cleared decides what they mean.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct ClearValue(pub [u32; 4]);
+
+impl ClearValue {
+    pub fn depth(self) -> f32 {
+        f32::from_bits(self.0[0])
+    }
+
+    pub fn stencil(self) -> u32 {
+        self.0[1]
+    }
+}
+
+#[derive(Clone)]
+pub struct Attachment {
+    pub view: Ref<ImageView>,
+    pub layout: vk::ImageLayout,
+    pub load: vk::AttachmentLoadOp,
+    pub store: vk::AttachmentStoreOp,
+    pub clear: ClearValue,
+    pub resolve: Option<Resolve>,
+}
+
+#[derive(Clone)]
+pub struct Resolve {
+    pub view: Ref<ImageView>,
+    pub layout: vk::ImageLayout,
+    pub mode: vk::ResolveModeFlags,
+}
+
+/// What a pipeline or a secondary command buffer knows about attachments. An unused one is `UNDEFINED`.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct AttachmentFormats {
+    pub view_mask: u32,
+    pub colors: SmallVec<[vk::Format; 8]>,
+    pub depth: vk::Format,
+    pub stencil: vk::Format,
+}
+
+#[derive(Clone)]
+pub struct SubpassRef {
+    pub render_pass: Ref<RenderPass>,
+    pub index: u32,
+}
+
+impl SubpassRef {
+    pub fn subpass(&self) -> Option<&Subpass> {
+        self.render_pass.subpasses.get(self.index as usize)
+    }
+
+    pub fn formats(&self) -> AttachmentFormats {
+        self.subpass().map(|subpass| self.render_pass.formats(subpass)).unwrap_or_default()
+    }
+}
+
+#[derive(Clone, Default)]
+pub struct Rendering {
+    pub flags: vk::RenderingFlags,
+    pub area: vk::Rect2D,
+    pub layers: u32,
+    /// Holds the view mask too.
+    pub formats: AttachmentFormats,
+    pub colors: Vec<Option<Attachment>>,
+    pub depth: Option<Attachment>,
+    pub stencil: Option<Attachment>,
+    /// The subpass that this was lowered from; `None` for dynamic rendering.
+    pub subpass: Option<SubpassRef>,
+    pub framebuffer: Option<Ref<Framebuffer>>,
+    /// A subpass's input attachments.
+    pub inputs: Vec<Option<Ref<ImageView>>>,
+    /// In a secondary command buffer, which knows the formats and this sample count but has no attachments.
+    pub inherited_samples: Option<vk::SampleCountFlags>,
+    pub render_to_single_sampled: Option<vk::SampleCountFlags>,
+    pub has_shading_rate_attachment: bool,
+    pub has_density_map: bool,
+}
+
+impl Rendering {
+    pub fn attachments(&self) -> impl Iterator<Item = &Attachment> {
+        self.colors.iter().chain([&self.depth, &self.stencil]).flatten()
+    }
+}
+
+/// How shader outputs and input attachment indices reach the attachments. `None` keeps the natural order.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct AttachmentMap {
+    /// For each colour attachment, the output location that writes it, or `VK_ATTACHMENT_UNUSED`.
+    pub locations: Option<Vec<u32>>,
+    pub inputs: Option<InputIndices>,
+}
+
+impl AttachmentMap {
+    /// The fragment output location that writes a colour attachment.
+    pub fn location(&self, attachment: usize) -> Option<u32> {
+        let location = self.locations.as_ref().and_then(|locations| locations.get(attachment).copied());
+        Some(location.unwrap_or(attachment as u32)).filter(|&location| location != vk::ATTACHMENT_UNUSED)
+    }
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct InputIndices {
+    pub colors: Vec<u32>,
+    pub depth: Option<u32>,
+    pub stencil: Option<u32>,
+}

@@ -1,0 +1,92 @@
+//! Shader modules, and shaders: the stages of a pipeline and shader objects alike.
+
+use std::sync::Arc;
+
+use ash::vk::{self, ShaderStageFlags as Stages};
+use spirv_interp::{EntryPoint, Interface, Module};
+
+use super::{PipelineLayout, Ref, kinds};
+
+kinds!(ShaderModule => vk::ShaderModule, Shader => vk::ShaderEXT);
+
+pub struct ShaderModule {
+    /// Another driver may well run a module that we cannot read.
+    pub parsed: Result<Arc<Module>, spirv_interp::Error>,
+}
+
+pub struct Shader {
+    pub stage: Stages,
+    /// The CPU back end refuses a shader without it.
+    pub code: Result<Code, spirv_interp::Error>,
+    /// `None` for a stage of a pipeline.
+    pub object: Option<ShaderObject>,
+}
+
+/// An entry point, and what it declares and uses.
+pub struct Code {
+    pub module: Arc<Module>,
+    pub entry: EntryPoint,
+    pub interface: Interface,
+}
+
+pub struct ShaderObject {
+    pub flags: vk::ShaderCreateFlagsEXT,
+    pub next_stages: Stages,
+    pub layout: Ref<PipelineLayout>,
+    pub link: Option<Link>,
+    /// What `vkGetShaderBinaryDataEXT` returns.
+    pub binary: Vec<u8>,
+}
+
+/// Names a group of shader objects that were linked together.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub struct Link {
+    pub id: u64,
+    pub stages: Stages,
+}
+
+impl Shader {
+    pub fn interface(&self) -> Option<&Interface> {
+        self.code.as_ref().ok().map(|code| &code.interface)
+    }
+}
+
+/// At most one shader for each stage.
+#[derive(Clone, Default)]
+pub struct Shaders([Option<Ref<Shader>>; Self::STAGES.len()]);
+
+impl Shaders {
+    /// In the order in which they run.
+    pub const STAGES: [Stages; 8] = [
+        Stages::VERTEX,
+        Stages::TESSELLATION_CONTROL,
+        Stages::TESSELLATION_EVALUATION,
+        Stages::GEOMETRY,
+        Stages::TASK_EXT,
+        Stages::MESH_EXT,
+        Stages::FRAGMENT,
+        Stages::COMPUTE,
+    ];
+
+    pub fn get(&self, stage: Stages) -> Option<&Ref<Shader>> {
+        self.0[Self::index(stage)?].as_ref()
+    }
+
+    pub fn set(&mut self, stage: Stages, shader: Option<Ref<Shader>>) {
+        if let Some(index) = Self::index(stage) {
+            self.0[index] = shader;
+        }
+    }
+
+    pub fn iter(&self) -> impl DoubleEndedIterator<Item = &Ref<Shader>> {
+        self.0.iter().flatten()
+    }
+
+    pub fn stages(&self) -> Stages {
+        self.iter().fold(Stages::empty(), |stages, shader| stages | shader.stage)
+    }
+
+    fn index(stage: Stages) -> Option<usize> {
+        Self::STAGES.iter().position(|&candidate| candidate == stage)
+    }
+}
