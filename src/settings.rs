@@ -72,7 +72,8 @@ impl Settings {
         Self::read(&|name| std::env::var_os(name))
     }
 
-    fn read(lookup: &dyn Fn(&str) -> Option<OsString>) -> (Self, Vec<String>) {
+    /// Reads the variables that `lookup` finds.
+    pub fn read(lookup: &dyn Fn(&str) -> Option<OsString>) -> (Self, Vec<String>) {
         use SimdCap::{Avx2, Avx512, Baseline, Neon};
         let mut reader = Reader { lookup, complaints: Vec::new() };
         let simd = [("baseline", Baseline), ("avx2", Avx2), ("avx512", Avx512), ("neon", Neon)];
@@ -116,7 +117,7 @@ impl Reader<'_> {
         let value = self.value(name)?;
         let parsed = value.to_str().and_then(parse);
         if parsed.is_none() {
-            self.complaints.push(format!("{name}={value:?} is ignored: it must be {expected}"));
+            self.complaints.push(format!("{name}={value:?} cannot be used: it must be {expected}"));
         }
         parsed
     }

@@ -1,0 +1,66 @@
+//! `felsite demo`: columns of volcanic rock in the sea at sunset, drawn through the Vulkan API.
+//!
+//! The scene lives in `cli/shaders`; the Rust side is an ordinary small Vulkan 1.3 program.
+
+mod frame;
+mod gpu;
+mod images;
+mod pipelines;
+
+use std::path::PathBuf;
+use std::process::ExitCode;
+use std::time::Instant;
+
+use anyhow::{Context, Result};
+use ash::vk;
+
+use crate::picture;
+
+const MAX_SIDE: u32 = 8192;
+
+#[derive(clap::Args)]
+pub struct Options {
+    /// The PNG to write
+    #[arg(long, short, default_value = "demo.png", value_name = "FILE")]
+    output: PathBuf,
+    /// The picture's size in pixels
+    #[arg(long, default_value = "1280x720", value_name = "WIDTHxHEIGHT", value_parser = parse_size)]
+    size: vk::Extent2D,
+}
+
+fn parse_size(text: &str) -> Result<vk::Extent2D> {
+    let side = |text: &str| text.trim().parse().ok().filter(|side| (1..=MAX_SIDE).contains(side));
+    let size = text.split_once(['x', 'X']).and_then(|(x, y)| Some(vk::Extent2D { width: side(x)?, height: side(y)? }));
+    size.with_context(|| format!("expected two numbers from 1 to {MAX_SIDE}, as in 1920x1080"))
+}
+
+pub struct Rendered {
+    pub device: String,
+    pub pixels: Vec<[u8; 3]>,
+}
+
+pub fn run(Options { output, size }: &Options) -> Result<ExitCode> {
+    let start = Instant::now();
+    let Rendered { device, pixels } = render(&linked_driver(), *size).context("cannot render the demo")?;
+    let seconds = start.elapsed().as_secs_f32();
+    picture::write(output, size.width, size.height, &pixels)?;
+    println!("{device} drew {} ({}x{}) in {seconds:.2} s", output.display(), size.width, size.height);
+    Ok(ExitCode::SUCCESS)
+}
+
+/// The driver that is linked into this command, entered as the loader would enter it.
+pub fn linked_driver() -> ash::Entry {
+    let get_instance_proc_addr = unsafe {
+        let l = libloading::Library::new("libvulkan.so.1").unwrap();
+        let f = *l.get(b"vkGetInstanceProcAddr").unwrap();
+        std::mem::forget(l);
+        f
+    };
+    // SAFETY: the function is the driver's `vkGetInstanceProcAddr`, and lives as long as the process.
+    unsafe { ash::Entry::from_static_fn(ash::StaticFn { get_instance_proc_addr }) }
+}
+
+pub fn render(entry: &ash::Entry, size: vk::Extent2D) -> Result<Rendered> {
+    let gpu = gpu::Gpu::open(entry)?;
+    Ok(Rendered { pixels: frame::draw(&gpu, size)?, device: gpu.name.clone() })
+}

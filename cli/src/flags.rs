@@ -1,0 +1,63 @@
+//! One flag for each `FELSITE_*` setting.
+
+use std::ffi::OsString;
+use std::path::{self, PathBuf};
+
+use anyhow::{Context, Result, ensure};
+use vulkan_felsite::settings::Settings;
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Settings")]
+pub struct Flags {
+    /// Worker threads [FELSITE_THREADS; default: the CPUs that the process may use]
+    #[arg(long, value_name = "N")]
+    threads: Option<OsString>,
+    /// Cap the instruction set [FELSITE_SIMD]
+    #[arg(long, value_name = "baseline|avx2|avx512|neon")]
+    simd: Option<OsString>,
+    /// What a broken rule leads to [FELSITE_CHECKS; default: report]
+    #[arg(long, value_name = "report|abort|off")]
+    checks: Option<OsString>,
+    /// Check here, and execute on another driver [FELSITE_PASSTHROUGH]
+    #[arg(long, value_name = "MANIFEST|auto")]
+    passthrough: Option<PathBuf>,
+    /// What undefined contents hold [FELSITE_UNDEFINED; default: zero]
+    #[arg(long, value_name = "zero|poison")]
+    undefined: Option<OsString>,
+    /// Report a conformance version, without which wgpu hides the device [FELSITE_CLAIM_CONFORMANCE]
+    #[arg(long)]
+    claim_conformance: bool,
+    /// Instructions that a shader may run before it counts as endless [FELSITE_SHADER_BUDGET]
+    #[arg(long, value_name = "N")]
+    shader_budget: Option<OsString>,
+    /// Save each presented frame as a PNG in this folder [FELSITE_FRAMES]
+    #[arg(long, value_name = "DIR")]
+    frames: Option<PathBuf>,
+}
+
+impl Flags {
+    /// The variables that the flags stand for. A bad value is an error here, where the driver would only complain.
+    pub fn into_environment(self) -> Result<Vec<(&'static str, OsString)>> {
+        // The program may change its working directory before it reads a path.
+        let absolute = |path: PathBuf| path::absolute(path).unwrap_or_default().into_os_string();
+        let is_auto = |path: &PathBuf| path.to_string_lossy().trim().eq_ignore_ascii_case("auto");
+        if let Some(folder) = &self.frames {
+            std::fs::create_dir_all(folder).with_context(|| format!("cannot make the folder {}", folder.display()))?;
+        }
+        let variables = [
+            ("FELSITE_THREADS", self.threads),
+            ("FELSITE_SIMD", self.simd),
+            ("FELSITE_CHECKS", self.checks),
+            ("FELSITE_PASSTHROUGH", self.passthrough.map(|to| if is_auto(&to) { to.into() } else { absolute(to) })),
+            ("FELSITE_UNDEFINED", self.undefined),
+            ("FELSITE_CLAIM_CONFORMANCE", self.claim_conformance.then(|| "1".into())),
+            ("FELSITE_SHADER_BUDGET", self.shader_budget),
+            ("FELSITE_FRAMES", self.frames.map(absolute)),
+        ];
+        let given: Vec<_> = variables.into_iter().filter_map(|(name, value)| Some((name, value?))).collect();
+        let lookup = |wanted: &str| given.iter().find(|(name, _)| *name == wanted).map(|(_, value)| value.clone());
+        let (_, complaints) = Settings::read(&lookup);
+        ensure!(complaints.is_empty(), complaints.join("\n"));
+        Ok(given)
+    }
+}

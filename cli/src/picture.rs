@@ -1,0 +1,59 @@
+//! Reads PNGs of any kind into one form, and writes them.
+
+use std::fs::{self, File};
+use std::io::BufReader;
+use std::path::Path;
+
+use anyhow::{Context, Result};
+use png::{BitDepth, ColorType, Transformations};
+
+/// A header can promise any size; 16384 by 16384 texels of eight bytes is the most that is believed.
+const MAX_DECODED_BYTES: usize = 2 << 30;
+
+/// One 8-bit level, in 16-bit levels.
+pub const LEVEL: u16 = 257;
+
+/// RGBA at 16 bits a channel, which holds every kind of PNG without loss.
+pub struct Picture {
+    pub width: u32,
+    pub height: u32,
+    pub pixels: Vec<[u16; 4]>,
+}
+
+impl Picture {
+    pub fn read(path: &Path) -> Result<Self> {
+        Self::decode(path).with_context(|| format!("cannot read {} as a PNG", path.display()))
+    }
+
+    fn decode(path: &Path) -> Result<Self> {
+        let mut decoder = png::Decoder::new(BufReader::new(File::open(path)?));
+        decoder.set_transformations(Transformations::EXPAND);
+        let mut reader = decoder.read_info()?;
+        let size = reader.output_buffer_size().filter(|size| *size <= MAX_DECODED_BYTES);
+        let mut bytes = vec![0; size.context("it is larger than 2 GiB when unpacked")?];
+        let frame = reader.next_frame(&mut bytes)?;
+        bytes.truncate(frame.buffer_size());
+
+        let samples: Vec<u16> = match frame.bit_depth {
+            BitDepth::Sixteen => bytes.as_chunks().0.iter().map(|pair| u16::from_be_bytes(*pair)).collect(),
+            _ => bytes.iter().map(|byte| u16::from(*byte) * LEVEL).collect(),
+        };
+        let widen = |pixel: &[u16]| match *pixel {
+            [grey] => [grey, grey, grey, u16::MAX],
+            [grey, alpha] => [grey, grey, grey, alpha],
+            [red, green, blue] => [red, green, blue, u16::MAX],
+            _ => [pixel[0], pixel[1], pixel[2], pixel[3]],
+        };
+        let pixels = samples.chunks_exact(frame.color_type.samples()).map(widen).collect();
+        Ok(Self { width: frame.width, height: frame.height, pixels })
+    }
+}
+
+/// Writes 8-bit RGB.
+pub fn write(path: &Path, width: u32, height: u32, pixels: &[[u8; 3]]) -> Result<()> {
+    let mut file = Vec::new();
+    let mut encoder = png::Encoder::new(&mut file, width, height);
+    encoder.set_color(ColorType::Rgb);
+    encoder.write_header()?.write_image_data(pixels.as_flattened())?;
+    fs::write(path, file).with_context(|| format!("cannot write {}", path.display()))
+}

@@ -1,0 +1,37 @@
+//! `felsite run -- CMD`: starts a program with Felsite as its only Vulkan driver.
+
+use std::ffi::OsString;
+use std::process::{Command, ExitCode};
+
+use anyhow::Result;
+
+use crate::flags::Flags;
+use crate::{child, manifest};
+
+#[derive(clap::Args)]
+pub struct Options {
+    /// The program and its arguments
+    #[arg(required = true, trailing_var_arg = true, value_name = "CMD")]
+    command: Vec<OsString>,
+    #[command(flatten)]
+    flags: Flags,
+}
+
+pub fn run(options: Options) -> Result<ExitCode> {
+    let mut command = Command::new(&options.command[0]);
+    command.args(&options.command[1..]).envs(options.flags.into_environment()?);
+    select_felsite(&mut command)?;
+    let status = child::supervise(command)?;
+    Ok(child::pass_on(status))
+}
+
+/// Makes the loader in `command` see Felsite and nothing else.
+pub fn select_felsite(command: &mut Command) -> Result<()> {
+    let manifest = manifest::ready()?;
+    // Loaders before 1.3.207 know only the second name.
+    command.env("VK_DRIVER_FILES", &manifest).env("VK_ICD_FILENAMES", &manifest);
+    for other_choice in ["VK_ADD_DRIVER_FILES", "VK_LOADER_DRIVERS_SELECT", "VK_LOADER_DRIVERS_DISABLE"] {
+        command.env_remove(other_choice);
+    }
+    Ok(())
+}
