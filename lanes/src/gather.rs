@@ -35,6 +35,16 @@ impl Memory {
         unsafe { gather_words(self.as_ptr(), offsets.min(U32::splat(simd, last))) }
     }
 
+    /// The two words that start at each byte offset; a lane that is outside gets the last two.
+    /// Much cheaper than two gathers.
+    #[inline(always)]
+    pub fn gather_pairs_clamped<S: Simd>(self, offsets: U32<S>) -> [U32<S>; 2] {
+        let simd = offsets.simd;
+        let Some(last) = self.last_offset(8) else { return [U32::splat(simd, 0); 2] };
+        // SAFETY: every offset is clamped to where two words fit.
+        unsafe { gather_pairs(self.as_ptr(), offsets.min(U32::splat(simd, last))) }
+    }
+
     /// Stores the word of each lane of `live` that is inside, lowest lane first.
     #[inline(always)]
     pub fn scatter<S: Simd>(self, offsets: U32<S>, values: U32<S>, live: u16) {
@@ -85,4 +95,62 @@ unsafe fn gather_words<S: Simd>(base: *const u8, offsets: U32<S>) -> U32<S> {
         *word = unsafe { base.add(*word as usize).cast::<u32>().read_unaligned() };
     }
     words.simd_into(simd)
+}
+
+/// # Safety
+///
+/// Eight bytes must be readable at `base` plus each offset.
+#[inline(always)]
+unsafe fn gather_pairs<S: Simd>(base: *const u8, offsets: U32<S>) -> [U32<S>; 2] {
+    let simd = offsets.simd;
+    #[cfg(target_arch = "x86_64")]
+    if simd.level().as_avx2().is_some() {
+        use std::arch::x86_64::*;
+
+        use crate::array_of;
+
+        let offsets = crate::Vector::of(offsets);
+        // SAFETY: the token proves the instruction set, and the caller vouches for the addresses.
+        let words: [[__m256; 2]; 2] = unsafe {
+            // Plain loads and blends outrun the gather instruction. The volatile read keeps the offsets in memory,
+            // from where they come cheaper than from a vector register.
+            let rows = array_of!(4, row => {
+                let pairs = array_of!(4, slot => {
+                    let lane = row / 2 * 8 + row % 2 * 2 + slot / 2 * 4 + slot % 2;
+                    let address = base.add((&raw const offsets.0[lane]).read_volatile() as usize);
+                    _mm256_set1_pd(address.cast::<f64>().read_unaligned())
+                });
+                let (low, high) = (_mm256_blend_pd::<2>(pairs[0], pairs[1]), _mm256_blend_pd::<8>(pairs[2], pairs[3]));
+                _mm256_castpd_ps(_mm256_blend_pd::<12>(low, high))
+            });
+            [
+                array_of!(2, half => _mm256_shuffle_ps::<0b10_00_10_00>(rows[2 * half], rows[2 * half + 1])),
+                array_of!(2, half => _mm256_shuffle_ps::<0b11_01_11_01>(rows[2 * half], rows[2 * half + 1])),
+            ]
+        };
+        return array_of!(2, i => U32::load_array(simd, bytemuck::cast(words[i])));
+    }
+    // SAFETY: the caller vouches for the addresses.
+    unsafe { [gather_words(base, offsets), gather_words(base.add(4), offsets)] }
+}
+
+/// Lane `indices[i] % 16` of `table` in each lane `i`.
+#[inline(always)]
+pub fn permute<S: Simd>(table: &crate::Vector, indices: U32<S>) -> U32<S> {
+    let simd = indices.simd;
+    #[cfg(target_arch = "x86_64")]
+    if simd.level().as_avx2().is_some() {
+        use std::arch::x86_64::*;
+
+        use bytemuck::cast;
+
+        let (halves, chosen): ([__m256i; 2], [__m256i; 2]) = (cast(*table), cast(indices.to_array()));
+        let [low, high] = crate::array_of!(2, half => {
+            // SAFETY: the token proves the instruction set.
+            let picked = crate::array_of!(2, i => unsafe { _mm256_permutevar8x32_epi32(halves[half], chosen[i]) });
+            U32::load_array(simd, cast(picked))
+        });
+        return (indices & 8).simd_eq(0).select(low, high);
+    }
+    lookup(&table.0, indices & (LANES as u32 - 1))
 }

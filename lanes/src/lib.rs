@@ -35,17 +35,18 @@ pub mod float16;
 mod gather;
 mod isa;
 mod mask;
+pub mod math;
 mod memory;
 pub mod quad;
 mod vector;
 
 pub use environment::DefaultFloatMode;
 pub use fearless_simd;
-pub use gather::lookup;
+pub use gather::{lookup, permute};
 pub use isa::{Baseline, Isa, Token, baseline, outline};
 pub use mask::{Bits, Mask, condition};
 pub use memory::Memory;
-pub use vector::{Lanes, Register, Vector, lane_indices};
+pub use vector::{Lanes, Register, Vector, byte, lane_indices};
 
 /// Lanes in a vector, which is also the subgroup size.
 pub const LANES: usize = 16;

@@ -148,3 +148,15 @@ impl<S: Simd> Lanes<S> for U32<S> {}
 pub fn lane_indices<S: Simd>(simd: S) -> U32<S> {
     U32::load_array(simd, [0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15])
 }
+
+/// Byte `index` of each lane. Where there is a byte shuffle, that beats a shift and a mask.
+#[inline(always)]
+pub fn byte<S: Simd>(words: U32<S>, index: u32) -> U32<S> {
+    #[cfg(target_arch = "x86_64")]
+    if words.simd.level().as_avx2().is_some() {
+        // On x86, a selector with its top bit set gives zero.
+        let selectors = fearless_simd::u32x4::load_array(words.simd, [0, 4, 8, 12]) + (0x8080_8000 + index);
+        return words.swizzle_dyn_within_blocks(U32::block_splat(selectors).to_bytes());
+    }
+    words >> (8 * index) & 0xff
+}

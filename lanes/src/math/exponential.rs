@@ -1,0 +1,115 @@
+//! Powers, logarithms, and the hyperbolic functions that follow from them.
+
+use std::f32::consts::{FRAC_1_SQRT_2, LN_2, LOG2_E};
+
+use super::{clamp_number, odd_series, polynomial};
+use crate::prelude::*;
+
+const MANTISSA_BITS: u32 = 23;
+const EXPONENT_BIAS: i32 = 127;
+
+/// Two to a whole power from -127, which gives zero, to 128, which gives infinity.
+#[inline(always)]
+fn power_of_two<S: Simd>(exponent: I32<S>) -> F32<S> {
+    ((exponent + EXPONENT_BIAS) << MANTISSA_BITS).as_f32()
+}
+
+#[inline(always)]
+pub fn exp2<S: Simd>(x: F32<S>) -> F32<S> {
+    /// 2^f on 0..1, within 8.3e-8 relative.
+    const FRACTION: [f32; 6] = [1.0, 0.693_151_3, 0.240_164_44, 0.055_799_93, 0.009_017_005, 0.001_867_142_2];
+    let x = clamp_number(x, -127.0, 128.0);
+    let whole = x.floor();
+    polynomial(x - whole, FRACTION) * power_of_two(exact::to_i32_in_range(whole))
+}
+
+#[inline(always)]
+pub fn exp<S: Simd>(x: F32<S>) -> F32<S> {
+    exp2(x * LOG2_E)
+}
+
+#[inline(always)]
+pub fn log2<S: Simd>(x: F32<S>) -> F32<S> {
+    /// log2(1 + f) / f for 1 + f between √½ and √2, within 1.7e-7 relative.
+    const QUOTIENT: [f32; 8] =
+        [1.442_694_9, -0.721_352_8, 0.480_923_24, -0.360_239_6, 0.287_098_53, -0.248_877_23, 0.234_044, -0.145_812_6];
+    let exponent = (x.as_i32() - FRAC_1_SQRT_2.to_bits() as i32) >> MANTISSA_BITS;
+    let f = (x.as_i32() - (exponent << MANTISSA_BITS)).as_f32() - 1.0;
+    let ordinary = fma(f, polynomial(f, QUOTIENT), exponent.to_float::<F32<S>>());
+    let finite = x.simd_ge(f32::MIN_POSITIVE).select(ordinary, F32::splat(x.simd, f32::NEG_INFINITY));
+    let number = x.simd_lt(f32::INFINITY).select(finite, x);
+    x.simd_le(-f32::MIN_POSITIVE).select(F32::splat(x.simd, f32::NAN), number)
+}
+
+#[inline(always)]
+pub fn log<S: Simd>(x: F32<S>) -> F32<S> {
+    log2(x) * LN_2
+}
+
+/// NaN for a negative base, and for zero to the power of zero.
+#[inline(always)]
+pub fn pow<S: Simd>(base: F32<S>, exponent: F32<S>) -> F32<S> {
+    exp2(log2(base) * exponent)
+}
+
+#[inline(always)]
+pub fn sinh<S: Simd>(x: F32<S>) -> F32<S> {
+    let rising = exp(x.abs());
+    let large = ((rising - F32::splat(x.simd, 1.0) / rising) * 0.5).copysign(x);
+    x.abs().simd_lt(0.25).select(odd_series(x, [1.0 / 6.0, 1.0 / 120.0]), large)
+}
+
+#[inline(always)]
+pub fn cosh<S: Simd>(x: F32<S>) -> F32<S> {
+    let rising = exp(x.abs());
+    (rising + F32::splat(x.simd, 1.0) / rising) * 0.5
+}
+
+#[inline(always)]
+pub fn tanh<S: Simd>(x: F32<S>) -> F32<S> {
+    let falling = exp2(x.abs() * (-2.0 * LOG2_E));
+    let large = ((-falling + 1.0) / (falling + 1.0)).copysign(x);
+    x.abs().simd_lt(0.2).select(odd_series(x, [-1.0 / 3.0, 2.0 / 15.0, -17.0 / 315.0]), large)
+}
+
+#[inline(always)]
+pub fn asinh<S: Simd>(x: F32<S>) -> F32<S> {
+    let large = log(x.abs() + fma(x, x, 1.0).sqrt()).copysign(x);
+    x.abs().simd_lt(0.1).select(odd_series(x, [-1.0 / 6.0, 3.0 / 40.0]), large)
+}
+
+#[inline(always)]
+pub fn acosh<S: Simd>(x: F32<S>) -> F32<S> {
+    log(x + (x - 1.0).sqrt() * (x + 1.0).sqrt())
+}
+
+#[inline(always)]
+pub fn atanh<S: Simd>(x: F32<S>) -> F32<S> {
+    let large = log2((x + 1.0) / (-x + 1.0)) * (0.5 * LN_2);
+    x.abs().simd_lt(0.1).select(odd_series(x, [1.0 / 3.0, 1.0 / 5.0, 1.0 / 7.0]), large)
+}
+
+/// `x` times two to the `exponent`.
+#[inline(always)]
+pub fn ldexp<S: Simd>(x: F32<S>, exponent: I32<S>) -> F32<S> {
+    // No one float spans the way from the smallest to the largest, so it takes three steps. The longest comes last,
+    // so that only one of them can round.
+    let (lowest, highest) = (I32::splat(x.simd, -126), I32::splat(x.simd, 127));
+    let last = exponent.max(lowest).min(highest);
+    let second = (exponent - last).max(lowest).min(highest);
+    let first = (exponent - last - second).max(lowest).min(highest);
+    x * power_of_two(first) * power_of_two(second) * power_of_two(last)
+}
+
+/// Splits `x` into a fraction of magnitude 0.5..1 and an exponent. Zeros, infinities and NaN keep exponent 0.
+#[inline(always)]
+pub fn frexp<S: Simd>(x: F32<S>) -> (F32<S>, I32<S>) {
+    const EXPONENT_FIELD: i32 = 0xff << MANTISSA_BITS;
+    let zero = I32::splat(x.simd, 0);
+    let boost = x.abs().simd_lt(f32::MIN_POSITIVE).select(zero + 32, zero);
+    let bits = (x * power_of_two(boost)).as_i32();
+    let exponent = ((bits & EXPONENT_FIELD) >> MANTISSA_BITS) - (EXPONENT_BIAS - 1) - boost;
+    let fraction = (bits & !EXPONENT_FIELD | 0.5f32.to_bits() as i32).as_f32();
+    let ordinary = x.abs().simd_gt(0.0) & x.abs().simd_lt(f32::INFINITY);
+    (ordinary.select(fraction, x), ordinary.select(exponent, zero))
+}

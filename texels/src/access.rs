@@ -1,0 +1,135 @@
+//! Texels by their integer coordinates: fetches, storage images, texel buffers and input attachments.
+
+use lanes::prelude::*;
+
+use crate::codec::{self, Texels};
+use crate::{Encoding, View, ViewType, blocks};
+
+/// Which texel each lane means. Pass [`ZERO`](crate::ZERO) for what an instruction does not have.
+#[derive(Clone, Copy)]
+pub struct Position<'a> {
+    /// Integers in SPIR-V's order: one for each axis, then the layer of an array. For cubes the third is
+    /// `6 * layer + face`. Those that the view's type has no use for are ignored.
+    pub coordinates: [&'a Register; 3],
+    pub level: &'a Register,
+    pub sample: &'a Register,
+}
+
+/// The mip level that each lane works in.
+#[derive(Clone, Copy)]
+pub(crate) struct Level<S: Simd> {
+    /// Width, height and slices.
+    pub extent: [U32<S>; 3],
+    pub offset: U32<S>,
+    pub row_pitch: U32<S>,
+    pub slice_pitch: U32<S>,
+}
+
+impl<S: Simd> Level<S> {
+    /// The byte offset of the texel, or block, at `index`.
+    #[inline(always)]
+    pub fn offset_of(&self, index: [U32<S>; 3], bytes: usize) -> U32<S> {
+        self.offset + index[0] * bytes as u32 + index[1] * self.row_pitch + index[2] * self.slice_pitch
+    }
+
+    #[inline(always)]
+    pub fn contains(&self, index: [U32<S>; 3]) -> Bool<S> {
+        index[0].simd_lt(self.extent[0]) & index[1].simd_lt(self.extent[1]) & index[2].simd_lt(self.extent[2])
+    }
+}
+
+/// A [`Position`], checked against the view.
+struct Target<S: Simd> {
+    /// Its offset leads to the chosen sample.
+    level: Level<S>,
+    index: [U32<S>; 3],
+    inside: Bool<S>,
+}
+
+impl View {
+    /// Reads texels into `out`, for the vectors of `live`, and returns the live lanes that are outside the view.
+    /// Those get zeros, with an alpha of one if the format has none.
+    pub fn fetch(&self, position: &Position, live: Mask, out: &mut [Register; 4]) -> Mask {
+        let mut outside = Mask::NONE;
+        dispatch!(self.isa, simd => for v in live.vectors() {
+            let Target { level, index, inside } = self.target(simd, position, v);
+            outside.set(v, !inside);
+            let texels = self.texels(&level, index, live[v] & !outside[v]);
+            let texels = array_of!(4, c => inside.select(texels[c], U32::splat(simd, 0)));
+            array_of!(4, c => out[c][v].set(self.sources[c].pick(&texels)));
+        });
+        outside & live
+    }
+
+    /// Writes the texels of the `live` lanes, lowest lane first, and returns those that were dropped for being outside.
+    pub fn write(&self, position: &Position, values: [&Register; 4], live: Mask) -> Mask {
+        let mut offsets = Register::ZERO;
+        let outside = self.locate(position, live, &mut offsets);
+        let written = live & !outside;
+        dispatch!(self.isa, simd => for v in written.vectors() {
+            let words = codec::encode(self.description, array_of!(4, c => values[c][v].u32(simd)));
+            codec::store(self.memory, offsets[v].u32(simd), self.description.bytes, words, written[v]);
+        });
+        outside
+    }
+
+    /// Finds the byte offsets of texels in [`memory`](Self::memory), for atomics, and returns the live lanes that are
+    /// outside the view. Their offset is `u32::MAX`.
+    pub fn locate(&self, position: &Position, live: Mask, offsets: &mut Register) -> Mask {
+        let mut outside = Mask::NONE;
+        dispatch!(self.isa, simd => for v in live.vectors() {
+            let Target { level, index, inside } = self.target(simd, position, v);
+            outside.set(v, !inside);
+            offsets[v].set(inside.select(level.offset_of(index, self.description.bytes), U32::splat(simd, u32::MAX)));
+        });
+        outside & live
+    }
+
+    #[inline(always)]
+    fn target<S: Simd>(&self, simd: S, position: &Position, v: usize) -> Target<S> {
+        let [first, second, third] = array_of!(3, axis => position.coordinates[axis][v].u32(simd));
+        let zero = U32::splat(simd, 0);
+        let index = match self.view_type {
+            ViewType::D1 => [first, zero, zero],
+            ViewType::D1Array => [first, zero, second],
+            ViewType::D2 => [first, second, zero],
+            _ => [first, second, third],
+        };
+        let (number, sample) = (position.level[v].u32(simd), position.sample[v].u32(simd));
+        let mut level = self.level(number);
+        level.offset += sample * self.sample_pitch;
+        let inside = level.contains(index) & number.simd_lt(self.level_count) & sample.simd_lt(self.samples);
+        Target { level, index, inside }
+    }
+
+    /// Level `numbers[lane]` in each lane; nonsense, but harmless, where the view has no such level.
+    #[inline(always)]
+    pub(crate) fn level<S: Simd>(&self, numbers: U32<S>) -> Level<S> {
+        let (simd, table, first) = (numbers.simd, &self.levels, numbers[0]);
+        macro_rules! level_from {
+            ($column:ident => $entry:expr) => {
+                Level {
+                    extent: array_of!(3, axis => { let $column = &table.extent[axis]; $entry }),
+                    offset: { let $column = &table.offset; $entry },
+                    row_pitch: { let $column = &table.row_pitch; $entry },
+                    slice_pitch: { let $column = &table.slice_pitch; $entry },
+                }
+            };
+        }
+        if numbers.simd_eq(first).all_true() {
+            level_from!(column => U32::splat(simd, column.0[first as usize % LANES]))
+        } else {
+            level_from!(column => lanes::permute(column, numbers))
+        }
+    }
+
+    /// The values of the texels at `index`, which the `live` lanes keep inside their level.
+    #[inline(always)]
+    pub(crate) fn texels<S: Simd>(&self, level: &Level<S>, index: [U32<S>; 3], live: u16) -> Texels<S> {
+        let format = self.description;
+        if matches!(format.encoding, Encoding::Compressed(_) | Encoding::ChromaPairs { .. }) {
+            return blocks::texels(self, level, index, live);
+        }
+        codec::decode(format, codec::load(self.memory, level.offset_of(index, format.bytes), format.bytes))
+    }
+}

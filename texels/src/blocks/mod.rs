@@ -1,0 +1,136 @@
+//! Formats whose texels come in blocks: BC, ETC2, EAC, ASTC, and pairs that share their chroma.
+//!
+//! A block is unpacked whole into plain texels, which the format's `channels` describe, and kept in a small cache
+//! for the neighbouring lookups that are sure to follow.
+
+mod etc;
+
+use std::cell::RefCell;
+
+use lanes::prelude::*;
+
+use crate::access::Level;
+use crate::codec::{self, Texels};
+use crate::{Compression, Description, Encoding, Format, Numeric, View};
+
+/// A block as it is in memory; the shorter ones end in zeros.
+type Block = [u8; 16];
+
+/// The texels of a block in reading order, one word each or two. The largest block is 12x12.
+type Unpacked = [u32; 144];
+
+#[derive(Clone, Copy)]
+struct CacheEntry {
+    /// The block's contents, not its address, so that an entry never goes stale.
+    block: Block,
+    /// A `VkFormat` number; zero if the entry is empty.
+    format: i32,
+    texels: Unpacked,
+}
+
+const CACHE_BITS: u32 = 7;
+
+thread_local! {
+    // Plain zeros: a thread-local with a destructor would outlive an unloaded driver.
+    static CACHE: RefCell<[CacheEntry; 1 << CACHE_BITS]> =
+        const { RefCell::new([CacheEntry { block: [0; 16], format: 0, texels: [0; 144] }; 1 << CACHE_BITS]) };
+}
+
+/// The values of the texels at `index`, for the `live` lanes.
+#[inline(always)]
+pub(crate) fn texels<S: Simd>(view: &View, level: &Level<S>, index: [U32<S>; 3], live: u16) -> Texels<S> {
+    let (simd, format) = (level.offset.simd, view.description);
+    let block = array_of!(2, axis => {
+        let centre = index[axis].as_i32().to_float::<F32<S>>() + 0.5;
+        exact::to_i32(centre * (1.0 / format.block[axis] as f32)).as_u32()
+    });
+    let within = array_of!(2, axis => index[axis] - block[axis] * format.block[axis]);
+    let offsets = Vector::of(level.offset_of([block[0], block[1], index[2]], format.bytes));
+    let [low, high] = unpacked_words(view, &offsets, &Vector::of(within[1] * format.block[0] + within[0]), live);
+    let plain = if view.format.is_ycbcr() { view.format.sample_format(4).description() } else { format };
+    codec::decode(plain, [low.u32(simd), high.u32(simd), U32::splat(simd, 0), U32::splat(simd, 0)])
+}
+
+/// The two words of texel `texels[lane]` of the block at `offsets[lane]`.
+fn unpacked_words(view: &View, offsets: &Vector, texels: &Vector, live: u16) -> [Vector; 2] {
+    let (format, number) = (view.description, view.format.raw());
+    let stride = if format.channels[2].bits > 8 { 2 } else { 1 };
+    let mut words = [Vector::ZERO; 2];
+    CACHE.with_borrow_mut(|cache| {
+        for lane in Bits(live.into()).map(|lane| lane % LANES) {
+            let offset = offsets.0[lane];
+            let block: Block = match format.bytes {
+                16 => view.memory.load(offset as usize),
+                8 => view.memory.load(offset as usize).map(|half: u64| bytemuck::cast([half, 0])),
+                _ => view.memory.load(offset as usize).map(|quarter: u32| bytemuck::cast([quarter, 0, 0, 0])),
+            }
+            .unwrap_or_default();
+            let entry = &mut cache[(offset.wrapping_mul(0x9e37_79b1) >> (32 - CACHE_BITS)) as usize];
+            if entry.block != block || entry.format != number {
+                unpack(view.format, &block, &mut entry.texels);
+                (entry.block, entry.format) = (block, number);
+            }
+            for (index, word) in words.iter_mut().enumerate().take(stride) {
+                word.0[lane] = entry.texels.get(texels.0[lane] as usize * stride + index).copied().unwrap_or(0);
+            }
+        }
+    });
+    words
+}
+
+fn unpack(format: Format, block: &Block, texels: &mut Unpacked) {
+    /// The pitch of four texels of four bytes.
+    const ROW: usize = 16;
+    let signed = matches!(format.numeric, Numeric::Snorm | Numeric::Sfloat);
+    let compression = match format.encoding {
+        Encoding::Compressed(compression) => compression,
+        encoding => {
+            return unpack_chroma_pair(&format, encoding == Encoding::ChromaPairs { luma_first: true }, block, texels);
+        }
+    };
+    match compression {
+        Compression::Bc1 => bcdec_rs::bc1(block, bytemuck::cast_slice_mut(texels), ROW),
+        Compression::Bc2 => bcdec_rs::bc2(block, bytemuck::cast_slice_mut(texels), ROW),
+        Compression::Bc3 => bcdec_rs::bc3(block, bytemuck::cast_slice_mut(texels), ROW),
+        Compression::Bc7 => bcdec_rs::bc7(block, bytemuck::cast_slice_mut(texels), ROW),
+        Compression::Bc4 | Compression::Bc5 => unpack_red_green(block, signed, texels),
+        Compression::Bc6h => unpack_half_floats(block, signed, texels),
+        Compression::Astc => unpack_astc(format.block, block, texels),
+        _ => etc::unpack(compression, signed, block, texels),
+    }
+}
+
+/// BC4 is the first half of BC5. Both interpolate more finely than 8 bits can hold.
+fn unpack_red_green(block: &Block, signed: bool, texels: &mut Unpacked) {
+    let mut values = [0.0; 32];
+    bcdec_rs::bc5_float(block, &mut values, 8, signed);
+    let max = if signed { 32767.0 } else { 65535.0 };
+    for (code, value) in bytemuck::cast_slice_mut::<u32, u16>(texels).iter_mut().zip(values) {
+        *code = (value * max + 0.5f32.copysign(value)) as i32 as u16;
+    }
+}
+
+fn unpack_half_floats(block: &Block, signed: bool, texels: &mut Unpacked) {
+    let mut colours = [[0; 3]; 16];
+    bcdec_rs::bc6h_half(block, colours.as_flattened_mut(), 12, signed);
+    for (texel, [red, green, blue]) in bytemuck::cast_slice_mut::<u32, [u16; 4]>(texels).iter_mut().zip(colours) {
+        *texel = [red, green, blue, 0];
+    }
+}
+
+/// An invalid block comes out magenta, as the format prescribes.
+fn unpack_astc([width, height]: [u32; 2], block: &Block, texels: &mut Unpacked) {
+    astc_decode::astc_decode_block(block, astc_decode::Footprint::new(width, height), |x, y, colour| {
+        texels[(y * width + x) as usize] = u32::from_le_bytes(colour);
+    });
+}
+
+/// Gives each of the two texels its own luma (green) and the chroma of both (blue and red).
+fn unpack_chroma_pair(format: &Description, luma_first: bool, block: &Block, texels: &mut Unpacked) {
+    let size = format.bytes / 4;
+    let [luma, chroma] = if luma_first { [0, 1] } else { [1, 0] };
+    let samples = [chroma + 2, luma, chroma, 0, chroma + 2, luma + 2, chroma, 0];
+    for (target, sample) in bytemuck::cast_slice_mut::<u32, u8>(texels).chunks_exact_mut(size).zip(samples) {
+        target.copy_from_slice(&block[sample * size..][..size]);
+    }
+}

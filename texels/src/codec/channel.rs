@@ -1,0 +1,80 @@
+//! One channel: a few bits and the number that they stand for.
+
+use lanes::float16;
+use lanes::prelude::*;
+
+use super::srgb;
+use crate::{Channel, Description, Numeric};
+
+/// The numeric type of channel `index`, which differs from the format's only for the alpha of sRGB.
+#[inline(always)]
+pub fn numeric(format: &Description, index: usize) -> Numeric {
+    if format.numeric == Numeric::Srgb && index == 3 { Numeric::Unorm } else { format.numeric }
+}
+
+/// `bits / max`, correctly rounded.
+#[inline(always)]
+pub fn unorm_to_float<S: Simd>(bits: U32<S>, max: u32) -> F32<S> {
+    bits.as_i32().to_float::<F32<S>>() / max as f32
+}
+
+/// The nearest of `0..=max` to `value * max`, ties to even. NaN gives 0.
+#[inline(always)]
+pub fn float_to_unorm<S: Simd>(value: F32<S>, max: u32) -> U32<S> {
+    round_clamped(exact::clamp(value, 0.0, 1.0) * max as f32)
+}
+
+#[inline(always)]
+fn round_clamped<S: Simd>(value: F32<S>) -> U32<S> {
+    exact::to_i32_in_range(value.round_ties_even()).as_u32()
+}
+
+/// The value of `bits`, which are the low bits of each lane with zeros above.
+#[inline(always)]
+pub fn decode<S: Simd>(bits: U32<S>, field: Channel, numeric: Numeric) -> U32<S> {
+    let unused = 32 - field.bits;
+    let signed = (bits << unused).as_i32() >> unused;
+    match numeric {
+        Numeric::Unorm => unorm_to_float(bits, field.max()).as_u32(),
+        // Two codes mean -1, so that zero has a code of its own.
+        Numeric::Snorm => exact::max(unorm_to_float(signed.as_u32(), field.max() >> 1), -1.0).as_u32(),
+        Numeric::Uscaled => bits.as_i32().to_float::<F32<S>>().as_u32(),
+        Numeric::Sscaled => signed.to_float::<F32<S>>().as_u32(),
+        Numeric::Uint => bits,
+        Numeric::Sint => signed.as_u32(),
+        Numeric::Sfloat if field.bits == 32 => bits,
+        // The 10- and 11-bit floats are halves without the sign and the last bits of the mantissa.
+        Numeric::Sfloat | Numeric::Ufloat => float16::to_f32(bits << 15u32.saturating_sub(field.bits)).as_u32(),
+        Numeric::Srgb => srgb::to_linear(bits).as_u32(),
+    }
+}
+
+/// The nearest code to `value`, in the low bits of each lane. Integers saturate.
+#[inline(always)]
+pub fn encode<S: Simd>(value: U32<S>, field: Channel, numeric: Numeric) -> U32<S> {
+    let simd = value.simd;
+    let (max, signed_max) = (field.max(), (field.max() >> 1) as i32);
+    let float = value.as_f32();
+    let number = float.is_nan().select(F32::splat(simd, 0.0), float);
+    match numeric {
+        Numeric::Unorm => float_to_unorm(float, max),
+        Numeric::Snorm => round_clamped(exact::clamp(number, -1.0, 1.0) * signed_max as f32),
+        Numeric::Uscaled => round_clamped(exact::clamp(number, 0.0, max as f32)),
+        Numeric::Sscaled => round_clamped(exact::clamp(number, !signed_max as f32, signed_max as f32)),
+        Numeric::Uint => value.min(U32::splat(simd, max)),
+        Numeric::Sint => value.as_i32().max(I32::splat(simd, !signed_max)).min(I32::splat(simd, signed_max)).as_u32(),
+        Numeric::Sfloat if field.bits == 32 => exact::canonical(float).as_u32(),
+        Numeric::Sfloat => float16::from_f32(float),
+        Numeric::Ufloat => float_to_unsigned_float(float, field.bits - 5),
+        Numeric::Srgb => srgb::from_linear(float),
+    }
+}
+
+/// Negative values become zero, and finite ones stay finite.
+#[inline(always)]
+fn float_to_unsigned_float<S: Simd>(value: F32<S>, mantissa_bits: u32) -> U32<S> {
+    let infinity = U32::splat(value.simd, 31 << mantissa_bits);
+    let finite = float16::round_to_small_float(exact::max(value, 0.0), mantissa_bits).min(infinity - 1);
+    let number = value.simd_eq(f32::INFINITY).select(infinity, finite);
+    value.is_nan().select(infinity | 1 << (mantissa_bits - 1), number)
+}

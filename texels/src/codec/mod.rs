@@ -1,0 +1,102 @@
+//! Between the bits in memory and the values that shaders and blending see, sixteen texels at a time.
+//!
+//! [`load`] and [`decode`] lead one way, [`encode`] and [`store`] the other. They serve every uncompressed format,
+//! and each is a call to code that is compiled once per instruction set. A kernel for one particular format can
+//! inline the conversions of [`channel`] and [`srgb`] instead, and gets the same bits.
+
+pub mod channel;
+mod shared_exponent;
+pub mod srgb;
+mod words;
+
+use lanes::prelude::*;
+pub use words::{load, store};
+
+use crate::{Description, Encoding, Format};
+
+/// Red, green, blue and alpha of sixteen texels: the bits of floats, or integers if the format is one of integers.
+///
+/// A 64-bit channel takes two places, the low word first.
+pub type Texels<S> = [U32<S>; 4];
+
+/// The first 16 bytes of sixteen texels as they are in memory. Bytes past the end of a texel mean nothing.
+pub type Words<S> = [U32<S>; 4];
+
+/// The values of texels. Missing colour channels read as zero and a missing alpha as one.
+#[inline(always)]
+pub fn decode<S: Simd>(format: &Description, words: Words<S>) -> Texels<S> {
+    let simd = words[0].simd;
+    outline!(simd, {
+        let zero = U32::splat(simd, 0);
+        let mut texels = [zero, zero, zero, U32::splat(simd, format.numeric.one())];
+        if format.encoding == Encoding::SharedExponent {
+            texels[..3].copy_from_slice(&shared_exponent::decode(words[0]));
+        } else if format.unit_bytes == 8 {
+            texels = words;
+        } else {
+            for (index, field) in format.channels.iter().enumerate().filter(|(_, field)| field.is_present()) {
+                let bits = words[field.offset as usize / 32 % 4] >> (field.offset % 32) & field.max();
+                texels[index] = channel::decode(bits, *field, channel::numeric(format, index));
+            }
+        }
+        texels
+    })
+}
+
+/// The nearest texels to these values that the format can hold.
+#[inline(always)]
+pub fn encode<S: Simd>(format: &Description, texels: Texels<S>) -> Words<S> {
+    let simd = texels[0].simd;
+    outline!(simd, {
+        let mut words = [U32::splat(simd, 0); 4];
+        if format.encoding == Encoding::SharedExponent {
+            words[0] = shared_exponent::encode(array_of!(3, c => texels[c].as_f32()));
+        } else if format.unit_bytes == 8 {
+            words = texels;
+        } else {
+            for (index, field) in format.channels.iter().enumerate().filter(|(_, field)| field.is_present()) {
+                let bits = channel::encode(texels[index], *field, channel::numeric(format, index));
+                words[field.offset as usize / 32 % 4] |= (bits & field.max()) << (field.offset % 32);
+            }
+        }
+        words
+    })
+}
+
+/// [`decode`] for the first `vectors` vectors of a batch.
+pub fn decode_batch(isa: Isa, format: &Description, words: &[Register; 4], texels: &mut [Register; 4], vectors: usize) {
+    dispatch!(isa, simd => for v in 0..vectors.min(VECTORS) {
+        let decoded = decode(format, array_of!(4, i => words[i][v].u32(simd)));
+        array_of!(4, c => texels[c][v].set(decoded[c]));
+    });
+}
+
+/// [`encode`] for the first `vectors` vectors of a batch.
+pub fn encode_batch(isa: Isa, format: &Description, texels: [&Register; 4], words: &mut [Register; 4], vectors: usize) {
+    dispatch!(isa, simd => for v in 0..vectors.min(VECTORS) {
+        let encoded = encode(format, array_of!(4, c => texels[c][v].u32(simd)));
+        array_of!(4, i => words[i][v].set(encoded[i]));
+    });
+}
+
+impl Format {
+    /// The bytes of one texel with this value, such as a clear colour. Only the first `self.bytes` count.
+    pub fn encode_one(self, value: [u32; 4]) -> [u8; 16] {
+        let words = encode(&self, value.map(|channel| U32::splat(lanes::baseline(), channel)));
+        bytemuck::cast(words.map(|word| word[0]))
+    }
+
+    /// The value of the one texel that `bytes` starts with.
+    pub fn decode_one(self, bytes: [u8; 16]) -> [u32; 4] {
+        let words: [u32; 4] = bytemuck::cast(bytes);
+        decode(&self, words.map(|word| U32::splat(lanes::baseline(), word))).map(|channel| channel[0])
+    }
+
+    /// The bits of each word that belong to the `channels` (red is bit 0), for masked writes.
+    pub fn channel_bits(self, channels: u32) -> [u32; 4] {
+        let chosen = self.channels.iter().enumerate().filter(|(index, _)| channels >> index & 1 != 0);
+        bytemuck::cast(
+            chosen.fold(0u128, |bits, (_, field)| bits | u128::from(field.max()).unbounded_shl(field.offset)),
+        )
+    }
+}

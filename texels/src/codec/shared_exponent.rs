@@ -1,0 +1,29 @@
+//! `E5B9G9R9`: three 9-bit mantissas under the exponent of the largest (`#textures-RGB-sexp`).
+
+use lanes::prelude::*;
+
+const MANTISSA_BITS: u32 = 9;
+const MANTISSA_MASK: u32 = (1 << MANTISSA_BITS) - 1;
+const EXPONENT_SHIFT: u32 = 3 * MANTISSA_BITS;
+/// Exponent 0 scales a mantissa by two to the minus this.
+const SCALE_BIAS: u32 = 15 + MANTISSA_BITS;
+const LARGEST: f32 = (MANTISSA_MASK << (31 - SCALE_BIAS)) as f32;
+
+#[inline(always)]
+pub fn decode<S: Simd>(word: U32<S>) -> [U32<S>; 3] {
+    let scale = (((word >> EXPONENT_SHIFT) + (127 - SCALE_BIAS)) << 23).as_f32();
+    array_of!(3, c => ((word >> (c as u32 * MANTISSA_BITS) & MANTISSA_MASK).as_i32().to_float::<F32<S>>() * scale).as_u32())
+}
+
+#[inline(always)]
+pub fn encode<S: Simd>(colour: [F32<S>; 3]) -> U32<S> {
+    let colour = array_of!(3, c => exact::clamp(colour[c], 0.0, LARGEST));
+    let largest = exact::max(exact::max(colour[0], colour[1]), colour[2]).as_u32();
+    // Rounding first lets a mantissa that rounds up to 512 carry into the exponent.
+    let float_exponent = (largest + (1 << (23 - MANTISSA_BITS))) >> 23;
+    let lowest = 127 - SCALE_BIAS + MANTISSA_BITS - 1;
+    let exponent = float_exponent.max(U32::splat(largest.simd, lowest)) - lowest;
+    let doubled_scale = ((U32::splat(largest.simd, 127 + SCALE_BIAS + 1) - exponent) << 23).as_f32();
+    let [red, green, blue] = array_of!(3, c => (exact::to_i32_in_range(colour[c] * doubled_scale).as_u32() + 1) >> 1);
+    red | green << MANTISSA_BITS | blue << (2 * MANTISSA_BITS) | exponent << EXPONENT_SHIFT
+}

@@ -1,0 +1,126 @@
+//! A Vulkan format's name spells out its layout, so descriptions are read from names and cannot drift from them.
+
+use super::{Channel, Compression, Description, Encoding, Numeric};
+
+/// Describes the format called `name`, such as `A2B10G10R10_UNORM_PACK32` or `ASTC_8x5_SRGB_BLOCK`.
+pub(super) fn describe(name: &str) -> Description {
+    let numeric = name.split('_').find_map(numeric).expect("every name has a numeric type");
+    if name.ends_with("_BLOCK") { compressed(name, numeric) } else { uncompressed(name, numeric) }
+}
+
+fn numeric(word: &str) -> Option<Numeric> {
+    Some(match word {
+        "UNORM" => Numeric::Unorm,
+        "SNORM" => Numeric::Snorm,
+        "USCALED" => Numeric::Uscaled,
+        "SSCALED" => Numeric::Sscaled,
+        "UINT" => Numeric::Uint,
+        "SINT" => Numeric::Sint,
+        "UFLOAT" => Numeric::Ufloat,
+        "SFLOAT" => Numeric::Sfloat,
+        "SRGB" => Numeric::Srgb,
+        _ => return None,
+    })
+}
+
+/// A letter and its number of bits, such as `G6`.
+struct Field {
+    letter: char,
+    bits: u32,
+}
+
+fn fields(name: &str) -> impl Iterator<Item = Field> {
+    let lists_fields = |word: &&str| matches!(word.as_bytes(), [b'A'..=b'Z', b'0'..=b'9', ..]);
+    name.split('_').filter(lists_fields).flat_map(|word| {
+        let letters = word.chars().filter(char::is_ascii_uppercase);
+        let widths = word.split(|c: char| c.is_ascii_uppercase()).filter_map(|digits| digits.parse().ok());
+        letters.zip(widths).map(|(letter, bits)| Field { letter, bits })
+    })
+}
+
+fn uncompressed(name: &str, numeric: Numeric) -> Description {
+    // A packed format lists the fields of each word from the top bit down; the others go up through memory.
+    let pack_bits: Option<u32> = name.split_once("PACK").and_then(|(_, bits)| bits.parse().ok());
+    let mut channels = [Channel::default(); 4];
+    let (mut listed_bits, mut depth_bits, mut has_stencil) = (0, 0, false);
+    for Field { letter, bits } in fields(name) {
+        let offset = pack_bits.map_or(listed_bits, |word| (listed_bits / word + 1) * word - listed_bits % word - bits);
+        listed_bits += bits;
+        let index = match letter {
+            'D' => {
+                depth_bits = bits;
+                Some(0)
+            }
+            'S' => {
+                has_stencil = true;
+                (depth_bits == 0).then_some(0)
+            }
+            _ => "RGBA".find(letter),
+        };
+        if let Some(index) = index {
+            channels[index] = Channel { offset, bits };
+        }
+    }
+    let encoding = encoding(name, depth_bits != 0 && has_stencil);
+    let widest = channels.iter().fold(0, |widest, channel| channel.bits.max(widest));
+    Description {
+        encoding,
+        numeric,
+        channels,
+        bytes: listed_bits as usize / 8,
+        block: if matches!(encoding, Encoding::ChromaPairs { .. }) { [2, 1] } else { [1, 1] },
+        depth_bits,
+        has_stencil,
+        unit_bytes: pack_bits.unwrap_or(widest) as usize / 8,
+    }
+}
+
+fn encoding(name: &str, depth_and_stencil: bool) -> Encoding {
+    let chroma_step = match () {
+        _ if name.contains("_420_") => [2, 2],
+        _ if name.contains("_422_") => [2, 1],
+        _ => [1, 1],
+    };
+    match () {
+        _ if depth_and_stencil => Encoding::DepthStencil,
+        _ if name.starts_with("E5") => Encoding::SharedExponent,
+        _ if name.contains("2PLANE") => Encoding::Planar { planes: 2, chroma_step },
+        _ if name.contains("3PLANE") => Encoding::Planar { planes: 3, chroma_step },
+        _ if chroma_step != [1, 1] => Encoding::ChromaPairs { luma_first: name.starts_with('G') },
+        _ => Encoding::Plain,
+    }
+}
+
+fn compressed(name: &str, numeric: Numeric) -> Description {
+    use Compression::*;
+    let mut words = name.split('_');
+    let (family, variant) = (words.next().unwrap_or_default(), words.next().unwrap_or_default());
+    let (compression, bytes, channel_count, bits) = match (family, variant) {
+        ("BC1", "RGB") => (Bc1, 8, 3, 8),
+        ("BC1", _) => (Bc1, 8, 4, 8),
+        ("BC2", _) => (Bc2, 16, 4, 8),
+        ("BC3", _) => (Bc3, 16, 4, 8),
+        ("BC4", _) => (Bc4, 8, 1, 16),
+        ("BC5", _) => (Bc5, 16, 2, 16),
+        ("BC6H", _) => (Bc6h, 16, 3, 16),
+        ("BC7", _) => (Bc7, 16, 4, 8),
+        ("ETC2", "R8G8B8") => (Etc2, 8, 3, 8),
+        ("ETC2", "R8G8B8A1") => (Etc2PunchThrough, 8, 4, 8),
+        ("ETC2", _) => (Etc2Alpha, 16, 4, 8),
+        ("EAC", "R11") => (EacRed, 8, 1, 16),
+        ("EAC", _) => (EacRedGreen, 16, 2, 16),
+        _ => (Astc, 16, 4, 8),
+    };
+    let footprint = variant.split_once('x').and_then(|(x, y)| Some([x.parse().ok()?, y.parse().ok()?]));
+    let channel = |index| Channel { offset: index * bits, bits: if index < channel_count { bits } else { 0 } };
+    Description {
+        encoding: Encoding::Compressed(compression),
+        numeric,
+        channels: [0, 1, 2, 3].map(channel),
+        bytes,
+        block: footprint.unwrap_or([4, 4]),
+        depth_bits: 0,
+        has_stencil: false,
+        unit_bytes: 1,
+    }
+}

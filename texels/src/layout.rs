@@ -1,0 +1,167 @@
+//! Where each texel of an image lives. Nothing else knows.
+//!
+//! From the outside in, memory holds planes, mip levels, samples, slices, rows and texels. A *slice* is an array
+//! layer, or one depth of a 3D image; no image has several of both.
+
+use lanes::Memory;
+
+use crate::{Aspect, Format, Plane, Volume};
+
+/// The most mip levels that an image can have.
+pub const MAX_LEVELS: usize = 16;
+/// The alignment that an image needs of its memory, and that it gives to each level.
+pub const IMAGE_ALIGNMENT: usize = 64;
+/// Texels are addressed in 32-bit lanes, which limits an image to this many bytes.
+pub const MAX_IMAGE_BYTES: usize = u32::MAX as usize;
+/// Room after each plane, so that kernels may load a whole vector where the last texels are.
+const OVERREAD_BYTES: usize = 64;
+
+/// What an image holds.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Shape {
+    pub format: Format,
+    pub extent: [u32; 3],
+    pub levels: u32,
+    pub layers: u32,
+    pub samples: u32,
+    /// The application reads the bytes itself, so rows follow each other with no gap.
+    pub linear: bool,
+}
+
+impl Shape {
+    /// A 2D image of one level, layer and sample.
+    pub const fn flat(format: Format, width: u32, height: u32) -> Shape {
+        Shape { format, extent: [width, height, 1], levels: 1, layers: 1, samples: 1, linear: false }
+    }
+
+    /// The extent of mip level `level`.
+    pub fn extent_at(&self, level: u32) -> [u32; 3] {
+        self.extent.map(|size| size.unbounded_shr(level).max(1))
+    }
+}
+
+/// A [`Shape`] that fits in memory.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Layout {
+    shape: Shape,
+}
+
+/// Where one level of one plane is, in bytes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Placement {
+    /// From the start of the plane.
+    pub offset: usize,
+    pub row_pitch: usize,
+    pub slice_pitch: usize,
+    pub sample_pitch: usize,
+    pub size: usize,
+}
+
+impl Layout {
+    /// `None` if the image would be empty, or larger than [`MAX_IMAGE_BYTES`].
+    pub fn new(shape: Shape) -> Option<Layout> {
+        let [width, height, depth] = shape.extent;
+        let texels = [width, height, depth, shape.layers, shape.samples]
+            .into_iter()
+            .try_fold(1u64, |n, k| n.checked_mul(k.into()))?;
+        let layout = Layout { shape };
+        let plausible = (1..1 << 40).contains(&texels) && (1..=MAX_LEVELS as u32).contains(&shape.levels);
+        (plausible && layout.size() <= MAX_IMAGE_BYTES).then_some(layout)
+    }
+
+    pub fn shape(&self) -> &Shape {
+        &self.shape
+    }
+
+    /// The bytes that the whole image needs.
+    pub fn size(&self) -> usize {
+        self.shape.format.planes().map(|plane| self.plane_size(plane.aspect)).sum()
+    }
+
+    /// The bytes that one plane needs; zero if there is no such plane.
+    pub fn plane_size(&self, aspect: Aspect) -> usize {
+        let Some(last) = self.placement(aspect, self.shape.levels - 1) else { return 0 };
+        (last.offset + last.size + OVERREAD_BYTES).next_multiple_of(IMAGE_ALIGNMENT)
+    }
+
+    /// Where a plane starts when all planes share one memory.
+    pub fn plane_offset(&self, aspect: Aspect) -> usize {
+        let earlier = self.shape.format.planes().take_while(|plane| plane.aspect != aspect);
+        earlier.map(|plane| self.plane_size(plane.aspect)).sum()
+    }
+
+    /// `None` if the image lacks that aspect or level.
+    pub fn placement(&self, aspect: Aspect, level: u32) -> Option<Placement> {
+        let plane = self.shape.format.plane(aspect).filter(|_| level < self.shape.levels)?;
+        let next_offset =
+            |offset: usize, level| (offset + self.place(plane, level, 0).size).next_multiple_of(IMAGE_ALIGNMENT);
+        Some(self.place(plane, level, (0..level).fold(0, next_offset)))
+    }
+
+    fn place(&self, plane: Plane, level: u32, offset: usize) -> Placement {
+        let [width, height, slices] = self.plane_extent(plane, level);
+        let [block_width, block_height] = plane.format.block;
+        let row_bytes = width.div_ceil(block_width) as usize * plane.format.bytes;
+        // Rows a round number of bytes apart would all compete for the same few sets of the cache.
+        let crowds_cache = !self.shape.linear && row_bytes.is_multiple_of(512);
+        let row_pitch = if crowds_cache { row_bytes + 64 } else { row_bytes };
+        let slice_pitch = row_pitch * height.div_ceil(block_height) as usize;
+        let sample_pitch = slice_pitch * slices as usize;
+        Placement { offset, row_pitch, slice_pitch, sample_pitch, size: sample_pitch * self.shape.samples as usize }
+    }
+
+    fn plane_extent(&self, plane: Plane, level: u32) -> [u32; 3] {
+        let [width, height, depth] = self.shape.extent_at(level);
+        [width.div_ceil(plane.step[0]), height.div_ceil(plane.step[1]), depth.saturating_mul(self.shape.layers)]
+    }
+}
+
+/// A layout with memory behind it.
+#[derive(Clone, Copy, Debug)]
+pub struct Image {
+    layout: Layout,
+    planes: [Memory; 3],
+}
+
+impl Image {
+    pub fn new(layout: Layout, memory: Memory) -> Image {
+        let mut planes = [Memory::EMPTY; 3];
+        for (window, Plane { aspect, .. }) in planes.iter_mut().zip(layout.shape.format.planes()) {
+            *window = memory.window(layout.plane_offset(aspect), layout.plane_size(aspect));
+        }
+        Image { layout, planes }
+    }
+
+    /// An image whose planes are bound one by one.
+    pub fn disjoint(layout: Layout, planes: [Memory; 3]) -> Image {
+        Image { layout, planes }
+    }
+
+    /// An image in zeroed memory that is never freed, for tests and examples.
+    pub fn leak(shape: Shape) -> Option<Image> {
+        Layout::new(shape).map(|layout| Image::new(layout, Memory::leak(layout.size())))
+    }
+
+    pub fn layout(&self) -> &Layout {
+        &self.layout
+    }
+
+    pub fn shape(&self) -> &Shape {
+        &self.layout.shape
+    }
+
+    /// All slices and samples of one level of one aspect; `None` if the image lacks it.
+    pub fn level(&self, aspect: Aspect, level: u32) -> Option<Volume> {
+        let (index, plane) = self.shape().format.planes().enumerate().find(|(_, plane)| plane.aspect == aspect)?;
+        let Placement { offset, row_pitch, slice_pitch, sample_pitch, .. } = self.layout.placement(aspect, level)?;
+        Some(Volume {
+            memory: self.planes[index].skip(offset),
+            format: plane.format,
+            extent: self.layout.plane_extent(plane, level),
+            samples: self.shape().samples,
+            row_pitch,
+            slice_pitch,
+            sample_pitch,
+        })
+    }
+}

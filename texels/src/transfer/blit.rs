@@ -1,0 +1,69 @@
+//! Scaled copies with format conversion: each target texel samples the source (`#copies-imagescaling`).
+
+use lanes::prelude::*;
+
+use super::{Row, Workers};
+use crate::{AddressMode, Filter, Lookup, Sampler, View, ViewType, Volume};
+
+/// Two opposite corners of a box. Their order along each axis decides whether a blit mirrors.
+#[derive(Clone, Copy, Debug)]
+pub struct Corners(pub [[i32; 3]; 2]);
+
+/// A blit's mapping along one axis.
+#[derive(Clone, Copy)]
+struct Mapping {
+    /// The first target texel, and how many there are.
+    start: u32,
+    count: u32,
+    /// The source position of the edge of the first target texel, and the step to the next.
+    origin: f32,
+    step: f32,
+}
+
+impl Mapping {
+    fn new(source: Corners, target: Corners, axis: usize) -> Mapping {
+        let [source, target] = [source, target].map(|corners| corners.0.map(|corner| corner[axis].max(0)));
+        let first = usize::from(target[1] < target[0]);
+        let count = target[0].abs_diff(target[1]);
+        let step = (source[1 - first] - source[first]) as f32 / count as f32;
+        Mapping { start: target[first] as u32, count, origin: source[first] as f32, step }
+    }
+
+    /// The source position of the centre of target texel `index`.
+    fn position(&self, index: u32) -> f32 {
+        (index as f32 + 0.5) * self.step + self.origin
+    }
+}
+
+/// Stretches the box `from` of `source` over the box `to` of `target`. Array layers map one to one when both boxes
+/// span as many.
+pub fn blit(workers: Workers, source: Volume, from: Corners, target: Volume, to: Corners, filter: Filter) {
+    let mappings = [0, 1, 2].map(|axis| Mapping::new(from, to, axis));
+    let target = target.region(mappings.map(|mapping| mapping.start), mappings.map(|mapping| mapping.count));
+    if source.format == target.format && mappings.iter().all(|mapping| mapping.step == 1.0) {
+        return super::copy(
+            workers,
+            source.region(mappings.map(|mapping| mapping.origin as u32), target.extent),
+            target,
+        );
+    }
+    let sampler = Sampler { address: [AddressMode::ClampToEdge; 3], unnormalized: true, ..Sampler::new(filter) };
+    let view = View::of_volume(workers.isa, ViewType::D3, source);
+    workers.for_each_row(&target, 16, |row| blit_row(&view, &sampler, &mappings, &target, row));
+}
+
+fn blit_row(view: &View, sampler: &Sampler, mappings: &[Mapping; 3], target: &Volume, row: Row) {
+    let surface = row.surface(target);
+    let (y, z) =
+        (Register::splat_f32(mappings[1].position(row.y)), Register::splat_f32(mappings[2].position(row.slice)));
+    let mut texels = [Register::ZERO; 4];
+    for start in (0..surface.width).step_by(BATCH) {
+        let live = Mask::first((surface.width - start) as usize);
+        let x = Register::from_fn(|lane| mappings[0].position(start + lane as u32).to_bits());
+        view.sample(sampler, &Lookup::at(&[&x, &y, &z]), live, &mut texels);
+        dispatch!(view.isa, simd => for v in live.vectors() {
+            let offsets = surface.offsets(lane_indices(simd) + start + (v * LANES) as u32, U32::splat(simd, row.y));
+            surface.store(offsets, array_of!(4, c => texels[c][v].u32(simd)), live[v]);
+        });
+    }
+}

@@ -1,0 +1,115 @@
+//! Boxes and rectangles of texels in memory: what transfers and attachments work on.
+
+use lanes::prelude::*;
+
+use crate::Format;
+use crate::codec::{self, Texels};
+
+/// A box of texels of one plane: a mip level, a part of one, or a region of a buffer.
+///
+/// Its z axis counts slices, which are array layers or the depths of a 3D image.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Volume {
+    /// Starts at the first texel, and may reach beyond the last.
+    pub memory: Memory,
+    pub format: Format,
+    /// In texels, also where the format has blocks.
+    pub extent: [u32; 3],
+    pub samples: u32,
+    pub row_pitch: usize,
+    pub slice_pitch: usize,
+    pub sample_pitch: usize,
+}
+
+impl Volume {
+    /// Texels that follow each other with no gap, as in a buffer.
+    pub fn packed(memory: Memory, format: Format, extent: [u32; 3]) -> Volume {
+        let row_pitch = extent[0].div_ceil(format.block[0]) as usize * format.bytes;
+        let slice_pitch = row_pitch.saturating_mul(extent[1].div_ceil(format.block[1]) as usize);
+        Volume { memory, format, extent, samples: 1, row_pitch, slice_pitch, sample_pitch: 0 }
+    }
+
+    /// The part of a box that is inside this volume. `origin` is at the corner of a block.
+    pub fn region(self, origin: [u32; 3], extent: [u32; 3]) -> Volume {
+        let [x, y, z] = [origin[0] / self.format.block[0], origin[1] / self.format.block[1], origin[2]];
+        let offset = (x as usize * self.format.bytes)
+            .saturating_add(self.row_pitch.saturating_mul(y as usize))
+            .saturating_add(self.slice_pitch.saturating_mul(z as usize));
+        let extent = std::array::from_fn(|axis| extent[axis].min(self.extent[axis].saturating_sub(origin[axis])));
+        Volume { memory: self.memory.skip(offset), extent, ..self }
+    }
+
+    /// Up to `count` slices from `first` on.
+    pub fn slices(self, first: u32, count: u32) -> Volume {
+        self.region([0, 0, first], [u32::MAX, u32::MAX, count])
+    }
+
+    /// One sample of each texel.
+    pub fn sample(self, index: u32) -> Volume {
+        let memory = self.memory.skip(self.sample_pitch * index as usize);
+        Volume { memory: if index < self.samples { memory } else { Memory::EMPTY }, samples: 1, ..self }
+    }
+
+    /// The same bytes under another format. Seen through an uncompressed format, each block is one texel.
+    pub fn reinterpret(self, format: Format) -> Volume {
+        let extent = if format.block == self.format.block { self.extent } else { self.blocks() };
+        Volume { format, extent, ..self }
+    }
+
+    /// The extent in blocks.
+    pub fn blocks(&self) -> [u32; 3] {
+        let [width, height, slices] = self.extent;
+        [width.div_ceil(self.format.block[0]), height.div_ceil(self.format.block[1]), slices]
+    }
+
+    /// One sample of one slice. Its memory is empty if there is no such slice or sample.
+    pub fn surface(self, slice: u32, sample: u32) -> Surface {
+        let Volume { memory, format, extent: [width, height, slices], row_pitch, .. } =
+            self.sample(sample).slices(slice, 1);
+        Surface { memory: if slices == 0 { Memory::EMPTY } else { memory }, format, width, height, row_pitch }
+    }
+}
+
+/// A rectangle of texels. Texel (x, y) is at byte `y * row_pitch + x * format.bytes`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Surface {
+    /// Starts at the first texel, and may reach beyond the last.
+    pub memory: Memory,
+    pub format: Format,
+    pub width: u32,
+    pub height: u32,
+    pub row_pitch: usize,
+}
+
+impl From<Surface> for Volume {
+    fn from(Surface { memory, format, width, height, row_pitch }: Surface) -> Volume {
+        Volume { memory, format, extent: [width, height, 1], samples: 1, row_pitch, slice_pitch: 0, sample_pitch: 0 }
+    }
+}
+
+impl Surface {
+    /// The bytes of row `y` of texels or blocks.
+    #[inline]
+    pub fn row(&self, y: u32) -> Memory {
+        let bytes = self.width.div_ceil(self.format.block[0]) as usize * self.format.bytes;
+        self.memory.window(self.row_pitch.saturating_mul(y as usize), bytes)
+    }
+
+    /// The byte offsets of the texels at (`x`, `y`).
+    #[inline(always)]
+    pub fn offsets<S: Simd>(&self, x: U32<S>, y: U32<S>) -> U32<S> {
+        y * self.row_pitch as u32 + x * self.format.bytes as u32
+    }
+
+    /// The values of the texels at `offsets`.
+    #[inline(always)]
+    pub fn load<S: Simd>(&self, offsets: U32<S>) -> Texels<S> {
+        codec::decode(&self.format, codec::load(self.memory, offsets, self.format.bytes))
+    }
+
+    /// Stores the values of the `live` lanes at `offsets`.
+    #[inline(always)]
+    pub fn store<S: Simd>(&self, offsets: U32<S>, values: Texels<S>, live: u16) {
+        codec::store(self.memory, offsets, self.format.bytes, codec::encode(&self.format, values), live);
+    }
+}
