@@ -3,7 +3,7 @@
 use std::fmt;
 
 use lanes::Memory;
-// use texels::{Sampler, View};
+use texels::{Sampler, View};
 
 use crate::Stage;
 
@@ -27,10 +27,10 @@ pub trait Resources: Send + Sync {
     fn buffer(&self, descriptor: Descriptor) -> Option<Memory>;
 
     /// A sampled image, storage image, input attachment or texel buffer.
-    // fn image(&self, descriptor: Descriptor) -> Option<&View>;
+    fn image(&self, descriptor: Descriptor) -> Option<&View>;
 
     /// A sampler, alone or in a combined image sampler.
-    // fn sampler(&self, descriptor: Descriptor) -> Option<&Sampler>;
+    fn sampler(&self, descriptor: Descriptor) -> Option<&Sampler>;
 
     fn push_constants(&self) -> &[u8];
 

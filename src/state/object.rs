@@ -85,6 +85,12 @@ impl<T> Object<T> {
         self.header.backing.get()?.downcast_ref()
     }
 
+    /// The back end's payload, made on first use.
+    pub fn backing_or_insert_with<B: Any + Send + Sync>(&self, make: impl FnOnce() -> B) -> &B {
+        let backing = self.header.backing.get_or_init(|| Box::new(make()));
+        backing.downcast_ref().expect("each kind of object has one type of payload")
+    }
+
     /// Hangs the back end's payload on the object. The first one stays.
     pub fn set_backing<B: Any + Send + Sync>(&self, backing: B) {
         self.header.backing.get_or_init(|| Box::new(backing));

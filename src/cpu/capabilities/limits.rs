@@ -9,6 +9,8 @@ pub const MAX_ALLOCATION_SIZE: u64 = 1 << 31;
 pub const MEMORY_ALIGNMENT: u64 = 64;
 /// The alignment of host pointers that can be imported.
 pub const IMPORT_ALIGNMENT: u64 = 4096;
+/// There is one memory type, and everything can live in it.
+pub const ALL_MEMORY_TYPES: u32 = 0b1;
 pub const QUEUES: u32 = 4;
 /// How deep secondary command buffers may call each other.
 pub const MAX_NESTING: u32 = 64;

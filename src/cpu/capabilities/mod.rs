@@ -12,6 +12,31 @@ use crate::state::capabilities::Capabilities;
 
 pub use properties::{API_VERSION, PIXEL_REVISION, uuid};
 
+/// The layouts that host copies accept. A layout never changes where texels are, so that is all of them.
+pub const IMAGE_LAYOUTS: &[vk::ImageLayout] = {
+    use vk::ImageLayout as Layout;
+    &[
+        Layout::GENERAL,
+        Layout::COLOR_ATTACHMENT_OPTIMAL,
+        Layout::DEPTH_STENCIL_ATTACHMENT_OPTIMAL,
+        Layout::DEPTH_STENCIL_READ_ONLY_OPTIMAL,
+        Layout::SHADER_READ_ONLY_OPTIMAL,
+        Layout::TRANSFER_SRC_OPTIMAL,
+        Layout::TRANSFER_DST_OPTIMAL,
+        Layout::PREINITIALIZED,
+        Layout::DEPTH_READ_ONLY_STENCIL_ATTACHMENT_OPTIMAL,
+        Layout::DEPTH_ATTACHMENT_STENCIL_READ_ONLY_OPTIMAL,
+        Layout::DEPTH_ATTACHMENT_OPTIMAL,
+        Layout::DEPTH_READ_ONLY_OPTIMAL,
+        Layout::STENCIL_ATTACHMENT_OPTIMAL,
+        Layout::STENCIL_READ_ONLY_OPTIMAL,
+        Layout::READ_ONLY_OPTIMAL,
+        Layout::ATTACHMENT_OPTIMAL,
+        Layout::PRESENT_SRC_KHR,
+        Layout::ATTACHMENT_FEEDBACK_LOOP_OPTIMAL_EXT,
+    ]
+};
+
 pub fn capabilities(settings: &Settings) -> Capabilities {
     Capabilities {
         features: features::features(),

@@ -1,0 +1,65 @@
+//! The CPU device: its settings, its memory and its threads.
+
+use std::sync::Arc;
+
+use ash::vk;
+use lanes::Isa;
+
+use super::memory::{AddressSpace, Heap};
+use super::queue::{Monitor, Queues};
+use super::workers::Workers;
+use crate::settings::SimdCap;
+use crate::state;
+
+pub struct Device {
+    pub state: Arc<state::Device>,
+    pub isa: Isa,
+    pub monitor: Monitor,
+    pub(super) heap: Arc<Heap>,
+    pub(super) addresses: AddressSpace,
+    pub(super) queues: Queues,
+    pub(super) workers: Workers,
+}
+
+impl Device {
+    /// Starts the workers. [`Device::shut_down`] ends them.
+    pub fn new(state: Arc<state::Device>, heap: Arc<Heap>) -> Result<Arc<Self>, vk::Result> {
+        let workers = Workers::start(state.settings().threads).map_err(|error| {
+            state.reporter().error(format!("the device cannot start its threads: {error}"));
+            vk::Result::ERROR_INITIALIZATION_FAILED
+        })?;
+        let isa = instruction_set(state.settings().simd);
+        Ok(Arc::new(Self {
+            state,
+            isa,
+            monitor: Monitor::default(),
+            heap,
+            addresses: AddressSpace::default(),
+            queues: Queues::new(isa),
+            workers,
+        }))
+    }
+
+    /// Ends all work for good, and says why.
+    pub fn lose(&self, cause: &str) {
+        self.state.reporter().error(format!("the device is lost: {cause}"));
+        self.monitor.lose_device();
+    }
+
+    /// Drops the work that has not started, and joins every thread.
+    pub fn shut_down(&self) {
+        self.monitor.lose_device();
+        self.workers.join();
+        self.queues.clear(self.isa);
+    }
+}
+
+fn instruction_set(cap: Option<SimdCap>) -> Isa {
+    match cap {
+        None => Isa::best(),
+        Some(SimdCap::Baseline) => Isa::Baseline,
+        Some(SimdCap::Neon) => Isa::best_up_to(Isa::Neon),
+        Some(SimdCap::Avx2) => Isa::best_up_to(Isa::Avx2),
+        Some(SimdCap::Avx512) => Isa::best_up_to(Isa::Avx512),
+    }
+}

@@ -1,0 +1,135 @@
+//! What shaders can reach during one draw or dispatch: `spirv_interp::Resources` over the bound descriptor sets.
+//!
+//! Nothing here trusts the application. A descriptor that is missing, of the wrong kind or null finds nothing, and one
+//! whose resource was destroyed still holds that resource.
+
+use std::sync::Arc;
+
+use lanes::Memory;
+use smallvec::SmallVec;
+use spirv_interp::{AddressedMemory, DEFAULT_BUDGET, Fault, Resources};
+
+use super::faults::Site;
+use crate::cpu::memory::AddressMap;
+use crate::cpu::resources;
+use crate::state::{BindPoint, BindingLayout, BoundSet, Descriptor, PUSH_CONSTANT_BYTES, SetContents};
+
+/// The part of the bindings that many draws in a row share.
+pub struct Sets {
+    sets: SmallVec<[Option<Set>; 4]>,
+    addresses: Arc<AddressMap>,
+    site: Site,
+}
+
+/// A set as it was when the command came to run, which is late enough for update after bind.
+struct Set {
+    bound: BoundSet,
+    contents: Arc<SetContents>,
+}
+
+/// One element of a binding, which is known to exist.
+struct Element<'a> {
+    set: &'a Set,
+    binding: &'a BindingLayout,
+    index: usize,
+}
+
+impl Sets {
+    pub fn new(point: &BindPoint, site: Site) -> Self {
+        let snapshot = |bound: &BoundSet| Set { contents: bound.set.contents(), bound: bound.clone() };
+        let sets = point.sets.iter().map(|bound| bound.as_ref().map(snapshot)).collect();
+        Self { sets, addresses: site.device.addresses.snapshot(), site }
+    }
+
+    fn element(&self, place: spirv_interp::Descriptor) -> Option<Element<'_>> {
+        let set = self.sets.get(place.set as usize)?.as_ref()?;
+        let binding = set.bound.set.layout.binding(place.binding)?;
+        let exists = place.element < binding.count_in_set(set.bound.set.variable_count);
+        exists.then_some(Element { set, binding, index: place.element as usize })
+    }
+
+    fn descriptor(&self, place: spirv_interp::Descriptor) -> Option<&Descriptor> {
+        self.element(place)?.descriptor()
+    }
+}
+
+impl<'a> Element<'a> {
+    fn descriptor(&self) -> Option<&'a Descriptor> {
+        self.set.contents.descriptors.get(self.binding.start + self.index).filter(|_| !self.binding.is_inline())
+    }
+
+    fn buffer(&self) -> Option<Memory> {
+        if self.binding.is_inline() {
+            return self.inline_block();
+        }
+        let Descriptor::Buffer(range) = self.descriptor()? else { return None };
+        let range = range.as_ref()?;
+        let offset = range.offset.saturating_add(self.dynamic_offset().into());
+        Some(resources::buffer_memory(&range.buffer).window(offset as usize, range.size as usize))
+    }
+
+    fn dynamic_offset(&self) -> u32 {
+        let offset = self.set.bound.dynamic_offsets.get(self.binding.dynamic_start + self.index);
+        offset.copied().filter(|_| self.binding.is_dynamic()).unwrap_or(0)
+    }
+
+    fn inline_block(&self) -> Option<Memory> {
+        let bytes = self.set.contents.inline_bytes.get(self.set.bound.set.span(self.binding))?;
+        // SAFETY: the contents never change while they are shared, and outlive the shaders that run on these sets.
+        // Shaders only read uniform blocks.
+        Some(unsafe { Memory::new(bytes.as_ptr().cast_mut(), bytes.len()) })
+    }
+}
+
+/// The resources of one draw or dispatch.
+pub struct Bindings {
+    pub sets: Arc<Sets>,
+    pub push_constants: [u8; PUSH_CONSTANT_BYTES],
+    /// The Vulkan command, for reports.
+    pub command: &'static str,
+}
+
+impl Resources for Bindings {
+    fn buffer(&self, place: spirv_interp::Descriptor) -> Option<Memory> {
+        self.sets.element(place)?.buffer()
+    }
+
+    fn image(&self, place: spirv_interp::Descriptor) -> Option<&texels::View> {
+        match self.sets.descriptor(place)? {
+            Descriptor::Image { view, .. } => resources::view(view.as_ref()?),
+            Descriptor::TexelBuffer(view) => view.as_ref()?.backing(),
+            _ => None,
+        }
+    }
+
+    fn sampler(&self, place: spirv_interp::Descriptor) -> Option<&texels::Sampler> {
+        match self.sets.descriptor(place)? {
+            Descriptor::Image { sampler, .. } => resources::sampler(sampler.as_ref()?),
+            _ => None,
+        }
+    }
+
+    fn push_constants(&self) -> &[u8] {
+        &self.push_constants
+    }
+
+    fn addressed(&self, address: u64) -> Option<AddressedMemory> {
+        self.sets.addresses.find(address)
+    }
+
+    fn fault(&self, fault: &Fault) {
+        let is_null = |place| {
+            matches!(
+                self.sets.descriptor(place),
+                Some(Descriptor::Buffer(None) | Descriptor::TexelBuffer(None) | Descriptor::Image { view: None, .. })
+            )
+        };
+        if !matches!(fault.kind, spirv_interp::FaultKind::MissingDescriptor(place) if is_null(place)) {
+            self.sets.site.report_fault(self.command, fault);
+        }
+    }
+
+    fn budget(&self) -> u64 {
+        self.sets.site.device.state.settings().shader_budget.unwrap_or(DEFAULT_BUDGET)
+    }
+}

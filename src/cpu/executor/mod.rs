@@ -1,0 +1,157 @@
+//! Runs recorded commands, one after another.
+//!
+//! Each command has finished before the next one starts, so a barrier has nothing to wait for. The exception is inside
+//! a render pass: there the renderer only queues the draws, to shade them tile by tile, and a barrier flushes it.
+
+mod bindings;
+mod faults;
+mod queries;
+
+use std::sync::Arc;
+
+use ash::vk;
+use lanes::Isa;
+use spirv_interp::Runaway;
+
+use super::capabilities::limits::MAX_NESTING;
+use super::compute::{self, Dispatcher};
+use super::query::{Destination, Results, span};
+use super::queue::{Monitor, counter};
+use super::{Device, resources};
+use crate::state::{Bound, Changed, Command, CommandList, Dispatch};
+use bindings::{Bindings, Sets};
+use faults::Site;
+use queries::Queries;
+
+/// The device is lost, and the reason has been reported.
+pub struct Lost;
+
+/// What lasts from one command buffer to the next: scratch memory, and a suspended render pass.
+pub struct Executor {
+    dispatcher: Dispatcher,
+    queries: Queries,
+}
+
+impl Executor {
+    pub fn new(_isa: Isa) -> Self {
+        Self { dispatcher: Dispatcher::default(), queries: Queries::default() }
+    }
+
+    pub fn run(&mut self, device: &Arc<Device>, list: &CommandList) -> Result<(), Lost> {
+        let mut replay =
+            Replay { device, executor: self, bound: Bound::default(), graphics_sets: None, compute_sets: None };
+        replay.list(list, 0)
+    }
+}
+
+/// One run of a primary command buffer.
+struct Replay<'a> {
+    device: &'a Arc<Device>,
+    executor: &'a mut Executor,
+    bound: Bound,
+    /// Shared by the draws, or the dispatches, between two changes.
+    graphics_sets: Option<Arc<Sets>>,
+    compute_sets: Option<Arc<Sets>>,
+}
+
+impl Replay<'_> {
+    fn list(&mut self, list: &CommandList, depth: u32) -> Result<(), Lost> {
+        for command in &list.commands {
+            self.device.monitor.status().map_err(|_| Lost)?;
+            self.bound.apply(command);
+            match command {
+                Command::Execute(secondary) if depth < MAX_NESTING => {
+                    self.bound.forget_bindings();
+                    self.list(secondary, depth + 1)?;
+                    self.bound.forget_bindings();
+                }
+                _ => self.command(list, command).map_err(|runaway| self.site(list).report_runaway(command, runaway))?,
+            }
+        }
+        Ok(())
+    }
+
+    /// Does what `command` does beyond changing the bound state.
+    fn command(&mut self, list: &CommandList, command: &Command) -> Result<(), Runaway> {
+        match command {
+            Command::Draw(_) | Command::Dispatch(_) | Command::ClearAttachments { .. } if !self.condition_holds() => {}
+            Command::Dispatch(dispatch) => self.dispatch(list, dispatch)?,
+
+            Command::SetEvent(event) => self.device.set(event),
+            Command::ResetEvent(event) => counter(event).reset(),
+            Command::WaitEvent(event) => {
+                // Only the loss of the device ends this wait early, and the next command notices that.
+                _ = self.device.monitor.wait(Monitor::FOREVER, || counter(event).is_set());
+                self.forget_sets();
+            }
+
+            Command::BeginQuery(query) => self.executor.queries.begin(query),
+            Command::EndQuery(query) => {
+                self.executor.queries.end(query, self.view_count());
+                self.settle_queries()?;
+            }
+            Command::WriteTimestamp(query) => {
+                self.executor.queries.timestamp(query, self.view_count());
+                self.settle_queries()?;
+            }
+            Command::ResetQueries { first, count } => Results::of(&first.pool).reset(span(first.index, *count)),
+            Command::CopyQueryResults { first, count, to, stride, flags } => {
+                let to = Destination { memory: resources::range_memory(to), stride: *stride, flags: *flags };
+                Results::of(&first.pool).copy(span(first.index, *count), to);
+            }
+
+            Command::BeginLabel(_) | Command::EndLabel => self.forget_sets(),
+            _ => {}
+        }
+        Ok(())
+    }
+
+    fn dispatch(&mut self, list: &CommandList, dispatch: &Dispatch) -> Result<(), Runaway> {
+        let bindings = self.bindings(list, vk::PipelineBindPoint::COMPUTE, dispatch.name());
+        let program =
+            self.bound.compute.shaders().get(vk::ShaderStageFlags::COMPUTE).and_then(|shader| shader.backing());
+        let (Some(program), Some(grid)) = (program, compute::grid(dispatch)) else { return Ok(()) };
+        self.executor.queries.count_compute_invocations(compute::invocations(program, grid));
+        self.executor.dispatcher.dispatch(program, &bindings, grid)
+    }
+
+    fn bindings(&mut self, list: &CommandList, point: vk::PipelineBindPoint, command: &'static str) -> Bindings {
+        let (bound, sets, change) = match point {
+            vk::PipelineBindPoint::COMPUTE => (&self.bound.compute, &mut self.compute_sets, Changed::COMPUTE_SETS),
+            _ => (&self.bound.graphics, &mut self.graphics_sets, Changed::GRAPHICS_SETS),
+        };
+        sets.take_if(|_| self.bound.changed.contains(change));
+        let sets = sets.get_or_insert_with(|| Arc::new(Sets::new(bound, Site::new(self.device, list, &self.bound))));
+        let bindings = Bindings { sets: Arc::clone(sets), push_constants: self.bound.push_constants.bytes, command };
+        self.bound.changed.remove(change);
+        bindings
+    }
+
+    fn forget_sets(&mut self) {
+        (self.graphics_sets, self.compute_sets) = (None, None);
+    }
+
+    fn site(&self, list: &CommandList) -> Site {
+        Site::new(self.device, list, &self.bound)
+    }
+
+    fn condition_holds(&self) -> bool {
+        self.bound.condition.as_ref().is_none_or(|condition| {
+            let word: u32 = resources::range_memory(&condition.word).load(0).unwrap_or(0);
+            (word != 0) != condition.inverted
+        })
+    }
+
+    fn view_count(&self) -> u32 {
+        self.bound.rendering.as_ref().map_or(0, |rendering| rendering.formats.view_mask.count_ones()).max(1)
+    }
+
+    /// Publishes the queries that have ended. Those inside a render pass wait for its end, so as not to break it up.
+    fn settle_queries(&mut self) -> Result<(), Runaway> {
+        if self.bound.rendering.is_none() && self.executor.queries.have_ended() {
+            self.executor.queries.publish();
+            self.device.monitor.notify();
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,73 @@
+//! Device addresses. They are host addresses, but a shader's are never trusted: each is looked up before it is used.
+
+use std::collections::BTreeMap;
+use std::sync::{Arc, RwLock};
+
+use spirv_interp::AddressedMemory;
+
+use super::bytes;
+use crate::state::{DeviceMemory, Object, Ref};
+
+/// The allocations whose address the application has asked for, at one moment. It keeps them alive.
+#[derive(Clone, Default)]
+pub struct AddressMap(BTreeMap<u64, Ref<DeviceMemory>>);
+
+impl AddressMap {
+    /// The allocation that holds `address`.
+    pub fn find(&self, address: u64) -> Option<AddressedMemory> {
+        let (&start, allocation) = self.0.range(..=address).next_back()?;
+        let memory = bytes(allocation);
+        (address - start < memory.len() as u64).then_some(AddressedMemory { address: start, memory })
+    }
+}
+
+/// The current [`AddressMap`]. It is copied on write, so that running shaders need no lock.
+#[derive(Default)]
+pub struct AddressSpace(RwLock<Arc<AddressMap>>);
+
+impl AddressSpace {
+    pub fn snapshot(&self) -> Arc<AddressMap> {
+        Arc::clone(&self.0.read().unwrap())
+    }
+
+    /// Lets shaders reach `memory`, and returns its address.
+    pub fn publish(&self, memory: &Ref<DeviceMemory>) -> u64 {
+        let (address, mut map) = (address_of(memory), self.0.write().unwrap());
+        if !map.0.contains_key(&address) && !memory.header().is_destroyed() {
+            Arc::make_mut(&mut map).0.insert(address, Ref::clone(memory));
+        }
+        address
+    }
+
+    pub fn withdraw(&self, memory: &Object<DeviceMemory>) {
+        let (address, mut map) = (address_of(memory), self.0.write().unwrap());
+        if map.0.contains_key(&address) {
+            Arc::make_mut(&mut map).0.remove(&address);
+        }
+    }
+}
+
+fn address_of(memory: &Object<DeviceMemory>) -> u64 {
+    bytes(memory).as_ptr().addr() as u64
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::cpu::memory::Heap;
+    use crate::settings::Undefined;
+
+    #[test]
+    fn only_addresses_inside_a_live_allocation_are_found() {
+        let memory = Object::new(DeviceMemory { size: 100, type_index: 0 });
+        memory.set_backing(Arc::<Heap>::default().allocate(memory.size, Undefined::Zero).unwrap());
+        let space = AddressSpace::default();
+        let start = space.publish(&memory);
+        let running = space.snapshot();
+        space.withdraw(&memory);
+
+        let found = [start - 1, start, start + 99, start + 100].map(|address| running.find(address).is_some());
+        assert_eq!(found, [false, true, true, false]);
+        assert!(space.snapshot().find(start).is_none());
+    }
+}

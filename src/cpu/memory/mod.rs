@@ -1,0 +1,46 @@
+//! Device memory: allocating it, and finding it again by device address.
+
+mod addresses;
+mod allocation;
+
+use ash::vk;
+use lanes::Memory;
+
+pub use addresses::{AddressMap, AddressSpace};
+use allocation::Allocation;
+pub use allocation::{Heap, POISON};
+
+use super::Device;
+use crate::state::{Buffer, DeviceMemory, Object};
+
+impl Device {
+    /// Gives `memory` its bytes.
+    pub fn allocate(&self, memory: &Object<DeviceMemory>) -> Result<(), vk::Result> {
+        let allocation = self.heap.allocate(memory.size, self.state.settings().undefined).map_err(|cause| {
+            self.state.reporter().error(format!("cannot allocate device memory: {cause}"));
+            vk::Result::ERROR_OUT_OF_DEVICE_MEMORY
+        })?;
+        memory.set_backing(allocation);
+        Ok(())
+    }
+
+    /// Gives `memory` bytes that stay the application's.
+    pub fn import(&self, memory: &Object<DeviceMemory>, bytes: Memory) {
+        memory.set_backing(Allocation::imported(bytes));
+    }
+
+    /// The bytes go when the last resource and command that use them have gone.
+    pub fn free(&self, memory: &Object<DeviceMemory>) {
+        self.addresses.withdraw(memory);
+    }
+
+    /// Zero for a buffer with no memory.
+    pub fn buffer_address(&self, buffer: &Buffer) -> u64 {
+        buffer.binding.get().map_or(0, |binding| self.addresses.publish(&binding.memory).wrapping_add(binding.offset))
+    }
+}
+
+/// All of an allocation. The window is good while `memory` lives.
+pub fn bytes(memory: &Object<DeviceMemory>) -> Memory {
+    memory.backing().map_or(Memory::EMPTY, Allocation::memory)
+}

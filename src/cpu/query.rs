@@ -1,0 +1,142 @@
+//! The results that a query pool holds, and the clock of timestamps.
+
+use std::ops::Range;
+use std::sync::Mutex;
+
+use ash::vk::{self, QueryResultFlags as Flags};
+use lanes::Memory;
+
+use super::Device;
+use super::queue::Monitor;
+use crate::state::{Object, QueryPool};
+
+/// One record for each query: its values, then 1 if they are available. That is also how the application gets them.
+pub struct Results {
+    records: Mutex<Vec<u64>>,
+    record_length: usize,
+}
+
+/// Where results go, and in which form.
+#[derive(Clone, Copy)]
+pub struct Destination {
+    pub memory: Memory,
+    pub stride: u64,
+    pub flags: Flags,
+}
+
+impl Results {
+    /// `None` if the host has no memory for so many queries.
+    pub fn new(pool: &QueryPool) -> Option<Self> {
+        let values = match pool.query_type {
+            vk::QueryType::PIPELINE_STATISTICS => pool.statistics.as_raw().count_ones() as usize,
+            vk::QueryType::TRANSFORM_FEEDBACK_STREAM_EXT => 2,
+            _ => 1,
+        };
+        let (record_length, mut records) = (values + 1, Vec::new());
+        records.try_reserve_exact(record_length * pool.count as usize).ok()?;
+        records.resize(record_length * pool.count as usize, 0);
+        Some(Self { records: Mutex::new(records), record_length })
+    }
+
+    pub fn of(pool: &Object<QueryPool>) -> &Self {
+        pool.backing().expect("a query pool gets its results when it is created")
+    }
+
+    /// Visits those of `queries` that the pool has.
+    fn for_each(&self, queries: Range<u32>, visit: impl FnMut(&mut [u64])) {
+        let mut records = self.records.lock().unwrap();
+        records.chunks_mut(self.record_length).skip(queries.start as usize).take(queries.len()).for_each(visit);
+    }
+
+    pub fn reset(&self, queries: Range<u32>) {
+        self.for_each(queries, |record| record.fill(0));
+    }
+
+    /// Makes `queries` available. The first gets `values`; the others, which stand for further views, get zeros.
+    pub fn complete(&self, queries: Range<u32>, mut values: &[u64]) {
+        self.for_each(queries, |record| {
+            record.fill(0);
+            record.iter_mut().zip(std::mem::take(&mut values)).for_each(|(slot, value)| *slot = *value);
+            record[self.record_length - 1] = 1;
+        });
+    }
+
+    pub fn are_available(&self, queries: Range<u32>) -> bool {
+        let mut all = true;
+        self.for_each(queries, |record| all &= is_available(record));
+        all
+    }
+
+    /// Copies out what there is, and says whether that was everything.
+    pub fn copy(&self, queries: Range<u32>, Destination { mut memory, stride, flags }: Destination) -> bool {
+        let mut all = true;
+        self.for_each(queries, |record| {
+            let availability = record.len() - 1;
+            let first = if is_available(record) || flags.contains(Flags::PARTIAL) { 0 } else { availability };
+            let end = availability + usize::from(flags.contains(Flags::WITH_AVAILABILITY));
+            for (index, &value) in record.iter().enumerate().take(end).skip(first) {
+                match flags.contains(Flags::TYPE_64) {
+                    true => memory.store(index * size_of::<u64>(), value),
+                    false => memory.store(index * size_of::<u32>(), value as u32),
+                };
+            }
+            memory = memory.skip(stride as usize);
+            all &= is_available(record);
+        });
+        all
+    }
+}
+
+fn is_available(record: &[u64]) -> bool {
+    record.last() == Some(&1)
+}
+
+/// `count` queries from `first` on.
+pub fn span(first: u32, count: u32) -> Range<u32> {
+    first..first.saturating_add(count)
+}
+
+impl Device {
+    /// `vkGetQueryPoolResults`.
+    pub fn read_queries(
+        &self,
+        pool: &Object<QueryPool>,
+        queries: Range<u32>,
+        to: Destination,
+    ) -> Result<(), vk::Result> {
+        let results = Results::of(pool);
+        let must_wait = to.flags.contains(Flags::WAIT);
+        self.monitor.wait(Monitor::FOREVER, || !must_wait || results.are_available(queries.clone()))?;
+        if results.copy(queries, to) { Ok(()) } else { Err(vk::Result::NOT_READY) }
+    }
+}
+
+/// The clocks that timestamps can be compared with.
+pub const TIME_DOMAINS: [vk::TimeDomainKHR; 3] =
+    [vk::TimeDomainKHR::DEVICE, vk::TimeDomainKHR::CLOCK_MONOTONIC, vk::TimeDomainKHR::CLOCK_MONOTONIC_RAW];
+
+/// The time in nanoseconds. The device's clock is the host's monotonic one.
+pub fn now(domain: vk::TimeDomainKHR) -> u64 {
+    let is_raw = domain == vk::TimeDomainKHR::CLOCK_MONOTONIC_RAW;
+    let mut time = libc::timespec { tv_sec: 0, tv_nsec: 0 };
+    // SAFETY: writes only to a local variable.
+    unsafe { libc::clock_gettime(if is_raw { libc::CLOCK_MONOTONIC_RAW } else { libc::CLOCK_MONOTONIC }, &mut time) };
+    time.tv_sec as u64 * 1_000_000_000 + time.tv_nsec as u64
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn an_unavailable_query_leaves_its_values_alone_unless_they_may_be_partial() {
+        let pool = QueryPool { query_type: vk::QueryType::OCCLUSION, count: 3, statistics: Default::default() };
+        let results = Results::new(&pool).unwrap();
+        results.complete(0..2, &[7]);
+        for (partial, third) in [(Flags::empty(), 9), (Flags::PARTIAL, 0)] {
+            let memory = Memory::leak_copy(&[9u32; 8]);
+            assert!(!results.copy(0..4, Destination { memory, stride: 8, flags: Flags::WITH_AVAILABILITY | partial }));
+            assert_eq!(memory.load(0), Some([7u32, 1, 0, 1, third, 0, 9, 9]));
+        }
+    }
+}

@@ -1,0 +1,149 @@
+//! The queues: submitting returns at once, and the work runs on the device's workers.
+//!
+//! No thread belongs to a queue. While any batch is ready, one job on the pool takes them in turn, oldest first, and
+//! each command in them may use every worker. A batch whose semaphores are not yet signalled costs nothing: whoever
+//! signals them starts the job again.
+
+mod signal;
+mod sync;
+
+use std::collections::VecDeque;
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::{Arc, Mutex, PoisonError};
+
+use ash::vk;
+use lanes::Isa;
+
+pub use signal::{Counter, Monitor};
+pub use sync::{Signal, WaitFor, counter};
+
+use super::Device;
+use super::executor::Executor;
+use crate::state::{CommandList, Fence, Ref, SemaphoreValue, Submission};
+
+/// Waits, then work, then signals.
+#[derive(Default)]
+pub struct Batch {
+    pub waits: Vec<SemaphoreValue>,
+    pub command_lists: Vec<Arc<CommandList>>,
+    /// Runs after the commands. This is how presentation takes its place in a queue.
+    pub call: Option<Box<dyn FnOnce() + Send>>,
+    pub signals: Vec<SemaphoreValue>,
+    pub fence: Option<Ref<Fence>>,
+}
+
+impl From<Submission> for Batch {
+    fn from(Submission { waits, command_lists, signals }: Submission) -> Self {
+        Self { waits, command_lists, signals, ..Self::default() }
+    }
+}
+
+pub struct Queues {
+    schedule: Mutex<Schedule>,
+    executor: Mutex<Executor>,
+}
+
+#[derive(Default)]
+struct Schedule {
+    /// The batches of all queues that have not started, in the order of submission.
+    waiting: VecDeque<(QueueIndex, Batch)>,
+    /// The queue whose batch is running.
+    running: Option<QueueIndex>,
+}
+
+/// A queue's place in the one family.
+pub type QueueIndex = u32;
+
+impl Schedule {
+    /// Takes the oldest batch that is first in its queue and has nothing to wait for.
+    fn start_next(&mut self) -> Option<Batch> {
+        let mut blocked_queues = 0u64;
+        let position = self.waiting.iter().position(|(queue, batch)| {
+            let ready = blocked_queues & (1 << queue) == 0 && batch.waits.iter().all(SemaphoreValue::is_reached);
+            blocked_queues |= 1 << queue;
+            ready
+        });
+        let (queue, batch) = position.and_then(|position| self.waiting.remove(position)).unzip();
+        self.running = queue;
+        batch
+    }
+
+    fn queues_with_work(&self) -> impl Iterator<Item = QueueIndex> {
+        self.running.into_iter().chain(self.waiting.iter().map(|(queue, _)| *queue))
+    }
+}
+
+impl Queues {
+    pub fn new(isa: Isa) -> Self {
+        Self { schedule: Mutex::default(), executor: Mutex::new(Executor::new(isa)) }
+    }
+
+    /// Lets go of all that unfinished work holds, which may include the device itself.
+    pub fn clear(&self, isa: Isa) {
+        *self.schedule.lock().unwrap() = Schedule::default();
+        *self.executor.lock().unwrap_or_else(PoisonError::into_inner) = Executor::new(isa);
+    }
+}
+
+impl Device {
+    pub fn submit(
+        self: &Arc<Self>,
+        queue: QueueIndex,
+        batches: impl IntoIterator<Item = Batch>,
+    ) -> Result<(), vk::Result> {
+        self.monitor.status()?;
+        for mut batch in batches {
+            batch.waits.iter_mut().for_each(|wait| wait.number_if_binary(Counter::promised));
+            batch.signals.iter_mut().for_each(|signal| signal.number_if_binary(Counter::promise));
+            self.queues.schedule.lock().unwrap().waiting.push_back((queue, batch));
+        }
+        self.run_ready_batches();
+        Ok(())
+    }
+
+    /// Waits until `queue` has no work left, or every queue if it is `None`.
+    pub fn wait_idle(&self, queue: Option<QueueIndex>) -> Result<(), vk::Result> {
+        self.monitor.wait(Monitor::FOREVER, || {
+            let schedule = self.queues.schedule.lock().unwrap();
+            !schedule.queues_with_work().any(|busy| queue.is_none_or(|queue| queue == busy))
+        })
+    }
+
+    /// Starts the job that runs batches, unless it is running already or there is nothing for it to do.
+    fn run_ready_batches(self: &Arc<Self>) {
+        let mut schedule = self.queues.schedule.lock().unwrap();
+        let mut next = if schedule.running.is_none() { schedule.start_next() } else { None };
+        drop(schedule);
+        if next.is_none() {
+            return;
+        }
+        let device = Arc::clone(self);
+        self.workers.spawn(move || {
+            while let Some(batch) = next.filter(|_| device.monitor.status().is_ok()) {
+                if let Err(panic) = catch_unwind(AssertUnwindSafe(|| device.run(batch))) {
+                    device.lose(&format!("a bug in the driver: {}", crate::report::panic_text(&*panic)));
+                }
+                next = device.queues.schedule.lock().unwrap().start_next();
+                device.monitor.notify();
+            }
+        });
+    }
+
+    fn run(self: &Arc<Self>, Batch { command_lists, call, signals, fence, .. }: Batch) {
+        // The lists go before anything is signalled, so that memory which the application then frees is free at once.
+        for list in command_lists {
+            if self.queues.executor.lock().unwrap().run(self, &list).is_err() {
+                return self.monitor.lose_device();
+            }
+        }
+        if let Some(call) = call {
+            call();
+        }
+        for signal in signals {
+            counter(&signal.semaphore).raise(signal.value);
+        }
+        if let Some(fence) = fence {
+            counter(&fence).raise(Counter::SET);
+        }
+    }
+}

@@ -1,0 +1,31 @@
+//! Buffers and texel buffers.
+
+use ash::vk;
+use lanes::Memory;
+use texels::{Format, View};
+
+use super::bound_memory;
+use crate::cpu::Device;
+use crate::cpu::capabilities::limits::{ALL_MEMORY_TYPES, MEMORY_ALIGNMENT};
+use crate::state::{Buffer, BufferRange, BufferView, Object};
+
+pub fn buffer_requirements(size: u64) -> vk::MemoryRequirements {
+    vk::MemoryRequirements { size, alignment: MEMORY_ALIGNMENT, memory_type_bits: ALL_MEMORY_TYPES }
+}
+
+pub fn buffer_memory(buffer: &Buffer) -> Memory {
+    bound_memory(buffer.binding.get()).window(0, buffer.size as usize)
+}
+
+/// The part of the range that is inside its buffer.
+pub fn range_memory(range: &BufferRange) -> Memory {
+    buffer_memory(&range.buffer).window(range.offset as usize, range.size as usize)
+}
+
+impl Device {
+    pub fn prepare_buffer_view(&self, view: &Object<BufferView>) {
+        if let Some(format) = Format::from_raw(view.format.as_raw()) {
+            view.set_backing(View::buffer(self.isa, format, range_memory(&view.range)));
+        }
+    }
+}

@@ -1,0 +1,93 @@
+//! Images and image views.
+
+use ash::vk;
+use texels::{Aspect, Format, Layout, Shape, Swizzle, View, ViewShape, ViewType};
+
+use super::bound_memory;
+use crate::cpu::Device;
+use crate::cpu::capabilities::limits::{ALL_MEMORY_TYPES, MEMORY_ALIGNMENT};
+use crate::state::{Image, ImageView, Object};
+
+/// `None` if the format is unknown, or the image is empty or too large.
+pub fn image_layout(image: &Image) -> Option<Layout> {
+    let vk::Extent3D { width, height, depth } = image.extent;
+    Layout::new(Shape {
+        format: Format::from_raw(image.format.as_raw())?,
+        extent: [width, height, depth],
+        levels: image.levels,
+        layers: image.layers,
+        samples: image.samples.as_raw(),
+        linear: image.tiling == vk::ImageTiling::LINEAR,
+    })
+}
+
+pub fn image(image: &Image) -> Option<texels::Image> {
+    let layout = image_layout(image)?;
+    let planes = image.bindings.each_ref().map(|binding| bound_memory(binding.get()));
+    Some(if is_disjoint(image) {
+        texels::Image::disjoint(layout, planes)
+    } else {
+        texels::Image::new(layout, planes[0])
+    })
+}
+
+fn is_disjoint(image: &Image) -> bool {
+    image.flags.contains(vk::ImageCreateFlags::DISJOINT)
+}
+
+fn first_aspect(aspects: vk::ImageAspectFlags) -> Option<Aspect> {
+    Aspect::from_raw(aspects.as_raw()).next()
+}
+
+/// What the image needs, or what `plane` needs of a disjoint one.
+pub fn image_requirements(image: &Image, plane: vk::ImageAspectFlags) -> vk::MemoryRequirements {
+    let plane = first_aspect(plane).filter(|_| is_disjoint(image));
+    let size = image_layout(image).map(|layout| plane.map_or(layout.size(), |plane| layout.plane_size(plane)));
+    // An image that cannot be laid out asks for more than can be allocated.
+    let size = size.map_or(u64::MAX / 2, |size| size as u64);
+    vk::MemoryRequirements { size, alignment: MEMORY_ALIGNMENT, memory_type_bits: ALL_MEMORY_TYPES }
+}
+
+/// `None` if the image has no such subresource.
+pub fn subresource_layout(image: &Image, subresource: &vk::ImageSubresource) -> Option<vk::SubresourceLayout> {
+    let (layout, aspect) = (image_layout(image)?, first_aspect(subresource.aspect_mask)?);
+    let level = layout.placement(aspect, subresource.mip_level)?;
+    let plane_offset = if is_disjoint(image) { 0 } else { layout.plane_offset(aspect) };
+    let slice_pitch = level.slice_pitch as u64;
+    Some(vk::SubresourceLayout {
+        offset: (plane_offset + level.offset) as u64 + slice_pitch * u64::from(subresource.array_layer),
+        size: slice_pitch * u64::from(image.level_extent(subresource.mip_level).depth),
+        row_pitch: level.row_pitch as u64,
+        array_pitch: slice_pitch,
+        depth_pitch: slice_pitch,
+    })
+}
+
+/// What shaders see through `view`. Of depth and stencil together, that is depth.
+pub fn view(view: &Object<ImageView>) -> Option<&View> {
+    view.backing()
+}
+
+impl Device {
+    pub fn prepare_image_view(&self, view: &Object<ImageView>) {
+        let prepared = image(&view.image).zip(view_shape(view));
+        if let Some(prepared) = prepared.and_then(|(image, shape)| View::new(self.isa, &image, &shape)) {
+            view.set_backing(prepared);
+        }
+    }
+}
+
+fn view_shape(view: &ImageView) -> Option<ViewShape> {
+    let vk::ComponentMapping { r, g, b, a } = view.components;
+    let (levels, layers) = (&view.subresources.levels, &view.subresources.layers);
+    Some(ViewShape {
+        view_type: ViewType::from_raw(view.view_type.as_raw()),
+        format: Format::from_raw(view.format.as_raw())?,
+        aspect: first_aspect(view.subresources.aspects)?,
+        swizzle: [r, g, b, a].map(|component| Swizzle::from_raw(component.as_raw())),
+        first_level: levels.start,
+        levels: levels.len() as u32,
+        first_layer: layers.start,
+        layers: layers.len() as u32,
+    })
+}
