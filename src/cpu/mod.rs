@@ -7,10 +7,12 @@ pub mod capabilities;
 mod compute;
 mod device;
 mod executor;
+pub mod formats;
 pub mod memory;
 pub mod query;
 pub mod queue;
 pub mod resources;
+pub mod transfer;
 mod workers;
 
 pub use device::Device;

@@ -127,7 +127,7 @@ impl View {
     #[inline(always)]
     pub(crate) fn texels<S: Simd>(&self, level: &Level<S>, index: [U32<S>; 3], live: u16) -> Texels<S> {
         let format = self.description;
-        if matches!(format.encoding, Encoding::Compressed(_) | Encoding::ChromaPairs { .. }) {
+        if matches!(format.encoding, Encoding::Compressed(_)) {
             return blocks::texels(self, level, index, live);
         }
         codec::decode(format, codec::load(self.memory, level.offset_of(index, format.bytes), format.bytes))

@@ -26,7 +26,7 @@ mod volume;
 pub use access::Position;
 pub use format::{Aspect, Channel, Compression, Description, Encoding, Format, Numeric, Plane};
 pub use layout::{IMAGE_ALIGNMENT, Image, Layout, MAX_IMAGE_BYTES, MAX_LEVELS, Placement, Shape};
-pub use sample::{Lod, Lookup, Offset};
+pub use sample::{ColourModel, Conversion, Lod, Lookup, Offset};
 pub use sampler::{AddressMode, Compare, Filter, MAX_ANISOTROPY, MAX_LOD_BIAS, Reduction, Sampler, WEIGHT_BITS};
 pub use vertex::fetch_attribute;
 pub use view::{Swizzle, View, ViewShape, ViewType};

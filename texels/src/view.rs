@@ -3,6 +3,7 @@
 use lanes::prelude::*;
 
 use crate::codec::Texels;
+use crate::sample::Planes;
 use crate::sampler::vulkan_enum;
 use crate::{Aspect, Description, Format, Image, MAX_LEVELS, Volume};
 
@@ -43,7 +44,7 @@ pub(crate) enum Source {
 }
 
 impl Source {
-    fn of(format: &Description, swizzle: [Swizzle; 4]) -> [Source; 4] {
+    pub fn of(format: &Description, swizzle: [Swizzle; 4]) -> [Source; 4] {
         let (zero, one) = (Source::Constant(0), Source::Constant(format.numeric.one()));
         let places_per_channel = format.unit_bytes.div_ceil(4);
         let channel = |index: usize| match index {
@@ -119,6 +120,7 @@ pub struct View {
     pub(crate) sample_pitch: u32,
     pub(crate) level_count: u32,
     pub(crate) levels: LevelTable,
+    pub(crate) planes: Option<Box<Planes>>,
 }
 
 /// The levels of a view. Lane `i` of each vector is about level `i`, so that lanes can look up different levels.
@@ -166,6 +168,7 @@ impl View {
             sample_pitch: volume.sample_pitch as u32,
             level_count: 0,
             levels: LevelTable::default(),
+            planes: None,
         };
         view.push_level(volume);
         view

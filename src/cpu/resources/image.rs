@@ -1,12 +1,12 @@
 //! Images and image views.
 
 use ash::vk;
-use texels::{Aspect, Format, Layout, Shape, Swizzle, View, ViewShape, ViewType};
+use texels::{Aspect, ColourModel, Conversion, Filter, Format, Layout, Shape, Swizzle, View, ViewShape, ViewType};
 
 use super::bound_memory;
 use crate::cpu::Device;
 use crate::cpu::capabilities::limits::{ALL_MEMORY_TYPES, MEMORY_ALIGNMENT};
-use crate::state::{Image, ImageView, Object};
+use crate::state::{Image, ImageView, Object, YcbcrConversion};
 
 /// `None` if the format is unknown, or the image is empty or too large.
 pub fn image_layout(image: &Image) -> Option<Layout> {
@@ -71,23 +71,40 @@ pub fn view(view: &Object<ImageView>) -> Option<&View> {
 impl Device {
     pub fn prepare_image_view(&self, view: &Object<ImageView>) {
         let prepared = image(&view.image).zip(view_shape(view));
-        if let Some(prepared) = prepared.and_then(|(image, shape)| View::new(self.isa, &image, &shape)) {
+        let prepared = prepared.and_then(|(image, shape)| match &view.ycbcr {
+            Some(ycbcr) => View::with_conversion(self.isa, &image, &shape, conversion(ycbcr)),
+            None => View::new(self.isa, &image, &shape),
+        });
+        if let Some(prepared) = prepared {
             view.set_backing(prepared);
         }
     }
 }
 
 fn view_shape(view: &ImageView) -> Option<ViewShape> {
-    let vk::ComponentMapping { r, g, b, a } = view.components;
     let (levels, layers) = (&view.subresources.levels, &view.subresources.layers);
     Some(ViewShape {
         view_type: ViewType::from_raw(view.view_type.as_raw()),
         format: Format::from_raw(view.format.as_raw())?,
         aspect: first_aspect(view.subresources.aspects)?,
-        swizzle: [r, g, b, a].map(|component| Swizzle::from_raw(component.as_raw())),
+        swizzle: swizzle(view.components),
         first_level: levels.start,
         levels: levels.len() as u32,
         first_layer: layers.start,
         layers: layers.len() as u32,
     })
+}
+
+fn swizzle(vk::ComponentMapping { r, g, b, a }: vk::ComponentMapping) -> [Swizzle; 4] {
+    [r, g, b, a].map(|component| Swizzle::from_raw(component.as_raw()))
+}
+
+fn conversion(ycbcr: &YcbcrConversion) -> Conversion {
+    Conversion {
+        model: ColourModel::from_raw(ycbcr.model.as_raw()),
+        narrow_range: ycbcr.range == vk::SamplerYcbcrRange::ITU_NARROW,
+        swizzle: swizzle(ycbcr.components),
+        cosited: ycbcr.chroma_offsets.map(|location| location == vk::ChromaLocation::COSITED_EVEN),
+        chroma_filter: Filter::from_raw(ycbcr.chroma_filter.as_raw()),
+    }
 }

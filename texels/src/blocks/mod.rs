@@ -1,4 +1,4 @@
-//! Formats whose texels come in blocks: BC, ETC2, EAC, ASTC, and pairs that share their chroma.
+//! Compressed formats: BC, ETC2, EAC and ASTC.
 //!
 //! A block is unpacked whole into plain texels, which the format's `channels` describe, and kept in a small cache
 //! for the neighbouring lookups that are sure to follow.
@@ -11,7 +11,7 @@ use lanes::prelude::*;
 
 use crate::access::Level;
 use crate::codec::{self, Texels};
-use crate::{Compression, Description, Encoding, Format, Numeric, View};
+use crate::{Compression, Encoding, Format, Numeric, View};
 
 /// A block as it is in memory; the shorter ones end in zeros.
 type Block = [u8; 16];
@@ -47,8 +47,7 @@ pub(crate) fn texels<S: Simd>(view: &View, level: &Level<S>, index: [U32<S>; 3],
     let within = array_of!(2, axis => index[axis] - block[axis] * format.block[axis]);
     let offsets = Vector::of(level.offset_of([block[0], block[1], index[2]], format.bytes));
     let [low, high] = unpacked_words(view, &offsets, &Vector::of(within[1] * format.block[0] + within[0]), live);
-    let plain = if view.format.is_ycbcr() { view.format.sample_format(4).description() } else { format };
-    codec::decode(plain, [low.u32(simd), high.u32(simd), U32::splat(simd, 0), U32::splat(simd, 0)])
+    codec::decode(format, [low.u32(simd), high.u32(simd), U32::splat(simd, 0), U32::splat(simd, 0)])
 }
 
 /// The two words of texel `texels[lane]` of the block at `offsets[lane]`.
@@ -59,12 +58,11 @@ fn unpacked_words(view: &View, offsets: &Vector, texels: &Vector, live: u16) -> 
     CACHE.with_borrow_mut(|cache| {
         for lane in Bits(live.into()).map(|lane| lane % LANES) {
             let offset = offsets.0[lane];
-            let block: Block = match format.bytes {
-                16 => view.memory.load(offset as usize),
+            let block: Option<Block> = match format.bytes {
                 8 => view.memory.load(offset as usize).map(|half: u64| bytemuck::cast([half, 0])),
-                _ => view.memory.load(offset as usize).map(|quarter: u32| bytemuck::cast([quarter, 0, 0, 0])),
-            }
-            .unwrap_or_default();
+                _ => view.memory.load(offset as usize),
+            };
+            let block = block.unwrap_or_default();
             let entry = &mut cache[(offset.wrapping_mul(0x9e37_79b1) >> (32 - CACHE_BITS)) as usize];
             if entry.block != block || entry.format != number {
                 unpack(view.format, &block, &mut entry.texels);
@@ -82,12 +80,7 @@ fn unpack(format: Format, block: &Block, texels: &mut Unpacked) {
     /// The pitch of four texels of four bytes.
     const ROW: usize = 16;
     let signed = matches!(format.numeric, Numeric::Snorm | Numeric::Sfloat);
-    let compression = match format.encoding {
-        Encoding::Compressed(compression) => compression,
-        encoding => {
-            return unpack_chroma_pair(&format, encoding == Encoding::ChromaPairs { luma_first: true }, block, texels);
-        }
-    };
+    let Encoding::Compressed(compression) = format.encoding else { return };
     match compression {
         Compression::Bc1 => bcdec_rs::bc1(block, bytemuck::cast_slice_mut(texels), ROW),
         Compression::Bc2 => bcdec_rs::bc2(block, bytemuck::cast_slice_mut(texels), ROW),
@@ -123,14 +116,4 @@ fn unpack_astc([width, height]: [u32; 2], block: &Block, texels: &mut Unpacked) 
     astc_decode::astc_decode_block(block, astc_decode::Footprint::new(width, height), |x, y, colour| {
         texels[(y * width + x) as usize] = u32::from_le_bytes(colour);
     });
-}
-
-/// Gives each of the two texels its own luma (green) and the chroma of both (blue and red).
-fn unpack_chroma_pair(format: &Description, luma_first: bool, block: &Block, texels: &mut Unpacked) {
-    let size = format.bytes / 4;
-    let [luma, chroma] = if luma_first { [0, 1] } else { [1, 0] };
-    let samples = [chroma + 2, luma, chroma, 0, chroma + 2, luma + 2, chroma, 0];
-    for (target, sample) in bytemuck::cast_slice_mut::<u32, u8>(texels).chunks_exact_mut(size).zip(samples) {
-        target.copy_from_slice(&block[sample * size..][..size]);
-    }
 }

@@ -14,10 +14,13 @@ mod cube;
 mod footprint;
 mod general;
 mod lod;
+mod ycbcr;
 
 use lanes::prelude::*;
 
 use self::lod::Detail;
+pub(crate) use self::ycbcr::Planes;
+pub use self::ycbcr::{ColourModel, Conversion};
 use crate::view::Source;
 use crate::{Compare, Numeric, Sampler, View, ViewType, ZERO};
 
@@ -87,6 +90,9 @@ struct Taps<'a> {
 impl View {
     /// Filters the image into `out`, for the vectors of `live`. A comparison's result is in the first channel.
     pub fn sample(&self, sampler: &Sampler, lookup: &Lookup, live: Mask, out: &mut [Register; 4]) {
+        if let Some(planes) = &self.planes {
+            return planes.sample(sampler, lookup, live, out);
+        }
         let channels = self.fill_constant_channels(lookup.wanted, live, out);
         self.with_taps(sampler, lookup, live, |taps| {
             let taps = Taps { channels, ..taps };
