@@ -17,7 +17,7 @@ use super::capabilities::limits::MAX_NESTING;
 use super::compute::{self, Dispatcher};
 use super::query::{Destination, Results, span};
 use super::queue::{Monitor, counter};
-use super::{Device, resources};
+use super::{Device, resources, transfer};
 use crate::state::{Bound, Changed, Command, CommandList, Dispatch};
 use bindings::{Bindings, Sets};
 use faults::Site;
@@ -76,6 +76,7 @@ impl Replay<'_> {
         match command {
             Command::Draw(_) | Command::Dispatch(_) | Command::ClearAttachments { .. } if !self.condition_holds() => {}
             Command::Dispatch(dispatch) => self.dispatch(list, dispatch)?,
+            Command::Transfer(command) => transfer::execute(self.device.isa, command),
 
             Command::SetEvent(event) => self.device.set(event),
             Command::ResetEvent(event) => counter(event).reset(),
