@@ -2,7 +2,7 @@
 
 use harness::*;
 
-const RGBA8: vk::Format = vk::Format::R8G8B8A8_UNORM;
+use crate::support::*;
 
 #[test]
 fn dynamic_rendering() {
@@ -48,4 +48,57 @@ fn a_subpass_reads_the_one_before() {
         commands.bind(&scale).bind_sets(&layout, &[&set]).draw(3).end_render_pass();
     });
     assert_eq!(gpu.download::<[u8; 4]>(&second), [[51, 102, 153, 204]; 16]);
+}
+
+#[test]
+fn a_clear_stays_within_the_render_area() {
+    let gpu = Gpu::new();
+    let target = canvas(&gpu, RGBA8);
+    gpu.upload(&target, &[7u32; PIXELS]);
+    let area = vk::Rect2D { offset: vk::Offset2D { x: 3, y: 5 }, extent: vk::Extent2D { width: 11, height: 20 } };
+    gpu.render(&Rendering { area, ..Rendering::new(&[&target]).clear_color([1.0; 4]) }, |_| {});
+    let expected = by_pixel(|x, y| if (3..14).contains(&x) && (5..25).contains(&y) { u32::MAX } else { 7 });
+    assert_same(&gpu.download(&target), &expected);
+}
+
+#[test]
+fn each_output_reaches_its_attachment() {
+    let gpu = Gpu::new();
+    let targets = [(); 4].map(|()| canvas(&gpu, vk::Format::R32_UINT));
+    let fragment = "layout(location = 0) out uint outputs[4];
+        void main() { for (int i = 0; i < 4; i++) outputs[i] = 10 + i; }";
+    let pipeline = gpu.pipeline(FULL_SCREEN, fragment).targets(&targets.each_ref()).build();
+    gpu.render(&Rendering::new(&targets.each_ref()), |commands| _ = commands.bind(&pipeline).draw(3));
+    for (value, target) in (10u32..).zip(&targets) {
+        assert_same(&gpu.download(target), &[value; PIXELS]);
+    }
+}
+
+#[test]
+fn multiview_draws_the_layers_in_the_mask() {
+    let gpu = Gpu::new();
+    let target = gpu.image(vk::Format::R32_UINT, 1, 1).layers(4).build();
+    gpu.upload(&target, &[99u32; 4]);
+    let fragment = "#extension GL_EXT_multiview : require
+        layout(location = 0) out uint view; void main() { view = 10 + gl_ViewIndex; }";
+    let pipeline =
+        gpu.pipeline(FULL_SCREEN, fragment).targets(&[&target]).with(|state| state.view_mask = 0b1101).build();
+    let rendering = Rendering { view_mask: 0b1101, ..Rendering::new(&[&target]) };
+    gpu.render(&rendering, |commands| _ = commands.bind(&pipeline).draw(3));
+    assert_eq!(gpu.download::<u32>(&target), [10, 99, 12, 13]);
+}
+
+#[test]
+fn a_secondary_buffer_continues_the_pass() {
+    let gpu = Gpu::new();
+    let target = canvas(&gpu, RGBA8);
+    let pass = gpu.render_pass(&[&target]);
+    let pipeline = gpu.pipeline(FULL_SCREEN, WHITE).targets(&[&target]).render_pass(pass, 0).build();
+    let secondary =
+        gpu.secondary(vk::CommandBufferInheritanceInfo::default().render_pass(pass)).bind(&pipeline).draw(3).end();
+    gpu.run(|commands| {
+        commands.begin_render_pass_with(pass, &[&target], vk::SubpassContents::SECONDARY_COMMAND_BUFFERS);
+        commands.execute(secondary).end_render_pass();
+    });
+    assert_same(&gpu.download(&target), &[u32::MAX; PIXELS]);
 }

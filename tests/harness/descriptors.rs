@@ -98,13 +98,15 @@ impl Gpu {
         bindings: &[vk::DescriptorSetLayoutBinding],
         flags: &[vk::DescriptorBindingFlags],
     ) -> Set {
-        let sizes: Vec<_> = bindings
+        let mut sizes: Vec<_> = bindings
             .iter()
             .map(|binding| vk::DescriptorPoolSize {
                 ty: binding.descriptor_type,
                 descriptor_count: binding.descriptor_count,
             })
             .collect();
+        // A pool needs a size even for an empty set.
+        sizes.push(vk::DescriptorPoolSize { ty: Type::SAMPLER, descriptor_count: 1 });
         let mut pool = vk::DescriptorPoolCreateInfo::default().max_sets(1).pool_sizes(&sizes);
         let mut info = vk::DescriptorSetLayoutCreateInfo::default().bindings(bindings);
         let mut binding_flags = vk::DescriptorSetLayoutBindingFlagsCreateInfo::default().binding_flags(flags);

@@ -30,6 +30,7 @@ mod pipeline;
 mod rendering;
 mod shader_object;
 mod shaders;
+mod shortcuts;
 
 pub use ash::{self, vk};
 pub use buffer::Buffer;
@@ -43,3 +44,4 @@ pub use pipeline::{Pipeline, PipelineBuilder, blend_off};
 pub use rendering::{Rendering, Subpass, attachment};
 pub use shader_object::ShaderObject;
 pub use shaders::{FULL_SCREEN, Source, WHITE, assemble, compile};
+pub use shortcuts::{PASS_COLOR, PASS_VERTEX, Random, Vertex};

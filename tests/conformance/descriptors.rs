@@ -1,0 +1,122 @@
+//! How a shader finds its resources, and how blocks are laid out in them.
+
+use harness::vk::DescriptorType as Type;
+use harness::*;
+
+fn counting(gpu: &Gpu) -> Buffer {
+    gpu.buffer(&(0..256u32).collect::<Vec<_>>())
+}
+
+/// Reads `expression` from a declaration at binding 1, whose buffer holds the number of each word.
+fn word_numbers(declaration: &str, describe: fn(&Gpu, &Buffer) -> Descriptor, expression: &str, expected: [u32; 4]) {
+    let gpu = Gpu::new();
+    let declarations = format!("#extension GL_EXT_scalar_block_layout : require\n{declaration};");
+    let source = [describe(&gpu, &counting(&gpu))];
+    assert_eq!(
+        gpu.map("uvec4", &declarations, &format!("result = uvec4({expression})"), &source, &[[2u32; 4]]),
+        [expected]
+    );
+}
+
+cases!(word_numbers {
+    std140(
+        "layout(binding = 1, std140) uniform B { uint a; uvec3 b; uint c[3]; uvec2 d; }",
+        |_, buffer| Descriptor::uniform(buffer),
+        "a, b.x, c[v.x], d.y",
+        [0, 4, 16, 21]
+    ),
+    std430(
+        "layout(binding = 1, std430) buffer B { uint a; uvec3 b; uint c[3]; uvec2 d; }",
+        |_, buffer| Descriptor::storage(buffer),
+        "a, b.x, c[v.x], d.y",
+        [0, 4, 9, 11]
+    ),
+    scalar(
+        "layout(binding = 1, scalar) buffer B { uint a; uvec3 b; uint c[3]; uvec2 d; }",
+        |_, buffer| Descriptor::storage(buffer),
+        "a, b.x, c[v.x], d.y",
+        [0, 1, 6, 8]
+    ),
+    offset_and_range(
+        "layout(binding = 1) buffer B { uint words[]; }",
+        |_, buffer| Descriptor::Buffer(Type::STORAGE_BUFFER, vk::DescriptorBufferInfo { buffer: buffer.handle, offset: 256, range: 40 }),
+        "words[0], words[v.x], words[9], words.length()",
+        [64, 66, 73, 10]
+    ),
+    texel_buffer(
+        "layout(binding = 1) uniform usamplerBuffer texels",
+        |gpu, buffer| Descriptor::TexelBuffer(Type::UNIFORM_TEXEL_BUFFER, gpu.buffer_view(buffer, vk::Format::R32G32_UINT)),
+        "texelFetch(texels, int(v.x))",
+        [4, 5, 0, 1]
+    ),
+});
+
+#[test]
+fn dynamic_offsets_and_push_constants_are_taken_when_recorded() {
+    let gpu = Gpu::new();
+    let data = gpu.buffer(&[0u32; 128]);
+    let window = vk::DescriptorBufferInfo { buffer: data.handle, offset: 0, range: 4 };
+    let set = gpu.set(&[Descriptor::Buffer(Type::STORAGE_BUFFER_DYNAMIC, window)]);
+    let layout = gpu.layout(&[&set]);
+    let source = "layout(push_constant) uniform P { uint given; }; layout(binding = 0) buffer B { uint stored; };
+        void main() { stored = given; }";
+    let pipeline = gpu.compute_pipeline(source, &layout);
+    gpu.run(|commands| {
+        for (offset, value) in [(256, 11u32), (0, 22)] {
+            unsafe {
+                gpu.cmd_bind_descriptor_sets(
+                    commands.handle,
+                    pipeline.bind_point,
+                    layout.handle,
+                    0,
+                    &[set.handle],
+                    &[offset],
+                )
+            };
+            commands.bind(&pipeline).push(layout.handle, &[value]).dispatch(1, 1, 1);
+        }
+    });
+    let words = data.read::<u32>();
+    assert_eq!([words[0], words[64]], [22, 11]);
+}
+
+#[test]
+fn neighbours_index_different_descriptors_written_after_binding() {
+    let gpu = Gpu::new();
+    let buffers = [(); 3].map(|()| gpu.buffer(&[0u32]));
+    let binding = Descriptor::storage(&buffers[0]).binding(0).descriptor_count(4);
+    let flags = vk::DescriptorBindingFlags::UPDATE_AFTER_BIND | vk::DescriptorBindingFlags::PARTIALLY_BOUND;
+    let set = gpu.unwritten_set(&[binding], &[flags]);
+    let layout = gpu.layout(&[&set]);
+    let source = "#extension GL_EXT_nonuniform_qualifier : require
+        layout(local_size_x = 10) in; layout(binding = 0) buffer B { uint sum; } buffers[];
+        void main() { atomicAdd(buffers[nonuniformEXT(gl_LocalInvocationIndex % 3)].sum, gl_LocalInvocationIndex); }";
+    let pipeline = gpu.compute_pipeline(source, &layout);
+    gpu.run(|commands| {
+        commands.bind(&pipeline).bind_sets(&layout, &[&set]).dispatch(1, 1, 1);
+        (0..).zip(&buffers).for_each(|(element, buffer)| gpu.write(&set, 0, element, Descriptor::storage(buffer)));
+    });
+    assert_eq!(buffers.map(|buffer| buffer.read::<u32>()[0]), [18, 12, 15]);
+}
+
+#[test]
+fn robust_access_reads_zeros_and_drops_writes() {
+    let robust = |features: &mut Features| {
+        (features.core.robust_buffer_access, features.robustness2.robust_buffer_access2) = (vk::TRUE, vk::TRUE);
+    };
+    let gpu = Gpu::builder().features(robust).build();
+    let buffer = counting(&gpu);
+    let half = [Descriptor::Buffer(
+        Type::STORAGE_BUFFER,
+        vk::DescriptorBufferInfo { buffer: buffer.handle, offset: 0, range: 512 },
+    )];
+    let statements = "result = uvec4(words[v.x], words[v.y], words[v.z], 0); words[v.w] = 0";
+    let found = gpu.map(
+        "uvec4",
+        "layout(binding = 1) buffer B { uint words[]; };",
+        statements,
+        &half,
+        &[[127u32, 128, 1 << 20, 200]],
+    );
+    assert_eq!((found[0], buffer.read::<u32>()[200]), ([127, 0, 0, 0], 200));
+}

@@ -1,0 +1,58 @@
+//! Occlusion, statistics and timestamp queries.
+
+use harness::vk::{QueryPipelineStatisticFlags as Statistic, QueryPoolCreateInfo as Pool, QueryResultFlags, QueryType};
+use harness::*;
+
+use crate::support::*;
+
+fn results<const N: usize>(gpu: &Gpu, pool: vk::QueryPool, query: u32) -> [u64; N] {
+    let mut values = [[0; N]];
+    unsafe { gpu.get_query_pool_results(pool, query, &mut values, QueryResultFlags::TYPE_64 | QueryResultFlags::WAIT) }
+        .unwrap();
+    values[0]
+}
+
+/// Two layers over the canvas; the second is hidden, and the first keeps ten columns.
+fn measure<const N: usize>(info: Pool, flags: vk::QueryControlFlags, samples: u32) -> [u64; N] {
+    let gpu = Gpu::new();
+    let (depth, pool) =
+        (gpu.image(vk::Format::D32_SFLOAT, SIZE, SIZE).samples(samples).build(), gpu.query_pool(info.query_count(1)));
+    let fragment = "void main() { if (gl_FragCoord.x > 10) discard; }";
+    let pipeline = gpu.pipeline(FULL_SCREEN, fragment).targets(&[&depth]).depth_test(vk::CompareOp::LESS).build();
+    gpu.render(&Rendering::new(&[&depth]), |commands| unsafe {
+        gpu.cmd_begin_query(commands.handle, pool, 0, flags);
+        gpu.cmd_end_query(commands.bind(&pipeline).draw(6).handle, pool, 0);
+    });
+    results(&gpu, pool, 0)
+}
+
+fn occlusion(samples: u32) {
+    let passed = measure(Pool::default().query_type(QueryType::OCCLUSION), vk::QueryControlFlags::PRECISE, samples);
+    assert_eq!(passed, [u64::from(10 * SIZE * samples)]);
+}
+
+cases!(occlusion { one_sample(1), four_samples(4), });
+
+#[test]
+fn statistics_count_vertices_and_primitives() {
+    let counted =
+        Statistic::INPUT_ASSEMBLY_VERTICES | Statistic::INPUT_ASSEMBLY_PRIMITIVES | Statistic::CLIPPING_INVOCATIONS;
+    let pool = Pool::default().query_type(QueryType::PIPELINE_STATISTICS).pipeline_statistics(counted);
+    assert_eq!(measure(pool, Default::default(), 1), [6, 2, 2]);
+}
+
+#[test]
+fn timestamps_do_not_go_back_and_unwritten_ones_are_not_ready() {
+    let gpu = Gpu::new();
+    let pool = gpu.query_pool(Pool::default().query_type(QueryType::TIMESTAMP).query_count(3));
+    for query in 0..2 {
+        gpu.run(|commands| unsafe {
+            gpu.cmd_write_timestamp(commands.handle, vk::PipelineStageFlags::BOTTOM_OF_PIPE, pool, query)
+        });
+    }
+    assert!(results::<1>(&gpu, pool, 0) <= results(&gpu, pool, 1));
+    assert_eq!(
+        unsafe { gpu.get_query_pool_results(pool, 2, &mut [0u32], Default::default()) },
+        Err(vk::Result::NOT_READY)
+    );
+}

@@ -1,0 +1,69 @@
+//! Geometry and tessellation shaders, and transform feedback.
+
+use harness::vk::{PrimitiveTopology as Topology, ShaderStageFlags as Stage};
+use harness::*;
+
+use crate::support::*;
+
+const ORIGIN: &str = "void main() { gl_Position = vec4(0, 0, 0, 1); gl_PointSize = 1; }";
+
+#[test]
+fn geometry_invocations_draw_into_their_layers() {
+    let gpu = Gpu::new();
+    let target = gpu.image(RGBA8, SIZE, SIZE).layers(3).build();
+    let geometry = "layout(points, invocations = 3) in; layout(triangle_strip, max_vertices = 4) out;
+        void main() {
+            for (int corner = 0; corner < 4; corner++) {
+                gl_Position = vec4(corner / 2 * (gl_InvocationID + 1) * 0.5 - 1, corner % 2 * 2 - 1, 0, 1);
+                gl_Layer = gl_InvocationID;
+                EmitVertex();
+            }
+        }";
+    let pipeline = gpu.pipeline(ORIGIN, WHITE).stage(Stage::GEOMETRY, geometry).topology(Topology::POINT_LIST);
+    let pipeline = pipeline.targets(&[&target]).build();
+    gpu.render(&Rendering::new(&[&target]), |commands| _ = commands.bind(&pipeline).draw(1));
+    assert_same(&coverage(&gpu, &target), &[8, 16, 24].map(|width| by_pixel(|x, _| x < width)).concat());
+}
+
+/// However finely a quad is cut, its triangles cover each pixel once.
+fn tessellation(spacing: &str, level: f32) {
+    let gpu = Gpu::new();
+    let target = canvas(&gpu, RGBA32F);
+    let control = format!(
+        "layout(vertices = 1) out;
+        void main() {{ gl_TessLevelOuter = float[](1, 2.5, {level}, 7); gl_TessLevelInner = float[]({level}, 3); }}"
+    );
+    let evaluation =
+        format!("layout(quads, {spacing}) in; void main() {{ gl_Position = vec4(gl_TessCoord.xy * 2 - 1, 0, 1); }}");
+    let pipeline = gpu.pipeline(ORIGIN, WHITE).targets(&[&target]).topology(Topology::PATCH_LIST);
+    let pipeline =
+        pipeline.stage(Stage::TESSELLATION_CONTROL, control).stage(Stage::TESSELLATION_EVALUATION, evaluation);
+    let pipeline = pipeline.with(|state| state.blends = vec![additive()]).build();
+    gpu.render(&Rendering::new(&[&target]), |commands| _ = commands.bind(&pipeline).draw(3));
+    assert_same(&gpu.download(&target), &[[f32::from(level > 0.0); 4]; PIXELS]);
+}
+
+cases!(tessellation {
+    equal("equal_spacing", 9.0),
+    fractional_even("fractional_even_spacing", 5.3),
+    fractional_odd("fractional_odd_spacing", 12.7),
+    level_zero_drops_the_patch("equal_spacing", 0.0),
+});
+
+#[test]
+fn transform_feedback_unrolls_a_strip() {
+    let gpu = Gpu::new();
+    let (target, captured) = (canvas(&gpu, RGBA8), gpu.buffer(&[99u32; 7]));
+    let vertex = "layout(location = 0, xfb_buffer = 0, xfb_offset = 0) out uint number;
+        void main() { number = gl_VertexIndex; gl_Position = vec4(0, 0, 0, 1); }";
+    let pipeline = gpu.pipeline(vertex, WHITE).targets(&[&target]).topology(Topology::LINE_STRIP).build();
+    let feedback = ash::ext::transform_feedback::Device::new(&gpu.instance, &gpu).fp().clone();
+    gpu.render(&Rendering::new(&[&target]), |commands| unsafe {
+        let (handle, none) = (commands.bind(&pipeline).handle, std::ptr::null());
+        (feedback.cmd_bind_transform_feedback_buffers_ext)(handle, 0, 1, &captured.handle, &0, &captured.size);
+        (feedback.cmd_begin_transform_feedback_ext)(handle, 0, 0, none, std::ptr::null());
+        commands.draw(4);
+        (feedback.cmd_end_transform_feedback_ext)(handle, 0, 0, none, std::ptr::null());
+    });
+    assert_eq!(captured.read::<u32>(), [0, 1, 1, 2, 2, 3, 99]);
+}

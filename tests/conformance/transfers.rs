@@ -1,0 +1,89 @@
+//! Fills, copies and blits.
+
+use harness::*;
+
+use crate::support::*;
+
+fn numbered(gpu: &Gpu) -> Image {
+    let image = canvas(gpu, RGBA32F);
+    gpu.upload(&image, &by_pixel(|x, y| [x as f32, y as f32, 0.0, 1.0]));
+    image
+}
+
+#[test]
+fn buffer_commands_touch_only_their_ranges() {
+    let gpu = Gpu::new();
+    let buffer = gpu.buffer(&[0u32; 8]);
+    gpu.run(|commands| unsafe {
+        gpu.cmd_fill_buffer(commands.handle, buffer.handle, 4, 8, 7);
+        gpu.cmd_update_buffer(commands.handle, buffer.handle, 12, &9u32.to_le_bytes());
+        let region = vk::BufferCopy { src_offset: 8, dst_offset: 20, size: 8 };
+        gpu.cmd_copy_buffer(commands.barrier().handle, buffer.handle, buffer.handle, &[region]);
+    });
+    assert_eq!(buffer.read::<u32>(), [0, 7, 7, 9, 0, 7, 9, 0]);
+}
+
+#[test]
+fn an_upload_follows_offset_and_row_length() {
+    let gpu = Gpu::new();
+    let image = canvas(&gpu, vk::Format::R32_UINT);
+    gpu.upload(&image, &[0u32; PIXELS]);
+    let region = image.region(0).buffer_offset(8).buffer_row_length(10).image_offset(vk::Offset3D { x: 4, y: 6, z: 0 });
+    gpu.upload_region(
+        &image,
+        region.image_extent(vk::Extent3D { width: 3, height: 5, depth: 1 }),
+        &(0..60u32).collect::<Vec<_>>(),
+    );
+    let expected =
+        by_pixel(|x, y| if (4..7).contains(&x) && (6..11).contains(&y) { 2 + (y - 6) * 10 + x - 4 } else { 0 });
+    assert_same(&gpu.download(&image), &expected);
+}
+
+#[test]
+fn a_copy_between_formats_keeps_the_bits() {
+    let gpu = Gpu::new();
+    let (from, to) = (canvas(&gpu, vk::Format::R32_SFLOAT), canvas(&gpu, vk::Format::R8G8B8A8_SRGB));
+    let bytes = Random(7).bytes(PIXELS * 4);
+    gpu.upload(&from, &bytes);
+    let layers = from.region(0).image_subresource;
+    let region = vk::ImageCopy::default().src_subresource(layers).dst_subresource(layers).extent(from.extent);
+    gpu.run(|commands| unsafe {
+        gpu.cmd_copy_image(commands.handle, from.handle, from.layout, to.handle, to.layout, &[region])
+    });
+    assert_same(gpu.download::<[u8; 4]>(&to).as_flattened(), &bytes);
+}
+
+/// Blits the columns `from` of an image that holds its coordinates onto a whole canvas.
+fn blit(filter: vk::Filter, from: [i32; 2], expected_x: fn(f32) -> f32) {
+    let gpu = Gpu::new();
+    let (source, target) = (numbered(&gpu), canvas(&gpu, RGBA32F));
+    let corners = |[left, right]: [i32; 2]| {
+        [vk::Offset3D { x: left, y: 0, z: 0 }, vk::Offset3D { x: right, y: SIZE as i32, z: 1 }]
+    };
+    let layers = source.region(0).image_subresource;
+    let region = vk::ImageBlit {
+        src_subresource: layers,
+        src_offsets: corners(from),
+        dst_subresource: layers,
+        dst_offsets: corners([0, SIZE as i32]),
+    };
+    gpu.run(|commands| unsafe {
+        gpu.cmd_blit_image(
+            commands.handle,
+            source.handle,
+            source.layout,
+            target.handle,
+            target.layout,
+            &[region],
+            filter,
+        );
+    });
+    assert_close(&gpu.download(&target), &by_pixel(|x, y| [expected_x(x as f32), y as f32, 0.0, 1.0]), 0.01);
+}
+
+cases!(blit {
+    mirrored(vk::Filter::NEAREST, [32, 0], |x| 31.0 - x),
+    stretched(vk::Filter::NEAREST, [8, 16], |x| 8.0 + (x / 4.0).floor()),
+    stretched_smoothly(vk::Filter::LINEAR, [8, 16], |x| 7.5 + (x + 0.5) / 4.0),
+    clamped_at_the_edge(vk::Filter::LINEAR, [0, 16], |x| ((x + 0.5) / 2.0 - 0.5).max(0.0)),
+});

@@ -1,0 +1,66 @@
+//! Shaders as naga writes them for wgpu, with its bounds clamps, loop guards and zeroed workgroup memory.
+
+use harness::*;
+use naga::back::spv;
+use naga::proc::{BoundsCheckPolicies, BoundsCheckPolicy};
+use naga::valid::{Capabilities, ValidationFlags, Validator};
+
+use crate::support::*;
+
+fn translate(wgsl: &str) -> Vec<u32> {
+    let module = naga::front::wgsl::parse_str(wgsl).unwrap_or_else(|error| panic!("{}", error.emit_to_string(wgsl)));
+    let info = Validator::new(ValidationFlags::all(), Capabilities::default()).validate(&module).unwrap();
+    let clamp = BoundsCheckPolicy::Restrict;
+    let bounds_check_policies =
+        BoundsCheckPolicies { index: clamp, buffer: clamp, image_load: clamp, ..Default::default() };
+    spv::write_vec(&module, &info, &spv::Options { bounds_check_policies, ..Default::default() }, None).unwrap()
+}
+
+/// `body` is that of a WGSL function from `n: u32` to `u32`, called by 64 invocations.
+fn compute(body: &str, expected: fn(u32) -> u32) {
+    let gpu = Gpu::new();
+    let results = gpu.buffer(&[0u32; 64]);
+    let wgsl = format!(
+        "@group(0) @binding(0) var<storage, read_write> results: array<u32>;
+        var<workgroup> total: atomic<u32>;
+        struct Pair {{ low: vec2u, high: array<u32, 2> }}
+        fn f(n: u32) -> u32 {{ {body} }}
+        @compute @workgroup_size(64) fn main(@builtin(local_invocation_index) n: u32) {{ results[n] = f(n); }}"
+    );
+    gpu.compute(translate(&wgsl), &[Descriptor::storage(&results)], 1);
+    assert_same(&results.read(), &(0..64).map(expected).collect::<Vec<_>>());
+}
+
+cases!(compute {
+    guarded_loop("var sum = 0u; var i = 0u; loop { sum += i; continuing { i++; break if i > n; } } return sum;", |n| (0..=n).sum()),
+    clamped_index("var table = array(5u, 6u, 7u); return table[n];", |n| 5 + n.min(2)),
+    guarded_division("return 100u / (n % 3u);", |n| 100 / (n % 3).max(1)),
+    zeroed_workgroup_memory("atomicAdd(&total, n); workgroupBarrier(); return atomicLoad(&total);", |_| (0..64).sum()),
+    structures("var pair = Pair(vec2(n, 1u), array(2u, 3u)); let before = pair; pair.high[n % 2u] = n; return pair.high[1] + before.high[1];", |n| {
+        3 + if n % 2 == 1 { n } else { 3 }
+    }),
+    switch_in_a_loop(
+        "var r = 0u; for (var i = 0u; i < 4u; i++) { switch (n + i) % 4u { case 0u, 2u: { continue; } case 1u: { r += i; } default: { return r; } } } return 99u;",
+        |n| [1, 0, 0, 0][n as usize % 4]
+    ),
+});
+
+#[test]
+fn a_textured_triangle() {
+    let gpu = Gpu::new();
+    let (source, target) = (canvas(&gpu, RGBA8), canvas(&gpu, RGBA8));
+    let texels = Random(8).bytes(PIXELS * 4);
+    gpu.upload(&source, &texels);
+    let fragment = translate(
+        "@group(0) @binding(0) var source: texture_2d<f32>; @group(0) @binding(1) var nearest: sampler;
+        @fragment fn main(@builtin(position) at: vec4f) -> @location(0) vec4f {
+            return textureSample(source, nearest, at.xy / vec2f(textureDimensions(source)));
+        }",
+    );
+    let descriptors = [
+        Descriptor::image(vk::DescriptorType::SAMPLED_IMAGE, &source),
+        Descriptor::sampler(gpu.sampler(Default::default())),
+    ];
+    gpu.shade(&target, fragment, &descriptors);
+    assert_same(gpu.download::<[u8; 4]>(&target).as_flattened(), &texels);
+}
