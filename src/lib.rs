@@ -1,6 +1,9 @@
 //! A Vulkan driver that runs on the CPU.
 
 pub mod cpu;
+mod entry;
 pub mod report;
 pub mod settings;
 pub mod state;
+
+pub use entry::vk_icdGetInstanceProcAddr;

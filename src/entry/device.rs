@@ -1,0 +1,221 @@
+//! Devices and their queues, and the steps that all commands take to make, find and destroy a device's objects.
+
+#![allow(non_snake_case)]
+
+use std::ops::Deref;
+use std::sync::Arc;
+
+use ash::vk::{self, Handle};
+use rustc_hash::FxHashSet;
+
+use super::instance::{PhysicalDevice, require_extensions, without_patch};
+use super::machinery::*;
+use crate::cpu;
+use crate::report::{self, Reporter};
+use crate::state::capabilities::{Extensions, Features};
+use crate::state::{self, Kind, Object, Ref, Registry};
+
+pub struct Device {
+    pub state: Arc<state::Device>,
+    pub cpu: Arc<cpu::Device>,
+    queues: Vec<Owned<Queue>>,
+    /// The names that `vkGetDeviceProcAddr` may answer to.
+    commands: FxHashSet<String>,
+}
+
+pub struct Queue {
+    pub device: Arc<state::Device>,
+    pub cpu: Arc<cpu::Device>,
+    pub family: u32,
+    pub index: u32,
+    flags: vk::DeviceQueueCreateFlags,
+}
+
+impl Deref for Device {
+    type Target = state::Device;
+
+    fn deref(&self) -> &state::Device {
+        &self.state
+    }
+}
+
+impl Dispatchable for Device {
+    type Handle = vk::Device;
+
+    fn reporter(&self) -> &Reporter {
+        self.state.reporter()
+    }
+}
+
+impl Dispatchable for Queue {
+    type Handle = vk::Queue;
+
+    fn reporter(&self) -> &Reporter {
+        self.device.reporter()
+    }
+}
+
+impl Device {
+    pub fn provides(&self, command: &str) -> bool {
+        self.commands.contains(command)
+    }
+
+    fn queue(&self, family: u32, index: u32, flags: vk::DeviceQueueCreateFlags) -> vk::Queue {
+        let found = self.queues.iter().find(|queue| (queue.family, queue.index, queue.flags) == (family, index, flags));
+        found.map_or(vk::Queue::null(), Owned::handle)
+    }
+}
+
+/// Finds objects by handle. One that does not exist fails the call, with a message.
+pub trait Lookup {
+    fn registry(&self) -> &Registry;
+
+    fn get<T: Kind>(&self, handle: T::Handle) -> Result<Ref<T>> {
+        self.registry().get(handle).ok_or_else(|| no_such_object(handle.into()))
+    }
+
+    /// For a handle that may be null.
+    fn get_optional<T: Kind>(&self, handle: T::Handle) -> Result<Option<Ref<T>>> {
+        (!handle.is_null()).then(|| self.get(handle)).transpose()
+    }
+
+    fn get_all<T: Kind>(&self, handles: &[T::Handle]) -> Result<Vec<Ref<T>>> {
+        handles.iter().map(|&handle| self.get(handle)).collect()
+    }
+}
+
+#[cold]
+fn no_such_object(object: report::Object) -> Failure {
+    let cause = format!("{object} does not exist: it was destroyed, or never created here. The call is ignored.");
+    Failure::new(vk::Result::ERROR_VALIDATION_FAILED_EXT, cause)
+}
+
+impl Lookup for state::Device {
+    fn registry(&self) -> &Registry {
+        &self.objects
+    }
+}
+
+impl Lookup for state::Instance {
+    fn registry(&self) -> &Registry {
+        &self.objects
+    }
+}
+
+impl Call<'_, Device> {
+    /// Makes an object, lets the CPU back end `prepare` it, and gives the application its handle.
+    pub unsafe fn create_with<T: Kind>(
+        &self,
+        out: *mut T::Handle,
+        description: T,
+        prepare: impl FnOnce(&Arc<cpu::Device>, &Ref<T>) -> Result,
+    ) -> Result {
+        let object = Object::new(description);
+        prepare(&self.cpu, &object)?;
+        out.write(self.objects.insert(object));
+        Ok(())
+    }
+
+    /// Makes an object that is nothing but its description.
+    pub unsafe fn create<T: Kind>(&self, out: *mut T::Handle, description: T) -> Result {
+        self.create_with(out, description, |_, _| Ok(()))
+    }
+
+    pub fn destroy<T: Kind>(&self, handle: T::Handle) -> Result {
+        self.get_optional::<T>(handle)?;
+        self.objects.remove::<T>(handle);
+        self.state.reporter().set_name(handle.into(), "");
+        Ok(())
+    }
+}
+
+pub unsafe extern "system" fn vkDestroyDevice(handle: vk::Device, _allocator: Allocator) {
+    dispatch_alone("vkDestroyDevice", || {
+        if let Some(device) = Owned::<Device>::from_handle(handle) {
+            device.cpu.shut_down();
+            device.objects.clear();
+        }
+        Ok(())
+    })
+}
+
+unsafe fn create_device(physical_device: &PhysicalDevice, info: &vk::DeviceCreateInfo) -> Result<Device> {
+    let PhysicalDevice { instance, capabilities, heap } = physical_device;
+    let requested = || names(info.pp_enabled_extension_names, info.enabled_extension_count);
+    require_extensions(requested(), |name| capabilities.offers_extension(name))?;
+    let extensions: Extensions = requested().collect();
+
+    let features: Features = requested_features(info);
+    let missing = features.missing_from(&capabilities.features);
+    if !missing.is_empty() {
+        let cause = format!("Felsite does not offer the features {}", missing.join(", "));
+        return Err(Failure::new(vk::Result::ERROR_FEATURE_NOT_PRESENT, cause));
+    }
+
+    let api_version = instance.api_version.min(without_patch(capabilities.properties.core.api_version));
+    let commands = provided_commands(DEVICE_PROVIDERS, api_version, &[&extensions, &instance.extensions]);
+    let cpu =
+        cpu::Device::new(&instance.settings, features.clone(), Arc::clone(heap), Arc::clone(&instance.reporter))?;
+    let state = Arc::new(state::Device {
+        instance: Arc::clone(instance),
+        capabilities: Arc::clone(capabilities),
+        api_version,
+        features,
+        extensions,
+        objects: Registry::default(),
+    });
+
+    let mut queues = Vec::new();
+    for info in slice(info.p_queue_create_infos, info.queue_create_info_count) {
+        let (family, flags) = (info.queue_family_index, info.flags);
+        let offered = capabilities.queue_families.get(family as usize).map_or(0, |family| family.queue_count);
+        if info.queue_count > offered {
+            let cause = format!("{} queues were asked of family {family}, which has {offered}", info.queue_count);
+            cpu.shut_down();
+            return Err(Failure::new(vk::Result::ERROR_INITIALIZATION_FAILED, cause));
+        }
+        queues.extend((0..info.queue_count).map(|index| {
+            Owned::new(Queue { device: Arc::clone(&state), cpu: Arc::clone(&cpu), family, index, flags })
+        }));
+    }
+    Ok(Device { state, cpu, queues, commands: commands.into_iter().collect() })
+}
+
+/// The features that `pEnabledFeatures` and the `pNext` chain switch on.
+unsafe fn requested_features(info: &vk::DeviceCreateInfo) -> Features {
+    let mut features = Features::default();
+    let mut read = |structure: *const vk::BaseOutStructure| {
+        for member in state::capabilities::FeatureMember::of((*structure).s_type) {
+            if is_true(structure.byte_add(member.offset).cast::<vk::Bool32>().read()) {
+                features.enable(member);
+            }
+        }
+    };
+    if let Some(&core) = info.p_enabled_features.as_ref() {
+        read(std::ptr::from_ref(&vk::PhysicalDeviceFeatures2::default().features(core)).cast());
+    }
+    chain(info.p_next).for_each(|structure| read(structure));
+    features
+}
+
+entry_points! {
+    fn vkCreateDevice(
+        physical_device: PhysicalDevice,
+        info: &vk::DeviceCreateInfo,
+        _allocator: Allocator,
+        out: *mut vk::Device,
+    ) -> vk::Result {
+        out.write(Owned::new(create_device(&physical_device, info)?).into_handle());
+        Ok(())
+    }
+
+    fn vkGetDeviceQueue(device: Device, family: u32, index: u32, out: *mut vk::Queue) {
+        out.write(device.queue(family, index, vk::DeviceQueueCreateFlags::empty()));
+        Ok(())
+    }
+
+    fn vkGetDeviceQueue2(device: Device, info: &vk::DeviceQueueInfo2, out: *mut vk::Queue) {
+        out.write(device.queue(info.queue_family_index, info.queue_index, info.flags));
+        Ok(())
+    }
+}

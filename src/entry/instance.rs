@@ -1,0 +1,173 @@
+//! Instances and their physical devices.
+
+#![allow(non_snake_case)]
+
+use std::ffi::{CStr, c_char};
+use std::ops::Deref;
+use std::sync::Arc;
+
+use ash::{ext, khr, vk};
+
+use super::machinery::*;
+use crate::cpu;
+use crate::report::{Listener, Reporter};
+use crate::settings::Settings;
+use crate::state::capabilities::Capabilities;
+use crate::state::{self, Registry};
+
+const API_VERSION: u32 = vk::make_api_version(0, 1, 3, vk::HEADER_VERSION);
+
+const EXTENSIONS: &[(&CStr, u32)] = &[
+    (ext::debug_report::NAME, ext::debug_report::SPEC_VERSION),
+    (ext::debug_utils::NAME, ext::debug_utils::SPEC_VERSION),
+    (ext::headless_surface::NAME, ext::headless_surface::SPEC_VERSION),
+    (khr::device_group_creation::NAME, khr::device_group_creation::SPEC_VERSION),
+    (khr::external_fence_capabilities::NAME, khr::external_fence_capabilities::SPEC_VERSION),
+    (khr::external_memory_capabilities::NAME, khr::external_memory_capabilities::SPEC_VERSION),
+    (khr::external_semaphore_capabilities::NAME, khr::external_semaphore_capabilities::SPEC_VERSION),
+    (khr::get_physical_device_properties2::NAME, khr::get_physical_device_properties2::SPEC_VERSION),
+    (khr::get_surface_capabilities2::NAME, khr::get_surface_capabilities2::SPEC_VERSION),
+    (khr::surface::NAME, khr::surface::SPEC_VERSION),
+    (khr::xcb_surface::NAME, khr::xcb_surface::SPEC_VERSION),
+    (khr::xlib_surface::NAME, khr::xlib_surface::SPEC_VERSION),
+];
+
+pub struct Instance {
+    pub state: Arc<state::Instance>,
+    physical_devices: Vec<Owned<PhysicalDevice>>,
+}
+
+pub struct PhysicalDevice {
+    pub instance: Arc<state::Instance>,
+    pub capabilities: Arc<Capabilities>,
+    pub heap: Arc<cpu::memory::Heap>,
+}
+
+impl Deref for Instance {
+    type Target = state::Instance;
+
+    fn deref(&self) -> &state::Instance {
+        &self.state
+    }
+}
+
+impl Dispatchable for Instance {
+    type Handle = vk::Instance;
+
+    fn reporter(&self) -> &Reporter {
+        &self.reporter
+    }
+}
+
+impl Dispatchable for PhysicalDevice {
+    type Handle = vk::PhysicalDevice;
+
+    fn reporter(&self) -> &Reporter {
+        &self.instance.reporter
+    }
+}
+
+pub unsafe extern "system" fn vkEnumerateInstanceVersion(version: &mut u32) -> vk::Result {
+    *version = API_VERSION;
+    vk::Result::SUCCESS
+}
+
+pub unsafe extern "system" fn vkEnumerateInstanceLayerProperties(count: &mut u32, _: *mut ()) -> vk::Result {
+    *count = 0;
+    vk::Result::SUCCESS
+}
+
+pub unsafe extern "system" fn vkEnumerateInstanceExtensionProperties(
+    layer: *const c_char,
+    count: &mut u32,
+    out: *mut vk::ExtensionProperties,
+) -> vk::Result {
+    dispatch_alone("vkEnumerateInstanceExtensionProperties", || {
+        if !layer.is_null() {
+            return Err(vk::Result::ERROR_LAYER_NOT_PRESENT.into());
+        }
+        enumerate_with(EXTENSIONS, count, out, |&(name, version), place| {
+            place.write(vk::ExtensionProperties::default().spec_version(version).extension_name(name).unwrap_or_default())
+        })
+    })
+}
+
+pub unsafe extern "system" fn vkCreateInstance(
+    info: &vk::InstanceCreateInfo,
+    _allocator: Allocator,
+    out: *mut vk::Instance,
+) -> vk::Result {
+    dispatch_alone("vkCreateInstance", || {
+        let (settings, complaints) = Settings::from_environment();
+        let messengers = find_all(info.p_next).map(|info| Listener::messenger(info));
+        let callbacks = find_all(info.p_next).map(|info| Listener::debug_report(info));
+        let reporter = Arc::new(Reporter::new(&settings, messengers.chain(callbacks).collect()));
+        complaints.into_iter().for_each(|complaint| reporter.warning(complaint));
+
+        let instance = create_instance(info, settings, Arc::clone(&reporter))
+            .map_err(|failure| tell("vkCreateInstance", failure, &reporter))?;
+        reporter.set_chained_listeners_active(false);
+        out.write(Owned::new(instance).into_handle());
+        Ok(())
+    })
+}
+
+unsafe fn create_instance(info: &vk::InstanceCreateInfo, settings: Settings, reporter: Arc<Reporter>) -> Result<Instance> {
+    let requested = || names(info.pp_enabled_extension_names, info.enabled_extension_count);
+    require_extensions(requested(), |name| EXTENSIONS.iter().any(|offered| offered.0 == name))?;
+
+    let application = info.p_application_info.as_ref().copied().unwrap_or_default();
+    let capabilities = Arc::new(cpu::capabilities::capabilities(&settings));
+    let state = Arc::new(state::Instance {
+        settings,
+        reporter,
+        api_version: without_patch(application.api_version).max(vk::API_VERSION_1_0),
+        extensions: requested().collect(),
+        engine_name: string(application.p_engine_name),
+        objects: Registry::default(),
+    });
+    let physical_device = PhysicalDevice { instance: Arc::clone(&state), capabilities, heap: Arc::default() };
+    Ok(Instance { state, physical_devices: vec![Owned::new(physical_device)] })
+}
+
+pub unsafe extern "system" fn vkDestroyInstance(handle: vk::Instance, _allocator: Allocator) {
+    dispatch_alone("vkDestroyInstance", || {
+        if let Some(instance) = Owned::<Instance>::from_handle(handle) {
+            instance.reporter.set_chained_listeners_active(true);
+            instance.reporter.print_repeats();
+        }
+        Ok(())
+    })
+}
+
+pub fn require_extensions<'a>(requested: impl Iterator<Item = &'a CStr>, is_offered: impl Fn(&CStr) -> bool) -> Result {
+    let missing: Vec<_> = requested.filter(|name| !is_offered(name)).map(CStr::to_string_lossy).collect();
+    if missing.is_empty() {
+        return Ok(());
+    }
+    Err(Failure::new(vk::Result::ERROR_EXTENSION_NOT_PRESENT, format!("Felsite does not offer {}", missing.join(", "))))
+}
+
+pub fn without_patch(version: u32) -> u32 {
+    vk::make_api_version(0, vk::api_version_major(version), vk::api_version_minor(version), 0)
+}
+
+entry_points! {
+    fn vkEnumeratePhysicalDevices(instance: Instance, count: &mut u32, out: *mut vk::PhysicalDevice) -> vk::Result {
+        enumerate_with(&instance.physical_devices, count, out, |device, place| place.write(device.handle()))
+    }
+
+    fn vkEnumeratePhysicalDeviceGroups(
+        instance: Instance,
+        count: &mut u32,
+        out: *mut vk::PhysicalDeviceGroupProperties,
+    ) -> vk::Result {
+        enumerate_with(&instance.physical_devices, count, out, |device, place| {
+            let group = &mut *place;
+            group.physical_devices = [vk::PhysicalDevice::null(); vk::MAX_DEVICE_GROUP_SIZE];
+            group.physical_devices[0] = device.handle();
+            group.physical_device_count = 1;
+            group.subset_allocation = vk::FALSE;
+        })
+    }
+}

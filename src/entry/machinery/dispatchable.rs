@@ -1,0 +1,75 @@
+//! Dispatchable handles: pointers to objects whose first word belongs to the loader.
+
+use std::cell::UnsafeCell;
+use std::ops::Deref;
+use std::ptr::NonNull;
+
+use ash::vk::Handle;
+
+use crate::report::Reporter;
+
+/// The loader checks for this in the first word, then replaces it with its dispatch table.
+const LOADER_MAGIC: usize = 0x01CD_C0DE;
+
+/// An object that commands are dispatched on.
+pub trait Dispatchable: Send + Sync + 'static {
+    type Handle: Handle + Copy;
+
+    fn reporter(&self) -> &Reporter;
+}
+
+#[repr(C)]
+struct WithLoaderData<T> {
+    loader_data: UnsafeCell<usize>,
+    object: T,
+}
+
+/// Owns a dispatchable object, at an address that never changes.
+pub struct Owned<T>(NonNull<WithLoaderData<T>>);
+
+// SAFETY: this is a `Box` whose first word only the loader touches.
+unsafe impl<T: Dispatchable> Send for Owned<T> {}
+// SAFETY: as above.
+unsafe impl<T: Dispatchable> Sync for Owned<T> {}
+
+impl<T: Dispatchable> Owned<T> {
+    pub fn new(object: T) -> Self {
+        let boxed = Box::new(WithLoaderData { loader_data: UnsafeCell::new(LOADER_MAGIC), object });
+        Self(NonNull::from(Box::leak(boxed)))
+    }
+
+    pub fn handle(&self) -> T::Handle {
+        T::Handle::from_raw(self.0.as_ptr() as u64)
+    }
+
+    /// Gives ownership to the application.
+    pub fn into_handle(self) -> T::Handle {
+        std::mem::ManuallyDrop::new(self).handle()
+    }
+
+    /// Takes ownership back from the application.
+    pub unsafe fn from_handle(handle: T::Handle) -> Option<Self> {
+        NonNull::new(handle.as_raw() as *mut WithLoaderData<T>).map(Self)
+    }
+}
+
+impl<T> Deref for Owned<T> {
+    type Target = T;
+
+    fn deref(&self) -> &T {
+        // SAFETY: the allocation lives until `self` is dropped.
+        unsafe { &self.0.as_ref().object }
+    }
+}
+
+impl<T> Drop for Owned<T> {
+    fn drop(&mut self) {
+        // SAFETY: the pointer came from a `Box`, and has no other owner.
+        drop(unsafe { Box::from_raw(self.0.as_ptr()) });
+    }
+}
+
+/// The object behind a handle, unless the handle is null.
+pub unsafe fn borrow<'a, T: Dispatchable>(handle: T::Handle) -> Option<&'a T> {
+    (handle.as_raw() as *const WithLoaderData<T>).as_ref().map(|found| &found.object)
+}
