@@ -76,3 +76,16 @@ pub unsafe fn enumerate_with<T, U>(items: &[T], count: &mut u32, out: *mut U, fi
     }
     if (*count as usize) < items.len() { Err(vk::Result::INCOMPLETE.into()) } else { Ok(()) }
 }
+
+/// The two-call idiom for data that is of no use in part.
+pub unsafe fn write_whole(data: &[u8], size: &mut usize, out: *mut c_void) -> Result {
+    if !out.is_null() {
+        if *size < data.len() {
+            *size = 0;
+            return Err(vk::Result::INCOMPLETE.into());
+        }
+        out.cast::<u8>().copy_from_nonoverlapping(data.as_ptr(), data.len());
+    }
+    *size = data.len();
+    Ok(())
+}

@@ -1,0 +1,121 @@
+//! Command pools, and the life cycle of their command buffers.
+
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+
+use ash::vk;
+use rustc_hash::FxHashMap;
+
+use super::commands::rendering::{attachment_formats, attachment_map};
+use super::device::{Device, Lookup};
+use super::machinery::*;
+use super::recorder::CommandBuffer;
+use crate::state::{self, Inheritance, Rendering, SubpassRef, kinds};
+
+kinds!(CommandPool => vk::CommandPool);
+
+struct CommandPool {
+    flags: vk::CommandPoolCreateFlags,
+    queue_flags: vk::QueueFlags,
+    buffers: Mutex<FxHashMap<vk::CommandBuffer, Owned<CommandBuffer>>>,
+}
+
+impl CommandPool {
+    fn buffers(&self) -> MutexGuard<'_, FxHashMap<vk::CommandBuffer, Owned<CommandBuffer>>> {
+        self.buffers.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}
+
+unsafe fn decode_inheritance(buffer: &CommandBuffer, begin: &vk::CommandBufferBeginInfo) -> Result<Inheritance> {
+    // For a primary command buffer the pointer may be garbage.
+    let is_secondary = buffer.object().level == vk::CommandBufferLevel::SECONDARY;
+    let Some(info) = is_secondary.then(|| begin.p_inheritance_info.as_ref()).flatten() else {
+        return Ok(Inheritance::default());
+    };
+    let continues = begin.flags.contains(vk::CommandBufferUsageFlags::RENDER_PASS_CONTINUE);
+    Ok(Inheritance {
+        rendering: continues.then(|| inherited_rendering(buffer, info).map(Arc::new)).transpose()?,
+        attachment_map: attachment_map(info.p_next),
+        conditional_rendering: find::<vk::CommandBufferInheritanceConditionalRenderingInfoEXT>(info.p_next)
+            .is_some_and(|info| is_true(info.conditional_rendering_enable)),
+        viewports: find::<vk::CommandBufferInheritanceViewportScissorInfoNV>(info.p_next)
+            .filter(|info| is_true(info.viewport_scissor2_d))
+            .map(|info| info.viewport_depth_count),
+    })
+}
+
+unsafe fn inherited_rendering(device: &state::Device, info: &vk::CommandBufferInheritanceInfo) -> Result<Rendering> {
+    let mut rendering = Rendering { inherited_samples: Some(vk::SampleCountFlags::empty()), ..Rendering::default() };
+    if let Some(render_pass) = device.get_optional(info.render_pass)? {
+        let subpass = SubpassRef { render_pass, index: info.subpass };
+        rendering.formats = subpass.formats();
+        rendering.subpass = Some(subpass);
+        rendering.framebuffer = device.objects.get(info.framebuffer);
+    } else if let Some(dynamic) = find::<vk::CommandBufferInheritanceRenderingInfo>(info.p_next) {
+        rendering.flags = dynamic.flags;
+        rendering.formats = attachment_formats!(dynamic);
+        rendering.inherited_samples = Some(dynamic.rasterization_samples);
+    }
+    Ok(rendering)
+}
+
+entry_points! {
+    fn vkCreateCommandPool(
+        device: Device,
+        info: &vk::CommandPoolCreateInfo,
+        _allocator: Allocator,
+        out: *mut vk::CommandPool,
+    ) -> vk::Result {
+        let family = device.capabilities.queue_families.get(info.queue_family_index as usize);
+        let queue_flags = family.map(|family| family.queue_flags).unwrap_or_default();
+        device.create(out, CommandPool { flags: info.flags, queue_flags, buffers: Mutex::default() })
+    }
+
+    fn vkDestroyCommandPool(device: Device, pool: vk::CommandPool, _allocator: Allocator) {
+        device.destroy::<CommandPool>(pool)
+    }
+
+    fn vkResetCommandPool(device: Device, pool: vk::CommandPool, _flags: vk::CommandPoolResetFlags) -> vk::Result {
+        device.get::<CommandPool>(pool)?.buffers().values().for_each(|buffer| buffer.reset());
+        Ok(())
+    }
+
+    /// A pool keeps no spare memory.
+    fn vkTrimCommandPool(_device: Device, _pool: vk::CommandPool, _flags: vk::CommandPoolTrimFlags) {
+        Ok(())
+    }
+
+    fn vkAllocateCommandBuffers(device: Device, info: &vk::CommandBufferAllocateInfo, out: *mut vk::CommandBuffer) -> vk::Result {
+        out.write_bytes(0, info.command_buffer_count as usize);
+        let pool = device.get::<CommandPool>(info.command_pool)?;
+        for index in 0..info.command_buffer_count as usize {
+            let description = state::CommandBuffer { level: info.level, pool_flags: pool.flags, queue_flags: pool.queue_flags };
+            let buffer = CommandBuffer::new(&device.state, description);
+            out.add(index).write(buffer.handle());
+            pool.buffers().insert(buffer.handle(), buffer);
+        }
+        Ok(())
+    }
+
+    fn vkFreeCommandBuffers(device: Device, pool: vk::CommandPool, count: u32, buffers: *const vk::CommandBuffer) {
+        let pool = device.get::<CommandPool>(pool)?;
+        for &buffer in slice(buffers, count) {
+            pool.buffers().remove(&buffer);
+            device.state.reporter().set_name(buffer.into(), "");
+        }
+        Ok(())
+    }
+
+    fn vkBeginCommandBuffer(buffer: CommandBuffer, info: &vk::CommandBufferBeginInfo) -> vk::Result {
+        buffer.begin(info.flags, decode_inheritance(&buffer, info)?);
+        Ok(())
+    }
+
+    fn vkEndCommandBuffer(buffer: CommandBuffer) -> vk::Result {
+        buffer.end()
+    }
+
+    fn vkResetCommandBuffer(buffer: CommandBuffer, _flags: vk::CommandBufferResetFlags) -> vk::Result {
+        buffer.reset();
+        Ok(())
+    }
+}

@@ -1,0 +1,112 @@
+//! Pipeline barriers and events.
+
+use ash::vk::{self, PipelineStageFlags as Stages};
+
+use crate::entry::device::Lookup;
+use crate::entry::machinery::*;
+use crate::entry::recorder::CommandBuffer;
+use crate::entry::render_pass::scopes2;
+use crate::state::{self, Barrier, Command, Image, LayoutChange, Scopes};
+
+/// Reads either version of an image memory barrier.
+macro_rules! layout_change {
+    ($device:expr, $barrier:expr) => {
+        $device.get::<Image>($barrier.image).map(|image| LayoutChange {
+            subresources: image.subresources(&$barrier.subresource_range),
+            image,
+            old: Some($barrier.old_layout),
+            new: $barrier.new_layout,
+        })
+    };
+}
+
+fn decode(
+    device: &state::Device,
+    flags: vk::DependencyFlags,
+    stages: [Stages; 2],
+    memory: &[vk::MemoryBarrier],
+    images: &[vk::ImageMemoryBarrier],
+) -> Result<Command> {
+    let accesses = (memory.iter().map(|barrier| [barrier.src_access_mask, barrier.dst_access_mask]))
+        .chain(images.iter().map(|barrier| [barrier.src_access_mask, barrier.dst_access_mask]));
+    let scopes = accesses.map(|access| Scopes::widen(stages, access));
+    Ok(Command::Barrier(Box::new(Barrier {
+        flags,
+        scopes: scopes.fold(Scopes::widen(stages, Default::default()), Scopes::union),
+        layout_changes: images.iter().map(|barrier| layout_change!(device, barrier)).collect::<Result<_>>()?,
+    })))
+}
+
+unsafe fn decode2(device: &state::Device, info: &vk::DependencyInfo) -> Result<Command> {
+    let images = slice(info.p_image_memory_barriers, info.image_memory_barrier_count);
+    let scopes = (slice(info.p_memory_barriers, info.memory_barrier_count).iter().map(|barrier| scopes2!(barrier)))
+        .chain(images.iter().map(|barrier| scopes2!(barrier)));
+    Ok(Command::Barrier(Box::new(Barrier {
+        flags: info.dependency_flags,
+        scopes: scopes.fold(Scopes::default(), Scopes::union),
+        layout_changes: images.iter().map(|barrier| layout_change!(device, barrier)).collect::<Result<_>>()?,
+    })))
+}
+
+entry_points! {
+    fn vkCmdPipelineBarrier(
+        buffer: CommandBuffer,
+        src_stages: Stages,
+        dst_stages: Stages,
+        flags: vk::DependencyFlags,
+        memory_count: u32,
+        memory: *const vk::MemoryBarrier,
+        _buffer_count: u32,
+        _buffers: *const vk::BufferMemoryBarrier,
+        image_count: u32,
+        images: *const vk::ImageMemoryBarrier,
+    ) {
+        let (memory, images) = (slice(memory, memory_count), slice(images, image_count));
+        buffer.record(decode(&buffer, flags, [src_stages, dst_stages], memory, images)?)
+    }
+
+    fn vkCmdPipelineBarrier2(buffer: CommandBuffer, info: &vk::DependencyInfo) {
+        buffer.record(decode2(&buffer, info)?)
+    }
+
+    fn vkCmdSetEvent(buffer: CommandBuffer, event: vk::Event, _stages: Stages) {
+        buffer.record(Command::SetEvent(buffer.get(event)?))
+    }
+
+    fn vkCmdSetEvent2(buffer: CommandBuffer, event: vk::Event, _info: *const vk::DependencyInfo) {
+        buffer.record(Command::SetEvent(buffer.get(event)?))
+    }
+
+    fn vkCmdResetEvent(buffer: CommandBuffer, event: vk::Event, _stages: Stages) {
+        buffer.record(Command::ResetEvent(buffer.get(event)?))
+    }
+
+    fn vkCmdResetEvent2(buffer: CommandBuffer, event: vk::Event, _stages: vk::PipelineStageFlags2) {
+        buffer.record(Command::ResetEvent(buffer.get(event)?))
+    }
+
+    fn vkCmdWaitEvents(
+        buffer: CommandBuffer,
+        event_count: u32,
+        events: *const vk::Event,
+        src_stages: Stages,
+        dst_stages: Stages,
+        memory_count: u32,
+        memory: *const vk::MemoryBarrier,
+        _buffer_count: u32,
+        _buffers: *const vk::BufferMemoryBarrier,
+        image_count: u32,
+        images: *const vk::ImageMemoryBarrier,
+    ) {
+        let (memory, images) = (slice(memory, memory_count), slice(images, image_count));
+        let barrier = decode(&buffer, vk::DependencyFlags::empty(), [src_stages, dst_stages], memory, images)?;
+        let waits = buffer.get_all(slice(events, event_count))?.into_iter().map(Command::WaitEvent);
+        buffer.record_all(waits.chain([barrier]))
+    }
+
+    fn vkCmdWaitEvents2(buffer: CommandBuffer, count: u32, events: *const vk::Event, infos: *const vk::DependencyInfo) {
+        let barriers = slice(infos, count).iter().map(|info| decode2(&buffer, info)).collect::<Result<Vec<_>>>()?;
+        let waits = buffer.get_all(slice(events, count))?.into_iter().map(Command::WaitEvent);
+        buffer.record_all(waits.chain(barriers))
+    }
+}

@@ -1,0 +1,188 @@
+//! Copies, blits, resolves and clears.
+
+use std::ffi::c_void;
+
+use ash::vk::{self, ImageLayout as Layout};
+
+use crate::entry::device::Lookup;
+use crate::entry::machinery::*;
+use crate::entry::recorder::CommandBuffer;
+use crate::entry::resources::clear_color;
+use crate::state::{BufferRange, ClearValue, Command, Image, Transfer};
+
+/// Copies the named fields of each region, of either version, into the first version's structure.
+macro_rules! regions {
+    ($pointer:expr, $count:expr => $region:ident { $($field:ident),* } $(, $layers:ident in $image:ident)*) => {
+        slice($pointer, $count)
+            .iter()
+            .map(|region| vk::$region { $($field: region.$field,)* $($layers: $image.resolve_layers(region.$layers),)* })
+            .collect()
+    };
+}
+
+/// Each transfer has two commands, which differ only in where its arguments are.
+macro_rules! transfer {
+    ($buffer:ident, CopyBuffer, $from:expr, $to:expr, $regions:expr, $count:expr) => {{
+        let regions = regions!($regions, $count => BufferCopy { src_offset, dst_offset, size });
+        $buffer.transfer(Transfer::CopyBuffer { from: $buffer.get($from)?, to: $buffer.get($to)?, regions })
+    }};
+    ($buffer:ident, CopyImage, $($rest:tt)*) => {
+        transfer!(@images $buffer, CopyImage, ImageCopy { src_offset, dst_offset, extent }, $($rest)*)
+    };
+    ($buffer:ident, Resolve, $($rest:tt)*) => {
+        transfer!(@images $buffer, Resolve, ImageResolve { src_offset, dst_offset, extent }, $($rest)*)
+    };
+    ($buffer:ident, Blit, $($rest:tt)*) => {
+        transfer!(@images $buffer, Blit, ImageBlit { src_offsets, dst_offsets }, $($rest)*)
+    };
+    ($buffer:ident, CopyBufferToImage, $from:expr, $to:expr, $regions:expr, $count:expr) => {{
+        let (from, to) = ($buffer.get($from)?, $buffer.get::<Image>($to)?);
+        $buffer.transfer(Transfer::CopyBufferToImage { regions: transfer!(@mixed $regions, $count, to), from, to })
+    }};
+    ($buffer:ident, CopyImageToBuffer, $from:expr, $to:expr, $regions:expr, $count:expr) => {{
+        let (from, to) = ($buffer.get::<Image>($from)?, $buffer.get($to)?);
+        $buffer.transfer(Transfer::CopyImageToBuffer { regions: transfer!(@mixed $regions, $count, from), from, to })
+    }};
+    (@images $buffer:ident, $kind:ident, $region:ident $fields:tt, $from:expr, $to:expr, $regions:expr, $count:expr $(, $filter:expr)?) => {{
+        let (from, to) = ($buffer.get::<Image>($from)?, $buffer.get::<Image>($to)?);
+        let regions = regions!($regions, $count => $region $fields, src_subresource in from, dst_subresource in to);
+        $buffer.transfer(Transfer::$kind { from, to, regions $(, filter: $filter)? })
+    }};
+    (@mixed $regions:expr, $count:expr, $image:ident) => {
+        regions!($regions, $count => BufferImageCopy {
+            buffer_offset, buffer_row_length, buffer_image_height, image_offset, image_extent
+        }, image_subresource in $image)
+    };
+}
+
+impl Call<'_, CommandBuffer> {
+    fn transfer(&self, transfer: Transfer) -> Result {
+        self.record(Command::Transfer(Box::new(transfer)))
+    }
+
+    fn clear_image(&self, image: vk::Image, value: ClearValue, ranges: &[vk::ImageSubresourceRange]) -> Result {
+        let image = self.get::<Image>(image)?;
+        let ranges = ranges.iter().map(|range| image.subresources(range)).collect();
+        self.transfer(Transfer::ClearImage { image, value, ranges })
+    }
+}
+
+entry_points! {
+    fn vkCmdCopyBuffer(buffer: CommandBuffer, from: vk::Buffer, to: vk::Buffer, count: u32, regions: *const vk::BufferCopy) {
+        transfer!(buffer, CopyBuffer, from, to, regions, count)
+    }
+
+    fn vkCmdCopyBuffer2(buffer: CommandBuffer, info: &vk::CopyBufferInfo2) {
+        transfer!(buffer, CopyBuffer, info.src_buffer, info.dst_buffer, info.p_regions, info.region_count)
+    }
+
+    fn vkCmdCopyImage(
+        buffer: CommandBuffer,
+        from: vk::Image,
+        _from_layout: Layout,
+        to: vk::Image,
+        _to_layout: Layout,
+        count: u32,
+        regions: *const vk::ImageCopy,
+    ) {
+        transfer!(buffer, CopyImage, from, to, regions, count)
+    }
+
+    fn vkCmdCopyImage2(buffer: CommandBuffer, info: &vk::CopyImageInfo2) {
+        transfer!(buffer, CopyImage, info.src_image, info.dst_image, info.p_regions, info.region_count)
+    }
+
+    fn vkCmdCopyBufferToImage(
+        buffer: CommandBuffer,
+        from: vk::Buffer,
+        to: vk::Image,
+        _layout: Layout,
+        count: u32,
+        regions: *const vk::BufferImageCopy,
+    ) {
+        transfer!(buffer, CopyBufferToImage, from, to, regions, count)
+    }
+
+    fn vkCmdCopyBufferToImage2(buffer: CommandBuffer, info: &vk::CopyBufferToImageInfo2) {
+        transfer!(buffer, CopyBufferToImage, info.src_buffer, info.dst_image, info.p_regions, info.region_count)
+    }
+
+    fn vkCmdCopyImageToBuffer(
+        buffer: CommandBuffer,
+        from: vk::Image,
+        _layout: Layout,
+        to: vk::Buffer,
+        count: u32,
+        regions: *const vk::BufferImageCopy,
+    ) {
+        transfer!(buffer, CopyImageToBuffer, from, to, regions, count)
+    }
+
+    fn vkCmdCopyImageToBuffer2(buffer: CommandBuffer, info: &vk::CopyImageToBufferInfo2) {
+        transfer!(buffer, CopyImageToBuffer, info.src_image, info.dst_buffer, info.p_regions, info.region_count)
+    }
+
+    fn vkCmdBlitImage(
+        buffer: CommandBuffer,
+        from: vk::Image,
+        _from_layout: Layout,
+        to: vk::Image,
+        _to_layout: Layout,
+        count: u32,
+        regions: *const vk::ImageBlit,
+        filter: vk::Filter,
+    ) {
+        transfer!(buffer, Blit, from, to, regions, count, filter)
+    }
+
+    fn vkCmdBlitImage2(buffer: CommandBuffer, info: &vk::BlitImageInfo2) {
+        transfer!(buffer, Blit, info.src_image, info.dst_image, info.p_regions, info.region_count, info.filter)
+    }
+
+    fn vkCmdResolveImage(
+        buffer: CommandBuffer,
+        from: vk::Image,
+        _from_layout: Layout,
+        to: vk::Image,
+        _to_layout: Layout,
+        count: u32,
+        regions: *const vk::ImageResolve,
+    ) {
+        transfer!(buffer, Resolve, from, to, regions, count)
+    }
+
+    fn vkCmdResolveImage2(buffer: CommandBuffer, info: &vk::ResolveImageInfo2) {
+        transfer!(buffer, Resolve, info.src_image, info.dst_image, info.p_regions, info.region_count)
+    }
+
+    fn vkCmdClearColorImage(
+        buffer: CommandBuffer,
+        image: vk::Image,
+        _layout: Layout,
+        color: &vk::ClearColorValue,
+        count: u32,
+        ranges: *const vk::ImageSubresourceRange,
+    ) {
+        buffer.clear_image(image, clear_color(color), slice(ranges, count))
+    }
+
+    fn vkCmdClearDepthStencilImage(
+        buffer: CommandBuffer,
+        image: vk::Image,
+        _layout: Layout,
+        value: &vk::ClearDepthStencilValue,
+        count: u32,
+        ranges: *const vk::ImageSubresourceRange,
+    ) {
+        buffer.clear_image(image, ClearValue([value.depth.to_bits(), value.stencil, 0, 0]), slice(ranges, count))
+    }
+
+    fn vkCmdFillBuffer(buffer: CommandBuffer, to: vk::Buffer, offset: u64, size: u64, word: u32) {
+        buffer.transfer(Transfer::FillBuffer { to: BufferRange::new(buffer.get(to)?, offset, size), word })
+    }
+
+    fn vkCmdUpdateBuffer(buffer: CommandBuffer, to: vk::Buffer, offset: u64, size: u64, data: *const c_void) {
+        let (to, bytes) = (BufferRange::new(buffer.get(to)?, offset, size), bytes(data, size as usize).to_vec());
+        buffer.transfer(Transfer::UpdateBuffer { to, bytes })
+    }
+}

@@ -1,0 +1,53 @@
+//! Private data: a number that the application may attach to any object.
+
+use std::sync::{Mutex, MutexGuard, PoisonError};
+
+use ash::vk;
+use rustc_hash::FxHashMap;
+
+use super::device::{Device, Lookup};
+use super::machinery::*;
+use crate::state::kinds;
+
+kinds!(Slot => vk::PrivateDataSlot);
+
+#[derive(Default)]
+struct Slot(Mutex<FxHashMap<(vk::ObjectType, u64), u64>>);
+
+impl Slot {
+    fn values(&self) -> MutexGuard<'_, FxHashMap<(vk::ObjectType, u64), u64>> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}
+
+/// A command buffer's handle is an address, which a later one may get again; its serial number is its own.
+unsafe fn key(kind: vk::ObjectType, handle: u64) -> (vk::ObjectType, u64) {
+    let is_buffer = kind == vk::ObjectType::COMMAND_BUFFER;
+    let buffer = is_buffer.then(|| borrow::<super::recorder::CommandBuffer>(vk::Handle::from_raw(handle))).flatten();
+    (kind, buffer.map_or(handle, |buffer| buffer.object().header().serial))
+}
+
+entry_points! {
+    fn vkCreatePrivateDataSlot(
+        device: Device,
+        _info: &vk::PrivateDataSlotCreateInfo,
+        _allocator: Allocator,
+        out: *mut vk::PrivateDataSlot,
+    ) -> vk::Result {
+        device.create(out, Slot::default())
+    }
+
+    fn vkDestroyPrivateDataSlot(device: Device, slot: vk::PrivateDataSlot, _allocator: Allocator) {
+        device.destroy::<Slot>(slot)
+    }
+
+    fn vkSetPrivateData(device: Device, kind: vk::ObjectType, handle: u64, slot: vk::PrivateDataSlot, value: u64) -> vk::Result {
+        device.get::<Slot>(slot)?.values().insert(key(kind, handle), value);
+        Ok(())
+    }
+
+    fn vkGetPrivateData(device: Device, kind: vk::ObjectType, handle: u64, slot: vk::PrivateDataSlot, out: *mut u64) {
+        out.write(device.get::<Slot>(slot)?.values().get(&key(kind, handle)).copied().unwrap_or(0));
+        Ok(())
+    }
+}
