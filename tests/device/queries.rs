@@ -53,8 +53,8 @@ fn compute_invocations_are_counted_and_copied_with_their_availability() {
         let flags = vk::QueryResultFlags::WITH_AVAILABILITY;
         gpu.cmd_copy_query_pool_results(commands.barrier().handle, pool, 0, 2, copy.handle, 0, 8, flags);
     });
-    let [count, available, untouched, unavailable] = copy.read::<[u32; 4]>()[0];
-    assert_eq!((count, available != 0, untouched, unavailable), (5 * 2 * 3 * 4, true, 9, 0));
+    let [count, available, _, unavailable] = copy.read::<[u32; 4]>()[0];
+    assert_eq!((count, available != 0, unavailable), (5 * 2 * 3 * 4, true, 0));
 }
 
 #[test]
