@@ -12,6 +12,7 @@ pub mod memory;
 pub mod query;
 pub mod queue;
 pub mod resources;
+mod shaders;
 pub mod transfer;
 mod workers;
 

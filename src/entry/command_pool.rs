@@ -84,11 +84,16 @@ entry_points! {
         Ok(())
     }
 
-    fn vkAllocateCommandBuffers(device: Device, info: &vk::CommandBufferAllocateInfo, out: *mut vk::CommandBuffer) -> vk::Result {
+    fn vkAllocateCommandBuffers(
+        device: Device,
+        info: &vk::CommandBufferAllocateInfo,
+        out: *mut vk::CommandBuffer,
+    ) -> vk::Result {
         out.write_bytes(0, info.command_buffer_count as usize);
         let pool = device.get::<CommandPool>(info.command_pool)?;
         for index in 0..info.command_buffer_count as usize {
-            let description = state::CommandBuffer { level: info.level, pool_flags: pool.flags, queue_flags: pool.queue_flags };
+            let description =
+                state::CommandBuffer { level: info.level, pool_flags: pool.flags, queue_flags: pool.queue_flags };
             let buffer = CommandBuffer::new(&device.state, description);
             out.add(index).write(buffer.handle());
             pool.buffers().insert(buffer.handle(), buffer);

@@ -72,9 +72,10 @@ impl Form {
             | Type::INPUT_ATTACHMENT
             | Type::SAMPLE_WEIGHT_IMAGE_QCOM
             | Type::BLOCK_MATCH_IMAGE_QCOM => Self::Image,
-            Type::UNIFORM_BUFFER | Type::STORAGE_BUFFER | Type::UNIFORM_BUFFER_DYNAMIC | Type::STORAGE_BUFFER_DYNAMIC => {
-                Self::Buffer
-            }
+            Type::UNIFORM_BUFFER
+            | Type::STORAGE_BUFFER
+            | Type::UNIFORM_BUFFER_DYNAMIC
+            | Type::STORAGE_BUFFER_DYNAMIC => Self::Buffer,
             Type::UNIFORM_TEXEL_BUFFER | Type::STORAGE_TEXEL_BUFFER => Self::TexelBuffer,
             Type::INLINE_UNIFORM_BLOCK => Self::Inline,
             _ => Self::Opaque,
@@ -146,13 +147,21 @@ entry_points! {
         device.destroy::<DescriptorPool>(pool)
     }
 
-    fn vkResetDescriptorPool(device: Device, pool: vk::DescriptorPool, _flags: vk::DescriptorPoolResetFlags) -> vk::Result {
+    fn vkResetDescriptorPool(
+        device: Device,
+        pool: vk::DescriptorPool,
+        _flags: vk::DescriptorPoolResetFlags,
+    ) -> vk::Result {
         let pool = device.get::<DescriptorPool>(pool)?;
         free_all_sets(&device, &pool);
         Ok(())
     }
 
-    fn vkAllocateDescriptorSets(device: Device, info: &vk::DescriptorSetAllocateInfo, out: *mut vk::DescriptorSet) -> vk::Result {
+    fn vkAllocateDescriptorSets(
+        device: Device,
+        info: &vk::DescriptorSetAllocateInfo,
+        out: *mut vk::DescriptorSet,
+    ) -> vk::Result {
         out.write_bytes(0, info.descriptor_set_count as usize);
         let pool = device.get::<DescriptorPool>(info.descriptor_pool)?;
         let sets = decode_sets(&device, info)?;
@@ -166,7 +175,12 @@ entry_points! {
         Ok(())
     }
 
-    fn vkFreeDescriptorSets(device: Device, pool: vk::DescriptorPool, count: u32, sets: *const vk::DescriptorSet) -> vk::Result {
+    fn vkFreeDescriptorSets(
+        device: Device,
+        pool: vk::DescriptorPool,
+        count: u32,
+        sets: *const vk::DescriptorSet,
+    ) -> vk::Result {
         let pool = device.get::<DescriptorPool>(pool)?;
         for &set in slice(sets, count) {
             pool.remove(set);
@@ -205,7 +219,11 @@ entry_points! {
         device.create(out, DescriptorUpdateTemplate { entries, bind_point: info.pipeline_bind_point })
     }
 
-    fn vkDestroyDescriptorUpdateTemplate(device: Device, template: vk::DescriptorUpdateTemplate, _allocator: Allocator) {
+    fn vkDestroyDescriptorUpdateTemplate(
+        device: Device,
+        template: vk::DescriptorUpdateTemplate,
+        _allocator: Allocator,
+    ) {
         device.destroy::<DescriptorUpdateTemplate>(template)
     }
 

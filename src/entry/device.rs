@@ -60,6 +60,10 @@ impl Device {
         self.commands.contains(command)
     }
 
+    pub fn format_properties(&self, format: vk::Format) -> vk::FormatProperties3<'static> {
+        cpu::formats::properties(format)
+    }
+
     fn queue(&self, family: u32, index: u32, flags: vk::DeviceQueueCreateFlags) -> vk::Queue {
         let found = self.queues.iter().find(|queue| (queue.family, queue.index, queue.flags) == (family, index, flags));
         found.map_or(vk::Queue::null(), Owned::handle)
@@ -154,8 +158,6 @@ unsafe fn create_device(physical_device: &PhysicalDevice, info: &vk::DeviceCreat
 
     let api_version = instance.api_version.min(without_patch(capabilities.properties.core.api_version));
     let commands = provided_commands(DEVICE_PROVIDERS, api_version, &[&extensions, &instance.extensions]);
-    let cpu =
-        cpu::Device::new(&instance.settings, features.clone(), Arc::clone(heap), Arc::clone(&instance.reporter))?;
     let state = Arc::new(state::Device {
         instance: Arc::clone(instance),
         capabilities: Arc::clone(capabilities),
@@ -165,6 +167,7 @@ unsafe fn create_device(physical_device: &PhysicalDevice, info: &vk::DeviceCreat
         objects: Registry::default(),
     });
 
+    let cpu = cpu::Device::new(Arc::clone(&state), Arc::clone(heap))?;
     let mut queues = Vec::new();
     for info in slice(info.p_queue_create_infos, info.queue_create_info_count) {
         let (family, flags) = (info.queue_family_index, info.flags);

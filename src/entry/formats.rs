@@ -11,7 +11,8 @@ use crate::cpu::formats::{self, ImageQuery};
 
 /// The older structure has room for the first 31 flags.
 fn narrow(properties: &vk::FormatProperties3) -> vk::FormatProperties {
-    let narrow = |features: vk::FormatFeatureFlags2| vk::FormatFeatureFlags::from_raw(features.as_raw() as u32 & !(1 << 31));
+    let narrow =
+        |features: vk::FormatFeatureFlags2| vk::FormatFeatureFlags::from_raw(features.as_raw() as u32 & !(1 << 31));
     vk::FormatProperties {
         linear_tiling_features: narrow(properties.linear_tiling_features),
         optimal_tiling_features: narrow(properties.optimal_tiling_features),
@@ -38,7 +39,11 @@ unsafe fn write_image_format_chain(handle_type: vk::ExternalMemoryHandleTypeFlag
 }
 
 entry_points! {
-    fn vkGetPhysicalDeviceFormatProperties(_device: PhysicalDevice, format: vk::Format, out: *mut vk::FormatProperties) {
+    fn vkGetPhysicalDeviceFormatProperties(
+        _device: PhysicalDevice,
+        format: vk::Format,
+        out: *mut vk::FormatProperties,
+    ) {
         out.write(narrow(&formats::properties(format)));
         Ok(())
     }
@@ -79,7 +84,8 @@ entry_points! {
 
         let stencil_usage = find::<vk::ImageStencilUsageCreateInfo>(info.p_next).map(|info| info.stencil_usage);
         let usage = info.usage | stencil_usage.unwrap_or_default();
-        let query = ImageQuery { format: info.format, image_type: info.ty, tiling: info.tiling, usage, flags: info.flags };
+        let query =
+            ImageQuery { format: info.format, image_type: info.ty, tiling: info.tiling, usage, flags: info.flags };
         let has_memory =
             handle_type.is_empty() || !external_memory_properties(handle_type).external_memory_features.is_empty();
         answer(formats::image_properties(&query).filter(|_| has_memory), &mut out.image_format_properties)

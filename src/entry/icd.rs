@@ -71,7 +71,10 @@ unsafe extern "system" fn vk_icdGetPhysicalDeviceProcAddr(
 entry_points! {
     fn vkGetDeviceProcAddr(device: Device, name: *const c_char) -> vk::PFN_vkVoidFunction {
         let name = c_str(name).to_str().ok().filter(|name| device.provides(name));
-        Ok(name.and_then(find).filter(|entry| entry.level == Level::Device).and_then(|entry| as_function(entry.function)))
+        Ok(name
+            .and_then(find)
+            .filter(|entry| entry.level == Level::Device)
+            .and_then(|entry| as_function(entry.function)))
     }
 }
 

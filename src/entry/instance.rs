@@ -87,7 +87,9 @@ pub unsafe extern "system" fn vkEnumerateInstanceExtensionProperties(
             return Err(vk::Result::ERROR_LAYER_NOT_PRESENT.into());
         }
         enumerate_with(EXTENSIONS, count, out, |&(name, version), place| {
-            place.write(vk::ExtensionProperties::default().spec_version(version).extension_name(name).unwrap_or_default())
+            place.write(
+                vk::ExtensionProperties::default().spec_version(version).extension_name(name).unwrap_or_default(),
+            )
         })
     })
 }
@@ -112,7 +114,11 @@ pub unsafe extern "system" fn vkCreateInstance(
     })
 }
 
-unsafe fn create_instance(info: &vk::InstanceCreateInfo, settings: Settings, reporter: Arc<Reporter>) -> Result<Instance> {
+unsafe fn create_instance(
+    info: &vk::InstanceCreateInfo,
+    settings: Settings,
+    reporter: Arc<Reporter>,
+) -> Result<Instance> {
     let requested = || names(info.pp_enabled_extension_names, info.enabled_extension_count);
     require_extensions(requested(), |name| EXTENSIONS.iter().any(|offered| offered.0 == name))?;
 

@@ -32,7 +32,10 @@ unsafe fn binding_flags<'a>(info: &vk::DescriptorSetLayoutCreateInfo) -> &'a [vk
         .map_or(&[], |flags| slice(flags.p_binding_flags, flags.binding_count))
 }
 
-pub unsafe fn decode_pipeline_layout(device: &state::Device, info: &vk::PipelineLayoutCreateInfo) -> Result<PipelineLayout> {
+pub unsafe fn decode_pipeline_layout(
+    device: &state::Device,
+    info: &vk::PipelineLayoutCreateInfo,
+) -> Result<PipelineLayout> {
     let sets = slice(info.p_set_layouts, info.set_layout_count).iter().map(|&set| device.get_optional(set));
     let ranges = slice(info.p_push_constant_ranges, info.push_constant_range_count).to_vec();
     Ok(PipelineLayout::new(info.flags, sets.collect::<Result<_>>()?, ranges))
@@ -64,12 +67,15 @@ entry_points! {
         let size = |binding: &_| if is_inline(binding) { 1 } else { binding.descriptor_count };
         let bindings = slice(info.p_bindings, info.binding_count);
         let total = bindings.iter().map(size).fold(0, u32::saturating_add);
-        let (limit, inline_limit) = (properties.vulkan11.max_per_set_descriptors, properties.vulkan13.max_inline_uniform_block_size);
+        let (limit, inline_limit) =
+            (properties.vulkan11.max_per_set_descriptors, properties.vulkan13.max_inline_uniform_block_size);
         let blocks_fit = bindings.iter().all(|binding| !is_inline(binding) || binding.descriptor_count <= inline_limit);
         support.supported = (total <= limit && blocks_fit).into();
 
         if let Some(out) = find_mut::<vk::DescriptorSetVariableDescriptorCountLayoutSupport>(support.p_next) {
-            let is_variable = |flags: &vk::DescriptorBindingFlags| flags.contains(vk::DescriptorBindingFlags::VARIABLE_DESCRIPTOR_COUNT);
+            let is_variable = |flags: &vk::DescriptorBindingFlags| {
+                flags.contains(vk::DescriptorBindingFlags::VARIABLE_DESCRIPTOR_COUNT)
+            };
             let variable = binding_flags(info).iter().position(is_variable).and_then(|index| bindings.get(index));
             out.max_variable_descriptor_count = variable.map_or(0, |binding| {
                 if is_inline(binding) { inline_limit } else { limit.saturating_sub(total - size(binding)) }

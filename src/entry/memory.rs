@@ -69,7 +69,8 @@ entry_points! {
         out: *mut vk::DeviceMemory,
     ) -> vk::Result {
         let description = DeviceMemory { size: info.allocation_size, type_index: info.memory_type_index };
-        let import = find::<vk::ImportMemoryHostPointerInfoEXT>(info.p_next).filter(|import| !import.handle_type.is_empty());
+        let import =
+            find::<vk::ImportMemoryHostPointerInfoEXT>(info.p_next).filter(|import| !import.handle_type.is_empty());
         device.create_with(out, description, |cpu, memory| {
             let Some(import) = import else { return Ok(cpu.allocate(memory)?) };
             check_importable(import.handle_type, import.p_host_pointer)?;
@@ -148,11 +149,20 @@ entry_points! {
         Ok(())
     }
 
-    fn vkInvalidateMappedMemoryRanges(_device: Device, _count: u32, _ranges: *const vk::MappedMemoryRange) -> vk::Result {
+    fn vkInvalidateMappedMemoryRanges(
+        _device: Device,
+        _count: u32,
+        _ranges: *const vk::MappedMemoryRange,
+    ) -> vk::Result {
         Ok(())
     }
 
-    fn vkBindBufferMemory(device: Device, buffer: vk::Buffer, memory: vk::DeviceMemory, memory_offset: u64) -> vk::Result {
+    fn vkBindBufferMemory(
+        device: Device,
+        buffer: vk::Buffer,
+        memory: vk::DeviceMemory,
+        memory_offset: u64,
+    ) -> vk::Result {
         bind_buffer(&device, &vk::BindBufferMemoryInfo { buffer, memory, memory_offset, ..Default::default() })
     }
 

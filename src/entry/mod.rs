@@ -9,17 +9,57 @@
 
 #![allow(unsafe_op_in_unsafe_fn, clippy::missing_safety_doc)]
 
+mod command_pool;
+mod commands;
+mod descriptors;
 mod device;
+mod formats;
 mod icd;
 mod instance;
+mod layouts;
 mod machinery;
+mod memory;
+mod physical_device;
+mod pipeline;
+mod private_data;
+mod query;
+mod queue;
+mod recorder;
+mod render_pass;
+mod requirements;
+mod resources;
+mod sync;
 
 pub use icd::vk_icdGetInstanceProcAddr;
 use machinery::EntryPoint;
 
 /// Every command that the driver implements.
 const ENTRY_POINTS: &[&[EntryPoint]] = &[
+    command_pool::ENTRY_POINTS,
+    commands::action::ENTRY_POINTS,
+    commands::barrier::ENTRY_POINTS,
+    commands::binding::ENTRY_POINTS,
+    commands::dynamic_state::ENTRY_POINTS,
+    commands::rendering::ENTRY_POINTS,
+    commands::scopes::ENTRY_POINTS,
+    commands::transfer::ENTRY_POINTS,
+    descriptors::ENTRY_POINTS,
     device::ENTRY_POINTS,
+    formats::ENTRY_POINTS,
     icd::ENTRY_POINTS,
     instance::ENTRY_POINTS,
+    layouts::ENTRY_POINTS,
+    memory::ENTRY_POINTS,
+    physical_device::ENTRY_POINTS,
+    pipeline::cache::ENTRY_POINTS,
+    pipeline::create::ENTRY_POINTS,
+    pipeline::shader::ENTRY_POINTS,
+    pipeline::shader_object::ENTRY_POINTS,
+    private_data::ENTRY_POINTS,
+    query::ENTRY_POINTS,
+    queue::ENTRY_POINTS,
+    render_pass::ENTRY_POINTS,
+    requirements::ENTRY_POINTS,
+    resources::ENTRY_POINTS,
+    sync::ENTRY_POINTS,
 ];

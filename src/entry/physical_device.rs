@@ -48,7 +48,11 @@ fn write_queue_family(family: &vk::QueueFamilyProperties, out: &mut vk::QueueFam
 pub fn external_memory_properties(handle_type: vk::ExternalMemoryHandleTypeFlags) -> vk::ExternalMemoryProperties {
     let importable = handle_type == vk::ExternalMemoryHandleTypeFlags::HOST_ALLOCATION_EXT;
     vk::ExternalMemoryProperties {
-        external_memory_features: if importable { vk::ExternalMemoryFeatureFlags::IMPORTABLE } else { Default::default() },
+        external_memory_features: if importable {
+            vk::ExternalMemoryFeatureFlags::IMPORTABLE
+        } else {
+            Default::default()
+        },
         export_from_imported_handle_types: Default::default(),
         compatible_handle_types: handle_type,
     }
@@ -143,7 +147,8 @@ entry_points! {
         out: &mut vk::MultisamplePropertiesEXT,
     ) {
         let grid = device.capabilities.properties.sample_locations.max_sample_location_grid_size;
-        out.max_sample_location_grid_size = if limits::SAMPLE_COUNTS.contains(samples) { grid } else { Default::default() };
+        out.max_sample_location_grid_size =
+            if limits::SAMPLE_COUNTS.contains(samples) { grid } else { Default::default() };
         Ok(())
     }
 

@@ -41,7 +41,13 @@ entry_points! {
         device.destroy::<Slot>(slot)
     }
 
-    fn vkSetPrivateData(device: Device, kind: vk::ObjectType, handle: u64, slot: vk::PrivateDataSlot, value: u64) -> vk::Result {
+    fn vkSetPrivateData(
+        device: Device,
+        kind: vk::ObjectType,
+        handle: u64,
+        slot: vk::PrivateDataSlot,
+        value: u64,
+    ) -> vk::Result {
         device.get::<Slot>(slot)?.values().insert(key(kind, handle), value);
         Ok(())
     }

@@ -17,9 +17,11 @@ entry_points! {
         _allocator: Allocator,
         out: *mut vk::QueryPool,
     ) -> vk::Result {
-        let pool = QueryPool { query_type: info.query_type, count: info.query_count, statistics: info.pipeline_statistics };
+        let pool =
+            QueryPool { query_type: info.query_type, count: info.query_count, statistics: info.pipeline_statistics };
         device.create_with(out, pool, |_, pool| {
-            let too_many = || Failure::new(vk::Result::ERROR_OUT_OF_HOST_MEMORY, format!("no room for {} queries", pool.count));
+            let too_many =
+                || Failure::new(vk::Result::ERROR_OUT_OF_HOST_MEMORY, format!("no room for {} queries", pool.count));
             pool.set_backing(Results::new(pool).ok_or_else(too_many)?);
             Ok(())
         })

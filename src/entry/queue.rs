@@ -5,9 +5,9 @@ use std::sync::Arc;
 
 use ash::vk;
 
-use super::command_buffer::recording_of;
 use super::device::{Device, Lookup, Queue};
 use super::machinery::*;
+use super::recorder::CommandBuffer;
 use crate::cpu::queue::Batch;
 use crate::state::{self, CommandList, SemaphoreValue, Submission};
 
@@ -31,7 +31,10 @@ unsafe fn decode(device: &state::Device, info: &vk::SubmitInfo) -> Result<Submis
 
 unsafe fn decode2(device: &state::Device, info: &vk::SubmitInfo2) -> Result<Submission> {
     let semaphores = |infos: &[vk::SemaphoreSubmitInfo]| -> Result<_> {
-        infos.iter().map(|info| Ok(SemaphoreValue { semaphore: device.get(info.semaphore)?, value: info.value })).collect()
+        infos
+            .iter()
+            .map(|info| Ok(SemaphoreValue { semaphore: device.get(info.semaphore)?, value: info.value }))
+            .collect()
     };
     let buffers = slice(info.p_command_buffer_infos, info.command_buffer_info_count);
     Ok(Submission {
@@ -42,7 +45,7 @@ unsafe fn decode2(device: &state::Device, info: &vk::SubmitInfo2) -> Result<Subm
 }
 
 unsafe fn recordings(buffers: impl Iterator<Item = vk::CommandBuffer>) -> Result<Vec<Arc<CommandList>>> {
-    buffers.map(|buffer| recording_of(buffer)).collect()
+    buffers.filter_map(|buffer| borrow(buffer)).map(CommandBuffer::finished).collect()
 }
 
 fn submit(queue: &Queue, submissions: impl Iterator<Item = Result<Submission>>, fence: vk::Fence) -> Result {

@@ -60,7 +60,8 @@ impl Dispatchable for CommandBuffer {
 
 impl CommandBuffer {
     pub fn new(device: &Arc<state::Device>, description: state::CommandBuffer) -> Owned<Self> {
-        let buffer = Owned::new(Self { device: Arc::clone(device), object: OnceLock::new(), stage: Mutex::new(Stage::Initial) });
+        let buffer =
+            Owned::new(Self { device: Arc::clone(device), object: OnceLock::new(), stage: Mutex::new(Stage::Initial) });
         buffer.object.get_or_init(|| Object::with_handle(buffer.handle(), description));
         buffer
     }

@@ -19,7 +19,12 @@ macro_rules! attachment {
             format: $info.format,
             samples: $info.samples,
             main: AspectUse { load: $info.load_op, store: $info.store_op, initial_layout, final_layout },
-            stencil: AspectUse { load: $info.stencil_load_op, store: $info.stencil_store_op, initial_layout, final_layout },
+            stencil: AspectUse {
+                load: $info.stencil_load_op,
+                store: $info.stencil_store_op,
+                initial_layout,
+                final_layout,
+            },
         }
     }};
 }
@@ -45,7 +50,10 @@ macro_rules! dependency {
         Dependency {
             src_subpass: $info.src_subpass,
             dst_subpass: $info.dst_subpass,
-            scopes: Scopes::widen([$info.src_stage_mask, $info.dst_stage_mask], [$info.src_access_mask, $info.dst_access_mask]),
+            scopes: Scopes::widen(
+                [$info.src_stage_mask, $info.dst_stage_mask],
+                [$info.src_access_mask, $info.dst_access_mask],
+            ),
             flags: $info.dependency_flags,
             view_offset: 0,
         }
@@ -84,7 +92,9 @@ unsafe fn decode(info: &vk::RenderPassCreateInfo) -> RenderPass {
         for (subpass, &mask) in pass.subpasses.iter_mut().zip(slice(views.p_view_masks, views.subpass_count)) {
             subpass.view_mask = mask;
         }
-        for (dependency, &offset) in pass.dependencies.iter_mut().zip(slice(views.p_view_offsets, views.dependency_count)) {
+        for (dependency, &offset) in
+            pass.dependencies.iter_mut().zip(slice(views.p_view_offsets, views.dependency_count))
+        {
             dependency.view_offset = offset;
         }
         pass.correlated_view_masks = slice(views.p_correlation_masks, views.correlation_mask_count).to_vec();
@@ -92,7 +102,9 @@ unsafe fn decode(info: &vk::RenderPassCreateInfo) -> RenderPass {
     if let Some(aspects) = find::<vk::RenderPassInputAttachmentAspectCreateInfo>(info.p_next) {
         for aspect in slice(aspects.p_aspect_references, aspects.aspect_reference_count) {
             let subpass = pass.subpasses.get_mut(aspect.subpass as usize);
-            if let Some(Some(input)) = subpass.and_then(|found| found.inputs.get_mut(aspect.input_attachment_index as usize)) {
+            if let Some(Some(input)) =
+                subpass.and_then(|found| found.inputs.get_mut(aspect.input_attachment_index as usize))
+            {
                 input.aspects = aspect.aspect_mask;
             }
         }
@@ -130,7 +142,8 @@ unsafe fn subpass2(info: &vk::SubpassDescription2) -> Subpass {
         ..subpass!(info, reference2)
     };
     if let Some(resolve) = find::<vk::SubpassDescriptionDepthStencilResolve>(info.p_next) {
-        subpass.depth_stencil_resolve = resolve.p_depth_stencil_resolve_attachment.as_ref().and_then(|to| reference2(to));
+        subpass.depth_stencil_resolve =
+            resolve.p_depth_stencil_resolve_attachment.as_ref().and_then(|to| reference2(to));
         subpass.depth_resolve_mode = resolve.depth_resolve_mode;
         subpass.stencil_resolve_mode = resolve.stencil_resolve_mode;
     }

@@ -5,8 +5,8 @@ use std::ffi::c_void;
 use ash::vk;
 
 use super::device::{Device, Lookup};
-use super::image::decode_image;
 use super::machinery::*;
+use super::resources::decode_image;
 use crate::cpu::resources::{buffer_requirements, image_requirements, subresource_layout};
 use crate::state::{Buffer, Image};
 

@@ -64,7 +64,10 @@ unsafe fn decode_image_view(device: &Device, info: &vk::ImageViewCreateInfo) -> 
         slices: find::<vk::ImageViewSlicedCreateInfoEXT>(info.p_next)
             .map(|info| info.slice_offset..info.slice_offset.saturating_add(info.slice_count).min(depth)),
         ycbcr: ycbcr_conversion(device, info.p_next)?,
-        format_features: cpu::formats::format_features(info.format, image.tiling),
+        format_features: match (device.format_properties(info.format), image.tiling) {
+            (properties, vk::ImageTiling::LINEAR) => properties.linear_tiling_features,
+            (properties, _) => properties.optimal_tiling_features,
+        },
         supports_cubic: false,
         supports_cubic_minmax: false,
         image,
@@ -75,7 +78,9 @@ unsafe fn ycbcr_conversion(
     device: &Device,
     next: *const std::ffi::c_void,
 ) -> Result<Option<crate::state::Ref<YcbcrConversion>>> {
-    device.get_optional(find::<vk::SamplerYcbcrConversionInfo>(next).map_or_else(Default::default, |info| info.conversion))
+    device.get_optional(
+        find::<vk::SamplerYcbcrConversionInfo>(next).map_or_else(Default::default, |info| info.conversion),
+    )
 }
 
 unsafe fn decode_sampler(device: &Device, info: &vk::SamplerCreateInfo) -> Result<Sampler> {
@@ -103,7 +108,12 @@ unsafe fn decode_sampler(device: &Device, info: &vk::SamplerCreateInfo) -> Resul
 }
 
 entry_points! {
-    fn vkCreateBuffer(device: Device, info: &vk::BufferCreateInfo, _allocator: Allocator, out: *mut vk::Buffer) -> vk::Result {
+    fn vkCreateBuffer(
+        device: Device,
+        info: &vk::BufferCreateInfo,
+        _allocator: Allocator,
+        out: *mut vk::Buffer,
+    ) -> vk::Result {
         let limit = device.capabilities.properties.vulkan13.max_buffer_size;
         device.create_with(out, decode_buffer(info), |_, buffer| {
             if buffer.size <= limit {
@@ -129,7 +139,7 @@ entry_points! {
             usage: buffer_usage(info.p_next, buffer.usage),
             range: BufferRange::new(buffer, info.offset, info.range),
             format: info.format,
-            format_features: cpu::formats::buffer_features(info.format),
+            format_features: device.format_properties(info.format).buffer_features,
         };
         device.create_with(out, view, |cpu, view| {
             cpu.prepare_buffer_view(view);
@@ -141,7 +151,12 @@ entry_points! {
         device.destroy::<BufferView>(view)
     }
 
-    fn vkCreateImage(device: Device, info: &vk::ImageCreateInfo, _allocator: Allocator, out: *mut vk::Image) -> vk::Result {
+    fn vkCreateImage(
+        device: Device,
+        info: &vk::ImageCreateInfo,
+        _allocator: Allocator,
+        out: *mut vk::Image,
+    ) -> vk::Result {
         device.create_with(out, decode_image(info), |_, image| {
             cpu::resources::image_layout(image).map(drop).ok_or_else(|| {
                 let vk::Extent3D { width, height, depth } = image.extent;
@@ -175,7 +190,12 @@ entry_points! {
         device.destroy::<ImageView>(view)
     }
 
-    fn vkCreateSampler(device: Device, info: &vk::SamplerCreateInfo, _allocator: Allocator, out: *mut vk::Sampler) -> vk::Result {
+    fn vkCreateSampler(
+        device: Device,
+        info: &vk::SamplerCreateInfo,
+        _allocator: Allocator,
+        out: *mut vk::Sampler,
+    ) -> vk::Result {
         device.create_with(out, decode_sampler(&device, info)?, |cpu, sampler| {
             cpu.prepare_sampler(sampler);
             Ok(())

@@ -8,7 +8,12 @@ use crate::cpu::queue::{WaitFor, counter};
 use crate::state::{Event, Fence, Semaphore, SemaphoreValue};
 
 entry_points! {
-    fn vkCreateFence(device: Device, info: &vk::FenceCreateInfo, _allocator: Allocator, out: *mut vk::Fence) -> vk::Result {
+    fn vkCreateFence(
+        device: Device,
+        info: &vk::FenceCreateInfo,
+        _allocator: Allocator,
+        out: *mut vk::Fence,
+    ) -> vk::Result {
         device.create(out, Fence { starts_signaled: info.flags.contains(vk::FenceCreateFlags::SIGNALED) })
     }
 
@@ -27,7 +32,13 @@ entry_points! {
         if counter(&fence).is_set() { Ok(()) } else { Err(vk::Result::NOT_READY.into()) }
     }
 
-    fn vkWaitForFences(device: Device, count: u32, fences: *const vk::Fence, all: vk::Bool32, timeout: u64) -> vk::Result {
+    fn vkWaitForFences(
+        device: Device,
+        count: u32,
+        fences: *const vk::Fence,
+        all: vk::Bool32,
+        timeout: u64,
+    ) -> vk::Result {
         let mode = if is_true(all) { WaitFor::All } else { WaitFor::Any };
         Ok(device.cpu.wait_for_fences(&device.get_all(slice(fences, count))?, mode, timeout)?)
     }
@@ -66,7 +77,12 @@ entry_points! {
         Ok(device.cpu.wait_for_semaphores(&values, mode, timeout)?)
     }
 
-    fn vkCreateEvent(device: Device, _info: &vk::EventCreateInfo, _allocator: Allocator, out: *mut vk::Event) -> vk::Result {
+    fn vkCreateEvent(
+        device: Device,
+        _info: &vk::EventCreateInfo,
+        _allocator: Allocator,
+        out: *mut vk::Event,
+    ) -> vk::Result {
         device.create(out, Event)
     }
 

@@ -2,7 +2,9 @@
 
 use ash::vk::{self, GraphicsPipelineLibraryFlagsEXT as Parts};
 
-use super::{AttachmentFormats, AttachmentMap, GraphicsState, PipelineLayout, Ref, Shaders, Slots, SubpassRef, kinds};
+use super::{
+    AttachmentFormats, AttachmentMap, GraphicsState, PipelineLayout, Ref, Shaders, Slot, Slots, SubpassRef, kinds,
+};
 
 kinds!(Pipeline => vk::Pipeline, PipelineCache => vk::PipelineCache);
 
@@ -70,6 +72,11 @@ impl Pipeline {
 
     pub fn is_library(&self) -> bool {
         self.flags.contains(vk::PipelineCreateFlags2KHR::LIBRARY)
+    }
+
+    /// Whether rasterization is off for good, so that the pipeline needs no fragment state.
+    pub fn never_rasterizes(&self) -> bool {
+        self.state.rasterizer_discard_enable && !self.dynamic.contains(Slot::RasterizerDiscardEnable)
     }
 
     /// Takes over the parts that `library` holds.

@@ -94,6 +94,24 @@ pub struct Scopes {
     pub dst_access: vk::AccessFlags2,
 }
 
+impl Scopes {
+    /// From the 32-bit masks that came before synchronization2, each given as source and destination.
+    pub fn widen(stages: [vk::PipelineStageFlags; 2], access: [vk::AccessFlags; 2]) -> Self {
+        let [src_stages, dst_stages] = stages.map(|mask| vk::PipelineStageFlags2::from_raw(mask.as_raw().into()));
+        let [src_access, dst_access] = access.map(|mask| vk::AccessFlags2::from_raw(mask.as_raw().into()));
+        Self { src_stages, dst_stages, src_access, dst_access }
+    }
+
+    pub fn union(self, other: Self) -> Self {
+        Self {
+            src_stages: self.src_stages | other.src_stages,
+            dst_stages: self.dst_stages | other.dst_stages,
+            src_access: self.src_access | other.src_access,
+            dst_access: self.dst_access | other.dst_access,
+        }
+    }
+}
+
 impl RenderPass {
     pub fn attachment(&self, reference: &Option<AttachmentReference>) -> Option<&AttachmentDescription> {
         self.attachments.get(reference.as_ref()?.index as usize)

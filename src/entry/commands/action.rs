@@ -14,7 +14,14 @@ impl Call<'_, CommandBuffer> {
         self.record(Command::Draw(draw))
     }
 
-    fn draw_indirect(&self, indexed: bool, commands: Place, count: Option<Place>, max_count: u32, stride: u32) -> Result {
+    fn draw_indirect(
+        &self,
+        indexed: bool,
+        commands: Place,
+        count: Option<Place>,
+        max_count: u32,
+        stride: u32,
+    ) -> Result {
         let commands = self.tail(commands.0, commands.1)?;
         let count = count.map(|(buffer, offset)| self.tail(buffer, offset)).transpose()?;
         self.draw(Draw::Indirect(Box::new(IndirectDraw { indexed, commands, stride, max_count, count })))
@@ -22,8 +29,19 @@ impl Call<'_, CommandBuffer> {
 }
 
 entry_points! {
-    fn vkCmdDraw(buffer: CommandBuffer, vertex_count: u32, instance_count: u32, first_vertex: u32, first_instance: u32) {
-        buffer.draw(Draw::Direct(vk::DrawIndirectCommand { vertex_count, instance_count, first_vertex, first_instance }))
+    fn vkCmdDraw(
+        buffer: CommandBuffer,
+        vertex_count: u32,
+        instance_count: u32,
+        first_vertex: u32,
+        first_instance: u32,
+    ) {
+        buffer.draw(Draw::Direct(vk::DrawIndirectCommand {
+            vertex_count,
+            instance_count,
+            first_vertex,
+            first_instance,
+        }))
     }
 
     fn vkCmdDrawIndexed(
@@ -34,7 +52,8 @@ entry_points! {
         vertex_offset: i32,
         first_instance: u32,
     ) {
-        let draw = vk::DrawIndexedIndirectCommand { index_count, instance_count, first_index, vertex_offset, first_instance };
+        let draw =
+            vk::DrawIndexedIndirectCommand { index_count, instance_count, first_index, vertex_offset, first_instance };
         buffer.draw(Draw::Indexed(draw))
     }
 
@@ -78,9 +97,10 @@ entry_points! {
         first_instance: u32,
         stride: u32,
     ) {
-        let draws = strided(draws, count, stride as usize).map(|vk::MultiDrawInfoEXT { first_vertex, vertex_count }| {
-            vk::DrawIndirectCommand { vertex_count, instance_count, first_vertex, first_instance }
-        });
+        let draws =
+            strided(draws, count, stride as usize).map(|vk::MultiDrawInfoEXT { first_vertex, vertex_count }| {
+                vk::DrawIndirectCommand { vertex_count, instance_count, first_vertex, first_instance }
+            });
         buffer.draw(Draw::Multi(draws.collect()))
     }
 

@@ -10,7 +10,8 @@ use crate::entry::layouts::decode_pipeline_layout;
 use crate::entry::machinery::*;
 use crate::entry::recorder::CommandBuffer;
 use crate::state::{
-    BoundSet, Change, Command, DescriptorSet, DescriptorUpdateTemplate, IndexBuffer, Indexed, Object, PipelineLayout, Ref,
+    BoundSet, Change, Command, DescriptorSet, DescriptorUpdateTemplate, IndexBuffer, Indexed, Object, PipelineLayout,
+    Ref,
 };
 
 /// The bind points that have any of `stages`.
@@ -29,7 +30,11 @@ impl Call<'_, CommandBuffer> {
         }
     }
 
-    unsafe fn bind_sets(&self, points: impl Iterator<Item = Point> + Clone, info: &vk::BindDescriptorSetsInfoKHR) -> Result {
+    unsafe fn bind_sets(
+        &self,
+        points: impl Iterator<Item = Point> + Clone,
+        info: &vk::BindDescriptorSetsInfoKHR,
+    ) -> Result {
         let layout = self.layout(info.layout, info.p_next)?;
         let mut offsets = slice(info.p_dynamic_offsets, info.dynamic_offset_count).iter().copied();
         self.recording(|recording| {
@@ -37,7 +42,11 @@ impl Call<'_, CommandBuffer> {
                 let Some(set) = self.get_optional::<DescriptorSet>(handle)? else { continue };
                 let dynamic_offsets = offsets.by_ref().take(set.layout.dynamic_count).collect();
                 let set = BoundSet { set, layout: Ref::clone(&layout), dynamic_offsets, disturbed: false };
-                recording.record_all(points.clone().map(|bind_point| Command::BindSet { bind_point, index, set: set.clone() }));
+                recording.record_all(points.clone().map(|bind_point| Command::BindSet {
+                    bind_point,
+                    index,
+                    set: set.clone(),
+                }));
             }
             Ok(())
         })
@@ -55,12 +64,17 @@ impl Call<'_, CommandBuffer> {
         let set_layout = layout.set(index as usize).ok_or_else(misuse)?;
         self.recording(|recording| {
             for bind_point in points {
-                let bound = if bind_point == Point::COMPUTE { &recording.bound.compute } else { &recording.bound.graphics };
-                let earlier = bound.set(index as usize).filter(|bound| bound.set.layout.fingerprint == set_layout.fingerprint);
-                let set = earlier.map(|bound| bound.set.duplicate()).or_else(|| DescriptorSet::new(Ref::clone(set_layout), 0));
+                let bound =
+                    if bind_point == Point::COMPUTE { &recording.bound.compute } else { &recording.bound.graphics };
+                let earlier =
+                    bound.set(index as usize).filter(|bound| bound.set.layout.fingerprint == set_layout.fingerprint);
+                let set = earlier
+                    .map(|bound| bound.set.duplicate())
+                    .or_else(|| DescriptorSet::new(Ref::clone(set_layout), 0));
                 let set = Object::anonymous(set.ok_or(vk::Result::ERROR_OUT_OF_HOST_MEMORY)?);
                 update(&set);
-                let set = BoundSet { set, layout: Ref::clone(layout), dynamic_offsets: Default::default(), disturbed: false };
+                let set =
+                    BoundSet { set, layout: Ref::clone(layout), dynamic_offsets: Default::default(), disturbed: false };
                 recording.record(Command::BindSet { bind_point, index, set });
             }
             Ok(())
@@ -136,7 +150,8 @@ entry_points! {
         count: u32,
         writes: *const vk::WriteDescriptorSet,
     ) {
-        let info = vk::PushDescriptorSetInfoKHR::default().layout(layout).set(set).descriptor_writes(slice(writes, count));
+        let info =
+            vk::PushDescriptorSetInfoKHR::default().layout(layout).set(set).descriptor_writes(slice(writes, count));
         buffer.push_writes(std::iter::once(bind_point), &info)
     }
 
@@ -151,7 +166,13 @@ entry_points! {
         set: u32,
         p_data: *const c_void,
     ) {
-        let info = vk::PushDescriptorSetWithTemplateInfoKHR { descriptor_update_template, layout, set, p_data, ..Default::default() };
+        let info = vk::PushDescriptorSetWithTemplateInfoKHR {
+            descriptor_update_template,
+            layout,
+            set,
+            p_data,
+            ..Default::default()
+        };
         buffer.push_template(&info)
     }
 
@@ -167,7 +188,14 @@ entry_points! {
         size: u32,
         p_values: *const c_void,
     ) {
-        buffer.push_constants(&vk::PushConstantsInfoKHR { layout, stage_flags, offset, size, p_values, ..Default::default() })
+        buffer.push_constants(&vk::PushConstantsInfoKHR {
+            layout,
+            stage_flags,
+            offset,
+            size,
+            p_values,
+            ..Default::default()
+        })
     }
 
     fn vkCmdPushConstants2KHR(buffer: CommandBuffer, info: &vk::PushConstantsInfoKHR) {
@@ -178,11 +206,23 @@ entry_points! {
         buffer.bind_indices(indices, offset, vk::WHOLE_SIZE, index_type)
     }
 
-    fn vkCmdBindIndexBuffer2KHR(buffer: CommandBuffer, indices: vk::Buffer, offset: u64, size: u64, index_type: vk::IndexType) {
+    fn vkCmdBindIndexBuffer2KHR(
+        buffer: CommandBuffer,
+        indices: vk::Buffer,
+        offset: u64,
+        size: u64,
+        index_type: vk::IndexType,
+    ) {
         buffer.bind_indices(indices, offset, size, index_type)
     }
 
-    fn vkCmdBindVertexBuffers(buffer: CommandBuffer, first: u32, count: u32, buffers: *const vk::Buffer, offsets: *const u64) {
+    fn vkCmdBindVertexBuffers(
+        buffer: CommandBuffer,
+        first: u32,
+        count: u32,
+        buffers: *const vk::Buffer,
+        offsets: *const u64,
+    ) {
         let ranges = buffer.ranges(count, buffers, offsets, std::ptr::null())?;
         buffer.record_all((first..).zip(ranges).map(|(binding, range)| Command::BindVertexBuffer { binding, range }))
     }

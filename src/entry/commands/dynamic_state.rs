@@ -7,7 +7,8 @@ use ash::vk::{self, Bool32, StencilFaceFlags as Faces};
 use crate::entry::machinery::*;
 use crate::entry::recorder::CommandBuffer;
 use crate::state::{
-    Change, Command, DepthBias, DepthBounds, Indexed, LineStipple, SampleLocations, StencilOps, VertexBinding, VertexInput,
+    Change, Command, DepthBias, DepthBounds, Indexed, LineStipple, SampleLocations, StencilOps, VertexBinding,
+    VertexInput,
 };
 
 pub unsafe fn indexed<T: Copy + Default>(first: u32, count: u32, values: *const T) -> Indexed<T> {

@@ -29,7 +29,10 @@ macro_rules! attachment_formats {
 pub(in crate::entry) use attachment_formats;
 
 pub unsafe fn attachment_map(next: *const c_void) -> AttachmentMap {
-    AttachmentMap { locations: find(next).and_then(|info| locations(info)), inputs: find(next).map(|info| input_indices(info)) }
+    AttachmentMap {
+        locations: find(next).and_then(|info| locations(info)),
+        inputs: find(next).map(|info| input_indices(info)),
+    }
 }
 
 unsafe fn locations(info: &vk::RenderingAttachmentLocationInfoKHR) -> Option<Vec<u32>> {
@@ -46,10 +49,14 @@ unsafe fn input_indices(info: &vk::RenderingInputAttachmentIndexInfoKHR) -> Inpu
     }
 }
 
-unsafe fn decode_attachment(device: &state::Device, info: Option<&vk::RenderingAttachmentInfo>) -> Result<Option<Attachment>> {
+unsafe fn decode_attachment(
+    device: &state::Device,
+    info: Option<&vk::RenderingAttachmentInfo>,
+) -> Result<Option<Attachment>> {
     let Some(info) = info else { return Ok(None) };
     let Some(view) = device.get_optional(info.image_view)? else { return Ok(None) };
-    let resolve_view = if info.resolve_mode.is_empty() { None } else { device.get_optional(info.resolve_image_view)? };
+    let resolve_view =
+        if info.resolve_mode.is_empty() { None } else { device.get_optional(info.resolve_image_view)? };
     Ok(Some(Attachment {
         view,
         layout: info.image_layout,
@@ -69,7 +76,8 @@ unsafe fn decode_rendering(device: &state::Device, info: &vk::RenderingInfo) -> 
     };
     let depth = with_aspect(info.p_depth_attachment, Aspects::DEPTH)?;
     let stencil = with_aspect(info.p_stencil_attachment, Aspects::STENCIL)?;
-    let format = |attachment: &Option<Attachment>| attachment.as_ref().map(|found| found.view.format).unwrap_or_default();
+    let format =
+        |attachment: &Option<Attachment>| attachment.as_ref().map(|found| found.view.format).unwrap_or_default();
     Ok(Rendering {
         flags: info.flags,
         area: render_area(info.render_area, info.p_next),
@@ -95,7 +103,9 @@ unsafe fn decode_rendering(device: &state::Device, info: &vk::RenderingInfo) -> 
 /// The area of a device group's first device overrides the plain one.
 unsafe fn render_area(plain: vk::Rect2D, next: *const c_void) -> vk::Rect2D {
     let group = find::<vk::DeviceGroupRenderPassBeginInfo>(next);
-    *group.and_then(|group| slice(group.p_device_render_areas, group.device_render_area_count).first()).unwrap_or(&plain)
+    *group
+        .and_then(|group| slice(group.p_device_render_areas, group.device_render_area_count).first())
+        .unwrap_or(&plain)
 }
 
 fn no_render_pass() -> Failure {
@@ -106,7 +116,9 @@ impl Call<'_, CommandBuffer> {
     unsafe fn begin_render_pass(&self, info: &vk::RenderPassBeginInfo, contents: vk::SubpassContents) -> Result {
         let framebuffer = self.get::<Framebuffer>(info.framebuffer)?;
         let views = match find::<vk::RenderPassAttachmentBeginInfo>(info.p_next) {
-            Some(views) if views.attachment_count > 0 => self.get_all(slice(views.p_attachments, views.attachment_count))?,
+            Some(views) if views.attachment_count > 0 => {
+                self.get_all(slice(views.p_attachments, views.attachment_count))?
+            }
             _ => framebuffer.attachments.clone(),
         };
         let clears = slice(info.p_clear_values, info.clear_value_count);
@@ -174,7 +186,10 @@ entry_points! {
         buffer.record(Command::SetAttachmentLocations(locations(info)))
     }
 
-    fn vkCmdSetRenderingInputAttachmentIndicesKHR(buffer: CommandBuffer, info: &vk::RenderingInputAttachmentIndexInfoKHR) {
+    fn vkCmdSetRenderingInputAttachmentIndicesKHR(
+        buffer: CommandBuffer,
+        info: &vk::RenderingInputAttachmentIndexInfoKHR,
+    ) {
         buffer.record(Command::SetInputIndices(input_indices(info)))
     }
 
@@ -190,6 +205,9 @@ entry_points! {
             color_attachment: clear.color_attachment,
             value: clear_color(&clear.clear_value.color),
         });
-        buffer.record(Command::ClearAttachments { attachments: attachments.collect(), rects: slice(rects, rect_count).to_vec() })
+        buffer.record(Command::ClearAttachments {
+            attachments: attachments.collect(),
+            rects: slice(rects, rect_count).to_vec(),
+        })
     }
 }

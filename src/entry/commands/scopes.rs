@@ -81,14 +81,28 @@ entry_points! {
         sizes: *const u64,
     ) {
         let ranges = (first..).zip(buffer.ranges(count, buffers, offsets, sizes)?);
-        buffer.record_all(ranges.filter_map(|(binding, range)| Some(Command::BindTransformFeedbackBuffer { binding, range: range? })))
+        buffer.record_all(
+            ranges.filter_map(|(binding, range)| Some(Command::BindTransformFeedbackBuffer { binding, range: range? })),
+        )
     }
 
-    fn vkCmdBeginTransformFeedbackEXT(buffer: CommandBuffer, first: u32, count: u32, counters: *const vk::Buffer, offsets: *const u64) {
+    fn vkCmdBeginTransformFeedbackEXT(
+        buffer: CommandBuffer,
+        first: u32,
+        count: u32,
+        counters: *const vk::Buffer,
+        offsets: *const u64,
+    ) {
         buffer.record(Command::BeginTransformFeedback(buffer.counters(first, count, counters, offsets)?))
     }
 
-    fn vkCmdEndTransformFeedbackEXT(buffer: CommandBuffer, first: u32, count: u32, counters: *const vk::Buffer, offsets: *const u64) {
+    fn vkCmdEndTransformFeedbackEXT(
+        buffer: CommandBuffer,
+        first: u32,
+        count: u32,
+        counters: *const vk::Buffer,
+        offsets: *const u64,
+    ) {
         buffer.record(Command::EndTransformFeedback(buffer.counters(first, count, counters, offsets)?))
     }
 

@@ -68,7 +68,13 @@ impl Call<'_, CommandBuffer> {
 }
 
 entry_points! {
-    fn vkCmdCopyBuffer(buffer: CommandBuffer, from: vk::Buffer, to: vk::Buffer, count: u32, regions: *const vk::BufferCopy) {
+    fn vkCmdCopyBuffer(
+        buffer: CommandBuffer,
+        from: vk::Buffer,
+        to: vk::Buffer,
+        count: u32,
+        regions: *const vk::BufferCopy,
+    ) {
         transfer!(buffer, CopyBuffer, from, to, regions, count)
     }
 

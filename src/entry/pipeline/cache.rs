@@ -22,11 +22,21 @@ entry_points! {
         device.destroy::<PipelineCache>(cache)
     }
 
-    fn vkMergePipelineCaches(_device: Device, _into: vk::PipelineCache, _count: u32, _caches: *const vk::PipelineCache) -> vk::Result {
+    fn vkMergePipelineCaches(
+        _device: Device,
+        _into: vk::PipelineCache,
+        _count: u32,
+        _caches: *const vk::PipelineCache,
+    ) -> vk::Result {
         Ok(())
     }
 
-    fn vkGetPipelineCacheData(device: Device, _cache: vk::PipelineCache, size: &mut usize, out: *mut c_void) -> vk::Result {
+    fn vkGetPipelineCacheData(
+        device: Device,
+        _cache: vk::PipelineCache,
+        size: &mut usize,
+        out: *mut c_void,
+    ) -> vk::Result {
         let properties = &device.capabilities.properties.core;
         let words = [
             size_of::<vk::PipelineCacheHeaderVersionOne>() as u32,

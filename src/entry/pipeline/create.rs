@@ -12,7 +12,8 @@ use crate::entry::machinery::*;
 use crate::state::Pipeline;
 
 pub unsafe fn create_flags(flags: vk::PipelineCreateFlags, next: *const c_void) -> Flags {
-    find::<vk::PipelineCreateFlags2CreateInfoKHR>(next).map_or(Flags::from_raw(flags.as_raw().into()), |info| info.flags)
+    find::<vk::PipelineCreateFlags2CreateInfoKHR>(next)
+        .map_or(Flags::from_raw(flags.as_raw().into()), |info| info.flags)
 }
 
 unsafe fn decode_compute(device: &Device, info: &vk::ComputePipelineCreateInfo) -> Result<Pipeline> {
@@ -31,7 +32,11 @@ struct Request {
 
 impl Call<'_, Device> {
     /// A pipeline that fails leaves a null handle, and does not stop the others unless its flags say so.
-    unsafe fn create_pipelines(&self, requests: impl ExactSizeIterator<Item = Request>, out: *mut vk::Pipeline) -> Result {
+    unsafe fn create_pipelines(
+        &self,
+        requests: impl ExactSizeIterator<Item = Request>,
+        out: *mut vk::Pipeline,
+    ) -> Result {
         out.write_bytes(0, requests.len());
         let mut result = vk::Result::SUCCESS;
         for (index, Request { next, flags, pipeline }) in requests.enumerate() {

@@ -39,7 +39,10 @@ impl<'a> FixedState<'a> {
             let bindings = slice(input.p_vertex_binding_descriptions, input.vertex_binding_description_count);
             let attributes = slice(input.p_vertex_attribute_descriptions, input.vertex_attribute_description_count);
             let state = &mut self.pipeline.state;
-            state.vertex_input = Arc::new(VertexInput { bindings: bindings.iter().map(decode).collect(), attributes: attributes.to_vec() });
+            state.vertex_input = Arc::new(VertexInput {
+                bindings: bindings.iter().map(decode).collect(),
+                attributes: attributes.to_vec(),
+            });
             state.vertex_strides = bindings.iter().map(|info| (info.binding as usize, info.stride)).collect();
         }
         if let Some(assembly) = info.p_input_assembly_state.as_ref() {
@@ -177,7 +180,8 @@ impl<'a> FixedState<'a> {
     }
 
     unsafe fn sample_shading(&mut self, info: &Info) {
-        if let Some(multisample) = info.p_multisample_state.as_ref().filter(|info| is_true(info.sample_shading_enable)) {
+        if let Some(multisample) = info.p_multisample_state.as_ref().filter(|info| is_true(info.sample_shading_enable))
+        {
             self.pipeline.sample_shading = Some(multisample.min_sample_shading);
         }
     }
@@ -231,7 +235,8 @@ impl<'a> FixedState<'a> {
     }
 
     unsafe fn blend(&mut self, info: &vk::PipelineColorBlendStateCreateInfo) {
-        let equation = if self.dynamic.contains(Slot::BlendAdvanced) { Slot::BlendAdvanced } else { Slot::BlendEquation };
+        let equation =
+            if self.dynamic.contains(Slot::BlendAdvanced) { Slot::BlendAdvanced } else { Slot::BlendEquation };
         let pointer = self.unless_dynamic(info.p_attachments, &[Slot::BlendEnable, equation, Slot::ColorWriteMask]);
         let attachments = slice(pointer, info.attachment_count);
         self.pipeline.blend_attachment_count = (!pointer.is_null()).then_some(info.attachment_count);

@@ -3,7 +3,9 @@
 //! Most of its pointers may be garbage when the pipeline has no use for them, so the order matters: first find out
 //! which parts there are, and only then follow the pointers that those parts need (pipelines-graphics-subsets).
 
-use ash::vk::{self, GraphicsPipelineLibraryFlagsEXT as Parts, PipelineCreateFlags2KHR as Flags, ShaderStageFlags as Stages};
+use ash::vk::{
+    self, GraphicsPipelineLibraryFlagsEXT as Parts, PipelineCreateFlags2KHR as Flags, ShaderStageFlags as Stages,
+};
 
 use super::create::create_flags;
 use super::fixed_state::FixedState;
@@ -14,11 +16,13 @@ use crate::entry::machinery::*;
 use crate::entry::resources::external_format;
 use crate::state::{MixedSamples, Object, Pipeline, PipelineLayout, Ref, Slot, Slots, SubpassRef};
 
-const FRAGMENT_PARTS: Parts = Parts::from_raw(Parts::FRAGMENT_SHADER.as_raw() | Parts::FRAGMENT_OUTPUT_INTERFACE.as_raw());
+const FRAGMENT_PARTS: Parts =
+    Parts::from_raw(Parts::FRAGMENT_SHADER.as_raw() | Parts::FRAGMENT_OUTPUT_INTERFACE.as_raw());
 
 pub unsafe fn decode_graphics(device: &Device, info: &vk::GraphicsPipelineCreateInfo) -> Result<Pipeline> {
     let flags = create_flags(info.flags, info.p_next);
-    let handles = find::<vk::PipelineLibraryCreateInfoKHR>(info.p_next).map_or(&[][..], |info| slice(info.p_libraries, info.library_count));
+    let handles = find::<vk::PipelineLibraryCreateInfoKHR>(info.p_next)
+        .map_or(&[][..], |info| slice(info.p_libraries, info.library_count));
     let libraries = device.get_all::<Pipeline>(handles)?;
     let mut pipeline = Pipeline::new(vk::PipelineBindPoint::GRAPHICS, flags, layout(device, info, &libraries));
     libraries.iter().for_each(|library| pipeline.link(library));
@@ -28,7 +32,8 @@ pub unsafe fn decode_graphics(device: &Device, info: &vk::GraphicsPipelineCreate
         None if flags.contains(Flags::LIBRARY) || !libraries.is_empty() => Parts::empty(),
         None => Parts::VERTEX_INPUT_INTERFACE | Parts::PRE_RASTERIZATION_SHADERS | FRAGMENT_PARTS,
     };
-    let listed = info.p_dynamic_state.as_ref().map_or(&[][..], |info| slice(info.p_dynamic_states, info.dynamic_state_count));
+    let listed =
+        info.p_dynamic_state.as_ref().map_or(&[][..], |info| slice(info.p_dynamic_states, info.dynamic_state_count));
     let dynamic: Slots = listed.iter().copied().filter_map(Slot::from_dynamic_state).collect();
 
     if parts.contains(Parts::PRE_RASTERIZATION_SHADERS) {
@@ -74,14 +79,24 @@ fn layout(device: &Device, info: &vk::GraphicsPipelineCreateInfo, libraries: &[R
     Object::anonymous(layouts.fold(PipelineLayout::default(), |union, layout| union.union(layout)))
 }
 
-unsafe fn decode_shaders(device: &Device, info: &vk::GraphicsPipelineCreateInfo, pipeline: &mut Pipeline, stages: Stages) -> Result {
+unsafe fn decode_shaders(
+    device: &Device,
+    info: &vk::GraphicsPipelineCreateInfo,
+    pipeline: &mut Pipeline,
+    stages: Stages,
+) -> Result {
     for stage in slice(info.p_stages, info.stage_count).iter().filter(|stage| stages.contains(stage.stage)) {
         pipeline.shaders.set(stage.stage, Some(decode_stage(device, stage)?));
     }
     Ok(())
 }
 
-unsafe fn decode_attachments(device: &Device, info: &vk::GraphicsPipelineCreateInfo, pipeline: &mut Pipeline, parts: Parts) -> Result {
+unsafe fn decode_attachments(
+    device: &Device,
+    info: &vk::GraphicsPipelineCreateInfo,
+    pipeline: &mut Pipeline,
+    parts: Parts,
+) -> Result {
     let has_output = parts.contains(Parts::FRAGMENT_OUTPUT_INTERFACE);
     if let Some(render_pass) = device.get_optional(info.render_pass)? {
         let subpass = SubpassRef { render_pass, index: info.subpass };

@@ -37,7 +37,8 @@ impl Source {
 
     fn from_binary(binary: &[u8]) -> Option<Self> {
         let (content, checksum) = binary.split_last_chunk()?;
-        let content = content.strip_prefix(MAGIC).filter(|_| crc32fast::hash(content) == u32::from_le_bytes(*checksum))?;
+        let content =
+            content.strip_prefix(MAGIC).filter(|_| crc32fast::hash(content) == u32::from_le_bytes(*checksum))?;
         let (count, rest) = content.split_first_chunk()?;
         let (constants, spirv) = rest.split_at_checked(12 * u32::from_le_bytes(*count) as usize)?;
         let constant = |&[a, b, c, d, ref value @ ..]: &[u8; 12]| (u32::from_le_bytes([a, b, c, d]), value.to_vec());
@@ -85,9 +86,12 @@ entry_points! {
         out.write_bytes(0, count as usize);
         let infos = slice(infos, count);
         let linked = infos.iter().filter(|info| is_linked(info));
-        let link = Link { id: next_serial(), stages: linked.fold(Default::default(), |stages, info| stages | info.stage) };
+        let link =
+            Link { id: next_serial(), stages: linked.fold(Default::default(), |stages, info| stages | info.stage) };
         for (index, info) in infos.iter().enumerate() {
-            device.create_with(out.add(index), decode(&device, info, link)?, |cpu, shader| Ok(cpu.prepare_shader_object(shader)?))?;
+            device.create_with(out.add(index), decode(&device, info, link)?, |cpu, shader| {
+                Ok(cpu.prepare_shader_object(shader)?)
+            })?;
         }
         Ok(())
     }
@@ -96,7 +100,12 @@ entry_points! {
         device.destroy::<Shader>(shader)
     }
 
-    fn vkGetShaderBinaryDataEXT(device: Device, shader: vk::ShaderEXT, size: &mut usize, out: *mut c_void) -> vk::Result {
+    fn vkGetShaderBinaryDataEXT(
+        device: Device,
+        shader: vk::ShaderEXT,
+        size: &mut usize,
+        out: *mut c_void,
+    ) -> vk::Result {
         let shader = device.get::<Shader>(shader)?;
         write_whole(shader.object.as_ref().map_or(&[], |object| &object.binary), size, out)
     }
