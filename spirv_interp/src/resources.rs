@@ -72,6 +72,10 @@ pub enum FaultKind {
     OutOfBounds { descriptor: Descriptor, storage: bool, write: bool, offset: u32, size: u64 },
     /// [`Resources`] had nothing for this descriptor.
     MissingDescriptor(Descriptor),
+    /// The vertex attribute at byte `offset` is not inside the `size` bytes of its vertex buffer.
+    AttributeOutOfBounds { binding: u32, location: u32, offset: u32, size: u64 },
+    /// A draw's indices end at byte `end`, beyond the `size` bytes of its index buffer.
+    IndicesOutOfBounds { end: u64, size: u64 },
     /// No buffer holds this device address.
     BadAddress { address: u64, write: bool },
 }

@@ -1,0 +1,109 @@
+//! The geometry phase: from a job's indices to binned primitives in screen space.
+
+mod assembly;
+mod feedback;
+mod setup;
+mod strips;
+mod topology;
+mod vertex;
+
+use assembly::{Assembler, PrimitiveList};
+use setup::{Screen, Setup};
+use spirv_interp::{Machine, Runaway};
+pub use strips::{Piece, Pieces};
+
+use crate::primitive::{Bounds, Chunk, Primitive, VertexTable};
+use crate::schedule::{Command, Job, Pass, Work};
+use crate::{Clear, Counter, Draw, Pipeline};
+
+/// Shaded vertices and the primitives on them. Instances repeat the list, each on vertices of its own.
+#[derive(Clone, Copy)]
+pub struct Mesh<'a> {
+    table: VertexTable,
+    primitives: &'a PrimitiveList,
+    instances: u32,
+    vertices_per_instance: u32,
+}
+
+impl Mesh<'_> {
+    /// For each instance, the number of its first vertex in the table.
+    fn first_vertices(self) -> impl Iterator<Item = u32> {
+        (0..self.instances).map(move |instance| instance * self.vertices_per_instance)
+    }
+
+    fn primitive_count(self) -> usize {
+        self.primitives.len() * self.instances as usize
+    }
+}
+
+/// The work and the memory that one input primitive takes, counted in plain triangles.
+pub fn cost_per_primitive(pipeline: &Pipeline) -> usize {
+    1 + pipeline.shaders.row.0.len() / 48
+}
+
+/// The working memory of one thread.
+#[derive(Default)]
+pub struct GeometryWorker {
+    assembler: Assembler,
+    screen: Screen,
+}
+
+impl GeometryWorker {
+    /// Replaces the contents of `chunk` by the primitives of `jobs`.
+    pub fn fill(
+        &mut self,
+        chunk: &mut Chunk,
+        pass: Pass<'_>,
+        jobs: &[Job],
+        machine: &mut Machine,
+    ) -> Result<(), Runaway> {
+        chunk.clear();
+        for job in jobs {
+            match (&pass.commands[usize::from(job.command)], &job.work) {
+                (Command::Draw(draw), Some(work)) => {
+                    self.draw(chunk, Task { pass, draw, work, command: job.command }, machine)?
+                }
+                (Command::Clear(clear), _) => add_clear(chunk, pass, clear, job.command),
+                (Command::Draw(_), None) => {}
+            }
+        }
+        chunk.bins.fill(&chunk.primitives);
+        Ok(())
+    }
+
+    fn draw(&mut self, chunk: &mut Chunk, task: Task<'_>, machine: &mut Machine) -> Result<(), Runaway> {
+        let Task { pass, draw, work, .. } = task;
+        self.assembler.assemble(draw, work.piece);
+        let Assembler { vertices: indices, primitives, consumed, .. } = &self.assembler;
+        let table = vertex::shade(pass.isa, draw, work, indices, machine, &mut chunk.vertices)?;
+        let instances = work.instances.len() as u32;
+        let mesh = Mesh { table, primitives, instances, vertices_per_instance: indices.len() as u32 };
+        draw.count(Counter::InputVertices, consumed * instances as usize);
+        draw.count(Counter::InputPrimitives, mesh.primitive_count());
+
+        feedback::capture(draw, 0, mesh, &chunk.vertices);
+        if !draw.pipeline.state.rasterization.discard {
+            Setup::new(task, chunk).add(mesh, &mut self.screen);
+        }
+        Ok(())
+    }
+}
+
+/// One job of a draw, with its surroundings.
+#[derive(Clone, Copy)]
+pub struct Task<'a> {
+    pass: Pass<'a>,
+    draw: &'a Draw,
+    work: &'a Work,
+    command: u16,
+}
+
+/// A clear is binned like a primitive in each of its layers, which keeps it in order with the draws.
+fn add_clear(chunk: &mut Chunk, pass: Pass<'_>, clear: &Clear, command: u16) {
+    let rect = clear.rect.intersect(pass.framebuffer.area);
+    if !rect.is_empty() {
+        let in_layer =
+            |layer| Primitive { bounds: Bounds::new(rect), command, layer: layer as u16, ..Primitive::default() };
+        chunk.primitives.extend(pass.framebuffer.active_layers(clear.layers.clone()).into_iter().map(in_layer));
+    }
+}

@@ -1,0 +1,163 @@
+//! Linking: where each stage finds what the stage before it wrote.
+//!
+//! The last stage before the rasterizer leaves each vertex as a row of scalars. A *column* is a place in that row.
+
+use std::sync::Arc;
+
+use spirv_interp::{BuiltIn, Capture, Input, Interpolation, Program, Sampling, Slot};
+
+use crate::MAX_DISTANCES;
+
+/// The programs of a draw.
+#[derive(Clone)]
+pub struct Stages {
+    pub vertex: Arc<Program>,
+    pub tessellation_control: Option<Arc<Program>>,
+    pub tessellation_evaluation: Option<Arc<Program>>,
+    pub geometry: Option<Arc<Program>>,
+    pub fragment: Option<Arc<Program>>,
+    /// What transform feedback takes from the last stage before the rasterizer.
+    pub captures: Vec<Capture>,
+}
+
+impl Stages {
+    pub fn new(vertex: Arc<Program>, fragment: Option<Arc<Program>>) -> Stages {
+        let (tessellation_control, tessellation_evaluation, geometry) = (None, None, None);
+        Stages { vertex, tessellation_control, tessellation_evaluation, geometry, fragment, captures: Vec::new() }
+    }
+
+    /// Whether fixed-function stages read this output, so that it must be kept even if no shader does.
+    pub fn rasterizer_reads(slot: Slot) -> bool {
+        use BuiltIn::*;
+        matches!(
+            slot,
+            Slot::BuiltIn { built_in: Position | PointSize | ClipDistance | CullDistance | Layer | ViewportIndex, .. }
+        )
+    }
+
+    pub(crate) fn before_rasterizer(&self) -> impl Iterator<Item = &Program> {
+        let optional = [&self.tessellation_control, &self.tessellation_evaluation, &self.geometry];
+        std::iter::once(&self.vertex).chain(optional.into_iter().flatten()).map(Arc::as_ref)
+    }
+
+    /// The control and evaluation shaders, which count only together.
+    pub(crate) fn tessellation(&self) -> Option<[&Program; 2]> {
+        Some([self.tessellation_control.as_deref()?, self.tessellation_evaluation.as_deref()?])
+    }
+
+    fn final_row(&self) -> Row {
+        match (&self.geometry, self.tessellation()) {
+            (Some(geometry), _) => Row(geometry.output_record().vertex.clone()),
+            (None, Some([_, evaluation])) => Row::written_by(evaluation),
+            (None, None) => Row::written_by(&self.vertex),
+        }
+    }
+}
+
+/// The meaning of each column of a vertex.
+pub(crate) struct Row(pub Vec<Slot>);
+
+impl Row {
+    pub fn written_by(program: &Program) -> Row {
+        Row(program.outputs().iter().map(|output| output.slot).collect())
+    }
+
+    pub fn column(&self, slot: Slot) -> Option<usize> {
+        self.0.iter().position(|&written| written == slot)
+    }
+
+    fn built_in(&self, built_in: BuiltIn, component: usize) -> Option<usize> {
+        self.column(Slot::built_in(built_in, component as u32))
+    }
+
+    fn distances(&self, built_in: BuiltIn) -> Vec<usize> {
+        (0..MAX_DISTANCES).filter_map(|index| self.built_in(built_in, index)).collect()
+    }
+}
+
+/// Stages that are linked to each other.
+pub struct Shaders {
+    pub(crate) stages: Stages,
+    pub(crate) row: Row,
+    pub(crate) built_ins: BuiltInColumns,
+    pub(crate) fragment_inputs: FragmentInputs,
+}
+
+impl Shaders {
+    /// An input that the stage before does not write reads as zero.
+    pub fn link(stages: Stages) -> Shaders {
+        let row = stages.final_row();
+        let built_ins = BuiltInColumns {
+            position: std::array::from_fn(|axis| row.built_in(BuiltIn::Position, axis)),
+            point_size: row.built_in(BuiltIn::PointSize, 0),
+            layer: row.built_in(BuiltIn::Layer, 0),
+            viewport: row.built_in(BuiltIn::ViewportIndex, 0),
+            clip_distances: row.distances(BuiltIn::ClipDistance),
+            cull_distances: row.distances(BuiltIn::CullDistance),
+        };
+        let mut fragment_inputs = FragmentInputs::default();
+        for (register, input) in stages.fragment.iter().flat_map(|program| program.inputs()).enumerate() {
+            fragment_inputs.add(register, input, &row);
+        }
+        Shaders { stages, row, built_ins, fragment_inputs }
+    }
+}
+
+/// The columns that fixed-function stages read.
+pub(crate) struct BuiltInColumns {
+    pub position: [Option<usize>; 4],
+    pub point_size: Option<usize>,
+    pub layer: Option<usize>,
+    pub viewport: Option<usize>,
+    pub clip_distances: Vec<usize>,
+    pub cull_distances: Vec<usize>,
+}
+
+/// The fragment shader's input registers, grouped by how they are filled.
+#[derive(Default)]
+pub(crate) struct FragmentInputs {
+    pub interpolated: Vec<VaryingGroup>,
+    pub flat: Vec<Varying>,
+    pub generated: Vec<Generated>,
+}
+
+/// Varyings that share their interpolation weights.
+pub(crate) struct VaryingGroup {
+    pub perspective: bool,
+    pub centroid: bool,
+    pub varyings: Vec<Varying>,
+}
+
+/// An input register that comes from a column of the vertices.
+#[derive(Clone, Copy)]
+pub(crate) struct Varying {
+    pub register: usize,
+    pub column: usize,
+}
+
+/// An input register that the rasterizer makes up itself.
+#[derive(Clone, Copy)]
+pub(crate) struct Generated {
+    pub register: usize,
+    pub slot: Slot,
+}
+
+impl FragmentInputs {
+    fn add(&mut self, register: usize, input: &Input, row: &Row) {
+        let Some(column) = row.column(input.slot) else {
+            return self.generated.push(Generated { register, slot: input.slot });
+        };
+        let varying = Varying { register, column };
+        let is_float = input.kind == spirv_interp::NumericKind::Float;
+        if input.interpolation == Interpolation::Flat || !is_float {
+            return self.flat.push(varying);
+        }
+        let perspective = input.interpolation == Interpolation::Perspective;
+        let centroid = input.sampling == Sampling::Centroid;
+        match self.interpolated.iter_mut().find(|group| (group.perspective, group.centroid) == (perspective, centroid))
+        {
+            Some(group) => group.varyings.push(varying),
+            None => self.interpolated.push(VaryingGroup { perspective, centroid, varyings: vec![varying] }),
+        }
+    }
+}

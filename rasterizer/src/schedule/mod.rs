@@ -1,0 +1,185 @@
+//! Queues the commands of a pass, and runs them round by round on all threads.
+
+mod jobs;
+mod parallel;
+mod queue;
+
+use std::ops::Range;
+
+pub(crate) use jobs::{Job, Work};
+use lanes::Isa;
+use parallel::Crew;
+pub(crate) use queue::{Command, QueuedDraw};
+use spirv_interp::Runaway;
+
+use crate::primitive::{Chunk, TILE, TilePosition};
+use crate::tile::Moment;
+use crate::{Clear, Draw, Framebuffer, Rect};
+
+/// The work of a chunk, counted in plain triangles: enough to fill many batches, and little enough to stay in cache.
+const CHUNK_COST: usize = 2048;
+/// The chunks of a round. This bounds the memory between the two phases, however much is drawn.
+const ROUND_CHUNKS: usize = 128;
+/// The queue is flushed when it gets this long.
+const MAX_COMMANDS: usize = 1 << 15;
+
+/// Renders passes, one after another. It keeps its working memory from one to the next.
+///
+/// An error means that a shader ran out of its budget; what was queued is dropped.
+pub struct Rasterizer {
+    isa: Isa,
+    framebuffer: Framebuffer,
+    /// Whether no round of this pass has run yet, so that its attachments are still to be cleared.
+    is_fresh: bool,
+    commands: Vec<Command>,
+    chunks: Vec<Chunk>,
+    crew: Crew,
+}
+
+/// What the tasks of one round share.
+#[derive(Clone, Copy)]
+pub(crate) struct Pass<'a> {
+    pub isa: Isa,
+    pub framebuffer: &'a Framebuffer,
+    pub commands: &'a [Command],
+}
+
+impl Rasterizer {
+    pub fn new(isa: Isa) -> Rasterizer {
+        let (commands, chunks) = (Vec::new(), Vec::new());
+        Rasterizer {
+            isa,
+            framebuffer: Framebuffer::default(),
+            is_fresh: false,
+            commands,
+            chunks,
+            crew: Crew::default(),
+        }
+    }
+
+    /// Starts a pass, and forgets one that was not ended.
+    pub fn begin(&mut self, framebuffer: Framebuffer) {
+        self.commands.clear();
+        self.framebuffer = Framebuffer { area: framebuffer.area.intersect(Rect::ALL), ..framebuffer };
+        self.is_fresh = true;
+    }
+
+    /// The target of the current pass, to prepare a [`Pipeline`](crate::Pipeline) for.
+    pub fn framebuffer(&self) -> &Framebuffer {
+        &self.framebuffer
+    }
+
+    pub fn draw(&mut self, draw: Draw) -> Result<(), Runaway> {
+        self.enqueue(Command::Draw(QueuedDraw::new(draw)))
+    }
+
+    pub fn clear(&mut self, clear: Clear) -> Result<(), Runaway> {
+        self.enqueue(Command::Clear(clear))
+    }
+
+    fn enqueue(&mut self, command: Command) -> Result<(), Runaway> {
+        self.commands.push(command);
+        if self.commands.len() < MAX_COMMANDS { Ok(()) } else { self.flush() }
+    }
+
+    /// Runs all that is queued. Afterwards memory holds every result so far.
+    pub fn flush(&mut self) -> Result<(), Runaway> {
+        if self.commands.is_empty() && !self.is_fresh { Ok(()) } else { self.run_queue(false) }
+    }
+
+    /// Runs all that is queued, resolves the attachments that ask for it, and ends the pass.
+    pub fn end(&mut self) -> Result<(), Runaway> {
+        let result = self.run_queue(true);
+        self.framebuffer = Framebuffer::default();
+        result
+    }
+
+    fn run_queue(&mut self, ends_pass: bool) -> Result<(), Runaway> {
+        let commands = std::mem::take(&mut self.commands);
+        let result = self.run_rounds(&commands, ends_pass);
+        self.commands = commands;
+        self.commands.clear();
+        result
+    }
+
+    fn run_rounds(&mut self, commands: &[Command], ends_pass: bool) -> Result<(), Runaway> {
+        let pass = Pass { isa: self.isa, framebuffer: &self.framebuffer, commands };
+        let tiles = TileGrid::new(pass.framebuffer);
+        let geometry_in_order = commands.iter().any(Command::needs_geometry_in_order);
+        let tiles_in_order = commands.iter().any(Command::needs_tiles_in_order);
+        let mut remaining = jobs::cut(pass).peekable();
+        loop {
+            let round = Round::take_from(&mut remaining);
+            let is_last = remaining.peek().is_none();
+            if self.chunks.len() < round.chunks.len() {
+                self.chunks.resize_with(round.chunks.len(), Chunk::default);
+            }
+            let chunks = &mut self.chunks[..round.chunks.len()];
+
+            let tasks = chunks.iter_mut().zip(&round.chunks);
+            self.crew.run(tasks, geometry_in_order, |worker, (chunk, jobs)| {
+                worker.geometry.fill(chunk, pass, &round.jobs[jobs.clone()], &mut worker.machine)
+            })?;
+
+            let moment = Moment { starts_pass: std::mem::take(&mut self.is_fresh), ends_pass: ends_pass && is_last };
+            self.crew.run(tiles.positions(), tiles_in_order, |worker, position| {
+                worker.tile.render(position, pass, chunks, moment, &mut worker.machine)
+            })?;
+            if is_last {
+                return Ok(());
+            }
+        }
+    }
+}
+
+/// The jobs of one round, and which of them go into each chunk.
+#[derive(Default)]
+struct Round {
+    jobs: Vec<Job>,
+    chunks: Vec<Range<usize>>,
+}
+
+impl Round {
+    fn take_from(remaining: &mut impl Iterator<Item = Job>) -> Round {
+        let mut round = Round::default();
+        while round.chunks.len() < ROUND_CHUNKS {
+            let (first, mut cost) = (round.jobs.len(), 0);
+            while cost < CHUNK_COST * 3 / 4
+                && let Some(job) = remaining.next()
+            {
+                cost += job.cost;
+                round.jobs.push(job);
+            }
+            if round.jobs.len() == first {
+                break;
+            }
+            round.chunks.push(first..round.jobs.len());
+        }
+        round
+    }
+}
+
+/// The tiles that the render area touches.
+struct TileGrid {
+    columns: Range<usize>,
+    rows: Range<usize>,
+    layers: Vec<u32>,
+}
+
+impl TileGrid {
+    fn new(framebuffer: &Framebuffer) -> TileGrid {
+        let area = if framebuffer.area.is_empty() { Rect::default() } else { framebuffer.area };
+        let tiles = |start: i32, end: i32| (start / TILE) as usize..(end as usize).div_ceil(TILE as usize);
+        let layers = framebuffer.active_layers(0..u32::MAX);
+        TileGrid { columns: tiles(area.left, area.right), rows: tiles(area.top, area.bottom), layers }
+    }
+
+    fn positions(&self) -> impl ExactSizeIterator<Item = TilePosition> {
+        let (columns, rows) = (self.columns.len(), self.rows.len());
+        (0..columns * rows * self.layers.len()).map(move |index| TilePosition {
+            column: (self.columns.start + index % columns) as u8,
+            row: (self.rows.start + index / columns % rows) as u8,
+            layer: self.layers[index / (columns * rows)],
+        })
+    }
+}

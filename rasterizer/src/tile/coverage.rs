@@ -1,0 +1,178 @@
+//! Which samples of a tile a primitive covers: integer edge functions, evaluated for a block at a time.
+
+use lanes::prelude::*;
+
+use super::block::{BLOCK, BLOCKS_ACROSS, Coverage, LANE_X, LANE_Y, Region, Stamp};
+use super::stamps::Stamps;
+use crate::pipeline::SamplePattern;
+use crate::primitive::{PIXEL, Point, Primitive, SUB_PIXEL_BITS, Shape, fourth_corner};
+use crate::{MAX_SAMPLES, Pipeline, Rect};
+
+/// A linear function that is negative outside one edge of a clockwise shape.
+#[derive(Clone, Copy)]
+struct Edge {
+    per_x: i32,
+    per_y: i32,
+    /// At the top left corner of the tile.
+    value: i64,
+}
+
+impl Edge {
+    #[inline(always)]
+    fn new(from: Point, to: Point, tile: Rect) -> Edge {
+        let (per_x, per_y) = (from.y - to.y, to.x - from.x);
+        // A sample exactly on an edge belongs to the shape to its right, or below it if the edge is level.
+        let is_top_or_left = (per_x > 0) | (per_x == 0) & (per_y > 0);
+        let (x, y) = (tile.left * PIXEL - from.x, tile.top * PIXEL - from.y);
+        let value = i64::from(per_x) * i64::from(x) + i64::from(per_y) * i64::from(y) - i64::from(!is_top_or_left);
+        Edge { per_x, per_y, value }
+    }
+
+    /// The value at a position in the tile, in units that change by `per_x` and `per_y` from pixel to pixel.
+    ///
+    /// Neither step changes a sign: the bits shifted out are the same in every pixel, and a value that is clamped is
+    /// too far from zero to reach it within the tile.
+    #[inline(always)]
+    fn at(self, position: Point) -> i32 {
+        let exact =
+            self.value + i64::from(self.per_x) * i64::from(position.x) + i64::from(self.per_y) * i64::from(position.y);
+        (exact >> SUB_PIXEL_BITS).clamp(-(1 << 30), 1 << 30) as i32
+    }
+
+    /// The change from the first block of the tile to another.
+    #[inline(always)]
+    fn to_block(self, column: usize, row: usize) -> i32 {
+        (self.per_x * column as i32 + self.per_y * row as i32) * BLOCK
+    }
+
+    /// The change from the first pixel of a block to each lane.
+    #[inline(always)]
+    fn to_lanes<S: Simd>(self, simd: S) -> I32<S> {
+        LANE_X.i32(simd) * self.per_x + LANE_Y.i32(simd) * self.per_y
+    }
+}
+
+#[inline(always)]
+fn triangle_edges([a, b, c]: [Point; 3], tile: Rect) -> [Edge; 3] {
+    [Edge::new(a, b, tile), Edge::new(b, c, tile), Edge::new(c, a, tile)]
+}
+
+#[inline(always)]
+fn parallelogram_edges([a, b, c]: [Point; 3], tile: Rect) -> [Edge; 4] {
+    let d = fourth_corner([a, b, c]);
+    [Edge::new(a, b, tile), Edge::new(b, d, tile), Edge::new(d, c, tile), Edge::new(c, a, tile)]
+}
+
+/// Appends a stamp for each block in which one of the `chosen` primitives covers a sample.
+pub fn rasterize(
+    isa: Isa,
+    pipeline: &Pipeline,
+    primitives: &[Primitive],
+    chosen: &[u32],
+    tile: Rect,
+    stamps: &mut Stamps,
+) {
+    let (first, samples) = (stamps.len(), &pipeline.samples);
+    match samples.count {
+        1 => dispatch!(isa, simd => rasterize_each::<_, false>(simd, samples, primitives, chosen, tile, stamps)),
+        _ => dispatch!(isa, simd => rasterize_each::<_, true>(simd, samples, primitives, chosen, tile, stamps)),
+    }
+    if pipeline.state.discard_rectangles.is_some() || !pipeline.state.multisample.mask & samples.mask() != 0 {
+        stamps.narrow_from(first, |stamp| stamp.coverage & allowed_by_state(pipeline, tile, stamp.block as usize));
+    }
+}
+
+#[inline(always)]
+fn rasterize_each<S: Simd, const MULTISAMPLED: bool>(
+    simd: S,
+    samples: &SamplePattern,
+    primitives: &[Primitive],
+    chosen: &[u32],
+    tile: Rect,
+    stamps: &mut Stamps,
+) {
+    for &number in chosen {
+        let primitive = &primitives[number as usize];
+        let Some(region) = Region::new(primitive.bounds.rect(), tile) else { continue };
+        let offsets = &sample_offsets(primitive, samples)[..if MULTISAMPLED { samples.count } else { 1 }];
+        if primitive.shape == Shape::Triangle {
+            walk(simd, triangle_edges(primitive.corners, tile), offsets, region, number, stamps);
+        } else {
+            outline!(simd, walk(simd, parallelogram_edges(primitive.corners, tile), offsets, region, number, stamps));
+        }
+    }
+}
+
+#[inline(always)]
+fn sample_offsets<'a>(primitive: &Primitive, samples: &'a SamplePattern) -> &'a [Point; MAX_SAMPLES] {
+    if primitive.shape.covers_whole_pixels() { &SamplePattern::CENTRE.offsets } else { &samples.offsets }
+}
+
+/// Visits each block of `region`, and keeps the lanes that no edge is negative in.
+#[inline(always)]
+fn walk<S: Simd, const EDGES: usize>(
+    simd: S,
+    edges: [Edge; EDGES],
+    samples: &[Point],
+    region: Region,
+    primitive: u32,
+    stamps: &mut Stamps,
+) {
+    let mut to_lanes = [I32::splat(simd, 0); EDGES];
+    let mut in_first_pixel = [[0; EDGES]; MAX_SAMPLES];
+    for (e, edge) in edges.iter().enumerate() {
+        to_lanes[e] = edge.to_lanes(simd);
+        for (values, &sample) in in_first_pixel.iter_mut().zip(samples) {
+            values[e] = edge.at(sample);
+        }
+    }
+    let mut writer = stamps.writer();
+    for row in region.block_rows() {
+        for column in region.block_columns() {
+            let mut coverage = Coverage::NONE;
+            for (covered, values) in coverage.0.iter_mut().zip(&in_first_pixel).take(samples.len()) {
+                let mut signs = I32::splat(simd, 0);
+                for (e, edge) in edges.iter().enumerate() {
+                    signs |= to_lanes[e] + (values[e] + edge.to_block(column, row));
+                }
+                *covered = region.lanes(column, row) & !signs.simd_lt(0).to_bitmask() as u16;
+            }
+            writer.push_if_any(Stamp { coverage, primitive, block: (row * BLOCKS_ACROSS + column) as u32 });
+        }
+    }
+}
+
+/// The samples of a block that the sample mask and the discard rectangles let through.
+fn allowed_by_state(pipeline: &Pipeline, tile: Rect, block: usize) -> Coverage {
+    let lanes = pipeline.state.discard_rectangles.as_ref().map_or(u16::MAX, |discard| {
+        let regions = discard.rectangles.iter().filter_map(|&rect| Region::new(rect, tile));
+        let inside =
+            regions.fold(0, |lanes, region| lanes | region.lanes(block % BLOCKS_ACROSS, block / BLOCKS_ACROSS));
+        if discard.inclusive { inside } else { !inside }
+    });
+    Coverage::of(lanes, pipeline.state.multisample.mask)
+}
+
+/// Finds the samples that a primitive covers in single pixels again, for shaders that ask after tests have run.
+pub struct Outline<'a> {
+    edges: [Edge; 4],
+    samples: &'a [Point],
+}
+
+impl<'a> Outline<'a> {
+    pub fn new(primitive: &Primitive, samples: &'a SamplePattern, tile: Rect) -> Outline<'a> {
+        let [a, b, c] = triangle_edges(primitive.corners, tile);
+        let edges = if primitive.shape == Shape::Triangle {
+            [a, b, c, c]
+        } else {
+            parallelogram_edges(primitive.corners, tile)
+        };
+        Outline { edges, samples: &sample_offsets(primitive, samples)[..samples.count] }
+    }
+
+    /// One bit for each sample of the pixel at `x` and `y` in the tile.
+    pub fn samples_in(&self, x: i32, y: i32) -> u32 {
+        let is_inside = |sample: &Point| self.edges.iter().all(|edge| edge.at(sample.in_pixel(x, y)) >= 0);
+        self.samples.iter().rev().fold(0, |mask, sample| mask << 1 | u32::from(is_inside(sample)))
+    }
+}

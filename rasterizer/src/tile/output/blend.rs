@@ -1,0 +1,72 @@
+//! The blend equation (`framebuffer-blending`).
+
+use ash::vk::{BlendFactor, BlendOp};
+use lanes::prelude::*;
+
+use crate::{Blend, Equation};
+
+const fn over(source: BlendFactor) -> Equation {
+    Equation { source, destination: BlendFactor::ONE_MINUS_SRC_ALPHA, op: BlendOp::ADD }
+}
+
+pub const PREMULTIPLIED: Blend = Blend { colour: over(BlendFactor::ONE), alpha: over(BlendFactor::ONE) };
+pub const STRAIGHT_ALPHA: Blend = Blend { colour: over(BlendFactor::SRC_ALPHA), alpha: over(BlendFactor::ONE) };
+
+const ALPHA: usize = 3;
+
+/// All that a blend factor can refer to.
+pub struct Colours<S: Simd> {
+    pub source: [F32<S>; 4],
+    pub second: [F32<S>; 4],
+    pub constant: [F32<S>; 4],
+    pub destination: [F32<S>; 4],
+}
+
+impl<S: Simd> Colours<S> {
+    #[inline(always)]
+    pub fn blend(&self, blend: Blend) -> [F32<S>; 4] {
+        array_of!(4, channel => self.channel(if channel == ALPHA { blend.alpha } else { blend.colour }, channel))
+    }
+
+    #[inline(always)]
+    fn channel(&self, equation: Equation, channel: usize) -> F32<S> {
+        let (source, destination) = (self.source[channel], self.destination[channel]);
+        let weighted_source = source * self.factor(equation.source, channel);
+        let weighted_destination = destination * self.factor(equation.destination, channel);
+        match equation.op {
+            BlendOp::SUBTRACT => weighted_source - weighted_destination,
+            BlendOp::REVERSE_SUBTRACT => weighted_destination - weighted_source,
+            BlendOp::MIN => exact::min(source, destination),
+            BlendOp::MAX => exact::max(source, destination),
+            _ => weighted_source + weighted_destination,
+        }
+    }
+
+    #[inline(always)]
+    fn factor(&self, factor: BlendFactor, channel: usize) -> F32<S> {
+        let one = F32::splat(self.source[0].simd, 1.0);
+        match factor {
+            BlendFactor::ZERO => F32::splat(one.simd, 0.0),
+            BlendFactor::SRC_COLOR => self.source[channel],
+            BlendFactor::ONE_MINUS_SRC_COLOR => one - self.source[channel],
+            BlendFactor::DST_COLOR => self.destination[channel],
+            BlendFactor::ONE_MINUS_DST_COLOR => one - self.destination[channel],
+            BlendFactor::SRC_ALPHA => self.source[ALPHA],
+            BlendFactor::ONE_MINUS_SRC_ALPHA => one - self.source[ALPHA],
+            BlendFactor::DST_ALPHA => self.destination[ALPHA],
+            BlendFactor::ONE_MINUS_DST_ALPHA => one - self.destination[ALPHA],
+            BlendFactor::CONSTANT_COLOR => self.constant[channel],
+            BlendFactor::ONE_MINUS_CONSTANT_COLOR => one - self.constant[channel],
+            BlendFactor::CONSTANT_ALPHA => self.constant[ALPHA],
+            BlendFactor::ONE_MINUS_CONSTANT_ALPHA => one - self.constant[ALPHA],
+            BlendFactor::SRC1_COLOR => self.second[channel],
+            BlendFactor::ONE_MINUS_SRC1_COLOR => one - self.second[channel],
+            BlendFactor::SRC1_ALPHA => self.second[ALPHA],
+            BlendFactor::ONE_MINUS_SRC1_ALPHA => one - self.second[ALPHA],
+            BlendFactor::SRC_ALPHA_SATURATE if channel != ALPHA => {
+                exact::min(self.source[ALPHA], one - self.destination[ALPHA])
+            }
+            _ => one,
+        }
+    }
+}

@@ -1,0 +1,86 @@
+//! Between the texels of an attachment and the numbers that are blended.
+
+use lanes::prelude::*;
+use texels::codec::{self, Texels, Words, channel};
+use texels::{Description, Numeric};
+
+/// The conversions of one format.
+pub trait Codec: Copy {
+    /// How many words a texel has.
+    fn words(self) -> usize;
+    fn decode<S: Simd>(self, words: Words<S>) -> Texels<S>;
+    fn encode<S: Simd>(self, texels: Texels<S>) -> Words<S>;
+    /// Brings an operand of blending into the range of a fixed-point format.
+    fn clamp<S: Simd>(self, value: F32<S>) -> F32<S>;
+}
+
+/// Any format, through its description.
+#[derive(Clone, Copy)]
+pub struct AnyFormat(pub &'static Description);
+
+impl Codec for AnyFormat {
+    #[inline(always)]
+    fn words(self) -> usize {
+        self.0.bytes.div_ceil(4).min(4)
+    }
+
+    #[inline(always)]
+    fn decode<S: Simd>(self, words: Words<S>) -> Texels<S> {
+        codec::decode(self.0, words)
+    }
+
+    #[inline(always)]
+    fn encode<S: Simd>(self, texels: Texels<S>) -> Words<S> {
+        codec::encode(self.0, texels)
+    }
+
+    #[inline(always)]
+    fn clamp<S: Simd>(self, value: F32<S>) -> F32<S> {
+        match self.0.numeric {
+            Numeric::Unorm | Numeric::Srgb => exact::clamp(value, 0.0, 1.0),
+            Numeric::Snorm => exact::clamp(value, -1.0, 1.0),
+            _ => value,
+        }
+    }
+}
+
+/// Four unsigned normalized bytes with alpha last, which nearly every window has.
+#[derive(Clone, Copy)]
+pub struct Rgba8 {
+    /// The first bit of each channel.
+    offsets: [u32; 4],
+}
+
+impl Rgba8 {
+    pub const RED_FIRST: Rgba8 = Rgba8 { offsets: [0, 8, 16, 24] };
+    pub const BLUE_FIRST: Rgba8 = Rgba8 { offsets: [16, 8, 0, 24] };
+    const MAX: u32 = u8::MAX as u32;
+}
+
+impl Codec for Rgba8 {
+    #[inline(always)]
+    fn words(self) -> usize {
+        1
+    }
+
+    /// A product is within one unit in the last place of the quotient, keeps 0 and 1, and is much faster.
+    #[inline(always)]
+    fn decode<S: Simd>(self, [word, ..]: Words<S>) -> Texels<S> {
+        array_of!(4, c => {
+            let byte = (word >> self.offsets[c] & Rgba8::MAX).as_i32();
+            (byte.to_float::<F32<S>>() * (1.0 / Rgba8::MAX as f32)).as_u32()
+        })
+    }
+
+    #[inline(always)]
+    fn encode<S: Simd>(self, texels: Texels<S>) -> Words<S> {
+        let [r, g, b, a] =
+            array_of!(4, c => channel::float_to_unorm(texels[c].as_f32(), Rgba8::MAX) << self.offsets[c]);
+        [r | g | b | a; 4]
+    }
+
+    #[inline(always)]
+    fn clamp<S: Simd>(self, value: F32<S>) -> F32<S> {
+        exact::clamp(value, 0.0, 1.0)
+    }
+}

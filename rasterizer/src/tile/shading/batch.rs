@@ -1,0 +1,227 @@
+//! Packs the stamps of many primitives into the lanes of one run of the fragment shader.
+//!
+//! A stamp takes only the lanes that it needs: its covered pixels or, if the shader looks at neighbours, the quads
+//! around them. So a mesh of tiny triangles fills a batch as well as one large triangle does.
+
+use std::ops::Range;
+
+use lanes::fearless_simd::u32x8;
+use lanes::prelude::*;
+
+use super::super::block::{BLOCKS, Coverage, Stamp};
+use crate::primitive::{Chunk, Primitive};
+
+/// Inputs are computed for this many lanes at a time, from wherever a primitive's lanes start.
+pub const STEP: usize = 8;
+
+/// A value for each lane, with room for a write of several lanes to run past the last.
+#[derive(Clone, Copy, Default)]
+pub struct LaneValues(pub [Vector; VECTORS + 1]);
+
+impl LaneValues {
+    #[inline(always)]
+    pub fn words(&self) -> &[u32; BATCH + LANES] {
+        bytemuck::cast_ref(&self.0)
+    }
+
+    #[inline(always)]
+    pub fn words_mut(&mut self) -> &mut [u32; BATCH + LANES] {
+        bytemuck::cast_mut(&mut self.0)
+    }
+
+    #[inline(always)]
+    pub fn floats(&self) -> &[f32; BATCH + LANES] {
+        bytemuck::cast_ref(&self.0)
+    }
+
+    #[inline(always)]
+    pub fn floats_mut(&mut self) -> &mut [f32; BATCH + LANES] {
+        bytemuck::cast_mut(&mut self.0)
+    }
+}
+
+/// The lanes of one primitive.
+pub struct Span<'a> {
+    pub chunk: &'a Chunk,
+    pub primitive: &'a Primitive,
+    pub lanes: Range<usize>,
+}
+
+/// The lanes of one stamp.
+#[derive(Clone, Copy)]
+pub struct Entry {
+    pub first_lane: u8,
+    /// Its [`Span`].
+    pub span: u8,
+    pub block: u16,
+    /// The lanes of the block that it took, in order.
+    pub taken: u16,
+}
+
+/// How a draw's stamps become lanes.
+#[derive(Clone, Copy)]
+pub struct Packing {
+    pub samples: usize,
+    pub whole_quads: bool,
+    /// No sample may be in a batch twice.
+    pub disjoint: bool,
+}
+
+/// The fragments of one run.
+pub struct Batch<'a> {
+    pub len: usize,
+    /// The place of each lane's pixel in the tile.
+    pub places: LaneValues,
+    /// One bit for each sample that the lane stands for; none in a lane that only completes a quad.
+    pub coverage: LaneValues,
+    /// Under sample shading, the sample of each lane.
+    pub sample: LaneValues,
+    pub spans: Vec<Span<'a>>,
+    pub entries: Vec<Entry>,
+    /// One bit at the first lane of each entry that took its whole block.
+    whole: u128,
+    /// The samples that the batch holds, if it must be disjoint.
+    occupied: [Coverage; BLOCKS],
+}
+
+impl<'a> Batch<'a> {
+    pub fn new() -> Batch<'a> {
+        Batch {
+            len: 0,
+            places: LaneValues::default(),
+            coverage: LaneValues::default(),
+            sample: LaneValues::default(),
+            spans: Vec::with_capacity(BATCH),
+            entries: Vec::with_capacity(BATCH),
+            whole: 0,
+            occupied: [Coverage::NONE; BLOCKS],
+        }
+    }
+
+    #[inline(always)]
+    pub fn vectors(&self) -> Range<usize> {
+        0..self.len.div_ceil(LANES).min(VECTORS)
+    }
+
+    pub fn clear(&mut self, packing: Packing) {
+        if packing.disjoint {
+            for entry in &self.entries {
+                self.occupied[usize::from(entry.block) % BLOCKS] = Coverage::NONE;
+            }
+        }
+        (self.len, self.whole) = (0, 0);
+        self.spans.clear();
+        self.entries.clear();
+    }
+
+    /// Takes stamps until one does not fit, and returns the rest. An empty batch takes at least one.
+    #[inline(always)]
+    pub fn fill<'s, S: Simd>(
+        &mut self,
+        simd: S,
+        packing: Packing,
+        chunk: &'a Chunk,
+        stamps: &'s [Stamp],
+    ) -> &'s [Stamp] {
+        for (index, stamp) in stamps.iter().enumerate() {
+            if stamp.coverage.any() && !self.add(simd, packing, chunk, stamp) {
+                return &stamps[index..];
+            }
+        }
+        &[]
+    }
+
+    #[inline(always)]
+    fn add<S: Simd>(&mut self, simd: S, packing: Packing, chunk: &'a Chunk, stamp: &Stamp) -> bool {
+        let (primitive, block) = (&chunk.primitives[stamp.primitive as usize], stamp.block as usize % BLOCKS);
+        let taken = if packing.whole_quads { quads_around(stamp.coverage.pixels()) } else { stamp.coverage.pixels() };
+        let (first, end) = (self.len, self.len + taken.count_ones() as usize);
+        let open_span = self.spans.last_mut().filter(|span| std::ptr::eq(span.primitive, primitive));
+        let span_start = open_span.as_ref().map_or(first, |span| span.lanes.start);
+        if span_start + (end - span_start).next_multiple_of(STEP) > BATCH {
+            return false;
+        }
+        if packing.disjoint {
+            if (self.occupied[block] & stamp.coverage).any() {
+                return false;
+            }
+            self.occupied[block] = self.occupied[block] | stamp.coverage;
+        }
+        match open_span {
+            Some(span) => span.lanes.end = end,
+            None => self.spans.push(Span { chunk, primitive, lanes: first..end }),
+        }
+        self.entries.push(Entry {
+            first_lane: first as u8,
+            span: (self.spans.len() - 1) as u8,
+            block: block as u16,
+            taken,
+        });
+
+        // Each half of the block is written whole. The next write covers the lanes that were not taken.
+        let [upper, lower] = taken.to_le_bytes();
+        for (half, start, bits) in [(0, first, upper), (8, first + upper.count_ones() as usize, lower)] {
+            let lanes = u32x8::load_array_ref(simd, &SET_BITS[usize::from(bits)]) + half;
+            let mut coverage = u32x8::splat(simd, 0);
+            for &covered in stamp.coverage.0[..packing.samples].iter().rev() {
+                coverage = (coverage + coverage) | (u32x8::splat(simd, covered.into()) >> lanes & 1);
+            }
+            (lanes + (block * LANES) as u32).store_slice(&mut self.places.words_mut()[start..start + 8]);
+            coverage.store_slice(&mut self.coverage.words_mut()[start..start + 8]);
+        }
+        self.whole |= u128::from(taken == u16::MAX) << (first % BATCH);
+        self.len = end;
+        true
+    }
+
+    /// The first lanes of the entries that took their whole block.
+    #[inline(always)]
+    pub fn whole_blocks(&self) -> impl Iterator<Item = usize> {
+        let mut left = self.whole;
+        std::iter::from_fn(move || {
+            let lane = std::num::NonZero::new(left)?.trailing_zeros();
+            left &= left - 1;
+            Some(lane as usize)
+        })
+    }
+
+    /// The lanes that cover something.
+    #[inline(always)]
+    pub fn live<S: Simd>(&self, simd: S) -> Mask {
+        let mut live = Mask::NONE;
+        for v in self.vectors() {
+            live.set(v, !self.coverage.0[v].u32(simd).simd_eq(0));
+        }
+        live & Mask::first(self.len)
+    }
+
+    /// Works out each lane's sample, in a batch whose stamps cover one sample each.
+    pub fn note_samples(&mut self) {
+        for entry in &self.entries {
+            let lanes =
+                usize::from(entry.first_lane)..usize::from(entry.first_lane) + entry.taken.count_ones() as usize;
+            let covered = self.coverage.words()[lanes.clone()].iter().fold(0, |all, one| all | one);
+            self.sample.words_mut()[lanes].fill(covered.trailing_zeros());
+        }
+    }
+}
+
+#[inline(always)]
+fn quads_around(pixels: u16) -> u16 {
+    let pairs = pixels | pixels >> 1;
+    ((pairs | pairs >> 2) & 0x1111) * 0xf
+}
+
+/// For each byte, the positions of its set bits, lowest first.
+static SET_BITS: [[u32; 8]; 256] = {
+    let (mut table, mut byte) = ([[0; 8]; 256], 0);
+    while byte < 256 {
+        let (mut left, mut count) = (byte as u32, 0);
+        while left != 0 {
+            table[byte][count] = left.trailing_zeros();
+            (left, count) = (left & (left - 1), count + 1);
+        }
+        byte += 1;
+    }
+    table
+};

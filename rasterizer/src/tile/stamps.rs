@@ -1,0 +1,115 @@
+//! The stamps of a tile that have passed the early tests and wait to be shaded.
+//!
+//! Waiting is what removes hidden surfaces. By the time the list is shaded, each stamp knows what was drawn after it,
+//! and loses the samples that an opaque stamp paints over.
+
+use std::ops::Range;
+
+use super::block::{BLOCKS, Coverage, Stamp};
+use crate::schedule::QueuedDraw;
+
+/// The most primitives that are rasterized between two looks at [`Stamps::is_full`].
+pub const PRIMITIVES_AT_ONCE: usize = 32;
+/// The list is shaded when it gets this long, which is some dozens of layers over a whole tile.
+const LIMIT: usize = 32 * BLOCKS;
+const CAPACITY: usize = LIMIT + PRIMITIVES_AT_ONCE * BLOCKS;
+
+/// Stamps in the order of drawing.
+#[derive(Default)]
+pub struct Stamps {
+    /// Of fixed length, so that a stamp can be written first and counted only if it covers something.
+    slots: Vec<Stamp>,
+    len: usize,
+}
+
+/// The stamps that one draw made from the primitives of one chunk.
+pub struct Run<'a> {
+    pub draw: &'a QueuedDraw,
+    pub chunk: &'a crate::primitive::Chunk,
+    pub stamps: Range<usize>,
+}
+
+impl Stamps {
+    pub fn clear(&mut self) {
+        self.slots.resize(CAPACITY, Stamp::default());
+        self.len = 0;
+    }
+
+    pub fn len(&self) -> usize {
+        self.len
+    }
+
+    pub fn is_full(&self) -> bool {
+        self.len >= LIMIT
+    }
+
+    pub fn truncate(&mut self, len: usize) {
+        self.len = self.len.min(len);
+    }
+
+    pub fn get(&self, range: Range<usize>) -> &[Stamp] {
+        &self.slots[range]
+    }
+
+    #[inline(always)]
+    pub fn writer(&mut self) -> Writer<'_> {
+        Writer { slots: &mut self.slots, len: self.len, final_len: &mut self.len }
+    }
+
+    /// Gives each stamp from `first` on a smaller coverage, and drops those that have none left.
+    #[inline(always)]
+    pub fn narrow_from(&mut self, first: usize, mut narrow: impl FnMut(&Stamp) -> Coverage) {
+        let (slots, mut kept) = (&mut self.slots[..self.len], first);
+        for index in first..slots.len() {
+            let stamp = Stamp { coverage: narrow(&slots[index]), ..slots[index] };
+            slots[kept] = stamp;
+            kept += usize::from(stamp.coverage.any());
+        }
+        self.len = kept;
+    }
+
+    /// Goes from the last stamp to the first, and takes from each what later ones replace.
+    pub fn hide_covered(&mut self, runs: &[Run<'_>]) {
+        let written = runs.iter().fold(0, |all, run| all | run.draw.pipeline.written_colours);
+        let is_opaque = |run: &Run<'_>| run.draw.pipeline.replaced_colours == written;
+        let Some(last_opaque) = runs.iter().rposition(is_opaque) else { return };
+        let mut replaced = [Coverage::NONE; BLOCKS];
+        for run in runs[..=last_opaque].iter().rev() {
+            // Queries count invocations, so a draw that is being measured shades all of its own.
+            let may_hide = run.draw.pipeline.may_skip_hidden() && run.draw.counters.is_none();
+            let is_opaque = is_opaque(run);
+            for stamp in self.slots[run.stamps.clone()].iter_mut().rev() {
+                let (replaced, coverage) = (&mut replaced[stamp.block as usize % BLOCKS], stamp.coverage);
+                if may_hide {
+                    stamp.coverage = coverage & !*replaced;
+                }
+                if is_opaque {
+                    *replaced = *replaced | coverage;
+                }
+            }
+        }
+    }
+}
+
+/// Appends to [`Stamps`], with the length in a register meanwhile.
+pub struct Writer<'a> {
+    slots: &'a mut [Stamp],
+    len: usize,
+    final_len: &'a mut usize,
+}
+
+impl Writer<'_> {
+    /// Needs no branch, which the small triangles of a mesh would mispredict half of the time.
+    #[inline(always)]
+    pub fn push_if_any(&mut self, stamp: Stamp) {
+        self.slots[self.len] = stamp;
+        self.len += usize::from(stamp.coverage.any());
+    }
+}
+
+impl Drop for Writer<'_> {
+    #[inline(always)]
+    fn drop(&mut self) {
+        *self.final_len = self.len;
+    }
+}
