@@ -48,11 +48,22 @@ impl Workers {
     /// Waits for the running jobs, and for every thread to end. A worker must not call this.
     pub fn join(&self) {
         drop(self.pool.write().unwrap().take());
-        for thread in self.threads.lock().unwrap().drain(..) {
-            // Jobs catch their own panics, so there is nothing to learn from the result.
-            let _ = thread.join();
+        let threads = std::mem::take(&mut *self.threads.lock().unwrap());
+        if !threads.is_empty() {
+            // Jobs catch their own panics, so there is nothing to learn from the results.
+            threads.into_iter().for_each(|thread| _ = thread.join());
+            _ = thread::Builder::new().spawn(collect_garbage).map(JoinHandle::join);
         }
     }
+}
+
+/// Frees what rayon's work queues keep of threads that have ended, which a leak checker would report.
+///
+/// Whoever does so leaves a record behind in turn, so this runs on a thread that ends too: one record alone is harmless.
+fn collect_garbage() {
+    /// Garbage is freed two epochs after it was found, and a few bags at a time.
+    const ROUNDS: usize = 64;
+    (0..ROUNDS).for_each(|_| crossbeam_epoch::pin().flush());
 }
 
 impl Drop for Workers {
