@@ -38,6 +38,7 @@ impl Executor {
     }
 
     pub fn run(&mut self, device: &Arc<Device>, list: &CommandList) -> Result<(), Lost> {
+        self.queries.abandon_active();
         let mut replay =
             Replay { device, executor: self, bound: Bound::default(), graphics_sets: None, compute_sets: None };
         replay.list(list, 0)
@@ -78,6 +79,8 @@ impl Replay<'_> {
             Command::Dispatch(dispatch) => self.dispatch(list, dispatch)?,
             Command::Transfer(command) => transfer::execute(self.device.isa, command),
 
+            Command::EndRendering => self.settle_queries()?,
+
             Command::SetEvent(event) => self.device.set(event),
             Command::ResetEvent(event) => counter(event).reset(),
             Command::WaitEvent(event) => {
@@ -87,12 +90,8 @@ impl Replay<'_> {
             }
 
             Command::BeginQuery(query) => self.executor.queries.begin(query),
-            Command::EndQuery(query) => {
+            Command::EndQuery(query) | Command::WriteTimestamp(query) => {
                 self.executor.queries.end(query, self.view_count());
-                self.settle_queries()?;
-            }
-            Command::WriteTimestamp(query) => {
-                self.executor.queries.timestamp(query, self.view_count());
                 self.settle_queries()?;
             }
             Command::ResetQueries { first, count } => Results::of(&first.pool).reset(span(first.index, *count)),
