@@ -109,15 +109,16 @@ unsafe fn gather_pairs<S: Simd>(base: *const u8, offsets: U32<S>) -> [U32<S>; 2]
 
         use crate::array_of;
 
+        // Plain loads outrun the gather instruction, as long as the offsets come from memory. Left to itself, the
+        // compiler would extract them from a register one by one.
         let offsets = crate::Vector::of(offsets);
+        let offsets = std::hint::black_box(&offsets);
         // SAFETY: the token proves the instruction set, and the caller vouches for the addresses.
         let words: [[__m256; 2]; 2] = unsafe {
-            // Plain loads and blends outrun the gather instruction. The volatile read keeps the offsets in memory,
-            // from where they come cheaper than from a vector register.
             let rows = array_of!(4, row => {
                 let pairs = array_of!(4, slot => {
                     let lane = row / 2 * 8 + row % 2 * 2 + slot / 2 * 4 + slot % 2;
-                    let address = base.add((&raw const offsets.0[lane]).read_volatile() as usize);
+                    let address = base.add(offsets.0[lane] as usize);
                     _mm256_set1_pd(address.cast::<f64>().read_unaligned())
                 });
                 let (low, high) = (_mm256_blend_pd::<2>(pairs[0], pairs[1]), _mm256_blend_pd::<8>(pairs[2], pairs[3]));

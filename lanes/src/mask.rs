@@ -54,7 +54,8 @@ impl Mask {
     /// The indices of the vectors that have a live lane.
     #[inline(always)]
     pub fn vectors(self) -> impl Iterator<Item = usize> {
-        (0..VECTORS).filter(move |&v| self[v] != 0)
+        let words = fearless_simd::u16x8::load_array(crate::baseline(), self.0);
+        Bits((!words.simd_eq(0)).to_bitmask()).map(|v| v % VECTORS)
     }
 
     /// The indices of the live lanes, each below [`BATCH`].

@@ -38,6 +38,15 @@ impl<S: Simd> Level<S> {
     }
 }
 
+/// Looks up each lane's level in one column of a view's table; `None` is the first level.
+#[inline(always)]
+pub(crate) fn of_level<S: Simd>(simd: S, column: &Vector, numbers: Option<U32<S>>) -> U32<S> {
+    match numbers {
+        Some(numbers) => lanes::permute(column, numbers),
+        None => U32::splat(simd, column.0[0]),
+    }
+}
+
 /// A [`Position`], checked against the view.
 struct Target<S: Simd> {
     /// Its offset leads to the chosen sample.
@@ -105,21 +114,12 @@ impl View {
     /// Level `numbers[lane]` in each lane; nonsense, but harmless, where the view has no such level.
     #[inline(always)]
     pub(crate) fn level<S: Simd>(&self, numbers: U32<S>) -> Level<S> {
-        let (simd, table, first) = (numbers.simd, &self.levels, numbers[0]);
-        macro_rules! level_from {
-            ($column:ident => $entry:expr) => {
-                Level {
-                    extent: array_of!(3, axis => { let $column = &table.extent[axis]; $entry }),
-                    offset: { let $column = &table.offset; $entry },
-                    row_pitch: { let $column = &table.row_pitch; $entry },
-                    slice_pitch: { let $column = &table.slice_pitch; $entry },
-                }
-            };
-        }
-        if numbers.simd_eq(first).all_true() {
-            level_from!(column => U32::splat(simd, column.0[first as usize % LANES]))
-        } else {
-            level_from!(column => lanes::permute(column, numbers))
+        let (simd, table, numbers) = (numbers.simd, &self.levels, (self.level_count > 1).then_some(numbers));
+        Level {
+            extent: array_of!(3, axis => of_level(simd, &table.extent[axis], numbers)),
+            offset: of_level(simd, &table.offset, numbers),
+            row_pitch: of_level(simd, &table.row_pitch, numbers),
+            slice_pitch: of_level(simd, &table.slice_pitch, numbers),
         }
     }
 
@@ -127,9 +127,12 @@ impl View {
     #[inline(always)]
     pub(crate) fn texels<S: Simd>(&self, level: &Level<S>, index: [U32<S>; 3], live: u16) -> Texels<S> {
         let format = self.description;
-        if matches!(format.encoding, Encoding::Compressed(_)) {
-            return blocks::texels(self, level, index, live);
-        }
-        codec::decode(format, codec::load(self.memory, level.offset_of(index, format.bytes), format.bytes))
+        let words = if matches!(format.encoding, Encoding::Compressed(_)) {
+            let unpacked = blocks::words(self, level, index, live);
+            array_of!(4, word => unpacked[word % 2].u32(level.offset.simd))
+        } else {
+            codec::load(self.memory, level.offset_of(index, format.bytes), format.bytes)
+        };
+        codec::decode(format, words)
     }
 }

@@ -1,5 +1,7 @@
 //! How an image is sampled. The enums are in Vulkan's order, and `from_raw` takes Vulkan's numbers.
 
+use lanes::prelude::*;
+
 macro_rules! vulkan_enum {
     ($(#[$doc:meta])* $name:ident { $first:ident $(, $rest:ident)* }) => {
         $(#[$doc])*
@@ -31,8 +33,27 @@ vulkan_enum! {
 }
 
 vulkan_enum! {
-    /// `VkCompareOp`, with the reference on the left. Its bits are "less", "equal" and "greater".
+    /// `VkCompareOp`, with the reference on the left.
     Compare { Never, Less, Equal, LessOrEqual, Greater, NotEqual, GreaterOrEqual, Always }
+}
+
+impl Compare {
+    /// 1.0 where the comparison holds, and 0.0 elsewhere.
+    #[inline(always)]
+    pub(crate) fn apply<S: Simd>(self, reference: F32<S>, depth: F32<S>) -> F32<S> {
+        let simd = depth.simd;
+        let holds = match self {
+            Compare::Never => Bool::splat(simd, false),
+            Compare::Less => reference.simd_lt(depth),
+            Compare::Equal => reference.simd_eq(depth),
+            Compare::LessOrEqual => reference.simd_le(depth),
+            Compare::Greater => reference.simd_gt(depth),
+            Compare::NotEqual => !reference.simd_eq(depth),
+            Compare::GreaterOrEqual => reference.simd_ge(depth),
+            Compare::Always => Bool::splat(simd, true),
+        };
+        holds.select(F32::splat(simd, 1.0), F32::splat(simd, 0.0))
+    }
 }
 
 vulkan_enum! {

@@ -10,7 +10,7 @@ use std::cell::RefCell;
 use lanes::prelude::*;
 
 use crate::access::Level;
-use crate::codec::{self, Texels};
+
 use crate::{Compression, Encoding, Format, Numeric, View};
 
 /// A block as it is in memory; the shorter ones end in zeros.
@@ -36,18 +36,17 @@ thread_local! {
         const { RefCell::new([CacheEntry { block: [0; 16], format: 0, texels: [0; 144] }; 1 << CACHE_BITS]) };
 }
 
-/// The values of the texels at `index`, for the `live` lanes.
+/// The texels at `index` for the `live` lanes, unpacked into two words each.
 #[inline(always)]
-pub(crate) fn texels<S: Simd>(view: &View, level: &Level<S>, index: [U32<S>; 3], live: u16) -> Texels<S> {
-    let (simd, format) = (level.offset.simd, view.description);
+pub(crate) fn words<S: Simd>(view: &View, level: &Level<S>, index: [U32<S>; 3], live: u16) -> [Vector; 2] {
+    let format = view.description;
     let block = array_of!(2, axis => {
         let centre = index[axis].as_i32().to_float::<F32<S>>() + 0.5;
         exact::to_i32(centre * (1.0 / format.block[axis] as f32)).as_u32()
     });
     let within = array_of!(2, axis => index[axis] - block[axis] * format.block[axis]);
     let offsets = Vector::of(level.offset_of([block[0], block[1], index[2]], format.bytes));
-    let [low, high] = unpacked_words(view, &offsets, &Vector::of(within[1] * format.block[0] + within[0]), live);
-    codec::decode(format, [low.u32(simd), high.u32(simd), U32::splat(simd, 0), U32::splat(simd, 0)])
+    unpacked_words(view, &offsets, &Vector::of(within[1] * format.block[0] + within[0]), live)
 }
 
 /// The two words of texel `texels[lane]` of the block at `offsets[lane]`.

@@ -26,7 +26,7 @@ pub fn float_to_unorm<S: Simd>(value: F32<S>, max: u32) -> U32<S> {
 
 #[inline(always)]
 fn round_clamped<S: Simd>(value: F32<S>) -> U32<S> {
-    exact::to_i32_in_range(value.round_ties_even()).as_u32()
+    exact::round_to_i32_in_range(value).as_u32()
 }
 
 /// The value of `bits`, which are the low bits of each lane with zeros above.

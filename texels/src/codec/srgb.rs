@@ -41,7 +41,7 @@ pub fn to_linear<S: Simd>(codes: U32<S>) -> F32<S> {
 /// of a code, so [`from_linear`] still leads back.
 #[inline(always)]
 pub fn to_linear_roughly<S: Simd>(code: F32<S>) -> F32<S> {
-    const CURVE: [f32; 4] = [1.697_927e-3, 4.403_258e-5, 1.028_735e-5, 1.918_651e-8];
+    const CURVE: [f32; 4] = [1.697_987e-3, 4.403_258e-5, 1.028_735e-5, 1.918_651e-8];
     code.simd_le(10.0).select(code * (1.0 / (255.0 * TOE_SLOPE)), polynomial(code, CURVE))
 }
 

@@ -10,10 +10,15 @@ pub fn load<S: Simd>(memory: Memory, offsets: U32<S>, bytes: usize) -> Words<S> 
     let simd = offsets.simd;
     outline!(simd, {
         let count = bytes.div_ceil(4).min(4);
-        let mut words = [U32::splat(simd, 0); 4];
+        let zero = U32::splat(simd, 0);
+        let mut words = [zero; 4];
         let gathered = memory.holds(offsets, 4 * count);
-        for (index, word) in words.iter_mut().enumerate().take(count) {
-            *word = gathered.select(memory.gather_clamped(offsets + 4 * index as u32), *word);
+        for pair in 0..count / 2 {
+            let loaded = memory.gather_pairs_clamped(offsets + 8 * pair as u32);
+            array_of!(2, side => words[2 * pair + side] = gathered.select(loaded[side], zero));
+        }
+        if count % 2 == 1 {
+            words[count - 1] = gathered.select(memory.gather_clamped(offsets + 4 * (count as u32 - 1)), zero);
         }
         // A texel that does not fill its last word may be inside although that word is not.
         for lane in Bits((memory.holds(offsets, bytes) & !gathered).to_bitmask()) {

@@ -27,6 +27,13 @@ pub struct Description {
     pub unit_bytes: usize,
 }
 
+impl Description {
+    /// Whether each channel that there is takes 8 bits.
+    pub fn has_byte_channels(&self) -> bool {
+        self.channels.iter().all(|channel| matches!(channel.bits, 0 | 8))
+    }
+}
+
 /// A run of bits within a texel, read as one little-endian number.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Channel {

@@ -4,7 +4,7 @@
 use lanes::prelude::*;
 
 use super::lod::{Detail, Gradients, log2_of_root};
-use super::{Lod, Lookup, Taps};
+use super::{Lod, Lookup, Route, Taps};
 use crate::{Filter, MAX_ANISOTROPY, Reduction, Sampler, View};
 
 pub(super) fn applies(view: &View, sampler: &Sampler, lookup: &Lookup) -> bool {
@@ -67,13 +67,13 @@ pub(super) fn filter(centre: &Taps, lookup: &Lookup, live: Mask, out: &mut [Regi
                     place[index][v].set(along.simd_eq(0.0).select(middle, axis[v].f32(simd) * along + middle));
                 }
             }
-            let taps = Taps { place: [&place[0], &place[1], centre.place[2]], detail: &detail, ..*centre };
-            taps.filter(pending, &mut colour);
+            let taps = Taps { place: [&place[0], &place[1], centre.place[2]], ..*centre };
+            taps.at(&detail).filter(pending, &mut colour);
 
             // A running mean leaves a flat colour exactly as it is.
             tap += 1.0;
             for v in pending.vectors() {
-                for channel in (0..4).filter(|&channel| centre.channels[channel].is_some()) {
+                for &Route { result: channel, .. } in centre.channels {
                     let (mean, value) = (out[channel][v].f32(simd), colour[channel][v].f32(simd));
                     let mean_with_tap = if tap == 1.0 { value } else { (value - mean) * (1.0 / tap) + mean };
                     out[channel][v].set(pending.condition(simd, v).select(mean_with_tap, mean));

@@ -3,60 +3,167 @@
 
 use lanes::prelude::*;
 
+use super::{Offset, Taps};
 use crate::{AddressMode, WEIGHT_BITS};
 
 /// A whole texel, or a whole weight, in fixed point.
-pub(super) const WEIGHT_ONE: u32 = 1 << WEIGHT_BITS;
-/// Further from the image than any offset leads back from, and small enough for fixed point.
-const FAR: f32 = (1 << 20) as f32;
+pub(super) const WEIGHT_ONE: i32 = 1 << WEIGHT_BITS;
+/// Further from the image than any valid offset leads back from, and small enough for fixed point.
+const FAR: i32 = 1 << 20;
 
-/// Two texels along an axis.
-#[derive(Clone, Copy)]
-pub(super) struct Span<S: Simd> {
-    pub index: [I32<S>; 2],
-    /// The weight of the second texel; the first has the rest.
-    pub fraction: F32<S>,
+/// The fraction bits of a fixed-point number, as a float.
+#[inline(always)]
+pub(super) fn fraction_of<S: Simd>(fixed: I32<S>) -> F32<S> {
+    (fixed & (WEIGHT_ONE - 1)).to_float::<F32<S>>() * (1.0 / WEIGHT_ONE as f32)
 }
 
-impl<S: Simd> Span<S> {
-    /// The texel under `position`, which counts texels, with all the weight.
-    #[inline(always)]
-    pub fn nearest(position: F32<S>) -> Span<S> {
-        let index = exact::to_i32_in_range(position.floor());
-        Span { index: [index; 2], fraction: F32::splat(position.simd, 0.0) }
+/// Two texels along an axis, for each lane.
+pub(super) struct Spans {
+    /// Inside the level, unless a border or another face of a cube lies there.
+    pub index: [Register; 2],
+    /// The weight of the second texel; the first has the rest.
+    pub fraction: Register,
+}
+
+impl Spans {
+    pub const ZERO: Spans = Spans { index: [Register::ZERO; 2], fraction: Register::ZERO };
+
+    /// Finds the texels around the taps along `axis`, in the given `levels`.
+    pub fn place(&mut self, taps: &Taps, axis: usize, levels: &Register, live: Mask) {
+        let is_plain = matches!(taps.offset, Offset::Constant([0, 0, 0])) && !taps.sampler.unnormalized;
+        match taps.sampler.address[axis] {
+            _ if taps.is_seamless() => self.place_by(Seamless, taps, axis, levels, live),
+            AddressMode::Repeat if is_plain => self.place_by(Repeat, taps, axis, levels, live),
+            AddressMode::ClampToEdge if is_plain => self.place_by(Clamp, taps, axis, levels, live),
+            mode => self.place_by(Anywhere { taps, axis, mode }, taps, axis, levels, live),
+        }
     }
 
-    /// The texels whose centres are on either side of `position`, which is first snapped to the grid of weights.
-    #[inline(always)]
-    pub fn linear(position: F32<S>) -> Span<S> {
-        let snapped = exact::to_i32_in_range((position * WEIGHT_ONE as f32).round_ties_even());
-        let from_centre = snapped - WEIGHT_ONE as i32 / 2;
-        let first = from_centre >> WEIGHT_BITS;
-        let fraction = (from_centre & (WEIGHT_ONE as i32 - 1)).to_float::<F32<S>>() * (1.0 / WEIGHT_ONE as f32);
-        Span { index: [first, first + 1], fraction }
+    fn place_by(&mut self, edges: impl Edges, taps: &Taps, axis: usize, levels: &Register, live: Mask) {
+        dispatch!(taps.view.isa, simd => {
+            let (coordinates, linear) = (taps.place[axis], taps.linear);
+            let base_size = U32::splat(simd, taps.view.levels.extent[axis].0[0]);
+            for v in live.vectors() {
+                let size = (base_size >> (levels[v].u32(simd) & 31)).as_i32().max(I32::splat(simd, 1));
+                let fixed = edges.fixed_point(coordinates[v].f32(simd), size, linear[v]);
+                let [first, second] = edges.neighbours(fixed >> WEIGHT_BITS, size, v);
+                self.index[0][v].set(first);
+                self.index[1][v].set(second);
+                self.fraction[v].set(fraction_of(fixed));
+            }
+        });
     }
 
     /// The weight of texel 0 or 1.
     #[inline(always)]
-    pub fn weight(&self, side: usize) -> F32<S> {
-        if side == 0 { -self.fraction + 1.0 } else { self.fraction }
+    pub fn weight<S: Simd>(&self, simd: S, v: usize, side: usize) -> F32<S> {
+        let fraction = self.fraction[v].f32(simd);
+        if side == 0 { F32::splat(simd, 1.0) - fraction } else { fraction }
     }
 }
 
-/// A coordinate in texels. Whole periods go first, while they cost no precision. NaN gives a far, finite position.
+/// What happens at the edges of the image. [`Anywhere`] covers every sampler; [`Repeat`] and [`Clamp`] are its common
+/// cases in fewer steps.
+trait Edges: Copy {
+    /// The tap's position, as [`snap`] gives it. Even NaN has one.
+    #[inline(always)]
+    fn fixed_point<S: Simd>(self, coordinate: F32<S>, size: I32<S>, linear: u16) -> I32<S> {
+        snap(exact::clamp(coordinate, 0.0, 1.0) * size.to_float::<F32<S>>(), linear)
+    }
+
+    /// The texels that stand for `index` and for the one after it.
+    fn neighbours<S: Simd>(self, index: I32<S>, size: I32<S>, v: usize) -> [I32<S>; 2];
+}
+
+/// A position in texels becomes fixed point, measured from the centre of the first texel. In the lanes that are not
+/// `linear`, it moves to the centre of the texel that it is in, which then gets all the weight.
 #[inline(always)]
-pub(super) fn position<S: Simd>(coordinate: F32<S>, scale: F32<S>, mode: AddressMode) -> F32<S> {
-    let reduced = match mode {
-        AddressMode::Repeat => coordinate - coordinate.floor(),
-        AddressMode::MirroredRepeat => coordinate - (coordinate * 0.5).floor() * 2.0,
-        _ => coordinate,
-    };
-    exact::clamp(reduced * scale, -FAR, FAR)
+fn snap<S: Simd>(position: F32<S>, linear: u16) -> I32<S> {
+    let between = exact::round_to_i32_in_range(position * WEIGHT_ONE as f32) - WEIGHT_ONE / 2;
+    if linear == u16::MAX {
+        return between;
+    }
+    condition(position.simd, linear).select(between, exact::to_i32_in_range(position.floor()) << WEIGHT_BITS)
+}
+
+/// Leaves a texel that is one step outside for [`cross_edge`](super::cube::cross_edge) to find.
+#[derive(Clone, Copy)]
+struct Seamless;
+
+impl Edges for Seamless {
+    #[inline(always)]
+    fn neighbours<S: Simd>(self, index: I32<S>, size: I32<S>, _: usize) -> [I32<S>; 2] {
+        [index.min(size - 1), index + 1]
+    }
+}
+
+#[derive(Clone, Copy)]
+struct Clamp;
+
+impl Edges for Clamp {
+    #[inline(always)]
+    fn neighbours<S: Simd>(self, index: I32<S>, size: I32<S>, _: usize) -> [I32<S>; 2] {
+        [index.max(I32::splat(size.simd, 0)).min(size - 1), (index + 1).min(size - 1)]
+    }
+}
+
+#[derive(Clone, Copy)]
+struct Repeat;
+
+impl Edges for Repeat {
+    #[inline(always)]
+    fn fixed_point<S: Simd>(self, coordinate: F32<S>, size: I32<S>, linear: u16) -> I32<S> {
+        snap(within_period(coordinate, 1.0) * size.to_float::<F32<S>>(), linear)
+    }
+
+    /// An index is at most one texel outside, and a negative one is huge when it is read as unsigned.
+    #[inline(always)]
+    fn neighbours<S: Simd>(self, index: I32<S>, size: I32<S>, _: usize) -> [I32<S>; 2] {
+        let (index, last) = (index.as_u32(), size.as_u32() - 1);
+        [index.min(last).as_i32(), (index + 1).min(index - last).as_i32()]
+    }
+}
+
+/// Whole periods go before the coordinate is scaled, while that costs no precision.
+#[inline(always)]
+fn within_period<S: Simd>(coordinate: F32<S>, period: f32) -> F32<S> {
+    exact::max(coordinate - (coordinate * (1.0 / period)).floor() * period, 0.0)
+}
+
+#[derive(Clone, Copy)]
+struct Anywhere<'a> {
+    taps: &'a Taps<'a>,
+    axis: usize,
+    mode: AddressMode,
+}
+
+impl Edges for Anywhere<'_> {
+    #[inline(always)]
+    fn fixed_point<S: Simd>(self, coordinate: F32<S>, size: I32<S>, linear: u16) -> I32<S> {
+        let coordinate = match self.mode {
+            AddressMode::Repeat => within_period(coordinate, 1.0),
+            AddressMode::MirroredRepeat => within_period(coordinate, 2.0),
+            _ => coordinate,
+        };
+        let position = if self.taps.sampler.unnormalized { coordinate } else { coordinate * size.to_float::<F32<S>>() };
+        snap(exact::clamp(position, -FAR as f32, FAR as f32), linear)
+    }
+
+    #[inline(always)]
+    fn neighbours<S: Simd>(self, index: I32<S>, size: I32<S>, v: usize) -> [I32<S>; 2] {
+        let simd = size.simd;
+        let offset = match self.taps.offset {
+            Offset::Constant(offset) => I32::splat(simd, offset[self.axis]),
+            Offset::PerLane(offset) => offset[self.axis][v].i32(simd),
+        };
+        let index = index + offset.max(I32::splat(simd, -FAR)).min(I32::splat(simd, FAR));
+        array_of!(2, side => wrap(index + side as i32, size, self.mode))
+    }
 }
 
 /// Brings an index into `0..size`, unless what lies outside is a border.
 #[inline(always)]
-pub(super) fn wrap<S: Simd>(index: I32<S>, size: I32<S>, mode: AddressMode) -> I32<S> {
+fn wrap<S: Simd>(index: I32<S>, size: I32<S>, mode: AddressMode) -> I32<S> {
     match mode {
         AddressMode::Repeat => modulo(index, size),
         AddressMode::MirroredRepeat => {

@@ -1,116 +1,147 @@
-//! The up to eight texels around a tap in one level, for any view and any sampler.
+//! The texels around each tap, cut into *squares*: 2x2 texels of one slice of one level.
+//!
+//! A bilinear tap is one square. A second mip level doubles that, and so does the second slice of a 3D image. Within
+//! a square, bit 0 of a *corner* number means the right column and bit 1 the lower row.
 
 use lanes::prelude::*;
 
-use super::axis::{self, Span};
-use super::{Offset, Taps, cube};
+use super::axis::{Spans, fraction_of};
+use super::{Taps, cube, nearest_layer};
+use crate::WEIGHT_BITS;
 use crate::access::Level;
-use crate::codec::Texels;
-use crate::{AddressMode, Numeric};
 
-/// Offsets beyond this are invalid; bounding them keeps the index arithmetic exact.
-const LARGEST_OFFSET: i32 = 1 << 16;
-
-/// Bit `axis` of a *corner* says which of the two texels along that axis it is.
-pub(super) struct Footprint<S: Simd> {
-    level: Level<S>,
-    spans: [Span<S>; 3],
+/// Room for the steps of [`for_each_square`](Self::for_each_square).
+pub(super) struct Footprint {
+    levels: Register,
+    /// The weight of the current square within the whole footprint, for each of the two slices.
+    shares: [Register; 2],
+    spans: [Spans; 3],
 }
 
-impl<S: Simd> Footprint<S> {
-    /// The footprint of vector `v` in the levels `numbers`: two texels wide where `linear`, and else one.
-    #[inline(always)]
-    pub fn new(taps: &Taps, v: usize, numbers: U32<S>, linear: Bool<S>) -> Footprint<S> {
-        let simd = numbers.simd;
-        outline!(simd, {
-            let level = taps.view.level(numbers);
-            let mut spans = [Span::nearest(F32::splat(simd, 0.0)); 3];
-            spans[2].index = [taps.slice(simd, v).as_i32(); 2];
-            for (axis, span) in spans.iter_mut().enumerate().take(taps.view.view_type.axes()) {
-                *span = Self::span(taps, v, axis, level.extent[axis].as_i32(), linear);
+/// One square for each of the `live` lanes.
+#[derive(Clone, Copy)]
+pub(super) struct Square<'a> {
+    footprint: &'a Footprint,
+    /// Which of the two slices along the third axis it lies in.
+    side: usize,
+    pub live: Mask,
+    /// It has been preceded by none.
+    pub is_first: bool,
+    /// 1 if every lane's weight is all in the first corner, and else 4.
+    pub corners: usize,
+}
+
+impl Footprint {
+    pub const ZERO: Footprint =
+        Footprint { levels: Register::ZERO, shares: [Register::ZERO; 2], spans: [Spans::ZERO; 3] };
+
+    /// Calls `visit` with each square in which some lane has weight.
+    pub fn for_each_square(&mut self, taps: &Taps, live: Mask, mut visit: impl FnMut(Square)) {
+        let corners = if (taps.linear & live).any() { 4 } else { 1 };
+        let mut live = live;
+        for step in 0..2 {
+            let blends = self.choose_levels(taps, step, live);
+            let deep = self.place(taps, live);
+            visit(Square { footprint: self, side: 0, live, is_first: step == 0, corners });
+            if deep.any() {
+                visit(Square { footprint: self, side: 1, live: deep, is_first: false, corners });
             }
-            Footprint { level, spans }
+            live &= blends;
+            if live.is_empty() {
+                break;
+            }
+        }
+    }
+
+    /// Takes the finer level of each lane in step 0 and the coarser in step 1. Returns the lanes that blend the two.
+    fn choose_levels(&mut self, taps: &Taps, step: i32, live: Mask) -> Mask {
+        dispatch!(taps.view.isa, simd => {
+            let (wanted, step, mut blends) = (taps.levels, step, Mask::NONE);
+            for v in live.vectors() {
+                let fixed = wanted[v].i32(simd);
+                let coarser_weight = fraction_of(fixed);
+                self.levels[v].set((fixed >> WEIGHT_BITS) + step);
+                if step == 0 {
+                    blends.set(v, coarser_weight.simd_gt(0.0));
+                    self.shares[0][v].set(F32::splat(simd, 1.0) - coarser_weight);
+                } else {
+                    self.shares[0][v].set(coarser_weight);
+                }
+            }
+            blends
         })
     }
 
-    #[inline(always)]
-    fn span(taps: &Taps, v: usize, axis: usize, size: I32<S>, linear: Bool<S>) -> Span<S> {
-        let simd = size.simd;
-        let coordinate = taps.place[axis][v].f32(simd);
-        let mode = taps.sampler.address[axis];
-        let position = if taps.is_seamless() {
-            exact::clamp(coordinate, 0.0, 1.0) * size.to_float::<F32<S>>()
-        } else {
-            axis::position(
-                coordinate,
-                if taps.sampler.unnormalized { F32::splat(simd, 1.0) } else { size.to_float() },
-                mode,
-            )
-        };
-        let offset = match taps.offset {
-            Offset::Constant(offset) => I32::splat(simd, offset[axis]),
-            Offset::PerLane(offset) => offset[axis][v].i32(simd),
-        };
-        let offset = offset.max(I32::splat(simd, -LARGEST_OFFSET)).min(I32::splat(simd, LARGEST_OFFSET));
-
-        let (between, nearest) = (Span::linear(position), Span::nearest(position));
-        let index = array_of!(2, side => if taps.is_seamless() {
-            linear.select(between.index[side], nearest.index[side].min(size - 1))
-        } else {
-            axis::wrap(linear.select(between.index[side], nearest.index[side]) + offset, size, mode)
-        });
-        Span { index, fraction: linear.select(between.fraction, nearest.fraction) }
-    }
-
-    #[inline(always)]
-    pub fn weight(&self, corner: usize) -> F32<S> {
-        self.spans[0].weight(corner & 1) * self.spans[1].weight(corner >> 1 & 1) * self.spans[2].weight(corner >> 2)
-    }
-
-    /// The texels at `corner` for the `live` lanes of vector `v`, with borders put in and depths compared.
-    #[inline(always)]
-    pub fn texels(&self, taps: &Taps, v: usize, corner: usize, live: u16) -> Texels<S> {
-        let simd = self.level.offset.simd;
-        outline!(simd, {
-            let mut index = array_of!(3, axis => self.spans[axis].index[corner >> axis & 1].as_u32());
-            if taps.is_seamless() && self.level.contains(index).any_false() {
-                index = cube::cross_edge(index, self.level.extent[0]);
-            }
-            let inside = self.level.contains(index);
-            let mut texels = taps.view.texels(&self.level, index, live & inside.to_bitmask() as u16);
-            if inside.any_false() {
-                let border = taps.border();
-                texels = array_of!(4, c => inside.select(texels[c], U32::splat(simd, border[c])));
-            }
-            if let Some(reference) = taps.reference {
-                texels[0] = taps.compare(reference[v].f32(simd), texels[0].as_f32()).as_u32();
-            }
-            texels
-        })
+    /// Finds the texels along all three axes, and returns the lanes where a second slice has weight.
+    fn place(&mut self, taps: &Taps, live: Mask) -> Mask {
+        let (view, axes) = (taps.view, taps.view.view_type.axes());
+        for (axis, spans) in self.spans.iter_mut().enumerate().take(axes) {
+            spans.place(taps, axis, &self.levels, live);
+        }
+        let [_, rows, slices] = &mut self.spans;
+        if axes == 1 {
+            *rows = Spans::ZERO;
+        }
+        let mut deep = Mask::NONE;
+        if taps.has_slices() {
+            dispatch!(view.isa, simd => for v in live.vectors() {
+                if axes == 3 {
+                    let share = self.shares[0][v].f32(simd);
+                    array_of!(2, side => self.shares[side][v].set(share * slices.weight(simd, v, side)));
+                    deep.set(v, slices.weight(simd, v, 1).simd_gt(0.0));
+                } else {
+                    slices.index[0][v].set(nearest_layer(taps.place[2][v].f32(simd), view.levels.extent[2].0[0]));
+                }
+            });
+        }
+        deep & live
     }
 }
 
-impl Taps<'_> {
+impl Square<'_> {
     #[inline(always)]
-    fn is_seamless(&self) -> bool {
-        self.view.view_type.is_cube() && self.sampler.seamless_cubes
+    pub fn levels(&self) -> &Register {
+        &self.footprint.levels
     }
 
-    /// The border colour, within the range of the view's format (`#textures-texel-replacement`).
-    fn border(&self) -> [u32; 4] {
-        let format = self.view.description;
-        if !self.sampler.address.contains(&AddressMode::ClampToBorder) {
-            return [0; 4];
+    #[inline(always)]
+    pub fn level<S: Simd>(&self, simd: S, taps: &Taps, v: usize) -> Level<S> {
+        taps.view.level(self.footprint.levels[v].u32(simd))
+    }
+
+    /// The column or row of the texels on one `side` of the square.
+    #[inline(always)]
+    pub fn index_along<S: Simd>(&self, simd: S, v: usize, axis: usize, side: usize) -> U32<S> {
+        self.footprint.spans[axis].index[side][v].u32(simd)
+    }
+
+    #[inline(always)]
+    pub fn slice<S: Simd>(&self, simd: S, taps: &Taps, v: usize) -> U32<S> {
+        if taps.has_slices() { self.index_along(simd, v, 2, self.side % 2) } else { U32::splat(simd, 0) }
+    }
+
+    /// The texel at `corner`, which is outside `level` only if it is part of a border.
+    #[inline(always)]
+    pub fn index<S: Simd>(&self, taps: &Taps, v: usize, level: &Level<S>, corner: usize) -> [U32<S>; 3] {
+        let simd = level.offset.simd;
+        let [x, y] = array_of!(2, axis => self.index_along(simd, v, axis, corner >> axis & 1));
+        let index = [x, y, self.slice(simd, taps, v)];
+        if taps.is_seamless() && x.max(y).simd_ge(level.extent[0]).any_true() {
+            return outline!(simd, cube::cross_edge(index, level.extent[0]));
         }
-        let clamped = |low: f32, high| self.sampler.border.map(|bits| f32::from_bits(bits).clamp(low, high).to_bits());
-        match format.numeric {
-            Numeric::Unorm | Numeric::Srgb => clamped(0.0, 1.0),
-            Numeric::Snorm => clamped(-1.0, 1.0),
-            Numeric::Ufloat => clamped(0.0, f32::INFINITY),
-            Numeric::Uint | Numeric::Sint => {
-                self.view.format.decode_one(self.view.format.encode_one(self.sampler.border))
-            }
-            _ => self.sampler.border,
-        }
+        index
+    }
+
+    /// The weight of `corner` within the square.
+    #[inline(always)]
+    pub fn weight<S: Simd>(&self, simd: S, v: usize, corner: usize) -> F32<S> {
+        let [columns, rows, _] = &self.footprint.spans;
+        columns.weight(simd, v, corner & 1) * rows.weight(simd, v, corner >> 1)
+    }
+
+    /// The weight of the square within the whole footprint.
+    #[inline(always)]
+    pub fn shares(&self) -> &Register {
+        &self.footprint.shares[self.side]
     }
 }

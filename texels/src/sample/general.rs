@@ -1,74 +1,86 @@
-//! The filter that handles everything: visit each texel that has any weight, and combine them.
+//! The filter that handles everything: decode each texel that has any weight, and combine them.
 
 use lanes::prelude::*;
 
 use super::Taps;
-use super::footprint::Footprint;
+use super::footprint::Square;
+use crate::codec::Texels;
 use crate::view::Source;
-use crate::{Filter, Reduction};
+use crate::{Numeric, Reduction};
 
-pub(super) fn filter(taps: &Taps, live: Mask, out: &mut [Register; 4]) {
-    let linear_if = |filter, lanes: Mask| if filter == Filter::Linear { lanes } else { Mask::NONE };
-    let minified = taps.detail.minified;
-    let linear = linear_if(taps.sampler.min_filter, minified) | linear_if(taps.sampler.mag_filter, !minified);
-    let linear = if taps.view.description.numeric.is_integer() { Mask::NONE } else { linear };
-    dispatch!(taps.view.isa, simd => for v in live.vectors() {
-        let result = filter_vector(simd, taps, v, live[v], linear[v]);
-        for (register, channel) in out.iter_mut().zip(taps.channels) {
-            if let Some(channel) = channel {
-                register[v].set(result[channel % 4]);
-            }
-        }
-    });
-}
-
-#[inline(always)]
-fn filter_vector<S: Simd>(simd: S, taps: &Taps, v: usize, live: u16, linear: u16) -> [F32<S>; 4] {
-    let corners = if linear & live == 0 { 1 } else { 1 << taps.view.view_type.axes() };
-    let (finer, coarser_weight) = taps.detail.split(simd, v);
-    let mut result = [F32::splat(simd, 0.0); 4];
-    let mut started = Bool::splat(simd, false);
-    for step in 0..2 {
-        let level_weight = if step == 0 { -coarser_weight + 1.0 } else { coarser_weight };
-        if level_weight.simd_gt(0.0).to_bitmask() as u16 & live == 0 {
-            continue;
-        }
-        let footprint = Footprint::new(taps, v, finer + step, condition(simd, linear));
-        for corner in 0..corners {
+/// Adds the texels of `square` to the results in `out`.
+pub(super) fn filter(taps: &Taps, square: &Square, out: &mut [Register; 4]) {
+    dispatch!(taps.view.isa, simd => for v in square.live.vectors() {
+        for corner in 0..square.corners {
             // A texel without weight must not count at all: it might be infinite, or the smallest.
-            let weight = footprint.weight(corner) * level_weight;
-            let counts = weight.simd_gt(0.0);
-            let readers = counts.to_bitmask() as u16 & live;
+            let weight = square.weight(simd, v, corner) * square.shares()[v].f32(simd);
+            let readers = weight.simd_gt(0.0).to_bitmask() as u16 & square.live[v];
             if readers == 0 {
                 continue;
             }
-            let texels = footprint.texels(taps, v, corner, readers);
-            for (result, texel) in result.iter_mut().zip(texels) {
-                *result = counts.select(combine(taps, *result, started, texel.as_f32(), weight), *result);
+            let texels = corner_texels(simd, taps, square, v, corner, readers);
+            for channel in taps.channels {
+                let (result, texel) = (&mut out[channel.result % 4][v], texels[channel.source % 4].as_f32());
+                // The very first texel always has weight.
+                let so_far = (!square.is_first || corner != 0).then_some(result.f32(simd));
+                let combined = combine(taps, so_far, texel, weight);
+                result.set(condition(simd, readers).select(combined, so_far.unwrap_or(combined)));
             }
-            started = started | counts;
-        }
-    }
-    result
-}
-
-/// Adds `texel` to a result that holds something already in the `started` lanes.
-#[inline(always)]
-fn combine<S: Simd>(taps: &Taps, result: F32<S>, started: Bool<S>, texel: F32<S>, weight: F32<S>) -> F32<S> {
-    match taps.sampler.reduction {
-        _ if taps.view.description.numeric.is_integer() => texel,
-        Reduction::WeightedAverage => started.select(result + texel * weight, texel * weight),
-        Reduction::Min => started.select(exact::min(result, texel), texel),
-        Reduction::Max => started.select(exact::max(result, texel), texel),
-    }
-}
-
-pub(super) fn gather(taps: &Taps, source: Source, live: Mask, out: &mut [Register; 4]) {
-    const CORNERS: [usize; 4] = [0b10, 0b11, 0b01, 0b00];
-    dispatch!(taps.view.isa, simd => for v in live.vectors() {
-        let footprint = Footprint::new(taps, v, U32::splat(simd, 0), Bool::splat(simd, true));
-        for (register, corner) in out.iter_mut().zip(CORNERS) {
-            register[v].set(source.pick(&footprint.texels(taps, v, corner, live[v])));
         }
     });
+}
+
+#[inline(always)]
+fn combine<S: Simd>(taps: &Taps, so_far: Option<F32<S>>, texel: F32<S>, weight: F32<S>) -> F32<S> {
+    match (taps.sampler.reduction, so_far) {
+        _ if taps.view.description.numeric.is_integer() => texel,
+        (Reduction::WeightedAverage, None) => texel * weight,
+        (Reduction::WeightedAverage, Some(sum)) => sum + texel * weight,
+        (Reduction::Min, Some(least)) => exact::min(least, texel),
+        (Reduction::Max, Some(most)) => exact::max(most, texel),
+        (_, None) => texel,
+    }
+}
+
+/// Puts one channel of each corner of `square` in a register of its own.
+pub(super) fn gather(taps: &Taps, square: &Square, source: Source, out: &mut [Register; 4]) {
+    const CORNERS: [usize; 4] = [0b10, 0b11, 0b01, 0b00];
+    dispatch!(taps.view.isa, simd => for v in square.live.vectors() {
+        for (register, corner) in out.iter_mut().zip(CORNERS) {
+            register[v].set(source.pick(&corner_texels(simd, taps, square, v, corner, square.live[v])));
+        }
+    });
+}
+
+/// The texels at `corner` for the `live` lanes of vector `v`, with borders put in and depths compared.
+#[inline(always)]
+fn corner_texels<S: Simd>(simd: S, taps: &Taps, square: &Square, v: usize, corner: usize, live: u16) -> Texels<S> {
+    outline!(simd, {
+        let level = square.level(simd, taps, v);
+        let index = square.index(taps, v, &level, corner);
+        let inside = level.contains(index);
+        let readers = live & inside.to_bitmask() as u16;
+        let mut texels = taps.view.texels(&level, index, readers);
+        if readers != live {
+            let border = border(taps);
+            texels = array_of!(4, c => inside.select(texels[c], U32::splat(simd, border[c])));
+        }
+        if let Some(reference) = taps.reference {
+            let reference = taps.clamp_reference(reference[v].f32(simd));
+            texels[0] = taps.sampler.compare.apply(reference, texels[0].as_f32()).as_u32();
+        }
+        texels
+    })
+}
+
+/// The border colour, within the range of the view's format (`#textures-texel-replacement`).
+fn border(Taps { view, sampler, .. }: &Taps) -> [u32; 4] {
+    let clamped = |low: f32, high| sampler.border.map(|bits| f32::from_bits(bits).clamp(low, high).to_bits());
+    match view.description.numeric {
+        Numeric::Unorm | Numeric::Srgb => clamped(0.0, 1.0),
+        Numeric::Snorm => clamped(-1.0, 1.0),
+        Numeric::Ufloat => clamped(0.0, f32::INFINITY),
+        Numeric::Uint | Numeric::Sint => view.format.decode_one(view.format.encode_one(sampler.border)),
+        _ => sampler.border,
+    }
 }

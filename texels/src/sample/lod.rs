@@ -8,30 +8,29 @@ use super::anisotropy::Stretch;
 use super::axis::WEIGHT_ONE;
 use super::cube::Face;
 use super::{Lod, Lookup};
-use crate::{Filter, MAX_LOD_BIAS, Sampler, View, WEIGHT_BITS};
+use crate::{Filter, MAX_LOD_BIAS, Sampler, View, ViewType};
 
 /// The levels and the filter for each lane of a batch.
 pub(super) struct Detail {
-    /// A level, with [`WEIGHT_BITS`] fraction bits for the weight of the next.
-    pub level: Register,
-    pub minified: Mask,
+    /// In fixed point.
+    pub levels: Register,
+    minified: Mask,
 }
 
 impl Detail {
-    pub const BASE: Detail = Detail { level: Register::ZERO, minified: Mask::NONE };
+    pub const BASE: Detail = Detail { levels: Register::ZERO, minified: Mask::NONE };
 
-    /// The finer level of vector `v`, and the weight of the one after it.
-    #[inline(always)]
-    pub fn split<S: Simd>(&self, simd: S, v: usize) -> (U32<S>, F32<S>) {
-        let level = self.level[v].u32(simd);
-        (level >> WEIGHT_BITS, (level & (WEIGHT_ONE - 1)).as_i32().to_float::<F32<S>>() * (1.0 / WEIGHT_ONE as f32))
+    pub fn linear_lanes(&self, view: &View, sampler: &Sampler) -> Mask {
+        let can_blend = !view.description.numeric.is_integer();
+        let if_linear = |filter, lanes| if can_blend && filter == Filter::Linear { lanes } else { Mask::NONE };
+        if_linear(sampler.min_filter, self.minified) | if_linear(sampler.mag_filter, !self.minified)
     }
 
     #[inline(always)]
     pub fn set<S: Simd>(&mut self, v: usize, view: &View, sampler: &Sampler, lookup: &Lookup, unbiased: F32<S>) {
         let lod = clamp(sampler, lookup, v, add_bias(sampler, lookup, v, unbiased));
         self.minified.set(v, lod.simd_gt(0.0));
-        self.level[v].set(exact::to_i32_in_range(fma(level_for(view, sampler, lod), WEIGHT_ONE as f32, 0.5)));
+        self.levels[v].set(exact::to_i32_in_range(fma(level_for(view, sampler, lod), WEIGHT_ONE as f32, 0.5)));
     }
 }
 
@@ -44,6 +43,7 @@ pub(super) fn select(view: &View, sampler: &Sampler, lookup: &Lookup, live: Mask
     dispatch!(view.isa, simd => for v in live.vectors() {
         let unbiased = match lookup.lod {
             Lod::Explicit(lod) => lod[v].f32(simd),
+            Lod::Implicit if matches!(view.view_type, ViewType::D2 | ViewType::D2Array) => flat_implicit_lod(simd, view, lookup, v),
             _ => {
                 let [along_x, along_y] = Gradients::of(simd, view, lookup, v).squared_lengths(view);
                 log2_of_root(exact::max(along_x, along_y))
@@ -51,6 +51,18 @@ pub(super) fn select(view: &View, sampler: &Sampler, lookup: &Lookup, live: Mask
         };
         detail.set(v, view, sampler, lookup, unbiased);
     });
+}
+
+/// The commonest case of [`Gradients`], in half the steps: each quad measures its step in x in its left lanes and its
+/// step in y in its right lanes.
+#[inline(always)]
+fn flat_implicit_lod<S: Simd>(simd: S, view: &View, lookup: &Lookup, v: usize) -> F32<S> {
+    let [u, v] = array_of!(2, axis => {
+        let coordinate = lookup.coordinates[axis][v].f32(simd);
+        (quad::shuffle(coordinate, [1, 2, 1, 2]) - quad::shuffle(coordinate, [0; 4])) * view.levels.extent[axis].0[0] as f32
+    });
+    let squares = fma(u, u, v * v);
+    log2_of_root(exact::max(quad::shuffle(squares, [0; 4]), quad::shuffle(squares, [1; 4])))
 }
 
 pub(super) fn query(view: &View, sampler: &Sampler, lookup: &Lookup, live: Mask, out: &mut [Register; 2]) {

@@ -3,26 +3,33 @@
 //! 1. [`cube`] turns a direction into a place on a face.
 //! 2. [`lod`] measures the pixel's footprint, and picks levels and a filter.
 //! 3. [`anisotropy`] spreads several taps along a stretched footprint.
-//! 4. Each tap is filtered: by [`bilinear`] if it has a kernel for the format and sampler, or else by [`general`].
+//! 4. [`footprint`] finds the texels around each tap, one [`axis`] at a time.
+//! 5. They are loaded and combined: by [`fast`] if it serves the format and the sampler, or else by [`general`].
 //!
-//! The choice of kernel never depends on the lanes, so a lane's result never depends on its company in the batch.
+//! Each step is a short loop over the whole batch, which keeps the CPU busier than one long chain for each vector.
+//! The choice of filter never depends on the lanes, so a lane's result never depends on its company in the batch.
 
 mod anisotropy;
 mod axis;
-mod bilinear;
+
 mod cube;
+mod fast;
 mod footprint;
 mod general;
 mod lod;
 mod ycbcr;
 
+use std::cell::RefCell;
+
 use lanes::prelude::*;
 
+use self::fast::Corners;
+use self::footprint::Footprint;
 use self::lod::Detail;
 pub(crate) use self::ycbcr::Planes;
 pub use self::ycbcr::{ColourModel, Conversion};
 use crate::view::Source;
-use crate::{Compare, Numeric, Sampler, View, ViewType, ZERO};
+use crate::{Numeric, Sampler, View, ViewType, ZERO};
 
 /// The operands of a sampling instruction. They are floats unless said otherwise.
 #[derive(Clone, Copy)]
@@ -73,7 +80,7 @@ impl Offset<'_> {
     pub const NONE: Offset<'static> = Offset::Constant([0; 3]);
 }
 
-/// One tap for each lane of a batch: what a filter kernel is given.
+/// One tap for each lane of a batch: what a filter is given.
 #[derive(Clone, Copy)]
 struct Taps<'a> {
     view: &'a View,
@@ -82,9 +89,23 @@ struct Taps<'a> {
     place: [&'a Register; 3],
     offset: Offset<'a>,
     reference: Option<&'a Register>,
-    detail: &'a Detail,
-    /// For each channel of the result that has to be filtered, the channel of the texels that it comes from.
-    channels: [Option<usize>; 4],
+    /// A level, with [`WEIGHT_BITS`](crate::WEIGHT_BITS) fraction bits for the weight of the next.
+    levels: &'a Register,
+    /// The lanes that blend neighbouring texels.
+    linear: Mask,
+    channels: &'a [Route],
+}
+
+/// A channel of the result that has to be filtered, and the channel of the texels that it comes from.
+#[derive(Clone, Copy, Default)]
+struct Route {
+    result: usize,
+    source: usize,
+}
+
+thread_local! {
+    // Kept from call to call, because clearing this much room would cost as much as a lookup.
+    static SCRATCH: RefCell<(Footprint, Corners)> = const { RefCell::new((Footprint::ZERO, Corners::ZERO)) };
 }
 
 impl View {
@@ -93,17 +114,17 @@ impl View {
         if let Some(planes) = &self.planes {
             return planes.sample(sampler, lookup, live, out);
         }
-        let channels = self.fill_constant_channels(lookup.wanted, live, out);
+        let mut routes = [Route::default(); 4];
+        let channels = self.route_channels(lookup.wanted, live, out, &mut routes);
         self.with_taps(sampler, lookup, live, |taps| {
-            let taps = Taps { channels, ..taps };
             if anisotropy::applies(self, sampler, lookup) {
-                anisotropy::filter(&taps, lookup, live, out);
+                anisotropy::filter(&Taps { channels, ..taps }, lookup, live, out);
             } else if lod::matters(self, sampler) {
                 let mut detail = Detail::BASE;
                 lod::select(self, sampler, lookup, live, &mut detail);
-                Taps { detail: &detail, ..taps }.filter(live, out);
+                Taps { channels, ..taps }.at(&detail).filter(live, out);
             } else {
-                taps.filter(live, out);
+                Taps { channels, ..taps }.at(&Detail::BASE).filter(live, out);
             }
         });
     }
@@ -111,7 +132,12 @@ impl View {
     /// Channel `component` of the four texels that a linear filter would read in the first level, in the order
     /// (0,1), (1,1), (1,0), (0,0). The lookup's level of detail is ignored.
     pub fn gather(&self, sampler: &Sampler, lookup: &Lookup, component: usize, live: Mask, out: &mut [Register; 4]) {
-        self.with_taps(sampler, lookup, live, |taps| general::gather(&taps, self.sources[component % 4], live, out));
+        let source = self.sources[component % 4];
+        self.with_taps(sampler, lookup, live, |taps| {
+            SCRATCH.with_borrow_mut(|(footprint, _)| {
+                footprint.for_each_square(&taps, live, |square| general::gather(&taps, &square, source, out));
+            });
+        });
     }
 
     /// What `OpImageQueryLod` returns: the level that would be read, and the level of detail before clamping.
@@ -119,7 +145,7 @@ impl View {
         lod::query(self, sampler, lookup, live, out);
     }
 
-    /// Calls `then` with taps in the first level, at the place that the lookup's coordinates mean.
+    /// Calls `then` with linear taps in the first level, at the place that the lookup's coordinates mean.
     fn with_taps(&self, sampler: &Sampler, lookup: &Lookup, live: Mask, then: impl FnOnce(Taps)) {
         let Lookup { coordinates: [first, second, third, _], offset, reference, .. } = *lookup;
         let on_face;
@@ -133,50 +159,60 @@ impl View {
                 on_face.each_ref()
             }
         };
-        then(Taps { view: self, sampler, place, offset, reference, detail: &Detail::BASE, channels: [None; 4] });
+        then(Taps { view: self, sampler, place, offset, reference, levels: &ZERO, linear: Mask::ALL, channels: &[] });
     }
 
-    /// Writes the `wanted` channels that do not depend on texels, and returns the sources of the others.
-    fn fill_constant_channels(&self, wanted: u8, live: Mask, out: &mut [Register; 4]) -> [Option<usize>; 4] {
-        std::array::from_fn(|index| match self.sources[index] {
-            _ if wanted >> index & 1 == 0 => None,
-            Source::Channel(channel) => Some(channel),
-            Source::Constant(bits) => {
-                live.vectors().for_each(|v| out[index][v] = Vector::splat(bits));
-                None
+    /// Writes the `wanted` channels that do not depend on texels, and lists the others in `routes`.
+    fn route_channels<'a>(
+        &self,
+        wanted: u8,
+        live: Mask,
+        out: &mut [Register; 4],
+        routes: &'a mut [Route; 4],
+    ) -> &'a [Route] {
+        let mut count = 0;
+        for result in Bits(u64::from(wanted) & 0b1111) {
+            match self.sources[result] {
+                Source::Constant(bits) => live.vectors().for_each(|v| out[result][v] = Vector::splat(bits)),
+                Source::Channel(source) => {
+                    routes[count] = Route { result, source };
+                    count += 1;
+                }
             }
-        })
+        }
+        &routes[..count]
     }
 }
 
-impl Taps<'_> {
+impl<'a> Taps<'a> {
+    fn at(self, detail: &'a Detail) -> Taps<'a> {
+        Taps { levels: &detail.levels, linear: detail.linear_lanes(self.view, self.sampler), ..self }
+    }
+
     fn filter(&self, live: Mask, out: &mut [Register; 4]) {
-        bilinear::kernel_for(self).unwrap_or(general::filter)(self, live, out);
+        let is_fast = fast::applies(self);
+        SCRATCH.with_borrow_mut(|(footprint, corners)| {
+            footprint.for_each_square(self, live, |square| match is_fast {
+                true => corners.filter(self, &square, out),
+                false => general::filter(self, &square, out),
+            });
+        });
     }
 
-    /// The slice that an array's layer coordinate means.
     #[inline(always)]
-    fn slice<S: Simd>(&self, simd: S, v: usize) -> U32<S> {
-        nearest_layer(self.place[2][v].f32(simd), self.view.levels.extent[2].0[0])
+    fn is_seamless(&self) -> bool {
+        self.view.view_type.is_cube() && self.sampler.seamless_cubes
     }
 
-    /// 1.0 where the comparison of `reference` with `depth` holds, and 0.0 elsewhere.
     #[inline(always)]
-    fn compare<S: Simd>(&self, reference: F32<S>, depth: F32<S>) -> F32<S> {
-        let simd = depth.simd;
-        let is_unorm = self.view.description.numeric == Numeric::Unorm;
-        let reference = if is_unorm { exact::clamp(reference, 0.0, 1.0) } else { reference };
-        let holds = match self.sampler.compare {
-            Compare::Never => Bool::splat(simd, false),
-            Compare::Less => reference.simd_lt(depth),
-            Compare::Equal => reference.simd_eq(depth),
-            Compare::LessOrEqual => reference.simd_le(depth),
-            Compare::Greater => reference.simd_gt(depth),
-            Compare::NotEqual => !reference.simd_eq(depth),
-            Compare::GreaterOrEqual => reference.simd_ge(depth),
-            Compare::Always => Bool::splat(simd, true),
-        };
-        holds.select(F32::splat(simd, 1.0), F32::splat(simd, 0.0))
+    fn has_slices(&self) -> bool {
+        !matches!(self.view.view_type, ViewType::D1 | ViewType::D2)
+    }
+
+    /// A reference is compared within the range that the format can hold.
+    #[inline(always)]
+    fn clamp_reference<S: Simd>(&self, reference: F32<S>) -> F32<S> {
+        if self.view.description.numeric == Numeric::Unorm { exact::clamp(reference, 0.0, 1.0) } else { reference }
     }
 }
 

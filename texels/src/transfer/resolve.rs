@@ -20,11 +20,12 @@ pub enum ResolveMode {
 pub fn resolve(workers: Workers, source: Volume, target: Volume, mode: ResolveMode) {
     let target = target.region([0; 3], source.extent);
     let format = source.format;
-    let has_byte_channels = format.channels.iter().all(|channel| matches!(channel.bits, 0 | 8));
     match mode {
         ResolveMode::SampleZero => super::copy(workers, source, target),
         ResolveMode::Average if format.numeric.is_integer() => super::copy(workers, source, target),
-        ResolveMode::Average if format.numeric == Numeric::Unorm && has_byte_channels && format == target.format => {
+        ResolveMode::Average
+            if format.numeric == Numeric::Unorm && format.has_byte_channels() && format == target.format =>
+        {
             workers.for_each_row(
                 &target,
                 4,

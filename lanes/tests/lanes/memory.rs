@@ -1,0 +1,64 @@
+//! Windows, gathers and masks keep to their bounds.
+
+use lanes::prelude::*;
+
+use crate::{everywhere, kernel, words};
+
+/// 40 bytes that count up from 10, in the middle of a larger allocation.
+fn counting_window() -> Memory {
+    Memory::leak_copy(&(0..100).collect::<Vec<u8>>()).window(10, 40)
+}
+
+#[test]
+fn accesses_that_cross_the_end_are_refused() {
+    let memory = counting_window();
+    assert_eq!(memory.load::<[u8; 4]>(36), Some([46, 47, 48, 49]));
+    assert_eq!([37, usize::MAX].map(|offset| memory.load::<u32>(offset)), [None; 2]);
+    assert!(!memory.store(39, 0u16) && !memory.write(30, &[0u32; 3]));
+    assert_eq!([memory.window(30, 100).len(), memory.skip(usize::MAX).len()], [10, 0]);
+    assert!(memory.atomic_u32(2).is_some() && memory.atomic_u32(3).is_none() && memory.atomic_u32(38).is_none());
+    assert_eq!(memory.to_vec(), (10..50).collect::<Vec<u8>>());
+}
+
+#[test]
+fn fill_repeats_any_pattern_up_to_the_end() {
+    for size in 1..=32 {
+        let (whole, pattern) = (Memory::leak(300), (1..=size).collect::<Vec<u8>>());
+        whole.window(0, 203).fill(&pattern);
+        let expected: Vec<u8> = pattern.iter().copied().cycle().take(203).chain([0; 97]).collect();
+        assert_eq!(whole.to_vec(), expected, "pattern of {size}");
+    }
+}
+
+#[test]
+fn gathers_never_leave_the_window() {
+    let memory = counting_window();
+    let inputs: Vec<_> = (0..48).chain([1 << 31, u32::MAX]).chain(words(1).take(50)).map(|offset| [offset]).collect();
+    let word = |offset: u32| memory.load::<u32>(offset as usize).unwrap_or(0);
+    let expect = |lane: &dyn Fn(u32) -> u32| inputs.iter().map(|&[offset]| lane(offset)).collect::<Vec<_>>();
+    assert_eq!(everywhere(&inputs, kernel!(|at| memory.gather(at.as_u32()))), expect(&word));
+    assert_eq!(everywhere(&inputs, kernel!(|at| Memory::EMPTY.gather(at.as_u32()))), expect(&|_| 0));
+    for half in 0..2 {
+        let pairs = everywhere(&inputs, kernel!(|at| memory.gather_pairs_clamped(at.as_u32())[half]));
+        assert_eq!(pairs, expect(&|offset| word(offset.min(32) + 4 * half as u32)));
+    }
+}
+
+#[test]
+fn tables_and_bytes_are_picked_per_lane() {
+    let inputs: Vec<_> = (0..20).chain(words(2).take(60)).map(|index| [index]).collect();
+    let table = Vector(std::array::from_fn(|lane| 100 + lane as u32));
+    let expect = |lane: fn(u32) -> u32| inputs.iter().map(|&[index]| lane(index)).collect::<Vec<_>>();
+    assert_eq!(everywhere(&inputs, kernel!(|i| lanes::lookup(&table.0, i.as_u32()))), expect(|i| 100 + i.min(15)));
+    assert_eq!(everywhere(&inputs, kernel!(|i| lanes::permute(&table, i.as_u32()))), expect(|i| 100 + i % 16));
+    assert_eq!(everywhere(&inputs, kernel!(|i| lanes::byte(i.as_u32(), 2))), expect(|i| i >> 16 & 0xff));
+}
+
+#[test]
+fn masks_list_their_lanes_and_vectors() {
+    let mut mask = Mask::first(18) & !Mask::first(16);
+    mask.insert(BATCH - 1);
+    assert_eq!(mask.lanes().collect::<Vec<_>>(), [16, 17, BATCH - 1]);
+    assert_eq!(mask.vectors().collect::<Vec<_>>(), [1, VECTORS - 1]);
+    assert_eq!(Mask::first(usize::MAX), Mask::ALL);
+}

@@ -1,0 +1,75 @@
+//! The cost of one lookup, for the formats and samplers that programs use most.
+//!
+//! Each case textures a 64x64 tile with a slightly turned, slightly shrunk image, as a rasterizer would ask for it.
+
+use std::hint::black_box;
+
+use criterion::{Criterion, Throughput, criterion_group, criterion_main};
+use lanes::prelude::*;
+use texels::{AddressMode, Compare, Filter, Format, Image, Layout, Lookup, Sampler, Shape, View, ViewShape, ViewType};
+
+const TILE: usize = 64;
+const SIZE: u32 = 512;
+
+/// s, t and a third coordinate for each batch of the tile.
+fn tile_coordinates() -> Vec<[Register; 3]> {
+    let coordinate = |batch: usize, [along_x, along_y, start]: [f32; 3]| {
+        Register::from_fn(|lane| {
+            let quad = (batch * BATCH + lane) / 4;
+            let (x, y) = (quad % (TILE / 2) * 2 + lane % 2, quad / (TILE / 2) * 2 + lane / 2 % 2);
+            (start + (x as f32 * along_x + y as f32 * along_y) / SIZE as f32).to_bits()
+        })
+    };
+    let axes = [[1.3, 0.4, 0.1], [-0.2, 4.1, 0.2], [0.0, 0.1, 0.9]];
+    (0..TILE * TILE / BATCH).map(|batch| axes.map(|axis| coordinate(batch, axis))).collect()
+}
+
+fn view(view_type: ViewType, format: Format, levels: u32) -> View {
+    let layers = if view_type.is_cube() { 6 } else { 1 };
+    let layout = Layout::new(Shape { levels, layers, ..Shape::flat(format, SIZE, SIZE) }).expect("a small image");
+    // Under this mask, every float is an ordinary one.
+    let noise = (0..layout.size() as u32 / 4).map(|index| index.wrapping_mul(0x9e37_79b1) & 0x3bff_3bff | 0x3000_3000);
+    let image = Image::new(layout, Memory::leak_copy(&noise.collect::<Vec<_>>()));
+    View::new(Isa::best(), &image, &ViewShape::whole(view_type, format)).expect("the whole image")
+}
+
+fn sampling(criterion: &mut Criterion) {
+    use Format::*;
+    let linear = Sampler::new(Filter::Linear);
+    let clamped = Sampler { address: [AddressMode::ClampToEdge; 3], ..linear };
+    let cases = [
+        ("nearest_rgba8", view(ViewType::D2, R8G8B8A8_UNORM, 1), Sampler::new(Filter::Nearest), 0b1111),
+        ("bilinear_r8", view(ViewType::D2, R8_UNORM, 1), clamped, 0b1),
+        ("bilinear_rgba8", view(ViewType::D2, R8G8B8A8_UNORM, 1), clamped, 0b1111),
+        ("bilinear_rgba16f", view(ViewType::D2, R16G16B16A16_SFLOAT, 1), clamped, 0b111),
+        ("bilinear_rgba32f", view(ViewType::D2, R32G32B32A32_SFLOAT, 1), clamped, 0b1111),
+        ("bilinear_bc1", view(ViewType::D2, BC1_RGB_UNORM_BLOCK, 1), linear, 0b111),
+        ("trilinear_rgba8", view(ViewType::D2, R8G8B8A8_UNORM, 10), linear, 0b1111),
+        ("trilinear_srgb", view(ViewType::D2, R8G8B8A8_SRGB, 10), linear, 0b111),
+        ("trilinear_cube", view(ViewType::Cube, R8G8B8A8_UNORM, 10), linear, 0b111),
+        (
+            "anisotropic_rgba8",
+            view(ViewType::D2, R8G8B8A8_UNORM, 10),
+            Sampler { max_anisotropy: 16.0, ..linear },
+            0b1111,
+        ),
+        ("shadow_d16", view(ViewType::D2, D16_UNORM, 1), Sampler { compare: Compare::LessOrEqual, ..clamped }, 0b1),
+    ];
+    let (tile, mut out) = (tile_coordinates(), [Register::ZERO; 4]);
+    let mut group = criterion.benchmark_group("sample");
+    group.throughput(Throughput::Elements((TILE * TILE) as u64));
+    for (name, view, sampler, wanted) in cases {
+        group.bench_function(name, |bencher| {
+            bencher.iter(|| {
+                for [s, t, r] in &tile {
+                    let reference = (sampler.compare != Compare::Never).then_some(r);
+                    view.sample(&sampler, &Lookup { wanted, reference, ..Lookup::at(&[s, t, r]) }, Mask::ALL, &mut out);
+                    black_box(&out);
+                }
+            })
+        });
+    }
+}
+
+criterion_group!(benches, sampling);
+criterion_main!(benches);

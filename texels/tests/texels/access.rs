@@ -1,0 +1,63 @@
+//! Unfiltered reads and writes, inside and outside their bounds.
+
+use lanes::prelude::*;
+use texels::{Format, Image, Position, Shape, Swizzle, View, ViewShape, ViewType, ZERO};
+
+use crate::{colour, everywhere, flat_image_of, repeating};
+
+fn at<'a>(x: &'a Register, y: &'a Register) -> Position<'a> {
+    Position { coordinates: [x, y, &ZERO], level: &ZERO, sample: &ZERO }
+}
+
+#[test]
+fn a_fetch_outside_gives_zero_and_is_reported() {
+    let image = flat_image_of(Format::R8G8_UNORM, 2, &[[0u8, 51], [102, 153], [204, 255], [255, 0]]);
+    let (x, y, level) = (repeating(&[1, 2, -1, 0]), repeating(&[0, 0, 1, 1]), repeating(&[0, 0, 0, 16]));
+    let out = everywhere(&image, ViewType::D2, |view, out| {
+        assert_eq!(view.fetch(&Position { level: &level, ..at(&x, &y) }, Mask::first(4), out)[0], 0b1110);
+    });
+    assert_eq!(colour(&out, 0), [0.4, 0.6, 0.0, 1.0]);
+    assert!((1..4).all(|lane| colour(&out, lane) == [0.0, 0.0, 0.0, 1.0]));
+}
+
+#[test]
+fn views_swizzle_after_filling_in_missing_channels() {
+    let image = flat_image_of(Format::R8G8_UINT, 1, &[[5u8, 6]]);
+    let swizzle = [Swizzle::G, Swizzle::A, Swizzle::Zero, Swizzle::R];
+    let view =
+        View::new(Isa::best(), &image, &ViewShape { swizzle, ..ViewShape::whole(ViewType::D2, Format::R8G8_UINT) });
+    let mut out = [Register::ZERO; 4];
+    view.unwrap().fetch(&at(&ZERO, &ZERO), Mask::ALL, &mut out);
+    assert_eq!(out.map(|channel| channel.lanes()[0]), [6, 1, 0, 5]);
+}
+
+#[test]
+fn each_sample_and_layer_keeps_what_was_written_to_it() {
+    let image = Image::leak(Shape { layers: 2, samples: 4, ..Shape::flat(Format::R16_UINT, 4, 4) }).unwrap();
+    let [x, y, layer, sample] =
+        [(0, 4), (2, 4), (4, 2), (5, 4)].map(|(shift, count)| Register::from_fn(|lane| (lane as u32 >> shift) % count));
+    let position = Position { coordinates: [&x, &y, &layer], level: &ZERO, sample: &sample };
+    let values = Register::from_fn(|lane| 1000 + lane as u32);
+    let out = everywhere(&image, ViewType::D2Array, |view, out| {
+        assert_eq!(view.write(&position, [&values; 4], Mask::ALL), Mask::NONE);
+        assert_eq!(view.write(&Position { sample: &values, ..position }, [&ZERO; 4], Mask::ALL), Mask::ALL);
+        view.fetch(&position, Mask::ALL, out);
+    });
+    assert_eq!(out[0], values);
+}
+
+#[test]
+fn the_last_bytes_of_a_buffer_are_readable_but_nothing_after() {
+    let buffer = Memory::leak_copy(&[1u8, 2, 3, 4, 5, 6, 7, 8]).window(0, 7);
+    for isa in Isa::available() {
+        let mut out = [Register::ZERO; 4];
+        let outside =
+            texels::fetch_attribute(isa, Format::R8G8B8_UINT, buffer, &repeating(&[1, 4, 5]), Mask::first(3), &mut out);
+        assert_eq!(outside[0], 0b100);
+        assert_eq!(
+            [0, 1, 2].map(|lane| out.map(|channel| channel.lanes()[lane])),
+            [[2, 3, 4, 1], [5, 6, 7, 1], [0, 0, 0, 1]]
+        );
+        assert_eq!(View::buffer(isa, Format::R8G8_UINT, buffer).size(0)[0], 3);
+    }
+}

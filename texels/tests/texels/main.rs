@@ -1,0 +1,80 @@
+//! Expected values are worked out here, in plain scalar code, and every instruction set has to give the same bits.
+
+mod access;
+mod blocks;
+mod formats;
+mod oracle;
+mod sampling;
+mod transfer;
+
+use lanes::prelude::*;
+use texels::{Aspect, Format, Image, Layout, Shape, View, ViewShape, ViewType};
+
+/// A repeatable source of test data.
+struct Random(u64);
+
+impl Random {
+    fn word(&mut self) -> u32 {
+        self.0 = self.0.wrapping_add(0x9e37_79b9_7f4a_7c15);
+        ((self.0 ^ self.0 >> 29).wrapping_mul(0xbf58_476d_1ce4_e5b9) >> 32) as u32
+    }
+
+    fn pick<T: Copy>(&mut self, choices: &[T]) -> T {
+        choices[self.word() as usize % choices.len()]
+    }
+
+    /// Multiples of 1/1024 from `low` to `high`: on them the sampler's float arithmetic is exact.
+    fn floats(&mut self, low: f32, high: f32) -> Register {
+        let steps = ((high - low) * 1024.0) as u32;
+        Register::from_fn(|_| (low + (self.word() % steps) as f32 / 1024.0).to_bits())
+    }
+
+    /// An image of any bits at all, masked by `mask`.
+    fn image(&mut self, shape: Shape, mask: u32) -> Image {
+        let layout = Layout::new(shape).unwrap();
+        let words: Vec<u32> = (0..layout.size() / 4).map(|_| self.word() & mask).collect();
+        Image::new(layout, Memory::leak_copy(&words))
+    }
+}
+
+/// An image of one level whose texels, or blocks, are `values` in reading order.
+fn image_of<T: bytemuck::Pod>(shape: Shape, values: &[T]) -> Image {
+    Image::new(Layout::new(Shape { linear: true, ..shape }).unwrap(), padded(bytemuck::cast_slice(values)))
+}
+
+fn padded(bytes: &[u8]) -> Memory {
+    Memory::leak_copy(&[bytes, &[0; 128]].concat())
+}
+
+fn flat_image_of<T: bytemuck::Pod>(format: Format, width: u32, values: &[T]) -> Image {
+    let height = size_of_val(values) / format.bytes / width.div_ceil(format.block[0]) as usize;
+    image_of(Shape::flat(format, width, height as u32 * format.block[1]), values)
+}
+
+/// The texels of the first level, in reading order.
+fn contents<T: bytemuck::Pod>(image: &Image) -> Vec<T> {
+    let surface = image.level(Aspect::Colour, 0).unwrap().surface(0, 0);
+    let bytes: Vec<u8> = (0..surface.height).flat_map(|y| surface.row(y).to_vec()).collect();
+    bytes.chunks_exact(size_of::<T>()).map(bytemuck::pod_read_unaligned).collect()
+}
+
+/// Runs `lookup` on a view of all of `image` with each instruction set, and returns the result that they agree on.
+fn everywhere(image: &Image, view_type: ViewType, lookup: impl Fn(&View, &mut [Register; 4])) -> [Register; 4] {
+    let mut results = Isa::available().map(|isa| {
+        let mut out = [Register::ZERO; 4];
+        lookup(&View::new(isa, image, &ViewShape::whole(view_type, image.shape().format)).unwrap(), &mut out);
+        out
+    });
+    let baseline = results.next().unwrap();
+    assert!(results.all(|result| result == baseline), "instruction sets disagree on {:?}", image.shape());
+    baseline
+}
+
+/// A register that repeats `values`.
+fn repeating<T: bytemuck::Pod>(values: &[T]) -> Register {
+    Register::from_fn(|lane| bytemuck::cast(values[lane % values.len()]))
+}
+
+fn colour(out: &[Register; 4], lane: usize) -> [f32; 4] {
+    out.each_ref().map(|channel| channel.floats()[lane])
+}

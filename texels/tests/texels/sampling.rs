@@ -1,0 +1,233 @@
+//! Filtered lookups: random ones against the oracle, and hand-made ones for what it does not cover.
+
+use lanes::prelude::*;
+use texels::{AddressMode, ColourModel, Compare, Conversion, Filter, Format, Image, Lod, Lookup, Offset, Reduction};
+use texels::{Numeric, Sampler, Shape, Swizzle, View, ViewShape, ViewType};
+
+use crate::oracle::Oracle;
+use crate::{Random, colour, everywhere, flat_image_of, image_of, repeating};
+
+/// Keeps floats of 16 and 32 bits within ±2.
+const TAME_FLOATS: u32 = 0xbfff_bfff;
+
+fn random_sampler(random: &mut Random, common: bool) -> Sampler {
+    use AddressMode::*;
+    let filters = [Filter::Linear, Filter::Nearest];
+    let modes = [Repeat, ClampToEdge, MirroredRepeat, ClampToBorder, MirrorClampToEdge];
+    let reductions = [Reduction::WeightedAverage, Reduction::WeightedAverage, Reduction::Min, Reduction::Max];
+    let mag_filter = random.pick(&filters);
+    Sampler {
+        mag_filter,
+        min_filter: if common { mag_filter } else { random.pick(&filters) },
+        address: [(); 3].map(|()| random.pick(if common { &modes[..2] } else { &modes })),
+        reduction: if common { reductions[0] } else { random.pick(&reductions) },
+        lod_bias: random.pick(&[0.0, 0.75]),
+        max_lod: random.pick(&[100.0, 1.25, 0.0]),
+        compare: Compare::Less,
+        border: [0.25f32, 0.5, 0.75, 0.125].map(f32::to_bits),
+        ..Sampler::new(random.pick(&filters))
+    }
+}
+
+fn random_image(random: &mut Random, view_type: ViewType) -> Image {
+    use Format::*;
+    let format = random.pick(&[
+        R8_UNORM,
+        R8G8_UNORM,
+        R8G8B8_UNORM,
+        B8G8R8A8_UNORM,
+        R8G8B8A8_SRGB,
+        A8_UNORM,
+        R5G6B5_UNORM_PACK16,
+        R16G16_SNORM,
+        R16_SFLOAT,
+        R16G16B16A16_SFLOAT,
+        R32_SFLOAT,
+        R32G32B32A32_SFLOAT,
+        D16_UNORM,
+        D24_UNORM_S8_UINT,
+        D32_SFLOAT,
+    ]);
+    let extent = [0, 1, 2].map(|axis| if axis < view_type.axes() { random.pick(&[1, 2, 5, 8, 23, 128]) } else { 1 });
+    let extent: [u32; 3] = [extent[0], extent[1].min(23), extent[2].min(5)];
+    let (levels, layers) = (1 + random.word() % (extent[0].ilog2() + 1), if view_type.is_array() { 3 } else { 1 });
+    random.image(Shape { extent, levels, layers, ..Shape::flat(format, 1, 1) }, TAME_FLOATS)
+}
+
+#[test]
+fn random_lookups_match_the_oracle() {
+    use ViewType::*;
+    let mut random = Random(7);
+    for case in 0..600 {
+        // Half of the cases keep to what the fast kernels serve.
+        let common = case % 2 == 0;
+        let view_type = random.pick(if common { &[D2, D2Array] } else { &[D1, D1Array, D2, D2Array, D3] });
+        let (image, sampler) = (random_image(&mut random, view_type), random_sampler(&mut random, common));
+        let format = image.shape().format;
+        let [s, t, r] = [(); 3].map(|()| random.floats(-2.5, 3.5));
+        let (lod, references) = (random.floats(-1.0, 5.0), random.floats(0.0, 1.0));
+        let offset = random.pick(&[[0; 3], [0; 3], [3, -8, 1]]);
+        let reference = (format.depth_bits != 0 && random.pick(&[true, false])).then_some(&references);
+        let lookup = Lookup {
+            lod: Lod::Explicit(&lod),
+            offset: Offset::Constant(offset),
+            reference,
+            ..Lookup::at(&[&s, &t, &r])
+        };
+        let out = everywhere(&image, view_type, |view, out| view.sample(&sampler, &lookup, Mask::ALL, out));
+
+        let tolerance = if format.numeric == Numeric::Srgb { 3e-3 } else { 1e-6 };
+        for lane in 0..BATCH {
+            let reference = reference.map(|register| register.floats()[lane]);
+            let oracle = Oracle { image: &image, view_type, sampler: &sampler, offset, reference };
+            let expected = oracle.sample([s, t, r].map(|register| register.floats()[lane]), lod.floats()[lane]);
+            let found = colour(&out, lane);
+            let is_close = (0..4).all(|c| (f64::from(found[c]) - expected[c]).abs() <= tolerance);
+            assert!(is_close, "case {case}, lane {lane}: {found:?} for {expected:?}\n{:?}\n{sampler:?}", image.shape());
+        }
+    }
+}
+
+#[test]
+fn a_lane_does_not_depend_on_its_company_even_with_wild_operands() {
+    let mut random = Random(8);
+    for case in 0..300 {
+        let view_type = random.pick(&[ViewType::D2, ViewType::D2, ViewType::D2Array, ViewType::D3, ViewType::Cube]);
+        let mut image = random_image(&mut random, view_type);
+        if view_type.is_cube() {
+            image =
+                random.image(Shape { levels: 3, layers: 6, ..Shape::flat(image.shape().format, 6, 6) }, TAME_FLOATS);
+        }
+        let sampler =
+            Sampler { max_anisotropy: random.pick(&[1.0, 8.0]), ..random_sampler(&mut random, case % 2 == 0) };
+        let [s, t, r] = [(); 3].map(|()| {
+            let tame = random.floats(-1.0, 1.0);
+            Register::from_fn(|lane| match random.word() % 32 {
+                0 => random.word(),
+                1 => random.pick(&[f32::NAN, -f32::NAN, f32::INFINITY, f32::MIN, -1e-30]).to_bits(),
+                _ => tame.lanes()[lane],
+            })
+        });
+        let lookup = Lookup::at(&[&s, &t, &r]);
+        let together = everywhere(&image, view_type, |view, out| view.sample(&sampler, &lookup, Mask::ALL, out));
+        let lane = random.word() as usize % BATCH;
+        let only = Mask::first(lane + 1) & !Mask::first(lane);
+        let alone = everywhere(&image, view_type, |view, out| {
+            let mut all = [Register::ZERO; 4];
+            view.sample(&sampler, &lookup, only, &mut all);
+            *out = all.map(|channel| Register::splat(channel.lanes()[lane]));
+        });
+        assert_eq!(colour(&alone, 0).map(f32::to_bits), colour(&together, lane).map(f32::to_bits), "case {case}");
+    }
+}
+
+#[test]
+fn the_level_of_detail_is_the_logarithm_of_the_longer_step() {
+    let image = Image::leak(Shape { levels: 5, ..Shape::flat(Format::R8_UNORM, 64, 32) }).unwrap();
+    for texels in [0.25, 1.0, 1.3, 1.7, 2.0, 5.0, 100.0] {
+        let (s, t) = (
+            repeating(&[0.0, texels * 0.6 / 64.0, 0.0, 0.0f32]),
+            repeating(&[0.0, texels * 0.8 / 32.0, 0.001, 0.0f32]),
+        );
+        let out = everywhere(&image, ViewType::D2, |view, out| {
+            view.query_lod(
+                &Sampler::new(Filter::Linear),
+                &Lookup::at(&[&s, &t]),
+                Mask::ALL,
+                out.first_chunk_mut().unwrap(),
+            );
+        });
+        let [level, lod, ..] = colour(&out, 3);
+        assert!((lod - texels.log2()).abs() < 1.0 / 1024.0, "{lod} for {texels} texels");
+        assert_eq!(level, lod.clamp(0.0, 4.0));
+    }
+}
+
+#[test]
+fn anisotropy_blurs_only_along_the_long_axis() {
+    // Columns alternate, and the lower levels are left black.
+    let image = Image::leak(Shape { levels: 5, ..Shape::flat(Format::R8_UNORM, 16, 16) }).unwrap();
+    let surface = image.level(texels::Aspect::Colour, 0).unwrap().surface(0, 0);
+    (0..16).for_each(|y| surface.row(y).fill(&[255, 0]));
+    let sample = |max_anisotropy, [dx, dy]: [f32; 2]| {
+        let (s, t) = (repeating(&[0.5, 0.5 + dx, 0.5, 0.5].map(|x| x / 16.0)), repeating(&[0.0, 0.0, dy / 16.0, 0.0]));
+        let sampler = Sampler { max_anisotropy, ..Sampler::new(Filter::Linear) };
+        colour(
+            &everywhere(&image, ViewType::D2, |view, out| {
+                view.sample(&sampler, &Lookup::at(&[&s, &t]), Mask::ALL, out)
+            }),
+            0,
+        )[0]
+    };
+    assert_eq!([sample(1.0, [1.0, 8.0]), sample(8.0, [1.0, 8.0]), sample(8.0, [8.0, 1.0])], [0.0, 1.0, 0.5]);
+}
+
+/// The direction of the centre of each texel of a cube, by the table of `#textures-cube-map-face-selection`.
+fn cube_directions(size: u32) -> Vec<[f32; 3]> {
+    let centre = |index: u32| (2 * index + 1) as f32 / size as f32 - 1.0;
+    let direction = |index: u32| {
+        let (s, t) = (centre(index % size), centre(index / size % size));
+        [[1.0, -t, -s], [-1.0, -t, s], [s, 1.0, t], [s, -1.0, -t], [s, -t, 1.0], [-s, -t, -1.0]]
+            [(index / size / size) as usize]
+    };
+    (0..6 * size * size).map(direction).collect()
+}
+
+#[test]
+fn cubes_are_seamless_across_all_twelve_edges() {
+    // Each texel holds its own direction, so half of each side's last texel gives 7/8 on both long axes.
+    let texels: Vec<_> = cube_directions(4).into_iter().map(|[x, y, z]| [x, y, z, 1.0]).collect();
+    let image = image_of(Shape { layers: 6, ..Shape::flat(Format::R32G32B32A32_SFLOAT, 4, 4) }, &texels);
+    let on_edges = (0..24).map(|edge| {
+        let mut direction = [1.0f32, 1.0, 0.25];
+        (0..3).filter(|bit| edge >> bit & 1 == 1).for_each(|bit| direction[bit] *= -1.0);
+        direction.rotate_left(edge / 8);
+        direction
+    });
+    let mut cases: Vec<_> =
+        on_edges.map(|edge| (edge, edge.map(|c| if c.abs() == 1.0 { c * 0.875 } else { c }))).collect();
+    cases.extend(cube_directions(4).into_iter().map(|centre| (centre, centre)));
+    let [x, y, z] = [0, 1, 2].map(|axis| repeating(&cases.iter().map(|case| case.0[axis] * 3.0).collect::<Vec<_>>()));
+    let lookup = Lookup::at(&[&x, &y, &z]);
+    let out = everywhere(&image, ViewType::Cube, |view, out| {
+        view.sample(&Sampler::new(Filter::Linear), &lookup, Mask::ALL, out)
+    });
+    for (lane, (direction, expected)) in cases.iter().enumerate() {
+        assert_eq!(colour(&out, lane)[..3], *expected, "towards {direction:?}");
+    }
+}
+
+#[test]
+fn gather_goes_anticlockwise_from_the_bottom_left() {
+    let image = flat_image_of(Format::R8G8_UINT, 2, &[[1u8, 10], [2, 20], [3, 30], [4, 40]]);
+    let middle = Register::splat_f32(0.5);
+    let gather = |component| {
+        let (sampler, lookup) = (Sampler::new(Filter::Nearest), Lookup::at(&[&middle, &middle]));
+        everywhere(&image, ViewType::D2, |view, out| view.gather(&sampler, &lookup, component, Mask::ALL, out))
+            .map(|r| r.lanes()[0])
+    };
+    assert_eq!([gather(1), gather(3)], [[30, 40, 20, 10], [1; 4]]);
+}
+
+#[test]
+fn broadcast_red_converts_to_red_from_planes_and_from_pairs() {
+    let [luma, cb, cr] = [63, 102, 240];
+    let planar = Image::leak(Shape::flat(Format::G8_B8R8_2PLANE_420_UNORM, 4, 4)).unwrap();
+    planar.level(texels::Aspect::Plane0, 0).unwrap().memory.fill(&[luma]);
+    planar.level(texels::Aspect::Plane1, 0).unwrap().memory.fill(&[cb, cr]);
+    let pairs = flat_image_of(Format::B8G8R8G8_422_UNORM, 4, &[[cb, luma, cr, luma]; 4]);
+    let conversion = Conversion {
+        model: ColourModel::Bt709,
+        narrow_range: true,
+        swizzle: [Swizzle::Identity; 4],
+        cosited: [true; 2],
+        chroma_filter: Filter::Linear,
+    };
+    for image in [planar, pairs] {
+        let shape = ViewShape::whole(ViewType::D2, image.shape().format);
+        let view = View::with_conversion(Isa::best(), &image, &shape, conversion).unwrap();
+        let (at, mut out) = (Register::splat_f32(0.4), [Register::ZERO; 4]);
+        view.sample(&Sampler::new(Filter::Linear), &Lookup::at(&[&at, &at]), Mask::ALL, &mut out);
+        assert!(colour(&out, 0).iter().zip([1.0, 0.0, 0.0, 1.0]).all(|(found, red)| (found - red).abs() < 0.005));
+    }
+}
