@@ -40,7 +40,9 @@ fn write_queue_family(family: &vk::QueueFamilyProperties, out: &mut vk::QueueFam
     out.queue_family_properties = *family;
     // SAFETY: see the module `entry`.
     if let Some(priorities) = unsafe { find_mut::<vk::QueueFamilyGlobalPriorityPropertiesKHR>(out.p_next) } {
-        *priorities = priorities.priorities(&[vk::QueueGlobalPriorityKHR::MEDIUM]);
+        // A priority is a hint. Each is accepted, and the kernel's scheduler has the last word.
+        use vk::QueueGlobalPriorityKHR as Priority;
+        *priorities = priorities.priorities(&[Priority::LOW, Priority::MEDIUM, Priority::HIGH, Priority::REALTIME]);
     }
 }
 

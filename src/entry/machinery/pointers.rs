@@ -9,9 +9,9 @@ use super::Result;
 /// Felsite allocates from the process's own heap, so these are accepted and never called.
 pub type Allocator = *const vk::AllocationCallbacks<'static>;
 
-/// A null pointer gives an empty slice.
+/// A null pointer gives an empty slice. With a count of zero, the pointer may be anything.
 pub unsafe fn slice<'a, T>(pointer: *const T, count: u32) -> &'a [T] {
-    if pointer.is_null() { &[] } else { std::slice::from_raw_parts(pointer, count as usize) }
+    if pointer.is_null() || count == 0 { &[] } else { std::slice::from_raw_parts(pointer, count as usize) }
 }
 
 pub unsafe fn bytes<'a>(pointer: *const c_void, count: usize) -> &'a [u8] {
