@@ -14,6 +14,7 @@ mod commands;
 mod descriptors;
 mod device;
 mod formats;
+mod host_copy;
 mod icd;
 mod instance;
 mod layouts;
@@ -46,6 +47,7 @@ const ENTRY_POINTS: &[&[EntryPoint]] = &[
     descriptors::ENTRY_POINTS,
     device::ENTRY_POINTS,
     formats::ENTRY_POINTS,
+    host_copy::ENTRY_POINTS,
     icd::ENTRY_POINTS,
     instance::ENTRY_POINTS,
     layouts::ENTRY_POINTS,

@@ -62,6 +62,15 @@ impl Volume {
         [width.div_ceil(self.format.block[0]), height.div_ceil(self.format.block[1]), slices]
     }
 
+    /// The bytes from the start of the first texel to the end of the last, within one sample.
+    pub fn span(&self) -> usize {
+        let [width, height, slices] = self.blocks().map(|size| size as usize);
+        match (height.checked_sub(1), slices.checked_sub(1)) {
+            (Some(y), Some(z)) => z * self.slice_pitch + y * self.row_pitch + width * self.format.bytes,
+            _ => 0,
+        }
+    }
+
     /// One sample of one slice. Its memory is empty if there is no such slice or sample.
     pub fn surface(self, slice: u32, sample: u32) -> Surface {
         let Volume { memory, format, extent: [width, height, slices], row_pitch, .. } =

@@ -13,20 +13,25 @@ const CALLER: Workers = Workers { isa: Isa::Baseline, parallel: false };
 
 /// A region of an image and the application's bytes for it.
 pub struct HostRegion {
-    /// Starts at the first texel. Only the bytes that `layout` describes are touched.
-    pub memory: Memory,
-    pub layout: vk::BufferImageCopy,
-    /// The bytes are arranged as the image has them, whatever `layout` says of rows.
-    pub verbatim: bool,
+    start: *mut u8,
+    layout: vk::BufferImageCopy,
+    flags: vk::HostImageCopyFlagsEXT,
 }
 
 impl HostRegion {
+    /// # Safety
+    ///
+    /// While the region is used, `start` must lead to all the bytes that `layout` and `flags` describe.
+    pub unsafe fn new(start: *mut u8, layout: vk::BufferImageCopy, flags: vk::HostImageCopyFlagsEXT) -> HostRegion {
+        HostRegion { start, layout, flags }
+    }
+
+    /// The application's side of a copy whose other side is `image`.
     fn volume_like(&self, image: &Volume) -> Volume {
-        if self.verbatim {
-            Volume { memory: self.memory, ..*image }
-        } else {
-            buffer_volume(self.memory, &self.layout, image)
-        }
+        let is_verbatim = self.flags.contains(vk::HostImageCopyFlagsEXT::MEMCPY);
+        let volume = if is_verbatim { *image } else { buffer_volume(Memory::EMPTY, &self.layout, image) };
+        // SAFETY: these are the bytes that `new` was promised.
+        Volume { memory: unsafe { Memory::new(self.start, volume.span()) }, ..volume }
     }
 
     pub fn copy_to(&self, image: &Image) {

@@ -19,21 +19,18 @@ type Block = [u8; 16];
 /// The texels of a block in reading order, one word each or two. The largest block is 12x12.
 type Unpacked = [u32; 144];
 
-#[derive(Clone, Copy)]
 struct CacheEntry {
     /// The block's contents, not its address, so that an entry never goes stale.
     block: Block,
-    /// A `VkFormat` number; zero if the entry is empty.
-    format: i32,
+    format: Option<Format>,
     texels: Unpacked,
 }
 
-const CACHE_BITS: u32 = 7;
+const CACHE_BITS: u32 = 8;
 
 thread_local! {
-    // Plain zeros: a thread-local with a destructor would outlive an unloaded driver.
-    static CACHE: RefCell<[CacheEntry; 1 << CACHE_BITS]> =
-        const { RefCell::new([CacheEntry { block: [0; 16], format: 0, texels: [0; 144] }; 1 << CACHE_BITS]) };
+    /// Empty until the thread meets a compressed image.
+    static CACHE: RefCell<Vec<CacheEntry>> = const { RefCell::new(Vec::new()) };
 }
 
 /// The texels at `index` for the `live` lanes, unpacked into two words each.
@@ -51,28 +48,36 @@ pub(crate) fn words<S: Simd>(view: &View, level: &Level<S>, index: [U32<S>; 3], 
 
 /// The two words of texel `texels[lane]` of the block at `offsets[lane]`.
 fn unpacked_words(view: &View, offsets: &Vector, texels: &Vector, live: u16) -> [Vector; 2] {
-    let (format, number) = (view.description, view.format.raw());
-    let stride = if format.channels[2].bits > 8 { 2 } else { 1 };
+    let stride = if view.description.channels[2].bits > 8 { 2 } else { 1 };
     let mut words = [Vector::ZERO; 2];
     CACHE.with_borrow_mut(|cache| {
-        for lane in Bits(live.into()).map(|lane| lane % LANES) {
-            let offset = offsets.0[lane];
-            let block: Option<Block> = match format.bytes {
-                8 => view.memory.load(offset as usize).map(|half: u64| bytemuck::cast([half, 0])),
-                _ => view.memory.load(offset as usize),
-            };
-            let block = block.unwrap_or_default();
-            let entry = &mut cache[(offset.wrapping_mul(0x9e37_79b1) >> (32 - CACHE_BITS)) as usize];
-            if entry.block != block || entry.format != number {
-                unpack(view.format, &block, &mut entry.texels);
-                (entry.block, entry.format) = (block, number);
-            }
-            for (index, word) in words.iter_mut().enumerate().take(stride) {
-                word.0[lane] = entry.texels.get(texels.0[lane] as usize * stride + index).copied().unwrap_or(0);
+        cache.resize_with(1 << CACHE_BITS, || CacheEntry { block: [0; 16], format: None, texels: [0; 144] });
+        let mut lanes = Bits(live.into()).map(|lane| lane % LANES).peekable();
+        while let Some(offset) = lanes.peek().map(|&lane| offsets.0[lane]) {
+            let unpacked = cached(cache, view, offset);
+            // Neighbouring lanes mostly want the same block.
+            while let Some(lane) = lanes.next_if(|&lane| offsets.0[lane] == offset) {
+                let word = |index| unpacked.get(texels.0[lane] as usize * stride + index).copied().unwrap_or(0);
+                (words[0].0[lane], words[1].0[lane]) = (word(0), word(stride - 1));
             }
         }
     });
     words
+}
+
+fn cached<'a>(cache: &'a mut [CacheEntry], view: &View, offset: u32) -> &'a Unpacked {
+    let block: Option<Block> = match view.description.bytes {
+        8 => view.memory.load(offset as usize).map(|half: u64| bytemuck::cast([half, 0])),
+        _ => view.memory.load(offset as usize),
+    };
+    let block = block.unwrap_or_default();
+    let address = view.memory.as_ptr().addr() as u32 ^ offset;
+    let entry = &mut cache[(address.wrapping_mul(0x9e37_79b1) >> (32 - CACHE_BITS)) as usize];
+    if entry.block != block || entry.format != Some(view.format) {
+        unpack(view.format, &block, &mut entry.texels);
+        (entry.block, entry.format) = (block, Some(view.format));
+    }
+    &entry.texels
 }
 
 fn unpack(format: Format, block: &Block, texels: &mut Unpacked) {

@@ -28,7 +28,7 @@ fn names_give_offsets_and_sizes() {
 
 #[test]
 fn known_bits_have_known_values() {
-    assert_eq!(decode(Format::R5G6B5_UNORM_PACK16, 0b11111_010101_00000), [1.0, 21.0 / 63.0, 0.0, 1.0]);
+    assert_eq!(decode(Format::R5G6B5_UNORM_PACK16, 31 << 11 | 21 << 5), [1.0, 21.0 / 63.0, 0.0, 1.0]);
     assert_eq!(decode(Format::R8G8B8A8_SNORM, 0x7f_00_81_80), [-1.0, -1.0, 0.0, 1.0]);
     assert_eq!(decode(Format::A2B10G10R10_SSCALED_PACK32, 2 << 30 | 0x3ff << 10 | 7), [7.0, -1.0, 0.0, -2.0]);
     assert_eq!(decode(Format::A8_UNORM, 51), [0.0, 0.0, 0.0, 0.2]);
