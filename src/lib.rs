@@ -3,6 +3,7 @@
 pub mod cpu;
 mod entry;
 pub mod report;
+pub mod rules;
 pub mod settings;
 pub mod state;
 

@@ -1,5 +1,6 @@
 //! Command pools, and the life cycle of their command buffers.
 
+use std::collections::VecDeque;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use ash::vk;
@@ -17,11 +18,24 @@ struct CommandPool {
     flags: vk::CommandPoolCreateFlags,
     queue_flags: vk::QueueFlags,
     buffers: Mutex<FxHashMap<vk::CommandBuffer, Owned<CommandBuffer>>>,
+    /// The last few that were freed, oldest first.
+    freed: Mutex<VecDeque<Owned<CommandBuffer>>>,
 }
 
 impl CommandPool {
     fn buffers(&self) -> MutexGuard<'_, FxHashMap<vk::CommandBuffer, Owned<CommandBuffer>>> {
         self.buffers.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    fn free(&self, handle: vk::CommandBuffer) {
+        const REMEMBERED: usize = 64;
+        let Some(buffer) = self.buffers().remove(&handle) else { return };
+        buffer.free();
+        let mut freed = self.freed.lock().unwrap_or_else(PoisonError::into_inner);
+        if freed.len() == REMEMBERED {
+            freed.pop_front();
+        }
+        freed.push_back(buffer);
     }
 }
 
@@ -67,7 +81,7 @@ entry_points! {
     ) -> vk::Result {
         let family = device.capabilities.queue_families.get(info.queue_family_index as usize);
         let queue_flags = family.map(|family| family.queue_flags).unwrap_or_default();
-        device.create(out, CommandPool { flags: info.flags, queue_flags, buffers: Mutex::default() })
+        device.create(out, CommandPool { flags: info.flags, queue_flags, buffers: Mutex::default(), freed: Mutex::default() })
     }
 
     fn vkDestroyCommandPool(device: Device, pool: vk::CommandPool, _allocator: Allocator) {
@@ -104,7 +118,7 @@ entry_points! {
     fn vkFreeCommandBuffers(device: Device, pool: vk::CommandPool, count: u32, buffers: *const vk::CommandBuffer) {
         let pool = device.get::<CommandPool>(pool)?;
         for &buffer in slice(buffers, count) {
-            pool.buffers().remove(&buffer);
+            pool.free(buffer);
             device.state.reporter().set_name(buffer.into(), "");
         }
         Ok(())

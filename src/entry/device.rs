@@ -3,7 +3,7 @@
 #![allow(non_snake_case)]
 
 use std::ops::Deref;
-use std::sync::Arc;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use ash::vk::{self, Handle};
 use rustc_hash::FxHashSet;
@@ -11,7 +11,7 @@ use rustc_hash::FxHashSet;
 use super::instance::{PhysicalDevice, require_extensions, without_patch};
 use super::machinery::*;
 use crate::cpu;
-use crate::report::{self, Reporter};
+use crate::report::{self, Label, Reporter, Verdict};
 use crate::state::capabilities::{Extensions, Features};
 use crate::state::{self, Kind, Object, Ref, Registry};
 
@@ -29,6 +29,14 @@ pub struct Queue {
     pub family: u32,
     pub index: u32,
     flags: vk::DeviceQueueCreateFlags,
+    labels: Mutex<Vec<Label>>,
+}
+
+impl Queue {
+    /// The open debug labels, outermost first.
+    pub fn labels(&self) -> MutexGuard<'_, Vec<Label>> {
+        self.labels.lock().unwrap_or_else(PoisonError::into_inner)
+    }
 }
 
 impl Deref for Device {
@@ -107,6 +115,14 @@ impl Lookup for state::Instance {
 }
 
 impl Call<'_, Device> {
+    /// Runs `rules` unless checks are off, and fails the call if it must not go on.
+    pub fn check(&self, rules: impl FnOnce(&state::Device) -> Verdict) -> Result {
+        if self.checks_rules() && rules(self) == Verdict::Skip {
+            return Err(vk::Result::ERROR_VALIDATION_FAILED_EXT.into());
+        }
+        Ok(())
+    }
+
     /// Makes an object, lets the CPU back end `prepare` it, and gives the application its handle.
     pub unsafe fn create_with<T: Kind>(
         &self,
@@ -167,6 +183,8 @@ unsafe fn create_device(physical_device: &PhysicalDevice, info: &vk::DeviceCreat
         objects: Registry::default(),
     });
 
+    instance.devices.add(&state);
+
     let cpu = cpu::Device::new(Arc::clone(&state), Arc::clone(heap))?;
     let mut queues = Vec::new();
     for info in slice(info.p_queue_create_infos, info.queue_create_info_count) {
@@ -178,7 +196,14 @@ unsafe fn create_device(physical_device: &PhysicalDevice, info: &vk::DeviceCreat
             return Err(Failure::new(vk::Result::ERROR_INITIALIZATION_FAILED, cause));
         }
         queues.extend((0..info.queue_count).map(|index| {
-            Owned::new(Queue { device: Arc::clone(&state), cpu: Arc::clone(&cpu), family, index, flags })
+            Owned::new(Queue {
+                device: Arc::clone(&state),
+                cpu: Arc::clone(&cpu),
+                family,
+                index,
+                flags,
+                labels: Mutex::default(),
+            })
         }));
     }
     Ok(Device { state, cpu, queues, commands: commands.into_iter().collect() })

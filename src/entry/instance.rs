@@ -131,6 +131,7 @@ unsafe fn create_instance(
         extensions: requested().collect(),
         engine_name: string(application.p_engine_name),
         objects: Registry::default(),
+        devices: Default::default(),
     });
     let physical_device = PhysicalDevice { instance: Arc::clone(&state), capabilities, heap: Arc::default() };
     Ok(Instance { state, physical_devices: vec![Owned::new(physical_device)] })

@@ -11,6 +11,7 @@
 
 mod command_pool;
 mod commands;
+mod debug;
 mod descriptors;
 mod device;
 mod formats;
@@ -44,6 +45,7 @@ const ENTRY_POINTS: &[&[EntryPoint]] = &[
     commands::rendering::ENTRY_POINTS,
     commands::scopes::ENTRY_POINTS,
     commands::transfer::ENTRY_POINTS,
+    debug::ENTRY_POINTS,
     descriptors::ENTRY_POINTS,
     device::ENTRY_POINTS,
     formats::ENTRY_POINTS,

@@ -9,6 +9,7 @@ use super::device::{Device, Lookup, Queue};
 use super::machinery::*;
 use super::recorder::CommandBuffer;
 use crate::cpu::queue::Batch;
+use crate::rules;
 use crate::state::{self, CommandList, SemaphoreValue, Submission};
 
 /// Pairs semaphores with their timeline values, of which there may be none.
@@ -48,8 +49,16 @@ unsafe fn recordings(buffers: impl Iterator<Item = vk::CommandBuffer>) -> Result
     buffers.filter_map(|buffer| borrow(buffer)).map(CommandBuffer::finished).collect()
 }
 
-fn submit(queue: &Queue, submissions: impl Iterator<Item = Result<Submission>>, fence: vk::Fence) -> Result {
-    let mut batches: Vec<Batch> = submissions.map(|submission| submission.map(Batch::from)).collect::<Result<_>>()?;
+fn submit(queue: &Call<Queue>, submissions: impl Iterator<Item = Result<Submission>>, fence: vk::Fence) -> Result {
+    let submissions: Vec<_> = submissions.collect::<Result<_>>()?;
+    if queue.device.checks_rules() {
+        // Whatever the rules find, the CPU back end can run it safely: recordings keep what they use.
+        let labels = queue.labels().clone();
+        submissions
+            .iter()
+            .for_each(|submission| _ = rules::check_submit(&queue.device, queue.name, &labels, submission));
+    }
+    let mut batches: Vec<_> = submissions.into_iter().map(Batch::from).collect();
     let fence = queue.device.get_optional(fence)?;
     match batches.last_mut() {
         Some(last) => last.fence = fence,

@@ -6,7 +6,8 @@ use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 use ash::vk;
 
 use super::machinery::*;
-use crate::report::Reporter;
+use crate::report::{Reporter, Verdict};
+use crate::rules::{self, Checker};
 use crate::state::{self, Bound, Change, Command, CommandList, Inheritance, Object, Ref, RenderPassInstance};
 
 pub struct CommandBuffer {
@@ -20,16 +21,25 @@ enum Stage {
     Initial,
     Recording(Box<Recording>),
     Executable(Arc<CommandList>),
+    /// Its pool keeps it for a while, so that a late call is a report and not a crash.
+    Freed,
 }
 
 pub struct Recording {
     list: CommandList,
     pub bound: Bound,
     pub render_pass: Option<RenderPassInstance>,
+    checker: Option<Checker>,
+    /// Whether the rules kept the last command from being recorded.
+    pub skipped: bool,
 }
 
 impl Recording {
     pub fn record(&mut self, command: Command) {
+        self.skipped = self.checker.as_mut().is_some_and(|rules| rules.check(&self.bound, &command) == Verdict::Skip);
+        if self.skipped {
+            return;
+        }
         self.bound.apply(&command);
         if matches!(command, Command::Execute(_)) {
             self.bound.forget_bindings();
@@ -39,6 +49,10 @@ impl Recording {
 
     pub fn record_all(&mut self, commands: impl IntoIterator<Item = Command>) {
         commands.into_iter().for_each(|command| self.record(command));
+    }
+
+    fn finish(self) -> CommandList {
+        CommandList { submit_checks: self.checker.map(Checker::finish).unwrap_or_default(), ..self.list }
     }
 }
 
@@ -72,14 +86,17 @@ impl CommandBuffer {
 
     pub fn begin(&self, usage: vk::CommandBufferUsageFlags, inheritance: Inheritance) {
         let bound = Bound::inheriting(&inheritance);
-        let list = CommandList { buffer: Ref::clone(self.object()), usage, inheritance, commands: Vec::new() };
-        *self.stage() = Stage::Recording(Box::new(Recording { list, bound, render_pass: None }));
+        let checker = self.checks_rules().then(|| Checker::new(&self.device, self.object(), &inheritance));
+        let buffer = Ref::clone(self.object());
+        let list = CommandList { buffer, usage, inheritance, commands: Vec::new(), submit_checks: Default::default() };
+        *self.stage() =
+            Stage::Recording(Box::new(Recording { list, bound, render_pass: None, checker, skipped: false }));
     }
 
     pub fn end(&self) -> Result {
         let mut stage = self.stage();
         match std::mem::replace(&mut *stage, Stage::Initial) {
-            Stage::Recording(recording) => *stage = Stage::Executable(Arc::new(recording.list)),
+            Stage::Recording(recording) => *stage = Stage::Executable(Arc::new(recording.finish())),
             other => {
                 *stage = other;
                 return Err(self.not_recording());
@@ -90,6 +107,10 @@ impl CommandBuffer {
 
     pub fn reset(&self) {
         *self.stage() = Stage::Initial;
+    }
+
+    pub fn free(&self) {
+        *self.stage() = Stage::Freed;
     }
 
     /// The recording that a submission or a primary command buffer runs.
@@ -120,7 +141,11 @@ impl Call<'_, CommandBuffer> {
     pub fn recording(&self, work: impl FnOnce(&mut Recording) -> Result) -> Result {
         match &mut *self.stage() {
             Stage::Recording(recording) => work(recording),
-            _ => Err(self.not_recording()),
+            stage => {
+                let is_freed = matches!(stage, Stage::Freed);
+                let is_told = self.checks_rules() && rules::not_recording(self, self.object(), self.name, is_freed);
+                Err(if is_told { vk::Result::ERROR_VALIDATION_FAILED_EXT.into() } else { self.not_recording() })
+            }
         }
     }
 

@@ -6,6 +6,7 @@ use ash::vk;
 
 use super::device::{Device, Lookup};
 use super::machinery::*;
+use crate::rules::{self, SubpassArrays};
 use crate::state::{
     AspectUse, AttachmentDescription, AttachmentReference, Dependency, Framebuffer, RenderPass, Scopes, Subpass,
 };
@@ -43,6 +44,16 @@ macro_rules! subpass {
             ..Subpass::default()
         }
     }};
+}
+
+macro_rules! missing_arrays {
+    ($info:expr) => {
+        slice($info.p_subpasses, $info.subpass_count).iter().map(|subpass| SubpassArrays {
+            inputs: subpass.input_attachment_count > 0 && subpass.p_input_attachments.is_null(),
+            colors: subpass.color_attachment_count > 0 && subpass.p_color_attachments.is_null(),
+            preserves: subpass.preserve_attachment_count > 0 && subpass.p_preserve_attachments.is_null(),
+        })
+    };
 }
 
 macro_rules! dependency {
@@ -174,12 +185,6 @@ pub unsafe fn render_to_single_sampled(next: *const c_void) -> Option<vk::Sample
     is_true(info.multisampled_render_to_single_sampled_enable).then_some(info.rasterization_samples)
 }
 
-impl Call<'_, Device> {
-    unsafe fn create_render_pass(&self, out: *mut vk::RenderPass, pass: RenderPass) -> Result {
-        self.create(out, pass)
-    }
-}
-
 /// Any render area is as fast as any other.
 const GRANULARITY: vk::Extent2D = vk::Extent2D { width: 1, height: 1 };
 
@@ -190,7 +195,9 @@ entry_points! {
         _allocator: Allocator,
         out: *mut vk::RenderPass,
     ) -> vk::Result {
-        device.create_render_pass(out, decode(info))
+        let pass = decode(info);
+        device.check(|device| rules::check_render_pass(device, &pass, missing_arrays!(info)))?;
+        device.create(out, pass)
     }
 
     fn vkCreateRenderPass2(
@@ -199,7 +206,9 @@ entry_points! {
         _allocator: Allocator,
         out: *mut vk::RenderPass,
     ) -> vk::Result {
-        device.create_render_pass(out, decode2(info))
+        let pass = decode2(info);
+        device.check(|device| rules::check_render_pass(device, &pass, missing_arrays!(info)))?;
+        device.create(out, pass)
     }
 
     fn vkDestroyRenderPass(device: Device, pass: vk::RenderPass, _allocator: Allocator) {

@@ -23,6 +23,7 @@ unsafe fn buffer_usage(next: *const std::ffi::c_void, otherwise: vk::BufferUsage
 pub unsafe fn decode_image(info: &vk::ImageCreateInfo) -> Image {
     let stencil = find::<vk::ImageStencilUsageCreateInfo>(info.p_next);
     Image {
+        layouts: Default::default(),
         flags: info.flags,
         image_type: info.image_type,
         format: info.format,

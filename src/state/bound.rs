@@ -57,6 +57,16 @@ pub struct IndexBuffer {
     pub index_type: vk::IndexType,
 }
 
+impl IndexBuffer {
+    pub fn index_bytes(&self) -> u64 {
+        match self.index_type {
+            vk::IndexType::UINT8_KHR => 1,
+            vk::IndexType::UINT16 => 2,
+            _ => 4,
+        }
+    }
+}
+
 #[derive(Clone, Default)]
 pub enum VertexBuffer {
     #[default]

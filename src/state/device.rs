@@ -1,11 +1,11 @@
 //! What is fixed when an instance or a device is created.
 
-use std::sync::Arc;
+use std::sync::{Arc, Mutex, PoisonError, Weak};
 
 use super::Registry;
 use super::capabilities::{Capabilities, Extensions, Features};
 use crate::report::Reporter;
-use crate::settings::Settings;
+use crate::settings::{Checks, Settings};
 
 pub struct Instance {
     pub settings: Settings,
@@ -16,6 +16,23 @@ pub struct Instance {
     pub engine_name: String,
     /// Surfaces.
     pub objects: Registry,
+    pub devices: Devices,
+}
+
+/// The devices of an instance, for telling another device's object from a destroyed one.
+#[derive(Default)]
+pub struct Devices(Mutex<Vec<Weak<Device>>>);
+
+impl Devices {
+    pub fn add(&self, device: &Arc<Device>) {
+        let mut devices = self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        devices.retain(|device| device.strong_count() > 0);
+        devices.push(Arc::downgrade(device));
+    }
+
+    pub fn alive(&self) -> Vec<Arc<Device>> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner).iter().filter_map(Weak::upgrade).collect()
+    }
 }
 
 pub struct Device {
@@ -33,6 +50,10 @@ pub struct Device {
 impl Device {
     pub fn settings(&self) -> &Settings {
         &self.instance.settings
+    }
+
+    pub fn checks_rules(&self) -> bool {
+        self.settings().checks != Checks::Off
     }
 
     pub fn reporter(&self) -> &Arc<Reporter> {

@@ -5,7 +5,7 @@ use std::sync::OnceLock;
 
 use ash::vk;
 
-use super::{MemoryBinding, Ref, YcbcrConversion, kinds};
+use super::{Layouts, MemoryBinding, Ref, YcbcrConversion, kinds};
 
 kinds!(Image => vk::Image, ImageView => vk::ImageView);
 
@@ -29,6 +29,7 @@ pub struct Image {
     pub initial_layout: vk::ImageLayout,
     /// Only a disjoint image uses more than the first.
     pub bindings: [OnceLock<MemoryBinding>; MAX_PLANES],
+    pub layouts: Layouts,
 }
 
 impl Image {

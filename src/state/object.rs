@@ -120,6 +120,7 @@ impl<T: Kind> AnyObject for Object<T> {
 #[derive(Default)]
 pub struct Registry {
     objects: RwLock<FxHashMap<(vk::ObjectType, u64), Entry>>,
+    destructions: AtomicU64,
 }
 
 struct Entry {
@@ -156,7 +157,13 @@ impl Registry {
         }
         let object = objects.remove(&key)?.object;
         object.header().destroyed.store(true, Ordering::Relaxed);
+        self.destructions.fetch_add(1, Ordering::Release);
         downcast(object)
+    }
+
+    /// How many objects were removed. While this stays the same, all that was alive still is.
+    pub fn destructions(&self) -> u64 {
+        self.destructions.load(Ordering::Acquire)
     }
 
     /// Drops what the application left behind.

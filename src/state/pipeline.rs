@@ -3,7 +3,8 @@
 use ash::vk::{self, GraphicsPipelineLibraryFlagsEXT as Parts};
 
 use super::{
-    AttachmentFormats, AttachmentMap, GraphicsState, PipelineLayout, Ref, Shaders, Slot, Slots, SubpassRef, kinds,
+    AttachmentFormats, AttachmentMap, Device, GraphicsState, PipelineLayout, Ref, Shaders, Slot, Slots, SubpassRef,
+    kinds,
 };
 
 kinds!(Pipeline => vk::Pipeline, PipelineCache => vk::PipelineCache);
@@ -14,6 +15,7 @@ pub struct Pipeline {
     pub flags: vk::PipelineCreateFlags2KHR,
     pub layout: Ref<PipelineLayout>,
     pub shaders: Shaders,
+    pub robustness: Robustness,
 
     pub parts: Parts,
     pub state: GraphicsState,
@@ -36,6 +38,31 @@ pub struct Pipeline {
     pub external_format: u64,
 }
 
+/// The kinds of access that may go out of bounds without being a mistake.
+#[derive(Clone, Copy, Default)]
+pub struct Robustness {
+    pub uniform_buffers: bool,
+    pub storage_buffers: bool,
+    pub vertex_inputs: bool,
+}
+
+impl Robustness {
+    /// What the device and the pipeline have asked for between them.
+    pub fn in_effect(device: &Device, pipeline: Option<&Ref<Pipeline>>) -> Self {
+        let all = device.features.robust_buffer_access;
+        let of_device = Self { uniform_buffers: all, storage_buffers: all, vertex_inputs: all };
+        pipeline.map_or(of_device, |pipeline| pipeline.robustness.or(of_device))
+    }
+
+    pub fn or(self, other: Self) -> Self {
+        Self {
+            uniform_buffers: self.uniform_buffers || other.uniform_buffers,
+            storage_buffers: self.storage_buffers || other.storage_buffers,
+            vertex_inputs: self.vertex_inputs || other.vertex_inputs,
+        }
+    }
+}
+
 /// The sample count of each attachment, where a vendor extension lets them differ.
 #[derive(Clone)]
 pub struct MixedSamples {
@@ -55,6 +82,7 @@ impl Pipeline {
             flags,
             layout,
             shaders: Shaders::default(),
+            robustness: Robustness::default(),
             parts: Parts::empty(),
             state: GraphicsState::default(),
             fixed: Slots::NONE,
@@ -82,6 +110,7 @@ impl Pipeline {
     /// Takes over the parts that `library` holds.
     pub fn link(&mut self, library: &Self) {
         self.parts |= library.parts;
+        self.robustness = self.robustness.or(library.robustness);
         self.flags |= library.flags & !vk::PipelineCreateFlags2KHR::LIBRARY;
         self.state.copy_from(&library.state, Slots::of_parts(library.parts));
         self.fixed |= library.fixed;

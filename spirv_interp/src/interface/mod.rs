@@ -23,6 +23,8 @@ pub struct Interface {
     pub captures: Vec<Capture>,
     /// Whether some input has the `Sample` decoration, or is `SampleId` or `SamplePosition`.
     pub per_sample: bool,
+    /// Whether the call tree has an `InterpolateAtSample`.
+    pub interpolates_at_sample: bool,
 }
 
 /// The execution modes of an entry point.
@@ -107,6 +109,8 @@ pub struct Usage {
     pub bias: bool,
     /// An `Offset`, `ConstOffset` or `ConstOffsets` operand.
     pub offset: bool,
+    /// A `SignExtend` or `ZeroExtend` operand.
+    pub extends: bool,
     /// The fewest components in the texel of any `OpImageWrite`.
     pub written_components: Option<u32>,
 }

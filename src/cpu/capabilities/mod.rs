@@ -39,6 +39,7 @@ pub const IMAGE_LAYOUTS: &[vk::ImageLayout] = {
 
 pub fn capabilities(settings: &Settings) -> Capabilities {
     Capabilities {
+        mixed_samples: Vec::new(),
         features: features::features(),
         extensions: extensions::extensions(),
         properties: properties::properties(settings),

@@ -125,7 +125,7 @@ impl Resources for Bindings {
             )
         };
         if !matches!(fault.kind, spirv_interp::FaultKind::MissingDescriptor(place) if is_null(place)) {
-            self.sets.site.report_fault(self.command, fault);
+            self.sets.site.watch.shader_fault(self.command, fault);
         }
     }
 

@@ -66,7 +66,9 @@ impl Replay<'_> {
                     self.list(secondary, depth + 1)?;
                     self.bound.forget_bindings();
                 }
-                _ => self.command(list, command).map_err(|runaway| self.site(list).report_runaway(command, runaway))?,
+                _ => self
+                    .command(list, command)
+                    .map_err(|runaway| faults::lose_to(runaway, self.device, list, &self.bound, command))?,
             }
         }
         Ok(())
@@ -100,7 +102,10 @@ impl Replay<'_> {
                 Results::of(&first.pool).copy(span(first.index, *count), to);
             }
 
-            Command::BeginLabel(_) | Command::EndLabel => self.forget_sets(),
+            // Reports name the labels and the pipeline.
+            Command::BeginLabel(_) | Command::EndLabel | Command::BindPipeline(_) | Command::BindShader { .. } => {
+                self.forget_sets()
+            }
             _ => {}
         }
         Ok(())
@@ -121,7 +126,8 @@ impl Replay<'_> {
             _ => (&self.bound.graphics, &mut self.graphics_sets, Changed::GRAPHICS_SETS),
         };
         sets.take_if(|_| self.bound.changed.contains(change));
-        let sets = sets.get_or_insert_with(|| Arc::new(Sets::new(bound, Site::new(self.device, list, &self.bound))));
+        let sets =
+            sets.get_or_insert_with(|| Arc::new(Sets::new(bound, Site::new(self.device, list, &self.bound, bound))));
         let bindings = Bindings { sets: Arc::clone(sets), push_constants: self.bound.push_constants.bytes, command };
         self.bound.changed.remove(change);
         bindings
@@ -129,10 +135,6 @@ impl Replay<'_> {
 
     fn forget_sets(&mut self) {
         (self.graphics_sets, self.compute_sets) = (None, None);
-    }
-
-    fn site(&self, list: &CommandList) -> Site {
-        Site::new(self.device, list, &self.bound)
     }
 
     fn condition_holds(&self) -> bool {

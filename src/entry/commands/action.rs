@@ -4,7 +4,8 @@ use ash::vk;
 
 use crate::entry::machinery::*;
 use crate::entry::recorder::CommandBuffer;
-use crate::state::{ByteCountDraw, Command, Dispatch, Draw, IndirectDraw};
+use crate::rules::{self, BufferRole};
+use crate::state::{BufferRange, ByteCountDraw, Command, Dispatch, Draw, IndirectDraw};
 
 /// A buffer and an offset into it.
 type Place = (vk::Buffer, u64);
@@ -12,6 +13,17 @@ type Place = (vk::Buffer, u64);
 impl Call<'_, CommandBuffer> {
     fn draw(&self, draw: Draw) -> Result {
         self.record(Command::Draw(draw))
+    }
+
+    /// Where an indirect command finds its arguments.
+    fn arguments(&self, (buffer, offset): Place, role: BufferRole) -> Result<BufferRange> {
+        self.tail(buffer, offset).map_err(|failure| {
+            if !self.checks_rules() {
+                return failure;
+            }
+            rules::unknown_buffer(self, self.object(), self.name, role, buffer);
+            failure.result.into()
+        })
     }
 
     fn draw_indirect(
@@ -22,8 +34,8 @@ impl Call<'_, CommandBuffer> {
         max_count: u32,
         stride: u32,
     ) -> Result {
-        let commands = self.tail(commands.0, commands.1)?;
-        let count = count.map(|(buffer, offset)| self.tail(buffer, offset)).transpose()?;
+        let commands = self.arguments(commands, BufferRole::Commands)?;
+        let count = count.map(|count| self.arguments(count, BufferRole::Count)).transpose()?;
         self.draw(Draw::Indirect(Box::new(IndirectDraw { indexed, commands, stride, max_count, count })))
     }
 }
@@ -146,7 +158,7 @@ entry_points! {
     }
 
     fn vkCmdDispatchIndirect(buffer: CommandBuffer, command: vk::Buffer, offset: u64) {
-        buffer.record(Command::Dispatch(Dispatch::Indirect(buffer.tail(command, offset)?)))
+        buffer.record(Command::Dispatch(Dispatch::Indirect(buffer.arguments((command, offset), BufferRole::Commands)?)))
     }
 
     fn vkCmdExecuteCommands(buffer: CommandBuffer, count: u32, secondaries: *const vk::CommandBuffer) {

@@ -155,7 +155,8 @@ state_commands! {
         buffer.set(Change::LineStipple(LineStipple { factor, pattern }))
     }
 
-    fn vkCmdSetSampleMaskEXT(buffer: CommandBuffer, _samples: vk::SampleCountFlags, mask: Option<&u32>) {
+    fn vkCmdSetSampleMaskEXT(buffer: CommandBuffer, samples: vk::SampleCountFlags, mask: Option<&u32>) {
+        buffer.set(Change::SampleMaskSamples(samples))?;
         buffer.set(Change::SampleMask(mask.copied().unwrap_or(u32::MAX)))
     }
 

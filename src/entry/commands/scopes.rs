@@ -4,10 +4,10 @@ use std::sync::Arc;
 
 use ash::vk::{self, QueryControlFlags as Control};
 
+use crate::entry::debug;
 use crate::entry::device::Lookup;
 use crate::entry::machinery::*;
 use crate::entry::recorder::CommandBuffer;
-use crate::report::Label;
 use crate::state::{ActiveQuery, Command, Condition, Query};
 
 impl CommandBuffer {
@@ -116,7 +116,7 @@ entry_points! {
     }
 
     fn vkCmdBeginDebugUtilsLabelEXT(buffer: CommandBuffer, label: &vk::DebugUtilsLabelEXT) {
-        buffer.record(Command::BeginLabel(Arc::new(Label { name: string(label.p_label_name), color: label.color })))
+        buffer.record(Command::BeginLabel(Arc::new(debug::label(label))))
     }
 
     fn vkCmdEndDebugUtilsLabelEXT(buffer: CommandBuffer) {

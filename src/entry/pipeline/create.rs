@@ -9,16 +9,29 @@ use super::graphics::decode_graphics;
 use super::shader::decode_stage;
 use crate::entry::device::{Device, Lookup};
 use crate::entry::machinery::*;
-use crate::state::Pipeline;
+use crate::rules;
+use crate::state::{Pipeline, Robustness};
 
 pub unsafe fn create_flags(flags: vk::PipelineCreateFlags, next: *const c_void) -> Flags {
     find::<vk::PipelineCreateFlags2CreateInfoKHR>(next)
         .map_or(Flags::from_raw(flags.as_raw().into()), |info| info.flags)
 }
 
+/// What a pipeline, or one of its stages, asks for.
+pub unsafe fn robustness(next: *const c_void) -> Robustness {
+    use vk::PipelineRobustnessBufferBehaviorEXT as Behavior;
+    let is_robust = |behavior| matches!(behavior, Behavior::ROBUST_BUFFER_ACCESS | Behavior::ROBUST_BUFFER_ACCESS_2);
+    find::<vk::PipelineRobustnessCreateInfoEXT>(next).map_or_else(Robustness::default, |info| Robustness {
+        uniform_buffers: is_robust(info.uniform_buffers),
+        storage_buffers: is_robust(info.storage_buffers),
+        vertex_inputs: is_robust(info.vertex_inputs),
+    })
+}
+
 unsafe fn decode_compute(device: &Device, info: &vk::ComputePipelineCreateInfo) -> Result<Pipeline> {
     let flags = create_flags(info.flags, info.p_next);
     let mut pipeline = Pipeline::new(vk::PipelineBindPoint::COMPUTE, flags, device.get(info.layout)?);
+    pipeline.robustness = robustness(info.p_next).or(robustness(info.stage.p_next));
     pipeline.shaders.set(vk::ShaderStageFlags::COMPUTE, Some(decode_stage(device, &info.stage)?));
     Ok(pipeline)
 }
@@ -42,6 +55,7 @@ impl Call<'_, Device> {
         for (index, Request { next, flags, pipeline }) in requests.enumerate() {
             let started = Instant::now();
             let created = pipeline.and_then(|pipeline| {
+                self.check(|device| rules::check_pipeline(device, &pipeline))?;
                 self.create_with(out.add(index), pipeline, |cpu, pipeline| Ok(cpu.prepare_pipeline(pipeline)?))
             });
             match created {

@@ -7,7 +7,7 @@ use ash::vk::{
     self, GraphicsPipelineLibraryFlagsEXT as Parts, PipelineCreateFlags2KHR as Flags, ShaderStageFlags as Stages,
 };
 
-use super::create::create_flags;
+use super::create::{create_flags, robustness};
 use super::fixed_state::FixedState;
 use super::shader::decode_stage;
 use crate::entry::commands::rendering::{attachment_formats, attachment_map};
@@ -25,6 +25,7 @@ pub unsafe fn decode_graphics(device: &Device, info: &vk::GraphicsPipelineCreate
         .map_or(&[][..], |info| slice(info.p_libraries, info.library_count));
     let libraries = device.get_all::<Pipeline>(handles)?;
     let mut pipeline = Pipeline::new(vk::PipelineBindPoint::GRAPHICS, flags, layout(device, info, &libraries));
+    pipeline.robustness = robustness(info.p_next);
     libraries.iter().for_each(|library| pipeline.link(library));
 
     let mut parts = match find::<vk::GraphicsPipelineLibraryCreateInfoEXT>(info.p_next) {
@@ -86,6 +87,7 @@ unsafe fn decode_shaders(
     stages: Stages,
 ) -> Result {
     for stage in slice(info.p_stages, info.stage_count).iter().filter(|stage| stages.contains(stage.stage)) {
+        pipeline.robustness = pipeline.robustness.or(robustness(stage.p_next));
         pipeline.shaders.set(stage.stage, Some(decode_stage(device, stage)?));
     }
     Ok(())

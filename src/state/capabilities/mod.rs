@@ -20,6 +20,17 @@ pub struct Capabilities {
     pub properties: Properties,
     pub memory: vk::PhysicalDeviceMemoryProperties,
     pub queue_families: Vec<vk::QueueFamilyProperties>,
+    /// The sample counts that may be mixed in one pass. Only hardware has any.
+    pub mixed_samples: Vec<MixedSampleCounts>,
+}
+
+/// One `VkFramebufferMixedSamplesCombinationNV`.
+#[derive(Clone, Copy, Debug)]
+pub struct MixedSampleCounts {
+    pub mode: vk::CoverageReductionModeNV,
+    pub rasterization: vk::SampleCountFlags,
+    pub color: vk::SampleCountFlags,
+    pub depth_stencil: vk::SampleCountFlags,
 }
 
 impl Capabilities {

@@ -50,6 +50,24 @@ impl Draw {
         }
     }
 
+    /// The ranges of vertices that the command itself names.
+    pub fn plain_ranges(&self) -> &[vk::DrawIndirectCommand] {
+        match self {
+            Self::Direct(range) => std::slice::from_ref(range),
+            Self::Multi(ranges) => ranges,
+            _ => &[],
+        }
+    }
+
+    /// The ranges of indices that the command itself names.
+    pub fn indexed_ranges(&self) -> &[vk::DrawIndexedIndirectCommand] {
+        match self {
+            Self::Indexed(range) => std::slice::from_ref(range),
+            Self::MultiIndexed(ranges) => ranges,
+            _ => &[],
+        }
+    }
+
     pub fn is_indexed(&self) -> bool {
         match self {
             Self::Indexed(_) | Self::MultiIndexed(_) => true,

@@ -4,8 +4,9 @@ use std::sync::Arc;
 
 use ash::vk;
 
-use super::Command;
-use crate::state::{AttachmentMap, Ref, Rendering, kinds};
+use super::{Command, LayoutChange};
+use crate::report::Label;
+use crate::state::{AttachmentMap, DescriptorSet, Ref, Rendering, Shaders, kinds};
 
 kinds!(CommandBuffer => vk::CommandBuffer);
 
@@ -17,12 +18,42 @@ pub struct CommandBuffer {
     pub queue_flags: vk::QueueFlags,
 }
 
+impl CommandBuffer {
+    pub fn is_protected(&self) -> bool {
+        self.pool_flags.contains(vk::CommandPoolCreateFlags::PROTECTED)
+    }
+}
+
 /// One recording. A submission shares it, so resetting the command buffer does not disturb work in flight.
 pub struct CommandList {
     pub buffer: Ref<CommandBuffer>,
     pub usage: vk::CommandBufferUsageFlags,
     pub inheritance: Inheritance,
     pub commands: Vec<Command>,
+    pub submit_checks: SubmitChecks,
+}
+
+/// What the rules noted while recording, to come back to at each submit.
+#[derive(Default)]
+pub struct SubmitChecks {
+    /// How many objects the device had destroyed when recording began.
+    pub destructions: u64,
+    pub steps: Vec<SubmitCheck>,
+}
+
+pub enum SubmitCheck {
+    Layout(LayoutChange),
+    Descriptors(DescriptorUse),
+    Secondary(Arc<CommandList>),
+}
+
+/// The first of a run of commands that use a set with the same shaders.
+pub struct DescriptorUse {
+    pub command: &'static str,
+    pub shaders: Arc<Shaders>,
+    pub index: u32,
+    pub set: Ref<DescriptorSet>,
+    pub labels: Vec<Arc<Label>>,
 }
 
 /// What a secondary command buffer was told about the primary one that will run it.

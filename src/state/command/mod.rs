@@ -109,6 +109,7 @@ pub struct Barrier {
     pub layout_changes: Vec<LayoutChange>,
 }
 
+#[derive(Clone)]
 pub struct LayoutChange {
     pub image: Ref<Image>,
     pub subresources: Subresources,

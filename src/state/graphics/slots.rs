@@ -6,7 +6,7 @@ use ash::vk;
 
 use super::Slot;
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Slots(u128);
 
 impl Slots {
@@ -41,7 +41,8 @@ impl Slots {
 
     /// Adds the slots that become dynamic along with these, because one command sets both.
     pub fn with_implied(self) -> Self {
-        const IMPLIED: [(Slot, Slot); 3] = [
+        const IMPLIED: [(Slot, Slot); 4] = [
+            (Slot::SampleMask, Slot::SampleMaskSamples),
             (Slot::ViewportCount, Slot::Viewports),
             (Slot::ScissorCount, Slot::Scissors),
             (Slot::VertexInput, Slot::VertexStrides),

@@ -145,6 +145,8 @@ graphics_state! {
         RasterizationSamples rasterization_samples: vk::SampleCountFlags = vk::SampleCountFlags::TYPE_1,
             OUTPUT, RASTERIZATION_SAMPLES_EXT, "vkCmdSetRasterizationSamplesEXT";
         SampleMask sample_mask: u32 = u32::MAX, OUTPUT, SAMPLE_MASK_EXT, "vkCmdSetSampleMaskEXT";
+        /// How many samples a dynamic mask was given for.
+        SampleMaskSamples sample_mask_samples: vk::SampleCountFlags, OUTPUT, SAMPLE_MASK_EXT, "vkCmdSetSampleMaskEXT";
         AlphaToCoverageEnable alpha_to_coverage_enable: bool,
             OUTPUT, ALPHA_TO_COVERAGE_ENABLE_EXT, "vkCmdSetAlphaToCoverageEnableEXT";
         AlphaToOneEnable alpha_to_one_enable: bool, OUTPUT, ALPHA_TO_ONE_ENABLE_EXT, "vkCmdSetAlphaToOneEnableEXT";

@@ -1,0 +1,54 @@
+//! The rules on how shaders, graphics state and attachments fit together, by topic.
+
+mod blending;
+mod context;
+mod dynamic_state;
+mod feedback;
+mod pass;
+mod rasterization;
+mod samples;
+mod vendor;
+mod vertices;
+mod viewports;
+
+pub use context::{DrawState, PrimitiveClass, Target};
+pub use dynamic_state::check_static_state;
+pub use feedback::{AttachmentSet, PassHistory};
+pub use vertices::VertexPlan;
+
+use super::resources::ShaderUse;
+use super::shaders;
+
+/// What the checks of each single draw need to know, for as long as shaders, state and attachments stay the same.
+pub struct Fit {
+    pub shaders: ShaderUse,
+    pub vertices: VertexPlan,
+    /// The attachments that a draw can change.
+    writes: AttachmentSet,
+    /// The attachments whose feedback loop was declared.
+    loops: AttachmentSet,
+}
+
+/// Goes from the coarse to the fine, and stops where a finding would make the next ones echoes.
+pub fn check(draw: &DrawState, history: &mut PassHistory) -> Option<Fit> {
+    let (site, bound) = (draw.site, draw.bound);
+    if !site.passes(|| shaders::check_graphics(site, &bound.graphics)) || !site.passes(|| pass::check_kind(draw)) {
+        return None;
+    }
+    let suits_attachments = site.passes(|| pass::check_attachments(draw));
+    dynamic_state::check_all_set(draw);
+    vertices::check_input(draw);
+    viewports::check(draw);
+    rasterization::check_queries(draw);
+    vendor::check(draw);
+    if draw.rasterizes() {
+        rasterization::check(draw);
+        blending::check(draw);
+        feedback::check_read_only_layouts(draw);
+        if suits_attachments {
+            samples::check(draw, &mut history.samples);
+        }
+    }
+    let (shaders, vertices) = (ShaderUse::of(&bound.graphics), VertexPlan::of(site.device, bound));
+    Some(Fit { shaders, vertices, writes: feedback::written(draw), loops: feedback::declared_loops(draw) })
+}

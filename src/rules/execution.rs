@@ -1,0 +1,131 @@
+//! The rules that show only while a command runs. The back end says what it ran into; whether that is a mistake, and
+//! which, is decided here.
+
+use std::sync::{Arc, Mutex, PoisonError};
+
+use ash::vk;
+use spirv_interp::{Descriptor, Fault, FaultKind, Runaway};
+
+use super::draw::VertexPlan;
+use super::parameters;
+use super::site::{Site, object_of};
+use super::table::*;
+use crate::report::{Label, Message, Object, Severity};
+use crate::state::{BindPoint, Bound, CommandBuffer, Device, Pipeline, Ref, Robustness};
+
+/// Watches the commands that run with one binding of shaders, from any thread.
+pub struct Watch {
+    device: Arc<Device>,
+    buffer: Object,
+    pipeline: Option<Ref<Pipeline>>,
+    labels: Vec<Arc<Label>>,
+    /// A bad access tends to be made by every invocation. It is told once for each descriptor.
+    told: Mutex<Vec<Option<Descriptor>>>,
+}
+
+impl Watch {
+    pub fn new(device: &Arc<Device>, buffer: &Ref<CommandBuffer>, point: &BindPoint, labels: &[Arc<Label>]) -> Self {
+        let (device, buffer, pipeline) = (Arc::clone(device), object_of(buffer), point.pipeline.clone());
+        Self { device, buffer, pipeline, labels: labels.to_vec(), told: Mutex::default() }
+    }
+
+    /// `None` if checks are off.
+    fn site(&self, command: &'static str) -> Option<Site<'_>> {
+        let objects = [Some(self.buffer), self.pipeline.as_deref().map(object_of)];
+        self.device.checks_rules().then(|| Site::new(&self.device, command).within(objects, &self.labels))
+    }
+
+    /// A shader made an access that could not be served.
+    pub fn shader_fault(&self, command: &'static str, fault: &Fault) {
+        let Some(site) = self.site(command) else { return };
+        let Fault { stage, invocation, source, kind } = fault;
+        let place = source.as_ref().map(|line| format!(" at {line}")).unwrap_or_default();
+        let who = format_args!("in the {stage} shader{place}, {invocation}");
+        let verb = |write| if write { "wrote" } else { "read" };
+        match *kind {
+            FaultKind::OutOfBounds { descriptor, storage, write, offset, size } => {
+                if let Some(rule) = self.bounds_rule(storage).filter(|_| self.is_news(Some(descriptor))) {
+                    let (verb, place) = (verb(write), describe(descriptor));
+                    site.broke(rule)
+                        .because(format_args!("{who} {verb} offset {offset} of {place}, which has {size} bytes"));
+                }
+            }
+            FaultKind::MissingDescriptor(descriptor) if self.is_news(Some(descriptor)) => {
+                let found = format_args!("{who} used {}, which holds no fitting descriptor", describe(descriptor));
+                site.broke(&DESCRIPTOR_INVALID).because(found);
+            }
+            FaultKind::BadAddress { address, write } if self.is_news(None) => {
+                let text = format!("{command}: {who} {} the address {address:#x}, which is in no buffer", verb(write));
+                self.device.reporter().send(&Message::driver(Severity::Warning, text).about(self.buffer));
+            }
+            _ => {}
+        }
+    }
+
+    /// A shader used up its budget. The device is lost, so this is told even when checks are off.
+    pub fn runaway(&self, command: &'static str, runaway: &Runaway) {
+        match self.site(command) {
+            Some(site) => site.broke(&ENDLESS_SHADER).because(format_args!("{runaway}, so the device is lost")),
+            None => self.device.reporter().error(format!("{command}: {runaway}, so the device is lost")),
+        }
+    }
+
+    /// The count buffer of an indirect draw held `count`.
+    pub fn stored_count(&self, command: &'static str, count: u32) {
+        let limit = self.device.capabilities.properties.limits().max_draw_indirect_count;
+        if let Some(site) = self.site(command).filter(|_| count > limit) {
+            site.broke(&STORED_COUNT_LIMIT).because(format_args!("the count is {count}, and the limit {limit}"));
+        }
+    }
+
+    /// An indirect draw read these arguments.
+    pub fn indirect_draw(&self, command: &'static str, bound: &Bound, draw: &vk::DrawIndirectCommand) {
+        let Some(site) = self.site(command) else { return };
+        parameters::check_instances(&site, bound, draw.first_instance, draw.instance_count);
+        VertexPlan::of(&self.device, bound).check_range(&site, bound, draw);
+    }
+
+    /// An indexed indirect draw read these arguments.
+    pub fn indexed_indirect_draw(&self, command: &'static str, bound: &Bound, draw: &vk::DrawIndexedIndirectCommand) {
+        let Some(site) = self.site(command) else { return };
+        parameters::check_indexed_range(&site, bound, draw);
+        VertexPlan::of(&self.device, bound).check_instances(&site, bound, draw);
+    }
+
+    /// An index led to a vertex whose attribute lies outside its binding.
+    pub fn vertex_fault(&self, command: &'static str, binding: u32, vertex: u32) {
+        let place = Descriptor { set: u32::MAX, binding, element: 0 };
+        if let Some(site) = self.site(command).filter(|_| !self.robustness().vertex_inputs && self.is_news(Some(place)))
+        {
+            site.broke(&VERTEX_FETCH)
+                .because(format_args!("an index names vertex {vertex}, past the end of binding {binding}"));
+        }
+    }
+
+    fn robustness(&self) -> Robustness {
+        Robustness::in_effect(&self.device, self.pipeline.as_ref())
+    }
+
+    fn bounds_rule(&self, storage: bool) -> Option<&'static Rule> {
+        let robustness = self.robustness();
+        let (is_robust, rules) = if storage {
+            (robustness.storage_buffers, [&STORAGE_BOUNDS, &OBJECT_STORAGE_BOUNDS])
+        } else {
+            (robustness.uniform_buffers, [&UNIFORM_BOUNDS, &OBJECT_UNIFORM_BOUNDS])
+        };
+        (!is_robust).then_some(rules[usize::from(self.pipeline.is_none())])
+    }
+
+    fn is_news(&self, place: Option<Descriptor>) -> bool {
+        let mut told = self.told.lock().unwrap_or_else(PoisonError::into_inner);
+        let is_news = !told.contains(&place);
+        if is_news {
+            told.push(place);
+        }
+        is_news
+    }
+}
+
+fn describe(Descriptor { set, binding, element }: Descriptor) -> String {
+    format!("set {set}, binding {binding}, element {element}")
+}

@@ -1,0 +1,92 @@
+//! The circumstances under which a piece of dynamic state matters: each in words, and as a test.
+
+use ash::vk::{self, ShaderStageFlags as Stages};
+
+use crate::rules::draw::{DrawState, PrimitiveClass};
+use crate::state::Slot;
+
+pub struct Condition {
+    pub words: &'static str,
+    pub holds: fn(&DrawState) -> bool,
+}
+
+macro_rules! conditions {
+    ($($name:ident $words:literal $holds:expr;)+) => {
+        $(pub const $name: Condition = Condition { words: $words, holds: $holds };)+
+    };
+}
+
+conditions! {
+    VERTEX_SHADER "there is a vertex shader" |draw| draw.has_stage(Stages::VERTEX);
+    EVALUATION_SHADER "there is a tessellation evaluation shader" |draw| draw.has_stage(Stages::TESSELLATION_EVALUATION);
+    GEOMETRY_SHADER "there is a geometry shader" |draw| draw.has_stage(Stages::GEOMETRY);
+    FRAGMENT_SHADER "there is a fragment shader" |draw| draw.has_stage(Stages::FRAGMENT);
+    COLOR_ATTACHMENTS "there are colour attachments" |draw| draw.active_colors().next().is_some();
+
+    RASTERIZING "rasterization is on" |draw| draw.rasterizes();
+    PATCHES "the topology is patches" |draw| draw.input_class() == Some(PrimitiveClass::Patches);
+    LINE_TOPOLOGY "the topology is lines" |draw| draw.input_class() == Some(PrimitiveClass::Lines);
+    SHADED_LINES "a tessellation or geometry shader outputs lines"
+        |draw| draw.shaded_class() == Some(PrimitiveClass::Lines);
+    LINE_POLYGONS "polygons are drawn as lines" |draw| draw.outlines_polygons();
+    LINES "lines are drawn" |draw| draw.output_class() == Some(PrimitiveClass::Lines) || draw.outlines_polygons();
+    STIPPLING "stippling is on" |draw| draw.knows(Slot::LineStippleEnable) && draw.state.line_stipple_enable;
+    DEPTH_BIAS "depth bias is on" |draw| draw.knows(Slot::DepthBiasEnable) && draw.state.depth_bias_enable;
+    DEPTH_TEST "the depth test is on" |draw| draw.knows(Slot::DepthTestEnable) && draw.state.depth_test_enable;
+    BOUNDS_TEST "the depth bounds test is on"
+        |draw| draw.knows(Slot::DepthBoundsTestEnable) && draw.state.depth_bounds_test_enable;
+    STENCIL_TEST "the stencil test is on" |draw| draw.knows(Slot::StencilTestEnable) && draw.state.stencil_test_enable;
+    LOGIC_OP "the logic op is on" |draw| draw.knows(Slot::LogicOpEnable) && draw.state.logic_op_enable;
+    CONSTANT_FACTOR "an attachment blends with a constant factor"
+        |draw| draw.blend_factors().any(|factor| CONSTANT_FACTORS.contains(&factor));
+    NO_ADVANCED_BLEND "vkCmdSetColorBlendAdvancedEXT was not called instead" |draw| !draw.knows(Slot::BlendAdvanced);
+    CUSTOM_LOCATIONS "custom sample locations are on"
+        |draw| draw.knows(Slot::SampleLocationsEnable) && draw.state.sample_locations_enable;
+    DISCARD_RECTANGLES "discard rectangles are on"
+        |draw| draw.knows(Slot::DiscardRectangleEnable) && draw.state.discard_rectangle_enable;
+    OVERESTIMATING "conservative rasterization overestimates"
+        |draw| draw.state.conservative_mode == vk::ConservativeRasterizationModeEXT::OVERESTIMATE;
+    W_SCALING "W scaling is on" |draw| draw.state.viewport_w_scaling_enable;
+    RATE_IMAGE "the shading rate image is on" |draw| draw.state.shading_rate_image_enable;
+    EXCLUSIVE_SCISSOR "an exclusive scissor is on" |draw| draw.state.exclusive_scissor_enable.iter().any(|(_, on)| on);
+    COVERAGE_TO_COLOR "coverage to colour is on" |draw| draw.state.coverage_to_color_enable;
+    MODULATING "coverage is modulated" |draw| draw.state.coverage_modulation_mode != vk::CoverageModulationModeNV::NONE;
+    MODULATION_TABLE "the modulation table is on" |draw| draw.state.coverage_modulation_table_enable;
+
+    HAS_ALPHA_TO_ONE "alphaToOne is enabled" |draw| draw.features.alpha_to_one;
+    HAS_CLIP_CONTROL "depthClipControl is enabled" |draw| draw.features.depth_clip_control;
+    HAS_DEPTH_BOUNDS "depthBounds is enabled" |draw| draw.features.depth_bounds;
+    HAS_DEPTH_CLAMP "depthClamp is enabled" |draw| draw.features.depth_clamp;
+    HAS_DEPTH_CLIP "depthClipEnable is enabled" |draw| draw.features.depth_clip_enable;
+    HAS_EXCLUSIVE_SCISSOR "exclusiveScissor is enabled" |draw| draw.features.exclusive_scissor;
+    HAS_FEEDBACK_LOOPS "attachmentFeedbackLoopDynamicState is enabled"
+        |draw| draw.features.attachment_feedback_loop_dynamic_state;
+    HAS_LOGIC_OP "logicOp is enabled" |draw| draw.features.logic_op;
+    HAS_RATE_IMAGE "shadingRateImage is enabled" |draw| draw.features.shading_rate_image;
+    HAS_REDUCTION_MODE "coverageReductionMode is enabled" |draw| draw.features.coverage_reduction_mode;
+    HAS_REPRESENTATIVE_TEST "representativeFragmentTest is enabled" |draw| draw.features.representative_fragment_test;
+    HAS_SHADING_RATE "pipelineFragmentShadingRate is enabled" |draw| draw.features.pipeline_fragment_shading_rate;
+    HAS_STREAMS "geometryStreams is enabled" |draw| draw.features.geometry_streams;
+    HAS_WRITE_ENABLE "colorWriteEnable is enabled" |draw| draw.features.color_write_enable;
+
+    HAS_ADVANCED_BLEND "VK_EXT_blend_operation_advanced is enabled" |draw| draw.extensions.ext_blend_operation_advanced;
+    HAS_CONSERVATIVE "VK_EXT_conservative_rasterization is enabled"
+        |draw| draw.extensions.ext_conservative_rasterization;
+    HAS_COVERAGE_TO_COLOR "VK_NV_fragment_coverage_to_color is enabled"
+        |draw| draw.extensions.nv_fragment_coverage_to_color;
+    HAS_DISCARD_RECTANGLES "VK_EXT_discard_rectangles is enabled" |draw| draw.extensions.ext_discard_rectangles;
+    HAS_LINE_MODES "a line rasterization extension is enabled"
+        |draw| draw.extensions.khr_line_rasterization || draw.extensions.ext_line_rasterization;
+    HAS_LOCATIONS "VK_EXT_sample_locations is enabled" |draw| draw.extensions.ext_sample_locations;
+    HAS_MIXED_SAMPLES "VK_NV_framebuffer_mixed_samples is enabled" |draw| draw.extensions.nv_framebuffer_mixed_samples;
+    HAS_PROVOKING_VERTEX "VK_EXT_provoking_vertex is enabled" |draw| draw.extensions.ext_provoking_vertex;
+    HAS_SWIZZLE "VK_NV_viewport_swizzle is enabled" |draw| draw.extensions.nv_viewport_swizzle;
+    HAS_W_SCALING "VK_NV_clip_space_w_scaling is enabled" |draw| draw.extensions.nv_clip_space_w_scaling;
+}
+
+const CONSTANT_FACTORS: [vk::BlendFactor; 4] = [
+    vk::BlendFactor::CONSTANT_COLOR,
+    vk::BlendFactor::ONE_MINUS_CONSTANT_COLOR,
+    vk::BlendFactor::CONSTANT_ALPHA,
+    vk::BlendFactor::ONE_MINUS_CONSTANT_ALPHA,
+];

@@ -1,0 +1,115 @@
+//! Rules on the arguments of the indexed, indirect and dispatch commands.
+
+use super::rule::{Rule, When};
+
+const INDEXED: &[&str] =
+    &["vkCmdDrawIndexed", "vkCmdDrawMultiIndexedEXT", "vkCmdDrawIndexedIndirect", "vkCmdDrawIndexedIndirectCount"];
+const ANY_INDIRECT: &[&str] = &[
+    "vkCmdDrawIndirect",
+    "vkCmdDrawIndexedIndirect",
+    "vkCmdDrawIndirectCount",
+    "vkCmdDrawIndexedIndirectCount",
+    "vkCmdDispatchIndirect",
+];
+const UNCOUNTED: &[&str] = &["vkCmdDrawIndirect", "vkCmdDrawIndexedIndirect"];
+const COUNTED: &[&str] = &["vkCmdDrawIndirectCount", "vkCmdDrawIndexedIndirectCount"];
+const INDIRECT: &[&str] = &["vkCmdDrawIndirect"];
+const INDEXED_INDIRECT: &[&str] = &["vkCmdDrawIndexedIndirect"];
+const INDIRECT_COUNT: &[&str] = &["vkCmdDrawIndirectCount"];
+const INDEXED_INDIRECT_COUNT: &[&str] = &["vkCmdDrawIndexedIndirectCount"];
+const DISPATCH: &[&str] = &["vkCmdDispatch"];
+const DISPATCH_BASE: &[&str] = &["vkCmdDispatchBase"];
+
+const FEWER_INDICES: &str = "Check firstIndex, indexCount and the index type against the range that was bound.";
+const BIND_MEMORY: &str = "Call vkBindBufferMemory first, and keep the memory.";
+const INDIRECT_USAGE_FLAG: &str = "Create it with VK_BUFFER_USAGE_INDIRECT_BUFFER_BIT.";
+const LIVE_BUFFER: &str = "Pass a buffer that has not been destroyed.";
+const ALIGN: &str = "Place the data at a multiple of 4 bytes.";
+const STRIDE: &str = "The stride must be a multiple of 4, and no less than one command, if there can be several.";
+const STRIDE_OF_DRAW: &str = "Pass sizeof(VkDrawIndirectCommand), or the size of the struct that holds one.";
+const STRIDE_OF_INDEXED: &str = "Pass sizeof(VkDrawIndexedIndirectCommand), or the size of the struct that holds one.";
+const ONE_FITS: &str = "The command must lie within the buffer.";
+const ALL_FIT: &str = "All of the commands must lie within the buffer.";
+const MOST_FIT: &str = "The buffer must have room for maxDrawCount commands.";
+const BIGGER_BUFFER: &str = "Check the offset, count and stride against the buffer's size.";
+const ROOM_FOR_MOST: &str = "maxDrawCount-03111";
+const ROOM_FOR_MOST_INDEXED: &str = "maxDrawCount-03143";
+const SPLIT: &str = "Split the work over several commands.";
+
+rules! {
+    INDICES: Rule::of(INDEXED).skips();
+
+    INDEX_BUFFER_MISSING = "None-07312", "Without the maintenance6 feature, an index buffer must be bound.",
+        "Call vkCmdBindIndexBuffer first.";
+    INDEX_RANGE = "robustBufferAccess2-07825".at(When::RangeKnown).goes_on(),
+        "Without robustBufferAccess2, the indices must lie within the index buffer.", FEWER_INDICES;
+    SIZED_INDEX_RANGE = "robustBufferAccess2-08798".only_for(&["vkCmdDrawIndexed"]).goes_on(),
+        "Without robustBufferAccess2, the indices must lie within the size given to vkCmdBindIndexBuffer2KHR.",
+        FEWER_INDICES;
+}
+
+rules! {
+    INDIRECT_COMMANDS: Rule::of(ANY_INDIRECT).skips();
+
+    INDIRECT_HANDLE = "buffer-parameter", "The indirect buffer must be one that exists.", LIVE_BUFFER;
+    COMMON_DEVICE = "commonparent", "The buffers must belong to the command buffer's device.",
+        "Create them on that device.";
+    INDIRECT_MEMORY = "buffer-02708", "The indirect buffer must have memory.", BIND_MEMORY;
+    INDIRECT_USAGE = "buffer-02709".goes_on(), "The indirect buffer must have been made for that use.",
+        INDIRECT_USAGE_FLAG;
+    INDIRECT_OFFSET = "offset-02710", "The offset must be a multiple of 4.", ALIGN;
+    PROTECTED_INDIRECT = "commandBuffer-02711".on_hardware(), "A protected command buffer takes no indirect commands.",
+        "Use the direct command.";
+    MULTI_DRAW_FEATURE = "drawCount-02718".only_for(UNCOUNTED).goes_on(),
+        "More than one draw in a command needs the multiDrawIndirect feature.", "Enable it, or draw one at a time.";
+    DRAW_COUNT_LIMIT = "drawCount-02719".only_for(UNCOUNTED), "drawCount may be at most maxDrawIndirectCount.", SPLIT;
+    DRAW_STRIDE = "drawCount-00476".only_for(INDIRECT), STRIDE, STRIDE_OF_DRAW;
+    ONE_DRAW_FITS = "drawCount-00487".only_for(INDIRECT), ONE_FITS, BIGGER_BUFFER;
+    ALL_DRAWS_FIT = "drawCount-00488".only_for(INDIRECT), ALL_FIT, BIGGER_BUFFER;
+    INDEXED_STRIDE = "drawCount-00528".only_for(INDEXED_INDIRECT), STRIDE, STRIDE_OF_INDEXED;
+    ONE_INDEXED_FITS = "drawCount-00539".only_for(INDEXED_INDIRECT), ONE_FITS, BIGGER_BUFFER;
+    ALL_INDEXED_FIT = "drawCount-00540".only_for(INDEXED_INDIRECT), ALL_FIT, BIGGER_BUFFER;
+    DISPATCH_FITS = "offset-00407".only_for(&["vkCmdDispatchIndirect"]), ONE_FITS, BIGGER_BUFFER;
+}
+
+rules! {
+    COUNT_BUFFERS: Rule::of(COUNTED).skips();
+
+    COUNT_FEATURE = "None-04445".goes_on(), "This command needs the drawIndirectCount feature.",
+        "Enable it in VkPhysicalDeviceVulkan12Features, or enable VK_KHR_draw_indirect_count.";
+    COUNT_HANDLE = "countBuffer-parameter", "The count buffer must be one that exists.", LIVE_BUFFER;
+    COUNT_MEMORY = "countBuffer-02714", "The count buffer must have memory.", BIND_MEMORY;
+    COUNT_USAGE = "countBuffer-02715".goes_on(), "The count buffer must have been made for indirect use.",
+        INDIRECT_USAGE_FLAG;
+    COUNT_OFFSET = "countBufferOffset-02716", "countBufferOffset must be a multiple of 4.", ALIGN;
+    COUNT_FITS = "countBufferOffset-04129", "The count must lie within its buffer.",
+        "Leave 4 bytes after countBufferOffset.";
+    STORED_COUNT_LIMIT = "countBuffer-02717".at(When::Execution).goes_on(),
+        "The count in the buffer may be at most maxDrawIndirectCount.", "Clamp it in the shader that writes it.";
+    COUNTED_STRIDE = "stride-03110".only_for(INDIRECT_COUNT), STRIDE, STRIDE_OF_DRAW;
+    MOST_DRAWS_FIT = "maxDrawCount-03111".only_for(INDIRECT_COUNT), MOST_FIT, BIGGER_BUFFER;
+    ONE_COUNTED_FITS = "countBuffer-03121".only_for(INDIRECT_COUNT).told_as(ROOM_FOR_MOST), ONE_FITS, BIGGER_BUFFER;
+    ALL_COUNTED_FIT = "countBuffer-03122".only_for(INDIRECT_COUNT).told_as(ROOM_FOR_MOST), ALL_FIT, BIGGER_BUFFER;
+    COUNTED_INDEXED_STRIDE = "stride-03142".only_for(INDEXED_INDIRECT_COUNT), STRIDE, STRIDE_OF_INDEXED;
+    MOST_INDEXED_FIT = "maxDrawCount-03143".only_for(INDEXED_INDIRECT_COUNT), MOST_FIT, BIGGER_BUFFER;
+    ONE_COUNTED_INDEXED_FITS = "countBuffer-03153".only_for(INDEXED_INDIRECT_COUNT).told_as(ROOM_FOR_MOST_INDEXED),
+        ONE_FITS, BIGGER_BUFFER;
+    ALL_COUNTED_INDEXED_FIT = "countBuffer-03154".only_for(INDEXED_INDIRECT_COUNT).told_as(ROOM_FOR_MOST_INDEXED),
+        ALL_FIT, BIGGER_BUFFER;
+}
+
+rules! {
+    DISPATCHES: Rule::of(DISPATCH_BASE).skips();
+
+    GROUPS_X = "groupCountX-00386".only_for(DISPATCH), "groupCountX may be at most maxComputeWorkGroupCount[0].", SPLIT;
+    GROUPS_Y = "groupCountY-00387".only_for(DISPATCH), "groupCountY may be at most maxComputeWorkGroupCount[1].", SPLIT;
+    GROUPS_Z = "groupCountZ-00388".only_for(DISPATCH), "groupCountZ may be at most maxComputeWorkGroupCount[2].", SPLIT;
+    BASE_X = "baseGroupX-00421", "baseGroupX must be below maxComputeWorkGroupCount[0].", "Start at a lower group.";
+    BASE_Y = "baseGroupX-00422", "baseGroupY must be below maxComputeWorkGroupCount[1].", "Start at a lower group.";
+    BASE_Z = "baseGroupZ-00423", "baseGroupZ must be below maxComputeWorkGroupCount[2].", "Start at a lower group.";
+    END_X = "groupCountX-00424", "baseGroupX plus groupCountX may be at most maxComputeWorkGroupCount[0].", SPLIT;
+    END_Y = "groupCountY-00425", "baseGroupY plus groupCountY may be at most maxComputeWorkGroupCount[1].", SPLIT;
+    END_Z = "groupCountZ-00426", "baseGroupZ plus groupCountZ may be at most maxComputeWorkGroupCount[2].", SPLIT;
+    BASE_FLAG = "baseGroupX-00427".goes_on(), "A base other than zero needs a shader that was prepared for one.",
+        "Pass VK_PIPELINE_CREATE_DISPATCH_BASE_BIT, or VK_SHADER_CREATE_DISPATCH_BASE_BIT_EXT.";
+}

@@ -1,0 +1,54 @@
+//! The layout that each part of an image will be in once all that was submitted has run. Only the rules care.
+
+use std::sync::{Mutex, PoisonError};
+
+use ash::vk::{self, ImageAspectFlags as Aspects};
+
+use super::{Image, LayoutChange, Subresources};
+
+/// One for each level and layer, and as many again for stencil. Empty until the first change.
+#[derive(Default)]
+pub struct Layouts(Mutex<Vec<vk::ImageLayout>>);
+
+impl Image {
+    /// The first layout in `range` that `test` picks out, given its aspect.
+    pub fn find_layout(
+        &self,
+        range: &Subresources,
+        test: impl Fn(Aspects, vk::ImageLayout) -> bool,
+    ) -> Option<vk::ImageLayout> {
+        let layouts = self.layouts.0.lock().unwrap_or_else(PoisonError::into_inner);
+        self.layout_indices(range).find_map(|(aspect, index)| {
+            Some(layouts.get(index).copied().unwrap_or(self.initial_layout)).filter(|&layout| test(aspect, layout))
+        })
+    }
+
+    fn layout_indices(&self, range: &Subresources) -> impl Iterator<Item = (Aspects, usize)> {
+        let (levels, layers) = (self.levels as usize, self.layers as usize);
+        // The slices of a volume have no layouts of their own.
+        let in_level = if self.image_type == vk::ImageType::TYPE_3D { 0..1 } else { range.layers.clone() };
+        let halves = [!Aspects::STENCIL, Aspects::STENCIL].map(|half| half & range.aspects).into_iter().enumerate();
+        halves.filter(|(_, aspect)| !aspect.is_empty()).flat_map(move |(half, aspect)| {
+            let starts = range.levels.clone().map(move |level| (half * levels + level as usize) * layers);
+            let in_level = in_level.clone();
+            starts.flat_map(move |start| in_level.clone().map(move |layer| (aspect, start + layer as usize)))
+        })
+    }
+}
+
+impl LayoutChange {
+    pub fn apply(&self) {
+        // A barrier from a layout to itself changes nothing, whatever the image is really in.
+        if self.old == Some(self.new) {
+            return;
+        }
+        let image = &self.image;
+        let mut layouts = image.layouts.0.lock().unwrap_or_else(PoisonError::into_inner);
+        layouts.resize(2 * image.levels as usize * image.layers as usize, image.initial_layout);
+        for (_, index) in image.layout_indices(&self.subresources) {
+            if let Some(layout) = layouts.get_mut(index) {
+                *layout = self.new;
+            }
+        }
+    }
+}
