@@ -8,6 +8,7 @@ mod compute;
 mod device;
 mod executor;
 pub mod formats;
+mod graphics;
 pub mod memory;
 pub mod query;
 pub mod queue;

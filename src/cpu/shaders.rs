@@ -3,18 +3,21 @@
 use ash::vk;
 use spirv_interp::Error;
 
-use super::Device;
+use super::{Device, graphics};
 use crate::state::{Object, Pipeline, Shader};
 
 impl Device {
     pub fn prepare_pipeline(&self, pipeline: &Object<Pipeline>) -> Result<(), Error> {
-        pipeline.shaders.iter().try_for_each(|shader| self.prepare_shader_object(shader))
+        match pipeline.shaders.get(vk::ShaderStageFlags::COMPUTE) {
+            Some(shader) => self.prepare_compute(shader),
+            None => graphics::prepare_pipeline(self.isa, pipeline),
+        }
     }
 
     pub fn prepare_shader_object(&self, shader: &Object<Shader>) -> Result<(), Error> {
-        if shader.stage == vk::ShaderStageFlags::COMPUTE {
-            return self.prepare_compute(shader);
+        match shader.stage {
+            vk::ShaderStageFlags::COMPUTE => self.prepare_compute(shader),
+            _ => graphics::prepare_shader_object(self.isa, shader),
         }
-        shader.code.as_ref().map(drop).map_err(Clone::clone)
     }
 }

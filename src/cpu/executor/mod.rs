@@ -15,6 +15,7 @@ use spirv_interp::Runaway;
 
 use super::capabilities::limits::MAX_NESTING;
 use super::compute::{self, Dispatcher};
+use super::graphics::{DrawContext, Renderer};
 use super::query::{Destination, Results, span};
 use super::queue::{Monitor, counter};
 use super::{Device, resources, transfer};
@@ -26,22 +27,25 @@ use queries::Queries;
 /// The device is lost, and the reason has been reported.
 pub struct Lost;
 
-/// What lasts from one command buffer to the next: scratch memory, and a suspended render pass.
+/// What lasts from one command buffer to the next: scratch memory.
 pub struct Executor {
     dispatcher: Dispatcher,
+    renderer: Renderer,
     queries: Queries,
 }
 
 impl Executor {
-    pub fn new(_isa: Isa) -> Self {
-        Self { dispatcher: Dispatcher::default(), queries: Queries::default() }
+    pub fn new(isa: Isa) -> Self {
+        Self { dispatcher: Dispatcher::default(), renderer: Renderer::new(isa), queries: Queries::default() }
     }
 
     pub fn run(&mut self, device: &Arc<Device>, list: &CommandList) -> Result<(), Lost> {
         self.queries.abandon_active();
         let mut replay =
             Replay { device, executor: self, bound: Bound::default(), graphics_sets: None, compute_sets: None };
-        replay.list(list, 0)
+        let result = replay.list(list, 0);
+        self.renderer.reset();
+        result
     }
 }
 
@@ -78,10 +82,27 @@ impl Replay<'_> {
     fn command(&mut self, list: &CommandList, command: &Command) -> Result<(), Runaway> {
         match command {
             Command::Draw(_) | Command::Dispatch(_) | Command::ClearAttachments { .. } if !self.condition_holds() => {}
+            Command::Draw(draw) => {
+                let resources = Arc::new(self.bindings(list, vk::PipelineBindPoint::GRAPHICS, draw.name()));
+                let context = DrawContext { resources, counters: self.executor.queries.counters() };
+                self.executor.renderer.draw(&self.device.state, &mut self.bound, draw, context)?;
+            }
+            Command::ClearAttachments { attachments, rects } => {
+                self.executor.renderer.clear_attachments(attachments, rects)?
+            }
+            Command::BeginRendering(rendering) => self.executor.renderer.begin(&self.device.state, rendering),
+            Command::EndRendering => {
+                self.executor.renderer.end()?;
+                self.settle_queries()?;
+            }
+            Command::Barrier(_) => self.executor.renderer.flush()?,
+            Command::BeginTransformFeedback(counters) => {
+                self.executor.renderer.begin_transform_feedback(&self.bound, counters)
+            }
+            Command::EndTransformFeedback(counters) => self.executor.renderer.end_transform_feedback(counters)?,
+
             Command::Dispatch(dispatch) => self.dispatch(list, dispatch)?,
             Command::Transfer(command) => transfer::execute(self.device.isa, command),
-
-            Command::EndRendering => self.settle_queries()?,
 
             Command::SetEvent(event) => self.device.set(event),
             Command::ResetEvent(event) => counter(event).reset(),

@@ -1,0 +1,64 @@
+//! The numbers of each draw that a command makes, wherever they come from.
+
+use ash::vk;
+use rasterizer::DrawCall;
+
+use crate::cpu::resources::range_memory;
+use crate::state::{ByteCountDraw, Draw, IndirectDraw};
+
+/// Indirect parameters that lie outside their buffer end the command.
+pub fn for_each<E>(draw: &Draw, mut visit: impl FnMut(DrawCall) -> Result<(), E>) -> Result<(), E> {
+    let mut numbered = |(call, draw_index)| visit(DrawCall { draw_index, ..call });
+    match draw {
+        Draw::Direct(command) => numbered((direct(command), 0)),
+        Draw::Indexed(command) => numbered((indexed(command), 0)),
+        Draw::Multi(commands) => commands.iter().map(direct).zip(0..).try_for_each(numbered),
+        Draw::MultiIndexed(commands) => commands.iter().map(indexed).zip(0..).try_for_each(numbered),
+        Draw::Indirect(draw) => indirect(draw).zip(0..).try_for_each(numbered),
+        Draw::ByteCount(draw) => numbered((captured(draw), 0)),
+    }
+}
+
+fn direct(command: &vk::DrawIndirectCommand) -> DrawCall {
+    let &vk::DrawIndirectCommand { vertex_count: count, instance_count, first_vertex: first, first_instance } = command;
+    DrawCall { first, count, first_instance, instance_count, ..DrawCall::default() }
+}
+
+fn indexed(command: &vk::DrawIndexedIndirectCommand) -> DrawCall {
+    let &vk::DrawIndexedIndirectCommand {
+        index_count: count,
+        instance_count,
+        first_index: first,
+        vertex_offset,
+        first_instance,
+    } = command;
+    DrawCall { first, count, vertex_offset, first_instance, instance_count, draw_index: 0 }
+}
+
+fn indirect(draw: &IndirectDraw) -> impl Iterator<Item = DrawCall> {
+    let commands = range_memory(&draw.commands);
+    let stored_count = draw.count.as_ref().map_or(u32::MAX, |count| range_memory(count).load(0).unwrap_or(0));
+    (0..stored_count.min(draw.max_count) as usize).map_while(move |index| {
+        let offset = index * draw.stride as usize;
+        if draw.indexed {
+            let [count, instance_count, first, vertex_offset, first_instance]: [u32; 5] = commands.load(offset)?;
+            Some(DrawCall {
+                first,
+                count,
+                vertex_offset: vertex_offset as i32,
+                first_instance,
+                instance_count,
+                draw_index: 0,
+            })
+        } else {
+            let [count, instance_count, first, first_instance]: [u32; 4] = commands.load(offset)?;
+            Some(DrawCall { first, count, first_instance, instance_count, ..DrawCall::default() })
+        }
+    })
+}
+
+fn captured(draw: &ByteCountDraw) -> DrawCall {
+    let bytes = range_memory(&draw.counter).load(0).unwrap_or(0u32).saturating_sub(draw.counter_offset);
+    let count = bytes.checked_div(draw.vertex_stride).unwrap_or(0);
+    DrawCall { count, first_instance: draw.first_instance, instance_count: draw.instance_count, ..DrawCall::default() }
+}

@@ -1,0 +1,158 @@
+//! From the bound graphics state to the rasterizer's.
+
+use ash::vk;
+use rasterizer::{
+    Assembly, Attribute, Blend, Colour, ColourWrite, Depth, DepthBias, DiscardRectangles, Equation, LineMode, Lines,
+    Multisample, Rasterization, Rate, SelfReads, State, Stencil, Stipple, Viewport,
+};
+use texels::Format;
+
+use crate::state::{BACK_FACE, Bound, Device, FRONT_FACE, GraphicsState};
+
+const MAX_VIEWPORTS: u32 = 16;
+
+pub fn translate(device: &Device, bound: &Bound) -> State {
+    let state = &bound.state;
+    let viewport =
+        |index| Viewport { transform: state.viewports.get(index), scissor: state.scissors.get(index).into() };
+    State {
+        attributes: state.vertex_input.attributes.iter().filter_map(|described| attribute(state, described)).collect(),
+        assembly: Assembly {
+            topology: state.topology,
+            restart: state.primitive_restart_enable,
+            patch_size: state.patch_control_points,
+            lower_left_domain: state.domain_origin == vk::TessellationDomainOrigin::LOWER_LEFT,
+            provoking_last: state.provoking_vertex == vk::ProvokingVertexModeEXT::LAST_VERTEX,
+        },
+        viewports: (0..state.viewport_count.min(MAX_VIEWPORTS) as usize).map(viewport).collect(),
+        rasterization: rasterization(state),
+        multisample: multisample(state, bound.sample_shading()),
+        discard_rectangles: state.discard_rectangle_enable.then(|| discard_rectangles(bound)),
+        depth: Depth {
+            test: state.depth_test_enable.then_some(state.depth_compare_op),
+            write: state.depth_write_enable,
+            clamp: state.depth_clamp_enable,
+            unrestricted: device.extensions.ext_depth_range_unrestricted,
+            bounds: state.depth_bounds_test_enable.then_some([state.depth_bounds.min, state.depth_bounds.max]),
+        },
+        stencil: (state.stencil_test_enable)
+            .then(|| Stencil { front: stencil_face(state, FRONT_FACE), back: stencil_face(state, BACK_FACE) }),
+        colour: Colour {
+            attachments: std::array::from_fn(|index| ColourWrite {
+                location: bound.attachment_map.location(index),
+                channels: state.written_components(index),
+                blend: state.blend_enable.get(index).then(|| blend(state.blend_equation.get(index))),
+            }),
+            logic_op: state.logic_op_enable.then_some(state.logic_op),
+            blend_constants: state.blend_constants,
+        },
+        self_reads: self_reads(device, bound),
+    }
+}
+
+fn attribute(state: &GraphicsState, described: &vk::VertexInputAttributeDescription) -> Option<Attribute> {
+    let &vk::VertexInputAttributeDescription { location, binding, format, offset } = described;
+    let stepping = state.vertex_input.binding(binding)?;
+    let rate = match stepping.rate {
+        vk::VertexInputRate::INSTANCE => Rate::Instance { divisor: stepping.divisor },
+        _ => Rate::Vertex,
+    };
+    let (format, stride) = (Format::from_raw(format.as_raw())?, state.vertex_strides.get(binding as usize));
+    Some(Attribute { location, binding, format, offset, stride, rate })
+}
+
+fn rasterization(state: &GraphicsState) -> Rasterization {
+    let (bias, stipple) = (state.depth_bias, state.line_stipple);
+    let bias = DepthBias { constant: bias.constant_factor, slope: bias.slope_factor, clamp: bias.clamp };
+    Rasterization {
+        discard: state.rasterizer_discard_enable,
+        unclipped_depth: !state.clips_depth(),
+        negative_one_to_one: state.depth_clip_negative_one_to_one,
+        polygon_mode: state.polygon_mode,
+        cull_mode: state.cull_mode,
+        front_face: state.front_face,
+        depth_bias: state.depth_bias_enable.then_some(bias),
+        lines: Lines {
+            width: state.line_width,
+            mode: match state.line_mode {
+                vk::LineRasterizationModeKHR::BRESENHAM => LineMode::Bresenham,
+                vk::LineRasterizationModeKHR::RECTANGULAR_SMOOTH => LineMode::Smooth,
+                _ => LineMode::Rectangular,
+            },
+            stipple: state.line_stipple_enable.then_some(Stipple { factor: stipple.factor, pattern: stipple.pattern }),
+        },
+    }
+}
+
+fn multisample(state: &GraphicsState, least_shaded_share: Option<f32>) -> Multisample {
+    let samples = state.rasterization_samples.as_raw();
+    let custom = state.sample_locations.as_ref().filter(|_| state.sample_locations_enable);
+    let location = |given: Option<&vk::SampleLocationEXT>| given.map_or([0.5; 2], |location| [location.x, location.y]);
+    Multisample {
+        samples,
+        locations: custom.map(|custom| std::array::from_fn(|sample| location(custom.locations.get(sample)))),
+        mask: state.sample_mask,
+        sample_shading: least_shaded_share.is_some_and(|share| share * samples as f32 > 1.0),
+        alpha_to_coverage: state.alpha_to_coverage_enable,
+        alpha_to_one: state.alpha_to_one_enable,
+    }
+}
+
+fn discard_rectangles(bound: &Bound) -> DiscardRectangles {
+    let given = &bound.state.discard_rectangles;
+    let declared = bound.graphics.pipeline.as_ref().map(|pipeline| pipeline.discard_rectangle_count as usize);
+    let count = declared.filter(|&count| count > 0).unwrap_or(usize::MAX);
+    DiscardRectangles {
+        inclusive: bound.state.discard_rectangle_mode == vk::DiscardRectangleModeEXT::INCLUSIVE,
+        rectangles: given.iter().take_while(|&(index, _)| index < count).map(|(_, rect)| rect.into()).collect(),
+    }
+}
+
+fn stencil_face(state: &GraphicsState, face: usize) -> vk::StencilOpState {
+    let ops = state.stencil_ops.get(face);
+    vk::StencilOpState {
+        fail_op: ops.fail,
+        pass_op: ops.pass,
+        depth_fail_op: ops.depth_fail,
+        compare_op: ops.compare,
+        compare_mask: state.stencil_compare_mask.get(face),
+        write_mask: state.stencil_write_mask.get(face),
+        reference: state.stencil_reference.get(face),
+    }
+}
+
+fn blend(given: vk::ColorBlendEquationEXT) -> Blend {
+    Blend {
+        colour: Equation {
+            source: given.src_color_blend_factor,
+            destination: given.dst_color_blend_factor,
+            op: given.color_blend_op,
+        },
+        alpha: Equation {
+            source: given.src_alpha_blend_factor,
+            destination: given.dst_alpha_blend_factor,
+            op: given.alpha_blend_op,
+        },
+    }
+}
+
+fn self_reads(device: &Device, bound: &Bound) -> SelfReads {
+    let features = &device.features;
+    let may_ask_for_order = features.rasterization_order_color_attachment_access
+        || features.rasterization_order_depth_attachment_access
+        || features.rasterization_order_stencil_attachment_access;
+    let fragment = bound.graphics.shaders().get(vk::ShaderStageFlags::FRAGMENT).and_then(|shader| shader.interface());
+    let has_inputs = || {
+        fragment.is_some_and(|interface| {
+            interface.bindings.iter().any(|b| b.kind == spirv_interp::BindingKind::InputAttachment)
+        })
+    };
+    let is_feedback_loop = !bound.state.feedback_loop_aspects.is_empty();
+    if may_ask_for_order && has_inputs() {
+        SelfReads::EarlierPrimitives
+    } else if is_feedback_loop {
+        SelfReads::EarlierDraws
+    } else {
+        SelfReads::None
+    }
+}

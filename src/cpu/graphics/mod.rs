@@ -1,0 +1,177 @@
+//! Render passes and draws: puts what the application bound into the rasterizer's terms.
+
+mod attachments;
+mod calls;
+mod fixed_state;
+mod shaders;
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+
+use ash::vk;
+use lanes::{Isa, Memory};
+use rasterizer::{
+    Counters, DrawCall, Feedback, FeedbackBuffer, Framebuffer, IndexWidth, Indices, Pipeline, Rasterizer,
+};
+pub use shaders::{prepare_pipeline, prepare_shader_object};
+use spirv_interp::{Fault, FaultKind, Invocation, Resources, Runaway, Stage};
+
+use super::resources::range_memory;
+use crate::state::{AttachmentClear, Bound, BufferRange, Changed, Device, Draw, IndexBuffer, Rendering, VertexBuffer};
+
+/// What a draw reads besides the bound state, and what counts it.
+pub struct DrawContext {
+    pub resources: Arc<dyn Resources>,
+    pub counters: Option<Arc<Counters>>,
+}
+
+/// Runs the graphics commands of a device. Draws and clears are only queued, until a flush or the end of the pass.
+pub struct Renderer {
+    rasterizer: Rasterizer,
+    bound: Translated,
+    feedback: Option<Arc<Feedback>>,
+}
+
+/// The bound state as of the last draw, which the next one shares as far as it has not changed.
+#[derive(Default)]
+struct Translated {
+    shaders: Option<Arc<rasterizer::Shaders>>,
+    pipeline: Option<Arc<Pipeline>>,
+    vertex_buffers: Arc<[Memory]>,
+    indices: Option<Indices>,
+}
+
+impl Renderer {
+    pub fn new(isa: Isa) -> Self {
+        Self { rasterizer: Rasterizer::new(isa), bound: Translated::default(), feedback: None }
+    }
+
+    pub fn begin(&mut self, device: &Device, rendering: &Rendering) {
+        self.rasterizer.begin(attachments::framebuffer(rendering, device.settings().undefined));
+    }
+
+    pub fn flush(&mut self) -> Result<(), Runaway> {
+        self.rasterizer.flush()
+    }
+
+    pub fn end(&mut self) -> Result<(), Runaway> {
+        self.rasterizer.end()
+    }
+
+    /// Lets go of all that a command buffer kept alive. It must follow each one, however that ended.
+    pub fn reset(&mut self) {
+        self.rasterizer.begin(Framebuffer::default());
+        (self.bound, self.feedback) = (Translated::default(), None);
+    }
+
+    pub fn clear_attachments(
+        &mut self,
+        attachments: &[AttachmentClear],
+        rects: &[vk::ClearRect],
+    ) -> Result<(), Runaway> {
+        let in_rects = |&attachment| rects.iter().flat_map(move |&rect| attachments::clears(attachment, rect));
+        attachments.iter().flat_map(in_rects).try_for_each(|clear| self.rasterizer.clear(clear))
+    }
+
+    /// A draw with no shaders, no render pass or no index buffer for its indices does nothing.
+    pub fn draw(
+        &mut self,
+        device: &Device,
+        bound: &mut Bound,
+        draw: &Draw,
+        context: DrawContext,
+    ) -> Result<(), Runaway> {
+        self.bound.update(device, bound, self.rasterizer.framebuffer());
+        let Translated { pipeline: Some(pipeline), vertex_buffers, indices, .. } = &self.bound else { return Ok(()) };
+        let indices = indices.filter(|_| draw.is_indexed());
+        if bound.rendering.is_none() || indices.is_some() != draw.is_indexed() {
+            return Ok(());
+        }
+        calls::for_each(draw, |call| {
+            if call.count == 0 || call.instance_count == 0 {
+                return Ok(());
+            }
+            if let Some(indices) = indices {
+                check_indices(indices, call, &*context.resources);
+            }
+            self.rasterizer.draw(rasterizer::Draw {
+                pipeline: Arc::clone(pipeline),
+                resources: Arc::clone(&context.resources),
+                vertex_buffers: Arc::clone(vertex_buffers),
+                indices,
+                call,
+                counters: context.counters.clone(),
+                feedback: self.feedback.clone(),
+            })
+        })
+    }
+
+    /// Each buffer goes on from the position in its counter, if it has one.
+    pub fn begin_transform_feedback(&mut self, bound: &Bound, counters: &[Option<BufferRange>]) {
+        let memory = |ranges: &[Option<BufferRange>], binding: usize| ranges.get(binding)?.as_ref().map(range_memory);
+        let buffers = std::array::from_fn(|binding| {
+            let position: Option<u32> = memory(counters, binding).and_then(|counter| counter.load(0));
+            let position = AtomicUsize::new(position.unwrap_or(0) as usize);
+            FeedbackBuffer { memory: memory(&bound.transform_feedback_buffers, binding), position }
+        });
+        self.feedback = Some(Arc::new(Feedback { buffers }));
+    }
+
+    pub fn end_transform_feedback(&mut self, counters: &[Option<BufferRange>]) -> Result<(), Runaway> {
+        let Some(feedback) = self.feedback.take() else { return Ok(()) };
+        for (buffer, counter) in feedback.buffers.iter().zip(counters) {
+            if let Some(counter) = counter {
+                self.flush()?;
+                range_memory(counter).store(0, buffer.position.load(Relaxed) as u32);
+            }
+        }
+        Ok(())
+    }
+}
+
+impl Translated {
+    fn update(&mut self, device: &Device, bound: &mut Bound, framebuffer: &Framebuffer) {
+        const PIPELINE: Changed = Changed::GRAPHICS_SHADERS.union(Changed::STATE).union(Changed::RENDERING);
+        if bound.changed.contains(Changed::GRAPHICS_SHADERS) {
+            self.shaders = shaders::bound(&bound.graphics);
+        }
+        if bound.changed.intersects(PIPELINE) {
+            let prepare = |shaders| Pipeline::new(shaders, fixed_state::translate(device, bound), framebuffer);
+            self.pipeline = self.shaders.clone().map(prepare).map(Arc::new);
+        }
+        if bound.changed.contains(Changed::VERTEX_BUFFERS) {
+            self.vertex_buffers = bound.vertex_buffers.iter().map(vertex_memory).collect();
+        }
+        if bound.changed.contains(Changed::INDEX_BUFFER) {
+            self.indices = bound.index_buffer.as_ref().and_then(indices);
+        }
+        bound.changed.remove(PIPELINE | Changed::VERTEX_BUFFERS | Changed::INDEX_BUFFER);
+    }
+}
+
+fn vertex_memory(buffer: &VertexBuffer) -> Memory {
+    match buffer {
+        VertexBuffer::Bound(range) => range_memory(range),
+        VertexBuffer::Unbound | VertexBuffer::Null => Memory::EMPTY,
+    }
+}
+
+fn indices(buffer: &IndexBuffer) -> Option<Indices> {
+    let width = match buffer.index_type {
+        vk::IndexType::UINT8_KHR => IndexWidth::U8,
+        vk::IndexType::UINT16 => IndexWidth::U16,
+        vk::IndexType::UINT32 => IndexWidth::U32,
+        _ => return None,
+    };
+    Some(Indices { memory: buffer.range.as_ref().map_or(Memory::EMPTY, range_memory), width })
+}
+
+/// Reports indices beyond the end of their buffer. A null buffer has no end: all its indices are zero.
+fn check_indices(indices: Indices, call: DrawCall, resources: &dyn Resources) {
+    let end = (u64::from(call.first) + u64::from(call.count)) * indices.width as u64;
+    let size = indices.memory.len() as u64;
+    if end > size && size > 0 {
+        let kind = FaultKind::IndicesOutOfBounds { end, size };
+        resources.fault(&Fault { kind, stage: Stage::Vertex, invocation: Invocation::All, source: None });
+    }
+}

@@ -1,0 +1,76 @@
+//! Compiles graphics shaders and links them.
+//!
+//! A pipeline knows all its stages, so each is compiled with only the outputs that the next one reads. A shader object
+//! may meet any neighbour, and keeps them all.
+
+use std::sync::Arc;
+
+use ash::vk::ShaderStageFlags as Stage;
+use lanes::Isa;
+use rasterizer::Stages;
+use spirv_interp::{Error, Options, Program, Slot};
+
+use crate::state::{BindPoint, Object, Pipeline, Shader, Shaders};
+
+pub fn prepare_pipeline(isa: Isa, pipeline: &Object<Pipeline>) -> Result<(), Error> {
+    if pipeline.is_library() {
+        return pipeline.shaders.iter().try_for_each(|shader| shader.code.as_ref().map(drop).map_err(Clone::clone));
+    }
+    let mut compiled: Vec<(Stage, Arc<Program>)> = Vec::new();
+    for shader in pipeline.shaders.iter().rev() {
+        let next = compiled.last().map(|(_, program)| program.as_ref());
+        let program = compile(isa, shader, &|slot| is_read(slot, shader, next))?;
+        compiled.push((shader.stage, program));
+    }
+    let program = |stage| compiled.iter().find(|entry| entry.0 == stage).map(|entry| Arc::clone(&entry.1));
+    if let Some(linked) = link(&pipeline.shaders, program) {
+        pipeline.set_backing(linked);
+    }
+    Ok(())
+}
+
+pub fn prepare_shader_object(isa: Isa, shader: &Object<Shader>) -> Result<(), Error> {
+    shader.set_backing(compile(isa, shader, &|_| true)?);
+    Ok(())
+}
+
+/// The shaders that a draw would run; `None` without a vertex shader.
+pub fn bound(point: &BindPoint) -> Option<Arc<rasterizer::Shaders>> {
+    match &point.pipeline {
+        Some(pipeline) => pipeline.backing().cloned(),
+        None => link(point.shaders(), |stage| point.shaders().get(stage)?.backing().cloned()),
+    }
+}
+
+fn compile(isa: Isa, shader: &Shader, wants_output: &dyn Fn(Slot) -> bool) -> Result<Arc<Program>, Error> {
+    let code = shader.code.as_ref().map_err(Clone::clone)?;
+    code.module.compile(&code.entry, Options { wants_output, ..Options::new(isa) }).map(Arc::new)
+}
+
+/// Whether anything reads an output of `shader`, if `next` is the stage after it.
+fn is_read(slot: Slot, shader: &Shader, next: Option<&Program>) -> bool {
+    // A control shader may read its own outputs, and the tessellator reads its levels.
+    if matches!(shader.stage, Stage::FRAGMENT | Stage::TESSELLATION_CONTROL) {
+        return true;
+    }
+    let is_captured =
+        shader.interface().is_some_and(|interface| interface.captures.iter().any(|capture| capture.slot == slot));
+    let feeds = |next: &Program| {
+        next.inputs().iter().any(|input| input.slot == slot) || next.input_record().vertex.contains(&slot)
+    };
+    Stages::rasterizer_reads(slot) || is_captured || next.is_some_and(feeds)
+}
+
+fn link(shaders: &Shaders, program: impl Fn(Stage) -> Option<Arc<Program>>) -> Option<Arc<rasterizer::Shaders>> {
+    let last = [Stage::GEOMETRY, Stage::TESSELLATION_EVALUATION, Stage::VERTEX]
+        .into_iter()
+        .find_map(|stage| shaders.get(stage))?;
+    Some(Arc::new(rasterizer::Shaders::link(Stages {
+        vertex: program(Stage::VERTEX)?,
+        tessellation_control: program(Stage::TESSELLATION_CONTROL),
+        tessellation_evaluation: program(Stage::TESSELLATION_EVALUATION),
+        geometry: program(Stage::GEOMETRY),
+        fragment: program(Stage::FRAGMENT),
+        captures: last.interface()?.captures.clone(),
+    })))
+}
