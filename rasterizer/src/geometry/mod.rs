@@ -2,19 +2,24 @@
 
 mod assembly;
 mod feedback;
+mod geometry_shader;
+mod records;
 mod setup;
 mod strips;
+mod tessellation;
 mod topology;
 mod vertex;
 
 use assembly::{Assembler, PrimitiveList};
+use geometry_shader::GeometryStage;
 use setup::{Screen, Setup};
 use spirv_interp::{Machine, Runaway};
 pub use strips::{Piece, Pieces};
+use tessellation::TessellationStages;
 
 use crate::primitive::{Bounds, Chunk, Primitive, VertexTable};
 use crate::schedule::{Command, Job, Pass, Work};
-use crate::{Clear, Counter, Draw, Pipeline};
+use crate::{Clear, Counter, Draw, MAX_STREAMS, Pipeline};
 
 /// Shaded vertices and the primitives on them. Instances repeat the list, each on vertices of its own.
 #[derive(Clone, Copy)]
@@ -25,7 +30,11 @@ pub struct Mesh<'a> {
     vertices_per_instance: u32,
 }
 
-impl Mesh<'_> {
+impl<'a> Mesh<'a> {
+    fn single(table: VertexTable, vertices: u32, primitives: &'a PrimitiveList) -> Mesh<'a> {
+        Mesh { table, primitives, instances: 1, vertices_per_instance: vertices }
+    }
+
     /// For each instance, the number of its first vertex in the table.
     fn first_vertices(self) -> impl Iterator<Item = u32> {
         (0..self.instances).map(move |instance| instance * self.vertices_per_instance)
@@ -38,13 +47,20 @@ impl Mesh<'_> {
 
 /// The work and the memory that one input primitive takes, counted in plain triangles.
 pub fn cost_per_primitive(pipeline: &Pipeline) -> usize {
-    1 + pipeline.shaders.row.0.len() / 48
+    /// A vertex with this many columns takes as much memory as a plain triangle and its vertices.
+    const PLAIN_COLUMNS: usize = 48;
+    let stages = &pipeline.shaders.stages;
+    let tessellated = stages.tessellation().map_or(1, |_| tessellation::TYPICAL_AMPLIFICATION);
+    let emitted = stages.geometry.as_deref().map_or(1, geometry_shader::amplification).max(1);
+    tessellated * emitted * (1 + pipeline.shaders.row.0.len() / PLAIN_COLUMNS)
 }
 
 /// The working memory of one thread.
 #[derive(Default)]
 pub struct GeometryWorker {
     assembler: Assembler,
+    tessellation: TessellationStages,
+    geometry: GeometryStage,
     screen: Screen,
 }
 
@@ -77,9 +93,23 @@ impl GeometryWorker {
         let Assembler { vertices: indices, primitives, consumed, .. } = &self.assembler;
         let table = vertex::shade(pass.isa, draw, work, indices, machine, &mut chunk.vertices)?;
         let instances = work.instances.len() as u32;
-        let mesh = Mesh { table, primitives, instances, vertices_per_instance: indices.len() as u32 };
+        let mut mesh = Mesh { table, primitives, instances, vertices_per_instance: indices.len() as u32 };
         draw.count(Counter::InputVertices, consumed * instances as usize);
         draw.count(Counter::InputPrimitives, mesh.primitive_count());
+
+        let stages = &draw.pipeline.shaders.stages;
+        let mut writer = &*stages.vertex;
+        if let Some([control, evaluation]) = stages.tessellation() {
+            self.tessellation.input.gather(control, writer, mesh, &chunk.vertices);
+            (mesh, writer) =
+                (self.tessellation.run(task, [control, evaluation], machine, &mut chunk.vertices)?, evaluation);
+        }
+        if let Some(program) = &stages.geometry {
+            self.geometry.input.gather(program, writer, mesh, &chunk.vertices);
+            let streams = self.geometry.run(task, program, machine, &mut chunk.vertices)?;
+            (1..MAX_STREAMS).for_each(|stream| feedback::capture(draw, stream, streams[stream], &chunk.vertices));
+            mesh = streams[0];
+        }
 
         feedback::capture(draw, 0, mesh, &chunk.vertices);
         if !draw.pipeline.state.rasterization.discard {

@@ -3,6 +3,7 @@
 use lanes::prelude::*;
 use spirv_interp::{Batch, BuiltIn, Fault, FaultKind, Invocation, Machine, NumericKind, Runaway, Shader, Slot, Stage};
 
+use super::records::batches;
 use crate::primitive::{VertexTable, Vertices};
 use crate::schedule::Work;
 use crate::{Attribute, Counter, Draw, Rate};
@@ -24,8 +25,8 @@ pub fn shade(
     draw.count(Counter::VertexInvocations, total);
 
     let mut batch = VertexBatch { draw, view: work.view, index: Register::ZERO, instance: Register::ZERO, count: 0 };
-    for first in (0..total).step_by(BATCH) {
-        batch.select(indices, work.instances.start, first..total.min(first + BATCH));
+    for invocations in batches(total, BATCH) {
+        batch.select(indices, work.instances.start, invocations);
         dispatch!(isa, simd => batch.fill_inputs(simd, machine.inputs(program)));
         let identify = &|lane| batch.identify(lane);
         machine.run(shader, Batch { identify, ..Batch::new(Mask::first(batch.count)) })?;

@@ -66,6 +66,10 @@ impl Row {
         self.0.iter().position(|&written| written == slot)
     }
 
+    pub fn columns(&self, slots: &[Slot]) -> Vec<Option<usize>> {
+        slots.iter().map(|&slot| self.column(slot)).collect()
+    }
+
     fn built_in(&self, built_in: BuiltIn, component: usize) -> Option<usize> {
         self.column(Slot::built_in(built_in, component as u32))
     }

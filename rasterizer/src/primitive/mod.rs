@@ -165,6 +165,11 @@ impl Chunk {
         self.weights.clear();
     }
 
+    /// The memory that its contents take, give or take a tenth.
+    pub fn bytes(&self) -> usize {
+        self.vertices.bytes() + size_of_val(&self.primitives[..]) + size_of_val(&self.weights[..])
+    }
+
     /// Adds a primitive whose corners are not its vertices.
     pub fn push_weighted(&mut self, primitive: Primitive, weights: Weights) {
         self.weights.push(weights);

@@ -32,6 +32,10 @@ impl Vertices {
         self.vectors.clear();
     }
 
+    pub fn bytes(&self) -> usize {
+        size_of_val(&self.vectors[..])
+    }
+
     /// Starts a table, which ends the one before.
     pub fn begin(&self, columns: usize) -> VertexTable {
         VertexTable { first_vector: self.vectors.len(), columns }

@@ -18,8 +18,12 @@ use crate::{Clear, Draw, Framebuffer, Rect};
 
 /// The work of a chunk, counted in plain triangles: enough to fill many batches, and little enough to stay in cache.
 const CHUNK_COST: usize = 2048;
-/// The chunks of a round. This bounds the memory between the two phases, however much is drawn.
-const ROUND_CHUNKS: usize = 128;
+/// The chunks that are filled side by side, before their size is looked at.
+const WAVE_CHUNKS: usize = 128;
+/// A round ends after the wave that takes it past either limit. This bounds the memory between the two phases,
+/// however much is drawn.
+const ROUND_BYTES: usize = 8 << 20;
+const ROUND_CHUNKS: usize = 8 * WAVE_CHUNKS;
 /// The queue is flushed when it gets this long.
 const MAX_COMMANDS: usize = 1 << 15;
 
@@ -109,18 +113,22 @@ impl Rasterizer {
         let tiles_in_order = commands.iter().any(Command::needs_tiles_in_order);
         let mut remaining = jobs::cut(pass).peekable();
         loop {
-            let round = Round::take_from(&mut remaining);
-            let is_last = remaining.peek().is_none();
-            if self.chunks.len() < round.chunks.len() {
-                self.chunks.resize_with(round.chunks.len(), Chunk::default);
+            // Fill chunks, wave by wave.
+            let (mut filled, mut bytes) = (0, 0);
+            while remaining.peek().is_some() && bytes < ROUND_BYTES && filled < ROUND_CHUNKS {
+                let wave = Wave::take_from(&mut remaining);
+                let places = filled..filled + wave.chunks.len();
+                self.chunks.resize_with(self.chunks.len().max(places.end), Chunk::default);
+                let tasks = self.chunks[places.clone()].iter_mut().zip(&wave.chunks);
+                self.crew.run(tasks, geometry_in_order, |worker, (chunk, jobs)| {
+                    worker.geometry.fill(chunk, pass, &wave.jobs[jobs.clone()], &mut worker.machine)
+                })?;
+                filled = places.end;
+                bytes += self.chunks[places].iter().map(Chunk::bytes).sum::<usize>();
             }
-            let chunks = &mut self.chunks[..round.chunks.len()];
 
-            let tasks = chunks.iter_mut().zip(&round.chunks);
-            self.crew.run(tasks, geometry_in_order, |worker, (chunk, jobs)| {
-                worker.geometry.fill(chunk, pass, &round.jobs[jobs.clone()], &mut worker.machine)
-            })?;
-
+            // Take each tile through them.
+            let (chunks, is_last) = (&self.chunks[..filled], remaining.peek().is_none());
             let moment = Moment { starts_pass: std::mem::take(&mut self.is_fresh), ends_pass: ends_pass && is_last };
             self.crew.run(tiles.positions(), tiles_in_order, |worker, position| {
                 worker.tile.render(position, pass, chunks, moment, &mut worker.machine)
@@ -132,30 +140,30 @@ impl Rasterizer {
     }
 }
 
-/// The jobs of one round, and which of them go into each chunk.
+/// The jobs of one wave, and which of them go into each chunk.
 #[derive(Default)]
-struct Round {
+struct Wave {
     jobs: Vec<Job>,
     chunks: Vec<Range<usize>>,
 }
 
-impl Round {
-    fn take_from(remaining: &mut impl Iterator<Item = Job>) -> Round {
-        let mut round = Round::default();
-        while round.chunks.len() < ROUND_CHUNKS {
-            let (first, mut cost) = (round.jobs.len(), 0);
+impl Wave {
+    fn take_from(remaining: &mut impl Iterator<Item = Job>) -> Wave {
+        let mut wave = Wave::default();
+        while wave.chunks.len() < WAVE_CHUNKS {
+            let (first, mut cost) = (wave.jobs.len(), 0);
             while cost < CHUNK_COST * 3 / 4
                 && let Some(job) = remaining.next()
             {
                 cost += job.cost;
-                round.jobs.push(job);
+                wave.jobs.push(job);
             }
-            if round.jobs.len() == first {
+            if wave.jobs.len() == first {
                 break;
             }
-            round.chunks.push(first..round.jobs.len());
+            wave.chunks.push(first..wave.jobs.len());
         }
-        round
+        wave
     }
 }
 

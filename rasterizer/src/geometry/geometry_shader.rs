@@ -1,0 +1,121 @@
+//! The geometry shader stage: runs the shader on whole primitives, and assembles the strips that it emits.
+
+use ash::vk::PrimitiveTopology;
+use lanes::BATCH;
+use spirv_interp::spirv::ExecutionMode;
+use spirv_interp::{EmittedVertex, Machine, Program, Runaway, Slot};
+
+use super::assembly::{Label, PrimitiveList};
+use super::records::{InputRecords, Lane, RecordStage, batches};
+use super::topology::Topology;
+use super::{Mesh, Task};
+use crate::primitive::{VertexTable, Vertices};
+use crate::{Assembly, Counter, MAX_STREAMS};
+
+/// The working memory of the stage.
+#[derive(Default)]
+pub struct GeometryStage {
+    pub input: InputRecords,
+    /// The vertices that one batch emits, in a record for each lane.
+    emitted: Vec<u32>,
+    streams: [Stream; MAX_STREAMS],
+}
+
+#[derive(Default)]
+struct Stream {
+    primitives: PrimitiveList,
+    /// The vertices of the strip that is being emitted.
+    strip: Vec<u32>,
+}
+
+impl Stream {
+    fn end_strip(&mut self, topology: Topology, id: u32) {
+        let count = topology.count(self.strip.len() as u32);
+        for i in 0..count {
+            let corners = (0..topology.size).map(|corner| self.strip[topology.vertex(i, corner, count) as usize]);
+            self.primitives.push(corners, Label { id, continues_strip: i > 0 });
+        }
+        self.strip.clear();
+    }
+}
+
+/// The most vertices that one input primitive can become.
+pub fn amplification(program: &Program) -> usize {
+    program.modes().output_vertices.unwrap_or(1) as usize * program.modes().invocations.max(1) as usize
+}
+
+impl GeometryStage {
+    /// Runs the shader on [`Self::input`], and returns a mesh for each stream.
+    pub fn run(
+        &mut self,
+        task: Task<'_>,
+        program: &Program,
+        machine: &mut Machine,
+        vertices: &mut Vertices,
+    ) -> Result<[Mesh<'_>; MAX_STREAMS], Runaway> {
+        let topology = output_topology(program, task.draw.pipeline.state.assembly);
+        for stream in &mut self.streams {
+            stream.strip.clear();
+            stream.primitives.reset(topology.size as usize);
+        }
+        let columns = program.output_record().vertex.len();
+        let record_size = program.modes().output_vertices.unwrap_or(0) as usize * (columns + 1);
+        let invocations = program.modes().invocations.max(1) as usize;
+        let total = self.input.ids.len() * invocations;
+        let stage = RecordStage::new(task, program, &self.input);
+        let mut table = EmittedTable { table: vertices.begin(columns), len: 0 };
+
+        for batch in batches(total, BATCH) {
+            self.emitted.clear();
+            self.emitted.resize(batch.len() * record_size, 0);
+            let describe = |n: usize| Lane {
+                record: n / invocations,
+                invocation: n % invocations,
+                output: (n - batch.start) * record_size,
+                ..Lane::default()
+            };
+            stage.run(machine, batch.clone(), describe, &mut self.emitted)?;
+
+            let Some(counts) = program.output_index(Slot::EmittedVertices) else { continue };
+            let counts = machine.outputs(program)[counts].lanes();
+            for ((record, &count), n) in self.emitted.chunks(record_size.max(1)).zip(counts).zip(batch) {
+                let id = self.input.ids[n / invocations];
+                for vertex in record.chunks(columns + 1).take(count as usize) {
+                    let tag = EmittedVertex(vertex[columns]);
+                    let Some(stream) = self.streams.get_mut(tag.stream() as usize) else { continue };
+                    if tag.starts_strip() {
+                        stream.end_strip(topology, id);
+                    }
+                    stream.strip.push(table.push(vertices, &vertex[..columns]));
+                }
+                self.streams.iter_mut().for_each(|stream| stream.end_strip(topology, id));
+            }
+        }
+        task.draw.count(Counter::GeometryInvocations, total);
+        task.draw.count(Counter::GeometryPrimitives, self.streams.iter().map(|stream| stream.primitives.len()).sum());
+        Ok(self.streams.each_ref().map(|stream| Mesh::single(table.table, table.len, &stream.primitives)))
+    }
+}
+
+/// The vertices of all streams.
+struct EmittedTable {
+    table: VertexTable,
+    len: u32,
+}
+
+impl EmittedTable {
+    fn push(&mut self, vertices: &mut Vertices, row: &[u32]) -> u32 {
+        vertices.push_row(self.table, self.len, row);
+        self.len += 1;
+        self.len - 1
+    }
+}
+
+fn output_topology(program: &Program, assembly: Assembly) -> Topology {
+    let topology = match program.modes() {
+        modes if modes.has(ExecutionMode::OutputTriangleStrip) => PrimitiveTopology::TRIANGLE_STRIP,
+        modes if modes.has(ExecutionMode::OutputLineStrip) => PrimitiveTopology::LINE_STRIP,
+        _ => PrimitiveTopology::POINT_LIST,
+    };
+    Topology::new(&Assembly { topology, ..assembly })
+}
