@@ -4,10 +4,12 @@ mod child;
 mod demo;
 mod diff;
 mod doctor;
+mod explain;
 mod flags;
 mod manifest;
 mod picture;
 mod run;
+mod summary;
 
 use std::process::ExitCode;
 use std::sync::LazyLock;
@@ -33,6 +35,8 @@ enum Command {
     Demo(demo::Options),
     /// Check the loader, the manifest and a first render, and say how to mend what is wrong
     Doctor,
+    /// Say what a rule asks for, and how to keep it
+    Explain(explain::Options),
     /// Compare two PNGs, or two folders of them; the status is 1 if they differ
     Diff(diff::Options),
 }
@@ -43,6 +47,7 @@ fn main() -> ExitCode {
         Command::Manifest => manifest::print(),
         Command::Demo(options) => demo::run(&options),
         Command::Doctor => doctor::run(),
+        Command::Explain(options) => explain::run(&options),
         Command::Diff(options) => diff::run(&options),
     };
     outcome.unwrap_or_else(|error| {

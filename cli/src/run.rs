@@ -6,6 +6,7 @@ use std::process::{Command, ExitCode};
 use anyhow::Result;
 
 use crate::flags::Flags;
+use crate::summary::{self, Summary};
 use crate::{child, manifest};
 
 #[derive(clap::Args)]
@@ -15,14 +16,18 @@ pub struct Options {
     command: Vec<OsString>,
     #[command(flatten)]
     flags: Flags,
+    #[command(flatten)]
+    rules: summary::Options,
 }
 
 pub fn run(options: Options) -> Result<ExitCode> {
     let mut command = Command::new(&options.command[0]);
     command.args(&options.command[1..]).envs(options.flags.into_environment()?);
     select_felsite(&mut command)?;
+    let summary = Summary::attach(options.rules, &mut command)?;
     let status = child::supervise(command)?;
-    Ok(child::pass_on(status))
+    let broke_a_rule = summary.finish(status)?;
+    Ok(if broke_a_rule && status.success() { summary::BROKE_A_RULE.into() } else { child::pass_on(status) })
 }
 
 /// Makes the loader in `command` see Felsite and nothing else.

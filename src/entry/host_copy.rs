@@ -5,7 +5,7 @@ use ash::vk;
 use super::device::{Device, Lookup};
 use super::machinery::*;
 use crate::cpu::transfer::host::{self, HostRegion};
-use crate::state::Image;
+use crate::state::{Image, LayoutChange};
 
 /// The two kinds of region differ only in whether their pointer is `const`.
 macro_rules! host_region {
@@ -59,9 +59,11 @@ entry_points! {
         count: u32,
         transitions: *const vk::HostImageLayoutTransitionInfoEXT,
     ) -> vk::Result {
-        // Every layout keeps texels in the same places, so there is nothing to move.
+        // Every layout keeps texels in the same places, so only the rules need to know.
         for transition in slice(transitions, count) {
-            device.get::<Image>(transition.image)?;
+            let image = device.get::<Image>(transition.image)?;
+            let subresources = image.subresources(&transition.subresource_range);
+            LayoutChange { image, subresources, old: Some(transition.old_layout), new: transition.new_layout }.apply();
         }
         Ok(())
     }

@@ -80,6 +80,24 @@ impl Rule {
         format!("https://registry.khronos.org/vulkan/specs/latest/man/html/{owner}.html#{}", self.id(owner))
     }
 
+    /// Where the rule can be broken and is checked, in words.
+    pub fn back_ends(&self) -> &'static str {
+        match (self.reach, self.when) {
+            (Reach::Hardware, _) => "in pass-through",
+            (_, When::Execution) => "on the CPU",
+            _ => "on both back ends",
+        }
+    }
+
+    /// What becomes of a command that breaks the rule, in words.
+    pub fn consequence(&self) -> &'static str {
+        match self.when {
+            When::Execution if !self.goes_on => "the device is lost",
+            _ if self.goes_on => "the call goes on",
+            _ => "the call is skipped",
+        }
+    }
+
     pub(super) const fn of(owners: &'static [&'static str]) -> Self {
         Self {
             owners,
