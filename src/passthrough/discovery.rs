@@ -1,0 +1,95 @@
+//! Finds the driver that `FELSITE_PASSTHROUGH` means.
+
+use std::path::PathBuf;
+use std::sync::{Mutex, PoisonError};
+
+use ash::vk;
+
+use super::{Driver, capabilities};
+use crate::settings::Passthrough;
+
+/// The error is one line for the user. It is never a reason to fall back to the CPU.
+pub fn choose_driver(setting: &Passthrough) -> Result<Driver, String> {
+    // Trying every installed driver is slow, and the loader asks more than once.
+    static FOUND: Mutex<Option<Driver>> = Mutex::new(None);
+    match setting {
+        Passthrough::Manifest(path) => Driver::load(path),
+        Passthrough::Auto => {
+            let mut found = FOUND.lock().unwrap_or_else(PoisonError::into_inner);
+            let driver = found.clone().map_or_else(best_installed_driver, Ok)?;
+            Ok(found.insert(driver).clone())
+        }
+    }
+}
+
+fn best_installed_driver() -> Result<Driver, String> {
+    let manifests = installed_manifests(&|name| std::env::var_os(name).filter(|value| !value.is_empty()));
+    let drivers = manifests.iter().filter_map(|manifest| Driver::load(manifest).ok());
+    let ranked = drivers.filter_map(|driver| Some((hardware_rank(&driver)?, driver)));
+    ranked.min_by_key(|(rank, _)| *rank).map(|(_, driver)| driver).ok_or_else(|| {
+        format!(
+            "FELSITE_PASSTHROUGH=auto found no hardware: none of the {} installed drivers has a GPU. To use a software \
+             driver, name its manifest",
+            manifests.len()
+        )
+    })
+}
+
+/// Lower is better; `None` if the driver finds no GPU.
+fn hardware_rank(driver: &Driver) -> Option<usize> {
+    use vk::PhysicalDeviceType as Type;
+    const PREFERENCE: [Type; 4] = [Type::DISCRETE_GPU, Type::INTEGRATED_GPU, Type::VIRTUAL_GPU, Type::OTHER];
+    // SAFETY: the default structure is valid.
+    let instance = unsafe { driver.create_instance(&vk::InstanceCreateInfo::default(), &[]) }.ok()?;
+    let types = instance.physical_devices().into_iter().map(|device| capabilities(&device).properties.core.device_type);
+    let rank = types.filter_map(|found| PREFERENCE.iter().position(|&preferred| preferred == found)).min();
+    // SAFETY: the instance was ours alone.
+    unsafe { instance.destroy_instance() };
+    rank
+}
+
+type Environment<'a> = &'a dyn Fn(&str) -> Option<std::ffi::OsString>;
+
+/// The manifests that the loader would find if `VK_DRIVER_FILES` did not point it at Felsite, in its order.
+fn installed_manifests(environment: Environment) -> Vec<PathBuf> {
+    let mut manifests = Vec::new();
+    for place in search_path(environment) {
+        let Ok(entries) = std::fs::read_dir(&place) else {
+            manifests.extend(place.is_file().then_some(place));
+            continue;
+        };
+        let mut found: Vec<_> = entries.flatten().map(|entry| entry.path()).collect();
+        found.retain(|path| path.extension().is_some_and(|extension| extension == "json") && !manifests.contains(path));
+        found.sort();
+        manifests.extend(found);
+    }
+    manifests
+}
+
+fn search_path(environment: Environment) -> Vec<PathBuf> {
+    let list = |name, default: Vec<PathBuf>| environment(name).map_or(default, |value| std::env::split_paths(&value).collect());
+    let in_home = |folder| environment("HOME").map(|home| PathBuf::from(home).join(folder)).into_iter().collect();
+    let roots = [
+        list("XDG_CONFIG_HOME", in_home(".config")),
+        list("XDG_CONFIG_DIRS", vec!["/etc/xdg".into()]),
+        vec!["/etc".into()],
+        list("XDG_DATA_HOME", in_home(".local/share")),
+        list("XDG_DATA_DIRS", vec!["/usr/local/share".into(), "/usr/share".into()]),
+    ];
+    let folders = roots.into_iter().flatten().map(|root| root.join("vulkan/icd.d"));
+    list("VK_ADD_DRIVER_FILES", Vec::new()).into_iter().chain(folders).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn added_files_come_first_and_the_user_comes_before_the_system() {
+        let set = [("HOME", "/h"), ("XDG_DATA_DIRS", "/a:/b"), ("VK_ADD_DRIVER_FILES", "/x.json")];
+        let path = search_path(&|name| set.iter().find(|pair| pair.0 == name).map(|pair| pair.1.into()));
+        let folders = ["/h/.config", "/etc/xdg", "/etc", "/h/.local/share", "/a", "/b"];
+        assert_eq!(path[0], PathBuf::from("/x.json"));
+        assert_eq!(path[1..], folders.map(|root| PathBuf::from(root).join("vulkan/icd.d")));
+    }
+}

@@ -1,0 +1,145 @@
+//! Loads another driver, and speaks the loader's side of the interface to it.
+
+use std::ffi::{CStr, c_char};
+use std::path::{Path, PathBuf};
+
+use ash::vk;
+use libloading::Library;
+
+use super::{Functions, Target, extensions, manifest};
+
+/// Only Felsite answers to this name, by which one copy of it recognises another.
+pub const FELSITE_MARKER: &CStr = c"vk_icdIsFelsite";
+
+/// Version 7 lets a driver hide its symbols, which we do not need to allow.
+const INTERFACE_VERSION: u32 = 6;
+
+type GetAddress = unsafe extern "system" fn(vk::Instance, *const c_char) -> vk::PFN_vkVoidFunction;
+type Negotiate = unsafe extern "system" fn(*mut u32) -> vk::Result;
+
+#[derive(Clone)]
+pub struct Driver {
+    pub manifest: PathBuf,
+    get_instance_address: GetAddress,
+    get_physical_device_address: Option<GetAddress>,
+}
+
+impl Driver {
+    /// The error says what is wrong, and with which file.
+    pub fn load(manifest: &Path) -> Result<Self, String> {
+        Self::open(manifest).map_err(|cause| format!("cannot pass through to {manifest:?}: {cause}"))
+    }
+
+    fn open(manifest: &Path) -> Result<Self, String> {
+        let path = manifest::library_of(manifest)?;
+        // SAFETY: the user asked for this library to run in the process.
+        let library = unsafe { Library::new(&path) }.map_err(|error| {
+            let detail = std::error::Error::source(&error).map_or_else(|| error.to_string(), ToString::to_string);
+            format!("its library does not load: {detail}")
+        })?;
+        // Drivers start threads and register destructors, so unloading one is not safe. It stays.
+        let library: &Library = Box::leak(Box::new(library));
+
+        // SAFETY: the loader's driver interface fixes the signatures of these three.
+        let (get_address, get_physical_device_address, negotiate) = unsafe {
+            (
+                library.get::<GetAddress>(b"vk_icdGetInstanceProcAddr").map(|symbol| *symbol),
+                library.get::<GetAddress>(b"vk_icdGetPhysicalDeviceProcAddr").map(|symbol| *symbol).ok(),
+                library.get::<Negotiate>(b"vk_icdNegotiateLoaderICDInterfaceVersion").map(|symbol| *symbol).ok(),
+            )
+        };
+        let get_instance_address = get_address.map_err(|_| format!("{path:?} is not a Vulkan driver"))?;
+        let driver = Self { manifest: manifest.to_owned(), get_instance_address, get_physical_device_address };
+        let mut version = INTERFACE_VERSION;
+        // SAFETY: as above.
+        if negotiate.is_some_and(|negotiate| unsafe { negotiate(&mut version) } != vk::Result::SUCCESS) {
+            return Err("its driver speaks no version of the loader interface that Felsite does".into());
+        }
+        if driver.address(vk::Instance::null(), FELSITE_MARKER).is_some() {
+            return Err("that is Felsite itself; name the manifest of another driver".into());
+        }
+        Ok(driver)
+    }
+
+    /// The address of a command. `instance` is null or the driver's own.
+    pub fn address(&self, instance: vk::Instance, name: &CStr) -> vk::PFN_vkVoidFunction {
+        let physical = self.get_physical_device_address.filter(|_| instance != vk::Instance::null());
+        // SAFETY: both only look a name up.
+        unsafe { (self.get_instance_address)(instance, name.as_ptr()).or_else(|| physical?(instance, name.as_ptr())) }
+    }
+
+    /// Those of the driver's instance extensions that can be passed through.
+    pub fn instance_extensions(&self) -> Vec<vk::ExtensionProperties> {
+        let Some(address) = self.address(vk::Instance::null(), c"vkEnumerateInstanceExtensionProperties") else {
+            return Vec::new();
+        };
+        // SAFETY: the type is that of the command, and the arguments follow the two-call idiom.
+        let all = unsafe {
+            let enumerate: vk::PFN_vkEnumerateInstanceExtensionProperties = std::mem::transmute(address);
+            collect(|count, out| _ = enumerate(std::ptr::null(), count, out))
+        };
+        only_known(all, extensions::INSTANCE)
+    }
+
+    /// Creates the driver's instance, with those of the requested extensions that are its business.
+    ///
+    /// # Safety
+    /// `info` must be valid.
+    pub unsafe fn create_instance(&self, info: &vk::InstanceCreateInfo, requested: &[&CStr]) -> Result<Target, vk::Result> {
+        // We need this one ourselves, to read the properties that the rules speak of.
+        let wanted = |name: &&CStr| requested.contains(name) || *name == ash::khr::get_physical_device_properties2::NAME;
+        let offered = self.instance_extensions();
+        let names = offered.iter().filter_map(|extension| extension.extension_name_as_c_str().ok());
+        let names: Vec<_> = names.filter(wanted).map(CStr::as_ptr).collect();
+        // The chain holds the loader's own structures and debug callbacks, neither of which is for the driver.
+        let info = vk::InstanceCreateInfo { p_application_info: info.p_application_info, ..Default::default() }
+            .enabled_extension_names(&names);
+
+        let address = self.address(vk::Instance::null(), c"vkCreateInstance").ok_or(vk::Result::ERROR_INCOMPATIBLE_DRIVER)?;
+        let mut instance = vk::Instance::null();
+        // SAFETY: the type is that of the command.
+        unsafe {
+            let create: vk::PFN_vkCreateInstance = std::mem::transmute(address);
+            create(&info, std::ptr::null(), &mut instance).result()?;
+        }
+        Ok(Target::new(instance, Functions::load(|name| self.address(instance, name))))
+    }
+}
+
+impl Target {
+    /// The physical devices of an instance.
+    pub fn physical_devices(&self) -> Vec<Self> {
+        // SAFETY: the type is that of the command, and the arguments follow the two-call idiom.
+        let handles = unsafe {
+            let enumerate = self.function::<vk::PFN_vkEnumeratePhysicalDevices>("vkEnumeratePhysicalDevices");
+            collect(|count, out| _ = enumerate.map(|enumerate| enumerate(self.handle(), count, out)))
+        };
+        handles.into_iter().map(|handle: vk::PhysicalDevice| self.child(handle)).collect()
+    }
+
+    /// # Safety
+    /// `self` must be an instance that nothing uses any more.
+    pub unsafe fn destroy_instance(&self) {
+        // SAFETY: the type is that of the command.
+        unsafe {
+            if let Some(destroy) = self.function::<vk::PFN_vkDestroyInstance>("vkDestroyInstance") {
+                destroy(self.handle(), std::ptr::null());
+            }
+        }
+    }
+}
+
+/// Calls a command twice: for the count, then for the elements.
+pub(super) fn collect<T: Clone + Default>(command: impl Fn(*mut u32, *mut T)) -> Vec<T> {
+    let mut count = 0;
+    command(&mut count, std::ptr::null_mut());
+    let mut items = vec![T::default(); count as usize];
+    command(&mut count, items.as_mut_ptr());
+    items.truncate(count as usize);
+    items
+}
+
+pub(super) fn only_known(mut extensions: Vec<vk::ExtensionProperties>, known: &[&CStr]) -> Vec<vk::ExtensionProperties> {
+    extensions.retain(|extension| extension.extension_name_as_c_str().is_ok_and(|name| known.contains(&name)));
+    extensions
+}
