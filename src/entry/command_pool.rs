@@ -9,6 +9,7 @@ use rustc_hash::FxHashMap;
 use super::commands::rendering::{attachment_formats, attachment_map};
 use super::device::{Device, Lookup};
 use super::machinery::*;
+use super::passthrough::their_handle;
 use super::recorder::CommandBuffer;
 use crate::state::{self, Inheritance, Rendering, SubpassRef, kinds};
 
@@ -81,7 +82,10 @@ entry_points! {
     ) -> vk::Result {
         let family = device.capabilities.queue_families.get(info.queue_family_index as usize);
         let queue_flags = family.map(|family| family.queue_flags).unwrap_or_default();
-        device.create(out, CommandPool { flags: info.flags, queue_flags, buffers: Mutex::default(), freed: Mutex::default() })
+        device.create(
+            out,
+            CommandPool { flags: info.flags, queue_flags, buffers: Mutex::default(), freed: Mutex::default() },
+        )
     }
 
     fn vkDestroyCommandPool(device: Device, pool: vk::CommandPool, _allocator: Allocator) {
@@ -105,10 +109,15 @@ entry_points! {
     ) -> vk::Result {
         out.write_bytes(0, info.command_buffer_count as usize);
         let pool = device.get::<CommandPool>(info.command_pool)?;
+        device.forward()?;
         for index in 0..info.command_buffer_count as usize {
             let description =
                 state::CommandBuffer { level: info.level, pool_flags: pool.flags, queue_flags: pool.queue_flags };
-            let buffer = CommandBuffer::new(&device.state, description);
+            let buffer = CommandBuffer::new(
+                &device.state,
+                description,
+                device.target.map(|device| device.child(out.add(index).read())),
+            );
             out.add(index).write(buffer.handle());
             pool.buffers().insert(buffer.handle(), buffer);
         }
@@ -117,6 +126,11 @@ entry_points! {
 
     fn vkFreeCommandBuffers(device: Device, pool: vk::CommandPool, count: u32, buffers: *const vk::CommandBuffer) {
         let pool = device.get::<CommandPool>(pool)?;
+        if let Some((free, target)) = device.take_function::<vk::PFN_vkFreeCommandBuffers>() {
+            let live = slice(buffers, count).iter().copied().filter(|buffer| pool.buffers().contains_key(buffer));
+            let theirs: Vec<_> = live.map(|buffer| their_handle(buffer)).collect();
+            free(target.handle(), pool.handle(), theirs.len() as u32, theirs.as_ptr());
+        }
         for &buffer in slice(buffers, count) {
             pool.free(buffer);
             device.state.reporter().set_name(buffer.into(), "");

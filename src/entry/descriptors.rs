@@ -165,10 +165,16 @@ entry_points! {
         out.write_bytes(0, info.descriptor_set_count as usize);
         let pool = device.get::<DescriptorPool>(info.descriptor_pool)?;
         let sets = decode_sets(&device, info)?;
-        if !pool.has_room_for(&sets) {
+        device.forward()?;
+        if device.target.is_none() && !pool.has_room_for(&sets) {
             return Err(vk::Result::ERROR_OUT_OF_POOL_MEMORY.into());
         }
-        for (index, set) in sets.into_iter().map(Object::new).enumerate() {
+        for (index, set) in sets.into_iter().enumerate() {
+            let set = if device.target.is_some() {
+                Object::with_handle(out.add(index).read(), set)
+            } else {
+                Object::new(set)
+            };
             pool.add(&set);
             out.add(index).write(device.objects.insert(set));
         }

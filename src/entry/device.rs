@@ -11,13 +11,29 @@ use rustc_hash::FxHashSet;
 use super::instance::{PhysicalDevice, require_extensions, without_patch};
 use super::machinery::*;
 use crate::cpu;
+use crate::passthrough::Target;
 use crate::report::{self, Label, Reporter, Verdict};
-use crate::state::capabilities::{Extensions, Features};
+use crate::state::capabilities::Features;
 use crate::state::{self, Kind, Object, Ref, Registry};
+
+#[derive(Clone)]
+enum BackEnd {
+    Cpu(Arc<cpu::Device>),
+    Passthrough { physical_device: Target },
+}
+
+impl BackEnd {
+    fn cpu(&self) -> Result<&Arc<cpu::Device>> {
+        match self {
+            Self::Cpu(cpu) => Ok(cpu),
+            Self::Passthrough { .. } => Err(Failure::new(vk::Result::ERROR_UNKNOWN, "only the CPU back end has this")),
+        }
+    }
+}
 
 pub struct Device {
     pub state: Arc<state::Device>,
-    pub cpu: Arc<cpu::Device>,
+    back_end: BackEnd,
     queues: Vec<Owned<Queue>>,
     /// The names that `vkGetDeviceProcAddr` may answer to.
     commands: FxHashSet<String>,
@@ -25,7 +41,7 @@ pub struct Device {
 
 pub struct Queue {
     pub device: Arc<state::Device>,
-    pub cpu: Arc<cpu::Device>,
+    back_end: BackEnd,
     pub family: u32,
     pub index: u32,
     flags: vk::DeviceQueueCreateFlags,
@@ -33,6 +49,10 @@ pub struct Queue {
 }
 
 impl Queue {
+    pub fn cpu(&self) -> Result<&Arc<cpu::Device>> {
+        self.back_end.cpu()
+    }
+
     /// The open debug labels, outermost first.
     pub fn labels(&self) -> MutexGuard<'_, Vec<Label>> {
         self.labels.lock().unwrap_or_else(PoisonError::into_inner)
@@ -64,12 +84,25 @@ impl Dispatchable for Queue {
 }
 
 impl Device {
+    pub fn cpu(&self) -> Result<&Arc<cpu::Device>> {
+        self.back_end.cpu()
+    }
+
     pub fn provides(&self, command: &str) -> bool {
-        self.commands.contains(command)
+        // The other driver's function table holds just what it provides.
+        self.commands.contains(command) || self.hardware().is_some()
+    }
+
+    /// The other driver's physical device, under pass-through.
+    pub fn hardware(&self) -> Option<&Target> {
+        match &self.back_end {
+            BackEnd::Cpu(_) => None,
+            BackEnd::Passthrough { physical_device } => Some(physical_device),
+        }
     }
 
     pub fn format_properties(&self, format: vk::Format) -> vk::FormatProperties3<'static> {
-        cpu::formats::properties(format)
+        self.hardware().map_or_else(|| cpu::formats::properties(format), |hardware| hardware.format_properties(format))
     }
 
     fn queue(&self, family: u32, index: u32, flags: vk::DeviceQueueCreateFlags) -> vk::Queue {
@@ -123,17 +156,33 @@ impl Call<'_, Device> {
         Ok(())
     }
 
-    /// Makes an object, lets the CPU back end `prepare` it, and gives the application its handle.
+    /// Makes an object and gives the application its handle. The CPU back end gets to `prepare` it first; under
+    /// pass-through the other driver makes it.
     pub unsafe fn create_with<T: Kind>(
         &self,
         out: *mut T::Handle,
         description: T,
         prepare: impl FnOnce(&Arc<cpu::Device>, &Ref<T>) -> Result,
     ) -> Result {
+        if self.target.is_some() {
+            self.forward()?;
+            self.objects.insert(Object::with_handle(out.read(), description));
+            return Ok(());
+        }
         let object = Object::new(description);
-        prepare(&self.cpu, &object)?;
+        prepare(self.cpu()?, &object)?;
         out.write(self.objects.insert(object));
         Ok(())
+    }
+
+    /// Has the other driver make the objects of a call that makes several, and tracks those that it did make.
+    pub unsafe fn forward_many<T: Kind>(&self, out: *mut T::Handle, descriptions: Vec<T>) -> Result {
+        let result = self.forward();
+        let handles = slice(out, descriptions.len() as u32).iter().zip(descriptions);
+        for (&handle, description) in handles.filter(|(handle, _)| !handle.is_null()) {
+            self.objects.insert(Object::with_handle(handle, description));
+        }
+        result
     }
 
     /// Makes an object that is nothing but its description.
@@ -149,64 +198,79 @@ impl Call<'_, Device> {
     }
 }
 
-pub unsafe extern "system" fn vkDestroyDevice(handle: vk::Device, _allocator: Allocator) {
+pub unsafe extern "system" fn vkDestroyDevice(handle: vk::Device, allocator: Allocator) {
     dispatch_alone("vkDestroyDevice", || {
-        if let Some(device) = Owned::<Device>::from_handle(handle) {
-            device.cpu.shut_down();
-            device.objects.clear();
+        let Some(device) = Owned::<Device>::from_handle(handle) else { return Ok(()) };
+        if let Some(target) = device.target() {
+            let destroy = target.function::<vk::PFN_vkDestroyDevice>("vkDestroyDevice");
+            destroy.inspect(|destroy| destroy(target.handle(), allocator));
+        } else {
+            device.cpu()?.shut_down();
         }
+        device.objects.clear();
         Ok(())
     })
 }
 
-unsafe fn create_device(physical_device: &PhysicalDevice, info: &vk::DeviceCreateInfo) -> Result<Device> {
-    let PhysicalDevice { instance, capabilities, heap } = physical_device;
+unsafe fn describe_device(physical_device: &PhysicalDevice, info: &vk::DeviceCreateInfo) -> Result<state::Device> {
+    let PhysicalDevice { instance, capabilities, .. } = physical_device;
     let requested = || names(info.pp_enabled_extension_names, info.enabled_extension_count);
     require_extensions(requested(), |name| capabilities.offers_extension(name))?;
-    let extensions: Extensions = requested().collect();
 
-    let features: Features = requested_features(info);
+    let features = requested_features(info);
     let missing = features.missing_from(&capabilities.features);
     if !missing.is_empty() {
-        let cause = format!("Felsite does not offer the features {}", missing.join(", "));
+        let cause = format!("the device does not offer the features {}", missing.join(", "));
         return Err(Failure::new(vk::Result::ERROR_FEATURE_NOT_PRESENT, cause));
     }
 
-    let api_version = instance.api_version.min(without_patch(capabilities.properties.core.api_version));
-    let commands = provided_commands(DEVICE_PROVIDERS, api_version, &[&extensions, &instance.extensions]);
-    let state = Arc::new(state::Device {
-        instance: Arc::clone(instance),
-        capabilities: Arc::clone(capabilities),
-        api_version,
-        features,
-        extensions,
-        objects: Registry::default(),
-    });
-
-    instance.devices.add(&state);
-
-    let cpu = cpu::Device::new(Arc::clone(&state), Arc::clone(heap))?;
-    let mut queues = Vec::new();
     for info in slice(info.p_queue_create_infos, info.queue_create_info_count) {
-        let (family, flags) = (info.queue_family_index, info.flags);
+        let family = info.queue_family_index;
         let offered = capabilities.queue_families.get(family as usize).map_or(0, |family| family.queue_count);
         if info.queue_count > offered {
             let cause = format!("{} queues were asked of family {family}, which has {offered}", info.queue_count);
-            cpu.shut_down();
             return Err(Failure::new(vk::Result::ERROR_INITIALIZATION_FAILED, cause));
         }
+    }
+    Ok(state::Device {
+        instance: Arc::clone(instance),
+        capabilities: Arc::clone(capabilities),
+        api_version: instance.api_version.min(without_patch(capabilities.properties.core.api_version)),
+        features,
+        extensions: requested().collect(),
+        objects: Registry::default(),
+    })
+}
+
+unsafe fn create_device(
+    physical_device: &Call<PhysicalDevice>,
+    info: &vk::DeviceCreateInfo,
+    allocator: Allocator,
+) -> Result<Owned<Device>> {
+    let state = Arc::new(describe_device(physical_device, info)?);
+    state.instance.devices.add(&state);
+
+    physical_device.withhold();
+    let (back_end, target) = match physical_device.target {
+        Some(hardware) => {
+            let device = super::passthrough::create_device(hardware, info, allocator)?;
+            (BackEnd::Passthrough { physical_device: hardware.clone() }, Some(device))
+        }
+        None => (BackEnd::Cpu(cpu::Device::new(Arc::clone(&state), Arc::clone(&physical_device.heap))?), None),
+    };
+
+    let mut queues = Vec::new();
+    for info in slice(info.p_queue_create_infos, info.queue_create_info_count) {
+        let (family, flags) = (info.queue_family_index, info.flags);
         queues.extend((0..info.queue_count).map(|index| {
-            Owned::new(Queue {
-                device: Arc::clone(&state),
-                cpu: Arc::clone(&cpu),
-                family,
-                index,
-                flags,
-                labels: Mutex::default(),
-            })
+            let (device, back_end) = (Arc::clone(&state), back_end.clone());
+            let queue = Queue { device, back_end, family, index, flags, labels: Mutex::default() };
+            Owned::new(queue, target.as_ref().map(|device| device.queue(family, index, flags)))
         }));
     }
-    Ok(Device { state, cpu, queues, commands: commands.into_iter().collect() })
+    let enabled = [&state.extensions, &state.instance.extensions];
+    let commands = provided_commands(DEVICE_PROVIDERS, state.api_version, &enabled).into_iter().collect();
+    Ok(Owned::new(Device { state, back_end, queues, commands }, target))
 }
 
 /// The features that `pEnabledFeatures` and the `pNext` chain switch on.
@@ -230,19 +294,21 @@ entry_points! {
     fn vkCreateDevice(
         physical_device: PhysicalDevice,
         info: &vk::DeviceCreateInfo,
-        _allocator: Allocator,
+        allocator: Allocator,
         out: *mut vk::Device,
     ) -> vk::Result {
-        out.write(Owned::new(create_device(&physical_device, info)?).into_handle());
+        out.write(create_device(&physical_device, info, allocator)?.into_handle());
         Ok(())
     }
 
     fn vkGetDeviceQueue(device: Device, family: u32, index: u32, out: *mut vk::Queue) {
+        device.withhold();
         out.write(device.queue(family, index, vk::DeviceQueueCreateFlags::empty()));
         Ok(())
     }
 
     fn vkGetDeviceQueue2(device: Device, info: &vk::DeviceQueueInfo2, out: *mut vk::Queue) {
+        device.withhold();
         out.write(device.queue(info.queue_family_index, info.queue_index, info.flags));
         Ok(())
     }

@@ -7,8 +7,11 @@ use std::ffi::c_char;
 use ash::vk;
 
 use super::device::{self, Device};
-use super::instance;
-use super::machinery::{EntryPoint, Level, c_str, entry_points};
+use super::instance::{self, Instance};
+use super::machinery::{EntryPoint, Level, borrow, c_str, entry_points};
+use super::passthrough;
+use crate::passthrough::{FELSITE_MARKER, HandleHeader};
+use crate::state::command_stem;
 
 /// The newest version of the interface between loader and driver that we know.
 const LOADER_INTERFACE_VERSION: u32 = 7;
@@ -52,43 +55,49 @@ pub unsafe extern "system" fn vk_icdGetInstanceProcAddr(
     instance: vk::Instance,
     name: *const c_char,
 ) -> vk::PFN_vkVoidFunction {
-    let name = c_str(name).to_str().ok()?;
-    if name == "vkGetInstanceProcAddr" {
+    if [c"vkGetInstanceProcAddr", FELSITE_MARKER].contains(&c_str(name)) {
         return as_function(vk_icdGetInstanceProcAddr as *const ());
     }
-    let entry = find(name).filter(|entry| entry.level == Level::Global || instance != vk::Instance::null())?;
-    as_function(entry.function)
+    let name = c_str(name).to_str().ok()?;
+    if let Some(global) = find(name).filter(|entry| entry.level == Level::Global) {
+        return as_function(global.function);
+    }
+    borrow::<Instance>(instance)?;
+    match HandleHeader::target(instance) {
+        Some(target) => as_function(passthrough::function(target, name, find(name))?),
+        None => as_function(find(name)?.function),
+    }
 }
 
 #[unsafe(no_mangle)]
 unsafe extern "system" fn vk_icdGetPhysicalDeviceProcAddr(
-    _instance: vk::Instance,
+    instance: vk::Instance,
     name: *const c_char,
 ) -> vk::PFN_vkVoidFunction {
-    as_function(find(c_str(name).to_str().ok()?).filter(|entry| entry.level == Level::PhysicalDevice)?.function)
+    let text = c_str(name).to_str().ok()?;
+    let is_physical = find(text)
+        .map_or_else(|| passthrough::is_physical_device_command(text), |entry| entry.level == Level::PhysicalDevice);
+    vk_icdGetInstanceProcAddr(instance, name).filter(|_| is_physical)
 }
 
 entry_points! {
     fn vkGetDeviceProcAddr(device: Device, name: *const c_char) -> vk::PFN_vkVoidFunction {
-        let name = c_str(name).to_str().ok().filter(|name| device.provides(name));
-        Ok(name
-            .and_then(find)
-            .filter(|entry| entry.level == Level::Device)
-            .and_then(|entry| as_function(entry.function)))
+        device.withhold();
+        let Ok(name) = c_str(name).to_str() else { return Ok(None) };
+        let entry = find(name).filter(|entry| entry.level == Level::Device);
+        let function = match device.target {
+            _ if !device.provides(name) => None,
+            Some(target) => passthrough::function(target, name, entry),
+            None => entry.map(|entry| entry.function),
+        };
+        Ok(function.and_then(|function| as_function(function)))
     }
 }
 
-/// Promotion and renaming change only a command's vendor suffix, so one entry serves all of its names.
 fn find(name: &str) -> Option<&'static EntryPoint> {
-    fn stem(name: &str) -> &str {
-        name.strip_suffix("KHR").or_else(|| name.strip_suffix("EXT")).unwrap_or(name)
-    }
-    /// The one pair of names that share a stem and not a signature.
-    const UNRELATED: &str = "vkGetPhysicalDeviceSurfaceCapabilities2EXT";
-
-    let wanted = if name == UNRELATED { name } else { stem(name) };
+    let stem = command_stem(name);
     let mut entries = super::ENTRY_POINTS.iter().copied().flatten().chain(UNDISPATCHED);
-    entries.find(|entry| entry.name.len().abs_diff(wanted.len()) <= 3 && stem(entry.name) == wanted)
+    entries.find(|entry| entry.name.starts_with(stem) && command_stem(entry.name) == stem)
 }
 
 unsafe fn as_function(pointer: *const ()) -> vk::PFN_vkVoidFunction {

@@ -10,8 +10,9 @@ use ash::{ext, khr, vk};
 
 use super::machinery::*;
 use crate::cpu;
+use crate::passthrough::{self, Driver, Target};
 use crate::report::{Listener, Reporter};
-use crate::settings::Settings;
+use crate::settings::{Passthrough, Settings};
 use crate::state::capabilities::Capabilities;
 use crate::state::{self, Registry};
 
@@ -40,6 +41,7 @@ pub struct Instance {
 pub struct PhysicalDevice {
     pub instance: Arc<state::Instance>,
     pub capabilities: Arc<Capabilities>,
+    /// Unused under pass-through.
     pub heap: Arc<cpu::memory::Heap>,
 }
 
@@ -67,6 +69,16 @@ impl Dispatchable for PhysicalDevice {
     }
 }
 
+fn offered_extensions(other_driver: Option<&Driver>) -> Vec<vk::ExtensionProperties> {
+    let is_for_reports = |name| name == ext::debug_report::NAME || name == ext::debug_utils::NAME;
+    let own = EXTENSIONS.iter().filter(|&&(name, _)| other_driver.is_none() || is_for_reports(name));
+    own.filter_map(|&(name, version)| {
+        vk::ExtensionProperties::default().spec_version(version).extension_name(name).ok()
+    })
+    .chain(other_driver.map(Driver::instance_extensions).unwrap_or_default())
+    .collect()
+}
+
 pub unsafe extern "system" fn vkEnumerateInstanceVersion(version: &mut u32) -> vk::Result {
     *version = API_VERSION;
     vk::Result::SUCCESS
@@ -86,11 +98,10 @@ pub unsafe extern "system" fn vkEnumerateInstanceExtensionProperties(
         if !layer.is_null() {
             return Err(vk::Result::ERROR_LAYER_NOT_PRESENT.into());
         }
-        enumerate_with(EXTENSIONS, count, out, |&(name, version), place| {
-            place.write(
-                vk::ExtensionProperties::default().spec_version(version).extension_name(name).unwrap_or_default(),
-            )
-        })
+        // A driver that does not load is reported by `vkCreateInstance`, which follows.
+        let setting = Settings::from_environment().0.passthrough;
+        let driver = setting.and_then(|setting| passthrough::choose_driver(&setting).ok());
+        enumerate(&offered_extensions(driver.as_ref()), count, out)
     })
 }
 
@@ -109,7 +120,7 @@ pub unsafe extern "system" fn vkCreateInstance(
         let instance = create_instance(info, settings, Arc::clone(&reporter))
             .map_err(|failure| tell("vkCreateInstance", failure, &reporter))?;
         reporter.set_chained_listeners_active(false);
-        out.write(Owned::new(instance).into_handle());
+        out.write(instance.into_handle());
         Ok(())
     })
 }
@@ -118,12 +129,20 @@ unsafe fn create_instance(
     info: &vk::InstanceCreateInfo,
     settings: Settings,
     reporter: Arc<Reporter>,
-) -> Result<Instance> {
+) -> Result<Owned<Instance>> {
     let requested = || names(info.pp_enabled_extension_names, info.enabled_extension_count);
-    require_extensions(requested(), |name| EXTENSIONS.iter().any(|offered| offered.0 == name))?;
+    let driver = settings.passthrough.as_ref().map(passthrough::choose_driver).transpose();
+    let driver = driver.map_err(|cause| Failure::new(vk::Result::ERROR_INCOMPATIBLE_DRIVER, cause))?;
+    if let (Some(driver), Some(Passthrough::Auto)) = (&driver, &settings.passthrough) {
+        reporter.notice(format!("passing through to {:?}", driver.manifest));
+    }
+    let offered = offered_extensions(driver.as_ref());
+    require_extensions(requested(), |name| {
+        offered.iter().any(|offered| offered.extension_name_as_c_str() == Ok(name))
+    })?;
+    let target = driver.map(|driver| driver.create_instance(info, &requested().collect::<Vec<_>>())).transpose()?;
 
     let application = info.p_application_info.as_ref().copied().unwrap_or_default();
-    let capabilities = Arc::new(cpu::capabilities::capabilities(&settings));
     let state = Arc::new(state::Instance {
         settings,
         reporter,
@@ -133,8 +152,17 @@ unsafe fn create_instance(
         objects: Registry::default(),
         devices: Default::default(),
     });
-    let physical_device = PhysicalDevice { instance: Arc::clone(&state), capabilities, heap: Arc::default() };
-    Ok(Instance { state, physical_devices: vec![Owned::new(physical_device)] })
+    let physical_device = |target: Option<Target>| {
+        let capabilities =
+            target.as_ref().map_or_else(|| cpu::capabilities::capabilities(&state.settings), passthrough::capabilities);
+        let (instance, capabilities) = (Arc::clone(&state), Arc::new(capabilities));
+        Owned::new(PhysicalDevice { instance, capabilities, heap: Arc::default() }, target)
+    };
+    let physical_devices = match &target {
+        Some(instance) => instance.physical_devices().into_iter().map(Some).map(physical_device).collect(),
+        None => vec![physical_device(None)],
+    };
+    Ok(Owned::new(Instance { state, physical_devices }, target))
 }
 
 pub unsafe extern "system" fn vkDestroyInstance(handle: vk::Instance, _allocator: Allocator) {
@@ -142,6 +170,7 @@ pub unsafe extern "system" fn vkDestroyInstance(handle: vk::Instance, _allocator
         if let Some(instance) = Owned::<Instance>::from_handle(handle) {
             instance.reporter.set_chained_listeners_active(true);
             instance.reporter.print_repeats();
+            instance.target().inspect(|target| target.destroy_instance());
         }
         Ok(())
     })
@@ -161,6 +190,7 @@ pub fn without_patch(version: u32) -> u32 {
 
 entry_points! {
     fn vkEnumeratePhysicalDevices(instance: Instance, count: &mut u32, out: *mut vk::PhysicalDevice) -> vk::Result {
+        instance.withhold();
         enumerate_with(&instance.physical_devices, count, out, |device, place| place.write(device.handle()))
     }
 
@@ -169,6 +199,7 @@ entry_points! {
         count: &mut u32,
         out: *mut vk::PhysicalDeviceGroupProperties,
     ) -> vk::Result {
+        instance.withhold();
         enumerate_with(&instance.physical_devices, count, out, |device, place| {
             let group = &mut *place;
             group.physical_devices = [vk::PhysicalDevice::null(); vk::MAX_DEVICE_GROUP_SIZE];

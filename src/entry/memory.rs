@@ -44,6 +44,10 @@ fn bind_buffer(device: &Device, info: &vk::BindBufferMemoryInfo) -> Result {
 }
 
 unsafe fn bind_image(device: &Device, info: &vk::BindImageMemoryInfo) -> Result {
+    // Another driver's swapchain has memory that we never see.
+    if device.hardware().is_some() && info.memory == vk::DeviceMemory::null() {
+        return Ok(());
+    }
     let binding = MemoryBinding { memory: device.get(info.memory)?, offset: info.memory_offset };
     let plane = match find::<vk::BindImagePlaneMemoryInfo>(info.p_next).map(|info| info.plane_aspect) {
         Some(vk::ImageAspectFlags::PLANE_1) => 1,
@@ -80,8 +84,8 @@ entry_points! {
     }
 
     fn vkFreeMemory(device: Device, memory: vk::DeviceMemory, _allocator: Allocator) {
-        if let Some(memory) = device.get_optional::<DeviceMemory>(memory)? {
-            device.cpu.free(&memory);
+        if let (Some(memory), Ok(cpu)) = (device.get_optional::<DeviceMemory>(memory)?, device.cpu()) {
+            cpu.free(&memory);
         }
         device.destroy::<DeviceMemory>(memory)
     }
@@ -183,7 +187,7 @@ entry_points! {
 
     fn vkGetBufferDeviceAddress(device: Device, info: &vk::BufferDeviceAddressInfo) -> u64 {
         let buffer = device.get::<Buffer>(info.buffer)?;
-        Ok(device.cpu.buffer_address(&buffer))
+        Ok(device.cpu()?.buffer_address(&buffer))
     }
 
     /// Zero, as a device without capture and replay answers.

@@ -21,6 +21,7 @@ mod instance;
 mod layouts;
 mod machinery;
 mod memory;
+mod passthrough;
 mod physical_device;
 mod pipeline;
 mod private_data;
@@ -42,6 +43,7 @@ const ENTRY_POINTS: &[&[EntryPoint]] = &[
     commands::barrier::ENTRY_POINTS,
     commands::binding::ENTRY_POINTS,
     commands::dynamic_state::ENTRY_POINTS,
+    commands::hardware::ENTRY_POINTS,
     commands::rendering::ENTRY_POINTS,
     commands::scopes::ENTRY_POINTS,
     commands::transfer::ENTRY_POINTS,

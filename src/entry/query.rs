@@ -47,7 +47,7 @@ entry_points! {
         flags: vk::QueryResultFlags,
     ) -> vk::Result {
         let destination = Destination { memory: Memory::new(data.cast(), size), stride, flags };
-        Ok(device.cpu.read_queries(&*device.get(pool)?, span(first, count), destination)?)
+        Ok(device.cpu()?.read_queries(&*device.get(pool)?, span(first, count), destination)?)
     }
 
     fn vkGetCalibratedTimestampsKHR(

@@ -7,8 +7,10 @@ use ash::vk;
 
 use super::device::{Device, Lookup, Queue};
 use super::machinery::*;
+use super::passthrough::{forward_submit, forward_submit2};
 use super::recorder::CommandBuffer;
 use crate::cpu::queue::Batch;
+use crate::report::Verdict;
 use crate::rules;
 use crate::state::{self, CommandList, SemaphoreValue, Submission};
 
@@ -49,31 +51,35 @@ unsafe fn recordings(buffers: impl Iterator<Item = vk::CommandBuffer>) -> Result
     buffers.filter_map(|buffer| borrow(buffer)).map(CommandBuffer::finished).collect()
 }
 
+/// Checks the submissions, and runs them unless that is left to another driver.
 fn submit(queue: &Call<Queue>, submissions: impl Iterator<Item = Result<Submission>>, fence: vk::Fence) -> Result {
     let submissions: Vec<_> = submissions.collect::<Result<_>>()?;
-    if queue.device.checks_rules() {
-        // Whatever the rules find, the CPU back end can run it safely: recordings keep what they use.
-        let labels = queue.labels().clone();
-        submissions
-            .iter()
-            .for_each(|submission| _ = rules::check_submit(&queue.device, queue.name, &labels, submission));
+    let labels = queue.labels().clone();
+    let check = |submission| rules::check_submit(&queue.device, queue.name, &labels, submission);
+    let verdict = queue.device.checks_rules().then(|| submissions.iter().map(check).max()).flatten();
+    if queue.target.is_some() {
+        let is_unsafe = verdict == Some(Verdict::Skip);
+        return if is_unsafe { Err(vk::Result::ERROR_VALIDATION_FAILED_EXT.into()) } else { Ok(()) };
     }
+    // Whatever the rules found, the CPU back end can run it safely: recordings keep what they use.
     let mut batches: Vec<_> = submissions.into_iter().map(Batch::from).collect();
     let fence = queue.device.get_optional(fence)?;
     match batches.last_mut() {
         Some(last) => last.fence = fence,
         None => batches.push(Batch { fence, ..Batch::default() }),
     }
-    Ok(queue.cpu.submit(queue.index, batches)?)
+    Ok(queue.cpu()?.submit(queue.index, batches)?)
 }
 
 entry_points! {
     fn vkQueueSubmit(queue: Queue, count: u32, infos: *const vk::SubmitInfo, fence: vk::Fence) -> vk::Result {
-        submit(&queue, slice(infos, count).iter().map(|info| decode(&queue.device, info)), fence)
+        submit(&queue, slice(infos, count).iter().map(|info| decode(&queue.device, info)), fence)?;
+        forward_submit(&queue, slice(infos, count), fence)
     }
 
     fn vkQueueSubmit2(queue: Queue, count: u32, infos: *const vk::SubmitInfo2, fence: vk::Fence) -> vk::Result {
-        submit(&queue, slice(infos, count).iter().map(|info| decode2(&queue.device, info)), fence)
+        submit(&queue, slice(infos, count).iter().map(|info| decode2(&queue.device, info)), fence)?;
+        forward_submit2(&queue, slice(infos, count), fence)
     }
 
     fn vkQueueBindSparse(_queue: Queue, _count: u32, _infos: *const c_void, _fence: vk::Fence) -> vk::Result {
@@ -81,10 +87,10 @@ entry_points! {
     }
 
     fn vkQueueWaitIdle(queue: Queue) -> vk::Result {
-        Ok(queue.cpu.wait_idle(Some(queue.index))?)
+        Ok(queue.cpu()?.wait_idle(Some(queue.index))?)
     }
 
     fn vkDeviceWaitIdle(device: Device) -> vk::Result {
-        Ok(device.cpu.wait_idle(None)?)
+        Ok(device.cpu()?.wait_idle(None)?)
     }
 }

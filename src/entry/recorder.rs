@@ -6,6 +6,7 @@ use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 use ash::vk;
 
 use super::machinery::*;
+use crate::passthrough::Target;
 use crate::report::{Reporter, Verdict};
 use crate::rules::{self, Checker};
 use crate::state::{self, Bound, Change, Command, CommandList, Inheritance, Object, Ref, RenderPassInstance};
@@ -73,9 +74,11 @@ impl Dispatchable for CommandBuffer {
 }
 
 impl CommandBuffer {
-    pub fn new(device: &Arc<state::Device>, description: state::CommandBuffer) -> Owned<Self> {
-        let buffer =
-            Owned::new(Self { device: Arc::clone(device), object: OnceLock::new(), stage: Mutex::new(Stage::Initial) });
+    pub fn new(device: &Arc<state::Device>, description: state::CommandBuffer, target: Option<Target>) -> Owned<Self> {
+        let buffer = Owned::new(
+            Self { device: Arc::clone(device), object: OnceLock::new(), stage: Mutex::new(Stage::Initial) },
+            target,
+        );
         buffer.object.get_or_init(|| Object::with_handle(buffer.handle(), description));
         buffer
     }
@@ -140,7 +143,14 @@ impl Call<'_, CommandBuffer> {
     /// Every `vkCmd*` goes through here.
     pub fn recording(&self, work: impl FnOnce(&mut Recording) -> Result) -> Result {
         match &mut *self.stage() {
-            Stage::Recording(recording) => work(recording),
+            Stage::Recording(recording) => {
+                recording.skipped = false;
+                work(recording)?;
+                if recording.skipped {
+                    self.withhold();
+                }
+                Ok(())
+            }
             stage => {
                 let is_freed = matches!(stage, Stage::Freed);
                 let is_told = self.checks_rules() && rules::not_recording(self, self.object(), self.name, is_freed);

@@ -55,6 +55,9 @@ unsafe fn decode_image_view(device: &Device, info: &vk::ImageViewCreateInfo) -> 
     let views_slices = image.image_type == vk::ImageType::TYPE_3D && info.view_type != vk::ImageViewType::TYPE_3D;
     let only_stencil = range.aspect_mask == vk::ImageAspectFlags::STENCIL;
     let image_usage = if only_stencil { image.stencil_usage } else { image.usage };
+    let cubic = device.hardware().filter(|_| device.extensions.ext_filter_cubic);
+    let [supports_cubic, supports_cubic_minmax] =
+        cubic.map(|hardware| hardware.cubic_filtering(&image, info)).unwrap_or_default();
     Ok(ImageView {
         view_type: info.view_type,
         format: info.format,
@@ -69,8 +72,8 @@ unsafe fn decode_image_view(device: &Device, info: &vk::ImageViewCreateInfo) -> 
             (properties, vk::ImageTiling::LINEAR) => properties.linear_tiling_features,
             (properties, _) => properties.optimal_tiling_features,
         },
-        supports_cubic: false,
-        supports_cubic_minmax: false,
+        supports_cubic,
+        supports_cubic_minmax,
         image,
     })
 }

@@ -28,7 +28,7 @@ entry_points! {
 
     fn vkGetFenceStatus(device: Device, fence: vk::Fence) -> vk::Result {
         let fence = device.get::<Fence>(fence)?;
-        device.cpu.monitor.status()?;
+        device.cpu()?.monitor.status()?;
         if counter(&fence).is_set() { Ok(()) } else { Err(vk::Result::NOT_READY.into()) }
     }
 
@@ -40,7 +40,7 @@ entry_points! {
         timeout: u64,
     ) -> vk::Result {
         let mode = if is_true(all) { WaitFor::All } else { WaitFor::Any };
-        Ok(device.cpu.wait_for_fences(&device.get_all(slice(fences, count))?, mode, timeout)?)
+        Ok(device.cpu()?.wait_for_fences(&device.get_all(slice(fences, count))?, mode, timeout)?)
     }
 
     fn vkCreateSemaphore(
@@ -60,12 +60,12 @@ entry_points! {
     fn vkGetSemaphoreCounterValue(device: Device, semaphore: vk::Semaphore, out: *mut u64) -> vk::Result {
         let semaphore = device.get::<Semaphore>(semaphore)?;
         out.write(counter(&semaphore).value());
-        Ok(device.cpu.monitor.status()?)
+        Ok(device.cpu()?.monitor.status()?)
     }
 
     fn vkSignalSemaphore(device: Device, info: &vk::SemaphoreSignalInfo) -> vk::Result {
         let semaphore = device.get(info.semaphore)?;
-        device.cpu.signal_timeline(&semaphore, info.value);
+        device.cpu()?.signal_timeline(&semaphore, info.value);
         Ok(())
     }
 
@@ -74,7 +74,7 @@ entry_points! {
         let values = semaphores.into_iter().zip(slice(info.p_values, info.semaphore_count));
         let values: Vec<_> = values.map(|(semaphore, &value)| SemaphoreValue { semaphore, value }).collect();
         let mode = if info.flags.contains(vk::SemaphoreWaitFlags::ANY) { WaitFor::Any } else { WaitFor::All };
-        Ok(device.cpu.wait_for_semaphores(&values, mode, timeout)?)
+        Ok(device.cpu()?.wait_for_semaphores(&values, mode, timeout)?)
     }
 
     fn vkCreateEvent(
@@ -92,13 +92,13 @@ entry_points! {
 
     fn vkGetEventStatus(device: Device, event: vk::Event) -> vk::Result {
         let event = device.get::<Event>(event)?;
-        device.cpu.monitor.status()?;
+        device.cpu()?.monitor.status()?;
         // Neither answer is `VK_SUCCESS`.
         Err(if counter(&event).is_set() { vk::Result::EVENT_SET } else { vk::Result::EVENT_RESET }.into())
     }
 
     fn vkSetEvent(device: Device, event: vk::Event) -> vk::Result {
-        device.cpu.set(&*device.get::<Event>(event)?);
+        device.cpu()?.set(&*device.get::<Event>(event)?);
         Ok(())
     }
 

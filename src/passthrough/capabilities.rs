@@ -31,13 +31,19 @@ pub fn capabilities(device: &Target) -> Capabilities {
         if let Some(get) = device.function::<vk::PFN_vkGetPhysicalDeviceProperties>("vkGetPhysicalDeviceProperties") {
             get(handle, &mut found.properties.core);
         }
-        if let Some(get) = device.function::<vk::PFN_vkGetPhysicalDeviceMemoryProperties>("vkGetPhysicalDeviceMemoryProperties") {
+        if let Some(get) =
+            device.function::<vk::PFN_vkGetPhysicalDeviceMemoryProperties>("vkGetPhysicalDeviceMemoryProperties")
+        {
             get(handle, &mut found.memory);
         }
-        if let Some(get) = device.function::<vk::PFN_vkGetPhysicalDeviceQueueFamilyProperties>("vkGetPhysicalDeviceQueueFamilyProperties") {
+        if let Some(get) = device
+            .function::<vk::PFN_vkGetPhysicalDeviceQueueFamilyProperties>("vkGetPhysicalDeviceQueueFamilyProperties")
+        {
             found.queue_families = collect(|count, out| get(handle, count, out));
         }
-        if let Some(get) = device.function::<vk::PFN_vkEnumerateDeviceExtensionProperties>("vkEnumerateDeviceExtensionProperties") {
+        if let Some(get) =
+            device.function::<vk::PFN_vkEnumerateDeviceExtensionProperties>("vkEnumerateDeviceExtensionProperties")
+        {
             let all = collect(|count, out| _ = get(handle, std::ptr::null(), count, out));
             found.extensions = only_known(all, extensions::DEVICE);
         }

@@ -2,6 +2,8 @@
 //!
 //! The compiler checks each count against the type. Aliases that differ in their vendor suffix need no row.
 
+use ash::vk::{PFN_vkGetRayTracingShaderGroupHandlesKHR as PFN_vkGetRayTracingShaderGroupHandlesNV, *};
+
 use super::forward::forwarders;
 
 forwarders! {

@@ -67,7 +67,9 @@ fn installed_manifests(environment: Environment) -> Vec<PathBuf> {
 }
 
 fn search_path(environment: Environment) -> Vec<PathBuf> {
-    let list = |name, default: Vec<PathBuf>| environment(name).map_or(default, |value| std::env::split_paths(&value).collect());
+    let list = |name, default: Vec<PathBuf>| {
+        environment(name).map_or(default, |value| std::env::split_paths(&value).collect())
+    };
     let in_home = |folder| environment("HOME").map(|home| PathBuf::from(home).join(folder)).into_iter().collect();
     let roots = [
         list("XDG_CONFIG_HOME", in_home(".config")),

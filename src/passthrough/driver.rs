@@ -85,9 +85,14 @@ impl Driver {
     ///
     /// # Safety
     /// `info` must be valid.
-    pub unsafe fn create_instance(&self, info: &vk::InstanceCreateInfo, requested: &[&CStr]) -> Result<Target, vk::Result> {
+    pub unsafe fn create_instance(
+        &self,
+        info: &vk::InstanceCreateInfo,
+        requested: &[&CStr],
+    ) -> Result<Target, vk::Result> {
         // We need this one ourselves, to read the properties that the rules speak of.
-        let wanted = |name: &&CStr| requested.contains(name) || *name == ash::khr::get_physical_device_properties2::NAME;
+        let wanted =
+            |name: &&CStr| requested.contains(name) || *name == ash::khr::get_physical_device_properties2::NAME;
         let offered = self.instance_extensions();
         let names = offered.iter().filter_map(|extension| extension.extension_name_as_c_str().ok());
         let names: Vec<_> = names.filter(wanted).map(CStr::as_ptr).collect();
@@ -95,7 +100,8 @@ impl Driver {
         let info = vk::InstanceCreateInfo { p_application_info: info.p_application_info, ..Default::default() }
             .enabled_extension_names(&names);
 
-        let address = self.address(vk::Instance::null(), c"vkCreateInstance").ok_or(vk::Result::ERROR_INCOMPATIBLE_DRIVER)?;
+        let address =
+            self.address(vk::Instance::null(), c"vkCreateInstance").ok_or(vk::Result::ERROR_INCOMPATIBLE_DRIVER)?;
         let mut instance = vk::Instance::null();
         // SAFETY: the type is that of the command.
         unsafe {
@@ -115,6 +121,23 @@ impl Target {
             collect(|count, out| _ = enumerate.map(|enumerate| enumerate(self.handle(), count, out)))
         };
         handles.into_iter().map(|handle: vk::PhysicalDevice| self.child(handle)).collect()
+    }
+
+    /// A queue of a device.
+    pub fn queue(&self, family: u32, index: u32, flags: vk::DeviceQueueCreateFlags) -> Self {
+        let mut queue = vk::Queue::null();
+        // SAFETY: each type is that of its command.
+        unsafe {
+            if flags.is_empty() {
+                let get = self.function::<vk::PFN_vkGetDeviceQueue>("vkGetDeviceQueue");
+                get.inspect(|get| get(self.handle(), family, index, &mut queue));
+            } else {
+                let info = vk::DeviceQueueInfo2::default().flags(flags).queue_family_index(family).queue_index(index);
+                let get = self.function::<vk::PFN_vkGetDeviceQueue2>("vkGetDeviceQueue2");
+                get.inspect(|get| get(self.handle(), &info, &mut queue));
+            }
+        }
+        self.child(queue)
     }
 
     /// # Safety
@@ -139,7 +162,10 @@ pub(super) fn collect<T: Clone + Default>(command: impl Fn(*mut u32, *mut T)) ->
     items
 }
 
-pub(super) fn only_known(mut extensions: Vec<vk::ExtensionProperties>, known: &[&CStr]) -> Vec<vk::ExtensionProperties> {
+pub(super) fn only_known(
+    mut extensions: Vec<vk::ExtensionProperties>,
+    known: &[&CStr],
+) -> Vec<vk::ExtensionProperties> {
     extensions.retain(|extension| extension.extension_name_as_c_str().is_ok_and(|name| known.contains(&name)));
     extensions
 }

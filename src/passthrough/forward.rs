@@ -152,7 +152,7 @@ macro_rules! forwarders {
                 impl super::forward::Named for Name {
                     const TYPE_NAME: &str = stringify!($signature);
                 }
-                super::forward::$maker(Name, None::<ash::vk::$signature>)
+                super::forward::$maker(Name, None::<$signature>)
             }),
         )*)*];
     };

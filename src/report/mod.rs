@@ -87,6 +87,11 @@ impl Reporter {
         self.send(&Message::driver(Severity::Error, text));
     }
 
+    /// Tells the person at the terminal of a choice that the driver made for them.
+    pub fn notice(&self, text: impl AsRef<str>) {
+        console::print_line(&printable(text.as_ref()));
+    }
+
     /// Says something that the user should know, although the call goes on.
     pub fn warning(&self, text: impl Into<String>) {
         self.send(&Message::driver(Severity::Warning, text));

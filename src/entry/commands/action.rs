@@ -3,6 +3,7 @@
 use ash::vk;
 
 use crate::entry::machinery::*;
+use crate::entry::passthrough::their_handle;
 use crate::entry::recorder::CommandBuffer;
 use crate::rules::{self, BufferRole};
 use crate::state::{BufferRange, ByteCountDraw, Command, Dispatch, Draw, IndirectDraw};
@@ -162,9 +163,15 @@ entry_points! {
     }
 
     fn vkCmdExecuteCommands(buffer: CommandBuffer, count: u32, secondaries: *const vk::CommandBuffer) {
-        let secondaries = slice(secondaries, count).iter().filter_map(|&handle| borrow::<CommandBuffer>(handle));
+        let handles = slice(secondaries, count);
+        let secondaries = handles.iter().filter_map(|&handle| borrow::<CommandBuffer>(handle));
         let lists = secondaries.map(CommandBuffer::finished).collect::<Result<Vec<_>>>()?;
-        buffer.record_all(lists.into_iter().map(Command::Execute))
+        buffer.record_all(lists.into_iter().map(Command::Execute))?;
+        if let Some((execute, target)) = buffer.take_function::<vk::PFN_vkCmdExecuteCommands>() {
+            let theirs: Vec<_> = handles.iter().map(|&handle| their_handle(handle)).collect();
+            execute(target.handle(), count, theirs.as_ptr());
+        }
+        Ok(())
     }
 
     /// A device group has one device.

@@ -15,7 +15,7 @@ use crate::state::{
 };
 
 /// The bind points that have any of `stages`.
-fn bind_points(stages: Stages) -> impl Iterator<Item = Point> + Clone {
+pub fn bind_points(stages: Stages) -> impl Iterator<Item = Point> + Clone {
     let graphics = Stages::ALL_GRAPHICS | Stages::TASK_EXT | Stages::MESH_EXT;
     let points = [(Point::GRAPHICS, graphics), (Point::COMPUTE, Stages::COMPUTE)];
     points.into_iter().filter(move |point| stages.intersects(point.1)).map(|point| point.0)
@@ -108,7 +108,11 @@ impl Call<'_, CommandBuffer> {
 }
 
 entry_points! {
-    fn vkCmdBindPipeline(buffer: CommandBuffer, _bind_point: Point, pipeline: vk::Pipeline) {
+    fn vkCmdBindPipeline(buffer: CommandBuffer, bind_point: Point, pipeline: vk::Pipeline) {
+        // Ray tracing passes through untracked.
+        if ![Point::GRAPHICS, Point::COMPUTE].contains(&bind_point) {
+            return buffer.record_all([]);
+        }
         buffer.record(Command::BindPipeline(buffer.get(pipeline)?))
     }
 

@@ -4,6 +4,7 @@ pub mod action;
 pub mod barrier;
 pub mod binding;
 pub mod dynamic_state;
+pub mod hardware;
 pub mod rendering;
 pub mod scopes;
 pub mod transfer;

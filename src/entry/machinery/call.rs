@@ -1,12 +1,14 @@
 //! Turns safe-looking Rust functions into C entry points that no panic can leave.
 
 use std::any::Any;
+use std::cell::Cell;
 use std::ops::Deref;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use ash::vk;
 
 use super::{Dispatchable, Failure, Result, Returned, borrow};
+use crate::passthrough::{HandleHeader, Target};
 use crate::report::Reporter;
 use crate::settings::Settings;
 
@@ -31,6 +33,33 @@ pub struct EntryPoint {
 pub struct Call<'a, T> {
     pub name: &'static str,
     object: &'a T,
+    /// The other driver's side of the object, under pass-through.
+    pub target: Option<&'a Target>,
+    /// Makes this very call on the other driver. Empty once that is done, or must not be.
+    forwarding: &'a Cell<Option<Forward<'a>>>,
+}
+
+type Forward<'a> = &'a dyn Fn(&Target) -> vk::Result;
+
+impl<T> Call<'_, T> {
+    /// Under pass-through, makes the call on the other driver now. Otherwise that happens once the body has succeeded.
+    pub fn forward(&self) -> Result {
+        match (self.forwarding.take(), self.target) {
+            (Some(forward), Some(target)) => Ok(forward(target).result()?),
+            _ => Ok(()),
+        }
+    }
+
+    /// Keeps the call from the other driver.
+    pub fn withhold(&self) {
+        self.forwarding.take();
+    }
+
+    /// The other driver's function for this command, for a body that has to change the arguments.
+    pub unsafe fn take_function<F: Copy>(&self) -> Option<(F, &Target)> {
+        self.withhold();
+        self.target.and_then(|target| Some((target.function(self.name)?, target)))
+    }
 }
 
 impl<T> Deref for Call<'_, T> {
@@ -45,6 +74,7 @@ impl<T> Deref for Call<'_, T> {
 ///
 /// The first parameter names a dispatchable type, and arrives as a [`Call`] on it. The others must have the layout of
 /// their C types. The body returns a [`Result`]; its failure becomes the command's `VkResult` and a message.
+/// Under pass-through, a call whose body succeeds is then forwarded as it came.
 macro_rules! entry_points {
     ($(
         $(#[$attribute:meta])*
@@ -63,9 +93,19 @@ macro_rules! entry_points {
             #[allow(non_snake_case)]
             unsafe extern "system" fn $name(
                 handle: <$object as $crate::entry::machinery::Dispatchable>::Handle,
-                $($argument: $type),*
+                // Wrapped, so that both the body and the other driver can be given each one.
+                $($argument: std::mem::MaybeUninit<$type>),*
             ) $(-> $returned)? {
-                $crate::entry::machinery::dispatch::<$object, _>(stringify!($name), handle, |$this| $body)
+                use $crate::entry::machinery::{Returned, dispatch};
+                let forward = |target: &$crate::passthrough::Target| {
+                    type Function = unsafe extern "system" fn(<$object as $crate::entry::machinery::Dispatchable>::Handle, $(std::mem::MaybeUninit<$type>),*) $(-> $returned)?;
+                    let Some(function) = target.function::<Function>(stringify!($name)) else { return ash::vk::Result::SUCCESS };
+                    Returned::result(function(target.handle(), $(std::ptr::read(&$argument)),*))
+                };
+                dispatch::<$object, _>(stringify!($name), handle, &forward, |$this| {
+                    $(let $argument = $argument.assume_init_read();)*
+                    $body
+                })
             }
         )*
     };
@@ -80,10 +120,13 @@ pub(crate) use entry_points;
 pub unsafe fn dispatch<T: Dispatchable, R: Returned>(
     name: &'static str,
     handle: T::Handle,
+    forward: Forward,
     body: impl FnOnce(Call<T>) -> Result<R::Success>,
 ) -> R {
     let Some(object) = borrow::<T>(handle) else { return R::failure(vk::Result::ERROR_INITIALIZATION_FAILED) };
-    match stop_panic(|| body(Call { name, object })) {
+    let (target, forwarding) = (HandleHeader::target(handle), &Cell::new(Some(forward)));
+    let call = || Call { name, object, target, forwarding };
+    match stop_panic(|| body(call()).and_then(|value| call().forward().map(|()| value))) {
         Ok(value) => R::success(value),
         Err(failure) => R::failure(tell(name, failure, object.reporter())),
     }

@@ -1,15 +1,12 @@
 //! Dispatchable handles: pointers to objects whose first word belongs to the loader.
 
-use std::cell::UnsafeCell;
 use std::ops::Deref;
 use std::ptr::NonNull;
 
 use ash::vk::Handle;
 
+use crate::passthrough::{HandleHeader, Target};
 use crate::report::Reporter;
-
-/// The loader checks for this in the first word, then replaces it with its dispatch table.
-const LOADER_MAGIC: usize = 0x01CD_C0DE;
 
 /// An object that commands are dispatched on.
 pub trait Dispatchable: Send + Sync + 'static {
@@ -19,13 +16,13 @@ pub trait Dispatchable: Send + Sync + 'static {
 }
 
 #[repr(C)]
-struct WithLoaderData<T> {
-    loader_data: UnsafeCell<usize>,
+struct WithHeader<T> {
+    header: HandleHeader,
     object: T,
 }
 
 /// Owns a dispatchable object, at an address that never changes.
-pub struct Owned<T>(NonNull<WithLoaderData<T>>);
+pub struct Owned<T>(NonNull<WithHeader<T>>);
 
 // SAFETY: this is a `Box` whose first word only the loader touches.
 unsafe impl<T: Dispatchable> Send for Owned<T> {}
@@ -33,13 +30,19 @@ unsafe impl<T: Dispatchable> Send for Owned<T> {}
 unsafe impl<T: Dispatchable> Sync for Owned<T> {}
 
 impl<T: Dispatchable> Owned<T> {
-    pub fn new(object: T) -> Self {
-        let boxed = Box::new(WithLoaderData { loader_data: UnsafeCell::new(LOADER_MAGIC), object });
+    /// `target` is the other driver's side of the object, under pass-through.
+    pub fn new(object: T, target: Option<Target>) -> Self {
+        let boxed = Box::new(WithHeader { header: HandleHeader::new(target), object });
         Self(NonNull::from(Box::leak(boxed)))
     }
 
     pub fn handle(&self) -> T::Handle {
         T::Handle::from_raw(self.0.as_ptr() as u64)
+    }
+
+    pub fn target(&self) -> Option<&Target> {
+        // SAFETY: the handle lives as long as `self`.
+        unsafe { HandleHeader::target(self.handle()) }
     }
 
     /// Gives ownership to the application.
@@ -49,7 +52,7 @@ impl<T: Dispatchable> Owned<T> {
 
     /// Takes ownership back from the application.
     pub unsafe fn from_handle(handle: T::Handle) -> Option<Self> {
-        NonNull::new(handle.as_raw() as *mut WithLoaderData<T>).map(Self)
+        NonNull::new(handle.as_raw() as *mut WithHeader<T>).map(Self)
     }
 }
 
@@ -71,5 +74,5 @@ impl<T> Drop for Owned<T> {
 
 /// The object behind a handle, unless the handle is null.
 pub unsafe fn borrow<'a, T: Dispatchable>(handle: T::Handle) -> Option<&'a T> {
-    (handle.as_raw() as *const WithLoaderData<T>).as_ref().map(|found| &found.object)
+    (handle.as_raw() as *const WithHeader<T>).as_ref().map(|found| &found.object)
 }

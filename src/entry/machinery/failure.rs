@@ -41,6 +41,7 @@ pub trait Returned {
 
     fn success(value: Self::Success) -> Self;
     fn failure(result: vk::Result) -> Self;
+    fn result(self) -> vk::Result;
 }
 
 impl Returned for vk::Result {
@@ -52,6 +53,10 @@ impl Returned for vk::Result {
 
     fn failure(result: vk::Result) -> Self {
         result
+    }
+
+    fn result(self) -> vk::Result {
+        self
     }
 }
 
@@ -67,6 +72,10 @@ macro_rules! returned_as_they_are {
 
             fn failure(_: vk::Result) -> Self {
                 Self::default()
+            }
+
+            fn result(self) -> vk::Result {
+                vk::Result::SUCCESS
             }
         }
     )*};

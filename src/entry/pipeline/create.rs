@@ -51,6 +51,11 @@ impl Call<'_, Device> {
         out: *mut vk::Pipeline,
     ) -> Result {
         out.write_bytes(0, requests.len());
+        if self.target.is_some() {
+            let checked = |pipeline| self.check(|device| rules::check_pipeline(device, &pipeline)).map(|()| pipeline);
+            let pipelines = requests.map(|request| request.pipeline.and_then(checked)).collect::<Result<_>>()?;
+            return self.forward_many(out, pipelines);
+        }
         let mut result = vk::Result::SUCCESS;
         for (index, Request { next, flags, pipeline }) in requests.enumerate() {
             let started = Instant::now();

@@ -14,7 +14,7 @@ use crate::state::{Link, Object, Shader, ShaderObject, next_serial};
 ///
 /// The format, all little-endian: the magic, a count of constants, then for each a 32-bit id and a 64-bit value, the
 /// SPIR-V, and the CRC-32 of all that came before.
-#[derive(Debug, PartialEq)]
+#[derive(Debug, Default, PartialEq)]
 struct Source {
     constants: Vec<(u32, Vec<u8>)>,
     spirv: Vec<u8>,
@@ -56,7 +56,9 @@ unsafe fn decode_source(info: &vk::ShaderCreateInfoEXT) -> Result<Source> {
 }
 
 unsafe fn decode(device: &Device, info: &vk::ShaderCreateInfoEXT, link: Link) -> Result<Shader> {
-    let source = decode_source(info)?;
+    // Another driver's binary tells us nothing: the shader is tracked without its interface.
+    let is_opaque = device.hardware().is_some() && info.code_type != vk::ShaderCodeTypeEXT::SPIRV;
+    let source = if is_opaque { Source::default() } else { decode_source(info)? };
     let layout = vk::PipelineLayoutCreateInfo::default()
         .set_layouts(slice(info.p_set_layouts, info.set_layout_count))
         .push_constant_ranges(slice(info.p_push_constant_ranges, info.push_constant_range_count));
@@ -88,6 +90,10 @@ entry_points! {
         let linked = infos.iter().filter(|info| is_linked(info));
         let link =
             Link { id: next_serial(), stages: linked.fold(Default::default(), |stages, info| stages | info.stage) };
+        if device.target.is_some() {
+            let shaders = infos.iter().map(|info| decode(&device, info, link)).collect::<Result<_>>()?;
+            return device.forward_many(out, shaders);
+        }
         for (index, info) in infos.iter().enumerate() {
             device.create_with(out.add(index), decode(&device, info, link)?, |cpu, shader| {
                 Ok(cpu.prepare_shader_object(shader)?)

@@ -21,12 +21,11 @@ impl PropertyBlock {
     }
 
     pub fn of(structure: vk::StructureType) -> Option<Self> {
-        WHOLE.iter().chain(PARTS).copied().find(|block| block.structure == structure)
+        Self::all().find(|block| block.structure == structure)
     }
 
-    /// The blocks that together fill [`Properties`], less `core`.
-    pub fn whole() -> &'static [Self] {
-        WHOLE
+    pub fn all() -> impl Iterator<Item = Self> {
+        WHOLE.iter().chain(PARTS).copied()
     }
 }
 

@@ -124,3 +124,13 @@ pub struct Condition {
     pub word: BufferRange,
     pub inverted: bool,
 }
+
+/// A command's name less its vendor suffix. Promotion and renaming change only that, so one stem serves all aliases.
+pub fn command_stem(name: &str) -> &str {
+    /// Shares a stem with the `KHR` command, and not a signature.
+    const UNRELATED: &str = "vkGetPhysicalDeviceSurfaceCapabilities2EXT";
+    match name.split_at_checked(name.len().saturating_sub(3)) {
+        Some((stem, "KHR" | "EXT" | "AMD")) if name != UNRELATED => stem,
+        _ => name,
+    }
+}
