@@ -38,11 +38,10 @@ vulkan_enum! {
 }
 
 impl Compare {
-    /// 1.0 where the comparison holds, and 0.0 elsewhere.
     #[inline(always)]
-    pub(crate) fn apply<S: Simd>(self, reference: F32<S>, depth: F32<S>) -> F32<S> {
+    pub(crate) fn holds<S: Simd>(self, reference: F32<S>, depth: F32<S>) -> Bool<S> {
         let simd = depth.simd;
-        let holds = match self {
+        match self {
             Compare::Never => Bool::splat(simd, false),
             Compare::Less => reference.simd_lt(depth),
             Compare::Equal => reference.simd_eq(depth),
@@ -51,8 +50,7 @@ impl Compare {
             Compare::NotEqual => !reference.simd_eq(depth),
             Compare::GreaterOrEqual => reference.simd_ge(depth),
             Compare::Always => Bool::splat(simd, true),
-        };
-        holds.select(F32::splat(simd, 1.0), F32::splat(simd, 0.0))
+        }
     }
 }
 

@@ -28,8 +28,8 @@ pub(super) struct Spans {
 impl Spans {
     pub const ZERO: Spans = Spans { index: [Register::ZERO; 2], fraction: Register::ZERO };
 
-    /// Finds the texels around the taps along `axis`, in the given `levels`.
-    pub fn place(&mut self, taps: &Taps, axis: usize, levels: &Register, live: Mask) {
+    /// Finds the texels around the taps along `axis`, in the given `levels`. Says if any second texel has weight.
+    pub fn place(&mut self, taps: &Taps, axis: usize, levels: &Register, live: Mask) -> bool {
         let is_plain = matches!(taps.offset, Offset::Constant([0, 0, 0])) && !taps.sampler.unnormalized;
         match taps.sampler.address[axis] {
             _ if taps.is_seamless() => self.place_by(Seamless, taps, axis, levels, live),
@@ -39,10 +39,11 @@ impl Spans {
         }
     }
 
-    fn place_by(&mut self, edges: impl Edges, taps: &Taps, axis: usize, levels: &Register, live: Mask) {
+    fn place_by(&mut self, edges: impl Edges, taps: &Taps, axis: usize, levels: &Register, live: Mask) -> bool {
         dispatch!(taps.view.isa, simd => {
             let (coordinates, linear) = (taps.place[axis], taps.linear);
             let base_size = U32::splat(simd, taps.view.levels.extent[axis].0[0]);
+            let mut any_bits = I32::splat(simd, 0);
             for v in live.vectors() {
                 let size = (base_size >> (levels[v].u32(simd) & 31)).as_i32().max(I32::splat(simd, 1));
                 let fixed = edges.fixed_point(coordinates[v].f32(simd), size, linear[v]);
@@ -50,8 +51,10 @@ impl Spans {
                 self.index[0][v].set(first);
                 self.index[1][v].set(second);
                 self.fraction[v].set(fraction_of(fixed));
+                any_bits |= fixed;
             }
-        });
+            (any_bits & (WEIGHT_ONE - 1)).simd_eq(0).any_false()
+        })
     }
 
     /// The weight of texel 0 or 1.

@@ -37,11 +37,11 @@ impl Footprint {
 
     /// Calls `visit` with each square in which some lane has weight.
     pub fn for_each_square(&mut self, taps: &Taps, live: Mask, mut visit: impl FnMut(Square)) {
-        let corners = if (taps.linear & live).any() { 4 } else { 1 };
         let mut live = live;
         for step in 0..2 {
             let blends = self.choose_levels(taps, step, live);
-            let deep = self.place(taps, live);
+            let corners = self.place_in_slice(taps, live);
+            let deep = self.place_slices(taps, live);
             visit(Square { footprint: self, side: 0, live, is_first: step == 0, corners });
             if deep.any() {
                 visit(Square { footprint: self, side: 1, live: deep, is_first: false, corners });
@@ -72,15 +72,22 @@ impl Footprint {
         })
     }
 
-    /// Finds the texels along all three axes, and returns the lanes where a second slice has weight.
-    fn place(&mut self, taps: &Taps, live: Mask) -> Mask {
-        let (view, axes) = (taps.view, taps.view.view_type.axes());
-        for (axis, spans) in self.spans.iter_mut().enumerate().take(axes) {
-            spans.place(taps, axis, &self.levels, live);
+    /// Finds columns and rows, and returns how many corners are needed.
+    fn place_in_slice(&mut self, taps: &Taps, live: Mask) -> usize {
+        let [columns, rows, _] = &mut self.spans;
+        let mut blends = columns.place(taps, 0, &self.levels, live);
+        match taps.view.view_type.axes() {
+            1 => *rows = Spans::ZERO,
+            _ => blends |= rows.place(taps, 1, &self.levels, live),
         }
-        let [_, rows, slices] = &mut self.spans;
-        if axes == 1 {
-            *rows = Spans::ZERO;
+        if blends { 4 } else { 1 }
+    }
+
+    /// Finds the layer, or the two slices of a 3D image. Returns the lanes where a second slice has weight.
+    fn place_slices(&mut self, taps: &Taps, live: Mask) -> Mask {
+        let (view, axes, slices) = (taps.view, taps.view.view_type.axes(), &mut self.spans[2]);
+        if axes == 3 {
+            slices.place(taps, 2, &self.levels, live);
         }
         let mut deep = Mask::NONE;
         if taps.has_slices() {

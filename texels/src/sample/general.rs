@@ -4,9 +4,9 @@ use lanes::prelude::*;
 
 use super::Taps;
 use super::footprint::Square;
+use crate::Reduction;
 use crate::codec::Texels;
 use crate::view::Source;
-use crate::{Numeric, Reduction};
 
 /// Adds the texels of `square` to the results in `out`.
 pub(super) fn filter(taps: &Taps, square: &Square, out: &mut [Register; 4]) {
@@ -62,25 +62,12 @@ fn corner_texels<S: Simd>(simd: S, taps: &Taps, square: &Square, v: usize, corne
         let readers = live & inside.to_bitmask() as u16;
         let mut texels = taps.view.texels(&level, index, readers);
         if readers != live {
-            let border = border(taps);
+            let border = taps.border();
             texels = array_of!(4, c => inside.select(texels[c], U32::splat(simd, border[c])));
         }
         if let Some(reference) = taps.reference {
-            let reference = taps.clamp_reference(reference[v].f32(simd));
-            texels[0] = taps.sampler.compare.apply(reference, texels[0].as_f32()).as_u32();
+            texels[0] = taps.compare(reference[v].f32(simd), texels[0].as_f32()).as_u32();
         }
         texels
     })
-}
-
-/// The border colour, within the range of the view's format (`#textures-texel-replacement`).
-fn border(Taps { view, sampler, .. }: &Taps) -> [u32; 4] {
-    let clamped = |low: f32, high| sampler.border.map(|bits| f32::from_bits(bits).clamp(low, high).to_bits());
-    match view.description.numeric {
-        Numeric::Unorm | Numeric::Srgb => clamped(0.0, 1.0),
-        Numeric::Snorm => clamped(-1.0, 1.0),
-        Numeric::Ufloat => clamped(0.0, f32::INFINITY),
-        Numeric::Uint | Numeric::Sint => view.format.decode_one(view.format.encode_one(sampler.border)),
-        _ => sampler.border,
-    }
 }

@@ -4,16 +4,17 @@
 //! 2. [`lod`] measures the pixel's footprint, and picks levels and a filter.
 //! 3. [`anisotropy`] spreads several taps along a stretched footprint.
 //! 4. [`footprint`] finds the texels around each tap, one [`axis`] at a time.
-//! 5. They are loaded and combined: by [`fast`] if it serves the format and the sampler, or else by [`general`].
+//! 5. They are loaded and combined: by [`average`] if it serves the format and the sampler, or else by [`general`].
 //!
 //! Each step is a short loop over the whole batch, which keeps the CPU busier than one long chain for each vector.
 //! The choice of filter never depends on the lanes, so a lane's result never depends on its company in the batch.
 
 mod anisotropy;
+mod average;
 mod axis;
 
 mod cube;
-mod fast;
+
 mod footprint;
 mod general;
 mod lod;
@@ -23,13 +24,13 @@ use std::cell::RefCell;
 
 use lanes::prelude::*;
 
-use self::fast::Corners;
+use self::average::Corners;
 use self::footprint::Footprint;
 use self::lod::Detail;
 pub(crate) use self::ycbcr::Planes;
 pub use self::ycbcr::{ColourModel, Conversion};
 use crate::view::Source;
-use crate::{Numeric, Sampler, View, ViewType, ZERO};
+use crate::{AddressMode, Numeric, Sampler, View, ViewType, ZERO};
 
 /// The operands of a sampling instruction. They are floats unless said otherwise.
 #[derive(Clone, Copy)]
@@ -190,9 +191,9 @@ impl<'a> Taps<'a> {
     }
 
     fn filter(&self, live: Mask, out: &mut [Register; 4]) {
-        let is_fast = fast::applies(self);
+        let is_average = average::applies(self);
         SCRATCH.with_borrow_mut(|(footprint, corners)| {
-            footprint.for_each_square(self, live, |square| match is_fast {
+            footprint.for_each_square(self, live, |square| match is_average {
                 true => corners.filter(self, &square, out),
                 false => general::filter(self, &square, out),
             });
@@ -209,10 +210,30 @@ impl<'a> Taps<'a> {
         !matches!(self.view.view_type, ViewType::D1 | ViewType::D2)
     }
 
-    /// A reference is compared within the range that the format can hold.
+    fn has_border(&self) -> bool {
+        self.sampler.address[..self.view.view_type.axes()].contains(&AddressMode::ClampToBorder)
+    }
+
+    /// The border colour, within the range of the view's format (`#textures-texel-replacement`).
+    fn border(&self) -> [u32; 4] {
+        let (format, border) = (self.view.format, self.sampler.border);
+        let clamped = |low: f32, high| border.map(|bits| f32::from_bits(bits).clamp(low, high).to_bits());
+        match format.numeric {
+            Numeric::Unorm | Numeric::Srgb => clamped(0.0, 1.0),
+            Numeric::Snorm => clamped(-1.0, 1.0),
+            Numeric::Ufloat => clamped(0.0, f32::INFINITY),
+            Numeric::Uint | Numeric::Sint => format.decode_one(format.encode_one(border)),
+            _ => border,
+        }
+    }
+
+    /// 1.0 where the sampler's comparison holds, and 0.0 elsewhere. The reference keeps to the format's range.
     #[inline(always)]
-    fn clamp_reference<S: Simd>(&self, reference: F32<S>) -> F32<S> {
-        if self.view.description.numeric == Numeric::Unorm { exact::clamp(reference, 0.0, 1.0) } else { reference }
+    fn compare<S: Simd>(&self, reference: F32<S>, depth: F32<S>) -> F32<S> {
+        let is_unorm = self.view.description.numeric == Numeric::Unorm;
+        let reference = if is_unorm { exact::clamp(reference, 0.0, 1.0) } else { reference };
+        let (one, zero) = (F32::splat(depth.simd, 1.0), F32::splat(depth.simd, 0.0));
+        self.sampler.compare.holds(reference, depth).select(one, zero)
     }
 }
 

@@ -1,0 +1,62 @@
+//! Fetching the texels at a square's corners. A load costs more than anything else here, so each brings two words.
+
+use lanes::prelude::*;
+
+use super::Corners;
+use crate::sample::Taps;
+use crate::sample::footprint::Square;
+use crate::{Encoding, blocks};
+
+impl Corners {
+    /// Loads the first or the second `pair` of words of each texel.
+    pub(super) fn load(&mut self, taps: &Taps, square: &Square, pair: u32) {
+        match (taps.view.description.encoding, taps.view.description.bytes) {
+            (Encoding::Compressed(_), _) => self.load_from_blocks(taps, square),
+            (_, ..=4) => self.load_neighbours(taps, square),
+            _ => self.load_wide(taps, square, pair),
+        }
+    }
+
+    /// Small texels come together with the one to their right.
+    fn load_neighbours(&mut self, taps: &Taps, square: &Square) {
+        dispatch!(taps.view.isa, simd => {
+            let (memory, bytes, live) = (taps.view.memory, taps.view.description.bytes as u32, square.live);
+            let rows = self.words[0].as_chunks_mut().0.iter_mut().zip(self.offsets.as_chunks().0);
+            for ([left, right], [left_offsets, right_offsets]) in rows.take(square.corners.div_ceil(2)) {
+                for v in live.vectors() {
+                    let (left_offsets, right_offsets) = (left_offsets[v].u32(simd), right_offsets[v].u32(simd));
+                    let [first, second] = memory.gather_pairs_clamped(left_offsets);
+                    left[v].set(first);
+                    // At the edge of the image, the texel to the right is not the next in memory.
+                    right[v].set(match right_offsets.simd_eq(left_offsets + bytes).all_true() {
+                        true if bytes == 4 => second,
+                        true => first >> (8 * bytes),
+                        false => memory.gather_clamped(right_offsets),
+                    });
+                }
+            }
+        });
+    }
+
+    fn load_wide(&mut self, taps: &Taps, square: &Square, pair: u32) {
+        dispatch!(taps.view.isa, simd => {
+            let (memory, live) = (taps.view.memory.skip(8 * pair as usize), square.live);
+            for (corner, offsets) in self.offsets.iter().enumerate().take(square.corners) {
+                for v in live.vectors() {
+                    let words = memory.gather_pairs_clamped(offsets[v].u32(simd));
+                    array_of!(2, word => self.words[word][corner][v].set(words[word]));
+                }
+            }
+        });
+    }
+
+    fn load_from_blocks(&mut self, taps: &Taps, square: &Square) {
+        dispatch!(taps.view.isa, simd => for v in square.live.vectors() {
+            let level = square.level(simd, taps, v);
+            for corner in 0..square.corners {
+                let words = blocks::words(taps.view, &level, square.index(taps, v, &level, corner), square.live[v]);
+                array_of!(2, word => self.words[word][corner][v] = words[word]);
+            }
+        });
+    }
+}

@@ -1,0 +1,63 @@
+//! The byte offsets and the weights of a square's corners.
+
+use lanes::prelude::*;
+
+use super::Corners;
+use crate::access::of_level;
+use crate::sample::Taps;
+use crate::sample::footprint::Square;
+
+impl Corners {
+    pub(super) fn locate(&mut self, taps: &Taps, square: &Square) {
+        self.in_border = Mask::NONE;
+        self.locate_inside(taps, square);
+        if taps.is_seamless() || taps.has_border() {
+            self.correct_at_edges(taps, square);
+        }
+    }
+
+    fn locate_inside(&mut self, taps: &Taps, square: &Square) {
+        dispatch!(taps.view.isa, simd => {
+            let (view, square, has_slices) = (taps.view, *square, taps.has_slices());
+            let (table, has_levels) = (&view.levels, view.level_count > 1);
+            let shift = view.description.bytes.trailing_zeros();
+            for v in square.live.vectors() {
+                let levels = has_levels.then_some(square.levels()[v].u32(simd));
+                let mut start = of_level(simd, &table.offset, levels);
+                if has_slices {
+                    start += square.slice(simd, taps, v) * of_level(simd, &table.slice_pitch, levels);
+                }
+                let row_pitch = of_level(simd, &table.row_pitch, levels);
+                let rows = array_of!(2, side => start + square.index_along(simd, v, 1, side) * row_pitch);
+                let columns = array_of!(2, side => square.index_along(simd, v, 0, side) << shift);
+                let weights = array_of!(4, corner => square.weight(simd, v, corner));
+                array_of!(4, corner => {
+                    self.offsets[corner][v].set(rows[corner / 2] + columns[corner % 2]);
+                    self.weights[corner][v].set(weights[corner]);
+                });
+            }
+        });
+    }
+
+    /// Revisits the few vectors that reach over an edge: to the next face of a cube, or into the border.
+    fn correct_at_edges(&mut self, taps: &Taps, square: &Square) {
+        dispatch!(taps.view.isa, simd => for v in square.live.vectors() {
+            let level = square.level(simd, taps, v);
+            let [x, y] = array_of!(2, axis => square.index_along(simd, v, axis, 0).max(square.index_along(simd, v, axis, 1)));
+            if level.contains([x, y, square.slice(simd, taps, v)]).all_true() {
+                continue;
+            }
+            let (zero, mut border_weight) = (F32::splat(simd, 0.0), F32::splat(simd, 0.0));
+            for corner in 0..4 {
+                let index = square.index(taps, v, &level, corner);
+                let (inside, weight) = (level.contains(index), self.weights[corner][v].f32(simd));
+                let offsets = level.offset_of(index, taps.view.description.bytes);
+                self.offsets[corner][v].set(inside.select(offsets, level.offset));
+                self.weights[corner][v].set(inside.select(weight, zero));
+                border_weight += inside.select(zero, weight);
+            }
+            self.border_weights[v].set(border_weight);
+            self.in_border.set(v, border_weight.simd_gt(0.0));
+        });
+    }
+}
