@@ -10,6 +10,7 @@ mod executor;
 pub mod formats;
 mod graphics;
 pub mod memory;
+pub mod present;
 pub mod query;
 pub mod queue;
 pub mod resources;

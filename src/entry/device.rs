@@ -297,6 +297,7 @@ entry_points! {
         allocator: Allocator,
         out: *mut vk::Device,
     ) -> vk::Result {
+        report::wgpu_hint::device_created();
         out.write(create_device(&physical_device, info, allocator)?.into_handle());
         Ok(())
     }

@@ -11,7 +11,7 @@ use ash::{ext, khr, vk};
 use super::machinery::*;
 use crate::cpu;
 use crate::passthrough::{self, Driver, Target};
-use crate::report::{Listener, Reporter};
+use crate::report::{Listener, Reporter, wgpu_hint};
 use crate::settings::{Passthrough, Settings};
 use crate::state::capabilities::Capabilities;
 use crate::state::{self, Registry};
@@ -29,6 +29,7 @@ const EXTENSIONS: &[(&CStr, u32)] = &[
     (khr::get_physical_device_properties2::NAME, khr::get_physical_device_properties2::SPEC_VERSION),
     (khr::get_surface_capabilities2::NAME, khr::get_surface_capabilities2::SPEC_VERSION),
     (khr::surface::NAME, khr::surface::SPEC_VERSION),
+    (khr::wayland_surface::NAME, khr::wayland_surface::SPEC_VERSION),
     (khr::xcb_surface::NAME, khr::xcb_surface::SPEC_VERSION),
     (khr::xlib_surface::NAME, khr::xlib_surface::SPEC_VERSION),
 ];
@@ -152,6 +153,9 @@ unsafe fn create_instance(
         objects: Registry::default(),
         devices: Default::default(),
     });
+    if target.is_none() && !state.settings.claim_conformance {
+        wgpu_hint::uncertified_device_offered(&state.engine_name);
+    }
     let physical_device = |target: Option<Target>| {
         let capabilities =
             target.as_ref().map_or_else(|| cpu::capabilities::capabilities(&state.settings), passthrough::capabilities);
@@ -170,6 +174,7 @@ pub unsafe extern "system" fn vkDestroyInstance(handle: vk::Instance, _allocator
         if let Some(instance) = Owned::<Instance>::from_handle(handle) {
             instance.reporter.set_chained_listeners_active(true);
             instance.reporter.print_repeats();
+            wgpu_hint::application_leaves();
             instance.target().inspect(|target| target.destroy_instance());
         }
         Ok(())

@@ -3,11 +3,12 @@
 use std::ffi::c_void;
 use std::sync::OnceLock;
 
-use ash::vk;
+use ash::vk::{self, Handle};
 use lanes::Memory;
 
 use super::device::{Device, Lookup};
 use super::machinery::*;
+use super::swapchain::swapchain_memory;
 use crate::cpu;
 use crate::cpu::capabilities::limits::{ALL_MEMORY_TYPES, IMPORT_ALIGNMENT};
 use crate::state::{Buffer, DeviceMemory, Image, MemoryBinding};
@@ -44,11 +45,12 @@ fn bind_buffer(device: &Device, info: &vk::BindBufferMemoryInfo) -> Result {
 }
 
 unsafe fn bind_image(device: &Device, info: &vk::BindImageMemoryInfo) -> Result {
-    // Another driver's swapchain has memory that we never see.
-    if device.hardware().is_some() && info.memory == vk::DeviceMemory::null() {
-        return Ok(());
-    }
-    let binding = MemoryBinding { memory: device.get(info.memory)?, offset: info.memory_offset };
+    let binding = match find::<vk::BindImageMemorySwapchainInfoKHR>(info.p_next).filter(|_| info.memory.is_null()) {
+        // Another driver's swapchain has memory that we never see.
+        _ if device.hardware().is_some() && info.memory.is_null() => return Ok(()),
+        Some(shared) => swapchain_memory(device, shared)?,
+        None => MemoryBinding { memory: device.get(info.memory)?, offset: info.memory_offset },
+    };
     let plane = match find::<vk::BindImagePlaneMemoryInfo>(info.p_next).map(|info| info.plane_aspect) {
         Some(vk::ImageAspectFlags::PLANE_1) => 1,
         Some(vk::ImageAspectFlags::PLANE_2) => 2,

@@ -31,6 +31,8 @@ mod recorder;
 mod render_pass;
 mod requirements;
 mod resources;
+mod surface;
+mod swapchain;
 mod sync;
 
 pub use icd::vk_icdGetInstanceProcAddr;
@@ -67,5 +69,7 @@ const ENTRY_POINTS: &[&[EntryPoint]] = &[
     render_pass::ENTRY_POINTS,
     requirements::ENTRY_POINTS,
     resources::ENTRY_POINTS,
+    surface::ENTRY_POINTS,
+    swapchain::ENTRY_POINTS,
     sync::ENTRY_POINTS,
 ];

@@ -8,6 +8,7 @@ pub mod journal;
 mod listener;
 mod message;
 mod tally;
+pub mod wgpu_hint;
 
 use std::sync::{Mutex, MutexGuard, PoisonError};
 

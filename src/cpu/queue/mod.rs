@@ -26,8 +26,6 @@ use crate::state::{CommandList, Fence, Ref, SemaphoreValue, Submission};
 pub struct Batch {
     pub waits: Vec<SemaphoreValue>,
     pub command_lists: Vec<Arc<CommandList>>,
-    /// Runs after the commands. This is how presentation takes its place in a queue.
-    pub call: Option<Box<dyn FnOnce() + Send>>,
     pub signals: Vec<SemaphoreValue>,
     pub fence: Option<Ref<Fence>>,
 }
@@ -129,15 +127,12 @@ impl Device {
         });
     }
 
-    fn run(self: &Arc<Self>, Batch { command_lists, call, signals, fence, .. }: Batch) {
+    fn run(self: &Arc<Self>, Batch { command_lists, signals, fence, .. }: Batch) {
         // The lists go before anything is signalled, so that memory which the application then frees is free at once.
         for list in command_lists {
             if self.queues.executor.lock().unwrap().run(self, &list).is_err() {
                 return self.monitor.lose_device();
             }
-        }
-        if let Some(call) = call {
-            call();
         }
         for signal in signals {
             counter(&signal.semaphore).raise(signal.value);

@@ -1,0 +1,203 @@
+//! Wayland surfaces, through libwayland-client.
+//!
+//! Each frame goes to the compositor in a shared-memory file of its own, which is never written again. So there is no
+//! need to wait until the compositor lets go of one.
+
+use std::ffi::{CStr, c_char, c_int, c_void};
+use std::fs::File;
+use std::io::Write;
+use std::os::fd::{AsRawFd, FromRawFd};
+use std::ptr::{null, null_mut};
+use std::sync::atomic::{AtomicPtr, Ordering::Relaxed};
+
+use ash::vk;
+
+use super::{Frame, Lost, Window, shared_library};
+
+type Proxy = *mut c_void;
+type Interface = *const c_void;
+
+shared_library!(Client = "libwayland-client.so.0" {
+    wl_display_create_queue: unsafe extern "C" fn(Proxy) -> *mut c_void,
+    wl_display_roundtrip_queue: unsafe extern "C" fn(Proxy, *mut c_void) -> c_int,
+    wl_event_queue_destroy: unsafe extern "C" fn(*mut c_void),
+    wl_proxy_create_wrapper: unsafe extern "C" fn(Proxy) -> Proxy,
+    wl_proxy_wrapper_destroy: unsafe extern "C" fn(Proxy),
+    wl_proxy_set_queue: unsafe extern "C" fn(Proxy, *mut c_void),
+    wl_proxy_add_listener: unsafe extern "C" fn(Proxy, *const RegistryListener, *mut Option<u32>) -> c_int,
+    wl_proxy_marshal: unsafe extern "C" fn(Proxy, u32, ...),
+    wl_proxy_marshal_constructor_versioned: unsafe extern "C" fn(Proxy, u32, Interface, u32, ...) -> Proxy,
+    wl_proxy_destroy: unsafe extern "C" fn(Proxy),
+    wl_registry_interface: Interface,
+    wl_shm_interface: Interface,
+    wl_shm_pool_interface: Interface,
+    wl_buffer_interface: Interface,
+});
+
+// The protocol's request numbers. The first version of each interface has all of them.
+const DISPLAY_GET_REGISTRY: u32 = 1;
+const REGISTRY_BIND: u32 = 0;
+const SHM_CREATE_POOL: u32 = 0;
+const POOL_CREATE_BUFFER: u32 = 0;
+const POOL_DESTROY: u32 = 1;
+const BUFFER_DESTROY: u32 = 0;
+const SURFACE_ATTACH: u32 = 1;
+const SURFACE_DAMAGE: u32 = 2;
+const SURFACE_COMMIT: u32 = 6;
+const VERSION: u32 = 1;
+const FORMAT_ARGB8888: u32 = 0;
+/// Stands in a request for the object that it creates.
+const NEW_ID: Interface = null();
+
+#[repr(C)]
+struct RegistryListener {
+    global: unsafe extern "C" fn(&mut Option<u32>, Proxy, u32, *const c_char, u32),
+    global_remove: extern "C" fn(*mut c_void, Proxy, u32),
+}
+
+static FIND_SHM: RegistryListener = {
+    unsafe extern "C" fn global(found: &mut Option<u32>, _: Proxy, name: u32, interface: *const c_char, _: u32) {
+        // SAFETY: the library passes a C string.
+        if unsafe { CStr::from_ptr(interface) } == c"wl_shm" {
+            *found = Some(name);
+        }
+    }
+    extern "C" fn global_remove(_: *mut c_void, _: Proxy, _: u32) {}
+    RegistryListener { global, global_remove }
+};
+
+pub struct WaylandWindow {
+    client: Client,
+    display: Proxy,
+    surface: Proxy,
+    /// Our events go here, out of the application's way.
+    queue: *mut c_void,
+    shm: Proxy,
+    shown: AtomicPtr<c_void>,
+}
+
+// SAFETY: libwayland-client may be used from any thread.
+unsafe impl Send for WaylandWindow {}
+// SAFETY: as above.
+unsafe impl Sync for WaylandWindow {}
+
+impl WaylandWindow {
+    /// # Safety
+    /// `display` and `surface` must be a `wl_display` and a `wl_surface` that outlive the result.
+    pub unsafe fn new(display: *mut c_void, surface: *mut c_void) -> Result<Self, Lost> {
+        let client = Client::open()?;
+        // SAFETY: the caller's promise. The registry is destroyed before the variable that its listener writes.
+        unsafe {
+            let (queue, create) =
+                ((client.wl_display_create_queue)(display), client.wl_proxy_marshal_constructor_versioned);
+            let on_our_queue = (client.wl_proxy_create_wrapper)(display);
+            (client.wl_proxy_set_queue)(on_our_queue, queue);
+            let registry = create(on_our_queue, DISPLAY_GET_REGISTRY, client.wl_registry_interface, VERSION, NEW_ID);
+            (client.wl_proxy_wrapper_destroy)(on_our_queue);
+
+            let mut name = None;
+            (client.wl_proxy_add_listener)(registry, &FIND_SHM, &raw mut name);
+            (client.wl_display_roundtrip_queue)(display, queue);
+            let bind = |name: u32| {
+                create(
+                    registry,
+                    REGISTRY_BIND,
+                    client.wl_shm_interface,
+                    VERSION,
+                    name,
+                    c"wl_shm".as_ptr(),
+                    VERSION,
+                    NEW_ID,
+                )
+            };
+            let shm = name.map(bind);
+            (client.wl_proxy_destroy)(registry);
+            let Some(shm) = shm else {
+                (client.wl_event_queue_destroy)(queue);
+                return Err(Lost("the Wayland compositor offers no shared memory".into()));
+            };
+            Ok(Self { client, display, surface, queue, shm, shown: AtomicPtr::default() })
+        }
+    }
+
+    /// Notes which buffer is on the surface, and destroys the one before.
+    fn set_shown(&self, buffer: Proxy) {
+        let previous = self.shown.swap(buffer, Relaxed);
+        if !previous.is_null() {
+            // SAFETY: the swap made this the only owner of the buffer.
+            unsafe {
+                (self.client.wl_proxy_marshal)(previous, BUFFER_DESTROY);
+                (self.client.wl_proxy_destroy)(previous);
+            }
+        }
+    }
+}
+
+fn shared_file(contents: &[u8]) -> std::io::Result<File> {
+    // SAFETY: the name is a C string, and a new descriptor has no other owner.
+    let mut file = match unsafe { libc::memfd_create(c"felsite-frame".as_ptr(), libc::MFD_CLOEXEC) } {
+        -1 => return Err(std::io::Error::last_os_error()),
+        // SAFETY: as above.
+        descriptor => unsafe { File::from_raw_fd(descriptor) },
+    };
+    file.write_all(contents)?;
+    Ok(file)
+}
+
+impl Window for WaylandWindow {
+    fn size(&self) -> Result<Option<vk::Extent2D>, Lost> {
+        Ok(None)
+    }
+
+    fn show(&self, frame: &Frame) -> Result<(), Lost> {
+        let file =
+            shared_file(frame.pixels.as_flattened()).map_err(|error| Lost(format!("cannot share a frame: {error}")))?;
+        let [width, height] = [frame.size.width, frame.size.height];
+        let (client, stride) = (&self.client, width * 4);
+        let (create, request) = (client.wl_proxy_marshal_constructor_versioned, client.wl_proxy_marshal);
+        // SAFETY: the proxies are alive, and each request has the arguments that the protocol lists for it.
+        let connected = unsafe {
+            let pool = create(
+                self.shm,
+                SHM_CREATE_POOL,
+                client.wl_shm_pool_interface,
+                VERSION,
+                NEW_ID,
+                file.as_raw_fd(),
+                stride * height,
+            );
+            let buffer = create(
+                pool,
+                POOL_CREATE_BUFFER,
+                client.wl_buffer_interface,
+                VERSION,
+                NEW_ID,
+                0,
+                width,
+                height,
+                stride,
+                FORMAT_ARGB8888,
+            );
+            request(pool, POOL_DESTROY);
+            (client.wl_proxy_destroy)(pool);
+            request(self.surface, SURFACE_ATTACH, buffer, 0, 0);
+            request(self.surface, SURFACE_DAMAGE, 0, 0, i32::MAX, i32::MAX);
+            request(self.surface, SURFACE_COMMIT);
+            self.set_shown(buffer);
+            // The round trip keeps frames from piling up in front of a slow compositor.
+            (client.wl_display_roundtrip_queue)(self.display, self.queue) >= 0
+        };
+        if connected { Ok(()) } else { Err(Lost("the connection to the Wayland compositor is gone".into())) }
+    }
+}
+
+impl Drop for WaylandWindow {
+    fn drop(&mut self) {
+        self.set_shown(null_mut());
+        // SAFETY: both are ours, and the queue goes after the last proxy on it.
+        unsafe {
+            (self.client.wl_proxy_destroy)(self.shm);
+            (self.client.wl_event_queue_destroy)(self.queue);
+        }
+    }
+}

@@ -1,0 +1,186 @@
+//! Surfaces, and what a physical device can do with them.
+
+use std::ffi::c_void;
+
+use ash::vk;
+
+use super::device::{Device, Lookup};
+use super::instance::{Instance, PhysicalDevice};
+use super::machinery::*;
+use crate::cpu::present::{FORMATS, Headless, Lost, MODES, Surface, WaylandWindow, Window, X11Window};
+use crate::state::Object;
+
+impl From<Lost> for Failure {
+    fn from(Lost(cause): Lost) -> Self {
+        Self::new(vk::Result::ERROR_SURFACE_LOST_KHR, cause)
+    }
+}
+
+unsafe fn create(instance: &Instance, window: impl Window + 'static, out: *mut vk::SurfaceKHR) -> Result {
+    out.write(instance.objects.insert(Object::new(Surface { window: Box::new(window) })));
+    Ok(())
+}
+
+fn capabilities(device: &PhysicalDevice, surface: vk::SurfaceKHR) -> Result<vk::SurfaceCapabilitiesKHR> {
+    Ok(device.instance.get::<Surface>(surface)?.capabilities()?)
+}
+
+fn formats() -> [vk::SurfaceFormatKHR; FORMATS.len()] {
+    FORMATS.map(|format| vk::SurfaceFormatKHR { format, color_space: vk::ColorSpaceKHR::SRGB_NONLINEAR })
+}
+
+entry_points! {
+    fn vkCreateHeadlessSurfaceEXT(
+        instance: Instance,
+        _info: *const c_void,
+        _allocator: Allocator,
+        out: *mut vk::SurfaceKHR,
+    ) -> vk::Result {
+        create(&instance, Headless, out)
+    }
+
+    fn vkCreateXcbSurfaceKHR(
+        instance: Instance,
+        info: &vk::XcbSurfaceCreateInfoKHR,
+        _allocator: Allocator,
+        out: *mut vk::SurfaceKHR,
+    ) -> vk::Result {
+        create(&instance, X11Window::from_xcb(info.connection, info.window)?, out)
+    }
+
+    fn vkCreateXlibSurfaceKHR(
+        instance: Instance,
+        info: &vk::XlibSurfaceCreateInfoKHR,
+        _allocator: Allocator,
+        out: *mut vk::SurfaceKHR,
+    ) -> vk::Result {
+        create(&instance, X11Window::from_xlib(info.dpy.cast(), info.window as u32)?, out)
+    }
+
+    fn vkCreateWaylandSurfaceKHR(
+        instance: Instance,
+        info: &vk::WaylandSurfaceCreateInfoKHR,
+        _allocator: Allocator,
+        out: *mut vk::SurfaceKHR,
+    ) -> vk::Result {
+        create(&instance, WaylandWindow::new(info.display, info.surface)?, out)
+    }
+
+    fn vkDestroySurfaceKHR(instance: Instance, surface: vk::SurfaceKHR, _allocator: Allocator) {
+        instance.get_optional::<Surface>(surface)?;
+        instance.objects.remove::<Surface>(surface);
+        Ok(())
+    }
+
+    fn vkGetPhysicalDeviceXcbPresentationSupportKHR(
+        _device: PhysicalDevice,
+        _family: u32,
+        _connection: *mut c_void,
+        _visual: u32,
+    ) -> u32 {
+        Ok(vk::TRUE)
+    }
+
+    fn vkGetPhysicalDeviceXlibPresentationSupportKHR(
+        _device: PhysicalDevice,
+        _family: u32,
+        _display: *mut c_void,
+        _visual: usize,
+    ) -> u32 {
+        Ok(vk::TRUE)
+    }
+
+    fn vkGetPhysicalDeviceWaylandPresentationSupportKHR(
+        _device: PhysicalDevice,
+        _family: u32,
+        _display: *mut c_void,
+    ) -> u32 {
+        Ok(vk::TRUE)
+    }
+
+    fn vkGetPhysicalDeviceSurfaceSupportKHR(
+        device: PhysicalDevice,
+        _family: u32,
+        surface: vk::SurfaceKHR,
+        out: *mut vk::Bool32,
+    ) -> vk::Result {
+        device.instance.get::<Surface>(surface)?;
+        out.write(vk::TRUE);
+        Ok(())
+    }
+
+    fn vkGetPhysicalDeviceSurfaceCapabilitiesKHR(
+        device: PhysicalDevice,
+        surface: vk::SurfaceKHR,
+        out: *mut vk::SurfaceCapabilitiesKHR,
+    ) -> vk::Result {
+        out.write(capabilities(&device, surface)?);
+        Ok(())
+    }
+
+    fn vkGetPhysicalDeviceSurfaceCapabilities2KHR(
+        device: PhysicalDevice,
+        info: &vk::PhysicalDeviceSurfaceInfo2KHR,
+        out: &mut vk::SurfaceCapabilities2KHR,
+    ) -> vk::Result {
+        out.surface_capabilities = capabilities(&device, info.surface)?;
+        if let Some(protected) = find_mut::<vk::SurfaceProtectedCapabilitiesKHR>(out.p_next) {
+            protected.supports_protected = vk::FALSE;
+        }
+        Ok(())
+    }
+
+    fn vkGetPhysicalDeviceSurfaceFormatsKHR(
+        _device: PhysicalDevice,
+        _surface: vk::SurfaceKHR,
+        count: &mut u32,
+        out: *mut vk::SurfaceFormatKHR,
+    ) -> vk::Result {
+        enumerate(&formats(), count, out)
+    }
+
+    fn vkGetPhysicalDeviceSurfaceFormats2KHR(
+        _device: PhysicalDevice,
+        _info: *const c_void,
+        count: &mut u32,
+        out: *mut vk::SurfaceFormat2KHR,
+    ) -> vk::Result {
+        enumerate_with(&formats(), count, out, |&format, place| (*place).surface_format = format)
+    }
+
+    fn vkGetPhysicalDeviceSurfacePresentModesKHR(
+        _device: PhysicalDevice,
+        _surface: vk::SurfaceKHR,
+        count: &mut u32,
+        out: *mut vk::PresentModeKHR,
+    ) -> vk::Result {
+        enumerate(&MODES, count, out)
+    }
+
+    fn vkGetPhysicalDevicePresentRectanglesKHR(
+        device: PhysicalDevice,
+        surface: vk::SurfaceKHR,
+        count: &mut u32,
+        out: *mut vk::Rect2D,
+    ) -> vk::Result {
+        enumerate(&[capabilities(&device, surface)?.max_image_extent.into()], count, out)
+    }
+
+    fn vkGetDeviceGroupPresentCapabilitiesKHR(
+        _device: Device,
+        out: &mut vk::DeviceGroupPresentCapabilitiesKHR,
+    ) -> vk::Result {
+        out.present_mask = std::array::from_fn(|device| u32::from(device == 0));
+        out.modes = vk::DeviceGroupPresentModeFlagsKHR::LOCAL;
+        Ok(())
+    }
+
+    fn vkGetDeviceGroupSurfacePresentModesKHR(
+        _device: Device,
+        _surface: vk::SurfaceKHR,
+        out: *mut vk::DeviceGroupPresentModeFlagsKHR,
+    ) -> vk::Result {
+        out.write(vk::DeviceGroupPresentModeFlagsKHR::LOCAL);
+        Ok(())
+    }
+}
