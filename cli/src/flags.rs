@@ -6,6 +6,8 @@ use std::path::{self, PathBuf};
 use anyhow::{Context, Result, ensure};
 use vulkan_felsite::settings::Settings;
 
+const FIRST_FRAME: &str = "frame-00001.png";
+
 #[derive(clap::Args)]
 #[command(next_help_heading = "Settings")]
 pub struct Flags {
@@ -43,6 +45,13 @@ impl Flags {
         let is_auto = |path: &PathBuf| path.to_string_lossy().trim().eq_ignore_ascii_case("auto");
         if let Some(folder) = &self.frames {
             std::fs::create_dir_all(folder).with_context(|| format!("cannot make the folder {}", folder.display()))?;
+            // The driver would number on from there, and an old frame would pass for a new one.
+            let used = folder.join(FIRST_FRAME).exists();
+            ensure!(
+                !used,
+                "{} holds the frames of an earlier run; remove them or choose another folder",
+                folder.display()
+            );
         }
         let variables = [
             ("FELSITE_THREADS", self.threads),

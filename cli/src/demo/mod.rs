@@ -50,12 +50,7 @@ pub fn run(Options { output, size }: &Options) -> Result<ExitCode> {
 
 /// The driver that is linked into this command, entered as the loader would enter it.
 pub fn linked_driver() -> ash::Entry {
-    let get_instance_proc_addr = unsafe {
-        let l = libloading::Library::new("libvulkan.so.1").unwrap();
-        let f = *l.get(b"vkGetInstanceProcAddr").unwrap();
-        std::mem::forget(l);
-        f
-    };
+    let get_instance_proc_addr = vulkan_felsite::vk_icdGetInstanceProcAddr;
     // SAFETY: the function is the driver's `vkGetInstanceProcAddr`, and lives as long as the process.
     unsafe { ash::Entry::from_static_fn(ash::StaticFn { get_instance_proc_addr }) }
 }
