@@ -202,7 +202,7 @@ impl GpuBuilder {
     ) -> Features {
         let mut features = Features::default();
         let mut chain = features.chain(self.api_version, extensions);
-        let query = khr::get_physical_device_properties2::Instance::new(icd::entry(), instance);
+        let query = khr::get_physical_device_properties2::Instance::new(&icd::entry(), instance);
         unsafe { query.get_physical_device_features2(physical, &mut chain) };
         features.core = chain.features;
         features.switch_off_robustness();

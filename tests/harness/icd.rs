@@ -6,7 +6,7 @@
 
 use std::env;
 use std::path::{Path, PathBuf};
-use std::sync::OnceLock;
+use std::sync::{Mutex, PoisonError};
 
 use ash::vk;
 use libloading::Library;
@@ -15,15 +15,24 @@ const SETTING: &str = "FELSITE_TEST_ICD";
 const LIBRARY_NAME: &str = "libvulkan_felsite.so";
 const LOADER_INTERFACE_VERSION: u32 = 7;
 
-/// The global commands of the driver under test, which stays loaded until the process ends.
-pub fn entry() -> &'static ash::Entry {
-    static DRIVER: OnceLock<(Library, ash::Entry)> = OnceLock::new();
-    let driver = DRIVER.get_or_init(|| match env::var_os(SETTING).filter(|value| !value.is_empty()) {
+static DRIVER: Mutex<Option<(Library, ash::Entry)>> = Mutex::new(None);
+
+/// The global commands of the driver under test, which stays loaded from the first call on.
+pub fn entry() -> ash::Entry {
+    let load = || match env::var_os(SETTING).filter(|value| !value.is_empty()) {
         None => open(&felsite_library()),
         Some(value) if value == "loader" => open(Path::new("libvulkan.so.1")),
         Some(value) => open(&library_of(Path::new(&value))),
-    });
-    &driver.1
+    };
+    DRIVER.lock().unwrap_or_else(PoisonError::into_inner).get_or_insert_with(load).1.clone()
+}
+
+/// Closes the library, as the loader does after the last instance.
+///
+/// # Safety
+/// Nothing of the driver may still be in use, on any thread.
+pub unsafe fn unload() {
+    DRIVER.lock().unwrap().take();
 }
 
 /// Opens a driver or the loader. The entry is valid for as long as the library is kept.

@@ -45,7 +45,7 @@ impl Messenger {
     }
 
     pub(crate) fn attach(&mut self, instance: &ash::Instance) {
-        let commands = debug_utils::Instance::new(icd::entry(), instance);
+        let commands = debug_utils::Instance::new(&icd::entry(), instance);
         let handle = unsafe { commands.create_debug_utils_messenger(&self.create_info(), None) }.unwrap();
         self.attached = Some((commands, handle));
     }

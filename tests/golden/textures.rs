@@ -1,0 +1,177 @@
+//! Scenes of filtering, texel formats and blits.
+
+use harness::vk::{Filter, Format as F, SamplerAddressMode as Address, SamplerCreateInfo as Sampler};
+use harness::*;
+
+use crate::scene::*;
+
+const SIDE: u32 = 24;
+const LEVELS: u32 = 5;
+
+/// Fills every level with random bytes.
+fn noise(gpu: &Gpu, image: ImageBuilder) -> Image {
+    let image = image.levels(LEVELS).build();
+    let mut random = Random(2);
+    for level in 0..LEVELS {
+        let mut bytes = random.bytes(((SIDE >> level).max(4).pow(2) * 16 * 6) as usize);
+        if [F::R16G16B16A16_SFLOAT, RGBA32F].contains(&image.format) {
+            // Keeps the values near one.
+            bytes
+                .iter_mut()
+                .skip(1)
+                .step_by(2)
+                .for_each(|high| *high = if image.format == RGBA32F { 0x3e } else { 0x34 | *high & 7 });
+        }
+        gpu.upload_region(&image, image.region(level), &bytes);
+    }
+    image
+}
+
+/// Evaluates `lookup` over a floor that runs to the horizon. `uv` is the place on it, and `ray` the view direction.
+fn floor(gpu: &Gpu, image: &Image, sampler: Sampler, kind: &str, lookup: &str) -> Output {
+    let fragment = format!(
+        "layout(binding = 0) uniform {kind} source; layout(location = 0) out vec4 color;
+        void main() {{
+            vec3 ray = vec3(gl_FragCoord.xy - vec2(70, -3), 40) / 50;
+            vec2 uv = mat2(0.8, 0.3, -0.3, 0.8) * ray.xz / ray.y;
+            color = vec4({lookup});
+        }}"
+    );
+    let target = canvas(gpu, RGBA32F);
+    gpu.shade(&target, fragment, &[Descriptor::combined(image, gpu.sampler(sampler))]);
+    Output::of_image(gpu, target)
+}
+
+fn trilinear() -> Sampler<'static> {
+    let filters = Sampler::default().mag_filter(Filter::LINEAR).min_filter(Filter::LINEAR);
+    filters.mipmap_mode(vk::SamplerMipmapMode::LINEAR).max_lod(vk::LOD_CLAMP_NONE)
+}
+
+fn add_flat(corpus: &mut Corpus, name: String, format: F, sampler: Sampler<'static>, lookup: &'static str) {
+    corpus.add(name, move |gpu| floor(gpu, &noise(gpu, gpu.image(format, SIDE, SIDE)), sampler, "sampler2D", lookup));
+}
+
+pub fn add(corpus: &mut Corpus) {
+    const PLAIN: &str = "texture(source, uv)";
+    let formats = [
+        F::R8_UNORM,
+        RGBA8,
+        F::R8G8B8A8_SRGB,
+        F::R8G8_SNORM,
+        F::R5G6B5_UNORM_PACK16,
+        F::A2B10G10R10_UNORM_PACK32,
+        F::R16G16_UNORM,
+        F::R16G16B16A16_SFLOAT,
+        RGBA32F,
+        F::B10G11R11_UFLOAT_PACK32,
+        F::E5B9G9R9_UFLOAT_PACK32,
+        F::BC1_RGBA_UNORM_BLOCK,
+        F::BC3_SRGB_BLOCK,
+        F::BC5_SNORM_BLOCK,
+        F::BC6H_UFLOAT_BLOCK,
+        F::BC7_UNORM_BLOCK,
+        F::ETC2_R8G8B8A8_UNORM_BLOCK,
+        F::EAC_R11G11_UNORM_BLOCK,
+        F::ASTC_4X4_UNORM_BLOCK,
+    ];
+    for format in formats {
+        add_flat(corpus, format!("texture/{format:?}"), format, trilinear(), PLAIN);
+    }
+
+    let filters = [
+        ("nearest", Sampler::default().max_lod(vk::LOD_CLAMP_NONE), PLAIN),
+        ("bilinear", trilinear().max_lod(0.0), PLAIN),
+        ("nearest_level", trilinear().mipmap_mode(vk::SamplerMipmapMode::NEAREST), PLAIN),
+        ("anisotropic", trilinear().anisotropy_enable(true).max_anisotropy(16.0), PLAIN),
+        ("biased", trilinear().mip_lod_bias(0.7), "texture(source, uv, ray.x)"),
+        ("gradients", trilinear(), "textureGrad(source, uv, ray.xy / 9, ray.zx / 20)"),
+        ("gather", trilinear(), "textureGatherOffset(source, uv, ivec2(2, -3), 1)"),
+        ("queried_level", trilinear(), "textureQueryLod(source, uv) / 4, 0, 1"),
+        ("wild_coordinates", trilinear(), "textureLod(source, exp2(ray.xy * 99) * sqrt(ray.x + 1), 0)"),
+    ];
+    for (name, sampler, lookup) in filters {
+        add_flat(corpus, format!("filter/{name}"), RGBA8, sampler, lookup);
+    }
+    for (name, mode) in
+        [("mirror", Address::MIRRORED_REPEAT), ("edge", Address::CLAMP_TO_EDGE), ("border", Address::CLAMP_TO_BORDER)]
+    {
+        add_flat(
+            corpus,
+            format!("address/{name}"),
+            RGBA8,
+            trilinear().address_mode_u(mode).address_mode_v(mode),
+            PLAIN,
+        );
+    }
+
+    let square =
+        |gpu: &Gpu, format, shape: fn(ImageBuilder) -> ImageBuilder| noise(gpu, shape(gpu.image(format, SIDE, SIDE)));
+    corpus.add("view/cube", move |gpu| {
+        floor(
+            gpu,
+            &square(gpu, RGBA8, |image| image.cube()),
+            trilinear(),
+            "samplerCube",
+            "texture(source, ray - vec3(0, 1, 0.4))",
+        )
+    });
+    corpus.add("view/volume", move |gpu| {
+        floor(
+            gpu,
+            &square(gpu, RGBA8, |image| image.depth(6)),
+            trilinear(),
+            "sampler3D",
+            "texture(source, vec3(uv, ray.x))",
+        )
+    });
+    corpus.add("view/array", move |gpu| {
+        floor(
+            gpu,
+            &square(gpu, RGBA8, |image| image.layers(6)),
+            trilinear(),
+            "sampler2DArray",
+            "texture(source, vec3(uv, ray.y * 3))",
+        )
+    });
+    corpus.add("view/shadow", move |gpu| {
+        let sampler = trilinear().compare_enable(true).compare_op(vk::CompareOp::LESS);
+        floor(
+            gpu,
+            &square(gpu, F::D16_UNORM, |image| image),
+            sampler,
+            "sampler2DShadow",
+            "texture(source, vec3(uv, ray.y / 2))",
+        )
+    });
+
+    for (from, to) in [(RGBA8, RGBA8), (F::R8G8B8A8_SRGB, F::R16G16B16A16_SFLOAT), (RGBA32F, F::B8G8R8A8_SRGB)] {
+        corpus.add(format!("blit/{from:?}/{to:?}"), move |gpu| {
+            blit(gpu, &square(gpu, from, |image| image), canvas(gpu, to))
+        });
+    }
+}
+
+fn blit(gpu: &Gpu, source: &Image, target: Image) -> Output {
+    let whole = |image: &Image| {
+        [vk::Offset3D::default(), vk::Offset3D { x: image.extent.width as i32, y: image.extent.height as i32, z: 1 }]
+    };
+    let layers = source.region(0).image_subresource;
+    let region = vk::ImageBlit {
+        src_subresource: layers,
+        src_offsets: whole(source),
+        dst_subresource: layers,
+        dst_offsets: whole(&target),
+    };
+    gpu.run(|commands| unsafe {
+        gpu.cmd_blit_image(
+            commands.handle,
+            source.handle,
+            source.layout,
+            target.handle,
+            target.layout,
+            &[region],
+            Filter::LINEAR,
+        );
+    });
+    Output::of_image(gpu, target)
+}

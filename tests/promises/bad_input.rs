@@ -1,0 +1,114 @@
+//! Bad input gets the right result and a message with its cause, and the device works on afterwards.
+
+use harness::*;
+
+use crate::support::*;
+
+fn spirv(spoil: fn(&mut Vec<u32>), cause: &str) {
+    let gpu = Gpu::new();
+    let mut words =
+        gpu.spirv(vk::ShaderStageFlags::COMPUTE, "layout(binding = 0) buffer B { uint n; }; void main() { n++; }");
+    spoil(&mut words);
+    let layout = gpu.layout(&[&gpu.set(&[Descriptor::storage(&gpu.buffer(&[0u32]))])]);
+    let stage = vk::PipelineShaderStageCreateInfo::default().stage(vk::ShaderStageFlags::COMPUTE).name(c"main");
+    assert!(gpu.try_module(&words).and_then(|module| gpu.try_compute_pipeline(stage.module(module), &layout)).is_err());
+    gpu.expect_mention(cause);
+    draw_something(&gpu);
+}
+
+/// Word 5 is the first instruction, `OpCapability Shader`.
+const FIRST: usize = 5;
+
+cases!(spirv {
+    empty(Vec::clear, "header"),
+    not_spirv(|words| words[0] = 0x4641_454c, "magic"),
+    truncated(|words| words.truncate(FIRST + 1), "SPIR-V"),
+    instruction_of_no_length(|words| words[FIRST] &= 0xffff, "SPIR-V"),
+    opencl_kernel(|words| words[FIRST + 1] = 6, "Kernel"),
+    no_entry_point_of_that_name(|words| *words.iter_mut().find(|word| word.to_le_bytes() == *b"main").unwrap() += 1, "main"),
+});
+
+fn create_device(gpu: &Gpu, info: vk::DeviceCreateInfo) -> Option<vk::Result> {
+    let queues = [vk::DeviceQueueCreateInfo::default().queue_priorities(&[1.0])];
+    unsafe { gpu.instance.create_device(gpu.physical, &info.queue_create_infos(&queues), None) }.err()
+}
+
+#[test]
+fn an_unknown_extension() {
+    let (gpu, names) = (Gpu::new(), [c"VK_ACME_teapot".as_ptr()]);
+    let result = create_device(&gpu, vk::DeviceCreateInfo::default().enabled_extension_names(&names));
+    assert_eq!(result, Some(vk::Result::ERROR_EXTENSION_NOT_PRESENT));
+    gpu.expect_mention("VK_ACME_teapot");
+}
+
+#[test]
+fn a_feature_that_is_not_offered() {
+    let (gpu, features) = (Gpu::new(), vk::PhysicalDeviceFeatures::default().sparse_binding(true));
+    let result = create_device(&gpu, vk::DeviceCreateInfo::default().enabled_features(&features));
+    assert_eq!(result, Some(vk::Result::ERROR_FEATURE_NOT_PRESENT));
+    gpu.expect_mention("sparseBinding");
+}
+
+fn allocate(gpu: &Gpu, size: u64) -> Result<vk::DeviceMemory, vk::Result> {
+    unsafe { gpu.allocate_memory(&vk::MemoryAllocateInfo::default().allocation_size(size), None) }
+        .map(|memory| gpu.own(memory))
+}
+
+#[test]
+fn an_impossible_allocation() {
+    let gpu = Gpu::new();
+    assert_eq!(allocate(&gpu, u64::MAX - 7), Err(vk::Result::ERROR_OUT_OF_DEVICE_MEMORY));
+    gpu.expect_mention("cannot allocate");
+    draw_something(&gpu);
+}
+
+#[test]
+fn memory_that_runs_out() {
+    alone(&[], || {
+        let gpu = Gpu::new();
+        draw_something(&gpu);
+        let cap = process_status("VmSize") * 1024 + (900 << 20);
+        assert_eq!(unsafe { libc::setrlimit(libc::RLIMIT_AS, &libc::rlimit { rlim_cur: cap, rlim_max: cap }) }, 0);
+        assert!(allocate(&gpu, 512 << 20).is_ok());
+        assert_eq!(allocate(&gpu, 512 << 20), Err(vk::Result::ERROR_OUT_OF_DEVICE_MEMORY));
+        gpu.expect_mention("cannot allocate");
+        draw_something(&gpu);
+    });
+}
+
+#[test]
+fn a_bad_setting() {
+    let gpu = Gpu::builder().setting("FELSITE_SIMD", "mmx").build();
+    gpu.expect_mention("baseline, avx2, avx512, neon");
+    draw_something(&gpu);
+}
+
+#[test]
+fn a_destroyed_handle() {
+    let gpu = Gpu::new();
+    let buffer = gpu.buffer(&[0u32]);
+    gpu.destroy(buffer.handle);
+    gpu.run(|commands| unsafe { gpu.cmd_fill_buffer(commands.handle, buffer.handle, 0, 4, 1) });
+    gpu.expect_mention("destroyed");
+    assert_eq!(buffer.read::<u32>(), [0]);
+}
+
+fn pipeline_cache(spoil: fn(&mut Vec<u8>)) {
+    let gpu = Gpu::new();
+    let create = |data: &[u8]| {
+        gpu.own(
+            unsafe { gpu.create_pipeline_cache(&vk::PipelineCacheCreateInfo::default().initial_data(data), None) }
+                .unwrap(),
+        )
+    };
+    let sound = unsafe { gpu.get_pipeline_cache_data(create(&[])) }.unwrap();
+    let mut spoiled = sound.clone();
+    spoil(&mut spoiled);
+    assert_eq!(unsafe { gpu.get_pipeline_cache_data(create(&spoiled)) }, Ok(sound));
+}
+
+cases!(pipeline_cache {
+    truncated(|data| data.truncate(11)),
+    from_another_driver(|data| data[8] ^= 1),
+    with_noise_behind_the_header(|data| data.extend(Random(1).bytes(999))),
+});

@@ -1,0 +1,129 @@
+//! The driver lives in somebody else's process: it starts nothing unasked, and leaves nothing behind.
+
+use std::time::Duration;
+
+use harness::*;
+
+use crate::support::*;
+
+#[test]
+fn loading_and_enumerating_start_no_thread() {
+    alone(&[], || unsafe {
+        let threads = process_status("Threads");
+        let instance = icd::entry().create_instance(&Default::default(), None).unwrap();
+        for device in instance.enumerate_physical_devices().unwrap() {
+            assert!(!instance.enumerate_device_extension_properties(device).unwrap().is_empty());
+            assert!(instance.get_physical_device_properties(device).limits.max_image_dimension2_d >= 16384);
+        }
+        assert_eq!(process_status("Threads"), threads);
+        instance.destroy_instance(None);
+    });
+}
+
+#[test]
+fn a_thousand_devices_from_eight_threads_neither_hang_nor_leak() {
+    alone(&["timeout", "600", "env", "MALLOC_ARENA_MAX=2"], || {
+        let rounds = |each: u32| {
+            std::thread::scope(|scope| {
+                let work = || (0..each).for_each(|_| draw_something(&Gpu::new()));
+                [(); 8].map(|()| scope.spawn(work)).into_iter().for_each(|thread| thread.join().unwrap());
+            });
+            // The kernel counts a joined thread for a moment longer.
+            std::thread::sleep(Duration::from_millis(200));
+            (
+                process_status("Threads"),
+                std::fs::read_dir("/proc/self/fd").unwrap().count(),
+                unsafe { libc::mallinfo2() }.uordblks,
+            )
+        };
+        let (before, after) = (rounds(2), rounds(125));
+        assert_eq!((after.0, after.1), (before.0, before.1), "threads or files were left");
+        assert!(after.2 < before.2 + 100_000, "the heap grew from {} to {} bytes", before.2, after.2);
+    });
+}
+
+#[test]
+fn an_idle_device_uses_no_cpu() {
+    alone(&[], || {
+        let gpu = Gpu::new();
+        draw_something(&gpu);
+        let used = || {
+            let mut time = libc::timespec { tv_sec: 0, tv_nsec: 0 };
+            unsafe { libc::clock_gettime(libc::CLOCK_PROCESS_CPUTIME_ID, &mut time) };
+            Duration::new(time.tv_sec as u64, time.tv_nsec as u32)
+        };
+        std::thread::sleep(Duration::from_millis(300));
+        let before = used();
+        std::thread::sleep(Duration::from_millis(500));
+        assert!(used() - before < Duration::from_millis(5));
+    });
+}
+
+#[test]
+fn valgrind_finds_nothing_even_after_unloading() {
+    draw_something(&Gpu::new());
+    let valgrind = ["valgrind", "--error-exitcode=9", "--leak-check=full", "--keep-debuginfo=yes", "--num-callers=40"];
+    alone(&valgrind, || {
+        // A thread of its own, so that thread-local destructors run once the library is gone.
+        let work = || {
+            draw_something(&Gpu::new());
+            unsafe { icd::unload() };
+        };
+        std::thread::spawn(work).join().unwrap();
+    });
+}
+
+#[test]
+fn it_draws_where_executable_memory_is_refused() {
+    alone(&[], || {
+        // This loads the library and caches the shaders.
+        draw_something(&Gpu::new());
+        refuse_executable_mappings();
+        let flags = libc::MAP_PRIVATE | libc::MAP_ANONYMOUS;
+        assert_eq!(unsafe { libc::mmap(std::ptr::null_mut(), 4096, libc::PROT_EXEC, flags, -1, 0) }, libc::MAP_FAILED);
+        draw_something(&Gpu::new());
+    });
+}
+
+/// Has `mmap` and `mprotect` fail with `PROT_EXEC`, on this thread and those that it starts.
+fn refuse_executable_mappings() {
+    use libc::{BPF_ABS, BPF_JEQ, BPF_JMP, BPF_JSET, BPF_LD, BPF_RET, BPF_W};
+    let step = |code: u32, k: u32, jt: u8, jf: u8| libc::sock_filter { code: code as u16, jt, jf, k };
+    let third_argument = std::mem::offset_of!(libc::seccomp_data, args) as u32 + 16;
+    let mut filter = [
+        step(BPF_LD | BPF_W | BPF_ABS, 0, 0, 0),
+        step(BPF_JMP | BPF_JEQ, libc::SYS_mmap as u32, 1, 0),
+        step(BPF_JMP | BPF_JEQ, libc::SYS_mprotect as u32, 0, 3),
+        step(BPF_LD | BPF_W | BPF_ABS, third_argument, 0, 0),
+        step(BPF_JMP | BPF_JSET, libc::PROT_EXEC as u32, 0, 1),
+        step(BPF_RET, libc::SECCOMP_RET_ERRNO | libc::EACCES as u32, 0, 0),
+        step(BPF_RET, libc::SECCOMP_RET_ALLOW, 0, 0),
+    ];
+    let program = libc::sock_fprog { len: filter.len() as u16, filter: filter.as_mut_ptr() };
+    assert_eq!(unsafe { libc::prctl(libc::PR_SET_NO_NEW_PRIVS, 1, 0, 0, 0) }, 0);
+    assert_eq!(unsafe { libc::prctl(libc::PR_SET_SECCOMP, libc::SECCOMP_MODE_FILTER, &program) }, 0);
+}
+
+fn wgpu_hint(claim: &str, makes_a_device: bool, hints: usize) {
+    let stderr = alone(&[&format!("FELSITE_CLAIM_CONFORMANCE={claim}")], || unsafe {
+        if makes_a_device {
+            return drop(Gpu::builder().engine(c"wgpu-hal").build());
+        }
+        let application = vk::ApplicationInfo::default().engine_name(c"wgpu-hal");
+        let instance = icd::entry()
+            .create_instance(&vk::InstanceCreateInfo::default().application_info(&application), None)
+            .unwrap();
+        instance.enumerate_physical_devices().unwrap();
+        instance.destroy_instance(None);
+    });
+    assert!(
+        stderr.as_ref().is_none_or(|text| text.matches("FELSITE_CLAIM_CONFORMANCE=1").count() == hints),
+        "{stderr:?}"
+    );
+}
+
+cases!(wgpu_hint {
+    is_given_when_the_device_was_passed_over("0", false, 1),
+    is_not_given_when_it_was_used("0", true, 0),
+    is_not_given_when_the_switch_is_on("1", false, 0),
+});

@@ -1,0 +1,114 @@
+//! Swapchains on a headless surface, and saved frames. The command's tests show frames on real displays.
+
+use std::io::BufReader;
+use std::path::Path;
+
+use harness::ash::{ext, khr};
+use harness::*;
+
+fn with_surface(gpu: &Gpu, body: impl FnOnce(vk::SwapchainCreateInfoKHR)) {
+    let headless = ext::headless_surface::Instance::new(&icd::entry(), &gpu.instance);
+    let surface = unsafe { headless.create_headless_surface(&Default::default(), None) }.unwrap();
+    body(
+        (vk::SwapchainCreateInfoKHR::default().surface(surface).min_image_count(2).image_array_layers(1))
+            .image_format(vk::Format::B8G8R8A8_UNORM)
+            .image_extent(vk::Extent2D { width: 5, height: 3 })
+            .image_usage(vk::ImageUsageFlags::TRANSFER_DST)
+            .composite_alpha(vk::CompositeAlphaFlagsKHR::OPAQUE),
+    );
+    unsafe { khr::surface::Instance::new(&icd::entry(), &gpu.instance).destroy_surface(surface, None) };
+}
+
+fn create(gpu: &Gpu, info: vk::SwapchainCreateInfoKHR) -> Result<vk::SwapchainKHR, vk::Result> {
+    unsafe { gpu.ext.swapchain.create_swapchain(&info, None) }.map(|swapchain| gpu.own(swapchain))
+}
+
+fn acquire(gpu: &Gpu, swapchain: vk::SwapchainKHR) -> Result<u32, vk::Result> {
+    let fence = gpu.fence();
+    let (index, _) = unsafe { gpu.ext.swapchain.acquire_next_image(swapchain, 0, vk::Semaphore::null(), fence) }?;
+    unsafe { gpu.wait_for_fences(&[fence], true, u64::MAX) }.map(|()| index)
+}
+
+fn present(gpu: &Gpu, swapchain: vk::SwapchainKHR, index: u32) -> Result<bool, vk::Result> {
+    unsafe {
+        gpu.ext
+            .swapchain
+            .queue_present(gpu.queue, &vk::PresentInfoKHR::default().swapchains(&[swapchain]).image_indices(&[index]))
+    }
+}
+
+fn present_color(gpu: &Gpu, swapchain: vk::SwapchainKHR, float32: [f32; 4]) {
+    let index = acquire(gpu, swapchain).unwrap();
+    let handle = unsafe { gpu.ext.swapchain.get_swapchain_images(swapchain) }.unwrap()[index as usize];
+    let image = Image { handle, ..gpu.image(vk::Format::B8G8R8A8_UNORM, 5, 3).build() };
+    gpu.run(|commands| unsafe {
+        commands.transition(&image, vk::ImageLayout::UNDEFINED, image.layout);
+        gpu.cmd_clear_color_image(
+            commands.handle,
+            handle,
+            image.layout,
+            &vk::ClearColorValue { float32 },
+            &[image.range],
+        );
+        commands.transition(&image, image.layout, vk::ImageLayout::PRESENT_SRC_KHR);
+    });
+    assert_eq!(present(gpu, swapchain, index), Ok(false));
+}
+
+fn read_png(path: &Path) -> Vec<u8> {
+    let mut reader = png::Decoder::new(BufReader::new(std::fs::File::open(path).unwrap())).read_info().unwrap();
+    let mut bytes = vec![0; reader.output_buffer_size().unwrap()];
+    reader.next_frame(&mut bytes).unwrap();
+    bytes
+}
+
+#[test]
+fn frames_are_saved_in_order_across_swapchains() {
+    let folder = icd::scratch_folder("frames").join("кадры 1");
+    _ = std::fs::remove_dir_all(&folder);
+    let gpu = Gpu::builder().setting("FELSITE_FRAMES", &folder).build();
+    with_surface(&gpu, |info| {
+        let first = create(&gpu, info).unwrap();
+        (1..=3).for_each(|frame| present_color(&gpu, first, [frame as f32 / 255.0, 0.2, 1.0, 0.0]));
+        let second = create(&gpu, info.old_swapchain(first).image_format(vk::Format::R8G8B8A8_UNORM)).unwrap();
+        present_color(&gpu, second, [4.0 / 255.0, 0.2, 1.0, 0.0]);
+        assert_eq!(acquire(&gpu, first), Err(vk::Result::ERROR_OUT_OF_DATE_KHR));
+    });
+    for frame in 1..=4 {
+        assert_eq!(
+            read_png(&folder.join(format!("frame-0000{frame}.png"))),
+            [[frame, 51, 255, 255]; 15].as_flattened()
+        );
+    }
+}
+
+#[test]
+fn a_frame_that_cannot_be_saved_is_reported() {
+    let gpu = Gpu::builder().setting("FELSITE_FRAMES", "/dev/null/frames").build();
+    with_surface(&gpu, |info| present_color(&gpu, create(&gpu, info).unwrap(), [1.0; 4]));
+    gpu.expect_mention("/dev/null/frames");
+}
+
+#[test]
+fn an_image_is_either_free_or_the_applications() {
+    let gpu = Gpu::new();
+    with_surface(&gpu, |info| {
+        let swapchain = create(&gpu, info).unwrap();
+        assert!(present(&gpu, swapchain, 0).is_err());
+        gpu.expect_mention("has not handed it out");
+        assert_eq!([(); 3].map(|()| acquire(&gpu, swapchain)), [Ok(0), Ok(1), Err(vk::Result::NOT_READY)]);
+    });
+}
+
+#[test]
+fn an_impossible_swapchain_is_refused_with_its_cause() {
+    let gpu = Gpu::new();
+    with_surface(&gpu, |info| {
+        for (info, cause) in
+            [(info.image_extent(Default::default()), "0x0"), (info.image_format(vk::Format::R8_UINT), "R8_UINT")]
+        {
+            assert_eq!(create(&gpu, info), Err(vk::Result::ERROR_INITIALIZATION_FAILED));
+            gpu.expect_mention(cause);
+        }
+    });
+}
