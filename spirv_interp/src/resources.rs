@@ -49,6 +49,27 @@ pub trait Resources: Send + Sync {
     }
 }
 
+/// For shaders that use no descriptor and no push constant.
+pub struct NoResources;
+
+impl Resources for NoResources {
+    fn buffer(&self, _descriptor: Descriptor) -> Option<Memory> {
+        None
+    }
+
+    fn image(&self, _descriptor: Descriptor) -> Option<&View> {
+        None
+    }
+
+    fn sampler(&self, _descriptor: Descriptor) -> Option<&Sampler> {
+        None
+    }
+
+    fn push_constants(&self) -> &[u8] {
+        &[]
+    }
+}
+
 /// A buffer together with the device address of its first byte.
 #[derive(Clone, Copy)]
 pub struct AddressedMemory {

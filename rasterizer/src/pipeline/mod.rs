@@ -86,6 +86,6 @@ impl Pipeline {
 
     /// Whether nobody can tell if fragments that are painted over later are never shaded.
     pub(crate) fn may_skip_hidden(&self) -> bool {
-        !self.facts.side_effects && self.tests.timing == Timing::Early
+        !self.facts.side_effects && !self.tests.are_late() && self.state.self_reads != SelfReads::EarlierPrimitives
     }
 }

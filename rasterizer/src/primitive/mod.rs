@@ -38,7 +38,7 @@ impl Point {
     /// The nearest point to a position in pixels, which is first brought into the guard band.
     pub fn snap(position: [f32; 2]) -> Point {
         let [x, y] = position.map(|coordinate| {
-            let inside = coordinate.max(GUARD_BAND[0]).min(GUARD_BAND[1]);
+            let inside = if coordinate >= GUARD_BAND[0] { coordinate.min(GUARD_BAND[1]) } else { GUARD_BAND[0] };
             (inside + Point::SNAP).to_bits().wrapping_sub(Point::SNAP.to_bits()) as i32
         });
         Point { x, y }

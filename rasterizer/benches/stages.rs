@@ -1,0 +1,66 @@
+//! Times triangle setup and blending on one thread, with shaders that do next to nothing.
+
+#[path = "../tests/support/mod.rs"]
+mod support;
+
+use ash::vk::{BlendFactor, CompareOp, CullModeFlags};
+use criterion::{Criterion, Throughput, criterion_group, criterion_main};
+use lanes::{Isa, Memory};
+use rasterizer::{Rasterizer, State};
+use support::{Canvas, Vertex, blend};
+use texels::Format;
+
+const SIZE: u32 = 512;
+
+/// `layers` times over, squares of `side` pixels that tile the canvas, each of two triangles.
+fn squares(canvas: &Canvas, side: u32, layers: u32) -> Vec<Vertex> {
+    let across = SIZE / side;
+    let square = |index: u32| {
+        let corner = |[x, y]: [u32; 2]| {
+            [(index % across + x) * side, (index / across % across + y) * side].map(|pixel| pixel as f32)
+        };
+        [[0, 0], [1, 0], [0, 1], [0, 1], [1, 0], [1, 1]]
+            .map(|offset| canvas.vertex(corner(offset), 0.5, 1.0, [0.2, 0.3, 0.4, 0.5]))
+    };
+    (0..across * across * layers).flat_map(square).collect()
+}
+
+fn time(criterion: &mut Criterion, name: &str, elements: usize, canvas: &Canvas, state: State, vertices: &[Vertex]) {
+    let (isa, pool) = (Isa::best(), rayon::ThreadPoolBuilder::new().num_threads(1).build().unwrap());
+    let (draw, mut rasterizer) = (canvas.draw(isa, "plain", state, Memory::leak_copy(vertices)), Rasterizer::new(isa));
+    let mut group = criterion.benchmark_group(name);
+    group.throughput(Throughput::Elements(elements as u64));
+    group.bench_function(format!("{isa:?}"), |bencher| {
+        bencher.iter(|| pool.install(|| canvas.render(&mut rasterizer, [draw.clone()])))
+    });
+}
+
+/// An element is a triangle of two pixels.
+fn setup(criterion: &mut Criterion) {
+    let canvas = Canvas::new(Format::R8G8B8A8_UNORM, [SIZE; 2], 1);
+    let vertices = squares(&canvas, 2, 1);
+    for (name, cull_mode, test) in [
+        ("setup, culled", CullModeFlags::FRONT_AND_BACK, CompareOp::LESS),
+        ("setup, hidden", CullModeFlags::NONE, CompareOp::GREATER),
+        ("setup, shaded", CullModeFlags::NONE, CompareOp::LESS),
+    ] {
+        let mut state = canvas.state();
+        (state.rasterization.cull_mode, state.depth.test, state.depth.write) = (cull_mode, Some(test), true);
+        time(criterion, name, vertices.len() / 3, &canvas, state, &vertices);
+    }
+}
+
+/// An element is a pixel.
+fn blending(criterion: &mut Criterion) {
+    const LAYERS: u32 = 8;
+    for format in [Format::R8G8B8A8_UNORM, Format::B8G8R8A8_SRGB, Format::R16G16B16A16_SFLOAT] {
+        let canvas = Canvas::new(format, [SIZE; 2], 1);
+        let mut state = canvas.state();
+        state.colour.attachments[0].blend = Some(blend(BlendFactor::ONE, BlendFactor::ONE_MINUS_SRC_ALPHA));
+        let name = format!("blend, {}", format.name());
+        time(criterion, &name, (SIZE * SIZE * LAYERS) as usize, &canvas, state, &squares(&canvas, SIZE, LAYERS));
+    }
+}
+
+criterion_group!(benches, setup, blending);
+criterion_main!(benches);

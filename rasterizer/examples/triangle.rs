@@ -1,0 +1,63 @@
+//! Draws a shaded triangle without Vulkan, and prints it as text.
+//!
+//!     cargo run -p felsite-rasterizer --example triangle
+
+use std::error::Error;
+use std::sync::Arc;
+
+use lanes::{Isa, Memory};
+use rasterizer::{
+    Attachment, Draw, DrawCall, Framebuffer, Pipeline, Rasterizer, Rect, Shaders, Stages, State, Viewport,
+};
+use spirv_interp::{EntryPoint, Module, NoResources, Options, Stage};
+use texels::{Format, Volume};
+
+const WIDTH: u32 = 64;
+const HEIGHT: u32 = 24;
+
+const SHADERS: &str = "
+    struct Vertex { @builtin(position) position: vec4f, @location(0) brightness: f32 }
+
+    @vertex fn corner(@builtin(vertex_index) index: u32) -> Vertex {
+        let positions = array(vec2f(0.0, 0.9), vec2f(-0.9, -0.9), vec2f(0.9, -0.6));
+        return Vertex(vec4f(positions[index], 0.0, 1.0), 0.2 + 0.4 * f32(index));
+    }
+
+    @fragment fn shade(vertex: Vertex) -> @location(0) f32 {
+        return vertex.brightness;
+    }
+";
+
+fn main() -> Result<(), Box<dyn Error>> {
+    // Compile the two stages, and link them.
+    let isa = Isa::best();
+    let module = Module::parse(&to_spirv(SHADERS)?)?;
+    let compile = |stage, name| module.compile(&EntryPoint::new(stage, name), Options::new(isa)).map(Arc::new);
+    let shaders =
+        Shaders::link(Stages::new(compile(Stage::Vertex, "corner")?, Some(compile(Stage::Fragment, "shade")?)));
+
+    // Describe a target of one byte a pixel.
+    let pixels = Memory::leak((WIDTH * HEIGHT) as usize);
+    let mut framebuffer =
+        Framebuffer { area: Rect::sized(WIDTH as i32, HEIGHT as i32), layers: 1, ..Framebuffer::default() };
+    framebuffer.colour[0] = Some(Attachment::new(Volume::packed(pixels, Format::R8_UNORM, [WIDTH, HEIGHT, 1])));
+    let state = State { viewports: vec![Viewport::whole(WIDTH, HEIGHT)], ..State::default() };
+    let pipeline = Pipeline::new(Arc::new(shaders), state, &framebuffer);
+
+    // Run a pass of one draw.
+    let mut rasterizer = Rasterizer::new(isa);
+    rasterizer.begin(framebuffer);
+    rasterizer.draw(Draw::new(Arc::new(pipeline), Arc::new(NoResources), DrawCall::once(0..3)))?;
+    rasterizer.end()?;
+
+    for row in pixels.to_vec().chunks(WIDTH as usize) {
+        println!("{}", row.iter().map(|&value| b" .:-=+#@"[usize::from(value / 32)] as char).collect::<String>());
+    }
+    Ok(())
+}
+
+fn to_spirv(wgsl: &str) -> Result<Vec<u32>, Box<dyn Error>> {
+    let module = naga::front::wgsl::parse_str(wgsl)?;
+    let info = naga::valid::Validator::new(Default::default(), Default::default()).validate(&module)?;
+    Ok(naga::back::spv::write_vec(&module, &info, &Default::default(), None)?)
+}

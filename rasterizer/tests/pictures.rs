@@ -1,0 +1,111 @@
+//! Small scenes whose pixels can be worked out by hand.
+
+mod support;
+
+use std::sync::Arc;
+
+use ash::vk::{CompareOp, PrimitiveTopology};
+use lanes::{Isa, Memory};
+use rasterizer::{
+    Counter, Counters, Draw, DrawCall, IndexWidth, Indices, LineMode, Rasterizer, Resolve, ResolveMode, State,
+};
+use support::{Canvas, Vertex};
+use texels::{Format, Volume};
+
+const WHITE: [f32; 4] = [1.0; 4];
+
+/// Draws white vertices on a canvas of 8x4, and returns its rows.
+fn sketch(positions: &[[f32; 2]], adjust: impl Fn(&mut State)) -> Vec<String> {
+    let canvas = Canvas::new(Format::R8_UNORM, [8, 4], 1);
+    let vertices: Vec<Vertex> = positions.iter().map(|&at| canvas.vertex(at, 0.5, 1.0, WHITE)).collect();
+    let (vertices, mut state) = (Memory::leak_copy(&vertices), canvas.state());
+    adjust(&mut state);
+    let bytes = canvas.render_everywhere(|isa| vec![canvas.draw(isa, "plain", state.clone(), vertices)]);
+    bytes.chunks(8).map(|row| row.iter().map(|&value| if value == 0 { '.' } else { '#' }).collect()).collect()
+}
+
+#[test]
+fn a_triangle_has_the_centres_on_its_top_and_left_edges_only() {
+    let rows = sketch(&[[1.5, 0.5], [4.5, 0.5], [1.5, 3.5]], |_| {});
+    assert_eq!(rows, [".###....", ".##.....", ".#......", "........"]);
+}
+
+#[test]
+fn a_strip_of_bresenham_lines_draws_each_joint_once_and_not_its_end() {
+    let rows = sketch(&[[0.5, 0.5], [3.5, 3.5], [7.5, 3.5]], |state| {
+        state.assembly.topology = PrimitiveTopology::LINE_STRIP;
+        state.rasterization.lines.mode = LineMode::Bresenham;
+    });
+    assert_eq!(rows, ["#.......", ".#......", "..#.....", "...####."]);
+}
+
+#[test]
+fn a_wide_line_is_a_rectangle() {
+    let rows = sketch(&[[2.0, 2.0], [6.0, 2.0]], |state| {
+        state.assembly.topology = PrimitiveTopology::LINE_LIST;
+        state.rasterization.lines.width = 2.0;
+    });
+    assert_eq!(rows, ["........", "..####..", "..####..", "........"]);
+}
+
+#[test]
+fn vertices_that_are_not_numbers_draw_nothing() {
+    let rows = sketch(&[[f32::NAN, 0.0], [8.0, 0.0], [0.0, 4.0], [f32::INFINITY, 0.0], [8.0, 0.0], [0.0, 4.0]], |_| {});
+    assert_eq!(rows, ["........"; 4]);
+}
+
+/// A floor that starts behind the eye, so that it is clipped. Its red is the distance, which is also its w.
+#[test]
+fn interpolation_is_perspective_correct_across_a_clipped_triangle() {
+    const SIZE: usize = 64;
+    let canvas = Canvas::new(Format::R32_SFLOAT, [SIZE as u32; 2], 1);
+    let on_floor =
+        |x: f32, distance: f32| Vertex { position: [x, 1.0, distance - 0.1, distance], colour: [distance; 4] };
+    let vertices = Memory::leak_copy(&[on_floor(0.0, -50.0), on_floor(-400.0, 100.0), on_floor(400.0, 100.0)]);
+    let bytes = canvas.render_everywhere(|isa| vec![canvas.draw(isa, "plain", canvas.state(), vertices)]);
+
+    let distances: Vec<f32> = bytemuck::pod_collect_to_vec(&bytes);
+    for (index, &distance) in distances.iter().enumerate().skip(SIZE * (SIZE / 2 + 4)) {
+        let y = ((index / SIZE) as f32 + 0.5) / (SIZE / 2) as f32 - 1.0;
+        assert!((distance * y - 1.0).abs() < 2e-3, "{distance} at pixel {index}");
+    }
+}
+
+#[test]
+fn a_resolve_averages_the_samples_that_an_edge_leaves() {
+    let mut canvas = Canvas::new(Format::R8G8B8A8_UNORM, [2, 1], 4);
+    let resolved = Memory::leak(8);
+    let texels = Volume::packed(resolved, Format::R8G8B8A8_UNORM, [2, 1, 1]);
+    canvas.framebuffer.colour[0].as_mut().unwrap().resolve = Some(Resolve { texels, mode: ResolveMode::Average });
+    // Of the second pixel, only the sample at an eighth of its width is left of the edge.
+    let vertices =
+        Memory::leak_copy(&[[1.25, -50.0], [1.25, 50.0], [-50.0, 0.0]].map(|at| canvas.vertex(at, 0.5, 1.0, WHITE)));
+    canvas.render_everywhere(|isa| vec![canvas.draw(isa, "plain", canvas.state(), vertices)]);
+    assert_eq!(resolved.to_vec(), [[255; 4], [64; 4]].concat());
+}
+
+/// Enough instances for several rounds, of a strip with a restart. Only the first passes the depth test.
+#[test]
+fn counters_see_every_primitive_of_a_draw_that_is_cut_into_many_jobs() {
+    const INSTANCES: u64 = 150_000;
+    let (canvas, isa) = (Canvas::new(Format::R8_UNORM, [8, 4], 1), Isa::best());
+    let corners = [[0.0, 0.0], [2.0, 0.0], [0.0, 3.0], [2.0, 3.0]].map(|at| canvas.vertex(at, 0.5, 1.0, WHITE));
+    let mut state = canvas.state();
+    (state.assembly.topology, state.assembly.restart) = (PrimitiveTopology::TRIANGLE_STRIP, true);
+    (state.depth.test, state.depth.write) = (Some(CompareOp::LESS), true);
+    let counters = Arc::new(Counters::default());
+    let draw = Draw {
+        indices: Some(Indices {
+            memory: Memory::leak_copy(&[0u8, 1, 2, 3, 255, 3, 255, 2, 1, 0]),
+            width: IndexWidth::U8,
+        }),
+        call: DrawCall { instance_count: INSTANCES as u32, ..DrawCall::once(0..10) },
+        counters: Some(Arc::clone(&counters)),
+        ..canvas.draw(isa, "plain", state, Memory::leak_copy(&corners))
+    };
+    canvas.render(&mut Rasterizer::new(isa), [draw]);
+
+    assert_eq!(counters.get(Counter::InputPrimitives), 3 * INSTANCES);
+    assert_eq!(counters.get(Counter::VertexInvocations), 4 * INSTANCES);
+    assert_eq!(counters.get(Counter::SamplesPassed), 2 * 3);
+}

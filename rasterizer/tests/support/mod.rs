@@ -1,0 +1,132 @@
+//! Draws coloured vertices into an image of bytes, for the tests and the benchmarks.
+
+#![allow(dead_code, reason = "each program that includes this uses a part of it")]
+
+use std::sync::{Arc, LazyLock};
+
+use ash::vk::{BlendFactor, BlendOp};
+use bytemuck::{Pod, Zeroable};
+use lanes::{Isa, Memory};
+use rasterizer::{
+    Attachment, Attribute, Blend, Draw, DrawCall, Equation, Framebuffer, Pipeline, Rasterizer, Rate, Rect, Shaders,
+    Stages, State, Viewport,
+};
+use spirv_interp::{EntryPoint, Module, NoResources, Options, Stage};
+use texels::{Format, Volume};
+
+const SHADERS: &str = "
+    struct Vertex { @builtin(position) position: vec4f, @location(0) colour: vec4f }
+
+    @vertex fn pass_on(@location(0) position: vec4f, @location(1) colour: vec4f) -> Vertex {
+        return Vertex(position, colour);
+    }
+
+    @fragment fn plain(vertex: Vertex) -> @location(0) vec4f {
+        return vertex.colour;
+    }
+
+    // The same colour, but shaded in whole quads, and tested after the shader.
+    @fragment fn cautious(vertex: Vertex) -> @location(0) vec4f {
+        if dpdx(vertex.position.x) < 0.0 { discard; }
+        return vertex.colour;
+    }
+";
+
+static MODULE: LazyLock<Module> = LazyLock::new(|| {
+    let module = naga::front::wgsl::parse_str(SHADERS).unwrap();
+    let info = naga::valid::Validator::new(Default::default(), Default::default()).validate(&module).unwrap();
+    // Without naga's flags, y is not flipped.
+    let options = naga::back::spv::Options { flags: naga::back::spv::WriterFlags::empty(), ..Default::default() };
+    Module::parse(&naga::back::spv::write_vec(&module, &info, &options, None).unwrap()).unwrap()
+});
+
+#[derive(Clone, Copy, Debug, Pod, Zeroable)]
+#[repr(C)]
+pub struct Vertex {
+    pub position: [f32; 4],
+    pub colour: [f32; 4],
+}
+
+pub const fn blend(source: BlendFactor, destination: BlendFactor) -> Blend {
+    let equation = Equation { source, destination, op: BlendOp::ADD };
+    Blend { colour: equation, alpha: equation }
+}
+
+/// A colour and a depth attachment, both cleared by each pass.
+pub struct Canvas {
+    pub framebuffer: Framebuffer,
+    size: [u32; 2],
+    samples: u32,
+}
+
+impl Canvas {
+    pub fn new(format: Format, size: [u32; 2], samples: u32) -> Canvas {
+        let attachment = |format: Format, clear: f32| {
+            let sample_pitch = (size[0] * size[1]) as usize * format.bytes;
+            let one_sample =
+                Volume::packed(Memory::leak(sample_pitch * samples as usize), format, [size[0], size[1], 1]);
+            Some(Attachment {
+                clear: Some([clear.to_bits(); 4]),
+                ..Attachment::new(Volume { samples, sample_pitch, ..one_sample })
+            })
+        };
+        let area = Rect::sized(size[0] as i32, size[1] as i32);
+        let mut framebuffer =
+            Framebuffer { area, layers: 1, depth: attachment(Format::D32_SFLOAT, 1.0), ..Framebuffer::default() };
+        framebuffer.colour[0] = attachment(format, 0.0);
+        Canvas { framebuffer, size, samples }
+    }
+
+    /// The vertex at this position in pixels, with this depth and clip-space w.
+    pub fn vertex(&self, [x, y]: [f32; 2], depth: f32, w: f32, colour: [f32; 4]) -> Vertex {
+        let [x, y] = [x / self.size[0] as f32, y / self.size[1] as f32].map(|unit| (2.0 * unit - 1.0) * w);
+        Vertex { position: [x, y, depth * w, w], colour }
+    }
+
+    /// Plain triangles of [`Vertex`] over the whole canvas.
+    pub fn state(&self) -> State {
+        let (format, stride) = (Format::R32G32B32A32_SFLOAT, size_of::<Vertex>() as u32);
+        let attribute =
+            |location| Attribute { location, binding: 0, format, offset: 16 * location, stride, rate: Rate::Vertex };
+        let viewports = vec![Viewport::whole(self.size[0], self.size[1])];
+        let mut state = State { attributes: vec![attribute(0), attribute(1)], viewports, ..State::default() };
+        state.multisample.samples = self.samples;
+        state
+    }
+
+    /// A draw of all `vertices`, with the fragment shader of this name.
+    pub fn draw(&self, isa: Isa, fragment: &str, state: State, vertices: Memory) -> Draw {
+        let compile = |stage, name| Arc::new(MODULE.compile(&EntryPoint::new(stage, name), Options::new(isa)).unwrap());
+        let shaders =
+            Shaders::link(Stages::new(compile(Stage::Vertex, "pass_on"), Some(compile(Stage::Fragment, fragment))));
+        let pipeline = Arc::new(Pipeline::new(Arc::new(shaders), state, &self.framebuffer));
+        let call = DrawCall::once(0..(vertices.len() / size_of::<Vertex>()) as u32);
+        Draw { vertex_buffers: Arc::new([vertices]), ..Draw::new(pipeline, Arc::new(NoResources), call) }
+    }
+
+    pub fn render(&self, rasterizer: &mut Rasterizer, draws: impl IntoIterator<Item = Draw>) {
+        rasterizer.begin(self.framebuffer.clone());
+        draws.into_iter().try_for_each(|draw| rasterizer.draw(draw)).unwrap();
+        rasterizer.end().unwrap();
+    }
+
+    /// The colour attachment, sample by sample and row by row.
+    pub fn bytes(&self) -> Vec<u8> {
+        self.framebuffer.colour[0].as_ref().unwrap().texels.memory.to_vec()
+    }
+
+    /// Renders on every instruction set and on several numbers of threads, and returns the bytes that all agree on.
+    pub fn render_everywhere(&self, draws: impl Fn(Isa) -> Vec<Draw> + Sync) -> Vec<u8> {
+        static POOLS: LazyLock<[rayon::ThreadPool; 3]> = LazyLock::new(|| {
+            [1, 2, 7].map(|threads| rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap())
+        });
+        let mut first = None;
+        for (isa, pool) in Isa::available().flat_map(|isa| POOLS.iter().map(move |pool| (isa, pool))) {
+            pool.install(|| self.render(&mut Rasterizer::new(isa), draws(isa)));
+            let bytes = self.bytes();
+            let threads = pool.current_num_threads();
+            assert!(*first.get_or_insert_with(|| bytes.clone()) == bytes, "{isa:?} on {threads} threads differs");
+        }
+        first.unwrap()
+    }
+}
