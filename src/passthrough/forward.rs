@@ -20,7 +20,7 @@ pub fn forwarder(name: &str) -> Option<*const ()> {
 }
 
 fn without_prefix(type_name: &str) -> &str {
-    type_name.trim_start_matches("PFN_")
+    type_name.strip_prefix("PFN_").unwrap_or(type_name)
 }
 
 /// The other driver's functions for one instance or one device, by the stems of their names.
@@ -62,7 +62,13 @@ impl Target {
     }
 
     pub fn has(&self, name: &str) -> bool {
-        self.functions.0.contains_key(command_stem(name))
+        self.address(name).is_some()
+    }
+
+    /// Kept out of line: hundreds of forwarders call it.
+    #[inline(never)]
+    fn address(&self, name: &str) -> Option<unsafe extern "system" fn()> {
+        self.functions.0.get(command_stem(without_prefix(name))).copied()
     }
 
     /// # Safety
@@ -70,7 +76,7 @@ impl Target {
     pub unsafe fn function<F: Copy>(&self, name: &str) -> Option<F> {
         const { assert!(size_of::<F>() == size_of::<fn()>()) };
         // SAFETY: the caller vouches for the type.
-        self.functions.0.get(command_stem(name)).map(|function| unsafe { std::mem::transmute_copy(function) })
+        self.address(name).map(|function| unsafe { std::mem::transmute_copy(&function) })
     }
 }
 
@@ -118,8 +124,7 @@ macro_rules! arities {
                 // SAFETY: the signature is the command's own, and the application vouches for the arguments.
                 unsafe {
                     let Some(target) = HandleHeader::target(handle) else { return R::default() };
-                    let name = without_prefix(N::TYPE_NAME);
-                    let function = target.function::<unsafe extern "system" fn(H, $($type),*) -> R>(name);
+                    let function = target.function::<unsafe extern "system" fn(H, $($type),*) -> R>(N::TYPE_NAME);
                     function.map_or_else(R::default, |function| function(target.handle(), $($argument),*))
                 }
             }

@@ -102,7 +102,7 @@ macro_rules! entry_points {
                     let Some(function) = target.function::<Function>(stringify!($name)) else { return ash::vk::Result::SUCCESS };
                     Returned::result(function(target.handle(), $(std::ptr::read(&$argument)),*))
                 };
-                dispatch::<$object, _>(stringify!($name), handle, &forward, |$this| {
+                dispatch::<$object, _>(stringify!($name), handle, &forward, &|$this| {
                     $(let $argument = $argument.assume_init_read();)*
                     $body
                 })
@@ -116,12 +116,11 @@ macro_rules! entry_points {
 pub(crate) use entry_points;
 
 /// Runs the body of a command on the object behind `handle`.
-#[inline]
 pub unsafe fn dispatch<T: Dispatchable, R: Returned>(
     name: &'static str,
     handle: T::Handle,
     forward: Forward,
-    body: impl FnOnce(Call<T>) -> Result<R::Success>,
+    body: &dyn Fn(Call<T>) -> Result<R::Success>,
 ) -> R {
     let Some(object) = borrow::<T>(handle) else { return R::failure(vk::Result::ERROR_INITIALIZATION_FAILED) };
     let (target, forwarding) = (HandleHeader::target(handle), &Cell::new(Some(forward)));
