@@ -1,1 +1,41 @@
-//! Fuzzing.
+//! Seeded fuzzing through the C ABI. Whatever it is given, the driver must neither crash nor report a bug of its own.
+//!
+//! A quick run tries a fixed set of seeds. `FELSITE_TEST_SEEDS=FIRST..END` tries others.
+
+mod commands;
+mod objects;
+mod spirv;
+
+use std::ops::Range;
+
+use harness::*;
+
+/// Runs `attempt` for each seed, on a new device.
+fn for_each_seed(quick: Range<u64>, attempt: fn(&Gpu, &mut Random)) {
+    let given = std::env::var("FELSITE_TEST_SEEDS").ok().map(|text| {
+        let (first, end) = text.split_once("..").expect("the seeds are FIRST..END");
+        first.parse().unwrap()..end.parse().unwrap()
+    });
+    for seed in given.unwrap_or(quick) {
+        // With `--nocapture`, the last line names the seed of a crash.
+        println!("seed {seed}");
+        let mut random = Random(seed);
+        let checks = random.pick(&["report", "off"]);
+        let gpu = Gpu::builder().setting("FELSITE_CHECKS", checks).setting("FELSITE_SHADER_BUDGET", "300000").build();
+        attempt(&gpu, &mut random);
+        let is_own_fault = |message: &Message| {
+            ["internal error", "bug in the driver"].iter().any(|words| message.text.contains(words))
+        };
+        assert_eq!(gpu.take_messages().into_iter().find(is_own_fault).map(|message| message.text), None, "seed {seed}");
+    }
+}
+
+#[test]
+fn any_commands_on_valid_handles() {
+    for_each_seed(0..150, commands::attempt);
+}
+
+#[test]
+fn any_change_to_a_shader() {
+    for_each_seed(0..100, spirv::attempt);
+}

@@ -1,0 +1,63 @@
+//! The command away from its build folder, as `cargo install` and the packages leave it.
+
+use std::fs;
+use std::path::Path;
+use std::process::Command;
+
+use crate::support::*;
+
+/// The command alone in `folder/bin`, with its cache in `folder`.
+fn installed(folder: &Path, arguments: &[&str]) -> Command {
+    let program = folder.join("bin/felsite");
+    if !program.exists() {
+        fs::create_dir(folder.join("bin")).unwrap();
+        fs::hard_link(FELSITE, &program).unwrap();
+    }
+    let mut command = Command::new(program);
+    command.current_dir(folder).args(arguments).env("XDG_CACHE_HOME", folder.join("cache"));
+    command
+}
+
+#[test]
+fn the_command_alone_brings_a_working_driver() {
+    let folder = new_folder();
+    outcome(&mut installed(&folder, &["doctor"])).is(0, "Felsite drew the demo through the loader");
+    outcome(&mut installed(&folder, &["run", "--", "vulkaninfo", "--summary"])).is(0, "= Felsite\n");
+}
+
+#[test]
+fn a_damaged_cache_heals_and_a_moved_manifest_works() {
+    let folder = new_folder();
+    let manifest = outcome(&mut installed(&folder, &["manifest"])).is(0, "/cache/felsite/").stdout;
+    let unpacked = Path::new(manifest.trim_end()).parent().unwrap();
+    fs::write(unpacked.join("libvulkan_felsite.so"), "damaged").unwrap();
+    outcome(&mut installed(&folder, &["manifest"])).is(0, &manifest);
+
+    fs::rename(unpacked, folder.join("moved")).unwrap();
+    outcome(Command::new("vulkaninfo").arg("--summary").env("VK_DRIVER_FILES", folder.join("moved/felsite_icd.json")))
+        .is(0, "= Felsite\n");
+}
+
+#[test]
+fn the_doctor_says_how_to_mend_things() {
+    let folder = new_folder();
+    outcome(installed(&folder, &["doctor"]).env("FELSITE_THREADS", "many")).is(1, "correct or unset the variable");
+    fs::create_dir_all(folder.join("lib/felsite")).unwrap();
+    fs::write(folder.join("lib/felsite/libvulkan_felsite.so"), "damaged").unwrap();
+    outcome(&mut installed(&folder, &["doctor"])).is(1, "install Felsite again");
+}
+
+#[test]
+fn the_demo_needs_no_environment_and_breaks_no_rule() {
+    let folder = new_folder();
+    let demo = outcome(installed(&folder, &["demo", "--size", "320x180"]).env_clear()).is(0, "Felsite drew demo.png");
+    assert_eq!(demo.stderr, "");
+    let pixels = read_png(&folder.join("demo.png"));
+    let ([red, _, blue], sun) = (pixels[319], pixels[59 * 320 + 28]);
+    assert!(blue > red && sun.iter().all(|level| *level > 240), "the sky is {:?} and the sun {sun:?}", pixels[319]);
+}
+
+#[test]
+fn the_version_names_the_pixel_revision() {
+    outcome(&mut felsite(&new_folder(), &["--version"])).is(0, "(pixel revision ");
+}

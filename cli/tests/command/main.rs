@@ -1,0 +1,7 @@
+//! The `felsite` command, used as a person would use it.
+
+mod diff;
+mod install;
+mod run;
+mod support;
+mod windows;

@@ -1,0 +1,88 @@
+//! vkcube under the real loader, on displays that the tests start for themselves.
+
+use std::io::{BufRead, BufReader};
+use std::path::Path;
+use std::process::{Child, Command, Stdio};
+use std::time::Duration;
+
+use crate::support::*;
+
+const SIDE: usize = 120;
+
+/// A process that ends with the test.
+struct Running(Child);
+
+impl Drop for Running {
+    fn drop(&mut self) {
+        // SAFETY: the id is that of our own child, which has not been waited for.
+        unsafe { libc::kill(self.0.id().cast_signed(), libc::SIGTERM) };
+        _ = self.0.wait();
+    }
+}
+
+fn cube(folder: &Path, program: &str) -> Command {
+    let side = SIDE.to_string();
+    felsite(folder, &["run", "--frames", "frames", "--", program, "--width", &side, "--height", &side])
+}
+
+fn frame(folder: &Path, number: usize) -> Vec<[u8; 3]> {
+    read_png(&folder.join(format!("frames/frame-{number:05}.png")))
+}
+
+#[track_caller]
+fn assert_shows_the_cube(frame: &[[u8; 3]]) {
+    // The background is a grey of 0.2.
+    assert!(frame[0] == [51; 3] && frame[SIDE * SIDE / 2 + SIDE / 2] != [51; 3]);
+}
+
+#[track_caller]
+fn wait_for<T>(mut attempt: impl FnMut() -> Option<T>) -> T {
+    let found = (0..600).find_map(|_| attempt().or_else(|| (std::thread::sleep(Duration::from_millis(100)), None).1));
+    found.expect("it did not happen within a minute")
+}
+
+#[test]
+fn x11_shows_the_frames_that_are_saved() {
+    let folder = new_folder();
+    let mut server = Command::new("Xvfb");
+    server.args(["-displayfd", "1", "-nolisten", "tcp", "-screen", "0", "256x256x24", "-fbdir"]).arg(&folder);
+    let mut server = Running(server.stdout(Stdio::piped()).stderr(Stdio::null()).spawn().unwrap());
+    let mut display = String::from(":");
+    BufReader::new(server.0.stdout.take().unwrap()).read_line(&mut display).unwrap();
+    let cube =
+        Running(cube(&folder, "vkcube").env("DISPLAY", display.trim_end()).stdout(Stdio::null()).spawn().unwrap());
+
+    // The screen is the end of Xvfb's file, and the window opens at 100,100.
+    let window = || {
+        let file = std::fs::read(folder.join("Xvfb_screen0")).unwrap();
+        let rows = file[file.len() - 256 * 256 * 4..].as_chunks::<4>().0.chunks(256).skip(100).take(SIDE);
+        rows.flat_map(|row| &row[100..100 + SIDE]).map(|&[blue, green, red, _]| [red, green, blue]).collect::<Vec<_>>()
+    };
+    let saved = || std::fs::read_dir(folder.join("frames")).map_or(0, Iterator::count);
+    let shown = wait_for(|| {
+        let (first, shown) = (saved().checked_sub(2).filter(|first| *first > 0)?, window());
+        // The last file may be still being written.
+        (first..saved()).any(|number| frame(&folder, number) == shown).then_some(shown)
+    });
+    drop(cube);
+    assert_shows_the_cube(&shown);
+}
+
+#[test]
+fn wayland_takes_the_frames() {
+    // A socket's path must be short.
+    let (folder, sockets) =
+        (new_folder(), std::env::temp_dir().join(format!("felsite-wayland-{}", std::process::id())));
+    std::fs::create_dir_all(&sockets).unwrap();
+    let mut server = Command::new("weston");
+    server.args(["--backend=headless-backend.so", "--socket=display", "--no-config"]).env("XDG_RUNTIME_DIR", &sockets);
+    let server = Running(server.stderr(Stdio::null()).spawn().unwrap());
+    wait_for(|| sockets.join("display").exists().then_some(()));
+
+    let mut cube = cube(&folder, "vkcube-wayland");
+    outcome(cube.args(["--c", "5"]).env("XDG_RUNTIME_DIR", &sockets).env("WAYLAND_DISPLAY", "display"))
+        .is(0, "Felsite");
+    drop(server);
+    std::fs::remove_dir_all(sockets).unwrap();
+    assert_shows_the_cube(&frame(&folder, 5));
+}
