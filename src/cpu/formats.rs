@@ -19,6 +19,10 @@ fn when(condition: bool, features: Features) -> Features {
     if condition { features } else { Features::empty() }
 }
 
+fn is_scaled(format: Format) -> bool {
+    matches!(format.numeric, Numeric::Uscaled | Numeric::Sscaled)
+}
+
 fn is_64_bit(format: Format) -> bool {
     format.unit_bytes == 8
 }
@@ -30,9 +34,8 @@ fn is_video(format: Format) -> bool {
 
 /// Colour whose channels can be written one by one, in a texel that tiles and shaders can move in one piece.
 fn is_writable_colour(format: Format) -> bool {
-    let is_scaled = matches!(format.numeric, Numeric::Uscaled | Numeric::Sscaled);
     let is_plain = format.is_colour() && format.encoding == Encoding::Plain && !is_video(format) && !is_64_bit(format);
-    is_plain && !is_scaled && format.bytes.is_power_of_two()
+    is_plain && !is_scaled(format) && format.bytes.is_power_of_two()
 }
 
 fn is_storable(format: Format) -> bool {
@@ -48,15 +51,13 @@ const WITHOUT_FORMAT: Features = Features::from_raw(
 );
 
 fn image_features(format: Format) -> Features {
-    if is_64_bit(format) {
-        return Features::empty();
+    let transfer = Features::TRANSFER_SRC | Features::TRANSFER_DST | Features::HOST_IMAGE_TRANSFER_EXT;
+    if is_64_bit(format) || is_scaled(format) {
+        // A clear value has only 16 bytes.
+        return when(format.bytes <= 16, transfer);
     }
     let holds_floats = !format.numeric.is_integer();
-    let common = Features::SAMPLED_IMAGE
-        | Features::TRANSFER_SRC
-        | Features::TRANSFER_DST
-        | Features::HOST_IMAGE_TRANSFER_EXT
-        | when(holds_floats, Features::SAMPLED_IMAGE_FILTER_LINEAR);
+    let common = transfer | Features::SAMPLED_IMAGE | when(holds_floats, Features::SAMPLED_IMAGE_FILTER_LINEAR);
     if is_video(format) {
         return common | conversion_features(format);
     }

@@ -3,6 +3,7 @@
 //! A block is unpacked whole into plain texels, which the format's `channels` describe, and kept in a small cache
 //! for the neighbouring lookups that are sure to follow.
 
+mod astc;
 mod etc;
 
 use std::cell::RefCell;
@@ -17,7 +18,7 @@ use crate::{Compression, Encoding, Format, Numeric, View};
 type Block = [u8; 16];
 
 /// The texels of a block in reading order, one word each or two. The largest block is 12x12.
-type Unpacked = [u32; 144];
+type Unpacked = [u32; 2 * 12 * 12];
 
 struct CacheEntry {
     /// The block's contents, not its address, so that an entry never goes stale.
@@ -51,7 +52,7 @@ fn unpacked_words(view: &View, offsets: &Vector, texels: &Vector, live: u16) -> 
     let stride = if view.description.channels[2].bits > 8 { 2 } else { 1 };
     let mut words = [Vector::ZERO; 2];
     CACHE.with_borrow_mut(|cache| {
-        cache.resize_with(1 << CACHE_BITS, || CacheEntry { block: [0; 16], format: None, texels: [0; 144] });
+        cache.resize_with(1 << CACHE_BITS, || CacheEntry { block: [0; 16], format: None, texels: [0; _] });
         let mut lanes = Bits(live.into()).map(|lane| lane % LANES).peekable();
         while let Some(offset) = lanes.peek().map(|&lane| offsets.0[lane]) {
             let unpacked = cached(cache, view, offset);
@@ -92,7 +93,7 @@ fn unpack(format: Format, block: &Block, texels: &mut Unpacked) {
         Compression::Bc7 => bcdec_rs::bc7(block, bytemuck::cast_slice_mut(texels), ROW),
         Compression::Bc4 | Compression::Bc5 => unpack_red_green(block, signed, texels),
         Compression::Bc6h => unpack_half_floats(block, signed, texels),
-        Compression::Astc => unpack_astc(format.block, block, texels),
+        Compression::Astc => astc::unpack(format.block, format.numeric == Numeric::Srgb, block, texels),
         _ => etc::unpack(compression, signed, block, texels),
     }
 }
@@ -113,11 +114,4 @@ fn unpack_half_floats(block: &Block, signed: bool, texels: &mut Unpacked) {
     for (texel, [red, green, blue]) in bytemuck::cast_slice_mut::<u32, [u16; 4]>(texels).iter_mut().zip(colours) {
         *texel = [red, green, blue, 0];
     }
-}
-
-/// An invalid block comes out magenta, as the format prescribes.
-fn unpack_astc([width, height]: [u32; 2], block: &Block, texels: &mut Unpacked) {
-    astc_decode::astc_decode_block(block, astc_decode::Footprint::new(width, height), |x, y, colour| {
-        texels[(y * width + x) as usize] = u32::from_le_bytes(colour);
-    });
 }

@@ -109,7 +109,7 @@ fn compressed(name: &str, numeric: Numeric) -> Description {
         ("ETC2", _) => (Etc2Alpha, 16, 4, 8),
         ("EAC", "R11") => (EacRed, 8, 1, 16),
         ("EAC", _) => (EacRedGreen, 16, 2, 16),
-        _ => (Astc, 16, 4, 8),
+        _ => (Astc, 16, 4, if numeric == Numeric::Srgb { 8 } else { 16 }),
     };
     let footprint = variant.split_once('x').and_then(|(x, y)| Some([x.parse().ok()?, y.parse().ok()?]));
     let channel = |index| Channel { offset: index * bits, bits: if index < channel_count { bits } else { 0 } };
