@@ -81,20 +81,10 @@ pub fn to_i32_in_range<S: Simd>(x: F32<S>) -> I32<S> {
 pub fn round_to_i32_in_range<S: Simd>(x: F32<S>) -> I32<S> {
     #[cfg(target_arch = "x86_64")]
     if let (Some(avx2), None) = (x.simd.level().as_avx2(), x.simd.level().as_avx512()) {
-        return round_avx2(avx2, x.to_array()).simd_into(x.simd);
+        return crate::x86::round_to_i32(avx2, x.to_array()).simd_into(x.simd);
     }
     x.round_ties_even().to_int()
 }
-
-#[cfg(target_arch = "x86_64")]
-fearless_simd::kernel!(
-    #[inline(always)]
-    fn round_avx2(avx2: Avx2, values: [f32; 16]) -> [i32; 16] {
-        use std::arch::x86_64::{__m256, _mm256_cvtps_epi32};
-        let halves: [__m256; 2] = bytemuck::cast(values);
-        bytemuck::cast(crate::array_of!(2, i => _mm256_cvtps_epi32(halves[i])))
-    }
-);
 
 /// Replaces every NaN by [`CANONICAL_NAN`]: the sign and payload of a computed NaN depend on the CPU.
 #[inline(always)]

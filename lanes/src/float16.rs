@@ -12,7 +12,7 @@ pub const CANONICAL_NAN: u32 = 0x7e00;
 pub fn to_f32<S: Simd>(bits: U32<S>) -> F32<S> {
     #[cfg(target_arch = "x86_64")]
     if let Some(avx2) = bits.simd.level().as_avx2() {
-        return x86::widen(avx2, (bits & 0xffff).to_array()).simd_into(bits.simd);
+        return crate::x86::widen_halves(avx2, (bits & 0xffff).to_array()).simd_into(bits.simd);
     }
     let magnitude = bits & 0x7fff;
     let normal = (magnitude << 13) + ((127 - 15) << 23);
@@ -29,7 +29,7 @@ pub fn from_f32<S: Simd>(value: F32<S>) -> U32<S> {
     let value = exact::canonical(value);
     #[cfg(target_arch = "x86_64")]
     if let Some(avx2) = value.simd.level().as_avx2() {
-        return x86::narrow(avx2, value.to_array()).simd_into(value.simd);
+        return crate::x86::narrow_to_halves(avx2, value.to_array()).simd_into(value.simd);
     }
     let magnitude = round_to_small_float(value.abs(), 10).min(U32::splat(value.simd, 0x7c00));
     value.is_nan().select(U32::splat(value.simd, CANONICAL_NAN), magnitude | (value.as_u32() >> 16) & 0x8000)
@@ -46,30 +46,4 @@ pub fn round_to_small_float<S: Simd>(magnitude: F32<S>, mantissa_bits: u32) -> U
     let anchor = f32::from_bits((127 - 14 + dropped) << 23);
     let subnormal = (magnitude + anchor).as_u32() - anchor.to_bits();
     magnitude.simd_lt(1.0 / 16_384.0).select(subnormal, normal)
-}
-
-#[cfg(target_arch = "x86_64")]
-mod x86 {
-    use std::arch::x86_64::*;
-
-    use bytemuck::cast;
-
-    use crate::{LANES, array_of};
-
-    fearless_simd::kernel!(
-        #[inline(always)]
-        pub fn widen(avx2: Avx2, bits: [u32; LANES]) -> [f32; LANES] {
-            let [low, high]: [__m256i; 2] = cast(bits);
-            let halves: [__m128i; 2] = cast(_mm256_permute4x64_epi64::<0b11_01_10_00>(_mm256_packus_epi32(low, high)));
-            cast(array_of!(2, i => _mm256_cvtph_ps(halves[i])))
-        }
-    );
-
-    fearless_simd::kernel!(
-        #[inline(always)]
-        pub fn narrow(avx2: Avx2, values: [f32; LANES]) -> [u32; LANES] {
-            let values: [__m256; 2] = cast(values);
-            cast(array_of!(2, i => _mm256_cvtepu16_epi32(_mm256_cvtps_ph::<_MM_FROUND_TO_NEAREST_INT>(values[i]))))
-        }
-    );
 }

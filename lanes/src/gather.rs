@@ -2,7 +2,9 @@
 
 use fearless_simd::prelude::*;
 
-use crate::{Bits, Bool, LANES, Memory, U32};
+#[cfg(target_arch = "x86_64")]
+use crate::x86;
+use crate::{Bits, Bool, LANES, Memory, U32, Vector};
 
 impl Memory {
     /// The lanes where `size` bytes at `offsets` are inside the window.
@@ -64,35 +66,35 @@ pub fn lookup<S: Simd>(table: &[u32], indices: U32<S>) -> U32<S> {
     unsafe { gather_words(table.as_ptr().cast(), indices.min(U32::splat(simd, last as u32)) << 2) }
 }
 
+/// Lane `indices[i] % 16` of `table` in each lane `i`.
+#[inline(always)]
+pub fn permute<S: Simd>(table: &Vector, indices: U32<S>) -> U32<S> {
+    #[cfg(target_arch = "x86_64")]
+    if let Some(avx512) = indices.simd.level().as_avx512() {
+        return x86::permute_avx512(avx512, table.0, indices.to_array()).simd_into(indices.simd);
+    } else if let Some(avx2) = indices.simd.level().as_avx2() {
+        return x86::permute_avx2(avx2, table.0, indices.to_array()).simd_into(indices.simd);
+    }
+    lookup(&table.0, indices & (LANES as u32 - 1))
+}
+
 /// # Safety
 ///
 /// Four bytes must be readable at `base` plus each offset.
 #[inline(always)]
 unsafe fn gather_words<S: Simd>(base: *const u8, offsets: U32<S>) -> U32<S> {
-    let simd = offsets.simd;
-    #[cfg(target_arch = "x86_64")]
-    if simd.level().as_avx2().is_some() {
-        use std::arch::x86_64::*;
-
-        use bytemuck::cast;
-
-        // The instructions take signed offsets, so start from the middle of the 4 GiB.
-        let (middle, signed) = (base.wrapping_add(1 << 31).cast::<i32>(), (offsets ^ (1 << 31)).to_array());
-        // SAFETY: the token proves the instruction set, and the caller vouches for the addresses.
-        let words: [u32; LANES] = unsafe {
-            if simd.level().as_avx512().is_some() {
-                cast(_mm512_i32gather_epi32::<1>(cast(signed), middle))
-            } else {
-                let halves: [__m256i; 2] = cast(signed);
-                cast(crate::array_of!(2, i => _mm256_i32gather_epi32::<1>(middle, halves[i])))
-            }
-        };
-        return words.simd_into(simd);
-    }
-    let mut words = offsets.to_array();
-    for word in &mut words {
-        // SAFETY: the caller vouches for the address.
-        *word = unsafe { base.add(*word as usize).cast::<u32>().read_unaligned() };
+    let (simd, mut words) = (offsets.simd, offsets.to_array());
+    // SAFETY: the caller vouches for the addresses.
+    unsafe {
+        #[cfg(target_arch = "x86_64")]
+        if let Some(avx512) = simd.level().as_avx512() {
+            return x86::gather_avx512(avx512, base, words).simd_into(simd);
+        } else if let Some(avx2) = simd.level().as_avx2() {
+            return x86::gather_avx2(avx2, base, words).simd_into(simd);
+        }
+        for word in &mut words {
+            *word = base.add(*word as usize).cast::<u32>().read_unaligned();
+        }
     }
     words.simd_into(simd)
 }
@@ -102,56 +104,13 @@ unsafe fn gather_words<S: Simd>(base: *const u8, offsets: U32<S>) -> U32<S> {
 /// Eight bytes must be readable at `base` plus each offset.
 #[inline(always)]
 unsafe fn gather_pairs<S: Simd>(base: *const u8, offsets: U32<S>) -> [U32<S>; 2] {
-    let simd = offsets.simd;
-    #[cfg(target_arch = "x86_64")]
-    if simd.level().as_avx2().is_some() {
-        use std::arch::x86_64::*;
-
-        use crate::array_of;
-
-        // Plain loads outrun the gather instruction, as long as the offsets come from memory. Left to itself, the
-        // compiler would extract them from a register one by one.
-        let offsets = crate::Vector::of(offsets);
-        let offsets = std::hint::black_box(&offsets);
-        // SAFETY: the token proves the instruction set, and the caller vouches for the addresses.
-        let words: [[__m256; 2]; 2] = unsafe {
-            let rows = array_of!(4, row => {
-                let pairs = array_of!(4, slot => {
-                    let lane = row / 2 * 8 + row % 2 * 2 + slot / 2 * 4 + slot % 2;
-                    let address = base.add(offsets.0[lane] as usize);
-                    _mm256_set1_pd(address.cast::<f64>().read_unaligned())
-                });
-                let (low, high) = (_mm256_blend_pd::<2>(pairs[0], pairs[1]), _mm256_blend_pd::<8>(pairs[2], pairs[3]));
-                _mm256_castpd_ps(_mm256_blend_pd::<12>(low, high))
-            });
-            [
-                array_of!(2, half => _mm256_shuffle_ps::<0b10_00_10_00>(rows[2 * half], rows[2 * half + 1])),
-                array_of!(2, half => _mm256_shuffle_ps::<0b11_01_11_01>(rows[2 * half], rows[2 * half + 1])),
-            ]
-        };
-        return array_of!(2, i => U32::load_array(simd, bytemuck::cast(words[i])));
-    }
     // SAFETY: the caller vouches for the addresses.
-    unsafe { [gather_words(base, offsets), gather_words(base.add(4), offsets)] }
-}
-
-/// Lane `indices[i] % 16` of `table` in each lane `i`.
-#[inline(always)]
-pub fn permute<S: Simd>(table: &crate::Vector, indices: U32<S>) -> U32<S> {
-    let simd = indices.simd;
-    #[cfg(target_arch = "x86_64")]
-    if simd.level().as_avx2().is_some() {
-        use std::arch::x86_64::*;
-
-        use bytemuck::cast;
-
-        let (halves, chosen): ([__m256i; 2], [__m256i; 2]) = (cast(*table), cast(indices.to_array()));
-        let [low, high] = crate::array_of!(2, half => {
-            // SAFETY: the token proves the instruction set.
-            let picked = crate::array_of!(2, i => unsafe { _mm256_permutevar8x32_epi32(halves[half], chosen[i]) });
-            U32::load_array(simd, cast(picked))
-        });
-        return (indices & 8).simd_eq(0).select(low, high);
+    unsafe {
+        #[cfg(target_arch = "x86_64")]
+        if let Some(avx2) = offsets.simd.level().as_avx2() {
+            let words = x86::gather_pairs(avx2, base, offsets.to_array());
+            return crate::array_of!(2, i => words[i].simd_into(offsets.simd));
+        }
+        [gather_words(base, offsets), gather_words(base.add(4), offsets)]
     }
-    lookup(&table.0, indices & (LANES as u32 - 1))
 }

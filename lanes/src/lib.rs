@@ -39,6 +39,8 @@ pub mod math;
 mod memory;
 pub mod quad;
 mod vector;
+#[cfg(target_arch = "x86_64")]
+mod x86;
 
 pub use environment::DefaultFloatMode;
 pub use fearless_simd;

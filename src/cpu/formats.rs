@@ -53,8 +53,8 @@ const WITHOUT_FORMAT: Features = Features::from_raw(
 fn image_features(format: Format) -> Features {
     let transfer = Features::TRANSFER_SRC | Features::TRANSFER_DST | Features::HOST_IMAGE_TRANSFER_EXT;
     if is_64_bit(format) || is_scaled(format) {
-        // A clear value has only 16 bytes.
-        return when(format.bytes <= 16, transfer);
+        // These are meant for vertices, and a clear value has only 16 bytes.
+        return when(is_64_bit(format) && format.bytes <= 16, transfer);
     }
     let holds_floats = !format.numeric.is_integer();
     let common = transfer | Features::SAMPLED_IMAGE | when(holds_floats, Features::SAMPLED_IMAGE_FILTER_LINEAR);

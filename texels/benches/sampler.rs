@@ -7,6 +7,7 @@ use std::hint::black_box;
 use criterion::{Criterion, Throughput, criterion_group, criterion_main};
 use lanes::prelude::*;
 use texels::{AddressMode, Compare, Filter, Format, Image, Layout, Lookup, Sampler, Shape, View, ViewShape, ViewType};
+use texels::{Position, ZERO};
 
 const TILE: usize = 64;
 const SIZE: u32 = 512;
@@ -71,5 +72,20 @@ fn sampling(criterion: &mut Criterion) {
     }
 }
 
-criterion_group!(benches, sampling);
+fn fetching(criterion: &mut Criterion) {
+    let (x, y) =
+        (Register::from_fn(|lane| (lane / 4 * 2 + lane % 2) as u32), Register::from_fn(|lane| lane as u32 / 2 % 2));
+    let position = Position { coordinates: [&x, &y, &ZERO], level: &ZERO, sample: &ZERO };
+    let mut out = [Register::ZERO; 4];
+    let mut group = criterion.benchmark_group("fetch");
+    group.throughput(Throughput::Elements(BATCH as u64));
+    for format in [Format::R32_SFLOAT, Format::R8G8B8A8_UNORM, Format::R8G8B8A8_SRGB, Format::R32G32B32_SFLOAT] {
+        let view = view(ViewType::D2, format, 1);
+        group.bench_function(format.name(), |bencher| {
+            bencher.iter(|| view.fetch(&position, Mask::ALL, black_box(&mut out)))
+        });
+    }
+}
+
+criterion_group!(benches, sampling, fetching);
 criterion_main!(benches);

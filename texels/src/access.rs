@@ -59,26 +59,35 @@ impl View {
     /// Reads texels into `out`, for the vectors of `live`, and returns the live lanes that are outside the view.
     /// Those get zeros, with an alpha of one if the format has none.
     pub fn fetch(&self, position: &Position, live: Mask, out: &mut [Register; 4]) -> Mask {
-        let mut outside = Mask::NONE;
+        let mut offsets = Register::ZERO;
+        let outside = self.locate(position, live, &mut offsets);
+        if self.format.is_compressed() {
+            self.fetch_from_blocks(position, live, out);
+        } else {
+            codec::fetch_batch(self.isa, self.description, self.memory, &offsets, live, out);
+        }
+        if self.is_swizzled {
+            dispatch!(self.isa, simd => for v in live.vectors() {
+                let texels = array_of!(4, c => out[c][v].u32(simd));
+                array_of!(4, c => out[c][v].set(self.sources[c].pick(&texels)));
+            });
+        }
+        outside
+    }
+
+    fn fetch_from_blocks(&self, position: &Position, live: Mask, out: &mut [Register; 4]) {
         dispatch!(self.isa, simd => for v in live.vectors() {
             let Target { level, index, inside } = self.target(simd, position, v);
-            outside.set(v, !inside);
-            let texels = self.texels(&level, index, live[v] & !outside[v]);
-            let texels = array_of!(4, c => inside.select(texels[c], U32::splat(simd, 0)));
-            array_of!(4, c => out[c][v].set(self.sources[c].pick(&texels)));
+            let texels = self.texels(&level, index, live[v] & inside.to_bitmask() as u16);
+            array_of!(4, c => out[c][v].set(texels[c]));
         });
-        outside & live
     }
 
     /// Writes the texels of the `live` lanes, lowest lane first, and returns those that were dropped for being outside.
     pub fn write(&self, position: &Position, values: [&Register; 4], live: Mask) -> Mask {
         let mut offsets = Register::ZERO;
         let outside = self.locate(position, live, &mut offsets);
-        let written = live & !outside;
-        dispatch!(self.isa, simd => for v in written.vectors() {
-            let words = codec::encode(self.description, array_of!(4, c => values[c][v].u32(simd)));
-            codec::store(self.memory, offsets[v].u32(simd), self.description.bytes, words, written[v]);
-        });
+        codec::write_batch(self.isa, self.description, self.memory, &offsets, live & !outside, values);
         outside
     }
 

@@ -16,15 +16,10 @@ pub fn fetch_attribute(
     live: Mask,
     values: &mut [Register; 4],
 ) -> Mask {
-    let format = format.description();
-    let mut outside = Mask::NONE;
+    let (format, mut outside) = (format.description(), Mask::NONE);
+    codec::fetch_batch(isa, format, buffer, offsets, live, values);
     dispatch!(isa, simd => for v in live.vectors() {
-        let offsets = offsets[v].u32(simd);
-        outside.set(v, !buffer.holds(offsets, format.bytes.min(16)));
-        let texels = codec::decode(format, codec::load(buffer, offsets, format.bytes.min(16)));
-        for (value, texel) in values.iter_mut().zip(texels) {
-            value[v].set(texel);
-        }
+        outside.set(v, !buffer.holds(offsets[v].u32(simd), format.bytes.min(16)));
     });
     outside & live
 }

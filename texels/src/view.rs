@@ -114,6 +114,7 @@ pub struct View {
     pub(crate) description: &'static Description,
     /// The swizzle, with the channels that the format lacks filled in.
     pub(crate) sources: [Source; 4],
+    pub(crate) is_swizzled: bool,
     /// Starts at the first texel of the first level.
     pub(crate) memory: Memory,
     pub(crate) samples: u32,
@@ -145,8 +146,8 @@ impl View {
         };
         let mut view = View::of_volume(isa, shape.view_type, level(0).filter(|volume| volume.extent[2] != 0)?);
         (1..shape.levels).map_while(level).for_each(|volume| view.push_level(volume));
-        view.sources = Source::of(view.description, shape.swizzle);
-        Some(view)
+        let sources = Source::of(view.description, shape.swizzle);
+        Some(View { sources, is_swizzled: sources != view.sources, ..view })
     }
 
     /// A texel buffer: as many whole texels as `memory` holds.
@@ -163,6 +164,7 @@ impl View {
             format: volume.format,
             description: volume.format.description(),
             sources: Source::of(&volume.format, [Swizzle::Identity; 4]),
+            is_swizzled: false,
             memory: volume.memory,
             samples: volume.samples,
             sample_pitch: volume.sample_pitch as u32,

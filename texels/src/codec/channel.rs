@@ -29,9 +29,10 @@ fn round_clamped<S: Simd>(value: F32<S>) -> U32<S> {
     exact::round_to_i32_in_range(value).as_u32()
 }
 
-/// The value of `bits`, which are the low bits of each lane with zeros above.
+/// The value of `field`, given the word of the texel that holds it.
 #[inline(always)]
-pub fn decode<S: Simd>(bits: U32<S>, field: Channel, numeric: Numeric) -> U32<S> {
+pub fn decode<S: Simd>(word: U32<S>, field: Channel, numeric: Numeric) -> U32<S> {
+    let bits = word >> field.shift() & field.max();
     let unused = 32 - field.bits;
     let signed = (bits << unused).as_i32() >> unused;
     match numeric {
@@ -49,9 +50,14 @@ pub fn decode<S: Simd>(bits: U32<S>, field: Channel, numeric: Numeric) -> U32<S>
     }
 }
 
-/// The nearest code to `value`, in the low bits of each lane. Integers saturate.
+/// The nearest code to `value`, at the place of `field` in its word. Integers saturate.
 #[inline(always)]
 pub fn encode<S: Simd>(value: U32<S>, field: Channel, numeric: Numeric) -> U32<S> {
+    (nearest_code(value, field, numeric) & field.max()) << field.shift()
+}
+
+#[inline(always)]
+fn nearest_code<S: Simd>(value: U32<S>, field: Channel, numeric: Numeric) -> U32<S> {
     let simd = value.simd;
     let (max, signed_max) = (field.max(), (field.max() >> 1) as i32);
     let float = value.as_f32();

@@ -4,11 +4,14 @@
 //! and each is a call to code that is compiled once per instruction set. A kernel for one particular format can
 //! inline the conversions of [`channel`] and [`srgb`] instead, and gets the same bits.
 
+mod batch;
 pub mod channel;
 mod shared_exponent;
 pub mod srgb;
 mod words;
 
+pub use batch::{decode_batch, encode_batch};
+pub(crate) use batch::{fetch_batch, write_batch};
 use lanes::prelude::*;
 pub use words::{load, store};
 
@@ -34,9 +37,8 @@ pub fn decode<S: Simd>(format: &Description, words: Words<S>) -> Texels<S> {
         } else if format.unit_bytes == 8 {
             texels = words;
         } else {
-            for (index, field) in format.channels.iter().enumerate().filter(|(_, field)| field.is_present()) {
-                let bits = words[field.offset as usize / 32 % 4] >> (field.offset % 32) & field.max();
-                texels[index] = channel::decode(bits, *field, channel::numeric(format, index));
+            for (index, field) in format.present_channels() {
+                texels[index] = channel::decode(words[field.word()], field, channel::numeric(format, index));
             }
         }
         texels
@@ -54,29 +56,12 @@ pub fn encode<S: Simd>(format: &Description, texels: Texels<S>) -> Words<S> {
         } else if format.unit_bytes == 8 {
             words = texels;
         } else {
-            for (index, field) in format.channels.iter().enumerate().filter(|(_, field)| field.is_present()) {
-                let bits = channel::encode(texels[index], *field, channel::numeric(format, index));
-                words[field.offset as usize / 32 % 4] |= (bits & field.max()) << (field.offset % 32);
+            for (index, field) in format.present_channels() {
+                words[field.word()] |= channel::encode(texels[index], field, channel::numeric(format, index));
             }
         }
         words
     })
-}
-
-/// [`decode`] for the first `vectors` vectors of a batch.
-pub fn decode_batch(isa: Isa, format: &Description, words: &[Register; 4], texels: &mut [Register; 4], vectors: usize) {
-    dispatch!(isa, simd => for v in 0..vectors.min(VECTORS) {
-        let decoded = decode(format, array_of!(4, i => words[i][v].u32(simd)));
-        array_of!(4, c => texels[c][v].set(decoded[c]));
-    });
-}
-
-/// [`encode`] for the first `vectors` vectors of a batch.
-pub fn encode_batch(isa: Isa, format: &Description, texels: [&Register; 4], words: &mut [Register; 4], vectors: usize) {
-    dispatch!(isa, simd => for v in 0..vectors.min(VECTORS) {
-        let encoded = encode(format, array_of!(4, c => texels[c][v].u32(simd)));
-        array_of!(4, i => words[i][v].set(encoded[i]));
-    });
 }
 
 impl Format {

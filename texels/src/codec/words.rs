@@ -8,37 +8,43 @@ use super::Words;
 #[inline(always)]
 pub fn load<S: Simd>(memory: Memory, offsets: U32<S>, bytes: usize) -> Words<S> {
     let simd = offsets.simd;
-    outline!(simd, {
-        let count = bytes.div_ceil(4).min(4);
-        let zero = U32::splat(simd, 0);
-        let mut words = [zero; 4];
-        let gathered = memory.holds(offsets, 4 * count);
-        for pair in 0..count / 2 {
-            let loaded = memory.gather_pairs_clamped(offsets + 8 * pair as u32);
-            array_of!(2, side => words[2 * pair + side] = gathered.select(loaded[side], zero));
-        }
-        if count % 2 == 1 {
-            words[count - 1] = gathered.select(memory.gather_clamped(offsets + 4 * (count as u32 - 1)), zero);
-        }
-        // A texel that does not fill its last word may be inside although that word is not.
-        for lane in Bits((memory.holds(offsets, bytes) & !gathered).to_bitmask()) {
-            let mut texel = [0u32; 4];
-            memory.read(offsets[lane] as usize, &mut bytemuck::bytes_of_mut(&mut texel)[..bytes.min(16)]);
-            for index in 0..4 {
-                words[index][lane] = texel[index];
-            }
-        }
-        words
-    })
+    let mut words = [Vector::ZERO; 4];
+    outline!(simd, load_into(memory, offsets, bytes, words.each_mut()));
+    array_of!(4, i => words[i].u32(simd))
+}
+
+/// Like [`load`], but leaves the words that a texel does not have as they were.
+#[inline(always)]
+pub(super) fn load_into<S: Simd>(memory: Memory, offsets: U32<S>, bytes: usize, mut words: [&mut Vector; 4]) {
+    let count = bytes.div_ceil(4).min(4);
+    array_of!(2, pair => if count >= 2 * pair + 2 {
+        let loaded = memory.gather_pairs_clamped(offsets + 8 * pair as u32);
+        array_of!(2, side => words[2 * pair + side].set(loaded[side]));
+    } else if count == 2 * pair + 1 {
+        words[2 * pair].set(memory.gather_clamped(offsets + 8 * pair as u32));
+    });
+    let gathered = memory.holds(offsets, 4 * count);
+    if gathered.any_false() {
+        load_stragglers(memory, &Vector::of(offsets), bytes, (!gathered).to_bitmask(), &mut words[..count]);
+    }
+}
+
+/// A texel that does not fill its last word may be inside the memory although that word is not.
+fn load_stragglers(memory: Memory, offsets: &Vector, bytes: usize, lanes: u64, words: &mut [&mut Vector]) {
+    for lane in Bits(lanes) {
+        let mut texel = [0u32; 4];
+        memory.read(offsets.0[lane] as usize, &mut bytemuck::bytes_of_mut(&mut texel)[..bytes.min(16)]);
+        words.iter_mut().zip(texel).for_each(|(word, bits)| word.0[lane] = bits);
+    }
 }
 
 /// Stores the first `bytes` bytes of each `live` lane that is wholly inside `memory`, lowest lane first.
 #[inline(always)]
 pub fn store<S: Simd>(memory: Memory, offsets: U32<S>, bytes: usize, words: Words<S>, live: u16) {
-    store_lanes(memory, &Vector::of(offsets), bytes, &array_of!(4, i => Vector::of(words[i])), live);
+    store_lanes(memory, &Vector::of(offsets), bytes, array_of!(4, i => Vector::of(words[i])).each_ref(), live);
 }
 
-fn store_lanes(memory: Memory, offsets: &Vector, bytes: usize, words: &[Vector; 4], live: u16) {
+pub(super) fn store_lanes(memory: Memory, offsets: &Vector, bytes: usize, words: [&Vector; 4], live: u16) {
     for lane in Bits(live.into()) {
         let texel: [u32; 4] = array_of!(4, i => words[i].0[lane % LANES]);
         let offset = offsets.0[lane % LANES] as usize;

@@ -28,6 +28,12 @@ pub struct Description {
 }
 
 impl Description {
+    /// The channels that there are, each with its place among red, green, blue and alpha.
+    #[inline]
+    pub fn present_channels(&self) -> impl Iterator<Item = (usize, Channel)> {
+        (0..4).map(|index| (index, self.channels[index])).filter(|(_, channel)| channel.is_present())
+    }
+
     /// Whether each channel that there is takes 8 bits.
     pub fn has_byte_channels(&self) -> bool {
         self.channels.iter().all(|channel| matches!(channel.bits, 0 | 8))
@@ -45,6 +51,16 @@ pub struct Channel {
 impl Channel {
     pub const fn is_present(self) -> bool {
         self.bits != 0
+    }
+
+    /// Which 32-bit word of the texel it is in.
+    pub const fn word(self) -> usize {
+        self.offset as usize / 32 % 4
+    }
+
+    /// Where it starts in that word.
+    pub const fn shift(self) -> u32 {
+        self.offset % 32
     }
 
     /// The largest value of the bits, or of their lowest 32.

@@ -3,7 +3,7 @@
 use lanes::prelude::*;
 
 use super::{Row, Workers};
-use crate::{AddressMode, Filter, Lookup, Sampler, View, ViewType, Volume};
+use crate::{AddressMode, Filter, Lookup, Sampler, View, ViewType, Volume, codec};
 
 /// Two opposite corners of a box. Their order along each axis decides whether a blit mirrors.
 #[derive(Clone, Copy, Debug)]
@@ -53,17 +53,15 @@ pub fn blit(workers: Workers, source: Volume, from: Corners, target: Volume, to:
 }
 
 fn blit_row(view: &View, sampler: &Sampler, mappings: &[Mapping; 3], target: &Volume, row: Row) {
-    let surface = row.surface(target);
+    let (memory, format, width) = (row.of(target), target.format.description(), target.extent[0]);
     let (y, z) =
         (Register::splat_f32(mappings[1].position(row.y)), Register::splat_f32(mappings[2].position(row.slice)));
     let mut texels = [Register::ZERO; 4];
-    for start in (0..surface.width).step_by(BATCH) {
-        let live = Mask::first((surface.width - start) as usize);
+    for start in (0..width).step_by(BATCH) {
+        let live = Mask::first((width - start) as usize);
         let x = Register::from_fn(|lane| mappings[0].position(start + lane as u32).to_bits());
         view.sample(sampler, &Lookup::at(&[&x, &y, &z]), live, &mut texels);
-        dispatch!(view.isa, simd => for v in live.vectors() {
-            let offsets = surface.offsets(lane_indices(simd) + start + (v * LANES) as u32, U32::splat(simd, row.y));
-            surface.store(offsets, array_of!(4, c => texels[c][v].u32(simd)), live[v]);
-        });
+        let offsets = Register::from_fn(|lane| (start + lane as u32) * format.bytes as u32);
+        codec::write_batch(view.isa, format, memory, &offsets, live, texels.each_ref());
     }
 }

@@ -60,9 +60,9 @@ fn every_value_that_a_format_holds_survives_a_round_trip() {
         let words = [(); 4].map(|()| Register::from_fn(|_| random.word()));
         let mut results = Isa::available().map(|isa| {
             let [mut first, mut encoded, mut second] = [[Register::ZERO; 4]; 3];
-            codec::decode_batch(isa, &format, &words, &mut first, VECTORS);
-            codec::encode_batch(isa, &format, first.each_ref(), &mut encoded, VECTORS);
-            codec::decode_batch(isa, &format, &encoded, &mut second, VECTORS);
+            codec::decode_batch(isa, &format, &words, &mut first, Mask::ALL);
+            codec::encode_batch(isa, &format, first.each_ref(), &mut encoded, Mask::ALL);
+            codec::decode_batch(isa, &format, &encoded, &mut second, Mask::ALL);
             let values = |registers: [Register; 4]| registers.into_iter().flat_map(|register| *register.lanes());
             for (before, after) in values(first).zip(values(second)) {
                 let both_nan = [before, after].iter().all(|&bits| f32::from_bits(bits).is_nan());

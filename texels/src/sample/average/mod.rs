@@ -60,8 +60,8 @@ impl Corners {
     fn add_channel(&self, taps: &Taps, square: &Square, &Route { source, .. }: &Route, result: &mut Register) {
         let format = taps.view.description;
         let (field, numeric) = (format.channels[source], channel::numeric(format, source));
-        let sum = Sum { taps, square, corners: self, words: &self.words[field.offset as usize / 32 % 2] };
-        let shift = field.offset % 32;
+        let sum = Sum { taps, square, corners: self, words: &self.words[field.word() % 2] };
+        let shift = field.shift();
         match (taps.reference, numeric, field.bits) {
             (Some(references), ..) => sum.add(Compared { taps, references }, result),
             (_, Numeric::Unorm, 8) => sum.add(LinearByte(shift / 8), result),

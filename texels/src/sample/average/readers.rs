@@ -34,11 +34,7 @@ impl Reader for Field {
 
     #[inline(always)]
     fn read<S: Simd>(self, _: usize, words: U32<S>) -> F32<S> {
-        outline!(
-            words.simd,
-            channel::decode(words >> (self.field.offset % 32) & self.field.max(), self.field, self.numeric)
-        )
-        .as_f32()
+        outline!(words.simd, channel::decode(words, self.field, self.numeric)).as_f32()
     }
 }
 

@@ -1,0 +1,113 @@
+//! The codec for a whole batch: one short loop for each channel, with the format's decisions taken outside it.
+
+use lanes::prelude::*;
+
+use super::{channel, words};
+use crate::{Description, Encoding, Numeric};
+
+/// Whether channels are independent runs of bits that each fit in a word.
+fn has_plain_words(format: &Description) -> bool {
+    format.encoding != Encoding::SharedExponent && format.unit_bytes <= 4
+}
+
+/// [`load`](super::load) and [`decode`](super::decode) for the vectors of `live`.
+pub(crate) fn fetch_batch(
+    isa: Isa,
+    format: &Description,
+    memory: Memory,
+    offsets: &Register,
+    live: Mask,
+    texels: &mut [Register; 4],
+) {
+    let bytes = format.bytes.min(16);
+    if format.channels[0].bits == 32 {
+        // Such words are their own values.
+        load_batch(isa, memory, offsets, bytes, live, texels);
+        fill_missing(format, live, texels);
+    } else {
+        let mut words = [Register::ZERO; 4];
+        load_batch(isa, memory, offsets, bytes, live, &mut words);
+        decode_batch(isa, format, &words, texels, live);
+    }
+}
+
+/// [`encode`](super::encode) and [`store`](super::store) for the `live` lanes.
+pub(crate) fn write_batch(
+    isa: Isa,
+    format: &Description,
+    memory: Memory,
+    offsets: &Register,
+    live: Mask,
+    texels: [&Register; 4],
+) {
+    let mut words = [Register::ZERO; 4];
+    encode_batch(isa, format, texels, &mut words, live);
+    for v in live.vectors() {
+        words::store_lanes(memory, &offsets[v], format.bytes, words.each_ref().map(|register| &register[v]), live[v]);
+    }
+}
+
+fn load_batch(isa: Isa, memory: Memory, offsets: &Register, bytes: usize, live: Mask, out: &mut [Register; 4]) {
+    dispatch!(isa, simd => {
+        let (memory, bytes) = (memory, bytes);
+        for v in live.vectors() {
+            words::load_into(memory, offsets[v].u32(simd), bytes, out.each_mut().map(|register| &mut register[v]));
+        }
+    });
+}
+
+fn fill_missing(format: &Description, live: Mask, texels: &mut [Register; 4]) {
+    for (index, register) in texels.iter_mut().enumerate().filter(|&(index, _)| !format.channels[index].is_present()) {
+        let value = Vector::splat(if index == 3 { format.numeric.one() } else { 0 });
+        live.vectors().for_each(|v| register[v] = value);
+    }
+}
+
+/// Repeats a loop for the numeric types that are worth a copy of their own, so that it does not decide in each turn.
+macro_rules! for_numeric {
+    ($chosen:expr, $numeric:ident => $body:expr) => {
+        match $chosen {
+            $numeric @ Numeric::Unorm => $body,
+            $numeric @ Numeric::Sfloat => $body,
+            $numeric => $body,
+        }
+    };
+}
+
+/// [`decode`](super::decode) for the vectors of `live`.
+pub fn decode_batch(isa: Isa, format: &Description, words: &[Register; 4], texels: &mut [Register; 4], live: Mask) {
+    if !has_plain_words(format) {
+        return dispatch!(isa, simd => for v in live.vectors() {
+            let decoded = super::decode(format, array_of!(4, i => words[i][v].u32(simd)));
+            array_of!(4, c => texels[c][v].set(decoded[c]));
+        });
+    }
+    fill_missing(format, live, texels);
+    dispatch!(isa, simd => for (index, field) in format.present_channels() {
+        let (words, values) = (&words[field.word()], &mut texels[index]);
+        for_numeric!(channel::numeric(format, index), numeric => for v in live.vectors() {
+            values[v].set(channel::decode(words[v].u32(simd), field, numeric));
+        });
+    });
+}
+
+/// [`encode`](super::encode) for the vectors of `live`. It sets only the words that a texel has.
+pub fn encode_batch(isa: Isa, format: &Description, texels: [&Register; 4], words: &mut [Register; 4], live: Mask) {
+    if !has_plain_words(format) {
+        return dispatch!(isa, simd => for v in live.vectors() {
+            let encoded = super::encode(format, array_of!(4, c => texels[c][v].u32(simd)));
+            array_of!(4, i => words[i][v].set(encoded[i]));
+        });
+    }
+    dispatch!(isa, simd => {
+        let mut started = [false; 4];
+        for (index, field) in format.present_channels() {
+            let (values, words) = (texels[index], &mut words[field.word()]);
+            let kept = if std::mem::replace(&mut started[field.word()], true) { u32::MAX } else { 0 };
+            for_numeric!(channel::numeric(format, index), numeric => for v in live.vectors() {
+                let earlier = words[v].u32(simd) & kept;
+                words[v].set(earlier | channel::encode(values[v].u32(simd), field, numeric));
+            });
+        }
+    });
+}
