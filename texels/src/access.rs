@@ -136,12 +136,10 @@ impl View {
     #[inline(always)]
     pub(crate) fn texels<S: Simd>(&self, level: &Level<S>, index: [U32<S>; 3], live: u16) -> Texels<S> {
         let format = self.description;
-        let words = if matches!(format.encoding, Encoding::Compressed(_)) {
+        if matches!(format.encoding, Encoding::Compressed(_)) {
             let unpacked = blocks::words(self, level, index, live);
-            array_of!(4, word => unpacked[word % 2].u32(level.offset.simd))
-        } else {
-            codec::load(self.memory, level.offset_of(index, format.bytes), format.bytes)
-        };
-        codec::decode(format, words)
+            return codec::decode(format, array_of!(4, word => unpacked[word % 2].u32(level.offset.simd)));
+        }
+        codec::fetch(format, self.memory, level.offset_of(index, format.bytes), format.bytes)
     }
 }

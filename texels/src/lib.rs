@@ -19,7 +19,7 @@ mod layout;
 mod sample;
 mod sampler;
 pub mod transfer;
-mod vertex;
+
 mod view;
 mod volume;
 
@@ -28,7 +28,7 @@ pub use format::{Aspect, Channel, Compression, Description, Encoding, Format, Nu
 pub use layout::{IMAGE_ALIGNMENT, Image, Layout, MAX_IMAGE_BYTES, MAX_LEVELS, Placement, Shape};
 pub use sample::{ColourModel, Conversion, Lod, Lookup, Offset};
 pub use sampler::{AddressMode, Compare, Filter, MAX_ANISOTROPY, MAX_LOD_BIAS, Reduction, Sampler, WEIGHT_BITS};
-pub use vertex::fetch_attribute;
+
 pub use view::{Swizzle, View, ViewShape, ViewType};
 pub use volume::{Surface, Volume};
 

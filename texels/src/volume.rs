@@ -1,9 +1,8 @@
 //! Boxes and rectangles of texels in memory: what transfers and attachments work on.
 
-use lanes::prelude::*;
+use lanes::Memory;
 
 use crate::Format;
-use crate::codec::{self, Texels};
 
 /// A box of texels of one plane: a mip level, a part of one, or a region of a buffer.
 ///
@@ -102,23 +101,5 @@ impl Surface {
     pub fn row(&self, y: u32) -> Memory {
         let bytes = self.width.div_ceil(self.format.block[0]) as usize * self.format.bytes;
         self.memory.window(self.row_pitch.saturating_mul(y as usize), bytes)
-    }
-
-    /// The byte offsets of the texels at (`x`, `y`).
-    #[inline(always)]
-    pub fn offsets<S: Simd>(&self, x: U32<S>, y: U32<S>) -> U32<S> {
-        y * self.row_pitch as u32 + x * self.format.bytes as u32
-    }
-
-    /// The values of the texels at `offsets`.
-    #[inline(always)]
-    pub fn load<S: Simd>(&self, offsets: U32<S>) -> Texels<S> {
-        codec::decode(&self.format, codec::load(self.memory, offsets, self.format.bytes))
-    }
-
-    /// Stores the values of the `live` lanes at `offsets`.
-    #[inline(always)]
-    pub fn store<S: Simd>(&self, offsets: U32<S>, values: Texels<S>, live: u16) {
-        codec::store(self.memory, offsets, self.format.bytes, codec::encode(&self.format, values), live);
     }
 }

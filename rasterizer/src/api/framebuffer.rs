@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use texels::Volume;
+pub use texels::transfer::ResolveMode;
 
 use super::{MAX_COLOUR_ATTACHMENTS, Rect};
 
@@ -98,15 +99,6 @@ pub struct Resolve {
     /// Of the attachment's format.
     pub texels: Volume,
     pub mode: ResolveMode,
-}
-
-/// How samples become one value.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum ResolveMode {
-    SampleZero,
-    Average,
-    Min,
-    Max,
 }
 
 /// Fills a part of one attachment, in order with the draws around it.

@@ -129,7 +129,7 @@ impl VertexBatch<'_> {
                     let lane = outside.trailing_zeros() as usize;
                     self.report_overrun(&attribute, buffer, offsets[lane], v * LANES + lane);
                 }
-                values = decode(&attribute, bytes, buffer, offsets, outside == 0);
+                values = texels::codec::fetch(&attribute.format, buffer, offsets, bytes);
                 if is_uniform {
                     values = array_of!(4, c => U32::splat(simd, values[c][0]));
                 }
@@ -179,25 +179,5 @@ fn attribute_at(attributes: &[Attribute], location: u32) -> Option<Source> {
         let bytes = attribute.format.bytes.saturating_sub(skipped).min(LOCATION_BYTES);
         let offset = attribute.offset.saturating_add(skipped as u32);
         (bytes > 0).then_some(Source { attribute: Attribute { offset, ..*attribute }, bytes })
-    })
-}
-
-/// The four components at each offset. An attribute that is not wholly inside reads as if its bytes were zero.
-#[inline(always)]
-fn decode<S: Simd>(
-    attribute: &Attribute,
-    bytes: usize,
-    buffer: Memory,
-    offsets: U32<S>,
-    all_inside: bool,
-) -> [U32<S>; 4] {
-    let (simd, format) = (offsets.simd, attribute.format.description());
-    if !(all_inside && format.channels[0].bits == 32) {
-        return texels::codec::decode(format, texels::codec::load(buffer, offsets, bytes));
-    }
-    // Whole words need no conversion.
-    array_of!(4, c => match 4 * c < bytes {
-        true => buffer.gather_clamped(offsets + 4 * c as u32),
-        false => U32::splat(simd, if c == 3 { format.numeric.one() } else { 0 }),
     })
 }

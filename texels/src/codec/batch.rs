@@ -10,7 +10,7 @@ fn has_plain_words(format: &Description) -> bool {
     format.encoding != Encoding::SharedExponent && format.unit_bytes <= 4
 }
 
-/// [`load`](super::load) and [`decode`](super::decode) for the vectors of `live`.
+/// [`fetch`](super::fetch) for the vectors of `live`.
 pub(crate) fn fetch_batch(
     isa: Isa,
     format: &Description,

@@ -1,6 +1,6 @@
 //! Between the bits in memory and the values that shaders and blending see, sixteen texels at a time.
 //!
-//! [`load`] and [`decode`] lead one way, [`encode`] and [`store`] the other. They serve every uncompressed format,
+//! [`fetch`] and [`decode`] lead one way, [`encode`] and [`store`] the other. They serve every uncompressed format,
 //! and each is a call to code that is compiled once per instruction set. A kernel for one particular format can
 //! inline the conversions of [`channel`] and [`srgb`] instead, and gets the same bits.
 
@@ -13,7 +13,8 @@ mod words;
 pub use batch::{decode_batch, encode_batch};
 pub(crate) use batch::{fetch_batch, write_batch};
 use lanes::prelude::*;
-pub use words::{load, store};
+pub(crate) use words::load;
+pub use words::store;
 
 use crate::{Description, Encoding, Format};
 
@@ -43,6 +44,16 @@ pub fn decode<S: Simd>(format: &Description, words: Words<S>) -> Texels<S> {
         }
         texels
     })
+}
+
+/// The values of the texels of `bytes` bytes each at `offsets`. One that is not wholly inside `memory` reads as if its
+/// bytes were zero.
+#[inline(always)]
+pub fn fetch<S: Simd>(format: &Description, memory: Memory, offsets: U32<S>, bytes: usize) -> Texels<S> {
+    let mut loaded = [Vector::ZERO, Vector::ZERO, Vector::ZERO, Vector::splat(format.numeric.one())];
+    words::load_into(memory, offsets, bytes, loaded.each_mut());
+    let words = array_of!(4, i => loaded[i].u32(offsets.simd));
+    if format.channels[0].bits == 32 { words } else { decode(format, words) }
 }
 
 /// The nearest texels to these values that the format can hold.

@@ -10,7 +10,7 @@ use lanes::{Isa, Memory};
 use rayon::prelude::*;
 
 pub use self::blit::{Corners, blit};
-pub use self::resolve::{ResolveMode, resolve};
+pub use self::resolve::{ResolveMode, Resolver, Samples, resolve};
 use crate::{Surface, Volume};
 
 /// The bytes of work that are worth handing to another thread.

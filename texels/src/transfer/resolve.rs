@@ -3,8 +3,8 @@
 use lanes::prelude::*;
 
 use super::{Row, Workers};
-use crate::codec::Texels;
-use crate::{Numeric, Volume};
+use crate::codec::{self, Words};
+use crate::{Description, Format, Numeric, Volume};
 
 /// `VkResolveModeFlagBits`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -16,79 +16,123 @@ pub enum ResolveMode {
     Max,
 }
 
+/// Sixteen multisampled texels, wherever they are kept.
+pub trait Samples: Copy {
+    fn load<S: Simd>(self, simd: S, sample: usize) -> Words<S>;
+}
+
+/// The arithmetic of a resolve.
+#[derive(Clone, Copy)]
+pub struct Resolver {
+    format: &'static Description,
+    mode: ResolveMode,
+    samples: usize,
+    averages_bytes: bool,
+}
+
+impl Resolver {
+    pub fn new(format: Format, mode: ResolveMode, samples: usize) -> Resolver {
+        let is_average = mode == ResolveMode::Average;
+        let mode = if is_average && format.numeric.is_integer() { ResolveMode::SampleZero } else { mode };
+        let averages_bytes = is_average && format.numeric == Numeric::Unorm && format.has_byte_channels();
+        Resolver { format: format.description(), mode, samples, averages_bytes }
+    }
+
+    /// A texel whose samples are all alike keeps their bits, which spares most vectors the arithmetic.
+    #[inline(always)]
+    pub fn resolve<S: Simd>(self, simd: S, source: impl Samples) -> Words<S> {
+        if self.averages_bytes {
+            return [self.average_bytes(simd, source); 4];
+        }
+        let (first, mut differences) = (source.load(simd, 0), U32::splat(simd, 0));
+        for sample in 1..if self.mode == ResolveMode::SampleZero { 1 } else { self.samples } {
+            let words = source.load(simd, sample);
+            array_of!(4, word => differences |= words[word] ^ first[word]);
+        }
+        let is_alike = differences.simd_eq(0);
+        if is_alike.all_true() {
+            return first;
+        }
+        let combined = self.combine(simd, source);
+        array_of!(4, word => is_alike.select(first[word], combined[word]))
+    }
+
+    /// Averages without decoding: even and odd bytes each add up in 16 bits. Halves round up.
+    #[inline(always)]
+    fn average_bytes<S: Simd>(self, simd: S, source: impl Samples) -> U32<S> {
+        const EVEN_BYTES: u32 = 0x00ff_00ff;
+        let (half, shift) = (U32::splat(simd, self.samples as u32 / 2 * 0x0001_0001), self.samples.trailing_zeros());
+        let (mut even, mut odd) = (half, half);
+        for sample in 0..self.samples {
+            let [word, ..] = source.load(simd, sample);
+            even += word & EVEN_BYTES;
+            odd += word >> 8 & EVEN_BYTES;
+        }
+        even >> shift & EVEN_BYTES | (odd >> shift & EVEN_BYTES) << 8
+    }
+
+    #[inline(always)]
+    fn combine<S: Simd>(self, simd: S, source: impl Samples) -> Words<S> {
+        // Dividing first is exact, and keeps a sum of large floats finite.
+        let weight = 1.0 / self.samples as f32;
+        let mut result = [F32::splat(simd, 0.0); 4];
+        for sample in 0..self.samples {
+            let values = codec::decode(self.format, source.load(simd, sample));
+            // Stencil values are small integers, whose bits compare alike as floats.
+            result = array_of!(4, c => match self.mode {
+                ResolveMode::Average => result[c] + values[c].as_f32() * weight,
+                ResolveMode::Min if sample > 0 => exact::min(result[c], values[c].as_f32()),
+                ResolveMode::Max if sample > 0 => exact::max(result[c], values[c].as_f32()),
+                _ => values[c].as_f32(),
+            });
+        }
+        codec::encode(self.format, array_of!(4, c => result[c].as_u32()))
+    }
+}
+
 /// Resolves `source` into `target`, which has one sample and the same format.
 pub fn resolve(workers: Workers, source: Volume, target: Volume, mode: ResolveMode) {
+    let resolver = Resolver::new(source.format, mode, source.samples as usize);
     let target = target.region([0; 3], source.extent);
-    let format = source.format;
-    match mode {
-        ResolveMode::SampleZero => super::copy(workers, source, target),
-        ResolveMode::Average if format.numeric.is_integer() => super::copy(workers, source, target),
-        ResolveMode::Average
-            if format.numeric == Numeric::Unorm && format.has_byte_channels() && format == target.format =>
-        {
-            workers.for_each_row(
-                &target,
-                4,
-                |row| dispatch!(workers.isa, simd => average_bytes(simd, &source, &target, row)),
-            );
-        }
-        _ => workers.for_each_row(
-            &target,
-            32,
-            |row| dispatch!(workers.isa, simd => resolve_row(simd, &source, &target, row, mode)),
-        ),
-    }
+    // Bytes are averaged one by one, so it does not matter where texels start.
+    let step = if resolver.averages_bytes { 4 } else { source.format.bytes };
+    workers.for_each_row(&target, 8, |row| resolve_row(workers.isa, resolver, step, &source, row, row.of(&target)));
 }
 
-#[inline(always)]
-fn resolve_row<S: Simd>(simd: S, source: &Volume, target: &Volume, row: Row, mode: ResolveMode) {
-    let (first, resolved) = (row.surface(source), row.surface(target));
-    for start in (0..resolved.width).step_by(LANES) {
-        let (x, y) = (lane_indices(simd) + start, U32::splat(simd, row.y));
-        let offsets = first.offsets(x, y);
-        let mut texels: Texels<S> = first.load(offsets);
-        for sample in 1..source.samples {
-            let next = first.load(offsets + sample * source.sample_pitch as u32);
-            texels = array_of!(4, c => combine(texels[c], next[c], mode, source.format.numeric));
+fn resolve_row(isa: Isa, resolver: Resolver, step: usize, source: &Volume, row: Row, target: Memory) {
+    let memory = row.surface(source).memory.skip(row.y as usize * source.row_pitch);
+    dispatch!(isa, simd => for start in (0..target.len()).step_by(step * LANES) {
+        let words = resolver.resolve(simd, Run { memory: memory.skip(start), step, sample_pitch: source.sample_pitch });
+        if step == 4 {
+            let bytes = Vector::of(words[0]);
+            target.write(start, &bytemuck::bytes_of(&bytes)[..size_of::<Vector>().min(target.len() - start)]);
+        } else {
+            codec::store(target.skip(start), lane_indices(simd) * step as u32, step, words, u16::MAX);
         }
-        if mode == ResolveMode::Average {
-            texels = array_of!(4, c => (texels[c].as_f32() / source.samples as f32).as_u32());
-        }
-        resolved.store(resolved.offsets(x, y), texels, x.simd_lt(resolved.width).to_bitmask() as u16);
-    }
+    });
 }
 
-/// Only depth and stencil have a minimum and a maximum, so the only integers here are unsigned.
-#[inline(always)]
-fn combine<S: Simd>(a: U32<S>, b: U32<S>, mode: ResolveMode, numeric: Numeric) -> U32<S> {
-    match mode {
-        ResolveMode::Min if numeric.is_integer() => a.min(b),
-        ResolveMode::Max if numeric.is_integer() => a.max(b),
-        ResolveMode::Min => exact::min(a.as_f32(), b.as_f32()).as_u32(),
-        ResolveMode::Max => exact::max(a.as_f32(), b.as_f32()).as_u32(),
-        ResolveMode::Average | ResolveMode::SampleZero => (a.as_f32() + b.as_f32()).as_u32(),
-    }
+/// Sixteen texels that follow each other in a row.
+#[derive(Clone, Copy)]
+struct Run {
+    memory: Memory,
+    step: usize,
+    sample_pitch: usize,
 }
 
-/// Averages 8-bit channels without decoding them: even and odd bytes each add up in 16 bits. Halves round up.
-#[inline(always)]
-fn average_bytes<S: Simd>(simd: S, source: &Volume, target: &Volume, row: Row) {
-    const EVEN_BYTES: u32 = 0x00ff_00ff;
-    let resolved = row.of(target);
-    let samples = row.surface(source).memory.skip(row.y as usize * source.row_pitch);
-    let shift = source.samples.trailing_zeros();
-    for offset in (0..resolved.len()).step_by(size_of::<Vector>()) {
-        let (mut even, mut odd) = (U32::splat(simd, source.samples / 2 * 0x0001_0001), U32::splat(simd, 0));
-        odd += even;
-        for sample in 0..source.samples as usize {
+impl Samples for Run {
+    #[inline(always)]
+    fn load<S: Simd>(self, simd: S, sample: usize) -> Words<S> {
+        let memory = self.memory.skip(sample * self.sample_pitch);
+        if self.step == 4 {
             // An image has room after its last texel for a whole vector.
-            let words = samples.load::<Vector>(sample * source.sample_pitch + offset).unwrap_or_default().u32(simd);
-            even += words & EVEN_BYTES;
-            odd += words >> 8 & EVEN_BYTES;
+            return [memory.load::<Vector>(0).unwrap_or_default().u32(simd); 4];
         }
-        let average = Vector::of(even >> shift & EVEN_BYTES | (odd >> shift & EVEN_BYTES) << 8);
-        if !resolved.store(offset, average) {
-            resolved.write(offset, &bytemuck::bytes_of(&average)[..resolved.len() - offset]);
+        let mut words = codec::load(memory, lane_indices(simd) * self.step as u32, self.step);
+        if self.step < 4 {
+            // The bytes after a texel are its neighbour's, and must not count as a difference between its samples.
+            words[0] &= (1 << (8 * self.step)) - 1;
         }
+        words
     }
 }
