@@ -62,6 +62,8 @@ pub struct Settings {
     pub frames: Option<PathBuf>,
     /// The folder in which `felsite run` collects the broken rules of all its processes.
     pub journal: Option<PathBuf>,
+    /// The folder through which `felsite pixel` asks for a pixel's history, and gets it.
+    pub history: Option<PathBuf>,
 }
 
 const MAX_THREADS: u64 = 1024;
@@ -95,6 +97,7 @@ impl Settings {
             claim_conformance: reader.choice("FELSITE_CLAIM_CONFORMANCE", &switch).unwrap_or_default(),
             shader_budget: reader.number("FELSITE_SHADER_BUDGET", u64::MAX),
             frames: reader.path("FELSITE_FRAMES"),
+            history: reader.path("FELSITE_HISTORY"),
             journal: reader.path("FELSITE_JOURNAL"),
         };
         (settings, reader.complaints)

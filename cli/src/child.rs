@@ -2,12 +2,14 @@
 
 use std::io::ErrorKind;
 use std::mem::zeroed;
+use std::os::unix::fs::PermissionsExt;
 use std::os::unix::process::{CommandExt, ExitStatusExt};
 use std::process::{Command, ExitCode, ExitStatus};
 use std::ptr::null_mut;
 
-use anyhow::Result;
+use anyhow::{Context, Result};
 use libc::{SIGALRM, SIGCHLD, SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGUSR1, SIGUSR2, SIGWINCH, c_int, sigset_t};
+use tempfile::TempDir;
 
 /// `SIGCHLD` wakes the wait; the others are passed on.
 const AWAITED: [c_int; 9] = [SIGCHLD, SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGALRM, SIGUSR1, SIGUSR2, SIGWINCH];
@@ -73,6 +75,13 @@ pub fn pass_on(status: ExitStatus) -> ExitCode {
     }
     // The first process of a container survives its own signals.
     ExitCode::from(128 + signal as u8)
+}
+
+/// A folder in which a program's driver leaves things for this command. It goes when it is dropped.
+pub fn private_folder() -> Result<TempDir> {
+    let private = std::fs::Permissions::from_mode(0o700);
+    let folder = tempfile::Builder::new().prefix("felsite-").permissions(private).tempdir();
+    folder.context("cannot make a temporary folder; set TMPDIR to one that is writable")
 }
 
 fn signal_set(signals: &[c_int]) -> sigset_t {

@@ -8,6 +8,7 @@ mod explain;
 mod flags;
 mod manifest;
 mod picture;
+mod pixel;
 mod run;
 mod summary;
 
@@ -39,6 +40,8 @@ enum Command {
     Explain(explain::Options),
     /// Compare two PNGs, or two folders of them; the status is 1 if they differ
     Diff(diff::Options),
+    /// Run a program, and tell what each clear, draw and copy did to one pixel
+    Pixel(pixel::Options),
 }
 
 fn main() -> ExitCode {
@@ -46,6 +49,7 @@ fn main() -> ExitCode {
         Command::Run(options) => run::run(options),
         Command::Manifest => manifest::print(),
         Command::Demo(options) => demo::run(&options),
+        Command::Pixel(options) => pixel::run(options),
         Command::Doctor => doctor::run(),
         Command::Explain(options) => explain::run(&options),
         Command::Diff(options) => diff::run(&options),

@@ -10,20 +10,33 @@ use crate::summary::{self, Summary};
 use crate::{child, manifest};
 
 #[derive(clap::Args)]
-pub struct Options {
+pub struct Program {
     /// The program and its arguments
     #[arg(required = true, trailing_var_arg = true, value_name = "CMD")]
     command: Vec<OsString>,
     #[command(flatten)]
     flags: Flags,
+}
+
+impl Program {
+    pub fn into_command(self) -> Result<Command> {
+        let mut command = Command::new(&self.command[0]);
+        command.args(&self.command[1..]).envs(self.flags.into_environment()?);
+        select_felsite(&mut command)?;
+        Ok(command)
+    }
+}
+
+#[derive(clap::Args)]
+pub struct Options {
+    #[command(flatten)]
+    program: Program,
     #[command(flatten)]
     rules: summary::Options,
 }
 
 pub fn run(options: Options) -> Result<ExitCode> {
-    let mut command = Command::new(&options.command[0]);
-    command.args(&options.command[1..]).envs(options.flags.into_environment()?);
-    select_felsite(&mut command)?;
+    let mut command = options.program.into_command()?;
     let summary = Summary::attach(options.rules, &mut command)?;
     let status = child::supervise(command)?;
     let broke_a_rule = summary.finish(status)?;

@@ -1,18 +1,19 @@
 //! The end of `felsite run`: which rules the program and its children broke, for people and as JSON.
 
 use std::collections::BTreeMap;
-use std::fs::{self, DirBuilder, File};
-use std::io::{ErrorKind, Write};
-use std::os::unix::fs::DirBuilderExt;
+use std::fs::File;
+use std::io::Write;
 use std::os::unix::process::ExitStatusExt;
 use std::path::PathBuf;
 use std::process::{Command, ExitStatus};
 
 use anyhow::{Context, Result};
 use serde_json::{Value, json};
+use tempfile::TempDir;
 use vulkan_felsite::report::journal::{self, Finding};
 use vulkan_felsite::report::printable;
 
+use crate::child;
 use crate::explain::Meaning;
 
 /// The exit status of a program that succeeded, but broke a rule.
@@ -35,7 +36,7 @@ pub struct Options {
 
 /// Collects the findings of one run.
 pub struct Summary {
-    journal: PathBuf,
+    journal: TempDir,
     allowed: Vec<Meaning>,
     report: Option<File>,
     checks_are_off: bool,
@@ -46,8 +47,8 @@ impl Summary {
     pub fn attach(options: Options, command: &mut Command) -> Result<Self> {
         let create = |path: PathBuf| File::create(&path).with_context(|| format!("cannot write {}", path.display()));
         let report = options.report.map(create).transpose()?;
-        let journal = private_folder()?;
-        command.env("FELSITE_JOURNAL", &journal);
+        let journal = child::private_folder()?;
+        command.env("FELSITE_JOURNAL", journal.path());
         let by_flag = command.get_envs().find(|(name, _)| *name == "FELSITE_CHECKS").and_then(|(_, value)| value);
         let checks = by_flag.map(Into::into).or_else(|| std::env::var_os("FELSITE_CHECKS"));
         let checks_are_off = checks.is_some_and(|checks| checks.to_string_lossy().trim().eq_ignore_ascii_case("off"));
@@ -56,7 +57,7 @@ impl Summary {
 
     /// Prints the summary and writes the report. Returns whether a rule was broken that is not allowed.
     pub fn finish(self, status: ExitStatus) -> Result<bool> {
-        let findings = journal::read(&self.journal).context("cannot read which rules were broken")?;
+        let findings = journal::read(self.journal.path()).context("cannot read which rules were broken")?;
         // The program may have closed or filled the stream that we share with it.
         _ = std::io::stderr().write_all(printable(&self.text(&findings)).as_bytes());
         if let Some(mut file) = self.report.as_ref() {
@@ -103,26 +104,5 @@ impl Summary {
             "signal": status.signal(),
             "findings": findings.iter().map(describe).collect::<Vec<_>>(),
         })
-    }
-}
-
-impl Drop for Summary {
-    fn drop(&mut self) {
-        _ = fs::remove_dir_all(&self.journal);
-    }
-}
-
-fn private_folder() -> Result<PathBuf> {
-    let parent = std::path::absolute(std::env::temp_dir())?;
-    let mut attempt = 0;
-    loop {
-        let folder = parent.join(format!("felsite-journal-{}-{attempt}", std::process::id()));
-        match DirBuilder::new().mode(0o700).create(&folder) {
-            Ok(()) => return Ok(folder),
-            Err(error) if error.kind() == ErrorKind::AlreadyExists => attempt += 1,
-            Err(error) => {
-                return Err(error).with_context(|| format!("cannot make a folder in {}; set TMPDIR", parent.display()));
-            }
-        }
     }
 }

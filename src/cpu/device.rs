@@ -1,10 +1,11 @@
 //! The CPU device: its settings, its memory and its threads.
 
-use std::sync::Arc;
+use std::sync::{Arc, Mutex};
 
 use ash::vk;
 use lanes::Isa;
 
+use super::history::History;
 use super::memory::{AddressSpace, Heap};
 use super::queue::{Monitor, Queues};
 use super::workers::Workers;
@@ -15,6 +16,7 @@ pub struct Device {
     pub state: Arc<state::Device>,
     pub isa: Isa,
     pub monitor: Monitor,
+    pub(super) history: Option<Mutex<History>>,
     pub(super) heap: Arc<Heap>,
     pub(super) addresses: AddressSpace,
     pub(super) queues: Queues,
@@ -29,7 +31,9 @@ impl Device {
             vk::Result::ERROR_INITIALIZATION_FAILED
         })?;
         let isa = instruction_set(state.settings().simd);
+        let history = state.settings().history.as_ref().and_then(|folder| History::new(folder, state.reporter()));
         Ok(Arc::new(Self {
+            history: history.map(Mutex::new),
             state,
             isa,
             monitor: Monitor::default(),

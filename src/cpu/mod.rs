@@ -9,6 +9,7 @@ mod device;
 mod executor;
 pub mod formats;
 mod graphics;
+pub mod history;
 pub mod memory;
 pub mod present;
 pub mod query;

@@ -83,6 +83,10 @@ impl Reporter {
         }
     }
 
+    pub fn name_of(&self, object: Object) -> Option<String> {
+        lock(&self.names).get(&object).cloned()
+    }
+
     /// Says why a call failed.
     pub fn error(&self, text: impl Into<String>) {
         self.send(&Message::driver(Severity::Error, text));

@@ -2,6 +2,7 @@
 
 mod diff;
 mod install;
+mod pixel;
 mod run;
 mod support;
 mod windows;

@@ -7,7 +7,7 @@ use std::sync::atomic::AtomicUsize;
 use lanes::Memory;
 use spirv_interp::Resources;
 
-use super::{Counter, Counters, MAX_STREAMS};
+use super::{Counter, Counters, MAX_STREAMS, Probe};
 use crate::Pipeline;
 
 /// Everything that a draw needs. Draws that follow each other share most of it.
@@ -21,12 +21,22 @@ pub struct Draw {
     pub call: DrawCall,
     pub counters: Option<Arc<Counters>>,
     pub feedback: Option<Arc<Feedback>>,
+    pub probe: Option<Arc<Probe>>,
 }
 
 impl Draw {
     /// A draw that reads no vertex or index buffer, and counts and captures nothing.
     pub fn new(pipeline: Arc<Pipeline>, resources: Arc<dyn Resources>, call: DrawCall) -> Draw {
-        Draw { pipeline, resources, vertex_buffers: Arc::new([]), indices: None, call, counters: None, feedback: None }
+        Draw {
+            pipeline,
+            resources,
+            vertex_buffers: Arc::new([]),
+            indices: None,
+            call,
+            counters: None,
+            feedback: None,
+            probe: None,
+        }
     }
 
     #[inline]

@@ -3,12 +3,14 @@
 mod counters;
 mod draw;
 mod framebuffer;
+mod probe;
 mod rect;
 mod state;
 
 pub use counters::{Counter, Counters};
 pub use draw::*;
 pub use framebuffer::*;
+pub use probe::*;
 pub use rect::Rect;
 pub use state::*;
 

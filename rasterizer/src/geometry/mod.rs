@@ -3,6 +3,7 @@
 mod assembly;
 mod feedback;
 mod geometry_shader;
+mod probe;
 mod records;
 mod setup;
 mod strips;
@@ -112,6 +113,9 @@ impl GeometryWorker {
         }
 
         feedback::capture(draw, 0, mesh, &chunk.vertices);
+        if let Some(probe) = &draw.probe {
+            probe::find_dropped(probe, task, mesh, chunk, &mut self.screen);
+        }
         if !draw.pipeline.state.rasterization.discard {
             Setup::new(task, chunk).add(mesh, &mut self.screen);
         }

@@ -8,6 +8,7 @@ mod buffer;
 mod coverage;
 mod depth_stencil;
 mod output;
+mod probe;
 mod shading;
 mod stamps;
 
@@ -66,7 +67,10 @@ impl TileWorker {
             }
             for chosen in found.chunk_by(|a, b| primitive(a).command == primitive(b).command) {
                 match &pass.commands[usize::from(primitive(&chosen[0]).command)] {
-                    Command::Draw(draw) => tile.draw(draw, chunk, chosen)?,
+                    Command::Draw(draw) => match probe::in_tile(draw, &site) {
+                        None => tile.draw(draw, chunk, chosen)?,
+                        Some(probe) => tile.draw_probed(probe, draw, chunk, chosen)?,
+                    },
                     Command::Clear(clear) => {
                         tile.shade_waiting()?;
                         tile.buffers.clear(&site, clear.target, clear.value, primitive(&chosen[0]).bounds.rect());
@@ -106,6 +110,9 @@ impl<'a> Tile<'a> {
             Tester::new(pipeline, rect, self.buffers).test_early(isa, &chunk.primitives, self.stamps, first);
 
             let stamps = first..self.stamps.len();
+            if let Some(probe) = probe::in_tile(draw, &self.site) {
+                probe::note_early_tests(probe, &self.site, self.stamps.get(stamps.clone()));
+            }
             if draw.counters.is_some() && pipeline.tests.timing == Timing::Early {
                 draw.count(
                     Counter::SamplesPassed,

@@ -11,6 +11,7 @@ use std::sync::Arc;
 
 use ash::vk;
 use lanes::Isa;
+use rasterizer::Probe;
 use spirv_interp::Runaway;
 
 use super::capabilities::limits::MAX_NESTING;
@@ -45,6 +46,9 @@ impl Executor {
             Replay { device, executor: self, bound: Bound::default(), graphics_sets: None, compute_sets: None };
         let result = replay.list(list, 0);
         self.renderer.reset();
+        if let Some(history) = &device.history {
+            history.lock().unwrap().end_submission();
+        }
         result
     }
 }
@@ -71,20 +75,32 @@ impl Replay<'_> {
                     self.bound.forget_bindings();
                 }
                 _ => self
-                    .command(list, command)
+                    .command_with_history(list, command)
                     .map_err(|runaway| faults::lose_to(runaway, self.device, list, &self.bound, command))?,
             }
         }
         Ok(())
     }
 
+    /// While a pixel is watched, each command is finished by itself, so that its own effect can be read.
+    fn command_with_history(&mut self, list: &CommandList, command: &Command) -> Result<(), Runaway> {
+        let Some(history) = &self.device.history else { return self.command(list, command, None) };
+        let probe = history.lock().unwrap().probe();
+        self.command(list, command, probe.clone())?;
+        if probe.is_some() {
+            self.executor.renderer.flush()?;
+        }
+        history.lock().unwrap().record(command, &self.bound, probe.as_deref());
+        Ok(())
+    }
+
     /// Does what `command` does beyond changing the bound state.
-    fn command(&mut self, list: &CommandList, command: &Command) -> Result<(), Runaway> {
+    fn command(&mut self, list: &CommandList, command: &Command, probe: Option<Arc<Probe>>) -> Result<(), Runaway> {
         match command {
             Command::Draw(_) | Command::Dispatch(_) | Command::ClearAttachments { .. } if !self.condition_holds() => {}
             Command::Draw(draw) => {
                 let resources = Arc::new(self.bindings(list, vk::PipelineBindPoint::GRAPHICS, draw.name()));
-                let context = DrawContext { resources, counters: self.executor.queries.counters() };
+                let context = DrawContext { resources, counters: self.executor.queries.counters(), probe };
                 self.executor.renderer.draw(&self.device.state, &mut self.bound, draw, context)?;
             }
             Command::ClearAttachments { attachments, rects } => {

@@ -11,7 +11,7 @@ use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use ash::vk;
 use lanes::{Isa, Memory};
 use rasterizer::{
-    Counters, DrawCall, Feedback, FeedbackBuffer, Framebuffer, IndexWidth, Indices, Pipeline, Rasterizer,
+    Counters, DrawCall, Feedback, FeedbackBuffer, Framebuffer, IndexWidth, Indices, Pipeline, Probe, Rasterizer,
 };
 pub use shaders::{prepare_pipeline, prepare_shader_object};
 use spirv_interp::{Fault, FaultKind, Invocation, Resources, Runaway, Stage};
@@ -23,6 +23,7 @@ use crate::state::{AttachmentClear, Bound, BufferRange, Changed, Device, Draw, I
 pub struct DrawContext {
     pub resources: Arc<dyn Resources>,
     pub counters: Option<Arc<Counters>>,
+    pub probe: Option<Arc<Probe>>,
 }
 
 /// Runs the graphics commands of a device. Draws and clears are only queued, until a flush or the end of the pass.
@@ -102,6 +103,7 @@ impl Renderer {
                 call,
                 counters: context.counters.clone(),
                 feedback: self.feedback.clone(),
+                probe: context.probe.clone(),
             })
         })
     }

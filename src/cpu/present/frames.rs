@@ -19,7 +19,7 @@ impl FrameFolder {
     }
 
     pub fn save(&self, frame: &Frame) -> Result<(), String> {
-        let saved = encode(frame).and_then(|png| Ok(self.next_file()?.write_all(&png)?));
+        let saved = frame.to_png().and_then(|png| Ok(self.next_file()?.write_all(&png)?));
         saved.map_err(|error| format!("cannot save a frame in {}: {error}", self.path.display()))
     }
 
@@ -35,12 +35,14 @@ impl FrameFolder {
     }
 }
 
-fn encode(frame: &Frame) -> Result<Vec<u8>, Box<dyn Error>> {
-    let rgba: Vec<_> = frame.pixels.iter().map(|&[blue, green, red, alpha]| [red, green, blue, alpha]).collect();
-    let mut png = Vec::new();
-    let mut encoder = png::Encoder::new(&mut png, frame.size.width, frame.size.height);
-    encoder.set_color(png::ColorType::Rgba);
-    encoder.set_compression(png::Compression::Fast);
-    encoder.write_header()?.write_image_data(rgba.as_flattened())?;
-    Ok(png)
+impl Frame {
+    pub fn to_png(&self) -> Result<Vec<u8>, Box<dyn Error>> {
+        let rgba: Vec<_> = self.pixels.iter().map(|&[blue, green, red, alpha]| [red, green, blue, alpha]).collect();
+        let mut png = Vec::new();
+        let mut encoder = png::Encoder::new(&mut png, self.size.width, self.size.height);
+        encoder.set_color(png::ColorType::Rgba);
+        encoder.set_compression(png::Compression::Fast);
+        encoder.write_header()?.write_image_data(rgba.as_flattened())?;
+        Ok(png)
+    }
 }

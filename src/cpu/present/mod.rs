@@ -96,6 +96,7 @@ impl Surface {
 /// Declares a library that is opened at run time, and the symbols that are taken from it.
 macro_rules! shared_library {
     ($name:ident = $file:literal { $($symbol:ident: $type:ty,)* }) => {
+        #[allow(non_snake_case, reason = "the fields have the names of the symbols")]
         struct $name {
             $($symbol: $type,)*
             _keeps_symbols_valid: libloading::Library,

@@ -74,6 +74,9 @@ impl Swapchain {
     /// Shows an acquired image whose drawing has finished, and frees it.
     pub fn present(&self, device: &Device, index: u32) -> Result<(), Lost> {
         let frame = self.read(&self.images[index as usize]);
+        if let Some(history) = &device.history {
+            history.lock().unwrap().record_present(&self.images[index as usize]);
+        }
         self.free.lock().unwrap().push_back(index);
         if let Some(Err(cause)) = self.frames.as_ref().map(|folder| folder.save(&frame)) {
             device.state.reporter().error(cause);

@@ -16,6 +16,7 @@ use super::block::{Coverage, Stamp};
 use super::buffer::{Buffers, Site};
 use super::depth_stencil::Tester;
 use super::output::Writer;
+use super::probe;
 use super::stamps::{Run, Stamps};
 use crate::pipeline::Timing;
 use crate::schedule::QueuedDraw;
@@ -95,6 +96,8 @@ impl<'a> Shading<'a> {
         for input in &pipeline.shaders.fragment_inputs.generated {
             built_ins::fill(site, pipeline, batch, positions, input.slot, &mut registers[input.register]);
         }
+        let probed = probe::in_tile(draw, site)
+            .and_then(|probe| probe::Invocation::begin(probe, batch, positions, program, registers));
 
         // Run the shader.
         let identify =
@@ -110,10 +113,16 @@ impl<'a> Shading<'a> {
         if pipeline.drops_samples {
             dispatch!(isa, simd => late::narrow_coverage(simd, pipeline, batch, results, survivors));
         }
+        if let Some(probed) = &probed {
+            probed.note_outputs(batch, program, results.registers, survivors);
+        }
         let tests = &pipeline.tests;
         if tests.timing != Timing::Early && (tests.is_enabled() || draw.counters.is_some()) {
             let passed = late::test(isa, pipeline, Tester::new(pipeline, tile, buffers), batch, results);
             draw.count(Counter::SamplesPassed, passed);
+        }
+        if let Some(probed) = probed {
+            probed.end(batch);
         }
         for output in &pipeline.outputs {
             writer.write(isa, pipeline, output, results.registers, batch, positions, buffers.colour(output.attachment));

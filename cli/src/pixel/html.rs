@@ -1,0 +1,54 @@
+//! A pixel's history as one page that needs no other file, with the image after each step.
+
+use std::path::Path;
+
+use base64::prelude::{BASE64_STANDARD, Engine};
+use serde_json::Value;
+
+use super::story::Story;
+use super::text;
+
+const HEAD: &str = r#"<!doctype html>
+<html lang="en">
+<meta charset="utf-8">
+<meta name="viewport" content="width=device-width">
+<meta http-equiv="Content-Security-Policy" content="default-src 'none'; img-src data:; style-src 'unsafe-inline'">
+<style>
+:root { color-scheme: light dark; font: 15px/1.45 system-ui, sans-serif }
+body { max-width: 80rem; margin: 2rem auto; padding: 0 1rem }
+h1 { font-size: 1.3rem }
+h2 { font-size: 1rem; margin: 0 }
+section { display: flex; flex-wrap: wrap; gap: 1.5rem; align-items: start; padding: 1rem 0; border-top: 1px solid #8886 }
+section > div { flex: 1 1 30rem; min-width: 0 }
+pre { font-size: 13px; overflow-x: auto }
+figure { position: relative; margin: 0; width: 320px }
+img { display: block; width: 100%; outline: 1px solid #8886 }
+mark { position: absolute; width: 12px; height: 12px; margin: -8px; background: none; border: 2px solid #f0f;
+  border-radius: 50%; box-shadow: 0 0 0 1px #fff }
+</style>"#;
+
+pub fn tell(story: &Story, pictures: &Path) -> String {
+    let section = |step: &&Value| {
+        let figure = figure(step, story.pixel, pictures).unwrap_or_default();
+        let (heading, details) = (escape(&text::heading(step)), escape(&text::details(step).join("\n")));
+        format!("<section>{figure}<div><h2>{heading}</h2><pre>{details}</pre></div></section>\n")
+    };
+    let (title, conclusion) = (escape(&text::introduction(story)), escape(&text::conclusion(story).join("\n")));
+    let sections: String = story.steps.iter().map(section).collect();
+    format!("{HEAD}\n<title>{title}</title>\n<h1>{title}</h1>\n{sections}<section><pre>{conclusion}</pre></section>\n")
+}
+
+/// The step's picture, with a ring around the pixel.
+fn figure(step: &Value, pixel: [u32; 2], pictures: &Path) -> Option<String> {
+    let png = BASE64_STANDARD.encode(std::fs::read(pictures.join(step["picture"].as_str()?)).ok()?);
+    let percent =
+        |axis: usize| Some((f64::from(pixel[axis]) + 0.5) * 100.0 / step["images"][0]["size"][axis].as_f64()?);
+    let ring =
+        format!(r#"<mark style="left: {:.2}%; top: {:.2}%"></mark>"#, percent(0)?.min(100.0), percent(1)?.min(100.0));
+    Some(format!(r#"<figure><img alt="The image after this step" src="data:image/png;base64,{png}">{ring}</figure>"#))
+}
+
+/// Names and labels are the application's, and must stay text.
+fn escape(text: &str) -> String {
+    text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;")
+}

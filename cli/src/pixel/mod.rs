@@ -1,0 +1,93 @@
+//! `felsite pixel X,Y -- CMD`: runs a program, and tells what happened to one pixel.
+
+mod html;
+mod story;
+mod text;
+
+use std::fs;
+use std::io::Write;
+use std::os::fd::AsFd;
+use std::path::{Path, PathBuf};
+use std::process::ExitCode;
+
+use anyhow::{Context, Result};
+use serde_json::Value;
+use vulkan_felsite::cpu::history::{RECORD_FILE, Request};
+use vulkan_felsite::report::printable;
+
+use crate::{child, run};
+use story::Story;
+
+#[derive(clap::Args)]
+pub struct Options {
+    /// The pixel, counted from 0,0 at the top left
+    #[arg(value_name = "X,Y", value_parser = parse_pixel)]
+    pixel: [u32; 2],
+    /// The frame, counted from 1 [default: the last]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u64).range(1..))]
+    frame: Option<u64>,
+    /// The image, by its number or debug name [default: the one that was presented or read back]
+    #[arg(long)]
+    image: Option<String>,
+    /// How to tell it; a page of HTML has the image after each draw
+    #[arg(long, default_value = "text")]
+    format: Format,
+    /// Write to this file, not to standard output
+    #[arg(long, short, value_name = "FILE")]
+    output: Option<PathBuf>,
+    #[command(flatten)]
+    program: run::Program,
+}
+
+#[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
+enum Format {
+    Text,
+    Json,
+    Html,
+}
+
+fn parse_pixel(text: &str) -> Result<[u32; 2]> {
+    let coordinate = |text: &str| text.trim().parse().ok();
+    let pixel = text.split_once(',').and_then(|(x, y)| Some([coordinate(x)?, coordinate(y)?]));
+    pixel.context("expected two whole numbers, as in 120,45")
+}
+
+pub fn run(options: Options) -> Result<ExitCode> {
+    let create = |path: &PathBuf| fs::File::create(path).with_context(|| format!("cannot write {}", path.display()));
+    let file = options.output.as_ref().map(create).transpose()?;
+    let [x, y] = options.pixel;
+    let request = Request { x, y, frame: options.frame, pictures: options.format == Format::Html };
+    let folder = child::private_folder()?;
+    request.write(folder.path())?;
+
+    let mut command = options.program.into_command()?;
+    command.env("FELSITE_HISTORY", folder.path());
+    if file.is_none() {
+        // Standard output is for the history alone.
+        command.stdout(std::io::stderr().as_fd().try_clone_to_owned()?);
+    }
+    let status = child::supervise(command)?;
+
+    let nothing = || format!("the program drew nothing on Felsite's CPU back end, and ended with {status}");
+    let device = latest_record(folder.path()).with_context(nothing)?;
+    let record: Value = serde_json::from_slice(&fs::read(device.join(RECORD_FILE))?)?;
+    let story = Story::choose(&record, &request, options.image.as_deref())?;
+    let told = match options.format {
+        Format::Text => printable(&text::tell(&story)),
+        Format::Json => format!("{:#}\n", story.to_json()),
+        Format::Html => html::tell(&story, &device),
+    };
+    match file {
+        Some(mut file) => file.write_all(told.as_bytes())?,
+        None => std::io::stdout().write_all(told.as_bytes())?,
+    }
+    Ok(if status.success() { ExitCode::SUCCESS } else { ExitCode::FAILURE })
+}
+
+/// The folder of the device that drew last.
+fn latest_record(folder: &Path) -> Option<PathBuf> {
+    let devices = fs::read_dir(folder).ok()?.flatten().map(|entry| entry.path());
+    let dated =
+        devices.filter_map(|device| Some((fs::metadata(device.join(RECORD_FILE)).ok()?.modified().ok()?, device)));
+    dated.max().map(|(_, device)| device)
+}

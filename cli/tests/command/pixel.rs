@@ -1,0 +1,104 @@
+//! `felsite pixel`, on programs with one planted mistake each. The program is this test, run once more.
+
+use harness::*;
+use serde_json::Value;
+
+use crate::support::*;
+
+const HOSTILE: &std::ffi::CStr = c"<script>\x1b[2J";
+
+/// Runs `program` under `felsite pixel`. Inside that program, it runs it and returns `None`.
+fn watch(arguments: &[&str], program: impl FnOnce()) -> Option<Outcome> {
+    if std::env::var_os("FELSITE_HISTORY").is_some() {
+        program();
+        return None;
+    }
+    let mut command = felsite(&new_folder(), &[&["pixel"], arguments, &["--"]].concat());
+    Some(outcome(
+        command.arg(std::env::current_exe().unwrap()).args(["--exact", std::thread::current().name().unwrap()]),
+    ))
+}
+
+/// Draws two frames of a green triangle over blue, at depth 0.5 with a depth test.
+fn scene(color: &str, plant: fn(&mut PipelineBuilder)) {
+    let gpu = Gpu::new();
+    let [target, depth] =
+        [vk::Format::R8G8B8A8_UNORM, vk::Format::D32_SFLOAT].map(|format| gpu.image(format, 100, 80).build());
+    gpu.name(target.handle, HOSTILE);
+    let fragment = format!("layout(location = 0) out vec4 color; void main() {{ color = {color}; }}");
+    let pipeline = gpu
+        .pipeline(FULL_SCREEN, fragment)
+        .targets(&[&target, &depth])
+        .depth_test(vk::CompareOp::LESS)
+        .with(plant)
+        .build();
+    for blue in [0.2, 1.0] {
+        gpu.render(&Rendering::new(&[&target, &depth]).clear_color([0.0, 0.0, blue, 1.0]), |commands| {
+            _ = commands.bind(&pipeline).draw(3)
+        });
+        gpu.download::<u32>(&target);
+    }
+}
+
+const GREEN: &str = "vec4(0, 1, 0, 1)";
+const STILL_BLUE: &str = "It ends as (0, 0, 1, 1), bytes 00 00 ff ff";
+
+fn names(color: &str, plant: fn(&mut PipelineBuilder), cause: &str, ending: &str) {
+    watch(&["70,9"], || scene(color, plant)).map(|told| told.is(0, cause).is(0, ending));
+}
+
+cases!(names {
+    no_mistake(GREEN, |_| {}, "(0, 0, 1, 1) -> (0, 1, 0, 1)", "bytes 00 ff 00 ff"),
+    wrong_winding(GREEN, |state| state.rasterization.cull_mode = vk::CullModeFlags::BACK, "culled: it winds clockwise", STILL_BLUE),
+    reversed_depth_test(
+        GREEN,
+        |state| state.depth_stencil.depth_compare_op = vk::CompareOp::GREATER,
+        "failed the depth test GREATER: it has 0.5, and 1 is stored",
+        STILL_BLUE
+    ),
+    zero_alpha(
+        "vec4(0, 1, 0, 0)",
+        |state| {
+            let over = blend_off().blend_enable(true).src_color_blend_factor(vk::BlendFactor::SRC_ALPHA);
+            state.blends[0] = over.dst_color_blend_factor(vk::BlendFactor::ONE_MINUS_SRC_ALPHA).dst_alpha_blend_factor(vk::BlendFactor::ONE);
+        },
+        "its alpha is zero",
+        STILL_BLUE
+    ),
+    not_a_number("vec4(0, sqrt(-gl_FragCoord.x), 0, 1)", |_| {}, "location 0[1] is NaN", "bytes 00 00 00 ff"),
+    empty_scissor(GREEN, |state| state.scissors[0].extent.width = 0, "the scissor is empty", STILL_BLUE),
+    discard("vec4(1); if (gl_FragCoord.x > 70) discard", |_| {}, "discarded by the fragment shader", STILL_BLUE),
+});
+
+#[test]
+fn json_has_the_chosen_frame_with_its_barycentrics() {
+    let Some(told) = watch(&["49,39", "--frame", "1", "--format", "json"], || scene(GREEN, |_| {})) else { return };
+    let story: Value = serde_json::from_str(&told.is(0, "").stdout).unwrap();
+    assert_eq!((&story["frame"], &story["frames"]), (&1.into(), &2.into()));
+    assert_eq!(story["steps"][0]["images"][0]["samples"][0]["bytes"], serde_json::json!([0, 0, 51, 255]));
+    // The triangle is twice as wide and as high as the image.
+    let share = |vertex: usize| story["steps"][1]["fragments"][0]["vertices"][vertex]["share"].as_f64().unwrap();
+    assert!((share(1) - 49.5 / 200.0).abs() < 1e-6 && (share(2) - 39.5 / 160.0).abs() < 1e-6, "{story:#}");
+}
+
+#[test]
+fn names_stay_text_on_a_page_with_pictures() {
+    let Some(told) = watch(&["1,1", "--format", "html"], || scene(GREEN, |_| {})) else { return };
+    let page = told.is(0, "&lt;script&gt;").is(0, "data:image/png;base64,iVBOR").stdout;
+    assert!(!page.contains("<script") && !page.contains('\x1b'));
+}
+
+fn refuses(arguments: &[&str], words: &str) {
+    watch(arguments, || scene(GREEN, |_| {})).map(|told| told.is(2, words));
+}
+
+cases!(refuses {
+    a_pixel_outside(&["100,3"], "(D32_SFLOAT, 100x80)"),
+    a_frame_that_never_came(&["1,1", "--frame", "9"], "frames 1 to 2"),
+    an_unknown_image(&["1,1", "--image", "sky"], "image 2 (D32_SFLOAT"),
+});
+
+#[test]
+fn a_program_that_never_drew() {
+    outcome(&mut felsite(&new_folder(), &["pixel", "1,1", "--", "true"])).is(2, "drew nothing");
+}

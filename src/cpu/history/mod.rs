@@ -1,0 +1,123 @@
+//! The history of one pixel, for `felsite pixel`: every command that touched it in one frame, as it really ran.
+//!
+//! `FELSITE_HISTORY` names a folder that holds a [`Request`]. Each device leaves a subfolder there, with the chosen
+//! frame as JSON and its pictures. A frame ends when an image is presented, or read back after something was rendered.
+
+mod commands;
+mod fragments;
+mod images;
+
+use std::fs;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use rasterizer::Probe;
+use rustc_hash::FxHashMap;
+use serde_json::{Value, json};
+
+use crate::report::Reporter;
+use crate::state::{Rendering, next_serial};
+
+pub const RECORD_FILE: &str = "frame.json";
+const REQUEST_FILE: &str = "request.json";
+
+/// Beyond this many in a frame, steps have no picture.
+const MAX_PICTURES: usize = 200;
+
+#[derive(Clone, Copy)]
+pub struct Request {
+    pub x: u32,
+    pub y: u32,
+    /// Counted from 1; `None` is the last.
+    pub frame: Option<u64>,
+    pub pictures: bool,
+}
+
+impl Request {
+    pub fn write(&self, folder: &Path) -> std::io::Result<()> {
+        fs::write(folder.join(REQUEST_FILE), json!((self.x, self.y, self.frame, self.pictures)).to_string())
+    }
+
+    fn read(folder: &Path) -> Option<Self> {
+        let (x, y, frame, pictures) = serde_json::from_slice(&fs::read(folder.join(REQUEST_FILE)).ok()?).ok()?;
+        Some(Self { x, y, frame, pictures })
+    }
+}
+
+pub struct History {
+    request: Request,
+    folder: PathBuf,
+    reporter: Arc<Reporter>,
+    /// Images by their serial, numbered from 1 in the order of first use, which is the same in every run.
+    image_numbers: FxHashMap<u64, usize>,
+    frame_number: u64,
+    frame: Frame,
+    /// The steps of the requested frame, once it is over.
+    finished: Option<Vec<Value>>,
+    rendering: Option<Arc<Rendering>>,
+}
+
+#[derive(Default)]
+struct Frame {
+    steps: Vec<Value>,
+    /// PNGs that are not yet on disk, each with its file name.
+    pictures: Vec<(String, Vec<u8>)>,
+    picture_count: usize,
+    passes: u32,
+    draws: u32,
+}
+
+impl History {
+    pub fn new(folder: &Path, reporter: &Arc<Reporter>) -> Option<Self> {
+        Some(Self {
+            request: Request::read(folder)?,
+            folder: folder.join(format!("{}-{}", std::process::id(), next_serial())),
+            reporter: Arc::clone(reporter),
+            image_numbers: FxHashMap::default(),
+            frame_number: 1,
+            frame: Frame::default(),
+            finished: None,
+            rendering: None,
+        })
+    }
+
+    fn is_recording(&self) -> bool {
+        self.request.frame.is_none_or(|wanted| wanted == self.frame_number)
+    }
+
+    /// A probe for the next draw, unless this is not the frame.
+    pub fn probe(&self) -> Option<Arc<Probe>> {
+        self.is_recording().then(|| Arc::new(Probe::new(self.request.x.cast_signed(), self.request.y.cast_signed())))
+    }
+
+    /// Saves a frame that is under way, since the program may never end it.
+    pub fn end_submission(&mut self) {
+        if self.frame.draws > 0 {
+            self.save();
+        }
+    }
+
+    fn end_frame(&mut self) {
+        self.save();
+        let frame = std::mem::take(&mut self.frame);
+        if self.request.frame == Some(self.frame_number) {
+            self.finished = Some(frame.steps);
+        }
+        self.frame_number += 1;
+    }
+
+    fn save(&mut self) {
+        let steps = self.finished.as_ref().unwrap_or(&self.frame.steps);
+        let record = json!({ "frames": self.frame_number, "steps": steps }).to_string();
+        let partial = self.folder.join("partial");
+        let saved = fs::create_dir_all(&self.folder)
+            .and_then(|()| {
+                self.frame.pictures.drain(..).try_for_each(|(name, png)| fs::write(self.folder.join(name), png))
+            })
+            .and_then(|()| fs::write(&partial, record))
+            .and_then(|()| fs::rename(&partial, self.folder.join(RECORD_FILE)));
+        if let Err(error) = saved {
+            self.reporter.error(format!("cannot save the pixel's history in {}: {error}", self.folder.display()));
+        }
+    }
+}
