@@ -1,16 +1,22 @@
 //! A compiled shader, and the values that it computes once for each draw.
 
-use crate::{Input, Modes, Output, RecordLayout, Resources, Slot, Stage};
+use lanes::Isa;
+
+use crate::ir::Signature;
+use crate::machine::code::Code;
+use crate::machine::compute::Seating;
+use crate::machine::host::{Borrowed, Host};
+use crate::machine::tasks::run_prologue;
+use crate::{Input, Invocation, Modes, Output, RecordLayout, Resources, Slot, Stage};
 
 /// An entry point compiled for the wide machine. It is immutable, and shared between threads.
 pub struct Program {
-    pub(crate) stage: Stage,
-    pub(crate) modes: Modes,
+    pub(crate) signature: Signature,
     pub(crate) facts: Facts,
-    pub(crate) inputs: Vec<Input>,
-    pub(crate) outputs: Vec<Output>,
-    pub(crate) input_record: RecordLayout,
-    pub(crate) output_record: RecordLayout,
+    pub(crate) isa: Isa,
+    pub(crate) code: Code,
+    /// The batches of a compute shader's workgroup.
+    pub(crate) seating: Vec<Seating>,
 }
 
 /// What a caller must know about a program to schedule it. Dead code does not count.
@@ -41,11 +47,11 @@ pub struct Uniforms {
 
 impl Program {
     pub fn stage(&self) -> Stage {
-        self.stage
+        self.signature.stage
     }
 
     pub fn modes(&self) -> &Modes {
-        &self.modes
+        &self.signature.modes
     }
 
     pub fn facts(&self) -> Facts {
@@ -55,31 +61,32 @@ impl Program {
     /// The scalars that the program reads, in the order of [`Machine::inputs`](crate::Machine::inputs).
     /// The machine supplies `HelperInvocation`, the subgroup built-ins and those of compute shaders itself.
     pub fn inputs(&self) -> &[Input] {
-        &self.inputs
+        &self.signature.inputs
     }
 
     /// The scalars that the program writes, ordered by slot, as in [`Machine::outputs`](crate::Machine::outputs).
     pub fn outputs(&self) -> &[Output] {
-        &self.outputs
+        &self.signature.outputs
     }
 
     /// Where `slot` is in [`Program::outputs`], if the program writes it.
     pub fn output_index(&self, slot: Slot) -> Option<usize> {
-        self.outputs.binary_search_by_key(&slot, |output| output.slot).ok()
+        self.signature.outputs.binary_search_by_key(&slot, |output| output.slot).ok()
     }
 
     /// The layout of the primitive that a geometry or tessellation shader reads.
     pub fn input_record(&self) -> &RecordLayout {
-        &self.input_record
+        &self.signature.input_record
     }
 
     /// The layout of what a geometry or tessellation control shader writes.
     pub fn output_record(&self) -> &RecordLayout {
-        &self.output_record
+        &self.signature.output_record
     }
 
     /// Runs the once-a-draw prologue. It reads push constants and uniform buffers, so they must be current.
-    pub fn uniforms(&self, _resources: &dyn Resources) -> Uniforms {
-        todo!()
+    pub fn uniforms(&self, resources: &dyn Resources) -> Uniforms {
+        let host = Host::new(&self.signature, resources, &|_| Invocation::All, Borrowed::default());
+        Uniforms { words: run_prologue(&self.code, &host) }
     }
 }

@@ -106,9 +106,17 @@ pub enum FaultKind {
 pub enum Invocation {
     /// The access is the same in every invocation, and was made once for the draw.
     All,
-    Vertex { index: u32, instance: u32 },
-    Primitive { index: u32 },
-    Fragment { x: u32, y: u32 },
+    Vertex {
+        index: u32,
+        instance: u32,
+    },
+    Primitive {
+        index: u32,
+    },
+    Fragment {
+        x: u32,
+        y: u32,
+    },
     /// By its `GlobalInvocationId`.
     Compute([u32; 3]),
 }

@@ -1,5 +1,8 @@
 //! What an entry point declares and statically uses, found by reading the module alone.
 
+mod reflect;
+mod uses;
+
 use spirv::{BuiltIn, Capability, Dim, ExecutionMode, ImageFormat};
 
 use crate::{NumericKind, Slot, Stage};

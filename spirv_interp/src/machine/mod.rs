@@ -1,9 +1,23 @@
 //! The wide machine: runs a program on a batch of invocations at once.
+//!
+//! It has three kinds of storage: *registers* with a word for each lane, *scalars* for what all lanes share, and
+//! *masks* with a bit for each lane. [`frame`] has the main loop, and [`chain`] the arithmetic.
 
-use std::ops::Range;
+pub(crate) mod chain;
+pub(crate) mod code;
+pub(crate) mod compute;
+mod frame;
+mod functions;
+pub(crate) mod host;
+pub(crate) mod image;
+mod memory;
+pub(crate) mod tasks;
 
 use lanes::{Mask, Register};
 
+pub use self::compute::Grid;
+use self::frame::{Frame, Pause};
+use self::host::{Borrowed, Host};
 use crate::{Invocation, Program, Records, Resources, Runaway, Uniforms};
 
 /// A program with everything that it reads besides its inputs.
@@ -31,17 +45,18 @@ impl Batch<'_> {
     }
 }
 
-/// The workgroups of a dispatch.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Grid {
-    /// The `WorkgroupId` of the first.
-    pub base: [u32; 3],
-    pub count: [u32; 3],
+/// The registers of one thread. It runs any program, and allocates only to grow.
+pub struct Machine {
+    /// Only a large workgroup needs more than the first.
+    frames: Vec<Frame>,
+    shared: Vec<u64>,
 }
 
-/// The registers of one thread. It runs any program, and allocates only to grow.
-#[derive(Default)]
-pub struct Machine {}
+impl Default for Machine {
+    fn default() -> Self {
+        Self { frames: vec![Frame::default()], shared: Vec::new() }
+    }
+}
 
 impl Machine {
     pub fn new() -> Self {
@@ -49,22 +64,41 @@ impl Machine {
     }
 
     /// The registers to fill before each run, one for each of [`Program::inputs`]. A run overwrites them.
-    pub fn inputs(&mut self, _program: &Program) -> &mut [Register] {
-        todo!()
+    #[inline]
+    pub fn inputs(&mut self, program: &Program) -> &mut [Register] {
+        self.frames[0].make_room(&program.code);
+        &mut self.frames[0].registers[..program.inputs().len()]
     }
 
     /// Runs one batch, and returns the lanes that were not discarded.
-    pub fn run(&mut self, _shader: Shader<'_>, _batch: Batch<'_>) -> Result<Mask, Runaway> {
-        todo!()
+    pub fn run(&mut self, shader: Shader<'_>, batch: Batch<'_>) -> Result<Mask, Runaway> {
+        let Shader { program, uniforms, resources } = shader;
+        let lanes = if program.facts.derivatives { whole_quads(batch.lanes) } else { batch.lanes };
+        let frame = &mut self.frames[0];
+        frame.start(&program.code, &uniforms.words, lanes, batch.lanes);
+        let records = Records { input: batch.records.input, output: batch.records.output };
+        let mut host = Host::new(&program.signature, resources, batch.identify, Borrowed { records, shared: &mut [] });
+        let budget = resources.budget();
+        loop {
+            match frame.resume(program.isa, &program.code, &mut host, budget) {
+                Pause::Finished => return Ok(frame.real),
+                Pause::AtBarrier => {}
+                Pause::OverBudget => return Err(Runaway { stage: program.stage(), budget }),
+            }
+        }
     }
 
     /// The results of the last run, one register for each of [`Program::outputs`].
-    pub fn outputs(&self, _program: &Program) -> &[Register] {
-        todo!()
+    #[inline]
+    pub fn outputs(&self, program: &Program) -> &[Register] {
+        &self.frames[0].registers[program.inputs().len()..][..program.outputs().len()]
     }
+}
 
-    /// Runs some workgroups of a compute dispatch, numbered with x varying fastest.
-    pub fn dispatch(&mut self, _shader: Shader<'_>, _grid: Grid, _workgroups: Range<u64>) -> Result<(), Runaway> {
-        todo!()
-    }
+/// All four lanes of each quad that has any.
+fn whole_quads(lanes: Mask) -> Mask {
+    Mask(lanes.0.map(|bits| {
+        let pairs = bits | bits >> 1;
+        ((pairs | pairs >> 2) & 0x1111) * 0b1111
+    }))
 }

@@ -1,0 +1,76 @@
+//! Algebra. Every rule here gives the same bits as what it replaces, so there are almost none for floats.
+
+use super::graph::Graph;
+use crate::ir::{Alu, Op, TRUE, Value, Values};
+
+impl Graph {
+    /// The value of an operation whose operands are not all constant.
+    pub(super) fn simplify(&mut self, op: Alu, operands: &[Value]) -> Value {
+        let mut operands = Values::from_slice(operands);
+        // Constants sort last.
+        if op.commutes() && operands[0] > operands[1] {
+            operands.swap(0, 1);
+        }
+        let simpler = match (op, &operands[..]) {
+            (Alu::Copy, &[x]) => Some(x),
+            (Alu::Select, &[condition, then, otherwise]) => self.simplify_select(condition, then, otherwise),
+            (_, &[x, Value::Constant(c)]) => self.simplify_with_constant(op, x, c),
+            (Alu::And | Alu::Or, &[x, y]) if x == y => Some(x),
+            (Alu::IAdd, &[x, y]) => self.lift_addend(x, y).or_else(|| self.lift_addend(y, x)),
+            _ => None,
+        };
+        simpler.unwrap_or_else(|| self.share(Op::Alu(op), &operands))
+    }
+
+    fn simplify_select(&mut self, condition: Value, then: Value, otherwise: Value) -> Option<Value> {
+        if let Some(opposite) = self.negation_of(condition) {
+            return Some(self.add(Op::Alu(Alu::Select), &[opposite, otherwise, then]));
+        }
+        let is = |value: Value, truth: Value| value == truth || value == condition;
+        Some(match condition {
+            Value::ZERO => otherwise,
+            Value::Constant(_) => then,
+            _ if then == otherwise => then,
+            _ if is(otherwise, Value::ZERO) => self.alu(Alu::And, condition, then),
+            _ if is(then, Value::TRUE) => self.alu(Alu::Or, condition, otherwise),
+            _ => return None,
+        })
+    }
+
+    fn simplify_with_constant(&mut self, op: Alu, x: Value, c: u32) -> Option<Value> {
+        use Alu::*;
+        Some(match (op, c) {
+            (IAdd | Or | Xor | ShiftLeft | ShiftRight | ShiftRightSigned | UMax, 0) => x,
+            (IMul | UDiv | SDiv, 1) | (And | UMin, TRUE) => x,
+            (IMul | And | UMin | ULess, 0) => Value::ZERO,
+            (Or, TRUE) => Value::TRUE,
+            (ISub, _) => self.alu(IAdd, x, c.wrapping_neg()),
+            (UDiv, _) if c.is_power_of_two() => self.alu(ShiftRight, x, c.ilog2()),
+            (URem, _) if c.is_power_of_two() => self.alu(And, x, c - 1),
+            (FDiv, _) => self.alu(FMul, x, exact_reciprocal(c)?),
+            (IMul, _) if self.with_constant(IAdd, x).is_some() => {
+                let (inner, addend) = self.with_constant(IAdd, x)?;
+                let product = self.alu(IMul, inner, c);
+                self.alu(IAdd, product, addend.wrapping_mul(c))
+            }
+            (IAdd | IMul | And | Or | Xor | UMin, _) => {
+                let (inner, first) = self.with_constant(op, x)?;
+                self.alu(op, inner, op.apply([first, c, 0]))
+            }
+            _ => return None,
+        })
+    }
+
+    /// `(a + c) + b` becomes `(a + b) + c`: constants move outward, where an access takes them for free.
+    fn lift_addend(&mut self, with_addend: Value, other: Value) -> Option<Value> {
+        let (inner, addend) = self.with_constant(Alu::IAdd, with_addend)?;
+        let sum = self.alu(Alu::IAdd, inner, other);
+        Some(self.alu(Alu::IAdd, sum, addend))
+    }
+}
+
+/// The reciprocal of a power of two, by which multiplying is the same as dividing.
+fn exact_reciprocal(bits: u32) -> Option<Value> {
+    let (divisor, mantissa) = (f32::from_bits(bits), bits << 9);
+    (mantissa == 0 && divisor.is_normal() && (1.0 / divisor).is_normal()).then(|| Value::float(1.0 / divisor))
+}

@@ -1,0 +1,205 @@
+//! The arithmetic on 32-bit words, and what each operation means.
+//!
+//! [`Alu::apply`] is the definition: constant folding, uniform values and the plain evaluator all call it, and the
+//! wide kernels are tested against it. It has a result for every input, including those that SPIR-V leaves undefined.
+
+use lanes::LANES;
+use lanes::exact::CANONICAL_NAN;
+use lanes::math::scalar as math;
+
+/// A true Boolean. False is zero, so the logical operations are the bitwise ones.
+pub(crate) const TRUE: u32 = !0;
+pub(crate) const SIGN: u32 = 1 << 31;
+
+/// An operation on up to three words, with no side effect.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[rustfmt::skip]
+pub(crate) enum Alu {
+    Copy, Select,
+    IAdd, ISub, IMul, UMulHigh, SMulHigh, UDiv, SDiv, URem, SRem, UMin, UMax, SMin, SMax,
+    And, Or, Xor, ShiftLeft, ShiftRight, ShiftRightSigned, BitCount, BitReverse, LeadingZeros,
+    IEqual, ULess, SLess, FEqual, FLess, FLessEqual,
+    FAdd, FSub, FMul, FDiv, Fma, FMin, FMax, Sqrt, Floor, Ceil, Trunc, RoundEven, Fract, Canonical,
+    FToU, FToS, UToF, SToF, HalfToFloat, FloatToHalf, FloatToHalfTowardZero,
+    Sin, Cos, Tan, Asin, Acos, Atan, Atan2, Sinh, Cosh, Tanh, Asinh, Acosh, Atanh, Exp, Exp2, Log, Log2, Pow,
+    Ldexp, Significand, Exponent,
+    // These look at other lanes of the vector. `apply` gives their result when all lanes agree.
+    CoarseDx, CoarseDy, FineDx, FineDy, Ballot, Shuffle,
+    // Fused forms, which round as their parts do.
+    Square, MulAdd,
+}
+
+impl Alu {
+    /// The result for the operands `a`, `b` and `c`, of which the operation may use fewer.
+    #[inline]
+    pub fn apply(self, [a, b, c]: [u32; 3]) -> u32 {
+        let [x, y, z] = [a, b, c].map(f32::from_bits);
+        let (i, j) = (a as i32, b as i32);
+        let truth = |condition: bool| if condition { TRUE } else { 0 };
+        match self {
+            Self::Copy | Self::Shuffle => a,
+            Self::Select => {
+                if a != 0 {
+                    b
+                } else {
+                    c
+                }
+            }
+            Self::IAdd => a.wrapping_add(b),
+            Self::ISub => a.wrapping_sub(b),
+            Self::IMul => a.wrapping_mul(b),
+            Self::UMulHigh => ((u64::from(a) * u64::from(b)) >> 32) as u32,
+            Self::SMulHigh => ((i64::from(i) * i64::from(j)) >> 32) as u32,
+            Self::UDiv => a.checked_div(b).unwrap_or(!0),
+            Self::URem => a.checked_rem(b).unwrap_or(!0),
+            Self::SDiv => {
+                if j == 0 {
+                    !0
+                } else {
+                    i.wrapping_div(j) as u32
+                }
+            }
+            Self::SRem => {
+                if j == 0 {
+                    !0
+                } else {
+                    i.wrapping_rem(j) as u32
+                }
+            }
+            Self::UMin => a.min(b),
+            Self::UMax => a.max(b),
+            Self::SMin => i.min(j) as u32,
+            Self::SMax => i.max(j) as u32,
+            Self::And => a & b,
+            Self::Or => a | b,
+            Self::Xor => a ^ b,
+            Self::ShiftLeft => a.wrapping_shl(b),
+            Self::ShiftRight => a.wrapping_shr(b),
+            Self::ShiftRightSigned => i.wrapping_shr(b) as u32,
+            Self::BitCount => a.count_ones(),
+            Self::BitReverse => a.reverse_bits(),
+            Self::LeadingZeros => a.leading_zeros(),
+            Self::IEqual => truth(a == b),
+            Self::ULess => truth(a < b),
+            Self::SLess => truth(i < j),
+            Self::FEqual => truth(x == y),
+            Self::FLess => truth(x < y),
+            Self::FLessEqual => truth(x <= y),
+            Self::FAdd => (x + y).to_bits(),
+            Self::FSub => (x - y).to_bits(),
+            Self::FMul => (x * y).to_bits(),
+            Self::FDiv => (x / y).to_bits(),
+            Self::Fma => x.mul_add(y, z).to_bits(),
+            Self::FMin => {
+                if x < y {
+                    a
+                } else {
+                    b
+                }
+            }
+            Self::FMax => {
+                if x > y {
+                    a
+                } else {
+                    b
+                }
+            }
+            Self::Sqrt => x.sqrt().to_bits(),
+            Self::Floor => x.floor().to_bits(),
+            Self::Ceil => x.ceil().to_bits(),
+            Self::Trunc => x.trunc().to_bits(),
+            Self::RoundEven => x.round_ties_even().to_bits(),
+            Self::Fract => (x - x.floor()).to_bits(),
+            Self::Canonical => {
+                if x.is_nan() {
+                    CANONICAL_NAN
+                } else {
+                    a
+                }
+            }
+            Self::FToU => x as u32,
+            Self::FToS => x as i32 as u32,
+            Self::UToF => (a as f32).to_bits(),
+            Self::SToF => (i as f32).to_bits(),
+            Self::HalfToFloat => math::f16_to_f32(a as u16).to_bits(),
+            Self::FloatToHalf => math::f32_to_f16(x).into(),
+            Self::FloatToHalfTowardZero => {
+                let nearest = math::f32_to_f16(x);
+                u32::from(nearest) - u32::from(math::f16_to_f32(nearest).abs() > x.abs())
+            }
+            Self::Sin => math::sin(x).to_bits(),
+            Self::Cos => math::cos(x).to_bits(),
+            Self::Tan => math::tan(x).to_bits(),
+            Self::Asin => math::asin(x).to_bits(),
+            Self::Acos => math::acos(x).to_bits(),
+            Self::Atan => math::atan(x).to_bits(),
+            Self::Atan2 => math::atan2(x, y).to_bits(),
+            Self::Sinh => math::sinh(x).to_bits(),
+            Self::Cosh => math::cosh(x).to_bits(),
+            Self::Tanh => math::tanh(x).to_bits(),
+            Self::Asinh => math::asinh(x).to_bits(),
+            Self::Acosh => math::acosh(x).to_bits(),
+            Self::Atanh => math::atanh(x).to_bits(),
+            Self::Exp => math::exp(x).to_bits(),
+            Self::Exp2 => math::exp2(x).to_bits(),
+            Self::Log => math::log(x).to_bits(),
+            Self::Log2 => math::log2(x).to_bits(),
+            Self::Pow => math::pow(x, y).to_bits(),
+            Self::Ldexp => math::ldexp(x, j).to_bits(),
+            Self::Significand => math::frexp(x).0.to_bits(),
+            Self::Exponent => math::frexp(x).1 as u32,
+            Self::CoarseDx | Self::CoarseDy | Self::FineDx | Self::FineDy => Self::FSub.apply([a, a, 0]),
+            Self::Ballot => a & ((1 << LANES) - 1),
+            Self::Square => (x * x).to_bits(),
+            Self::MulAdd => (x * y + z).to_bits(),
+        }
+    }
+
+    /// Like [`Alu::apply`], for a result whose bits are about to be kept.
+    pub fn apply_canonically(self, operands: [u32; 3]) -> u32 {
+        let result = self.apply(operands);
+        if self.makes_nans() { Self::Canonical.apply([result, 0, 0]) } else { result }
+    }
+
+    /// Whether the first two operands may change places.
+    pub fn commutes(self) -> bool {
+        use Alu::*;
+        matches!(self, IAdd | IMul | UMulHigh | SMulHigh | UMin | UMax | SMin | SMax | And | Or | Xor)
+            || matches!(self, IEqual | FEqual | FAdd | FMul | Fma | MulAdd)
+    }
+
+    pub fn compares(self) -> bool {
+        use Alu::*;
+        matches!(self, IEqual | ULess | SLess | FEqual | FLess | FLessEqual)
+    }
+
+    pub fn is_derivative(self) -> bool {
+        matches!(self, Self::CoarseDx | Self::CoarseDy | Self::FineDx | Self::FineDy)
+    }
+
+    pub fn is_transcendental(self) -> bool {
+        (Self::Sin as u8..=Self::Pow as u8).contains(&(self as u8))
+    }
+
+    /// Whether the result may be a NaN that the CPU made, whose sign and payload differ between CPUs.
+    pub fn makes_nans(self) -> bool {
+        use Alu::*;
+        matches!(self, FAdd | FSub | FMul | FDiv | Fma | Sqrt | Floor | Ceil | Trunc | RoundEven | Fract)
+            || matches!(self, Ldexp | Significand | Square | MulAdd)
+            || self.is_transcendental()
+            || self.is_derivative()
+    }
+
+    /// Roughly how many simple operations it takes as long as.
+    pub fn cost(self) -> u32 {
+        use Alu::*;
+        match self {
+            FDiv | Sqrt => 4,
+            Ballot | Shuffle | HalfToFloat | FloatToHalf => 4,
+            UMulHigh | SMulHigh | BitCount | BitReverse | LeadingZeros | Ldexp | Significand | Exponent => 16,
+            UDiv | SDiv | URem | SRem | FloatToHalfTowardZero => 48,
+            _ if self.is_transcendental() => 24,
+            _ => 1,
+        }
+    }
+}

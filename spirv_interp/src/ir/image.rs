@@ -1,0 +1,84 @@
+//! Instructions on images.
+
+use super::AtomicOp;
+
+/// Where each operand of an [`ImageOp`] is. Those past the end of the list are zero.
+pub(crate) struct ImageOperand;
+
+impl ImageOperand {
+    pub const IMAGE: usize = 0;
+    pub const SAMPLER: usize = 1;
+    /// Four of them.
+    pub const COORDINATES: usize = 2;
+    /// A level of detail, a bias or a level.
+    pub const LOD: usize = 6;
+    pub const REFERENCE: usize = 7;
+    pub const SAMPLE: usize = 8;
+    pub const MIN_LOD: usize = 9;
+    /// Three of them.
+    pub const OFFSET: usize = 10;
+    /// Two gradients of three, a texel to write, or an atomic's value and comparator of two words each.
+    pub const DATA: usize = 13;
+    pub const COUNT: usize = 19;
+}
+
+/// An access to the texels of an image.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct ImageOp {
+    pub action: ImageAction,
+    pub has_reference: bool,
+    pub has_min_lod: bool,
+    pub input_attachment: bool,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum ImageAction {
+    Sample(LodSource),
+    Gather { component: u8 },
+    QueryLod,
+    Fetch,
+    Write,
+    Atomic { op: AtomicOp, bytes: u8 },
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum LodSource {
+    Implicit,
+    Bias,
+    Explicit,
+    Gradients,
+}
+
+/// A question about the shape of an image.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum ImageQuery {
+    Size { axis: u8 },
+    Levels,
+    Samples,
+}
+
+impl ImageOp {
+    pub fn new(action: ImageAction) -> Self {
+        Self { action, has_reference: false, has_min_lod: false, input_attachment: false }
+    }
+
+    pub fn uses_sampler(self) -> bool {
+        matches!(self.action, ImageAction::Sample(_) | ImageAction::Gather { .. } | ImageAction::QueryLod)
+    }
+
+    pub fn filters(self) -> bool {
+        matches!(self.action, ImageAction::Sample(_))
+    }
+
+    pub fn writes(self) -> bool {
+        matches!(self.action, ImageAction::Write | ImageAction::Atomic { .. })
+    }
+
+    pub fn takes_derivatives(self) -> bool {
+        matches!(self.action, ImageAction::Sample(LodSource::Implicit | LodSource::Bias) | ImageAction::QueryLod)
+    }
+
+    pub fn results(self) -> usize {
+        if self.action == ImageAction::Write { 0 } else { 4 }
+    }
+}

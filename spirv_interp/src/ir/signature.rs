@@ -1,0 +1,58 @@
+//! The tables that instructions refer to, which stay the same from plain code to the finished program.
+
+use lanes::{BATCH, LANES};
+
+use super::Handle;
+use crate::{Descriptor, Input, Modes, Output, RecordLayout, SourceLine, Stage};
+
+/// What connects a shader's instructions to the world.
+#[derive(Clone)]
+pub(crate) struct Signature {
+    pub stage: Stage,
+    pub modes: Modes,
+    pub inputs: Vec<Input>,
+    pub outputs: Vec<Output>,
+    pub input_record: RecordLayout,
+    pub output_record: RecordLayout,
+    /// The first element of each binding.
+    pub bindings: Vec<Descriptor>,
+    /// Entry 0 stands for no known line.
+    pub lines: Vec<Option<SourceLine>>,
+    pub per_sample: bool,
+    pub packing: Packing,
+}
+
+impl Signature {
+    pub fn descriptor(&self, handle: Handle) -> Option<Descriptor> {
+        Some(Descriptor { element: handle.element(), ..*self.bindings.get(handle.binding()?)? })
+    }
+}
+
+/// How the workgroups of a compute shader are laid over batches: several to a batch, or several batches to one.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Packing {
+    pub invocations: usize,
+    /// The lanes from the start of one workgroup to the start of the next.
+    pub stride: usize,
+    /// The workgroups that run together.
+    pub workgroups: usize,
+    /// The shared memory of each.
+    pub shared_bytes: u32,
+}
+
+impl Packing {
+    /// Workgroups that run together may share this much memory, which keeps it in the cache.
+    const SHARED_BYTES: usize = 32 << 10;
+
+    /// `whole_subgroups` says that the shader can tell which invocations share a vector.
+    pub fn new(invocations: usize, shared_bytes: u32, whole_subgroups: bool) -> Self {
+        let stride = if whole_subgroups { invocations.next_multiple_of(LANES) } else { invocations };
+        let workgroups = (BATCH / stride).min(Self::SHARED_BYTES / (shared_bytes as usize).max(1)).max(1);
+        Self { invocations, stride, workgroups, shared_bytes }
+    }
+
+    /// The batches that run together.
+    pub fn batches(self) -> usize {
+        self.invocations.div_ceil(BATCH)
+    }
+}

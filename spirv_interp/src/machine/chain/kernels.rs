@@ -1,0 +1,107 @@
+//! The table of the operations that chains do, each on one vector. [`Alu::apply`] says what they must give.
+
+use lanes::fearless_simd::Select as _;
+use lanes::prelude::*;
+use lanes::quad;
+
+use super::forms::{self, Form, Handlers};
+use crate::ir::Alu;
+
+/// One operation as a type, so that each step is compiled for it alone.
+pub(super) trait Kernel {
+    fn apply<S: Simd>(operands: [U32<S>; 3]) -> U32<S>;
+}
+
+/// A comparison's result as a Boolean word.
+#[inline(always)]
+fn truth<S: Simd>(holds: Bool<S>) -> I32<S> {
+    holds.select(I32::splat(holds.token(), -1), I32::splat(holds.token(), 0))
+}
+
+/// The lanes in which a Boolean word is true.
+#[inline(always)]
+pub(crate) fn is_true<S: Simd>(word: U32<S>) -> Bool<S> {
+    word.as_i32().simd_lt(0)
+}
+
+/// A row is `forms Name(operands as their type) = result;`, where `forms` names a function of [`forms`].
+macro_rules! kernels {
+    ($($forms:ident $name:ident($($operand:ident),+ as $lanes:ident) = $result:expr;)*) => {
+        $(
+            struct $name;
+
+            impl Kernel for $name {
+                #[inline(always)]
+                fn apply<S: Simd>([$($operand,)+ ..]: [U32<S>; 3]) -> U32<S> {
+                    $(let $operand: $lanes<S> = $operand.bitcast();)+
+                    Lanes::as_u32(&$result)
+                }
+            }
+        )*
+
+        pub(super) fn has_kernel(op: Alu) -> bool {
+            matches!(op, $(Alu::$name)|*)
+        }
+
+        /// The function for a step that does `op` in `form`.
+        pub(super) fn handler<H: Handlers>(op: Alu, form: Form) -> Option<super::steps::Handler> {
+            match op {
+                $(Alu::$name => forms::$forms::<H, $name>(form),)*
+                _ => None,
+            }
+        }
+    };
+}
+
+kernels! {
+    moves Copy(a as U32) = a;
+    ternary Select(a, b, c as U32) = is_true(a).select(b, c);
+
+    commutative IAdd(a, b as U32) = a + b;
+    binary ISub(a, b as U32) = a - b;
+    commutative IMul(a, b as U32) = a * b;
+    commutative UMin(a, b as U32) = a.min(b);
+    commutative UMax(a, b as U32) = a.max(b);
+    commutative SMin(a, b as I32) = a.min(b);
+    commutative SMax(a, b as I32) = a.max(b);
+    commutative And(a, b as U32) = a & b;
+    commutative Or(a, b as U32) = a | b;
+    commutative Xor(a, b as U32) = a ^ b;
+    binary ShiftLeft(a, b as U32) = a << (b & 31);
+    binary ShiftRight(a, b as U32) = a >> (b & 31);
+    binary ShiftRightSigned(a, b as I32) = a >> (b & 31);
+
+    commutative IEqual(a, b as U32) = truth(a.simd_eq(b));
+    binary ULess(a, b as U32) = truth(a.simd_lt(b));
+    binary SLess(a, b as I32) = truth(a.simd_lt(b));
+    commutative FEqual(a, b as F32) = truth(a.simd_eq(b));
+    binary FLess(a, b as F32) = truth(a.simd_lt(b));
+    binary FLessEqual(a, b as F32) = truth(a.simd_le(b));
+
+    commutative FAdd(a, b as F32) = a + b;
+    binary FSub(a, b as F32) = a - b;
+    commutative FMul(a, b as F32) = a * b;
+    binary FDiv(a, b as F32) = a / b;
+    binary FMin(a, b as F32) = exact::min(a, b);
+    binary FMax(a, b as F32) = exact::max(a, b);
+    product_and_addend Fma(a, b, c as F32) = fma(a, b, c);
+    product_and_addend MulAdd(a, b, c as F32) = a * b + c;
+    unary Square(a as F32) = a * a;
+    unary Sqrt(a as F32) = a.sqrt();
+    unary Floor(a as F32) = a.floor();
+    unary Ceil(a as F32) = a.ceil();
+    unary Trunc(a as F32) = a.trunc();
+    unary RoundEven(a as F32) = a.round_ties_even();
+    unary Fract(a as F32) = a - a.floor();
+    unary Canonical(a as F32) = exact::canonical(a);
+
+    unary FToU(a as F32) = exact::to_u32(a);
+    unary FToS(a as F32) = exact::to_i32(a);
+    unary UToF(a as U32) = a.to_float::<F32<S>>();
+    unary SToF(a as I32) = a.to_float::<F32<S>>();
+
+    unary CoarseDx(a as F32) = quad::coarse_dx(a);
+    unary CoarseDy(a as F32) = quad::coarse_dy(a);
+    unary FineDx(a as F32) = quad::fine_dx(a);
+    unary FineDy(a as F32) = quad::fine_dy(a);
+}

@@ -1,0 +1,227 @@
+//! The steps of a chain, and the calling convention by which each hands the accumulator to the next.
+
+use lanes::Token;
+use lanes::prelude::*;
+
+use super::forms::{ACCUMULATOR, Form, Handlers, REGISTER, SCALAR};
+use super::kernels::{self, Kernel};
+use super::{LiveVectors, Source};
+use crate::ir::Alu;
+
+/// A step's function, without the signature that its instruction set gives it.
+pub(super) type Handler = unsafe fn();
+
+/// The most vectors in a group: one for each integer argument register that is left.
+const GROUP: usize = 4;
+
+/// Register 0 of each vector of the group.
+type Group = [*mut u8; GROUP];
+
+pub(super) struct Step {
+    handler: Handler,
+    /// The byte offset of each operand in the registers or in the scalars.
+    sources: [u32; 3],
+    target: u32,
+}
+
+/// Evaluates an expression with `$set` naming the module for a token.
+macro_rules! for_instruction_set {
+    ($token:expr, $set:ident => $body:expr) => {
+        match $token {
+            Token::Baseline(_) => {
+                use baseline as $set;
+                $body
+            }
+            #[cfg(target_arch = "x86_64")]
+            Token::Avx2(_) => {
+                use avx2 as $set;
+                $body
+            }
+            #[cfg(all(target_arch = "x86_64", not(disable_dispatch_avx512)))]
+            Token::Avx512(_) => {
+                use avx512 as $set;
+                $body
+            }
+        }
+    };
+}
+
+impl Step {
+    pub fn new(token: Token, op: Alu, sources: &[Source], target: Option<u32>) -> Self {
+        let register_offset =
+            |index: u32| index.checked_mul(size_of::<Register>() as u32).expect("registers are limited");
+        let mut form = Form { sources: [ACCUMULATOR; 3], stores: target.is_some() };
+        let mut offsets = [0; 3];
+        for (operand, &source) in sources.iter().enumerate() {
+            (form.sources[operand], offsets[operand]) = match source {
+                Source::Accumulator => (ACCUMULATOR, 0),
+                Source::Register(index) => (REGISTER, register_offset(index)),
+                Source::Scalar(index) => (SCALAR, index * size_of::<u32>() as u32),
+            };
+        }
+        let handler = for_instruction_set!(token, set => kernels::handler::<set::Set>(op, form));
+        let handler = handler.expect("every form with a wide operand and at most one accumulator is compiled");
+        Self { handler, sources: offsets, target: target.map_or(0, register_offset) }
+    }
+
+    pub fn stop(token: Token) -> Self {
+        Self { handler: for_instruction_set!(token, set => set::STOP), sources: [0; 3], target: 0 }
+    }
+
+    /// Does the step's work on the first `N` vectors of a group.
+    ///
+    /// # Safety
+    ///
+    /// The step's offsets must lie inside the scalars, and inside the registers of each vector.
+    #[inline(always)]
+    unsafe fn apply<S: Simd, K: Kernel, const N: usize>(
+        &self,
+        simd: S,
+        form: Form,
+        scalars: *const u32,
+        group: Group,
+        accumulator: &mut [Vector; N],
+    ) {
+        for v in 0..N {
+            let operands = array_of!(3, operand => {
+                let offset = self.sources[operand] as usize;
+                match form.sources[operand] {
+                    ACCUMULATOR => accumulator[v].u32(simd),
+                    // SAFETY: the caller vouches for the offset.
+                    REGISTER => unsafe { &*group[v].add(offset).cast::<Vector>() }.u32(simd),
+                    // SAFETY: likewise.
+                    _ => U32::splat(simd, unsafe { *scalars.byte_add(offset) }),
+                }
+            });
+            accumulator[v] = Vector::of(K::apply(operands));
+        }
+        // A vector may be in the group twice, so nothing is stored before all is loaded.
+        if form.stores {
+            let target = self.target as usize;
+            for v in 0..N {
+                // SAFETY: the caller vouches for the offset.
+                unsafe { *group[v].add(target).cast::<Vector>() = accumulator[v] };
+            }
+        }
+    }
+}
+
+/// Runs a chain on each group of live vectors.
+///
+/// # Safety
+///
+/// The steps from `first` up to a stop must have been made for `token`, and reach only inside `registers` and
+/// `scalars`.
+#[inline(always)]
+pub(super) unsafe fn run(
+    token: Token,
+    first: *const Step,
+    registers: *mut u8,
+    scalars: *const u32,
+    live: &LiveVectors,
+) {
+    // SAFETY: the token proves the instruction set, and the caller vouches for the rest.
+    unsafe { for_instruction_set!(token, set => set::run(first, registers, scalars, live)) }
+}
+
+/// Defines the handlers of one instruction set. `$native` is its SIMD register, and the `$part`s hold `$vectors`.
+macro_rules! instruction_set {
+    ($name:ident, $simd:ty, $abi:literal, $features:literal, $vectors:literal vectors in $native:ty: $($part:ident)+) => {
+        // The ABI is chosen because it passes SIMD values in registers; nothing foreign calls these.
+        #[allow(improper_ctypes_definitions)]
+        mod $name {
+            use std::mem::{transmute, zeroed};
+
+            use super::*;
+
+            type Function = unsafe extern $abi fn(
+                *const Step, *const u32, *mut u8, *mut u8, *mut u8, *mut u8, $($part: $native),+
+            );
+
+            const fn erase(function: Function) -> Handler {
+                // SAFETY: a handler is called only after `restore` has given it its type back.
+                unsafe { transmute::<Function, Handler>(function) }
+            }
+
+            /// # Safety
+            ///
+            /// `step` must point to a step of this instruction set.
+            #[inline(always)]
+            unsafe fn restore(step: *const Step) -> Function {
+                // SAFETY: such a step's handler came from `erase`.
+                unsafe { transmute::<Handler, Function>((*step).handler) }
+            }
+
+            #[target_feature(enable = $features)]
+            unsafe extern $abi fn handle<K: Kernel, const A: u8, const B: u8, const C: u8, const STORES: bool>(
+                step: *const Step, scalars: *const u32, v0: *mut u8, v1: *mut u8, v2: *mut u8, v3: *mut u8,
+                $($part: $native),+
+            ) {
+                let form = Form { sources: [A, B, C], stores: STORES };
+
+                // SAFETY: `run` was promised that the steps stay in bounds, and that another follows this one.
+                unsafe {
+                    let simd = <$simd>::assume_supported();
+                    let mut accumulator = transmute::<[$native; _], [Vector; $vectors]>([$($part),+]);
+                    (*step).apply::<_, K, $vectors>(simd, form, scalars, [v0, v1, v2, v3], &mut accumulator);
+                    let [$($part),+] = transmute::<[Vector; $vectors], [$native; _]>(accumulator);
+                    restore(step.add(1))(step.add(1), scalars, v0, v1, v2, v3, $($part),+)
+                }
+            }
+
+            #[allow(unused_variables)]
+            #[target_feature(enable = $features)]
+            unsafe extern $abi fn stop(
+                _: *const Step, _: *const u32, _: *mut u8, _: *mut u8, _: *mut u8, _: *mut u8, $($part: $native),+
+            ) {
+            }
+
+            pub const STOP: Handler = erase(stop);
+
+            /// # Safety
+            ///
+            /// As for [`super::run`].
+            #[inline]
+            #[target_feature(enable = $features)]
+            pub unsafe fn run(first: *const Step, registers: *mut u8, scalars: *const u32, live: &LiveVectors) {
+                for start in (0..live.count).step_by($vectors) {
+                    // SAFETY: the offsets are inside the first register; the caller vouches for the steps.
+                    unsafe {
+                        let [v0, v1, v2, v3] = array_of!(4, v => registers.add(live.offsets[(start + v) % VECTORS].into()));
+                        $(let $part = zeroed::<$native>();)+
+                        restore(first)(first, scalars, v0, v1, v2, v3, $($part),+);
+                    }
+                }
+            }
+
+            pub struct Set;
+
+            impl Handlers for Set {
+                fn get<K: Kernel, const A: u8, const B: u8, const C: u8, const STORES: bool>() -> Handler {
+                    erase(handle::<K, A, B, C, STORES>)
+                }
+            }
+        }
+    };
+}
+
+#[cfg(target_arch = "aarch64")]
+instruction_set!(baseline, lanes::Baseline, "C", "neon", 2 vectors in std::arch::aarch64::uint32x4_t: a b c d e f g h);
+
+#[cfg(target_arch = "x86_64")]
+instruction_set!(baseline, lanes::Baseline, "sysv64", "fxsr,sse2", 2 vectors in std::arch::x86_64::__m128: a b c d e f g h);
+
+#[cfg(target_arch = "x86_64")]
+instruction_set!(
+    avx2, lanes::fearless_simd::x86::Avx2, "sysv64", "avx2,bmi1,bmi2,cmpxchg16b,f16c,fma,fxsr,lzcnt,movbe,popcnt,xsave",
+    4 vectors in std::arch::x86_64::__m256: a b c d e f g h
+);
+
+#[cfg(all(target_arch = "x86_64", not(disable_dispatch_avx512)))]
+instruction_set!(
+    avx512, lanes::fearless_simd::x86::Avx512, "sysv64",
+    "adx,aes,avx512bitalg,avx512bw,avx512cd,avx512dq,avx512f,avx512ifma,avx512vbmi,avx512vbmi2,avx512vl,avx512vnni,\
+     avx512vpopcntdq,bmi1,bmi2,cmpxchg16b,fma,fxsr,gfni,lzcnt,movbe,pclmulqdq,popcnt,rdrand,rdseed,sha,vaes,\
+     vpclmulqdq,xsave,xsavec,xsaveopt,xsaves",
+    4 vectors in std::arch::x86_64::__m512: a b c d
+);

@@ -1,0 +1,288 @@
+//! The world outside the registers, one word at a time: memory, descriptors, and the faults that they raise.
+//!
+//! The prologue, uniform instructions, the slow paths of wide ones and the plain evaluator all come here.
+
+use std::cell::Cell;
+use std::marker::PhantomData;
+use std::sync::atomic::Ordering;
+
+use lanes::Memory;
+use texels::{Sampler, View};
+
+use crate::ir::{Access, Address, AtomicOp, Double, Half, Handle, ImageQuery, Op, Parameter, Signature, Space};
+use crate::{AddressedMemory, Fault, FaultKind, Invocation, Records, Resources};
+
+/// The instruction and the lane that an access is made for.
+#[derive(Clone, Copy)]
+pub(crate) struct Site {
+    pub line: u32,
+    pub lane: usize,
+    /// Faults are not reported.
+    pub quiet: bool,
+}
+
+/// The memory that a run borrows from its caller.
+#[derive(Default)]
+pub(crate) struct Borrowed<'a> {
+    pub shared: &'a mut [u64],
+    pub records: Records<'a>,
+}
+
+pub(crate) struct Host<'a> {
+    signature: &'a Signature,
+    resources: &'a dyn Resources,
+    identify: &'a dyn Fn(usize) -> Invocation,
+    push_constants: Memory,
+    shared: Memory,
+    input: Memory,
+    output: Memory,
+    borrowed: PhantomData<Borrowed<'a>>,
+    pub workgroup: [u32; 3],
+    pub workgroups: [u32; 3],
+    /// The work done so far.
+    pub work: u64,
+    /// The latest look-ups, since the next one is nearly always the same.
+    buffer: Cell<Option<(Handle, Memory)>>,
+    addressed: Cell<Option<AddressedMemory>>,
+    /// A fault in one lane usually happens in its neighbours too, and is reported once.
+    reported: Cell<Option<(u32, FaultKind)>>,
+}
+
+impl<'a> Host<'a> {
+    #[inline]
+    pub fn new(
+        signature: &'a Signature,
+        resources: &'a dyn Resources,
+        identify: &'a dyn Fn(usize) -> Invocation,
+        Borrowed { shared, records: Records { input, output } }: Borrowed<'a>,
+    ) -> Self {
+        let push_constants = resources.push_constants();
+        // SAFETY: the host keeps all four borrowed, hands out their windows only for one instruction's use, and the
+        // lowering refuses stores to the two that are borrowed immutably.
+        let (push_constants, shared, input, output) = unsafe {
+            (
+                Memory::new(push_constants.as_ptr().cast_mut(), push_constants.len()),
+                Memory::new(shared.as_mut_ptr().cast(), size_of_val(shared)),
+                Memory::new(input.as_ptr().cast_mut().cast(), size_of_val(input)),
+                Memory::new(output.as_mut_ptr().cast(), size_of_val(output)),
+            )
+        };
+        Self {
+            signature,
+            resources,
+            identify,
+            push_constants,
+            shared,
+            input,
+            output,
+            borrowed: PhantomData,
+            workgroup: [0; 3],
+            workgroups: [1; 3],
+            work: 0,
+            buffer: Cell::new(None),
+            addressed: Cell::new(None),
+            reported: Cell::new(None),
+        }
+    }
+
+    /// Does an instruction that is neither control flow, nor an image access, nor an access to a local.
+    /// The result has two words only for a 64-bit atomic.
+    #[inline]
+    pub fn perform(&self, op: Op, operands: &[u32; 7], site: Site) -> u64 {
+        let [a, b, c, d, e, f, g] = *operands;
+        let word = match op {
+            Op::Alu(op) => op.apply([a, b, c]),
+            Op::Double(op, half) => op.apply(half, [a, b, c, d, e, f]),
+            Op::Load(access) => self.load(access, Address::of(operands), site),
+            Op::Store(access) => {
+                self.store(access, Address::of(operands), d, site);
+                0
+            }
+            Op::Atomic(access, op) => {
+                let (memory, offset) = self.locate(access, Address::of(operands), op != AtomicOp::Load, site);
+                return atomic(memory, offset, op, access.bytes, [d, e, f, g]);
+            }
+            Op::BufferSize => {
+                self.buffer(Handle(a), site).map_or(0, |memory| memory.len().min(u32::MAX as usize) as u32)
+            }
+            Op::ImageQuery(query) => self.image(Handle(a), site).map_or(0, |view| match query {
+                ImageQuery::Size { axis } => view.size(b)[usize::from(axis)],
+                ImageQuery::Levels => view.levels(),
+                ImageQuery::Samples => view.samples(),
+            }),
+            Op::Parameter(Parameter::WorkgroupId(axis)) => self.workgroup[usize::from(axis)],
+            Op::Parameter(Parameter::WorkgroupCount(axis)) => self.workgroups[usize::from(axis)],
+            Op::Parameter(Parameter::Clock(half)) => {
+                (if half == Half::Low { self.work } else { self.work >> 32 }) as u32
+            }
+            Op::Fence => {
+                std::sync::atomic::fence(Ordering::AcqRel);
+                0
+            }
+            _ => unreachable!("{op:?} needs the state of a machine"),
+        };
+        word.into()
+    }
+
+    #[inline]
+    pub fn load(&self, access: Access, address: Address<u32>, site: Site) -> u32 {
+        let (memory, offset) = self.locate(access, address, false, site);
+        let word = match access.bytes {
+            1 => memory.load::<u8>(offset).map(u32::from),
+            2 => memory.load::<u16>(offset).map(u32::from),
+            _ => memory.load(offset),
+        };
+        word.unwrap_or(0)
+    }
+
+    fn store(&self, access: Access, address: Address<u32>, word: u32, site: Site) {
+        let (memory, offset) = self.locate(access, address, true, site);
+        match access.bytes {
+            1 => memory.store(offset, word as u8),
+            2 => memory.store(offset, word as u16),
+            _ => memory.store(offset, word),
+        };
+    }
+
+    /// The memory and the offset of an access. If it does not fit there, that has been reported.
+    #[inline]
+    pub fn locate(&self, access: Access, address: Address<u32>, write: bool, site: Site) -> (Memory, usize) {
+        let offset = address.offset.wrapping_add(access.displacement);
+        let base = if access.space == Space::Physical {
+            split(join(address.base).wrapping_add(offset.into()))
+        } else {
+            address.base
+        };
+        let start = if access.space == Space::Physical { 0 } else { offset as usize };
+        let memory = self.window(access.space, base, site);
+        if !memory.is_some_and(|memory| memory.contains(start, access.bytes.into())) {
+            self.report_outside(access.space, base, memory, offset, write, site);
+        }
+        (memory.unwrap_or_default(), start)
+    }
+
+    #[cold]
+    fn report_outside(
+        &self,
+        space: Space,
+        base: [u32; 2],
+        memory: Option<Memory>,
+        offset: u32,
+        write: bool,
+        site: Site,
+    ) {
+        match (space, memory, self.signature.descriptor(Handle(base[0]))) {
+            (Space::Physical, ..) => self.report(FaultKind::BadAddress { address: join(base), write }, site),
+            (Space::Uniform | Space::Storage, Some(memory), Some(descriptor)) => {
+                let (storage, size) = (space == Space::Storage, memory.len() as u64);
+                self.report(FaultKind::OutOfBounds { descriptor, storage, write, offset, size }, site);
+            }
+            _ => {}
+        }
+    }
+
+    /// The memory that the offsets of an access count into.
+    #[inline]
+    pub fn window(&self, space: Space, base: [u32; 2], site: Site) -> Option<Memory> {
+        match space {
+            Space::Shared => Some(self.shared),
+            Space::Push => Some(self.push_constants),
+            Space::InputRecord => Some(self.input),
+            Space::OutputRecord => Some(self.output),
+            Space::Uniform | Space::Storage => self.buffer(Handle(base[0]), site),
+            Space::Physical => self.at_address(join(base)),
+            Space::Local(_) => None,
+        }
+    }
+
+    fn at_address(&self, address: u64) -> Option<Memory> {
+        let from = |found: AddressedMemory| {
+            let offset = usize::try_from(address.checked_sub(found.address)?).ok()?;
+            (offset < found.memory.len()).then(|| found.memory.skip(offset))
+        };
+        self.addressed.get().and_then(from).or_else(|| {
+            self.addressed.set(self.resources.addressed(address));
+            from(self.addressed.get()?)
+        })
+    }
+
+    #[inline]
+    fn buffer(&self, handle: Handle, site: Site) -> Option<Memory> {
+        if self.buffer.get().is_none_or(|(latest, _)| latest != handle) {
+            self.buffer
+                .set(Some((handle, self.resolve(handle, site, |descriptor| self.resources.buffer(descriptor))?)));
+        }
+        self.buffer.get().map(|(_, memory)| memory)
+    }
+
+    pub fn image(&self, handle: Handle, site: Site) -> Option<&'a View> {
+        self.resolve(handle, site, |descriptor| self.resources.image(descriptor))
+    }
+
+    pub fn sampler(&self, handle: Handle, site: Site) -> Option<&'a Sampler> {
+        self.resolve(handle, site, |descriptor| self.resources.sampler(descriptor))
+    }
+
+    fn resolve<T>(
+        &self,
+        handle: Handle,
+        site: Site,
+        look_up: impl FnOnce(crate::Descriptor) -> Option<T>,
+    ) -> Option<T> {
+        let descriptor = self.signature.descriptor(handle)?;
+        let found = look_up(descriptor);
+        if found.is_none() {
+            self.report(FaultKind::MissingDescriptor(descriptor), site);
+        }
+        found
+    }
+
+    #[cold]
+    fn report(&self, kind: FaultKind, site: Site) {
+        let anywhere = match kind {
+            FaultKind::OutOfBounds { descriptor, storage, write, size, .. } => {
+                FaultKind::OutOfBounds { descriptor, storage, write, size, offset: 0 }
+            }
+            FaultKind::BadAddress { write, .. } => FaultKind::BadAddress { address: 0, write },
+            _ => kind,
+        };
+        if !site.quiet && self.reported.replace(Some((site.line, anywhere))) != Some((site.line, anywhere)) {
+            let source = self.signature.lines[site.line as usize].clone();
+            self.resources.fault(&Fault {
+                kind,
+                stage: self.signature.stage,
+                invocation: (self.identify)(site.lane),
+                source,
+            });
+        }
+    }
+}
+
+fn join([low, high]: [u32; 2]) -> u64 {
+    u64::from(low) | u64::from(high) << 32
+}
+
+pub(crate) fn split(double: u64) -> [u32; 2] {
+    [double as u32, (double >> 32) as u32]
+}
+
+/// Applies an atomic operation and returns the old value; zero outside `memory`.
+/// `data` is two words of operand and two of comparator.
+pub(crate) fn atomic(memory: Memory, offset: usize, op: AtomicOp, bytes: u8, data: [u32; 4]) -> u64 {
+    let (value, comparator) = (join([data[0], data[1]]), join([data[2], data[3]]));
+    let update = |old: u64| match op {
+        AtomicOp::Load => None,
+        AtomicOp::Exchange => Some(value),
+        AtomicOp::CompareExchange => (old == comparator).then_some(value),
+        AtomicOp::Update(op) if bytes == 8 => Some(Double::Like(op).of([old, value, 0])),
+        AtomicOp::Update(op) => Some(op.apply_canonically([old as u32, value as u32, 0]).into()),
+    };
+    let (set, fetch) = (Ordering::SeqCst, Ordering::SeqCst);
+    let outcome = if bytes == 8 {
+        memory.atomic_u64(offset).map(|cell| cell.fetch_update(set, fetch, update))
+    } else {
+        let update = |old: u32| update(old.into()).map(|new| new as u32);
+        memory.atomic_u32(offset).map(|cell| cell.fetch_update(set, fetch, update).map(u64::from).map_err(u64::from))
+    };
+    outcome.map_or(0, |(Ok(old) | Err(old))| old)
+}

@@ -1,0 +1,123 @@
+//! Image instructions: finds the views and samplers, and passes the operands on to them.
+
+use lanes::{Mask, Register, Vector};
+use texels::{Lod, Lookup, Offset, Position};
+
+use super::host::{Host, Site, atomic, split};
+use super::tasks::Operands;
+use crate::ir::{Handle, ImageAction, ImageOp, ImageOperand as At, LodSource};
+
+/// An image instruction for some lanes.
+#[derive(Clone, Copy)]
+pub(crate) struct Request<'a> {
+    pub op: ImageOp,
+    /// One bit for each result that is used.
+    pub wanted: u8,
+    pub lanes: Mask,
+    pub site: Site,
+    /// Whether an operand is known to be the same in all lanes.
+    pub uniform: &'a dyn Fn(usize) -> bool,
+}
+
+impl Request<'_> {
+    pub fn serve(self, host: &Host<'_>, operands: &Operands<'_>, results: &mut [Register]) {
+        let mut none;
+        let results = match <&mut [Register; 4]>::try_from(results) {
+            Ok(results) => results,
+            Err(_) => {
+                none = [Register::ZERO; 4];
+                &mut none
+            }
+        };
+        if (self.uniform)(At::IMAGE) && (self.uniform)(At::SAMPLER) {
+            return self.serve_one_view(host, operands, results);
+        }
+        // Lanes may name different descriptors, so each set that agrees is served in turn.
+        let handles = |lane: usize| [At::IMAGE, At::SAMPLER].map(|operand| operands(operand).lanes()[lane]);
+        let mut waiting = self.lanes;
+        let mut partial = [Register::ZERO; 4];
+        while let Some(leader) = waiting.lanes().next() {
+            let mut lanes = Mask::NONE;
+            waiting.lanes().filter(|&lane| handles(lane) == handles(leader)).for_each(|lane| lanes.insert(lane));
+            if lanes == self.lanes {
+                return self.serve_one_view(host, operands, results);
+            }
+            Request { lanes, ..self }.serve_one_view(host, operands, &mut partial);
+            for (result, partial) in results.iter_mut().zip(&partial) {
+                lanes.lanes().for_each(|lane| result.lanes_mut()[lane] = partial.lanes()[lane]);
+            }
+            waiting &= !lanes;
+        }
+    }
+
+    fn serve_one_view(self, host: &Host<'_>, operands: &Operands<'_>, results: &mut [Register; 4]) {
+        if self.try_one_view(host, operands, results).is_none() {
+            for result in results {
+                self.lanes.vectors().for_each(|v| result[v] = Vector::ZERO);
+            }
+        }
+    }
+
+    fn try_one_view(self, host: &Host<'_>, operands: &Operands<'_>, results: &mut [Register; 4]) -> Option<()> {
+        let lane = self.lanes.lanes().next()?;
+        let site = Site { lane, ..self.site };
+        let view = host.image(Handle(operands(At::IMAGE).lanes()[lane]), site)?;
+        let sampler = || host.sampler(Handle(operands(At::SAMPLER).lanes()[lane]), site);
+        let position = || Position {
+            coordinates: run(operands, At::COORDINATES),
+            level: operands(At::LOD),
+            sample: operands(At::SAMPLE),
+        };
+        match self.op.action {
+            ImageAction::Sample(_) => view.sample(sampler()?, &self.lookup(operands, lane), self.lanes, results),
+            ImageAction::Gather { component } => {
+                view.gather(sampler()?, &self.lookup(operands, lane), component.into(), self.lanes, results);
+            }
+            ImageAction::QueryLod => {
+                view.query_lod(sampler()?, &self.lookup(operands, lane), self.lanes, results.first_chunk_mut()?);
+            }
+            ImageAction::Fetch => drop(view.fetch(&position(), self.lanes, results)),
+            ImageAction::Write => drop(view.write(&position(), run(operands, At::DATA), self.lanes)),
+            ImageAction::Atomic { op, bytes } => {
+                let [low, high, offsets, _] = results;
+                view.locate(&position(), self.lanes, offsets);
+                for lane in self.lanes.lanes() {
+                    let data = run(operands, At::DATA).map(|register| register.lanes()[lane]);
+                    let old = atomic(view.memory(), offsets.lanes()[lane] as usize, op, bytes, data);
+                    [low.lanes_mut()[lane], high.lanes_mut()[lane]] = split(old);
+                }
+            }
+        }
+        Some(())
+    }
+
+    fn lookup<'r>(self, operands: &Operands<'r>, lane: usize) -> Lookup<'r> {
+        let lod = match self.op.action {
+            ImageAction::Sample(LodSource::Bias) => Lod::Bias(operands(At::LOD)),
+            ImageAction::Sample(LodSource::Explicit) => Lod::Explicit(operands(At::LOD)),
+            ImageAction::Sample(LodSource::Gradients) => {
+                Lod::Gradients { dx: run(operands, At::DATA), dy: run(operands, At::DATA + 3) }
+            }
+            _ => Lod::Implicit,
+        };
+        let offsets: [&Register; 3] = run(operands, At::OFFSET);
+        let offset = if (At::OFFSET..At::DATA).all(self.uniform) {
+            Offset::Constant(offsets.map(|register| register.lanes()[lane] as i32))
+        } else {
+            Offset::PerLane(offsets)
+        };
+        Lookup {
+            coordinates: run(operands, At::COORDINATES),
+            lod,
+            min_lod: self.op.has_min_lod.then(|| operands(At::MIN_LOD)),
+            offset,
+            reference: self.op.has_reference.then(|| operands(At::REFERENCE)),
+            wanted: self.wanted,
+        }
+    }
+}
+
+/// `N` operands in a row.
+fn run<'r, const N: usize>(operands: &Operands<'r>, first: usize) -> [&'r Register; N] {
+    std::array::from_fn(|index| operands(first + index))
+}

@@ -1,0 +1,152 @@
+//! Loads and stores of whole vectors. Most are of one word or of sixteen in a row, and need no gather.
+
+use lanes::prelude::*;
+
+use super::code::{Operand, Task};
+use super::frame::Frame;
+use super::host::Host;
+use crate::ir::{Access, Address};
+
+/// How the byte offsets of a vector's live lanes are related.
+enum Pattern {
+    Same(usize),
+    Consecutive(usize),
+    Scattered,
+}
+
+#[inline(always)]
+fn pattern<S: Simd>(offsets: U32<S>, live: u16) -> Pattern {
+    let first = offsets[0];
+    let holds = |lanes: Bool<S>| live & !(lanes.to_bitmask() as u16) == 0;
+    if holds(offsets.simd_eq(lane_indices(offsets.simd) * 4 + first)) {
+        Pattern::Consecutive(first as usize)
+    } else if holds(offsets.simd_eq(first)) {
+        Pattern::Same(first as usize)
+    } else {
+        Pattern::Scattered
+    }
+}
+
+impl Task {
+    /// Whether it accesses whole words, all in one buffer.
+    #[inline(always)]
+    pub(super) fn has_wide_access(&self, access: Access) -> bool {
+        access.bytes == 4 && matches!(self.operands[..], [_, Operand::Scalar(_), Operand::Scalar(_), ..])
+    }
+}
+
+impl Frame {
+    #[inline(always)]
+    fn address(&self, task: &Task, lane: usize) -> Address<u32> {
+        let Address { offset, base } = Address::of(&task.operands);
+        Address { offset: self.word(offset, lane), base: [self.word(base[0], lane), self.word(base[1], lane)] }
+    }
+
+    #[inline(always)]
+    fn window(&self, task: &Task, access: Access, host: &Host<'_>) -> Memory {
+        let site = task.site(self.live.lanes().next().unwrap_or(0));
+        host.window(access.space, self.address(task, 0).base, site).unwrap_or_default()
+    }
+
+    /// Has the host report the first of some lanes that are out of bounds.
+    #[cold]
+    fn report(&self, task: &Task, access: Access, write: bool, outside: Mask, host: &Host<'_>) {
+        if let Some(lane) = outside.lanes().next() {
+            host.locate(access, self.address(task, lane), write, task.site(lane));
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn load<S: Simd>(&mut self, simd: S, task: &Task, access: Access, host: &Host<'_>) {
+        let (memory, mut outside) = (self.window(task, access, host), Mask::NONE);
+        for v in self.vectors.indices() {
+            let offsets = self.vector(simd, task.operands[0], v) + access.displacement;
+            // Dead lanes get their own words too, which keeps derivatives in divergent code steady.
+            let quick = match pattern(offsets, u16::MAX) {
+                Pattern::Same(offset) => memory.load(offset).map(Vector::splat),
+                Pattern::Consecutive(offset) => memory.load(offset).map(Vector),
+                Pattern::Scattered => None,
+            };
+            self.registers[task.register()][v] = match quick {
+                Some(words) => words,
+                None => {
+                    outside[v] = self.live[v] & !(memory.holds(offsets, 4).to_bitmask() as u16);
+                    Vector::of(memory.gather(offsets))
+                }
+            };
+        }
+        if outside.any() {
+            self.report(task, access, false, outside, host);
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn store<S: Simd>(&mut self, simd: S, task: &Task, access: Access, host: &Host<'_>) {
+        let (acting, mut outside) = (self.live & self.real, Mask::NONE);
+        if acting.is_empty() {
+            return;
+        }
+        let memory = self.window(task, access, host);
+        for v in self.vectors.indices() {
+            let offsets = self.vector(simd, task.operands[0], v) + access.displacement;
+            let words = self.vector(simd, task.operands[Address::<Operand>::OPERANDS], v);
+            if let (Pattern::Consecutive(offset), u16::MAX) = (pattern(offsets, acting[v]), acting[v])
+                && memory.store(offset, words.to_array())
+            {
+                continue;
+            }
+            outside[v] = acting[v] & !(memory.holds(offsets, 4).to_bitmask() as u16);
+            memory.scatter(offsets, words, acting[v]);
+        }
+        if outside.any() {
+            self.report(task, access, true, outside, host);
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn look_up<S: Simd>(&mut self, simd: S, task: &Task, table: &[u32]) {
+        for v in self.vectors.indices() {
+            let indices = self.vector(simd, task.operands[0], v) >> 2;
+            let inside = indices.simd_lt(table.len() as u32);
+            self.registers[task.register()][v].set(inside.select(lanes::lookup(table, indices), U32::splat(simd, 0)));
+        }
+    }
+
+    /// A local with a computed index has one register for each word.
+    #[inline(always)]
+    pub(super) fn load_local<S: Simd>(&mut self, simd: S, task: &Task, displacement: u32) {
+        let local = task.local.start as usize..task.local.end as usize;
+        for v in self.vectors.indices() {
+            let offsets = self.vector(simd, task.operands[0], v) + displacement;
+            let registers = &self.registers[local.clone()];
+            self.registers[task.register()][v] = if let Pattern::Same(offset) = pattern(offsets, u16::MAX) {
+                registers.get(offset / 4).map_or(Vector::ZERO, |register| register[v])
+            } else {
+                let indices = (offsets >> 2) * BATCH as u32 + lane_indices(simd) + (v * LANES) as u32;
+                let words = lanes::lookup(bytemuck::cast_slice(registers), indices);
+                Vector::of((offsets >> 2).simd_lt(registers.len() as u32).select(words, U32::splat(simd, 0)))
+            };
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn store_local<S: Simd>(&mut self, simd: S, task: &Task, displacement: u32) {
+        for v in self.vectors.indices() {
+            let offsets = self.vector(simd, task.operands[0], v) + displacement;
+            let words = self.vector(simd, task.operands[Address::<Operand>::OPERANDS], v);
+            let registers = &mut self.registers[task.local.start as usize..task.local.end as usize];
+            if offsets.simd_eq(offsets[0]).all_true() {
+                if let Some(register) = registers.get_mut(offsets[0] as usize / 4) {
+                    let merged = self.live.condition(simd, v).select(words, register[v].u32(simd));
+                    register[v].set(merged);
+                }
+                continue;
+            }
+            for lane in Bits(self.live[v].into()) {
+                if let Some(register) = registers.get_mut(offsets[lane] as usize / 4) {
+                    register[v].0[lane] = words[lane];
+                }
+            }
+        }
+    }
+}

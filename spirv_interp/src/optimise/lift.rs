@@ -1,0 +1,37 @@
+//! If-conversion: a few cheap operations run for their parent's lanes, because finding out whether they could be
+//! skipped would take longer.
+//!
+//! Needs: rates, and no dead nodes. Leaves: masks that nothing uses.
+
+use crate::ir::{At, Flat, Flow, Node, Op, Origin, ROOT, Rate};
+
+/// In quarters of a simple wide operation: about what a mask and a skip cost.
+const MAX_COST: u32 = 24;
+/// Each round can undo one more level of nesting.
+const ROUNDS: usize = 3;
+
+pub(super) fn lift(flat: &mut Flat) {
+    let executed: Vec<At> = flat.running().filter(|(_, node)| node.executes()).map(|(at, _)| at).collect();
+    for _ in 0..ROUNDS {
+        let stretches: Vec<&[At]> = executed.chunk_by(|&a, &b| flat[a].path == flat[b].path).collect();
+        let mut previous = ROOT;
+        for stretch in stretches {
+            let path = flat.paths[flat[stretch[0]].path];
+            let cost = stretch.iter().try_fold(0, |total, &at| Some(total + cost(&flat[at])?));
+            if path.parent == previous && path.origin != Origin::Loop && cost.is_some_and(|cost| cost <= MAX_COST) {
+                stretch.iter().for_each(|&at| flat[at].path = path.parent);
+            }
+            previous = flat[stretch[0]].path;
+        }
+    }
+}
+
+/// `None` if the node must run for exactly its own lanes.
+fn cost(node: &Node) -> Option<u32> {
+    match node.op() {
+        Op::Alu(op) if node.rate == Rate::Lane => Some(4 * op.cost()),
+        Op::Alu(op) => Some(op.cost()),
+        Op::Flow(Flow::Where | Flow::Without | Flow::Union) => Some(1),
+        _ => None,
+    }
+}

@@ -1,0 +1,56 @@
+//! Drops the nodes that no effect depends on, and with them unused inputs, variables and masks.
+//!
+//! Needs: rates. Leaves: only live nodes in the order.
+
+use rustc_hash::FxHashMap;
+
+use crate::ir::{Access, At, Flat, Flow, LocalId, Node, Op, Space, Value};
+
+/// Something that several nodes write, and that is worth writing only if it is read.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum Holder {
+    /// A phi or a cell.
+    Node(At),
+    Local(LocalId),
+}
+
+fn written_by(node: &Node) -> Option<Holder> {
+    match (node.op(), node.operands()) {
+        (Op::Flow(Flow::Assign | Flow::Carry), &[Value::Of(target), _]) => Some(Holder::Node(target)),
+        (Op::Clear(local) | Op::Store(Access { space: Space::Local(local), .. }), _) => Some(Holder::Local(local)),
+        _ => None,
+    }
+}
+
+fn read_by(at: At, node: &Node) -> Option<Holder> {
+    match node.op() {
+        Op::Flow(Flow::Phi | Flow::Cell | Flow::MaskCell) => Some(Holder::Node(at)),
+        Op::Load(Access { space: Space::Local(local), .. }) => Some(Holder::Local(local)),
+        _ => None,
+    }
+}
+
+pub(super) fn prune(flat: &mut Flat) {
+    let mut writers: FxHashMap<Holder, Vec<At>> = FxHashMap::default();
+    let mut needed = Vec::new();
+    for (at, node) in flat.running() {
+        if let Some(holder) = written_by(node) {
+            writers.entry(holder).or_default().push(at);
+        } else if node.op().has_effect() {
+            needed.push(at);
+        }
+    }
+    let mut live = vec![false; flat.nodes.len()];
+    while let Some(at) = needed.pop() {
+        if std::mem::replace(&mut live[at as usize], true) {
+            continue;
+        }
+        let node = &flat[at];
+        needed.extend(node.sources());
+        needed.extend(read_by(at, node).and_then(|holder| writers.remove(&holder)).into_iter().flatten());
+        if let (true, Value::Of(mask)) = (node.executes(), flat.paths[node.path].mask) {
+            needed.push(mask);
+        }
+    }
+    flat.order.retain(|&at| live[at as usize]);
+}

@@ -1,0 +1,73 @@
+//! Orders the arithmetic for the machine's accumulator.
+//!
+//! Needs: rates, and no dead nodes. Leaves: each operation directly after an operand wherever possible.
+//!
+//! SPIR-V computes x, y and z side by side, which would store and reload every value. Here arithmetic is put off
+//! until something needs it, and then comes out one expression tree at a time.
+
+use crate::ir::{At, Flat, Flow, Op, Rate};
+use crate::machine::chain;
+
+/// The most nodes that are put off at once. More would keep more values alive than the first-level cache holds.
+const WINDOW: usize = 96;
+/// The most loaded or sampled values that may wait for their users, for the same reason.
+const WAITING_RESULTS: usize = 12;
+
+pub(super) fn schedule(flat: &mut Flat) {
+    let mut last_user = vec![0; flat.nodes.len()];
+    for (at, node) in flat.running() {
+        node.sources().for_each(|source| last_user[source as usize] = at);
+    }
+    let is_deferred = vec![false; flat.nodes.len()];
+    let mut scheduler = Scheduler { flat, last_user, is_deferred, deferred: Vec::new(), waiting: 0, order: Vec::new() };
+    scheduler.order.extend(flat.running().filter(|(_, node)| !node.executes()).map(|(at, _)| at));
+    let mut path = None;
+    for (at, node) in flat.running().filter(|(_, node)| node.executes()) {
+        let crowded = scheduler.deferred.len() == WINDOW || scheduler.waiting >= WAITING_RESULTS;
+        // A carry overwrites its phi, and a loop must not swallow what comes before it.
+        let is_boundary = matches!(node.op(), Op::Flow(Flow::Carry | Flow::Loop));
+        if path.replace(node.path) != Some(node.path) || is_boundary || crowded && !matches!(node.op(), Op::Result(_)) {
+            scheduler.flush(at);
+        }
+        if chain::takes(node) && !is_boundary {
+            scheduler.is_deferred[at as usize] = true;
+            scheduler.deferred.push(at);
+        } else {
+            scheduler.waiting += usize::from(node.rate == Rate::Lane && node.op().results() > 0);
+            scheduler.place(at);
+        }
+    }
+    scheduler.flush(At::MAX);
+    flat.order = scheduler.order;
+}
+
+struct Scheduler<'a> {
+    flat: &'a Flat,
+    last_user: Vec<At>,
+    is_deferred: Vec<bool>,
+    deferred: Vec<At>,
+    waiting: usize,
+    order: Vec<At>,
+}
+
+impl Scheduler<'_> {
+    /// Places a node after those of its operands that were put off, oldest first.
+    fn place(&mut self, at: At) {
+        self.is_deferred[at as usize] = false;
+        while let Some(source) = self.flat[at].sources().filter(|&source| self.is_deferred[source as usize]).min() {
+            self.place(source);
+        }
+        self.order.push(at);
+    }
+
+    /// Places all that was put off, by asking for the values that are still needed from `next` on.
+    fn flush(&mut self, next: At) {
+        for at in std::mem::take(&mut self.deferred) {
+            let last_user = self.last_user[at as usize];
+            if self.is_deferred[at as usize] && (last_user >= next || last_user <= at) {
+                self.place(at);
+            }
+        }
+        self.waiting = 0;
+    }
+}
