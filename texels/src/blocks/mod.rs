@@ -22,7 +22,7 @@ type Unpacked = [u32; 2 * 12 * 12];
 
 struct CacheEntry {
     /// The block's contents, not its address, so that an entry never goes stale.
-    block: Block,
+    block: [u64; 2],
     format: Option<Format>,
     texels: Unpacked,
 }
@@ -52,7 +52,7 @@ fn unpacked_words(view: &View, offsets: &Vector, texels: &Vector, live: u16) -> 
     let stride = if view.description.channels[2].bits > 8 { 2 } else { 1 };
     let mut words = [Vector::ZERO; 2];
     CACHE.with_borrow_mut(|cache| {
-        cache.resize_with(1 << CACHE_BITS, || CacheEntry { block: [0; 16], format: None, texels: [0; _] });
+        cache.resize_with(1 << CACHE_BITS, || CacheEntry { block: [0; 2], format: None, texels: [0; _] });
         let mut lanes = Bits(live.into()).map(|lane| lane % LANES).peekable();
         while let Some(offset) = lanes.peek().map(|&lane| offsets.0[lane]) {
             let unpacked = cached(cache, view, offset);
@@ -66,21 +66,20 @@ fn unpacked_words(view: &View, offsets: &Vector, texels: &Vector, live: u16) -> 
     words
 }
 
+#[inline(always)]
 fn cached<'a>(cache: &'a mut [CacheEntry], view: &View, offset: u32) -> &'a Unpacked {
-    let block: Option<Block> = match view.description.bytes {
-        8 => view.memory.load(offset as usize).map(|half: u64| bytemuck::cast([half, 0])),
-        _ => view.memory.load(offset as usize),
-    };
-    let block = block.unwrap_or_default();
+    let half = |index: usize| view.memory.load::<u64>(offset as usize + 8 * index).unwrap_or(0);
+    let block = [half(0), if view.description.bytes == 16 { half(1) } else { 0 }];
     let address = view.memory.as_ptr().addr() as u32 ^ offset;
     let entry = &mut cache[(address.wrapping_mul(0x9e37_79b1) >> (32 - CACHE_BITS)) as usize];
-    if entry.block != block || entry.format != Some(view.format) {
-        unpack(view.format, &block, &mut entry.texels);
+    if entry.block[0] != block[0] || entry.block[1] != block[1] || entry.format != Some(view.format) {
+        unpack(view.format, &bytemuck::cast(block), &mut entry.texels);
         (entry.block, entry.format) = (block, Some(view.format));
     }
     &entry.texels
 }
 
+#[inline(never)]
 fn unpack(format: Format, block: &Block, texels: &mut Unpacked) {
     /// The pitch of four texels of four bytes.
     const ROW: usize = 16;
