@@ -56,19 +56,20 @@ pub fn extensions() -> Vec<vk::ExtensionProperties> {
 
         // Resources
         ext::border_color_swizzle, ext::custom_border_color, ext::external_memory_host, ext::host_image_copy,
-        ext::image_2d_view_of_3d, ext::memory_budget, ext::memory_priority, ext::non_seamless_cube_map,
-        ext::pageable_device_local_memory, ext::pipeline_robustness, ext::queue_family_foreign, ext::robustness2,
-        khr::map_memory2,
+        ext::image_2d_view_of_3d, ext::image_sliced_view_of_3d, ext::memory_budget, ext::memory_priority,
+        ext::non_seamless_cube_map, ext::pageable_device_local_memory, ext::pipeline_robustness,
+        ext::queue_family_foreign, ext::robustness2, khr::map_memory2,
 
         // Shaders
-        ext::shader_atomic_float, ext::shader_stencil_export, google::decorate_string, google::hlsl_functionality1,
-        google::user_type, khr::shader_expect_assume,
+        ext::shader_atomic_float, ext::shader_atomic_float2, ext::shader_stencil_export, ext::shader_subgroup_ballot,
+        ext::shader_subgroup_vote, google::decorate_string, google::hlsl_functionality1, google::user_type,
+        khr::shader_clock, khr::shader_expect_assume, khr::shader_subgroup_rotate,
 
         // Presentation
         khr::swapchain, khr::swapchain_mutable_format,
 
         // The rest
-        ext::calibrated_timestamps, ext::nested_command_buffer, khr::calibrated_timestamps, khr::global_priority,
-        khr::maintenance5, khr::maintenance6,
+        ext::calibrated_timestamps, ext::global_priority, ext::global_priority_query, ext::nested_command_buffer,
+        khr::calibrated_timestamps, khr::global_priority, khr::maintenance5, khr::maintenance6,
     }
 }

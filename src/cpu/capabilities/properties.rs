@@ -76,7 +76,9 @@ fn vulkan11() -> vk::PhysicalDeviceVulkan11Properties<'static> {
             | Subgroup::SHUFFLE
             | Subgroup::SHUFFLE_RELATIVE
             | Subgroup::CLUSTERED
-            | Subgroup::QUAD,
+            | Subgroup::QUAD
+            | Subgroup::ROTATE_KHR
+            | Subgroup::ROTATE_CLUSTERED_KHR,
         subgroup_quad_operations_in_all_stages: TRUE,
         point_clipping_behavior: vk::PointClippingBehavior::ALL_CLIP_PLANES,
         max_multiview_view_count: 16,

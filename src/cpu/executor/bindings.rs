@@ -95,8 +95,9 @@ impl Resources for Bindings {
     }
 
     fn image(&self, place: spirv_interp::Descriptor) -> Option<&texels::View> {
-        match self.sets.descriptor(place)? {
-            Descriptor::Image { view, .. } => resources::view(view.as_ref()?),
+        let element = self.sets.element(place)?;
+        match element.descriptor()? {
+            Descriptor::Image { view, .. } => resources::view(view.as_ref()?, element.binding.descriptor_type),
             Descriptor::TexelBuffer(view) => view.as_ref()?.backing(),
             _ => None,
         }

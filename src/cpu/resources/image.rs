@@ -63,21 +63,37 @@ pub fn subresource_layout(image: &Image, subresource: &vk::ImageSubresource) -> 
     })
 }
 
-/// What shaders see through `view`. Of depth and stencil together, that is depth.
-pub fn view(view: &Object<ImageView>) -> Option<&View> {
-    view.backing()
+/// What shaders see through an image view. Of depth and stencil together, that is depth.
+struct Views {
+    whole: View,
+    /// The slices that a sliced view of a 3D image shows, but only as a storage image.
+    sliced: Option<Box<View>>,
+}
+
+/// What a shader finds in a descriptor of this type that holds `view`.
+pub fn view(view: &Object<ImageView>, descriptor_type: vk::DescriptorType) -> Option<&View> {
+    let Views { whole, sliced } = view.backing()?;
+    Some(sliced.as_deref().filter(|_| descriptor_type == vk::DescriptorType::STORAGE_IMAGE).unwrap_or(whole))
 }
 
 impl Device {
     pub fn prepare_image_view(&self, view: &Object<ImageView>) {
-        let prepared = image(&view.image).zip(view_shape(view));
-        let prepared = prepared.and_then(|(image, shape)| match &view.ycbcr {
-            Some(ycbcr) => View::with_conversion(self.isa, &image, &shape, conversion(ycbcr)),
-            None => View::new(self.isa, &image, &shape),
-        });
-        if let Some(prepared) = prepared {
-            view.set_backing(prepared);
+        if let Some(views) = self.views(view) {
+            view.set_backing(views);
         }
+    }
+
+    fn views(&self, view: &ImageView) -> Option<Views> {
+        let (image, shape) = (image(&view.image)?, view_shape(view)?);
+        let whole = match &view.ycbcr {
+            Some(ycbcr) => View::with_conversion(self.isa, &image, &shape, conversion(ycbcr))?,
+            None => View::new(self.isa, &image, &shape)?,
+        };
+        let sliced = view.slices.as_ref().and_then(|slices| {
+            let level = image.level(shape.aspect, shape.first_level)?.reinterpret(shape.format);
+            Some(View::of_volume(self.isa, ViewType::D3, level.slices(slices.start, slices.len() as u32)))
+        });
+        Some(Views { whole, sliced: sliced.map(Box::new) })
     }
 }
 
