@@ -8,21 +8,21 @@ use super::forward::forwarders;
 
 forwarders! {
     taking1 {
-        PFN_vkCmdEndConditionalRenderingEXT PFN_vkCmdEndDebugUtilsLabelEXT PFN_vkCmdEndRenderPass
+        PFN_vkCmdEndConditionalRenderingEXT PFN_vkCmdEndRenderPass
         PFN_vkCmdEndRendering PFN_vkCmdSubpassShadingHUAWEI PFN_vkDeviceWaitIdle PFN_vkEndCommandBuffer
         PFN_vkQueueWaitIdle PFN_vkReleaseProfilingLockKHR PFN_vkUninitializePerformanceApiINTEL
     }
     taking2 {
         PFN_vkCmdBindDescriptorBufferEmbeddedSamplers2EXT
         PFN_vkAcquireProfilingLockKHR PFN_vkBeginCommandBuffer PFN_vkCmdBeginConditionalRenderingEXT
-        PFN_vkCmdBeginDebugUtilsLabelEXT PFN_vkCmdBeginRendering PFN_vkCmdBeginVideoCodingKHR
+        PFN_vkCmdBeginRendering PFN_vkCmdBeginVideoCodingKHR
         PFN_vkCmdBindDescriptorSets2KHR PFN_vkCmdBlitImage2 PFN_vkCmdControlVideoCodingKHR
         PFN_vkCmdCopyAccelerationStructureKHR PFN_vkCmdCopyAccelerationStructureToMemoryKHR PFN_vkCmdCopyBuffer2
         PFN_vkCmdCopyBufferToImage2 PFN_vkCmdCopyImage2 PFN_vkCmdCopyImageToBuffer2
         PFN_vkCmdCopyMemoryToAccelerationStructureKHR PFN_vkCmdCopyMemoryToMicromapEXT PFN_vkCmdCopyMicromapEXT
         PFN_vkCmdCopyMicromapToMemoryEXT PFN_vkCmdCuLaunchKernelNVX PFN_vkCmdCudaLaunchKernelNV
         PFN_vkCmdDecodeVideoKHR PFN_vkCmdEncodeVideoKHR PFN_vkCmdEndRenderPass2 PFN_vkCmdEndVideoCodingKHR
-        PFN_vkCmdInitializeGraphScratchMemoryAMDX PFN_vkCmdInsertDebugUtilsLabelEXT PFN_vkCmdNextSubpass
+        PFN_vkCmdInitializeGraphScratchMemoryAMDX PFN_vkCmdNextSubpass
         PFN_vkCmdPipelineBarrier2 PFN_vkCmdPushConstants2KHR PFN_vkCmdPushDescriptorSet2KHR
         PFN_vkCmdPushDescriptorSetWithTemplate2KHR PFN_vkCmdResolveImage2 PFN_vkCmdSetAlphaToCoverageEnableEXT
         PFN_vkCmdSetAlphaToOneEnableEXT PFN_vkCmdSetAttachmentFeedbackLoopEnableEXT PFN_vkCmdSetBlendConstants

@@ -179,6 +179,9 @@ impl GpuBuilder {
         // The driver reads its settings here, and the environment belongs to all tests at once.
         static ENVIRONMENT: Mutex<()> = Mutex::new(());
         let _turn = ENVIRONMENT.lock().unwrap_or_else(PoisonError::into_inner);
+        let before: Vec<_> = self.settings.iter().map(|(name, _)| (name, std::env::var_os(name))).collect();
+        self.settings.iter().for_each(|(name, value)| unsafe { std::env::set_var(name, value) });
+
         let offered = unsafe { icd::entry().enumerate_instance_extension_properties(None) }?;
         let extensions: Vec<_> = names(&offered).map(CStr::as_ptr).collect();
         let application = vk::ApplicationInfo::default().api_version(self.api_version).engine_name(self.engine);
@@ -186,8 +189,6 @@ impl GpuBuilder {
         let info =
             vk::InstanceCreateInfo::default().application_info(&application).enabled_extension_names(&extensions);
 
-        let before: Vec<_> = self.settings.iter().map(|(name, _)| (name, std::env::var_os(name))).collect();
-        self.settings.iter().for_each(|(name, value)| unsafe { std::env::set_var(name, value) });
         let instance = unsafe { icd::entry().create_instance(&info.push_next(&mut listener), None) };
         // An empty setting counts as unset.
         before.into_iter().for_each(|(name, value)| unsafe { std::env::set_var(name, value.unwrap_or_default()) });

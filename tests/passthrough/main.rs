@@ -1,0 +1,16 @@
+//! Pass-through, with lavapipe standing in for a hardware driver.
+
+mod forwarding;
+mod manifests;
+
+use std::path::PathBuf;
+
+/// The installed manifest of lavapipe, whose name may include the architecture.
+fn lavapipe() -> PathBuf {
+    let manifests = std::fs::read_dir("/usr/share/vulkan/icd.d").into_iter().flatten().flatten();
+    let mut paths = manifests.map(|entry| entry.path());
+    let is_ours = |name: &str| name == "lvp_icd.json" || name == format!("lvp_icd.{}.json", std::env::consts::ARCH);
+    paths
+        .find(|path| path.file_name().unwrap().to_str().is_some_and(is_ours))
+        .expect("mesa-vulkan-drivers is installed")
+}
