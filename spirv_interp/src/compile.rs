@@ -68,7 +68,8 @@ fn facts(flat: &Flat) -> Facts {
         _ => false,
     });
     let looks_at_quad = any(|op| match op {
-        Op::Alu(op) => op.is_derivative() || op == Alu::Shuffle,
+        Op::Alu(op) => op.is_derivative() || matches!(op, Alu::Shuffle | Alu::Ballot),
+        Op::Lane => true,
         Op::Image(image) => image.takes_derivatives(),
         _ => false,
     });

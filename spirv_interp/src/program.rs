@@ -6,7 +6,7 @@ use crate::ir::Signature;
 use crate::machine::code::Code;
 use crate::machine::compute::Seating;
 use crate::machine::host::{Borrowed, Host};
-use crate::machine::tasks::run_prologue;
+use crate::machine::prologue;
 use crate::{Input, Invocation, Modes, Output, RecordLayout, Resources, Slot, Stage};
 
 /// An entry point compiled for the wide machine. It is immutable, and shared between threads.
@@ -43,6 +43,8 @@ pub struct Facts {
 #[derive(Clone, Debug, Default)]
 pub struct Uniforms {
     pub(crate) words: Box<[u32]>,
+    /// The instructions of the prologue whose faults are put off.
+    pub(crate) doubtful: Vec<u32>,
 }
 
 impl Program {
@@ -87,6 +89,6 @@ impl Program {
     /// Runs the once-a-draw prologue. It reads push constants and uniform buffers, so they must be current.
     pub fn uniforms(&self, resources: &dyn Resources) -> Uniforms {
         let host = Host::new(&self.signature, resources, &|_| Invocation::All, Borrowed::default());
-        Uniforms { words: run_prologue(&self.code, &host) }
+        prologue::run(&self.code, &host)
     }
 }

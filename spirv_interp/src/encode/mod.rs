@@ -11,9 +11,9 @@ use smallvec::SmallVec;
 use self::lifetimes::Lifetimes;
 use self::places::{Places, local_of};
 use crate::error::Result;
-use crate::ir::{Alu, At, Flat, Flow, Node, Op, PathId, ROOT, Rate, Signature, Value};
+use crate::ir::{Alu, At, Flat, Flow, Node, Op, PathId, Rate, Signature, Value};
 use crate::machine::chain::{self, Chains, Source};
-use crate::machine::code::{Code, Cost, Instruction, MaskId, Operand, Task};
+use crate::machine::code::{Code, Cost, Instruction, MaskId, Operand, START, Task};
 use crate::{Error, MAX_VARIABLE_WORDS};
 
 pub(crate) fn encode(flat: Flat, isa: Isa) -> Result<(Signature, Code)> {
@@ -42,7 +42,9 @@ pub(crate) fn encode(flat: Flat, isa: Isa) -> Result<(Signature, Code)> {
     encoder.close_paths(None);
 
     let Encoder { prologue, body, chains, places, .. } = encoder;
+    let guard = |node: &Node| if node.is_speculative() { places.index(flat.paths[node.path].mask) } else { START };
     let code = Code {
+        guards: flat.running().filter(|(_, node)| node.rate == Rate::Draw).map(|(_, node)| guard(node)).collect(),
         prologue,
         body,
         chains,
@@ -285,16 +287,7 @@ impl Encoder<'_> {
             count => self.place_results(at, count),
         };
         let local = local_of(op).map_or(0..0, |local| self.places.locals[&local].clone());
-        let speculative = node.rate == Rate::Draw && node.path != ROOT;
-        Instruction::Task(Box::new(Task {
-            op,
-            target,
-            operands,
-            wanted,
-            local,
-            line: node.instruction.line,
-            speculative,
-        }))
+        Instruction::Task(Box::new(Task { op, target, operands, wanted, local, line: node.instruction.line }))
     }
 
     /// Registers in a row for an instruction with several results, and a bit for each that is used.

@@ -3,7 +3,7 @@
 use std::fmt;
 use std::ops::{Index, IndexMut};
 
-use super::{At, Instruction, Op, PathId, Paths, Signature, Value};
+use super::{At, Instruction, Op, PathId, Paths, ROOT, Signature, Value};
 
 /// Each value is written by one node, which runs for the lanes of its path.
 pub(crate) struct Flat {
@@ -49,6 +49,11 @@ impl Node {
     /// The nodes among the operands.
     pub fn sources(&self) -> impl Iterator<Item = At> {
         self.operands().iter().filter_map(|&operand| if let Value::Of(at) = operand { Some(at) } else { None })
+    }
+
+    /// Whether the prologue does it for a branch, so that a fault counts only once some lane takes that branch.
+    pub fn is_speculative(&self) -> bool {
+        self.rate == Rate::Draw && self.path != ROOT && self.op().reaches_descriptor()
     }
 
     /// Whether a batch has to execute it. The other values are there when the batch starts.

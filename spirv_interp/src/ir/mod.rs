@@ -195,6 +195,11 @@ impl Op {
         }
     }
 
+    /// Whether it is pure, and yet can fault on a descriptor.
+    pub fn reaches_descriptor(self) -> bool {
+        matches!(self, Op::Load(Access { space: Space::Uniform, .. }) | Op::BufferSize | Op::ImageQuery(_))
+    }
+
     /// How many results it has, counting those that [`Op::Result`] picks.
     pub fn results(self) -> usize {
         match self {

@@ -3,7 +3,7 @@
 use std::fmt;
 use std::ops::Range;
 
-use super::{Instruction, Signature, Value};
+use super::{Instruction, LocalId, Signature, Value};
 
 /// A position in [`Plain::blocks`].
 pub(crate) type BlockId = usize;
@@ -18,6 +18,8 @@ pub(crate) struct Plain {
     /// The words in each variable of the invocation: a SPIR-V variable, the meeting place of an `OpPhi`, or a
     /// function's result. Every path writes or clears one before it reads it.
     pub locals: Vec<u32>,
+    /// The `OpVariable` behind each local that has one.
+    pub variables: Vec<(LocalId, spirv::Word)>,
 }
 
 pub(crate) struct Block {

@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use crate::error::Result;
 use crate::ir::{self, Access, Address, Alu, Block, Exit, LocalId, Op, Plain, Signature, Space, Value};
+use crate::module::Id;
 use crate::{Error, MAX_INSTRUCTIONS, MAX_VARIABLE_WORDS};
 
 /// A block that may not have its position yet. Exits hold labels until [`Builder::finish`].
@@ -14,6 +15,7 @@ pub(super) struct Builder {
     instructions: Vec<ir::Instruction>,
     blocks: Vec<Block>,
     locals: Vec<u32>,
+    pub variables: Vec<(LocalId, Id)>,
     /// The block of each label.
     positions: Vec<usize>,
     /// The source line of the instructions to come.
@@ -132,7 +134,8 @@ impl Builder {
                 Exit::Stop => {}
             }
         }
-        Plain { signature, instructions: self.instructions, blocks: self.blocks, locals: self.locals }
+        let Self { instructions, blocks, locals, variables, .. } = self;
+        Plain { signature, instructions, blocks, locals, variables }
     }
 }
 

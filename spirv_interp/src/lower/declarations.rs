@@ -158,6 +158,7 @@ impl<'m> Lowering<'m> {
         let local = self.code.local(self.types.words(variable.pointee)?)?;
         let pointer = Pointer::new(Space::Local(local), variable.pointee, Layout::Packed);
         self.bind(variable, pointer);
+        self.code.variables.push((local, variable.id));
         self.code.emit(ir::Op::Clear(local), &[]);
         if let Some(initializer) = variable.initializer {
             let words = self.words(initializer)?;

@@ -104,14 +104,14 @@ pub(crate) struct Task {
     /// For an access to a local variable, its registers.
     pub local: Range<u32>,
     pub line: u32,
-    /// Whether the prologue does it for a branch that may never be taken, so that a fault is not certain.
-    pub speculative: bool,
 }
 
 /// A program's instructions, and the room that they need.
 pub(crate) struct Code {
     /// Only [`Instruction::Scalar`] and [`Instruction::Task`].
     pub prologue: Vec<Instruction>,
+    /// For each instruction of the prologue, the lanes that it is done for.
+    pub guards: Vec<MaskId>,
     pub body: Vec<Instruction>,
     pub chains: Chains,
     /// The first scalars: constants, and zeros where the prologue's results go.

@@ -117,7 +117,7 @@ impl Machine {
         };
         let mut host =
             Host::new(signature, resources, &identify, Borrowed { shared: &mut self.shared, ..Borrowed::default() });
-        (host.workgroup, host.workgroups) = (ids[0], grid.count);
+        (host.workgroup, host.workgroups, host.doubtful) = (ids[0], grid.count, &uniforms.doubtful);
         let budget = resources.budget();
         let mut waiting = true;
         while std::mem::take(&mut waiting) {

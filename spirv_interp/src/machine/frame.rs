@@ -19,7 +19,7 @@ pub(super) enum Pause {
 pub(super) struct Frame {
     pub registers: Vec<Register>,
     pub scalars: Vec<u32>,
-    masks: Vec<Mask>,
+    pub masks: Vec<Mask>,
     /// Room for the scalars that an instruction needs as registers.
     pub spare: Vec<Register>,
     next: usize,
@@ -78,6 +78,7 @@ impl Frame {
                     if host.work > budget {
                         return Pause::OverBudget;
                     }
+                    self.raise_doubtful_faults(code, host);
                     self.masks[masks.start as usize..masks.end as usize].fill(Mask::NONE);
                     next = start as usize;
                 }
@@ -113,6 +114,7 @@ impl Frame {
             }
         }
         self.next = next;
+        self.raise_doubtful_faults(code, host);
         Pause::Finished
     }
 

@@ -17,8 +17,6 @@ use crate::{AddressedMemory, Fault, FaultKind, Invocation, Records, Resources};
 pub(crate) struct Site {
     pub line: u32,
     pub lane: usize,
-    /// Faults are not reported.
-    pub quiet: bool,
 }
 
 /// The memory that a run borrows from its caller.
@@ -41,6 +39,10 @@ pub(crate) struct Host<'a> {
     pub workgroups: [u32; 3],
     /// The work done so far.
     pub work: u64,
+    /// The instructions of the prologue that faulted for a branch, in case some lane takes it.
+    pub doubtful: &'a [u32],
+    /// While this is set, a fault is not reported, and only clears it.
+    pub hushed: Cell<bool>,
     /// The latest look-ups, since the next one is nearly always the same.
     buffer: Cell<Option<(Handle, Memory)>>,
     addressed: Cell<Option<AddressedMemory>>,
@@ -79,6 +81,8 @@ impl<'a> Host<'a> {
             workgroup: [0; 3],
             workgroups: [1; 3],
             work: 0,
+            doubtful: &[],
+            hushed: Cell::new(false),
             buffer: Cell::new(None),
             addressed: Cell::new(None),
             reported: Cell::new(None),
@@ -246,7 +250,7 @@ impl<'a> Host<'a> {
             FaultKind::BadAddress { write, .. } => FaultKind::BadAddress { address: 0, write },
             _ => kind,
         };
-        if !site.quiet && self.reported.replace(Some((site.line, anywhere))) != Some((site.line, anywhere)) {
+        if !self.hushed.take() && self.reported.replace(Some((site.line, anywhere))) != Some((site.line, anywhere)) {
             let source = self.signature.lines[site.line as usize].clone();
             self.resources.fault(&Fault {
                 kind,

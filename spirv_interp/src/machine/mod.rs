@@ -11,7 +11,8 @@ mod functions;
 pub(crate) mod host;
 pub(crate) mod image;
 mod memory;
-pub(crate) mod tasks;
+pub(crate) mod prologue;
+mod tasks;
 
 use lanes::{Mask, Register};
 
@@ -78,6 +79,7 @@ impl Machine {
         frame.start(&program.code, &uniforms.words, lanes, batch.lanes);
         let records = Records { input: batch.records.input, output: batch.records.output };
         let mut host = Host::new(&program.signature, resources, batch.identify, Borrowed { records, shared: &mut [] });
+        host.doubtful = &uniforms.doubtful;
         let budget = resources.budget();
         loop {
             match frame.resume(program.isa, &program.code, &mut host, budget) {

@@ -2,7 +2,7 @@
 
 use lanes::prelude::*;
 
-use super::code::{Code, Instruction, Operand, Task};
+use super::code::{Code, Operand, Task};
 use super::frame::Frame;
 use super::host::{Host, Site, split};
 use super::{functions, image};
@@ -11,12 +11,12 @@ use crate::ir::{Access, Flow, Op, Space};
 impl Task {
     #[inline(always)]
     pub(super) fn site(&self, lane: usize) -> Site {
-        Site { line: self.line, lane, quiet: self.speculative }
+        Site { line: self.line, lane }
     }
 
     /// The result for one lane, whose operands `word` reads.
     #[inline]
-    fn perform_for(&self, lane: usize, word: impl Fn(Operand) -> u32, code: &Code, host: &Host<'_>) -> u64 {
+    pub(super) fn perform_for(&self, lane: usize, word: impl Fn(Operand) -> u32, code: &Code, host: &Host<'_>) -> u64 {
         let mut operands = [0; 7];
         operands.iter_mut().zip(&self.operands).for_each(|(slot, &operand)| *slot = word(operand));
         match self.op {
@@ -33,24 +33,6 @@ impl Task {
         let (Operand::Register(index) | Operand::Scalar(index)) = self.target;
         index as usize
     }
-}
-
-/// Computes the values that are the same throughout a draw.
-pub(crate) fn run_prologue(code: &Code, host: &Host<'_>) -> Box<[u32]> {
-    let mut scalars: Box<[u32]> = code.uniforms[..].into();
-    for instruction in &code.prologue {
-        match *instruction {
-            Instruction::Scalar { op, target, operands } => {
-                scalars[target as usize] = op.apply(operands.map(|index| scalars[index as usize]));
-            }
-            Instruction::Task(ref task) => {
-                let word = |(Operand::Scalar(index) | Operand::Register(index))| scalars[index as usize];
-                scalars[task.register()] = task.perform_for(0, word, code, host) as u32;
-            }
-            _ => unreachable!("the prologue has no control flow and no registers"),
-        }
-    }
-    scalars
 }
 
 impl Frame {

@@ -48,7 +48,7 @@ pub(super) fn prune(flat: &mut Flat) {
         let node = &flat[at];
         needed.extend(node.sources());
         needed.extend(read_by(at, node).and_then(|holder| writers.remove(&holder)).into_iter().flatten());
-        if let (true, Value::Of(mask)) = (node.executes(), flat.paths[node.path].mask) {
+        if let (true, Value::Of(mask)) = (node.executes() || node.is_speculative(), flat.paths[node.path].mask) {
             needed.push(mask);
         }
     }

@@ -1,0 +1,184 @@
+//! What the interpreter promises besides its arithmetic: reflection, facts, faults, limits and the watchdog.
+
+mod support;
+
+use lanes::Isa;
+use spirv_interp::*;
+use support::{Buffers, spirv};
+
+const RESULTS: &str = "@group(0) @binding(0) var<storage, read_write> results: array<u32>;";
+
+fn module(source: &str) -> Module {
+    Module::parse(&spirv(source, false)).unwrap()
+}
+
+fn compile(source: &str) -> Result<Program, Error> {
+    let module = module(source);
+    module.compile(&module.entry_points().next().unwrap(), Options::new(Isa::best()))
+}
+
+fn dispatch(source: &str, workgroups: u32, buffers: &Buffers) -> Result<(), Runaway> {
+    let program = compile(&format!("{RESULTS}{source}")).unwrap();
+    let shader = Shader { program: &program, uniforms: &program.uniforms(buffers), resources: buffers };
+    Machine::new().dispatch(shader, Grid { base: [0; 3], count: [workgroups, 1, 1] }, 0..workgroups.into())
+}
+
+#[test]
+fn a_loop_of_ten_million_turns_gives_its_sum() {
+    let buffers = Buffers::new(&[&[10_000_000]]);
+    let source = "@compute @workgroup_size(1) fn main(@builtin(global_invocation_id) id: vec3<u32>) {
+        let turns = results[0]; var sum = id.x;
+        for (var i = 0u; i < turns; i++) { sum += i; }
+        results[0] = sum;
+    }";
+    dispatch(source, 1, &buffers).unwrap();
+    assert_eq!(buffers.words(0), [(9_999_999 * 10_000_000u64 / 2) as u32]);
+}
+
+#[test]
+fn an_endless_loop_uses_up_the_budget() {
+    let buffers = Buffers { budget: 100_000, ..Buffers::new(&[&[0]]) };
+    let source = "@compute @workgroup_size(256) fn main() { while results[0] == 0u { workgroupBarrier(); } }";
+    assert_eq!(dispatch(source, 1, &buffers), Err(Runaway { stage: Stage::Compute, budget: 100_000 }));
+}
+
+#[test]
+fn workgroups_of_any_size_have_their_own_shared_memory() {
+    for size in [1, 5, 16, 64, 100, 128, 300, 1024] {
+        let buffers = Buffers::new(&[&vec![0; size as usize * 3]]);
+        let source = format!(
+            "var<workgroup> tile: array<u32, {size}>;
+            @compute @workgroup_size({size})
+            fn main(@builtin(local_invocation_index) i: u32, @builtin(global_invocation_id) id: vec3<u32>) {{
+                tile[i] = id.x;
+                workgroupBarrier();
+                results[id.x] = tile[{size}u - 1u - i];
+            }}"
+        );
+        dispatch(&source, 3, &buffers).unwrap();
+        let mirrored: Vec<u32> = (0..3).flat_map(|group| (group * size..(group + 1) * size).rev()).collect();
+        assert_eq!(buffers.words(0), mirrored, "{size} invocations");
+    }
+}
+
+#[test]
+fn atomics_take_their_turns_in_the_order_of_invocations() {
+    let buffers = Buffers::new(&[&[0; 600], &[0]]);
+    let source = "@group(0) @binding(1) var<storage, read_write> next: atomic<u32>;
+        @compute @workgroup_size(200) fn main(@builtin(global_invocation_id) id: vec3<u32>) {
+            results[id.x] = atomicAdd(&next, 1u);
+        }";
+    dispatch(source, 3, &buffers).unwrap();
+    assert_eq!(buffers.words(0), (0..600).collect::<Vec<_>>());
+}
+
+#[test]
+fn a_store_out_of_bounds_is_dropped_and_reported_with_its_line() {
+    let buffers = Buffers::new(&[&[0; 10]]);
+    let source = "@compute @workgroup_size(8) fn main(@builtin(global_invocation_id) id: vec3<u32>) {
+        results[id.x] = 1u;
+    }";
+    dispatch(source, 2, &buffers).unwrap();
+    assert_eq!(buffers.words(0), [1; 10]);
+    let descriptor = Descriptor { set: 0, binding: 0, element: 0 };
+    let expected = Fault {
+        kind: FaultKind::OutOfBounds { descriptor, storage: true, write: true, offset: 40, size: 40 },
+        stage: Stage::Compute,
+        invocation: Invocation::Compute([10, 0, 0]),
+        source: Some(SourceLine { file: "test.wgsl".into(), line: 2 }),
+    };
+    assert_eq!(*buffers.faults.lock().unwrap(), [expected]);
+}
+
+#[test]
+fn a_uniform_load_is_a_fault_only_if_its_branch_is_taken() {
+    let source = "@group(0) @binding(1) var<uniform> table: array<vec4<u32>, 2>;
+        @compute @workgroup_size(8) fn main(@builtin(local_invocation_index) i: u32) {
+            if results[i] != 0u { results[i] = table[1].x; }
+        }";
+    for (contents, faults) in [([0; 8], 0), ([0, 0, 0, 1, 0, 0, 0, 0], 1)] {
+        let buffers = Buffers::new(&[&contents, &[9; 4]]);
+        dispatch(source, 1, &buffers).unwrap();
+        assert_eq!(buffers.words(0), [0; 8]);
+        assert_eq!(buffers.faults.lock().unwrap().len(), faults);
+    }
+}
+
+#[test]
+fn computed_nans_are_canonical_and_copied_ones_keep_their_bits() {
+    let buffers = Buffers::new(&[&[0], &[0, 0xffc1_2345, 0, 0]]);
+    let source = "@group(0) @binding(1) var<storage, read_write> floats: array<f32>;
+        @compute @workgroup_size(1) fn main() {
+            var copied = floats[1];
+            floats[2] = floats[0] / floats[0];
+            floats[3] = copied;
+        }";
+    dispatch(source, 1, &buffers).unwrap();
+    assert_eq!(buffers.words(1)[2..], [0x7fc0_0000, 0xffc1_2345]);
+}
+
+const SHADED: &str = "
+    @group(1) @binding(2) var shadow: texture_depth_2d;
+    @group(1) @binding(3) var comparing: sampler_comparison;
+    @group(0) @binding(0) var<uniform> unused: f32;
+    struct Out { @location(0) plain: f32, @location(1) shaded: f32 }
+    fn lit(map: texture_depth_2d, at: vec3<f32>) -> f32 { return textureSampleCompare(map, comparing, at.xy, at.z); }
+    @fragment fn main(@location(4) at: vec3<f32>, @location(5) plain: f32) -> Out { return Out(plain, lit(shadow, at)); }";
+
+#[test]
+fn reflection_follows_images_through_calls() {
+    let interface = module(SHADED).interface(&EntryPoint::new(Stage::Fragment, "main")).unwrap();
+    let listed: Vec<_> = interface.bindings.iter().map(|b| (b.set, b.binding, b.kind, b.name.as_str())).collect();
+    assert_eq!(listed, [(1, 2, BindingKind::SampledImage, "shadow"), (1, 3, BindingKind::Sampler, "comparing")]);
+    let usage = Usage { read: true, sample: true, dref: true, implicit_lod: true, ..Usage::default() };
+    assert_eq!(interface.bindings[0].samplers, [SamplerUse { set: 1, binding: 3, usage }]);
+    let inputs: Vec<_> = interface.inputs.iter().map(|input| (input.location, input.components)).collect();
+    assert_eq!(inputs, [(4, 3), (5, 1)]);
+}
+
+#[test]
+fn an_unwanted_output_takes_its_inputs_and_its_facts_along() {
+    let (module, entry) = (module(SHADED), EntryPoint::new(Stage::Fragment, "main"));
+    let whole = module.compile(&entry, Options::new(Isa::best())).unwrap();
+    assert_eq!((whole.inputs().len(), whole.facts()), (4, Facts { derivatives: true, ..Facts::default() }));
+    let options = Options { isa: Isa::best(), wants_output: &|slot| slot == Slot::location(0, 0) };
+    let trimmed = module.compile(&entry, options).unwrap();
+    assert_eq!(trimmed.inputs().iter().map(|input| input.slot).collect::<Vec<_>>(), [Slot::location(5, 0)]);
+    assert_eq!(trimmed.facts(), Facts::default());
+}
+
+#[test]
+fn a_trace_names_variables_and_lines() {
+    let source = "@fragment fn main(@location(0) x: f32) -> @location(0) f32 {
+        var doubled = x * 2.0;
+        return doubled;
+    }";
+    let evaluator = module(source).evaluator(&EntryPoint::new(Stage::Fragment, "main")).unwrap();
+    let mut stores = Vec::new();
+    let mut trace = |step: Step<'_>| {
+        stores.extend(step.variable.zip(step.source).map(|((name, _), source)| (name.to_owned(), step.word, source.line)));
+    };
+    evaluator.run(&Buffers::new(&[]), &|_| 1.5f32.to_bits(), &mut trace).unwrap();
+    assert!(stores.contains(&("doubled".to_owned(), 3f32.to_bits(), 2)), "{stores:?}");
+}
+
+#[test]
+fn calls_that_would_inline_to_billions_of_instructions_are_refused() {
+    let calls = (1..40).map(|level| format!("fn f{level}(x: u32) -> u32 {{ return f{0}(f{0}(x)); }}", level - 1));
+    let source = format!(
+        "{RESULTS} fn f0(x: u32) -> u32 {{ return x * x + 1u; }} {}
+        @compute @workgroup_size(1) fn main() {{ results[0] = f39(results[0]); }}",
+        calls.collect::<String>()
+    );
+    assert_eq!(compile(&source).err().map(|error| error.kind), Some(ErrorKind::TooLarge));
+}
+
+#[test]
+fn errors_name_their_cause() {
+    let words = spirv(SHADED, false);
+    let cause = |words: &[u32]| Module::parse(words).err().unwrap().to_string();
+    assert_eq!(cause(&[1, 2, 3, 4, 5]), "malformed SPIR-V: the first word is 0x00000001, not the magic number");
+    assert_eq!(cause(&words[..words.len() - 1]), "malformed SPIR-V: the module ends inside a function");
+    let missing = module(SHADED).interface(&EntryPoint::new(Stage::Vertex, "main")).unwrap_err();
+    assert_eq!(missing.cause, "there is no vertex entry point named \"main\"");
+}

@@ -1,0 +1,182 @@
+//! Random fragment shaders in WGSL, heavy on divergent control flow. Every loop ends.
+
+use std::fmt::Write;
+
+/// The words of the storage buffer that each invocation has to itself.
+pub const OWN_WORDS: usize = 4;
+const VARIABLES: u32 = 4;
+const FUNCTIONS: u32 = 2;
+
+/// SplitMix64.
+pub struct Random(pub u64);
+
+impl Random {
+    pub fn word(&mut self) -> u32 {
+        self.0 = self.0.wrapping_add(0x9e37_79b9_7f4a_7c15);
+        let mixed = (self.0 ^ self.0 >> 30).wrapping_mul(0xbf58_476d_1ce4_e5b9);
+        ((mixed ^ mixed >> 27).wrapping_mul(0x94d0_49bb_1331_11eb) >> 32) as u32
+    }
+
+    pub fn below(&mut self, bound: u32) -> u32 {
+        self.word() % bound
+    }
+
+    pub fn pick<T: Copy>(&mut self, choices: &[T]) -> T {
+        choices[self.below(choices.len() as u32) as usize]
+    }
+}
+
+// In a template, `F`, `U` and `B` stand for a float, an unsigned and a Boolean expression, `N` for a variable's
+// number and `K` for a small constant. `id` is the identity, which keeps naga from folding constants itself.
+const FLOAT_LEAVES: &[&str] = &["fN", "fN", "fN", "id(K.5)", "id(-0.K)", "id(2.0)", "draw.floats[N]", "carried"];
+#[rustfmt::skip]
+const FLOATS: &[&str] = &[
+    "(F + F)", "(F - F)", "(F * F)", "(F * F + F)", "(F - F * F)", "(F / F)", "(fN * fN)", "(F / 4.0)", "(-F)",
+    "fma(F, F, F)", "min(F, F)", "max(F, F)", "clamp(F, -1.0, 1.0)", "abs(F)", "sqrt(F)", "floor(F)", "ceil(F)",
+    "trunc(F)", "round(F)", "fract(F)", "sign(F)", "mix(F, F, F)", "step(F, F)", "smoothstep(-1.0, 2.0, F)", "sin(F)",
+    "exp2(F)", "pow(F, F)", "pow(F, 3.0)", "atan2(F, F)", "length(vec2(F, F))", "dot(vec3(F, F, F), draw.floats.xyz)",
+    "select(F, F, B)", "f32(U)", "f32(i32(U))", "list[U % 5u]", "list[N]", "unpack2x16float(U).x", "ldexp(F, i32(U % 9u))",
+    "(fN - floor(F) * F)", "(abs(F) - F)", "max(abs(F) - F, 0.0)",
+];
+const UNSIGNED_LEAVES: &[&str] = &["uN", "uN", "uN", "idu(Ku)", "draw.words[N]", "turn"];
+#[rustfmt::skip]
+const UNSIGNEDS: &[&str] = &[
+    "(U + U)", "(U - U)", "(U * U)", "(U & U)", "(U | U)", "(U ^ U)", "(~U)", "(U << U)", "(U >> U)", "u32(i32(U) >> U)",
+    "((U + Ku) * 4u)", "(U + (U + Ku))", "(U / U)", "(U % U)", "(U / 8u)", "(U % 7u)", "u32(i32(U) / i32(U))",
+    "u32(i32(U) / 3)", "u32(i32(U) % -5)", "min(U, U)", "max(U, U)", "u32(min(i32(U), i32(U)))", "u32(max(i32(U), i32(U)))",
+    "countOneBits(U)", "firstLeadingBit(U)", "reverseBits(U)", "select(U, U, B)", "u32(F)", "u32(i32(F))", "u32(B)",
+    "pack2x16float(vec2(F, F))", "table[U % 6u]", "own[lane * 4u + U % 4u]", "data[U % 80u]", "data[lane + Ku]",
+    "draw.words[U % 4u]",
+];
+const BOOLEAN_LEAVES: &[&str] = &["(uN % 2u == 0u)", "(fN < 0.K)", "(draw.words[N] > 3u)", "(lane < K0u)", "flag"];
+#[rustfmt::skip]
+const BOOLEANS: &[&str] = &[
+    "(F < F)", "(F >= F)", "(F == F)", "(F != F)", "(U < U)", "(U >= U)", "(U == U)", "(i32(U) > i32(U))", "(B && B)",
+    "(B || B)", "(B != B)", "(!B)",
+];
+#[rustfmt::skip]
+const ASSIGNMENTS: &[&str] = &[
+    "fN = F;", "fN = F;", "uN = U;", "uN = U;", "flag = B;", "carried = F;", "list[N] = F;", "list[U % 5u] = F;",
+    "own[lane * 4u + U % 4u] = U;", "{ let old = f0; f0 = f1; f1 = old; }", "uN += 1u;",
+];
+
+const PRELUDE: &str = "
+struct Draw { floats: vec4<f32>, words: vec4<u32> }
+struct Results { @location(0) floats: vec4<f32>, @location(1) words: vec4<u32> }
+@group(0) @binding(0) var<uniform> draw: Draw;
+@group(0) @binding(1) var<storage> data: array<u32>;
+@group(0) @binding(2) var<storage, read_write> own: array<u32>;
+var<private> table: array<u32, 6> = array(3u, 1u, 4u, 1u, 5u, 9u);
+var<private> carried: f32;
+var<private> lane: u32;
+fn id(x: f32) -> f32 { return x; }
+fn idu(x: u32) -> u32 { return x; }
+";
+const LOCALS: &str = "
+var f0 = floats.x; var f1 = floats.y; var f2 = floats.z; var f3 = floats.w;
+var u0 = words.x; var u1 = words.y; var u2 = words.z; var u3 = words.w;
+var list: array<f32, 5>; var flag = false; var turn = 0u;
+";
+const RETURN: &str = "return Results(vec4(f0, f1 + carried, f2, f3), vec4(u0, u1, u2, u3));";
+
+/// A shader with the inputs `floats`, `words` and `index`, of which the last must differ between invocations.
+pub fn shader(random: &mut Random) -> String {
+    let mut generator = Generator { random, text: PRELUDE.to_owned(), callable: 0 };
+    for function in 0..FUNCTIONS {
+        write!(generator.text, "fn call{function}(floats: vec4<f32>, words: vec4<u32>) -> Results {{{LOCALS}").unwrap();
+        generator.body();
+        generator.callable += 1;
+    }
+    generator.text += "@fragment fn main(@location(0) floats: vec4<f32>, @location(1) @interpolate(flat) words: vec4<u32>,
+        @location(2) @interpolate(flat) index: u32) -> Results { lane = index;";
+    generator.text += LOCALS;
+    generator.body();
+    generator.text
+}
+
+struct Generator<'a> {
+    random: &'a mut Random,
+    text: String,
+    callable: u32,
+}
+
+impl Generator<'_> {
+    fn body(&mut self) {
+        (0..3).for_each(|_| self.statements(3, false));
+        writeln!(self.text, "{RETURN} }}").unwrap();
+    }
+
+    fn statements(&mut self, depth: u32, in_loop: bool) {
+        for _ in 0..=self.random.below(3) {
+            self.statement(depth, in_loop);
+            self.text.push('\n');
+        }
+    }
+
+    fn block(&mut self, head: &str, depth: u32, in_loop: bool, tail: &str) {
+        self.expand(head, 1);
+        self.statements(depth - 1, in_loop);
+        self.expand(tail, 1);
+    }
+
+    fn statement(&mut self, depth: u32, in_loop: bool) {
+        match if depth == 0 { u32::MAX } else { self.random.below(16) } {
+            0 | 1 => self.block("if B {", depth, in_loop, "}"),
+            2 => {
+                self.block("if B {", depth, in_loop, "}");
+                self.block(" else {", depth, in_loop, "}");
+            }
+            3 | 4 => {
+                let bound = self.random.pick(&["3u", "Ku", "U % 5u", "draw.words.x"]);
+                let head = format!("{{ let n = {bound}; for (var i = 0u; i < n; i++) {{ turn = i;");
+                self.block(&head, depth, true, "}}");
+            }
+            5 => self.block("{ var i = 0u; loop {", depth, true, "continuing { i++; uN += i; break if i > 4u || B; } }}"),
+            6 => {
+                self.block("switch U % 5u { case 0u, 3u: {", depth, in_loop, "}");
+                self.block("case 1u: { if B { break; }", depth, in_loop, "}");
+                self.block("default: {", depth, in_loop, "}}");
+            }
+            7 | 8 if in_loop => {
+                let leave = self.random.pick(&["break; }", "continue; }"]);
+                self.block("if B {", 1, false, leave);
+            }
+            9 => {
+                self.expand("if B && B {", 1);
+                self.text += if self.random.below(6) == 0 { "discard;" } else { RETURN };
+                self.text += "}";
+            }
+            10 if self.callable > 0 => {
+                let function = self.random.below(self.callable);
+                self.expand(&format!("{{ let r = call{function}(vec4(F, f1, f2, F), vec4(U, u1, u2, U));"), 1);
+                self.expand("fN = r.floats[N]; uN = r.words[N]; }", 1);
+            }
+            _ => {
+                let assignment = self.random.pick(ASSIGNMENTS);
+                self.expand(assignment, 3);
+            }
+        }
+    }
+
+    fn expand(&mut self, template: &str, depth: u32) {
+        for letter in template.chars() {
+            let (leaves, branches) = match letter {
+                'F' => (FLOAT_LEAVES, FLOATS),
+                'U' => (UNSIGNED_LEAVES, UNSIGNEDS),
+                'B' => (BOOLEAN_LEAVES, BOOLEANS),
+                'N' | 'K' => {
+                    let number = if letter == 'N' { self.random.below(VARIABLES) } else { 1 + self.random.below(9) };
+                    write!(self.text, "{number}").unwrap();
+                    continue;
+                }
+                _ => {
+                    self.text.push(letter);
+                    continue;
+                }
+            };
+            let is_leaf = depth == 0 || self.random.below(3) == 0;
+            let chosen = self.random.pick(if is_leaf { leaves } else { branches });
+            self.expand(chosen, depth.saturating_sub(1));
+        }
+    }
+}

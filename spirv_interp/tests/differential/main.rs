@@ -1,0 +1,185 @@
+//! Holds the optimised wide machine to the plain evaluator, and feeds the compiler damaged modules.
+//!
+//! Both tests are seeded. `FELSITE_TEST_SEEDS=first..end` runs other seeds.
+
+mod generator;
+#[path = "../support/mod.rs"]
+mod support;
+
+use std::ops::Range;
+
+use generator::{OWN_WORDS, Random};
+use lanes::{BATCH, Isa, Mask, Register};
+use spirv_interp::{Batch, EntryPoint, Grid, Machine, Module, NumericKind, Options, Output, Shader, Slot, Stage};
+use support::{Buffers, spirv};
+
+const SPECIAL_FLOATS: [f32; 8] = [0.0, -0.0, 1.0, f32::INFINITY, f32::NEG_INFINITY, f32::NAN, 1e-41, 3e38];
+
+fn seeds(default: Range<u64>) -> Range<u64> {
+    let Ok(chosen) = std::env::var("FELSITE_TEST_SEEDS") else { return default };
+    let (first, end) = chosen.split_once("..").expect("FELSITE_TEST_SEEDS is first..end");
+    first.parse().unwrap()..end.parse().unwrap()
+}
+
+/// The inputs and buffers of one batch.
+struct Scene {
+    floats: [Register; 4],
+    words: [Register; 4],
+    lanes: Mask,
+    uniform: Vec<u32>,
+    data: Vec<u32>,
+}
+
+impl Scene {
+    fn new(random: &mut Random) -> Self {
+        fn float(random: &mut Random) -> u32 {
+            let ordinary = random.below(4001) as f32 / 1000.0 - 2.0;
+            (if random.below(16) == 0 { random.pick(&SPECIAL_FLOATS) } else { ordinary }).to_bits()
+        }
+        Self {
+            floats: [(); 4].map(|()| Register::from_fn(|_| float(random))),
+            words: [4, 16, 1000, u32::MAX].map(|bound| Register::from_fn(|_| random.below(bound))),
+            lanes: Mask([(); 8].map(|()| [0, random.word() as u16, u16::MAX, u16::MAX][random.below(4) as usize])),
+            uniform: (0..8).map(|index| if index < 4 { float(random) } else { random.below(8) }).collect(),
+            // Shorter than the shaders expect, so that some loads are out of bounds.
+            data: (0..70).map(|_| random.below(100)).collect(),
+        }
+    }
+
+    fn buffers(&self) -> Buffers {
+        Buffers::new(&[&self.uniform, &self.data, &[7; BATCH * OWN_WORDS]])
+    }
+
+    fn input(&self, slot: Slot, lane: usize) -> u32 {
+        match slot {
+            Slot::Location { location: 0, component } => self.floats[component as usize].lanes()[lane],
+            Slot::Location { location: 1, component } => self.words[component as usize].lanes()[lane],
+            _ => lane as u32,
+        }
+    }
+}
+
+/// All that a batch leaves behind: the outputs of each lane that survives, and the storage buffer.
+#[derive(Debug, PartialEq)]
+struct Outcome {
+    lanes: Vec<Option<Vec<u32>>>,
+    stored: Vec<u32>,
+}
+
+/// Outputs may hold any NaN; those who consume them make it canonical.
+fn comparable(output: Output, bits: u32) -> u32 {
+    if output.kind == NumericKind::Float && f32::from_bits(bits).is_nan() { f32::NAN.to_bits() } else { bits }
+}
+
+fn evaluate(module: &Module, entry: &EntryPoint, scene: &Scene) -> Outcome {
+    let (evaluator, buffers) = (module.evaluator(entry).unwrap(), scene.buffers());
+    let run = |lane| {
+        let evaluation = evaluator.run(&buffers, &|input| scene.input(input.slot, lane), &mut |_| {}).unwrap();
+        let outputs = evaluation.outputs.into_iter().map(|(output, bits)| comparable(output, bits));
+        (!evaluation.discarded).then(|| outputs.collect())
+    };
+    Outcome { lanes: scene.lanes.lanes().map(run).collect(), stored: buffers.words(2) }
+}
+
+fn run_wide(machine: &mut Machine, module: &Module, entry: &EntryPoint, scene: &Scene, isa: Isa) -> Outcome {
+    let (program, buffers) = (module.compile(entry, Options::new(isa)).unwrap(), scene.buffers());
+    for (register, input) in machine.inputs(&program).iter_mut().zip(program.inputs()) {
+        *register = Register::from_fn(|lane| scene.input(input.slot, lane));
+    }
+    let shader = Shader { program: &program, uniforms: &program.uniforms(&buffers), resources: &buffers };
+    let survivors = machine.run(shader, Batch::new(scene.lanes)).unwrap();
+    let outputs = |lane: usize| {
+        let outputs = program.outputs().iter().zip(machine.outputs(&program));
+        survivors.contains(lane).then(|| outputs.map(|(&output, register)| comparable(output, register.lanes()[lane])).collect())
+    };
+    Outcome { lanes: scene.lanes.lanes().map(outputs).collect(), stored: buffers.words(2) }
+}
+
+#[test]
+fn the_wide_machine_agrees_with_the_evaluator_on_every_instruction_set() {
+    let entry = EntryPoint::new(Stage::Fragment, "main");
+    // One machine runs them all, so that each program starts on the leavings of another.
+    let mut machine = Machine::new();
+    for seed in seeds(0..200) {
+        let mut random = Random(seed);
+        let source = generator::shader(&mut random);
+        let (module, scene) = (Module::parse(&spirv(&source, seed % 4 == 0)).unwrap(), Scene::new(&mut random));
+        let expected = evaluate(&module, &entry, &scene);
+        for isa in Isa::available() {
+            let found = run_wide(&mut machine, &module, &entry, &scene, isa);
+            let difference = found.lanes.iter().zip(&expected.lanes).find(|(found, expected)| found != expected);
+            assert!(found == expected, "seed {seed} on {isa:?}: (found, expected) = {difference:x?}\n{source}");
+        }
+    }
+}
+
+/// Uses what the generator does not: images, shared memory, atomics, subgroups, matrices and 64-bit numbers.
+const VARIED: &str = "
+enable f16;
+struct Data { count: atomic<u32>, matrix: mat3x3<f32>, wide: u64, items: array<vec2<f16>> }
+@group(0) @binding(2) var<storage, read_write> data: Data;
+@group(0) @binding(3) var image: texture_2d<f32>;
+@group(0) @binding(4) var filtering: sampler;
+@group(0) @binding(5) var canvas: texture_storage_2d<rgba8unorm, write>;
+var<workgroup> tile: array<f32, 160>;
+@compute @workgroup_size(16, 10) fn main(@builtin(local_invocation_index) i: u32, @builtin(global_invocation_id) id: vec3<u32>) {
+    tile[i] = subgroupAdd(determinant(data.matrix * transpose(data.matrix)));
+    workgroupBarrier();
+    let texel = textureSampleLevel(image, filtering, vec2(tile[159u - i]), 0.0, vec2(1, 2));
+    textureStore(canvas, id.xy % textureDimensions(image), texel + textureGather(1, image, filtering, texel.xy));
+    data.items[atomicAdd(&data.count, 1u) % arrayLength(&data.items)] = vec2<f16>(reflect(texel.xy, texel.zw));
+    data.wide = data.wide * u64(f64(texel.x) / 3.0lf) + u64(subgroupBallot(texel.y > 0.5).x);
+}";
+
+fn damage(words: &mut Vec<u32>, random: &mut Random) {
+    let mut starts = vec![5];
+    while let Some(&start) = starts.last().filter(|&&start| start < words.len()) {
+        starts.push(start + (words[start] >> 16).max(1) as usize);
+    }
+    starts.pop();
+    let (start, other) = (random.pick(&starts), random.pick(&starts));
+    let length = ((words[start] >> 16) as usize).clamp(1, words.len() - start);
+    let operand = start + random.below(length as u32).max(1).min(length as u32 - 1) as usize;
+    match random.below(8) {
+        0 => words[start] = words[start] & !0xffff | random.below(400),
+        1 => words[start] = words[start] & !0xffff | words[other] & 0xffff,
+        2 => drop(words.drain(start..start + length)),
+        3 => drop(words.splice(other..other, words[start..start + length].to_vec())),
+        4 => words[operand] = random.pick(&[0, 1, 8, 16, 64, 1 << 20, i32::MAX as u32, u32::MAX]),
+        5 => words[operand] = random.below(words[3].max(1)),
+        _ => words[operand] = words[operand].wrapping_add(random.below(9)).wrapping_sub(4),
+    }
+}
+
+/// Takes a module as far as it will go, and says whether that was all the way.
+fn runs(words: &[u32], machine: &mut Machine, buffers: &Buffers) -> bool {
+    let Ok(module) = Module::parse(words) else { return false };
+    let Some(entry) = module.entry_points().next() else { return false };
+    let described = module.interface(&entry).is_ok();
+    let Ok(program) = module.compile(&entry, Options::new(Isa::best())) else { return false };
+    let shader = Shader { program: &program, uniforms: &program.uniforms(buffers), resources: buffers };
+    let ended = match entry.stage {
+        Stage::Compute => machine.dispatch(shader, Grid { base: [0; 3], count: [2, 1, 1] }, 0..2).is_ok(),
+        _ => machine.run(shader, Batch::new(Mask::ALL)).is_ok(),
+    };
+    described && ended
+}
+
+#[test]
+fn any_words_give_a_result_or_an_error() {
+    let originals = [spirv(VARIED, false), spirv(VARIED, true), spirv(&generator::shader(&mut Random(1)), false)];
+    let buffers = Buffers { budget: 1_000_000, ..Scene::new(&mut Random(0)).buffers() };
+    let mut machine = Machine::new();
+    assert!(originals.iter().all(|words| runs(words, &mut machine, &buffers)));
+    let (seeds, mut survivors) = (seeds(0..3000), 0);
+    for seed in seeds.clone() {
+        let mut random = Random(seed);
+        let mut words = originals[seed as usize % originals.len()].clone();
+        (0..=random.below(3)).for_each(|_| damage(&mut words, &mut random));
+        let outcome = std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| runs(&words, &mut machine, &buffers)));
+        survivors += usize::from(outcome.unwrap_or_else(|_| panic!("seed {seed} made the compiler or the machine panic")));
+        buffers.faults.lock().unwrap().clear();
+    }
+    // Damage that is always caught by the parser, or never noticed, would prove nothing.
+    assert!((seeds.clone().count() / 10..seeds.count() * 9 / 10).contains(&survivors), "{survivors} modules ran");
+}
