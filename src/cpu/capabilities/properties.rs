@@ -172,6 +172,8 @@ fn describe_extensions(properties: &mut Properties) {
     properties.line_rasterization.line_sub_pixel_precision_bits = limits::SUB_PIXEL_BITS;
     properties.maintenance5.depth_stencil_swizzle_one_support = TRUE;
     properties.maintenance5.polygon_mode_point_size = TRUE;
+    properties.maintenance5.early_fragment_multisample_coverage_after_sample_counting = TRUE;
+    properties.maintenance5.early_fragment_sample_mask_test_before_sample_counting = TRUE;
     properties.maintenance6.block_texel_view_compatible_multiple_layers = TRUE;
     properties.maintenance6.max_combined_image_sampler_descriptor_count = 1;
     properties.multi_draw.max_multi_draw_count = 2048;

@@ -81,8 +81,11 @@ impl<'a> Setup<'a> {
             }
             let points = [a.point(), b.point(), c.point()];
             let area = doubled_area(points);
+            if culling.removes(area) {
+                continue;
+            }
             let bounds = samples.pixels_around(points).intersect(viewport.visible);
-            if culling.removes(area) | bounds.is_empty() {
+            if bounds.is_empty() {
                 continue;
             }
             let vertices = lanes::array_of!(3, i => mesh.table.address(first + corners[i]));
