@@ -131,7 +131,7 @@ pub trait Lookup {
 
 #[cold]
 fn no_such_object(object: report::Object) -> Failure {
-    let cause = format!("{object} does not exist: it was destroyed, or never created here. The call is ignored.");
+    let cause = format!("{object} does not exist: it was destroyed, or never created here");
     Failure::new(vk::Result::ERROR_VALIDATION_FAILED_EXT, cause)
 }
 

@@ -32,13 +32,15 @@ unsafe fn binding_flags<'a>(info: &vk::DescriptorSetLayoutCreateInfo) -> &'a [vk
         .map_or(&[], |flags| slice(flags.p_binding_flags, flags.binding_count))
 }
 
-pub unsafe fn decode_pipeline_layout(
-    device: &state::Device,
-    info: &vk::PipelineLayoutCreateInfo,
-) -> Result<PipelineLayout> {
-    let sets = slice(info.p_set_layouts, info.set_layout_count).iter().map(|&set| device.get_optional(set));
+pub unsafe fn decode_pipeline_layout(device: &state::Device, info: &vk::PipelineLayoutCreateInfo) -> PipelineLayout {
+    // A set brings its own layout when it is bound, so a bad handle here need only leave a gap.
+    let set = |&handle| {
+        let found = device.get_optional(handle);
+        found.map_err(|failure| tell("pSetLayouts", failure, device.reporter())).unwrap_or_default()
+    };
+    let sets = slice(info.p_set_layouts, info.set_layout_count).iter().map(set).collect();
     let ranges = slice(info.p_push_constant_ranges, info.push_constant_range_count).to_vec();
-    Ok(PipelineLayout::new(info.flags, sets.collect::<Result<_>>()?, ranges))
+    PipelineLayout::new(info.flags, sets, ranges)
 }
 
 entry_points! {
@@ -90,7 +92,7 @@ entry_points! {
         _allocator: Allocator,
         out: *mut vk::PipelineLayout,
     ) -> vk::Result {
-        device.create(out, decode_pipeline_layout(&device, info)?)
+        device.create(out, decode_pipeline_layout(&device, info))
     }
 
     fn vkDestroyPipelineLayout(device: Device, layout: vk::PipelineLayout, _allocator: Allocator) {

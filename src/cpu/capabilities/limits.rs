@@ -108,7 +108,7 @@ pub fn limits() -> vk::PhysicalDeviceLimits {
         viewport_sub_pixel_bits: SUB_PIXEL_BITS,
         point_size_range: [1.0, 256.0],
         point_size_granularity: 0.125,
-        line_width_range: [1.0, 256.0],
+        line_width_range: [1.0, 64.0],
         line_width_granularity: 0.125,
         strict_lines: vk::TRUE,
         standard_sample_locations: vk::TRUE,

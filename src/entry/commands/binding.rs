@@ -25,7 +25,7 @@ impl Call<'_, CommandBuffer> {
     /// A command may describe its layout in a `pNext` chain in place of naming one.
     unsafe fn layout(&self, handle: vk::PipelineLayout, next: *const c_void) -> Result<Ref<PipelineLayout>> {
         match find(next).filter(|_| handle == vk::PipelineLayout::null()) {
-            Some(info) => Ok(Object::anonymous(decode_pipeline_layout(self, info)?)),
+            Some(info) => Ok(Object::anonymous(decode_pipeline_layout(self, info))),
             None => self.get(handle),
         }
     }

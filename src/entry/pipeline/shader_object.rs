@@ -65,7 +65,7 @@ unsafe fn decode(device: &Device, info: &vk::ShaderCreateInfoEXT, link: Link) ->
     let object = ShaderObject {
         flags: info.flags,
         next_stages: info.next_stage,
-        layout: Object::anonymous(decode_pipeline_layout(device, &layout)?),
+        layout: Object::anonymous(decode_pipeline_layout(device, &layout)),
         link: is_linked(info).then_some(link),
         binary: source.to_binary(),
     };
