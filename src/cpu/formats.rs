@@ -27,9 +27,14 @@ fn is_64_bit(format: Format) -> bool {
     format.unit_bytes == 8
 }
 
-/// Y'CbCr formats, and those with padded channels that exist to hold their planes.
+/// The top bits of 16, as video keeps its planes.
+fn is_padded(format: Format) -> bool {
+    format.unit_bytes == 2 && matches!(format.channels[0].bits, 10 | 12)
+}
+
+/// Formats that can be sampled only through a Y'CbCr conversion.
 fn is_video(format: Format) -> bool {
-    format.is_ycbcr() || format.name().contains("X6") || format.name().contains("X4")
+    format.is_ycbcr() || is_padded(format) && format.channels[3].is_present()
 }
 
 /// Colour whose channels can be written one by one, in a texel that tiles and shaders can move in one piece.
@@ -38,12 +43,8 @@ fn is_writable_colour(format: Format) -> bool {
     is_plain && !is_scaled(format) && format.bytes.is_power_of_two()
 }
 
-fn is_storable(format: Format) -> bool {
-    is_writable_colour(format) && format.numeric != Numeric::Srgb
-}
-
 fn has_atomics(format: Format) -> bool {
-    matches!(format, Format::R32_UINT | Format::R32_SINT | Format::R32_SFLOAT)
+    matches!(format, Format::R32_UINT | Format::R32_SINT | Format::R32_SFLOAT | Format::R32_SFLOAT)
 }
 
 const WITHOUT_FORMAT: Features = Features::from_raw(
@@ -52,9 +53,11 @@ const WITHOUT_FORMAT: Features = Features::from_raw(
 
 fn image_features(format: Format) -> Features {
     let transfer = Features::TRANSFER_SRC | Features::TRANSFER_DST | Features::HOST_IMAGE_TRANSFER_EXT;
-    if is_64_bit(format) || is_scaled(format) {
-        // These are meant for vertices, and a clear value has only 16 bytes.
-        return when(is_64_bit(format) && format.bytes <= 16, transfer);
+    // These are meant for vertices. As images they are only copied, and a clear value has no more than 16 bytes.
+    if is_scaled(format) || format.bytes > 16 {
+        return Features::TRANSFER_SRC | Features::HOST_IMAGE_TRANSFER_EXT;
+    } else if is_64_bit(format) {
+        return transfer;
     }
     let holds_floats = !format.numeric.is_integer();
     let common = transfer | Features::SAMPLED_IMAGE | when(holds_floats, Features::SAMPLED_IMAGE_FILTER_LINEAR);
@@ -71,7 +74,7 @@ fn image_features(format: Format) -> Features {
             is_writable_colour(format),
             Features::COLOR_ATTACHMENT | when(holds_floats, Features::COLOR_ATTACHMENT_BLEND),
         )
-        | when(is_storable(format), Features::STORAGE_IMAGE | WITHOUT_FORMAT)
+        | when(is_writable_colour(format), Features::STORAGE_IMAGE | WITHOUT_FORMAT)
         | when(has_atomics(format), Features::STORAGE_IMAGE_ATOMIC)
 }
 
@@ -79,14 +82,15 @@ fn conversion_features(format: Format) -> Features {
     Features::MIDPOINT_CHROMA_SAMPLES
         | Features::COSITED_CHROMA_SAMPLES
         | Features::SAMPLED_IMAGE_YCBCR_CONVERSION_LINEAR_FILTER
+        | Features::SAMPLED_IMAGE_YCBCR_CONVERSION_SEPARATE_RECONSTRUCTION_FILTER
         | when(matches!(format.encoding, Encoding::Planar { .. }), Features::DISJOINT)
 }
 
 fn buffer_features(format: Format) -> Features {
     let is_simple = matches!(format.encoding, Encoding::Plain | Encoding::SharedExponent);
-    let is_readable = is_simple && format.is_colour() && !is_video(format) && format.numeric != Numeric::Srgb;
+    let is_readable = is_simple && format.is_colour() && !is_video(format);
     when(is_readable, Features::VERTEX_BUFFER | when(!is_64_bit(format), Features::UNIFORM_TEXEL_BUFFER))
-        | when(is_storable(format), Features::STORAGE_TEXEL_BUFFER | WITHOUT_FORMAT)
+        | when(is_writable_colour(format), Features::STORAGE_TEXEL_BUFFER | WITHOUT_FORMAT)
         | when(has_atomics(format), Features::STORAGE_TEXEL_BUFFER_ATOMIC)
 }
 
@@ -106,8 +110,7 @@ pub fn image_properties(query: &ImageQuery) -> Option<vk::ImageFormatProperties>
     let features = image_features(format);
     let is_2d = query.image_type == vk::ImageType::TYPE_2D;
     let is_sparse = query.flags.intersects(Flags::SPARSE_BINDING | Flags::SPARSE_RESIDENCY | Flags::SPARSE_ALIASED);
-    let is_possible = !features.is_empty()
-        && !is_sparse
+    let is_possible = !is_sparse
         && matches!(query.tiling, vk::ImageTiling::OPTIMAL | vk::ImageTiling::LINEAR)
         && (is_2d || !format.is_ycbcr())
         && allows_usage(usable_features(format, query.flags), query.usage);
@@ -115,7 +118,7 @@ pub fn image_properties(query: &ImageQuery) -> Option<vk::ImageFormatProperties>
         return None;
     }
     let ([width, height, depth], max_array_layers) = match query.image_type {
-        vk::ImageType::TYPE_1D if !format.is_compressed() => ([MAX_IMAGE_SIZE, 1, 1], MAX_LAYERS),
+        vk::ImageType::TYPE_1D => ([MAX_IMAGE_SIZE, 1, 1], MAX_LAYERS),
         vk::ImageType::TYPE_2D => ([MAX_IMAGE_SIZE, MAX_IMAGE_SIZE, 1], MAX_LAYERS),
         vk::ImageType::TYPE_3D => ([MAX_LAYERS; 3], 1),
         _ => return None,

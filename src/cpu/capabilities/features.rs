@@ -21,7 +21,8 @@ pub fn features() -> Features {
         shader_storage_image_read_without_format, shader_storage_image_write_without_format,
         shader_uniform_buffer_array_dynamic_indexing, shader_sampled_image_array_dynamic_indexing,
         shader_storage_buffer_array_dynamic_indexing, shader_storage_image_array_dynamic_indexing, shader_clip_distance,
-        shader_cull_distance, shader_float64, shader_int64, shader_int16, variable_multisample_rate, inherited_queries,
+        shader_cull_distance, shader_float64, shader_int64, shader_int16, shader_resource_min_lod,
+        variable_multisample_rate, inherited_queries,
 
         // Vulkan 1.1
         storage_buffer16_bit_access, uniform_and_storage_buffer16_bit_access, storage_push_constant16,
@@ -82,6 +83,7 @@ pub fn features() -> Features {
         rasterization_order_depth_attachment_access, rasterization_order_stencil_attachment_access,
 
         // Extensions: resources
+        ycbcr2plane444_formats, ycbcr_image_arrays,
         format_a4r4g4b4, format_a4b4g4r4, custom_border_colors, custom_border_color_without_format,
         border_color_swizzle, border_color_swizzle_from_image, host_image_copy, image2_d_view_of3_d,
         sampler2_d_view_of3_d, image_sliced_view_of3_d, non_seamless_cube_map, texel_buffer_alignment, memory_priority,

@@ -5,14 +5,14 @@ use lanes::prelude::*;
 
 use super::lod::{Detail, Gradients, log2_of_root};
 use super::{Lod, Lookup, Route, Taps};
-use crate::{Filter, MAX_ANISOTROPY, Reduction, Sampler, View};
+use crate::{MAX_ANISOTROPY, Reduction, Sampler, View};
 
 pub(super) fn applies(view: &View, sampler: &Sampler, lookup: &Lookup) -> bool {
     most_taps(view, sampler) > 1.0 && !matches!(lookup.lod, Lod::Explicit(_))
 }
 
 fn most_taps(view: &View, sampler: &Sampler) -> f32 {
-    let averages = sampler.min_filter == Filter::Linear && sampler.reduction == Reduction::WeightedAverage;
+    let averages = sampler.reduction == Reduction::WeightedAverage;
     let possible = averages && view.view_type.axes() == 2 && !view.description.numeric.is_integer();
     if possible && sampler.max_anisotropy > 1.0 { sampler.max_anisotropy.min(MAX_ANISOTROPY) } else { 1.0 }
 }
