@@ -10,6 +10,7 @@ mod manifest;
 mod picture;
 mod pixel;
 mod run;
+mod shader;
 mod summary;
 
 use std::process::ExitCode;
@@ -42,6 +43,8 @@ enum Command {
     Diff(diff::Options),
     /// Run a program, and tell what each clear, draw and copy did to one pixel
     Pixel(pixel::Options),
+    /// Show a shader's interface, and its code after each pass
+    Shader(shader::Options),
 }
 
 fn main() -> ExitCode {
@@ -50,6 +53,7 @@ fn main() -> ExitCode {
         Command::Manifest => manifest::print(),
         Command::Demo(options) => demo::run(&options),
         Command::Pixel(options) => pixel::run(options),
+        Command::Shader(options) => shader::run(&options),
         Command::Doctor => doctor::run(),
         Command::Explain(options) => explain::run(&options),
         Command::Diff(options) => diff::run(&options),

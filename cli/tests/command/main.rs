@@ -4,5 +4,6 @@ mod diff;
 mod install;
 mod pixel;
 mod run;
+mod shader;
 mod support;
 mod windows;

@@ -1,0 +1,78 @@
+//! `felsite shader FILE.spv`: what the driver sees in a shader, and what each pass makes of it.
+
+use std::fs;
+use std::io::Write;
+use std::path::PathBuf;
+use std::process::ExitCode;
+
+use anyhow::{Context, Result, ensure};
+use lanes::Isa;
+use spirv_interp::{Binding, EntryPoint, Interface, Listing, Module, Stage, Varying};
+use vulkan_felsite::report::printable;
+
+#[derive(clap::Args)]
+pub struct Options {
+    /// A SPIR-V module
+    file: PathBuf,
+    /// Show only the entry point of this name
+    #[arg(long, value_name = "NAME")]
+    entry: Option<String>,
+    /// Show only the code after this pass
+    #[arg(long, value_name = "PASS")]
+    after: Option<String>,
+}
+
+pub fn run(options: &Options) -> Result<ExitCode> {
+    let text = describe(options).with_context(|| options.file.display().to_string())?;
+    // Whoever reads only the beginning closes the pipe early.
+    _ = std::io::stdout().write_all(printable(&text).as_bytes());
+    Ok(ExitCode::SUCCESS)
+}
+
+fn describe(options: &Options) -> Result<String> {
+    let bytes = fs::read(&options.file)?;
+    let (words, rest) = bytes.as_chunks();
+    ensure!(rest.is_empty(), "this is not SPIR-V: its length is no multiple of four; compile GLSL with glslc first");
+    let module = Module::parse(&words.iter().map(|word| u32::from_le_bytes(*word)).collect::<Vec<_>>())?;
+
+    let is_wanted = |entry: &EntryPoint| options.entry.as_ref().is_none_or(|name| *name == entry.name);
+    let names: Vec<_> = module.entry_points().map(|entry| entry.name).collect();
+    let entries: Vec<_> = module.entry_points().filter(is_wanted).collect();
+    ensure!(!entries.is_empty(), "there is no such entry point; the module has {names:?}");
+
+    let mut text = String::new();
+    for entry in &entries {
+        text += &format!("{} shader {:?}\n", entry.stage, entry.name);
+        text.extend(interface(&module.interface(entry)?).iter().map(|line| format!("  {line}\n")));
+        let mut listings = module.listings(entry, spirv_interp::Options::new(Isa::best()))?;
+        let passes: Vec<_> = listings.iter().map(|listing| listing.after).collect();
+        listings.retain(|listing| options.after.as_ref().is_none_or(|pass| pass == listing.after));
+        ensure!(!listings.is_empty(), "there is no such pass; they are {}", passes.join(", "));
+        text.extend(listings.iter().map(|Listing { after, text }| format!("\n== after {after} ==\n{text}")));
+        text += "\n";
+    }
+    Ok(text)
+}
+
+fn interface(interface: &Interface) -> Vec<String> {
+    let varying = |direction: &str, Varying { location, components, kind, bits, .. }: &Varying| {
+        format!("{direction} location {location}: {components} x {kind:?}{bits}")
+    };
+    let binding = |Binding { set, binding, name, kind, count, .. }: &Binding| {
+        let array = match count {
+            Some(1) => String::new(),
+            Some(count) => format!("[{count}]"),
+            None => "[]".into(),
+        };
+        format!("set {set} binding {binding}: {kind:?}{array} {name}")
+    };
+    let mut lines = vec![format!("capabilities {:?}, modes {:?}", interface.capabilities, interface.modes.declared)];
+    lines.extend((interface.stage == Stage::Compute).then(|| format!("workgroup {:?}", interface.modes.local_size)));
+    lines.extend(interface.inputs.iter().map(|input| varying("in ", input)));
+    lines.extend(interface.built_in_inputs.iter().map(|built_in| format!("in  {built_in:?}")));
+    lines.extend(interface.outputs.iter().map(|output| varying("out", output)));
+    lines.extend(interface.built_in_outputs.iter().map(|built_in| format!("out {built_in:?}")));
+    lines.extend(interface.bindings.iter().map(binding));
+    lines.extend(interface.push_constants.iter().map(|bytes| format!("push constants: bytes {bytes:?}")));
+    lines
+}
