@@ -6,6 +6,7 @@ mod commands;
 mod objects;
 mod spirv;
 
+use std::collections::BTreeMap;
 use std::ops::Range;
 
 use harness::*;
@@ -16,6 +17,7 @@ fn for_each_seed(quick: Range<u64>, attempt: fn(&Gpu, &mut Random)) {
         let (first, end) = text.split_once("..").expect("the seeds are FIRST..END");
         first.parse().unwrap()..end.parse().unwrap()
     });
+    let mut faults = BTreeMap::new();
     for seed in given.unwrap_or(quick) {
         // With `--nocapture`, the last line names the seed of a crash.
         println!("seed {seed}");
@@ -26,8 +28,11 @@ fn for_each_seed(quick: Range<u64>, attempt: fn(&Gpu, &mut Random)) {
         let is_own_fault = |message: &Message| {
             ["internal error", "bug in the driver"].iter().any(|words| message.text.contains(words))
         };
-        assert_eq!(gpu.take_messages().into_iter().find(is_own_fault).map(|message| message.text), None, "seed {seed}");
+        for message in gpu.take_messages().into_iter().filter(is_own_fault) {
+            faults.entry(message.text).or_insert(seed);
+        }
     }
+    assert!(faults.is_empty(), "each with the first seed that shows it: {faults:#?}");
 }
 
 #[test]

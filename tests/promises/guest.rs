@@ -62,8 +62,8 @@ fn an_idle_device_uses_no_cpu() {
 #[test]
 fn valgrind_finds_nothing_even_after_unloading() {
     draw_something(&Gpu::new());
-    let valgrind = ["valgrind", "--error-exitcode=9", "--leak-check=full", "--keep-debuginfo=yes", "--num-callers=40"];
-    alone(&valgrind, || {
+    let valgrind = ["valgrind", "--error-exitcode=9", "--leak-check=full", "--errors-for-leak-kinds=definite", "--num-callers=50"];
+    let report = alone(&valgrind, || {
         // A thread of its own, so that thread-local destructors run once the library is gone.
         let work = || {
             draw_something(&Gpu::new());
@@ -71,6 +71,8 @@ fn valgrind_finds_nothing_even_after_unloading() {
         };
         std::thread::spawn(work).join().unwrap();
     });
+    // Rust's test runner leaves one block "possibly lost". No record of any kind may lead into the driver.
+    assert!(report.as_ref().is_none_or(|text| !text.contains("felsite.so") && !text.contains("???")), "{}", report.unwrap_or_default());
 }
 
 #[test]
