@@ -42,6 +42,9 @@ pub trait Resources: Send + Sync {
     /// Hears of an access that could not be served. Robustness features decide whether that is a mistake.
     fn fault(&self, _fault: &Fault) {}
 
+    /// Hears that a shader used up its budget, before that ends the draw or dispatch.
+    fn runaway(&self, _runaway: &Runaway) {}
+
     /// The work that one batch or workgroup may do before it counts as endless.
     /// A unit is one simple instruction on one vector, which takes about a nanosecond.
     fn budget(&self) -> u64 {
@@ -151,6 +154,16 @@ impl fmt::Display for SourceLine {
 pub struct Runaway {
     pub stage: Stage,
     pub budget: u64,
+}
+
+impl Runaway {
+    /// Tells `resources`, which alone know whose shader it was.
+    #[cold]
+    pub(crate) fn of(stage: Stage, resources: &dyn Resources) -> Self {
+        let runaway = Self { stage, budget: resources.budget() };
+        resources.runaway(&runaway);
+        runaway
+    }
 }
 
 impl fmt::Display for Runaway {

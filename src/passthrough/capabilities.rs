@@ -6,7 +6,7 @@ use ash::vk;
 
 use super::driver::{collect, only_known};
 use super::{Target, extensions};
-use crate::state::capabilities::{Capabilities, FeatureMember, Properties, PropertyBlock};
+use crate::state::capabilities::{Capabilities, FeatureMember, MixedSampleCounts, Properties, PropertyBlock};
 
 const NAME_SUFFIX: &str = " (via Felsite)";
 /// Later versions have commands that we could not forward.
@@ -49,9 +49,28 @@ pub fn capabilities(device: &Target) -> Capabilities {
         }
     }
     mark_as_passed_through(&mut found.properties.core);
+    if found.offers_extension(ash::nv::coverage_reduction_mode::NAME) {
+        found.mixed_samples = mixed_samples(device);
+    }
     read_features(device, &mut found);
     read_properties(device, &mut found.properties);
     found
+}
+
+fn mixed_samples(device: &Target) -> Vec<MixedSampleCounts> {
+    type Get = vk::PFN_vkGetPhysicalDeviceSupportedFramebufferMixedSamplesCombinationsNV;
+    // SAFETY: the type is that of the command, and the arguments follow the two-call idiom.
+    let combinations = unsafe {
+        let get = device.function::<Get>("vkGetPhysicalDeviceSupportedFramebufferMixedSamplesCombinationsNV");
+        collect(|count, out| _ = get.map(|get| get(device.handle(), count, out)))
+    };
+    let counts = |found: vk::FramebufferMixedSamplesCombinationNV| MixedSampleCounts {
+        mode: found.coverage_reduction_mode,
+        rasterization: found.rasterization_samples,
+        color: found.color_samples,
+        depth_stencil: found.depth_stencil_samples,
+    };
+    combinations.into_iter().map(counts).collect()
 }
 
 /// Room for one Vulkan output structure of any type.

@@ -3,10 +3,8 @@
 
 use std::sync::{Arc, Mutex, PoisonError};
 
-use ash::vk;
 use spirv_interp::{Descriptor, Fault, FaultKind, Runaway};
 
-use super::draw::VertexPlan;
 use super::parameters;
 use super::site::{Site, object_of};
 use super::table::*;
@@ -19,8 +17,16 @@ pub struct Watch {
     buffer: Object,
     pipeline: Option<Ref<Pipeline>>,
     labels: Vec<Arc<Label>>,
-    /// A bad access tends to be made by every invocation. It is told once for each descriptor.
-    told: Mutex<Vec<Option<Descriptor>>>,
+    /// A bad access tends to be made by every invocation. It is told once for each place.
+    told: Mutex<Vec<Place>>,
+}
+
+#[derive(PartialEq)]
+enum Place {
+    Descriptor(Descriptor),
+    Vertices(u32),
+    Address,
+    Endless,
 }
 
 impl Watch {
@@ -42,21 +48,40 @@ impl Watch {
         let place = source.as_ref().map(|line| format!(" at {line}")).unwrap_or_default();
         let who = format_args!("in the {stage} shader{place}, {invocation}");
         let verb = |write| if write { "wrote" } else { "read" };
+        let is_indirect = command.contains("Indirect");
         match *kind {
             FaultKind::OutOfBounds { descriptor, storage, write, offset, size } => {
-                if let Some(rule) = self.bounds_rule(storage).filter(|_| self.is_news(Some(descriptor))) {
+                if let Some(rule) = self.bounds_rule(storage).filter(|_| self.is_news(Place::Descriptor(descriptor))) {
                     let (verb, place) = (verb(write), describe(descriptor));
                     site.broke(rule)
                         .because(format_args!("{who} {verb} offset {offset} of {place}, which has {size} bytes"));
                 }
             }
-            FaultKind::MissingDescriptor(descriptor) if self.is_news(Some(descriptor)) => {
+            FaultKind::MissingDescriptor(descriptor) if self.is_news(Place::Descriptor(descriptor)) => {
                 let found = format_args!("{who} used {}, which holds no fitting descriptor", describe(descriptor));
                 site.broke(&DESCRIPTOR_INVALID).because(found);
             }
-            FaultKind::BadAddress { address, write } if self.is_news(None) => {
+            FaultKind::BadAddress { address, write } if self.is_news(Place::Address) => {
                 let text = format!("{command}: {who} {} the address {address:#x}, which is in no buffer", verb(write));
                 self.device.reporter().send(&Message::driver(Severity::Warning, text).about(self.buffer));
+            }
+            // Where the command itself holds the range, the overrun was reported when it was recorded.
+            FaultKind::AttributeOutOfBounds { binding, location, offset, size }
+                if size > 0
+                    && (is_indirect || command.contains("Indexed"))
+                    && !self.robustness().vertex_inputs
+                    && self.is_news(Place::Vertices(binding)) =>
+            {
+                let found = format_args!(
+                    "{invocation} has location {location} at byte {offset} of binding {binding}, which has {size}"
+                );
+                site.broke(&VERTEX_FETCH).because(found);
+            }
+            FaultKind::IndicesOutOfBounds { end, size }
+                if is_indirect && !self.device.features.robust_buffer_access2 =>
+            {
+                site.broke(&INDEX_RANGE)
+                    .because(format_args!("the indices end at byte {end}, but {size} bytes are bound"));
             }
             _ => {}
         }
@@ -65,12 +90,13 @@ impl Watch {
     /// A shader used up its budget. The device is lost, so this is told even when checks are off.
     pub fn runaway(&self, command: &'static str, runaway: &Runaway) {
         match self.site(command) {
+            _ if !self.is_news(Place::Endless) => {}
             Some(site) => site.broke(&ENDLESS_SHADER).because(format_args!("{runaway}, so the device is lost")),
             None => self.device.reporter().error(format!("{command}: {runaway}, so the device is lost")),
         }
     }
 
-    /// The count buffer of an indirect draw held `count`.
+    /// An indirect draw found this in its count buffer.
     pub fn stored_count(&self, command: &'static str, count: u32) {
         let limit = self.device.capabilities.properties.limits().max_draw_indirect_count;
         if let Some(site) = self.site(command).filter(|_| count > limit) {
@@ -78,27 +104,10 @@ impl Watch {
         }
     }
 
-    /// An indirect draw read these arguments.
-    pub fn indirect_draw(&self, command: &'static str, bound: &Bound, draw: &vk::DrawIndirectCommand) {
-        let Some(site) = self.site(command) else { return };
-        parameters::check_instances(&site, bound, draw.first_instance, draw.instance_count);
-        VertexPlan::of(&self.device, bound).check_range(&site, bound, draw);
-    }
-
-    /// An indexed indirect draw read these arguments.
-    pub fn indexed_indirect_draw(&self, command: &'static str, bound: &Bound, draw: &vk::DrawIndexedIndirectCommand) {
-        let Some(site) = self.site(command) else { return };
-        parameters::check_indexed_range(&site, bound, draw);
-        VertexPlan::of(&self.device, bound).check_instances(&site, bound, draw);
-    }
-
-    /// An index led to a vertex whose attribute lies outside its binding.
-    pub fn vertex_fault(&self, command: &'static str, binding: u32, vertex: u32) {
-        let place = Descriptor { set: u32::MAX, binding, element: 0 };
-        if let Some(site) = self.site(command).filter(|_| !self.robustness().vertex_inputs && self.is_news(Some(place)))
-        {
-            site.broke(&VERTEX_FETCH)
-                .because(format_args!("an index names vertex {vertex}, past the end of binding {binding}"));
+    /// An indirect draw found this range of instances in its buffer.
+    pub fn stored_instances(&self, command: &'static str, bound: &Bound, first: u32, count: u32) {
+        if let Some(site) = self.site(command) {
+            parameters::check_instances(&site, bound, first, count);
         }
     }
 
@@ -116,7 +125,7 @@ impl Watch {
         (!is_robust).then_some(rules[usize::from(self.pipeline.is_none())])
     }
 
-    fn is_news(&self, place: Option<Descriptor>) -> bool {
+    fn is_news(&self, place: Place) -> bool {
         let mut told = self.told.lock().unwrap_or_else(PoisonError::into_inner);
         let is_news = !told.contains(&place);
         if is_news {

@@ -31,8 +31,7 @@ fn check_index_buffer(site: &Site, buffer: &CommandBuffer, bound: &Bound) {
     }
 }
 
-/// Also serves indirect draws, once their arguments have been read.
-pub fn check_indexed_range(site: &Site, bound: &Bound, draw: &vk::DrawIndexedIndirectCommand) {
+fn check_indexed_range(site: &Site, bound: &Bound, draw: &vk::DrawIndexedIndirectCommand) {
     check_instances(site, bound, draw.first_instance, draw.instance_count);
     let Some((indices, range)) = bound.index_buffer.as_ref().and_then(|bound| Some((bound, bound.range.as_ref()?)))
     else {

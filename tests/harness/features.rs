@@ -66,6 +66,13 @@ features! {
     index_u8: PhysicalDeviceIndexTypeUint8FeaturesKHR = ash::ext::index_type_uint8::NAME,
     primitives_generated: PhysicalDevicePrimitivesGeneratedQueryFeaturesEXT = ash::ext::primitives_generated_query::NAME,
     advanced_blend: PhysicalDeviceBlendOperationAdvancedFeaturesEXT = ash::ext::blend_operation_advanced::NAME,
+    mesh: PhysicalDeviceMeshShaderFeaturesEXT = ash::ext::mesh_shader::NAME,
+    shading_rate: PhysicalDeviceFragmentShadingRateFeaturesKHR = ash::khr::fragment_shading_rate::NAME,
+    shading_rate_image: PhysicalDeviceShadingRateImageFeaturesNV = ash::nv::shading_rate_image::NAME,
+    exclusive_scissor: PhysicalDeviceExclusiveScissorFeaturesNV = ash::nv::scissor_exclusive::NAME,
+    representative_test: PhysicalDeviceRepresentativeFragmentTestFeaturesNV = ash::nv::representative_fragment_test::NAME,
+    coverage_reduction: PhysicalDeviceCoverageReductionModeFeaturesNV = ash::nv::coverage_reduction_mode::NAME,
+    cubic_clamp: PhysicalDeviceCubicClampFeaturesQCOM = ash::qcom::filter_cubic_clamp::NAME,
     atomic_float: PhysicalDeviceShaderAtomicFloatFeaturesEXT = ash::ext::shader_atomic_float::NAME,
     image_atomic_int64: PhysicalDeviceShaderImageAtomicInt64FeaturesEXT = ash::ext::shader_image_atomic_int64::NAME,
 }

@@ -55,6 +55,9 @@ impl Gpu {
         if self.features.core.geometry_shader == vk::TRUE {
             stages |= Stage::GEOMETRY;
         }
+        if self.features.mesh.mesh_shader == vk::TRUE {
+            stages |= Stage::TASK_EXT | Stage::MESH_EXT;
+        }
         stages
     }
 }

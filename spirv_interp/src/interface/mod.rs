@@ -114,8 +114,21 @@ pub struct Usage {
     pub offset: bool,
     /// A `SignExtend` or `ZeroExtend` operand.
     pub extends: bool,
+    pub processing: Processing,
     /// The fewest components in the texel of any `OpImageWrite`.
     pub written_components: Option<u32>,
+}
+
+/// The image-processing instructions of `SPV_QCOM_image_processing` and its successor, which only hardware runs.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Processing {
+    pub weighted: bool,
+    pub as_weights: bool,
+    pub box_filter: bool,
+    pub squared_differences: bool,
+    pub absolute_differences: bool,
+    /// A block match over a window, or a gathering one.
+    pub window: bool,
 }
 
 /// How an image is used together with one sampler.

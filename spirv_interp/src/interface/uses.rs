@@ -4,7 +4,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 use spirv::{GlslStd450Op as Glsl, ImageOperands, Op};
 
-use super::Usage;
+use super::{Processing, Usage};
 use crate::error::Result;
 use crate::ir::ImageAction;
 use crate::lower::Lowering;
@@ -132,6 +132,17 @@ impl Tracker<'_> {
                 Some(Glsl::Modf | Glsl::Frexp) => self.write(operand(5)?),
                 op => self.uses.interpolates_at_sample |= op == Some(Glsl::InterpolateAtSample),
             },
+            Op::ImageBoxFilterQCOM => self.process(operand(2)?, |uses| uses.box_filter = true),
+            Op::ImageSampleWeightedQCOM => {
+                self.process(operand(2)?, |uses| uses.weighted = true);
+                self.process(operand(4)?, |uses| uses.as_weights = true);
+            }
+            Op::ImageBlockMatchSSDQCOM => self.match_blocks(instruction, |uses| uses.squared_differences = true)?,
+            Op::ImageBlockMatchSADQCOM => self.match_blocks(instruction, |uses| uses.absolute_differences = true)?,
+            Op::ImageBlockMatchWindowSSDQCOM
+            | Op::ImageBlockMatchWindowSADQCOM
+            | Op::ImageBlockMatchGatherSSDQCOM
+            | Op::ImageBlockMatchGatherSADQCOM => self.match_blocks(instruction, |uses| uses.window = true)?,
             Op::ReturnValue => self.access(operand(0)?, |_| {}),
             _ => {}
         }
@@ -157,10 +168,28 @@ impl Tracker<'_> {
             offset: optional
                 .intersects(ImageOperands::OFFSET | ImageOperands::CONST_OFFSET | ImageOperands::CONST_OFFSETS),
             extends: optional.intersects(ImageOperands::SIGN_EXTEND | ImageOperands::ZERO_EXTEND),
+            processing: Processing::default(),
             written_components: (form.action == ImageAction::Write).then_some(components),
         };
         let with_sampler = crate::ir::ImageOp::new(form.action).uses_sampler();
-        for origin in self.origins_of(instruction.word(form.image)?) {
+        self.use_image(instruction.word(form.image)?, usage, with_sampler);
+        Ok(())
+    }
+
+    fn match_blocks(&mut self, instruction: Instruction<'_>, mark: fn(&mut Processing)) -> Result<()> {
+        self.process(instruction.word(2)?, mark);
+        self.process(instruction.word(4)?, mark);
+        Ok(())
+    }
+
+    fn process(&mut self, image: Id, mark: fn(&mut Processing)) {
+        let mut usage = Usage { read: true, ..Usage::default() };
+        mark(&mut usage.processing);
+        self.use_image(image, usage, true);
+    }
+
+    fn use_image(&mut self, image: Id, usage: Usage, with_sampler: bool) {
+        for origin in self.origins_of(image) {
             self.note(origin, |all| all.include(usage));
             if with_sampler {
                 let sampler = origin.sampler.unwrap_or(origin.variable);
@@ -172,7 +201,6 @@ impl Tracker<'_> {
                 }
             }
         }
-        Ok(())
     }
 
     fn origins_of(&self, id: Id) -> SmallVec<[Origin; 1]> {
@@ -239,6 +267,18 @@ impl Usage {
         self.bias |= other.bias;
         self.extends |= other.extends;
         self.offset |= other.offset;
+        self.processing.include(other.processing);
         self.written_components = self.written_components.into_iter().chain(other.written_components).min();
+    }
+}
+
+impl Processing {
+    fn include(&mut self, other: Processing) {
+        self.weighted |= other.weighted;
+        self.as_weights |= other.as_weights;
+        self.box_filter |= other.box_filter;
+        self.squared_differences |= other.squared_differences;
+        self.absolute_differences |= other.absolute_differences;
+        self.window |= other.window;
     }
 }

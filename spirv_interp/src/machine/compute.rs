@@ -126,7 +126,7 @@ impl Machine {
                 match frame.resume(program.isa, &program.code, &mut host, budget) {
                     Pause::Finished => {}
                     Pause::AtBarrier => waiting = true,
-                    Pause::OverBudget => return Err(Runaway { stage: signature.stage, budget }),
+                    Pause::OverBudget => return Err(Runaway::of(signature.stage, resources)),
                 }
             }
         }

@@ -85,7 +85,7 @@ impl Machine {
             match frame.resume(program.isa, &program.code, &mut host, budget) {
                 Pause::Finished => return Ok(frame.real),
                 Pause::AtBarrier => {}
-                Pause::OverBudget => return Err(Runaway { stage: program.stage(), budget }),
+                Pause::OverBudget => return Err(Runaway::of(program.stage(), resources)),
             }
         }
     }

@@ -80,7 +80,7 @@ pub fn limits() -> vk::PhysicalDeviceLimits {
         max_vertex_input_binding_stride: 2048,
         max_vertex_output_components: VARYING_COMPONENTS,
         max_draw_indexed_index_value: u32::MAX,
-        max_draw_indirect_count: u32::MAX,
+        max_draw_indirect_count: 1 << 30,
         max_clip_distances: 8,
         max_cull_distances: 8,
         max_combined_clip_and_cull_distances: 8,

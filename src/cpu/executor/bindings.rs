@@ -7,18 +7,19 @@ use std::sync::Arc;
 
 use lanes::Memory;
 use smallvec::SmallVec;
-use spirv_interp::{AddressedMemory, DEFAULT_BUDGET, Fault, Resources};
+use spirv_interp::{AddressedMemory, DEFAULT_BUDGET, Fault, Resources, Runaway};
 
-use super::faults::Site;
 use crate::cpu::memory::AddressMap;
-use crate::cpu::resources;
+use crate::cpu::{Device, resources};
+use crate::rules::Watch;
 use crate::state::{BindPoint, BindingLayout, BoundSet, Descriptor, PUSH_CONSTANT_BYTES, SetContents};
 
 /// The part of the bindings that many draws in a row share.
 pub struct Sets {
     sets: SmallVec<[Option<Set>; 4]>,
     addresses: Arc<AddressMap>,
-    site: Site,
+    budget: u64,
+    pub watch: Watch,
 }
 
 /// A set as it was when the command came to run, which is late enough for update after bind.
@@ -35,10 +36,11 @@ struct Element<'a> {
 }
 
 impl Sets {
-    pub fn new(point: &BindPoint, site: Site) -> Self {
+    pub fn new(device: &Device, point: &BindPoint, watch: Watch) -> Self {
         let snapshot = |bound: &BoundSet| Set { contents: bound.set.contents(), bound: bound.clone() };
         let sets = point.sets.iter().map(|bound| bound.as_ref().map(snapshot)).collect();
-        Self { sets, addresses: site.device.addresses.snapshot(), site }
+        let budget = device.state.settings().shader_budget.unwrap_or(DEFAULT_BUDGET);
+        Self { sets, addresses: device.addresses.snapshot(), budget, watch }
     }
 
     fn element(&self, place: spirv_interp::Descriptor) -> Option<Element<'_>> {
@@ -126,11 +128,15 @@ impl Resources for Bindings {
             )
         };
         if !matches!(fault.kind, spirv_interp::FaultKind::MissingDescriptor(place) if is_null(place)) {
-            self.sets.site.watch.shader_fault(self.command, fault);
+            self.sets.watch.shader_fault(self.command, fault);
         }
     }
 
+    fn runaway(&self, runaway: &Runaway) {
+        self.sets.watch.runaway(self.command, runaway);
+    }
+
     fn budget(&self) -> u64 {
-        self.sets.site.device.state.settings().shader_budget.unwrap_or(DEFAULT_BUDGET)
+        self.sets.budget
     }
 }

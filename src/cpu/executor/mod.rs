@@ -4,7 +4,6 @@
 //! a render pass: there the renderer only queues the draws, to shade them tile by tile, and a barrier flushes it.
 
 mod bindings;
-mod faults;
 mod queries;
 
 use std::sync::Arc;
@@ -16,13 +15,13 @@ use spirv_interp::Runaway;
 
 use super::capabilities::limits::MAX_NESTING;
 use super::compute::{self, Dispatcher};
-use super::graphics::{DrawContext, Renderer};
+use super::graphics::{self, DrawContext, Renderer};
 use super::query::{Destination, Results, span};
 use super::queue::{Monitor, counter};
 use super::{Device, resources, transfer};
-use crate::state::{Bound, Changed, Command, CommandList, Dispatch};
+use crate::rules::Watch;
+use crate::state::{Bound, Changed, Command, CommandList, Dispatch, Draw};
 use bindings::{Bindings, Sets};
-use faults::Site;
 use queries::Queries;
 
 /// The device is lost, and the reason has been reported.
@@ -74,9 +73,7 @@ impl Replay<'_> {
                     self.list(secondary, depth + 1)?;
                     self.bound.forget_bindings();
                 }
-                _ => self
-                    .command_with_history(list, command)
-                    .map_err(|runaway| faults::lose_to(runaway, self.device, list, &self.bound, command))?,
+                _ => self.command_with_history(list, command).map_err(|_| self.lose_device())?,
             }
         }
         Ok(())
@@ -100,6 +97,9 @@ impl Replay<'_> {
             Command::Draw(_) | Command::Dispatch(_) | Command::ClearAttachments { .. } if !self.condition_holds() => {}
             Command::Draw(draw) => {
                 let resources = Arc::new(self.bindings(list, vk::PipelineBindPoint::GRAPHICS, draw.name()));
+                if let Draw::Indirect(indirect) = draw {
+                    graphics::check_stored(indirect, draw.name(), &self.bound, &resources.sets.watch);
+                }
                 let context = DrawContext { resources, counters: self.executor.queries.counters(), probe };
                 self.executor.renderer.draw(&self.device.state, &mut self.bound, draw, context)?;
             }
@@ -163,11 +163,17 @@ impl Replay<'_> {
             _ => (&self.bound.graphics, &mut self.graphics_sets, Changed::GRAPHICS_SETS),
         };
         sets.take_if(|_| self.bound.changed.contains(change));
-        let sets =
-            sets.get_or_insert_with(|| Arc::new(Sets::new(bound, Site::new(self.device, list, &self.bound, bound))));
+        let watch = || Watch::new(&self.device.state, &list.buffer, bound, &self.bound.labels);
+        let sets = sets.get_or_insert_with(|| Arc::new(Sets::new(self.device, bound, watch())));
         let bindings = Bindings { sets: Arc::clone(sets), push_constants: self.bound.push_constants.bytes, command };
         self.bound.changed.remove(change);
         bindings
+    }
+
+    /// For a shader that ran away, which has reported that itself.
+    fn lose_device(&self) -> Lost {
+        self.device.monitor.lose_device();
+        Lost
     }
 
     fn forget_sets(&mut self) {

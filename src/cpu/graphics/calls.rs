@@ -4,7 +4,8 @@ use ash::vk;
 use rasterizer::DrawCall;
 
 use crate::cpu::resources::range_memory;
-use crate::state::{ByteCountDraw, Draw, IndirectDraw};
+use crate::rules::Watch;
+use crate::state::{Bound, ByteCountDraw, Draw, IndirectDraw};
 
 /// Indirect parameters that lie outside their buffer end the command.
 pub fn for_each<E>(draw: &Draw, mut visit: impl FnMut(DrawCall) -> Result<(), E>) -> Result<(), E> {
@@ -17,6 +18,18 @@ pub fn for_each<E>(draw: &Draw, mut visit: impl FnMut(DrawCall) -> Result<(), E>
         Draw::Indirect(draw) => indirect(draw).zip(0..).try_for_each(numbered),
         Draw::ByteCount(draw) => numbered((captured(draw), 0)),
     }
+}
+
+/// Shows the rules what an indirect draw is about to find in its buffers.
+pub fn check_stored(draw: &IndirectDraw, command: &'static str, bound: &Bound, watch: &Watch) {
+    if let Some(count) = stored_count(draw) {
+        watch.stored_count(command, count);
+    }
+    indirect(draw).for_each(|call| watch.stored_instances(command, bound, call.first_instance, call.instance_count));
+}
+
+fn stored_count(draw: &IndirectDraw) -> Option<u32> {
+    draw.count.as_ref().map(|count| range_memory(count).load(0).unwrap_or(0))
 }
 
 fn direct(command: &vk::DrawIndirectCommand) -> DrawCall {
@@ -37,8 +50,7 @@ fn indexed(command: &vk::DrawIndexedIndirectCommand) -> DrawCall {
 
 fn indirect(draw: &IndirectDraw) -> impl Iterator<Item = DrawCall> {
     let commands = range_memory(&draw.commands);
-    let stored_count = draw.count.as_ref().map_or(u32::MAX, |count| range_memory(count).load(0).unwrap_or(0));
-    (0..stored_count.min(draw.max_count) as usize).map_while(move |index| {
+    (0..stored_count(draw).unwrap_or(u32::MAX).min(draw.max_count) as usize).map_while(move |index| {
         let offset = index * draw.stride as usize;
         if draw.indexed {
             let [count, instance_count, first, vertex_offset, first_instance]: [u32; 5] = commands.load(offset)?;

@@ -9,6 +9,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use ash::vk;
+pub use calls::check_stored;
 use lanes::{Isa, Memory};
 use rasterizer::{
     Counters, DrawCall, Feedback, FeedbackBuffer, Framebuffer, IndexWidth, Indices, Pipeline, Probe, Rasterizer,

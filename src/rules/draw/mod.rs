@@ -14,7 +14,7 @@ mod viewports;
 pub use context::{DrawState, PrimitiveClass, Target};
 pub use dynamic_state::check_static_state;
 pub use feedback::{AttachmentSet, PassHistory};
-pub use vertices::VertexPlan;
+use vertices::VertexPlan;
 
 use super::resources::ShaderUse;
 use super::shaders;

@@ -171,7 +171,7 @@ impl VertexPlan {
         }
     }
 
-    pub fn check_range(&self, site: &Site, bound: &Bound, draw: &vk::DrawIndirectCommand) {
+    fn check_range(&self, site: &Site, bound: &Bound, draw: &vk::DrawIndirectCommand) {
         if draw.vertex_count > 0 {
             let last_vertex = u64::from(draw.first_vertex) + u64::from(draw.vertex_count) - 1;
             self.check_last(site, bound, Some(last_vertex), draw.first_instance, draw.instance_count);
@@ -179,7 +179,7 @@ impl VertexPlan {
     }
 
     /// Which vertices an indexed draw fetches shows only when it runs.
-    pub fn check_instances(&self, site: &Site, bound: &Bound, draw: &vk::DrawIndexedIndirectCommand) {
+    fn check_instances(&self, site: &Site, bound: &Bound, draw: &vk::DrawIndexedIndirectCommand) {
         if draw.index_count > 0 {
             self.check_last(site, bound, None, draw.first_instance, draw.instance_count);
         }

@@ -3,6 +3,7 @@
 mod attachments;
 mod descriptors;
 mod images;
+mod processing;
 mod protection;
 mod samplers;
 mod sets;

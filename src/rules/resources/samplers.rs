@@ -4,6 +4,7 @@ use ash::vk::{self, FormatFeatureFlags2 as Feature, ImageViewType as ViewType, S
 use spirv_interp::{BindingKind, Usage};
 
 use super::descriptors::Access;
+use super::processing;
 use crate::rules::table::*;
 use crate::state::{ImageView, Ref, Sampler};
 
@@ -21,11 +22,14 @@ pub fn check(access: &Access, view: &Ref<ImageView>, own: Option<&Ref<Sampler>>)
         let format = (view.format, view.format_features);
         access.needs_feature(&DEPTH_COMPARISON, view, format, Feature::SAMPLED_IMAGE_DEPTH_COMPARISON);
     }
+    processing::check_view(access, view);
     for used in &variable.samplers {
         let is_own = variable.kind == BindingKind::CombinedImageSampler
             && (used.set, used.binding) == (variable.set, variable.binding);
         let sampler = if is_own { own.cloned() } else { access.set.lone_sampler(used.set, used.binding) };
-        if let Some(sampler) = sampler.filter(|_| used.usage.sample) {
+        let Some(sampler) = sampler else { continue };
+        processing::check_sampler(access, &sampler, &used.usage);
+        if used.usage.sample {
             let sampling = Sampling { access, view, sampler: &sampler, usage: &used.usage };
             sampling.check_filters();
             sampling.check_unnormalized();

@@ -79,7 +79,7 @@ pub(in crate::rules) const DYNAMIC_STATE: &[&Rule] = must_be_set! {
     // Clipping and rasterization
     RasterizerDiscardEnable, Pipeline, "None-04876", [];
     RasterizerDiscardEnable, Objects, "None-08639", [];
-    RasterizationStream, Pipeline, "None-07630", [];
+    RasterizationStream, Pipeline, "None-07630", [].on_hardware();
     RasterizationStream, Objects, "None-08660", [HAS_STREAMS, GEOMETRY_SHADER];
     DepthClipEnable, Pipeline, "None-07633", [];
     DepthClipEnable, Objects, "None-08663", [HAS_DEPTH_CLIP];

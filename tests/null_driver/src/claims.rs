@@ -1,0 +1,170 @@
+//! What the null driver says of itself: every feature, and of each limit the value under which most rules can break.
+
+use std::ffi::CStr;
+
+use ash::vk::{self, FormatFeatureFlags2 as Feature, TaggedStructure};
+
+use crate::{Any, list};
+
+macro_rules! names {
+    ($($vendor:ident::$extension:ident),+ $(,)?) => { &[$(ash::$vendor::$extension::NAME),+] };
+}
+
+/// Those that the CPU back end has too.
+const COMMON_EXTENSIONS: &[&CStr] = names! {
+    ext::attachment_feedback_loop_dynamic_state, ext::attachment_feedback_loop_layout, ext::color_write_enable,
+    ext::depth_clip_control, ext::depth_clip_enable, ext::discard_rectangles, ext::dynamic_rendering_unused_attachments,
+    ext::extended_dynamic_state2, ext::extended_dynamic_state3, ext::line_rasterization,
+    ext::primitive_topology_list_restart, ext::primitives_generated_query, ext::provoking_vertex, ext::sample_locations,
+    ext::shader_object, ext::transform_feedback, ext::vertex_input_dynamic_state, khr::draw_indirect_count,
+    khr::dynamic_rendering_local_read, khr::maintenance5, khr::maintenance6, khr::vertex_attribute_divisor,
+};
+
+const HARDWARE_EXTENSIONS: &[&CStr] = names! {
+    amd::mixed_attachment_samples, android::external_format_resolve, ext::blend_operation_advanced,
+    ext::conservative_rasterization, ext::descriptor_buffer, ext::filter_cubic, ext::fragment_density_map,
+    ext::legacy_dithering, ext::mesh_shader, ext::multisampled_render_to_single_sampled, ext::shader_image_atomic_int64,
+    ext::shader_tile_image, img::filter_cubic, khr::fragment_shading_rate, khr::ray_query, khr::video_queue,
+    nv::clip_space_w_scaling, nv::corner_sampled_image, nv::coverage_reduction_mode, nv::fragment_coverage_to_color,
+    nv::framebuffer_mixed_samples, nv::inherited_viewport_scissor, nv::representative_fragment_test,
+    nv::scissor_exclusive, nv::shading_rate_image, nv::viewport_swizzle, qcom::filter_cubic_clamp,
+    qcom::filter_cubic_weights, qcom::image_processing, qcom::image_processing2,
+};
+
+macro_rules! sizes {
+    ($($structure:ident),+ $(,)?) => { &[$((vk::$structure::STRUCTURE_TYPE, size_of::<vk::$structure>())),+] };
+}
+
+const FEATURE_STRUCTURES: &[(vk::StructureType, usize)] = sizes! {
+    PhysicalDeviceFeatures2, PhysicalDeviceVulkan11Features, PhysicalDeviceVulkan12Features,
+    PhysicalDeviceVulkan13Features, PhysicalDeviceAttachmentFeedbackLoopDynamicStateFeaturesEXT,
+    PhysicalDeviceAttachmentFeedbackLoopLayoutFeaturesEXT, PhysicalDeviceColorWriteEnableFeaturesEXT,
+    PhysicalDeviceCoverageReductionModeFeaturesNV, PhysicalDeviceCubicClampFeaturesQCOM,
+    PhysicalDeviceDepthClipControlFeaturesEXT, PhysicalDeviceDepthClipEnableFeaturesEXT,
+    PhysicalDeviceDynamicRenderingLocalReadFeaturesKHR, PhysicalDeviceDynamicRenderingUnusedAttachmentsFeaturesEXT,
+    PhysicalDeviceExclusiveScissorFeaturesNV, PhysicalDeviceExtendedDynamicState2FeaturesEXT,
+    PhysicalDeviceExtendedDynamicState3FeaturesEXT, PhysicalDeviceFragmentShadingRateFeaturesKHR,
+    PhysicalDeviceLineRasterizationFeaturesKHR, PhysicalDeviceMaintenance5FeaturesKHR,
+    PhysicalDeviceMaintenance6FeaturesKHR, PhysicalDeviceMeshShaderFeaturesEXT,
+    PhysicalDevicePrimitiveTopologyListRestartFeaturesEXT, PhysicalDevicePrimitivesGeneratedQueryFeaturesEXT,
+    PhysicalDeviceProvokingVertexFeaturesEXT, PhysicalDeviceRepresentativeFragmentTestFeaturesNV,
+    PhysicalDeviceShaderImageAtomicInt64FeaturesEXT, PhysicalDeviceShaderObjectFeaturesEXT,
+    PhysicalDeviceShadingRateImageFeaturesNV, PhysicalDeviceTransformFeedbackFeaturesEXT,
+    PhysicalDeviceVertexAttributeDivisorFeaturesKHR, PhysicalDeviceVertexInputDynamicStateFeaturesEXT,
+};
+
+type Link = *mut vk::BaseOutStructure<'static>;
+
+unsafe fn chain(first: Link) -> impl Iterator<Item = Link> {
+    std::iter::successors(Some(first), |&link| Some((*link).p_next).filter(|next| !next.is_null()))
+}
+
+unsafe fn edit<T: TaggedStructure>(first: Link, change: impl Fn(&mut T)) {
+    chain(first).filter(|&link| (*link).s_type == T::STRUCTURE_TYPE).for_each(|link| change(&mut *link.cast()));
+}
+
+pub fn described(name: &CStr) -> vk::ExtensionProperties {
+    vk::ExtensionProperties::default().spec_version(2).extension_name(name).expect("Vulkan's names fit")
+}
+
+pub unsafe extern "system" fn device_extensions(
+    _: Any,
+    _: Any,
+    count: &mut u32,
+    out: *mut vk::ExtensionProperties,
+) -> vk::Result {
+    let all: Vec<_> = COMMON_EXTENSIONS.iter().chain(HARDWARE_EXTENSIONS).map(|name| described(name)).collect();
+    list(&all, count, out)
+}
+
+pub unsafe extern "system" fn features(_: Any, first: Link) {
+    for link in chain(first) {
+        // After its header, a feature structure holds nothing but booleans.
+        if let Some((_, size)) = FEATURE_STRUCTURES.iter().find(|(kind, _)| *kind == (*link).s_type) {
+            let count = (size - size_of::<vk::BaseOutStructure>()) / size_of::<vk::Bool32>();
+            std::slice::from_raw_parts_mut(link.add(1).cast::<vk::Bool32>(), count).fill(vk::TRUE);
+        }
+    }
+}
+
+pub unsafe extern "system" fn core_properties(_: Any, out: *mut vk::PhysicalDeviceProperties) {
+    let limits = vk::PhysicalDeviceLimits::default()
+        .max_compute_work_group_count([65535; 3])
+        .max_draw_indirect_count(65535)
+        .max_fragment_dual_src_attachments(1)
+        .framebuffer_no_attachments_sample_counts(vk::SampleCountFlags::TYPE_1 | vk::SampleCountFlags::TYPE_4)
+        .strict_lines(true);
+    let properties = vk::PhysicalDeviceProperties::default().api_version(vk::API_VERSION_1_3).limits(limits);
+    out.write(properties.device_name(c"Null").expect("the name fits"));
+}
+
+pub unsafe extern "system" fn properties(device: Any, first: Link) {
+    const MOST_INSTANCES: u32 = 1 << 27;
+    edit(first, |head: &mut vk::PhysicalDeviceProperties2| core_properties(device, &mut head.properties));
+    edit(first, |part: &mut vk::PhysicalDeviceMultiviewProperties| part.max_multiview_instance_index = MOST_INSTANCES);
+    edit(first, |part: &mut vk::PhysicalDeviceBlendOperationAdvancedPropertiesEXT| {
+        part.advanced_blend_max_color_attachments = 2
+    });
+    edit(first, |part: &mut vk::PhysicalDeviceSampleLocationsPropertiesEXT| {
+        part.max_sample_location_grid_size = vk::Extent2D { width: 2, height: 2 };
+    });
+}
+
+pub unsafe extern "system" fn memory(_: Any, out: *mut vk::PhysicalDeviceMemoryProperties) {
+    let every_use = vk::MemoryType::default().property_flags(vk::MemoryPropertyFlags::from_raw(0b111));
+    out.write(
+        vk::PhysicalDeviceMemoryProperties::default().memory_types(&[every_use]).memory_heaps(&[Default::default()]),
+    );
+}
+
+pub unsafe extern "system" fn queue_families(_: Any, count: &mut u32, out: *mut vk::QueueFamilyProperties) {
+    let family = |flags| vk::QueueFamilyProperties::default().queue_flags(flags).queue_count(1);
+    _ = list(&[vk::QueueFlags::GRAPHICS | vk::QueueFlags::COMPUTE, vk::QueueFlags::TRANSFER].map(family), count, out);
+}
+
+fn format_features(format: vk::Format) -> Feature {
+    let name = format!("{format:?}");
+    let filtering = Feature::SAMPLED_IMAGE_FILTER_LINEAR | Feature::SAMPLED_IMAGE_FILTER_MINMAX;
+    let atomics = Feature::STORAGE_IMAGE_ATOMIC | Feature::STORAGE_TEXEL_BUFFER_ATOMIC;
+    let beyond_the_first_word = Feature::from_raw(u64::MAX << 31);
+    let lacks = [
+        (name.ends_with("INT"), filtering | Feature::COLOR_ATTACHMENT_BLEND),
+        (!matches!(format, vk::Format::R32_UINT | vk::Format::R64_UINT), atomics),
+        (!name.starts_with('D'), Feature::SAMPLED_IMAGE_DEPTH_COMPARISON),
+        (format == vk::Format::R8_SNORM, beyond_the_first_word | Feature::SAMPLED_IMAGE_FILTER_CUBIC_EXT),
+    ];
+    lacks.iter().filter(|(applies, _)| *applies).fold(Feature::from_raw(u64::MAX), |all, &(_, lacking)| all & !lacking)
+}
+
+pub unsafe extern "system" fn core_format(_: Any, format: vk::Format, out: *mut vk::FormatProperties) {
+    let features = vk::FormatFeatureFlags::from_raw(format_features(format).as_raw() as u32 & i32::MAX as u32);
+    out.write(vk::FormatProperties::default().optimal_tiling_features(features).buffer_features(features));
+}
+
+pub unsafe extern "system" fn format(_: Any, format: vk::Format, first: Link) {
+    let features = format_features(format);
+    edit(first, |part: &mut vk::FormatProperties3| {
+        (part.optimal_tiling_features, part.buffer_features) = (features, features)
+    });
+}
+
+/// Cubic filters work on 2D views in every way, on arrays only by average, and on volumes not at all.
+pub unsafe extern "system" fn image_format(_: Any, info: Link, first: Link) -> vk::Result {
+    edit(info, |view: &mut vk::PhysicalDeviceImageViewImageFormatInfoEXT| {
+        edit(first, |cubic: &mut vk::FilterCubicImageViewImageFormatPropertiesEXT| {
+            cubic.filter_cubic = (view.image_view_type != vk::ImageViewType::TYPE_3D).into();
+            cubic.filter_cubic_minmax = (view.image_view_type == vk::ImageViewType::TYPE_2D).into();
+        });
+    });
+    vk::Result::SUCCESS
+}
+
+pub unsafe extern "system" fn mixed_samples(
+    _: Any,
+    count: &mut u32,
+    out: *mut vk::FramebufferMixedSamplesCombinationNV,
+) -> vk::Result {
+    let four = vk::SampleCountFlags::TYPE_4;
+    let combination = vk::FramebufferMixedSamplesCombinationNV::default().color_samples(vk::SampleCountFlags::TYPE_1);
+    list(&[combination.rasterization_samples(four).depth_stencil_samples(four)], count, out)
+}

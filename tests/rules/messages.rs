@@ -1,0 +1,149 @@
+//! What a report holds, where it goes, and what becomes of the call.
+
+use std::ffi::{CStr, c_char, c_void};
+use std::sync::Mutex;
+use std::time::{Duration, Instant};
+
+use harness::ash::ext::debug_report;
+use harness::vk::{self, DynamicState as State, Handle, ShaderStageFlags as Stage};
+use harness::{Descriptor, Gpu, compile, icd};
+
+use crate::case::Twin;
+use crate::scene::{Part, Scene, cmd};
+
+const CULL_MODE_UNSET: &str = "VUID-vkCmdDraw-None-07840";
+
+fn broken(gpu: &Gpu) -> Scene<'_> {
+    Scene::new(gpu, Twin::Broken)
+}
+
+/// Runs `scene`, and says whether its white triangle reached the image.
+fn is_drawn(scene: Scene) -> bool {
+    let (gpu, target) = (scene.gpu, scene.targets[0]);
+    scene.draw();
+    gpu.download::<[u8; 4]>(&target)[0] == [255; 4]
+}
+
+#[test]
+fn a_report_has_the_id_the_advice_the_named_objects_and_the_labels() {
+    let gpu = Gpu::new();
+    let commands = gpu.commands();
+    let handle = commands.handle;
+    gpu.name(handle, c"shadows");
+    let label = vk::DebugUtilsLabelEXT::default().label_name(c"terrain");
+    broken(&gpu)
+        .recorded_in(commands)
+        .forgets_to_set(State::CULL_MODE)
+        .then(cmd!(vkCmdBeginDebugUtilsLabelEXT(&label)))
+        .draw();
+
+    let [message] = &gpu.expect(&[CULL_MODE_UNSET])[..] else { panic!("one mistake is one message") };
+    assert_eq!(message.objects[0], (vk::ObjectType::COMMAND_BUFFER, handle.as_raw()));
+    assert_eq!(message.objects[1].0, vk::ObjectType::PIPELINE);
+    assert_eq!(
+        (&message.object_names[..], &message.labels[..]),
+        (&["shadows".to_owned()][..], &["terrain".to_owned()][..])
+    );
+    for words in [CULL_MODE_UNSET, "vkCmdSetCullMode", "To mend:", "https://", "\"shadows\"", "\"terrain\""] {
+        assert!(message.text.contains(words), "no {words} in {}", message.text);
+    }
+}
+
+#[test]
+fn a_safe_call_goes_on_unless_the_callback_rejects_it() {
+    let gpu = Gpu::new();
+    assert!(is_drawn(broken(&gpu).forgets_to_set(State::CULL_MODE)));
+    gpu.reject_faulty_calls(true);
+    assert!(!is_drawn(broken(&gpu).forgets_to_set(State::CULL_MODE)));
+    assert_eq!(gpu.expect(&[CULL_MODE_UNSET]).len(), 2);
+}
+
+#[test]
+fn an_unsafe_call_is_skipped() {
+    let gpu = Gpu::new();
+    assert!(!is_drawn(broken(&gpu).forgets_to_set(State::PRIMITIVE_TOPOLOGY)));
+    gpu.expect(&["VUID-vkCmdDraw-None-07842"]);
+}
+
+#[test]
+fn with_checks_off_a_draw_that_lacks_everything_is_silent_and_harmless() {
+    let gpu = Gpu::builder().setting("FELSITE_CHECKS", "off").build();
+    for part in [Part::Pass, Part::Shaders, Part::Sets, Part::State(State::VIEWPORT)] {
+        let tint = Descriptor::uniform(&gpu.buffer(&[0f32]));
+        let scene = broken(&gpu).shading("layout(binding = 0) uniform U { vec4 tint; }", "tint").descriptors(&[tint]);
+        assert!(!is_drawn(scene.dynamic(&[State::VIEWPORT]).forgets(part)));
+    }
+    gpu.expect_silence();
+}
+
+#[test]
+fn a_debug_report_callback_hears_too() {
+    static HEARD: Mutex<Vec<String>> = Mutex::new(Vec::new());
+    unsafe extern "system" fn hear(
+        _: vk::DebugReportFlagsEXT,
+        _: vk::DebugReportObjectTypeEXT,
+        _: u64,
+        _: usize,
+        _: i32,
+        _: *const c_char,
+        text: *const c_char,
+        _: *mut c_void,
+    ) -> vk::Bool32 {
+        HEARD.lock().unwrap().push(unsafe { CStr::from_ptr(text) }.to_string_lossy().into());
+        vk::FALSE
+    }
+    let gpu = Gpu::new();
+    let commands = debug_report::Instance::new(&icd::entry(), &gpu.instance);
+    let info =
+        vk::DebugReportCallbackCreateInfoEXT::default().flags(vk::DebugReportFlagsEXT::ERROR).pfn_callback(Some(hear));
+    #[expect(deprecated, reason = "old programs still use it")]
+    let callback = unsafe { commands.create_debug_report_callback(&info, None) }.unwrap();
+    broken(&gpu).forgets_to_set(State::CULL_MODE).draw();
+    #[expect(deprecated, reason = "old programs still use it")]
+    unsafe {
+        commands.destroy_debug_report_callback(callback, None)
+    };
+    broken(&gpu).forgets_to_set(State::CULL_MODE).draw();
+
+    gpu.expect(&[CULL_MODE_UNSET]);
+    assert!(matches!(&HEARD.lock().unwrap()[..], [text] if text.contains(CULL_MODE_UNSET)));
+}
+
+#[test]
+fn a_shader_fault_names_the_invocation_the_descriptor_the_offset_and_the_line() {
+    let gpu = Gpu::new();
+    let source = "#version 460\nlayout(local_size_x = 4) in;\nlayout(binding = 1) buffer B { uint words[]; };
+        void main() {\nwords[gl_GlobalInvocationID.x] = 1;\n}";
+    let three_words = Descriptor::storage(&gpu.buffer(&[0u32; 3]));
+    if gpu.is_felsite() {
+        gpu.compute(compile(Stage::COMPUTE, source, &["-g"]), &[three_words; 2], 1);
+        let text = &gpu.expect(&["VUID-vkCmdDispatch-storageBuffers-06936"])[0].text;
+        for words in ["compute", "invocation (3, 0, 0)", "wrote offset 12", "set 0, binding 1", "12 bytes", ":5"] {
+            assert!(text.contains(words), "no {words} in {text}");
+        }
+    }
+}
+
+#[test]
+fn an_endless_draw_loses_the_device_within_its_budget() {
+    let gpu = Gpu::builder().setting("FELSITE_SHADER_BUDGET", "1000000").build();
+    let endless = "layout(location = 0) out vec4 o; void main() { while (gl_FragCoord.x > 0) o += 1; }";
+    if gpu.is_felsite() {
+        let scene =
+            broken(&gpu).onto(&[gpu.image(crate::scene::RGBA, 1024, 1024).build()]).shader(Stage::FRAGMENT, endless);
+        let (commands, started) = (scene.record(|commands| _ = commands.draw(3)), Instant::now());
+        assert_eq!(commands.submit(), Err(vk::Result::ERROR_DEVICE_LOST));
+        assert!(started.elapsed() < Duration::from_secs(3), "each of the pixels was given a budget of its own");
+        gpu.expect(&["VUID-vkCmdDraw-None-07288"]);
+    }
+}
+
+#[test]
+fn a_loop_of_ten_million_turns_is_not_endless() {
+    let gpu = Gpu::new();
+    let words = gpu.buffer(&[10_000_000u32, 0]);
+    let source = "layout(binding = 0) buffer B { uint turns, sum; };
+        void main() { uint total = 0; for (uint i = 0; i < turns; i++) total += i; sum = total; }";
+    gpu.compute(source, &[Descriptor::storage(&words)], 1);
+    assert_eq!(words.read::<u32>()[1], (10_000_000u64 * 9_999_999 / 2) as u32);
+}
