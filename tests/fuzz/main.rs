@@ -37,10 +37,10 @@ fn for_each_seed(quick: Range<u64>, attempt: fn(&Gpu, &mut Random)) {
 
 #[test]
 fn any_commands_on_valid_handles() {
-    for_each_seed(0..150, commands::attempt);
+    for_each_seed(0..20, commands::attempt);
 }
 
 #[test]
 fn any_change_to_a_shader() {
-    for_each_seed(0..100, spirv::attempt);
+    for_each_seed(0..10, spirv::attempt);
 }

@@ -186,7 +186,7 @@ fn add_attachments(corpus: &mut Corpus) {
         RGBA32F,
     ];
     for format in formats {
-        add_soup(corpus, format!("opaque/{format:?}"), format, 1, |state| state);
+        add_soup(corpus, format!("resolve/{format:?}"), format, 2, |state| state);
         add_soup(corpus, format!("blend/over/{format:?}"), format, 1, |state| blended(state, over()));
     }
     for op in [BlendOp::SUBTRACT, BlendOp::REVERSE_SUBTRACT, BlendOp::MIN, BlendOp::MAX] {

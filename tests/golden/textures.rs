@@ -22,6 +22,10 @@ fn noise(gpu: &Gpu, image: ImageBuilder) -> Image {
                 .step_by(2)
                 .for_each(|high| *high = if image.format == RGBA32F { 0x3e } else { 0x34 | *high & 7 });
         }
+        if image.format == F::ASTC_4X4_UNORM_BLOCK {
+            // Nearly all random blocks are illegal. This header says: 4x4 weights, one partition, RGBA end points.
+            bytes.chunks_mut(16).for_each(|block| [block[0], block[1], block[2]] = [0x42, 0x80, block[2] | 1]);
+        }
         gpu.upload_region(&image, image.region(level), &bytes);
     }
     image

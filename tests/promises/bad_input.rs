@@ -24,7 +24,7 @@ cases!(spirv {
     not_spirv(|words| words[0] = 0x4641_454c, "magic"),
     truncated(|words| words.truncate(FIRST + 1), "SPIR-V"),
     instruction_of_no_length(|words| words[FIRST] &= 0xffff, "SPIR-V"),
-    opencl_kernel(|words| words[FIRST + 1] = 6, "Kernel"),
+    from_the_future(|words| words[1] = 0x0001_0900, "version 1.9"),
     no_entry_point_of_that_name(|words| *words.iter_mut().find(|word| word.to_le_bytes() == *b"main").unwrap() += 1, "main"),
 });
 

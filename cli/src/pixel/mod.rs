@@ -29,6 +29,9 @@ pub struct Options {
     /// The image, by its number or debug name [default: the one that was presented or read back]
     #[arg(long)]
     image: Option<String>,
+    /// Add each instruction of the fragment shader, as one invocation alone runs it
+    #[arg(long)]
+    trace: bool,
     /// How to tell it; a page of HTML has the image after each draw
     #[arg(long, default_value = "text")]
     format: Format,
@@ -56,7 +59,7 @@ pub fn run(options: Options) -> Result<ExitCode> {
     let create = |path: &PathBuf| fs::File::create(path).with_context(|| format!("cannot write {}", path.display()));
     let file = options.output.as_ref().map(create).transpose()?;
     let [x, y] = options.pixel;
-    let request = Request { x, y, frame: options.frame, pictures: options.format == Format::Html };
+    let request = Request { x, y, frame: options.frame, pictures: options.format == Format::Html, traces: options.trace };
     let folder = child::private_folder()?;
     request.write(folder.path())?;
 

@@ -63,6 +63,10 @@ fn fragment(fragment: &Value) -> Vec<String> {
             .iter()
             .for_each(|found| add(label, format!("{} = {}", plain(&found["name"]), plain(&found["value"]))));
     }
+    if !fragment["trace"].is_null() {
+        add("trace", "of this invocation alone: derivatives are 0, so textures give their base level".into());
+        list(&fragment["trace"]).iter().for_each(|line| add("", plain(line)));
+    }
     for write in list(&fragment["writes"]) {
         if !write["blend"].is_null() {
             add("blend", plain(&write["blend"]));

@@ -1,6 +1,7 @@
 //! The `felsite` command, used as a person would use it.
 
 mod diff;
+mod docs;
 mod install;
 mod pixel;
 mod run;

@@ -88,6 +88,13 @@ fn names_stay_text_on_a_page_with_pictures() {
     assert!(!page.contains("<script") && !page.contains('\x1b'));
 }
 
+#[test]
+fn a_trace_names_variables() {
+    let color = "vec4(0); float halfway = gl_FragCoord.x / 2; color.r = halfway";
+    let Some(told) = watch(&["70,9", "--trace"], || scene(color, |_| {})) else { return };
+    told.is(0, "halfway[0] = 35.25");
+}
+
 fn refuses(arguments: &[&str], words: &str) {
     watch(arguments, || scene(GREEN, |_| {})).map(|told| told.is(2, words));
 }

@@ -87,7 +87,12 @@ impl Replay<'_> {
         if probe.is_some() {
             self.executor.renderer.flush()?;
         }
-        history.lock().unwrap().record(command, &self.bound, probe.as_deref());
+        let bindings = match command {
+            Command::Draw(draw) => Some(self.bindings(list, vk::PipelineBindPoint::GRAPHICS, draw.name())),
+            _ => None,
+        };
+        let resources = bindings.as_ref().map(|bindings| bindings as &dyn spirv_interp::Resources);
+        history.lock().unwrap().record(command, &self.bound, probe.as_deref().zip(resources));
         Ok(())
     }
 

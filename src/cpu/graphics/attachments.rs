@@ -7,6 +7,7 @@ use ash::vk::{self, AttachmentLoadOp as Load};
 use rasterizer::{Clear, Framebuffer, Resolve, ResolveMode, Target};
 use texels::{Aspect, Format, Volume};
 
+use crate::cpu::capabilities::limits::MAX_LAYERS;
 use crate::cpu::resources;
 use crate::settings::Undefined;
 use crate::state::{Attachment, AttachmentClear, ClearValue, ImageView, Rendering};
@@ -17,7 +18,7 @@ pub fn framebuffer(rendering: &Rendering, undefined: Undefined) -> Framebuffer {
     };
     Framebuffer {
         area: rendering.area.into(),
-        layers: rendering.layers,
+        layers: rendering.layers.min(MAX_LAYERS),
         view_mask: rendering.formats.view_mask,
         colour: std::array::from_fn(|index| convert(rendering.colors.get(index)?, Target::Colour(index))),
         depth: convert(&rendering.depth, Target::Depth),

@@ -5,8 +5,10 @@ use std::sync::Arc;
 use ash::vk;
 use rasterizer::Probe;
 use serde_json::{Value, json};
+use spirv_interp::Resources;
 
 use super::images::Place;
+use super::trace::Tracer;
 use super::{History, fragments};
 use crate::state::{Attachment, Bound, Command, Image, Object, Rendering, Transfer};
 
@@ -27,7 +29,7 @@ impl<'a> Step<'a> {
 
 impl History {
     /// Notes a command whose results are all in memory.
-    pub fn record(&mut self, command: &Command, bound: &Bound, probe: Option<&Probe>) {
+    pub fn record(&mut self, command: &Command, bound: &Bound, draw: Option<(&Probe, &dyn Resources)>) {
         match command {
             Command::BeginRendering(rendering) => {
                 self.rendering = Some(Arc::clone(rendering));
@@ -38,7 +40,10 @@ impl History {
         }
         let rendering = self.rendering.clone();
         let labels: Vec<_> = bound.labels.iter().map(|label| label.name.as_str()).collect();
-        for step in self.steps(command, rendering.as_deref(), probe) {
+        let fragments = draw.map(|(probe, resources)| {
+            fragments::describe(probe, || self.request.traces.then(|| Tracer::new(bound, resources)).flatten())
+        });
+        for step in self.steps(command, rendering.as_deref(), fragments) {
             self.add(step, &labels);
         }
         match command {
@@ -61,7 +66,7 @@ impl History {
         &self,
         command: &'a Command,
         rendering: Option<&'a Rendering>,
-        probe: Option<&Probe>,
+        fragments: Option<Vec<Value>>,
     ) -> Vec<Step<'a>> {
         let attachments = || rendering.into_iter().flat_map(Rendering::attachments);
         let places = |wanted: &dyn Fn(&Attachment) -> bool| {
@@ -76,7 +81,7 @@ impl History {
                 vec![Step::new("vkCmdClearAttachments", places(&|_| true))]
             }
             Command::Draw(draw) => {
-                let fragments = probe.map(fragments::describe).filter(|fragments| !fragments.is_empty());
+                let fragments = fragments.filter(|fragments| !fragments.is_empty());
                 fragments
                     .map(|fragments| Step { fragments, ..Step::new(draw.name(), places(&|_| true)) })
                     .into_iter()

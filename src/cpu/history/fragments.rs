@@ -6,21 +6,25 @@ use serde_json::{Value, json};
 use spirv_interp::{NumericKind, Slot};
 use texels::{Format, Numeric};
 
+use super::trace::Tracer;
+
 /// The primitives that were dropped before rasterization, then the others in the order of drawing.
-pub fn describe(probe: &Probe) -> Vec<Value> {
+pub fn describe<'a>(probe: &Probe, tracer: impl FnOnce() -> Option<Tracer<'a>>) -> Vec<Value> {
     let mut findings = probe.findings();
+    let tracer = if findings.rasterized.is_empty() { None } else { tracer() };
     // Threads found them in any order.
     findings.dropped.sort_by_key(|fragment| (fragment.primitive, fragment.vertices[0].0.map(f32::to_bits)));
-    findings.dropped.iter().chain(&findings.rasterized).map(fragment).collect()
+    findings.dropped.iter().chain(&findings.rasterized).map(|found| fragment(found, tracer.as_ref())).collect()
 }
 
-fn fragment(fragment: &Fragment) -> Value {
+fn fragment(fragment: &Fragment, tracer: Option<&Tracer<'_>>) -> Value {
     let (fate, why) = explain(fragment);
     let vertex =
         |(position, share): &([f32; 4], f32)| json!({ "position": position.map(float), "share": float(*share) });
     let is_written = |write: &&Write| {
         write.before != write.after || fragment.passed != 0 && matches!(write.target, Target::Colour(_))
     };
+    let was_shaded = !fragment.outputs.is_empty() || matches!(fragment.fate, Fate::Discarded);
     json!({
         "primitive": fragment.primitive,
         "fate": fate,
@@ -32,6 +36,7 @@ fn fragment(fragment: &Fragment) -> Value {
         "passed_samples": fragment.passed,
         "vertices": fragment.vertices.iter().map(vertex).collect::<Vec<_>>(),
         "inputs": variables(&fragment.inputs),
+        "trace": tracer.filter(|_| was_shaded).map(|tracer| tracer.trace(fragment)),
         "outputs": variables(&fragment.outputs),
         "writes": fragment.writes.iter().filter(is_written).map(write).collect::<Vec<_>>(),
     })

@@ -6,6 +6,7 @@
 mod commands;
 mod fragments;
 mod images;
+mod trace;
 
 use std::fs;
 use std::path::{Path, PathBuf};
@@ -31,16 +32,17 @@ pub struct Request {
     /// Counted from 1; `None` is the last.
     pub frame: Option<u64>,
     pub pictures: bool,
+    pub traces: bool,
 }
 
 impl Request {
     pub fn write(&self, folder: &Path) -> std::io::Result<()> {
-        fs::write(folder.join(REQUEST_FILE), json!((self.x, self.y, self.frame, self.pictures)).to_string())
+        fs::write(folder.join(REQUEST_FILE), json!((self.x, self.y, self.frame, self.pictures, self.traces)).to_string())
     }
 
     fn read(folder: &Path) -> Option<Self> {
-        let (x, y, frame, pictures) = serde_json::from_slice(&fs::read(folder.join(REQUEST_FILE)).ok()?).ok()?;
-        Some(Self { x, y, frame, pictures })
+        let (x, y, frame, pictures, traces) = serde_json::from_slice(&fs::read(folder.join(REQUEST_FILE)).ok()?).ok()?;
+        Some(Self { x, y, frame, pictures, traces })
     }
 }
 

@@ -38,7 +38,7 @@ impl Call<'_, CommandBuffer> {
         let layout = self.layout(info.layout, info.p_next)?;
         let mut offsets = slice(info.p_dynamic_offsets, info.dynamic_offset_count).iter().copied();
         self.recording(|recording| {
-            for (index, &handle) in (info.first_set..).zip(slice(info.p_descriptor_sets, info.descriptor_set_count)) {
+            for (index, &handle) in (info.first_set..=u32::MAX).zip(slice(info.p_descriptor_sets, info.descriptor_set_count)) {
                 let Some(set) = self.get_optional::<DescriptorSet>(handle)? else { continue };
                 let dynamic_offsets = offsets.by_ref().take(set.layout.dynamic_count).collect();
                 let set = BoundSet { set, layout: Ref::clone(&layout), dynamic_offsets, disturbed: false };
@@ -228,7 +228,7 @@ entry_points! {
         offsets: *const u64,
     ) {
         let ranges = buffer.ranges(count, buffers, offsets, std::ptr::null())?;
-        buffer.record_all((first..).zip(ranges).map(|(binding, range)| Command::BindVertexBuffer { binding, range }))
+        buffer.record_all((first..=u32::MAX).zip(ranges).map(|(binding, range)| Command::BindVertexBuffer { binding, range }))
     }
 
     fn vkCmdBindVertexBuffers2(
@@ -241,7 +241,7 @@ entry_points! {
         strides: *const u64,
     ) {
         let ranges = buffer.ranges(count, buffers, offsets, sizes)?;
-        let binds = (first..).zip(ranges).map(|(binding, range)| Command::BindVertexBuffer { binding, range });
+        let binds = (first..=u32::MAX).zip(ranges).map(|(binding, range)| Command::BindVertexBuffer { binding, range });
         let values = Indexed::starting_at(first, slice(strides, count).iter().map(|&stride| stride as u32));
         buffer.record_all(binds.chain((!strides.is_null()).then_some(Command::Set(Change::VertexStrides(values)))))
     }

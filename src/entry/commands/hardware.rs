@@ -18,7 +18,7 @@ impl Call<'_, CommandBuffer> {
     ) -> Result {
         let layout = &self.get_optional(layout)?.unwrap_or_else(|| crate::state::Object::anonymous(Default::default()));
         let bind = |bind_point| {
-            (first..).take(count as usize).map(move |index| Command::BindSetOffset {
+            (first..=u32::MAX).take(count as usize).map(move |index| Command::BindSetOffset {
                 bind_point,
                 index,
                 layout: Ref::clone(layout),

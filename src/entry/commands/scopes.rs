@@ -80,7 +80,7 @@ entry_points! {
         offsets: *const u64,
         sizes: *const u64,
     ) {
-        let ranges = (first..).zip(buffer.ranges(count, buffers, offsets, sizes)?);
+        let ranges = (first..=u32::MAX).zip(buffer.ranges(count, buffers, offsets, sizes)?);
         buffer.record_all(
             ranges.filter_map(|(binding, range)| Some(Command::BindTransformFeedbackBuffer { binding, range: range? })),
         )
