@@ -63,7 +63,14 @@ fn an_idle_device_uses_no_cpu() {
 fn valgrind_finds_no_leak_or_invalid_access_even_after_unloading() {
     draw_something(&Gpu::new());
     // Uses of undefined values are not counted: valgrind reports one in the shader compiler's safe, optimised code.
-    let valgrind = ["valgrind", "--error-exitcode=9", "--leak-check=full", "--errors-for-leak-kinds=definite", "--num-callers=50", "--undef-value-errors=no"];
+    let valgrind = [
+        "valgrind",
+        "--error-exitcode=9",
+        "--leak-check=full",
+        "--errors-for-leak-kinds=definite",
+        "--num-callers=50",
+        "--undef-value-errors=no",
+    ];
     let report = alone(&valgrind, || {
         // A thread of its own, so that thread-local destructors run once the library is gone.
         let work = || {
@@ -73,7 +80,11 @@ fn valgrind_finds_no_leak_or_invalid_access_even_after_unloading() {
         std::thread::spawn(work).join().unwrap();
     });
     // Rust's test runner leaves one block "possibly lost". No record of any kind may lead into the driver.
-    assert!(report.as_ref().is_none_or(|text| !text.contains("felsite.so") && !text.contains("???")), "{}", report.unwrap_or_default());
+    assert!(
+        report.as_ref().is_none_or(|text| !text.contains("felsite.so") && !text.contains("???")),
+        "{}",
+        report.unwrap_or_default()
+    );
 }
 
 #[test]

@@ -59,7 +59,8 @@ pub fn run(options: Options) -> Result<ExitCode> {
     let create = |path: &PathBuf| fs::File::create(path).with_context(|| format!("cannot write {}", path.display()));
     let file = options.output.as_ref().map(create).transpose()?;
     let [x, y] = options.pixel;
-    let request = Request { x, y, frame: options.frame, pictures: options.format == Format::Html, traces: options.trace };
+    let request =
+        Request { x, y, frame: options.frame, pictures: options.format == Format::Html, traces: options.trace };
     let folder = child::private_folder()?;
     request.write(folder.path())?;
 

@@ -37,11 +37,15 @@ pub struct Request {
 
 impl Request {
     pub fn write(&self, folder: &Path) -> std::io::Result<()> {
-        fs::write(folder.join(REQUEST_FILE), json!((self.x, self.y, self.frame, self.pictures, self.traces)).to_string())
+        fs::write(
+            folder.join(REQUEST_FILE),
+            json!((self.x, self.y, self.frame, self.pictures, self.traces)).to_string(),
+        )
     }
 
     fn read(folder: &Path) -> Option<Self> {
-        let (x, y, frame, pictures, traces) = serde_json::from_slice(&fs::read(folder.join(REQUEST_FILE)).ok()?).ok()?;
+        let (x, y, frame, pictures, traces) =
+            serde_json::from_slice(&fs::read(folder.join(REQUEST_FILE)).ok()?).ok()?;
         Some(Self { x, y, frame, pictures, traces })
     }
 }

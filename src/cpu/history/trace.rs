@@ -20,7 +20,8 @@ impl<'a> Tracer<'a> {
     pub fn new(bound: &Bound, resources: &'a dyn Resources) -> Option<Self> {
         let code = bound.graphics.shaders().get(ash::vk::ShaderStageFlags::FRAGMENT)?.code.as_ref().ok()?;
         let writes = code.interface.bindings.iter().any(|binding| binding.usage.write || binding.usage.atomic);
-        let has_pointers = code.interface.capabilities.contains(&spirv_interp::spirv::Capability::PhysicalStorageBufferAddresses);
+        let has_pointers =
+            code.interface.capabilities.contains(&spirv_interp::spirv::Capability::PhysicalStorageBufferAddresses);
         if writes || has_pointers {
             return None;
         }
@@ -28,7 +29,9 @@ impl<'a> Tracer<'a> {
     }
 
     pub fn trace(&self, fragment: &Fragment) -> Vec<String> {
-        let input = |wanted: Input| fragment.inputs.iter().find(|input| input.slot == wanted.slot).map_or(0, |input| input.bits);
+        let input = |wanted: Input| {
+            fragment.inputs.iter().find(|input| input.slot == wanted.slot).map_or(0, |input| input.bits)
+        };
         let mut lines = Vec::new();
         let mut note = |step: Step<'_>| match lines.len() {
             ..MAX_LINES => lines.push(line(&step)),

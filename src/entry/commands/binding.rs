@@ -38,7 +38,9 @@ impl Call<'_, CommandBuffer> {
         let layout = self.layout(info.layout, info.p_next)?;
         let mut offsets = slice(info.p_dynamic_offsets, info.dynamic_offset_count).iter().copied();
         self.recording(|recording| {
-            for (index, &handle) in (info.first_set..=u32::MAX).zip(slice(info.p_descriptor_sets, info.descriptor_set_count)) {
+            for (index, &handle) in
+                (info.first_set..=u32::MAX).zip(slice(info.p_descriptor_sets, info.descriptor_set_count))
+            {
                 let Some(set) = self.get_optional::<DescriptorSet>(handle)? else { continue };
                 let dynamic_offsets = offsets.by_ref().take(set.layout.dynamic_count).collect();
                 let set = BoundSet { set, layout: Ref::clone(&layout), dynamic_offsets, disturbed: false };
