@@ -27,14 +27,9 @@ fn is_64_bit(format: Format) -> bool {
     format.unit_bytes == 8
 }
 
-/// The top bits of 16, as video keeps its planes.
-fn is_padded(format: Format) -> bool {
-    format.unit_bytes == 2 && matches!(format.channels[0].bits, 10 | 12)
-}
-
-/// Formats that can be sampled only through a Y'CbCr conversion.
+/// Y'CbCr formats, and those that hold their planes in the top bits of 16.
 fn is_video(format: Format) -> bool {
-    format.is_ycbcr() || is_padded(format) && format.channels[3].is_present()
+    format.is_ycbcr() || format.unit_bytes == 2 && matches!(format.channels[0].bits, 10 | 12)
 }
 
 /// Colour whose channels can be written one by one, in a texel that tiles and shaders can move in one piece.

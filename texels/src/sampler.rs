@@ -90,6 +90,11 @@ pub struct Sampler {
 }
 
 impl Sampler {
+    /// Whether any lookup may read more than one texel of a level.
+    pub(crate) fn ever_blends(&self) -> bool {
+        self.min_filter == Filter::Linear || self.mag_filter == Filter::Linear
+    }
+
     /// A repeating sampler with `filter` within and between all levels.
     pub const fn new(filter: Filter) -> Sampler {
         Sampler {

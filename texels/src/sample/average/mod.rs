@@ -65,7 +65,8 @@ impl Corners {
         match (taps.reference, numeric, field.bits) {
             (Some(references), ..) => sum.add(Compared { taps, references }, result),
             (_, Numeric::Unorm, 8) => sum.add(LinearByte(shift / 8), result),
-            (_, Numeric::Srgb, _) => sum.add(SrgbByte(shift / 8), result),
+            // An unfiltered texel is exactly what a fetch would give.
+            (_, Numeric::Srgb, _) if taps.sampler.ever_blends() => sum.add(SrgbByte(shift / 8), result),
             (_, Numeric::Sfloat, 16) => sum.add(Half { shift }, result),
             (_, Numeric::Sfloat, _) => sum.add(Float, result),
             _ => sum.add(Field { field, numeric }, result),
