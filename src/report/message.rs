@@ -102,7 +102,7 @@ impl Message {
 
     /// The whole message as text, since many callbacks print nothing but `pMessage`.
     pub(super) fn compose(&self, objects: &[NamedObject]) -> String {
-        let mut whole = self.rule.as_ref().map_or_else(String::new, |rule| format!("[{rule}] "));
+        let mut whole = self.rule.as_ref().map_or_else(String::new, |rule| format!("[ {rule} ] "));
         whole += &self.text;
         let mut list = |heading: &str, separator: &str, items: Vec<String>| {
             if !items.is_empty() {
@@ -125,7 +125,7 @@ mod tests {
         let mut message = Message::broken_rule("VUID-a".into(), "wrong".into());
         message.labels = ["frame", "sky\n"].map(|name| Label { name: name.into(), ..Label::default() }).into();
         let view = NamedObject { object: vk::ImageView::from_raw(0x2a).into(), name: Some("albedo".into()) };
-        let expected = "[VUID-a] wrong\n  Objects: VkImageView 0x2a \"albedo\"\n  Labels:  \"frame\" > \"sky\\n\"";
+        let expected = "[ VUID-a ] wrong\n  Objects: VkImageView 0x2a \"albedo\"\n  Labels:  \"frame\" > \"sky\\n\"";
         assert_eq!(message.compose(&[view]), expected);
     }
 }

@@ -31,7 +31,6 @@ const FREE_VALUES: Slots = Slots::of(&[
     Slot::BlendConstants,
     Slot::StencilCompareMask,
     Slot::StencilReference,
-    Slot::CullMode,
     Slot::FrontFace,
 ]);
 

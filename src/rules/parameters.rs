@@ -111,17 +111,15 @@ fn check_indirect_draw(site: &Site, buffer: &CommandBuffer, draw: &IndirectDraw)
         (true, true) => [&COUNTED_INDEXED_STRIDE, &MOST_INDEXED_FIT, &MOST_INDEXED_FIT],
     };
     let size = if indexed { size_of::<vk::DrawIndexedIndirectCommand>() } else { size_of::<vk::DrawIndirectCommand>() };
-    let is_well_formed = site.passes(|| {
-        check_commands_buffer(site, buffer, &draw.commands);
-        match &draw.count {
-            Some(count) => check_count_buffer(site, count),
-            None => check_draw_count(site, max_count),
-        }
-        if (max_count > 1 || draw.count.is_some()) && (stride % 4 != 0 || (stride as usize) < size) {
-            site.broke(stride_rule).because(format_args!("the stride is {stride}, and a command has {size} bytes"));
-        }
-    });
-    if is_well_formed && max_count > 0 {
+    let is_usable = site.passes(|| check_commands_buffer(site, buffer, &draw.commands));
+    match &draw.count {
+        Some(count) => check_count_buffer(site, count),
+        None => check_draw_count(site, max_count),
+    }
+    if (max_count > 1 || draw.count.is_some()) && (stride % 4 != 0 || (stride as usize) < size) {
+        site.broke(stride_rule).because(format_args!("the stride is {stride}, and a command has {size} bytes"));
+    }
+    if is_usable && max_count > 0 {
         let bytes = u64::from(stride) * u64::from(max_count - 1) + size as u64;
         check_fits(site, if max_count == 1 { one_fits } else { all_fit }, &draw.commands, bytes);
     }

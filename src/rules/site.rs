@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use smallvec::SmallVec;
 
-use super::table::Rule;
+use super::table::{Rule, Then};
 use crate::report::{Label, Message, Object, Verdict};
 use crate::state::{self, Device, Header};
 
@@ -43,7 +43,9 @@ impl<'a> Site<'a> {
     }
 
     pub fn broke(&self, rule: &'static Rule) -> Finding<'_> {
-        Finding { site: self, rule, objects: SmallVec::new(), goes_on: rule.goes_on }
+        let is_on_cpu = self.device.settings().passthrough.is_none();
+        let goes_on = rule.then == Then::Runs || (rule.then == Then::RunsOnCpu && is_on_cpu);
+        Finding { site: self, rule, objects: SmallVec::new(), goes_on }
     }
 
     /// Runs `checks`, and says whether they found nothing. Checks that would only echo them can then be left out.

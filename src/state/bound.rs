@@ -137,6 +137,8 @@ pub struct Bound {
     pub dynamic: Slots,
     /// What `vkCmdSet*` has set since the last pipeline was bound.
     pub set_since_pipeline: Slots,
+    /// What `vkCmdSet*` has set at all.
+    pub ever_set: Slots,
     /// By binding number.
     pub vertex_buffers: Vec<VertexBuffer>,
     pub index_buffer: Option<IndexBuffer>,
@@ -291,6 +293,7 @@ impl Bound {
         self.state.apply(change);
         self.dynamic |= slot;
         self.set_since_pipeline |= slot;
+        self.ever_set |= slot;
         Changed::STATE
     }
 

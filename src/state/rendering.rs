@@ -81,6 +81,8 @@ pub struct Rendering {
     pub render_to_single_sampled: Option<vk::SampleCountFlags>,
     pub has_shading_rate_attachment: bool,
     pub has_density_map: bool,
+    /// The aspects for which dynamic rendering was given no attachment structure, not even one without a view.
+    pub unmentioned: vk::ImageAspectFlags,
 }
 
 impl Rendering {

@@ -70,8 +70,9 @@ macro_rules! cases {
 }
 
 impl Case {
+    /// A small budget spares the wait for endless shaders.
     pub fn on_the_cpu(&self) -> GpuBuilder {
-        Gpu::builder()
+        Gpu::builder().setting("FELSITE_SHADER_BUDGET", "1000000")
     }
 
     /// Some hardware extensions change what other rules ask, so a case gets only those that it names.

@@ -2,7 +2,7 @@
 
 use std::fmt::Write;
 
-use vulkan_felsite::rules::table::{self, OLDER_IDS, Reach, Rule, TOPICS, When};
+use vulkan_felsite::rules::table::{self, OLDER_IDS, Reach, Rule, TOPICS, Then, When};
 
 const PAGE: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/../docs/rules.md");
 const MARKER: &str = "<!-- The rest of this page is written from the rule table by tests/rules/page.rs. -->\n";
@@ -21,10 +21,13 @@ fn row(rule: &Rule) -> String {
         (_, When::Execution) => "CPU",
         _ => "both",
     };
+    let then = match rule.then {
+        Then::Runs => "runs",
+        Then::RunsOnCpu => "runs on the CPU",
+        Then::Stops => "stops",
+    };
     let checked = match rule.reach {
-        Reach::Cpu | Reach::Hardware => {
-            format!("{when} | {back_end} | {}", if rule.goes_on { "runs" } else { "stops" })
-        }
+        Reach::Cpu | Reach::Hardware => format!("{when} | {back_end} | {then}"),
         Reach::ToldAs(suffix) => format!("as `{suffix}` | |"),
         Reach::Unchecked(reason) => format!("never: {reason} | |"),
     };

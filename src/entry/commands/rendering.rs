@@ -78,7 +78,11 @@ unsafe fn decode_rendering(device: &state::Device, info: &vk::RenderingInfo) -> 
     let stencil = with_aspect(info.p_stencil_attachment, Aspects::STENCIL)?;
     let format =
         |attachment: &Option<Attachment>| attachment.as_ref().map(|found| found.view.format).unwrap_or_default();
+    let if_null =
+        |pointer: *const vk::RenderingAttachmentInfo, aspect| if pointer.is_null() { aspect } else { Aspects::empty() };
     Ok(Rendering {
+        unmentioned: if_null(info.p_depth_attachment, Aspects::DEPTH)
+            | if_null(info.p_stencil_attachment, Aspects::STENCIL),
         flags: info.flags,
         area: render_area(info.render_area, info.p_next),
         layers: info.layer_count,

@@ -21,9 +21,13 @@ pub fn check(draw: &DrawState) {
 
 fn check_each_attachment_set(draw: &DrawState) {
     let state = draw.state;
+    // In dynamic rendering an attachment counts even without a view.
+    let formats = &draw.rendering.formats;
+    let is_active = |color: &usize| draw.rendering.subpass.is_none() || Target::Color(*color).format(formats).is_some();
+    let active = || (0..formats.colors.len()).filter(is_active);
     let check = |slot, rules: [&'static Rule; 2], lacks: &dyn Fn(usize) -> bool| {
         // A pipeline has another rule for state that was never set at all.
-        if let Some(color) = draw.active_colors().find(|&color| lacks(color))
+        if let Some(color) = active().find(|&color| lacks(color))
             && (draw.pipeline.is_none() || draw.was_set(slot))
         {
             let rule = rules[usize::from(draw.pipeline.is_none())];
@@ -48,7 +52,10 @@ fn check_each_attachment_set(draw: &DrawState) {
 
 fn check_write_enables(draw: &DrawState) {
     let (rule, needed) = match draw.pipeline {
-        Some(pipeline) => (&WRITE_ENABLES_PARTIAL, pipeline.blend_attachment_count.unwrap_or(0) as usize),
+        Some(pipeline) => {
+            let listed = pipeline.blend_attachment_count.map(|count| count as usize);
+            (&WRITE_ENABLES_PARTIAL, listed.unwrap_or(pipeline.formats.colors.len()))
+        }
         None => (&OBJECT_WRITE_ENABLES_PARTIAL, draw.rendering.formats.colors.len()),
     };
     let given = draw.state.color_write_enable.leading_count();

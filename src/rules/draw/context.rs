@@ -204,6 +204,13 @@ impl<'a> DrawState<'a> {
         self.targets().filter_map(|target| if let Target::Color(index) = target { Some(index) } else { None })
     }
 
+    /// Whether the fragment shader has an output that goes to this colour attachment.
+    pub fn has_output_for(&self, color: usize) -> bool {
+        let location = self.bound.attachment_map.location(color);
+        self.interface(Stages::FRAGMENT)
+            .is_some_and(|shader| shader.outputs.iter().any(|output| Some(output.location) == location))
+    }
+
     pub fn blends(&self, color: usize) -> bool {
         self.state.blend_enable.try_get(color) == Some(true)
     }

@@ -98,12 +98,7 @@ pub fn writes(draw: &DrawState, target: Target) -> bool {
     match target {
         Target::Depth => state.depth_test_enable && state.depth_write_enable,
         Target::Stencil => state.stencil_test_enable && (face_writes(FRONT_FACE) || face_writes(BACK_FACE)),
-        Target::Color(color) => {
-            let outputs = draw.interface(vk::ShaderStageFlags::FRAGMENT).into_iter().flat_map(|shader| &shader.outputs);
-            let location = draw.bound.attachment_map.location(color);
-            !state.written_components(color).is_empty()
-                && outputs.map(|output| Some(output.location)).any(|l| l == location)
-        }
+        Target::Color(color) => !state.written_components(color).is_empty() && draw.has_output_for(color),
     }
 }
 

@@ -104,7 +104,7 @@ fn check_formats(draw: &DrawState, pipeline: &Pipeline) {
     for target in Target::all(rendering).filter(|_| pipeline.external_format == 0) {
         let (expected, actual) = (target.format(&pipeline.formats), target.format(&rendering.formats));
         let rules = match (expected, actual) {
-            _ if expected == actual => continue,
+            _ if expected == actual || rendering.unmentioned.contains(target.aspect()) => continue,
             _ if !may_be_unused && actual.is_none() => [&COLOR_ABSENT, &DEPTH_ABSENT, &STENCIL_ABSENT],
             _ if !may_be_unused => [&COLOR_FORMAT, &DEPTH_FORMAT, &STENCIL_FORMAT],
             (Some(_), Some(_)) => [&COLOR_FORMAT_IF_USED, &DEPTH_FORMAT_IF_USED, &STENCIL_FORMAT_IF_USED],
@@ -121,7 +121,16 @@ fn check_formats(draw: &DrawState, pipeline: &Pipeline) {
 }
 
 fn uses(draw: &DrawState, target: Target) -> bool {
-    if target == Target::Stencil { draw.state.stencil_test_enable } else { writes(draw, target) }
+    // A pipeline whose colour formats are all undefined is given no write masks.
+    let has_no_mask = |color| {
+        !draw.state.color_write_mask.is_set(color)
+            && draw.pipeline.is_some_and(|made| color < made.formats.colors.len())
+    };
+    match target {
+        Target::Stencil => draw.state.stencil_test_enable,
+        Target::Color(color) if has_no_mask(color) => draw.has_output_for(color),
+        _ => writes(draw, target),
+    }
 }
 
 fn check_attachment_map(draw: &DrawState, pipeline: &Pipeline) {

@@ -107,11 +107,13 @@ fn check_location_count(draw: &DrawState) {
     let rule = match (draw.was_set(Slot::SampleLocations), has_dynamic_count) {
         (true, false) => &LOCATIONS_FOR_PIPELINE_SAMPLES,
         (true, true) => &LOCATIONS_FOR_DYNAMIC_SAMPLES,
-        (false, true) if !draw.is_dynamic(Slot::SampleLocations) => &STATIC_LOCATIONS_FOR_DYNAMIC_SAMPLES,
+        (false, true) if !draw.is_dynamic(Slot::SampleLocations) && state.sample_locations_enable => {
+            &STATIC_LOCATIONS_FOR_DYNAMIC_SAMPLES
+        }
         _ => return,
     };
     let (given, samples) = (locations.per_pixel.as_raw(), state.rasterization_samples.as_raw());
-    if given != samples && state.sample_locations_enable {
+    if given != samples {
         draw.site.broke(rule).because(format_args!("there are {given} locations for {samples} samples"));
     }
 }

@@ -24,7 +24,7 @@ pub fn check_input(draw: &DrawState) {
         }
     } else if draw.pipeline.is_some() && draw.is_dynamic(Slot::VertexStrides) && !draw.is_dynamic(Slot::VertexInput) {
         let mut read = shader.inputs.iter().filter_map(|input| draw.state.vertex_input.attribute(input.location));
-        if !draw.was_set(Slot::VertexStrides) && !draw.state.vertex_input.bindings.is_empty() {
+        if !draw.was_set(Slot::VertexStrides) {
             draw.site.broke(&STRIDES_UNSET).harmless_if(read.next().is_none()).because("no strides were given");
         } else if let Some(attribute) = read.find(|read| !draw.state.vertex_strides.is_set(read.binding as usize)) {
             draw.site.broke(&STRIDES_UNSET).because(format_args!("binding {} was given no stride", attribute.binding));
@@ -32,7 +32,7 @@ pub fn check_input(draw: &DrawState) {
     }
 }
 
-/// Returns whether the attribute also fills the next location.
+/// Returns whether the input goes on in the next location.
 fn check_attribute(draw: &DrawState, input: &Varying, next: Option<&Varying>) -> bool {
     let &Varying { location, kind, bits, .. } = input;
     let Some(attribute) = draw.state.vertex_input.attribute(location) else {
@@ -41,19 +41,20 @@ fn check_attribute(draw: &DrawState, input: &Varying, next: Option<&Varying>) ->
     };
     let Some(format) = describe_format(attribute.format) else { return false };
     let (is_wide, words) = (format.channels[0].bits == 64, format.bytes as u32 / 4);
-    let spilled = next
-        .filter(|next| input.components == 4 && next.bits == 64 && words <= 4)
-        .filter(|next| draw.state.vertex_input.attribute(next.location).is_none());
+    let is_spill = |next: &&Varying| {
+        (input.components, next.bits) == (4, 64) && draw.state.vertex_input.attribute(next.location).is_none()
+    };
+    let spilled = next.filter(is_spill).map_or(0, |next| next.components);
     let rule = match (is_wide, bits == 64) {
         _ if numeric_kind(format) != kind => &ATTRIBUTE_TYPE,
         (true, false) => &ATTRIBUTE_TOO_WIDE,
         (false, true) => &ATTRIBUTE_TOO_NARROW,
-        (true, true) if input.component + input.components > words || spilled.is_some() => &ATTRIBUTE_COMPONENTS,
-        _ => return is_wide && words > 4,
+        (true, true) if input.component + input.components + spilled > words => &ATTRIBUTE_COMPONENTS,
+        _ => return spilled > 0,
     };
     let found = format_args!("location {location} is {:?}, and the shader reads {bits}-bit {kind:?}", attribute.format);
     draw.site.broke(rule).because(found);
-    spilled.is_some() || (is_wide && words > 4)
+    spilled > 0
 }
 
 fn check_topology(draw: &DrawState) {

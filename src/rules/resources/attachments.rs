@@ -1,5 +1,6 @@
 //! Descriptors that lead to the current attachments: input attachments must, and others had better not.
 
+use ash::vk;
 use spirv_interp::BindingKind;
 
 use super::Moment;
@@ -68,8 +69,12 @@ fn check_rendering_input(
     rendering: &Rendering,
     index: Option<u32>,
 ) {
-    let mapped: Vec<_> =
-        Target::all(rendering).filter(|target| target.input_index(&bound.attachment_map) == index).collect();
+    // Earlier specifications gave depth and stencil no index by marking them as unused.
+    let index_of = |target: &Target| {
+        let is_color = matches!(target, Target::Color(_));
+        target.input_index(&bound.attachment_map).filter(|&index| is_color || index != vk::ATTACHMENT_UNUSED)
+    };
+    let mapped: Vec<_> = Target::all(rendering).filter(|target| index_of(target) == index).collect();
     let attached: Vec<_> = mapped.iter().filter_map(|&target| Some((target, target.attachment(rendering)?))).collect();
     if mapped.is_empty() {
         let rule = match (&bound.graphics.pipeline, index) {

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use ash::vk;
 use rustc_hash::FxHashMap;
+use spirv_interp::Interface;
 
 use super::{Moment, SetUse};
 use crate::rules::draw::AttachmentSet;
@@ -155,7 +156,13 @@ fn takes_sets(site: &Site, point: &BindPoint) -> bool {
 
 fn bound_set<'a>(site: &Site, point: &'a BindPoint, layout: &PipelineLayout, index: usize) -> Option<&'a BoundSet> {
     let Some(bound) = point.set(index) else {
-        site.broke(&SET_MISSING).because(format_args!("a shader uses set {index}, and none is bound there"));
+        // A pipeline is one whole; shader objects are told one by one.
+        let uses_set = |shader: &&Interface| shader.bindings.iter().any(|variable| variable.set as usize == index);
+        let users = point.shaders().iter().filter_map(|shader| shader.interface()).filter(uses_set);
+        for Interface { stage, .. } in users.take(if point.pipeline.is_some() { 1 } else { usize::MAX }) {
+            site.broke(&SET_MISSING)
+                .because(format_args!("the {stage} shader uses set {index}, and none is bound there"));
+        }
         return None;
     };
     let has_right_shape = layout.set(index).is_none_or(|expected| expected.fingerprint == bound.set.layout.fingerprint);

@@ -17,7 +17,7 @@ const ONE_SAMPLE: &str = "Pass VK_SAMPLE_COUNT_1_BIT to vkCmdSetRasterizationSam
 const FULL_RATE: &str = "Pass a fragment size of 1x1 to vkCmdSetFragmentShadingRateKHR.";
 
 rules! {
-    RENDER_PASSES: Rule::of(DRAWS).skips();
+    RENDER_PASSES: Rule::of(DRAWS).skips_on_hardware();
 
     PASS_COMPATIBLE = "renderPass-02684",
         "The pipeline must have been made for a render pass like the current one: the same subpasses and \
@@ -58,9 +58,9 @@ rules! {
         "A pipeline that writes the depth attachment must know its format.", SAME_FORMATS;
     STENCIL_TESTED_UNDEFINED = "pStencilAttachment-08965",
         "A pipeline that tests the stencil attachment must know its format.", SAME_FORMATS;
-    COLOR_LOCATIONS = "None-09548", "The pipeline and the command buffer must map outputs to attachments alike.",
+    COLOR_LOCATIONS = "None-09548".goes_on(), "The pipeline and the command buffer must map outputs to attachments alike.",
         "Give vkCmdSetRenderingAttachmentLocationsKHR the pipeline's VkRenderingAttachmentLocationInfoKHR.";
-    INPUT_INDICES = "None-09549", "The pipeline and the command buffer must number the input attachments alike.",
+    INPUT_INDICES = "None-09549".goes_on(), "The pipeline and the command buffer must number the input attachments alike.",
         "Give vkCmdSetRenderingInputAttachmentIndicesKHR the pipeline's VkRenderingInputAttachmentIndexInfoKHR.";
     SHADING_RATE_ATTACHMENT = "imageView-06183".on_hardware(),
         "Rendering with a shading rate attachment needs a pipeline made for one.",
@@ -76,7 +76,7 @@ rules! {
 }
 
 rules! {
-    SAMPLE_COUNTS: Rule::of(DRAWS).skips();
+    SAMPLE_COUNTS: Rule::of(DRAWS).skips_on_hardware();
 
     SUBPASS_SAMPLES = "multisampledRenderToSingleSampled-07284",
         "A pipeline must rasterize as many samples as the subpass's attachments have.", SAME_SAMPLES;
@@ -132,7 +132,7 @@ rules! {
     INPUT_DESCRIPTOR = "None-07748".at(When::DescriptorsKnown).skips(),
         "An input attachment that a shader reads needs a valid descriptor, like any image.",
         "Write the attachment's view to the set as VK_DESCRIPTOR_TYPE_INPUT_ATTACHMENT.";
-    INPUT_INDEX = "OpTypeImage-07468".skips(),
+    INPUT_INDEX = "OpTypeImage-07468".skips_on_hardware(),
         "Each input attachment that a shader reads must have the index of one that the subpass has.",
         "Make input_attachment_index the position in pInputAttachments.";
     INPUT_VIEW = "None-07469".at(When::DescriptorsKnown),

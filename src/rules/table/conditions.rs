@@ -24,7 +24,10 @@ conditions! {
     COLOR_ATTACHMENTS "there are colour attachments" |draw| draw.active_colors().next().is_some();
 
     RASTERIZING "rasterization is on" |draw| draw.rasterizes();
-    PATCHES "the topology is patches" |draw| draw.input_class() == Some(PrimitiveClass::Patches);
+    PATCHES "patches are drawn"
+        |draw| draw.input_class() == Some(PrimitiveClass::Patches) || draw.has_stage(Stages::TESSELLATION_CONTROL);
+    FACING_MATTERS "faces are culled or the stencil test is on"
+        |draw| !draw.state.cull_mode.is_empty() || draw.state.stencil_test_enable;
     LINE_TOPOLOGY "the topology is lines" |draw| draw.input_class() == Some(PrimitiveClass::Lines);
     SHADED_LINES "a tessellation or geometry shader outputs lines"
         |draw| draw.shaded_class() == Some(PrimitiveClass::Lines);

@@ -34,11 +34,11 @@ rules! {
         "Describe that location in vkCmdSetVertexInputEXT.";
     ATTRIBUTE_TYPE = "Input-08734", "An attribute and its shader input must agree on float, signed or unsigned.",
         "Change the format or the input. UNORM, SNORM and SCALED formats give floats.";
-    ATTRIBUTE_TOO_WIDE = "format-08936".on_hardware(), "A 64-bit attribute needs a 64-bit shader input.",
+    ATTRIBUTE_TOO_WIDE = "format-08936", "A 64-bit attribute needs a 64-bit shader input.",
         "Widen the input, or use a narrower format.";
     ATTRIBUTE_TOO_NARROW = "format-08937", "A 64-bit shader input needs a 64-bit attribute.",
         "Use a 64-bit format, or narrow the input.";
-    ATTRIBUTE_COMPONENTS = "None-09203".on_hardware(), "A 64-bit attribute must supply every component of its input.",
+    ATTRIBUTE_COMPONENTS = "None-09203", "A 64-bit attribute must supply every component of its input.",
         "Use a format with as many components: 64-bit inputs have no defaults.";
     TOPOLOGY_CLASS = "dynamicPrimitiveTopologyUnrestricted-07500".on_hardware(),
         "A dynamic topology must be of the pipeline's class (points, lines, triangles or patches), unless the device \

@@ -27,7 +27,7 @@ pub(super) use fixed_function::*;
 pub(super) use images::*;
 pub use older::{OLDER_IDS, OlderId};
 pub(super) use parameters::*;
-pub use rule::{Needs, Reach, Rule, When};
+pub use rule::{Needs, Reach, Rule, Then, When};
 pub(super) use shaders::*;
 pub(super) use state::DYNAMIC_STATE;
 pub(super) use subpasses::*;

@@ -32,8 +32,7 @@ pub struct Rule {
     pub mend: &'static str,
     pub when: When,
     pub reach: Reach,
-    /// Whether a command that breaks the rule may still run.
-    pub goes_on: bool,
+    pub then: Then,
 }
 
 /// What a rule asks for.
@@ -55,6 +54,15 @@ pub enum When {
     RangeKnown,
     Submit,
     Execution,
+}
+
+/// What becomes of a call that breaks a rule.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Then {
+    Runs,
+    /// It merely draws something wrong on the CPU, but could bring hardware down.
+    RunsOnCpu,
+    Stops,
 }
 
 /// Where a rule is checked.
@@ -91,10 +99,11 @@ impl Rule {
 
     /// What becomes of a command that breaks the rule, in words.
     pub fn consequence(&self) -> &'static str {
-        match self.when {
-            When::Execution if !self.goes_on => "the device is lost",
-            _ if self.goes_on => "the call goes on",
-            _ => "the call is skipped",
+        match self.then {
+            Then::Stops if self.when == When::Execution => "the device is lost",
+            Then::Stops => "the call is dropped",
+            Then::RunsOnCpu => "the call runs on the CPU, and is dropped in pass-through",
+            Then::Runs => "the call runs",
         }
     }
 
@@ -106,7 +115,7 @@ impl Rule {
             mend: "",
             when: When::Recording,
             reach: Reach::Cpu,
-            goes_on: true,
+            then: Then::Runs,
         }
     }
 
@@ -119,11 +128,15 @@ impl Rule {
     }
 
     pub(super) const fn skips(self) -> Self {
-        Self { goes_on: false, ..self }
+        Self { then: Then::Stops, ..self }
+    }
+
+    pub(super) const fn skips_on_hardware(self) -> Self {
+        Self { then: Then::RunsOnCpu, ..self }
     }
 
     pub(super) const fn goes_on(self) -> Self {
-        Self { goes_on: true, ..self }
+        Self { then: Then::Runs, ..self }
     }
 
     pub(super) const fn on_hardware(self) -> Self {

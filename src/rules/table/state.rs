@@ -23,15 +23,18 @@ enum For {
     Objects,
     /// Either of them; the conditions are about shader objects only.
     Both,
+    /// As `Both`, for a rule that any earlier call satisfies, even if a pipeline has since undone it.
+    BothOnce,
 }
 
 impl StateNeed {
     pub(in crate::rules) fn applies_to(&self, draw: &DrawState) -> bool {
         let conditions_hold = || self.conditions.iter().all(|condition| (condition.holds)(draw));
         match (self.shaders, draw.pipeline) {
+            (For::BothOnce, _) if draw.bound.ever_set.contains(self.slot) => false,
             (For::Pipeline, Some(pipeline)) => pipeline.dynamic.contains(self.slot) && conditions_hold(),
-            (For::Both, Some(pipeline)) => pipeline.dynamic.contains(self.slot),
-            (For::Objects | For::Both, None) => conditions_hold(),
+            (For::Both | For::BothOnce, Some(pipeline)) => pipeline.dynamic.contains(self.slot),
+            (For::Objects | For::Both | For::BothOnce, None) => conditions_hold(),
             (For::Pipeline, None) | (For::Objects, Some(_)) => false,
         }
     }
@@ -43,7 +46,9 @@ impl fmt::Display for StateNeed {
         match self.shaders {
             For::Pipeline => write!(f, "A pipeline with dynamic {state:?} needs {command}"),
             For::Objects => write!(f, "Shader objects need {command}"),
-            For::Both => write!(f, "A pipeline with dynamic {state:?} needs {command}, and so do shader objects"),
+            For::Both | For::BothOnce => {
+                write!(f, "A pipeline with dynamic {state:?} needs {command}, and so do shader objects")
+            }
         }?;
         for (index, condition) in self.conditions.iter().enumerate() {
             write!(f, " {} {}", if index == 0 { "if" } else { "and" }, condition.words)?;
@@ -71,7 +76,7 @@ pub(in crate::rules) const DYNAMIC_STATE: &[&Rule] = must_be_set! {
     // Vertex input and tessellation
     VertexInput, Both, "None-04914", [VERTEX_SHADER].skips();
     Topology, Both, "None-07842", [VERTEX_SHADER].skips();
-    PrimitiveRestartEnable, Both, "None-04879", [VERTEX_SHADER];
+    PrimitiveRestartEnable, BothOnce, "None-04879", [VERTEX_SHADER];
     PatchControlPoints, Both, "None-04875", [VERTEX_SHADER, PATCHES].skips();
     DomainOrigin, Pipeline, "None-07619", [];
     DomainOrigin, Objects, "None-09237", [EVALUATION_SHADER];
@@ -92,7 +97,7 @@ pub(in crate::rules) const DYNAMIC_STATE: &[&Rule] = must_be_set! {
     CullMode, Pipeline, "None-07840", [RASTERIZING];
     CullMode, Objects, "None-08627", [RASTERIZING];
     FrontFace, Pipeline, "None-07841", [RASTERIZING];
-    FrontFace, Objects, "None-08628", [RASTERIZING];
+    FrontFace, Objects, "None-08628", [RASTERIZING, FACING_MATTERS];
     DepthBiasEnable, Pipeline, "None-04877", [RASTERIZING];
     DepthBiasEnable, Objects, "None-08640", [RASTERIZING];
     DepthBias, Pipeline, "None-07834", [RASTERIZING, DEPTH_BIAS];

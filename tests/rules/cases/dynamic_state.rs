@@ -113,7 +113,7 @@ cases! {
     ["None-08650"] => |s, _| s.objects().forgets_to_set(State::DEPTH_CLAMP_ENABLE_EXT).draw();
     ["None-08651"] => |s, _| s.objects().forgets_to_set(State::POLYGON_MODE_EXT).draw();
     ["None-08627"] => |s, _| s.objects().forgets_to_set(State::CULL_MODE).draw();
-    ["None-08628"] => |s, _| s.objects().forgets_to_set(State::FRONT_FACE).draw();
+    ["None-08628"] => |s, _| s.objects().then(cmd!(vkCmdSetCullMode(1))).forgets_to_set(State::FRONT_FACE).draw();
     ["None-08640"] => |s, _| s.objects().forgets_to_set(State::DEPTH_BIAS_ENABLE).draw();
     ["None-08620"] => |s, _| biased(s).objects().forgets_to_set(State::DEPTH_BIAS).draw();
     ["None-08665"] => |s, _| s.objects().forgets_to_set(State::PROVOKING_VERTEX_MODE_EXT).draw();

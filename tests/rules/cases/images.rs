@@ -115,7 +115,7 @@ cases! {
     };
     ["format-07753"] => |s, t| {
         let image = s.image(INTEGERS).build();
-        sampling(s, image, Sampler::default(), t.pick("usampler2D", "isampler2D"), LOD_ZERO)
+        sampling(s, image, Sampler::default(), t.pick("usampler2D", "sampler2D"), LOD_ZERO)
     };
     ["None-09600"] => |s, t| {
         let image = s.image(RGBA).layout(t.pick(vk::ImageLayout::GENERAL, vk::ImageLayout::TRANSFER_DST_OPTIMAL)).build();

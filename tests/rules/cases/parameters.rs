@@ -108,7 +108,7 @@ cases! {
     ["buffer-02709"] => |s, t| indirect(s, t, Kind::Counted, |a, gpu| a.commands = for_vertices(gpu));
     ["offset-02710"] => |s, t| indirect(s, t, Kind::IndexedCounted, |a, _| a.offset = 2);
     ["drawCount-02718"] without [core.multi_draw_indirect] => |s, t| indirect(s, t, Kind::Plain, |a, _| a.draws = 2);
-    ["drawCount-02719"] => |s, t| indirect(s, t, Kind::Plain, |a, gpu| a.draws = gpu.properties.limits.max_draw_indirect_count + 1);
+    ["drawCount-02719", "drawCount-00488"] => |s, t| indirect(s, t, Kind::Plain, |a, gpu| a.draws = gpu.properties.limits.max_draw_indirect_count + 1);
     ["drawCount-00476"] => |s, t| indirect(s, t, Kind::Plain, |a, _| (a.draws, a.stride) = (2, 12));
     ["drawCount-00487"] => |s, t| indirect(s, t, Kind::Plain, |a, _| a.offset = BUFFER_SIZE - 12);
     ["drawCount-00488"] => |s, t| indirect(s, t, Kind::Plain, |a, _| a.draws = 4);

@@ -61,9 +61,9 @@ cases! {
     ["dynamicRenderingUnusedAttachments-08912"] without [unused_attachments.dynamic_rendering_unused_attachments] =>
         |s, t| expects(s, [t.pick(NONE, RGBA), NONE, NONE]).rendering(|r| r.colors[0] = Default::default()).draw();
     ["dynamicRenderingUnusedAttachments-08913"] without [unused_attachments.dynamic_rendering_unused_attachments] =>
-        |s, t| expects(s, [RGBA, t.pick(NONE, DEPTH_STENCIL), NONE]).draw();
+        |s, t| expects(s, [RGBA, t.pick(NONE, DEPTH_STENCIL), NONE]).rendering(|r| r.depth = Some(Default::default())).draw();
     ["dynamicRenderingUnusedAttachments-08916"] without [unused_attachments.dynamic_rendering_unused_attachments] =>
-        |s, t| expects(s, [RGBA, NONE, t.pick(NONE, DEPTH_STENCIL)]).draw();
+        |s, t| expects(s, [RGBA, NONE, t.pick(NONE, DEPTH_STENCIL)]).rendering(|r| r.stencil = Some(Default::default())).draw();
     ["dynamicRenderingUnusedAttachments-08911"] => |s, t| expects_other(s, t, 0, OTHER).draw();
     ["dynamicRenderingUnusedAttachments-08915"] =>
         |s, t| expects(s.with_depth_stencil(), [RGBA, t.pick(NONE, OTHER_DEPTH), NONE]).draw();

@@ -55,8 +55,8 @@ cases! {
     ["Input-07939"] => |s, t| described(reading(s, "vec4"), t.pick(0, 1), VEC4, 1).draw();
     ["Input-08734"] => |s, t| described(reading(s, t.pick("vec4", "ivec4")), 0, VEC4, 1).objects().draw();
     ["format-08937"] => |s, t| described(reading(s, t.pick("vec2", "dvec2")), 0, VEC4, 1).draw();
-    ["format-08936"] on [] => |s, t| described(reading(s, t.pick("dvec2", "vec2")), 0, Format::R64G64_SFLOAT, 1).draw();
-    ["None-09203"] on [] => |s, t| {
+    ["format-08936"] => |s, t| described(reading(s, t.pick("dvec2", "vec2")), 0, Format::R64G64_SFLOAT, 1).draw();
+    ["None-09203"] => |s, t| {
         described(reading(s, "dvec4"), 0, t.pick(Format::R64G64B64A64_SFLOAT, Format::R64G64B64_SFLOAT), 1).draw()
     };
     ["dynamicPrimitiveTopologyUnrestricted-07500"] on [] => |s, t| {
