@@ -89,6 +89,6 @@ impl Program {
     /// Runs the once-a-draw prologue. It reads push constants and uniform buffers, so they must be current.
     pub fn uniforms(&self, resources: &dyn Resources) -> Uniforms {
         let host = Host::new(&self.signature, resources, &|_| Invocation::All, Borrowed::default());
-        prologue::run(&self.code, &host)
+        prologue::run(self.isa, &self.code, &host)
     }
 }

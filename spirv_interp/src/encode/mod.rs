@@ -9,11 +9,11 @@ use lanes::Isa;
 use smallvec::SmallVec;
 
 use self::lifetimes::Lifetimes;
-use self::places::{Places, local_of};
+use self::places::Places;
 use crate::error::Result;
-use crate::ir::{Alu, At, Flat, Flow, Node, Op, PathId, Rate, Signature, Value};
+use crate::ir::{Address, Alu, At, Flat, Flow, Node, Op, PathId, Rate, Signature, Value};
 use crate::machine::chain::{self, Chains, Source};
-use crate::machine::code::{Code, Cost, Instruction, MaskId, Operand, START, Task};
+use crate::machine::code::{Code, Cost, Instruction, MaskId, Operand, PatternSlot, START, Task};
 use crate::{Error, MAX_VARIABLE_WORDS};
 
 pub(crate) fn encode(flat: Flat, isa: Isa) -> Result<(Signature, Code)> {
@@ -29,6 +29,7 @@ pub(crate) fn encode(flat: Flat, isa: Isa) -> Result<(Signature, Code)> {
         chain: None,
         open: Vec::new(),
         loops: Vec::new(),
+        patterns: Vec::new(),
         position: 0,
     };
     for (position, (at, node)) in flat.running().enumerate() {
@@ -69,6 +70,8 @@ struct Encoder<'a> {
     /// The `Enter`s that do not know yet how far they may skip. The last is the current one.
     open: Vec<OpenPath>,
     loops: Vec<LoopStart>,
+    /// The offsets whose pattern has been found since the current `Enter`, oldest first.
+    patterns: Vec<Value>,
     /// Where the current node is in the order.
     position: usize,
 }
@@ -119,6 +122,7 @@ impl Encoder<'_> {
         if self.open.last().is_none_or(|current| current.path != path) {
             self.end_chain();
             self.close_paths(Some(path));
+            self.patterns.clear();
             self.open.push(OpenPath { path, enter: self.body.len() });
             let mask = self.places.index(self.flat.paths[path].mask);
             self.body.push(Instruction::Enter { mask, otherwise: 0, cost: Cost::default() });
@@ -209,10 +213,7 @@ impl Encoder<'_> {
         if node.op() == Op::Flow(Flow::Carry) {
             return Some(self.places.index(node.operands()[0]));
         }
-        let is_phi = node.op() == Op::Flow(Flow::Phi);
-        if let (Some(phi), false) = (self.lifetimes.replaces[at as usize], is_phi) {
-            self.places.of_node[at as usize] = self.places.of_node[at as usize].or(self.places.of_node[phi as usize]);
-        }
+        self.replace_phi(at, node);
         let next = self.flat.order.get(self.position + 1).map(|&next| &self.flat[next]);
         let handed_on = next.is_some_and(|next| {
             chain::takes(next) && next.path == node.path && next.sources().any(|source| source == at)
@@ -223,6 +224,14 @@ impl Encoder<'_> {
         // A step reads before it writes, so it may take over the register of an operand.
         self.places.registers.release_before(self.position + 1);
         Some(self.place(at))
+    }
+
+    /// Lets arithmetic whose result is the next value of a phi compute it in place.
+    fn replace_phi(&mut self, at: At, node: &Node) {
+        let phi = self.lifetimes.replaces[at as usize].filter(|&phi| self.flat[phi].rate == node.rate);
+        if let (Some(phi), Op::Alu(_)) = (phi, node.op()) {
+            self.places.of_node[at as usize] = self.places.of_node[at as usize].or(self.places.of_node[phi as usize]);
+        }
     }
 
     fn end_chain(&mut self) {
@@ -244,9 +253,15 @@ impl Encoder<'_> {
                 return None;
             }
             Flow::Where => {
-                Instruction::Where { target: self.place(at), mask: index(self, 0), condition: operand(self, 1) }
+                // The second mask is for the `Otherwise` that nearly always follows.
+                let targets = [self.place(at), self.places.masks];
+                self.places.masks += 1;
+                Instruction::Split { targets, mask: index(self, 0), condition: operand(self, 1) }
             }
-            Flow::Without => Instruction::Without { target: self.place(at), masks: [index(self, 0), index(self, 1)] },
+            Flow::Otherwise => {
+                self.places.of_node[at as usize] = Some(index(self, 0) + 1);
+                return None;
+            }
             Flow::Union => Instruction::Union { target: self.place(at), masks: [index(self, 0), index(self, 1)] },
             Flow::Spread => Instruction::Spread { target: self.place(at), mask: index(self, 0) },
             Flow::Assign if node.rate == Rate::Mask => {
@@ -254,6 +269,7 @@ impl Encoder<'_> {
             }
             Flow::Assign => Instruction::Assign { target: index(self, 0), value: operand(self, 1) },
             Flow::Phi => copy(self.place(at), index(self, 0)),
+            Flow::Carry if index(self, 0) == index(self, 1) => return None,
             Flow::Carry => copy(index(self, 0), index(self, 1)),
             Flow::Loop => {
                 self.end_chain();
@@ -275,6 +291,7 @@ impl Encoder<'_> {
         if let (Op::Alu(op), true) = (op, node.rate < Rate::Lane) {
             let operands =
                 std::array::from_fn(|index| node.operands().get(index).map_or(0, |&value| self.places.index(value)));
+            self.replace_phi(at, node);
             return Instruction::Scalar { op, target: self.place(at), operands };
         }
         let operands = node.operands().iter().map(|&value| self.places.operand(self.flat, value)).collect();
@@ -286,8 +303,20 @@ impl Encoder<'_> {
             }
             count => self.place_results(at, count),
         };
-        let local = local_of(op).map_or(0..0, |local| self.places.locals[&local].clone());
-        Instruction::Task(Box::new(Task { op, target, operands, wanted, local, line: node.instruction.line }))
+        let pattern = self.pattern_slot(node);
+        let local = op.local().map_or(0..0, |local| self.places.locals[&local].clone());
+        Instruction::Task(Box::new(Task { op, target, operands, wanted, local, line: node.instruction.line, pattern }))
+    }
+
+    fn pattern_slot(&mut self, node: &Node) -> PatternSlot {
+        let (Op::Load(access) | Op::Store(access), Rate::Lane) = (node.op(), node.rate) else { return PatternSlot::default() };
+        let Address { offset, base } = Address::of(node.operands());
+        if access.bytes != 4 || node.op().local().is_some() || base.iter().any(|&word| self.flat.rate(word) == Rate::Lane) {
+            return PatternSlot::default();
+        }
+        let known = self.patterns.iter().rev().take(PatternSlot::COUNT).position(|&earlier| earlier == offset);
+        self.patterns.extend(known.is_none().then_some(offset));
+        PatternSlot { index: (self.patterns.len() - 1 - known.unwrap_or(0)) % PatternSlot::COUNT, known: known.is_some() }
     }
 
     /// Registers in a row for an instruction with several results, and a bit for each that is used.

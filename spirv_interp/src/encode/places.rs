@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 use super::lifetimes::Lifetimes;
 use super::registers::Registers;
 use crate::Input;
-use crate::ir::{Access, At, Flat, Flow, LocalId, Op, Rate, Space, Value};
+use crate::ir::{At, Flat, Flow, LocalId, Op, Rate, Value};
 use crate::machine::code::{MaskId, Operand, START};
 
 /// Where every value is.
@@ -23,16 +23,6 @@ pub(super) struct Places {
     pub masks: MaskId,
     /// The inputs that are still used, which are the first registers.
     pub inputs: Vec<Input>,
-}
-
-pub(super) fn local_of(op: Op) -> Option<LocalId> {
-    match op {
-        Op::Clear(local) => Some(local),
-        Op::Load(Access { space: Space::Local(local), .. }) | Op::Store(Access { space: Space::Local(local), .. }) => {
-            Some(local)
-        }
-        _ => None,
-    }
 }
 
 impl Places {
@@ -74,7 +64,7 @@ impl Places {
                     places.of_node[source as usize].get_or_insert(first_output + index);
                 }
             }
-            if let Some(local) = local_of(node.op()) {
+            if let Some(local) = node.op().local() {
                 let words = flat.locals[local as usize];
                 places.locals.entry(local).or_insert_with(|| places.registers.reserve(words)..places.registers.count());
             }

@@ -91,7 +91,7 @@ impl Graph {
         }
         let lanes = self.paths[self.path].mask;
         let taking = self.flow(Flow::Where, &[lanes, condition]);
-        let others = self.flow(Flow::Without, &[lanes, taking]);
+        let others = self.flow(Flow::Otherwise, &[taking]);
         [(true, taking), (false, others)]
             .map(|(taken, mask)| self.paths.add(self.path, Origin::Branch { condition, taken }, mask))
     }

@@ -2,7 +2,7 @@
 
 use super::Walk;
 use super::variables::Variables;
-use crate::ir::{Access, Address, Alu, Flow, LocalId, Op, Plain, Space, Value};
+use crate::ir::{Address, Alu, Flow, LocalId, Value};
 
 impl Walk<'_> {
     pub(super) fn is_promoted(&self, local: LocalId) -> bool {
@@ -48,15 +48,4 @@ impl Walk<'_> {
         self.effort += words.len() / 8;
         words.map(|variable| variables.get(variable)?.constant()).collect()
     }
-}
-
-/// The locals whose offset is anywhere not plainly constant.
-pub(super) fn with_any_index(plain: &Plain) -> Vec<LocalId> {
-    let indexed = |instruction: &crate::ir::Instruction| match instruction.op {
-        Op::Load(Access { space: Space::Local(local), .. }) | Op::Store(Access { space: Space::Local(local), .. }) => {
-            instruction.operands[0].at().map(|_| local)
-        }
-        _ => None,
-    };
-    plain.instructions.iter().filter_map(indexed).collect()
 }

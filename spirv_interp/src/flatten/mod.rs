@@ -41,7 +41,7 @@ pub(crate) fn flatten(plain: Plain) -> Result<Flat> {
             let tables = tables.in_order();
             return Ok(Flat { signature: plain.signature, nodes, order, paths, tables, locals: plain.locals });
         }
-        let in_memory = if attempt < 2 { indexed } else { locals::with_any_index(&plain) };
+        let in_memory = if attempt < 2 { indexed } else { plain.indexed_locals().collect() };
         in_memory.into_iter().for_each(|local| survey.words[local as usize] = None);
     }
     unreachable!("the fourth walk finds no local with a computed index")

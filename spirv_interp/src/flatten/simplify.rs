@@ -1,7 +1,10 @@
-//! Algebra. Every rule here gives the same bits as what it replaces, so there are almost none for floats.
+//! Algebra. Every rule gives the same bits as what it replaces, so there are few for floats. Only the bits of a NaN
+//! may change, and those are made canonical before anything can see them.
 
 use super::graph::Graph;
-use crate::ir::{Alu, Op, TRUE, Value, Values};
+use crate::ir::{Alu, Op, SIGN, TRUE, Value, Values};
+
+const ONE: u32 = 1f32.to_bits();
 
 impl Graph {
     /// The value of an operation whose operands are not all constant.
@@ -14,8 +17,10 @@ impl Graph {
         let simpler = match (op, &operands[..]) {
             (Alu::Copy, &[x]) => Some(x),
             (Alu::Select, &[condition, then, otherwise]) => self.simplify_select(condition, then, otherwise),
+            (Alu::Fma, &[x, y, addend]) => self.simplify_fma(x, y, addend),
             (_, &[x, Value::Constant(c)]) => self.simplify_with_constant(op, x, c),
             (Alu::And | Alu::Or, &[x, y]) if x == y => Some(x),
+            (Alu::FAdd, &[x, y]) => [(x, y), (y, x)].into_iter().find_map(|(a, b)| self.negative_of(b).map(|b| self.alu(Alu::FSub, a, b))),
             (Alu::IAdd, &[x, y]) => self.lift_addend(x, y).or_else(|| self.lift_addend(y, x)),
             _ => None,
         };
@@ -37,6 +42,18 @@ impl Graph {
         })
     }
 
+    /// The float that `value` is the negative of.
+    fn negative_of(&self, value: Value) -> Option<Value> {
+        self.with_constant(Alu::Xor, value).filter(|&(_, bits)| bits == SIGN).map(|(x, _)| x)
+    }
+
+    fn simplify_fma(&mut self, x: Value, y: Value, addend: Value) -> Option<Value> {
+        match y.constant()? {
+            ONE => Some(self.alu(Alu::FAdd, x, addend)),
+            factor => self.negative_of(x).map(|x| self.add(Op::Alu(Alu::Fma), &[x, (factor ^ SIGN).into(), addend])),
+        }
+    }
+
     fn simplify_with_constant(&mut self, op: Alu, x: Value, c: u32) -> Option<Value> {
         use Alu::*;
         Some(match (op, c) {
@@ -47,6 +64,9 @@ impl Graph {
             (ISub, _) => self.alu(IAdd, x, c.wrapping_neg()),
             (UDiv, _) if c.is_power_of_two() => self.alu(ShiftRight, x, c.ilog2()),
             (URem, _) if c.is_power_of_two() => self.alu(And, x, c - 1),
+            // Adding plus zero is not among these: it turns minus zero into plus zero.
+            (FAdd, SIGN) | (FMul, ONE) => x,
+            (FSub, _) => self.alu(FAdd, x, c ^ SIGN),
             (FDiv, _) => self.alu(FMul, x, exact_reciprocal(c)?),
             (IMul, _) if self.with_constant(IAdd, x).is_some() => {
                 let (inner, addend) = self.with_constant(IAdd, x)?;

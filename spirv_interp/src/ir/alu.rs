@@ -25,13 +25,13 @@ pub(crate) enum Alu {
     Ldexp, Significand, Exponent,
     // These look at other lanes of the vector. `apply` gives their result when all lanes agree.
     CoarseDx, CoarseDy, FineDx, FineDy, Ballot, Shuffle,
-    // Fused forms, which round as their parts do.
-    Square, MulAdd,
+    // Fused forms, which round as their parts do. Only the last pass makes them.
+    Square, MulAdd, MulSubtracted, FmaSquare, FmaSubtracted, Distance,
 }
 
 impl Alu {
     /// The result for the operands `a`, `b` and `c`, of which the operation may use fewer.
-    #[inline]
+    #[inline(always)]
     pub fn apply(self, [a, b, c]: [u32; 3]) -> u32 {
         let [x, y, z] = [a, b, c].map(f32::from_bits);
         let (i, j) = (a as i32, b as i32);
@@ -152,6 +152,10 @@ impl Alu {
             Self::Ballot => a & ((1 << LANES) - 1),
             Self::Square => (x * x).to_bits(),
             Self::MulAdd => (x * y + z).to_bits(),
+            Self::MulSubtracted => (z - x * y).to_bits(),
+            Self::FmaSquare => x.mul_add(x, y).to_bits(),
+            Self::FmaSubtracted => (-x).mul_add(y, z).to_bits(),
+            Self::Distance => (x - y).abs().to_bits(),
         }
     }
 
@@ -165,7 +169,7 @@ impl Alu {
     pub fn commutes(self) -> bool {
         use Alu::*;
         matches!(self, IAdd | IMul | UMulHigh | SMulHigh | UMin | UMax | SMin | SMax | And | Or | Xor)
-            || matches!(self, IEqual | FEqual | FAdd | FMul | Fma | MulAdd)
+            || matches!(self, IEqual | FEqual | FAdd | FMul | Fma | MulAdd | MulSubtracted | FmaSubtracted | Distance)
     }
 
     pub fn compares(self) -> bool {
@@ -185,7 +189,7 @@ impl Alu {
     pub fn makes_nans(self) -> bool {
         use Alu::*;
         matches!(self, FAdd | FSub | FMul | FDiv | Fma | Sqrt | Floor | Ceil | Trunc | RoundEven | Fract)
-            || matches!(self, Ldexp | Significand | Square | MulAdd)
+            || matches!(self, Ldexp | Significand)
             || self.is_transcendental()
             || self.is_derivative()
     }

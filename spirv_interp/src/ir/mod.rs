@@ -131,8 +131,8 @@ pub(crate) enum Flow {
     Start,
     /// The lanes of a mask in which a Boolean is true.
     Where,
-    /// The lanes of the first mask that are not in the second.
-    Without,
+    /// The lanes that the [`Flow::Where`] in its operand left out.
+    Otherwise,
     Union,
     /// The Boolean that is true in the lanes of a mask.
     Spread,
@@ -176,7 +176,7 @@ impl Op {
             Op::Parameter(parameter) => !matches!(parameter, Parameter::Clock(_)),
             Op::Load(access) => access.space.is_constant() || access.space == Space::InputRecord,
             Op::Flow(flow) => {
-                matches!(flow, Flow::Where | Flow::Without | Flow::Union | Flow::Spread | Flow::Lookup(_))
+                matches!(flow, Flow::Where | Flow::Otherwise | Flow::Union | Flow::Spread | Flow::Lookup(_))
             }
             _ => matches!(
                 self,
@@ -198,6 +198,15 @@ impl Op {
     /// Whether it is pure, and yet can fault on a descriptor.
     pub fn reaches_descriptor(self) -> bool {
         matches!(self, Op::Load(Access { space: Space::Uniform, .. }) | Op::BufferSize | Op::ImageQuery(_))
+    }
+
+    /// The local that it loads, stores or clears.
+    pub fn local(self) -> Option<LocalId> {
+        match self {
+            Op::Clear(local) => Some(local),
+            Op::Load(access) | Op::Store(access) => if let Space::Local(local) = access.space { Some(local) } else { None },
+            _ => None,
+        }
     }
 
     /// How many results it has, counting those that [`Op::Result`] picks.

@@ -52,6 +52,14 @@ impl Exit {
     }
 }
 
+impl Plain {
+    /// The local of each access whose offset is computed.
+    pub fn indexed_locals(&self) -> impl Iterator<Item = LocalId> {
+        let computed = self.instructions.iter().filter(|access| matches!(access.operands[..], [Value::Of(_), ..]));
+        computed.filter_map(|access| access.op.local())
+    }
+}
+
 impl fmt::Display for Plain {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         for (id, block) in self.blocks.iter().enumerate() {

@@ -67,7 +67,7 @@ impl Lowering<'_> {
             _ => (operand(5)?, none),
         };
         if scalar.is_float(32) {
-            value[0] = self.code.unary(Alu::Canonical, value[0]);
+            value[0] = self.code.canonical(value[0]);
         }
 
         let old = if let Meaning::Texel(texel) = self.item(pointer)?.meaning.clone() {

@@ -49,6 +49,11 @@ impl Builder {
         }
     }
 
+    /// The float as it may be shown. A constant is canonical already if it was computed.
+    pub fn canonical(&mut self, float: Value) -> Value {
+        if float.constant().is_some() { float } else { self.unary(Alu::Canonical, float) }
+    }
+
     pub fn not(&mut self, a: Value) -> Value {
         self.binary(Alu::Xor, a, Value::TRUE)
     }

@@ -104,7 +104,7 @@ impl Lowering<'_> {
         let (from, to) = (source.bits.min(32), self.bit_pattern_type(instruction.word(0)?)?.bits.min(32));
         let mut words = self.words(instruction.word(2)?)?;
         if source.is_float(32) {
-            words = words.into_iter().map(|word| self.code.unary(Alu::Canonical, word)).collect();
+            words = words.into_iter().map(|word| self.code.canonical(word)).collect();
         }
         if from < to {
             words = words.chunks((to / from) as usize).map(|fields| self.join_fields(fields, from)).collect();

@@ -4,27 +4,35 @@
 //! arithmetic makes differ between CPUs. But a float that was only copied must keep its bits: programs pack
 //! integers into floats. This pass withdraws the request where no arithmetic can lie behind the value.
 
-use crate::ir::{Address, Alu, Op, Plain, Space};
+use crate::ir::{Address, Alu, LocalId, Op, Plain, Value};
+
+/// Something that can hold a computed float.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+enum Holder {
+    Result(usize),
+    /// A local that is indexed anywhere counts as a single word.
+    Word { local: LocalId, offset: u32 },
+}
 
 pub(super) fn spare_copied_floats(plain: &mut Plain) {
-    // The nodes of the flow graph are the instructions, then the locals.
-    let local_node = |local: u32| plain.instructions.len() + local as usize;
-    let mut flows: Vec<(usize, usize)> = Vec::new();
+    let mut is_indexed = vec![false; plain.locals.len()];
+    plain.indexed_locals().for_each(|local| is_indexed[local as usize] = true);
+
+    let mut flows: Vec<(Holder, Holder)> = Vec::new();
     let mut reached = Vec::new();
     for (at, instruction) in plain.instructions.iter().enumerate() {
-        let operands = instruction.operands.iter().filter_map(|operand| operand.at());
-        match instruction.op {
-            Op::Alu(op) if op.makes_nans() => reached.push(at),
-            Op::Alu(Alu::Select | Alu::And | Alu::Or | Alu::Xor | Alu::FMin | Alu::FMax | Alu::Shuffle) => {
-                flows.extend(operands.map(|operand| (operand, at)));
+        let (result, holder) = (Holder::Result(at), |operand: &Value| operand.at().map(Holder::Result));
+        match (instruction.op, instruction.op.local()) {
+            (Op::Alu(op), _) if op.makes_nans() => reached.push(result),
+            (Op::Image(image), _) if image.filters() => reached.push(result),
+            (Op::Alu(Alu::Select | Alu::And | Alu::Or | Alu::Xor | Alu::FMin | Alu::FMax | Alu::Shuffle) | Op::Result(_), _) => {
+                flows.extend(instruction.operands.iter().filter_map(holder).map(|operand| (operand, result)));
             }
-            Op::Image(image) if image.filters() => reached.push(at),
-            Op::Result(_) => flows.extend(operands.map(|operand| (operand, at))),
-            Op::Load(access) | Op::Store(access) => {
-                let Space::Local(local) = access.space else { continue };
-                match instruction.operands.get(Address::<()>::OPERANDS) {
-                    Some(stored) => flows.extend(stored.at().map(|stored| (stored, local_node(local)))),
-                    None => flows.push((local_node(local), at)),
+            (Op::Load(access) | Op::Store(access), Some(local)) => {
+                let word = Holder::Word { local, offset: if is_indexed[local as usize] { 0 } else { access.displacement } };
+                match instruction.operands.get(Address::<Value>::OPERANDS) {
+                    Some(stored) => flows.extend(holder(stored).map(|stored| (stored, word))),
+                    None => flows.push((word, result)),
                 }
             }
             _ => {}
@@ -32,16 +40,16 @@ pub(super) fn spare_copied_floats(plain: &mut Plain) {
     }
     flows.sort_unstable();
 
-    let mut computed = vec![false; plain.instructions.len() + plain.locals.len()];
-    while let Some(node) = reached.pop() {
-        if !std::mem::replace(&mut computed[node], true) {
-            let onward = &flows[flows.partition_point(|flow| flow.0 < node)..];
-            reached.extend(onward.iter().take_while(|flow| flow.0 == node).map(|flow| flow.1));
+    let mut computed = rustc_hash::FxHashSet::default();
+    while let Some(holder) = reached.pop() {
+        if computed.insert(holder) {
+            let onward = &flows[flows.partition_point(|flow| flow.0 < holder)..];
+            reached.extend(onward.iter().take_while(|flow| flow.0 == holder).map(|flow| flow.1));
         }
     }
-    for instruction in &mut plain.instructions {
-        if instruction.op == Op::Alu(Alu::Canonical) && instruction.operands[0].at().is_some_and(|at| !computed[at]) {
-            instruction.op = Op::Alu(Alu::Copy);
+    for request in plain.instructions.iter_mut().filter(|instruction| instruction.op == Op::Alu(Alu::Canonical)) {
+        if request.operands[0].at().is_some_and(|at| !computed.contains(&Holder::Result(at))) {
+            request.op = Op::Alu(Alu::Copy);
         }
     }
 }

@@ -326,7 +326,7 @@ impl Lowering<'_> {
                 (
                     Space::Storage | Space::Physical | Space::Shared,
                     Some(Scalar { kind: NumericKind::Float, bits: 32 }),
-                ) => self.code.unary(Alu::Canonical, word),
+                ) => self.code.canonical(word),
                 _ => word,
             };
             self.code.store(place.access(), place.pointer.address, word);

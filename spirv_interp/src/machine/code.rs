@@ -56,15 +56,8 @@ pub(crate) enum Instruction {
         masks: Range<MaskId>,
     },
     Barrier,
-    Where {
-        target: MaskId,
-        mask: MaskId,
-        condition: Operand,
-    },
-    Without {
-        target: MaskId,
-        masks: [MaskId; 2],
-    },
+    /// Divides the lanes of `mask` into those where `condition` holds and the others.
+    Split { targets: [MaskId; 2], mask: MaskId, condition: Operand },
     Union {
         target: MaskId,
         masks: [MaskId; 2],
@@ -104,6 +97,20 @@ pub(crate) struct Task {
     /// For an access to a local variable, its registers.
     pub local: Range<u32>,
     pub line: u32,
+    /// For a wide access, where the pattern of its offsets is kept.
+    pub pattern: PatternSlot,
+}
+
+/// Accesses often share their offsets and differ in their displacement, so the patterns of a few are remembered.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct PatternSlot {
+    pub index: usize,
+    /// Whether an earlier access has found the pattern, for the same vectors.
+    pub known: bool,
+}
+
+impl PatternSlot {
+    pub const COUNT: usize = 4;
 }
 
 /// A program's instructions, and the room that they need.
@@ -129,8 +136,7 @@ impl fmt::Display for Instruction {
             Self::Enter { mask, otherwise, .. } => write!(f, "enter m{mask}, or go to {otherwise}"),
             Self::Repeat { start, .. } => write!(f, "repeat from {start}"),
             Self::Barrier => write!(f, "barrier"),
-            Self::Where { target, mask, condition } => write!(f, "m{target} = m{mask} where {condition}"),
-            Self::Without { target, masks: [a, b] } => write!(f, "m{target} = m{a} without m{b}"),
+            Self::Split { targets: [a, b], mask, condition } => write!(f, "m{a}, m{b} = m{mask} split by {condition}"),
             Self::Union { target, masks: [a, b] } => write!(f, "m{target} = m{a} or m{b}"),
             Self::Spread { target, mask } => write!(f, "r{target} = m{mask}"),
             Self::Assign { target, value } => write!(f, "r{target} = {value} in the live lanes"),

@@ -3,8 +3,9 @@
 use lanes::prelude::*;
 
 use super::chain::{LiveVectors, is_true};
-use super::code::{Code, Instruction, Operand, START};
+use super::code::{Code, Instruction, Operand, PatternSlot, START};
 use super::host::Host;
+use super::memory::Pattern;
 use crate::ir::TRUE;
 
 /// Why a batch is no longer running.
@@ -22,6 +23,7 @@ pub(super) struct Frame {
     pub masks: Vec<Mask>,
     /// Room for the scalars that an instruction needs as registers.
     pub spare: Vec<Register>,
+    pub patterns: [[Pattern; VECTORS]; PatternSlot::COUNT],
     next: usize,
     /// The lanes that the current instruction runs for, and their vectors.
     pub live: Mask,
@@ -86,11 +88,9 @@ impl Frame {
                     self.next = next;
                     return Pause::AtBarrier;
                 }
-                Instruction::Where { target, mask, condition } => {
-                    self.masks[target as usize] = self.masks[mask as usize] & self.lanes_where(simd, condition);
-                }
-                Instruction::Without { target, masks: [a, b] } => {
-                    self.masks[target as usize] = self.masks[a as usize] & !self.masks[b as usize];
+                Instruction::Split { targets: [taking, others], mask, condition } => {
+                    let (lanes, holds) = (self.masks[mask as usize], self.lanes_where(simd, condition));
+                    (self.masks[taking as usize], self.masks[others as usize]) = (lanes & holds, lanes & !holds);
                 }
                 Instruction::Union { target, masks: [a, b] } => {
                     self.masks[target as usize] = self.masks[a as usize] | self.masks[b as usize];
@@ -127,6 +127,11 @@ impl Frame {
     }
 
     #[inline(always)]
+    pub fn first_live_lane(&self) -> usize {
+        bytemuck::cast::<_, u128>(self.live.0).trailing_zeros() as usize % BATCH
+    }
+
+    #[inline(always)]
     pub fn word(&self, operand: Operand, lane: usize) -> u32 {
         match operand {
             Operand::Scalar(index) => self.scalars[index as usize],
@@ -141,11 +146,11 @@ impl Frame {
             Operand::Scalar(index) if self.scalars[index as usize] == 0 => Mask::NONE,
             Operand::Scalar(_) => Mask::ALL,
             Operand::Register(index) => {
-                let (register, mut lanes) = (&self.registers[index as usize], Mask::NONE);
+                let (register, mut bits) = (&self.registers[index as usize], 0);
                 for v in 0..VECTORS {
-                    lanes.set(v, is_true(register[v].u32(simd)));
+                    bits |= u128::from(is_true(register[v].u32(simd)).to_bitmask() as u16) << (v * LANES);
                 }
-                lanes
+                Mask(bytemuck::cast(bits))
             }
         }
     }

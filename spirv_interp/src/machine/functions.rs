@@ -20,6 +20,14 @@ pub(super) fn apply(isa: Isa, op: Alu, operands: &Operands<'_>, result: &mut Reg
             })
         };
     }
+    // These rows are the definition itself, in a loop that the compiler vectorises where it can.
+    macro_rules! each_lane {
+        ($op:ident) => {
+            for v in live.indices() {
+                result[v] = Vector(std::array::from_fn(|lane| Alu::$op.apply([first[v].0[lane], second[v].0[lane], 0])));
+            }
+        };
+    }
     match op {
         Alu::Sin => wide!(a => math::sin(a)),
         Alu::Cos => wide!(a => math::cos(a)),
@@ -50,10 +58,16 @@ pub(super) fn apply(isa: Isa, op: Alu, operands: &Operands<'_>, result: &mut Reg
                 result[v] = Vector(second[v].0.map(|lane| first[v].0[lane as usize % LANES]));
             }
         }
-        _ => {
-            for v in live.indices() {
-                result[v] = Vector(std::array::from_fn(|lane| op.apply([first[v].0[lane], second[v].0[lane], 0])));
-            }
-        }
+        Alu::UDiv => each_lane!(UDiv),
+        Alu::SDiv => each_lane!(SDiv),
+        Alu::URem => each_lane!(URem),
+        Alu::SRem => each_lane!(SRem),
+        Alu::UMulHigh => each_lane!(UMulHigh),
+        Alu::SMulHigh => each_lane!(SMulHigh),
+        Alu::BitCount => each_lane!(BitCount),
+        Alu::BitReverse => each_lane!(BitReverse),
+        Alu::LeadingZeros => each_lane!(LeadingZeros),
+        Alu::FloatToHalfTowardZero => each_lane!(FloatToHalfTowardZero),
+        _ => unreachable!("{op:?} is a step of a chain"),
     }
 }

@@ -91,7 +91,6 @@ impl<'a> Host<'a> {
 
     /// Does an instruction that is neither control flow, nor an image access, nor an access to a local.
     /// The result has two words only for a 64-bit atomic.
-    #[inline]
     pub fn perform(&self, op: Op, operands: &[u32; 7], site: Site) -> u64 {
         let [a, b, c, d, e, f, g] = *operands;
         let word = match op {
@@ -128,7 +127,7 @@ impl<'a> Host<'a> {
         word.into()
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn load(&self, access: Access, address: Address<u32>, site: Site) -> u32 {
         let (memory, offset) = self.locate(access, address, false, site);
         let word = match access.bytes {
@@ -149,7 +148,7 @@ impl<'a> Host<'a> {
     }
 
     /// The memory and the offset of an access. If it does not fit there, that has been reported.
-    #[inline]
+    #[inline(always)]
     pub fn locate(&self, access: Access, address: Address<u32>, write: bool, site: Site) -> (Memory, usize) {
         let offset = address.offset.wrapping_add(access.displacement);
         let base = if access.space == Space::Physical {
@@ -186,7 +185,7 @@ impl<'a> Host<'a> {
     }
 
     /// The memory that the offsets of an access count into.
-    #[inline]
+    #[inline(always)]
     pub fn window(&self, space: Space, base: [u32; 2], site: Site) -> Option<Memory> {
         match space {
             Space::Shared => Some(self.shared),
@@ -210,7 +209,7 @@ impl<'a> Host<'a> {
         })
     }
 
-    #[inline]
+    #[inline(always)]
     fn buffer(&self, handle: Handle, site: Site) -> Option<Memory> {
         if self.buffer.get().is_none_or(|(latest, _)| latest != handle) {
             self.buffer
@@ -227,6 +226,7 @@ impl<'a> Host<'a> {
         self.resolve(handle, site, |descriptor| self.resources.sampler(descriptor))
     }
 
+    #[inline(never)]
     fn resolve<T>(
         &self,
         handle: Handle,

@@ -7,23 +7,26 @@ use super::frame::Frame;
 use super::host::Host;
 use crate::ir::{Access, Address};
 
-/// How the byte offsets of a vector's live lanes are related.
-enum Pattern {
-    Same(usize),
-    Consecutive(usize),
+/// How the byte offsets of a vector's lanes are related, with that of the first.
+#[derive(Clone, Copy, Default)]
+pub(super) enum Pattern {
+    Same(u32),
+    Consecutive(u32),
+    #[default]
     Scattered,
 }
 
-#[inline(always)]
-fn pattern<S: Simd>(offsets: U32<S>, live: u16) -> Pattern {
-    let first = offsets[0];
-    let holds = |lanes: Bool<S>| live & !(lanes.to_bitmask() as u16) == 0;
-    if holds(offsets.simd_eq(lane_indices(offsets.simd) * 4 + first)) {
-        Pattern::Consecutive(first as usize)
-    } else if holds(offsets.simd_eq(first)) {
-        Pattern::Same(first as usize)
-    } else {
-        Pattern::Scattered
+impl Pattern {
+    #[inline(always)]
+    fn of<S: Simd>(offsets: U32<S>) -> Pattern {
+        let first = offsets[0];
+        if offsets.simd_eq(lane_indices(offsets.simd) * 4 + first).all_true() {
+            Pattern::Consecutive(first)
+        } else if offsets.simd_eq(first).all_true() {
+            Pattern::Same(first)
+        } else {
+            Pattern::Scattered
+        }
     }
 }
 
@@ -44,7 +47,7 @@ impl Frame {
 
     #[inline(always)]
     fn window(&self, task: &Task, access: Access, host: &Host<'_>) -> Memory {
-        let site = task.site(self.live.lanes().next().unwrap_or(0));
+        let site = task.site(self.first_live_lane());
         host.window(access.space, self.address(task, 0).base, site).unwrap_or_default()
     }
 
@@ -57,44 +60,59 @@ impl Frame {
     }
 
     #[inline(always)]
-    pub(super) fn load<S: Simd>(&mut self, simd: S, task: &Task, access: Access, host: &Host<'_>) {
-        let (memory, mut outside) = (self.window(task, access, host), Mask::NONE);
-        for v in self.vectors.indices() {
-            let offsets = self.vector(simd, task.operands[0], v) + access.displacement;
-            // Dead lanes get their own words too, which keeps derivatives in divergent code steady.
-            let quick = match pattern(offsets, u16::MAX) {
-                Pattern::Same(offset) => memory.load(offset).map(Vector::splat),
-                Pattern::Consecutive(offset) => memory.load(offset).map(Vector),
-                Pattern::Scattered => None,
-            };
-            self.registers[task.register()][v] = match quick {
-                Some(words) => words,
-                None => {
-                    outside[v] = self.live[v] & !(memory.holds(offsets, 4).to_bitmask() as u16);
-                    Vector::of(memory.gather(offsets))
-                }
-            };
+    fn find_patterns<S: Simd>(&mut self, simd: S, task: &Task) {
+        if !task.pattern.known {
+            for v in self.vectors.indices() {
+                self.patterns[task.pattern.index][v] = Pattern::of(self.vector(simd, task.operands[0], v));
+            }
         }
-        if outside.any() {
+    }
+
+    /// Dead lanes get their own words too, which keeps derivatives in divergent code steady.
+    #[inline(always)]
+    pub(super) fn load<S: Simd>(&mut self, simd: S, task: &Task, access: Access, host: &Host<'_>) {
+        self.find_patterns(simd, task);
+        let (memory, mut scattered) = (self.window(task, access, host), 0);
+        let (patterns, target) = (&self.patterns[task.pattern.index], &mut self.registers[task.register()]);
+        let at = |offset: u32| offset.wrapping_add(access.displacement) as usize;
+        for v in self.vectors.indices() {
+            match patterns[v] {
+                Pattern::Same(offset) if memory.contains(at(offset), size_of::<u32>()) => {
+                    target[v] = Vector::splat(memory.load(at(offset)).unwrap_or_default());
+                }
+                Pattern::Consecutive(offset) if memory.contains(at(offset), size_of::<Vector>()) => {
+                    target[v] = memory.load(at(offset)).unwrap_or_default();
+                }
+                _ => scattered |= 1 << v,
+            }
+        }
+        let mut outside = Mask::NONE;
+        for v in Bits(scattered) {
+            let offsets = self.vector(simd, task.operands[0], v) + access.displacement;
+            outside[v] = self.live[v] & !(memory.holds(offsets, 4).to_bitmask() as u16);
+            self.registers[task.register()][v].set(memory.gather(offsets));
+        }
+        if scattered != 0 && outside.any() {
             self.report(task, access, false, outside, host);
         }
     }
 
     #[inline(always)]
     pub(super) fn store<S: Simd>(&mut self, simd: S, task: &Task, access: Access, host: &Host<'_>) {
+        self.find_patterns(simd, task);
         let (acting, mut outside) = (self.live & self.real, Mask::NONE);
         if acting.is_empty() {
             return;
         }
         let memory = self.window(task, access, host);
         for v in self.vectors.indices() {
-            let offsets = self.vector(simd, task.operands[0], v) + access.displacement;
             let words = self.vector(simd, task.operands[Address::<Operand>::OPERANDS], v);
-            if let (Pattern::Consecutive(offset), u16::MAX) = (pattern(offsets, acting[v]), acting[v])
-                && memory.store(offset, words.to_array())
+            if let (Pattern::Consecutive(offset), u16::MAX) = (self.patterns[task.pattern.index][v], acting[v])
+                && memory.store(offset.wrapping_add(access.displacement) as usize, Vector::of(words))
             {
                 continue;
             }
+            let offsets = self.vector(simd, task.operands[0], v) + access.displacement;
             outside[v] = acting[v] & !(memory.holds(offsets, 4).to_bitmask() as u16);
             memory.scatter(offsets, words, acting[v]);
         }
@@ -119,8 +137,8 @@ impl Frame {
         for v in self.vectors.indices() {
             let offsets = self.vector(simd, task.operands[0], v) + displacement;
             let registers = &self.registers[local.clone()];
-            self.registers[task.register()][v] = if let Pattern::Same(offset) = pattern(offsets, u16::MAX) {
-                registers.get(offset / 4).map_or(Vector::ZERO, |register| register[v])
+            self.registers[task.register()][v] = if let Pattern::Same(offset) = Pattern::of(offsets) {
+                registers.get(offset as usize / 4).map_or(Vector::ZERO, |register| register[v])
             } else {
                 let indices = (offsets >> 2) * BATCH as u32 + lane_indices(simd) + (v * LANES) as u32;
                 let words = lanes::lookup(bytemuck::cast_slice(registers), indices);

@@ -3,12 +3,21 @@
 //! It also makes the uniform loads that stand in branches, without knowing whether those are taken. So a fault in
 //! one of them is put off, and raised by a batch that does take the branch.
 
+use lanes::{Isa, dispatch};
+
 use super::code::{Code, Instruction, Operand, START, Task};
 use super::frame::Frame;
 use super::host::Host;
 use crate::Uniforms;
+use crate::ir::{Address, Op};
 
-pub(crate) fn run(code: &Code, host: &Host<'_>) -> Uniforms {
+/// It has no SIMD, but with the CPU's own instruction set it needs no library calls to fuse and to round.
+pub(crate) fn run(isa: Isa, code: &Code, host: &Host<'_>) -> Uniforms {
+    dispatch!(isa, _simd => compute(code, host))
+}
+
+#[inline(always)]
+fn compute(code: &Code, host: &Host<'_>) -> Uniforms {
     let mut scalars: Box<[u32]> = code.uniforms[..].into();
     let mut doubtful = Vec::new();
     for ((index, instruction), &guard) in (0..).zip(&code.prologue).zip(&code.guards) {
@@ -29,10 +38,15 @@ pub(crate) fn run(code: &Code, host: &Host<'_>) -> Uniforms {
     Uniforms { words: scalars, doubtful }
 }
 
-#[inline]
+#[inline(always)]
 fn perform(task: &Task, lane: usize, scalars: &[u32], code: &Code, host: &Host<'_>) -> u32 {
     let word = |(Operand::Scalar(index) | Operand::Register(index))| scalars[index as usize];
-    task.perform_for(lane, word, code, host) as u32
+    match (task.op, &task.operands[..]) {
+        (Op::Load(access), &[offset, low, high]) => {
+            host.load(access, Address { offset: word(offset), base: [word(low), word(high)] }, task.site(lane))
+        }
+        _ => task.perform_for(lane, word, code, host) as u32,
+    }
 }
 
 impl Frame {

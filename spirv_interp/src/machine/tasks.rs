@@ -15,7 +15,7 @@ impl Task {
     }
 
     /// The result for one lane, whose operands `word` reads.
-    #[inline]
+    #[inline(never)]
     pub(super) fn perform_for(&self, lane: usize, word: impl Fn(Operand) -> u32, code: &Code, host: &Host<'_>) -> u64 {
         let mut operands = [0; 7];
         operands.iter_mut().zip(&self.operands).for_each(|(slot, &operand)| *slot = word(operand));
@@ -86,7 +86,7 @@ impl Frame {
                 self.with_registers(task, |operands, results| request.serve(host, operands, results));
             }
             (op, Operand::Scalar(target)) if op.results() > 0 => {
-                let lane = self.live.lanes().next().unwrap_or(0);
+                let lane = self.first_live_lane();
                 self.scalars[target as usize] =
                     task.perform_for(lane, |operand| self.word(operand, 0), code, host) as u32;
             }

@@ -31,7 +31,7 @@ fn cost(node: &Node) -> Option<u32> {
     match node.op() {
         Op::Alu(op) if node.rate == Rate::Lane => Some(4 * op.cost()),
         Op::Alu(op) => Some(op.cost()),
-        Op::Flow(Flow::Where | Flow::Without | Flow::Union) => Some(1),
+        Op::Flow(Flow::Where | Flow::Otherwise | Flow::Union) => Some(1),
         _ => None,
     }
 }

@@ -4,7 +4,7 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::ir::{Access, At, Flat, Flow, LocalId, Node, Op, Space, Value};
+use crate::ir::{At, Flat, Flow, LocalId, Node, Op, Value};
 
 /// Something that several nodes write, and that is worth writing only if it is read.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -17,7 +17,7 @@ enum Holder {
 fn written_by(node: &Node) -> Option<Holder> {
     match (node.op(), node.operands()) {
         (Op::Flow(Flow::Assign | Flow::Carry), &[Value::Of(target), _]) => Some(Holder::Node(target)),
-        (Op::Clear(local) | Op::Store(Access { space: Space::Local(local), .. }), _) => Some(Holder::Local(local)),
+        (op @ (Op::Clear(_) | Op::Store(_)), _) => op.local().map(Holder::Local),
         _ => None,
     }
 }
@@ -25,7 +25,7 @@ fn written_by(node: &Node) -> Option<Holder> {
 fn read_by(at: At, node: &Node) -> Option<Holder> {
     match node.op() {
         Op::Flow(Flow::Phi | Flow::Cell | Flow::MaskCell) => Some(Holder::Node(at)),
-        Op::Load(Access { space: Space::Local(local), .. }) => Some(Holder::Local(local)),
+        op @ Op::Load(_) => op.local().map(Holder::Local),
         _ => None,
     }
 }

@@ -44,7 +44,7 @@ fn rate_of(flat: &Flat, node: &Node) -> Rate {
         Op::Parameter(_) | Op::Flow(Flow::Phi | Flow::Carry | Flow::Assign | Flow::Loop | Flow::Repeat) => {
             operands.max(Rate::Batch)
         }
-        Op::Flow(Flow::Start | Flow::Where | Flow::Without | Flow::Union | Flow::MaskCell) => Rate::Mask,
+        Op::Flow(Flow::Start | Flow::Where | Flow::Otherwise | Flow::Union | Flow::MaskCell) => Rate::Mask,
         _ => Rate::Lane,
     }
 }

@@ -86,6 +86,10 @@ kernels! {
     binary FMax(a, b as F32) = exact::max(a, b);
     product_and_addend Fma(a, b, c as F32) = fma(a, b, c);
     product_and_addend MulAdd(a, b, c as F32) = a * b + c;
+    product_and_addend MulSubtracted(a, b, c as F32) = c - a * b;
+    product_and_addend FmaSubtracted(a, b, c as F32) = fma(-a, b, c);
+    binary FmaSquare(a, b as F32) = fma(a, a, b);
+    commutative Distance(a, b as F32) = (a - b).abs();
     unary Square(a as F32) = a * a;
     unary Sqrt(a as F32) = a.sqrt();
     unary Floor(a as F32) = a.floor();
