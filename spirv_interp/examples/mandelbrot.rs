@@ -37,7 +37,9 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     for row in 0..ROWS {
         for (register, input) in machine.inputs(&program).iter_mut().zip(program.inputs()) {
             *register = match input.slot {
-                Slot::Location { component: 0, .. } => Register::from_fn(|column| (column as f32 / 28.0 - 2.1).to_bits()),
+                Slot::Location { component: 0, .. } => {
+                    Register::from_fn(|column| (column as f32 / 28.0 - 2.1).to_bits())
+                }
                 _ => Register::splat_f32(row as f32 / 12.0 - 7.0 / 6.0),
             };
         }

@@ -9,7 +9,7 @@ pub const MAX_INSTRUCTIONS: usize = 4 << 20;
 /// The deepest nesting of calls, of loops, and of types.
 pub const MAX_NESTING: usize = 256;
 /// The most 32-bit words in one value, and in all the variables of one invocation.
-pub const MAX_VARIABLE_WORDS: u32 = 1 << 20;
+pub const MAX_VARIABLE_WORDS: u32 = 1 << 18;
 /// The most bytes of memory that the invocations of a workgroup may share.
 pub const MAX_SHARED_BYTES: u32 = 1 << 20;
 /// The most invocations in one workgroup.

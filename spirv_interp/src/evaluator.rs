@@ -123,7 +123,8 @@ impl State<'_> {
     }
 
     fn execute(&mut self, instruction: &Instruction) -> u32 {
-        let operands = std::array::from_fn(|index| instruction.operands.get(index).map_or(0, |&value| self.word(value)));
+        let operands =
+            std::array::from_fn(|index| instruction.operands.get(index).map_or(0, |&value| self.word(value)));
         let stored = operands[Address::<u32>::OPERANDS];
         let site = Site { line: instruction.line, lane: 0 };
         let signature = &self.plain.signature;
@@ -170,7 +171,8 @@ impl State<'_> {
 
     /// Images serve only whole batches, so this is a batch with one live lane.
     fn access_image(&mut self, op: ImageOp, instruction: &Instruction, site: Site) -> u32 {
-        let operands: Vec<Register> = instruction.operands.iter().map(|&value| Register::splat(self.word(value))).collect();
+        let operands: Vec<Register> =
+            instruction.operands.iter().map(|&value| Register::splat(self.word(value))).collect();
         let mut results = [Register::ZERO; 4];
         let request = image::Request { op, wanted: 0b1111, lanes: Mask::first(1), site, uniform: &|_| true };
         request.serve(&self.host, &|index| operands.get(index).unwrap_or(&texels::ZERO), &mut results);

@@ -156,7 +156,9 @@ fn a_trace_names_variables_and_lines() {
     let evaluator = module(source).evaluator(&EntryPoint::new(Stage::Fragment, "main")).unwrap();
     let mut stores = Vec::new();
     let mut trace = |step: Step<'_>| {
-        stores.extend(step.variable.zip(step.source).map(|((name, _), source)| (name.to_owned(), step.word, source.line)));
+        stores.extend(
+            step.variable.zip(step.source).map(|((name, _), source)| (name.to_owned(), step.word, source.line)),
+        );
     };
     evaluator.run(&Buffers::new(&[]), &|_| 1.5f32.to_bits(), &mut trace).unwrap();
     assert!(stores.contains(&("doubled".to_owned(), 3f32.to_bits(), 2)), "{stores:?}");

@@ -17,6 +17,7 @@ use crate::machine::code::{Code, Cost, Instruction, MaskId, Operand, PatternSlot
 use crate::{Error, MAX_VARIABLE_WORDS};
 
 pub(crate) fn encode(flat: Flat, isa: Isa) -> Result<(Signature, Code)> {
+    let most_registers = MAX_VARIABLE_WORDS / flat.signature.packing.batches().max(1) as u32;
     let lifetimes = Lifetimes::of(&flat);
     let mut encoder = Encoder {
         flat: &flat,
@@ -33,8 +34,8 @@ pub(crate) fn encode(flat: Flat, isa: Isa) -> Result<(Signature, Code)> {
         position: 0,
     };
     for (position, (at, node)) in flat.running().enumerate() {
-        if encoder.places.registers.count() > MAX_VARIABLE_WORDS {
-            return Err(Error::too_large("the number of words that an invocation holds at once", MAX_VARIABLE_WORDS));
+        if encoder.places.registers.count() > most_registers {
+            return Err(Error::too_large("the number of words that an invocation holds at once", most_registers));
         }
         encoder.position = position;
         encoder.node(at, node);
@@ -308,15 +309,21 @@ impl Encoder<'_> {
         Instruction::Task(Box::new(Task { op, target, operands, wanted, local, line: node.instruction.line, pattern }))
     }
 
-    fn pattern_slot(&mut self, node: &Node) -> PatternSlot {
-        let (Op::Load(access) | Op::Store(access), Rate::Lane) = (node.op(), node.rate) else { return PatternSlot::default() };
+    fn pattern_slot(&mut self, node: &Node) -> Option<PatternSlot> {
+        let (Op::Load(access) | Op::Store(access), Rate::Lane) = (node.op(), node.rate) else { return None };
         let Address { offset, base } = Address::of(node.operands());
-        if access.bytes != 4 || node.op().local().is_some() || base.iter().any(|&word| self.flat.rate(word) == Rate::Lane) {
-            return PatternSlot::default();
+        if access.bytes != 4
+            || node.op().local().is_some()
+            || base.iter().any(|&word| self.flat.rate(word) == Rate::Lane)
+        {
+            return None;
         }
         let known = self.patterns.iter().rev().take(PatternSlot::COUNT).position(|&earlier| earlier == offset);
         self.patterns.extend(known.is_none().then_some(offset));
-        PatternSlot { index: (self.patterns.len() - 1 - known.unwrap_or(0)) % PatternSlot::COUNT, known: known.is_some() }
+        Some(PatternSlot {
+            index: (self.patterns.len() - 1 - known.unwrap_or(0)) % PatternSlot::COUNT,
+            known: known.is_some(),
+        })
     }
 
     /// Registers in a row for an instruction with several results, and a bit for each that is used.

@@ -20,7 +20,9 @@ impl Graph {
             (Alu::Fma, &[x, y, addend]) => self.simplify_fma(x, y, addend),
             (_, &[x, Value::Constant(c)]) => self.simplify_with_constant(op, x, c),
             (Alu::And | Alu::Or, &[x, y]) if x == y => Some(x),
-            (Alu::FAdd, &[x, y]) => [(x, y), (y, x)].into_iter().find_map(|(a, b)| self.negative_of(b).map(|b| self.alu(Alu::FSub, a, b))),
+            (Alu::FAdd, &[x, y]) => {
+                [(x, y), (y, x)].into_iter().find_map(|(a, b)| self.negative_of(b).map(|b| self.alu(Alu::FSub, a, b)))
+            }
             (Alu::IAdd, &[x, y]) => self.lift_addend(x, y).or_else(|| self.lift_addend(y, x)),
             _ => None,
         };

@@ -204,7 +204,13 @@ impl Op {
     pub fn local(self) -> Option<LocalId> {
         match self {
             Op::Clear(local) => Some(local),
-            Op::Load(access) | Op::Store(access) => if let Space::Local(local) = access.space { Some(local) } else { None },
+            Op::Load(access) | Op::Store(access) => {
+                if let Space::Local(local) = access.space {
+                    Some(local)
+                } else {
+                    None
+                }
+            }
             _ => None,
         }
     }

@@ -11,7 +11,10 @@ use crate::ir::{Address, Alu, LocalId, Op, Plain, Value};
 enum Holder {
     Result(usize),
     /// A local that is indexed anywhere counts as a single word.
-    Word { local: LocalId, offset: u32 },
+    Word {
+        local: LocalId,
+        offset: u32,
+    },
 }
 
 pub(super) fn spare_copied_floats(plain: &mut Plain) {
@@ -25,11 +28,16 @@ pub(super) fn spare_copied_floats(plain: &mut Plain) {
         match (instruction.op, instruction.op.local()) {
             (Op::Alu(op), _) if op.makes_nans() => reached.push(result),
             (Op::Image(image), _) if image.filters() => reached.push(result),
-            (Op::Alu(Alu::Select | Alu::And | Alu::Or | Alu::Xor | Alu::FMin | Alu::FMax | Alu::Shuffle) | Op::Result(_), _) => {
+            (
+                Op::Alu(Alu::Select | Alu::And | Alu::Or | Alu::Xor | Alu::FMin | Alu::FMax | Alu::Shuffle)
+                | Op::Result(_),
+                _,
+            ) => {
                 flows.extend(instruction.operands.iter().filter_map(holder).map(|operand| (operand, result)));
             }
             (Op::Load(access) | Op::Store(access), Some(local)) => {
-                let word = Holder::Word { local, offset: if is_indexed[local as usize] { 0 } else { access.displacement } };
+                let word =
+                    Holder::Word { local, offset: if is_indexed[local as usize] { 0 } else { access.displacement } };
                 match instruction.operands.get(Address::<Value>::OPERANDS) {
                     Some(stored) => flows.extend(holder(stored).map(|stored| (stored, word))),
                     None => flows.push((word, result)),

@@ -57,7 +57,11 @@ pub(crate) enum Instruction {
     },
     Barrier,
     /// Divides the lanes of `mask` into those where `condition` holds and the others.
-    Split { targets: [MaskId; 2], mask: MaskId, condition: Operand },
+    Split {
+        targets: [MaskId; 2],
+        mask: MaskId,
+        condition: Operand,
+    },
     Union {
         target: MaskId,
         masks: [MaskId; 2],
@@ -97,12 +101,12 @@ pub(crate) struct Task {
     /// For an access to a local variable, its registers.
     pub local: Range<u32>,
     pub line: u32,
-    /// For a wide access, where the pattern of its offsets is kept.
-    pub pattern: PatternSlot,
+    /// Only for a wide access: one of whole words, all in one buffer.
+    pub pattern: Option<PatternSlot>,
 }
 
 /// Accesses often share their offsets and differ in their displacement, so the patterns of a few are remembered.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug)]
 pub(crate) struct PatternSlot {
     pub index: usize,
     /// Whether an earlier access has found the pattern, for the same vectors.

@@ -24,7 +24,8 @@ pub(super) fn apply(isa: Isa, op: Alu, operands: &Operands<'_>, result: &mut Reg
     macro_rules! each_lane {
         ($op:ident) => {
             for v in live.indices() {
-                result[v] = Vector(std::array::from_fn(|lane| Alu::$op.apply([first[v].0[lane], second[v].0[lane], 0])));
+                result[v] =
+                    Vector(std::array::from_fn(|lane| Alu::$op.apply([first[v].0[lane], second[v].0[lane], 0])));
             }
         };
     }

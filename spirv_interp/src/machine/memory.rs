@@ -2,7 +2,7 @@
 
 use lanes::prelude::*;
 
-use super::code::{Operand, Task};
+use super::code::{Operand, PatternSlot, Task};
 use super::frame::Frame;
 use super::host::Host;
 use crate::ir::{Access, Address};
@@ -30,14 +30,6 @@ impl Pattern {
     }
 }
 
-impl Task {
-    /// Whether it accesses whole words, all in one buffer.
-    #[inline(always)]
-    pub(super) fn has_wide_access(&self, access: Access) -> bool {
-        access.bytes == 4 && matches!(self.operands[..], [_, Operand::Scalar(_), Operand::Scalar(_), ..])
-    }
-}
-
 impl Frame {
     #[inline(always)]
     fn address(&self, task: &Task, lane: usize) -> Address<u32> {
@@ -60,20 +52,20 @@ impl Frame {
     }
 
     #[inline(always)]
-    fn find_patterns<S: Simd>(&mut self, simd: S, task: &Task) {
-        if !task.pattern.known {
+    fn find_patterns<S: Simd>(&mut self, simd: S, task: &Task, slot: PatternSlot) {
+        if !slot.known {
             for v in self.vectors.indices() {
-                self.patterns[task.pattern.index][v] = Pattern::of(self.vector(simd, task.operands[0], v));
+                self.patterns[slot.index][v] = Pattern::of(self.vector(simd, task.operands[0], v));
             }
         }
     }
 
     /// Dead lanes get their own words too, which keeps derivatives in divergent code steady.
     #[inline(always)]
-    pub(super) fn load<S: Simd>(&mut self, simd: S, task: &Task, access: Access, host: &Host<'_>) {
-        self.find_patterns(simd, task);
+    pub(super) fn load<S: Simd>(&mut self, simd: S, task: &Task, access: Access, slot: PatternSlot, host: &Host<'_>) {
+        self.find_patterns(simd, task, slot);
         let (memory, mut scattered) = (self.window(task, access, host), 0);
-        let (patterns, target) = (&self.patterns[task.pattern.index], &mut self.registers[task.register()]);
+        let (patterns, target) = (&self.patterns[slot.index], &mut self.registers[task.register()]);
         let at = |offset: u32| offset.wrapping_add(access.displacement) as usize;
         for v in self.vectors.indices() {
             match patterns[v] {
@@ -98,8 +90,8 @@ impl Frame {
     }
 
     #[inline(always)]
-    pub(super) fn store<S: Simd>(&mut self, simd: S, task: &Task, access: Access, host: &Host<'_>) {
-        self.find_patterns(simd, task);
+    pub(super) fn store<S: Simd>(&mut self, simd: S, task: &Task, access: Access, slot: PatternSlot, host: &Host<'_>) {
+        self.find_patterns(simd, task, slot);
         let (acting, mut outside) = (self.live & self.real, Mask::NONE);
         if acting.is_empty() {
             return;
@@ -107,7 +99,7 @@ impl Frame {
         let memory = self.window(task, access, host);
         for v in self.vectors.indices() {
             let words = self.vector(simd, task.operands[Address::<Operand>::OPERANDS], v);
-            if let (Pattern::Consecutive(offset), u16::MAX) = (self.patterns[task.pattern.index][v], acting[v])
+            if let (Pattern::Consecutive(offset), u16::MAX) = (self.patterns[slot.index][v], acting[v])
                 && memory.store(offset.wrapping_add(access.displacement) as usize, Vector::of(words))
             {
                 continue;

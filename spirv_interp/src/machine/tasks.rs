@@ -38,24 +38,20 @@ impl Task {
 impl Frame {
     #[inline(always)]
     pub(super) fn perform<S: Simd>(&mut self, simd: S, isa: Isa, task: &Task, code: &Code, host: &Host<'_>) {
-        match (task.op, task.target) {
-            (Op::Demote, _) => self.real &= !self.live,
-            (Op::IsHelper, Operand::Register(target)) => self.spread(simd, target, !self.real),
-            (Op::Load(Access { space: Space::Local(_), displacement, .. }), _) => {
+        match (task.op, task.target, task.pattern) {
+            (Op::Load(access), _, Some(slot)) => outline!(simd, self.load(simd, task, access, slot, host)),
+            (Op::Store(access), _, Some(slot)) => outline!(simd, self.store(simd, task, access, slot, host)),
+            (Op::Load(Access { space: Space::Local(_), displacement, .. }), ..) => {
                 outline!(simd, self.load_local(simd, task, displacement));
             }
-            (Op::Store(Access { space: Space::Local(_), displacement, .. }), _) => {
+            (Op::Store(Access { space: Space::Local(_), displacement, .. }), ..) => {
                 outline!(simd, self.store_local(simd, task, displacement));
             }
-            (Op::Load(access), Operand::Register(_)) if task.has_wide_access(access) => {
-                outline!(simd, self.load(simd, task, access, host));
-            }
-            (Op::Store(access), _) if task.has_wide_access(access) => {
-                outline!(simd, self.store(simd, task, access, host))
-            }
-            (Op::Flow(Flow::Lookup(table)), Operand::Register(_)) => {
+            (Op::Flow(Flow::Lookup(table)), Operand::Register(_), _) => {
                 outline!(simd, self.look_up(simd, task, &code.tables[table as usize]));
             }
+            (Op::IsHelper, Operand::Register(target), _) => self.spread(simd, target, !self.real),
+            (Op::Demote, ..) => self.real &= !self.live,
             _ => self.perform_portably(isa, task, code, host),
         }
     }

@@ -33,12 +33,18 @@ fn better_form(flat: &Flat, at: At, uses: &[u32]) -> Option<(Alu, Values)> {
         (Alu::FAdd, &[a, b]) => with_product(Alu::MulAdd, b, a).or_else(|| with_product(Alu::MulAdd, a, b)),
         (Alu::FSub, &[a, b]) => with_product(Alu::MulSubtracted, b, a),
         (Alu::Fma, &[a, b, c]) if a == b => Some((Alu::FmaSquare, smallvec![a, c])),
-        (Alu::Fma, &[a, b, c]) => [(a, b), (b, a)].into_iter().find_map(|(factor, other)| match *private(factor, Alu::Xor)? {
-            [negated, Value::Constant(SIGN)] => Some((Alu::FmaSubtracted, smallvec![negated, other, c])),
-            _ => None,
-        }),
-        (Alu::And, &[a, Value::Constant(bits)]) if bits == !SIGN => Some((Alu::Distance, private(a, Alu::FSub)?.into())),
-        (Alu::IMul, &[a, Value::Constant(c)]) if c.is_power_of_two() => Some((Alu::ShiftLeft, smallvec![a, c.ilog2().into()])),
+        (Alu::Fma, &[a, b, c]) => {
+            [(a, b), (b, a)].into_iter().find_map(|(factor, other)| match *private(factor, Alu::Xor)? {
+                [negated, Value::Constant(SIGN)] => Some((Alu::FmaSubtracted, smallvec![negated, other, c])),
+                _ => None,
+            })
+        }
+        (Alu::And, &[a, Value::Constant(bits)]) if bits == !SIGN => {
+            Some((Alu::Distance, private(a, Alu::FSub)?.into()))
+        }
+        (Alu::IMul, &[a, Value::Constant(c)]) if c.is_power_of_two() => {
+            Some((Alu::ShiftLeft, smallvec![a, c.ilog2().into()]))
+        }
         _ => None,
     }
 }

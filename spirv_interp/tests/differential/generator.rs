@@ -87,7 +87,8 @@ pub fn shader(random: &mut Random) -> String {
         generator.body();
         generator.callable += 1;
     }
-    generator.text += "@fragment fn main(@location(0) floats: vec4<f32>, @location(1) @interpolate(flat) words: vec4<u32>,
+    generator.text +=
+        "@fragment fn main(@location(0) floats: vec4<f32>, @location(1) @interpolate(flat) words: vec4<u32>,
         @location(2) @interpolate(flat) index: u32) -> Results { lane = index;";
     generator.text += LOCALS;
     generator.body();
@@ -131,7 +132,9 @@ impl Generator<'_> {
                 let head = format!("{{ let n = {bound}; for (var i = 0u; i < n; i++) {{ turn = i;");
                 self.block(&head, depth, true, "}}");
             }
-            5 => self.block("{ var i = 0u; loop {", depth, true, "continuing { i++; uN += i; break if i > 4u || B; } }}"),
+            5 => {
+                self.block("{ var i = 0u; loop {", depth, true, "continuing { i++; uN += i; break if i > 4u || B; } }}")
+            }
             6 => {
                 self.block("switch U % 5u { case 0u, 3u: {", depth, in_loop, "}");
                 self.block("case 1u: { if B { break; }", depth, in_loop, "}");
@@ -159,11 +162,12 @@ impl Generator<'_> {
     }
 
     fn expand(&mut self, template: &str, depth: u32) {
-        for letter in template.chars() {
+        for (at, letter) in template.char_indices() {
+            let starts_a_word = template[at + 1..].starts_with(char::is_lowercase);
             let (leaves, branches) = match letter {
                 'F' => (FLOAT_LEAVES, FLOATS),
                 'U' => (UNSIGNED_LEAVES, UNSIGNEDS),
-                'B' => (BOOLEAN_LEAVES, BOOLEANS),
+                'B' if !starts_a_word => (BOOLEAN_LEAVES, BOOLEANS),
                 'N' | 'K' => {
                     let number = if letter == 'N' { self.random.below(VARIABLES) } else { 1 + self.random.below(9) };
                     write!(self.text, "{number}").unwrap();

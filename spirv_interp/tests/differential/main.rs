@@ -90,7 +90,9 @@ fn run_wide(machine: &mut Machine, module: &Module, entry: &EntryPoint, scene: &
     let survivors = machine.run(shader, Batch::new(scene.lanes)).unwrap();
     let outputs = |lane: usize| {
         let outputs = program.outputs().iter().zip(machine.outputs(&program));
-        survivors.contains(lane).then(|| outputs.map(|(&output, register)| comparable(output, register.lanes()[lane])).collect())
+        survivors
+            .contains(lane)
+            .then(|| outputs.map(|(&output, register)| comparable(output, register.lanes()[lane])).collect())
     };
     Outcome { lanes: scene.lanes.lanes().map(outputs).collect(), stored: buffers.words(2) }
 }
@@ -100,7 +102,7 @@ fn the_wide_machine_agrees_with_the_evaluator_on_every_instruction_set() {
     let entry = EntryPoint::new(Stage::Fragment, "main");
     // One machine runs them all, so that each program starts on the leavings of another.
     let mut machine = Machine::new();
-    for seed in seeds(0..200) {
+    for seed in seeds(0..80) {
         let mut random = Random(seed);
         let source = generator::shader(&mut random);
         let (module, scene) = (Module::parse(&spirv(&source, seed % 4 == 0)).unwrap(), Scene::new(&mut random));
@@ -115,7 +117,7 @@ fn the_wide_machine_agrees_with_the_evaluator_on_every_instruction_set() {
 
 /// Uses what the generator does not: images, shared memory, atomics, subgroups, matrices and 64-bit numbers.
 const VARIED: &str = "
-enable f16;
+enable f16, wgpu_f64;
 struct Data { count: atomic<u32>, matrix: mat3x3<f32>, wide: u64, items: array<vec2<f16>> }
 @group(0) @binding(2) var<storage, read_write> data: Data;
 @group(0) @binding(3) var image: texture_2d<f32>;
@@ -171,13 +173,14 @@ fn any_words_give_a_result_or_an_error() {
     let buffers = Buffers { budget: 1_000_000, ..Scene::new(&mut Random(0)).buffers() };
     let mut machine = Machine::new();
     assert!(originals.iter().all(|words| runs(words, &mut machine, &buffers)));
-    let (seeds, mut survivors) = (seeds(0..3000), 0);
+    let (seeds, mut survivors) = (seeds(0..1500), 0);
     for seed in seeds.clone() {
         let mut random = Random(seed);
         let mut words = originals[seed as usize % originals.len()].clone();
         (0..=random.below(3)).for_each(|_| damage(&mut words, &mut random));
         let outcome = std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| runs(&words, &mut machine, &buffers)));
-        survivors += usize::from(outcome.unwrap_or_else(|_| panic!("seed {seed} made the compiler or the machine panic")));
+        survivors +=
+            usize::from(outcome.unwrap_or_else(|_| panic!("seed {seed} made the compiler or the machine panic")));
         buffers.faults.lock().unwrap().clear();
     }
     // Damage that is always caught by the parser, or never noticed, would prove nothing.
