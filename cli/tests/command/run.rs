@@ -28,7 +28,7 @@ fn streams_and_status_pass_through() {
     let output = child.wait_with_output().unwrap();
     assert_eq!(
         (output.status.code(), &output.stdout[..], &output.stderr[..]),
-        (Some(42), &b"out in\n"[..], &b"err\n"[..])
+        (Some(42), &b"out in\n"[..], &b"err\nfelsite: no rule was broken\n"[..])
     );
 }
 
