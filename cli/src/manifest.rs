@@ -41,9 +41,12 @@ pub fn ready() -> Result<PathBuf> {
 fn near_the_command() -> Option<PathBuf> {
     let command = env::current_exe().ok()?;
     let here = command.parent()?;
-    let folders = [here.into(), here.with_file_name("lib").join("felsite")];
-    let folder = folders.into_iter().find(|folder| folder.join(LIBRARY_NAME).is_file())?;
-    write_manifest(&folder).ok()
+    // `cargo run` and `cargo test` renew the command, and leave an older library lying beside it.
+    if fs::read(here.join(LIBRARY_NAME)).is_ok_and(|library| library == LIBRARY) {
+        return write_manifest(here).ok();
+    }
+    let packaged = here.with_file_name("lib").join("felsite");
+    packaged.join(LIBRARY_NAME).is_file().then(|| write_manifest(&packaged).ok())?
 }
 
 fn caches() -> impl Iterator<Item = PathBuf> {

@@ -39,6 +39,14 @@ fn a_damaged_cache_heals_and_a_moved_manifest_works() {
 }
 
 #[test]
+fn a_library_from_another_build_is_passed_over() {
+    let folder = new_folder();
+    let mut manifest = installed(&folder, &["manifest"]);
+    fs::write(folder.join("bin/libvulkan_felsite.so"), "older").unwrap();
+    outcome(&mut manifest).is(0, "/cache/felsite/");
+}
+
+#[test]
 fn the_doctor_says_how_to_mend_things() {
     let folder = new_folder();
     outcome(installed(&folder, &["doctor"]).env("FELSITE_THREADS", "many")).is(1, "correct or unset the variable");
