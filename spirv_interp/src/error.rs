@@ -5,7 +5,7 @@ use std::fmt;
 /// The largest module accepted, in 32-bit words.
 pub const MAX_MODULE_WORDS: usize = 16 << 20;
 /// The most scalar instructions that a shader may have once its calls are inlined.
-pub const MAX_INSTRUCTIONS: usize = 4 << 20;
+pub const MAX_INSTRUCTIONS: usize = 1 << 20;
 /// The deepest nesting of calls, of loops, and of types.
 pub const MAX_NESTING: usize = 256;
 /// The most 32-bit words in one value, and in all the variables of one invocation.

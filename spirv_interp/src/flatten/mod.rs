@@ -27,7 +27,7 @@ use crate::ir::{
 use crate::{Error, MAX_INSTRUCTIONS};
 
 /// The steps that a walk may take. Only a module made to be slow comes near it.
-const MAX_EFFORT: usize = 64 * MAX_INSTRUCTIONS;
+const MAX_EFFORT: usize = 256 * MAX_INSTRUCTIONS;
 
 pub(crate) fn flatten(plain: Plain) -> Result<Flat> {
     let mut survey = Survey::new(&plain)?;

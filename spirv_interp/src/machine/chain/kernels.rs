@@ -9,6 +9,8 @@ use crate::ir::Alu;
 
 /// One operation as a type, so that each step is compiled for it alone.
 pub(super) trait Kernel {
+    const OP: Alu;
+
     fn apply<S: Simd>(operands: [U32<S>; 3]) -> U32<S>;
 }
 
@@ -31,6 +33,8 @@ macro_rules! kernels {
             struct $name;
 
             impl Kernel for $name {
+                const OP: Alu = Alu::$name;
+
                 #[inline(always)]
                 fn apply<S: Simd>([$($operand,)+ ..]: [U32<S>; 3]) -> U32<S> {
                     $(let $operand: $lanes<S> = $operand.bitcast();)+

@@ -82,7 +82,13 @@ impl Step {
         group: Group,
         accumulator: &mut [Vector; N],
     ) {
+        // The divider is slow enough for it to pay to notice that the end of a group is only padding.
+        let is_half_full = matches!(K::OP, Alu::FDiv | Alu::Sqrt) && group[1] == group[2];
         for v in 0..N {
+            if is_half_full && v > 1 {
+                accumulator[v] = accumulator[1];
+                continue;
+            }
             let operands = array_of!(3, operand => {
                 let offset = self.sources[operand] as usize;
                 match form.sources[operand] {
