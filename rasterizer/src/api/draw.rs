@@ -70,7 +70,7 @@ impl DrawCall {
 }
 
 /// An index buffer. Indices past its end read as zero.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Indices {
     pub memory: Memory,
     pub width: IndexWidth,

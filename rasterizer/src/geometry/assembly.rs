@@ -1,7 +1,9 @@
 //! Input assembly: from a piece of a draw to the vertices that must be shaded, each once, and the primitives on them.
 
+use std::sync::Arc;
+
 use super::strips::{IndexStream, Piece};
-use crate::Draw;
+use crate::{Draw, DrawCall, Indices};
 
 /// Primitives of one size, by the numbers of their vertices in some table. Every stage hands on such a list.
 #[derive(Default)]
@@ -55,10 +57,34 @@ pub struct Assembler {
     pub consumed: usize,
     /// By the low bits of an index, the vertex that last had them. Entries are checked on use, so never cleared.
     cache: Vec<u32>,
+    source: Option<Source>,
+}
+
+/// All that a result depends on. The next job often has the same: another instance, or the same mesh elsewhere.
+#[derive(PartialEq)]
+struct Source {
+    /// Memory may change from one flush to the next, and so may what an address stands for.
+    flush: u64,
+    pipeline_address: usize,
+    indices: Option<Indices>,
+    first: u32,
+    count: u32,
+    vertex_offset: i32,
+    piece: Piece,
 }
 
 impl Assembler {
-    pub fn assemble(&mut self, draw: &Draw, piece: Piece) {
+    pub fn assemble(&mut self, draw: &Draw, piece: Piece, flush: u64) {
+        let DrawCall { first, count, vertex_offset, .. } = draw.call;
+        let pipeline_address = Arc::as_ptr(&draw.pipeline).addr();
+        let source = Some(Source { flush, pipeline_address, indices: draw.indices, first, count, vertex_offset, piece });
+        if self.source != source {
+            self.source = source;
+            self.assemble_anew(draw, piece);
+        }
+    }
+
+    fn assemble_anew(&mut self, draw: &Draw, piece: Piece) {
         let stream = IndexStream::new(draw);
         let topology = stream.topology;
         let kept_corners =

@@ -90,7 +90,7 @@ impl GeometryWorker {
 
     fn draw(&mut self, chunk: &mut Chunk, task: Task<'_>, machine: &mut Machine) -> Result<(), Runaway> {
         let Task { pass, draw, work, .. } = task;
-        self.assembler.assemble(draw, work.piece);
+        self.assembler.assemble(draw, work.piece, pass.flush);
         let Assembler { vertices: indices, primitives, consumed, .. } = &self.assembler;
         let table = vertex::shade(pass.isa, draw, work, indices, machine, &mut chunk.vertices)?;
         let instances = work.instances.len() as u32;

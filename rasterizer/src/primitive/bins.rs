@@ -42,8 +42,12 @@ impl TileBox {
     }
 
     fn union(boxes: &Vector) -> TileBox {
-        let least = |all: [u8; 4], one: &u32| std::array::from_fn(|i| all[i].min(one.to_le_bytes()[i]));
-        TileBox(boxes.0.iter().fold(TileBox::EMPTY.0, least))
+        let (low, high) = boxes.u32(lanes::baseline()).bitcast::<u8x64<_>>().split();
+        let (low, high) = low.min(high).split();
+        let four = low.min(high);
+        let two = four.min(four.rotate_elements_left::<8>());
+        let one = two.min(two.rotate_elements_left::<4>());
+        TileBox(array_of!(4, byte => one[byte]))
     }
 
     fn bits(self) -> u32 {

@@ -36,6 +36,7 @@ pub struct Rasterizer {
     /// Whether no round of this pass has run yet, so that its attachments are still to be cleared.
     is_fresh: bool,
     commands: Vec<Command>,
+    flushes: u64,
     chunks: Vec<Chunk>,
     crew: Crew,
 }
@@ -46,6 +47,8 @@ pub(crate) struct Pass<'a> {
     pub isa: Isa,
     pub framebuffer: &'a Framebuffer,
     pub commands: &'a [Command],
+    /// Tells this run of the queue from all others.
+    pub flush: u64,
 }
 
 impl Rasterizer {
@@ -54,7 +57,7 @@ impl Rasterizer {
         Rasterizer {
             isa,
             framebuffer: Framebuffer::default(),
-            is_fresh: false,
+            is_fresh: false, flushes: 0,
             commands,
             chunks,
             crew: Crew::default(),
@@ -107,7 +110,8 @@ impl Rasterizer {
     }
 
     fn run_rounds(&mut self, commands: &[Command], ends_pass: bool) -> Result<(), Runaway> {
-        let pass = Pass { isa: self.isa, framebuffer: &self.framebuffer, commands };
+        self.flushes += 1;
+        let pass = Pass { isa: self.isa, framebuffer: &self.framebuffer, commands, flush: self.flushes };
         let tiles = TileGrid::new(pass.framebuffer);
         let geometry_in_order = commands.iter().any(Command::needs_geometry_in_order);
         let tiles_in_order = commands.iter().any(Command::needs_tiles_in_order);
