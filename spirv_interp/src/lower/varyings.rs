@@ -63,6 +63,8 @@ impl Cursor {
         self.built_in = decorations.get(Decoration::BuiltIn).and_then(BuiltIn::from_u32).or(self.built_in);
         self.patch |= decorations.has(Decoration::Patch)
             || matches!(self.built_in, Some(BuiltIn::TessLevelInner | BuiltIn::TessLevelOuter));
+        // glslang's HLSL front end marks the tessellation coordinate as belonging to the patch.
+        self.patch &= self.built_in != Some(BuiltIn::TessCoord);
         if decorations.has(Decoration::Flat) {
             self.interpolation = Interpolation::Flat;
         } else if decorations.has(Decoration::NoPerspective) {
