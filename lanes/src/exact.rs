@@ -46,18 +46,6 @@ pub fn clamp<S: Simd>(x: F32<S>, low: impl SimdInto<F32<S>, S>, high: impl SimdI
     min(max(x, low), high)
 }
 
-/// Like [`min`], but a NaN loses against a number on either side.
-#[inline(always)]
-pub fn min_number<S: Simd>(a: F32<S>, b: F32<S>) -> F32<S> {
-    b.is_nan().select(a, min(a, b))
-}
-
-/// Like [`max`], but a NaN loses against a number on either side.
-#[inline(always)]
-pub fn max_number<S: Simd>(a: F32<S>, b: F32<S>) -> F32<S> {
-    b.is_nan().select(a, max(a, b))
-}
-
 /// Rust's `as i32`: truncates, saturates, and turns NaN into 0.
 #[inline(always)]
 pub fn to_i32<S: Simd>(x: F32<S>) -> I32<S> {

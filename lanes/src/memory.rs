@@ -176,6 +176,19 @@ impl Memory {
         self.write(whole, &bytemuck::bytes_of(&run)[..self.len - whole]);
     }
 
+    /// Asks the CPU to start fetching the cache line at `offset`. It is only a hint, so any offset is harmless.
+    #[inline(always)]
+    pub fn prefetch(self, offset: usize) {
+        #[cfg(target_arch = "x86_64")]
+        // SAFETY: every x86-64 CPU has the instruction, and it never faults.
+        unsafe {
+            use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
+            _mm_prefetch::<_MM_HINT_T0>(self.as_ptr().wrapping_add(offset).cast());
+        }
+        #[cfg(not(target_arch = "x86_64"))]
+        let _ = offset;
+    }
+
     /// The word at `offset` for atomic access, if it is inside and aligned.
     #[inline(always)]
     pub fn atomic_u32(&self, offset: usize) -> Option<&AtomicU32> {

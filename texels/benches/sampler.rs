@@ -1,6 +1,7 @@
 //! The cost of one lookup, for the formats and samplers that programs use most.
 //!
 //! Each case textures a 64x64 tile with a slightly turned, slightly shrunk image, as a rasterizer would ask for it.
+//! The tile moves on each time, so that the texels are not all waiting in the nearest cache.
 
 use std::hint::black_box;
 
@@ -10,7 +11,7 @@ use texels::{AddressMode, Compare, Filter, Format, Image, Layout, Lookup, Sample
 use texels::{Position, ZERO};
 
 const TILE: usize = 64;
-const SIZE: u32 = 512;
+const SIZE: u32 = 1024;
 
 /// s, t and a third coordinate for each batch of the tile.
 fn tile_coordinates() -> Vec<[Register; 3]> {
@@ -21,8 +22,12 @@ fn tile_coordinates() -> Vec<[Register; 3]> {
             (start + (x as f32 * along_x + y as f32 * along_y) / SIZE as f32).to_bits()
         })
     };
-    let axes = [[1.3, 0.4, 0.1], [-0.2, 4.1, 0.2], [0.0, 0.1, 0.9]];
+    let axes = [[1.3, 0.4, 0.0], [-0.2, 2.1, 0.02], [0.0, 0.1, 0.9]];
     (0..TILE * TILE / BATCH).map(|batch| axes.map(|axis| coordinate(batch, axis))).collect()
+}
+
+fn moved(coordinates: &Register, by: f32) -> Register {
+    bytemuck::cast(coordinates.floats().map(|coordinate| coordinate + by))
 }
 
 fn view(view_type: ViewType, format: Format, levels: u32) -> View {
@@ -61,8 +66,11 @@ fn sampling(criterion: &mut Criterion) {
     group.throughput(Throughput::Elements((TILE * TILE) as u64));
     for (name, view, sampler, wanted) in cases {
         group.bench_function(name, |bencher| {
+            let mut places = (0..).map(|turn: u32| [turn * 3 % 8, turn / 8 * 5 % 7].map(|step| step as f32 * 0.11));
             bencher.iter(|| {
+                let [left, top] = places.next().expect("endless");
                 for [s, t, r] in &tile {
+                    let (s, t) = (&moved(s, left), &moved(t, top));
                     let reference = (sampler.compare != Compare::Never).then_some(r);
                     view.sample(&sampler, &Lookup { wanted, reference, ..Lookup::at(&[s, t, r]) }, Mask::ALL, &mut out);
                     black_box(&out);

@@ -18,7 +18,9 @@ fn spread(low: f32, high: f32) -> Vec<[u32; 1]> {
 }
 
 macro_rules! accuracy {
-    ($($test:ident: $ours:ident = $reference:path, $low:expr, $high:expr, |$x:pat_param, $y:pat_param| $bound:expr;)*) => {$(
+    ($(
+        $test:ident: $ours:ident = $reference:path, $low:expr, $high:expr, |$x:pat_param, $y:pat_param| $bound:expr;
+    )*) => {$(
         #[test]
         fn $test() {
             let inputs = spread($low, $high);
@@ -29,7 +31,8 @@ macro_rules! accuracy {
             }
             // Outside the domain there is no bound, but there is only one answer.
             let anything: Vec<_> = edge_cases().into_iter().chain(words(3).take(2000)).map(|bits| [bits]).collect();
-            for (&[bits], result) in anything.iter().zip(everywhere(&anything, kernel!(|x| exact::canonical(math::$ours(x))))) {
+            let results = everywhere(&anything, kernel!(|x| exact::canonical(math::$ours(x))));
+            for (&[bits], result) in anything.iter().zip(results) {
                 let alone = scalar::$ours(f32::from_bits(bits));
                 assert!(alone.to_bits() == result || alone.is_nan() && result == exact::CANONICAL_NAN);
             }

@@ -1,8 +1,8 @@
 //! Between the bits in memory and the values that shaders and blending see, sixteen texels at a time.
 //!
-//! [`fetch`] and [`decode`] lead one way, [`encode`] and [`store`] the other. They serve every uncompressed format,
-//! and each is a call to code that is compiled once per instruction set. A kernel for one particular format can
-//! inline the conversions of [`channel`] and [`srgb`] instead, and gets the same bits.
+//! [`fetch`] and [`decode`] lead one way, [`encode`] and [`store`] the other. They serve every uncompressed format.
+//! A kernel for one particular format can inline the conversions of [`channel`] and [`srgb`] instead, and gets the
+//! same bits.
 
 mod batch;
 pub mod channel;

@@ -12,7 +12,8 @@ const LARGEST: f32 = (MANTISSA_MASK << (31 - SCALE_BIAS)) as f32;
 #[inline(always)]
 pub fn decode<S: Simd>(word: U32<S>) -> [U32<S>; 3] {
     let scale = (((word >> EXPONENT_SHIFT) + (127 - SCALE_BIAS)) << 23).as_f32();
-    array_of!(3, c => ((word >> (c as u32 * MANTISSA_BITS) & MANTISSA_MASK).as_i32().to_float::<F32<S>>() * scale).as_u32())
+    let mantissas = array_of!(3, c => (word >> (c as u32 * MANTISSA_BITS) & MANTISSA_MASK).as_i32());
+    array_of!(3, c => (mantissas[c].to_float::<F32<S>>() * scale).as_u32())
 }
 
 #[inline(always)]

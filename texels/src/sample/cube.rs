@@ -1,5 +1,5 @@
-//! Cube maps: from a direction to a face, and from one face over its edge to the next
-//! (`#textures-cube-map-face-selection`). Faces are numbered +x, -x, +y, -y, +z, -z.
+//! Cube maps: from a direction to a face, and from one face over its edge to the next.
+//! Faces are numbered +x, -x, +y, -y, +z, -z.
 
 use lanes::prelude::*;
 

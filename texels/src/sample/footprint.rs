@@ -25,7 +25,7 @@ pub(super) struct Square<'a> {
     /// Which of the two slices along the third axis it lies in.
     side: usize,
     pub live: Mask,
-    /// It has been preceded by none.
+    /// The results hold nothing yet.
     pub is_first: bool,
     /// 1 if every lane's weight is all in the first corner, and else 4.
     pub corners: usize,
@@ -36,8 +36,7 @@ impl Footprint {
         Footprint { levels: Register::ZERO, shares: [Register::ZERO; 2], spans: [Spans::ZERO; 3] };
 
     /// Calls `visit` with each square in which some lane has weight.
-    pub fn for_each_square(&mut self, taps: &Taps, live: Mask, mut visit: impl FnMut(Square)) {
-        let mut live = live;
+    pub fn for_each_square(&mut self, taps: &Taps, mut live: Mask, mut visit: impl FnMut(Square)) {
         for step in 0..2 {
             let blends = self.choose_levels(taps, step, live);
             let corners = self.place_in_slice(taps, live);

@@ -1,4 +1,4 @@
-//! The filter that handles everything: decode each texel that has any weight, and combine them.
+//! The filter for all that is left, such as integers, minima and maxima: decode each texel that has any weight, and combine them.
 
 use lanes::prelude::*;
 

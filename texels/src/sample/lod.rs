@@ -40,10 +40,11 @@ pub(super) fn matters(view: &View, sampler: &Sampler) -> bool {
 }
 
 pub(super) fn select(view: &View, sampler: &Sampler, lookup: &Lookup, live: Mask, detail: &mut Detail) {
+    let is_flat = matches!(view.view_type, ViewType::D2 | ViewType::D2Array);
     dispatch!(view.isa, simd => for v in live.vectors() {
         let unbiased = match lookup.lod {
             Lod::Explicit(lod) => lod[v].f32(simd),
-            Lod::Implicit if matches!(view.view_type, ViewType::D2 | ViewType::D2Array) => flat_implicit_lod(simd, view, lookup, v),
+            Lod::Implicit if is_flat => flat_implicit_lod(simd, view, lookup, v),
             _ => {
                 let [along_x, along_y] = Gradients::of(simd, view, lookup, v).squared_lengths(view);
                 log2_of_root(exact::max(along_x, along_y))
@@ -59,7 +60,8 @@ pub(super) fn select(view: &View, sampler: &Sampler, lookup: &Lookup, live: Mask
 fn flat_implicit_lod<S: Simd>(simd: S, view: &View, lookup: &Lookup, v: usize) -> F32<S> {
     let [u, v] = array_of!(2, axis => {
         let coordinate = lookup.coordinates[axis][v].f32(simd);
-        (quad::shuffle(coordinate, [1, 2, 1, 2]) - quad::shuffle(coordinate, [0; 4])) * view.levels.extent[axis].0[0] as f32
+        let step = quad::shuffle(coordinate, [1, 2, 1, 2]) - quad::shuffle(coordinate, [0; 4]);
+        step * view.levels.extent[axis].0[0] as f32
     });
     let squares = fma(u, u, v * v);
     log2_of_root(exact::max(quad::shuffle(squares, [0; 4]), quad::shuffle(squares, [1; 4])))

@@ -59,6 +59,16 @@ fn astc_blocks_of_an_odd_size_land_side_by_side() {
 }
 
 #[test]
+fn astc_blends_its_endpoints_in_sixty_fourths() {
+    // A 4x4 grid of 2-bit weights, direct RGB from black to red, and a first row of weights 0, 1, 2 and 3.
+    let block = 0x042 | 8 << 13 | 255 << 25 | 0b11_10_01_00_u128.reverse_bits();
+    let out = fetch_all(&flat_image_of(Format::ASTC_4x4_UNORM_BLOCK, 4, &[block]));
+    assert_eq!([0, 1, 2, 3].map(|lane| (colour(&out, lane)[0] * 64.0).round()), [0.0, 21.0, 43.0, 64.0]);
+    assert_eq!(codes(&out, 3), [255, 0, 0, 255]);
+    assert_eq!(codes(&fetch_all(&flat_image_of(Format::ASTC_4x4_UNORM_BLOCK, 4, &[0u128])), 0), [255, 0, 255, 255]);
+}
+
+#[test]
 fn any_bits_decode_to_numbers() {
     let mut random = Random(3);
     for format in Format::ALL.into_iter().filter(|format| format.is_compressed()) {

@@ -59,7 +59,7 @@ fn random_lookups_match_the_oracle() {
     use ViewType::*;
     let mut random = Random(7);
     for case in 0..600 {
-        // Half of the cases keep to what the fast kernels serve.
+        // Half of the cases keep to the commonest samplers.
         let common = case % 2 == 0;
         let view_type = random.pick(if common { &[D2, D2Array] } else { &[D1, D1Array, D2, D2Array, D3] });
         let (image, sampler) = (random_image(&mut random, view_type), random_sampler(&mut random, common));
@@ -76,7 +76,8 @@ fn random_lookups_match_the_oracle() {
         };
         let out = everywhere(&image, view_type, |view, out| view.sample(&sampler, &lookup, Mask::ALL, out));
 
-        let tolerance = if format.numeric == Numeric::Srgb { 3e-3 } else { 1e-6 };
+        let blends = [sampler.min_filter, sampler.mag_filter].contains(&Filter::Linear);
+        let tolerance = if format.numeric == Numeric::Srgb && blends { 3e-3 } else { 1e-6 };
         for lane in 0..BATCH {
             let reference = reference.map(|register| register.floats()[lane]);
             let oracle = Oracle { image: &image, view_type, sampler: &sampler, offset, reference };
@@ -162,7 +163,7 @@ fn anisotropy_blurs_only_along_the_long_axis() {
     assert_eq!([sample(1.0, [1.0, 8.0]), sample(8.0, [1.0, 8.0]), sample(8.0, [8.0, 1.0])], [0.0, 1.0, 0.5]);
 }
 
-/// The direction of the centre of each texel of a cube, by the table of `#textures-cube-map-face-selection`.
+/// The direction of the centre of each texel of a cube, by the specification's table of faces.
 fn cube_directions(size: u32) -> Vec<[f32; 3]> {
     let centre = |index: u32| (2 * index + 1) as f32 / size as f32 - 1.0;
     let direction = |index: u32| {

@@ -20,6 +20,7 @@ impl Corners {
         dispatch!(taps.view.isa, simd => {
             let (view, square, has_slices) = (taps.view, *square, taps.has_slices());
             let (table, has_levels) = (&view.levels, view.level_count > 1);
+            let memory = view.memory;
             let shift = view.description.bytes.trailing_zeros();
             for v in square.live.vectors() {
                 let levels = has_levels.then_some(square.levels()[v].u32(simd));
@@ -35,6 +36,7 @@ impl Corners {
                     self.offsets[corner][v].set(rows[corner / 2] + columns[corner % 2]);
                     self.weights[corner][v].set(weights[corner]);
                 });
+                prefetch(memory, &self.offsets, v);
             }
         });
     }
@@ -43,7 +45,9 @@ impl Corners {
     fn correct_at_edges(&mut self, taps: &Taps, square: &Square) {
         dispatch!(taps.view.isa, simd => for v in square.live.vectors() {
             let level = square.level(simd, taps, v);
-            let [x, y] = array_of!(2, axis => square.index_along(simd, v, axis, 0).max(square.index_along(simd, v, axis, 1)));
+            let [x, y] = array_of!(2, axis => {
+                square.index_along(simd, v, axis, 0).max(square.index_along(simd, v, axis, 1))
+            });
             if level.contains([x, y, square.slice(simd, taps, v)]).all_true() {
                 continue;
             }
@@ -60,4 +64,15 @@ impl Corners {
             self.in_border.set(v, border_weight.simd_gt(0.0));
         });
     }
+}
+
+/// Two opposite corners of each quad stand for the cache lines that the loads are about to need.
+#[inline(always)]
+fn prefetch(memory: Memory, offsets: &[Register; 4], v: usize) {
+    // Offsets come cheaper from memory than out of the vector registers that they were just stored from.
+    let [top_left, .., bottom_right] = std::hint::black_box(offsets);
+    array_of!(4, quad => {
+        memory.prefetch(top_left[v].0[4 * quad] as usize);
+        memory.prefetch(bottom_right[v].0[4 * quad + 3] as usize);
+    });
 }
