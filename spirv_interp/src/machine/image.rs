@@ -1,6 +1,6 @@
 //! Image instructions: finds the views and samplers, and passes the operands on to them.
 
-use lanes::{Mask, Register, Vector};
+use lanes::{LANES, Mask, Register, Vector};
 use texels::{Lod, Lookup, Offset, Position};
 
 use super::host::{Host, Site, atomic, split};
@@ -33,12 +33,15 @@ impl Request<'_> {
             return self.serve_one_view(host, operands, results);
         }
         // Lanes may name different descriptors, so each set that agrees is served in turn.
-        let handles = |lane: usize| [At::IMAGE, At::SAMPLER].map(|operand| operands(operand).lanes()[lane]);
+        let (images, samplers) = (operands(At::IMAGE).lanes(), operands(At::SAMPLER).lanes());
         let mut waiting = self.lanes;
         let mut partial = [Register::ZERO; 4];
         while let Some(leader) = waiting.lanes().next() {
             let mut lanes = Mask::NONE;
-            waiting.lanes().filter(|&lane| handles(lane) == handles(leader)).for_each(|lane| lanes.insert(lane));
+            for v in waiting.vectors() {
+                let agrees = |lane: usize| (images[lane] == images[leader]) & (samplers[lane] == samplers[leader]);
+                lanes[v] = waiting[v] & (0..LANES).fold(0, |bits, i| bits | u16::from(agrees(v * LANES + i)) << i);
+            }
             if lanes == self.lanes {
                 return self.serve_one_view(host, operands, results);
             }
