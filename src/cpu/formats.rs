@@ -39,7 +39,7 @@ fn is_writable_colour(format: Format) -> bool {
 }
 
 fn has_atomics(format: Format) -> bool {
-    matches!(format, Format::R32_UINT | Format::R32_SINT | Format::R32_SFLOAT | Format::R32_SFLOAT)
+    matches!(format, Format::R32_UINT | Format::R32_SINT | Format::R32_SFLOAT)
 }
 
 const WITHOUT_FORMAT: Features = Features::from_raw(

@@ -55,11 +55,11 @@ pub fn extensions() -> Vec<vk::ExtensionProperties> {
         khr::dynamic_rendering_local_read, khr::load_store_op_none,
 
         // Resources
-        ext::ycbcr_2plane_444_formats, ext::ycbcr_image_arrays,
         ext::border_color_swizzle, ext::custom_border_color, ext::external_memory_host, ext::host_image_copy,
         ext::image_2d_view_of_3d, ext::image_sliced_view_of_3d, ext::memory_budget, ext::memory_priority,
         ext::non_seamless_cube_map, ext::pageable_device_local_memory, ext::pipeline_robustness,
-        ext::queue_family_foreign, ext::robustness2, khr::map_memory2,
+        ext::queue_family_foreign, ext::robustness2, ext::ycbcr_2plane_444_formats, ext::ycbcr_image_arrays,
+        khr::map_memory2,
 
         // Shaders
         ext::shader_atomic_float, ext::shader_atomic_float2, ext::shader_stencil_export, ext::shader_subgroup_ballot,

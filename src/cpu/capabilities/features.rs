@@ -83,11 +83,11 @@ pub fn features() -> Features {
         rasterization_order_depth_attachment_access, rasterization_order_stencil_attachment_access,
 
         // Extensions: resources
-        ycbcr2plane444_formats, ycbcr_image_arrays,
-        format_a4r4g4b4, format_a4b4g4r4, custom_border_colors, custom_border_color_without_format,
-        border_color_swizzle, border_color_swizzle_from_image, host_image_copy, image2_d_view_of3_d,
-        sampler2_d_view_of3_d, image_sliced_view_of3_d, non_seamless_cube_map, texel_buffer_alignment, memory_priority,
-        pageable_device_local_memory, robust_buffer_access2, robust_image_access2, null_descriptor, pipeline_robustness,
+        ycbcr2plane444_formats, ycbcr_image_arrays, format_a4r4g4b4, format_a4b4g4r4, custom_border_colors,
+        custom_border_color_without_format, border_color_swizzle, border_color_swizzle_from_image, host_image_copy,
+        image2_d_view_of3_d, sampler2_d_view_of3_d, image_sliced_view_of3_d, non_seamless_cube_map,
+        texel_buffer_alignment, memory_priority, pageable_device_local_memory, robust_buffer_access2,
+        robust_image_access2, null_descriptor, pipeline_robustness,
 
         // Extensions: shaders
         shader_expect_assume, shader_buffer_float32_atomics, shader_buffer_float32_atomic_add,
