@@ -5,7 +5,7 @@
 
 use std::fmt;
 
-use lanes::{DefaultFloatMode, Mask, Register};
+use lanes::{DefaultFloatMode, Mask, Register, Vector};
 use rustc_hash::FxHashMap;
 
 use crate::error::Result;
@@ -61,7 +61,7 @@ impl Evaluator {
     ) -> std::result::Result<Evaluation, Runaway> {
         let _mode = DefaultFloatMode::enter();
         let Plain { signature, instructions, blocks, locals, .. } = &self.plain;
-        let mut shared = vec![0; signature.packing.shared_bytes as usize / size_of::<u64>()];
+        let mut shared = vec![Vector::ZERO; signature.packing.shared_vectors(1)];
         let borrowed = Borrowed { shared: &mut shared, ..Borrowed::default() };
         let mut state = State {
             plain: &self.plain,

@@ -181,6 +181,11 @@ fn errors_name_their_cause() {
     let cause = |words: &[u32]| Module::parse(words).err().unwrap().to_string();
     assert_eq!(cause(&[1, 2, 3, 4, 5]), "malformed SPIR-V: the first word is 0x00000001, not the magic number");
     assert_eq!(cause(&words[..words.len() - 1]), "malformed SPIR-V: the module ends inside a function");
+    let mut for_opencl = words.clone();
+    for_opencl.splice(5..5, [2 << 16 | spirv::Op::Capability as u32, spirv::Capability::Kernel as u32]);
+    let entry = EntryPoint::new(Stage::Fragment, "main");
+    let refused = Module::parse(&for_opencl).unwrap().compile(&entry, Options::new(Isa::best())).err().unwrap();
+    assert_eq!(refused.to_string(), "unsupported SPIR-V: the capability Kernel is not offered");
     let missing = module(SHADED).interface(&EntryPoint::new(Stage::Vertex, "main")).unwrap_err();
     assert_eq!(missing.cause, "there is no vertex entry point named \"main\"");
 }

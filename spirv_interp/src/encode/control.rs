@@ -48,11 +48,11 @@ impl Encoder<'_> {
             (Op::Alu(op), Rate::Lane) => (3, op.cost().div_ceil(2)),
             (Op::Alu(op), _) => (3 * op.cost(), 0),
             (Op::Flow(Flow::Lookup(_)) | Op::Load(_) | Op::Store(_), Rate::Lane) => (16, 16),
-            (Op::Flow(_), _) => (4, 0),
+            (Op::Flow(_), _) => (5, 0),
             (Op::Clear(local), _) => (16, self.flat.locals[local as usize]),
             (Op::Image(_), _) => (100, 100),
             (_, Rate::Lane) => (16, 200),
-            _ => (16, 0),
+            _ => (32, 0),
         };
         *cost =
             Cost { fixed: cost.fixed.saturating_add(fixed), per_vector: cost.per_vector.saturating_add(per_vector) };

@@ -16,10 +16,10 @@ pub(crate) enum Half {
 pub(crate) enum Double {
     /// The 64-bit form of a 32-bit operation.
     Like(Alu),
-    FloatToDouble,
-    DoubleToFloat,
+    FromFloat,
+    ToFloat,
     /// Keeps a trace of the dropped bits in the last place, so that rounding again to a half rounds only once.
-    DoubleToOddFloat,
+    ToOddFloat,
     SToFloat,
     UToFloat,
 }
@@ -35,9 +35,9 @@ impl Double {
         let single = |value: f32| u64::from(Alu::Canonical.apply([value.to_bits(), 0, 0]));
         match self {
             Self::Like(op) => apply_like(op, [a, b, c]),
-            Self::FloatToDouble => bits(f32::from_bits(a as u32).into()),
-            Self::DoubleToFloat => single(f64::from_bits(a) as f32),
-            Self::DoubleToOddFloat => single(round_to_odd(f64::from_bits(a))),
+            Self::FromFloat => bits(f32::from_bits(a as u32).into()),
+            Self::ToFloat => single(f64::from_bits(a) as f32),
+            Self::ToOddFloat => single(round_to_odd(f64::from_bits(a))),
             Self::SToFloat => single(a as i64 as f32),
             Self::UToFloat => single(a as f32),
         }

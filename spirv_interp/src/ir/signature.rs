@@ -1,6 +1,6 @@
 //! The tables that instructions refer to, which stay the same from plain code to the finished program.
 
-use lanes::{BATCH, LANES};
+use lanes::{BATCH, LANES, Vector};
 
 use super::Handle;
 use crate::{Descriptor, Input, Modes, Output, RecordLayout, SourceLine, Stage};
@@ -49,6 +49,11 @@ impl Packing {
         let stride = if whole_subgroups { invocations.next_multiple_of(LANES) } else { invocations };
         let workgroups = (BATCH / stride).min(Self::SHARED_BYTES / (shared_bytes as usize).max(1)).max(1);
         Self { invocations, stride, workgroups, shared_bytes }
+    }
+
+    /// The room for the shared memory of some workgroups, in units that keep it aligned to cache lines.
+    pub fn shared_vectors(self, workgroups: usize) -> usize {
+        (workgroups * self.shared_bytes as usize).div_ceil(size_of::<Vector>())
     }
 
     /// The batches that run together.

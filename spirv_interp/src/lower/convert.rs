@@ -52,9 +52,9 @@ impl Lowering<'_> {
     /// The float in the width that a float of `bits` is computed in.
     pub(super) fn resize_float(&mut self, x: Number, bits: u32) -> Number {
         match (x.bits(), bits) {
-            (32, 64) => self.double(Double::FloatToDouble, &x.pair()),
-            (64, 32) => self.double(Double::DoubleToFloat, &x.pair()).low.into(),
-            (64, 16) => self.double(Double::DoubleToOddFloat, &x.pair()).low.into(),
+            (32, 64) => self.double(Double::FromFloat, &x.pair()),
+            (64, 32) => self.double(Double::ToFloat, &x.pair()).low.into(),
+            (64, 16) => self.double(Double::ToOddFloat, &x.pair()).low.into(),
             _ => x,
         }
     }

@@ -1,10 +1,10 @@
 //! The part of a module before its functions: types, constants, variables and execution modes.
 
-use spirv::{BuiltIn, Capability, Decoration, ExecutionMode, Op, StorageClass};
+use spirv::{BuiltIn, Decoration, ExecutionMode, Op, StorageClass};
 
 use super::pointer::{Layout, Pointer};
-use super::types::{Kind, Scalar};
-use super::{Item, Lowered, Lowering, Meaning, Variable};
+use super::types::{Kind, MatrixLayout, Scalar};
+use super::{Item, Lowered, Lowering, Meaning, Variable, capabilities};
 use crate::error::{Result, ensure};
 use crate::ir::{self, Handle, LocalId, Packing, Signature, Space, Value, Values};
 use crate::module::{Id, Instruction, Module};
@@ -213,7 +213,7 @@ impl<'m> Lowering<'m> {
             end = end.next_multiple_of(8);
             placed.push((variable, pointer));
         }
-        let subgroups = self.module.capabilities.iter().any(|&capability| sees_subgroups(capability));
+        let subgroups = capabilities::see_subgroups(&self.module.capabilities);
         self.signature.packing = Packing::new(invocations as usize, end, subgroups);
         let start = self.shared_memory_start();
         for (variable, mut pointer) in placed {
@@ -224,7 +224,7 @@ impl<'m> Lowering<'m> {
     }
 
     /// The bytes that a value with explicit offsets and strides reaches over.
-    pub fn explicit_size(&self, ty: Id, matrix: super::types::MatrixLayout) -> Result<u32> {
+    pub fn explicit_size(&self, ty: Id, matrix: MatrixLayout) -> Result<u32> {
         let span =
             |count: u32, stride: u32, last: u32| count.saturating_sub(1).saturating_mul(stride).saturating_add(last);
         Ok(match *self.types.kind(ty)? {
@@ -251,10 +251,4 @@ impl<'m> Lowering<'m> {
 pub(super) fn literal(scalar: Scalar, bits: u64) -> Values {
     let bits = bits & u64::MAX >> (64 - scalar.bits);
     (0..scalar.words()).map(|word| Value::Constant((bits >> (32 * word)) as u32)).collect()
-}
-
-fn sees_subgroups(capability: Capability) -> bool {
-    (Capability::GroupNonUniform as u32..=Capability::GroupNonUniformQuad as u32).contains(&(capability as u32))
-        || matches!(capability, Capability::SubgroupBallotKHR | Capability::SubgroupVoteKHR)
-        || capability == Capability::GroupNonUniformRotateKHR
 }

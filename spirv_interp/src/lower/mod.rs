@@ -8,6 +8,7 @@ mod arithmetic;
 mod atomic;
 mod bits;
 mod builder;
+mod capabilities;
 mod composite;
 mod control;
 mod convert;
@@ -40,6 +41,7 @@ use crate::{EntryPoint, Error, MAX_VARIABLE_WORDS, Slot, SourceLine};
 
 /// Lowers an entry point, keeping the outputs that are wanted.
 pub(crate) fn lower(module: &Module, entry: &EntryPoint, wants_output: &dyn Fn(Slot) -> bool) -> Result<Plain> {
+    capabilities::check(&module.capabilities)?;
     let mut lowering = Lowering::new(module, entry)?;
     lowering.allocate_variables()?;
     lowering.inline(lowering.entry.function, &[], 0)?;

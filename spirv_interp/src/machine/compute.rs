@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use lanes::{BATCH, Mask, Register};
+use lanes::{BATCH, Mask, Register, Vector};
 use spirv::BuiltIn;
 
 use super::frame::{Frame, Pause};
@@ -104,7 +104,7 @@ impl Machine {
             }
         }
         self.shared.clear();
-        self.shared.resize(ids.len() * packing.shared_bytes as usize / size_of::<u64>(), 0);
+        self.shared.resize(packing.shared_vectors(ids.len()), Vector::ZERO);
 
         let batch = std::cell::Cell::new(0);
         let identify = |lane: usize| {

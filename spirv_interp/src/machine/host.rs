@@ -6,11 +6,11 @@ use std::cell::Cell;
 use std::marker::PhantomData;
 use std::sync::atomic::Ordering;
 
-use lanes::Memory;
+use lanes::{Memory, Vector};
 use texels::{Sampler, View};
 
 use crate::ir::{Access, Address, AtomicOp, Double, Half, Handle, ImageQuery, Op, Parameter, Signature, Space};
-use crate::{AddressedMemory, Fault, FaultKind, Invocation, Records, Resources};
+use crate::{AddressedMemory, Descriptor, Fault, FaultKind, Invocation, Records, Resources};
 
 /// The instruction and the lane that an access is made for.
 #[derive(Clone, Copy)]
@@ -22,7 +22,7 @@ pub(crate) struct Site {
 /// The memory that a run borrows from its caller.
 #[derive(Default)]
 pub(crate) struct Borrowed<'a> {
-    pub shared: &'a mut [u64],
+    pub shared: &'a mut [Vector],
     pub records: Records<'a>,
 }
 
@@ -31,7 +31,7 @@ pub(crate) struct Host<'a> {
     resources: &'a dyn Resources,
     identify: &'a dyn Fn(usize) -> Invocation,
     push_constants: Memory,
-    shared: Memory,
+    pub shared: Memory,
     input: Memory,
     output: Memory,
     borrowed: PhantomData<Borrowed<'a>>,
@@ -227,12 +227,7 @@ impl<'a> Host<'a> {
     }
 
     #[inline(never)]
-    fn resolve<T>(
-        &self,
-        handle: Handle,
-        site: Site,
-        look_up: impl FnOnce(crate::Descriptor) -> Option<T>,
-    ) -> Option<T> {
+    fn resolve<T>(&self, handle: Handle, site: Site, look_up: impl FnOnce(Descriptor) -> Option<T>) -> Option<T> {
         let descriptor = self.signature.descriptor(handle)?;
         let found = look_up(descriptor);
         if found.is_none() {

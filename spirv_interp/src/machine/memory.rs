@@ -5,7 +5,7 @@ use lanes::prelude::*;
 use super::code::{Operand, PatternSlot, Task};
 use super::frame::Frame;
 use super::host::Host;
-use crate::ir::{Access, Address};
+use crate::ir::{Access, Address, Space};
 
 /// How the byte offsets of a vector's lanes are related, with that of the first.
 #[derive(Clone, Copy, Default)]
@@ -39,8 +39,10 @@ impl Frame {
 
     #[inline(always)]
     fn window(&self, task: &Task, access: Access, host: &Host<'_>) -> Memory {
-        let site = task.site(self.first_live_lane());
-        host.window(access.space, self.address(task, 0).base, site).unwrap_or_default()
+        if access.space == Space::Shared {
+            return host.shared;
+        }
+        host.window(access.space, self.address(task, 0).base, task.site(self.first_live_lane())).unwrap_or_default()
     }
 
     /// Has the host report the first of some lanes that are out of bounds.
@@ -60,7 +62,8 @@ impl Frame {
         }
     }
 
-    /// Dead lanes get their own words too, which keeps derivatives in divergent code steady.
+    /// Dead lanes get their own words too, which keeps derivatives in divergent code steady. Helpers may stray
+    /// out of bounds through no fault of the program, so only real lanes are reported.
     #[inline(always)]
     pub(super) fn load<S: Simd>(&mut self, simd: S, task: &Task, access: Access, slot: PatternSlot, host: &Host<'_>) {
         self.find_patterns(simd, task, slot);
@@ -81,7 +84,7 @@ impl Frame {
         let mut outside = Mask::NONE;
         for v in Bits(scattered) {
             let offsets = self.vector(simd, task.operands[0], v) + access.displacement;
-            outside[v] = self.live[v] & !(memory.holds(offsets, 4).to_bitmask() as u16);
+            outside[v] = self.live[v] & self.real[v] & !(memory.holds(offsets, 4).to_bitmask() as u16);
             self.registers[task.register()][v].set(memory.gather(offsets));
         }
         if scattered != 0 && outside.any() {

@@ -14,7 +14,7 @@ mod memory;
 pub(crate) mod prologue;
 mod tasks;
 
-use lanes::{Mask, Register};
+use lanes::{Mask, Register, Vector};
 
 pub use self::compute::Grid;
 use self::frame::{Frame, Pause};
@@ -50,7 +50,7 @@ impl Batch<'_> {
 pub struct Machine {
     /// Only a large workgroup needs more than the first.
     frames: Vec<Frame>,
-    shared: Vec<u64>,
+    shared: Vec<Vector>,
 }
 
 impl Default for Machine {

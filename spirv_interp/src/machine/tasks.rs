@@ -94,12 +94,14 @@ impl Frame {
                 // Arithmetic is done for whole vectors, like that of chains, so that derivatives can rely on it.
                 let whole_vectors = Mask(self.live.0.map(|bits| if bits == 0 { 0 } else { u16::MAX }));
                 for lane in if matches!(op, Op::Double(..)) { whole_vectors } else { acting }.lanes() {
+                    host.hushed.set(!self.real.contains(lane));
                     let words = split(task.perform_for(lane, |operand| self.word(operand, lane), code, host));
                     results
                         .clone()
                         .zip(words)
                         .for_each(|(result, word)| self.registers[result].lanes_mut()[lane] = word);
                 }
+                host.hushed.set(false);
             }
         }
     }

@@ -1,6 +1,7 @@
 //! The passes over flat code. Each takes time in proportion to the code, and none changes a bit of any result.
 
 mod fuse;
+mod hoist;
 mod lift;
 mod prune;
 mod rates;
@@ -14,9 +15,10 @@ pub(crate) struct Pass {
     pub run: fn(&mut Flat),
 }
 
-pub(crate) const PASSES: [Pass; 6] = [
+pub(crate) const PASSES: [Pass; 7] = [
     Pass { name: "rates", run: rates::infer },
     Pass { name: "prune", run: prune::prune },
+    Pass { name: "hoist", run: hoist::hoist },
     Pass { name: "lift", run: lift::lift },
     Pass { name: "fuse", run: fuse::fuse },
     Pass { name: "prune", run: prune::prune },

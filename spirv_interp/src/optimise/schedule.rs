@@ -14,20 +14,20 @@ const WINDOW: usize = 96;
 const WAITING_RESULTS: usize = 12;
 
 pub(super) fn schedule(flat: &mut Flat) {
-    let mut last_user = vec![0; flat.nodes.len()];
-    for (at, node) in flat.running() {
-        node.sources().for_each(|source| last_user[source as usize] = at);
+    let mut last_use = vec![usize::MAX; flat.nodes.len()];
+    for (position, (_, node)) in flat.running().enumerate() {
+        node.sources().for_each(|source| last_use[source as usize] = position);
     }
     let is_deferred = vec![false; flat.nodes.len()];
-    let mut scheduler = Scheduler { flat, last_user, is_deferred, deferred: Vec::new(), waiting: 0, order: Vec::new() };
+    let mut scheduler = Scheduler { flat, last_use, is_deferred, deferred: Vec::new(), waiting: 0, order: Vec::new() };
     scheduler.order.extend(flat.running().filter(|(_, node)| !node.executes()).map(|(at, _)| at));
     let mut path = None;
-    for (at, node) in flat.running().filter(|(_, node)| node.executes()) {
+    for (position, (at, node)) in flat.running().enumerate().filter(|(_, (_, node))| node.executes()) {
         let crowded = scheduler.deferred.len() == WINDOW || scheduler.waiting >= WAITING_RESULTS;
         // A carry overwrites its phi, and a loop must not swallow what comes before it.
         let is_boundary = matches!(node.op(), Op::Flow(Flow::Carry | Flow::Loop));
         if path.replace(node.path) != Some(node.path) || is_boundary || crowded && !matches!(node.op(), Op::Result(_)) {
-            scheduler.flush(at);
+            scheduler.flush(position);
         }
         if chain::takes(node) && !is_boundary {
             scheduler.is_deferred[at as usize] = true;
@@ -37,13 +37,14 @@ pub(super) fn schedule(flat: &mut Flat) {
             scheduler.place(at);
         }
     }
-    scheduler.flush(At::MAX);
+    scheduler.flush(usize::MAX);
     flat.order = scheduler.order;
 }
 
 struct Scheduler<'a> {
     flat: &'a Flat,
-    last_user: Vec<At>,
+    /// The position of each node's last user; past the end for one that runs for its effect.
+    last_use: Vec<usize>,
     is_deferred: Vec<bool>,
     deferred: Vec<At>,
     waiting: usize,
@@ -60,11 +61,10 @@ impl Scheduler<'_> {
         self.order.push(at);
     }
 
-    /// Places all that was put off, by asking for the values that are still needed from `next` on.
-    fn flush(&mut self, next: At) {
+    /// Places all that was put off, by asking for the values that are still needed from position `next` on.
+    fn flush(&mut self, next: usize) {
         for at in std::mem::take(&mut self.deferred) {
-            let last_user = self.last_user[at as usize];
-            if self.is_deferred[at as usize] && (last_user >= next || last_user <= at) {
+            if self.is_deferred[at as usize] && self.last_use[at as usize] >= next {
                 self.place(at);
             }
         }

@@ -127,18 +127,25 @@ pub(crate) struct LiveVectors {
     count: usize,
 }
 
+/// [`LiveVectors::offsets`] for each set of vectors.
+static OFFSETS: [[u16; VECTORS]; 1 << VECTORS] = {
+    let mut table = [[0; VECTORS]; 1 << VECTORS];
+    let mut entry = VECTORS;
+    while entry < VECTORS << VECTORS {
+        let (set, place) = (entry / VECTORS, entry % VECTORS);
+        let done = if place == 0 { 0 } else { table[set][place - 1] as usize / size_of::<Vector>() + 1 };
+        let v = if set >> done == 0 { done - 1 } else { done + (set >> done).trailing_zeros() as usize };
+        table[set][place] = (v * size_of::<Vector>()) as u16;
+        entry += 1;
+    }
+    table
+};
+
 impl LiveVectors {
     #[inline(always)]
     pub fn of(mask: Mask) -> Self {
-        let mut rest = (0..VECTORS).fold(0u32, |bits, v| bits | u32::from(mask[v] != 0) << v);
-        let count = rest.count_ones() as usize;
-        let mut offsets = [0; VECTORS];
-        for offset in &mut offsets {
-            *offset = (rest.trailing_zeros() as usize % VECTORS * size_of::<Vector>()) as u16;
-            let others = rest & rest.wrapping_sub(1);
-            rest = if others == 0 { rest } else { others };
-        }
-        Self { offsets, count }
+        let set = (0..VECTORS).fold(0, |set, v| set | usize::from(mask[v] != 0) << v);
+        Self { offsets: OFFSETS[set], count: set.count_ones() as usize }
     }
 
     #[inline(always)]

@@ -1,0 +1,57 @@
+//! The capabilities that the lowering knows what to do with.
+
+use spirv::Capability::{self, *};
+
+use crate::Error;
+use crate::error::Result;
+
+#[rustfmt::skip]
+const OFFERED: &[Capability] = &[
+    // Stages and built-ins
+    Matrix, Shader, Geometry, Tessellation, GeometryPointSize, TessellationPointSize, GeometryStreams,
+    TransformFeedback, ClipDistance, CullDistance, MultiViewport, MultiView, ShaderLayer, ShaderViewportIndex,
+    ShaderViewportIndexLayerEXT, DrawParameters, DeviceGroup, SampleRateShading, InterpolationFunction,
+    DerivativeControl, DemoteToHelperInvocation, StencilExportEXT,
+    // Types, and their storage
+    Int8, Int16, Int64, Float16, Float64, StorageBuffer8BitAccess, UniformAndStorageBuffer8BitAccess,
+    StoragePushConstant8, StorageBuffer16BitAccess, UniformAndStorageBuffer16BitAccess, StoragePushConstant16,
+    StorageInputOutput16, SignedZeroInfNanPreserve, DenormPreserve, RoundingModeRTE, DotProduct, DotProductInputAll,
+    DotProductInput4x8Bit, DotProductInput4x8BitPacked,
+    // Memory
+    VariablePointers, VariablePointersStorageBuffer, PhysicalStorageBufferAddresses, VulkanMemoryModel,
+    VulkanMemoryModelDeviceScope, Int64Atomics, AtomicFloat32AddEXT, AtomicFloat32MinMaxEXT, AtomicFloat64AddEXT,
+    AtomicFloat64MinMaxEXT, WorkgroupMemoryExplicitLayoutKHR, WorkgroupMemoryExplicitLayout8BitAccessKHR,
+    WorkgroupMemoryExplicitLayout16BitAccessKHR,
+    // Images
+    Sampled1D, Image1D, SampledBuffer, ImageBuffer, SampledCubeArray, ImageCubeArray, ImageMSArray, InputAttachment,
+    ImageQuery, ImageGatherExtended, MinLod, StorageImageMultisample, StorageImageExtendedFormats,
+    StorageImageReadWithoutFormat, StorageImageWriteWithoutFormat, Int64ImageEXT,
+    // Descriptor arrays
+    RuntimeDescriptorArray, ShaderNonUniform, UniformBufferArrayDynamicIndexing, UniformBufferArrayNonUniformIndexing,
+    StorageBufferArrayDynamicIndexing, StorageBufferArrayNonUniformIndexing, SampledImageArrayDynamicIndexing,
+    SampledImageArrayNonUniformIndexing, StorageImageArrayDynamicIndexing, StorageImageArrayNonUniformIndexing,
+    InputAttachmentArrayDynamicIndexing, InputAttachmentArrayNonUniformIndexing, UniformTexelBufferArrayDynamicIndexing,
+    UniformTexelBufferArrayNonUniformIndexing, StorageTexelBufferArrayDynamicIndexing,
+    StorageTexelBufferArrayNonUniformIndexing,
+    // Others
+    ShaderClockKHR, ExpectAssumeKHR,
+];
+
+#[rustfmt::skip]
+const SUBGROUPS: &[Capability] = &[
+    GroupNonUniform, GroupNonUniformVote, GroupNonUniformArithmetic, GroupNonUniformBallot, GroupNonUniformShuffle,
+    GroupNonUniformShuffleRelative, GroupNonUniformClustered, GroupNonUniformQuad, GroupNonUniformRotateKHR,
+    SubgroupBallotKHR, SubgroupVoteKHR,
+];
+
+pub(super) fn check(declared: &[Capability]) -> Result<()> {
+    match declared.iter().find(|capability| !OFFERED.contains(capability) && !SUBGROUPS.contains(capability)) {
+        Some(capability) => Err(Error::unsupported(format!("the capability {capability:?} is not offered"))),
+        None => Ok(()),
+    }
+}
+
+/// Whether a shader can tell which invocations share a subgroup.
+pub(super) fn see_subgroups(declared: &[Capability]) -> bool {
+    declared.iter().any(|capability| SUBGROUPS.contains(capability))
+}
