@@ -77,7 +77,8 @@ impl Assembler {
     pub fn assemble(&mut self, draw: &Draw, piece: Piece, flush: u64) {
         let DrawCall { first, count, vertex_offset, .. } = draw.call;
         let pipeline_address = Arc::as_ptr(&draw.pipeline).addr();
-        let source = Some(Source { flush, pipeline_address, indices: draw.indices, first, count, vertex_offset, piece });
+        let source =
+            Some(Source { flush, pipeline_address, indices: draw.indices, first, count, vertex_offset, piece });
         if self.source != source {
             self.source = source;
             self.assemble_anew(draw, piece);

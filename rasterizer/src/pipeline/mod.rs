@@ -12,7 +12,7 @@ use std::sync::Arc;
 pub(crate) use colour::{ColourOutput, Merge};
 pub(crate) use sample_tests::{DepthFormat, SampleTests, Timing};
 pub(crate) use samples::SamplePattern;
-pub(crate) use shaders::{BuiltInColumns, Row, VaryingGroup};
+pub(crate) use shaders::{BuiltInColumns, Row, Varying};
 pub use shaders::{Shaders, Stages};
 use spirv_interp::{Facts, Program, Slot};
 pub(crate) use viewport::ViewportTransform;

@@ -50,7 +50,8 @@ impl DepthFormat {
     pub fn resolution(self, magnitude: f32) -> f32 {
         const EXPONENT_BITS: u32 = 0x7f80_0000;
         match self {
-            DepthFormat::Unorm { max } => 1.0 / max as f32,
+            // One step of 24 bits can be lost when it is added to a float, and two are allowed.
+            DepthFormat::Unorm { max } => (1.0 / max as f32).max(f32::EPSILON),
             DepthFormat::Float => f32::from_bits(magnitude.to_bits() & EXPONENT_BITS) * f32::EPSILON,
         }
     }

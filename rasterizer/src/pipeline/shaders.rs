@@ -103,6 +103,9 @@ impl Shaders {
         for (register, input) in stages.fragment.iter().flat_map(|program| program.inputs()).enumerate() {
             fragment_inputs.add(register, input, &row);
         }
+        for group in &mut fragment_inputs.interpolated {
+            group.varyings.sort_by_key(|varying| varying.column);
+        }
         Shaders { stages, row, built_ins, fragment_inputs }
     }
 }
@@ -129,6 +132,7 @@ pub(crate) struct FragmentInputs {
 pub(crate) struct VaryingGroup {
     pub perspective: bool,
     pub centroid: bool,
+    /// Ordered by column.
     pub varyings: Vec<Varying>,
 }
 

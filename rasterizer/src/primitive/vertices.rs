@@ -65,6 +65,12 @@ impl Vertices {
         &self.vectors[table.first_vector + group * table.columns..][..table.columns]
     }
 
+    /// The words from a vertex's first column to its `last`. Column `c` is at `16 * c`.
+    #[inline(always)]
+    pub fn row(&self, vertex: VertexAddress, last: usize) -> &[f32] {
+        &bytemuck::cast_slice::<Vector, f32>(&self.vectors)[vertex.0 as usize..][..last * LANES + 1]
+    }
+
     #[inline(always)]
     pub fn word(&self, vertex: VertexAddress, column: usize) -> u32 {
         bytemuck::cast_slice::<Vector, u32>(&self.vectors)[vertex.0 as usize + column * LANES]

@@ -57,7 +57,8 @@ impl Rasterizer {
         Rasterizer {
             isa,
             framebuffer: Framebuffer::default(),
-            is_fresh: false, flushes: 0,
+            is_fresh: false,
+            flushes: 0,
             commands,
             chunks,
             crew: Crew::default(),

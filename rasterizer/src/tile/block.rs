@@ -144,6 +144,29 @@ impl Not for Coverage {
     }
 }
 
+/// Evaluates an expression with a constant that is the number of samples if that is a usual one, and else zero.
+/// Loops over the usual numbers then unroll.
+macro_rules! with_sample_count {
+    ($count:expr, $constant:ident => $kernel:expr) => {
+        match $count {
+            1 => with_sample_count!($constant = 1, $kernel),
+            4 => with_sample_count!($constant = 4, $kernel),
+            _ => with_sample_count!($constant = 0, $kernel),
+        }
+    };
+    ($constant:ident = $value:literal, $kernel:expr) => {{
+        const $constant: usize = $value;
+        $kernel
+    }};
+}
+pub(super) use with_sample_count;
+
+/// The number of samples, inside [`with_sample_count`].
+#[inline(always)]
+pub fn known_or(constant: usize, count: usize) -> usize {
+    if constant == 0 { count.min(MAX_SAMPLES) } else { constant }
+}
+
 /// What one primitive covers of one block.
 #[derive(Clone, Copy, Debug, Default, Pod, Zeroable)]
 #[repr(C)]

@@ -2,7 +2,7 @@
 
 use lanes::prelude::*;
 
-use super::block::{BLOCK, BLOCKS_ACROSS, Coverage, LANE_X, LANE_Y, Region, Stamp};
+use super::block::{BLOCK, BLOCKS_ACROSS, Coverage, LANE_X, LANE_Y, Region, Stamp, known_or, with_sample_count};
 use super::stamps::Stamps;
 use crate::pipeline::SamplePattern;
 use crate::primitive::{PIXEL, Point, Primitive, SUB_PIXEL_BITS, Shape, fourth_corner};
@@ -22,7 +22,7 @@ impl Edge {
     fn new(from: Point, to: Point, tile: Rect) -> Edge {
         let (per_x, per_y) = (from.y - to.y, to.x - from.x);
         // A sample exactly on an edge belongs to the shape to its right, or below it if the edge is level.
-        let is_top_or_left = (per_x > 0) | (per_x == 0) & (per_y > 0);
+        let is_top_or_left = (i64::from(per_x) << 32) + i64::from(per_y) > 0;
         let (x, y) = (tile.left * PIXEL - from.x, tile.top * PIXEL - from.y);
         let value = i64::from(per_x) * i64::from(x) + i64::from(per_y) * i64::from(y) - i64::from(!is_top_or_left);
         Edge { per_x, per_y, value }
@@ -73,17 +73,17 @@ pub fn rasterize(
     stamps: &mut Stamps,
 ) {
     let (first, samples) = (stamps.len(), &pipeline.samples);
-    match samples.count {
-        1 => dispatch!(isa, simd => rasterize_each::<_, false>(simd, samples, primitives, chosen, tile, stamps)),
-        _ => dispatch!(isa, simd => rasterize_each::<_, true>(simd, samples, primitives, chosen, tile, stamps)),
-    }
+    with_sample_count!(samples.count, SAMPLES => {
+        dispatch!(isa, simd => rasterize_each::<_, SAMPLES>(simd, samples, primitives, chosen, tile, stamps))
+    });
+    stamps.drop_empty_from(first);
     if pipeline.state.discard_rectangles.is_some() || !pipeline.state.multisample.mask & samples.mask() != 0 {
         stamps.narrow_from(first, |stamp| stamp.coverage & allowed_by_state(pipeline, tile, stamp.block as usize));
     }
 }
 
 #[inline(always)]
-fn rasterize_each<S: Simd, const MULTISAMPLED: bool>(
+fn rasterize_each<S: Simd, const SAMPLES: usize>(
     simd: S,
     samples: &SamplePattern,
     primitives: &[Primitive],
@@ -94,7 +94,7 @@ fn rasterize_each<S: Simd, const MULTISAMPLED: bool>(
     for &number in chosen {
         let primitive = &primitives[number as usize];
         let Some(region) = Region::new(primitive.bounds.rect(), tile) else { continue };
-        let offsets = &sample_offsets(primitive, samples)[..if MULTISAMPLED { samples.count } else { 1 }];
+        let offsets = &sample_offsets(primitive, samples)[..known_or(SAMPLES, samples.count)];
         if primitive.shape == Shape::Triangle {
             walk(simd, triangle_edges(primitive.corners, tile), offsets, region, number, stamps);
         } else {
@@ -126,9 +126,9 @@ fn walk<S: Simd, const EDGES: usize>(
             values[e] = edge.at(sample);
         }
     }
-    let mut writer = stamps.writer();
+    let columns = region.block_columns();
     for row in region.block_rows() {
-        for column in region.block_columns() {
+        for (stamp, column) in stamps.append(columns.len()).iter_mut().zip(columns.clone()) {
             let mut coverage = Coverage::NONE;
             for (covered, values) in coverage.0.iter_mut().zip(&in_first_pixel).take(samples.len()) {
                 let mut signs = I32::splat(simd, 0);
@@ -137,7 +137,7 @@ fn walk<S: Simd, const EDGES: usize>(
                 }
                 *covered = region.lanes(column, row) & !signs.simd_lt(0).to_bitmask() as u16;
             }
-            writer.push_if_any(Stamp { coverage, primitive, block: (row * BLOCKS_ACROSS + column) as u32 });
+            *stamp = Stamp { coverage, primitive, block: (row * BLOCKS_ACROSS + column) as u32 };
         }
     }
 }

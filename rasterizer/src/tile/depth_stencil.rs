@@ -4,11 +4,11 @@ use ash::vk::{self, CompareOp, StencilOp};
 use lanes::prelude::*;
 use texels::codec::channel::float_to_unorm;
 
-use super::block::{BLOCKS, Coverage, LANE_X, LANE_Y, Stamp, block_corner};
+use super::block::{BLOCKS, Coverage, LANE_X, LANE_Y, Stamp, block_corner, known_or, with_sample_count};
 use super::buffer::{Buffers, Plane};
 use super::stamps::Stamps;
 use crate::pipeline::{DepthFormat, Timing};
-use crate::primitive::Primitive;
+use crate::primitive::{Point, Primitive};
 use crate::{Pipeline, Rect};
 
 /// What a fragment shader put in place of the primitive's own values, for the lanes of a block.
@@ -42,81 +42,144 @@ impl<'a> Tester<'a> {
             return;
         }
         self.writes = tests.timing == Timing::Early;
-        if tests.stencil.is_none() && tests.bounds.is_none() {
-            dispatch!(isa, simd => stamps.narrow_from(first, #[inline(always)] |stamp| {
-                self.test_block::<_, true>(simd, &primitives[stamp.primitive as usize], stamp, &Exports::default())
-            }));
-        } else {
-            stamps.narrow_from(first, |stamp| {
+        match tests.depth {
+            Some(op) if tests.stencil.is_none() && tests.bounds.is_none() => {
+                with_sample_count!(self.pipeline.samples.count, SAMPLES => {
+                    dispatch!(isa, simd => self.test_depth_alone::<_, SAMPLES>(simd, op, primitives, stamps, first))
+                });
+            }
+            _ => stamps.narrow_from(first, |stamp| {
                 self.test(isa, &primitives[stamp.primitive as usize], stamp, &Exports::default())
-            });
+            }),
         }
+    }
+
+    /// What most draws ask for, with all choices made outside the loop.
+    #[inline(always)]
+    fn test_depth_alone<S: Simd, const SAMPLES: usize>(
+        &mut self,
+        simd: S,
+        op: CompareOp,
+        primitives: &[Primitive],
+        stamps: &mut Stamps,
+        first: usize,
+    ) {
+        let (pipeline, tile, test) = (self.pipeline, self.tile, self.depth_test(op));
+        let (samples, viewports) = (pipeline.samples, &pipeline.viewports[..]);
+        let Some(planes) = self.depth.get_mut(..known_or(SAMPLES, samples.count)) else { return };
+        stamps.narrow_from(
+            first,
+            #[inline(always)]
+            |stamp| {
+                let (primitive, block) = (&primitives[stamp.primitive as usize], stamp.block as usize % BLOCKS);
+                let limits = viewports[usize::from(primitive.viewport)].depth_limits;
+                let mut passed = Coverage::NONE;
+                for (sample, plane) in planes.iter_mut().enumerate() {
+                    let depth =
+                        test.storable(depth_in_block(simd, primitive, tile, block, samples.offsets[sample]), limits);
+                    let live = condition(simd, stamp.coverage.0[sample]) & test.passes(depth, &plane[block]);
+                    test.write(live, depth, &mut plane[block]);
+                    passed.0[sample] = live.to_bitmask() as u16;
+                }
+                passed
+            },
+        );
     }
 
     /// The samples of a stamp that pass all tests.
     pub fn test(&mut self, isa: Isa, primitive: &Primitive, stamp: &Stamp, exports: &Exports) -> Coverage {
-        dispatch!(isa, simd => self.test_block::<_, false>(simd, primitive, stamp, exports))
+        let mut passed = stamp.coverage;
+        dispatch!(isa, simd => for (sample, lanes) in passed.0.iter_mut().enumerate().filter(|(_, lanes)| **lanes != 0) {
+            let block = stamp.block as usize % BLOCKS;
+            *lanes = self.test_sample(primitive, block, sample, condition(simd, *lanes), exports).to_bitmask() as u16;
+        });
+        passed
     }
 
     #[inline(always)]
-    fn test_block<S: Simd, const DEPTH_ALONE: bool>(
+    fn test_sample<S: Simd>(
         &mut self,
-        simd: S,
         primitive: &Primitive,
-        stamp: &Stamp,
+        block: usize,
+        sample: usize,
+        mut live: Bool<S>,
         exports: &Exports,
-    ) -> Coverage {
-        let (tests, block) = (&self.pipeline.tests, stamp.block as usize % BLOCKS);
-        let format = tests.depth_format.unwrap_or(DepthFormat::Float);
-        let mut passed = 0u128;
-        for sample in 0..self.pipeline.samples.count {
-            let mut live = stamp.coverage.0[sample];
-            let mut depth = self.depth.get_mut(sample).filter(|_| tests.reads_depth()).map(|plane| &mut plane[block]);
-            let mut new_depth = F32::splat(simd, 0.0);
-            let mut depth_passed = u16::MAX;
-            if let Some(stored) = &depth {
-                let stored = comparable(stored.u32(simd), format);
-                if let (Some([least, greatest]), false) = (tests.bounds, DEPTH_ALONE) {
-                    let [least, greatest] = array_of!(2, i => quantize(F32::splat(simd, [least, greatest][i]), format));
-                    live &= (stored.simd_ge(least) & stored.simd_le(greatest)).to_bitmask() as u16;
-                }
-                if let Some(op) = tests.depth {
-                    let unclamped = match &exports.depth {
-                        Some(depth) => depth.f32(simd),
-                        None => depth_in_block(simd, self.pipeline, primitive, self.tile, block, sample),
-                    };
-                    let [least, greatest] = self.pipeline.viewports[usize::from(primitive.viewport)].depth_limits;
-                    new_depth = quantize(exact::clamp(unclamped, least, greatest), format);
-                    depth_passed = compare(op, new_depth, stored);
-                }
-            }
-            if let (Some(faces), Some(plane), false) = (&tests.stencil, self.stencil.get_mut(sample), DEPTH_ALONE) {
-                let face = if primitive.is_front { &faces.front } else { &faces.back };
-                let reference = exports.stencil_reference.unwrap_or(Vector::splat(face.reference));
-                live = test_stencil(face, reference.u32(simd), &mut plane[block], live, depth_passed);
-            }
-            live &= depth_passed;
-            if let (Some(stored), true) = (&mut depth, tests.writes_depth && self.writes) {
-                stored.set(condition(simd, live).select(new_depth, stored.f32(simd)));
-            }
-            passed |= u128::from(live) << (LANES * sample);
+    ) -> Bool<S> {
+        let (simd, pipeline) = (live.token(), self.pipeline);
+        let test = self.depth_test(pipeline.tests.depth.unwrap_or(CompareOp::ALWAYS));
+        let stored_depth = self.depth.get_mut(sample).map(|plane| &mut plane[block]);
+
+        if let (Some(bounds), Some(stored)) = (pipeline.tests.bounds, &stored_depth) {
+            let [least, greatest] = array_of!(2, i => quantize(F32::splat(simd, bounds[i]), test.format));
+            let stored = comparable(stored.u32(simd), test.format);
+            live &= stored.simd_ge(least) & stored.simd_le(greatest);
         }
-        bytemuck::cast(passed)
+
+        let depth = match &exports.depth {
+            Some(depth) => depth.f32(simd),
+            None => depth_in_block(simd, primitive, self.tile, block, pipeline.samples.offsets[sample]),
+        };
+        let depth = test.storable(depth, pipeline.viewports[usize::from(primitive.viewport)].depth_limits);
+        let depth_passed = match &stored_depth {
+            Some(stored) => test.passes(depth, stored),
+            None => live,
+        };
+
+        if let (Some(faces), Some(plane)) = (&pipeline.tests.stencil, self.stencil.get_mut(sample)) {
+            let face = if primitive.is_front { &faces.front } else { &faces.back };
+            let reference = exports.stencil_reference.unwrap_or(Vector::splat(face.reference));
+            live = test_stencil(face, reference.u32(simd), &mut plane[block], live, depth_passed);
+        }
+
+        live &= depth_passed;
+        if let Some(stored) = stored_depth {
+            test.write(live, depth, stored);
+        }
+        live
+    }
+
+    #[inline(always)]
+    fn depth_test(&self, op: CompareOp) -> DepthTest {
+        let tests = &self.pipeline.tests;
+        DepthTest {
+            op,
+            format: tests.depth_format.unwrap_or(DepthFormat::Float),
+            writes: tests.writes_depth && self.writes,
+        }
+    }
+}
+
+/// The steps of the depth test.
+#[derive(Clone, Copy)]
+struct DepthTest {
+    op: CompareOp,
+    format: DepthFormat,
+    writes: bool,
+}
+
+impl DepthTest {
+    #[inline(always)]
+    fn storable<S: Simd>(self, depth: F32<S>, [least, greatest]: [f32; 2]) -> F32<S> {
+        quantize(exact::clamp(depth, least, greatest), self.format)
+    }
+
+    #[inline(always)]
+    fn passes<S: Simd>(self, depth: F32<S>, stored: &Vector) -> Bool<S> {
+        compare(self.op, depth, comparable(stored.u32(depth.simd), self.format))
+    }
+
+    #[inline(always)]
+    fn write<S: Simd>(self, lanes: Bool<S>, depth: F32<S>, stored: &mut Vector) {
+        if self.writes {
+            stored.set(lanes.select(depth, stored.f32(depth.simd)));
+        }
     }
 }
 
 #[inline(always)]
-fn depth_in_block<S: Simd>(
-    simd: S,
-    pipeline: &Pipeline,
-    primitive: &Primitive,
-    tile: Rect,
-    block: usize,
-    sample: usize,
-) -> F32<S> {
+fn depth_in_block<S: Simd>(simd: S, primitive: &Primitive, tile: Rect, block: usize, sample: Point) -> F32<S> {
     let [left, top] = block_corner(block);
-    let first_sample = pipeline.samples.offsets[sample].in_pixel(tile.left + left, tile.top + top);
-    let [x, y] = (first_sample - primitive.corners[0]).in_pixels();
+    let [x, y] = (sample.in_pixel(tile.left + left, tile.top + top) - primitive.corners[0]).in_pixels();
     primitive.depth.at(LANE_X.i32(simd).to_float::<F32<S>>() + x, LANE_Y.i32(simd).to_float::<F32<S>>() + y)
 }
 
@@ -139,18 +202,17 @@ fn comparable<S: Simd>(stored: U32<S>, format: DepthFormat) -> F32<S> {
 }
 
 #[inline(always)]
-fn compare<S: Simd>(op: CompareOp, new: F32<S>, stored: F32<S>) -> u16 {
-    let passed = match op {
-        CompareOp::NEVER => return 0,
+fn compare<S: Simd>(op: CompareOp, new: F32<S>, stored: F32<S>) -> Bool<S> {
+    match op {
+        CompareOp::NEVER => Bool::splat(new.simd, false),
         CompareOp::LESS => new.simd_lt(stored),
         CompareOp::EQUAL => new.simd_eq(stored),
         CompareOp::LESS_OR_EQUAL => new.simd_le(stored),
         CompareOp::GREATER => new.simd_gt(stored),
         CompareOp::NOT_EQUAL => !new.simd_eq(stored),
         CompareOp::GREATER_OR_EQUAL => new.simd_ge(stored),
-        _ => return u16::MAX,
-    };
-    passed.to_bitmask() as u16
+        _ => Bool::splat(new.simd, true),
+    }
 }
 
 const STENCIL_MAX: u32 = u8::MAX as u32;
@@ -161,9 +223,9 @@ fn test_stencil<S: Simd>(
     face: &vk::StencilOpState,
     reference: U32<S>,
     stored: &mut Vector,
-    live: u16,
-    depth_passed: u16,
-) -> u16 {
+    live: Bool<S>,
+    depth_passed: Bool<S>,
+) -> Bool<S> {
     let simd = reference.simd;
     let (reference, old) = (reference & STENCIL_MAX, stored.u32(simd) & STENCIL_MAX);
     let passed =
@@ -175,8 +237,8 @@ fn test_stencil<S: Simd>(
     ];
     let mut new = old;
     for (op, lanes) in outcomes {
-        if op != StencilOp::KEEP && lanes != 0 {
-            new = condition(simd, lanes).select(apply(op, old, reference), new);
+        if op != StencilOp::KEEP {
+            new = lanes.select(apply(op, old, reference), new);
         }
     }
     stored.set(old ^ ((old ^ new) & (face.write_mask & STENCIL_MAX)));

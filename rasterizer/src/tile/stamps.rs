@@ -17,7 +17,7 @@ const CAPACITY: usize = LIMIT + PRIMITIVES_AT_ONCE * BLOCKS;
 /// Stamps in the order of drawing.
 #[derive(Default)]
 pub struct Stamps {
-    /// Of fixed length, so that a stamp can be written first and counted only if it covers something.
+    /// Of fixed length, so that appending neither allocates nor initializes.
     slots: Vec<Stamp>,
     len: usize,
 }
@@ -51,17 +51,28 @@ impl Stamps {
         &self.slots[range]
     }
 
+    /// Appends `count` stamps, for the caller to fill in.
     #[inline(always)]
-    pub fn writer(&mut self) -> Writer<'_> {
-        Writer { slots: &mut self.slots, len: self.len, final_len: &mut self.len }
+    pub fn append(&mut self, count: usize) -> &mut [Stamp] {
+        self.len += count;
+        &mut self.slots[self.len - count..self.len]
     }
 
     /// Gives each stamp from `first` on a smaller coverage, and drops those that have none left.
     #[inline(always)]
     pub fn narrow_from(&mut self, first: usize, mut narrow: impl FnMut(&Stamp) -> Coverage) {
+        for stamp in &mut self.slots[first..self.len] {
+            stamp.coverage = narrow(stamp);
+        }
+        self.drop_empty_from(first);
+    }
+
+    /// A pass of its own, and free of branches: in a fine mesh, no predictor can tell which stamps are empty, and
+    /// the loops that compute coverage overlap best when they know where each result goes.
+    pub fn drop_empty_from(&mut self, first: usize) {
         let (slots, mut kept) = (&mut self.slots[..self.len], first);
         for index in first..slots.len() {
-            let stamp = Stamp { coverage: narrow(&slots[index]), ..slots[index] };
+            let stamp = slots[index];
             slots[kept] = stamp;
             kept += usize::from(stamp.coverage.any());
         }
@@ -88,28 +99,5 @@ impl Stamps {
                 }
             }
         }
-    }
-}
-
-/// Appends to [`Stamps`], with the length in a register meanwhile.
-pub struct Writer<'a> {
-    slots: &'a mut [Stamp],
-    len: usize,
-    final_len: &'a mut usize,
-}
-
-impl Writer<'_> {
-    /// Needs no branch, which the small triangles of a mesh would mispredict half of the time.
-    #[inline(always)]
-    pub fn push_if_any(&mut self, stamp: Stamp) {
-        self.slots[self.len] = stamp;
-        self.len += usize::from(stamp.coverage.any());
-    }
-}
-
-impl Drop for Writer<'_> {
-    #[inline(always)]
-    fn drop(&mut self) {
-        *self.final_len = self.len;
     }
 }

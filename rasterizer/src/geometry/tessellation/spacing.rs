@@ -40,7 +40,8 @@ impl Spacing {
 
     /// For the inside of a patch, which needs a vertex of its own: a level of one counts as a little more.
     pub fn divide_inside(self, level: f32) -> Division {
-        const JUST_OVER_ONE: f32 = 1.0 + 1.0 / 4096.0;
+        // So little more that odd spacing's short segments have no length, and the inner ring lies on the border.
+        const JUST_OVER_ONE: f32 = 1.0 + f32::EPSILON;
         self.divide(if level > 1.0 { level } else { JUST_OVER_ONE })
     }
 }

@@ -180,7 +180,7 @@ mod tests {
                 let [a, b, c] = [n % 7, n / 7 % 7, n / 49].map(|digit| steps[digit]);
                 for (domain, halves) in [(Domain::Triangle, 1), (Domain::Quad, 2)] {
                     pattern.tessellate(domain, spacing, Levels { outer: [a, b, a, c], inner: [c, b] });
-                    assert!(doubled_areas(&pattern).all(|area| area > 0), "{domain:?} {spacing:?} {a} {b} {c}");
+                    assert!(doubled_areas(&pattern).all(|area| area >= 0), "{domain:?} {spacing:?} {a} {b} {c}");
                     assert_eq!(doubled_areas(&pattern).sum::<i64>(), halves * i64::from(ONE).pow(2));
                 }
             }

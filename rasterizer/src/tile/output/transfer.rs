@@ -1,21 +1,30 @@
 //! Moves texels between the lanes of a batch and the planes of a tile.
 //!
-//! A stamp that took its whole block moves as one vector. The lanes between such stamps move one by one.
+//! A stamp that covers its whole block moves as one vector. The lanes between such stamps move a quad at a time if
+//! the batch is made of quads, and else one by one.
 
 use std::ops::Range;
 
 use bytemuck::{cast_slice, cast_slice_mut};
+use lanes::fearless_simd::u32x4;
 use lanes::prelude::*;
 
 use super::super::buffer::{NOWHERE, Plane};
 use super::super::shading::{Batch, LaneValues};
 
+const QUAD: usize = 4;
+
 pub fn gather(isa: Isa, batch: &Batch<'_>, planes: &[Plane], texels: &mut [LaneValues; 4]) {
     dispatch!(isa, _simd => for (plane, words) in planes.iter().zip(texels) {
-        let words = words.words_mut();
+        let (words, stored) = (words.words_mut(), cast_slice::<Vector, u32>(plane));
         for Stretch { scattered, block } in stretches(batch) {
-            for (word, &place) in words[scattered.clone()].iter_mut().zip(&batch.places.words()[scattered.clone()]) {
-                *word = cast_slice::<Vector, u32>(plane)[(place % NOWHERE) as usize];
+            let (places, lanes) = (&batch.places.words()[scattered.clone()], &mut words[scattered.clone()]);
+            if batch.whole_quads {
+                for (quad, places) in quads_mut(lanes).iter_mut().zip(quads(places)) {
+                    *quad = quads(stored)[(places[0] % NOWHERE) as usize / QUAD];
+                }
+            } else {
+                lanes.iter_mut().zip(places).for_each(|(word, place)| *word = stored[(place % NOWHERE) as usize]);
             }
             if let Some(block) = block {
                 words[scattered.end..][..LANES].copy_from_slice(&plane[block].0);
@@ -26,28 +35,61 @@ pub fn gather(isa: Isa, batch: &Batch<'_>, planes: &[Plane], texels: &mut [LaneV
 
 /// Stores the lanes that cover `sample`, in order, so that the last primitive on a pixel wins.
 pub fn scatter(isa: Isa, batch: &Batch<'_>, sample: u32, texels: &[LaneValues; 4], planes: &mut [Plane]) {
-    dispatch!(isa, simd => {
-        let mut targets = LaneValues::default();
-        for v in batch.vectors() {
-            let is_uncovered = (batch.coverage.0[v].u32(simd) & 1 << sample).simd_eq(0);
-            targets.0[v].set(is_uncovered.select(U32::splat(simd, NOWHERE), batch.places.0[v].u32(simd)));
-        }
-        let targets = targets.words();
-        for (plane, words) in planes.iter_mut().zip(texels) {
-            let words = words.words();
-            for Stretch { scattered, block } in stretches(batch) {
-                for (&word, &place) in words[scattered.clone()].iter().zip(&targets[scattered.clone()]) {
-                    cast_slice_mut::<Vector, u32>(plane)[place as usize] = word;
+    let (places, coverage, bit) = (batch.places.words(), batch.coverage.words(), 1 << sample);
+    let targets = if batch.whole_quads { None } else { Some(dispatch!(isa, simd => targets(simd, batch, bit))) };
+    dispatch!(isa, simd => for (plane, words) in planes.iter_mut().zip(texels) {
+        let words = words.words();
+        for Stretch { scattered, block } in stretches(batch) {
+            let [new, at, covered] = [&words[scattered.clone()], &places[scattered.clone()], &coverage[scattered.clone()]];
+            let stored = cast_slice_mut::<Vector, u32>(plane);
+            if let Some(targets) = &targets {
+                new.iter().zip(&targets.words()[scattered.clone()]).for_each(|(&new, &at)| stored[at as usize] = new);
+            } else {
+                for ((new, at), covered) in quads(new).iter().zip(quads(at)).zip(quads(covered)) {
+                    let quad = &mut quads_mut(stored)[(at[0] % NOWHERE) as usize / QUAD];
+                    store_covered::<u32x4<_>, _>(simd, new, covered, bit, quad);
                 }
-                if let Some(block) = block {
-                    let is_uncovered = U32::from_slice(simd, &targets[scattered.end..][..LANES]).simd_eq(NOWHERE);
-                    let new = U32::from_slice(simd, &words[scattered.end..][..LANES]);
-                    let merged = is_uncovered.select(plane[block].u32(simd), new);
-                    plane[block].set(merged);
-                }
+            }
+            if let Some(block) = block {
+                let lanes = scattered.end..scattered.end + LANES;
+                store_covered::<U32<_>, _>(simd, &words[lanes.clone()], &coverage[lanes], bit, &mut plane[block].0);
             }
         }
     });
+}
+
+/// The place of each lane whose coverage has `bit`, and [`NOWHERE`] for the others, so that storing needs no branch.
+#[inline(always)]
+fn targets<S: Simd>(simd: S, batch: &Batch<'_>, bit: u32) -> LaneValues {
+    let mut targets = batch.places;
+    for v in batch.vectors() {
+        let is_uncovered = (batch.coverage.0[v].u32(simd) & bit).simd_eq(0);
+        targets.0[v].set(is_uncovered.select(U32::splat(simd, NOWHERE), batch.places.0[v].u32(simd)));
+    }
+    targets
+}
+
+/// Replaces the words of `stored` whose coverage has `bit`, as one value of type `V`.
+#[inline(always)]
+fn store_covered<V: SimdInt<S, Element = u32>, S: Simd>(
+    simd: S,
+    new: &[u32],
+    coverage: &[u32],
+    bit: u32,
+    stored: &mut [u32],
+) {
+    let is_uncovered = (V::from_slice(simd, coverage) & bit).simd_eq(0);
+    is_uncovered.select(V::from_slice(simd, stored), V::from_slice(simd, new)).store_slice(stored);
+}
+
+#[inline(always)]
+fn quads(words: &[u32]) -> &[[u32; QUAD]] {
+    words.as_chunks().0
+}
+
+#[inline(always)]
+fn quads_mut(words: &mut [u32]) -> &mut [[u32; QUAD]] {
+    words.as_chunks_mut().0
 }
 
 /// Some lanes of partial stamps, and the whole block that follows them unless the batch ends there.

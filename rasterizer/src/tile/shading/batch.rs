@@ -8,7 +8,7 @@ use std::ops::Range;
 use lanes::fearless_simd::u32x8;
 use lanes::prelude::*;
 
-use super::super::block::{BLOCKS, Coverage, Stamp};
+use super::super::block::{BLOCKS, Coverage, Stamp, known_or};
 use crate::primitive::{Chunk, Primitive};
 
 /// Inputs are computed for this many lanes at a time, from wherever a primitive's lanes start.
@@ -78,7 +78,9 @@ pub struct Batch<'a> {
     pub sample: LaneValues,
     pub spans: Vec<Span<'a>>,
     pub entries: Vec<Entry>,
-    /// One bit at the first lane of each entry that took its whole block.
+    /// Whether each four lanes are a quad of the tile.
+    pub whole_quads: bool,
+    /// One bit at the first lane of each entry that covers its whole block.
     whole: u128,
     /// The samples that the batch holds, if it must be disjoint.
     occupied: [Coverage; BLOCKS],
@@ -93,6 +95,7 @@ impl<'a> Batch<'a> {
             sample: LaneValues::default(),
             spans: Vec::with_capacity(BATCH),
             entries: Vec::with_capacity(BATCH),
+            whole_quads: false,
             whole: 0,
             occupied: [Coverage::NONE; BLOCKS],
         }
@@ -116,65 +119,84 @@ impl<'a> Batch<'a> {
 
     /// Takes stamps until one does not fit, and returns the rest. An empty batch takes at least one.
     #[inline(always)]
-    pub fn fill<'s, S: Simd>(
+    pub fn fill<'s, S: Simd, const SAMPLES: usize>(
         &mut self,
         simd: S,
         packing: Packing,
         chunk: &'a Chunk,
-        stamps: &'s [Stamp],
+        mut stamps: &'s [Stamp],
     ) -> &'s [Stamp] {
-        for (index, stamp) in stamps.iter().enumerate() {
-            if stamp.coverage.any() && !self.add(simd, packing, chunk, stamp) {
-                return &stamps[index..];
+        let packing = Packing { samples: known_or(SAMPLES, packing.samples), ..packing };
+        self.whole_quads = packing.whole_quads;
+        while let Some(&Stamp { primitive: number, .. }) = stamps.first() {
+            // A span is written in whole steps, which must end inside the batch.
+            let (start, room) = (self.len, (BATCH - self.len) / STEP * STEP);
+            let mut end = start;
+            while let [stamp, rest @ ..] = stamps
+                && stamp.primitive == number
+                && let Some(lanes) = self.add(simd, packing, stamp, end..start + room)
+            {
+                (end, stamps) = (end + lanes, rest);
+            }
+            if end > start {
+                self.spans.push(Span { chunk, primitive: &chunk.primitives[number as usize], lanes: start..end });
+                self.len = end;
+            }
+            if stamps.first().is_some_and(|stamp| stamp.primitive == number) {
+                break;
             }
         }
-        &[]
+        stamps
     }
 
+    /// Puts a stamp at the start of the `free` lanes if it may, and returns how many it took.
     #[inline(always)]
-    fn add<S: Simd>(&mut self, simd: S, packing: Packing, chunk: &'a Chunk, stamp: &Stamp) -> bool {
-        let (primitive, block) = (&chunk.primitives[stamp.primitive as usize], stamp.block as usize % BLOCKS);
-        let taken = if packing.whole_quads { quads_around(stamp.coverage.pixels()) } else { stamp.coverage.pixels() };
-        let (first, end) = (self.len, self.len + taken.count_ones() as usize);
-        let open_span = self.spans.last_mut().filter(|span| std::ptr::eq(span.primitive, primitive));
-        let span_start = open_span.as_ref().map_or(first, |span| span.lanes.start);
-        if span_start + (end - span_start).next_multiple_of(STEP) > BATCH {
-            return false;
+    fn add<S: Simd>(&mut self, simd: S, packing: Packing, stamp: &Stamp, free: Range<usize>) -> Option<usize> {
+        let (block, first) = (stamp.block as usize % BLOCKS, free.start % BATCH);
+        if packing.disjoint && (self.occupied[block] & stamp.coverage).any() {
+            return None;
         }
-        if packing.disjoint {
-            if (self.occupied[block] & stamp.coverage).any() {
-                return false;
+        let all_samples = (1 << packing.samples) - 1;
+        let taken = if stamp.coverage == Coverage::of(u16::MAX, all_samples) && free.len() >= LANES {
+            (lane_indices(simd) + (block * LANES) as u32).store_slice(&mut self.places.words_mut()[first..][..LANES]);
+            self.coverage.words_mut()[first..][..LANES].fill(all_samples);
+            self.whole |= 1 << first;
+            u16::MAX
+        } else {
+            let pixels = if packing.samples == 1 { stamp.coverage.0[0] } else { stamp.coverage.pixels() };
+            let taken = if packing.whole_quads { quads_around(pixels) } else { pixels };
+            if taken == 0 {
+                return Some(0);
+            } else if taken.count_ones() as usize > free.len() {
+                return None;
             }
+            self.compact(simd, &stamp.coverage.0[..packing.samples], block, taken, first);
+            taken
+        };
+        if packing.disjoint {
             self.occupied[block] = self.occupied[block] | stamp.coverage;
         }
-        match open_span {
-            Some(span) => span.lanes.end = end,
-            None => self.spans.push(Span { chunk, primitive, lanes: first..end }),
-        }
-        self.entries.push(Entry {
-            first_lane: first as u8,
-            span: (self.spans.len() - 1) as u8,
-            block: block as u16,
-            taken,
-        });
+        self.entries.push(Entry { first_lane: first as u8, span: self.spans.len() as u8, block: block as u16, taken });
+        Some(taken.count_ones() as usize)
+    }
 
+    /// Writes the `taken` lanes of a block side by side, from lane `first` on.
+    #[inline(always)]
+    fn compact<S: Simd>(&mut self, simd: S, samples: &[u16], block: usize, taken: u16, first: usize) {
         // Each half of the block is written whole. The next write covers the lanes that were not taken.
         let [upper, lower] = taken.to_le_bytes();
         for (half, start, bits) in [(0, first, upper), (8, first + upper.count_ones() as usize, lower)] {
             let lanes = u32x8::load_array_ref(simd, &SET_BITS[usize::from(bits)]) + half;
             let mut coverage = u32x8::splat(simd, 0);
-            for &covered in stamp.coverage.0[..packing.samples].iter().rev() {
+            for &covered in samples.iter().rev() {
                 coverage = (coverage + coverage) | (u32x8::splat(simd, covered.into()) >> lanes & 1);
             }
             (lanes + (block * LANES) as u32).store_slice(&mut self.places.words_mut()[start..start + 8]);
             coverage.store_slice(&mut self.coverage.words_mut()[start..start + 8]);
         }
-        self.whole |= u128::from(taken == u16::MAX) << (first % BATCH);
-        self.len = end;
-        true
     }
 
-    /// The first lanes of the entries that took their whole block.
+    /// The first lanes of the entries that cover their whole block.
     #[inline(always)]
     pub fn whole_blocks(&self) -> impl Iterator<Item = usize> {
         let mut left = self.whole;
@@ -188,11 +210,11 @@ impl<'a> Batch<'a> {
     /// The lanes that cover something.
     #[inline(always)]
     pub fn live<S: Simd>(&self, simd: S) -> Mask {
-        let mut live = Mask::NONE;
+        let mut live = 0u128;
         for v in self.vectors() {
-            live.set(v, !self.coverage.0[v].u32(simd).simd_eq(0));
+            live |= u128::from(!self.coverage.0[v].u32(simd).simd_eq(0).to_bitmask() as u16) << (v * LANES);
         }
-        live & Mask::first(self.len)
+        Mask(bytemuck::cast(live & u128::MAX.unbounded_shr((BATCH - self.len) as u32)))
     }
 
     /// Works out each lane's sample, in a batch whose stamps cover one sample each.

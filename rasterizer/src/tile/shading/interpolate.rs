@@ -1,13 +1,15 @@
 //! Fills the fragment shader's input registers from the vertices of each primitive in a batch.
 
+use std::ops::Range;
+
 use lanes::fearless_simd::f32x8;
 use lanes::prelude::*;
 
 use super::super::block::pixel_positions;
 use super::super::coverage::Outline;
 use super::batch::{Batch, LaneValues, STEP, Span};
-use crate::pipeline::VaryingGroup;
-use crate::primitive::Weights;
+use crate::pipeline::Varying;
+use crate::primitive::{Plane, Weights};
 use crate::{MAX_SAMPLES, Pipeline, Rect};
 
 /// A position in the framebuffer for each lane, in pixels.
@@ -68,6 +70,7 @@ pub fn fill_varyings(
     batch: &Batch<'_>,
     tile: Rect,
     positions: &Positions,
+    shares: &mut Shares,
     registers: &mut [Register],
 ) {
     let inputs = &pipeline.shaders.fragment_inputs;
@@ -79,8 +82,13 @@ pub fn fill_varyings(
         } else {
             positions
         };
-        dispatch!(isa, simd => for span in &batch.spans {
-            interpolate(simd, group, span, &span.weights(pipeline), positions, registers);
+        dispatch!(isa, simd => {
+            for span in &batch.spans {
+                shares.compute(simd, span, &span.weights(pipeline), positions, group.perspective);
+            }
+            for span in &batch.spans {
+                shares.mix(simd, span, &group.varyings, registers);
+            }
         });
     }
     if !inputs.flat.is_empty() {
@@ -106,56 +114,79 @@ impl Span<'_> {
         &mut register.floats_mut()[self.lanes.start..].as_chunks_mut().0[..self.lanes.len().div_ceil(STEP)]
     }
 
+    /// The lanes of one step.
+    #[inline(always)]
+    fn step(&self, step: usize) -> Range<usize> {
+        let first = (self.lanes.start + step * STEP).min(BATCH - STEP);
+        first..first + STEP
+    }
+
     /// How far each lane of one step is from `origin`.
     #[inline(always)]
     pub fn offsets<S: Simd>(&self, simd: S, positions: &Positions, step: usize, origin: [f32; 2]) -> [f32x8<S>; 2] {
-        let first = (self.lanes.start + step * STEP) % BATCH;
-        let (x, y) = (&positions.x.floats()[first..first + STEP], &positions.y.floats()[first..first + STEP]);
+        let (x, y) = (&positions.x.floats()[self.step(step)], &positions.y.floats()[self.step(step)]);
         [f32x8::from_slice(simd, x) - origin[0], f32x8::from_slice(simd, y) - origin[1]]
     }
 }
 
-#[inline(always)]
-fn interpolate<S: Simd>(
-    simd: S,
-    group: &VaryingGroup,
-    span: &Span<'_>,
-    weights: &Weights,
-    positions: &Positions,
-    registers: &mut [Register],
-) {
-    let (vertices, corners) = (&span.chunk.vertices, span.primitive.vertices);
-    let step_count = span.lanes.len().div_ceil(STEP);
-    if step_count == 1 {
-        // Most triangles of a fine mesh come here. Their shares stay in CPU registers.
-        let shares = shares(span.offsets(simd, positions, 0, weights.origin), weights, group.perspective);
-        for varying in &group.varyings {
-            let values = array_of!(3, i => vertices.float(corners[i], varying.column));
-            span.steps(&mut registers[varying.register])[0] = mix(values, shares).to_array();
-        }
-        return;
-    }
-    let mut all_shares = [[f32x8::splat(simd, 0.0); 2]; BATCH / STEP];
-    for (step, slot) in all_shares[..step_count].iter_mut().enumerate() {
-        *slot = shares(span.offsets(simd, positions, step, weights.origin), weights, group.perspective);
-    }
-    for varying in &group.varyings {
-        let values = array_of!(3, i => vertices.float(corners[i], varying.column));
-        for (step, &shares) in span.steps(&mut registers[varying.register]).iter_mut().zip(&all_shares) {
-            *step = mix(values, shares).to_array();
-        }
-    }
-}
+/// The share that the second and the third vertex have in each lane.
+#[derive(Default)]
+pub struct Shares([LaneValues; 2]);
 
-/// The shares of the second and third vertex.
-#[inline(always)]
-fn shares<S: Simd>([dx, dy]: [f32x8<S>; 2], weights: &Weights, perspective: bool) -> [f32x8<S>; 2] {
-    let over_w = array_of!(2, i => weights.shares_over_w[i].at(dx, dy));
-    if perspective {
-        let w = f32x8::splat(dx.simd, 1.0) / weights.one_over_w.at(dx, dy);
-        array_of!(2, i => over_w[i] * w)
-    } else {
-        array_of!(2, i => over_w[i] * weights.w[i])
+impl Shares {
+    #[inline(always)]
+    fn compute<S: Simd>(
+        &mut self,
+        simd: S,
+        span: &Span<'_>,
+        weights: &Weights,
+        positions: &Positions,
+        perspective: bool,
+    ) {
+        let Plane { value: one_over_w, per_x, per_y } = weights.one_over_w;
+        // Without perspective, as in all that is drawn flat on the screen, no lane needs a division.
+        let is_affine = !perspective || (per_x == 0.0) & (per_y == 0.0);
+        let constant_w = if perspective { [1.0 / one_over_w; 2] } else { weights.w };
+        for step in 0..span.lanes.len().div_ceil(STEP) {
+            let [dx, dy] = span.offsets(simd, positions, step, weights.origin);
+            let w = match is_affine {
+                true => array_of!(2, i => f32x8::splat(simd, constant_w[i])),
+                false => [f32x8::splat(simd, 1.0) / weights.one_over_w.at(dx, dy); 2],
+            };
+            for ((shares, over_w), w) in self.0.iter_mut().zip(&weights.shares_over_w).zip(w) {
+                (over_w.at(dx, dy) * w).store_slice(&mut shares.floats_mut()[span.step(step)]);
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn mix<S: Simd>(&self, simd: S, span: &Span<'_>, varyings: &[Varying], registers: &mut [Register]) {
+        let Some(last) = varyings.last().map(|varying| varying.column) else { return };
+        let rows = array_of!(3, i => span.chunk.vertices.row(span.primitive.vertices[i], last));
+        let values = |varying: &Varying| array_of!(3, i => rows[i][varying.column * LANES]);
+        if span.lanes.len() <= STEP {
+            // Most triangles of a fine mesh come here. Their shares stay in CPU registers.
+            let (shares, lanes) = (self.at(simd, span.step(0)), span.step(0));
+            for varying in varyings {
+                mix(values(varying), shares).store_slice(&mut registers[varying.register].floats_mut()[lanes.clone()]);
+            }
+            return;
+        }
+        let [second, third] = array_of!(2, i => self.0[i].floats()[span.lanes.start..].as_chunks::<STEP>().0);
+        for varying in varyings {
+            let values = values(varying);
+            for (step, (second, third)) in
+                span.steps(&mut registers[varying.register]).iter_mut().zip(second.iter().zip(third))
+            {
+                *step =
+                    mix(values, [f32x8::load_array_ref(simd, second), f32x8::load_array_ref(simd, third)]).to_array();
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn at<S: Simd>(&self, simd: S, lanes: Range<usize>) -> [f32x8<S>; 2] {
+        array_of!(2, i => f32x8::from_slice(simd, &self.0[i].floats()[lanes.clone()]))
     }
 }
 

@@ -8,11 +8,12 @@ mod late;
 use batch::Packing;
 pub use batch::{Batch, LaneValues};
 pub use interpolate::Positions;
+use interpolate::Shares;
 use lanes::prelude::*;
 use late::Results;
 use spirv_interp::{Invocation, Machine, Runaway};
 
-use super::block::{Coverage, Stamp};
+use super::block::{Coverage, Stamp, with_sample_count};
 use super::buffer::{Buffers, Site};
 use super::depth_stencil::Tester;
 use super::output::Writer;
@@ -29,11 +30,19 @@ pub struct Shading<'a> {
     writer: &'a mut Writer,
     batch: Batch<'a>,
     positions: Positions,
+    shares: Shares,
 }
 
 impl<'a> Shading<'a> {
     pub fn new(site: Site<'a>, machine: &'a mut Machine, writer: &'a mut Writer) -> Shading<'a> {
-        Shading { site, machine, writer, batch: Batch::new(), positions: Positions::default() }
+        Shading {
+            site,
+            machine,
+            writer,
+            batch: Batch::new(),
+            positions: Positions::default(),
+            shares: Shares::default(),
+        }
     }
 
     /// Shades `runs`, which all belong to one draw.
@@ -70,7 +79,9 @@ impl<'a> Shading<'a> {
         buffers: &mut Buffers,
     ) -> Result<(), Runaway> {
         loop {
-            stamps = dispatch!(self.site.isa, simd => self.batch.fill(simd, packing, run.chunk, stamps));
+            stamps = with_sample_count!(packing.samples, SAMPLES => {
+                dispatch!(self.site.isa, simd => self.batch.fill::<_, SAMPLES>(simd, packing, run.chunk, stamps))
+            });
             if stamps.is_empty() {
                 return Ok(());
             }
@@ -79,7 +90,7 @@ impl<'a> Shading<'a> {
     }
 
     fn run_batch(&mut self, draw: &QueuedDraw, packing: Packing, buffers: &mut Buffers) -> Result<(), Runaway> {
-        let Shading { site, machine, writer, batch, positions } = self;
+        let Shading { site, machine, writer, batch, positions, shares } = self;
         let (pipeline, isa, tile) = (&*draw.pipeline, site.isa, site.position.rect());
         let Some(program) = pipeline.fragment_shader().filter(|_| batch.len > 0) else { return Ok(()) };
 
@@ -92,7 +103,7 @@ impl<'a> Shading<'a> {
             batch.live(simd)
         });
         let registers = machine.inputs(program);
-        interpolate::fill_varyings(isa, pipeline, batch, tile, positions, registers);
+        interpolate::fill_varyings(isa, pipeline, batch, tile, positions, shares, registers);
         for input in &pipeline.shaders.fragment_inputs.generated {
             built_ins::fill(site, pipeline, batch, positions, input.slot, &mut registers[input.register]);
         }
