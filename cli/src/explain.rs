@@ -40,9 +40,7 @@ impl Meaning {
         let is_successor = |rule: &Rule| older.is_some_and(|older| older.successors.contains(&rule.suffix));
         let rules: Vec<_> = table::all().filter(|rule| is_meant(rule.suffix) || is_successor(rule)).collect();
         if rules.is_empty() {
-            bail!(
-                "{text:?} is no rule that Felsite knows. It has those of draws, dispatches and subpasses in Vulkan 1.3.285."
-            );
+            bail!("{text:?} is not among the rules of draws, dispatches and subpasses in Vulkan 1.3.285");
         }
         Ok(Self { owner, rules, older: older.map(|older| older.suffix) })
     }

@@ -90,7 +90,10 @@ fn create_file(folder: &Path) -> io::Result<File> {
 }
 
 fn details(message: &Message, objects: &[NamedObject]) -> Value {
-    let describe = |NamedObject { object, name }: &NamedObject| json!({ "type": object.type_name(), "handle": format!("{:#x}", object.handle), "name": name });
+    let describe = |NamedObject { object, name }: &NamedObject| {
+        let handle = format!("{:#x}", object.handle);
+        json!({ "type": object.type_name(), "handle": handle, "name": name })
+    };
     json!({
         "process": std::process::id(),
         "objects": objects.iter().map(describe).collect::<Vec<_>>(),

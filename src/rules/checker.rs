@@ -9,7 +9,7 @@ use std::sync::Arc;
 use ash::vk;
 use rustc_hash::FxHashMap;
 
-use super::draw::{AttachmentSet, DrawState, Fit, PassHistory};
+use super::draw::{DrawState, Fit, PassHistory};
 use super::resources::{SetChecker, ShaderUse};
 use super::site::{Site, object_of};
 use super::{draw, parameters, scope, shaders};
@@ -120,8 +120,7 @@ impl Checker {
             parameters::check_dispatch(&site, &self.buffer, &bound.compute, dispatch);
             if site.passes(|| shaders::check_compute(&site, &bound.compute)) {
                 let shaders = ShaderUse::of(&bound.compute);
-                let _: AttachmentSet =
-                    self.compute.check(&site, &self.buffer, bound, &bound.compute, &shaders, &mut self.later);
+                self.compute.check(&site, &self.buffer, bound, &bound.compute, &shaders, &mut self.later);
             }
         }
         site.verdict()

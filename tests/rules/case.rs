@@ -43,7 +43,8 @@ impl Twin {
 /// where all between the ids and the arrow is optional.
 macro_rules! cases {
     ($(
-        [$($suffix:literal),+] $(on [$($vendor:ident::$extension:ident),*])? $(without [$($group:ident.$feature:ident),+])?
+        [$($suffix:literal),+] $(on [$($vendor:ident::$extension:ident),*])?
+        $(without [$($group:ident.$feature:ident),+])?
         $(lacking [$($left_out:expr),+])? $(executing $($executes:literal)?)? => $body:expr;
     )+) => {
         pub const CASES: &[$crate::case::Case] = &[$($crate::case::Case {

@@ -51,13 +51,15 @@ pub fn set(commands: &Commands, area: vk::Rect2D, wanted: impl Fn(State) -> bool
         EXCLUSIVE_SCISSOR_ENABLE_NV if has(nv::scissor_exclusive::NAME) => vkCmdSetExclusiveScissorEnableNV(0, 1, &0);
         EXCLUSIVE_SCISSOR_NV if has(nv::scissor_exclusive::NAME) => vkCmdSetExclusiveScissorNV(0, 1, &area);
         SHADING_RATE_IMAGE_ENABLE_NV if has(nv::shading_rate_image::NAME) => vkCmdSetShadingRateImageEnableNV(0);
-        VIEWPORT_COARSE_SAMPLE_ORDER_NV if has(nv::shading_rate_image::NAME) => vkCmdSetCoarseSampleOrderNV(0, 0, 0usize);
+        VIEWPORT_COARSE_SAMPLE_ORDER_NV if has(nv::shading_rate_image::NAME) =>
+            vkCmdSetCoarseSampleOrderNV(0, 0, 0usize);
         VIEWPORT_SHADING_RATE_PALETTE_NV if has(nv::shading_rate_image::NAME) =>
             vkCmdSetViewportShadingRatePaletteNV(0, 1, &palette);
         REPRESENTATIVE_FRAGMENT_TEST_ENABLE_NV if has(nv::representative_fragment_test::NAME) =>
             vkCmdSetRepresentativeFragmentTestEnableNV(0);
         COVERAGE_TO_COLOR_ENABLE_NV if has(nv::fragment_coverage_to_color::NAME) => vkCmdSetCoverageToColorEnableNV(0);
-        COVERAGE_TO_COLOR_LOCATION_NV if has(nv::fragment_coverage_to_color::NAME) => vkCmdSetCoverageToColorLocationNV(0);
+        COVERAGE_TO_COLOR_LOCATION_NV if has(nv::fragment_coverage_to_color::NAME) =>
+            vkCmdSetCoverageToColorLocationNV(0);
         COVERAGE_MODULATION_MODE_NV if has(nv::framebuffer_mixed_samples::NAME) => vkCmdSetCoverageModulationModeNV(0);
         COVERAGE_MODULATION_TABLE_ENABLE_NV if has(nv::framebuffer_mixed_samples::NAME) =>
             vkCmdSetCoverageModulationTableEnableNV(0);

@@ -6,8 +6,10 @@ use harness::{assemble, compile};
 pub const NOTHING: &str = "void main() {}";
 pub const CONTROL: &str = "layout(vertices = 3) out; void main() { gl_TessLevelOuter = float[](1, 1, 1, 1); }";
 pub const EVALUATION: &str = "layout(triangles) in; void main() { gl_Position = vec4(gl_TessCoord, 1); }";
-pub const GEOMETRY_LINES: &str = "layout(triangles) in; layout(line_strip, max_vertices = 2) out; void main() { gl_Position = vec4(1); EmitVertex(); }";
-pub const MESH: &str = "#extension GL_EXT_mesh_shader : require\nlayout(triangles, max_vertices = 3, max_primitives = 1) out; void main() {}";
+pub const GEOMETRY_LINES: &str = "layout(triangles) in; layout(line_strip, max_vertices = 2) out;
+    void main() { gl_Position = vec4(1); EmitVertex(); }";
+pub const MESH: &str = "#extension GL_EXT_mesh_shader : require
+    layout(triangles, max_vertices = 3, max_primitives = 1) out; void main() {}";
 pub const TASK: &str = "#extension GL_EXT_mesh_shader : require\nvoid main() { EmitMeshTasksEXT(1, 1, 1); }";
 
 const HEADER_WORDS: usize = 5;

@@ -60,7 +60,7 @@ fn check_write_enables(draw: &DrawState) {
     };
     let given = draw.state.color_write_enable.leading_count();
     if draw.was_set(Slot::ColorWriteEnable) && given < needed {
-        draw.site.broke(rule).because(format_args!("it covers {given} of {needed}"));
+        draw.site.broke(rule).because(format_args!("write enables were set for {given} of {needed} attachments"));
     }
 }
 

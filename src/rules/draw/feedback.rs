@@ -121,7 +121,13 @@ pub fn declared_loops(draw: &DrawState) -> AttachmentSet {
 }
 
 fn layout(draw: &DrawState, target: Target) -> Option<Layout> {
-    target.attachment(draw.rendering).map(|attachment| attachment.layout)
+    // A secondary command buffer has no attachments, but may know its subpass.
+    let described = || {
+        let reference = draw.rendering.subpass.as_ref()?.subpass()?.depth_stencil?;
+        target.format(&draw.rendering.formats)?;
+        target.pick([None, Some(reference.layout), Some(reference.stencil_layout)])
+    };
+    target.attachment(draw.rendering).map(|attachment| attachment.layout).or_else(described)
 }
 
 pub fn check_read_only_layouts(draw: &DrawState) {

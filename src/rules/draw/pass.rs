@@ -134,25 +134,28 @@ fn uses(draw: &DrawState, target: Target) -> bool {
 }
 
 fn check_attachment_map(draw: &DrawState, pipeline: &Pipeline) {
-    let maps = [&pipeline.attachment_map, &draw.bound.attachment_map];
-    if maps[0] == maps[1] {
-        return;
-    }
-    let colors = 0..pipeline.formats.colors.len();
-    let [ours, theirs] = maps.map(|map| colors.clone().map(|color| map.location(color)).collect::<Vec<_>>());
-    if ours != theirs {
-        draw.site
-            .broke(&COLOR_LOCATIONS)
-            .because(format_args!("the pipeline has {ours:?}, and the command buffer {theirs:?}"));
-    }
-    let indices =
-        |map: &AttachmentMap| Target::all(draw.rendering).map(|target| target.input_index(map)).collect::<Vec<_>>();
-    let [ours, theirs] = maps.map(indices);
-    if ours != theirs {
-        draw.site
-            .broke(&INPUT_INDICES)
-            .because(format_args!("the pipeline has {ours:?}, and the command buffer {theirs:?}"));
-    }
+    let compare = |rule, what, number: fn(Target, &AttachmentMap) -> Option<u32>| {
+        let numbers = |target| [&pipeline.attachment_map, &draw.bound.attachment_map].map(|map| number(target, map));
+        let is_ours =
+            |target: &Target| !matches!(*target, Target::Color(index) if index >= pipeline.formats.colors.len());
+        if let Some(target) =
+            Target::all(draw.rendering).filter(is_ours).find(|&target| numbers(target)[0] != numbers(target)[1])
+        {
+            let [ours, theirs] = numbers(target).map(|number| match number {
+                Some(number) if number != vk::ATTACHMENT_UNUSED => number.to_string(),
+                _ => "none".to_owned(),
+            });
+            let found =
+                format_args!("the {what} of {target} is {ours} in the pipeline, and {theirs} in the command buffer");
+            draw.site.broke(rule).because(found);
+        }
+    };
+    compare(
+        &COLOR_LOCATIONS,
+        "location",
+        |target, map| if let Target::Color(index) = target { map.location(index) } else { None },
+    );
+    compare(&INPUT_INDICES, "input index", Target::input_index);
 }
 
 impl Target {

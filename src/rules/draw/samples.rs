@@ -128,7 +128,8 @@ fn check_locations_on(draw: &DrawState) {
     }
     if is_switched && draw.interface(vk::ShaderStageFlags::FRAGMENT).is_some_and(|shader| shader.interpolates_at_sample)
     {
-        site.broke(&LOCATIONS_INTERPOLATION).because("the fragment shader uses it");
+        site.broke(&LOCATIONS_INTERPOLATION)
+            .because("custom locations are on, and the fragment shader interpolates at a sample");
     }
 
     let rules = match (draw.is_dynamic(Slot::SampleLocations), draw.is_dynamic(Slot::RasterizationSamples)) {
@@ -140,7 +141,8 @@ fn check_locations_on(draw: &DrawState) {
     let largest = draw.properties.sample_locations.max_sample_location_grid_size;
     for (rule, (size, largest)) in rules.into_iter().zip([(grid.width, largest.width), (grid.height, largest.height)]) {
         if !largest.is_multiple_of(size) {
-            site.broke(rule).because(format_args!("it is {size}, and the device's is {largest}"));
+            site.broke(rule)
+                .because(format_args!("the grid has {size} pixels that way, and the device's has {largest}"));
         }
     }
 }

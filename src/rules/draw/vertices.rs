@@ -36,7 +36,9 @@ pub fn check_input(draw: &DrawState) {
 fn check_attribute(draw: &DrawState, input: &Varying, next: Option<&Varying>) -> bool {
     let &Varying { location, kind, bits, .. } = input;
     let Some(attribute) = draw.state.vertex_input.attribute(location) else {
-        draw.site.broke(&ATTRIBUTE_MISSING).because(format_args!("location {location} has none"));
+        draw.site
+            .broke(&ATTRIBUTE_MISSING)
+            .because(format_args!("the shader reads location {location}, which has no attribute"));
         return false;
     };
     let Some(format) = describe_format(attribute.format) else { return false };

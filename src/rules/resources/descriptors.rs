@@ -1,4 +1,4 @@
-//! Goes through the descriptors that shaders use in one set, and checks that each is there and is what they take it for.
+//! Goes through the descriptors that shaders use in one set: each must be there, and be what they take it for.
 
 use std::cell::Cell;
 use std::fmt;

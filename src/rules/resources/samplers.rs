@@ -84,7 +84,14 @@ impl Sampling<'_> {
         } else if levels != 1 || layers != 1 {
             access.broke(&UNNORMALIZED_SUBRESOURCES, sampler, format_args!("has {levels} levels and {layers} layers"));
         } else if usage.implicit_lod || usage.dref || usage.proj {
-            access.broke(&UNNORMALIZED_INSTRUCTION, sampler, "is sampled in one of those ways");
+            let way = if usage.dref {
+                "a depth reference"
+            } else if usage.proj {
+                "a projection"
+            } else {
+                "an implicit level of detail"
+            };
+            access.broke(&UNNORMALIZED_INSTRUCTION, sampler, format_args!("is sampled with {way}"));
         } else if usage.bias || usage.offset {
             access.broke(&UNNORMALIZED_OPERAND, sampler, "is sampled with a bias or an offset");
         }

@@ -101,7 +101,8 @@ impl SetChecker {
             return reads;
         }
         let is_clean = site.passes(|| {
-            for index in used.set_indices().take_while(|_| takes_sets(site, point)) {
+            let takes_sets = takes_sets(site, point, layout, used.sets != 0);
+            for index in used.set_indices().filter(|_| takes_sets) {
                 let Some(BoundSet { set, .. }) = bound_set(site, point, layout, index) else { return };
                 let pairing = Pairing { shaders: used.identity, index, set: set.header().serial };
                 let mut set_reads = self.passed.get(&pairing).copied().filter(|_| !used.pairs_sets);
@@ -129,10 +130,11 @@ impl SetChecker {
     fn check_push_constants(&self, site: &Site, layout: &PipelineLayout) {
         match self.pushed {
             Some(ranges) if ranges != layout.push_constant_fingerprint => {
-                site.broke(&PUSH_CONSTANT_LAYOUT).because("they were last pushed through a layout with other ranges");
+                site.broke(&PUSH_CONSTANT_LAYOUT)
+                    .because("constants were last pushed through a layout with other ranges");
             }
             None if !site.device.features.maintenance4 => {
-                site.broke(&PUSH_CONSTANTS_MISSING).because("none were pushed")
+                site.broke(&PUSH_CONSTANTS_MISSING).because("a shader uses push constants, and none were pushed")
             }
             _ => {}
         }
@@ -140,16 +142,19 @@ impl SetChecker {
 }
 
 /// Whether the descriptors come from sets. If they come from descriptor buffers, there is nothing that we can read.
-fn takes_sets(site: &Site, point: &BindPoint) -> bool {
-    let has_offsets = point.set_offsets.iter().any(Option::is_some);
-    let Some(pipeline) = &point.pipeline else { return !has_offsets };
+fn takes_sets(site: &Site, point: &BindPoint, layout: &PipelineLayout, uses_any: bool) -> bool {
+    use vk::DescriptorSetLayoutCreateFlags as Flags;
+    let mut layouts = layout.sets.iter().flatten().peekable();
+    let has_offsets = layouts.peek().is_some() && point.set_offsets.iter().any(Option::is_some);
+    let Some(pipeline) = &point.pipeline else {
+        return !layouts.any(|set| set.flags.contains(Flags::DESCRIPTOR_BUFFER_EXT));
+    };
     let wants_buffers = pipeline.flags.contains(vk::PipelineCreateFlags2KHR::DESCRIPTOR_BUFFER_EXT);
-    let is_pushed =
-        |bound: &BoundSet| bound.set.layout.flags.contains(vk::DescriptorSetLayoutCreateFlags::PUSH_DESCRIPTOR_KHR);
-    if wants_buffers && !point.sets.iter().flatten().all(is_pushed) {
-        site.broke(&SETS_FOR_BUFFER_PIPELINE).because("descriptor sets are bound");
+    let is_pushed = |bound: &BoundSet| bound.set.layout.flags.contains(Flags::PUSH_DESCRIPTOR_KHR);
+    if wants_buffers && layouts.peek().is_some() && !point.sets.iter().flatten().all(is_pushed) {
+        site.broke(&SETS_FOR_BUFFER_PIPELINE).harmless_if(!uses_any).because("descriptor sets are bound");
     } else if !wants_buffers && has_offsets {
-        site.broke(&BUFFERS_FOR_SET_PIPELINE).because("descriptor buffer offsets are set");
+        site.broke(&BUFFERS_FOR_SET_PIPELINE).harmless_if(!uses_any).because("descriptor buffer offsets are set");
     }
     !wants_buffers && !has_offsets
 }

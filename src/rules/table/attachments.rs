@@ -58,9 +58,11 @@ rules! {
         "A pipeline that writes the depth attachment must know its format.", SAME_FORMATS;
     STENCIL_TESTED_UNDEFINED = "pStencilAttachment-08965",
         "A pipeline that tests the stencil attachment must know its format.", SAME_FORMATS;
-    COLOR_LOCATIONS = "None-09548".goes_on(), "The pipeline and the command buffer must map outputs to attachments alike.",
+    COLOR_LOCATIONS = "None-09548".goes_on(),
+        "The pipeline and the command buffer must map outputs to attachments alike.",
         "Give vkCmdSetRenderingAttachmentLocationsKHR the pipeline's VkRenderingAttachmentLocationInfoKHR.";
-    INPUT_INDICES = "None-09549".goes_on(), "The pipeline and the command buffer must number the input attachments alike.",
+    INPUT_INDICES = "None-09549".goes_on(),
+        "The pipeline and the command buffer must number the input attachments alike.",
         "Give vkCmdSetRenderingInputAttachmentIndicesKHR the pipeline's VkRenderingInputAttachmentIndexInfoKHR.";
     SHADING_RATE_ATTACHMENT = "imageView-06183".on_hardware(),
         "Rendering with a shading rate attachment needs a pipeline made for one.",

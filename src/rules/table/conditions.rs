@@ -18,7 +18,8 @@ macro_rules! conditions {
 
 conditions! {
     VERTEX_SHADER "there is a vertex shader" |draw| draw.has_stage(Stages::VERTEX);
-    EVALUATION_SHADER "there is a tessellation evaluation shader" |draw| draw.has_stage(Stages::TESSELLATION_EVALUATION);
+    EVALUATION_SHADER "there is a tessellation evaluation shader"
+        |draw| draw.has_stage(Stages::TESSELLATION_EVALUATION);
     GEOMETRY_SHADER "there is a geometry shader" |draw| draw.has_stage(Stages::GEOMETRY);
     FRAGMENT_SHADER "there is a fragment shader" |draw| draw.has_stage(Stages::FRAGMENT);
     COLOR_ATTACHMENTS "there are colour attachments" |draw| draw.active_colors().next().is_some();

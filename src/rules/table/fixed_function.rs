@@ -19,7 +19,8 @@ const STREAM_ZERO: &str = "Enable that feature, or rasterize stream 0.";
 rules! {
     VERTEX_INPUT: Rule::of(DRAWS);
 
-    VERTEX_BUFFER_MISSING = "None-04007".skips(), "Each binding that the vertex shader reads from must have been bound.",
+    VERTEX_BUFFER_MISSING = "None-04007".skips(),
+        "Each binding that the vertex shader reads from must have been bound.",
         "Call vkCmdBindVertexBuffers for it.";
     VERTEX_BUFFER_NULL = "None-04008".skips(),
         "A binding that the vertex shader reads from may be null only with the nullDescriptor feature.",
@@ -47,7 +48,8 @@ rules! {
     LIST_RESTART = "None-09637", "Primitive restart in a list needs the primitiveTopologyListRestart feature.",
         "Pass VK_FALSE to vkCmdSetPrimitiveRestartEnable, or enable the feature.";
     MULTIVIEW_INSTANCES = "maxMultiviewInstanceIndex-02688".at(When::RangeKnown),
-        "With multiview, no instance index may pass maxMultiviewInstanceIndex.", "Lower firstInstance or instanceCount.";
+        "With multiview, no instance index may pass maxMultiviewInstanceIndex.",
+        "Lower firstInstance or instanceCount.";
     DIVISOR_FIRST_INSTANCE = "pNext-09461".only_for(DIRECT_DRAWS).on_hardware(),
         "A pipeline's divisor other than 1 needs supportsNonZeroFirstInstance for any firstInstance but 0.",
         FIRST_INSTANCE_ZERO;
@@ -86,7 +88,8 @@ rules! {
     DYNAMIC_W_SCALINGS = "viewportCount-04138".on_hardware(),
         "vkCmdSetViewportWScalingNV must cover each dynamic viewport.", ONE_FOR_EACH_VIEWPORT;
     OBJECT_W_SCALINGS = "None-08636".on_hardware(),
-        "For shader objects with W scaling, vkCmdSetViewportWScalingNV must cover each viewport.", ONE_FOR_EACH_VIEWPORT;
+        "For shader objects with W scaling, vkCmdSetViewportWScalingNV must cover each viewport.",
+        ONE_FOR_EACH_VIEWPORT;
     PIPELINE_PALETTES = "viewportCount-04139".on_hardware(),
         "The pipeline must have a shading rate palette for each dynamic viewport.", ONE_FOR_EACH_VIEWPORT;
     DYNAMIC_PALETTES = "viewportCount-04140".on_hardware(),

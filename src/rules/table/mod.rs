@@ -4,10 +4,14 @@
 /// Declares a topic: its name, what its rows have in common, and the rows. A row reads
 /// `NAME = "suffix".how_it_differs(), "what is needed", "how to mend it";`
 macro_rules! rules {
-    ($topic:ident: $common:expr; $($name:ident = $suffix:literal $(.$change:ident($($value:expr)?))*, $needs:expr, $mend:expr;)+) => {
+    (
+        $topic:ident: $common:expr;
+        $($name:ident = $suffix:literal $(.$change:ident($($value:expr)?))*, $needs:expr, $mend:expr;)+
+    ) => {
         pub(super) const $topic: &[&Rule] = &[$(&$name),+];
         $(pub(in crate::rules) static $name: Rule =
-            Rule { suffix: $suffix, needs: super::Needs::Words($needs), mend: $mend, ..$common }$(.$change($($value)?))*;)+
+            Rule { suffix: $suffix, needs: super::Needs::Words($needs), mend: $mend, ..$common }
+                $(.$change($($value)?))*;)+
     };
 }
 

@@ -100,7 +100,8 @@ rules! {
         "Call vkCmdBindDescriptorSets with the pipeline's layout and bind point. A bind through a different layout \
          can unbind other sets.";
     PUSH_CONSTANT_LAYOUT = "None-08601".goes_on(),
-        "Push constants that a shader uses must have been pushed through a layout with the shader's ranges.", PUSH_FIRST;
+        "Push constants that a shader uses must have been pushed through a layout with the shader's ranges.",
+        PUSH_FIRST;
     PUSH_CONSTANTS_MISSING = "maintenance4-08602".goes_on(),
         "Without the maintenance4 feature, push constants that a shader uses must have been pushed.", PUSH_FIRST;
     DESCRIPTOR_INVALID = "None-08114".at(When::DescriptorsKnown),

@@ -65,7 +65,11 @@ macro_rules! must_be_set {
     ($($slot:ident, $shaders:ident, $suffix:literal, [$($condition:ident),*] $(.$change:ident())*;)+) => {
         &[$(&Rule {
             suffix: $suffix,
-            needs: Needs::State(StateNeed { slot: Slot::$slot, shaders: For::$shaders, conditions: &[$($condition),*] }),
+            needs: Needs::State(StateNeed {
+                slot: Slot::$slot,
+                shaders: For::$shaders,
+                conditions: &[$($condition),*],
+            }),
             mend: SET_IT,
             ..Rule::of(DRAWS)
         }$(.$change())*),+]

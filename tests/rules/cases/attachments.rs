@@ -15,9 +15,11 @@ fn loading(index: u32) -> String {
 /// A render pass whose second subpass draws the first one's attachment, which is returned, into another.
 fn second_subpass(scene: Scene, index: u32) -> (Scene, Image) {
     let (input, output) = (scene.image(RGBA).build(), scene.targets[0]);
-    let subpasses = [Subpass { colors: &[0], ..Default::default() }, Subpass { colors: &[1], inputs: &[0], ..Default::default() }];
+    let subpasses =
+        [Subpass { colors: &[0], ..Default::default() }, Subpass { colors: &[1], inputs: &[0], ..Default::default() }];
     let pass = scene.gpu.subpasses(&[&input, &output], &subpasses);
-    let mut scene = scene.in_pass(pass).pipeline(|pipeline| pipeline.subpass = 1).then(|commands| _ = commands.next_subpass());
+    let mut scene =
+        scene.in_pass(pass).pipeline(|pipeline| pipeline.subpass = 1).then(|commands| _ = commands.next_subpass());
     scene.targets.insert(0, input);
     (scene.shader(Stage::FRAGMENT, loading(index)), input)
 }
@@ -37,7 +39,9 @@ fn fetching<'a>(scene: Scene<'a>, image: Image, aspect: vk::ImageAspectFlags) ->
     let view = scene.gpu.view(image.view_info().subresource_range(image.range.aspect_mask(aspect)));
     let descriptor = Descriptor::combined(&Image { view, ..image }, scene.gpu.sampler(Default::default()));
     let sampler = if aspect == vk::ImageAspectFlags::STENCIL { "usampler2D" } else { "sampler2D" };
-    scene.shading(&format!("layout(binding = 0) uniform {sampler} t"), "texelFetch(t, ivec2(0), 0)").descriptors(&[descriptor])
+    scene
+        .shading(&format!("layout(binding = 0) uniform {sampler} t"), "texelFetch(t, ivec2(0), 0)")
+        .descriptors(&[descriptor])
 }
 
 /// The broken twin fetches from the very image that it draws to.
@@ -54,7 +58,9 @@ fn writing(scene: Scene, twin: Twin, layout: Layout, aspect: vk::ImageAspectFlag
     let tests = vk::PipelineDepthStencilStateCreateInfo::default().depth_test_enable(true).stencil_test_enable(true);
     let image = scene.image(DEPTH_STENCIL).layout(layout).build();
     let scene = scene.onto(&[image]).rendering(|rendering| *rendering = rendering.clone().load());
-    scene.pipeline(|p| p.depth_stencil = tests.depth_write_enable(writes(vk::ImageAspectFlags::DEPTH)).front(face).back(face))
+    scene.pipeline(|p| {
+        p.depth_stencil = tests.depth_write_enable(writes(vk::ImageAspectFlags::DEPTH)).front(face).back(face)
+    })
 }
 
 fn in_read_only_pass(scene: Scene) -> &'static str {
@@ -64,7 +70,8 @@ fn in_read_only_pass(scene: Scene) -> &'static str {
         .stencil_load_op(vk::AttachmentLoadOp::LOAD)];
     let reference = vk::AttachmentReference { attachment: 0, layout };
     let subpasses = [vk::SubpassDescription::default().depth_stencil_attachment(&reference)];
-    let pass = scene.gpu.try_render_pass(vk::RenderPassCreateInfo::default().attachments(&attachments).subpasses(&subpasses));
+    let pass =
+        scene.gpu.try_render_pass(vk::RenderPassCreateInfo::default().attachments(&attachments).subpasses(&subpasses));
     scene.in_pass(pass.unwrap()).draw()
 }
 
@@ -100,7 +107,8 @@ cases! {
         as_input(s, &shown).shader(Stage::FRAGMENT, loading(0)).draw()
     };
     ["pDepthInputAttachmentIndex-09596"] => |s, t| {
-        let s = local_read(s.onto_formats(&[Format::D32_SFLOAT], 1), 0).shader(Stage::FRAGMENT, without_input_index(&loading(0)));
+        let s = local_read(s.onto_formats(&[Format::D32_SFLOAT], 1), 0)
+            .shader(Stage::FRAGMENT, without_input_index(&loading(0)));
         let indices = vk::RenderingInputAttachmentIndexInfoKHR::default().stencil_input_attachment_index(&1);
         let indices = t.pick(indices, indices.depth_input_attachment_index(&0));
         s.objects().then(cmd!(vkCmdSetRenderingInputAttachmentIndicesKHR(&indices))).draw()
@@ -116,21 +124,26 @@ cases! {
     ["None-09002"] => |s, t| looping(s, t, DEPTH_STENCIL, STENCIL);
     // The valid twin declares its loop.
     ["None-09000"] => |s, t| {
-        let usage = vk::ImageUsageFlags::COLOR_ATTACHMENT | vk::ImageUsageFlags::SAMPLED | vk::ImageUsageFlags::ATTACHMENT_FEEDBACK_LOOP_EXT;
+        let usage = vk::ImageUsageFlags::COLOR_ATTACHMENT
+            | vk::ImageUsageFlags::SAMPLED
+            | vk::ImageUsageFlags::ATTACHMENT_FEEDBACK_LOOP_EXT;
         let target = s.image(RGBA).usage(usage).layout(Layout::ATTACHMENT_FEEDBACK_LOOP_OPTIMAL_EXT).build();
         let flags = t.pick(vk::PipelineCreateFlags::COLOR_ATTACHMENT_FEEDBACK_LOOP_EXT, Default::default());
         fetching(s.onto(&[target]), target, COLOR).pipeline(|p| p.flags = flags).draw()
     };
     ["None-09003"] => |s, t| {
         let (gpu, usage) = (s.gpu, vk::BufferUsageFlags::UNIFORM_BUFFER);
-        let buffer = gpu.own(unsafe { gpu.create_buffer(&vk::BufferCreateInfo::default().size(16).usage(usage), None) }.unwrap());
+        let buffer = gpu
+            .own(unsafe { gpu.create_buffer(&vk::BufferCreateInfo::default().size(16).usage(usage), None) }.unwrap());
         unsafe { gpu.bind_buffer_memory(buffer, t.pick(s.image(RGBA).build(), s.targets[0]).memory, 0) }.unwrap();
         let alias = Descriptor::Buffer(Type::UNIFORM_BUFFER, vk::DescriptorBufferInfo { buffer, offset: 0, range: 16 });
         s.shading("layout(binding = 0) uniform U { vec4 tint; }", "tint").descriptors(&[alias]).draw()
     };
     ["None-06539"] => |s, t| {
         let target = s.targets[0];
-        let s = s.rendering(|r| r.colors[0] = r.colors[0].load_op(vk::AttachmentLoadOp::LOAD).store_op(vk::AttachmentStoreOp::NONE));
+        let s = s.rendering(|r| {
+            r.colors[0] = r.colors[0].load_op(vk::AttachmentLoadOp::LOAD).store_op(vk::AttachmentStoreOp::NONE)
+        });
         let mask = |mask| cmd!(vkCmdSetColorWriteMaskEXT(0, 1, &mask));
         let s = fetching(s, target, COLOR).dynamic(&[State::COLOR_WRITE_MASK_EXT]);
         s.then(mask(0)).then(|c| _ = c.draw(3)).then(mask(t.pick(0, 0xf))).draw()
@@ -143,14 +156,20 @@ cases! {
     ["imageView-06174"] => |s, t| writing(s, t, Layout::DEPTH_READ_ONLY_STENCIL_ATTACHMENT_OPTIMAL, DEPTH).draw();
     ["imageView-06175"] => |s, t| writing(s, t, Layout::DEPTH_ATTACHMENT_STENCIL_READ_ONLY_OPTIMAL, STENCIL).draw();
     ["imageView-06176"] => |s, t| {
-        writing(s, t, Layout::GENERAL, DEPTH).rendering(|r| r.depth = r.depth.map(|a| a.image_layout(Layout::DEPTH_READ_ONLY_OPTIMAL))).draw()
+        writing(s, t, Layout::GENERAL, DEPTH)
+            .rendering(|r| r.depth = r.depth.map(|a| a.image_layout(Layout::DEPTH_READ_ONLY_OPTIMAL)))
+            .draw()
     };
     ["imageView-06177"] => |s, t| {
-        writing(s, t, Layout::GENERAL, STENCIL).rendering(|r| r.stencil = r.stencil.map(|a| a.image_layout(Layout::STENCIL_READ_ONLY_OPTIMAL))).draw()
+        writing(s, t, Layout::GENERAL, STENCIL)
+            .rendering(|r| r.stencil = r.stencil.map(|a| a.image_layout(Layout::STENCIL_READ_ONLY_OPTIMAL)))
+            .draw()
     };
 
-    ["pDynamicStates-08715"] on [ext::shader_tile_image] =>
-        |s, t| reading_tile(s, 4167, State::DEPTH_WRITE_ENABLE).then(cmd!(vkCmdSetDepthWriteEnable(t.pick(0, 1)))).draw();
-    ["pDynamicStates-08716"] on [ext::shader_tile_image] =>
-        |s, t| reading_tile(s, 4168, State::STENCIL_WRITE_MASK).then(cmd!(vkCmdSetStencilWriteMask(3, t.pick(0, 1)))).draw();
+    ["pDynamicStates-08715"] on [ext::shader_tile_image] => |s, t| {
+        reading_tile(s, 4167, State::DEPTH_WRITE_ENABLE).then(cmd!(vkCmdSetDepthWriteEnable(t.pick(0, 1)))).draw()
+    };
+    ["pDynamicStates-08716"] on [ext::shader_tile_image] => |s, t| {
+        reading_tile(s, 4168, State::STENCIL_WRITE_MASK).then(cmd!(vkCmdSetStencilWriteMask(3, t.pick(0, 1)))).draw()
+    };
 }

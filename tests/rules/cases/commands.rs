@@ -72,16 +72,19 @@ cases! {
         _ = unsafe { gpu.queue_submit2(gpu.queue, &[submit], vk::Fence::null()) };
         "vkQueueSubmit2"
     };
-    ["commandBuffer-cmdpool"] on [] => |s, t| from_pool(s, vk::CommandPoolCreateInfo::default().queue_family_index(t.pick(0, 1))).draw();
+    ["commandBuffer-cmdpool"] on [] =>
+        |s, t| from_pool(s, vk::CommandPoolCreateInfo::default().queue_family_index(t.pick(0, 1))).draw();
     ["videocoding"] on [khr::video_queue] => |s, t| {
         let s = s.then(cmd!(vkCmdBeginVideoCodingKHR(&vk::VideoBeginCodingInfoKHR::default())));
-        if t.is_broken() { s } else { s.then(cmd!(vkCmdEndVideoCodingKHR(&vk::VideoEndCodingInfoKHR::default()))) }.draw()
+        if t.is_broken() { s } else { s.then(cmd!(vkCmdEndVideoCodingKHR(&vk::VideoEndCodingInfoKHR::default()))) }
+            .draw()
     };
     ["commandBuffer-02707"] on [] => |s, t| {
         let target = s.image(RGBA).flags(t.pick(Default::default(), vk::ImageCreateFlags::PROTECTED)).build();
         s.onto(&[target]).draw()
     };
-    ["commandBuffer-02712"] on [] => |s, t| t.pick(protected as fn(_) -> _, |s| protected(s).onto_formats(&[RGBA], 1))(s).draw();
+    ["commandBuffer-02712"] on [] =>
+        |s, t| t.pick(protected as fn(_) -> _, |s| protected(s).onto_formats(&[RGBA], 1))(s).draw();
     ["commandBuffer-02713"] on [] => |s, t| {
         let image = s.image(RGBA).flags(vk::ImageCreateFlags::PROTECTED).build();
         let store = "layout(binding = 0, rgba8) uniform image2D i; void main() { imageStore(i, ivec2(0), vec4(0)); }";
@@ -94,6 +97,7 @@ cases! {
     };
     ["commandBuffer-02711"] on [] => |s, t| {
         let commands = s.gpu.buffer(&[0u32; 4]).handle;
-        if t.is_broken() { protected(s) } else { s }.run("vkCmdDrawIndirect", cmd!(vkCmdDrawIndirect(commands, 0u64, 1, 16)))
+        if t.is_broken() { protected(s) } else { s }
+            .run("vkCmdDrawIndirect", cmd!(vkCmdDrawIndirect(commands, 0u64, 1, 16)))
     };
 }

@@ -19,7 +19,8 @@ fn bind_set(layout: vk::PipelineLayout, index: u32, set: harness::Set) -> impl F
 }
 
 fn from_descriptor_buffer(scene: Scene, for_buffers: bool, sets_offset: bool) -> &'static str {
-    let scene = tinted(scene).pipeline(|p| p.flags |= if for_buffers { vk::PipelineCreateFlags::DESCRIPTOR_BUFFER_EXT } else { p.flags });
+    let scene = tinted(scene)
+        .pipeline(|p| p.flags |= if for_buffers { vk::PipelineCreateFlags::DESCRIPTOR_BUFFER_EXT } else { p.flags });
     let layout = scene.layout().handle;
     let set_offset = cmd!(vkCmdSetDescriptorBufferOffsetsEXT(vk::PipelineBindPoint::GRAPHICS, layout, 0, 1, &0, &0u64));
     if sets_offset { scene.then(set_offset) } else { scene }.draw()

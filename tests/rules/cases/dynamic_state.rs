@@ -15,7 +15,8 @@ fn shaded_lines(scene: Scene) -> Scene {
 }
 
 fn tessellated(scene: Scene) -> Scene {
-    let scene = scene.objects().shader(Stage::TESSELLATION_CONTROL, CONTROL).shader(Stage::TESSELLATION_EVALUATION, EVALUATION);
+    let scene =
+        scene.objects().shader(Stage::TESSELLATION_CONTROL, CONTROL).shader(Stage::TESSELLATION_EVALUATION, EVALUATION);
     scene.then(cmd!(vkCmdSetPrimitiveTopology(vk::PrimitiveTopology::PATCH_LIST)))
 }
 
@@ -72,9 +73,13 @@ cases! {
     ["None-04877"] => |s, _| s.forgets_to_set(State::DEPTH_BIAS_ENABLE).draw();
     ["None-07834"] => |s, _| biased(s).forgets_to_set(State::DEPTH_BIAS).draw();
     ["None-07636"] => |s, _| s.forgets_to_set(State::PROVOKING_VERTEX_MODE_EXT).draw();
-    ["None-07880"] => |s, _| s.needs("vkCmdSetDiscardRectangleEXT").forgets_to_set(State::DISCARD_RECTANGLE_ENABLE_EXT).draw();
-    ["None-07881"] => |s, _| s.needs("vkCmdSetDiscardRectangleEXT").forgets_to_set(State::DISCARD_RECTANGLE_MODE_EXT).draw();
-    ["None-07833"] => |s, _| s.pipeline(|p| p.rasterization.polygon_mode = vk::PolygonMode::LINE).forgets_to_set(State::LINE_WIDTH).draw();
+    ["None-07880"] =>
+        |s, _| s.needs("vkCmdSetDiscardRectangleEXT").forgets_to_set(State::DISCARD_RECTANGLE_ENABLE_EXT).draw();
+    ["None-07881"] =>
+        |s, _| s.needs("vkCmdSetDiscardRectangleEXT").forgets_to_set(State::DISCARD_RECTANGLE_MODE_EXT).draw();
+    ["None-07833"] => |s, _| {
+        s.pipeline(|p| p.rasterization.polygon_mode = vk::PolygonMode::LINE).forgets_to_set(State::LINE_WIDTH).draw()
+    };
     ["None-07637"] => |s, _| s.forgets_to_set(State::LINE_RASTERIZATION_MODE_EXT).draw();
     ["None-07638"] => |s, _| s.forgets_to_set(State::LINE_STIPPLE_ENABLE_EXT).draw();
     ["None-07849"] => |s, _| stippled(s).forgets_to_set(State::LINE_STIPPLE_EXT).draw();
@@ -92,7 +97,8 @@ cases! {
     ["None-07623"] => |s, _| s.forgets_to_set(State::SAMPLE_MASK_EXT).draw();
     ["None-07624"] => |s, _| s.forgets_to_set(State::ALPHA_TO_COVERAGE_ENABLE_EXT).draw();
     ["None-07625"] => |s, _| s.forgets_to_set(State::ALPHA_TO_ONE_ENABLE_EXT).draw();
-    ["None-07634"] => |s, _| s.needs("vkCmdSetSampleLocationsEXT").forgets_to_set(State::SAMPLE_LOCATIONS_ENABLE_EXT).draw();
+    ["None-07634"] =>
+        |s, _| s.needs("vkCmdSetSampleLocationsEXT").forgets_to_set(State::SAMPLE_LOCATIONS_ENABLE_EXT).draw();
     ["None-06666"] => |s, _| s.needs("vkCmdSetSampleLocationsEXT").forgets_to_set(State::SAMPLE_LOCATIONS_EXT).draw();
     ["None-07626"] => |s, _| s.forgets_to_set(State::LOGIC_OP_ENABLE_EXT).draw();
     ["logicOp-04878"] => |s, _| s.forgets_to_set(State::LOGIC_OP_EXT).draw();
@@ -117,7 +123,9 @@ cases! {
     ["None-08640"] => |s, _| s.objects().forgets_to_set(State::DEPTH_BIAS_ENABLE).draw();
     ["None-08620"] => |s, _| biased(s).objects().forgets_to_set(State::DEPTH_BIAS).draw();
     ["None-08665"] => |s, _| s.objects().forgets_to_set(State::PROVOKING_VERTEX_MODE_EXT).draw();
-    ["None-08648"] => |s, _| s.needs("vkCmdSetDiscardRectangleEXT").objects().forgets_to_set(State::DISCARD_RECTANGLE_ENABLE_EXT).draw();
+    ["None-08648"] => |s, _| {
+        s.needs("vkCmdSetDiscardRectangleEXT").objects().forgets_to_set(State::DISCARD_RECTANGLE_ENABLE_EXT).draw()
+    };
     ["None-08649"] => |s, _| discarding(s).forgets_to_set(State::DISCARD_RECTANGLE_MODE_EXT).draw();
     ["rasterizerDiscardEnable-09236"] => |s, _| discarding(s).forgets_to_set(State::DISCARD_RECTANGLE_EXT).draw();
     ["None-08617"] => |s, _| outlined(s).forgets_to_set(State::LINE_WIDTH).draw();
@@ -132,7 +140,8 @@ cases! {
     ["None-08672"] => |s, _| stippled(s).objects().forgets_to_set(State::LINE_STIPPLE_EXT).draw();
     ["None-08629"] => |s, _| s.objects().forgets_to_set(State::DEPTH_TEST_ENABLE).draw();
     ["None-08630"] => |s, _| s.objects().forgets_to_set(State::DEPTH_WRITE_ENABLE).draw();
-    ["None-08631"] => |s, _| s.objects().then(cmd!(vkCmdSetDepthTestEnable(1))).forgets_to_set(State::DEPTH_COMPARE_OP).draw();
+    ["None-08631"] =>
+        |s, _| s.objects().then(cmd!(vkCmdSetDepthTestEnable(1))).forgets_to_set(State::DEPTH_COMPARE_OP).draw();
     ["None-08632"] => |s, _| s.objects().forgets_to_set(State::DEPTH_BOUNDS_TEST_ENABLE).draw();
     ["None-08622"] => |s, _| bounds_tested(s).objects().forgets_to_set(State::DEPTH_BOUNDS).draw();
     ["None-08633"] => |s, _| s.objects().forgets_to_set(State::STENCIL_TEST_ENABLE).draw();
@@ -144,17 +153,22 @@ cases! {
     ["None-08653"] => |s, _| s.objects().forgets_to_set(State::SAMPLE_MASK_EXT).draw();
     ["None-08654"] => |s, _| s.objects().forgets_to_set(State::ALPHA_TO_COVERAGE_ENABLE_EXT).draw();
     ["None-08655"] => |s, _| s.objects().forgets_to_set(State::ALPHA_TO_ONE_ENABLE_EXT).draw();
-    ["None-08664"] => |s, _| s.needs("vkCmdSetSampleLocationsEXT").objects().forgets_to_set(State::SAMPLE_LOCATIONS_ENABLE_EXT).draw();
+    ["None-08664"] => |s, _| {
+        s.needs("vkCmdSetSampleLocationsEXT").objects().forgets_to_set(State::SAMPLE_LOCATIONS_ENABLE_EXT).draw()
+    };
     ["None-08626"] => |s, _| {
         let s = s.needs("vkCmdSetSampleLocationsEXT").objects().then(cmd!(vkCmdSetSampleLocationsEnableEXT(1)));
         s.forgets_to_set(State::SAMPLE_LOCATIONS_EXT).draw()
     };
     ["None-08656"] => |s, _| s.objects().forgets_to_set(State::LOGIC_OP_ENABLE_EXT).draw();
-    ["None-08641"] => |s, _| s.objects().then(cmd!(vkCmdSetLogicOpEnableEXT(1))).forgets_to_set(State::LOGIC_OP_EXT).draw();
-    ["None-08657", "rasterizerDiscardEnable-09417"] => |s, _| s.objects().forgets_to_set(State::COLOR_BLEND_ENABLE_EXT).draw();
+    ["None-08641"] =>
+        |s, _| s.objects().then(cmd!(vkCmdSetLogicOpEnableEXT(1))).forgets_to_set(State::LOGIC_OP_EXT).draw();
+    ["None-08657", "rasterizerDiscardEnable-09417"] =>
+        |s, _| s.objects().forgets_to_set(State::COLOR_BLEND_ENABLE_EXT).draw();
     ["rasterizerDiscardEnable-09418"] => |s, _| s.objects().forgets_to_set(State::COLOR_BLEND_EQUATION_EXT).draw();
     ["None-08621"] => |s, _| constant_blend(s).objects().forgets_to_set(State::BLEND_CONSTANTS).draw();
-    ["None-08659", "rasterizerDiscardEnable-09419"] => |s, _| s.objects().forgets_to_set(State::COLOR_WRITE_MASK_EXT).draw();
+    ["None-08659", "rasterizerDiscardEnable-09419"] =>
+        |s, _| s.objects().forgets_to_set(State::COLOR_WRITE_MASK_EXT).draw();
     ["None-08646"] => |s, _| s.objects().forgets_to_set(State::COLOR_WRITE_ENABLE_EXT).draw();
     ["None-08880"] => |s, _| s.objects().forgets_to_set(State::ATTACHMENT_FEEDBACK_LOOP_ENABLE_EXT).draw();
 }

@@ -6,7 +6,8 @@ use super::vertices::fetching;
 /// Reads element 0, or for the broken twin element 1, of an array whose descriptor covers one.
 fn indexing<'a>(scene: Scene<'a>, twin: Twin, block: &str, kind: vk::DescriptorType) -> Scene<'a> {
     let descriptor = Descriptor::buffer(kind, &scene.gpu.buffer(&[1f32; 4]));
-    let declarations = format!("layout(binding = 0) {block} B {{ vec4 v[2]; }}; layout(push_constant) uniform P {{ int i; }}");
+    let declarations =
+        format!("layout(binding = 0) {block} B {{ vec4 v[2]; }}; layout(push_constant) uniform P {{ int i; }}");
     let scene = scene.shading(&declarations, "v[i]").descriptors(&[descriptor]);
     let layout = scene.layout().handle;
     scene.then(move |commands| _ = commands.push(layout, &[twin.pick(0, 1)]))

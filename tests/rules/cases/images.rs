@@ -61,7 +61,8 @@ fn texel_buffer(scene: Scene, format: Format) -> Scene {
 
 /// A compute shader that runs `statement` on the image `i`.
 fn touching(qualifiers: &str, declared: &str, statement: &str) -> String {
-    let extension = if declared.contains("64") { INT64 } else { "#extension GL_EXT_shader_image_load_formatted : require\n" };
+    let extension =
+        if declared.contains("64") { INT64 } else { "#extension GL_EXT_shader_image_load_formatted : require\n" };
     format!("{extension}layout(binding = 0{qualifiers}) uniform {declared} i; void main() {{ {statement}; }}")
 }
 
@@ -82,9 +83,13 @@ cases! {
     // The image and the sampler are in different sets.
     ["magFilter-04553"] => |s, t| {
         let image = Descriptor::image(Type::SAMPLED_IMAGE, &s.image(INTEGERS).build());
-        let sampler = Descriptor::sampler(s.gpu.sampler(Sampler::default().mag_filter(t.pick(Filter::NEAREST, Filter::LINEAR))));
+        let sampler =
+            Descriptor::sampler(s.gpu.sampler(Sampler::default().mag_filter(t.pick(Filter::NEAREST, Filter::LINEAR))));
         let declarations = "layout(binding = 0) uniform utexture2D i; layout(set = 1, binding = 0) uniform sampler s";
-        s.shading(declarations, "texture(usampler2D(i, s), vec2(0))").descriptors(&[image]).descriptors(&[sampler]).draw()
+        s.shading(declarations, "texture(usampler2D(i, s), vec2(0))")
+            .descriptors(&[image])
+            .descriptors(&[sampler])
+            .draw()
     };
     ["None-06479"] => |s, t| {
         let image = s.image(t.pick(Format::D16_UNORM, RGBA)).build();
@@ -118,14 +123,23 @@ cases! {
         sampling(s, image, Sampler::default(), t.pick("usampler2D", "sampler2D"), LOD_ZERO)
     };
     ["None-09600"] => |s, t| {
-        let image = s.image(RGBA).layout(t.pick(vk::ImageLayout::GENERAL, vk::ImageLayout::TRANSFER_DST_OPTIMAL)).build();
+        let image =
+            s.image(RGBA).layout(t.pick(vk::ImageLayout::GENERAL, vk::ImageLayout::TRANSFER_DST_OPTIMAL)).build();
         sampling(s, Image { layout: vk::ImageLayout::GENERAL, ..image }, Sampler::default(), "sampler2D", LOD_ZERO)
     };
     ["None-02691"] => |s, t| {
-        storage_image(s, t.pick(INTEGERS, Format::R16_UINT)).compute(touching(", r32ui", "uimage2D", "imageAtomicAdd(i, ivec2(0), 1u)"))
+        storage_image(s, t.pick(INTEGERS, Format::R16_UINT)).compute(touching(
+            ", r32ui",
+            "uimage2D",
+            "imageAtomicAdd(i, ivec2(0), 1u)",
+        ))
     };
     ["None-07888"] => |s, t| {
-        texel_buffer(s, t.pick(INTEGERS, Format::R16_UINT)).compute(touching(", r32ui", "uimageBuffer", "imageAtomicAdd(i, 0, 1u)"))
+        texel_buffer(s, t.pick(INTEGERS, Format::R16_UINT)).compute(touching(
+            ", r32ui",
+            "uimageBuffer",
+            "imageAtomicAdd(i, 0, 1u)",
+        ))
     };
     ["OpImageWrite-08795"] => |s, t| storage_image(s, RGBA).compute(texel_write(false, t.pick(4, 3)));
     ["OpImageWrite-08796"] => |s, t| storage_image(s, Format::A8_UNORM_KHR).compute(texel_write(false, t.pick(4, 3)));
@@ -133,27 +147,51 @@ cases! {
 
     ["OpTypeImage-07027"] on [] => |s, t| storage_image(s, t.pick(RGBA, POOR)).compute(texel_write(false, 4));
     ["OpTypeImage-07029"] on [] => |s, t| texel_buffer(s, t.pick(RGBA, POOR)).compute(texel_write(true, 4));
-    ["OpTypeImage-07028"] on [] => |s, t| storage_image(s, t.pick(RGBA, POOR)).compute(touching("", "image2D", "imageLoad(i, ivec2(0))"));
-    ["OpTypeImage-07030"] on [] => |s, t| texel_buffer(s, t.pick(RGBA, POOR)).compute(touching("", "imageBuffer", "imageLoad(i, 0)"));
-    ["SampledType-04470"] on [ext::shader_image_atomic_int64] =>
-        |s, t| storage_image(s, t.pick(INTEGERS, Format::R64_UINT)).compute(touching("", "uimage2D", "imageLoad(i, ivec2(0))"));
-    ["SampledType-04471"] on [ext::shader_image_atomic_int64] =>
-        |s, t| storage_image(s, t.pick(Format::R64_UINT, INTEGERS)).compute(touching(", r64ui", "u64image2D", "imageLoad(i, ivec2(0))"));
-    ["SampledType-04472"] on [ext::shader_image_atomic_int64] =>
-        |s, t| texel_buffer(s, t.pick(INTEGERS, Format::R64_UINT)).compute(touching("", "uimageBuffer", "imageLoad(i, 0)"));
-    ["SampledType-04473"] on [ext::shader_image_atomic_int64] =>
-        |s, t| texel_buffer(s, t.pick(Format::R64_UINT, INTEGERS)).compute(touching(", r64ui", "u64imageBuffer", "imageLoad(i, 0)"));
-    ["sparseImageInt64Atomics-04474"] on [ext::shader_image_atomic_int64] without [image_atomic_int64.sparse_image_int64_atomics] => |s, t| {
-        let image = s.image(Format::R64_UINT).flags(t.pick(Default::default(), vk::ImageCreateFlags::SPARSE_RESIDENCY)).build();
+    ["OpTypeImage-07028"] on [] =>
+        |s, t| storage_image(s, t.pick(RGBA, POOR)).compute(touching("", "image2D", "imageLoad(i, ivec2(0))"));
+    ["OpTypeImage-07030"] on [] =>
+        |s, t| texel_buffer(s, t.pick(RGBA, POOR)).compute(touching("", "imageBuffer", "imageLoad(i, 0)"));
+    ["SampledType-04470"] on [ext::shader_image_atomic_int64] => |s, t| {
+        storage_image(s, t.pick(INTEGERS, Format::R64_UINT)).compute(touching("", "uimage2D", "imageLoad(i, ivec2(0))"))
+    };
+    ["SampledType-04471"] on [ext::shader_image_atomic_int64] => |s, t| {
+        storage_image(s, t.pick(Format::R64_UINT, INTEGERS)).compute(touching(
+            ", r64ui",
+            "u64image2D",
+            "imageLoad(i, ivec2(0))",
+        ))
+    };
+    ["SampledType-04472"] on [ext::shader_image_atomic_int64] => |s, t| {
+        texel_buffer(s, t.pick(INTEGERS, Format::R64_UINT)).compute(touching("", "uimageBuffer", "imageLoad(i, 0)"))
+    };
+    ["SampledType-04473"] on [ext::shader_image_atomic_int64] => |s, t| {
+        texel_buffer(s, t.pick(Format::R64_UINT, INTEGERS)).compute(touching(
+            ", r64ui",
+            "u64imageBuffer",
+            "imageLoad(i, 0)",
+        ))
+    };
+    ["sparseImageInt64Atomics-04474"] on [ext::shader_image_atomic_int64]
+        without [image_atomic_int64.sparse_image_int64_atomics] => |s, t| {
+        let image =
+            s.image(Format::R64_UINT).flags(t.pick(Default::default(), vk::ImageCreateFlags::SPARSE_RESIDENCY)).build();
         let s = s.descriptors(&[Descriptor::image(Type::STORAGE_IMAGE, &image)]);
         s.compute(touching(", r64ui", "u64image2D", "imageAtomicAdd(i, ivec2(0), 1ul)"))
     };
-    ["sparseImageInt64Atomics-04475"] on [ext::shader_image_atomic_int64] without [image_atomic_int64.sparse_image_int64_atomics] => |s, t| {
-        let (gpu, flags) = (s.gpu, vk::BufferCreateFlags::SPARSE_BINDING | t.pick(Default::default(), vk::BufferCreateFlags::SPARSE_RESIDENCY));
-        let info = vk::BufferCreateInfo::default().flags(flags).size(8).usage(vk::BufferUsageFlags::STORAGE_TEXEL_BUFFER);
+    ["sparseImageInt64Atomics-04475"] on [ext::shader_image_atomic_int64]
+        without [image_atomic_int64.sparse_image_int64_atomics] => |s, t| {
+        let (gpu, flags) = (
+            s.gpu,
+            vk::BufferCreateFlags::SPARSE_BINDING | t.pick(Default::default(), vk::BufferCreateFlags::SPARSE_RESIDENCY),
+        );
+        let info =
+            vk::BufferCreateInfo::default().flags(flags).size(8).usage(vk::BufferUsageFlags::STORAGE_TEXEL_BUFFER);
         let mut buffer = gpu.buffer(&[0u64]);
         buffer.handle = gpu.own(unsafe { gpu.create_buffer(&info, None) }.unwrap());
-        let s = s.descriptors(&[Descriptor::TexelBuffer(Type::STORAGE_TEXEL_BUFFER, gpu.buffer_view(&buffer, Format::R64_UINT))]);
+        let s = s.descriptors(&[Descriptor::TexelBuffer(
+            Type::STORAGE_TEXEL_BUFFER,
+            gpu.buffer_view(&buffer, Format::R64_UINT),
+        )]);
         s.compute(touching(", r64ui", "u64imageBuffer", "imageAtomicAdd(i, 0, 1ul)"))
     };
 
@@ -184,7 +222,8 @@ cases! {
     };
     ["selectableCubicWeights-09214"] on [ext::filter_cubic] => |s, t| {
         let weights = t.pick(vk::CubicFilterWeightsQCOM::CATMULL_ROM, vk::CubicFilterWeightsQCOM::B_SPLINE);
-        let (image, weights) = (s.image(RGBA).build(), vk::SamplerCubicWeightsCreateInfoQCOM::default().cubic_weights(weights));
+        let (image, weights) =
+            (s.image(RGBA).build(), vk::SamplerCubicWeightsCreateInfoQCOM::default().cubic_weights(weights));
         cubic(s, image, Sampler::default().push_next(keep(weights)))
     };
     ["flags-02696"] on [nv::corner_sampled_image] => |s, t| {

@@ -1,16 +1,40 @@
 //! The cases, by topic.
 
-macro_rules! topics {
-    ($($topic:ident),+ $(,)?) => {
-        $(mod $topic;)+
-        pub const ALL: &[&[crate::case::Case]] = &[$($topic::CASES),+];
-    };
-}
+mod attachments;
+mod blending;
+mod commands;
+mod descriptors;
+mod dynamic_state;
+mod execution;
+mod images;
+mod parameters;
+mod passes;
+mod processing;
+mod samples;
+mod shaders;
+mod subpasses;
+mod vendor;
+mod vertices;
+mod viewports;
 
-topics! {
-    attachments, blending, commands, descriptors, dynamic_state, execution, images, parameters, passes, processing, samples, shaders,
-    subpasses, vendor, vertices, viewports,
-}
+pub const ALL: &[&[crate::case::Case]] = &[
+    attachments::CASES,
+    blending::CASES,
+    commands::CASES,
+    descriptors::CASES,
+    dynamic_state::CASES,
+    execution::CASES,
+    images::CASES,
+    parameters::CASES,
+    passes::CASES,
+    processing::CASES,
+    samples::CASES,
+    shaders::CASES,
+    subpasses::CASES,
+    vendor::CASES,
+    vertices::CASES,
+    viewports::CASES,
+];
 
 /// What nearly every case needs.
 mod prelude {

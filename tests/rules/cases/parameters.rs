@@ -38,7 +38,9 @@ fn indirect(scene: Scene, twin: Twin, kind: Kind, mistake: impl FnOnce(&mut Indi
     let (scene, Indirect { commands, offset, draws, stride, count, count_offset }) = (with_indices(scene), arguments);
     match kind {
         Kind::Plain => scene.run("vkCmdDrawIndirect", cmd!(vkCmdDrawIndirect(commands, offset, draws, stride))),
-        Kind::Indexed => scene.run("vkCmdDrawIndexedIndirect", cmd!(vkCmdDrawIndexedIndirect(commands, offset, draws, stride))),
+        Kind::Indexed => {
+            scene.run("vkCmdDrawIndexedIndirect", cmd!(vkCmdDrawIndexedIndirect(commands, offset, draws, stride)))
+        }
         Kind::Counted => scene.run(
             "vkCmdDrawIndirectCount",
             cmd!(vkCmdDrawIndirectCount(commands, offset, count, count_offset, draws, stride)),
@@ -86,7 +88,11 @@ fn groups(scene: Scene, axis: usize, base: Option<u32>, count: impl Fn(u32) -> u
     let Some([base_x, base_y, base_z]) = base.map(|below| on_axis(limit - below)) else {
         return scene.dispatch("vkCmdDispatch", NOTHING, cmd!(vkCmdDispatch(x, y, z)));
     };
-    let shader = scene.gpu.shader_objects(&[(Stage::COMPUTE, NOTHING.into())], &scene.layout(), vk::ShaderCreateFlagsEXT::DISPATCH_BASE);
+    let shader = scene.gpu.shader_objects(
+        &[(Stage::COMPUTE, NOTHING.into())],
+        &scene.layout(),
+        vk::ShaderCreateFlagsEXT::DISPATCH_BASE,
+    );
     scene.dispatch("vkCmdDispatchBase", NOTHING, |commands| {
         cmd!(vkCmdDispatchBase(base_x, base_y, base_z, x, y, z))(commands.bind_shaders(&shader));
     })
@@ -95,7 +101,8 @@ fn groups(scene: Scene, axis: usize, base: Option<u32>, count: impl Fn(u32) -> u
 cases! {
     ["None-07312"] without [maintenance6.maintenance6] =>
         |s, t| if t.is_broken() { s } else { with_indices(s) }.run("vkCmdDrawIndexed", |c| _ = c.draw_indexed(3));
-    ["robustBufferAccess2-07825"] => |s, t| with_indices(s).run("vkCmdDrawIndexed", cmd!(vkCmdDrawIndexed(3, 1, t.pick(0, 1), 0, 0)));
+    ["robustBufferAccess2-07825"] =>
+        |s, t| with_indices(s).run("vkCmdDrawIndexed", cmd!(vkCmdDrawIndexed(3, 1, t.pick(0, 1), 0, 0)));
     ["robustBufferAccess2-08798"] => |s, t| {
         let indices = s.gpu.buffer(&[0u32, 1, 2]).handle;
         let s = s.then(cmd!(vkCmdBindIndexBuffer2KHR(indices, 0u64, t.pick(12u64, 8), vk::IndexType::UINT32)));
@@ -108,7 +115,8 @@ cases! {
     ["buffer-02709"] => |s, t| indirect(s, t, Kind::Counted, |a, gpu| a.commands = for_vertices(gpu));
     ["offset-02710"] => |s, t| indirect(s, t, Kind::IndexedCounted, |a, _| a.offset = 2);
     ["drawCount-02718"] without [core.multi_draw_indirect] => |s, t| indirect(s, t, Kind::Plain, |a, _| a.draws = 2);
-    ["drawCount-02719", "drawCount-00488"] => |s, t| indirect(s, t, Kind::Plain, |a, gpu| a.draws = gpu.properties.limits.max_draw_indirect_count + 1);
+    ["drawCount-02719", "drawCount-00488"] =>
+        |s, t| indirect(s, t, Kind::Plain, |a, gpu| a.draws = gpu.properties.limits.max_draw_indirect_count + 1);
     ["drawCount-00476"] => |s, t| indirect(s, t, Kind::Plain, |a, _| (a.draws, a.stride) = (2, 12));
     ["drawCount-00487"] => |s, t| indirect(s, t, Kind::Plain, |a, _| a.offset = BUFFER_SIZE - 12);
     ["drawCount-00488"] => |s, t| indirect(s, t, Kind::Plain, |a, _| a.draws = 4);
@@ -141,5 +149,6 @@ cases! {
     ["groupCountX-00424"] => |s, t| groups(s, 0, Some(1), |_| t.pick(1, 2));
     ["groupCountY-00425"] => |s, t| groups(s, 1, Some(1), |_| t.pick(1, 2));
     ["groupCountZ-00426"] => |s, t| groups(s, 2, Some(1), |_| t.pick(1, 2));
-    ["baseGroupX-00427"] => |s, t| s.dispatch("vkCmdDispatchBase", NOTHING, cmd!(vkCmdDispatchBase(t.pick(0, 1), 0, 0, 1, 1, 1)));
+    ["baseGroupX-00427"] =>
+        |s, t| s.dispatch("vkCmdDispatchBase", NOTHING, cmd!(vkCmdDispatchBase(t.pick(0, 1), 0, 0, 1, 1, 1)));
 }

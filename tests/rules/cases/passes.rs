@@ -31,7 +31,8 @@ fn with_flag_if_valid(scene: Scene, twin: Twin, flag: vk::PipelineCreateFlags) -
 
 fn dithering(scene: Scene, in_rendering: bool, in_pipeline: bool) -> &'static str {
     let flags = vk::PipelineCreateFlags2KHR::from_raw(u64::from(in_pipeline) << 34);
-    let scene = scene.rendering(|rendering| rendering.flags = vk::RenderingFlags::from_raw(u32::from(in_rendering) << 3));
+    let scene =
+        scene.rendering(|rendering| rendering.flags = vk::RenderingFlags::from_raw(u32::from(in_rendering) << 3));
     scene.pipeline_next(vk::PipelineCreateFlags2CreateInfoKHR::default().flags(flags)).draw()
 }
 
@@ -61,9 +62,13 @@ cases! {
     ["dynamicRenderingUnusedAttachments-08912"] without [unused_attachments.dynamic_rendering_unused_attachments] =>
         |s, t| expects(s, [t.pick(NONE, RGBA), NONE, NONE]).rendering(|r| r.colors[0] = Default::default()).draw();
     ["dynamicRenderingUnusedAttachments-08913"] without [unused_attachments.dynamic_rendering_unused_attachments] =>
-        |s, t| expects(s, [RGBA, t.pick(NONE, DEPTH_STENCIL), NONE]).rendering(|r| r.depth = Some(Default::default())).draw();
+    |s, t| {
+        expects(s, [RGBA, t.pick(NONE, DEPTH_STENCIL), NONE]).rendering(|r| r.depth = Some(Default::default())).draw()
+    };
     ["dynamicRenderingUnusedAttachments-08916"] without [unused_attachments.dynamic_rendering_unused_attachments] =>
-        |s, t| expects(s, [RGBA, NONE, t.pick(NONE, DEPTH_STENCIL)]).rendering(|r| r.stencil = Some(Default::default())).draw();
+    |s, t| {
+        expects(s, [RGBA, NONE, t.pick(NONE, DEPTH_STENCIL)]).rendering(|r| r.stencil = Some(Default::default())).draw()
+    };
     ["dynamicRenderingUnusedAttachments-08911"] => |s, t| expects_other(s, t, 0, OTHER).draw();
     ["dynamicRenderingUnusedAttachments-08915"] =>
         |s, t| expects(s.with_depth_stencil(), [RGBA, t.pick(NONE, OTHER_DEPTH), NONE]).draw();
@@ -77,25 +82,40 @@ cases! {
         let s = expects_other(s, t, 1, NONE).dynamic(&[State::DEPTH_TEST_ENABLE, State::DEPTH_WRITE_ENABLE]);
         s.then(cmd!(vkCmdSetDepthTestEnable(1))).then(cmd!(vkCmdSetDepthWriteEnable(1))).draw()
     };
-    ["pStencilAttachment-08965"] =>
-        |s, t| expects_other(s, t, 2, NONE).dynamic(&[State::STENCIL_TEST_ENABLE]).then(cmd!(vkCmdSetStencilTestEnable(1))).draw();
+    ["pStencilAttachment-08965"] => |s, t| {
+        expects_other(s, t, 2, NONE)
+            .dynamic(&[State::STENCIL_TEST_ENABLE])
+            .then(cmd!(vkCmdSetStencilTestEnable(1)))
+            .draw()
+    };
 
     ["None-09548"] => |s, t| {
-        let locations = vk::RenderingAttachmentLocationInfoKHR::default().color_attachment_locations(t.pick(&[0, 1], &[1, 0]));
+        let locations =
+            vk::RenderingAttachmentLocationInfoKHR::default().color_attachment_locations(t.pick(&[0, 1], &[1, 0]));
         s.onto_formats(&[RGBA; 2], 1).then(cmd!(vkCmdSetRenderingAttachmentLocationsKHR(&locations))).draw()
     };
     ["None-09549"] => |s, t| {
-        let indices = vk::RenderingInputAttachmentIndexInfoKHR::default().color_attachment_input_indices(t.pick(&[0], &[1]));
+        let indices =
+            vk::RenderingInputAttachmentIndexInfoKHR::default().color_attachment_input_indices(t.pick(&[0], &[1]));
         s.then(cmd!(vkCmdSetRenderingInputAttachmentIndicesKHR(&indices))).draw()
     };
 
     ["imageView-06183"] on [khr::fragment_shading_rate] => |s, t| {
-        let rates = vk::RenderingFragmentShadingRateAttachmentInfoKHR::default().image_view(s.image(Format::R8_UINT).build().view);
-        with_flag_if_valid(s.rendering_next(rates), t, vk::PipelineCreateFlags::RENDERING_FRAGMENT_SHADING_RATE_ATTACHMENT_KHR)
+        let rates = vk::RenderingFragmentShadingRateAttachmentInfoKHR::default()
+            .image_view(s.image(Format::R8_UINT).build().view);
+        with_flag_if_valid(
+            s.rendering_next(rates),
+            t,
+            vk::PipelineCreateFlags::RENDERING_FRAGMENT_SHADING_RATE_ATTACHMENT_KHR,
+        )
     };
     ["imageView-06184"] on [ext::fragment_density_map] => |s, t| {
         let map = vk::RenderingFragmentDensityMapAttachmentInfoEXT::default().image_view(s.image(OTHER).build().view);
-        with_flag_if_valid(s.rendering_next(map), t, vk::PipelineCreateFlags::RENDERING_FRAGMENT_DENSITY_MAP_ATTACHMENT_EXT)
+        with_flag_if_valid(
+            s.rendering_next(map),
+            t,
+            vk::PipelineCreateFlags::RENDERING_FRAGMENT_DENSITY_MAP_ATTACHMENT_EXT,
+        )
     };
     ["None-09642"] on [ext::legacy_dithering] => |s, t| dithering(s, true, t.pick(true, false));
     ["None-09643"] on [ext::legacy_dithering] => |s, t| dithering(s, t.pick(true, false), true);

@@ -30,13 +30,20 @@ fn processing(scene: Scene, instruction: &str, formats: [Format; 2], is_for_proc
 }
 
 cases! {
-    ["OpImageWeightedSampleQCOM-06971"] on [qcom::image_processing] => |s, t| processing(s, WEIGHTED, [t.pick(GOOD, POOR), GOOD], true);
-    ["OpImageWeightedSampleQCOM-06972"] on [qcom::image_processing] => |s, t| processing(s, WEIGHTED, [GOOD, t.pick(GOOD, POOR)], true);
-    ["OpImageBoxFilterQCOM-06973"] on [qcom::image_processing] => |s, t| processing(s, BOX_FILTER, [t.pick(GOOD, POOR), GOOD], true);
-    ["OpImageBlockMatchSSDQCOM-06974"] on [qcom::image_processing] => |s, t| processing(s, SQUARED, [t.pick(GOOD, POOR), GOOD], true);
-    ["OpImageBlockMatchSADQCOM-06975"] on [qcom::image_processing] => |s, t| processing(s, ABSOLUTE, [GOOD, t.pick(GOOD, POOR)], true);
-    ["OpImageWeightedSampleQCOM-06977"] on [qcom::image_processing] => |s, t| processing(s, BOX_FILTER, [GOOD; 2], t.pick(true, false));
-    ["OpImageWeightedSampleQCOM-06978"] on [qcom::image_processing] => |s, t| processing(s, ORDINARY, [GOOD; 2], t.pick(false, true));
+    ["OpImageWeightedSampleQCOM-06971"] on [qcom::image_processing] =>
+        |s, t| processing(s, WEIGHTED, [t.pick(GOOD, POOR), GOOD], true);
+    ["OpImageWeightedSampleQCOM-06972"] on [qcom::image_processing] =>
+        |s, t| processing(s, WEIGHTED, [GOOD, t.pick(GOOD, POOR)], true);
+    ["OpImageBoxFilterQCOM-06973"] on [qcom::image_processing] =>
+        |s, t| processing(s, BOX_FILTER, [t.pick(GOOD, POOR), GOOD], true);
+    ["OpImageBlockMatchSSDQCOM-06974"] on [qcom::image_processing] =>
+        |s, t| processing(s, SQUARED, [t.pick(GOOD, POOR), GOOD], true);
+    ["OpImageBlockMatchSADQCOM-06975"] on [qcom::image_processing] =>
+        |s, t| processing(s, ABSOLUTE, [GOOD, t.pick(GOOD, POOR)], true);
+    ["OpImageWeightedSampleQCOM-06977"] on [qcom::image_processing] =>
+        |s, t| processing(s, BOX_FILTER, [GOOD; 2], t.pick(true, false));
+    ["OpImageWeightedSampleQCOM-06978"] on [qcom::image_processing] =>
+        |s, t| processing(s, ORDINARY, [GOOD; 2], t.pick(false, true));
     ["OpImageBlockMatchWindow-09215"] on [qcom::image_processing, qcom::image_processing2] =>
         |s, t| processing(s, WINDOW, [t.pick(GOOD, POOR), GOOD], true);
     ["OpImageBlockMatchWindow-09216"] on [qcom::image_processing, qcom::image_processing2] =>

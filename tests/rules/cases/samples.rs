@@ -53,7 +53,8 @@ fn listed_samples(scene: Scene, twin: Twin, format: Format) -> &'static str {
 }
 
 fn to_single_sampled(scene: Scene) -> Scene {
-    let info = vk::MultisampledRenderToSingleSampledInfoEXT::default().multisampled_render_to_single_sampled_enable(true);
+    let info =
+        vk::MultisampledRenderToSingleSampledInfoEXT::default().multisampled_render_to_single_sampled_enable(true);
     scene.rendering_next(info.rasterization_samples(Samples::TYPE_4))
 }
 
@@ -62,7 +63,8 @@ cases! {
     ["multisampledRenderToSingleSampled-07285"] => |s, t| undersampled(s, t, RGBA).draw();
     ["multisampledRenderToSingleSampled-07286"] => |s, t| undersampled(s, t, ONLY_DEPTH).draw();
     ["multisampledRenderToSingleSampled-07287"] => |s, t| undersampled(s, t, ONLY_STENCIL).draw();
-    ["rasterizationSamples-07474", "multisampledRenderToSingleSampled-07285"] => |s, t| dynamic_samples(s, t.pick(1, 4)).draw();
+    ["rasterizationSamples-07474", "multisampledRenderToSingleSampled-07285"] =>
+        |s, t| dynamic_samples(s, t.pick(1, 4)).draw();
     ["None-08644"] => |s, t| dynamic_samples(s, t.pick(1, 4)).objects().draw();
     ["rasterizationSamples-07471"] => |s, t| {
         let s = s.rendering(|r| r.colors.clear()).pipeline(|p| (p.color_formats, p.blends) = Default::default());
@@ -73,7 +75,8 @@ cases! {
 
     ["sampleLocationsEnable-02689"] => |s, t| static_locations(onto_depth(s, t), locations(4, 1, 1)).draw();
     ["sampleLocationsEnable-07484"] => |s, t| dynamic_locations(onto_depth(s, t), locations(4, 1, 1)).draw();
-    ["sampleLocationsPerPixel-07482"] => |s, t| dynamic_locations(multisampled(s), locations(t.pick(4, 2), 1, 1)).draw();
+    ["sampleLocationsPerPixel-07482"] =>
+        |s, t| dynamic_locations(multisampled(s), locations(t.pick(4, 2), 1, 1)).draw();
     ["sampleLocationsPerPixel-07483"] =>
         |s, t| dynamic_locations(dynamic_samples(multisampled(s), 4), locations(t.pick(4, 2), 1, 1)).draw();
     ["sampleLocationsEnable-07485"] => |s, t| dynamic_locations(multisampled(s), locations(4, t.pick(1, 3), 1)).draw();
@@ -87,13 +90,18 @@ cases! {
     ["sampleLocationsEnable-07487"] => |s, t| {
         let vertex = "layout(location = 0) out float v; void main() { v = 1; gl_Position = vec4(0); }";
         let s = multisampled(s).shader(Stage::VERTEX, vertex);
-        let s = s.shading("layout(location = 0) in float v", t.pick("interpolateAtCentroid(v)", "interpolateAtSample(v, 0)"));
+        let s = s.shading(
+            "layout(location = 0) in float v",
+            t.pick("interpolateAtCentroid(v)", "interpolateAtSample(v, 0)"),
+        );
         dynamic_locations(s, locations(4, 1, 1)).draw()
     };
 
     ["colorAttachmentCount-06185"] on [amd::mixed_attachment_samples] => |s, t| listed_samples(s, t, RGBA);
     ["pDepthAttachment-06186"] on [amd::mixed_attachment_samples] => |s, t| listed_samples(s, t, ONLY_DEPTH);
     ["pStencilAttachment-06187"] on [amd::mixed_attachment_samples] => |s, t| listed_samples(s, t, ONLY_STENCIL);
-    ["pNext-07935"] on [ext::multisampled_render_to_single_sampled] => |s, t| rasterizing(to_single_sampled(s), t.pick(4, 2)).draw();
-    ["None-09211"] on [ext::multisampled_render_to_single_sampled] => |s, t| dynamic_samples(to_single_sampled(s), t.pick(4, 2)).draw();
+    ["pNext-07935"] on [ext::multisampled_render_to_single_sampled] =>
+        |s, t| rasterizing(to_single_sampled(s), t.pick(4, 2)).draw();
+    ["None-09211"] on [ext::multisampled_render_to_single_sampled] =>
+        |s, t| dynamic_samples(to_single_sampled(s), t.pick(4, 2)).draw();
 }

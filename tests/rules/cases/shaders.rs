@@ -26,7 +26,9 @@ fn forgets_stage(scene: Scene, twin: Twin, forgotten: Stage) -> &'static str {
 fn with_mesh_stages(scene: Scene, twin: Twin, keeps_vertex: bool, task: bool, mesh: Option<Flags>) -> &'static str {
     let (gpu, layout) = (scene.gpu, scene.layout());
     let task = (twin.is_broken() && task).then(|| scene.object(Stage::TASK_EXT, TASK));
-    let mesh = mesh.filter(|_| twin.is_broken()).map(|flags| gpu.shader_objects(&[(Stage::MESH_EXT, MESH.into())], &layout, flags)[0]);
+    let mesh = mesh
+        .filter(|_| twin.is_broken())
+        .map(|flags| gpu.shader_objects(&[(Stage::MESH_EXT, MESH.into())], &layout, flags)[0]);
     let scene = if twin.is_broken() && !keeps_vertex { scene.without_shader(Stage::VERTEX) } else { scene };
     scene.objects().then(bind(Stage::TASK_EXT, task)).then(bind(Stage::MESH_EXT, mesh)).draw()
 }
@@ -47,7 +49,9 @@ cases! {
     ["None-08606"] without [shader_object.shader_object] => |s, _| s.forgets(Part::Shaders).draw();
     ["None-08606"] without [shader_object.shader_object] => |s, t| {
         let secondary = s.gpu.secondary(Default::default()).end();
-        s.dispatch("vkCmdDispatch", NOTHING, |c| _ = if t.is_broken() { c.execute(secondary) } else { c }.dispatch(1, 1, 1))
+        s.dispatch("vkCmdDispatch", NOTHING, |c| {
+            _ = if t.is_broken() { c.execute(secondary) } else { c }.dispatch(1, 1, 1)
+        })
     };
     ["None-08607"] => |s, t| if t.is_broken() { s.without_shader(Stage::VERTEX) } else { s }.objects().draw();
     ["None-08607", "None-08684"] => |s, t| forgets_stage(s, t, Stage::VERTEX);
@@ -59,10 +63,13 @@ cases! {
     ["None-08607", "None-08690"] on [ext::mesh_shader] => |s, t| forgets_stage(s, t, Stage::MESH_EXT);
     ["None-08693"] on [ext::mesh_shader] => |s, t| with_mesh_stages(s, t, false, false, None);
     ["None-08885"] on [ext::mesh_shader] => |s, t| with_mesh_stages(s, t, false, false, Some(Flags::NO_TASK_SHADER));
-    ["None-08694", "None-08885"] on [ext::mesh_shader] => |s, t| with_mesh_stages(s, t, false, false, Some(Flags::empty()));
-    ["None-08695", "None-08885"] on [ext::mesh_shader] => |s, t| with_mesh_stages(s, t, false, true, Some(Flags::NO_TASK_SHADER));
+    ["None-08694", "None-08885"] on [ext::mesh_shader] =>
+        |s, t| with_mesh_stages(s, t, false, false, Some(Flags::empty()));
+    ["None-08695", "None-08885"] on [ext::mesh_shader] =>
+        |s, t| with_mesh_stages(s, t, false, true, Some(Flags::NO_TASK_SHADER));
     ["None-08696", "None-08885"] on [ext::mesh_shader] => |s, t| with_mesh_stages(s, t, true, true, None);
-    ["stage-06481"] on [ext::mesh_shader] => |s, t| if t.is_broken() { s.without_shader(Stage::VERTEX).shader(Stage::MESH_EXT, MESH) } else { s }.draw();
+    ["stage-06481"] on [ext::mesh_shader] =>
+        |s, t| if t.is_broken() { s.without_shader(Stage::VERTEX).shader(Stage::MESH_EXT, MESH) } else { s }.draw();
     ["None-08698"] => |s, t| if t.is_broken() { linked(s).then(bind(Stage::FRAGMENT, None)) } else { linked(s) }.draw();
     ["None-08699"] => |s, t| {
         let geometry = s.object(Stage::GEOMETRY, GEOMETRY_LINES);

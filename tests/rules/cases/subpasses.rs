@@ -34,8 +34,15 @@ impl Pass {
                 .initial_layout(Layout::GENERAL)
                 .final_layout(Layout::GENERAL)
         });
-        let references = std::array::from_fn(|role| vk::AttachmentReference { attachment: role as u32, layout: Layout::GENERAL });
-        Self { attachments, references, bind_point: vk::PipelineBindPoint::GRAPHICS, preserved: SPARE as u32, unreadable: None }
+        let references =
+            std::array::from_fn(|role| vk::AttachmentReference { attachment: role as u32, layout: Layout::GENERAL });
+        Self {
+            attachments,
+            references,
+            bind_point: vk::PipelineBindPoint::GRAPHICS,
+            preserved: SPARE as u32,
+            unreadable: None,
+        }
     }
 }
 
@@ -70,7 +77,9 @@ fn first(scene: Scene, twin: Twin, mistake: fn(&mut Pass)) -> &'static str {
     let references = pass.references;
     let resolves = [references[RESOLVE], references[RESOLVE].attachment(vk::ATTACHMENT_UNUSED)];
     let subpasses = subpass!(SubpassDescription, pass, references, resolves);
-    _ = scene.gpu.try_render_pass(vk::RenderPassCreateInfo::default().attachments(&pass.attachments).subpasses(&subpasses));
+    _ = scene
+        .gpu
+        .try_render_pass(vk::RenderPassCreateInfo::default().attachments(&pass.attachments).subpasses(&subpasses));
     "VkSubpassDescription"
 }
 
@@ -81,7 +90,10 @@ fn second(scene: Scene, twin: Twin, mistake: fn(&mut Pass)) -> &'static str {
         new.initial_layout(old.initial_layout).final_layout(old.final_layout)
     });
     let references = pass.references.map(|old| {
-        vk::AttachmentReference2::default().attachment(old.attachment).layout(old.layout).aspect_mask(vk::ImageAspectFlags::COLOR)
+        vk::AttachmentReference2::default()
+            .attachment(old.attachment)
+            .layout(old.layout)
+            .aspect_mask(vk::ImageAspectFlags::COLOR)
     });
     let resolves = [references[RESOLVE], references[RESOLVE].attachment(vk::ATTACHMENT_UNUSED)];
     let subpasses = subpass!(SubpassDescription2, pass, references, resolves);
@@ -127,9 +139,11 @@ cases! {
     ["pResolveAttachments-00850"] => |s, t| first(s, t, |p| p.attachments[RESOLVE].format = Format::R8_UNORM);
     ["externalFormatResolve-09339"] => |s, t| second(s, t, |p| p.attachments[RESOLVE].format = Format::R8_UNORM);
     ["pColorAttachments-09430"] => |s, t| first(s, t, |p| p.attachments[SECOND_COLOR].samples = Samples::TYPE_1);
-    ["multisampledRenderToSingleSampled-06869"] => |s, t| second(s, t, |p| p.attachments[SECOND_COLOR].samples = Samples::TYPE_1);
+    ["multisampledRenderToSingleSampled-06869"] =>
+        |s, t| second(s, t, |p| p.attachments[SECOND_COLOR].samples = Samples::TYPE_1);
     ["pDepthStencilAttachment-01418"] => |s, t| first(s, t, |p| p.attachments[DEPTH].samples = Samples::TYPE_1);
-    ["multisampledRenderToSingleSampled-06872"] => |s, t| second(s, t, |p| p.attachments[DEPTH].samples = Samples::TYPE_1);
+    ["multisampledRenderToSingleSampled-06872"] =>
+        |s, t| second(s, t, |p| p.attachments[DEPTH].samples = Samples::TYPE_1);
     ["attachment-00853"] => |s, t| first(s, t, |p| p.preserved = vk::ATTACHMENT_UNUSED);
     ["attachment-03073"] => |s, t| second(s, t, |p| p.preserved = vk::ATTACHMENT_UNUSED);
     ["pPreserveAttachments-00854"] => |s, t| first(s, t, |p| p.preserved = INPUT as u32);

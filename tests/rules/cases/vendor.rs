@@ -10,13 +10,21 @@ fn more_viewports(scene: Scene, twin: Twin) -> &'static str {
     scene.then(viewports(count)).then(scissors(count)).draw()
 }
 
-fn viewport_next<'a>(scene: Scene<'a>, structure: impl vk::ExtendsPipelineViewportStateCreateInfo + 'static) -> Scene<'a> {
+fn viewport_next<'a>(
+    scene: Scene<'a>,
+    structure: impl vk::ExtendsPipelineViewportStateCreateInfo + 'static,
+) -> Scene<'a> {
     scene.pipeline(|pipeline| pipeline.viewport.p_next = chained(structure))
 }
 
 fn w_scaled(scene: Scene) -> Scene {
     let scalings = keep([vk::ViewportWScalingNV::default()]);
-    viewport_next(scene, vk::PipelineViewportWScalingStateCreateInfoNV::default().viewport_w_scaling_enable(true).viewport_w_scalings(scalings))
+    viewport_next(
+        scene,
+        vk::PipelineViewportWScalingStateCreateInfoNV::default()
+            .viewport_w_scaling_enable(true)
+            .viewport_w_scalings(scalings),
+    )
 }
 
 fn with_palette(scene: Scene) -> Scene {
@@ -30,7 +38,10 @@ fn writing_rate(scene: Scene) -> Scene {
 }
 
 fn coverage_to_color(scene: Scene, format: Format) -> Scene {
-    let scene = scene.onto_formats(&[format], 1).shader(Stage::FRAGMENT, NOTHING).dynamic(&[State::COVERAGE_TO_COLOR_ENABLE_NV]);
+    let scene = scene
+        .onto_formats(&[format], 1)
+        .shader(Stage::FRAGMENT, NOTHING)
+        .dynamic(&[State::COVERAGE_TO_COLOR_ENABLE_NV]);
     scene.then(cmd!(vkCmdSetCoverageToColorEnableNV(1)))
 }
 
@@ -55,23 +66,35 @@ fn external(scene: Scene, source_format: u64, expected: u64) -> Scene {
 }
 
 fn external_blending(scene: Scene, twin: Twin) -> &'static str {
-    external(scene, 0, 7).dynamic(&[State::COLOR_BLEND_ENABLE_EXT]).then(cmd!(vkCmdSetColorBlendEnableEXT(0, 1, &twin.pick(0, 1)))).draw()
+    external(scene, 0, 7)
+        .dynamic(&[State::COLOR_BLEND_ENABLE_EXT])
+        .then(cmd!(vkCmdSetColorBlendEnableEXT(0, 1, &twin.pick(0, 1))))
+        .draw()
 }
 
 fn external_rate(scene: Scene, size: [u32; 2]) -> &'static str {
-    external(scene, 0, 7).dynamic(&[State::FRAGMENT_SHADING_RATE_KHR]).then(cmd!(vkCmdSetFragmentShadingRateKHR(&size, &[0; 2]))).draw()
+    external(scene, 0, 7)
+        .dynamic(&[State::FRAGMENT_SHADING_RATE_KHR])
+        .then(cmd!(vkCmdSetFragmentShadingRateKHR(&size, &[0; 2])))
+        .draw()
 }
 
 cases! {
-    ["None-07635"] on [ext::blend_operation_advanced] => |s, _| s.forgets_to_set(State::COLOR_BLEND_ADVANCED_EXT).draw();
+    ["None-07635"] on [ext::blend_operation_advanced] =>
+        |s, _| s.forgets_to_set(State::COLOR_BLEND_ADVANCED_EXT).draw();
     ["rasterizerDiscardEnable-09416", "rasterizerDiscardEnable-09418"] on [ext::blend_operation_advanced] =>
         |s, _| s.objects().forgets_to_set(State::COLOR_BLEND_EQUATION_EXT).draw();
 
-    ["None-07631"] on [ext::conservative_rasterization] => |s, _| s.forgets_to_set(State::CONSERVATIVE_RASTERIZATION_MODE_EXT).draw();
-    ["None-08661"] on [ext::conservative_rasterization] => |s, _| s.objects().forgets_to_set(State::CONSERVATIVE_RASTERIZATION_MODE_EXT).draw();
-    ["None-07632"] on [ext::conservative_rasterization] => |s, _| s.forgets_to_set(State::EXTRA_PRIMITIVE_OVERESTIMATION_SIZE_EXT).draw();
+    ["None-07631"] on [ext::conservative_rasterization] =>
+        |s, _| s.forgets_to_set(State::CONSERVATIVE_RASTERIZATION_MODE_EXT).draw();
+    ["None-08661"] on [ext::conservative_rasterization] =>
+        |s, _| s.objects().forgets_to_set(State::CONSERVATIVE_RASTERIZATION_MODE_EXT).draw();
+    ["None-07632"] on [ext::conservative_rasterization] =>
+        |s, _| s.forgets_to_set(State::EXTRA_PRIMITIVE_OVERESTIMATION_SIZE_EXT).draw();
     ["None-08662"] on [ext::conservative_rasterization] => |s, _| {
-        let s = s.objects().then(cmd!(vkCmdSetConservativeRasterizationModeEXT(vk::ConservativeRasterizationModeEXT::OVERESTIMATE)));
+        let s = s
+            .objects()
+            .then(cmd!(vkCmdSetConservativeRasterizationModeEXT(vk::ConservativeRasterizationModeEXT::OVERESTIMATE)));
         s.forgets_to_set(State::EXTRA_PRIMITIVE_OVERESTIMATION_SIZE_EXT).draw()
     };
     ["conservativePointAndLineRasterization-07499"] on [ext::conservative_rasterization] => |s, t| {
@@ -79,93 +102,140 @@ cases! {
         s.then(cmd!(vkCmdSetConservativeRasterizationModeEXT(t.pick(0, 1)))).draw()
     };
 
-    ["pipelineFragmentShadingRate-09238"] on [khr::fragment_shading_rate] => |s, _| s.objects().forgets_to_set(State::FRAGMENT_SHADING_RATE_KHR).draw();
-    ["primitiveFragmentShadingRateWithMultipleViewports-04552"] on [khr::fragment_shading_rate] => |s, t| more_viewports(writing_rate(s), t);
+    ["pipelineFragmentShadingRate-09238"] on [khr::fragment_shading_rate] =>
+        |s, _| s.objects().forgets_to_set(State::FRAGMENT_SHADING_RATE_KHR).draw();
+    ["primitiveFragmentShadingRateWithMultipleViewports-04552"] on [khr::fragment_shading_rate] =>
+        |s, t| more_viewports(writing_rate(s), t);
     ["primitiveFragmentShadingRateWithMultipleViewports-08642"] on [khr::fragment_shading_rate] =>
         |s, t| more_viewports(writing_rate(s).objects(), t);
 
     ["None-07640"] on [nv::clip_space_w_scaling] => |s, _| s.forgets_to_set(State::VIEWPORT_W_SCALING_ENABLE_NV).draw();
-    ["None-08674"] on [nv::clip_space_w_scaling] => |s, _| s.objects().forgets_to_set(State::VIEWPORT_W_SCALING_ENABLE_NV).draw();
-    ["None-09232"] on [nv::clip_space_w_scaling] =>
-        |s, _| s.objects().then(cmd!(vkCmdSetViewportWScalingEnableNV(1))).forgets_to_set(State::VIEWPORT_W_SCALING_NV).draw();
+    ["None-08674"] on [nv::clip_space_w_scaling] =>
+        |s, _| s.objects().forgets_to_set(State::VIEWPORT_W_SCALING_ENABLE_NV).draw();
+    ["None-09232"] on [nv::clip_space_w_scaling] => |s, _| {
+        s.objects().then(cmd!(vkCmdSetViewportWScalingEnableNV(1))).forgets_to_set(State::VIEWPORT_W_SCALING_NV).draw()
+    };
     ["viewportCount-04137"] on [nv::clip_space_w_scaling] => |s, t| more_viewports(w_scaled(s), t);
-    ["viewportCount-04138"] on [nv::clip_space_w_scaling] => |s, t| more_viewports(w_scaled(s).dynamic(&[State::VIEWPORT_W_SCALING_NV]), t);
-    ["None-08636"] on [nv::clip_space_w_scaling] => |s, t| more_viewports(s.objects().then(cmd!(vkCmdSetViewportWScalingEnableNV(1))), t);
+    ["viewportCount-04138"] on [nv::clip_space_w_scaling] =>
+        |s, t| more_viewports(w_scaled(s).dynamic(&[State::VIEWPORT_W_SCALING_NV]), t);
+    ["None-08636"] on [nv::clip_space_w_scaling] =>
+        |s, t| more_viewports(s.objects().then(cmd!(vkCmdSetViewportWScalingEnableNV(1))), t);
 
     ["None-07641"] on [nv::viewport_swizzle] => |s, _| s.forgets_to_set(State::VIEWPORT_SWIZZLE_NV).draw();
     ["None-08675"] on [nv::viewport_swizzle] => |s, _| s.objects().forgets_to_set(State::VIEWPORT_SWIZZLE_NV).draw();
     ["VkPipelineVieportCreateInfo-04141"] on [nv::viewport_swizzle] => |s, t| {
-        let swizzles = vk::PipelineViewportSwizzleStateCreateInfoNV::default().viewport_swizzles(keep([Default::default()]));
+        let swizzles =
+            vk::PipelineViewportSwizzleStateCreateInfoNV::default().viewport_swizzles(keep([Default::default()]));
         more_viewports(viewport_next(s, swizzles), t)
     };
-    ["viewportCount-07493"] on [nv::viewport_swizzle] => |s, t| more_viewports(s.dynamic(&[State::VIEWPORT_SWIZZLE_NV]), t);
+    ["viewportCount-07493"] on [nv::viewport_swizzle] =>
+        |s, t| more_viewports(s.dynamic(&[State::VIEWPORT_SWIZZLE_NV]), t);
     ["viewportCount-09421"] on [nv::viewport_swizzle] => |s, t| more_viewports(s.objects(), t);
 
     ["None-07878"] on [nv::scissor_exclusive] => |s, _| s.forgets_to_set(State::EXCLUSIVE_SCISSOR_ENABLE_NV).draw();
     ["None-07879"] on [nv::scissor_exclusive] => |s, _| s.forgets_to_set(State::EXCLUSIVE_SCISSOR_NV).draw();
-    ["exclusiveScissor-09235"] on [nv::scissor_exclusive] => |s, _| s.objects().forgets_to_set(State::EXCLUSIVE_SCISSOR_ENABLE_NV).draw();
-    ["None-08638"] on [nv::scissor_exclusive] =>
-        |s, _| s.objects().then(cmd!(vkCmdSetExclusiveScissorEnableNV(0, 1, &1))).forgets_to_set(State::EXCLUSIVE_SCISSOR_NV).draw();
+    ["exclusiveScissor-09235"] on [nv::scissor_exclusive] =>
+        |s, _| s.objects().forgets_to_set(State::EXCLUSIVE_SCISSOR_ENABLE_NV).draw();
+    ["None-08638"] on [nv::scissor_exclusive] => |s, _| {
+        s.objects()
+            .then(cmd!(vkCmdSetExclusiveScissorEnableNV(0, 1, &1)))
+            .forgets_to_set(State::EXCLUSIVE_SCISSOR_NV)
+            .draw()
+    };
     ["VkPipelineVieportCreateInfo-04142"] on [nv::scissor_exclusive] => |s, t| {
-        let scissors = vk::PipelineViewportExclusiveScissorStateCreateInfoNV::default().exclusive_scissors(keep([Default::default()]));
+        let scissors = vk::PipelineViewportExclusiveScissorStateCreateInfoNV::default()
+            .exclusive_scissors(keep([Default::default()]));
         more_viewports(viewport_next(s, scissors), t)
     };
 
     ["None-07647"] on [nv::shading_rate_image] => |s, _| s.forgets_to_set(State::SHADING_RATE_IMAGE_ENABLE_NV).draw();
-    ["None-08681"] on [nv::shading_rate_image] => |s, _| s.objects().forgets_to_set(State::SHADING_RATE_IMAGE_ENABLE_NV).draw();
-    ["shadingRateImage-09233"] on [nv::shading_rate_image] => |s, _| s.objects().forgets_to_set(State::VIEWPORT_COARSE_SAMPLE_ORDER_NV).draw();
-    ["shadingRateImage-09234"] on [nv::shading_rate_image] =>
-        |s, _| s.objects().then(cmd!(vkCmdSetShadingRateImageEnableNV(1))).forgets_to_set(State::VIEWPORT_SHADING_RATE_PALETTE_NV).draw();
+    ["None-08681"] on [nv::shading_rate_image] =>
+        |s, _| s.objects().forgets_to_set(State::SHADING_RATE_IMAGE_ENABLE_NV).draw();
+    ["shadingRateImage-09233"] on [nv::shading_rate_image] =>
+        |s, _| s.objects().forgets_to_set(State::VIEWPORT_COARSE_SAMPLE_ORDER_NV).draw();
+    ["shadingRateImage-09234"] on [nv::shading_rate_image] => |s, _| {
+        s.objects()
+            .then(cmd!(vkCmdSetShadingRateImageEnableNV(1)))
+            .forgets_to_set(State::VIEWPORT_SHADING_RATE_PALETTE_NV)
+            .draw()
+    };
     ["viewportCount-04139"] on [nv::shading_rate_image] => |s, t| more_viewports(with_palette(s), t);
     ["viewportCount-04140"] on [nv::shading_rate_image] =>
         |s, t| more_viewports(with_palette(s).dynamic(&[State::VIEWPORT_SHADING_RATE_PALETTE_NV]), t);
-    ["None-08637"] on [nv::shading_rate_image] => |s, t| more_viewports(s.objects().then(cmd!(vkCmdSetShadingRateImageEnableNV(1))), t);
+    ["None-08637"] on [nv::shading_rate_image] =>
+        |s, t| more_viewports(s.objects().then(cmd!(vkCmdSetShadingRateImageEnableNV(1))), t);
 
-    ["None-07648"] on [nv::representative_fragment_test] => |s, _| s.forgets_to_set(State::REPRESENTATIVE_FRAGMENT_TEST_ENABLE_NV).draw();
+    ["None-07648"] on [nv::representative_fragment_test] =>
+        |s, _| s.forgets_to_set(State::REPRESENTATIVE_FRAGMENT_TEST_ENABLE_NV).draw();
     ["None-08682"] on [nv::representative_fragment_test] =>
         |s, _| s.objects().forgets_to_set(State::REPRESENTATIVE_FRAGMENT_TEST_ENABLE_NV).draw();
 
-    ["None-07642"] on [nv::fragment_coverage_to_color] => |s, _| s.forgets_to_set(State::COVERAGE_TO_COLOR_ENABLE_NV).draw();
-    ["None-08676"] on [nv::fragment_coverage_to_color] => |s, _| s.objects().forgets_to_set(State::COVERAGE_TO_COLOR_ENABLE_NV).draw();
-    ["None-07643"] on [nv::fragment_coverage_to_color] => |s, _| s.forgets_to_set(State::COVERAGE_TO_COLOR_LOCATION_NV).draw();
-    ["None-08677"] on [nv::fragment_coverage_to_color] =>
-        |s, _| coverage_to_color(s, Format::R8_UINT).objects().forgets_to_set(State::COVERAGE_TO_COLOR_LOCATION_NV).draw();
-    ["coverageToColorEnable-07490"] on [nv::fragment_coverage_to_color] => |s, t| coverage_to_color(s, t.pick(Format::R8_UINT, RGBA)).draw();
+    ["None-07642"] on [nv::fragment_coverage_to_color] =>
+        |s, _| s.forgets_to_set(State::COVERAGE_TO_COLOR_ENABLE_NV).draw();
+    ["None-08676"] on [nv::fragment_coverage_to_color] =>
+        |s, _| s.objects().forgets_to_set(State::COVERAGE_TO_COLOR_ENABLE_NV).draw();
+    ["None-07643"] on [nv::fragment_coverage_to_color] =>
+        |s, _| s.forgets_to_set(State::COVERAGE_TO_COLOR_LOCATION_NV).draw();
+    ["None-08677"] on [nv::fragment_coverage_to_color] => |s, _| {
+        coverage_to_color(s, Format::R8_UINT).objects().forgets_to_set(State::COVERAGE_TO_COLOR_LOCATION_NV).draw()
+    };
+    ["coverageToColorEnable-07490"] on [nv::fragment_coverage_to_color] =>
+        |s, t| coverage_to_color(s, t.pick(Format::R8_UINT, RGBA)).draw();
     ["rasterizerDiscardEnable-09420"] on [nv::fragment_coverage_to_color] =>
         |s, t| coverage_to_color(s, t.pick(Format::R8_UINT, RGBA)).objects().draw();
 
-    ["None-07644"] on [nv::framebuffer_mixed_samples] => |s, _| s.forgets_to_set(State::COVERAGE_MODULATION_MODE_NV).draw();
-    ["None-08678"] on [nv::framebuffer_mixed_samples] => |s, _| s.objects().forgets_to_set(State::COVERAGE_MODULATION_MODE_NV).draw();
-    ["None-07645"] on [nv::framebuffer_mixed_samples] => |s, _| s.forgets_to_set(State::COVERAGE_MODULATION_TABLE_ENABLE_NV).draw();
-    ["None-08679"] on [nv::framebuffer_mixed_samples] =>
-        |s, _| s.objects().then(cmd!(vkCmdSetCoverageModulationModeNV(1))).forgets_to_set(State::COVERAGE_MODULATION_TABLE_ENABLE_NV).draw();
-    ["None-07646"] on [nv::framebuffer_mixed_samples] => |s, _| s.forgets_to_set(State::COVERAGE_MODULATION_TABLE_NV).draw();
-    ["None-08680"] on [nv::framebuffer_mixed_samples] =>
-        |s, _| s.objects().then(cmd!(vkCmdSetCoverageModulationTableEnableNV(1))).forgets_to_set(State::COVERAGE_MODULATION_TABLE_NV).draw();
+    ["None-07644"] on [nv::framebuffer_mixed_samples] =>
+        |s, _| s.forgets_to_set(State::COVERAGE_MODULATION_MODE_NV).draw();
+    ["None-08678"] on [nv::framebuffer_mixed_samples] =>
+        |s, _| s.objects().forgets_to_set(State::COVERAGE_MODULATION_MODE_NV).draw();
+    ["None-07645"] on [nv::framebuffer_mixed_samples] =>
+        |s, _| s.forgets_to_set(State::COVERAGE_MODULATION_TABLE_ENABLE_NV).draw();
+    ["None-08679"] on [nv::framebuffer_mixed_samples] => |s, _| {
+        s.objects()
+            .then(cmd!(vkCmdSetCoverageModulationModeNV(1)))
+            .forgets_to_set(State::COVERAGE_MODULATION_TABLE_ENABLE_NV)
+            .draw()
+    };
+    ["None-07646"] on [nv::framebuffer_mixed_samples] =>
+        |s, _| s.forgets_to_set(State::COVERAGE_MODULATION_TABLE_NV).draw();
+    ["None-08680"] on [nv::framebuffer_mixed_samples] => |s, _| {
+        s.objects()
+            .then(cmd!(vkCmdSetCoverageModulationTableEnableNV(1)))
+            .forgets_to_set(State::COVERAGE_MODULATION_TABLE_NV)
+            .draw()
+    };
     ["coverageModulationTableEnable-07488"] on [nv::framebuffer_mixed_samples] => |s, t| {
         let s = mixed(s, 4).dynamic(&[State::COVERAGE_MODULATION_TABLE_ENABLE_NV, State::COVERAGE_MODULATION_TABLE_NV]);
-        s.then(cmd!(vkCmdSetCoverageModulationTableEnableNV(1))).then(cmd!(vkCmdSetCoverageModulationTableNV(t.pick(4, 2), &[1f32; 4]))).draw()
+        s.then(cmd!(vkCmdSetCoverageModulationTableEnableNV(1)))
+            .then(cmd!(vkCmdSetCoverageModulationTableNV(t.pick(4, 2), &[1f32; 4])))
+            .draw()
     };
     ["rasterizationSamples-07489"] on [nv::framebuffer_mixed_samples] =>
         |s, t| mixed(s, t.pick(4, 2)).pipeline(|p| p.depth_stencil.depth_test_enable = vk::TRUE).draw();
     ["rasterizationSamples-07494"] on [nv::framebuffer_mixed_samples] =>
         |s, t| mixed(s, 4).pipeline(|p| p.multisample.sample_shading_enable = t.pick(vk::FALSE, vk::TRUE)).draw();
 
-    ["None-07649"] on [nv::coverage_reduction_mode] => |s, _| s.forgets_to_set(State::COVERAGE_REDUCTION_MODE_NV).draw();
-    ["None-08683"] on [nv::coverage_reduction_mode] => |s, _| s.objects().forgets_to_set(State::COVERAGE_REDUCTION_MODE_NV).draw();
-    ["coverageReductionMode-07491"] on [nv::coverage_reduction_mode, nv::framebuffer_mixed_samples, nv::fragment_coverage_to_color] =>
+    ["None-07649"] on [nv::coverage_reduction_mode] =>
+        |s, _| s.forgets_to_set(State::COVERAGE_REDUCTION_MODE_NV).draw();
+    ["None-08683"] on [nv::coverage_reduction_mode] =>
+        |s, _| s.objects().forgets_to_set(State::COVERAGE_REDUCTION_MODE_NV).draw();
+    ["coverageReductionMode-07491"]
+        on [nv::coverage_reduction_mode, nv::framebuffer_mixed_samples, nv::fragment_coverage_to_color] =>
         |s, t| mixed(s, t.pick(4, 2)).dynamic(&[State::COVERAGE_TO_COLOR_ENABLE_NV]).draw();
 
     ["colorAttachmentCount-09362"] on [android::external_format_resolve] => |s, t| external(s, 0, t.pick(7, 8)).draw();
     ["None-09363"] on [android::external_format_resolve] => |s, t| external(s, t.pick(7, 8), 7).draw();
     ["None-09364"] on [android::external_format_resolve] => external_blending;
     ["None-09366"] on [android::external_format_resolve] => |s, t| external_blending(s.objects(), t);
-    ["None-09365", "rasterizationSamples-07474", "multisampledRenderToSingleSampled-07285"] on [android::external_format_resolve] =>
+    ["None-09365", "rasterizationSamples-07474", "multisampledRenderToSingleSampled-07285"]
+        on [android::external_format_resolve] =>
         |s, t| dynamic_samples(external(s, 0, 7), t.pick(1, 4)).draw();
     ["rasterizationSamples-09367", "None-08644"] on [android::external_format_resolve] =>
         |s, t| dynamic_samples(external(s, 0, 7), t.pick(1, 4)).objects().draw();
-    ["None-09368"] on [android::external_format_resolve, khr::fragment_shading_rate] => |s, t| external_rate(s, [t.pick(1, 2), 1]);
-    ["None-09369"] on [android::external_format_resolve, khr::fragment_shading_rate] => |s, t| external_rate(s, [1, t.pick(1, 2)]);
+    ["None-09368"] on [android::external_format_resolve, khr::fragment_shading_rate] =>
+        |s, t| external_rate(s, [t.pick(1, 2), 1]);
+    ["None-09369"] on [android::external_format_resolve, khr::fragment_shading_rate] =>
+        |s, t| external_rate(s, [1, t.pick(1, 2)]);
     ["pFragmentSize-09370"] on [android::external_format_resolve, khr::fragment_shading_rate] =>
         |s, t| external_rate(s.objects(), [t.pick(1, 2), 1]);
     ["pFragmentSize-09371"] on [android::external_format_resolve, khr::fragment_shading_rate] =>

@@ -22,9 +22,11 @@ pub fn fetching(scene: Scene, vertices: usize) -> Scene {
 /// One dynamic attribute, which advances every `divisor` instances.
 fn described(scene: Scene, location: u32, format: Format, divisor: u32) -> Scene {
     let buffer = scene.gpu.buffer(&[0f64; 16]);
-    let binding = vk::VertexInputBindingDescription2EXT::default().input_rate(vk::VertexInputRate::INSTANCE).divisor(divisor);
+    let binding =
+        vk::VertexInputBindingDescription2EXT::default().input_rate(vk::VertexInputRate::INSTANCE).divisor(divisor);
     let attribute = vk::VertexInputAttributeDescription2EXT::default().location(location).format(format);
-    let scene = scene.dynamic(&[State::VERTEX_INPUT_EXT]).then(cmd!(vkCmdSetVertexInputEXT(1, &binding, 1, &attribute)));
+    let scene =
+        scene.dynamic(&[State::VERTEX_INPUT_EXT]).then(cmd!(vkCmdSetVertexInputEXT(1, &binding, 1, &attribute)));
     scene.then(move |commands| _ = commands.bind_vertices(&[&buffer]))
 }
 
@@ -68,13 +70,16 @@ cases! {
     };
     ["maxMultiviewInstanceIndex-02688"] => |s, t| {
         let limit = s.gpu.properties2::<vk::PhysicalDeviceMultiviewProperties>().max_multiview_instance_index;
-        s.pipeline(|p| p.view_mask = 1).rendering(|r| r.view_mask = 1).run("vkCmdDraw", cmd!(vkCmdDraw(3, t.pick(1, 2), 0, limit)))
+        s.pipeline(|p| p.view_mask = 1)
+            .rendering(|r| r.view_mask = 1)
+            .run("vkCmdDraw", cmd!(vkCmdDraw(3, t.pick(1, 2), 0, limit)))
     };
     ["pNext-09461"] on [] => |s, t| {
         let divisors = keep([vk::VertexInputBindingDivisorDescriptionKHR { binding: 0, divisor: t.pick(1, 2) }]);
         from_second_instance(fetching(s, 3).pipeline(|p| {
             p.bindings[0].input_rate = vk::VertexInputRate::INSTANCE;
-            p.vertex_input.p_next = chained(vk::PipelineVertexInputDivisorStateCreateInfoKHR::default().vertex_binding_divisors(divisors));
+            p.vertex_input.p_next =
+                chained(vk::PipelineVertexInputDivisorStateCreateInfoKHR::default().vertex_binding_divisors(divisors));
         }))
     };
     ["None-09462"] on [] => |s, t| from_second_instance(described(reading(s, "vec4"), 0, VEC4, t.pick(1, 2)));

@@ -13,20 +13,28 @@ pub fn scissors(count: u32) -> impl Fn(&Commands) {
 }
 
 fn stippled(scene: Scene, twin: Twin, mode: vk::LineRasterizationModeKHR) -> &'static str {
-    let scene = scene.dynamic(&[State::LINE_STIPPLE_ENABLE_EXT, State::LINE_STIPPLE_EXT, State::LINE_RASTERIZATION_MODE_EXT]);
-    scene.then(cmd!(vkCmdSetLineRasterizationModeEXT(mode))).then(cmd!(vkCmdSetLineStippleEnableEXT(twin.pick(0, 1)))).draw()
+    let scene =
+        scene.dynamic(&[State::LINE_STIPPLE_ENABLE_EXT, State::LINE_STIPPLE_EXT, State::LINE_RASTERIZATION_MODE_EXT]);
+    scene
+        .then(cmd!(vkCmdSetLineRasterizationModeEXT(mode)))
+        .then(cmd!(vkCmdSetLineStippleEnableEXT(twin.pick(0, 1))))
+        .draw()
 }
 
 fn during_query(scene: Scene, kind: vk::QueryType) -> &'static str {
     let pool = scene.gpu.query_pool(vk::QueryPoolCreateInfo::default().query_type(kind).query_count(1));
-    scene.then(cmd!(vkCmdBeginQuery(pool, 0, 0))).run("vkCmdDraw", |commands| cmd!(vkCmdEndQuery(pool, 0))(commands.draw(3)))
+    scene
+        .then(cmd!(vkCmdBeginQuery(pool, 0, 0)))
+        .run("vkCmdDraw", |commands| cmd!(vkCmdEndQuery(pool, 0))(commands.draw(3)))
 }
 
 cases! {
     ["None-07831"] => |s, _| s.forgets_to_set(State::VIEWPORT).draw();
     ["None-07832"] => |s, _| s.forgets_to_set(State::SCISSOR).draw();
     ["None-07831"] => |s, t| {
-        let s = s.pipeline(|p| (p.viewports, p.scissors) = (p.viewports.repeat(t.pick(1, 2)), p.scissors.repeat(t.pick(1, 2))));
+        let s = s.pipeline(|p| {
+            (p.viewports, p.scissors) = (p.viewports.repeat(t.pick(1, 2)), p.scissors.repeat(t.pick(1, 2)))
+        });
         s.dynamic(&[State::VIEWPORT]).draw()
     };
     ["viewportCount-03417"] => |s, t| s.dynamic(&COUNTS[..1]).then(viewports(t.pick(1, 2))).draw();
@@ -34,7 +42,10 @@ cases! {
     ["viewportCount-03419"] => |s, t| s.dynamic(&COUNTS).then(viewports(2)).then(scissors(t.pick(2, 1))).draw();
     ["None-08635"] => |s, _| s.objects().forgets_to_set(State::SCISSOR_WITH_COUNT).draw();
     ["None-07751"] => |s, t| {
-        let rectangles = vk::PipelineDiscardRectangleStateCreateInfoEXT { discard_rectangle_count: t.pick(1, 2), ..Default::default() };
+        let rectangles = vk::PipelineDiscardRectangleStateCreateInfoEXT {
+            discard_rectangle_count: t.pick(1, 2),
+            ..Default::default()
+        };
         s.needs("vkCmdSetDiscardRectangleEXT").pipeline_next(rectangles).dynamic(&[State::DISCARD_RECTANGLE_EXT]).draw()
     };
     ["None-07850"] on [nv::inherited_viewport_scissor] => |s, t| {
@@ -43,7 +54,9 @@ cases! {
         (inherited.viewport_depth_count, inherited.p_viewport_depths) = (t.pick(2, 1), depths.as_ptr());
         let mut formats = vk::CommandBufferInheritanceRenderingInfo::default().color_attachment_formats(&[RGBA]);
         formats.rasterization_samples = vk::SampleCountFlags::TYPE_1;
-        let secondary = s.gpu.secondary(vk::CommandBufferInheritanceInfo::default().push_next(&mut inherited).push_next(&mut formats));
+        let secondary = s
+            .gpu
+            .secondary(vk::CommandBufferInheritanceInfo::default().push_next(&mut inherited).push_next(&mut formats));
         let s = s.pipeline(|p| (p.viewports, p.scissors) = (p.viewports.repeat(2), p.scissors.repeat(2)));
         let s = s.dynamic(&[State::VIEWPORT]).omits(Part::State(State::VIEWPORT)).omits(Part::Pass);
         s.recorded_in(secondary).record(|c| _ = c.draw(3));
