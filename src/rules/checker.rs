@@ -1,8 +1,9 @@
 //! Checks each draw and dispatch as it is recorded, and remembers what passed, so that a draw costs next to nothing.
 //!
 //! The checks fall into three groups by what they read. Shaders, state and attachments give a [`Fit`], which holds
-//! until one of them changes. Descriptors are checked once for each pairing of shaders and set. Only the command's own
-//! arguments are checked every time. Nothing that failed is remembered: each faulty command is reported.
+//! until one of them changes. Descriptors are checked once for each pairing of shaders and set. The command's own
+//! arguments are checked unless they lie within the last clean draw's. Nothing that failed is remembered: each faulty
+//! command is reported.
 
 use std::sync::Arc;
 
@@ -41,10 +42,9 @@ pub struct Checker {
     inherited_viewports: Option<u32>,
     /// How many objects the device had destroyed when those in use were last seen to be alive.
     destructions: u64,
-    /// What has passed since the state or the attachments last changed, by shaders and by the state that is set.
-    fits: FxHashMap<(u64, Slots), Arc<Fit>>,
-    /// The last draw's, while it still holds.
-    current_fit: Option<Arc<Fit>>,
+    fits: Fits,
+    /// The last draw that was clean, if nothing but its sets and constants has changed since.
+    proven: Option<Extent>,
     history: PassHistory,
     graphics: SetChecker,
     compute: SetChecker,
@@ -59,8 +59,8 @@ impl Checker {
             buffer: Ref::clone(buffer),
             inherited_viewports: inheritance.viewports,
             destructions,
-            fits: FxHashMap::default(),
-            current_fit: None,
+            fits: Fits::default(),
+            proven: None,
             history: PassHistory::default(),
             graphics: SetChecker::default(),
             compute: SetChecker::default(),
@@ -87,30 +87,29 @@ impl Checker {
 
     fn check_draw(&mut self, bound: &Bound, draw: &Draw) -> Verdict {
         let site = site(&self.device, &self.buffer, draw.name(), bound, &bound.graphics);
-        if !site.passes(|| scope::check(&site, &self.buffer, bound, vk::QueueFlags::GRAPHICS, &mut self.destructions)) {
-            return site.verdict();
-        }
-        parameters::check_draw(&site, &self.buffer, bound, draw);
-
-        let mut uncached = None;
-        if self.current_fit.is_none() {
-            let key = (shaders::identity(&bound.graphics), bound.dynamic);
-            self.current_fit = self.fits.get(&key).cloned();
-            if self.current_fit.is_none() {
-                let state = || DrawState::new(&site, &self.buffer, bound, self.inherited_viewports);
-                if site.passes(|| uncached = state().and_then(|state| draw::check(&state, &mut self.history)))
-                    && let Some(fit) = uncached.take()
-                {
-                    self.current_fit = Some(Arc::clone(self.fits.entry(key).or_insert(Arc::new(fit))));
-                }
+        let extent = Extent::of(draw);
+        let is_proven = self.proven.zip(extent).is_some_and(|(proven, extent)| proven.covers(extent))
+            && self.destructions == self.device.objects.destructions();
+        if !is_proven {
+            if !site
+                .passes(|| scope::check(&site, &self.buffer, bound, vk::QueueFlags::GRAPHICS, &mut self.destructions))
+            {
+                return site.verdict();
             }
+            let is_clean = site.passes(|| {
+                parameters::check_draw(&site, &self.buffer, bound, draw);
+                let state = || DrawState::new(&site, &self.buffer, bound, self.inherited_viewports);
+                if let Some(fit) = self.fits.update(&site, bound, || draw::check(&state()?, &mut self.history)) {
+                    draw::check_static_state(&site, bound);
+                    fit.vertices.check(&site, bound, draw);
+                }
+            });
+            self.proven = extent.filter(|_| is_clean);
         }
-        let Some(fit) = self.current_fit.as_deref().or(uncached.as_ref()) else { return site.verdict() };
-
-        draw::check_static_state(&site, bound);
-        fit.vertices.check(&site, bound, draw);
-        let reads = self.graphics.check(&site, &self.buffer, bound, &bound.graphics, &fit.shaders, &mut self.later);
-        self.history.check(&site, bound, fit, reads);
+        if let Some(fit) = &self.fits.current {
+            let reads = self.graphics.check(&site, &self.buffer, bound, &bound.graphics, &fit.shaders, &mut self.later);
+            self.history.check(&site, bound, fit, reads);
+        }
         site.verdict()
     }
 
@@ -128,9 +127,12 @@ impl Checker {
 
     /// Forgets what `command` puts in doubt.
     fn observe(&mut self, bound: &Bound, command: &Command) {
+        if !matches!(command, Command::PushConstants { .. } | Command::BindSet { .. }) {
+            self.proven = None;
+        }
         match command {
             Command::BindPipeline(_) | Command::BindShader { .. } => {
-                self.current_fit = None;
+                self.fits.current_holds = false;
                 self.each_bind_point(SetChecker::bindings_changed);
             }
             Command::BindSet { .. } | Command::BindSetOffset { .. } => {
@@ -145,7 +147,7 @@ impl Checker {
                 }
             }
             Command::Set(change) if (FREE_VALUES & bound.dynamic).contains(change.slot()) => {}
-            Command::Set(_) | Command::BeginQuery(_) | Command::SetAttachmentLocations(_) => self.forget_fits(),
+            Command::Set(_) | Command::BeginQuery(_) | Command::SetAttachmentLocations(_) => self.fits.forget(),
             Command::SetInputIndices(_) => self.forget_all(),
             Command::BeginRendering(rendering) => {
                 self.history = PassHistory::begin(rendering);
@@ -157,26 +159,79 @@ impl Checker {
             }
             Command::Execute(secondary) => {
                 self.later.steps.push(SubmitCheck::Secondary(Arc::clone(secondary)));
-                self.forget_fits();
+                self.fits.forget();
                 self.each_bind_point(|sets| *sets = SetChecker::default());
             }
             _ => {}
         }
     }
 
-    fn forget_fits(&mut self) {
-        self.fits.clear();
-        self.current_fit = None;
-    }
-
     fn forget_all(&mut self) {
-        self.forget_fits();
+        self.fits.forget();
         self.graphics.forget_sets();
     }
 
     fn each_bind_point(&mut self, change: impl Fn(&mut SetChecker)) {
         change(&mut self.graphics);
         change(&mut self.compute);
+    }
+}
+
+/// The fits that have passed since the state or the attachments last changed.
+#[derive(Default)]
+struct Fits {
+    /// By shaders, and by the state that is set.
+    passed: FxHashMap<(u64, Slots), Arc<Fit>>,
+    /// The last draw's, whether or not it passed.
+    current: Option<Arc<Fit>>,
+    current_holds: bool,
+}
+
+impl Fits {
+    /// Finds the fit of what is bound, and runs `check` only if it is new.
+    fn update(&mut self, site: &Site, bound: &Bound, check: impl FnOnce() -> Option<Fit>) -> Option<&Fit> {
+        if !self.current_holds {
+            let key = (shaders::identity(&bound.graphics), bound.dynamic);
+            self.current_holds =
+                site.passes(|| self.current = self.passed.get(&key).cloned().or_else(|| check().map(Arc::new)));
+            if let Some(fit) = self.current.as_ref().filter(|_| self.current_holds) {
+                self.passed.entry(key).or_insert_with(|| Arc::clone(fit));
+            }
+        }
+        self.current.as_deref()
+    }
+
+    fn forget(&mut self) {
+        self.passed.clear();
+        self.current_holds = false;
+    }
+}
+
+/// How far a direct draw reaches into its buffers.
+#[derive(Clone, Copy)]
+struct Extent {
+    is_indexed: bool,
+    /// Past the last vertex or index.
+    end: u64,
+    first_instance: u32,
+    instance_count: u32,
+}
+
+impl Extent {
+    fn of(draw: &Draw) -> Option<Self> {
+        let (is_indexed, first, count, first_instance, instance_count) = match draw {
+            Draw::Direct(d) => (false, d.first_vertex, d.vertex_count, d.first_instance, d.instance_count),
+            Draw::Indexed(d) => (true, d.first_index, d.index_count, d.first_instance, d.instance_count),
+            _ => return None,
+        };
+        let end = u64::from(first) + u64::from(count);
+        (count > 0).then_some(Self { is_indexed, end, first_instance, instance_count })
+    }
+
+    fn covers(self, other: Self) -> bool {
+        (self.is_indexed, self.first_instance) == (other.is_indexed, other.first_instance)
+            && self.end >= other.end
+            && self.instance_count >= other.instance_count
     }
 }
 

@@ -4,6 +4,7 @@ mod diff;
 mod docs;
 mod install;
 mod pixel;
+mod rules;
 mod run;
 mod shader;
 mod support;

@@ -41,6 +41,12 @@ cases! {
         with_attribute(s).then(cmd!(vkCmdBindVertexBuffers(0, 1, &buffer, &0u64))).draw()
     };
     ["None-02721"] => |s, t| fetching(s, t.pick(3, 2)).draw();
+    // A clean draw before it vouches neither for a longer one, nor for another buffer.
+    ["None-02721"] => |s, t| fetching(s, 3).run("vkCmdDraw", |c| _ = c.draw(3).draw(t.pick(3, 4)));
+    ["None-02721"] => |s, t| {
+        let other = s.gpu.buffer(&vec![[0f32; 4]; t.pick(3, 2)]);
+        fetching(s, 3).run("vkCmdDraw", |c| _ = c.draw(3).bind_vertices(&[&other]).draw(3))
+    };
     ["None-02721"] => |s, t| {
         let buffer = s.gpu.buffer(&[0f32; 16]).handle;
         with_attribute(s).then(cmd!(vkCmdBindVertexBuffers(0, 1, &buffer, &t.pick(4u64, 2)))).draw()
