@@ -29,7 +29,7 @@ macro_rules! cmd {
 }
 pub(crate) use cmd;
 
-/// Ends a case that needs a command which the device lacks.
+/// Ends a case that needs something which the device lacks. Only a driver named by `FELSITE_PASSTHROUGH` may.
 pub struct Missing;
 
 pub fn lookup(gpu: &Gpu, name: &str) -> unsafe extern "system" fn() {
@@ -103,6 +103,14 @@ impl<'a> Scene<'a> {
     /// Ends the case if the device lacks `command`, and so its extension.
     pub fn needs(self, command: &str) -> Self {
         lookup(self.gpu, command);
+        self
+    }
+
+    /// Ends the case unless the device is able to break its rule.
+    pub fn only_if(self, is_able: impl FnOnce(&Gpu) -> bool) -> Self {
+        if !is_able(self.gpu) {
+            std::panic::resume_unwind(Box::new(Missing));
+        }
         self
     }
 

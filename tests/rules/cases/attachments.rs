@@ -34,6 +34,12 @@ fn local_read(scene: Scene, index: u32) -> Scene {
     as_input(scene, &target).shader(Stage::FRAGMENT, loading(index))
 }
 
+/// lavapipe refuses to create a shader object that reads an input attachment.
+fn with_objects(scene: Scene) -> Scene {
+    let name = scene.gpu.properties.device_name_as_c_str().unwrap().to_string_lossy();
+    scene.only_if(|_| !name.starts_with("llvmpipe")).objects()
+}
+
 /// Fetches from one aspect of `image`.
 fn fetching<'a>(scene: Scene<'a>, image: Image, aspect: vk::ImageAspectFlags) -> Scene<'a> {
     let view = scene.gpu.view(image.view_info().subresource_range(image.range.aspect_mask(aspect)));
@@ -101,7 +107,7 @@ cases! {
         "VkGraphicsPipelineCreateInfo"
     };
     ["OpTypeImage-07468"] => |s, t| local_read(s, t.pick(0, 1)).draw();
-    ["InputAttachmentIndex-09597"] => |s, t| local_read(s, t.pick(0, 1)).objects().draw();
+    ["InputAttachmentIndex-09597"] => |s, t| with_objects(local_read(s, t.pick(0, 1))).draw();
     ["pDepthInputAttachmentIndex-09595"] => |s, t| {
         let shown = t.pick(s.targets[0], s.image(RGBA).build());
         as_input(s, &shown).shader(Stage::FRAGMENT, loading(0)).draw()
@@ -111,7 +117,7 @@ cases! {
             .shader(Stage::FRAGMENT, without_input_index(&loading(0)));
         let indices = vk::RenderingInputAttachmentIndexInfoKHR::default().stencil_input_attachment_index(&1);
         let indices = t.pick(indices, indices.depth_input_attachment_index(&0));
-        s.objects().then(cmd!(vkCmdSetRenderingInputAttachmentIndicesKHR(&indices))).draw()
+        with_objects(s).then(cmd!(vkCmdSetRenderingInputAttachmentIndicesKHR(&indices))).draw()
     };
 
     ["None-06537"] => |s, t| {

@@ -67,7 +67,8 @@ cases! {
     ["alphaToCoverageEnable-08919"] => alpha_to_coverage;
     ["alphaToCoverageEnable-08920"] => |s, t| alpha_to_coverage(s.objects(), t);
     ["maxFragmentDualSrcAttachments-09239"] => |s, t| {
-        let second = t.pick("location = 0, index = 1", "location = 1");
+        let limit = s.gpu.properties.limits.max_fragment_dual_src_attachments;
+        let second = t.pick("location = 0, index = 1".into(), format!("location = {limit}"));
         let source =
             format!("layout(location = 0) out vec4 a; layout({second}) out vec4 b; void main() {{ a = b = vec4(1); }}");
         let s = s.shader(Stage::FRAGMENT, source);

@@ -142,7 +142,10 @@ cases! {
     ["None-08630"] => |s, _| s.objects().forgets_to_set(State::DEPTH_WRITE_ENABLE).draw();
     ["None-08631"] =>
         |s, _| s.objects().then(cmd!(vkCmdSetDepthTestEnable(1))).forgets_to_set(State::DEPTH_COMPARE_OP).draw();
-    ["None-08632"] => |s, _| s.objects().forgets_to_set(State::DEPTH_BOUNDS_TEST_ENABLE).draw();
+    ["None-08632"] => |s, _| {
+        let s = s.only_if(|gpu| gpu.features.core.depth_bounds == vk::TRUE);
+        s.objects().forgets_to_set(State::DEPTH_BOUNDS_TEST_ENABLE).draw()
+    };
     ["None-08622"] => |s, _| bounds_tested(s).objects().forgets_to_set(State::DEPTH_BOUNDS).draw();
     ["None-08633"] => |s, _| s.objects().forgets_to_set(State::STENCIL_TEST_ENABLE).draw();
     ["None-08634"] => |s, _| stencil_tested(s).objects().forgets_to_set(State::STENCIL_OP).draw();

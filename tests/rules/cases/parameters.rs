@@ -61,10 +61,9 @@ fn for_vertices(gpu: &harness::Gpu) -> vk::Buffer {
     gpu.empty_buffer(BUFFER_SIZE, vk::BufferUsageFlags::VERTEX_BUFFER).handle
 }
 
-fn destroyed(gpu: &harness::Gpu) -> vk::Buffer {
-    let buffer = without_memory(gpu);
-    gpu.destroy(buffer);
-    buffer
+/// A destroyed buffer would not do: another driver may give its handle to the next one.
+fn made_up() -> vk::Buffer {
+    vk::Handle::from_raw(u64::MAX)
 }
 
 fn of_another_device(scene: Scene, twin: Twin) -> &'static str {
@@ -109,14 +108,16 @@ cases! {
         s.run("vkCmdDrawIndexed", |c| _ = c.draw_indexed(3))
     };
 
-    ["buffer-parameter"] => |s, t| indirect(s, t, Kind::Plain, |a, gpu| a.commands = destroyed(gpu));
+    ["buffer-parameter"] => |s, t| indirect(s, t, Kind::Plain, |a, _| a.commands = made_up());
     ["commonparent"] => of_another_device;
     ["buffer-02708"] => |s, t| indirect(s, t, Kind::Indexed, |a, gpu| a.commands = without_memory(gpu));
     ["buffer-02709"] => |s, t| indirect(s, t, Kind::Counted, |a, gpu| a.commands = for_vertices(gpu));
     ["offset-02710"] => |s, t| indirect(s, t, Kind::IndexedCounted, |a, _| a.offset = 2);
     ["drawCount-02718"] without [core.multi_draw_indirect] => |s, t| indirect(s, t, Kind::Plain, |a, _| a.draws = 2);
-    ["drawCount-02719", "drawCount-00488"] =>
-        |s, t| indirect(s, t, Kind::Plain, |a, gpu| a.draws = gpu.properties.limits.max_draw_indirect_count + 1);
+    ["drawCount-02719", "drawCount-00488"] => |s, t| {
+        let limit = s.gpu.properties.limits.max_draw_indirect_count;
+        indirect(s.only_if(|_| limit < u32::MAX), t, Kind::Plain, |a, _| a.draws = limit + 1)
+    };
     ["drawCount-00476"] => |s, t| indirect(s, t, Kind::Plain, |a, _| (a.draws, a.stride) = (2, 12));
     ["drawCount-00487"] => |s, t| indirect(s, t, Kind::Plain, |a, _| a.offset = BUFFER_SIZE - 12);
     ["drawCount-00488"] => |s, t| indirect(s, t, Kind::Plain, |a, _| a.draws = 4);
@@ -126,7 +127,7 @@ cases! {
 
     ["None-04445"] without [v12.draw_indirect_count] lacking [harness::ash::khr::draw_indirect_count::NAME] =>
         |s, t| indirect(s, t, t.pick(Kind::Plain, Kind::Counted), |_, _| {});
-    ["countBuffer-parameter"] => |s, t| indirect(s, t, Kind::Counted, |a, gpu| a.count = destroyed(gpu));
+    ["countBuffer-parameter"] => |s, t| indirect(s, t, Kind::Counted, |a, _| a.count = made_up());
     ["countBuffer-02714"] => |s, t| indirect(s, t, Kind::Counted, |a, gpu| a.count = without_memory(gpu));
     ["countBuffer-02715"] => |s, t| indirect(s, t, Kind::IndexedCounted, |a, gpu| a.count = for_vertices(gpu));
     ["countBufferOffset-02716"] => |s, t| indirect(s, t, Kind::Counted, |a, _| a.count_offset = 1);

@@ -53,7 +53,8 @@ cases! {
             _ = if t.is_broken() { c.execute(secondary) } else { c }.dispatch(1, 1, 1)
         })
     };
-    ["None-08607"] => |s, t| if t.is_broken() { s.without_shader(Stage::VERTEX) } else { s }.objects().draw();
+    ["None-08607"] without [mesh.mesh_shader, mesh.task_shader] =>
+        |s, t| if t.is_broken() { s.without_shader(Stage::VERTEX) } else { s }.objects().draw();
     ["None-08607", "None-08684"] => |s, t| forgets_stage(s, t, Stage::VERTEX);
     ["None-08607", "None-08685"] => |s, t| forgets_stage(s, t, Stage::TESSELLATION_CONTROL);
     ["None-08607", "None-08686"] => |s, t| forgets_stage(s, t, Stage::TESSELLATION_EVALUATION);
