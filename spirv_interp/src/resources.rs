@@ -8,7 +8,7 @@ use texels::{Sampler, View};
 use crate::Stage;
 
 /// The default of [`Resources::budget`]: about two seconds of one core.
-pub const DEFAULT_BUDGET: u64 = 1_000_000_000;
+pub const DEFAULT_BUDGET: u64 = 1_500_000_000;
 
 /// One descriptor: an element of a binding of a set.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
