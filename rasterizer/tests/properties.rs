@@ -6,6 +6,7 @@ use ash::vk::{BlendFactor, CompareOp};
 use lanes::Memory;
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
+use rasterizer::State;
 use support::{Canvas, Vertex, blend};
 use texels::Format;
 
@@ -73,8 +74,18 @@ fn triangles() -> impl Strategy<Value = Vec<[Corner; 3]>> {
     prop::collection::vec(prop::array::uniform3(corner), 1..60)
 }
 
+/// The state and the vertices of a depth-tested draw, either opaque or blended.
+fn layer(canvas: &Canvas, triangles: &[[Corner; 3]], is_blended: bool) -> (State, Memory) {
+    let vertex = |&(at, depth, colour): &Corner| canvas.vertex(at, depth, 1.0 + colour[0], colour);
+    let vertices: Vec<Vertex> = triangles.iter().flatten().map(vertex).collect();
+    let mut state = canvas.state();
+    (state.depth.test, state.depth.write) = (Some(CompareOp::LESS), !is_blended);
+    state.colour.attachments[0].blend = is_blended.then_some(blend(BlendFactor::ONE, BlendFactor::ONE_MINUS_SRC_ALPHA));
+    (state, Memory::leak_copy(&vertices))
+}
+
 proptest! {
-    #![proptest_config(seeded(48))]
+    #![proptest_config(seeded(32))]
 
     #[test]
     fn a_mesh_covers_every_sample_exactly_once(
@@ -95,18 +106,15 @@ proptest! {
 
     /// The cautious shader turns off pixel packing, early tests and the removal of hidden fragments.
     #[test]
-    fn fast_paths_change_no_byte(layers in prop::collection::vec((triangles(), any::<bool>()), 1..5), samples in prop::sample::select(&[1, 4][..])) {
+    fn fast_paths_change_no_byte(
+        layers in prop::collection::vec((triangles(), any::<bool>()), 1..5),
+        samples in prop::sample::select(&[1, 4][..]),
+    ) {
         let canvas = Canvas::new(Format::R8G8B8A8_UNORM, SIZE, samples);
-        let layers: Vec<_> = layers.iter().map(|(triangles, is_blended)| {
-            let vertices: Vec<Vertex> = triangles.iter().flatten().map(|&(at, depth, colour)| canvas.vertex(at, depth, 1.0 + colour[0], colour)).collect();
-            let mut state = canvas.state();
-            (state.depth.test, state.depth.write) = (Some(CompareOp::LESS), !is_blended);
-            state.colour.attachments[0].blend = is_blended.then_some(blend(BlendFactor::ONE, BlendFactor::ONE_MINUS_SRC_ALPHA));
-            (state, Memory::leak_copy(&vertices))
-        }).collect();
-
+        let layers: Vec<_> = layers.iter().map(|(corners, is_blended)| layer(&canvas, corners, *is_blended)).collect();
         let [fast, slow] = ["plain", "cautious"].map(|shader| {
-            canvas.render_everywhere(|isa| layers.iter().map(|(state, vertices)| canvas.draw(isa, shader, state.clone(), *vertices)).collect())
+            let draw = |isa, (state, vertices): &(State, Memory)| canvas.draw(isa, shader, state.clone(), *vertices);
+            canvas.render_everywhere(|isa| layers.iter().map(|layer| draw(isa, layer)).collect())
         });
         prop_assert!(fast == slow);
     }

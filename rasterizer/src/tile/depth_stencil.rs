@@ -89,7 +89,8 @@ impl<'a> Tester<'a> {
     /// The samples of a stamp that pass all tests.
     pub fn test(&mut self, isa: Isa, primitive: &Primitive, stamp: &Stamp, exports: &Exports) -> Coverage {
         let mut passed = stamp.coverage;
-        dispatch!(isa, simd => for (sample, lanes) in passed.0.iter_mut().enumerate().filter(|(_, lanes)| **lanes != 0) {
+        let covered = passed.0.iter_mut().enumerate().filter(|(_, lanes)| **lanes != 0);
+        dispatch!(isa, simd => for (sample, lanes) in covered {
             let block = stamp.block as usize % BLOCKS;
             *lanes = self.test_sample(primitive, block, sample, condition(simd, *lanes), exports).to_bitmask() as u16;
         });

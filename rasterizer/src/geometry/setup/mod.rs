@@ -47,7 +47,8 @@ impl<'a> Setup<'a> {
         let (pipeline, isa) = (self.pipeline, self.task.pass.isa);
         let Some(viewport) = pipeline.viewports.first() else { return };
         let vertex_count = (mesh.instances * mesh.vertices_per_instance) as usize;
-        dispatch!(isa, simd => screen.project(simd, pipeline, viewport, &self.chunk.vertices, mesh.table, vertex_count));
+        let vertices = &self.chunk.vertices;
+        dispatch!(isa, simd => screen.project(simd, pipeline, viewport, vertices, mesh.table, vertex_count));
 
         let is_plain = mesh.primitives.size == 3
             && pipeline.state.rasterization.polygon_mode == PolygonMode::FILL

@@ -40,7 +40,7 @@ pub fn scatter(isa: Isa, batch: &Batch<'_>, sample: u32, texels: &[LaneValues; 4
     dispatch!(isa, simd => for (plane, words) in planes.iter_mut().zip(texels) {
         let words = words.words();
         for Stretch { scattered, block } in stretches(batch) {
-            let [new, at, covered] = [&words[scattered.clone()], &places[scattered.clone()], &coverage[scattered.clone()]];
+            let [new, at, covered] = array_of!(3, i => &[words, places, coverage][i][scattered.clone()]);
             let stored = cast_slice_mut::<Vector, u32>(plane);
             if let Some(targets) = &targets {
                 new.iter().zip(&targets.words()[scattered.clone()]).for_each(|(&new, &at)| stored[at as usize] = new);
