@@ -43,9 +43,10 @@ impl CommandPool {
 unsafe fn decode_inheritance(buffer: &CommandBuffer, begin: &vk::CommandBufferBeginInfo) -> Result<Inheritance> {
     // For a primary command buffer the pointer may be garbage.
     let is_secondary = buffer.object().level == vk::CommandBufferLevel::SECONDARY;
-    let Some(info) = is_secondary.then(|| begin.p_inheritance_info.as_ref()).flatten() else {
+    if !is_secondary || begin.p_inheritance_info.is_null() {
         return Ok(Inheritance::default());
-    };
+    }
+    let info = &*begin.p_inheritance_info;
     let continues = begin.flags.contains(vk::CommandBufferUsageFlags::RENDER_PASS_CONTINUE);
     Ok(Inheritance {
         rendering: continues.then(|| inherited_rendering(buffer, info).map(Arc::new)).transpose()?,

@@ -62,15 +62,8 @@ fn an_idle_device_uses_no_cpu() {
 #[test]
 fn valgrind_finds_no_leak_or_invalid_access_even_after_unloading() {
     draw_something(&Gpu::new());
-    // Uses of undefined values are not counted: valgrind reports one in the shader compiler's safe, optimised code.
-    let valgrind = [
-        "valgrind",
-        "--error-exitcode=9",
-        "--leak-check=full",
-        "--errors-for-leak-kinds=definite",
-        "--num-callers=50",
-        "--undef-value-errors=no",
-    ];
+    let valgrind =
+        ["valgrind", "--error-exitcode=9", "--leak-check=full", "--errors-for-leak-kinds=definite", "--num-callers=50"];
     let report = alone(&valgrind, || {
         // A thread of its own, so that thread-local destructors run once the library is gone.
         let work = || {
