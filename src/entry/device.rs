@@ -246,7 +246,7 @@ unsafe fn create_device(
     physical_device: &Call<PhysicalDevice>,
     info: &vk::DeviceCreateInfo,
     allocator: Allocator,
-) -> Result<Owned<Device>> {
+) -> Result<(Device, Option<Target>)> {
     let state = Arc::new(describe_device(physical_device, info)?);
     state.instance.devices.add(&state);
 
@@ -270,7 +270,7 @@ unsafe fn create_device(
     }
     let enabled = [&state.extensions, &state.instance.extensions];
     let commands = provided_commands(DEVICE_PROVIDERS, state.api_version, &enabled).into_iter().collect();
-    Ok(Owned::new(Device { state, back_end, queues, commands }, target))
+    Ok((Device { state, back_end, queues, commands }, target))
 }
 
 /// The features that `pEnabledFeatures` and the `pNext` chain switch on.
@@ -298,7 +298,8 @@ entry_points! {
         out: *mut vk::Device,
     ) -> vk::Result {
         report::wgpu_hint::device_created();
-        out.write(create_device(&physical_device, info, allocator)?.into_handle());
+        let create = || create_device(&physical_device, info, allocator);
+        out.write(Owned::allocate(allocator, vk::SystemAllocationScope::DEVICE, create)?.into_handle());
         Ok(())
     }
 

@@ -108,7 +108,7 @@ pub unsafe extern "system" fn vkEnumerateInstanceExtensionProperties(
 
 pub unsafe extern "system" fn vkCreateInstance(
     info: &vk::InstanceCreateInfo,
-    _allocator: Allocator,
+    allocator: Allocator,
     out: *mut vk::Instance,
 ) -> vk::Result {
     dispatch_alone("vkCreateInstance", || {
@@ -118,7 +118,8 @@ pub unsafe extern "system" fn vkCreateInstance(
         let reporter = Arc::new(Reporter::new(&settings, messengers.chain(callbacks).collect()));
         complaints.into_iter().for_each(|complaint| reporter.warning(complaint));
 
-        let instance = create_instance(info, settings, Arc::clone(&reporter))
+        let create = || create_instance(info, settings, Arc::clone(&reporter));
+        let instance = Owned::allocate(allocator, vk::SystemAllocationScope::INSTANCE, create)
             .map_err(|failure| tell("vkCreateInstance", failure, &reporter))?;
         reporter.set_chained_listeners_active(false);
         out.write(instance.into_handle());
@@ -130,7 +131,7 @@ unsafe fn create_instance(
     info: &vk::InstanceCreateInfo,
     settings: Settings,
     reporter: Arc<Reporter>,
-) -> Result<Owned<Instance>> {
+) -> Result<(Instance, Option<Target>)> {
     let requested = || names(info.pp_enabled_extension_names, info.enabled_extension_count);
     let driver = settings.passthrough.as_ref().map(passthrough::choose_driver).transpose();
     let driver = driver.map_err(|cause| Failure::new(vk::Result::ERROR_INCOMPATIBLE_DRIVER, cause))?;
@@ -166,7 +167,7 @@ unsafe fn create_instance(
         Some(instance) => instance.physical_devices().into_iter().map(Some).map(physical_device).collect(),
         None => vec![physical_device(None)],
     };
-    Ok(Owned::new(Instance { state, physical_devices }, target))
+    Ok((Instance { state, physical_devices }, target))
 }
 
 pub unsafe extern "system" fn vkDestroyInstance(handle: vk::Instance, _allocator: Allocator) {

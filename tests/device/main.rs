@@ -1,5 +1,6 @@
 //! Queues, memory, descriptors, dispatches and queries. Tests of what only Felsite promises ask `Gpu::is_felsite`.
 
+mod allocator;
 mod descriptors;
 mod dispatch;
 mod memory;

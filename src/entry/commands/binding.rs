@@ -230,7 +230,9 @@ entry_points! {
         offsets: *const u64,
     ) {
         let ranges = buffer.ranges(count, buffers, offsets, std::ptr::null())?;
-        buffer.record_all((first..=u32::MAX).zip(ranges).map(|(binding, range)| Command::BindVertexBuffer { binding, range }))
+        buffer.record_all(
+            (first..=u32::MAX).zip(ranges).map(|(binding, range)| Command::BindVertexBuffer { binding, range }),
+        )
     }
 
     fn vkCmdBindVertexBuffers2(

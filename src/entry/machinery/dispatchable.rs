@@ -3,8 +3,9 @@
 use std::ops::Deref;
 use std::ptr::NonNull;
 
-use ash::vk::Handle;
+use ash::vk::{self, Handle};
 
+use super::{Allocator, Failure, Result};
 use crate::passthrough::{HandleHeader, Target};
 use crate::report::Reporter;
 
@@ -19,6 +20,8 @@ pub trait Dispatchable: Send + Sync + 'static {
 struct WithHeader<T> {
     header: HandleHeader,
     object: T,
+    /// The application's allocator, if the memory came from it.
+    callbacks: Option<vk::AllocationCallbacks<'static>>,
 }
 
 /// Owns a dispatchable object, at an address that never changes.
@@ -32,8 +35,28 @@ unsafe impl<T: Dispatchable> Sync for Owned<T> {}
 impl<T: Dispatchable> Owned<T> {
     /// `target` is the other driver's side of the object, under pass-through.
     pub fn new(object: T, target: Option<Target>) -> Self {
-        let boxed = Box::new(WithHeader { header: HandleHeader::new(target), object });
+        let boxed = Box::new(WithHeader { header: HandleHeader::new(target), object, callbacks: None });
         Self(NonNull::from(Box::leak(boxed)))
+    }
+
+    /// As [`Self::new`], in memory from the application's allocator if it gave one. The memory comes first, so that
+    /// `make` runs only if its work can be kept.
+    pub unsafe fn allocate(
+        allocator: Allocator,
+        scope: vk::SystemAllocationScope,
+        make: impl FnOnce() -> Result<(T, Option<Target>)>,
+    ) -> Result<Self> {
+        let Some(&callbacks @ vk::AllocationCallbacks { pfn_allocation: Some(allocate), .. }) = allocator.as_ref()
+        else {
+            return make().map(|(object, target)| Self::new(object, target));
+        };
+        let memory = allocate(callbacks.p_user_data, size_of::<WithHeader<T>>(), align_of::<WithHeader<T>>(), scope);
+        let refused =
+            || Failure::new(vk::Result::ERROR_OUT_OF_HOST_MEMORY, "the application's allocator gave no memory");
+        let place = NonNull::new(memory.cast()).ok_or_else(refused)?;
+        let (object, target) = make().inspect_err(|_| give_back(&callbacks, place))?;
+        place.write(WithHeader { header: HandleHeader::new(target), object, callbacks: Some(callbacks) });
+        Ok(Self(place))
     }
 
     pub fn handle(&self) -> T::Handle {
@@ -67,9 +90,17 @@ impl<T> Deref for Owned<T> {
 
 impl<T> Drop for Owned<T> {
     fn drop(&mut self) {
-        // SAFETY: the pointer came from a `Box`, and has no other owner.
-        drop(unsafe { Box::from_raw(self.0.as_ptr()) });
+        // SAFETY: the object has no other owner, and its memory goes back to where it came from.
+        unsafe {
+            let Some(callbacks) = self.0.as_ref().callbacks else { return drop(Box::from_raw(self.0.as_ptr())) };
+            self.0.drop_in_place();
+            give_back(&callbacks, self.0);
+        }
     }
+}
+
+unsafe fn give_back<T>(callbacks: &vk::AllocationCallbacks, memory: NonNull<WithHeader<T>>) {
+    callbacks.pfn_free.inspect(|free| free(callbacks.p_user_data, memory.as_ptr().cast()));
 }
 
 /// The object behind a handle, unless the handle is null.

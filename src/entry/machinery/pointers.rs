@@ -6,7 +6,8 @@ use ash::vk::{self, TaggedStructure};
 
 use super::Result;
 
-/// Felsite allocates from the process's own heap, so these are accepted and never called.
+/// Serves instances and devices. Other objects can outlive their destruction, in a recording that still uses them,
+/// which is past the time that the application promises its allocator for.
 pub type Allocator = *const vk::AllocationCallbacks<'static>;
 
 /// A null pointer gives an empty slice. With a count of zero, the pointer may be anything.
