@@ -60,7 +60,7 @@ fn an_idle_device_uses_no_cpu() {
 }
 
 #[test]
-fn valgrind_finds_no_leak_or_invalid_access_even_after_unloading() {
+fn valgrind_finds_no_error_even_after_unloading() {
     draw_something(&Gpu::new());
     let valgrind =
         ["valgrind", "--error-exitcode=9", "--leak-check=full", "--errors-for-leak-kinds=definite", "--num-callers=50"];

@@ -80,7 +80,11 @@ impl Graph {
 
     /// The Boolean that `value` is the negation of.
     pub fn negation_of(&self, value: Value) -> Option<Value> {
-        self.with_constant(Alu::Xor, value).filter(|&(_, bits)| Value::Constant(bits) == Value::TRUE).map(|(x, _)| x)
+        let node = &self.nodes[value.at()?];
+        match *node.operands() {
+            [x, Value::TRUE] if node.op() == Op::Alu(Alu::Xor) => Some(x),
+            _ => None,
+        }
     }
 
     /// Splits the current path into the lanes where `condition` holds and the others.
