@@ -19,7 +19,7 @@ fn naming(library: impl AsRef<Path>) -> String {
 
 /// Whether `vulkaninfo` succeeded, its output, and the lines that Felsite printed.
 fn vulkaninfo(setting: impl AsRef<OsStr>, data_folder: &Path) -> (bool, String, Vec<String>) {
-    let own_name = format!("felsite for {}.json", std::thread::current().name().unwrap());
+    let own_name = format!("felsite for {}.json", std::thread::current().name().unwrap().replace(':', "_"));
     let felsite = write(&own_name, naming(icd::felsite_library()));
     let output = (Command::new("vulkaninfo").arg("--summary"))
         .envs(["VK_DRIVER_FILES", "VK_ICD_FILENAMES"].map(|name| (name, &felsite)))

@@ -1,6 +1,6 @@
 //! Rules on the values of graphics state, from vertex input to blending.
 
-use super::rule::{DIRECT_DRAWS, DRAWS, Rule, When};
+use super::rule::{ACTIONS, DIRECT_DRAWS, DRAWS, Rule, When};
 
 const FIRST_INSTANCE_ZERO: &str = "Pass a firstInstance of 0, and offset the vertex buffer instead.";
 const SAME_COUNTS: &str = "Set as many scissors as viewports.";
@@ -119,7 +119,7 @@ rules! {
 rules! {
     RASTERIZATION: Rule::of(DRAWS);
 
-    STATIC_STATE_SET = "None-08608", "Once a pipeline is bound, state that it holds as static must be left alone.",
+    STATIC_STATE_SET = "None-08608".only_for(ACTIONS), "Once a pipeline is bound, state that it holds as static must be left alone.",
         "Add the state to the pipeline's pDynamicStates, or drop the call.";
     STIPPLED_RECTANGULAR = "stippledLineEnable-07495", "Stippled rectangular lines need stippledRectangularLines.",
         STIPPLE_FEATURE;

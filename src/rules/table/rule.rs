@@ -5,6 +5,14 @@ use std::fmt;
 use super::state::StateNeed;
 
 pub(super) const DIRECT_DRAWS: &[&str] = ACTIONS.split_at(4).0;
+pub(super) const DIRECT_ACTIONS: &[&str] = &[
+    "vkCmdDraw",
+    "vkCmdDrawIndexed",
+    "vkCmdDrawMultiEXT",
+    "vkCmdDrawMultiIndexedEXT",
+    "vkCmdDispatch",
+    "vkCmdDispatchBase",
+];
 pub(super) const DRAWS: &[&str] = ACTIONS.split_at(9).0;
 pub(super) const ACTIONS: &[&str] = &[
     "vkCmdDraw",

@@ -1,6 +1,6 @@
 //! Rules on the command buffer, on what is bound to run, and on the resources that it is given.
 
-use super::rule::{ACTIONS, DIRECT_DRAWS, DRAWS, Rule, When};
+use super::rule::{ACTIONS, DIRECT_ACTIONS, DRAWS, Rule, When};
 
 const STILL_EXISTS: &str = "What a command buffer draws or dispatches with must still exist when it is submitted.";
 const KEEP_OBJECTS: &str = "Destroy objects only when the work that uses them is done, or record the commands anew.";
@@ -29,14 +29,14 @@ rules! {
     PROTECTED_RESOURCE = "commandBuffer-02707".on_hardware(),
         "An unprotected command buffer cannot touch protected resources, unless the device has protectedNoFault.",
         "Record it in a protected command buffer.";
-    PROTECTED_LEAK = "commandBuffer-02712".only_for(DIRECT_DRAWS).on_hardware(),
+    PROTECTED_LEAK = "commandBuffer-02712".only_for(DIRECT_ACTIONS).on_hardware(),
         "A protected command buffer cannot write unprotected resources, unless the device has protectedNoFault.",
         "Create what it writes as protected.";
-    PROTECTED_EARLY_WRITE = "commandBuffer-02713".only_for(DIRECT_DRAWS).on_hardware(),
+    PROTECTED_EARLY_WRITE = "commandBuffer-02713".only_for(DIRECT_ACTIONS).on_hardware(),
         "In a protected command buffer only fragment and compute shaders may write, unless the device has \
          protectedNoFault.",
         "Move the write to one of those stages.";
-    PROTECTED_RAY_QUERY = "commandBuffer-04617".only_for(DIRECT_DRAWS).on_hardware(),
+    PROTECTED_RAY_QUERY = "commandBuffer-04617".only_for(DIRECT_ACTIONS).on_hardware(),
         "Ray queries cannot run in a protected command buffer.", "Record it in an unprotected one.";
     SUBMITTED_INVALID = "pCommandBuffers-00070".only_for(&["vkQueueSubmit"]).at(When::Submit).goes_on(),
         STILL_EXISTS, KEEP_OBJECTS;
