@@ -7,8 +7,10 @@ from pathlib import Path
 
 def manifest() -> Path:
     """The path of the driver's loader manifest."""
-    listed = next(file for file in metadata.files("felsite") if file.name == "felsite_icd.json")
-    return Path(listed.locate()).resolve()
+    for file in metadata.files("felsite") or []:
+        if file.name == "felsite_icd.json":
+            return Path(file.locate()).resolve()
+    raise FileNotFoundError("the installed felsite package lists no felsite_icd.json: install it again")
 
 
 def activate(*, claim_conformance: bool = False) -> None:
