@@ -89,8 +89,7 @@ impl Device {
     }
 
     pub fn provides(&self, command: &str) -> bool {
-        // The other driver's function table holds just what it provides.
-        self.commands.contains(command) || self.hardware().is_some()
+        self.commands.contains(command)
     }
 
     /// The other driver's physical device, under pass-through.

@@ -82,11 +82,13 @@ unsafe extern "system" fn vk_icdGetPhysicalDeviceProcAddr(
 
 entry_points! {
     fn vkGetDeviceProcAddr(device: Device, name: *const c_char) -> vk::PFN_vkVoidFunction {
-        device.withhold();
+        // One function serves all of a command's aliases, so only the other driver knows which of them it provides.
+        let theirs =
+            device.take_function::<vk::PFN_vkGetDeviceProcAddr>().and_then(|(get, target)| get(target.handle(), name));
         let Ok(name) = c_str(name).to_str() else { return Ok(None) };
         let entry = find(name).filter(|entry| entry.level == Level::Device);
         let function = match device.target {
-            _ if !device.provides(name) => None,
+            _ if theirs.is_none() && !device.provides(name) => None,
             Some(target) => passthrough::function(target, name, entry),
             None => entry.map(|entry| entry.function),
         };

@@ -80,3 +80,13 @@ fn a_callback_decides_about_a_faulty_draw_that_is_safe() {
         assert_eq!(gpu.download::<[u8; 4]>(&target), [expected; 16]);
     }
 }
+
+#[test]
+fn an_alias_is_offered_only_with_its_extension() {
+    let gpu = passing_through().without_extension(ash::khr::maintenance1::NAME).build();
+    let is_offered = |name: &std::ffi::CStr| {
+        unsafe { gpu.instance.get_device_proc_addr(gpu.device.handle(), name.as_ptr()) }.is_some()
+    };
+    assert!(is_offered(c"vkTrimCommandPool") && is_offered(c"vkBindBufferMemory2KHR"));
+    assert!(!is_offered(c"vkTrimCommandPoolKHR"));
+}
