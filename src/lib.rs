@@ -2,6 +2,7 @@
 
 pub mod cpu;
 mod entry;
+mod locking;
 mod passthrough;
 pub mod report;
 pub mod rules;

@@ -1,7 +1,7 @@
 //! Command pools, and the life cycle of their command buffers.
 
 use std::collections::VecDeque;
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard};
 
 use ash::vk;
 use rustc_hash::FxHashMap;
@@ -11,6 +11,7 @@ use super::device::{Device, Lookup};
 use super::machinery::*;
 use super::passthrough::their_handle;
 use super::recorder::CommandBuffer;
+use crate::locking::lock;
 use crate::state::{self, Inheritance, Rendering, SubpassRef, kinds};
 
 kinds!(CommandPool => vk::CommandPool);
@@ -25,14 +26,14 @@ struct CommandPool {
 
 impl CommandPool {
     fn buffers(&self) -> MutexGuard<'_, FxHashMap<vk::CommandBuffer, Owned<CommandBuffer>>> {
-        self.buffers.lock().unwrap_or_else(PoisonError::into_inner)
+        lock(&self.buffers)
     }
 
     fn free(&self, handle: vk::CommandBuffer) {
         const REMEMBERED: usize = 64;
         let Some(buffer) = self.buffers().remove(&handle) else { return };
         buffer.free();
-        let mut freed = self.freed.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut freed = lock(&self.freed);
         if freed.len() == REMEMBERED {
             freed.pop_front();
         }

@@ -3,7 +3,7 @@
 #![allow(non_snake_case)]
 
 use std::ops::Deref;
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard};
 
 use ash::vk::{self, Handle};
 use rustc_hash::FxHashSet;
@@ -11,6 +11,7 @@ use rustc_hash::FxHashSet;
 use super::instance::{PhysicalDevice, require_extensions, without_patch};
 use super::machinery::*;
 use crate::cpu;
+use crate::locking::lock;
 use crate::passthrough::Target;
 use crate::report::{self, Label, Reporter, Verdict};
 use crate::state::capabilities::Features;
@@ -55,7 +56,7 @@ impl Queue {
 
     /// The open debug labels, outermost first.
     pub fn labels(&self) -> MutexGuard<'_, Vec<Label>> {
-        self.labels.lock().unwrap_or_else(PoisonError::into_inner)
+        lock(&self.labels)
     }
 }
 

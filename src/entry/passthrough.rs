@@ -6,6 +6,7 @@ use ash::vk::{self, Handle};
 use super::device::{Device, Lookup, Queue};
 use super::instance::PhysicalDevice;
 use super::machinery::*;
+use crate::locking::lock;
 use crate::passthrough::{Functions, HandleHeader, Target, forwarder, mark_as_passed_through};
 use crate::state::{Image, Object, Pipeline, command_stem, kinds};
 
@@ -136,7 +137,7 @@ impl Swapchain {
     }
 
     fn images(&self) -> std::sync::MutexGuard<'_, Vec<vk::Image>> {
-        self.images.lock().unwrap_or_else(std::sync::PoisonError::into_inner)
+        lock(&self.images)
     }
 }
 

@@ -1,12 +1,13 @@
 //! Private data: a number that the application may attach to any object.
 
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::sync::{Mutex, MutexGuard};
 
 use ash::vk;
 use rustc_hash::FxHashMap;
 
 use super::device::{Device, Lookup};
 use super::machinery::*;
+use crate::locking::lock;
 use crate::state::kinds;
 
 kinds!(Slot => vk::PrivateDataSlot);
@@ -16,7 +17,7 @@ struct Slot(Mutex<FxHashMap<(vk::ObjectType, u64), u64>>);
 
 impl Slot {
     fn values(&self) -> MutexGuard<'_, FxHashMap<(vk::ObjectType, u64), u64>> {
-        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+        lock(&self.0)
     }
 }
 

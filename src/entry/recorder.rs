@@ -1,11 +1,12 @@
 //! A command buffer while it is recorded: each command is checked, tracked and kept.
 
 use std::ops::Deref;
-use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard, OnceLock};
 
 use ash::vk;
 
 use super::machinery::*;
+use crate::locking::lock;
 use crate::passthrough::Target;
 use crate::report::{Reporter, Verdict};
 use crate::rules::{self, Checker};
@@ -125,7 +126,7 @@ impl CommandBuffer {
     }
 
     fn stage(&self) -> MutexGuard<'_, Stage> {
-        self.stage.lock().unwrap_or_else(PoisonError::into_inner)
+        lock(&self.stage)
     }
 
     fn not_recording(&self) -> Failure {

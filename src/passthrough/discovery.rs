@@ -1,11 +1,12 @@
 //! Finds the driver that `FELSITE_PASSTHROUGH` means.
 
 use std::path::PathBuf;
-use std::sync::{Mutex, PoisonError};
+use std::sync::Mutex;
 
 use ash::vk;
 
 use super::{Driver, capabilities};
+use crate::locking::lock;
 use crate::settings::Passthrough;
 
 /// The error is one line for the user. It is never a reason to fall back to the CPU.
@@ -15,7 +16,7 @@ pub fn choose_driver(setting: &Passthrough) -> Result<Driver, String> {
     match setting {
         Passthrough::Manifest(path) => Driver::load(path),
         Passthrough::Auto => {
-            let mut found = FOUND.lock().unwrap_or_else(PoisonError::into_inner);
+            let mut found = lock(&FOUND);
             let driver = found.clone().map_or_else(best_installed_driver, Ok)?;
             Ok(found.insert(driver).clone())
         }

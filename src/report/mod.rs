@@ -10,7 +10,7 @@ mod message;
 mod tally;
 pub mod wgpu_hint;
 
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::sync::Mutex;
 
 use rustc_hash::FxHashMap;
 
@@ -18,6 +18,7 @@ pub use console::printable;
 pub use listener::Listener;
 pub use message::{Label, Message, Object, Severity};
 
+use crate::locking::lock;
 use crate::settings::{Checks, Settings};
 use console::Console;
 use journal::Journal;
@@ -145,11 +146,6 @@ impl Drop for Reporter {
     fn drop(&mut self) {
         self.print_repeats();
     }
-}
-
-/// Panics are reported through here, so a lock that one has poisoned must still open.
-fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 /// What a caught panic says.

@@ -1,13 +1,14 @@
 //! The rules that show only while a command runs. The back end says what it ran into; whether that is a mistake, and
 //! which, is decided here.
 
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex};
 
 use spirv_interp::{Descriptor, Fault, FaultKind, Runaway};
 
 use super::parameters;
 use super::site::{Site, object_of};
 use super::table::*;
+use crate::locking::lock;
 use crate::report::{Label, Message, Object, Severity};
 use crate::state::{BindPoint, Bound, CommandBuffer, Device, Pipeline, Ref, Robustness};
 
@@ -126,7 +127,7 @@ impl Watch {
     }
 
     fn is_news(&self, place: Place) -> bool {
-        let mut told = self.told.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut told = lock(&self.told);
         let is_news = !told.contains(&place);
         if is_news {
             told.push(place);

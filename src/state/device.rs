@@ -1,9 +1,10 @@
 //! What is fixed when an instance or a device is created.
 
-use std::sync::{Arc, Mutex, PoisonError, Weak};
+use std::sync::{Arc, Mutex, Weak};
 
 use super::Registry;
 use super::capabilities::{Capabilities, Extensions, Features};
+use crate::locking::lock;
 use crate::report::Reporter;
 use crate::settings::{Checks, Settings};
 
@@ -25,13 +26,13 @@ pub struct Devices(Mutex<Vec<Weak<Device>>>);
 
 impl Devices {
     pub fn add(&self, device: &Arc<Device>) {
-        let mut devices = self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut devices = lock(&self.0);
         devices.retain(|device| device.strong_count() > 0);
         devices.push(Arc::downgrade(device));
     }
 
     pub fn alive(&self) -> Vec<Arc<Device>> {
-        self.0.lock().unwrap_or_else(PoisonError::into_inner).iter().filter_map(Weak::upgrade).collect()
+        lock(&self.0).iter().filter_map(Weak::upgrade).collect()
     }
 }
 

@@ -1,10 +1,11 @@
 //! The layout that each part of an image will be in once all that was submitted has run. Only the rules care.
 
-use std::sync::{Mutex, PoisonError};
+use std::sync::Mutex;
 
 use ash::vk::{self, ImageAspectFlags as Aspects};
 
 use super::{Image, LayoutChange, Subresources};
+use crate::locking::lock;
 
 /// One for each level and layer, and as many again for stencil. Empty until the first change.
 #[derive(Default)]
@@ -17,7 +18,7 @@ impl Image {
         range: &Subresources,
         test: impl Fn(Aspects, vk::ImageLayout) -> bool,
     ) -> Option<vk::ImageLayout> {
-        let layouts = self.layouts.0.lock().unwrap_or_else(PoisonError::into_inner);
+        let layouts = lock(&self.layouts.0);
         self.layout_indices(range).find_map(|(aspect, index)| {
             Some(layouts.get(index).copied().unwrap_or(self.initial_layout)).filter(|&layout| test(aspect, layout))
         })
@@ -43,7 +44,7 @@ impl LayoutChange {
             return;
         }
         let image = &self.image;
-        let mut layouts = image.layouts.0.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut layouts = lock(&image.layouts.0);
         layouts.resize(2 * image.levels as usize * image.layers as usize, image.initial_layout);
         for (_, index) in image.layout_indices(&self.subresources) {
             if let Some(layout) = layouts.get_mut(index) {

@@ -9,7 +9,7 @@ mod sync;
 
 use std::collections::VecDeque;
 use std::panic::{AssertUnwindSafe, catch_unwind};
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex};
 
 use ash::vk;
 use lanes::Isa;
@@ -19,6 +19,7 @@ pub use sync::{Signal, WaitFor, counter};
 
 use super::Device;
 use super::executor::Executor;
+use crate::locking::lock;
 use crate::state::{CommandList, Fence, Ref, SemaphoreValue, Submission};
 
 /// Waits, then work, then signals.
@@ -79,7 +80,7 @@ impl Queues {
     /// Lets go of all that unfinished work holds, which may include the device itself.
     pub fn clear(&self, isa: Isa) {
         *self.schedule.lock().unwrap() = Schedule::default();
-        *self.executor.lock().unwrap_or_else(PoisonError::into_inner) = Executor::new(isa);
+        *lock(&self.executor) = Executor::new(isa);
     }
 }
 

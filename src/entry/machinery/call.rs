@@ -9,7 +9,7 @@ use ash::vk;
 
 use super::{Dispatchable, Failure, Result, Returned, borrow};
 use crate::passthrough::{HandleHeader, Target};
-use crate::report::Reporter;
+use crate::report::{Reporter, panic_text};
 use crate::settings::Settings;
 
 /// The kind of handle that a command is dispatched on.
@@ -146,8 +146,7 @@ fn stop_panic<T>(body: impl FnOnce() -> Result<T>) -> Result<T> {
 
 #[cold]
 fn failure_of_panic(panic: Box<dyn Any + Send>) -> Failure {
-    let text = panic.downcast_ref::<String>().map(String::as_str).or(panic.downcast_ref::<&str>().copied());
-    Failure::new(vk::Result::ERROR_UNKNOWN, format!("internal error in Felsite: {}", text.unwrap_or("unknown")))
+    Failure::new(vk::Result::ERROR_UNKNOWN, format!("internal error in Felsite: {}", panic_text(&*panic)))
 }
 
 /// Reports the cause of a failure, if it has one.

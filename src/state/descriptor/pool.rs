@@ -3,12 +3,13 @@
 //! Sets live on the heap, so a pool only counts. It still runs dry when it should: applications rely on that to
 //! notice that they need another pool, and a test on Felsite should fail where it would fail on a GPU.
 
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::sync::{Mutex, MutexGuard};
 
 use ash::vk;
 use rustc_hash::FxHashMap;
 
 use super::DescriptorSet;
+use crate::locking::lock;
 use crate::state::{Ref, kinds};
 
 kinds!(DescriptorPool => vk::DescriptorPool);
@@ -55,7 +56,7 @@ impl DescriptorPool {
     }
 
     fn used(&self) -> MutexGuard<'_, Usage> {
-        self.used.lock().unwrap_or_else(PoisonError::into_inner)
+        lock(&self.used)
     }
 }
 
