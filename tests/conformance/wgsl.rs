@@ -1,20 +1,8 @@
 //! Shaders as naga writes them for wgpu, with its bounds clamps, loop guards and zeroed workgroup memory.
 
 use harness::*;
-use naga::back::spv;
-use naga::proc::{BoundsCheckPolicies, BoundsCheckPolicy};
-use naga::valid::{Capabilities, ValidationFlags, Validator};
 
 use crate::support::*;
-
-fn translate(wgsl: &str) -> Vec<u32> {
-    let module = naga::front::wgsl::parse_str(wgsl).unwrap_or_else(|error| panic!("{}", error.emit_to_string(wgsl)));
-    let info = Validator::new(ValidationFlags::all(), Capabilities::default()).validate(&module).unwrap();
-    let clamp = BoundsCheckPolicy::Restrict;
-    let bounds_check_policies =
-        BoundsCheckPolicies { index: clamp, buffer: clamp, image_load: clamp, ..Default::default() };
-    spv::write_vec(&module, &info, &spv::Options { bounds_check_policies, ..Default::default() }, None).unwrap()
-}
 
 /// `body` is that of a WGSL function from `n: u32` to `u32`, called by 64 invocations.
 fn compute(body: &str, expected: fn(u32) -> u32) {
@@ -27,7 +15,7 @@ fn compute(body: &str, expected: fn(u32) -> u32) {
         fn f(n: u32) -> u32 {{ {body} }}
         @compute @workgroup_size(64) fn main(@builtin(local_invocation_index) n: u32) {{ results[n] = f(n); }}"
     );
-    gpu.compute(translate(&wgsl), &[Descriptor::storage(&results)], 1);
+    gpu.compute(translate_wgsl(&wgsl), &[Descriptor::storage(&results)], 1);
     assert_same(&results.read(), &(0..64).map(expected).collect::<Vec<_>>());
 }
 
@@ -51,7 +39,7 @@ fn a_textured_triangle() {
     let (source, target) = (canvas(&gpu, RGBA8), canvas(&gpu, RGBA8));
     let texels = Random(8).bytes(PIXELS * 4);
     gpu.upload(&source, &texels);
-    let fragment = translate(
+    let fragment = translate_wgsl(
         "@group(0) @binding(0) var source: texture_2d<f32>; @group(0) @binding(1) var nearest: sampler;
         @fragment fn main(@builtin(position) at: vec4f) -> @location(0) vec4f {
             return textureSample(source, nearest, at.xy / vec2f(textureDimensions(source)));

@@ -2,8 +2,7 @@
 //!
 //! A quick run tries a fixed set of seeds. `FELSITE_TEST_SEEDS=FIRST..END` tries others.
 
-mod commands;
-mod objects;
+mod api;
 mod spirv;
 
 use std::collections::BTreeMap;
@@ -36,8 +35,8 @@ fn for_each_seed(quick: Range<u64>, attempt: fn(&Gpu, &mut Random)) {
 }
 
 #[test]
-fn any_commands_on_valid_handles() {
-    for_each_seed(0..20, commands::attempt);
+fn any_calls_on_valid_handles() {
+    for_each_seed(0..20, api::attempt);
 }
 
 #[test]

@@ -1,4 +1,4 @@
-//! GLSL and SPIR-V assembly to SPIR-V, through `glslc` and `spirv-as`. Results are cached in the target directory.
+//! GLSL, assembly and WGSL to SPIR-V. What `glslc` and `spirv-as` make is cached in the target directory.
 
 use std::fs;
 use std::hash::{DefaultHasher, Hash, Hasher};
@@ -6,6 +6,9 @@ use std::io::Write;
 use std::process::{Command, Stdio};
 
 use ash::vk::{self, ShaderStageFlags as Stage};
+use naga::back::spv;
+use naga::proc::{BoundsCheckPolicies, BoundsCheckPolicy};
+use naga::valid::{Capabilities, ValidationFlags, Validator};
 
 use crate::{Gpu, icd};
 
@@ -80,6 +83,16 @@ pub fn compile(stage: Stage, glsl: &str, options: &[&str]) -> Vec<u32> {
 /// Assembles SPIR-V 1.3 text, without validating it.
 pub fn assemble(text: &str) -> Vec<u32> {
     translate("spirv-as", &["--target-env", "vulkan1.1"], text)
+}
+
+/// Translates WGSL as wgpu does, with bounds clamps, loop guards and zeroed workgroup memory.
+pub fn translate_wgsl(wgsl: &str) -> Vec<u32> {
+    let module = naga::front::wgsl::parse_str(wgsl).unwrap_or_else(|error| panic!("{}", error.emit_to_string(wgsl)));
+    let info = Validator::new(ValidationFlags::all(), Capabilities::default()).validate(&module).unwrap();
+    let clamp = BoundsCheckPolicy::Restrict;
+    let bounds_check_policies =
+        BoundsCheckPolicies { index: clamp, buffer: clamp, image_load: clamp, ..Default::default() };
+    spv::write_vec(&module, &info, &spv::Options { bounds_check_policies, ..Default::default() }, None).unwrap()
 }
 
 fn translate(tool: &str, options: &[&str], text: &str) -> Vec<u32> {

@@ -1,0 +1,137 @@
+//! Objects made from any numbers. Those that the driver accepts join the ones that later calls name.
+
+use harness::ash::prelude::VkResult;
+use harness::*;
+
+use super::Fuzzer;
+
+impl Fuzzer<'_> {
+    pub fn create(&self) {
+        let makers = [
+            Self::image_on_any_memory,
+            Self::image_view,
+            Self::buffer_view,
+            Self::sampler,
+            Self::render_pass,
+            Self::framebuffer,
+            Self::pipeline,
+        ];
+        _ = self.pick(&makers)(self);
+    }
+
+    fn image_on_any_memory(&self) -> VkResult<()> {
+        let (gpu, like) = (self.gpu, self.image());
+        let mut info = gpu.image(self.format(), 0, 0).info.usage(vk::ImageUsageFlags::from_raw(self.below(256)));
+        info = info.extent(self.pick(&[self.extent(), like.extent])).samples(self.samples());
+        info = info.mip_levels(self.length()).array_layers(self.length());
+        info.image_type = self.pick(&[vk::ImageType::TYPE_2D, self.variant(vk::ImageType::from_raw, 3)]);
+        info.tiling = self.variant(vk::ImageTiling::from_raw, 1);
+        info.flags = vk::ImageCreateFlags::from_raw(self.below(1024) & self.below(1024) & !7);
+        let handle = gpu.own(unsafe { gpu.create_image(&info, None) }?);
+        let needs = unsafe { gpu.get_image_memory_requirements(handle) };
+        // Clearing a huge image is valid, and slow.
+        if needs.size > 1 << 20 {
+            return Ok(());
+        }
+        let memory = self.pick(&[like.memory, self.buffer().memory]);
+        _ = unsafe { gpu.bind_image_memory(handle, memory, self.size()) };
+        self.view_of(Image { handle, format: info.format, extent: info.extent, ..like })
+    }
+
+    fn image_view(&self) -> VkResult<()> {
+        self.view_of(self.image())
+    }
+
+    fn view_of(&self, image: Image) -> VkResult<()> {
+        let mut info = image.view_info().subresource_range(self.range(&image));
+        info.view_type = self.pick(&[image.view_type, self.variant(vk::ImageViewType::from_raw, 7)]);
+        info.format = self.pick(&[image.format, self.format()]);
+        info.components.g = self.variant(vk::ComponentSwizzle::from_raw, 7);
+        let view = self.gpu.own(unsafe { self.gpu.create_image_view(&info, None) }?);
+        self.objects.borrow_mut().images.push(Image { view, ..image });
+        Ok(())
+    }
+
+    fn buffer_view(&self) -> VkResult<()> {
+        let info = vk::BufferViewCreateInfo::default().buffer(self.buffer().handle).format(self.format());
+        let view = unsafe { self.gpu.create_buffer_view(&info.offset(self.size()).range(self.size()), None) }?;
+        self.objects.borrow_mut().buffer_views.push(self.gpu.own(view));
+        Ok(())
+    }
+
+    fn sampler(&self) -> VkResult<()> {
+        let info = vk::SamplerCreateInfo {
+            mag_filter: self.variant(vk::Filter::from_raw, 2),
+            min_filter: self.variant(vk::Filter::from_raw, 2),
+            mipmap_mode: self.variant(vk::SamplerMipmapMode::from_raw, 2),
+            address_mode_u: self.variant(vk::SamplerAddressMode::from_raw, 5),
+            address_mode_v: self.variant(vk::SamplerAddressMode::from_raw, 5),
+            mip_lod_bias: self.float(),
+            anisotropy_enable: self.below(2),
+            max_anisotropy: self.float(),
+            compare_enable: self.below(2),
+            min_lod: self.float(),
+            max_lod: self.float(),
+            border_color: self.variant(vk::BorderColor::from_raw, 6),
+            unnormalized_coordinates: self.below(2),
+            ..Default::default()
+        };
+        let sampler = self.gpu.own(unsafe { self.gpu.create_sampler(&info, None) }?);
+        self.objects.borrow_mut().samplers.push(sampler);
+        Ok(())
+    }
+
+    fn render_pass(&self) -> VkResult<()> {
+        let attachments = [(); 3].map(|()| attachment(&self.image()).format(self.format()).samples(self.samples()));
+        let refer = |_| vk::AttachmentReference { attachment: self.number(), layout: vk::ImageLayout::GENERAL };
+        let [colors, inputs, resolves, depth] = [(); 4].map(|()| [0, 1].map(refer));
+        let plain = vk::SubpassDescription::default().color_attachments(&colors);
+        let full = plain.input_attachments(&inputs).resolve_attachments(&resolves).depth_stencil_attachment(&depth[0]);
+        let subpasses: Vec<_> = (0..self.below(4)).map(|_| self.pick(&[plain, full])).collect();
+        let dependencies = [vk::SubpassDependency::default().src_subpass(self.number()).dst_subpass(self.number())];
+        let masks = vec![self.number(); self.below(3) as usize];
+        let mut views = vk::RenderPassMultiviewCreateInfo::default().view_masks(&masks);
+        let info = vk::RenderPassCreateInfo::default().attachments(&attachments).subpasses(&subpasses);
+        let pass = self.gpu.try_render_pass(info.dependencies(&dependencies).push_next(&mut views))?;
+        self.objects.borrow_mut().render_passes.push(pass);
+        Ok(())
+    }
+
+    fn framebuffer(&self) -> VkResult<()> {
+        let views: Vec<_> = (0..self.below(5)).map(|_| self.image().view).collect();
+        let info = vk::FramebufferCreateInfo::default().render_pass(self.object(|all| &all.render_passes));
+        let size = self.rectangle().extent;
+        let info = info.attachments(&views).width(size.width).height(size.height).layers(self.length());
+        let framebuffer = self.gpu.own(unsafe { self.gpu.create_framebuffer(&info, None) }?);
+        self.objects.borrow_mut().framebuffers.push(framebuffer);
+        Ok(())
+    }
+
+    fn pipeline(&self) -> VkResult<()> {
+        let mut state = self.gpu.shaderless_pipeline().layout(&self.objects.borrow().layout);
+        let (color, depth) = (self.objects.borrow().color, self.objects.borrow().depth);
+        state = state.targets(&[&self.pick(&[color, self.image()]), &self.pick(&[depth, self.image()])]);
+        state = state.attribute(self.format(), self.number()).depth_test(self.variant(vk::CompareOp::from_raw, 8));
+        state.stages = self.objects.borrow().stages[..self.pick(&[0, 1, 2, 2, 2, 2, 3, 4, 5])].to_vec();
+        state.input_assembly.topology = self.variant(vk::PrimitiveTopology::from_raw, 11);
+        state.input_assembly.primitive_restart_enable = self.below(2);
+        state.tessellation.patch_control_points = self.length();
+        state.rasterization.polygon_mode = self.variant(vk::PolygonMode::from_raw, 3);
+        state.rasterization.line_width = self.float();
+        state.multisample = state.multisample.sample_shading_enable(self.flag()).min_sample_shading(self.float());
+        state.depth_stencil.stencil_test_enable = self.below(2);
+        state.blends.iter_mut().for_each(|blend| blend.blend_enable = self.below(2));
+        state.dynamic = (0..9).map(vk::DynamicState::from_raw).filter(|_| self.below(6) == 0).collect();
+        match self.below(8) {
+            0 => state = state.render_pass(self.object(|all| &all.render_passes), self.number()),
+            1 => state.view_mask = self.number(),
+            2 => state.multisample.rasterization_samples = self.samples(),
+            3 => state.flags = vk::PipelineCreateFlags::LIBRARY_KHR,
+            4 => state.blends = state.blends.repeat(self.count() as usize),
+            _ => {}
+        }
+        let pipeline = state.try_build(&mut [])?;
+        self.objects.borrow_mut().pipelines.push(pipeline);
+        Ok(())
+    }
+}

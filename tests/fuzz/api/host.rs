@@ -1,0 +1,57 @@
+//! Calls outside a command buffer that change or end an object.
+
+use harness::*;
+
+use super::Fuzzer;
+
+impl Fuzzer<'_> {
+    pub fn call_on_host(&self) {
+        let (gpu, pool, image) = (self.gpu, self.object(|all| &all.query_pools), self.image());
+        let [from, to] = [(); 2].map(|()| self.object(|all| &all.sets).handle);
+        let descriptor = self.descriptor();
+        let write = descriptor.write(self.below(5)).dst_set(to).dst_array_element(self.number());
+        let copy = vk::CopyDescriptorSet::default().src_set(from).src_binding(self.number()).dst_set(to);
+        let copy = copy.dst_binding(self.number()).dst_array_element(self.number()).descriptor_count(self.length());
+        let vk::ImageSubresourceLayers { aspect_mask, mip_level, base_array_layer, .. } = self.layers(&image);
+        let part = vk::ImageSubresource { aspect_mask, mip_level, array_layer: base_array_layer };
+        one_of! { self;
+            gpu.update_descriptor_sets(&[write], &[]);
+            gpu.update_descriptor_sets(&[write], &[copy]);
+            gpu.reset_query_pool(pool, self.number(), self.length());
+            gpu.get_query_pool_results(pool, self.number(), &mut [0u64; 3], self.result_flags());
+            gpu.get_image_subresource_layout(image.handle, part);
+            gpu.map_memory(image.memory, self.size(), self.size(), Default::default());
+            gpu.bind_buffer_memory(self.buffer().handle, image.memory, self.size());
+            self.copy_between_images();
+        }
+    }
+
+    fn copy_between_images(&self) {
+        let (ext, layout) = (ash::ext::host_image_copy::Device::new(&self.gpu.instance, self.gpu), Default::default());
+        let (from, to) = (self.image(), self.image());
+        let region = vk::ImageCopy2::default().src_subresource(self.layers(&from)).dst_subresource(self.layers(&to));
+        let regions = [region.src_offset(self.offset()).dst_offset(self.offset()).extent(self.extent())];
+        let info = vk::CopyImageToImageInfoEXT::default().src_image(from.handle).src_image_layout(layout);
+        _ = unsafe { ext.copy_image_to_image(&info.dst_image(to.handle).regions(&regions)) };
+    }
+
+    /// Later calls go on naming what is destroyed.
+    pub fn destroy(&self) {
+        let gpu = self.gpu;
+        one_of! { self;
+            gpu.destroy(self.buffer().handle);
+            gpu.destroy(self.buffer().memory);
+            gpu.destroy(self.image().handle);
+            gpu.destroy(self.image().memory);
+            gpu.destroy(self.image().view);
+            gpu.destroy(self.object(|all| &all.sets).layout);
+            gpu.destroy(self.object(|all| &all.samplers));
+            gpu.destroy(self.object(|all| &all.pipelines).handle);
+            gpu.destroy(self.object(|all| &all.shaders).handle);
+            gpu.destroy(self.object(|all| &all.query_pools));
+            gpu.destroy(self.object(|all| &all.framebuffers));
+            gpu.destroy(self.object(|all| &all.render_passes));
+            gpu.reset_command_buffer(self.object(|all| &all.secondaries), Default::default());
+        }
+    }
+}

@@ -1,0 +1,80 @@
+//! Calls in any order, with any numbers, on handles that the driver gave out.
+
+/// Makes one of the calls, chosen at random.
+macro_rules! one_of {
+    ($fuzzer:expr; $($call:expr;)+) => {{
+        #[allow(unused_unsafe, reason = "some of the calls are safe helpers")]
+        let calls: &[&dyn Fn()] = &[$(&|| _ = unsafe { $call }),+];
+        $fuzzer.pick(calls)()
+    }};
+}
+
+mod commands;
+mod creation;
+mod host;
+mod objects;
+mod state;
+mod transfers;
+mod values;
+
+use std::cell::RefCell;
+
+use harness::*;
+use objects::Objects;
+
+const ROUNDS: u32 = 8;
+
+struct Fuzzer<'a> {
+    gpu: &'a Gpu,
+    objects: RefCell<Objects>,
+    random: RefCell<Random>,
+}
+
+pub fn attempt(gpu: &Gpu, random: &mut Random) {
+    let fuzzer = Fuzzer { gpu, objects: Objects::new(gpu, random).into(), random: random.clone().into() };
+    for round in 0..ROUNDS {
+        (0..4).for_each(|_| fuzzer.create());
+        fuzzer.record_secondary();
+        let commands = gpu.commands();
+        fuzzer.record(&commands, 50);
+        // Whatever the commands name may change, or in the last rounds end, before they run.
+        (0..3).for_each(|_| fuzzer.call_on_host());
+        if round + 2 >= ROUNDS {
+            (0..3).for_each(|_| fuzzer.destroy());
+        }
+        if unsafe { gpu.end_command_buffer(commands.handle) }.is_ok() {
+            (0..=fuzzer.below(2)).for_each(|_| _ = gpu.submit(commands.handle));
+        }
+    }
+}
+
+impl Fuzzer<'_> {
+    fn record(&self, commands: &Commands, count: u32) {
+        // Most mistakes are interesting only in a command buffer that is nearly right.
+        let (layout, set) = (self.objects.borrow().layout.clone(), self.objects.borrow().sets[0]);
+        commands.bind_sets(&layout, &[&set]).bind_vertices(&[&self.buffer()]);
+        commands.bind_indices(&self.buffer(), vk::IndexType::UINT16);
+        for _ in 0..count {
+            match self.below(16) {
+                0..3 => self.transfer(commands.handle),
+                3 | 4 => self.bind(commands),
+                5..8 => self.set_state(commands.handle),
+                8 => self.pass(commands),
+                9 => self.scope(commands),
+                10 => self.begin_sound_pass(commands),
+                _ => self.work(commands.handle),
+            }
+        }
+        commands.end_rendering();
+    }
+
+    fn record_secondary(&self) {
+        let formats = [self.image().format];
+        let mut rendering = vk::CommandBufferInheritanceRenderingInfo::default().color_attachment_formats(&formats);
+        let inherited = vk::CommandBufferInheritanceInfo::default();
+        let commands = self.gpu.secondary(if self.flag() { inherited.push_next(&mut rendering) } else { inherited });
+        self.record(&commands, 10);
+        _ = unsafe { self.gpu.end_command_buffer(commands.handle) };
+        self.objects.borrow_mut().secondaries.push(commands.handle);
+    }
+}

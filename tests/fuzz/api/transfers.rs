@@ -1,0 +1,46 @@
+//! Copies, blits, resolves and clears outside a render pass.
+
+use harness::*;
+
+use super::Fuzzer;
+
+const GENERAL: vk::ImageLayout = vk::ImageLayout::GENERAL;
+
+impl Fuzzer<'_> {
+    pub fn transfer(&self, commands: vk::CommandBuffer) {
+        let (gpu, from, to) = (self.gpu, self.image(), self.image());
+        let (src_subresource, dst_subresource) = (self.layers(&from), self.layers(&to));
+        let (src_offset, dst_offset) = (self.offset(), self.offset());
+        let extent = self.pick(&[self.extent(), from.extent, to.extent]);
+        let rows = [vk::BufferImageCopy {
+            buffer_offset: self.size(),
+            buffer_row_length: self.number(),
+            buffer_image_height: self.number(),
+            image_subresource: dst_subresource,
+            image_offset: dst_offset,
+            image_extent: extent,
+        }];
+        let bytes = [vk::BufferCopy { src_offset: self.size(), dst_offset: self.size(), size: self.size() }];
+        let copy = [vk::ImageCopy { src_subresource, src_offset, dst_subresource, dst_offset, extent }];
+        let resolve = [vk::ImageResolve { src_subresource, src_offset, dst_subresource, dst_offset, extent }];
+        let [src_offsets, dst_offsets] = [src_offset, dst_offset].map(|first| [first, self.offset().z(1)]);
+        let blit = [vk::ImageBlit { src_subresource, src_offsets, dst_subresource, dst_offsets }];
+        let filter = self.variant(vk::Filter::from_raw, 2);
+        let color = vk::ClearColorValue { float32: [self.float(); 4] };
+        let depth = vk::ClearDepthStencilValue { depth: self.float(), stencil: self.number() };
+        let (range, from, to) = ([self.range(&to)], from.handle, to.handle);
+        let (source, target) = (self.buffer().handle, self.buffer().handle);
+        one_of! { self;
+            gpu.cmd_fill_buffer(commands, target, self.size(), self.size(), self.number());
+            gpu.cmd_update_buffer(commands, target, self.size(), &[7; 24]);
+            gpu.cmd_copy_buffer(commands, source, target, &bytes);
+            gpu.cmd_copy_buffer_to_image(commands, source, to, GENERAL, &rows);
+            gpu.cmd_copy_image_to_buffer(commands, to, GENERAL, target, &rows);
+            gpu.cmd_copy_image(commands, from, GENERAL, to, GENERAL, &copy);
+            gpu.cmd_resolve_image(commands, from, GENERAL, to, GENERAL, &resolve);
+            gpu.cmd_blit_image(commands, from, GENERAL, to, GENERAL, &blit, filter);
+            gpu.cmd_clear_color_image(commands, to, GENERAL, &color, &range);
+            gpu.cmd_clear_depth_stencil_image(commands, to, GENERAL, &depth, &range);
+        }
+    }
+}
