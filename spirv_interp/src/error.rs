@@ -14,6 +14,8 @@ pub const MAX_VARIABLE_WORDS: u32 = 1 << 18;
 pub const MAX_SHARED_BYTES: u32 = 1 << 20;
 /// The most invocations in one workgroup.
 pub const MAX_WORKGROUP_INVOCATIONS: u32 = 1024;
+/// The most vertices that a geometry or tessellation control shader may put out, and its most invocations.
+pub const MAX_AMPLIFICATION: u32 = 1024;
 
 /// A module that cannot be run, with the cause in words.
 #[derive(Clone, Debug, PartialEq, Eq)]

@@ -1,7 +1,7 @@
 //! The plain evaluator: one invocation, one instruction after the other, on code that no pass has touched.
 //!
 //! It is the shortest statement of what a shader means here, and the oracle that the wide machine is tested against.
-//! Its invocation is alone, so it takes all its neighbours to agree with it: derivatives are zero.
+//! A fragment may bring the rest of its quad, for derivatives. Neighbours that are absent are taken to agree with it.
 
 use std::fmt;
 
@@ -9,13 +9,18 @@ use lanes::{DefaultFloatMode, Mask, Register, Vector};
 use rustc_hash::FxHashMap;
 
 use crate::error::Result;
-use crate::ir::{Access, Address, Exit, ImageOp, Instruction, LocalId, Op, Plain, Space, TRUE, Value};
+use crate::ir::{Access, Address, Alu, BlockId, Exit, ImageOp, Instruction, LocalId, Op, Plain, Space, TRUE, Value};
 use crate::machine::host::{Borrowed, Host, Site, split};
 use crate::machine::image;
 use crate::{EntryPoint, Input, Invocation, Module, Output, Resources, Runaway, SourceLine, lower};
 
 /// An instruction here takes about as long as this many units of the machine's work.
 const WORK_PER_INSTRUCTION: u64 = 16;
+
+const QUAD: usize = 4;
+
+/// An operand, as each fragment of a quad has it.
+type InQuad = [u32; QUAD];
 
 /// An entry point, ready to be run one invocation at a time.
 pub struct Evaluator {
@@ -59,34 +64,60 @@ impl Evaluator {
         input: &dyn Fn(Input) -> u32,
         trace: &mut dyn FnMut(Step<'_>),
     ) -> std::result::Result<Evaluation, Runaway> {
+        self.run_together(resources, &[input], 0, trace)
+    }
+
+    /// Like [`Self::run`] for fragment `own` of a quad: top left, top right, bottom left or bottom right.
+    pub fn run_in_quad(
+        &self,
+        resources: &dyn Resources,
+        inputs: [&dyn Fn(Input) -> u32; QUAD],
+        own: usize,
+        trace: &mut dyn FnMut(Step<'_>),
+    ) -> std::result::Result<Evaluation, Runaway> {
+        self.run_together(resources, &inputs, own, trace)
+    }
+
+    fn run_together(
+        &self,
+        resources: &dyn Resources,
+        inputs: &[&dyn Fn(Input) -> u32],
+        own: usize,
+        trace: &mut dyn FnMut(Step<'_>),
+    ) -> std::result::Result<Evaluation, Runaway> {
         let _mode = DefaultFloatMode::enter();
-        let Plain { signature, instructions, blocks, locals, .. } = &self.plain;
+        let Plain { signature, instructions, blocks, .. } = &self.plain;
         let mut shared = vec![Vector::ZERO; signature.packing.shared_vectors(1)];
         let borrowed = Borrowed { shared: &mut shared, ..Borrowed::default() };
-        let mut state = State {
-            plain: &self.plain,
-            host: Host::new(signature, resources, &|_| Invocation::All, borrowed),
-            input,
-            words: vec![0; instructions.len()],
-            results: [0; 4],
-            locals: locals.iter().map(|&words| vec![0; words as usize]).collect(),
-            evaluation: Evaluation { outputs: Vec::new(), discarded: false },
-        };
-        let mut block = &blocks[0];
-        while state.host.work <= resources.budget() {
+        let mut host = Host::new(signature, resources, &|_| Invocation::All, borrowed);
+        let mut states: Vec<_> = inputs.iter().map(|&input| State::new(&self.plain, input)).collect();
+
+        // Those that are furthest behind go first, so invocations that part at a branch meet again after it.
+        while let Some(current) = states[own].block.and(states.iter().filter_map(|state| state.block).min()) {
+            let block = &blocks[current];
+            let present: Vec<_> = (0..states.len()).filter(|&lane| states[lane].block == Some(current)).collect();
             for at in block.instructions.clone() {
-                state.words[at] = state.execute(&instructions[at]);
-                trace(self.step(&instructions[at], &state, state.words[at]));
+                let instruction = &instructions[at];
+                for &lane in &present {
+                    let in_quad = |value| {
+                        std::array::from_fn(|other| {
+                            states[if present.contains(&other) { other } else { lane }].word(value)
+                        })
+                    };
+                    let operands: Vec<_> = instruction.operands.iter().copied().map(in_quad).collect();
+                    states[lane].words[at] = states[lane].execute(instruction, &operands, lane, &host);
+                    if lane == own {
+                        trace(self.step(instruction, &states[own], states[own].words[at]));
+                    }
+                }
             }
-            state.host.work += WORK_PER_INSTRUCTION * (1 + block.instructions.len() as u64);
-            block = match block.exit {
-                Exit::Jump(target) => &blocks[target],
-                Exit::Branch { condition, then, .. } if state.word(condition) != 0 => &blocks[then],
-                Exit::Branch { otherwise, .. } => &blocks[otherwise],
-                Exit::Stop => return Ok(state.evaluation),
-            };
+            present.iter().for_each(|&lane| states[lane].leave(block.exit));
+            host.work += WORK_PER_INSTRUCTION * (1 + block.instructions.len() as u64);
+            if states[own].block.is_some() && host.work > resources.budget() {
+                return Err(Runaway { stage: signature.stage, budget: resources.budget() });
+            }
         }
-        Err(Runaway { stage: signature.stage, budget: resources.budget() })
+        Ok(states.swap_remove(own).evaluation)
     }
 
     fn step<'a>(&'a self, instruction: &'a Instruction, state: &State<'_>, word: u32) -> Step<'a> {
@@ -104,7 +135,8 @@ impl Evaluator {
 /// One invocation on its way.
 struct State<'a> {
     plain: &'a Plain,
-    host: Host<'a>,
+    /// `None` once it has ended.
+    block: Option<BlockId>,
     input: &'a dyn Fn(Input) -> u32,
     /// What each instruction gave when it last ran.
     words: Vec<u32>,
@@ -114,7 +146,29 @@ struct State<'a> {
     evaluation: Evaluation,
 }
 
-impl State<'_> {
+impl<'a> State<'a> {
+    fn new(plain: &'a Plain, input: &'a dyn Fn(Input) -> u32) -> Self {
+        Self {
+            plain,
+            block: Some(0),
+            input,
+            words: vec![0; plain.instructions.len()],
+            results: [0; 4],
+            locals: plain.locals.iter().map(|&words| vec![0; words as usize]).collect(),
+            evaluation: Evaluation { outputs: Vec::new(), discarded: false },
+        }
+    }
+
+    fn leave(&mut self, exit: Exit) {
+        self.block = match exit {
+            Exit::Jump(target) => Some(target),
+            Exit::Branch { condition, then, otherwise } => {
+                Some(if self.word(condition) != 0 { then } else { otherwise })
+            }
+            Exit::Stop => None,
+        };
+    }
+
     fn word(&self, value: Value) -> u32 {
         match value {
             Value::Constant(bits) => bits,
@@ -122,11 +176,10 @@ impl State<'_> {
         }
     }
 
-    fn execute(&mut self, instruction: &Instruction) -> u32 {
-        let operands =
-            std::array::from_fn(|index| instruction.operands.get(index).map_or(0, |&value| self.word(value)));
+    fn execute(&mut self, instruction: &Instruction, quad: &[InQuad], lane: usize, host: &Host<'_>) -> u32 {
+        let operands = std::array::from_fn(|index| quad.get(index).map_or(0, |operand| operand[lane]));
         let stored = operands[Address::<u32>::OPERANDS];
-        let site = Site { line: instruction.line, lane: 0 };
+        let site = Site { line: instruction.line, lane };
         let signature = &self.plain.signature;
         match instruction.op {
             Op::Input(index) => (self.input)(signature.inputs[index as usize]),
@@ -147,6 +200,7 @@ impl State<'_> {
                 }
                 *word
             }
+            Op::Alu(op) if op.is_derivative() => derivative(op, quad[0], lane),
             Op::Demote => {
                 self.evaluation.discarded = true;
                 0
@@ -160,23 +214,35 @@ impl State<'_> {
                 self.results = [0; 4];
                 0
             }
-            Op::Image(op) => self.access_image(op, instruction, site),
+            Op::Image(op) => {
+                self.results = access_image(op, quad, host, site);
+                self.results[0]
+            }
             op => {
-                let [low, high] = split(self.host.perform(op, &operands, site));
+                let [low, high] = split(host.perform(op, &operands, site));
                 self.results = [low, high, 0, 0];
                 if matches!(op, Op::Store(_)) { stored } else { low }
             }
         }
     }
+}
 
-    /// Images serve only whole batches, so this is a batch with one live lane.
-    fn access_image(&mut self, op: ImageOp, instruction: &Instruction, site: Site) -> u32 {
-        let operands: Vec<Register> =
-            instruction.operands.iter().map(|&value| Register::splat(self.word(value))).collect();
-        let mut results = [Register::ZERO; 4];
-        let request = image::Request { op, wanted: 0b1111, lanes: Mask::first(1), site, uniform: &|_| true };
-        request.serve(&self.host, &|index| operands.get(index).unwrap_or(&texels::ZERO), &mut results);
-        self.results = results.map(|result| result.lanes()[0]);
-        self.results[0]
-    }
+fn derivative(op: Alu, words: InQuad, lane: usize) -> u32 {
+    let (from, to) = match op {
+        Alu::CoarseDx => (0, 1),
+        Alu::CoarseDy => (0, 2),
+        Alu::FineDx => (lane & 2, lane | 1),
+        _ => (lane & 1, lane | 2),
+    };
+    Alu::FSub.apply([words[to], words[from], 0])
+}
+
+/// Images serve only whole batches, so this is a batch with one live lane.
+fn access_image(op: ImageOp, quad: &[InQuad], host: &Host<'_>, site: Site) -> [u32; 4] {
+    let operands: Vec<_> = quad.iter().map(|words| Register::from_fn(|lane| words[lane % QUAD])).collect();
+    let (mut results, mut lanes) = ([Register::ZERO; 4], Mask::NONE);
+    lanes.insert(site.lane);
+    let request = image::Request { op, wanted: 0b1111, lanes, site, uniform: &|_| true };
+    request.serve(host, &|index| operands.get(index).unwrap_or(&texels::ZERO), &mut results);
+    results.map(|result| result.lanes()[site.lane])
 }

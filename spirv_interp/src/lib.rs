@@ -40,7 +40,7 @@ pub use error::*;
 pub use evaluator::{Evaluation, Evaluator, Step};
 pub use interface::*;
 pub use io::*;
-pub use machine::{Batch, Grid, Machine, Shader};
+pub use machine::{Batch, Grid, ImageRead, Machine, ReadKind, Shader};
 pub use module::Module;
 pub use options::*;
 pub use program::*;

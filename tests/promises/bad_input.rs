@@ -67,8 +67,7 @@ fn memory_that_runs_out() {
     alone(&[], || {
         let gpu = Gpu::new();
         draw_something(&gpu);
-        let cap = process_status("VmSize") * 1024 + (900 << 20);
-        assert_eq!(unsafe { libc::setrlimit(libc::RLIMIT_AS, &libc::rlimit { rlim_cur: cap, rlim_max: cap }) }, 0);
+        allow_more_memory(900 << 20);
         assert!(allocate(&gpu, 512 << 20).is_ok());
         assert_eq!(allocate(&gpu, 512 << 20), Err(vk::Result::ERROR_OUT_OF_DEVICE_MEMORY));
         gpu.expect_mention("cannot allocate");
@@ -91,6 +90,19 @@ fn a_destroyed_handle() {
     gpu.run(|commands| unsafe { gpu.cmd_fill_buffer(commands.handle, buffer.handle, 0, 4, 1) });
     gpu.expect_mention("destroyed");
     assert_eq!(buffer.read::<u32>(), [0]);
+}
+
+#[test]
+fn a_stipple_factor_beyond_its_range() {
+    let gpu = Gpu::builder().setting("FELSITE_CHECKS", "off").build();
+    let target = gpu.image(vk::Format::R8_UNORM, 4, 1).build();
+    let stipple = vk::PipelineRasterizationLineStateCreateInfoKHR::default().stippled_line_enable(true);
+    let mut stipple = stipple.line_stipple_factor(u32::MAX).line_stipple_pattern(1);
+    let across = "void main() { gl_Position = vec4(gl_VertexIndex * 2 - 1, 0, 0, 1); }";
+    let mut pipeline = gpu.pipeline(across, WHITE).targets(&[&target]).topology(vk::PrimitiveTopology::LINE_LIST);
+    pipeline.rasterization = pipeline.rasterization.push_next(&mut stipple);
+    gpu.render(&Rendering::new(&[&target]), |commands| _ = commands.bind(&pipeline.build()).draw(2));
+    assert_eq!(gpu.download::<u8>(&target), [255; 4]);
 }
 
 fn pipeline_cache(spoil: fn(&mut Vec<u8>)) {

@@ -47,15 +47,10 @@ fn an_idle_device_uses_no_cpu() {
     alone(&[], || {
         let gpu = Gpu::new();
         draw_something(&gpu);
-        let used = || {
-            let mut time = libc::timespec { tv_sec: 0, tv_nsec: 0 };
-            unsafe { libc::clock_gettime(libc::CLOCK_PROCESS_CPUTIME_ID, &mut time) };
-            Duration::new(time.tv_sec as u64, time.tv_nsec as u32)
-        };
         std::thread::sleep(Duration::from_millis(300));
-        let before = used();
+        let before = cpu_time();
         std::thread::sleep(Duration::from_millis(500));
-        assert!(used() - before < Duration::from_millis(5));
+        assert!(cpu_time() - before < Duration::from_millis(5));
     });
 }
 

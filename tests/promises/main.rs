@@ -3,6 +3,7 @@
 mod bad_input;
 mod guest;
 mod library;
+mod limits;
 mod presentation;
 mod results;
 mod support;

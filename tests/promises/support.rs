@@ -1,6 +1,7 @@
 //! Tests that need a process to themselves, and a little work for them to do.
 
 use std::process::Command;
+use std::time::Duration;
 
 use harness::*;
 
@@ -29,6 +30,19 @@ pub fn draw_something(gpu: &Gpu) {
         void main() { color = 2 * texture(source, gl_FragCoord.xy / 70); }";
     gpu.shade(&target, fragment, &[Descriptor::combined(&source, gpu.sampler(Default::default()))]);
     assert!(gpu.download::<[u8; 4]>(&target) == [[20, 40, 60, 80]; 4900]);
+}
+
+/// Caps the address space of the process at `bytes` more than it has now.
+pub fn allow_more_memory(bytes: u64) {
+    let cap = process_status("VmSize") * 1024 + bytes;
+    assert_eq!(unsafe { libc::setrlimit(libc::RLIMIT_AS, &libc::rlimit { rlim_cur: cap, rlim_max: cap }) }, 0);
+}
+
+/// What all threads of the process have used so far.
+pub fn cpu_time() -> Duration {
+    let mut time = libc::timespec { tv_sec: 0, tv_nsec: 0 };
+    unsafe { libc::clock_gettime(libc::CLOCK_PROCESS_CPUTIME_ID, &mut time) };
+    Duration::new(time.tv_sec as u64, time.tv_nsec as u32)
 }
 
 /// A number from `/proc/self/status`.

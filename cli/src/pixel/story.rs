@@ -69,7 +69,8 @@ impl<'a> Story<'a> {
         let mut steps = Vec::new();
         for step in all_steps.iter().rev() {
             if list(&step["images"]).iter().any(|image| followed.contains(&number(image))) {
-                followed.extend(step["source"].as_u64());
+                // What was recorded of the source is of no use if the value came from another pixel of it.
+                followed.extend(step["source"].as_u64().filter(|_| step["source_pixel"] == json!([x, y])));
                 steps.push(step);
             }
         }

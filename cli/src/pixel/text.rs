@@ -18,7 +18,7 @@ pub fn introduction(Story { pixel: [x, y], frame, frames, image, .. }: &Story) -
 
 pub fn conclusion(story: &Story) -> Vec<String> {
     let mut lines = vec![format!("It ends as {}", samples(story.image))];
-    if story.steps.iter().all(|step| step["draw"].is_null()) {
+    if story.steps.iter().all(|step| step["draw"].is_null()) && story.steps.iter().any(|step| !step["pass"].is_null()) {
         lines.push("No primitive of this frame lies over it.".into());
     }
     if !story.other_images.is_empty() {
@@ -31,14 +31,21 @@ pub fn conclusion(story: &Story) -> Vec<String> {
 pub fn heading(step: &Value) -> String {
     let numbered =
         ["pass", "draw"].into_iter().filter(|key| !step[key].is_null()).map(|key| format!("{key} {}, ", step[key]));
-    let source = step["source"].as_u64().map(|image| format!(" from image {image}")).unwrap_or_default();
+    let source = match list(&step["source_pixel"]) {
+        [x, y] => format!(" from pixel {x},{y} of image {}", step["source"]),
+        _ => String::new(),
+    };
     let labels: String = list(&step["labels"]).iter().map(|label| format!(" > {label}")).collect();
     format!("{}{}{source}{labels}", numbered.collect::<String>(), plain(&step["command"]))
 }
 
 /// What each fragment of a draw did, or else what the step left in its images.
 pub fn details(step: &Value) -> Vec<String> {
-    let holds = |image: &Value| format!("image {} {:<7} {}", image["image"], plain(&image["aspect"]), samples(image));
+    let holds = |image: &Value| {
+        let keys = ["level", "layer"].into_iter().filter(|key| image[key] != 0);
+        let part: String = keys.map(|key| format!(" {key} {}", image[key])).collect();
+        format!("image {}{part} {:<7} {}", image["image"], plain(&image["aspect"]), samples(image))
+    };
     match list(&step["fragments"]) {
         [] => list(&step["images"]).iter().map(holds).collect(),
         fragments => fragments.iter().flat_map(fragment).collect(),
@@ -58,15 +65,17 @@ fn fragment(fragment: &Value) -> Vec<String> {
     for vertex in list(&fragment["vertices"]) {
         add("vertex", format!("{} with a share of {}", plain(&vertex["position"]), plain(&vertex["share"])));
     }
-    for (label, key) in [("input", "inputs"), ("output", "outputs")] {
-        list(&fragment[key])
-            .iter()
-            .for_each(|found| add(label, format!("{} = {}", plain(&found["name"]), plain(&found["value"]))));
+    let variable = |found: &Value| format!("{} = {}", plain(&found["name"]), plain(&found["value"]));
+    list(&fragment["inputs"]).iter().for_each(|input| add("input", variable(input)));
+    let reads = list(&fragment["reads"]);
+    reads.iter().for_each(|found| add(&plain(&found["kind"]), read(found)));
+    if fragment["read_count"] != reads.len() {
+        add("", format!("and so on: {} reads in all", fragment["read_count"]));
     }
-    if !fragment["trace"].is_null() {
-        add("trace", "of this invocation alone: derivatives are 0, so textures give their base level".into());
-        list(&fragment["trace"]).iter().for_each(|line| add("", plain(line)));
+    for (index, line) in list(&fragment["trace"]).iter().enumerate() {
+        add(if index == 0 { "trace" } else { "" }, plain(line));
     }
+    list(&fragment["outputs"]).iter().for_each(|output| add("output", variable(output)));
     for write in list(&fragment["writes"]) {
         if !write["blend"].is_null() {
             add("blend", plain(&write["blend"]));
@@ -77,6 +86,23 @@ fn fragment(fragment: &Value) -> Vec<String> {
         );
     }
     lines
+}
+
+fn read(read: &Value) -> String {
+    let told =
+        |before: &str, key: &str| if read[key].is_null() { String::new() } else { format!("{before}{}", read[key]) };
+    let element = if read["element"] == 0 { String::new() } else { format!("[{}]", read["element"]) };
+    let variable = read["variable"].as_str().map(|name| format!("{name}, ")).unwrap_or_default();
+    let image = format!(
+        "{variable}binding {}.{}{element}{}{}",
+        read["set"],
+        read["binding"],
+        told(", image ", "image"),
+        told(" ", "name")
+    );
+    let place =
+        format!("{}, level {}{}", plain(&read["coordinates"]), plain(&read["level"]), told(", against ", "reference"));
+    format!("{image}, at {place} = {}{}", plain(&read["result"]), told("  in ", "source"))
 }
 
 /// Each sample's value and bytes; equal neighbours are told once.

@@ -3,7 +3,7 @@
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use ash::vk;
-use spirv_interp::{NumericKind, Slot};
+use spirv_interp::{ImageRead, NumericKind, Slot};
 
 use super::{Blend, Target};
 
@@ -46,6 +46,9 @@ pub struct Fragment {
     pub passed: u32,
     pub fate: Fate,
     pub inputs: Vec<Scalar>,
+    /// The words of `inputs` in each fragment of its quad; empty unless the shader takes derivatives.
+    pub quad_inputs: Vec<[u32; 4]>,
+    pub reads: Vec<ImageRead>,
     pub outputs: Vec<Scalar>,
     pub writes: Vec<Write>,
 }

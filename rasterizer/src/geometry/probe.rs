@@ -95,6 +95,8 @@ impl Fragment {
             passed: 0,
             fate: Fate::Passed,
             inputs: Vec::new(),
+            quad_inputs: Vec::new(),
+            reads: Vec::new(),
             outputs: Vec::new(),
             writes: Vec::new(),
         }

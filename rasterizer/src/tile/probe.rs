@@ -7,7 +7,7 @@ use std::sync::MutexGuard;
 
 use ash::vk::CompareOp;
 use lanes::prelude::*;
-use spirv_interp::{BuiltIn, Program, Runaway, Slot};
+use spirv_interp::{BuiltIn, Machine, Program, Runaway, Shader, Slot};
 
 use super::block::{LANE_X, LANE_Y, Stamp, block_corner};
 use super::buffer::Site;
@@ -128,8 +128,25 @@ impl<'a> Invocation<'a> {
             kind: input.kind,
             bits: register.lanes()[lane],
         });
-        update(probe.findings(), |fragment| fragment.inputs = scalars.collect());
+        let quads = inputs.iter().filter(|_| program.facts().derivatives);
+        let quads = quads.map(|register| register.lanes().as_chunks().0[lane / 4]);
+        update(probe.findings(), |fragment| {
+            (fragment.inputs, fragment.quad_inputs) = (scalars.collect(), quads.collect());
+        });
         Some(Self { probe, lane, samples: batch.coverage.words()[lane] })
+    }
+
+    /// Runs its batch, and notes what it reads from images.
+    #[cold]
+    pub fn run(
+        &self,
+        machine: &mut Machine,
+        shader: Shader<'_>,
+        batch: spirv_interp::Batch<'_>,
+    ) -> Result<Mask, Runaway> {
+        let (survivors, reads) = machine.run_watching(shader, batch, self.lane)?;
+        update(self.probe.findings(), |fragment| fragment.reads = reads);
+        Ok(survivors)
     }
 
     /// Notes its outputs, once the shader's own ways of dropping samples have had their effect.

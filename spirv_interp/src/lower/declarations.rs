@@ -8,7 +8,10 @@ use super::{Item, Lowered, Lowering, Meaning, Variable, capabilities};
 use crate::error::{Result, ensure};
 use crate::ir::{self, Handle, LocalId, Packing, Signature, Space, Value, Values};
 use crate::module::{Id, Instruction, Module};
-use crate::{Descriptor, EntryPoint, Error, MAX_SHARED_BYTES, MAX_WORKGROUP_INVOCATIONS, Modes, Specialization, Stage};
+use crate::{
+    Descriptor, EntryPoint, Error, MAX_AMPLIFICATION, MAX_SHARED_BYTES, MAX_WORKGROUP_INVOCATIONS, Modes,
+    Specialization, Stage,
+};
 
 impl<'m> Lowering<'m> {
     /// Reads the declarations, which is all that reflection needs. It emits no instruction.
@@ -79,6 +82,9 @@ impl<'m> Lowering<'m> {
         match mode {
             ExecutionMode::LocalSize | ExecutionMode::LocalSizeId => {
                 self.signature.modes.local_size = [operand(0)?, operand(1)?, operand(2)?];
+            }
+            ExecutionMode::OutputVertices | ExecutionMode::Invocations if operand(0)? > MAX_AMPLIFICATION => {
+                return Err(Error::too_large(&format!("the execution mode {mode:?}"), MAX_AMPLIFICATION));
             }
             ExecutionMode::OutputVertices => self.signature.modes.output_vertices = Some(operand(0)?),
             ExecutionMode::Invocations => self.signature.modes.invocations = operand(0)?,

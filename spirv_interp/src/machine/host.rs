@@ -9,6 +9,7 @@ use std::sync::atomic::Ordering;
 use lanes::{Memory, Vector};
 use texels::{Sampler, View};
 
+use super::watch::Watch;
 use crate::ir::{Access, Address, AtomicOp, Double, Half, Handle, ImageQuery, Op, Parameter, Signature, Space};
 use crate::{AddressedMemory, Descriptor, Fault, FaultKind, Invocation, Records, Resources};
 
@@ -27,7 +28,7 @@ pub(crate) struct Borrowed<'a> {
 }
 
 pub(crate) struct Host<'a> {
-    signature: &'a Signature,
+    pub signature: &'a Signature,
     resources: &'a dyn Resources,
     identify: &'a dyn Fn(usize) -> Invocation,
     push_constants: Memory,
@@ -43,6 +44,7 @@ pub(crate) struct Host<'a> {
     pub doubtful: &'a [u32],
     /// While this is set, a fault is not reported, and only clears it.
     pub hushed: Cell<bool>,
+    pub(super) watch: Option<&'a Watch>,
     /// The latest look-ups, since the next one is nearly always the same.
     buffer: Cell<Option<(Handle, Memory)>>,
     addressed: Cell<Option<AddressedMemory>>,
@@ -83,6 +85,7 @@ impl<'a> Host<'a> {
             work: 0,
             doubtful: &[],
             hushed: Cell::new(false),
+            watch: None,
             buffer: Cell::new(None),
             addressed: Cell::new(None),
             reported: Cell::new(None),

@@ -94,7 +94,7 @@ impl Request<'_> {
         Some(())
     }
 
-    fn lookup<'r>(self, operands: &Operands<'r>, lane: usize) -> Lookup<'r> {
+    pub(super) fn lookup<'r>(self, operands: &Operands<'r>, lane: usize) -> Lookup<'r> {
         let lod = match self.op.action {
             ImageAction::Sample(LodSource::Bias) => Lod::Bias(operands(At::LOD)),
             ImageAction::Sample(LodSource::Explicit) => Lod::Explicit(operands(At::LOD)),

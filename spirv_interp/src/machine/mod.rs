@@ -13,12 +13,15 @@ pub(crate) mod image;
 mod memory;
 pub(crate) mod prologue;
 mod tasks;
+mod watch;
 
 use lanes::{Mask, Register, Vector};
 
 pub use self::compute::Grid;
 use self::frame::{Frame, Pause};
 use self::host::{Borrowed, Host};
+use self::watch::Watch;
+pub use self::watch::{ImageRead, ReadKind};
 use crate::{Invocation, Program, Records, Resources, Runaway, Uniforms};
 
 /// A program with everything that it reads besides its inputs.
@@ -73,13 +76,29 @@ impl Machine {
 
     /// Runs one batch, and returns the lanes that were not discarded.
     pub fn run(&mut self, shader: Shader<'_>, batch: Batch<'_>) -> Result<Mask, Runaway> {
+        self.run_with(shader, batch, None)
+    }
+
+    /// Like [`Self::run`], and also returns what `lane` read from images, in order.
+    #[cold]
+    pub fn run_watching(
+        &mut self,
+        shader: Shader<'_>,
+        batch: Batch<'_>,
+        lane: usize,
+    ) -> Result<(Mask, Vec<ImageRead>), Runaway> {
+        let watch = Watch { lane, reads: Default::default() };
+        Ok((self.run_with(shader, batch, Some(&watch))?, watch.reads.into_inner()))
+    }
+
+    fn run_with(&mut self, shader: Shader<'_>, batch: Batch<'_>, watch: Option<&Watch>) -> Result<Mask, Runaway> {
         let Shader { program, uniforms, resources } = shader;
         let lanes = if program.facts.derivatives { whole_quads(batch.lanes) } else { batch.lanes };
         let frame = &mut self.frames[0];
         frame.start(&program.code, &uniforms.words, lanes, batch.lanes);
         let records = Records { input: batch.records.input, output: batch.records.output };
         let mut host = Host::new(&program.signature, resources, batch.identify, Borrowed { records, shared: &mut [] });
-        host.doubtful = &uniforms.doubtful;
+        (host.doubtful, host.watch) = (&uniforms.doubtful, watch);
         let budget = resources.budget();
         loop {
             match frame.resume(program.isa, &program.code, &mut host, budget) {

@@ -79,7 +79,12 @@ impl Frame {
                 let uniform = |index: usize| matches!(task.operands.get(index), None | Some(Operand::Scalar(_)));
                 let request =
                     image::Request { op, wanted: task.wanted, lanes: acting, site: task.site(0), uniform: &uniform };
-                self.with_registers(task, |operands, results| request.serve(host, operands, results));
+                self.with_registers(task, |operands, results| {
+                    request.serve(host, operands, results);
+                    if let Some(watch) = host.watch {
+                        watch.note(request, host, operands, results);
+                    }
+                });
             }
             (op, Operand::Scalar(target)) if op.results() > 0 => {
                 let lane = self.first_live_lane();

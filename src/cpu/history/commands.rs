@@ -8,21 +8,25 @@ use serde_json::{Value, json};
 use spirv_interp::Resources;
 
 use super::images::Place;
-use super::trace::Tracer;
-use super::{History, fragments};
+use super::{History, shader, transfers};
 use crate::state::{Attachment, Bound, Command, Image, Object, Rendering, Transfer};
 
 /// One command, and the images that it wrote or handed out.
-struct Step<'a> {
-    command: &'static str,
-    places: Vec<Place<'a>>,
-    /// The image that the values came from.
-    source: Option<&'a Object<Image>>,
-    fragments: Vec<Value>,
+pub struct Step<'a> {
+    pub command: &'static str,
+    pub places: Vec<Place<'a>>,
+    pub source: Option<Source<'a>>,
+    pub fragments: Vec<Value>,
+}
+
+/// Where a copied or resolved value came from.
+pub struct Source<'a> {
+    pub image: &'a Object<Image>,
+    pub pixel: [u32; 2],
 }
 
 impl<'a> Step<'a> {
-    fn new(command: &'static str, places: Vec<Place<'a>>) -> Self {
+    pub fn new(command: &'static str, places: Vec<Place<'a>>) -> Self {
         Self { command, places, source: None, fragments: Vec::new() }
     }
 }
@@ -40,21 +44,29 @@ impl History {
         }
         let rendering = self.rendering.clone();
         let labels: Vec<_> = bound.labels.iter().map(|label| label.name.as_str()).collect();
-        let fragments = draw.map(|(probe, resources)| {
-            fragments::describe(probe, || self.request.traces.then(|| Tracer::new(bound, resources)).flatten())
-        });
+        let fragments = draw.map(|(probe, resources)| self.describe_fragments(probe, bound, resources));
+        self.add_stores(command, bound, &labels);
         for step in self.steps(command, rendering.as_deref(), fragments) {
             self.add(step, &labels);
         }
-        match command {
-            Command::EndRendering => self.rendering = None,
-            Command::Transfer(transfer)
-                if matches!(**transfer, Transfer::CopyImageToBuffer { .. }) && self.frame.passes > 0 =>
-            {
-                self.end_frame()
-            }
-            _ => {}
+        let is_read_back =
+            matches!(command, Command::Transfer(transfer) if matches!(**transfer, Transfer::CopyImageToBuffer { .. }));
+        if matches!(command, Command::EndRendering) {
+            self.rendering = None;
+        } else if is_read_back && (self.frame.passes > 0 || self.frame.has_stores) {
+            self.end_frame();
         }
+    }
+
+    /// A shader may store anywhere, so each storage image that it can write to is looked at.
+    fn add_stores(&mut self, command: &Command, bound: &Bound, labels: &[&str]) {
+        let (name, views) = match command {
+            Command::Draw(draw) => (draw.name(), shader::written_views(&bound.graphics)),
+            Command::Dispatch(dispatch) => (dispatch.name(), shader::written_views(&bound.compute)),
+            _ => return,
+        };
+        self.frame.has_stores |= !views.is_empty();
+        self.add(Step::new(name, Place::of_views(&views)), labels);
     }
 
     pub fn record_present(&mut self, image: &Object<Image>) {
@@ -73,6 +85,9 @@ impl History {
             Place::of_views(attachments().filter(|found| wanted(found)).map(|found| &found.view))
         };
         match command {
+            Command::BeginRendering(rendering) if !self.is_inside(rendering.area) => {
+                vec![Step::new("outside the render area", places(&|_| true))]
+            }
             Command::BeginRendering(_) => {
                 let is_cleared = |attachment: &Attachment| attachment.load == vk::AttachmentLoadOp::CLEAR;
                 vec![Step::new("load", places(&|found| !is_cleared(found))), Step::new("clear", places(&is_cleared))]
@@ -87,63 +102,23 @@ impl History {
                     .into_iter()
                     .collect()
             }
-            Command::EndRendering => {
+            Command::EndRendering if rendering.is_some_and(|rendering| self.is_inside(rendering.area)) => {
                 let resolve = |attachment: &'a Attachment| {
                     let places = Place::of_views([&attachment.resolve.as_ref()?.view]);
-                    Some(Step { source: Some(&attachment.view.image), ..Step::new("resolve", places) })
+                    Some(Step {
+                        source: Some(Source { image: &attachment.view.image, pixel: self.pixel() }),
+                        ..Step::new("resolve", places)
+                    })
                 };
                 attachments().filter_map(resolve).collect()
             }
-            Command::Transfer(transfer) => self.transfer_step(transfer).into_iter().collect(),
+            Command::Transfer(transfer) => transfers::step(transfer, self.pixel()).into_iter().collect(),
             _ => Vec::new(),
         }
     }
 
-    fn transfer_step<'a>(&self, transfer: &'a Transfer) -> Option<Step<'a>> {
-        let reaches = |layers: vk::ImageSubresourceLayers, offset: vk::Offset3D, extent: vk::Extent3D| {
-            let rect = vk::Rect2D {
-                offset: vk::Offset2D { x: offset.x, y: offset.y },
-                extent: vk::Extent2D { width: extent.width, height: extent.height },
-            };
-            (layers.mip_level, layers.base_array_layer) == (0, 0) && self.is_inside(rect)
-        };
-        let blit_reaches = |region: &vk::ImageBlit| {
-            let [a, b] = region.dst_offsets;
-            let extent = vk::Extent3D { width: a.x.abs_diff(b.x), height: a.y.abs_diff(b.y), depth: 1 };
-            reaches(region.dst_subresource, vk::Offset3D { x: a.x.min(b.x), y: a.y.min(b.y), z: 0 }, extent)
-        };
-        let (command, image, source, touches) = match transfer {
-            Transfer::ClearImage { image, ranges, .. } => (
-                "vkCmdClearImage",
-                image,
-                None,
-                ranges.iter().any(|range| range.levels.contains(&0) && range.layers.contains(&0)),
-            ),
-            Transfer::CopyBufferToImage { to, regions, .. } => (
-                "vkCmdCopyBufferToImage",
-                to,
-                None,
-                regions.iter().any(|r| reaches(r.image_subresource, r.image_offset, r.image_extent)),
-            ),
-            Transfer::CopyImage { from, to, regions } => (
-                "vkCmdCopyImage",
-                to,
-                Some(from),
-                regions.iter().any(|r| reaches(r.dst_subresource, r.dst_offset, r.extent)),
-            ),
-            Transfer::Resolve { from, to, regions } => (
-                "vkCmdResolveImage",
-                to,
-                Some(from),
-                regions.iter().any(|r| reaches(r.dst_subresource, r.dst_offset, r.extent)),
-            ),
-            Transfer::Blit { from, to, regions, .. } => {
-                ("vkCmdBlitImage", to, Some(from), regions.iter().any(blit_reaches))
-            }
-            Transfer::CopyImageToBuffer { from, .. } => ("vkCmdCopyImageToBuffer", from, None, true),
-            Transfer::CopyBuffer { .. } | Transfer::FillBuffer { .. } | Transfer::UpdateBuffer { .. } => return None,
-        };
-        touches.then(|| Step { source: source.map(Arc::as_ref), ..Step::new(command, Place::whole(image)) })
+    fn pixel(&self) -> [u32; 2] {
+        [self.request.x, self.request.y]
     }
 
     fn is_inside(&self, vk::Rect2D { offset, extent }: vk::Rect2D) -> bool {
@@ -164,7 +139,8 @@ impl History {
             "pass": self.rendering.as_ref().map(|_| self.frame.passes),
             "draw": (!fragments.is_empty()).then_some(self.frame.draws),
             "labels": labels,
-            "source": source.map(|image| self.number(image)),
+            "source": source.as_ref().map(|source| self.number(source.image)),
+            "source_pixel": source.map(|source| source.pixel),
             "fragments": fragments,
             "images": places.iter().map(|place| self.describe(place)).collect::<Vec<_>>(),
             "picture": self.take_picture(&places[0]),

@@ -1,23 +1,59 @@
 //! Puts what a probe saw of each fragment into numbers and words.
 
-use ash::vk::{BlendFactor, FrontFace};
+use ash::vk::{BlendFactor, FrontFace, ShaderStageFlags};
 use rasterizer::{Equation, Fate, Fragment, Probe, Scalar, Target, Write};
 use serde_json::{Value, json};
-use spirv_interp::{NumericKind, Slot};
+use spirv_interp::{Descriptor, ImageRead, NumericKind, ReadKind, Resources, Slot};
 use texels::{Format, Numeric};
 
 use super::trace::Tracer;
+use super::{History, shader};
+use crate::state::Bound;
 
-/// The primitives that were dropped before rasterization, then the others in the order of drawing.
-pub fn describe<'a>(probe: &Probe, tracer: impl FnOnce() -> Option<Tracer<'a>>) -> Vec<Value> {
-    let mut findings = probe.findings();
-    let tracer = if findings.rasterized.is_empty() { None } else { tracer() };
-    // Threads found them in any order.
-    findings.dropped.sort_by_key(|fragment| (fragment.primitive, fragment.vertices[0].0.map(f32::to_bits)));
-    findings.dropped.iter().chain(&findings.rasterized).map(|found| fragment(found, tracer.as_ref())).collect()
+/// Beyond this many for a fragment, image reads are only counted.
+const MAX_READS: usize = 200;
+
+impl History {
+    /// The primitives that were dropped before rasterization, then the others in the order of drawing.
+    pub(super) fn describe_fragments(&mut self, probe: &Probe, bound: &Bound, resources: &dyn Resources) -> Vec<Value> {
+        let mut findings = probe.findings();
+        let traces = self.request.traces && !findings.rasterized.is_empty();
+        let tracer = traces.then(|| Tracer::new(bound, resources, probe)).flatten();
+        // Threads found them in any order.
+        findings.dropped.sort_by_key(|fragment| (fragment.primitive, fragment.vertices[0].0.map(f32::to_bits)));
+        let describe = |found: &Fragment| {
+            let reads = found.reads.iter().take(MAX_READS).map(|read| self.describe_read(read, bound, resources));
+            fragment(found, reads.collect(), tracer.as_ref())
+        };
+        findings.dropped.iter().chain(&findings.rasterized).map(describe).collect()
+    }
+
+    fn describe_read(&self, read: &ImageRead, bound: &Bound, resources: &dyn Resources) -> Value {
+        let Descriptor { set, binding, element } = read.descriptor;
+        let variable = shader::bindings(&bound.graphics, ShaderStageFlags::FRAGMENT)
+            .find(|variable| (variable.set, variable.binding) == (set, binding) && !variable.name.is_empty());
+        let view = shader::views(&bound.graphics, set, binding).into_iter().nth(element as usize).flatten();
+        let texel_kind = resources.image(read.descriptor).map_or(NumericKind::Float, |view| kind_of(view.format()));
+        let place_kind = if read.kind == ReadKind::Fetch { NumericKind::Signed } else { NumericKind::Float };
+        json!({
+            "kind": format!("{:?}", read.kind).to_lowercase(),
+            "variable": variable.map(|variable| &variable.name),
+            "set": set,
+            "binding": binding,
+            "element": element,
+            // Only an image that some command has written has a number.
+            "image": view.as_ref().and_then(|view| self.image_numbers.get(&view.image.header().serial)),
+            "name": view.and_then(|view| self.reporter.name_of(view.image.handle().into())),
+            "coordinates": read.coordinates.iter().map(|&bits| number(place_kind, bits)).collect::<Vec<_>>(),
+            "level": float(read.level),
+            "reference": read.reference.map(float),
+            "result": read.result.map(|channel| channel.map(|bits| number(texel_kind, bits))),
+            "source": read.source.as_ref().map(ToString::to_string),
+        })
+    }
 }
 
-fn fragment(fragment: &Fragment, tracer: Option<&Tracer<'_>>) -> Value {
+fn fragment(fragment: &Fragment, reads: Vec<Value>, tracer: Option<&Tracer<'_>>) -> Value {
     let (fate, why) = explain(fragment);
     let vertex =
         |(position, share): &([f32; 4], f32)| json!({ "position": position.map(float), "share": float(*share) });
@@ -36,6 +72,8 @@ fn fragment(fragment: &Fragment, tracer: Option<&Tracer<'_>>) -> Value {
         "passed_samples": fragment.passed,
         "vertices": fragment.vertices.iter().map(vertex).collect::<Vec<_>>(),
         "inputs": variables(&fragment.inputs),
+        "reads": reads,
+        "read_count": fragment.reads.len(),
         "trace": tracer.filter(|_| was_shaded).map(|tracer| tracer.trace(fragment)),
         "outputs": variables(&fragment.outputs),
         "writes": fragment.writes.iter().filter(is_written).map(write).collect::<Vec<_>>(),
@@ -145,14 +183,18 @@ fn variables(scalars: &[Scalar]) -> Vec<Value> {
 
 /// The channels as a shader would read them, and the bytes as they lie in memory.
 pub fn texel(format: Format, bytes: [u8; 16]) -> Value {
-    let kind = match format.numeric {
+    let channels = (1..=4).rev().find(|count| format.channel_bits(1 << (count - 1)) != [0; 4]).unwrap_or(4);
+    let value: Vec<_> =
+        format.decode_one(bytes)[..channels].iter().map(|&bits| number(kind_of(format), bits)).collect();
+    json!({ "value": value, "bytes": bytes[..format.bytes.min(16)] })
+}
+
+fn kind_of(format: Format) -> NumericKind {
+    match format.numeric {
         Numeric::Uint => NumericKind::Unsigned,
         Numeric::Sint => NumericKind::Signed,
         _ => NumericKind::Float,
-    };
-    let channels = (1..=4).rev().find(|count| format.channel_bits(1 << (count - 1)) != [0; 4]).unwrap_or(4);
-    let value: Vec<_> = format.decode_one(bytes)[..channels].iter().map(|&bits| number(kind, bits)).collect();
-    json!({ "value": value, "bytes": bytes[..format.bytes.min(16)] })
+    }
 }
 
 fn number(kind: NumericKind, bits: u32) -> Value {

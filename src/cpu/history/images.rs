@@ -18,6 +18,8 @@ const PICTURE_SIDE: u32 = 480;
 pub struct Place<'a> {
     pub image: &'a Object<Image>,
     aspect: Aspect,
+    level: u32,
+    layer: u32,
     texels: Volume,
 }
 
@@ -43,7 +45,13 @@ impl<'a> Place<'a> {
             if aspect == Aspect::Colour {
                 texels = texels.reinterpret(Format::from_raw(format.as_raw())?);
             }
-            (texels.format.block == [1, 1] && texels.format.bytes <= 16).then_some(Self { image, aspect, texels })
+            (texels.format.block == [1, 1] && texels.format.bytes <= 16).then_some(Self {
+                image,
+                aspect,
+                level,
+                layer,
+                texels,
+            })
         })
     }
 }
@@ -55,7 +63,7 @@ impl History {
     }
 
     /// An image that is too small for the pixel has no samples.
-    pub(super) fn describe(&mut self, Place { image, aspect, texels }: &Place<'_>) -> Value {
+    pub(super) fn describe(&mut self, Place { image, aspect, level, layer, texels }: &Place<'_>) -> Value {
         let (x, y, [width, height, _]) = (self.request.x, self.request.y, texels.extent);
         let samples = (0..texels.samples).filter(|_| x < width && y < height);
         json!({
@@ -64,6 +72,8 @@ impl History {
             "format": format!("{:?}", image.format),
             "size": [width, height],
             "aspect": format!("{aspect:?}").to_lowercase(),
+            "level": level,
+            "layer": layer,
             "samples": samples.map(|sample| texel(texels.format, texel_bytes(*texels, x, y, sample))).collect::<Vec<_>>(),
         })
     }

@@ -6,7 +6,9 @@
 mod commands;
 mod fragments;
 mod images;
+mod shader;
 mod trace;
+mod transfers;
 
 use std::fs;
 use std::path::{Path, PathBuf};
@@ -71,6 +73,8 @@ struct Frame {
     picture_count: usize,
     passes: u32,
     draws: u32,
+    /// Whether a shader could store to an image.
+    has_stores: bool,
 }
 
 impl History {
@@ -98,7 +102,7 @@ impl History {
 
     /// Saves a frame that is under way, since the program may never end it.
     pub fn end_submission(&mut self) {
-        if self.frame.draws > 0 {
+        if self.frame.draws > 0 || self.frame.has_stores {
             self.save();
         }
     }

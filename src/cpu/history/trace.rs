@@ -1,44 +1,50 @@
 //! A fragment's shader, instruction by instruction.
 //!
-//! The wide machine keeps no names, so the plain evaluator runs the shader again on the inputs that were recorded.
+//! The wide machine keeps no names, so the plain evaluator runs the shader again, on its quad's recorded inputs.
 
-use rasterizer::Fragment;
+use rasterizer::{Fragment, Probe};
+use spirv_interp::spirv::Capability;
 use spirv_interp::{Evaluator, Input, Resources, Step};
 
+use super::shader;
 use crate::state::Bound;
 
 const MAX_LINES: usize = 5000;
 
 /// The fragment shader of a draw that has just run, with what it read.
 pub struct Tracer<'a> {
-    evaluator: Evaluator,
+    /// `None` for a shader that can write to memory, and so must not run twice.
+    evaluator: Option<Evaluator>,
     resources: &'a dyn Resources,
+    /// The watched pixel's place in its quad.
+    own: usize,
 }
 
 impl<'a> Tracer<'a> {
-    /// `None` without a fragment shader, or for one that writes to memory and so must not run twice.
-    pub fn new(bound: &Bound, resources: &'a dyn Resources) -> Option<Self> {
+    /// `None` without a fragment shader.
+    pub fn new(bound: &Bound, resources: &'a dyn Resources, probe: &Probe) -> Option<Self> {
         let code = bound.graphics.shaders().get(ash::vk::ShaderStageFlags::FRAGMENT)?.code.as_ref().ok()?;
-        let writes = code.interface.bindings.iter().any(|binding| binding.usage.write || binding.usage.atomic);
-        let has_pointers =
-            code.interface.capabilities.contains(&spirv_interp::spirv::Capability::PhysicalStorageBufferAddresses);
-        if writes || has_pointers {
-            return None;
-        }
-        Some(Self { evaluator: code.module.evaluator(&code.entry).ok()?, resources })
+        let can_write = code.interface.bindings.iter().any(shader::is_written)
+            || code.interface.capabilities.contains(&Capability::PhysicalStorageBufferAddresses);
+        let evaluator = if can_write { None } else { Some(code.module.evaluator(&code.entry).ok()?) };
+        Some(Self { evaluator, resources, own: (probe.x % 2 + probe.y % 2 * 2) as usize })
     }
 
     pub fn trace(&self, fragment: &Fragment) -> Vec<String> {
-        let input = |wanted: Input| {
-            fragment.inputs.iter().find(|input| input.slot == wanted.slot).map_or(0, |input| input.bits)
-        };
+        let Some(evaluator) = &self.evaluator else { return vec!["none, as the shader can write to memory".into()] };
+        let [a, b, c, d] = [0, 1, 2, 3].map(|lane| {
+            move |wanted: Input| {
+                let Some(index) = fragment.inputs.iter().position(|input| input.slot == wanted.slot) else { return 0 };
+                fragment.quad_inputs.get(index).map_or(fragment.inputs[index].bits, |quad| quad[lane])
+            }
+        });
         let mut lines = Vec::new();
         let mut note = |step: Step<'_>| match lines.len() {
             ..MAX_LINES => lines.push(line(&step)),
             MAX_LINES => lines.push("and so on".into()),
             _ => {}
         };
-        if self.evaluator.run(self.resources, &input, &mut note).is_err() {
+        if evaluator.run_in_quad(self.resources, [&a, &b, &c, &d], self.own, &mut note).is_err() {
             lines.push("it does not end".into());
         }
         lines

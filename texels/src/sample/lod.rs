@@ -70,8 +70,11 @@ fn flat_implicit_lod<S: Simd>(simd: S, view: &View, lookup: &Lookup, v: usize) -
 pub(super) fn query(view: &View, sampler: &Sampler, lookup: &Lookup, live: Mask, out: &mut [Register; 2]) {
     let simd = lanes::baseline();
     for v in live.vectors() {
-        let stretch = Stretch::of(view, sampler, Gradients::of(simd, view, lookup, v));
-        let lod = add_bias(sampler, lookup, v, stretch.lod);
+        let unbiased = match lookup.lod {
+            Lod::Explicit(lod) => lod[v].f32(simd),
+            _ => Stretch::of(view, sampler, Gradients::of(simd, view, lookup, v)).lod,
+        };
+        let lod = add_bias(sampler, lookup, v, unbiased);
         out[0][v].set(level_for(view, sampler, clamp(sampler, lookup, v, lod)));
         out[1][v].set(lod);
     }

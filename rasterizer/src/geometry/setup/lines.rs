@@ -38,7 +38,7 @@ impl Setup<'_> {
             None => add(0.0..band.length),
             Some(stipple) => {
                 dashes(stipple, start, band.length).for_each(add);
-                self.stipple_position = (start + band.length) % (u16::BITS * stipple.factor.max(1)) as f32;
+                self.stipple_position = (start + band.length) % (u16::BITS as f32 * stipple.factor.max(1) as f32);
             }
         }
     }

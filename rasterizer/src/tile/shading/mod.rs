@@ -113,8 +113,11 @@ impl<'a> Shading<'a> {
         // Run the shader.
         let identify =
             &|lane| Invocation::Fragment { x: positions.x.floats()[lane] as u32, y: positions.y.floats()[lane] as u32 };
-        let survivors = machine
-            .run(draw.fragment_shader(program), spirv_interp::Batch { identify, ..spirv_interp::Batch::new(live) })?;
+        let invocations = spirv_interp::Batch { identify, ..spirv_interp::Batch::new(live) };
+        let survivors = match &probed {
+            None => machine.run(draw.fragment_shader(program), invocations)?,
+            Some(probed) => probed.run(machine, draw.fragment_shader(program), invocations)?,
+        };
         let results = Results { program, registers: machine.outputs(program) };
         if draw.counters.is_some() {
             draw.count(Counter::FragmentInvocations, live.count() as usize);

@@ -1,5 +1,7 @@
 //! `felsite pixel`, on programs with one planted mistake each. The program is this test, run once more.
 
+mod sources;
+
 use harness::*;
 use serde_json::Value;
 
