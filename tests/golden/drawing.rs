@@ -7,6 +7,9 @@ use harness::*;
 
 use crate::scene::*;
 
+const MIDDLE: vk::Rect2D =
+    vk::Rect2D { offset: vk::Offset2D { x: 25, y: 15 }, extent: vk::Extent2D { width: 100, height: 60 } };
+
 /// Overlapping primitives in perspective, some of which cross each clip plane.
 fn soup(opacity: f32) -> Vec<Vertex> {
     let mut random = Random(1);
@@ -65,10 +68,30 @@ fn blended(mut pipeline: PipelineBuilder, blend: vk::PipelineColorBlendAttachmen
 }
 
 pub fn add(corpus: &mut Corpus) {
+    add_commands(corpus);
     add_rasterization(corpus);
     add_fragment_inputs(corpus);
     add_stages(corpus);
     add_attachments(corpus);
+}
+
+fn add_commands(corpus: &mut Corpus) {
+    corpus.add("commands/draw_clear_draw", |gpu| {
+        let (target, soup) = (canvas(gpu, RGBA8), soup(1.0));
+        let (pipeline, (most, rest)) = (gpu.vertex_pipeline(&[&target]), soup.split_at(soup.len() - 12));
+        let white = vk::ClearValue { color: vk::ClearColorValue { float32: [1.0; 4] } };
+        let clear = vk::ClearAttachment::default().aspect_mask(vk::ImageAspectFlags::COLOR).clear_value(white);
+        let place = vk::ClearRect::default().rect(MIDDLE).layer_count(1);
+        gpu.render(&Rendering::new(&[&target]), |commands| {
+            commands.draw_vertices(&pipeline, most);
+            unsafe { gpu.cmd_clear_attachments(commands.handle, &[clear], &[place]) };
+            commands.draw_vertices(&pipeline, rest);
+        });
+        Output::of_image(gpu, target)
+    });
+    add_soup(corpus, "commands/culled_and_scissored".into(), RGBA8, 1, |state| {
+        state.with(|state| (state.rasterization.cull_mode, state.scissors[0]) = (vk::CullModeFlags::BACK, MIDDLE))
+    });
 }
 
 fn add_rasterization(corpus: &mut Corpus) {
@@ -128,6 +151,19 @@ fn add_fragment_inputs(corpus: &mut Corpus) {
             state.stage(Stage::FRAGMENT, fragment.clone())
         });
     }
+    corpus.add("fragment/divergent_loop", |gpu| {
+        let mandelbrot = "layout(location = 0) out vec4 color;
+            vec2 square(vec2 z) { return vec2(z.x * z.x - z.y * z.y, 2 * z.x * z.y); }
+            void main() {
+                vec2 c = (gl_FragCoord.xy - vec2(100, 45)) / 40, z = c;
+                float turns = 0;
+                for (; turns < 30 && dot(z, z) < 4; turns++) z = square(z) + c;
+                color = vec4(fract(turns / 30) * vec3(3, 2, 1), 1);
+            }";
+        let target = canvas(gpu, RGBA8);
+        gpu.shade(&target, mandelbrot, &[]);
+        Output::of_image(gpu, target)
+    });
     corpus.add("fragment/tickets_in_order", |gpu| {
         let (target, counter) = (canvas(gpu, RGBA32F), gpu.buffer(&[0u32]));
         let fragment = "layout(binding = 0) buffer B { uint next; }; layout(location = 0) out vec4 color;

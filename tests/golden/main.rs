@@ -9,11 +9,13 @@ mod scene;
 mod textures;
 
 use std::collections::BTreeMap;
+use std::path::Path;
 
 use harness::*;
 use scene::Corpus;
 
 const HASHES: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/golden/hashes.txt");
+const GUIDE_PICTURES: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/../docs/images/scenes");
 
 fn corpus() -> Corpus {
     let mut corpus = Corpus::default();
@@ -95,13 +97,31 @@ fn the_hashes_are_those_of_this_pixel_revision() {
     assert_eq!(std::fs::read_to_string(HASHES).unwrap().lines().next(), Some(revision));
 }
 
+/// The guide's pictures, each named after its scene.
+#[test]
+fn the_pictures_in_the_docs_are_what_the_driver_draws() {
+    let (folder, drawn) = (Path::new(GUIDE_PICTURES), icd::scratch_folder("guide").join("drawn.png"));
+    let mut unchecked = std::fs::read_dir(folder).unwrap().count();
+    for (name, draw) in corpus().scenes.iter().filter(|(name, _)| folder.join(picture_name(name)).exists()) {
+        let gpu = device("", "").build();
+        draw(&gpu).save_picture(&gpu, &drawn);
+        assert!(read_png(&drawn) == read_png(&folder.join(picture_name(name))), "{name}");
+        unchecked -= 1;
+    }
+    assert_eq!(unchecked, 0, "some pictures are of no scene");
+}
+
+fn picture_name(scene: &str) -> String {
+    scene.replace('/', "-") + ".png"
+}
+
 fn freeze(revision: &str) {
     let (mut text, pictures) = (format!("{revision}\n"), icd::scratch_folder("golden"));
     for (name, draw) in corpus().scenes {
         let gpu = device("", "").build();
         let output = draw(&gpu);
         text += &format!("{}  {name}\n", hash(&output.bytes));
-        output.save_picture(&gpu, &pictures.join(name.replace('/', "-") + ".png"));
+        output.save_picture(&gpu, &pictures.join(picture_name(&name)));
     }
     std::fs::write(HASHES, text).unwrap();
     println!("the pictures are in {}", pictures.display());

@@ -44,4 +44,4 @@ pub use pipeline::{Pipeline, PipelineBuilder, blend_off};
 pub use rendering::{Rendering, Subpass, attachment};
 pub use shader_object::ShaderObject;
 pub use shaders::{FULL_SCREEN, Source, WHITE, assemble, compile, translate_wgsl};
-pub use shortcuts::{PASS_COLOR, PASS_VERTEX, Random, Vertex};
+pub use shortcuts::{PASS_COLOR, PASS_VERTEX, Random, Vertex, read_png};

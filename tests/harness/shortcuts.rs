@@ -1,5 +1,9 @@
 //! Whole steps that many tests share.
 
+use std::fs::File;
+use std::io::BufReader;
+use std::path::Path;
+
 use ash::vk;
 use bytemuck::Pod;
 
@@ -114,6 +118,14 @@ impl Commands<'_> {
     pub fn draw_vertices(&self, pipeline: &PipelineBuilder, vertices: &[Vertex]) -> &Self {
         self.bind(&pipeline.build()).bind_vertices(&[&self.gpu.buffer(vertices)]).draw(vertices.len() as u32)
     }
+}
+
+/// The pixels of an 8-bit PNG in colour.
+pub fn read_png(path: &Path) -> Vec<[u8; 4]> {
+    let mut reader = png::Decoder::new(BufReader::new(File::open(path).unwrap())).read_info().unwrap();
+    let mut bytes = vec![0; reader.output_buffer_size().unwrap()];
+    let channels = reader.next_frame(&mut bytes).unwrap().color_type.samples();
+    bytes.chunks(channels).map(|pixel| [0, 1, 2, 3].map(|channel| *pixel.get(channel).unwrap_or(&u8::MAX))).collect()
 }
 
 /// A seeded generator (SplitMix64). It is spelled out here because frozen hashes depend on every number.

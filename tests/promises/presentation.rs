@@ -1,14 +1,20 @@
-//! Swapchains on a headless surface, and saved frames. The command's tests show frames on real displays.
+//! Swapchains on headless and Xlib surfaces, and saved frames. The command's tests run vkcube on XCB and Wayland.
 
-use std::io::BufReader;
-use std::path::Path;
+use std::ffi::c_void;
 
 use harness::ash::{ext, khr};
 use harness::*;
 
+use crate::support::alone;
+
 fn with_surface(gpu: &Gpu, body: impl FnOnce(vk::SwapchainCreateInfoKHR)) {
     let headless = ext::headless_surface::Instance::new(&icd::entry(), &gpu.instance);
     let surface = unsafe { headless.create_headless_surface(&Default::default(), None) }.unwrap();
+    present_to(gpu, surface, body);
+}
+
+/// Gives `body` a swapchain's description, and destroys the surface afterwards.
+fn present_to(gpu: &Gpu, surface: vk::SurfaceKHR, body: impl FnOnce(vk::SwapchainCreateInfoKHR)) {
     body(
         (vk::SwapchainCreateInfoKHR::default().surface(surface).min_image_count(2).image_array_layers(1))
             .image_format(vk::Format::B8G8R8A8_UNORM)
@@ -55,13 +61,6 @@ fn present_color(gpu: &Gpu, swapchain: vk::SwapchainKHR, float32: [f32; 4]) {
     assert_eq!(present(gpu, swapchain, index), Ok(false));
 }
 
-fn read_png(path: &Path) -> Vec<u8> {
-    let mut reader = png::Decoder::new(BufReader::new(std::fs::File::open(path).unwrap())).read_info().unwrap();
-    let mut bytes = vec![0; reader.output_buffer_size().unwrap()];
-    reader.next_frame(&mut bytes).unwrap();
-    bytes
-}
-
 #[test]
 fn frames_are_saved_in_order_across_swapchains() {
     let folder = icd::scratch_folder("frames").join("кадры 1");
@@ -75,10 +74,7 @@ fn frames_are_saved_in_order_across_swapchains() {
         assert_eq!(acquire(&gpu, first), Err(vk::Result::ERROR_OUT_OF_DATE_KHR));
     });
     for frame in 1..=4 {
-        assert_eq!(
-            read_png(&folder.join(format!("frame-0000{frame}.png"))),
-            [[frame, 51, 255, 255]; 15].as_flattened()
-        );
+        assert_eq!(read_png(&folder.join(format!("frame-0000{frame}.png"))), [[frame, 51, 255, 255]; 15]);
     }
 }
 
@@ -110,5 +106,38 @@ fn an_impossible_swapchain_is_refused_with_its_cause() {
             assert_eq!(create(&gpu, info), Err(vk::Result::ERROR_INITIALIZATION_FAILED));
             gpu.expect_mention(cause);
         }
+    });
+}
+
+#[test]
+fn an_xlib_window_shows_the_frame_until_it_is_destroyed() {
+    alone(&["xvfb-run", "--auto-servernum", "--server-args=-screen 0 64x64x24"], || unsafe {
+        let library = libloading::Library::new("libX11.so.6").unwrap();
+        macro_rules! xlib {
+            ($name:ident($($argument:expr),*) -> $result:ty) => {
+                library.get::<unsafe extern "C" fn($(xlib!(@word $argument)),*) -> $result>(stringify!($name)).unwrap()($($argument),*)
+            };
+            (@word $argument:expr) => { u64 };
+        }
+        const Z_PIXMAP: u64 = 2;
+        let display = xlib!(XOpenDisplay(0) -> u64);
+        let root = xlib!(XDefaultRootWindow(display) -> u64);
+        let window = xlib!(XCreateSimpleWindow(display, root, 0, 0, 5, 3, 0, 0, 0) -> u64);
+        xlib!(XMapWindow(display, window) -> i32);
+
+        let gpu = Gpu::new();
+        let info = vk::XlibSurfaceCreateInfoKHR::default().dpy(display as *mut c_void).window(window);
+        let surface = khr::xlib_surface::Instance::new(&icd::entry(), &gpu.instance).create_xlib_surface(&info, None);
+        present_to(&gpu, surface.unwrap(), |info| {
+            let swapchain = create(&gpu, info).unwrap();
+            present_color(&gpu, swapchain, [0.2, 0.4, 1.0, 1.0]);
+            let shown = xlib!(XGetImage(display, window, 0, 0, 5, 3, u64::MAX, Z_PIXMAP) -> u64);
+            assert_eq!(xlib!(XGetPixel(shown, 4, 2) -> u64), 0x3366ff);
+
+            xlib!(XDestroyWindow(display, window) -> i32);
+            let presented = acquire(&gpu, swapchain).and_then(|index| present(&gpu, swapchain, index));
+            assert_eq!(presented, Err(vk::Result::ERROR_SURFACE_LOST_KHR));
+            gpu.expect_mention("is gone");
+        });
     });
 }

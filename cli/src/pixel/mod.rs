@@ -29,7 +29,7 @@ pub struct Options {
     /// The image, by its number or debug name [default: the one that was presented or read back]
     #[arg(long)]
     image: Option<String>,
-    /// Add each instruction of the fragment shader, as one invocation alone runs it
+    /// Add each instruction of the fragment shader
     #[arg(long)]
     trace: bool,
     /// How to tell it; a page of HTML has the image after each draw

@@ -49,7 +49,7 @@ fn differences_are_measured_and_drawn() {
     outcome(&mut felsite(&folder, &["diff", "a.png", "b.png", "--tolerance", "3"])).is(0, "");
     outcome(&mut felsite(&folder, &["diff", "a.png", "b.png", "--tolerance", "2"]))
         .is(1, "by up to 3 of 255 levels, first at 1,0");
-    assert_eq!(read_png(&folder.join("felsite-diff.png")), [[0, 0, 0], [255, 243, 0]]);
+    assert_eq!(read_colors(&folder.join("felsite-diff.png")), [[0, 0, 0], [255, 243, 0]]);
     outcome(&mut felsite(&folder, &["diff", "a.png", "b.png", "-o", "./b.png"])).is(2, "is an input");
 }
 

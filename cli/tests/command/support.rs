@@ -1,7 +1,6 @@
 //! Running the command in a folder of its own.
 
-use std::fs::{self, File};
-use std::io::BufReader;
+use std::fs;
 use std::path::{Path, PathBuf};
 use std::process::{Command, ExitStatus};
 
@@ -48,9 +47,6 @@ impl Outcome {
 }
 
 /// The red, green and blue of each pixel of an 8-bit PNG.
-pub fn read_png(path: &Path) -> Vec<[u8; 3]> {
-    let mut reader = png::Decoder::new(BufReader::new(File::open(path).unwrap())).read_info().unwrap();
-    let mut bytes = vec![0; reader.output_buffer_size().unwrap()];
-    let channels = reader.next_frame(&mut bytes).unwrap().color_type.samples();
-    bytes.chunks(channels).map(|pixel| [pixel[0], pixel[1], pixel[2]]).collect()
+pub fn read_colors(path: &Path) -> Vec<[u8; 3]> {
+    harness::read_png(path).into_iter().map(|[red, green, blue, _]| [red, green, blue]).collect()
 }

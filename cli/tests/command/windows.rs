@@ -26,7 +26,7 @@ fn cube(folder: &Path, program: &str) -> Command {
 }
 
 fn frame(folder: &Path, number: usize) -> Vec<[u8; 3]> {
-    read_png(&folder.join(format!("frames/frame-{number:05}.png")))
+    read_colors(&folder.join(format!("frames/frame-{number:05}.png")))
 }
 
 #[track_caller]

@@ -131,6 +131,7 @@ impl History {
     fn add(&mut self, Step { command, places, source, fragments }: Step<'_>, labels: &[&str]) {
         // Images are numbered in every frame, so that their numbers do not depend on which one is asked for.
         places.iter().for_each(|place| _ = self.number(place.image));
+        let source = source.map(|Source { image, pixel }| (self.number(image), pixel));
         if places.is_empty() || !self.is_recording() {
             return;
         }
@@ -139,8 +140,8 @@ impl History {
             "pass": self.rendering.as_ref().map(|_| self.frame.passes),
             "draw": (!fragments.is_empty()).then_some(self.frame.draws),
             "labels": labels,
-            "source": source.as_ref().map(|source| self.number(source.image)),
-            "source_pixel": source.map(|source| source.pixel),
+            "source": source.map(|(image, _)| image),
+            "source_pixel": source.map(|(_, pixel)| pixel),
             "fragments": fragments,
             "images": places.iter().map(|place| self.describe(place)).collect::<Vec<_>>(),
             "picture": self.take_picture(&places[0]),
