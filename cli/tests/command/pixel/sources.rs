@@ -59,6 +59,7 @@ fn blit(side: i32) {
     let square = |side| [vk::Offset3D::default(), vk::Offset3D { x: side, y: side, z: 1 }];
     let region = vk::ImageBlit::default().src_subresource(layers).dst_subresource(layers);
     let regions = [region.src_offsets(square(side)).dst_offsets(square(16))];
+    // SAFETY: both images are in that layout, and hold the regions.
     gpu.run(|commands| unsafe {
         gpu.cmd_blit_image(commands.handle, from.handle, GENERAL, to.handle, GENERAL, &regions, vk::Filter::NEAREST)
     });
