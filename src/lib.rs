@@ -2,8 +2,10 @@
 
 pub mod cpu;
 mod entry;
+mod headroom;
 mod locking;
 mod passthrough;
+mod platform;
 pub mod report;
 pub mod rules;
 pub mod settings;

@@ -140,14 +140,8 @@ impl Reader<'_> {
 
     /// A privileged process must not load libraries or write files where its caller says.
     fn path(&self, name: &str) -> Option<PathBuf> {
-        self.value(name).filter(|_| !is_privileged()).map(PathBuf::from)
+        self.value(name).filter(|_| !crate::platform::is_privileged()).map(PathBuf::from)
     }
-}
-
-/// Whether the process gained rights when it started, as a set-user-id program does.
-pub fn is_privileged() -> bool {
-    // SAFETY: `getauxval` only reads a table that the kernel filled in at start-up.
-    unsafe { libc::getauxval(libc::AT_SECURE) != 0 }
 }
 
 #[cfg(test)]

@@ -8,6 +8,7 @@ use vulkan_felsite::settings::Settings;
 
 const FIRST_FRAME: &str = "frame-00001.png";
 
+#[allow(rustdoc::broken_intra_doc_links, reason = "the comments are the text of --help")]
 #[derive(clap::Args)]
 #[command(next_help_heading = "Settings")]
 pub struct Flags {

@@ -117,11 +117,7 @@ pub const TIME_DOMAINS: [vk::TimeDomainKHR; 3] =
 
 /// The time in nanoseconds. The device's clock is the host's monotonic one.
 pub fn now(domain: vk::TimeDomainKHR) -> u64 {
-    let is_raw = domain == vk::TimeDomainKHR::CLOCK_MONOTONIC_RAW;
-    let mut time = libc::timespec { tv_sec: 0, tv_nsec: 0 };
-    // SAFETY: writes only to a local variable.
-    unsafe { libc::clock_gettime(if is_raw { libc::CLOCK_MONOTONIC_RAW } else { libc::CLOCK_MONOTONIC }, &mut time) };
-    time.tv_sec as u64 * 1_000_000_000 + time.tv_nsec as u64
+    crate::platform::nanoseconds(domain == vk::TimeDomainKHR::CLOCK_MONOTONIC_RAW)
 }
 
 #[cfg(test)]

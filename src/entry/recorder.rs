@@ -6,6 +6,7 @@ use std::sync::{Arc, Mutex, MutexGuard, OnceLock};
 use ash::vk;
 
 use super::machinery::*;
+use crate::headroom;
 use crate::locking::lock;
 use crate::passthrough::Target;
 use crate::report::{Reporter, Verdict};
@@ -34,7 +35,12 @@ pub struct Recording {
     checker: Option<Checker>,
     /// Whether the rules kept the last command from being recorded.
     pub skipped: bool,
+    /// No more commands are kept, and ending the recording fails.
+    is_out_of_memory: bool,
 }
+
+/// How many commands are recorded between two looks at the memory that is left.
+const STRETCH: usize = 1024;
 
 impl Recording {
     pub fn record(&mut self, command: Command) {
@@ -46,7 +52,14 @@ impl Recording {
         if matches!(command, Command::Execute(_)) {
             self.bound.forget_bindings();
         }
-        self.list.commands.push(command);
+        let commands = &mut self.list.commands;
+        if commands.len() % STRETCH == STRETCH - 1 {
+            self.is_out_of_memory =
+                self.is_out_of_memory || commands.try_reserve(STRETCH).is_err() || !headroom::remains();
+        }
+        if !self.is_out_of_memory {
+            commands.push(command);
+        }
     }
 
     pub fn record_all(&mut self, commands: impl IntoIterator<Item = Command>) {
@@ -93,13 +106,20 @@ impl CommandBuffer {
         let checker = self.checks_rules().then(|| Checker::new(&self.device, self.object(), &inheritance));
         let buffer = Ref::clone(self.object());
         let list = CommandList { buffer, usage, inheritance, commands: Vec::new(), submit_checks: Default::default() };
-        *self.stage() =
-            Stage::Recording(Box::new(Recording { list, bound, render_pass: None, checker, skipped: false }));
+        *self.stage() = Stage::Recording(Box::new(Recording {
+            list,
+            bound,
+            render_pass: None,
+            checker,
+            skipped: false,
+            is_out_of_memory: false,
+        }));
     }
 
     pub fn end(&self) -> Result {
         let mut stage = self.stage();
         match std::mem::replace(&mut *stage, Stage::Initial) {
+            Stage::Recording(recording) if recording.is_out_of_memory => return Err(Failure::out_of_headroom()),
             Stage::Recording(recording) => *stage = Stage::Executable(Arc::new(recording.finish())),
             other => {
                 *stage = other;

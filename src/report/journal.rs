@@ -6,7 +6,6 @@
 
 use std::fs::{self, File};
 use std::io;
-use std::os::unix::fs::FileExt;
 use std::path::{Path, PathBuf};
 
 use serde_json::{Value, json};
@@ -75,7 +74,7 @@ impl Journal {
             line += &format!("{},{},{}]\n", json!(rule), json!(message.text), details(message, objects));
             self.length += line.len() as u64;
         }
-        file.write_all_at(line.as_bytes(), entry.kept)
+        crate::platform::write_at(file, line.as_bytes(), entry.kept)
     }
 }
 

@@ -16,8 +16,7 @@ const HINT: &str = "felsite: wgpu passed Felsite over because it claims no Khron
 pub fn uncertified_device_offered(engine: &str) {
     if engine.starts_with("wgpu") && STATE.compare_exchange(NOT_NEEDED_YET, OWED, Relaxed, Relaxed).is_ok() {
         // Many programs end without destroying their instance.
-        // SAFETY: the C library runs the handler before this library is unloaded.
-        unsafe { libc::atexit(application_leaves) };
+        crate::platform::at_exit(application_leaves);
     }
 }
 

@@ -95,7 +95,41 @@ fn runs_out_of_memory(create: fn(&Gpu) -> VkResult<()>) {
 cases!(runs_out_of_memory {
     a_query_pool(|gpu| unsafe { gpu.create_query_pool(&vk::QueryPoolCreateInfo::default().query_count(1 << 30), None) }.map(drop)),
     descriptor_sets(allocate_huge_sets),
+    commands_without_end(record_too_much),
+    small_objects_without_end(make_too_many_samplers),
 });
+
+fn record_too_much(gpu: &Gpu) -> VkResult<()> {
+    allow_more_memory(200 << 20);
+    let (commands, buffer) = (gpu.commands(), gpu.buffer(&[0u8; 4096]));
+    (0..100_000).for_each(|_| unsafe { gpu.cmd_update_buffer(commands.handle, buffer.handle, 0, &[1; 4096]) });
+    unsafe { gpu.end_command_buffer(commands.handle) }
+}
+
+fn make_too_many_samplers(gpu: &Gpu) -> VkResult<()> {
+    let mut made = Vec::with_capacity(10_000_000);
+    allow_more_memory(100 << 20);
+    let outcome = (0..made.capacity())
+        .try_for_each(|_| unsafe { gpu.create_sampler(&Default::default(), None) }.map(|sampler| made.push(sampler)));
+    made.into_iter().for_each(|sampler| unsafe { gpu.destroy_sampler(sampler, None) });
+    outcome
+}
+
+#[test]
+fn work_can_be_done_with_all_memory_taken() {
+    alone(&["timeout", "60"], || {
+        let gpu = Gpu::new();
+        let target = gpu.image(vk::Format::R32G32B32A32_SFLOAT, 200, 200).samples(8).build();
+        let pipeline = gpu.pipeline(FULL_SCREEN, WHITE).targets(&[&target]).build();
+        let commands = gpu.commands();
+        commands.begin_rendering(&Rendering::new(&[&target])).bind(&pipeline).draw(30).end_rendering().end();
+        allow_more_memory(100 << 20);
+        let piece = vk::MemoryAllocateInfo::default().allocation_size(1 << 16);
+        while unsafe { gpu.allocate_memory(&piece, None) }.map(|memory| gpu.own(memory)).is_ok() {}
+        gpu.expect_mention("memory");
+        assert_eq!(gpu.submit(commands.handle), Ok(()));
+    });
+}
 
 /// Each is within the device's limits.
 fn allocate_huge_sets(gpu: &Gpu) -> VkResult<()> {

@@ -9,6 +9,7 @@ use lanes::Memory;
 
 use crate::cpu::capabilities::limits::{HEAP_SIZE, MAX_ALLOCATION_SIZE, MEMORY_ALIGNMENT};
 use crate::settings::Undefined;
+use crate::{headroom, platform};
 
 /// From this size on, memory is mapped from the kernel, whose pages are zero and cost nothing until they are touched.
 const MAPPED_FROM: usize = 64 << 10;
@@ -105,10 +106,13 @@ fn acquire(size: usize) -> Option<Memory> {
         // SAFETY: the layout is never empty.
         unsafe { std::alloc::alloc_zeroed(small_layout(size)) }
     } else {
-        let flags = libc::MAP_PRIVATE | libc::MAP_ANONYMOUS | libc::MAP_NORESERVE;
-        // SAFETY: a new anonymous mapping disturbs nothing.
-        let start = unsafe { libc::mmap(std::ptr::null_mut(), size, libc::PROT_READ | libc::PROT_WRITE, flags, -1, 0) };
-        if start == libc::MAP_FAILED { std::ptr::null_mut() } else { start.cast() }
+        let start = platform::map_pages(size)?.as_ptr();
+        if !headroom::remains() {
+            // SAFETY: nothing else knows of the pages.
+            unsafe { platform::unmap_pages(start, size) };
+            return None;
+        }
+        start
     };
     // SAFETY: the bytes are new, and stay until `release`.
     (!start.is_null()).then(|| unsafe { Memory::new(start, size) })
@@ -123,7 +127,7 @@ unsafe fn release(memory: Memory) {
         unsafe { std::alloc::dealloc(memory.as_ptr(), small_layout(memory.len())) };
     } else {
         // SAFETY: exactly one mapping of our own.
-        unsafe { libc::munmap(memory.as_ptr().cast(), memory.len()) };
+        unsafe { platform::unmap_pages(memory.as_ptr(), memory.len()) };
     }
 }
 

@@ -8,6 +8,7 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use ash::vk;
 
 use super::{Dispatchable, Failure, Result, Returned, borrow};
+use crate::headroom;
 use crate::passthrough::{HandleHeader, Target};
 use crate::report::{Reporter, panic_text};
 use crate::settings::Settings;
@@ -125,6 +126,9 @@ pub unsafe fn dispatch<T: Dispatchable, R: Returned>(
     let Some(object) = borrow::<T>(handle) else { return R::failure(vk::Result::ERROR_INITIALIZATION_FAILED) };
     let (target, forwarding) = (HandleHeader::target(handle), &Cell::new(Some(forward)));
     let call = || Call { name, object, target, forwarding };
+    if (name.starts_with("vkCreate") || name.starts_with("vkAllocate")) && !headroom::remains_for_an_object() {
+        return R::failure(tell(name, Failure::out_of_headroom(), object.reporter()));
+    }
     match stop_panic(|| body(call()).and_then(|value| call().forward().map(|()| value))) {
         Ok(value) => R::success(value),
         Err(failure) => R::failure(tell(name, failure, object.reporter())),

@@ -16,6 +16,10 @@ impl Failure {
     pub fn new(result: vk::Result, cause: impl Into<String>) -> Self {
         Self { result, cause: Some(cause.into()) }
     }
+
+    pub fn out_of_headroom() -> Self {
+        Self::new(vk::Result::ERROR_OUT_OF_HOST_MEMORY, crate::headroom::EXHAUSTED)
+    }
 }
 
 impl From<vk::Result> for Failure {

@@ -1,0 +1,48 @@
+//! All that the driver asks of the operating system beyond Rust's portable library. A port begins here.
+//!
+//! Window systems have a seam of their own, in `cpu::present`.
+
+use std::fs::File;
+use std::io;
+use std::os::unix::fs::FileExt;
+use std::ptr::{NonNull, null_mut};
+
+/// New pages of zeros, which cost nothing until they are touched.
+pub fn map_pages(bytes: usize) -> Option<NonNull<u8>> {
+    let flags = libc::MAP_PRIVATE | libc::MAP_ANONYMOUS | libc::MAP_NORESERVE;
+    // SAFETY: a new anonymous mapping disturbs nothing.
+    let start = unsafe { libc::mmap(null_mut(), bytes, libc::PROT_READ | libc::PROT_WRITE, flags, -1, 0) };
+    NonNull::new(start.cast()).filter(|_| start != libc::MAP_FAILED)
+}
+
+/// # Safety
+/// The bytes must be exactly one mapping of this module's, and must not be used again.
+pub unsafe fn unmap_pages(start: *mut u8, bytes: usize) {
+    // SAFETY: the caller's promise.
+    unsafe { libc::munmap(start.cast(), bytes) };
+}
+
+/// Writes at an offset, without moving the file's position.
+pub fn write_at(file: &File, bytes: &[u8], offset: u64) -> io::Result<()> {
+    file.write_all_at(bytes, offset)
+}
+
+/// The monotonic clock. The raw one is not slewed to agree with the network's time.
+pub fn nanoseconds(raw: bool) -> u64 {
+    let mut time = libc::timespec { tv_sec: 0, tv_nsec: 0 };
+    // SAFETY: writes only to a local variable.
+    unsafe { libc::clock_gettime(if raw { libc::CLOCK_MONOTONIC_RAW } else { libc::CLOCK_MONOTONIC }, &mut time) };
+    time.tv_sec as u64 * 1_000_000_000 + time.tv_nsec as u64
+}
+
+/// Whether the process gained rights when it started, as a set-user-id program does.
+pub fn is_privileged() -> bool {
+    // SAFETY: `getauxval` only reads a table that the kernel filled in at start-up.
+    unsafe { libc::getauxval(libc::AT_SECURE) != 0 }
+}
+
+/// Has `handler` called when the process ends, or when the driver is unloaded.
+pub fn at_exit(handler: extern "C" fn()) {
+    // SAFETY: the C library runs the handler before this library is unloaded.
+    unsafe { libc::atexit(handler) };
+}
