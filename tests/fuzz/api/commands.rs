@@ -34,6 +34,9 @@ impl Fuzzer<'_> {
         let (color, stages) = (objects.color, self.pick(&[2, 2, 3, 5]));
         commands.end_rendering().begin_rendering(&Rendering::new(&[&color, &objects.depth]));
         commands.bind_shaders(&objects.shaders[..stages]).set_plain_state(color.area(), |_| true);
+        let binding = vk::VertexInputBindingDescription2EXT::default().stride(16).divisor(1);
+        let position = vk::VertexInputAttributeDescription2EXT::default().format(vk::Format::R32G32B32A32_SFLOAT);
+        unsafe { self.gpu.ext.shader_object.cmd_set_vertex_input(commands.handle, &[binding], &[position]) };
         if stages == 5 {
             unsafe { self.gpu.cmd_set_primitive_topology(commands.handle, vk::PrimitiveTopology::PATCH_LIST) };
         }
@@ -121,7 +124,7 @@ impl Fuzzer<'_> {
         let draw_by_bytes = feedback.fp().cmd_draw_indirect_byte_count_ext;
         one_of! { self;
             gpu.cmd_draw(commands, count, instances, first, base);
-            gpu.cmd_draw(commands, 6, 2, 0, 0);
+            gpu.cmd_draw(commands, 12, 2, self.below(120), 0);
             gpu.cmd_draw_indexed(commands, count, instances, first, self.signed(), base);
             gpu.cmd_draw_indirect(commands, parameters, offset, count, stride as u32);
             gpu.cmd_draw_indexed_indirect_count(commands, parameters, offset, parameters, stride, first, 20);

@@ -15,6 +15,10 @@ impl Fuzzer<'_> {
             Self::render_pass,
             Self::framebuffer,
             Self::pipeline,
+            Self::linked_pipeline,
+            Self::descriptor_set,
+            Self::shader_from_binary,
+            Self::converting_sampler,
         ];
         _ = self.pick(&makers)(self);
     }
@@ -107,31 +111,45 @@ impl Fuzzer<'_> {
         Ok(())
     }
 
-    fn pipeline(&self) -> VkResult<()> {
-        let mut state = self.gpu.shaderless_pipeline().layout(&self.objects.borrow().layout);
-        let (color, depth) = (self.objects.borrow().color, self.objects.borrow().depth);
-        state = state.targets(&[&self.pick(&[color, self.image()]), &self.pick(&[depth, self.image()])]);
-        state = state.attribute(self.format(), self.number()).depth_test(self.variant(vk::CompareOp::from_raw, 8));
-        state.stages = self.objects.borrow().stages[..self.pick(&[0, 1, 2, 2, 2, 2, 3, 4, 5])].to_vec();
-        state.input_assembly.topology = self.variant(vk::PrimitiveTopology::from_raw, 11);
-        state.input_assembly.primitive_restart_enable = self.below(2);
-        state.tessellation.patch_control_points = self.length();
-        state.rasterization.polygon_mode = self.variant(vk::PolygonMode::from_raw, 3);
-        state.rasterization.line_width = self.float();
-        state.multisample = state.multisample.sample_shading_enable(self.flag()).min_sample_shading(self.float());
-        state.depth_stencil.stencil_test_enable = self.below(2);
-        state.blends.iter_mut().for_each(|blend| blend.blend_enable = self.below(2));
-        state.dynamic = (0..9).map(vk::DynamicState::from_raw).filter(|_| self.below(6) == 0).collect();
-        match self.below(8) {
-            0 => state = state.render_pass(self.object(|all| &all.render_passes), self.number()),
-            1 => state.view_mask = self.number(),
-            2 => state.multisample.rasterization_samples = self.samples(),
-            3 => state.flags = vk::PipelineCreateFlags::LIBRARY_KHR,
-            4 => state.blends = state.blends.repeat(self.count() as usize),
-            _ => {}
-        }
-        let pipeline = state.try_build(&mut [])?;
-        self.objects.borrow_mut().pipelines.push(pipeline);
+    fn descriptor_set(&self) -> VkResult<()> {
+        let gpu = self.gpu;
+        let kind = || self.pick(&[self.descriptor().kind(), vk::DescriptorType::INLINE_UNIFORM_BLOCK]);
+        let binding = |number| self.descriptor().binding(self.pick(&[number, number, self.number()]));
+        let bindings = [0, 1, 2].map(|number| binding(number).descriptor_type(kind()).descriptor_count(self.count()));
+        let flags = [(); 3].map(|()| vk::DescriptorBindingFlags::from_raw(self.below(16) & self.below(16)));
+        let mut flags = vk::DescriptorSetLayoutBindingFlagsCreateInfo::default().binding_flags(&flags);
+        let info = vk::DescriptorSetLayoutCreateInfo::default().bindings(&bindings).push_next(&mut flags);
+        let layouts = [gpu.own(unsafe { gpu.create_descriptor_set_layout(&info, None) }?)];
+
+        let sizes =
+            bindings.map(|binding| vk::DescriptorPoolSize { ty: binding.descriptor_type, descriptor_count: 99 });
+        let pool = vk::DescriptorPoolCreateInfo::default().max_sets(self.length()).pool_sizes(&sizes);
+        let pool = gpu.own(unsafe { gpu.create_descriptor_pool(&pool, None) }?);
+        let counts = [self.number()];
+        let mut counts = vk::DescriptorSetVariableDescriptorCountAllocateInfo::default().descriptor_counts(&counts);
+        let info = vk::DescriptorSetAllocateInfo::default().descriptor_pool(pool).set_layouts(&layouts);
+        let handle = unsafe { gpu.allocate_descriptor_sets(&info.push_next(&mut counts)) }?[0];
+        self.objects.borrow_mut().sets.push(Set { handle, layout: layouts[0] });
+        Ok(())
+    }
+
+    /// A sampler and a view that convert from Y'CbCr.
+    fn converting_sampler(&self) -> VkResult<()> {
+        let (gpu, image) = (self.gpu, self.image());
+        let info = vk::SamplerYcbcrConversionCreateInfo {
+            format: self.pick(&[image.format, self.format()]),
+            ycbcr_model: self.variant(vk::SamplerYcbcrModelConversion::from_raw, 5),
+            ycbcr_range: self.variant(vk::SamplerYcbcrRange::from_raw, 2),
+            chroma_filter: self.variant(vk::Filter::from_raw, 2),
+            ..Default::default()
+        };
+        let conversion = gpu.own(unsafe { gpu.create_sampler_ycbcr_conversion(&info, None) }?);
+        let converts = vk::SamplerYcbcrConversionInfo::default().conversion(conversion);
+        let sampler =
+            unsafe { gpu.create_sampler(&vk::SamplerCreateInfo::default().push_next(&mut { converts }), None) }?;
+        self.objects.borrow_mut().samplers.push(gpu.own(sampler));
+        let view = unsafe { gpu.create_image_view(&image.view_info().push_next(&mut { converts }), None) }?;
+        self.objects.borrow_mut().images.push(Image { view: gpu.own(view), ..image });
         Ok(())
     }
 }

@@ -23,6 +23,33 @@ impl Fuzzer<'_> {
             gpu.map_memory(image.memory, self.size(), self.size(), Default::default());
             gpu.bind_buffer_memory(self.buffer().handle, image.memory, self.size());
             self.copy_between_images();
+            self.update_with_template(to);
+            self.write_in_place();
+            self.write_in_place();
+        }
+    }
+
+    /// A write of the right type, so that shaders meet whatever was made since the start.
+    fn write_in_place(&self) {
+        let (set, descriptor) = (self.objects.borrow().sets[0], self.descriptor());
+        let binding = match descriptor {
+            Descriptor::Buffer(..) => 0,
+            Descriptor::Image(kind, _) => 1 + u32::from(kind == vk::DescriptorType::STORAGE_IMAGE),
+            Descriptor::TexelBuffer(..) => 3,
+        };
+        self.gpu.write(&set, binding, 0, descriptor);
+    }
+
+    fn update_with_template(&self, set: vk::DescriptorSet) {
+        let gpu = self.gpu;
+        let data = [vk::DescriptorBufferInfo { buffer: self.buffer().handle, offset: self.size(), range: self.size() }];
+        let entry = vk::DescriptorUpdateTemplateEntry::default().descriptor_type(vk::DescriptorType::STORAGE_BUFFER);
+        let entries =
+            [entry.dst_binding(self.number()).dst_array_element(self.number()).descriptor_count(self.count())];
+        let info = vk::DescriptorUpdateTemplateCreateInfo::default().descriptor_update_entries(&entries);
+        let info = info.descriptor_set_layout(self.object(|all| &all.sets).layout);
+        if let Ok(template) = unsafe { gpu.create_descriptor_update_template(&info, None) } {
+            unsafe { gpu.update_descriptor_set_with_template(set, gpu.own(template), data.as_ptr().cast()) };
         }
     }
 

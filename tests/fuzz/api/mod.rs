@@ -13,6 +13,7 @@ mod commands;
 mod creation;
 mod host;
 mod objects;
+mod pipelines;
 mod state;
 mod transfers;
 mod values;
@@ -33,7 +34,7 @@ struct Fuzzer<'a> {
 pub fn attempt(gpu: &Gpu, random: &mut Random) {
     let fuzzer = Fuzzer { gpu, objects: Objects::new(gpu, random).into(), random: random.clone().into() };
     for round in 0..ROUNDS {
-        (0..4).for_each(|_| fuzzer.create());
+        (0..6).for_each(|_| fuzzer.create());
         fuzzer.record_secondary();
         let commands = gpu.commands();
         fuzzer.record(&commands, 50);

@@ -10,11 +10,11 @@ const OTHERS: [F; 6] =
 
 const RESOURCES: &str = "layout(binding = 0) buffer B { uint words[]; }; layout(binding = 1) uniform sampler2D source;
     layout(binding = 2, r32ui) uniform uimage2D scratch; layout(binding = 3, r32ui) uniform uimageBuffer texels;
-    layout(push_constant) uniform P { vec4 pushed; };";
+    layout(constant_id = 0) const int SPREAD = 2; layout(push_constant) uniform P { vec4 pushed; };";
 const VERTEX: &str = "layout(location = 0) in vec4 position;
     layout(location = 0, xfb_buffer = 0, xfb_offset = 0) out vec4 tint;
     void main() {
-        gl_Position = gl_InstanceIndex == 1 ? position : vec4(sin(gl_VertexIndex * vec2(2, 5)) * 2, 0.5, 1);
+        gl_Position = gl_InstanceIndex % 2 == 1 ? position : vec4(sin(gl_VertexIndex * vec2(2, 5)) * SPREAD, 0.5, 1);
         gl_PointSize = position.x;
         tint = pushed + words[gl_VertexIndex];
     }";
@@ -76,7 +76,8 @@ impl Objects {
     pub fn new(gpu: &Gpu, random: &mut Random) -> Self {
         // Small words, since indirect commands take their counts from here.
         let mut buffer = |words: u32| gpu.buffer(&(0..words).map(|_| random.below(7)).collect::<Vec<_>>());
-        let (buffers, parameters) = (vec![buffer(1), buffer(40), buffer(5000)], buffer(200));
+        let (mut buffers, parameters) = (vec![buffer(1), buffer(40), buffer(5000)], buffer(200));
+        buffers.extend([gpu.buffer(&(0..600).map(|_| coordinate(random)).collect::<Vec<_>>()); 2]);
         let buffer_views = vec![gpu.buffer_view(&buffers[1], F::R32_UINT)];
         let (color_format, samples) = (random.pick(&COLORS), random.pick(&[1, 1, 4]));
         let [color, depth] = [color_format, OTHERS[2]].map(|f| gpu.image(f, 70, 20).samples(samples).build());
@@ -119,6 +120,12 @@ impl Objects {
             layout,
         }
     }
+}
+
+/// Mostly near the screen, and otherwise hard on clipping and setup.
+fn coordinate(random: &mut Random) -> f32 {
+    let scale = random.pick(&[0.0, 1e-40, 1e-9, 300.0, 1e5, 1e9, 1e38, f32::INFINITY, f32::NAN]);
+    random.between(-1.0, 2.0) * random.pick(&[1.0, 1.0, 1.0, scale])
 }
 
 fn query_pools(gpu: &Gpu) -> Vec<vk::QueryPool> {

@@ -1,0 +1,85 @@
+//! Pipelines and shader objects made from any numbers.
+
+use harness::ash::prelude::VkResult;
+use harness::*;
+
+use super::Fuzzer;
+
+impl Fuzzer<'_> {
+    pub fn pipeline(&self) -> VkResult<()> {
+        let entries = [0, 1].map(|constant_id| vk::SpecializationMapEntry {
+            constant_id,
+            offset: self.number(),
+            size: self.pick(&[4, self.size() as usize]),
+        });
+        let data = self.number().to_le_bytes();
+        let constants = vk::SpecializationInfo::default().map_entries(&entries).data(&data);
+        let mut state = self.pipeline_state();
+        if self.below(4) == 0 {
+            state.stages.iter_mut().for_each(|stage| stage.p_specialization_info = &constants);
+        }
+        let pipeline = state.try_build(&mut [])?;
+        self.objects.borrow_mut().pipelines.push(pipeline);
+        Ok(())
+    }
+
+    /// From libraries that may overlap, or leave a part out.
+    pub fn linked_pipeline(&self) -> VkResult<()> {
+        let library = |parts| {
+            let parts = vk::GraphicsPipelineLibraryFlagsEXT::from_raw(parts);
+            let state = self.pipeline_state().with(|state| state.flags = vk::PipelineCreateFlags::LIBRARY_KHR);
+            Ok(state.try_build(&mut [&mut vk::GraphicsPipelineLibraryCreateInfoEXT::default().flags(parts)])?.handle)
+        };
+        let first = self.below(16);
+        let libraries = [first, self.pick(&[15 - first, self.below(16)])].map(library);
+        let libraries = libraries.into_iter().collect::<VkResult<Vec<_>>>()?;
+        let state = self.gpu.shaderless_pipeline().layout(&self.objects.borrow().layout);
+        let pipeline =
+            state.try_build(&mut [&mut vk::PipelineLibraryCreateInfoKHR::default().libraries(&libraries)])?;
+        self.objects.borrow_mut().pipelines.push(pipeline);
+        Ok(())
+    }
+
+    fn pipeline_state(&self) -> PipelineBuilder<'_> {
+        let mut state = self.gpu.shaderless_pipeline().layout(&self.objects.borrow().layout);
+        let (color, depth) = (self.objects.borrow().color, self.objects.borrow().depth);
+        state = state.targets(&[&self.pick(&[color, self.image()]), &self.pick(&[depth, self.image()])]);
+        state = state.attribute(self.format(), self.number()).depth_test(self.variant(vk::CompareOp::from_raw, 8));
+        state.stages = self.objects.borrow().stages[..self.pick(&[0, 1, 2, 2, 2, 2, 3, 4, 5])].to_vec();
+        state.input_assembly.topology = self.variant(vk::PrimitiveTopology::from_raw, 11);
+        state.input_assembly.primitive_restart_enable = self.below(2);
+        state.tessellation.patch_control_points = self.length();
+        state.rasterization.polygon_mode = self.variant(vk::PolygonMode::from_raw, 3);
+        state.rasterization.line_width = self.float();
+        state.multisample = state.multisample.sample_shading_enable(self.flag()).min_sample_shading(self.float());
+        state.depth_stencil.stencil_test_enable = self.below(2);
+        state.blends.iter_mut().for_each(|blend| blend.blend_enable = self.below(2));
+        state.dynamic = (0..9).map(vk::DynamicState::from_raw).filter(|_| self.below(6) == 0).collect();
+        match self.below(8) {
+            0 => state = state.render_pass(self.object(|all| &all.render_passes), self.number()),
+            1 => state.view_mask = self.number(),
+            2 => state.multisample.rasterization_samples = self.samples(),
+            3 => state.flags = vk::PipelineCreateFlags::LIBRARY_KHR,
+            4 => state.blends = state.blends.repeat(self.count() as usize),
+            _ => {}
+        }
+        state
+    }
+
+    pub fn shader_from_binary(&self) -> VkResult<()> {
+        let (ext, original) = (&self.gpu.ext.shader_object, self.object(|all| &all.shaders));
+        let mut code = unsafe { ext.get_shader_binary_data(original.handle) }?;
+        let place = self.pick(&[self.below(64), self.below(code.len() as u32)]) as usize;
+        if self.flag() {
+            code.truncate(place)
+        } else {
+            code[place] ^= self.number() as u8
+        }
+        let stage = self.pick(&[original.stage, self.object(|all| &all.shaders).stage]);
+        let info = vk::ShaderCreateInfoEXT::default().stage(stage).code_type(vk::ShaderCodeTypeEXT::BINARY);
+        let made =
+            unsafe { ext.create_shaders(&[info.code(&code).name(c"main")], None) }.map_err(|(_, error)| error)?;
+        self.objects.borrow_mut().shaders.push(ShaderObject { handle: self.gpu.own(made[0]), stage });
+        Ok(())
+    }
+}
