@@ -21,7 +21,7 @@
 //! assert_eq!(out.floats()[100], 5.0);
 //! ```
 //!
-//! Whatever a kernel calls must be `#[inline(always)]`, closures included, or go through [`outline`]: code that is
+//! Whatever a kernel calls must be `#[inline(always)]`, closures included, or go through [`outline!`]: code that is
 //! not inlined loses the instruction set. That rules out `array::map` and iterator adaptors around SIMD values; use
 //! [`array_of!`] and `for` loops.
 //!
