@@ -81,6 +81,17 @@ fn a_geometry_shader_of_endless_output_is_refused() {
     });
 }
 
+#[test]
+fn a_render_area_far_beyond_its_attachment_takes_no_longer() {
+    capped(|gpu| {
+        let target = gpu.image(vk::Format::R8_UNORM, 4, 4).build();
+        let area = vk::Extent2D { width: 1 << 14, height: 1 << 14 }.into();
+        gpu.render(&Rendering { area, layers: 2000, ..Rendering::new(&[&target]).clear_color([1.0; 4]) }, |_| {});
+        gpu.take_messages();
+        assert_eq!(gpu.download::<u8>(&target), [255; 16]);
+    });
+}
+
 fn runs_out_of_memory(create: fn(&Gpu) -> VkResult<()>) {
     capped(|gpu| {
         let error = create(gpu).unwrap_err();

@@ -4,7 +4,7 @@
 //! loads everything.
 
 use ash::vk::{self, AttachmentLoadOp as Load};
-use rasterizer::{Clear, Framebuffer, Resolve, ResolveMode, Target};
+use rasterizer::{Clear, Framebuffer, Rect, Resolve, ResolveMode, Target};
 use texels::{Aspect, Format, Volume};
 
 use crate::cpu::capabilities::limits::MAX_LAYERS;
@@ -16,14 +16,25 @@ pub fn framebuffer(rendering: &Rendering, undefined: Undefined) -> Framebuffer {
     let convert = |attachment: &Option<Attachment>, target| {
         self::attachment(attachment.as_ref()?, target, rendering.flags, undefined)
     };
-    Framebuffer {
+    within_attachments(Framebuffer {
         area: rendering.area.into(),
         layers: rendering.layers.min(MAX_LAYERS),
         view_mask: rendering.formats.view_mask,
         colour: std::array::from_fn(|index| convert(rendering.colors.get(index)?, Target::Colour(index))),
         depth: convert(&rendering.depth, Target::Depth),
         stencil: convert(&rendering.stencil, Target::Stencil),
-    }
+    })
+}
+
+/// A mistaken area or layer count would otherwise have billions of tiles visited for nothing.
+fn within_attachments(framebuffer: Framebuffer) -> Framebuffer {
+    let attachments = framebuffer.colour.iter().chain([&framebuffer.depth, &framebuffer.stencil]).flatten();
+    let extents = attachments.map(|attachment| attachment.texels.extent);
+    let Some([width, height, layers]) = extents.reduce(|a, b| [0, 1, 2].map(|axis| a[axis].max(b[axis]))) else {
+        return framebuffer;
+    };
+    let area = framebuffer.area.intersect(Rect::sized(width.cast_signed(), height.cast_signed()));
+    Framebuffer { area, layers: framebuffer.layers.min(layers), ..framebuffer }
 }
 
 fn attachment(
