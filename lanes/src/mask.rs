@@ -4,7 +4,7 @@ use std::ops::{BitAnd, BitAndAssign, BitOr, BitOrAssign, Index, IndexMut, Not};
 
 use fearless_simd::prelude::*;
 
-use crate::{BATCH, Bool, LANES, VECTORS};
+use crate::{BATCH, Bool, LANES, Register, VECTORS};
 
 /// One bit for each lane of a batch. Indexing gives the 16 bits of a vector.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -19,6 +19,20 @@ impl Mask {
     #[inline(always)]
     pub fn first(lanes: usize) -> Mask {
         Mask(std::array::from_fn(|v| ((1u32 << lanes.saturating_sub(v * LANES).min(LANES)) - 1) as u16))
+    }
+
+    /// The lanes of `register` whose top bit is set.
+    #[inline(always)]
+    pub fn of_signs<S: Simd>(simd: S, register: &Register) -> Mask {
+        #[cfg(target_arch = "x86_64")]
+        if let (Some(avx2), None) = (simd.level().as_avx2(), simd.level().as_avx512()) {
+            return Mask(bytemuck::cast(crate::x86::signs(avx2, register)));
+        }
+        let mut bits = 0;
+        for v in 0..VECTORS {
+            bits |= u128::from(register[v].i32(simd).simd_lt(0).to_bitmask() as u16) << (v * LANES);
+        }
+        Mask(bytemuck::cast(bits))
     }
 
     #[inline(always)]
@@ -54,8 +68,19 @@ impl Mask {
     /// The indices of the vectors that have a live lane.
     #[inline(always)]
     pub fn vectors(self) -> impl Iterator<Item = usize> {
-        let words = fearless_simd::u16x8::load_array(crate::baseline(), self.0);
-        Bits((!words.simd_eq(0)).to_bitmask()).map(|v| v % VECTORS)
+        Bits(self.vector_bits().into()).map(|v| v % VECTORS)
+    }
+
+    /// One bit for each vector that has a live lane.
+    #[inline(always)]
+    pub fn vector_bits(self) -> u8 {
+        (!fearless_simd::u16x8::load_array(crate::baseline(), self.0).simd_eq(0)).to_bitmask() as u8
+    }
+
+    /// All four lanes of each quad that has any.
+    #[inline(always)]
+    pub fn whole_quads(self) -> Mask {
+        Mask(self.0.map(crate::quad::around))
     }
 
     /// The indices of the live lanes, each below [`BATCH`].

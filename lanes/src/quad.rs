@@ -45,3 +45,10 @@ pub fn fine_dx<S: Simd>(value: F32<S>) -> F32<S> {
 pub fn fine_dy<S: Simd>(value: F32<S>) -> F32<S> {
     shuffle(value, [2, 3, 2, 3]) - shuffle(value, [0, 1, 0, 1])
 }
+
+/// Of the lanes of one vector, all four of each quad that has any.
+#[inline(always)]
+pub fn around(lanes: u16) -> u16 {
+    let pairs = lanes | lanes >> 1;
+    ((pairs | pairs >> 2) & 0x1111) * 0b1111
+}

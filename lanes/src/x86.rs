@@ -8,7 +8,7 @@ use bytemuck::cast;
 use fearless_simd::kernel;
 use fearless_simd::x86::{Avx2, Avx512};
 
-use crate::{LANES, Vector, array_of};
+use crate::{LANES, Register, Vector, array_of};
 
 type Words = [u32; LANES];
 
@@ -53,6 +53,20 @@ kernel!(
     #[inline(always)]
     pub fn permute_avx512(avx512: Avx512, table: Words, indices: Words) -> Words {
         cast(_mm512_permutexvar_epi32(cast(indices), cast(table)))
+    }
+);
+
+kernel!(
+    /// The top bit of each lane.
+    #[inline(always)]
+    pub fn signs(avx2: Avx2, register: &Register) -> [u32; 4] {
+        let words: &[[__m256i; 4]; 4] = bytemuck::cast_ref(register);
+        array_of!(4, i => {
+            // Packing keeps signs. It works within 128 bits, so it leaves the quads out of order.
+            let [a, b, c, d] = words[i];
+            let bytes = _mm256_packs_epi16(_mm256_packs_epi32(a, b), _mm256_packs_epi32(c, d));
+            _mm256_movemask_epi8(_mm256_permutevar8x32_epi32(bytes, _mm256_setr_epi32(0, 4, 1, 5, 2, 6, 3, 7))) as u32
+        })
     }
 );
 

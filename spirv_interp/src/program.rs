@@ -1,6 +1,7 @@
 //! A compiled shader, and the values that it computes once for each draw.
 
 use lanes::Isa;
+use smallvec::SmallVec;
 
 use crate::ir::Signature;
 use crate::machine::code::Code;
@@ -39,10 +40,13 @@ pub struct Facts {
     pub order_dependent: bool,
 }
 
+/// A scene may have many thousand draws, most of which have few enough uniforms to need no allocation.
+pub(crate) type UniformWords = SmallVec<[u32; 32]>;
+
 /// The values that are the same in every invocation of a draw.
 #[derive(Clone, Debug, Default)]
 pub struct Uniforms {
-    pub(crate) words: Box<[u32]>,
+    pub(crate) words: UniformWords,
     /// The instructions of the prologue whose faults are put off.
     pub(crate) doubtful: Vec<u32>,
 }

@@ -48,6 +48,7 @@ impl Encoder<'_> {
             (Op::Alu(op), Rate::Lane) => (3, op.cost().div_ceil(2)),
             (Op::Alu(op), _) => (3 * op.cost(), 0),
             (Op::Flow(Flow::Lookup(_)) | Op::Load(_) | Op::Store(_), Rate::Lane) => (16, 16),
+            (Op::Double(..) | Op::WholeDouble(_), Rate::Lane) => (60, 16),
             (Op::Flow(_), _) => (5, 0),
             (Op::Clear(local), _) => (16, self.flat.locals[local as usize]),
             (Op::Image(_), _) => (100, 100),

@@ -29,12 +29,9 @@ impl Encoder<'_> {
     }
 
     fn pattern_slot(&mut self, node: &Node) -> Option<PatternSlot> {
-        let (Op::Load(access) | Op::Store(access), Rate::Lane) = (node.op(), node.rate) else { return None };
+        let (Op::Load(_) | Op::Store(_), Rate::Lane) = (node.op(), node.rate) else { return None };
         let Address { offset, base } = Address::of(node.operands());
-        if access.bytes != 4
-            || node.op().local().is_some()
-            || base.iter().any(|&word| self.flat.rate(word) == Rate::Lane)
-        {
+        if node.op().local().is_some() || base.iter().any(|&word| self.flat.rate(word) == Rate::Lane) {
             return None;
         }
         let known = self.patterns.iter().rev().take(PatternSlot::COUNT).position(|&earlier| earlier == offset);

@@ -1,8 +1,13 @@
 //! Loads and stores of the locals that are promoted to values.
 
+use std::ops::Range;
+
 use super::Walk;
-use super::variables::Variables;
-use crate::ir::{Address, Alu, Flow, LocalId, Value};
+use super::variables::{Variable, Variables};
+use crate::ir::{Address, Alu, Flow, LocalId, Op, Value};
+
+/// Up to this many words, comparing a computed index with each is quicker than keeping the local in memory.
+const MAX_SELECTED_WORDS: usize = 8;
 
 impl Walk<'_> {
     pub(super) fn is_promoted(&self, local: LocalId) -> bool {
@@ -33,14 +38,38 @@ impl Walk<'_> {
             }
             return variables.get(variable).unwrap_or(Value::ZERO);
         }
+        let whole_offset = self.graph.alu(Alu::IAdd, offset, displacement);
         if stored.is_none()
             && let Some(table) = self.constant_contents(local, variables)
         {
-            let (table, offset) = (self.tables.number(table), self.graph.alu(Alu::IAdd, offset, displacement));
-            return self.graph.flow(Flow::Lookup(table), &[offset]);
+            return self.graph.flow(Flow::Lookup(self.tables.number(table)), &[whole_offset]);
+        }
+        let words = self.survey.words[local as usize].clone().unwrap_or_default();
+        if words.len() <= MAX_SELECTED_WORDS {
+            return self.select_word(words, whole_offset, stored.copied(), variables);
         }
         self.indexed.push(local);
         offset
+    }
+
+    /// Loads the word at a computed byte offset, or gives it the `stored` value.
+    fn select_word(
+        &mut self,
+        words: Range<Variable>,
+        offset: Value,
+        stored: Option<Value>,
+        variables: &mut Variables,
+    ) -> Value {
+        let mut loaded = Value::ZERO;
+        for (variable, own_offset) in words.zip((0..).step_by(size_of::<u32>())) {
+            let is_meant = self.graph.alu(Alu::IEqual, offset, Value::Constant(own_offset));
+            let word = variables.get(variable).unwrap_or(Value::ZERO);
+            match stored {
+                Some(new) => variables.set(variable, self.graph.add(Op::Alu(Alu::Select), &[is_meant, new, word])),
+                None => loaded = self.graph.add(Op::Alu(Alu::Select), &[is_meant, word, loaded]),
+            }
+        }
+        loaded
     }
 
     fn constant_contents(&mut self, local: LocalId, variables: &Variables) -> Option<Vec<u32>> {

@@ -4,6 +4,7 @@
 //! a `Select` picks between their values; nothing else is masked but memory accesses and the values that leave a
 //! loop. Constants are folded and equal values shared on the way, and short counted loops are unrolled.
 
+mod division;
 mod graph;
 mod locals;
 mod loops;

@@ -40,8 +40,24 @@ impl Graph {
             _ if then == otherwise => then,
             _ if is(otherwise, Value::ZERO) => self.alu(Alu::And, condition, then),
             _ if is(then, Value::TRUE) => self.alu(Alu::Or, condition, otherwise),
-            _ => return None,
+            _ => return self.lesser_or_greater(condition, then, otherwise),
         })
+    }
+
+    /// A choice between the two values that the condition compares.
+    fn lesser_or_greater(&mut self, condition: Value, then: Value, otherwise: Value) -> Option<Value> {
+        let comparison = &self.nodes[condition.at()?];
+        let (lesser, greater) = match comparison.op() {
+            Op::Alu(Alu::FLess) => (Alu::FMin, Alu::FMax),
+            Op::Alu(Alu::SLess) => (Alu::SMin, Alu::SMax),
+            Op::Alu(Alu::ULess) => (Alu::UMin, Alu::UMax),
+            _ => return None,
+        };
+        match comparison.operands() {
+            compared if compared == [then, otherwise] => Some(self.alu(lesser, then, otherwise)),
+            compared if compared == [otherwise, then] => Some(self.alu(greater, then, otherwise)),
+            _ => None,
+        }
     }
 
     /// The float that `value` is the negative of.
@@ -64,8 +80,8 @@ impl Graph {
             (IMul | And | UMin | ULess, 0) => Value::ZERO,
             (Or, TRUE) => Value::TRUE,
             (ISub, _) => self.alu(IAdd, x, c.wrapping_neg()),
-            (UDiv, _) if c.is_power_of_two() => self.alu(ShiftRight, x, c.ilog2()),
             (URem, _) if c.is_power_of_two() => self.alu(And, x, c - 1),
+            (UDiv | SDiv | URem | SRem, 1..) => self.divide(op, x, c),
             // Adding plus zero is not among these: it turns minus zero into plus zero.
             (FAdd, SIGN) | (FMul, ONE) => x,
             (FSub, _) => self.alu(FAdd, x, c ^ SIGN),

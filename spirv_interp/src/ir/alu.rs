@@ -26,7 +26,8 @@ pub(crate) enum Alu {
     // These look at other lanes of the vector. `apply` gives their result when all lanes agree.
     CoarseDx, CoarseDy, FineDx, FineDy, Ballot, Shuffle,
     // Fused forms, which round as their parts do. Only the last pass makes them.
-    Square, MulAdd, MulSubtracted, FmaSquare, FmaSubtracted, Distance,
+    Square, FmaSquare, SumOfSquares, Distance, MulAdd, MulMul, AddMul, MulSubtracted, FmaSubtracted, FmaMinus, IMulAdd,
+    AbsAdd, SqrtAdd, AddMax, SubtractedMax, Clamp,
 }
 
 impl Alu {
@@ -36,6 +37,8 @@ impl Alu {
         let [x, y, z] = [a, b, c].map(f32::from_bits);
         let (i, j) = (a as i32, b as i32);
         let truth = |condition: bool| if condition { TRUE } else { 0 };
+        let min = |x: f32, y: f32| if x < y { x } else { y };
+        let max = |x: f32, y: f32| if x > y { x } else { y };
         match self {
             Self::Copy | Self::Shuffle => a,
             Self::Select => {
@@ -90,20 +93,8 @@ impl Alu {
             Self::FMul => (x * y).to_bits(),
             Self::FDiv => (x / y).to_bits(),
             Self::Fma => x.mul_add(y, z).to_bits(),
-            Self::FMin => {
-                if x < y {
-                    a
-                } else {
-                    b
-                }
-            }
-            Self::FMax => {
-                if x > y {
-                    a
-                } else {
-                    b
-                }
-            }
+            Self::FMin => min(x, y).to_bits(),
+            Self::FMax => max(x, y).to_bits(),
             Self::Sqrt => x.sqrt().to_bits(),
             Self::Floor => x.floor().to_bits(),
             Self::Ceil => x.ceil().to_bits(),
@@ -156,6 +147,16 @@ impl Alu {
             Self::FmaSquare => x.mul_add(x, y).to_bits(),
             Self::FmaSubtracted => (-x).mul_add(y, z).to_bits(),
             Self::Distance => (x - y).abs().to_bits(),
+            Self::SumOfSquares => x.mul_add(x, y * y).to_bits(),
+            Self::MulMul => (x * y * z).to_bits(),
+            Self::AddMul => ((x + y) * z).to_bits(),
+            Self::FmaMinus => x.mul_add(y, -z).to_bits(),
+            Self::IMulAdd => a.wrapping_mul(b).wrapping_add(c),
+            Self::AbsAdd => (x.abs() + y).to_bits(),
+            Self::SqrtAdd => (x.sqrt() + y).to_bits(),
+            Self::AddMax => max(x + y, z).to_bits(),
+            Self::SubtractedMax => max(y - x, z).to_bits(),
+            Self::Clamp => min(max(x, y), z).to_bits(),
         }
     }
 
@@ -169,7 +170,8 @@ impl Alu {
     pub fn commutes(self) -> bool {
         use Alu::*;
         matches!(self, IAdd | IMul | UMulHigh | SMulHigh | UMin | UMax | SMin | SMax | And | Or | Xor)
-            || matches!(self, IEqual | FEqual | FAdd | FMul | Fma | MulAdd | MulSubtracted | FmaSubtracted | Distance)
+            || matches!(self, IEqual | FEqual | FAdd | FMul | Fma | Distance)
+            || matches!(self, MulAdd | MulMul | AddMul | MulSubtracted | FmaSubtracted | FmaMinus | IMulAdd)
     }
 
     pub fn compares(self) -> bool {
@@ -198,10 +200,11 @@ impl Alu {
     pub fn cost(self) -> u32 {
         use Alu::*;
         match self {
-            FDiv | Sqrt => 4,
+            FDiv | Sqrt | SqrtAdd | UMulHigh => 4,
             Ballot | Shuffle | HalfToFloat | FloatToHalf => 4,
-            UMulHigh | SMulHigh | BitCount | BitReverse | LeadingZeros | Ldexp | Significand | Exponent => 16,
-            UDiv | SDiv | URem | SRem | FloatToHalfTowardZero => 48,
+            SMulHigh | BitCount | BitReverse | LeadingZeros | Ldexp | Significand | Exponent => 16,
+            UDiv | SDiv | URem | SRem => 24,
+            FloatToHalfTowardZero => 48,
             _ if self.is_transcendental() => 24,
             _ => 1,
         }

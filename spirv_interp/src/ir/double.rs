@@ -1,4 +1,4 @@
-//! The arithmetic on 64-bit values, which live in pairs of words. It runs one lane at a time.
+//! The arithmetic on 64-bit values, which live in pairs of words.
 
 use super::{Alu, TRUE};
 
@@ -31,6 +31,7 @@ impl Double {
         (if half == Half::Low { result } else { result >> 32 }) as u32
     }
 
+    #[inline(always)]
     pub fn of(self, [a, b, c]: [u64; 3]) -> u64 {
         let single = |value: f32| u64::from(Alu::Canonical.apply([value.to_bits(), 0, 0]));
         match self {
@@ -49,12 +50,14 @@ impl Double {
     }
 }
 
+#[inline(always)]
 fn bits(value: f64) -> u64 {
     if value.is_nan() { CANONICAL_NAN } else { value.to_bits() }
 }
 
+#[inline(always)]
 fn apply_like(op: Alu, [a, b, c]: [u64; 3]) -> u64 {
-    let [x, y, z] = [a, b, c].map(f64::from_bits);
+    let (x, y, z) = (f64::from_bits(a), f64::from_bits(b), f64::from_bits(c));
     let (i, j) = (a as i64, b as i64);
     let truth = |condition: bool| if condition { TRUE.into() } else { 0 };
     match op {

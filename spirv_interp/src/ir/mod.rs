@@ -88,6 +88,8 @@ pub(crate) enum Parameter {
 pub(crate) enum Op {
     Alu(Alu),
     Double(Double, Half),
+    /// Both halves at once. Only the last passes make it.
+    WholeDouble(Double),
     /// An entry of [`Signature::inputs`].
     Input(u32),
     /// Sets an entry of [`Signature::outputs`].
@@ -219,7 +221,7 @@ impl Op {
     pub fn results(self) -> usize {
         match self {
             Op::Image(image) => image.results(),
-            Op::Atomic(..) => 2,
+            Op::Atomic(..) | Op::WholeDouble(_) => 2,
             Op::Output(_) | Op::Demote | Op::Store(_) | Op::Clear(_) | Op::Barrier | Op::Fence => 0,
             Op::Flow(Flow::Assign | Flow::Carry | Flow::Loop | Flow::Repeat) => 0,
             _ => 1,

@@ -101,7 +101,7 @@ pub(crate) struct Task {
     /// For an access to a local variable, its registers.
     pub local: Range<u32>,
     pub line: u32,
-    /// Only for a wide access: one of whole words, all in one buffer.
+    /// Only for a wide load or store whose lanes are all in one buffer.
     pub pattern: Option<PatternSlot>,
 }
 

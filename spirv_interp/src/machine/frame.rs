@@ -2,11 +2,11 @@
 
 use lanes::prelude::*;
 
-use super::chain::{LiveVectors, is_true};
-use super::code::{Code, Instruction, Operand, PatternSlot, START};
+use super::chain::LiveVectors;
+use super::code::{Code, Cost, Instruction, Operand, PatternSlot, START};
 use super::host::Host;
-use super::memory::Pattern;
-use crate::ir::TRUE;
+use super::pattern::Pattern;
+use crate::ir::{Alu, TRUE};
 
 /// Why a batch is no longer running.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -60,38 +60,30 @@ impl Frame {
 
     #[inline(always)]
     fn execute<S: Simd>(&mut self, simd: S, isa: Isa, code: &Code, host: &mut Host<'_>, budget: u64) -> Pause {
-        let mut next = self.next;
-        while let Some(instruction) = code.body.get(next) {
-            next += 1;
+        let (body, mut next) = (&code.body[..], self.next);
+        loop {
+            // Most code is these four, in this order. The CPU predicts a test for each better than one jump for all.
+            while let Some(&Instruction::Enter { mask, otherwise, cost }) = body.get(next) {
+                next = if self.enter(self.masks[mask as usize], cost, host) { next + 1 } else { otherwise as usize };
+            }
+            while let Some(&Instruction::Scalar { op, target, operands }) = body.get(next) {
+                self.scalars[target as usize] = apply(op, array_of!(3, i => self.scalars[operands[i] as usize]));
+                next += 1;
+            }
+            if let Some(&Instruction::Chain { first }) = body.get(next) {
+                code.chains.run(first as usize, &mut self.registers, &self.scalars, &self.vectors);
+                next += 1;
+            }
+            if let Some(&Instruction::Split { targets: [taking, others], mask, condition }) = body.get(next) {
+                let (lanes, holds) = (self.masks[mask as usize], self.lanes_where(simd, condition));
+                (self.masks[taking as usize], self.masks[others as usize]) = (lanes & holds, lanes & !holds);
+                next += 1;
+                continue;
+            }
+
+            let Some(instruction) = body.get(next) else { break };
             match *instruction {
-                Instruction::Enter { mask, otherwise, cost } => {
-                    let lanes = self.masks[mask as usize];
-                    if lanes.is_empty() {
-                        next = otherwise as usize;
-                        host.work += 4;
-                        continue;
-                    }
-                    if lanes != self.live {
-                        (self.live, self.vectors) = (lanes, LiveVectors::of(lanes));
-                    }
-                    host.work += u64::from(cost.fixed) + u64::from(cost.per_vector) * self.vectors.count() as u64;
-                }
-                Instruction::Repeat { start, ref masks } => {
-                    if host.work > budget {
-                        return Pause::OverBudget;
-                    }
-                    self.raise_doubtful_faults(code, host);
-                    self.masks[masks.start as usize..masks.end as usize].fill(Mask::NONE);
-                    next = start as usize;
-                }
-                Instruction::Barrier => {
-                    self.next = next;
-                    return Pause::AtBarrier;
-                }
-                Instruction::Split { targets: [taking, others], mask, condition } => {
-                    let (lanes, holds) = (self.masks[mask as usize], self.lanes_where(simd, condition));
-                    (self.masks[taking as usize], self.masks[others as usize]) = (lanes & holds, lanes & !holds);
-                }
+                Instruction::Task(ref task) => self.perform(simd, isa, task, code, host),
                 Instruction::Union { target, masks: [a, b] } => {
                     self.masks[target as usize] = self.masks[a as usize] | self.masks[b as usize];
                 }
@@ -102,20 +94,43 @@ impl Frame {
                         old.set(self.live.condition(simd, v).select(new, old.u32(simd)));
                     }
                 }
-                Instruction::Scalar { op, target, operands: [a, b, c] } => {
-                    let scalars = &mut self.scalars;
-                    scalars[target as usize] =
-                        op.apply([scalars[a as usize], scalars[b as usize], scalars[c as usize]]);
+                Instruction::Repeat { start, ref masks } => {
+                    if host.work > budget {
+                        return Pause::OverBudget;
+                    }
+                    self.raise_doubtful_faults(code, host);
+                    self.masks[masks.start as usize..masks.end as usize].fill(Mask::NONE);
+                    next = start as usize;
+                    continue;
                 }
-                Instruction::Chain { first } => {
-                    code.chains.run(first as usize, &mut self.registers, &self.scalars, &self.vectors);
+                Instruction::Barrier => {
+                    self.next = next + 1;
+                    return Pause::AtBarrier;
                 }
-                Instruction::Task(ref task) => self.perform(simd, isa, task, code, host),
+                Instruction::Enter { .. }
+                | Instruction::Scalar { .. }
+                | Instruction::Chain { .. }
+                | Instruction::Split { .. } => continue,
             }
+            next += 1;
         }
         self.next = next;
         self.raise_doubtful_faults(code, host);
         Pause::Finished
+    }
+
+    /// Makes `lanes` the live ones, and says whether there are any.
+    #[inline(always)]
+    fn enter(&mut self, lanes: Mask, cost: Cost, host: &mut Host<'_>) -> bool {
+        if lanes.is_empty() {
+            host.work += 4;
+            return false;
+        }
+        if lanes != self.live {
+            (self.live, self.vectors) = (lanes, LiveVectors::of(lanes));
+        }
+        host.work += u64::from(cost.fixed) + u64::from(cost.per_vector) * self.vectors.count() as u64;
+        true
     }
 
     #[inline(always)]
@@ -145,13 +160,7 @@ impl Frame {
         match condition {
             Operand::Scalar(index) if self.scalars[index as usize] == 0 => Mask::NONE,
             Operand::Scalar(_) => Mask::ALL,
-            Operand::Register(index) => {
-                let (register, mut bits) = (&self.registers[index as usize], 0);
-                for v in 0..VECTORS {
-                    bits |= u128::from(is_true(register[v].u32(simd)).to_bitmask() as u16) << (v * LANES);
-                }
-                Mask(bytemuck::cast(bits))
-            }
+            Operand::Register(index) => Mask::of_signs(simd, &self.registers[index as usize]),
         }
     }
 
@@ -161,5 +170,16 @@ impl Frame {
         for v in self.vectors.indices() {
             register[v].set(lanes.condition(simd, v).select(U32::splat(simd, TRUE), U32::splat(simd, 0)));
         }
+    }
+}
+
+/// [`Alu::apply`], with a short way for what counts the turns of a loop.
+#[inline(always)]
+fn apply(op: Alu, operands: [u32; 3]) -> u32 {
+    match op {
+        Alu::IAdd => Alu::IAdd.apply(operands),
+        Alu::SLess => Alu::SLess.apply(operands),
+        Alu::ULess => Alu::ULess.apply(operands),
+        _ => op.apply(operands),
     }
 }

@@ -3,7 +3,7 @@
 use lanes::prelude::*;
 use lanes::{float16, math};
 
-use super::chain::{LiveVectors, is_true};
+use super::chain::{LiveVectors, is_true, lane_by_lane};
 use super::tasks::Operands;
 use crate::ir::Alu;
 
@@ -20,13 +20,15 @@ pub(super) fn apply(isa: Isa, op: Alu, operands: &Operands<'_>, result: &mut Reg
             })
         };
     }
-    // These rows are the definition itself, in a loop that the compiler vectorises where it can.
+    // These rows are scalar code, in a loop that the compiler vectorises.
     macro_rules! each_lane {
+        ($a:ident, $b:ident => $value:expr) => {
+            dispatch!(isa, _simd => for v in live.indices() {
+                result[v] = lane_by_lane(first[v], second[v], #[inline(always)] |$a, $b| $value);
+            })
+        };
         ($op:ident) => {
-            for v in live.indices() {
-                result[v] =
-                    Vector(std::array::from_fn(|lane| Alu::$op.apply([first[v].0[lane], second[v].0[lane], 0])));
-            }
+            each_lane!(a, b => Alu::$op.apply([a, b, 0]))
         };
     }
     match op {
@@ -54,16 +56,11 @@ pub(super) fn apply(isa: Isa, op: Alu, operands: &Operands<'_>, result: &mut Reg
         Alu::HalfToFloat => wide!(a => float16::to_f32(a.as_u32())),
         Alu::FloatToHalf => wide!(a => float16::from_f32(a)),
         Alu::Ballot => wide!(a => U32::splat(a.simd, is_true(a.as_u32()).to_bitmask() as u32)),
-        Alu::Shuffle => {
-            for v in live.indices() {
-                result[v] = Vector(second[v].0.map(|lane| first[v].0[lane as usize % LANES]));
-            }
-        }
-        Alu::UDiv => each_lane!(UDiv),
-        Alu::SDiv => each_lane!(SDiv),
-        Alu::URem => each_lane!(URem),
-        Alu::SRem => each_lane!(SRem),
-        Alu::UMulHigh => each_lane!(UMulHigh),
+        Alu::Shuffle => wide!(a, b => lanes::permute(&Vector::of(a), b.as_u32())),
+        Alu::UDiv => each_lane!(a, b => if b == 0 { !0 } else { quotient(a, b) }),
+        Alu::SDiv => each_lane!(a, b => if b == 0 { !0 } else { signed_quotient(a, b) }),
+        Alu::URem => each_lane!(a, b => remainder(a, b, quotient(a, b))),
+        Alu::SRem => each_lane!(a, b => remainder(a, b, signed_quotient(a, b))),
         Alu::SMulHigh => each_lane!(SMulHigh),
         Alu::BitCount => each_lane!(BitCount),
         Alu::BitReverse => each_lane!(BitReverse),
@@ -71,4 +68,24 @@ pub(super) fn apply(isa: Isa, op: Alu, operands: &Operands<'_>, result: &mut Reg
         Alu::FloatToHalfTowardZero => each_lane!(FloatToHalfTowardZero),
         _ => unreachable!("{op:?} is a step of a chain"),
     }
+}
+
+/// There is no SIMD integer division, but doubles have bits to spare. Adding a half to `a` keeps the exact quotient
+/// clear of whole numbers, by far more than it can be rounded.
+#[inline(always)]
+fn quotient(a: u32, b: u32) -> u32 {
+    /// A sum with this has the nearest whole number in its last bits.
+    const ROUNDER: f64 = (3u64 << 51) as f64;
+    ((f64::from(a) + 0.5) / f64::from(b) - 0.5 + ROUNDER).to_bits() as u32
+}
+
+#[inline(always)]
+fn signed_quotient(a: u32, b: u32) -> u32 {
+    let magnitude = quotient(a.cast_signed().unsigned_abs(), b.cast_signed().unsigned_abs());
+    if (a ^ b).cast_signed() < 0 { magnitude.wrapping_neg() } else { magnitude }
+}
+
+#[inline(always)]
+fn remainder(a: u32, b: u32, quotient: u32) -> u32 {
+    if b == 0 { !0 } else { a.wrapping_sub(quotient.wrapping_mul(b)) }
 }

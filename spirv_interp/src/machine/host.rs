@@ -9,8 +9,9 @@ use std::sync::atomic::Ordering;
 use lanes::{Memory, Vector};
 use texels::{Sampler, View};
 
+use super::atomics::atomic;
 use super::watch::Watch;
-use crate::ir::{Access, Address, AtomicOp, Double, Half, Handle, ImageQuery, Op, Parameter, Signature, Space};
+use crate::ir::{Access, Address, AtomicOp, Half, Handle, ImageQuery, Op, Parameter, Signature, Space};
 use crate::{AddressedMemory, Descriptor, Fault, FaultKind, Invocation, Records, Resources};
 
 /// The instruction and the lane that an access is made for.
@@ -260,31 +261,12 @@ impl<'a> Host<'a> {
     }
 }
 
-fn join([low, high]: [u32; 2]) -> u64 {
+#[inline(always)]
+pub(crate) fn join([low, high]: [u32; 2]) -> u64 {
     u64::from(low) | u64::from(high) << 32
 }
 
+#[inline(always)]
 pub(crate) fn split(double: u64) -> [u32; 2] {
     [double as u32, (double >> 32) as u32]
-}
-
-/// Applies an atomic operation and returns the old value; zero outside `memory`.
-/// `data` is two words of operand and two of comparator.
-pub(crate) fn atomic(memory: Memory, offset: usize, op: AtomicOp, bytes: u8, data: [u32; 4]) -> u64 {
-    let (value, comparator) = (join([data[0], data[1]]), join([data[2], data[3]]));
-    let update = |old: u64| match op {
-        AtomicOp::Load => None,
-        AtomicOp::Exchange => Some(value),
-        AtomicOp::CompareExchange => (old == comparator).then_some(value),
-        AtomicOp::Update(op) if bytes == 8 => Some(Double::Like(op).of([old, value, 0])),
-        AtomicOp::Update(op) => Some(op.apply_canonically([old as u32, value as u32, 0]).into()),
-    };
-    let (set, fetch) = (Ordering::SeqCst, Ordering::SeqCst);
-    let outcome = if bytes == 8 {
-        memory.atomic_u64(offset).map(|cell| cell.fetch_update(set, fetch, update))
-    } else {
-        let update = |old: u32| update(old.into()).map(|new| new as u32);
-        memory.atomic_u32(offset).map(|cell| cell.fetch_update(set, fetch, update).map(u64::from).map_err(u64::from))
-    };
-    outcome.map_or(0, |(Ok(old) | Err(old))| old)
 }

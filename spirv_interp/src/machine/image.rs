@@ -3,7 +3,8 @@
 use lanes::{LANES, Mask, Register, Vector};
 use texels::{Lod, Lookup, Offset, Position};
 
-use super::host::{Host, Site, atomic, split};
+use super::atomics::atomic;
+use super::host::{Host, Site, split};
 use super::tasks::Operands;
 use crate::ir::{Handle, ImageAction, ImageOp, ImageOperand as At, LodSource};
 
@@ -15,6 +16,8 @@ pub(crate) struct Request<'a> {
     pub wanted: u8,
     pub lanes: Mask,
     pub site: Site,
+    /// The image and the sampler, if they are known to be the same in all lanes.
+    pub handles: Option<[u32; 2]>,
     /// Whether an operand is known to be the same in all lanes.
     pub uniform: &'a dyn Fn(usize) -> bool,
 }
@@ -29,7 +32,7 @@ impl Request<'_> {
                 &mut none
             }
         };
-        if (self.uniform)(At::IMAGE) && (self.uniform)(At::SAMPLER) {
+        if self.handles.is_some() {
             return self.serve_one_view(host, operands, results);
         }
         // Lanes may name different descriptors, so each set that agrees is served in turn.
@@ -64,8 +67,10 @@ impl Request<'_> {
     fn try_one_view(self, host: &Host<'_>, operands: &Operands<'_>, results: &mut [Register; 4]) -> Option<()> {
         let lane = self.lanes.lanes().next()?;
         let site = Site { lane, ..self.site };
-        let view = host.image(Handle(operands(At::IMAGE).lanes()[lane]), site)?;
-        let sampler = || host.sampler(Handle(operands(At::SAMPLER).lanes()[lane]), site);
+        let [image, sampler] =
+            self.handles.unwrap_or_else(|| [At::IMAGE, At::SAMPLER].map(|index| operands(index).lanes()[lane]));
+        let view = host.image(Handle(image), site)?;
+        let sampler = || host.sampler(Handle(sampler), site);
         let position = || Position {
             coordinates: run(operands, At::COORDINATES),
             level: operands(At::LOD),

@@ -1,34 +1,12 @@
-//! Loads and stores of whole vectors. Most are of one word or of sixteen in a row, and need no gather.
+//! Loads and stores of whole vectors, all in one buffer.
 
 use lanes::prelude::*;
 
 use super::code::{Operand, PatternSlot, Task};
 use super::frame::Frame;
 use super::host::Host;
+use super::pattern::{Pattern, Unit};
 use crate::ir::{Access, Address, Space};
-
-/// How the byte offsets of a vector's lanes are related, with that of the first.
-#[derive(Clone, Copy, Default)]
-pub(super) enum Pattern {
-    Same(u32),
-    Consecutive(u32),
-    #[default]
-    Scattered,
-}
-
-impl Pattern {
-    #[inline(always)]
-    fn of<S: Simd>(offsets: U32<S>) -> Pattern {
-        let first = offsets[0];
-        if offsets.simd_eq(lane_indices(offsets.simd) * 4 + first).all_true() {
-            Pattern::Consecutive(first)
-        } else if offsets.simd_eq(first).all_true() {
-            Pattern::Same(first)
-        } else {
-            Pattern::Scattered
-        }
-    }
-}
 
 impl Frame {
     #[inline(always)]
@@ -38,7 +16,7 @@ impl Frame {
     }
 
     #[inline(always)]
-    fn window(&self, task: &Task, access: Access, host: &Host<'_>) -> Memory {
+    pub(super) fn window(&self, task: &Task, access: Access, host: &Host<'_>) -> Memory {
         if access.space == Space::Shared {
             return host.shared;
         }
@@ -47,7 +25,7 @@ impl Frame {
 
     /// Has the host report the first of some lanes that are out of bounds.
     #[cold]
-    fn report(&self, task: &Task, access: Access, write: bool, outside: Mask, host: &Host<'_>) {
+    pub(super) fn report(&self, task: &Task, access: Access, write: bool, outside: Mask, host: &Host<'_>) {
         if let Some(lane) = outside.lanes().next() {
             host.locate(access, self.address(task, lane), write, task.site(lane));
         }
@@ -65,27 +43,28 @@ impl Frame {
     /// Dead lanes get their own words too, which keeps derivatives in divergent code steady. Helpers may stray
     /// out of bounds through no fault of the program, so only real lanes are reported.
     #[inline(always)]
-    pub(super) fn load<S: Simd>(&mut self, simd: S, task: &Task, access: Access, slot: PatternSlot, host: &Host<'_>) {
+    pub(super) fn load<S: Simd, T: Unit>(
+        &mut self,
+        simd: S,
+        task: &Task,
+        access: Access,
+        slot: PatternSlot,
+        host: &Host<'_>,
+    ) {
         self.find_patterns(simd, task, slot);
         let (memory, mut scattered) = (self.window(task, access, host), 0);
         let (patterns, target) = (&self.patterns[slot.index], &mut self.registers[task.register()]);
-        let at = |offset: u32| offset.wrapping_add(access.displacement) as usize;
         for v in self.vectors.indices() {
-            match patterns[v] {
-                Pattern::Same(offset) if memory.contains(at(offset), size_of::<u32>()) => {
-                    target[v] = Vector::splat(memory.load(at(offset)).unwrap_or_default());
-                }
-                Pattern::Consecutive(offset) if memory.contains(at(offset), size_of::<Vector>()) => {
-                    target[v] = memory.load(at(offset)).unwrap_or_default();
-                }
-                _ => scattered |= 1 << v,
+            match patterns[v].load::<T>(memory, access.displacement) {
+                Some(words) => target[v] = words,
+                None => scattered |= 1 << v,
             }
         }
         let mut outside = Mask::NONE;
         for v in Bits(scattered) {
             let offsets = self.vector(simd, task.operands[0], v) + access.displacement;
-            outside[v] = self.live[v] & self.real[v] & !(memory.holds(offsets, 4).to_bitmask() as u16);
-            self.registers[task.register()][v].set(memory.gather(offsets));
+            outside[v] = self.live[v] & self.real[v] & !(memory.holds(offsets, size_of::<T>()).to_bitmask() as u16);
+            self.registers[task.register()][v] = gather::<S, T>(memory, offsets);
         }
         if scattered != 0 && outside.any() {
             self.report(task, access, false, outside, host);
@@ -93,7 +72,14 @@ impl Frame {
     }
 
     #[inline(always)]
-    pub(super) fn store<S: Simd>(&mut self, simd: S, task: &Task, access: Access, slot: PatternSlot, host: &Host<'_>) {
+    pub(super) fn store<S: Simd, T: Unit>(
+        &mut self,
+        simd: S,
+        task: &Task,
+        access: Access,
+        slot: PatternSlot,
+        host: &Host<'_>,
+    ) {
         self.find_patterns(simd, task, slot);
         let (acting, mut outside) = (self.live & self.real, Mask::NONE);
         if acting.is_empty() {
@@ -101,65 +87,32 @@ impl Frame {
         }
         let memory = self.window(task, access, host);
         for v in self.vectors.indices() {
-            let words = self.vector(simd, task.operands[Address::<Operand>::OPERANDS], v);
-            if let (Pattern::Consecutive(offset), u16::MAX) = (self.patterns[slot.index][v], acting[v])
-                && memory.store(offset.wrapping_add(access.displacement) as usize, Vector::of(words))
-            {
+            let words = Vector::of(self.vector(simd, task.operands[Address::<Operand>::OPERANDS], v));
+            if acting[v] == u16::MAX && self.patterns[slot.index][v].store::<T>(memory, access.displacement, words) {
                 continue;
             }
-            let offsets = self.vector(simd, task.operands[0], v) + access.displacement;
-            outside[v] = acting[v] & !(memory.holds(offsets, 4).to_bitmask() as u16);
-            memory.scatter(offsets, words, acting[v]);
+            let offsets = Vector::of(self.vector(simd, task.operands[0], v) + access.displacement);
+            for lane in Bits(acting[v].into()).map(|lane| lane % LANES) {
+                if !memory.store(offsets.0[lane] as usize, T::truncate(words.0[lane])) {
+                    outside[v] |= 1 << lane;
+                }
+            }
         }
         if outside.any() {
             self.report(task, access, true, outside, host);
         }
     }
+}
 
-    #[inline(always)]
-    pub(super) fn look_up<S: Simd>(&mut self, simd: S, task: &Task, table: &[u32]) {
-        for v in self.vectors.indices() {
-            let indices = self.vector(simd, task.operands[0], v) >> 2;
-            let inside = indices.simd_lt(table.len() as u32);
-            self.registers[task.register()][v].set(inside.select(lanes::lookup(table, indices), U32::splat(simd, 0)));
-        }
+/// The unit at each byte offset; zero where it is not wholly inside.
+#[inline(always)]
+fn gather<S: Simd, T: Unit>(memory: Memory, offsets: U32<S>) -> Vector {
+    if T::BYTES == u32::BYTES {
+        return Vector::of(memory.gather(offsets));
     }
-
-    /// A local with a computed index has one register for each word.
-    #[inline(always)]
-    pub(super) fn load_local<S: Simd>(&mut self, simd: S, task: &Task, displacement: u32) {
-        let local = task.local.start as usize..task.local.end as usize;
-        for v in self.vectors.indices() {
-            let offsets = self.vector(simd, task.operands[0], v) + displacement;
-            let registers = &self.registers[local.clone()];
-            self.registers[task.register()][v] = if let Pattern::Same(offset) = Pattern::of(offsets) {
-                registers.get(offset as usize / 4).map_or(Vector::ZERO, |register| register[v])
-            } else {
-                let indices = (offsets >> 2) * BATCH as u32 + lane_indices(simd) + (v * LANES) as u32;
-                let words = lanes::lookup(bytemuck::cast_slice(registers), indices);
-                Vector::of((offsets >> 2).simd_lt(registers.len() as u32).select(words, U32::splat(simd, 0)))
-            };
-        }
+    let mut words = Vector::of(offsets);
+    for word in &mut words.0 {
+        *word = memory.load::<T>(*word as usize).map_or(0, T::into);
     }
-
-    #[inline(always)]
-    pub(super) fn store_local<S: Simd>(&mut self, simd: S, task: &Task, displacement: u32) {
-        for v in self.vectors.indices() {
-            let offsets = self.vector(simd, task.operands[0], v) + displacement;
-            let words = self.vector(simd, task.operands[Address::<Operand>::OPERANDS], v);
-            let registers = &mut self.registers[task.local.start as usize..task.local.end as usize];
-            if offsets.simd_eq(offsets[0]).all_true() {
-                if let Some(register) = registers.get_mut(offsets[0] as usize / 4) {
-                    let merged = self.live.condition(simd, v).select(words, register[v].u32(simd));
-                    register[v].set(merged);
-                }
-                continue;
-            }
-            for lane in Bits(self.live[v].into()) {
-                if let Some(register) = registers.get_mut(offsets[lane] as usize / 4) {
-                    register[v].0[lane] = words[lane];
-                }
-            }
-        }
-    }
+    words
 }

@@ -3,14 +3,18 @@
 //! It has three kinds of storage: *registers* with a word for each lane, *scalars* for what all lanes share, and
 //! *masks* with a bit for each lane. [`frame`] has the main loop, and [`chain`] the arithmetic.
 
+mod atomics;
 pub(crate) mod chain;
 pub(crate) mod code;
 pub(crate) mod compute;
+mod doubles;
 mod frame;
 mod functions;
 pub(crate) mod host;
 pub(crate) mod image;
+mod locals;
 mod memory;
+mod pattern;
 pub(crate) mod prologue;
 mod tasks;
 mod watch;
@@ -93,7 +97,7 @@ impl Machine {
 
     fn run_with(&mut self, shader: Shader<'_>, batch: Batch<'_>, watch: Option<&Watch>) -> Result<Mask, Runaway> {
         let Shader { program, uniforms, resources } = shader;
-        let lanes = if program.facts.derivatives { whole_quads(batch.lanes) } else { batch.lanes };
+        let lanes = if program.facts.derivatives { batch.lanes.whole_quads() } else { batch.lanes };
         let frame = &mut self.frames[0];
         frame.start(&program.code, &uniforms.words, lanes, batch.lanes);
         let records = Records { input: batch.records.input, output: batch.records.output };
@@ -114,12 +118,4 @@ impl Machine {
     pub fn outputs(&self, program: &Program) -> &[Register] {
         &self.frames[0].registers[program.inputs().len()..][..program.outputs().len()]
     }
-}
-
-/// All four lanes of each quad that has any.
-fn whole_quads(lanes: Mask) -> Mask {
-    Mask(lanes.0.map(|bits| {
-        let pairs = bits | bits >> 1;
-        ((pairs | pairs >> 2) & 0x1111) * 0b1111
-    }))
 }

@@ -10,6 +10,7 @@ use super::frame::Frame;
 use super::host::Host;
 use crate::Uniforms;
 use crate::ir::{Address, Op};
+use crate::program::UniformWords;
 
 /// It has no SIMD, but with the CPU's own instruction set it needs no library calls to fuse and to round.
 pub(crate) fn run(isa: Isa, code: &Code, host: &Host<'_>) -> Uniforms {
@@ -18,7 +19,8 @@ pub(crate) fn run(isa: Isa, code: &Code, host: &Host<'_>) -> Uniforms {
 
 #[inline(always)]
 fn compute(code: &Code, host: &Host<'_>) -> Uniforms {
-    let mut scalars: Box<[u32]> = code.uniforms[..].into();
+    let mut words = UniformWords::from_slice(&code.uniforms);
+    let scalars = &mut words[..];
     let mut doubtful = Vec::new();
     for ((index, instruction), &guard) in (0..).zip(&code.prologue).zip(&code.guards) {
         match *instruction {
@@ -27,7 +29,7 @@ fn compute(code: &Code, host: &Host<'_>) -> Uniforms {
             }
             Instruction::Task(ref task) => {
                 host.hushed.set(guard != START);
-                scalars[task.register()] = perform(task, 0, &scalars, code, host);
+                scalars[task.register()] = perform(task, 0, scalars, code, host);
                 if guard != START && !host.hushed.get() {
                     doubtful.push(index);
                 }
@@ -35,7 +37,7 @@ fn compute(code: &Code, host: &Host<'_>) -> Uniforms {
             _ => unreachable!("the prologue has no control flow and no registers"),
         }
     }
-    Uniforms { words: scalars, doubtful }
+    Uniforms { words, doubtful }
 }
 
 #[inline(always)]

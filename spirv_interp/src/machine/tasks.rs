@@ -5,8 +5,8 @@ use lanes::prelude::*;
 use super::code::{Code, Operand, Task};
 use super::frame::Frame;
 use super::host::{Host, Site, split};
-use super::{functions, image};
-use crate::ir::{Access, Flow, Op, Space};
+use super::{doubles, functions, image};
+use crate::ir::{Access, Address, Double, Flow, Half, ImageOperand, Op, Space};
 
 impl Task {
     #[inline(always)]
@@ -27,6 +27,11 @@ impl Task {
         }
     }
 
+    #[inline(always)]
+    fn is_in_one_buffer(&self) -> bool {
+        matches!(Address::of(&self.operands).base, [Operand::Scalar(_), Operand::Scalar(_)])
+    }
+
     /// The register of the first result.
     #[inline(always)]
     pub(super) fn register(&self) -> usize {
@@ -38,9 +43,21 @@ impl Task {
 impl Frame {
     #[inline(always)]
     pub(super) fn perform<S: Simd>(&mut self, simd: S, isa: Isa, task: &Task, code: &Code, host: &Host<'_>) {
+        macro_rules! in_units {
+            ($method:ident, $access:ident, $slot:ident) => {
+                match $access.bytes {
+                    4 => outline!(simd, self.$method::<_, u32>(simd, task, $access, $slot, host)),
+                    2 => outline!(simd, self.$method::<_, u16>(simd, task, $access, $slot, host)),
+                    _ => outline!(simd, self.$method::<_, u8>(simd, task, $access, $slot, host)),
+                }
+            };
+        }
         match (task.op, task.target, task.pattern) {
-            (Op::Load(access), _, Some(slot)) => outline!(simd, self.load(simd, task, access, slot, host)),
-            (Op::Store(access), _, Some(slot)) => outline!(simd, self.store(simd, task, access, slot, host)),
+            (Op::Load(access), _, Some(slot)) => in_units!(load, access, slot),
+            (Op::Store(access), _, Some(slot)) => in_units!(store, access, slot),
+            (Op::Atomic(access @ Access { bytes: 4, .. }, op), ..) if task.is_in_one_buffer() => {
+                outline!(simd, self.atomics(simd, task, access, op, host));
+            }
             (Op::Load(Access { space: Space::Local(_), displacement, .. }), ..) => {
                 outline!(simd, self.load_local(simd, task, displacement));
             }
@@ -71,15 +88,21 @@ impl Frame {
             }
             (Op::Alu(op), _) => {
                 let vectors = self.vectors;
-                self.with_registers(task, |operands, results| {
+                self.with_registers(task, 0, |operands, results| {
                     functions::apply(isa, op, operands, &mut results[0], &vectors)
                 });
             }
+            (Op::Double(op, half), Operand::Register(_)) => self.double(isa, task, op, half),
+            (Op::WholeDouble(op), _) => self.double(isa, task, op, Half::Low),
             (Op::Image(op), _) => {
                 let uniform = |index: usize| matches!(task.operands.get(index), None | Some(Operand::Scalar(_)));
-                let request =
-                    image::Request { op, wanted: task.wanted, lanes: acting, site: task.site(0), uniform: &uniform };
-                self.with_registers(task, |operands, results| {
+                let handle = |index: usize| task.operands.get(index).map_or(0, |&operand| self.word(operand, 0));
+                let handles = (uniform(ImageOperand::IMAGE) && uniform(ImageOperand::SAMPLER))
+                    .then(|| [ImageOperand::IMAGE, ImageOperand::SAMPLER].map(handle));
+                let (wanted, site) = (task.wanted, task.site(0));
+                let request = image::Request { op, wanted, lanes: acting, site, handles, uniform: &uniform };
+                let first = if handles.is_some() { ImageOperand::COORDINATES } else { 0 };
+                self.with_registers(task, first, |operands, results| {
                     request.serve(host, operands, results);
                     if let Some(watch) = host.watch {
                         watch.note(request, host, operands, results);
@@ -96,9 +119,7 @@ impl Frame {
                 for register in &mut self.registers[results.clone()] {
                     self.vectors.indices().for_each(|v| register[v] = Vector::ZERO);
                 }
-                // Arithmetic is done for whole vectors, like that of chains, so that derivatives can rely on it.
-                let whole_vectors = Mask(self.live.0.map(|bits| if bits == 0 { 0 } else { u16::MAX }));
-                for lane in if matches!(op, Op::Double(..)) { whole_vectors } else { acting }.lanes() {
+                for lane in acting.lanes() {
                     host.hushed.set(!self.real.contains(lane));
                     let words = split(task.perform_for(lane, |operand| self.word(operand, lane), code, host));
                     results
@@ -111,13 +132,18 @@ impl Frame {
         }
     }
 
-    /// Calls `then` with every operand as a register, and with the registers of the results.
+    fn double(&mut self, isa: Isa, task: &Task, op: Double, first: Half) {
+        let vectors = self.vectors;
+        self.with_registers(task, 0, |operands, results| doubles::apply(isa, op, first, operands, results, &vectors));
+    }
+
+    /// Calls `then` with each operand from `first` on as a register, and with the registers of the results.
     #[inline]
-    fn with_registers(&mut self, task: &Task, then: impl FnOnce(&Operands<'_>, &mut [Register])) {
+    fn with_registers(&mut self, task: &Task, first: usize, then: impl FnOnce(&Operands<'_>, &mut [Register])) {
         if self.spare.len() < task.operands.len() {
             self.spare.resize(task.operands.len(), Register::ZERO);
         }
-        for (&operand, spare) in task.operands.iter().zip(&mut self.spare) {
+        for (&operand, spare) in task.operands.iter().zip(&mut self.spare).skip(first) {
             if let Operand::Scalar(index @ 1..) = operand {
                 let vector = Vector::splat(self.scalars[index as usize]);
                 self.vectors.indices().for_each(|v| spare[v] = vector);

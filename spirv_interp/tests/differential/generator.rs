@@ -36,7 +36,9 @@ const FLOATS: &[&str] = &[
     "trunc(F)", "round(F)", "fract(F)", "sign(F)", "mix(F, F, F)", "step(F, F)", "smoothstep(-1.0, 2.0, F)", "sin(F)",
     "exp2(F)", "pow(F, F)", "pow(F, 3.0)", "atan2(F, F)", "length(vec2(F, F))", "dot(vec3(F, F, F), draw.floats.xyz)",
     "select(F, F, B)", "f32(U)", "f32(i32(U))", "list[U % 5u]", "list[N]", "unpack2x16float(U).x", "ldexp(F, i32(U % 9u))",
-    "(fN - floor(F) * F)", "(abs(F) - F)", "max(abs(F) - F, 0.0)",
+    "(fN - floor(F) * F)", "(abs(F) - F)", "max(abs(F) - F, 0.0)", "((F + F) * F)", "(F * F * F)", "fma(F, F, -F)",
+    "(abs(F) + 0.K)", "(sqrt(F) - 0.K)", "max(F + 0.K, -1.0)", "max(0.K - F, 0.0)", "abs(F + 0.K)", "pair[U % 2u]",
+    "select(f0, f1, f0 < f1)", "select(f2, f3, f3 < f2)", "f32(f64(F) * f64(F) + f64(F))", "f32(sqrt(f64(F)) / f64(F))",
 ];
 const UNSIGNED_LEAVES: &[&str] = &["uN", "uN", "uN", "idu(Ku)", "draw.words[N]", "turn"];
 #[rustfmt::skip]
@@ -46,7 +48,10 @@ const UNSIGNEDS: &[&str] = &[
     "u32(i32(U) / 3)", "u32(i32(U) % -5)", "min(U, U)", "max(U, U)", "u32(min(i32(U), i32(U)))", "u32(max(i32(U), i32(U)))",
     "countOneBits(U)", "firstLeadingBit(U)", "reverseBits(U)", "select(U, U, B)", "u32(F)", "u32(i32(F))", "u32(B)",
     "pack2x16float(vec2(F, F))", "table[U % 6u]", "own[lane * 4u + U % 4u]", "data[U % 80u]", "data[lane + Ku]",
-    "draw.words[U % 4u]",
+    "draw.words[U % 4u]", "(U / Ku)", "(U % K0000000Ku)", "(U / 400000000Ku)", "u32(i32(U) / -K)", "u32(i32(U) % KK)",
+    "u32(i32(U) % i32(U))", "(U * U + U)", "select(u0, u1, u0 < u1)", "data[lane * 2u + Ku]", "data[lane * 4u]",
+    "data[lane % 8u + lane / 8u * 11u]", "data[lane / 8u]", "u32((u64(U) * u64(U) - u64(U)) >> (U % 64u))",
+    "u32(u64(U) * 0x100000003lu / (u64(U) | 1lu))",
 ];
 const BOOLEAN_LEAVES: &[&str] = &["(uN % 2u == 0u)", "(fN < 0.K)", "(draw.words[N] > 3u)", "(lane < K0u)", "flag"];
 #[rustfmt::skip]
@@ -57,10 +62,12 @@ const BOOLEANS: &[&str] = &[
 #[rustfmt::skip]
 const ASSIGNMENTS: &[&str] = &[
     "fN = F;", "fN = F;", "uN = U;", "uN = U;", "flag = B;", "carried = F;", "list[N] = F;", "list[U % 5u] = F;",
+    "pair[U % 2u] = F;", "lengthy[U % 12u] = F;", "fN = lengthy[U % 12u];",
     "own[lane * 4u + U % 4u] = U;", "{ let old = f0; f0 = f1; f1 = old; }", "uN += 1u;",
 ];
 
 const PRELUDE: &str = "
+enable wgpu_f64;
 struct Draw { floats: vec4<f32>, words: vec4<u32> }
 struct Results { @location(0) floats: vec4<f32>, @location(1) words: vec4<u32> }
 @group(0) @binding(0) var<uniform> draw: Draw;
@@ -75,7 +82,7 @@ fn idu(x: u32) -> u32 { return x; }
 const LOCALS: &str = "
 var f0 = floats.x; var f1 = floats.y; var f2 = floats.z; var f3 = floats.w;
 var u0 = words.x; var u1 = words.y; var u2 = words.z; var u3 = words.w;
-var list: array<f32, 5>; var flag = false; var turn = 0u;
+var pair: vec2<f32>; var list: array<f32, 5>; var lengthy: array<f32, 12>; var flag = false; var turn = 0u;
 ";
 const RETURN: &str = "return Results(vec4(f0, f1 + carried, f2, f3), vec4(u0, u1, u2, u3));";
 

@@ -164,7 +164,7 @@ impl<'a> Batch<'a> {
             u16::MAX
         } else {
             let pixels = if packing.samples == 1 { stamp.coverage.0[0] } else { stamp.coverage.pixels() };
-            let taken = if packing.whole_quads { quads_around(pixels) } else { pixels };
+            let taken = if packing.whole_quads { lanes::quad::around(pixels) } else { pixels };
             if taken == 0 {
                 return Some(0);
             } else if taken.count_ones() as usize > free.len() {
@@ -226,12 +226,6 @@ impl<'a> Batch<'a> {
             self.sample.words_mut()[lanes].fill(covered.trailing_zeros());
         }
     }
-}
-
-#[inline(always)]
-fn quads_around(pixels: u16) -> u16 {
-    let pairs = pixels | pixels >> 1;
-    ((pairs | pairs >> 2) & 0x1111) * 0xf
 }
 
 /// For each byte, the positions of its set bits, lowest first.

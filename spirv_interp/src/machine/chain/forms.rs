@@ -42,10 +42,12 @@ forms!(
     /// The operands are sorted, which leaves fewer forms.
     commutative: [A R A] [A S A] [R R A] [R S A]
 );
+forms!(with_scalar: [A S A] [R S A]);
+forms!(with_scalars: [A S S] [R S S]);
 forms!(binary: [A R A] [A S A] [R R A] [R S A] [R A A] [S A A] [S R A]);
 forms!(
-    /// The two factors are sorted.
-    product_and_addend: [A R R] [A R S] [A S R] [A S S] [R R A] [R S A] [S S A] [R R R] [R R S] [R S R] [R S S] [S S R]
+    /// The first two operands are sorted.
+    pair_and_third: [A R R] [A R S] [A S R] [A S S] [R R A] [R S A] [S S A] [R R R] [R R S] [R S R] [R S S] [S S R]
 );
 forms!(
     ternary: [A R R] [A R S] [A S R] [A S S] [R A R] [R A S] [S A R] [S A S] [R R A] [R S A] [S R A] [S S A]

@@ -26,6 +26,21 @@ pub(crate) fn is_true<S: Simd>(word: U32<S>) -> Bool<S> {
     word.as_i32().simd_lt(0)
 }
 
+/// Scalar code for each lane, in a loop that the compiler vectorises.
+#[inline(always)]
+pub(crate) fn lane_by_lane(a: Vector, b: Vector, f: impl Fn(u32, u32) -> u32) -> Vector {
+    let mut result = Vector::ZERO;
+    for lane in 0..LANES {
+        result.0[lane] = f(a.0[lane], b.0[lane]);
+    }
+    result
+}
+
+#[inline(always)]
+fn high_product<S: Simd>(a: U32<S>, b: U32<S>) -> U32<S> {
+    lane_by_lane(Vector::of(a), Vector::of(b), |a, b| ((u64::from(a) * u64::from(b)) >> 32) as u32).u32(a.simd)
+}
+
 /// A row is `forms Name(operands as their type) = result;`, where `forms` names a function of [`forms`].
 macro_rules! kernels {
     ($($forms:ident $name:ident($($operand:ident),+ as $lanes:ident) = $result:expr;)*) => {
@@ -64,6 +79,7 @@ kernels! {
     commutative IAdd(a, b as U32) = a + b;
     binary ISub(a, b as U32) = a - b;
     commutative IMul(a, b as U32) = a * b;
+    commutative UMulHigh(a, b as U32) = high_product(a, b);
     commutative UMin(a, b as U32) = a.min(b);
     commutative UMax(a, b as U32) = a.max(b);
     commutative SMin(a, b as I32) = a.min(b);
@@ -88,13 +104,7 @@ kernels! {
     binary FDiv(a, b as F32) = a / b;
     binary FMin(a, b as F32) = exact::min(a, b);
     binary FMax(a, b as F32) = exact::max(a, b);
-    product_and_addend Fma(a, b, c as F32) = fma(a, b, c);
-    product_and_addend MulAdd(a, b, c as F32) = a * b + c;
-    product_and_addend MulSubtracted(a, b, c as F32) = c - a * b;
-    product_and_addend FmaSubtracted(a, b, c as F32) = fma(-a, b, c);
-    binary FmaSquare(a, b as F32) = fma(a, a, b);
-    commutative Distance(a, b as F32) = (a - b).abs();
-    unary Square(a as F32) = a * a;
+    pair_and_third Fma(a, b, c as F32) = fma(a, b, c);
     unary Sqrt(a as F32) = a.sqrt();
     unary Floor(a as F32) = a.floor();
     unary Ceil(a as F32) = a.ceil();
@@ -112,4 +122,21 @@ kernels! {
     unary CoarseDy(a as F32) = quad::coarse_dy(a);
     unary FineDx(a as F32) = quad::fine_dx(a);
     unary FineDy(a as F32) = quad::fine_dy(a);
+
+    unary Square(a as F32) = a * a;
+    binary FmaSquare(a, b as F32) = fma(a, a, b);
+    binary SumOfSquares(a, b as F32) = fma(a, a, b * b);
+    commutative Distance(a, b as F32) = (a - b).abs();
+    pair_and_third MulAdd(a, b, c as F32) = a * b + c;
+    pair_and_third MulMul(a, b, c as F32) = a * b * c;
+    pair_and_third AddMul(a, b, c as F32) = (a + b) * c;
+    pair_and_third MulSubtracted(a, b, c as F32) = c - a * b;
+    pair_and_third FmaSubtracted(a, b, c as F32) = fma(-a, b, c);
+    pair_and_third FmaMinus(a, b, c as F32) = fma(a, b, -c);
+    pair_and_third IMulAdd(a, b, c as U32) = a * b + c;
+    with_scalar AbsAdd(a, b as F32) = a.abs() + b;
+    with_scalar SqrtAdd(a, b as F32) = a.sqrt() + b;
+    with_scalars AddMax(a, b, c as F32) = exact::max(a + b, c);
+    with_scalars SubtractedMax(a, b, c as F32) = exact::max(b - a, c);
+    with_scalars Clamp(a, b, c as F32) = exact::clamp(a, b, c);
 }

@@ -18,7 +18,7 @@ use std::fmt;
 use lanes::{Isa, Mask, Register, Token, VECTORS, Vector};
 use smallvec::SmallVec;
 
-pub(super) use self::kernels::is_true;
+pub(super) use self::kernels::{is_true, lane_by_lane};
 use self::steps::Step;
 use crate::ir::{Alu, Flow, Node, Op, Rate};
 
@@ -144,8 +144,8 @@ static OFFSETS: [[u16; VECTORS]; 1 << VECTORS] = {
 impl LiveVectors {
     #[inline(always)]
     pub fn of(mask: Mask) -> Self {
-        let set = (0..VECTORS).fold(0, |set, v| set | usize::from(mask[v] != 0) << v);
-        Self { offsets: OFFSETS[set], count: set.count_ones() as usize }
+        let set = mask.vector_bits();
+        Self { offsets: OFFSETS[usize::from(set)], count: set.count_ones() as usize }
     }
 
     #[inline(always)]
