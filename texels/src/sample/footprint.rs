@@ -10,6 +10,9 @@ use super::{Taps, cube, nearest_layer};
 use crate::WEIGHT_BITS;
 use crate::access::Level;
 
+/// The order in which a gather returns the corners.
+pub(super) const GATHERED_CORNERS: [usize; 4] = [0b10, 0b11, 0b01, 0b00];
+
 /// Room for the steps of [`for_each_square`](Self::for_each_square).
 pub(super) struct Footprint {
     levels: Register,
@@ -105,6 +108,10 @@ impl Footprint {
 }
 
 impl Square<'_> {
+    pub fn with_all_corners(&self) -> Self {
+        Square { corners: 4, ..*self }
+    }
+
     #[inline(always)]
     pub fn levels(&self) -> &Register {
         &self.footprint.levels

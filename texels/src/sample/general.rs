@@ -3,7 +3,7 @@
 use lanes::prelude::*;
 
 use super::Taps;
-use super::footprint::Square;
+use super::footprint::{GATHERED_CORNERS, Square};
 use crate::Reduction;
 use crate::codec::Texels;
 use crate::view::Source;
@@ -44,9 +44,8 @@ fn combine<S: Simd>(taps: &Taps, so_far: Option<F32<S>>, texel: F32<S>, weight: 
 
 /// Puts one channel of each corner of `square` in a register of its own.
 pub(super) fn gather(taps: &Taps, square: &Square, source: Source, out: &mut [Register; 4]) {
-    const CORNERS: [usize; 4] = [0b10, 0b11, 0b01, 0b00];
     dispatch!(taps.view.isa, simd => for v in square.live.vectors() {
-        for (register, corner) in out.iter_mut().zip(CORNERS) {
+        for (register, corner) in out.iter_mut().zip(GATHERED_CORNERS) {
             register[v].set(source.pick(&corner_texels(simd, taps, square, v, corner, square.live[v])));
         }
     });

@@ -12,12 +12,11 @@
 mod anisotropy;
 mod average;
 mod axis;
-
 mod cube;
-
 mod footprint;
 mod general;
 mod lod;
+mod solid;
 mod ycbcr;
 
 use std::cell::RefCell;
@@ -115,6 +114,15 @@ impl View {
         if let Some(planes) = &self.planes {
             return planes.sample(sampler, lookup, live, out);
         }
+        match solid::leader(self, lookup, live) {
+            Some(lane) => {
+                solid::spread(self, lookup, lane, live, out, |one, out| self.filter(sampler, lookup, one, out))
+            }
+            None => self.filter(sampler, lookup, live, out),
+        }
+    }
+
+    fn filter(&self, sampler: &Sampler, lookup: &Lookup, live: Mask, out: &mut [Register; 4]) {
         let mut routes = [Route::default(); 4];
         let channels = self.route_channels(lookup.wanted, live, out, &mut routes);
         self.with_taps(sampler, lookup, live, |taps| {
@@ -135,8 +143,11 @@ impl View {
     pub fn gather(&self, sampler: &Sampler, lookup: &Lookup, component: usize, live: Mask, out: &mut [Register; 4]) {
         let source = self.sources[component % 4];
         self.with_taps(sampler, lookup, live, |taps| {
-            SCRATCH.with_borrow_mut(|(footprint, _)| {
-                footprint.for_each_square(&taps, live, |square| general::gather(&taps, &square, source, out));
+            SCRATCH.with_borrow_mut(|(footprint, corners)| {
+                footprint.for_each_square(&taps, live, |square| match source {
+                    Source::Channel(channel) if average::gathers(&taps) => corners.gather(&taps, &square, channel, out),
+                    _ => general::gather(&taps, &square, source, out),
+                });
             });
         });
     }

@@ -7,6 +7,9 @@ use crate::access::of_level;
 use crate::sample::Taps;
 use crate::sample::footprint::Square;
 
+/// The bytes of an image that is too small to gain from prefetching.
+const STAYS_IN_CACHE: usize = 384 << 10;
+
 impl Corners {
     pub(super) fn locate(&mut self, taps: &Taps, square: &Square) {
         self.in_border = Mask::NONE;
@@ -36,7 +39,9 @@ impl Corners {
                     self.offsets[corner][v].set(rows[corner / 2] + columns[corner % 2]);
                     self.weights[corner][v].set(weights[corner]);
                 });
-                prefetch(memory, &self.offsets, v);
+                if memory.len() > STAYS_IN_CACHE {
+                    prefetch(memory, &self.offsets, v);
+                }
             }
         });
     }

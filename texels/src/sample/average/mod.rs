@@ -10,7 +10,7 @@ mod readers;
 use lanes::prelude::*;
 
 use self::readers::{Compared, Field, Float, Half, LinearByte, Reader, SrgbByte};
-use super::footprint::Square;
+use super::footprint::{GATHERED_CORNERS, Square};
 use super::{Route, Taps};
 use crate::codec::channel;
 use crate::{Encoding, Numeric, Reduction};
@@ -21,6 +21,11 @@ pub(super) fn applies(Taps { view, sampler, reference, .. }: &Taps) -> bool {
         format.encoding != Encoding::SharedExponent && format.bytes.is_power_of_two() && format.unit_bytes <= 4;
     let is_served = if reference.is_some() { format.depth_bits != 0 } else { !format.numeric.is_integer() };
     is_simple && is_served && sampler.reduction == Reduction::WeightedAverage
+}
+
+/// Whether [`Corners::gather`] applies.
+pub(super) fn gathers(taps: &Taps) -> bool {
+    applies(taps) && !taps.has_border()
 }
 
 /// The four corners of a square.
@@ -55,6 +60,23 @@ impl Corners {
             }
             self.add_channel(taps, square, route, &mut out[route.result]);
         }
+    }
+
+    /// Puts one channel of each corner of `square` in a register of its own.
+    pub fn gather(&mut self, taps: &Taps, square: &Square, source: usize, out: &mut [Register; 4]) {
+        let (format, square) = (taps.view.description, square.with_all_corners());
+        let (field, numeric) = (format.channels[source], channel::numeric(format, source));
+        self.locate(taps, &square);
+        self.load(taps, &square, field.offset / 64);
+        dispatch!(taps.view.isa, simd => for (register, corner) in out.iter_mut().zip(GATHERED_CORNERS) {
+            for v in square.live.vectors() {
+                let words = self.words[field.word() % 2][corner][v].u32(simd);
+                register[v].set(match taps.reference {
+                    Some(references) => Compared { taps, references }.read(v, words),
+                    None => channel::decode(words, field, numeric).as_f32(),
+                });
+            }
+        });
     }
 
     fn add_channel(&self, taps: &Taps, square: &Square, &Route { source, .. }: &Route, result: &mut Register) {
