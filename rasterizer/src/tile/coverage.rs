@@ -108,7 +108,10 @@ fn sample_offsets<'a>(primitive: &Primitive, samples: &'a SamplePattern) -> &'a 
     if primitive.shape.covers_whole_pixels() { &SamplePattern::CENTRE.offsets } else { &samples.offsets }
 }
 
-/// Visits each block of `region`, and keeps the lanes that no edge is negative in.
+/// From this many blocks in a row, it pays to find out first which of them an edge passes through.
+const WIDE: usize = 4;
+
+/// Visits the blocks of `region`, and keeps the lanes that no edge is negative in.
 #[inline(always)]
 fn walk<S: Simd, const EDGES: usize>(
     simd: S,
@@ -118,27 +121,107 @@ fn walk<S: Simd, const EDGES: usize>(
     primitive: u32,
     stamps: &mut Stamps,
 ) {
-    let mut to_lanes = [I32::splat(simd, 0); EDGES];
-    let mut in_first_pixel = [[0; EDGES]; MAX_SAMPLES];
-    for (e, edge) in edges.iter().enumerate() {
-        to_lanes[e] = edge.to_lanes(simd);
-        for (values, &sample) in in_first_pixel.iter_mut().zip(samples) {
-            values[e] = edge.at(sample);
+    let (figure, columns) = (Figure::new(simd, edges, samples), region.block_columns());
+    let stamp = |coverage, column, row| Stamp { coverage, primitive, block: (row * BLOCKS_ACROSS + column) as u32 };
+    if columns.len() < WIDE {
+        for row in region.block_rows() {
+            for (slot, column) in stamps.append(columns.len()).iter_mut().zip(columns.clone()) {
+                *slot = stamp(figure.coverage(column, row, region.lanes(column, row)), column, row);
+            }
+        }
+        return;
+    }
+    let (rows, in_region) = (Rows::new(&figure), (1 << columns.end) - (1 << columns.start));
+    for row in region.block_rows() {
+        let [outside, not_inside] = rows.classify(row);
+        // A figure is convex, so these are in one piece.
+        let touched: u32 = in_region & !outside;
+        let first = touched.trailing_zeros() as usize;
+        let slots = stamps.append(touched.count_ones() as usize);
+        for (slot, column) in slots.iter_mut().zip(first..) {
+            *slot = stamp(Coverage::of(region.lanes(column, row), (1 << samples.len()) - 1), column, row);
+        }
+        for column in Bits((touched & not_inside).into()) {
+            slots[column - first].coverage = figure.coverage(column, row, region.lanes(column, row));
         }
     }
-    let columns = region.block_columns();
-    for row in region.block_rows() {
-        for (stamp, column) in stamps.append(columns.len()).iter_mut().zip(columns.clone()) {
-            let mut coverage = Coverage::NONE;
-            for (covered, values) in coverage.0.iter_mut().zip(&in_first_pixel).take(samples.len()) {
-                let mut signs = I32::splat(simd, 0);
-                for (e, edge) in edges.iter().enumerate() {
-                    signs |= to_lanes[e] + (values[e] + edge.to_block(column, row));
-                }
-                *covered = region.lanes(column, row) & !signs.simd_lt(0).to_bitmask() as u16;
+}
+
+/// The edges of a primitive, ready to be evaluated in any block of the tile.
+struct Figure<S: Simd, const EDGES: usize> {
+    edges: [Edge; EDGES],
+    to_lanes: [I32<S>; EDGES],
+    /// For each sample, the value of each edge.
+    in_first_pixel: [[i32; EDGES]; MAX_SAMPLES],
+    samples: usize,
+}
+
+impl<S: Simd, const EDGES: usize> Figure<S, EDGES> {
+    #[inline(always)]
+    fn new(simd: S, edges: [Edge; EDGES], samples: &[Point]) -> Self {
+        let mut to_lanes = [I32::splat(simd, 0); EDGES];
+        let mut in_first_pixel = [[0; EDGES]; MAX_SAMPLES];
+        for (e, edge) in edges.iter().enumerate() {
+            to_lanes[e] = edge.to_lanes(simd);
+            for (values, &sample) in in_first_pixel.iter_mut().zip(samples) {
+                values[e] = edge.at(sample);
             }
-            *stamp = Stamp { coverage, primitive, block: (row * BLOCKS_ACROSS + column) as u32 };
         }
+        Self { edges, to_lanes, in_first_pixel, samples: samples.len() }
+    }
+
+    /// What it covers of these `lanes` of a block.
+    #[inline(always)]
+    fn coverage(&self, column: usize, row: usize, lanes: u16) -> Coverage {
+        let mut coverage = Coverage::NONE;
+        for (covered, values) in coverage.0.iter_mut().zip(&self.in_first_pixel).take(self.samples) {
+            let mut signs = I32::splat(self.to_lanes[0].simd, 0);
+            for (e, edge) in self.edges.iter().enumerate() {
+                signs |= self.to_lanes[e] + (values[e] + edge.to_block(column, row));
+            }
+            *covered = lanes & !signs.simd_lt(0).to_bitmask() as u16;
+        }
+        coverage
+    }
+}
+
+/// Judges a whole row of blocks at once, one in each lane, by the extremes that each edge has in a block.
+struct Rows<S: Simd, const EDGES: usize> {
+    edges: [Edge; EDGES],
+    /// The greatest and the least value of each edge in each block of the first row.
+    extremes: [[I32<S>; 2]; EDGES],
+}
+
+const _: () = assert!(BLOCKS_ACROSS == LANES);
+
+impl<S: Simd, const EDGES: usize> Rows<S, EDGES> {
+    #[inline(always)]
+    fn new(figure: &Figure<S, EDGES>) -> Self {
+        let columns = lane_indices(figure.to_lanes[0].simd).as_i32();
+        let mut extremes = [[columns; 2]; EDGES];
+        for (e, edge) in figure.edges.iter().enumerate() {
+            let (mut greatest, mut least) = (i32::MIN, i32::MAX);
+            for values in &figure.in_first_pixel[..figure.samples] {
+                (greatest, least) = (greatest.max(values[e]), least.min(values[e]));
+            }
+            let rise = (edge.per_x.max(0) + edge.per_y.max(0)) * (BLOCK - 1);
+            let fall = (edge.per_x.min(0) + edge.per_y.min(0)) * (BLOCK - 1);
+            let across = columns * edge.to_block(1, 0);
+            extremes[e] = [across + (greatest + rise), across + (least + fall)];
+        }
+        Self { edges: figure.edges, extremes }
+    }
+
+    /// One bit for each block that is wholly outside some edge, and one for each that is at least partly so.
+    #[inline(always)]
+    fn classify(&self, row: usize) -> [u32; 2] {
+        array_of!(2, extreme => {
+            let mut signs = I32::splat(self.extremes[0][0].simd, 0);
+            for (edge, extremes) in self.edges.iter().zip(&self.extremes) {
+                signs |= extremes[extreme] + edge.to_block(0, row);
+            }
+            signs.simd_lt(0).to_bitmask() as u32
+        })
     }
 }
 

@@ -83,11 +83,12 @@ pub fn fill_varyings(
             positions
         };
         dispatch!(isa, simd => {
-            for span in &batch.spans {
-                shares.compute(simd, span, &span.weights(pipeline), positions, group.perspective);
+            let mut are_finite = [false; BATCH];
+            for (span, are_finite) in batch.spans.iter().zip(&mut are_finite) {
+                *are_finite = shares.compute(simd, span, &span.weights(pipeline), positions, group.perspective);
             }
-            for span in &batch.spans {
-                shares.mix(simd, span, &group.varyings, registers);
+            for (span, &are_finite) in batch.spans.iter().zip(&are_finite) {
+                shares.mix(simd, span, are_finite, &group.varyings, registers);
             }
         });
     }
@@ -134,6 +135,7 @@ impl Span<'_> {
 pub struct Shares([LaneValues; 2]);
 
 impl Shares {
+    /// Says whether the span is a long one whose shares are all finite.
     #[inline(always)]
     fn compute<S: Simd>(
         &mut self,
@@ -142,11 +144,12 @@ impl Shares {
         weights: &Weights,
         positions: &Positions,
         perspective: bool,
-    ) {
+    ) -> bool {
         let Plane { value: one_over_w, per_x, per_y } = weights.one_over_w;
         // Without perspective, as in all that is drawn flat on the screen, no lane needs a division.
         let is_affine = !perspective || (per_x == 0.0) & (per_y == 0.0);
         let constant_w = if perspective { [1.0 / one_over_w; 2] } else { weights.w };
+        let mut sum = f32x8::splat(simd, 0.0);
         for step in 0..span.lanes.len().div_ceil(STEP) {
             let [dx, dy] = span.offsets(simd, positions, step, weights.origin);
             let w = match is_affine {
@@ -154,13 +157,23 @@ impl Shares {
                 false => [f32x8::splat(simd, 1.0) / weights.one_over_w.at(dx, dy); 2],
             };
             for ((shares, over_w), w) in self.0.iter_mut().zip(&weights.shares_over_w).zip(w) {
-                (over_w.at(dx, dy) * w).store_slice(&mut shares.floats_mut()[span.step(step)]);
+                let share = over_w.at(dx, dy) * w;
+                share.store_slice(&mut shares.floats_mut()[span.step(step)]);
+                sum += share;
             }
         }
+        span.lanes.len() > STEP && sum.abs().simd_lt(f32::INFINITY).all_true()
     }
 
     #[inline(always)]
-    fn mix<S: Simd>(&self, simd: S, span: &Span<'_>, varyings: &[Varying], registers: &mut [Register]) {
+    fn mix<S: Simd>(
+        &self,
+        simd: S,
+        span: &Span<'_>,
+        are_finite: bool,
+        varyings: &[Varying],
+        registers: &mut [Register],
+    ) {
         let Some(last) = varyings.last().map(|varying| varying.column) else { return };
         let rows = array_of!(3, i => span.chunk.vertices.row(span.primitive.vertices[i], last));
         let values = |varying: &Varying| array_of!(3, i => rows[i][varying.column * LANES]);
@@ -174,10 +187,12 @@ impl Shares {
         }
         let [second, third] = array_of!(2, i => self.0[i].floats()[span.lanes.start..].as_chunks::<STEP>().0);
         for varying in varyings {
-            let values = values(varying);
-            for (step, (second, third)) in
-                span.steps(&mut registers[varying.register]).iter_mut().zip(second.iter().zip(third))
-            {
+            let (values, steps) = (values(varying), span.steps(&mut registers[varying.register]));
+            if are_finite && is_constant(values) {
+                steps.fill([values[0]; STEP]);
+                continue;
+            }
+            for (step, (second, third)) in steps.iter_mut().zip(second.iter().zip(third)) {
                 *step =
                     mix(values, [f32x8::load_array_ref(simd, second), f32x8::load_array_ref(simd, third)]).to_array();
             }
@@ -195,4 +210,10 @@ impl Shares {
 fn mix<S: Simd>(values: [f32; 3], shares: [f32x8<S>; 2]) -> f32x8<S> {
     let [first, second, third] = array_of!(3, i => f32x8::splat(shares[0].simd, values[i]));
     shares[0] * (second - first) + shares[1] * (third - first) + first
+}
+
+/// Whether [`mix`] gives the first value for any finite shares. Minus zero may lose its sign there.
+#[inline(always)]
+fn is_constant([first, second, third]: [f32; 3]) -> bool {
+    (second - first == 0.0) & (third - first == 0.0) & (first.to_bits() != (-0f32).to_bits())
 }
