@@ -24,6 +24,10 @@ const WAVE_CHUNKS: usize = 128;
 /// however much is drawn.
 const ROUND_BYTES: usize = 8 << 20;
 const ROUND_CHUNKS: usize = 8 * WAVE_CHUNKS;
+/// Only running a tessellator tells how much it makes, which may be a hundred times the guess. So its waves are split,
+/// and a round that has grown this large ends at once.
+const TESSELLATED_WAVE_CHUNKS: usize = WAVE_CHUNKS / 16;
+const OVERGROWN_BYTES: usize = 8 * ROUND_BYTES;
 /// The queue is flushed when it gets this long.
 const MAX_COMMANDS: usize = 1 << 15;
 
@@ -116,12 +120,13 @@ impl Rasterizer {
         let tiles = TileGrid::new(pass.framebuffer);
         let geometry_in_order = commands.iter().any(Command::needs_geometry_in_order);
         let tiles_in_order = commands.iter().any(Command::needs_tiles_in_order);
+        let wave_chunks = if commands.iter().any(Command::tessellates) { TESSELLATED_WAVE_CHUNKS } else { WAVE_CHUNKS };
         let mut remaining = jobs::cut(pass).peekable();
         loop {
             // Fill chunks, wave by wave.
             let (mut filled, mut bytes) = (0, 0);
-            while remaining.peek().is_some() && bytes < ROUND_BYTES && filled < ROUND_CHUNKS {
-                let wave = Wave::take_from(&mut remaining);
+            while remaining.peek().is_some() && !is_round_full(filled, bytes) {
+                let wave = Wave::take_from(&mut remaining, wave_chunks);
                 let places = filled..filled + wave.chunks.len();
                 self.chunks.resize_with(self.chunks.len().max(places.end), Chunk::default);
                 let tasks = self.chunks[places.clone()].iter_mut().zip(&wave.chunks);
@@ -145,6 +150,10 @@ impl Rasterizer {
     }
 }
 
+fn is_round_full(chunks: usize, bytes: usize) -> bool {
+    bytes >= OVERGROWN_BYTES || chunks.is_multiple_of(WAVE_CHUNKS) && (bytes >= ROUND_BYTES || chunks >= ROUND_CHUNKS)
+}
+
 /// The jobs of one wave, and which of them go into each chunk.
 #[derive(Default)]
 struct Wave {
@@ -153,9 +162,9 @@ struct Wave {
 }
 
 impl Wave {
-    fn take_from(remaining: &mut impl Iterator<Item = Job>) -> Wave {
+    fn take_from(remaining: &mut impl Iterator<Item = Job>, chunks: usize) -> Wave {
         let mut wave = Wave::default();
-        while wave.chunks.len() < WAVE_CHUNKS {
+        while wave.chunks.len() < chunks {
             let (first, mut cost) = (wave.jobs.len(), 0);
             while cost < CHUNK_COST * 3 / 4
                 && let Some(job) = remaining.next()

@@ -8,6 +8,7 @@ use spirv_interp::{Program, Shader, Uniforms};
 use crate::{Clear, Draw};
 
 /// One entry of the queue.
+#[expect(clippy::large_enum_variant, reason = "nearly all are draws, and a box would cost each an allocation")]
 pub enum Command {
     Draw(QueuedDraw),
     Clear(Clear),
@@ -19,6 +20,10 @@ impl Command {
         let Command::Draw(draw) = self else { return false };
         let mut programs = draw.pipeline.shaders.stages.before_rasterizer();
         draw.feedback.is_some() || programs.any(|program| program.facts().order_dependent)
+    }
+
+    pub fn tessellates(&self) -> bool {
+        matches!(self, Command::Draw(draw) if draw.pipeline.shaders.stages.tessellation().is_some())
     }
 
     /// Whether the result would depend on which of two tiles is shaded first.
