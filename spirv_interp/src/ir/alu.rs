@@ -139,7 +139,7 @@ impl Alu {
             Self::Ldexp => math::ldexp(x, j).to_bits(),
             Self::Significand => math::frexp(x).0.to_bits(),
             Self::Exponent => math::frexp(x).1 as u32,
-            Self::CoarseDx | Self::CoarseDy | Self::FineDx | Self::FineDy => Self::FSub.apply([a, a, 0]),
+            Self::CoarseDx | Self::CoarseDy | Self::FineDx | Self::FineDy => (x - f32::from_bits(a)).to_bits(),
             Self::Ballot => a & ((1 << LANES) - 1),
             Self::Square => (x * x).to_bits(),
             Self::MulAdd => (x * y + z).to_bits(),

@@ -21,7 +21,7 @@ pub(super) struct Frame {
     pub registers: Vec<Register>,
     pub scalars: Vec<u32>,
     pub masks: Vec<Mask>,
-    /// Room for the scalars that an instruction needs as registers.
+    /// Room for the scalars that an instruction needs as registers. Each has one word in all its lanes.
     pub spare: Vec<Register>,
     pub patterns: [[Pattern; VECTORS]; PatternSlot::COUNT],
     next: usize,

@@ -64,13 +64,17 @@ impl Request<'_> {
         }
     }
 
+    /// The image and the sampler of one lane.
+    pub(super) fn handles_in(self, operands: &Operands<'_>, lane: usize) -> [Handle; 2] {
+        self.handles.unwrap_or_else(|| [At::IMAGE, At::SAMPLER].map(|index| operands(index).lanes()[lane])).map(Handle)
+    }
+
     fn try_one_view(self, host: &Host<'_>, operands: &Operands<'_>, results: &mut [Register; 4]) -> Option<()> {
         let lane = self.lanes.lanes().next()?;
         let site = Site { lane, ..self.site };
-        let [image, sampler] =
-            self.handles.unwrap_or_else(|| [At::IMAGE, At::SAMPLER].map(|index| operands(index).lanes()[lane]));
-        let view = host.image(Handle(image), site)?;
-        let sampler = || host.sampler(Handle(sampler), site);
+        let [image, sampler] = self.handles_in(operands, lane);
+        let view = host.image(image, site)?;
+        let sampler = || host.sampler(sampler, site);
         let position = || Position {
             coordinates: run(operands, At::COORDINATES),
             level: operands(At::LOD),

@@ -88,7 +88,7 @@ impl Frame {
             }
             (Op::Alu(op), _) => {
                 let vectors = self.vectors;
-                self.with_registers(task, 0, |operands, results| {
+                self.with_registers(isa, task, 0, |operands, results| {
                     functions::apply(isa, op, operands, &mut results[0], &vectors)
                 });
             }
@@ -102,7 +102,7 @@ impl Frame {
                 let (wanted, site) = (task.wanted, task.site(0));
                 let request = image::Request { op, wanted, lanes: acting, site, handles, uniform: &uniform };
                 let first = if handles.is_some() { ImageOperand::COORDINATES } else { 0 };
-                self.with_registers(task, first, |operands, results| {
+                self.with_registers(isa, task, first, |operands, results| {
                     request.serve(host, operands, results);
                     if let Some(watch) = host.watch {
                         watch.note(request, host, operands, results);
@@ -134,19 +134,30 @@ impl Frame {
 
     fn double(&mut self, isa: Isa, task: &Task, op: Double, first: Half) {
         let vectors = self.vectors;
-        self.with_registers(task, 0, |operands, results| doubles::apply(isa, op, first, operands, results, &vectors));
+        self.with_registers(isa, task, 0, |operands, results| {
+            doubles::apply(isa, op, first, operands, results, &vectors)
+        });
     }
 
     /// Calls `then` with each operand from `first` on as a register, and with the registers of the results.
     #[inline]
-    fn with_registers(&mut self, task: &Task, first: usize, then: impl FnOnce(&Operands<'_>, &mut [Register])) {
+    fn with_registers(
+        &mut self,
+        isa: Isa,
+        task: &Task,
+        first: usize,
+        then: impl FnOnce(&Operands<'_>, &mut [Register]),
+    ) {
         if self.spare.len() < task.operands.len() {
             self.spare.resize(task.operands.len(), Register::ZERO);
         }
         for (&operand, spare) in task.operands.iter().zip(&mut self.spare).skip(first) {
             if let Operand::Scalar(index @ 1..) = operand {
-                let vector = Vector::splat(self.scalars[index as usize]);
-                self.vectors.indices().for_each(|v| spare[v] = vector);
+                let word = self.scalars[index as usize];
+                // The same constants come again and again.
+                if spare.lanes()[0] != word {
+                    dispatch!(isa, _simd => *spare = Register::splat(word));
+                }
             }
         }
         let (below, rest) = self.registers.split_at_mut(task.register());

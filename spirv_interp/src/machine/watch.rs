@@ -8,7 +8,7 @@ use texels::ViewType;
 use super::host::Host;
 use super::image::Request;
 use super::tasks::Operands;
-use crate::ir::{Handle, ImageAction, ImageOperand as At};
+use crate::ir::{ImageAction, ImageOperand as At};
 use crate::{Descriptor, SourceLine};
 
 /// One instruction's read of an image, by one invocation.
@@ -56,11 +56,12 @@ impl Watch {
         results: &[Register],
     ) -> Option<ImageRead> {
         let word = |index: usize| operands(index).lanes()[self.lane];
-        let (descriptor, site) = (host.signature.descriptor(Handle(word(At::IMAGE)))?, request.site);
-        let view = host.image(Handle(word(At::IMAGE)), site)?;
+        let [image, sampler] = request.handles_in(operands, self.lane);
+        let (descriptor, site) = (host.signature.descriptor(image)?, request.site);
+        let view = host.image(image, site)?;
         let (kind, level) = match request.op.action {
             ImageAction::Sample(_) => {
-                let (sampler, mut answers) = (host.sampler(Handle(word(At::SAMPLER)), site)?, [Register::ZERO; 2]);
+                let (sampler, mut answers) = (host.sampler(sampler, site)?, [Register::ZERO; 2]);
                 view.query_lod(sampler, &request.lookup(operands, self.lane), request.lanes, &mut answers);
                 (ReadKind::Sample, f32::from_bits(answers[0].lanes()[self.lane]))
             }

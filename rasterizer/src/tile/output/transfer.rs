@@ -18,13 +18,9 @@ pub fn gather(isa: Isa, batch: &Batch<'_>, planes: &[Plane], texels: &mut [LaneV
     dispatch!(isa, _simd => for (plane, words) in planes.iter().zip(texels) {
         let (words, stored) = (words.words_mut(), cast_slice::<Vector, u32>(plane));
         for Stretch { scattered, block } in stretches(batch) {
-            let (places, lanes) = (&batch.places.words()[scattered.clone()], &mut words[scattered.clone()]);
-            if batch.whole_quads {
-                for (quad, places) in quads_mut(lanes).iter_mut().zip(quads(places)) {
-                    *quad = quads(stored)[(places[0] % NOWHERE) as usize / QUAD];
-                }
-            } else {
-                lanes.iter_mut().zip(places).for_each(|(word, place)| *word = stored[(place % NOWHERE) as usize]);
+            if !scattered.is_empty() {
+                let places = &batch.places.words()[scattered.clone()];
+                gather_lanes(batch.whole_quads, places, stored, &mut words[scattered.clone()]);
             }
             if let Some(block) = block {
                 words[scattered.end..][..LANES].copy_from_slice(&plane[block].0);
@@ -33,18 +29,38 @@ pub fn gather(isa: Isa, batch: &Batch<'_>, planes: &[Plane], texels: &mut [LaneV
     });
 }
 
+#[inline(always)]
+fn gather_lanes(whole_quads: bool, places: &[u32], stored: &[u32], lanes: &mut [u32]) {
+    if whole_quads {
+        for (quad, places) in quads_mut(lanes).iter_mut().zip(quads(places)) {
+            *quad = quads(stored)[(places[0] % NOWHERE) as usize / QUAD];
+        }
+    } else {
+        lanes.iter_mut().zip(places).for_each(|(word, place)| *word = stored[(place % NOWHERE) as usize]);
+    }
+}
+
 /// Stores the lanes that cover `sample`, in order, so that the last primitive on a pixel wins.
 pub fn scatter(isa: Isa, batch: &Batch<'_>, sample: u32, texels: &[LaneValues; 4], planes: &mut [Plane]) {
     let (places, coverage, bit) = (batch.places.words(), batch.coverage.words(), 1 << sample);
-    let targets = if batch.whole_quads { None } else { Some(dispatch!(isa, simd => targets(simd, batch, bit))) };
+    let goes_by_lanes = !batch.whole_quads && !batch.has_only_whole_blocks();
+    let mut by_lane;
+    let targets = if goes_by_lanes {
+        by_lane = batch.places;
+        dispatch!(isa, simd => divert_uncovered(simd, batch, bit, &mut by_lane));
+        Some(&by_lane)
+    } else {
+        None
+    };
     dispatch!(isa, simd => for (plane, words) in planes.iter_mut().zip(texels) {
         let words = words.words();
         for Stretch { scattered, block } in stretches(batch) {
-            let [new, at, covered] = array_of!(3, i => &[words, places, coverage][i][scattered.clone()]);
             let stored = cast_slice_mut::<Vector, u32>(plane);
-            if let Some(targets) = &targets {
-                new.iter().zip(&targets.words()[scattered.clone()]).for_each(|(&new, &at)| stored[at as usize] = new);
-            } else {
+            if let Some(targets) = targets {
+                let new = words[scattered.clone()].iter();
+                new.zip(&targets.words()[scattered.clone()]).for_each(|(&new, &at)| stored[at as usize] = new);
+            } else if !scattered.is_empty() {
+                let [new, at, covered] = array_of!(3, i => &[words, places, coverage][i][scattered.clone()]);
                 for ((new, at), covered) in quads(new).iter().zip(quads(at)).zip(quads(covered)) {
                     let quad = &mut quads_mut(stored)[(at[0] % NOWHERE) as usize / QUAD];
                     store_covered::<u32x4<_>, _>(simd, new, covered, bit, quad);
@@ -58,15 +74,13 @@ pub fn scatter(isa: Isa, batch: &Batch<'_>, sample: u32, texels: &[LaneValues; 4
     });
 }
 
-/// The place of each lane whose coverage has `bit`, and [`NOWHERE`] for the others, so that storing needs no branch.
+/// Sends the lanes whose coverage lacks `bit` to [`NOWHERE`], so that storing needs no branch.
 #[inline(always)]
-fn targets<S: Simd>(simd: S, batch: &Batch<'_>, bit: u32) -> LaneValues {
-    let mut targets = batch.places;
+fn divert_uncovered<S: Simd>(simd: S, batch: &Batch<'_>, bit: u32, targets: &mut LaneValues) {
     for v in batch.vectors() {
         let is_uncovered = (batch.coverage.0[v].u32(simd) & bit).simd_eq(0);
         targets.0[v].set(is_uncovered.select(U32::splat(simd, NOWHERE), batch.places.0[v].u32(simd)));
     }
-    targets
 }
 
 /// Replaces the words of `stored` whose coverage has `bit`, as one value of type `V`.
@@ -104,7 +118,7 @@ fn stretches(batch: &Batch<'_>) -> impl Iterator<Item = Stretch> {
     std::iter::from_fn(move || {
         let (start, end) = (next?, whole.next());
         next = end.map(|lane| lane + LANES);
-        let block = end.map(|lane| batch.places.words()[lane] as usize / LANES);
+        let block = end.map(|lane| (batch.places.words()[lane] % NOWHERE) as usize / LANES);
         Some(Stretch { scattered: start..end.unwrap_or(batch.len), block })
     })
 }

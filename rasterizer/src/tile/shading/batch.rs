@@ -49,6 +49,7 @@ pub struct Span<'a> {
 
 /// The lanes of one stamp.
 #[derive(Clone, Copy)]
+#[repr(align(8))]
 pub struct Entry {
     pub first_lane: u8,
     /// Its [`Span`].
@@ -80,8 +81,8 @@ pub struct Batch<'a> {
     pub entries: Vec<Entry>,
     /// Whether each four lanes are a quad of the tile.
     pub whole_quads: bool,
-    /// One bit at the first lane of each entry that covers its whole block.
-    whole: u128,
+    /// The first lane of each entry that covers its whole block, and how many there are.
+    whole: ([u8; VECTORS], usize),
     /// The samples that the batch holds, if it must be disjoint.
     occupied: [Coverage; BLOCKS],
 }
@@ -96,7 +97,7 @@ impl<'a> Batch<'a> {
             spans: Vec::with_capacity(BATCH),
             entries: Vec::with_capacity(BATCH),
             whole_quads: false,
-            whole: 0,
+            whole: Default::default(),
             occupied: [Coverage::NONE; BLOCKS],
         }
     }
@@ -112,7 +113,7 @@ impl<'a> Batch<'a> {
                 self.occupied[usize::from(entry.block) % BLOCKS] = Coverage::NONE;
             }
         }
-        (self.len, self.whole) = (0, 0);
+        (self.len, self.whole.1) = (0, 0);
         self.spans.clear();
         self.entries.clear();
     }
@@ -160,7 +161,8 @@ impl<'a> Batch<'a> {
         let taken = if stamp.coverage == Coverage::of(u16::MAX, all_samples) && free.len() >= LANES {
             (lane_indices(simd) + (block * LANES) as u32).store_slice(&mut self.places.words_mut()[first..][..LANES]);
             self.coverage.words_mut()[first..][..LANES].fill(all_samples);
-            self.whole |= 1 << first;
+            let (firsts, count) = &mut self.whole;
+            (firsts[*count % VECTORS], *count) = (first as u8, *count + 1);
             u16::MAX
         } else {
             let pixels = if packing.samples == 1 { stamp.coverage.0[0] } else { stamp.coverage.pixels() };
@@ -199,22 +201,27 @@ impl<'a> Batch<'a> {
     /// The first lanes of the entries that cover their whole block.
     #[inline(always)]
     pub fn whole_blocks(&self) -> impl Iterator<Item = usize> {
-        let mut left = self.whole;
-        std::iter::from_fn(move || {
-            let lane = std::num::NonZero::new(left)?.trailing_zeros();
-            left &= left - 1;
-            Some(lane as usize)
-        })
+        let (firsts, count) = &self.whole;
+        firsts[..*count].iter().map(|&lane| usize::from(lane).min(BATCH - LANES))
+    }
+
+    #[inline(always)]
+    pub fn has_only_whole_blocks(&self) -> bool {
+        self.whole.1 * LANES == self.len
     }
 
     /// The lanes that cover something.
     #[inline(always)]
     pub fn live<S: Simd>(&self, simd: S) -> Mask {
+        let taken = u128::MAX.unbounded_shr((BATCH - self.len) as u32);
+        if !self.whole_quads || self.has_only_whole_blocks() {
+            return Mask(bytemuck::cast(taken));
+        }
         let mut live = 0u128;
         for v in self.vectors() {
             live |= u128::from(!self.coverage.0[v].u32(simd).simd_eq(0).to_bitmask() as u16) << (v * LANES);
         }
-        Mask(bytemuck::cast(live & u128::MAX.unbounded_shr((BATCH - self.len) as u32)))
+        Mask(bytemuck::cast(live & taken))
     }
 
     /// Works out each lane's sample, in a batch whose stamps cover one sample each.

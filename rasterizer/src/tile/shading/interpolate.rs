@@ -96,8 +96,7 @@ pub fn fill_varyings(
         dispatch!(isa, _simd => for span in &batch.spans {
             let provoking = span.primitive.vertices[usize::from(span.primitive.provoking)];
             for varying in &inputs.flat {
-                let value = span.chunk.vertices.float(provoking, varying.column);
-                span.steps(&mut registers[varying.register]).fill([value; STEP]);
+                span.fill(&mut registers[varying.register], span.chunk.vertices.float(provoking, varying.column));
             }
         });
     }
@@ -113,6 +112,16 @@ impl Span<'_> {
     #[inline(always)]
     pub fn steps<'r>(&self, register: &'r mut Register) -> &'r mut [[f32; STEP]] {
         &mut register.floats_mut()[self.lanes.start..].as_chunks_mut().0[..self.lanes.len().div_ceil(STEP)]
+    }
+
+    /// Gives the span's lanes one value.
+    #[inline(always)]
+    fn fill(&self, register: &mut Register, value: f32) {
+        if self.lanes.start == 0 && self.lanes.end > BATCH / 2 {
+            *register = Register::splat_f32(value);
+        } else {
+            self.steps(register).fill([value; STEP]);
+        }
     }
 
     /// The lanes of one step.
@@ -148,21 +157,37 @@ impl Shares {
         let Plane { value: one_over_w, per_x, per_y } = weights.one_over_w;
         // Without perspective, as in all that is drawn flat on the screen, no lane needs a division.
         let is_affine = !perspective || (per_x == 0.0) & (per_y == 0.0);
-        let constant_w = if perspective { [1.0 / one_over_w; 2] } else { weights.w };
+        let sum = if is_affine {
+            let w = if perspective { [1.0 / one_over_w; 2] } else { weights.w };
+            self.scale(simd, span, weights, positions, Some(w))
+        } else {
+            self.scale(simd, span, weights, positions, None)
+        };
+        span.lanes.len() > STEP && sum.abs().simd_lt(f32::INFINITY).all_true()
+    }
+
+    /// Multiplies each share over w by w, and returns the sum of them all.
+    #[inline(always)]
+    fn scale<S: Simd>(
+        &mut self,
+        simd: S,
+        span: &Span<'_>,
+        &Weights { origin, one_over_w, shares_over_w, .. }: &Weights,
+        positions: &Positions,
+        constant_w: Option<[f32; 2]>,
+    ) -> f32x8<S> {
         let mut sum = f32x8::splat(simd, 0.0);
         for step in 0..span.lanes.len().div_ceil(STEP) {
-            let [dx, dy] = span.offsets(simd, positions, step, weights.origin);
-            let w = match is_affine {
-                true => array_of!(2, i => f32x8::splat(simd, constant_w[i])),
-                false => [f32x8::splat(simd, 1.0) / weights.one_over_w.at(dx, dy); 2],
+            let [dx, dy] = span.offsets(simd, positions, step, origin);
+            let w = match constant_w {
+                Some(w) => array_of!(2, i => f32x8::splat(simd, w[i])),
+                None => [f32x8::splat(simd, 1.0) / one_over_w.at(dx, dy); 2],
             };
-            for ((shares, over_w), w) in self.0.iter_mut().zip(&weights.shares_over_w).zip(w) {
-                let share = over_w.at(dx, dy) * w;
-                share.store_slice(&mut shares.floats_mut()[span.step(step)]);
-                sum += share;
-            }
+            let shares = array_of!(2, i => shares_over_w[i].at(dx, dy) * w[i]);
+            array_of!(2, i => shares[i].store_slice(&mut self.0[i].floats_mut()[span.step(step)]));
+            sum += shares[0] + shares[1];
         }
-        span.lanes.len() > STEP && sum.abs().simd_lt(f32::INFINITY).all_true()
+        sum
     }
 
     #[inline(always)]
@@ -187,12 +212,12 @@ impl Shares {
         }
         let [second, third] = array_of!(2, i => self.0[i].floats()[span.lanes.start..].as_chunks::<STEP>().0);
         for varying in varyings {
-            let (values, steps) = (values(varying), span.steps(&mut registers[varying.register]));
+            let (values, register) = (values(varying), &mut registers[varying.register]);
             if are_finite && is_constant(values) {
-                steps.fill([values[0]; STEP]);
+                span.fill(register, values[0]);
                 continue;
             }
-            for (step, (second, third)) in steps.iter_mut().zip(second.iter().zip(third)) {
+            for (step, (second, third)) in span.steps(register).iter_mut().zip(second.iter().zip(third)) {
                 *step =
                     mix(values, [f32x8::load_array_ref(simd, second), f32x8::load_array_ref(simd, third)]).to_array();
             }
