@@ -24,8 +24,6 @@ pub enum Slot {
     OutputRecord,
     /// Geometry output: how many vertices the lane emitted.
     EmittedVertices,
-    /// Compute input, which the machine fills itself: which of the workgroups in its batch a lane belongs to.
-    WorkgroupInBatch,
 }
 
 impl Slot {

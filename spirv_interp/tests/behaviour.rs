@@ -43,6 +43,53 @@ fn an_endless_loop_uses_up_the_budget() {
 }
 
 #[test]
+fn a_stray_index_does_not_reach_the_next_workgroup() {
+    for size in [4, 16, 32, 64] {
+        let buffers = Buffers::new(&[&vec![0; size as usize * 5]]);
+        let source = format!(
+            "var<workgroup> tile: array<u32, {size}>;
+            @compute @workgroup_size({size})
+            fn main(@builtin(local_invocation_index) i: u32, @builtin(global_invocation_id) id: vec3<u32>) {{
+                tile[i] = id.x;
+                tile[i + {size}u] = 1000u;
+                tile[i - {size}u] = 2000u;
+                workgroupBarrier();
+                results[id.x] = tile[i] + tile[0] + tile[i + {size}u];
+            }}"
+        );
+        dispatch(&source, 5, &buffers).unwrap();
+        let own_and_first: Vec<u32> = (0..5 * size).map(|id| id + id / size * size).collect();
+        assert_eq!(buffers.words(0), own_and_first, "{size} invocations");
+    }
+}
+
+#[test]
+fn integer_division_is_exact_for_any_divisor() {
+    let edges = [0, 1, 2, 3, 6, 7, 10, 255, 641, 1000, 65537, (1 << 31) - 1, 1 << 31, (1 << 31) + 1, !6, !1, !0u32];
+    let dividends: Vec<u32> =
+        edges.iter().flat_map(|edge| [edge.wrapping_sub(1), *edge, edge.wrapping_mul(!0 / 7)]).collect();
+    // naga itself guards against dividing by 0 and, for the least integer, by -1.
+    for divisor in edges.into_iter().filter(|divisor| ![0, !0].contains(divisor)) {
+        for known in [format!("{divisor}u"), "results[4u * id.x + 1u]".to_owned()] {
+            let buffers = Buffers::new(&[&dividends.iter().flat_map(|&x| [x, divisor, 0, 0]).collect::<Vec<_>>()]);
+            let source = format!(
+                "@compute @workgroup_size(1) fn main(@builtin(global_invocation_id) id: vec3<u32>) {{
+                    var d = {known}; let x = results[4u * id.x];
+                    let all = vec4(x / d, x % d, u32(i32(x) / i32(d)), u32(i32(x) % i32(d)));
+                    for (var i = 0u; i < 4u; i++) {{ results[4u * id.x + i] = all[i]; }}
+                }}"
+            );
+            dispatch(&source, dividends.len() as u32, &buffers).unwrap();
+            let expected = dividends.iter().flat_map(|&x| {
+                let (signed, by) = (x.cast_signed(), divisor.cast_signed());
+                [x / divisor, x % divisor, (signed / by).cast_unsigned(), (signed % by).cast_unsigned()]
+            });
+            assert_eq!(buffers.words(0), expected.collect::<Vec<_>>(), "by {known}");
+        }
+    }
+}
+
+#[test]
 fn workgroups_of_any_size_have_their_own_shared_memory() {
     for size in [1, 5, 16, 64, 100, 128, 300, 1024] {
         let buffers = Buffers::new(&[&vec![0; size as usize * 3]]);

@@ -1,6 +1,6 @@
 //! The tables that instructions refer to, which stay the same from plain code to the finished program.
 
-use lanes::{BATCH, LANES, Vector};
+use lanes::{BATCH, LANES, Memory, VECTORS, Vector};
 
 use super::Handle;
 use crate::{Descriptor, Input, Modes, Output, RecordLayout, SourceLine, Stage};
@@ -46,7 +46,9 @@ impl Packing {
 
     /// `whole_subgroups` says that the shader can tell which invocations share a vector.
     pub fn new(invocations: usize, shared_bytes: u32, whole_subgroups: bool) -> Self {
-        let stride = if whole_subgroups { invocations.next_multiple_of(LANES) } else { invocations };
+        // A vector reaches only one workgroup's memory, so that a stray index cannot spoil that of the next.
+        let stride =
+            if whole_subgroups || shared_bytes > 0 { invocations.next_multiple_of(LANES) } else { invocations };
         let workgroups = (BATCH / stride).min(Self::SHARED_BYTES / (shared_bytes as usize).max(1)).max(1);
         Self { invocations, stride, workgroups, shared_bytes }
     }
@@ -54,6 +56,14 @@ impl Packing {
     /// The room for the shared memory of some workgroups, in units that keep it aligned to cache lines.
     pub fn shared_vectors(self, workgroups: usize) -> usize {
         (workgroups * self.shared_bytes as usize).div_ceil(size_of::<Vector>())
+    }
+
+    /// The part of that room that each vector of a batch reaches.
+    pub fn shared_windows(self, all: Memory) -> [Memory; VECTORS] {
+        let bytes = self.shared_bytes as usize;
+        std::array::from_fn(
+            |v| if bytes == 0 { Memory::EMPTY } else { all.window(v * LANES / self.stride * bytes, bytes) },
+        )
     }
 
     /// The batches that run together.

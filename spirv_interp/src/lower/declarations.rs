@@ -221,9 +221,7 @@ impl<'m> Lowering<'m> {
         }
         let subgroups = capabilities::see_subgroups(&self.module.capabilities);
         self.signature.packing = Packing::new(invocations as usize, end, subgroups);
-        let start = self.shared_memory_start();
-        for (variable, mut pointer) in placed {
-            pointer.address.offset = start;
+        for (variable, pointer) in placed {
             self.bind(variable, pointer);
         }
         Ok(())

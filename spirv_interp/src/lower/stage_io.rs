@@ -133,16 +133,6 @@ impl Lowering<'_> {
         })
     }
 
-    /// The byte at which the shared memory of the invocation's workgroup starts.
-    pub(super) fn shared_memory_start(&mut self) -> Value {
-        let packing = self.signature.packing;
-        if packing.workgroups == 1 {
-            return Value::ZERO;
-        }
-        let workgroup = self.integer_input(Slot::WorkgroupInBatch);
-        self.code.advance(Value::ZERO, workgroup, packing.shared_bytes)
-    }
-
     /// Remembers which output words a store of `count` words can reach.
     pub(super) fn note_written(&mut self, pointer: Pointer, count: usize) {
         let Space::Local(local) = pointer.space else { return };

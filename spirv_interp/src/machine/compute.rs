@@ -60,7 +60,6 @@ impl Seating {
                 Slot::BuiltIn { built_in: BuiltIn::LocalInvocationId, component } => {
                     coordinates(index(lane) as u64, signature.modes.local_size)[component as usize]
                 }
-                Slot::WorkgroupInBatch => workgroup(lane) as u32,
                 _ => 0,
             };
             let inputs =

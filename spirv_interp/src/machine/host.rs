@@ -6,7 +6,7 @@ use std::cell::Cell;
 use std::marker::PhantomData;
 use std::sync::atomic::Ordering;
 
-use lanes::{Memory, Vector};
+use lanes::{LANES, Memory, VECTORS, Vector};
 use texels::{Sampler, View};
 
 use super::atomics::atomic;
@@ -33,7 +33,8 @@ pub(crate) struct Host<'a> {
     resources: &'a dyn Resources,
     identify: &'a dyn Fn(usize) -> Invocation,
     push_constants: Memory,
-    pub shared: Memory,
+    /// For each vector, the memory of its workgroup.
+    pub shared: [Memory; VECTORS],
     input: Memory,
     output: Memory,
     borrowed: PhantomData<Borrowed<'a>>,
@@ -77,7 +78,7 @@ impl<'a> Host<'a> {
             resources,
             identify,
             push_constants,
-            shared,
+            shared: signature.packing.shared_windows(shared),
             input,
             output,
             borrowed: PhantomData,
@@ -192,7 +193,7 @@ impl<'a> Host<'a> {
     #[inline(always)]
     pub fn window(&self, space: Space, base: [u32; 2], site: Site) -> Option<Memory> {
         match space {
-            Space::Shared => Some(self.shared),
+            Space::Shared => Some(self.shared[site.lane / LANES % VECTORS]),
             Space::Push => Some(self.push_constants),
             Space::InputRecord => Some(self.input),
             Space::OutputRecord => Some(self.output),

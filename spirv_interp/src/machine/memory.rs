@@ -15,12 +15,19 @@ impl Frame {
         Address { offset: self.word(offset, lane), base: [self.word(base[0], lane), self.word(base[1], lane)] }
     }
 
+    /// The memory that each vector reaches.
     #[inline(always)]
-    pub(super) fn window(&self, task: &Task, access: Access, host: &Host<'_>) -> Memory {
-        if access.space == Space::Shared {
-            return host.shared;
-        }
-        host.window(access.space, self.address(task, 0).base, task.site(self.first_live_lane())).unwrap_or_default()
+    pub(super) fn windows<'h>(
+        &self,
+        task: &Task,
+        access: Access,
+        host: &'h Host<'_>,
+    ) -> impl Fn(usize) -> Memory + use<'h> {
+        let shared = &host.shared;
+        let common = (access.space != Space::Shared).then(|| {
+            host.window(access.space, self.address(task, 0).base, task.site(self.first_live_lane())).unwrap_or_default()
+        });
+        move |v| common.unwrap_or(shared[v % VECTORS])
     }
 
     /// Has the host report the first of some lanes that are out of bounds.
@@ -52,17 +59,17 @@ impl Frame {
         host: &Host<'_>,
     ) {
         self.find_patterns(simd, task, slot);
-        let (memory, mut scattered) = (self.window(task, access, host), 0);
+        let (window, mut scattered) = (self.windows(task, access, host), 0);
         let (patterns, target) = (&self.patterns[slot.index], &mut self.registers[task.register()]);
         for v in self.vectors.indices() {
-            match patterns[v].load::<T>(memory, access.displacement) {
+            match patterns[v].load::<T>(window(v), access.displacement) {
                 Some(words) => target[v] = words,
                 None => scattered |= 1 << v,
             }
         }
         let mut outside = Mask::NONE;
         for v in Bits(scattered) {
-            let offsets = self.vector(simd, task.operands[0], v) + access.displacement;
+            let (memory, offsets) = (window(v), self.vector(simd, task.operands[0], v) + access.displacement);
             outside[v] = self.live[v] & self.real[v] & !(memory.holds(offsets, size_of::<T>()).to_bitmask() as u16);
             self.registers[task.register()][v] = gather::<S, T>(memory, offsets);
         }
@@ -85,8 +92,9 @@ impl Frame {
         if acting.is_empty() {
             return;
         }
-        let memory = self.window(task, access, host);
+        let window = self.windows(task, access, host);
         for v in self.vectors.indices() {
+            let memory = window(v);
             let words = Vector::of(self.vector(simd, task.operands[Address::<Operand>::OPERANDS], v));
             if acting[v] == u16::MAX && self.patterns[slot.index][v].store::<T>(memory, access.displacement, words) {
                 continue;

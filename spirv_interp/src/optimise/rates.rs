@@ -40,6 +40,7 @@ fn rate_of(flat: &Flat, node: &Node) -> Rate {
     match node.op() {
         Op::Alu(_) | Op::Double(..) | Op::BufferSize | Op::ImageQuery(_) | Op::Flow(Flow::Lookup(_)) => operands,
         Op::Load(access) if access.space.is_constant() => operands,
+        Op::Load(access) if access.space == Space::Shared && flat.signature.packing.workgroups > 1 => Rate::Lane,
         Op::Load(access) if !matches!(access.space, Space::Local(_)) => operands.max(Rate::Batch),
         Op::Parameter(_) | Op::Flow(Flow::Phi | Flow::Carry | Flow::Assign | Flow::Loop | Flow::Repeat) => {
             operands.max(Rate::Batch)
