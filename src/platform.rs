@@ -4,14 +4,23 @@
 
 use std::fs::File;
 use std::io;
+use std::os::fd::{AsRawFd, FromRawFd, RawFd};
 use std::os::unix::fs::FileExt;
 use std::ptr::{NonNull, null_mut};
 
 /// New pages of zeros, which cost nothing until they are touched.
 pub fn map_pages(bytes: usize) -> Option<NonNull<u8>> {
-    let flags = libc::MAP_PRIVATE | libc::MAP_ANONYMOUS | libc::MAP_NORESERVE;
-    // SAFETY: a new anonymous mapping disturbs nothing.
-    let start = unsafe { libc::mmap(null_mut(), bytes, libc::PROT_READ | libc::PROT_WRITE, flags, -1, 0) };
+    map(bytes, libc::MAP_PRIVATE | libc::MAP_ANONYMOUS | libc::MAP_NORESERVE, -1)
+}
+
+/// The start of a file, whose changes all who map it see.
+pub fn map_file(file: &File, bytes: usize) -> Option<NonNull<u8>> {
+    map(bytes, libc::MAP_SHARED, file.as_raw_fd())
+}
+
+fn map(bytes: usize, flags: libc::c_int, descriptor: RawFd) -> Option<NonNull<u8>> {
+    // SAFETY: a new mapping disturbs nothing.
+    let start = unsafe { libc::mmap(null_mut(), bytes, libc::PROT_READ | libc::PROT_WRITE, flags, descriptor, 0) };
     NonNull::new(start.cast()).filter(|_| start != libc::MAP_FAILED)
 }
 
@@ -20,6 +29,24 @@ pub fn map_pages(bytes: usize) -> Option<NonNull<u8>> {
 pub unsafe fn unmap_pages(start: *mut u8, bytes: usize) {
     // SAFETY: the caller's promise.
     unsafe { libc::munmap(start.cast(), bytes) };
+}
+
+/// A file of zeros with no name, which nobody can shorten: that would crash whoever has it mapped.
+pub fn unshrinkable_file(bytes: u64) -> io::Result<File> {
+    let checked = |result| if result < 0 { Err(io::Error::last_os_error()) } else { Ok(result) };
+    let flags = libc::MFD_CLOEXEC | libc::MFD_ALLOW_SEALING;
+    // SAFETY: the name is a C string, and the new descriptor has no other owner.
+    let file = unsafe { File::from_raw_fd(checked(libc::memfd_create(c"felsite".as_ptr(), flags))?) };
+    file.set_len(bytes)?;
+    // SAFETY: the descriptor is open.
+    checked(unsafe { libc::fcntl(file.as_raw_fd(), libc::F_ADD_SEALS, libc::F_SEAL_SHRINK) })?;
+    Ok(file)
+}
+
+pub fn is_unshrinkable(file: &File) -> bool {
+    // SAFETY: the descriptor is open.
+    let seals = unsafe { libc::fcntl(file.as_raw_fd(), libc::F_GET_SEALS) };
+    seals >= 0 && seals & libc::F_SEAL_SHRINK != 0
 }
 
 /// Writes at an offset, without moving the file's position.

@@ -4,9 +4,9 @@ use std::ffi::c_void;
 
 use ash::vk;
 
+use super::external_memory;
 use super::instance::PhysicalDevice;
 use super::machinery::*;
-use super::physical_device::external_memory_properties;
 use crate::cpu::formats::{self, ImageQuery};
 
 /// The older structure has room for the first 31 flags.
@@ -28,7 +28,7 @@ fn answer(properties: Option<vk::ImageFormatProperties>, out: &mut vk::ImageForm
 
 unsafe fn write_image_format_chain(handle_type: vk::ExternalMemoryHandleTypeFlags, next: *mut c_void) {
     if let Some(external) = find_mut::<vk::ExternalImageFormatProperties>(next) {
-        external.external_memory_properties = external_memory_properties(handle_type);
+        external.external_memory_properties = external_memory::properties(handle_type);
     }
     if let Some(ycbcr) = find_mut::<vk::SamplerYcbcrConversionImageFormatProperties>(next) {
         ycbcr.combined_image_sampler_descriptor_count = 1;
@@ -87,7 +87,7 @@ entry_points! {
         let query =
             ImageQuery { format: info.format, image_type: info.ty, tiling: info.tiling, usage, flags: info.flags };
         let has_memory =
-            handle_type.is_empty() || !external_memory_properties(handle_type).external_memory_features.is_empty();
+            handle_type.is_empty() || !external_memory::properties(handle_type).external_memory_features.is_empty();
         answer(formats::image_properties(&query).filter(|_| has_memory), &mut out.image_format_properties)
     }
 

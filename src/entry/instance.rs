@@ -22,6 +22,7 @@ const EXTENSIONS: &[(&CStr, u32)] = &[
     (ext::debug_report::NAME, ext::debug_report::SPEC_VERSION),
     (ext::debug_utils::NAME, ext::debug_utils::SPEC_VERSION),
     (ext::headless_surface::NAME, ext::headless_surface::SPEC_VERSION),
+    (ext::surface_maintenance1::NAME, ext::surface_maintenance1::SPEC_VERSION),
     (khr::device_group_creation::NAME, khr::device_group_creation::SPEC_VERSION),
     (khr::external_fence_capabilities::NAME, khr::external_fence_capabilities::SPEC_VERSION),
     (khr::external_memory_capabilities::NAME, khr::external_memory_capabilities::SPEC_VERSION),

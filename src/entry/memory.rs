@@ -4,25 +4,13 @@ use std::ffi::c_void;
 use std::sync::OnceLock;
 
 use ash::vk::{self, Handle};
-use lanes::Memory;
 
 use super::device::{Device, Lookup};
+use super::external_memory;
 use super::machinery::*;
 use super::swapchain::swapchain_memory;
 use crate::cpu;
-use crate::cpu::capabilities::limits::{ALL_MEMORY_TYPES, IMPORT_ALIGNMENT};
 use crate::state::{Buffer, DeviceMemory, Image, MemoryBinding};
-
-fn check_importable(handle_type: vk::ExternalMemoryHandleTypeFlags, pointer: *const c_void) -> Result {
-    let cause = if handle_type != vk::ExternalMemoryHandleTypeFlags::HOST_ALLOCATION_EXT {
-        format!("only host allocations can be imported, not {handle_type:?}")
-    } else if pointer.is_null() || !pointer.addr().is_multiple_of(IMPORT_ALIGNMENT as usize) {
-        format!("{pointer:p} cannot be imported: a host pointer must be aligned to {IMPORT_ALIGNMENT} bytes")
-    } else {
-        return Ok(());
-    };
-    Err(Failure::new(vk::Result::ERROR_INVALID_EXTERNAL_HANDLE, cause))
-}
 
 /// All memory is mapped all the time, so this only finds the address.
 fn map(device: &Device, memory: vk::DeviceMemory, offset: u64) -> Result<*mut c_void> {
@@ -75,14 +63,8 @@ entry_points! {
         out: *mut vk::DeviceMemory,
     ) -> vk::Result {
         let description = DeviceMemory { size: info.allocation_size, type_index: info.memory_type_index };
-        let import =
-            find::<vk::ImportMemoryHostPointerInfoEXT>(info.p_next).filter(|import| !import.handle_type.is_empty());
-        device.create_with(out, description, |cpu, memory| {
-            let Some(import) = import else { return Ok(cpu.allocate(memory)?) };
-            check_importable(import.handle_type, import.p_host_pointer)?;
-            cpu.import(memory, Memory::new(import.p_host_pointer.cast(), memory.size as usize));
-            Ok(())
-        })
+        device
+            .create_with(out, description, |cpu, memory| external_memory::allocate_or_import(cpu, memory, info.p_next))
     }
 
     fn vkFreeMemory(device: Device, memory: vk::DeviceMemory, _allocator: Allocator) {
@@ -90,17 +72,6 @@ entry_points! {
             cpu.free(&memory);
         }
         device.destroy::<DeviceMemory>(memory)
-    }
-
-    fn vkGetMemoryHostPointerPropertiesEXT(
-        _device: Device,
-        handle_type: vk::ExternalMemoryHandleTypeFlags,
-        pointer: *const c_void,
-        out: &mut vk::MemoryHostPointerPropertiesEXT,
-    ) -> vk::Result {
-        check_importable(handle_type, pointer)?;
-        out.memory_type_bits = ALL_MEMORY_TYPES;
-        Ok(())
     }
 
     fn vkGetDeviceMemoryCommitment(device: Device, memory: vk::DeviceMemory, out: *mut u64) {

@@ -14,6 +14,7 @@ mod commands;
 mod debug;
 mod descriptors;
 mod device;
+mod external_memory;
 mod formats;
 mod host_copy;
 mod icd;
@@ -52,6 +53,7 @@ const ENTRY_POINTS: &[&[EntryPoint]] = &[
     debug::ENTRY_POINTS,
     descriptors::ENTRY_POINTS,
     device::ENTRY_POINTS,
+    external_memory::ENTRY_POINTS,
     formats::ENTRY_POINTS,
     host_copy::ENTRY_POINTS,
     icd::ENTRY_POINTS,

@@ -4,6 +4,7 @@ use std::ffi::c_char;
 
 use ash::vk;
 
+use super::external_memory;
 use super::instance::PhysicalDevice;
 use super::machinery::*;
 use crate::cpu::capabilities::{self, limits};
@@ -43,20 +44,6 @@ fn write_queue_family(family: &vk::QueueFamilyProperties, out: &mut vk::QueueFam
         // A priority is a hint. Each is accepted, and the kernel's scheduler has the last word.
         use vk::QueueGlobalPriorityKHR as Priority;
         *priorities = priorities.priorities(&[Priority::LOW, Priority::MEDIUM, Priority::HIGH, Priority::REALTIME]);
-    }
-}
-
-/// The only memory that can come from outside is the host's.
-pub fn external_memory_properties(handle_type: vk::ExternalMemoryHandleTypeFlags) -> vk::ExternalMemoryProperties {
-    let importable = handle_type == vk::ExternalMemoryHandleTypeFlags::HOST_ALLOCATION_EXT;
-    vk::ExternalMemoryProperties {
-        external_memory_features: if importable {
-            vk::ExternalMemoryFeatureFlags::IMPORTABLE
-        } else {
-            Default::default()
-        },
-        export_from_imported_handle_types: Default::default(),
-        compatible_handle_types: handle_type,
     }
 }
 
@@ -167,7 +154,7 @@ entry_points! {
         info: &vk::PhysicalDeviceExternalBufferInfo,
         out: &mut vk::ExternalBufferProperties,
     ) {
-        out.external_memory_properties = external_memory_properties(info.handle_type);
+        out.external_memory_properties = external_memory::properties(info.handle_type);
         Ok(())
     }
 

@@ -127,6 +127,21 @@ entry_points! {
         if let Some(protected) = find_mut::<vk::SurfaceProtectedCapabilitiesKHR>(out.p_next) {
             protected.supports_protected = vk::FALSE;
         }
+        if let Some(scaling) = find_mut::<vk::SurfacePresentScalingCapabilitiesEXT>(out.p_next) {
+            *scaling = vk::SurfacePresentScalingCapabilitiesEXT {
+                p_next: scaling.p_next,
+                min_scaled_image_extent: out.surface_capabilities.min_image_extent,
+                max_scaled_image_extent: out.surface_capabilities.max_image_extent,
+                ..Default::default()
+            };
+        }
+        if let Some(compatible) = find_mut::<vk::SurfacePresentModeCompatibilityEXT>(out.p_next) {
+            // All modes work alike. The one asked about comes first, since even a list that is cut short must have it.
+            let asked = find::<vk::SurfacePresentModeEXT>(info.p_next).map(|asked| asked.present_mode);
+            let mut modes = MODES;
+            modes.sort_by_key(|&mode| Some(mode) != asked);
+            _ = enumerate(&modes, &mut compatible.present_mode_count, compatible.p_present_modes);
+        }
         Ok(())
     }
 

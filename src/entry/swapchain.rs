@@ -62,12 +62,17 @@ unsafe fn acquire(device: &Device, info: &vk::AcquireNextImageInfoKHR, out: *mut
     suboptimal_unless(fits)
 }
 
+fn check_acquired(swapchain: &Swapchain, index: u32) -> Result {
+    if swapchain.is_acquired(index) {
+        return Ok(());
+    }
+    let cause = format!("image {index} is not the application's: vkAcquireNextImageKHR has not handed it out");
+    Err(Failure::new(vk::Result::ERROR_VALIDATION_FAILED_EXT, cause))
+}
+
 fn present(queue: &Queue, swapchain: vk::SwapchainKHR, index: u32) -> Result {
     let swapchain = queue.device.get::<Swapchain>(swapchain)?;
-    if !swapchain.is_acquired(index) {
-        let cause = format!("image {index} cannot be presented: vkAcquireNextImageKHR has not handed it out");
-        return Err(Failure::new(vk::Result::ERROR_VALIDATION_FAILED_EXT, cause));
-    }
+    check_acquired(&swapchain, index)?;
     swapchain.present(queue.cpu()?, index)?;
     suboptimal_unless(swapchain.fits_window()?)
 }
@@ -140,6 +145,20 @@ entry_points! {
             }
             failures.extend(failure);
         }
+        if let Some(fences) = find::<vk::SwapchainPresentFenceInfoEXT>(info.p_next) {
+            for &fence in slice(fences.p_fences, fences.swapchain_count) {
+                queue.cpu()?.signal_now(None, queue.device.get_optional(fence)?.as_ref());
+            }
+        }
         failures.into_iter().min_by_key(|failure| failure.result.as_raw()).map_or(Ok(()), Err)
+    }
+
+    fn vkReleaseSwapchainImagesEXT(device: Device, info: &vk::ReleaseSwapchainImagesInfoEXT) -> vk::Result {
+        let swapchain = device.get::<Swapchain>(info.swapchain)?;
+        for &index in slice(info.p_image_indices, info.image_index_count) {
+            check_acquired(&swapchain, index)?;
+            swapchain.release(index);
+        }
+        Ok(())
     }
 }

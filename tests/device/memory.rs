@@ -1,4 +1,6 @@
-//! New memory is defined, impossible memory is refused, and the host's own can be lent to the device.
+//! New memory is defined, impossible memory is refused, and memory can be shared with the host and other devices.
+
+use std::os::fd::AsRawFd;
 
 use harness::{Gpu, ash, vk};
 
@@ -48,4 +50,49 @@ fn the_device_writes_into_imported_host_memory() {
     }
     drop(gpu);
     assert_eq!(pages.0[63..67], [1, 9, 9, 1]);
+}
+
+const OPAQUE_FD: vk::ExternalMemoryHandleTypeFlags = vk::ExternalMemoryHandleTypeFlags::OPAQUE_FD;
+
+fn import(gpu: &Gpu, descriptor: i32, size: u64) -> Result<vk::DeviceMemory, vk::Result> {
+    let mut import = vk::ImportMemoryFdInfoKHR::default().handle_type(OPAQUE_FD).fd(descriptor);
+    let info = vk::MemoryAllocateInfo::default().allocation_size(size).push_next(&mut import);
+    unsafe { gpu.allocate_memory(&info, None) }.map(|memory| gpu.own(memory))
+}
+
+#[test]
+fn exported_memory_is_shared_and_outlives_its_device() {
+    let (exporter, importer) = (Gpu::new(), Gpu::new());
+    if !exporter.is_felsite() {
+        return;
+    }
+    unsafe {
+        let mut export = vk::ExportMemoryAllocateInfo::default().handle_types(OPAQUE_FD);
+        let info = vk::MemoryAllocateInfo::default().allocation_size(400).push_next(&mut export);
+        let original = exporter.own(exporter.allocate_memory(&info, None).unwrap());
+        let descriptor = ash::khr::external_memory_fd::Device::new(&exporter.instance, &exporter.device)
+            .get_memory_fd(&vk::MemoryGetFdInfoKHR::default().memory(original).handle_type(OPAQUE_FD))
+            .unwrap();
+
+        // A refusal leaves the descriptor open, to be imported after all.
+        assert_eq!(import(&importer, descriptor, 1 << 20), Err(vk::Result::ERROR_INVALID_EXTERNAL_HANDLE));
+        importer.expect_mention("it has 400 bytes");
+        let imported = import(&importer, descriptor, 400).unwrap();
+
+        let last_word = |gpu: &Gpu, memory| gpu.map_memory(memory, 396, 4, Default::default()).unwrap().cast::<u32>();
+        last_word(&exporter, original).write(77);
+        drop(exporter);
+        assert_eq!(last_word(&importer, imported).read(), 77);
+    }
+}
+
+#[test]
+fn a_foreign_file_descriptor_is_refused_with_its_cause() {
+    let (gpu, file) = (Gpu::new(), std::fs::File::open(std::env::current_exe().unwrap()).unwrap());
+    for (descriptor, cause) in [(file.as_raw_fd(), "vkGetMemoryFdKHR"), (-1, "negative"), (i32::MAX, "os error")] {
+        if gpu.is_felsite() {
+            assert_eq!(import(&gpu, descriptor, 4), Err(vk::Result::ERROR_INVALID_EXTERNAL_HANDLE));
+            gpu.expect_mention(cause);
+        }
+    }
 }

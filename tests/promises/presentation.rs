@@ -141,3 +141,23 @@ fn an_xlib_window_shows_the_frame_until_it_is_destroyed() {
         });
     });
 }
+
+#[test]
+fn an_image_can_be_given_back_unseen_and_a_present_signals_its_fence() {
+    let gpu = Gpu::new();
+    with_surface(&gpu, |info| unsafe {
+        let swapchain = create(&gpu, info).unwrap();
+        assert_eq!([(); 2].map(|()| acquire(&gpu, swapchain)), [Ok(0), Ok(1)]);
+        let release = vk::ReleaseSwapchainImagesInfoEXT::default().swapchain(swapchain).image_indices(&[1]);
+        ext::swapchain_maintenance1::Device::new(&gpu.instance, &gpu.device)
+            .release_swapchain_images(&release)
+            .unwrap();
+        assert_eq!(acquire(&gpu, swapchain), Ok(1));
+
+        let (swapchains, fences) = ([swapchain], [gpu.fence()]);
+        let mut signal = vk::SwapchainPresentFenceInfoEXT::default().fences(&fences);
+        let info = vk::PresentInfoKHR::default().swapchains(&swapchains).image_indices(&[0]).push_next(&mut signal);
+        gpu.ext.swapchain.queue_present(gpu.queue, &info).unwrap();
+        assert_eq!(gpu.get_fence_status(fences[0]), Ok(true));
+    });
+}

@@ -59,7 +59,7 @@ pub fn extensions() -> Vec<vk::ExtensionProperties> {
         ext::image_2d_view_of_3d, ext::image_sliced_view_of_3d, ext::memory_budget, ext::memory_priority,
         ext::non_seamless_cube_map, ext::pageable_device_local_memory, ext::pipeline_robustness,
         ext::queue_family_foreign, ext::robustness2, ext::ycbcr_2plane_444_formats, ext::ycbcr_image_arrays,
-        khr::map_memory2,
+        khr::external_memory_fd, khr::map_memory2,
 
         // Shaders
         ext::shader_atomic_float, ext::shader_atomic_float2, ext::shader_stencil_export, ext::shader_subgroup_ballot,
@@ -67,7 +67,7 @@ pub fn extensions() -> Vec<vk::ExtensionProperties> {
         khr::shader_clock, khr::shader_expect_assume, khr::shader_subgroup_rotate,
 
         // Presentation
-        khr::swapchain, khr::swapchain_mutable_format,
+        ext::swapchain_maintenance1, khr::swapchain, khr::swapchain_mutable_format,
 
         // The rest
         ext::calibrated_timestamps, ext::global_priority, ext::global_priority_query, ext::nested_command_buffer,

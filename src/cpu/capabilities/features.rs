@@ -98,6 +98,6 @@ pub fn features() -> Features {
 
         // Extensions: the rest
         maintenance5, maintenance6, global_priority_query, nested_command_buffer, nested_command_buffer_rendering,
-        nested_command_buffer_simultaneous_use,
+        nested_command_buffer_simultaneous_use, swapchain_maintenance1,
     }
 }

@@ -1,18 +1,14 @@
 //! The bytes behind a `VkDeviceMemory`, and the heap that they count against.
 
-use std::alloc::Layout;
 use std::fmt;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use lanes::Memory;
 
-use crate::cpu::capabilities::limits::{HEAP_SIZE, MAX_ALLOCATION_SIZE, MEMORY_ALIGNMENT};
+use super::pages::Pages;
+use crate::cpu::capabilities::limits::{HEAP_SIZE, MAX_ALLOCATION_SIZE};
 use crate::settings::Undefined;
-use crate::{headroom, platform};
-
-/// From this size on, memory is mapped from the kernel, whose pages are zero and cost nothing until they are touched.
-const MAPPED_FROM: usize = 64 << 10;
 
 /// Opaque magenta as 8-bit colour, a NaN as a float, and huge as an index.
 pub const POISON: [u8; 4] = [0xff, 0x00, 0xff, 0xff];
@@ -28,7 +24,7 @@ pub struct Heap {
 pub enum OutOfMemory {
     TooLarge { size: u64 },
     HeapFull { size: u64, used: u64 },
-    Refused { size: u64 },
+    Refused { size: u64, cause: std::io::ErrorKind },
 }
 
 impl fmt::Display for OutOfMemory {
@@ -40,7 +36,7 @@ impl fmt::Display for OutOfMemory {
             Self::HeapFull { size, used } => {
                 write!(f, "{size} bytes do not fit the heap: {used} of its {HEAP_SIZE} are in use")
             }
-            Self::Refused { size } => write!(f, "the system refused {size} bytes"),
+            Self::Refused { size, cause } => write!(f, "the system refused {size} bytes: {cause}"),
         }
     }
 }
@@ -50,99 +46,82 @@ impl Heap {
         self.used.load(Relaxed)
     }
 
-    pub fn allocate(self: &Arc<Self>, size: u64, contents: Undefined) -> Result<Allocation, OutOfMemory> {
+    pub fn allocate(self: &Arc<Self>, size: u64, reach: Reach, contents: Undefined) -> Result<Allocation, OutOfMemory> {
         if size > MAX_ALLOCATION_SIZE {
             return Err(OutOfMemory::TooLarge { size });
         }
         let reserve = |used| Some(used + size).filter(|&total| total <= HEAP_SIZE);
         self.used.fetch_update(Relaxed, Relaxed, reserve).map_err(|used| OutOfMemory::HeapFull { size, used })?;
-        let Some(memory) = acquire(size as usize) else {
-            self.used.fetch_sub(size, Relaxed);
-            return Err(OutOfMemory::Refused { size });
+        let pages = match reach {
+            Reach::Private => Pages::private(size as usize),
+            Reach::Exportable => Pages::shareable(size as usize),
         };
+        let pages = pages.map_err(|error| {
+            self.used.fetch_sub(size, Relaxed);
+            OutOfMemory::Refused { size, cause: error.kind() }
+        })?;
         if contents == Undefined::Poison {
-            memory.fill(&POISON);
+            pages.memory().fill(&POISON);
         }
-        Ok(Allocation { memory, heap: Some(self.clone()) })
+        Ok(Allocation::Own { pages, heap: self.clone() })
     }
+}
+
+/// Who can get at new memory.
+#[derive(Clone, Copy)]
+pub enum Reach {
+    Private,
+    /// Also whoever is given its file descriptor.
+    Exportable,
 }
 
 /// Owns device memory. Whoever keeps a window on it must keep this alive too.
 #[derive(Debug)]
-pub struct Allocation {
-    memory: Memory,
-    /// None if the bytes are the application's.
-    heap: Option<Arc<Heap>>,
+pub enum Allocation {
+    Own {
+        pages: Pages,
+        heap: Arc<Heap>,
+    },
+    /// It counts against the heap of the device that exported it.
+    Imported(Pages),
+    /// Host memory that stays the application's.
+    Lent(Memory),
 }
 
 impl Allocation {
-    /// Wraps host memory that the application lends to the device.
-    pub fn imported(memory: Memory) -> Self {
-        Self { memory, heap: None }
+    pub fn memory(&self) -> Memory {
+        match self {
+            Self::Own { pages, .. } | Self::Imported(pages) => pages.memory(),
+            Self::Lent(memory) => *memory,
+        }
     }
 
-    pub fn memory(&self) -> Memory {
-        self.memory
+    pub fn pages(&self) -> Option<&Pages> {
+        if let Self::Own { pages, .. } | Self::Imported(pages) = self { Some(pages) } else { None }
     }
 }
 
 impl Drop for Allocation {
     fn drop(&mut self) {
-        if let Some(heap) = &self.heap {
-            heap.used.fetch_sub(self.memory.len() as u64, Relaxed);
-            // SAFETY: memory with a heap came from `acquire`, and windows do not outlive their allocation.
-            unsafe { release(self.memory) };
+        if let Self::Own { pages, heap } = self {
+            heap.used.fetch_sub(pages.memory().len() as u64, Relaxed);
         }
-    }
-}
-
-fn small_layout(size: usize) -> Layout {
-    Layout::from_size_align(size.max(1), MEMORY_ALIGNMENT as usize).expect("the size is small")
-}
-
-/// Gets `size` zero bytes.
-fn acquire(size: usize) -> Option<Memory> {
-    let start = if size < MAPPED_FROM {
-        // SAFETY: the layout is never empty.
-        unsafe { std::alloc::alloc_zeroed(small_layout(size)) }
-    } else {
-        let start = platform::map_pages(size)?.as_ptr();
-        if !headroom::remains() {
-            // SAFETY: nothing else knows of the pages.
-            unsafe { platform::unmap_pages(start, size) };
-            return None;
-        }
-        start
-    };
-    // SAFETY: the bytes are new, and stay until `release`.
-    (!start.is_null()).then(|| unsafe { Memory::new(start, size) })
-}
-
-/// # Safety
-///
-/// `memory` must be from [`acquire`], and no window on it may be used again.
-unsafe fn release(memory: Memory) {
-    if memory.len() < MAPPED_FROM {
-        // SAFETY: allocated with this layout.
-        unsafe { std::alloc::dealloc(memory.as_ptr(), small_layout(memory.len())) };
-    } else {
-        // SAFETY: exactly one mapping of our own.
-        unsafe { platform::unmap_pages(memory.as_ptr(), memory.len()) };
     }
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::cpu::capabilities::limits::MEMORY_ALIGNMENT;
 
     #[test]
     fn new_memory_is_aligned_and_defined() {
         let heap = Arc::<Heap>::default();
-        for size in [12, MAPPED_FROM as u64] {
-            let zero = heap.allocate(size, Undefined::Zero).unwrap();
+        for (size, reach) in [(12, Reach::Private), (1 << 20, Reach::Private), (12, Reach::Exportable)] {
+            let zero = heap.allocate(size, reach, Undefined::Zero).unwrap();
             assert!(zero.memory().to_vec().iter().all(|&byte| byte == 0));
             assert_eq!(zero.memory().as_ptr() as u64 % MEMORY_ALIGNMENT, 0);
-            let poisoned = heap.allocate(size, Undefined::Poison).unwrap();
+            let poisoned = heap.allocate(size, reach, Undefined::Poison).unwrap();
             assert!(poisoned.memory().load::<f32>(8).unwrap().is_nan());
             assert_eq!(heap.used(), 2 * size);
         }
@@ -152,9 +131,12 @@ mod tests {
     #[test]
     fn impossible_sizes_are_refused_with_their_cause() {
         let heap = Arc::<Heap>::default();
-        assert_eq!(heap.allocate(u64::MAX, Undefined::Zero).unwrap_err(), OutOfMemory::TooLarge { size: u64::MAX });
+        assert_eq!(
+            heap.allocate(u64::MAX, Reach::Private, Undefined::Zero).unwrap_err(),
+            OutOfMemory::TooLarge { size: u64::MAX }
+        );
         heap.used.store(HEAP_SIZE - 8, Relaxed);
         let full = OutOfMemory::HeapFull { size: 9, used: HEAP_SIZE - 8 };
-        assert_eq!(heap.allocate(9, Undefined::Zero).unwrap_err(), full);
+        assert_eq!(heap.allocate(9, Reach::Private, Undefined::Zero).unwrap_err(), full);
     }
 }

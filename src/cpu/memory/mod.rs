@@ -2,21 +2,26 @@
 
 mod addresses;
 mod allocation;
+mod pages;
+
+use std::fs::File;
+use std::io;
 
 use ash::vk;
 use lanes::Memory;
 
 pub use addresses::{AddressMap, AddressSpace};
 use allocation::Allocation;
-pub use allocation::{Heap, POISON};
+pub use allocation::{Heap, POISON, Reach};
+use pages::Pages;
 
 use super::Device;
 use crate::state::{Buffer, DeviceMemory, Object};
 
 impl Device {
     /// Gives `memory` its bytes.
-    pub fn allocate(&self, memory: &Object<DeviceMemory>) -> Result<(), vk::Result> {
-        let allocation = self.heap.allocate(memory.size, self.state.settings().undefined).map_err(|cause| {
+    pub fn allocate(&self, memory: &Object<DeviceMemory>, reach: Reach) -> Result<(), vk::Result> {
+        let allocation = self.heap.allocate(memory.size, reach, self.state.settings().undefined).map_err(|cause| {
             self.state.reporter().error(format!("cannot allocate device memory: {cause}"));
             vk::Result::ERROR_OUT_OF_DEVICE_MEMORY
         })?;
@@ -26,7 +31,13 @@ impl Device {
 
     /// Gives `memory` bytes that stay the application's.
     pub fn import(&self, memory: &Object<DeviceMemory>, bytes: Memory) {
-        memory.set_backing(Allocation::imported(bytes));
+        memory.set_backing(Allocation::Lent(bytes));
+    }
+
+    /// Gives `memory` the bytes that a device exported.
+    pub fn import_file(&self, memory: &Object<DeviceMemory>, file: File) -> io::Result<()> {
+        memory.set_backing(Allocation::Imported(Pages::shared_by(file, memory.size as usize)?));
+        Ok(())
     }
 
     /// The bytes go when the last resource and command that use them have gone.
@@ -43,4 +54,9 @@ impl Device {
 /// All of an allocation. The window is good while `memory` lives.
 pub fn bytes(memory: &Object<DeviceMemory>) -> Memory {
     memory.backing().map_or(Memory::EMPTY, Allocation::memory)
+}
+
+/// A new file descriptor for an allocation; `None` if it was not made for that.
+pub fn export(memory: &Object<DeviceMemory>) -> Option<io::Result<File>> {
+    memory.backing().and_then(Allocation::pages)?.share()
 }

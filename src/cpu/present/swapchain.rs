@@ -12,6 +12,7 @@ use texels::Aspect;
 
 use super::frames::FrameFolder;
 use super::{Frame, Lost, Surface};
+use crate::cpu::memory::Reach;
 use crate::cpu::queue::{Batch, Monitor, QueueIndex, WaitFor};
 use crate::cpu::{Device, resources};
 use crate::state::{DeviceMemory, Fence, Image, MemoryBinding, Object, Ref, SemaphoreValue};
@@ -62,6 +63,11 @@ impl Swapchain {
         self.free.lock().unwrap().pop_front()
     }
 
+    /// Takes back an acquired image.
+    pub fn release(&self, index: u32) {
+        self.free.lock().unwrap().push_back(index);
+    }
+
     pub fn is_acquired(&self, index: u32) -> bool {
         index < self.shape.images && !self.free.lock().unwrap().contains(&index)
     }
@@ -77,7 +83,7 @@ impl Swapchain {
         if let Some(history) = &device.history {
             history.lock().unwrap().record_present(&self.images[index as usize]);
         }
-        self.free.lock().unwrap().push_back(index);
+        self.release(index);
         if let Some(Err(cause)) = self.frames.as_ref().map(|folder| folder.save(&frame)) {
             device.state.reporter().error(cause);
         }
@@ -117,7 +123,7 @@ fn create_image(device: &Device, shape: &SwapchainShape) -> Result<Ref<Image>, v
     };
     let size = resources::image_requirements(&image, vk::ImageAspectFlags::NONE).size;
     let memory = Object::anonymous(DeviceMemory { size, type_index: 0 });
-    device.allocate(&memory)?;
+    device.allocate(&memory, Reach::Private)?;
     image.bindings[0].get_or_init(|| MemoryBinding { memory, offset: 0 });
     Ok(Object::new(image))
 }
