@@ -57,27 +57,8 @@ fn a_copy_between_formats_keeps_the_bits() {
 fn blit(filter: vk::Filter, from: [i32; 2], expected_x: fn(f32) -> f32) {
     let gpu = Gpu::new();
     let (source, target) = (numbered(&gpu), canvas(&gpu, RGBA32F));
-    let corners = |[left, right]: [i32; 2]| {
-        [vk::Offset3D { x: left, y: 0, z: 0 }, vk::Offset3D { x: right, y: SIZE as i32, z: 1 }]
-    };
-    let layers = source.region(0).image_subresource;
-    let region = vk::ImageBlit {
-        src_subresource: layers,
-        src_offsets: corners(from),
-        dst_subresource: layers,
-        dst_offsets: corners([0, SIZE as i32]),
-    };
-    gpu.run(|commands| unsafe {
-        gpu.cmd_blit_image(
-            commands.handle,
-            source.handle,
-            source.layout,
-            target.handle,
-            target.layout,
-            &[region],
-            filter,
-        );
-    });
+    let corners = |[left, right]: [i32; 2]| [[left, 0], [right, SIZE as i32]];
+    gpu.blit((&source, corners(from)), (&target, corners([0, SIZE as i32])), filter);
     assert_close(&gpu.download(&target), &by_pixel(|x, y| [expected_x(x as f32), y as f32, 0.0, 1.0]), 0.01);
 }
 

@@ -156,26 +156,7 @@ pub fn add(corpus: &mut Corpus) {
 }
 
 fn blit(gpu: &Gpu, source: &Image, target: Image) -> Output {
-    let whole = |image: &Image| {
-        [vk::Offset3D::default(), vk::Offset3D { x: image.extent.width as i32, y: image.extent.height as i32, z: 1 }]
-    };
-    let layers = source.region(0).image_subresource;
-    let region = vk::ImageBlit {
-        src_subresource: layers,
-        src_offsets: whole(source),
-        dst_subresource: layers,
-        dst_offsets: whole(&target),
-    };
-    gpu.run(|commands| unsafe {
-        gpu.cmd_blit_image(
-            commands.handle,
-            source.handle,
-            source.layout,
-            target.handle,
-            target.layout,
-            &[region],
-            Filter::LINEAR,
-        );
-    });
+    let whole = |image: &Image| [[0, 0], [image.extent.width, image.extent.height].map(u32::cast_signed)];
+    gpu.blit((source, whole(source)), (&target, whole(&target)), Filter::LINEAR);
     Output::of_image(gpu, target)
 }

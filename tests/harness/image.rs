@@ -59,6 +59,19 @@ impl Gpu {
         });
     }
 
+    /// Blits between the first levels of two images, each given with two opposite corners.
+    pub fn blit(&self, from: (&Image, [[i32; 2]; 2]), to: (&Image, [[i32; 2]; 2]), filter: vk::Filter) {
+        let [(src_subresource, src_offsets), (dst_subresource, dst_offsets)] = [from, to].map(|(image, corners)| {
+            let corner = |z: usize| vk::Offset3D { x: corners[z][0], y: corners[z][1], z: z as i32 };
+            (image.region(0).image_subresource, [0, 1].map(corner))
+        });
+        let (from, to) = (from.0, to.0);
+        let regions = [vk::ImageBlit { src_subresource, src_offsets, dst_subresource, dst_offsets }];
+        self.run(|commands| unsafe {
+            self.cmd_blit_image(commands.handle, from.handle, from.layout, to.handle, to.layout, &regions, filter);
+        });
+    }
+
     /// Reads level 0 of every layer, one `T` a texel. Of depth and stencil, it reads depth.
     pub fn download<T: Pod>(&self, image: &Image) -> Vec<T> {
         self.download_region(image, image.region(0))

@@ -21,7 +21,7 @@ use story::Story;
 #[derive(clap::Args)]
 pub struct Options {
     /// The pixel, counted from 0,0 at the top left
-    #[arg(value_name = "X,Y", value_parser = parse_pixel)]
+    #[arg(value_name = "X,Y", value_parser = parse_pixel, allow_hyphen_values = true)]
     pixel: [u32; 2],
     /// The frame, counted from 1 [default: the last]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u64).range(1..))]
@@ -52,7 +52,7 @@ enum Format {
 fn parse_pixel(text: &str) -> Result<[u32; 2]> {
     let coordinate = |text: &str| text.trim().parse().ok();
     let pixel = text.split_once(',').and_then(|(x, y)| Some([coordinate(x)?, coordinate(y)?]));
-    pixel.context("expected two whole numbers, as in 120,45")
+    pixel.context("expected two whole numbers from 0 up, as in 120,45")
 }
 
 pub fn run(options: Options) -> Result<ExitCode> {

@@ -53,9 +53,30 @@ pub struct Fragment {
     pub writes: Vec<Write>,
 }
 
+impl Fragment {
+    pub(crate) fn new(primitive: u32, vertices: Vec<([f32; 4], f32)>) -> Fragment {
+        Fragment {
+            primitive,
+            vertices,
+            is_front: true,
+            depth: f32::NAN,
+            covered: 0,
+            passed: 0,
+            fate: Fate::Passed,
+            inputs: Vec::new(),
+            quad_inputs: Vec::new(),
+            reads: Vec::new(),
+            outputs: Vec::new(),
+            writes: Vec::new(),
+        }
+    }
+}
+
 /// What became of a fragment.
 #[derive(Clone, Copy, Debug)]
 pub enum Fate {
+    /// A vertex has no position, so the primitive is nowhere, and might have been meant for any pixel.
+    NotANumber,
     RasterizerDiscard,
     Culled {
         mode: vk::CullModeFlags,
@@ -97,6 +118,8 @@ pub struct Write {
     pub target: Target,
     pub format: texels::Format,
     pub blend: Option<Blend>,
+    /// Whether the write mask lets no channel through.
+    pub is_masked: bool,
     pub before: [u8; 16],
     pub after: [u8; 16],
 }

@@ -32,6 +32,18 @@ pub fn find_dropped(probe: &Probe, task: Task<'_>, mesh: Mesh<'_>, chunk: &mut C
         }
     }
     chunk.primitives.truncate(kept);
+    probe.findings().dropped.extend(first_without_a_position(pipeline, mesh, chunk));
+}
+
+fn first_without_a_position(pipeline: &Pipeline, mesh: Mesh<'_>, chunk: &Chunk) -> Option<Fragment> {
+    let [Some(x), Some(y), Some(z), Some(w)] = pipeline.shaders.built_ins.position else { return None };
+    let position = |vertex| [x, y, z, w].map(|column| chunk.vertices.float(mesh.table.address(vertex), column));
+    let mut primitives = mesh.first_vertices().flat_map(|first| {
+        mesh.primitives.iter().map(move |(corners, label)| (label, corners.iter().map(move |&at| position(first + at))))
+    });
+    let (label, positions) = primitives.find(|(_, positions)| positions.clone().flatten().any(f32::is_nan))?;
+    let vertices = positions.map(|position| (position, f32::NAN)).collect();
+    Some(Fragment { fate: Fate::NotANumber, ..Fragment::new(label.id, vertices) })
 }
 
 fn contains(rect: Rect, probe: &Probe) -> bool {
@@ -87,18 +99,9 @@ impl Fragment {
         }
         let [x, y] = (centre - primitive.corners[0]).in_pixels();
         Fragment {
-            primitive: primitive.id,
-            vertices,
             is_front: primitive.is_front,
             depth: primitive.depth.at(x, y),
-            covered: 0,
-            passed: 0,
-            fate: Fate::Passed,
-            inputs: Vec::new(),
-            quad_inputs: Vec::new(),
-            reads: Vec::new(),
-            outputs: Vec::new(),
-            writes: Vec::new(),
+            ..Fragment::new(primitive.id, vertices)
         }
     }
 }

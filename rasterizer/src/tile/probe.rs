@@ -70,9 +70,10 @@ impl<'a> Tile<'a> {
         self.buffers.prepare_for(&self.site, pipeline);
         let read = |(target, attachment): (Target, &crate::Attachment)| {
             let bytes = texel_bytes(attachment.texels, probe.x as u32, probe.y as u32, samples.trailing_zeros());
-            let blend =
-                if let Target::Colour(index) = target { pipeline.state.colour.attachments[index].blend } else { None };
-            Write { target, format: attachment.texels.format, blend, before: bytes, after: bytes }
+            let output =
+                if let Target::Colour(index) = target { Some(&pipeline.state.colour.attachments[index]) } else { None };
+            let (blend, is_masked) = output.map_or((None, false), |output| (output.blend, output.channels.is_empty()));
+            Write { target, format: attachment.texels.format, blend, is_masked, before: bytes, after: bytes }
         };
         self.site.framebuffer.attachments().map(read).collect()
     }

@@ -21,6 +21,8 @@ impl History {
         let tracer = traces.then(|| Tracer::new(bound, resources, probe)).flatten();
         // Threads found them in any order.
         findings.dropped.sort_by_key(|fragment| (fragment.primitive, fragment.vertices[0].0.map(f32::to_bits)));
+        let mut is_first = true;
+        findings.dropped.retain(|found| !matches!(found.fate, Fate::NotANumber) || std::mem::take(&mut is_first));
         let describe = |found: &Fragment| {
             let reads = found.reads.iter().take(MAX_READS).map(|read| self.describe_read(read, bound, resources));
             fragment(found, reads.collect(), tracer.as_ref())
@@ -84,6 +86,9 @@ fn fragment(fragment: &Fragment, reads: Vec<Value>, tracer: Option<&Tracer<'_>>)
 fn explain(fragment: &Fragment) -> (&'static str, String) {
     match fragment.fate {
         Fate::Passed => ("passed", "passed every test".into()),
+        Fate::NotANumber => {
+            ("not_a_number", "drawn nowhere, as a position is NaN; later ones like it in this draw are left out".into())
+        }
         Fate::RasterizerDiscard => ("rasterizer_discard", "dropped, because rasterizerDiscardEnable is on".into()),
         Fate::Culled { mode, front_face } => {
             let winding = if fragment.is_front == (front_face == FrontFace::CLOCKWISE) {
@@ -140,7 +145,11 @@ fn warnings(fragment: &Fragment) -> Vec<String> {
         warnings.push(format!("the shader's output {} is NaN, and {origin}", output.slot));
     }
     for write in &fragment.writes {
-        let (Target::Colour(index), Some(blend)) = (write.target, write.blend) else { continue };
+        let Target::Colour(index) = write.target else { continue };
+        if write.is_masked && fragment.passed != 0 {
+            warnings.push(format!("the write mask of colour {index} is empty"));
+        }
+        let Some(blend) = write.blend else { continue };
         let alpha = fragment.outputs.iter().find(|output| output.slot == Slot::location(index as u32, 3));
         if blend.colour.source == BlendFactor::SRC_ALPHA && alpha.is_some_and(|alpha| f32::from_bits(alpha.bits) <= 0.0)
         {

@@ -68,6 +68,13 @@ cases!(names {
         STILL_BLUE
     ),
     not_a_number("vec4(0, sqrt(-gl_FragCoord.x), 0, 1)", |_| {}, "location 0[1] is NaN", "bytes 00 00 00 ff"),
+    a_vertex_that_is_not_a_number(
+        GREEN,
+        |state| *state = state.clone().stage(vk::ShaderStageFlags::VERTEX, FULL_SCREEN.replace("0.5", "sqrt(-gl_VertexIndex)")),
+        "a position is NaN",
+        STILL_BLUE
+    ),
+    empty_write_mask(GREEN, |state| state.blends[0].color_write_mask = Default::default(), "write mask", STILL_BLUE),
     empty_scissor(GREEN, |state| state.scissors[0].extent.width = 0, "the scissor is empty", STILL_BLUE),
     discard("vec4(1); if (gl_FragCoord.x > 70) discard", |_| {}, "discarded by the fragment shader", STILL_BLUE),
 });
@@ -103,6 +110,7 @@ fn refuses(arguments: &[&str], words: &str) {
 
 cases!(refuses {
     a_pixel_outside(&["100,3"], "(D32_SFLOAT, 100x80)"),
+    a_negative_pixel(&["-1,3"], "from 0 up"),
     a_frame_that_never_came(&["1,1", "--frame", "9"], "frames 1 to 2"),
     an_unknown_image(&["1,1", "--image", "sky"], "image 2 (D32_SFLOAT"),
 });

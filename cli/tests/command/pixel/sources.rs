@@ -5,7 +5,6 @@ use harness::*;
 use super::watch;
 
 const RGBA: vk::Format = vk::Format::R8G8B8A8_UNORM;
-const GENERAL: vk::ImageLayout = vk::ImageLayout::GENERAL;
 const POSITION: &str = "layout(location = 0) out vec4 color; void main() { color = floor(gl_FragCoord.xyyy) / 255; }";
 
 /// Draws to 16 by 16 pixels from a texture of that size, whose level `n` holds `n / 5`.
@@ -55,14 +54,7 @@ fn blit(side: i32) {
     let gpu = Gpu::new();
     let [from, to] = [(); 2].map(|()| gpu.image(RGBA, 16, 16).build());
     gpu.shade(&from, POSITION, &[]);
-    let layers = from.region(0).image_subresource;
-    let square = |side| [vk::Offset3D::default(), vk::Offset3D { x: side, y: side, z: 1 }];
-    let region = vk::ImageBlit::default().src_subresource(layers).dst_subresource(layers);
-    let regions = [region.src_offsets(square(side)).dst_offsets(square(16))];
-    // SAFETY: both images are in that layout, and hold the regions.
-    gpu.run(|commands| unsafe {
-        gpu.cmd_blit_image(commands.handle, from.handle, GENERAL, to.handle, GENERAL, &regions, vk::Filter::NEAREST)
-    });
+    gpu.blit((&from, [[0; 2], [side; 2]]), (&to, [[0; 2], [16; 2]]), vk::Filter::NEAREST);
     gpu.download::<u32>(&to);
 }
 
