@@ -49,8 +49,13 @@ impl Recording {
             return;
         }
         self.bound.apply(&command);
-        if matches!(command, Command::Execute(_)) {
-            self.bound.forget_bindings();
+        match &command {
+            Command::Execute(_) => self.bound.forget_bindings(),
+            Command::BeginRendering(rendering) if rendering.is_multiview_subpass() => {
+                self.bound.forget_graphics_bindings()
+            }
+            Command::BeginRendering(_) => self.checker.iter_mut().for_each(|rules| rules.rehearse(&self.bound)),
+            _ => {}
         }
         let commands = &mut self.list.commands;
         if commands.len() % STRETCH == STRETCH - 1 {

@@ -45,7 +45,7 @@ pub fn capabilities(device: &Target) -> Capabilities {
             device.function::<vk::PFN_vkEnumerateDeviceExtensionProperties>("vkEnumerateDeviceExtensionProperties")
         {
             let all = collect(|count, out| _ = get(handle, std::ptr::null(), count, out));
-            found.extensions = only_known(all, extensions::DEVICE);
+            found.extensions = only_known(all, &[extensions::DEVICE, extensions::NEWER_DEVICE].concat());
         }
     }
     mark_as_passed_through(&mut found.properties.core);
@@ -53,7 +53,7 @@ pub fn capabilities(device: &Target) -> Capabilities {
         found.mixed_samples = mixed_samples(device);
     }
     read_features(device, &mut found);
-    read_properties(device, &mut found.properties);
+    read_properties(device, &found.extensions, &mut found.properties);
     found
 }
 
@@ -109,11 +109,14 @@ fn read_features(device: &Target, found: &mut Capabilities) {
     }
 }
 
-fn read_properties(device: &Target, properties: &mut Properties) {
+fn read_properties(device: &Target, extensions: &[vk::ExtensionProperties], properties: &mut Properties) {
     // SAFETY: the type is that of the command.
     let get = unsafe { device.function::<vk::PFN_vkGetPhysicalDeviceProperties2>("vkGetPhysicalDeviceProperties2") };
     let Some(get) = get else { return };
-    for block in PropertyBlock::all() {
+    // Some drivers print a warning for each structure that they do not know.
+    let names = || extensions.iter().filter_map(|extension| extension.extension_name_as_c_str().ok()?.to_str().ok());
+    let is_known = |topic: &str| topic.starts_with("vulkan") || names().any(|name| name.ends_with(topic));
+    for block in PropertyBlock::all().filter(|block| is_known(block.topic)) {
         let mut scratch = Scratch::new(block.structure, PropertyBlock::HEADER + block.size);
         let mut head = vk::PhysicalDeviceProperties2 { p_next: scratch.0.as_mut_ptr().cast(), ..Default::default() };
         // SAFETY: the scratch has the size and the tag of its structure.

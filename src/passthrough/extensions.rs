@@ -1,7 +1,7 @@
 //! The extensions of another driver that are offered. All of their commands are in [`commands`](super::commands).
 //!
-//! Left out are those newer than ash, whose commands we cannot know, those for other operating systems, and those
-//! that would get behind the tracked state: debug markers, shared swapchains and device-generated commands.
+//! Left out are most that are newer than ash, whose commands we cannot know, those for other operating systems, and
+//! those that would get behind the tracked state: debug markers, shared swapchains and device-generated commands.
 
 use std::ffi::CStr;
 
@@ -104,3 +104,12 @@ pub const DEVICE: &[&CStr] = names! {
     qcom::render_pass_store_ops, qcom::render_pass_transform, qcom::rotated_copy_commands, qcom::tile_properties,
     qcom::ycbcr_degamma, sec::amigo_profiling, valve::descriptor_set_host_mapping, valve::mutable_descriptor_type,
 };
+
+/// Newer than ash, but with no command, and with nothing that the rules would misjudge.
+pub const NEWER_DEVICE: &[&CStr] = &[
+    c"VK_EXT_legacy_vertex_attributes",
+    c"VK_EXT_shader_replicated_composites",
+    c"VK_KHR_compute_shader_derivatives",
+    c"VK_KHR_depth_clamp_zero_one",
+    c"VK_KHR_shader_relaxed_extended_instruction",
+];

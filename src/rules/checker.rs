@@ -11,6 +11,7 @@ use ash::vk;
 use rustc_hash::FxHashMap;
 
 use super::draw::{DrawState, Fit, PassHistory};
+use super::lapse::Lapse;
 use super::resources::{SetChecker, ShaderUse};
 use super::site::{Site, object_of};
 use super::{draw, parameters, scope, shaders};
@@ -46,6 +47,7 @@ pub struct Checker {
     /// The last draw that was clean, if nothing but its sets and constants has changed since.
     proven: Option<Extent>,
     history: PassHistory,
+    lapse: Option<Lapse>,
     graphics: SetChecker,
     compute: SetChecker,
     later: SubmitChecks,
@@ -62,6 +64,7 @@ impl Checker {
             fits: Fits::default(),
             proven: None,
             history: PassHistory::default(),
+            lapse: None,
             graphics: SetChecker::default(),
             compute: SetChecker::default(),
             later: SubmitChecks { destructions, steps: Vec::new() },
@@ -80,13 +83,30 @@ impl Checker {
         }
     }
 
+    /// Works out the fit of the shader objects that are bound when rendering begins, so that the first draw finds it.
+    ///
+    /// Vulkan bounds the time of a draw with shader objects by that of one with a pipeline, although all their state is
+    /// dynamic and has to be checked. If anything is amiss, nothing is told or kept: the draw may yet be prepared for.
+    pub fn rehearse(&mut self, bound: &Bound) {
+        // Without attachments, a check would leave its sample count in the history.
+        let has_attachments = bound.rendering.iter().any(|rendering| rendering.attachments().next().is_some());
+        if bound.graphics.object_stages.is_empty() || !has_attachments {
+            return;
+        }
+        let mut site = Site::new(&self.device, "vkCmdDraw");
+        site.is_rehearsal = true;
+        let state = || DrawState::new(&site, &self.buffer, bound, self.inherited_viewports);
+        self.fits.update(&site, bound, || draw::check(&state()?, &mut self.history));
+    }
+
     /// What can only be checked when the recording is submitted.
     pub fn finish(self) -> SubmitChecks {
         self.later
     }
 
     fn check_draw(&mut self, bound: &Bound, draw: &Draw) -> Verdict {
-        let site = site(&self.device, &self.buffer, draw.name(), bound, &bound.graphics);
+        let mut site = site(&self.device, &self.buffer, draw.name(), bound, &bound.graphics);
+        site.lapse = self.lapse;
         let extent = Extent::of(draw);
         let is_proven = self.proven.zip(extent).is_some_and(|(proven, extent)| proven.covers(extent))
             && self.destructions == self.device.objects.destructions();
@@ -114,7 +134,8 @@ impl Checker {
     }
 
     fn check_dispatch(&mut self, bound: &Bound, dispatch: &Dispatch) -> Verdict {
-        let site = site(&self.device, &self.buffer, dispatch.name(), bound, &bound.compute);
+        let mut site = site(&self.device, &self.buffer, dispatch.name(), bound, &bound.compute);
+        site.lapse = self.lapse.filter(|&lapse| lapse == Lapse::SecondaryBuffer);
         if site.passes(|| scope::check(&site, &self.buffer, bound, vk::QueueFlags::COMPUTE, &mut self.destructions)) {
             parameters::check_dispatch(&site, &self.buffer, &bound.compute, dispatch);
             if site.passes(|| shaders::check_compute(&site, &bound.compute)) {
@@ -151,6 +172,9 @@ impl Checker {
             Command::SetInputIndices(_) => self.forget_all(),
             Command::BeginRendering(rendering) => {
                 self.history = PassHistory::begin(rendering);
+                if rendering.is_multiview_subpass() {
+                    (self.graphics, self.lapse) = (SetChecker::default(), Some(Lapse::MultiviewSubpass));
+                }
                 self.forget_all();
             }
             Command::Barrier(barrier) if !barrier.layout_changes.is_empty() => {
@@ -159,6 +183,7 @@ impl Checker {
             }
             Command::Execute(secondary) => {
                 self.later.steps.push(SubmitCheck::Secondary(Arc::clone(secondary)));
+                self.lapse = Some(Lapse::SecondaryBuffer);
                 self.fits.forget();
                 self.each_bind_point(|sets| *sets = SetChecker::default());
             }

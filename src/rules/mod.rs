@@ -13,6 +13,7 @@ mod checker;
 mod creation;
 mod draw;
 mod execution;
+mod lapse;
 mod parameters;
 mod resources;
 mod scope;

@@ -6,6 +6,7 @@ use std::sync::Arc;
 
 use smallvec::SmallVec;
 
+use super::lapse::Lapse;
 use super::table::{Rule, Then};
 use crate::report::{Label, Message, Object, Verdict};
 use crate::state::{self, Device, Header};
@@ -19,6 +20,10 @@ pub struct Site<'a> {
     pub objects: [Option<Object>; 2],
     pub labels: &'a [Arc<Label>],
     pub queue_labels: &'a [Label],
+    /// The last event in this command buffer that made its state undefined.
+    pub lapse: Option<Lapse>,
+    /// Findings are only counted: the call has not been made yet.
+    pub is_rehearsal: bool,
     findings: Cell<u32>,
     verdict: Cell<Verdict>,
 }
@@ -34,8 +39,18 @@ pub struct Finding<'a> {
 
 impl<'a> Site<'a> {
     pub fn new(device: &'a Device, owner: &'static str) -> Self {
-        let (findings, verdict) = Default::default();
-        Self { device, owner, objects: [None; 2], labels: &[], queue_labels: &[], findings, verdict }
+        let (lapse, is_rehearsal, findings, verdict) = Default::default();
+        Self {
+            device,
+            owner,
+            objects: [None; 2],
+            labels: &[],
+            queue_labels: &[],
+            lapse,
+            is_rehearsal,
+            findings,
+            verdict,
+        }
     }
 
     pub fn within(self, objects: [Option<Object>; 2], labels: &'a [Arc<Label>]) -> Self {
@@ -44,8 +59,13 @@ impl<'a> Site<'a> {
 
     pub fn broke(&self, rule: &'static Rule) -> Finding<'_> {
         let is_on_cpu = self.device.settings().passthrough.is_none();
-        let goes_on = rule.then == Then::Runs || (rule.then == Then::RunsOnCpu && is_on_cpu);
+        let runs_on_cpu = rule.then == Then::RunsOnCpu || self.lapse_behind(rule).is_some_and(Lapse::leaves_state);
+        let goes_on = rule.then == Then::Runs || (runs_on_cpu && is_on_cpu);
         Finding { site: self, rule, objects: SmallVec::new(), goes_on }
+    }
+
+    fn lapse_behind(&self, rule: &Rule) -> Option<Lapse> {
+        self.lapse.filter(|lapse| lapse.explains(rule))
     }
 
     /// Runs `checks`, and says whether they found nothing. Checks that would only echo them can then be left out.
@@ -80,15 +100,19 @@ impl Finding<'_> {
 
     fn send(self, found: &dyn Display) {
         let Self { site, rule, objects, goes_on } = self;
+        site.findings.set(site.findings.get().wrapping_add(1));
+        if site.is_rehearsal {
+            return;
+        }
+        let cause = site.lapse_behind(rule).map(|lapse| format!(" {}.", lapse.words())).unwrap_or_default();
         let (owner, Rule { needs, mend, .. }, link) = (site.owner, rule, rule.link(site.owner));
-        let text = format!("{owner}: {found}.\n  Needed:  {needs}\n  To mend: {mend}\n  Rule:    {link}");
+        let text = format!("{owner}: {found}.{cause}\n  Needed:  {needs}\n  To mend: {mend}\n  Rule:    {link}");
         let mut message = Message::broken_rule(rule.id(owner), text);
         message.objects = site.objects.into_iter().flatten().chain(objects).filter(|named| named.handle != 0).collect();
         message.labels = site.labels.iter().map(|label| Label::clone(label)).collect();
         message.queue_labels = site.queue_labels.to_vec();
 
         let answer = site.device.reporter().send(&message);
-        site.findings.set(site.findings.get().wrapping_add(1));
         site.verdict.set(site.verdict.get().max(if goes_on { answer } else { Verdict::Skip }));
     }
 }

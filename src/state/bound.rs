@@ -170,6 +170,13 @@ impl Bound {
         *self = Self { rendering, attachment_map, queries, condition, labels, ..Self::default() };
     }
 
+    /// As [`Self::forget_bindings`], for what draws use.
+    pub fn forget_graphics_bindings(&mut self) {
+        let compute = std::mem::take(&mut self.compute);
+        self.forget_bindings();
+        self.compute = compute;
+    }
+
     /// The least share of samples to shade, if the pipeline asks for sample shading.
     pub fn sample_shading(&self) -> Option<f32> {
         self.graphics.pipeline.as_ref()?.sample_shading

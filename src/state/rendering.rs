@@ -86,6 +86,11 @@ pub struct Rendering {
 }
 
 impl Rendering {
+    /// Such a subpass starts with no state at all (renderpass-multiview). Dynamic rendering keeps it.
+    pub fn is_multiview_subpass(&self) -> bool {
+        self.subpass.is_some() && self.formats.view_mask != 0
+    }
+
     pub fn attachments(&self) -> impl Iterator<Item = &Attachment> {
         self.colors.iter().chain([&self.depth, &self.stencil]).flatten()
     }

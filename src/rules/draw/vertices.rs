@@ -48,7 +48,7 @@ fn check_attribute(draw: &DrawState, input: &Varying, next: Option<&Varying>) ->
     };
     let spilled = next.filter(is_spill).map_or(0, |next| next.components);
     let rule = match (is_wide, bits == 64) {
-        _ if numeric_kind(format) != kind => &ATTRIBUTE_TYPE,
+        _ if numeric_kind(format) != kind && (bits == 64 || !draw.features.legacy_vertex_attributes) => &ATTRIBUTE_TYPE,
         (true, false) => &ATTRIBUTE_TOO_WIDE,
         (false, true) => &ATTRIBUTE_TOO_NARROW,
         (true, true) if input.component + input.components + spilled > words => &ATTRIBUTE_COMPONENTS,
@@ -111,12 +111,13 @@ impl VertexPlan {
         let shader = bound.graphics.shaders().get(vk::ShaderStageFlags::VERTEX).and_then(|shader| shader.interface());
         let fetch = |attribute: &vk::VertexInputAttributeDescription| {
             let format = describe_format(attribute.format)?;
+            let may_be_anywhere = device.features.legacy_vertex_attributes && format.channels[0].bits != 64;
             Some(Fetch {
                 location: attribute.location,
                 binding: *input.binding(attribute.binding)?,
                 offset: attribute.offset.into(),
                 bytes: format.bytes as u64,
-                alignment: format.unit_bytes.max(1) as u64,
+                alignment: if may_be_anywhere { 1 } else { format.unit_bytes.max(1) as u64 },
                 is_read: shader?.inputs.iter().any(|input| input.location == attribute.location),
             })
         };

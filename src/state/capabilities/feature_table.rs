@@ -1,8 +1,7 @@
 //! Every feature that the driver knows, after the Vulkan structures that carry it.
 
-use ash::vk;
-
 use super::features::{FeatureMember, features};
+use super::newer as vk;
 
 features! {
     core {
@@ -227,6 +226,7 @@ features! {
     [PhysicalDeviceImageProcessingFeaturesQCOM] { texture_sample_weighted, texture_box_filter, texture_block_match }
     [PhysicalDeviceInheritedViewportScissorFeaturesNV] { inherited_viewport_scissor2_d }
     [PhysicalDeviceLegacyDitheringFeaturesEXT] { legacy_dithering }
+    [PhysicalDeviceLegacyVertexAttributesFeaturesEXT] { legacy_vertex_attributes }
     [PhysicalDeviceLinearColorAttachmentFeaturesNV] { linear_color_attachment }
     [PhysicalDeviceMultisampledRenderToSingleSampledFeaturesEXT] { multisampled_render_to_single_sampled }
     [PhysicalDevicePipelineProtectedAccessFeaturesEXT] { pipeline_protected_access }

@@ -3,6 +3,7 @@
 mod extensions;
 mod feature_table;
 mod features;
+mod newer;
 mod properties;
 
 use ash::vk;

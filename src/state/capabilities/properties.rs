@@ -10,14 +10,16 @@ pub struct PropertyBlock {
     pub structure: vk::StructureType,
     pub offset: usize,
     pub size: usize,
+    /// The end of the name of the extension that has the structure, or a version such as `vulkan11`.
+    pub topic: &'static str,
 }
 
 impl PropertyBlock {
     /// The size of `sType` and `pNext`.
     pub const HEADER: usize = size_of::<vk::BaseOutStructure>();
 
-    const fn new<T: TaggedStructure>(offset: usize) -> Self {
-        Self { structure: T::STRUCTURE_TYPE, offset, size: size_of::<T>() - Self::HEADER }
+    const fn new<T: TaggedStructure>(topic: &'static str, offset: usize) -> Self {
+        Self { structure: T::STRUCTURE_TYPE, offset, size: size_of::<T>() - Self::HEADER, topic }
     }
 
     pub fn of(structure: vk::StructureType) -> Option<Self> {
@@ -39,7 +41,10 @@ macro_rules! properties {
         }
 
         static WHOLE: &[PropertyBlock] =
-            &[$(PropertyBlock::new::<vk::$structure>(offset_of!(Properties, $field) + PropertyBlock::HEADER)),+];
+            &[$(PropertyBlock::new::<vk::$structure>(
+            stringify!($field),
+            offset_of!(Properties, $field) + PropertyBlock::HEADER,
+        )),+];
     };
 }
 
@@ -72,7 +77,7 @@ properties! {
 
 macro_rules! parts {
     ($($structure:ident from $whole:ident.$first:ident,)+) => {
-        &[$(PropertyBlock::new::<vk::$structure>(offset_of!(Properties, $whole.$first))),+]
+        &[$(PropertyBlock::new::<vk::$structure>(stringify!($whole), offset_of!(Properties, $whole.$first))),+]
     };
 }
 

@@ -1,0 +1,14 @@
+//! ash's types, and those that are younger than ash.
+
+pub use ash::vk::*;
+
+#[repr(C)]
+pub struct PhysicalDeviceLegacyVertexAttributesFeaturesEXT {
+    header: BaseOutStructure<'static>,
+    pub legacy_vertex_attributes: Bool32,
+}
+
+// SAFETY: it has the layout of the structure with this tag.
+unsafe impl TaggedStructure for PhysicalDeviceLegacyVertexAttributesFeaturesEXT {
+    const STRUCTURE_TYPE: StructureType = StructureType::from_raw(1_000_495_000);
+}
