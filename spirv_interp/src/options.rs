@@ -15,6 +15,15 @@ pub enum Stage {
     Geometry,
     Fragment,
     Compute,
+    Task,
+    Mesh,
+}
+
+impl Stage {
+    /// Whether its invocations run in workgroups, which share memory.
+    pub fn has_workgroups(self) -> bool {
+        matches!(self, Self::Compute | Self::Task | Self::Mesh)
+    }
 }
 
 impl fmt::Display for Stage {
@@ -26,6 +35,8 @@ impl fmt::Display for Stage {
             Self::Geometry => "geometry",
             Self::Fragment => "fragment",
             Self::Compute => "compute",
+            Self::Task => "task",
+            Self::Mesh => "mesh",
         })
     }
 }

@@ -8,7 +8,7 @@ use crate::machine::code::Code;
 use crate::machine::compute::Seating;
 use crate::machine::host::{Borrowed, Host};
 use crate::machine::prologue;
-use crate::{Input, Invocation, Modes, Output, RecordLayout, Resources, Slot, Stage};
+use crate::{Input, Invocation, MeshLayout, Modes, Output, RecordLayout, Resources, Slot, Stage};
 
 /// An entry point compiled for the wide machine. It is immutable, and shared between threads.
 pub struct Program {
@@ -88,6 +88,11 @@ impl Program {
     /// The layout of what a geometry or tessellation control shader writes.
     pub fn output_record(&self) -> &RecordLayout {
         &self.signature.output_record
+    }
+
+    /// The layout of what a mesh shader writes.
+    pub fn mesh_layout(&self) -> &MeshLayout {
+        &self.signature.mesh
     }
 
     /// Runs the once-a-draw prologue. It reads push constants and uniform buffers, so they must be current.

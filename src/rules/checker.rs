@@ -95,8 +95,8 @@ impl Checker {
         }
         let mut site = Site::new(&self.device, "vkCmdDraw");
         site.is_rehearsal = true;
-        let state = || DrawState::new(&site, &self.buffer, bound, self.inherited_viewports);
-        self.fits.update(&site, bound, || draw::check(&state()?, &mut self.history));
+        let state = || DrawState::new(&site, &self.buffer, bound, self.inherited_viewports, false);
+        self.fits.update(&site, bound, false, || draw::check(&state()?, &mut self.history));
     }
 
     /// What can only be checked when the recording is submitted.
@@ -118,8 +118,11 @@ impl Checker {
             }
             let is_clean = site.passes(|| {
                 parameters::check_draw(&site, &self.buffer, bound, draw);
-                let state = || DrawState::new(&site, &self.buffer, bound, self.inherited_viewports);
-                if let Some(fit) = self.fits.update(&site, bound, || draw::check(&state()?, &mut self.history)) {
+                let is_for_meshes = draw.is_for_meshes();
+                let state = || DrawState::new(&site, &self.buffer, bound, self.inherited_viewports, is_for_meshes);
+                if let Some(fit) =
+                    self.fits.update(&site, bound, is_for_meshes, || draw::check(&state()?, &mut self.history))
+                {
                     draw::check_static_state(&site, bound);
                     fit.vertices.check(&site, bound, draw);
                 }
@@ -205,18 +208,26 @@ impl Checker {
 /// The fits that have passed since the state or the attachments last changed.
 #[derive(Default)]
 struct Fits {
-    /// By shaders, and by the state that is set.
-    passed: FxHashMap<(u64, Slots), Arc<Fit>>,
+    /// By shaders, by the state that is set, and by whether the command is for meshes.
+    passed: FxHashMap<(u64, Slots, bool), Arc<Fit>>,
     /// The last draw's, whether or not it passed.
     current: Option<Arc<Fit>>,
     current_holds: bool,
+    current_is_for_meshes: bool,
 }
 
 impl Fits {
     /// Finds the fit of what is bound, and runs `check` only if it is new.
-    fn update(&mut self, site: &Site, bound: &Bound, check: impl FnOnce() -> Option<Fit>) -> Option<&Fit> {
-        if !self.current_holds {
-            let key = (shaders::identity(&bound.graphics), bound.dynamic);
+    fn update(
+        &mut self,
+        site: &Site,
+        bound: &Bound,
+        is_for_meshes: bool,
+        check: impl FnOnce() -> Option<Fit>,
+    ) -> Option<&Fit> {
+        if !self.current_holds || self.current_is_for_meshes != is_for_meshes {
+            self.current_is_for_meshes = is_for_meshes;
+            let key = (shaders::identity(&bound.graphics), bound.dynamic, is_for_meshes);
             self.current_holds =
                 site.passes(|| self.current = self.passed.get(&key).cloned().or_else(|| check().map(Arc::new)));
             if let Some(fit) = self.current.as_ref().filter(|_| self.current_holds) {

@@ -5,7 +5,7 @@ use ash::vk;
 use super::resources::check_protection;
 use super::site::Site;
 use super::table::*;
-use crate::state::{BindPoint, Bound, BufferRange, CommandBuffer, Dispatch, Draw, IndirectDraw};
+use crate::state::{BindPoint, Bound, BufferRange, CommandBuffer, Dispatch, Draw, IndirectDraw, IndirectKind};
 
 pub fn check_draw(site: &Site, buffer: &CommandBuffer, bound: &Bound, draw: &Draw) {
     if draw.is_indexed() {
@@ -13,6 +13,7 @@ pub fn check_draw(site: &Site, buffer: &CommandBuffer, bound: &Bound, draw: &Dra
     }
     match draw {
         Draw::Indirect(indirect) => check_indirect_draw(site, buffer, indirect),
+        Draw::MeshTasks(groups) => check_mesh_tasks(site, &bound.graphics, *groups),
         Draw::ByteCount(draw) => check_instances(site, bound, draw.first_instance, draw.instance_count),
         _ => {
             draw.plain_ranges()
@@ -103,14 +104,21 @@ fn check_fits(site: &Site, rule: &'static Rule, BufferRange { buffer, offset, ..
 }
 
 fn check_indirect_draw(site: &Site, buffer: &CommandBuffer, draw: &IndirectDraw) {
-    let &IndirectDraw { indexed, stride, max_count, .. } = draw;
-    let [stride_rule, one_fits, all_fit] = match (draw.count.is_some(), indexed) {
-        (false, false) => [&DRAW_STRIDE, &ONE_DRAW_FITS, &ALL_DRAWS_FIT],
-        (false, true) => [&INDEXED_STRIDE, &ONE_INDEXED_FITS, &ALL_INDEXED_FIT],
-        (true, false) => [&COUNTED_STRIDE, &MOST_DRAWS_FIT, &MOST_DRAWS_FIT],
-        (true, true) => [&COUNTED_INDEXED_STRIDE, &MOST_INDEXED_FIT, &MOST_INDEXED_FIT],
+    let &IndirectDraw { kind, stride, max_count, .. } = draw;
+    let [stride_rule, one_fits, all_fit] = match (draw.count.is_some(), kind) {
+        (false, IndirectKind::Plain) => [&DRAW_STRIDE, &ONE_DRAW_FITS, &ALL_DRAWS_FIT],
+        (false, IndirectKind::Indexed) => [&INDEXED_STRIDE, &ONE_INDEXED_FITS, &ALL_INDEXED_FIT],
+        (false, IndirectKind::MeshTasks) => [&MESH_STRIDE, &ONE_MESH_FITS, &ALL_MESHES_FIT],
+        (true, IndirectKind::Plain) => [&COUNTED_STRIDE, &MOST_DRAWS_FIT, &MOST_DRAWS_FIT],
+        (true, IndirectKind::Indexed) => [&COUNTED_INDEXED_STRIDE, &MOST_INDEXED_FIT, &MOST_INDEXED_FIT],
+        (true, IndirectKind::MeshTasks) => [&COUNTED_MESH_STRIDE, &MOST_MESHES_FIT, &MOST_MESHES_FIT],
     };
-    let size = if indexed { size_of::<vk::DrawIndexedIndirectCommand>() } else { size_of::<vk::DrawIndirectCommand>() };
+    let size = match kind {
+        IndirectKind::Plain => size_of::<vk::DrawIndirectCommand>(),
+        IndirectKind::Indexed => size_of::<vk::DrawIndexedIndirectCommand>(),
+        IndirectKind::MeshTasks => size_of::<vk::DrawMeshTasksIndirectCommandEXT>(),
+    };
+
     let is_usable = site.passes(|| check_commands_buffer(site, buffer, &draw.commands));
     match &draw.count {
         Some(count) => check_count_buffer(site, count),
@@ -141,6 +149,27 @@ fn check_count_buffer(site: &Site, count: &BufferRange) {
     }
     if site.passes(|| check_argument_buffer(site, count, &COUNT)) {
         check_fits(site, &COUNT_FITS, count, size_of::<u32>() as u64);
+    }
+}
+
+fn check_mesh_tasks(site: &Site, point: &BindPoint, groups: [u32; 3]) {
+    let limits = &site.device.capabilities.properties.mesh_shader;
+    let ([x, y, z], most, rules) = match point.shaders().get(vk::ShaderStageFlags::TASK_EXT) {
+        Some(_) => (
+            limits.max_task_work_group_count,
+            limits.max_task_work_group_total_count,
+            [&TASKS_X, &TASKS_Y, &TASKS_Z, &TASKS_TOTAL],
+        ),
+        None => (
+            limits.max_mesh_work_group_count,
+            limits.max_mesh_work_group_total_count,
+            [&MESHES_X, &MESHES_Y, &MESHES_Z, &MESHES_TOTAL],
+        ),
+    };
+    let counts = groups.map(u128::from);
+    let mut checks = counts.into_iter().chain([counts.iter().product()]).zip([x, y, z, most]).zip(rules);
+    if let Some(((_, limit), rule)) = checks.find(|&((count, limit), _)| count > limit.into()) {
+        site.broke(rule).because(format_args!("the group counts are {groups:?}, and the limit is {limit}"));
     }
 }
 

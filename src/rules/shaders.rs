@@ -27,16 +27,17 @@ pub fn check_compute(site: &Site, point: &BindPoint) {
     }
 }
 
-pub fn check_graphics(site: &Site, point: &BindPoint) {
+pub fn check_graphics(site: &Site, point: &BindPoint, is_for_meshes: bool) {
     let shaders = point.shaders();
     if point.pipeline.is_some() {
-        if shaders.stages().intersects(MESH_STAGES) {
-            site.broke(&MESH_PIPELINE).because(format_args!("the pipeline has the stages {:?}", shaders.stages()));
+        if shaders.stages().intersects(MESH_STAGES) != is_for_meshes {
+            site.broke(if is_for_meshes { &VERTEX_PIPELINE } else { &MESH_PIPELINE })
+                .because(format_args!("the pipeline has the stages {:?}", shaders.stages()));
         }
     } else if !site.device.features.shader_object {
         site.broke(&NO_PIPELINE).because("no graphics pipeline is bound");
     } else if site.passes(|| check_stages_named(site, point)) {
-        check_geometry_source(site, shaders);
+        check_geometry_source(site, shaders, is_for_meshes);
         check_links(site, shaders);
         check_layouts(site, shaders);
     }
@@ -67,8 +68,8 @@ fn check_stages_named(site: &Site, point: &BindPoint) {
     }
 }
 
-/// Primitives come from a vertex shader or from a mesh shader, and these commands can only do the first.
-fn check_geometry_source(site: &Site, shaders: &Shaders) {
+/// Primitives come from a vertex shader or from a mesh shader, and each command can run only one of them.
+fn check_geometry_source(site: &Site, shaders: &Shaders, is_for_meshes: bool) {
     let (stages, features) = (shaders.stages(), &site.device.features);
     let found = format_args!("the shader objects are {stages:?}");
     let has = |stage| stages.contains(stage);
@@ -85,7 +86,11 @@ fn check_geometry_source(site: &Site, shaders: &Shaders) {
         if has(Stages::VERTEX) {
             site.broke(&VERTEX_WITH_MESH).because(found);
         }
-        site.broke(&MESH_OBJECTS).because(found);
+        if !is_for_meshes {
+            site.broke(&MESH_OBJECTS).because(found);
+        }
+    } else if is_for_meshes && has(Stages::VERTEX) {
+        site.broke(&VERTEX_PIPELINE).because(found);
     }
 }
 

@@ -7,6 +7,7 @@ mod depth_stencil;
 mod descriptors;
 mod draws;
 mod formats;
+mod mesh_shading;
 mod multisampling;
 mod passes;
 mod queries;

@@ -24,10 +24,14 @@ pub enum Counter {
     Needed(usize),
     /// The primitives of a stream that transform feedback had room for.
     Written(usize),
+    TaskInvocations,
+    MeshInvocations,
+    /// What mesh shaders output, whether or not they cull it.
+    MeshPrimitives,
 }
 
 impl Counter {
-    const FIRST_OF_STREAMS: usize = 11;
+    const FIRST_OF_STREAMS: usize = 14;
 
     fn index(self) -> usize {
         let of_stream = |kind: usize, stream: usize| Self::FIRST_OF_STREAMS + kind * MAX_STREAMS + stream % MAX_STREAMS;
@@ -43,6 +47,9 @@ impl Counter {
             Counter::FragmentInvocations => 8,
             Counter::ControlPatches => 9,
             Counter::EvaluationInvocations => 10,
+            Counter::TaskInvocations => 11,
+            Counter::MeshInvocations => 12,
+            Counter::MeshPrimitives => 13,
             Counter::Generated(stream) => of_stream(0, stream),
             Counter::Needed(stream) => of_stream(1, stream),
             Counter::Written(stream) => of_stream(2, stream),

@@ -10,6 +10,9 @@ use spirv_interp::Resources;
 use super::{Counter, Counters, MAX_STREAMS, Probe};
 use crate::Pipeline;
 
+/// The most task or mesh workgroups in one grid. A larger one draws nothing.
+pub const MAX_MESH_WORKGROUPS: u32 = 1 << 22;
+
 /// Everything that a draw needs. Draws that follow each other share most of it.
 #[derive(Clone)]
 pub struct Draw {
@@ -66,6 +69,15 @@ impl DrawCall {
     /// One instance of these vertices or indices.
     pub fn once(range: Range<u32>) -> DrawCall {
         DrawCall { first: range.start, count: range.len() as u32, instance_count: 1, ..DrawCall::default() }
+    }
+
+    /// A grid of task or mesh workgroups. Its sides take the places of `count`, `instance_count` and `first`.
+    pub fn mesh_tasks([count, instance_count, first]: [u32; 3]) -> DrawCall {
+        DrawCall { count, instance_count, first, ..DrawCall::default() }
+    }
+
+    pub(crate) fn workgroups(&self) -> [u32; 3] {
+        [self.count, self.instance_count, self.first]
     }
 }
 

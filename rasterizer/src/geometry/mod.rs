@@ -3,6 +3,7 @@
 mod assembly;
 mod feedback;
 mod geometry_shader;
+mod mesh_shader;
 mod probe;
 mod records;
 mod setup;
@@ -13,6 +14,8 @@ mod vertex;
 
 use assembly::{Assembler, PrimitiveList};
 use geometry_shader::GeometryStage;
+use mesh_shader::MeshStage;
+pub use mesh_shader::{Launch, workgroup_size};
 use setup::{Screen, Setup};
 use spirv_interp::{Machine, Runaway};
 pub use strips::{Piece, Pieces};
@@ -62,6 +65,7 @@ pub struct GeometryWorker {
     assembler: Assembler,
     tessellation: TessellationStages,
     geometry: GeometryStage,
+    mesh: MeshStage,
     screen: Screen,
 }
 
@@ -90,6 +94,12 @@ impl GeometryWorker {
 
     fn draw(&mut self, chunk: &mut Chunk, task: Task<'_>, machine: &mut Machine) -> Result<(), Runaway> {
         let Task { pass, draw, work, .. } = task;
+        if let Some(launch) = work.launch.as_deref() {
+            let launch = launch.as_ref().map_err(|runaway| *runaway)?;
+            let mesh = self.mesh.run(task, launch, machine, &mut chunk.vertices)?;
+            rasterize(task, mesh, chunk, &mut self.screen);
+            return Ok(());
+        }
         self.assembler.assemble(draw, work.piece, pass.flush);
         let Assembler { vertices: indices, primitives, consumed, .. } = &self.assembler;
         let table = vertex::shade(pass.isa, draw, work, indices, machine, &mut chunk.vertices)?;
@@ -113,13 +123,17 @@ impl GeometryWorker {
         }
 
         feedback::capture(draw, 0, mesh, &chunk.vertices);
-        if let Some(probe) = &draw.probe {
-            probe::find_dropped(probe, task, mesh, chunk, &mut self.screen);
-        }
-        if !draw.pipeline.state.rasterization.discard {
-            Setup::new(task, chunk).add(mesh, &mut self.screen);
-        }
+        rasterize(task, mesh, chunk, &mut self.screen);
         Ok(())
+    }
+}
+
+fn rasterize(task: Task<'_>, mesh: Mesh<'_>, chunk: &mut Chunk, screen: &mut Screen) {
+    if let Some(probe) = &task.draw.probe {
+        probe::find_dropped(probe, task, mesh, chunk, screen);
+    }
+    if !task.draw.pipeline.state.rasterization.discard {
+        Setup::new(task, chunk).add(mesh, screen);
     }
 }
 

@@ -4,13 +4,14 @@
 
 use std::sync::Arc;
 
-use spirv_interp::{BuiltIn, Capture, Input, Interpolation, Program, Sampling, Slot};
+use spirv_interp::{BuiltIn, Capture, Input, Interpolation, Program, Sampling, Slot, Stage};
 
 use crate::MAX_DISTANCES;
 
 /// The programs of a draw.
 #[derive(Clone)]
 pub struct Stages {
+    /// Or the mesh shader.
     pub vertex: Arc<Program>,
     pub tessellation_control: Option<Arc<Program>>,
     pub tessellation_evaluation: Option<Arc<Program>>,
@@ -49,6 +50,10 @@ impl Stages {
         match (&self.geometry, self.tessellation()) {
             (Some(geometry), _) => Row(geometry.output_record().vertex.clone()),
             (None, Some([_, evaluation])) => Row::written_by(evaluation),
+            (None, None) if self.vertex.stage() == Stage::Mesh => {
+                let mesh = self.vertex.mesh_layout();
+                Row([&mesh.vertices.row[..], &mesh.primitives.row].concat())
+            }
             (None, None) => Row::written_by(&self.vertex),
         }
     }
@@ -70,7 +75,7 @@ impl Row {
         slots.iter().map(|&slot| self.column(slot)).collect()
     }
 
-    fn built_in(&self, built_in: BuiltIn, component: usize) -> Option<usize> {
+    pub fn built_in(&self, built_in: BuiltIn, component: usize) -> Option<usize> {
         self.column(Slot::built_in(built_in, component as u32))
     }
 
@@ -82,6 +87,7 @@ impl Row {
 /// Stages that are linked to each other.
 pub struct Shaders {
     pub(crate) stages: Stages,
+    pub(crate) task: Option<Arc<Program>>,
     pub(crate) row: Row,
     pub(crate) built_ins: BuiltInColumns,
     pub(crate) fragment_inputs: FragmentInputs,
@@ -106,7 +112,16 @@ impl Shaders {
         for group in &mut fragment_inputs.interpolated {
             group.varyings.sort_by_key(|varying| varying.column);
         }
-        Shaders { stages, row, built_ins, fragment_inputs }
+        Shaders { stages, task: None, row, built_ins, fragment_inputs }
+    }
+
+    /// Links a mesh shader. Draws with it take a [`DrawCall::mesh_tasks`](crate::DrawCall::mesh_tasks).
+    pub fn link_mesh(task: Option<Arc<Program>>, mesh: Arc<Program>, fragment: Option<Arc<Program>>) -> Shaders {
+        Shaders { task, ..Shaders::link(Stages::new(mesh, fragment)) }
+    }
+
+    pub fn has_mesh_shader(&self) -> bool {
+        self.stages.vertex.stage() == Stage::Mesh
     }
 }
 

@@ -3,10 +3,14 @@
 //! The cuts depend only on the commands, never on the number of threads.
 
 use std::ops::Range;
+use std::sync::Arc;
 
+use spirv_interp::Runaway;
+
+use super::mesh_jobs::MeshJobs;
 use super::{CHUNK_COST, Command, Pass};
 use crate::Draw;
-use crate::geometry::{Piece, Pieces, cost_per_primitive};
+use crate::geometry::{Launch, Piece, Pieces, cost_per_primitive};
 
 /// What it costs to start a job, counted in plain triangles.
 const JOB_OVERHEAD: usize = 12;
@@ -26,6 +30,8 @@ pub struct Work {
     /// Counted from the draw's first instance.
     pub instances: Range<u32>,
     pub view: u32,
+    /// With a mesh shader: the launch whose workgroups `instances` counts, or why the task shader made none.
+    pub launch: Option<Arc<Result<Launch, Runaway>>>,
 }
 
 /// The jobs of all queued commands, in order. They are made on demand, since a draw may have billions of instances.
@@ -48,13 +54,16 @@ struct DrawJobs<'a> {
     instance: u32,
     /// What is left of that instance.
     pieces: Pieces<'a>,
+    /// Takes over if the draw has a mesh shader.
+    mesh: Option<Box<MeshJobs<'a>>>,
 }
 
 impl<'a> DrawJobs<'a> {
     fn new(draw: &'a Draw, command: u16, view: u32) -> DrawJobs<'a> {
         let cost_per_primitive = cost_per_primitive(&draw.pipeline);
         let pieces = Pieces::new(draw, (CHUNK_COST / cost_per_primitive).max(1) as u32);
-        DrawJobs { draw, command, view, cost_per_primitive, instance: 0, pieces }
+        let mesh = draw.pipeline.shaders.has_mesh_shader().then(|| Box::new(MeshJobs::new(draw, view)));
+        DrawJobs { draw, command, view, cost_per_primitive, instance: 0, pieces, mesh }
     }
 }
 
@@ -62,6 +71,13 @@ impl Iterator for DrawJobs<'_> {
     type Item = Job;
 
     fn next(&mut self) -> Option<Job> {
+        if let Some(mesh) = &mut self.mesh {
+            return mesh.next().map(|(work, cost)| Job {
+                command: self.command,
+                work: Some(work),
+                cost: JOB_OVERHEAD + cost,
+            });
+        }
         let instances_left = self.draw.call.instance_count - self.instance;
         if instances_left == 0 {
             return None;
@@ -77,7 +93,7 @@ impl Iterator for DrawJobs<'_> {
                 self.pieces.rewind();
             }
         }
-        let work = Some(Work { piece, instances, view: self.view });
+        let work = Some(Work { piece, instances, view: self.view, launch: None });
         Some(Job { command: self.command, work, cost: JOB_OVERHEAD + cost * count as usize })
     }
 }

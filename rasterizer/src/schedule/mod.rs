@@ -1,6 +1,7 @@
 //! Queues the commands of a pass, and runs them round by round on all threads.
 
 mod jobs;
+mod mesh_jobs;
 mod parallel;
 mod queue;
 

@@ -3,7 +3,7 @@
 use lanes::{BATCH, LANES, Memory, VECTORS, Vector};
 
 use super::Handle;
-use crate::{Descriptor, Input, Modes, Output, RecordLayout, SourceLine, Stage};
+use crate::{Descriptor, Input, MeshLayout, Modes, Output, RecordLayout, SourceLine, Stage};
 
 /// What connects a shader's instructions to the world.
 #[derive(Clone)]
@@ -14,6 +14,7 @@ pub(crate) struct Signature {
     pub outputs: Vec<Output>,
     pub input_record: RecordLayout,
     pub output_record: RecordLayout,
+    pub mesh: MeshLayout,
     /// The first element of each binding.
     pub bindings: Vec<Descriptor>,
     /// Entry 0 stands for no known line.

@@ -4,7 +4,7 @@ use spirv::{Op, Scope};
 
 use super::number::Extend;
 use super::{Lowered, Lowering, Meaning};
-use crate::Stage;
+
 use crate::error::{Result, ensure};
 use crate::ir::{self, Alu, AtomicOp, Half, Parameter, Space, Value};
 use crate::module::Instruction;
@@ -37,7 +37,7 @@ impl Lowering<'_> {
             Op::ControlBarrier => {
                 // Invocations that share a batch are in step already.
                 let workgroup = self.constant(instruction.word(0)?)? != Scope::Subgroup as u32;
-                let waits = workgroup && self.signature.stage == Stage::Compute && self.signature.packing.batches() > 1;
+                let waits = workgroup && self.signature.stage.has_workgroups() && self.signature.packing.batches() > 1;
                 self.effect(if waits { ir::Op::Barrier } else { ir::Op::Fence })
             }
             Op::ReadClockKHR => {

@@ -11,7 +11,7 @@ const OFFERED: &[Capability] = &[
     Matrix, Shader, Geometry, Tessellation, GeometryPointSize, TessellationPointSize, GeometryStreams,
     TransformFeedback, ClipDistance, CullDistance, MultiViewport, MultiView, ShaderLayer, ShaderViewportIndex,
     ShaderViewportIndexLayerEXT, DrawParameters, DeviceGroup, SampleRateShading, InterpolationFunction,
-    DerivativeControl, DemoteToHelperInvocation, StencilExportEXT,
+    DerivativeControl, DemoteToHelperInvocation, StencilExportEXT, MeshShadingEXT,
     // Types, and their storage
     Int8, Int16, Int64, Float16, Float64, StorageBuffer8BitAccess, UniformAndStorageBuffer8BitAccess,
     StoragePushConstant8, StorageBuffer16BitAccess, UniformAndStorageBuffer16BitAccess, StoragePushConstant16,

@@ -131,6 +131,10 @@ impl<'m> Lowering<'m> {
                     self.code.emit(ir::Op::Demote, &[]);
                     self.code.end_block(Exit::Stop);
                 }
+                Op::EmitMeshTasksEXT => {
+                    self.instruction(instruction)?;
+                    self.code.end_block(Exit::Stop);
+                }
                 Op::Unreachable => self.code.end_block(Exit::Stop),
                 _ => self.instruction(instruction)?,
             }

@@ -23,6 +23,7 @@ impl<'m> Lowering<'m> {
             outputs: Vec::new(),
             input_record: Default::default(),
             output_record: Default::default(),
+            mesh: Default::default(),
             bindings: Vec::new(),
             lines: vec![None],
             per_sample: false,
@@ -62,7 +63,7 @@ impl<'m> Lowering<'m> {
         }
         modes.into_iter().try_for_each(|mode| lowering.read_mode(mode))?;
         // The built-in constant overrides the execution mode.
-        if let Some(id) = workgroup_size.filter(|_| entry.stage == Stage::Compute) {
+        if let Some(id) = workgroup_size.filter(|_| entry.stage.has_workgroups()) {
             for (axis, size) in lowering.words(id)?.into_iter().take(3).enumerate() {
                 lowering.signature.modes.local_size[axis] = size.constant().unwrap_or(0);
             }
@@ -87,6 +88,7 @@ impl<'m> Lowering<'m> {
                 return Err(Error::too_large(&format!("the execution mode {mode:?}"), MAX_AMPLIFICATION));
             }
             ExecutionMode::OutputVertices => self.signature.modes.output_vertices = Some(operand(0)?),
+            ExecutionMode::OutputPrimitivesEXT => self.signature.mesh.primitives.capacity = operand(0)?,
             ExecutionMode::Invocations => self.signature.modes.invocations = operand(0)?,
             _ => {}
         }
@@ -136,7 +138,7 @@ impl<'m> Lowering<'m> {
 
     /// Gives every global variable its place, and its first value.
     pub(super) fn allocate_variables(&mut self) -> Result<()> {
-        if self.signature.stage == Stage::Compute {
+        if self.signature.stage.has_workgroups() {
             self.allocate_shared()?;
         }
         self.allocate_stage_io()?;
@@ -202,13 +204,25 @@ impl<'m> Lowering<'m> {
         if invocations > MAX_WORKGROUP_INVOCATIONS {
             return Err(Error::too_large("the number of invocations in a workgroup", MAX_WORKGROUP_INVOCATIONS));
         }
-        let (mut placed, mut end) = (Vec::new(), 0u32);
+        let mut placed = Vec::new();
+        for &variable in
+            self.variables.iter().filter(|variable| variable.class == StorageClass::TaskPayloadWorkgroupEXT)
+        {
+            let words = &mut self.signature.mesh.payload_words;
+            *words = self.types.words(variable.pointee)?.max(*words as u32) as usize;
+            placed.push((variable, Pointer::new(Space::Shared, variable.pointee, Layout::Packed)));
+        }
+        if self.signature.mesh.payload_words > MAX_SHARED_BYTES as usize / 4 {
+            return Err(Error::too_large("the size of a task's payload in bytes", MAX_SHARED_BYTES));
+        }
+        let payload_end = (4 * self.signature.mesh.payload_words as u32).next_multiple_of(8);
+        let mut end = payload_end;
         for &variable in self.variables.iter().filter(|variable| variable.class == StorageClass::Workgroup) {
             let mut pointer = Pointer::new(Space::Shared, variable.pointee, Layout::Packed);
             if self.module.decorations.of(self.types.innermost(variable.pointee)?.0).has(Decoration::Block) {
                 // Blocks have offsets of their own, and all start at the same byte.
-                pointer.layout = Layout::EXPLICIT;
-                end = end.max(self.explicit_size(variable.pointee, Default::default())?);
+                (pointer.layout, pointer.displacement) = (Layout::EXPLICIT, payload_end);
+                end = end.max(payload_end.saturating_add(self.explicit_size(variable.pointee, Default::default())?));
             } else {
                 pointer.displacement = end;
                 end = end.saturating_add(self.types.words(variable.pointee)?.saturating_mul(4));
@@ -221,6 +235,10 @@ impl<'m> Lowering<'m> {
         }
         let subgroups = capabilities::see_subgroups(&self.module.capabilities);
         self.signature.packing = Packing::new(invocations as usize, end, subgroups);
+        if self.signature.stage != Stage::Compute {
+            // Each has a record of its own.
+            self.signature.packing.workgroups = 1;
+        }
         for (variable, pointer) in placed {
             self.bind(variable, pointer);
         }

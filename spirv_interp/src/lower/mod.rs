@@ -17,6 +17,7 @@ mod fragment;
 mod glsl;
 pub(crate) mod image;
 mod linear;
+mod mesh;
 mod nans;
 mod number;
 mod pointer;
@@ -120,6 +121,7 @@ impl Lowering<'_> {
                     Self::atomic,
                     Self::subgroup,
                     Self::primitive,
+                    Self::mesh,
                 ];
                 for family in families {
                     if family(self, instruction)? == Lowered::Yes {

@@ -10,7 +10,7 @@ use super::subgroup::{SUBGROUP_SIZE, WHOLE_SUBGROUP};
 use super::varyings::{Varying, Word};
 use crate::error::Result;
 use crate::ir::{Alu, LocalId, Op, Parameter, Space, Value, Values};
-use crate::{Input, Interpolation, NumericKind, Output, Sampling, Slot};
+use crate::{Input, Interpolation, NumericKind, Output, Sampling, Slot, Stage};
 
 #[derive(Default)]
 pub(super) struct StageIo {
@@ -42,6 +42,9 @@ impl Lowering<'_> {
         self.signature.per_sample = inputs.iter().flat_map(|varying| &varying.words).any(is_per_sample);
         for varying in self.allocate_records(inputs, Space::InputRecord)? {
             self.allocate_input(varying)?;
+        }
+        if self.signature.stage == Stage::Mesh {
+            return self.allocate_mesh_outputs(outputs);
         }
         for Varying { variable, words, .. } in self.allocate_records(outputs, Space::OutputRecord)? {
             let local = self.allocate_local(variable)?;

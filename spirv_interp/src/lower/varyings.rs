@@ -19,6 +19,7 @@ pub(crate) struct Word {
     pub interpolation: Interpolation,
     pub sampling: Sampling,
     pub patch: bool,
+    pub per_primitive: bool,
     pub capture: Option<Capture>,
     /// The member of the variable's block that it belongs to.
     pub member: Option<u32>,
@@ -28,7 +29,8 @@ pub(crate) struct Word {
 #[derive(Clone)]
 pub(crate) struct Varying {
     pub variable: Variable,
-    /// Whether the variable is an array with an element for each vertex. Then `words` describes one element.
+    /// Whether the variable is an array with an element for each vertex, or for each primitive of a mesh.
+    /// Then `words` describes one element.
     pub per_vertex: bool,
     pub words: Vec<Word>,
 }
@@ -43,6 +45,7 @@ struct Cursor {
     interpolation: Interpolation,
     sampling: Sampling,
     patch: bool,
+    per_primitive: bool,
     member: Option<u32>,
     stream: u32,
     xfb_buffer: Option<u32>,
@@ -65,7 +68,8 @@ impl Cursor {
             || matches!(self.built_in, Some(BuiltIn::TessLevelInner | BuiltIn::TessLevelOuter));
         // glslang's HLSL front end marks the tessellation coordinate as belonging to the patch.
         self.patch &= self.built_in != Some(BuiltIn::TessCoord);
-        if decorations.has(Decoration::Flat) {
+        self.per_primitive |= decorations.has(Decoration::PerPrimitiveEXT);
+        if decorations.has(Decoration::Flat) || self.per_primitive {
             self.interpolation = Interpolation::Flat;
         } else if decorations.has(Decoration::NoPerspective) {
             self.interpolation = Interpolation::NoPerspective;
@@ -93,8 +97,8 @@ impl Cursor {
             let capture = capture.map(|(buffer, offset)| Capture { slot, stream, buffer, stride, offset });
             self.xfb_offset = self.xfb_offset.map(|offset| offset + 4);
             let interpolation = if interpolated { self.interpolation } else { Interpolation::Flat };
-            let Cursor { sampling, patch, member, .. } = *self;
-            words.push(Word { slot, scalar, interpolation, sampling, patch, capture, member });
+            let Cursor { sampling, patch, per_primitive, member, .. } = *self;
+            words.push(Word { slot, scalar, interpolation, sampling, patch, per_primitive, capture, member });
         }
         match self.built_in {
             Some(_) => self.component = first + count,
@@ -126,7 +130,8 @@ impl Lowering<'_> {
         let of_vertices = cursor.built_in.is_none_or(|built_in| {
             matches!(built_in, BuiltIn::Position | BuiltIn::PointSize | BuiltIn::ClipDistance | BuiltIn::CullDistance)
         });
-        let per_vertex = sees_vertices && of_vertices && !patch;
+        let of_mesh = self.signature.stage == Stage::Mesh && variable.class == StorageClass::Output;
+        let per_vertex = of_mesh || (sees_vertices && of_vertices && !patch);
         let ty = if per_vertex { self.types.element(variable.pointee)? } else { variable.pointee };
         let mut words = Vec::new();
         self.walk(ty, &mut cursor, &mut words, room)?;

@@ -9,7 +9,7 @@ use super::frame::{Frame, Pause};
 use super::host::{Borrowed, Host};
 use super::{Machine, Shader};
 use crate::ir::{Packing, Signature};
-use crate::{Invocation, Runaway, Slot};
+use crate::{Invocation, MeshResults, MeshWorkgroup, Records, Runaway, Slot};
 
 /// The workgroups of a dispatch.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -82,12 +82,33 @@ impl Machine {
         for first in workgroups.clone().step_by(packing.workgroups.max(1)) {
             together.clear();
             together.extend(ids.by_ref().take((workgroups.end - first).min(packing.workgroups as u64) as usize));
-            self.run_workgroups(shader, grid, &together)?;
+            self.run_workgroups(shader, grid, &together, None)?;
         }
         Ok(())
     }
 
-    fn run_workgroups(&mut self, shader: Shader<'_>, grid: Grid, ids: &[[u32; 3]]) -> Result<(), Runaway> {
+    /// Runs one workgroup of a task or mesh shader.
+    pub fn run_mesh_workgroup<'a>(
+        &'a mut self,
+        shader: Shader<'a>,
+        workgroup: MeshWorkgroup<'_>,
+    ) -> Result<MeshResults<'a>, Runaway> {
+        let (signature, grid) = (&shader.program.signature, workgroup.grid);
+        self.frames.resize_with(self.frames.len().max(signature.packing.batches()), Frame::default);
+        self.record.clear();
+        self.record.resize(signature.mesh.words(), 0);
+        self.run_workgroups(shader, grid, &[coordinates(workgroup.number.into(), grid.count)], Some(workgroup))?;
+        let payload = &bytemuck::cast_slice(&self.shared)[..signature.mesh.payload_words];
+        Ok(MeshResults { layout: &signature.mesh, record: &self.record, payload })
+    }
+
+    fn run_workgroups(
+        &mut self,
+        shader: Shader<'_>,
+        grid: Grid,
+        ids: &[[u32; 3]],
+        mesh: Option<MeshWorkgroup<'_>>,
+    ) -> Result<(), Runaway> {
         let Shader { program, uniforms, resources } = shader;
         let (signature, packing) = (&program.signature, program.signature.packing);
         let frames = &mut self.frames[..program.seating.len()];
@@ -96,14 +117,24 @@ impl Machine {
             frame.start(&program.code, &uniforms.words, lanes, lanes);
             frame.registers[..seating.inputs.len()].copy_from_slice(&seating.inputs);
             for (input, register) in signature.inputs.iter().zip(&mut frame.registers) {
-                if let Slot::BuiltIn { built_in: BuiltIn::WorkgroupId, component } = input.slot {
-                    let workgroups = register.lanes_mut().chunks_mut(packing.stride).zip(ids);
-                    workgroups.for_each(|(lanes, id)| lanes.fill(id[component as usize]));
+                let Slot::BuiltIn { built_in, component } = input.slot else { continue };
+                match (built_in, mesh) {
+                    (BuiltIn::DrawIndex, Some(mesh)) => *register = Register::splat(mesh.draw_index),
+                    (BuiltIn::ViewIndex, Some(mesh)) => *register = Register::splat(mesh.view),
+                    (BuiltIn::WorkgroupId, _) => {
+                        let workgroups = register.lanes_mut().chunks_mut(packing.stride).zip(ids);
+                        workgroups.for_each(|(lanes, id)| lanes.fill(id[component as usize]));
+                    }
+                    _ => {}
                 }
             }
         }
         self.shared.clear();
         self.shared.resize(packing.shared_vectors(ids.len()), Vector::ZERO);
+        if let Some(MeshWorkgroup { payload, .. }) = mesh {
+            let room = &mut bytemuck::cast_slice_mut(&mut self.shared)[..signature.mesh.payload_words];
+            room.iter_mut().zip(payload).for_each(|(place, word): (&mut u32, _)| *place = *word);
+        }
 
         let batch = std::cell::Cell::new(0);
         let identify = |lane: usize| {
@@ -114,8 +145,8 @@ impl Machine {
                 [0, 1, 2].map(|axis| workgroup[axis].wrapping_mul(size[axis]).wrapping_add(local[axis])),
             )
         };
-        let mut host =
-            Host::new(signature, resources, &identify, Borrowed { shared: &mut self.shared, ..Borrowed::default() });
+        let records = Records { input: &[], output: &mut self.record };
+        let mut host = Host::new(signature, resources, &identify, Borrowed { shared: &mut self.shared, records });
         (host.workgroup, host.workgroups, host.doubtful) = (ids[0], grid.count, &uniforms.doubtful);
         let budget = resources.budget();
         let mut waiting = true;

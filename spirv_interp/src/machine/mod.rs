@@ -58,11 +58,13 @@ pub struct Machine {
     /// Only a large workgroup needs more than the first.
     frames: Vec<Frame>,
     shared: Vec<Vector>,
+    /// The results of a task or mesh workgroup.
+    record: Vec<u32>,
 }
 
 impl Default for Machine {
     fn default() -> Self {
-        Self { frames: vec![Frame::default()], shared: Vec::new() }
+        Self { frames: vec![Frame::default()], shared: Vec::new(), record: Vec::new() }
     }
 }
 

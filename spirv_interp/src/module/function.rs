@@ -93,6 +93,7 @@ impl FunctionReader {
 fn is_terminator(op: Op) -> bool {
     use Op::*;
     matches!(op, Branch | BranchConditional | Switch | Return | ReturnValue | Kill | TerminateInvocation | Unreachable)
+        || op == EmitMeshTasksEXT
 }
 
 fn positions(blocks: &[Block]) -> FxHashMap<Id, usize> {

@@ -175,6 +175,8 @@ fn stage_of(model: ExecutionModel) -> Option<Stage> {
         ExecutionModel::Geometry => Stage::Geometry,
         ExecutionModel::Fragment => Stage::Fragment,
         ExecutionModel::GLCompute => Stage::Compute,
+        ExecutionModel::TaskEXT => Stage::Task,
+        ExecutionModel::MeshEXT => Stage::Mesh,
         _ => return None,
     })
 }

@@ -49,6 +49,7 @@ pub fn extensions() -> Vec<vk::ExtensionProperties> {
         ext::sample_locations, ext::transform_feedback, ext::vertex_attribute_divisor, khr::index_type_uint8,
         khr::line_rasterization, khr::vertex_attribute_divisor,
 
+        ext::mesh_shader,
         // Attachments
         ext::attachment_feedback_loop_dynamic_state, ext::attachment_feedback_loop_layout,
         ext::dynamic_rendering_unused_attachments, ext::load_store_op_none, ext::rasterization_order_attachment_access,

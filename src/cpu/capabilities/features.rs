@@ -77,6 +77,7 @@ pub fn features() -> Features {
         rectangular_lines, bresenham_lines, smooth_lines, stippled_rectangular_lines, stippled_bresenham_lines,
         stippled_smooth_lines,
 
+        task_shader, mesh_shader, multiview_mesh_shader, mesh_shader_queries,
         // Extensions: attachments
         attachment_feedback_loop_layout, attachment_feedback_loop_dynamic_state, dynamic_rendering_unused_attachments,
         dynamic_rendering_local_read, rasterization_order_color_attachment_access,

@@ -68,7 +68,9 @@ fn vulkan11() -> vk::PhysicalDeviceVulkan11Properties<'static> {
         subgroup_size: SUBGROUP_SIZE,
         subgroup_supported_stages: vk::ShaderStageFlags::VERTEX
             | vk::ShaderStageFlags::FRAGMENT
-            | vk::ShaderStageFlags::COMPUTE,
+            | vk::ShaderStageFlags::COMPUTE
+            | vk::ShaderStageFlags::TASK_EXT
+            | vk::ShaderStageFlags::MESH_EXT,
         subgroup_supported_operations: Subgroup::BASIC
             | Subgroup::VOTE
             | Subgroup::ARITHMETIC
@@ -176,6 +178,7 @@ fn describe_extensions(properties: &mut Properties) {
     properties.maintenance5.early_fragment_sample_mask_test_before_sample_counting = TRUE;
     properties.maintenance6.block_texel_view_compatible_multiple_layers = TRUE;
     properties.maintenance6.max_combined_image_sampler_descriptor_count = 1;
+    properties.mesh_shader = mesh_shader();
     properties.multi_draw.max_multi_draw_count = 2048;
     properties.nested_command_buffer.max_command_buffer_nesting_level = limits::MAX_NESTING;
     properties.provoking_vertex.provoking_vertex_mode_per_pipeline = TRUE;
@@ -217,4 +220,38 @@ fn describe_extensions(properties: &mut Properties) {
         transform_feedback_draw: TRUE,
         ..Default::default()
     };
+}
+
+fn mesh_shader() -> vk::PhysicalDeviceMeshShaderPropertiesEXT<'static> {
+    let limits = limits::limits();
+    let (memory, batch) = (limits.max_compute_shared_memory_size, lanes::BATCH as u32);
+    vk::PhysicalDeviceMeshShaderPropertiesEXT {
+        max_task_work_group_total_count: rasterizer::MAX_MESH_WORKGROUPS,
+        max_task_work_group_count: limits.max_compute_work_group_count,
+        max_task_work_group_invocations: limits.max_compute_work_group_invocations,
+        max_task_work_group_size: limits.max_compute_work_group_size,
+        max_task_payload_size: memory / 4,
+        max_task_shared_memory_size: memory / 2,
+        max_task_payload_and_shared_memory_size: memory / 4 * 3,
+        max_mesh_work_group_total_count: rasterizer::MAX_MESH_WORKGROUPS,
+        max_mesh_work_group_count: limits.max_compute_work_group_count,
+        max_mesh_work_group_invocations: limits.max_compute_work_group_invocations,
+        max_mesh_work_group_size: limits.max_compute_work_group_size,
+        max_mesh_shared_memory_size: memory / 2,
+        max_mesh_payload_and_shared_memory_size: memory / 4 * 3,
+        max_mesh_output_memory_size: memory,
+        max_mesh_payload_and_output_memory_size: memory + memory / 4,
+        max_mesh_output_components: limits.max_vertex_output_components,
+        max_mesh_output_vertices: spirv_interp::MAX_MESH_OUTPUTS,
+        max_mesh_output_primitives: spirv_interp::MAX_MESH_OUTPUTS,
+        max_mesh_output_layers: limits.max_framebuffer_layers,
+        max_mesh_multiview_view_count: vulkan11().max_multiview_view_count,
+        mesh_output_per_vertex_granularity: 1,
+        mesh_output_per_primitive_granularity: 1,
+        max_preferred_task_work_group_invocations: batch,
+        max_preferred_mesh_work_group_invocations: batch,
+        prefers_local_invocation_vertex_output: TRUE,
+        prefers_local_invocation_primitive_output: TRUE,
+        ..Default::default()
+    }
 }

@@ -12,7 +12,7 @@ use rasterizer::{Counter, Counters};
 use crate::cpu::query::{Results, now, span};
 use crate::state::{ActiveQuery, Query};
 
-/// In the order of their bits, which is the order of their results. Compute invocations come last.
+/// In the order of their bits, which is the order of their results. Compute invocations come next, and then those of meshes.
 const GRAPHICS_STATISTICS: [(Statistic, Counter); 10] = [
     (Statistic::INPUT_ASSEMBLY_VERTICES, Counter::InputVertices),
     (Statistic::INPUT_ASSEMBLY_PRIMITIVES, Counter::InputPrimitives),
@@ -24,6 +24,11 @@ const GRAPHICS_STATISTICS: [(Statistic, Counter); 10] = [
     (Statistic::FRAGMENT_SHADER_INVOCATIONS, Counter::FragmentInvocations),
     (Statistic::TESSELLATION_CONTROL_SHADER_PATCHES, Counter::ControlPatches),
     (Statistic::TESSELLATION_EVALUATION_SHADER_INVOCATIONS, Counter::EvaluationInvocations),
+];
+
+const MESH_STATISTICS: [(Statistic, Counter); 2] = [
+    (Statistic::TASK_SHADER_INVOCATIONS_EXT, Counter::TaskInvocations),
+    (Statistic::MESH_SHADER_INVOCATIONS_EXT, Counter::MeshInvocations),
 ];
 
 #[derive(Default)]
@@ -104,12 +109,15 @@ impl Tally {
             vk::QueryType::OCCLUSION => vec![total(Counter::SamplesPassed)],
             vk::QueryType::TIMESTAMP => vec![now(vk::TimeDomainKHR::DEVICE)],
             vk::QueryType::PRIMITIVES_GENERATED_EXT => vec![total(Counter::Generated(self.stream))],
+            vk::QueryType::MESH_PRIMITIVES_GENERATED_EXT => vec![total(Counter::MeshPrimitives)],
             vk::QueryType::TRANSFORM_FEEDBACK_STREAM_EXT => {
                 vec![total(Counter::Written(self.stream)), total(Counter::Needed(self.stream))]
             }
             vk::QueryType::PIPELINE_STATISTICS => {
-                let graphics = GRAPHICS_STATISTICS.into_iter().map(|(statistic, counter)| (statistic, total(counter)));
-                let all = graphics.chain([(Statistic::COMPUTE_SHADER_INVOCATIONS, self.compute_invocations)]);
+                let counted = |(statistic, counter)| (statistic, total(counter));
+                let compute = [(Statistic::COMPUTE_SHADER_INVOCATIONS, self.compute_invocations)];
+                let all =
+                    GRAPHICS_STATISTICS.map(counted).into_iter().chain(compute).chain(MESH_STATISTICS.map(counted));
                 all.filter(|(statistic, _)| pool.statistics.contains(*statistic)).map(|(_, value)| value).collect()
             }
             _ => Vec::new(),

@@ -5,7 +5,7 @@ use rasterizer::DrawCall;
 
 use crate::cpu::resources::range_memory;
 use crate::rules::Watch;
-use crate::state::{Bound, ByteCountDraw, Draw, IndirectDraw};
+use crate::state::{Bound, ByteCountDraw, Draw, IndirectDraw, IndirectKind};
 
 /// Indirect parameters that lie outside their buffer end the command.
 pub fn for_each<E>(draw: &Draw, mut visit: impl FnMut(DrawCall) -> Result<(), E>) -> Result<(), E> {
@@ -17,6 +17,7 @@ pub fn for_each<E>(draw: &Draw, mut visit: impl FnMut(DrawCall) -> Result<(), E>
         Draw::MultiIndexed(commands) => commands.iter().map(indexed).zip(0..).try_for_each(numbered),
         Draw::Indirect(draw) => indirect(draw).zip(0..).try_for_each(numbered),
         Draw::ByteCount(draw) => numbered((captured(draw), 0)),
+        Draw::MeshTasks(groups) => numbered((DrawCall::mesh_tasks(*groups), 0)),
     }
 }
 
@@ -25,7 +26,9 @@ pub fn check_stored(draw: &IndirectDraw, command: &'static str, bound: &Bound, w
     if let Some(count) = stored_count(draw) {
         watch.stored_count(command, count);
     }
-    indirect(draw).for_each(|call| watch.stored_instances(command, bound, call.first_instance, call.instance_count));
+    for call in indirect(draw).take_while(|_| draw.kind != IndirectKind::MeshTasks) {
+        watch.stored_instances(command, bound, call.first_instance, call.instance_count);
+    }
 }
 
 fn stored_count(draw: &IndirectDraw) -> Option<u32> {
@@ -52,7 +55,9 @@ fn indirect(draw: &IndirectDraw) -> impl Iterator<Item = DrawCall> {
     let commands = range_memory(&draw.commands);
     (0..stored_count(draw).unwrap_or(u32::MAX).min(draw.max_count) as usize).map_while(move |index| {
         let offset = index * draw.stride as usize;
-        if draw.indexed {
+        if draw.kind == IndirectKind::MeshTasks {
+            commands.load(offset).map(DrawCall::mesh_tasks)
+        } else if draw.kind == IndirectKind::Indexed {
             let [count, instance_count, first, vertex_offset, first_instance]: [u32; 5] = commands.load(offset)?;
             Some(DrawCall {
                 first,

@@ -75,7 +75,7 @@ impl Renderer {
         attachments.iter().flat_map(in_rects).try_for_each(|clear| self.rasterizer.clear(clear))
     }
 
-    /// A draw with no shaders, no render pass or no index buffer for its indices does nothing.
+    /// A draw with no shaders of its kind, no render pass or no index buffer for its indices does nothing.
     pub fn draw(
         &mut self,
         device: &Device,
@@ -86,7 +86,11 @@ impl Renderer {
         self.bound.update(device, bound, self.rasterizer.framebuffer());
         let Translated { pipeline: Some(pipeline), vertex_buffers, indices, .. } = &self.bound else { return Ok(()) };
         let indices = indices.filter(|_| draw.is_indexed());
-        if bound.rendering.is_none() || indices.is_some() != draw.is_indexed() {
+        let has_mesh_shader = self.bound.shaders.as_ref().is_some_and(|shaders| shaders.has_mesh_shader());
+        if bound.rendering.is_none()
+            || indices.is_some() != draw.is_indexed()
+            || has_mesh_shader != draw.is_for_meshes()
+        {
             return Ok(());
         }
         calls::for_each(draw, |call| {

@@ -34,7 +34,7 @@ pub fn prepare_shader_object(isa: Isa, shader: &Object<Shader>) -> Result<(), Er
     Ok(())
 }
 
-/// The shaders that a draw would run; `None` without a vertex shader.
+/// The shaders that a draw would run; `None` without a vertex or mesh shader.
 pub fn bound(point: &BindPoint) -> Option<Arc<rasterizer::Shaders>> {
     match &point.pipeline {
         Some(pipeline) => pipeline.backing().cloned(),
@@ -62,6 +62,13 @@ fn is_read(slot: Slot, shader: &Shader, next: Option<&Program>) -> bool {
 }
 
 fn link(shaders: &Shaders, program: impl Fn(Stage) -> Option<Arc<Program>>) -> Option<Arc<rasterizer::Shaders>> {
+    if let Some(mesh) = program(Stage::MESH_EXT) {
+        return Some(Arc::new(rasterizer::Shaders::link_mesh(
+            program(Stage::TASK_EXT),
+            mesh,
+            program(Stage::FRAGMENT),
+        )));
+    }
     let last = [Stage::GEOMETRY, Stage::TESSELLATION_EVALUATION, Stage::VERTEX]
         .into_iter()
         .find_map(|stage| shaders.get(stage))?;

@@ -6,7 +6,7 @@ use crate::entry::machinery::*;
 use crate::entry::passthrough::their_handle;
 use crate::entry::recorder::CommandBuffer;
 use crate::rules::{self, BufferRole};
-use crate::state::{BufferRange, ByteCountDraw, Command, Dispatch, Draw, IndirectDraw};
+use crate::state::{BufferRange, ByteCountDraw, Command, Dispatch, Draw, IndirectDraw, IndirectKind as Kind};
 
 /// A buffer and an offset into it.
 type Place = (vk::Buffer, u64);
@@ -27,17 +27,10 @@ impl Call<'_, CommandBuffer> {
         })
     }
 
-    fn draw_indirect(
-        &self,
-        indexed: bool,
-        commands: Place,
-        count: Option<Place>,
-        max_count: u32,
-        stride: u32,
-    ) -> Result {
+    fn draw_indirect(&self, kind: Kind, commands: Place, count: Option<Place>, max_count: u32, stride: u32) -> Result {
         let commands = self.arguments(commands, BufferRole::Commands)?;
         let count = count.map(|count| self.arguments(count, BufferRole::Count)).transpose()?;
-        self.draw(Draw::Indirect(Box::new(IndirectDraw { indexed, commands, stride, max_count, count })))
+        self.draw(Draw::Indirect(Box::new(IndirectDraw { kind, commands, stride, max_count, count })))
     }
 }
 
@@ -71,11 +64,11 @@ entry_points! {
     }
 
     fn vkCmdDrawIndirect(buffer: CommandBuffer, commands: vk::Buffer, offset: u64, count: u32, stride: u32) {
-        buffer.draw_indirect(false, (commands, offset), None, count, stride)
+        buffer.draw_indirect(Kind::Plain, (commands, offset), None, count, stride)
     }
 
     fn vkCmdDrawIndexedIndirect(buffer: CommandBuffer, commands: vk::Buffer, offset: u64, count: u32, stride: u32) {
-        buffer.draw_indirect(true, (commands, offset), None, count, stride)
+        buffer.draw_indirect(Kind::Indexed, (commands, offset), None, count, stride)
     }
 
     fn vkCmdDrawIndirectCount(
@@ -87,7 +80,7 @@ entry_points! {
         max_count: u32,
         stride: u32,
     ) {
-        buffer.draw_indirect(false, (commands, offset), Some((count, count_offset)), max_count, stride)
+        buffer.draw_indirect(Kind::Plain, (commands, offset), Some((count, count_offset)), max_count, stride)
     }
 
     fn vkCmdDrawIndexedIndirectCount(
@@ -99,7 +92,7 @@ entry_points! {
         max_count: u32,
         stride: u32,
     ) {
-        buffer.draw_indirect(true, (commands, offset), Some((count, count_offset)), max_count, stride)
+        buffer.draw_indirect(Kind::Indexed, (commands, offset), Some((count, count_offset)), max_count, stride)
     }
 
     fn vkCmdDrawMultiEXT(
@@ -148,6 +141,26 @@ entry_points! {
         let counter = buffer.tail(counter, offset)?;
         let draw = ByteCountDraw { instance_count, first_instance, counter, counter_offset, vertex_stride };
         buffer.draw(Draw::ByteCount(Box::new(draw)))
+    }
+
+    fn vkCmdDrawMeshTasksEXT(buffer: CommandBuffer, x: u32, y: u32, z: u32) {
+        buffer.draw(Draw::MeshTasks([x, y, z]))
+    }
+
+    fn vkCmdDrawMeshTasksIndirectEXT(buffer: CommandBuffer, commands: vk::Buffer, offset: u64, count: u32, stride: u32) {
+        buffer.draw_indirect(Kind::MeshTasks, (commands, offset), None, count, stride)
+    }
+
+    fn vkCmdDrawMeshTasksIndirectCountEXT(
+        buffer: CommandBuffer,
+        commands: vk::Buffer,
+        offset: u64,
+        count: vk::Buffer,
+        count_offset: u64,
+        max_count: u32,
+        stride: u32,
+    ) {
+        buffer.draw_indirect(Kind::MeshTasks, (commands, offset), Some((count, count_offset)), max_count, stride)
     }
 
     fn vkCmdDispatch(buffer: CommandBuffer, x: u32, y: u32, z: u32) {

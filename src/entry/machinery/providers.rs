@@ -39,9 +39,9 @@ pub const DEVICE_PROVIDERS: &[Provider] = providers! {
     ext::attachment_feedback_loop_dynamic_state, ext::calibrated_timestamps, ext::color_write_enable,
     ext::conditional_rendering, ext::debug_utils, ext::discard_rectangles, ext::extended_dynamic_state,
     ext::extended_dynamic_state2, ext::extended_dynamic_state3, ext::external_memory_host, ext::host_image_copy,
-    ext::host_query_reset, ext::line_rasterization, ext::multi_draw, ext::pageable_device_local_memory,
-    ext::private_data, ext::sample_locations, ext::shader_object, ext::swapchain_maintenance1,
-    ext::transform_feedback, ext::vertex_input_dynamic_state,
+    ext::host_query_reset, ext::line_rasterization, ext::mesh_shader, ext::multi_draw,
+    ext::pageable_device_local_memory, ext::private_data, ext::sample_locations, ext::shader_object,
+    ext::swapchain_maintenance1, ext::transform_feedback, ext::vertex_input_dynamic_state,
 
     khr::bind_memory2, khr::buffer_device_address, khr::calibrated_timestamps, khr::copy_commands2,
     khr::create_renderpass2, khr::descriptor_update_template, khr::device_group, khr::draw_indirect_count,

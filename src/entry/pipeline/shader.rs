@@ -47,6 +47,8 @@ pub unsafe fn code(
         Stages::GEOMETRY => Stage::Geometry,
         Stages::FRAGMENT => Stage::Fragment,
         Stages::COMPUTE => Stage::Compute,
+        Stages::TASK_EXT => Stage::Task,
+        Stages::MESH_EXT => Stage::Mesh,
         other => return Err(Error { kind: ErrorKind::Unsupported, cause: format!("the stage {other:?}") }),
     };
     let mut specialization = Specialization::default();

@@ -24,6 +24,8 @@ pub struct DrawState<'a> {
     pub rendering: &'a Rendering,
     /// How many viewports and scissors come from the primary command buffer, by a vendor extension.
     pub inherited_viewports: Option<u32>,
+    /// Whether the command is one of those that run mesh shaders.
+    pub is_for_meshes: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -110,6 +112,7 @@ impl<'a> DrawState<'a> {
         buffer: &'a CommandBuffer,
         bound: &'a Bound,
         inherited_viewports: Option<u32>,
+        is_for_meshes: bool,
     ) -> Option<Self> {
         Some(Self {
             site,
@@ -122,6 +125,7 @@ impl<'a> DrawState<'a> {
             pipeline: bound.graphics.pipeline.as_ref().map(|pipeline| &***pipeline),
             rendering: bound.rendering.as_ref()?,
             inherited_viewports,
+            is_for_meshes,
         })
     }
 
@@ -169,13 +173,15 @@ impl<'a> DrawState<'a> {
     }
 
     pub fn input_class(&self) -> Option<PrimitiveClass> {
-        self.knows(Slot::Topology).then(|| PrimitiveClass::of(self.state.topology))
+        (self.knows(Slot::Topology) && !self.is_for_meshes).then(|| PrimitiveClass::of(self.state.topology))
     }
 
-    /// What the geometry shader outputs, or else what tessellation does.
+    /// What the mesh or geometry shader outputs, or else what tessellation does.
     pub fn shaded_class(&self) -> Option<PrimitiveClass> {
-        use ExecutionMode::{Isolines, OutputLineStrip, OutputPoints, PointMode};
-        let (stages, points, lines): (&[_], _, _) = if self.has_stage(Stages::GEOMETRY) {
+        use ExecutionMode::{Isolines, OutputLineStrip, OutputLinesEXT, OutputPoints, PointMode};
+        let (stages, points, lines): (&[_], _, _) = if self.is_for_meshes {
+            (&[Stages::MESH_EXT], OutputPoints, OutputLinesEXT)
+        } else if self.has_stage(Stages::GEOMETRY) {
             (&[Stages::GEOMETRY], OutputPoints, OutputLineStrip)
         } else {
             self.interface(Stages::TESSELLATION_EVALUATION)?;

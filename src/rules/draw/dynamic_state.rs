@@ -13,6 +13,7 @@ pub fn check_all_set(draw: &DrawState) {
     for rule in DYNAMIC_STATE {
         if let Needs::State(need) = &rule.needs
             && unset.contains(need.slot)
+            && rule.owners.contains(&draw.site.owner)
             && need.applies_to(draw)
         {
             draw.site.broke(rule).because(format_args!("no call of {} is in effect", need.slot.command()));

@@ -43,6 +43,16 @@ fn check_conservative(draw: &DrawState) {
 
 pub fn check_queries(draw: &DrawState) {
     let (site, state, features) = (draw.site, draw.state, draw.features);
+    if draw.is_for_meshes {
+        let forbidden = [
+            (vk::QueryType::TRANSFORM_FEEDBACK_STREAM_EXT, &MESH_IN_FEEDBACK_QUERY),
+            (vk::QueryType::PRIMITIVES_GENERATED_EXT, &MESH_IN_GENERATED_QUERY),
+        ];
+        for (kind, rule) in forbidden.into_iter().filter(|&(kind, _)| draw.has_query(kind)) {
+            site.broke(rule).because(format_args!("a {kind:?} query is active"));
+        }
+        return;
+    }
     if draw.has_query(vk::QueryType::PRIMITIVES_GENERATED_EXT) {
         let discards = draw.knows(Slot::RasterizerDiscardEnable) && state.rasterizer_discard_enable;
         if discards && !features.primitives_generated_query_with_rasterizer_discard {

@@ -17,7 +17,7 @@ const COVERAGE_TARGET: &str = "Point coverageToColorLocation at an R8, R16 or R3
 const STREAM_ZERO: &str = "Enable that feature, or rasterize stream 0.";
 
 rules! {
-    VERTEX_INPUT: Rule::of(DRAWS);
+    VERTEX_INPUT: Rule::of(DRAWS).not_for_meshes();
 
     VERTEX_BUFFER_MISSING = "None-04007".skips(),
         "Each binding that the vertex shader reads from must have been bound.",
@@ -167,7 +167,7 @@ rules! {
         "Counting generated primitives with a dynamic stream other than 0 needs \
          primitivesGeneratedQueryWithNonZeroStreams.",
         STREAM_ZERO;
-    MESH_QUERY = "stage-07073".on_hardware(), "No mesh shader query may be active while a vertex pipeline draws.",
+    MESH_QUERY = "stage-07073", "No mesh shader query may be active while a vertex pipeline draws.",
         "End the query first.";
 }
 

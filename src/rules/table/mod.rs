@@ -19,6 +19,7 @@ mod attachments;
 mod conditions;
 mod fixed_function;
 mod images;
+mod mesh;
 mod older;
 mod parameters;
 mod rule;
@@ -29,6 +30,7 @@ mod subpasses;
 pub(super) use attachments::*;
 pub(super) use fixed_function::*;
 pub(super) use images::*;
+pub(super) use mesh::*;
 pub use older::{OLDER_IDS, OlderId};
 pub(super) use parameters::*;
 pub use rule::{Needs, Reach, Rule, Then, When};
@@ -65,6 +67,7 @@ pub static TOPICS: &[Topic] = &[
     topic("Index buffers", INDICES),
     topic("Indirect commands", INDIRECT_COMMANDS),
     topic("Count buffers", COUNT_BUFFERS),
+    topic("Mesh tasks", MESH_TASKS),
     topic("Dispatches", DISPATCHES),
     topic("Subpasses", SUBPASSES),
 ];

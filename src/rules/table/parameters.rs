@@ -9,10 +9,13 @@ const ANY_INDIRECT: &[&str] = &[
     "vkCmdDrawIndexedIndirect",
     "vkCmdDrawIndirectCount",
     "vkCmdDrawIndexedIndirectCount",
+    "vkCmdDrawMeshTasksIndirectEXT",
+    "vkCmdDrawMeshTasksIndirectCountEXT",
     "vkCmdDispatchIndirect",
 ];
-const UNCOUNTED: &[&str] = &["vkCmdDrawIndirect", "vkCmdDrawIndexedIndirect"];
-const COUNTED: &[&str] = &["vkCmdDrawIndirectCount", "vkCmdDrawIndexedIndirectCount"];
+const UNCOUNTED: &[&str] = &["vkCmdDrawIndirect", "vkCmdDrawIndexedIndirect", "vkCmdDrawMeshTasksIndirectEXT"];
+const COUNTED: &[&str] =
+    &["vkCmdDrawIndirectCount", "vkCmdDrawIndexedIndirectCount", "vkCmdDrawMeshTasksIndirectCountEXT"];
 const INDIRECT: &[&str] = &["vkCmdDrawIndirect"];
 const INDEXED_INDIRECT: &[&str] = &["vkCmdDrawIndexedIndirect"];
 const INDIRECT_COUNT: &[&str] = &["vkCmdDrawIndirectCount"];

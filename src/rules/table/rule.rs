@@ -10,10 +10,13 @@ pub(super) const DIRECT_ACTIONS: &[&str] = &[
     "vkCmdDrawIndexed",
     "vkCmdDrawMultiEXT",
     "vkCmdDrawMultiIndexedEXT",
+    "vkCmdDrawMeshTasksEXT",
     "vkCmdDispatch",
     "vkCmdDispatchBase",
 ];
-pub(super) const DRAWS: &[&str] = ACTIONS.split_at(9).0;
+pub(super) const VERTEX_DRAWS: &[&str] = DRAWS.split_at(9).0;
+pub(super) const MESH_DRAWS: &[&str] = DRAWS.split_at(9).1;
+pub(super) const DRAWS: &[&str] = ACTIONS.split_at(12).0;
 pub(super) const ACTIONS: &[&str] = &[
     "vkCmdDraw",
     "vkCmdDrawIndexed",
@@ -24,6 +27,9 @@ pub(super) const ACTIONS: &[&str] = &[
     "vkCmdDrawIndirectCount",
     "vkCmdDrawIndexedIndirectCount",
     "vkCmdDrawIndirectByteCountEXT",
+    "vkCmdDrawMeshTasksEXT",
+    "vkCmdDrawMeshTasksIndirectEXT",
+    "vkCmdDrawMeshTasksIndirectCountEXT",
     "vkCmdDispatch",
     "vkCmdDispatchBase",
     "vkCmdDispatchIndirect",
@@ -129,6 +135,10 @@ impl Rule {
 
     pub(super) const fn only_for(self, owners: &'static [&'static str]) -> Self {
         Self { owners, ..self }
+    }
+
+    pub(super) const fn not_for_meshes(self) -> Self {
+        self.only_for(VERTEX_DRAWS)
     }
 
     pub(super) const fn at(self, when: When) -> Self {

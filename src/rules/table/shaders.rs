@@ -63,21 +63,21 @@ rules! {
     GEOMETRY_STAGE = "None-08687",
         "Without a pipeline, and with geometryShader enabled, the geometry stage must have been bound.", BIND_OR_NULL;
     FRAGMENT_STAGE = "None-08688", "Without a pipeline, the fragment stage must have been bound.", BIND_OR_NULL;
-    TASK_STAGE = "None-08689".on_hardware(),
+    TASK_STAGE = "None-08689",
         "Without a pipeline, and with taskShader enabled, the task stage must have been bound.", BIND_OR_NULL;
-    MESH_STAGE = "None-08690".on_hardware(),
+    MESH_STAGE = "None-08690",
         "Without a pipeline, and with meshShader enabled, the mesh stage must have been bound.", BIND_OR_NULL;
-    VERTEX_OR_MESH = "None-08693".on_hardware(), "Exactly one of the vertex and mesh stages must hold a shader object.",
+    VERTEX_OR_MESH = "None-08693", "Exactly one of the vertex and mesh stages must hold a shader object.",
         "Bind VK_NULL_HANDLE to the other.";
-    TASK_MISSING = "None-08694".on_hardware(), "A mesh shader object that expects a task shader needs one bound.",
+    TASK_MISSING = "None-08694", "A mesh shader object that expects a task shader needs one bound.",
         "Bind one, or create the mesh shader with VK_SHADER_CREATE_NO_TASK_SHADER_BIT_EXT.";
-    TASK_UNWANTED = "None-08695".on_hardware(), "A mesh shader object made to run without a task shader allows none.",
+    TASK_UNWANTED = "None-08695", "A mesh shader object made to run without a task shader allows none.",
         "Bind VK_NULL_HANDLE to the task stage.";
-    VERTEX_WITH_MESH = "None-08696".on_hardware(), "A vertex shader object rules out task and mesh shader objects.",
+    VERTEX_WITH_MESH = "None-08696", "A vertex shader object rules out task and mesh shader objects.",
         "Bind VK_NULL_HANDLE to the task and mesh stages.";
-    MESH_OBJECTS = "None-08885".on_hardware(), "This command cannot run task or mesh shader objects.",
+    MESH_OBJECTS = "None-08885".not_for_meshes(), "This command cannot run task or mesh shader objects.",
         "Unbind them, or draw with vkCmdDrawMeshTasksEXT.";
-    MESH_PIPELINE = "stage-06481".on_hardware(), "This command cannot run a pipeline with a task or mesh shader.",
+    MESH_PIPELINE = "stage-06481".not_for_meshes(), "This command cannot run a pipeline with a task or mesh shader.",
         "Draw with vkCmdDrawMeshTasksEXT, or bind a pipeline with a vertex shader.";
     LINKED_MISSING = "None-08698", "Shader objects that were linked together must be bound together.",
         "Bind all of them, or create them without VK_SHADER_CREATE_LINK_STAGE_BIT_EXT.";

@@ -78,10 +78,10 @@ macro_rules! must_be_set {
 
 pub(in crate::rules) const DYNAMIC_STATE: &[&Rule] = must_be_set! {
     // Vertex input and tessellation
-    VertexInput, Both, "None-04914", [VERTEX_SHADER].skips();
-    Topology, Both, "None-07842", [VERTEX_SHADER].skips();
-    PrimitiveRestartEnable, BothOnce, "None-04879", [VERTEX_SHADER];
-    PatchControlPoints, Both, "None-04875", [VERTEX_SHADER, PATCHES].skips();
+    VertexInput, Both, "None-04914", [VERTEX_SHADER].not_for_meshes().skips();
+    Topology, Both, "None-07842", [VERTEX_SHADER].not_for_meshes().skips();
+    PrimitiveRestartEnable, BothOnce, "None-04879", [VERTEX_SHADER].not_for_meshes();
+    PatchControlPoints, Both, "None-04875", [VERTEX_SHADER, PATCHES].not_for_meshes().skips();
     DomainOrigin, Pipeline, "None-07619", [];
     DomainOrigin, Objects, "None-09237", [EVALUATION_SHADER];
 

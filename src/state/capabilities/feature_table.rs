@@ -1,5 +1,7 @@
 //! Every feature that the driver knows, after the Vulkan structures that carry it.
 
+use ash::vk::TaggedStructure;
+
 use super::features::{FeatureMember, features};
 use super::newer as vk;
 
@@ -238,4 +240,7 @@ features! {
     }
     [PhysicalDeviceShadingRateImageFeaturesNV] { shading_rate_image, shading_rate_coarse_sample_order }
     [PhysicalDeviceMeshShaderFeaturesEXT, PhysicalDeviceMeshShaderFeaturesNV] { task_shader, mesh_shader }
+    [PhysicalDeviceMeshShaderFeaturesEXT] {
+        multiview_mesh_shader, primitive_fragment_shading_rate_mesh_shader, mesh_shader_queries,
+    }
 }

@@ -78,7 +78,7 @@ macro_rules! features {
     (@member $structure:ident $name:ident at $($path:tt)+) => {
         FeatureMember {
             name: stringify!($name),
-            structure: <vk::$structure as vk::TaggedStructure>::STRUCTURE_TYPE,
+            structure: vk::$structure::STRUCTURE_TYPE,
             structure_size: size_of::<vk::$structure>(),
             offset: std::mem::offset_of!(vk::$structure, $($path)+),
             flag: |features| &mut features.$name,

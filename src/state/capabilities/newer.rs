@@ -8,7 +8,6 @@ pub struct PhysicalDeviceLegacyVertexAttributesFeaturesEXT {
     pub legacy_vertex_attributes: Bool32,
 }
 
-// SAFETY: it has the layout of the structure with this tag.
-unsafe impl TaggedStructure for PhysicalDeviceLegacyVertexAttributesFeaturesEXT {
-    const STRUCTURE_TYPE: StructureType = StructureType::from_raw(1_000_495_000);
+impl PhysicalDeviceLegacyVertexAttributesFeaturesEXT {
+    pub const STRUCTURE_TYPE: StructureType = StructureType::from_raw(1_000_495_000);
 }

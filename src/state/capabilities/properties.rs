@@ -63,6 +63,7 @@ properties! {
     line_rasterization: PhysicalDeviceLineRasterizationPropertiesKHR,
     maintenance5: PhysicalDeviceMaintenance5PropertiesKHR,
     maintenance6: PhysicalDeviceMaintenance6PropertiesKHR,
+    mesh_shader: PhysicalDeviceMeshShaderPropertiesEXT,
     multi_draw: PhysicalDeviceMultiDrawPropertiesEXT,
     nested_command_buffer: PhysicalDeviceNestedCommandBufferPropertiesEXT,
     pipeline_robustness: PhysicalDevicePipelineRobustnessPropertiesEXT,

@@ -12,10 +12,20 @@ pub enum Draw {
     Multi(Box<[vk::DrawIndirectCommand]>),
     MultiIndexed(Box<[vk::DrawIndexedIndirectCommand]>),
     ByteCount(Box<ByteCountDraw>),
+    /// A grid of task or mesh workgroups.
+    MeshTasks([u32; 3]),
+}
+
+/// What the commands in an indirect buffer draw.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum IndirectKind {
+    Plain,
+    Indexed,
+    MeshTasks,
 }
 
 pub struct IndirectDraw {
-    pub indexed: bool,
+    pub kind: IndirectKind,
     pub commands: BufferRange,
     pub stride: u32,
     /// The number of draws, or its upper limit if there is a count buffer.
@@ -38,12 +48,15 @@ impl Draw {
         match self {
             Self::Direct(_) => "vkCmdDraw",
             Self::Indexed(_) => "vkCmdDrawIndexed",
-            Self::Indirect(draw) => match (draw.indexed, draw.count.is_some()) {
-                (false, false) => "vkCmdDrawIndirect",
-                (true, false) => "vkCmdDrawIndexedIndirect",
-                (false, true) => "vkCmdDrawIndirectCount",
-                (true, true) => "vkCmdDrawIndexedIndirectCount",
+            Self::Indirect(draw) => match (draw.kind, draw.count.is_some()) {
+                (IndirectKind::Plain, false) => "vkCmdDrawIndirect",
+                (IndirectKind::Indexed, false) => "vkCmdDrawIndexedIndirect",
+                (IndirectKind::MeshTasks, false) => "vkCmdDrawMeshTasksIndirectEXT",
+                (IndirectKind::Plain, true) => "vkCmdDrawIndirectCount",
+                (IndirectKind::Indexed, true) => "vkCmdDrawIndexedIndirectCount",
+                (IndirectKind::MeshTasks, true) => "vkCmdDrawMeshTasksIndirectCountEXT",
             },
+            Self::MeshTasks(_) => "vkCmdDrawMeshTasksEXT",
             Self::Multi(_) => "vkCmdDrawMultiEXT",
             Self::MultiIndexed(_) => "vkCmdDrawMultiIndexedEXT",
             Self::ByteCount(_) => "vkCmdDrawIndirectByteCountEXT",
@@ -71,8 +84,15 @@ impl Draw {
     pub fn is_indexed(&self) -> bool {
         match self {
             Self::Indexed(_) | Self::MultiIndexed(_) => true,
-            Self::Indirect(draw) => draw.indexed,
-            Self::Direct(_) | Self::Multi(_) | Self::ByteCount(_) => false,
+            Self::Indirect(draw) => draw.kind == IndirectKind::Indexed,
+            Self::Direct(_) | Self::Multi(_) | Self::ByteCount(_) | Self::MeshTasks(_) => false,
+        }
+    }
+
+    pub fn is_for_meshes(&self) -> bool {
+        match self {
+            Self::Indirect(draw) => draw.kind == IndirectKind::MeshTasks,
+            draw => matches!(draw, Self::MeshTasks(_)),
         }
     }
 }

@@ -14,7 +14,7 @@ macro_rules! names {
 const COMMON_EXTENSIONS: &[&CStr] = names! {
     ext::attachment_feedback_loop_dynamic_state, ext::attachment_feedback_loop_layout, ext::color_write_enable,
     ext::depth_clip_control, ext::depth_clip_enable, ext::discard_rectangles, ext::dynamic_rendering_unused_attachments,
-    ext::extended_dynamic_state2, ext::extended_dynamic_state3, ext::line_rasterization,
+    ext::extended_dynamic_state2, ext::extended_dynamic_state3, ext::line_rasterization, ext::mesh_shader,
     ext::primitive_topology_list_restart, ext::primitives_generated_query, ext::provoking_vertex, ext::sample_locations,
     ext::shader_object, ext::transform_feedback, ext::vertex_input_dynamic_state, khr::draw_indirect_count,
     khr::dynamic_rendering_local_read, khr::maintenance5, khr::maintenance6, khr::vertex_attribute_divisor,
@@ -23,7 +23,7 @@ const COMMON_EXTENSIONS: &[&CStr] = names! {
 const HARDWARE_EXTENSIONS: &[&CStr] = names! {
     amd::mixed_attachment_samples, android::external_format_resolve, ext::blend_operation_advanced,
     ext::conservative_rasterization, ext::descriptor_buffer, ext::filter_cubic, ext::fragment_density_map,
-    ext::legacy_dithering, ext::mesh_shader, ext::multisampled_render_to_single_sampled, ext::shader_image_atomic_int64,
+    ext::legacy_dithering, ext::multisampled_render_to_single_sampled, ext::shader_image_atomic_int64,
     ext::shader_tile_image, img::filter_cubic, khr::fragment_shading_rate, khr::ray_query, khr::video_queue,
     nv::clip_space_w_scaling, nv::corner_sampled_image, nv::coverage_reduction_mode, nv::fragment_coverage_to_color,
     nv::framebuffer_mixed_samples, nv::inherited_viewport_scissor, nv::representative_fragment_test,
@@ -104,6 +104,10 @@ pub unsafe extern "system" fn properties(device: Any, first: Link) {
     edit(first, |part: &mut vk::PhysicalDeviceMultiviewProperties| part.max_multiview_instance_index = MOST_INSTANCES);
     edit(first, |part: &mut vk::PhysicalDeviceBlendOperationAdvancedPropertiesEXT| {
         part.advanced_blend_max_color_attachments = 2
+    });
+    edit(first, |part: &mut vk::PhysicalDeviceMeshShaderPropertiesEXT| {
+        (part.max_task_work_group_count, part.max_task_work_group_total_count) = ([65535; 3], 1 << 22);
+        (part.max_mesh_work_group_count, part.max_mesh_work_group_total_count) = ([65535; 3], 1 << 22);
     });
     edit(first, |part: &mut vk::PhysicalDeviceSampleLocationsPropertiesEXT| {
         part.max_sample_location_grid_size = vk::Extent2D { width: 2, height: 2 };

@@ -7,6 +7,7 @@ mod descriptors;
 mod dynamic_state;
 mod execution;
 mod images;
+mod mesh;
 mod parameters;
 mod passes;
 mod processing;
@@ -25,6 +26,7 @@ pub const ALL: &[&[crate::case::Case]] = &[
     dynamic_state::CASES,
     execution::CASES,
     images::CASES,
+    mesh::CASES,
     parameters::CASES,
     passes::CASES,
     processing::CASES,

@@ -60,16 +60,16 @@ cases! {
     ["None-08607", "None-08686"] => |s, t| forgets_stage(s, t, Stage::TESSELLATION_EVALUATION);
     ["None-08607", "None-08687"] => |s, t| forgets_stage(s, t, Stage::GEOMETRY);
     ["None-08607", "None-08688"] => |s, t| forgets_stage(s, t, Stage::FRAGMENT);
-    ["None-08607", "None-08689"] on [ext::mesh_shader] => |s, t| forgets_stage(s, t, Stage::TASK_EXT);
-    ["None-08607", "None-08690"] on [ext::mesh_shader] => |s, t| forgets_stage(s, t, Stage::MESH_EXT);
-    ["None-08693"] on [ext::mesh_shader] => |s, t| with_mesh_stages(s, t, false, false, None);
-    ["None-08885"] on [ext::mesh_shader] => |s, t| with_mesh_stages(s, t, false, false, Some(Flags::NO_TASK_SHADER));
-    ["None-08694", "None-08885"] on [ext::mesh_shader] =>
+    ["None-08607", "None-08689"] => |s, t| forgets_stage(s, t, Stage::TASK_EXT);
+    ["None-08607", "None-08690"] => |s, t| forgets_stage(s, t, Stage::MESH_EXT);
+    ["None-08693"] => |s, t| with_mesh_stages(s, t, false, false, None);
+    ["None-08885"] => |s, t| with_mesh_stages(s, t, false, false, Some(Flags::NO_TASK_SHADER));
+    ["None-08694", "None-08885"] =>
         |s, t| with_mesh_stages(s, t, false, false, Some(Flags::empty()));
-    ["None-08695", "None-08885"] on [ext::mesh_shader] =>
+    ["None-08695", "None-08885"] =>
         |s, t| with_mesh_stages(s, t, false, true, Some(Flags::NO_TASK_SHADER));
-    ["None-08696", "None-08885"] on [ext::mesh_shader] => |s, t| with_mesh_stages(s, t, true, true, None);
-    ["stage-06481"] on [ext::mesh_shader] =>
+    ["None-08696", "None-08885"] => |s, t| with_mesh_stages(s, t, true, true, None);
+    ["stage-06481"] =>
         |s, t| if t.is_broken() { s.without_shader(Stage::VERTEX).shader(Stage::MESH_EXT, MESH) } else { s }.draw();
     ["None-08698"] => |s, t| if t.is_broken() { linked(s).then(bind(Stage::FRAGMENT, None)) } else { linked(s) }.draw();
     ["None-08699"] => |s, t| {

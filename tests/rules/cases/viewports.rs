@@ -87,6 +87,6 @@ cases! {
         let s = s.dynamic(&[State::RASTERIZATION_STREAM_EXT]).then(cmd!(vkCmdSetRasterizationStreamEXT(t.pick(0, 1))));
         during_query(s, vk::QueryType::PRIMITIVES_GENERATED_EXT)
     };
-    ["stage-07073"] on [ext::mesh_shader] =>
+    ["stage-07073"] =>
         |s, t| during_query(s, t.pick(vk::QueryType::OCCLUSION, vk::QueryType::MESH_PRIMITIVES_GENERATED_EXT));
 }
