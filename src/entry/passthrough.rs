@@ -41,6 +41,7 @@ fn is_tracked(stem: &str) -> bool {
         "vkQueueSubmit",
         "vkResetCommand",
         "vkResetDescriptorPool",
+        "vkTransitionImageLayout",
         "vkUpdate",
     ];
     TRACKED.iter().any(|start| stem.starts_with(start))

@@ -1,6 +1,6 @@
 //! Checks each draw and dispatch as it is recorded, and remembers what passed, so that a draw costs next to nothing.
 //!
-//! The checks fall into three groups by what they read. Shaders, state and attachments give a [`Fit`], which holds
+//! The checks fall into three groups by what they read. Shaders, state and attachments give a [`Fit`](draw::Fit), which holds
 //! until one of them changes. Descriptors are checked once for each pairing of shaders and set. The command's own
 //! arguments are checked unless they lie within the last clean draw's. Nothing that failed is remembered: each faulty
 //! command is reported.
@@ -8,17 +8,16 @@
 use std::sync::Arc;
 
 use ash::vk;
-use rustc_hash::FxHashMap;
 
-use super::draw::{DrawState, Fit, PassHistory};
+use super::draw::{DrawState, Fits, PassHistory};
 use super::lapse::Lapse;
 use super::resources::{SetChecker, ShaderUse};
-use super::site::{Site, object_of};
-use super::{draw, parameters, scope, shaders};
+use super::site::{Audience, Site, object_of};
+use super::{draw, parameters, scope, secondary, shaders};
 use crate::report::Verdict;
 use crate::state::{
-    BindPoint, Bound, Command, CommandBuffer, Device, Dispatch, Draw, Inheritance, Ref, Slot, Slots, SubmitCheck,
-    SubmitChecks,
+    BindPoint, Bound, Command, CommandBuffer, CommandList, Device, Dispatch, Draw, Inheritance, Ref, Slot, Slots,
+    SubmitCheck, SubmitChecks,
 };
 
 /// Once set, these can take any other value without a rule caring.
@@ -46,7 +45,8 @@ pub struct Checker {
     fits: Fits,
     /// The last draw that was clean, if nothing but its sets and constants has changed since.
     proven: Option<Extent>,
-    history: PassHistory,
+    pub(super) history: PassHistory,
+    pub(super) audience: Audience,
     lapse: Option<Lapse>,
     graphics: SetChecker,
     compute: SetChecker,
@@ -64,6 +64,7 @@ impl Checker {
             fits: Fits::default(),
             proven: None,
             history: PassHistory::default(),
+            audience: Audience::All,
             lapse: None,
             graphics: SetChecker::default(),
             compute: SetChecker::default(),
@@ -76,6 +77,7 @@ impl Checker {
         match command {
             Command::Draw(draw) => self.check_draw(bound, draw),
             Command::Dispatch(dispatch) => self.check_dispatch(bound, dispatch),
+            Command::Execute(list) if self.check_secondary(bound, list) == Verdict::Skip => Verdict::Skip,
             _ => {
                 self.observe(bound, command);
                 Verdict::Proceed
@@ -89,12 +91,12 @@ impl Checker {
     /// dynamic and has to be checked. If anything is amiss, nothing is told or kept: the draw may yet be prepared for.
     pub fn rehearse(&mut self, bound: &Bound) {
         // Without attachments, a check would leave its sample count in the history.
-        let has_attachments = bound.rendering.iter().any(|rendering| rendering.attachments().next().is_some());
-        if bound.graphics.object_stages.is_empty() || !has_attachments {
+
+        if bound.graphics.object_stages.is_empty() || !bound.has_views() {
             return;
         }
         let mut site = Site::new(&self.device, "vkCmdDraw");
-        site.is_rehearsal = true;
+        site.audience = Audience::Nobody;
         let state = || DrawState::new(&site, &self.buffer, bound, self.inherited_viewports, false);
         self.fits.update(&site, bound, false, || draw::check(&state()?, &mut self.history));
     }
@@ -106,7 +108,7 @@ impl Checker {
 
     fn check_draw(&mut self, bound: &Bound, draw: &Draw) -> Verdict {
         let mut site = site(&self.device, &self.buffer, draw.name(), bound, &bound.graphics);
-        site.lapse = self.lapse;
+        (site.lapse, site.audience) = (self.lapse, self.audience);
         let extent = Extent::of(draw);
         let is_proven = self.proven.zip(extent).is_some_and(|(proven, extent)| proven.covers(extent))
             && self.destructions == self.device.objects.destructions();
@@ -129,7 +131,7 @@ impl Checker {
             });
             self.proven = extent.filter(|_| is_clean);
         }
-        if let Some(fit) = &self.fits.current {
+        if let Some(fit) = self.fits.current() {
             let reads = self.graphics.check(&site, &self.buffer, bound, &bound.graphics, &fit.shaders, &mut self.later);
             self.history.check(&site, bound, fit, reads);
         }
@@ -138,7 +140,7 @@ impl Checker {
 
     fn check_dispatch(&mut self, bound: &Bound, dispatch: &Dispatch) -> Verdict {
         let mut site = site(&self.device, &self.buffer, dispatch.name(), bound, &bound.compute);
-        site.lapse = self.lapse.filter(|&lapse| lapse == Lapse::SecondaryBuffer);
+        (site.lapse, site.audience) = (self.lapse.filter(|&lapse| lapse == Lapse::SecondaryBuffer), self.audience);
         if site.passes(|| scope::check(&site, &self.buffer, bound, vk::QueueFlags::COMPUTE, &mut self.destructions)) {
             parameters::check_dispatch(&site, &self.buffer, &bound.compute, dispatch);
             if site.passes(|| shaders::check_compute(&site, &bound.compute)) {
@@ -149,6 +151,13 @@ impl Checker {
         site.verdict()
     }
 
+    fn check_secondary(&mut self, bound: &Bound, list: &CommandList) -> Verdict {
+        if !bound.has_views() || list.inheritance.rendering.is_none() {
+            return Verdict::Proceed;
+        }
+        secondary::check(Self::new(&self.device, &list.buffer, &list.inheritance), bound, list, &mut self.history)
+    }
+
     /// Forgets what `command` puts in doubt.
     fn observe(&mut self, bound: &Bound, command: &Command) {
         if !matches!(command, Command::PushConstants { .. } | Command::BindSet { .. }) {
@@ -156,7 +165,7 @@ impl Checker {
         }
         match command {
             Command::BindPipeline(_) | Command::BindShader { .. } => {
-                self.fits.current_holds = false;
+                self.fits.shaders_changed();
                 self.each_bind_point(SetChecker::bindings_changed);
             }
             Command::BindSet { .. } | Command::BindSetOffset { .. } => {
@@ -202,44 +211,6 @@ impl Checker {
     fn each_bind_point(&mut self, change: impl Fn(&mut SetChecker)) {
         change(&mut self.graphics);
         change(&mut self.compute);
-    }
-}
-
-/// The fits that have passed since the state or the attachments last changed.
-#[derive(Default)]
-struct Fits {
-    /// By shaders, by the state that is set, and by whether the command is for meshes.
-    passed: FxHashMap<(u64, Slots, bool), Arc<Fit>>,
-    /// The last draw's, whether or not it passed.
-    current: Option<Arc<Fit>>,
-    current_holds: bool,
-    current_is_for_meshes: bool,
-}
-
-impl Fits {
-    /// Finds the fit of what is bound, and runs `check` only if it is new.
-    fn update(
-        &mut self,
-        site: &Site,
-        bound: &Bound,
-        is_for_meshes: bool,
-        check: impl FnOnce() -> Option<Fit>,
-    ) -> Option<&Fit> {
-        if !self.current_holds || self.current_is_for_meshes != is_for_meshes {
-            self.current_is_for_meshes = is_for_meshes;
-            let key = (shaders::identity(&bound.graphics), bound.dynamic, is_for_meshes);
-            self.current_holds =
-                site.passes(|| self.current = self.passed.get(&key).cloned().or_else(|| check().map(Arc::new)));
-            if let Some(fit) = self.current.as_ref().filter(|_| self.current_holds) {
-                self.passed.entry(key).or_insert_with(|| Arc::clone(fit));
-            }
-        }
-        self.current.as_deref()
-    }
-
-    fn forget(&mut self) {
-        self.passed.clear();
-        self.current_holds = false;
     }
 }
 

@@ -28,6 +28,7 @@ enum Place {
     Vertices(u32),
     Address,
     Endless,
+    FirstInstance,
 }
 
 impl Watch {
@@ -109,6 +110,25 @@ impl Watch {
     pub fn stored_instances(&self, command: &'static str, bound: &Bound, first: u32, count: u32) {
         if let Some(site) = self.site(command) {
             parameters::check_instances(&site, bound, first, count);
+        }
+        let rule = if command.contains("Indexed") { &STORED_INDEXED_FIRST_INSTANCE } else { &STORED_FIRST_INSTANCE };
+        if first != 0
+            && !self.device.features.draw_indirect_first_instance
+            && self.is_news(Place::FirstInstance)
+            && let Some(site) = self.site(rule.owners[0])
+        {
+            site.broke(rule).because(format_args!("{command} read the first instance {first}"));
+        }
+    }
+
+    /// An indirect dispatch found these counts in its buffer.
+    pub fn stored_groups(&self, groups: [u32; 3]) {
+        let limits = self.device.capabilities.properties.limits().max_compute_work_group_count;
+        let Some(axis) = (0..3).find(|&axis| groups[axis] > limits[axis]) else { return };
+        let rule = [&STORED_GROUPS_X, &STORED_GROUPS_Y, &STORED_GROUPS_Z][axis];
+        if let Some(site) = self.site(rule.owners[0]) {
+            site.broke(rule)
+                .because(format_args!("vkCmdDispatchIndirect read {groups:?}, and the limit is {}", limits[axis]));
         }
     }
 

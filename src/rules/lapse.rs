@@ -33,7 +33,7 @@ impl Lapse {
             &BOTH_COUNTS,
             &OBJECT_COUNTS,
         ];
-        matches!(rule.needs, Needs::State(_)) || on_absence.iter().any(|other| other.suffix == rule.suffix)
+        matches!(rule.needs, Needs::State(_)) || rule.is_among(&on_absence)
     }
 
     /// Whether the CPU back end still has the state, as most GPUs do.

@@ -17,6 +17,7 @@ mod lapse;
 mod parameters;
 mod resources;
 mod scope;
+mod secondary;
 mod shaders;
 mod site;
 mod submit;

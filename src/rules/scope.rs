@@ -5,7 +5,7 @@ use ash::vk;
 use super::site::{Site, object_of};
 use super::table::*;
 use crate::report::Object;
-use crate::state::{Bound, CommandBuffer, Device, Header, Ref, VertexBuffer};
+use crate::state::{Bound, BufferRange, CommandBuffer, Device, Header, Ref, VertexBuffer};
 
 /// `destructions` is the device's count of destroyed objects when those bound were last seen to be alive.
 pub fn check(site: &Site, buffer: &CommandBuffer, bound: &Bound, work: vk::QueueFlags, destructions: &mut u64) {
@@ -38,10 +38,8 @@ fn bound_objects(bound: &Bound) -> impl Iterator<Item = &Header> {
         _ => None,
     });
     let indices = bound.index_buffer.iter().flat_map(|indices| &indices.range);
-    let attachments = bound.rendering.iter().flat_map(|rendering| rendering.attachments());
-    shaders_and_sets
-        .chain(vertices.chain(indices).map(|range| range.buffer.header()))
-        .chain(attachments.flat_map(|attachment| [attachment.view.header(), attachment.view.image.header()]))
+    let attachments = bound.rendering.iter().flat_map(|rendering| rendering.headers());
+    shaders_and_sets.chain(vertices.chain(indices).flat_map(BufferRange::headers)).chain(attachments)
 }
 
 fn site_in<'a>(device: &'a Device, buffer: &Ref<CommandBuffer>, command: &'static str) -> Site<'a> {

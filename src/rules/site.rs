@@ -22,10 +22,30 @@ pub struct Site<'a> {
     pub queue_labels: &'a [Label],
     /// The last event in this command buffer that made its state undefined.
     pub lapse: Option<Lapse>,
-    /// Findings are only counted: the call has not been made yet.
-    pub is_rehearsal: bool,
+    pub audience: Audience,
     findings: Cell<u32>,
     verdict: Cell<Verdict>,
+}
+
+/// Which findings are told. The others are only counted.
+#[derive(Clone, Copy, Default)]
+pub enum Audience {
+    #[default]
+    All,
+    /// The call has not been made yet.
+    Nobody,
+    /// The call was checked before, when the views of its attachments were not known.
+    ViewRules,
+}
+
+impl Audience {
+    fn hears(self, rule: &Rule) -> bool {
+        match self {
+            Self::All => true,
+            Self::Nobody => false,
+            Self::ViewRules => super::secondary::needs_views(rule),
+        }
+    }
 }
 
 /// A broken rule that is yet to be told.
@@ -39,18 +59,8 @@ pub struct Finding<'a> {
 
 impl<'a> Site<'a> {
     pub fn new(device: &'a Device, owner: &'static str) -> Self {
-        let (lapse, is_rehearsal, findings, verdict) = Default::default();
-        Self {
-            device,
-            owner,
-            objects: [None; 2],
-            labels: &[],
-            queue_labels: &[],
-            lapse,
-            is_rehearsal,
-            findings,
-            verdict,
-        }
+        let (lapse, audience, findings, verdict) = Default::default();
+        Self { device, owner, objects: [None; 2], labels: &[], queue_labels: &[], lapse, audience, findings, verdict }
     }
 
     pub fn within(self, objects: [Option<Object>; 2], labels: &'a [Arc<Label>]) -> Self {
@@ -101,7 +111,7 @@ impl Finding<'_> {
     fn send(self, found: &dyn Display) {
         let Self { site, rule, objects, goes_on } = self;
         site.findings.set(site.findings.get().wrapping_add(1));
-        if site.is_rehearsal {
+        if !site.audience.hears(rule) {
             return;
         }
         let cause = site.lapse_behind(rule).map(|lapse| format!(" {}.", lapse.words())).unwrap_or_default();

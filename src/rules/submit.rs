@@ -9,7 +9,8 @@ use super::site::{Site, object_of};
 use super::table::*;
 use crate::report::{Label, Object, Verdict};
 use crate::state::{
-    Command, CommandList, DescriptorUse, Device, Dispatch, Draw, Header, SemaphoreValue, Submission, SubmitCheck,
+    BufferRange, Command, CommandList, DescriptorUse, Device, Dispatch, Draw, Header, SemaphoreValue, Submission,
+    SubmitCheck,
 };
 
 /// `command` is `vkQueueSubmit` or `vkQueueSubmit2`.
@@ -37,6 +38,13 @@ impl SubmitChecker<'_> {
     fn check_list(&self, list: &CommandList) -> Verdict {
         let any_destroyed = self.device.objects.destructions() != list.submit_checks.destructions;
         let mut verdict = if any_destroyed { self.check_alive(list) } else { Verdict::Proceed };
+        let updated = list.submit_checks.steps.iter().find_map(|step| match step {
+            SubmitCheck::Descriptors(used) if used.invalidations != used.set.invalidations() => {
+                Some(object_of(&used.set))
+            }
+            _ => None,
+        });
+        verdict = verdict.max(updated.map(|set| self.invalid(list, set, "updated")).unwrap_or_default());
         for step in &list.submit_checks.steps {
             match step {
                 SubmitCheck::Layout(change) => change.apply(),
@@ -63,31 +71,34 @@ impl SubmitChecker<'_> {
     }
 
     fn check_alive(&self, list: &CommandList) -> Verdict {
+        let destroyed = list.commands.iter().find_map(destroyed_object).map(Object::from);
+        destroyed.map(|object| self.invalid(list, object, "destroyed")).unwrap_or_default()
+    }
+
+    /// Reports that what has `happened` to `object` has left the recording invalid.
+    fn invalid(&self, list: &CommandList, object: Object, happened: &str) -> Verdict {
         let rule = if self.command == "vkQueueSubmit" { &SUBMITTED_INVALID } else { &SUBMITTED_INVALID_2 };
-        let site = self.site(self.command, list, &[]);
-        if let Some(destroyed) = list.commands.iter().find_map(destroyed_object) {
-            site.broke(rule).because(format_args!("{} was destroyed after it was recorded", Object::from(destroyed)));
-        }
+        let mut site = self.site(self.command, list, &[]);
+        site.objects[1] = Some(object);
+        site.broke(rule).because(format_args!("{object} was {happened} after it was recorded"));
         site.verdict()
     }
 }
 
 /// Looks only at what draws and dispatches use.
 fn destroyed_object(command: &Command) -> Option<&Header> {
-    let header = match command {
-        Command::BindPipeline(pipeline) => pipeline.header(),
-        Command::BindShader { shader, .. } => shader.as_ref()?.header(),
-        Command::BindSet { set, .. } => set.set.header(),
-        Command::BindVertexBuffer { range, .. } => range.as_ref()?.buffer.header(),
-        Command::BindIndexBuffer(indices) => indices.range.as_ref()?.buffer.header(),
-        Command::Draw(Draw::Indirect(draw)) => draw.commands.buffer.header(),
-        Command::Dispatch(Dispatch::Indirect(range)) => range.buffer.header(),
-        Command::BeginRendering(rendering) => {
-            let mut headers =
-                rendering.attachments().flat_map(|target| [target.view.header(), target.view.image.header()]);
-            return headers.find(|header| header.is_destroyed());
+    let gone = |header: &&Header| header.is_destroyed();
+    match command {
+        Command::BindPipeline(pipeline) => Some(pipeline.header()).filter(gone),
+        Command::BindShader { shader, .. } => Some(shader.as_ref()?.header()).filter(gone),
+        Command::BindSet { set, .. } => Some(set.set.header()).filter(gone),
+        Command::BindVertexBuffer { range, .. } => range.as_ref()?.headers().find(gone),
+        Command::BindIndexBuffer(indices) => indices.range.as_ref()?.headers().find(gone),
+        Command::Draw(Draw::Indirect(draw)) => {
+            draw.count.iter().chain([&draw.commands]).flat_map(BufferRange::headers).find(gone)
         }
-        _ => return None,
-    };
-    header.is_destroyed().then_some(header)
+        Command::Dispatch(Dispatch::Indirect(range)) => range.headers().find(gone),
+        Command::BeginRendering(rendering) => rendering.headers().find(gone),
+        _ => None,
+    }
 }

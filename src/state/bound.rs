@@ -177,6 +177,11 @@ impl Bound {
         self.compute = compute;
     }
 
+    /// Whether there are attachments, and their views are known.
+    pub fn has_views(&self) -> bool {
+        self.rendering.iter().any(|rendering| rendering.attachments().next().is_some())
+    }
+
     /// The least share of samples to shade, if the pipeline asks for sample shading.
     pub fn sample_shading(&self) -> Option<f32> {
         self.graphics.pipeline.as_ref()?.sample_shading

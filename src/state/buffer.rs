@@ -4,7 +4,7 @@ use std::sync::OnceLock;
 
 use ash::vk;
 
-use super::{Ref, kinds};
+use super::{Header, Ref, kinds};
 
 kinds!(DeviceMemory => vk::DeviceMemory, Buffer => vk::Buffer, BufferView => vk::BufferView);
 
@@ -39,6 +39,11 @@ impl BufferRange {
     pub fn new(buffer: Ref<Buffer>, offset: u64, size: u64) -> Self {
         let size = if size == vk::WHOLE_SIZE { buffer.size.saturating_sub(offset) } else { size };
         Self { buffer, offset, size }
+    }
+
+    /// The objects that have to exist while the range is used.
+    pub fn headers(&self) -> impl Iterator<Item = &Header> {
+        std::iter::once(self.buffer.header()).chain(self.buffer.binding.get().map(|binding| binding.memory.header()))
     }
 
     /// From `offset` to the end of the buffer.

@@ -3,7 +3,7 @@
 use ash::vk;
 use smallvec::SmallVec;
 
-use super::{Framebuffer, ImageView, Ref, RenderPass, Subpass};
+use super::{Framebuffer, Header, ImageView, Ref, RenderPass, Subpass};
 
 /// The bits of a `VkClearValue`; the format that is cleared decides what they mean.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -89,6 +89,13 @@ impl Rendering {
     /// Such a subpass starts with no state at all (renderpass-multiview). Dynamic rendering keeps it.
     pub fn is_multiview_subpass(&self) -> bool {
         self.subpass.is_some() && self.formats.view_mask != 0
+    }
+
+    /// The objects that have to exist while it is drawn to.
+    pub fn headers(&self) -> impl Iterator<Item = &Header> {
+        let views =
+            self.attachments().flat_map(|attachment| [attachment.view.header(), attachment.view.image.header()]);
+        views.chain(self.framebuffer.iter().map(|framebuffer| framebuffer.header()))
     }
 
     pub fn attachments(&self) -> impl Iterator<Item = &Attachment> {

@@ -12,6 +12,7 @@ mod page;
 mod plain_state;
 mod scene;
 mod spirv;
+mod watchdog;
 
 use std::collections::BTreeSet;
 

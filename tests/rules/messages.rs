@@ -59,6 +59,13 @@ fn a_safe_call_goes_on_unless_the_callback_rejects_it() {
 }
 
 #[test]
+fn state_from_before_a_multiview_subpass_is_explained_and_still_drawn_with() {
+    let gpu = Gpu::new();
+    assert_eq!(is_drawn(crate::cases::lapses::in_multiview_subpass(broken(&gpu), Twin::Broken)), gpu.is_felsite());
+    assert!(gpu.expect(&["VUID-vkCmdDraw-None-07842"])[0].text.contains("before a multiview subpass"));
+}
+
+#[test]
 fn an_unsafe_call_is_skipped() {
     let gpu = Gpu::new();
     assert!(!is_drawn(broken(&gpu).forgets_to_set(State::PRIMITIVE_TOPOLOGY)));

@@ -158,6 +158,9 @@ impl Replay<'_> {
         let program =
             self.bound.compute.shaders().get(vk::ShaderStageFlags::COMPUTE).and_then(|shader| shader.backing());
         let (Some(program), Some(grid)) = (program, compute::grid(dispatch)) else { return Ok(()) };
+        if matches!(dispatch, Dispatch::Indirect(_)) {
+            bindings.sets.watch.stored_groups(grid.count);
+        }
         self.executor.queries.count_compute_invocations(compute::invocations(program, grid));
         self.executor.dispatcher.dispatch(program, &bindings, grid)
     }

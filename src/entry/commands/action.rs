@@ -147,7 +147,13 @@ entry_points! {
         buffer.draw(Draw::MeshTasks([x, y, z]))
     }
 
-    fn vkCmdDrawMeshTasksIndirectEXT(buffer: CommandBuffer, commands: vk::Buffer, offset: u64, count: u32, stride: u32) {
+    fn vkCmdDrawMeshTasksIndirectEXT(
+        buffer: CommandBuffer,
+        commands: vk::Buffer,
+        offset: u64,
+        count: u32,
+        stride: u32,
+    ) {
         buffer.draw_indirect(Kind::MeshTasks, (commands, offset), None, count, stride)
     }
 
@@ -176,13 +182,19 @@ entry_points! {
     }
 
     fn vkCmdExecuteCommands(buffer: CommandBuffer, count: u32, secondaries: *const vk::CommandBuffer) {
-        let handles = slice(secondaries, count);
-        let secondaries = handles.iter().filter_map(|&handle| borrow::<CommandBuffer>(handle));
-        let lists = secondaries.map(CommandBuffer::finished).collect::<Result<Vec<_>>>()?;
-        buffer.record_all(lists.into_iter().map(Command::Execute))?;
-        if let Some((execute, target)) = buffer.take_function::<vk::PFN_vkCmdExecuteCommands>() {
-            let theirs: Vec<_> = handles.iter().map(|&handle| their_handle(handle)).collect();
-            execute(target.handle(), count, theirs.as_ptr());
+        let finished = |&handle| Some(borrow::<CommandBuffer>(handle)?.finished().map(|list| (handle, list)));
+        let mut theirs = Vec::new();
+        for (handle, list) in slice(secondaries, count).iter().filter_map(finished).collect::<Result<Vec<_>>>()? {
+            buffer.recording(|recording| {
+                recording.record(Command::Execute(list));
+                theirs.extend((!recording.skipped).then(|| their_handle(handle)));
+                Ok(())
+            })?;
+        }
+        if let Some((execute, target)) = buffer.take_function::<vk::PFN_vkCmdExecuteCommands>()
+            && !theirs.is_empty()
+        {
+            execute(target.handle(), theirs.len() as u32, theirs.as_ptr());
         }
         Ok(())
     }

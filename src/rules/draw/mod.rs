@@ -4,6 +4,7 @@ mod blending;
 mod context;
 mod dynamic_state;
 mod feedback;
+mod fits;
 mod pass;
 mod rasterization;
 mod samples;
@@ -14,6 +15,7 @@ mod viewports;
 pub use context::{DrawState, PrimitiveClass, Target};
 pub use dynamic_state::check_static_state;
 pub use feedback::{AttachmentSet, PassHistory};
+pub use fits::Fits;
 use vertices::VertexPlan;
 
 use super::resources::ShaderUse;

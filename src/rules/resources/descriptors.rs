@@ -121,9 +121,7 @@ impl<'a> SetUse<'a> {
         let null = || {
             (!self.site.device.features.null_descriptor).then(|| "is null, without the nullDescriptor feature".into())
         };
-        let in_buffer = |range: &BufferRange| {
-            gone(range.buffer.header()).or_else(|| gone(range.buffer.binding.get()?.memory.header()))
-        };
+        let in_buffer = |range: &BufferRange| range.headers().find_map(gone);
         match descriptor {
             Descriptor::Unwritten => Some("was never written".into()),
             Descriptor::Opaque => None,

@@ -116,6 +116,7 @@ impl SetChecker {
                             shaders: Arc::clone(&used.shaders),
                             index: index as u32,
                             set: Ref::clone(set),
+                            invalidations: set.invalidations(),
                             labels: bound.labels.clone(),
                         }));
                     }

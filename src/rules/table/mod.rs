@@ -66,6 +66,7 @@ pub static TOPICS: &[Topic] = &[
     topic("Blending", BLENDING),
     topic("Index buffers", INDICES),
     topic("Indirect commands", INDIRECT_COMMANDS),
+    topic("Arguments in indirect buffers", STORED_ARGUMENTS),
     topic("Count buffers", COUNT_BUFFERS),
     topic("Mesh tasks", MESH_TASKS),
     topic("Dispatches", DISPATCHES),

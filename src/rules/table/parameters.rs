@@ -37,6 +37,9 @@ const MOST_FIT: &str = "The buffer must have room for maxDrawCount commands.";
 const BIGGER_BUFFER: &str = "Check the offset, count and stride against the buffer's size.";
 const ROOM_FOR_MOST: &str = "maxDrawCount-03111";
 const ROOM_FOR_MOST_INDEXED: &str = "maxDrawCount-03143";
+const CLAMP: &str = "Clamp it where the buffer is written, and check the command's offset.";
+const FIRST_INSTANCE: &str = "A first instance other than 0 needs the drawIndirectFirstInstance feature.";
+const ENABLE_OR_ZERO: &str = "Enable it, or write 0.";
 const SPLIT: &str = "Split the work over several commands.";
 
 rules! {
@@ -76,7 +79,17 @@ rules! {
 }
 
 rules! {
-    COUNT_BUFFERS: Rule::of(COUNTED).skips();
+    STORED_ARGUMENTS: Rule::of(&["VkDispatchIndirectCommand"]).at(When::Execution);
+
+    STORED_GROUPS_X = "x-00417", "x may be at most maxComputeWorkGroupCount[0].", CLAMP;
+    STORED_GROUPS_Y = "y-00418", "y may be at most maxComputeWorkGroupCount[1].", CLAMP;
+    STORED_GROUPS_Z = "z-00419", "z may be at most maxComputeWorkGroupCount[2].", CLAMP;
+    STORED_FIRST_INSTANCE = "firstInstance-00501".only_for(&["VkDrawIndirectCommand"]), FIRST_INSTANCE, ENABLE_OR_ZERO;
+    STORED_INDEXED_FIRST_INSTANCE = "firstInstance-00554".only_for(&["VkDrawIndexedIndirectCommand"]), FIRST_INSTANCE,
+        ENABLE_OR_ZERO;
+}
+
+rules! { COUNT_BUFFERS: Rule::of(COUNTED).skips();
 
     COUNT_FEATURE = "None-04445".goes_on(), "This command needs the drawIndirectCount feature.",
         "Enable it in VkPhysicalDeviceVulkan12Features, or enable VK_KHR_draw_indirect_count.";

@@ -98,6 +98,10 @@ impl Rule {
         format!("VUID-{owner}-{}", self.suffix)
     }
 
+    pub(in crate::rules) fn is_among(&self, rules: &[&Rule]) -> bool {
+        rules.iter().any(|other| other.suffix == self.suffix)
+    }
+
     pub fn link(&self, owner: &str) -> String {
         format!("https://registry.khronos.org/vulkan/specs/latest/man/html/{owner}.html#{}", self.id(owner))
     }

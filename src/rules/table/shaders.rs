@@ -2,8 +2,10 @@
 
 use super::rule::{ACTIONS, DIRECT_ACTIONS, DRAWS, Rule, When};
 
-const STILL_EXISTS: &str = "What a command buffer draws or dispatches with must still exist when it is submitted.";
-const KEEP_OBJECTS: &str = "Destroy objects only when the work that uses them is done, or record the commands anew.";
+const STILL_EXISTS: &str = "What a command buffer draws or dispatches with must still exist when it is submitted, and \
+    its descriptor sets must be as they were.";
+const KEEP_OBJECTS: &str = "Destroy objects and update sets only when the work that uses them is done, or record the \
+    commands anew. Only update-after-bind descriptors may be written later.";
 const BIND_OR_NULL: &str = "Pass the stage to vkCmdBindShadersEXT, with VK_NULL_HANDLE if it is not used.";
 const STAY_IN_RANGE: &str =
     "Check the index in the shader, widen the descriptor's range, or enable robustBufferAccess.";

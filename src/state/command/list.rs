@@ -53,6 +53,8 @@ pub struct DescriptorUse {
     pub shaders: Arc<Shaders>,
     pub index: u32,
     pub set: Ref<DescriptorSet>,
+    /// The set's count of them at the time.
+    pub invalidations: u64,
     pub labels: Vec<Arc<Label>>,
 }
 

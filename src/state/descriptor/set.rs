@@ -41,6 +41,7 @@ pub struct DescriptorSet {
     /// Copied on write, so that a draw in flight keeps the contents that it started with.
     contents: RwLock<Arc<SetContents>>,
     version: AtomicU64,
+    invalidations: AtomicU64,
 }
 
 /// The first element of an update. A long update runs on into the following bindings.
@@ -74,13 +75,19 @@ impl DescriptorSet {
                 }
             }
         }
-        Some(Self { layout, variable_count, contents: RwLock::new(Arc::new(contents)), version: AtomicU64::new(0) })
+        Some(Self {
+            layout,
+            variable_count,
+            contents: RwLock::new(Arc::new(contents)),
+            version: 0.into(),
+            invalidations: 0.into(),
+        })
     }
 
     /// A new set that starts with the same contents.
     pub fn duplicate(&self) -> Self {
         let (layout, contents) = (Ref::clone(&self.layout), RwLock::new(self.contents()));
-        Self { layout, variable_count: self.variable_count, contents, version: AtomicU64::new(0) }
+        Self { layout, variable_count: self.variable_count, contents, version: 0.into(), invalidations: 0.into() }
     }
 
     pub fn contents(&self) -> Arc<SetContents> {
@@ -90,6 +97,11 @@ impl DescriptorSet {
     /// Grows with each update.
     pub fn version(&self) -> u64 {
         self.version.load(Ordering::Acquire)
+    }
+
+    /// Grows with each update that a command buffer which has bound the set cannot survive.
+    pub fn invalidations(&self) -> u64 {
+        self.invalidations.load(Ordering::Acquire)
     }
 
     /// Where the elements of `binding` lie in the contents.
@@ -117,6 +129,12 @@ impl DescriptorSet {
             }
         }
         self.version.fetch_add(1, Ordering::Release);
+        // The bindings that an update runs on into have the same flags as the first.
+        let may_be_late =
+            vk::DescriptorBindingFlags::UPDATE_AFTER_BIND | vk::DescriptorBindingFlags::UPDATE_UNUSED_WHILE_PENDING;
+        if self.layout.binding(first.binding).is_some_and(|binding| !binding.flags.intersects(may_be_late)) {
+            self.invalidations.fetch_add(1, Ordering::Release);
+        }
     }
 
     pub fn read(&self, first: Element, count: u32) -> DescriptorData {

@@ -41,7 +41,7 @@ fn with_objects(scene: Scene) -> Scene {
 }
 
 /// Fetches from one aspect of `image`.
-fn fetching<'a>(scene: Scene<'a>, image: Image, aspect: vk::ImageAspectFlags) -> Scene<'a> {
+pub fn fetching<'a>(scene: Scene<'a>, image: Image, aspect: vk::ImageAspectFlags) -> Scene<'a> {
     let view = scene.gpu.view(image.view_info().subresource_range(image.range.aspect_mask(aspect)));
     let descriptor = Descriptor::combined(&Image { view, ..image }, scene.gpu.sampler(Default::default()));
     let sampler = if aspect == vk::ImageAspectFlags::STENCIL { "usampler2D" } else { "sampler2D" };

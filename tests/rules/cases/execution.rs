@@ -23,6 +23,13 @@ fn indexed_indirect(scene: Scene, indices: [u32; 3], count: u32) -> &'static str
     scene.run("vkCmdDrawIndexedIndirect", cmd!(vkCmdDrawIndexedIndirect(command, 0u64, 1, 20)))
 }
 
+fn stored_groups(scene: Scene, twin: Twin, axis: usize) -> &'static str {
+    let mut groups = [1; 3];
+    groups[axis] = scene.gpu.properties.limits.max_compute_work_group_count[axis] + twin.pick(0, 1);
+    let command = scene.gpu.buffer(&groups).handle;
+    scene.dispatch("VkDispatchIndirectCommand", NOTHING, cmd!(vkCmdDispatchIndirect(command, 0u64)))
+}
+
 cases! {
     ["uniformBuffers-06935"] executing => |s, t| indexing(s, t, "uniform", vk::DescriptorType::UNIFORM_BUFFER).draw();
     ["storageBuffers-06936"] executing => |s, t| indexing(s, t, "buffer", vk::DescriptorType::STORAGE_BUFFER).draw();
@@ -57,6 +64,18 @@ cases! {
         let command = s.gpu.buffer(&[3, t.pick(1, 2), 0, limit]).handle;
         let s = s.pipeline(|p| p.view_mask = 1).rendering(|r| r.view_mask = 1);
         s.run("vkCmdDrawIndirect", cmd!(vkCmdDrawIndirect(command, 0u64, 1, 16)))
+    };
+    ["x-00417"] executing => |s, t| stored_groups(s, t, 0);
+    ["y-00418"] executing => |s, t| stored_groups(s, t, 1);
+    ["z-00419"] executing => |s, t| stored_groups(s, t, 2);
+    ["firstInstance-00501"] without [core.draw_indirect_first_instance] executing => |s, t| {
+        let command = s.gpu.buffer(&[3, 1, 0, t.pick(0, 1)]).handle;
+        s.run("VkDrawIndirectCommand", cmd!(vkCmdDrawIndirect(command, 0u64, 1, 16)))
+    };
+    ["firstInstance-00554"] without [core.draw_indirect_first_instance] executing => |s, t| {
+        let (indices, command) = (s.gpu.buffer(&[0u32, 1, 2]), s.gpu.buffer(&[3, 1, 0, 0, t.pick(0, 1)]).handle);
+        let s = s.then(move |c| _ = c.bind_indices(&indices, vk::IndexType::UINT32));
+        s.run("VkDrawIndexedIndirectCommand", cmd!(vkCmdDrawIndexedIndirect(command, 0u64, 1, 20)))
     };
     ["countBuffer-02717"] executing => |s, t| {
         let count = s.gpu.properties.limits.max_draw_indirect_count + t.pick(0, 1);

@@ -7,6 +7,7 @@ mod descriptors;
 mod dynamic_state;
 mod execution;
 mod images;
+pub mod lapses;
 mod mesh;
 mod parameters;
 mod passes;
@@ -26,6 +27,7 @@ pub const ALL: &[&[crate::case::Case]] = &[
     dynamic_state::CASES,
     execution::CASES,
     images::CASES,
+    lapses::CASES,
     mesh::CASES,
     parameters::CASES,
     passes::CASES,

@@ -1,0 +1,65 @@
+//! Secondary command buffers, multiview subpasses and late updates: what they inherit, and what they undo.
+
+use super::prelude::*;
+
+/// Records the scene's draw in a secondary command buffer, which a primary one runs in dynamic rendering.
+fn in_secondary(scene: Scene) -> &'static str {
+    let (gpu, target) = (scene.gpu, scene.targets[0]);
+    let formats = [target.format];
+    let mut inherited = vk::CommandBufferInheritanceRenderingInfo::default()
+        .color_attachment_formats(&formats)
+        .rasterization_samples(vk::SampleCountFlags::TYPE_1);
+    let commands = gpu.secondary(vk::CommandBufferInheritanceInfo::default().push_next(&mut inherited));
+    let secondary = scene.recorded_in(commands).omits(Part::Pass).record(|commands| _ = commands.draw(3)).end();
+    let mut rendering = harness::Rendering::new(&[&target]);
+    rendering.flags = vk::RenderingFlags::CONTENTS_SECONDARY_COMMAND_BUFFERS;
+    _ = gpu.commands().begin_rendering(&rendering).execute(secondary).end_rendering().submit();
+    "vkCmdDraw"
+}
+
+/// The broken twin sets the topology only before the subpass.
+pub fn in_multiview_subpass(scene: Scene, twin: Twin) -> Scene {
+    let attachments = [harness::attachment(&scene.targets[0])];
+    let colors = [vk::AttachmentReference { attachment: 0, layout: vk::ImageLayout::GENERAL }];
+    let subpasses = [vk::SubpassDescription::default().color_attachments(&colors)];
+    let mut views = vk::RenderPassMultiviewCreateInfo::default().view_masks(&[1]);
+    let info = vk::RenderPassCreateInfo::default().attachments(&attachments).subpasses(&subpasses);
+    let (pass, commands) = (scene.gpu.try_render_pass(info.push_next(&mut views)).unwrap(), scene.gpu.commands());
+    cmd!(vkCmdSetPrimitiveTopology(vk::PrimitiveTopology::TRIANGLE_LIST))(&commands);
+    let scene = scene.recorded_in(commands).in_pass(pass).dynamic(&[State::PRIMITIVE_TOPOLOGY]);
+    if twin.is_broken() { scene.omits(Part::State(State::PRIMITIVE_TOPOLOGY)) } else { scene }
+}
+
+/// Writes a descriptor with these flags again, after the draw that uses it was recorded.
+fn rewritten(scene: Scene, flags: vk::DescriptorBindingFlags) -> &'static str {
+    let (gpu, descriptor) = (scene.gpu, Descriptor::uniform(&scene.gpu.buffer(&[1f32; 4])));
+    let set = gpu.unwritten_set(&[descriptor.binding(0)], &[flags]);
+    gpu.write(&set, 0, 0, descriptor);
+    let scene = scene.shading("layout(binding = 0) uniform U { vec4 tint; }", "tint").set(set);
+    let commands = scene.record(|commands| _ = commands.draw(3));
+    gpu.write(&set, 0, 0, descriptor);
+    _ = commands.submit();
+    "vkQueueSubmit"
+}
+
+cases! {
+    ["None-09000"] => |s, t| {
+        let sampled = t.pick(s.image(RGBA).build(), s.targets[0]);
+        in_secondary(super::attachments::fetching(s, sampled, vk::ImageAspectFlags::COLOR))
+    };
+    ["blendEnable-04727"] => |s, t| {
+        let s = s.onto_formats(&[t.pick(RGBA, Format::R8G8B8A8_UINT)], 1);
+        in_secondary(s.pipeline(|p| p.blends = vec![harness::blend_off().blend_enable(true)]))
+    };
+    // What was told while the secondary was recorded is all that is told.
+    ["None-07840"] => |s, _| in_secondary(s.forgets_to_set(State::CULL_MODE));
+    ["None-07842"] => |s, t| in_multiview_subpass(s, t).draw();
+    ["pCommandBuffers-00070"] => |s, t| rewritten(s, t.pick(vk::DescriptorBindingFlags::UPDATE_AFTER_BIND, Default::default()));
+    ["pCommandBuffers-00070"] => |s, t| {
+        let (gpu, [commands, count, other]) = (s.gpu, [0, 1, 2].map(|_| s.gpu.buffer(&[0u32; 4]).handle));
+        let recorded = s.record(cmd!(vkCmdDrawIndirectCount(commands, 0u64, count, 0u64, 1, 16)));
+        gpu.destroy(t.pick(other, count));
+        _ = recorded.submit();
+        "vkQueueSubmit"
+    };
+}

@@ -1,0 +1,96 @@
+//! The default budget must end any endless loop within three seconds, and let ten million turns of it finish.
+
+use std::time::Duration;
+
+use harness::vk::{self, ShaderStageFlags as Stage};
+use harness::{Descriptor, Gpu};
+
+use crate::case::Twin;
+use crate::scene::{RGBA, Scene};
+
+const TURNS: u32 = 10_000_000;
+
+const BODIES: &[(&str, &str)] = &[
+    ("addition", "total += i"),
+    ("arithmetic", "total += i + uint(sin(float(i)) * 0.5 + sqrt(float(lane)) * 0.01) + (i % 7) / (lane + 7)"),
+    ("branches", "if ((i + lane) % 3 == 0) total += i; else if (i % 2 == 0) total -= -i; else total = i + total"),
+    ("memory", "total += i + zeros[(i + lane * 7) % 64]; zeros[(i * 5 + lane) % 64] = 0"),
+    ("atomics", "total += i + atomicAnd(cell, i)"),
+    ("sampling", "total += i + uint(textureLod(black, vec2(i, lane) / 9, 0).x)"),
+    ("barriers", "slots[lane] = i; barrier(); total += slots[lane]; barrier()"),
+];
+
+/// A loop over `i` whose `body` adds `i` to `total`, one way or another. An odd `last` is never reached.
+fn looping(declarations: &str, body: &str) -> String {
+    format!(
+        "layout(binding = 0) buffer B {{ uint last, sum, cell, zeros[64]; }};
+        layout(binding = 1) uniform sampler2D black; {declarations}
+        void main() {{
+            uint total = 0, lane = LANE % 64, end = last;
+            for (uint twice = 0; twice != end; twice += 2) {{ uint i = twice / 2 + zeros[0] * lane; {body}; }}
+            sum = total;
+        }}"
+    )
+}
+
+fn descriptors(gpu: &Gpu, last: u32) -> (harness::Buffer, [Descriptor; 2]) {
+    let (words, black) = (gpu.buffer(&[&[last][..], &[0; 66]].concat()), gpu.image(RGBA, 8, 8).build());
+    gpu.upload(&black, &[0u32; 64]);
+    let filter = vk::Filter::LINEAR;
+    let sampler = gpu.sampler(vk::SamplerCreateInfo::default().mag_filter(filter).min_filter(filter));
+    let descriptors = [Descriptor::storage(&words), Descriptor::combined(&black, sampler)];
+    (words, descriptors)
+}
+
+fn in_workgroups(size: u32, body: &str) -> String {
+    looping(
+        &format!("layout(local_size_x = {size}) in; shared uint slots[64];\n#define LANE gl_LocalInvocationIndex\n"),
+        body,
+    )
+}
+
+fn cpu_time() -> Duration {
+    let mut time = libc::timespec { tv_sec: 0, tv_nsec: 0 };
+    unsafe { libc::clock_gettime(libc::CLOCK_PROCESS_CPUTIME_ID, &mut time) };
+    Duration::new(time.tv_sec as u64, time.tv_nsec as u32)
+}
+
+/// With one thread, CPU time is what the wait would be on an idle machine.
+fn time_to_lose(id: &str, run: impl FnOnce(&Gpu, &[Descriptor]) -> Result<(), vk::Result>) -> Duration {
+    let gpu = Gpu::builder().setting("FELSITE_THREADS", "1").build();
+    let ((_, descriptors), started) = (descriptors(&gpu, 1), cpu_time());
+    assert_eq!(run(&gpu, &descriptors), Err(vk::Result::ERROR_DEVICE_LOST));
+    gpu.expect(&[id]);
+    cpu_time() - started
+}
+
+#[test]
+#[ignore = "takes a minute, and needs a release build and a process of its own"]
+fn the_default_budget_suits_any_body() {
+    let mut failed = Vec::new();
+    for &(name, body) in BODIES {
+        let gpu = Gpu::new();
+        let ((words, bound), started) = (descriptors(&gpu, 2 * TURNS), cpu_time());
+        let is_exact = gpu.try_compute(in_workgroups(1, body), &bound, 1).is_ok()
+            && words.read::<u32>()[1] == (0..TURNS).fold(0, u32::wrapping_add);
+        let finite = cpu_time() - started;
+        gpu.take_messages();
+
+        let dispatch = |(size, groups)| {
+            time_to_lose("VUID-vkCmdDispatch-None-07288", |gpu, bound| {
+                gpu.try_compute(in_workgroups(size, body), bound, groups)
+            })
+        };
+        let mut endless = [(1, 1), (256, 1000)].map(dispatch).to_vec();
+        if name != "barriers" {
+            endless.push(time_to_lose("VUID-vkCmdDraw-None-07288", |gpu, bound| {
+                let scene = Scene::new(gpu, Twin::Broken).onto(&[gpu.image(RGBA, 512, 512).build()]).descriptors(bound);
+                let source = looping("\n#define LANE uint(gl_FragCoord.x)\n", body);
+                scene.shader(Stage::FRAGMENT, source).record(|commands| _ = commands.draw(3)).submit()
+            }));
+        }
+        println!("{name}: exact {is_exact} in {finite:.2?}; lost after {endless:.2?}");
+        failed.extend((!is_exact || endless.iter().any(|time| time.as_secs() >= 3)).then_some(name));
+    }
+    assert!(failed.is_empty(), "{failed:?}");
+}
