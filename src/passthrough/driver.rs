@@ -34,6 +34,10 @@ impl Driver {
         let path = manifest::library_of(manifest)?;
         // SAFETY: the user asked for this library to run in the process.
         let library = unsafe { Library::new(&path) }.map_err(|error| {
+            // The system's own words for this are "no such file".
+            if is_for_another_machine(&path) {
+                return format!("its library {path:?} is for another architecture");
+            }
             let detail = std::error::Error::source(&error).map_or_else(|| error.to_string(), ToString::to_string);
             format!("its library does not load: {detail}")
         })?;
@@ -160,6 +164,16 @@ pub(super) fn collect<T: Clone + Default>(command: impl Fn(*mut u32, *mut T)) ->
     command(&mut count, items.as_mut_ptr());
     items.truncate(count as usize);
     items
+}
+
+/// Compares the word size and the processor in the ELF header of `library` with those of this program.
+fn is_for_another_machine(library: &Path) -> bool {
+    let machine = |path: &Path| {
+        let mut header = [0; 20];
+        std::io::Read::read_exact(&mut std::fs::File::open(path).ok()?, &mut header).ok()?;
+        header.starts_with(b"\x7fELF").then(|| [header[4], header[18], header[19]])
+    };
+    machine(library).zip(machine(Path::new("/proc/self/exe"))).is_some_and(|(theirs, ours)| theirs != ours)
 }
 
 pub(super) fn only_known(

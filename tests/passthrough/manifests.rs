@@ -52,6 +52,8 @@ fn each_bad_manifest_gets_one_line_and_no_instance() {
     is_refused(write("cut.json", r#"{"ICD": {"#), "not valid JSON");
     is_refused(write("layer.json", r#"{"layer": {}}"#), "not a driver manifest");
     is_refused(write("32.json", r#"{"ICD": {"library_path": "a.so", "library_arch": "32"}}"#), "another architecture");
+    let for_s390 = write("s390.so", format!("\x7fELF\x02\x01\x01{}\x03\0\x16\0{}", "\0".repeat(9), "\0".repeat(99)));
+    is_refused(write("s390.json", naming(for_s390)), "another architecture");
     is_refused(write("missing.json", naming("./missing.so")), "does not load");
     is_refused(write("libc.json", naming("libc.so.6")), "not a Vulkan driver");
     is_refused(write("itself.json", naming(icd::felsite_library())), "Felsite itself");

@@ -45,7 +45,10 @@ const SUBGROUPS: &[Capability] = &[
 ];
 
 pub(super) fn check(declared: &[Capability]) -> Result<()> {
-    match declared.iter().find(|capability| !OFFERED.contains(capability) && !SUBGROUPS.contains(capability)) {
+    // Older glslang declares shading rates wherever a mesh shader has any built-in output for its primitives.
+    let is_stray = |capability| capability == FragmentShadingRateKHR && declared.contains(&MeshShadingEXT);
+    let is_known = |capability| OFFERED.contains(capability) || SUBGROUPS.contains(capability) || is_stray(*capability);
+    match declared.iter().find(|capability| !is_known(capability)) {
         Some(capability) => Err(Error::unsupported(format!("the capability {capability:?} is not offered"))),
         None => Ok(()),
     }
