@@ -59,7 +59,7 @@ fn a_task_shader_launches_meshes_with_its_payload() {
             barrier();
             atomicAdd(row.sum, gl_LocalInvocationIndex);
             barrier();
-            EmitMeshTasksEXT(gl_WorkGroupID.x, 1, 1);
+            EmitMeshTasksEXT(gl_LocalInvocationIndex == 0 ? gl_WorkGroupID.x : 8, 1, 1);
         }}"
     );
     let mesh = format!(

@@ -6,7 +6,7 @@ use super::pointer::{Layout, Pointer};
 use super::varyings::Varying;
 use super::{Lowered, Lowering};
 use crate::error::{Result, ensure};
-use crate::ir::{Access, Address, Space};
+use crate::ir::{Access, Address, Alu, Space};
 use crate::module::Instruction;
 use crate::{Error, MAX_MESH_OUTPUTS, MeshLayout, Slot, Stage};
 
@@ -44,10 +44,14 @@ impl Lowering<'_> {
             _ => return Ok(Lowered::NotMine),
         };
         ensure!(self.signature.stage == stage, "Op{:?} is outside a {stage} shader", instruction.op);
+        // Only the first invocation's counts matter. The others store theirs outside the record.
+        let invocation = self.integer_input(Slot::built_in(BuiltIn::LocalInvocationIndex, 0));
+        let is_first = self.code.binary(Alu::IEqual, invocation, 0);
+        let address = Address { offset: self.code.select(is_first, 0, 1 << 30), ..Address::ZERO };
         for index in 0..counts {
             let count = self.word(instruction.word(index)?)?;
             let access = Access { space: Space::OutputRecord, bytes: 4, displacement: 4 * index as u32 };
-            self.code.store(access, Address::ZERO, count);
+            self.code.store(access, address, count);
         }
         Ok(Lowered::Yes)
     }
