@@ -115,6 +115,7 @@ impl Fuzzer<'_> {
         let (gpu, parameters) = (self.gpu, self.parameters());
         let feedback = ash::ext::transform_feedback::Device::new(&gpu.instance, gpu);
         let multi = ash::ext::multi_draw::Device::new(&gpu.instance, gpu);
+        let mesh = ash::ext::mesh_shader::Device::new(&gpu.instance, gpu);
         // Unaligned words of the parameters would be large counts.
         let [offset, stride] = [(); 2].map(|()| self.size() & !3);
         let (count, instances, first, base) = (self.count(), self.count(), self.number(), self.number());
@@ -130,6 +131,8 @@ impl Fuzzer<'_> {
             gpu.cmd_draw_indexed_indirect_count(commands, parameters, offset, parameters, stride, first, 20);
             draw_by_bytes(commands, instances, base, parameters, offset, first, self.length());
             (multi.fp().cmd_draw_multi_ext)(commands, 2, draws.as_ptr(), instances, base, 8);
+            mesh.cmd_draw_mesh_tasks(commands, count, instances, 1);
+            mesh.cmd_draw_mesh_tasks_indirect(commands, parameters, offset, self.below(3), stride as u32);
             gpu.cmd_dispatch_base(commands, first, base, self.number(), count, instances, 1);
             gpu.cmd_dispatch_indirect(commands, parameters, offset);
             gpu.cmd_clear_attachments(commands, &[cleared], &[place]);

@@ -42,6 +42,17 @@ const CONTROL: &str = "layout(vertices = 3) out;
 const EVALUATION: &str = "layout(triangles) in; layout(location = 0) out vec4 tint;
     void main() { tint = gl_Position = gl_in[0].gl_Position * gl_TessCoord.x + gl_in[2].gl_Position * gl_TessCoord.y; }";
 
+const MESH: &str = "\n#extension GL_EXT_mesh_shader : require
+    layout(local_size_x = 3) in; layout(triangles, max_vertices = 3, max_primitives = 1) out;
+    layout(location = 0) out vec4 tint[];
+    void main() {
+        uint i = gl_LocalInvocationIndex;
+        SetMeshOutputsEXT(3 + words[0], 1 + words[1]);
+        tint[i] = gl_MeshVerticesEXT[i].gl_Position = vec4(i & 1, i >> 1, pushed.x, 1);
+        gl_PrimitiveTriangleIndicesEXT[0] = uvec3(0, 1, 2 + words[2]);
+        gl_MeshPrimitivesEXT[0].gl_Layer = int(words[3]);
+    }";
+
 /// Each of the first two, three and five make a pipeline.
 const STAGES: [(Stage, &str); 5] = [
     (Stage::VERTEX, VERTEX),
@@ -100,10 +111,12 @@ impl Objects {
         let render_pass = gpu.render_pass(&[&color, &depth]);
 
         let source = |code| format!("{RESOURCES}{code}");
+        let meshing = gpu.shaderless_pipeline().targets(&[&color, &depth]).layout(&layout);
+        let meshing = meshing.stage(Stage::MESH_EXT, source(MESH)).stage(Stage::FRAGMENT, source(FRAGMENT));
         Self {
             stages: STAGES.map(|(stage, code)| gpu.stage(stage, source(code))).into(),
             shaders: STAGES.map(|(stage, code)| gpu.shader_object(stage, source(code), &layout)).into(),
-            pipelines: vec![gpu.compute_pipeline(source(COMPUTE), &layout)],
+            pipelines: vec![gpu.compute_pipeline(source(COMPUTE), &layout), meshing.build()],
             push_layout: gpu.layout_of(&[pushed], &layout.push_constants).handle,
             render_passes: vec![render_pass],
             framebuffers: vec![gpu.framebuffer(render_pass, &[&color, &depth])],

@@ -11,6 +11,8 @@ use originals::{NO_TOPIC, STAGES, TOPICS, WGSL, glsl};
 /// How many damaged copies of one shader a seed tries.
 const COPIES: usize = 50;
 
+const MESHING: [Stage; 2] = [Stage::TASK_EXT, Stage::MESH_EXT];
+
 /// All that a shader of one stage needs around it to run.
 struct Bench<'a> {
     gpu: &'a Gpu,
@@ -32,7 +34,8 @@ impl<'a> Bench<'a> {
 
         let mut pipeline = gpu.shaderless_pipeline().targets(&[&color, &depth]).layout(&layout);
         pipeline = pipeline.attribute(F::R8G8B8A8_UNORM, 4).depth_test(vk::CompareOp::ALWAYS);
-        let mut neighbours = vec![Stage::VERTEX, Stage::FRAGMENT];
+        let mut neighbours = if MESHING.contains(&stage) { MESHING.into() } else { vec![Stage::VERTEX] };
+        neighbours.push(Stage::FRAGMENT);
         let tessellation = [Stage::TESSELLATION_CONTROL, Stage::TESSELLATION_EVALUATION];
         if tessellation.contains(&stage) {
             neighbours.extend(tessellation);
@@ -56,7 +59,15 @@ impl<'a> Bench<'a> {
             pipeline.stages.retain(|present| present.stage != self.stage);
             pipeline.stages.push(shader);
             commands.bind(&pipeline.try_build(&mut [])?).bind_vertices(&[&self.data]);
-            commands.begin_rendering(&self.rendering).draw(3).end_rendering();
+            commands.begin_rendering(&self.rendering);
+            if MESHING.contains(&self.stage) {
+                unsafe {
+                    ash::ext::mesh_shader::Device::new(&gpu.instance, gpu).cmd_draw_mesh_tasks(commands.handle, 2, 1, 1)
+                };
+            } else {
+                commands.draw(3);
+            }
+            commands.end_rendering();
         }
         commands.submit()
     }

@@ -18,11 +18,13 @@ pub const TOPICS: [&str; 7] = [
 pub const NO_TOPIC: &str = "vec4 work(uint n) { return vec4(n); }";
 
 /// Each calls `work`.
-pub const STAGES: [(Stage, &str); 6] = [
+pub const STAGES: [(Stage, &str); 8] = [
     (Stage::VERTEX, include_str!("shaders/main.vert")),
     (Stage::TESSELLATION_CONTROL, include_str!("shaders/main.tesc")),
     (Stage::TESSELLATION_EVALUATION, include_str!("shaders/main.tese")),
     (Stage::GEOMETRY, include_str!("shaders/main.geom")),
+    (Stage::TASK_EXT, include_str!("shaders/main.task")),
+    (Stage::MESH_EXT, include_str!("shaders/main.mesh")),
     (Stage::FRAGMENT, include_str!("shaders/main.frag")),
     (Stage::COMPUTE, include_str!("shaders/main.comp")),
 ];
