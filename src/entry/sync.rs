@@ -50,7 +50,10 @@ entry_points! {
         out: *mut vk::Semaphore,
     ) -> vk::Result {
         let kind = find::<vk::SemaphoreTypeCreateInfo>(info.p_next).copied().unwrap_or_default();
-        device.create(out, Semaphore { semaphore_type: kind.semaphore_type, initial_value: kind.initial_value })
+        device.create(
+            out,
+            Semaphore { semaphore_type: kind.semaphore_type, initial_value: kind.initial_value, promised: 0.into() },
+        )
     }
 
     fn vkDestroySemaphore(device: Device, semaphore: vk::Semaphore, _allocator: Allocator) {
@@ -66,6 +69,7 @@ entry_points! {
     fn vkSignalSemaphore(device: Device, info: &vk::SemaphoreSignalInfo) -> vk::Result {
         let semaphore = device.get(info.semaphore)?;
         device.cpu()?.signal_timeline(&semaphore, info.value);
+        SemaphoreValue { semaphore, value: info.value }.promise();
         Ok(())
     }
 

@@ -3,24 +3,31 @@
 
 use std::sync::{Arc, Mutex};
 
+use ash::vk;
 use spirv_interp::{Descriptor, Fault, FaultKind, Runaway};
 
 use super::parameters;
+use super::resources::flaw_of_chosen;
 use super::site::{Site, object_of};
 use super::table::*;
 use crate::locking::lock;
 use crate::report::{Label, Message, Object, Severity};
-use crate::state::{BindPoint, Bound, CommandBuffer, Device, Pipeline, Ref, Robustness};
+use crate::state::{self, BindPoint, BindingLayout, Bound, CommandBuffer, Device, Pipeline, Ref, Robustness, Shaders};
 
 /// Watches the commands that run with one binding of shaders, from any thread.
 pub struct Watch {
     device: Arc<Device>,
     buffer: Object,
     pipeline: Option<Ref<Pipeline>>,
+    /// Empty if there is a pipeline.
+    shader_objects: Shaders,
     labels: Vec<Arc<Label>>,
     /// A bad access tends to be made by every invocation. It is told once for each place.
     told: Mutex<Vec<Place>>,
 }
+
+/// A descriptor, with its binding.
+type Held<'a> = (&'a BindingLayout, &'a state::Descriptor);
 
 #[derive(PartialEq)]
 enum Place {
@@ -34,7 +41,8 @@ enum Place {
 impl Watch {
     pub fn new(device: &Arc<Device>, buffer: &Ref<CommandBuffer>, point: &BindPoint, labels: &[Arc<Label>]) -> Self {
         let (device, buffer, pipeline) = (Arc::clone(device), object_of(buffer), point.pipeline.clone());
-        Self { device, buffer, pipeline, labels: labels.to_vec(), told: Mutex::default() }
+        let shader_objects = if pipeline.is_none() { point.shaders().clone() } else { Shaders::default() };
+        Self { device, buffer, pipeline, shader_objects, labels: labels.to_vec(), told: Mutex::default() }
     }
 
     /// `None` if checks are off.
@@ -43,8 +51,22 @@ impl Watch {
         self.device.checks_rules().then(|| Site::new(&self.device, command).within(objects, &self.labels))
     }
 
-    /// A shader made an access that could not be served.
-    pub fn shader_fault(&self, command: &'static str, fault: &Fault) {
+    /// Whether a shader may have what it looks up in set `index`. If not, its access becomes a fault: only the machine
+    /// knows whether it is one that an invocation really makes.
+    #[inline]
+    pub fn allows(&self, index: u32, (layout, descriptor): Held) -> bool {
+        let may_be_chosen = layout.count > 1 || layout.flags.contains(vk::DescriptorBindingFlags::PARTIALLY_BOUND);
+        !may_be_chosen
+            || !self.device.checks_rules()
+            || flaw_of_chosen(self.shaders(), index, layout, descriptor).is_none()
+    }
+
+    fn shaders(&self) -> &Shaders {
+        self.pipeline.as_ref().map_or(&self.shader_objects, |pipeline| &pipeline.shaders)
+    }
+
+    /// A shader made an access that could not be served. `held` is what lies in the place of a missing descriptor.
+    pub fn shader_fault(&self, command: &'static str, fault: &Fault, held: Option<Held>) {
         let Some(site) = self.site(command) else { return };
         let Fault { stage, invocation, source, kind } = fault;
         let place = source.as_ref().map(|line| format!(" at {line}")).unwrap_or_default();
@@ -60,8 +82,9 @@ impl Watch {
                 }
             }
             FaultKind::MissingDescriptor(descriptor) if self.is_news(Place::Descriptor(descriptor)) => {
-                let found = format_args!("{who} used {}, which holds no fitting descriptor", describe(descriptor));
-                site.broke(&DESCRIPTOR_INVALID).because(found);
+                let flaw = held.and_then(|(layout, held)| flaw_of_chosen(self.shaders(), descriptor.set, layout, held));
+                let (rule, holds) = flaw.unwrap_or((&DESCRIPTOR_INVALID, "no fitting descriptor".into()));
+                site.broke(rule).because(format_args!("{who} used {}, which holds {holds}", describe(descriptor)));
             }
             FaultKind::BadAddress { address, write } if self.is_news(Place::Address) => {
                 let text = format!("{command}: {who} {} the address {address:#x}, which is in no buffer", verb(write));

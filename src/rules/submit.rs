@@ -2,8 +2,6 @@
 
 use std::sync::Arc;
 
-use ash::vk;
-
 use super::resources::{Moment, SetUse};
 use super::site::{Site, object_of};
 use super::table::*;
@@ -20,9 +18,9 @@ pub fn check_submit(
     queue_labels: &[Label],
     submission: &Submission,
 ) -> Verdict {
-    let is_timeline = |wait: &SemaphoreValue| wait.semaphore.semaphore_type == vk::SemaphoreType::TIMELINE;
-    let check =
-        SubmitChecker { device, command, queue_labels, knows_layouts: !submission.waits.iter().any(is_timeline) };
+    let knows_layouts = submission.waits.iter().all(SemaphoreValue::is_promised);
+    submission.signals.iter().filter(|_| knows_layouts).for_each(SemaphoreValue::promise);
+    let check = SubmitChecker { device, command, queue_labels, knows_layouts };
     submission.command_lists.iter().map(|list| check.check_list(list)).max().unwrap_or_default()
 }
 
@@ -30,7 +28,7 @@ struct SubmitChecker<'a> {
     device: &'a Device,
     command: &'static str,
     queue_labels: &'a [Label],
-    /// Work that waits for a timeline may run after work that is submitted later, and that changes layouts.
+    /// Work that waits for a signal that is yet to be submitted may run after work that changes layouts.
     knows_layouts: bool,
 }
 

@@ -1,6 +1,7 @@
 //! Fences, semaphores, events and what one submission holds. Their changing values belong to the back end.
 
 use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use ash::vk;
 
@@ -15,6 +16,8 @@ pub struct Fence {
 pub struct Semaphore {
     pub semaphore_type: vk::SemaphoreType,
     pub initial_value: u64,
+    /// The highest value that the host, or work that waits for nothing submitted later, has been asked to signal.
+    pub promised: AtomicU64,
 }
 
 pub struct Event;
@@ -24,6 +27,19 @@ pub struct Event;
 pub struct SemaphoreValue {
     pub semaphore: Ref<Semaphore>,
     pub value: u64,
+}
+
+impl SemaphoreValue {
+    pub fn promise(&self) {
+        self.semaphore.promised.fetch_max(self.value, Relaxed);
+    }
+
+    /// Whether waiting for this needs nothing that is yet to be submitted.
+    pub fn is_promised(&self) -> bool {
+        let semaphore = &self.semaphore;
+        semaphore.semaphore_type == vk::SemaphoreType::BINARY
+            || self.value <= semaphore.initial_value.max(semaphore.promised.load(Relaxed))
+    }
 }
 
 /// One `VkSubmitInfo` or `VkSubmitInfo2`.

@@ -1,7 +1,7 @@
 //! What shaders can reach during one draw or dispatch: `spirv_interp::Resources` over the bound descriptor sets.
 //!
 //! Nothing here trusts the application. A descriptor that is missing, of the wrong kind or null finds nothing, and one
-//! whose resource was destroyed still holds that resource.
+//! whose resource was destroyed keeps that resource alive.
 
 use std::sync::Arc;
 
@@ -50,6 +50,11 @@ impl Sets {
         exists.then_some(Element { set, binding, index: place.element as usize })
     }
 
+    /// As [`Self::element`], unless the rules find that the shaders cannot use what it holds.
+    fn usable(&self, place: spirv_interp::Descriptor) -> Option<Element<'_>> {
+        self.element(place).filter(|element| element.held().is_none_or(|held| self.watch.allows(place.set, held)))
+    }
+
     fn descriptor(&self, place: spirv_interp::Descriptor) -> Option<&Descriptor> {
         self.element(place)?.descriptor()
     }
@@ -58,6 +63,10 @@ impl Sets {
 impl<'a> Element<'a> {
     fn descriptor(&self) -> Option<&'a Descriptor> {
         self.set.contents.descriptors.get(self.binding.start + self.index).filter(|_| !self.binding.is_inline())
+    }
+
+    fn held(&self) -> Option<(&'a BindingLayout, &'a Descriptor)> {
+        Some((self.binding, self.descriptor()?))
     }
 
     fn buffer(&self) -> Option<Memory> {
@@ -93,11 +102,11 @@ pub struct Bindings {
 
 impl Resources for Bindings {
     fn buffer(&self, place: spirv_interp::Descriptor) -> Option<Memory> {
-        self.sets.element(place)?.buffer()
+        self.sets.usable(place)?.buffer()
     }
 
     fn image(&self, place: spirv_interp::Descriptor) -> Option<&texels::View> {
-        let element = self.sets.element(place)?;
+        let element = self.sets.usable(place)?;
         match element.descriptor()? {
             Descriptor::Image { view, .. } => resources::view(view.as_ref()?, element.binding.descriptor_type),
             Descriptor::TexelBuffer(view) => view.as_ref()?.backing(),
@@ -121,14 +130,14 @@ impl Resources for Bindings {
     }
 
     fn fault(&self, fault: &Fault) {
-        let is_null = |place| {
-            matches!(
-                self.sets.descriptor(place),
-                Some(Descriptor::Buffer(None) | Descriptor::TexelBuffer(None) | Descriptor::Image { view: None, .. })
-            )
+        let held = match fault.kind {
+            spirv_interp::FaultKind::MissingDescriptor(place) => {
+                self.sets.element(place).and_then(|element| element.held())
+            }
+            _ => None,
         };
-        if !matches!(fault.kind, spirv_interp::FaultKind::MissingDescriptor(place) if is_null(place)) {
-            self.sets.watch.shader_fault(self.command, fault);
+        if !held.is_some_and(|(_, descriptor)| descriptor.is_null()) {
+            self.sets.watch.shader_fault(self.command, fault, held);
         }
     }
 

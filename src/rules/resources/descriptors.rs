@@ -115,32 +115,20 @@ impl<'a> SetUse<'a> {
 
     /// What keeps `descriptor` from being valid.
     fn flaw(&self, variable: &Binding, descriptor: &Descriptor) -> Option<String> {
-        let gone = |header: &Header| {
-            header.is_destroyed().then(|| format!("holds {}, which was destroyed", Object::from(header)))
+        let gone = |header: &Header| format!("holds {}, which was destroyed", Object::from(header));
+        let in_sampler = |sampler: &Option<Ref<Sampler>>| match sampler {
+            Some(sampler) => sampler.header().is_destroyed().then(|| gone(sampler.header())),
+            None => Some("has no sampler".into()),
         };
-        let null = || {
-            (!self.site.device.features.null_descriptor).then(|| "is null, without the nullDescriptor feature".into())
-        };
-        let in_buffer = |range: &BufferRange| range.headers().find_map(gone);
-        match descriptor {
-            Descriptor::Unwritten => Some("was never written".into()),
-            Descriptor::Opaque => None,
-            Descriptor::Buffer(range) => range.as_ref().map_or_else(null, in_buffer),
-            Descriptor::TexelBuffer(view) => {
-                view.as_ref().map_or_else(null, |view| gone(view.header()).or_else(|| in_buffer(&view.range)))
+        match (descriptor, variable.kind) {
+            (Descriptor::Unwritten, _) => Some("was never written".into()),
+            (Descriptor::Image { sampler, .. }, BindingKind::Sampler) => in_sampler(sampler),
+            _ if descriptor.is_null() => (!self.site.device.features.null_descriptor)
+                .then(|| "is null, without the nullDescriptor feature".into()),
+            (Descriptor::Image { sampler, .. }, BindingKind::CombinedImageSampler) => {
+                descriptor.destroyed_resource().map(gone).or_else(|| in_sampler(sampler))
             }
-            Descriptor::Image { view, sampler, .. } => {
-                let in_view = || {
-                    view.as_ref().map_or_else(null, |view| gone(view.header()).or_else(|| gone(view.image.header())))
-                };
-                let in_sampler =
-                    || sampler.as_ref().map_or(Some("has no sampler".into()), |sampler| gone(sampler.header()));
-                match variable.kind {
-                    BindingKind::Sampler => in_sampler(),
-                    BindingKind::CombinedImageSampler => in_view().or_else(|| view.as_ref().and_then(|_| in_sampler())),
-                    _ => in_view(),
-                }
-            }
+            _ => descriptor.destroyed_resource().map(gone),
         }
     }
 

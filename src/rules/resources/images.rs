@@ -56,10 +56,7 @@ pub fn check_view(access: &Access, view: &Ref<ImageView>) {
         }
         return;
     }
-    let is_stencil = view.subresources.aspects == vk::ImageAspectFlags::STENCIL;
-    let kind = if is_stencil { Some(NumericKind::Unsigned) } else { describe_format(view.format).map(numeric_kind) };
-    let is_reinterpreted = |kind| access.variable.usage.extends && kind != NumericKind::Float;
-    if kind.is_some_and(|kind| kind != image.kind && !is_reinterpreted(kind)) {
+    if !suits_numbers(access.variable, view) {
         let found = format_args!("is declared as {:?}, and holds a view of {:?}", image.kind, view.format);
         return access.broke(&NUMERIC_TYPE, view, found);
     }
@@ -67,7 +64,14 @@ pub fn check_view(access: &Access, view: &Ref<ImageView>) {
     check_texels(access, view, (view.format, view.format_features), is_sparse, &FOR_IMAGES);
 }
 
-fn suits_view_type(image: &ImageType, view_type: ViewType) -> bool {
+pub fn suits_numbers(variable: &Binding, view: &ImageView) -> bool {
+    let is_stencil = view.subresources.aspects == vk::ImageAspectFlags::STENCIL;
+    let kind = if is_stencil { Some(NumericKind::Unsigned) } else { describe_format(view.format).map(numeric_kind) };
+    let is_reinterpreted = |kind| variable.usage.extends && kind != NumericKind::Float;
+    kind.zip(variable.image).is_none_or(|(kind, image)| kind == image.kind || is_reinterpreted(kind))
+}
+
+pub fn suits_view_type(image: &ImageType, view_type: ViewType) -> bool {
     let [single, array] = match image.dim {
         Dim::Dim1D => [ViewType::TYPE_1D, ViewType::TYPE_1D_ARRAY],
         Dim::Dim2D => [ViewType::TYPE_2D, ViewType::TYPE_2D_ARRAY],

@@ -1,6 +1,7 @@
 //! The rules on what shaders are given: descriptor sets, their contents, and push constants.
 
 mod attachments;
+mod chosen;
 mod descriptors;
 mod images;
 mod processing;
@@ -11,6 +12,7 @@ mod sets;
 use ash::vk;
 use spirv_interp::{Binding, NumericKind};
 
+pub use chosen::flaw_of_chosen;
 pub use descriptors::{Moment, SetUse};
 pub use protection::check_protection;
 pub use sets::{SetChecker, ShaderUse};

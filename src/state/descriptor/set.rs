@@ -7,7 +7,7 @@ use std::sync::{Arc, PoisonError, RwLock};
 use ash::vk;
 
 use super::{BindingLayout, DescriptorSetLayout};
-use crate::state::{BufferRange, BufferView, ImageView, Ref, Sampler, kinds};
+use crate::state::{BufferRange, BufferView, Header, ImageView, Ref, Sampler, kinds};
 
 kinds!(DescriptorSet => vk::DescriptorSet, DescriptorUpdateTemplate => vk::DescriptorUpdateTemplate);
 
@@ -26,6 +26,24 @@ pub enum Descriptor {
     TexelBuffer(Option<Ref<BufferView>>),
     /// Written with something that only another driver understands, such as an acceleration structure.
     Opaque,
+}
+
+impl Descriptor {
+    /// True also for a lone sampler.
+    pub fn is_null(&self) -> bool {
+        matches!(self, Self::Buffer(None) | Self::TexelBuffer(None) | Self::Image { view: None, .. })
+    }
+
+    /// The view, image, buffer or memory behind it that no longer exists.
+    pub fn destroyed_resource(&self) -> Option<&Header> {
+        let gone = |header: &&Header| header.is_destroyed();
+        match self {
+            Self::Buffer(range) => range.as_ref()?.headers().find(gone),
+            Self::TexelBuffer(Some(view)) => view.range.headers().chain([view.header()]).find(gone),
+            Self::Image { view: Some(view), .. } => [view.header(), view.image.header()].into_iter().find(gone),
+            _ => None,
+        }
+    }
 }
 
 /// What a set holds at one moment. [`BindingLayout::start`] indexes it.

@@ -23,6 +23,22 @@ fn indexed_indirect(scene: Scene, indices: [u32; 3], count: u32) -> &'static str
     scene.run("vkCmdDrawIndexedIndirect", cmd!(vkCmdDrawIndexedIndirect(command, 0u64, 1, 20)))
 }
 
+/// Samples element 0, or for the broken twin element 1, of a partially bound array whose second element is `other`.
+fn bindless<'a>(scene: Scene<'a>, twin: Twin, other: harness::Image) -> Scene<'a> {
+    let (gpu, sampler) = (scene.gpu, scene.gpu.sampler(Default::default()));
+    let [good, other] = [scene.image(RGBA).build(), other].map(|image| Descriptor::combined(&image, sampler));
+    let set = gpu.unwritten_set(&[good.binding(0).descriptor_count(2)], &[vk::DescriptorBindingFlags::PARTIALLY_BOUND]);
+    gpu.write(&set, 0, 0, good);
+    gpu.write(&set, 0, 1, other);
+    // Asking for a size in a branch that is not taken is no use of the descriptor.
+    let value = "i < 2 ? texture(t[i], vec2(0)) : vec4(textureSize(t[1], 0).x)";
+    let scene = scene
+        .shading("layout(binding = 0) uniform sampler2D t[2]; layout(push_constant) uniform P { int i; }", value)
+        .set(set);
+    let layout = scene.layout().handle;
+    scene.then(move |commands| _ = commands.push(layout, &[twin.pick(0, 1)]))
+}
+
 fn stored_groups(scene: Scene, twin: Twin, axis: usize) -> &'static str {
     let mut groups = [1; 3];
     groups[axis] = scene.gpu.properties.limits.max_compute_work_group_count[axis] + twin.pick(0, 1);
@@ -64,6 +80,20 @@ cases! {
         let command = s.gpu.buffer(&[3, t.pick(1, 2), 0, limit]).handle;
         let s = s.pipeline(|p| p.view_mask = 1).rendering(|r| r.view_mask = 1);
         s.run("vkCmdDrawIndirect", cmd!(vkCmdDrawIndirect(command, 0u64, 1, 16)))
+    };
+    ["None-08114"] executing => |s, t| {
+        let (gpu, other) = (s.gpu, s.image(RGBA).build());
+        let s = bindless(s, t, other);
+        gpu.destroy(other.view);
+        s.draw()
+    };
+    ["viewType-07752"] executing => |s, t| {
+        let array = s.image(RGBA).layers(2).build();
+        bindless(s, t, array).draw()
+    };
+    ["format-07753"] executing => |s, t| {
+        let integers = s.image(Format::R8G8B8A8_UINT).build();
+        bindless(s, t, integers).draw()
     };
     ["x-00417"] executing => |s, t| stored_groups(s, t, 0);
     ["y-00418"] executing => |s, t| stored_groups(s, t, 1);

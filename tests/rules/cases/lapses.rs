@@ -42,6 +42,34 @@ fn rewritten(scene: Scene, flags: vk::DescriptorBindingFlags) -> &'static str {
     "vkQueueSubmit"
 }
 
+/// Samples an image in the wrong layout, in a batch that waits for a timeline. The valid twin is signalled only
+/// later, so the host could still have changed the layout.
+fn behind_timeline(scene: Scene, twin: Twin) -> &'static str {
+    let (gpu, image) = (scene.gpu, scene.image(RGBA).build());
+    let timeline = [gpu.semaphore(vk::SemaphoreType::TIMELINE)];
+    let expected = harness::Image { layout: vk::ImageLayout::SHADER_READ_ONLY_OPTIMAL, ..image };
+    let scene = super::attachments::fetching(scene, expected, vk::ImageAspectFlags::COLOR);
+    let draw = [scene.record(|commands| _ = commands.draw(3)).end()];
+    let submit = |info: vk::SubmitInfo| {
+        let mut values = vk::TimelineSemaphoreSubmitInfo::default()
+            .wait_semaphore_values(&[1][..info.wait_semaphore_count as usize])
+            .signal_semaphore_values(&[1][..info.signal_semaphore_count as usize]);
+        _ = unsafe {
+            gpu.queue_submit(gpu.queue, &[vk::SubmitInfo { ..info }.push_next(&mut values)], vk::Fence::null())
+        };
+    };
+    if twin.is_broken() {
+        submit(vk::SubmitInfo::default().signal_semaphores(&timeline));
+    }
+    let stages = [vk::PipelineStageFlags::ALL_COMMANDS];
+    submit(vk::SubmitInfo::default().wait_semaphores(&timeline).wait_dst_stage_mask(&stages).command_buffers(&draw));
+    if !twin.is_broken() {
+        unsafe { gpu.signal_semaphore(&vk::SemaphoreSignalInfo::default().semaphore(timeline[0]).value(1)) }.unwrap();
+    }
+    unsafe { gpu.queue_wait_idle(gpu.queue) }.unwrap();
+    "vkCmdDraw"
+}
+
 cases! {
     ["None-09000"] => |s, t| {
         let sampled = t.pick(s.image(RGBA).build(), s.targets[0]);
@@ -53,6 +81,7 @@ cases! {
     };
     // What was told while the secondary was recorded is all that is told.
     ["None-07840"] => |s, _| in_secondary(s.forgets_to_set(State::CULL_MODE));
+    ["None-09600"] => behind_timeline;
     ["None-07842"] => |s, t| in_multiview_subpass(s, t).draw();
     ["pCommandBuffers-00070"] => |s, t| rewritten(s, t.pick(vk::DescriptorBindingFlags::UPDATE_AFTER_BIND, Default::default()));
     ["pCommandBuffers-00070"] => |s, t| {
