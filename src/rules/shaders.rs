@@ -7,6 +7,7 @@ use rustc_hash::FxBuildHasher;
 
 use super::site::Site;
 use super::table::*;
+use crate::report::Verdict;
 use crate::state::{BindPoint, Ref, Shader, ShaderObject, Shaders};
 
 const MESH_STAGES: Stages = Stages::from_raw(Stages::TASK_EXT.as_raw() | Stages::MESH_EXT.as_raw());
@@ -27,23 +28,31 @@ pub fn check_compute(site: &Site, point: &BindPoint) {
     }
 }
 
-pub fn check_graphics(site: &Site, point: &BindPoint, is_for_meshes: bool) {
+/// Returns whether there is something to run, so that the other rules are worth checking.
+pub fn check_graphics(site: &Site, point: &BindPoint, is_for_meshes: bool) -> bool {
     let shaders = point.shaders();
     if point.pipeline.is_some() {
-        if shaders.stages().intersects(MESH_STAGES) != is_for_meshes {
+        let suits = shaders.stages().intersects(MESH_STAGES) == is_for_meshes;
+        if !suits {
             site.broke(if is_for_meshes { &VERTEX_PIPELINE } else { &MESH_PIPELINE })
                 .because(format_args!("the pipeline has the stages {:?}", shaders.stages()));
         }
-    } else if !site.device.features.shader_object {
-        site.broke(&NO_PIPELINE).because("no graphics pipeline is bound");
-    } else if site.passes(|| check_stages_named(site, point)) {
-        check_geometry_source(site, shaders, is_for_meshes);
-        check_links(site, shaders);
-        check_layouts(site, shaders);
+        return suits;
     }
+    if !site.device.features.shader_object {
+        site.broke(&NO_PIPELINE).because("no graphics pipeline is bound");
+        return false;
+    }
+    check_stages_named(site, point)
+        && site.passes(|| {
+            check_geometry_source(site, shaders, is_for_meshes);
+            check_links(site, shaders);
+            check_layouts(site, shaders);
+        })
 }
 
-fn check_stages_named(site: &Site, point: &BindPoint) {
+/// Returns whether the draw goes on with the shaders that there are.
+fn check_stages_named(site: &Site, point: &BindPoint) -> bool {
     let features = &site.device.features;
     let stages = [
         (Stages::VERTEX, true, &VERTEX_STAGE),
@@ -54,18 +63,26 @@ fn check_stages_named(site: &Site, point: &BindPoint) {
         (Stages::TASK_EXT, features.task_shader, &TASK_STAGE),
         (Stages::MESH_EXT, features.mesh_shader, &MESH_STAGE),
     ];
-    let mut missing = Stages::empty();
-    for (stage, _, rule) in
-        stages.into_iter().filter(|&(stage, exists, _)| exists && !point.object_stages.contains(stage))
-    {
-        site.broke(rule).because(format_args!("no pipeline is bound, and the {stage:?} stage never was"));
-        missing |= stage;
+    let unnamed = stages.into_iter().filter(|&(stage, exists, _)| exists && !point.object_stages.contains(stage));
+    let missing = unnamed.clone().fold(Stages::empty(), |missing, (stage, ..)| missing | stage);
+    if missing.is_empty() {
+        let has_source = point.shaders().stages().intersects(Stages::VERTEX | Stages::MESH_EXT) || features.mesh_shader;
+        if !has_source {
+            site.broke(&NO_PIPELINE_OR_SHADERS).because("there is no pipeline, and the vertex stage is VK_NULL_HANDLE");
+        }
+        return has_source;
     }
-    if !missing.is_empty() {
-        site.broke(&NO_PIPELINE_OR_SHADERS).because(format_args!("there is no pipeline, and no word on {missing:?}"));
-    } else if !point.shaders().stages().intersects(Stages::VERTEX | Stages::MESH_EXT) && !features.mesh_shader {
-        site.broke(&NO_PIPELINE_OR_SHADERS).because("there is no pipeline, and the vertex stage is VK_NULL_HANDLE");
+    // Many programs enable every feature, and never think of meshes.
+    let is_harmless = MESH_STAGES.contains(missing) && point.shaders().get(Stages::VERTEX).is_some();
+    for (stage, _, rule) in unnamed {
+        site.broke(rule)
+            .harmless_if(is_harmless)
+            .because(format_args!("no pipeline is bound, and the {stage:?} stage never was"));
     }
+    site.broke(&NO_PIPELINE_OR_SHADERS)
+        .harmless_if(is_harmless)
+        .because(format_args!("there is no pipeline, and no word on {missing:?}"));
+    is_harmless && site.verdict() == Verdict::Proceed
 }
 
 /// Primitives come from a vertex shader or from a mesh shader, and each command can run only one of them.

@@ -66,6 +66,18 @@ fn state_from_before_a_multiview_subpass_is_explained_and_still_drawn_with() {
 }
 
 #[test]
+fn a_draw_that_never_named_the_mesh_stages_still_runs() {
+    let gpu = Gpu::new();
+    let scene = broken(&gpu).objects().omits(Part::Shaders);
+    let shaders = [scene.object(Stage::VERTEX, harness::FULL_SCREEN), scene.object(Stage::FRAGMENT, harness::WHITE)];
+    let [vertex, fragment, none] = [shaders[0].handle, shaders[1].handle, vk::ShaderEXT::null()];
+    let stages =
+        [Stage::VERTEX, Stage::TESSELLATION_CONTROL, Stage::TESSELLATION_EVALUATION, Stage::GEOMETRY, Stage::FRAGMENT];
+    assert!(is_drawn(scene.then(cmd!(vkCmdBindShadersEXT(5, &stages, &[vertex, none, none, none, fragment])))));
+    gpu.expect(&["VUID-vkCmdDraw-None-08607", "VUID-vkCmdDraw-None-08689", "VUID-vkCmdDraw-None-08690"]);
+}
+
+#[test]
 fn an_unsafe_call_is_skipped() {
     let gpu = Gpu::new();
     assert!(!is_drawn(broken(&gpu).forgets_to_set(State::PRIMITIVE_TOPOLOGY)));

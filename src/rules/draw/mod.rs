@@ -34,9 +34,7 @@ pub struct Fit {
 /// Goes from the coarse to the fine, and stops where a finding would make the next ones echoes.
 pub fn check(draw: &DrawState, history: &mut PassHistory) -> Option<Fit> {
     let (site, bound) = (draw.site, draw.bound);
-    if !site.passes(|| shaders::check_graphics(site, &bound.graphics, draw.is_for_meshes))
-        || !site.passes(|| pass::check_kind(draw))
-    {
+    if !shaders::check_graphics(site, &bound.graphics, draw.is_for_meshes) || !site.passes(|| pass::check_kind(draw)) {
         return None;
     }
     let suits_attachments = site.passes(|| pass::check_attachments(draw));
