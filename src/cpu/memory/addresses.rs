@@ -54,13 +54,13 @@ fn address_of(memory: &Object<DeviceMemory>) -> u64 {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::cpu::memory::Heap;
+    use crate::cpu::memory::{Heap, Reach};
     use crate::settings::Undefined;
 
     #[test]
     fn only_addresses_inside_a_live_allocation_are_found() {
         let memory = Object::new(DeviceMemory { size: 100, type_index: 0 });
-        memory.set_backing(Arc::<Heap>::default().allocate(memory.size, Undefined::Zero).unwrap());
+        memory.set_backing(Arc::<Heap>::default().allocate(memory.size, Reach::Private, Undefined::Zero).unwrap());
         let space = AddressSpace::default();
         let start = space.publish(&memory);
         let running = space.snapshot();
