@@ -54,7 +54,10 @@ cases!(refused {
     calls_that_double_and_do_nothing(|| call_tree(40, 2, ""), "after inlining"),
     deep_calls(|| call_tree(300, 1, ""), "depth of calls"),
     deep_loops(|| shader("", &("while (x < 9) ".repeat(300) + "x++;")), "nesting of loops"),
-    deep_types(|| shader("", &format!("float deep{0}; x = deep{1};", "[1]".repeat(300), "[0]".repeat(300))), "nesting of a type"),
+    deep_types(
+        || shader("", &format!("float deep{}; x = deep{};", "[1]".repeat(300), "[0]".repeat(300))),
+        "nesting of a type"
+    ),
     a_huge_variable(|| shader("", "float huge[1 << 28]; huge[int(x)] = x; x = huge[7];"), "words in a variable"),
     huge_shared_memory(|| shader("shared float huge[1 << 28];", "x = huge[int(x)];"), "workgroup memory"),
 });

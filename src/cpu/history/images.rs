@@ -66,6 +66,7 @@ impl History {
     pub(super) fn describe(&mut self, Place { image, aspect, level, layer, texels }: &Place<'_>) -> Value {
         let (x, y, [width, height, _]) = (self.request.x, self.request.y, texels.extent);
         let samples = (0..texels.samples).filter(|_| x < width && y < height);
+        let samples = samples.map(|sample| texel(texels.format, texel_bytes(*texels, x, y, sample)));
         json!({
             "image": self.number(image),
             "name": self.reporter.name_of(image.handle().into()),
@@ -74,7 +75,7 @@ impl History {
             "aspect": format!("{aspect:?}").to_lowercase(),
             "level": level,
             "layer": layer,
-            "samples": samples.map(|sample| texel(texels.format, texel_bytes(*texels, x, y, sample))).collect::<Vec<_>>(),
+            "samples": samples.collect::<Vec<_>>(),
         })
     }
 

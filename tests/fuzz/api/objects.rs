@@ -40,7 +40,9 @@ const CONTROL: &str = "layout(vertices = 3) out;
         gl_TessLevelOuter = float[](2, 1, pushed.y + 1, 1); gl_TessLevelInner[0] = 2;
     }";
 const EVALUATION: &str = "layout(triangles) in; layout(location = 0) out vec4 tint;
-    void main() { tint = gl_Position = gl_in[0].gl_Position * gl_TessCoord.x + gl_in[2].gl_Position * gl_TessCoord.y; }";
+    void main() {
+        tint = gl_Position = gl_in[0].gl_Position * gl_TessCoord.x + gl_in[2].gl_Position * gl_TessCoord.y;
+    }";
 
 const MESH: &str = "\n#extension GL_EXT_mesh_shader : require
     layout(local_size_x = 3) in; layout(triangles, max_vertices = 3, max_primitives = 1) out;

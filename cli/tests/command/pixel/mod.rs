@@ -51,7 +51,12 @@ fn names(color: &str, plant: fn(&mut PipelineBuilder), cause: &str, ending: &str
 
 cases!(names {
     no_mistake(GREEN, |_| {}, "(0, 0, 1, 1) -> (0, 1, 0, 1)", "bytes 00 ff 00 ff"),
-    wrong_winding(GREEN, |state| state.rasterization.cull_mode = vk::CullModeFlags::BACK, "culled: it winds clockwise", STILL_BLUE),
+    wrong_winding(
+        GREEN,
+        |state| state.rasterization.cull_mode = vk::CullModeFlags::BACK,
+        "culled: it winds clockwise",
+        STILL_BLUE
+    ),
     reversed_depth_test(
         GREEN,
         |state| state.depth_stencil.depth_compare_op = vk::CompareOp::GREATER,
@@ -62,7 +67,8 @@ cases!(names {
         "vec4(0, 1, 0, 0)",
         |state| {
             let over = blend_off().blend_enable(true).src_color_blend_factor(vk::BlendFactor::SRC_ALPHA);
-            state.blends[0] = over.dst_color_blend_factor(vk::BlendFactor::ONE_MINUS_SRC_ALPHA).dst_alpha_blend_factor(vk::BlendFactor::ONE);
+            let over = over.dst_color_blend_factor(vk::BlendFactor::ONE_MINUS_SRC_ALPHA);
+            state.blends[0] = over.dst_alpha_blend_factor(vk::BlendFactor::ONE);
         },
         "its alpha is zero",
         STILL_BLUE
@@ -70,7 +76,10 @@ cases!(names {
     not_a_number("vec4(0, sqrt(-gl_FragCoord.x), 0, 1)", |_| {}, "location 0[1] is NaN", "bytes 00 00 00 ff"),
     a_vertex_that_is_not_a_number(
         GREEN,
-        |state| *state = state.clone().stage(vk::ShaderStageFlags::VERTEX, FULL_SCREEN.replace("0.5", "sqrt(-gl_VertexIndex)")),
+        |state| {
+            let vertex = FULL_SCREEN.replace("0.5", "sqrt(-gl_VertexIndex)");
+            *state = state.clone().stage(vk::ShaderStageFlags::VERTEX, vertex);
+        },
         "a position is NaN",
         STILL_BLUE
     ),
