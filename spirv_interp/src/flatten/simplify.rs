@@ -16,6 +16,8 @@ impl Graph {
         }
         let simpler = match (op, &operands[..]) {
             (Alu::Copy, &[x]) => Some(x),
+            // Before AVX-512, only the signed conversion is one instruction.
+            (Alu::UToF, &[x]) if self.lacks_top_bit(x) => Some(self.add(Op::Alu(Alu::SToF), &[x])),
             (Alu::Select, &[condition, then, otherwise]) => self.simplify_select(condition, then, otherwise),
             (Alu::Fma, &[x, y, addend]) => self.simplify_fma(x, y, addend),
             (_, &[x, Value::Constant(c)]) => self.simplify_with_constant(op, x, c),
@@ -58,6 +60,11 @@ impl Graph {
             compared if compared == [otherwise, then] => Some(self.alu(greater, then, otherwise)),
             _ => None,
         }
+    }
+
+    fn lacks_top_bit(&self, value: Value) -> bool {
+        self.with_constant(Alu::ShiftRight, value).is_some_and(|(_, count)| count % 32 != 0)
+            || self.with_constant(Alu::And, value).is_some_and(|(_, bits)| bits & SIGN == 0)
     }
 
     /// The float that `value` is the negative of.

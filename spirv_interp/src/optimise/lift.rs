@@ -5,20 +5,22 @@
 
 use crate::ir::{At, Flat, Flow, Node, Op, Origin, ROOT, Rate};
 
-/// In quarters of a simple wide operation: about what a mask and a skip cost.
-const MAX_COST: u32 = 24;
+/// In quarters of a simple wide operation: twice what a mask and a skip cost, since a skip is not always taken.
+const MAX_COST: u32 = 48;
 /// Each round can undo one more level of nesting.
-const ROUNDS: usize = 3;
+const ROUNDS: usize = 4;
 
 pub(super) fn lift(flat: &mut Flat) {
     let executed: Vec<At> = flat.running().filter(|(_, node)| node.executes()).map(|(at, _)| at).collect();
     for _ in 0..ROUNDS {
         let stretches: Vec<&[At]> = executed.chunk_by(|&a, &b| flat[a].path == flat[b].path).collect();
         let mut previous = ROOT;
-        for stretch in stretches {
+        for (index, stretch) in stretches.iter().enumerate() {
+            let next = stretches.get(index + 1).map(|next| flat[next[0]].path);
             let path = flat.paths[flat[stretch[0]].path];
             let cost = stretch.iter().try_fold(0, |total, &at| Some(total + cost(&flat[at])?));
-            if path.parent == previous && path.origin != Origin::Loop && cost.is_some_and(|cost| cost <= MAX_COST) {
+            let meets_parent = path.parent == previous || Some(path.parent) == next;
+            if meets_parent && path.origin != Origin::Loop && cost.is_some_and(|cost| cost <= MAX_COST) {
                 stretch.iter().for_each(|&at| flat[at].path = path.parent);
             }
             previous = flat[stretch[0]].path;

@@ -1,5 +1,6 @@
 //! The passes over flat code. Each takes time in proportion to the code, and none changes a bit of any result.
 
+mod forward;
 mod fuse;
 mod hoist;
 mod lift;
@@ -15,8 +16,9 @@ pub(crate) struct Pass {
     pub run: fn(&mut Flat),
 }
 
-pub(crate) const PASSES: [Pass; 7] = [
+pub(crate) const PASSES: [Pass; 8] = [
     Pass { name: "rates", run: rates::infer },
+    Pass { name: "forward", run: forward::forward },
     Pass { name: "prune", run: prune::prune },
     Pass { name: "hoist", run: hoist::hoist },
     Pass { name: "lift", run: lift::lift },

@@ -83,7 +83,7 @@ impl Step {
         accumulator: &mut [Vector; N],
     ) {
         // The divider is slow enough for it to pay to notice that the end of a group is only padding.
-        let is_half_full = matches!(K::OP, Alu::FDiv | Alu::Sqrt) && group[1] == group[2];
+        let is_half_full = matches!(K::OP, Alu::FDiv | Alu::Sqrt | Alu::SqrtAdd) && group[1] == group[2];
         for v in 0..N {
             if is_half_full && v > 1 {
                 accumulator[v] = accumulator[1];
