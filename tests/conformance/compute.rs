@@ -119,3 +119,32 @@ fn storage_images_take_stores_and_atomics() {
     gpu.compute(source, &[Descriptor::image(vk::DescriptorType::STORAGE_IMAGE, &image)], SIZE);
     assert_same(&gpu.download(&image), &by_pixel(|x, y| x * SIZE + y));
 }
+
+/// Copies narrow units from `source[from]` to `target[to]`, in workgroups of 8 by 8, and leaves the rest at 0.
+fn narrow_copy(unit: &str, from: &str, to: &str, index: fn(usize) -> (usize, usize)) {
+    const UNITS: usize = 1024;
+    let (gpu, size) = (Gpu::new(), if unit == "uint8_t" { 1 } else { 2 });
+    let bytes: Vec<u8> = (0..UNITS * size).map(|byte| (byte * 7 % 251 + 1) as u8).collect();
+    let (source, target) = (gpu.buffer(&bytes), gpu.buffer(&vec![0u8; bytes.len()]));
+    let shader = format!(
+        "#extension GL_EXT_shader_explicit_arithmetic_types : require
+        layout(local_size_x = 8, local_size_y = 8) in;
+        layout(binding = 0) buffer S {{ {unit} source[]; }}; layout(binding = 1) buffer T {{ {unit} target[]; }};
+        void main() {{ uint i = gl_WorkGroupID.x * 64 + gl_LocalInvocationIndex; target[{to}] = source[{from}]; }}"
+    );
+    gpu.compute(shader, &[Descriptor::storage(&source), Descriptor::storage(&target)], 4);
+    let mut expected = vec![0; bytes.len()];
+    for (from, to) in (0..256).map(index) {
+        expected[to * size..][..size].copy_from_slice(&bytes[from * size..][..size]);
+    }
+    assert_same(&target.read::<u8>(), &expected);
+}
+
+cases!(narrow_copy {
+    bytes_in_a_row("uint8_t", "i + 3", "i + 1", |i| (i + 3, i + 1)),
+    bytes_up_to_the_end("uint8_t", "4 * i + 3", "i + 768", |i| (4 * i + 3, i + 768)),
+    scattered_bytes("uint8_t", "i * i % 1021", "i * 3", |i| (i * i % 1021, i * 3)),
+    halves_of_pairs("uint16_t", "2 * i + 1", "i", |i| (2 * i + 1, i)),
+    rows_of_halves("uint16_t", "i / 8 * 20 + i % 8", "i / 8 * 9 + i % 8", |i| (i / 8 * 20 + i % 8, i / 8 * 9 + i % 8)),
+    one_half_for_each_row("uint16_t", "i / 8", "i", |i| (i / 8, i)),
+});

@@ -55,6 +55,30 @@ fn random_image(random: &mut Random, view_type: ViewType) -> Image {
 }
 
 #[test]
+fn a_lookup_of_one_place_gives_what_it_would_among_others() {
+    let mut random = Random(3);
+    for case in 0..200 {
+        let (image, sampler) = (random_image(&mut random, ViewType::D2), random_sampler(&mut random, case % 2 == 0));
+        let solid = [(); 2].map(|()| Register::splat(random.floats(-1.5, 2.5).lanes()[0]));
+        // Only a lane that is not live looks elsewhere. Its quad then has a level of detail of its own.
+        let (mut mixed, mut live, stray) = (solid, Mask::ALL, BATCH - 3);
+        mixed[0].floats_mut()[stray] += 0.25;
+        live.remove(stray);
+        let sample = |[s, t]: &[Register; 2], live| {
+            everywhere(&image, ViewType::D2, |view, out| view.sample(&sampler, &Lookup::at(&[s, t]), live, out))
+        };
+        let (all_solid, with_stray) = (sample(&solid, Mask::ALL), sample(&mixed, live));
+        let mut last_vector = Mask::NONE;
+        last_vector[VECTORS - 1] = live[VECTORS - 1];
+        let alone = sample(&mixed, last_vector);
+        for lane in live.lanes() {
+            let expected = if lane / 4 == stray / 4 { &alone } else { &all_solid };
+            assert_eq!(colour(&with_stray, lane), colour(expected, lane), "case {case}, lane {lane}");
+        }
+    }
+}
+
+#[test]
 fn random_lookups_match_the_oracle() {
     use ViewType::*;
     let mut random = Random(7);
