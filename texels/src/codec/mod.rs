@@ -16,7 +16,7 @@ use lanes::prelude::*;
 pub(crate) use words::load;
 pub use words::store;
 
-use crate::{Description, Encoding, Format};
+use crate::{Description, Encoding, Format, Numeric};
 
 /// Red, green, blue and alpha of sixteen texels: the bits of floats, or integers if the format is one of integers.
 ///
@@ -78,7 +78,10 @@ pub fn encode<S: Simd>(format: &Description, texels: Texels<S>) -> Words<S> {
 impl Format {
     /// The bytes of one texel with this value, such as a clear colour. Only the first `self.bytes` count.
     pub fn encode_one(self, value: [u32; 4]) -> [u8; 16] {
-        let words = encode(&self, value.map(|channel| U32::splat(lanes::baseline(), channel)));
+        // A whole float goes in bit for bit. Even a NaN here is the application's, and not one that a CPU made.
+        let is_copied = self.numeric == Numeric::Sfloat && self.channels[0].bits == 32;
+        let format = Description { numeric: if is_copied { Numeric::Uint } else { self.numeric }, ..*self };
+        let words = encode(&format, value.map(|channel| U32::splat(lanes::baseline(), channel)));
         bytemuck::cast(words.map(|word| word[0]))
     }
 

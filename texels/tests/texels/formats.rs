@@ -116,3 +116,9 @@ fn linear_rows_are_tight_and_impossible_images_are_refused() {
         assert_eq!(Layout::new(Shape { extent, ..shape }), None);
     }
 }
+
+#[test]
+fn a_clear_value_keeps_the_bits_of_whole_floats() {
+    let value = [u32::MAX, 0x7f80_0001, 1, (-0f32).to_bits()];
+    assert_eq!(bytemuck::cast::<_, [u32; 4]>(Format::R32G32B32A32_SFLOAT.encode_one(value)), value);
+}
