@@ -87,6 +87,10 @@ fn an_unsafe_call_is_skipped() {
 #[test]
 fn with_checks_off_a_draw_that_lacks_everything_is_silent_and_harmless() {
     let gpu = Gpu::builder().setting("FELSITE_CHECKS", "off").build();
+    // Another driver gets the calls as they are, and promises nothing.
+    if !gpu.is_felsite() {
+        return;
+    }
     for part in [Part::Pass, Part::Shaders, Part::Sets, Part::State(State::VIEWPORT)] {
         let tint = Descriptor::uniform(&gpu.buffer(&[0f32]));
         let scene = broken(&gpu).shading("layout(binding = 0) uniform U { vec4 tint; }", "tint").descriptors(&[tint]);

@@ -50,13 +50,18 @@ impl Encoder<'_> {
             (Op::Flow(Flow::Lookup(_)) | Op::Load(_) | Op::Store(_), Rate::Lane) => (16, 16),
             (Op::Double(..) | Op::WholeDouble(_), Rate::Lane) => (60, 16),
             (Op::Flow(_), _) => (5, 0),
+            (Op::Fence, _) => (4, 0),
+            (Op::Atomic(..), Rate::Lane) => {
+                cost.per_lane = cost.per_lane.saturating_add(12);
+                (32, 0)
+            }
             (Op::Clear(local), _) => (16, self.flat.locals[local as usize]),
             (Op::Image(_), _) => (100, 100),
             (_, Rate::Lane) => (16, 200),
             _ => (32, 0),
         };
-        *cost =
-            Cost { fixed: cost.fixed.saturating_add(fixed), per_vector: cost.per_vector.saturating_add(per_vector) };
+        cost.fixed = cost.fixed.saturating_add(fixed);
+        cost.per_vector = cost.per_vector.saturating_add(per_vector);
     }
 
     pub(super) fn flow(&mut self, at: At, node: &Node, flow: Flow) -> Option<Instruction> {

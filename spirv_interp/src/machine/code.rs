@@ -40,6 +40,7 @@ pub(crate) const START: MaskId = 0;
 pub(crate) struct Cost {
     pub fixed: u32,
     pub per_vector: u32,
+    pub per_lane: u32,
 }
 
 #[derive(Clone, Debug)]

@@ -130,6 +130,9 @@ impl Frame {
             (self.live, self.vectors) = (lanes, LiveVectors::of(lanes));
         }
         host.work += u64::from(cost.fixed) + u64::from(cost.per_vector) * self.vectors.count() as u64;
+        if cost.per_lane != 0 {
+            host.work += u64::from(cost.per_lane) * u64::from(lanes.count());
+        }
         true
     }
 
