@@ -71,8 +71,20 @@ impl Recording {
         commands.into_iter().for_each(|command| self.record(command));
     }
 
-    fn finish(self) -> CommandList {
-        CommandList { submit_checks: self.checker.map(Checker::finish).unwrap_or_default(), ..self.list }
+    fn finish(mut self) -> CommandList {
+        self.tell();
+        let submit_checks = self.checker.map(Checker::finish).unwrap_or_default();
+        CommandList { submit_checks, ..self.list }
+    }
+
+    fn tell(&mut self) {
+        self.checker.iter_mut().for_each(|rules| rules.tell(&self.bound));
+    }
+}
+
+impl Drop for CommandBuffer {
+    fn drop(&mut self) {
+        self.free();
     }
 }
 
@@ -111,14 +123,14 @@ impl CommandBuffer {
         let checker = self.checks_rules().then(|| Checker::new(&self.device, self.object(), &inheritance));
         let buffer = Ref::clone(self.object());
         let list = CommandList { buffer, usage, inheritance, commands: Vec::new(), submit_checks: Default::default() };
-        *self.stage() = Stage::Recording(Box::new(Recording {
+        self.enter(Stage::Recording(Box::new(Recording {
             list,
             bound,
             render_pass: None,
             checker,
             skipped: false,
             is_out_of_memory: false,
-        }));
+        })));
     }
 
     pub fn end(&self) -> Result {
@@ -135,11 +147,18 @@ impl CommandBuffer {
     }
 
     pub fn reset(&self) {
-        *self.stage() = Stage::Initial;
+        self.enter(Stage::Initial);
     }
 
     pub fn free(&self) {
-        *self.stage() = Stage::Freed;
+        self.enter(Stage::Freed);
+    }
+
+    /// A recording that is given up still tells what it has found.
+    fn enter(&self, stage: Stage) {
+        if let Stage::Recording(mut recording) = std::mem::replace(&mut *self.stage(), stage) {
+            recording.tell();
+        }
     }
 
     /// The recording that a submission or a primary command buffer runs.

@@ -103,6 +103,11 @@ impl Reporter {
         self.send(&Message::driver(Severity::Warning, text));
     }
 
+    /// Whether a report is only printed or counted, so that it has no say in what becomes of the call.
+    pub fn only_takes_note(&self) -> bool {
+        !self.abort_on_broken_rule && lock(&self.listeners).created.is_empty()
+    }
+
     /// Delivers `message`, and says whether a callback asked for the call to be dropped.
     pub fn send(&self, message: &Message) -> Verdict {
         let objects = self.with_names(&message.objects);

@@ -114,6 +114,11 @@ impl Gpu {
         assert!(messages.iter().any(|message| message.text.contains(words)), "no word of {words:?} in {messages:#?}");
     }
 
+    /// From now on the driver prints to stderr.
+    pub fn remove_messenger(&mut self) {
+        self.messenger.detach();
+    }
+
     /// Makes the messenger answer `VK_TRUE`, which asks the driver to drop the faulty call.
     pub fn reject_faulty_calls(&self, reject: bool) {
         self.messenger.log.reject_calls.store(reject, Ordering::Relaxed);

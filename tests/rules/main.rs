@@ -10,6 +10,9 @@ mod cases;
 mod messages;
 mod page;
 mod plain_state;
+#[path = "../promises/support.rs"]
+#[allow(dead_code)]
+mod process;
 mod scene;
 mod spirv;
 mod watchdog;

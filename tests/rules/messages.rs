@@ -78,6 +78,22 @@ fn a_draw_that_never_named_the_mesh_stages_still_runs() {
 }
 
 #[test]
+fn stderr_counts_each_draw_of_a_run_even_in_a_recording_that_is_given_up() {
+    let printed = crate::process::alone(&[], || {
+        let mut gpu = Gpu::new();
+        gpu.remove_messenger();
+        broken(&gpu).forgets_to_set(State::CULL_MODE).run("", |commands| _ = commands.draw(3).draw(3).draw(6));
+        let unfinished = broken(&gpu).objects().forgets(Part::State(State::CULL_MODE)).omits(Part::Pass);
+        let rendering = harness::Rendering::new(&[&unfinished.targets[0]]);
+        unfinished.record(|commands| _ = commands.begin_rendering(&rendering).draw(3).draw(3));
+    });
+    let Some(printed) = printed else { return };
+    for words in ["2 more times: VUID-vkCmdDraw-None-07840", "1 more time: VUID-vkCmdDraw-None-08627"] {
+        assert!(printed.contains(words), "no {words} in {printed}");
+    }
+}
+
+#[test]
 fn an_unsafe_call_is_skipped() {
     let gpu = Gpu::new();
     assert!(!is_drawn(broken(&gpu).forgets_to_set(State::PRIMITIVE_TOPOLOGY)));

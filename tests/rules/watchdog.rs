@@ -6,6 +6,7 @@ use harness::vk::{self, ShaderStageFlags as Stage};
 use harness::{Descriptor, Gpu};
 
 use crate::case::Twin;
+use crate::process::cpu_time;
 use crate::scene::{RGBA, Scene};
 
 const TURNS: u32 = 10_000_000;
@@ -50,12 +51,6 @@ fn in_workgroups(size: u32, body: &str) -> String {
         &format!("layout(local_size_x = {size}) in; shared uint slots[64];\n#define LANE gl_LocalInvocationIndex\n"),
         body,
     )
-}
-
-fn cpu_time() -> Duration {
-    let mut time = libc::timespec { tv_sec: 0, tv_nsec: 0 };
-    unsafe { libc::clock_gettime(libc::CLOCK_PROCESS_CPUTIME_ID, &mut time) };
-    Duration::new(time.tv_sec as u64, time.tv_nsec as u32)
 }
 
 /// With one thread, CPU time is what the wait would be on an idle machine.
