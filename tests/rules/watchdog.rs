@@ -11,8 +11,8 @@ use crate::scene::{RGBA, Scene};
 
 const TURNS: u32 = 10_000_000;
 
-/// Ten million turns of these take longer than an endless loop may.
-const HEAVY: [&str; 2] = ["arithmetic", "sampling"];
+/// Ten million turns of these need more than the default budget.
+const HEAVY: [&str; 2] = ["memory", "sampling"];
 
 const BODIES: &[(&str, &str)] = &[
     ("addition", "total += i"),
