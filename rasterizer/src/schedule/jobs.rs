@@ -3,14 +3,11 @@
 //! The cuts depend only on the commands, never on the number of threads.
 
 use std::ops::Range;
-use std::sync::Arc;
 
-use spirv_interp::Runaway;
-
-use super::mesh_jobs::MeshJobs;
+use super::mesh_jobs::{MeshJobs, SharedLaunch};
 use super::{CHUNK_COST, Command, Pass};
 use crate::Draw;
-use crate::geometry::{Launch, Piece, Pieces, cost_per_primitive};
+use crate::geometry::{Piece, Pieces, cost_per_primitive};
 
 /// What it costs to start a job, counted in plain triangles.
 const JOB_OVERHEAD: usize = 12;
@@ -30,8 +27,8 @@ pub struct Work {
     /// Counted from the draw's first instance.
     pub instances: Range<u32>,
     pub view: u32,
-    /// With a mesh shader: the launch whose workgroups `instances` counts, or why the task shader made none.
-    pub launch: Option<Arc<Result<Launch, Runaway>>>,
+    /// With a mesh shader: the launch whose workgroups `instances` counts.
+    pub launch: Option<SharedLaunch>,
 }
 
 /// The jobs of all queued commands, in order. They are made on demand, since a draw may have billions of instances.

@@ -12,6 +12,9 @@ use super::{CHUNK_COST, Work};
 use crate::geometry::{Launch, Piece, cost_per_primitive, workgroup_size};
 use crate::{Counter, Draw, MAX_MESH_WORKGROUPS};
 
+/// A launch, or why the task shader made none.
+pub type SharedLaunch = Arc<Result<Launch, Runaway>>;
+
 /// The jobs of one draw in one view, each with its cost.
 pub struct MeshJobs<'a> {
     draw: &'a Draw,
@@ -21,7 +24,7 @@ pub struct MeshJobs<'a> {
     /// The launches that are yet to come: one for each task workgroup, or just the draw's own.
     launches: Range<u32>,
     /// The current launch, and its workgroups that are in no job yet.
-    current: Option<(Arc<Result<Launch, Runaway>>, Range<u32>)>,
+    current: Option<(SharedLaunch, Range<u32>)>,
 }
 
 impl<'a> MeshJobs<'a> {

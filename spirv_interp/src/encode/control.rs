@@ -56,7 +56,7 @@ impl Encoder<'_> {
                 (32, 0)
             }
             (Op::Clear(local), _) => (16, self.flat.locals[local as usize]),
-            (Op::Image(_), _) => (100, 100),
+            (Op::Image(_), _) => (220, 100),
             (_, Rate::Lane) => (16, 200),
             _ => (32, 0),
         };
