@@ -1,10 +1,10 @@
-//! Loads and stores with an address of their own in each lane.
+//! Loads with an address of their own in each lane.
 
 use fearless_simd::prelude::*;
 
 #[cfg(target_arch = "x86_64")]
 use crate::x86;
-use crate::{Bits, Bool, LANES, Memory, U32, Vector};
+use crate::{Bool, LANES, Memory, U32, Vector};
 
 impl Memory {
     /// The lanes where `size` bytes at `offsets` are inside the window.
@@ -45,15 +45,6 @@ impl Memory {
         let Some(last) = self.last_offset(8) else { return [U32::splat(simd, 0); 2] };
         // SAFETY: every offset is clamped to where two words fit.
         unsafe { gather_pairs(self.as_ptr(), offsets.min(U32::splat(simd, last))) }
-    }
-
-    /// Stores the word of each lane of `live` that is inside, lowest lane first.
-    #[inline(always)]
-    pub fn scatter<S: Simd>(self, offsets: U32<S>, values: U32<S>, live: u16) {
-        let (offsets, values) = (offsets.to_array(), values.to_array());
-        for lane in Bits(live.into()) {
-            self.store(offsets[lane % LANES] as usize, values[lane % LANES]);
-        }
     }
 }
 

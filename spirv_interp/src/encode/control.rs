@@ -41,17 +41,21 @@ impl Encoder<'_> {
 
     /// Adds what a node costs to the current `Enter`, in the units of the watchdog's budget.
     pub(super) fn charge(&mut self, node: &Node) {
+        let has_pattern = self.has_pattern(node);
         let Some(Instruction::Enter { cost, .. }) = self.open.last().map(|open| &mut self.body[open.enter]) else {
             return;
         };
         let (fixed, per_vector) = match (node.op(), node.rate) {
             (Op::Alu(op), Rate::Lane) => (3, op.cost().div_ceil(2)),
             (Op::Alu(op), _) => (3 * op.cost(), 0),
-            (Op::Flow(Flow::Lookup(_)) | Op::Load(_) | Op::Store(_), Rate::Lane) => (16, 16),
+            // Scattered offsets cost more, which is counted when they turn up.
+            _ if has_pattern => (14, 3),
+            (Op::Flow(Flow::Lookup(_)), Rate::Lane) => (16, 16),
+            (op @ (Op::Load(_) | Op::Store(_)), _) if op.local().is_some() => (16, 16),
             (Op::Double(..) | Op::WholeDouble(_), Rate::Lane) => (60, 16),
             (Op::Flow(_), _) => (5, 0),
             (Op::Fence, _) => (4, 0),
-            (Op::Atomic(..), Rate::Lane) => {
+            (Op::Atomic(..) | Op::Load(_) | Op::Store(_), Rate::Lane) => {
                 cost.per_lane = cost.per_lane.saturating_add(12);
                 (32, 0)
             }

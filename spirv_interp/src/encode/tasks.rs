@@ -28,12 +28,15 @@ impl Encoder<'_> {
         Instruction::Task(Box::new(Task { op, target, operands, wanted, local, line: node.instruction.line, pattern }))
     }
 
+    /// Whether a node loads or stores whole vectors, all in one buffer.
+    pub(super) fn has_pattern(&self, node: &Node) -> bool {
+        matches!((node.op(), node.rate), (Op::Load(_) | Op::Store(_), Rate::Lane))
+            && node.op().local().is_none()
+            && Address::of(node.operands()).base.iter().all(|&word| self.flat.rate(word) < Rate::Lane)
+    }
+
     fn pattern_slot(&mut self, node: &Node) -> Option<PatternSlot> {
-        let (Op::Load(_) | Op::Store(_), Rate::Lane) = (node.op(), node.rate) else { return None };
-        let Address { offset, base } = Address::of(node.operands());
-        if node.op().local().is_some() || base.iter().any(|&word| self.flat.rate(word) == Rate::Lane) {
-            return None;
-        }
+        let offset = self.has_pattern(node).then(|| Address::of(node.operands()).offset)?;
         let known = self.patterns.iter().rev().take(PatternSlot::COUNT).position(|&earlier| earlier == offset);
         self.patterns.extend(known.is_none().then_some(offset));
         Some(PatternSlot {

@@ -30,6 +30,8 @@ pub(super) struct Frame {
     pub vectors: LiveVectors,
     /// The lanes that are not helpers. Only these may write memory.
     pub real: Mask,
+    /// What scattered accesses have added to the work since the last turn of a loop.
+    pub scattering: u64,
 }
 
 impl Frame {
@@ -51,7 +53,7 @@ impl Frame {
         self.masks.clear();
         self.masks.resize(code.masks, Mask::NONE);
         self.masks[START as usize] = lanes;
-        (self.next, self.real) = (0, real);
+        (self.next, self.real, self.scattering) = (0, real, 0);
     }
 
     pub fn resume(&mut self, isa: Isa, code: &Code, host: &mut Host<'_>, budget: u64) -> Pause {
@@ -95,6 +97,7 @@ impl Frame {
                     }
                 }
                 Instruction::Repeat { start, ref masks } => {
+                    host.work += std::mem::take(&mut self.scattering);
                     if host.work > budget {
                         return Pause::OverBudget;
                     }

@@ -8,6 +8,9 @@ use super::host::Host;
 use super::pattern::{Pattern, Unit};
 use crate::ir::{Access, Address, Space};
 
+/// What a gather costs, in the units of the watchdog's budget. A scatter costs one for each lane.
+const GATHER_WORK: u64 = 14;
+
 impl Frame {
     #[inline(always)]
     fn address(&self, task: &Task, lane: usize) -> Address<u32> {
@@ -72,6 +75,7 @@ impl Frame {
             let (memory, offsets) = (window(v), self.vector(simd, task.operands[0], v) + access.displacement);
             outside[v] = self.live[v] & self.real[v] & !(memory.holds(offsets, size_of::<T>()).to_bitmask() as u16);
             self.registers[task.register()][v] = gather::<S, T>(memory, offsets);
+            self.scattering += GATHER_WORK;
         }
         if scattered != 0 && outside.any() {
             self.report(task, access, false, outside, host);
@@ -100,6 +104,7 @@ impl Frame {
                 continue;
             }
             let offsets = Vector::of(self.vector(simd, task.operands[0], v) + access.displacement);
+            self.scattering += u64::from(acting[v].count_ones());
             for lane in Bits(acting[v].into()).map(|lane| lane % LANES) {
                 if !memory.store(offsets.0[lane] as usize, T::truncate(words.0[lane])) {
                     outside[v] |= 1 << lane;
