@@ -110,7 +110,6 @@ impl Checker {
     /// dynamic and has to be checked. If anything is amiss, nothing is told or kept: the draw may yet be prepared for.
     pub fn rehearse(&mut self, bound: &Bound) {
         // Without attachments, a check would leave its sample count in the history.
-
         if bound.graphics.object_stages.is_empty() || !bound.has_views() {
             return;
         }

@@ -11,8 +11,8 @@ use crate::scene::{RGBA, Scene};
 
 const TURNS: u32 = 10_000_000;
 
-/// Ten million turns of these need more than the default budget.
-const HEAVY: [&str; 2] = ["memory", "sampling"];
+/// Ten million turns of this need more than the default budget.
+const HEAVY: &str = "sampling";
 
 const BODIES: &[(&str, &str)] = &[
     ("addition", "total += i"),
@@ -88,9 +88,7 @@ fn the_default_budget_suits_any_body() {
             }));
         }
         println!("{name}: exact {is_exact} in {finite:.2?}; lost after {endless:.2?}");
-        failed.extend(
-            (!(is_exact || HEAVY.contains(&name)) || endless.iter().any(|time| time.as_secs() >= 3)).then_some(name),
-        );
+        failed.extend((!(is_exact || name == HEAVY) || endless.iter().any(|time| time.as_secs() >= 3)).then_some(name));
     }
     assert!(failed.is_empty(), "{failed:?}");
 }
