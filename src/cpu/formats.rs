@@ -84,7 +84,9 @@ fn conversion_features(format: Format) -> Features {
 fn buffer_features(format: Format) -> Features {
     let is_simple = matches!(format.encoding, Encoding::Plain | Encoding::SharedExponent);
     let is_readable = is_simple && format.is_colour() && !is_video(format);
-    when(is_readable, Features::VERTEX_BUFFER | when(!is_64_bit(format), Features::UNIFORM_TEXEL_BUFFER))
+    // The specification and its conformance tests disagree on whether an sRGB attribute is decoded.
+    when(is_readable && format.numeric != Numeric::Srgb, Features::VERTEX_BUFFER)
+        | when(is_readable && !is_64_bit(format), Features::UNIFORM_TEXEL_BUFFER)
         | when(is_writable_colour(format), Features::STORAGE_TEXEL_BUFFER | WITHOUT_FORMAT)
         | when(has_atomics(format), Features::STORAGE_TEXEL_BUFFER_ATOMIC)
 }

@@ -300,9 +300,7 @@ impl Extent {
 
 /// Whether telling what `site` has found can be put off. Another driver might crash before then.
 fn may_wait(site: &Site) -> bool {
-    site.verdict() == Verdict::Proceed
-        && site.device.settings().passthrough.is_none()
-        && site.device.reporter().only_takes_note()
+    site.verdict() == Verdict::Proceed && site.is_on_cpu() && site.device.reporter().only_takes_note()
 }
 
 fn site<'a>(

@@ -81,10 +81,13 @@ impl<'a> Site<'a> {
     }
 
     pub fn broke(&self, rule: &'static Rule) -> Finding<'_> {
-        let is_on_cpu = self.device.settings().passthrough.is_none();
         let runs_on_cpu = rule.then == Then::RunsOnCpu || self.lapse_behind(rule).is_some_and(Lapse::leaves_state);
-        let goes_on = rule.then == Then::Runs || (runs_on_cpu && is_on_cpu);
+        let goes_on = rule.then == Then::Runs || (runs_on_cpu && self.is_on_cpu());
         Finding { site: self, rule, objects: SmallVec::new(), goes_on }
+    }
+
+    pub fn is_on_cpu(&self) -> bool {
+        self.device.settings().passthrough.is_none()
     }
 
     fn lapse_behind(&self, rule: &Rule) -> Option<Lapse> {

@@ -276,8 +276,9 @@ impl Bound {
             (&mut self.compute, Changed::COMPUTE_SHADERS)
         } else {
             if self.graphics.pipeline.is_some() {
-                // Without a pipeline, state that no command has set is at its default.
-                self.state.copy_from(&GraphicsState::default(), Slots::ALL - self.dynamic);
+                // State that no command has set returns to its default. What the pipeline replaced stays as it left
+                // it, as on a GPU, although the application owes it a new value.
+                self.state.copy_from(&GraphicsState::default(), Slots::ALL - self.ever_set);
             }
             (&mut self.graphics, Changed::GRAPHICS_SHADERS | Changed::STATE)
         };

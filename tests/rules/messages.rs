@@ -66,6 +66,16 @@ fn state_from_before_a_multiview_subpass_is_explained_and_still_drawn_with() {
 }
 
 #[test]
+fn shader_objects_run_with_the_state_that_a_pipeline_left() {
+    let gpu = Gpu::new();
+    let (pipeline, scene) = (broken(&gpu).try_pipeline().unwrap(), broken(&gpu).objects());
+    let shaders = [scene.object(Stage::VERTEX, harness::FULL_SCREEN), scene.object(Stage::FRAGMENT, harness::WHITE)];
+    let scene = scene.then(move |commands| _ = commands.bind(&pipeline).bind_shaders(&shaders));
+    assert_eq!(is_drawn(scene), gpu.is_felsite());
+    assert!(gpu.take_messages().iter().any(|message| message.text.contains("vkCmdSetPrimitiveTopology")));
+}
+
+#[test]
 fn a_draw_that_never_named_the_mesh_stages_still_runs() {
     let gpu = Gpu::new();
     let scene = broken(&gpu).objects().omits(Part::Shaders);

@@ -3,7 +3,7 @@
 use super::DrawState;
 use crate::rules::site::Site;
 use crate::rules::table::*;
-use crate::state::{Bound, Slots};
+use crate::state::{Bound, Slot, Slots};
 
 pub fn check_all_set(draw: &DrawState) {
     let unset = draw.pipeline.map_or(Slots::ALL, |pipeline| pipeline.dynamic) - draw.bound.dynamic;
@@ -16,9 +16,15 @@ pub fn check_all_set(draw: &DrawState) {
             && rule.owners.contains(&draw.site.owner)
             && need.applies_to(draw)
         {
-            draw.site.broke(rule).because(format_args!("no call of {} is in effect", need.slot.command()));
+            report_unset(draw, rule, need.slot);
         }
     }
+}
+
+pub fn report_unset(draw: &DrawState, rule: &'static Rule, slot: Slot) {
+    // On the CPU, shader objects still find what the last pipeline put in place of the value.
+    let is_left_over = draw.pipeline.is_none() && draw.bound.ever_set.contains(slot) && draw.site.is_on_cpu();
+    draw.site.broke(rule).harmless_if(is_left_over).because(format_args!("no call of {} is in effect", slot.command()));
 }
 
 pub fn check_static_state(site: &Site, bound: &Bound) {

@@ -1,6 +1,7 @@
 //! There must be as many scissors as viewports, and each of them must have been set.
 
 use super::DrawState;
+use super::dynamic_state::report_unset;
 use crate::rules::table::*;
 use crate::state::{Indexed, Slot};
 
@@ -42,7 +43,7 @@ fn check_counts(draw: &DrawState) {
     };
     let (viewports, scissors) = (draw.state.viewport_count, draw.state.scissor_count);
     if let Some(unset) = [Slot::ViewportCount, Slot::ScissorCount].into_iter().find(|&slot| !draw.knows(slot)) {
-        draw.site.broke(rule).because(format_args!("no call of {} is in effect", unset.command()));
+        report_unset(draw, rule, unset);
     } else if viewports != scissors {
         draw.site.broke(rule).because(format_args!("there are {viewports} viewports and {scissors} scissors"));
     }
