@@ -7,7 +7,8 @@ use std::sync::Arc;
 use ash::vk::{CompareOp, PrimitiveTopology};
 use lanes::{Isa, Memory};
 use rasterizer::{
-    Counter, Counters, Draw, DrawCall, IndexWidth, Indices, LineMode, Rasterizer, Resolve, ResolveMode, State,
+    Counter, Counters, Draw, DrawCall, IndexWidth, Indices, LineMode, Rasterizer, Resolve, ResolveMode, SelfReads,
+    State,
 };
 use support::{Canvas, Vertex};
 use texels::{Format, Volume};
@@ -108,4 +109,21 @@ fn counters_see_every_primitive_of_a_draw_that_is_cut_into_many_jobs() {
     assert_eq!(counters.get(Counter::InputPrimitives), 3 * INSTANCES);
     assert_eq!(counters.get(Counter::VertexInvocations), 4 * INSTANCES);
     assert_eq!(counters.get(Counter::SamplesPassed), 2 * 3);
+}
+
+#[test]
+fn a_draw_is_kept_after_one_that_stores_the_attachments_as_it_goes() {
+    let mut canvas = Canvas::new(Format::R8_UNORM, [8, 4], 1);
+    canvas.framebuffer.colour[1] = Canvas::new(Format::R8_UNORM, [8, 4], 1).framebuffer.colour[0].take();
+    let whole = Memory::leak_copy(&[[0.0, 0.0], [16.0, 0.0], [0.0, 8.0]].map(|at| canvas.vertex(at, 0.5, 1.0, WHITE)));
+    let onto = |attachment: usize, self_reads| {
+        let mut state = State { self_reads, ..canvas.state() };
+        state.colour.attachments[attachment].location = Some(0);
+        state.colour.attachments[1 - attachment].location = None;
+        state
+    };
+    let states = [onto(1, SelfReads::EarlierPrimitives), onto(0, SelfReads::None)];
+    let bytes =
+        canvas.render_everywhere(|isa| states.clone().map(|state| canvas.draw(isa, "plain", state, whole)).into());
+    assert_eq!(bytes, [255; 32]);
 }

@@ -84,8 +84,14 @@ impl Pipeline {
             || self.state.self_reads == SelfReads::EarlierPrimitives
     }
 
+    /// Whether shading does more to a tile than write colours, so that the next draw cannot start before it: it makes
+    /// the tests, or it stores every attachment.
+    pub(crate) fn changes_buffers_late(&self) -> bool {
+        self.tests.are_late() || self.state.self_reads == SelfReads::EarlierPrimitives
+    }
+
     /// Whether nobody can tell if fragments that are painted over later are never shaded.
     pub(crate) fn may_skip_hidden(&self) -> bool {
-        !self.facts.side_effects && !self.tests.are_late() && self.state.self_reads != SelfReads::EarlierPrimitives
+        !self.facts.side_effects && !self.changes_buffers_late()
     }
 }

@@ -138,7 +138,7 @@ impl<'a> Tile<'a> {
             return Ok(());
         }
         let reads_memory = draw.pipeline.state.self_reads != SelfReads::None;
-        if reads_memory || previous.is_some_and(|previous| previous.pipeline.tests.are_late()) {
+        if reads_memory || previous.is_some_and(|previous| previous.pipeline.changes_buffers_late()) {
             self.shade_waiting()?;
         }
         if reads_memory {
