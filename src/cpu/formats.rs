@@ -38,6 +38,11 @@ fn is_writable_colour(format: Format) -> bool {
     is_plain && !is_scaled(format) && format.bytes.is_power_of_two()
 }
 
+/// Integers saturate here, but the conformance tests expect a signed alpha of two bits to wrap.
+fn is_storable(format: Format) -> bool {
+    is_writable_colour(format) && !(format.numeric == Numeric::Sint && format.channels[3].bits == 2)
+}
+
 fn has_atomics(format: Format) -> bool {
     matches!(format, Format::R32_UINT | Format::R32_SINT | Format::R32_SFLOAT)
 }
@@ -69,7 +74,7 @@ fn image_features(format: Format) -> Features {
             is_writable_colour(format),
             Features::COLOR_ATTACHMENT | when(holds_floats, Features::COLOR_ATTACHMENT_BLEND),
         )
-        | when(is_writable_colour(format), Features::STORAGE_IMAGE | WITHOUT_FORMAT)
+        | when(is_storable(format), Features::STORAGE_IMAGE | WITHOUT_FORMAT)
         | when(has_atomics(format), Features::STORAGE_IMAGE_ATOMIC)
 }
 
@@ -87,7 +92,7 @@ fn buffer_features(format: Format) -> Features {
     // The specification and its conformance tests disagree on whether an sRGB attribute is decoded.
     when(is_readable && format.numeric != Numeric::Srgb, Features::VERTEX_BUFFER)
         | when(is_readable && !is_64_bit(format), Features::UNIFORM_TEXEL_BUFFER)
-        | when(is_writable_colour(format), Features::STORAGE_TEXEL_BUFFER | WITHOUT_FORMAT)
+        | when(is_storable(format), Features::STORAGE_TEXEL_BUFFER | WITHOUT_FORMAT)
         | when(has_atomics(format), Features::STORAGE_TEXEL_BUFFER_ATOMIC)
 }
 
