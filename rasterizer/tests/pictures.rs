@@ -49,6 +49,20 @@ fn a_wide_line_is_a_rectangle() {
     assert_eq!(rows, ["........", "..####..", "..####..", "........"]);
 }
 
+/// The line is the rectangle from (1.25, 1.25) to (4.5, 2.25).
+#[test]
+fn a_smooth_line_has_the_alpha_of_the_area_it_covers_at_its_sides_and_ends() {
+    let canvas = Canvas::new(Format::R8G8B8A8_UNORM, [6, 4], 1);
+    let vertices = Memory::leak_copy(&[[1.25, 1.75], [4.5, 1.75]].map(|at| canvas.vertex(at, 0.5, 1.0, WHITE)));
+    let mut state = canvas.state();
+    state.assembly.topology = PrimitiveTopology::LINE_LIST;
+    state.rasterization.lines.mode = LineMode::Smooth;
+    let bytes = canvas.render_everywhere(|isa| vec![canvas.draw(isa, "plain", state.clone(), vertices)]);
+    let (columns, rows) = ([0.0, 0.75, 1.0, 1.0, 0.5, 0.0], [0.0, 0.75, 0.25, 0.0_f32]);
+    let areas = rows.iter().flat_map(|row| columns.map(|column| (row * column * 255.0).round() as u8));
+    assert_eq!(bytes.chunks(4).map(|pixel| pixel[3]).collect::<Vec<_>>(), areas.collect::<Vec<_>>());
+}
+
 #[test]
 fn vertices_that_are_not_numbers_draw_nothing() {
     let rows = sketch(&[[f32::NAN, 0.0], [8.0, 0.0], [0.0, 4.0], [f32::INFINITY, 0.0], [8.0, 0.0], [0.0, 4.0]], |_| {});

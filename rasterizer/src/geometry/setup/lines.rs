@@ -98,8 +98,10 @@ impl Band {
     }
 
     fn corners(&self, steps: Range<f32>) -> [Point; 3] {
-        let [first, last] =
-            [steps.start, steps.end].map(|steps| Point::snap((self.start + self.step * steps).to_array()));
+        // A smooth line fades out past its ends, as it does past its sides.
+        let margin = if self.shape == Shape::SmoothLine { 0.5 } else { 0.0 };
+        let [first, last] = [steps.start - margin, steps.end + margin]
+            .map(|steps| Point::snap((self.start + self.step * steps).to_array()));
         [first, last, Point { x: first.x + self.across.x, y: first.y + self.across.y }]
     }
 }

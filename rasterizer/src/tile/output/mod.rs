@@ -145,15 +145,17 @@ fn logic<S: Simd>(op: LogicOp, new: U32<S>, stored: U32<S>) -> U32<S> {
     (new & stored & row(0)) | (new & !stored & row(1)) | (!new & stored & row(2)) | (!new & !stored & row(3))
 }
 
-/// Scales alpha by how much of each pixel a line covers, judged by the distance to its nearer side.
+/// Scales alpha by how much of each pixel a line covers, judged by the distances to its nearer side and end.
 fn fade_smooth_lines(alpha: &mut Register, batch: &Batch<'_>, positions: &Positions) {
     for span in batch.spans.iter().filter(|span| span.primitive.shape == Shape::SmoothLine) {
-        let [start, _, opposite] = span.primitive.corners.map(|corner| glam::Vec2::from_array(corner.in_pixels()));
-        let (across, width) = (opposite - start).normalize_and_length();
+        let [start, end, opposite] = span.primitive.corners.map(|corner| glam::Vec2::from_array(corner.in_pixels()));
+        let edges = [end, opposite].map(|corner| (corner - start).normalize_and_length());
         for lane in span.lanes.clone() {
-            let distance =
-                (glam::Vec2::new(positions.x.floats()[lane], positions.y.floats()[lane]) - start).dot(across);
-            alpha.floats_mut()[lane] *= distance.min(width - distance).clamp(0.0, 1.0);
+            let centre = glam::Vec2::new(positions.x.floats()[lane], positions.y.floats()[lane]) - start;
+            for (direction, length) in edges {
+                let distance = centre.dot(direction);
+                alpha.floats_mut()[lane] *= distance.min(length - distance).clamp(0.0, 1.0);
+            }
         }
     }
 }
