@@ -21,6 +21,13 @@ impl Mask {
         Mask(std::array::from_fn(|v| ((1u32 << lanes.saturating_sub(v * LANES).min(LANES)) - 1) as u16))
     }
 
+    #[inline(always)]
+    pub fn only(lane: usize) -> Mask {
+        let mut mask = Mask::NONE;
+        mask.insert(lane);
+        mask
+    }
+
     /// The lanes of `register` whose top bit is set.
     #[inline(always)]
     pub fn of_signs<S: Simd>(simd: S, register: &Register) -> Mask {

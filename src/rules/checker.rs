@@ -140,11 +140,12 @@ impl Checker {
         let Some(Untold { command, is_for_meshes, draws }) = self.untold.take() else { return };
         self.fits.shaders_changed();
         self.proven = None;
+        if draws == 0 {
+            return;
+        }
         let mut site = site(&self.device, &self.buffer, command, bound, &bound.graphics);
         (site.lapse, site.calls) = (self.lapse, draws);
-        if let Some(state) =
-            DrawState::new(&site, &self.buffer, bound, self.inherited_viewports, is_for_meshes).filter(|_| draws > 0)
-        {
+        if let Some(state) = DrawState::new(&site, &self.buffer, bound, self.inherited_viewports, is_for_meshes) {
             draw::check(&state, &mut self.history);
         }
     }

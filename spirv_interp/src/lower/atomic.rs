@@ -4,7 +4,6 @@ use spirv::{Op, Scope};
 
 use super::number::Extend;
 use super::{Lowered, Lowering, Meaning};
-
 use crate::error::{Result, ensure};
 use crate::ir::{self, Alu, AtomicOp, Half, Parameter, Space, Value};
 use crate::module::Instruction;

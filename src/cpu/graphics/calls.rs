@@ -26,8 +26,10 @@ pub fn check_stored(draw: &IndirectDraw, command: &'static str, bound: &Bound, w
     if let Some(count) = stored_count(draw) {
         watch.stored_count(command, count);
     }
-    for call in indirect(draw).take_while(|_| draw.kind != IndirectKind::MeshTasks) {
-        watch.stored_instances(command, bound, call.first_instance, call.instance_count);
+    if draw.kind != IndirectKind::MeshTasks {
+        for call in indirect(draw) {
+            watch.stored_instances(command, bound, call.first_instance, call.instance_count);
+        }
     }
 }
 

@@ -1,5 +1,6 @@
 //! Rules that only the commands which draw with mesh shaders have.
 
+use super::parameters::{ALL_FIT, BIGGER_BUFFER, MOST_FIT, ONE_FITS, SPLIT, STRIDE};
 use super::rule::{MESH_DRAWS, Rule};
 
 const DIRECT: &[&str] = &["vkCmdDrawMeshTasksEXT"];
@@ -8,11 +9,8 @@ const COUNTED: &[&str] = &["vkCmdDrawMeshTasksIndirectCountEXT"];
 
 const TASK_AXIS: &str = "With a task shader, a group count may be at most maxTaskWorkGroupCount for its axis.";
 const MESH_AXIS: &str = "Without a task shader, a group count may be at most maxMeshWorkGroupCount for its axis.";
-const SPLIT: &str = "Split the work over several commands.";
 const END_QUERY: &str = "End the query first, or count with VK_QUERY_TYPE_MESH_PRIMITIVES_GENERATED_EXT.";
-const STRIDE: &str = "The stride must be a multiple of 4, and no less than one command, if there can be several.";
 const PASS_SIZE: &str = "Pass sizeof(VkDrawMeshTasksIndirectCommandEXT), or the size of the struct that holds one.";
-const BIGGER_BUFFER: &str = "Check the offset, count and stride against the buffer's size.";
 
 rules! {
     MESH_TASKS: Rule::of(MESH_DRAWS).skips();
@@ -32,10 +30,8 @@ rules! {
     MESHES_TOTAL = "TaskEXT-07329".only_for(DIRECT),
         "Without a task shader, there may be at most maxMeshWorkGroupTotalCount groups.", SPLIT;
     MESH_STRIDE = "drawCount-07088".only_for(INDIRECT), STRIDE, PASS_SIZE;
-    ONE_MESH_FITS = "drawCount-07089".only_for(INDIRECT), "The command must lie within the buffer.", BIGGER_BUFFER;
-    ALL_MESHES_FIT = "drawCount-07090".only_for(INDIRECT), "All of the commands must lie within the buffer.",
-        BIGGER_BUFFER;
+    ONE_MESH_FITS = "drawCount-07089".only_for(INDIRECT), ONE_FITS, BIGGER_BUFFER;
+    ALL_MESHES_FIT = "drawCount-07090".only_for(INDIRECT), ALL_FIT, BIGGER_BUFFER;
     COUNTED_MESH_STRIDE = "stride-07096".only_for(COUNTED), STRIDE, PASS_SIZE;
-    MOST_MESHES_FIT = "maxDrawCount-07097".only_for(COUNTED), "The buffer must have room for maxDrawCount commands.",
-        BIGGER_BUFFER;
+    MOST_MESHES_FIT = "maxDrawCount-07097".only_for(COUNTED), MOST_FIT, BIGGER_BUFFER;
 }

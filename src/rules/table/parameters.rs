@@ -28,19 +28,20 @@ const BIND_MEMORY: &str = "Call vkBindBufferMemory first, and keep the memory.";
 const INDIRECT_USAGE_FLAG: &str = "Create it with VK_BUFFER_USAGE_INDIRECT_BUFFER_BIT.";
 const LIVE_BUFFER: &str = "Pass a buffer that has not been destroyed.";
 const ALIGN: &str = "Place the data at a multiple of 4 bytes.";
-const STRIDE: &str = "The stride must be a multiple of 4, and no less than one command, if there can be several.";
+pub(super) const STRIDE: &str =
+    "The stride must be a multiple of 4, and no less than one command, if there can be several.";
 const STRIDE_OF_DRAW: &str = "Pass sizeof(VkDrawIndirectCommand), or the size of the struct that holds one.";
 const STRIDE_OF_INDEXED: &str = "Pass sizeof(VkDrawIndexedIndirectCommand), or the size of the struct that holds one.";
-const ONE_FITS: &str = "The command must lie within the buffer.";
-const ALL_FIT: &str = "All of the commands must lie within the buffer.";
-const MOST_FIT: &str = "The buffer must have room for maxDrawCount commands.";
-const BIGGER_BUFFER: &str = "Check the offset, count and stride against the buffer's size.";
+pub(super) const ONE_FITS: &str = "The command must lie within the buffer.";
+pub(super) const ALL_FIT: &str = "All of the commands must lie within the buffer.";
+pub(super) const MOST_FIT: &str = "The buffer must have room for maxDrawCount commands.";
+pub(super) const BIGGER_BUFFER: &str = "Check the offset, count and stride against the buffer's size.";
 const ROOM_FOR_MOST: &str = "maxDrawCount-03111";
 const ROOM_FOR_MOST_INDEXED: &str = "maxDrawCount-03143";
 const CLAMP: &str = "Clamp it where the buffer is written, and check the command's offset.";
 const FIRST_INSTANCE: &str = "A first instance other than 0 needs the drawIndirectFirstInstance feature.";
 const ENABLE_OR_ZERO: &str = "Enable it, or write 0.";
-const SPLIT: &str = "Split the work over several commands.";
+pub(super) const SPLIT: &str = "Split the work over several commands.";
 
 rules! {
     INDICES: Rule::of(INDEXED).skips();
@@ -89,7 +90,8 @@ rules! {
         ENABLE_OR_ZERO;
 }
 
-rules! { COUNT_BUFFERS: Rule::of(COUNTED).skips();
+rules! {
+    COUNT_BUFFERS: Rule::of(COUNTED).skips();
 
     COUNT_FEATURE = "None-04445".goes_on(), "This command needs the drawIndirectCount feature.",
         "Enable it in VkPhysicalDeviceVulkan12Features, or enable VK_KHR_draw_indirect_count.";

@@ -35,9 +35,7 @@ pub(super) fn spread(
     out: &mut [Register; 4],
     filter: impl FnOnce(Mask, &mut [Register; 4]),
 ) {
-    let mut alone = Mask::NONE;
-    alone.insert(leader);
-    filter(alone, out);
+    filter(Mask::only(leader), out);
     dispatch!(view.isa, _simd => for channel in Bits(u64::from(lookup.wanted) & 0b1111) {
         let result = Vector::splat(out[channel].lanes()[leader]);
         for v in live.vectors() {
