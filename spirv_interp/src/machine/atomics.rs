@@ -56,10 +56,10 @@ impl Frame {
     #[inline(always)]
     pub(super) fn atomics<S: Simd>(&mut self, simd: S, task: &Task, access: Access, op: AtomicOp, host: &Host<'_>) {
         let (acting, mut outside) = (self.live & self.real, Mask::NONE);
-        let window = acting.any().then(|| self.windows(task, access, host));
+        let windows = if acting.any() { self.windows(task, access, host) } else { Default::default() };
         let data = &task.operands[Address::<Operand>::OPERANDS..];
         for v in self.vectors.indices() {
-            let memory = window.as_ref().map_or(Memory::EMPTY, |window| window(v));
+            let memory = windows[v];
             let offsets = self.vector(simd, task.operands[0], v) + access.displacement;
             outside[v] = acting[v] & !(memory.holds(offsets, 4).to_bitmask() as u16);
             let [values, comparators] = array_of!(2, i => {

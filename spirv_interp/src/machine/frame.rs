@@ -23,7 +23,7 @@ pub(super) struct Frame {
     pub masks: Vec<Mask>,
     /// Room for the scalars that an instruction needs as registers. Each has one word in all its lanes.
     pub spare: Vec<Register>,
-    pub patterns: [[Pattern; VECTORS]; PatternSlot::COUNT],
+    pub patterns: [Pattern; PatternSlot::COUNT],
     next: usize,
     /// The lanes that the current instruction runs for, and their vectors.
     pub live: Mask,

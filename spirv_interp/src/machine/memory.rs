@@ -5,7 +5,7 @@ use lanes::prelude::*;
 use super::code::{Operand, PatternSlot, Task};
 use super::frame::Frame;
 use super::host::Host;
-use super::pattern::{Pattern, Unit};
+use super::pattern::{Pattern, Unit, Windows, members};
 use crate::ir::{Access, Address, Space};
 
 /// What a gather costs, in the units of the watchdog's budget. A scatter costs one for each lane.
@@ -18,19 +18,13 @@ impl Frame {
         Address { offset: self.word(offset, lane), base: [self.word(base[0], lane), self.word(base[1], lane)] }
     }
 
-    /// The memory that each vector reaches.
     #[inline(always)]
-    pub(super) fn windows<'h>(
-        &self,
-        task: &Task,
-        access: Access,
-        host: &'h Host<'_>,
-    ) -> impl Fn(usize) -> Memory + use<'h> {
-        let shared = &host.shared;
-        let common = (access.space != Space::Shared).then(|| {
-            host.window(access.space, self.address(task, 0).base, task.site(self.first_live_lane())).unwrap_or_default()
-        });
-        move |v| common.unwrap_or(shared[v % VECTORS])
+    pub(super) fn windows(&self, task: &Task, access: Access, host: &Host<'_>) -> Windows {
+        if access.space == Space::Shared {
+            return host.shared;
+        }
+        let common = host.window(access.space, self.address(task, 0).base, task.site(self.first_live_lane()));
+        [common.unwrap_or_default(); VECTORS]
     }
 
     /// Has the host report the first of some lanes that are out of bounds.
@@ -42,11 +36,12 @@ impl Frame {
     }
 
     #[inline(always)]
-    fn find_patterns<S: Simd>(&mut self, simd: S, task: &Task, slot: PatternSlot) {
-        if !slot.known {
-            for v in self.vectors.indices() {
-                self.patterns[slot.index][v] = Pattern::of(self.vector(simd, task.operands[0], v));
-            }
+    fn find_pattern<S: Simd>(&mut self, simd: S, task: &Task, slot: PatternSlot) {
+        let (pattern, vectors) = (&mut self.patterns[slot.index], self.live.vector_bits());
+        match task.operands[0] {
+            _ if slot.known => {}
+            Operand::Register(index) => pattern.find(simd, &self.registers[index as usize], vectors),
+            Operand::Scalar(index) => *pattern = Pattern::uniform(self.scalars[index as usize], vectors),
         }
     }
 
@@ -61,23 +56,22 @@ impl Frame {
         slot: PatternSlot,
         host: &Host<'_>,
     ) {
-        self.find_patterns(simd, task, slot);
-        let (window, mut scattered) = (self.windows(task, access, host), 0);
-        let (patterns, target) = (&self.patterns[slot.index], &mut self.registers[task.register()]);
-        for v in self.vectors.indices() {
-            match patterns[v].load::<T>(window(v), access.displacement) {
-                Some(words) => target[v] = words,
-                None => scattered |= 1 << v,
-            }
+        self.find_pattern(simd, task, slot);
+        let windows = self.windows(task, access, host);
+        let loaded =
+            self.patterns[slot.index].load::<T>(&windows, access.displacement, &mut self.registers[task.register()]);
+        let scattered = self.live.vector_bits() & !loaded;
+        if scattered == 0 {
+            return;
         }
         let mut outside = Mask::NONE;
-        for v in Bits(scattered) {
-            let (memory, offsets) = (window(v), self.vector(simd, task.operands[0], v) + access.displacement);
+        for v in members(scattered) {
+            let (memory, offsets) = (windows[v], self.vector(simd, task.operands[0], v) + access.displacement);
             outside[v] = self.live[v] & self.real[v] & !(memory.holds(offsets, size_of::<T>()).to_bitmask() as u16);
             self.registers[task.register()][v] = gather::<S, T>(memory, offsets);
             self.scattering += GATHER_WORK;
         }
-        if scattered != 0 && outside.any() {
+        if outside.any() {
             self.report(task, access, false, outside, host);
         }
     }
@@ -91,16 +85,16 @@ impl Frame {
         slot: PatternSlot,
         host: &Host<'_>,
     ) {
-        self.find_patterns(simd, task, slot);
+        self.find_pattern(simd, task, slot);
         let (acting, mut outside) = (self.live & self.real, Mask::NONE);
         if acting.is_empty() {
             return;
         }
-        let window = self.windows(task, access, host);
+        let windows = self.windows(task, access, host);
         for v in self.vectors.indices() {
-            let memory = window(v);
+            let memory = windows[v];
             let words = Vector::of(self.vector(simd, task.operands[Address::<Operand>::OPERANDS], v));
-            if acting[v] == u16::MAX && self.patterns[slot.index][v].store::<T>(memory, access.displacement, words) {
+            if acting[v] == u16::MAX && self.patterns[slot.index].store::<T>(v, memory, access.displacement, words) {
                 continue;
             }
             let offsets = Vector::of(self.vector(simd, task.operands[0], v) + access.displacement);

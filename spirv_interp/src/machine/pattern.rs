@@ -1,4 +1,4 @@
-//! How the offsets of a vector's lanes are related. Most accesses follow a pattern, and so need no gather.
+//! How the offsets of a batch's lanes are related. Most accesses follow a pattern, and so need no gather.
 
 use bytemuck::Pod;
 use lanes::prelude::*;
@@ -24,94 +24,123 @@ macro_rules! units {
 }
 units!(u8 u16 u32);
 
-/// Offsets and strides are in bytes. A stride of zero means that lanes share an offset.
+/// The memory that each vector of a batch reaches.
+pub(super) type Windows = [Memory; VECTORS];
+
+/// The vectors in which each lane's offset is one stride past its neighbour's. Sets of vectors have a bit for each.
 #[derive(Clone, Copy, Default)]
-pub(super) enum Pattern {
-    Strided {
-        first: u32,
-        stride: u32,
-    },
-    /// Each half by itself, as in a workgroup that is eight invocations wide.
-    Halved {
-        firsts: [u32; 2],
-        stride: u32,
-    },
-    #[default]
-    Scattered,
+pub(super) struct Pattern {
+    /// In bytes. Zero means that lanes share an offset.
+    stride: u32,
+    /// For each vector, the offset at which each half starts.
+    firsts: [[u32; 2]; VECTORS],
+    /// The vectors that are one run of strides.
+    whole: u8,
+    /// Those that are a run in each half, as in a workgroup that is eight invocations wide.
+    halved: u8,
 }
 
 impl Pattern {
     #[inline(always)]
-    pub fn of<S: Simd>(offsets: U32<S>) -> Pattern {
-        let (first, stride) = (offsets[0], offsets[1].wrapping_sub(offsets[0]));
-        let starts = offsets - lane_indices(offsets.simd) * stride;
-        let with_first = starts.simd_eq(first).to_bitmask() as u16;
-        if with_first == u16::MAX {
-            Pattern::Strided { first, stride }
-        } else if with_first == 0x00ff && starts.simd_eq(starts[HALF]).to_bitmask() == 0xff00 {
-            Pattern::Halved { firsts: [first, offsets[HALF]], stride }
-        } else {
-            Pattern::Scattered
-        }
-    }
-
-    /// Each lane's unit, `displacement` bytes further on. `None` if that takes a gather, or a closer look at bounds.
-    #[inline(always)]
-    pub fn load<T: Unit>(self, memory: Memory, displacement: u32) -> Option<Vector> {
-        match self {
-            Pattern::Strided { first, stride } => {
-                Some(Vector(load_run::<T, LANES>(memory, first.wrapping_add(displacement), stride)?))
+    pub fn find<S: Simd>(&mut self, simd: S, offsets: &Register, vectors: u8) {
+        // Lanes away from the ends, where an index may have been clamped.
+        let Vector(sample) = &offsets[vectors.trailing_zeros() as usize % VECTORS];
+        let stride = sample[4].wrapping_sub(sample[3]);
+        let (steps, mut whole, mut halved) = (lane_indices(simd) * stride, 0, 0);
+        for v in members(vectors) {
+            let [first, middle] = [offsets[v].0[0], offsets[v].0[HALF]];
+            let starts = offsets[v].u32(simd) - steps;
+            let with_first = starts.simd_eq(first);
+            if with_first.all_true() {
+                whole |= 1 << v;
+            } else if with_first.to_bitmask() == 0x00ff && starts.simd_eq(starts[HALF]).to_bitmask() == 0xff00 {
+                halved |= 1 << v;
             }
-            Pattern::Halved { firsts, stride } => Some(bytemuck::cast(
-                array_of!(2, half => load_run::<T, HALF>(memory, firsts[half].wrapping_add(displacement), stride)?),
-            )),
-            Pattern::Scattered => None,
+            self.firsts[v] = [first, middle];
+        }
+        (self.stride, self.whole, self.halved) = (stride, whole, halved);
+    }
+
+    /// The pattern of a batch whose lanes all have one offset.
+    #[inline(always)]
+    pub fn uniform(offset: u32, vectors: u8) -> Pattern {
+        Pattern { stride: 0, firsts: [[offset; 2]; VECTORS], whole: vectors, halved: 0 }
+    }
+
+    /// Loads each lane's unit, `displacement` bytes further on, and returns the vectors in which it could.
+    /// The others take a gather, or a closer look at bounds.
+    #[inline(always)]
+    pub fn load<T: Unit>(&self, windows: &Windows, displacement: u32, target: &mut Register) -> u8 {
+        // The strides that arrays of scalars and of vectors have.
+        match self.stride {
+            0 => self.load_runs::<T, 0>(windows, displacement, target),
+            stride if stride == T::BYTES => self.load_runs::<T, 1>(windows, displacement, target),
+            stride if stride == 2 * T::BYTES => self.load_runs::<T, 2>(windows, displacement, target),
+            stride if stride == 4 * T::BYTES => self.load_runs::<T, 4>(windows, displacement, target),
+            _ => 0,
         }
     }
 
-    /// Stores every lane's unit, and says whether it could. If not, it may have stored the first half.
     #[inline(always)]
-    pub fn store<T: Unit>(self, memory: Memory, displacement: u32, words: Vector) -> bool {
+    fn load_runs<T: Unit, const STRIDE: usize>(
+        &self,
+        windows: &Windows,
+        displacement: u32,
+        target: &mut Register,
+    ) -> u8 {
+        let start = |v: usize, half: usize| self.firsts[v][half].wrapping_add(displacement) as usize;
+        let mut loaded = self.whole | self.halved;
+        for v in members(self.whole) {
+            match run::<T, STRIDE, LANES>(windows[v], start(v, 0)) {
+                Some(words) => target[v] = Vector(words),
+                None => loaded ^= 1 << v,
+            }
+        }
+        for v in members(self.halved) {
+            match array_of!(2, half => run::<T, STRIDE, HALF>(windows[v], start(v, half))) {
+                [Some(low), Some(high)] => target[v] = bytemuck::cast([low, high]),
+                _ => loaded ^= 1 << v,
+            }
+        }
+        loaded
+    }
+
+    /// Stores the unit of every lane of vector `v`, and says whether it could. If not, it may have stored the first half.
+    #[inline(always)]
+    pub fn store<T: Unit>(&self, v: usize, memory: Memory, displacement: u32, words: Vector) -> bool {
+        if self.stride != T::BYTES {
+            return false;
+        }
         let mut units = [T::zeroed(); LANES];
         for (unit, word) in units.iter_mut().zip(words.0) {
             *unit = T::truncate(word);
         }
-        let at = |first: u32| first.wrapping_add(displacement) as usize;
-        match self {
-            Pattern::Strided { first, stride } if stride == T::BYTES => memory.store(at(first), units),
-            Pattern::Halved { firsts, stride } if stride == T::BYTES => {
-                memory.write(at(firsts[0]), &units[..HALF]) && memory.write(at(firsts[1]), &units[HALF..])
-            }
-            _ => false,
+        let start = |half: usize| self.firsts[v][half].wrapping_add(displacement) as usize;
+        if self.whole & 1 << v != 0 {
+            memory.store(start(0), units)
+        } else {
+            self.halved & 1 << v != 0
+                && memory.write(start(0), &units[..HALF])
+                && memory.write(start(1), &units[HALF..])
         }
     }
 }
 
-/// The strides that arrays of scalars and of vectors have.
+/// The vectors of a set.
 #[inline(always)]
-fn load_run<T: Unit, const COUNT: usize>(memory: Memory, offset: u32, stride: u32) -> Option<[u32; COUNT]> {
-    let offset = offset as usize;
-    if stride == T::BYTES {
-        first_of_each::<T, 1, COUNT>(memory, offset)
-    } else if stride == 0 {
-        Some([memory.load::<T>(offset)?.into(); COUNT])
-    } else if stride == 2 * T::BYTES {
-        first_of_each::<T, 2, COUNT>(memory, offset)
-    } else if stride == 4 * T::BYTES {
-        first_of_each::<T, 4, COUNT>(memory, offset)
-    } else {
-        None
-    }
+pub(super) fn members(vectors: u8) -> impl Iterator<Item = usize> {
+    Bits(vectors.into()).map(|v| v % VECTORS)
 }
 
+/// `COUNT` units that lie `STRIDE` units apart.
 #[inline(always)]
-fn first_of_each<T: Unit, const WIDTH: usize, const COUNT: usize>(
-    memory: Memory,
-    offset: usize,
-) -> Option<[u32; COUNT]> {
-    let (elements, mut words) = (memory.load::<[[T; WIDTH]; COUNT]>(offset)?, [0; COUNT]);
+fn run<T: Unit, const STRIDE: usize, const COUNT: usize>(memory: Memory, offset: usize) -> Option<[u32; COUNT]> {
+    if STRIDE == 0 {
+        return Some([memory.load::<T>(offset)?.into(); COUNT]);
+    }
+    let (elements, mut words) = (memory.load::<[[T; STRIDE]; COUNT]>(offset)?, [0; COUNT]);
     for (word, element) in words.iter_mut().zip(&elements) {
-        *word = element[0].into();
+        *word = element.as_slice()[0].into();
     }
     Some(words)
 }
