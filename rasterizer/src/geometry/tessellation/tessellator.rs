@@ -1,6 +1,8 @@
 //! The fixed-function tessellator: from levels to a mesh on the unit triangle or square (`tessellation`).
 
-use super::spacing::{Division, ONE, Spacing};
+use std::cmp::Ordering::Equal;
+
+use super::spacing::{Division, ONE, Spacing, place_of};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Domain {
@@ -28,6 +30,13 @@ pub struct Pattern {
 /// The vertices along one side of a ring, both of its corners included.
 type Side = Vec<u32>;
 
+/// The side of a band that a triangle has two corners on.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Base {
+    Inside,
+    Outside,
+}
+
 impl Pattern {
     /// An outer level that is not positive leaves nothing.
     pub fn tessellate(&mut self, domain: Domain, spacing: Spacing, levels: Levels) {
@@ -47,7 +56,7 @@ impl Pattern {
             |inner: &[f32]| levels.outer[..edges].iter().chain(inner).all(|&level| spacing.divide(level).segments == 1);
         match domain {
             Domain::Triangle if is_undivided(&levels.inner[..1]) => self.polygon(&[[0, 0], [ONE, 0], [0, ONE]]),
-            Domain::Quad if is_undivided(&levels.inner) => self.polygon(&[[0, 0], [ONE, 0], [ONE, ONE], [0, ONE]]),
+            Domain::Quad if is_undivided(&levels.inner) => self.polygon(&[[ONE, 0], [ONE, ONE], [0, ONE], [0, 0]]),
             Domain::Triangle => self.triangle(outer, inner[0]),
             Domain::Quad => self.quad(outer, inner),
             Domain::Isolines => self.isolines(Spacing::Equal.divide(levels.outer[0]), outer[1]),
@@ -98,7 +107,13 @@ impl Pattern {
         let at = |column: u32, row: u32| row * columns + column;
         for (column, row) in (1..rows).flat_map(|row| (1..columns).map(move |column| (column, row))) {
             let [a, b, c, d] = [at(column - 1, row - 1), at(column, row - 1), at(column, row), at(column - 1, row)];
-            self.corners.extend([a, b, c, a, c, d]);
+            // Diagonals point toward the centre, so that a symmetric patch gets a symmetric mesh.
+            let falls = match ((2 * column).cmp(&columns), (2 * row).cmp(&rows)) {
+                (_, Equal) => false,
+                (Equal, _) => true,
+                (across, down) => across == down,
+            };
+            self.corners.extend(if falls { [a, b, c, a, c, d] } else { [a, b, d, b, c, d] });
         }
 
         // The sides are v = 0, u = 1, v = 1 and u = 0.
@@ -143,13 +158,19 @@ impl Pattern {
         sides
     }
 
-    /// Fills the band between two parallel sides with triangles, advancing along both at the same pace.
+    /// Fills the band between two parallel sides with triangles. Segments of the same age face each other, so a rising
+    /// level adds triangles and flips none. The inner side lacks the oldest pair, at the corners.
     fn stitch(&mut self, outside: &[u32], inside: &[u32]) {
-        let (outer_segments, inner_segments) = (outside.len() - 1, inside.len() - 1);
+        let (outer, inner) = (outside.len() - 1, inside.len() - 1);
+        let mut half: Vec<_> = (0..outer / 2).map(|birth| (place_of(birth), Base::Outside)).collect();
+        half.extend((1..=inner / 2).map(|birth| (place_of(birth), Base::Inside)));
+        half.sort_unstable();
+        let half = half.iter().map(|&(_, base)| base);
+        let middle = [(inner % 2 == 1).then_some(Base::Inside), (outer % 2 == 1).then_some(Base::Outside)];
+
         let (mut o, mut i) = (0, 0);
-        while o < outer_segments || i < inner_segments {
-            let outside_is_behind = (2 * o + 1) * inner_segments <= (2 * i + 1) * outer_segments;
-            if i == inner_segments || o < outer_segments && outside_is_behind {
+        for base in half.clone().chain(middle.into_iter().flatten()).chain(half.rev()) {
+            if base == Base::Outside {
                 self.corners.extend([outside[o], outside[o + 1], inside[i]]);
                 o += 1;
             } else {
@@ -162,6 +183,8 @@ impl Pattern {
 
 #[cfg(test)]
 mod tests {
+    use std::collections::BTreeSet;
+
     use super::*;
 
     fn doubled_areas(pattern: &Pattern) -> impl Iterator<Item = i64> {
@@ -184,6 +207,35 @@ mod tests {
                     assert_eq!(doubled_areas(&pattern).sum::<i64>(), halves * i64::from(ONE).pow(2));
                 }
             }
+        }
+    }
+
+    #[test]
+    fn a_quad_with_even_levels_is_its_own_mirror_image() {
+        let mut pattern = Pattern::default();
+        pattern.tessellate(Domain::Quad, Spacing::Equal, Levels { outer: [10.0; 4], inner: [8.0, 12.0] });
+        let triangles = |mirror: fn([u32; 2]) -> [u32; 2]| -> BTreeSet<BTreeSet<[u32; 2]>> {
+            let vertices = |corners: &[u32]| corners.iter().map(|&i| mirror(pattern.vertices[i as usize])).collect();
+            pattern.corners.chunks(3).map(vertices).collect()
+        };
+        let plain = triangles(|vertex| vertex);
+        assert_eq!(plain.len(), 2 * 6 * 10 + 4 * 10 + 2 * (6 + 10));
+        assert_eq!(plain, triangles(|[u, v]| [ONE - u, v]));
+        assert_eq!(plain, triangles(|[u, v]| [u, ONE - v]));
+    }
+
+    #[test]
+    fn the_central_square_of_a_quad_is_cut_from_u_to_v() {
+        let mut pattern = Pattern::default();
+        for level in [1.0, 3.0, 5.0] {
+            pattern.tessellate(Domain::Quad, Spacing::Equal, Levels { outer: [level; 4], inner: [level; 2] });
+            let is_central = |place: u32| (place.abs_diff(ONE / 2) as f32) < ONE as f32 / level;
+            let triangles = pattern.corners.as_chunks::<3>().0.iter().map(|t| t.map(|i| pattern.vertices[i as usize]));
+            let central: Vec<_> =
+                triangles.filter(|t| t.as_flattened().iter().all(|&place| is_central(place))).collect();
+            let shared: Vec<_> = central[0].iter().filter(|vertex| central[1].contains(vertex)).collect();
+            assert_eq!((central.len(), shared.len()), (2, 2));
+            assert!(shared.iter().all(|[u, v]| u + v == ONE), "{level}");
         }
     }
 
