@@ -173,7 +173,9 @@ fn is_for_another_machine(library: &Path) -> bool {
         std::io::Read::read_exact(&mut std::fs::File::open(path).ok()?, &mut header).ok()?;
         header.starts_with(b"\x7fELF").then(|| [header[4], header[18], header[19]])
     };
-    machine(library).zip(machine(Path::new("/proc/self/exe"))).is_some_and(|(theirs, ours)| theirs != ours)
+    machine(library)
+        .zip(std::env::current_exe().ok().and_then(|program| machine(&program)))
+        .is_some_and(|(theirs, ours)| theirs != ours)
 }
 
 pub(super) fn only_known(

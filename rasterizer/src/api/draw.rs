@@ -61,6 +61,8 @@ pub struct DrawCall {
     pub vertex_offset: i32,
     pub first_instance: u32,
     pub instance_count: u32,
+    /// The grid of task or mesh workgroups, which a draw with a mesh shader has in place of the above.
+    pub workgroups: [u32; 3],
     /// The place of the draw in a command that makes several.
     pub draw_index: u32,
 }
@@ -71,13 +73,12 @@ impl DrawCall {
         DrawCall { first: range.start, count: range.len() as u32, instance_count: 1, ..DrawCall::default() }
     }
 
-    /// A grid of task or mesh workgroups. Its sides take the places of `count`, `instance_count` and `first`.
-    pub fn mesh_tasks([count, instance_count, first]: [u32; 3]) -> DrawCall {
-        DrawCall { count, instance_count, first, ..DrawCall::default() }
+    pub fn mesh_tasks(workgroups: [u32; 3]) -> DrawCall {
+        DrawCall { workgroups, ..DrawCall::default() }
     }
 
-    pub(crate) fn workgroups(&self) -> [u32; 3] {
-        [self.count, self.instance_count, self.first]
+    pub fn is_empty(&self) -> bool {
+        (self.count == 0 || self.instance_count == 0) && self.workgroups.contains(&0)
     }
 }
 

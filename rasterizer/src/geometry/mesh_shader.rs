@@ -34,7 +34,7 @@ impl MeshStage {
         vertices: &mut Vertices,
     ) -> Result<Mesh<'_>, Runaway> {
         let Task { draw, work, .. } = task;
-        let (program, resources) = (&*draw.pipeline.shaders.stages.vertex, &*draw.resources);
+        let (program, resources) = (&*draw.pipeline.shaders.stages.first, &*draw.resources);
         let shader = Shader { program, uniforms: &program.uniforms(resources), resources };
         let of_primitive = Row(program.mesh_layout().primitives.row.clone());
         let (index_columns, cull_column) =

@@ -109,7 +109,7 @@ impl GeometryWorker {
         draw.count(Counter::InputPrimitives, mesh.primitive_count());
 
         let stages = &draw.pipeline.shaders.stages;
-        let mut writer = &*stages.vertex;
+        let mut writer = &*stages.first;
         if let Some([control, evaluation]) = stages.tessellation() {
             self.tessellation.input.gather(control, writer, mesh, &chunk.vertices);
             (mesh, writer) =

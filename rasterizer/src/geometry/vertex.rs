@@ -17,7 +17,7 @@ pub fn shade(
     machine: &mut Machine,
     vertices: &mut Vertices,
 ) -> Result<VertexTable, Runaway> {
-    let program = &*draw.pipeline.shaders.stages.vertex;
+    let program = &*draw.pipeline.shaders.stages.first;
     let uniforms = program.uniforms(&*draw.resources);
     let shader = Shader { program, uniforms: &uniforms, resources: &*draw.resources };
     let table = vertices.begin(program.outputs().len());
@@ -70,7 +70,7 @@ impl VertexBatch<'_> {
         let (pipeline, vectors) = (&self.draw.pipeline, self.count.div_ceil(LANES));
         let mut registers = registers;
         let same_location = |a: &spirv_interp::Input, b: &spirv_interp::Input| location(a.slot) == location(b.slot);
-        for inputs in pipeline.shaders.stages.vertex.inputs().chunk_by(same_location) {
+        for inputs in pipeline.shaders.stages.first.inputs().chunk_by(same_location) {
             let (group, rest) = registers.split_at_mut(inputs.len());
             registers = rest;
             match location(inputs[0].slot).and_then(|location| attribute_at(&pipeline.state.attributes, location)) {

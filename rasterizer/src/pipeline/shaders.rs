@@ -11,8 +11,8 @@ use crate::MAX_DISTANCES;
 /// The programs of a draw.
 #[derive(Clone)]
 pub struct Stages {
-    /// Or the mesh shader.
-    pub vertex: Arc<Program>,
+    /// The vertex shader, or the mesh shader.
+    pub first: Arc<Program>,
     pub tessellation_control: Option<Arc<Program>>,
     pub tessellation_evaluation: Option<Arc<Program>>,
     pub geometry: Option<Arc<Program>>,
@@ -22,9 +22,9 @@ pub struct Stages {
 }
 
 impl Stages {
-    pub fn new(vertex: Arc<Program>, fragment: Option<Arc<Program>>) -> Stages {
+    pub fn new(first: Arc<Program>, fragment: Option<Arc<Program>>) -> Stages {
         let (tessellation_control, tessellation_evaluation, geometry) = (None, None, None);
-        Stages { vertex, tessellation_control, tessellation_evaluation, geometry, fragment, captures: Vec::new() }
+        Stages { first, tessellation_control, tessellation_evaluation, geometry, fragment, captures: Vec::new() }
     }
 
     /// Whether fixed-function stages read this output, so that it must be kept even if no shader does.
@@ -38,7 +38,7 @@ impl Stages {
 
     pub(crate) fn before_rasterizer(&self) -> impl Iterator<Item = &Program> {
         let optional = [&self.tessellation_control, &self.tessellation_evaluation, &self.geometry];
-        std::iter::once(&self.vertex).chain(optional.into_iter().flatten()).map(Arc::as_ref)
+        std::iter::once(&self.first).chain(optional.into_iter().flatten()).map(Arc::as_ref)
     }
 
     /// The control and evaluation shaders, which count only together.
@@ -50,11 +50,11 @@ impl Stages {
         match (&self.geometry, self.tessellation()) {
             (Some(geometry), _) => Row(geometry.output_record().vertex.clone()),
             (None, Some([_, evaluation])) => Row::written_by(evaluation),
-            (None, None) if self.vertex.stage() == Stage::Mesh => {
-                let mesh = self.vertex.mesh_layout();
+            (None, None) if self.first.stage() == Stage::Mesh => {
+                let mesh = self.first.mesh_layout();
                 Row([&mesh.vertices.row[..], &mesh.primitives.row].concat())
             }
-            (None, None) => Row::written_by(&self.vertex),
+            (None, None) => Row::written_by(&self.first),
         }
     }
 }
@@ -121,7 +121,7 @@ impl Shaders {
     }
 
     pub fn has_mesh_shader(&self) -> bool {
-        self.stages.vertex.stage() == Stage::Mesh
+        self.stages.first.stage() == Stage::Mesh
     }
 }
 

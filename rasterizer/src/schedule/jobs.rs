@@ -36,45 +36,60 @@ pub fn cut(pass: Pass<'_>) -> impl Iterator<Item = Job> {
     pass.commands.iter().zip(0..).flat_map(move |(entry, command)| {
         let draw = if let Command::Draw(draw) = entry { Some(draw) } else { None };
         let clear = draw.is_none().then_some(Job { command, work: None, cost: JOB_OVERHEAD });
-        let in_each_view =
-            move |draw| pass.framebuffer.views().flat_map(move |view| DrawJobs::new(draw, command, view));
-        draw.into_iter().flat_map(move |draw| in_each_view(draw)).chain(clear)
+        let in_each_view = move |draw| pass.framebuffer.views().flat_map(move |view| Parts::of(draw, view));
+        let parts = draw.into_iter().flat_map(move |draw| in_each_view(draw));
+        parts.map(move |(work, cost)| Job { command, work: Some(work), cost: JOB_OVERHEAD + cost }).chain(clear)
     })
 }
 
-/// The jobs of one draw in one view.
-struct DrawJobs<'a> {
+/// The work of one draw in one view, part by part, each with its cost.
+enum Parts<'a> {
+    Vertices(VertexJobs<'a>),
+    Meshes(Box<MeshJobs<'a>>),
+}
+
+impl<'a> Parts<'a> {
+    fn of(draw: &'a Draw, view: u32) -> Parts<'a> {
+        match draw.pipeline.shaders.has_mesh_shader() {
+            true => Parts::Meshes(Box::new(MeshJobs::new(draw, view))),
+            false => Parts::Vertices(VertexJobs::new(draw, view)),
+        }
+    }
+}
+
+impl Iterator for Parts<'_> {
+    type Item = (Work, usize);
+
+    fn next(&mut self) -> Option<Self::Item> {
+        match self {
+            Parts::Vertices(jobs) => jobs.next(),
+            Parts::Meshes(jobs) => jobs.next(),
+        }
+    }
+}
+
+/// The parts of a draw with a vertex shader.
+struct VertexJobs<'a> {
     draw: &'a Draw,
-    command: u16,
     view: u32,
     cost_per_primitive: usize,
     instance: u32,
     /// What is left of that instance.
     pieces: Pieces<'a>,
-    /// Takes over if the draw has a mesh shader.
-    mesh: Option<Box<MeshJobs<'a>>>,
 }
 
-impl<'a> DrawJobs<'a> {
-    fn new(draw: &'a Draw, command: u16, view: u32) -> DrawJobs<'a> {
+impl<'a> VertexJobs<'a> {
+    fn new(draw: &'a Draw, view: u32) -> VertexJobs<'a> {
         let cost_per_primitive = cost_per_primitive(&draw.pipeline);
         let pieces = Pieces::new(draw, (CHUNK_COST / cost_per_primitive).max(1) as u32);
-        let mesh = draw.pipeline.shaders.has_mesh_shader().then(|| Box::new(MeshJobs::new(draw, view)));
-        DrawJobs { draw, command, view, cost_per_primitive, instance: 0, pieces, mesh }
+        VertexJobs { draw, view, cost_per_primitive, instance: 0, pieces }
     }
 }
 
-impl Iterator for DrawJobs<'_> {
-    type Item = Job;
+impl Iterator for VertexJobs<'_> {
+    type Item = (Work, usize);
 
-    fn next(&mut self) -> Option<Job> {
-        if let Some(mesh) = &mut self.mesh {
-            return mesh.next().map(|(work, cost)| Job {
-                command: self.command,
-                work: Some(work),
-                cost: JOB_OVERHEAD + cost,
-            });
-        }
+    fn next(&mut self) -> Option<Self::Item> {
         let instances_left = self.draw.call.instance_count - self.instance;
         if instances_left == 0 {
             return None;
@@ -90,7 +105,6 @@ impl Iterator for DrawJobs<'_> {
                 self.pieces.rewind();
             }
         }
-        let work = Some(Work { piece, instances, view: self.view, launch: None });
-        Some(Job { command: self.command, work, cost: JOB_OVERHEAD + cost * count as usize })
+        Some((Work { piece, instances, view: self.view, launch: None }, cost * count as usize))
     }
 }

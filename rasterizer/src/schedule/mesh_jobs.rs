@@ -30,13 +30,13 @@ pub struct MeshJobs<'a> {
 impl<'a> MeshJobs<'a> {
     pub fn new(draw: &'a Draw, view: u32) -> MeshJobs<'a> {
         let task_shader = draw.pipeline.shaders.task.as_deref().map(|task| (task, task.uniforms(&*draw.resources)));
-        let launches = 0..if task_shader.is_some() { total(draw.call.workgroups()) } else { 1 };
+        let launches = 0..if task_shader.is_some() { total(draw.call.workgroups) } else { 1 };
         MeshJobs { draw, view, task_shader, machine: Machine::new(), launches, current: None }
     }
 
     fn launch(&mut self, number: u32) -> Result<Launch, Runaway> {
         let Self { draw, view, .. } = *self;
-        let grid = Grid { base: [0; 3], count: draw.call.workgroups() };
+        let grid = Grid { base: [0; 3], count: draw.call.workgroups };
         let Some((program, uniforms)) = &self.task_shader else { return Ok(Launch { grid, payload: Vec::new() }) };
 
         draw.count(Counter::TaskInvocations, workgroup_size(program));
@@ -62,7 +62,7 @@ impl Iterator for MeshJobs<'_> {
             self.current = Some((Arc::new(launch), 0..workgroups));
         }
         let (launch, left) = self.current.as_mut()?;
-        let primitives = self.draw.pipeline.shaders.stages.vertex.mesh_layout().primitives.capacity as usize;
+        let primitives = self.draw.pipeline.shaders.stages.first.mesh_layout().primitives.capacity as usize;
         let cost = primitives.max(lanes::LANES) * cost_per_primitive(&self.draw.pipeline);
         let instances = left.start..left.end.min(left.start + (CHUNK_COST / cost).max(1) as u32);
         left.start = instances.end;

@@ -50,7 +50,7 @@ fn indexed(command: &vk::DrawIndexedIndirectCommand) -> DrawCall {
         vertex_offset,
         first_instance,
     } = command;
-    DrawCall { first, count, vertex_offset, first_instance, instance_count, draw_index: 0 }
+    DrawCall { first, count, vertex_offset, first_instance, instance_count, ..DrawCall::default() }
 }
 
 fn indirect(draw: &IndirectDraw) -> impl Iterator<Item = DrawCall> {
@@ -61,14 +61,8 @@ fn indirect(draw: &IndirectDraw) -> impl Iterator<Item = DrawCall> {
             commands.load(offset).map(DrawCall::mesh_tasks)
         } else if draw.kind == IndirectKind::Indexed {
             let [count, instance_count, first, vertex_offset, first_instance]: [u32; 5] = commands.load(offset)?;
-            Some(DrawCall {
-                first,
-                count,
-                vertex_offset: vertex_offset as i32,
-                first_instance,
-                instance_count,
-                draw_index: 0,
-            })
+            let vertex_offset = vertex_offset as i32;
+            Some(DrawCall { first, count, vertex_offset, first_instance, instance_count, ..DrawCall::default() })
         } else {
             let [count, instance_count, first, first_instance]: [u32; 4] = commands.load(offset)?;
             Some(DrawCall { first, count, first_instance, instance_count, ..DrawCall::default() })

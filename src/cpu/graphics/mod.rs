@@ -94,7 +94,7 @@ impl Renderer {
             return Ok(());
         }
         calls::for_each(draw, |call| {
-            if call.count == 0 || call.instance_count == 0 {
+            if call.is_empty() {
                 return Ok(());
             }
             if let Some(indices) = indices {

@@ -73,7 +73,7 @@ fn link(shaders: &Shaders, program: impl Fn(Stage) -> Option<Arc<Program>>) -> O
         .into_iter()
         .find_map(|stage| shaders.get(stage))?;
     Some(Arc::new(rasterizer::Shaders::link(Stages {
-        vertex: program(Stage::VERTEX)?,
+        first: program(Stage::VERTEX)?,
         tessellation_control: program(Stage::TESSELLATION_CONTROL),
         tessellation_evaluation: program(Stage::TESSELLATION_EVALUATION),
         geometry: program(Stage::GEOMETRY),
