@@ -50,20 +50,34 @@ cases!(tessellation {
     level_zero_drops_the_patch("equal_spacing", 0.0),
 });
 
-#[test]
-fn transform_feedback_unrolls_a_strip() {
+/// What a draw of `vertices` leaves in a transform feedback buffer of `words` words that held 99.
+fn captured(vertex: &str, topology: Topology, vertices: u32, words: usize) -> Vec<u32> {
     let gpu = Gpu::new();
-    let (target, captured) = (canvas(&gpu, RGBA8), gpu.buffer(&[99u32; 7]));
-    let vertex = "layout(location = 0, xfb_buffer = 0, xfb_offset = 0) out uint number;
-        void main() { number = gl_VertexIndex; gl_Position = vec4(0, 0, 0, 1); }";
-    let pipeline = gpu.pipeline(vertex, WHITE).targets(&[&target]).topology(Topology::LINE_STRIP).build();
+    let (target, captured) = (canvas(&gpu, RGBA8), gpu.buffer(&vec![99u32; words]));
+    let pipeline = gpu.pipeline(vertex, WHITE).targets(&[&target]).topology(topology).build();
     let feedback = ash::ext::transform_feedback::Device::new(&gpu.instance, &gpu).fp().clone();
     gpu.render(&Rendering::new(&[&target]), |commands| unsafe {
         let (handle, none) = (commands.bind(&pipeline).handle, std::ptr::null());
         (feedback.cmd_bind_transform_feedback_buffers_ext)(handle, 0, 1, &captured.handle, &0, &captured.size);
         (feedback.cmd_begin_transform_feedback_ext)(handle, 0, 0, none, std::ptr::null());
-        commands.draw(4);
+        commands.draw(vertices);
         (feedback.cmd_end_transform_feedback_ext)(handle, 0, 0, none, std::ptr::null());
     });
-    assert_eq!(captured.read::<u32>(), [0, 1, 1, 2, 2, 3, 99]);
+    captured.read()
+}
+
+#[test]
+fn transform_feedback_unrolls_a_strip() {
+    let vertex = "layout(location = 0, xfb_buffer = 0, xfb_offset = 0) out uint number;
+        void main() { number = gl_VertexIndex; gl_Position = vec4(0, 0, 0, 1); }";
+    assert_eq!(captured(vertex, Topology::LINE_STRIP, 4, 7), [0, 1, 1, 2, 2, 3, 99]);
+}
+
+#[test]
+fn a_captured_structure_with_a_double_starts_and_ends_on_eight_bytes() {
+    let vertex = "struct Inner { uint before; double wide; uint after; };
+        struct Outer { uint first; Inner inner; uint last; };
+        layout(location = 0, xfb_buffer = 0, xfb_offset = 0) out Outer outer;
+        void main() { outer = Outer(1, Inner(2, 2.0lf, 3), 4); gl_Position = vec4(0, 0, 0, 1); gl_PointSize = 1; }";
+    assert_eq!(captured(vertex, Topology::POINT_LIST, 1, 10), [1, 99, 2, 99, 0, 0x4000_0000, 3, 99, 4, 99]);
 }

@@ -83,6 +83,8 @@ pub(crate) struct Type {
     pub kind: Kind,
     /// The words of one value, saturating.
     pub words: u32,
+    /// The words of the widest scalar in it.
+    pub scalar_words: u32,
     depth: usize,
 }
 
@@ -206,10 +208,25 @@ impl Types {
         if depth > MAX_NESTING {
             return Err(Error::too_large("the nesting of a type", MAX_NESTING));
         }
+        let scalar_words = self.widest_scalar(&kind)?;
         let completes = |earlier: Type| matches!(earlier.kind, Kind::Pointer { pointee: 0, .. });
-        let earlier = self.0.insert(id, Type { kind, words, depth });
+        let earlier = self.0.insert(id, Type { kind, words, scalar_words, depth });
         ensure!(earlier.is_none_or(|ty| instruction.op == Op::TypePointer && completes(ty)), "%{id} is declared twice");
         Ok(())
+    }
+
+    fn widest_scalar(&self, kind: &Kind) -> Result<u32> {
+        Ok(match *kind {
+            Kind::Scalar(scalar) => scalar.words(),
+            Kind::Pointer { .. } => 2,
+            Kind::Vector { element, .. } | Kind::Matrix { column: element, .. } | Kind::Array { element, .. } => {
+                self.get(element)?.scalar_words
+            }
+            Kind::Struct(ref members) => {
+                members.iter().filter_map(|member| self.0.get(&member.ty)).fold(1, |most, ty| most.max(ty.scalar_words))
+            }
+            _ => 1,
+        })
     }
 
     fn read_kind(&self, instruction: Instruction<'_>, length: u32, decorations: &DecorationTable) -> Result<Kind> {

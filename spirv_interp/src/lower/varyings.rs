@@ -81,10 +81,14 @@ impl Cursor {
         }
     }
 
+    fn align_capture(&mut self, words: u32) {
+        self.xfb_offset = self.xfb_offset.map(|offset| offset.min(1 << 30).next_multiple_of(4 * words));
+    }
+
     /// Adds the words of a scalar or a vector, which start a location of their own.
     fn place(&mut self, scalar: Scalar, count: u32, words: &mut Vec<Word>) {
         let interpolated = scalar.kind == NumericKind::Float && scalar.bits <= 32;
-        self.xfb_offset = self.xfb_offset.map(|offset| offset.min(1 << 30).next_multiple_of(4 * scalar.words()));
+        self.align_capture(scalar.words());
         let first = self.component.min(MAX_WORDS as u32);
         for index in first..first + count {
             let slot = match self.built_in {
@@ -153,6 +157,9 @@ impl Lowering<'_> {
                 }
             }
             Kind::Struct(ref members) => {
+                // A structure that holds a 64-bit number starts and ends on a multiple of eight bytes.
+                let alignment = self.types.get(ty)?.scalar_words;
+                cursor.align_capture(alignment);
                 for (index, member) in members.iter().enumerate() {
                     let mut inner = Cursor { member: cursor.member.or(Some(index as u32)), ..*cursor };
                     inner.apply(self.module.decorations.of_member(ty, index));
@@ -160,6 +167,7 @@ impl Lowering<'_> {
                     cursor.location = inner.location;
                     cursor.xfb_offset = cursor.xfb_offset.and(inner.xfb_offset);
                 }
+                cursor.align_capture(alignment);
             }
             _ => return Err(Error::malformed(format!("type %{ty} cannot be an input or an output"))),
         }
