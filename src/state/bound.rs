@@ -3,17 +3,15 @@
 use std::sync::Arc;
 
 use ash::vk;
-use smallvec::SmallVec;
 
+use super::bind_point::put;
 use super::{
-    ActiveQuery, AttachmentMap, BufferRange, Change, Command, Condition, DescriptorSet, GraphicsState, Inheritance,
+    ActiveQuery, AttachmentMap, BindPoint, BufferRange, Change, Command, Condition, GraphicsState, Inheritance,
     Pipeline, PipelineLayout, Ref, Rendering, Shader, Shaders, Slots,
 };
 use crate::report::Label;
 
 pub const PUSH_CONSTANT_BYTES: usize = 256;
-/// Bindings and sets with a number past this are ignored, so a wild number cannot exhaust memory.
-const MAX_INDEX: usize = 64;
 
 bitflags::bitflags! {
     /// What commands have touched. The reader clears what it has seen, and can then skip work while nothing changes.
@@ -41,16 +39,6 @@ impl Default for Changed {
 }
 
 #[derive(Clone)]
-pub struct BoundSet {
-    pub set: Ref<DescriptorSet>,
-    /// The layout that it was bound with.
-    pub layout: Ref<PipelineLayout>,
-    pub dynamic_offsets: SmallVec<[u32; 4]>,
-    /// A later bind with an incompatible layout has made it invalid. It stays, as it would on most GPUs.
-    pub disturbed: bool,
-}
-
-#[derive(Clone)]
 pub struct IndexBuffer {
     /// `None` is a null buffer.
     pub range: Option<BufferRange>,
@@ -73,42 +61,6 @@ pub enum VertexBuffer {
     Unbound,
     Null,
     Bound(BufferRange),
-}
-
-/// What is bound for graphics, or for compute.
-#[derive(Clone, Default)]
-pub struct BindPoint {
-    pub pipeline: Option<Ref<Pipeline>>,
-    shader_objects: Shaders,
-    /// The stages that `vkCmdBindShadersEXT` has named since the last pipeline, with a shader or without.
-    pub object_stages: vk::ShaderStageFlags,
-    pub sets: Vec<Option<BoundSet>>,
-    /// The layout of each set that comes from a descriptor buffer.
-    pub set_offsets: Vec<Option<Ref<PipelineLayout>>>,
-}
-
-impl BindPoint {
-    /// The pipeline's shaders, or else the shader objects.
-    pub fn shaders(&self) -> &Shaders {
-        self.pipeline.as_ref().map_or(&self.shader_objects, |pipeline| &pipeline.shaders)
-    }
-
-    pub fn set(&self, index: usize) -> Option<&BoundSet> {
-        self.sets.get(index)?.as_ref()
-    }
-
-    /// See descriptorsets-compatibility for which sets a bind disturbs.
-    fn bind_set(&mut self, index: usize, set: &BoundSet) {
-        let fits = |other: &BoundSet, index| other.layout.is_compatible_for_set(&set.layout, index);
-        let keeps_later_sets = self.set(index).is_none_or(|replaced| fits(replaced, index));
-        for (other_index, other) in self.sets.iter_mut().enumerate() {
-            if let Some(other) = other {
-                other.disturbed |= if other_index < index { !fits(other, other_index) } else { !keeps_later_sets };
-            }
-        }
-        put(&mut self.sets, index, Some(set.clone()));
-        self.set_offsets.clear();
-    }
 }
 
 #[derive(Clone)]
@@ -139,6 +91,8 @@ pub struct Bound {
     pub set_since_pipeline: Slots,
     /// What `vkCmdSet*` has set at all.
     pub ever_set: Slots,
+    /// Keeps the dynamic values that the bound pipeline [omits](Pipeline::omitted).
+    set_aside: Option<Box<GraphicsState>>,
     /// By binding number.
     pub vertex_buffers: Vec<VertexBuffer>,
     pub index_buffer: Option<IndexBuffer>,
@@ -256,10 +210,14 @@ impl Bound {
         let (point, changed) = match pipeline.bind_point {
             vk::PipelineBindPoint::COMPUTE => (&mut self.compute, Changed::COMPUTE_SHADERS),
             vk::PipelineBindPoint::GRAPHICS => {
+                self.take_back_omitted();
                 // What an earlier pipeline left behind must not pass for a dynamic value.
                 self.state.forget(pipeline.dynamic.with_implied() - self.dynamic);
+                if !(pipeline.omitted & self.dynamic).is_empty() {
+                    self.set_aside = Some(Box::new(self.state.clone()));
+                }
                 self.state.copy_from(&pipeline.state, pipeline.fixed);
-                self.dynamic = self.dynamic - pipeline.fixed;
+                self.dynamic = self.dynamic - (pipeline.fixed - pipeline.omitted);
                 self.set_since_pipeline = Slots::NONE;
                 (&mut self.graphics, Changed::GRAPHICS_SHADERS | Changed::STATE)
             }
@@ -271,10 +229,17 @@ impl Bound {
         changed
     }
 
+    fn take_back_omitted(&mut self) {
+        if let (Some(values), Some(pipeline)) = (self.set_aside.take(), &self.graphics.pipeline) {
+            self.state.copy_from(&values, pipeline.omitted);
+        }
+    }
+
     fn bind_shader(&mut self, stage: vk::ShaderStageFlags, shader: &Option<Ref<Shader>>) -> Changed {
         let (point, changed) = if stage == vk::ShaderStageFlags::COMPUTE {
             (&mut self.compute, Changed::COMPUTE_SHADERS)
         } else {
+            self.take_back_omitted();
             if self.graphics.pipeline.is_some() {
                 // State that no command has set returns to its default. What the pipeline replaced stays as it left
                 // it, as on a GPU, although the application owes it a new value.
@@ -304,6 +269,7 @@ impl Bound {
             self.state.forget(slot);
         }
         self.state.apply(change);
+        self.set_aside.iter_mut().for_each(|values| values.apply(change));
         self.dynamic |= slot;
         self.set_since_pipeline |= slot;
         self.ever_set |= slot;
@@ -336,13 +302,5 @@ impl Bound {
         } else {
             Changed::PUSH_CONSTANTS | Changed::GRAPHICS_SETS | Changed::COMPUTE_SETS
         }
-    }
-}
-
-/// Stores into a list that grows on demand.
-fn put<T: Default>(list: &mut Vec<T>, index: usize, value: T) {
-    if index < MAX_INDEX {
-        list.resize_with(list.len().max(index + 1), T::default);
-        list[index] = value;
     }
 }

@@ -6,6 +6,7 @@
 
 #![forbid(unsafe_code)]
 
+mod bind_point;
 mod bound;
 mod buffer;
 pub mod capabilities;
@@ -25,6 +26,7 @@ mod shader;
 mod subpass_lowering;
 mod sync;
 
+pub use bind_point::*;
 pub use bound::*;
 pub use buffer::*;
 pub use command::*;

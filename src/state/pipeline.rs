@@ -21,6 +21,8 @@ pub struct Pipeline {
     pub state: GraphicsState,
     /// The state that binding the pipeline sets.
     pub fixed: Slots,
+    /// The part of that which it has no use for. Its draws see defaults, but a dynamic value outlasts the pipeline.
+    pub omitted: Slots,
     /// The state that the application listed as dynamic.
     pub dynamic: Slots,
     /// The least share of samples to shade, if sample shading is on.
@@ -86,6 +88,7 @@ impl Pipeline {
             parts: Parts::empty(),
             state: GraphicsState::default(),
             fixed: Slots::NONE,
+            omitted: Slots::NONE,
             dynamic: Slots::NONE,
             sample_shading: None,
             discard_rectangle_count: 0,
@@ -114,6 +117,7 @@ impl Pipeline {
         self.flags |= library.flags & !vk::PipelineCreateFlags2KHR::LIBRARY;
         self.state.copy_from(&library.state, Slots::of_parts(library.parts));
         self.fixed |= library.fixed;
+        self.omitted |= library.omitted;
         self.dynamic |= library.dynamic;
         self.sample_shading = self.sample_shading.or(library.sample_shading);
         for shader in library.shaders.iter() {

@@ -96,3 +96,21 @@ cases!(stencil {
     increment_and_wrap(StencilOp::INCREMENT_AND_WRAP, |old| old.wrapping_add(1)),
     decrement_and_wrap(StencilOp::DECREMENT_AND_WRAP, |old| old.wrapping_sub(1)),
 });
+
+/// A pipeline with no depth attachment holds no depth state, and so replaces none.
+#[test]
+fn a_dynamic_compare_op_outlasts_a_pipeline_without_depth() {
+    let gpu = Gpu::new();
+    let (color, depth) = (canvas(&gpu, RGBA8), canvas(&gpu, Format::D32_SFLOAT));
+    gpu.upload(&depth, &by_pixel(|x, _| 0.25 * (1 + x % 3) as f32));
+    let without_depth = gpu.pipeline(FULL_SCREEN, "void main() { discard; }").targets(&[&color]).build();
+    let with_depth = gpu.vertex_pipeline(&[&color, &depth]).depth_test(CompareOp::NEVER);
+    let with_depth = with_depth.dynamic(&[vk::DynamicState::DEPTH_COMPARE_OP]);
+    gpu.run(|commands| {
+        unsafe { gpu.cmd_set_depth_compare_op(commands.handle, CompareOp::LESS) };
+        commands.begin_rendering(&Rendering::new(&[&color])).bind(&without_depth).draw(3).end_rendering().barrier();
+        commands.begin_rendering(&Rendering::new(&[&color, &depth]).load());
+        commands.draw_vertices(&with_depth, &cover(0.5, [1.0; 4])).end_rendering();
+    });
+    assert_same(&coverage(&gpu, &color), &by_pixel(|x, _| x % 3 == 2));
+}

@@ -12,6 +12,26 @@ use crate::state::{
 
 type Info<'a> = vk::GraphicsPipelineCreateInfo<'a>;
 
+// The state behind each pointer that a pipeline may have no use for.
+const TESSELLATION: Slots = Slots::of(&[Slot::PatchControlPoints, Slot::DomainOrigin]);
+const VIEWPORTS: Slots = Slots::of(&[
+    Slot::ViewportCount,
+    Slot::Viewports,
+    Slot::ScissorCount,
+    Slot::Scissors,
+    Slot::DepthClipNegativeOneToOne,
+]);
+const BLENDING: Slots = Slots::of(&[
+    Slot::LogicOpEnable,
+    Slot::LogicOp,
+    Slot::BlendConstants,
+    Slot::BlendEnable,
+    Slot::BlendEquation,
+    Slot::BlendAdvanced,
+    Slot::ColorWriteMask,
+    Slot::ColorWriteEnable,
+]);
+
 pub struct FixedState<'a> {
     pipeline: &'a mut Pipeline,
     dynamic: Slots,
@@ -25,6 +45,10 @@ impl<'a> FixedState<'a> {
     /// The pointer, unless all that is behind it is dynamic: it may then be garbage.
     fn unless_dynamic<T>(&self, pointer: *const T, slots: &[Slot]) -> *const T {
         if (Slots::of(slots) - self.dynamic).is_empty() { std::ptr::null() } else { pointer }
+    }
+
+    fn omit(&mut self, slots: Slots) {
+        self.pipeline.omitted |= slots - self.dynamic;
     }
 
     pub unsafe fn vertex_input(&mut self, info: &Info) {
@@ -58,6 +82,8 @@ impl<'a> FixedState<'a> {
             let origin = find::<vk::PipelineTessellationDomainOriginStateCreateInfo>(tessellation.p_next);
             self.pipeline.state.patch_control_points = tessellation.patch_control_points;
             self.pipeline.state.domain_origin = origin.map(|info| info.domain_origin).unwrap_or_default();
+        } else {
+            self.omit(TESSELLATION);
         }
         if let Some(rasterization) = info.p_rasterization_state.as_ref() {
             self.rasterization(rasterization);
@@ -67,6 +93,8 @@ impl<'a> FixedState<'a> {
         {
             self.viewports(viewports);
             self.vendor_viewports(viewports);
+        } else {
+            self.omit(VIEWPORTS);
         }
         if let Some(discard) = find::<vk::PipelineDiscardRectangleStateCreateInfoEXT>(info.p_next) {
             let rectangles = self.unless_dynamic(discard.p_discard_rectangles, &[Slot::DiscardRectangles]);
@@ -156,10 +184,15 @@ impl<'a> FixedState<'a> {
         // A library for dynamic rendering does not learn the formats until it is linked.
         let knows_formats = self.pipeline.subpass.is_some() || parts.contains(Parts::FRAGMENT_OUTPUT_INTERFACE);
         let formats = &self.pipeline.formats;
-        if knows_formats && [formats.depth, formats.stencil] == [vk::Format::UNDEFINED; 2] {
-            return;
+        let may_have_attachment = !knows_formats || [formats.depth, formats.stencil] != [vk::Format::UNDEFINED; 2];
+        if may_have_attachment && let Some(tests) = info.p_depth_stencil_state.as_ref() {
+            self.depth_stencil(tests);
+        } else {
+            self.omit(Slots::of_parts(Parts::FRAGMENT_SHADER) - Slot::RepresentativeFragmentTestEnable.into());
         }
-        let Some(info) = info.p_depth_stencil_state.as_ref() else { return };
+    }
+
+    fn depth_stencil(&mut self, info: &vk::PipelineDepthStencilStateCreateInfo) {
         let state = &mut self.pipeline.state;
         state.depth_test_enable = is_true(info.depth_test_enable);
         state.depth_write_enable = is_true(info.depth_write_enable);
@@ -196,6 +229,8 @@ impl<'a> FixedState<'a> {
             && let Some(blend) = info.p_color_blend_state.as_ref()
         {
             self.blend(blend);
+        } else {
+            self.omit(BLENDING);
         }
         let (flags, aspects) = (self.pipeline.flags, &mut self.pipeline.state.feedback_loop_aspects);
         if flags.contains(vk::PipelineCreateFlags2KHR::COLOR_ATTACHMENT_FEEDBACK_LOOP_EXT) {
