@@ -68,3 +68,14 @@ cases!(blit {
     stretched_smoothly(vk::Filter::LINEAR, [8, 16], |x| 7.5 + (x + 0.5) / 4.0),
     clamped_at_the_edge(vk::Filter::LINEAR, [0, 16], |x| ((x + 0.5) / 2.0 - 0.5).max(0.0)),
 });
+
+#[test]
+fn the_spare_byte_of_a_24_bit_depth_is_not_kept() {
+    let gpu = Gpu::new();
+    let image = canvas(&gpu, vk::Format::X8_D24_UNORM_PACK32);
+    gpu.upload(&image, &by_pixel(|x, y| 0xab12_0000 | y << 8 | x));
+    // Vulkan leaves that byte undefined.
+    let defined = if gpu.is_felsite() { u32::MAX } else { 0x00ff_ffff };
+    let found: Vec<u32> = gpu.download::<u32>(&image).iter().map(|word| word & defined).collect();
+    assert_same(&found, &by_pixel(|x, y| 0x0012_0000 | y << 8 | x));
+}

@@ -11,7 +11,7 @@ use rayon::prelude::*;
 
 pub use self::blit::{Corners, blit};
 pub use self::resolve::{ResolveMode, Resolver, Samples, resolve};
-use crate::{Surface, Volume};
+use crate::{Format, Surface, Volume};
 
 /// The bytes of work that are worth handing to another thread.
 const SHARE_BYTES: usize = 128 << 10;
@@ -81,12 +81,17 @@ pub fn clear(workers: Workers, target: Volume, value: [u32; 4]) {
     workers.for_each_row(&target, 1, |row| row.of(&target).fill(texel));
 }
 
-/// Copies texels or blocks unchanged, between formats in which they have the same size.
+/// Copies texels or blocks between formats in which they have the same size. Only the spare byte of a 24-bit depth
+/// changes: it becomes zero, so that what an application left in it does not come back in a later download.
 pub fn copy(workers: Workers, source: Volume, target: Volume) {
     let rows = source.blocks()[1];
     workers.for_each_row(&target, 1, |row| {
         if row.y < rows {
-            row.of(&target).copy_from(row.of(&source));
+            let (from, to) = (row.of(&source), row.of(&target));
+            to.copy_from(from);
+            if target.format == Format::X8_D24_UNORM_PACK32 {
+                (3..to.len().min(from.len())).step_by(4).for_each(|spare| _ = to.store(spare, 0u8));
+            }
         }
     });
 }
