@@ -35,6 +35,16 @@ pub fn from_f32<S: Simd>(value: F32<S>) -> U32<S> {
     value.is_nan().select(U32::splat(value.simd, CANONICAL_NAN), magnitude | (value.as_u32() >> 16) & 0x8000)
 }
 
+/// [`from_f32`] and then [`to_f32`].
+#[inline(always)]
+pub fn round<S: Simd>(value: F32<S>) -> F32<S> {
+    #[cfg(target_arch = "x86_64")]
+    if let Some(avx2) = value.simd.level().as_avx2() {
+        return crate::x86::round_to_halves(avx2, exact::canonical(value).to_array()).simd_into(value.simd);
+    }
+    to_f32(from_f32(value))
+}
+
 /// Rounds a non-negative float to five exponent bits and `mantissa_bits`, ties to even.
 /// Values too large for that come out at or above the bits of infinity.
 #[inline(always)]

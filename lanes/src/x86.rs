@@ -32,6 +32,14 @@ kernel!(
 
 kernel!(
     #[inline(always)]
+    pub fn round_to_halves(avx2: Avx2, values: [f32; LANES]) -> [f32; LANES] {
+        let values: [__m256; 2] = cast(values);
+        cast(array_of!(2, i => _mm256_cvtph_ps(_mm256_cvtps_ph::<_MM_FROUND_TO_NEAREST_INT>(values[i]))))
+    }
+);
+
+kernel!(
+    #[inline(always)]
     pub fn round_to_i32(avx2: Avx2, values: [f32; LANES]) -> [i32; LANES] {
         let values: [__m256; 2] = cast(values);
         cast(array_of!(2, i => _mm256_cvtps_epi32(values[i])))

@@ -27,7 +27,7 @@ pub(crate) enum Alu {
     CoarseDx, CoarseDy, FineDx, FineDy, Ballot, Shuffle,
     // Fused forms, which round as their parts do. Only the last pass makes them.
     Square, FmaSquare, SumOfSquares, Distance, MulAdd, MulMul, AddMul, MulSubtracted, FmaSubtracted, FmaMinus, IMulAdd,
-    AbsAdd, SqrtAdd, AddMax, SubtractedMax, Clamp,
+    AbsAdd, SqrtAdd, AddMax, SubtractedMax, Clamp, RoundToHalf,
 }
 
 impl Alu {
@@ -141,6 +141,7 @@ impl Alu {
             Self::Exponent => math::frexp(x).1 as u32,
             Self::CoarseDx | Self::CoarseDy | Self::FineDx | Self::FineDy => (x - f32::from_bits(a)).to_bits(),
             Self::Ballot => a & ((1 << LANES) - 1),
+            Self::RoundToHalf => math::f16_to_f32(math::f32_to_f16(x)).to_bits(),
             Self::Square => (x * x).to_bits(),
             Self::MulAdd => (x * y + z).to_bits(),
             Self::MulSubtracted => (z - x * y).to_bits(),
@@ -201,7 +202,7 @@ impl Alu {
         use Alu::*;
         match self {
             FDiv | Sqrt | SqrtAdd | UMulHigh => 4,
-            Ballot | Shuffle | HalfToFloat | FloatToHalf => 4,
+            Ballot | Shuffle | HalfToFloat | FloatToHalf | RoundToHalf => 4,
             SMulHigh | BitCount | BitReverse | LeadingZeros | Ldexp | Significand | Exponent => 16,
             UDiv | SDiv | URem | SRem => 24,
             FloatToHalfTowardZero => 48,

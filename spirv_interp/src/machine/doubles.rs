@@ -3,7 +3,6 @@
 use lanes::prelude::*;
 
 use super::chain::LiveVectors;
-use super::host::{join, split};
 use super::tasks::Operands;
 use crate::ir::{Alu, Double, Half};
 
@@ -16,13 +15,14 @@ pub(super) fn apply(
     results: &mut [Register],
     live: &LiveVectors,
 ) {
-    let operands = array_of!(3, i => [operands(2 * i), operands(2 * i + 1)]);
+    let addend = if op == Double::Like(Alu::Fma) { [operands(4), operands(5)] } else { [&texels::ZERO; 2] };
+    let operands = [[operands(0), operands(1)], [operands(2), operands(3)], addend];
     // Each of these is a function of its own for each instruction set. The rarer operations share one.
     macro_rules! kernels {
         ($($fast:pat => $known:expr,)*) => {
             match op {
-                $($fast => dispatch!(isa, _simd => each_lane($known, first, operands, results, live)),)*
-                _ => dispatch!(isa, _simd => each_lane(op, first, operands, results, live)),
+                $($fast => dispatch!(isa, simd => each_lane(simd, $known, first, operands, results, live)),)*
+                _ => dispatch!(isa, simd => each_lane(simd, op, first, operands, results, live)),
             }
         };
         (like $($like:ident)*; $($other:ident)*) => {
@@ -36,16 +36,28 @@ pub(super) fn apply(
 }
 
 #[inline(always)]
-fn each_lane(op: Double, first: Half, operands: [[&Register; 2]; 3], results: &mut [Register], live: &LiveVectors) {
+fn each_lane<S: Simd>(
+    simd: S,
+    op: Double,
+    first: Half,
+    operands: [[&Register; 2]; 3],
+    results: &mut [Register],
+    live: &LiveVectors,
+) {
     for v in live.indices() {
-        let (mut low, mut high) = (Vector::ZERO, Vector::ZERO);
+        let [a, b, c]: [[u64; LANES]; 3] = array_of!(3, i => {
+            let (front, back) = operands[i][0][v].u32(simd).interleave(operands[i][1][v].u32(simd));
+            bytemuck::cast([Vector::of(front), Vector::of(back)])
+        });
+        let mut numbers = [0; LANES];
         for lane in 0..LANES {
-            let numbers = array_of!(3, i => join(array_of!(2, word => operands[i][word][v].0[lane])));
-            [low.0[lane], high.0[lane]] = split(op.of(numbers));
+            numbers[lane] = op.of([a[lane], b[lane], c[lane]]);
         }
-        results[0][v] = if first == Half::Low { low } else { high };
+        let [front, back]: [Vector; 2] = bytemuck::cast(numbers);
+        let (low, high) = front.u32(simd).deinterleave(back.u32(simd));
+        results[0][v].set(if first == Half::Low { low } else { high });
         if let Some(second) = results.get_mut(1) {
-            second[v] = high;
+            second[v].set(high);
         }
     }
 }

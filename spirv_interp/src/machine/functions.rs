@@ -1,9 +1,9 @@
 //! The arithmetic that is too long or too rare to be a step of a chain.
 
+use lanes::math;
 use lanes::prelude::*;
-use lanes::{float16, math};
 
-use super::chain::{LiveVectors, is_true, lane_by_lane};
+use super::chain::{LiveVectors, lane_by_lane};
 use super::tasks::Operands;
 use crate::ir::Alu;
 
@@ -53,10 +53,6 @@ pub(super) fn apply(isa: Isa, op: Alu, operands: &Operands<'_>, result: &mut Reg
         Alu::Ldexp => wide!(a, b => math::ldexp(a, b.as_i32())),
         Alu::Significand => wide!(a => math::frexp(a).0),
         Alu::Exponent => wide!(a => math::frexp(a).1),
-        Alu::HalfToFloat => wide!(a => float16::to_f32(a.as_u32())),
-        Alu::FloatToHalf => wide!(a => float16::from_f32(a)),
-        Alu::Ballot => wide!(a => U32::splat(a.simd, is_true(a.as_u32()).to_bitmask() as u32)),
-        Alu::Shuffle => wide!(a, b => lanes::permute(&Vector::of(a), b.as_u32())),
         Alu::UDiv => each_lane!(a, b => if b == 0 { !0 } else { quotient(a, b) }),
         Alu::SDiv => each_lane!(a, b => if b == 0 { !0 } else { signed_quotient(a, b) }),
         Alu::URem => each_lane!(a, b => remainder(a, b, quotient(a, b))),

@@ -65,6 +65,7 @@ impl Candidate<'_> {
                 Some(&[x, Value::Constant(addend)]) => Some((Distance, smallvec![x, (addend ^ SIGN).into()])),
                 _ => Some((Distance, self.private(FSub, a)?.into())),
             },
+            (HalfToFloat, &[a]) => Some((RoundToHalf, self.private(FloatToHalf, a)?.into())),
             (IMul, &[a, Value::Constant(c)]) if c.is_power_of_two() => {
                 Some((ShiftLeft, smallvec![a, c.ilog2().into()]))
             }

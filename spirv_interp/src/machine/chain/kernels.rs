@@ -2,7 +2,7 @@
 
 use lanes::fearless_simd::Select as _;
 use lanes::prelude::*;
-use lanes::quad;
+use lanes::{float16, quad};
 
 use super::forms::{self, Form, Handlers};
 use crate::ir::Alu;
@@ -22,7 +22,7 @@ fn truth<S: Simd>(holds: Bool<S>) -> I32<S> {
 
 /// The lanes in which a Boolean word is true.
 #[inline(always)]
-pub(crate) fn is_true<S: Simd>(word: U32<S>) -> Bool<S> {
+fn is_true<S: Simd>(word: U32<S>) -> Bool<S> {
     word.as_i32().simd_lt(0)
 }
 
@@ -117,12 +117,17 @@ kernels! {
     unary FToS(a as F32) = exact::to_i32(a);
     unary UToF(a as U32) = a.to_float::<F32<S>>();
     unary SToF(a as I32) = a.to_float::<F32<S>>();
+    unary HalfToFloat(a as U32) = float16::to_f32(a);
+    unary FloatToHalf(a as F32) = float16::from_f32(a);
 
     unary CoarseDx(a as F32) = quad::coarse_dx(a);
     unary CoarseDy(a as F32) = quad::coarse_dy(a);
     unary FineDx(a as F32) = quad::fine_dx(a);
     unary FineDy(a as F32) = quad::fine_dy(a);
+    unary Ballot(a as U32) = U32::splat(a.simd, is_true(a).to_bitmask() as u32);
+    binary Shuffle(a, b as U32) = lanes::permute(&Vector::of(a), b);
 
+    unary RoundToHalf(a as F32) = float16::round(a);
     unary Square(a as F32) = a * a;
     binary FmaSquare(a, b as F32) = fma(a, a, b);
     binary SumOfSquares(a, b as F32) = fma(a, a, b * b);

@@ -18,7 +18,7 @@ use std::fmt;
 use lanes::{Isa, Mask, Register, Token, VECTORS, Vector};
 use smallvec::SmallVec;
 
-pub(super) use self::kernels::{is_true, lane_by_lane};
+pub(super) use self::kernels::lane_by_lane;
 use self::steps::Step;
 use crate::ir::{Alu, Flow, Node, Op, Rate};
 
