@@ -20,12 +20,18 @@ pub struct Vertex {
 
 impl Vertex {
     /// Vertex number `corner` of a primitive.
+    #[inline(always)]
     pub fn load(vertices: &Vertices, address: VertexAddress, columns: &BuiltInColumns, corner: usize) -> Vertex {
         let value = |column: Option<usize>| column.map_or(0.0, |column| f64::from(vertices.float(address, column)));
+        let mut distances = [0.0; MAX_DISTANCES];
+        distances
+            .iter_mut()
+            .zip(&columns.clip_distances)
+            .for_each(|(distance, &column)| *distance = value(Some(column)));
         Vertex {
-            position: DVec4::from_array(columns.position.map(value)),
+            position: DVec4::from_array(lanes::array_of!(4, axis => value(columns.position[axis]))),
             shares: [DVec2::ZERO, DVec2::X, DVec2::Y][corner],
-            distances: std::array::from_fn(|index| value(columns.clip_distances.get(index).copied())),
+            distances,
         }
     }
 
@@ -60,14 +66,16 @@ pub struct Corner {
 
 /// The depth and the weights across a shape that `gradients` spans between three corners.
 pub fn planes(corners: [Corner; 3], gradients: Gradients, w: [f32; 2]) -> (Plane, Weights) {
-    let share_over_w = |vertex: usize| gradients.plane(corners.map(|corner| corner.shares[vertex] * corner.one_over_w));
+    let [a, b, c] = corners;
+    let share_over_w =
+        |vertex: usize| gradients.plane(lanes::array_of!(3, i => corners[i].shares[vertex] * corners[i].one_over_w));
     let weights = Weights {
-        origin: corners[0].point.in_pixels(),
-        one_over_w: gradients.plane(corners.map(|corner| corner.one_over_w)),
+        origin: a.point.in_pixels(),
+        one_over_w: gradients.plane([a.one_over_w, b.one_over_w, c.one_over_w]),
         shares_over_w: [share_over_w(0), share_over_w(1)],
         w,
     };
-    (gradients.plane(corners.map(|corner| corner.depth)), weights)
+    (gradients.plane([a.depth, b.depth, c.depth]), weights)
 }
 
 /// A boundary of what is kept.
@@ -123,6 +131,9 @@ impl Volume {
     }
 
     pub fn clip_line(&self, line: [Vertex; 2]) -> Option<[Vertex; 2]> {
+        if line.iter().all(|end| self.holds(end)) {
+            return Some(line);
+        }
         self.0.iter().try_fold(line, |[a, b], boundary| {
             match (boundary.distance(&a) >= 0.0, boundary.distance(&b) >= 0.0) {
                 (true, true) => Some([a, b]),

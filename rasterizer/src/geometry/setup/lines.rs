@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use glam::Vec2;
 
-use super::clip::{self, Corner, Vertex, Volume};
+use super::clip::{self, Corner, Vertex};
 use super::{Original, Setup};
 use crate::primitive::{Gradients, PIXEL, Point, Shape};
 use crate::{LineMode, MAX_WIDTH, Stipple};
@@ -12,7 +12,7 @@ use crate::{LineMode, MAX_WIDTH, Stipple};
 impl Setup<'_> {
     /// Returns whether clipping left anything.
     pub(super) fn clip_and_add_line(&mut self, original: &Original<'_>, line: [Vertex; 2]) -> bool {
-        let clipped = Volume::of_view(self.pipeline, original.viewport).clip_line(line);
+        let clipped = self.view_volume(original).clip_line(line);
         let ends =
             clipped.and_then(|[from, to]| Some([from.project(original.viewport)?, to.project(original.viewport)?]));
         ends.inspect(|&ends| self.add_line(original, ends)).is_some()
@@ -62,7 +62,7 @@ struct Band {
 impl Band {
     fn rectangle(from: Point, to: Point, width: f32, shape: Shape) -> Band {
         let along = position(to) - position(from);
-        let length = along.length();
+        let length = along.length_squared().sqrt();
         let step = along / length;
         let half = Point::snap((step.perp() * (width * 0.5)).to_array());
         Band {
@@ -100,8 +100,8 @@ impl Band {
     fn corners(&self, steps: Range<f32>) -> [Point; 3] {
         // A smooth line fades out past its ends, as it does past its sides.
         let margin = if self.shape == Shape::SmoothLine { 0.5 } else { 0.0 };
-        let [first, last] = [steps.start - margin, steps.end + margin]
-            .map(|steps| Point::snap((self.start + self.step * steps).to_array()));
+        let point = |steps: f32| Point::snap((self.start + self.step * steps).to_array());
+        let (first, last) = (point(steps.start - margin), point(steps.end + margin));
         [first, last, Point { x: first.x + self.across.x, y: first.y + self.across.y }]
     }
 }

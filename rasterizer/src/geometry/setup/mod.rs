@@ -10,7 +10,8 @@ mod polygons;
 mod project;
 
 use ash::vk::{CullModeFlags, FrontFace, PolygonMode};
-use lanes::dispatch;
+use clip::Volume;
+use lanes::{array_of, dispatch};
 pub use project::Screen;
 use project::{Outcode, ScreenVertex};
 
@@ -28,6 +29,8 @@ pub struct Setup<'a> {
     chunk: &'a mut Chunk,
     /// How far the current strip of lines has got in its stipple pattern, in pixels.
     stipple_position: f32,
+    /// The view volume that was last needed, and the number of its viewport.
+    view_volume: Option<(u8, Volume)>,
 }
 
 /// A primitive as the last shader left it, and what its parts on the screen inherit from it.
@@ -40,7 +43,7 @@ struct Original<'a> {
 
 impl<'a> Setup<'a> {
     pub fn new(task: Task<'a>, chunk: &'a mut Chunk) -> Setup<'a> {
-        Setup { task, pipeline: &task.draw.pipeline, chunk, stipple_position: 0.0 }
+        Setup { task, pipeline: &task.draw.pipeline, chunk, stipple_position: 0.0, view_volume: None }
     }
 
     pub fn add(&mut self, mesh: Mesh<'_>, screen: &mut Screen) {
@@ -75,7 +78,7 @@ impl<'a> Setup<'a> {
         let projected = screen.vertices_from(first);
         let mut clipped_away = 0;
         for (corners, &label) in mesh.primitives.corners.as_chunks::<3>().0.iter().zip(&mesh.primitives.labels) {
-            let [a, b, c] = lanes::array_of!(3, i => projected[corners[i] as usize]);
+            let [a, b, c] = array_of!(3, i => projected[corners[i] as usize]);
             if (a.outcode | b.outcode | c.outcode) != Outcode::INSIDE {
                 clipped_away += usize::from(!self.add_any(mesh, first, corners, label, screen));
                 continue;
@@ -89,7 +92,7 @@ impl<'a> Setup<'a> {
             if bounds.is_empty() {
                 continue;
             }
-            let vertices = lanes::array_of!(3, i => mesh.table.address(first + corners[i]));
+            let vertices = array_of!(3, i => mesh.table.address(first + corners[i]));
             let Some(template) = self.template(vertices, 3, label) else { continue };
             let template = Primitive { bounds: Bounds::new(bounds), is_front: culling.is_front(area), ..template };
             self.add_triangle(template, [a, b, c], area);
@@ -125,21 +128,28 @@ impl<'a> Setup<'a> {
         if shared.rejects() || corners.len() > 3 {
             return false;
         }
-        let vertices = [0, 1, 2].map(|i| mesh.table.address(first + corners.get(i).unwrap_or(&corners[0])));
+        let vertices = array_of!(3, i => mesh.table.address(first + corners.get(i).unwrap_or(&corners[0])));
         let Some(mut template) = self.template(vertices, corners.len(), label) else { return true };
         let built_ins = &self.pipeline.shaders.built_ins;
         let chosen =
             built_ins.viewport.map(|column| self.chunk.vertices.word(vertices[template.provoking as usize], column));
         template.viewport = chosen.filter(|&index| (index as usize) < self.pipeline.viewports.len()).unwrap_or(0) as u8;
 
-        let [a, b, c] = [0, 1, 2].map(|i| clip::Vertex::load(&self.chunk.vertices, vertices[i], built_ins, i));
+        let load = |i: usize| clip::Vertex::load(&self.chunk.vertices, vertices[i], built_ins, i);
+        let w = |i: usize| built_ins.position[3].map_or(0.0, |column| self.chunk.vertices.float(vertices[i], column));
         let viewport = &self.pipeline.viewports[usize::from(template.viewport)];
-        let original = Original { template, viewport, w: [b.position.w as f32, c.position.w as f32] };
+        let original = Original { template, viewport, w: [w(1), w(2)] };
         match corners.len() {
-            1 => self.clip_and_add_point(&original, a),
-            2 => self.clip_and_add_line(&original, [a, b]),
-            _ => self.clip_and_add_polygon(original, [a, b, c]),
+            1 => self.clip_and_add_point(&original, load(0)),
+            2 => self.clip_and_add_line(&original, [load(0), load(1)]),
+            _ => self.clip_and_add_polygon(original, [load(0), load(1), load(2)]),
         }
+    }
+
+    fn view_volume(&mut self, original: &Original<'_>) -> &Volume {
+        let number = original.template.viewport;
+        self.view_volume.take_if(|(earlier, _)| *earlier != number);
+        &self.view_volume.get_or_insert_with(|| (number, Volume::of_view(self.pipeline, original.viewport))).1
     }
 
     /// What all parts of a primitive with `size` vertices share; `None` if its layer does not exist.

@@ -1,6 +1,6 @@
 //! Points, which are squares with the same inputs all over (`primsrast-points`).
 
-use super::clip::{self, Corner, Vertex, Volume};
+use super::clip::{self, Corner, Vertex};
 use super::{Original, Setup};
 use crate::MAX_WIDTH;
 use crate::primitive::{Gradients, PIXEL, Point, Shape};
@@ -8,9 +8,7 @@ use crate::primitive::{Gradients, PIXEL, Point, Shape};
 impl Setup<'_> {
     /// A point is clipped by its centre, as a whole. Returns whether it is kept.
     pub(super) fn clip_and_add_point(&mut self, original: &Original<'_>, vertex: Vertex) -> bool {
-        let centre = vertex
-            .project(original.viewport)
-            .filter(|_| Volume::of_view(self.pipeline, original.viewport).holds(&vertex));
+        let centre = vertex.project(original.viewport).filter(|_| self.view_volume(original).holds(&vertex));
         centre.inspect(|&centre| self.add_point(original, centre)).is_some()
     }
 
