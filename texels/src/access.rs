@@ -137,7 +137,7 @@ impl View {
     pub(crate) fn texels<S: Simd>(&self, level: &Level<S>, index: [U32<S>; 3], live: u16) -> Texels<S> {
         let format = self.description;
         if matches!(format.encoding, Encoding::Compressed(_)) {
-            let unpacked = blocks::words(self, level, index, live);
+            let [unpacked] = blocks::words(self, &[blocks::Place::of(self, level, index)], live);
             return codec::decode(format, array_of!(4, word => unpacked[word % 2].u32(level.offset.simd)));
         }
         codec::fetch(format, self.memory, level.offset_of(index, format.bytes), format.bytes)

@@ -11,20 +11,21 @@ use std::cell::RefCell;
 use lanes::prelude::*;
 
 use crate::access::Level;
-
-use crate::{Compression, Encoding, Format, Numeric, View};
+use crate::{Compression, Description, Encoding, Format, Numeric, View};
 
 /// A block as it is in memory; the shorter ones end in zeros.
 type Block = [u8; 16];
 
 /// The texels of a block in reading order, one word each or two. The largest block is 12x12.
-type Unpacked = [u32; 2 * 12 * 12];
+type Unpacked = [u32; 2 * MOST_TEXELS];
+const MOST_TEXELS: usize = 12 * 12;
 
 struct CacheEntry {
     /// The block's contents, not its address, so that an entry never goes stale.
     block: [u64; 2],
     format: Option<Format>,
-    texels: Unpacked,
+    /// The first word of every texel, and the second.
+    words: [[Vector; MOST_TEXELS / LANES]; 2],
 }
 
 const CACHE_BITS: u32 = 8;
@@ -34,52 +35,103 @@ thread_local! {
     static CACHE: RefCell<Vec<CacheEntry>> = const { RefCell::new(Vec::new()) };
 }
 
-/// The texels at `index` for the `live` lanes, unpacked into two words each.
-#[inline(always)]
-pub(crate) fn words<S: Simd>(view: &View, level: &Level<S>, index: [U32<S>; 3], live: u16) -> [Vector; 2] {
-    let format = view.description;
-    let block = array_of!(2, axis => {
-        let centre = index[axis].as_i32().to_float::<F32<S>>() + 0.5;
-        exact::to_i32(centre * (1.0 / format.block[axis] as f32)).as_u32()
-    });
-    let within = array_of!(2, axis => index[axis] - block[axis] * format.block[axis]);
-    let offsets = Vector::of(level.offset_of([block[0], block[1], index[2]], format.bytes));
-    unpacked_words(view, &offsets, &Vector::of(within[1] * format.block[0] + within[0]), live)
+/// Where each lane's texel is.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Place {
+    /// The byte offset of its block.
+    block: Vector,
+    /// Its number in the block.
+    texel: Vector,
 }
 
-/// The two words of texel `texels[lane]` of the block at `offsets[lane]`.
-fn unpacked_words(view: &View, offsets: &Vector, texels: &Vector, live: u16) -> [Vector; 2] {
-    let stride = if view.description.channels[2].bits > 8 { 2 } else { 1 };
-    let mut words = [Vector::ZERO; 2];
+impl Place {
+    #[inline(always)]
+    pub fn of<S: Simd>(view: &View, level: &Level<S>, index: [U32<S>; 3]) -> Place {
+        let (format, [x, y, slice]) = (view.description, index);
+        let (column, row, texel) = if format.block == [4, 4] {
+            (x >> 2, y >> 2, (y & 3) << 2 | x & 3)
+        } else {
+            let [column, row] = array_of!(2, axis => {
+                let centre = index[axis].as_i32().to_float::<F32<S>>() + 0.5;
+                exact::to_i32(centre * (1.0 / format.block[axis] as f32)).as_u32()
+            });
+            (column, row, (y - row * format.block[1] - column) * format.block[0] + x)
+        };
+        Place { block: Vector::of(level.offset_of([column, row, slice], format.bytes)), texel: Vector::of(texel) }
+    }
+}
+
+/// The two words of the texels at each of `N` places, for the `live` lanes; zero for the others.
+///
+/// Neighbouring lanes and places mostly want the same few blocks, so each block is found once and serves them all.
+pub(crate) fn words<const N: usize>(view: &View, places: &[Place; N], live: u16) -> [[Vector; 2]; N] {
+    let mut words = [[Vector::ZERO; 2]; N];
     CACHE.with_borrow_mut(|cache| {
-        cache.resize_with(1 << CACHE_BITS, || CacheEntry { block: [0; 2], format: None, texels: [0; _] });
-        let mut lanes = Bits(live.into()).map(|lane| lane % LANES).peekable();
-        while let Some(offset) = lanes.peek().map(|&lane| offsets.0[lane]) {
-            let unpacked = cached(cache, view, offset);
-            // Neighbouring lanes mostly want the same block.
-            while let Some(lane) = lanes.next_if(|&lane| offsets.0[lane] == offset) {
-                let word = |index| unpacked.get(texels.0[lane] as usize * stride + index).copied().unwrap_or(0);
-                (words[0].0[lane], words[1].0[lane]) = (word(0), word(stride - 1));
+        cache.resize_with(1 << CACHE_BITS, || CacheEntry { block: [0; 2], format: None, words: Default::default() });
+        dispatch!(view.isa, simd => {
+            let (mut waiting, format) = ([live; N], view.description);
+            for leader in 0..N {
+                while waiting[leader] != 0 {
+                    let offset = places[leader].block.0[waiting[leader].trailing_zeros() as usize % LANES];
+                    let entry = cached(cache, view, offset);
+                    for ((place, waiting), words) in places.iter().zip(&mut waiting).zip(&mut words) {
+                        let served = place.block.u32(simd).simd_eq(offset) & condition(simd, live);
+                        *waiting &= !(served.to_bitmask() as u16);
+                        for (word, table) in words.iter_mut().zip(&entry.words).take(words_per_texel(format)) {
+                            word.set(served.select(look_up(table, place.texel.u32(simd), format), word.u32(simd)));
+                        }
+                    }
+                }
             }
-        }
+        });
     });
     words
 }
 
 #[inline(always)]
-fn cached<'a>(cache: &'a mut [CacheEntry], view: &View, offset: u32) -> &'a Unpacked {
+fn words_per_texel(format: &Description) -> usize {
+    if format.channels[2].bits > 8 { 2 } else { 1 }
+}
+
+#[inline(always)]
+fn look_up<S: Simd>(table: &[Vector], texels: U32<S>, format: &Description) -> U32<S> {
+    let mut found = lanes::permute(&table[0], texels);
+    let rows = ((format.block[0] * format.block[1]) as usize).div_ceil(LANES);
+    for (number, row) in table.iter().enumerate().take(rows).skip(1) {
+        found = texels.simd_ge((number * LANES) as u32).select(lanes::permute(row, texels), found);
+    }
+    found
+}
+
+#[inline(always)]
+fn cached<'a>(cache: &'a mut [CacheEntry], view: &View, offset: u32) -> &'a CacheEntry {
     let half = |index: usize| view.memory.load::<u64>(offset as usize + 8 * index).unwrap_or(0);
     let block = [half(0), if view.description.bytes == 16 { half(1) } else { 0 }];
     let address = view.memory.as_ptr().addr() as u32 ^ offset;
     let entry = &mut cache[(address.wrapping_mul(0x9e37_79b1) >> (32 - CACHE_BITS)) as usize];
     if entry.block[0] != block[0] || entry.block[1] != block[1] || entry.format != Some(view.format) {
-        unpack(view.format, &bytemuck::cast(block), &mut entry.texels);
-        (entry.block, entry.format) = (block, Some(view.format));
+        entry.fill(view.format, block);
     }
-    &entry.texels
+    entry
 }
 
-#[inline(never)]
+impl CacheEntry {
+    #[inline(never)]
+    fn fill(&mut self, format: Format, block: [u64; 2]) {
+        (self.block, self.format) = (block, Some(format));
+        let room = bytemuck::cast_mut(&mut self.words);
+        unpack(format, &bytemuck::cast(block), room);
+        if words_per_texel(&format) == 2 {
+            // In place: first words only move toward the front, and second ones wait until the front is free.
+            let (count, mut seconds) = ((format.block[0] * format.block[1]) as usize, [0; MOST_TEXELS]);
+            for texel in 0..count {
+                (room[texel], seconds[texel]) = (room[2 * texel], room[2 * texel + 1]);
+            }
+            room[MOST_TEXELS..][..count].copy_from_slice(&seconds[..count]);
+        }
+    }
+}
+
 fn unpack(format: Format, block: &Block, texels: &mut Unpacked) {
     /// The pitch of four texels of four bytes.
     const ROW: usize = 16;

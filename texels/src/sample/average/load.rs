@@ -3,15 +3,17 @@
 use lanes::prelude::*;
 
 use super::Corners;
+use crate::Encoding;
+use crate::blocks::{self, Place};
 use crate::sample::Taps;
 use crate::sample::footprint::Square;
-use crate::{Encoding, blocks};
 
 impl Corners {
     /// Loads the first or the second `pair` of words of each texel.
     pub(super) fn load(&mut self, taps: &Taps, square: &Square, pair: u32) {
         match (taps.view.description.encoding, taps.view.description.bytes) {
-            (Encoding::Compressed(_), _) => self.load_from_blocks(taps, square),
+            (Encoding::Compressed(_), _) if square.corners == 1 => self.load_from_blocks::<1>(taps, square),
+            (Encoding::Compressed(_), _) => self.load_from_blocks::<4>(taps, square),
             (_, ..=4) => self.load_neighbours(taps, square),
             _ => self.load_wide(taps, square, pair),
         }
@@ -50,11 +52,13 @@ impl Corners {
         });
     }
 
-    fn load_from_blocks(&mut self, taps: &Taps, square: &Square) {
+    fn load_from_blocks<const CORNERS: usize>(&mut self, taps: &Taps, square: &Square) {
         dispatch!(taps.view.isa, simd => for v in square.live.vectors() {
-            let level = square.level(simd, taps, v);
-            for corner in 0..square.corners {
-                let words = blocks::words(taps.view, &level, square.index(taps, v, &level, corner), square.live[v]);
+            let (level, mut places) = (square.level(simd, taps, v), [Place::default(); CORNERS]);
+            for (corner, place) in places.iter_mut().enumerate() {
+                *place = Place::of(taps.view, &level, square.index(taps, v, &level, corner));
+            }
+            for (corner, words) in blocks::words(taps.view, &places, square.live[v]).iter().enumerate() {
                 array_of!(2, word => self.words[word][corner][v] = words[word]);
             }
         });
