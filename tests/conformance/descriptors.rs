@@ -120,3 +120,38 @@ fn robust_access_reads_zeros_and_drops_writes() {
     );
     assert_eq!((found[0], buffer.read::<u32>()[200]), ([127, 0, 0, 0], 200));
 }
+
+#[test]
+fn a_variable_pointer_may_choose_a_whole_array_of_buffers() {
+    let gpu = Gpu::new();
+    let buffers = [10u32, 11, 20, 21].map(|number| gpu.buffer(&[number, 0]));
+    let array = |number| Descriptor::storage(&buffers[0]).binding(number).descriptor_count(2);
+    let set = gpu.unwritten_set(&[array(0), array(1)], &[]);
+    for (buffer, index) in buffers.iter().zip(0..) {
+        gpu.write(&set, index / 2, index % 2, Descriptor::storage(buffer));
+    }
+    // Invocation i copies the first word of element 1 of array i to the second word of its element 0.
+    let shader = assemble(
+        r#"OpCapability Shader OpCapability VariablePointersStorageBuffer OpMemoryModel Logical GLSL450
+        OpEntryPoint GLCompute %main "main" %index %first %second OpExecutionMode %main LocalSize 2 1 1
+        OpDecorate %index BuiltIn LocalInvocationIndex OpDecorate %Block Block
+        OpMemberDecorate %Block 0 Offset 0 OpMemberDecorate %Block 1 Offset 4
+        OpDecorate %first DescriptorSet 0 OpDecorate %first Binding 0
+        OpDecorate %second DescriptorSet 0 OpDecorate %second Binding 1
+        %void = OpTypeVoid %Main = OpTypeFunction %void %bool = OpTypeBool %uint = OpTypeInt 32 0
+        %zero = OpConstant %uint 0 %one = OpConstant %uint 1 %two = OpConstant %uint 2
+        %Block = OpTypeStruct %uint %uint %Blocks = OpTypeArray %Block %two %Input = OpTypePointer Input %uint
+        %ToBlocks = OpTypePointer StorageBuffer %Blocks %ToWord = OpTypePointer StorageBuffer %uint
+        %index = OpVariable %Input Input
+        %first = OpVariable %ToBlocks StorageBuffer %second = OpVariable %ToBlocks StorageBuffer
+        %main = OpFunction %void None %Main %start = OpLabel
+        %i = OpLoad %uint %index %is_first = OpIEqual %bool %i %zero
+        %chosen = OpSelect %ToBlocks %is_first %first %second
+        %from = OpAccessChain %ToWord %chosen %one %zero %to = OpAccessChain %ToWord %chosen %zero %one
+        %word = OpLoad %uint %from OpStore %to %word OpReturn OpFunctionEnd"#,
+    );
+    let layout = gpu.layout(&[&set]);
+    let pipeline = gpu.compute_pipeline(shader, &layout);
+    gpu.run(|commands| _ = commands.bind(&pipeline).bind_sets(&layout, &[&set]).dispatch(1, 1, 1));
+    assert_eq!(buffers.each_ref().map(|buffer| buffer.read::<u32>()[1]), [11, 0, 21, 0]);
+}

@@ -135,7 +135,10 @@ impl Lowering<'_> {
             StorageClass::PhysicalStorageBuffer => {
                 (Space::Physical, Layout::EXPLICIT, Address { base: [first, second], ..Address::ZERO })
             }
-            StorageClass::StorageBuffer | StorageClass::Uniform => (Space::Storage, Layout::EXPLICIT, in_buffer),
+            StorageClass::StorageBuffer | StorageClass::Uniform => {
+                let holds_blocks = self.module.decorations.of(self.types.innermost(pointee)?.0).has(Decoration::Block);
+                (Space::Storage, if holds_blocks { Layout::Descriptors } else { Layout::EXPLICIT }, in_buffer)
+            }
             StorageClass::Workgroup => {
                 let blocks = self.module.capabilities.contains(&spirv::Capability::WorkgroupMemoryExplicitLayoutKHR);
                 let layout = if blocks { Layout::EXPLICIT } else { Layout::Packed };
