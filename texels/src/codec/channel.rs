@@ -4,12 +4,16 @@ use lanes::float16;
 use lanes::prelude::*;
 
 use super::srgb;
-use crate::{Channel, Description, Numeric};
+use crate::{Channel, Compression, Description, Encoding, Numeric};
 
-/// The numeric type of channel `index`, which differs from the format's only for the alpha of sRGB.
+/// The numeric type of the bits that hold channel `index`.
 #[inline(always)]
 pub fn numeric(format: &Description, index: usize) -> Numeric {
-    if format.numeric == Numeric::Srgb && index == 3 { Numeric::Unorm } else { format.numeric }
+    match (format.numeric, format.encoding) {
+        (Numeric::Srgb, _) if index == 3 => Numeric::Unorm,
+        (Numeric::Unorm, Encoding::Compressed(Compression::Astc)) => Numeric::Sfloat,
+        (numeric, _) => numeric,
+    }
 }
 
 /// `bits / max`, correctly rounded.

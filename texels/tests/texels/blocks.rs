@@ -59,6 +59,13 @@ fn astc_blocks_of_an_odd_size_land_side_by_side() {
 }
 
 #[test]
+fn linear_astc_is_cut_to_halves() {
+    let block: [u16; 8] = [0xfdfc, 0xffff, 0xffff, 0xffff, 0x801f, 3, 0xfffe, 0xffff];
+    let out = fetch_all(&flat_image_of(Format::ASTC_4x4_UNORM_BLOCK, 4, &[block]));
+    assert_eq!(colour(&out, 0), [0.5, 3.0 / 65536.0, 1.0 - 1.0 / 2048.0, 1.0]);
+}
+
+#[test]
 fn astc_blends_its_endpoints_in_sixty_fourths() {
     // A 4x4 grid of 2-bit weights, direct RGB from black to red, and a first row of weights 0, 1, 2 and 3.
     let block = 0x042 | 8 << 13 | 255 << 25 | 0b11_10_01_00_u128.reverse_bits();

@@ -24,7 +24,7 @@ fn bits(number: impl Into<u128>, lowest: u32, count: u32) -> u32 {
     (number.into() >> lowest & ((1 << count) - 1)) as u32
 }
 
-/// sRGB blocks unpack to 8 bits a channel, and the others to 16.
+/// sRGB blocks unpack to 8 bits a channel, and the others to halves.
 pub(super) fn unpack([width, height]: [u32; 2], is_srgb: bool, block: &Block, texels: &mut Unpacked) {
     let block = u128::from_le_bytes(*block);
     let is_flat = bits(block, 0, 9) == 0x1fc;
@@ -35,8 +35,17 @@ pub(super) fn unpack([width, height]: [u32; 2], is_srgb: bool, block: &Block, te
         if is_srgb {
             texels[index as usize] = u32::from_le_bytes(colour.map(|channel| (channel >> 8) as u8));
         } else {
-            bytemuck::cast_slice_mut(texels)[index as usize] = colour;
+            bytemuck::cast_slice_mut(texels)[index as usize] = colour.map(to_half);
         }
+    }
+}
+
+/// The bits of the half that is `channel / 65536` rounded toward zero, except that the greatest means one.
+fn to_half(channel: u16) -> u16 {
+    match channel {
+        0..4 => channel << 8,
+        u16::MAX => 0x3c00,
+        _ => ((f32::from(channel).to_bits() >> 13) - ((127 + 16 - 15) << 10)) as u16,
     }
 }
 
