@@ -6,7 +6,7 @@ use ash::vk;
 use lanes::Isa;
 
 use super::history::History;
-use super::memory::{AddressSpace, Heap};
+use super::memory::{AddressSpace, Heap, Loans};
 use super::queue::{Monitor, Queues};
 use super::workers::Workers;
 use crate::settings::SimdCap;
@@ -18,6 +18,7 @@ pub struct Device {
     pub monitor: Monitor,
     pub(super) history: Option<Mutex<History>>,
     pub(super) heap: Arc<Heap>,
+    pub(super) loans: Loans,
     pub(super) addresses: AddressSpace,
     pub(super) queues: Queues,
     pub(super) workers: Workers,
@@ -38,6 +39,7 @@ impl Device {
             isa,
             monitor: Monitor::default(),
             heap,
+            loans: Loans::default(),
             addresses: AddressSpace::default(),
             queues: Queues::new(isa),
             workers,

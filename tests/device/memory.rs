@@ -25,31 +25,64 @@ fn an_impossible_allocation_fails_and_says_why() {
     }
 }
 
+#[repr(align(65536))]
+struct Pages([u32; 16384]);
+
+/// A buffer of words 64 and 65 of `pages`.
+unsafe fn lend(gpu: &Gpu, pages: &mut Pages) -> vk::Buffer {
+    let handle_type = vk::ExternalMemoryHandleTypeFlags::HOST_ALLOCATION_EXT;
+    let mut import = vk::ImportMemoryHostPointerInfoEXT::default()
+        .handle_type(handle_type)
+        .host_pointer(pages.0.as_mut_ptr().cast());
+    let allocation =
+        vk::MemoryAllocateInfo::default().allocation_size(size_of::<Pages>() as u64).push_next(&mut import);
+    let mut external = vk::ExternalMemoryBufferCreateInfo::default().handle_types(handle_type);
+    let usage = vk::BufferUsageFlags::TRANSFER_SRC | vk::BufferUsageFlags::TRANSFER_DST;
+    let info = vk::BufferCreateInfo::default().size(8).usage(usage).push_next(&mut external);
+    unsafe {
+        let memory = gpu.own(gpu.allocate_memory(&allocation, None).unwrap());
+        let buffer = gpu.own(gpu.create_buffer(&info, None).unwrap());
+        gpu.bind_buffer_memory(buffer, memory, 256).unwrap();
+        buffer
+    }
+}
+
 #[test]
 fn the_device_writes_into_imported_host_memory() {
-    #[repr(align(65536))]
-    struct Pages([u32; 16384]);
-
-    let gpu = Gpu::new();
-    let handle_type = vk::ExternalMemoryHandleTypeFlags::HOST_ALLOCATION_EXT;
-    let mut pages = Box::new(Pages([1; 16384]));
+    let (mut pages, gpu) = (Box::new(Pages([1; 16384])), Gpu::new());
     if !gpu.has_extension(ash::ext::external_memory_host::NAME) {
         return;
     }
     unsafe {
-        let mut import = vk::ImportMemoryHostPointerInfoEXT::default()
-            .handle_type(handle_type)
-            .host_pointer(pages.0.as_mut_ptr().cast());
-        let info = vk::MemoryAllocateInfo::default().allocation_size(size_of::<Pages>() as u64).push_next(&mut import);
-        let memory = gpu.own(gpu.allocate_memory(&info, None).unwrap());
-        let mut external = vk::ExternalMemoryBufferCreateInfo::default().handle_types(handle_type);
-        let info = vk::BufferCreateInfo::default().size(8).usage(vk::BufferUsageFlags::TRANSFER_DST);
-        let buffer = gpu.own(gpu.create_buffer(&info.push_next(&mut external), None).unwrap());
-        gpu.bind_buffer_memory(buffer, memory, 256).unwrap();
+        let buffer = lend(&gpu, &mut pages);
         gpu.run(|commands| gpu.cmd_fill_buffer(commands.handle, buffer, 0, vk::WHOLE_SIZE, 9));
     }
     drop(gpu);
     assert_eq!(pages.0[63..67], [1, 9, 9, 1]);
+}
+
+/// ffmpeg 5.1 frees each frame that it uploads as soon as `vkQueueSubmit` returns.
+#[test]
+fn imported_host_memory_is_read_before_submit_returns_and_an_event_does_not_block_that() {
+    let (mut pages, gpu) = (Box::new(Pages([1; 16384])), Gpu::new());
+    if !gpu.is_felsite() {
+        return;
+    }
+    let (copy, ballast) = (gpu.buffer(&[0u32; 2]), gpu.empty_buffer(64 << 20, vk::BufferUsageFlags::TRANSFER_DST));
+    unsafe {
+        let (lent, commands) = (lend(&gpu, &mut pages), gpu.commands());
+        let event = gpu.own(gpu.create_event(&Default::default(), None).unwrap());
+        gpu.cmd_fill_buffer(commands.handle, ballast.handle, 0, vk::WHOLE_SIZE, 7);
+        gpu.cmd_copy_buffer(commands.handle, lent, copy.handle, &[vk::BufferCopy::default().size(8)]);
+        let stages = [vk::PipelineStageFlags::HOST, vk::PipelineStageFlags::TRANSFER];
+        gpu.cmd_wait_events(commands.handle, &[event], stages[0], stages[1], &[], &[], &[]);
+        let submit = [commands.end()];
+        gpu.queue_submit(gpu.queue, &[vk::SubmitInfo::default().command_buffers(&submit)], vk::Fence::null()).unwrap();
+        pages.0.fill(2);
+        gpu.set_event(event).unwrap();
+        gpu.device_wait_idle().unwrap();
+    }
+    assert_eq!(copy.read::<u32>(), [1, 1]);
 }
 
 const OPAQUE_FD: vk::ExternalMemoryHandleTypeFlags = vk::ExternalMemoryHandleTypeFlags::OPAQUE_FD;

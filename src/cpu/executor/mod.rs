@@ -17,7 +17,7 @@ use super::capabilities::limits::MAX_NESTING;
 use super::compute::{self, Dispatcher};
 use super::graphics::{self, DrawContext, Renderer};
 use super::query::{Destination, Results, span};
-use super::queue::{Monitor, counter};
+use super::queue::counter;
 use super::{Device, resources, transfer};
 use crate::rules::Watch;
 use crate::state::{Bound, Changed, Command, CommandList, Dispatch, Draw};
@@ -128,8 +128,7 @@ impl Replay<'_> {
             Command::SetEvent(event) => self.device.set(event),
             Command::ResetEvent(event) => counter(event).reset(),
             Command::WaitEvent(event) => {
-                // Only the loss of the device ends this wait early, and the next command notices that.
-                _ = self.device.monitor.wait(Monitor::FOREVER, || counter(event).is_set());
+                self.device.await_event(event);
                 self.forget_sets();
             }
 

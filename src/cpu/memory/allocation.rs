@@ -75,6 +75,16 @@ pub enum Reach {
     Exportable,
 }
 
+/// Tells a device whether it has any of the application's memory. Each such allocation keeps a clone.
+#[derive(Clone, Debug, Default)]
+pub struct Loans(Arc<()>);
+
+impl Loans {
+    pub fn any(&self) -> bool {
+        Arc::strong_count(&self.0) > 1
+    }
+}
+
 /// Owns device memory. Whoever keeps a window on it must keep this alive too.
 #[derive(Debug)]
 pub enum Allocation {
@@ -85,14 +95,17 @@ pub enum Allocation {
     /// It counts against the heap of the device that exported it.
     Imported(Pages),
     /// Host memory that stays the application's.
-    Lent(Memory),
+    Lent {
+        bytes: Memory,
+        _loan: Loans,
+    },
 }
 
 impl Allocation {
     pub fn memory(&self) -> Memory {
         match self {
             Self::Own { pages, .. } | Self::Imported(pages) => pages.memory(),
-            Self::Lent(memory) => *memory,
+            Self::Lent { bytes, .. } => *bytes,
         }
     }
 

@@ -12,7 +12,7 @@ use lanes::Memory;
 
 pub use addresses::{AddressMap, AddressSpace};
 use allocation::Allocation;
-pub use allocation::{Heap, POISON, Reach};
+pub use allocation::{Heap, Loans, POISON, Reach};
 use pages::Pages;
 
 use super::Device;
@@ -31,7 +31,7 @@ impl Device {
 
     /// Gives `memory` bytes that stay the application's.
     pub fn import(&self, memory: &Object<DeviceMemory>, bytes: Memory) {
-        memory.set_backing(Allocation::Lent(bytes));
+        memory.set_backing(Allocation::Lent { bytes, _loan: self.loans.clone() });
     }
 
     /// Gives `memory` the bytes that a device exported.

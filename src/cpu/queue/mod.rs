@@ -20,7 +20,7 @@ pub use sync::{Signal, WaitFor, counter};
 use super::Device;
 use super::executor::Executor;
 use crate::locking::lock;
-use crate::state::{CommandList, Fence, Ref, SemaphoreValue, Submission};
+use crate::state::{CommandList, Event, Fence, Ref, SemaphoreValue, Submission};
 
 /// Waits, then work, then signals.
 #[derive(Default)]
@@ -48,6 +48,8 @@ struct Schedule {
     waiting: VecDeque<(QueueIndex, Batch)>,
     /// The queue whose batch is running.
     running: Option<QueueIndex>,
+    /// The event that this batch is waiting for.
+    awaited: Option<Ref<Event>>,
 }
 
 /// A queue's place in the one family.
@@ -65,6 +67,11 @@ impl Schedule {
         let (queue, batch) = position.and_then(|position| self.waiting.remove(position)).unzip();
         self.running = queue;
         batch
+    }
+
+    /// Whether nothing more will happen until the host does something.
+    fn is_at_rest(&self) -> bool {
+        self.running.is_none() || self.awaited.as_ref().is_some_and(|event| !counter(event).is_set())
     }
 
     fn queues_with_work(&self) -> impl Iterator<Item = QueueIndex> {
@@ -97,7 +104,22 @@ impl Device {
             self.queues.schedule.lock().unwrap().waiting.push_back((queue, batch));
         }
         self.run_ready_batches();
+        if self.loans.any() {
+            // A GPU pins the host pages that it imports, so some programs free them as soon as they have submitted.
+            // Nothing can pin them here, but the work can be done by then. A lost device shows in the next call.
+            _ = self.monitor.wait(Monitor::FOREVER, || self.queues.schedule.lock().unwrap().is_at_rest());
+        }
         Ok(())
+    }
+
+    /// Holds up the running batch until `event` is set, or the device is lost.
+    pub(super) fn await_event(&self, event: &Ref<Event>) {
+        if !counter(event).is_set() {
+            self.queues.schedule.lock().unwrap().awaited = Some(Ref::clone(event));
+            self.monitor.notify();
+            _ = self.monitor.wait(Monitor::FOREVER, || counter(event).is_set());
+            self.queues.schedule.lock().unwrap().awaited = None;
+        }
     }
 
     /// Waits until `queue` has no work left, or every queue if it is `None`.
