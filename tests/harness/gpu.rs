@@ -3,7 +3,7 @@
 use std::cell::RefCell;
 use std::ffi::{CStr, CString, OsString};
 use std::ops::Deref;
-use std::sync::{Mutex, PoisonError};
+use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use ash::prelude::VkResult;
 use ash::{ext, khr, vk};
@@ -176,9 +176,7 @@ impl GpuBuilder {
     }
 
     fn create_instance(&self, messenger: &Messenger) -> VkResult<ash::Instance> {
-        // The driver reads its settings here, and the environment belongs to all tests at once.
-        static ENVIRONMENT: Mutex<()> = Mutex::new(());
-        let _turn = ENVIRONMENT.lock().unwrap_or_else(PoisonError::into_inner);
+        let _turn = lock_environment();
         let before: Vec<_> = self.settings.iter().map(|(name, _)| (name, std::env::var_os(name))).collect();
         self.settings.iter().for_each(|(name, value)| unsafe { std::env::set_var(name, value) });
 
@@ -210,6 +208,12 @@ impl GpuBuilder {
         self.feature_edits.iter().for_each(|edit| edit(&mut features));
         features
     }
+}
+
+/// Each test's settings are in the environment while its instance is made. This keeps them from other tests.
+pub fn lock_environment() -> MutexGuard<'static, ()> {
+    static ENVIRONMENT: Mutex<()> = Mutex::new(());
+    ENVIRONMENT.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 fn names(extensions: &[vk::ExtensionProperties]) -> impl Iterator<Item = &CStr> {

@@ -37,7 +37,7 @@ pub use buffer::Buffer;
 pub use commands::Commands;
 pub use descriptors::{Descriptor, Layout, Set};
 pub use features::Features;
-pub use gpu::{Extensions, Gpu, GpuBuilder};
+pub use gpu::{Extensions, Gpu, GpuBuilder, lock_environment};
 pub use image::{Image, ImageBuilder};
 pub use messages::Message;
 pub use pipeline::{Pipeline, PipelineBuilder, blend_off};

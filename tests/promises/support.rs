@@ -1,6 +1,6 @@
 //! Tests that need a process to themselves, and a little work for them to do.
 
-use std::process::Command;
+use std::process::{Command, Stdio};
 use std::time::Duration;
 
 use harness::*;
@@ -16,7 +16,12 @@ pub fn alone(wrapper: &[&str], body: impl FnOnce()) -> Option<String> {
     let program = std::env::current_exe().unwrap();
     let mut command = Command::new("env");
     command.args(wrapper).arg(program).args(["--exact", std::thread::current().name().unwrap(), "--nocapture"]);
-    let output = command.env(MARKER, "1").output().unwrap();
+    command.env(MARKER, "1").stdout(Stdio::piped()).stderr(Stdio::piped());
+    let child = {
+        let _turn = lock_environment();
+        command.spawn().unwrap()
+    };
+    let output = child.wait_with_output().unwrap();
     let (printed, complaints) = (String::from_utf8_lossy(&output.stdout), String::from_utf8_lossy(&output.stderr));
     assert!(output.status.success() && printed.contains("1 passed"), "{}\n{printed}\n{complaints}", output.status);
     Some(complaints.into())
