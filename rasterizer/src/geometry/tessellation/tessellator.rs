@@ -55,7 +55,7 @@ impl Pattern {
         let is_undivided =
             |inner: &[f32]| levels.outer[..edges].iter().chain(inner).all(|&level| spacing.divide(level).segments == 1);
         match domain {
-            Domain::Triangle if is_undivided(&levels.inner[..1]) => self.polygon(&[[0, 0], [ONE, 0], [0, ONE]]),
+            Domain::Triangle if is_undivided(&levels.inner[..1]) => self.polygon(&[[ONE, 0], [0, ONE], [0, 0]]),
             Domain::Quad if is_undivided(&levels.inner) => self.polygon(&[[ONE, 0], [ONE, ONE], [0, ONE], [0, 0]]),
             Domain::Triangle => self.triangle(outer, inner[0]),
             Domain::Quad => self.quad(outer, inner),
