@@ -44,7 +44,8 @@ fn compare_folders(a: &Path, b: &Path, output: &Path, tolerance: u8) -> Result<b
 
     let mut different = 0;
     for name in &names {
-        let (a, b) = (a.join(name), b.join(name));
+        let a = a.join(name);
+        let b = b.join(name);
         if let Some(missing) = [&a, &b].into_iter().find(|path| !path.exists()) {
             println!("{} is missing", missing.display());
             different += 1;
@@ -72,7 +73,8 @@ fn list_pictures(root: &Path, within: &Path, names: &mut BTreeSet<PathBuf>) -> R
 }
 
 fn compare_files(a_path: &Path, b_path: &Path, output: &Path, tolerance: u8) -> Result<bool> {
-    let (a, b) = (Picture::read(a_path)?, Picture::read(b_path)?);
+    let a = Picture::read(a_path)?;
+    let b = Picture::read(b_path)?;
     let pair = format!("{} and {}", a_path.display(), b_path.display());
     if (a.width, a.height) != (b.width, b.height) {
         println!("{pair} differ in size: {}x{} and {}x{}", a.width, a.height, b.width, b.height);

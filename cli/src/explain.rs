@@ -74,7 +74,9 @@ fn explain(rule: &Rule, owner: Option<&str>) -> String {
         Reach::ToldAs(suffix) => format!("as {suffix}, which is always broken along with it"),
         Reach::Unchecked(reason) => format!("never. {reason}"),
     };
-    let (id, link, owners) = (rule.id(owner), rule.link(owner), rule.owners.join(", "));
+    let id = rule.id(owner);
+    let link = rule.link(owner);
+    let owners = rule.owners.join(", ");
     format!(
         "{id}\n  Needed:  {needs}\n  To mend: {mend}\n  Checked: {checked}\n  Part of: {owners}\n  Rule:    {link}\n"
     )

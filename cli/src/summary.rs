@@ -91,7 +91,9 @@ impl Summary {
 
     fn json(&self, findings: &[Finding], status: ExitStatus) -> Value {
         let describe = |Finding { rule, count, message, details }: &Finding| {
-            let (process, objects, labels) = (&details["process"], &details["objects"], &details["labels"]);
+            let process = &details["process"];
+            let objects = &details["objects"];
+            let labels = &details["labels"];
             json!({
                 "vuid": rule, "count": count, "allowed": self.allows(rule), "message": message,
                 "process": process, "objects": objects, "labels": labels,

@@ -11,7 +11,8 @@ pub const CANONICAL_NAN: u32 = 0x7fc0_0000;
 #[inline(always)]
 pub fn fma<S: Simd>(a: F32<S>, b: impl SimdInto<F32<S>, S>, c: impl SimdInto<F32<S>, S>) -> F32<S> {
     let simd = a.simd;
-    let (b, c) = (b.simd_into(simd), c.simd_into(simd));
+    let b = b.simd_into(simd);
+    let c = c.simd_into(simd);
     #[cfg(target_arch = "x86_64")]
     if simd.level().as_avx2().is_none() {
         return emulated_fma(a, b, c);

@@ -74,7 +74,8 @@ pub fn permute<S: Simd>(table: &Vector, indices: U32<S>) -> U32<S> {
 /// Four bytes must be readable at `base` plus each offset.
 #[inline(always)]
 unsafe fn gather_words<S: Simd>(base: *const u8, offsets: U32<S>) -> U32<S> {
-    let (simd, mut words) = (offsets.simd, offsets.to_array());
+    let simd = offsets.simd;
+    let mut words = offsets.to_array();
     // SAFETY: the caller vouches for the addresses.
     unsafe {
         #[cfg(target_arch = "x86_64")]

@@ -26,8 +26,10 @@ fn squares(canvas: &Canvas, side: u32, layers: u32) -> Vec<Vertex> {
 }
 
 fn time(criterion: &mut Criterion, name: &str, elements: usize, canvas: &Canvas, state: State, vertices: &[Vertex]) {
-    let (isa, pool) = (Isa::best(), rayon::ThreadPoolBuilder::new().num_threads(1).build().unwrap());
-    let (draw, mut rasterizer) = (canvas.draw(isa, "plain", state, Memory::leak_copy(vertices)), Rasterizer::new(isa));
+    let isa = Isa::best();
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(1).build().unwrap();
+    let draw = canvas.draw(isa, "plain", state, Memory::leak_copy(vertices));
+    let mut rasterizer = Rasterizer::new(isa);
     let mut group = criterion.benchmark_group(name);
     group.throughput(Throughput::Elements(elements as u64));
     group.bench_function(format!("{isa:?}"), |bencher| {
@@ -45,7 +47,9 @@ fn setup(criterion: &mut Criterion) {
         ("setup, shaded", CullModeFlags::NONE, CompareOp::LESS),
     ] {
         let mut state = canvas.state();
-        (state.rasterization.cull_mode, state.depth.test, state.depth.write) = (cull_mode, Some(test), true);
+        state.rasterization.cull_mode = cull_mode;
+        state.depth.test = Some(test);
+        state.depth.write = true;
         time(criterion, name, vertices.len() / 3, &canvas, state, &vertices);
     }
 }

@@ -19,7 +19,8 @@ const WHITE: [f32; 4] = [1.0; 4];
 fn sketch(positions: &[[f32; 2]], adjust: impl Fn(&mut State)) -> Vec<String> {
     let canvas = Canvas::new(Format::R8_UNORM, [8, 4], 1);
     let vertices: Vec<Vertex> = positions.iter().map(|&at| canvas.vertex(at, 0.5, 1.0, WHITE)).collect();
-    let (vertices, mut state) = (Memory::leak_copy(&vertices), canvas.state());
+    let vertices = Memory::leak_copy(&vertices);
+    let mut state = canvas.state();
     adjust(&mut state);
     let bytes = canvas.render_everywhere(|isa| vec![canvas.draw(isa, "plain", state.clone(), vertices)]);
     bytes.chunks(8).map(|row| row.iter().map(|&value| if value == 0 { '.' } else { '#' }).collect()).collect()
@@ -58,7 +59,8 @@ fn a_smooth_line_has_the_alpha_of_the_area_it_covers_at_its_sides_and_ends() {
     state.assembly.topology = PrimitiveTopology::LINE_LIST;
     state.rasterization.lines.mode = LineMode::Smooth;
     let bytes = canvas.render_everywhere(|isa| vec![canvas.draw(isa, "plain", state.clone(), vertices)]);
-    let (columns, rows) = ([0.0, 0.75, 1.0, 1.0, 0.5, 0.0], [0.0, 0.75, 0.25, 0.0_f32]);
+    let columns = [0.0, 0.75, 1.0, 1.0, 0.5, 0.0];
+    let rows = [0.0, 0.75, 0.25, 0.0_f32];
     let areas = rows.iter().flat_map(|row| columns.map(|column| (row * column * 255.0).round() as u8));
     assert_eq!(bytes.chunks(4).map(|pixel| pixel[3]).collect::<Vec<_>>(), areas.collect::<Vec<_>>());
 }
@@ -103,11 +105,14 @@ fn a_resolve_averages_the_samples_that_an_edge_leaves() {
 #[test]
 fn counters_see_every_primitive_of_a_draw_that_is_cut_into_many_jobs() {
     const INSTANCES: u64 = 150_000;
-    let (canvas, isa) = (Canvas::new(Format::R8_UNORM, [8, 4], 1), Isa::best());
+    let canvas = Canvas::new(Format::R8_UNORM, [8, 4], 1);
+    let isa = Isa::best();
     let corners = [[0.0, 0.0], [2.0, 0.0], [0.0, 3.0], [2.0, 3.0]].map(|at| canvas.vertex(at, 0.5, 1.0, WHITE));
     let mut state = canvas.state();
-    (state.assembly.topology, state.assembly.restart) = (PrimitiveTopology::TRIANGLE_STRIP, true);
-    (state.depth.test, state.depth.write) = (Some(CompareOp::LESS), true);
+    state.assembly.topology = PrimitiveTopology::TRIANGLE_STRIP;
+    state.assembly.restart = true;
+    state.depth.test = Some(CompareOp::LESS);
+    state.depth.write = true;
     let counters = Arc::new(Counters::default());
     let draw = Draw {
         indices: Some(Indices {

@@ -46,7 +46,8 @@ fn grid(canvas: &Canvas, cells: usize, nodes: &[Node], reach: f32, on_centres: b
     let node = |[column, row]: [usize; 2]| nodes[(row * (cells + 1) + column) % nodes.len()];
     let vertex = |place: [usize; 2]| {
         let position = [0, 1].map(|axis| {
-            let (size, is_inner) = (SIZE[axis] as f32, place.iter().all(|&index| index > 1 && index < cells - 1));
+            let size = SIZE[axis] as f32;
+            let is_inner = place.iter().all(|&index| index > 1 && index < cells - 1);
             let jitter = if is_inner { node(place).jitter[axis] } else { 0.0 };
             let coordinate = (place[axis] as f32 + jitter) / cells as f32 * size;
             match place[axis] {
@@ -79,7 +80,8 @@ fn layer(canvas: &Canvas, triangles: &[[Corner; 3]], is_blended: bool) -> (State
     let vertex = |&(at, depth, colour): &Corner| canvas.vertex(at, depth, 1.0 + colour[0], colour);
     let vertices: Vec<Vertex> = triangles.iter().flatten().map(vertex).collect();
     let mut state = canvas.state();
-    (state.depth.test, state.depth.write) = (Some(CompareOp::LESS), !is_blended);
+    state.depth.test = Some(CompareOp::LESS);
+    state.depth.write = !is_blended;
     state.colour.attachments[0].blend = is_blended.then_some(blend(BlendFactor::ONE, BlendFactor::ONE_MINUS_SRC_ALPHA));
     (state, Memory::leak_copy(&vertices))
 }

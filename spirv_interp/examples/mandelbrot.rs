@@ -25,7 +25,8 @@ const SOURCE: &str = "
 
 fn main() -> Result<(), Box<dyn std::error::Error>> {
     let module = Module::parse(&support::spirv(SOURCE, false))?;
-    let (entry, options) = (EntryPoint::new(Stage::Fragment, "main"), Options::new(Isa::best()));
+    let entry = EntryPoint::new(Stage::Fragment, "main");
+    let options = Options::new(Isa::best());
     if std::env::args().any(|argument| argument == "--listing") {
         module.listings(&entry, options)?.last().inspect(|listing| println!("{}", listing.text));
     }

@@ -240,7 +240,8 @@ fn derivative(op: Alu, words: InQuad, lane: usize) -> u32 {
 /// Images serve only whole batches, so this is a batch with one live lane.
 fn access_image(op: ImageOp, quad: &[InQuad], host: &Host<'_>, site: Site) -> [u32; 4] {
     let operands: Vec<_> = quad.iter().map(|words| Register::from_fn(|lane| words[lane % QUAD])).collect();
-    let (mut results, lanes) = ([Register::ZERO; 4], Mask::only(site.lane));
+    let mut results = [Register::ZERO; 4];
+    let lanes = Mask::only(site.lane);
     let request = image::Request { op, wanted: 0b1111, lanes, site, handles: None, uniform: &|_| true };
     request.serve(host, &|index| operands.get(index).unwrap_or(&texels::ZERO), &mut results);
     results.map(|result| result.lanes()[site.lane])

@@ -73,7 +73,8 @@ impl MeshResults<'_> {
     }
 
     pub fn primitives(&self) -> impl ExactSizeIterator<Item = &[u32]> {
-        let (start, array) = (self.layout.primitives_start(), &self.layout.primitives);
+        let start = self.layout.primitives_start();
+        let array = &self.layout.primitives;
         (0..self.record[1].min(array.capacity)).map(move |index| self.row(start, array, index))
     }
 

@@ -81,7 +81,8 @@ fn integer_division_is_exact_for_any_divisor() {
             );
             dispatch(&source, dividends.len() as u32, &buffers).unwrap();
             let expected = dividends.iter().flat_map(|&x| {
-                let (signed, by) = (x.cast_signed(), divisor.cast_signed());
+                let signed = x.cast_signed();
+                let by = divisor.cast_signed();
                 [x / divisor, x % divisor, (signed / by).cast_unsigned(), (signed % by).cast_unsigned()]
             });
             assert_eq!(buffers.words(0), expected.collect::<Vec<_>>(), "by {known}");
@@ -185,7 +186,8 @@ fn reflection_follows_images_through_calls() {
 
 #[test]
 fn an_unwanted_output_takes_its_inputs_and_its_facts_along() {
-    let (module, entry) = (module(SHADED), EntryPoint::new(Stage::Fragment, "main"));
+    let module = module(SHADED);
+    let entry = EntryPoint::new(Stage::Fragment, "main");
     let whole = module.compile(&entry, Options::new(Isa::best())).unwrap();
     assert_eq!((whole.inputs().len(), whole.facts()), (4, Facts { derivatives: true, ..Facts::default() }));
     let options = Options { isa: Isa::best(), wants_output: &|slot| slot == Slot::location(0, 0) };

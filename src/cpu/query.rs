@@ -32,7 +32,8 @@ impl Results {
             vk::QueryType::TRANSFORM_FEEDBACK_STREAM_EXT => 2,
             _ => 1,
         };
-        let (record_length, mut records) = (values + 1, Vec::new());
+        let record_length = values + 1;
+        let mut records = Vec::new();
         records.try_reserve_exact(record_length * pool.count as usize).ok()?;
         records.resize(record_length * pool.count as usize, 0);
         Some(Self { records: Mutex::new(records), record_length })

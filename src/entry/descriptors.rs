@@ -21,7 +21,8 @@ struct Source {
 
 impl Source {
     fn packed<T>(write: &vk::WriteDescriptorSet, first: *const T) -> Self {
-        let (descriptor_type, count) = (write.descriptor_type, write.descriptor_count);
+        let descriptor_type = write.descriptor_type;
+        let count = write.descriptor_count;
         Self { descriptor_type, first: first.cast(), count, stride: size_of::<T>() }
     }
 
@@ -239,7 +240,8 @@ entry_points! {
         template: vk::DescriptorUpdateTemplate,
         data: *const c_void,
     ) {
-        let (set, template) = (device.get::<DescriptorSet>(set)?, device.get::<DescriptorUpdateTemplate>(template)?);
+        let set = device.get::<DescriptorSet>(set)?;
+        let template = device.get::<DescriptorUpdateTemplate>(template)?;
         apply_template(&device, &set, &template, data);
         Ok(())
     }

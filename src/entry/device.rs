@@ -261,9 +261,11 @@ unsafe fn create_device(
 
     let mut queues = Vec::new();
     for info in slice(info.p_queue_create_infos, info.queue_create_info_count) {
-        let (family, flags) = (info.queue_family_index, info.flags);
+        let family = info.queue_family_index;
+        let flags = info.flags;
         queues.extend((0..info.queue_count).map(|index| {
-            let (device, back_end) = (Arc::clone(&state), back_end.clone());
+            let device = Arc::clone(&state);
+            let back_end = back_end.clone();
             let queue = Queue { device, back_end, family, index, flags, labels: Mutex::default() };
             Owned::new(queue, target.as_ref().map(|device| device.queue(family, index, flags)))
         }));

@@ -34,7 +34,8 @@ unsafe fn write_image_format_chain(handle_type: vk::ExternalMemoryHandleTypeFlag
         ycbcr.combined_image_sampler_descriptor_count = 1;
     }
     if let Some(host_copy) = find_mut::<vk::HostImageCopyDevicePerformanceQueryEXT>(next) {
-        (host_copy.optimal_device_access, host_copy.identical_memory_layout) = (vk::TRUE, vk::TRUE);
+        host_copy.optimal_device_access = vk::TRUE;
+        host_copy.identical_memory_layout = vk::TRUE;
     }
 }
 

@@ -43,7 +43,8 @@ entry_points! {
     }
 
     fn vkCopyImageToImageEXT(device: Device, info: &vk::CopyImageToImageInfoEXT) -> vk::Result {
-        let (from, to) = (device.get::<Image>(info.src_image)?, device.get::<Image>(info.dst_image)?);
+        let from = device.get::<Image>(info.src_image)?;
+        let to = device.get::<Image>(info.dst_image)?;
         for region in slice(info.p_regions, info.region_count) {
             let vk::ImageCopy2 { src_offset, dst_offset, extent, .. } = *region;
             let src_subresource = from.resolve_layers(region.src_subresource);

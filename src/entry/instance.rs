@@ -161,7 +161,8 @@ unsafe fn create_instance(
     let physical_device = |target: Option<Target>| {
         let capabilities =
             target.as_ref().map_or_else(|| cpu::capabilities::capabilities(&state.settings), passthrough::capabilities);
-        let (instance, capabilities) = (Arc::clone(&state), Arc::new(capabilities));
+        let instance = Arc::clone(&state);
+        let capabilities = Arc::new(capabilities);
         Owned::new(PhysicalDevice { instance, capabilities, heap: Arc::default() }, target)
     };
     let physical_devices = match &target {

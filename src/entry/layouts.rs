@@ -69,8 +69,8 @@ entry_points! {
         let size = |binding: &_| if is_inline(binding) { 1 } else { binding.descriptor_count };
         let bindings = slice(info.p_bindings, info.binding_count);
         let total = bindings.iter().map(size).fold(0, u32::saturating_add);
-        let (limit, inline_limit) =
-            (properties.vulkan11.max_per_set_descriptors, properties.vulkan13.max_inline_uniform_block_size);
+        let limit = properties.vulkan11.max_per_set_descriptors;
+        let inline_limit = properties.vulkan13.max_inline_uniform_block_size;
         let blocks_fit = bindings.iter().all(|binding| !is_inline(binding) || binding.descriptor_count <= inline_limit);
         support.supported = (total <= limit && blocks_fit).into();
 

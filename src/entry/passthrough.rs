@@ -186,7 +186,8 @@ entry_points! {
         count: *mut u32,
         out: *mut vk::Image,
     ) -> vk::Result {
-        let (result, swapchain) = (device.forward(), device.get::<Swapchain>(swapchain)?);
+        let result = device.forward();
+        let swapchain = device.get::<Swapchain>(swapchain)?;
         if result.as_ref().err().is_none_or(|failure| failure.result == vk::Result::INCOMPLETE) {
             let mut known = swapchain.images();
             for &image in slice(out, *count).iter().skip(known.len()) {

@@ -14,7 +14,8 @@ use crate::state::{
 /// The two versions of these structures share their field names, and no trait.
 macro_rules! attachment {
     ($info:expr) => {{
-        let (initial_layout, final_layout) = ($info.initial_layout, $info.final_layout);
+        let initial_layout = $info.initial_layout;
+        let final_layout = $info.final_layout;
         AttachmentDescription {
             flags: $info.flags,
             format: $info.format,

@@ -13,7 +13,8 @@ use crate::state::{Buffer, Image};
 unsafe fn write_requirements(requirements: vk::MemoryRequirements, out: &mut vk::MemoryRequirements2) -> Result {
     out.memory_requirements = requirements;
     if let Some(dedicated) = find_mut::<vk::MemoryDedicatedRequirements>(out.p_next) {
-        (dedicated.prefers_dedicated_allocation, dedicated.requires_dedicated_allocation) = (vk::FALSE, vk::FALSE);
+        dedicated.prefers_dedicated_allocation = vk::FALSE;
+        dedicated.requires_dedicated_allocation = vk::FALSE;
     }
     Ok(())
 }

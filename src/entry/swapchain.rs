@@ -10,8 +10,9 @@ use crate::state::{Image, MemoryBinding, SemaphoreValue};
 
 fn decode(info: &vk::SwapchainCreateInfoKHR) -> Result<SwapchainShape> {
     let refuse = |cause: String| Err(Failure::new(vk::Result::ERROR_INITIALIZATION_FAILED, cause));
-    let (images, format, size @ vk::Extent2D { width, height }) =
-        (info.min_image_count, info.image_format, info.image_extent);
+    let images = info.min_image_count;
+    let format = info.image_format;
+    let size @ vk::Extent2D { width, height } = info.image_extent;
     if !FORMATS.contains(&format) {
         return refuse(format!("{format:?} cannot be presented; the formats are {FORMATS:?}"));
     }
@@ -47,7 +48,8 @@ fn suboptimal_unless(fits: bool) -> Result {
 
 unsafe fn acquire(device: &Device, info: &vk::AcquireNextImageInfoKHR, out: *mut u32) -> Result {
     let swapchain = device.get::<Swapchain>(info.swapchain)?;
-    let (semaphore, fence) = (device.get_optional(info.semaphore)?, device.get_optional(info.fence)?);
+    let semaphore = device.get_optional(info.semaphore)?;
+    let fence = device.get_optional(info.fence)?;
     if swapchain.is_retired() {
         return Err(vk::Result::ERROR_OUT_OF_DATE_KHR.into());
     }

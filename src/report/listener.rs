@@ -34,7 +34,8 @@ impl Listener {
     /// # Safety
     /// The callback must stay callable with its user data for as long as the listener is in use.
     pub unsafe fn messenger(info: &vk::DebugUtilsMessengerCreateInfoEXT) -> Self {
-        let (severities, kinds) = (info.message_severity, info.message_type);
+        let severities = info.message_severity;
+        let kinds = info.message_type;
         let callback = Callback::Messenger { function: info.pfn_user_callback, severities, kinds };
         Self { callback, user_data: info.p_user_data }
     }
@@ -65,7 +66,9 @@ impl Listener {
             }),
             Callback::DebugReport { function: Some(function), .. } => {
                 let object = message.objects.first().copied().unwrap_or(Object { kind: Default::default(), handle: 0 });
-                let (flag, kind, number) = (report_flag(message), report_kind(object.kind), id_number(message));
+                let flag = report_flag(message);
+                let kind = report_kind(object.kind);
+                let number = id_number(message);
                 let source = c"Felsite".as_ptr();
                 // SAFETY: the maker of the listener vouched for the callback, and both strings outlive the call.
                 unsafe { function(flag, kind, object.handle, 0, number, source, text.as_ptr(), self.user_data) }
@@ -92,7 +95,8 @@ fn with_callback_data<T>(
             ..Default::default()
         })
         .collect();
-    let (labels, queue_labels) = (CLabels::new(&message.labels), CLabels::new(&message.queue_labels));
+    let labels = CLabels::new(&message.labels);
+    let queue_labels = CLabels::new(&message.queue_labels);
     call(
         vk::DebugUtilsMessengerCallbackDataEXT::default()
             .message_id_name(&id)

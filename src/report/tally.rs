@@ -53,7 +53,8 @@ mod tests {
 
     #[test]
     fn only_the_first_few_wordings_of_a_topic_are_news() {
-        let (mut tally, mut news) = (Tally::default(), 0);
+        let mut tally = Tally::default();
+        let mut news = 0;
         for handle in (0..100).chain(0..100) {
             tally.count("rule", &format!("image {handle}"), || news += 1);
         }

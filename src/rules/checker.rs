@@ -128,7 +128,8 @@ impl Checker {
             Command::Draw(draw)
                 if draw.is_for_meshes() == run.is_for_meshes && (run.draws == 0 || run.command == draw.name()) =>
             {
-                (run.command, run.draws) = (draw.name(), run.draws + 1);
+                run.command = draw.name();
+                run.draws = run.draws + 1;
             }
             Command::PushConstants { .. } | Command::BindSet { .. } => {}
             _ => self.tell(bound),
@@ -144,7 +145,8 @@ impl Checker {
             return;
         }
         let mut site = site(&self.device, &self.buffer, command, bound, &bound.graphics);
-        (site.lapse, site.calls) = (self.lapse, draws);
+        site.lapse = self.lapse;
+        site.calls = draws;
         if let Some(state) = DrawState::new(&site, &self.buffer, bound, self.inherited_viewports, is_for_meshes) {
             draw::check(&state, &mut self.history);
         }
@@ -158,7 +160,8 @@ impl Checker {
     /// Also says whether anything was found.
     fn check_draw(&mut self, bound: &Bound, draw: &Draw) -> (Verdict, bool) {
         let mut site = site(&self.device, &self.buffer, draw.name(), bound, &bound.graphics);
-        (site.lapse, site.audience) = (self.lapse, self.audience);
+        site.lapse = self.lapse;
+        site.audience = self.audience;
         let extent = Extent::of(draw);
         let is_proven = self.proven.zip(extent).is_some_and(|(proven, extent)| proven.covers(extent))
             && self.destructions == self.device.objects.destructions();
@@ -197,7 +200,8 @@ impl Checker {
 
     fn check_dispatch(&mut self, bound: &Bound, dispatch: &Dispatch) -> Verdict {
         let mut site = site(&self.device, &self.buffer, dispatch.name(), bound, &bound.compute);
-        (site.lapse, site.audience) = (self.lapse.filter(|&lapse| lapse == Lapse::SecondaryBuffer), self.audience);
+        site.lapse = self.lapse.filter(|&lapse| lapse == Lapse::SecondaryBuffer);
+        site.audience = self.audience;
         if site.passes(|| scope::check(&site, &self.buffer, bound, vk::QueueFlags::COMPUTE, &mut self.destructions)) {
             parameters::check_dispatch(&site, &self.buffer, &bound.compute, dispatch);
             if site.passes(|| shaders::check_compute(&site, &bound.compute)) {
@@ -242,7 +246,8 @@ impl Checker {
             Command::BeginRendering(rendering) => {
                 self.history = PassHistory::begin(rendering);
                 if rendering.is_multiview_subpass() {
-                    (self.graphics, self.lapse) = (SetChecker::default(), Some(Lapse::MultiviewSubpass));
+                    self.graphics = SetChecker::default();
+                    self.lapse = Some(Lapse::MultiviewSubpass);
                 }
                 self.forget_all();
             }

@@ -40,7 +40,9 @@ enum Place {
 
 impl Watch {
     pub fn new(device: &Arc<Device>, buffer: &Ref<CommandBuffer>, point: &BindPoint, labels: &[Arc<Label>]) -> Self {
-        let (device, buffer, pipeline) = (Arc::clone(device), object_of(buffer), point.pipeline.clone());
+        let device = Arc::clone(device);
+        let buffer = object_of(buffer);
+        let pipeline = point.pipeline.clone();
         let shader_objects = if pipeline.is_none() { point.shaders().clone() } else { Shaders::default() };
         Self { device, buffer, pipeline, shader_objects, labels: labels.to_vec(), told: Mutex::default() }
     }
@@ -76,7 +78,8 @@ impl Watch {
         match *kind {
             FaultKind::OutOfBounds { descriptor, storage, write, offset, size } => {
                 if let Some(rule) = self.bounds_rule(storage).filter(|_| self.is_news(Place::Descriptor(descriptor))) {
-                    let (verb, place) = (verb(write), describe(descriptor));
+                    let verb = verb(write);
+                    let place = describe(descriptor);
                     site.broke(rule)
                         .because(format_args!("{who} {verb} offset {offset} of {place}, which has {size} bytes"));
                 }

@@ -38,7 +38,9 @@ fn check_indexed_range(site: &Site, bound: &Bound, draw: &vk::DrawIndexedIndirec
     else {
         return;
     };
-    let (first, count, width) = (u64::from(draw.first_index), u64::from(draw.index_count), indices.index_bytes());
+    let first = u64::from(draw.first_index);
+    let count = u64::from(draw.index_count);
+    let width = indices.index_bytes();
     let end = (first + count) * width;
     if end > range.size && !site.device.features.robust_buffer_access2 {
         let fits_buffer = range.offset.saturating_add(end) <= range.buffer.size;

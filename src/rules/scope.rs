@@ -71,7 +71,8 @@ pub fn unknown_buffer(
     role: BufferRole,
     handle: vk::Buffer,
 ) {
-    let (site, object) = (site_in(device, buffer, command), Object::from(handle));
+    let site = site_in(device, buffer, command);
+    let object = Object::from(handle);
     let rule = match role {
         BufferRole::Commands => &INDIRECT_HANDLE,
         BufferRole::Count => &COUNT_HANDLE,

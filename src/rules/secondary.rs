@@ -38,7 +38,8 @@ pub fn check(mut checker: Checker, primary: &Bound, list: &CommandList, history:
     let mut bound = Bound::inheriting(&list.inheritance);
     bound.rendering.clone_from(&primary.rendering);
     bound.labels.clone_from(&primary.labels);
-    (checker.audience, checker.history) = (Audience::ViewRules, std::mem::take(history));
+    checker.audience = Audience::ViewRules;
+    checker.history = std::mem::take(history);
 
     let mut verdict = Verdict::Proceed;
     for command in &list.commands {

@@ -87,7 +87,8 @@ fn check_stages_named(site: &Site, point: &BindPoint) -> bool {
 
 /// Primitives come from a vertex shader or from a mesh shader, and each command can run only one of them.
 fn check_geometry_source(site: &Site, shaders: &Shaders, is_for_meshes: bool) {
-    let (stages, features) = (shaders.stages(), &site.device.features);
+    let stages = shaders.stages();
+    let features = &site.device.features;
     let found = format_args!("the shader objects are {stages:?}");
     let has = |stage| stages.contains(stage);
     if has(Stages::VERTEX) == has(Stages::MESH_EXT) {

@@ -138,7 +138,9 @@ impl Finding<'_> {
             return;
         }
         let cause = site.lapse_behind(rule).map(|lapse| format!(" {}.", lapse.words())).unwrap_or_default();
-        let (owner, Rule { needs, mend, .. }, link) = (site.owner, rule, rule.link(site.owner));
+        let owner = site.owner;
+        let Rule { needs, mend, .. } = rule;
+        let link = rule.link(site.owner);
         let text = format!("{owner}: {found}.{cause}\n  Needed:  {needs}\n  To mend: {mend}\n  Rule:    {link}");
         let mut message = Message::broken_rule(rule.id(owner), text);
         message.objects = site.objects.into_iter().flatten().chain(objects).filter(|named| named.handle != 0).collect();

@@ -114,7 +114,8 @@ pub struct Bound {
 impl Bound {
     /// The state in which a command buffer starts to be recorded.
     pub fn inheriting(inheritance: &Inheritance) -> Self {
-        let (rendering, attachment_map) = (inheritance.rendering.clone(), inheritance.attachment_map.clone());
+        let rendering = inheritance.rendering.clone();
+        let attachment_map = inheritance.attachment_map.clone();
         Self { rendering, attachment_map, ..Self::default() }
     }
 
@@ -175,7 +176,8 @@ impl Bound {
     fn apply_scope(&mut self, command: &Command) -> Changed {
         match command {
             Command::BeginRendering(rendering) => {
-                (self.rendering, self.attachment_map) = (Some(Arc::clone(rendering)), AttachmentMap::default());
+                self.rendering = Some(Arc::clone(rendering));
+                self.attachment_map = AttachmentMap::default();
             }
             Command::EndRendering => self.rendering = None,
             Command::SetAttachmentLocations(locations) => self.attachment_map.locations.clone_from(locations),
@@ -292,7 +294,8 @@ impl Bound {
         let same_ranges = |old: &Ref<PipelineLayout>| old.push_constant_fingerprint == layout.push_constant_fingerprint;
         let same_layout = constants.layout.as_ref().is_some_and(same_ranges);
         if !same_layout {
-            (constants.words_set, constants.stages_set) = (0, vk::ShaderStageFlags::empty());
+            constants.words_set = 0;
+            constants.stages_set = vk::ShaderStageFlags::empty();
             constants.layout = Some(Ref::clone(layout));
         }
         constants.words_set |= (((1u128 << (length / 4)) - 1) << (start / 4)) as u64;

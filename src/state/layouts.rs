@@ -25,7 +25,8 @@ impl Image {
     }
 
     fn layout_indices(&self, range: &Subresources) -> impl Iterator<Item = (Aspects, usize)> {
-        let (levels, layers) = (self.levels as usize, self.layers as usize);
+        let levels = self.levels as usize;
+        let layers = self.layers as usize;
         // The slices of a volume have no layouts of their own.
         let in_level = if self.image_type == vk::ImageType::TYPE_3D { 0..1 } else { range.layers.clone() };
         let halves = [!Aspects::STENCIL, Aspects::STENCIL].map(|half| half & range.aspects).into_iter().enumerate();

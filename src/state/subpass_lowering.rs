@@ -45,7 +45,8 @@ impl AttachmentProgress {
     }
 
     fn attachment(&self, aspect: Aspects, reference: &AttachmentReference, load: Load) -> Attachment {
-        let (view, layout) = (Ref::clone(&self.view), layout_of(reference, aspect));
+        let view = Ref::clone(&self.view);
+        let layout = layout_of(reference, aspect);
         Attachment { view, layout, load, store: vk::AttachmentStoreOp::STORE, clear: self.clear, resolve: None }
     }
 }
@@ -132,7 +133,8 @@ impl RenderPassInstance {
 
         let mut rendering = Rendering { area: self.area, layers: self.framebuffer.layers, ..Rendering::default() };
         rendering.formats.view_mask = fresh_views & subpass.view_mask;
-        let (formats, format) = (&mut rendering.formats, progress.view.format);
+        let formats = &mut rendering.formats;
+        let format = progress.view.format;
         for aspect in progress.aspects() {
             let attachment = Some(progress.attachment(aspect, reference, progress.usage(aspect).load));
             match aspect {

@@ -123,9 +123,11 @@ fn storage_images_take_stores_and_atomics() {
 /// Copies narrow units from `source[from]` to `target[to]`, in workgroups of 8 by 8, and leaves the rest at 0.
 fn narrow_copy(unit: &str, from: &str, to: &str, index: fn(usize) -> (usize, usize)) {
     const UNITS: usize = 1024;
-    let (gpu, size) = (Gpu::new(), if unit == "uint8_t" { 1 } else { 2 });
+    let gpu = Gpu::new();
+    let size = if unit == "uint8_t" { 1 } else { 2 };
     let bytes: Vec<u8> = (0..UNITS * size).map(|byte| (byte * 7 % 251 + 1) as u8).collect();
-    let (source, target) = (gpu.buffer(&bytes), gpu.buffer(&vec![0u8; bytes.len()]));
+    let source = gpu.buffer(&bytes);
+    let target = gpu.buffer(&vec![0u8; bytes.len()]);
     let shader = format!(
         "#extension GL_EXT_shader_explicit_arithmetic_types : require
         layout(local_size_x = 8, local_size_y = 8) in;

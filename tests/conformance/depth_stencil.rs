@@ -7,7 +7,8 @@ use crate::support::*;
 
 fn comparisons(format: Format) {
     let gpu = Gpu::new();
-    let (color, depth) = (canvas(&gpu, RGBA8), canvas(&gpu, format));
+    let color = canvas(&gpu, RGBA8);
+    let depth = canvas(&gpu, format);
     let stripes = "void main() { gl_FragDepth = 0.25 * (1 + int(gl_FragCoord.x) % 3); }";
     let prepare = gpu.pipeline(FULL_SCREEN, stripes).targets(&[&color, &depth]).depth_test(CompareOp::ALWAYS);
     let prepare = prepare.with(|state| state.blends[0].color_write_mask = Default::default()).build();
@@ -101,7 +102,8 @@ cases!(stencil {
 #[test]
 fn a_dynamic_compare_op_outlasts_a_pipeline_without_depth() {
     let gpu = Gpu::new();
-    let (color, depth) = (canvas(&gpu, RGBA8), canvas(&gpu, Format::D32_SFLOAT));
+    let color = canvas(&gpu, RGBA8);
+    let depth = canvas(&gpu, Format::D32_SFLOAT);
     gpu.upload(&depth, &by_pixel(|x, _| 0.25 * (1 + x % 3) as f32));
     let without_depth = gpu.pipeline(FULL_SCREEN, "void main() { discard; }").targets(&[&color]).build();
     let with_depth = gpu.vertex_pipeline(&[&color, &depth]).depth_test(CompareOp::NEVER);

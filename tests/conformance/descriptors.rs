@@ -102,7 +102,8 @@ fn neighbours_index_different_descriptors_written_after_binding() {
 #[test]
 fn robust_access_reads_zeros_and_drops_writes() {
     let robust = |features: &mut Features| {
-        (features.core.robust_buffer_access, features.robustness2.robust_buffer_access2) = (vk::TRUE, vk::TRUE);
+        features.core.robust_buffer_access = vk::TRUE;
+        features.robustness2.robust_buffer_access2 = vk::TRUE;
     };
     let gpu = Gpu::builder().features(robust).build();
     let buffer = counting(&gpu);

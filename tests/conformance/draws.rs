@@ -39,7 +39,8 @@ cases!(plotted {
     ),
     indirect_count(
         |gpu, commands| unsafe {
-            let (draws, count) = (gpu.buffer(&[[1u32, 1, 3, 0], [1, 1, 8, 0], [1, 1, 9, 0]]), gpu.buffer(&[2u32]));
+            let draws = gpu.buffer(&[[1u32, 1, 3, 0], [1, 1, 8, 0], [1, 1, 9, 0]]);
+            let count = gpu.buffer(&[2u32]);
             gpu.cmd_draw_indirect_count(commands.handle, draws.handle, 0, count.handle, 0, 3, 16);
         },
         &[3, 8],

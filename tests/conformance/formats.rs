@@ -95,10 +95,12 @@ fn fetch_shader(texel: &Texel, output: &str) -> String {
 }
 
 fn every_door(format: F, number: Number, layout: &str) {
-    let (gpu, texel) = (Gpu::new(), Texel::new(number, layout));
+    let gpu = Gpu::new();
+    let texel = Texel::new(number, layout);
     let bytes = texel.noise();
     let expected = texel.decode_all(&bytes);
-    let (source, floats) = (canvas(&gpu, format), canvas(&gpu, RGBA32F));
+    let source = canvas(&gpu, format);
+    let floats = canvas(&gpu, RGBA32F);
     gpu.upload(&source, &bytes);
     let sampled = [Descriptor::combined(&source, gpu.sampler(Default::default()))];
 
@@ -138,7 +140,8 @@ fn fetch_as_vertices(gpu: &Gpu, format: F, texel: &Texel, bytes: &[u8], target: 
         texel.prefix()
     );
     let pipeline = gpu.pipeline(vertex, PASS_COLOR).targets(&[target]).topology(vk::PrimitiveTopology::POINT_LIST);
-    let (pipeline, vertices) = (pipeline.attribute(format, texel.bytes() as u32).build(), gpu.buffer(bytes));
+    let pipeline = pipeline.attribute(format, texel.bytes() as u32).build();
+    let vertices = gpu.buffer(bytes);
     gpu.render(&Rendering::new(&[target]), |commands| {
         _ = commands.bind(&pipeline).bind_vertices(&[&vertices]).draw(PIXELS as u32)
     });

@@ -27,8 +27,8 @@ fn numbers(task: Option<&str>, mesh: &str, [x, y, z]: [u32; 3]) -> Option<Vec<f3
     let target = canvas(&gpu, RGBA32F);
     let pipeline = task.into_iter().fold(gpu.shaderless_pipeline(), |with, task| with.stage(Stage::TASK_EXT, task));
     let pipeline = pipeline.stage(Stage::MESH_EXT, format!("{SQUARES} {mesh}")).stage(Stage::FRAGMENT, SHOW_NUMBER);
-    let (pipeline, meshes) =
-        (pipeline.targets(&[&target]).build(), ash::ext::mesh_shader::Device::new(&gpu.instance, &gpu));
+    let pipeline = pipeline.targets(&[&target]).build();
+    let meshes = ash::ext::mesh_shader::Device::new(&gpu.instance, &gpu);
     gpu.render(&Rendering::new(&[&target]), |commands| unsafe {
         meshes.cmd_draw_mesh_tasks(commands.bind(&pipeline).handle, x, y, z)
     });

@@ -9,7 +9,8 @@ const POSITIONS: [[f32; 2]; 4] = [[0.375, 0.125], [0.875, 0.375], [0.125, 0.625]
 
 fn resolve(vertices: &[Vertex], fragment: &str, edit: impl FnOnce(&mut PipelineBuilder)) -> Vec<[f32; 4]> {
     let gpu = Gpu::new();
-    let (samples, resolved) = (gpu.image(RGBA32F, SIZE, SIZE).samples(4).build(), canvas(&gpu, RGBA32F));
+    let samples = gpu.image(RGBA32F, SIZE, SIZE).samples(4).build();
+    let resolved = canvas(&gpu, RGBA32F);
     let pipeline = gpu.vertex_pipeline(&[&samples]).stage(vk::ShaderStageFlags::FRAGMENT, fragment).with(edit);
     gpu.render(&Rendering::new(&[&samples]).resolve_to(&resolved), |commands| {
         _ = commands.draw_vertices(&pipeline, vertices)
@@ -45,7 +46,8 @@ cases!(average {
 #[test]
 fn a_shader_fetches_single_samples() {
     let gpu = Gpu::new();
-    let (samples, target) = (gpu.image(RGBA32F, SIZE, SIZE).samples(4).build(), canvas(&gpu, RGBA32F));
+    let samples = gpu.image(RGBA32F, SIZE, SIZE).samples(4).build();
+    let target = canvas(&gpu, RGBA32F);
     gpu.shade(&samples, "layout(location = 0) out vec4 color; void main() { color = vec4(gl_SamplePosition.x); }", &[]);
     let gather = "layout(binding = 0) uniform sampler2DMS samples; layout(location = 0) out vec4 color;
         void main() { for (int i = 0; i < 4; i++) color[i] = texelFetch(samples, ivec2(gl_FragCoord.xy), i).x; }";

@@ -18,7 +18,8 @@ fn dynamic_rendering() {
 #[test]
 fn shader_objects() {
     let gpu = Gpu::new();
-    let (target, layout) = (gpu.image(RGBA8, 4, 4).build(), gpu.layout(&[]));
+    let target = gpu.image(RGBA8, 4, 4).build();
+    let layout = gpu.layout(&[]);
     let vertex = gpu.shader_object(vk::ShaderStageFlags::VERTEX, FULL_SCREEN, &layout);
     let fragment = gpu.shader_object(vk::ShaderStageFlags::FRAGMENT, WHITE, &layout);
     gpu.run(|commands| {

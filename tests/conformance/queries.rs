@@ -15,8 +15,8 @@ fn results<const N: usize>(gpu: &Gpu, pool: vk::QueryPool, query: u32) -> [u64; 
 /// Two layers over the canvas; the second is hidden, and the first keeps ten columns.
 fn measure<const N: usize>(info: Pool, flags: vk::QueryControlFlags, samples: u32) -> [u64; N] {
     let gpu = Gpu::new();
-    let (depth, pool) =
-        (gpu.image(vk::Format::D32_SFLOAT, SIZE, SIZE).samples(samples).build(), gpu.query_pool(info.query_count(1)));
+    let depth = gpu.image(vk::Format::D32_SFLOAT, SIZE, SIZE).samples(samples).build();
+    let pool = gpu.query_pool(info.query_count(1));
     let fragment = "void main() { if (gl_FragCoord.x > 10) discard; }";
     let pipeline = gpu.pipeline(FULL_SCREEN, fragment).targets(&[&depth]).depth_test(vk::CompareOp::LESS).build();
     gpu.render(&Rendering::new(&[&depth]), |commands| unsafe {

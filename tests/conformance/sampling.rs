@@ -68,7 +68,8 @@ fn address_modes(mode: Address) {
         texel(x.floor() + 3.0, y.floor() - 2.0)
     });
     check(linear(), "textureLod(source, v.xy, 0)", &|x, y| {
-        let (left, top) = ((x - 0.5).floor(), (y - 0.5).floor());
+        let left = (x - 0.5).floor();
+        let top = (y - 0.5).floor();
         let row = |y| mix(texel(left, y), texel(left + 1.0, y), x - 0.5 - left);
         mix(row(top), row(top + 1.0), y - 0.5 - top)
     });
@@ -89,7 +90,8 @@ cases!(address_modes {
 /// `expression` samples a 64 by 64 image whose texels hold their level. `p` is the pixel's place in those texels.
 fn level_of_detail(expression: &str, sampler: Sampler, expected: f32) {
     let gpu = Gpu::new();
-    let (image, target) = (gpu.image(RGBA32F, 64, 64).levels(7).build(), canvas(&gpu, RGBA32F));
+    let image = gpu.image(RGBA32F, 64, 64).levels(7).build();
+    let target = canvas(&gpu, RGBA32F);
     for level in 0..7 {
         gpu.upload_region(&image, image.region(level), &vec![[level as f32; 4]; 4096 >> (2 * level)]);
     }

@@ -53,11 +53,13 @@ cases!(tessellation {
 /// What a draw of `vertices` leaves in a transform feedback buffer of `words` words that held 99.
 fn captured(vertex: &str, topology: Topology, vertices: u32, words: usize) -> Vec<u32> {
     let gpu = Gpu::new();
-    let (target, captured) = (canvas(&gpu, RGBA8), gpu.buffer(&vec![99u32; words]));
+    let target = canvas(&gpu, RGBA8);
+    let captured = gpu.buffer(&vec![99u32; words]);
     let pipeline = gpu.pipeline(vertex, WHITE).targets(&[&target]).topology(topology).build();
     let feedback = ash::ext::transform_feedback::Device::new(&gpu.instance, &gpu).fp().clone();
     gpu.render(&Rendering::new(&[&target]), |commands| unsafe {
-        let (handle, none) = (commands.bind(&pipeline).handle, std::ptr::null());
+        let handle = commands.bind(&pipeline).handle;
+        let none = std::ptr::null();
         (feedback.cmd_bind_transform_feedback_buffers_ext)(handle, 0, 1, &captured.handle, &0, &captured.size);
         (feedback.cmd_begin_transform_feedback_ext)(handle, 0, 0, none, std::ptr::null());
         commands.draw(vertices);

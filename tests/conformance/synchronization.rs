@@ -15,7 +15,8 @@ fn fill(gpu: &Gpu, buffer: &Buffer, value: u32) -> vk::CommandBuffer {
 #[test]
 fn a_fence_signals_after_its_work_and_resets() {
     let gpu = Gpu::new();
-    let (buffer, fence) = (gpu.buffer(&[0u32]), gpu.fence());
+    let buffer = gpu.buffer(&[0u32]);
+    let fence = gpu.fence();
     unsafe {
         assert_eq!(gpu.wait_for_fences(&[fence], true, MOMENT), Err(vk::Result::TIMEOUT));
         gpu.queue_submit(gpu.queue, &[vk::SubmitInfo::default().command_buffers(&[fill(&gpu, &buffer, 5)])], fence)
@@ -30,14 +31,16 @@ fn a_fence_signals_after_its_work_and_resets() {
 #[test]
 fn work_waits_for_a_timeline_value_that_comes_later() {
     let gpu = Gpu::new();
-    let (buffer, timeline) = (gpu.buffer(&[0u32]), gpu.semaphore(vk::SemaphoreType::TIMELINE));
+    let buffer = gpu.buffer(&[0u32]);
+    let timeline = gpu.semaphore(vk::SemaphoreType::TIMELINE);
     let point = |value| {
         [vk::SemaphoreSubmitInfo::default()
             .semaphore(timeline)
             .value(value)
             .stage_mask(vk::PipelineStageFlags2::ALL_COMMANDS)]
     };
-    let (wait, signal) = (point(3), point(8));
+    let wait = point(3);
+    let signal = point(8);
     let work = [vk::CommandBufferSubmitInfo::default().command_buffer(fill(&gpu, &buffer, 5))];
     let submit = vk::SubmitInfo2::default()
         .wait_semaphore_infos(&wait)
@@ -60,8 +63,8 @@ fn work_waits_for_a_timeline_value_that_comes_later() {
 #[test]
 fn the_device_sets_and_resets_an_event() {
     let gpu = Gpu::new();
-    let (event, stage) =
-        (gpu.own(unsafe { gpu.create_event(&Default::default(), None) }.unwrap()), vk::PipelineStageFlags::TRANSFER);
+    let event = gpu.own(unsafe { gpu.create_event(&Default::default(), None) }.unwrap());
+    let stage = vk::PipelineStageFlags::TRANSFER;
     gpu.run(|commands| unsafe { gpu.cmd_set_event(commands.handle, event, stage) });
     assert_eq!(unsafe { gpu.get_event_status(event) }, Ok(true));
     gpu.run(|commands| unsafe { gpu.cmd_reset_event(commands.handle, event, stage) });

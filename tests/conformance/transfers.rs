@@ -42,7 +42,8 @@ fn an_upload_follows_offset_and_row_length() {
 #[test]
 fn a_copy_between_formats_keeps_the_bits() {
     let gpu = Gpu::new();
-    let (from, to) = (canvas(&gpu, vk::Format::R32_SFLOAT), canvas(&gpu, vk::Format::R8G8B8A8_SRGB));
+    let from = canvas(&gpu, vk::Format::R32_SFLOAT);
+    let to = canvas(&gpu, vk::Format::R8G8B8A8_SRGB);
     let bytes = Random(7).bytes(PIXELS * 4);
     gpu.upload(&from, &bytes);
     let layers = from.region(0).image_subresource;
@@ -56,7 +57,8 @@ fn a_copy_between_formats_keeps_the_bits() {
 /// Blits the columns `from` of an image that holds its coordinates onto a whole canvas.
 fn blit(filter: vk::Filter, from: [i32; 2], expected_x: fn(f32) -> f32) {
     let gpu = Gpu::new();
-    let (source, target) = (numbered(&gpu), canvas(&gpu, RGBA32F));
+    let source = numbered(&gpu);
+    let target = canvas(&gpu, RGBA32F);
     let corners = |[left, right]: [i32; 2]| [[left, 0], [right, SIZE as i32]];
     gpu.blit((&source, corners(from)), (&target, corners([0, SIZE as i32])), filter);
     assert_close(&gpu.download(&target), &by_pixel(|x, y| [expected_x(x as f32), y as f32, 0.0, 1.0]), 0.01);

@@ -36,7 +36,8 @@ cases!(compute {
 #[test]
 fn a_textured_triangle() {
     let gpu = Gpu::new();
-    let (source, target) = (canvas(&gpu, RGBA8), canvas(&gpu, RGBA8));
+    let source = canvas(&gpu, RGBA8);
+    let target = canvas(&gpu, RGBA8);
     let texels = Random(8).bytes(PIXELS * 4);
     gpu.upload(&source, &texels);
     let fragment = translate_wgsl(

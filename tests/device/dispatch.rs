@@ -26,7 +26,8 @@ fn each_workgroup_runs_once_on_any_number_of_threads() {
 #[test]
 fn an_indirect_dispatch_reads_what_earlier_commands_wrote() {
     let gpu = Gpu::new();
-    let (kernel, size) = (Kernel::new(&gpu, &[0; 512], &[], COUNT_GROUPS), gpu.buffer(&[0u32; 4]));
+    let kernel = Kernel::new(&gpu, &[0; 512], &[], COUNT_GROUPS);
+    let size = gpu.buffer(&[0u32; 4]);
     gpu.run(|commands| unsafe {
         gpu.cmd_fill_buffer(commands.handle, size.handle, 0, vk::WHOLE_SIZE, 3);
         gpu.cmd_dispatch_indirect(kernel.bind(commands).barrier().handle, size.handle, 4);

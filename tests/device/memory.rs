@@ -49,7 +49,8 @@ unsafe fn lend(gpu: &Gpu, pages: &mut Pages) -> vk::Buffer {
 
 #[test]
 fn the_device_writes_into_imported_host_memory() {
-    let (mut pages, gpu) = (Box::new(Pages([1; 16384])), Gpu::new());
+    let mut pages = Box::new(Pages([1; 16384]));
+    let gpu = Gpu::new();
     if !gpu.has_extension(ash::ext::external_memory_host::NAME) {
         return;
     }
@@ -64,13 +65,16 @@ fn the_device_writes_into_imported_host_memory() {
 /// ffmpeg 5.1 frees each frame that it uploads as soon as `vkQueueSubmit` returns.
 #[test]
 fn imported_host_memory_is_read_before_submit_returns_and_an_event_does_not_block_that() {
-    let (mut pages, gpu) = (Box::new(Pages([1; 16384])), Gpu::new());
+    let mut pages = Box::new(Pages([1; 16384]));
+    let gpu = Gpu::new();
     if !gpu.is_felsite() {
         return;
     }
-    let (copy, ballast) = (gpu.buffer(&[0u32; 2]), gpu.empty_buffer(64 << 20, vk::BufferUsageFlags::TRANSFER_DST));
+    let copy = gpu.buffer(&[0u32; 2]);
+    let ballast = gpu.empty_buffer(64 << 20, vk::BufferUsageFlags::TRANSFER_DST);
     unsafe {
-        let (lent, commands) = (lend(&gpu, &mut pages), gpu.commands());
+        let lent = lend(&gpu, &mut pages);
+        let commands = gpu.commands();
         let event = gpu.own(gpu.create_event(&Default::default(), None).unwrap());
         gpu.cmd_fill_buffer(commands.handle, ballast.handle, 0, vk::WHOLE_SIZE, 7);
         gpu.cmd_copy_buffer(commands.handle, lent, copy.handle, &[vk::BufferCopy::default().size(8)]);
@@ -95,7 +99,8 @@ fn import(gpu: &Gpu, descriptor: i32, size: u64) -> Result<vk::DeviceMemory, vk:
 
 #[test]
 fn exported_memory_is_shared_and_outlives_its_device() {
-    let (exporter, importer) = (Gpu::new(), Gpu::new());
+    let exporter = Gpu::new();
+    let importer = Gpu::new();
     if !exporter.is_felsite() {
         return;
     }
@@ -121,7 +126,8 @@ fn exported_memory_is_shared_and_outlives_its_device() {
 
 #[test]
 fn a_foreign_file_descriptor_is_refused_with_its_cause() {
-    let (gpu, file) = (Gpu::new(), std::fs::File::open(std::env::current_exe().unwrap()).unwrap());
+    let gpu = Gpu::new();
+    let file = std::fs::File::open(std::env::current_exe().unwrap()).unwrap();
     for (descriptor, cause) in [(file.as_raw_fd(), "vkGetMemoryFdKHR"), (-1, "negative"), (i32::MAX, "os error")] {
         if gpu.is_felsite() {
             assert_eq!(import(&gpu, descriptor, 4), Err(vk::Result::ERROR_INVALID_EXTERNAL_HANDLE));

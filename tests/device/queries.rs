@@ -46,7 +46,8 @@ fn compute_invocations_are_counted_and_copied_with_their_availability() {
     let gpu = Gpu::new();
     let kernel = Kernel::new(&gpu, &[0], &[], "layout(local_size_x = 5) in; void main() { atomicAdd(words[0], 1); }");
     let invocations = vk::QueryPipelineStatisticFlags::COMPUTE_SHADER_INVOCATIONS;
-    let (pool, copy) = (pool(&gpu, vk::QueryType::PIPELINE_STATISTICS, 2, invocations), gpu.buffer(&[9u32; 4]));
+    let pool = pool(&gpu, vk::QueryType::PIPELINE_STATISTICS, 2, invocations);
+    let copy = gpu.buffer(&[9u32; 4]);
     gpu.run(|commands| unsafe {
         gpu.cmd_begin_query(commands.handle, pool, 0, Default::default());
         gpu.cmd_end_query(kernel.bind(commands).dispatch(2, 3, 4).handle, pool, 0);

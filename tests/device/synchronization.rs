@@ -23,7 +23,8 @@ fn submit(
     commands: vk::CommandBuffer,
     signals: &[vk::SemaphoreSubmitInfo],
 ) -> vk::Fence {
-    let (fence, buffers) = (gpu.fence(), [vk::CommandBufferSubmitInfo::default().command_buffer(commands)]);
+    let fence = gpu.fence();
+    let buffers = [vk::CommandBufferSubmitInfo::default().command_buffer(commands)];
     let info = vk::SubmitInfo2::default().wait_semaphore_infos(waits).signal_semaphore_infos(signals);
     unsafe { gpu.queue_submit2(gpu.queue, &[info.command_buffer_infos(&buffers)], fence) }.unwrap();
     fence
@@ -32,7 +33,8 @@ fn submit(
 #[test]
 fn work_waits_for_a_timeline_value_that_the_host_signals_later() {
     let gpu = Gpu::new();
-    let (buffer, semaphore) = (gpu.buffer(&[0u32]), gpu.semaphore(vk::SemaphoreType::TIMELINE));
+    let buffer = gpu.buffer(&[0u32]);
+    let semaphore = gpu.semaphore(vk::SemaphoreType::TIMELINE);
     let fence = submit(&gpu, &[at(semaphore, 5)], fill(&gpu, &buffer, 7), &[at(semaphore, 9)]);
     let signal =
         |value| unsafe { gpu.signal_semaphore(&vk::SemaphoreSignalInfo::default().semaphore(semaphore).value(value)) };
@@ -51,7 +53,8 @@ fn work_waits_for_a_timeline_value_that_the_host_signals_later() {
 #[test]
 fn a_binary_semaphore_can_be_signalled_and_waited_for_again_and_again() {
     let gpu = Gpu::new();
-    let (buffer, semaphore) = (gpu.buffer(&[0u32]), [at(gpu.semaphore(vk::SemaphoreType::BINARY), 0)]);
+    let buffer = gpu.buffer(&[0u32]);
+    let semaphore = [at(gpu.semaphore(vk::SemaphoreType::BINARY), 0)];
     submit(&gpu, &[], fill(&gpu, &buffer, 1), &semaphore);
     let fences: Vec<_> = (2..=20).map(|word| submit(&gpu, &semaphore, fill(&gpu, &buffer, word), &semaphore)).collect();
     unsafe { gpu.wait_for_fences(&fences, true, u64::MAX) }.unwrap();
@@ -61,7 +64,8 @@ fn a_binary_semaphore_can_be_signalled_and_waited_for_again_and_again() {
 #[test]
 fn a_wait_for_any_fence_ends_with_the_first() {
     let gpu = Gpu::new();
-    let (never, soon) = (gpu.fence(), gpu.fence());
+    let never = gpu.fence();
+    let soon = gpu.fence();
     unsafe {
         gpu.queue_submit(gpu.queue, &[], soon).unwrap();
         assert_eq!(gpu.wait_for_fences(&[never, soon], false, u64::MAX), Ok(()));

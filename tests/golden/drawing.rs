@@ -35,7 +35,8 @@ fn draw_soup(
 ) -> [Image; 2] {
     let [color, depth] = [format, depth].map(|format| gpu.image(format, WIDTH, HEIGHT).samples(samples).build());
     let pipeline = edit(gpu.vertex_pipeline(&[&color, &depth]).depth_test(vk::CompareOp::LESS));
-    let (mut rendering, mut result) = (Rendering::new(&[&color, &depth]).clear_color([0.1, 0.2, 0.3, 0.9]), color);
+    let mut rendering = Rendering::new(&[&color, &depth]).clear_color([0.1, 0.2, 0.3, 0.9]);
+    let mut result = color;
     if samples > 1 {
         result = canvas(gpu, format);
         rendering = rendering.resolve_to(&result);
@@ -63,7 +64,8 @@ fn over() -> vk::PipelineColorBlendAttachmentState {
 }
 
 fn blended(mut pipeline: PipelineBuilder, blend: vk::PipelineColorBlendAttachmentState) -> PipelineBuilder {
-    (pipeline.blends[0], pipeline.depth_stencil.depth_test_enable) = (blend, vk::FALSE);
+    pipeline.blends[0] = blend;
+    pipeline.depth_stencil.depth_test_enable = vk::FALSE;
     pipeline
 }
 
@@ -77,8 +79,10 @@ pub fn add(corpus: &mut Corpus) {
 
 fn add_commands(corpus: &mut Corpus) {
     corpus.add("commands/draw_clear_draw", |gpu| {
-        let (target, soup) = (canvas(gpu, RGBA8), soup(1.0));
-        let (pipeline, (most, rest)) = (gpu.vertex_pipeline(&[&target]), soup.split_at(soup.len() - 12));
+        let target = canvas(gpu, RGBA8);
+        let soup = soup(1.0);
+        let pipeline = gpu.vertex_pipeline(&[&target]);
+        let (most, rest) = soup.split_at(soup.len() - 12);
         let white = vk::ClearValue { color: vk::ClearColorValue { float32: [1.0; 4] } };
         let clear = vk::ClearAttachment::default().aspect_mask(vk::ImageAspectFlags::COLOR).clear_value(white);
         let place = vk::ClearRect::default().rect(MIDDLE).layer_count(1);
@@ -165,7 +169,8 @@ fn add_fragment_inputs(corpus: &mut Corpus) {
         Output::of_image(gpu, target)
     });
     corpus.add("fragment/tickets_in_order", |gpu| {
-        let (target, counter) = (canvas(gpu, RGBA32F), gpu.buffer(&[0u32]));
+        let target = canvas(gpu, RGBA32F);
+        let counter = gpu.buffer(&[0u32]);
         let fragment = "layout(binding = 0) buffer B { uint next; }; layout(location = 0) out vec4 color;
             void main() { color = vec4(atomicAdd(next, 1) / 13500.0); }";
         gpu.shade(&target, fragment, &[Descriptor::storage(&counter)]);

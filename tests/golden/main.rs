@@ -100,7 +100,8 @@ fn the_hashes_are_those_of_this_pixel_revision() {
 /// The guide's pictures, each named after its scene.
 #[test]
 fn the_pictures_in_the_docs_are_what_the_driver_draws() {
-    let (folder, drawn) = (Path::new(GUIDE_PICTURES), icd::scratch_folder("guide").join("drawn.png"));
+    let folder = Path::new(GUIDE_PICTURES);
+    let drawn = icd::scratch_folder("guide").join("drawn.png");
     let mut unchecked = std::fs::read_dir(folder).unwrap().count();
     for (name, draw) in corpus().scenes.iter().filter(|(name, _)| folder.join(picture_name(name)).exists()) {
         let gpu = device("", "").build();
@@ -116,7 +117,8 @@ fn picture_name(scene: &str) -> String {
 }
 
 fn freeze(revision: &str) {
-    let (mut text, pictures) = (format!("{revision}\n"), icd::scratch_folder("golden"));
+    let mut text = format!("{revision}\n");
+    let pictures = icd::scratch_folder("golden");
     for (name, draw) in corpus().scenes {
         let gpu = device("", "").build();
         let output = draw(&gpu);

@@ -87,7 +87,8 @@ impl Commands<'_> {
 
     /// Pushes constants to all stages, from offset 0.
     pub fn push<T: Pod>(&self, layout: vk::PipelineLayout, data: &[T]) -> &Self {
-        let (stages, bytes) = (vk::ShaderStageFlags::ALL, bytemuck::cast_slice(data));
+        let stages = vk::ShaderStageFlags::ALL;
+        let bytes = bytemuck::cast_slice(data);
         self.call(|gpu, handle| unsafe { gpu.cmd_push_constants(handle, layout, stages, 0, bytes) })
     }
 

@@ -65,7 +65,8 @@ impl Gpu {
             let corner = |z: usize| vk::Offset3D { x: corners[z][0], y: corners[z][1], z: z as i32 };
             (image.region(0).image_subresource, [0, 1].map(corner))
         });
-        let (from, to) = (from.0, to.0);
+        let from = from.0;
+        let to = to.0;
         let regions = [vk::ImageBlit { src_subresource, src_offsets, dst_subresource, dst_offsets }];
         self.run(|commands| unsafe {
             self.cmd_blit_image(commands.handle, from.handle, from.layout, to.handle, to.layout, &regions, filter);
@@ -111,19 +112,22 @@ impl ImageBuilder<'_> {
 
     /// Makes it an array.
     pub fn layers(mut self, count: u32) -> Self {
-        (self.info.array_layers, self.view_type) = (count, vk::ImageViewType::TYPE_2D_ARRAY);
+        self.info.array_layers = count;
+        self.view_type = vk::ImageViewType::TYPE_2D_ARRAY;
         self
     }
 
     /// Makes it three-dimensional.
     pub fn depth(mut self, depth: u32) -> Self {
-        (self.info.image_type, self.view_type) = (vk::ImageType::TYPE_3D, vk::ImageViewType::TYPE_3D);
+        self.info.image_type = vk::ImageType::TYPE_3D;
+        self.view_type = vk::ImageViewType::TYPE_3D;
         self.info.extent.depth = depth;
         self
     }
 
     pub fn cube(mut self) -> Self {
-        (self.info.array_layers, self.view_type) = (6, vk::ImageViewType::CUBE);
+        self.info.array_layers = 6;
+        self.view_type = vk::ImageViewType::CUBE;
         self.flags(vk::ImageCreateFlags::CUBE_COMPATIBLE)
     }
 
@@ -146,7 +150,9 @@ impl ImageBuilder<'_> {
             .aspect_mask(aspects(format))
             .level_count(mip_levels)
             .layer_count(array_layers);
-        let (view, view_type, layout) = (vk::ImageView::null(), self.view_type, self.layout);
+        let view = vk::ImageView::null();
+        let view_type = self.view_type;
+        let layout = self.layout;
         let mut image = Image { handle, memory, view, view_type, format, extent, samples, range, layout };
         if !(Usage::TRANSFER_SRC | Usage::TRANSFER_DST).contains(usage) {
             image.view = gpu.view(image.view_info());

@@ -65,7 +65,8 @@ unsafe extern "system" fn record(
 ) -> vk::Bool32 {
     let text = |text: Option<&CStr>| text.map(|text| text.to_string_lossy().into_owned());
     unsafe {
-        let (data, log) = (&*data, &*log.cast::<Log>());
+        let data = &*data;
+        let log = &*log.cast::<Log>();
         let objects = array(data.p_objects, data.object_count);
         let labels = array(data.p_cmd_buf_labels, data.cmd_buf_label_count);
         log.messages.lock().unwrap().push(Message {

@@ -45,7 +45,9 @@ impl Gpu {
                 }
             };
         }
-        let (device, shaders, swapchains) = (&self.device, &self.ext.shader_object, &self.ext.swapchain);
+        let device = &self.device;
+        let shaders = &self.ext.shader_object;
+        let swapchains = &self.ext.swapchain;
         by_kind! {
             BUFFER => device.destroy_buffer,
             BUFFER_VIEW => device.destroy_buffer_view,

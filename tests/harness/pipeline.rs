@@ -130,7 +130,8 @@ impl PipelineBuilder<'_> {
         self.stencil_format = format_with(vk::ImageAspectFlags::STENCIL).next().unwrap_or_default();
         self.blends = vec![blend_off(); self.color_formats.len()];
         self.multisample.rasterization_samples = images[0].samples;
-        (self.viewports, self.scissors) = (vec![viewport(images[0].area())], vec![images[0].area()]);
+        self.viewports = vec![viewport(images[0].area())];
+        self.scissors = vec![images[0].area()];
         self
     }
 
@@ -140,7 +141,8 @@ impl PipelineBuilder<'_> {
     }
 
     pub fn render_pass(mut self, render_pass: vk::RenderPass, subpass: u32) -> Self {
-        (self.render_pass, self.subpass) = (render_pass, subpass);
+        self.render_pass = render_pass;
+        self.subpass = subpass;
         self
     }
 

@@ -87,10 +87,13 @@ impl Commands<'_> {
     /// Sets each dynamic state that the device has and that `wanted` accepts, so as to draw filled triangles into one
     /// single-sampled colour attachment of size `area`.
     pub fn set_plain_state(&self, area: vk::Rect2D, wanted: impl Fn(State) -> bool) -> &Self {
-        let (gpu, ext, features) = (self.gpu, &self.gpu.ext.shader_object, &self.gpu.features);
+        let gpu = self.gpu;
+        let ext = &self.gpu.ext.shader_object;
+        let features = &self.gpu.features;
         let has = |extension| gpu.has_extension(extension);
-        let (faces, keep, one_sample) =
-            (vk::StencilFaceFlags::FRONT_AND_BACK, vk::StencilOp::KEEP, vk::SampleCountFlags::TYPE_1);
+        let faces = vk::StencilFaceFlags::FRONT_AND_BACK;
+        let keep = vk::StencilOp::KEEP;
+        let one_sample = vk::SampleCountFlags::TYPE_1;
         let lines = has(ash::ext::line_rasterization::NAME);
         macro_rules! set {
             ($($state:ident $(if $condition:expr)? => $commands:ident.$command:ident($($value:expr),*);)*) => {$(

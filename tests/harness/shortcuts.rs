@@ -40,7 +40,8 @@ macro_rules! cases {
 impl Gpu {
     /// A pipeline that draws [`Vertex`] buffers to `targets`.
     pub fn vertex_pipeline(&self, targets: &[&Image]) -> PipelineBuilder<'_> {
-        let (format, stride) = (vk::Format::R32G32B32A32_SFLOAT, size_of::<Vertex>() as u32);
+        let format = vk::Format::R32G32B32A32_SFLOAT;
+        let stride = size_of::<Vertex>() as u32;
         let pipeline = self.pipeline(PASS_VERTEX, PASS_COLOR).targets(targets).attribute(format, stride);
         let color = vk::VertexInputAttributeDescription { location: 1, binding: 0, format, offset: stride / 2 };
         pipeline.with(|pipeline| pipeline.attributes.push(color))

@@ -35,7 +35,8 @@ fn create_device(gpu: &Gpu, info: vk::DeviceCreateInfo) -> Option<vk::Result> {
 
 #[test]
 fn an_unknown_extension() {
-    let (gpu, names) = (Gpu::new(), [c"VK_ACME_teapot".as_ptr()]);
+    let gpu = Gpu::new();
+    let names = [c"VK_ACME_teapot".as_ptr()];
     let result = create_device(&gpu, vk::DeviceCreateInfo::default().enabled_extension_names(&names));
     assert_eq!(result, Some(vk::Result::ERROR_EXTENSION_NOT_PRESENT));
     gpu.expect_mention("VK_ACME_teapot");
@@ -43,7 +44,8 @@ fn an_unknown_extension() {
 
 #[test]
 fn a_feature_that_is_not_offered() {
-    let (gpu, features) = (Gpu::new(), vk::PhysicalDeviceFeatures::default().sparse_binding(true));
+    let gpu = Gpu::new();
+    let features = vk::PhysicalDeviceFeatures::default().sparse_binding(true);
     let result = create_device(&gpu, vk::DeviceCreateInfo::default().enabled_features(&features));
     assert_eq!(result, Some(vk::Result::ERROR_FEATURE_NOT_PRESENT));
     gpu.expect_mention("sparseBinding");

@@ -36,7 +36,8 @@ fn a_thousand_devices_from_eight_threads_neither_hang_nor_leak() {
                 unsafe { libc::mallinfo2() }.uordblks,
             )
         };
-        let (before, after) = (rounds(2), rounds(125));
+        let before = rounds(2);
+        let after = rounds(125);
         assert_eq!((after.0, after.1), (before.0, before.1), "threads or files were left");
         assert!(after.2 < before.2 + 100_000, "the heap grew from {} to {} bytes", before.2, after.2);
     });

@@ -115,7 +115,8 @@ cases!(runs_out_of_memory {
 
 fn record_too_much(gpu: &Gpu) -> VkResult<()> {
     allow_more_memory(200 << 20);
-    let (commands, buffer) = (gpu.commands(), gpu.buffer(&[0u8; 4096]));
+    let commands = gpu.commands();
+    let buffer = gpu.buffer(&[0u8; 4096]);
     (0..100_000).for_each(|_| unsafe { gpu.cmd_update_buffer(commands.handle, buffer.handle, 0, &[1; 4096]) });
     unsafe { gpu.end_command_buffer(commands.handle) }
 }
@@ -147,7 +148,8 @@ fn work_can_be_done_with_all_memory_taken() {
 
 /// Each is within the device's limits.
 fn allocate_huge_sets(gpu: &Gpu) -> VkResult<()> {
-    let (ty, count) = (vk::DescriptorType::STORAGE_BUFFER, 1 << 20);
+    let ty = vk::DescriptorType::STORAGE_BUFFER;
+    let count = 1 << 20;
     let binding = [vk::DescriptorSetLayoutBinding::default().descriptor_type(ty).descriptor_count(count)];
     let layouts = [gpu.set_layout(vk::DescriptorSetLayoutCreateInfo::default().bindings(&binding)); 1000];
     let sizes = [vk::DescriptorPoolSize { ty, descriptor_count: 1000 * count }];

@@ -154,7 +154,8 @@ fn an_image_can_be_given_back_unseen_and_a_present_signals_its_fence() {
             .unwrap();
         assert_eq!(acquire(&gpu, swapchain), Ok(1));
 
-        let (swapchains, fences) = ([swapchain], [gpu.fence()]);
+        let swapchains = [swapchain];
+        let fences = [gpu.fence()];
         let mut signal = vk::SwapchainPresentFenceInfoEXT::default().fences(&fences);
         let info = vk::PresentInfoKHR::default().swapchains(&swapchains).image_indices(&[0]).push_next(&mut signal);
         gpu.ext.swapchain.queue_present(gpu.queue, &info).unwrap();

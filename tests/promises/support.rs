@@ -22,7 +22,8 @@ pub fn alone(wrapper: &[&str], body: impl FnOnce()) -> Option<String> {
         command.spawn().unwrap()
     };
     let output = child.wait_with_output().unwrap();
-    let (printed, complaints) = (String::from_utf8_lossy(&output.stdout), String::from_utf8_lossy(&output.stderr));
+    let printed = String::from_utf8_lossy(&output.stdout);
+    let complaints = String::from_utf8_lossy(&output.stderr);
     assert!(output.status.success() && printed.contains("1 passed"), "{}\n{printed}\n{complaints}", output.status);
     Some(complaints.into())
 }

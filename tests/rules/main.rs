@@ -26,7 +26,8 @@ fn every_checked_rule_has_a_case_on_the_back_end_that_the_table_names() {
     let broken_by = |wanted: fn(&case::Case) -> bool| -> BTreeSet<_> {
         cases::ALL.iter().copied().flatten().filter(|case| wanted(case)).flat_map(|case| case.suffixes).collect()
     };
-    let (on_cpu, anywhere) = (broken_by(|case| case.hardware.is_none()), broken_by(|_| true));
+    let on_cpu = broken_by(|case| case.hardware.is_none());
+    let anywhere = broken_by(|_| true);
     let is_true = |rule: &&table::Rule| match rule.reach {
         Reach::Cpu => on_cpu.contains(&rule.suffix),
         Reach::Hardware => anywhere.contains(&rule.suffix) && !on_cpu.contains(&rule.suffix),

@@ -19,7 +19,8 @@ fn broken(gpu: &Gpu) -> Scene<'_> {
 
 /// Runs `scene`, and says whether its white triangle reached the image.
 fn is_drawn(scene: Scene) -> bool {
-    let (gpu, target) = (scene.gpu, scene.targets[0]);
+    let gpu = scene.gpu;
+    let target = scene.targets[0];
     scene.draw();
     gpu.download::<[u8; 4]>(&target)[0] == [255; 4]
 }
@@ -68,7 +69,8 @@ fn state_from_before_a_multiview_subpass_is_explained_and_still_drawn_with() {
 #[test]
 fn shader_objects_run_with_the_state_that_a_pipeline_left() {
     let gpu = Gpu::new();
-    let (pipeline, scene) = (broken(&gpu).try_pipeline().unwrap(), broken(&gpu).objects());
+    let pipeline = broken(&gpu).try_pipeline().unwrap();
+    let scene = broken(&gpu).objects();
     let shaders = [scene.object(Stage::VERTEX, harness::FULL_SCREEN), scene.object(Stage::FRAGMENT, harness::WHITE)];
     let scene = scene.then(move |commands| _ = commands.bind(&pipeline).bind_shaders(&shaders));
     assert_eq!(is_drawn(scene), gpu.is_felsite());
@@ -180,7 +182,8 @@ fn an_endless_draw_loses_the_device_within_its_budget() {
     if gpu.is_felsite() {
         let scene =
             broken(&gpu).onto(&[gpu.image(crate::scene::RGBA, 1024, 1024).build()]).shader(Stage::FRAGMENT, endless);
-        let (commands, started) = (scene.record(|commands| _ = commands.draw(3)), Instant::now());
+        let commands = scene.record(|commands| _ = commands.draw(3));
+        let started = Instant::now();
         assert_eq!(commands.submit(), Err(vk::Result::ERROR_DEVICE_LOST));
         assert!(started.elapsed() < Duration::from_secs(3), "each of the pixels was given a budget of its own");
         gpu.expect(&["VUID-vkCmdDraw-None-07288"]);

@@ -20,7 +20,8 @@ pub fn set(commands: &Commands, area: vk::Rect2D, wanted: impl Fn(State) -> bool
     commands.set_plain_state(area, &wanted);
     let viewport = vk::Viewport::default().width(1.0).height(1.0);
     let add = vk::ColorBlendAdvancedEXT::default().advanced_blend_op(vk::BlendOp::PLUS_EXT);
-    let (palette, combiners) = (vk::ShadingRatePaletteNV::default(), [vk::FragmentShadingRateCombinerOpKHR::KEEP; 2]);
+    let palette = vk::ShadingRatePaletteNV::default();
+    let combiners = [vk::FragmentShadingRateCombinerOpKHR::KEEP; 2];
     // With shader objects, the counted viewports and the ordinary equation stand in for these.
     let unless = |other| !wanted(other);
     macro_rules! set {

@@ -116,7 +116,8 @@ impl<'a> Scene<'a> {
 
     pub fn onto(mut self, images: &[Image]) -> Self {
         let references: Vec<_> = images.iter().collect();
-        (self.pipeline, self.rendering) = (self.pipeline.targets(&references), Rendering::new(&references));
+        self.pipeline = self.pipeline.targets(&references);
+        self.rendering = Rendering::new(&references);
         Self { targets: images.to_vec(), ..self }
     }
 
@@ -245,8 +246,11 @@ impl<'a> Scene<'a> {
 
     pub fn record(mut self, action: impl FnOnce(&Commands)) -> Commands<'a> {
         let commands = self.commands.take().unwrap_or_else(|| self.gpu.commands());
-        let (layout, has) = (self.layout(), |part| !self.forgotten.contains(&part));
-        let (has_pass, has_shaders, has_sets) = (has(Part::Pass), has(Part::Shaders), has(Part::Sets));
+        let layout = self.layout();
+        let has = |part| !self.forgotten.contains(&part);
+        let has_pass = has(Part::Pass);
+        let has_shaders = has(Part::Shaders);
+        let has_sets = has(Part::Sets);
         if has_pass {
             self.begin_pass(&commands);
         }
@@ -299,7 +303,8 @@ impl<'a> Scene<'a> {
         source: impl Into<Source>,
         action: impl FnOnce(&Commands),
     ) -> &'static str {
-        let (commands, layout) = (self.gpu.commands(), self.layout());
+        let commands = self.gpu.commands();
+        let layout = self.layout();
         commands.bind(&self.gpu.compute_pipeline(source, &layout));
         if !self.sets.is_empty() {
             commands.bind_sets(&layout, &self.sets.iter().collect::<Vec<_>>());

@@ -38,7 +38,8 @@ fn looping(declarations: &str, body: &str) -> String {
 }
 
 fn descriptors(gpu: &Gpu, last: u32) -> (harness::Buffer, [Descriptor; 2]) {
-    let (words, black) = (gpu.buffer(&[&[last][..], &[0; 66]].concat()), gpu.image(RGBA, 8, 8).build());
+    let words = gpu.buffer(&[&[last][..], &[0; 66]].concat());
+    let black = gpu.image(RGBA, 8, 8).build();
     gpu.upload(&black, &[0u32; 64]);
     let filter = vk::Filter::LINEAR;
     let sampler = gpu.sampler(vk::SamplerCreateInfo::default().mag_filter(filter).min_filter(filter));
@@ -56,7 +57,8 @@ fn in_workgroups(size: u32, body: &str) -> String {
 /// With one thread, CPU time is what the wait would be on an idle machine.
 fn time_to_lose(id: &str, run: impl FnOnce(&Gpu, &[Descriptor]) -> Result<(), vk::Result>) -> Duration {
     let gpu = Gpu::builder().setting("FELSITE_THREADS", "1").build();
-    let ((_, descriptors), started) = (descriptors(&gpu, 1), cpu_time());
+    let (_, descriptors) = descriptors(&gpu, 1);
+    let started = cpu_time();
     assert_eq!(run(&gpu, &descriptors), Err(vk::Result::ERROR_DEVICE_LOST));
     gpu.expect(&[id]);
     cpu_time() - started
@@ -68,7 +70,8 @@ fn the_default_budget_suits_any_body() {
     let mut failed = Vec::new();
     for &(name, body) in BODIES {
         let gpu = Gpu::new();
-        let ((words, bound), started) = (descriptors(&gpu, 2 * TURNS), cpu_time());
+        let (words, bound) = descriptors(&gpu, 2 * TURNS);
+        let started = cpu_time();
         let is_exact = gpu.try_compute(in_workgroups(1, body), &bound, 1).is_ok()
             && words.read::<u32>()[1] == (0..TURNS).fold(0, u32::wrapping_add);
         let finite = cpu_time() - started;

@@ -18,7 +18,8 @@ fn tile_coordinates() -> Vec<[Register; 3]> {
     let coordinate = |batch: usize, [along_x, along_y, start]: [f32; 3]| {
         Register::from_fn(|lane| {
             let quad = (batch * BATCH + lane) / 4;
-            let (x, y) = (quad % (TILE / 2) * 2 + lane % 2, quad / (TILE / 2) * 2 + lane / 2 % 2);
+            let x = quad % (TILE / 2) * 2 + lane % 2;
+            let y = quad / (TILE / 2) * 2 + lane / 2 % 2;
             (start + (x as f32 * along_x + y as f32 * along_y) / SIZE as f32).to_bits()
         })
     };
@@ -61,7 +62,8 @@ fn sampling(criterion: &mut Criterion) {
         ),
         ("shadow_d16", view(ViewType::D2, D16_UNORM, 1), Sampler { compare: Compare::LessOrEqual, ..clamped }, 0b1),
     ];
-    let (tile, mut out) = (tile_coordinates(), [Register::ZERO; 4]);
+    let tile = tile_coordinates();
+    let mut out = [Register::ZERO; 4];
     let mut group = criterion.benchmark_group("sample");
     group.throughput(Throughput::Elements((TILE * TILE) as u64));
     for (name, view, sampler, wanted) in cases {
@@ -70,7 +72,8 @@ fn sampling(criterion: &mut Criterion) {
             bencher.iter(|| {
                 let [left, top] = places.next().expect("endless");
                 for [s, t, r] in &tile {
-                    let (s, t) = (&moved(s, left), &moved(t, top));
+                    let s = &moved(s, left);
+                    let t = &moved(t, top);
                     let reference = (sampler.compare != Compare::Never).then_some(r);
                     view.sample(&sampler, &Lookup { wanted, reference, ..Lookup::at(&[s, t, r]) }, Mask::ALL, &mut out);
                     black_box(&out);
@@ -81,8 +84,8 @@ fn sampling(criterion: &mut Criterion) {
 }
 
 fn fetching(criterion: &mut Criterion) {
-    let (x, y) =
-        (Register::from_fn(|lane| (lane / 4 * 2 + lane % 2) as u32), Register::from_fn(|lane| lane as u32 / 2 % 2));
+    let x = Register::from_fn(|lane| (lane / 4 * 2 + lane % 2) as u32);
+    let y = Register::from_fn(|lane| lane as u32 / 2 % 2);
     let position = Position { coordinates: [&x, &y, &ZERO], level: &ZERO, sample: &ZERO };
     let mut out = [Register::ZERO; 4];
     let mut group = criterion.benchmark_group("fetch");

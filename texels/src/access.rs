@@ -113,7 +113,8 @@ impl View {
             ViewType::D2 => [first, second, zero],
             _ => [first, second, third],
         };
-        let (number, sample) = (position.level[v].u32(simd), position.sample[v].u32(simd));
+        let number = position.level[v].u32(simd);
+        let sample = position.sample[v].u32(simd);
         let mut level = self.level(number);
         level.offset += sample * self.sample_pitch;
         let inside = level.contains(index) & number.simd_lt(self.level_count) & sample.simd_lt(self.samples);
@@ -123,7 +124,9 @@ impl View {
     /// Level `numbers[lane]` in each lane; nonsense, but harmless, where the view has no such level.
     #[inline(always)]
     pub(crate) fn level<S: Simd>(&self, numbers: U32<S>) -> Level<S> {
-        let (simd, table, numbers) = (numbers.simd, &self.levels, (self.level_count > 1).then_some(numbers));
+        let simd = numbers.simd;
+        let table = &self.levels;
+        let numbers = (self.level_count > 1).then_some(numbers);
         Level {
             extent: array_of!(3, axis => of_level(simd, &table.extent[axis], numbers)),
             offset: of_level(simd, &table.offset, numbers),

@@ -45,7 +45,8 @@ pub(crate) enum Source {
 
 impl Source {
     pub fn of(format: &Description, swizzle: [Swizzle; 4]) -> [Source; 4] {
-        let (zero, one) = (Source::Constant(0), Source::Constant(format.numeric.one()));
+        let zero = Source::Constant(0);
+        let one = Source::Constant(format.numeric.one());
         let places_per_channel = format.unit_bytes.div_ceil(4);
         let channel = |index: usize| match index {
             _ if format.channels[index / places_per_channel].is_present() => Source::Channel(index),
@@ -177,7 +178,8 @@ impl View {
     }
 
     fn push_level(&mut self, volume: Volume) {
-        let (table, level) = (&mut self.levels, self.level_count as usize);
+        let table = &mut self.levels;
+        let level = self.level_count as usize;
         for (sizes, size) in table.extent.iter_mut().zip(volume.extent) {
             sizes.0[level] = size;
         }

@@ -60,10 +60,14 @@ impl Pass<'_> {
 pub fn draw(gpu: &Gpu, size: vk::Extent2D) -> Result<Vec<[u8; 3]>> {
     let plain = |format, size| Image::new(gpu, format, size, Samples::TYPE_1);
     let multisampled = |format| Image::new(gpu, format, size, Samples::TYPE_4);
-    let (shadow, glow) = (plain(DEPTH, SHADOW_MAP)?, plain(LIGHT, GLOW_MAP)?);
-    let (reflection, reflection_depth) = (plain(LIGHT, size)?, plain(DEPTH, size)?);
-    let (samples, sample_depth) = (multisampled(LIGHT)?, multisampled(DEPTH)?);
-    let (scene, film) = (plain(LIGHT, size)?, plain(DISPLAY, size)?);
+    let shadow = plain(DEPTH, SHADOW_MAP)?;
+    let glow = plain(LIGHT, GLOW_MAP)?;
+    let reflection = plain(LIGHT, size)?;
+    let reflection_depth = plain(DEPTH, size)?;
+    let samples = multisampled(LIGHT)?;
+    let sample_depth = multisampled(DEPTH)?;
+    let scene = plain(LIGHT, size)?;
+    let film = plain(DISPLAY, size)?;
     let passes = [
         Pass { depth: Some(&shadow), viewpoint: Viewpoint::Sun, draws: &[COLUMNS], ..Pass::default() },
         Pass {
@@ -116,7 +120,8 @@ fn run_pass(
     let rendering = vk::RenderingInfo::default().render_area(pass.target().size.into()).layer_count(1);
     let rendering = rendering.color_attachments(color.as_slice()).depth_attachment(&depth);
 
-    let (graphics, layout) = (vk::PipelineBindPoint::GRAPHICS, pipelines.layout);
+    let graphics = vk::PipelineBindPoint::GRAPHICS;
+    let layout = pipelines.layout;
     // SAFETY: the pipelines were made for these attachments and this layout.
     Ok(gpu.execute(|commands| unsafe {
         gpu.cmd_bind_descriptor_sets(commands, graphics, layout, 0, &[set], &[]);
@@ -138,7 +143,8 @@ fn barrier(gpu: &Gpu, commands: vk::CommandBuffer, new_images: &[&Image]) {
     let general = vk::ImageMemoryBarrier::default().new_layout(ImageLayout::GENERAL);
     let images: Vec<_> =
         new_images.iter().map(|image| general.image(image.handle).subresource_range(image.range)).collect();
-    let (before, after) = (Stage::ALL_COMMANDS, Stage::ALL_COMMANDS | Stage::HOST);
+    let before = Stage::ALL_COMMANDS;
+    let after = Stage::ALL_COMMANDS | Stage::HOST;
     // SAFETY: the command buffer is recording, outside a render pass.
     unsafe { gpu.cmd_pipeline_barrier(commands, before, after, Default::default(), &memory, &[], &images) };
 }

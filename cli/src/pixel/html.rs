@@ -30,10 +30,12 @@ mark { position: absolute; width: 12px; height: 12px; margin: -8px; background: 
 pub fn tell(story: &Story, pictures: &Path) -> String {
     let section = |step: &&Value| {
         let figure = figure(step, story.pixel, pictures).unwrap_or_default();
-        let (heading, details) = (escape(&text::heading(step)), escape(&text::details(step).join("\n")));
+        let heading = escape(&text::heading(step));
+        let details = escape(&text::details(step).join("\n"));
         format!("<section>{figure}<div><h2>{heading}</h2><pre>{details}</pre></div></section>\n")
     };
-    let (title, conclusion) = (escape(&text::introduction(story)), escape(&text::conclusion(story).join("\n")));
+    let title = escape(&text::introduction(story));
+    let conclusion = escape(&text::conclusion(story).join("\n"));
     let sections: String = story.steps.iter().map(section).collect();
     format!("{HEAD}\n<title>{title}</title>\n<h1>{title}</h1>\n{sections}<section><pre>{conclusion}</pre></section>\n")
 }

@@ -61,7 +61,8 @@ fn the_demo_needs_no_environment_and_breaks_no_rule() {
     let demo = outcome(installed(&folder, &["demo", "--size", "320x180"]).env_clear()).is(0, "Felsite drew demo.png");
     assert_eq!(demo.stderr, "");
     let pixels = read_colors(&folder.join("demo.png"));
-    let ([red, _, blue], sun) = (pixels[319], pixels[59 * 320 + 28]);
+    let [red, _, blue] = pixels[319];
+    let sun = pixels[59 * 320 + 28];
     assert!(blue > red && sun.iter().all(|level| *level > 240), "the sky is {:?} and the sun {sun:?}", pixels[319]);
 }
 

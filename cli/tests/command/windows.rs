@@ -60,7 +60,8 @@ fn x11_shows_the_frames_that_are_saved() {
     };
     let saved = || std::fs::read_dir(folder.join("frames")).map_or(0, Iterator::count);
     let shown = wait_for(|| {
-        let (first, shown) = (saved().checked_sub(2).filter(|first| *first > 0)?, window());
+        let first = saved().checked_sub(2).filter(|first| *first > 0)?;
+        let shown = window();
         // The last file may be still being written.
         (first..saved()).any(|number| frame(&folder, number) == shown).then_some(shown)
     });
@@ -71,8 +72,8 @@ fn x11_shows_the_frames_that_are_saved() {
 #[test]
 fn wayland_takes_the_frames() {
     // A socket's path must be short.
-    let (folder, sockets) =
-        (new_folder(), std::env::temp_dir().join(format!("felsite-wayland-{}", std::process::id())));
+    let folder = new_folder();
+    let sockets = std::env::temp_dir().join(format!("felsite-wayland-{}", std::process::id()));
     std::fs::create_dir_all(&sockets).unwrap();
     let mut server = Command::new("weston");
     server.args(["--backend=headless-backend.so", "--socket=display", "--no-config"]).env("XDG_RUNTIME_DIR", &sockets);

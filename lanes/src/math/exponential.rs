@@ -94,7 +94,8 @@ pub fn atanh<S: Simd>(x: F32<S>) -> F32<S> {
 pub fn ldexp<S: Simd>(x: F32<S>, exponent: I32<S>) -> F32<S> {
     // No one float spans the way from the smallest to the largest, so it takes three steps. The longest comes last,
     // so that only one of them can round.
-    let (lowest, highest) = (I32::splat(x.simd, -126), I32::splat(x.simd, 127));
+    let lowest = I32::splat(x.simd, -126);
+    let highest = I32::splat(x.simd, 127);
     let last = exponent.max(lowest).min(highest);
     let second = (exponent - last).max(lowest).min(highest);
     let first = (exponent - last - second).max(lowest).min(highest);

@@ -45,7 +45,8 @@ pub fn atan2<S: Simd>(y: F32<S>, x: F32<S>) -> F32<S> {
     const ARCTANGENT: [f32; 7] =
         [-0.333_323_93, 0.199_742_12, -0.140_413_14, 0.099_684_27, -0.060_202_375, 0.024_733_46, -0.004_822_347_3];
     let steep = y.abs().simd_gt(x.abs());
-    let (rise, run) = (steep.select(x.abs(), y.abs()), steep.select(y.abs(), x.abs()));
+    let rise = steep.select(x.abs(), y.abs());
+    let run = steep.select(y.abs(), x.abs());
     let in_octant = odd_series(run.simd_eq(0.0).select(rise, rise / run), ARCTANGENT);
     let in_quadrant = steep.select(-in_octant + FRAC_PI_2, in_octant);
     x.as_i32().simd_lt(0).select(-in_quadrant + PI, in_quadrant).copysign(y)

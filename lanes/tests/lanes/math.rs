@@ -25,7 +25,8 @@ macro_rules! accuracy {
         fn $test() {
             let inputs = spread($low, $high);
             for (&[bits], result) in inputs.iter().zip(everywhere(&inputs, kernel!(|x| math::$ours(x)))) {
-                let (x, ours) = (f64::from(f32::from_bits(bits)), f64::from(f32::from_bits(result)));
+                let x = f64::from(f32::from_bits(bits));
+                let ours = f64::from(f32::from_bits(result));
                 let ($x, $y) = (x, $reference(x));
                 assert!((ours - $reference(x)).abs() <= $bound, "at {x:e}: {ours:e} instead of {:e}", $reference(x));
             }
@@ -92,7 +93,8 @@ fn atan2_finds_every_octant() {
 #[test]
 fn ldexp_is_correctly_rounded_and_undoes_frexp() {
     for (bits, exponent) in edge_cases().into_iter().chain(words(5)).zip(words(6)).take(20_000) {
-        let (x, exponent) = (f32::from_bits(bits), (exponent % 700) as i32 - 350);
+        let x = f32::from_bits(bits);
+        let exponent = (exponent % 700) as i32 - 350;
         if x.is_finite() && x != 0.0 {
             assert_eq!(scalar::ldexp(x, exponent), (f64::from(x) * 2f64.powi(exponent)) as f32, "{x:e}, {exponent}");
             let (fraction, exponent) = scalar::frexp(x);

@@ -23,7 +23,8 @@ fn accesses_that_cross_the_end_are_refused() {
 #[test]
 fn fill_repeats_any_pattern_up_to_the_end() {
     for size in 1..=32 {
-        let (whole, pattern) = (Memory::leak(300), (1..=size).collect::<Vec<u8>>());
+        let whole = Memory::leak(300);
+        let pattern = (1..=size).collect::<Vec<u8>>();
         whole.window(0, 203).fill(&pattern);
         let expected: Vec<u8> = pattern.iter().copied().cycle().take(203).chain([0; 97]).collect();
         assert_eq!(whole.to_vec(), expected, "pattern of {size}");

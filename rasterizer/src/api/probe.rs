@@ -126,7 +126,8 @@ pub struct Write {
 
 /// The bytes of one texel of the first layer, then zeros.
 pub fn texel_bytes(texels: texels::Volume, x: u32, y: u32, sample: u32) -> [u8; 16] {
-    let (mut bytes, size) = ([0; 16], texels.format.bytes.min(16));
+    let mut bytes = [0; 16];
+    let size = texels.format.bytes.min(16);
     texels.surface(0, sample).row(y).read(x as usize * size, &mut bytes[..size]);
     bytes
 }

@@ -46,8 +46,8 @@ impl Rect {
 
 impl From<vk::Rect2D> for Rect {
     fn from(vk::Rect2D { offset, extent }: vk::Rect2D) -> Rect {
-        let (right, bottom) =
-            (offset.x.saturating_add_unsigned(extent.width), offset.y.saturating_add_unsigned(extent.height));
+        let right = offset.x.saturating_add_unsigned(extent.width);
+        let bottom = offset.y.saturating_add_unsigned(extent.height);
         let [left, top, right, bottom] = [offset.x, offset.y, right, bottom].map(|edge| edge.clamp(0, MAX_EXTENT));
         Rect { left, top, right, bottom }
     }

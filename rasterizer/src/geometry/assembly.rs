@@ -96,7 +96,8 @@ impl Assembler {
         self.primitives.reset(size as usize);
         self.consumed = 0;
 
-        let (mut next_strip, mut skip) = (Some(piece.strip), piece.skip);
+        let mut next_strip = Some(piece.strip);
+        let mut skip = piece.skip;
         while let Some(strip) = next_strip {
             let count = topology.count(strip.len);
             let done = self.primitives.len() as u32;
@@ -114,12 +115,14 @@ impl Assembler {
                 self.add_corners(stream, taken.flat_map(places));
             }
             let is_complete = self.primitives.len() == piece.count as usize;
-            (next_strip, skip) = (if is_complete { None } else { stream.strip_after(strip) }, 0);
+            next_strip = if is_complete { None } else { stream.strip_after(strip) };
+            skip = 0;
         }
     }
 
     fn add_corners(&mut self, stream: IndexStream<'_>, places: impl Iterator<Item = u32>) {
-        let (vertices, cache) = (&mut self.vertices, &mut self.cache[..CACHE_SIZE]);
+        let vertices = &mut self.vertices;
+        let cache = &mut self.cache[..CACHE_SIZE];
         self.primitives.corners.extend(places.map(|place| {
             let index = stream.vertex(place);
             let cached = &mut cache[index as usize % CACHE_SIZE];

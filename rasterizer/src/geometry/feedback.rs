@@ -20,7 +20,8 @@ pub fn capture(draw: &Draw, stream: usize, mesh: Mesh<'_>, vertices: &Vertices) 
         let captures: Vec<&Capture> = in_stream.clone().filter(|capture| capture.buffer == number).collect();
         let field =
             |capture: &&Capture| Some(Field { column: shaders.row.column(capture.slot)?, offset: capture.offset });
-        let (memory, stride) = (buffer.memory?, captures.first()?.stride as usize);
+        let memory = buffer.memory?;
+        let stride = captures.first()?.stride as usize;
         Some(Output { buffer, memory, stride, fields: captures.iter().filter_map(field).collect() })
     });
     let outputs: Vec<Output<'_>> = outputs.collect();

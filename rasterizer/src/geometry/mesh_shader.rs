@@ -34,14 +34,16 @@ impl MeshStage {
         vertices: &mut Vertices,
     ) -> Result<Mesh<'_>, Runaway> {
         let Task { draw, work, .. } = task;
-        let (program, resources) = (&*draw.pipeline.shaders.stages.first, &*draw.resources);
+        let program = &*draw.pipeline.shaders.stages.first;
+        let resources = &*draw.resources;
         let shader = Shader { program, uniforms: &program.uniforms(resources), resources };
         let of_primitive = Row(program.mesh_layout().primitives.row.clone());
-        let (index_columns, cull_column) =
-            (index_columns(program, &of_primitive), of_primitive.built_in(BuiltIn::CullPrimitiveEXT, 0));
+        let index_columns = index_columns(program, &of_primitive);
+        let cull_column = of_primitive.built_in(BuiltIn::CullPrimitiveEXT, 0);
 
         self.primitives.reset(index_columns.len());
-        let (table, mut len) = (vertices.begin(draw.pipeline.shaders.row.0.len()), 0);
+        let table = vertices.begin(draw.pipeline.shaders.row.0.len());
+        let mut len = 0;
         for number in work.instances.clone() {
             let Launch { grid, ref payload } = *launch;
             let workgroup = MeshWorkgroup { grid, number, draw_index: draw.call.draw_index, view: work.view, payload };

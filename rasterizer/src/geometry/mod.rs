@@ -112,8 +112,8 @@ impl GeometryWorker {
         let mut writer = &*stages.first;
         if let Some([control, evaluation]) = stages.tessellation() {
             self.tessellation.input.gather(control, writer, mesh, &chunk.vertices);
-            (mesh, writer) =
-                (self.tessellation.run(task, [control, evaluation], machine, &mut chunk.vertices)?, evaluation);
+            mesh = self.tessellation.run(task, [control, evaluation], machine, &mut chunk.vertices)?;
+            writer = evaluation;
         }
         if let Some(program) = &stages.geometry {
             self.geometry.input.gather(program, writer, mesh, &chunk.vertices);

@@ -16,7 +16,8 @@ use crate::{Draw, Fate, Fragment, Pipeline, Probe, Rect};
 pub fn find_dropped(probe: &Probe, task: Task<'_>, mesh: Mesh<'_>, chunk: &mut Chunk, screen: &mut Screen) {
     let pipeline = &task.draw.pipeline;
     let mut state = pipeline.state.clone();
-    (state.rasterization.cull_mode, state.rasterization.unclipped_depth) = (CullModeFlags::NONE, true);
+    state.rasterization.cull_mode = CullModeFlags::NONE;
+    state.rasterization.unclipped_depth = true;
     state.viewports.iter_mut().for_each(|viewport| viewport.scissor = Rect::ALL);
     let lenient = Arc::new(Pipeline::new(Arc::clone(&pipeline.shaders), state, task.pass.framebuffer));
     let draw = Draw { pipeline: lenient, counters: None, ..task.draw.clone() };
@@ -52,7 +53,8 @@ fn contains(rect: Rect, probe: &Probe) -> bool {
 
 /// Whether the centre of the pixel is inside, or on a top or left edge.
 fn covers(primitive: &Primitive, probe: &Probe) -> bool {
-    let ([a, b, c], centre) = (primitive.corners, Point::CENTRE.in_pixel(probe.x, probe.y));
+    let [a, b, c] = primitive.corners;
+    let centre = Point::CENTRE.in_pixel(probe.x, probe.y);
     let outline: &[Point] =
         if primitive.shape == Shape::Triangle { &[a, b, c, a] } else { &[a, b, fourth_corner([a, b, c]), c, a] };
     let is_inside = |edge: &[Point]| {
@@ -63,9 +65,11 @@ fn covers(primitive: &Primitive, probe: &Probe) -> bool {
 }
 
 fn fate(pipeline: &Pipeline, primitive: &Primitive, is_polygon: bool, depth: f32, probe: &Probe) -> Option<Fate> {
-    let (state, viewport) = (&pipeline.state.rasterization, &pipeline.state.viewports[usize::from(primitive.viewport)]);
+    let state = &pipeline.state.rasterization;
+    let viewport = &pipeline.state.viewports[usize::from(primitive.viewport)];
     let face = if primitive.is_front { CullModeFlags::FRONT } else { CullModeFlags::BACK };
-    let (near, far) = (viewport.transform.min_depth, viewport.transform.max_depth);
+    let near = viewport.transform.min_depth;
+    let far = viewport.transform.max_depth;
     if state.discard {
         Some(Fate::RasterizerDiscard)
     } else if !state.unclipped_depth && !(near.min(far)..=near.max(far)).contains(&depth) {

@@ -25,7 +25,8 @@ impl InputRecords {
     /// Starts over, with primitives of this many vertices for `reader`.
     pub fn reset(&mut self, reader: &Program, vertices: usize) {
         let layout = reader.input_record();
-        (self.size, self.vertices) = (layout.patch.len() + vertices * layout.vertex.len(), vertices);
+        self.size = layout.patch.len() + vertices * layout.vertex.len();
+        self.vertices = vertices;
         self.words.clear();
         self.ids.clear();
     }

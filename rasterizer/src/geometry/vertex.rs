@@ -56,7 +56,9 @@ impl VertexBatch<'_> {
             let lanes = self.count..invocations.len().min(self.count + left.len());
             self.index.lanes_mut()[lanes.clone()].copy_from_slice(&left[..lanes.len()]);
             self.instance.lanes_mut()[lanes.clone()].fill(instance);
-            (self.count, left, instance) = (lanes.end, indices, instance.wrapping_add(1));
+            self.count = lanes.end;
+            left = indices;
+            instance = instance.wrapping_add(1);
         }
     }
 
@@ -67,7 +69,8 @@ impl VertexBatch<'_> {
 
     #[inline(always)]
     fn fill_inputs<S: Simd>(&self, simd: S, registers: &mut [Register]) {
-        let (pipeline, vectors) = (&self.draw.pipeline, self.count.div_ceil(LANES));
+        let pipeline = &self.draw.pipeline;
+        let vectors = self.count.div_ceil(LANES);
         let mut registers = registers;
         let same_location = |a: &spirv_interp::Input, b: &spirv_interp::Input| location(a.slot) == location(b.slot);
         for inputs in pipeline.shaders.stages.first.inputs().chunk_by(same_location) {

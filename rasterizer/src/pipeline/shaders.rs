@@ -23,7 +23,9 @@ pub struct Stages {
 
 impl Stages {
     pub fn new(first: Arc<Program>, fragment: Option<Arc<Program>>) -> Stages {
-        let (tessellation_control, tessellation_evaluation, geometry) = (None, None, None);
+        let tessellation_control = None;
+        let tessellation_evaluation = None;
+        let geometry = None;
         Stages { first, tessellation_control, tessellation_evaluation, geometry, fragment, captures: Vec::new() }
     }
 

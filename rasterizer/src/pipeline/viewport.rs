@@ -20,7 +20,8 @@ pub(crate) struct ViewportTransform {
 impl ViewportTransform {
     pub fn new(viewport: &Viewport, state: &State, framebuffer: &Framebuffer) -> ViewportTransform {
         let port = viewport.transform;
-        let (near, far) = (port.min_depth, port.max_depth);
+        let near = port.min_depth;
+        let far = port.max_depth;
         let (depth_scale, depth_offset) = match state.rasterization.negative_one_to_one {
             true => ((far - near) * 0.5, (far + near) * 0.5),
             false => (far - near, near),

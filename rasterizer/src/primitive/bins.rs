@@ -23,7 +23,8 @@ pub struct TilePosition {
 impl TilePosition {
     #[inline(always)]
     pub fn rect(self) -> Rect {
-        let (left, top) = (i32::from(self.column) * TILE, i32::from(self.row) * TILE);
+        let left = i32::from(self.column) * TILE;
+        let top = i32::from(self.row) * TILE;
         Rect { left, top, right: left + TILE, bottom: top + TILE }
     }
 }

@@ -51,7 +51,8 @@ impl Gradients {
     /// The plane that has these values at the corners, with its origin at the first.
     #[inline(always)]
     pub fn plane(&self, [first, second, third]: [f32; 3]) -> Plane {
-        let (to_second, to_third) = (second - first, third - first);
+        let to_second = second - first;
+        let to_third = third - first;
         Plane {
             value: first,
             per_x: to_second * self.second[0] + to_third * self.third[0],

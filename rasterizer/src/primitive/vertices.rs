@@ -22,7 +22,8 @@ pub struct VertexAddress(u32);
 impl VertexTable {
     #[inline(always)]
     pub fn address(self, vertex: u32) -> VertexAddress {
-        let (group, lane) = (vertex as usize / LANES, vertex as usize % LANES);
+        let group = vertex as usize / LANES;
+        let lane = vertex as usize % LANES;
         VertexAddress(((self.first_vector + group * self.columns) * LANES + lane) as u32)
     }
 }
@@ -51,7 +52,8 @@ impl Vertices {
 
     /// Adds vertex number `vertex`, which must be the next, to the current table.
     pub fn push_row(&mut self, table: VertexTable, vertex: u32, row: &[u32]) {
-        let (group, lane) = (vertex as usize / LANES, vertex as usize % LANES);
+        let group = vertex as usize / LANES;
+        let lane = vertex as usize % LANES;
         let first = table.first_vector + group * table.columns;
         self.vectors.resize(first + table.columns, Vector::ZERO);
         for (column, &word) in self.vectors[first..].iter_mut().zip(row) {

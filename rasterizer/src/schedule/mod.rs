@@ -58,7 +58,8 @@ pub(crate) struct Pass<'a> {
 
 impl Rasterizer {
     pub fn new(isa: Isa) -> Rasterizer {
-        let (commands, chunks) = (Vec::new(), Vec::new());
+        let commands = Vec::new();
+        let chunks = Vec::new();
         Rasterizer {
             isa,
             framebuffer: Framebuffer::default(),
@@ -125,7 +126,8 @@ impl Rasterizer {
         let mut remaining = jobs::cut(pass).peekable();
         loop {
             // Fill chunks, wave by wave.
-            let (mut filled, mut bytes) = (0, 0);
+            let mut filled = 0;
+            let mut bytes = 0;
             while remaining.peek().is_some() && !is_round_full(filled, bytes) {
                 let wave = Wave::take_from(&mut remaining, wave_chunks);
                 let places = filled..filled + wave.chunks.len();
@@ -139,7 +141,8 @@ impl Rasterizer {
             }
 
             // Take each tile through them.
-            let (chunks, is_last) = (&self.chunks[..filled], remaining.peek().is_none());
+            let chunks = &self.chunks[..filled];
+            let is_last = remaining.peek().is_none();
             let moment = Moment { starts_pass: std::mem::take(&mut self.is_fresh), ends_pass: ends_pass && is_last };
             self.crew.run(tiles.positions(), tiles_in_order, |worker, position| {
                 worker.tile.render(position, pass, chunks, moment, &mut worker.machine)
@@ -166,7 +169,8 @@ impl Wave {
     fn take_from(remaining: &mut impl Iterator<Item = Job>, chunks: usize) -> Wave {
         let mut wave = Wave::default();
         while wave.chunks.len() < chunks {
-            let (first, mut cost) = (wave.jobs.len(), 0);
+            let first = wave.jobs.len();
+            let mut cost = 0;
             while cost < CHUNK_COST * 3 / 4
                 && let Some(job) = remaining.next()
             {
@@ -198,7 +202,8 @@ impl TileGrid {
     }
 
     fn positions(&self) -> impl ExactSizeIterator<Item = TilePosition> {
-        let (columns, rows) = (self.columns.len(), self.rows.len());
+        let columns = self.columns.len();
+        let rows = self.rows.len();
         (0..columns * rows * self.layers.len()).map(move |index| TilePosition {
             column: (self.columns.start + index % columns) as u8,
             row: (self.rows.start + index / columns % rows) as u8,

@@ -35,7 +35,8 @@ impl Crew {
         if self.workers.len() < threads {
             self.workers.resize_with(threads, Worker::default);
         }
-        let (tasks, failure) = (Mutex::new(tasks), OnceLock::new());
+        let tasks = Mutex::new(tasks);
+        let failure = OnceLock::new();
         let next_task = || tasks.lock().unwrap_or_else(PoisonError::into_inner).next();
         let keep_working = |worker: &mut Worker| {
             let _float_mode = DefaultFloatMode::enter();

@@ -75,9 +75,11 @@ impl Region {
 
 /// For each set of the coordinates 0 to 3, the lanes that have one of them.
 const fn lanes_by_coordinates(coordinates: Vector) -> [u16; 16] {
-    let (mut table, mut entry) = ([0; 16], 0);
+    let mut table = [0; 16];
+    let mut entry = 0;
     while entry < 16 * LANES {
-        let (set, lane) = (entry / LANES, entry % LANES);
+        let set = entry / LANES;
+        let lane = entry % LANES;
         table[set] |= (set as u16 >> coordinates.0[lane] & 1) << lane;
         entry += 1;
     }

@@ -20,10 +20,12 @@ struct Edge {
 impl Edge {
     #[inline(always)]
     fn new(from: Point, to: Point, tile: Rect) -> Edge {
-        let (per_x, per_y) = (from.y - to.y, to.x - from.x);
+        let per_x = from.y - to.y;
+        let per_y = to.x - from.x;
         // A sample exactly on an edge belongs to the shape to its right, or below it if the edge is level.
         let is_top_or_left = (i64::from(per_x) << 32) + i64::from(per_y) > 0;
-        let (x, y) = (tile.left * PIXEL - from.x, tile.top * PIXEL - from.y);
+        let x = tile.left * PIXEL - from.x;
+        let y = tile.top * PIXEL - from.y;
         let value = i64::from(per_x) * i64::from(x) + i64::from(per_y) * i64::from(y) - i64::from(!is_top_or_left);
         Edge { per_x, per_y, value }
     }
@@ -72,7 +74,8 @@ pub fn rasterize(
     tile: Rect,
     stamps: &mut Stamps,
 ) {
-    let (first, samples) = (stamps.len(), &pipeline.samples);
+    let first = stamps.len();
+    let samples = &pipeline.samples;
     with_sample_count!(samples.count, SAMPLES => {
         dispatch!(isa, simd => rasterize_each::<_, SAMPLES>(simd, samples, primitives, chosen, tile, stamps))
     });
@@ -121,7 +124,8 @@ fn walk<S: Simd, const EDGES: usize>(
     primitive: u32,
     stamps: &mut Stamps,
 ) {
-    let (figure, columns) = (Figure::new(simd, edges, samples), region.block_columns());
+    let figure = Figure::new(simd, edges, samples);
+    let columns = region.block_columns();
     let stamp = |coverage, column, row| Stamp { coverage, primitive, block: (row * BLOCKS_ACROSS + column) as u32 };
     if columns.len() < WIDE {
         for row in region.block_rows() {
@@ -131,7 +135,8 @@ fn walk<S: Simd, const EDGES: usize>(
         }
         return;
     }
-    let (rows, in_region) = (Rows::new(&figure), (1 << columns.end) - (1 << columns.start));
+    let rows = Rows::new(&figure);
+    let in_region = (1 << columns.end) - (1 << columns.start);
     for row in region.block_rows() {
         let [outside, not_inside] = rows.classify(row);
         // A figure is convex, so these are in one piece.
@@ -200,9 +205,11 @@ impl<S: Simd, const EDGES: usize> Rows<S, EDGES> {
         let columns = lane_indices(figure.to_lanes[0].simd).as_i32();
         let mut extremes = [[columns; 2]; EDGES];
         for (e, edge) in figure.edges.iter().enumerate() {
-            let (mut greatest, mut least) = (i32::MIN, i32::MAX);
+            let mut greatest = i32::MIN;
+            let mut least = i32::MAX;
             for values in &figure.in_first_pixel[..figure.samples] {
-                (greatest, least) = (greatest.max(values[e]), least.min(values[e]));
+                greatest = greatest.max(values[e]);
+                least = least.min(values[e]);
             }
             let rise = (edge.per_x.max(0) + edge.per_y.max(0)) * (BLOCK - 1);
             let fall = (edge.per_x.min(0) + edge.per_y.min(0)) * (BLOCK - 1);

@@ -64,14 +64,18 @@ impl<'a> Tester<'a> {
         stamps: &mut Stamps,
         first: usize,
     ) {
-        let (pipeline, tile, test) = (self.pipeline, self.tile, self.depth_test(op));
-        let (samples, viewports) = (pipeline.samples, &pipeline.viewports[..]);
+        let pipeline = self.pipeline;
+        let tile = self.tile;
+        let test = self.depth_test(op);
+        let samples = pipeline.samples;
+        let viewports = &pipeline.viewports[..];
         let Some(planes) = self.depth.get_mut(..known_or(SAMPLES, samples.count)) else { return };
         stamps.narrow_from(
             first,
             #[inline(always)]
             |stamp| {
-                let (primitive, block) = (&primitives[stamp.primitive as usize], stamp.block as usize % BLOCKS);
+                let primitive = &primitives[stamp.primitive as usize];
+                let block = stamp.block as usize % BLOCKS;
                 let limits = viewports[usize::from(primitive.viewport)].depth_limits;
                 let mut passed = Coverage::NONE;
                 for (sample, plane) in planes.iter_mut().enumerate() {
@@ -106,7 +110,8 @@ impl<'a> Tester<'a> {
         mut live: Bool<S>,
         exports: &Exports,
     ) -> Bool<S> {
-        let (simd, pipeline) = (live.token(), self.pipeline);
+        let simd = live.token();
+        let pipeline = self.pipeline;
         let test = self.depth_test(pipeline.tests.depth.unwrap_or(CompareOp::ALWAYS));
         let stored_depth = self.depth.get_mut(sample).map(|plane| &mut plane[block]);
 
@@ -228,7 +233,8 @@ fn test_stencil<S: Simd>(
     depth_passed: Bool<S>,
 ) -> Bool<S> {
     let simd = reference.simd;
-    let (reference, old) = (reference & STENCIL_MAX, stored.u32(simd) & STENCIL_MAX);
+    let reference = reference & STENCIL_MAX;
+    let old = stored.u32(simd) & STENCIL_MAX;
     let passed =
         live & compare(face.compare_op, (reference & face.compare_mask).as_f32(), (old & face.compare_mask).as_f32());
     let outcomes = [

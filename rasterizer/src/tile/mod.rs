@@ -99,7 +99,9 @@ struct Tile<'a> {
 impl<'a> Tile<'a> {
     /// Rasterizes the `chosen` primitives of a chunk, which belong to one draw, and makes the early tests.
     fn draw(&mut self, draw: &'a QueuedDraw, chunk: &'a Chunk, chosen: &[u32]) -> Result<(), Runaway> {
-        let (pipeline, isa, rect) = (&*draw.pipeline, self.site.isa, self.site.position.rect());
+        let pipeline = &*draw.pipeline;
+        let isa = self.site.isa;
+        let rect = self.site.position.rect();
         self.switch_to(draw)?;
         for chosen in chosen.chunks(PRIMITIVES_AT_ONCE) {
             if self.stamps.is_full() {

@@ -19,7 +19,8 @@ use crate::{Draw, Fate, Findings, Fragment, Pipeline, Probe, Scalar, Target, Wri
 
 /// The draw's probe, if its pixel is in this tile.
 pub fn in_tile<'a>(draw: &'a Draw, site: &Site<'_>) -> Option<&'a Probe> {
-    let (probe, rect) = (draw.probe.as_deref()?, site.position.rect());
+    let probe = draw.probe.as_deref()?;
+    let rect = site.position.rect();
     let is_inside = (rect.left..rect.right).contains(&probe.x) && (rect.top..rect.bottom).contains(&probe.y);
     (is_inside && site.position.layer == 0).then_some(probe)
 }
@@ -33,7 +34,8 @@ impl<'a> Tile<'a> {
         chunk: &'a Chunk,
         chosen: &[u32],
     ) -> Result<(), Runaway> {
-        let (site, pipeline) = (self.site, &*draw.pipeline);
+        let site = self.site;
+        let pipeline = &*draw.pipeline;
         for &number in chosen {
             self.shade_waiting()?;
             coverage::rasterize(site.isa, pipeline, &chunk.primitives, &[number], site.position.rect(), self.stamps);
@@ -132,7 +134,8 @@ impl<'a> Invocation<'a> {
         let quads = inputs.iter().filter(|_| program.facts().derivatives);
         let quads = quads.map(|register| register.lanes().as_chunks().0[lane / 4]);
         update(probe.findings(), |fragment| {
-            (fragment.inputs, fragment.quad_inputs) = (scalars.collect(), quads.collect());
+            fragment.inputs = scalars.collect();
+            fragment.quad_inputs = quads.collect();
         });
         Some(Self { probe, lane, samples: batch.coverage.words()[lane] })
     }
@@ -184,7 +187,9 @@ fn failed_test(fragment: &Fragment, pipeline: &Pipeline) -> Fate {
         let write = fragment.writes.iter().find(|write| write.target == target);
         write.map_or(0, |write| write.format.decode_one(write.before)[0])
     };
-    let (tests, depth, stencil) = (&pipeline.tests, f32::from_bits(stored(Target::Depth)), stored(Target::Stencil));
+    let tests = &pipeline.tests;
+    let depth = f32::from_bits(stored(Target::Depth));
+    let stencil = stored(Target::Stencil);
     if let Some(bounds) = tests.bounds.filter(|[least, greatest]| !(*least..=*greatest).contains(&depth)) {
         return Fate::FailedDepthBounds { stored: depth, bounds };
     }

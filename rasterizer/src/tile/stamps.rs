@@ -70,7 +70,8 @@ impl Stamps {
     /// A pass of its own, and free of branches: in a fine mesh, no predictor can tell which stamps are empty, and
     /// the loops that compute coverage overlap best when they know where each result goes.
     pub fn drop_empty_from(&mut self, first: usize) {
-        let (slots, mut kept) = (&mut self.slots[..self.len], first);
+        let slots = &mut self.slots[..self.len];
+        let mut kept = first;
         for index in first..slots.len() {
             let stamp = slots[index];
             slots[kept] = stamp;
@@ -90,7 +91,8 @@ impl Stamps {
             let may_hide = run.draw.pipeline.may_skip_hidden() && run.draw.counters.is_none();
             let is_opaque = is_opaque(run);
             for stamp in self.slots[run.stamps.clone()].iter_mut().rev() {
-                let (replaced, coverage) = (&mut replaced[stamp.block as usize % BLOCKS], stamp.coverage);
+                let replaced = &mut replaced[stamp.block as usize % BLOCKS];
+                let coverage = stamp.coverage;
                 if may_hide {
                     stamp.coverage = coverage & !*replaced;
                 }

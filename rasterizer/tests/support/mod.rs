@@ -85,7 +85,8 @@ impl Canvas {
 
     /// Plain triangles of [`Vertex`] over the whole canvas.
     pub fn state(&self) -> State {
-        let (format, stride) = (Format::R32G32B32A32_SFLOAT, size_of::<Vertex>() as u32);
+        let format = Format::R32G32B32A32_SFLOAT;
+        let stride = size_of::<Vertex>() as u32;
         let attribute =
             |location| Attribute { location, binding: 0, format, offset: 16 * location, stride, rate: Rate::Vertex };
         let viewports = vec![Viewport::whole(self.size[0], self.size[1])];

@@ -101,7 +101,8 @@ impl Encoder<'_> {
             Flow::Carry => copy(index(self, 0), index(self, 1)),
             Flow::Loop => {
                 self.end_chain();
-                let (instruction, first_mask) = (self.body.len() as u32, self.places.masks);
+                let instruction = self.body.len() as u32;
+                let first_mask = self.places.masks;
                 self.loops.push(LoopStart { node: Value::Of(at), instruction, first_mask });
                 return None;
             }

@@ -25,7 +25,8 @@ impl Lifetimes {
             }
         }
 
-        let (mut end, mut last_read) = (position.clone(), position.clone());
+        let mut end = position.clone();
+        let mut last_read = position.clone();
         let mut replaces = vec![None; flat.nodes.len()];
         let mut loops: Vec<LoopSpan> = Vec::new();
         for (here, (_, node)) in flat.running().enumerate() {

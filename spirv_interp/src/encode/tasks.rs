@@ -49,12 +49,14 @@ impl Encoder<'_> {
     fn place_results(&mut self, at: At, count: usize) -> (Operand, u8) {
         let first = self.places.registers.take(count as u32);
         let mut ends = [self.position; 4];
-        let (mut wanted, mut further) = (0, 0);
+        let mut wanted = 0;
+        let mut further = 0;
         for &next in &self.flat.order[self.position + 1..] {
             let Op::Result(index) = self.flat[next].op() else { break };
             self.places.of_node[next as usize] = Some(first + u32::from(index));
             ends[usize::from(index)] = self.lifetimes.end[next as usize];
-            (wanted, further) = (wanted | 1 << index, further + 1);
+            wanted = wanted | 1 << index;
+            further = further + 1;
         }
         self.places.of_node[at as usize] = Some(first);
         ends[0] = self.lifetimes.end[at as usize];

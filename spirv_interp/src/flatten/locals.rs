@@ -30,7 +30,8 @@ impl Walk<'_> {
         operands: &[Value],
         variables: &mut Variables,
     ) -> Value {
-        let (offset, stored) = (Address::of(operands).offset, operands.get(Address::<Value>::OPERANDS));
+        let offset = Address::of(operands).offset;
+        let stored = operands.get(Address::<Value>::OPERANDS);
         if offset == Value::ZERO {
             let Some(variable) = self.survey.word(local, displacement) else { return Value::ZERO };
             if let Some(&value) = stored {

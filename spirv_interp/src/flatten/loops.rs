@@ -65,7 +65,8 @@ impl Walk<'_> {
 
     /// Walks turn after turn for as long as constants decide on the next. If that does not end soon, takes it all back.
     fn unroll(&mut self, blocks: &RangeInclusive<BlockId>, exits: &[BlockId], entry: Edge) -> Result<bool> {
-        let (nodes, indexed) = (self.graph.nodes.len(), self.indexed.len());
+        let nodes = self.graph.nodes.len();
+        let indexed = self.indexed.len();
         let waiting: Vec<usize> = exits.iter().map(|&exit| self.waiting[exit].len()).collect();
         let leaving = |id: &BlockId| self.plain.blocks[*id].exit.targets().any(|target| !blocks.contains(&target));
         let tests: Vec<BlockId> = blocks.clone().filter(leaving).collect();

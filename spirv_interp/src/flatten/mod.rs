@@ -183,7 +183,8 @@ impl<'a> Walk<'a> {
             Op::Load(access) | Op::Store(access) | Op::Atomic(access, _) => {
                 let constant = operands[0].constant().map(|offset| (Value::ZERO, offset));
                 if let Some((rest, addend)) = constant.or(self.graph.with_constant(Alu::IAdd, operands[0])) {
-                    (operands[0], access.displacement) = (rest, access.displacement.wrapping_add(addend));
+                    operands[0] = rest;
+                    access.displacement = access.displacement.wrapping_add(addend);
                 }
                 if let Space::Local(local) = access.space
                     && self.is_promoted(local)

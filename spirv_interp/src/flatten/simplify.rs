@@ -116,6 +116,7 @@ impl Graph {
 
 /// The reciprocal of a power of two, by which multiplying is the same as dividing.
 fn exact_reciprocal(bits: u32) -> Option<Value> {
-    let (divisor, mantissa) = (f32::from_bits(bits), bits << 9);
+    let divisor = f32::from_bits(bits);
+    let mantissa = bits << 9;
     (mantissa == 0 && divisor.is_normal() && (1.0 / divisor).is_normal()).then(|| Value::float(1.0 / divisor))
 }

@@ -56,7 +56,8 @@ impl Survey {
     }
 
     pub fn effects(&self, plain: &Plain, blocks: &RangeInclusive<BlockId>) -> LoopEffects {
-        let (mut assigned, mut locals) = (Vec::new(), Vec::new());
+        let mut assigned = Vec::new();
+        let mut locals = Vec::new();
         for at in instructions_of(plain, blocks) {
             let instruction = &plain.instructions[at];
             assigned.extend(self.escapes[at]);
@@ -100,7 +101,8 @@ fn sorted_set<T: Ord>(mut items: Vec<T>) -> Vec<T> {
 /// The blocks of the innermost loop around each block. Loops must nest, and be entered by their headers.
 fn innermost_loops(plain: &Plain, loop_ends: &[Option<BlockId>]) -> Result<Vec<Option<RangeInclusive<BlockId>>>> {
     let mut open: Vec<RangeInclusive<BlockId>> = Vec::new();
-    let (mut innermost, mut entered_from) = (Vec::new(), Vec::new());
+    let mut innermost = Vec::new();
+    let mut entered_from = Vec::new();
     for (id, &loop_end) in loop_ends.iter().enumerate() {
         while open.pop_if(|blocks| *blocks.end() < id).is_some() {}
         entered_from.push(open.last().map_or(0, |blocks| *blocks.start()));

@@ -19,7 +19,8 @@ impl Module {
         let _mode = lanes::DefaultFloatMode::enter();
         let lowering = Lowering::new(self, entry)?;
         let StaticUses { variables: uses, interpolates_at_sample } = static_uses(&lowering)?;
-        let (mut bindings, mut push_constants) = (Vec::new(), None);
+        let mut bindings = Vec::new();
+        let mut push_constants = None;
         for &variable in &lowering.variables {
             match (variable.class, uses.get(&variable.id)) {
                 (StorageClass::UniformConstant | StorageClass::Uniform | StorageClass::StorageBuffer, Some(used)) => {
@@ -31,7 +32,8 @@ impl Module {
         }
         bindings.sort_by_key(|binding| (binding.set, binding.binding));
 
-        let (inputs, outputs) = (lowering.varyings(StorageClass::Input)?, lowering.varyings(StorageClass::Output)?);
+        let inputs = lowering.varyings(StorageClass::Input)?;
+        let outputs = lowering.varyings(StorageClass::Output)?;
         let written = outputs.iter().flat_map(|output| {
             let used = uses.get(&output.variable.id);
             output.words.iter().filter(move |word| is_written(output, word, used))
@@ -85,7 +87,8 @@ fn binding(lowering: &Lowering<'_>, variable: Variable, used: &VariableUse) -> R
         let sampler = lowering.descriptor_of(sampler);
         SamplerUse { set: sampler.set, binding: sampler.binding, usage }
     };
-    let (module, descriptor) = (lowering.module, lowering.descriptor_of(variable.id));
+    let module = lowering.module;
+    let descriptor = lowering.descriptor_of(variable.id);
     Ok(Binding {
         set: descriptor.set,
         binding: descriptor.binding,
@@ -139,7 +142,8 @@ fn locations(varyings: &[varyings::Varying]) -> Vec<Varying> {
     let location = |word: &Word| place(word).map(|(location, ..)| location);
     let runs = varyings.iter().flat_map(|varying| varying.words.chunk_by(|a, b| location(a) == location(b)));
     runs.filter_map(|run| {
-        let (Word { scalar, patch, .. }, (location, component, index)) = (run[0], place(&run[0])?);
+        let Word { scalar, patch, .. } = run[0];
+        let (location, component, index) = place(&run[0])?;
         Some(Varying {
             location,
             component,

@@ -92,7 +92,8 @@ impl Tracker<'_> {
         if let Some(form) = Form::of(instruction.op) {
             return self.texel_access(instruction, form);
         }
-        let (result, operand) = (instruction.optional(1).unwrap_or(0), |index| instruction.word(index));
+        let result = instruction.optional(1).unwrap_or(0);
+        let operand = |index| instruction.word(index);
         match instruction.op {
             Op::AccessChain | Op::InBoundsAccessChain => self.index(operand(2)?, instruction.rest(3), result),
             Op::PtrAccessChain | Op::InBoundsPtrAccessChain => self.index(operand(2)?, instruction.rest(4), result),

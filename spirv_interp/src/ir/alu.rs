@@ -35,7 +35,8 @@ impl Alu {
     #[inline(always)]
     pub fn apply(self, [a, b, c]: [u32; 3]) -> u32 {
         let [x, y, z] = [a, b, c].map(f32::from_bits);
-        let (i, j) = (a as i32, b as i32);
+        let i = a as i32;
+        let j = b as i32;
         let truth = |condition: bool| if condition { TRUE } else { 0 };
         let min = |x: f32, y: f32| if x < y { x } else { y };
         let max = |x: f32, y: f32| if x > y { x } else { y };

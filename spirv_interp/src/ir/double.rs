@@ -57,8 +57,11 @@ fn bits(value: f64) -> u64 {
 
 #[inline(always)]
 fn apply_like(op: Alu, [a, b, c]: [u64; 3]) -> u64 {
-    let (x, y, z) = (f64::from_bits(a), f64::from_bits(b), f64::from_bits(c));
-    let (i, j) = (a as i64, b as i64);
+    let x = f64::from_bits(a);
+    let y = f64::from_bits(b);
+    let z = f64::from_bits(c);
+    let i = a as i64;
+    let j = b as i64;
     let truth = |condition: bool| if condition { TRUE.into() } else { 0 };
     match op {
         Alu::And => a & b,

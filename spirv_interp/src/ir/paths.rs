@@ -49,7 +49,8 @@ impl Paths {
     }
 
     pub fn add(&mut self, parent: PathId, origin: Origin, mask: Value) -> PathId {
-        let (above, first) = (self[parent], self[self[parent].shortcut]);
+        let above = self[parent];
+        let first = self[self[parent].shortcut];
         let hops_are_equal = above.depth - first.depth == first.depth - self[first.shortcut].depth;
         let shortcut = if hops_are_equal { first.shortcut } else { parent };
         self.0.push(Path { mask, origin, parent, depth: above.depth + 1, shortcut });

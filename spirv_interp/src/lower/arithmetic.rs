@@ -85,7 +85,8 @@ impl Lowering<'_> {
             Op::FRem => self.each(instruction, Zero, |this, operands| this.float_remainder(operands, Alu::Trunc)),
             Op::FMod => self.each(instruction, Zero, |this, operands| this.float_remainder(operands, Alu::Floor)),
             Op::FOrdNotEqual | Op::FUnordEqual => self.each(instruction, Zero, |this, [a, b]| {
-                let (less, greater) = (this.op(Alu::FLess, [a, b]), this.op(Alu::FLess, [b, a]));
+                let less = this.op(Alu::FLess, [a, b]);
+                let greater = this.op(Alu::FLess, [b, a]);
                 let differ = this.op(Alu::Or, [less, greater]);
                 if instruction.op == Op::FOrdNotEqual { differ } else { this.not(differ) }
             }),

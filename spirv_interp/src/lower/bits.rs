@@ -51,7 +51,8 @@ impl Lowering<'_> {
     }
 
     fn extract(&mut self, [base, offset, count]: [Number; 3]) -> Number {
-        let (lowered, ones) = (self.op(Alu::ShiftRight, [base, offset]), self.low_ones(base, count));
+        let lowered = self.op(Alu::ShiftRight, [base, offset]);
+        let ones = self.low_ones(base, count);
         self.op(Alu::And, [lowered, ones])
     }
 
@@ -110,7 +111,8 @@ impl Lowering<'_> {
             let b = self.op(Alu::UMin, [b, room]);
             return self.op(Alu::IAdd, [a, b]);
         }
-        let (positive, negative) = (self.op(Alu::SMax, [a, a.int(0)]), self.op(Alu::SMin, [a, a.int(0)]));
+        let positive = self.op(Alu::SMax, [a, a.int(0)]);
+        let negative = self.op(Alu::SMin, [a, a.int(0)]);
         let room_above = self.op(Alu::ISub, [a.int(i64::MAX >> (64 - bits)), positive]);
         let room_below = self.op(Alu::ISub, [a.int(i64::MIN >> (64 - bits)), negative]);
         let b = self.op(Alu::SMin, [b, room_above]);

@@ -134,7 +134,8 @@ impl Builder {
             match &mut block.exit {
                 Exit::Jump(target) => *target = self.positions[*target],
                 Exit::Branch { then, otherwise, .. } => {
-                    (*then, *otherwise) = (self.positions[*then], self.positions[*otherwise]);
+                    *then = self.positions[*then];
+                    *otherwise = self.positions[*otherwise];
                 }
                 Exit::Stop => {}
             }

@@ -38,7 +38,8 @@ impl Lowering<'_> {
             }
             Op::CompositeInsert => {
                 let range = self.part_words(instruction.word(3)?, instruction.rest(4))?;
-                let (part, mut words) = (self.words(instruction.word(2)?)?, self.words(instruction.word(3)?)?);
+                let part = self.words(instruction.word(2)?)?;
+                let mut words = self.words(instruction.word(3)?)?;
                 ensure!(part.len() == range.len(), "OpCompositeInsert puts in a part of the wrong type");
                 words[range].copy_from_slice(&part);
                 words
@@ -47,7 +48,8 @@ impl Lowering<'_> {
             Op::VectorExtractDynamic | Op::VectorInsertDynamic => self.dynamic_component(instruction)?,
             Op::Select => {
                 let conditions = self.words(instruction.word(2)?)?;
-                let (then, otherwise) = (self.words(instruction.word(3)?)?, self.words(instruction.word(4)?)?);
+                let then = self.words(instruction.word(3)?)?;
+                let otherwise = self.words(instruction.word(4)?)?;
                 ensure!(!conditions.is_empty(), "OpSelect has no condition");
                 let condition = |word: usize| conditions[word * conditions.len() / then.len()];
                 let pairs = then.iter().zip(&otherwise).enumerate();
@@ -60,10 +62,12 @@ impl Lowering<'_> {
 
     /// The words of `composite` that a list of literal indices selects.
     fn part_words(&self, composite: Id, indices: &[u32]) -> Result<Range<usize>> {
-        let (mut ty, mut first) = (self.type_of(composite)?, 0);
+        let mut ty = self.type_of(composite)?;
+        let mut first = 0;
         for &index in indices {
             let part = self.types.part(ty, index)?;
-            (ty, first) = (part.ty, first + part.first_word as usize);
+            ty = part.ty;
+            first = first + part.first_word as usize;
         }
         Ok(first..first + self.types.words(ty)? as usize)
     }

@@ -66,7 +66,8 @@ impl<'m> Lowering<'m> {
 
     fn begin_call(&mut self, function: &'m Function, result_words: u32) -> Result<Call<'m>> {
         let result = self.code.local(result_words)?;
-        let (entry, end) = (self.code.label(), self.code.label());
+        let entry = self.code.label();
+        let end = self.code.label();
         let mut call = Call {
             function,
             labels: vec![None; function.blocks.len()],
@@ -115,7 +116,8 @@ impl<'m> Lowering<'m> {
                         Value::Constant(truth) => self.jump(call, if truth != 0 { then } else { otherwise })?,
                         _ if then == otherwise => self.jump(call, then)?,
                         condition => {
-                            let (then, otherwise) = (self.edge(call, then)?, self.edge(call, otherwise)?);
+                            let then = self.edge(call, then)?;
+                            let otherwise = self.edge(call, otherwise)?;
                             self.code.end_block(Exit::Branch { condition, then, otherwise });
                         }
                     }
@@ -164,7 +166,8 @@ impl<'m> Lowering<'m> {
     fn switch(&mut self, call: &mut Call<'m>, instruction: Instruction<'_>) -> Result<()> {
         self.code.spend(instruction.length())?;
         let scalar = self.types.scalar(self.type_of(instruction.word(0)?)?)?;
-        let (selector, default) = (self.words(instruction.word(0)?)?, instruction.word(1)?);
+        let selector = self.words(instruction.word(0)?)?;
+        let default = instruction.word(1)?;
         let literal_words = scalar.words() as usize;
         for case in instruction.rest(2).chunks_exact(literal_words + 1) {
             let bits = case[..literal_words].iter().rev().fold(0, |bits, &word| bits << 32 | u64::from(word));
@@ -173,7 +176,8 @@ impl<'m> Lowering<'m> {
                 Value::ZERO => {}
                 Value::Constant(_) => return self.jump(call, target),
                 condition => {
-                    let (then, otherwise) = (self.edge(call, target)?, self.code.label());
+                    let then = self.edge(call, target)?;
+                    let otherwise = self.code.label();
                     self.code.end_block(Exit::Branch { condition, then, otherwise });
                     self.code.place(otherwise);
                 }

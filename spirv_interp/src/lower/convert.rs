@@ -101,7 +101,8 @@ impl Lowering<'_> {
 
     fn bitcast(&mut self, instruction: Instruction<'_>) -> Result<Lowered> {
         let source = self.bit_pattern_type(self.type_of(instruction.word(2)?)?)?;
-        let (from, to) = (source.bits.min(32), self.bit_pattern_type(instruction.word(0)?)?.bits.min(32));
+        let from = source.bits.min(32);
+        let to = self.bit_pattern_type(instruction.word(0)?)?.bits.min(32);
         let mut words = self.words(instruction.word(2)?)?;
         if source.is_float(32) {
             words = words.into_iter().map(|word| self.code.canonical(word)).collect();

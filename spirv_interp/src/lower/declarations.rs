@@ -41,7 +41,8 @@ impl<'m> Lowering<'m> {
             calls: Vec::new(),
             lines: Default::default(),
         };
-        let (mut modes, mut workgroup_size) = (Vec::new(), None);
+        let mut modes = Vec::new();
+        let mut workgroup_size = None;
         for instruction in module.preamble() {
             match instruction.op {
                 Op::ExecutionMode | Op::ExecutionModeId => modes.push(instruction),
@@ -221,7 +222,8 @@ impl<'m> Lowering<'m> {
             let mut pointer = Pointer::new(Space::Shared, variable.pointee, Layout::Packed);
             if self.module.decorations.of(self.types.innermost(variable.pointee)?.0).has(Decoration::Block) {
                 // Blocks have offsets of their own, and all start at the same byte.
-                (pointer.layout, pointer.displacement) = (Layout::EXPLICIT, payload_end);
+                pointer.layout = Layout::EXPLICIT;
+                pointer.displacement = payload_end;
                 end = end.max(payload_end.saturating_add(self.explicit_size(variable.pointee, Default::default())?));
             } else {
                 pointer.displacement = end;

@@ -75,7 +75,8 @@ impl Lowering<'_> {
     }
 
     pub(super) fn frag_coord(&mut self, component: u32) -> Value {
-        let (slot, kind) = (Slot::built_in(BuiltIn::FragCoord, component), NumericKind::Float);
+        let slot = Slot::built_in(BuiltIn::FragCoord, component);
+        let kind = NumericKind::Float;
         self.input(Input { slot, kind, interpolation: Interpolation::Perspective, sampling: Sampling::Center })
     }
 
@@ -110,8 +111,8 @@ impl Lowering<'_> {
         } else {
             let weight = self.frag_coord(3);
             let weighted = self.code.binary(Alu::FMul, value, weight);
-            let (weighted, weight) =
-                (self.extrapolate_linearly(weighted, step), self.extrapolate_linearly(weight, step));
+            let weighted = self.extrapolate_linearly(weighted, step);
+            let weight = self.extrapolate_linearly(weight, step);
             self.code.binary(Alu::FDiv, weighted, weight)
         };
         self.import(moved, word.scalar)

@@ -86,7 +86,8 @@ impl Lowering<'_> {
             Op::Image => self.define(instruction, [self.word(instruction.word(2)?)?]),
             Op::ImageTexelPointer => {
                 let pointer = self.pointer(instruction.word(2)?)?;
-                let (image, handles) = (self.types.image(pointer.pointee)?, self.load(pointer)?);
+                let image = self.types.image(pointer.pointee)?;
+                let handles = self.load(pointer)?;
                 let mut request = self.request(ImageAction::Fetch, image, &handles, instruction.word(3)?, false)?;
                 request.operands[At::SAMPLE] = self.word(instruction.word(4)?)?;
                 self.types.pointer(instruction.word(0)?)?;
@@ -143,7 +144,8 @@ impl Lowering<'_> {
 
     fn texel_access(&mut self, instruction: Instruction<'_>, form: Form) -> Result<Lowered> {
         let image_id = instruction.word(form.image)?;
-        let (image, handles) = (self.types.image(self.type_of(image_id)?)?, self.words(image_id)?);
+        let image = self.types.image(self.type_of(image_id)?)?;
+        let handles = self.words(image_id)?;
         let mut request = self.request(form.action, image, &handles, instruction.word(form.image + 1)?, form.proj)?;
         if form.dref {
             request.op.has_reference = true;

@@ -61,7 +61,8 @@ impl Lowering<'_> {
     }
 
     fn matrix(&mut self, id: Id) -> Result<Matrix> {
-        let (ty, numbers) = (self.type_of(id)?, self.numbers(id, Extend::Zero)?);
+        let ty = self.type_of(id)?;
+        let numbers = self.numbers(id, Extend::Zero)?;
         let rows = self.types.element(ty).and_then(|column| self.types.length(column))? as usize;
         Ok(Matrix { rows: if rows == 0 { numbers.len() } else { rows }, numbers })
     }

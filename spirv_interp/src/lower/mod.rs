@@ -195,7 +195,8 @@ impl Lowering<'_> {
 
     /// Gives an instruction its result.
     fn define(&mut self, instruction: Instruction<'_>, words: impl IntoIterator<Item = Value>) -> Result<Lowered> {
-        let (words, id) = (words.into_iter().collect::<Values>(), instruction.word(1)?);
+        let words = words.into_iter().collect::<Values>();
+        let id = instruction.word(1)?;
         let fits = words.len() == self.value_words(instruction.word(0)?)? as usize;
         ensure!(fits, "the operands of Op{:?} %{id} do not fit its result type", instruction.op);
         self.code.spend(words.len())?;

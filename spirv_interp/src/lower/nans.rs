@@ -24,7 +24,8 @@ pub(super) fn spare_copied_floats(plain: &mut Plain) {
     let mut flows: Vec<(Holder, Holder)> = Vec::new();
     let mut reached = Vec::new();
     for (at, instruction) in plain.instructions.iter().enumerate() {
-        let (result, holder) = (Holder::Result(at), |operand: &Value| operand.at().map(Holder::Result));
+        let result = Holder::Result(at);
+        let holder = |operand: &Value| operand.at().map(Holder::Result);
         match (instruction.op, instruction.op.local()) {
             (Op::Alu(op), _) if op.makes_nans() => reached.push(result),
             (Op::Image(image), _) if image.filters() => reached.push(result),

@@ -75,7 +75,8 @@ impl Lowering<'_> {
 
     /// The components of a scalar, a vector or a matrix; there is at least one.
     pub(super) fn numbers(&mut self, id: Id, extend: Extend) -> Result<Numbers> {
-        let (scalar, words) = (self.scalar_of(id)?, self.words(id)?);
+        let scalar = self.scalar_of(id)?;
+        let words = self.words(id)?;
         Ok(words.chunks_exact(scalar.words() as usize).map(|words| self.unpack(words, scalar, extend)).collect())
     }
 

@@ -84,11 +84,13 @@ impl Lowering<'_> {
                 return self.define(instruction, words);
             }
             Op::Store => {
-                let (pointer, words) = (self.pointer(instruction.word(0)?)?, self.words(instruction.word(1)?)?);
+                let pointer = self.pointer(instruction.word(0)?)?;
+                let words = self.words(instruction.word(1)?)?;
                 self.store(pointer, &words)?;
             }
             Op::CopyMemory => {
-                let (target, source) = (self.pointer(instruction.word(0)?)?, self.pointer(instruction.word(1)?)?);
+                let target = self.pointer(instruction.word(0)?)?;
+                let source = self.pointer(instruction.word(1)?)?;
                 let words = self.load(source)?;
                 self.store(target, &words)?;
             }
@@ -101,15 +103,18 @@ impl Lowering<'_> {
                 return self.define_numbers(instruction, &[length]);
             }
             Op::PtrEqual | Op::PtrNotEqual => {
-                let (a, b) = (self.words(instruction.word(2)?)?, self.words(instruction.word(3)?)?);
+                let a = self.words(instruction.word(2)?)?;
+                let b = self.words(instruction.word(3)?)?;
                 let equal = self.words_equal(&a, &b);
                 let result = if instruction.op == Op::PtrEqual { equal } else { self.code.not(equal) };
                 return self.define(instruction, [result]);
             }
             Op::PtrDiff => {
-                let (a, b) = (self.pointer(instruction.word(2)?)?, self.pointer(instruction.word(3)?)?);
+                let a = self.pointer(instruction.word(2)?)?;
+                let b = self.pointer(instruction.word(3)?)?;
                 let stride = self.pointer_stride(a, self.type_of(instruction.word(2)?)?)?;
-                let (a, b) = (self.offset(a), self.offset(b));
+                let a = self.offset(a);
+                let b = self.offset(b);
                 let bytes = self.code.binary(Alu::ISub, a, b);
                 let elements = self.code.binary(Alu::SDiv, bytes, stride);
                 let elements = self.widen(elements.into(), Extend::Sign);
@@ -270,7 +275,8 @@ impl Lowering<'_> {
         let Kind::Array { stride, .. } = *self.types.kind(array.pointee)? else {
             return Err(Error::malformed("OpArrayLength names a member that is not an array"));
         };
-        let (size, start) = (self.code.emit(ir::Op::BufferSize, &[array.address.base[0]]), self.offset(array));
+        let size = self.code.emit(ir::Op::BufferSize, &[array.address.base[0]]);
+        let start = self.offset(array);
         let end = self.code.binary(Alu::UMax, size, start);
         let bytes = self.code.binary(Alu::ISub, end, start);
         Ok(self.code.binary(Alu::UDiv, bytes, stride).into())

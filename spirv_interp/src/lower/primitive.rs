@@ -39,11 +39,13 @@ impl Lowering<'_> {
         };
         let layout = RecordLayout { patch: slots(false), vertex: slots(true) };
         let start = self.record_start(space);
-        let (mut next_in_patch, mut next_in_vertex) = (0, 4 * layout.patch.len() as u32);
+        let mut next_in_patch = 0;
+        let mut next_in_vertex = 4 * layout.patch.len() as u32;
         for Varying { variable, per_vertex, words } in recorded {
             let mut pointer = Pointer::new(space, variable.pointee, Layout::Packed);
             let next = if per_vertex { &mut next_in_vertex } else { &mut next_in_patch };
-            (pointer.address.offset, pointer.displacement) = (start, *next);
+            pointer.address.offset = start;
+            pointer.displacement = *next;
             *next += 4 * words.len() as u32;
             if per_vertex {
                 pointer.layout = Layout::Vertices { stride: 4 * layout.vertex.len() as u32 };
@@ -106,7 +108,8 @@ impl Lowering<'_> {
     fn emit_vertex(&mut self, emitter: Emitter, ending: Value) {
         let count = self.code.load_local(emitter.vertices, 0..1)[0];
         let condition = self.code.binary(Alu::ULess, count, self.signature.modes.output_vertices.unwrap_or(0));
-        let (then, otherwise) = (self.code.label(), self.code.label());
+        let then = self.code.label();
+        let otherwise = self.code.label();
         self.code.end_block(Exit::Branch { condition, then, otherwise });
         self.code.place(then);
 

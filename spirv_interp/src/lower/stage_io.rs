@@ -38,7 +38,8 @@ pub(crate) fn is_per_sample(word: &Word) -> bool {
 
 impl Lowering<'_> {
     pub(super) fn allocate_stage_io(&mut self) -> Result<()> {
-        let (inputs, outputs) = (self.varyings(StorageClass::Input)?, self.varyings(StorageClass::Output)?);
+        let inputs = self.varyings(StorageClass::Input)?;
+        let outputs = self.varyings(StorageClass::Output)?;
         self.signature.per_sample = inputs.iter().flat_map(|varying| &varying.words).any(is_per_sample);
         for varying in self.allocate_records(inputs, Space::InputRecord)? {
             self.allocate_input(varying)?;
@@ -90,7 +91,8 @@ impl Lowering<'_> {
     }
 
     pub(super) fn integer_input(&mut self, slot: Slot) -> Value {
-        let (kind, interpolation) = (NumericKind::Unsigned, Interpolation::Flat);
+        let kind = NumericKind::Unsigned;
+        let interpolation = Interpolation::Flat;
         self.input(Input { slot, kind, interpolation, sampling: Sampling::Center })
     }
 

@@ -61,7 +61,8 @@ impl Lowering<'_> {
         let operand = |index: usize| instruction.word(if older { 2 } else { 3 } + index);
         let result = match instruction.op {
             GroupNonUniformElect => {
-                let (first, lane) = (self.first_active_lane(), self.lane());
+                let first = self.first_active_lane();
+                let lane = self.lane();
                 self.code.binary(Alu::IEqual, lane, first)
             }
             GroupNonUniformAll | SubgroupAllKHR => self.all(self.word(operand(0)?)?),
@@ -126,8 +127,8 @@ impl Lowering<'_> {
             GroupNonUniformRotateKHR => {
                 let within = cluster.map_or(Ok(SUBGROUP_SIZE), |size| self.constant(size))?.wrapping_sub(1);
                 let moved = relative(self, Alu::IAdd, self.word(operand?)?);
-                let (cluster, place) =
-                    (relative(self, Alu::And, (!within).into()), self.code.binary(Alu::And, moved, within));
+                let cluster = relative(self, Alu::And, (!within).into());
+                let place = self.code.binary(Alu::And, moved, within);
                 self.code.binary(Alu::Or, cluster, place)
             }
             _ => return Ok(None),
@@ -174,7 +175,8 @@ impl Lowering<'_> {
 
     fn all_equal(&mut self, id: Id) -> Result<Value> {
         let compare = if self.scalar_of(id)?.kind == NumericKind::Float { Alu::FEqual } else { Alu::IEqual };
-        let (first, mut same) = (self.first_active_lane(), Value::TRUE);
+        let first = self.first_active_lane();
+        let mut same = Value::TRUE;
         for own in self.numbers(id, Extend::Zero)? {
             let other = own.map(|word| self.read_lane(word, first));
             let equal = self.op(compare, [own, other]);
@@ -190,7 +192,8 @@ impl Lowering<'_> {
         let clustered = operation == GroupOperation::ClusteredReduce;
         let reach = if clustered { self.constant(instruction.word(5)?)?.min(SUBGROUP_SIZE) } else { SUBGROUP_SIZE };
         let scalar = self.scalar_of(instruction.word(4)?)?;
-        let (lane, active) = (self.lane(), self.code.emit(ir::Op::Active, &[]));
+        let lane = self.lane();
+        let active = self.code.emit(ir::Op::Active, &[]);
         let mut results = Numbers::new();
         for own in self.numbers(instruction.word(4)?, extension_for(op))? {
             let identity = identity(op, scalar, own);
@@ -215,8 +218,8 @@ impl Lowering<'_> {
 
     fn read_lane_below(&mut self, x: Number, distance: u32, if_none: Number) -> Number {
         let lane = self.lane();
-        let (source, none) =
-            (self.code.binary(Alu::ISub, lane, distance), self.code.binary(Alu::ULess, lane, distance));
+        let source = self.code.binary(Alu::ISub, lane, distance);
+        let none = self.code.binary(Alu::ULess, lane, distance);
         let moved = x.map(|word| self.code.binary(Alu::Shuffle, word, source));
         self.choose(none.into(), if_none, moved)
     }

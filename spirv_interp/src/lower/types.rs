@@ -243,13 +243,15 @@ impl Types {
             Op::TypeInt => number(NumericKind::Unsigned, &[8, 16, 32, 64])?,
             Op::TypeFloat => number(NumericKind::Float, &[16, 32, 64])?,
             Op::TypeVector => {
-                let (element, length) = (instruction.word(1)?, instruction.word(2)?);
+                let element = instruction.word(1)?;
+                let length = instruction.word(2)?;
                 let of_scalars = matches!(self.kind(element)?, Kind::Scalar(_));
                 ensure!(of_scalars && (2..=4).contains(&length), "vector %{id} is not two to four scalars");
                 Kind::Vector { element, length }
             }
             Op::TypeMatrix => {
-                let (column, length) = (instruction.word(1)?, instruction.word(2)?);
+                let column = instruction.word(1)?;
+                let length = instruction.word(2)?;
                 let of_vectors = matches!(self.kind(column)?, Kind::Vector { .. });
                 ensure!(of_vectors && (2..=4).contains(&length), "matrix %{id} is not two to four vectors");
                 Kind::Matrix { column, length }

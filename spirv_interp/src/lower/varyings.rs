@@ -96,7 +96,8 @@ impl Cursor {
                 None if self.second_source => Slot::SecondSource { component: index },
                 None => Slot::location(self.location.saturating_add(index / 4), index % 4),
             };
-            let (stream, stride) = (self.stream, self.xfb_stride);
+            let stream = self.stream;
+            let stride = self.xfb_stride;
             let capture = self.xfb_buffer.zip(self.xfb_offset);
             let capture = capture.map(|(buffer, offset)| Capture { slot, stream, buffer, stride, offset });
             self.xfb_offset = self.xfb_offset.map(|offset| offset + 4);

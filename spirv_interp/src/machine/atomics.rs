@@ -28,7 +28,8 @@ impl AtomicOp {
 /// `data` is two words of operand and two of comparator.
 #[inline]
 pub(crate) fn atomic(memory: Memory, offset: usize, op: AtomicOp, bytes: u8, data: [u32; 4]) -> u64 {
-    let (value, comparator) = (join([data[0], data[1]]), join([data[2], data[3]]));
+    let value = join([data[0], data[1]]);
+    let comparator = join([data[2], data[3]]);
     let update = |old: u64| op.new_value(bytes, old, value, comparator);
     let outcome = if bytes == 8 {
         memory.atomic_u64(offset).map(|cell| cell.fetch_update(SeqCst, SeqCst, update))
@@ -55,7 +56,8 @@ impl Frame {
     /// An atomic instruction on words that are all in one buffer.
     #[inline(always)]
     pub(super) fn atomics<S: Simd>(&mut self, simd: S, task: &Task, access: Access, op: AtomicOp, host: &Host<'_>) {
-        let (acting, mut outside) = (self.live & self.real, Mask::NONE);
+        let acting = self.live & self.real;
+        let mut outside = Mask::NONE;
         let windows = if acting.any() { self.windows(task, access, host) } else { Default::default() };
         let data = &task.operands[Address::<Operand>::OPERANDS..];
         for v in self.vectors.indices() {
@@ -65,9 +67,12 @@ impl Frame {
             let [values, comparators] = array_of!(2, i => {
                 Vector::of(self.vector(simd, data.get(2 * i).copied().unwrap_or(Operand::ZERO), v))
             });
-            let (offsets, mut old) = (Vector::of(offsets), Vector::ZERO);
+            let offsets = Vector::of(offsets);
+            let mut old = Vector::ZERO;
             for lane in Bits(acting[v].into()).map(|lane| lane % LANES) {
-                let (offset, value, comparator) = (offsets.0[lane] as usize, values.0[lane], comparators.0[lane]);
+                let offset = offsets.0[lane] as usize;
+                let value = values.0[lane];
+                let comparator = comparators.0[lane];
                 old.0[lane] = match access.space {
                     Space::Shared => unshared_atomic(memory, offset, op, value, comparator),
                     _ => atomic(memory, offset, op, 4, [value, 0, comparator, 0]) as u32,

@@ -93,7 +93,8 @@ impl Machine {
         shader: Shader<'a>,
         workgroup: MeshWorkgroup<'_>,
     ) -> Result<MeshResults<'a>, Runaway> {
-        let (signature, grid) = (&shader.program.signature, workgroup.grid);
+        let signature = &shader.program.signature;
+        let grid = workgroup.grid;
         self.frames.resize_with(self.frames.len().max(signature.packing.batches()), Frame::default);
         self.record.clear();
         self.record.resize(signature.mesh.words(), 0);
@@ -110,7 +111,8 @@ impl Machine {
         mesh: Option<MeshWorkgroup<'_>>,
     ) -> Result<(), Runaway> {
         let Shader { program, uniforms, resources } = shader;
-        let (signature, packing) = (&program.signature, program.signature.packing);
+        let signature = &program.signature;
+        let packing = program.signature.packing;
         let frames = &mut self.frames[..program.seating.len()];
         for (frame, seating) in frames.iter_mut().zip(&program.seating) {
             let lanes = seating.lanes & Mask::first(ids.len() * packing.stride);
@@ -138,7 +140,8 @@ impl Machine {
 
         let batch = std::cell::Cell::new(0);
         let identify = |lane: usize| {
-            let (seat, size) = (batch.get() * BATCH + lane, signature.modes.local_size);
+            let seat = batch.get() * BATCH + lane;
+            let size = signature.modes.local_size;
             let workgroup = ids[(seat / packing.stride).min(ids.len() - 1)];
             let local = coordinates((seat % packing.stride) as u64, size);
             Invocation::Compute(
@@ -147,7 +150,9 @@ impl Machine {
         };
         let records = Records { input: &[], output: &mut self.record };
         let mut host = Host::new(signature, resources, &identify, Borrowed { shared: &mut self.shared, records });
-        (host.workgroup, host.workgroups, host.doubtful) = (ids[0], grid.count, &uniforms.doubtful);
+        host.workgroup = ids[0];
+        host.workgroups = grid.count;
+        host.doubtful = &uniforms.doubtful;
         let budget = resources.budget();
         let mut waiting = true;
         while std::mem::take(&mut waiting) {

@@ -53,7 +53,9 @@ impl Frame {
         self.masks.clear();
         self.masks.resize(code.masks, Mask::NONE);
         self.masks[START as usize] = lanes;
-        (self.next, self.real, self.scattering) = (0, real, 0);
+        self.next = 0;
+        self.real = real;
+        self.scattering = 0;
     }
 
     pub fn resume(&mut self, isa: Isa, code: &Code, host: &mut Host<'_>, budget: u64) -> Pause {
@@ -62,7 +64,8 @@ impl Frame {
 
     #[inline(always)]
     fn execute<S: Simd>(&mut self, simd: S, isa: Isa, code: &Code, host: &mut Host<'_>, budget: u64) -> Pause {
-        let (body, mut next) = (&code.body[..], self.next);
+        let body = &code.body[..];
+        let mut next = self.next;
         loop {
             // Most code is these four, in this order. The CPU predicts a test for each better than one jump for all.
             while let Some(&Instruction::Enter { mask, otherwise, cost }) = body.get(next) {
@@ -77,8 +80,10 @@ impl Frame {
                 next += 1;
             }
             if let Some(&Instruction::Split { targets: [taking, others], mask, condition }) = body.get(next) {
-                let (lanes, holds) = (self.masks[mask as usize], self.lanes_where(simd, condition));
-                (self.masks[taking as usize], self.masks[others as usize]) = (lanes & holds, lanes & !holds);
+                let lanes = self.masks[mask as usize];
+                let holds = self.lanes_where(simd, condition);
+                self.masks[taking as usize] = lanes & holds;
+                self.masks[others as usize] = lanes & !holds;
                 next += 1;
                 continue;
             }
@@ -92,7 +97,8 @@ impl Frame {
                 Instruction::Spread { target, mask } => self.spread(simd, target, self.masks[mask as usize]),
                 Instruction::Assign { target, value } => {
                     for v in self.vectors.indices() {
-                        let (new, old) = (self.vector(simd, value, v), &mut self.registers[target as usize][v]);
+                        let new = self.vector(simd, value, v);
+                        let old = &mut self.registers[target as usize][v];
                         old.set(self.live.condition(simd, v).select(new, old.u32(simd)));
                     }
                 }
@@ -130,7 +136,8 @@ impl Frame {
             return false;
         }
         if lanes != self.live {
-            (self.live, self.vectors) = (lanes, LiveVectors::of(lanes));
+            self.live = lanes;
+            self.vectors = LiveVectors::of(lanes);
         }
         host.work += u64::from(cost.fixed) + u64::from(cost.per_vector) * self.vectors.count() as u64;
         if cost.per_lane != 0 {

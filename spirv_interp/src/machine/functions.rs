@@ -9,7 +9,8 @@ use crate::ir::Alu;
 
 /// Applies `op` to the live vectors.
 pub(super) fn apply(isa: Isa, op: Alu, operands: &Operands<'_>, result: &mut Register, live: &LiveVectors) {
-    let (first, second) = (operands(0), operands(1));
+    let first = operands(0);
+    let second = operands(1);
     // Each row is a function of its own for each instruction set, with `a` and `b` as floats.
     macro_rules! wide {
         ($a:ident $(, $b:ident)? => $value:expr) => {

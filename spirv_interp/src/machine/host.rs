@@ -182,7 +182,8 @@ impl<'a> Host<'a> {
         match (space, memory, self.signature.descriptor(Handle(base[0]))) {
             (Space::Physical, ..) => self.report(FaultKind::BadAddress { address: join(base), write }, site),
             (Space::Uniform | Space::Storage, Some(memory), Some(descriptor)) => {
-                let (storage, size) = (space == Space::Storage, memory.len() as u64);
+                let storage = space == Space::Storage;
+                let size = memory.len() as u64;
                 self.report(FaultKind::OutOfBounds { descriptor, storage, write, offset, size }, site);
             }
             _ => {}

@@ -36,7 +36,8 @@ impl Request<'_> {
             return self.serve_one_view(host, operands, results);
         }
         // Lanes may name different descriptors, so each set that agrees is served in turn.
-        let (images, samplers) = (operands(At::IMAGE).lanes(), operands(At::SAMPLER).lanes());
+        let images = operands(At::IMAGE).lanes();
+        let samplers = operands(At::SAMPLER).lanes();
         let mut waiting = self.lanes;
         let mut partial = [Register::ZERO; 4];
         while let Some(leader) = waiting.lanes().next() {

@@ -37,7 +37,8 @@ impl Frame {
 
     #[inline(always)]
     fn find_pattern<S: Simd>(&mut self, simd: S, task: &Task, slot: PatternSlot) {
-        let (pattern, vectors) = (&mut self.patterns[slot.index], self.live.vector_bits());
+        let pattern = &mut self.patterns[slot.index];
+        let vectors = self.live.vector_bits();
         match task.operands[0] {
             _ if slot.known => {}
             Operand::Register(index) => pattern.find(simd, &self.registers[index as usize], vectors),
@@ -66,7 +67,8 @@ impl Frame {
         }
         let mut outside = Mask::NONE;
         for v in members(scattered) {
-            let (memory, offsets) = (windows[v], self.vector(simd, task.operands[0], v) + access.displacement);
+            let memory = windows[v];
+            let offsets = self.vector(simd, task.operands[0], v) + access.displacement;
             outside[v] = self.live[v] & self.real[v] & !(memory.holds(offsets, size_of::<T>()).to_bitmask() as u16);
             self.registers[task.register()][v] = gather::<S, T>(memory, offsets);
             self.scattering += GATHER_WORK;
@@ -86,7 +88,8 @@ impl Frame {
         host: &Host<'_>,
     ) {
         self.find_pattern(simd, task, slot);
-        let (acting, mut outside) = (self.live & self.real, Mask::NONE);
+        let acting = self.live & self.real;
+        let mut outside = Mask::NONE;
         if acting.is_empty() {
             return;
         }

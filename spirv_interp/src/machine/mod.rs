@@ -104,7 +104,8 @@ impl Machine {
         frame.start(&program.code, &uniforms.words, lanes, batch.lanes);
         let records = Records { input: batch.records.input, output: batch.records.output };
         let mut host = Host::new(&program.signature, resources, batch.identify, Borrowed { records, shared: &mut [] });
-        (host.doubtful, host.watch) = (&uniforms.doubtful, watch);
+        host.doubtful = &uniforms.doubtful;
+        host.watch = watch;
         let budget = resources.budget();
         loop {
             match frame.resume(program.isa, &program.code, &mut host, budget) {

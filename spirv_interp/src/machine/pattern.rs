@@ -46,7 +46,9 @@ impl Pattern {
         // Lanes away from the ends, where an index may have been clamped.
         let Vector(sample) = &offsets[vectors.trailing_zeros() as usize % VECTORS];
         let stride = sample[4].wrapping_sub(sample[3]);
-        let (steps, mut whole, mut halved) = (lane_indices(simd) * stride, 0, 0);
+        let steps = lane_indices(simd) * stride;
+        let mut whole = 0;
+        let mut halved = 0;
         for v in members(vectors) {
             let [first, middle] = [offsets[v].0[0], offsets[v].0[HALF]];
             let starts = offsets[v].u32(simd) - steps;
@@ -58,7 +60,9 @@ impl Pattern {
             }
             self.firsts[v] = [first, middle];
         }
-        (self.stride, self.whole, self.halved) = (stride, whole, halved);
+        self.stride = stride;
+        self.whole = whole;
+        self.halved = halved;
     }
 
     /// The pattern of a batch whose lanes all have one offset.
@@ -138,7 +142,8 @@ fn run<T: Unit, const STRIDE: usize, const COUNT: usize>(memory: Memory, offset:
     if STRIDE == 0 {
         return Some([memory.load::<T>(offset)?.into(); COUNT]);
     }
-    let (elements, mut words) = (memory.load::<[[T; STRIDE]; COUNT]>(offset)?, [0; COUNT]);
+    let elements = memory.load::<[[T; STRIDE]; COUNT]>(offset)?;
+    let mut words = [0; COUNT];
     for (word, element) in words.iter_mut().zip(&elements) {
         *word = element.as_slice()[0].into();
     }

@@ -99,7 +99,8 @@ impl Frame {
                 let handle = |index: usize| task.operands.get(index).map_or(0, |&operand| self.word(operand, 0));
                 let handles = (uniform(ImageOperand::IMAGE) && uniform(ImageOperand::SAMPLER))
                     .then(|| [ImageOperand::IMAGE, ImageOperand::SAMPLER].map(handle));
-                let (wanted, site) = (task.wanted, task.site(0));
+                let wanted = task.wanted;
+                let site = task.site(0);
                 let request = image::Request { op, wanted, lanes: acting, site, handles, uniform: &uniform };
                 let first = if handles.is_some() { ImageOperand::COORDINATES } else { 0 };
                 self.with_registers(isa, task, first, |operands, results| {
@@ -163,7 +164,9 @@ impl Frame {
         let (below, rest) = self.registers.split_at_mut(task.register());
         let (results, above) = rest.split_at_mut(task.op.results());
         let first_above = below.len() + results.len();
-        let (below, above, spare) = (&*below, &*above, &self.spare);
+        let below = &*below;
+        let above = &*above;
+        let spare = &self.spare;
         let operand = |index: usize| match task.operands.get(index) {
             None | Some(&Operand::ZERO) => &texels::ZERO,
             Some(Operand::Scalar(_)) => &spare[index],

@@ -57,11 +57,13 @@ impl Watch {
     ) -> Option<ImageRead> {
         let word = |index: usize| operands(index).lanes()[self.lane];
         let [image, sampler] = request.handles_in(operands, self.lane);
-        let (descriptor, site) = (host.signature.descriptor(image)?, request.site);
+        let descriptor = host.signature.descriptor(image)?;
+        let site = request.site;
         let view = host.image(image, site)?;
         let (kind, level) = match request.op.action {
             ImageAction::Sample(_) => {
-                let (sampler, mut answers) = (host.sampler(sampler, site)?, [Register::ZERO; 2]);
+                let sampler = host.sampler(sampler, site)?;
+                let mut answers = [Register::ZERO; 2];
                 view.query_lod(sampler, &request.lookup(operands, self.lane), request.lanes, &mut answers);
                 (ReadKind::Sample, f32::from_bits(answers[0].lanes()[self.lane]))
             }

@@ -19,7 +19,8 @@ impl<'m> Instruction<'m> {
     /// The instruction at the start of `words`.
     pub fn decode(words: &'m [u32]) -> Result<Self> {
         let first = words.first().copied().unwrap_or(0);
-        let (length, opcode) = ((first >> 16) as usize, first & 0xffff);
+        let length = (first >> 16) as usize;
+        let opcode = first & 0xffff;
         ensure!(length > 0, "an instruction has a word count of zero");
         ensure!(length <= words.len(), "the last instruction is cut short");
         let op = Op::from_u32(opcode).ok_or_else(|| Error::malformed(format!("{opcode} is not an opcode")))?;

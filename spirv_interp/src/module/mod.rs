@@ -77,7 +77,8 @@ impl Module {
 
     fn index(&mut self, words: &[u32]) -> Result<()> {
         // The literals of an `OpSwitch` are as wide as its selector, so 64-bit integers are tracked from the start.
-        let (mut double_types, mut doubles) = (FxHashSet::default(), FxHashSet::default());
+        let mut double_types = FxHashSet::default();
+        let mut doubles = FxHashSet::default();
         let mut function: Option<(Id, FunctionReader)> = None;
         let mut end = HEADER_WORDS;
         self.preamble = end..end;
@@ -113,7 +114,8 @@ impl Module {
             Op::Capability => self.capabilities.push(instruction.enumerant(0, Capability::from_u32)?),
             Op::Name | Op::String => drop(self.texts.entry(instruction.word(0)?).or_insert(instruction.string(1).0)),
             Op::ExtInstImport => {
-                let (id, name) = (instruction.word(0)?, instruction.string(1).0);
+                let id = instruction.word(0)?;
+                let name = instruction.string(1).0;
                 if name == "GLSL.std.450" {
                     self.instruction_sets.insert(id, InstructionSet::Glsl);
                 } else if name.starts_with("NonSemantic.") {

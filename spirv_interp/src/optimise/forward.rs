@@ -25,7 +25,8 @@ pub(super) fn forward(flat: &mut Flat) {
         let is_assignment = node.op() == Op::Flow(Flow::Assign);
         for operand in node.instruction.operands.iter_mut().skip(is_assignment.into()) {
             if let Some(&Some(uniform)) = contents.get(operand) {
-                (*operand, changed) = (uniform, true);
+                *operand = uniform;
+                changed = true;
             }
         }
     }

@@ -21,7 +21,8 @@ pub(super) fn fuse(flat: &mut Flat) {
 
 /// Computes a 64-bit result once, and not once for each of its words.
 fn join_halves(flat: &mut Flat, low: At, high: At) {
-    let (first, second) = (&flat[low], &flat[high]);
+    let first = &flat[low];
+    let second = &flat[high];
     if let (Op::Double(op, Half::Low), Rate::Lane) = (first.op(), first.rate)
         && (second.op(), second.operands(), second.path) == (Op::Double(op, Half::High), first.operands(), first.path)
     {

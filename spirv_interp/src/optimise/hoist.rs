@@ -23,13 +23,15 @@ pub(super) fn hoist(flat: &mut Flat) {
     let repeated: FxHashSet<At> = repeats.flat_map(|(_, node)| node.sources()).collect();
     // For each node, in how many loops its value changes.
     let mut depths = vec![0; flat.nodes.len()];
-    let (mut order, mut loops) = (Vec::new(), Vec::<OpenLoop>::new());
+    let mut order = Vec::new();
+    let mut loops = Vec::<OpenLoop>::new();
     for at in std::mem::take(&mut flat.order) {
         let node = &flat[at];
         if repeated.contains(&at) {
             loops.push(OpenLoop { entry: node.path, hoisted: Vec::new(), body: Vec::new() });
         }
-        let (op, depth) = (node.op(), loops.len());
+        let op = node.op();
+        let depth = loops.len();
         depths[at as usize] = if node.executes() { depth + usize::from(op == Op::Flow(Flow::Phi)) } else { 0 };
         let Some(innermost) = loops.last_mut() else {
             order.push(at);
@@ -38,7 +40,8 @@ pub(super) fn hoist(flat: &mut Flat) {
         let is_invariant = matches!(op, Op::Alu(_)) && node.sources().all(|source| depths[source as usize] < depth);
         let runs_often = flat.paths[node.path].depth <= flat.paths[innermost.entry].depth + 1 + MAX_BRANCHES;
         if node.executes() && is_invariant && runs_often && innermost.hoisted.len() < MAX_HOISTED {
-            (flat[at].path, depths[at as usize]) = (innermost.entry, depth - 1);
+            flat[at].path = innermost.entry;
+            depths[at as usize] = depth - 1;
             innermost.hoisted.push(at);
         } else {
             innermost.body.push(at);

@@ -72,7 +72,8 @@ fn comparable(output: Output, bits: u32) -> u32 {
 }
 
 fn evaluate(module: &Module, entry: &EntryPoint, scene: &Scene) -> Outcome {
-    let (evaluator, buffers) = (module.evaluator(entry).unwrap(), scene.buffers());
+    let evaluator = module.evaluator(entry).unwrap();
+    let buffers = scene.buffers();
     let run = |lane| {
         let evaluation = evaluator.run(&buffers, &|input| scene.input(input.slot, lane), &mut |_| {}).unwrap();
         let outputs = evaluation.outputs.into_iter().map(|(output, bits)| comparable(output, bits));
@@ -82,7 +83,8 @@ fn evaluate(module: &Module, entry: &EntryPoint, scene: &Scene) -> Outcome {
 }
 
 fn run_wide(machine: &mut Machine, module: &Module, entry: &EntryPoint, scene: &Scene, isa: Isa) -> Outcome {
-    let (program, buffers) = (module.compile(entry, Options::new(isa)).unwrap(), scene.buffers());
+    let program = module.compile(entry, Options::new(isa)).unwrap();
+    let buffers = scene.buffers();
     for (register, input) in machine.inputs(&program).iter_mut().zip(program.inputs()) {
         *register = Register::from_fn(|lane| scene.input(input.slot, lane));
     }
@@ -105,7 +107,8 @@ fn the_wide_machine_agrees_with_the_evaluator_on_every_instruction_set() {
     for seed in seeds(0..80) {
         let mut random = Random(seed);
         let source = generator::shader(&mut random);
-        let (module, scene) = (Module::parse(&spirv(&source, seed % 4 == 0)).unwrap(), Scene::new(&mut random));
+        let module = Module::parse(&spirv(&source, seed % 4 == 0)).unwrap();
+        let scene = Scene::new(&mut random);
         let expected = evaluate(&module, &entry, &scene);
         for isa in Isa::available() {
             let found = run_wide(&mut machine, &module, &entry, &scene, isa);
@@ -139,7 +142,8 @@ fn damage(words: &mut Vec<u32>, random: &mut Random) {
         starts.push(start + (words[start] >> 16).max(1) as usize);
     }
     starts.pop();
-    let (start, other) = (random.pick(&starts), random.pick(&starts));
+    let start = random.pick(&starts);
+    let other = random.pick(&starts);
     let length = ((words[start] >> 16) as usize).clamp(1, words.len() - start);
     let operand = start + random.below(length as u32).max(1).min(length as u32 - 1) as usize;
     match random.below(8) {
@@ -173,7 +177,8 @@ fn any_words_give_a_result_or_an_error() {
     let buffers = Buffers { budget: 1_000_000, ..Scene::new(&mut Random(0)).buffers() };
     let mut machine = Machine::new();
     assert!(originals.iter().all(|words| runs(words, &mut machine, &buffers)));
-    let (seeds, mut survivors) = (seeds(0..1500), 0);
+    let seeds = seeds(0..1500);
+    let mut survivors = 0;
     for seed in seeds.clone() {
         let mut random = Random(seed);
         let mut words = originals[seed as usize % originals.len()].clone();

@@ -224,7 +224,8 @@ fn describe_extensions(properties: &mut Properties) {
 
 fn mesh_shader() -> vk::PhysicalDeviceMeshShaderPropertiesEXT<'static> {
     let limits = limits::limits();
-    let (memory, batch) = (limits.max_compute_shared_memory_size, lanes::BATCH as u32);
+    let memory = limits.max_compute_shared_memory_size;
+    let batch = lanes::BATCH as u32;
     vk::PhysicalDeviceMeshShaderPropertiesEXT {
         max_task_work_group_total_count: rasterizer::MAX_MESH_WORKGROUPS,
         max_task_work_group_count: limits.max_compute_work_group_count,

@@ -184,7 +184,8 @@ impl Replay<'_> {
     }
 
     fn forget_sets(&mut self) {
-        (self.graphics_sets, self.compute_sets) = (None, None);
+        self.graphics_sets = None;
+        self.compute_sets = None;
     }
 
     fn condition_holds(&self) -> bool {

@@ -43,8 +43,8 @@ fn attachment(
     flags: vk::RenderingFlags,
     undefined: Undefined,
 ) -> Option<rasterizer::Attachment> {
-    let (resumes, suspends) =
-        (flags.contains(vk::RenderingFlags::RESUMING), flags.contains(vk::RenderingFlags::SUSPENDING));
+    let resumes = flags.contains(vk::RenderingFlags::RESUMING);
+    let suspends = flags.contains(vk::RenderingFlags::SUSPENDING);
     let texels = volume(&given.view, target)?;
     let clear = match given.load {
         _ if resumes => None,
@@ -72,7 +72,8 @@ fn volume(view: &ImageView, target: Target) -> Option<Volume> {
         Target::Depth => Aspect::Depth,
         Target::Stencil => Aspect::Stencil,
     };
-    let (level, layers) = (view.subresources.levels.start, &view.subresources.layers);
+    let level = view.subresources.levels.start;
+    let layers = &view.subresources.layers;
     let texels = resources::image(&view.image)?.level(aspect, level)?.slices(layers.start, layers.len() as u32);
     let texels = if format.is_colour() { texels.reinterpret(format) } else { texels };
     (texels.format.block == [1, 1] && texels.format.bytes <= 16).then_some(texels)

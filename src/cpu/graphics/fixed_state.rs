@@ -57,12 +57,14 @@ fn attribute(state: &GraphicsState, described: &vk::VertexInputAttributeDescript
         vk::VertexInputRate::INSTANCE => Rate::Instance { divisor: stepping.divisor },
         _ => Rate::Vertex,
     };
-    let (format, stride) = (Format::from_raw(format.as_raw())?, state.vertex_strides.get(binding as usize));
+    let format = Format::from_raw(format.as_raw())?;
+    let stride = state.vertex_strides.get(binding as usize);
     Some(Attribute { location, binding, format, offset, stride, rate })
 }
 
 fn rasterization(state: &GraphicsState) -> Rasterization {
-    let (bias, stipple) = (state.depth_bias, state.line_stipple);
+    let bias = state.depth_bias;
+    let stipple = state.line_stipple;
     let bias = DepthBias { constant: bias.constant_factor, slope: bias.slope_factor, clamp: bias.clamp };
     Rasterization {
         discard: state.rasterizer_discard_enable,

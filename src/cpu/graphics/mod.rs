@@ -63,7 +63,8 @@ impl Renderer {
     /// Lets go of all that a command buffer kept alive. It must follow each one, however that ended.
     pub fn reset(&mut self) {
         self.rasterizer.begin(Framebuffer::default());
-        (self.bound, self.feedback) = (Translated::default(), None);
+        self.bound = Translated::default();
+        self.feedback = None;
     }
 
     pub fn clear_attachments(

@@ -105,7 +105,8 @@ fn explain(fragment: &Fragment) -> (&'static str, String) {
         }
         Fate::Scissored(rect) if rect.is_empty() => ("scissored", "dropped, because the scissor is empty".into()),
         Fate::Scissored(rect) => {
-            let (width, height) = (rect.right - rect.left, rect.bottom - rect.top);
+            let width = rect.right - rect.left;
+            let height = rect.bottom - rect.top;
             ("scissored", format!("outside the scissor, which is {width}x{height} at {},{}", rect.left, rect.top))
         }
         Fate::DepthClipped => {
@@ -116,7 +117,9 @@ fn explain(fragment: &Fragment) -> (&'static str, String) {
             format!("failed the depth bounds test: the stored {stored} is not from {least} to {greatest}"),
         ),
         Fate::FailedStencil { stored, face } => {
-            let (reference, op, mask) = (face.reference, face.compare_op, face.compare_mask & 0xff);
+            let reference = face.reference;
+            let op = face.compare_op;
+            let mask = face.compare_mask & 0xff;
             (
                 "stencil",
                 format!(

@@ -64,7 +64,9 @@ impl History {
 
     /// An image that is too small for the pixel has no samples.
     pub(super) fn describe(&mut self, Place { image, aspect, level, layer, texels }: &Place<'_>) -> Value {
-        let (x, y, [width, height, _]) = (self.request.x, self.request.y, texels.extent);
+        let x = self.request.x;
+        let y = self.request.y;
+        let [width, height, _] = texels.extent;
         let samples = (0..texels.samples).filter(|_| x < width && y < height);
         let samples = samples.map(|sample| texel(texels.format, texel_bytes(*texels, x, y, sample)));
         json!({

@@ -8,8 +8,8 @@ use crate::state::{BindPoint, Descriptor, ImageView, Ref};
 /// The views in each element of a binding.
 pub fn views(point: &BindPoint, set: u32, binding: u32) -> Vec<Option<Ref<ImageView>>> {
     let Some(bound) = point.sets.get(set as usize).and_then(Option::as_ref) else { return Vec::new() };
-    let (contents, layout) =
-        (bound.set.contents(), bound.set.layout.binding(binding).filter(|found| !found.is_inline()));
+    let contents = bound.set.contents();
+    let layout = bound.set.layout.binding(binding).filter(|found| !found.is_inline());
     let descriptors = layout.and_then(|layout| contents.descriptors.get(bound.set.span(layout))).unwrap_or_default();
     let view =
         |descriptor: &Descriptor| if let Descriptor::Image { view, .. } = descriptor { view.clone() } else { None };

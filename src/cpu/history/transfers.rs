@@ -15,8 +15,8 @@ struct Region {
 impl Region {
     fn unscaled(layers: [vk::ImageSubresourceLayers; 2], offsets: [vk::Offset3D; 2], extent: vk::Extent3D) -> Self {
         let [from, to] = offsets.map(|start| {
-            let (x, y) =
-                (start.x.saturating_add_unsigned(extent.width), start.y.saturating_add_unsigned(extent.height));
+            let x = start.x.saturating_add_unsigned(extent.width);
+            let y = start.y.saturating_add_unsigned(extent.height);
             [start, vk::Offset3D { x, y, ..start }]
         });
         Self { from: (layers[0], from), to: (layers[1], to) }
@@ -24,7 +24,8 @@ impl Region {
 
     /// The texel of the source that the centre of `pixel` falls on, if that is in the first level and layer.
     fn origin(&self, pixel: [u32; 2]) -> Option<[u32; 2]> {
-        let ((_, from), (layers, to)) = (self.from, self.to);
+        let (_, from) = self.from;
+        let (layers, to) = self.to;
         let along = |axis: usize| {
             let [from, to] = [from, to].map(|corners| corners.map(|corner| f64::from([corner.x, corner.y][axis])));
             let share = (f64::from(pixel[axis]) + 0.5 - to[0]) / (to[1] - to[0]);

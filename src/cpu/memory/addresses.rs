@@ -32,7 +32,8 @@ impl AddressSpace {
 
     /// Lets shaders reach `memory`, and returns its address.
     pub fn publish(&self, memory: &Ref<DeviceMemory>) -> u64 {
-        let (address, mut map) = (address_of(memory), self.0.write().unwrap());
+        let address = address_of(memory);
+        let mut map = self.0.write().unwrap();
         if !map.0.contains_key(&address) && !memory.header().is_destroyed() {
             Arc::make_mut(&mut map).0.insert(address, Ref::clone(memory));
         }
@@ -40,7 +41,8 @@ impl AddressSpace {
     }
 
     pub fn withdraw(&self, memory: &Object<DeviceMemory>) {
-        let (address, mut map) = (address_of(memory), self.0.write().unwrap());
+        let address = address_of(memory);
+        let mut map = self.0.write().unwrap();
         if map.0.contains_key(&address) {
             Arc::make_mut(&mut map).0.remove(&address);
         }

@@ -88,8 +88,8 @@ impl WaylandWindow {
         let client = Client::open()?;
         // SAFETY: the caller's promise. The registry is destroyed before the variable that its listener writes.
         unsafe {
-            let (queue, create) =
-                ((client.wl_display_create_queue)(display), client.wl_proxy_marshal_constructor_versioned);
+            let queue = (client.wl_display_create_queue)(display);
+            let create = client.wl_proxy_marshal_constructor_versioned;
             let on_our_queue = (client.wl_proxy_create_wrapper)(display);
             (client.wl_proxy_set_queue)(on_our_queue, queue);
             let registry = create(on_our_queue, DISPLAY_GET_REGISTRY, client.wl_registry_interface, VERSION, NEW_ID);
@@ -153,8 +153,10 @@ impl Window for WaylandWindow {
         let file =
             shared_file(frame.pixels.as_flattened()).map_err(|error| Lost(format!("cannot share a frame: {error}")))?;
         let [width, height] = [frame.size.width, frame.size.height];
-        let (client, stride) = (&self.client, width * 4);
-        let (create, request) = (client.wl_proxy_marshal_constructor_versioned, client.wl_proxy_marshal);
+        let client = &self.client;
+        let stride = width * 4;
+        let create = client.wl_proxy_marshal_constructor_versioned;
+        let request = client.wl_proxy_marshal;
         // SAFETY: the proxies are alive, and each request has the arguments that the protocol lists for it.
         let connected = unsafe {
             let pool = create(

@@ -74,7 +74,8 @@ impl X11Window {
     }
 
     fn geometry(&self) -> Result<Geometry, Lost> {
-        let (xcb, mut error) = (&self.xcb, null_mut());
+        let xcb = &self.xcb;
+        let mut error = null_mut();
         // SAFETY: the connection is alive. The reply and the error are null, or ours to read and free.
         let geometry = unsafe {
             let request = (xcb.xcb_get_geometry)(self.connection, self.window);
@@ -99,7 +100,8 @@ impl Window for X11Window {
 
     fn show(&self, frame: &Frame) -> Result<(), Lost> {
         let Self { ref xcb, connection, window, context } = *self;
-        let (depth, width) = (self.geometry()?.depth, frame.size.width as usize);
+        let depth = self.geometry()?.depth;
+        let width = frame.size.width as usize;
         // SAFETY: the connection is alive, and each request is given the length of its pixels.
         unsafe {
             // An error, from a window closed meanwhile, must not reach the application: Xlib would end the process.
@@ -108,8 +110,10 @@ impl Window for X11Window {
             let rows = (room / width).max(1);
             ignore_errors((xcb.xcb_create_gc_checked)(connection, context, window, 0, std::ptr::null()));
             for (top, band) in (0usize..).step_by(rows).zip(frame.pixels.chunks(rows * width)) {
-                let (size, bytes) = ([width, band.len() / width].map(|side| side as u16), band.as_flattened());
-                let (put, length) = (xcb.xcb_put_image_checked, bytes.len() as u32);
+                let size = [width, band.len() / width].map(|side| side as u16);
+                let bytes = band.as_flattened();
+                let put = xcb.xcb_put_image_checked;
+                let length = bytes.len() as u32;
                 ignore_errors(put(
                     connection,
                     Z_PIXMAP,

@@ -78,7 +78,8 @@ impl Monitor {
 
     /// Fails with `TIMEOUT` or `ERROR_DEVICE_LOST`. `condition` must not call back into the monitor.
     pub fn wait(&self, timeout_nanoseconds: u64, condition: impl Fn() -> bool) -> Result<(), vk::Result> {
-        let (start, timeout) = (Instant::now(), Duration::from_nanos(timeout_nanoseconds));
+        let start = Instant::now();
+        let timeout = Duration::from_nanos(timeout_nanoseconds);
         let mut sleepers = self.sleepers.lock().unwrap();
         loop {
             self.status()?;
@@ -99,7 +100,8 @@ mod tests {
 
     #[test]
     fn a_wait_ends_by_signal_timeout_or_loss() {
-        let (monitor, counter) = (Monitor::default(), Counter::new(3));
+        let monitor = Monitor::default();
+        let counter = Counter::new(3);
         assert_eq!(monitor.wait(1000, || counter.value() >= 4), Err(vk::Result::TIMEOUT));
         std::thread::scope(|scope| {
             scope.spawn(|| {

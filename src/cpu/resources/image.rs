@@ -50,7 +50,8 @@ pub fn image_requirements(image: &Image, plane: vk::ImageAspectFlags) -> vk::Mem
 
 /// `None` if the image has no such subresource.
 pub fn subresource_layout(image: &Image, subresource: &vk::ImageSubresource) -> Option<vk::SubresourceLayout> {
-    let (layout, aspect) = (image_layout(image)?, first_aspect(subresource.aspect_mask)?);
+    let layout = image_layout(image)?;
+    let aspect = first_aspect(subresource.aspect_mask)?;
     let level = layout.placement(aspect, subresource.mip_level)?;
     let plane_offset = if is_disjoint(image) { 0 } else { layout.plane_offset(aspect) };
     let slice_pitch = level.slice_pitch as u64;
@@ -84,7 +85,8 @@ impl Device {
     }
 
     fn views(&self, view: &ImageView) -> Option<Views> {
-        let (image, shape) = (image(&view.image)?, view_shape(view)?);
+        let image = image(&view.image)?;
+        let shape = view_shape(view)?;
         let whole = match &view.ycbcr {
             Some(ycbcr) => View::with_conversion(self.isa, &image, &shape, conversion(ycbcr))?,
             None => View::new(self.isa, &image, &shape)?,
@@ -98,7 +100,8 @@ impl Device {
 }
 
 fn view_shape(view: &ImageView) -> Option<ViewShape> {
-    let (levels, layers) = (&view.subresources.levels, &view.subresources.layers);
+    let levels = &view.subresources.levels;
+    let layers = &view.subresources.layers;
     Some(ViewShape {
         view_type: ViewType::from_raw(view.view_type.as_raw()),
         format: Format::from_raw(view.format.as_raw())?,

@@ -85,7 +85,8 @@ fn blit(workers: Workers, from: &Image, to: &Image, region: &vk::ImageBlit, filt
         Corners(offsets.map(|vk::Offset3D { x, y, z }| [x, y, z.saturating_mul(layers.layer_count as i32)]))
     };
     let [source, target] = [region.src_subresource, region.dst_subresource];
-    let (source_box, target_box) = (corners(region.src_offsets, source), corners(region.dst_offsets, target));
+    let source_box = corners(region.src_offsets, source);
+    let target_box = corners(region.dst_offsets, target);
     let [source, target] = [source, target].map(|layers| ImageBox::from_offset(layers, vk::Offset3D::default()));
     for (source, target) in aspect_pairs(source, from, target, to) {
         transfer::blit(workers, source, source_box, target, target_box, filter);

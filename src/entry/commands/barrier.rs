@@ -61,7 +61,8 @@ entry_points! {
         image_count: u32,
         images: *const vk::ImageMemoryBarrier,
     ) {
-        let (memory, images) = (slice(memory, memory_count), slice(images, image_count));
+        let memory = slice(memory, memory_count);
+        let images = slice(images, image_count);
         buffer.record(decode(&buffer, flags, [src_stages, dst_stages], memory, images)?)
     }
 
@@ -98,7 +99,8 @@ entry_points! {
         image_count: u32,
         images: *const vk::ImageMemoryBarrier,
     ) {
-        let (memory, images) = (slice(memory, memory_count), slice(images, image_count));
+        let memory = slice(memory, memory_count);
+        let images = slice(images, image_count);
         let barrier = decode(&buffer, vk::DependencyFlags::empty(), [src_stages, dst_stages], memory, images)?;
         let waits = buffer.get_all(slice(events, event_count))?.into_iter().map(Command::WaitEvent);
         buffer.record_all(waits.chain([barrier]))

@@ -99,7 +99,8 @@ impl Call<'_, CommandBuffer> {
     }
 
     unsafe fn push_constants(&self, info: &vk::PushConstantsInfoKHR) -> Result {
-        let (layout, bytes) = (self.layout(info.layout, info.p_next)?, bytes(info.p_values, info.size as usize).into());
+        let layout = self.layout(info.layout, info.p_next)?;
+        let bytes = bytes(info.p_values, info.size as usize).into();
         self.record(Command::PushConstants { layout, stages: info.stage_flags, offset: info.offset, bytes })
     }
 

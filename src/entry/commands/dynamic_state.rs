@@ -132,7 +132,8 @@ state_commands! {
     }
 
     fn vkCmdSetDepthBias2EXT(buffer: CommandBuffer, info: &vk::DepthBiasInfoEXT) {
-        let (constant_factor, slope_factor) = (info.depth_bias_constant_factor, info.depth_bias_slope_factor);
+        let constant_factor = info.depth_bias_constant_factor;
+        let slope_factor = info.depth_bias_slope_factor;
         buffer.set(Change::DepthBias(DepthBias { constant_factor, clamp: info.depth_bias_clamp, slope_factor }))
     }
 

@@ -41,7 +41,8 @@ unsafe fn locations(info: &vk::RenderingAttachmentLocationInfoKHR) -> Option<Vec
 }
 
 unsafe fn input_indices(info: &vk::RenderingInputAttachmentIndexInfoKHR) -> InputIndices {
-    let (pointer, count) = (info.p_color_attachment_input_indices, info.color_attachment_count);
+    let pointer = info.p_color_attachment_input_indices;
+    let count = info.color_attachment_count;
     InputIndices {
         colors: if pointer.is_null() { (0..count).collect() } else { slice(pointer, count).to_vec() },
         depth: info.p_depth_input_attachment_index.as_ref().copied(),

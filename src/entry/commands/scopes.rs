@@ -68,7 +68,8 @@ entry_points! {
         stride: u64,
         flags: vk::QueryResultFlags,
     ) {
-        let (first, to) = (buffer.query(pool, first)?, buffer.tail(to, offset)?);
+        let first = buffer.query(pool, first)?;
+        let to = buffer.tail(to, offset)?;
         buffer.record(Command::CopyQueryResults { first, count, to, stride, flags })
     }
 

@@ -36,15 +36,18 @@ macro_rules! transfer {
         transfer!(@images $buffer, Blit, ImageBlit { src_offsets, dst_offsets }, $($rest)*)
     };
     ($buffer:ident, CopyBufferToImage, $from:expr, $to:expr, $regions:expr, $count:expr) => {{
-        let (from, to) = ($buffer.get($from)?, $buffer.get::<Image>($to)?);
+        let from = $buffer.get($from)?;
+        let to = $buffer.get::<Image>($to)?;
         $buffer.transfer(Transfer::CopyBufferToImage { regions: transfer!(@mixed $regions, $count, to), from, to })
     }};
     ($buffer:ident, CopyImageToBuffer, $from:expr, $to:expr, $regions:expr, $count:expr) => {{
-        let (from, to) = ($buffer.get::<Image>($from)?, $buffer.get($to)?);
+        let from = $buffer.get::<Image>($from)?;
+        let to = $buffer.get($to)?;
         $buffer.transfer(Transfer::CopyImageToBuffer { regions: transfer!(@mixed $regions, $count, from), from, to })
     }};
     (@images $buffer:ident, $kind:ident, $region:ident $fields:tt, $from:expr, $to:expr, $regions:expr, $count:expr $(, $filter:expr)?) => {{
-        let (from, to) = ($buffer.get::<Image>($from)?, $buffer.get::<Image>($to)?);
+        let from = $buffer.get::<Image>($from)?;
+        let to = $buffer.get::<Image>($to)?;
         let regions = regions!($regions, $count => $region $fields, src_subresource in from, dst_subresource in to);
         $buffer.transfer(Transfer::$kind { from, to, regions $(, filter: $filter)? })
     }};
@@ -188,7 +191,8 @@ entry_points! {
     }
 
     fn vkCmdUpdateBuffer(buffer: CommandBuffer, to: vk::Buffer, offset: u64, size: u64, data: *const c_void) {
-        let (to, bytes) = (BufferRange::new(buffer.get(to)?, offset, size), bytes(data, size as usize).to_vec());
+        let to = BufferRange::new(buffer.get(to)?, offset, size);
+        let bytes = bytes(data, size as usize).to_vec();
         buffer.transfer(Transfer::UpdateBuffer { to, bytes })
     }
 }

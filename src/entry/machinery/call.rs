@@ -124,7 +124,8 @@ pub unsafe fn dispatch<T: Dispatchable, R: Returned>(
     body: &dyn Fn(Call<T>) -> Result<R::Success>,
 ) -> R {
     let Some(object) = borrow::<T>(handle) else { return R::failure(vk::Result::ERROR_INITIALIZATION_FAILED) };
-    let (target, forwarding) = (HandleHeader::target(handle), &Cell::new(Some(forward)));
+    let target = HandleHeader::target(handle);
+    let forwarding = &Cell::new(Some(forward));
     let call = || Call { name, object, target, forwarding };
     if (name.starts_with("vkCreate") || name.starts_with("vkAllocate")) && !headroom::remains_for_an_object() {
         return R::failure(tell(name, Failure::out_of_headroom(), object.reporter()));

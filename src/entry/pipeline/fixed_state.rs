@@ -147,8 +147,10 @@ impl<'a> FixedState<'a> {
         let viewports = self.unless_dynamic(info.p_viewports, &[Slot::Viewports]);
         let scissors = self.unless_dynamic(info.p_scissors, &[Slot::Scissors]);
         let state = &mut self.pipeline.state;
-        (state.viewport_count, state.viewports) = (info.viewport_count, indexed(0, info.viewport_count, viewports));
-        (state.scissor_count, state.scissors) = (info.scissor_count, indexed(0, info.scissor_count, scissors));
+        state.viewport_count = info.viewport_count;
+        state.viewports = indexed(0, info.viewport_count, viewports);
+        state.scissor_count = info.scissor_count;
+        state.scissors = indexed(0, info.scissor_count, scissors);
         state.depth_clip_negative_one_to_one = find::<vk::PipelineViewportDepthClipControlCreateInfoEXT>(info.p_next)
             .is_some_and(|control| is_true(control.negative_one_to_one));
     }
@@ -232,7 +234,8 @@ impl<'a> FixedState<'a> {
         } else {
             self.omit(BLENDING);
         }
-        let (flags, aspects) = (self.pipeline.flags, &mut self.pipeline.state.feedback_loop_aspects);
+        let flags = self.pipeline.flags;
+        let aspects = &mut self.pipeline.state.feedback_loop_aspects;
         if flags.contains(vk::PipelineCreateFlags2KHR::COLOR_ATTACHMENT_FEEDBACK_LOOP_EXT) {
             *aspects |= vk::ImageAspectFlags::COLOR;
         }

@@ -53,7 +53,8 @@ pub unsafe fn code(
     };
     let mut specialization = Specialization::default();
     constants.iter().for_each(|(id, value)| specialization.set(*id, value));
-    let (module, entry) = (module?, EntryPoint { stage, name: string(name), specialization });
+    let module = module?;
+    let entry = EntryPoint { stage, name: string(name), specialization };
     Ok(Code { interface: module.interface(&entry)?, module, entry })
 }
 

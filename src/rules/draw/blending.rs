@@ -75,7 +75,8 @@ fn check_format(draw: &DrawState, color: usize) {
             .because(format_args!("colour attachment {color} blends, and is {:?}", view.format));
     }
     if view.format == vk::Format::E5B9G9R9_UFLOAT_PACK32 && draw.was_set(Slot::ColorWriteMask) {
-        let (mask, rgb) = (draw.state.color_write_mask.get(color), Components::R | Components::G | Components::B);
+        let mask = draw.state.color_write_mask.get(color);
+        let rgb = Components::R | Components::G | Components::B;
         if mask.intersects(rgb) && !mask.contains(rgb) {
             draw.site
                 .broke(&SHARED_EXPONENT_MASK)

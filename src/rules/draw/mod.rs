@@ -33,7 +33,8 @@ pub struct Fit {
 
 /// Goes from the coarse to the fine, and stops where a finding would make the next ones echoes.
 pub fn check(draw: &DrawState, history: &mut PassHistory) -> Option<Fit> {
-    let (site, bound) = (draw.site, draw.bound);
+    let site = draw.site;
+    let bound = draw.bound;
     if !shaders::check_graphics(site, &bound.graphics, draw.is_for_meshes) || !site.passes(|| pass::check_kind(draw)) {
         return None;
     }
@@ -53,6 +54,7 @@ pub fn check(draw: &DrawState, history: &mut PassHistory) -> Option<Fit> {
             samples::check(draw, &mut history.samples);
         }
     }
-    let (shaders, vertices) = (ShaderUse::of(&bound.graphics), VertexPlan::of(site.device, bound));
+    let shaders = ShaderUse::of(&bound.graphics);
+    let vertices = VertexPlan::of(site.device, bound);
     Some(Fit { shaders, vertices, writes: feedback::written(draw), loops: feedback::declared_loops(draw) })
 }

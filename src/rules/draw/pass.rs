@@ -32,7 +32,8 @@ pub fn check_attachments(draw: &DrawState) {
     if let (Some(current), Some(made_for)) = (&draw.rendering.subpass, &pipeline.subpass) {
         return check_subpass(draw, current, made_for);
     }
-    let (ours, theirs) = (pipeline.formats.view_mask, draw.rendering.formats.view_mask);
+    let ours = pipeline.formats.view_mask;
+    let theirs = draw.rendering.formats.view_mask;
     if ours != theirs {
         draw.site.broke(&VIEW_MASK).because(format_args!("the pipeline has {ours:#b}, and the rendering {theirs:#b}"));
     }
@@ -95,14 +96,17 @@ fn difference(a: &RenderPass, b: &RenderPass) -> Option<String> {
 }
 
 fn check_formats(draw: &DrawState, pipeline: &Pipeline) {
-    let (site, rendering) = (draw.site, draw.rendering);
+    let site = draw.site;
+    let rendering = draw.rendering;
     let may_be_unused = draw.features.dynamic_rendering_unused_attachments;
-    let (ours, theirs) = (pipeline.formats.colors.len(), rendering.formats.colors.len());
+    let ours = pipeline.formats.colors.len();
+    let theirs = rendering.formats.colors.len();
     if ours != theirs && !may_be_unused {
         return site.broke(&COLOR_COUNT).because(format_args!("the pipeline has {ours}, and the rendering {theirs}"));
     }
     for target in Target::all(rendering).filter(|_| pipeline.external_format == 0) {
-        let (expected, actual) = (target.format(&pipeline.formats), target.format(&rendering.formats));
+        let expected = target.format(&pipeline.formats);
+        let actual = target.format(&rendering.formats);
         let rules = match (expected, actual) {
             _ if expected == actual || rendering.unmentioned.contains(target.aspect()) => continue,
             _ if !may_be_unused && actual.is_none() => [&COLOR_ABSENT, &DEPTH_ABSENT, &STENCIL_ABSENT],

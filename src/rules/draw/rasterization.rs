@@ -14,7 +14,8 @@ pub fn check(draw: &DrawState) {
 }
 
 fn check_stippling(draw: &DrawState) {
-    let (features, slots) = (draw.features, [Slot::LineStippleEnable, Slot::LineMode]);
+    let features = draw.features;
+    let slots = [Slot::LineStippleEnable, Slot::LineMode];
     let is_dynamic = slots.iter().any(|&slot| draw.is_dynamic(slot)) && slots.iter().all(|&slot| draw.knows(slot));
     let is_strict = draw.properties.limits().strict_lines == vk::TRUE;
     let (rule, is_allowed) = match draw.state.line_mode {
@@ -42,7 +43,9 @@ fn check_conservative(draw: &DrawState) {
 }
 
 pub fn check_queries(draw: &DrawState) {
-    let (site, state, features) = (draw.site, draw.state, draw.features);
+    let site = draw.site;
+    let state = draw.state;
+    let features = draw.features;
     if draw.is_for_meshes {
         let forbidden = [
             (vk::QueryType::TRANSFORM_FEEDBACK_STREAM_EXT, &MESH_IN_FEEDBACK_QUERY),

@@ -91,7 +91,8 @@ fn check_without_attachments(draw: &DrawState, first_in_pass: Samples) {
 }
 
 fn check_mask(draw: &DrawState) {
-    let (covered, samples) = (draw.state.sample_mask_samples.as_raw(), draw.state.rasterization_samples.as_raw());
+    let covered = draw.state.sample_mask_samples.as_raw();
+    let samples = draw.state.rasterization_samples.as_raw();
     let rules = [Some(&SAMPLE_MASK_FOR_PIPELINE), Some(&SAMPLE_MASK_FOR_DYNAMIC), None];
     if let Some(rule) = draw.by_source(Slot::RasterizationSamples, rules)
         && draw.was_set(Slot::SampleMask)
@@ -102,7 +103,8 @@ fn check_mask(draw: &DrawState) {
 }
 
 fn check_location_count(draw: &DrawState) {
-    let (state, has_dynamic_count) = (draw.state, draw.is_dynamic(Slot::RasterizationSamples));
+    let state = draw.state;
+    let has_dynamic_count = draw.is_dynamic(Slot::RasterizationSamples);
     let Some(locations) = state.sample_locations.as_ref().filter(|_| draw.pipeline.is_some()) else { return };
     let rule = match (draw.was_set(Slot::SampleLocations), has_dynamic_count) {
         (true, false) => &LOCATIONS_FOR_PIPELINE_SAMPLES,
@@ -112,14 +114,16 @@ fn check_location_count(draw: &DrawState) {
         }
         _ => return,
     };
-    let (given, samples) = (locations.per_pixel.as_raw(), state.rasterization_samples.as_raw());
+    let given = locations.per_pixel.as_raw();
+    let samples = state.rasterization_samples.as_raw();
     if given != samples {
         draw.site.broke(rule).because(format_args!("there are {given} locations for {samples} samples"));
     }
 }
 
 fn check_locations_on(draw: &DrawState) {
-    let (site, is_switched) = (draw.site, draw.is_dynamic(Slot::SampleLocationsEnable));
+    let site = draw.site;
+    let is_switched = draw.is_dynamic(Slot::SampleLocationsEnable);
     if let Some(attachment) = draw.rendering.depth.as_ref().or(draw.rendering.stencil.as_ref())
         && !attachment.view.image.flags.contains(vk::ImageCreateFlags::SAMPLE_LOCATIONS_COMPATIBLE_DEPTH_EXT)
     {

@@ -59,7 +59,8 @@ fn check_tile_reads(draw: &DrawState) {
     else {
         return;
     };
-    let (state, reads) = (draw.state, |capability| shader.capabilities.contains(&capability));
+    let state = draw.state;
+    let reads = |capability| shader.capabilities.contains(&capability);
     if reads(Capability::TileImageDepthReadAccessEXT)
         && draw.was_set(Slot::DepthWriteEnable)
         && state.depth_write_enable
@@ -141,12 +142,15 @@ fn check_mixed_samples(draw: &DrawState) {
     if !draw.extensions.nv_framebuffer_mixed_samples || !draw.knows(Slot::RasterizationSamples) {
         return;
     }
-    let (site, state) = (draw.site, draw.state);
+    let site = draw.site;
+    let state = draw.state;
     let count_of = |is_color: bool| {
         let mut targets = draw.targets().filter(|target| matches!(target, Target::Color(_)) == is_color);
         targets.find_map(|target| draw.samples(target))
     };
-    let (rasterized, color, depth) = (state.rasterization_samples, count_of(true), count_of(false));
+    let rasterized = state.rasterization_samples;
+    let color = count_of(true);
+    let depth = count_of(false);
     let [samples, colors, depths] = [Some(rasterized), color, depth].map(|count| count.unwrap_or_default().as_raw());
     let found = format_args!("{samples} samples are rasterized, colour has {colors} and depth/stencil {depths}");
 
@@ -186,7 +190,8 @@ fn check_external_format(draw: &DrawState) {
     let is_external =
         |resolve: &&crate::state::Resolve| resolve.mode == vk::ResolveModeFlags::EXTERNAL_FORMAT_DOWNSAMPLE_ANDROID;
     let Some(resolve) = color.resolve.as_ref().filter(is_external) else { return };
-    let (site, state) = (draw.site, draw.state);
+    let site = draw.site;
+    let state = draw.state;
 
     for (rule, view) in [(&EXTERNAL_RESOLVE_FORMAT, &resolve.view), (&EXTERNAL_COLOR_FORMAT, &color.view)] {
         let theirs = view.image.external_format;
@@ -196,7 +201,8 @@ fn check_external_format(draw: &DrawState) {
             site.broke(rule).about(view).because(format_args!("the image has {theirs}, and the pipeline {ours}"));
         }
     }
-    let (samples, rate) = (state.rasterization_samples.as_raw(), state.fragment_shading_rate);
+    let samples = state.rasterization_samples.as_raw();
+    let rate = state.fragment_shading_rate;
     let limits = [
         (Slot::BlendEnable, draw.blends(0), [&EXTERNAL_BLENDING, &OBJECT_EXTERNAL_BLENDING]),
         (Slot::RasterizationSamples, samples != 1, [&EXTERNAL_SAMPLES, &OBJECT_EXTERNAL_SAMPLES]),

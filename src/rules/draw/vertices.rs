@@ -42,7 +42,8 @@ fn check_attribute(draw: &DrawState, input: &Varying, next: Option<&Varying>) ->
         return false;
     };
     let Some(format) = describe_format(attribute.format) else { return false };
-    let (is_wide, words) = (format.channels[0].bits == 64, format.bytes as u32 / 4);
+    let is_wide = format.channels[0].bits == 64;
+    let words = format.bytes as u32 / 4;
     let is_spill = |next: &&Varying| {
         (input.components, next.bits) == (4, 64) && draw.state.vertex_input.attribute(next.location).is_none()
     };
@@ -105,7 +106,8 @@ struct Fetch {
 
 impl VertexPlan {
     pub fn of(device: &Device, bound: &Bound) -> Self {
-        let (input, pipeline) = (&bound.state.vertex_input, bound.graphics.pipeline.as_ref());
+        let input = &bound.state.vertex_input;
+        let pipeline = bound.graphics.pipeline.as_ref();
         let is_dynamic = pipeline.is_none_or(|pipeline| pipeline.dynamic.contains(Slot::VertexInput));
         let is_known = !is_dynamic || bound.dynamic.contains(Slot::VertexInput);
         let shader = bound.graphics.shaders().get(vk::ShaderStageFlags::VERTEX).and_then(|shader| shader.interface());
@@ -147,7 +149,8 @@ impl VertexPlan {
 
     fn check_buffers(&self, site: &Site, bound: &Bound) {
         for fetch in &self.fetches {
-            let (location, binding) = (fetch.location, fetch.binding.binding);
+            let location = fetch.location;
+            let binding = fetch.binding.binding;
             let rule = match bound.vertex_buffers.get(binding as usize) {
                 Some(VertexBuffer::Bound(range)) => {
                     self.check_alignment(site, bound, fetch, range);
@@ -165,7 +168,8 @@ impl VertexPlan {
     }
 
     fn check_alignment(&self, site: &Site, bound: &Bound, fetch: &Fetch, range: &BufferRange) {
-        let (start, stride) = (range.offset.wrapping_add(fetch.offset), fetch.stride(bound));
+        let start = range.offset.wrapping_add(fetch.offset);
+        let stride = fetch.stride(bound);
         // Alignments are powers of two.
         if (start | stride) & (fetch.alignment - 1) != 0 && !self.is_robust {
             site.broke(&VERTEX_FETCH).about(&range.buffer).because(format_args!(

@@ -6,7 +6,8 @@ use crate::rules::table::*;
 use crate::state::{Indexed, Slot};
 
 pub fn check(draw: &DrawState) {
-    let (site, state) = (draw.site, draw.state);
+    let site = draw.site;
+    let state = draw.state;
     if draw.pipeline.is_some() && !draw.rasterizes() {
         return;
     }
@@ -41,7 +42,8 @@ fn check_counts(draw: &DrawState) {
         (false, true) => &SCISSOR_COUNT,
         (false, false) => return,
     };
-    let (viewports, scissors) = (draw.state.viewport_count, draw.state.scissor_count);
+    let viewports = draw.state.viewport_count;
+    let scissors = draw.state.scissor_count;
     if let Some(unset) = [Slot::ViewportCount, Slot::ScissorCount].into_iter().find(|&slot| !draw.knows(slot)) {
         report_unset(draw, rule, unset);
     } else if viewports != scissors {

@@ -36,7 +36,8 @@ pub fn flaw_of_chosen(
         };
     }
     flaw.map(|(rule, image)| {
-        let (array, shape) = (if image.arrayed { " array" } else { "" }, view.view_type);
+        let array = if image.arrayed { " array" } else { "" };
+        let shape = view.view_type;
         (
             rule,
             format!(

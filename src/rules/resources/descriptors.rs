@@ -149,7 +149,8 @@ impl<'a> SetUse<'a> {
 
 impl Access<'_> {
     fn check(&self, descriptor: &Descriptor) {
-        let (site, buffer) = (self.set.site, self.set.buffer);
+        let site = self.set.site;
+        let buffer = self.set.buffer;
         let check_buffer = |range: &BufferRange| {
             check_protection(site, buffer, &range.buffer, self.writes());
             attachments::check_alias(self, range);

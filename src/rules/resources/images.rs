@@ -47,7 +47,8 @@ pub fn check_view(access: &Access, view: &Ref<ImageView>) {
         let Binding { set, binding, .. } = *access.variable;
         let mut aliases = access.shader.bindings.iter().filter(|other| (other.set, other.binding) == (set, binding));
         if !aliases.any(|alias| alias.image.is_some_and(|image| suits_view_type(&image, view.view_type))) {
-            let (actual, array) = (view.view_type, if image.arrayed { " array" } else { "" });
+            let actual = view.view_type;
+            let array = if image.arrayed { " array" } else { "" };
             access.broke(
                 &VIEW_TYPE,
                 view,
@@ -88,7 +89,8 @@ pub fn check_texel_buffer(access: &Access, view: &Ref<BufferView>) {
 }
 
 fn check_texels<T>(access: &Access, view: &Ref<T>, format: (vk::Format, Feature), is_sparse: bool, rules: &TexelRules) {
-    let (usage, device) = (&access.variable.usage, access.set.site.device);
+    let usage = &access.variable.usage;
+    let device = access.set.site.device;
     let (Some(image), Some(description)) = (access.variable.image, describe_format(format.0)) else { return };
     if (description.channels[0].bits == 64) != (image.bits == 64) {
         let rule = if image.bits == 64 { rules.needs_32_bits } else { rules.needs_64_bits };

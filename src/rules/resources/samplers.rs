@@ -78,7 +78,8 @@ impl Sampling<'_> {
         if !sampler.unnormalized_coordinates {
             return;
         }
-        let (levels, layers) = (view.subresources.levels.len(), view.subresources.layers.len());
+        let levels = view.subresources.levels.len();
+        let layers = view.subresources.layers.len();
         if !matches!(view.view_type, ViewType::TYPE_1D | ViewType::TYPE_2D) {
             access.broke(&UNNORMALIZED_VIEW_TYPE, sampler, format_args!("holds a {:?} view", view.view_type));
         } else if levels != 1 || layers != 1 {

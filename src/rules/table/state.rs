@@ -42,7 +42,8 @@ impl StateNeed {
 
 impl fmt::Display for StateNeed {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        let (command, state) = (self.slot.command(), self.slot.dynamic_state());
+        let command = self.slot.command();
+        let state = self.slot.dynamic_state();
         match self.shaders {
             For::Pipeline => write!(f, "A pipeline with dynamic {state:?} needs {command}"),
             For::Objects => write!(f, "Shader objects need {command}"),

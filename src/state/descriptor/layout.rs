@@ -55,7 +55,9 @@ impl DescriptorSetLayout {
     pub fn new(flags: vk::DescriptorSetLayoutCreateFlags, mut bindings: Vec<BindingLayout>) -> Self {
         bindings.retain(|binding| binding.count > 0);
         bindings.sort_by_key(|binding| binding.binding);
-        let (mut descriptors, mut inline_bytes, mut dynamic_count) = (0, 0, 0);
+        let mut descriptors = 0;
+        let mut inline_bytes = 0;
+        let mut dynamic_count = 0;
         let mut fingerprint = FxBuildHasher.hash_one(flags);
         for binding in &mut bindings {
             let next = if binding.is_inline() { &mut inline_bytes } else { &mut descriptors };

@@ -40,7 +40,8 @@ impl DescriptorPool {
     }
 
     pub fn add(&self, set: &Ref<DescriptorSet>) {
-        let (mut used, size) = (self.used(), size_of_set(set));
+        let mut used = self.used();
+        let size = size_of_set(set);
         used.sets.insert(set.handle(), size);
         used.descriptors += size;
     }

@@ -104,7 +104,8 @@ impl DescriptorSet {
 
     /// A new set that starts with the same contents.
     pub fn duplicate(&self) -> Self {
-        let (layout, contents) = (Ref::clone(&self.layout), RwLock::new(self.contents()));
+        let layout = Ref::clone(&self.layout);
+        let contents = RwLock::new(self.contents());
         Self { layout, variable_count: self.variable_count, contents, version: 0.into(), invalidations: 0.into() }
     }
 

@@ -14,7 +14,8 @@ impl Slots {
     pub const ALL: Self = Self::of(Slot::ALL);
 
     pub const fn of(slots: &[Slot]) -> Self {
-        let (mut bits, mut index) = (0, 0);
+        let mut bits = 0;
+        let mut index = 0;
         while index < slots.len() {
             bits |= 1 << slots[index] as u32;
             index += 1;

@@ -6,15 +6,20 @@ use super::Fuzzer;
 
 impl Fuzzer<'_> {
     pub fn bind(&self, commands: &Commands) {
-        let (gpu, handle, objects) = (self.gpu, commands.handle, self.objects.borrow());
+        let gpu = self.gpu;
+        let handle = commands.handle;
+        let objects = self.objects.borrow();
         let feedback = ash::ext::transform_feedback::Device::new(&gpu.instance, gpu);
         let point = self.pick(&[vk::PipelineBindPoint::GRAPHICS, vk::PipelineBindPoint::COMPUTE]);
         let index_type = self.pick(&[vk::IndexType::UINT8_EXT, vk::IndexType::UINT16, vk::IndexType::UINT32]);
         let layout = self.pick(&[objects.layout.handle, objects.push_layout]);
-        let (first, buffer, set) = (self.number(), self.buffer().handle, self.pick(&objects.sets).handle);
+        let first = self.number();
+        let buffer = self.buffer().handle;
+        let set = self.pick(&objects.sets).handle;
         let [offset, size, stride] = [(); 3].map(|()| self.size());
         let dynamic_offsets = vec![self.number(); self.below(2) as usize];
-        let (descriptor, binding) = (self.descriptor(), self.below(5));
+        let descriptor = self.descriptor();
+        let binding = self.below(5);
         one_of! { self;
             gpu.cmd_bind_descriptor_sets(handle, point, layout, first, &[set], &dynamic_offsets);
             gpu.ext.push_descriptor.cmd_push_descriptor_set(handle, point, layout, first, &[descriptor.write(binding)]);
@@ -31,7 +36,8 @@ impl Fuzzer<'_> {
     /// A pass with shader objects and all their state, so that the draws that follow reach the rasterizer.
     pub fn begin_sound_pass(&self, commands: &Commands) {
         let objects = self.objects.borrow();
-        let (color, stages) = (objects.color, self.pick(&[2, 2, 3, 5]));
+        let color = objects.color;
+        let stages = self.pick(&[2, 2, 3, 5]);
         commands.end_rendering().begin_rendering(&Rendering::new(&[&color, &objects.depth]));
         commands.bind_shaders(&objects.shaders[..stages]).set_plain_state(color.area(), |_| true);
         let binding = vk::VertexInputBindingDescription2EXT::default().stride(16).divisor(1);
@@ -80,11 +86,17 @@ impl Fuzzer<'_> {
     }
 
     pub fn scope(&self, commands: &Commands) {
-        let (gpu, handle, pool) = (self.gpu, commands.handle, self.object(|all| &all.query_pools));
+        let gpu = self.gpu;
+        let handle = commands.handle;
+        let pool = self.object(|all| &all.query_pools);
         let feedback = ash::ext::transform_feedback::Device::new(&gpu.instance, gpu);
         let conditions = ash::ext::conditional_rendering::Device::new(&gpu.instance, gpu);
-        let (first, count, buffer) = (self.number(), self.length(), self.buffer().handle);
-        let (offset, stride, flags) = (self.size(), self.size(), self.result_flags());
+        let first = self.number();
+        let count = self.length();
+        let buffer = self.buffer().handle;
+        let offset = self.size();
+        let stride = self.size();
+        let flags = self.result_flags();
         let condition = vk::ConditionalRenderingBeginInfoEXT::default().buffer(buffer).offset(offset);
         let layouts = [(); 2].map(|()| self.variant(vk::ImageLayout::from_raw, 9));
         let image = self.image();
@@ -112,13 +124,17 @@ impl Fuzzer<'_> {
     }
 
     pub fn work(&self, commands: vk::CommandBuffer) {
-        let (gpu, parameters) = (self.gpu, self.parameters());
+        let gpu = self.gpu;
+        let parameters = self.parameters();
         let feedback = ash::ext::transform_feedback::Device::new(&gpu.instance, gpu);
         let multi = ash::ext::multi_draw::Device::new(&gpu.instance, gpu);
         let mesh = ash::ext::mesh_shader::Device::new(&gpu.instance, gpu);
         // Unaligned words of the parameters would be large counts.
         let [offset, stride] = [(); 2].map(|()| self.size() & !3);
-        let (count, instances, first, base) = (self.count(), self.count(), self.number(), self.number());
+        let count = self.count();
+        let instances = self.count();
+        let first = self.number();
+        let base = self.number();
         let draws = [vk::MultiDrawInfoEXT { first_vertex: first, vertex_count: count }; 2];
         let cleared = vk::ClearAttachment::default().aspect_mask(self.aspects(&self.image())).color_attachment(first);
         let place = vk::ClearRect { rect: self.rectangle(), base_array_layer: base, layer_count: self.length() };

@@ -24,7 +24,8 @@ impl Fuzzer<'_> {
     }
 
     fn image_on_any_memory(&self) -> VkResult<()> {
-        let (gpu, like) = (self.gpu, self.image());
+        let gpu = self.gpu;
+        let like = self.image();
         let mut info = gpu.image(self.format(), 0, 0).info.usage(vk::ImageUsageFlags::from_raw(self.below(256)));
         info = info.extent(self.pick(&[self.extent(), like.extent])).samples(self.samples());
         info = info.mip_levels(self.length()).array_layers(self.length());
@@ -135,7 +136,8 @@ impl Fuzzer<'_> {
 
     /// A sampler and a view that convert from Y'CbCr.
     fn converting_sampler(&self) -> VkResult<()> {
-        let (gpu, image) = (self.gpu, self.image());
+        let gpu = self.gpu;
+        let image = self.image();
         let info = vk::SamplerYcbcrConversionCreateInfo {
             format: self.pick(&[image.format, self.format()]),
             ycbcr_model: self.variant(vk::SamplerYcbcrModelConversion::from_raw, 5),

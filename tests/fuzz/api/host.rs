@@ -6,7 +6,9 @@ use super::Fuzzer;
 
 impl Fuzzer<'_> {
     pub fn call_on_host(&self) {
-        let (gpu, pool, image) = (self.gpu, self.object(|all| &all.query_pools), self.image());
+        let gpu = self.gpu;
+        let pool = self.object(|all| &all.query_pools);
+        let image = self.image();
         let [from, to] = [(); 2].map(|()| self.object(|all| &all.sets).handle);
         let descriptor = self.descriptor();
         let write = descriptor.write(self.below(5)).dst_set(to).dst_array_element(self.number());
@@ -31,7 +33,8 @@ impl Fuzzer<'_> {
 
     /// A write of the right type, so that shaders meet whatever was made since the start.
     fn write_in_place(&self) {
-        let (set, descriptor) = (self.objects.borrow().sets[0], self.descriptor());
+        let set = self.objects.borrow().sets[0];
+        let descriptor = self.descriptor();
         let binding = match descriptor {
             Descriptor::Buffer(..) => 0,
             Descriptor::Image(kind, _) => 1 + u32::from(kind == vk::DescriptorType::STORAGE_IMAGE),
@@ -54,8 +57,10 @@ impl Fuzzer<'_> {
     }
 
     fn copy_between_images(&self) {
-        let (ext, layout) = (ash::ext::host_image_copy::Device::new(&self.gpu.instance, self.gpu), Default::default());
-        let (from, to) = (self.image(), self.image());
+        let ext = ash::ext::host_image_copy::Device::new(&self.gpu.instance, self.gpu);
+        let layout = Default::default();
+        let from = self.image();
+        let to = self.image();
         let region = vk::ImageCopy2::default().src_subresource(self.layers(&from)).dst_subresource(self.layers(&to));
         let regions = [region.src_offset(self.offset()).dst_offset(self.offset()).extent(self.extent())];
         let info = vk::CopyImageToImageInfoEXT::default().src_image(from.handle).src_image_layout(layout);

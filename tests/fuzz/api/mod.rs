@@ -52,7 +52,8 @@ pub fn attempt(gpu: &Gpu, random: &mut Random) {
 impl Fuzzer<'_> {
     fn record(&self, commands: &Commands, count: u32) {
         // Most mistakes are interesting only in a command buffer that is nearly right.
-        let (layout, set) = (self.objects.borrow().layout.clone(), self.objects.borrow().sets[0]);
+        let layout = self.objects.borrow().layout.clone();
+        let set = self.objects.borrow().sets[0];
         commands.bind_sets(&layout, &[&set]).bind_vertices(&[&self.buffer()]);
         commands.bind_indices(&self.buffer(), vk::IndexType::UINT16);
         for _ in 0..count {

@@ -89,10 +89,12 @@ impl Objects {
     pub fn new(gpu: &Gpu, random: &mut Random) -> Self {
         // Small words, since indirect commands take their counts from here.
         let mut buffer = |words: u32| gpu.buffer(&(0..words).map(|_| random.below(7)).collect::<Vec<_>>());
-        let (mut buffers, parameters) = (vec![buffer(1), buffer(40), buffer(5000)], buffer(200));
+        let mut buffers = vec![buffer(1), buffer(40), buffer(5000)];
+        let parameters = buffer(200);
         buffers.extend([gpu.buffer(&(0..600).map(|_| coordinate(random)).collect::<Vec<_>>()); 2]);
         let buffer_views = vec![gpu.buffer_view(&buffers[1], F::R32_UINT)];
-        let (color_format, samples) = (random.pick(&COLORS), random.pick(&[1, 1, 4]));
+        let color_format = random.pick(&COLORS);
+        let samples = random.pick(&[1, 1, 4]);
         let [color, depth] = [color_format, OTHERS[2]].map(|f| gpu.image(f, 70, 20).samples(samples).build());
         let mut images: Vec<_> = (0..4).map(|_| image(gpu, random)).collect();
         images.extend([color, depth, gpu.image(F::R32_UINT, 70, 20).build()]);

@@ -42,7 +42,8 @@ impl Fuzzer<'_> {
 
     fn pipeline_state(&self) -> PipelineBuilder<'_> {
         let mut state = self.gpu.shaderless_pipeline().layout(&self.objects.borrow().layout);
-        let (color, depth) = (self.objects.borrow().color, self.objects.borrow().depth);
+        let color = self.objects.borrow().color;
+        let depth = self.objects.borrow().depth;
         state = state.targets(&[&self.pick(&[color, self.image()]), &self.pick(&[depth, self.image()])]);
         state = state.attribute(self.format(), self.number()).depth_test(self.variant(vk::CompareOp::from_raw, 8));
         state.stages = self.objects.borrow().stages[..self.pick(&[0, 1, 2, 2, 2, 2, 3, 4, 5])].to_vec();
@@ -67,7 +68,8 @@ impl Fuzzer<'_> {
     }
 
     pub fn shader_from_binary(&self) -> VkResult<()> {
-        let (ext, original) = (&self.gpu.ext.shader_object, self.object(|all| &all.shaders));
+        let ext = &self.gpu.ext.shader_object;
+        let original = self.object(|all| &all.shaders);
         let mut code = unsafe { ext.get_shader_binary_data(original.handle) }?;
         let place = self.pick(&[self.below(64), self.below(code.len() as u32)]) as usize;
         if self.flag() {

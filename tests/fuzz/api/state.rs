@@ -6,14 +6,17 @@ use super::Fuzzer;
 
 impl Fuzzer<'_> {
     pub fn set_state(&self, commands: vk::CommandBuffer) {
-        let (gpu, ext, rectangles) = (self.gpu, &self.gpu.ext.shader_object, &self.gpu.ext.discard_rectangles);
+        let gpu = self.gpu;
+        let ext = &self.gpu.ext.shader_object;
+        let rectangles = &self.gpu.ext.discard_rectangles;
         let lines = ash::khr::line_rasterization::Device::new(&gpu.instance, gpu);
         let [x, y, width, height, min_depth, max_depth] = [(); 6].map(|()| self.float());
         let viewports = vec![vk::Viewport { x, y, width, height, min_depth, max_depth }; self.count() as usize];
         let faces = vk::StencilFaceFlags::from_raw(self.below(4));
         let [fail, pass] = [(); 2].map(|()| self.variant(vk::StencilOp::from_raw, 8));
         let compare = self.variant(vk::CompareOp::from_raw, 8);
-        let (on, first) = (self.below(4) > 0, self.number());
+        let on = self.below(4) > 0;
+        let first = self.number();
         one_of! { self;
             gpu.cmd_set_viewport(commands, first, &viewports);
             gpu.cmd_set_viewport_with_count(commands, &viewports);
@@ -88,7 +91,8 @@ impl Fuzzer<'_> {
     }
 
     fn set_blending(&self, commands: vk::CommandBuffer) {
-        let (ext, first) = (&self.gpu.ext.shader_object, self.number());
+        let ext = &self.gpu.ext.shader_object;
+        let first = self.number();
         let factor = || self.variant(vk::BlendFactor::from_raw, 19);
         let equation = vk::ColorBlendEquationEXT::default().color_blend_op(self.variant(vk::BlendOp::from_raw, 5));
         let equation = equation.src_color_blend_factor(factor()).dst_alpha_blend_factor(factor());

@@ -8,9 +8,13 @@ const GENERAL: vk::ImageLayout = vk::ImageLayout::GENERAL;
 
 impl Fuzzer<'_> {
     pub fn transfer(&self, commands: vk::CommandBuffer) {
-        let (gpu, from, to) = (self.gpu, self.image(), self.image());
-        let (src_subresource, dst_subresource) = (self.layers(&from), self.layers(&to));
-        let (src_offset, dst_offset) = (self.offset(), self.offset());
+        let gpu = self.gpu;
+        let from = self.image();
+        let to = self.image();
+        let src_subresource = self.layers(&from);
+        let dst_subresource = self.layers(&to);
+        let src_offset = self.offset();
+        let dst_offset = self.offset();
         let extent = self.pick(&[self.extent(), from.extent, to.extent]);
         let rows = [vk::BufferImageCopy {
             buffer_offset: self.size(),
@@ -28,8 +32,11 @@ impl Fuzzer<'_> {
         let filter = self.variant(vk::Filter::from_raw, 2);
         let color = vk::ClearColorValue { float32: [self.float(); 4] };
         let depth = vk::ClearDepthStencilValue { depth: self.float(), stencil: self.number() };
-        let (range, from, to) = ([self.range(&to)], from.handle, to.handle);
-        let (source, target) = (self.buffer().handle, self.buffer().handle);
+        let range = [self.range(&to)];
+        let from = from.handle;
+        let to = to.handle;
+        let source = self.buffer().handle;
+        let target = self.buffer().handle;
         one_of! { self;
             gpu.cmd_fill_buffer(commands, target, self.size(), self.size(), self.number());
             gpu.cmd_update_buffer(commands, target, self.size(), &[7; 24]);

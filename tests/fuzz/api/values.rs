@@ -89,7 +89,8 @@ impl Fuzzer<'_> {
     }
 
     pub fn rectangle(&self) -> vk::Rect2D {
-        let (width, height) = (self.pick(&[self.length(), 30]), self.pick(&[self.length(), 30]));
+        let width = self.pick(&[self.length(), 30]);
+        let height = self.pick(&[self.length(), 30]);
         vk::Rect2D {
             offset: vk::Offset2D { x: self.signed(), y: self.signed() },
             extent: vk::Extent2D { width, height },

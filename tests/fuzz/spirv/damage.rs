@@ -41,7 +41,8 @@ fn split(mut words: &[u32]) -> Vec<Instruction> {
 fn change(instructions: &mut Vec<Instruction>, id_bound: u32, random: &mut Random) {
     let [here, there] = [(); 2].map(|()| random.below(instructions.len() as u32) as usize);
     let alike: Vec<_> = instructions.iter().filter(|other| other.opcode == instructions[here].opcode).collect();
-    let (twin, stranger) = (random.pick(&alike).clone(), instructions[there].clone());
+    let twin = random.pick(&alike).clone();
+    let stranger = instructions[there].clone();
     let Instruction { opcode, operands } = &mut instructions[here];
     match random.below(20) {
         0 => _ = instructions.remove(here),

@@ -48,7 +48,8 @@ impl<'a> Bench<'a> {
     }
 
     fn run(&self, words: &[u32]) -> VkResult<()> {
-        let (gpu, module) = (self.gpu, self.gpu.try_module(words)?);
+        let gpu = self.gpu;
+        let module = self.gpu.try_module(words)?;
         let shader = vk::PipelineShaderStageCreateInfo::default().stage(self.stage).module(module).name(c"main");
         let commands = gpu.commands();
         commands.bind_sets(&self.layout, &[&self.set]).push(self.layout.handle, &[gpu.address(&self.data)]);

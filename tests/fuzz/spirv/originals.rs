@@ -44,7 +44,8 @@ pub fn descriptors(gpu: &Gpu, data: &Buffer) -> Set {
     let [sampler, comparing] = [linear, linear.compare_enable(true)].map(|info| gpu.sampler(info));
     let image = |format| gpu.image(format, 8, 8);
     let color = || image(F::R8G8B8A8_UNORM);
-    let (flat, texels) = (color().levels(3).build(), gpu.buffer_view(data, F::R8G8B8A8_UNORM));
+    let flat = color().levels(3).build();
+    let texels = gpu.buffer_view(data, F::R8G8B8A8_UNORM);
     gpu.set(&[
         Descriptor::storage(data),
         Descriptor::uniform(data),

@@ -106,8 +106,10 @@ pub unsafe extern "system" fn properties(device: Any, first: Link) {
         part.advanced_blend_max_color_attachments = 2
     });
     edit(first, |part: &mut vk::PhysicalDeviceMeshShaderPropertiesEXT| {
-        (part.max_task_work_group_count, part.max_task_work_group_total_count) = ([65535; 3], 1 << 22);
-        (part.max_mesh_work_group_count, part.max_mesh_work_group_total_count) = ([65535; 3], 1 << 22);
+        part.max_task_work_group_count = [65535; 3];
+        part.max_task_work_group_total_count = 1 << 22;
+        part.max_mesh_work_group_count = [65535; 3];
+        part.max_mesh_work_group_total_count = 1 << 22;
     });
     edit(first, |part: &mut vk::PhysicalDeviceSampleLocationsPropertiesEXT| {
         part.max_sample_location_grid_size = vk::Extent2D { width: 2, height: 2 };

@@ -14,7 +14,8 @@ fn loading(index: u32) -> String {
 
 /// A render pass whose second subpass draws the first one's attachment, which is returned, into another.
 fn second_subpass(scene: Scene, index: u32) -> (Scene, Image) {
-    let (input, output) = (scene.image(RGBA).build(), scene.targets[0]);
+    let input = scene.image(RGBA).build();
+    let output = scene.targets[0];
     let subpasses =
         [Subpass { colors: &[0], ..Default::default() }, Subpass { colors: &[1], inputs: &[0], ..Default::default() }];
     let pass = scene.gpu.subpasses(&[&input, &output], &subpasses);
@@ -98,7 +99,8 @@ cases! {
         if t.is_broken() { s.set(unwritten) } else { as_input(s, &input) }.draw()
     };
     ["None-07469"] => |s, t| {
-        let (other, (s, input)) = (s.image(RGBA).build(), second_subpass(s, 0));
+        let other = s.image(RGBA).build();
+        let (s, input) = second_subpass(s, 0);
         as_input(s, &t.pick(input, other)).draw()
     };
     ["renderPass-06038"] => |s, t| {
@@ -138,7 +140,8 @@ cases! {
         fetching(s.onto(&[target]), target, COLOR).pipeline(|p| p.flags = flags).draw()
     };
     ["None-09003"] => |s, t| {
-        let (gpu, usage) = (s.gpu, vk::BufferUsageFlags::UNIFORM_BUFFER);
+        let gpu = s.gpu;
+        let usage = vk::BufferUsageFlags::UNIFORM_BUFFER;
         let buffer = gpu
             .own(unsafe { gpu.create_buffer(&vk::BufferCreateInfo::default().size(16).usage(usage), None) }.unwrap());
         unsafe { gpu.bind_buffer_memory(buffer, t.pick(s.image(RGBA).build(), s.targets[0]).memory, 0) }.unwrap();

@@ -28,7 +28,8 @@ fn use_after_free(scene: Scene, twin: Twin) -> &'static str {
 
 /// Records a draw with a vertex buffer, which the broken twin then destroys.
 fn outlived(scene: Scene, twin: Twin) -> vk::CommandBuffer {
-    let (gpu, vertices) = (scene.gpu, scene.gpu.buffer(&[0f32; 4]));
+    let gpu = scene.gpu;
+    let vertices = scene.gpu.buffer(&[0f32; 4]);
     let recorded = scene.record(|commands| _ = commands.bind_vertices(&[&vertices]).draw(3)).end();
     if twin.is_broken() {
         gpu.destroy(vertices.handle);
@@ -53,7 +54,8 @@ cases! {
         "vkCmdDraw"
     };
     ["commandBuffer-recording"] => |s, t| {
-        let (gpu, [bound, other]) = (s.gpu, [0, 1].map(|_| s.gpu.buffer(&[0f32; 4])));
+        let gpu = s.gpu;
+        let [bound, other] = [0, 1].map(|_| s.gpu.buffer(&[0f32; 4]));
         s.record(|c| {
             c.bind_vertices(&[&bound]).draw(3);
             gpu.destroy(t.pick(other, bound).handle);

@@ -30,13 +30,16 @@ cases! {
     ["None-08600"] => |s, _| tinted(s).forgets(Part::Sets).draw();
     ["None-08600"] => |s, _| tinted(s).objects().forgets(Part::Sets).draw();
     ["None-08600"] => |s, t| {
-        let (set, s) = (s.gpu.set(&[uniform(&s)]), tinted(s));
+        let set = s.gpu.set(&[uniform(&s)]);
+        let s = tinted(s);
         let without_constants = s.gpu.layout_of(&[set.layout], &[]);
         let layout = t.pick(s.layout(), without_constants).handle;
         s.then(bind_set(layout, 0, set)).draw()
     };
     ["None-08600"] => |s, t| {
-        let (alike, empty, s) = (s.gpu.set(&[uniform(&s)]), s.gpu.set(&[]), tinted(s));
+        let alike = s.gpu.set(&[uniform(&s)]);
+        let empty = s.gpu.set(&[]);
+        let s = tinted(s);
         let layout = s.gpu.layout(&[&t.pick(alike, empty), &empty]).handle;
         s.then(bind_set(layout, 1, empty)).draw()
     };
@@ -56,7 +59,8 @@ cases! {
     };
     // The buffer is destroyed between recording and submit.
     ["None-08114"] => |s, t| {
-        let (gpu, [used, other]) = (s.gpu, [0, 1].map(|_| s.gpu.buffer(&[1f32; 4])));
+        let gpu = s.gpu;
+        let [used, other] = [0, 1].map(|_| s.gpu.buffer(&[1f32; 4]));
         let commands = s.shading(UNIFORM, "tint").descriptors(&[Descriptor::uniform(&used)]).record(|c| _ = c.draw(3));
         gpu.destroy(t.pick(other, used).handle);
         _ = commands.submit();
@@ -64,7 +68,8 @@ cases! {
     };
     // An update-after-bind descriptor may be written as late as that.
     ["None-08114"] => |s, t| {
-        let (gpu, descriptor) = (s.gpu, uniform(&s));
+        let gpu = s.gpu;
+        let descriptor = uniform(&s);
         let set = gpu.unwritten_set(&[descriptor.binding(0)], &[vk::DescriptorBindingFlags::UPDATE_AFTER_BIND]);
         let commands = s.shading(UNIFORM, "tint").set(set).record(|c| _ = c.draw(3));
         gpu.expect_silence();

@@ -18,14 +18,16 @@ fn counting_to_seven(step: i32) -> String {
 }
 
 fn indexed_indirect(scene: Scene, indices: [u32; 3], count: u32) -> &'static str {
-    let (indices, command) = (scene.gpu.buffer(&indices), scene.gpu.buffer(&[count, 1, 0, 0, 0]).handle);
+    let indices = scene.gpu.buffer(&indices);
+    let command = scene.gpu.buffer(&[count, 1, 0, 0, 0]).handle;
     let scene = fetching(scene, 3).then(move |commands| _ = commands.bind_indices(&indices, vk::IndexType::UINT32));
     scene.run("vkCmdDrawIndexedIndirect", cmd!(vkCmdDrawIndexedIndirect(command, 0u64, 1, 20)))
 }
 
 /// Samples element 0, or for the broken twin element 1, of a partially bound array whose second element is `other`.
 fn bindless<'a>(scene: Scene<'a>, twin: Twin, other: harness::Image) -> Scene<'a> {
-    let (gpu, sampler) = (scene.gpu, scene.gpu.sampler(Default::default()));
+    let gpu = scene.gpu;
+    let sampler = scene.gpu.sampler(Default::default());
     let [good, other] = [scene.image(RGBA).build(), other].map(|image| Descriptor::combined(&image, sampler));
     let set = gpu.unwritten_set(&[good.binding(0).descriptor_count(2)], &[vk::DescriptorBindingFlags::PARTIALLY_BOUND]);
     gpu.write(&set, 0, 0, good);
@@ -82,7 +84,8 @@ cases! {
         s.run("vkCmdDrawIndirect", cmd!(vkCmdDrawIndirect(command, 0u64, 1, 16)))
     };
     ["None-08114"] executing => |s, t| {
-        let (gpu, other) = (s.gpu, s.image(RGBA).build());
+        let gpu = s.gpu;
+        let other = s.image(RGBA).build();
         let s = bindless(s, t, other);
         gpu.destroy(other.view);
         s.draw()
@@ -103,7 +106,8 @@ cases! {
         s.run("VkDrawIndirectCommand", cmd!(vkCmdDrawIndirect(command, 0u64, 1, 16)))
     };
     ["firstInstance-00554"] without [core.draw_indirect_first_instance] executing => |s, t| {
-        let (indices, command) = (s.gpu.buffer(&[0u32, 1, 2]), s.gpu.buffer(&[3, 1, 0, 0, t.pick(0, 1)]).handle);
+        let indices = s.gpu.buffer(&[0u32, 1, 2]);
+        let command = s.gpu.buffer(&[3, 1, 0, 0, t.pick(0, 1)]).handle;
         let s = s.then(move |c| _ = c.bind_indices(&indices, vk::IndexType::UINT32));
         s.run("VkDrawIndexedIndirectCommand", cmd!(vkCmdDrawIndexedIndirect(command, 0u64, 1, 20)))
     };

@@ -37,12 +37,14 @@ fn unnormalized_if_broken(scene: Scene, twin: Twin, image: Image, declared: &str
 }
 
 fn converting(scene: Scene, value: &str) -> &'static str {
-    let (gpu, format) = (scene.gpu, Format::G8_B8_R8_3PLANE_420_UNORM);
+    let gpu = scene.gpu;
+    let format = Format::G8_B8_R8_3PLANE_420_UNORM;
     let info = vk::SamplerYcbcrConversionCreateInfo::default().format(format);
     let conversion = gpu.own(unsafe { gpu.create_sampler_ycbcr_conversion(&info, None) }.unwrap());
     let link = || keep(vk::SamplerYcbcrConversionInfo::default().conversion(conversion));
     let image = scene.image(format).usage(vk::ImageUsageFlags::SAMPLED).build();
-    let (view, samplers) = (gpu.view(image.view_info().push_next(link())), [gpu.sampler(clamped().push_next(link()))]);
+    let view = gpu.view(image.view_info().push_next(link()));
+    let samplers = [gpu.sampler(clamped().push_next(link()))];
     let descriptor = Descriptor::combined(&Image { view, ..image }, samplers[0]);
     let set = gpu.unwritten_set(&[descriptor.binding(0).immutable_samplers(&samplers)], &[]);
     gpu.write(&set, 0, 0, descriptor);
@@ -180,10 +182,8 @@ cases! {
     };
     ["sparseImageInt64Atomics-04475"] on [ext::shader_image_atomic_int64]
         without [image_atomic_int64.sparse_image_int64_atomics] => |s, t| {
-        let (gpu, flags) = (
-            s.gpu,
-            vk::BufferCreateFlags::SPARSE_BINDING | t.pick(Default::default(), vk::BufferCreateFlags::SPARSE_RESIDENCY),
-        );
+        let gpu = s.gpu;
+        let flags = vk::BufferCreateFlags::SPARSE_BINDING | t.pick(Default::default(), vk::BufferCreateFlags::SPARSE_RESIDENCY);
         let info =
             vk::BufferCreateInfo::default().flags(flags).size(8).usage(vk::BufferUsageFlags::STORAGE_TEXEL_BUFFER);
         let mut buffer = gpu.buffer(&[0u64]);
@@ -217,13 +217,14 @@ cases! {
         cubic(s, image, reducing(t.pick(Reduction::WEIGHTED_AVERAGE, Reduction::WEIGHTED_AVERAGE_RANGECLAMP_QCOM)))
     };
     ["reductionMode-09213"] on [ext::filter_cubic, qcom::filter_cubic_clamp] => |s, t| {
-        let (image, sampler) = (s.image(RGBA).build(), reducing(Reduction::WEIGHTED_AVERAGE_RANGECLAMP_QCOM));
+        let image = s.image(RGBA).build();
+        let sampler = reducing(Reduction::WEIGHTED_AVERAGE_RANGECLAMP_QCOM);
         sampling(s, image, sampler.mag_filter(t.pick(Filter::CUBIC_EXT, Filter::LINEAR)), "sampler2D", LOD_ZERO)
     };
     ["selectableCubicWeights-09214"] on [ext::filter_cubic] => |s, t| {
         let weights = t.pick(vk::CubicFilterWeightsQCOM::CATMULL_ROM, vk::CubicFilterWeightsQCOM::B_SPLINE);
-        let (image, weights) =
-            (s.image(RGBA).build(), vk::SamplerCubicWeightsCreateInfoQCOM::default().cubic_weights(weights));
+        let image = s.image(RGBA).build();
+        let weights = vk::SamplerCubicWeightsCreateInfoQCOM::default().cubic_weights(weights);
         cubic(s, image, Sampler::default().push_next(keep(weights)))
     };
     ["flags-02696"] on [nv::corner_sampled_image] => |s, t| {

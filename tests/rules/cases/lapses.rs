@@ -4,7 +4,8 @@ use super::prelude::*;
 
 /// Records the scene's draw in a secondary command buffer, which a primary one runs in dynamic rendering.
 fn in_secondary(scene: Scene) -> &'static str {
-    let (gpu, target) = (scene.gpu, scene.targets[0]);
+    let gpu = scene.gpu;
+    let target = scene.targets[0];
     let formats = [target.format];
     let mut inherited = vk::CommandBufferInheritanceRenderingInfo::default()
         .color_attachment_formats(&formats)
@@ -24,7 +25,8 @@ pub fn in_multiview_subpass(scene: Scene, twin: Twin) -> Scene {
     let subpasses = [vk::SubpassDescription::default().color_attachments(&colors)];
     let mut views = vk::RenderPassMultiviewCreateInfo::default().view_masks(&[1]);
     let info = vk::RenderPassCreateInfo::default().attachments(&attachments).subpasses(&subpasses);
-    let (pass, commands) = (scene.gpu.try_render_pass(info.push_next(&mut views)).unwrap(), scene.gpu.commands());
+    let pass = scene.gpu.try_render_pass(info.push_next(&mut views)).unwrap();
+    let commands = scene.gpu.commands();
     cmd!(vkCmdSetPrimitiveTopology(vk::PrimitiveTopology::TRIANGLE_LIST))(&commands);
     let scene = scene.recorded_in(commands).in_pass(pass).dynamic(&[State::PRIMITIVE_TOPOLOGY]);
     if twin.is_broken() { scene.omits(Part::State(State::PRIMITIVE_TOPOLOGY)) } else { scene }
@@ -32,7 +34,8 @@ pub fn in_multiview_subpass(scene: Scene, twin: Twin) -> Scene {
 
 /// Writes a descriptor with these flags again, after the draw that uses it was recorded.
 fn rewritten(scene: Scene, flags: vk::DescriptorBindingFlags) -> &'static str {
-    let (gpu, descriptor) = (scene.gpu, Descriptor::uniform(&scene.gpu.buffer(&[1f32; 4])));
+    let gpu = scene.gpu;
+    let descriptor = Descriptor::uniform(&scene.gpu.buffer(&[1f32; 4]));
     let set = gpu.unwritten_set(&[descriptor.binding(0)], &[flags]);
     gpu.write(&set, 0, 0, descriptor);
     let scene = scene.shading("layout(binding = 0) uniform U { vec4 tint; }", "tint").set(set);
@@ -45,7 +48,8 @@ fn rewritten(scene: Scene, flags: vk::DescriptorBindingFlags) -> &'static str {
 /// Samples an image in the wrong layout, in a batch that waits for a timeline. The valid twin is signalled only
 /// later, so the host could still have changed the layout.
 fn behind_timeline(scene: Scene, twin: Twin) -> &'static str {
-    let (gpu, image) = (scene.gpu, scene.image(RGBA).build());
+    let gpu = scene.gpu;
+    let image = scene.image(RGBA).build();
     let timeline = [gpu.semaphore(vk::SemaphoreType::TIMELINE)];
     let expected = harness::Image { layout: vk::ImageLayout::SHADER_READ_ONLY_OPTIMAL, ..image };
     let scene = super::attachments::fetching(scene, expected, vk::ImageAspectFlags::COLOR);
@@ -85,7 +89,8 @@ cases! {
     ["None-07842"] => |s, t| in_multiview_subpass(s, t).draw();
     ["pCommandBuffers-00070"] => |s, t| rewritten(s, t.pick(vk::DescriptorBindingFlags::UPDATE_AFTER_BIND, Default::default()));
     ["pCommandBuffers-00070"] => |s, t| {
-        let (gpu, [commands, count, other]) = (s.gpu, [0, 1, 2].map(|_| s.gpu.buffer(&[0u32; 4]).handle));
+        let gpu = s.gpu;
+        let [commands, count, other] = [0, 1, 2].map(|_| s.gpu.buffer(&[0u32; 4]).handle);
         let recorded = s.record(cmd!(vkCmdDrawIndirectCount(commands, 0u64, count, 0u64, 1, 16)));
         gpu.destroy(t.pick(other, count));
         _ = recorded.submit();

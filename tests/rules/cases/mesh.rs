@@ -30,7 +30,8 @@ fn counted(scene: Scene, most: u32, stride: u32) -> &'static str {
 }
 
 fn during_query(scene: Scene, twin: Twin, kind: vk::QueryType) -> &'static str {
-    let (gpu, kind) = (scene.gpu, twin.pick(vk::QueryType::OCCLUSION, kind));
+    let gpu = scene.gpu;
+    let kind = twin.pick(vk::QueryType::OCCLUSION, kind);
     let info = vk::QueryPoolCreateInfo::default().query_type(kind).query_count(1);
     let pool = gpu.own(unsafe { gpu.create_query_pool(&info, None) }.unwrap());
     meshing(scene).run("vkCmdDrawMeshTasksEXT", |commands| {

@@ -35,7 +35,8 @@ fn indirect(scene: Scene, twin: Twin, kind: Kind, mistake: impl FnOnce(&mut Indi
     if twin.is_broken() {
         mistake(&mut arguments, scene.gpu);
     }
-    let (scene, Indirect { commands, offset, draws, stride, count, count_offset }) = (with_indices(scene), arguments);
+    let scene = with_indices(scene);
+    let Indirect { commands, offset, draws, stride, count, count_offset } = arguments;
     match kind {
         Kind::Plain => scene.run("vkCmdDrawIndirect", cmd!(vkCmdDrawIndirect(commands, offset, draws, stride))),
         Kind::Indexed => {

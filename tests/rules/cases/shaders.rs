@@ -24,7 +24,8 @@ fn forgets_stage(scene: Scene, twin: Twin, forgotten: Stage) -> &'static str {
 
 /// Starts from a valid vertex shader and no mesh stages; the broken twin binds these in their places.
 fn with_mesh_stages(scene: Scene, twin: Twin, keeps_vertex: bool, task: bool, mesh: Option<Flags>) -> &'static str {
-    let (gpu, layout) = (scene.gpu, scene.layout());
+    let gpu = scene.gpu;
+    let layout = scene.layout();
     let task = (twin.is_broken() && task).then(|| scene.object(Stage::TASK_EXT, TASK));
     let mesh = mesh
         .filter(|_| twin.is_broken())

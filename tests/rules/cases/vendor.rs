@@ -6,7 +6,8 @@ use super::viewports::{scissors, viewports};
 
 /// The valid twin has one viewport, and the broken one two. All other state is for one.
 fn more_viewports(scene: Scene, twin: Twin) -> &'static str {
-    let (scene, count) = (scene.dynamic(&[State::VIEWPORT_WITH_COUNT, State::SCISSOR_WITH_COUNT]), twin.pick(1, 2));
+    let scene = scene.dynamic(&[State::VIEWPORT_WITH_COUNT, State::SCISSOR_WITH_COUNT]);
+    let count = twin.pick(1, 2);
     scene.then(viewports(count)).then(scissors(count)).draw()
 }
 

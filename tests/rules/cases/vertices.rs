@@ -56,7 +56,8 @@ cases! {
         s.run("vkCmdDraw", |c| _ = c.draw_instances(3, t.pick(2, 3)))
     };
     ["pStrides-04913"] => |s, t| {
-        let (buffer, stride) = (s.gpu.buffer(&[0f32; 12]).handle, t.pick(Some(&16u64), None));
+        let buffer = s.gpu.buffer(&[0f32; 12]).handle;
+        let stride = t.pick(Some(&16u64), None);
         let s = with_attribute(s).dynamic(&[State::VERTEX_INPUT_BINDING_STRIDE]);
         s.then(cmd!(vkCmdBindVertexBuffers2(0, 1, &buffer, &0u64, 0usize, stride))).draw()
     };

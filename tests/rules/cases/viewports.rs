@@ -51,7 +51,8 @@ cases! {
     ["None-07850"] on [nv::inherited_viewport_scissor] => |s, t| {
         let depths = [vk::Viewport::default(); 2];
         let mut inherited = vk::CommandBufferInheritanceViewportScissorInfoNV::default().viewport_scissor2_d(true);
-        (inherited.viewport_depth_count, inherited.p_viewport_depths) = (t.pick(2, 1), depths.as_ptr());
+        inherited.viewport_depth_count = t.pick(2, 1);
+        inherited.p_viewport_depths = depths.as_ptr();
         let mut formats = vk::CommandBufferInheritanceRenderingInfo::default().color_attachment_formats(&[RGBA]);
         formats.rasterization_samples = vk::SampleCountFlags::TYPE_1;
         let secondary = s

@@ -31,11 +31,13 @@ fn stretch(value: i32, bits: u32) -> i32 {
 
 pub(super) fn unpack(compression: Compression, signed: bool, block: &Block, texels: &mut Unpacked) {
     let both = u128::from_be_bytes(*block);
-    let (first, second) = (Half((both >> 64) as u64), Half(both as u64));
+    let first = Half((both >> 64) as u64);
+    let second = Half(both as u64);
     let colour_half = if compression == Compression::Etc2Alpha { second } else { first };
     let mode = Mode::of(colour_half, compression == Compression::Etc2PunchThrough);
     for (index, texel) in (0..16).zip(texels) {
-        let (x, y) = (index % 4, index / 4);
+        let x = index % 4;
+        let y = index / 4;
         *texel = match compression {
             Compression::EacRed | Compression::EacRedGreen => {
                 eleven_bit_channel(first, signed, x, y) | eleven_bit_channel(second, signed, x, y) << 16

@@ -47,7 +47,8 @@ pub(crate) struct Place {
 impl Place {
     #[inline(always)]
     pub fn of<S: Simd>(view: &View, level: &Level<S>, index: [U32<S>; 3]) -> Place {
-        let (format, [x, y, slice]) = (view.description, index);
+        let format = view.description;
+        let [x, y, slice] = index;
         let (column, row, texel) = if format.block == [4, 4] {
             (x >> 2, y >> 2, (y & 3) << 2 | x & 3)
         } else {
@@ -69,7 +70,8 @@ pub(crate) fn words<const N: usize>(view: &View, places: &[Place; N], live: u16)
     CACHE.with_borrow_mut(|cache| {
         cache.resize_with(1 << CACHE_BITS, || CacheEntry { block: [0; 2], format: None, words: Default::default() });
         dispatch!(view.isa, simd => {
-            let (mut waiting, format) = ([live; N], view.description);
+            let mut waiting = [live; N];
+            let format = view.description;
             for leader in 0..N {
                 while waiting[leader] != 0 {
                     let offset = places[leader].block.0[waiting[leader].trailing_zeros() as usize % LANES];
@@ -118,12 +120,14 @@ fn cached<'a>(cache: &'a mut [CacheEntry], view: &View, offset: u32) -> &'a Cach
 impl CacheEntry {
     #[inline(never)]
     fn fill(&mut self, format: Format, block: [u64; 2]) {
-        (self.block, self.format) = (block, Some(format));
+        self.block = block;
+        self.format = Some(format);
         let room = bytemuck::cast_mut(&mut self.words);
         unpack(format, &bytemuck::cast(block), room);
         if words_per_texel(&format) == 2 {
             // In place: first words only move toward the front, and second ones wait until the front is free.
-            let (count, mut seconds) = ((format.block[0] * format.block[1]) as usize, [0; MOST_TEXELS]);
+            let count = (format.block[0] * format.block[1]) as usize;
+            let mut seconds = [0; MOST_TEXELS];
             for texel in 0..count {
                 (room[texel], seconds[texel]) = (room[2 * texel], room[2 * texel + 1]);
             }

@@ -49,7 +49,8 @@ pub(crate) fn write_batch(
 
 fn load_batch(isa: Isa, memory: Memory, offsets: &Register, bytes: usize, live: Mask, out: &mut [Register; 4]) {
     dispatch!(isa, simd => {
-        let (memory, bytes) = (memory, bytes);
+        let memory = memory;
+        let bytes = bytes;
         for v in live.vectors() {
             words::load_into(memory, offsets[v].u32(simd), bytes, out.each_mut().map(|register| &mut register[v]));
         }
@@ -84,7 +85,8 @@ pub fn decode_batch(isa: Isa, format: &Description, words: &[Register; 4], texel
     }
     fill_missing(format, live, texels);
     dispatch!(isa, simd => for (index, field) in format.present_channels() {
-        let (words, values) = (&words[field.word()], &mut texels[index]);
+        let words = &words[field.word()];
+        let values = &mut texels[index];
         for_numeric!(channel::numeric(format, index), numeric => for v in live.vectors() {
             values[v].set(channel::decode(words[v].u32(simd), field, numeric));
         });
@@ -102,7 +104,8 @@ pub fn encode_batch(isa: Isa, format: &Description, texels: [&Register; 4], word
     dispatch!(isa, simd => {
         let mut started = [false; 4];
         for (index, field) in format.present_channels() {
-            let (values, words) = (texels[index], &mut words[field.word()]);
+            let values = texels[index];
+            let words = &mut words[field.word()];
             let kept = if std::mem::replace(&mut started[field.word()], true) { u32::MAX } else { 0 };
             for_numeric!(channel::numeric(format, index), numeric => for v in live.vectors() {
                 let earlier = words[v].u32(simd) & kept;

@@ -63,7 +63,8 @@ pub fn encode<S: Simd>(value: U32<S>, field: Channel, numeric: Numeric) -> U32<S
 #[inline(always)]
 fn nearest_code<S: Simd>(value: U32<S>, field: Channel, numeric: Numeric) -> U32<S> {
     let simd = value.simd;
-    let (max, signed_max) = (field.max(), (field.max() >> 1) as i32);
+    let max = field.max();
+    let signed_max = (field.max() >> 1) as i32;
     let float = value.as_f32();
     let number = float.is_nan().select(F32::splat(simd, 0.0), float);
     match numeric {

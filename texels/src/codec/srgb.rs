@@ -23,7 +23,9 @@ const fn curve_to_linear(encoded: f64) -> f64 {
     }
     // x^2.4 is x² times the fifth root of x², which Newton's method finds with no library to differ between systems.
     let base = (encoded + 0.055) / 1.055;
-    let (square, mut root, mut steps) = (base * base, 1.0, 0);
+    let square = base * base;
+    let mut root = 1.0;
+    let mut steps = 0;
     while steps < 20 {
         root = (4.0 * root + square / (root * root * root * root)) / 5.0;
         steps += 1;

@@ -42,7 +42,9 @@ fn uncompressed(name: &str, numeric: Numeric) -> Description {
     // A packed format lists the fields of each word from the top bit down; the others go up through memory.
     let pack_bits: Option<u32> = name.split_once("PACK").and_then(|(_, bits)| bits.parse().ok());
     let mut channels = [Channel::default(); 4];
-    let (mut listed_bits, mut depth_bits, mut has_stencil) = (0, 0, false);
+    let mut listed_bits = 0;
+    let mut depth_bits = 0;
+    let mut has_stencil = false;
     for Field { letter, bits } in fields(name) {
         let offset = pack_bits.map_or(listed_bits, |word| (listed_bits / word + 1) * word - listed_bits % word - bits);
         listed_bits += bits;
@@ -94,7 +96,8 @@ fn encoding(name: &str, depth_and_stencil: bool) -> Encoding {
 fn compressed(name: &str, numeric: Numeric) -> Description {
     use Compression::*;
     let mut words = name.split('_');
-    let (family, variant) = (words.next().unwrap_or_default(), words.next().unwrap_or_default());
+    let family = words.next().unwrap_or_default();
+    let variant = words.next().unwrap_or_default();
     let (compression, bytes, channel_count, bits) = match (family, variant) {
         ("BC1", "RGB") => (Bc1, 8, 3, 8),
         ("BC1", _) => (Bc1, 8, 4, 8),

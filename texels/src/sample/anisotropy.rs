@@ -30,7 +30,8 @@ impl<S: Simd> Stretch<S> {
     #[inline(always)]
     pub fn of(view: &View, sampler: &Sampler, gradients: Gradients<S>) -> Stretch<S> {
         let [along_x, along_y] = gradients.squared_lengths(view);
-        let (long, short) = (exact::max(along_x, along_y), exact::min(along_x, along_y));
+        let long = exact::max(along_x, along_y);
+        let short = exact::min(along_x, along_y);
         // Taps closer together than a texel would add nothing.
         let ratio = exact::clamp((long / exact::max(short, 1.0)).sqrt(), 1.0, most_taps(view, sampler));
         let x_is_long = along_x.simd_gt(along_y);
@@ -57,7 +58,8 @@ pub(super) fn filter(centre: &Taps, lookup: &Lookup, live: Mask, out: &mut [Regi
             axis_s[v].set(stretch.axis[0]);
             axis_t[v].set(stretch.axis[1]);
         }
-        let (mut pending, mut tap) = (live, 0.0);
+        let mut pending = live;
+        let mut tap = 0.0;
         while pending.any() {
             // Each tap sits in the middle of its own share of the axis.
             for v in pending.vectors() {
@@ -74,7 +76,8 @@ pub(super) fn filter(centre: &Taps, lookup: &Lookup, live: Mask, out: &mut [Regi
             tap += 1.0;
             for v in pending.vectors() {
                 for &Route { result: channel, .. } in centre.channels {
-                    let (mean, value) = (out[channel][v].f32(simd), colour[channel][v].f32(simd));
+                    let mean = out[channel][v].f32(simd);
+                    let value = colour[channel][v].f32(simd);
                     let mean_with_tap = if tap == 1.0 { value } else { (value - mean) * (1.0 / tap) + mean };
                     out[channel][v].set(pending.condition(simd, v).select(mean_with_tap, mean));
                 }

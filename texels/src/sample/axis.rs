@@ -41,7 +41,8 @@ impl Spans {
 
     fn place_by(&mut self, edges: impl Edges, taps: &Taps, axis: usize, levels: &Register, live: Mask) -> bool {
         dispatch!(taps.view.isa, simd => {
-            let (coordinates, linear) = (taps.place[axis], taps.linear);
+            let coordinates = taps.place[axis];
+            let linear = taps.linear;
             let base_size = U32::splat(simd, taps.view.levels.extent[axis].0[0]);
             let mut any_bits = I32::splat(simd, 0);
             for v in live.vectors() {
@@ -122,7 +123,8 @@ impl Edges for Repeat {
     /// An index is at most one texel outside, and a negative one is huge when it is read as unsigned.
     #[inline(always)]
     fn neighbours<S: Simd>(self, index: I32<S>, size: I32<S>, _: usize) -> [I32<S>; 2] {
-        let (index, last) = (index.as_u32(), size.as_u32() - 1);
+        let index = index.as_u32();
+        let last = size.as_u32() - 1;
         [index.min(last).as_i32(), (index + 1).min(index - last).as_i32()]
     }
 }

@@ -96,8 +96,10 @@ pub(super) fn cross_edge<S: Simd>(index: [U32<S>; 3], size: U32<S>) -> [U32<S>; 
 
     // In half texels from the centre of the cube, faces are at `size` and their outermost texels at `last`. So the
     // component that went beyond the edge is now the longest, and the old face's own becomes an outermost texel.
-    let (s, t) = (x * 2.0 - last, y * 2.0 - last);
-    let (beyond_s, beyond_t) = (s.abs().simd_gt(size), t.abs().simd_gt(size));
+    let s = x * 2.0 - last;
+    let t = y * 2.0 - last;
+    let beyond_s = s.abs().simd_gt(size);
+    let beyond_t = t.abs().simd_gt(size);
     let t = beyond_s.select(exact::clamp(t, -last, last), t);
     let major = (beyond_s | beyond_t).select(last, size);
     let direction = Face::numbered(slice - first_face).to_direction(Local { s, t, major });

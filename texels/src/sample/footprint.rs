@@ -58,7 +58,9 @@ impl Footprint {
     /// Takes the finer level of each lane in step 0 and the coarser in step 1. Returns the lanes that blend the two.
     fn choose_levels(&mut self, taps: &Taps, step: i32, live: Mask) -> Mask {
         dispatch!(taps.view.isa, simd => {
-            let (wanted, step, mut blends) = (taps.levels, step, Mask::NONE);
+            let wanted = taps.levels;
+            let step = step;
+            let mut blends = Mask::NONE;
             for v in live.vectors() {
                 let fixed = wanted[v].i32(simd);
                 let coarser_weight = fraction_of(fixed);
@@ -87,7 +89,9 @@ impl Footprint {
 
     /// Finds the layer, or the two slices of a 3D image. Returns the lanes where a second slice has weight.
     fn place_slices(&mut self, taps: &Taps, live: Mask) -> Mask {
-        let (view, axes, slices) = (taps.view, taps.view.view_type.axes(), &mut self.spans[2]);
+        let view = taps.view;
+        let axes = taps.view.view_type.axes();
+        let slices = &mut self.spans[2];
         if axes == 3 {
             slices.place(taps, 2, &self.levels, live);
         }

@@ -20,7 +20,8 @@ pub(super) fn filter(taps: &Taps, square: &Square, out: &mut [Register; 4]) {
             }
             let texels = corner_texels(simd, taps, square, v, corner, readers);
             for channel in taps.channels {
-                let (result, texel) = (&mut out[channel.result % 4][v], texels[channel.source % 4].as_f32());
+                let result = &mut out[channel.result % 4][v];
+                let texel = texels[channel.source % 4].as_f32();
                 // The very first texel always has weight.
                 let so_far = (!square.is_first || corner != 0).then_some(result.f32(simd));
                 let combined = combine(taps, so_far, texel, weight);

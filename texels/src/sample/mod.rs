@@ -227,7 +227,8 @@ impl<'a> Taps<'a> {
 
     /// The border colour, within the range of the view's format (`#textures-texel-replacement`).
     fn border(&self) -> [u32; 4] {
-        let (format, border) = (self.view.format, self.sampler.border);
+        let format = self.view.format;
+        let border = self.sampler.border;
         let clamped = |low: f32, high| border.map(|bits| f32::from_bits(bits).clamp(low, high).to_bits());
         match format.numeric {
             Numeric::Unorm | Numeric::Srgb => clamped(0.0, 1.0),
@@ -243,7 +244,8 @@ impl<'a> Taps<'a> {
     fn compare<S: Simd>(&self, reference: F32<S>, depth: F32<S>) -> F32<S> {
         let is_unorm = self.view.description.numeric == Numeric::Unorm;
         let reference = if is_unorm { exact::clamp(reference, 0.0, 1.0) } else { reference };
-        let (one, zero) = (F32::splat(depth.simd, 1.0), F32::splat(depth.simd, 0.0));
+        let one = F32::splat(depth.simd, 1.0);
+        let zero = F32::splat(depth.simd, 0.0);
         self.sampler.compare.holds(reference, depth).select(one, zero)
     }
 }

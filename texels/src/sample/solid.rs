@@ -11,14 +11,16 @@ pub(super) fn leader(view: &View, lookup: &Lookup, live: Mask) -> Option<usize> 
     let Lookup { lod: Lod::Implicit, min_lod: None, offset: Offset::Constant(_), reference: None, .. } = lookup else {
         return None;
     };
-    let ([s, t, ..], lane) = (lookup.coordinates, live.lanes().next()?);
+    let [s, t, ..] = lookup.coordinates;
+    let lane = live.lanes().next()?;
     // Nearly every other lookup ends here, at the opposite corner of the lane's quad.
     let agree = |other: usize| s.lanes()[other] == s.lanes()[lane] && t.lanes()[other] == t.lanes()[lane];
     if !agree(lane ^ 3) || view.view_type != ViewType::D2 || live.vector_bits().is_power_of_two() {
         return None;
     }
     // The level of detail looks at whole quads.
-    let (quads, mut differing) = (live.whole_quads(), 0);
+    let quads = live.whole_quads();
+    let mut differing = 0;
     dispatch!(view.isa, simd => for v in live.vectors() {
         let same = s[v].u32(simd).simd_eq(s.lanes()[lane]) & t[v].u32(simd).simd_eq(t.lanes()[lane]);
         differing |= quads[v] & !same.to_bitmask() as u16;

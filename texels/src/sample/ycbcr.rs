@@ -135,7 +135,8 @@ impl Planes {
             ColourModel::Bt2020 => (0.2627, 0.0593),
         };
         // Luma is the sum of the three colours by their shares, and chroma a colour's scaled distance from it.
-        let (red_excess, blue_excess) = (cr * (2.0 - 2.0 * red_share), cb * (2.0 - 2.0 * blue_share));
+        let red_excess = cr * (2.0 - 2.0 * red_share);
+        let blue_excess = cb * (2.0 - 2.0 * blue_share);
         let green_lack = (red_excess * red_share + blue_excess * blue_share) / (1.0 - red_share - blue_share);
         [luma + red_excess, luma - green_lack, luma + blue_excess]
     }
@@ -143,7 +144,8 @@ impl Planes {
     /// Stretches luma to 0..1 and chroma to ±0.5.
     fn expand<S: Simd>(&self, value: F32<S>, index: usize) -> F32<S> {
         let codes = (1 << self.bits[index]) as f32;
-        let (max, unit) = (codes - 1.0, codes / 256.0);
+        let max = codes - 1.0;
+        let unit = codes / 256.0;
         let (zero, range) = match (index == 1, self.conversion.narrow_range) {
             (true, true) => (16.0 * unit, 219.0 * unit),
             (true, false) => (0.0, max),

@@ -53,9 +53,11 @@ pub fn blit(workers: Workers, source: Volume, from: Corners, target: Volume, to:
 }
 
 fn blit_row(view: &View, sampler: &Sampler, mappings: &[Mapping; 3], target: &Volume, row: Row) {
-    let (memory, format, width) = (row.of(target), target.format.description(), target.extent[0]);
-    let (y, z) =
-        (Register::splat_f32(mappings[1].position(row.y)), Register::splat_f32(mappings[2].position(row.slice)));
+    let memory = row.of(target);
+    let format = target.format.description();
+    let width = target.extent[0];
+    let y = Register::splat_f32(mappings[1].position(row.y));
+    let z = Register::splat_f32(mappings[2].position(row.slice));
     let mut texels = [Register::ZERO; 4];
     for start in (0..width).step_by(BATCH) {
         let live = Mask::first((width - start) as usize);

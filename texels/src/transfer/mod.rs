@@ -62,7 +62,8 @@ impl Workers {
     fn for_each_row(self, volume: &Volume, effort: usize, job: impl Fn(Row) + Sync) {
         let [width, height, slices] = volume.blocks().map(|size| size as usize);
         self.repeat(height * slices * volume.samples as usize, width * volume.format.bytes * effort, &|index| {
-            let (surface, y) = (index / height, index % height);
+            let surface = index / height;
+            let y = index % height;
             job(Row { y: y as u32, slice: (surface % slices) as u32, sample: (surface / slices) as u32 });
         });
     }
@@ -87,7 +88,8 @@ pub fn copy(workers: Workers, source: Volume, target: Volume) {
     let rows = source.blocks()[1];
     workers.for_each_row(&target, 1, |row| {
         if row.y < rows {
-            let (from, to) = (row.of(&source), row.of(&target));
+            let from = row.of(&source);
+            let to = row.of(&target);
             to.copy_from(from);
             if target.format == Format::X8_D24_UNORM_PACK32 {
                 (3..to.len().min(from.len())).step_by(4).for_each(|spare| _ = to.store(spare, 0u8));

@@ -44,7 +44,8 @@ impl Resolver {
         if self.averages_bytes {
             return [self.average_bytes(simd, source); 4];
         }
-        let (first, mut differences) = (source.load(simd, 0), U32::splat(simd, 0));
+        let first = source.load(simd, 0);
+        let mut differences = U32::splat(simd, 0);
         for sample in 1..if self.mode == ResolveMode::SampleZero { 1 } else { self.samples } {
             let words = source.load(simd, sample);
             array_of!(4, word => differences |= words[word] ^ first[word]);
@@ -61,8 +62,10 @@ impl Resolver {
     #[inline(always)]
     fn average_bytes<S: Simd>(self, simd: S, source: impl Samples) -> U32<S> {
         const EVEN_BYTES: u32 = 0x00ff_00ff;
-        let (half, shift) = (U32::splat(simd, self.samples as u32 / 2 * 0x0001_0001), self.samples.trailing_zeros());
-        let (mut even, mut odd) = (half, half);
+        let half = U32::splat(simd, self.samples as u32 / 2 * 0x0001_0001);
+        let shift = self.samples.trailing_zeros();
+        let mut even = half;
+        let mut odd = half;
         for sample in 0..self.samples {
             let [word, ..] = source.load(simd, sample);
             even += word & EVEN_BYTES;

@@ -12,7 +12,9 @@ fn at<'a>(x: &'a Register, y: &'a Register) -> Position<'a> {
 #[test]
 fn a_fetch_outside_gives_zero_and_is_reported() {
     let image = flat_image_of(Format::R8G8_UNORM, 2, &[[0u8, 51], [102, 153], [204, 255], [255, 0]]);
-    let (x, y, level) = (repeating(&[1, 2, -1, 0]), repeating(&[0, 0, 1, 1]), repeating(&[0, 0, 0, 16]));
+    let x = repeating(&[1, 2, -1, 0]);
+    let y = repeating(&[0, 0, 1, 1]);
+    let level = repeating(&[0, 0, 0, 16]);
     let out = everywhere(&image, ViewType::D2, |view, out| {
         assert_eq!(view.fetch(&Position { level: &level, ..at(&x, &y) }, Mask::first(4), out)[0], 0b1110);
     });

@@ -8,8 +8,8 @@ use crate::{Random, colour, everywhere, flat_image_of};
 /// The first texels of `image` in reading order.
 fn fetch_all(image: &Image) -> [Register; 4] {
     let [width, height, _] = image.shape().extent;
-    let (x, y) =
-        (Register::from_fn(|lane| lane as u32 % width), Register::from_fn(|lane| lane as u32 / width % height));
+    let x = Register::from_fn(|lane| lane as u32 % width);
+    let y = Register::from_fn(|lane| lane as u32 / width % height);
     everywhere(image, ViewType::D2, |view, out| {
         view.fetch(&Position { coordinates: [&x, &y, &ZERO], level: &ZERO, sample: &ZERO }, Mask::ALL, out);
     })

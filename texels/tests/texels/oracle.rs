@@ -43,7 +43,8 @@ impl Oracle<'_> {
     }
 
     fn taps(&self, coordinates: [f32; 3], axis: usize, level: u32, filter: Filter) -> Vec<Tap> {
-        let (shape, axes) = (self.image.shape(), self.view_type.axes());
+        let shape = self.image.shape();
+        let axes = self.view_type.axes();
         if axis >= axes {
             let layer = if axis == 2 && self.view_type.is_array() { coordinates[axes].round_ties_even() } else { 0.0 };
             return vec![((layer as i64).clamp(0, i64::from(shape.layers) - 1), 1.0)];
@@ -78,7 +79,8 @@ impl Oracle<'_> {
 
 /// The whole numbers around `position` that have any weight.
 fn between(position: f64) -> Vec<Tap> {
-    let (first, fraction) = (position.floor() as i64, position - position.floor());
+    let first = position.floor() as i64;
+    let fraction = position - position.floor();
     [(first, 1.0 - fraction), (first + 1, fraction)].into_iter().filter(|&(_, weight)| weight > 0.0).collect()
 }
 

@@ -50,7 +50,8 @@ fn random_image(random: &mut Random, view_type: ViewType) -> Image {
     ]);
     let extent = [0, 1, 2].map(|axis| if axis < view_type.axes() { random.pick(&[1, 2, 5, 8, 23, 128]) } else { 1 });
     let extent: [u32; 3] = [extent[0], extent[1].min(23), extent[2].min(5)];
-    let (levels, layers) = (1 + random.word() % (extent[0].ilog2() + 1), if view_type.is_array() { 3 } else { 1 });
+    let levels = 1 + random.word() % (extent[0].ilog2() + 1);
+    let layers = if view_type.is_array() { 3 } else { 1 };
     random.image(Shape { extent, levels, layers, ..Shape::flat(format, 1, 1) }, TAME_FLOATS)
 }
 
@@ -58,16 +59,20 @@ fn random_image(random: &mut Random, view_type: ViewType) -> Image {
 fn a_lookup_of_one_place_gives_what_it_would_among_others() {
     let mut random = Random(3);
     for case in 0..200 {
-        let (image, sampler) = (random_image(&mut random, ViewType::D2), random_sampler(&mut random, case % 2 == 0));
+        let image = random_image(&mut random, ViewType::D2);
+        let sampler = random_sampler(&mut random, case % 2 == 0);
         let solid = [(); 2].map(|()| Register::splat(random.floats(-1.5, 2.5).lanes()[0]));
         // Only a lane that is not live looks elsewhere. Its quad then has a level of detail of its own.
-        let (mut mixed, mut live, stray) = (solid, Mask::ALL, BATCH - 3);
+        let mut mixed = solid;
+        let mut live = Mask::ALL;
+        let stray = BATCH - 3;
         mixed[0].floats_mut()[stray] += 0.25;
         live.remove(stray);
         let sample = |[s, t]: &[Register; 2], live| {
             everywhere(&image, ViewType::D2, |view, out| view.sample(&sampler, &Lookup::at(&[s, t]), live, out))
         };
-        let (all_solid, with_stray) = (sample(&solid, Mask::ALL), sample(&mixed, live));
+        let all_solid = sample(&solid, Mask::ALL);
+        let with_stray = sample(&mixed, live);
         let mut last_vector = Mask::NONE;
         last_vector[VECTORS - 1] = live[VECTORS - 1];
         let alone = sample(&mixed, last_vector);
@@ -86,10 +91,12 @@ fn random_lookups_match_the_oracle() {
         // Half of the cases keep to the commonest samplers.
         let common = case % 2 == 0;
         let view_type = random.pick(if common { &[D2, D2Array] } else { &[D1, D1Array, D2, D2Array, D3] });
-        let (image, sampler) = (random_image(&mut random, view_type), random_sampler(&mut random, common));
+        let image = random_image(&mut random, view_type);
+        let sampler = random_sampler(&mut random, common);
         let format = image.shape().format;
         let [s, t, r] = [(); 3].map(|()| random.floats(-2.5, 3.5));
-        let (lod, references) = (random.floats(-1.0, 5.0), random.floats(0.0, 1.0));
+        let lod = random.floats(-1.0, 5.0);
+        let references = random.floats(0.0, 1.0);
         let offset = random.pick(&[[0; 3], [0; 3], [3, -8, 1]]);
         let reference = (format.depth_bits != 0 && random.pick(&[true, false])).then_some(&references);
         let lookup = Lookup {
@@ -150,10 +157,8 @@ fn a_lane_does_not_depend_on_its_company_even_with_wild_operands() {
 fn the_level_of_detail_is_the_logarithm_of_the_longer_step() {
     let image = Image::leak(Shape { levels: 5, ..Shape::flat(Format::R8_UNORM, 64, 32) }).unwrap();
     for texels in [0.25, 1.0, 1.3, 1.7, 2.0, 5.0, 100.0] {
-        let (s, t) = (
-            repeating(&[0.0, texels * 0.6 / 64.0, 0.0, 0.0f32]),
-            repeating(&[0.0, texels * 0.8 / 32.0, 0.001, 0.0f32]),
-        );
+        let s = repeating(&[0.0, texels * 0.6 / 64.0, 0.0, 0.0f32]);
+        let t = repeating(&[0.0, texels * 0.8 / 32.0, 0.001, 0.0f32]);
         let out = everywhere(&image, ViewType::D2, |view, out| {
             view.query_lod(
                 &Sampler::new(Filter::Linear),
@@ -175,7 +180,8 @@ fn anisotropy_blurs_only_along_the_long_axis() {
     let surface = image.level(texels::Aspect::Colour, 0).unwrap().surface(0, 0);
     (0..16).for_each(|y| surface.row(y).fill(&[255, 0]));
     let sample = |max_anisotropy, [dx, dy]: [f32; 2]| {
-        let (s, t) = (repeating(&[0.5, 0.5 + dx, 0.5, 0.5].map(|x| x / 16.0)), repeating(&[0.0, 0.0, dy / 16.0, 0.0]));
+        let s = repeating(&[0.5, 0.5 + dx, 0.5, 0.5].map(|x| x / 16.0));
+        let t = repeating(&[0.0, 0.0, dy / 16.0, 0.0]);
         let sampler = Sampler { max_anisotropy, ..Sampler::new(Filter::Linear) };
         colour(
             &everywhere(&image, ViewType::D2, |view, out| {
@@ -191,7 +197,8 @@ fn anisotropy_blurs_only_along_the_long_axis() {
 fn cube_directions(size: u32) -> Vec<[f32; 3]> {
     let centre = |index: u32| (2 * index + 1) as f32 / size as f32 - 1.0;
     let direction = |index: u32| {
-        let (s, t) = (centre(index % size), centre(index / size % size));
+        let s = centre(index % size);
+        let t = centre(index / size % size);
         [[1.0, -t, -s], [-1.0, -t, s], [s, 1.0, t], [s, -1.0, -t], [s, -t, 1.0], [-s, -t, -1.0]]
             [(index / size / size) as usize]
     };
@@ -227,7 +234,8 @@ fn gather_goes_anticlockwise_from_the_bottom_left() {
     let image = flat_image_of(Format::R8G8_UINT, 2, &[[1u8, 10], [2, 20], [3, 30], [4, 40]]);
     let middle = Register::splat_f32(0.5);
     let gather = |component| {
-        let (sampler, lookup) = (Sampler::new(Filter::Nearest), Lookup::at(&[&middle, &middle]));
+        let sampler = Sampler::new(Filter::Nearest);
+        let lookup = Lookup::at(&[&middle, &middle]);
         everywhere(&image, ViewType::D2, |view, out| view.gather(&sampler, &lookup, component, Mask::ALL, out))
             .map(|r| r.lanes()[0])
     };
@@ -251,7 +259,8 @@ fn broadcast_red_converts_to_red_from_planes_and_from_pairs() {
     for image in [planar, pairs] {
         let shape = ViewShape::whole(ViewType::D2, image.shape().format);
         let view = View::with_conversion(Isa::best(), &image, &shape, conversion).unwrap();
-        let (at, mut out) = (Register::splat_f32(0.4), [Register::ZERO; 4]);
+        let at = Register::splat_f32(0.4);
+        let mut out = [Register::ZERO; 4];
         view.sample(&Sampler::new(Filter::Linear), &Lookup::at(&[&at, &at]), Mask::ALL, &mut out);
         assert!(colour(&out, 0).iter().zip([1.0, 0.0, 0.0, 1.0]).all(|(found, red)| (found - red).abs() < 0.005));
     }

@@ -22,7 +22,8 @@ fn blank(format: Format, width: u32, height: u32) -> Image {
 fn a_clear_stops_at_the_edges_of_its_region_and_of_the_image() {
     let image = blank(Format::R8G8B8_UINT, 3, 3);
     transfer::clear(Workers::alone(Isa::best()), whole(&image).region([1, 1, 0], [9, 1, 9]), [1, 2, 3, 4]);
-    let (o, x) = ([0u8; 3], [1, 2, 3]);
+    let o = [0u8; 3];
+    let x = [1, 2, 3];
     assert_eq!(contents::<[u8; 3]>(&image), [o, o, o, o, x, x, o, o, o]);
 }
 
@@ -46,7 +47,8 @@ fn a_blit_mirrors_filters_and_converts() {
     for workers in workers() {
         let blit = |width: i32, filter| {
             let target = blank(Format::R16_UNORM, width as u32, 1);
-            let (from, to) = (Corners([[0, 0, 0], [4, 2, 1]]), Corners([[width, 0, 0], [0, 1, 1]]));
+            let from = Corners([[0, 0, 0], [4, 2, 1]]);
+            let to = Corners([[width, 0, 0], [0, 1, 1]]);
             transfer::blit(workers, whole(&source), from, whole(&target), to, filter);
             contents::<u16>(&target)
         };
@@ -59,8 +61,8 @@ fn a_blit_mirrors_filters_and_converts() {
 fn resolves_combine_the_samples() {
     let resolve = |workers, format: Format, samples: [u8; 4], mode| {
         let planes: Vec<u8> = samples.iter().flat_map(|&sample| [sample; 70]).collect();
-        let (source, target) =
-            (image_of(Shape { samples: 4, ..Shape::flat(format, 70, 1) }, &planes), blank(format, 70, 1));
+        let source = image_of(Shape { samples: 4, ..Shape::flat(format, 70, 1) }, &planes);
+        let target = blank(format, 70, 1);
         transfer::resolve(workers, whole(&source), whole(&target), mode);
         let mut texels = contents::<u8>(&target);
         texels.dedup();

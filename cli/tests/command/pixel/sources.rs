@@ -10,7 +10,8 @@ const POSITION: &str = "layout(location = 0) out vec4 color; void main() { color
 /// Draws to 16 by 16 pixels from a texture of that size, whose level `n` holds `n / 5`.
 fn textured(body: &str) {
     let gpu = Gpu::new();
-    let (texture, target) = (gpu.image(RGBA, 16, 16).levels(5).build(), gpu.image(RGBA, 16, 16).build());
+    let texture = gpu.image(RGBA, 16, 16).levels(5).build();
+    let target = gpu.image(RGBA, 16, 16).build();
     gpu.name(texture.handle, c"steps");
     (0..5).for_each(|level| gpu.upload_region(&texture, texture.region(level), &[[51 * level as u8; 4]; 256]));
     let sampler = gpu.sampler(vk::SamplerCreateInfo::default().mipmap_mode(vk::SamplerMipmapMode::LINEAR).max_lod(9.0));

@@ -96,7 +96,8 @@ impl Boundary {
 
     /// Where an edge crosses. Two primitives that share the edge get the same bits, since both start from inside.
     fn crossing(self, inside: &Vertex, outside: &Vertex) -> Vertex {
-        let (near, far) = (self.distance(inside), self.distance(outside));
+        let near = self.distance(inside);
+        let far = self.distance(outside);
         inside.toward(outside, near / (near - far))
     }
 }
@@ -118,7 +119,8 @@ impl Volume {
     }
 
     fn between(pipeline: &Pipeline, [[left, right], [top, bottom]]: [[f64; 2]; 2]) -> Volume {
-        let (state, w) = (&pipeline.state.rasterization, DVec4::W);
+        let state = &pipeline.state.rasterization;
+        let w = DVec4::W;
         let near = if state.negative_one_to_one { DVec4::Z + w } else { DVec4::Z };
         let depth = [near, w - DVec4::Z].into_iter().filter(|_| !state.unclipped_depth);
         let sides = [DVec4::X - w * left, w * right - DVec4::X, DVec4::Y - w * top, w * bottom - DVec4::Y];
@@ -170,7 +172,8 @@ impl Volume {
 /// The least and greatest `x / w` and `y / w` inside the guard band.
 fn guard_band(viewport: &ViewportTransform) -> [[f64; 2]; 2] {
     [0, 1].map(|axis| {
-        let (scale, offset) = (f64::from(viewport.scale[axis]), f64::from(viewport.offset[axis]));
+        let scale = f64::from(viewport.scale[axis]);
+        let offset = f64::from(viewport.offset[axis]);
         // A viewport with no extent would put the limits at infinity.
         let [a, b] = GUARD_BAND.map(|edge| ((f64::from(edge) - offset) / scale).clamp(-1e30, 1e30));
         [a.min(b), a.max(b)]

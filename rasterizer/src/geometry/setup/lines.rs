@@ -90,7 +90,8 @@ impl Band {
             let has_left = offset.dot(major) * forward > 0.0 && offset.abs().element_sum() >= 0.5;
             centre.dot(major) + if has_left { 0.5 * forward } else { -0.5 * forward }
         };
-        let (first, last) = (border(from), border(to));
+        let first = border(from);
+        let last = border(to);
         let start = position(from) + step * ((first - position(from).dot(major)) * forward) - minor * (width * 0.5);
         let across = minor * (width * PIXEL as f32);
         let across = Point { x: across.x as i32, y: across.y as i32 };
@@ -101,7 +102,8 @@ impl Band {
         // A smooth line fades out past its ends, as it does past its sides.
         let margin = if self.shape == Shape::SmoothLine { 0.5 } else { 0.0 };
         let point = |steps: f32| Point::snap((self.start + self.step * steps).to_array());
-        let (first, last) = (point(steps.start - margin), point(steps.end + margin));
+        let first = point(steps.start - margin);
+        let last = point(steps.end + margin);
         [first, last, Point { x: first.x + self.across.x, y: first.y + self.across.y }]
     }
 }
@@ -132,7 +134,8 @@ mod tests {
     #[test]
     fn a_bresenham_line_has_its_first_pixel_but_not_its_last() {
         let [from, to] = [[2.5, 1.5], [7.5, 3.5]].map(Point::snap);
-        let (forth, back) = (Band::bresenham(from, to, 1.0), Band::bresenham(to, from, 1.0));
+        let forth = Band::bresenham(from, to, 1.0);
+        let back = Band::bresenham(to, from, 1.0);
         assert_eq!((forth.start.x, forth.length), (2.0, 5.0));
         assert_eq!((back.start.x, back.length), (8.0, 5.0));
     }

@@ -47,7 +47,8 @@ impl<'a> Setup<'a> {
     }
 
     pub fn add(&mut self, mesh: Mesh<'_>, screen: &mut Screen) {
-        let (pipeline, isa) = (self.pipeline, self.task.pass.isa);
+        let pipeline = self.pipeline;
+        let isa = self.task.pass.isa;
         let Some(viewport) = pipeline.viewports.first() else { return };
         let vertex_count = (mesh.instances * mesh.vertices_per_instance) as usize;
         let vertices = &self.chunk.vertices;
@@ -74,7 +75,8 @@ impl<'a> Setup<'a> {
     /// Adds one instance of filled triangles, and returns how many were not clipped away.
     #[inline(always)]
     fn add_triangles(&mut self, mesh: Mesh<'_>, first: u32, screen: &Screen, viewport: &ViewportTransform) -> usize {
-        let (samples, culling) = (&self.pipeline.samples, self.culling());
+        let samples = &self.pipeline.samples;
+        let culling = self.culling();
         let projected = screen.vertices_from(first);
         let mut clipped_away = 0;
         for (corners, &label) in mesh.primitives.corners.as_chunks::<3>().0.iter().zip(&mesh.primitives.labels) {

@@ -94,7 +94,8 @@ impl Screen {
         table: VertexTable,
         count: usize,
     ) {
-        let (columns, state) = (&pipeline.shaders.built_ins, &pipeline.state.rasterization);
+        let columns = &pipeline.shaders.built_ins;
+        let state = &pipeline.state.rasterization;
         let zero = F32::splat(simd, 0.0);
         self.groups.clear();
         for group in 0..count.div_ceil(LANES) {
@@ -103,7 +104,9 @@ impl Screen {
                 Some(column) => row[column].f32(simd),
                 None => zero,
             });
-            let (x, y, depth) = (viewport.project(0, x, w), viewport.project(1, y, w), viewport.project(2, z, w));
+            let x = viewport.project(0, x, w);
+            let y = viewport.project(1, y, w);
+            let depth = viewport.project(2, z, w);
 
             let [low, high] = GUARD_BAND;
             let in_band = x.simd_ge(low) & x.simd_le(high) & y.simd_ge(low) & y.simd_le(high) & depth.is_finite();
@@ -138,7 +141,9 @@ fn snap<S: Simd>(coordinate: F32<S>) -> U32<S> {
 /// From four fields of sixteen vertices to sixteen vertices of four fields.
 #[inline(always)]
 fn interleave<S: Simd>([a, b, c, d]: [U32<S>; 4]) -> [Vector; 4] {
-    let ((ac_low, ac_high), (bd_low, bd_high)) = (a.interleave(c), b.interleave(d));
-    let ((first, second), (third, fourth)) = (ac_low.interleave(bd_low), ac_high.interleave(bd_high));
+    let (ac_low, ac_high) = a.interleave(c);
+    let (bd_low, bd_high) = b.interleave(d);
+    let (first, second) = ac_low.interleave(bd_low);
+    let (third, fourth) = ac_high.interleave(bd_high);
     [Vector::of(first), Vector::of(second), Vector::of(third), Vector::of(fourth)]
 }

@@ -138,10 +138,11 @@ impl TessellationStages {
 
     /// Picks out of the control shader's records the levels, and what the evaluation shader reads.
     fn hand_over(&mut self, control: &Program, evaluation: &Program, patch_size: usize, record_size: usize) {
-        let (written, read) = (control.output_record(), evaluation.input_record());
+        let written = control.output_record();
+        let read = evaluation.input_record();
         let patch_row = Row(written.patch.clone());
-        let (patch_columns, vertex_columns) =
-            (patch_row.columns(&read.patch), Row(written.vertex.clone()).columns(&read.vertex));
+        let patch_columns = patch_row.columns(&read.patch);
+        let vertex_columns = Row(written.vertex.clone()).columns(&read.vertex);
         let level_column = |built_in, index: usize| patch_row.column(Slot::built_in(built_in, index as u32));
         let outer = std::array::from_fn(|index| level_column(BuiltIn::TessLevelOuter, index));
         let inner = std::array::from_fn(|index| level_column(BuiltIn::TessLevelInner, index));
@@ -169,8 +170,8 @@ impl TessellationStages {
             if patch == 0 || self.levels[patch - 1] != levels {
                 self.pattern.tessellate(modes.domain, modes.spacing, levels);
             }
-            let (first, label) =
-                (self.new_vertices.len() as u32, Label { id: self.input.ids[patch], continues_strip: false });
+            let first = self.new_vertices.len() as u32;
+            let label = Label { id: self.input.ids[patch], continues_strip: false };
             self.new_vertices
                 .extend(self.pattern.vertices.iter().map(|&position| NewVertex { patch: patch as u32, position }));
             if modes.points {

@@ -100,7 +100,8 @@ impl Pattern {
 
     /// A grid inside, joined to a border that has its own levels.
     fn quad(&mut self, outer: [Division; 4], [across, down]: [Division; 2]) {
-        let (columns, rows) = (across.segments as u32 - 1, down.segments as u32 - 1);
+        let columns = across.segments as u32 - 1;
+        let rows = down.segments as u32 - 1;
         for row in 1..down.segments {
             self.vertices.extend((1..across.segments).map(|column| [across.position(column), down.position(row)]));
         }
@@ -161,14 +162,16 @@ impl Pattern {
     /// Fills the band between two parallel sides with triangles. Segments of the same age face each other, so a rising
     /// level adds triangles and flips none. The inner side lacks the oldest pair, at the corners.
     fn stitch(&mut self, outside: &[u32], inside: &[u32]) {
-        let (outer, inner) = (outside.len() - 1, inside.len() - 1);
+        let outer = outside.len() - 1;
+        let inner = inside.len() - 1;
         let mut half: Vec<_> = (0..outer / 2).map(|birth| (place_of(birth), Base::Outside)).collect();
         half.extend((1..=inner / 2).map(|birth| (place_of(birth), Base::Inside)));
         half.sort_unstable();
         let half = half.iter().map(|&(_, base)| base);
         let middle = [(inner % 2 == 1).then_some(Base::Inside), (outer % 2 == 1).then_some(Base::Outside)];
 
-        let (mut o, mut i) = (0, 0);
+        let mut o = 0;
+        let mut i = 0;
         for base in half.clone().chain(middle.into_iter().flatten()).chain(half.rev()) {
             if base == Base::Outside {
                 self.corners.extend([outside[o], outside[o + 1], inside[i]]);
@@ -241,7 +244,8 @@ mod tests {
 
     #[test]
     fn an_outer_level_of_zero_discards_the_patch_only_if_the_domain_uses_it() {
-        let (mut pattern, levels) = (Pattern::default(), Levels { outer: [2.0, 3.0, 1.0, 0.0], inner: [1.0; 2] });
+        let mut pattern = Pattern::default();
+        let levels = Levels { outer: [2.0, 3.0, 1.0, 0.0], inner: [1.0; 2] };
         pattern.tessellate(Domain::Quad, Spacing::Equal, levels);
         assert!(pattern.vertices.is_empty());
         pattern.tessellate(Domain::Isolines, Spacing::Equal, levels);

@@ -73,7 +73,8 @@ impl Buffer {
     }
 
     fn shape_like(&mut self, texels: &texels::Volume) {
-        (self.words, self.samples) = (texels.format.bytes.div_ceil(4).min(4), texels.samples as usize);
+        self.words = texels.format.bytes.div_ceil(4).min(4);
+        self.samples = texels.samples as usize;
         if self.planes.len() < self.words * self.samples {
             self.planes.resize(self.words * self.samples, [Vector::ZERO; BLOCKS + 1]);
         }
@@ -138,7 +139,8 @@ impl Buffers {
     /// Forgets the tile before.
     pub fn begin(&mut self) {
         for buffer in &mut self.attachments {
-            (buffer.state, buffer.samples) = (State::Absent, 0);
+            buffer.state = State::Absent;
+            buffer.samples = 0;
         }
     }
 

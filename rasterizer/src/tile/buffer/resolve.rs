@@ -10,7 +10,8 @@ use super::{Buffer, Plane};
 
 pub fn resolve(isa: Isa, format: Format, mode: ResolveMode, source: &Buffer, target: &mut Buffer) {
     dispatch!(isa, simd => {
-        let (resolver, words) = (Resolver::new(format, mode, source.samples), source.words);
+        let resolver = Resolver::new(format, mode, source.samples);
+        let words = source.words;
         for block in 0..BLOCKS {
             let texel = resolver.resolve(simd, BlockSamples { planes: &source.planes, words, block });
             array_of!(4, word => if word < words {

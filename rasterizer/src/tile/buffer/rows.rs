@@ -16,7 +16,8 @@ type WordRow = [u32; WIDTH];
 type TexelRow = [u32; 4 * WIDTH];
 
 pub fn load(site: &Site<'_>, surface: Surface, planes: &mut [Plane]) {
-    let (mut texels, mut words) = ([0; 4 * WIDTH], [0; WIDTH]);
+    let mut texels = [0; 4 * WIDTH];
+    let mut words = [0; WIDTH];
     dispatch!(site.isa, _simd => for row in rows(site, surface) {
         row.memory.read(0, &mut cast_slice_mut::<u32, u8>(&mut texels)[row.bytes]);
         for (index, plane) in planes.iter_mut().enumerate() {
@@ -31,7 +32,8 @@ pub fn load(site: &Site<'_>, surface: Surface, planes: &mut [Plane]) {
 }
 
 pub fn store(site: &Site<'_>, planes: &[Plane], surface: Surface) {
-    let (mut texels, mut words) = ([0; 4 * WIDTH], [[0; WIDTH]; 4]);
+    let mut texels = [0; 4 * WIDTH];
+    let mut words = [[0; WIDTH]; 4];
     dispatch!(site.isa, _simd => for row in rows(site, surface) {
         for (plane, words) in planes.iter().zip(&mut words) {
             for (block, pixels) in blocks(plane, row.y).iter().zip(words.as_chunks_mut::<4>().0) {
@@ -90,8 +92,8 @@ fn unpack<'a>(texels: &'a TexelRow, bytes: usize, index: usize, words: &'a mut W
         2 => fill_with(words, |x| cast_slice::<u32, u16>(texels)[x].into()),
         8 => fill_with(words, |x| texels[2 * x + index % 2]),
         _ => fill_with(words, |x| {
-            let (mut word, part) =
-                ([0; 4], &cast_slice::<u32, u8>(texels)[x * bytes.min(16)..][4 * index..bytes.min(4 * index + 4)]);
+            let mut word = [0; 4];
+            let part = &cast_slice::<u32, u8>(texels)[x * bytes.min(16)..][4 * index..bytes.min(4 * index + 4)];
             word[..part.len()].copy_from_slice(part);
             u32::from_le_bytes(word)
         }),

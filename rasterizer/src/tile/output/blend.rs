@@ -30,7 +30,8 @@ impl<S: Simd> Colours<S> {
 
     #[inline(always)]
     fn channel(&self, equation: Equation, channel: usize) -> F32<S> {
-        let (source, destination) = (self.source[channel], self.destination[channel]);
+        let source = self.source[channel];
+        let destination = self.destination[channel];
         let weighted_source = source * self.factor(equation.source, channel);
         let weighted_destination = destination * self.factor(equation.destination, channel);
         match equation.op {

@@ -16,7 +16,8 @@ const QUAD: usize = 4;
 
 pub fn gather(isa: Isa, batch: &Batch<'_>, planes: &[Plane], texels: &mut [LaneValues; 4]) {
     dispatch!(isa, _simd => for (plane, words) in planes.iter().zip(texels) {
-        let (words, stored) = (words.words_mut(), cast_slice::<Vector, u32>(plane));
+        let words = words.words_mut();
+        let stored = cast_slice::<Vector, u32>(plane);
         for Stretch { scattered, block } in stretches(batch) {
             if !scattered.is_empty() {
                 let places = &batch.places.words()[scattered.clone()];
@@ -42,7 +43,9 @@ fn gather_lanes(whole_quads: bool, places: &[u32], stored: &[u32], lanes: &mut [
 
 /// Stores the lanes that cover `sample`, in order, so that the last primitive on a pixel wins.
 pub fn scatter(isa: Isa, batch: &Batch<'_>, sample: u32, texels: &[LaneValues; 4], planes: &mut [Plane]) {
-    let (places, coverage, bit) = (batch.places.words(), batch.coverage.words(), 1 << sample);
+    let places = batch.places.words();
+    let coverage = batch.coverage.words();
+    let bit = 1 << sample;
     let goes_by_lanes = !batch.whole_quads && !batch.has_only_whole_blocks();
     let mut by_lane;
     let targets = if goes_by_lanes {
@@ -114,9 +117,11 @@ struct Stretch {
 
 #[inline(always)]
 fn stretches(batch: &Batch<'_>) -> impl Iterator<Item = Stretch> {
-    let (mut whole, mut next) = (batch.whole_blocks(), Some(0));
+    let mut whole = batch.whole_blocks();
+    let mut next = Some(0);
     std::iter::from_fn(move || {
-        let (start, end) = (next?, whole.next());
+        let start = next?;
+        let end = whole.next();
         next = end.map(|lane| lane + LANES);
         let block = end.map(|lane| (batch.places.words()[lane] % NOWHERE) as usize / LANES);
         Some(Stretch { scattered: start..end.unwrap_or(batch.len), block })

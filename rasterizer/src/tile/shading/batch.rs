@@ -113,7 +113,8 @@ impl<'a> Batch<'a> {
                 self.occupied[usize::from(entry.block) % BLOCKS] = Coverage::NONE;
             }
         }
-        (self.len, self.whole.1) = (0, 0);
+        self.len = 0;
+        self.whole.1 = 0;
         self.spans.clear();
         self.entries.clear();
     }
@@ -131,13 +132,15 @@ impl<'a> Batch<'a> {
         self.whole_quads = packing.whole_quads;
         while let Some(&Stamp { primitive: number, .. }) = stamps.first() {
             // A span is written in whole steps, which must end inside the batch.
-            let (start, room) = (self.len, (BATCH - self.len) / STEP * STEP);
+            let start = self.len;
+            let room = (BATCH - self.len) / STEP * STEP;
             let mut end = start;
             while let [stamp, rest @ ..] = stamps
                 && stamp.primitive == number
                 && let Some(lanes) = self.add(simd, packing, stamp, end..start + room)
             {
-                (end, stamps) = (end + lanes, rest);
+                end = end + lanes;
+                stamps = rest;
             }
             if end > start {
                 self.spans.push(Span { chunk, primitive: &chunk.primitives[number as usize], lanes: start..end });
@@ -153,7 +156,8 @@ impl<'a> Batch<'a> {
     /// Puts a stamp at the start of the `free` lanes if it may, and returns how many it took.
     #[inline(always)]
     fn add<S: Simd>(&mut self, simd: S, packing: Packing, stamp: &Stamp, free: Range<usize>) -> Option<usize> {
-        let (block, first) = (stamp.block as usize % BLOCKS, free.start % BATCH);
+        let block = stamp.block as usize % BLOCKS;
+        let first = free.start % BATCH;
         if packing.disjoint && (self.occupied[block] & stamp.coverage).any() {
             return None;
         }
@@ -162,7 +166,8 @@ impl<'a> Batch<'a> {
             (lane_indices(simd) + (block * LANES) as u32).store_slice(&mut self.places.words_mut()[first..][..LANES]);
             self.coverage.words_mut()[first..][..LANES].fill(all_samples);
             let (firsts, count) = &mut self.whole;
-            (firsts[*count % VECTORS], *count) = (first as u8, *count + 1);
+            firsts[*count % VECTORS] = first as u8;
+            *count = *count + 1;
             u16::MAX
         } else {
             let pixels = if packing.samples == 1 { stamp.coverage.0[0] } else { stamp.coverage.pixels() };
@@ -237,12 +242,15 @@ impl<'a> Batch<'a> {
 
 /// For each byte, the positions of its set bits, lowest first.
 static SET_BITS: [[u32; 8]; 256] = {
-    let (mut table, mut byte) = ([[0; 8]; 256], 0);
+    let mut table = [[0; 8]; 256];
+    let mut byte = 0;
     while byte < 256 {
-        let (mut left, mut count) = (byte as u32, 0);
+        let mut left = byte as u32;
+        let mut count = 0;
         while left != 0 {
             table[byte][count] = left.trailing_zeros();
-            (left, count) = (left & (left - 1), count + 1);
+            left = left & (left - 1);
+            count = count + 1;
         }
         byte += 1;
     }

@@ -134,7 +134,8 @@ impl Span<'_> {
     /// How far each lane of one step is from `origin`.
     #[inline(always)]
     pub fn offsets<S: Simd>(&self, simd: S, positions: &Positions, step: usize, origin: [f32; 2]) -> [f32x8<S>; 2] {
-        let (x, y) = (&positions.x.floats()[self.step(step)], &positions.y.floats()[self.step(step)]);
+        let x = &positions.x.floats()[self.step(step)];
+        let y = &positions.y.floats()[self.step(step)];
         [f32x8::from_slice(simd, x) - origin[0], f32x8::from_slice(simd, y) - origin[1]]
     }
 }
@@ -204,7 +205,8 @@ impl Shares {
         let values = |varying: &Varying| array_of!(3, i => rows[i][varying.column * LANES]);
         if span.lanes.len() <= STEP {
             // Most triangles of a fine mesh come here. Their shares stay in CPU registers.
-            let (shares, lanes) = (self.at(simd, span.step(0)), span.step(0));
+            let shares = self.at(simd, span.step(0));
+            let lanes = span.step(0);
             for varying in varyings {
                 mix(values(varying), shares).store_slice(&mut registers[varying.register].floats_mut()[lanes.clone()]);
             }
@@ -212,7 +214,8 @@ impl Shares {
         }
         let [second, third] = array_of!(2, i => self.0[i].floats()[span.lanes.start..].as_chunks::<STEP>().0);
         for varying in varyings {
-            let (values, register) = (values(varying), &mut registers[varying.register]);
+            let values = values(varying);
+            let register = &mut registers[varying.register];
             if are_finite && is_constant(values) {
                 span.fill(register, values[0]);
                 continue;

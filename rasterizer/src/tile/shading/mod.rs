@@ -91,7 +91,9 @@ impl<'a> Shading<'a> {
 
     fn run_batch(&mut self, draw: &QueuedDraw, packing: Packing, buffers: &mut Buffers) -> Result<(), Runaway> {
         let Shading { site, machine, writer, batch, positions, shares } = self;
-        let (pipeline, isa, tile) = (&*draw.pipeline, site.isa, site.position.rect());
+        let pipeline = &*draw.pipeline;
+        let isa = site.isa;
+        let tile = site.position.rect();
         let Some(program) = pipeline.fragment_shader().filter(|_| batch.len > 0) else { return Ok(()) };
 
         // Fill the inputs.

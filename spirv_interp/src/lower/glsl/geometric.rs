@@ -83,19 +83,22 @@ impl Lowering<'_> {
 
     /// Not fused, so that equal products cancel exactly.
     fn difference_of_products(&mut self, first: [Number; 2], second: [Number; 2]) -> Number {
-        let (first, second) = (self.op(Alu::FMul, first), self.op(Alu::FMul, second));
+        let first = self.op(Alu::FMul, first);
+        let second = self.op(Alu::FMul, second);
         self.op(Alu::FSub, [first, second])
     }
 
     fn refract(&mut self, incident: &[Number], normal: &[Number], eta: Number) -> Numbers {
         let cosine = self.dot(normal, incident);
         let eta = self.resize_float(eta, cosine.bits());
-        let (zero, one) = (cosine.float(0.0), cosine.float(1.0));
+        let zero = cosine.float(0.0);
+        let one = cosine.float(1.0);
         let sine_squared = self.difference_of_products([one, one], [cosine, cosine]);
         let eta_squared = self.op(Alu::FMul, [eta, eta]);
         let k = self.difference_of_products([one, one], [eta_squared, sine_squared]);
         let totally_reflected = self.op(Alu::FLess, [k, zero]);
-        let (bent, root) = (self.op(Alu::FMul, [eta, cosine]), self.op(Alu::Sqrt, [k]));
+        let bent = self.op(Alu::FMul, [eta, cosine]);
+        let root = self.op(Alu::Sqrt, [k]);
         let along_normal = self.op(Alu::FAdd, [bent, root]);
         let component = |(&i, &n): (&Number, &Number)| {
             let refracted = self.difference_of_products([eta, i], [along_normal, n]);

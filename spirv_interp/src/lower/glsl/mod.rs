@@ -129,7 +129,8 @@ impl Lowering<'_> {
 
     /// A minimum or maximum in which a NaN loses. The plain one gives `y` when either is a NaN.
     pub(super) fn ignoring_nan(&mut self, op: Alu, x: Number, y: Number) -> Number {
-        let (y_is_nan, plain) = (self.is_nan(y), self.op(op, [x, y]));
+        let y_is_nan = self.is_nan(y);
+        let plain = self.op(op, [x, y]);
         self.choose(y_is_nan, x, plain)
     }
 
@@ -150,7 +151,8 @@ impl Lowering<'_> {
     }
 
     fn sign(&mut self, [x]: [Number; 1]) -> Number {
-        let (negative, positive) = (self.op(Alu::FLess, [x, x.float(0.0)]), self.op(Alu::FLess, [x.float(0.0), x]));
+        let negative = self.op(Alu::FLess, [x, x.float(0.0)]);
+        let positive = self.op(Alu::FLess, [x.float(0.0), x]);
         let unless_positive = self.choose(negative, x.float(-1.0), x);
         self.choose(positive, x.float(1.0), unless_positive)
     }
@@ -158,12 +160,14 @@ impl Lowering<'_> {
     /// This form gives each end exactly.
     fn mix(&mut self, [x, y, share]: [Number; 3]) -> Number {
         let rest = self.op(Alu::FSub, [x.float(1.0), share]);
-        let (from_x, from_y) = (self.op(Alu::FMul, [x, rest]), self.op(Alu::FMul, [y, share]));
+        let from_x = self.op(Alu::FMul, [x, rest]);
+        let from_y = self.op(Alu::FMul, [y, share]);
         self.op(Alu::FAdd, [from_x, from_y])
     }
 
     fn smooth_step(&mut self, [start, end, x]: [Number; 3]) -> Number {
-        let (travelled, width) = (self.op(Alu::FSub, [x, start]), self.op(Alu::FSub, [end, start]));
+        let travelled = self.op(Alu::FSub, [x, start]);
+        let width = self.op(Alu::FSub, [end, start]);
         let share = self.op(Alu::FDiv, [travelled, width]);
         let t = self.clamp([share, x.float(0.0), x.float(1.0)], Alu::FMax, Alu::FMin);
         // Doubling is exact, so the fused form rounds as `3 - 2 * t` does.
@@ -194,7 +198,8 @@ impl Lowering<'_> {
     /// Both parts have the sign of `x`, and an infinity has no fraction.
     fn fraction_and_whole(&mut self, x: Number) -> [Number; 2] {
         let whole = self.op(Alu::Trunc, [x]);
-        let (is_whole, difference) = (self.op(Alu::FEqual, [x, whole]), self.op(Alu::FSub, [x, whole]));
+        let is_whole = self.op(Alu::FEqual, [x, whole]);
+        let difference = self.op(Alu::FSub, [x, whole]);
         let zero = self.op(Alu::And, [x, x.sign_bit()]);
         [self.choose(is_whole, zero, difference), whole]
     }

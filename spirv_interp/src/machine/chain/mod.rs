@@ -132,7 +132,8 @@ static OFFSETS: [[u16; VECTORS]; 1 << VECTORS] = {
     let mut table = [[0; VECTORS]; 1 << VECTORS];
     let mut entry = VECTORS;
     while entry < VECTORS << VECTORS {
-        let (set, place) = (entry / VECTORS, entry % VECTORS);
+        let set = entry / VECTORS;
+        let place = entry % VECTORS;
         let done = if place == 0 { 0 } else { table[set][place - 1] as usize / size_of::<Vector>() + 1 };
         let v = if set >> done == 0 { done - 1 } else { done + (set >> done).trailing_zeros() as usize };
         table[set][place] = (v * size_of::<Vector>()) as u16;

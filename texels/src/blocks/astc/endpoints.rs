@@ -16,7 +16,8 @@ impl Endpoints {
         let mut v = [255; 8];
         v.iter_mut().zip(values.take(value_count(mode) as usize)).for_each(|(slot, value)| *slot = value);
         let grey = |level, alpha| [level, level, level, alpha];
-        let (even, odd) = ([v[0], v[2], v[4], v[6]], [v[1], v[3], v[5], v[7]]);
+        let even = [v[0], v[2], v[4], v[6]];
+        let odd = [v[1], v[3], v[5], v[7]];
         let brightness = |colour: Colour| colour[0] + colour[1] + colour[2];
 
         let ends = match mode {

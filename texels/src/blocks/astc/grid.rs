@@ -18,14 +18,17 @@ impl Grid {
     /// `None` if the block's mode is reserved, or does not suit a block of `block_size`.
     pub fn read(block: u128, block_size: [u32; 2]) -> Option<Grid> {
         let field = |lowest, count| bits(block, lowest, count);
-        let (a, b) = (field(5, 2), field(7, 2));
-        let (mut is_fine, mut planes) = (field(9, 1), field(10, 1) + 1);
+        let a = field(5, 2);
+        let b = field(7, 2);
+        let mut is_fine = field(9, 1);
+        let mut planes = field(10, 1) + 1;
         let (range_class, size) = match (field(0, 2), field(2, 2), b) {
             (0, 0, _) => return None,
             (0, class, 0) => (class, [12, a + 2]),
             (0, class, 1) => (class, [a + 2, 12]),
             (0, class, 2) => {
-                (is_fine, planes) = (0, 1);
+                is_fine = 0;
+                planes = 1;
                 (class, [a + 6, field(9, 2) + 6])
             }
             (0, class, _) => (class, *[[6, 10], [10, 6]].get(a as usize)?),
@@ -37,7 +40,8 @@ impl Grid {
         };
         let range = Range::numbered(2 * (range_class - 1) + field(4, 1) + 6 * is_fine);
         let mut grid = Grid { size, planes, range, weights: [0; MAX_WEIGHTS] };
-        let (count, fits) = (grid.count(), size[0] <= block_size[0] && size[1] <= block_size[1]);
+        let count = grid.count();
+        let fits = size[0] <= block_size[0] && size[1] <= block_size[1];
         if !fits || count > MAX_WEIGHTS as u32 || !(24..=96).contains(&grid.stored_bits()) {
             return None;
         }
@@ -61,7 +65,8 @@ impl Grid {
             let step = (1024 + block_size[axis] / 2) / (block_size[axis] - 1);
             (step * texel[axis] * (self.size[axis] - 1) + 32) >> 6
         });
-        let (right, down) = (x % 16, y % 16);
+        let right = x % 16;
+        let down = y % 16;
         let both = (right * down + 8) / 16;
         let row = self.size[0];
         let corners = [(0, 16 + both - right - down), (1, right - both), (row, down - both), (row + 1, both)];

@@ -57,7 +57,9 @@ impl Range {
             taken
         };
         let groups = std::iter::repeat_with(move || {
-            let (mut plain, mut shared, mut filled) = ([0; 5], 0, 0);
+            let mut plain = [0; 5];
+            let mut shared = 0;
+            let mut filled = 0;
             for (plain, &width) in plain.iter_mut().zip(self.shared_bits()) {
                 *plain = take(self.plain_bits);
                 shared |= take(width) << filled;
@@ -135,7 +137,8 @@ fn base_3_digits(shared: u32) -> [u32; 5] {
 
 /// There are three; the rest is padding.
 fn base_5_digits(shared: u32) -> [u32; 5] {
-    let (lowest, middle) = (shared & 1, bits(shared, 3, 2));
+    let lowest = shared & 1;
+    let middle = bits(shared, 3, 2);
     let (low, third) = match (bits(shared, 1, 2), shared >> 5) {
         (3, 0) => return [4, 4, if lowest == 1 { 4 } else { middle }, 0, 0],
         (3, top) => ((3 - top) << 1 | lowest, 4),

@@ -124,7 +124,8 @@ struct Partitions {
 impl Partitions {
     fn new(count: u32, seed: u32, [width, height]: [u32; 2]) -> Partitions {
         let noise = scramble(seed + (count - 1) * 1024);
-        let (by_seed, by_count) = (if seed & 2 != 0 { 4 } else { 5 }, if count == 3 { 6 } else { 5 });
+        let by_seed = if seed & 2 != 0 { 4 } else { 5 };
+        let by_count = if count == 3 { 6 } else { 5 };
         let shifts = if seed & 1 != 0 { [by_seed, by_count] } else { [by_count, by_seed] };
         let scale = if width * height < 31 { 2 } else { 1 };
         let ramps = [0, 1, 2, 3].map(|index| {

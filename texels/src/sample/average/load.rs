@@ -22,11 +22,14 @@ impl Corners {
     /// Small texels come together with the one to their right.
     fn load_neighbours(&mut self, taps: &Taps, square: &Square) {
         dispatch!(taps.view.isa, simd => {
-            let (memory, bytes, live) = (taps.view.memory, taps.view.description.bytes as u32, square.live);
+            let memory = taps.view.memory;
+            let bytes = taps.view.description.bytes as u32;
+            let live = square.live;
             let rows = self.words[0].as_chunks_mut().0.iter_mut().zip(self.offsets.as_chunks().0);
             for ([left, right], [left_offsets, right_offsets]) in rows.take(square.corners.div_ceil(2)) {
                 for v in live.vectors() {
-                    let (left_offsets, right_offsets) = (left_offsets[v].u32(simd), right_offsets[v].u32(simd));
+                    let left_offsets = left_offsets[v].u32(simd);
+                    let right_offsets = right_offsets[v].u32(simd);
                     let [first, second] = memory.gather_pairs_clamped(left_offsets);
                     left[v].set(first);
                     // At the edge of the image, the texel to the right is not the next in memory.
@@ -42,7 +45,8 @@ impl Corners {
 
     fn load_wide(&mut self, taps: &Taps, square: &Square, pair: u32) {
         dispatch!(taps.view.isa, simd => {
-            let (memory, live) = (taps.view.memory.skip(8 * pair as usize), square.live);
+            let memory = taps.view.memory.skip(8 * pair as usize);
+            let live = square.live;
             for (corner, offsets) in self.offsets.iter().enumerate().take(square.corners) {
                 for v in live.vectors() {
                     let words = memory.gather_pairs_clamped(offsets[v].u32(simd));
@@ -54,7 +58,8 @@ impl Corners {
 
     fn load_from_blocks<const CORNERS: usize>(&mut self, taps: &Taps, square: &Square) {
         dispatch!(taps.view.isa, simd => for v in square.live.vectors() {
-            let (level, mut places) = (square.level(simd, taps, v), [Place::default(); CORNERS]);
+            let level = square.level(simd, taps, v);
+            let mut places = [Place::default(); CORNERS];
             for (corner, place) in places.iter_mut().enumerate() {
                 *place = Place::of(taps.view, &level, square.index(taps, v, &level, corner));
             }

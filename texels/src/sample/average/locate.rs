@@ -21,8 +21,11 @@ impl Corners {
 
     fn locate_inside(&mut self, taps: &Taps, square: &Square) {
         dispatch!(taps.view.isa, simd => {
-            let (view, square, has_slices) = (taps.view, *square, taps.has_slices());
-            let (table, has_levels) = (&view.levels, view.level_count > 1);
+            let view = taps.view;
+            let square = *square;
+            let has_slices = taps.has_slices();
+            let table = &view.levels;
+            let has_levels = view.level_count > 1;
             let memory = view.memory;
             let shift = view.description.bytes.trailing_zeros();
             for v in square.live.vectors() {
@@ -56,10 +59,12 @@ impl Corners {
             if level.contains([x, y, square.slice(simd, taps, v)]).all_true() {
                 continue;
             }
-            let (zero, mut border_weight) = (F32::splat(simd, 0.0), F32::splat(simd, 0.0));
+            let zero = F32::splat(simd, 0.0);
+            let mut border_weight = F32::splat(simd, 0.0);
             for corner in 0..4 {
                 let index = square.index(taps, v, &level, corner);
-                let (inside, weight) = (level.contains(index), self.weights[corner][v].f32(simd));
+                let inside = level.contains(index);
+                let weight = self.weights[corner][v].f32(simd);
                 let offsets = level.offset_of(index, taps.view.description.bytes);
                 self.offsets[corner][v].set(inside.select(offsets, level.offset));
                 self.weights[corner][v].set(inside.select(weight, zero));

@@ -64,8 +64,10 @@ impl Corners {
 
     /// Puts one channel of each corner of `square` in a register of its own.
     pub fn gather(&mut self, taps: &Taps, square: &Square, source: usize, out: &mut [Register; 4]) {
-        let (format, square) = (taps.view.description, square.with_all_corners());
-        let (field, numeric) = (format.channels[source], channel::numeric(format, source));
+        let format = taps.view.description;
+        let square = square.with_all_corners();
+        let field = format.channels[source];
+        let numeric = channel::numeric(format, source);
         self.locate(taps, &square);
         self.load(taps, &square, field.offset / 64);
         dispatch!(taps.view.isa, simd => for (register, corner) in out.iter_mut().zip(GATHERED_CORNERS) {
@@ -81,7 +83,8 @@ impl Corners {
 
     fn add_channel(&self, taps: &Taps, square: &Square, &Route { source, .. }: &Route, result: &mut Register) {
         let format = taps.view.description;
-        let (field, numeric) = (format.channels[source], channel::numeric(format, source));
+        let field = format.channels[source];
+        let numeric = channel::numeric(format, source);
         let sum = Sum { taps, square, corners: self, words: &self.words[field.word() % 2] };
         let shift = field.shift();
         match (taps.reference, numeric, field.bits) {
@@ -111,8 +114,11 @@ struct Sum<'a> {
 impl Sum<'_> {
     fn add<R: Reader>(&self, reader: R, result: &mut Register) {
         dispatch!(self.taps.view.isa, simd => {
-            let (Square { live, is_first, corners, .. }, shares) = (*self.square, self.square.shares());
-            let (reader, words, weights) = (reader, self.words, &self.corners.weights);
+            let Square { live, is_first, corners, .. } = *self.square;
+            let shares = self.square.shares();
+            let reader = reader;
+            let words = self.words;
+            let weights = &self.corners.weights;
             for v in live.vectors() {
                 let mut sum = F32::splat(simd, 0.0);
                 array_of!(4, corner => if corner == 0 || corners == 4 {
@@ -120,7 +126,8 @@ impl Sum<'_> {
                     let value = R::if_weighted(reader.read(v, words[corner][v].u32(simd)), weight);
                     sum = if corner == 0 { value * weight } else { fma(value, weight, sum) };
                 });
-                let (value, share) = (sum / R::ONE, shares[v].f32(simd));
+                let value = sum / R::ONE;
+                let share = shares[v].f32(simd);
                 let so_far = result[v].f32(simd);
                 result[v].set(if is_first { value * share } else { fma(R::if_weighted(value, share), share, so_far) });
             }
