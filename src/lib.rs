@@ -1,6 +1,7 @@
 //! A Vulkan driver that runs on the CPU.
 
 pub mod cpu;
+mod deprecated;
 mod entry;
 mod headroom;
 mod locking;

@@ -1,15 +1,18 @@
-//! The `FELSITE_*` environment variables.
+//! Parses the `FELSITE_*` environment variables into [`Settings`].
 //!
-//! Values ignore letter case and surrounding spaces, and an empty one means unset. A bad value keeps the default and
-//! yields a complaint that lists the choices.
+//! Values ignore letter case and surrounding spaces, and an empty one means unset. An invalid value keeps the default and
+//! produces a warning that lists the valid ones.
 
 use std::ffi::OsString;
 use std::path::PathBuf;
 
-/// What happens when the application breaks a rule.
+#[allow(deprecated)]
+pub use crate::deprecated::settings::{Checks, Passthrough, Undefined};
+
+/// `FELSITE_CHECKS`: what happens when the application violates a valid usage rule.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub enum Checks {
-    /// Report it and go on.
+pub enum CheckMode {
+    /// Report it and continue.
     #[default]
     Report,
     /// Report it and abort the process.
@@ -18,17 +21,17 @@ pub enum Checks {
     Off,
 }
 
-/// What memory holds where Vulkan leaves it undefined.
+/// `FELSITE_UNDEFINED`: what memory is filled with where Vulkan leaves its contents undefined.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub enum Undefined {
+pub enum UndefinedContents {
     /// Zeros.
     #[default]
     Zero,
-    /// A loud pattern, which makes reliance on it visible.
+    /// A conspicuous pattern, which exposes code that relies on undefined contents.
     Poison,
 }
 
-/// The widest instruction set that the driver may use.
+/// `FELSITE_SIMD`: the widest instruction set that the driver may use.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum SimdCap {
     Baseline,
@@ -37,12 +40,12 @@ pub enum SimdCap {
     Neon,
 }
 
-/// The driver that executes in place of the CPU back end.
+/// `FELSITE_PASSTHROUGH`: the underlying driver that executes commands in place of the CPU back end.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub enum Passthrough {
-    /// An installed hardware driver.
+pub enum PassthroughDriver {
+    /// The best installed hardware driver.
     Auto,
-    /// The driver that this manifest describes.
+    /// The driver with this ICD manifest.
     Manifest(PathBuf),
 }
 
@@ -52,64 +55,66 @@ pub struct Settings {
     /// Worker threads; `None` means the CPUs that the process may use.
     pub threads: Option<usize>,
     pub simd: Option<SimdCap>,
-    pub checks: Checks,
-    pub passthrough: Option<Passthrough>,
-    pub undefined: Undefined,
+    pub checks: CheckMode,
+    pub passthrough: Option<PassthroughDriver>,
+    pub undefined: UndefinedContents,
+    /// Report a nonzero conformance version, for clients such as wgpu that hide devices without one.
     pub claim_conformance: bool,
-    /// Instructions that a shader may run before it counts as endless; `None` means the default.
+    /// The watchdog's limit: instructions before a shader is stopped as an infinite loop. `None` means the default.
     pub shader_budget: Option<u64>,
     /// The folder that receives each presented frame as a PNG.
     pub frames: Option<PathBuf>,
-    /// The folder in which `felsite run` collects the broken rules of all its processes.
+    /// The folder in which `felsite run` collects the validation errors of all its processes.
     pub journal: Option<PathBuf>,
-    /// The folder through which `felsite pixel` asks for a pixel's history, and gets it.
+    /// The folder in which `felsite pixel` puts its request, and the driver puts the pixel's history.
     pub history: Option<PathBuf>,
 }
 
 const MAX_THREADS: u64 = 1024;
 
 impl Settings {
-    /// Reads the environment. Also returns one complaint for each bad value.
+    /// Reads the environment. Also returns one warning for each bad value.
     pub fn from_environment() -> (Self, Vec<String>) {
         Self::read(&|name| std::env::var_os(name))
     }
 
-    /// Reads the variables that `lookup` finds.
+    /// Reads the variables through `lookup`, in place of the environment.
     pub fn read(lookup: &dyn Fn(&str) -> Option<OsString>) -> (Self, Vec<String>) {
         use SimdCap::{Avx2, Avx512, Baseline, Neon};
-        let mut reader = Reader { lookup, complaints: Vec::new() };
+        let mut reader = VariableReader { lookup, warnings: Vec::new() };
         let simd = [("baseline", Baseline), ("avx2", Avx2), ("avx512", Avx512), ("neon", Neon)];
-        let checks = [("report", Checks::Report), ("abort", Checks::Abort), ("off", Checks::Off)];
-        let undefined = [("zero", Undefined::Zero), ("poison", Undefined::Poison)];
-        let switch = [("1", true), ("0", false), ("true", true), ("false", false)];
+        let checks = [("report", CheckMode::Report), ("abort", CheckMode::Abort), ("off", CheckMode::Off)];
+        let undefined = [("zero", UndefinedContents::Zero), ("poison", UndefinedContents::Poison)];
+        let booleans = [("1", true), ("0", false), ("true", true), ("false", false)];
         let settings = Self {
             threads: reader.number("FELSITE_THREADS", MAX_THREADS).map(|count| count as usize),
             simd: reader.choice("FELSITE_SIMD", &simd),
             checks: reader.choice("FELSITE_CHECKS", &checks).unwrap_or_default(),
             passthrough: reader.path("FELSITE_PASSTHROUGH").map(|path| {
                 if path.as_os_str().eq_ignore_ascii_case("auto") {
-                    Passthrough::Auto
+                    PassthroughDriver::Auto
                 } else {
-                    Passthrough::Manifest(path)
+                    PassthroughDriver::Manifest(path)
                 }
             }),
             undefined: reader.choice("FELSITE_UNDEFINED", &undefined).unwrap_or_default(),
-            claim_conformance: reader.choice("FELSITE_CLAIM_CONFORMANCE", &switch).unwrap_or_default(),
+            claim_conformance: reader.choice("FELSITE_CLAIM_CONFORMANCE", &booleans).unwrap_or_default(),
             shader_budget: reader.number("FELSITE_SHADER_BUDGET", u64::MAX),
             frames: reader.path("FELSITE_FRAMES"),
             history: reader.path("FELSITE_HISTORY"),
             journal: reader.path("FELSITE_JOURNAL"),
         };
-        (settings, reader.complaints)
+        (settings, reader.warnings)
     }
 }
 
-struct Reader<'a> {
+struct VariableReader<'a> {
     lookup: &'a dyn Fn(&str) -> Option<OsString>,
-    complaints: Vec<String>,
+    warnings: Vec<String>,
 }
 
-impl Reader<'_> {
+impl VariableReader<'_> {
+    /// The trimmed value of the variable `name`, or `None` if it is unset or empty.
     fn value(&self, name: &str) -> Option<OsString> {
         let raw = (self.lookup)(name)?;
         let trimmed = raw.to_str().map(|text| text.trim().into());
@@ -120,7 +125,7 @@ impl Reader<'_> {
         let value = self.value(name)?;
         let parsed = value.to_str().and_then(parse);
         if parsed.is_none() {
-            self.complaints.push(format!("{name}={value:?} cannot be used: it must be {expected}"));
+            self.warnings.push(format!("{name}={value:?} cannot be used: it must be {expected}"));
         }
         parsed
     }
@@ -138,7 +143,7 @@ impl Reader<'_> {
         })
     }
 
-    /// A privileged process must not load libraries or write files where its caller says.
+    /// Ignored in a set-user-ID process, which must not load libraries or write files at paths that its caller chose.
     fn path(&self, name: &str) -> Option<PathBuf> {
         self.value(name).filter(|_| !crate::platform::is_privileged()).map(PathBuf::from)
     }
@@ -153,18 +158,21 @@ mod tests {
     }
 
     #[test]
-    fn case_spaces_and_empty_values_are_forgiven() {
-        let (settings, complaints) =
+    fn case_and_spaces_are_ignored_and_empty_means_unset() {
+        let (settings, warnings) =
             read(&[("FELSITE_SIMD", " AVX2\r\n"), ("FELSITE_THREADS", " 7 "), ("FELSITE_CHECKS", "  ")]);
-        assert_eq!((settings.simd, settings.threads, settings.checks), (Some(SimdCap::Avx2), Some(7), Checks::Report));
-        assert!(complaints.is_empty());
+        assert_eq!(
+            (settings.simd, settings.threads, settings.checks),
+            (Some(SimdCap::Avx2), Some(7), CheckMode::Report)
+        );
+        assert!(warnings.is_empty());
     }
 
     #[test]
     fn a_bad_value_keeps_the_default_and_lists_the_choices() {
-        let (settings, complaints) = read(&[("FELSITE_CHECKS", "loud"), ("FELSITE_THREADS", "0")]);
-        assert_eq!((settings.checks, settings.threads), (Checks::Report, None));
-        assert!(complaints[0].contains("FELSITE_THREADS") && complaints[0].contains("from 1 to"));
-        assert!(complaints[1].contains("loud") && complaints[1].contains("report, abort, off"));
+        let (settings, warnings) = read(&[("FELSITE_CHECKS", "loud"), ("FELSITE_THREADS", "0")]);
+        assert_eq!((settings.checks, settings.threads), (CheckMode::Report, None));
+        assert!(warnings[0].contains("FELSITE_THREADS") && warnings[0].contains("from 1 to"));
+        assert!(warnings[1].contains("loud") && warnings[1].contains("report, abort, off"));
     }
 }

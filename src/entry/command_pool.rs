@@ -135,7 +135,7 @@ entry_points! {
         }
         for &buffer in slice(buffers, count) {
             pool.free(buffer);
-            device.state.reporter().set_name(buffer.into(), "");
+            device.state.reporter().set_object_name(buffer.into(), "");
         }
         Ok(())
     }

@@ -7,17 +7,17 @@ use ash::vk::{self, Handle};
 use super::device::{Device, Queue};
 use super::instance::Instance;
 use super::machinery::*;
-use crate::report::{Label, Listener, Object};
+use crate::report::{DebugCallback, DebugLabel, ObjectHandle};
 use crate::state::next_serial;
 
-pub unsafe fn label(info: &vk::DebugUtilsLabelEXT) -> Label {
-    Label { name: string(info.p_label_name), color: info.color }
+pub unsafe fn label(info: &vk::DebugUtilsLabelEXT) -> DebugLabel {
+    DebugLabel { name: string(info.p_label_name), color: info.color }
 }
 
 impl Instance {
-    unsafe fn listen<H: Handle + Copy>(&self, listener: Listener, out: *mut H) -> Result {
+    unsafe fn listen<H: Handle + Copy>(&self, callback: DebugCallback, out: *mut H) -> Result {
         let handle = H::from_raw(next_serial());
-        self.reporter.add_listener(handle.into(), listener);
+        self.reporter.add_callback(handle.into(), callback);
         out.write(handle);
         Ok(())
     }
@@ -30,11 +30,11 @@ entry_points! {
         _allocator: Allocator,
         out: *mut vk::DebugUtilsMessengerEXT,
     ) -> vk::Result {
-        instance.listen(Listener::messenger(info), out)
+        instance.listen(DebugCallback::messenger(info), out)
     }
 
     fn vkDestroyDebugUtilsMessengerEXT(instance: Instance, handle: vk::DebugUtilsMessengerEXT, _allocator: Allocator) {
-        instance.reporter.remove_listener(handle.into());
+        instance.reporter.remove_callback(handle.into());
         Ok(())
     }
 
@@ -44,11 +44,11 @@ entry_points! {
         _allocator: Allocator,
         out: *mut vk::DebugReportCallbackEXT,
     ) -> vk::Result {
-        instance.listen(Listener::debug_report(info), out)
+        instance.listen(DebugCallback::debug_report(info), out)
     }
 
     fn vkDestroyDebugReportCallbackEXT(instance: Instance, handle: vk::DebugReportCallbackEXT, _allocator: Allocator) {
-        instance.reporter.remove_listener(handle.into());
+        instance.reporter.remove_callback(handle.into());
         Ok(())
     }
 
@@ -72,8 +72,8 @@ entry_points! {
     }
 
     fn vkSetDebugUtilsObjectNameEXT(device: Device, info: &vk::DebugUtilsObjectNameInfoEXT) -> vk::Result {
-        let object = Object { kind: info.object_type, handle: info.object_handle };
-        device.reporter().set_name(object, &string(info.p_object_name));
+        let object = ObjectHandle { kind: info.object_type, handle: info.object_handle };
+        device.reporter().set_object_name(object, &string(info.p_object_name));
         Ok(())
     }
 

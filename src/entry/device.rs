@@ -13,7 +13,7 @@ use super::machinery::*;
 use crate::cpu;
 use crate::locking::lock;
 use crate::passthrough::Target;
-use crate::report::{self, Label, Reporter, Verdict};
+use crate::report::{self, DebugLabel, Reporter, Verdict};
 use crate::state::capabilities::Features;
 use crate::state::{self, Kind, Object, Ref, Registry};
 
@@ -46,7 +46,7 @@ pub struct Queue {
     pub family: u32,
     pub index: u32,
     flags: vk::DeviceQueueCreateFlags,
-    labels: Mutex<Vec<Label>>,
+    labels: Mutex<Vec<DebugLabel>>,
 }
 
 impl Queue {
@@ -55,7 +55,7 @@ impl Queue {
     }
 
     /// The open debug labels, outermost first.
-    pub fn labels(&self) -> MutexGuard<'_, Vec<Label>> {
+    pub fn labels(&self) -> MutexGuard<'_, Vec<DebugLabel>> {
         lock(&self.labels)
     }
 }
@@ -130,7 +130,7 @@ pub trait Lookup {
 }
 
 #[cold]
-fn no_such_object(object: report::Object) -> Failure {
+fn no_such_object(object: report::ObjectHandle) -> Failure {
     let cause = format!("{object} does not exist: it was destroyed, or never created here");
     Failure::new(vk::Result::ERROR_VALIDATION_FAILED_EXT, cause)
 }
@@ -193,7 +193,7 @@ impl Call<'_, Device> {
     pub fn destroy<T: Kind>(&self, handle: T::Handle) -> Result {
         self.get_optional::<T>(handle)?;
         self.objects.remove::<T>(handle);
-        self.state.reporter().set_name(handle.into(), "");
+        self.state.reporter().set_object_name(handle.into(), "");
         Ok(())
     }
 }
@@ -299,7 +299,7 @@ entry_points! {
         allocator: Allocator,
         out: *mut vk::Device,
     ) -> vk::Result {
-        report::wgpu_hint::device_created();
+        report::wgpu_hint::cancel();
         let create = || create_device(&physical_device, info, allocator);
         out.write(Owned::allocate(allocator, vk::SystemAllocationScope::DEVICE, create)?.into_handle());
         Ok(())

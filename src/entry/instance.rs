@@ -11,8 +11,8 @@ use ash::{ext, khr, vk};
 use super::machinery::*;
 use crate::cpu;
 use crate::passthrough::{self, Driver, Target};
-use crate::report::{Listener, Reporter, wgpu_hint};
-use crate::settings::{Passthrough, Settings};
+use crate::report::{DebugCallback, Reporter, wgpu_hint};
+use crate::settings::{PassthroughDriver, Settings};
 use crate::state::capabilities::Capabilities;
 use crate::state::{self, Registry};
 
@@ -113,16 +113,16 @@ pub unsafe extern "system" fn vkCreateInstance(
     out: *mut vk::Instance,
 ) -> vk::Result {
     dispatch_alone("vkCreateInstance", || {
-        let (settings, complaints) = Settings::from_environment();
-        let messengers = find_all(info.p_next).map(|info| Listener::messenger(info));
-        let callbacks = find_all(info.p_next).map(|info| Listener::debug_report(info));
+        let (settings, warnings) = Settings::from_environment();
+        let messengers = find_all(info.p_next).map(|info| DebugCallback::messenger(info));
+        let callbacks = find_all(info.p_next).map(|info| DebugCallback::debug_report(info));
         let reporter = Arc::new(Reporter::new(&settings, messengers.chain(callbacks).collect()));
-        complaints.into_iter().for_each(|complaint| reporter.warning(complaint));
+        warnings.into_iter().for_each(|warning| reporter.warning(warning));
 
         let create = || create_instance(info, settings, Arc::clone(&reporter));
         let instance = Owned::allocate(allocator, vk::SystemAllocationScope::INSTANCE, create)
             .map_err(|failure| tell("vkCreateInstance", failure, &reporter))?;
-        reporter.set_chained_listeners_active(false);
+        reporter.set_chained_callbacks_active(false);
         out.write(instance.into_handle());
         Ok(())
     })
@@ -136,7 +136,7 @@ unsafe fn create_instance(
     let requested = || names(info.pp_enabled_extension_names, info.enabled_extension_count);
     let driver = settings.passthrough.as_ref().map(passthrough::choose_driver).transpose();
     let driver = driver.map_err(|cause| Failure::new(vk::Result::ERROR_INCOMPATIBLE_DRIVER, cause))?;
-    if let (Some(driver), Some(Passthrough::Auto)) = (&driver, &settings.passthrough) {
+    if let (Some(driver), Some(PassthroughDriver::Auto)) = (&driver, &settings.passthrough) {
         reporter.notice(format!("passing through to {:?}", driver.manifest));
     }
     let offered = offered_extensions(driver.as_ref());
@@ -156,7 +156,7 @@ unsafe fn create_instance(
         devices: Default::default(),
     });
     if target.is_none() && !state.settings.claim_conformance {
-        wgpu_hint::uncertified_device_offered(&state.engine_name);
+        wgpu_hint::arm(&state.engine_name);
     }
     let physical_device = |target: Option<Target>| {
         let capabilities =
@@ -175,9 +175,9 @@ unsafe fn create_instance(
 pub unsafe extern "system" fn vkDestroyInstance(handle: vk::Instance, _allocator: Allocator) {
     dispatch_alone("vkDestroyInstance", || {
         if let Some(instance) = Owned::<Instance>::from_handle(handle) {
-            instance.reporter.set_chained_listeners_active(true);
+            instance.reporter.set_chained_callbacks_active(true);
             instance.reporter.print_repeats();
-            wgpu_hint::application_leaves();
+            wgpu_hint::print_if_pending();
             instance.target().inspect(|target| target.destroy_instance());
         }
         Ok(())

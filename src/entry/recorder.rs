@@ -179,7 +179,7 @@ impl CommandBuffer {
 
     #[cold]
     fn misuse(&self, what: &str) -> Failure {
-        let object = crate::report::Object::from(self.object().handle());
+        let object = crate::report::ObjectHandle::from(self.object().handle());
         Failure::new(vk::Result::ERROR_VALIDATION_FAILED_EXT, format!("{object} {what}"))
     }
 }

@@ -7,15 +7,15 @@ use ash::vk;
 
 use super::{Driver, capabilities};
 use crate::locking::lock;
-use crate::settings::Passthrough;
+use crate::settings::PassthroughDriver;
 
 /// The error is one line for the user. It is never a reason to fall back to the CPU.
-pub fn choose_driver(setting: &Passthrough) -> Result<Driver, String> {
+pub fn choose_driver(setting: &PassthroughDriver) -> Result<Driver, String> {
     // Trying every installed driver is slow, and the loader asks more than once.
     static FOUND: Mutex<Option<Driver>> = Mutex::new(None);
     match setting {
-        Passthrough::Manifest(path) => Driver::load(path),
-        Passthrough::Auto => {
+        PassthroughDriver::Manifest(path) => Driver::load(path),
+        PassthroughDriver::Auto => {
             let mut found = lock(&FOUND);
             let driver = found.clone().map_or_else(best_installed_driver, Ok)?;
             Ok(found.insert(driver).clone())

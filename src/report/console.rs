@@ -1,13 +1,13 @@
-//! Messages on stderr, for applications that have no callback.
+//! Prints messages to stderr when no debug callback accepts them, and suppresses duplicates.
 
 use std::io::Write;
 
+use super::dedup::Deduplicator;
 use super::message::{Message, Severity};
-use super::tally::Tally;
 
 #[derive(Default)]
 pub(super) struct Console {
-    printed: Tally<()>,
+    printed: Deduplicator<()>,
 }
 
 impl Console {
@@ -17,29 +17,29 @@ impl Console {
             Severity::Warning => "warning",
             Severity::Error => "error",
         };
-        let topic = message.rule.as_ref().unwrap_or(&message.text);
-        self.printed.count(topic, &message.text, || print_line(&format!("{severity}: {text}")));
+        let key = message.rule.as_ref().unwrap_or(&message.text);
+        self.printed.count(key, &message.text, || print_line(&format!("{severity}: {text}")));
     }
 
     pub fn print_repeats(&mut self) {
-        for (topic, repeats) in std::mem::take(&mut self.printed).repeats() {
+        for (key, repeats) in std::mem::take(&mut self.printed).repeats() {
             let times = if repeats == 1 { "time" } else { "times" };
-            print_line(&format!("{repeats} more {times}: {topic}"));
+            print_line(&format!("{repeats} more {times}: {key}"));
         }
     }
 }
 
-/// One write, so that processes which share a terminal do not interleave. A closed stderr is no reason to panic.
+/// Uses a single write, so that lines of different processes do not interleave. Ignores a closed stderr.
 pub(super) fn print_line(text: &str) {
-    let _ = std::io::stderr().write_all(format!("felsite: {}\n", printable(text)).as_bytes());
+    let _ = std::io::stderr().write_all(format!("felsite: {}\n", escape_control_characters(text)).as_bytes());
 }
 
-/// `text` with all that could steer a terminal spelled out. Line breaks stay.
-pub fn printable(text: &str) -> String {
-    let reorders_text = |c| matches!(c, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}');
+/// Escapes control characters and bidirectional overrides, which could manipulate a terminal. Keeps newlines.
+pub fn escape_control_characters(text: &str) -> String {
+    let is_bidi_control = |c| matches!(c, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}');
     let mut safe = String::with_capacity(text.len());
     for c in text.chars() {
-        if (c.is_control() && c != '\n') || reorders_text(c) {
+        if (c.is_control() && c != '\n') || is_bidi_control(c) {
             safe.extend(c.escape_default());
         } else {
             safe.push(c);
@@ -53,7 +53,7 @@ mod tests {
     use super::*;
 
     #[test]
-    fn control_sequences_are_spelled_out_and_other_scripts_are_kept() {
-        assert_eq!(printable("a\u{1b}[2J\r\u{9b}\n空"), "a\\u{1b}[2J\\r\\u{9b}\n空");
+    fn control_characters_are_escaped_and_non_latin_text_is_kept() {
+        assert_eq!(escape_control_characters("a\u{1b}[2J\r\u{9b}\n空"), "a\\u{1b}[2J\\r\\u{9b}\n空");
     }
 }

@@ -1,8 +1,8 @@
-//! How `felsite run` learns of the rules that its program broke, in whichever process.
+//! The journal: files through which every process under `felsite run` passes its validation errors to the summary.
 //!
-//! `FELSITE_JOURNAL` names a folder. Each instance that breaks a rule makes a file there, with one line of JSON for
-//! each distinct finding. A line starts with a count of fixed width, which a repeat overwrites in place: the file
-//! stays small, and is right even if the process is killed.
+//! `FELSITE_JOURNAL` names a folder. Each instance with an error creates a file there, with one JSON line for each
+//! distinct error: `[count, VUID, message, details]`. The count has a fixed width and is overwritten in place, so the
+//! file stays small and is up to date even if the process is killed.
 
 use std::fs::{self, File};
 use std::io;
@@ -10,13 +10,17 @@ use std::path::{Path, PathBuf};
 
 use serde_json::{Value, json};
 
-use super::console::print_line;
-use super::message::{Message, NamedObject};
-use super::tally::Tally;
+#[allow(deprecated)]
+pub use crate::deprecated::report::Finding;
 
-/// One distinct way in which a rule was broken.
+use super::console::print_line;
+use super::dedup::Deduplicator;
+use super::message::{Message, NamedObject};
+
+/// One line of the journal: a distinct validation error, and how often it occurred.
 #[derive(Clone, Debug, PartialEq)]
-pub struct Finding {
+pub struct JournalRecord {
+    /// The VUID.
     pub rule: String,
     pub count: u64,
     pub message: String,
@@ -24,35 +28,37 @@ pub struct Finding {
     pub details: Value,
 }
 
-/// Every finding in the journal at `folder`.
-pub fn read(folder: &Path) -> io::Result<Vec<Finding>> {
+/// Reads the records of all files in the journal at `folder`.
+pub fn read(folder: &Path) -> io::Result<Vec<JournalRecord>> {
     let mut paths = fs::read_dir(folder)?.map(|entry| Ok(entry?.path())).collect::<io::Result<Vec<_>>>()?;
     paths.sort();
-    let mut findings = Vec::new();
+    let mut records = Vec::new();
     for path in paths {
         // A line that does not parse is one that a process is still writing.
-        findings.extend(String::from_utf8_lossy(&fs::read(path)?).lines().filter_map(parse));
+        records.extend(String::from_utf8_lossy(&fs::read(path)?).lines().filter_map(parse));
     }
-    Ok(findings)
+    Ok(records)
 }
 
-fn parse(line: &str) -> Option<Finding> {
+fn parse(line: &str) -> Option<JournalRecord> {
     let (count, rule, message, details) = serde_json::from_str(line).ok()?;
-    Some(Finding { rule, count, message, details })
+    Some(JournalRecord { rule, count, message, details })
 }
 
-/// The writing end.
+/// Writes one instance's journal file, which is created at the first error.
 pub(super) struct Journal {
     folder: PathBuf,
     file: Option<File>,
+    /// The file's size in bytes, which is the offset of the next new line.
     length: u64,
-    line_offsets: Tally<u64>,
+    line_offsets: Deduplicator<u64>,
+    /// A write has failed and the warning was printed.
     has_failed: bool,
 }
 
 impl Journal {
     pub fn new(folder: PathBuf) -> Self {
-        Self { folder, file: None, length: 0, line_offsets: Tally::default(), has_failed: false }
+        Self { folder, file: None, length: 0, line_offsets: Deduplicator::default(), has_failed: false }
     }
 
     pub fn record(&mut self, rule: &str, message: &Message, objects: &[NamedObject]) {
@@ -74,7 +80,7 @@ impl Journal {
             line += &format!("{},{},{}]\n", json!(rule), json!(message.text), details(message, objects));
             self.length += line.len() as u64;
         }
-        crate::platform::write_at(file, line.as_bytes(), entry.kept)
+        crate::platform::write_at(file, line.as_bytes(), entry.payload)
     }
 }
 
@@ -105,16 +111,16 @@ mod tests {
     use super::*;
 
     #[test]
-    fn counts_are_on_disk_at_once_and_instances_keep_apart() {
+    fn counts_are_written_immediately_and_each_instance_has_its_own_file() {
         let folder = std::env::temp_dir().join(format!("felsite-journal-test-{}", std::process::id()));
         fs::create_dir_all(&folder).unwrap();
         let mut journals = [Journal::new(folder.clone()), Journal::new(folder.clone())];
         for (instance, text) in [(0, "a \"\n"), (0, "b"), (1, "b"), (0, "a \"\n"), (0, "a \"\n")] {
-            journals[instance].record("VUID-x", &Message::broken_rule("VUID-x".into(), text.into()), &[]);
+            journals[instance].record("VUID-x", &Message::validation("VUID-x".into(), text.into()), &[]);
         }
-        let findings = read(&folder).unwrap();
+        let records = read(&folder).unwrap();
         fs::remove_dir_all(&folder).unwrap();
-        let seen: Vec<_> = findings.iter().map(|finding| (finding.message.as_str(), finding.count)).collect();
+        let seen: Vec<_> = records.iter().map(|record| (record.message.as_str(), record.count)).collect();
         assert_eq!(seen, [("a \"\n", 3), ("b", 1), ("b", 1)]);
     }
 }

@@ -1,51 +1,60 @@
-//! What a message consists of, and how it reads.
+//! A message with its objects and debug labels, and its formatting as text.
 
 use std::fmt::{self, Write};
 
 use ash::vk;
 
-/// How much a message matters.
+/// The severity of a message, as in `VkDebugUtilsMessageSeverityFlagBitsEXT`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Severity {
-    /// Goes only to callbacks that ask for it.
+    /// Never printed to stderr; only sent to callbacks that accept it.
     Info,
     Warning,
     Error,
 }
 
-/// A Vulkan object, as the application knows it.
+/// Whether the Vulkan call that caused a message is still executed. `Skip` is the greater, so `max` combines verdicts.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Verdict {
+    #[default]
+    Proceed,
+    /// A callback returned `VK_TRUE`, or executing the call would not be safe.
+    Skip,
+}
+
+/// A Vulkan handle of any type, with its `VkObjectType`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub struct Object {
+pub struct ObjectHandle {
     pub kind: vk::ObjectType,
     pub handle: u64,
 }
 
-impl<H: vk::Handle> From<H> for Object {
+impl<H: vk::Handle> From<H> for ObjectHandle {
     fn from(handle: H) -> Self {
         Self { kind: H::TYPE, handle: handle.as_raw() }
     }
 }
 
-impl Object {
+impl ObjectHandle {
     /// The handle's C type, such as `VkImageView`.
     pub fn type_name(&self) -> String {
-        let spell = |word: &str| match word {
+        let capitalize = |word: &str| match word {
             "KHR" | "EXT" | "NV" => word.to_owned(),
             _ => word.chars().take(1).chain(word.chars().skip(1).map(|c| c.to_ascii_lowercase())).collect(),
         };
-        format!("Vk{}", format!("{:?}", self.kind).split('_').map(spell).collect::<String>())
+        format!("Vk{}", format!("{:?}", self.kind).split('_').map(capitalize).collect::<String>())
     }
 }
 
-impl fmt::Display for Object {
+impl fmt::Display for ObjectHandle {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         write!(f, "{} {:#x}", self.type_name(), self.handle)
     }
 }
 
-/// An object with the name that the application gave it.
+/// A handle with its debug name from `vkSetDebugUtilsObjectNameEXT`, if it has one.
 pub(super) struct NamedObject {
-    pub object: Object,
+    pub object: ObjectHandle,
     pub name: Option<String>,
 }
 
@@ -56,41 +65,43 @@ impl fmt::Display for NamedObject {
     }
 }
 
-/// A region of a command buffer or queue that the application has named.
+/// A `VkDebugUtilsLabelEXT`: names a region of a command buffer or queue.
 #[derive(Clone, Debug, Default, PartialEq)]
-pub struct Label {
+pub struct DebugLabel {
     pub name: String,
     pub color: [f32; 4],
 }
 
-/// One thing that the driver has to say.
+/// One error, warning or informational message.
 #[derive(Clone, Debug)]
 pub struct Message {
     pub severity: Severity,
-    /// The whole VUID, if the message is about a broken rule.
+    /// The full VUID, if this is a validation error.
     pub rule: Option<String>,
-    /// What happened. Further lines may follow the first.
+    /// What happened. May have several lines.
     pub text: String,
     /// The objects involved, the most important first.
-    pub objects: Vec<Object>,
+    pub objects: Vec<ObjectHandle>,
     /// The command buffer's open labels, outermost first.
-    pub labels: Vec<Label>,
+    pub labels: Vec<DebugLabel>,
     /// The queue's open labels, outermost first.
-    pub queue_labels: Vec<Label>,
+    pub queue_labels: Vec<DebugLabel>,
 }
 
 impl Message {
-    /// A message that is about no rule: bad SPIR-V, a bad setting, an impossible allocation.
-    pub fn driver(severity: Severity, text: impl Into<String>) -> Self {
+    /// A message with no VUID, such as for malformed SPIR-V, a bad setting or a failed allocation.
+    pub fn general(severity: Severity, text: impl Into<String>) -> Self {
         let text = text.into();
         Self { severity, rule: None, text, objects: Vec::new(), labels: Vec::new(), queue_labels: Vec::new() }
     }
 
-    pub fn broken_rule(id: String, text: String) -> Self {
-        Self { rule: Some(id), ..Self::driver(Severity::Error, text) }
+    /// A validation error: the rule with the VUID `id` was violated.
+    pub fn validation(id: String, text: String) -> Self {
+        Self { rule: Some(id), ..Self::general(Severity::Error, text) }
     }
 
-    pub fn about(mut self, object: impl Into<Object>) -> Self {
+    /// Appends `object` to the objects involved.
+    pub fn with_object(mut self, object: impl Into<ObjectHandle>) -> Self {
         self.objects.push(object.into());
         self
     }
@@ -100,19 +111,25 @@ impl Message {
         self.queue_labels.iter().chain(&self.labels).map(|label| label.name.as_str())
     }
 
-    /// The whole message as text, since many callbacks print nothing but `pMessage`.
-    pub(super) fn compose(&self, objects: &[NamedObject]) -> String {
-        let mut whole = self.rule.as_ref().map_or_else(String::new, |rule| format!("[ {rule} ] "));
-        whole += &self.text;
+    /// The VUID, text, objects and labels as one string, since many callbacks print only `pMessage`.
+    pub(super) fn full_text(&self, objects: &[NamedObject]) -> String {
+        let mut text = self.rule.as_ref().map_or_else(String::new, |rule| format!("[ {rule} ] "));
+        text += &self.text;
         let mut list = |heading: &str, separator: &str, items: Vec<String>| {
             if !items.is_empty() {
-                let _ = write!(whole, "\n  {heading} {}", items.join(separator));
+                let _ = write!(text, "\n  {heading} {}", items.join(separator));
             }
         };
         list("Objects:", ", ", objects.iter().map(NamedObject::to_string).collect());
         list("Labels: ", " > ", self.label_names().map(|name| format!("{name:?}")).collect());
-        whole
+        text
     }
+}
+
+/// The message in the payload of a caught panic.
+pub fn panic_message(panic: &(dyn std::any::Any + Send)) -> &str {
+    let formatted = panic.downcast_ref::<String>().map(String::as_str);
+    formatted.or(panic.downcast_ref::<&str>().copied()).unwrap_or("unknown")
 }
 
 #[cfg(test)]
@@ -122,10 +139,11 @@ mod tests {
 
     #[test]
     fn the_text_carries_the_id_the_names_and_the_labels() {
-        let mut message = Message::broken_rule("VUID-a".into(), "wrong".into());
-        message.labels = ["frame", "sky\n"].map(|name| Label { name: name.into(), ..Label::default() }).into();
+        let mut message = Message::validation("VUID-a".into(), "wrong".into());
+        message.labels =
+            ["frame", "sky\n"].map(|name| DebugLabel { name: name.into(), ..DebugLabel::default() }).into();
         let view = NamedObject { object: vk::ImageView::from_raw(0x2a).into(), name: Some("albedo".into()) };
         let expected = "[ VUID-a ] wrong\n  Objects: VkImageView 0x2a \"albedo\"\n  Labels:  \"frame\" > \"sky\\n\"";
-        assert_eq!(message.compose(&[view]), expected);
+        assert_eq!(message.full_text(&[view]), expected);
     }
 }

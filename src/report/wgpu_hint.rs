@@ -1,31 +1,39 @@
-//! wgpu hides a driver that reports no conformance version, and says nothing. This says it instead, once a process.
+//! Explains why wgpu did not use Felsite.
+//!
+//! wgpu silently hides adapters whose conformance version is 0.0.0.0. If a wgpu application exits without creating a
+//! device, a hint with the workaround is printed, once per process.
 
 use std::io::Write;
 use std::sync::atomic::{AtomicU8, Ordering::Relaxed};
 
-const NOT_NEEDED_YET: u8 = 0;
-const OWED: u8 = 1;
-const SETTLED: u8 = 2;
+#[allow(deprecated)]
+pub use crate::deprecated::report::{application_leaves, device_created, uncertified_device_offered};
 
-static STATE: AtomicU8 = AtomicU8::new(NOT_NEEDED_YET);
+const IDLE: u8 = 0;
+const PENDING: u8 = 1;
+const DONE: u8 = 2;
+
+static STATE: AtomicU8 = AtomicU8::new(IDLE);
 
 const HINT: &str = "felsite: wgpu passed Felsite over because it claims no Khronos certificate; \
     set FELSITE_CLAIM_CONFORMANCE=1, or use `felsite run --claim-conformance`\n";
 
-/// Notes an instance whose device reports no conformance version.
-pub fn uncertified_device_offered(engine: &str) {
-    if engine.starts_with("wgpu") && STATE.compare_exchange(NOT_NEEDED_YET, OWED, Relaxed, Relaxed).is_ok() {
+/// Schedules the hint if `engine` is wgpu. Call when an instance is created whose device claims no conformance.
+pub fn arm(engine: &str) {
+    if engine.starts_with("wgpu") && STATE.compare_exchange(IDLE, PENDING, Relaxed, Relaxed).is_ok() {
         // Many programs end without destroying their instance.
-        crate::platform::at_exit(application_leaves);
+        crate::platform::at_exit(print_if_pending);
     }
 }
 
-pub fn device_created() {
-    STATE.store(SETTLED, Relaxed);
+/// Call when a device is created: the application did use Felsite.
+pub fn cancel() {
+    STATE.store(DONE, Relaxed);
 }
 
-pub extern "C" fn application_leaves() {
-    if STATE.compare_exchange(OWED, SETTLED, Relaxed, Relaxed).is_ok() {
+/// Call when an instance is destroyed. Also runs at process exit.
+pub extern "C" fn print_if_pending() {
+    if STATE.compare_exchange(PENDING, DONE, Relaxed, Relaxed).is_ok() {
         _ = std::io::stderr().write_all(HINT.as_bytes());
     }
 }

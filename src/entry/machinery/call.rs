@@ -10,7 +10,7 @@ use ash::vk;
 use super::{Dispatchable, Failure, Result, Returned, borrow};
 use crate::headroom;
 use crate::passthrough::{HandleHeader, Target};
-use crate::report::{Reporter, panic_text};
+use crate::report::{Reporter, panic_message};
 use crate::settings::Settings;
 
 /// The kind of handle that a command is dispatched on.
@@ -151,7 +151,7 @@ fn stop_panic<T>(body: impl FnOnce() -> Result<T>) -> Result<T> {
 
 #[cold]
 fn failure_of_panic(panic: Box<dyn Any + Send>) -> Failure {
-    Failure::new(vk::Result::ERROR_UNKNOWN, format!("internal error in Felsite: {}", panic_text(&*panic)))
+    Failure::new(vk::Result::ERROR_UNKNOWN, format!("internal error in Felsite: {}", panic_message(&*panic)))
 }
 
 /// Reports the cause of a failure, if it has one.

@@ -1,25 +1,24 @@
-//! The application's callbacks: debug-utils messengers, and the older debug-report kind.
+//! Calls the application's debug callbacks: `VK_EXT_debug_utils` messengers and `VK_EXT_debug_report` callbacks.
 
 use std::ffi::{CString, c_void};
 
 use ash::vk;
 
-use super::Verdict;
-use super::message::{Label, Message, NamedObject, Object, Severity};
+use super::message::{DebugLabel, Message, NamedObject, ObjectHandle, Severity, Verdict};
 
-/// One callback, with the kinds of message that it asked for.
+/// A debug messenger or debug report callback: the function, its message filter and its user data.
 #[derive(Clone, Copy)]
-pub struct Listener {
-    callback: Callback,
+pub struct DebugCallback {
+    kind: CallbackKind,
     user_data: *mut c_void,
 }
 
 #[derive(Clone, Copy)]
-enum Callback {
+enum CallbackKind {
     Messenger {
         function: vk::PFN_vkDebugUtilsMessengerCallbackEXT,
         severities: vk::DebugUtilsMessageSeverityFlagsEXT,
-        kinds: vk::DebugUtilsMessageTypeFlagsEXT,
+        types: vk::DebugUtilsMessageTypeFlagsEXT,
     },
     DebugReport {
         function: vk::PFN_vkDebugReportCallbackEXT,
@@ -27,59 +26,60 @@ enum Callback {
     },
 }
 
-// SAFETY: Vulkan lets a callback run on any thread, and the driver never looks behind `user_data`.
-unsafe impl Send for Listener {}
+// SAFETY: Vulkan lets a callback run on any thread, and the driver never dereferences `user_data`.
+unsafe impl Send for DebugCallback {}
 
-impl Listener {
+impl DebugCallback {
     /// # Safety
-    /// The callback must stay callable with its user data for as long as the listener is in use.
+    /// The callback must stay callable with its user data for as long as the result is in use.
     pub unsafe fn messenger(info: &vk::DebugUtilsMessengerCreateInfoEXT) -> Self {
         let severities = info.message_severity;
-        let kinds = info.message_type;
-        let callback = Callback::Messenger { function: info.pfn_user_callback, severities, kinds };
-        Self { callback, user_data: info.p_user_data }
+        let types = info.message_type;
+        let kind = CallbackKind::Messenger { function: info.pfn_user_callback, severities, types };
+        Self { kind, user_data: info.p_user_data }
     }
 
     /// # Safety
     /// As for [`Self::messenger`].
     pub unsafe fn debug_report(info: &vk::DebugReportCallbackCreateInfoEXT) -> Self {
-        let callback = Callback::DebugReport { function: info.pfn_callback, flags: info.flags };
-        Self { callback, user_data: info.p_user_data }
+        let kind = CallbackKind::DebugReport { function: info.pfn_callback, flags: info.flags };
+        Self { kind, user_data: info.p_user_data }
     }
 
-    pub(super) fn wants(&self, message: &Message) -> bool {
-        match self.callback {
-            Callback::Messenger { function, severities, kinds } => {
-                function.is_some() && severities.contains(severity(message)) && kinds.contains(kind(message))
+    pub(super) fn accepts(&self, message: &Message) -> bool {
+        match self.kind {
+            CallbackKind::Messenger { function, severities, types } => {
+                function.is_some() && severities.contains(severity(message)) && types.contains(message_type(message))
             }
-            Callback::DebugReport { function, flags } => function.is_some() && flags.contains(report_flag(message)),
+            CallbackKind::DebugReport { function, flags } => function.is_some() && flags.contains(report_flag(message)),
         }
     }
 
     pub(super) fn call(&self, message: &Message, text: &str, objects: &[NamedObject]) -> Verdict {
         let text = c_string(text);
-        let answer = match self.callback {
-            Callback::Messenger { function: Some(function), .. } => with_callback_data(message, objects, |data| {
+        let should_skip = match self.kind {
+            CallbackKind::Messenger { function: Some(function), .. } => with_callback_data(message, objects, |data| {
                 let data = data.message(&text);
-                // SAFETY: the maker of the listener vouched for the callback, and `data` outlives the call.
-                unsafe { function(severity(message), kind(message), &data, self.user_data) }
+                // SAFETY: the constructor's contract keeps the function callable, and `data` outlives the call.
+                unsafe { function(severity(message), message_type(message), &data, self.user_data) }
             }),
-            Callback::DebugReport { function: Some(function), .. } => {
-                let object = message.objects.first().copied().unwrap_or(Object { kind: Default::default(), handle: 0 });
+            CallbackKind::DebugReport { function: Some(function), .. } => {
+                let object =
+                    message.objects.first().copied().unwrap_or(ObjectHandle { kind: Default::default(), handle: 0 });
                 let flag = report_flag(message);
-                let kind = report_kind(object.kind);
-                let number = id_number(message);
-                let source = c"Felsite".as_ptr();
-                // SAFETY: the maker of the listener vouched for the callback, and both strings outlive the call.
-                unsafe { function(flag, kind, object.handle, 0, number, source, text.as_ptr(), self.user_data) }
+                let kind = report_object_type(object.kind);
+                let code = id_number(message);
+                let layer_prefix = c"Felsite".as_ptr();
+                // SAFETY: the constructor's contract keeps the function callable, and both strings outlive the call.
+                unsafe { function(flag, kind, object.handle, 0, code, layer_prefix, text.as_ptr(), self.user_data) }
             }
             _ => vk::FALSE,
         };
-        if answer == vk::FALSE { Verdict::Proceed } else { Verdict::Skip }
+        if should_skip == vk::FALSE { Verdict::Proceed } else { Verdict::Skip }
     }
 }
 
-/// Lends `call` the C form of `message`, whole but for its text.
+/// Calls `call` with `message` as a `VkDebugUtilsMessengerCallbackDataEXT`. `pMessage` is left for `call` to set.
 fn with_callback_data<T>(
     message: &Message,
     objects: &[NamedObject],
@@ -107,10 +107,11 @@ fn with_callback_data<T>(
     )
 }
 
+/// Owns the C strings that `VkDebugUtilsLabelEXT` structures point to: a name and a color for each label.
 struct CLabels(Vec<(CString, [f32; 4])>);
 
 impl CLabels {
-    fn new(labels: &[Label]) -> Self {
+    fn new(labels: &[DebugLabel]) -> Self {
         Self(labels.iter().map(|label| (c_string(&label.name), label.color)).collect())
     }
 
@@ -136,7 +137,7 @@ fn severity(message: &Message) -> vk::DebugUtilsMessageSeverityFlagsEXT {
     }
 }
 
-fn kind(message: &Message) -> vk::DebugUtilsMessageTypeFlagsEXT {
+fn message_type(message: &Message) -> vk::DebugUtilsMessageTypeFlagsEXT {
     match message.rule {
         Some(_) => vk::DebugUtilsMessageTypeFlagsEXT::VALIDATION,
         None => vk::DebugUtilsMessageTypeFlagsEXT::GENERAL,
@@ -151,8 +152,8 @@ fn report_flag(message: &Message) -> vk::DebugReportFlagsEXT {
     }
 }
 
-/// The two enumerations number the objects of Vulkan 1.0 alike.
-fn report_kind(kind: vk::ObjectType) -> vk::DebugReportObjectTypeEXT {
+/// `VkObjectType` and `VkDebugReportObjectTypeEXT` agree on the Vulkan 1.0 types. Later ones map to `UNKNOWN`.
+fn report_object_type(kind: vk::ObjectType) -> vk::DebugReportObjectTypeEXT {
     let is_shared = kind <= vk::ObjectType::COMMAND_POOL;
     vk::DebugReportObjectTypeEXT::from_raw(if is_shared { kind.as_raw() } else { 0 })
 }

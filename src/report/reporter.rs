@@ -1,0 +1,134 @@
+//! Routes each message to the debug callbacks, stderr and the journal, and keeps the debug names of objects.
+
+use std::sync::Mutex;
+
+use rustc_hash::FxHashMap;
+
+use super::callback::DebugCallback;
+use super::console::{self, Console, escape_control_characters};
+use super::journal::Journal;
+use super::message::{Message, NamedObject, ObjectHandle, Severity, Verdict};
+use crate::locking::lock;
+use crate::settings::{CheckMode, Settings};
+
+/// Delivers the messages of one instance and its devices.
+pub struct Reporter {
+    callbacks: Mutex<Callbacks>,
+    /// Debug names from `vkSetDebugUtilsObjectNameEXT`.
+    names: Mutex<FxHashMap<ObjectHandle, String>>,
+    console: Mutex<Console>,
+    journal: Option<Mutex<Journal>>,
+    abort_on_violation: bool,
+}
+
+struct Callbacks {
+    /// From `vkCreateDebugUtilsMessengerEXT` and `vkCreateDebugReportCallbackEXT`, each with its handle.
+    created: Vec<(ObjectHandle, DebugCallback)>,
+    /// From the `pNext` chain of `VkInstanceCreateInfo`. Active only in `vkCreateInstance` and `vkDestroyInstance`.
+    chained: Vec<DebugCallback>,
+    chained_are_active: bool,
+}
+
+impl Reporter {
+    /// `chained` are the callbacks in the `pNext` chain of `VkInstanceCreateInfo`. They start out active.
+    pub fn new(settings: &Settings, chained: Vec<DebugCallback>) -> Self {
+        Self {
+            callbacks: Mutex::new(Callbacks { created: Vec::new(), chained, chained_are_active: true }),
+            names: Mutex::default(),
+            console: Mutex::default(),
+            journal: settings.journal.clone().map(|folder| Mutex::new(Journal::new(folder))),
+            abort_on_violation: settings.checks == CheckMode::Abort,
+        }
+    }
+
+    /// Off once `vkCreateInstance` is done, and on again when `vkDestroyInstance` starts.
+    pub fn set_chained_callbacks_active(&self, active: bool) {
+        lock(&self.callbacks).chained_are_active = active;
+    }
+
+    pub fn add_callback(&self, object: ObjectHandle, callback: DebugCallback) {
+        lock(&self.callbacks).created.push((object, callback));
+    }
+
+    pub fn remove_callback(&self, object: ObjectHandle) {
+        lock(&self.callbacks).created.retain(|(created, _)| *created != object);
+    }
+
+    /// Sets the debug name that messages show for `object`. An empty name removes it.
+    pub fn set_object_name(&self, object: ObjectHandle, name: &str) {
+        let mut names = lock(&self.names);
+        if name.is_empty() {
+            names.remove(&object);
+        } else {
+            names.insert(object, name.to_owned());
+        }
+    }
+
+    pub fn object_name(&self, object: ObjectHandle) -> Option<String> {
+        lock(&self.names).get(&object).cloned()
+    }
+
+    /// Sends an error that has no VUID.
+    pub fn error(&self, text: impl Into<String>) {
+        self.send(&Message::general(Severity::Error, text));
+    }
+
+    /// Prints a line to stderr only, such as which driver `FELSITE_PASSTHROUGH=auto` selected.
+    pub fn notice(&self, text: impl AsRef<str>) {
+        console::print_line(&escape_control_characters(text.as_ref()));
+    }
+
+    /// Sends a warning that has no VUID.
+    pub fn warning(&self, text: impl Into<String>) {
+        self.send(&Message::general(Severity::Warning, text));
+    }
+
+    /// Whether a validation error can stop its call: through a callback's return value, or `FELSITE_CHECKS=abort`.
+    pub fn can_skip_or_abort(&self) -> bool {
+        self.abort_on_violation || !lock(&self.callbacks).created.is_empty()
+    }
+
+    /// Delivers `message`. Returns `Skip` if any callback returned `VK_TRUE`.
+    pub fn send(&self, message: &Message) -> Verdict {
+        let objects = self.with_names(&message.objects);
+        let text = message.full_text(&objects);
+        if let (Some(journal), Some(rule)) = (&self.journal, &message.rule) {
+            lock(journal).record(rule, message, &objects);
+        }
+
+        // No lock is held while a callback runs, as it may call back into the driver, e.g. to name an object.
+        let verdict = self.callbacks_for(message).iter().map(|callback| callback.call(message, &text, &objects)).max();
+        let aborting = self.abort_on_violation && message.rule.is_some();
+        if verdict.is_none() || aborting {
+            lock(&self.console).print(message, &text);
+        }
+        if aborting {
+            console::print_line("aborting, as FELSITE_CHECKS=abort asks");
+            std::process::abort();
+        }
+        verdict.unwrap_or_default()
+    }
+
+    /// Prints how many duplicates of each stderr message were suppressed. Called when the instance is destroyed.
+    pub fn print_repeats(&self) {
+        lock(&self.console).print_repeats();
+    }
+
+    fn with_names(&self, objects: &[ObjectHandle]) -> Vec<NamedObject> {
+        let names = lock(&self.names);
+        objects.iter().map(|&object| NamedObject { object, name: names.get(&object).cloned() }).collect()
+    }
+
+    fn callbacks_for(&self, message: &Message) -> Vec<DebugCallback> {
+        let callbacks = lock(&self.callbacks);
+        let chained = callbacks.chained.iter().filter(|_| callbacks.chained_are_active);
+        let created = callbacks.created.iter().map(|(_, callback)| callback);
+        chained.chain(created).filter(|callback| callback.accepts(message)).copied().collect()
+    }
+}
+
+impl Drop for Reporter {
+    fn drop(&mut self) {
+        self.print_repeats();
+    }
+}
