@@ -6,9 +6,9 @@ use lanes::DefaultFloatMode;
 use spirv::BuiltIn;
 
 use crate::error::Result;
-use crate::ir::{Alu, AtomicOp, Flat, ImageAction, ImageOp, Op, Space};
+use crate::ir::{AddressSpace, Alu, AtomicOp, Flat, ImageAction, ImageOp, Op};
 use crate::machine::compute::Seating;
-use crate::{EntryPoint, Facts, Module, Options, Program, Slot, Stage, encode, flatten, lower, optimise};
+use crate::{CompileOptions, EntryPoint, Module, Program, ShaderInfo, Slot, Stage, encode, flatten, lower, optimise};
 
 /// The code of a shader after one stage of compiling it.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -19,12 +19,12 @@ pub struct Listing {
 
 impl Module {
     /// Compiles an entry point.
-    pub fn compile(&self, entry: &EntryPoint, options: Options<'_>) -> Result<Program> {
+    pub fn compile(&self, entry: &EntryPoint, options: CompileOptions<'_>) -> Result<Program> {
         self.compile_observed(entry, options, &mut |_, _| {})
     }
 
     /// Compiles an entry point for the sake of seeing what each stage makes of it.
-    pub fn listings(&self, entry: &EntryPoint, options: Options<'_>) -> Result<Vec<Listing>> {
+    pub fn listings(&self, entry: &EntryPoint, options: CompileOptions<'_>) -> Result<Vec<Listing>> {
         let mut listings = Vec::new();
         self.compile_observed(entry, options, &mut |after, code| {
             listings.push(Listing { after, text: code.to_string() })
@@ -35,33 +35,33 @@ impl Module {
     fn compile_observed(
         &self,
         entry: &EntryPoint,
-        options: Options<'_>,
+        options: CompileOptions<'_>,
         observe: &mut dyn FnMut(&'static str, &dyn Display),
     ) -> Result<Program> {
         // Constants are folded on the application's thread.
         let _mode = DefaultFloatMode::enter();
-        let plain = lower::lower(self, entry, options.wants_output)?;
-        observe("lower", &plain);
-        let mut flat = flatten::flatten(plain)?;
+        let scalar_ir = lower::lower(self, entry, options.wants_output)?;
+        observe("lower", &scalar_ir);
+        let mut flat = flatten::flatten(scalar_ir)?;
         observe("flatten", &flat);
         for pass in optimise::PASSES {
             (pass.run)(&mut flat);
             observe(pass.name, &flat);
         }
-        let facts = facts(&flat);
+        let info = info(&flat);
         let (signature, code) = encode::encode(flat, options.isa)?;
         observe("encode", &code);
-        Ok(Program { seating: Seating::of(&signature), signature, facts, isa: options.isa, code })
+        Ok(Program { seating: Seating::of(&signature), signature, info, isa: options.isa, code })
     }
 }
 
-fn facts(flat: &Flat) -> Facts {
+fn info(flat: &Flat) -> ShaderInfo {
     let writes = |built_in| flat.signature.outputs.iter().any(|output| output.slot == Slot::built_in(built_in, 0));
     let any = |test: fn(Op) -> bool| flat.running().any(|(_, node)| test(node.op()));
     let uses = flat.use_counts();
     let order_dependent = flat.running().any(|(at, node)| match node.op() {
         // A workgroup's own memory is in one thread's hands, and so in order anyway.
-        Op::Atomic(access, op) => access.space != Space::Shared && depends_on_order(op, uses[at as usize] > 0),
+        Op::Atomic(access, op) => access.space != AddressSpace::Shared && depends_on_order(op, uses[at as usize] > 0),
         Op::Image(ImageOp { action: ImageAction::Atomic { op, .. }, .. }) => {
             depends_on_order(op, uses[at as usize] > 0)
         }
@@ -69,11 +69,11 @@ fn facts(flat: &Flat) -> Facts {
     });
     let looks_at_quad = any(|op| match op {
         Op::Alu(op) => op.is_derivative() || matches!(op, Alu::Shuffle | Alu::Ballot),
-        Op::Lane => true,
+        Op::LaneIndex => true,
         Op::Image(image) => image.takes_derivatives(),
         _ => false,
     });
-    Facts {
+    ShaderInfo {
         discards: any(|op| op == Op::Demote),
         writes_depth: writes(BuiltIn::FragDepth),
         writes_stencil: writes(BuiltIn::FragStencilRefEXT),

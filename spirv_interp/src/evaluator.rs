@@ -9,10 +9,13 @@ use lanes::{DefaultFloatMode, Mask, Register, Vector};
 use rustc_hash::FxHashMap;
 
 use crate::error::Result;
-use crate::ir::{Access, Address, Alu, BlockId, Exit, ImageOp, Instruction, LocalId, Op, Plain, Space, TRUE, Value};
+use crate::ir::{
+    Address, AddressSpace, Alu, BlockId, ImageOp, Instruction, LocalId, MemoryAccess, Op, ScalarIr, TRUE, Terminator,
+    Value,
+};
 use crate::machine::host::{Borrowed, Host, Site, split};
 use crate::machine::image;
-use crate::{EntryPoint, Input, Invocation, Module, Output, Resources, Runaway, SourceLine, lower};
+use crate::{EntryPoint, Invocation, Module, Resources, Runaway, ScalarInput, ScalarOutput, SourceLine, lower};
 
 /// An instruction here takes about as long as this many units of the machine's work.
 const WORK_PER_INSTRUCTION: u64 = 16;
@@ -24,7 +27,7 @@ type InQuad = [u32; QUAD];
 
 /// An entry point, ready to be run one invocation at a time.
 pub struct Evaluator {
-    plain: Plain,
+    scalar_ir: ScalarIr,
     names: FxHashMap<LocalId, String>,
 }
 
@@ -32,12 +35,12 @@ pub struct Evaluator {
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Evaluation {
     /// Empty if the invocation was killed before its end.
-    pub outputs: Vec<(Output, u32)>,
+    pub outputs: Vec<(ScalarOutput, u32)>,
     pub discarded: bool,
 }
 
 /// One instruction that has just run.
-pub struct Step<'a> {
+pub struct TraceStep<'a> {
     pub instruction: &'a dyn fmt::Display,
     /// The word that it gave or stored.
     pub word: u32,
@@ -50,9 +53,9 @@ impl Module {
     /// Prepares an entry point for the plain evaluator.
     pub fn evaluator(&self, entry: &EntryPoint) -> Result<Evaluator> {
         let _mode = DefaultFloatMode::enter();
-        let plain = lower::lower(self, entry, &|_| true)?;
-        let named = plain.variables.iter().filter(|&&(_, id)| !self.text(id).is_empty());
-        Ok(Evaluator { names: named.map(|&(local, id)| (local, self.text(id).to_owned())).collect(), plain })
+        let scalar_ir = lower::lower(self, entry, &|_| true)?;
+        let named = scalar_ir.variables.iter().filter(|&&(_, id)| !self.text(id).is_empty());
+        Ok(Evaluator { names: named.map(|&(local, id)| (local, self.text(id).to_owned())).collect(), scalar_ir })
     }
 }
 
@@ -61,8 +64,8 @@ impl Evaluator {
     pub fn run(
         &self,
         resources: &dyn Resources,
-        input: &dyn Fn(Input) -> u32,
-        trace: &mut dyn FnMut(Step<'_>),
+        input: &dyn Fn(ScalarInput) -> u32,
+        trace: &mut dyn FnMut(TraceStep<'_>),
     ) -> std::result::Result<Evaluation, Runaway> {
         self.run_together(resources, &[input], 0, trace)
     }
@@ -71,9 +74,9 @@ impl Evaluator {
     pub fn run_in_quad(
         &self,
         resources: &dyn Resources,
-        inputs: [&dyn Fn(Input) -> u32; QUAD],
+        inputs: [&dyn Fn(ScalarInput) -> u32; QUAD],
         own: usize,
-        trace: &mut dyn FnMut(Step<'_>),
+        trace: &mut dyn FnMut(TraceStep<'_>),
     ) -> std::result::Result<Evaluation, Runaway> {
         self.run_together(resources, &inputs, own, trace)
     }
@@ -81,16 +84,16 @@ impl Evaluator {
     fn run_together(
         &self,
         resources: &dyn Resources,
-        inputs: &[&dyn Fn(Input) -> u32],
+        inputs: &[&dyn Fn(ScalarInput) -> u32],
         own: usize,
-        trace: &mut dyn FnMut(Step<'_>),
+        trace: &mut dyn FnMut(TraceStep<'_>),
     ) -> std::result::Result<Evaluation, Runaway> {
         let _mode = DefaultFloatMode::enter();
-        let Plain { signature, instructions, blocks, .. } = &self.plain;
+        let ScalarIr { signature, instructions, blocks, .. } = &self.scalar_ir;
         let mut shared = vec![Vector::ZERO; signature.packing.shared_vectors(1)];
         let borrowed = Borrowed { shared: &mut shared, ..Borrowed::default() };
         let mut host = Host::new(signature, resources, &|_| Invocation::All, borrowed);
-        let mut states: Vec<_> = inputs.iter().map(|&input| State::new(&self.plain, input)).collect();
+        let mut states: Vec<_> = inputs.iter().map(|&input| State::new(&self.scalar_ir, input)).collect();
 
         // Those that are furthest behind go first, so invocations that part at a branch meet again after it.
         while let Some(current) = states[own].block.and(states.iter().filter_map(|state| state.block).min()) {
@@ -111,7 +114,7 @@ impl Evaluator {
                     }
                 }
             }
-            present.iter().for_each(|&lane| states[lane].leave(block.exit));
+            present.iter().for_each(|&lane| states[lane].leave(block.terminator));
             host.work += WORK_PER_INSTRUCTION * (1 + block.instructions.len() as u64);
             if states[own].block.is_some() && host.work > resources.budget() {
                 return Err(Runaway { stage: signature.stage, budget: resources.budget() });
@@ -120,24 +123,29 @@ impl Evaluator {
         Ok(states.swap_remove(own).evaluation)
     }
 
-    fn step<'a>(&'a self, instruction: &'a Instruction, state: &State<'_>, word: u32) -> Step<'a> {
+    fn step<'a>(&'a self, instruction: &'a Instruction, state: &State<'_>, word: u32) -> TraceStep<'a> {
         let variable = match instruction.op {
-            Op::Store(Access { space: Space::Local(local), displacement, .. }) => {
+            Op::Store(MemoryAccess { space: AddressSpace::Local(local), displacement, .. }) => {
                 let offset = state.word(instruction.operands[0]).wrapping_add(displacement);
                 self.names.get(&local).map(|name| (name.as_str(), offset / 4))
             }
             _ => None,
         };
-        Step { instruction, word, variable, source: self.plain.signature.lines[instruction.line as usize].as_ref() }
+        TraceStep {
+            instruction,
+            word,
+            variable,
+            source: self.scalar_ir.signature.lines[instruction.line as usize].as_ref(),
+        }
     }
 }
 
 /// One invocation on its way.
 struct State<'a> {
-    plain: &'a Plain,
+    scalar_ir: &'a ScalarIr,
     /// `None` once it has ended.
     block: Option<BlockId>,
-    input: &'a dyn Fn(Input) -> u32,
+    input: &'a dyn Fn(ScalarInput) -> u32,
     /// What each instruction gave when it last ran.
     words: Vec<u32>,
     /// All the results of the last instruction that had several.
@@ -147,32 +155,32 @@ struct State<'a> {
 }
 
 impl<'a> State<'a> {
-    fn new(plain: &'a Plain, input: &'a dyn Fn(Input) -> u32) -> Self {
+    fn new(scalar_ir: &'a ScalarIr, input: &'a dyn Fn(ScalarInput) -> u32) -> Self {
         Self {
-            plain,
+            scalar_ir,
             block: Some(0),
             input,
-            words: vec![0; plain.instructions.len()],
+            words: vec![0; scalar_ir.instructions.len()],
             results: [0; 4],
-            locals: plain.locals.iter().map(|&words| vec![0; words as usize]).collect(),
+            locals: scalar_ir.locals.iter().map(|&words| vec![0; words as usize]).collect(),
             evaluation: Evaluation { outputs: Vec::new(), discarded: false },
         }
     }
 
-    fn leave(&mut self, exit: Exit) {
-        self.block = match exit {
-            Exit::Jump(target) => Some(target),
-            Exit::Branch { condition, then, otherwise } => {
+    fn leave(&mut self, terminator: Terminator) {
+        self.block = match terminator {
+            Terminator::Jump(target) => Some(target),
+            Terminator::Branch { condition, then, otherwise } => {
                 Some(if self.word(condition) != 0 { then } else { otherwise })
             }
-            Exit::Stop => None,
+            Terminator::Exit => None,
         };
     }
 
     fn word(&self, value: Value) -> u32 {
         match value {
             Value::Constant(bits) => bits,
-            Value::Of(at) => self.words[at as usize],
+            Value::Def(at) => self.words[at as usize],
         }
     }
 
@@ -180,19 +188,19 @@ impl<'a> State<'a> {
         let operands = std::array::from_fn(|index| quad.get(index).map_or(0, |operand| operand[lane]));
         let stored = operands[Address::<u32>::OPERANDS];
         let site = Site { line: instruction.line, lane };
-        let signature = &self.plain.signature;
+        let signature = &self.scalar_ir.signature;
         match instruction.op {
             Op::Input(index) => (self.input)(signature.inputs[index as usize]),
             Op::Output(index) => {
                 self.evaluation.outputs.push((signature.outputs[index as usize], operands[0]));
                 operands[0]
             }
-            Op::Clear(local) => {
+            Op::ZeroLocal(local) => {
                 self.locals[local as usize].fill(0);
                 0
             }
-            Op::Load(access @ Access { space: Space::Local(local), .. })
-            | Op::Store(access @ Access { space: Space::Local(local), .. }) => {
+            Op::Load(access @ MemoryAccess { space: AddressSpace::Local(local), .. })
+            | Op::Store(access @ MemoryAccess { space: AddressSpace::Local(local), .. }) => {
                 let offset = operands[0].wrapping_add(access.displacement);
                 let Some(word) = self.locals[local as usize].get_mut(offset as usize / 4) else { return 0 };
                 if matches!(instruction.op, Op::Store(_)) {
@@ -206,9 +214,9 @@ impl<'a> State<'a> {
                 0
             }
             Op::IsHelper => TRUE * u32::from(self.evaluation.discarded),
-            Op::Active => TRUE,
-            Op::Lane | Op::Barrier => 0,
-            Op::Result(index) => self.results[usize::from(index)],
+            Op::IsActive => TRUE,
+            Op::LaneIndex | Op::Barrier => 0,
+            Op::Extract(index) => self.results[usize::from(index)],
             // A helper goes through the motions, and changes nothing.
             op if op.has_effect() && self.evaluation.discarded => {
                 self.results = [0; 4];

@@ -76,7 +76,7 @@ pub enum Sampling {
 
 /// One scalar that a program reads. A slot is listed twice if it is read with two kinds of sampling.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub struct Input {
+pub struct ScalarInput {
     pub slot: Slot,
     pub kind: NumericKind,
     pub interpolation: Interpolation,
@@ -85,7 +85,7 @@ pub struct Input {
 
 /// One scalar that a program writes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub struct Output {
+pub struct ScalarOutput {
     pub slot: Slot,
     pub kind: NumericKind,
 }

@@ -20,6 +20,7 @@
 //! reading. [`Module::listings`] shows a shader after each stage.
 
 mod compile;
+mod deprecated;
 mod encode;
 mod error;
 mod evaluator;
@@ -37,11 +38,13 @@ mod program;
 mod resources;
 
 pub use compile::Listing;
+#[allow(deprecated)]
+pub use deprecated::*;
 pub use error::*;
-pub use evaluator::{Evaluation, Evaluator, Step};
+pub use evaluator::{Evaluation, Evaluator, TraceStep};
 pub use interface::*;
 pub use io::*;
-pub use machine::{Batch, Grid, ImageRead, Machine, ReadKind, Shader};
+pub use machine::{Batch, BoundShader, Grid, ImageRead, Machine, ReadKind};
 pub use mesh::*;
 pub use module::Module;
 pub use options::*;

@@ -76,14 +76,14 @@ impl EntryPoint {
 
 /// How to compile an entry point. No option changes a computed bit.
 #[derive(Clone, Copy)]
-pub struct Options<'a> {
+pub struct CompileOptions<'a> {
     /// The instruction set whose kernels run the program.
     pub isa: Isa,
     /// Whether anything reads an output. The code behind the others is dropped.
     pub wants_output: &'a dyn Fn(Slot) -> bool,
 }
 
-impl Options<'_> {
+impl CompileOptions<'_> {
     /// Options that keep every output.
     pub fn new(isa: Isa) -> Self {
         Self { isa, wants_output: &|_| true }

@@ -8,12 +8,12 @@ use crate::machine::code::Code;
 use crate::machine::compute::Seating;
 use crate::machine::host::{Borrowed, Host};
 use crate::machine::prologue;
-use crate::{Input, Invocation, MeshLayout, Modes, Output, RecordLayout, Resources, Slot, Stage};
+use crate::{Invocation, MeshLayout, Modes, RecordLayout, Resources, ScalarInput, ScalarOutput, Slot, Stage};
 
 /// An entry point compiled for the wide machine. It is immutable, and shared between threads.
 pub struct Program {
     pub(crate) signature: Signature,
-    pub(crate) facts: Facts,
+    pub(crate) info: ShaderInfo,
     pub(crate) isa: Isa,
     pub(crate) code: Code,
     /// The batches of a compute shader's workgroup.
@@ -22,7 +22,7 @@ pub struct Program {
 
 /// What a caller must know about a program to schedule it. Dead code does not count.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub struct Facts {
+pub struct ShaderInfo {
     /// Some lanes may not survive: the program has a kill, a terminate or a demote.
     pub discards: bool,
     pub writes_depth: bool,
@@ -60,18 +60,18 @@ impl Program {
         &self.signature.modes
     }
 
-    pub fn facts(&self) -> Facts {
-        self.facts
+    pub fn info(&self) -> ShaderInfo {
+        self.info
     }
 
     /// The scalars that the program reads, in the order of [`Machine::inputs`](crate::Machine::inputs).
     /// The machine supplies `HelperInvocation`, the subgroup built-ins and those of compute shaders itself.
-    pub fn inputs(&self) -> &[Input] {
+    pub fn inputs(&self) -> &[ScalarInput] {
         &self.signature.inputs
     }
 
     /// The scalars that the program writes, ordered by slot, as in [`Machine::outputs`](crate::Machine::outputs).
-    pub fn outputs(&self) -> &[Output] {
+    pub fn outputs(&self) -> &[ScalarOutput] {
         &self.signature.outputs
     }
 

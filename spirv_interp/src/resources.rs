@@ -12,7 +12,7 @@ pub const DEFAULT_BUDGET: u64 = 1_500_000_000;
 
 /// One descriptor: an element of a binding of a set.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub struct Descriptor {
+pub struct DescriptorLocation {
     pub set: u32,
     pub binding: u32,
     pub element: u32,
@@ -24,13 +24,13 @@ pub struct Descriptor {
 /// nothing, reads give zero, writes are dropped and [`Resources::fault`] hears of it.
 pub trait Resources: Send + Sync {
     /// The bytes of a uniform buffer, storage buffer or inline uniform block, from its offset to the end of its range.
-    fn buffer(&self, descriptor: Descriptor) -> Option<Memory>;
+    fn buffer(&self, descriptor: DescriptorLocation) -> Option<Memory>;
 
     /// A sampled image, storage image, input attachment or texel buffer.
-    fn image(&self, descriptor: Descriptor) -> Option<&View>;
+    fn image(&self, descriptor: DescriptorLocation) -> Option<&View>;
 
     /// A sampler, alone or in a combined image sampler.
-    fn sampler(&self, descriptor: Descriptor) -> Option<&Sampler>;
+    fn sampler(&self, descriptor: DescriptorLocation) -> Option<&Sampler>;
 
     fn push_constants(&self) -> &[u8];
 
@@ -56,15 +56,15 @@ pub trait Resources: Send + Sync {
 pub struct NoResources;
 
 impl Resources for NoResources {
-    fn buffer(&self, _descriptor: Descriptor) -> Option<Memory> {
+    fn buffer(&self, _descriptor: DescriptorLocation) -> Option<Memory> {
         None
     }
 
-    fn image(&self, _descriptor: Descriptor) -> Option<&View> {
+    fn image(&self, _descriptor: DescriptorLocation) -> Option<&View> {
         None
     }
 
-    fn sampler(&self, _descriptor: Descriptor) -> Option<&Sampler> {
+    fn sampler(&self, _descriptor: DescriptorLocation) -> Option<&Sampler> {
         None
     }
 
@@ -93,9 +93,9 @@ pub struct Fault {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum FaultKind {
     /// Byte `offset` lies outside the `size` bytes of a buffer. `storage` tells a storage buffer from a uniform one.
-    OutOfBounds { descriptor: Descriptor, storage: bool, write: bool, offset: u32, size: u64 },
+    OutOfBounds { descriptor: DescriptorLocation, storage: bool, write: bool, offset: u32, size: u64 },
     /// [`Resources`] had nothing for this descriptor.
-    MissingDescriptor(Descriptor),
+    MissingDescriptor(DescriptorLocation),
     /// The vertex attribute at byte `offset` is not inside the `size` bytes of its vertex buffer.
     AttributeOutOfBounds { binding: u32, location: u32, offset: u32, size: u64 },
     /// A draw's indices end at byte `end`, beyond the `size` bytes of its index buffer.

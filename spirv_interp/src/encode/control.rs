@@ -1,7 +1,7 @@
 //! Masks and loops, and the `Enter`s that choose the live lanes, skip dead code and feed the watchdog.
 
 use super::Encoder;
-use crate::ir::{Alu, At, Flow, Node, Op, PathId, Rate, Value};
+use crate::ir::{Alu, Flow, Node, Op, PathId, Rate, Value, ValueId};
 use crate::machine::code::{Cost, Instruction, MaskId};
 
 pub(super) struct OpenPath {
@@ -52,14 +52,14 @@ impl Encoder<'_> {
             _ if has_pattern => (14, 3),
             (Op::Flow(Flow::Lookup(_)), Rate::Lane) => (16, 16),
             (op @ (Op::Load(_) | Op::Store(_)), _) if op.local().is_some() => (16, 16),
-            (Op::Double(..) | Op::WholeDouble(_), Rate::Lane) => (60, 16),
+            (Op::Alu64(..) | Op::Alu64Pair(_), Rate::Lane) => (60, 16),
             (Op::Flow(_), _) => (5, 0),
             (Op::Fence, _) => (4, 0),
             (Op::Atomic(..) | Op::Load(_) | Op::Store(_), Rate::Lane) => {
                 cost.per_lane = cost.per_lane.saturating_add(12);
                 (32, 0)
             }
-            (Op::Clear(local), _) => (16, self.flat.locals[local as usize]),
+            (Op::ZeroLocal(local), _) => (16, self.flat.locals[local as usize]),
             (Op::Image(_), _) => (220, 100),
             (_, Rate::Lane) => (16, 200),
             _ => (32, 0),
@@ -68,7 +68,7 @@ impl Encoder<'_> {
         cost.per_vector = cost.per_vector.saturating_add(per_vector);
     }
 
-    pub(super) fn flow(&mut self, at: At, node: &Node, flow: Flow) -> Option<Instruction> {
+    pub(super) fn flow(&mut self, at: ValueId, node: &Node, flow: Flow) -> Option<Instruction> {
         let index = |this: &Self, operand: usize| this.places.index(node.operands()[operand]);
         let operand = |this: &Self, operand: usize| this.places.operand(this.flat, node.operands()[operand]);
         let copy = |target: u32, source: u32| match node.rate {
@@ -103,7 +103,7 @@ impl Encoder<'_> {
                 self.end_chain();
                 let instruction = self.body.len() as u32;
                 let first_mask = self.places.masks;
-                self.loops.push(LoopStart { node: Value::Of(at), instruction, first_mask });
+                self.loops.push(LoopStart { node: Value::Def(at), instruction, first_mask });
                 return None;
             }
             Flow::Repeat => {

@@ -1,12 +1,12 @@
 //! How long each value is needed, in positions of the scheduled order.
 
-use crate::ir::{At, Flat, Flow, Op, Value};
+use crate::ir::{Flat, Flow, Op, Value, ValueId};
 
 pub(super) struct Lifetimes {
     /// The last position at which each node's register must still hold its value.
     pub end: Vec<usize>,
     /// For the next value of a phi, the phi, if nothing reads that any more once the value is computed.
-    pub replaces: Vec<Option<At>>,
+    pub replaces: Vec<Option<ValueId>>,
 }
 
 struct LoopSpan {
@@ -20,7 +20,7 @@ impl Lifetimes {
         let mut loop_ends = vec![None; flat.order.len()];
         for (here, (at, node)) in flat.running().enumerate() {
             position[at as usize] = here;
-            if let (Op::Flow(Flow::Repeat), &[Value::Of(start)]) = (node.op(), node.operands()) {
+            if let (Op::Flow(Flow::Repeat), &[Value::Def(start)]) = (node.op(), node.operands()) {
                 loop_ends[position[start as usize]] = Some(here);
             }
         }
@@ -33,7 +33,7 @@ impl Lifetimes {
             loops.pop_if(|innermost| innermost.end < here);
             loops.extend(loop_ends[here].map(|end| LoopSpan { start: here, end }));
             let carried = match (node.op(), node.operands()) {
-                (Op::Flow(Flow::Carry), &[Value::Of(phi), next]) => Some((phi, next)),
+                (Op::Flow(Flow::Carry), &[Value::Def(phi), next]) => Some((phi, next)),
                 _ => None,
             };
             for (index, source) in node.sources().map(|source| source as usize).enumerate() {
@@ -45,7 +45,7 @@ impl Lifetimes {
                     last_read[source] = last_read[source].max(entered.get(1).map_or(here, |span| span.end));
                 }
             }
-            if let (Some((phi, Value::Of(next))), Some(span)) = (carried, loops.last())
+            if let (Some((phi, Value::Def(next))), Some(span)) = (carried, loops.last())
                 && position[next as usize] > span.start
                 && position[next as usize] >= last_read[phi as usize]
             {

@@ -15,7 +15,7 @@ use self::lifetimes::Lifetimes;
 use self::places::Places;
 use self::steps::OpenChain;
 use crate::error::Result;
-use crate::ir::{At, Flat, Node, Op, Rate, Signature, Value};
+use crate::ir::{Flat, Node, Op, Rate, Signature, Value, ValueId};
 use crate::machine::chain::{self, Chains};
 use crate::machine::code::{Code, Instruction, START};
 use crate::{Error, MAX_VARIABLE_WORDS};
@@ -82,12 +82,12 @@ struct Encoder<'a> {
 }
 
 impl Encoder<'_> {
-    fn node(&mut self, at: At, node: &Node) {
+    fn node(&mut self, at: ValueId, node: &Node) {
         if node.rate == Rate::Draw {
             let instruction = self.computation(at, node);
             return self.prologue.push(instruction);
         }
-        if !node.executes() || matches!(node.op(), Op::Result(_)) {
+        if !node.executes() || matches!(node.op(), Op::Extract(_)) {
             return;
         }
         self.enter(node.path);
@@ -108,7 +108,7 @@ impl Encoder<'_> {
     }
 
     /// The place of a node's single result.
-    fn place(&mut self, at: At) -> u32 {
+    fn place(&mut self, at: ValueId) -> u32 {
         let places = &mut self.places;
         let next = |count: &mut u32| std::mem::replace(count, *count + 1);
         *places.of_node[at as usize].get_or_insert_with(|| match self.flat[at].rate {

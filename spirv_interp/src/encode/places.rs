@@ -6,8 +6,8 @@ use rustc_hash::FxHashMap;
 
 use super::lifetimes::Lifetimes;
 use super::registers::Registers;
-use crate::Input;
-use crate::ir::{At, Flat, Flow, LocalId, Op, Rate, Value};
+use crate::ScalarInput;
+use crate::ir::{Flat, Flow, LocalId, Op, Rate, Value, ValueId};
 use crate::machine::code::{MaskId, Operand, START};
 
 /// Where every value is.
@@ -22,7 +22,7 @@ pub(super) struct Places {
     pub scalars: u32,
     pub masks: MaskId,
     /// The inputs that are still used, which are the first registers.
-    pub inputs: Vec<Input>,
+    pub inputs: Vec<ScalarInput>,
 }
 
 impl Places {
@@ -76,7 +76,7 @@ impl Places {
     pub fn index(&self, value: Value) -> u32 {
         match value {
             Value::Constant(bits) => self.constants[&bits],
-            Value::Of(at) => self.of_node[at as usize].expect("a value is placed before it is used"),
+            Value::Def(at) => self.of_node[at as usize].expect("a value is placed before it is used"),
         }
     }
 
@@ -95,7 +95,9 @@ fn add_uniform(uniforms: &mut Vec<u32>, bits: u32) -> u32 {
 }
 
 /// Whether the node's result is one register, which may be any.
-fn is_placed_freely(flat: &Flat, at: At) -> bool {
+fn is_placed_freely(flat: &Flat, at: ValueId) -> bool {
     let node = &flat[at];
-    node.rate == Rate::Lane && node.op().results() == 1 && !matches!(node.op(), Op::Result(_) | Op::Flow(Flow::Phi))
+    node.rate == Rate::Lane
+        && node.op().result_count() == 1
+        && !matches!(node.op(), Op::Extract(_) | Op::Flow(Flow::Phi))
 }

@@ -3,7 +3,7 @@
 use smallvec::SmallVec;
 
 use super::Encoder;
-use crate::ir::{Alu, At, Flow, Node, Op, Rate, Value};
+use crate::ir::{Alu, Flow, Node, Op, Rate, Value, ValueId};
 use crate::machine::chain::{self, Source};
 use crate::machine::code::{Instruction, Operand};
 
@@ -13,7 +13,7 @@ pub(super) struct OpenChain {
 }
 
 impl Encoder<'_> {
-    pub(super) fn step(&mut self, at: At, node: &Node) {
+    pub(super) fn step(&mut self, at: ValueId, node: &Node) {
         let (op, operands) = match node.op() {
             Op::Alu(op) => (op, node.operands()),
             Op::Flow(Flow::Carry) => (Alu::Copy, &node.operands()[1..]),
@@ -30,14 +30,14 @@ impl Encoder<'_> {
         let mut sources: SmallVec<[Source; 3]> = operands.iter().map(source).collect();
         let target = self.step_target(at, node);
         let is_in_place = |value: Value| {
-            self.flat.rate(value) == Rate::Lane && value.at().map(|at| self.places.of_node[at]) == Some(target)
+            self.flat.rate(value) == Rate::Lane && value.definition().map(|at| self.places.of_node[at]) == Some(target)
         };
         if op == Alu::Copy && target.is_some() && is_in_place(operands[0]) {
             return;
         }
 
         let first = self.chain.as_ref().map_or(self.chains.next(), |chain| chain.first);
-        if self.chain.replace(OpenChain { first, accumulator: Value::Of(at) }).is_none() {
+        if self.chain.replace(OpenChain { first, accumulator: Value::Def(at) }).is_none() {
             self.body.push(Instruction::Chain { first: first as u32 });
         }
         self.chains.push(op, &mut sources, target);
@@ -47,7 +47,7 @@ impl Encoder<'_> {
     }
 
     /// The register that a step stores to; none if only the next step needs the result.
-    fn step_target(&mut self, at: At, node: &Node) -> Option<u32> {
+    fn step_target(&mut self, at: ValueId, node: &Node) -> Option<u32> {
         if node.op() == Op::Flow(Flow::Carry) {
             return Some(self.places.index(node.operands()[0]));
         }
@@ -65,7 +65,7 @@ impl Encoder<'_> {
     }
 
     /// Lets arithmetic whose result is the next value of a phi compute it in place.
-    pub(super) fn replace_phi(&mut self, at: At, node: &Node) {
+    pub(super) fn replace_phi(&mut self, at: ValueId, node: &Node) {
         let phi = self.lifetimes.replaces[at as usize].filter(|&phi| self.flat[phi].rate == node.rate);
         if let (Some(phi), Op::Alu(_)) = (phi, node.op()) {
             self.places.of_node[at as usize] = self.places.of_node[at as usize].or(self.places.of_node[phi as usize]);

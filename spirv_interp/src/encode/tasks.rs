@@ -1,12 +1,12 @@
 //! Scalar arithmetic, and the tasks: accesses to memory and images, and long functions.
 
 use super::Encoder;
-use crate::ir::{Address, At, Node, Op, Rate, Value};
+use crate::ir::{Address, Node, Op, Rate, Value, ValueId};
 use crate::machine::code::{Instruction, Operand, PatternSlot, Task};
 
 impl Encoder<'_> {
     /// Anything that is neither control flow nor a step of a chain.
-    pub(super) fn computation(&mut self, at: At, node: &Node) -> Instruction {
+    pub(super) fn computation(&mut self, at: ValueId, node: &Node) -> Instruction {
         let op = node.op();
         if let (Op::Alu(op), true) = (op, node.rate < Rate::Lane) {
             let operands =
@@ -15,11 +15,11 @@ impl Encoder<'_> {
             return Instruction::Scalar { op, target: self.place(at), operands };
         }
         let operands = node.operands().iter().map(|&value| self.places.operand(self.flat, value)).collect();
-        let (target, wanted) = match op.results() {
+        let (target, wanted) = match op.result_count() {
             0 => (Operand::ZERO, 0),
             1 => {
                 self.place(at);
-                (self.places.operand(self.flat, Value::Of(at)), 1)
+                (self.places.operand(self.flat, Value::Def(at)), 1)
             }
             count => self.place_results(at, count),
         };
@@ -32,11 +32,11 @@ impl Encoder<'_> {
     pub(super) fn has_pattern(&self, node: &Node) -> bool {
         matches!((node.op(), node.rate), (Op::Load(_) | Op::Store(_), Rate::Lane))
             && node.op().local().is_none()
-            && Address::of(node.operands()).base.iter().all(|&word| self.flat.rate(word) < Rate::Lane)
+            && Address::from_operands(node.operands()).base.iter().all(|&word| self.flat.rate(word) < Rate::Lane)
     }
 
     fn pattern_slot(&mut self, node: &Node) -> Option<PatternSlot> {
-        let offset = self.has_pattern(node).then(|| Address::of(node.operands()).offset)?;
+        let offset = self.has_pattern(node).then(|| Address::from_operands(node.operands()).offset)?;
         let known = self.patterns.iter().rev().take(PatternSlot::COUNT).position(|&earlier| earlier == offset);
         self.patterns.extend(known.is_none().then_some(offset));
         Some(PatternSlot {
@@ -46,13 +46,13 @@ impl Encoder<'_> {
     }
 
     /// Registers in a row for an instruction with several results, and a bit for each that is used.
-    fn place_results(&mut self, at: At, count: usize) -> (Operand, u8) {
+    fn place_results(&mut self, at: ValueId, count: usize) -> (Operand, u8) {
         let first = self.places.registers.take(count as u32);
         let mut ends = [self.position; 4];
         let mut wanted = 0;
         let mut further = 0;
         for &next in &self.flat.order[self.position + 1..] {
-            let Op::Result(index) = self.flat[next].op() else { break };
+            let Op::Extract(index) = self.flat[next].op() else { break };
             self.places.of_node[next as usize] = Some(first + u32::from(index));
             ends[usize::from(index)] = self.lifetimes.end[next as usize];
             wanted = wanted | 1 << index;

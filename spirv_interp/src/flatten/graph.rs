@@ -4,7 +4,7 @@ use std::hash::BuildHasher;
 
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
-use crate::ir::{Alu, At, Flow, Instruction, Node, Op, Origin, PathId, Paths, ROOT, Rate, Value};
+use crate::ir::{Alu, Flow, Instruction, Node, Op, Origin, PathId, Paths, ROOT, Rate, Value, ValueId};
 
 pub(super) struct Graph {
     pub nodes: Vec<Node>,
@@ -13,12 +13,12 @@ pub(super) struct Graph {
     pub path: PathId,
     pub line: u32,
     /// The latest pure node with each hash. An entry is only a hint: nodes can be taken back.
-    seen: FxHashMap<u64, At>,
+    seen: FxHashMap<u64, ValueId>,
 }
 
 impl Graph {
     pub fn new() -> Self {
-        let paths = Paths::new(Value::Of(0));
+        let paths = Paths::new(Value::Def(0));
         let mut graph = Self { nodes: Vec::new(), paths, path: ROOT, line: 0, seen: FxHashMap::default() };
         graph.append(Op::Flow(Flow::Start), &[]);
         graph
@@ -30,7 +30,7 @@ impl Graph {
         // Inputs are there from the start, wherever they are first mentioned.
         let path = if matches!(op, Op::Input(_)) { ROOT } else { self.path };
         self.nodes.push(Node { instruction, path, rate: Rate::Lane });
-        Value::Of(self.nodes.len() as At - 1)
+        Value::Def(self.nodes.len() as ValueId - 1)
     }
 
     /// The value of an operation, at the least cost.
@@ -51,9 +51,9 @@ impl Graph {
         let serves =
             |node: &Node| node.op() == op && node.operands() == operands && self.paths.contains(node.path, self.path);
         if let Some(&at) = self.seen.get(&hash).filter(|&&at| self.nodes.get(at as usize).is_some_and(serves)) {
-            return Value::Of(at);
+            return Value::Def(at);
         }
-        self.seen.insert(hash, self.nodes.len() as At);
+        self.seen.insert(hash, self.nodes.len() as ValueId);
         self.append(op, operands)
     }
 
@@ -66,12 +66,12 @@ impl Graph {
     }
 
     pub fn op_of(&self, value: Value) -> Option<Op> {
-        Some(self.nodes[value.at()?].op())
+        Some(self.nodes[value.definition()?].op())
     }
 
     /// `(x, c)` if `value` is `op` of `x` and the constant `c`.
     pub fn with_constant(&self, op: Alu, value: Value) -> Option<(Value, u32)> {
-        let node = &self.nodes[value.at()?];
+        let node = &self.nodes[value.definition()?];
         match *node.operands() {
             [x, Value::Constant(c)] if node.op() == Op::Alu(op) => Some((x, c)),
             _ => None,
@@ -80,7 +80,7 @@ impl Graph {
 
     /// The Boolean that `value` is the negation of.
     pub fn negation_of(&self, value: Value) -> Option<Value> {
-        let node = &self.nodes[value.at()?];
+        let node = &self.nodes[value.definition()?];
         match *node.operands() {
             [x, Value::TRUE] if node.op() == Op::Alu(Alu::Xor) => Some(x),
             _ => None,

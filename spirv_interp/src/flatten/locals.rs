@@ -30,7 +30,7 @@ impl Walk<'_> {
         operands: &[Value],
         variables: &mut Variables,
     ) -> Value {
-        let offset = Address::of(operands).offset;
+        let offset = Address::from_operands(operands).offset;
         let stored = operands.get(Address::<Value>::OPERANDS);
         if offset == Value::ZERO {
             let Some(variable) = self.survey.word(local, displacement) else { return Value::ZERO };

@@ -47,8 +47,8 @@ impl Walk<'_> {
     }
 
     pub(super) fn walk_loop(&mut self, blocks: RangeInclusive<BlockId>, entry: Edge) -> Result<()> {
-        let effects = self.survey.effects(self.plain, &blocks);
-        self.spend(instructions_of(self.plain, &blocks).len() + effects.assigned.len())?;
+        let effects = self.survey.effects(self.scalar_ir, &blocks);
+        self.spend(instructions_of(self.scalar_ir, &blocks).len() + effects.assigned.len())?;
         if !self.rolled[*blocks.start()] && self.unroll(&blocks, &effects.exits, entry.clone())? {
             return Ok(());
         }
@@ -68,7 +68,8 @@ impl Walk<'_> {
         let nodes = self.graph.nodes.len();
         let indexed = self.indexed.len();
         let waiting: Vec<usize> = exits.iter().map(|&exit| self.waiting[exit].len()).collect();
-        let leaving = |id: &BlockId| self.plain.blocks[*id].exit.targets().any(|target| !blocks.contains(&target));
+        let leaving =
+            |id: &BlockId| self.scalar_ir.blocks[*id].terminator.targets().any(|target| !blocks.contains(&target));
         let tests: Vec<BlockId> = blocks.clone().filter(leaving).collect();
         let mut edge = entry;
         for _ in 0..=MAX_UNROLLED_TURNS {
@@ -80,7 +81,7 @@ impl Walk<'_> {
         }
         self.graph.nodes.truncate(nodes);
         self.indexed.truncate(indexed);
-        self.values[instructions_of(self.plain, blocks)].fill(Value::ZERO);
+        self.values[instructions_of(self.scalar_ir, blocks)].fill(Value::ZERO);
         exits.iter().zip(waiting).for_each(|(&exit, waiting)| self.waiting[exit].truncate(waiting));
         Ok(false)
     }

@@ -23,26 +23,27 @@ use self::survey::Survey;
 use self::variables::Variables;
 use crate::error::Result;
 use crate::ir::{
-    Alu, At, BlockId, Exit, Flat, Flow, Instruction, LocalId, Op, PathId, Plain, ROOT, Space, Value, Values,
+    AddressSpace, Alu, BlockId, Flat, Flow, Instruction, LocalId, Op, PathId, ROOT, ScalarIr, Terminator, Value,
+    ValueId, Values,
 };
 use crate::{Error, MAX_INSTRUCTIONS};
 
 /// The steps that a walk may take. Only a module made to be slow comes near it.
 const MAX_EFFORT: usize = 256 * MAX_INSTRUCTIONS;
 
-pub(crate) fn flatten(plain: Plain) -> Result<Flat> {
-    let mut survey = Survey::new(&plain)?;
+pub(crate) fn flatten(scalar_ir: ScalarIr) -> Result<Flat> {
+    let mut survey = Survey::new(&scalar_ir)?;
     // Whether a local can live in values shows only once its indices are folded, so a walk may have to be repeated.
     for attempt in 0.. {
-        let mut walk = Walk::new(&plain, &survey);
-        walk.blocks(0..=plain.blocks.len() - 1)?;
+        let mut walk = Walk::new(&scalar_ir, &survey);
+        walk.blocks(0..=scalar_ir.blocks.len() - 1)?;
         let Walk { graph: Graph { nodes, paths, .. }, indexed, tables, .. } = walk;
         if indexed.is_empty() {
-            let order = (0..nodes.len() as At).collect();
+            let order = (0..nodes.len() as ValueId).collect();
             let tables = tables.in_order();
-            return Ok(Flat { signature: plain.signature, nodes, order, paths, tables, locals: plain.locals });
+            return Ok(Flat { signature: scalar_ir.signature, nodes, order, paths, tables, locals: scalar_ir.locals });
         }
-        let in_memory = if attempt < 2 { indexed } else { plain.indexed_locals().collect() };
+        let in_memory = if attempt < 2 { indexed } else { scalar_ir.dynamically_indexed_locals().collect() };
         in_memory.into_iter().for_each(|local| survey.words[local as usize] = None);
     }
     unreachable!("the fourth walk finds no local with a computed index")
@@ -56,7 +57,7 @@ struct Edge {
 }
 
 struct Walk<'a> {
-    plain: &'a Plain,
+    scalar_ir: &'a ScalarIr,
     survey: &'a Survey,
     graph: Graph,
     /// What each instruction of the plain code gave, the last time that it was walked.
@@ -95,18 +96,18 @@ impl Tables {
 }
 
 impl<'a> Walk<'a> {
-    fn new(plain: &'a Plain, survey: &'a Survey) -> Self {
-        let mut waiting = vec![Vec::new(); plain.blocks.len()];
+    fn new(scalar_ir: &'a ScalarIr, survey: &'a Survey) -> Self {
+        let mut waiting = vec![Vec::new(); scalar_ir.blocks.len()];
         waiting[0].push(Edge { path: ROOT, variables: Variables::new(survey.variables) });
         Self {
-            plain,
+            scalar_ir,
             survey,
             graph: Graph::new(),
-            values: vec![Value::ZERO; plain.instructions.len()],
+            values: vec![Value::ZERO; scalar_ir.instructions.len()],
             waiting,
             loops: Vec::new(),
-            rolled: vec![false; plain.blocks.len()],
-            decided: vec![false; plain.blocks.len()],
+            rolled: vec![false; scalar_ir.blocks.len()],
+            decided: vec![false; scalar_ir.blocks.len()],
             indexed: Vec::new(),
             tables: Tables::default(),
             stops: 0,
@@ -129,18 +130,18 @@ impl<'a> Walk<'a> {
     }
 
     fn block(&mut self, id: BlockId, Edge { path, mut variables }: Edge) -> Result<()> {
-        let block = &self.plain.blocks[id];
+        let block = &self.scalar_ir.blocks[id];
         self.graph.path = path;
         for at in block.instructions.clone() {
-            self.values[at] = self.instruction(&self.plain.instructions[at], &mut variables);
+            self.values[at] = self.instruction(&self.scalar_ir.instructions[at], &mut variables);
             if let Some(variable) = self.survey.escapes[at] {
                 variables.set(variable, self.values[at]);
             }
             self.spend(1)?;
         }
-        match block.exit {
-            Exit::Jump(target) => self.send(target, Edge { path, variables }),
-            Exit::Branch { condition, then, otherwise } => {
+        match block.terminator {
+            Terminator::Jump(target) => self.send(target, Edge { path, variables }),
+            Terminator::Branch { condition, then, otherwise } => {
                 let condition = self.value(condition, &variables);
                 self.decided[id] = condition.constant().is_some();
                 if let Some(truth) = condition.constant() {
@@ -152,7 +153,7 @@ impl<'a> Walk<'a> {
                     self.send(otherwise, Edge { path: paths[1], variables });
                 }
             }
-            Exit::Stop => self.stops += 1,
+            Terminator::Exit => self.stops += 1,
         }
         self.spend(1)
     }
@@ -166,7 +167,7 @@ impl<'a> Walk<'a> {
     }
 
     fn value(&self, operand: Value, variables: &Variables) -> Value {
-        let Some(at) = operand.at() else { return operand };
+        let Some(at) = operand.definition() else { return operand };
         match self.survey.escapes[at] {
             Some(variable) => variables.get(variable).unwrap_or(Value::ZERO),
             None => self.values[at],
@@ -178,15 +179,15 @@ impl<'a> Walk<'a> {
         let mut op = instruction.op;
         self.graph.line = instruction.line;
         match &mut op {
-            Op::Active => return self.graph.flow(Flow::Spread, &[self.graph.paths[self.graph.path].mask]),
-            Op::Clear(local) if self.is_promoted(*local) => return self.clear(*local, variables),
+            Op::IsActive => return self.graph.flow(Flow::Spread, &[self.graph.paths[self.graph.path].mask]),
+            Op::ZeroLocal(local) if self.is_promoted(*local) => return self.clear(*local, variables),
             Op::Load(access) | Op::Store(access) | Op::Atomic(access, _) => {
                 let constant = operands[0].constant().map(|offset| (Value::ZERO, offset));
                 if let Some((rest, addend)) = constant.or(self.graph.with_constant(Alu::IAdd, operands[0])) {
                     operands[0] = rest;
                     access.displacement = access.displacement.wrapping_add(addend);
                 }
-                if let Space::Local(local) = access.space
+                if let AddressSpace::Local(local) = access.space
                     && self.is_promoted(local)
                 {
                     return self.access_promoted(local, access.displacement, &operands, variables);

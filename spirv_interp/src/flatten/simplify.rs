@@ -11,7 +11,7 @@ impl Graph {
     pub(super) fn simplify(&mut self, op: Alu, operands: &[Value]) -> Value {
         let mut operands = Values::from_slice(operands);
         // Constants sort last.
-        if op.commutes() && operands[0] > operands[1] {
+        if op.is_commutative() && operands[0] > operands[1] {
             operands.swap(0, 1);
         }
         let simpler = match (op, &operands[..]) {
@@ -48,7 +48,7 @@ impl Graph {
 
     /// A choice between the two values that the condition compares.
     fn lesser_or_greater(&mut self, condition: Value, then: Value, otherwise: Value) -> Option<Value> {
-        let comparison = &self.nodes[condition.at()?];
+        let comparison = &self.nodes[condition.definition()?];
         let (lesser, greater) = match comparison.op() {
             Op::Alu(Alu::FLess) => (Alu::FMin, Alu::FMax),
             Op::Alu(Alu::SLess) => (Alu::SMin, Alu::SMax),

@@ -4,7 +4,7 @@ use std::ops::{Range, RangeInclusive};
 
 use super::variables::Variable;
 use crate::error::{Result, ensure};
-use crate::ir::{BlockId, Exit, LocalId, Op, Plain, Space, Value};
+use crate::ir::{AddressSpace, BlockId, LocalId, Op, ScalarIr, Terminator, Value};
 use crate::{Error, MAX_NESTING};
 
 /// A local with more words than this stays in memory whatever its indices are.
@@ -28,46 +28,49 @@ pub(super) struct LoopEffects {
 }
 
 impl Survey {
-    pub fn new(plain: &Plain) -> Result<Self> {
-        let mut loop_ends = vec![None; plain.blocks.len()];
-        for (id, block) in plain.blocks.iter().enumerate() {
-            block.exit.targets().filter(|&target| target <= id).for_each(|header| loop_ends[header] = Some(id));
+    pub fn new(scalar_ir: &ScalarIr) -> Result<Self> {
+        let mut loop_ends = vec![None; scalar_ir.blocks.len()];
+        for (id, block) in scalar_ir.blocks.iter().enumerate() {
+            block.terminator.targets().filter(|&target| target <= id).for_each(|header| loop_ends[header] = Some(id));
         }
         let mut variables = 0;
         let mut take = |count: u32| {
             variables += count as usize;
             variables - count as usize..variables
         };
-        let words = plain.locals.iter().map(|&words| (words <= MAX_PROMOTED_WORDS).then(|| take(words))).collect();
+        let words = scalar_ir.locals.iter().map(|&words| (words <= MAX_PROMOTED_WORDS).then(|| take(words))).collect();
 
-        let loops = innermost_loops(plain, &loop_ends)?;
-        let mut good_until = vec![BlockId::MAX; plain.instructions.len()];
-        let mut escapes = vec![None; plain.instructions.len()];
-        for (id, block) in plain.blocks.iter().enumerate() {
+        let loops = innermost_loops(scalar_ir, &loop_ends)?;
+        let mut good_until = vec![BlockId::MAX; scalar_ir.instructions.len()];
+        let mut escapes = vec![None; scalar_ir.instructions.len()];
+        for (id, block) in scalar_ir.blocks.iter().enumerate() {
             good_until[block.instructions.clone()]
                 .fill(loops[id].as_ref().map_or(BlockId::MAX, |blocks| *blocks.end()));
-            let condition = if let Exit::Branch { condition, .. } = &block.exit { Some(condition) } else { None };
-            let operands = plain.instructions[block.instructions.clone()].iter().flat_map(|i| &i.operands);
-            for at in operands.chain(condition).filter_map(|operand| operand.at()).filter(|&at| good_until[at] < id) {
+            let condition =
+                if let Terminator::Branch { condition, .. } = &block.terminator { Some(condition) } else { None };
+            let operands = scalar_ir.instructions[block.instructions.clone()].iter().flat_map(|i| &i.operands);
+            for at in
+                operands.chain(condition).filter_map(|operand| operand.definition()).filter(|&at| good_until[at] < id)
+            {
                 escapes[at].get_or_insert_with(|| take(1).start);
             }
         }
         Ok(Self { loop_ends, escapes, words, variables })
     }
 
-    pub fn effects(&self, plain: &Plain, blocks: &RangeInclusive<BlockId>) -> LoopEffects {
+    pub fn effects(&self, scalar_ir: &ScalarIr, blocks: &RangeInclusive<BlockId>) -> LoopEffects {
         let mut assigned = Vec::new();
         let mut locals = Vec::new();
-        for at in instructions_of(plain, blocks) {
-            let instruction = &plain.instructions[at];
+        for at in instructions_of(scalar_ir, blocks) {
+            let instruction = &scalar_ir.instructions[at];
             assigned.extend(self.escapes[at]);
             match instruction.op {
-                Op::Clear(local) => locals.push(local),
+                Op::ZeroLocal(local) => locals.push(local),
                 Op::Store(access) => match access.space {
-                    Space::Local(local) if instruction.operands[0] == Value::ZERO => {
+                    AddressSpace::Local(local) if instruction.operands[0] == Value::ZERO => {
                         assigned.extend(self.word(local, access.displacement));
                     }
-                    Space::Local(local) => locals.push(local),
+                    AddressSpace::Local(local) => locals.push(local),
                     _ => {}
                 },
                 _ => {}
@@ -75,7 +78,7 @@ impl Survey {
         }
         assigned
             .extend(sorted_set(locals).into_iter().filter_map(|local| self.words[local as usize].clone()).flatten());
-        let targets = plain.blocks[blocks.clone()].iter().flat_map(|block| block.exit.targets());
+        let targets = scalar_ir.blocks[blocks.clone()].iter().flat_map(|block| block.terminator.targets());
         LoopEffects {
             assigned: sorted_set(assigned),
             exits: sorted_set(targets.filter(|to| !blocks.contains(to)).collect()),
@@ -88,8 +91,8 @@ impl Survey {
     }
 }
 
-pub(super) fn instructions_of(plain: &Plain, blocks: &RangeInclusive<BlockId>) -> Range<usize> {
-    plain.blocks[*blocks.start()].instructions.start..plain.blocks[*blocks.end()].instructions.end
+pub(super) fn instructions_of(scalar_ir: &ScalarIr, blocks: &RangeInclusive<BlockId>) -> Range<usize> {
+    scalar_ir.blocks[*blocks.start()].instructions.start..scalar_ir.blocks[*blocks.end()].instructions.end
 }
 
 fn sorted_set<T: Ord>(mut items: Vec<T>) -> Vec<T> {
@@ -99,7 +102,10 @@ fn sorted_set<T: Ord>(mut items: Vec<T>) -> Vec<T> {
 }
 
 /// The blocks of the innermost loop around each block. Loops must nest, and be entered by their headers.
-fn innermost_loops(plain: &Plain, loop_ends: &[Option<BlockId>]) -> Result<Vec<Option<RangeInclusive<BlockId>>>> {
+fn innermost_loops(
+    scalar_ir: &ScalarIr,
+    loop_ends: &[Option<BlockId>],
+) -> Result<Vec<Option<RangeInclusive<BlockId>>>> {
     let mut open: Vec<RangeInclusive<BlockId>> = Vec::new();
     let mut innermost = Vec::new();
     let mut entered_from = Vec::new();
@@ -115,9 +121,9 @@ fn innermost_loops(plain: &Plain, loop_ends: &[Option<BlockId>]) -> Result<Vec<O
         }
         innermost.push(open.last().cloned());
     }
-    for (id, block) in plain.blocks.iter().enumerate() {
+    for (id, block) in scalar_ir.blocks.iter().enumerate() {
         ensure!(
-            block.exit.targets().all(|target| id >= entered_from[target]),
+            block.terminator.targets().all(|target| id >= entered_from[target]),
             "a branch leads into the middle of a loop"
         );
     }

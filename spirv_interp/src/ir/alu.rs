@@ -19,7 +19,7 @@ pub(crate) enum Alu {
     IAdd, ISub, IMul, UMulHigh, SMulHigh, UDiv, SDiv, URem, SRem, UMin, UMax, SMin, SMax,
     And, Or, Xor, ShiftLeft, ShiftRight, ShiftRightSigned, BitCount, BitReverse, LeadingZeros,
     IEqual, ULess, SLess, FEqual, FLess, FLessEqual,
-    FAdd, FSub, FMul, FDiv, Fma, FMin, FMax, Sqrt, Floor, Ceil, Trunc, RoundEven, Fract, Canonical,
+    FAdd, FSub, FMul, FDiv, Fma, FMin, FMax, Sqrt, Floor, Ceil, Trunc, RoundEven, Fract, Canonicalize,
     FToU, FToS, UToF, SToF, HalfToFloat, FloatToHalf, FloatToHalfTowardZero,
     Sin, Cos, Tan, Asin, Acos, Atan, Atan2, Sinh, Cosh, Tanh, Asinh, Acosh, Atanh, Exp, Exp2, Log, Log2, Pow,
     Ldexp, Significand, Exponent,
@@ -102,7 +102,7 @@ impl Alu {
             Self::Trunc => x.trunc().to_bits(),
             Self::RoundEven => x.round_ties_even().to_bits(),
             Self::Fract => (x - x.floor()).to_bits(),
-            Self::Canonical => {
+            Self::Canonicalize => {
                 if x.is_nan() {
                     CANONICAL_NAN
                 } else {
@@ -165,18 +165,18 @@ impl Alu {
     /// Like [`Alu::apply`], for a result whose bits are about to be kept.
     pub fn apply_canonically(self, operands: [u32; 3]) -> u32 {
         let result = self.apply(operands);
-        if self.makes_nans() { Self::Canonical.apply([result, 0, 0]) } else { result }
+        if self.may_produce_nan() { Self::Canonicalize.apply([result, 0, 0]) } else { result }
     }
 
     /// Whether the first two operands may change places.
-    pub fn commutes(self) -> bool {
+    pub fn is_commutative(self) -> bool {
         use Alu::*;
         matches!(self, IAdd | IMul | UMulHigh | SMulHigh | UMin | UMax | SMin | SMax | And | Or | Xor)
             || matches!(self, IEqual | FEqual | FAdd | FMul | Fma | Distance)
             || matches!(self, MulAdd | MulMul | AddMul | MulSubtracted | FmaSubtracted | FmaMinus | IMulAdd)
     }
 
-    pub fn compares(self) -> bool {
+    pub fn is_comparison(self) -> bool {
         use Alu::*;
         matches!(self, IEqual | ULess | SLess | FEqual | FLess | FLessEqual)
     }
@@ -190,7 +190,7 @@ impl Alu {
     }
 
     /// Whether the result may be a NaN that the CPU made, whose sign and payload differ between CPUs.
-    pub fn makes_nans(self) -> bool {
+    pub fn may_produce_nan(self) -> bool {
         use Alu::*;
         matches!(self, FAdd | FSub | FMul | FDiv | Fma | Sqrt | Floor | Ceil | Trunc | RoundEven | Fract)
             || matches!(self, Ldexp | Significand)

@@ -6,16 +6,16 @@ const CANONICAL_NAN: u64 = 0x7ff8 << 48;
 
 /// Which word of a 64-bit result an instruction gives.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) enum Half {
+pub(crate) enum Half64 {
     Low,
     High,
 }
 
 /// An operation with 64-bit operands or a 64-bit result.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) enum Double {
+pub(crate) enum Alu64 {
     /// The 64-bit form of a 32-bit operation.
-    Like(Alu),
+    Base(Alu),
     FromFloat,
     ToFloat,
     /// Keeps a trace of the dropped bits in the last place, so that rounding again to a half rounds only once.
@@ -24,18 +24,18 @@ pub(crate) enum Double {
     UToFloat,
 }
 
-impl Double {
+impl Alu64 {
     /// One word of the result. Each operand is two `words`, the low one first. NaNs come out canonical.
-    pub fn apply(self, half: Half, words: [u32; 6]) -> u32 {
+    pub fn apply(self, half: Half64, words: [u32; 6]) -> u32 {
         let result = self.of([0, 2, 4].map(|at| u64::from(words[at]) | u64::from(words[at + 1]) << 32));
-        (if half == Half::Low { result } else { result >> 32 }) as u32
+        (if half == Half64::Low { result } else { result >> 32 }) as u32
     }
 
     #[inline(always)]
     pub fn of(self, [a, b, c]: [u64; 3]) -> u64 {
-        let single = |value: f32| u64::from(Alu::Canonical.apply([value.to_bits(), 0, 0]));
+        let single = |value: f32| u64::from(Alu::Canonicalize.apply([value.to_bits(), 0, 0]));
         match self {
-            Self::Like(op) => apply_like(op, [a, b, c]),
+            Self::Base(op) => apply_like(op, [a, b, c]),
             Self::FromFloat => bits(f32::from_bits(a as u32).into()),
             Self::ToFloat => single(f64::from_bits(a) as f32),
             Self::ToOddFloat => single(round_to_odd(f64::from_bits(a))),
@@ -44,8 +44,8 @@ impl Double {
         }
     }
 
-    /// Whether [`Double::Like`] is defined for `op`. The transcendentals have no 64-bit form.
-    pub fn exists_for(op: Alu) -> bool {
+    /// Whether [`Alu64::Base`] is defined for `op`. The transcendentals have no 64-bit form.
+    pub fn supports(op: Alu) -> bool {
         !op.is_transcendental() && !op.is_derivative()
     }
 }

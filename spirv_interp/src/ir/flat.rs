@@ -3,14 +3,14 @@
 use std::fmt;
 use std::ops::{Index, IndexMut};
 
-use super::{At, Instruction, Op, PathId, Paths, ROOT, Signature, Value};
+use super::{Instruction, Op, PathId, Paths, ROOT, Signature, Value, ValueId};
 
 /// Each value is written by one node, which runs for the lanes of its path.
 pub(crate) struct Flat {
     pub signature: Signature,
     pub nodes: Vec<Node>,
     /// The nodes that run, in the order in which they do. Passes edit this list, so a node keeps its name.
-    pub order: Vec<At>,
+    pub order: Vec<ValueId>,
     pub paths: Paths,
     /// The constants that [`Flow::Lookup`](super::Flow::Lookup) reads.
     pub tables: Vec<Vec<u32>>,
@@ -47,8 +47,8 @@ impl Node {
     }
 
     /// The nodes among the operands.
-    pub fn sources(&self) -> impl Iterator<Item = At> {
-        self.operands().iter().filter_map(|&operand| if let Value::Of(at) = operand { Some(at) } else { None })
+    pub fn sources(&self) -> impl Iterator<Item = ValueId> {
+        self.operands().iter().filter_map(|&operand| if let Value::Def(at) = operand { Some(at) } else { None })
     }
 
     /// Whether the prologue does it for a branch, so that a fault counts only once some lane takes that branch.
@@ -62,27 +62,27 @@ impl Node {
     }
 }
 
-impl Index<At> for Flat {
+impl Index<ValueId> for Flat {
     type Output = Node;
 
-    fn index(&self, at: At) -> &Node {
+    fn index(&self, at: ValueId) -> &Node {
         &self.nodes[at as usize]
     }
 }
 
-impl IndexMut<At> for Flat {
-    fn index_mut(&mut self, at: At) -> &mut Node {
+impl IndexMut<ValueId> for Flat {
+    fn index_mut(&mut self, at: ValueId) -> &mut Node {
         &mut self.nodes[at as usize]
     }
 }
 
 impl Flat {
     pub fn rate(&self, value: Value) -> Rate {
-        value.at().map_or(Rate::Draw, |at| self.nodes[at].rate)
+        value.definition().map_or(Rate::Draw, |at| self.nodes[at].rate)
     }
 
     /// The nodes that run, in order.
-    pub fn running(&self) -> impl Iterator<Item = (At, &Node)> {
+    pub fn running(&self) -> impl Iterator<Item = (ValueId, &Node)> {
         self.order.iter().map(|&at| (at, &self[at]))
     }
 

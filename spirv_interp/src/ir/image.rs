@@ -78,7 +78,7 @@ impl ImageOp {
         matches!(self.action, ImageAction::Sample(LodSource::Implicit | LodSource::Bias) | ImageAction::QueryLod)
     }
 
-    pub fn results(self) -> usize {
+    pub fn result_count(self) -> usize {
         if self.action == ImageAction::Write { 0 } else { 4 }
     }
 }

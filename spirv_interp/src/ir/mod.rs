@@ -1,7 +1,7 @@
 //! The instructions that every stage between SPIR-V and the machine works on.
 //!
 //! Each instruction gives one 32-bit word. There are no types, vectors, calls or pointers left: a narrow integer is
-//! a word whose upper bits are zero, a half is its bits, a 64-bit value is two words, and a descriptor is a [`Handle`].
+//! a word whose upper bits are zero, a half is its bits, a 64-bit value is two words, and a descriptor is a [`DescriptorHandle`].
 
 mod access;
 mod alu;
@@ -26,12 +26,12 @@ pub(crate) use self::plain::*;
 pub(crate) use self::signature::*;
 
 /// The position of an instruction in its list, which also names its result.
-pub(crate) type At = u32;
+pub(crate) type ValueId = u32;
 
 /// An operand.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub(crate) enum Value {
-    Of(At),
+    Def(ValueId),
     Constant(u32),
 }
 
@@ -47,8 +47,8 @@ impl Value {
         if let Value::Constant(bits) = self { Some(bits) } else { None }
     }
 
-    pub fn at(self) -> Option<usize> {
-        if let Value::Of(at) = self { Some(at as usize) } else { None }
+    pub fn definition(self) -> Option<usize> {
+        if let Value::Def(at) = self { Some(at as usize) } else { None }
     }
 }
 
@@ -61,7 +61,7 @@ impl From<u32> for Value {
 impl fmt::Display for Value {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match *self {
-            Value::Of(at) => write!(f, "%{at}"),
+            Value::Def(at) => write!(f, "%{at}"),
             // Words have no type, so guess the one that is easiest to read.
             Value::Constant(bits) if (bits as i32).unsigned_abs() < 1 << 23 => write!(f, "{}", bits as i32),
             Value::Constant(bits) if (1e-9..1e9).contains(&f32::from_bits(bits).abs()) => {
@@ -76,48 +76,48 @@ pub(crate) type Values = SmallVec<[Value; 4]>;
 
 /// A value that the machine knows for a whole batch.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) enum Parameter {
+pub(crate) enum SystemValue {
     WorkgroupId(u8),
     WorkgroupCount(u8),
     /// The work done so far, which serves as a clock.
-    Clock(Half),
+    Clock(Half64),
 }
 
 /// What an instruction does.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Op {
     Alu(Alu),
-    Double(Double, Half),
+    Alu64(Alu64, Half64),
     /// Both halves at once. Only the last passes make it.
-    WholeDouble(Double),
+    Alu64Pair(Alu64),
     /// An entry of [`Signature::inputs`].
     Input(u32),
     /// Sets an entry of [`Signature::outputs`].
     Output(u32),
-    Parameter(Parameter),
+    SystemValue(SystemValue),
     /// The lane's index in its subgroup.
-    Lane,
+    LaneIndex,
     /// True in the lanes that execute this instruction.
-    Active,
+    IsActive,
     IsHelper,
     /// Turns the lanes that execute it into helpers.
     Demote,
     /// Operands: an [`Address`].
-    Load(Access),
+    Load(MemoryAccess),
     /// Operands: an [`Address`], then the word.
-    Store(Access),
+    Store(MemoryAccess),
     /// Operands: an [`Address`], then two words of value and two of comparator. It gives the old value.
-    Atomic(Access, AtomicOp),
+    Atomic(MemoryAccess, AtomicOp),
     /// The bytes in the buffer whose handle is the operand.
     BufferSize,
     /// Sets a local variable to zero.
-    Clear(LocalId),
+    ZeroLocal(LocalId),
     /// Operands: as [`ImageOperand`] lists them.
     Image(ImageOp),
     /// Operands: an image's handle and a level.
     ImageQuery(ImageQuery),
     /// A further result of the instruction that is the operand. It follows that instruction directly.
-    Result(u8),
+    Extract(u8),
     /// Waits for the rest of the workgroup.
     Barrier,
     /// Orders this thread's accesses to device memory.
@@ -167,7 +167,7 @@ impl Op {
         }
         match self {
             Op::Alu(op) => Some(op.apply_canonically(constants(operands)?)),
-            Op::Double(op, half) => Some(op.apply(half, constants(operands)?)),
+            Op::Alu64(op, half) => Some(op.apply(half, constants(operands)?)),
             _ => None,
         }
     }
@@ -175,14 +175,14 @@ impl Op {
     /// Whether the result depends on nothing but the operands and the draw.
     pub fn is_pure(self) -> bool {
         match self {
-            Op::Parameter(parameter) => !matches!(parameter, Parameter::Clock(_)),
-            Op::Load(access) => access.space.is_constant() || access.space == Space::InputRecord,
+            Op::SystemValue(system_value) => !matches!(system_value, SystemValue::Clock(_)),
+            Op::Load(access) => access.space.is_constant() || access.space == AddressSpace::InputRecord,
             Op::Flow(flow) => {
                 matches!(flow, Flow::Where | Flow::Otherwise | Flow::Union | Flow::Spread | Flow::Lookup(_))
             }
             _ => matches!(
                 self,
-                Op::Alu(_) | Op::Double(..) | Op::Input(_) | Op::Lane | Op::BufferSize | Op::ImageQuery(_)
+                Op::Alu(_) | Op::Alu64(..) | Op::Input(_) | Op::LaneIndex | Op::BufferSize | Op::ImageQuery(_)
             ),
         }
     }
@@ -190,7 +190,7 @@ impl Op {
     /// Whether it has to run even if nothing uses its result.
     pub fn has_effect(self) -> bool {
         match self {
-            Op::Store(access) => !matches!(access.space, Space::Local(_)),
+            Op::Store(access) => !matches!(access.space, AddressSpace::Local(_)),
             Op::Image(image) => image.writes(),
             Op::Flow(flow) => matches!(flow, Flow::Loop | Flow::Repeat),
             _ => matches!(self, Op::Output(_) | Op::Demote | Op::Atomic(..) | Op::Barrier | Op::Fence),
@@ -199,15 +199,15 @@ impl Op {
 
     /// Whether it is pure, and yet can fault on a descriptor.
     pub fn reaches_descriptor(self) -> bool {
-        matches!(self, Op::Load(Access { space: Space::Uniform, .. }) | Op::BufferSize | Op::ImageQuery(_))
+        matches!(self, Op::Load(MemoryAccess { space: AddressSpace::Uniform, .. }) | Op::BufferSize | Op::ImageQuery(_))
     }
 
     /// The local that it loads, stores or clears.
     pub fn local(self) -> Option<LocalId> {
         match self {
-            Op::Clear(local) => Some(local),
+            Op::ZeroLocal(local) => Some(local),
             Op::Load(access) | Op::Store(access) => {
-                if let Space::Local(local) = access.space {
+                if let AddressSpace::Local(local) = access.space {
                     Some(local)
                 } else {
                     None
@@ -217,12 +217,12 @@ impl Op {
         }
     }
 
-    /// How many results it has, counting those that [`Op::Result`] picks.
-    pub fn results(self) -> usize {
+    /// How many results it has, counting those that [`Op::Extract`] picks.
+    pub fn result_count(self) -> usize {
         match self {
-            Op::Image(image) => image.results(),
-            Op::Atomic(..) | Op::WholeDouble(_) => 2,
-            Op::Output(_) | Op::Demote | Op::Store(_) | Op::Clear(_) | Op::Barrier | Op::Fence => 0,
+            Op::Image(image) => image.result_count(),
+            Op::Atomic(..) | Op::Alu64Pair(_) => 2,
+            Op::Output(_) | Op::Demote | Op::Store(_) | Op::ZeroLocal(_) | Op::Barrier | Op::Fence => 0,
             Op::Flow(Flow::Assign | Flow::Carry | Flow::Loop | Flow::Repeat) => 0,
             _ => 1,
         }
@@ -231,7 +231,9 @@ impl Op {
     /// Whether it changes something that outlives the invocation.
     pub fn writes_device_memory(self) -> bool {
         match self {
-            Op::Store(access) | Op::Atomic(access, _) => matches!(access.space, Space::Storage | Space::Physical),
+            Op::Store(access) | Op::Atomic(access, _) => {
+                matches!(access.space, AddressSpace::Storage | AddressSpace::Physical)
+            }
             Op::Image(image) => image.writes(),
             _ => false,
         }

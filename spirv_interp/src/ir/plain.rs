@@ -5,16 +5,16 @@ use std::ops::Range;
 
 use super::{Instruction, LocalId, Signature, Value};
 
-/// A position in [`Plain::blocks`].
+/// A position in [`ScalarIr::blocks`].
 pub(crate) type BlockId = usize;
 
 /// An entry point with its calls inlined and its values split into words, before any optimisation.
 ///
 /// Blocks are in structured order, so the only branch to an earlier block is the one that ends a loop.
-pub(crate) struct Plain {
+pub(crate) struct ScalarIr {
     pub signature: Signature,
     pub instructions: Vec<Instruction>,
-    pub blocks: Vec<Block>,
+    pub blocks: Vec<BasicBlock>,
     /// The words in each variable of the invocation: a SPIR-V variable, the meeting place of an `OpPhi`, or a
     /// function's result. Every path writes or clears one before it reads it.
     pub locals: Vec<u32>,
@@ -22,14 +22,14 @@ pub(crate) struct Plain {
     pub variables: Vec<(LocalId, spirv::Word)>,
 }
 
-pub(crate) struct Block {
+pub(crate) struct BasicBlock {
     pub instructions: Range<usize>,
-    pub exit: Exit,
+    pub terminator: Terminator,
 }
 
 /// How a block ends.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Exit {
+pub(crate) enum Terminator {
     Jump(BlockId),
     Branch {
         condition: Value,
@@ -37,42 +37,42 @@ pub(crate) enum Exit {
         otherwise: BlockId,
     },
     /// The invocation is over.
-    Stop,
+    Exit,
 }
 
-impl Exit {
+impl Terminator {
     pub fn targets(self) -> impl Iterator<Item = BlockId> {
         match self {
-            Exit::Jump(target) => [Some(target), None],
-            Exit::Branch { then, otherwise, .. } => [Some(then), Some(otherwise)],
-            Exit::Stop => [None, None],
+            Terminator::Jump(target) => [Some(target), None],
+            Terminator::Branch { then, otherwise, .. } => [Some(then), Some(otherwise)],
+            Terminator::Exit => [None, None],
         }
         .into_iter()
         .flatten()
     }
 }
 
-impl Plain {
+impl ScalarIr {
     /// The local of each access whose offset is computed.
-    pub fn indexed_locals(&self) -> impl Iterator<Item = LocalId> {
-        let computed = self.instructions.iter().filter(|access| matches!(access.operands[..], [Value::Of(_), ..]));
+    pub fn dynamically_indexed_locals(&self) -> impl Iterator<Item = LocalId> {
+        let computed = self.instructions.iter().filter(|access| matches!(access.operands[..], [Value::Def(_), ..]));
         computed.filter_map(|access| access.op.local())
     }
 }
 
-impl fmt::Display for Plain {
+impl fmt::Display for ScalarIr {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         for (id, block) in self.blocks.iter().enumerate() {
             writeln!(f, "block {id}:")?;
             for at in block.instructions.clone() {
                 writeln!(f, "    %{at} = {}", self.instructions[at])?;
             }
-            match block.exit {
-                Exit::Jump(target) => writeln!(f, "    go to {target}"),
-                Exit::Branch { condition, then, otherwise } => {
+            match block.terminator {
+                Terminator::Jump(target) => writeln!(f, "    go to {target}"),
+                Terminator::Branch { condition, then, otherwise } => {
                     writeln!(f, "    if {condition} go to {then}, else to {otherwise}")
                 }
-                Exit::Stop => writeln!(f, "    stop"),
+                Terminator::Exit => writeln!(f, "    stop"),
             }?;
         }
         Ok(())

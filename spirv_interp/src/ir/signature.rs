@@ -2,36 +2,36 @@
 
 use lanes::{BATCH, LANES, Memory, VECTORS, Vector};
 
-use super::Handle;
-use crate::{Descriptor, Input, MeshLayout, Modes, Output, RecordLayout, SourceLine, Stage};
+use super::DescriptorHandle;
+use crate::{DescriptorLocation, MeshLayout, Modes, RecordLayout, ScalarInput, ScalarOutput, SourceLine, Stage};
 
 /// What connects a shader's instructions to the world.
 #[derive(Clone)]
 pub(crate) struct Signature {
     pub stage: Stage,
     pub modes: Modes,
-    pub inputs: Vec<Input>,
-    pub outputs: Vec<Output>,
+    pub inputs: Vec<ScalarInput>,
+    pub outputs: Vec<ScalarOutput>,
     pub input_record: RecordLayout,
     pub output_record: RecordLayout,
     pub mesh: MeshLayout,
     /// The first element of each binding.
-    pub bindings: Vec<Descriptor>,
+    pub bindings: Vec<DescriptorLocation>,
     /// Entry 0 stands for no known line.
     pub lines: Vec<Option<SourceLine>>,
     pub per_sample: bool,
-    pub packing: Packing,
+    pub packing: WorkgroupPacking,
 }
 
 impl Signature {
-    pub fn descriptor(&self, handle: Handle) -> Option<Descriptor> {
-        Some(Descriptor { element: handle.element(), ..*self.bindings.get(handle.binding()?)? })
+    pub fn descriptor(&self, handle: DescriptorHandle) -> Option<DescriptorLocation> {
+        Some(DescriptorLocation { element: handle.element(), ..*self.bindings.get(handle.binding()?)? })
     }
 }
 
 /// How the workgroups of a compute shader are laid over batches: several to a batch, or several batches to one.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(crate) struct Packing {
+pub(crate) struct WorkgroupPacking {
     pub invocations: usize,
     /// The lanes from the start of one workgroup to the start of the next.
     pub stride: usize,
@@ -41,7 +41,7 @@ pub(crate) struct Packing {
     pub shared_bytes: u32,
 }
 
-impl Packing {
+impl WorkgroupPacking {
     /// Workgroups that run together may share this much memory, which keeps it in the cache.
     const SHARED_BYTES: usize = 32 << 10;
 

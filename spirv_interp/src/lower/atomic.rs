@@ -5,7 +5,7 @@ use spirv::{Op, Scope};
 use super::number::Extend;
 use super::{Lowered, Lowering, Meaning};
 use crate::error::{Result, ensure};
-use crate::ir::{self, Alu, AtomicOp, Half, Parameter, Space, Value};
+use crate::ir::{self, AddressSpace, Alu, AtomicOp, Half64, SystemValue, Value};
 use crate::module::Instruction;
 
 fn atomic_operation(op: Op) -> Option<AtomicOp> {
@@ -40,15 +40,15 @@ impl Lowering<'_> {
                 self.effect(if waits { ir::Op::Barrier } else { ir::Op::Fence })
             }
             Op::ReadClockKHR => {
-                let words = [Half::Low, Half::High].map(|half| self.parameter(Parameter::Clock(half)));
+                let words = [Half64::Low, Half64::High].map(|half| self.system_value(SystemValue::Clock(half)));
                 self.define(instruction, words)
             }
             op => atomic_operation(op).map_or(Ok(Lowered::NotMine), |op| self.atomic_access(instruction, op)),
         }
     }
 
-    pub(super) fn parameter(&mut self, parameter: Parameter) -> Value {
-        self.code.emit(ir::Op::Parameter(parameter), &[])
+    pub(super) fn system_value(&mut self, system_value: SystemValue) -> Value {
+        self.code.emit(ir::Op::SystemValue(system_value), &[])
     }
 
     fn atomic_access(&mut self, instruction: Instruction<'_>, op: AtomicOp) -> Result<Lowered> {
@@ -73,7 +73,7 @@ impl Lowering<'_> {
             self.image_atomic(&texel, op, scalar.bits, [value, comparator])
         } else {
             let pointer = self.pointer(pointer)?;
-            let shared = matches!(pointer.space, Space::Storage | Space::Physical | Space::Shared);
+            let shared = matches!(pointer.space, AddressSpace::Storage | AddressSpace::Physical | AddressSpace::Shared);
             ensure!(shared, "Op{:?} needs a storage buffer, an image or workgroup memory", instruction.op);
             let operands = [&pointer.address.operands()[..], &value, &comparator].concat();
             self.code.emit(ir::Op::Atomic(pointer.access(scalar.bits / 8), op), &operands)

@@ -3,7 +3,9 @@
 use std::ops::Range;
 
 use crate::error::Result;
-use crate::ir::{self, Access, Address, Alu, Block, Exit, LocalId, Op, Plain, Signature, Space, Value};
+use crate::ir::{
+    self, Address, AddressSpace, Alu, BasicBlock, LocalId, MemoryAccess, Op, ScalarIr, Signature, Terminator, Value,
+};
 use crate::module::Id;
 use crate::{Error, MAX_INSTRUCTIONS, MAX_VARIABLE_WORDS};
 
@@ -13,7 +15,7 @@ pub(super) type Label = usize;
 #[derive(Default)]
 pub(super) struct Builder {
     instructions: Vec<ir::Instruction>,
-    blocks: Vec<Block>,
+    blocks: Vec<BasicBlock>,
     locals: Vec<u32>,
     pub variables: Vec<(LocalId, Id)>,
     /// The block of each label.
@@ -30,7 +32,7 @@ impl Builder {
             return Value::Constant(bits);
         }
         self.instructions.push(ir::Instruction { op, operands: operands.into(), line: self.line });
-        Value::Of(self.instructions.len() as ir::At - 1)
+        Value::Def(self.instructions.len() as ir::ValueId - 1)
     }
 
     pub fn unary(&mut self, op: Alu, a: Value) -> Value {
@@ -51,7 +53,7 @@ impl Builder {
 
     /// The float as it may be shown. A constant is canonical already if it was computed.
     pub fn canonical(&mut self, float: Value) -> Value {
-        if float.constant().is_some() { float } else { self.unary(Alu::Canonical, float) }
+        if float.constant().is_some() { float } else { self.unary(Alu::Canonicalize, float) }
     }
 
     pub fn not(&mut self, a: Value) -> Value {
@@ -78,7 +80,7 @@ impl Builder {
 
     /// The first `count` results of an instruction that has several.
     pub fn results(&mut self, first: Value, count: usize) -> ir::Values {
-        (0..count).map(|index| if index == 0 { first } else { self.emit(Op::Result(index as u8), &[first]) }).collect()
+        (0..count).map(|index| if index == 0 { first } else { self.emit(Op::Extract(index as u8), &[first]) }).collect()
     }
 
     pub fn local(&mut self, words: u32) -> Result<LocalId> {
@@ -100,7 +102,7 @@ impl Builder {
         }
     }
 
-    pub fn store(&mut self, access: Access, address: Address<Value>, value: Value) {
+    pub fn store(&mut self, access: MemoryAccess, address: Address<Value>, value: Value) {
         let [offset, low, high] = address.operands();
         self.emit(Op::Store(access), &[offset, low, high, value]);
     }
@@ -115,9 +117,9 @@ impl Builder {
         self.positions[label] = self.blocks.len();
     }
 
-    pub fn end_block(&mut self, exit: Exit) {
+    pub fn end_block(&mut self, terminator: Terminator) {
         let start = self.blocks.last().map_or(0, |block| block.instructions.end);
-        self.blocks.push(Block { instructions: start..self.instructions.len(), exit });
+        self.blocks.push(BasicBlock { instructions: start..self.instructions.len(), terminator });
     }
 
     /// Counts work towards the limit on a shader's size.
@@ -129,19 +131,19 @@ impl Builder {
         Ok(())
     }
 
-    pub fn finish(mut self, signature: Signature) -> Plain {
+    pub fn finish(mut self, signature: Signature) -> ScalarIr {
         for block in &mut self.blocks {
-            match &mut block.exit {
-                Exit::Jump(target) => *target = self.positions[*target],
-                Exit::Branch { then, otherwise, .. } => {
+            match &mut block.terminator {
+                Terminator::Jump(target) => *target = self.positions[*target],
+                Terminator::Branch { then, otherwise, .. } => {
                     *then = self.positions[*then];
                     *otherwise = self.positions[*otherwise];
                 }
-                Exit::Stop => {}
+                Terminator::Exit => {}
             }
         }
         let Self { instructions, blocks, locals, variables, .. } = self;
-        Plain { signature, instructions, blocks, locals, variables }
+        ScalarIr { signature, instructions, blocks, locals, variables }
     }
 }
 
@@ -149,6 +151,6 @@ impl Address<Value> {
     pub const ZERO: Self = Self { offset: Value::ZERO, base: [Value::ZERO; 2] };
 }
 
-fn local_word(local: LocalId, word: u32) -> Access {
-    Access { space: Space::Local(local), bytes: 4, displacement: word * 4 }
+fn local_word(local: LocalId, word: u32) -> MemoryAccess {
+    MemoryAccess { space: AddressSpace::Local(local), bytes: 4, displacement: word * 4 }
 }

@@ -7,7 +7,7 @@ use super::builder::Label;
 use super::declarations::literal;
 use super::{Item, Lowering};
 use crate::error::{Result, ensure};
-use crate::ir::{self, Alu, Exit, LocalId, Value, Values};
+use crate::ir::{self, Alu, LocalId, Terminator, Value, Values};
 use crate::module::{Function, Id, Instruction};
 use crate::{Error, MAX_NESTING};
 
@@ -94,7 +94,7 @@ impl<'m> Lowering<'m> {
                 }
             }
         }
-        self.code.end_block(Exit::Jump(entry));
+        self.code.end_block(Terminator::Jump(entry));
         Ok(call)
     }
 
@@ -118,26 +118,26 @@ impl<'m> Lowering<'m> {
                         condition => {
                             let then = self.edge(call, then)?;
                             let otherwise = self.edge(call, otherwise)?;
-                            self.code.end_block(Exit::Branch { condition, then, otherwise });
+                            self.code.end_block(Terminator::Branch { condition, then, otherwise });
                         }
                     }
                 }
                 Op::Switch => self.switch(call, instruction)?,
-                Op::Return => self.code.end_block(Exit::Jump(call.end)),
+                Op::Return => self.code.end_block(Terminator::Jump(call.end)),
                 Op::ReturnValue => {
                     let words = self.words(instruction.word(0)?)?;
                     self.code.store_local(call.result, 0, &words);
-                    self.code.end_block(Exit::Jump(call.end));
+                    self.code.end_block(Terminator::Jump(call.end));
                 }
                 Op::Kill | Op::TerminateInvocation => {
                     self.code.emit(ir::Op::Demote, &[]);
-                    self.code.end_block(Exit::Stop);
+                    self.code.end_block(Terminator::Exit);
                 }
                 Op::EmitMeshTasksEXT => {
                     self.instruction(instruction)?;
-                    self.code.end_block(Exit::Stop);
+                    self.code.end_block(Terminator::Exit);
                 }
-                Op::Unreachable => self.code.end_block(Exit::Stop),
+                Op::Unreachable => self.code.end_block(Terminator::Exit),
                 _ => self.instruction(instruction)?,
             }
         }
@@ -146,7 +146,7 @@ impl<'m> Lowering<'m> {
 
     fn jump(&mut self, call: &mut Call<'m>, target: Id) -> Result<()> {
         let label = self.edge(call, target)?;
-        self.code.end_block(Exit::Jump(label));
+        self.code.end_block(Terminator::Jump(label));
         Ok(())
     }
 
@@ -178,7 +178,7 @@ impl<'m> Lowering<'m> {
                 condition => {
                     let then = self.edge(call, target)?;
                     let otherwise = self.code.label();
-                    self.code.end_block(Exit::Branch { condition, then, otherwise });
+                    self.code.end_block(Terminator::Branch { condition, then, otherwise });
                     self.code.place(otherwise);
                 }
             }

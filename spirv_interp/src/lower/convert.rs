@@ -7,7 +7,7 @@ use super::types::{Kind, Scalar};
 use super::{Lowered, Lowering};
 use crate::NumericKind;
 use crate::error::Result;
-use crate::ir::{Alu, Double, SIGN, Value, Values};
+use crate::ir::{Alu, Alu64, SIGN, Value, Values};
 use crate::module::{Id, Instruction};
 
 const SMALLEST_NORMAL_HALF: f32 = 1.0 / 16384.0;
@@ -52,9 +52,9 @@ impl Lowering<'_> {
     /// The float in the width that a float of `bits` is computed in.
     pub(super) fn resize_float(&mut self, x: Number, bits: u32) -> Number {
         match (x.bits(), bits) {
-            (32, 64) => self.double(Double::FromFloat, &x.pair()),
-            (64, 32) => self.double(Double::ToFloat, &x.pair()).low.into(),
-            (64, 16) => self.double(Double::ToOddFloat, &x.pair()).low.into(),
+            (32, 64) => self.double(Alu64::FromFloat, &x.pair()),
+            (64, 32) => self.double(Alu64::ToFloat, &x.pair()).low.into(),
+            (64, 16) => self.double(Alu64::ToOddFloat, &x.pair()).low.into(),
             _ => x,
         }
     }
@@ -70,7 +70,7 @@ impl Lowering<'_> {
     fn integer_to_float(&mut self, instruction: Instruction<'_>, extend: Extend) -> Result<Lowered> {
         let bits = self.types.scalar(instruction.word(0)?)?.bits;
         let (op, narrowing) =
-            if extend == Extend::Sign { (Alu::SToF, Double::SToFloat) } else { (Alu::UToF, Double::UToFloat) };
+            if extend == Extend::Sign { (Alu::SToF, Alu64::SToFloat) } else { (Alu::UToF, Alu64::UToFloat) };
         self.each(instruction, extend, |this, [x]| match (x.bits(), bits) {
             (_, 64) => {
                 let x = this.widen(x, extend);

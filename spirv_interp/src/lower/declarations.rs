@@ -6,10 +6,10 @@ use super::pointer::{Layout, Pointer};
 use super::types::{Kind, MatrixLayout, Scalar};
 use super::{Item, Lowered, Lowering, Meaning, Variable, capabilities};
 use crate::error::{Result, ensure};
-use crate::ir::{self, Handle, LocalId, Packing, Signature, Space, Value, Values};
+use crate::ir::{self, AddressSpace, DescriptorHandle, LocalId, Signature, Value, Values, WorkgroupPacking};
 use crate::module::{Id, Instruction, Module};
 use crate::{
-    Descriptor, EntryPoint, Error, MAX_AMPLIFICATION, MAX_SHARED_BYTES, MAX_WORKGROUP_INVOCATIONS, Modes,
+    DescriptorLocation, EntryPoint, Error, MAX_AMPLIFICATION, MAX_SHARED_BYTES, MAX_WORKGROUP_INVOCATIONS, Modes,
     Specialization, Stage,
 };
 
@@ -27,7 +27,7 @@ impl<'m> Lowering<'m> {
             bindings: Vec::new(),
             lines: vec![None],
             per_sample: false,
-            packing: Packing::default(),
+            packing: WorkgroupPacking::default(),
         };
         let mut lowering = Self {
             module,
@@ -147,7 +147,7 @@ impl<'m> Lowering<'m> {
             match variable.class {
                 StorageClass::Private => drop(self.allocate_local(variable)?),
                 StorageClass::PushConstant => {
-                    self.bind(variable, Pointer::new(Space::Push, variable.pointee, Layout::EXPLICIT));
+                    self.bind(variable, Pointer::new(AddressSpace::PushConstant, variable.pointee, Layout::EXPLICIT));
                 }
                 StorageClass::UniformConstant | StorageClass::Uniform | StorageClass::StorageBuffer => {
                     self.allocate_descriptor(variable)?;
@@ -165,10 +165,10 @@ impl<'m> Lowering<'m> {
     /// Makes a variable of the invocation. Without an initializer it starts as zero.
     pub(super) fn allocate_local(&mut self, variable: Variable) -> Result<LocalId> {
         let local = self.code.local(self.types.words(variable.pointee)?)?;
-        let pointer = Pointer::new(Space::Local(local), variable.pointee, Layout::Packed);
+        let pointer = Pointer::new(AddressSpace::Local(local), variable.pointee, Layout::Packed);
         self.bind(variable, pointer);
         self.code.variables.push((local, variable.id));
-        self.code.emit(ir::Op::Clear(local), &[]);
+        self.code.emit(ir::Op::ZeroLocal(local), &[]);
         if let Some(initializer) = variable.initializer {
             let words = self.words(initializer)?;
             self.store(pointer, &words)?;
@@ -177,20 +177,20 @@ impl<'m> Lowering<'m> {
     }
 
     fn allocate_descriptor(&mut self, variable: Variable) -> Result<()> {
-        if self.signature.bindings.len() == Handle::MAX_BINDINGS {
-            return Err(Error::too_large("the number of descriptor variables", Handle::MAX_BINDINGS));
+        if self.signature.bindings.len() == DescriptorHandle::MAX_BINDINGS {
+            return Err(Error::too_large("the number of descriptor variables", DescriptorHandle::MAX_BINDINGS));
         }
-        let space = if self.is_storage_buffer(variable)? { Space::Storage } else { Space::Uniform };
+        let space = if self.is_storage_buffer(variable)? { AddressSpace::Storage } else { AddressSpace::Uniform };
         let mut pointer = Pointer::new(space, variable.pointee, Layout::Descriptors);
-        pointer.address.base[0] = Handle::of_binding(self.signature.bindings.len()).0.into();
+        pointer.address.base[0] = DescriptorHandle::from_binding(self.signature.bindings.len()).0.into();
         self.signature.bindings.push(self.descriptor_of(variable.id));
         self.bind(variable, pointer);
         Ok(())
     }
 
-    pub fn descriptor_of(&self, variable: Id) -> Descriptor {
+    pub fn descriptor_of(&self, variable: Id) -> DescriptorLocation {
         let number = |decoration| self.module.decorations.of(variable).get(decoration).unwrap_or(0);
-        Descriptor { set: number(Decoration::DescriptorSet), binding: number(Decoration::Binding), element: 0 }
+        DescriptorLocation { set: number(Decoration::DescriptorSet), binding: number(Decoration::Binding), element: 0 }
     }
 
     pub fn is_storage_buffer(&self, variable: Variable) -> Result<bool> {
@@ -211,7 +211,7 @@ impl<'m> Lowering<'m> {
         {
             let words = &mut self.signature.mesh.payload_words;
             *words = self.types.words(variable.pointee)?.max(*words as u32) as usize;
-            placed.push((variable, Pointer::new(Space::Shared, variable.pointee, Layout::Packed)));
+            placed.push((variable, Pointer::new(AddressSpace::Shared, variable.pointee, Layout::Packed)));
         }
         if self.signature.mesh.payload_words > MAX_SHARED_BYTES as usize / 4 {
             return Err(Error::too_large("the size of a task's payload in bytes", MAX_SHARED_BYTES));
@@ -219,7 +219,7 @@ impl<'m> Lowering<'m> {
         let payload_end = (4 * self.signature.mesh.payload_words as u32).next_multiple_of(8);
         let mut end = payload_end;
         for &variable in self.variables.iter().filter(|variable| variable.class == StorageClass::Workgroup) {
-            let mut pointer = Pointer::new(Space::Shared, variable.pointee, Layout::Packed);
+            let mut pointer = Pointer::new(AddressSpace::Shared, variable.pointee, Layout::Packed);
             if self.module.decorations.of(self.types.innermost(variable.pointee)?.0).has(Decoration::Block) {
                 // Blocks have offsets of their own, and all start at the same byte.
                 pointer.layout = Layout::EXPLICIT;
@@ -236,7 +236,7 @@ impl<'m> Lowering<'m> {
             placed.push((variable, pointer));
         }
         let subgroups = capabilities::see_subgroups(&self.module.capabilities);
-        self.signature.packing = Packing::new(invocations as usize, end, subgroups);
+        self.signature.packing = WorkgroupPacking::new(invocations as usize, end, subgroups);
         if self.signature.stage != Stage::Compute {
             // Each has a record of its own.
             self.signature.packing.workgroups = 1;

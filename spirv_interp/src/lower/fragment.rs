@@ -7,9 +7,9 @@ use super::pointer::Pointer;
 use super::varyings::Word;
 use super::{Lowered, Lowering};
 use crate::error::{Result, ensure};
-use crate::ir::{self, Alu, Space, Value, Values};
+use crate::ir::{self, AddressSpace, Alu, Value, Values};
 use crate::module::Instruction;
-use crate::{Error, Input, Interpolation, NumericKind, Sampling, Slot};
+use crate::{Error, Interpolation, NumericKind, Sampling, ScalarInput, Slot};
 
 /// Vulkan's standard sample locations in sixteenths of a pixel. Those for `n` samples start at entry `n - 1`.
 #[rustfmt::skip]
@@ -56,7 +56,8 @@ impl Lowering<'_> {
     /// Evaluates the whole input variable anew, so that the pointer may have any index. Unused words cost nothing.
     pub(super) fn interpolate(&mut self, instruction: Instruction<'_>, op: Glsl) -> Result<Lowered> {
         let pointer = self.pointer(instruction.word(4)?)?;
-        let words = if let Space::Local(local) = pointer.space { self.io.inputs.get(&local).cloned() } else { None };
+        let words =
+            if let AddressSpace::Local(local) = pointer.space { self.io.inputs.get(&local).cloned() } else { None };
         let words = words.ok_or_else(|| Error::malformed(format!("{op:?} needs a pointer to an input")))?;
         let step = match op {
             Glsl::InterpolateAtCentroid => None,
@@ -70,14 +71,14 @@ impl Lowering<'_> {
         let values: Values = words.iter().map(evaluate).collect();
         let moved = self.code.local(values.len() as u32)?;
         self.code.store_local(moved, 0, &values);
-        let result = self.load(Pointer { space: Space::Local(moved), ..pointer })?;
+        let result = self.load(Pointer { space: AddressSpace::Local(moved), ..pointer })?;
         self.define(instruction, result)
     }
 
     pub(super) fn frag_coord(&mut self, component: u32) -> Value {
         let slot = Slot::built_in(BuiltIn::FragCoord, component);
         let kind = NumericKind::Float;
-        self.input(Input { slot, kind, interpolation: Interpolation::Perspective, sampling: Sampling::Center })
+        self.input(ScalarInput { slot, kind, interpolation: Interpolation::Perspective, sampling: Sampling::Center })
     }
 
     /// The way from `FragCoord` to the place that the instruction asks for.

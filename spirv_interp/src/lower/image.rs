@@ -5,7 +5,7 @@ use spirv::{BuiltIn, Dim, ImageOperands, Op};
 use super::number::{Extend, Number, Numbers};
 use super::{Lowered, Lowering, Meaning};
 use crate::error::{Result, ensure};
-use crate::ir::{self, Alu, AtomicOp, ImageAction, ImageOp, ImageOperand as At, ImageQuery, LodSource, Value, Values};
+use crate::ir::{self, Alu, AtomicOp, ImageAction, ImageOp, ImageOperand, ImageQuery, LodSource, Value, Values};
 use crate::module::{Id, Instruction};
 use crate::{ImageType, Slot};
 
@@ -17,7 +17,7 @@ pub(super) struct TexelPointer(Request);
 #[derive(Clone)]
 struct Request {
     op: ImageOp,
-    operands: [Value; At::COUNT],
+    operands: [Value; ImageOperand::COUNT],
     /// The operand `ConstOffsets`: four pairs.
     gather_offsets: Option<Values>,
 }
@@ -89,7 +89,7 @@ impl Lowering<'_> {
                 let image = self.types.image(pointer.pointee)?;
                 let handles = self.load(pointer)?;
                 let mut request = self.request(ImageAction::Fetch, image, &handles, instruction.word(3)?, false)?;
-                request.operands[At::SAMPLE] = self.word(instruction.word(4)?)?;
+                request.operands[ImageOperand::SAMPLE] = self.word(instruction.word(4)?)?;
                 self.types.pointer(instruction.word(0)?)?;
                 self.define_as(instruction, Meaning::Texel(Box::new(TexelPointer(request))))
             }
@@ -119,14 +119,14 @@ impl Lowering<'_> {
         proj: bool,
     ) -> Result<Request> {
         let mut request =
-            Request { op: ImageOp::new(action), operands: [Value::ZERO; At::COUNT], gather_offsets: None };
+            Request { op: ImageOp::new(action), operands: [Value::ZERO; ImageOperand::COUNT], gather_offsets: None };
         request.operands[..handles.len()].copy_from_slice(handles);
         let coordinates = self.numbers(at, Extend::Sign)?;
-        request.set(At::COORDINATES, axes(image) + usize::from(image.arrayed || proj), &coordinates);
+        request.set(ImageOperand::COORDINATES, axes(image) + usize::from(image.arrayed || proj), &coordinates);
         if image.dim == Dim::DimSubpassData {
             request.op.input_attachment = true;
             let position = self.fragment_position();
-            request.operands[At::COORDINATES..][..3].copy_from_slice(&position);
+            request.operands[ImageOperand::COORDINATES..][..3].copy_from_slice(&position);
         }
         Ok(request)
     }
@@ -149,13 +149,16 @@ impl Lowering<'_> {
         let mut request = self.request(form.action, image, &handles, instruction.word(form.image + 1)?, form.proj)?;
         if form.dref {
             request.op.has_reference = true;
-            request.operands[At::REFERENCE] = self.number(instruction.word(4)?, Extend::Zero)?.low;
+            request.operands[ImageOperand::REFERENCE] = self.number(instruction.word(4)?, Extend::Zero)?.low;
         } else if let ImageAction::Gather { component } = &mut request.op.action {
             *component = self.constant(instruction.word(4)?)? as u8;
         }
         if form.proj {
-            let divisor = std::mem::replace(&mut request.operands[At::COORDINATES + axes(image)], Value::ZERO);
-            for at in (At::COORDINATES..At::COORDINATES + axes(image)).chain(form.dref.then_some(At::REFERENCE)) {
+            let divisor =
+                std::mem::replace(&mut request.operands[ImageOperand::COORDINATES + axes(image)], Value::ZERO);
+            for at in (ImageOperand::COORDINATES..ImageOperand::COORDINATES + axes(image))
+                .chain(form.dref.then_some(ImageOperand::REFERENCE))
+            {
                 request.operands[at] = self.code.binary(Alu::FDiv, request.operands[at], divisor);
             }
         }
@@ -165,7 +168,7 @@ impl Lowering<'_> {
             let extend = if image.kind == crate::NumericKind::Signed { Extend::Sign } else { Extend::Zero };
             let texel = self.numbers(instruction.word(2)?, extend)?;
             let words = if image.bits == 64 { texel[0].pair().map(Number::from)[..].into() } else { texel };
-            request.set(At::DATA, 4, &words);
+            request.set(ImageOperand::DATA, 4, &words);
             self.send(&request);
             return Ok(Lowered::Yes);
         }
@@ -188,7 +191,7 @@ impl Lowering<'_> {
 
     /// With an offset of its own, each texel is the corner (0, 0) of its own gather, which comes last.
     fn gather_one(&mut self, request: &mut Request, offset: &[Value]) -> Value {
-        request.operands[At::OFFSET..][..2].copy_from_slice(offset);
+        request.operands[ImageOperand::OFFSET..][..2].copy_from_slice(offset);
         let first = self.send(request);
         self.code.results(first, 4)[3]
     }
@@ -209,12 +212,12 @@ impl Lowering<'_> {
         let mut lod_source = LodSource::Implicit;
         if mask.intersects(ImageOperands::BIAS | ImageOperands::LOD) {
             lod_source = if mask.contains(ImageOperands::BIAS) { LodSource::Bias } else { LodSource::Explicit };
-            request.set(At::LOD, 1, &self.numbers(next()?, Extend::Sign)?);
+            request.set(ImageOperand::LOD, 1, &self.numbers(next()?, Extend::Sign)?);
         }
         if mask.contains(ImageOperands::GRAD) {
             lod_source = LodSource::Gradients;
-            request.set(At::DATA, 3, &self.floats(next()?)?);
-            request.set(At::DATA + 3, 3, &self.floats(next()?)?);
+            request.set(ImageOperand::DATA, 3, &self.floats(next()?)?);
+            request.set(ImageOperand::DATA + 3, 3, &self.floats(next()?)?);
         }
         if let ImageAction::Sample(source) = &mut request.op.action {
             *source = lod_source;
@@ -222,9 +225,11 @@ impl Lowering<'_> {
         if mask.intersects(ImageOperands::CONST_OFFSET | ImageOperands::OFFSET) {
             let offset = self.numbers(next()?, Extend::Sign)?;
             if request.op.uses_sampler() {
-                request.set(At::OFFSET, 3, &offset);
+                request.set(ImageOperand::OFFSET, 3, &offset);
             } else {
-                for (coordinate, offset) in request.operands[At::COORDINATES..At::LOD].iter_mut().zip(offset) {
+                for (coordinate, offset) in
+                    request.operands[ImageOperand::COORDINATES..ImageOperand::LOD].iter_mut().zip(offset)
+                {
                     *coordinate = self.code.binary(Alu::IAdd, *coordinate, offset.low);
                 }
             }
@@ -235,11 +240,11 @@ impl Lowering<'_> {
             request.gather_offsets = Some(offsets);
         }
         if mask.contains(ImageOperands::SAMPLE) {
-            request.operands[At::SAMPLE] = self.word(next()?)?;
+            request.operands[ImageOperand::SAMPLE] = self.word(next()?)?;
         }
         if mask.contains(ImageOperands::MIN_LOD) {
             request.op.has_min_lod = true;
-            request.set(At::MIN_LOD, 1, &self.floats(next()?)?);
+            request.set(ImageOperand::MIN_LOD, 1, &self.floats(next()?)?);
         }
         Ok(())
     }
@@ -258,7 +263,7 @@ impl Lowering<'_> {
     ) -> Value {
         let mut request = texel.0.clone();
         request.op.action = ImageAction::Atomic { op, bytes: (bits / 8) as u8 };
-        request.operands[At::DATA..][..4].copy_from_slice(data.as_flattened());
+        request.operands[ImageOperand::DATA..][..4].copy_from_slice(data.as_flattened());
         self.send(&request)
     }
 }

@@ -6,7 +6,7 @@ use super::pointer::{Layout, Pointer};
 use super::varyings::Varying;
 use super::{Lowered, Lowering};
 use crate::error::{Result, ensure};
-use crate::ir::{Access, Address, Alu, Space};
+use crate::ir::{Address, AddressSpace, Alu, MemoryAccess};
 use crate::module::Instruction;
 use crate::{Error, MAX_MESH_OUTPUTS, MeshLayout, Slot, Stage};
 
@@ -31,7 +31,7 @@ impl Lowering<'_> {
                 false => (MeshLayout::COUNTS, &mesh.vertices),
             };
             let layout = Layout::Vertices { stride: 4 * array.row.len() as u32 };
-            let pointer = Pointer::new(Space::OutputRecord, output.variable.pointee, layout);
+            let pointer = Pointer::new(AddressSpace::OutputRecord, output.variable.pointee, layout);
             self.bind(output.variable, Pointer { displacement: 4 * (start + column) as u32, ..pointer });
         }
         Ok(())
@@ -50,7 +50,7 @@ impl Lowering<'_> {
         let address = Address { offset: self.code.select(is_first, 0, 1 << 30), ..Address::ZERO };
         for index in 0..counts {
             let count = self.word(instruction.word(index)?)?;
-            let access = Access { space: Space::OutputRecord, bytes: 4, displacement: 4 * index as u32 };
+            let access = MemoryAccess { space: AddressSpace::OutputRecord, bytes: 4, displacement: 4 * index as u32 };
             self.code.store(access, address, count);
         }
         Ok(Lowered::Yes)

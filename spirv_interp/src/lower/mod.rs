@@ -36,21 +36,21 @@ use self::pointer::Pointer;
 use self::stage_io::StageIo;
 use self::types::Types;
 use crate::error::{Result, ensure};
-use crate::ir::{self, Exit, Plain, Signature, Value, Values};
+use crate::ir::{self, ScalarIr, Signature, Terminator, Value, Values};
 use crate::module::{Entry, Id, Instruction, InstructionSet, Module};
 use crate::{EntryPoint, Error, MAX_VARIABLE_WORDS, Slot, SourceLine};
 
 /// Lowers an entry point, keeping the outputs that are wanted.
-pub(crate) fn lower(module: &Module, entry: &EntryPoint, wants_output: &dyn Fn(Slot) -> bool) -> Result<Plain> {
+pub(crate) fn lower(module: &Module, entry: &EntryPoint, wants_output: &dyn Fn(Slot) -> bool) -> Result<ScalarIr> {
     capabilities::check(&module.capabilities)?;
     let mut lowering = Lowering::new(module, entry)?;
     lowering.allocate_variables()?;
     lowering.inline(lowering.entry.function, &[], 0)?;
     lowering.write_outputs(wants_output);
-    lowering.code.end_block(Exit::Stop);
-    let mut plain = lowering.code.finish(lowering.signature);
-    nans::spare_copied_floats(&mut plain);
-    Ok(plain)
+    lowering.code.end_block(Terminator::Exit);
+    let mut scalar_ir = lowering.code.finish(lowering.signature);
+    nans::spare_copied_floats(&mut scalar_ir);
+    Ok(scalar_ir)
 }
 
 /// What a SPIR-V id stands for.

@@ -4,7 +4,7 @@
 //! arithmetic makes differ between CPUs. But a float that was only copied must keep its bits: programs pack
 //! integers into floats. This pass withdraws the request where no arithmetic can lie behind the value.
 
-use crate::ir::{Address, Alu, LocalId, Op, Plain, Value};
+use crate::ir::{Address, Alu, LocalId, Op, ScalarIr, Value};
 
 /// Something that can hold a computed float.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -17,21 +17,21 @@ enum Holder {
     },
 }
 
-pub(super) fn spare_copied_floats(plain: &mut Plain) {
-    let mut is_indexed = vec![false; plain.locals.len()];
-    plain.indexed_locals().for_each(|local| is_indexed[local as usize] = true);
+pub(super) fn spare_copied_floats(scalar_ir: &mut ScalarIr) {
+    let mut is_indexed = vec![false; scalar_ir.locals.len()];
+    scalar_ir.dynamically_indexed_locals().for_each(|local| is_indexed[local as usize] = true);
 
     let mut flows: Vec<(Holder, Holder)> = Vec::new();
     let mut reached = Vec::new();
-    for (at, instruction) in plain.instructions.iter().enumerate() {
+    for (at, instruction) in scalar_ir.instructions.iter().enumerate() {
         let result = Holder::Result(at);
-        let holder = |operand: &Value| operand.at().map(Holder::Result);
+        let holder = |operand: &Value| operand.definition().map(Holder::Result);
         match (instruction.op, instruction.op.local()) {
-            (Op::Alu(op), _) if op.makes_nans() => reached.push(result),
+            (Op::Alu(op), _) if op.may_produce_nan() => reached.push(result),
             (Op::Image(image), _) if image.filters() => reached.push(result),
             (
                 Op::Alu(Alu::Select | Alu::And | Alu::Or | Alu::Xor | Alu::FMin | Alu::FMax | Alu::Shuffle)
-                | Op::Result(_),
+                | Op::Extract(_),
                 _,
             ) => {
                 flows.extend(instruction.operands.iter().filter_map(holder).map(|operand| (operand, result)));
@@ -56,8 +56,9 @@ pub(super) fn spare_copied_floats(plain: &mut Plain) {
             reached.extend(onward.iter().take_while(|flow| flow.0 == holder).map(|flow| flow.1));
         }
     }
-    for request in plain.instructions.iter_mut().filter(|instruction| instruction.op == Op::Alu(Alu::Canonical)) {
-        if request.operands[0].at().is_some_and(|at| !computed.contains(&Holder::Result(at))) {
+    for request in scalar_ir.instructions.iter_mut().filter(|instruction| instruction.op == Op::Alu(Alu::Canonicalize))
+    {
+        if request.operands[0].definition().is_some_and(|at| !computed.contains(&Holder::Result(at))) {
             request.op = Op::Alu(Alu::Copy);
         }
     }

@@ -9,7 +9,7 @@ use super::types::Scalar;
 use super::{Lowered, Lowering};
 use crate::Error;
 use crate::error::{Result, ensure};
-use crate::ir::{Alu, Double, Half, Op, SIGN, Value, Values};
+use crate::ir::{Alu, Alu64, Half64, Op, SIGN, Value, Values};
 use crate::module::{Id, Instruction};
 
 /// One word, or two for a 64-bit number.
@@ -170,7 +170,7 @@ impl Lowering<'_> {
 
     /// [`Lowering::each`] for an instruction that is a single operation.
     pub(super) fn direct<const N: usize>(&mut self, instruction: Instruction<'_>, op: Alu) -> Result<Lowered> {
-        if !Double::exists_for(op) && self.types.scalar(instruction.word(0)?)?.bits == 64 {
+        if !Alu64::supports(op) && self.types.scalar(instruction.word(0)?)?.bits == 64 {
             return Err(Error::malformed(format!("{op:?} has no 64-bit form")));
         }
         self.each::<N>(instruction, extension_for(op), |this, operands| this.op(op, operands))
@@ -187,13 +187,15 @@ impl Lowering<'_> {
                 Number::double([0, 1].map(|word| self.code.binary(op, a[word], b[word])))
             }
             (Alu::IAdd, &[a, b]) => Number::double(self.add_double(a, b)),
-            _ if op.compares() => self.code.emit(Op::Double(Double::Like(op), Half::Low), pairs.as_flattened()).into(),
-            _ => self.double(Double::Like(op), pairs.as_flattened()),
+            _ if op.is_comparison() => {
+                self.code.emit(Op::Alu64(Alu64::Base(op), Half64::Low), pairs.as_flattened()).into()
+            }
+            _ => self.double(Alu64::Base(op), pairs.as_flattened()),
         }
     }
 
-    pub(super) fn double(&mut self, op: Double, words: &[Value]) -> Number {
-        Number::double([Half::Low, Half::High].map(|half| self.code.emit(Op::Double(op, half), words)))
+    pub(super) fn double(&mut self, op: Alu64, words: &[Value]) -> Number {
+        Number::double([Half64::Low, Half64::High].map(|half| self.code.emit(Op::Alu64(op, half), words)))
     }
 
     /// 64-bit addition out of 32-bit operations, since device addresses make it common.

@@ -7,14 +7,14 @@ use super::number::{Extend, Number};
 use super::types::{Kind, MatrixLayout, Scalar};
 use super::{Lowered, Lowering, Meaning};
 use crate::error::{Result, ensure};
-use crate::ir::{self, Access, Address, Alu, Handle, Space, Value, Values};
+use crate::ir::{self, Address, AddressSpace, Alu, DescriptorHandle, MemoryAccess, Value, Values};
 use crate::module::{Id, Instruction};
 use crate::{Error, NumericKind};
 
 /// Where a pointer points, and how the pointee's parts lie there.
 #[derive(Clone, Copy)]
 pub(super) struct Pointer {
-    pub space: Space,
+    pub space: AddressSpace,
     pub address: Address<Value>,
     /// The part of the offset that is known now.
     pub displacement: u32,
@@ -43,12 +43,12 @@ impl Layout {
 }
 
 impl Pointer {
-    pub fn new(space: Space, pointee: Id, layout: Layout) -> Self {
+    pub fn new(space: AddressSpace, pointee: Id, layout: Layout) -> Self {
         Self { space, address: Address::ZERO, displacement: 0, pointee, layout }
     }
 
-    pub fn access(self, bytes: u32) -> Access {
-        Access { space: self.space, bytes: bytes as u8, displacement: self.displacement }
+    pub fn access(self, bytes: u32) -> MemoryAccess {
+        MemoryAccess { space: self.space, bytes: bytes as u8, displacement: self.displacement }
     }
 
     /// Saturating leaves a pointer that has gone too far out of bounds.
@@ -68,7 +68,7 @@ struct Place {
 }
 
 impl Place {
-    fn access(&self) -> Access {
+    fn access(&self) -> MemoryAccess {
         let narrow =
             self.scalar.filter(|scalar| matches!(scalar.bits, 8 | 16) && self.pointer.layout != Layout::Packed);
         self.pointer.access(narrow.map_or(4, |scalar| scalar.bits / 8))
@@ -138,16 +138,16 @@ impl Lowering<'_> {
         let in_buffer = Address { offset: second, base: [first, Value::ZERO] };
         let (space, layout, address) = match class {
             StorageClass::PhysicalStorageBuffer => {
-                (Space::Physical, Layout::EXPLICIT, Address { base: [first, second], ..Address::ZERO })
+                (AddressSpace::Physical, Layout::EXPLICIT, Address { base: [first, second], ..Address::ZERO })
             }
             StorageClass::StorageBuffer | StorageClass::Uniform => {
                 let holds_blocks = self.module.decorations.of(self.types.innermost(pointee)?.0).has(Decoration::Block);
-                (Space::Storage, if holds_blocks { Layout::Descriptors } else { Layout::EXPLICIT }, in_buffer)
+                (AddressSpace::Storage, if holds_blocks { Layout::Descriptors } else { Layout::EXPLICIT }, in_buffer)
             }
             StorageClass::Workgroup => {
                 let blocks = self.module.capabilities.contains(&spirv::Capability::WorkgroupMemoryExplicitLayoutKHR);
                 let layout = if blocks { Layout::EXPLICIT } else { Layout::Packed };
-                (Space::Shared, layout, Address { offset: second, ..Address::ZERO })
+                (AddressSpace::Shared, layout, Address { offset: second, ..Address::ZERO })
             }
             _ => {
                 return Err(Error::unsupported(format!("a pointer into {class:?} memory cannot vary, and %{id} does")));
@@ -160,9 +160,11 @@ impl Lowering<'_> {
     pub(super) fn pointer_to_words(&mut self, pointer: Pointer) -> Result<Values> {
         let offset = self.offset(pointer);
         match pointer.space {
-            Space::Storage | Space::Uniform => Ok(smallvec![pointer.address.base[0], offset]),
-            Space::Shared => Ok(smallvec![Value::TRUE, offset]),
-            Space::Physical => Ok(self.add_double(pointer.address.base, [offset, Value::ZERO]).into_iter().collect()),
+            AddressSpace::Storage | AddressSpace::Uniform => Ok(smallvec![pointer.address.base[0], offset]),
+            AddressSpace::Shared => Ok(smallvec![Value::TRUE, offset]),
+            AddressSpace::Physical => {
+                Ok(self.add_double(pointer.address.base, [offset, Value::ZERO]).into_iter().collect())
+            }
             _ => Err(Error::unsupported("only pointers into buffers and workgroup memory can be used as values")),
         }
     }
@@ -207,11 +209,11 @@ impl Lowering<'_> {
         let stride = self.pointer_stride(pointer, pointer_type)?;
         let Address { offset, base } = &mut pointer.address;
         let block = self.module.decorations.of(pointer.pointee).has(Decoration::Block);
-        if pointer.space == Space::Physical {
+        if pointer.space == AddressSpace::Physical {
             let distance = self.widen(distance, Extend::Sign);
             let bytes = self.op(Alu::IMul, [distance, Value::from(stride).into()]);
             *base = self.add_double(*base, bytes.pair());
-        } else if block && matches!(pointer.space, Space::Storage | Space::Uniform) {
+        } else if block && matches!(pointer.space, AddressSpace::Storage | AddressSpace::Uniform) {
             base[0] = self.code.binary(Alu::IAdd, base[0], distance.low);
         } else {
             *offset = self.code.advance(*offset, distance.low, stride);
@@ -236,7 +238,7 @@ impl Lowering<'_> {
         let stride = match (pointer.layout, kind) {
             (Layout::Descriptors, _) => {
                 let count = self.types.innermost(element)?.1.unwrap_or(1).max(1);
-                let index = self.code.binary(Alu::UMin, index, Handle::LAST_ELEMENT / count);
+                let index = self.code.binary(Alu::UMin, index, DescriptorHandle::LAST_ELEMENT / count);
                 part.address.base[0] = self.code.advance(pointer.address.base[0], index, count);
                 return Ok(part);
             }
@@ -257,7 +259,7 @@ impl Lowering<'_> {
             return Ok(part.skip(index.saturating_mul(stride)));
         }
         // Robust access promises that a huge index stays out of bounds, instead of wrapping around into them.
-        let robust = matches!(pointer.space, Space::Uniform | Space::Storage);
+        let robust = matches!(pointer.space, AddressSpace::Uniform | AddressSpace::Storage);
         let index = if robust { self.code.binary(Alu::UMin, index, FAR / stride.max(1)) } else { index };
         part.address.offset = self.code.advance(pointer.address.offset, index, stride);
         Ok(part)
@@ -314,15 +316,17 @@ impl Lowering<'_> {
         }
         let word = self.code.emit(ir::Op::Load(place.access()), &address.operands());
         match place.scalar {
-            Some(scalar) if matches!(space, Space::InputRecord | Space::OutputRecord) => self.import(word, scalar),
-            Some(Scalar::BOOL) if !matches!(space, Space::Local(_)) => self.code.truth(word),
+            Some(scalar) if matches!(space, AddressSpace::InputRecord | AddressSpace::OutputRecord) => {
+                self.import(word, scalar)
+            }
+            Some(Scalar::BOOL) if !matches!(space, AddressSpace::Local(_)) => self.code.truth(word),
             _ => word,
         }
     }
 
     pub(super) fn store(&mut self, pointer: Pointer, words: &[Value]) -> Result<()> {
         ensure!(
-            !pointer.space.is_constant() && pointer.space != Space::InputRecord,
+            !pointer.space.is_constant() && pointer.space != AddressSpace::InputRecord,
             "a store goes to read-only memory"
         );
         let mut places = Vec::new();
@@ -331,9 +335,9 @@ impl Lowering<'_> {
         self.note_written(pointer, words.len());
         for (place, &word) in places.iter().zip(words) {
             let word = match (pointer.space, place.scalar) {
-                (Space::OutputRecord, Some(scalar)) => self.export(word, scalar),
+                (AddressSpace::OutputRecord, Some(scalar)) => self.export(word, scalar),
                 (
-                    Space::Storage | Space::Physical | Space::Shared,
+                    AddressSpace::Storage | AddressSpace::Physical | AddressSpace::Shared,
                     Some(Scalar { kind: NumericKind::Float, bits: 32 }),
                 ) => self.code.canonical(word),
                 _ => word,

@@ -7,7 +7,7 @@ use super::pointer::{Layout, Pointer};
 use super::varyings::Varying;
 use super::{Lowered, Lowering};
 use crate::error::Result;
-use crate::ir::{Access, Address, Alu, Exit, LocalId, Signature, Space, Value};
+use crate::ir::{Address, AddressSpace, Alu, LocalId, MemoryAccess, Signature, Terminator, Value};
 use crate::module::Instruction;
 use crate::{Error, RecordLayout, Slot, Stage};
 
@@ -21,10 +21,10 @@ pub(super) struct Emitter {
 
 impl Lowering<'_> {
     /// Lays out the variables that belong in a record, and returns the others.
-    pub(super) fn allocate_records(&mut self, varyings: Vec<Varying>, space: Space) -> Result<Vec<Varying>> {
+    pub(super) fn allocate_records(&mut self, varyings: Vec<Varying>, space: AddressSpace) -> Result<Vec<Varying>> {
         let has_patches = match self.signature.stage {
-            Stage::TessellationControl => space == Space::OutputRecord,
-            Stage::TessellationEvaluation => space == Space::InputRecord,
+            Stage::TessellationControl => space == AddressSpace::OutputRecord,
+            Stage::TessellationEvaluation => space == AddressSpace::InputRecord,
             _ => false,
         };
         let (recorded, others): (Vec<_>, _) = varyings
@@ -57,13 +57,14 @@ impl Lowering<'_> {
             }
         }
         let Signature { input_record, output_record, .. } = &mut self.signature;
-        *if space == Space::InputRecord { input_record } else { output_record } = layout;
+        *if space == AddressSpace::InputRecord { input_record } else { output_record } = layout;
         Ok(others)
     }
 
     /// The byte at which the invocation's record starts.
-    fn record_start(&mut self, space: Space) -> Value {
-        let word = self.integer_input(if space == Space::InputRecord { Slot::InputRecord } else { Slot::OutputRecord });
+    fn record_start(&mut self, space: AddressSpace) -> Value {
+        let word =
+            self.integer_input(if space == AddressSpace::InputRecord { Slot::InputRecord } else { Slot::OutputRecord });
         self.code.advance(Value::ZERO, word, 4)
     }
 
@@ -110,7 +111,7 @@ impl Lowering<'_> {
         let condition = self.code.binary(Alu::ULess, count, self.signature.modes.output_vertices.unwrap_or(0));
         let then = self.code.label();
         let otherwise = self.code.label();
-        self.code.end_block(Exit::Branch { condition, then, otherwise });
+        self.code.end_block(Terminator::Branch { condition, then, otherwise });
         self.code.place(then);
 
         let mut words = Vec::new();
@@ -121,15 +122,19 @@ impl Lowering<'_> {
             words.extend(values.into_iter().zip(scalars).map(|(value, scalar)| self.export(value, scalar)));
         }
         words.push(ending);
-        let start = self.record_start(Space::OutputRecord);
+        let start = self.record_start(AddressSpace::OutputRecord);
         let address = Address { offset: self.code.advance(start, count, 4 * words.len() as u32), ..Address::ZERO };
         for (index, word) in (0..).zip(words) {
-            self.code.store(Access { space: Space::OutputRecord, bytes: 4, displacement: 4 * index }, address, word);
+            self.code.store(
+                MemoryAccess { space: AddressSpace::OutputRecord, bytes: 4, displacement: 4 * index },
+                address,
+                word,
+            );
         }
         let count = self.code.binary(Alu::IAdd, count, 1);
         self.code.store_local(emitter.vertices, 0, &[count]);
 
-        self.code.end_block(Exit::Jump(otherwise));
+        self.code.end_block(Terminator::Jump(otherwise));
         self.code.place(otherwise);
     }
 }

@@ -9,8 +9,8 @@ use super::primitive::Emitter;
 use super::subgroup::{SUBGROUP_SIZE, WHOLE_SUBGROUP};
 use super::varyings::{Varying, Word};
 use crate::error::Result;
-use crate::ir::{Alu, LocalId, Op, Parameter, Space, Value, Values};
-use crate::{Input, Interpolation, NumericKind, Output, Sampling, Slot, Stage};
+use crate::ir::{AddressSpace, Alu, LocalId, Op, SystemValue, Value, Values};
+use crate::{Interpolation, NumericKind, Sampling, ScalarInput, ScalarOutput, Slot, Stage};
 
 #[derive(Default)]
 pub(super) struct StageIo {
@@ -18,7 +18,7 @@ pub(super) struct StageIo {
     pub inputs: FxHashMap<LocalId, Vec<Word>>,
     pub outputs: Vec<OutputVariable>,
     /// The position of each input in [`Signature::inputs`](crate::ir::Signature::inputs).
-    listed: FxHashMap<Input, u32>,
+    listed: FxHashMap<ScalarInput, u32>,
     /// The variable of the `HelperInvocation` built-in, whose value changes.
     pub helper: Option<LocalId>,
     pub emitter: Option<Emitter>,
@@ -41,13 +41,13 @@ impl Lowering<'_> {
         let inputs = self.varyings(StorageClass::Input)?;
         let outputs = self.varyings(StorageClass::Output)?;
         self.signature.per_sample = inputs.iter().flat_map(|varying| &varying.words).any(is_per_sample);
-        for varying in self.allocate_records(inputs, Space::InputRecord)? {
+        for varying in self.allocate_records(inputs, AddressSpace::InputRecord)? {
             self.allocate_input(varying)?;
         }
         if self.signature.stage == Stage::Mesh {
             return self.allocate_mesh_outputs(outputs);
         }
-        for Varying { variable, words, .. } in self.allocate_records(outputs, Space::OutputRecord)? {
+        for Varying { variable, words, .. } in self.allocate_records(outputs, AddressSpace::OutputRecord)? {
             let local = self.allocate_local(variable)?;
             let written = vec![variable.initializer.is_some(); words.len()];
             self.io.outputs.push(OutputVariable { local, words, written });
@@ -57,7 +57,7 @@ impl Lowering<'_> {
 
     fn allocate_input(&mut self, Varying { variable, words, .. }: Varying) -> Result<()> {
         let local = self.code.local(words.len() as u32)?;
-        self.bind(variable, Pointer::new(Space::Local(local), variable.pointee, Layout::Packed));
+        self.bind(variable, Pointer::new(AddressSpace::Local(local), variable.pointee, Layout::Packed));
         let values: Values = words.iter().map(|word| self.read_input(word)).collect();
         self.code.store_local(local, 0, &values);
         if words.first().is_some_and(|word| word.slot == Slot::built_in(BuiltIn::HelperInvocation, 0)) {
@@ -79,10 +79,10 @@ impl Lowering<'_> {
     /// The word as it arrives.
     pub(super) fn word_input(&mut self, word: &Word) -> Value {
         let Word { slot, interpolation, sampling, .. } = *word;
-        self.input(Input { slot, kind: word.scalar.kind, interpolation, sampling })
+        self.input(ScalarInput { slot, kind: word.scalar.kind, interpolation, sampling })
     }
 
-    pub(super) fn input(&mut self, input: Input) -> Value {
+    pub(super) fn input(&mut self, input: ScalarInput) -> Value {
         let index = *self.io.listed.entry(input).or_insert_with(|| {
             self.signature.inputs.push(input);
             self.signature.inputs.len() as u32 - 1
@@ -93,7 +93,7 @@ impl Lowering<'_> {
     pub(super) fn integer_input(&mut self, slot: Slot) -> Value {
         let kind = NumericKind::Unsigned;
         let interpolation = Interpolation::Flat;
-        self.input(Input { slot, kind, interpolation, sampling: Sampling::Center })
+        self.input(ScalarInput { slot, kind, interpolation, sampling: Sampling::Center })
     }
 
     /// The built-ins that follow from the lane or from other built-ins.
@@ -104,8 +104,8 @@ impl Lowering<'_> {
         Some(match built_in {
             HelperInvocation => self.code.emit(Op::IsHelper, &[]),
             DeviceIndex => Value::ZERO,
-            NumWorkgroups => self.parameter(Parameter::WorkgroupCount(axis as u8)),
-            WorkgroupId if packing.workgroups == 1 => self.parameter(Parameter::WorkgroupId(axis as u8)),
+            NumWorkgroups => self.system_value(SystemValue::WorkgroupCount(axis as u8)),
+            WorkgroupId if packing.workgroups == 1 => self.system_value(SystemValue::WorkgroupId(axis as u8)),
             WorkgroupId | LocalInvocationIndex => self.integer_input(Slot::built_in(built_in, axis)),
             LocalInvocationId if self.signature.modes.local_size[axis as usize] == 1 => Value::ZERO,
             LocalInvocationId => self.integer_input(Slot::built_in(built_in, axis)),
@@ -140,7 +140,7 @@ impl Lowering<'_> {
 
     /// Remembers which output words a store of `count` words can reach.
     pub(super) fn note_written(&mut self, pointer: Pointer, count: usize) {
-        let Space::Local(local) = pointer.space else { return };
+        let AddressSpace::Local(local) = pointer.space else { return };
         let Ok(output) = self.io.outputs.binary_search_by_key(&local, |output| output.local) else { return };
         let OutputVariable { words, written, .. } = &mut self.io.outputs[output];
         let first = pointer.displacement as usize / 4;
@@ -158,14 +158,17 @@ impl Lowering<'_> {
     pub(super) fn write_outputs(&mut self, wants_output: &dyn Fn(Slot) -> bool) {
         let mut outputs = Vec::new();
         if let Some(count) = self.emitted_vertices() {
-            outputs.push((Output { slot: Slot::EmittedVertices, kind: NumericKind::Unsigned }, count));
+            outputs.push((ScalarOutput { slot: Slot::EmittedVertices, kind: NumericKind::Unsigned }, count));
             self.io.outputs.clear();
         }
         for OutputVariable { local, words, written } in std::mem::take(&mut self.io.outputs) {
             let values = self.code.load_local(local, 0..words.len() as u32);
             for ((word, written), value) in words.into_iter().zip(written).zip(values) {
                 if written && wants_output(word.slot) {
-                    outputs.push((Output { slot: word.slot, kind: word.scalar.kind }, self.export(value, word.scalar)));
+                    outputs.push((
+                        ScalarOutput { slot: word.slot, kind: word.scalar.kind },
+                        self.export(value, word.scalar),
+                    ));
                 }
             }
         }

@@ -136,7 +136,7 @@ impl Lowering<'_> {
     }
 
     pub(super) fn lane(&mut self) -> Value {
-        self.code.emit(ir::Op::Lane, &[])
+        self.code.emit(ir::Op::LaneIndex, &[])
     }
 
     /// The ballot of the lanes whose index is below this lane's plus `more`.
@@ -148,7 +148,7 @@ impl Lowering<'_> {
 
     /// Zero in the lanes that do not execute this, which hold stale values.
     fn where_active(&mut self, word: Value) -> Value {
-        let active = self.code.emit(ir::Op::Active, &[]);
+        let active = self.code.emit(ir::Op::IsActive, &[]);
         self.code.binary(Alu::And, word, active)
     }
 
@@ -193,7 +193,7 @@ impl Lowering<'_> {
         let reach = if clustered { self.constant(instruction.word(5)?)?.min(SUBGROUP_SIZE) } else { SUBGROUP_SIZE };
         let scalar = self.scalar_of(instruction.word(4)?)?;
         let lane = self.lane();
-        let active = self.code.emit(ir::Op::Active, &[]);
+        let active = self.code.emit(ir::Op::IsActive, &[]);
         let mut results = Numbers::new();
         for own in self.numbers(instruction.word(4)?, extension_for(op))? {
             let identity = identity(op, scalar, own);

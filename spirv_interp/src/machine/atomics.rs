@@ -7,7 +7,7 @@ use lanes::prelude::*;
 use super::code::{Operand, Task};
 use super::frame::Frame;
 use super::host::{Host, join};
-use crate::ir::{Access, Address, Alu, AtomicOp, Double, Space};
+use crate::ir::{Address, AddressSpace, Alu, Alu64, AtomicOp, MemoryAccess};
 
 impl AtomicOp {
     /// What it leaves in place of `old`; `None` if it writes nothing.
@@ -17,7 +17,7 @@ impl AtomicOp {
             AtomicOp::Load => None,
             AtomicOp::Exchange => Some(value),
             AtomicOp::CompareExchange => (old == comparator).then_some(value),
-            AtomicOp::Update(op) if bytes == 8 => Some(Double::Like(op).of([old, value, 0])),
+            AtomicOp::Update(op) if bytes == 8 => Some(Alu64::Base(op).of([old, value, 0])),
             AtomicOp::Update(Alu::IAdd) => Some(old.wrapping_add(value)),
             AtomicOp::Update(op) => Some(op.apply_canonically([old as u32, value as u32, 0]).into()),
         }
@@ -55,7 +55,14 @@ fn unshared_atomic(memory: Memory, offset: usize, op: AtomicOp, value: u32, comp
 impl Frame {
     /// An atomic instruction on words that are all in one buffer.
     #[inline(always)]
-    pub(super) fn atomics<S: Simd>(&mut self, simd: S, task: &Task, access: Access, op: AtomicOp, host: &Host<'_>) {
+    pub(super) fn atomics<S: Simd>(
+        &mut self,
+        simd: S,
+        task: &Task,
+        access: MemoryAccess,
+        op: AtomicOp,
+        host: &Host<'_>,
+    ) {
         let acting = self.live & self.real;
         let mut outside = Mask::NONE;
         let windows = if acting.any() { self.windows(task, access, host) } else { Default::default() };
@@ -74,7 +81,7 @@ impl Frame {
                 let value = values.0[lane];
                 let comparator = comparators.0[lane];
                 old.0[lane] = match access.space {
-                    Space::Shared => unshared_atomic(memory, offset, op, value, comparator),
+                    AddressSpace::Shared => unshared_atomic(memory, offset, op, value, comparator),
                     _ => atomic(memory, offset, op, 4, [value, 0, comparator, 0]) as u32,
                 };
             }

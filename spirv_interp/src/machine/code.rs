@@ -148,7 +148,7 @@ impl fmt::Display for Instruction {
             Self::Scalar { op, target, operands: [a, b, c] } => write!(f, "s{target} = {op:?} s{a} s{b} s{c}"),
             Self::Chain { .. } => write!(f, "chain"),
             Self::Task(task) => {
-                if task.op.results() > 0 {
+                if task.op.result_count() > 0 {
                     write!(f, "{} = ", task.target)?;
                 }
                 write!(f, "{}", task.op)?;

@@ -7,8 +7,8 @@ use spirv::BuiltIn;
 
 use super::frame::{Frame, Pause};
 use super::host::{Borrowed, Host};
-use super::{Machine, Shader};
-use crate::ir::{Packing, Signature};
+use super::{BoundShader, Machine};
+use crate::ir::{Signature, WorkgroupPacking};
 use crate::{Invocation, MeshResults, MeshWorkgroup, Records, Runaway, Slot};
 
 /// The workgroups of a dispatch.
@@ -47,7 +47,7 @@ pub(crate) struct Seating {
 
 impl Seating {
     pub fn of(signature: &Signature) -> Vec<Seating> {
-        let Packing { invocations, stride, workgroups, .. } = signature.packing;
+        let WorkgroupPacking { invocations, stride, workgroups, .. } = signature.packing;
         let seat = |batch: usize| {
             let workgroup = |lane: usize| (batch * BATCH + lane) / stride;
             let index = |lane: usize| (batch * BATCH + lane) % stride;
@@ -72,7 +72,7 @@ impl Seating {
 
 impl Machine {
     /// Runs some workgroups of a compute dispatch, numbered with x varying fastest.
-    pub fn dispatch(&mut self, shader: Shader<'_>, grid: Grid, workgroups: Range<u64>) -> Result<(), Runaway> {
+    pub fn dispatch(&mut self, shader: BoundShader<'_>, grid: Grid, workgroups: Range<u64>) -> Result<(), Runaway> {
         let packing = shader.program.signature.packing;
         if self.frames.len() < packing.batches() {
             self.frames.resize_with(packing.batches(), Frame::default);
@@ -90,7 +90,7 @@ impl Machine {
     /// Runs one workgroup of a task or mesh shader.
     pub fn run_mesh_workgroup<'a>(
         &'a mut self,
-        shader: Shader<'a>,
+        shader: BoundShader<'a>,
         workgroup: MeshWorkgroup<'_>,
     ) -> Result<MeshResults<'a>, Runaway> {
         let signature = &shader.program.signature;
@@ -105,12 +105,12 @@ impl Machine {
 
     fn run_workgroups(
         &mut self,
-        shader: Shader<'_>,
+        shader: BoundShader<'_>,
         grid: Grid,
         ids: &[[u32; 3]],
         mesh: Option<MeshWorkgroup<'_>>,
     ) -> Result<(), Runaway> {
-        let Shader { program, uniforms, resources } = shader;
+        let BoundShader { program, uniforms, resources } = shader;
         let signature = &program.signature;
         let packing = program.signature.packing;
         let frames = &mut self.frames[..program.seating.len()];

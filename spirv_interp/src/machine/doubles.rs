@@ -4,18 +4,18 @@ use lanes::prelude::*;
 
 use super::chain::LiveVectors;
 use super::tasks::Operands;
-use crate::ir::{Alu, Double, Half};
+use crate::ir::{Alu, Alu64, Half64};
 
 /// Applies `op` to the live vectors, and gives `results` the words from `first` on.
 pub(super) fn apply(
     isa: Isa,
-    op: Double,
-    first: Half,
+    op: Alu64,
+    first: Half64,
     operands: &Operands<'_>,
     results: &mut [Register],
     live: &LiveVectors,
 ) {
-    let addend = if op == Double::Like(Alu::Fma) { [operands(4), operands(5)] } else { [&texels::ZERO; 2] };
+    let addend = if op == Alu64::Base(Alu::Fma) { [operands(4), operands(5)] } else { [&texels::ZERO; 2] };
     let operands = [[operands(0), operands(1)], [operands(2), operands(3)], addend];
     // Each of these is a function of its own for each instruction set. The rarer operations share one.
     macro_rules! kernels {
@@ -26,7 +26,7 @@ pub(super) fn apply(
             }
         };
         (like $($like:ident)*; $($other:ident)*) => {
-            kernels!($(Double::Like(Alu::$like) => Double::Like(Alu::$like),)* $(Double::$other => Double::$other,)*)
+            kernels!($(Alu64::Base(Alu::$like) => Alu64::Base(Alu::$like),)* $(Alu64::$other => Alu64::$other,)*)
         };
     }
     kernels!(
@@ -38,8 +38,8 @@ pub(super) fn apply(
 #[inline(always)]
 fn each_lane<S: Simd>(
     simd: S,
-    op: Double,
-    first: Half,
+    op: Alu64,
+    first: Half64,
     operands: [[&Register; 2]; 3],
     results: &mut [Register],
     live: &LiveVectors,
@@ -55,7 +55,7 @@ fn each_lane<S: Simd>(
         }
         let [front, back]: [Vector; 2] = bytemuck::cast(numbers);
         let (low, high) = front.u32(simd).deinterleave(back.u32(simd));
-        results[0][v].set(if first == Half::Low { low } else { high });
+        results[0][v].set(if first == Half64::Low { low } else { high });
         if let Some(second) = results.get_mut(1) {
             second[v].set(high);
         }

@@ -11,8 +11,10 @@ use texels::{Sampler, View};
 
 use super::atomics::atomic;
 use super::watch::Watch;
-use crate::ir::{Access, Address, AtomicOp, Half, Handle, ImageQuery, Op, Parameter, Signature, Space};
-use crate::{AddressedMemory, Descriptor, Fault, FaultKind, Invocation, Records, Resources};
+use crate::ir::{
+    Address, AddressSpace, AtomicOp, DescriptorHandle, Half64, ImageQuery, MemoryAccess, Op, Signature, SystemValue,
+};
+use crate::{AddressedMemory, DescriptorLocation, Fault, FaultKind, Invocation, Records, Resources};
 
 /// The instruction and the lane that an access is made for.
 #[derive(Clone, Copy)]
@@ -48,7 +50,7 @@ pub(crate) struct Host<'a> {
     pub hushed: Cell<bool>,
     pub(super) watch: Option<&'a Watch>,
     /// The latest look-ups, since the next one is nearly always the same.
-    buffer: Cell<Option<(Handle, Memory)>>,
+    buffer: Cell<Option<(DescriptorHandle, Memory)>>,
     addressed: Cell<Option<AddressedMemory>>,
     /// A fault in one lane usually happens in its neighbours too, and is reported once.
     reported: Cell<Option<(u32, FaultKind)>>,
@@ -100,28 +102,29 @@ impl<'a> Host<'a> {
         let [a, b, c, d, e, f, g] = *operands;
         let word = match op {
             Op::Alu(op) => op.apply([a, b, c]),
-            Op::Double(op, half) => op.apply(half, [a, b, c, d, e, f]),
-            Op::Load(access) => self.load(access, Address::of(operands), site),
+            Op::Alu64(op, half) => op.apply(half, [a, b, c, d, e, f]),
+            Op::Load(access) => self.load(access, Address::from_operands(operands), site),
             Op::Store(access) => {
-                self.store(access, Address::of(operands), d, site);
+                self.store(access, Address::from_operands(operands), d, site);
                 0
             }
             Op::Atomic(access, op) => {
-                let (memory, offset) = self.locate(access, Address::of(operands), op != AtomicOp::Load, site);
+                let (memory, offset) =
+                    self.locate(access, Address::from_operands(operands), op != AtomicOp::Load, site);
                 return atomic(memory, offset, op, access.bytes, [d, e, f, g]);
             }
             Op::BufferSize => {
-                self.buffer(Handle(a), site).map_or(0, |memory| memory.len().min(u32::MAX as usize) as u32)
+                self.buffer(DescriptorHandle(a), site).map_or(0, |memory| memory.len().min(u32::MAX as usize) as u32)
             }
-            Op::ImageQuery(query) => self.image(Handle(a), site).map_or(0, |view| match query {
+            Op::ImageQuery(query) => self.image(DescriptorHandle(a), site).map_or(0, |view| match query {
                 ImageQuery::Size { axis } => view.size(b)[usize::from(axis)],
                 ImageQuery::Levels => view.levels(),
                 ImageQuery::Samples => view.samples(),
             }),
-            Op::Parameter(Parameter::WorkgroupId(axis)) => self.workgroup[usize::from(axis)],
-            Op::Parameter(Parameter::WorkgroupCount(axis)) => self.workgroups[usize::from(axis)],
-            Op::Parameter(Parameter::Clock(half)) => {
-                (if half == Half::Low { self.work } else { self.work >> 32 }) as u32
+            Op::SystemValue(SystemValue::WorkgroupId(axis)) => self.workgroup[usize::from(axis)],
+            Op::SystemValue(SystemValue::WorkgroupCount(axis)) => self.workgroups[usize::from(axis)],
+            Op::SystemValue(SystemValue::Clock(half)) => {
+                (if half == Half64::Low { self.work } else { self.work >> 32 }) as u32
             }
             Op::Fence => {
                 std::sync::atomic::fence(Ordering::AcqRel);
@@ -133,7 +136,7 @@ impl<'a> Host<'a> {
     }
 
     #[inline(always)]
-    pub fn load(&self, access: Access, address: Address<u32>, site: Site) -> u32 {
+    pub fn load(&self, access: MemoryAccess, address: Address<u32>, site: Site) -> u32 {
         let (memory, offset) = self.locate(access, address, false, site);
         let word = match access.bytes {
             1 => memory.load::<u8>(offset).map(u32::from),
@@ -143,7 +146,7 @@ impl<'a> Host<'a> {
         word.unwrap_or(0)
     }
 
-    fn store(&self, access: Access, address: Address<u32>, word: u32, site: Site) {
+    fn store(&self, access: MemoryAccess, address: Address<u32>, word: u32, site: Site) {
         let (memory, offset) = self.locate(access, address, true, site);
         match access.bytes {
             1 => memory.store(offset, word as u8),
@@ -154,14 +157,14 @@ impl<'a> Host<'a> {
 
     /// The memory and the offset of an access. If it does not fit there, that has been reported.
     #[inline(always)]
-    pub fn locate(&self, access: Access, address: Address<u32>, write: bool, site: Site) -> (Memory, usize) {
+    pub fn locate(&self, access: MemoryAccess, address: Address<u32>, write: bool, site: Site) -> (Memory, usize) {
         let offset = address.offset.wrapping_add(access.displacement);
-        let base = if access.space == Space::Physical {
+        let base = if access.space == AddressSpace::Physical {
             split(join(address.base).wrapping_add(offset.into()))
         } else {
             address.base
         };
-        let start = if access.space == Space::Physical { 0 } else { offset as usize };
+        let start = if access.space == AddressSpace::Physical { 0 } else { offset as usize };
         let memory = self.window(access.space, base, site);
         if !memory.is_some_and(|memory| memory.contains(start, access.bytes.into())) {
             self.report_outside(access.space, base, memory, offset, write, site);
@@ -172,17 +175,17 @@ impl<'a> Host<'a> {
     #[cold]
     fn report_outside(
         &self,
-        space: Space,
+        space: AddressSpace,
         base: [u32; 2],
         memory: Option<Memory>,
         offset: u32,
         write: bool,
         site: Site,
     ) {
-        match (space, memory, self.signature.descriptor(Handle(base[0]))) {
-            (Space::Physical, ..) => self.report(FaultKind::BadAddress { address: join(base), write }, site),
-            (Space::Uniform | Space::Storage, Some(memory), Some(descriptor)) => {
-                let storage = space == Space::Storage;
+        match (space, memory, self.signature.descriptor(DescriptorHandle(base[0]))) {
+            (AddressSpace::Physical, ..) => self.report(FaultKind::BadAddress { address: join(base), write }, site),
+            (AddressSpace::Uniform | AddressSpace::Storage, Some(memory), Some(descriptor)) => {
+                let storage = space == AddressSpace::Storage;
                 let size = memory.len() as u64;
                 self.report(FaultKind::OutOfBounds { descriptor, storage, write, offset, size }, site);
             }
@@ -192,15 +195,15 @@ impl<'a> Host<'a> {
 
     /// The memory that the offsets of an access count into.
     #[inline(always)]
-    pub fn window(&self, space: Space, base: [u32; 2], site: Site) -> Option<Memory> {
+    pub fn window(&self, space: AddressSpace, base: [u32; 2], site: Site) -> Option<Memory> {
         match space {
-            Space::Shared => Some(self.shared[site.lane / LANES % VECTORS]),
-            Space::Push => Some(self.push_constants),
-            Space::InputRecord => Some(self.input),
-            Space::OutputRecord => Some(self.output),
-            Space::Uniform | Space::Storage => self.buffer(Handle(base[0]), site),
-            Space::Physical => self.at_address(join(base)),
-            Space::Local(_) => None,
+            AddressSpace::Shared => Some(self.shared[site.lane / LANES % VECTORS]),
+            AddressSpace::PushConstant => Some(self.push_constants),
+            AddressSpace::InputRecord => Some(self.input),
+            AddressSpace::OutputRecord => Some(self.output),
+            AddressSpace::Uniform | AddressSpace::Storage => self.buffer(DescriptorHandle(base[0]), site),
+            AddressSpace::Physical => self.at_address(join(base)),
+            AddressSpace::Local(_) => None,
         }
     }
 
@@ -216,7 +219,7 @@ impl<'a> Host<'a> {
     }
 
     #[inline(always)]
-    fn buffer(&self, handle: Handle, site: Site) -> Option<Memory> {
+    fn buffer(&self, handle: DescriptorHandle, site: Site) -> Option<Memory> {
         if self.buffer.get().is_none_or(|(latest, _)| latest != handle) {
             self.buffer
                 .set(Some((handle, self.resolve(handle, site, |descriptor| self.resources.buffer(descriptor))?)));
@@ -224,16 +227,21 @@ impl<'a> Host<'a> {
         self.buffer.get().map(|(_, memory)| memory)
     }
 
-    pub fn image(&self, handle: Handle, site: Site) -> Option<&'a View> {
+    pub fn image(&self, handle: DescriptorHandle, site: Site) -> Option<&'a View> {
         self.resolve(handle, site, |descriptor| self.resources.image(descriptor))
     }
 
-    pub fn sampler(&self, handle: Handle, site: Site) -> Option<&'a Sampler> {
+    pub fn sampler(&self, handle: DescriptorHandle, site: Site) -> Option<&'a Sampler> {
         self.resolve(handle, site, |descriptor| self.resources.sampler(descriptor))
     }
 
     #[inline(never)]
-    fn resolve<T>(&self, handle: Handle, site: Site, look_up: impl FnOnce(Descriptor) -> Option<T>) -> Option<T> {
+    fn resolve<T>(
+        &self,
+        handle: DescriptorHandle,
+        site: Site,
+        look_up: impl FnOnce(DescriptorLocation) -> Option<T>,
+    ) -> Option<T> {
         let descriptor = self.signature.descriptor(handle)?;
         let found = look_up(descriptor);
         if found.is_none() {

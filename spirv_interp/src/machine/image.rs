@@ -6,7 +6,7 @@ use texels::{Lod, Lookup, Offset, Position};
 use super::atomics::atomic;
 use super::host::{Host, Site, split};
 use super::tasks::Operands;
-use crate::ir::{Handle, ImageAction, ImageOp, ImageOperand as At, LodSource};
+use crate::ir::{DescriptorHandle, ImageAction, ImageOp, ImageOperand, LodSource};
 
 /// An image instruction for some lanes.
 #[derive(Clone, Copy)]
@@ -36,8 +36,8 @@ impl Request<'_> {
             return self.serve_one_view(host, operands, results);
         }
         // Lanes may name different descriptors, so each set that agrees is served in turn.
-        let images = operands(At::IMAGE).lanes();
-        let samplers = operands(At::SAMPLER).lanes();
+        let images = operands(ImageOperand::IMAGE).lanes();
+        let samplers = operands(ImageOperand::SAMPLER).lanes();
         let mut waiting = self.lanes;
         let mut partial = [Register::ZERO; 4];
         while let Some(leader) = waiting.lanes().next() {
@@ -66,8 +66,10 @@ impl Request<'_> {
     }
 
     /// The image and the sampler of one lane.
-    pub(super) fn handles_in(self, operands: &Operands<'_>, lane: usize) -> [Handle; 2] {
-        self.handles.unwrap_or_else(|| [At::IMAGE, At::SAMPLER].map(|index| operands(index).lanes()[lane])).map(Handle)
+    pub(super) fn handles_in(self, operands: &Operands<'_>, lane: usize) -> [DescriptorHandle; 2] {
+        self.handles
+            .unwrap_or_else(|| [ImageOperand::IMAGE, ImageOperand::SAMPLER].map(|index| operands(index).lanes()[lane]))
+            .map(DescriptorHandle)
     }
 
     fn try_one_view(self, host: &Host<'_>, operands: &Operands<'_>, results: &mut [Register; 4]) -> Option<()> {
@@ -77,9 +79,9 @@ impl Request<'_> {
         let view = host.image(image, site)?;
         let sampler = || host.sampler(sampler, site);
         let position = || Position {
-            coordinates: run(operands, At::COORDINATES),
-            level: operands(At::LOD),
-            sample: operands(At::SAMPLE),
+            coordinates: run(operands, ImageOperand::COORDINATES),
+            level: operands(ImageOperand::LOD),
+            sample: operands(ImageOperand::SAMPLE),
         };
         match self.op.action {
             ImageAction::Sample(_) => view.sample(sampler()?, &self.lookup(operands, lane), self.lanes, results),
@@ -90,12 +92,12 @@ impl Request<'_> {
                 view.query_lod(sampler()?, &self.lookup(operands, lane), self.lanes, results.first_chunk_mut()?);
             }
             ImageAction::Fetch => drop(view.fetch(&position(), self.lanes, results)),
-            ImageAction::Write => drop(view.write(&position(), run(operands, At::DATA), self.lanes)),
+            ImageAction::Write => drop(view.write(&position(), run(operands, ImageOperand::DATA), self.lanes)),
             ImageAction::Atomic { op, bytes } => {
                 let [low, high, offsets, _] = results;
                 view.locate(&position(), self.lanes, offsets);
                 for lane in self.lanes.lanes() {
-                    let data = run(operands, At::DATA).map(|register| register.lanes()[lane]);
+                    let data = run(operands, ImageOperand::DATA).map(|register| register.lanes()[lane]);
                     let old = atomic(view.memory(), offsets.lanes()[lane] as usize, op, bytes, data);
                     [low.lanes_mut()[lane], high.lanes_mut()[lane]] = split(old);
                 }
@@ -106,25 +108,25 @@ impl Request<'_> {
 
     pub(super) fn lookup<'r>(self, operands: &Operands<'r>, lane: usize) -> Lookup<'r> {
         let lod = match self.op.action {
-            ImageAction::Sample(LodSource::Bias) => Lod::Bias(operands(At::LOD)),
-            ImageAction::Sample(LodSource::Explicit) => Lod::Explicit(operands(At::LOD)),
+            ImageAction::Sample(LodSource::Bias) => Lod::Bias(operands(ImageOperand::LOD)),
+            ImageAction::Sample(LodSource::Explicit) => Lod::Explicit(operands(ImageOperand::LOD)),
             ImageAction::Sample(LodSource::Gradients) => {
-                Lod::Gradients { dx: run(operands, At::DATA), dy: run(operands, At::DATA + 3) }
+                Lod::Gradients { dx: run(operands, ImageOperand::DATA), dy: run(operands, ImageOperand::DATA + 3) }
             }
             _ => Lod::Implicit,
         };
-        let offsets: [&Register; 3] = run(operands, At::OFFSET);
-        let offset = if (At::OFFSET..At::DATA).all(self.uniform) {
+        let offsets: [&Register; 3] = run(operands, ImageOperand::OFFSET);
+        let offset = if (ImageOperand::OFFSET..ImageOperand::DATA).all(self.uniform) {
             Offset::Constant(offsets.map(|register| register.lanes()[lane] as i32))
         } else {
             Offset::PerLane(offsets)
         };
         Lookup {
-            coordinates: run(operands, At::COORDINATES),
+            coordinates: run(operands, ImageOperand::COORDINATES),
             lod,
-            min_lod: self.op.has_min_lod.then(|| operands(At::MIN_LOD)),
+            min_lod: self.op.has_min_lod.then(|| operands(ImageOperand::MIN_LOD)),
             offset,
-            reference: self.op.has_reference.then(|| operands(At::REFERENCE)),
+            reference: self.op.has_reference.then(|| operands(ImageOperand::REFERENCE)),
             wanted: self.wanted,
         }
     }

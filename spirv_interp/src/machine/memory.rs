@@ -6,7 +6,7 @@ use super::code::{Operand, PatternSlot, Task};
 use super::frame::Frame;
 use super::host::Host;
 use super::pattern::{Pattern, Unit, Windows, members};
-use crate::ir::{Access, Address, Space};
+use crate::ir::{Address, AddressSpace, MemoryAccess};
 
 /// What a gather costs, in the units of the watchdog's budget. A scatter costs one for each lane.
 const GATHER_WORK: u64 = 14;
@@ -14,13 +14,13 @@ const GATHER_WORK: u64 = 14;
 impl Frame {
     #[inline(always)]
     fn address(&self, task: &Task, lane: usize) -> Address<u32> {
-        let Address { offset, base } = Address::of(&task.operands);
+        let Address { offset, base } = Address::from_operands(&task.operands);
         Address { offset: self.word(offset, lane), base: [self.word(base[0], lane), self.word(base[1], lane)] }
     }
 
     #[inline(always)]
-    pub(super) fn windows(&self, task: &Task, access: Access, host: &Host<'_>) -> Windows {
-        if access.space == Space::Shared {
+    pub(super) fn windows(&self, task: &Task, access: MemoryAccess, host: &Host<'_>) -> Windows {
+        if access.space == AddressSpace::Shared {
             return host.shared;
         }
         let common = host.window(access.space, self.address(task, 0).base, task.site(self.first_live_lane()));
@@ -29,7 +29,7 @@ impl Frame {
 
     /// Has the host report the first of some lanes that are out of bounds.
     #[cold]
-    pub(super) fn report(&self, task: &Task, access: Access, write: bool, outside: Mask, host: &Host<'_>) {
+    pub(super) fn report(&self, task: &Task, access: MemoryAccess, write: bool, outside: Mask, host: &Host<'_>) {
         if let Some(lane) = outside.lanes().next() {
             host.locate(access, self.address(task, lane), write, task.site(lane));
         }
@@ -53,7 +53,7 @@ impl Frame {
         &mut self,
         simd: S,
         task: &Task,
-        access: Access,
+        access: MemoryAccess,
         slot: PatternSlot,
         host: &Host<'_>,
     ) {
@@ -83,7 +83,7 @@ impl Frame {
         &mut self,
         simd: S,
         task: &Task,
-        access: Access,
+        access: MemoryAccess,
         slot: PatternSlot,
         host: &Host<'_>,
     ) {

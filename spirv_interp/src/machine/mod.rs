@@ -30,7 +30,7 @@ use crate::{Invocation, Program, Records, Resources, Runaway, Uniforms};
 
 /// A program with everything that it reads besides its inputs.
 #[derive(Clone, Copy)]
-pub struct Shader<'a> {
+pub struct BoundShader<'a> {
     pub program: &'a Program,
     pub uniforms: &'a Uniforms,
     pub resources: &'a dyn Resources,
@@ -81,15 +81,15 @@ impl Machine {
     }
 
     /// Runs one batch, and returns the lanes that were not discarded.
-    pub fn run(&mut self, shader: Shader<'_>, batch: Batch<'_>) -> Result<Mask, Runaway> {
+    pub fn run(&mut self, shader: BoundShader<'_>, batch: Batch<'_>) -> Result<Mask, Runaway> {
         self.run_with(shader, batch, None)
     }
 
     /// Like [`Self::run`], and also returns what `lane` read from images, in order.
     #[cold]
-    pub fn run_watching(
+    pub fn run_recording_reads(
         &mut self,
-        shader: Shader<'_>,
+        shader: BoundShader<'_>,
         batch: Batch<'_>,
         lane: usize,
     ) -> Result<(Mask, Vec<ImageRead>), Runaway> {
@@ -97,9 +97,9 @@ impl Machine {
         Ok((self.run_with(shader, batch, Some(&watch))?, watch.reads.into_inner()))
     }
 
-    fn run_with(&mut self, shader: Shader<'_>, batch: Batch<'_>, watch: Option<&Watch>) -> Result<Mask, Runaway> {
-        let Shader { program, uniforms, resources } = shader;
-        let lanes = if program.facts.derivatives { batch.lanes.whole_quads() } else { batch.lanes };
+    fn run_with(&mut self, shader: BoundShader<'_>, batch: Batch<'_>, watch: Option<&Watch>) -> Result<Mask, Runaway> {
+        let BoundShader { program, uniforms, resources } = shader;
+        let lanes = if program.info.derivatives { batch.lanes.whole_quads() } else { batch.lanes };
         let frame = &mut self.frames[0];
         frame.start(&program.code, &uniforms.words, lanes, batch.lanes);
         let records = Records { input: batch.records.input, output: batch.records.output };

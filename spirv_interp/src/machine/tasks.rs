@@ -6,7 +6,7 @@ use super::code::{Code, Operand, Task};
 use super::frame::Frame;
 use super::host::{Host, Site, split};
 use super::{doubles, functions, image};
-use crate::ir::{Access, Address, Double, Flow, Half, ImageOperand, Op, Space};
+use crate::ir::{Address, AddressSpace, Alu64, Flow, Half64, ImageOperand, MemoryAccess, Op};
 
 impl Task {
     #[inline(always)]
@@ -29,7 +29,7 @@ impl Task {
 
     #[inline(always)]
     fn is_in_one_buffer(&self) -> bool {
-        matches!(Address::of(&self.operands).base, [Operand::Scalar(_), Operand::Scalar(_)])
+        matches!(Address::from_operands(&self.operands).base, [Operand::Scalar(_), Operand::Scalar(_)])
     }
 
     /// The register of the first result.
@@ -55,13 +55,13 @@ impl Frame {
         match (task.op, task.target, task.pattern) {
             (Op::Load(access), _, Some(slot)) => in_units!(load, access, slot),
             (Op::Store(access), _, Some(slot)) => in_units!(store, access, slot),
-            (Op::Atomic(access @ Access { bytes: 4, .. }, op), ..) if task.is_in_one_buffer() => {
+            (Op::Atomic(access @ MemoryAccess { bytes: 4, .. }, op), ..) if task.is_in_one_buffer() => {
                 outline!(simd, self.atomics(simd, task, access, op, host));
             }
-            (Op::Load(Access { space: Space::Local(_), displacement, .. }), ..) => {
+            (Op::Load(MemoryAccess { space: AddressSpace::Local(_), displacement, .. }), ..) => {
                 outline!(simd, self.load_local(simd, task, displacement));
             }
-            (Op::Store(Access { space: Space::Local(_), displacement, .. }), ..) => {
+            (Op::Store(MemoryAccess { space: AddressSpace::Local(_), displacement, .. }), ..) => {
                 outline!(simd, self.store_local(simd, task, displacement));
             }
             (Op::Flow(Flow::Lookup(table)), Operand::Register(_), _) => {
@@ -78,10 +78,10 @@ impl Frame {
         let acting = if task.op.has_effect() { self.live & self.real } else { self.live };
         match (task.op, task.target) {
             (Op::Fence, _) => drop(task.perform_for(0, |_| 0, code, host)),
-            (Op::Lane, _) => {
+            (Op::LaneIndex, _) => {
                 self.registers[task.register()] = Register([Vector::of(lane_indices(lanes::baseline())); VECTORS])
             }
-            (Op::Clear(_), _) => {
+            (Op::ZeroLocal(_), _) => {
                 for register in &mut self.registers[task.local.start as usize..task.local.end as usize] {
                     self.vectors.indices().for_each(|v| register[v] = Vector::ZERO);
                 }
@@ -92,8 +92,8 @@ impl Frame {
                     functions::apply(isa, op, operands, &mut results[0], &vectors)
                 });
             }
-            (Op::Double(op, half), Operand::Register(_)) => self.double(isa, task, op, half),
-            (Op::WholeDouble(op), _) => self.double(isa, task, op, Half::Low),
+            (Op::Alu64(op, half), Operand::Register(_)) => self.double(isa, task, op, half),
+            (Op::Alu64Pair(op), _) => self.double(isa, task, op, Half64::Low),
             (Op::Image(op), _) => {
                 let uniform = |index: usize| matches!(task.operands.get(index), None | Some(Operand::Scalar(_)));
                 let handle = |index: usize| task.operands.get(index).map_or(0, |&operand| self.word(operand, 0));
@@ -110,13 +110,13 @@ impl Frame {
                     }
                 });
             }
-            (op, Operand::Scalar(target)) if op.results() > 0 => {
+            (op, Operand::Scalar(target)) if op.result_count() > 0 => {
                 let lane = self.first_live_lane();
                 self.scalars[target as usize] =
                     task.perform_for(lane, |operand| self.word(operand, 0), code, host) as u32;
             }
             (op, _) => {
-                let results = task.register()..task.register() + op.results();
+                let results = task.register()..task.register() + op.result_count();
                 for register in &mut self.registers[results.clone()] {
                     self.vectors.indices().for_each(|v| register[v] = Vector::ZERO);
                 }
@@ -133,7 +133,7 @@ impl Frame {
         }
     }
 
-    fn double(&mut self, isa: Isa, task: &Task, op: Double, first: Half) {
+    fn double(&mut self, isa: Isa, task: &Task, op: Alu64, first: Half64) {
         let vectors = self.vectors;
         self.with_registers(isa, task, 0, |operands, results| {
             doubles::apply(isa, op, first, operands, results, &vectors)
@@ -162,7 +162,7 @@ impl Frame {
             }
         }
         let (below, rest) = self.registers.split_at_mut(task.register());
-        let (results, above) = rest.split_at_mut(task.op.results());
+        let (results, above) = rest.split_at_mut(task.op.result_count());
         let first_above = below.len() + results.len();
         let below = &*below;
         let above = &*above;

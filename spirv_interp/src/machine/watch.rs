@@ -8,13 +8,13 @@ use texels::ViewType;
 use super::host::Host;
 use super::image::Request;
 use super::tasks::Operands;
-use crate::ir::{ImageAction, ImageOperand as At};
-use crate::{Descriptor, SourceLine};
+use crate::ir::{ImageAction, ImageOperand};
+use crate::{DescriptorLocation, SourceLine};
 
 /// One instruction's read of an image, by one invocation.
 #[derive(Clone, Debug, PartialEq)]
 pub struct ImageRead {
-    pub descriptor: Descriptor,
+    pub descriptor: DescriptorLocation,
     pub kind: ReadKind,
     /// One for each axis, then the layer of an array. Integers for a fetch, and otherwise the bits of floats.
     pub coordinates: Vec<u32>,
@@ -68,7 +68,7 @@ impl Watch {
                 (ReadKind::Sample, f32::from_bits(answers[0].lanes()[self.lane]))
             }
             ImageAction::Gather { .. } => (ReadKind::Gather, 0.0),
-            ImageAction::Fetch => (ReadKind::Fetch, word(At::LOD) as f32),
+            ImageAction::Fetch => (ReadKind::Fetch, word(ImageOperand::LOD) as f32),
             ImageAction::QueryLod | ImageAction::Write | ImageAction::Atomic { .. } => return None,
         };
         let result = |channel: usize| (request.wanted >> channel & 1 == 1).then(|| results[channel].lanes()[self.lane]);
@@ -76,10 +76,10 @@ impl Watch {
             descriptor,
             kind,
             coordinates: (0..coordinate_count(view.view_type(), kind))
-                .map(|axis| word(At::COORDINATES + axis))
+                .map(|axis| word(ImageOperand::COORDINATES + axis))
                 .collect(),
             level,
-            reference: request.op.has_reference.then(|| f32::from_bits(word(At::REFERENCE))),
+            reference: request.op.has_reference.then(|| f32::from_bits(word(ImageOperand::REFERENCE))),
             result: std::array::from_fn(result),
             source: host.signature.lines[site.line as usize].clone(),
         })

@@ -4,7 +4,7 @@
 
 use smallvec::smallvec;
 
-use crate::ir::{Alu, At, Flat, Half, Node, Op, Rate, SIGN, Value, Values};
+use crate::ir::{Alu, Flat, Half64, Node, Op, Rate, SIGN, Value, ValueId, Values};
 
 pub(super) fn fuse(flat: &mut Flat) {
     let uses = flat.use_counts();
@@ -20,15 +20,15 @@ pub(super) fn fuse(flat: &mut Flat) {
 }
 
 /// Computes a 64-bit result once, and not once for each of its words.
-fn join_halves(flat: &mut Flat, low: At, high: At) {
+fn join_halves(flat: &mut Flat, low: ValueId, high: ValueId) {
     let first = &flat[low];
     let second = &flat[high];
-    if let (Op::Double(op, Half::Low), Rate::Lane) = (first.op(), first.rate)
-        && (second.op(), second.operands(), second.path) == (Op::Double(op, Half::High), first.operands(), first.path)
+    if let (Op::Alu64(op, Half64::Low), Rate::Lane) = (first.op(), first.rate)
+        && (second.op(), second.operands(), second.path) == (Op::Alu64(op, Half64::High), first.operands(), first.path)
     {
-        flat[low].instruction.op = Op::WholeDouble(op);
-        flat[high].instruction.op = Op::Result(1);
-        flat[high].instruction.operands = smallvec![Value::Of(low)];
+        flat[low].instruction.op = Op::Alu64Pair(op);
+        flat[high].instruction.op = Op::Extract(1);
+        flat[high].instruction.operands = smallvec![Value::Def(low)];
     }
 }
 
@@ -76,7 +76,7 @@ impl Candidate<'_> {
 
     /// The operands of `value`, if it is a wide `op` that exists only for this node's sake.
     fn private(&self, op: Alu, value: Value) -> Option<&[Value]> {
-        let inner = &self.flat.nodes[value.at().filter(|&inner| self.uses[inner] == 1)?];
+        let inner = &self.flat.nodes[value.definition().filter(|&inner| self.uses[inner] == 1)?];
         (inner.op() == Op::Alu(op) && inner.rate == Rate::Lane && inner.path == self.node.path)
             .then(|| inner.operands())
     }

@@ -4,7 +4,7 @@
 
 use rustc_hash::FxHashSet;
 
-use crate::ir::{At, Flat, Flow, Op, PathId};
+use crate::ir::{Flat, Flow, Op, PathId, ValueId};
 
 /// How many branches deep in its loop a node may be. Deeper ones may hardly ever run.
 const MAX_BRANCHES: usize = 2;
@@ -14,13 +14,13 @@ const MAX_HOISTED: usize = 48;
 /// A loop whose end has not been reached.
 struct OpenLoop {
     entry: PathId,
-    hoisted: Vec<At>,
-    body: Vec<At>,
+    hoisted: Vec<ValueId>,
+    body: Vec<ValueId>,
 }
 
 pub(super) fn hoist(flat: &mut Flat) {
     let repeats = flat.running().filter(|(_, node)| node.op() == Op::Flow(Flow::Repeat));
-    let repeated: FxHashSet<At> = repeats.flat_map(|(_, node)| node.sources()).collect();
+    let repeated: FxHashSet<ValueId> = repeats.flat_map(|(_, node)| node.sources()).collect();
     // For each node, in how many loops its value changes.
     let mut depths = vec![0; flat.nodes.len()];
     let mut order = Vec::new();

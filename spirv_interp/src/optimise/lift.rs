@@ -3,7 +3,7 @@
 //!
 //! Needs: rates, and no dead nodes. Leaves: masks that nothing uses.
 
-use crate::ir::{At, Flat, Flow, Node, Op, Origin, ROOT, Rate};
+use crate::ir::{Flat, Flow, Node, Op, Origin, ROOT, Rate, ValueId};
 
 /// In quarters of a simple wide operation: twice what a mask and a skip cost, since a skip is not always taken.
 const MAX_COST: u32 = 48;
@@ -11,9 +11,9 @@ const MAX_COST: u32 = 48;
 const ROUNDS: usize = 4;
 
 pub(super) fn lift(flat: &mut Flat) {
-    let executed: Vec<At> = flat.running().filter(|(_, node)| node.executes()).map(|(at, _)| at).collect();
+    let executed: Vec<ValueId> = flat.running().filter(|(_, node)| node.executes()).map(|(at, _)| at).collect();
     for _ in 0..ROUNDS {
-        let stretches: Vec<&[At]> = executed.chunk_by(|&a, &b| flat[a].path == flat[b].path).collect();
+        let stretches: Vec<&[ValueId]> = executed.chunk_by(|&a, &b| flat[a].path == flat[b].path).collect();
         let mut previous = ROOT;
         for (index, stretch) in stretches.iter().enumerate() {
             let next = stretches.get(index + 1).map(|next| flat[next[0]].path);

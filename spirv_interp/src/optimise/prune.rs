@@ -4,25 +4,25 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::ir::{At, Flat, Flow, LocalId, Node, Op, Value};
+use crate::ir::{Flat, Flow, LocalId, Node, Op, Value, ValueId};
 
 /// Something that several nodes write, and that is worth writing only if it is read.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 enum Holder {
     /// A phi or a cell.
-    Node(At),
+    Node(ValueId),
     Local(LocalId),
 }
 
 fn written_by(node: &Node) -> Option<Holder> {
     match (node.op(), node.operands()) {
-        (Op::Flow(Flow::Assign | Flow::Carry), &[Value::Of(target), _]) => Some(Holder::Node(target)),
-        (op @ (Op::Clear(_) | Op::Store(_)), _) => op.local().map(Holder::Local),
+        (Op::Flow(Flow::Assign | Flow::Carry), &[Value::Def(target), _]) => Some(Holder::Node(target)),
+        (op @ (Op::ZeroLocal(_) | Op::Store(_)), _) => op.local().map(Holder::Local),
         _ => None,
     }
 }
 
-fn read_by(at: At, node: &Node) -> Option<Holder> {
+fn read_by(at: ValueId, node: &Node) -> Option<Holder> {
     match node.op() {
         Op::Flow(Flow::Phi | Flow::Cell | Flow::MaskCell) => Some(Holder::Node(at)),
         op @ Op::Load(_) => op.local().map(Holder::Local),
@@ -31,7 +31,7 @@ fn read_by(at: At, node: &Node) -> Option<Holder> {
 }
 
 pub(super) fn prune(flat: &mut Flat) {
-    let mut writers: FxHashMap<Holder, Vec<At>> = FxHashMap::default();
+    let mut writers: FxHashMap<Holder, Vec<ValueId>> = FxHashMap::default();
     let mut needed = Vec::new();
     for (at, node) in flat.running() {
         if let Some(holder) = written_by(node) {
@@ -48,7 +48,7 @@ pub(super) fn prune(flat: &mut Flat) {
         let node = &flat[at];
         needed.extend(node.sources());
         needed.extend(read_by(at, node).and_then(|holder| writers.remove(&holder)).into_iter().flatten());
-        if let (true, Value::Of(mask)) = (node.executes() || node.is_speculative(), flat.paths[node.path].mask) {
+        if let (true, Value::Def(mask)) = (node.executes() || node.is_speculative(), flat.paths[node.path].mask) {
             needed.push(mask);
         }
     }

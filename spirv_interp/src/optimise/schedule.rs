@@ -5,7 +5,7 @@
 //! SPIR-V computes x, y and z side by side, which would store and reload every value. Here arithmetic is put off
 //! until something needs it, and then comes out one expression tree at a time.
 
-use crate::ir::{At, Flat, Flow, Op, Rate};
+use crate::ir::{Flat, Flow, Op, Rate, ValueId};
 use crate::machine::chain;
 
 /// The most nodes that are put off at once. More would keep more values alive than the first-level cache holds.
@@ -26,14 +26,15 @@ pub(super) fn schedule(flat: &mut Flat) {
         let crowded = scheduler.deferred.len() == WINDOW || scheduler.waiting >= WAITING_RESULTS;
         // A carry overwrites its phi, and a loop must not swallow what comes before it.
         let is_boundary = matches!(node.op(), Op::Flow(Flow::Carry | Flow::Loop));
-        if path.replace(node.path) != Some(node.path) || is_boundary || crowded && !matches!(node.op(), Op::Result(_)) {
+        if path.replace(node.path) != Some(node.path) || is_boundary || crowded && !matches!(node.op(), Op::Extract(_))
+        {
             scheduler.flush(position);
         }
         if chain::takes(node) && !is_boundary {
             scheduler.is_deferred[at as usize] = true;
             scheduler.deferred.push(at);
         } else {
-            scheduler.waiting += usize::from(node.rate == Rate::Lane && node.op().results() > 0);
+            scheduler.waiting += usize::from(node.rate == Rate::Lane && node.op().result_count() > 0);
             scheduler.place(at);
         }
     }
@@ -46,14 +47,14 @@ struct Scheduler<'a> {
     /// The position of each node's last user; past the end for one that runs for its effect.
     last_use: Vec<usize>,
     is_deferred: Vec<bool>,
-    deferred: Vec<At>,
+    deferred: Vec<ValueId>,
     waiting: usize,
-    order: Vec<At>,
+    order: Vec<ValueId>,
 }
 
 impl Scheduler<'_> {
     /// Places a node after those of its operands that were put off, oldest first.
-    fn place(&mut self, at: At) {
+    fn place(&mut self, at: ValueId) {
         self.is_deferred[at as usize] = false;
         while let Some(source) = self.flat[at].sources().filter(|&source| self.is_deferred[source as usize]).min() {
             self.place(source);

@@ -111,7 +111,7 @@ kernels! {
     unary Trunc(a as F32) = a.trunc();
     unary RoundEven(a as F32) = a.round_ties_even();
     unary Fract(a as F32) = a - a.floor();
-    unary Canonical(a as F32) = exact::canonical(a);
+    unary Canonicalize(a as F32) = exact::canonical(a);
 
     unary FToU(a as F32) = exact::to_u32(a);
     unary FToS(a as F32) = exact::to_i32(a);

@@ -83,7 +83,7 @@ impl Chains {
 
     /// Appends a step, which stores its result if it has a target. At most one source may be the accumulator.
     pub fn push(&mut self, op: Alu, sources: &mut [Source], target: Option<u32>) {
-        if op.commutes() {
+        if op.is_commutative() {
             sources[..2].sort_unstable();
         }
         for source in sources.iter().copied().chain(target.map(Source::Register)) {
