@@ -106,3 +106,236 @@ pub mod settings {
     #[deprecated(since = "0.2.0", note = "renamed to `UndefinedContents`")]
     pub type Undefined = UndefinedContents;
 }
+
+/// Re-exported by [`crate::state`].
+pub mod state {
+    use std::any::Any;
+    use std::ops::Range;
+
+    use ash::vk;
+
+    pub use crate::state::ObjectKind as Kind;
+    use crate::state::capabilities::{FeatureMember, PropertyBlock};
+    use crate::state::{
+        AspectOps, AttachmentReference, BindPointState, BindingElement, BindingLayout, BoundState,
+        ConditionalRendering, DependencyScopes, DescriptorSet, Device, DeviceList, DirtyFlags, Draw, GraphicsState,
+        IndexedState, IndirectKind, InheritanceInfo, LayoutTracker, LayoutTransition, LinkGroup, Object, ObjectHeader,
+        ObjectRegistry, Pipeline, PipelineBarrier, Ref, RenderingAttachment, RenderingInfo, ResolveAttachment,
+        Robustness, SemaphoreValue, ShaderCode, StateField, StateMask, StateUpdate, Subpass, SubpassDependency,
+        SubresourceRange,
+    };
+
+    #[deprecated(since = "0.2.0", note = "renamed to `BoundState`")]
+    pub type Bound = BoundState;
+    #[deprecated(since = "0.2.0", note = "renamed to `DirtyFlags`")]
+    pub type Changed = DirtyFlags;
+    #[deprecated(since = "0.2.0", note = "renamed to `StateField`")]
+    pub type Slot = StateField;
+    #[deprecated(since = "0.2.0", note = "renamed to `StateMask`")]
+    pub type Slots = StateMask;
+    #[deprecated(since = "0.2.0", note = "renamed to `StateUpdate`")]
+    pub type Change = StateUpdate;
+    #[deprecated(since = "0.2.0", note = "renamed to `IndexedState`")]
+    pub type Indexed<T> = IndexedState<T>;
+    #[deprecated(since = "0.2.0", note = "renamed to `ObjectHeader`")]
+    pub type Header = ObjectHeader;
+    #[deprecated(since = "0.2.0", note = "renamed to `ObjectRegistry`")]
+    pub type Registry = ObjectRegistry;
+    #[deprecated(since = "0.2.0", note = "renamed to `ShaderCode`")]
+    pub type Code = ShaderCode;
+    #[deprecated(since = "0.2.0", note = "renamed to `LinkGroup`")]
+    pub type Link = LinkGroup;
+    #[deprecated(since = "0.2.0", note = "renamed to `BindingElement`")]
+    pub type Element = BindingElement;
+    #[deprecated(since = "0.2.0", note = "renamed to `DependencyScopes`")]
+    pub type Scopes = DependencyScopes;
+    #[deprecated(since = "0.2.0", note = "renamed to `LayoutTracker`")]
+    pub type Layouts = LayoutTracker;
+    #[deprecated(since = "0.2.0", note = "renamed to `LayoutTransition`")]
+    pub type LayoutChange = LayoutTransition;
+    #[deprecated(since = "0.2.0", note = "renamed to `PipelineBarrier`")]
+    pub type Barrier = PipelineBarrier;
+    #[deprecated(since = "0.2.0", note = "renamed to `ConditionalRendering`")]
+    pub type Condition = ConditionalRendering;
+    #[deprecated(since = "0.2.0", note = "renamed to `SubresourceRange`")]
+    pub type Subresources = SubresourceRange;
+    #[deprecated(since = "0.2.0", note = "renamed to `ResolveAttachment`")]
+    pub type Resolve = ResolveAttachment;
+    #[deprecated(since = "0.2.0", note = "renamed to `SubpassDependency`")]
+    pub type Dependency = SubpassDependency;
+    #[deprecated(since = "0.2.0", note = "renamed to `AspectOps`")]
+    pub type AspectUse = AspectOps;
+    #[deprecated(since = "0.2.0", note = "renamed to `InheritanceInfo`")]
+    pub type Inheritance = InheritanceInfo;
+    #[deprecated(since = "0.2.0", note = "renamed to `RenderingInfo`")]
+    pub type Rendering = RenderingInfo;
+    #[deprecated(since = "0.2.0", note = "renamed to `RenderingAttachment`")]
+    pub type Attachment = RenderingAttachment;
+    #[deprecated(since = "0.2.0", note = "renamed to `BindPointState`")]
+    pub type BindPoint = BindPointState;
+    #[deprecated(since = "0.2.0", note = "renamed to `DeviceList`")]
+    pub type Devices = DeviceList;
+
+    #[deprecated(since = "0.2.0", note = "renamed to `strip_vendor_suffix`")]
+    pub fn command_stem(name: &str) -> &str {
+        crate::state::strip_vendor_suffix(name)
+    }
+
+    impl IndirectKind {
+        #[deprecated(since = "0.2.0", note = "renamed to `NonIndexed`")]
+        #[allow(non_upper_case_globals)]
+        pub const Plain: Self = Self::NonIndexed;
+    }
+
+    impl Draw {
+        #[deprecated(since = "0.2.0", note = "renamed to `non_indexed_draws`")]
+        pub fn plain_ranges(&self) -> &[vk::DrawIndirectCommand] {
+            self.non_indexed_draws()
+        }
+
+        #[deprecated(since = "0.2.0", note = "renamed to `indexed_draws`")]
+        pub fn indexed_ranges(&self) -> &[vk::DrawIndexedIndirectCommand] {
+            self.indexed_draws()
+        }
+
+        #[deprecated(since = "0.2.0", note = "renamed to `uses_mesh_shading`")]
+        pub fn is_for_meshes(&self) -> bool {
+            self.uses_mesh_shading()
+        }
+    }
+
+    impl BoundState {
+        #[deprecated(since = "0.2.0", note = "renamed to `reset_bindings`")]
+        pub fn forget_bindings(&mut self) {
+            self.reset_bindings();
+        }
+
+        #[deprecated(since = "0.2.0", note = "renamed to `reset_graphics_bindings`")]
+        pub fn forget_graphics_bindings(&mut self) {
+            self.reset_graphics_bindings();
+        }
+
+        #[deprecated(since = "0.2.0", note = "renamed to `has_attachment_views`")]
+        pub fn has_views(&self) -> bool {
+            self.has_attachment_views()
+        }
+    }
+
+    impl GraphicsState {
+        #[deprecated(since = "0.2.0", note = "renamed to `mark_unset`")]
+        pub fn forget(&mut self, mask: StateMask) {
+            self.mark_unset(mask);
+        }
+    }
+
+    impl<T: Copy + Default> IndexedState<T> {
+        #[deprecated(since = "0.2.0", note = "renamed to `mark_unset`")]
+        pub fn forget(&mut self) {
+            self.mark_unset();
+        }
+    }
+
+    impl StateMask {
+        #[deprecated(since = "0.2.0", note = "renamed to `from_fields`")]
+        pub const fn of(fields: &[StateField]) -> Self {
+            Self::from_fields(fields)
+        }
+
+        #[deprecated(since = "0.2.0", note = "renamed to `from_library_parts`")]
+        pub fn of_parts(parts: vk::GraphicsPipelineLibraryFlagsEXT) -> Self {
+            Self::from_library_parts(parts)
+        }
+    }
+
+    impl StateField {
+        #[deprecated(since = "0.2.0", note = "renamed to `library_part`")]
+        pub const fn part(self) -> vk::GraphicsPipelineLibraryFlagsEXT {
+            self.library_part()
+        }
+    }
+
+    impl StateUpdate {
+        #[deprecated(since = "0.2.0", note = "renamed to `field`")]
+        pub fn slot(&self) -> StateField {
+            self.field()
+        }
+    }
+
+    impl DependencyScopes {
+        #[deprecated(since = "0.2.0", note = "renamed to `from_legacy_masks`")]
+        pub fn widen(stages: [vk::PipelineStageFlags; 2], access: [vk::AccessFlags; 2]) -> Self {
+            Self::from_legacy_masks(stages, access)
+        }
+    }
+
+    impl SubresourceRange {
+        #[deprecated(since = "0.2.0", note = "renamed to `clamped`")]
+        pub fn within(range: &vk::ImageSubresourceRange, levels: u32, layers: u32) -> Self {
+            Self::clamped(range, levels, layers)
+        }
+    }
+
+    impl Subpass {
+        #[deprecated(since = "0.2.0", note = "renamed to `output_attachments`")]
+        pub fn targets(&self) -> impl Iterator<Item = &AttachmentReference> {
+            self.output_attachments()
+        }
+    }
+
+    impl DescriptorSet {
+        #[deprecated(since = "0.2.0", note = "renamed to `binding_range`")]
+        pub fn span(&self, binding: &BindingLayout) -> Range<usize> {
+            self.binding_range(binding)
+        }
+    }
+
+    impl<T> Object<T> {
+        #[deprecated(since = "0.2.0", note = "renamed to `backend_data`")]
+        pub fn backing<B: Any>(&self) -> Option<&B> {
+            self.backend_data()
+        }
+
+        #[deprecated(since = "0.2.0", note = "renamed to `backend_data_or_insert_with`")]
+        pub fn backing_or_insert_with<B: Any + Send + Sync>(&self, make: impl FnOnce() -> B) -> &B {
+            self.backend_data_or_insert_with(make)
+        }
+
+        #[deprecated(since = "0.2.0", note = "renamed to `set_backend_data`")]
+        pub fn set_backing<B: Any + Send + Sync>(&self, data: B) {
+            self.set_backend_data(data);
+        }
+    }
+
+    impl Robustness {
+        #[deprecated(since = "0.2.0", note = "renamed to `effective`")]
+        pub fn in_effect(device: &Device, pipeline: Option<&Ref<Pipeline>>) -> Self {
+            Self::effective(device, pipeline)
+        }
+    }
+
+    impl SemaphoreValue {
+        #[deprecated(since = "0.2.0", note = "renamed to `record_pending_signal`")]
+        pub fn promise(&self) {
+            self.record_pending_signal();
+        }
+
+        #[deprecated(since = "0.2.0", note = "renamed to `has_pending_signal`")]
+        pub fn is_promised(&self) -> bool {
+            self.has_pending_signal()
+        }
+    }
+
+    impl FeatureMember {
+        #[deprecated(since = "0.2.0", note = "renamed to `in_structure`")]
+        pub fn of(structure: vk::StructureType) -> impl Iterator<Item = &'static Self> {
+            Self::in_structure(structure)
+        }
+    }
+
+    impl PropertyBlock {
+        #[deprecated(since = "0.2.0", note = "renamed to `find`")]
+        pub fn of(structure: vk::StructureType) -> Option<Self> {
+            Self::find(structure)
+        }
+    }
+}

@@ -19,7 +19,7 @@ pub struct BoundSet {
 }
 
 #[derive(Clone, Default)]
-pub struct BindPoint {
+pub struct BindPointState {
     pub pipeline: Option<Ref<Pipeline>>,
     pub(super) shader_objects: Shaders,
     /// The stages that `vkCmdBindShadersEXT` has named since the last pipeline, with a shader or without.
@@ -29,7 +29,7 @@ pub struct BindPoint {
     pub set_offsets: Vec<Option<Ref<PipelineLayout>>>,
 }
 
-impl BindPoint {
+impl BindPointState {
     /// The pipeline's shaders, or else the shader objects.
     pub fn shaders(&self) -> &Shaders {
         self.pipeline.as_ref().map_or(&self.shader_objects, |pipeline| &pipeline.shaders)

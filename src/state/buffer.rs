@@ -4,7 +4,7 @@ use std::sync::OnceLock;
 
 use ash::vk;
 
-use super::{Header, Ref, kinds};
+use super::{ObjectHeader, Ref, kinds};
 
 kinds!(DeviceMemory => vk::DeviceMemory, Buffer => vk::Buffer, BufferView => vk::BufferView);
 
@@ -42,7 +42,7 @@ impl BufferRange {
     }
 
     /// The objects that have to exist while the range is used.
-    pub fn headers(&self) -> impl Iterator<Item = &Header> {
+    pub fn headers(&self) -> impl Iterator<Item = &ObjectHeader> {
         std::iter::once(self.buffer.header()).chain(self.buffer.binding.get().map(|binding| binding.memory.header()))
     }
 
@@ -58,4 +58,29 @@ pub struct BufferView {
     pub usage: vk::BufferUsageFlags2KHR,
     /// What the device can do with buffers of this format.
     pub format_features: vk::FormatFeatureFlags2,
+}
+
+#[derive(Clone)]
+pub struct IndexBuffer {
+    /// `None` is a null buffer.
+    pub range: Option<BufferRange>,
+    pub index_type: vk::IndexType,
+}
+
+impl IndexBuffer {
+    pub fn index_bytes(&self) -> u64 {
+        match self.index_type {
+            vk::IndexType::UINT8_KHR => 1,
+            vk::IndexType::UINT16 => 2,
+            _ => 4,
+        }
+    }
+}
+
+#[derive(Clone, Default)]
+pub enum VertexBuffer {
+    #[default]
+    Unbound,
+    Null,
+    Bound(BufferRange),
 }

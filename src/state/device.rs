@@ -2,7 +2,7 @@
 
 use std::sync::{Arc, Mutex, Weak};
 
-use super::Registry;
+use super::ObjectRegistry;
 use super::capabilities::{Capabilities, Extensions, Features};
 use crate::locking::lock;
 use crate::report::Reporter;
@@ -16,15 +16,15 @@ pub struct Instance {
     pub extensions: Extensions,
     pub engine_name: String,
     /// Surfaces.
-    pub objects: Registry,
-    pub devices: Devices,
+    pub objects: ObjectRegistry,
+    pub devices: DeviceList,
 }
 
 /// The devices of an instance, for telling another device's object from a destroyed one.
 #[derive(Default)]
-pub struct Devices(Mutex<Vec<Weak<Device>>>);
+pub struct DeviceList(Mutex<Vec<Weak<Device>>>);
 
-impl Devices {
+impl DeviceList {
     pub fn add(&self, device: &Arc<Device>) {
         let mut devices = lock(&self.0);
         devices.retain(|device| device.strong_count() > 0);
@@ -45,7 +45,7 @@ pub struct Device {
     /// What the application enabled.
     pub features: Features,
     pub extensions: Extensions,
-    pub objects: Registry,
+    pub objects: ObjectRegistry,
 }
 
 impl Device {

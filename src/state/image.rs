@@ -1,11 +1,11 @@
 //! Images and image views.
 
 use std::ops::Range;
-use std::sync::OnceLock;
+use std::sync::{Mutex, OnceLock};
 
 use ash::vk;
 
-use super::{Layouts, MemoryBinding, Ref, YcbcrConversion, kinds};
+use super::{MemoryBinding, Ref, YcbcrConversion, kinds};
 
 kinds!(Image => vk::Image, ImageView => vk::ImageView);
 
@@ -29,8 +29,12 @@ pub struct Image {
     pub initial_layout: vk::ImageLayout,
     /// Only a disjoint image uses more than the first.
     pub bindings: [OnceLock<MemoryBinding>; MAX_PLANES],
-    pub layouts: Layouts,
+    pub layouts: LayoutTracker,
 }
+
+/// One for each level and layer, and as many again for stencil. Empty until the first change.
+#[derive(Default)]
+pub struct LayoutTracker(pub(super) Mutex<Vec<vk::ImageLayout>>);
 
 impl Image {
     pub fn level_extent(&self, level: u32) -> vk::Extent3D {
@@ -40,8 +44,8 @@ impl Image {
     }
 
     /// Resolves the `VK_REMAINING_*` counts.
-    pub fn subresources(&self, range: &vk::ImageSubresourceRange) -> Subresources {
-        Subresources::within(range, self.levels, self.layers)
+    pub fn subresources(&self, range: &vk::ImageSubresourceRange) -> SubresourceRange {
+        SubresourceRange::clamped(range, self.levels, self.layers)
     }
 
     /// Resolves `VK_REMAINING_ARRAY_LAYERS`.
@@ -52,15 +56,15 @@ impl Image {
 
 /// Some aspects, levels and layers of an image. The ranges never reach past it.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Subresources {
+pub struct SubresourceRange {
     pub aspects: vk::ImageAspectFlags,
     pub levels: Range<u32>,
     /// For a 2D view of a 3D image, its slices.
     pub layers: Range<u32>,
 }
 
-impl Subresources {
-    pub fn within(range: &vk::ImageSubresourceRange, levels: u32, layers: u32) -> Self {
+impl SubresourceRange {
+    pub fn clamped(range: &vk::ImageSubresourceRange, levels: u32, layers: u32) -> Self {
         Self {
             aspects: range.aspect_mask,
             levels: span(range.base_mip_level, range.level_count, levels),
@@ -84,7 +88,7 @@ pub struct ImageView {
     pub view_type: vk::ImageViewType,
     pub format: vk::Format,
     pub components: vk::ComponentMapping,
-    pub subresources: Subresources,
+    pub subresources: SubresourceRange,
     pub usage: vk::ImageUsageFlags,
     pub min_lod: f32,
     /// The slices of a sliced 3D view.

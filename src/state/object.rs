@@ -15,28 +15,28 @@ use rustc_hash::FxHashMap;
 pub type Ref<T> = Arc<Object<T>>;
 
 /// The description of one kind of Vulkan object.
-pub trait Kind: Send + Sync + 'static {
+pub trait ObjectKind: Send + Sync + 'static {
     type Handle: Handle + Copy;
 }
 
 /// A description, with the identity and back-end payload that every object has.
 pub struct Object<T> {
-    header: Header,
+    header: ObjectHeader,
     description: T,
 }
 
 /// The part of an [`Object`] that does not depend on its kind.
-pub struct Header {
+pub struct ObjectHeader {
     pub kind: vk::ObjectType,
     /// Zero for an object that the application never sees, such as a pipeline's shader stage.
     pub handle: u64,
     /// Unlike a handle or an address, never used twice: safe as a cache key.
     pub serial: u64,
     destroyed: AtomicBool,
-    backing: OnceLock<Box<dyn Any + Send + Sync>>,
+    backend_data: OnceLock<Box<dyn Any + Send + Sync>>,
 }
 
-impl Header {
+impl ObjectHeader {
     pub fn is_destroyed(&self) -> bool {
         self.destroyed.load(Ordering::Relaxed)
     }
@@ -48,7 +48,7 @@ pub fn next_serial() -> u64 {
     NEXT.fetch_add(1, Ordering::Relaxed)
 }
 
-impl<T: Kind> Object<T> {
+impl<T: ObjectKind> Object<T> {
     /// An object with a handle of our own.
     pub fn new(description: T) -> Ref<T> {
         Self::with_handle(T::Handle::from_raw(next_serial()), description)
@@ -60,12 +60,12 @@ impl<T: Kind> Object<T> {
     }
 
     pub fn with_handle(handle: T::Handle, description: T) -> Ref<T> {
-        let header = Header {
+        let header = ObjectHeader {
             kind: T::Handle::TYPE,
             handle: handle.as_raw(),
             serial: next_serial(),
             destroyed: AtomicBool::new(false),
-            backing: OnceLock::new(),
+            backend_data: OnceLock::new(),
         };
         Arc::new(Self { header, description })
     }
@@ -76,24 +76,24 @@ impl<T: Kind> Object<T> {
 }
 
 impl<T> Object<T> {
-    pub fn header(&self) -> &Header {
+    pub fn header(&self) -> &ObjectHeader {
         &self.header
     }
 
     /// The back end's payload, if it has set one of this type.
-    pub fn backing<B: Any>(&self) -> Option<&B> {
-        self.header.backing.get()?.downcast_ref()
+    pub fn backend_data<B: Any>(&self) -> Option<&B> {
+        self.header.backend_data.get()?.downcast_ref()
     }
 
     /// The back end's payload, made on first use.
-    pub fn backing_or_insert_with<B: Any + Send + Sync>(&self, make: impl FnOnce() -> B) -> &B {
-        let backing = self.header.backing.get_or_init(|| Box::new(make()));
-        backing.downcast_ref().expect("each kind of object has one type of payload")
+    pub fn backend_data_or_insert_with<B: Any + Send + Sync>(&self, make: impl FnOnce() -> B) -> &B {
+        let backend_data = self.header.backend_data.get_or_init(|| Box::new(make()));
+        backend_data.downcast_ref().expect("each kind of object has one type of payload")
     }
 
     /// Hangs the back end's payload on the object. The first one stays.
-    pub fn set_backing<B: Any + Send + Sync>(&self, backing: B) {
-        self.header.backing.get_or_init(|| Box::new(backing));
+    pub fn set_backend_data<B: Any + Send + Sync>(&self, backend_data: B) {
+        self.header.backend_data.get_or_init(|| Box::new(backend_data));
     }
 }
 
@@ -107,37 +107,40 @@ impl<T> Deref for Object<T> {
 
 /// An object of any kind.
 pub trait AnyObject: Any + Send + Sync {
-    fn header(&self) -> &Header;
+    fn header(&self) -> &ObjectHeader;
 }
 
-impl<T: Kind> AnyObject for Object<T> {
-    fn header(&self) -> &Header {
+impl<T: ObjectKind> AnyObject for Object<T> {
+    fn header(&self) -> &ObjectHeader {
         &self.header
     }
 }
 
 /// The live objects of a device or an instance.
 #[derive(Default)]
-pub struct Registry {
-    objects: RwLock<FxHashMap<(vk::ObjectType, u64), Entry>>,
+pub struct ObjectRegistry {
+    objects: RwLock<FxHashMap<(vk::ObjectType, u64), RegistryEntry>>,
     destructions: AtomicU64,
 }
 
-struct Entry {
+struct RegistryEntry {
     object: Arc<dyn AnyObject>,
     /// Another driver may give equal objects the same handle, which then lives until each of them is destroyed.
     creations: usize,
 }
 
-impl Registry {
-    pub fn insert<T: Kind>(&self, object: Ref<T>) -> T::Handle {
+impl ObjectRegistry {
+    pub fn insert<T: ObjectKind>(&self, object: Ref<T>) -> T::Handle {
         let handle = object.handle();
         let mut objects = self.objects.write().unwrap_or_else(PoisonError::into_inner);
-        objects.entry((T::Handle::TYPE, handle.as_raw())).or_insert(Entry { object, creations: 0 }).creations += 1;
+        objects
+            .entry((T::Handle::TYPE, handle.as_raw()))
+            .or_insert(RegistryEntry { object, creations: 0 })
+            .creations += 1;
         handle
     }
 
-    pub fn get<T: Kind>(&self, handle: T::Handle) -> Option<Ref<T>> {
+    pub fn get<T: ObjectKind>(&self, handle: T::Handle) -> Option<Ref<T>> {
         downcast(self.get_any(T::Handle::TYPE, handle.as_raw())?)
     }
 
@@ -147,7 +150,7 @@ impl Registry {
     }
 
     /// Forgets the handle and marks the object as destroyed.
-    pub fn remove<T: Kind>(&self, handle: T::Handle) -> Option<Ref<T>> {
+    pub fn remove<T: ObjectKind>(&self, handle: T::Handle) -> Option<Ref<T>> {
         let key = (T::Handle::TYPE, handle.as_raw());
         let mut objects = self.objects.write().unwrap_or_else(PoisonError::into_inner);
         let entry = objects.get_mut(&key)?;
@@ -173,7 +176,7 @@ impl Registry {
     }
 }
 
-fn downcast<T: Kind>(object: Arc<dyn AnyObject>) -> Option<Ref<T>> {
+fn downcast<T: ObjectKind>(object: Arc<dyn AnyObject>) -> Option<Ref<T>> {
     let object: Arc<dyn Any + Send + Sync> = object;
     object.downcast().ok()
 }
@@ -181,7 +184,7 @@ fn downcast<T: Kind>(object: Arc<dyn AnyObject>) -> Option<Ref<T>> {
 /// Declares the handle type of each description.
 macro_rules! kinds {
     ($($description:ty => $handle:ty),* $(,)?) => {
-        $(impl $crate::state::Kind for $description {
+        $(impl $crate::state::ObjectKind for $description {
             type Handle = $handle;
         })*
     };

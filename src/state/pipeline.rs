@@ -3,8 +3,8 @@
 use ash::vk::{self, GraphicsPipelineLibraryFlagsEXT as Parts};
 
 use super::{
-    AttachmentFormats, AttachmentMap, Device, GraphicsState, PipelineLayout, Ref, Shaders, Slot, Slots, SubpassRef,
-    kinds,
+    AttachmentFormats, AttachmentMap, Device, GraphicsState, PipelineLayout, Ref, Shaders, StateField, StateMask,
+    SubpassRef, kinds,
 };
 
 kinds!(Pipeline => vk::Pipeline, PipelineCache => vk::PipelineCache);
@@ -20,11 +20,11 @@ pub struct Pipeline {
     pub parts: Parts,
     pub state: GraphicsState,
     /// The state that binding the pipeline sets.
-    pub fixed: Slots,
+    pub fixed: StateMask,
     /// The part of that which it has no use for. Its draws see defaults, but a dynamic value outlasts the pipeline.
-    pub omitted: Slots,
+    pub omitted: StateMask,
     /// The state that the application listed as dynamic.
-    pub dynamic: Slots,
+    pub dynamic: StateMask,
     /// The least share of samples to shade, if sample shading is on.
     pub sample_shading: Option<f32>,
     pub discard_rectangle_count: u32,
@@ -50,7 +50,7 @@ pub struct Robustness {
 
 impl Robustness {
     /// What the device and the pipeline have asked for between them.
-    pub fn in_effect(device: &Device, pipeline: Option<&Ref<Pipeline>>) -> Self {
+    pub fn effective(device: &Device, pipeline: Option<&Ref<Pipeline>>) -> Self {
         let all = device.features.robust_buffer_access;
         let of_device = Self { uniform_buffers: all, storage_buffers: all, vertex_inputs: all };
         pipeline.map_or(of_device, |pipeline| pipeline.robustness.or(of_device))
@@ -87,9 +87,9 @@ impl Pipeline {
             robustness: Robustness::default(),
             parts: Parts::empty(),
             state: GraphicsState::default(),
-            fixed: Slots::NONE,
-            omitted: Slots::NONE,
-            dynamic: Slots::NONE,
+            fixed: StateMask::NONE,
+            omitted: StateMask::NONE,
+            dynamic: StateMask::NONE,
             sample_shading: None,
             discard_rectangle_count: 0,
             subpass: None,
@@ -107,7 +107,7 @@ impl Pipeline {
 
     /// Whether rasterization is off for good, so that the pipeline needs no fragment state.
     pub fn never_rasterizes(&self) -> bool {
-        self.state.rasterizer_discard_enable && !self.dynamic.contains(Slot::RasterizerDiscardEnable)
+        self.state.rasterizer_discard_enable && !self.dynamic.contains(StateField::RasterizerDiscardEnable)
     }
 
     /// Takes over the parts that `library` holds.
@@ -115,7 +115,7 @@ impl Pipeline {
         self.parts |= library.parts;
         self.robustness = self.robustness.or(library.robustness);
         self.flags |= library.flags & !vk::PipelineCreateFlags2KHR::LIBRARY;
-        self.state.copy_from(&library.state, Slots::of_parts(library.parts));
+        self.state.copy_from(&library.state, StateMask::from_library_parts(library.parts));
         self.fixed |= library.fixed;
         self.omitted |= library.omitted;
         self.dynamic |= library.dynamic;

@@ -12,7 +12,7 @@ pub struct RenderPass {
     pub flags: vk::RenderPassCreateFlags,
     pub attachments: Vec<AttachmentDescription>,
     pub subpasses: Vec<Subpass>,
-    pub dependencies: Vec<Dependency>,
+    pub dependencies: Vec<SubpassDependency>,
     pub correlated_view_masks: Vec<u32>,
 }
 
@@ -22,13 +22,13 @@ pub struct AttachmentDescription {
     pub format: vk::Format,
     pub samples: vk::SampleCountFlags,
     /// For colour or depth.
-    pub main: AspectUse,
-    pub stencil: AspectUse,
+    pub main: AspectOps,
+    pub stencil: AspectOps,
 }
 
 /// How one aspect of an attachment enters and leaves the render pass.
 #[derive(Clone, Copy, Debug)]
-pub struct AspectUse {
+pub struct AspectOps {
     pub load: vk::AttachmentLoadOp,
     pub store: vk::AttachmentStoreOp,
     pub initial_layout: vk::ImageLayout,
@@ -66,37 +66,37 @@ pub struct Subpass {
 
 impl Subpass {
     /// The attachments that draws write.
-    pub fn targets(&self) -> impl Iterator<Item = &AttachmentReference> {
+    pub fn output_attachments(&self) -> impl Iterator<Item = &AttachmentReference> {
         self.colors.iter().chain([&self.depth_stencil]).flatten()
     }
 
     pub fn references(&self) -> impl Iterator<Item = &AttachmentReference> {
         let others = self.inputs.iter().chain(&self.resolves).chain([&self.depth_stencil_resolve]);
-        others.flatten().chain(self.targets())
+        others.flatten().chain(self.output_attachments())
     }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Dependency {
+pub struct SubpassDependency {
     pub src_subpass: u32,
     pub dst_subpass: u32,
-    pub scopes: Scopes,
+    pub scopes: DependencyScopes,
     pub flags: vk::DependencyFlags,
     pub view_offset: i32,
 }
 
 /// What a dependency or a barrier orders.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub struct Scopes {
+pub struct DependencyScopes {
     pub src_stages: vk::PipelineStageFlags2,
     pub dst_stages: vk::PipelineStageFlags2,
     pub src_access: vk::AccessFlags2,
     pub dst_access: vk::AccessFlags2,
 }
 
-impl Scopes {
+impl DependencyScopes {
     /// From the 32-bit masks that came before synchronization2, each given as source and destination.
-    pub fn widen(stages: [vk::PipelineStageFlags; 2], access: [vk::AccessFlags; 2]) -> Self {
+    pub fn from_legacy_masks(stages: [vk::PipelineStageFlags; 2], access: [vk::AccessFlags; 2]) -> Self {
         let [src_stages, dst_stages] = stages.map(|mask| vk::PipelineStageFlags2::from_raw(mask.as_raw().into()));
         let [src_access, dst_access] = access.map(|mask| vk::AccessFlags2::from_raw(mask.as_raw().into()));
         Self { src_stages, dst_stages, src_access, dst_access }

@@ -1,48 +1,24 @@
 //! The attachments that draws go to. Dynamic rendering and every subpass take this one form.
 
 use ash::vk;
-use smallvec::SmallVec;
 
-use super::{Framebuffer, Header, ImageView, Ref, RenderPass, Subpass};
-
-/// The bits of a `VkClearValue`; the format that is cleared decides what they mean.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub struct ClearValue(pub [u32; 4]);
-
-impl ClearValue {
-    pub fn depth(self) -> f32 {
-        f32::from_bits(self.0[0])
-    }
-
-    pub fn stencil(self) -> u32 {
-        self.0[1]
-    }
-}
+use super::{AttachmentFormats, ClearValue, Framebuffer, ImageView, ObjectHeader, Ref, RenderPass, Subpass};
 
 #[derive(Clone)]
-pub struct Attachment {
+pub struct RenderingAttachment {
     pub view: Ref<ImageView>,
     pub layout: vk::ImageLayout,
     pub load: vk::AttachmentLoadOp,
     pub store: vk::AttachmentStoreOp,
     pub clear: ClearValue,
-    pub resolve: Option<Resolve>,
+    pub resolve: Option<ResolveAttachment>,
 }
 
 #[derive(Clone)]
-pub struct Resolve {
+pub struct ResolveAttachment {
     pub view: Ref<ImageView>,
     pub layout: vk::ImageLayout,
     pub mode: vk::ResolveModeFlags,
-}
-
-/// What a pipeline or a secondary command buffer knows about attachments. An unused one is `UNDEFINED`.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub struct AttachmentFormats {
-    pub view_mask: u32,
-    pub colors: SmallVec<[vk::Format; 8]>,
-    pub depth: vk::Format,
-    pub stencil: vk::Format,
 }
 
 #[derive(Clone)]
@@ -62,15 +38,15 @@ impl SubpassRef {
 }
 
 #[derive(Clone, Default)]
-pub struct Rendering {
+pub struct RenderingInfo {
     pub flags: vk::RenderingFlags,
     pub area: vk::Rect2D,
     pub layers: u32,
     /// Holds the view mask too.
     pub formats: AttachmentFormats,
-    pub colors: Vec<Option<Attachment>>,
-    pub depth: Option<Attachment>,
-    pub stencil: Option<Attachment>,
+    pub colors: Vec<Option<RenderingAttachment>>,
+    pub depth: Option<RenderingAttachment>,
+    pub stencil: Option<RenderingAttachment>,
     /// The subpass that this was lowered from; `None` for dynamic rendering.
     pub subpass: Option<SubpassRef>,
     pub framebuffer: Option<Ref<Framebuffer>>,
@@ -85,20 +61,20 @@ pub struct Rendering {
     pub unmentioned: vk::ImageAspectFlags,
 }
 
-impl Rendering {
+impl RenderingInfo {
     /// Such a subpass starts with no state at all (renderpass-multiview). Dynamic rendering keeps it.
     pub fn is_multiview_subpass(&self) -> bool {
         self.subpass.is_some() && self.formats.view_mask != 0
     }
 
     /// The objects that have to exist while it is drawn to.
-    pub fn headers(&self) -> impl Iterator<Item = &Header> {
+    pub fn headers(&self) -> impl Iterator<Item = &ObjectHeader> {
         let views =
             self.attachments().flat_map(|attachment| [attachment.view.header(), attachment.view.image.header()]);
         views.chain(self.framebuffer.iter().map(|framebuffer| framebuffer.header()))
     }
 
-    pub fn attachments(&self) -> impl Iterator<Item = &Attachment> {
+    pub fn attachments(&self) -> impl Iterator<Item = &RenderingAttachment> {
         self.colors.iter().chain([&self.depth, &self.stencil]).flatten()
     }
 }

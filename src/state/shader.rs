@@ -17,13 +17,13 @@ pub struct ShaderModule {
 pub struct Shader {
     pub stage: Stages,
     /// The CPU back end refuses a shader without it.
-    pub code: Result<Code, spirv_interp::Error>,
+    pub code: Result<ShaderCode, spirv_interp::Error>,
     /// `None` for a stage of a pipeline.
     pub object: Option<ShaderObject>,
 }
 
 /// An entry point, and what it declares and uses.
-pub struct Code {
+pub struct ShaderCode {
     pub module: Arc<Module>,
     pub entry: EntryPoint,
     pub interface: Interface,
@@ -33,14 +33,14 @@ pub struct ShaderObject {
     pub flags: vk::ShaderCreateFlagsEXT,
     pub next_stages: Stages,
     pub layout: Ref<PipelineLayout>,
-    pub link: Option<Link>,
+    pub link: Option<LinkGroup>,
     /// What `vkGetShaderBinaryDataEXT` returns.
     pub binary: Vec<u8>,
 }
 
 /// Names a group of shader objects that were linked together.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub struct Link {
+pub struct LinkGroup {
     pub id: u64,
     pub stages: Stages,
 }

@@ -1,4 +1,4 @@
-//! Lowers a render pass instance to dynamic rendering: one [`Rendering`] for each subpass.
+//! Lowers a render pass instance to dynamic rendering: one [`RenderingInfo`] for each subpass.
 //!
 //! A load operation belongs to the first use of an attachment, view by view, and a store operation to the last. Each
 //! subpass in between loads and stores.
@@ -8,8 +8,9 @@ use std::sync::Arc;
 use ash::vk::{self, AttachmentLoadOp as Load, ImageAspectFlags as Aspects};
 
 use super::{
-    AspectUse, Attachment, AttachmentDescription, AttachmentReference, Barrier, ClearValue, Command, Framebuffer,
-    ImageView, LayoutChange, Ref, RenderPass, Rendering, Resolve, Subpass, SubpassRef, Subresources, format_aspects,
+    AspectOps, AttachmentDescription, AttachmentReference, ClearValue, Command, Framebuffer, ImageView,
+    LayoutTransition, PipelineBarrier, Ref, RenderPass, RenderingAttachment, RenderingInfo, ResolveAttachment, Subpass,
+    SubpassRef, SubresourceRange, format_aspects,
 };
 
 /// A render pass between its begin and its end.
@@ -35,19 +36,26 @@ impl AttachmentProgress {
         [Aspects::COLOR, Aspects::DEPTH, Aspects::STENCIL].into_iter().filter(move |&aspect| present.contains(aspect))
     }
 
-    fn usage(&self, aspect: Aspects) -> AspectUse {
+    fn usage(&self, aspect: Aspects) -> AspectOps {
         if aspect == Aspects::STENCIL { self.description.stencil } else { self.description.main }
     }
 
-    fn layout_change(&self, aspect: Aspects, new: vk::ImageLayout) -> LayoutChange {
-        let subresources = Subresources { aspects: aspect, ..self.view.subresources.clone() };
-        LayoutChange { image: Ref::clone(&self.view.image), subresources, old: None, new }
+    fn layout_change(&self, aspect: Aspects, new: vk::ImageLayout) -> LayoutTransition {
+        let subresources = SubresourceRange { aspects: aspect, ..self.view.subresources.clone() };
+        LayoutTransition { image: Ref::clone(&self.view.image), subresources, old: None, new }
     }
 
-    fn attachment(&self, aspect: Aspects, reference: &AttachmentReference, load: Load) -> Attachment {
+    fn attachment(&self, aspect: Aspects, reference: &AttachmentReference, load: Load) -> RenderingAttachment {
         let view = Ref::clone(&self.view);
         let layout = layout_of(reference, aspect);
-        Attachment { view, layout, load, store: vk::AttachmentStoreOp::STORE, clear: self.clear, resolve: None }
+        RenderingAttachment {
+            view,
+            layout,
+            load,
+            store: vk::AttachmentStoreOp::STORE,
+            clear: self.clear,
+            resolve: None,
+        }
     }
 }
 
@@ -121,17 +129,18 @@ impl RenderPassInstance {
 
     /// A rendering that only clears. It is needed when the subpass's own load operation cannot: the attachment is not
     /// drawn to, or some of its views hold an earlier subpass's work.
-    fn separate_clear(&mut self, subpass: &Subpass, reference: &AttachmentReference) -> Option<Rendering> {
+    fn separate_clear(&mut self, subpass: &Subpass, reference: &AttachmentReference) -> Option<RenderingInfo> {
         let progress = self.attachments.get_mut(reference.index as usize)?;
         let fresh_views = views_of(subpass) & !progress.loaded_views;
-        let is_target = subpass.targets().any(|target| target.index == reference.index);
+        let is_target = subpass.output_attachments().any(|target| target.index == reference.index);
         let clears = progress.aspects().any(|aspect| progress.usage(aspect).load == Load::CLEAR);
         if !clears || fresh_views == 0 || (is_target && fresh_views == views_of(subpass)) {
             return None;
         }
         progress.loaded_views |= fresh_views;
 
-        let mut rendering = Rendering { area: self.area, layers: self.framebuffer.layers, ..Rendering::default() };
+        let mut rendering =
+            RenderingInfo { area: self.area, layers: self.framebuffer.layers, ..RenderingInfo::default() };
         rendering.formats.view_mask = fresh_views & subpass.view_mask;
         let formats = &mut rendering.formats;
         let format = progress.view.format;
@@ -146,7 +155,7 @@ impl RenderPassInstance {
         Some(rendering)
     }
 
-    fn rendering(&self, subpass: &Subpass, contents: vk::SubpassContents) -> Rendering {
+    fn rendering(&self, subpass: &Subpass, contents: vk::SubpassContents) -> RenderingInfo {
         let color = |(index, reference): (usize, &Option<AttachmentReference>)| {
             let resolve = subpass.resolves.get(index).copied().flatten();
             // Integer formats cannot be averaged: a resolve takes their first sample whatever the mode says.
@@ -156,7 +165,7 @@ impl RenderPassInstance {
             self.target(subpass, subpass.depth_stencil.as_ref()?, aspect, subpass.depth_stencil_resolve, mode)
         };
         let input = |reference: &Option<_>| Some(Ref::clone(&self.progress(reference.as_ref()?)?.view));
-        Rendering {
+        RenderingInfo {
             flags: match contents {
                 vk::SubpassContents::INLINE => vk::RenderingFlags::empty(),
                 vk::SubpassContents::SECONDARY_COMMAND_BUFFERS => {
@@ -175,7 +184,7 @@ impl RenderPassInstance {
             inputs: subpass.inputs.iter().map(input).collect(),
             render_to_single_sampled: subpass.render_to_single_sampled,
             has_shading_rate_attachment: subpass.has_shading_rate_attachment,
-            ..Rendering::default()
+            ..RenderingInfo::default()
         }
     }
 
@@ -187,7 +196,7 @@ impl RenderPassInstance {
         aspect: Aspects,
         resolve: Option<AttachmentReference>,
         mode: vk::ResolveModeFlags,
-    ) -> Option<Attachment> {
+    ) -> Option<RenderingAttachment> {
         let with_aspect = |reference| self.progress(reference).filter(|found| found.aspects().any(|a| a == aspect));
         let progress = with_aspect(reference)?;
         let usage = progress.usage(aspect);
@@ -199,7 +208,7 @@ impl RenderPassInstance {
             attachment.store = usage.store;
         }
         attachment.resolve = resolve.as_ref().filter(|_| !mode.is_empty()).and_then(|reference| {
-            Some(Resolve {
+            Some(ResolveAttachment {
                 view: Ref::clone(&with_aspect(reference)?.view),
                 layout: layout_of(reference, aspect),
                 mode,
@@ -209,6 +218,6 @@ impl RenderPassInstance {
     }
 }
 
-fn layout_barrier(changes: impl Iterator<Item = LayoutChange>) -> Command {
-    Command::Barrier(Box::new(Barrier { layout_changes: changes.collect(), ..Barrier::default() }))
+fn layout_barrier(changes: impl Iterator<Item = LayoutTransition>) -> Command {
+    Command::Barrier(Box::new(PipelineBarrier { layout_changes: changes.collect(), ..PipelineBarrier::default() }))
 }

@@ -1,11 +1,10 @@
 //! Fences, semaphores, events and what one submission holds. Their changing values belong to the back end.
 
-use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use ash::vk;
 
-use super::{CommandList, Ref, kinds};
+use super::{Ref, kinds};
 
 kinds!(Fence => vk::Fence, Semaphore => vk::Semaphore, Event => vk::Event);
 
@@ -30,22 +29,14 @@ pub struct SemaphoreValue {
 }
 
 impl SemaphoreValue {
-    pub fn promise(&self) {
+    pub fn record_pending_signal(&self) {
         self.semaphore.promised.fetch_max(self.value, Relaxed);
     }
 
     /// Whether waiting for this needs nothing that is yet to be submitted.
-    pub fn is_promised(&self) -> bool {
+    pub fn has_pending_signal(&self) -> bool {
         let semaphore = &self.semaphore;
         semaphore.semaphore_type == vk::SemaphoreType::BINARY
             || self.value <= semaphore.initial_value.max(semaphore.promised.load(Relaxed))
     }
-}
-
-/// One `VkSubmitInfo` or `VkSubmitInfo2`.
-#[derive(Default)]
-pub struct Submission {
-    pub waits: Vec<SemaphoreValue>,
-    pub command_lists: Vec<Arc<CommandList>>,
-    pub signals: Vec<SemaphoreValue>,
 }

@@ -2,8 +2,51 @@
 
 use ash::vk::TaggedStructure;
 
-use super::features::{FeatureMember, features};
-use super::newer as vk;
+use super::vk_ext as vk;
+
+/// The place of one feature in one Vulkan structure.
+#[derive(Clone, Copy)]
+pub struct FeatureMember {
+    pub name: &'static str,
+    /// The structure that carries the feature. Those of Vulkan 1.0 count as members of `VkPhysicalDeviceFeatures2`.
+    pub structure: vk::StructureType,
+    pub structure_size: usize,
+    /// Bytes from the start of the structure to the feature's `VkBool32`.
+    pub offset: usize,
+    pub(super) flag: fn(&mut Features) -> &mut bool,
+}
+
+/// Declares `Features` and `MEMBERS` from rows of `[structures] { features }`.
+macro_rules! features {
+    (core $core:tt $([$($structure:ident),+] $names:tt)*) => {
+        features!(@struct $core $($names)*);
+
+        pub(super) static MEMBERS: &[&[FeatureMember]] =
+            &[features!(@core $core), $($(features!(@members $structure $names),)+)*];
+    };
+    (@struct $({ $($name:ident),+ $(,)? })*) => {
+        /// One flag for each feature, whichever structure the application named it in.
+        #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+        pub struct Features {
+            $($(pub $name: bool,)+)*
+        }
+    };
+    (@core { $($name:ident),+ $(,)? }) => {
+        &[$(features!(@member PhysicalDeviceFeatures2 $name at features.$name)),+]
+    };
+    (@members $structure:ident { $($name:ident),+ $(,)? }) => {
+        &[$(features!(@member $structure $name at $name)),+]
+    };
+    (@member $structure:ident $name:ident at $($path:tt)+) => {
+        FeatureMember {
+            name: stringify!($name),
+            structure: vk::$structure::STRUCTURE_TYPE,
+            structure_size: size_of::<vk::$structure>(),
+            offset: std::mem::offset_of!(vk::$structure, $($path)+),
+            flag: |features| &mut features.$name,
+        }
+    };
+}
 
 features! {
     core {

@@ -2,20 +2,7 @@
 
 use ash::vk;
 
-use super::Features;
-use super::feature_table::MEMBERS;
-
-/// The place of one feature in one Vulkan structure.
-#[derive(Clone, Copy)]
-pub struct FeatureMember {
-    pub name: &'static str,
-    /// The structure that carries the feature. Those of Vulkan 1.0 count as members of `VkPhysicalDeviceFeatures2`.
-    pub structure: vk::StructureType,
-    pub structure_size: usize,
-    /// Bytes from the start of the structure to the feature's `VkBool32`.
-    pub offset: usize,
-    pub(super) flag: fn(&mut Features) -> &mut bool,
-}
+use super::feature_table::{FeatureMember, Features, MEMBERS};
 
 impl FeatureMember {
     pub fn all() -> impl Iterator<Item = &'static Self> {
@@ -23,7 +10,7 @@ impl FeatureMember {
     }
 
     /// The features that `structure` carries; none if it is not a feature structure that the driver knows.
-    pub fn of(structure: vk::StructureType) -> impl Iterator<Item = &'static Self> {
+    pub fn in_structure(structure: vk::StructureType) -> impl Iterator<Item = &'static Self> {
         MEMBERS.iter().copied().filter(move |members| members[0].structure == structure).flatten()
     }
 
@@ -54,39 +41,6 @@ impl Features {
     }
 }
 
-/// Declares `Features` and `MEMBERS` from rows of `[structures] { features }`.
-macro_rules! features {
-    (core $core:tt $([$($structure:ident),+] $names:tt)*) => {
-        features!(@struct $core $($names)*);
-
-        pub(super) static MEMBERS: &[&[FeatureMember]] =
-            &[features!(@core $core), $($(features!(@members $structure $names),)+)*];
-    };
-    (@struct $({ $($name:ident),+ $(,)? })*) => {
-        /// One flag for each feature, whichever structure the application named it in.
-        #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-        pub struct Features {
-            $($(pub $name: bool,)+)*
-        }
-    };
-    (@core { $($name:ident),+ $(,)? }) => {
-        &[$(features!(@member PhysicalDeviceFeatures2 $name at features.$name)),+]
-    };
-    (@members $structure:ident { $($name:ident),+ $(,)? }) => {
-        &[$(features!(@member $structure $name at $name)),+]
-    };
-    (@member $structure:ident $name:ident at $($path:tt)+) => {
-        FeatureMember {
-            name: stringify!($name),
-            structure: vk::$structure::STRUCTURE_TYPE,
-            structure_size: size_of::<vk::$structure>(),
-            offset: std::mem::offset_of!(vk::$structure, $($path)+),
-            flag: |features| &mut features.$name,
-        }
-    };
-}
-pub(super) use features;
-
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -94,9 +48,9 @@ mod tests {
     #[test]
     fn a_promoted_feature_is_one_flag_in_both_of_its_structures() {
         let mut features = Features::default();
-        FeatureMember::of(vk::StructureType::PHYSICAL_DEVICE_HOST_QUERY_RESET_FEATURES)
+        FeatureMember::in_structure(vk::StructureType::PHYSICAL_DEVICE_HOST_QUERY_RESET_FEATURES)
             .for_each(|member| features.enable(member));
-        let core = FeatureMember::of(vk::StructureType::PHYSICAL_DEVICE_VULKAN_1_2_FEATURES);
+        let core = FeatureMember::in_structure(vk::StructureType::PHYSICAL_DEVICE_VULKAN_1_2_FEATURES);
         let enabled: Vec<_> = core.filter(|member| features.has(member)).map(|member| member.name).collect();
         assert_eq!(enabled, ["host_query_reset"]);
         assert_eq!(features.missing_from(&Features::default()), ["hostQueryReset"]);

@@ -3,14 +3,13 @@
 mod extensions;
 mod feature_table;
 mod features;
-mod newer;
 mod properties;
+mod vk_ext;
 
 use ash::vk;
 
 pub use extensions::Extensions;
-pub use feature_table::Features;
-pub use features::FeatureMember;
+pub use feature_table::{FeatureMember, Features};
 pub use properties::{Properties, PropertyBlock};
 
 /// All that a physical device offers.

@@ -22,7 +22,7 @@ impl PropertyBlock {
         Self { structure: T::STRUCTURE_TYPE, offset, size: size_of::<T>() - Self::HEADER, topic }
     }
 
-    pub fn of(structure: vk::StructureType) -> Option<Self> {
+    pub fn find(structure: vk::StructureType) -> Option<Self> {
         Self::all().find(|block| block.structure == structure)
     }
 

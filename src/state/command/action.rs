@@ -19,7 +19,7 @@ pub enum Draw {
 /// What the commands in an indirect buffer draw.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum IndirectKind {
-    Plain,
+    NonIndexed,
     Indexed,
     MeshTasks,
 }
@@ -49,10 +49,10 @@ impl Draw {
             Self::Direct(_) => "vkCmdDraw",
             Self::Indexed(_) => "vkCmdDrawIndexed",
             Self::Indirect(draw) => match (draw.kind, draw.count.is_some()) {
-                (IndirectKind::Plain, false) => "vkCmdDrawIndirect",
+                (IndirectKind::NonIndexed, false) => "vkCmdDrawIndirect",
                 (IndirectKind::Indexed, false) => "vkCmdDrawIndexedIndirect",
                 (IndirectKind::MeshTasks, false) => "vkCmdDrawMeshTasksIndirectEXT",
-                (IndirectKind::Plain, true) => "vkCmdDrawIndirectCount",
+                (IndirectKind::NonIndexed, true) => "vkCmdDrawIndirectCount",
                 (IndirectKind::Indexed, true) => "vkCmdDrawIndexedIndirectCount",
                 (IndirectKind::MeshTasks, true) => "vkCmdDrawMeshTasksIndirectCountEXT",
             },
@@ -64,7 +64,7 @@ impl Draw {
     }
 
     /// The ranges of vertices that the command itself names.
-    pub fn plain_ranges(&self) -> &[vk::DrawIndirectCommand] {
+    pub fn non_indexed_draws(&self) -> &[vk::DrawIndirectCommand] {
         match self {
             Self::Direct(range) => std::slice::from_ref(range),
             Self::Multi(ranges) => ranges,
@@ -73,7 +73,7 @@ impl Draw {
     }
 
     /// The ranges of indices that the command itself names.
-    pub fn indexed_ranges(&self) -> &[vk::DrawIndexedIndirectCommand] {
+    pub fn indexed_draws(&self) -> &[vk::DrawIndexedIndirectCommand] {
         match self {
             Self::Indexed(range) => std::slice::from_ref(range),
             Self::MultiIndexed(ranges) => ranges,
@@ -89,7 +89,7 @@ impl Draw {
         }
     }
 
-    pub fn is_for_meshes(&self) -> bool {
+    pub fn uses_mesh_shading(&self) -> bool {
         match self {
             Self::Indirect(draw) => draw.kind == IndirectKind::MeshTasks,
             draw => matches!(draw, Self::MeshTasks(_)),
@@ -122,4 +122,11 @@ pub struct AttachmentClear {
     pub aspects: vk::ImageAspectFlags,
     pub color_attachment: u32,
     pub value: ClearValue,
+}
+
+/// Draws, dispatches and attachment clears happen only if this word is not zero, or the reverse.
+#[derive(Clone)]
+pub struct ConditionalRendering {
+    pub word: BufferRange,
+    pub inverted: bool,
 }

@@ -4,31 +4,104 @@ use std::sync::Arc;
 
 use ash::vk;
 
-use super::{Command, LayoutChange};
+use super::{
+    AttachmentClear, CommandBuffer, ConditionalRendering, Dispatch, Draw, InheritanceInfo, PipelineBarrier, Transfer,
+};
 use crate::report::Label;
-use crate::state::{AttachmentMap, DescriptorSet, Ref, Rendering, Shaders, kinds};
+use crate::state::{
+    ActiveQuery, BoundSet, BufferRange, DescriptorSet, Event, IndexBuffer, InputIndices, LayoutTransition, Pipeline,
+    PipelineLayout, Query, Ref, RenderingInfo, Shader, Shaders, StateUpdate,
+};
 
-kinds!(CommandBuffer => vk::CommandBuffer);
+pub enum Command {
+    BindPipeline(Ref<Pipeline>),
+    /// `None` binds no shader to the stage, which differs from never binding it.
+    BindShader {
+        stage: vk::ShaderStageFlags,
+        shader: Option<Ref<Shader>>,
+    },
+    /// Push descriptors arrive here too, as a set of their own.
+    BindSet {
+        bind_point: vk::PipelineBindPoint,
+        index: u32,
+        set: BoundSet,
+    },
+    /// A set's place is taken by an offset into a descriptor buffer, which only hardware has.
+    BindSetOffset {
+        bind_point: vk::PipelineBindPoint,
+        index: u32,
+        layout: Ref<PipelineLayout>,
+    },
+    /// `None` is a null buffer.
+    BindVertexBuffer {
+        binding: u32,
+        range: Option<BufferRange>,
+    },
+    BindIndexBuffer(IndexBuffer),
+    PushConstants {
+        layout: Ref<PipelineLayout>,
+        stages: vk::ShaderStageFlags,
+        offset: u32,
+        bytes: Box<[u8]>,
+    },
+    Set(StateUpdate),
 
-/// What stays the same however often a command buffer is recorded.
-pub struct CommandBuffer {
-    pub level: vk::CommandBufferLevel,
-    pub pool_flags: vk::CommandPoolCreateFlags,
-    /// What the pool's queue family can do.
-    pub queue_flags: vk::QueueFlags,
-}
+    BeginRendering(Arc<RenderingInfo>),
+    EndRendering,
+    SetAttachmentLocations(Option<Vec<u32>>),
+    SetInputIndices(InputIndices),
+    ClearAttachments {
+        attachments: Vec<AttachmentClear>,
+        rects: Vec<vk::ClearRect>,
+    },
 
-impl CommandBuffer {
-    pub fn is_protected(&self) -> bool {
-        self.pool_flags.contains(vk::CommandPoolCreateFlags::PROTECTED)
-    }
+    Draw(Draw),
+    Dispatch(Dispatch),
+    Transfer(Box<Transfer>),
+    Execute(Arc<CommandList>),
+
+    Barrier(Box<PipelineBarrier>),
+    SetEvent(Ref<Event>),
+    ResetEvent(Ref<Event>),
+    /// The barrier that goes with the wait follows as a command of its own.
+    WaitEvent(Ref<Event>),
+
+    BeginQuery(ActiveQuery),
+    EndQuery(Query),
+    ResetQueries {
+        first: Query,
+        count: u32,
+    },
+    WriteTimestamp(Query),
+    CopyQueryResults {
+        first: Query,
+        count: u32,
+        to: BufferRange,
+        stride: u64,
+        flags: vk::QueryResultFlags,
+    },
+
+    BindTransformFeedbackBuffer {
+        binding: u32,
+        range: BufferRange,
+    },
+    /// The counter of each transform feedback buffer, by binding.
+    BeginTransformFeedback(Vec<Option<BufferRange>>),
+    EndTransformFeedback(Vec<Option<BufferRange>>),
+    BeginConditional(ConditionalRendering),
+    EndConditional,
+
+    BeginLabel(Arc<Label>),
+    EndLabel,
+    /// Enters or leaves a video coding scope, which only hardware has.
+    VideoScope(bool),
 }
 
 /// One recording. A submission shares it, so resetting the command buffer does not disturb work in flight.
 pub struct CommandList {
     pub buffer: Ref<CommandBuffer>,
     pub usage: vk::CommandBufferUsageFlags,
-    pub inheritance: Inheritance,
+    pub inheritance: InheritanceInfo,
     pub commands: Vec<Command>,
     pub submit_checks: SubmitChecks,
 }
@@ -42,7 +115,7 @@ pub struct SubmitChecks {
 }
 
 pub enum SubmitCheck {
-    Layout(LayoutChange),
+    Layout(LayoutTransition),
     Descriptors(DescriptorUse),
     Secondary(Arc<CommandList>),
 }
@@ -56,14 +129,4 @@ pub struct DescriptorUse {
     /// The set's count of them at the time.
     pub invalidations: u64,
     pub labels: Vec<Arc<Label>>,
-}
-
-/// What a secondary command buffer was told about the primary one that will run it.
-#[derive(Clone, Default)]
-pub struct Inheritance {
-    pub rendering: Option<Arc<Rendering>>,
-    pub attachment_map: AttachmentMap,
-    pub conditional_rendering: bool,
-    /// Viewports and scissors come from the primary, by a vendor extension; holds how many.
-    pub viewports: Option<u32>,
 }

@@ -2,7 +2,7 @@
 
 use ash::vk;
 
-use crate::state::{Buffer, BufferRange, ClearValue, Image, Ref, Subresources};
+use crate::state::{Buffer, BufferRange, ClearValue, Image, Ref, SubresourceRange};
 
 /// `VK_REMAINING_ARRAY_LAYERS` is resolved. Offsets and extents are the application's, and may overrun.
 pub enum Transfer {
@@ -41,7 +41,7 @@ pub enum Transfer {
     ClearImage {
         image: Ref<Image>,
         value: ClearValue,
-        ranges: Vec<Subresources>,
+        ranges: Vec<SubresourceRange>,
     },
     /// Fills whole words only.
     FillBuffer {

@@ -7,7 +7,7 @@ use std::sync::{Arc, PoisonError, RwLock};
 use ash::vk;
 
 use super::{BindingLayout, DescriptorSetLayout};
-use crate::state::{BufferRange, BufferView, Header, ImageView, Ref, Sampler, kinds};
+use crate::state::{BufferRange, BufferView, ImageView, ObjectHeader, Ref, Sampler, kinds};
 
 kinds!(DescriptorSet => vk::DescriptorSet, DescriptorUpdateTemplate => vk::DescriptorUpdateTemplate);
 
@@ -35,8 +35,8 @@ impl Descriptor {
     }
 
     /// The view, image, buffer or memory behind it that no longer exists.
-    pub fn destroyed_resource(&self) -> Option<&Header> {
-        let gone = |header: &&Header| header.is_destroyed();
+    pub fn destroyed_resource(&self) -> Option<&ObjectHeader> {
+        let gone = |header: &&ObjectHeader| header.is_destroyed();
         match self {
             Self::Buffer(range) => range.as_ref()?.headers().find(gone),
             Self::TexelBuffer(Some(view)) => view.range.headers().chain([view.header()]).find(gone),
@@ -64,7 +64,7 @@ pub struct DescriptorSet {
 
 /// The first element of an update. A long update runs on into the following bindings.
 #[derive(Clone, Copy)]
-pub struct Element {
+pub struct BindingElement {
     pub binding: u32,
     pub index: u32,
 }
@@ -124,11 +124,11 @@ impl DescriptorSet {
     }
 
     /// Where the elements of `binding` lie in the contents.
-    pub fn span(&self, binding: &BindingLayout) -> Range<usize> {
+    pub fn binding_range(&self, binding: &BindingLayout) -> Range<usize> {
         binding.start..binding.start + binding.count_in_set(self.variable_count) as usize
     }
 
-    pub fn write(&self, first: Element, data: DescriptorData) {
+    pub fn write(&self, first: BindingElement, data: DescriptorData) {
         let mut guard = self.contents.write().unwrap_or_else(PoisonError::into_inner);
         let contents = Arc::make_mut(&mut guard);
         match data {
@@ -156,7 +156,7 @@ impl DescriptorSet {
         }
     }
 
-    pub fn read(&self, first: Element, count: u32) -> DescriptorData {
+    pub fn read(&self, first: BindingElement, count: u32) -> DescriptorData {
         let contents = self.contents();
         let inline = self.layout.binding(first.binding).is_some_and(BindingLayout::is_inline);
         let places = self.places(first, inline).take(count as usize).map(|(_, place)| place);
@@ -168,11 +168,11 @@ impl DescriptorSet {
     }
 
     /// Each element from `first` to the end of the set, among the inline blocks or among the other bindings.
-    fn places(&self, first: Element, inline: bool) -> impl Iterator<Item = (&BindingLayout, usize)> {
+    fn places(&self, first: BindingElement, inline: bool) -> impl Iterator<Item = (&BindingLayout, usize)> {
         let mut skipped = first.index as usize;
         let bindings = self.layout.bindings_from(first.binding).iter();
         bindings.filter(move |binding| binding.is_inline() == inline).flat_map(move |binding| {
-            let span = self.span(binding);
+            let span = self.binding_range(binding);
             let start = span.start + skipped.min(span.len());
             skipped = skipped.saturating_sub(span.len());
             (start..span.end).map(move |place| (binding, place))

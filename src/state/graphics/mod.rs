@@ -1,9 +1,9 @@
 //! The one graphics state. Pipelines, pipeline libraries and `vkCmdSet*` all write it, and a draw reads nothing else.
 
-mod slots;
+mod mask;
 mod table;
 mod values;
 
-pub use slots::*;
+pub use mask::*;
 pub use table::*;
 pub use values::*;

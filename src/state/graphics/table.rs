@@ -4,14 +4,14 @@ use std::sync::Arc;
 
 use ash::vk::{self, GraphicsPipelineLibraryFlagsEXT as Parts};
 
-use super::{DepthBias, DepthBounds, Indexed, LineStipple, SampleLocations, Slots, StencilOps, VertexInput};
+use super::{DepthBias, DepthBounds, IndexedState, LineStipple, SampleLocations, StencilOps, VertexInput};
 
 const INPUT: Parts = Parts::VERTEX_INPUT_INTERFACE;
 const RASTER: Parts = Parts::PRE_RASTERIZATION_SHADERS;
 const FRAGMENT: Parts = Parts::FRAGMENT_SHADER;
 const OUTPUT: Parts = Parts::FRAGMENT_OUTPUT_INTERFACE;
 
-/// A row reads: `Slot field: Type = default, library part, DYNAMIC_STATE, "the command that sets it"`.
+/// A row reads: `StateField field: Type = default, library part, DYNAMIC_STATE, "the command that sets it"`.
 macro_rules! graphics_state {
     (
         whole { $($(#[$doc:meta])* $slot:ident $field:ident: $type:ty $(= $default:expr)?,
@@ -23,18 +23,18 @@ macro_rules! graphics_state {
         #[derive(Clone)]
         pub struct GraphicsState {
             $($(#[$doc])* pub $field: $type,)*
-            $($(#[$idoc])* pub $ifield: Indexed<$itype>,)*
+            $($(#[$idoc])* pub $ifield: IndexedState<$itype>,)*
         }
 
         /// Names one field of [`GraphicsState`].
         #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-        pub enum Slot { $($slot,)* $($islot,)* }
+        pub enum StateField { $($slot,)* $($islot,)* }
 
         /// A new value for one field, or for some elements of one.
         #[derive(Clone)]
-        pub enum Change { $($slot($type),)* $($islot(Indexed<$itype>),)* }
+        pub enum StateUpdate { $($slot($type),)* $($islot(IndexedState<$itype>),)* }
 
-        impl Slot {
+        impl StateField {
             pub const ALL: &[Self] = &[$(Self::$slot,)* $(Self::$islot,)*];
 
             pub const fn dynamic_state(self) -> vk::DynamicState {
@@ -50,40 +50,40 @@ macro_rules! graphics_state {
             }
 
             /// The part of a pipeline that holds it.
-            pub const fn part(self) -> Parts {
+            pub const fn library_part(self) -> Parts {
                 match self { $(Self::$slot => $part,)* $(Self::$islot => $ipart,)* }
             }
         }
 
         impl Default for GraphicsState {
             fn default() -> Self {
-                Self { $($field: graphics_state!(@default $($default)?),)* $($ifield: Indexed::default(),)* }
+                Self { $($field: graphics_state!(@default $($default)?),)* $($ifield: IndexedState::default(),)* }
             }
         }
 
         impl GraphicsState {
-            /// Takes over the fields that `slots` names.
-            pub fn copy_from(&mut self, other: &Self, slots: Slots) {
-                $(if slots.contains(Slot::$slot) { self.$field.clone_from(&other.$field); })*
-                $(if slots.contains(Slot::$islot) { self.$ifield.clone_from(&other.$ifield); })*
+            /// Copies the selected fields from `other`.
+            pub(super) fn copy_selected(&mut self, other: &Self, is_selected: impl Fn(StateField) -> bool) {
+                $(if is_selected(StateField::$slot) { self.$field.clone_from(&other.$field); })*
+                $(if is_selected(StateField::$islot) { self.$ifield.clone_from(&other.$ifield); })*
             }
 
-            pub fn apply(&mut self, change: &Change) {
+            pub fn apply(&mut self, change: &StateUpdate) {
                 match change {
-                    $(Change::$slot(value) => self.$field.clone_from(value),)*
-                    $(Change::$islot(values) => self.$ifield.merge(values),)*
+                    $(StateUpdate::$slot(value) => self.$field.clone_from(value),)*
+                    $(StateUpdate::$islot(values) => self.$ifield.merge(values),)*
                 }
             }
 
-            /// Forgets which elements of the indexed fields in `slots` were set.
-            pub fn forget(&mut self, slots: Slots) {
-                $(if slots.contains(Slot::$islot) { self.$ifield.forget(); })*
+            /// Marks every element of the selected indexed fields as not set.
+            pub(super) fn unset_selected(&mut self, is_selected: impl Fn(StateField) -> bool) {
+                $(if is_selected(StateField::$islot) { self.$ifield.mark_unset(); })*
             }
         }
 
-        impl Change {
-            pub fn slot(&self) -> Slot {
-                match self { $(Self::$slot(_) => Slot::$slot,)* $(Self::$islot(_) => Slot::$islot,)* }
+        impl StateUpdate {
+            pub fn field(&self) -> StateField {
+                match self { $(Self::$slot(_) => StateField::$slot,)* $(Self::$islot(_) => StateField::$islot,)* }
             }
         }
     };

@@ -9,12 +9,12 @@ pub const BACK_FACE: usize = 1;
 
 /// One value for each viewport, attachment, binding or face, and which of them have been set.
 #[derive(Clone, Default)]
-pub struct Indexed<T> {
+pub struct IndexedState<T> {
     values: SmallVec<[T; 2]>,
     set: u64,
 }
 
-impl<T: Copy + Default> Indexed<T> {
+impl<T: Copy + Default> IndexedState<T> {
     const CAPACITY: usize = u64::BITS as usize;
 
     /// Consecutive values, from index `first` on.
@@ -57,7 +57,7 @@ impl<T: Copy + Default> Indexed<T> {
         other.iter().for_each(|(index, value)| self.insert(index, value));
     }
 
-    pub fn forget(&mut self) {
+    pub fn mark_unset(&mut self) {
         self.set = 0;
     }
 
@@ -70,7 +70,7 @@ impl<T: Copy + Default> Indexed<T> {
     }
 }
 
-impl<T: Copy + Default> FromIterator<(usize, T)> for Indexed<T> {
+impl<T: Copy + Default> FromIterator<(usize, T)> for IndexedState<T> {
     fn from_iter<I: IntoIterator<Item = (usize, T)>>(entries: I) -> Self {
         let mut indexed = Self::default();
         entries.into_iter().for_each(|(index, value)| indexed.insert(index, value));

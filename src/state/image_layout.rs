@@ -1,21 +1,15 @@
 //! The layout that each part of an image will be in once all that was submitted has run. Only the rules care.
 
-use std::sync::Mutex;
-
 use ash::vk::{self, ImageAspectFlags as Aspects};
 
-use super::{Image, LayoutChange, Subresources};
+use super::{Image, Ref, SubresourceRange};
 use crate::locking::lock;
-
-/// One for each level and layer, and as many again for stencil. Empty until the first change.
-#[derive(Default)]
-pub struct Layouts(Mutex<Vec<vk::ImageLayout>>);
 
 impl Image {
     /// The first layout in `range` that `test` picks out, given its aspect.
     pub fn find_layout(
         &self,
-        range: &Subresources,
+        range: &SubresourceRange,
         test: impl Fn(Aspects, vk::ImageLayout) -> bool,
     ) -> Option<vk::ImageLayout> {
         let layouts = lock(&self.layouts.0);
@@ -24,7 +18,7 @@ impl Image {
         })
     }
 
-    fn layout_indices(&self, range: &Subresources) -> impl Iterator<Item = (Aspects, usize)> {
+    fn layout_indices(&self, range: &SubresourceRange) -> impl Iterator<Item = (Aspects, usize)> {
         let levels = self.levels as usize;
         let layers = self.layers as usize;
         // The slices of a volume have no layouts of their own.
@@ -38,7 +32,16 @@ impl Image {
     }
 }
 
-impl LayoutChange {
+#[derive(Clone)]
+pub struct LayoutTransition {
+    pub image: Ref<Image>,
+    pub subresources: SubresourceRange,
+    /// `None` for the changes that a render pass makes by itself.
+    pub old: Option<vk::ImageLayout>,
+    pub new: vk::ImageLayout,
+}
+
+impl LayoutTransition {
     pub fn apply(&self) {
         // A barrier from a layout to itself changes nothing, whatever the image is really in.
         if self.old == Some(self.new) {

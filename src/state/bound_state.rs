@@ -6,8 +6,9 @@ use ash::vk;
 
 use super::bind_point::put;
 use super::{
-    ActiveQuery, AttachmentMap, BindPoint, BufferRange, Change, Command, Condition, GraphicsState, Inheritance,
-    Pipeline, PipelineLayout, Ref, Rendering, Shader, Shaders, Slots,
+    ActiveQuery, AttachmentMap, BindPointState, BufferRange, Command, ConditionalRendering, GraphicsState, IndexBuffer,
+    InheritanceInfo, Pipeline, PipelineLayout, Ref, RenderingInfo, Shader, Shaders, StateMask, StateUpdate,
+    VertexBuffer,
 };
 use crate::report::Label;
 
@@ -16,7 +17,7 @@ pub const PUSH_CONSTANT_BYTES: usize = 256;
 bitflags::bitflags! {
     /// What commands have touched. The reader clears what it has seen, and can then skip work while nothing changes.
     #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-    pub struct Changed: u32 {
+    pub struct DirtyFlags: u32 {
         const GRAPHICS_SHADERS = 1 << 0;
         const GRAPHICS_SETS = 1 << 1;
         const COMPUTE_SHADERS = 1 << 2;
@@ -32,35 +33,10 @@ bitflags::bitflags! {
     }
 }
 
-impl Default for Changed {
+impl Default for DirtyFlags {
     fn default() -> Self {
         Self::all()
     }
-}
-
-#[derive(Clone)]
-pub struct IndexBuffer {
-    /// `None` is a null buffer.
-    pub range: Option<BufferRange>,
-    pub index_type: vk::IndexType,
-}
-
-impl IndexBuffer {
-    pub fn index_bytes(&self) -> u64 {
-        match self.index_type {
-            vk::IndexType::UINT8_KHR => 1,
-            vk::IndexType::UINT16 => 2,
-            _ => 4,
-        }
-    }
-}
-
-#[derive(Clone, Default)]
-pub enum VertexBuffer {
-    #[default]
-    Unbound,
-    Null,
-    Bound(BufferRange),
 }
 
 #[derive(Clone)]
@@ -79,61 +55,61 @@ impl Default for PushConstants {
 }
 
 #[derive(Clone, Default)]
-pub struct Bound {
-    pub graphics: BindPoint,
-    pub compute: BindPoint,
+pub struct BoundState {
+    pub graphics: BindPointState,
+    pub compute: BindPointState,
     pub push_constants: PushConstants,
 
     pub state: GraphicsState,
     /// What `vkCmdSet*` has set, less what a pipeline's static state has replaced since.
-    pub dynamic: Slots,
+    pub dynamic: StateMask,
     /// What `vkCmdSet*` has set since the last pipeline was bound.
-    pub set_since_pipeline: Slots,
+    pub set_since_pipeline: StateMask,
     /// What `vkCmdSet*` has set at all.
-    pub ever_set: Slots,
+    pub ever_set: StateMask,
     /// Keeps the dynamic values that the bound pipeline [omits](Pipeline::omitted).
     set_aside: Option<Box<GraphicsState>>,
     /// By binding number.
     pub vertex_buffers: Vec<VertexBuffer>,
     pub index_buffer: Option<IndexBuffer>,
 
-    pub rendering: Option<Arc<Rendering>>,
+    pub rendering: Option<Arc<RenderingInfo>>,
     pub attachment_map: AttachmentMap,
 
     pub queries: Vec<ActiveQuery>,
     pub transform_feedback_buffers: Vec<Option<BufferRange>>,
     pub transform_feedback_active: bool,
-    pub condition: Option<Condition>,
+    pub condition: Option<ConditionalRendering>,
     pub in_video_scope: bool,
     /// The open debug labels, outermost first.
     pub labels: Vec<Arc<Label>>,
 
-    pub changed: Changed,
+    pub changed: DirtyFlags,
 }
 
-impl Bound {
+impl BoundState {
     /// The state in which a command buffer starts to be recorded.
-    pub fn inheriting(inheritance: &Inheritance) -> Self {
+    pub fn inheriting(inheritance: &InheritanceInfo) -> Self {
         let rendering = inheritance.rendering.clone();
         let attachment_map = inheritance.attachment_map.clone();
         Self { rendering, attachment_map, ..Self::default() }
     }
 
     /// Forgets bindings and graphics state, as happens on entering and on leaving a secondary command buffer.
-    pub fn forget_bindings(&mut self) {
+    pub fn reset_bindings(&mut self) {
         let Self { rendering, attachment_map, queries, condition, labels, .. } = std::mem::take(self);
         *self = Self { rendering, attachment_map, queries, condition, labels, ..Self::default() };
     }
 
-    /// As [`Self::forget_bindings`], for what draws use.
-    pub fn forget_graphics_bindings(&mut self) {
+    /// As [`Self::reset_bindings`], for what draws use.
+    pub fn reset_graphics_bindings(&mut self) {
         let compute = std::mem::take(&mut self.compute);
-        self.forget_bindings();
+        self.reset_bindings();
         self.compute = compute;
     }
 
     /// Whether there are attachments, and their views are known.
-    pub fn has_views(&self) -> bool {
+    pub fn has_attachment_views(&self) -> bool {
         self.rendering.iter().any(|rendering| rendering.attachments().next().is_some())
     }
 
@@ -157,11 +133,11 @@ impl Bound {
             Command::BindVertexBuffer { binding, range } => {
                 let buffer = range.clone().map_or(VertexBuffer::Null, VertexBuffer::Bound);
                 put(&mut self.vertex_buffers, *binding as usize, buffer);
-                Changed::VERTEX_BUFFERS
+                DirtyFlags::VERTEX_BUFFERS
             }
             Command::BindIndexBuffer(buffer) => {
                 self.index_buffer = Some(buffer.clone());
-                Changed::INDEX_BUFFER
+                DirtyFlags::INDEX_BUFFER
             }
             Command::PushConstants { layout, stages, offset, bytes } => {
                 self.push(layout, *stages, *offset as usize, bytes)
@@ -173,7 +149,7 @@ impl Bound {
     }
 
     /// The commands that begin, alter and end a stretch of other commands.
-    fn apply_scope(&mut self, command: &Command) -> Changed {
+    fn apply_scope(&mut self, command: &Command) -> DirtyFlags {
         match command {
             Command::BeginRendering(rendering) => {
                 self.rendering = Some(Arc::clone(rendering));
@@ -196,34 +172,34 @@ impl Bound {
             Command::VideoScope(inside) => self.in_video_scope = *inside,
             Command::BeginLabel(label) => self.labels.push(Arc::clone(label)),
             Command::EndLabel => drop(self.labels.pop()),
-            _ => return Changed::empty(),
+            _ => return DirtyFlags::empty(),
         }
         match command {
-            Command::BeginLabel(_) | Command::EndLabel => Changed::empty(),
+            Command::BeginLabel(_) | Command::EndLabel => DirtyFlags::empty(),
             Command::BeginRendering(_)
             | Command::EndRendering
             | Command::SetAttachmentLocations(_)
-            | Command::SetInputIndices(_) => Changed::RENDERING,
-            _ => Changed::SCOPES,
+            | Command::SetInputIndices(_) => DirtyFlags::RENDERING,
+            _ => DirtyFlags::SCOPES,
         }
     }
 
-    fn bind_pipeline(&mut self, pipeline: &Ref<Pipeline>) -> Changed {
+    fn bind_pipeline(&mut self, pipeline: &Ref<Pipeline>) -> DirtyFlags {
         let (point, changed) = match pipeline.bind_point {
-            vk::PipelineBindPoint::COMPUTE => (&mut self.compute, Changed::COMPUTE_SHADERS),
+            vk::PipelineBindPoint::COMPUTE => (&mut self.compute, DirtyFlags::COMPUTE_SHADERS),
             vk::PipelineBindPoint::GRAPHICS => {
                 self.take_back_omitted();
                 // What an earlier pipeline left behind must not pass for a dynamic value.
-                self.state.forget(pipeline.dynamic.with_implied() - self.dynamic);
+                self.state.mark_unset(pipeline.dynamic.with_implied() - self.dynamic);
                 if !(pipeline.omitted & self.dynamic).is_empty() {
                     self.set_aside = Some(Box::new(self.state.clone()));
                 }
                 self.state.copy_from(&pipeline.state, pipeline.fixed);
                 self.dynamic = self.dynamic - (pipeline.fixed - pipeline.omitted);
-                self.set_since_pipeline = Slots::NONE;
-                (&mut self.graphics, Changed::GRAPHICS_SHADERS | Changed::STATE)
+                self.set_since_pipeline = StateMask::NONE;
+                (&mut self.graphics, DirtyFlags::GRAPHICS_SHADERS | DirtyFlags::STATE)
             }
-            _ => return Changed::empty(),
+            _ => return DirtyFlags::empty(),
         };
         point.pipeline = Some(Ref::clone(pipeline));
         point.shader_objects = Shaders::default();
@@ -237,17 +213,17 @@ impl Bound {
         }
     }
 
-    fn bind_shader(&mut self, stage: vk::ShaderStageFlags, shader: &Option<Ref<Shader>>) -> Changed {
+    fn bind_shader(&mut self, stage: vk::ShaderStageFlags, shader: &Option<Ref<Shader>>) -> DirtyFlags {
         let (point, changed) = if stage == vk::ShaderStageFlags::COMPUTE {
-            (&mut self.compute, Changed::COMPUTE_SHADERS)
+            (&mut self.compute, DirtyFlags::COMPUTE_SHADERS)
         } else {
             self.take_back_omitted();
             if self.graphics.pipeline.is_some() {
                 // State that no command has set returns to its default. What the pipeline replaced stays as it left
                 // it, as on a GPU, although the application owes it a new value.
-                self.state.copy_from(&GraphicsState::default(), Slots::ALL - self.ever_set);
+                self.state.copy_from(&GraphicsState::default(), StateMask::ALL - self.ever_set);
             }
-            (&mut self.graphics, Changed::GRAPHICS_SHADERS | Changed::STATE)
+            (&mut self.graphics, DirtyFlags::GRAPHICS_SHADERS | DirtyFlags::STATE)
         };
         point.pipeline = None;
         point.shader_objects.set(stage, shader.clone());
@@ -255,27 +231,31 @@ impl Bound {
         changed
     }
 
-    fn change_sets(&mut self, bind_point: vk::PipelineBindPoint, change: impl FnOnce(&mut BindPoint)) -> Changed {
+    fn change_sets(
+        &mut self,
+        bind_point: vk::PipelineBindPoint,
+        change: impl FnOnce(&mut BindPointState),
+    ) -> DirtyFlags {
         let (point, changed) = match bind_point {
-            vk::PipelineBindPoint::GRAPHICS => (&mut self.graphics, Changed::GRAPHICS_SETS),
-            vk::PipelineBindPoint::COMPUTE => (&mut self.compute, Changed::COMPUTE_SETS),
-            _ => return Changed::empty(),
+            vk::PipelineBindPoint::GRAPHICS => (&mut self.graphics, DirtyFlags::GRAPHICS_SETS),
+            vk::PipelineBindPoint::COMPUTE => (&mut self.compute, DirtyFlags::COMPUTE_SETS),
+            _ => return DirtyFlags::empty(),
         };
         change(point);
         changed
     }
 
-    fn set(&mut self, change: &Change) -> Changed {
-        let slot = Slots::from(change.slot());
+    fn set(&mut self, change: &StateUpdate) -> DirtyFlags {
+        let slot = StateMask::from(change.field());
         if (self.dynamic & slot).is_empty() {
-            self.state.forget(slot);
+            self.state.mark_unset(slot);
         }
         self.state.apply(change);
         self.set_aside.iter_mut().for_each(|values| values.apply(change));
         self.dynamic |= slot;
         self.set_since_pipeline |= slot;
         self.ever_set |= slot;
-        Changed::STATE
+        DirtyFlags::STATE
     }
 
     fn push(
@@ -284,7 +264,7 @@ impl Bound {
         stages: vk::ShaderStageFlags,
         offset: usize,
         bytes: &[u8],
-    ) -> Changed {
+    ) -> DirtyFlags {
         let constants = &mut self.push_constants;
         let start = offset.min(PUSH_CONSTANT_BYTES);
         let length = bytes.len().min(PUSH_CONSTANT_BYTES - start);
@@ -301,9 +281,9 @@ impl Bound {
         constants.words_set |= (((1u128 << (length / 4)) - 1) << (start / 4)) as u64;
         constants.stages_set |= stages;
         if same_layout && before == (constants.words_set, constants.stages_set) {
-            Changed::PUSH_CONSTANTS
+            DirtyFlags::PUSH_CONSTANTS
         } else {
-            Changed::PUSH_CONSTANTS | Changed::GRAPHICS_SETS | Changed::COMPUTE_SETS
+            DirtyFlags::PUSH_CONSTANTS | DirtyFlags::GRAPHICS_SETS | DirtyFlags::COMPUTE_SETS
         }
     }
 }

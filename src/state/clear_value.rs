@@ -1,0 +1,15 @@
+//! Clear values and custom border colors.
+
+/// The bits of a `VkClearValue`; the format that is cleared decides what they mean.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct ClearValue(pub [u32; 4]);
+
+impl ClearValue {
+    pub fn depth(self) -> f32 {
+        f32::from_bits(self.0[0])
+    }
+
+    pub fn stencil(self) -> u32 {
+        self.0[1]
+    }
+}

@@ -1,0 +1,113 @@
+//! A set of [`StateField`]s: the mask that says which graphics state is static, dynamic or set.
+
+use std::ops::{BitAnd, BitOr, BitOrAssign, Sub};
+
+use ash::vk;
+
+use super::{GraphicsState, StateField};
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub struct StateMask(u128);
+
+impl StateMask {
+    pub const NONE: Self = Self(0);
+    pub const ALL: Self = Self::from_fields(StateField::ALL);
+
+    pub const fn from_fields(slots: &[StateField]) -> Self {
+        let mut bits = 0;
+        let mut index = 0;
+        while index < slots.len() {
+            bits |= 1 << slots[index] as u32;
+            index += 1;
+        }
+        Self(bits)
+    }
+
+    /// The slots that these parts of a pipeline hold.
+    pub fn from_library_parts(parts: vk::GraphicsPipelineLibraryFlagsEXT) -> Self {
+        Self::ALL.iter().filter(|slot| parts.contains(slot.library_part())).collect()
+    }
+
+    pub const fn contains(self, slot: StateField) -> bool {
+        self.0 & (1 << slot as u32) != 0
+    }
+
+    pub const fn is_empty(self) -> bool {
+        self.0 == 0
+    }
+
+    pub fn iter(self) -> impl Iterator<Item = StateField> {
+        StateField::ALL.iter().copied().filter(move |&slot| self.contains(slot))
+    }
+
+    /// Adds the slots that become dynamic along with these, because one command sets both.
+    pub fn with_implied(self) -> Self {
+        const IMPLIED: [(StateField, StateField); 4] = [
+            (StateField::SampleMask, StateField::SampleMaskSamples),
+            (StateField::ViewportCount, StateField::Viewports),
+            (StateField::ScissorCount, StateField::Scissors),
+            (StateField::VertexInput, StateField::VertexStrides),
+        ];
+        self | IMPLIED.iter().filter(|pair| self.contains(pair.0)).map(|pair| pair.1).collect()
+    }
+}
+
+impl GraphicsState {
+    /// Copies the fields in `mask` from `other`.
+    pub fn copy_from(&mut self, other: &Self, mask: StateMask) {
+        self.copy_selected(other, |field| mask.contains(field));
+    }
+
+    /// Marks every element of the indexed fields in `mask` as not set. The values stay.
+    pub fn mark_unset(&mut self, mask: StateMask) {
+        self.unset_selected(|field| mask.contains(field));
+    }
+}
+
+impl StateField {
+    pub fn from_dynamic_state(state: vk::DynamicState) -> Option<Self> {
+        Self::ALL.iter().copied().find(|slot| slot.dynamic_state() == state)
+    }
+}
+
+impl From<StateField> for StateMask {
+    fn from(slot: StateField) -> Self {
+        Self(1 << slot as u32)
+    }
+}
+
+impl FromIterator<StateField> for StateMask {
+    fn from_iter<I: IntoIterator<Item = StateField>>(slots: I) -> Self {
+        slots.into_iter().map(Self::from).fold(Self::NONE, Self::bitor)
+    }
+}
+
+impl BitOr for StateMask {
+    type Output = Self;
+
+    fn bitor(self, other: Self) -> Self {
+        Self(self.0 | other.0)
+    }
+}
+
+impl BitOrAssign for StateMask {
+    fn bitor_assign(&mut self, other: Self) {
+        self.0 |= other.0;
+    }
+}
+
+impl BitAnd for StateMask {
+    type Output = Self;
+
+    fn bitand(self, other: Self) -> Self {
+        Self(self.0 & other.0)
+    }
+}
+
+impl Sub for StateMask {
+    type Output = Self;
+
+    fn sub(self, other: Self) -> Self {
+        Self(self.0 & !other.0)
+    }
+}

@@ -1,0 +1,13 @@
+//! One element of a queue submit.
+
+use std::sync::Arc;
+
+use super::{CommandList, SemaphoreValue};
+
+/// One `VkSubmitInfo` or `VkSubmitInfo2`.
+#[derive(Default)]
+pub struct Submission {
+    pub waits: Vec<SemaphoreValue>,
+    pub command_lists: Vec<Arc<CommandList>>,
+    pub signals: Vec<SemaphoreValue>,
+}
