@@ -6,7 +6,7 @@ mod support;
 use ash::vk::{BlendFactor, CompareOp, CullModeFlags};
 use criterion::{Criterion, Throughput, criterion_group, criterion_main};
 use lanes::{Isa, Memory};
-use rasterizer::{Rasterizer, State};
+use rasterizer::{FixedFunctionState, Rasterizer};
 use support::{Canvas, Vertex, blend};
 use texels::Format;
 
@@ -25,7 +25,14 @@ fn squares(canvas: &Canvas, side: u32, layers: u32) -> Vec<Vertex> {
     (0..across * across * layers).flat_map(square).collect()
 }
 
-fn time(criterion: &mut Criterion, name: &str, elements: usize, canvas: &Canvas, state: State, vertices: &[Vertex]) {
+fn time(
+    criterion: &mut Criterion,
+    name: &str,
+    elements: usize,
+    canvas: &Canvas,
+    state: FixedFunctionState,
+    vertices: &[Vertex],
+) {
     let isa = Isa::best();
     let pool = rayon::ThreadPoolBuilder::new().num_threads(1).build().unwrap();
     let draw = canvas.draw(isa, "plain", state, Memory::leak_copy(vertices));
@@ -60,7 +67,7 @@ fn blending(criterion: &mut Criterion) {
     for format in [Format::R8G8B8A8_UNORM, Format::B8G8R8A8_SRGB, Format::R16G16B16A16_SFLOAT] {
         let canvas = Canvas::new(format, [SIZE; 2], 1);
         let mut state = canvas.state();
-        state.colour.attachments[0].blend = Some(blend(BlendFactor::ONE, BlendFactor::ONE_MINUS_SRC_ALPHA));
+        state.color_blend.attachments[0].blend = Some(blend(BlendFactor::ONE, BlendFactor::ONE_MINUS_SRC_ALPHA));
         let name = format!("blend, {}", format.name());
         time(criterion, &name, (SIZE * SIZE * LAYERS) as usize, &canvas, state, &squares(&canvas, SIZE, LAYERS));
     }

@@ -7,7 +7,8 @@ use std::sync::Arc;
 
 use lanes::{Isa, Memory};
 use rasterizer::{
-    Attachment, Draw, DrawCall, Framebuffer, Pipeline, Rasterizer, Rect, Shaders, Stages, State, Viewport,
+    Attachment, Draw, DrawCall, FixedFunctionState, LinkedShaders, Pipeline, Rasterizer, Rect, RenderTargets,
+    ShaderStages, Viewport,
 };
 use spirv_interp::{EntryPoint, Module, NoResources, Options, Stage};
 use texels::{Format, Volume};
@@ -33,20 +34,22 @@ fn main() -> Result<(), Box<dyn Error>> {
     let isa = Isa::best();
     let module = Module::parse(&to_spirv(SHADERS)?)?;
     let compile = |stage, name| module.compile(&EntryPoint::new(stage, name), Options::new(isa)).map(Arc::new);
-    let shaders =
-        Shaders::link(Stages::new(compile(Stage::Vertex, "corner")?, Some(compile(Stage::Fragment, "shade")?)));
+    let shaders = LinkedShaders::link(ShaderStages::new(
+        compile(Stage::Vertex, "corner")?,
+        Some(compile(Stage::Fragment, "shade")?),
+    ));
 
     // Describe a target of one byte a pixel.
     let pixels = Memory::leak((WIDTH * HEIGHT) as usize);
-    let mut framebuffer =
-        Framebuffer { area: Rect::sized(WIDTH as i32, HEIGHT as i32), layers: 1, ..Framebuffer::default() };
-    framebuffer.colour[0] = Some(Attachment::new(Volume::packed(pixels, Format::R8_UNORM, [WIDTH, HEIGHT, 1])));
-    let state = State { viewports: vec![Viewport::whole(WIDTH, HEIGHT)], ..State::default() };
-    let pipeline = Pipeline::new(Arc::new(shaders), state, &framebuffer);
+    let mut targets =
+        RenderTargets { area: Rect::sized(WIDTH as i32, HEIGHT as i32), layers: 1, ..RenderTargets::default() };
+    targets.color[0] = Some(Attachment::new(Volume::packed(pixels, Format::R8_UNORM, [WIDTH, HEIGHT, 1])));
+    let state = FixedFunctionState { viewports: vec![Viewport::whole(WIDTH, HEIGHT)], ..FixedFunctionState::default() };
+    let pipeline = Pipeline::prepare(Arc::new(shaders), state, &targets);
 
     // Run a pass of one draw.
     let mut rasterizer = Rasterizer::new(isa);
-    rasterizer.begin(framebuffer);
+    rasterizer.begin_rendering(targets);
     rasterizer.draw(Draw::new(Arc::new(pipeline), Arc::new(NoResources), DrawCall::once(0..3)))?;
     rasterizer.end()?;
 

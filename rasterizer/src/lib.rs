@@ -12,6 +12,8 @@
 #![forbid(unsafe_code)]
 
 mod api;
+mod deprecated;
+mod draw;
 mod geometry;
 mod pipeline;
 mod primitive;
@@ -19,5 +21,8 @@ mod schedule;
 mod tile;
 
 pub use api::*;
-pub use pipeline::{Pipeline, Shaders, Stages};
+#[allow(deprecated)]
+pub use deprecated::*;
+pub use draw::*;
+pub use pipeline::{LinkedShaders, Pipeline, ShaderStages};
 pub use schedule::Rasterizer;

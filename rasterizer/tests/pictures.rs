@@ -7,8 +7,8 @@ use std::sync::Arc;
 use ash::vk::{CompareOp, PrimitiveTopology};
 use lanes::{Isa, Memory};
 use rasterizer::{
-    Counter, Counters, Draw, DrawCall, IndexWidth, Indices, LineMode, Rasterizer, Resolve, ResolveMode, SelfReads,
-    State,
+    Counter, Counters, Draw, DrawCall, FeedbackLoop, FixedFunctionState, IndexBufferView, IndexWidth, LineMode,
+    Rasterizer, ResolveAttachment, ResolveMode,
 };
 use support::{Canvas, Vertex};
 use texels::{Format, Volume};
@@ -16,7 +16,7 @@ use texels::{Format, Volume};
 const WHITE: [f32; 4] = [1.0; 4];
 
 /// Draws white vertices on a canvas of 8x4, and returns its rows.
-fn sketch(positions: &[[f32; 2]], adjust: impl Fn(&mut State)) -> Vec<String> {
+fn sketch(positions: &[[f32; 2]], adjust: impl Fn(&mut FixedFunctionState)) -> Vec<String> {
     let canvas = Canvas::new(Format::R8_UNORM, [8, 4], 1);
     let vertices: Vec<Vertex> = positions.iter().map(|&at| canvas.vertex(at, 0.5, 1.0, WHITE)).collect();
     let vertices = Memory::leak_copy(&vertices);
@@ -77,7 +77,7 @@ fn interpolation_is_perspective_correct_across_a_clipped_triangle() {
     const SIZE: usize = 64;
     let canvas = Canvas::new(Format::R32_SFLOAT, [SIZE as u32; 2], 1);
     let on_floor =
-        |x: f32, distance: f32| Vertex { position: [x, 1.0, distance - 0.1, distance], colour: [distance; 4] };
+        |x: f32, distance: f32| Vertex { position: [x, 1.0, distance - 0.1, distance], color: [distance; 4] };
     let vertices = Memory::leak_copy(&[on_floor(0.0, -50.0), on_floor(-400.0, 100.0), on_floor(400.0, 100.0)]);
     let bytes = canvas.render_everywhere(|isa| vec![canvas.draw(isa, "plain", canvas.state(), vertices)]);
 
@@ -93,7 +93,7 @@ fn a_resolve_averages_the_samples_that_an_edge_leaves() {
     let mut canvas = Canvas::new(Format::R8G8B8A8_UNORM, [2, 1], 4);
     let resolved = Memory::leak(8);
     let texels = Volume::packed(resolved, Format::R8G8B8A8_UNORM, [2, 1, 1]);
-    canvas.framebuffer.colour[0].as_mut().unwrap().resolve = Some(Resolve { texels, mode: ResolveMode::Average });
+    canvas.targets.color[0].as_mut().unwrap().resolve = Some(ResolveAttachment { texels, mode: ResolveMode::Average });
     // Of the second pixel, only the sample at an eighth of its width is left of the edge.
     let vertices =
         Memory::leak_copy(&[[1.25, -50.0], [1.25, 50.0], [-50.0, 0.0]].map(|at| canvas.vertex(at, 0.5, 1.0, WHITE)));
@@ -115,7 +115,7 @@ fn counters_see_every_primitive_of_a_draw_that_is_cut_into_many_jobs() {
     state.depth.write = true;
     let counters = Arc::new(Counters::default());
     let draw = Draw {
-        indices: Some(Indices {
+        indices: Some(IndexBufferView {
             memory: Memory::leak_copy(&[0u8, 1, 2, 3, 255, 3, 255, 2, 1, 0]),
             width: IndexWidth::U8,
         }),
@@ -133,15 +133,15 @@ fn counters_see_every_primitive_of_a_draw_that_is_cut_into_many_jobs() {
 #[test]
 fn a_draw_is_kept_after_one_that_stores_the_attachments_as_it_goes() {
     let mut canvas = Canvas::new(Format::R8_UNORM, [8, 4], 1);
-    canvas.framebuffer.colour[1] = Canvas::new(Format::R8_UNORM, [8, 4], 1).framebuffer.colour[0].take();
+    canvas.targets.color[1] = Canvas::new(Format::R8_UNORM, [8, 4], 1).targets.color[0].take();
     let whole = Memory::leak_copy(&[[0.0, 0.0], [16.0, 0.0], [0.0, 8.0]].map(|at| canvas.vertex(at, 0.5, 1.0, WHITE)));
-    let onto = |attachment: usize, self_reads| {
-        let mut state = State { self_reads, ..canvas.state() };
-        state.colour.attachments[attachment].location = Some(0);
-        state.colour.attachments[1 - attachment].location = None;
+    let onto = |attachment: usize, feedback_loop| {
+        let mut state = FixedFunctionState { feedback_loop, ..canvas.state() };
+        state.color_blend.attachments[attachment].location = Some(0);
+        state.color_blend.attachments[1 - attachment].location = None;
         state
     };
-    let states = [onto(1, SelfReads::EarlierPrimitives), onto(0, SelfReads::None)];
+    let states = [onto(1, FeedbackLoop::EarlierPrimitives), onto(0, FeedbackLoop::None)];
     let bytes =
         canvas.render_everywhere(|isa| states.clone().map(|state| canvas.draw(isa, "plain", state, whole)).into());
     assert_eq!(bytes, [255; 32]);

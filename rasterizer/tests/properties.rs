@@ -6,7 +6,7 @@ use ash::vk::{BlendFactor, CompareOp};
 use lanes::Memory;
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
-use rasterizer::State;
+use rasterizer::FixedFunctionState;
 use support::{Canvas, Vertex, blend};
 use texels::Format;
 
@@ -76,13 +76,14 @@ fn triangles() -> impl Strategy<Value = Vec<[Corner; 3]>> {
 }
 
 /// The state and the vertices of a depth-tested draw, either opaque or blended.
-fn layer(canvas: &Canvas, triangles: &[[Corner; 3]], is_blended: bool) -> (State, Memory) {
-    let vertex = |&(at, depth, colour): &Corner| canvas.vertex(at, depth, 1.0 + colour[0], colour);
+fn layer(canvas: &Canvas, triangles: &[[Corner; 3]], is_blended: bool) -> (FixedFunctionState, Memory) {
+    let vertex = |&(at, depth, color): &Corner| canvas.vertex(at, depth, 1.0 + color[0], color);
     let vertices: Vec<Vertex> = triangles.iter().flatten().map(vertex).collect();
     let mut state = canvas.state();
     state.depth.test = Some(CompareOp::LESS);
     state.depth.write = !is_blended;
-    state.colour.attachments[0].blend = is_blended.then_some(blend(BlendFactor::ONE, BlendFactor::ONE_MINUS_SRC_ALPHA));
+    state.color_blend.attachments[0].blend =
+        is_blended.then_some(blend(BlendFactor::ONE, BlendFactor::ONE_MINUS_SRC_ALPHA));
     (state, Memory::leak_copy(&vertices))
 }
 
@@ -100,7 +101,7 @@ proptest! {
         let canvas = Canvas::new(Format::R8_UNORM, SIZE, samples);
         let vertices = Memory::leak_copy(&grid(&canvas, cells, &nodes, reach, on_centres));
         let mut counting = canvas.state();
-        counting.colour.attachments[0].blend = Some(blend(BlendFactor::ONE, BlendFactor::ONE));
+        counting.color_blend.attachments[0].blend = Some(blend(BlendFactor::ONE, BlendFactor::ONE));
 
         let hits = canvas.render_everywhere(|isa| vec![canvas.draw(isa, "plain", counting.clone(), vertices)]);
         prop_assert_eq!(hits.iter().enumerate().find(|(_, hits)| **hits != 1), None);
@@ -115,7 +116,7 @@ proptest! {
         let canvas = Canvas::new(Format::R8G8B8A8_UNORM, SIZE, samples);
         let layers: Vec<_> = layers.iter().map(|(corners, is_blended)| layer(&canvas, corners, *is_blended)).collect();
         let [fast, slow] = ["plain", "cautious"].map(|shader| {
-            let draw = |isa, (state, vertices): &(State, Memory)| canvas.draw(isa, shader, state.clone(), *vertices);
+            let draw = |isa, (state, vertices): &(FixedFunctionState, Memory)| canvas.draw(isa, shader, state.clone(), *vertices);
             canvas.render_everywhere(|isa| layers.iter().map(|layer| draw(isa, layer)).collect())
         });
         prop_assert!(fast == slow);

@@ -2,7 +2,7 @@
 
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
-use super::MAX_STREAMS;
+use super::MAX_VERTEX_STREAMS;
 
 /// One of the [`Counters`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -34,7 +34,9 @@ impl Counter {
     const FIRST_OF_STREAMS: usize = 14;
 
     fn index(self) -> usize {
-        let of_stream = |kind: usize, stream: usize| Self::FIRST_OF_STREAMS + kind * MAX_STREAMS + stream % MAX_STREAMS;
+        let of_stream = |kind: usize, stream: usize| {
+            Self::FIRST_OF_STREAMS + kind * MAX_VERTEX_STREAMS + stream % MAX_VERTEX_STREAMS
+        };
         match self {
             Counter::SamplesPassed => 0,
             Counter::InputVertices => 1,
@@ -59,7 +61,7 @@ impl Counter {
 
 /// Totals over the draws that were given them. They are complete once those draws have been flushed.
 #[derive(Debug, Default)]
-pub struct Counters([AtomicU64; Counter::FIRST_OF_STREAMS + 3 * MAX_STREAMS]);
+pub struct Counters([AtomicU64; Counter::FIRST_OF_STREAMS + 3 * MAX_VERTEX_STREAMS]);
 
 impl Counters {
     pub fn get(&self, counter: Counter) -> u64 {

@@ -5,37 +5,40 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 use ash::vk;
 use spirv_interp::{ImageRead, NumericKind, Slot};
 
-use super::{Blend, Target};
+use super::{AttachmentId, BlendState};
+use crate::deprecated::LegacyLog;
 
 /// Watches one pixel of the first layer during one draw. It changes no result.
-pub struct Probe {
+pub struct PixelProbe {
     pub x: i32,
     pub y: i32,
-    findings: Mutex<Findings>,
+    log: Mutex<ProbeLog>,
+    /// Serves only a deprecated method.
+    pub(crate) legacy: LegacyLog,
 }
 
 #[derive(Default)]
-pub struct Findings {
+pub struct ProbeLog {
     /// Primitives that lie over the pixel but were not rasterized there, in no order.
-    pub dropped: Vec<Fragment>,
+    pub dropped: Vec<ProbedFragment>,
     /// In the order of drawing.
-    pub rasterized: Vec<Fragment>,
+    pub rasterized: Vec<ProbedFragment>,
     /// Whether the last of `rasterized` is still on its way through the tile.
     pub(crate) is_open: bool,
 }
 
-impl Probe {
-    pub fn new(x: i32, y: i32) -> Probe {
-        Probe { x, y, findings: Mutex::default() }
+impl PixelProbe {
+    pub fn new(x: i32, y: i32) -> PixelProbe {
+        PixelProbe { x, y, log: Mutex::default(), legacy: LegacyLog::default() }
     }
 
-    pub fn findings(&self) -> MutexGuard<'_, Findings> {
-        self.findings.lock().unwrap_or_else(PoisonError::into_inner)
+    pub fn log(&self) -> MutexGuard<'_, ProbeLog> {
+        self.log.lock().unwrap_or_else(PoisonError::into_inner)
     }
 }
 
 /// One primitive at the pixel.
-pub struct Fragment {
+pub struct ProbedFragment {
     pub primitive: u32,
     /// The clip-space position of each vertex, and its share in the centre of the pixel.
     pub vertices: Vec<([f32; 4], f32)>,
@@ -44,25 +47,25 @@ pub struct Fragment {
     /// One bit for each sample that the primitive covers, and for each that passed every test.
     pub covered: u32,
     pub passed: u32,
-    pub fate: Fate,
-    pub inputs: Vec<Scalar>,
+    pub outcome: FragmentOutcome,
+    pub inputs: Vec<ProbedScalar>,
     /// The words of `inputs` in each fragment of its quad; empty unless the shader takes derivatives.
     pub quad_inputs: Vec<[u32; 4]>,
     pub reads: Vec<ImageRead>,
-    pub outputs: Vec<Scalar>,
-    pub writes: Vec<Write>,
+    pub outputs: Vec<ProbedScalar>,
+    pub writes: Vec<AttachmentWrite>,
 }
 
-impl Fragment {
-    pub(crate) fn new(primitive: u32, vertices: Vec<([f32; 4], f32)>) -> Fragment {
-        Fragment {
+impl ProbedFragment {
+    pub(crate) fn new(primitive: u32, vertices: Vec<([f32; 4], f32)>) -> ProbedFragment {
+        ProbedFragment {
             primitive,
             vertices,
             is_front: true,
             depth: f32::NAN,
             covered: 0,
             passed: 0,
-            fate: Fate::Passed,
+            outcome: FragmentOutcome::Passed,
             inputs: Vec::new(),
             quad_inputs: Vec::new(),
             reads: Vec::new(),
@@ -74,7 +77,7 @@ impl Fragment {
 
 /// What became of a fragment.
 #[derive(Clone, Copy, Debug)]
-pub enum Fate {
+pub enum FragmentOutcome {
     /// A vertex has no position, so the primitive is nowhere, and might have been meant for any pixel.
     NotANumber,
     RasterizerDiscard,
@@ -107,17 +110,17 @@ pub enum Fate {
 
 /// An input or output of the fragment shader.
 #[derive(Clone, Copy)]
-pub struct Scalar {
+pub struct ProbedScalar {
     pub slot: Slot,
     pub kind: NumericKind,
     pub bits: u32,
 }
 
 /// One attachment's texel before and after a fragment, in the first sample that it covers.
-pub struct Write {
-    pub target: Target,
+pub struct AttachmentWrite {
+    pub attachment: AttachmentId,
     pub format: texels::Format,
-    pub blend: Option<Blend>,
+    pub blend: Option<BlendState>,
     /// Whether the write mask lets no channel through.
     pub is_masked: bool,
     pub before: [u8; 16],

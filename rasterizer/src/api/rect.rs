@@ -2,7 +2,7 @@
 
 use ash::vk;
 
-use super::MAX_EXTENT;
+use super::MAX_FRAMEBUFFER_EXTENT;
 
 /// The pixels with `left <= x < right` and `top <= y < bottom`.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -15,7 +15,7 @@ pub struct Rect {
 
 impl Rect {
     /// Every pixel that a framebuffer can have.
-    pub const ALL: Rect = Rect::sized(MAX_EXTENT, MAX_EXTENT);
+    pub const ALL: Rect = Rect::sized(MAX_FRAMEBUFFER_EXTENT, MAX_FRAMEBUFFER_EXTENT);
 
     pub const fn sized(width: i32, height: i32) -> Rect {
         Rect { left: 0, top: 0, right: width, bottom: height }
@@ -48,7 +48,8 @@ impl From<vk::Rect2D> for Rect {
     fn from(vk::Rect2D { offset, extent }: vk::Rect2D) -> Rect {
         let right = offset.x.saturating_add_unsigned(extent.width);
         let bottom = offset.y.saturating_add_unsigned(extent.height);
-        let [left, top, right, bottom] = [offset.x, offset.y, right, bottom].map(|edge| edge.clamp(0, MAX_EXTENT));
+        let [left, top, right, bottom] =
+            [offset.x, offset.y, right, bottom].map(|edge| edge.clamp(0, MAX_FRAMEBUFFER_EXTENT));
         Rect { left, top, right, bottom }
     }
 }

@@ -3,37 +3,37 @@
 use ash::vk;
 use texels::Format;
 
-use super::{MAX_COLOUR_ATTACHMENTS, MAX_SAMPLES, Rect};
+use super::{MAX_COLOR_ATTACHMENTS, MAX_SAMPLES, Rect};
 
 /// All that shapes a draw besides its shaders.
 #[derive(Clone, Debug, Default)]
-pub struct State {
-    pub attributes: Vec<Attribute>,
-    pub assembly: Assembly,
+pub struct FixedFunctionState {
+    pub attributes: Vec<VertexAttribute>,
+    pub assembly: InputAssemblyState,
     pub viewports: Vec<Viewport>,
-    pub rasterization: Rasterization,
-    pub multisample: Multisample,
+    pub rasterization: RasterizationState,
+    pub multisample: MultisampleState,
     pub discard_rectangles: Option<DiscardRectangles>,
-    pub depth: Depth,
-    pub stencil: Option<Stencil>,
-    pub colour: Colour,
-    pub self_reads: SelfReads,
+    pub depth: DepthState,
+    pub stencil: Option<StencilState>,
+    pub color_blend: ColorBlendState,
+    pub feedback_loop: FeedbackLoop,
 }
 
 /// One vertex attribute, with what its binding says about it.
 #[derive(Clone, Copy, Debug)]
-pub struct Attribute {
+pub struct VertexAttribute {
     pub location: u32,
     pub binding: u32,
     pub format: Format,
     pub offset: u32,
     pub stride: u32,
-    pub rate: Rate,
+    pub rate: VertexInputRate,
 }
 
 /// What moves an attribute on to its next element.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Rate {
+pub enum VertexInputRate {
     Vertex,
     /// Each run of `divisor` instances; never, if that is zero.
     Instance {
@@ -43,7 +43,7 @@ pub enum Rate {
 
 /// How vertices form primitives.
 #[derive(Clone, Copy, Debug)]
-pub struct Assembly {
+pub struct InputAssemblyState {
     pub topology: vk::PrimitiveTopology,
     pub restart: bool,
     pub patch_size: u32,
@@ -53,10 +53,10 @@ pub struct Assembly {
     pub provoking_last: bool,
 }
 
-impl Default for Assembly {
-    fn default() -> Assembly {
+impl Default for InputAssemblyState {
+    fn default() -> InputAssemblyState {
         let topology = vk::PrimitiveTopology::TRIANGLE_LIST;
-        Assembly { topology, restart: false, patch_size: 1, lower_left_domain: false, provoking_last: false }
+        InputAssemblyState { topology, restart: false, patch_size: 1, lower_left_domain: false, provoking_last: false }
     }
 }
 
@@ -77,7 +77,7 @@ impl Viewport {
 
 /// From clip space to covered pixels.
 #[derive(Clone, Copy, Debug, Default)]
-pub struct Rasterization {
+pub struct RasterizationState {
     /// Primitives end after transform feedback.
     pub discard: bool,
     /// Primitives are not clipped at the near and far planes.
@@ -88,7 +88,7 @@ pub struct Rasterization {
     pub cull_mode: vk::CullModeFlags,
     pub front_face: vk::FrontFace,
     pub depth_bias: Option<DepthBias>,
-    pub lines: Lines,
+    pub lines: LineState,
 }
 
 /// The offset that polygons get in depth.
@@ -103,10 +103,10 @@ pub struct DepthBias {
 
 /// How lines are drawn.
 #[derive(Clone, Copy, Debug, Default)]
-pub struct Lines {
+pub struct LineState {
     pub width: f32,
     pub mode: LineMode,
-    pub stipple: Option<Stipple>,
+    pub stipple: Option<LineStipple>,
 }
 
 /// The shape of a line.
@@ -122,14 +122,14 @@ pub enum LineMode {
 
 /// A pattern of dashes: each bit, from the lowest, stands for `factor` pixels.
 #[derive(Clone, Copy, Debug)]
-pub struct Stipple {
+pub struct LineStipple {
     pub factor: u32,
     pub pattern: u16,
 }
 
 /// The samples of a pixel.
 #[derive(Clone, Copy, Debug)]
-pub struct Multisample {
+pub struct MultisampleState {
     /// 1, 2, 4 or 8.
     pub samples: u32,
     /// Where in the pixel the samples are, from 0 to 1; `None` for the standard places.
@@ -141,9 +141,9 @@ pub struct Multisample {
     pub alpha_to_one: bool,
 }
 
-impl Default for Multisample {
-    fn default() -> Multisample {
-        Multisample {
+impl Default for MultisampleState {
+    fn default() -> MultisampleState {
+        MultisampleState {
             samples: 1,
             locations: None,
             mask: u32::MAX,
@@ -163,7 +163,7 @@ pub struct DiscardRectangles {
 
 /// The depth and depth bounds tests.
 #[derive(Clone, Copy, Debug, Default)]
-pub struct Depth {
+pub struct DepthState {
     pub test: Option<vk::CompareOp>,
     /// Counts only with a `test`.
     pub write: bool,
@@ -177,46 +177,49 @@ pub struct Depth {
 
 /// The stencil test.
 #[derive(Clone, Copy, Debug, Default)]
-pub struct Stencil {
+pub struct StencilState {
     pub front: vk::StencilOpState,
     pub back: vk::StencilOpState,
 }
 
 /// How the fragment shader's colours reach the attachments.
 #[derive(Clone, Debug)]
-pub struct Colour {
-    pub attachments: [ColourWrite; MAX_COLOUR_ATTACHMENTS],
+pub struct ColorBlendState {
+    pub attachments: [ColorBlendAttachment; MAX_COLOR_ATTACHMENTS],
     pub logic_op: Option<vk::LogicOp>,
     pub blend_constants: [f32; 4],
 }
 
-impl Default for Colour {
-    fn default() -> Colour {
-        let write =
-            |index| ColourWrite { location: Some(index as u32), channels: vk::ColorComponentFlags::RGBA, blend: None };
-        Colour { attachments: std::array::from_fn(write), logic_op: None, blend_constants: [0.0; 4] }
+impl Default for ColorBlendState {
+    fn default() -> ColorBlendState {
+        let write = |index| ColorBlendAttachment {
+            location: Some(index as u32),
+            write_mask: vk::ColorComponentFlags::RGBA,
+            blend: None,
+        };
+        ColorBlendState { attachments: std::array::from_fn(write), logic_op: None, blend_constants: [0.0; 4] }
     }
 }
 
 /// How one attachment is written.
 #[derive(Clone, Copy, Debug)]
-pub struct ColourWrite {
+pub struct ColorBlendAttachment {
     /// The shader's output that goes there.
     pub location: Option<u32>,
-    pub channels: vk::ColorComponentFlags,
-    pub blend: Option<Blend>,
+    pub write_mask: vk::ColorComponentFlags,
+    pub blend: Option<BlendState>,
 }
 
 /// How a new colour is mixed with the stored one.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Blend {
-    pub colour: Equation,
-    pub alpha: Equation,
+pub struct BlendState {
+    pub color: BlendEquation,
+    pub alpha: BlendEquation,
 }
 
 /// `op(new * source, stored * destination)`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Equation {
+pub struct BlendEquation {
     pub source: vk::BlendFactor,
     pub destination: vk::BlendFactor,
     pub op: vk::BlendOp,
@@ -224,7 +227,7 @@ pub struct Equation {
 
 /// What the fragment shader may see of the attachments of its own pass, which it reads from memory.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
-pub enum SelfReads {
+pub enum FeedbackLoop {
     /// Nothing, unless it has input attachments.
     #[default]
     None,

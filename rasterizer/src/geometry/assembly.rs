@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::strips::{IndexStream, Piece};
-use crate::{Draw, DrawCall, Indices};
+use crate::{Draw, DrawCall, IndexBufferView};
 
 /// Primitives of one size, by the numbers of their vertices in some table. Every stage hands on such a list.
 #[derive(Default)]
@@ -66,7 +66,7 @@ struct Source {
     /// Memory may change from one flush to the next, and so may what an address stands for.
     flush: u64,
     pipeline_address: usize,
-    indices: Option<Indices>,
+    indices: Option<IndexBufferView>,
     first: u32,
     count: u32,
     vertex_offset: i32,

@@ -8,7 +8,7 @@ use spirv_interp::Capture;
 
 use super::Mesh;
 use crate::primitive::Vertices;
-use crate::{Counter, Draw, FeedbackBuffer};
+use crate::{Counter, Draw, TransformFeedbackBuffer};
 
 /// Counts the primitives of one stream and, if transform feedback is on, writes those that there is room for.
 pub fn capture(draw: &Draw, stream: usize, mesh: Mesh<'_>, vertices: &Vertices) {
@@ -47,7 +47,7 @@ pub fn capture(draw: &Draw, stream: usize, mesh: Mesh<'_>, vertices: &Vertices) 
 
 /// A buffer that a stream writes to.
 struct Output<'a> {
-    buffer: &'a FeedbackBuffer,
+    buffer: &'a TransformFeedbackBuffer,
     memory: lanes::Memory,
     stride: usize,
     fields: Vec<Field>,

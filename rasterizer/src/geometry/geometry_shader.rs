@@ -10,7 +10,7 @@ use super::records::{InputRecords, Lane, RecordStage, batches};
 use super::topology::Topology;
 use super::{Mesh, Task};
 use crate::primitive::{VertexTable, Vertices};
-use crate::{Assembly, Counter, MAX_STREAMS};
+use crate::{Counter, InputAssemblyState, MAX_VERTEX_STREAMS};
 
 /// The working memory of the stage.
 #[derive(Default)]
@@ -18,7 +18,7 @@ pub struct GeometryStage {
     pub input: InputRecords,
     /// The vertices that one batch emits, in a record for each lane.
     emitted: Vec<u32>,
-    streams: [Stream; MAX_STREAMS],
+    streams: [Stream; MAX_VERTEX_STREAMS],
 }
 
 #[derive(Default)]
@@ -52,7 +52,7 @@ impl GeometryStage {
         program: &Program,
         machine: &mut Machine,
         vertices: &mut Vertices,
-    ) -> Result<[Mesh<'_>; MAX_STREAMS], Runaway> {
+    ) -> Result<[Mesh<'_>; MAX_VERTEX_STREAMS], Runaway> {
         let topology = output_topology(program, task.draw.pipeline.state.assembly);
         for stream in &mut self.streams {
             stream.strip.clear();
@@ -111,11 +111,11 @@ impl EmittedTable {
     }
 }
 
-fn output_topology(program: &Program, assembly: Assembly) -> Topology {
+fn output_topology(program: &Program, assembly: InputAssemblyState) -> Topology {
     let topology = match program.modes() {
         modes if modes.has(ExecutionMode::OutputTriangleStrip) => PrimitiveTopology::TRIANGLE_STRIP,
         modes if modes.has(ExecutionMode::OutputLineStrip) => PrimitiveTopology::LINE_STRIP,
         _ => PrimitiveTopology::POINT_LIST,
     };
-    Topology::new(&Assembly { topology, ..assembly })
+    Topology::new(&InputAssemblyState { topology, ..assembly })
 }

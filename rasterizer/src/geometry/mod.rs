@@ -23,7 +23,7 @@ use tessellation::TessellationStages;
 
 use crate::primitive::{Bounds, Chunk, Primitive, VertexTable};
 use crate::schedule::{Command, Job, Pass, Work};
-use crate::{Clear, Counter, Draw, MAX_STREAMS, Pipeline};
+use crate::{ClearAttachment, Counter, Draw, MAX_VERTEX_STREAMS, Pipeline};
 
 /// Shaded vertices and the primitives on them. Instances repeat the list, each on vertices of its own.
 #[derive(Clone, Copy)]
@@ -118,7 +118,8 @@ impl GeometryWorker {
         if let Some(program) = &stages.geometry {
             self.geometry.input.gather(program, writer, mesh, &chunk.vertices);
             let streams = self.geometry.run(task, program, machine, &mut chunk.vertices)?;
-            (1..MAX_STREAMS).for_each(|stream| feedback::capture(draw, stream, streams[stream], &chunk.vertices));
+            (1..MAX_VERTEX_STREAMS)
+                .for_each(|stream| feedback::capture(draw, stream, streams[stream], &chunk.vertices));
             mesh = streams[0];
         }
 
@@ -147,11 +148,11 @@ pub struct Task<'a> {
 }
 
 /// A clear is binned like a primitive in each of its layers, which keeps it in order with the draws.
-fn add_clear(chunk: &mut Chunk, pass: Pass<'_>, clear: &Clear, command: u16) {
-    let rect = clear.rect.intersect(pass.framebuffer.area);
+fn add_clear(chunk: &mut Chunk, pass: Pass<'_>, clear: &ClearAttachment, command: u16) {
+    let rect = clear.rect.intersect(pass.targets.area);
     if !rect.is_empty() {
         let in_layer =
             |layer| Primitive { bounds: Bounds::new(rect), command, layer: layer as u16, ..Primitive::default() };
-        chunk.primitives.extend(pass.framebuffer.active_layers(clear.layers.clone()).into_iter().map(in_layer));
+        chunk.primitives.extend(pass.targets.active_layers(clear.layers.clone()).into_iter().map(in_layer));
     }
 }

@@ -10,16 +10,16 @@ use ash::vk::CullModeFlags;
 use super::setup::{Screen, Setup};
 use super::{Mesh, Task};
 use crate::primitive::{Chunk, Point, Primitive, Shape, doubled_area, fourth_corner};
-use crate::{Draw, Fate, Fragment, Pipeline, Probe, Rect};
+use crate::{Draw, FragmentOutcome, Pipeline, PixelProbe, ProbedFragment, Rect};
 
 #[cold]
-pub fn find_dropped(probe: &Probe, task: Task<'_>, mesh: Mesh<'_>, chunk: &mut Chunk, screen: &mut Screen) {
+pub fn find_dropped(probe: &PixelProbe, task: Task<'_>, mesh: Mesh<'_>, chunk: &mut Chunk, screen: &mut Screen) {
     let pipeline = &task.draw.pipeline;
     let mut state = pipeline.state.clone();
     state.rasterization.cull_mode = CullModeFlags::NONE;
     state.rasterization.unclipped_depth = true;
     state.viewports.iter_mut().for_each(|viewport| viewport.scissor = Rect::ALL);
-    let lenient = Arc::new(Pipeline::new(Arc::clone(&pipeline.shaders), state, task.pass.framebuffer));
+    let lenient = Arc::new(Pipeline::prepare(Arc::clone(&pipeline.shaders), state, task.pass.targets));
     let draw = Draw { pipeline: lenient, counters: None, ..task.draw.clone() };
 
     let kept = chunk.primitives.len();
@@ -27,16 +27,16 @@ pub fn find_dropped(probe: &Probe, task: Task<'_>, mesh: Mesh<'_>, chunk: &mut C
     for primitive in
         chunk.primitives[kept..].iter().filter(|primitive| primitive.layer == 0 && covers(primitive, probe))
     {
-        let fragment = Fragment::of(primitive, chunk, pipeline, probe);
-        if let Some(fate) = fate(pipeline, primitive, mesh.primitives.size == 3, fragment.depth, probe) {
-            probe.findings().dropped.push(Fragment { fate, ..fragment });
+        let fragment = ProbedFragment::of(primitive, chunk, pipeline, probe);
+        if let Some(outcome) = outcome(pipeline, primitive, mesh.primitives.size == 3, fragment.depth, probe) {
+            probe.log().dropped.push(ProbedFragment { outcome, ..fragment });
         }
     }
     chunk.primitives.truncate(kept);
-    probe.findings().dropped.extend(first_without_a_position(pipeline, mesh, chunk));
+    probe.log().dropped.extend(first_without_a_position(pipeline, mesh, chunk));
 }
 
-fn first_without_a_position(pipeline: &Pipeline, mesh: Mesh<'_>, chunk: &Chunk) -> Option<Fragment> {
+fn first_without_a_position(pipeline: &Pipeline, mesh: Mesh<'_>, chunk: &Chunk) -> Option<ProbedFragment> {
     let [Some(x), Some(y), Some(z), Some(w)] = pipeline.shaders.built_ins.position else { return None };
     let position = |vertex| [x, y, z, w].map(|column| chunk.vertices.float(mesh.table.address(vertex), column));
     let mut primitives = mesh.first_vertices().flat_map(|first| {
@@ -44,15 +44,15 @@ fn first_without_a_position(pipeline: &Pipeline, mesh: Mesh<'_>, chunk: &Chunk) 
     });
     let (label, positions) = primitives.find(|(_, positions)| positions.clone().flatten().any(f32::is_nan))?;
     let vertices = positions.map(|position| (position, f32::NAN)).collect();
-    Some(Fragment { fate: Fate::NotANumber, ..Fragment::new(label.id, vertices) })
+    Some(ProbedFragment { outcome: FragmentOutcome::NotANumber, ..ProbedFragment::new(label.id, vertices) })
 }
 
-fn contains(rect: Rect, probe: &Probe) -> bool {
+fn contains(rect: Rect, probe: &PixelProbe) -> bool {
     (rect.left..rect.right).contains(&probe.x) && (rect.top..rect.bottom).contains(&probe.y)
 }
 
 /// Whether the centre of the pixel is inside, or on a top or left edge.
-fn covers(primitive: &Primitive, probe: &Probe) -> bool {
+fn covers(primitive: &Primitive, probe: &PixelProbe) -> bool {
     let [a, b, c] = primitive.corners;
     let centre = Point::CENTRE.in_pixel(probe.x, probe.y);
     let outline: &[Point] =
@@ -64,26 +64,32 @@ fn covers(primitive: &Primitive, probe: &Probe) -> bool {
     contains(primitive.bounds.rect(), probe) && outline.windows(2).all(is_inside)
 }
 
-fn fate(pipeline: &Pipeline, primitive: &Primitive, is_polygon: bool, depth: f32, probe: &Probe) -> Option<Fate> {
+fn outcome(
+    pipeline: &Pipeline,
+    primitive: &Primitive,
+    is_polygon: bool,
+    depth: f32,
+    probe: &PixelProbe,
+) -> Option<FragmentOutcome> {
     let state = &pipeline.state.rasterization;
     let viewport = &pipeline.state.viewports[usize::from(primitive.viewport)];
     let face = if primitive.is_front { CullModeFlags::FRONT } else { CullModeFlags::BACK };
     let near = viewport.transform.min_depth;
     let far = viewport.transform.max_depth;
     if state.discard {
-        Some(Fate::RasterizerDiscard)
+        Some(FragmentOutcome::RasterizerDiscard)
     } else if !state.unclipped_depth && !(near.min(far)..=near.max(far)).contains(&depth) {
-        Some(Fate::DepthClipped)
+        Some(FragmentOutcome::DepthClipped)
     } else if is_polygon && state.cull_mode.contains(face) {
-        Some(Fate::Culled { mode: state.cull_mode, front_face: state.front_face })
+        Some(FragmentOutcome::Culled { mode: state.cull_mode, front_face: state.front_face })
     } else {
-        (!contains(viewport.scissor, probe)).then_some(Fate::Scissored(viewport.scissor))
+        (!contains(viewport.scissor, probe)).then_some(FragmentOutcome::Scissored(viewport.scissor))
     }
 }
 
-impl Fragment {
+impl ProbedFragment {
     /// What is known of a primitive at the pixel before any test.
-    pub(crate) fn of(primitive: &Primitive, chunk: &Chunk, pipeline: &Pipeline, probe: &Probe) -> Fragment {
+    pub(crate) fn of(primitive: &Primitive, chunk: &Chunk, pipeline: &Pipeline, probe: &PixelProbe) -> ProbedFragment {
         let centre = Point::CENTRE.in_pixel(probe.x, probe.y);
         let columns = pipeline.shaders.built_ins.position.map(Option::unwrap_or_default);
         let weights = chunk.weights(primitive, columns[3]);
@@ -102,10 +108,10 @@ impl Fragment {
             vertices.pop();
         }
         let [x, y] = (centre - primitive.corners[0]).in_pixels();
-        Fragment {
+        ProbedFragment {
             is_front: primitive.is_front,
             depth: primitive.depth.at(x, y),
-            ..Fragment::new(primitive.id, vertices)
+            ..ProbedFragment::new(primitive.id, vertices)
         }
     }
 }

@@ -2,7 +2,7 @@
 
 use ash::vk::PrimitiveTopology as Vk;
 
-use crate::Assembly;
+use crate::InputAssemblyState;
 
 /// A way to group a run of vertices.
 #[derive(Clone, Copy, Debug)]
@@ -16,7 +16,7 @@ pub struct Topology {
 }
 
 impl Topology {
-    pub fn new(assembly: &Assembly) -> Topology {
+    pub fn new(assembly: &InputAssemblyState) -> Topology {
         let (size, step) = match assembly.topology {
             Vk::POINT_LIST => (1, 1),
             Vk::LINE_LIST => (2, 2),
@@ -93,7 +93,7 @@ mod tests {
     use super::*;
 
     fn primitives(topology: Vk, provoking_last: bool, vertices: u32) -> Vec<Vec<u32>> {
-        let topology = Topology::new(&Assembly { topology, provoking_last, ..Assembly::default() });
+        let topology = Topology::new(&InputAssemblyState { topology, provoking_last, ..InputAssemblyState::default() });
         let count = topology.count(vertices);
         (0..count).map(|i| (0..topology.size).map(|corner| topology.vertex(i, corner, count)).collect()).collect()
     }

@@ -6,7 +6,7 @@ use spirv_interp::{Batch, BuiltIn, Fault, FaultKind, Invocation, Machine, Numeri
 use super::records::batches;
 use crate::primitive::{VertexTable, Vertices};
 use crate::schedule::Work;
-use crate::{Attribute, Counter, Draw, Rate};
+use crate::{Counter, Draw, VertexAttribute, VertexInputRate};
 
 /// Shades `indices` for each instance of a job. The table has the vertices of one instance after those of another.
 pub fn shade(
@@ -117,7 +117,7 @@ impl VertexBatch<'_> {
         let Source { attribute, bytes } = *source;
         let buffer = self.draw.vertex_buffers.get(attribute.binding as usize).copied().unwrap_or(Memory::EMPTY);
         let is_one_instance = self.instance.lanes()[0] == self.instance.lanes()[self.count - 1];
-        let is_uniform = attribute.rate != Rate::Vertex && is_one_instance;
+        let is_uniform = attribute.rate != VertexInputRate::Vertex && is_one_instance;
         // Beyond this element, the offset would wrap around and could land inside the buffer again.
         let last_element = (u32::MAX - 32).saturating_sub(attribute.offset) / attribute.stride.max(1);
         let live = Mask::first(self.count);
@@ -146,18 +146,20 @@ impl VertexBatch<'_> {
 
     /// The element of an attribute that each lane of vector `v` reads.
     #[inline(always)]
-    fn elements<S: Simd>(&self, simd: S, rate: Rate, v: usize) -> U32<S> {
+    fn elements<S: Simd>(&self, simd: S, rate: VertexInputRate, v: usize) -> U32<S> {
         let steps = match rate {
-            Rate::Vertex => return self.index[v].u32(simd),
-            Rate::Instance { divisor: 1 } => self.instance[v],
-            Rate::Instance { divisor } => Vector(self.instance[v].0.map(|n| n.checked_div(divisor).unwrap_or(0))),
+            VertexInputRate::Vertex => return self.index[v].u32(simd),
+            VertexInputRate::Instance { divisor: 1 } => self.instance[v],
+            VertexInputRate::Instance { divisor } => {
+                Vector(self.instance[v].0.map(|n| n.checked_div(divisor).unwrap_or(0)))
+            }
         };
         steps.u32(simd) + self.draw.call.first_instance
     }
 
     #[cold]
-    fn report_overrun(&self, attribute: &Attribute, buffer: Memory, offset: u32, lane: usize) {
-        let Attribute { binding, location, .. } = *attribute;
+    fn report_overrun(&self, attribute: &VertexAttribute, buffer: Memory, offset: u32, lane: usize) {
+        let VertexAttribute { binding, location, .. } = *attribute;
         let kind = FaultKind::AttributeOutOfBounds { binding, location, offset, size: buffer.len() as u64 };
         self.draw.resources.fault(&Fault { kind, stage: Stage::Vertex, invocation: self.identify(lane), source: None });
     }
@@ -166,7 +168,7 @@ impl VertexBatch<'_> {
 /// The bytes of a vertex that feed one location.
 #[derive(Clone, Copy)]
 struct Source {
-    attribute: Attribute,
+    attribute: VertexAttribute,
     bytes: usize,
 }
 
@@ -175,12 +177,12 @@ fn location(slot: Slot) -> Option<u32> {
 }
 
 /// An attribute of more than two 64-bit channels goes on in the next location.
-fn attribute_at(attributes: &[Attribute], location: u32) -> Option<Source> {
+fn attribute_at(attributes: &[VertexAttribute], location: u32) -> Option<Source> {
     const LOCATION_BYTES: usize = 16;
     attributes.iter().find_map(|attribute| {
         let skipped = location.checked_sub(attribute.location)? as usize * LOCATION_BYTES;
         let bytes = attribute.format.bytes.saturating_sub(skipped).min(LOCATION_BYTES);
         let offset = attribute.offset.saturating_add(skipped as u32);
-        (bytes > 0).then_some(Source { attribute: Attribute { offset, ..*attribute }, bytes })
+        (bytes > 0).then_some(Source { attribute: VertexAttribute { offset, ..*attribute }, bytes })
     })
 }

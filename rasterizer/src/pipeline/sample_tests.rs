@@ -5,7 +5,7 @@ use spirv_interp::spirv::ExecutionMode;
 use spirv_interp::{Facts, Program};
 use texels::{Format, Numeric};
 
-use crate::{Framebuffer, SelfReads, State, Stencil};
+use crate::{FeedbackLoop, FixedFunctionState, RenderTargets, StencilState};
 
 /// The tests that are enabled and have an attachment to work on.
 pub(crate) struct SampleTests {
@@ -13,7 +13,7 @@ pub(crate) struct SampleTests {
     pub depth: Option<CompareOp>,
     pub writes_depth: bool,
     pub bounds: Option<[f32; 2]>,
-    pub stencil: Option<Stencil>,
+    pub stencil: Option<StencilState>,
     pub writes_stencil: bool,
     pub timing: Timing,
 }
@@ -58,10 +58,10 @@ impl DepthFormat {
 }
 
 impl SampleTests {
-    pub fn new(state: &State, fragment: Option<&Program>, framebuffer: &Framebuffer) -> SampleTests {
-        let depth_format = framebuffer.depth.as_ref().map(|depth| DepthFormat::of(depth.texels.format));
+    pub fn new(state: &FixedFunctionState, fragment: Option<&Program>, targets: &RenderTargets) -> SampleTests {
+        let depth_format = targets.depth.as_ref().map(|depth| DepthFormat::of(depth.texels.format));
         let depth = depth_format.and(state.depth.test);
-        let stencil = framebuffer.stencil.as_ref().and(state.stencil);
+        let stencil = targets.stencil.as_ref().and(state.stencil);
         let mut tests = SampleTests {
             depth_format,
             depth,
@@ -88,9 +88,10 @@ impl SampleTests {
         self.timing != Timing::Early && self.is_enabled()
     }
 
-    fn timing_for(&self, state: &State, fragment: &Program) -> Timing {
+    fn timing_for(&self, state: &FixedFunctionState, fragment: &Program) -> Timing {
         let facts = fragment.facts();
-        let would_see_own_write = state.self_reads != SelfReads::None && (self.writes_depth || self.writes_stencil);
+        let would_see_own_write =
+            state.feedback_loop != FeedbackLoop::None && (self.writes_depth || self.writes_stencil);
         let needs_shader_first =
             facts.writes_depth || facts.writes_stencil || facts.side_effects || would_see_own_write;
         // Even with no test, an occlusion query must not count the samples that the shader drops.
@@ -117,7 +118,7 @@ impl SampleTests {
 }
 
 /// Whether samples can be lost between the start of the fragment shader and the tests.
-pub(crate) fn drops_samples(state: &State, facts: Facts) -> bool {
+pub(crate) fn drops_samples(state: &FixedFunctionState, facts: Facts) -> bool {
     facts.discards || facts.writes_sample_mask || state.multisample.alpha_to_coverage
 }
 

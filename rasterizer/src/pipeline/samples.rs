@@ -1,7 +1,7 @@
 //! Where in a pixel its samples are.
 
 use crate::primitive::{PIXEL, Point, SUB_PIXEL_BITS};
-use crate::{MAX_SAMPLES, Multisample, Rect};
+use crate::{MAX_SAMPLES, MultisampleState, Rect};
 
 /// Sample locations are multiples of a sixteenth of a pixel.
 const GRID: i32 = 16;
@@ -25,7 +25,7 @@ impl SamplePattern {
         greatest: Point::CENTRE,
     };
 
-    pub fn new(state: &Multisample) -> SamplePattern {
+    pub fn new(state: &MultisampleState) -> SamplePattern {
         // The standard locations (`primsrast-multisampling`), in sixteenths.
         let standard: &[[i32; 2]] = match state.samples {
             0 | 1 => &[[8, 8]],

@@ -6,11 +6,11 @@ use std::sync::Arc;
 
 use spirv_interp::{BuiltIn, Capture, Input, Interpolation, Program, Sampling, Slot, Stage};
 
-use crate::MAX_DISTANCES;
+use crate::MAX_CLIP_DISTANCES;
 
 /// The programs of a draw.
 #[derive(Clone)]
-pub struct Stages {
+pub struct ShaderStages {
     /// The vertex shader, or the mesh shader.
     pub first: Arc<Program>,
     pub tessellation_control: Option<Arc<Program>>,
@@ -21,12 +21,12 @@ pub struct Stages {
     pub captures: Vec<Capture>,
 }
 
-impl Stages {
-    pub fn new(first: Arc<Program>, fragment: Option<Arc<Program>>) -> Stages {
+impl ShaderStages {
+    pub fn new(first: Arc<Program>, fragment: Option<Arc<Program>>) -> ShaderStages {
         let tessellation_control = None;
         let tessellation_evaluation = None;
         let geometry = None;
-        Stages { first, tessellation_control, tessellation_evaluation, geometry, fragment, captures: Vec::new() }
+        ShaderStages { first, tessellation_control, tessellation_evaluation, geometry, fragment, captures: Vec::new() }
     }
 
     /// Whether fixed-function stages read this output, so that it must be kept even if no shader does.
@@ -82,22 +82,22 @@ impl Row {
     }
 
     fn distances(&self, built_in: BuiltIn) -> Vec<usize> {
-        (0..MAX_DISTANCES).filter_map(|index| self.built_in(built_in, index)).collect()
+        (0..MAX_CLIP_DISTANCES).filter_map(|index| self.built_in(built_in, index)).collect()
     }
 }
 
 /// Stages that are linked to each other.
-pub struct Shaders {
-    pub(crate) stages: Stages,
+pub struct LinkedShaders {
+    pub(crate) stages: ShaderStages,
     pub(crate) task: Option<Arc<Program>>,
     pub(crate) row: Row,
     pub(crate) built_ins: BuiltInColumns,
     pub(crate) fragment_inputs: FragmentInputs,
 }
 
-impl Shaders {
+impl LinkedShaders {
     /// An input that the stage before does not write reads as zero.
-    pub fn link(stages: Stages) -> Shaders {
+    pub fn link(stages: ShaderStages) -> LinkedShaders {
         let row = stages.final_row();
         let built_ins = BuiltInColumns {
             position: std::array::from_fn(|axis| row.built_in(BuiltIn::Position, axis)),
@@ -114,12 +114,12 @@ impl Shaders {
         for group in &mut fragment_inputs.interpolated {
             group.varyings.sort_by_key(|varying| varying.column);
         }
-        Shaders { stages, task: None, row, built_ins, fragment_inputs }
+        LinkedShaders { stages, task: None, row, built_ins, fragment_inputs }
     }
 
     /// Links a mesh shader. Draws with it take a [`DrawCall::mesh_tasks`](crate::DrawCall::mesh_tasks).
-    pub fn link_mesh(task: Option<Arc<Program>>, mesh: Arc<Program>, fragment: Option<Arc<Program>>) -> Shaders {
-        Shaders { task, ..Shaders::link(Stages::new(mesh, fragment)) }
+    pub fn link_mesh(task: Option<Arc<Program>>, mesh: Arc<Program>, fragment: Option<Arc<Program>>) -> LinkedShaders {
+        LinkedShaders { task, ..LinkedShaders::link(ShaderStages::new(mesh, fragment)) }
     }
 
     pub fn has_mesh_shader(&self) -> bool {

@@ -3,7 +3,7 @@
 use std::ops::{Add, Div, Mul};
 
 use super::DepthFormat;
-use crate::{Framebuffer, Rect, State, Viewport};
+use crate::{FixedFunctionState, Rect, RenderTargets, Viewport};
 
 /// A viewport, as the numbers that projection and clipping use.
 pub(crate) struct ViewportTransform {
@@ -18,7 +18,7 @@ pub(crate) struct ViewportTransform {
 }
 
 impl ViewportTransform {
-    pub fn new(viewport: &Viewport, state: &State, framebuffer: &Framebuffer) -> ViewportTransform {
+    pub fn new(viewport: &Viewport, state: &FixedFunctionState, targets: &RenderTargets) -> ViewportTransform {
         let port = viewport.transform;
         let near = port.min_depth;
         let far = port.max_depth;
@@ -26,12 +26,12 @@ impl ViewportTransform {
             true => ((far - near) * 0.5, (far + near) * 0.5),
             false => (far - near, near),
         };
-        let scissor = viewport.scissor.intersect(framebuffer.area);
+        let scissor = viewport.scissor.intersect(targets.area);
         let [left, right] = ordered(port.x, port.x + port.width).map(first_pixel_centre_from);
         let [top, bottom] = ordered(port.y, port.y + port.height).map(first_pixel_centre_from);
 
         let mut depth_limits = if state.depth.clamp { ordered(near, far) } else { [f32::NEG_INFINITY, f32::INFINITY] };
-        let format = framebuffer.depth.as_ref().map(|depth| DepthFormat::of(depth.texels.format));
+        let format = targets.depth.as_ref().map(|depth| DepthFormat::of(depth.texels.format));
         if !(state.depth.unrestricted && format == Some(DepthFormat::Float)) {
             depth_limits = depth_limits.map(|limit| limit.clamp(0.0, 1.0));
         }

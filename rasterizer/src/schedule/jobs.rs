@@ -36,7 +36,7 @@ pub fn cut(pass: Pass<'_>) -> impl Iterator<Item = Job> {
     pass.commands.iter().zip(0..).flat_map(move |(entry, command)| {
         let draw = if let Command::Draw(draw) = entry { Some(draw) } else { None };
         let clear = draw.is_none().then_some(Job { command, work: None, cost: JOB_OVERHEAD });
-        let in_each_view = move |draw| pass.framebuffer.views().flat_map(move |view| Parts::of(draw, view));
+        let in_each_view = move |draw| pass.targets.views().flat_map(move |view| Parts::of(draw, view));
         let parts = draw.into_iter().flat_map(move |draw| in_each_view(draw));
         parts.map(move |(work, cost)| Job { command, work: Some(work), cost: JOB_OVERHEAD + cost }).chain(clear)
     })

@@ -13,9 +13,10 @@ use parallel::Crew;
 pub(crate) use queue::{Command, QueuedDraw};
 use spirv_interp::Runaway;
 
+use crate::deprecated::LegacyTargets;
 use crate::primitive::{Chunk, TILE, TilePosition};
 use crate::tile::Moment;
-use crate::{Clear, Draw, Framebuffer, Rect};
+use crate::{ClearAttachment, Draw, Rect, RenderTargets};
 
 /// The work of a chunk, counted in plain triangles: enough to fill many batches, and little enough to stay in cache.
 const CHUNK_COST: usize = 2048;
@@ -37,20 +38,22 @@ const MAX_COMMANDS: usize = 1 << 15;
 /// An error means that a shader ran out of its budget; what was queued is dropped.
 pub struct Rasterizer {
     isa: Isa,
-    framebuffer: Framebuffer,
+    targets: RenderTargets,
     /// Whether no round of this pass has run yet, so that its attachments are still to be cleared.
     is_fresh: bool,
     commands: Vec<Command>,
     flushes: u64,
     chunks: Vec<Chunk>,
     crew: Crew,
+    /// Serves only a deprecated method.
+    pub(crate) legacy: LegacyTargets,
 }
 
 /// What the tasks of one round share.
 #[derive(Clone, Copy)]
 pub(crate) struct Pass<'a> {
     pub isa: Isa,
-    pub framebuffer: &'a Framebuffer,
+    pub targets: &'a RenderTargets,
     pub commands: &'a [Command],
     /// Tells this run of the queue from all others.
     pub flush: u64,
@@ -62,32 +65,34 @@ impl Rasterizer {
         let chunks = Vec::new();
         Rasterizer {
             isa,
-            framebuffer: Framebuffer::default(),
+            targets: RenderTargets::default(),
             is_fresh: false,
             flushes: 0,
             commands,
             chunks,
             crew: Crew::default(),
+            legacy: LegacyTargets::default(),
         }
     }
 
     /// Starts a pass, and forgets one that was not ended.
-    pub fn begin(&mut self, framebuffer: Framebuffer) {
+    pub fn begin_rendering(&mut self, targets: RenderTargets) {
         self.commands.clear();
-        self.framebuffer = Framebuffer { area: framebuffer.area.intersect(Rect::ALL), ..framebuffer };
+        self.targets = RenderTargets { area: targets.area.intersect(Rect::ALL), ..targets };
+        self.legacy.reset();
         self.is_fresh = true;
     }
 
     /// The target of the current pass, to prepare a [`Pipeline`](crate::Pipeline) for.
-    pub fn framebuffer(&self) -> &Framebuffer {
-        &self.framebuffer
+    pub fn render_targets(&self) -> &RenderTargets {
+        &self.targets
     }
 
     pub fn draw(&mut self, draw: Draw) -> Result<(), Runaway> {
         self.enqueue(Command::Draw(QueuedDraw::new(draw)))
     }
 
-    pub fn clear(&mut self, clear: Clear) -> Result<(), Runaway> {
+    pub fn clear_attachment(&mut self, clear: ClearAttachment) -> Result<(), Runaway> {
         self.enqueue(Command::Clear(clear))
     }
 
@@ -104,7 +109,8 @@ impl Rasterizer {
     /// Runs all that is queued, resolves the attachments that ask for it, and ends the pass.
     pub fn end(&mut self) -> Result<(), Runaway> {
         let result = self.run_queue(true);
-        self.framebuffer = Framebuffer::default();
+        self.targets = RenderTargets::default();
+        self.legacy.reset();
         result
     }
 
@@ -118,8 +124,8 @@ impl Rasterizer {
 
     fn run_rounds(&mut self, commands: &[Command], ends_pass: bool) -> Result<(), Runaway> {
         self.flushes += 1;
-        let pass = Pass { isa: self.isa, framebuffer: &self.framebuffer, commands, flush: self.flushes };
-        let tiles = TileGrid::new(pass.framebuffer);
+        let pass = Pass { isa: self.isa, targets: &self.targets, commands, flush: self.flushes };
+        let tiles = TileGrid::new(pass.targets);
         let geometry_in_order = commands.iter().any(Command::needs_geometry_in_order);
         let tiles_in_order = commands.iter().any(Command::needs_tiles_in_order);
         let wave_chunks = if commands.iter().any(Command::tessellates) { TESSELLATED_WAVE_CHUNKS } else { WAVE_CHUNKS };
@@ -194,10 +200,10 @@ struct TileGrid {
 }
 
 impl TileGrid {
-    fn new(framebuffer: &Framebuffer) -> TileGrid {
-        let area = if framebuffer.area.is_empty() { Rect::default() } else { framebuffer.area };
+    fn new(targets: &RenderTargets) -> TileGrid {
+        let area = if targets.area.is_empty() { Rect::default() } else { targets.area };
         let tiles = |start: i32, end: i32| (start / TILE) as usize..(end as usize).div_ceil(TILE as usize);
-        let layers = framebuffer.active_layers(0..u32::MAX);
+        let layers = targets.active_layers(0..u32::MAX);
         TileGrid { columns: tiles(area.left, area.right), rows: tiles(area.top, area.bottom), layers }
     }
 

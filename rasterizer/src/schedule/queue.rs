@@ -5,13 +5,13 @@ use std::sync::OnceLock;
 
 use spirv_interp::{Program, Shader, Uniforms};
 
-use crate::{Clear, Draw};
+use crate::{ClearAttachment, Draw};
 
 /// One entry of the queue.
 #[expect(clippy::large_enum_variant, reason = "nearly all are draws, and a box would cost each an allocation")]
 pub enum Command {
     Draw(QueuedDraw),
-    Clear(Clear),
+    Clear(ClearAttachment),
 }
 
 impl Command {

@@ -24,7 +24,7 @@ use stamps::{PRIMITIVES_AT_ONCE, Run, Stamps};
 use crate::pipeline::Timing;
 use crate::primitive::{Chunk, TilePosition};
 use crate::schedule::{Command, Pass, QueuedDraw};
-use crate::{Counter, SelfReads};
+use crate::{Counter, FeedbackLoop};
 
 /// The working memory of one thread.
 #[derive(Default)]
@@ -46,7 +46,7 @@ impl TileWorker {
         machine: &mut Machine,
     ) -> Result<(), Runaway> {
         let TileWorker { buffers, stamps, writer, found } = self;
-        let site = Site { isa: pass.isa, framebuffer: pass.framebuffer, position, moment };
+        let site = Site { isa: pass.isa, targets: pass.targets, position, moment };
         buffers.begin();
         stamps.clear();
         let mut tile = Tile {
@@ -62,7 +62,7 @@ impl TileWorker {
             let primitive = |number: &u32| &chunk.primitives[*number as usize];
             found.clear();
             dispatch!(pass.isa, simd => chunk.bins.find(simd, position, found));
-            if pass.framebuffer.layers > 1 || pass.framebuffer.view_mask != 0 {
+            if pass.targets.layers > 1 || pass.targets.view_mask != 0 {
                 found.retain(|number| u32::from(primitive(number).layer) == position.layer);
             }
             for chosen in found.chunk_by(|a, b| primitive(a).command == primitive(b).command) {
@@ -73,7 +73,7 @@ impl TileWorker {
                     },
                     Command::Clear(clear) => {
                         tile.shade_waiting()?;
-                        tile.buffers.clear(&site, clear.target, clear.value, primitive(&chosen[0]).bounds.rect());
+                        tile.buffers.clear(&site, clear.attachment, clear.value, primitive(&chosen[0]).bounds.rect());
                     }
                 }
             }
@@ -139,7 +139,7 @@ impl<'a> Tile<'a> {
         if previous.is_some_and(|previous| std::ptr::eq(previous, draw)) {
             return Ok(());
         }
-        let reads_memory = draw.pipeline.state.self_reads != SelfReads::None;
+        let reads_memory = draw.pipeline.state.feedback_loop != FeedbackLoop::None;
         if reads_memory || previous.is_some_and(|previous| previous.pipeline.changes_buffers_late()) {
             self.shade_waiting()?;
         }

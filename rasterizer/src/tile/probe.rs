@@ -15,10 +15,13 @@ use super::shading::{Batch, Positions};
 use super::{Tile, coverage};
 use crate::primitive::Chunk;
 use crate::schedule::QueuedDraw;
-use crate::{Draw, Fate, Findings, Fragment, Pipeline, Probe, Scalar, Target, Write, texel_bytes};
+use crate::{
+    AttachmentId, AttachmentWrite, Draw, FragmentOutcome, Pipeline, PixelProbe, ProbeLog, ProbedFragment, ProbedScalar,
+    texel_bytes,
+};
 
 /// The draw's probe, if its pixel is in this tile.
-pub fn in_tile<'a>(draw: &'a Draw, site: &Site<'_>) -> Option<&'a Probe> {
+pub fn in_tile<'a>(draw: &'a Draw, site: &Site<'_>) -> Option<&'a PixelProbe> {
     let probe = draw.probe.as_deref()?;
     let rect = site.position.rect();
     let is_inside = (rect.left..rect.right).contains(&probe.x) && (rect.top..rect.bottom).contains(&probe.y);
@@ -29,7 +32,7 @@ impl<'a> Tile<'a> {
     #[cold]
     pub(super) fn draw_probed(
         &mut self,
-        probe: &Probe,
+        probe: &PixelProbe,
         draw: &'a QueuedDraw,
         chunk: &'a Chunk,
         chosen: &[u32],
@@ -47,48 +50,62 @@ impl<'a> Tile<'a> {
             }
 
             let before = self.read_pixel(probe, pipeline, covered);
-            let fragment = Fragment::of(&chunk.primitives[number as usize], chunk, pipeline, probe);
-            probe.findings().rasterized.push(Fragment { covered, ..fragment });
-            probe.findings().is_open = true;
+            let fragment = ProbedFragment::of(&chunk.primitives[number as usize], chunk, pipeline, probe);
+            probe.log().rasterized.push(ProbedFragment { covered, ..fragment });
+            probe.log().is_open = true;
             self.draw(draw, chunk, &[number])?;
             self.shade_waiting()?;
 
             let after = self.read_pixel(probe, pipeline, covered);
-            update(probe.findings(), |fragment| {
-                fragment.writes =
-                    before.into_iter().zip(after).map(|(old, new)| Write { after: new.before, ..old }).collect();
-                if fragment.passed == 0 && matches!(fragment.fate, Fate::Passed) {
-                    fragment.fate = failed_test(fragment, pipeline);
+            update(probe.log(), |fragment| {
+                fragment.writes = before
+                    .into_iter()
+                    .zip(after)
+                    .map(|(old, new)| AttachmentWrite { after: new.before, ..old })
+                    .collect();
+                if fragment.passed == 0 && matches!(fragment.outcome, FragmentOutcome::Passed) {
+                    fragment.outcome = failed_test(fragment, pipeline);
                 }
             });
-            probe.findings().is_open = false;
+            probe.log().is_open = false;
         }
         Ok(())
     }
 
     /// Each attachment as it is now, in the first of `samples`.
-    fn read_pixel(&mut self, probe: &Probe, pipeline: &Pipeline, samples: u32) -> Vec<Write> {
+    fn read_pixel(&mut self, probe: &PixelProbe, pipeline: &Pipeline, samples: u32) -> Vec<AttachmentWrite> {
         self.buffers.publish(&self.site);
         self.buffers.prepare_for(&self.site, pipeline);
-        let read = |(target, attachment): (Target, &crate::Attachment)| {
+        let read = |(id, attachment): (AttachmentId, &crate::Attachment)| {
             let bytes = texel_bytes(attachment.texels, probe.x as u32, probe.y as u32, samples.trailing_zeros());
-            let output =
-                if let Target::Colour(index) = target { Some(&pipeline.state.colour.attachments[index]) } else { None };
-            let (blend, is_masked) = output.map_or((None, false), |output| (output.blend, output.channels.is_empty()));
-            Write { target, format: attachment.texels.format, blend, is_masked, before: bytes, after: bytes }
+            let output = if let AttachmentId::Color(index) = id {
+                Some(&pipeline.state.color_blend.attachments[index])
+            } else {
+                None
+            };
+            let (blend, is_masked) =
+                output.map_or((None, false), |output| (output.blend, output.write_mask.is_empty()));
+            AttachmentWrite {
+                attachment: id,
+                format: attachment.texels.format,
+                blend,
+                is_masked,
+                before: bytes,
+                after: bytes,
+            }
         };
-        self.site.framebuffer.attachments().map(read).collect()
+        self.site.targets.attachments().map(read).collect()
     }
 }
 
-fn update(mut findings: MutexGuard<'_, Findings>, change: impl FnOnce(&mut Fragment)) {
-    if findings.is_open {
-        findings.rasterized.last_mut().map(change);
+fn update(mut log: MutexGuard<'_, ProbeLog>, change: impl FnOnce(&mut ProbedFragment)) {
+    if log.is_open {
+        log.rasterized.last_mut().map(change);
     }
 }
 
 /// The samples of the probed pixel that `stamps` cover.
-fn samples_at(probe: &Probe, site: &Site<'_>, stamps: &[Stamp]) -> u32 {
+fn samples_at(probe: &PixelProbe, site: &Site<'_>, stamps: &[Stamp]) -> u32 {
     let tile = site.position.rect();
     let in_stamp = |stamp: &Stamp| {
         let [left, top] = block_corner(stamp.block as usize);
@@ -101,13 +118,13 @@ fn samples_at(probe: &Probe, site: &Site<'_>, stamps: &[Stamp]) -> u32 {
 
 /// Notes what is left after the early tests.
 #[cold]
-pub fn note_early_tests(probe: &Probe, site: &Site<'_>, stamps: &[Stamp]) {
-    update(probe.findings(), |fragment| fragment.passed = samples_at(probe, site, stamps));
+pub fn note_early_tests(probe: &PixelProbe, site: &Site<'_>, stamps: &[Stamp]) {
+    update(probe.log(), |fragment| fragment.passed = samples_at(probe, site, stamps));
 }
 
 /// The invocation for the probed pixel, in one run of the fragment shader.
 pub struct Invocation<'a> {
-    probe: &'a Probe,
+    probe: &'a PixelProbe,
     lane: usize,
     samples: u32,
 }
@@ -116,7 +133,7 @@ impl<'a> Invocation<'a> {
     /// Finds it, and notes its inputs.
     #[cold]
     pub fn begin(
-        probe: &'a Probe,
+        probe: &'a PixelProbe,
         batch: &Batch<'_>,
         positions: &Positions,
         program: &Program,
@@ -126,14 +143,14 @@ impl<'a> Invocation<'a> {
         let lane =
             (0..batch.len).find(|&lane| place(lane) == [probe.x, probe.y] && batch.coverage.words()[lane] != 0)?;
         let scalars = program.inputs().iter().zip(inputs);
-        let scalars = scalars.map(|(input, register)| Scalar {
+        let scalars = scalars.map(|(input, register)| ProbedScalar {
             slot: input.slot,
             kind: input.kind,
             bits: register.lanes()[lane],
         });
         let quads = inputs.iter().filter(|_| program.facts().derivatives);
         let quads = quads.map(|register| register.lanes().as_chunks().0[lane / 4]);
-        update(probe.findings(), |fragment| {
+        update(probe.log(), |fragment| {
             fragment.inputs = scalars.collect();
             fragment.quad_inputs = quads.collect();
         });
@@ -149,7 +166,7 @@ impl<'a> Invocation<'a> {
         batch: spirv_interp::Batch<'_>,
     ) -> Result<Mask, Runaway> {
         let (survivors, reads) = machine.run_watching(shader, batch, self.lane)?;
-        update(self.probe.findings(), |fragment| fragment.reads = reads);
+        update(self.probe.log(), |fragment| fragment.reads = reads);
         Ok(survivors)
     }
 
@@ -157,19 +174,19 @@ impl<'a> Invocation<'a> {
     #[cold]
     pub fn note_outputs(&self, batch: &Batch<'_>, program: &Program, outputs: &[Register], survivors: Mask) {
         let scalars = program.outputs().iter().zip(outputs);
-        let scalars = scalars.map(|(output, register)| Scalar {
+        let scalars = scalars.map(|(output, register)| ProbedScalar {
             slot: output.slot,
             kind: output.kind,
             bits: register.lanes()[self.lane],
         });
-        update(self.probe.findings(), |fragment| {
+        update(self.probe.log(), |fragment| {
             if survivors.0[self.lane / LANES] >> (self.lane % LANES) & 1 == 0 {
-                fragment.fate = Fate::Discarded;
+                fragment.outcome = FragmentOutcome::Discarded;
                 return;
             }
             fragment.outputs = scalars.collect();
             if batch.coverage.words()[self.lane] == 0 {
-                fragment.fate = Fate::Masked;
+                fragment.outcome = FragmentOutcome::Masked;
             }
         });
     }
@@ -177,21 +194,21 @@ impl<'a> Invocation<'a> {
     /// Notes what is left after the late tests.
     #[cold]
     pub fn end(self, batch: &Batch<'_>) {
-        update(self.probe.findings(), |fragment| fragment.passed &= !self.samples | batch.coverage.words()[self.lane]);
+        update(self.probe.log(), |fragment| fragment.passed &= !self.samples | batch.coverage.words()[self.lane]);
     }
 }
 
 /// Which test stopped a fragment: the first that it can have failed.
-fn failed_test(fragment: &Fragment, pipeline: &Pipeline) -> Fate {
-    let stored = |target| {
-        let write = fragment.writes.iter().find(|write| write.target == target);
+fn failed_test(fragment: &ProbedFragment, pipeline: &Pipeline) -> FragmentOutcome {
+    let stored = |id| {
+        let write = fragment.writes.iter().find(|write| write.attachment == id);
         write.map_or(0, |write| write.format.decode_one(write.before)[0])
     };
     let tests = &pipeline.tests;
-    let depth = f32::from_bits(stored(Target::Depth));
-    let stencil = stored(Target::Stencil);
+    let depth = f32::from_bits(stored(AttachmentId::Depth));
+    let stencil = stored(AttachmentId::Stencil);
     if let Some(bounds) = tests.bounds.filter(|[least, greatest]| !(*least..=*greatest).contains(&depth)) {
-        return Fate::FailedDepthBounds { stored: depth, bounds };
+        return FragmentOutcome::FailedDepthBounds { stored: depth, bounds };
     }
     let face = tests.stencil.map(|faces| if fragment.is_front { faces.front } else { faces.back });
     let fails = |face: &ash::vk::StencilOpState| {
@@ -200,9 +217,9 @@ fn failed_test(fragment: &Fragment, pipeline: &Pipeline) -> Fate {
         face.compare_op.as_raw() & 1 << ((face.reference & mask).cmp(&(stencil & mask)) as i32 + 1) == 0
     };
     if let Some(face) = face.filter(|face| fails(face) || tests.depth.is_none()) {
-        return Fate::FailedStencil { stored: stencil, face };
+        return FragmentOutcome::FailedStencil { stored: stencil, face };
     }
     let written = fragment.outputs.iter().find(|output| output.slot == Slot::built_in(BuiltIn::FragDepth, 0));
     let new = written.map_or(fragment.depth, |output| f32::from_bits(output.bits));
-    Fate::FailedDepth { new, stored: depth, op: tests.depth.unwrap_or(CompareOp::NEVER) }
+    FragmentOutcome::FailedDepth { new, stored: depth, op: tests.depth.unwrap_or(CompareOp::NEVER) }
 }

@@ -82,8 +82,8 @@ impl Stamps {
 
     /// Goes from the last stamp to the first, and takes from each what later ones replace.
     pub fn hide_covered(&mut self, runs: &[Run<'_>]) {
-        let written = runs.iter().fold(0, |all, run| all | run.draw.pipeline.written_colours);
-        let is_opaque = |run: &Run<'_>| run.draw.pipeline.replaced_colours == written;
+        let written = runs.iter().fold(0, |all, run| all | run.draw.pipeline.written_colors);
+        let is_opaque = |run: &Run<'_>| run.draw.pipeline.replaced_colors == written;
         let Some(last_opaque) = runs.iter().rposition(is_opaque) else { return };
         let mut replaced = [Coverage::NONE; BLOCKS];
         for run in runs[..=last_opaque].iter().rev() {

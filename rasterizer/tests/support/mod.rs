@@ -8,8 +8,8 @@ use ash::vk::{BlendFactor, BlendOp};
 use bytemuck::{Pod, Zeroable};
 use lanes::{Isa, Memory};
 use rasterizer::{
-    Attachment, Attribute, Blend, Draw, DrawCall, Equation, Framebuffer, Pipeline, Rasterizer, Rate, Rect, Shaders,
-    Stages, State, Viewport,
+    Attachment, BlendEquation, BlendState, Draw, DrawCall, FixedFunctionState, LinkedShaders, Pipeline, Rasterizer,
+    Rect, RenderTargets, ShaderStages, VertexAttribute, VertexInputRate, Viewport,
 };
 use spirv_interp::{EntryPoint, Module, NoResources, Options, Stage};
 use texels::{Format, Volume};
@@ -44,17 +44,17 @@ static MODULE: LazyLock<Module> = LazyLock::new(|| {
 #[repr(C)]
 pub struct Vertex {
     pub position: [f32; 4],
-    pub colour: [f32; 4],
+    pub color: [f32; 4],
 }
 
-pub const fn blend(source: BlendFactor, destination: BlendFactor) -> Blend {
-    let equation = Equation { source, destination, op: BlendOp::ADD };
-    Blend { colour: equation, alpha: equation }
+pub const fn blend(source: BlendFactor, destination: BlendFactor) -> BlendState {
+    let equation = BlendEquation { source, destination, op: BlendOp::ADD };
+    BlendState { color: equation, alpha: equation }
 }
 
 /// A colour and a depth attachment, both cleared by each pass.
 pub struct Canvas {
-    pub framebuffer: Framebuffer,
+    pub targets: RenderTargets,
     size: [u32; 2],
     samples: u32,
 }
@@ -71,49 +71,61 @@ impl Canvas {
             })
         };
         let area = Rect::sized(size[0] as i32, size[1] as i32);
-        let mut framebuffer =
-            Framebuffer { area, layers: 1, depth: attachment(Format::D32_SFLOAT, 1.0), ..Framebuffer::default() };
-        framebuffer.colour[0] = attachment(format, 0.0);
-        Canvas { framebuffer, size, samples }
+        let mut targets =
+            RenderTargets { area, layers: 1, depth: attachment(Format::D32_SFLOAT, 1.0), ..RenderTargets::default() };
+        targets.color[0] = attachment(format, 0.0);
+        Canvas { targets, size, samples }
     }
 
     /// The vertex at this position in pixels, with this depth and clip-space w.
-    pub fn vertex(&self, [x, y]: [f32; 2], depth: f32, w: f32, colour: [f32; 4]) -> Vertex {
+    pub fn vertex(&self, [x, y]: [f32; 2], depth: f32, w: f32, color: [f32; 4]) -> Vertex {
         let [x, y] = [x / self.size[0] as f32, y / self.size[1] as f32].map(|unit| (2.0 * unit - 1.0) * w);
-        Vertex { position: [x, y, depth * w, w], colour }
+        Vertex { position: [x, y, depth * w, w], color }
     }
 
     /// Plain triangles of [`Vertex`] over the whole canvas.
-    pub fn state(&self) -> State {
+    pub fn state(&self) -> FixedFunctionState {
         let format = Format::R32G32B32A32_SFLOAT;
         let stride = size_of::<Vertex>() as u32;
-        let attribute =
-            |location| Attribute { location, binding: 0, format, offset: 16 * location, stride, rate: Rate::Vertex };
+        let attribute = |location| VertexAttribute {
+            location,
+            binding: 0,
+            format,
+            offset: 16 * location,
+            stride,
+            rate: VertexInputRate::Vertex,
+        };
         let viewports = vec![Viewport::whole(self.size[0], self.size[1])];
-        let mut state = State { attributes: vec![attribute(0), attribute(1)], viewports, ..State::default() };
+        let mut state = FixedFunctionState {
+            attributes: vec![attribute(0), attribute(1)],
+            viewports,
+            ..FixedFunctionState::default()
+        };
         state.multisample.samples = self.samples;
         state
     }
 
     /// A draw of all `vertices`, with the fragment shader of this name.
-    pub fn draw(&self, isa: Isa, fragment: &str, state: State, vertices: Memory) -> Draw {
+    pub fn draw(&self, isa: Isa, fragment: &str, state: FixedFunctionState, vertices: Memory) -> Draw {
         let compile = |stage, name| Arc::new(MODULE.compile(&EntryPoint::new(stage, name), Options::new(isa)).unwrap());
-        let shaders =
-            Shaders::link(Stages::new(compile(Stage::Vertex, "pass_on"), Some(compile(Stage::Fragment, fragment))));
-        let pipeline = Arc::new(Pipeline::new(Arc::new(shaders), state, &self.framebuffer));
+        let shaders = LinkedShaders::link(ShaderStages::new(
+            compile(Stage::Vertex, "pass_on"),
+            Some(compile(Stage::Fragment, fragment)),
+        ));
+        let pipeline = Arc::new(Pipeline::prepare(Arc::new(shaders), state, &self.targets));
         let call = DrawCall::once(0..(vertices.len() / size_of::<Vertex>()) as u32);
         Draw { vertex_buffers: Arc::new([vertices]), ..Draw::new(pipeline, Arc::new(NoResources), call) }
     }
 
     pub fn render(&self, rasterizer: &mut Rasterizer, draws: impl IntoIterator<Item = Draw>) {
-        rasterizer.begin(self.framebuffer.clone());
+        rasterizer.begin_rendering(self.targets.clone());
         draws.into_iter().try_for_each(|draw| rasterizer.draw(draw)).unwrap();
         rasterizer.end().unwrap();
     }
 
     /// The colour attachment, sample by sample and row by row.
     pub fn bytes(&self) -> Vec<u8> {
-        self.framebuffer.colour[0].as_ref().unwrap().texels.memory.to_vec()
+        self.targets.color[0].as_ref().unwrap().texels.memory.to_vec()
     }
 
     /// Renders on every instruction set and on several numbers of threads, and returns the bytes that all agree on.

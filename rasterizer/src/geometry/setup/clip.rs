@@ -7,7 +7,7 @@ use smallvec::SmallVec;
 
 use crate::pipeline::{BuiltInColumns, ViewportTransform};
 use crate::primitive::{GUARD_BAND, Gradients, Plane, Point, VertexAddress, Vertices, Weights};
-use crate::{MAX_DISTANCES, Pipeline};
+use crate::{MAX_CLIP_DISTANCES, Pipeline};
 
 /// A position on a primitive.
 #[derive(Clone, Copy, Debug)]
@@ -15,7 +15,7 @@ pub struct Vertex {
     pub position: DVec4,
     /// The shares of the primitive's second and third vertex.
     pub shares: DVec2,
-    distances: [f64; MAX_DISTANCES],
+    distances: [f64; MAX_CLIP_DISTANCES],
 }
 
 impl Vertex {
@@ -23,7 +23,7 @@ impl Vertex {
     #[inline(always)]
     pub fn load(vertices: &Vertices, address: VertexAddress, columns: &BuiltInColumns, corner: usize) -> Vertex {
         let value = |column: Option<usize>| column.map_or(0.0, |column| f64::from(vertices.float(address, column)));
-        let mut distances = [0.0; MAX_DISTANCES];
+        let mut distances = [0.0; MAX_CLIP_DISTANCES];
         distances
             .iter_mut()
             .zip(&columns.clip_distances)
@@ -105,7 +105,7 @@ impl Boundary {
 pub type Polygon = SmallVec<[Vertex; 8]>;
 
 /// The convex region that primitives are cut to.
-pub struct Volume(SmallVec<[Boundary; 6 + MAX_DISTANCES]>);
+pub struct Volume(SmallVec<[Boundary; 6 + MAX_CLIP_DISTANCES]>);
 
 impl Volume {
     /// The view volume, and the shader's clip distances.

@@ -7,7 +7,7 @@ use glam::Vec2;
 use super::clip::{self, Corner, Vertex};
 use super::{Original, Setup};
 use crate::primitive::{Gradients, PIXEL, Point, Shape};
-use crate::{LineMode, MAX_WIDTH, Stipple};
+use crate::{LineMode, LineStipple, MAX_LINE_WIDTH};
 
 impl Setup<'_> {
     /// Returns whether clipping left anything.
@@ -23,7 +23,7 @@ impl Setup<'_> {
             return;
         }
         let lines = self.pipeline.state.rasterization.lines;
-        let width = if lines.width >= 1.0 { lines.width.min(MAX_WIDTH) } else { 1.0 };
+        let width = if lines.width >= 1.0 { lines.width.min(MAX_LINE_WIDTH) } else { 1.0 };
         let band = match lines.mode {
             LineMode::Rectangular => Band::rectangle(from.point, to.point, width, Shape::Parallelogram),
             LineMode::Smooth => Band::rectangle(from.point, to.point, width + 1.0, Shape::SmoothLine),
@@ -109,7 +109,7 @@ impl Band {
 }
 
 /// The parts of a line that are drawn, if it begins `start` pixels into the pattern.
-fn dashes(stipple: Stipple, start: f32, length: f32) -> impl Iterator<Item = Range<f32>> {
+fn dashes(stipple: LineStipple, start: f32, length: f32) -> impl Iterator<Item = Range<f32>> {
     let factor = stipple.factor.max(1) as f32;
     let is_drawn = move |bit: u32| stipple.pattern >> (bit % u16::BITS) & 1 != 0;
     let mut bits = ((start / factor) as u32..((start + length) / factor).ceil() as u32).peekable();
@@ -126,7 +126,7 @@ mod tests {
 
     #[test]
     fn dashes_join_neighbouring_bits_and_go_on_from_the_last_line() {
-        let stipple = Stipple { factor: 2, pattern: 0b1000_0000_0000_1011 };
+        let stipple = LineStipple { factor: 2, pattern: 0b1000_0000_0000_1011 };
         assert_eq!(dashes(stipple, 0.0, 9.0).collect::<Vec<_>>(), [0.0..4.0, 6.0..8.0]);
         assert_eq!(dashes(stipple, 29.0, 10.0).collect::<Vec<_>>(), [1.0..7.0, 9.0..10.0]);
     }

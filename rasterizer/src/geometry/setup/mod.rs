@@ -158,10 +158,11 @@ impl<'a> Setup<'a> {
     #[inline(always)]
     fn template(&self, vertices: [VertexAddress; 3], size: usize, label: Label) -> Option<Primitive> {
         let provoking = if self.pipeline.state.assembly.provoking_last { size - 1 } else { 0 };
-        let framebuffer = self.task.pass.framebuffer;
+        let targets = self.task.pass.targets;
         let layer = match self.pipeline.shaders.built_ins.layer {
-            Some(column) if framebuffer.view_mask == 0 => Some(self.chunk.vertices.word(vertices[provoking], column))
-                .filter(|&layer| layer < framebuffer.layers)?,
+            Some(column) if targets.view_mask == 0 => {
+                Some(self.chunk.vertices.word(vertices[provoking], column)).filter(|&layer| layer < targets.layers)?
+            }
             _ => self.task.work.view,
         };
         Some(Primitive {

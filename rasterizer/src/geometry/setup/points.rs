@@ -2,7 +2,7 @@
 
 use super::clip::{self, Corner, Vertex};
 use super::{Original, Setup};
-use crate::MAX_WIDTH;
+use crate::MAX_POINT_SIZE;
 use crate::primitive::{Gradients, PIXEL, Point, Shape};
 
 impl Setup<'_> {
@@ -17,7 +17,7 @@ impl Setup<'_> {
         let vertex = original.template.vertices[centre.shares[0] as usize + 2 * centre.shares[1] as usize];
         let size =
             self.pipeline.shaders.built_ins.point_size.map_or(1.0, |column| self.chunk.vertices.float(vertex, column));
-        let size = if size >= 1.0 { size.min(MAX_WIDTH) } else { 1.0 };
+        let size = if size >= 1.0 { size.min(MAX_POINT_SIZE) } else { 1.0 };
         let reach = (size * (PIXEL / 2) as f32 + 0.5) as i32;
         let corner = |x: i32, y: i32| Point { x: centre.point.x + x * reach, y: centre.point.y + y * reach };
         let (depth, weights) = clip::planes([centre; 3], Gradients::default(), original.w);

@@ -7,7 +7,7 @@ use lanes::prelude::*;
 
 use crate::pipeline::ViewportTransform;
 use crate::primitive::{GUARD_BAND, Point, VertexTable, Vertices};
-use crate::{MAX_DISTANCES, Pipeline};
+use crate::{MAX_CLIP_DISTANCES, Pipeline};
 
 /// One bit for each reason why a vertex cannot be used as it is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Pod, Zeroable)]
@@ -22,7 +22,7 @@ impl Outcode {
     const NEAR: u32 = 1 << 2;
     const FAR: u32 = 1 << 3;
     const FIRST_CLIP_DISTANCE: u32 = 1 << 4;
-    const FIRST_CULL_DISTANCE: u32 = Outcode::FIRST_CLIP_DISTANCE << MAX_DISTANCES;
+    const FIRST_CULL_DISTANCE: u32 = Outcode::FIRST_CLIP_DISTANCE << MAX_CLIP_DISTANCES;
 
     /// Whether nothing is left of a primitive whose vertices all have these bits.
     pub fn rejects(self) -> bool {

@@ -10,7 +10,7 @@ use lanes::prelude::*;
 
 use super::block::{BLOCKS, BLOCKS_ACROSS, Region};
 use crate::primitive::TilePosition;
-use crate::{Attachment, ClearValue, Framebuffer, Pipeline, Rect, Target};
+use crate::{Attachment, AttachmentId, ClearValue, Pipeline, Rect, RenderTargets};
 
 /// One word of one sample of each pixel. One more block at the end takes the writes of lanes that cover nothing.
 pub type Plane = [Vector; BLOCKS + 1];
@@ -29,7 +29,7 @@ pub struct Moment {
 #[derive(Clone, Copy)]
 pub struct Site<'a> {
     pub isa: Isa,
-    pub framebuffer: &'a Framebuffer,
+    pub targets: &'a RenderTargets,
     pub position: TilePosition,
     pub moment: Moment,
 }
@@ -37,7 +37,7 @@ pub struct Site<'a> {
 impl Site<'_> {
     /// The pixels of the tile that belong to the pass.
     fn area(&self) -> Rect {
-        self.position.rect().intersect(self.framebuffer.area)
+        self.position.rect().intersect(self.targets.area)
     }
 
     fn pending_clear(&self, attachment: &Attachment) -> Option<ClearValue> {
@@ -53,11 +53,11 @@ pub struct Buffer {
     /// The words of a texel.
     words: usize,
     samples: usize,
-    state: State,
+    state: CacheState,
 }
 
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
-enum State {
+enum CacheState {
     #[default]
     Absent,
     /// The same as memory.
@@ -81,7 +81,7 @@ impl Buffer {
     }
 
     fn make_present(&mut self, site: &Site<'_>, attachment: &Attachment) {
-        if self.state != State::Absent {
+        if self.state != CacheState::Absent {
             return;
         }
         self.shape_like(&attachment.texels);
@@ -91,7 +91,7 @@ impl Buffer {
         for (planes, sample) in self.samples().zip(0..) {
             rows::load(site, attachment.texels.surface(site.position.layer, sample), planes);
         }
-        self.state = State::Clean;
+        self.state = CacheState::Clean;
     }
 
     fn fill(&mut self, site: &Site<'_>, attachment: &Attachment, value: ClearValue, rect: Rect) {
@@ -105,15 +105,15 @@ impl Buffer {
                 false => fill_region(simd, plane, region, word),
             });
         }
-        self.state = State::Changed;
+        self.state = CacheState::Changed;
     }
 
     fn store(&mut self, site: &Site<'_>, texels: &texels::Volume) {
-        if self.state == State::Changed {
+        if self.state == CacheState::Changed {
             for (planes, sample) in self.samples().zip(0..) {
                 rows::store(site, planes, texels.surface(site.position.layer, sample));
             }
-            self.state = State::Clean;
+            self.state = CacheState::Clean;
         }
     }
 }
@@ -131,7 +131,7 @@ fn fill_region<S: Simd>(simd: S, plane: &mut Plane, region: Region, word: u32) {
 /// All attachments.
 #[derive(Default)]
 pub struct Buffers {
-    attachments: [Buffer; Target::COUNT],
+    attachments: [Buffer; AttachmentId::COUNT],
     resolved: Buffer,
 }
 
@@ -139,7 +139,7 @@ impl Buffers {
     /// Forgets the tile before.
     pub fn begin(&mut self) {
         for buffer in &mut self.attachments {
-            buffer.state = State::Absent;
+            buffer.state = CacheState::Absent;
             buffer.samples = 0;
         }
     }
@@ -147,27 +147,27 @@ impl Buffers {
     /// Brings the attachments that a draw uses into the cache.
     pub fn prepare_for(&mut self, site: &Site<'_>, pipeline: &Pipeline) {
         for output in &pipeline.outputs {
-            self.prepare(site, Target::Colour(output.attachment), true);
+            self.prepare(site, AttachmentId::Color(output.attachment), true);
         }
         if pipeline.tests.reads_depth() {
-            self.prepare(site, Target::Depth, pipeline.tests.writes_depth);
+            self.prepare(site, AttachmentId::Depth, pipeline.tests.writes_depth);
         }
         if pipeline.tests.stencil.is_some() {
-            self.prepare(site, Target::Stencil, pipeline.tests.writes_stencil);
+            self.prepare(site, AttachmentId::Stencil, pipeline.tests.writes_stencil);
         }
     }
 
-    fn prepare(&mut self, site: &Site<'_>, target: Target, will_change: bool) {
-        let Some(attachment) = site.framebuffer.attachment(target) else { return };
-        let buffer = &mut self.attachments[target.index()];
+    fn prepare(&mut self, site: &Site<'_>, id: AttachmentId, will_change: bool) {
+        let Some(attachment) = site.targets.attachment(id) else { return };
+        let buffer = &mut self.attachments[id.index()];
         buffer.make_present(site, attachment);
         if will_change {
-            buffer.state = State::Changed;
+            buffer.state = CacheState::Changed;
         }
     }
 
-    pub fn colour(&mut self, index: usize) -> &mut Buffer {
-        &mut self.attachments[Target::Colour(index).index()]
+    pub fn color(&mut self, index: usize) -> &mut Buffer {
+        &mut self.attachments[AttachmentId::Color(index).index()]
     }
 
     /// A plane for each sample; none for an attachment that is not prepared.
@@ -176,39 +176,39 @@ impl Buffers {
         [depth, stencil].map(|buffer| &mut buffer.planes[..buffer.samples])
     }
 
-    pub fn clear(&mut self, site: &Site<'_>, target: Target, value: ClearValue, rect: Rect) {
-        self.prepare(site, target, false);
-        if let Some(attachment) = site.framebuffer.attachment(target) {
-            self.attachments[target.index()].fill(site, attachment, value, rect);
+    pub fn clear(&mut self, site: &Site<'_>, id: AttachmentId, value: ClearValue, rect: Rect) {
+        self.prepare(site, id, false);
+        if let Some(attachment) = site.targets.attachment(id) {
+            self.attachments[id.index()].fill(site, attachment, value, rect);
         }
     }
 
     /// Makes memory current, for a shader that is about to read it.
     pub fn publish(&mut self, site: &Site<'_>) {
-        for (target, attachment) in site.framebuffer.attachments() {
-            self.write_back(site, target, attachment);
+        for (id, attachment) in site.targets.attachments() {
+            self.write_back(site, id, attachment);
         }
     }
 
     /// Leaves the tile, at the end of a round.
     pub fn finish(&mut self, site: &Site<'_>) {
-        for (target, attachment) in site.framebuffer.attachments() {
+        for (id, attachment) in site.targets.attachments() {
             if attachment.keep || !site.moment.ends_pass {
-                self.write_back(site, target, attachment);
+                self.write_back(site, id, attachment);
             }
             if let Some(resolve) = attachment.resolve.as_ref().filter(|_| site.moment.ends_pass) {
-                let buffer = &mut self.attachments[target.index()];
+                let buffer = &mut self.attachments[id.index()];
                 buffer.make_present(site, attachment);
                 self.resolved.shape_like(&texels::Volume { samples: 1, ..attachment.texels });
                 resolve::resolve(site.isa, attachment.texels.format, resolve.mode, buffer, &mut self.resolved);
-                self.resolved.state = State::Changed;
+                self.resolved.state = CacheState::Changed;
                 self.resolved.store(site, &resolve.texels);
             }
         }
     }
 
-    fn write_back(&mut self, site: &Site<'_>, target: Target, attachment: &Attachment) {
-        let buffer = &mut self.attachments[target.index()];
+    fn write_back(&mut self, site: &Site<'_>, id: AttachmentId, attachment: &Attachment) {
+        let buffer = &mut self.attachments[id.index()];
         if site.pending_clear(attachment).is_some() {
             buffer.make_present(site, attachment);
         }

@@ -3,33 +3,34 @@
 use ash::vk::{BlendFactor, BlendOp};
 use lanes::prelude::*;
 
-use crate::{Blend, Equation};
+use crate::{BlendEquation, BlendState};
 
-const fn over(source: BlendFactor) -> Equation {
-    Equation { source, destination: BlendFactor::ONE_MINUS_SRC_ALPHA, op: BlendOp::ADD }
+const fn over(source: BlendFactor) -> BlendEquation {
+    BlendEquation { source, destination: BlendFactor::ONE_MINUS_SRC_ALPHA, op: BlendOp::ADD }
 }
 
-pub const PREMULTIPLIED: Blend = Blend { colour: over(BlendFactor::ONE), alpha: over(BlendFactor::ONE) };
-pub const STRAIGHT_ALPHA: Blend = Blend { colour: over(BlendFactor::SRC_ALPHA), alpha: over(BlendFactor::ONE) };
+pub const PREMULTIPLIED: BlendState = BlendState { color: over(BlendFactor::ONE), alpha: over(BlendFactor::ONE) };
+pub const STRAIGHT_ALPHA: BlendState =
+    BlendState { color: over(BlendFactor::SRC_ALPHA), alpha: over(BlendFactor::ONE) };
 
 const ALPHA: usize = 3;
 
 /// All that a blend factor can refer to.
-pub struct Colours<S: Simd> {
+pub struct BlendOperands<S: Simd> {
     pub source: [F32<S>; 4],
     pub second: [F32<S>; 4],
     pub constant: [F32<S>; 4],
     pub destination: [F32<S>; 4],
 }
 
-impl<S: Simd> Colours<S> {
+impl<S: Simd> BlendOperands<S> {
     #[inline(always)]
-    pub fn blend(&self, blend: Blend) -> [F32<S>; 4] {
-        array_of!(4, channel => self.channel(if channel == ALPHA { blend.alpha } else { blend.colour }, channel))
+    pub fn blend(&self, blend: BlendState) -> [F32<S>; 4] {
+        array_of!(4, channel => self.channel(if channel == ALPHA { blend.alpha } else { blend.color }, channel))
     }
 
     #[inline(always)]
-    fn channel(&self, equation: Equation, channel: usize) -> F32<S> {
+    fn channel(&self, equation: BlendEquation, channel: usize) -> F32<S> {
         let source = self.source[channel];
         let destination = self.destination[channel];
         let weighted_source = source * self.factor(equation.source, channel);

@@ -5,7 +5,7 @@ mod codec;
 mod transfer;
 
 use ash::vk::LogicOp;
-use blend::{Colours, PREMULTIPLIED, STRAIGHT_ALPHA};
+use blend::{BlendOperands, PREMULTIPLIED, STRAIGHT_ALPHA};
 use codec::{AnyFormat, Codec, Rgba8};
 use lanes::prelude::*;
 use texels::Format;
@@ -14,7 +14,7 @@ use texels::codec::Words;
 use super::buffer::Buffer;
 use super::shading::{Batch, LaneValues, Positions};
 use crate::Pipeline;
-use crate::pipeline::{ColourOutput, Merge};
+use crate::pipeline::{ColorOutput, Merge};
 use crate::primitive::Shape;
 
 /// The working memory of the output stage.
@@ -42,7 +42,7 @@ impl Writer {
         &mut self,
         isa: Isa,
         pipeline: &Pipeline,
-        output: &ColourOutput,
+        output: &ColorOutput,
         results: &[Register],
         batch: &Batch<'_>,
         positions: &Positions,
@@ -56,7 +56,7 @@ impl Writer {
             }
             registers
         };
-        let constant = pipeline.state.colour.blend_constants;
+        let constant = pipeline.state.color_blend.blend_constants;
         let mut sources =
             Sources { first: registers(output.source), second: registers(output.second_source), constant };
         if output.fades_smooth_lines {
@@ -80,7 +80,7 @@ impl Writer {
 }
 
 /// Chooses a kernel. The usual formats and blends get one in which the compiler has folded away all choices.
-fn merge(isa: Isa, output: &ColourOutput, sources: &Sources<'_>, vectors: usize, texels: &mut [LaneValues; 4]) {
+fn merge(isa: Isa, output: &ColorOutput, sources: &Sources<'_>, vectors: usize, texels: &mut [LaneValues; 4]) {
     macro_rules! kernel {
         ($codec:expr, $merge:expr, $partial:expr) => {
             dispatch!(isa, simd => merge_vectors(simd, $codec, $merge, $partial, sources, vectors, texels))
@@ -112,19 +112,19 @@ fn merge_vectors<S: Simd, C: Codec>(
 ) {
     for v in 0..vectors.min(VECTORS) {
         let stored: Words<S> = array_of!(4, word => texels[word].0[v].u32(simd));
-        let mut colour = array_of!(4, c => sources.first[c][v].u32(simd));
+        let mut color = array_of!(4, c => sources.first[c][v].u32(simd));
         if let Merge::Blend(blend) = merge {
             let destination = codec.decode(stored);
-            let colours = Colours {
-                source: array_of!(4, c => codec.clamp(colour[c].as_f32())),
+            let colors = BlendOperands {
+                source: array_of!(4, c => codec.clamp(color[c].as_f32())),
                 second: array_of!(4, c => codec.clamp(sources.second[c][v].f32(simd))),
                 constant: array_of!(4, c => codec.clamp(F32::splat(simd, sources.constant[c]))),
                 destination: array_of!(4, c => destination[c].as_f32()),
             };
-            let blended = colours.blend(blend);
-            colour = array_of!(4, c => blended[c].as_u32());
+            let blended = colors.blend(blend);
+            color = array_of!(4, c => blended[c].as_u32());
         }
-        let encoded = codec.encode(colour);
+        let encoded = codec.encode(color);
         for word in 0..codec.words() {
             let mut new = encoded[word];
             if let Merge::Logic(op) = merge {

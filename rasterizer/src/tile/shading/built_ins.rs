@@ -31,7 +31,7 @@ pub fn fill(
     match (built_in, axis) {
         (BuiltIn::FrontFacing, _) => per_span(&|span| span.primitive.is_front.into()),
         (BuiltIn::PrimitiveId, _) => per_span(&|span| span.primitive.id),
-        (BuiltIn::ViewIndex, _) if site.framebuffer.view_mask != 0 => *register = Register::splat(site.position.layer),
+        (BuiltIn::ViewIndex, _) if site.targets.view_mask != 0 => *register = Register::splat(site.position.layer),
         (BuiltIn::FragCoord, 0) => register.0.copy_from_slice(&positions.x.0[..VECTORS]),
         (BuiltIn::FragCoord, 1) => register.0.copy_from_slice(&positions.y.0[..VECTORS]),
         (BuiltIn::FragCoord | BuiltIn::PointCoord, _) => {

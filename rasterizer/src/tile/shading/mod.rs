@@ -21,7 +21,7 @@ use super::probe;
 use super::stamps::{Run, Stamps};
 use crate::pipeline::Timing;
 use crate::schedule::QueuedDraw;
-use crate::{Counter, SelfReads};
+use crate::{Counter, FeedbackLoop};
 
 /// Shades the stamps of one tile.
 pub struct Shading<'a> {
@@ -141,9 +141,9 @@ impl<'a> Shading<'a> {
             probed.end(batch);
         }
         for output in &pipeline.outputs {
-            writer.write(isa, pipeline, output, results.registers, batch, positions, buffers.colour(output.attachment));
+            writer.write(isa, pipeline, output, results.registers, batch, positions, buffers.color(output.attachment));
         }
-        if pipeline.state.self_reads == SelfReads::EarlierPrimitives {
+        if pipeline.state.feedback_loop == FeedbackLoop::EarlierPrimitives {
             buffers.publish(site);
             buffers.prepare_for(site, pipeline);
         }

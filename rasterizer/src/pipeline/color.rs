@@ -4,10 +4,10 @@ use ash::vk;
 use spirv_interp::{Program, Slot};
 use texels::{Format, Numeric};
 
-use crate::{Blend, Framebuffer, LineMode, MAX_COLOUR_ATTACHMENTS, State};
+use crate::{BlendState, FixedFunctionState, LineMode, MAX_COLOR_ATTACHMENTS, RenderTargets};
 
 /// One colour attachment that a draw changes.
-pub(crate) struct ColourOutput {
+pub(crate) struct ColorOutput {
     pub attachment: usize,
     pub format: Format,
     /// The shader's output register for each channel.
@@ -24,32 +24,31 @@ pub(crate) struct ColourOutput {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Merge {
     Replace,
-    Blend(Blend),
+    Blend(BlendState),
     Logic(vk::LogicOp),
 }
 
-impl ColourOutput {
-    pub fn all(state: &State, fragment: &Program, framebuffer: &Framebuffer) -> Vec<ColourOutput> {
-        let output =
-            |index| ColourOutput::new(index, framebuffer.colour[index].as_ref()?.texels.format, state, fragment);
-        (0..MAX_COLOUR_ATTACHMENTS).filter_map(output).collect()
+impl ColorOutput {
+    pub fn all(state: &FixedFunctionState, fragment: &Program, targets: &RenderTargets) -> Vec<ColorOutput> {
+        let output = |index| ColorOutput::new(index, targets.color[index].as_ref()?.texels.format, state, fragment);
+        (0..MAX_COLOR_ATTACHMENTS).filter_map(output).collect()
     }
 
-    fn new(attachment: usize, format: Format, state: &State, fragment: &Program) -> Option<ColourOutput> {
-        let write = state.colour.attachments[attachment];
+    fn new(attachment: usize, format: Format, state: &FixedFunctionState, fragment: &Program) -> Option<ColorOutput> {
+        let write = state.color_blend.attachments[attachment];
         let location = write.location?;
         let source = [0, 1, 2, 3].map(|component| fragment.output_index(Slot::location(location, component)));
-        let written_bits = format.channel_bits(write.channels.as_raw());
+        let written_bits = format.channel_bits(write.write_mask.as_raw());
         if source == [None; 4] || written_bits == [0; 4] {
             return None;
         }
         let has_logic_ops = !matches!(format.numeric, Numeric::Sfloat | Numeric::Ufloat | Numeric::Srgb);
-        let merge = match (state.colour.logic_op, write.blend) {
+        let merge = match (state.color_blend.logic_op, write.blend) {
             (Some(op), _) if has_logic_ops => Merge::Logic(op),
             (None, Some(blend)) if !format.numeric.is_integer() => Merge::Blend(blend),
             _ => Merge::Replace,
         };
-        Some(ColourOutput {
+        Some(ColorOutput {
             attachment,
             format,
             source,

@@ -7,11 +7,8 @@ use std::sync::atomic::AtomicUsize;
 use lanes::Memory;
 use spirv_interp::Resources;
 
-use super::{Counter, Counters, MAX_STREAMS, Probe};
 use crate::Pipeline;
-
-/// The most task or mesh workgroups in one grid. A larger one draws nothing.
-pub const MAX_MESH_WORKGROUPS: u32 = 1 << 22;
+use crate::{Counter, Counters, MAX_VERTEX_STREAMS, PixelProbe};
 
 /// Everything that a draw needs. Draws that follow each other share most of it.
 #[derive(Clone)]
@@ -20,11 +17,11 @@ pub struct Draw {
     pub resources: Arc<dyn Resources>,
     /// By binding number.
     pub vertex_buffers: Arc<[Memory]>,
-    pub indices: Option<Indices>,
+    pub indices: Option<IndexBufferView>,
     pub call: DrawCall,
     pub counters: Option<Arc<Counters>>,
-    pub feedback: Option<Arc<Feedback>>,
-    pub probe: Option<Arc<Probe>>,
+    pub feedback: Option<Arc<TransformFeedback>>,
+    pub probe: Option<Arc<PixelProbe>>,
 }
 
 impl Draw {
@@ -84,7 +81,7 @@ impl DrawCall {
 
 /// An index buffer. Indices past its end read as zero.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Indices {
+pub struct IndexBufferView {
     pub memory: Memory,
     pub width: IndexWidth,
 }
@@ -99,13 +96,13 @@ pub enum IndexWidth {
 
 /// The buffers that transform feedback appends to.
 #[derive(Debug, Default)]
-pub struct Feedback {
-    pub buffers: [FeedbackBuffer; MAX_STREAMS],
+pub struct TransformFeedback {
+    pub buffers: [TransformFeedbackBuffer; MAX_VERTEX_STREAMS],
 }
 
 /// One transform feedback buffer.
 #[derive(Debug, Default)]
-pub struct FeedbackBuffer {
+pub struct TransformFeedbackBuffer {
     /// `None` if nothing is bound, and then its captures are dropped.
     pub memory: Option<Memory>,
     /// The byte at which the next vertex goes. It is current once the draws have been flushed.

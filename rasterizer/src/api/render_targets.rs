@@ -5,56 +5,56 @@ use std::ops::Range;
 use texels::Volume;
 pub use texels::transfer::ResolveMode;
 
-use super::{MAX_COLOUR_ATTACHMENTS, Rect};
+use super::{MAX_COLOR_ATTACHMENTS, Rect};
 
 /// The attachments of a pass.
 #[derive(Clone, Debug, Default)]
-pub struct Framebuffer {
+pub struct RenderTargets {
     /// Nothing outside it is read or written.
     pub area: Rect,
     pub layers: u32,
     /// If not zero, each draw runs once for each set bit, into that layer, and `layers` is ignored.
     pub view_mask: u32,
-    pub colour: [Option<Attachment>; MAX_COLOUR_ATTACHMENTS],
+    pub color: [Option<Attachment>; MAX_COLOR_ATTACHMENTS],
     pub depth: Option<Attachment>,
     pub stencil: Option<Attachment>,
 }
 
 /// Names one attachment of a [`Framebuffer`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Target {
-    Colour(usize),
+pub enum AttachmentId {
+    Color(usize),
     Depth,
     Stencil,
 }
 
-impl Target {
-    pub(crate) const COUNT: usize = MAX_COLOUR_ATTACHMENTS + 2;
+impl AttachmentId {
+    pub(crate) const COUNT: usize = MAX_COLOR_ATTACHMENTS + 2;
 
     pub(crate) const fn index(self) -> usize {
         match self {
-            Target::Colour(index) => index,
-            Target::Depth => MAX_COLOUR_ATTACHMENTS,
-            Target::Stencil => MAX_COLOUR_ATTACHMENTS + 1,
+            AttachmentId::Color(index) => index,
+            AttachmentId::Depth => MAX_COLOR_ATTACHMENTS,
+            AttachmentId::Stencil => MAX_COLOR_ATTACHMENTS + 1,
         }
     }
 
-    pub(crate) fn all() -> impl Iterator<Item = Target> {
-        (0..MAX_COLOUR_ATTACHMENTS).map(Target::Colour).chain([Target::Depth, Target::Stencil])
+    pub(crate) fn all() -> impl Iterator<Item = AttachmentId> {
+        (0..MAX_COLOR_ATTACHMENTS).map(AttachmentId::Color).chain([AttachmentId::Depth, AttachmentId::Stencil])
     }
 }
 
-impl Framebuffer {
-    pub fn attachment(&self, target: Target) -> Option<&Attachment> {
-        match target {
-            Target::Colour(index) => self.colour.get(index)?.as_ref(),
-            Target::Depth => self.depth.as_ref(),
-            Target::Stencil => self.stencil.as_ref(),
+impl RenderTargets {
+    pub fn attachment(&self, id: AttachmentId) -> Option<&Attachment> {
+        match id {
+            AttachmentId::Color(index) => self.color.get(index)?.as_ref(),
+            AttachmentId::Depth => self.depth.as_ref(),
+            AttachmentId::Stencil => self.stencil.as_ref(),
         }
     }
 
-    pub(crate) fn attachments(&self) -> impl Iterator<Item = (Target, &Attachment)> {
-        Target::all().filter_map(|target| Some((target, self.attachment(target)?)))
+    pub(crate) fn attachments(&self) -> impl Iterator<Item = (AttachmentId, &Attachment)> {
+        AttachmentId::all().filter_map(|id| Some((id, self.attachment(id)?)))
     }
 
     /// The views that a draw runs for; without multiview, view 0 alone.
@@ -80,7 +80,7 @@ pub struct Attachment {
     pub clear: Option<ClearValue>,
     /// Whether anything looks at the texels after the pass. If not, they need never leave the cache.
     pub keep: bool,
-    pub resolve: Option<Resolve>,
+    pub resolve: Option<ResolveAttachment>,
 }
 
 impl Attachment {
@@ -95,7 +95,7 @@ pub type ClearValue = [u32; 4];
 
 /// Where the samples of each pixel go, as one, at the end of the pass.
 #[derive(Clone, Debug)]
-pub struct Resolve {
+pub struct ResolveAttachment {
     /// Of the attachment's format.
     pub texels: Volume,
     pub mode: ResolveMode,
@@ -103,8 +103,8 @@ pub struct Resolve {
 
 /// Fills a part of one attachment, in order with the draws around it.
 #[derive(Clone, Debug)]
-pub struct Clear {
-    pub target: Target,
+pub struct ClearAttachment {
+    pub attachment: AttachmentId,
     pub value: ClearValue,
     pub rect: Rect,
     /// Ignored under multiview, where every view is cleared.
