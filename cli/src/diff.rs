@@ -1,4 +1,4 @@
-//! `felsite diff A B`: compares pictures by their pixels, however the files encode them.
+//! `felsite diff A B`: compares PNGs by their decoded pixels, and writes an image that highlights the differences.
 
 use std::collections::BTreeSet;
 use std::fs;
@@ -7,18 +7,18 @@ use std::process::ExitCode;
 
 use anyhow::{Context, Result, bail, ensure};
 
-use crate::picture::{self, LEVEL, Picture};
+use crate::png_file::{self, ONE_8_BIT_LEVEL, RgbaImage};
 
 #[derive(clap::Args)]
 pub struct Options {
     /// A PNG, or a folder of them
     a: PathBuf,
-    /// Another
+    /// The PNG or folder to compare it with
     b: PathBuf,
-    /// How far a channel may be off, in levels of 255
+    /// The largest difference allowed in a channel, from 0 to 255
     #[arg(long, default_value_t = 0, value_name = "LEVELS")]
     tolerance: u8,
-    /// Where differences are drawn [default: felsite-diff.png, or the folder felsite-diff]
+    /// Where to write the difference image [default: felsite-diff.png, or the folder felsite-diff]
     #[arg(long, short, value_name = "PATH")]
     output: Option<PathBuf>,
 }
@@ -31,15 +31,19 @@ pub fn run(options: &Options) -> Result<ExitCode> {
     let same = match (is_folder(a)?, is_folder(b)?) {
         (false, false) => compare_files(a, b, &output("felsite-diff.png"), options.tolerance)?,
         (true, true) => compare_folders(a, b, &output("felsite-diff"), options.tolerance)?,
-        _ => bail!("of {} and {}, one is a folder and one is not", a.display(), b.display()),
+        _ => bail!(
+            "of {} and {}, one is a folder and one is not; pass two PNGs or two folders",
+            a.display(),
+            b.display()
+        ),
     };
     Ok(if same { ExitCode::SUCCESS } else { ExitCode::FAILURE })
 }
 
 fn compare_folders(a: &Path, b: &Path, output: &Path, tolerance: u8) -> Result<bool> {
     let mut names = BTreeSet::new();
-    list_pictures(a, Path::new(""), &mut names)?;
-    list_pictures(b, Path::new(""), &mut names)?;
+    list_pngs(a, Path::new(""), &mut names)?;
+    list_pngs(b, Path::new(""), &mut names)?;
     ensure!(!names.is_empty(), "neither {} nor {} holds a PNG", a.display(), b.display());
 
     let mut different = 0;
@@ -57,14 +61,14 @@ fn compare_folders(a: &Path, b: &Path, output: &Path, tolerance: u8) -> Result<b
     Ok(different == 0)
 }
 
-/// Adds the PNGs in and below `root/within`, by their paths from `root`.
-fn list_pictures(root: &Path, within: &Path, names: &mut BTreeSet<PathBuf>) -> Result<()> {
-    let folder = root.join(within);
+/// Adds the PNGs under `root/relative` to `names`, recursively, as paths relative to `root`.
+fn list_pngs(root: &Path, relative: &Path, names: &mut BTreeSet<PathBuf>) -> Result<()> {
+    let folder = root.join(relative);
     for entry in fs::read_dir(&folder).with_context(|| format!("cannot list {}", folder.display()))? {
         let entry = entry?;
-        let name = within.join(entry.file_name());
+        let name = relative.join(entry.file_name());
         if entry.file_type()?.is_dir() {
-            list_pictures(root, &name, names)?;
+            list_pngs(root, &name, names)?;
         } else if name.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("png")) {
             names.insert(name);
         }
@@ -73,22 +77,22 @@ fn list_pictures(root: &Path, within: &Path, names: &mut BTreeSet<PathBuf>) -> R
 }
 
 fn compare_files(a_path: &Path, b_path: &Path, output: &Path, tolerance: u8) -> Result<bool> {
-    let a = Picture::read(a_path)?;
-    let b = Picture::read(b_path)?;
+    let a = RgbaImage::read(a_path)?;
+    let b = RgbaImage::read(b_path)?;
     let pair = format!("{} and {}", a_path.display(), b_path.display());
     if (a.width, a.height) != (b.width, b.height) {
         println!("{pair} differ in size: {}x{} and {}x{}", a.width, a.height, b.width, b.height);
         return Ok(false);
     }
 
-    let errors: Vec<u16> = a.pixels.iter().zip(&b.pixels).map(|(a, b)| largest_error(a, b)).collect();
-    let is_off = |error: &u16| *error > u16::from(tolerance) * LEVEL;
-    let Some(first) = errors.iter().position(is_off) else { return Ok(true) };
+    let errors: Vec<u16> = a.pixels.iter().zip(&b.pixels).map(|(a, b)| max_channel_error(a, b)).collect();
+    let exceeds_tolerance = |error: &u16| *error > u16::from(tolerance) * ONE_8_BIT_LEVEL;
+    let Some(first) = errors.iter().position(exceeds_tolerance) else { return Ok(true) };
     println!(
         "{pair} differ in {} of {} pixels, by up to {} of 255 levels, first at {},{}",
-        errors.iter().filter(|error| is_off(error)).count(),
+        errors.iter().filter(|error| exceeds_tolerance(error)).count(),
         errors.len(),
-        errors.iter().max().map_or(0, |error| error.div_ceil(LEVEL)),
+        errors.iter().max().map_or(0, |error| error.div_ceil(ONE_8_BIT_LEVEL)),
         first % a.width as usize,
         first / a.width as usize,
     );
@@ -98,22 +102,23 @@ fn compare_files(a_path: &Path, b_path: &Path, output: &Path, tolerance: u8) -> 
         ensure!(!inputs.contains(&existing), "{} is an input; choose another --output", output.display());
     }
     fs::create_dir_all(output.with_file_name("")).with_context(|| format!("cannot write {}", output.display()))?;
-    let paint = |(pixel, error): (&[u16; 4], &u16)| if is_off(error) { highlight(*error) } else { faded(pixel) };
-    picture::write(output, a.width, a.height, &a.pixels.iter().zip(&errors).map(paint).collect::<Vec<_>>())?;
+    let diff_color =
+        |(pixel, error): (&[u16; 4], &u16)| if exceeds_tolerance(error) { highlight(*error) } else { faded(pixel) };
+    png_file::write(output, a.width, a.height, &a.pixels.iter().zip(&errors).map(diff_color).collect::<Vec<_>>())?;
     println!("  see {}", output.display());
     Ok(false)
 }
 
-fn largest_error(a: &[u16; 4], b: &[u16; 4]) -> u16 {
+fn max_channel_error(a: &[u16; 4], b: &[u16; 4]) -> u16 {
     a.iter().zip(b).map(|(a, b)| a.abs_diff(*b)).max().unwrap_or_default()
 }
 
 /// Yellow for the smallest error, red from 64 levels on.
 fn highlight(error: u16) -> [u8; 3] {
-    [255, 255u16.saturating_sub(error / LEVEL * 4) as u8, 0]
+    [255, 255u16.saturating_sub(error / ONE_8_BIT_LEVEL * 4) as u8, 0]
 }
 
-/// A dark grey that leaves the picture recognisable.
+/// A matching pixel: its luminance, darkened, so that the image stays recognizable behind the highlights.
 fn faded([red, green, blue, _]: &[u16; 4]) -> [u8; 3] {
-    [((red / 4 + green / 2 + blue / 4) / LEVEL / 3) as u8; 3]
+    [((red / 4 + green / 2 + blue / 4) / ONE_8_BIT_LEVEL / 3) as u8; 3]
 }

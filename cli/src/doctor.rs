@@ -1,4 +1,5 @@
-//! `felsite doctor`: tries each link between a program and a pixel, in order, and says how to mend the first broken one.
+//! `felsite doctor`: checks the settings, manifest, library, loader and a render, in that order, and suggests a fix for
+//! the first that fails.
 
 use std::env;
 use std::path::Path;
@@ -15,65 +16,65 @@ const LOADER: &str = "libvulkan.so.1";
 
 struct Check {
     name: &'static str,
-    /// Says what it found.
-    attempt: fn() -> Result<String>,
-    remedy: &'static str,
+    /// On success, returns a description of what was found.
+    probe: fn() -> Result<String>,
+    fix: &'static str,
 }
 
 const CHECKS: [Check; 5] = [
-    Check { name: "settings", attempt: settings, remedy: "correct or unset the variable" },
-    Check { name: "manifest", attempt: manifest, remedy: "set XDG_CACHE_HOME to a folder that you can write to" },
+    Check { name: "settings", probe: settings, fix: "correct or unset the variable" },
+    Check { name: "manifest", probe: manifest, fix: "set XDG_CACHE_HOME to a folder that you can write to" },
     Check {
         name: "library",
-        attempt: library,
-        remedy: "install Felsite again; if its folder is mounted noexec, move it or set XDG_CACHE_HOME to one that is not",
+        probe: library,
+        fix: "install Felsite again; if its folder is mounted noexec, move it or set XDG_CACHE_HOME to one that is not",
     },
     Check {
         name: "loader",
-        attempt: loader,
-        remedy: "install the Vulkan loader: libvulkan1 on Debian and Ubuntu, vulkan-loader on Fedora",
+        probe: loader,
+        fix: "install the Vulkan loader: libvulkan1 on Debian and Ubuntu, vulkan-loader on Fedora",
     },
     Check {
         name: "render",
-        attempt: render,
-        remedy: "unset VK_INSTANCE_LAYERS and FELSITE_PASSTHROUGH, and run again with VK_LOADER_DEBUG=error,warn,driver",
+        probe: render,
+        fix: "unset VK_INSTANCE_LAYERS and FELSITE_PASSTHROUGH, and run again with VK_LOADER_DEBUG=error,warn,driver",
     },
 ];
 
 pub fn run() -> Result<ExitCode> {
-    for Check { name, attempt, remedy } in CHECKS {
-        match attempt() {
+    for Check { name, probe, fix } in CHECKS {
+        match probe() {
             Ok(found) => println!("ok      {name:<9} {found}"),
             Err(error) => {
-                println!("FAILED  {name:<9} {error:#}\n        to mend it, {remedy}");
+                println!("FAILED  {name:<9} {error:#}\n        to fix it, {fix}");
                 return Ok(ExitCode::FAILURE);
             }
         }
     }
-    println!("All is well. Start a program with `felsite run -- CMD`; add --claim-conformance if it uses wgpu.");
+    println!("All checks passed. Start a program with `felsite run -- CMD`; add --claim-conformance if it uses wgpu.");
     Ok(ExitCode::SUCCESS)
 }
 
 fn settings() -> Result<String> {
-    let (_, complaints) = Settings::from_environment();
-    ensure!(complaints.is_empty(), complaints.join("; "));
-    let ours = env::vars_os().filter(|(name, _)| name.as_encoded_bytes().starts_with(b"FELSITE_"));
-    let listed: Vec<_> = ours.map(|(name, value)| format!("{}={value:?}", name.display())).collect();
+    let (_, errors) = Settings::from_environment();
+    ensure!(errors.is_empty(), errors.join("; "));
+    let felsite_variables = env::vars_os().filter(|(name, _)| name.as_encoded_bytes().starts_with(b"FELSITE_"));
+    let listed: Vec<_> = felsite_variables.map(|(name, value)| format!("{}={value:?}", name.display())).collect();
     Ok(if listed.is_empty() { "all at their defaults".into() } else { listed.join(" ") })
 }
 
 fn manifest() -> Result<String> {
-    Ok(manifest::ready()?.display().to_string())
+    Ok(manifest::ensure_installed()?.display().to_string())
 }
 
 fn library() -> Result<String> {
-    let path = manifest::ready()?.with_file_name(manifest::LIBRARY_NAME);
-    open(&path, c"vk_icdGetInstanceProcAddr")?;
+    let path = manifest::ensure_installed()?.with_file_name(manifest::LIBRARY_NAME);
+    open_library(&path, c"vk_icdGetInstanceProcAddr")?;
     Ok(path.display().to_string())
 }
 
 fn loader() -> Result<String> {
-    let (_loader, entry) = open(Path::new(LOADER), c"vkGetInstanceProcAddr")?;
+    let (_loader, entry) = open_library(Path::new(LOADER), c"vkGetInstanceProcAddr")?;
     // SAFETY: the loader is open, and the command has no preconditions.
     let version = unsafe { entry.try_enumerate_instance_version() }?.unwrap_or(vk::API_VERSION_1_0);
     let name = format!(
@@ -95,23 +96,23 @@ fn render() -> Result<String> {
         unsafe { value.map_or_else(|| env::remove_var(name), |value| env::set_var(name, value)) };
     }
     let size = vk::Extent2D { width: 160, height: 90 };
-    let (_loader, entry) = open(Path::new(LOADER), c"vkGetInstanceProcAddr")?;
+    let (_loader, entry) = open_library(Path::new(LOADER), c"vkGetInstanceProcAddr")?;
     let through_loader = demo::render(&entry, size).context("through the loader")?;
     let direct = demo::render(&demo::linked_driver(), size).context("without the loader")?;
     ensure!(
         through_loader.pixels == direct.pixels,
-        "the loader's device, {}, drew another picture",
+        "the loader's device, {}, rendered a different image than the built-in driver",
         through_loader.device
     );
     Ok(format!("{} drew the demo through the loader", through_loader.device))
 }
 
-/// The entry is valid for as long as the library is kept.
-fn open(path: &Path, lookup: &std::ffi::CStr) -> Result<(Library, ash::Entry)> {
+/// Loads a library whose `symbol` is a `vkGetInstanceProcAddr`. The entry is valid until the library is dropped.
+fn open_library(path: &Path, symbol: &std::ffi::CStr) -> Result<(Library, ash::Entry)> {
     // SAFETY: the file is the Vulkan loader or this driver, and in both the symbol is a `vkGetInstanceProcAddr`.
     unsafe {
         let library = Library::new(path).map_err(|error| anyhow!(error))?;
-        let get_instance_proc_addr = *library.get(lookup)?;
+        let get_instance_proc_addr = *library.get(symbol)?;
         Ok((library, ash::Entry::from_static_fn(ash::StaticFn { get_instance_proc_addr })))
     }
 }

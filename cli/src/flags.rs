@@ -1,4 +1,4 @@
-//! One flag for each `FELSITE_*` setting.
+//! Turns command-line flags into the `FELSITE_*` environment variables that the driver reads.
 
 use std::ffi::OsString;
 use std::path::{self, PathBuf};
@@ -11,26 +11,26 @@ const FIRST_FRAME: &str = "frame-00001.png";
 #[allow(rustdoc::broken_intra_doc_links, reason = "the comments are the text of --help")]
 #[derive(clap::Args)]
 #[command(next_help_heading = "Settings")]
-pub struct Flags {
+pub struct SettingFlags {
     /// Worker threads [FELSITE_THREADS; default: the CPUs that the process may use]
     #[arg(long, value_name = "N")]
     threads: Option<OsString>,
     /// Cap the instruction set [FELSITE_SIMD]
     #[arg(long, value_name = "baseline|avx2|avx512|neon")]
     simd: Option<OsString>,
-    /// What a broken rule leads to [FELSITE_CHECKS; default: report]
+    /// What to do when a valid-usage rule is violated [FELSITE_CHECKS; default: report]
     #[arg(long, value_name = "report|abort|off")]
     checks: Option<OsString>,
-    /// Check here, and execute on another driver [FELSITE_PASSTHROUGH]
+    /// Validate in Felsite, but execute on another driver [FELSITE_PASSTHROUGH]
     #[arg(long, value_name = "MANIFEST|auto")]
     passthrough: Option<PathBuf>,
-    /// What undefined contents hold [FELSITE_UNDEFINED; default: zero]
+    /// What to fill undefined memory contents with [FELSITE_UNDEFINED; default: zero]
     #[arg(long, value_name = "zero|poison")]
     undefined: Option<OsString>,
     /// Report a conformance version, without which wgpu hides the device [FELSITE_CLAIM_CONFORMANCE]
     #[arg(long)]
     claim_conformance: bool,
-    /// Instructions that a shader may run before it counts as endless [FELSITE_SHADER_BUDGET]
+    /// Instructions that a shader may run before it is stopped as an infinite loop [FELSITE_SHADER_BUDGET]
     #[arg(long, value_name = "N")]
     shader_budget: Option<OsString>,
     /// Save each presented frame as a PNG in this folder [FELSITE_FRAMES]
@@ -38,18 +38,19 @@ pub struct Flags {
     frames: Option<PathBuf>,
 }
 
-impl Flags {
-    /// The variables that the flags stand for. A bad value is an error here, where the driver would only complain.
+impl SettingFlags {
+    /// The environment variables for the flags that were given. An invalid value is an error here; the driver would
+    /// only warn about it.
     pub fn into_environment(self) -> Result<Vec<(&'static str, OsString)>> {
         // The program may change its working directory before it reads a path.
         let absolute = |path: PathBuf| path::absolute(path).unwrap_or_default().into_os_string();
         let is_auto = |path: &PathBuf| path.to_string_lossy().trim().eq_ignore_ascii_case("auto");
         if let Some(folder) = &self.frames {
             std::fs::create_dir_all(folder).with_context(|| format!("cannot make the folder {}", folder.display()))?;
-            // The driver would number on from there, and an old frame would pass for a new one.
-            let used = folder.join(FIRST_FRAME).exists();
+            // The driver continues the numbering of existing files, so an old frame could be mistaken for a new one.
+            let has_old_frames = folder.join(FIRST_FRAME).exists();
             ensure!(
-                !used,
+                !has_old_frames,
                 "{} holds the frames of an earlier run; remove them or choose another folder",
                 folder.display()
             );
@@ -58,16 +59,19 @@ impl Flags {
             ("FELSITE_THREADS", self.threads),
             ("FELSITE_SIMD", self.simd),
             ("FELSITE_CHECKS", self.checks),
-            ("FELSITE_PASSTHROUGH", self.passthrough.map(|to| if is_auto(&to) { to.into() } else { absolute(to) })),
+            (
+                "FELSITE_PASSTHROUGH",
+                self.passthrough.map(|path| if is_auto(&path) { path.into() } else { absolute(path) }),
+            ),
             ("FELSITE_UNDEFINED", self.undefined),
             ("FELSITE_CLAIM_CONFORMANCE", self.claim_conformance.then(|| "1".into())),
             ("FELSITE_SHADER_BUDGET", self.shader_budget),
             ("FELSITE_FRAMES", self.frames.map(absolute)),
         ];
-        let given: Vec<_> = variables.into_iter().filter_map(|(name, value)| Some((name, value?))).collect();
-        let lookup = |wanted: &str| given.iter().find(|(name, _)| *name == wanted).map(|(_, value)| value.clone());
-        let (_, complaints) = Settings::read(&lookup);
-        ensure!(complaints.is_empty(), complaints.join("\n"));
-        Ok(given)
+        let set_variables: Vec<_> = variables.into_iter().filter_map(|(name, value)| Some((name, value?))).collect();
+        let lookup = |key: &str| set_variables.iter().find(|(name, _)| *name == key).map(|(_, value)| value.clone());
+        let (_, errors) = Settings::read(&lookup);
+        ensure!(errors.is_empty(), errors.join("\n"));
+        Ok(set_variables)
     }
 }

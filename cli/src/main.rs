@@ -1,4 +1,4 @@
-//! The `felsite` command: one file for each subcommand.
+//! The `felsite` command: parses the command line and dispatches to one module for each subcommand.
 
 mod child;
 mod demo;
@@ -7,8 +7,8 @@ mod doctor;
 mod explain;
 mod flags;
 mod manifest;
-mod picture;
 mod pixel;
+mod png_file;
 mod run;
 mod shader;
 mod summary;
@@ -18,30 +18,30 @@ use std::sync::LazyLock;
 
 use clap::Parser;
 
-/// The exit status when the command itself could not do its work.
-const TROUBLE: u8 = 2;
+/// The exit status when `felsite` itself fails, as opposed to the program that it runs.
+const EXIT_COMMAND_FAILED: u8 = 2;
 
 static VERSION: LazyLock<String> = LazyLock::new(|| {
     format!("{} (pixel revision {})", env!("CARGO_PKG_VERSION"), vulkan_felsite::cpu::capabilities::PIXEL_REVISION)
 });
 
-/// A Vulkan driver that runs on the CPU, draws the same bytes everywhere and names your mistakes.
+/// A Vulkan driver that runs on the CPU, renders the same bytes everywhere and reports invalid API usage.
 #[derive(Parser)]
 #[command(name = "felsite", version = VERSION.as_str())]
 enum Command {
     /// Run a program with Felsite as its only Vulkan driver
     Run(run::Options),
-    /// Print the path of a ready loader manifest, for VK_DRIVER_FILES
+    /// Print the path of the loader manifest, for VK_DRIVER_FILES
     Manifest,
     /// Render a scene to a PNG; needs no Vulkan loader or display
     Demo(demo::Options),
-    /// Check the loader, the manifest and a first render, and say how to mend what is wrong
+    /// Check the loader, the manifest and a test render, and suggest a fix for what fails
     Doctor,
-    /// Say what a rule asks for, and how to keep it
+    /// Show what a valid-usage rule requires, and how to fix a violation
     Explain(explain::Options),
     /// Compare two PNGs, or two folders of them; the status is 1 if they differ
     Diff(diff::Options),
-    /// Run a program, and tell what each clear, draw and copy did to one pixel
+    /// Run a program, and show what each clear, draw and copy did to one pixel
     Pixel(pixel::Options),
     /// Show a shader's interface, and its code after each pass
     Shader(shader::Options),
@@ -60,6 +60,6 @@ fn main() -> ExitCode {
     };
     outcome.unwrap_or_else(|error| {
         eprintln!("felsite: {error:#}");
-        ExitCode::from(TROUBLE)
+        ExitCode::from(EXIT_COMMAND_FAILED)
     })
 }

@@ -1,7 +1,7 @@
-//! Finds the driver library and a loader manifest for it.
+//! Finds or installs the driver library and its ICD manifest, the JSON file through which the Vulkan loader finds it.
 //!
-//! A build or a package has the library near the command. `cargo install` keeps the command alone, so that carries a
-//! copy of the library, and unpacks it into the user's cache.
+//! In a build directory or a package, the library is near the executable. `cargo install` installs only the executable,
+//! so that embeds a copy of the library and extracts it to the user's cache directory.
 
 use std::hash::{DefaultHasher, Hasher};
 use std::io::Write;
@@ -19,17 +19,17 @@ const MANIFEST: &[u8] = include_bytes!("../../icd_manifest/felsite_icd.json");
 static LIBRARY: &[u8] = felsite_embed::driver_library!();
 
 pub fn print() -> Result<ExitCode> {
-    std::io::stdout().write_all(&[ready()?.as_os_str().as_bytes(), b"\n"].concat())?;
+    std::io::stdout().write_all(&[ensure_installed()?.as_os_str().as_bytes(), b"\n"].concat())?;
     Ok(ExitCode::SUCCESS)
 }
 
-/// The absolute path of a manifest that has the library beside it.
-pub fn ready() -> Result<PathBuf> {
-    if let Some(manifest) = near_the_command() {
+/// Returns the absolute path of a manifest with the library beside it, extracting both if necessary.
+pub fn ensure_installed() -> Result<PathBuf> {
+    if let Some(manifest) = find_near_executable() {
         return Ok(manifest);
     }
     let mut failures = Vec::new();
-    for cache in caches() {
+    for cache in cache_dirs() {
         match unpack(&cache) {
             Ok(manifest) => return Ok(manifest),
             Err(error) => failures.push(format!("{}: {error:#}", cache.display())),
@@ -38,21 +38,21 @@ pub fn ready() -> Result<PathBuf> {
     Err(anyhow!(failures.join("; "))).context("cannot unpack the driver; set XDG_CACHE_HOME to a writable folder")
 }
 
-fn near_the_command() -> Option<PathBuf> {
-    let command = env::current_exe().ok()?;
-    let here = command.parent()?;
-    // `cargo run` and `cargo test` renew the command, and leave an older library lying beside it.
-    if fs::read(here.join(LIBRARY_NAME)).is_ok_and(|library| library == LIBRARY) {
-        return write_manifest(here).ok();
+fn find_near_executable() -> Option<PathBuf> {
+    let executable = env::current_exe().ok()?;
+    let executable_dir = executable.parent()?;
+    // `cargo run` and `cargo test` rebuild the executable but may leave a stale library beside it, so compare bytes.
+    if fs::read(executable_dir.join(LIBRARY_NAME)).is_ok_and(|library| library == LIBRARY) {
+        return write_manifest(executable_dir).ok();
     }
-    let packaged = here.with_file_name("lib").join("felsite");
+    let packaged = executable_dir.with_file_name("lib").join("felsite");
     packaged.join(LIBRARY_NAME).is_file().then(|| write_manifest(&packaged).ok())?
 }
 
-fn caches() -> impl Iterator<Item = PathBuf> {
-    let under = |variable, tail| Some(Path::new(&env::var_os(variable)?).join(tail));
-    let temporary = env::temp_dir().join(format!("felsite-{}", user()));
-    let candidates = [under("XDG_CACHE_HOME", "felsite"), under("HOME", ".cache/felsite"), Some(temporary)];
+fn cache_dirs() -> impl Iterator<Item = PathBuf> {
+    let env_path = |variable, suffix| Some(Path::new(&env::var_os(variable)?).join(suffix));
+    let temporary = env::temp_dir().join(format!("felsite-{}", effective_uid()));
+    let candidates = [env_path("XDG_CACHE_HOME", "felsite"), env_path("HOME", ".cache/felsite"), Some(temporary)];
     candidates.into_iter().flatten().filter(|folder| folder.is_absolute())
 }
 
@@ -60,24 +60,24 @@ fn unpack(cache: &Path) -> Result<PathBuf> {
     let mut hasher = DefaultHasher::new();
     hasher.write(LIBRARY);
     fs::DirBuilder::new().recursive(true).mode(0o700).create(cache)?;
-    // Whoever owns the folder chooses the code that programs load.
-    ensure!(fs::symlink_metadata(cache)?.uid() == user(), "it belongs to another user");
+    // Another user who owned the directory could replace the library that programs load.
+    ensure!(fs::symlink_metadata(cache)?.uid() == effective_uid(), "it belongs to another user");
     let folder = cache.join(format!("{}-{:016x}", env!("CARGO_PKG_VERSION"), hasher.finish()));
     fs::create_dir_all(&folder)?;
-    keep_current(&folder.join(LIBRARY_NAME), LIBRARY)?;
+    write_if_changed(&folder.join(LIBRARY_NAME), LIBRARY)?;
     write_manifest(&folder)
 }
 
 fn write_manifest(folder: &Path) -> Result<PathBuf> {
     ensure!(!folder.as_os_str().as_bytes().contains(&b':'), "the loader splits a path at each colon");
     let manifest = folder.join(MANIFEST_NAME);
-    keep_current(&manifest, MANIFEST)?;
+    write_if_changed(&manifest, MANIFEST)?;
     Ok(manifest)
 }
 
-/// Writes the file unless it is right already. It appears whole, since other processes may be loading it.
-fn keep_current(path: &Path, contents: &[u8]) -> Result<()> {
-    if fs::read(path).is_ok_and(|present| present == contents) {
+/// Writes the file unless it already has these contents. The rename is atomic, as other processes may be loading it.
+fn write_if_changed(path: &Path, contents: &[u8]) -> Result<()> {
+    if fs::read(path).is_ok_and(|existing| existing == contents) {
         return Ok(());
     }
     let partial = path.with_extension(format!("partial-{}", std::process::id()));
@@ -85,7 +85,7 @@ fn keep_current(path: &Path, contents: &[u8]) -> Result<()> {
     Ok(written.inspect_err(|_| _ = fs::remove_file(&partial))?)
 }
 
-fn user() -> u32 {
+fn effective_uid() -> u32 {
     // SAFETY: `geteuid` has no preconditions.
     unsafe { libc::geteuid() }
 }

@@ -5,20 +5,21 @@ use std::process::{Command, ExitCode};
 
 use anyhow::Result;
 
-use crate::flags::Flags;
-use crate::summary::{self, Summary};
+use crate::flags::SettingFlags;
+use crate::summary::{self, ViolationSummary};
 use crate::{child, manifest};
 
+// The program to run and the driver settings to run it with.
 #[derive(clap::Args)]
-pub struct Program {
+pub struct ProgramArgs {
     /// The program and its arguments
     #[arg(required = true, trailing_var_arg = true, value_name = "CMD")]
     command: Vec<OsString>,
     #[command(flatten)]
-    flags: Flags,
+    flags: SettingFlags,
 }
 
-impl Program {
+impl ProgramArgs {
     pub fn into_command(self) -> Result<Command> {
         let mut command = Command::new(&self.command[0]);
         command.args(&self.command[1..]).envs(self.flags.into_environment()?);
@@ -30,26 +31,26 @@ impl Program {
 #[derive(clap::Args)]
 pub struct Options {
     #[command(flatten)]
-    program: Program,
+    program: ProgramArgs,
     #[command(flatten)]
     rules: summary::Options,
 }
 
 pub fn run(options: Options) -> Result<ExitCode> {
     let mut command = options.program.into_command()?;
-    let summary = Summary::attach(options.rules, &mut command)?;
+    let summary = ViolationSummary::attach(options.rules, &mut command)?;
     let status = child::supervise(command)?;
-    let broke_a_rule = summary.finish(status)?;
-    Ok(if broke_a_rule && status.success() { summary::BROKE_A_RULE.into() } else { child::pass_on(status) })
+    let violated = summary.finish(status)?;
+    Ok(if violated && status.success() { summary::EXIT_RULE_VIOLATED.into() } else { child::exit_like(status) })
 }
 
-/// Makes the loader in `command` see Felsite and nothing else.
+/// Sets the environment of `command` so that the Vulkan loader finds Felsite and no other driver.
 pub fn select_felsite(command: &mut Command) -> Result<()> {
-    let manifest = manifest::ready()?;
+    let manifest = manifest::ensure_installed()?;
     // Loaders before 1.3.207 know only the second name.
     command.env("VK_DRIVER_FILES", &manifest).env("VK_ICD_FILENAMES", &manifest);
-    for other_choice in ["VK_ADD_DRIVER_FILES", "VK_LOADER_DRIVERS_SELECT", "VK_LOADER_DRIVERS_DISABLE"] {
-        command.env_remove(other_choice);
+    for conflicting_variable in ["VK_ADD_DRIVER_FILES", "VK_LOADER_DRIVERS_SELECT", "VK_LOADER_DRIVERS_DISABLE"] {
+        command.env_remove(conflicting_variable);
     }
     Ok(())
 }

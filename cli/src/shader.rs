@@ -1,4 +1,5 @@
-//! `felsite shader FILE.spv`: what the driver sees in a shader, and what each pass makes of it.
+//! `felsite shader FILE.spv`: prints the reflected interface of each entry point, and its code after each compiler
+//! pass.
 
 use std::fs;
 use std::io::Write;
@@ -24,7 +25,7 @@ pub struct Options {
 
 pub fn run(options: &Options) -> Result<ExitCode> {
     let text = describe(options).with_context(|| options.file.display().to_string())?;
-    // Whoever reads only the beginning closes the pipe early.
+    // A reader such as `head` may close the pipe early.
     _ = std::io::stdout().write_all(printable(&text).as_bytes());
     Ok(ExitCode::SUCCESS)
 }
@@ -32,12 +33,15 @@ pub fn run(options: &Options) -> Result<ExitCode> {
 fn describe(options: &Options) -> Result<String> {
     let bytes = fs::read(&options.file)?;
     let (words, rest) = bytes.as_chunks();
-    ensure!(rest.is_empty(), "this is not SPIR-V: its length is no multiple of four; compile GLSL with glslc first");
+    ensure!(
+        rest.is_empty(),
+        "this is not SPIR-V: its length is not a multiple of four bytes; compile GLSL with glslc first"
+    );
     let module = Module::parse(&words.iter().map(|word| u32::from_le_bytes(*word)).collect::<Vec<_>>())?;
 
-    let is_wanted = |entry: &EntryPoint| options.entry.as_ref().is_none_or(|name| *name == entry.name);
+    let is_selected = |entry: &EntryPoint| options.entry.as_ref().is_none_or(|name| *name == entry.name);
     let names: Vec<_> = module.entry_points().map(|entry| entry.name).collect();
-    let entries: Vec<_> = module.entry_points().filter(is_wanted).collect();
+    let entries: Vec<_> = module.entry_points().filter(is_selected).collect();
     ensure!(!entries.is_empty(), "there is no such entry point; the module has {names:?}");
 
     let mut text = String::new();

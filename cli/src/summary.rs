@@ -1,4 +1,5 @@
-//! The end of `felsite run`: which rules the program and its children broke, for people and as JSON.
+//! The summary at the end of `felsite run`. Reads the journal that the driver wrote in the program and its child
+//! processes, and reports the violated rules as text and as JSON.
 
 use std::collections::BTreeMap;
 use std::fs::File;
@@ -14,65 +15,66 @@ use vulkan_felsite::report::journal::{self, Finding};
 use vulkan_felsite::report::printable;
 
 use crate::child;
-use crate::explain::Meaning;
+use crate::explain::RuleSelector;
 
-/// The exit status of a program that succeeded, but broke a rule.
-pub const BROKE_A_RULE: u8 = 3;
+/// The exit status when the program succeeded but violated a rule.
+pub const EXIT_RULE_VIOLATED: u8 = 3;
 
-/// Raised when a field of the report changes its meaning or goes away.
+/// Incremented when a field of the JSON report changes its meaning or is removed.
 const REPORT_VERSION: u32 = 1;
 
 #[derive(clap::Args)]
 #[group(id = "rules")]
 #[command(next_help_heading = "Rules")]
 pub struct Options {
-    /// Do not fail for this rule: a whole id for one command, or a number for all
-    #[arg(long, value_name = "VUID", value_delimiter = ',', value_parser = Meaning::of)]
-    allow: Vec<Meaning>,
+    /// Do not fail for this rule: a full id for one command, or a number for all
+    #[arg(long, value_name = "VUID", value_delimiter = ',', value_parser = RuleSelector::parse)]
+    allow: Vec<RuleSelector>,
     /// Write the broken rules to this file as JSON
     #[arg(long, value_name = "FILE")]
     report: Option<PathBuf>,
 }
 
-/// Collects the findings of one run.
-pub struct Summary {
+/// Collects the rule violations of one run.
+pub struct ViolationSummary {
     journal: TempDir,
-    allowed: Vec<Meaning>,
+    allowed: Vec<RuleSelector>,
     report: Option<File>,
     checks_are_off: bool,
 }
 
-impl Summary {
-    /// Makes `command` keep a journal. A report that cannot be written fails now, and not after a long run.
+impl ViolationSummary {
+    /// Makes the driver in `command` log violations to a journal. Creates the report file now, so that a bad path fails
+    /// before a long run and not after it.
     pub fn attach(options: Options, command: &mut Command) -> Result<Self> {
         let create = |path: PathBuf| File::create(&path).with_context(|| format!("cannot write {}", path.display()));
         let report = options.report.map(create).transpose()?;
-        let journal = child::private_folder()?;
+        let journal = child::private_temp_dir()?;
         command.env("FELSITE_JOURNAL", journal.path());
-        let by_flag = command.get_envs().find(|(name, _)| *name == "FELSITE_CHECKS").and_then(|(_, value)| value);
-        let checks = by_flag.map(Into::into).or_else(|| std::env::var_os("FELSITE_CHECKS"));
+        let from_flag = command.get_envs().find(|(name, _)| *name == "FELSITE_CHECKS").and_then(|(_, value)| value);
+        let checks = from_flag.map(Into::into).or_else(|| std::env::var_os("FELSITE_CHECKS"));
         let checks_are_off = checks.is_some_and(|checks| checks.to_string_lossy().trim().eq_ignore_ascii_case("off"));
         Ok(Self { journal, allowed: options.allow, report, checks_are_off })
     }
 
-    /// Prints the summary and writes the report. Returns whether a rule was broken that is not allowed.
+    /// Prints the summary and writes the report. Returns whether any rule outside `--allow` was violated.
     pub fn finish(self, status: ExitStatus) -> Result<bool> {
-        let findings = journal::read(self.journal.path()).context("cannot read which rules were broken")?;
+        let violations = journal::read(self.journal.path()).context("cannot read which rules were broken")?;
         // The program may have closed or filled the stream that we share with it.
-        _ = std::io::stderr().write_all(printable(&self.text(&findings)).as_bytes());
+        _ = std::io::stderr().write_all(printable(&self.text(&violations)).as_bytes());
         if let Some(mut file) = self.report.as_ref() {
-            writeln!(file, "{:#}", self.json(&findings, status)).context("cannot write the report")?;
+            writeln!(file, "{:#}", self.json(&violations, status)).context("cannot write the report")?;
         }
-        Ok(findings.iter().any(|finding| !self.allows(&finding.rule)))
+        Ok(violations.iter().any(|violation| !self.allows(&violation.rule)))
     }
 
     fn allows(&self, id: &str) -> bool {
-        self.allowed.iter().any(|meaning| meaning.includes(id))
+        self.allowed.iter().any(|selector| selector.matches(id))
     }
 
-    fn text(&self, findings: &[Finding]) -> String {
+    fn text(&self, violations: &[Finding]) -> String {
         let mut by_rule = BTreeMap::new();
-        for Finding { rule, count, message, .. } in findings {
+        for Finding { rule, count, message, .. } in violations {
             by_rule.entry(rule).or_insert((0, message.lines().next().unwrap_or_default())).0 += count;
         }
         let mut text = match by_rule.len() {
@@ -81,7 +83,7 @@ impl Summary {
             1 => "felsite: 1 rule was broken".to_owned(),
             count => format!("felsite: {count} rules were broken"),
         };
-        text += "; `felsite explain VUID` tells more\n";
+        text += "; `felsite explain VUID` shows the details\n";
         for (rule, (count, example)) in by_rule {
             let note = if self.allows(rule) { " (allowed)" } else { "" };
             text += &format!("{count:>8} x {rule}{note}\n           {example}\n");
@@ -89,7 +91,7 @@ impl Summary {
         text
     }
 
-    fn json(&self, findings: &[Finding], status: ExitStatus) -> Value {
+    fn json(&self, violations: &[Finding], status: ExitStatus) -> Value {
         let describe = |Finding { rule, count, message, details }: &Finding| {
             let process = &details["process"];
             let objects = &details["objects"];
@@ -104,7 +106,7 @@ impl Summary {
             "checked": !self.checks_are_off,
             "exit_code": status.code(),
             "signal": status.signal(),
-            "findings": findings.iter().map(describe).collect::<Vec<_>>(),
+            "findings": violations.iter().map(describe).collect::<Vec<_>>(),
         })
     }
 }

@@ -1,8 +1,8 @@
-//! Puts the driver library inside the `felsite` command, because `cargo install` keeps nothing but executables.
+//! Embeds the driver's shared library in the `felsite` executable, because `cargo install` installs only executables.
 //!
-//! One compilation of the driver yields both the Rust library that the command links and the shared library. A build
-//! script runs too early to see either. A macro runs while the command is compiled, when both exist, and the compiler's
-//! arguments say where.
+//! Compiling the driver yields both the rlib that the command links and the shared library. A build script runs before
+//! either exists. A procedural macro runs while the command is compiled, when both do, and finds their directory in
+//! rustc's `--extern` argument.
 
 #![forbid(unsafe_code)]
 
@@ -11,13 +11,13 @@ use std::path::Path;
 
 use proc_macro::TokenStream;
 
-/// The bytes of the driver's shared library. Empty in tools that only check the code, for which none is built.
+/// Expands to the bytes of the driver's shared library. Empty under `cargo check`, which builds no library.
 #[proc_macro]
 pub fn driver_library(_: TokenStream) -> TokenStream {
-    let linked = std::env::args().find_map(|argument| {
+    let library_path = std::env::args().find_map(|argument| {
         let (_, path) = argument.split_once("vulkan_felsite=")?;
         path.ends_with(".rlib").then(|| Path::new(path).with_extension(DLL_EXTENSION))
     });
-    let expression = linked.map_or("&[]".into(), |library| format!("include_bytes!({library:?})"));
+    let expression = library_path.map_or("&[]".into(), |library| format!("include_bytes!({library:?})"));
     expression.parse().expect("the expression is Rust")
 }

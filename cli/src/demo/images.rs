@@ -3,11 +3,11 @@
 use anyhow::Result;
 use ash::vk::{self, DescriptorType, ImageUsageFlags as Usage, SampleCountFlags as Samples};
 
-use super::gpu::Gpu;
+use super::device::DemoDevice;
 
-pub const DEPTH: vk::Format = vk::Format::D32_SFLOAT;
-pub const LIGHT: vk::Format = vk::Format::R16G16B16A16_SFLOAT;
-pub const DISPLAY: vk::Format = vk::Format::R8G8B8A8_SRGB;
+pub const DEPTH_FORMAT: vk::Format = vk::Format::D32_SFLOAT;
+pub const HDR_FORMAT: vk::Format = vk::Format::R16G16B16A16_SFLOAT;
+pub const DISPLAY_FORMAT: vk::Format = vk::Format::R8G8B8A8_SRGB;
 
 /// An image that stays in the general layout.
 pub struct Image {
@@ -20,9 +20,9 @@ pub struct Image {
 }
 
 impl Image {
-    pub fn new(gpu: &Gpu, format: vk::Format, size: vk::Extent2D, samples: Samples) -> Result<Self> {
+    pub fn new(device: &DemoDevice, format: vk::Format, size: vk::Extent2D, samples: Samples) -> Result<Self> {
         let (aspect, attachment) = match format {
-            DEPTH => (vk::ImageAspectFlags::DEPTH, Usage::DEPTH_STENCIL_ATTACHMENT),
+            DEPTH_FORMAT => (vk::ImageAspectFlags::DEPTH, Usage::DEPTH_STENCIL_ATTACHMENT),
             _ => (vk::ImageAspectFlags::COLOR, Usage::COLOR_ATTACHMENT),
         };
         let info = vk::ImageCreateInfo::default()
@@ -35,29 +35,36 @@ impl Image {
             .usage(attachment | Usage::SAMPLED | Usage::TRANSFER_SRC);
         let range = vk::ImageSubresourceRange::default().aspect_mask(aspect).level_count(1).layer_count(1);
         let view = vk::ImageViewCreateInfo::default().view_type(vk::ImageViewType::TYPE_2D).format(format);
-        // SAFETY: the image gets memory that meets its needs before it gets a view.
+        // SAFETY: the image gets memory that meets its requirements before it gets a view.
         unsafe {
-            let handle = gpu.keep(gpu.create_image(&info, None), ash::Device::destroy_image)?;
-            gpu.bind_image_memory(
+            let handle = device.track(device.create_image(&info, None), ash::Device::destroy_image)?;
+            device.bind_image_memory(
                 handle,
-                gpu.allocate(gpu.get_image_memory_requirements(handle), Default::default())?,
+                device.allocate(device.get_image_memory_requirements(handle), Default::default())?,
                 0,
             )?;
-            let view = gpu.create_image_view(&view.image(handle).subresource_range(range), None);
-            Ok(Self { view: gpu.keep(view, ash::Device::destroy_image_view)?, handle, format, size, samples, range })
+            let view = device.create_image_view(&view.image(handle).subresource_range(range), None);
+            Ok(Self {
+                view: device.track(view, ash::Device::destroy_image_view)?,
+                handle,
+                format,
+                size,
+                samples,
+                range,
+            })
         }
     }
 }
 
-/// Two samplers, linear and comparing, followed by the images, as `world.wgsl` declares them.
-pub fn descriptor_set(gpu: &Gpu, images: &[&Image]) -> Result<(vk::DescriptorSetLayout, vk::DescriptorSet)> {
+/// Creates the descriptor set that `world.wgsl` declares: a linear sampler, a comparison sampler, then `images`.
+pub fn descriptor_set(device: &DemoDevice, images: &[&Image]) -> Result<(vk::DescriptorSetLayout, vk::DescriptorSet)> {
     let edge = vk::SamplerAddressMode::CLAMP_TO_EDGE;
     let linear = vk::SamplerCreateInfo::default().mag_filter(vk::Filter::LINEAR).min_filter(vk::Filter::LINEAR);
     let linear = linear.address_mode_u(edge).address_mode_v(edge);
     let mut descriptors = Vec::new();
     for info in [linear, linear.compare_enable(true).compare_op(vk::CompareOp::LESS_OR_EQUAL)] {
         // SAFETY: the sampler needs no optional feature.
-        let sampler = gpu.keep(unsafe { gpu.create_sampler(&info, None) }, ash::Device::destroy_sampler)?;
+        let sampler = device.track(unsafe { device.create_sampler(&info, None) }, ash::Device::destroy_sampler)?;
         descriptors.push((DescriptorType::SAMPLER, [vk::DescriptorImageInfo::default().sampler(sampler)]));
     }
     let general = vk::DescriptorImageInfo::default().image_layout(vk::ImageLayout::GENERAL);
@@ -70,17 +77,17 @@ pub fn descriptor_set(gpu: &Gpu, images: &[&Image]) -> Result<(vk::DescriptorSet
     let sizes: Vec<_> = descriptors.iter().map(|&(ty, _)| vk::DescriptorPoolSize { ty, descriptor_count: 1 }).collect();
     // SAFETY: the layout, the pool and the writes are all made from the one list of descriptors.
     unsafe {
-        let layout =
-            gpu.create_descriptor_set_layout(&vk::DescriptorSetLayoutCreateInfo::default().bindings(&bindings), None);
-        let layout = gpu.keep(layout, ash::Device::destroy_descriptor_set_layout)?;
-        let pool =
-            gpu.create_descriptor_pool(&vk::DescriptorPoolCreateInfo::default().max_sets(1).pool_sizes(&sizes), None);
-        let pool = gpu.keep(pool, ash::Device::destroy_descriptor_pool)?;
+        let layout = device
+            .create_descriptor_set_layout(&vk::DescriptorSetLayoutCreateInfo::default().bindings(&bindings), None);
+        let layout = device.track(layout, ash::Device::destroy_descriptor_set_layout)?;
+        let pool = device
+            .create_descriptor_pool(&vk::DescriptorPoolCreateInfo::default().max_sets(1).pool_sizes(&sizes), None);
+        let pool = device.track(pool, ash::Device::destroy_descriptor_pool)?;
         let info = vk::DescriptorSetAllocateInfo::default().descriptor_pool(pool);
-        let set = gpu.allocate_descriptor_sets(&info.set_layouts(&[layout]))?[0];
+        let set = device.allocate_descriptor_sets(&info.set_layouts(&[layout]))?[0];
         for (number, (kind, info)) in (0..).zip(&descriptors) {
             let write = vk::WriteDescriptorSet::default().dst_set(set).dst_binding(number);
-            gpu.update_descriptor_sets(&[write.descriptor_type(*kind).image_info(info)], &[]);
+            device.update_descriptor_sets(&[write.descriptor_type(*kind).image_info(info)], &[]);
         }
         Ok((layout, set))
     }

@@ -2,9 +2,10 @@
 //!
 //! The scene lives in `cli/shaders`; the Rust side is an ordinary small Vulkan 1.3 program.
 
+mod device;
 mod frame;
-mod gpu;
 mod images;
+mod pass;
 mod pipelines;
 
 use std::path::PathBuf;
@@ -14,7 +15,7 @@ use std::time::Instant;
 use anyhow::{Context, Result};
 use ash::vk;
 
-use crate::picture;
+use crate::png_file;
 
 const MAX_SIDE: u32 = 8192;
 
@@ -23,7 +24,7 @@ pub struct Options {
     /// The PNG to write
     #[arg(long, short, default_value = "demo.png", value_name = "FILE")]
     output: PathBuf,
-    /// The picture's size in pixels
+    /// The image's size in pixels
     #[arg(long, default_value = "1280x720", value_name = "WIDTHxHEIGHT", value_parser = parse_size)]
     size: vk::Extent2D,
 }
@@ -34,28 +35,28 @@ fn parse_size(text: &str) -> Result<vk::Extent2D> {
     size.with_context(|| format!("expected two numbers from 1 to {MAX_SIDE}, as in 1920x1080"))
 }
 
-pub struct Rendered {
+pub struct RenderedFrame {
     pub device: String,
     pub pixels: Vec<[u8; 3]>,
 }
 
 pub fn run(Options { output, size }: &Options) -> Result<ExitCode> {
     let start = Instant::now();
-    let Rendered { device, pixels } = render(&linked_driver(), *size).context("cannot render the demo")?;
+    let RenderedFrame { device, pixels } = render(&linked_driver(), *size).context("cannot render the demo")?;
     let seconds = start.elapsed().as_secs_f32();
-    picture::write(output, size.width, size.height, &pixels)?;
+    png_file::write(output, size.width, size.height, &pixels)?;
     println!("{device} drew {} ({}x{}) in {seconds:.2} s", output.display(), size.width, size.height);
     Ok(ExitCode::SUCCESS)
 }
 
-/// The driver that is linked into this command, entered as the loader would enter it.
+/// The entry point of the driver that is statically linked into this command. It bypasses the loader.
 pub fn linked_driver() -> ash::Entry {
     let get_instance_proc_addr = vulkan_felsite::vk_icdGetInstanceProcAddr;
     // SAFETY: the function is the driver's `vkGetInstanceProcAddr`, and lives as long as the process.
     unsafe { ash::Entry::from_static_fn(ash::StaticFn { get_instance_proc_addr }) }
 }
 
-pub fn render(entry: &ash::Entry, size: vk::Extent2D) -> Result<Rendered> {
-    let gpu = gpu::Gpu::open(entry)?;
-    Ok(Rendered { pixels: frame::draw(&gpu, size)?, device: gpu.name.clone() })
+pub fn render(entry: &ash::Entry, size: vk::Extent2D) -> Result<RenderedFrame> {
+    let device = device::DemoDevice::open(entry)?;
+    Ok(RenderedFrame { pixels: frame::draw(&device, size)?, device: device.name.clone() })
 }

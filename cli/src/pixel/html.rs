@@ -1,11 +1,11 @@
-//! A pixel's history as one page that needs no other file, with the image after each step.
+//! Formats a pixel history as one self-contained HTML page, with the image after each step.
 
 use std::path::Path;
 
 use base64::prelude::{BASE64_STANDARD, Engine};
 use serde_json::Value;
 
-use super::story::Story;
+use super::history::PixelHistory;
 use super::text;
 
 const HEAD: &str = r#"<!doctype html>
@@ -27,17 +27,19 @@ mark { position: absolute; width: 12px; height: 12px; margin: -8px; background: 
   border-radius: 50%; box-shadow: 0 0 0 1px #fff }
 </style>"#;
 
-pub fn tell(story: &Story, pictures: &Path) -> String {
+pub fn render(history: &PixelHistory, pictures: &Path) -> String {
     let section = |step: &&Value| {
-        let figure = figure(step, story.pixel, pictures).unwrap_or_default();
+        let figure = figure(step, history.pixel, pictures).unwrap_or_default();
         let heading = escape(&text::heading(step));
         let details = escape(&text::details(step).join("\n"));
         format!("<section>{figure}<div><h2>{heading}</h2><pre>{details}</pre></div></section>\n")
     };
-    let title = escape(&text::introduction(story));
-    let conclusion = escape(&text::conclusion(story).join("\n"));
-    let sections: String = story.steps.iter().map(section).collect();
-    format!("{HEAD}\n<title>{title}</title>\n<h1>{title}</h1>\n{sections}<section><pre>{conclusion}</pre></section>\n")
+    let image_title = escape(&text::introduction(history));
+    let conclusion = escape(&text::conclusion(history).join("\n"));
+    let sections: String = history.steps.iter().map(section).collect();
+    format!(
+        "{HEAD}\n<title>{image_title}</title>\n<h1>{image_title}</h1>\n{sections}<section><pre>{conclusion}</pre></section>\n"
+    )
 }
 
 /// The step's picture, with a ring around the pixel.
@@ -50,7 +52,7 @@ fn figure(step: &Value, pixel: [u32; 2], pictures: &Path) -> Option<String> {
     Some(format!(r#"<figure><img alt="The image after this step" src="data:image/png;base64,{png}">{ring}</figure>"#))
 }
 
-/// Names and labels are the application's, and must stay text.
+/// Debug names and labels come from the application, and must not be read as markup.
 fn escape(text: &str) -> String {
     text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;")
 }

@@ -1,7 +1,8 @@
-//! `felsite pixel X,Y -- CMD`: runs a program, and tells what happened to one pixel.
+//! `felsite pixel X,Y -- CMD`: pixel history. Runs a program while the driver records each command that touches one
+//! pixel, then prints that record as text, JSON or HTML.
 
+mod history;
 mod html;
-mod story;
 mod text;
 
 use std::fs;
@@ -16,7 +17,7 @@ use vulkan_felsite::cpu::history::{RECORD_FILE, Request};
 use vulkan_felsite::report::printable;
 
 use crate::{child, run};
-use story::Story;
+use history::PixelHistory;
 
 #[derive(clap::Args)]
 pub struct Options {
@@ -32,14 +33,14 @@ pub struct Options {
     /// Add each instruction of the fragment shader
     #[arg(long)]
     trace: bool,
-    /// How to tell it; a page of HTML has the image after each draw
+    /// The output format; HTML includes the image after each draw
     #[arg(long, default_value = "text")]
     format: Format,
     /// Write to this file, not to standard output
     #[arg(long, short, value_name = "FILE")]
     output: Option<PathBuf>,
     #[command(flatten)]
-    program: run::Program,
+    program: run::ProgramArgs,
 }
 
 #[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
@@ -61,7 +62,7 @@ pub fn run(options: Options) -> Result<ExitCode> {
     let [x, y] = options.pixel;
     let request =
         Request { x, y, frame: options.frame, pictures: options.format == Format::Html, traces: options.trace };
-    let folder = child::private_folder()?;
+    let folder = child::private_temp_dir()?;
     request.write(folder.path())?;
 
     let mut command = options.program.into_command()?;
@@ -72,26 +73,26 @@ pub fn run(options: Options) -> Result<ExitCode> {
     }
     let status = child::supervise(command)?;
 
-    let nothing = || format!("the program drew nothing on Felsite's CPU back end, and ended with {status}");
-    let device = latest_record(folder.path()).with_context(nothing)?;
-    let record: Value = serde_json::from_slice(&fs::read(device.join(RECORD_FILE))?)?;
-    let story = Story::choose(&record, &request, options.image.as_deref())?;
-    let told = match options.format {
-        Format::Text => printable(&text::tell(&story)),
-        Format::Json => format!("{:#}\n", story.to_json()),
-        Format::Html => html::tell(&story, &device),
+    let nothing_drawn = || format!("the program drew nothing on Felsite's CPU back end, and ended with {status}");
+    let device_dir = latest_record(folder.path()).with_context(nothing_drawn)?;
+    let record: Value = serde_json::from_slice(&fs::read(device_dir.join(RECORD_FILE))?)?;
+    let history = PixelHistory::select(&record, &request, options.image.as_deref())?;
+    let rendered = match options.format {
+        Format::Text => printable(&text::render(&history)),
+        Format::Json => format!("{:#}\n", history.to_json()),
+        Format::Html => html::render(&history, &device_dir),
     };
     match file {
-        Some(mut file) => file.write_all(told.as_bytes())?,
-        None => std::io::stdout().write_all(told.as_bytes())?,
+        Some(mut file) => file.write_all(rendered.as_bytes())?,
+        None => std::io::stdout().write_all(rendered.as_bytes())?,
     }
     Ok(if status.success() { ExitCode::SUCCESS } else { ExitCode::FAILURE })
 }
 
-/// The folder of the device that drew last.
+/// Each device writes its record to a directory of its own. Returns the one written last.
 fn latest_record(folder: &Path) -> Option<PathBuf> {
     let devices = fs::read_dir(folder).ok()?.flatten().map(|entry| entry.path());
-    let dated =
-        devices.filter_map(|device| Some((fs::metadata(device.join(RECORD_FILE)).ok()?.modified().ok()?, device)));
-    dated.max().map(|(_, device)| device)
+    let with_times = devices
+        .filter_map(|device_dir| Some((fs::metadata(device_dir.join(RECORD_FILE)).ok()?.modified().ok()?, device_dir)));
+    with_times.max().map(|(_, device_dir)| device_dir)
 }

@@ -1,4 +1,4 @@
-//! Reads PNGs of any kind into one form, and writes them.
+//! Decodes any PNG to 16-bit RGBA, and encodes 8-bit RGB as a PNG.
 
 use std::fs::{self, File};
 use std::io::BufReader;
@@ -7,20 +7,20 @@ use std::path::Path;
 use anyhow::{Context, Result};
 use png::{BitDepth, ColorType, Transformations};
 
-/// A header can promise any size; 16384 by 16384 texels of eight bytes is the most that is believed.
+/// Limits the allocation that a PNG header can cause: 16384 x 16384 pixels of 8 bytes.
 const MAX_DECODED_BYTES: usize = 2 << 30;
 
-/// One 8-bit level, in 16-bit levels.
-pub const LEVEL: u16 = 257;
+/// One step of an 8-bit channel on the 16-bit scale: 65535 / 255.
+pub const ONE_8_BIT_LEVEL: u16 = 257;
 
 /// RGBA at 16 bits a channel, which holds every kind of PNG without loss.
-pub struct Picture {
+pub struct RgbaImage {
     pub width: u32,
     pub height: u32,
     pub pixels: Vec<[u16; 4]>,
 }
 
-impl Picture {
+impl RgbaImage {
     pub fn read(path: &Path) -> Result<Self> {
         Self::decode(path).with_context(|| format!("cannot read {} as a PNG", path.display()))
     }
@@ -36,15 +36,15 @@ impl Picture {
 
         let samples: Vec<u16> = match frame.bit_depth {
             BitDepth::Sixteen => bytes.as_chunks().0.iter().map(|pair| u16::from_be_bytes(*pair)).collect(),
-            _ => bytes.iter().map(|byte| u16::from(*byte) * LEVEL).collect(),
+            _ => bytes.iter().map(|byte| u16::from(*byte) * ONE_8_BIT_LEVEL).collect(),
         };
-        let widen = |pixel: &[u16]| match *pixel {
-            [grey] => [grey, grey, grey, u16::MAX],
-            [grey, alpha] => [grey, grey, grey, alpha],
+        let to_rgba = |pixel: &[u16]| match *pixel {
+            [gray] => [gray, gray, gray, u16::MAX],
+            [gray, alpha] => [gray, gray, gray, alpha],
             [red, green, blue] => [red, green, blue, u16::MAX],
             _ => [pixel[0], pixel[1], pixel[2], pixel[3]],
         };
-        let pixels = samples.chunks_exact(frame.color_type.samples()).map(widen).collect();
+        let pixels = samples.chunks_exact(frame.color_type.samples()).map(to_rgba).collect();
         Ok(Self { width: frame.width, height: frame.height, pixels })
     }
 }

@@ -1,4 +1,4 @@
-//! The demo's device. It owns every object, and destroys them in reverse order.
+//! The demo's Vulkan instance and device. Owns every object made from them, and destroys these in reverse order.
 
 use std::cell::RefCell;
 use std::ops::Deref;
@@ -10,7 +10,7 @@ use ash::vk;
 type Cleanup = Box<dyn FnOnce(&ash::Device)>;
 type Destroy<H> = unsafe fn(&ash::Device, H, Option<&vk::AllocationCallbacks>);
 
-pub struct Gpu {
+pub struct DemoDevice {
     pub name: String,
     instance: ash::Instance,
     device: ash::Device,
@@ -18,7 +18,7 @@ pub struct Gpu {
     cleanups: RefCell<Vec<Cleanup>>,
 }
 
-impl Gpu {
+impl DemoDevice {
     pub fn open(entry: &ash::Entry) -> Result<Self> {
         let application = vk::ApplicationInfo::default().api_version(vk::API_VERSION_1_3);
         let queues = [vk::DeviceQueueCreateInfo::default().queue_priorities(&[1.0])];
@@ -28,7 +28,10 @@ impl Gpu {
         unsafe {
             let instance =
                 entry.create_instance(&vk::InstanceCreateInfo::default().application_info(&application), None)?;
-            let physical = *instance.enumerate_physical_devices()?.first().context("there is no device")?;
+            let physical = *instance
+                .enumerate_physical_devices()?
+                .first()
+                .context("the Vulkan instance has no physical device")?;
             Ok(Self {
                 name: instance
                     .get_physical_device_properties(physical)
@@ -43,30 +46,36 @@ impl Gpu {
         }
     }
 
-    /// Has a new object destroyed with the device.
-    pub fn keep<H: Copy + 'static>(&self, made: VkResult<H>, destroy: Destroy<H>) -> VkResult<H> {
-        let handle = made?;
+    /// Unwraps the result of a `vkCreate*` call, and registers the object for destruction with the device.
+    pub fn track<H: Copy + 'static>(&self, created: VkResult<H>, destroy: Destroy<H>) -> VkResult<H> {
+        let handle = created?;
         // SAFETY: cleanups run once, when the device is idle.
         self.cleanups.borrow_mut().push(Box::new(move |device| unsafe { destroy(device, handle, None) }));
         Ok(handle)
     }
 
-    pub fn allocate(&self, needs: vk::MemoryRequirements, wanted: vk::MemoryPropertyFlags) -> Result<vk::DeviceMemory> {
+    pub fn allocate(
+        &self,
+        requirements: vk::MemoryRequirements,
+        required_flags: vk::MemoryPropertyFlags,
+    ) -> Result<vk::DeviceMemory> {
         let mut types = (0..).zip(self.memory.memory_types_as_slice());
         let (index, _) = types
-            .find(|(index, kind)| needs.memory_type_bits >> index & 1 == 1 && kind.property_flags.contains(wanted))
-            .context("no memory type fits")?;
-        let info = vk::MemoryAllocateInfo::default().allocation_size(needs.size).memory_type_index(index);
+            .find(|(index, memory_type)| {
+                requirements.memory_type_bits >> index & 1 == 1 && memory_type.property_flags.contains(required_flags)
+            })
+            .context("no memory type has the required properties")?;
+        let info = vk::MemoryAllocateInfo::default().allocation_size(requirements.size).memory_type_index(index);
         // SAFETY: the type is one of this device's.
-        Ok(self.keep(unsafe { self.allocate_memory(&info, None) }, ash::Device::free_memory)?)
+        Ok(self.track(unsafe { self.allocate_memory(&info, None) }, ash::Device::free_memory)?)
     }
 
     /// Records one command buffer, submits it and waits.
-    pub fn execute(&self, record: impl FnOnce(vk::CommandBuffer)) -> VkResult<()> {
+    pub fn submit_and_wait(&self, record: impl FnOnce(vk::CommandBuffer)) -> VkResult<()> {
         // SAFETY: the command buffer is new, and goes through its states in order.
         unsafe {
             let pool =
-                self.keep(self.create_command_pool(&Default::default(), None), ash::Device::destroy_command_pool)?;
+                self.track(self.create_command_pool(&Default::default(), None), ash::Device::destroy_command_pool)?;
             let info = vk::CommandBufferAllocateInfo::default().command_pool(pool).command_buffer_count(1);
             let buffers = self.allocate_command_buffers(&info)?;
             self.begin_command_buffer(buffers[0], &Default::default())?;
@@ -79,7 +88,7 @@ impl Gpu {
     }
 }
 
-impl Deref for Gpu {
+impl Deref for DemoDevice {
     type Target = ash::Device;
 
     fn deref(&self) -> &ash::Device {
@@ -87,10 +96,10 @@ impl Deref for Gpu {
     }
 }
 
-impl Drop for Gpu {
+impl Drop for DemoDevice {
     fn drop(&mut self) {
         self.cleanups.take().into_iter().rev().for_each(|cleanup| cleanup(&self.device));
-        // SAFETY: `execute` leaves the device idle, and all of its objects are gone.
+        // SAFETY: `submit_and_wait` leaves the device idle, and all of its objects are gone.
         unsafe {
             self.device.destroy_device(None);
             self.instance.destroy_instance(None);
