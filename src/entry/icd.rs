@@ -1,4 +1,4 @@
-//! The three functions that the library exports, and finding all the others by name.
+//! The three table that the library exports, and finding all the others by name.
 
 #![allow(non_snake_case)]
 
@@ -6,36 +6,21 @@ use std::ffi::c_char;
 
 use ash::vk;
 
-use super::device::{self, Device};
-use super::instance::{self, Instance};
-use super::machinery::{EntryPoint, Level, borrow, c_str, entry_points};
-use super::passthrough;
-use crate::passthrough::{FELSITE_MARKER, HandleHeader};
-use crate::state::command_stem;
+use super::abi::{DispatchLevel, EntryPoint, c_str, entry_points, object_from_handle, standalone_entry_points};
+use super::dispatch_table::{self, find_by_name, passthrough_function};
+use super::objects::{Device, Instance};
+use crate::passthrough::{self, FELSITE_MARKER, HandleHeader};
 
 /// The newest version of the interface between loader and driver that we know.
 const LOADER_INTERFACE_VERSION: u32 = 7;
 /// Before this one, a driver exported `vkCreateInstance` and its like directly.
 const OLDEST_LOADER_INTERFACE_VERSION: u32 = 1;
 
-/// The commands that are not dispatched on a live object.
-const UNDISPATCHED: &[EntryPoint] = {
-    macro_rules! list {
-        ($($level:ident $module:ident::$name:ident),* $(,)?) => {
-            &[$(EntryPoint { name: stringify!($name), level: Level::$level, function: $module::$name as *const () }),*]
-        };
-    }
-    list![
-        Global self::vk_icdNegotiateLoaderICDInterfaceVersion,
-        Global self::vk_icdGetPhysicalDeviceProcAddr,
-        Global instance::vkCreateInstance,
-        Global instance::vkEnumerateInstanceExtensionProperties,
-        Global instance::vkEnumerateInstanceLayerProperties,
-        Global instance::vkEnumerateInstanceVersion,
-        Instance instance::vkDestroyInstance,
-        Device device::vkDestroyDevice,
-    ]
-};
+/// From interface version 7 on, the loader may query these through `vk_icdGetInstanceProcAddr`.
+const LOADER_ENTRY_POINTS: &[EntryPoint] = standalone_entry_points![
+    Global self::vk_icdNegotiateLoaderICDInterfaceVersion,
+    Global self::vk_icdGetPhysicalDeviceProcAddr,
+];
 
 #[unsafe(no_mangle)]
 unsafe extern "system" fn vk_icdNegotiateLoaderICDInterfaceVersion(version: &mut u32) -> vk::Result {
@@ -59,13 +44,13 @@ pub unsafe extern "system" fn vk_icdGetInstanceProcAddr(
         return as_function(vk_icdGetInstanceProcAddr as *const ());
     }
     let name = c_str(name).to_str().ok()?;
-    if let Some(global) = find(name).filter(|entry| entry.level == Level::Global) {
+    if let Some(global) = entry_point(name).filter(|entry| entry.level == DispatchLevel::Global) {
         return as_function(global.function);
     }
-    borrow::<Instance>(instance)?;
-    match HandleHeader::target(instance) {
-        Some(target) => as_function(passthrough::function(target, name, find(name))?),
-        None => as_function(find(name)?.function),
+    object_from_handle::<Instance>(instance)?;
+    match HandleHeader::underlying(instance) {
+        Some(underlying) => as_function(passthrough_function(underlying, name, entry_point(name))?),
+        None => as_function(entry_point(name)?.function),
     }
 }
 
@@ -75,31 +60,34 @@ unsafe extern "system" fn vk_icdGetPhysicalDeviceProcAddr(
     name: *const c_char,
 ) -> vk::PFN_vkVoidFunction {
     let text = c_str(name).to_str().ok()?;
-    let is_physical = find(text)
-        .map_or_else(|| passthrough::is_physical_device_command(text), |entry| entry.level == Level::PhysicalDevice);
+    let is_physical = match entry_point(text) {
+        Some(entry) => entry.level == DispatchLevel::PhysicalDevice,
+        None => passthrough::trampoline(text)?.dispatched_on == vk::ObjectType::PHYSICAL_DEVICE,
+    };
     vk_icdGetInstanceProcAddr(instance, name).filter(|_| is_physical)
 }
 
 entry_points! {
+    #![passthrough(Intercept)]
+
     fn vkGetDeviceProcAddr(device: Device, name: *const c_char) -> vk::PFN_vkVoidFunction {
         // One function serves all of a command's aliases, so only the other driver knows which of them it provides.
-        let theirs =
-            device.take_function::<vk::PFN_vkGetDeviceProcAddr>().and_then(|(get, target)| get(target.handle(), name));
+        let theirs = device
+            .take_underlying_function::<vk::PFN_vkGetDeviceProcAddr>()
+            .and_then(|(get, underlying)| get(underlying.handle(), name));
         let Ok(name) = c_str(name).to_str() else { return Ok(None) };
-        let entry = find(name).filter(|entry| entry.level == Level::Device);
-        let function = match device.target {
-            _ if theirs.is_none() && !device.provides(name) => None,
-            Some(target) => passthrough::function(target, name, entry),
+        let entry = entry_point(name).filter(|entry| entry.level == DispatchLevel::Device);
+        let function = match device.underlying {
+            _ if theirs.is_none() && !device.is_command_enabled(name) => None,
+            Some(underlying) => passthrough_function(underlying, name, entry),
             None => entry.map(|entry| entry.function),
         };
         Ok(function.and_then(|function| as_function(function)))
     }
 }
 
-fn find(name: &str) -> Option<&'static EntryPoint> {
-    let stem = command_stem(name);
-    let mut entries = super::ENTRY_POINTS.iter().copied().flatten().chain(UNDISPATCHED);
-    entries.find(|entry| entry.name.starts_with(stem) && command_stem(entry.name) == stem)
+fn entry_point(name: &str) -> Option<&'static EntryPoint> {
+    find_by_name(dispatch_table::entry_points().chain(ENTRY_POINTS).chain(LOADER_ENTRY_POINTS), name)
 }
 
 unsafe fn as_function(pointer: *const ()) -> vk::PFN_vkVoidFunction {

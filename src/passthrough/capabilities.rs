@@ -4,26 +4,26 @@ use std::ffi::CString;
 
 use ash::vk;
 
-use super::driver::{collect, only_known};
-use super::{Target, extensions};
+use super::driver::{retain_known, two_call};
+use super::{UnderlyingObject, extensions};
 use crate::state::capabilities::{Capabilities, FeatureMember, MixedSampleCounts, Properties, PropertyBlock};
 
 const NAME_SUFFIX: &str = " (via Felsite)";
 /// Later versions have commands that we could not forward.
-const NEWEST_VERSION: u32 = vk::make_api_version(0, 1, 3, vk::HEADER_VERSION);
+const MAX_API_VERSION: u32 = vk::make_api_version(0, 1, 3, vk::HEADER_VERSION);
 
 /// Changes the hardware's properties into those that the application sees.
-pub fn mark_as_passed_through(properties: &mut vk::PhysicalDeviceProperties) {
+pub fn patch_properties(properties: &mut vk::PhysicalDeviceProperties) {
     let name = properties.device_name_as_c_str().unwrap_or_default().to_string_lossy();
     let room = vk::MAX_PHYSICAL_DEVICE_NAME_SIZE - 1 - NAME_SUFFIX.len();
     let kept: String = name.char_indices().take_while(|(at, c)| at + c.len_utf8() <= room).map(|(_, c)| c).collect();
     let marked = CString::new(kept + NAME_SUFFIX).unwrap_or_default();
     *properties = properties.device_name(&marked).unwrap_or(*properties);
-    properties.api_version = properties.api_version.min(NEWEST_VERSION);
+    properties.api_version = properties.api_version.min(MAX_API_VERSION);
 }
 
 /// `device` is a physical device.
-pub fn capabilities(device: &Target) -> Capabilities {
+pub fn capabilities(device: &UnderlyingObject) -> Capabilities {
     let mut found = Capabilities::default();
     let handle = device.handle();
     // SAFETY: each type is that of its command, and each output has room for what the command writes.
@@ -39,16 +39,16 @@ pub fn capabilities(device: &Target) -> Capabilities {
         if let Some(get) = device
             .function::<vk::PFN_vkGetPhysicalDeviceQueueFamilyProperties>("vkGetPhysicalDeviceQueueFamilyProperties")
         {
-            found.queue_families = collect(|count, out| get(handle, count, out));
+            found.queue_families = two_call(|count, out| get(handle, count, out));
         }
         if let Some(get) =
             device.function::<vk::PFN_vkEnumerateDeviceExtensionProperties>("vkEnumerateDeviceExtensionProperties")
         {
-            let all = collect(|count, out| _ = get(handle, std::ptr::null(), count, out));
-            found.extensions = only_known(all, &[extensions::DEVICE, extensions::NEWER_DEVICE].concat());
+            let all = two_call(|count, out| _ = get(handle, std::ptr::null(), count, out));
+            found.extensions = retain_known(all, &[extensions::DEVICE, extensions::NEWER_DEVICE].concat());
         }
     }
-    mark_as_passed_through(&mut found.properties.core);
+    patch_properties(&mut found.properties.core);
     if found.offers_extension(ash::nv::coverage_reduction_mode::NAME) {
         found.mixed_samples = mixed_samples(device);
     }
@@ -57,12 +57,12 @@ pub fn capabilities(device: &Target) -> Capabilities {
     found
 }
 
-fn mixed_samples(device: &Target) -> Vec<MixedSampleCounts> {
+fn mixed_samples(device: &UnderlyingObject) -> Vec<MixedSampleCounts> {
     type Get = vk::PFN_vkGetPhysicalDeviceSupportedFramebufferMixedSamplesCombinationsNV;
     // SAFETY: the type is that of the command, and the arguments follow the two-call idiom.
     let combinations = unsafe {
         let get = device.function::<Get>("vkGetPhysicalDeviceSupportedFramebufferMixedSamplesCombinationsNV");
-        collect(|count, out| _ = get.map(|get| get(device.handle(), count, out)))
+        two_call(|count, out| _ = get.map(|get| get(device.handle(), count, out)))
     };
     let counts = |found: vk::FramebufferMixedSamplesCombinationNV| MixedSampleCounts {
         mode: found.coverage_reduction_mode,
@@ -91,7 +91,7 @@ impl Scratch {
 // One structure at a time, because a chain may not hold both a structure and the one that it was promoted into.
 // A driver skips those that it does not know, and they stay zero.
 
-fn read_features(device: &Target, found: &mut Capabilities) {
+fn read_features(device: &UnderlyingObject, found: &mut Capabilities) {
     // SAFETY: the type is that of the command.
     let get = unsafe { device.function::<vk::PFN_vkGetPhysicalDeviceFeatures2>("vkGetPhysicalDeviceFeatures2") };
     let Some(get) = get else { return };
@@ -109,7 +109,7 @@ fn read_features(device: &Target, found: &mut Capabilities) {
     }
 }
 
-fn read_properties(device: &Target, extensions: &[vk::ExtensionProperties], properties: &mut Properties) {
+fn read_properties(device: &UnderlyingObject, extensions: &[vk::ExtensionProperties], properties: &mut Properties) {
     // SAFETY: the type is that of the command.
     let get = unsafe { device.function::<vk::PFN_vkGetPhysicalDeviceProperties2>("vkGetPhysicalDeviceProperties2") };
     let Some(get) = get else { return };
@@ -129,7 +129,7 @@ fn read_properties(device: &Target, extensions: &[vk::ExtensionProperties], prop
     }
 }
 
-impl Target {
+impl UnderlyingObject {
     /// What a physical device can do with a format.
     pub fn format_properties(&self, format: vk::Format) -> vk::FormatProperties3<'static> {
         let mut wide = vk::FormatProperties3::default();

@@ -2,17 +2,34 @@
 //!
 //! The compiler checks each count against the type. Aliases that differ in their vendor suffix need no row.
 
+use std::ffi::CStr;
+use std::sync::Arc;
+
 use ash::vk::{PFN_vkGetRayTracingShaderGroupHandlesKHR as PFN_vkGetRayTracingShaderGroupHandlesNV, *};
 
-use super::forward::forwarders;
+use super::object::{DispatchTable, without_prefix};
+use super::trampoline::{Trampoline, trampolines};
+use crate::state::command_stem;
 
-forwarders! {
-    taking1 {
+/// The trampoline for the command `name` or one of its aliases, if it is in the table.
+pub fn trampoline(name: &str) -> Option<Trampoline> {
+    let stem = command_stem(name);
+    let (_, make) = TRAMPOLINES.iter().find(|(type_name, _)| command_stem(without_prefix(type_name)) == stem)?;
+    Some(make())
+}
+
+/// Queries the underlying driver for every command in the table.
+pub fn load_dispatch_table(get_proc_addr: impl Fn(&CStr) -> PFN_vkVoidFunction) -> Arc<DispatchTable> {
+    DispatchTable::load(TRAMPOLINES.iter().map(|(type_name, _)| without_prefix(type_name)), get_proc_addr)
+}
+
+trampolines! {
+    arity1 {
         PFN_vkCmdEndConditionalRenderingEXT PFN_vkCmdEndRenderPass
         PFN_vkCmdEndRendering PFN_vkCmdSubpassShadingHUAWEI PFN_vkDeviceWaitIdle PFN_vkEndCommandBuffer
         PFN_vkQueueWaitIdle PFN_vkReleaseProfilingLockKHR PFN_vkUninitializePerformanceApiINTEL
     }
-    taking2 {
+    arity2 {
         PFN_vkCmdBindDescriptorBufferEmbeddedSamplers2EXT
         PFN_vkAcquireProfilingLockKHR PFN_vkBeginCommandBuffer PFN_vkCmdBeginConditionalRenderingEXT
         PFN_vkCmdBeginRendering PFN_vkCmdBeginVideoCodingKHR
@@ -59,7 +76,7 @@ forwarders! {
         PFN_vkReleaseSwapchainImagesEXT PFN_vkResetCommandBuffer PFN_vkResetEvent PFN_vkSetEvent PFN_vkSignalSemaphore
         PFN_vkUnmapMemory PFN_vkUnmapMemory2KHR
     }
-    taking3 {
+    arity3 {
         PFN_vkAcquireDrmDisplayEXT PFN_vkAcquireNextImage2KHR PFN_vkAcquirePerformanceConfigurationINTEL
         PFN_vkAcquireXlibDisplayEXT PFN_vkAllocateCommandBuffers PFN_vkAllocateDescriptorSets
         PFN_vkBindAccelerationStructureMemoryNV PFN_vkBindBufferMemory2 PFN_vkBindImageMemory2
@@ -126,7 +143,7 @@ forwarders! {
         PFN_vkSetLatencySleepModeNV PFN_vkSetLocalDimmingAMD PFN_vkTransitionImageLayoutEXT PFN_vkTrimCommandPool
         PFN_vkUpdateVideoSessionParametersKHR PFN_vkWaitSemaphores
     }
-    taking4 {
+    arity4 {
         PFN_vkAllocateMemory PFN_vkBindBufferMemory PFN_vkBindImageMemory PFN_vkBindVideoSessionMemoryKHR
         PFN_vkBuildMicromapsEXT PFN_vkCmdBeginQuery PFN_vkCmdBindDescriptorBufferEmbeddedSamplersEXT
         PFN_vkCmdBindIndexBuffer PFN_vkCmdBindShadersEXT PFN_vkCmdBuildAccelerationStructuresKHR
@@ -171,7 +188,7 @@ forwarders! {
         PFN_vkQueueSubmit2 PFN_vkRegisterDeviceEventEXT PFN_vkResetQueryPool PFN_vkSetHdrMetadataEXT
         PFN_vkUpdateDescriptorSetWithTemplate PFN_vkWaitForPresentKHR
     }
-    taking5 {
+    arity5 {
         PFN_vkBindOpticalFlowSessionImageNV PFN_vkBuildAccelerationStructuresKHR PFN_vkCmdBeginQueryIndexedEXT
         PFN_vkCmdBeginTransformFeedbackEXT PFN_vkCmdBindIndexBuffer2KHR PFN_vkCmdBindVertexBuffers
         PFN_vkCmdClearAttachments PFN_vkCmdCopyBuffer PFN_vkCmdDraw PFN_vkCmdDrawIndexedIndirect PFN_vkCmdDrawIndirect
@@ -183,7 +200,7 @@ forwarders! {
         PFN_vkGetDeviceGroupPeerMemoryFeatures PFN_vkGetEncodedVideoSessionParametersKHR PFN_vkGetPrivateData
         PFN_vkRegisterDisplayEventEXT PFN_vkSetPrivateData PFN_vkUpdateDescriptorSets PFN_vkWaitForFences
     }
-    taking6 {
+    arity6 {
         PFN_vkGetRayTracingShaderGroupHandlesNV
         PFN_vkAcquireNextImageKHR PFN_vkCmdBindTransformFeedbackBuffersEXT
         PFN_vkCmdBuildAccelerationStructuresIndirectKHR PFN_vkCmdClearColorImage PFN_vkCmdClearDepthStencilImage
@@ -195,7 +212,7 @@ forwarders! {
         PFN_vkGetRayTracingCaptureReplayShaderGroupHandlesKHR PFN_vkGetRayTracingShaderGroupHandlesKHR
         PFN_vkGetShaderInfoAMD PFN_vkMapMemory
     }
-    taking7 {
+    arity7 {
         PFN_vkCmdBindVertexBuffers2 PFN_vkCmdCopyImage PFN_vkCmdCopyMemoryToImageIndirectNV PFN_vkCmdDispatchBase
         PFN_vkCmdDrawIndexedIndirectCount PFN_vkCmdDrawIndirectByteCountEXT PFN_vkCmdDrawIndirectCount
         PFN_vkCmdDrawMeshTasksIndirectCountEXT PFN_vkCmdDrawMeshTasksIndirectCountNV PFN_vkCmdDrawMultiIndexedEXT
@@ -203,21 +220,21 @@ forwarders! {
         PFN_vkGetPhysicalDeviceImageFormatProperties PFN_vkWriteAccelerationStructuresPropertiesKHR
         PFN_vkWriteMicromapsPropertiesEXT
     }
-    taking8 {
+    arity8 {
         PFN_vkCmdBindDescriptorSets PFN_vkCmdBlitImage PFN_vkCmdCopyQueryPoolResults PFN_vkCmdTraceRaysKHR
         PFN_vkGetPhysicalDeviceExternalImageFormatPropertiesNV PFN_vkGetPhysicalDeviceSparseImageFormatProperties
         PFN_vkGetQueryPoolResults
     }
-    taking9 {
+    arity9 {
         PFN_vkCmdBuildAccelerationStructureNV
     }
-    taking10 {
+    arity10 {
         PFN_vkCmdPipelineBarrier
     }
-    taking11 {
+    arity11 {
         PFN_vkCmdWaitEvents
     }
-    taking15 {
+    arity15 {
         PFN_vkCmdTraceRaysNV
     }
 }

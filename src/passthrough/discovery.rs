@@ -10,13 +10,13 @@ use crate::locking::lock;
 use crate::settings::PassthroughDriver;
 
 /// The error is one line for the user. It is never a reason to fall back to the CPU.
-pub fn choose_driver(setting: &PassthroughDriver) -> Result<Driver, String> {
+pub fn select_driver(setting: &PassthroughDriver) -> Result<Driver, String> {
     // Trying every installed driver is slow, and the loader asks more than once.
-    static FOUND: Mutex<Option<Driver>> = Mutex::new(None);
+    static CACHED: Mutex<Option<Driver>> = Mutex::new(None);
     match setting {
         PassthroughDriver::Manifest(path) => Driver::load(path),
         PassthroughDriver::Auto => {
-            let mut found = lock(&FOUND);
+            let mut found = lock(&CACHED);
             let driver = found.clone().map_or_else(best_installed_driver, Ok)?;
             Ok(found.insert(driver).clone())
         }

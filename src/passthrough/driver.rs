@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use ash::vk;
 use libloading::Library;
 
-use super::{Functions, Target, extensions, manifest};
+use super::{UnderlyingObject, extensions, load_dispatch_table, manifest};
 
 /// Only Felsite answers to this name, by which one copy of it recognises another.
 pub const FELSITE_MARKER: &CStr = c"vk_icdIsFelsite";
@@ -14,14 +14,14 @@ pub const FELSITE_MARKER: &CStr = c"vk_icdIsFelsite";
 /// Version 7 lets a driver hide its symbols, which we do not need to allow.
 const INTERFACE_VERSION: u32 = 6;
 
-type GetAddress = unsafe extern "system" fn(vk::Instance, *const c_char) -> vk::PFN_vkVoidFunction;
+type GetProcAddr = unsafe extern "system" fn(vk::Instance, *const c_char) -> vk::PFN_vkVoidFunction;
 type Negotiate = unsafe extern "system" fn(*mut u32) -> vk::Result;
 
 #[derive(Clone)]
 pub struct Driver {
     pub manifest: PathBuf,
-    get_instance_address: GetAddress,
-    get_physical_device_address: Option<GetAddress>,
+    get_instance_proc_addr: GetProcAddr,
+    get_physical_device_proc_addr: Option<GetProcAddr>,
 }
 
 impl Driver {
@@ -31,11 +31,11 @@ impl Driver {
     }
 
     fn open(manifest: &Path) -> Result<Self, String> {
-        let path = manifest::library_of(manifest)?;
+        let path = manifest::library_path(manifest)?;
         // SAFETY: the user asked for this library to run in the process.
         let library = unsafe { Library::new(&path) }.map_err(|error| {
             // The system's own words for this are "no such file".
-            if is_for_another_machine(&path) {
+            if is_foreign_architecture(&path) {
                 return format!("its library {path:?} is for another architecture");
             }
             let detail = std::error::Error::source(&error).map_or_else(|| error.to_string(), ToString::to_string);
@@ -45,15 +45,15 @@ impl Driver {
         let library: &Library = Box::leak(Box::new(library));
 
         // SAFETY: the loader's driver interface fixes the signatures of these three.
-        let (get_address, get_physical_device_address, negotiate) = unsafe {
+        let (get_proc_addr, get_physical_device_proc_addr, negotiate) = unsafe {
             (
-                library.get::<GetAddress>(b"vk_icdGetInstanceProcAddr").map(|symbol| *symbol),
-                library.get::<GetAddress>(b"vk_icdGetPhysicalDeviceProcAddr").map(|symbol| *symbol).ok(),
+                library.get::<GetProcAddr>(b"vk_icdGetInstanceProcAddr").map(|symbol| *symbol),
+                library.get::<GetProcAddr>(b"vk_icdGetPhysicalDeviceProcAddr").map(|symbol| *symbol).ok(),
                 library.get::<Negotiate>(b"vk_icdNegotiateLoaderICDInterfaceVersion").map(|symbol| *symbol).ok(),
             )
         };
-        let get_instance_address = get_address.map_err(|_| format!("{path:?} is not a Vulkan driver"))?;
-        let driver = Self { manifest: manifest.to_owned(), get_instance_address, get_physical_device_address };
+        let get_instance_proc_addr = get_proc_addr.map_err(|_| format!("{path:?} is not a Vulkan driver"))?;
+        let driver = Self { manifest: manifest.to_owned(), get_instance_proc_addr, get_physical_device_proc_addr };
         let mut version = INTERFACE_VERSION;
         // SAFETY: as above.
         if negotiate.is_some_and(|negotiate| unsafe { negotiate(&mut version) } != vk::Result::SUCCESS) {
@@ -67,9 +67,9 @@ impl Driver {
 
     /// The address of a command. `instance` is null or the driver's own.
     pub fn address(&self, instance: vk::Instance, name: &CStr) -> vk::PFN_vkVoidFunction {
-        let physical = self.get_physical_device_address.filter(|_| instance != vk::Instance::null());
+        let physical = self.get_physical_device_proc_addr.filter(|_| instance != vk::Instance::null());
         // SAFETY: both only look a name up.
-        unsafe { (self.get_instance_address)(instance, name.as_ptr()).or_else(|| physical?(instance, name.as_ptr())) }
+        unsafe { (self.get_instance_proc_addr)(instance, name.as_ptr()).or_else(|| physical?(instance, name.as_ptr())) }
     }
 
     /// Those of the driver's instance extensions that can be passed through.
@@ -80,9 +80,9 @@ impl Driver {
         // SAFETY: the type is that of the command, and the arguments follow the two-call idiom.
         let all = unsafe {
             let enumerate: vk::PFN_vkEnumerateInstanceExtensionProperties = std::mem::transmute(address);
-            collect(|count, out| _ = enumerate(std::ptr::null(), count, out))
+            two_call(|count, out| _ = enumerate(std::ptr::null(), count, out))
         };
-        only_known(all, extensions::INSTANCE)
+        retain_known(all, extensions::INSTANCE)
     }
 
     /// Creates the driver's instance, with those of the requested extensions that are its business.
@@ -93,12 +93,12 @@ impl Driver {
         &self,
         info: &vk::InstanceCreateInfo,
         requested: &[&CStr],
-    ) -> Result<Target, vk::Result> {
+    ) -> Result<UnderlyingObject, vk::Result> {
         // We need this one ourselves, to read the properties that the rules speak of.
         let wanted =
             |name: &&CStr| requested.contains(name) || *name == ash::khr::get_physical_device_properties2::NAME;
-        let offered = self.instance_extensions();
-        let names = offered.iter().filter_map(|extension| extension.extension_name_as_c_str().ok());
+        let supported = self.instance_extensions();
+        let names = supported.iter().filter_map(|extension| extension.extension_name_as_c_str().ok());
         let names: Vec<_> = names.filter(wanted).map(CStr::as_ptr).collect();
         // The chain holds the loader's own structures and debug callbacks, neither of which is for the driver.
         let info = vk::InstanceCreateInfo { p_application_info: info.p_application_info, ..Default::default() }
@@ -112,17 +112,17 @@ impl Driver {
             let create: vk::PFN_vkCreateInstance = std::mem::transmute(address);
             create(&info, std::ptr::null(), &mut instance).result()?;
         }
-        Ok(Target::new(instance, Functions::load(|name| self.address(instance, name))))
+        Ok(UnderlyingObject::new(instance, load_dispatch_table(|name| self.address(instance, name))))
     }
 }
 
-impl Target {
+impl UnderlyingObject {
     /// The physical devices of an instance.
     pub fn physical_devices(&self) -> Vec<Self> {
         // SAFETY: the type is that of the command, and the arguments follow the two-call idiom.
         let handles = unsafe {
             let enumerate = self.function::<vk::PFN_vkEnumeratePhysicalDevices>("vkEnumeratePhysicalDevices");
-            collect(|count, out| _ = enumerate.map(|enumerate| enumerate(self.handle(), count, out)))
+            two_call(|count, out| _ = enumerate.map(|enumerate| enumerate(self.handle(), count, out)))
         };
         handles.into_iter().map(|handle: vk::PhysicalDevice| self.child(handle)).collect()
     }
@@ -157,7 +157,7 @@ impl Target {
 }
 
 /// Calls a command twice: for the count, then for the elements.
-pub(super) fn collect<T: Clone + Default>(command: impl Fn(*mut u32, *mut T)) -> Vec<T> {
+pub(super) fn two_call<T: Clone + Default>(command: impl Fn(*mut u32, *mut T)) -> Vec<T> {
     let mut count = 0;
     command(&mut count, std::ptr::null_mut());
     let mut items = vec![T::default(); count as usize];
@@ -167,7 +167,7 @@ pub(super) fn collect<T: Clone + Default>(command: impl Fn(*mut u32, *mut T)) ->
 }
 
 /// Compares the word size and the processor in the ELF header of `library` with those of this program.
-fn is_for_another_machine(library: &Path) -> bool {
+fn is_foreign_architecture(library: &Path) -> bool {
     let machine = |path: &Path| {
         let mut header = [0; 20];
         std::io::Read::read_exact(&mut std::fs::File::open(path).ok()?, &mut header).ok()?;
@@ -178,7 +178,7 @@ fn is_for_another_machine(library: &Path) -> bool {
         .is_some_and(|(theirs, ours)| theirs != ours)
 }
 
-pub(super) fn only_known(
+pub(super) fn retain_known(
     mut extensions: Vec<vk::ExtensionProperties>,
     known: &[&CStr],
 ) -> Vec<vk::ExtensionProperties> {

@@ -1,4 +1,4 @@
-//! The extensions of another driver that are offered. All of their commands are in [`commands`](super::commands).
+//! The extensions of another driver that are supported. All of their commands are in [`commands`](super::commands).
 //!
 //! Left out are most that are newer than ash, whose commands we cannot know, those for other operating systems, and
 //! those that would get behind the tracked state: debug markers, shared swapchains and device-generated commands.

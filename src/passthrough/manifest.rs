@@ -8,7 +8,7 @@ use serde_json::Value;
 const MAX_BYTES: u64 = 1 << 20;
 
 /// The library that a manifest names, or what is wrong with the manifest.
-pub fn library_of(manifest: &Path) -> Result<PathBuf, String> {
+pub fn library_path(manifest: &Path) -> Result<PathBuf, String> {
     use std::io::Read;
     let mut bytes = Vec::new();
     std::fs::File::open(manifest)

@@ -1,0 +1,13 @@
+//! What all entry points share.
+
+mod call;
+mod dispatchable;
+mod enabled_commands;
+mod failure;
+mod pointers;
+
+pub use call::*;
+pub use dispatchable::*;
+pub use enabled_commands::*;
+pub use failure::*;
+pub use pointers::*;

@@ -1,0 +1,224 @@
+//! Draws, dispatches and running secondary command buffers.
+
+use ash::vk;
+
+use crate::entry::abi::*;
+use crate::entry::api::unwrap::unwrap_handle;
+use crate::entry::objects::CommandBuffer;
+use crate::rules::{self, BufferRole};
+use crate::state::{BufferRange, ByteCountDraw, Command, Dispatch, Draw, IndirectDraw, IndirectKind as Kind};
+
+/// A buffer and an offset into it.
+type Place = (vk::Buffer, u64);
+
+impl Call<'_, CommandBuffer> {
+    fn draw(&self, draw: Draw) -> Result {
+        self.record(Command::Draw(draw))
+    }
+
+    /// Where an indirect command finds its arguments.
+    fn arguments(&self, (buffer, offset): Place, role: BufferRole) -> Result<BufferRange> {
+        self.buffer_range_from(buffer, offset).map_err(|failure| {
+            if !self.checks_rules() {
+                return failure;
+            }
+            rules::unknown_buffer(self, self.object(), self.name, role, buffer);
+            failure.result.into()
+        })
+    }
+
+    fn draw_indirect(&self, kind: Kind, commands: Place, count: Option<Place>, max_count: u32, stride: u32) -> Result {
+        let commands = self.arguments(commands, BufferRole::Commands)?;
+        let count = count.map(|count| self.arguments(count, BufferRole::Count)).transpose()?;
+        self.draw(Draw::Indirect(Box::new(IndirectDraw { kind, commands, stride, max_count, count })))
+    }
+}
+
+entry_points! {
+    #![passthrough(Intercept)]
+
+    fn vkCmdDraw(
+        command_buffer: CommandBuffer,
+        vertex_count: u32,
+        instance_count: u32,
+        first_vertex: u32,
+        first_instance: u32,
+    ) {
+        command_buffer.draw(Draw::Direct(vk::DrawIndirectCommand {
+            vertex_count,
+            instance_count,
+            first_vertex,
+            first_instance,
+        }))
+    }
+
+    fn vkCmdDrawIndexed(
+        command_buffer: CommandBuffer,
+        index_count: u32,
+        instance_count: u32,
+        first_index: u32,
+        vertex_offset: i32,
+        first_instance: u32,
+    ) {
+        let draw =
+            vk::DrawIndexedIndirectCommand { index_count, instance_count, first_index, vertex_offset, first_instance };
+        command_buffer.draw(Draw::Indexed(draw))
+    }
+
+    fn vkCmdDrawIndirect(command_buffer: CommandBuffer, commands: vk::Buffer, offset: u64, count: u32, stride: u32) {
+        command_buffer.draw_indirect(Kind::Plain, (commands, offset), None, count, stride)
+    }
+
+    fn vkCmdDrawIndexedIndirect(
+        command_buffer: CommandBuffer,
+        commands: vk::Buffer,
+        offset: u64,
+        count: u32,
+        stride: u32,
+    ) {
+        command_buffer.draw_indirect(Kind::Indexed, (commands, offset), None, count, stride)
+    }
+
+    fn vkCmdDrawIndirectCount(
+        command_buffer: CommandBuffer,
+        commands: vk::Buffer,
+        offset: u64,
+        count: vk::Buffer,
+        count_offset: u64,
+        max_count: u32,
+        stride: u32,
+    ) {
+        command_buffer.draw_indirect(Kind::Plain, (commands, offset), Some((count, count_offset)), max_count, stride)
+    }
+
+    fn vkCmdDrawIndexedIndirectCount(
+        command_buffer: CommandBuffer,
+        commands: vk::Buffer,
+        offset: u64,
+        count: vk::Buffer,
+        count_offset: u64,
+        max_count: u32,
+        stride: u32,
+    ) {
+        command_buffer.draw_indirect(Kind::Indexed, (commands, offset), Some((count, count_offset)), max_count, stride)
+    }
+
+    fn vkCmdDrawMultiEXT(
+        command_buffer: CommandBuffer,
+        count: u32,
+        draws: *const vk::MultiDrawInfoEXT,
+        instance_count: u32,
+        first_instance: u32,
+        stride: u32,
+    ) {
+        let draws =
+            strided(draws, count, stride as usize).map(|vk::MultiDrawInfoEXT { first_vertex, vertex_count }| {
+                vk::DrawIndirectCommand { vertex_count, instance_count, first_vertex, first_instance }
+            });
+        command_buffer.draw(Draw::Multi(draws.collect()))
+    }
+
+    fn vkCmdDrawMultiIndexedEXT(
+        command_buffer: CommandBuffer,
+        count: u32,
+        draws: *const vk::MultiDrawIndexedInfoEXT,
+        instance_count: u32,
+        first_instance: u32,
+        stride: u32,
+        vertex_offset: Option<&i32>,
+    ) {
+        let draws = strided(draws, count, stride as usize).map(|draw| vk::DrawIndexedIndirectCommand {
+            index_count: draw.index_count,
+            instance_count,
+            first_index: draw.first_index,
+            vertex_offset: vertex_offset.copied().unwrap_or(draw.vertex_offset),
+            first_instance,
+        });
+        command_buffer.draw(Draw::MultiIndexed(draws.collect()))
+    }
+
+    fn vkCmdDrawIndirectByteCountEXT(
+        command_buffer: CommandBuffer,
+        instance_count: u32,
+        first_instance: u32,
+        counter: vk::Buffer,
+        offset: u64,
+        counter_offset: u32,
+        vertex_stride: u32,
+    ) {
+        let counter = command_buffer.buffer_range_from(counter, offset)?;
+        let draw = ByteCountDraw { instance_count, first_instance, counter, counter_offset, vertex_stride };
+        command_buffer.draw(Draw::ByteCount(Box::new(draw)))
+    }
+
+    fn vkCmdDrawMeshTasksEXT(command_buffer: CommandBuffer, x: u32, y: u32, z: u32) {
+        command_buffer.draw(Draw::MeshTasks([x, y, z]))
+    }
+
+    fn vkCmdDrawMeshTasksIndirectEXT(
+        command_buffer: CommandBuffer,
+        commands: vk::Buffer,
+        offset: u64,
+        count: u32,
+        stride: u32,
+    ) {
+        command_buffer.draw_indirect(Kind::MeshTasks, (commands, offset), None, count, stride)
+    }
+
+    fn vkCmdDrawMeshTasksIndirectCountEXT(
+        command_buffer: CommandBuffer,
+        commands: vk::Buffer,
+        offset: u64,
+        count: vk::Buffer,
+        count_offset: u64,
+        max_count: u32,
+        stride: u32,
+    ) {
+        command_buffer.draw_indirect(
+            Kind::MeshTasks,
+            (commands, offset),
+            Some((count, count_offset)),
+            max_count,
+            stride,
+        )
+    }
+
+    fn vkCmdDispatch(command_buffer: CommandBuffer, x: u32, y: u32, z: u32) {
+        command_buffer.record(Command::Dispatch(Dispatch::Direct { base: None, groups: [x, y, z] }))
+    }
+
+    fn vkCmdDispatchBase(command_buffer: CommandBuffer, base_x: u32, base_y: u32, base_z: u32, x: u32, y: u32, z: u32) {
+        command_buffer
+            .record(Command::Dispatch(Dispatch::Direct { base: Some([base_x, base_y, base_z]), groups: [x, y, z] }))
+    }
+
+    fn vkCmdDispatchIndirect(command_buffer: CommandBuffer, command: vk::Buffer, offset: u64) {
+        command_buffer.record(Command::Dispatch(Dispatch::Indirect(
+            command_buffer.arguments((command, offset), BufferRole::Commands)?,
+        )))
+    }
+
+    fn vkCmdExecuteCommands(command_buffer: CommandBuffer, count: u32, secondaries: *const vk::CommandBuffer) {
+        let finished =
+            |&handle| Some(object_from_handle::<CommandBuffer>(handle)?.executable_list().map(|list| (handle, list)));
+        let mut theirs = Vec::new();
+        for (handle, list) in slice(secondaries, count).iter().filter_map(finished).collect::<Result<Vec<_>>>()? {
+            command_buffer.with_recording(|recording| {
+                recording.record(Command::Execute(list));
+                theirs.extend((!recording.skipped).then(|| unwrap_handle(handle)));
+                Ok(())
+            })?;
+        }
+        if let Some((execute, underlying)) = command_buffer.take_underlying_function::<vk::PFN_vkCmdExecuteCommands>()
+            && !theirs.is_empty()
+        {
+            execute(underlying.handle(), theirs.len() as u32, theirs.as_ptr());
+        }
+        Ok(())
+    }
+
+    /// A device group has one device.
+    fn vkCmdSetDeviceMask(command_buffer: CommandBuffer, _mask: u32) {
+        command_buffer.record_all([])
+    }
+}

@@ -1,0 +1,268 @@
+//! Binding shaders, descriptors, push constants, and vertex and index buffers.
+
+use std::ffi::c_void;
+
+use ash::vk::{self, PipelineBindPoint as Point, ShaderStageFlags as Stages};
+
+use crate::entry::abi::*;
+use crate::entry::api::descriptors::{apply_template, apply_write};
+use crate::entry::api::layouts::decode_pipeline_layout;
+use crate::entry::objects::{CommandBuffer, Lookup};
+use crate::state::{
+    BoundSet, Change, Command, DescriptorSet, DescriptorUpdateTemplate, IndexBuffer, Indexed, Object, PipelineLayout,
+    Ref,
+};
+
+/// The bind points that have any of `stages`.
+pub fn bind_points(stages: Stages) -> impl Iterator<Item = Point> + Clone {
+    let graphics = Stages::ALL_GRAPHICS | Stages::TASK_EXT | Stages::MESH_EXT;
+    let points = [(Point::GRAPHICS, graphics), (Point::COMPUTE, Stages::COMPUTE)];
+    points.into_iter().filter(move |point| stages.intersects(point.1)).map(|point| point.0)
+}
+
+impl Call<'_, CommandBuffer> {
+    /// A command may describe its layout in a `pNext` chain in place of naming one.
+    unsafe fn layout(&self, handle: vk::PipelineLayout, p_next: *const c_void) -> Result<Ref<PipelineLayout>> {
+        match find_in_chain(p_next).filter(|_| handle == vk::PipelineLayout::null()) {
+            Some(info) => Ok(Object::anonymous(decode_pipeline_layout(self, info))),
+            None => self.get(handle),
+        }
+    }
+
+    unsafe fn bind_sets(
+        &self,
+        points: impl Iterator<Item = Point> + Clone,
+        info: &vk::BindDescriptorSetsInfoKHR,
+    ) -> Result {
+        let layout = self.layout(info.layout, info.p_next)?;
+        let mut offsets = slice(info.p_dynamic_offsets, info.dynamic_offset_count).iter().copied();
+        self.with_recording(|recording| {
+            for (index, &handle) in
+                (info.first_set..=u32::MAX).zip(slice(info.p_descriptor_sets, info.descriptor_set_count))
+            {
+                let Some(set) = self.get_optional::<DescriptorSet>(handle)? else { continue };
+                let dynamic_offsets = offsets.by_ref().take(set.layout.dynamic_count).collect();
+                let set = BoundSet { set, layout: Ref::clone(&layout), dynamic_offsets, disturbed: false };
+                recording.record_all(points.clone().map(|bind_point| Command::BindSet {
+                    bind_point,
+                    index,
+                    set: set.clone(),
+                }));
+            }
+            Ok(())
+        })
+    }
+
+    /// Each push binds a new set: a copy of the one that was pushed before, with `update` applied.
+    fn push_descriptors(
+        &self,
+        points: impl Iterator<Item = Point>,
+        layout: &Ref<PipelineLayout>,
+        index: u32,
+        update: impl Fn(&DescriptorSet),
+    ) -> Result {
+        let misuse = || Failure::new(vk::Result::ERROR_VALIDATION_FAILED_EXT, format!("the layout has no set {index}"));
+        let set_layout = layout.set(index as usize).ok_or_else(misuse)?;
+        self.with_recording(|recording| {
+            for bind_point in points {
+                let bound =
+                    if bind_point == Point::COMPUTE { &recording.bound.compute } else { &recording.bound.graphics };
+                let earlier =
+                    bound.set(index as usize).filter(|bound| bound.set.layout.fingerprint == set_layout.fingerprint);
+                let set = earlier
+                    .map(|bound| bound.set.duplicate())
+                    .or_else(|| DescriptorSet::new(Ref::clone(set_layout), 0));
+                let set = Object::anonymous(set.ok_or(vk::Result::ERROR_OUT_OF_HOST_MEMORY)?);
+                update(&set);
+                let set =
+                    BoundSet { set, layout: Ref::clone(layout), dynamic_offsets: Default::default(), disturbed: false };
+                recording.record(Command::BindSet { bind_point, index, set });
+            }
+            Ok(())
+        })
+    }
+
+    unsafe fn push_writes(&self, points: impl Iterator<Item = Point>, info: &vk::PushDescriptorSetInfoKHR) -> Result {
+        let writes = slice(info.p_descriptor_writes, info.descriptor_write_count);
+        self.push_descriptors(points, &self.layout(info.layout, info.p_next)?, info.set, |set| {
+            writes.iter().for_each(|write| apply_write(self, set, write));
+        })
+    }
+
+    unsafe fn push_template(&self, info: &vk::PushDescriptorSetWithTemplateInfoKHR) -> Result {
+        let template = self.get::<DescriptorUpdateTemplate>(info.descriptor_update_template)?;
+        let layout = self.layout(info.layout, info.p_next)?;
+        self.push_descriptors(std::iter::once(template.bind_point), &layout, info.set, |set| {
+            apply_template(self, set, &template, info.p_data);
+        })
+    }
+
+    unsafe fn push_constants(&self, info: &vk::PushConstantsInfoKHR) -> Result {
+        let layout = self.layout(info.layout, info.p_next)?;
+        let bytes = bytes(info.p_values, info.size as usize).into();
+        self.record(Command::PushConstants { layout, stages: info.stage_flags, offset: info.offset, bytes })
+    }
+
+    fn bind_indices(&self, indices: vk::Buffer, offset: u64, size: u64, index_type: vk::IndexType) -> Result {
+        let range = self.optional_buffer_range(indices, offset, size)?;
+        self.record(Command::BindIndexBuffer(IndexBuffer { range, index_type }))
+    }
+}
+
+entry_points! {
+    #![passthrough(Intercept)]
+
+    fn vkCmdBindPipeline(command_buffer: CommandBuffer, bind_point: Point, pipeline: vk::Pipeline) {
+        // Ray tracing passes through untracked.
+        if ![Point::GRAPHICS, Point::COMPUTE].contains(&bind_point) {
+            return command_buffer.record_all([]);
+        }
+        command_buffer.record(Command::BindPipeline(command_buffer.get(pipeline)?))
+    }
+
+    fn vkCmdBindShadersEXT(
+        command_buffer: CommandBuffer,
+        count: u32,
+        stages: *const Stages,
+        shaders: *const vk::ShaderEXT,
+    ) {
+        let bind = |(index, &stage): (usize, &Stages)| {
+            let handle = slice(shaders, count).get(index).copied().unwrap_or_default();
+            Ok(Command::BindShader { stage, shader: command_buffer.get_optional(handle)? })
+        };
+        command_buffer.record_all(slice(stages, count).iter().enumerate().map(bind).collect::<Result<Vec<_>>>()?)
+    }
+
+    fn vkCmdBindDescriptorSets(
+        command_buffer: CommandBuffer,
+        bind_point: Point,
+        layout: vk::PipelineLayout,
+        first_set: u32,
+        set_count: u32,
+        sets: *const vk::DescriptorSet,
+        offset_count: u32,
+        offsets: *const u32,
+    ) {
+        let info = vk::BindDescriptorSetsInfoKHR::default()
+            .layout(layout)
+            .first_set(first_set)
+            .descriptor_sets(slice(sets, set_count))
+            .dynamic_offsets(slice(offsets, offset_count));
+        command_buffer.bind_sets(std::iter::once(bind_point), &info)
+    }
+
+    fn vkCmdBindDescriptorSets2KHR(command_buffer: CommandBuffer, info: &vk::BindDescriptorSetsInfoKHR) {
+        command_buffer.bind_sets(bind_points(info.stage_flags), info)
+    }
+
+    fn vkCmdPushDescriptorSetKHR(
+        command_buffer: CommandBuffer,
+        bind_point: Point,
+        layout: vk::PipelineLayout,
+        set: u32,
+        count: u32,
+        writes: *const vk::WriteDescriptorSet,
+    ) {
+        let info =
+            vk::PushDescriptorSetInfoKHR::default().layout(layout).set(set).descriptor_writes(slice(writes, count));
+        command_buffer.push_writes(std::iter::once(bind_point), &info)
+    }
+
+    fn vkCmdPushDescriptorSet2KHR(command_buffer: CommandBuffer, info: &vk::PushDescriptorSetInfoKHR) {
+        command_buffer.push_writes(bind_points(info.stage_flags), info)
+    }
+
+    fn vkCmdPushDescriptorSetWithTemplateKHR(
+        command_buffer: CommandBuffer,
+        descriptor_update_template: vk::DescriptorUpdateTemplate,
+        layout: vk::PipelineLayout,
+        set: u32,
+        p_data: *const c_void,
+    ) {
+        let info = vk::PushDescriptorSetWithTemplateInfoKHR {
+            descriptor_update_template,
+            layout,
+            set,
+            p_data,
+            ..Default::default()
+        };
+        command_buffer.push_template(&info)
+    }
+
+    fn vkCmdPushDescriptorSetWithTemplate2KHR(
+        command_buffer: CommandBuffer,
+        info: &vk::PushDescriptorSetWithTemplateInfoKHR,
+    ) {
+        command_buffer.push_template(info)
+    }
+
+    fn vkCmdPushConstants(
+        command_buffer: CommandBuffer,
+        layout: vk::PipelineLayout,
+        stage_flags: Stages,
+        offset: u32,
+        size: u32,
+        p_values: *const c_void,
+    ) {
+        command_buffer.push_constants(&vk::PushConstantsInfoKHR {
+            layout,
+            stage_flags,
+            offset,
+            size,
+            p_values,
+            ..Default::default()
+        })
+    }
+
+    fn vkCmdPushConstants2KHR(command_buffer: CommandBuffer, info: &vk::PushConstantsInfoKHR) {
+        command_buffer.push_constants(info)
+    }
+
+    fn vkCmdBindIndexBuffer(
+        command_buffer: CommandBuffer,
+        indices: vk::Buffer,
+        offset: u64,
+        index_type: vk::IndexType,
+    ) {
+        command_buffer.bind_indices(indices, offset, vk::WHOLE_SIZE, index_type)
+    }
+
+    fn vkCmdBindIndexBuffer2KHR(
+        command_buffer: CommandBuffer,
+        indices: vk::Buffer,
+        offset: u64,
+        size: u64,
+        index_type: vk::IndexType,
+    ) {
+        command_buffer.bind_indices(indices, offset, size, index_type)
+    }
+
+    fn vkCmdBindVertexBuffers(
+        command_buffer: CommandBuffer,
+        first: u32,
+        count: u32,
+        buffers: *const vk::Buffer,
+        offsets: *const u64,
+    ) {
+        let ranges = command_buffer.buffer_ranges(count, buffers, offsets, std::ptr::null())?;
+        command_buffer.record_all(
+            (first..=u32::MAX).zip(ranges).map(|(binding, range)| Command::BindVertexBuffer { binding, range }),
+        )
+    }
+
+    fn vkCmdBindVertexBuffers2(
+        command_buffer: CommandBuffer,
+        first: u32,
+        count: u32,
+        buffers: *const vk::Buffer,
+        offsets: *const u64,
+        sizes: *const u64,
+        strides: *const u64,
+    ) {
+        let ranges = command_buffer.buffer_ranges(count, buffers, offsets, sizes)?;
+        let binds = (first..=u32::MAX).zip(ranges).map(|(binding, range)| Command::BindVertexBuffer { binding, range });
+        let values = Indexed::starting_at(first, slice(strides, count).iter().map(|&stride| stride as u32));
+        command_buffer
+            .record_all(binds.chain((!strides.is_null()).then_some(Command::Set(Change::VertexStrides(values)))))
+    }
+}

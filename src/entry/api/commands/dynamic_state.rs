@@ -1,0 +1,219 @@
+//! The `vkCmdSet*` commands that write the graphics state.
+
+use std::sync::Arc;
+
+use ash::vk::{self, Bool32, StencilFaceFlags as Faces};
+
+use crate::entry::abi::*;
+use crate::entry::objects::CommandBuffer;
+use crate::state::{
+    Change, Command, DepthBias, DepthBounds, Indexed, LineStipple, SampleLocations, StencilOps, VertexBinding,
+    VertexInput,
+};
+
+pub unsafe fn indexed<T: Copy + Default>(first: u32, count: u32, values: *const T) -> Indexed<T> {
+    Indexed::starting_at(first, slice(values, count).iter().copied())
+}
+
+pub unsafe fn indexed_bools(first: u32, count: u32, values: *const Bool32) -> Indexed<bool> {
+    Indexed::starting_at(first, slice(values, count).iter().copied().map(is_true))
+}
+
+pub unsafe fn sample_locations(info: &vk::SampleLocationsInfoEXT) -> Option<Arc<SampleLocations>> {
+    Some(Arc::new(SampleLocations {
+        per_pixel: info.sample_locations_per_pixel,
+        grid: info.sample_location_grid_size,
+        locations: slice(info.p_sample_locations, info.sample_locations_count).to_vec(),
+    }))
+}
+
+/// Declares a group of commands that each set one slot, from arguments of one of a few shapes.
+macro_rules! state_commands {
+    (
+        switches { $($switch:ident => $switch_slot:ident),* $(,)? }
+        values { $($value:ident($value_type:ty) => $value_slot:ident),* $(,)? }
+        faces { $($face:ident => $face_slot:ident),* $(,)? }
+        arrays { $($array:ident($array_type:ty) => $array_slot:ident),* $(,)? }
+        $($others:tt)*
+    ) => {
+        entry_points! {
+            #![passthrough(Intercept)]
+
+            $(fn $switch(command_buffer: CommandBuffer, enable: Bool32) {
+                command_buffer.set(Change::$switch_slot(is_true(enable).into()))
+            })*
+            $(fn $value(command_buffer: CommandBuffer, value: $value_type) {
+                command_buffer.set(Change::$value_slot(value))
+            })*
+            $(fn $face(command_buffer: CommandBuffer, faces: Faces, value: u32) {
+                command_buffer.set(Change::$face_slot(Indexed::for_faces(faces, value)))
+            })*
+            $(fn $array(command_buffer: CommandBuffer, first: u32, count: u32, values: *const $array_type) {
+                command_buffer.set(Change::$array_slot(indexed(first, count, values)))
+            })*
+            $($others)*
+        }
+    };
+}
+
+state_commands! {
+    switches {
+        vkCmdSetAlphaToCoverageEnableEXT => AlphaToCoverageEnable,
+        vkCmdSetAlphaToOneEnableEXT => AlphaToOneEnable,
+        vkCmdSetCoverageModulationTableEnableNV => CoverageModulationTableEnable,
+        vkCmdSetCoverageToColorEnableNV => CoverageToColorEnable,
+        vkCmdSetDepthBiasEnable => DepthBiasEnable,
+        vkCmdSetDepthBoundsTestEnable => DepthBoundsTestEnable,
+        vkCmdSetDepthClampEnableEXT => DepthClampEnable,
+        vkCmdSetDepthClipEnableEXT => DepthClipEnable,
+        vkCmdSetDepthClipNegativeOneToOneEXT => DepthClipNegativeOneToOne,
+        vkCmdSetDepthTestEnable => DepthTestEnable,
+        vkCmdSetDepthWriteEnable => DepthWriteEnable,
+        vkCmdSetDiscardRectangleEnableEXT => DiscardRectangleEnable,
+        vkCmdSetLineStippleEnableEXT => LineStippleEnable,
+        vkCmdSetLogicOpEnableEXT => LogicOpEnable,
+        vkCmdSetPrimitiveRestartEnable => PrimitiveRestartEnable,
+        vkCmdSetRasterizerDiscardEnable => RasterizerDiscardEnable,
+        vkCmdSetRepresentativeFragmentTestEnableNV => RepresentativeFragmentTestEnable,
+        vkCmdSetSampleLocationsEnableEXT => SampleLocationsEnable,
+        vkCmdSetShadingRateImageEnableNV => ShadingRateImageEnable,
+        vkCmdSetStencilTestEnable => StencilTestEnable,
+        vkCmdSetViewportWScalingEnableNV => ViewportWScalingEnable,
+    }
+    values {
+        vkCmdSetAttachmentFeedbackLoopEnableEXT(vk::ImageAspectFlags) => FeedbackLoopAspects,
+        vkCmdSetConservativeRasterizationModeEXT(vk::ConservativeRasterizationModeEXT) => ConservativeMode,
+        vkCmdSetCoverageModulationModeNV(vk::CoverageModulationModeNV) => CoverageModulationMode,
+        vkCmdSetCoverageReductionModeNV(vk::CoverageReductionModeNV) => CoverageReductionMode,
+        vkCmdSetCoverageToColorLocationNV(u32) => CoverageToColorLocation,
+        vkCmdSetCullMode(vk::CullModeFlags) => CullMode,
+        vkCmdSetDepthCompareOp(vk::CompareOp) => DepthCompareOp,
+        vkCmdSetDiscardRectangleModeEXT(vk::DiscardRectangleModeEXT) => DiscardRectangleMode,
+        vkCmdSetExtraPrimitiveOverestimationSizeEXT(f32) => ExtraOverestimation,
+        vkCmdSetFrontFace(vk::FrontFace) => FrontFace,
+        vkCmdSetLineRasterizationModeEXT(vk::LineRasterizationModeKHR) => LineMode,
+        vkCmdSetLineWidth(f32) => LineWidth,
+        vkCmdSetLogicOpEXT(vk::LogicOp) => LogicOp,
+        vkCmdSetPatchControlPointsEXT(u32) => PatchControlPoints,
+        vkCmdSetPolygonModeEXT(vk::PolygonMode) => PolygonMode,
+        vkCmdSetPrimitiveTopology(vk::PrimitiveTopology) => Topology,
+        vkCmdSetProvokingVertexModeEXT(vk::ProvokingVertexModeEXT) => ProvokingVertex,
+        vkCmdSetRasterizationSamplesEXT(vk::SampleCountFlags) => RasterizationSamples,
+        vkCmdSetRasterizationStreamEXT(u32) => RasterizationStream,
+        vkCmdSetTessellationDomainOriginEXT(vk::TessellationDomainOrigin) => DomainOrigin,
+    }
+    faces {
+        vkCmdSetStencilCompareMask => StencilCompareMask,
+        vkCmdSetStencilReference => StencilReference,
+        vkCmdSetStencilWriteMask => StencilWriteMask,
+    }
+    arrays {
+        vkCmdSetColorBlendAdvancedEXT(vk::ColorBlendAdvancedEXT) => BlendAdvanced,
+        vkCmdSetColorBlendEquationEXT(vk::ColorBlendEquationEXT) => BlendEquation,
+        vkCmdSetColorWriteMaskEXT(vk::ColorComponentFlags) => ColorWriteMask,
+        vkCmdSetDiscardRectangleEXT(vk::Rect2D) => DiscardRectangles,
+        vkCmdSetScissor(vk::Rect2D) => Scissors,
+        vkCmdSetViewport(vk::Viewport) => Viewports,
+        // The rules need to know only which of these were set.
+        vkCmdSetExclusiveScissorNV(()) => ExclusiveScissors,
+        vkCmdSetViewportShadingRatePaletteNV(()) => ShadingRatePalettes,
+        vkCmdSetViewportSwizzleNV(()) => ViewportSwizzles,
+        vkCmdSetViewportWScalingNV(()) => ViewportWScalings,
+    }
+
+    fn vkCmdSetViewportWithCount(command_buffer: CommandBuffer, count: u32, viewports: *const vk::Viewport) {
+        command_buffer.record_all([Change::ViewportCount(count), Change::Viewports(indexed(0, count, viewports))].map(Command::Set))
+    }
+
+    fn vkCmdSetScissorWithCount(command_buffer: CommandBuffer, count: u32, scissors: *const vk::Rect2D) {
+        command_buffer.record_all([Change::ScissorCount(count), Change::Scissors(indexed(0, count, scissors))].map(Command::Set))
+    }
+
+    fn vkCmdSetDepthBias(command_buffer: CommandBuffer, constant_factor: f32, clamp: f32, slope_factor: f32) {
+        command_buffer.set(Change::DepthBias(DepthBias { constant_factor, clamp, slope_factor }))
+    }
+
+    fn vkCmdSetDepthBias2EXT(command_buffer: CommandBuffer, info: &vk::DepthBiasInfoEXT) {
+        let constant_factor = info.depth_bias_constant_factor;
+        let slope_factor = info.depth_bias_slope_factor;
+        command_buffer.set(Change::DepthBias(DepthBias { constant_factor, clamp: info.depth_bias_clamp, slope_factor }))
+    }
+
+    fn vkCmdSetDepthBounds(command_buffer: CommandBuffer, min: f32, max: f32) {
+        command_buffer.set(Change::DepthBounds(DepthBounds { min, max }))
+    }
+
+    fn vkCmdSetStencilOp(
+        command_buffer: CommandBuffer,
+        faces: Faces,
+        fail: vk::StencilOp,
+        pass: vk::StencilOp,
+        depth_fail: vk::StencilOp,
+        compare: vk::CompareOp,
+    ) {
+        command_buffer.set(Change::StencilOps(Indexed::for_faces(faces, StencilOps { fail, pass, depth_fail, compare })))
+    }
+
+    fn vkCmdSetLineStippleKHR(command_buffer: CommandBuffer, factor: u32, pattern: u16) {
+        command_buffer.set(Change::LineStipple(LineStipple { factor, pattern }))
+    }
+
+    fn vkCmdSetSampleMaskEXT(command_buffer: CommandBuffer, samples: vk::SampleCountFlags, mask: Option<&u32>) {
+        command_buffer.set(Change::SampleMaskSamples(samples))?;
+        command_buffer.set(Change::SampleMask(mask.copied().unwrap_or(u32::MAX)))
+    }
+
+    fn vkCmdSetSampleLocationsEXT(command_buffer: CommandBuffer, info: &vk::SampleLocationsInfoEXT) {
+        command_buffer.set(Change::SampleLocations(sample_locations(info)))
+    }
+
+    fn vkCmdSetBlendConstants(command_buffer: CommandBuffer, constants: &[f32; 4]) {
+        command_buffer.set(Change::BlendConstants(*constants))
+    }
+
+    fn vkCmdSetColorBlendEnableEXT(command_buffer: CommandBuffer, first: u32, count: u32, enables: *const Bool32) {
+        command_buffer.set(Change::BlendEnable(indexed_bools(first, count, enables)))
+    }
+
+    fn vkCmdSetColorWriteEnableEXT(command_buffer: CommandBuffer, count: u32, enables: *const Bool32) {
+        command_buffer.set(Change::ColorWriteEnable(indexed_bools(0, count, enables)))
+    }
+
+    fn vkCmdSetVertexInputEXT(
+        command_buffer: CommandBuffer,
+        binding_count: u32,
+        bindings: *const vk::VertexInputBindingDescription2EXT,
+        attribute_count: u32,
+        attributes: *const vk::VertexInputAttributeDescription2EXT,
+    ) {
+        let bindings = slice(bindings, binding_count);
+        let input = VertexInput {
+            bindings: (bindings.iter())
+                .map(|info| VertexBinding { binding: info.binding, rate: info.input_rate, divisor: info.divisor })
+                .collect(),
+            attributes: (slice(attributes, attribute_count).iter())
+                .map(|&vk::VertexInputAttributeDescription2EXT { location, binding, format, offset, .. }| {
+                    vk::VertexInputAttributeDescription { location, binding, format, offset }
+                })
+                .collect(),
+        };
+        let strides = bindings.iter().map(|info| (info.binding as usize, info.stride)).collect();
+        command_buffer.record_all([Change::VertexInput(Arc::new(input)), Change::VertexStrides(strides)].map(Command::Set))
+    }
+
+    fn vkCmdSetFragmentShadingRateKHR(command_buffer: CommandBuffer, size: &vk::Extent2D, _combiners: *const ()) {
+        command_buffer.set(Change::FragmentShadingRate(*size))
+    }
+
+    fn vkCmdSetExclusiveScissorEnableNV(command_buffer: CommandBuffer, first: u32, count: u32, enables: *const Bool32) {
+        command_buffer.set(Change::ExclusiveScissorEnable(indexed_bools(first, count, enables)))
+    }
+
+    fn vkCmdSetCoarseSampleOrderNV(command_buffer: CommandBuffer, order: vk::CoarseSampleOrderTypeNV, _count: u32, _orders: *const ()) {
+        command_buffer.set(Change::CoarseSampleOrder(order))
+    }
+
+    fn vkCmdSetCoverageModulationTableNV(command_buffer: CommandBuffer, length: u32, _table: *const f32) {
+        command_buffer.set(Change::CoverageModulationTable(length))
+    }
+}

@@ -1,0 +1,11 @@
+//! The `vkCmd*` commands. Each decodes its arguments into [`Command`](crate::state::Command)s and records them.
+
+pub mod action;
+pub mod barrier;
+pub mod binding;
+mod buffer_ranges;
+pub mod dynamic_state;
+pub mod passthrough_only;
+pub mod rendering;
+pub mod scopes;
+pub mod transfer;

@@ -1,0 +1,102 @@
+//! Debug messengers, debug-report callbacks, object names and queue labels.
+
+use std::ffi::{c_char, c_void};
+
+use ash::vk::{self, Handle};
+
+use crate::entry::abi::*;
+use crate::entry::objects::{Device, Instance, Queue};
+use crate::report::{DebugCallback, DebugLabel, ObjectHandle};
+use crate::state::next_serial;
+
+pub unsafe fn label(info: &vk::DebugUtilsLabelEXT) -> DebugLabel {
+    DebugLabel { name: string(info.p_label_name), color: info.color }
+}
+
+impl Instance {
+    unsafe fn listen<H: Handle + Copy>(&self, callback: DebugCallback, out: *mut H) -> Result {
+        let handle = H::from_raw(next_serial());
+        self.reporter.add_callback(handle.into(), callback);
+        out.write(handle);
+        Ok(())
+    }
+}
+
+entry_points! {
+    #![passthrough(Local)]
+
+    fn vkCreateDebugUtilsMessengerEXT(
+        instance: Instance,
+        info: &vk::DebugUtilsMessengerCreateInfoEXT,
+        _allocator: Allocator,
+        out: *mut vk::DebugUtilsMessengerEXT,
+    ) -> vk::Result {
+        require_headroom()?;
+        instance.listen(DebugCallback::messenger(info), out)
+    }
+
+    fn vkDestroyDebugUtilsMessengerEXT(instance: Instance, handle: vk::DebugUtilsMessengerEXT, _allocator: Allocator) {
+        instance.reporter.remove_callback(handle.into());
+        Ok(())
+    }
+
+    fn vkCreateDebugReportCallbackEXT(
+        instance: Instance,
+        info: &vk::DebugReportCallbackCreateInfoEXT,
+        _allocator: Allocator,
+        out: *mut vk::DebugReportCallbackEXT,
+    ) -> vk::Result {
+        require_headroom()?;
+        instance.listen(DebugCallback::debug_report(info), out)
+    }
+
+    fn vkDestroyDebugReportCallbackEXT(instance: Instance, handle: vk::DebugReportCallbackEXT, _allocator: Allocator) {
+        instance.reporter.remove_callback(handle.into());
+        Ok(())
+    }
+
+    /// The loader itself delivers the application's own messages. If a driver did too, each would arrive twice.
+    fn vkSubmitDebugUtilsMessageEXT(_instance: Instance, _severity: u32, _kinds: u32, _data: *const c_void) {
+        Ok(())
+    }
+
+    /// As for `vkSubmitDebugUtilsMessageEXT`.
+    fn vkDebugReportMessageEXT(
+        _instance: Instance,
+        _flags: vk::DebugReportFlagsEXT,
+        _kind: vk::DebugReportObjectTypeEXT,
+        _object: u64,
+        _location: usize,
+        _code: i32,
+        _prefix: *const c_char,
+        _message: *const c_char,
+    ) {
+        Ok(())
+    }
+
+    fn vkSetDebugUtilsObjectNameEXT(device: Device, info: &vk::DebugUtilsObjectNameInfoEXT) -> vk::Result {
+        let object = ObjectHandle { kind: info.object_type, handle: info.object_handle };
+        device.reporter().set_object_name(object, &string(info.p_object_name));
+        Ok(())
+    }
+
+    /// Tags are for tools that know what they mean.
+    fn vkSetDebugUtilsObjectTagEXT(_device: Device, _info: *const vk::DebugUtilsObjectTagInfoEXT) -> vk::Result {
+        Ok(())
+    }
+
+    fn vkQueueBeginDebugUtilsLabelEXT(queue: Queue, info: &vk::DebugUtilsLabelEXT) {
+        queue.labels().push(label(info));
+        Ok(())
+    }
+
+    fn vkQueueEndDebugUtilsLabelEXT(queue: Queue) {
+        queue.labels().pop();
+        Ok(())
+    }
+
+    /// Reports name the labels that are open, and this one closes at once.
+    fn vkQueueInsertDebugUtilsLabelEXT(_queue: Queue, _info: *const vk::DebugUtilsLabelEXT) {
+        Ok(())
+    }
+}

@@ -1,0 +1,253 @@
+//! Descriptor pools and sets, and updating them.
+
+use std::ffi::c_void;
+
+use ash::vk::{self, DescriptorType as Type};
+
+use crate::entry::abi::*;
+use crate::entry::objects::{Device, Lookup};
+use crate::state::{
+    self, BufferRange, Descriptor, DescriptorData, DescriptorPool, DescriptorSet, DescriptorSetLayout,
+    DescriptorUpdateTemplate, Element, Object,
+};
+
+/// An array of `VkDescriptorImageInfo`, `VkDescriptorBufferInfo` or `VkBufferView`, or the bytes of an inline block.
+struct Source {
+    descriptor_type: Type,
+    first: *const c_void,
+    count: u32,
+    stride: usize,
+}
+
+impl Source {
+    fn packed<T>(write: &vk::WriteDescriptorSet, first: *const T) -> Self {
+        let descriptor_type = write.descriptor_type;
+        let count = write.descriptor_count;
+        Self { descriptor_type, first: first.cast(), count, stride: size_of::<T>() }
+    }
+
+    /// Handles that the type does not use may be garbage; they find nothing, and so become null descriptors.
+    unsafe fn decode(&self, device: &state::Device) -> DescriptorData {
+        let objects = &device.objects;
+        let image = |info: vk::DescriptorImageInfo| {
+            let has_sampler = matches!(self.descriptor_type, Type::SAMPLER | Type::COMBINED_IMAGE_SAMPLER);
+            Descriptor::Image {
+                view: objects.get(info.image_view).filter(|_| self.descriptor_type != Type::SAMPLER),
+                layout: info.image_layout,
+                sampler: objects.get(info.sampler).filter(|_| has_sampler),
+            }
+        };
+        let buffer = |info: vk::DescriptorBufferInfo| {
+            Descriptor::Buffer(objects.get(info.buffer).map(|buffer| BufferRange::new(buffer, info.offset, info.range)))
+        };
+        DescriptorData::Descriptors(match Form::of(self.descriptor_type) {
+            Form::Image => self.elements().map(image).collect(),
+            Form::Buffer => self.elements().map(buffer).collect(),
+            Form::TexelBuffer => self.elements().map(|view| Descriptor::TexelBuffer(objects.get(view))).collect(),
+            Form::Inline => return DescriptorData::InlineBytes(bytes(self.first, self.count as usize).to_vec()),
+            Form::Opaque => vec![Descriptor::Opaque; self.count as usize],
+        })
+    }
+
+    unsafe fn elements<T>(&self) -> impl Iterator<Item = T> {
+        strided(self.first.cast(), if self.first.is_null() { 0 } else { self.count }, self.stride)
+    }
+}
+
+/// The structure in which a descriptor type is written.
+enum Form {
+    Image,
+    Buffer,
+    TexelBuffer,
+    Inline,
+    Opaque,
+}
+
+impl Form {
+    fn of(descriptor_type: Type) -> Self {
+        match descriptor_type {
+            Type::SAMPLER
+            | Type::COMBINED_IMAGE_SAMPLER
+            | Type::SAMPLED_IMAGE
+            | Type::STORAGE_IMAGE
+            | Type::INPUT_ATTACHMENT
+            | Type::SAMPLE_WEIGHT_IMAGE_QCOM
+            | Type::BLOCK_MATCH_IMAGE_QCOM => Self::Image,
+            Type::UNIFORM_BUFFER
+            | Type::STORAGE_BUFFER
+            | Type::UNIFORM_BUFFER_DYNAMIC
+            | Type::STORAGE_BUFFER_DYNAMIC => Self::Buffer,
+            Type::UNIFORM_TEXEL_BUFFER | Type::STORAGE_TEXEL_BUFFER => Self::TexelBuffer,
+            Type::INLINE_UNIFORM_BLOCK => Self::Inline,
+            _ => Self::Opaque,
+        }
+    }
+}
+
+pub unsafe fn apply_write(device: &state::Device, set: &DescriptorSet, write: &vk::WriteDescriptorSet) {
+    let source = match Form::of(write.descriptor_type) {
+        Form::Image | Form::Opaque => Source::packed(write, write.p_image_info),
+        Form::Buffer => Source::packed(write, write.p_buffer_info),
+        Form::TexelBuffer => Source::packed(write, write.p_texel_buffer_view),
+        Form::Inline => {
+            let block = find_in_chain::<vk::WriteDescriptorSetInlineUniformBlock>(write.p_next);
+            Source::packed(write, block.map_or(std::ptr::null(), |block| block.p_data.cast::<u8>()))
+        }
+    };
+    set.write(Element { binding: write.dst_binding, index: write.dst_array_element }, source.decode(device));
+}
+
+pub unsafe fn apply_template(
+    device: &state::Device,
+    set: &DescriptorSet,
+    template: &DescriptorUpdateTemplate,
+    data: *const c_void,
+) {
+    for entry in &template.entries {
+        let source = Source {
+            descriptor_type: entry.descriptor_type,
+            first: data.wrapping_byte_add(entry.offset),
+            count: entry.descriptor_count,
+            stride: entry.stride,
+        };
+        set.write(Element { binding: entry.dst_binding, index: entry.dst_array_element }, source.decode(device));
+    }
+}
+
+unsafe fn decode_sets(device: &Device, info: &vk::DescriptorSetAllocateInfo) -> Result<Vec<DescriptorSet>> {
+    let variable_counts = find_in_chain::<vk::DescriptorSetVariableDescriptorCountAllocateInfo>(info.p_next)
+        .map_or(&[][..], |counts| slice(counts.p_descriptor_counts, counts.descriptor_set_count));
+    let layouts = device.get_all::<DescriptorSetLayout>(slice(info.p_set_layouts, info.descriptor_set_count))?;
+    let decode = |(index, layout)| {
+        DescriptorSet::new(layout, variable_counts.get(index).copied().unwrap_or(0))
+            .ok_or_else(|| Failure::new(vk::Result::ERROR_OUT_OF_HOST_MEMORY, "no memory is left for so large a set"))
+    };
+    layouts.into_iter().enumerate().map(decode).collect()
+}
+
+fn free_all_sets(device: &Device, pool: &DescriptorPool) {
+    for set in pool.reset() {
+        device.objects.remove::<DescriptorSet>(set);
+    }
+}
+
+entry_points! {
+    #![passthrough(Intercept)]
+
+    fn vkCreateDescriptorPool(
+        device: Device,
+        info: &vk::DescriptorPoolCreateInfo,
+        _allocator: Allocator,
+        out: *mut vk::DescriptorPool,
+    ) -> vk::Result {
+        require_headroom()?;
+        device.create(out, DescriptorPool::new(info.max_sets, slice(info.p_pool_sizes, info.pool_size_count)))
+    }
+
+    fn vkDestroyDescriptorPool(device: Device, pool: vk::DescriptorPool, _allocator: Allocator) {
+        if let Some(pool) = device.objects.get::<DescriptorPool>(pool) {
+            free_all_sets(&device, &pool);
+        }
+        device.destroy::<DescriptorPool>(pool)
+    }
+
+    fn vkResetDescriptorPool(
+        device: Device,
+        pool: vk::DescriptorPool,
+        _flags: vk::DescriptorPoolResetFlags,
+    ) -> vk::Result {
+        let pool = device.get::<DescriptorPool>(pool)?;
+        free_all_sets(&device, &pool);
+        Ok(())
+    }
+
+    fn vkAllocateDescriptorSets(
+        device: Device,
+        info: &vk::DescriptorSetAllocateInfo,
+        out: *mut vk::DescriptorSet,
+    ) -> vk::Result {
+        require_headroom()?;
+        out.write_bytes(0, info.descriptor_set_count as usize);
+        let pool = device.get::<DescriptorPool>(info.descriptor_pool)?;
+        let sets = decode_sets(&device, info)?;
+        device.forward()?;
+        if device.underlying.is_none() && !pool.has_room_for(&sets) {
+            return Err(vk::Result::ERROR_OUT_OF_POOL_MEMORY.into());
+        }
+        for (index, set) in sets.into_iter().enumerate() {
+            let set = if device.underlying.is_some() {
+                Object::with_handle(out.add(index).read(), set)
+            } else {
+                Object::new(set)
+            };
+            pool.add(&set);
+            out.add(index).write(device.objects.insert(set));
+        }
+        Ok(())
+    }
+
+    fn vkFreeDescriptorSets(
+        device: Device,
+        pool: vk::DescriptorPool,
+        count: u32,
+        sets: *const vk::DescriptorSet,
+    ) -> vk::Result {
+        let pool = device.get::<DescriptorPool>(pool)?;
+        for &set in slice(sets, count) {
+            pool.remove(set);
+            device.objects.remove::<DescriptorSet>(set);
+        }
+        Ok(())
+    }
+
+    fn vkUpdateDescriptorSets(
+        device: Device,
+        write_count: u32,
+        writes: *const vk::WriteDescriptorSet,
+        copy_count: u32,
+        copies: *const vk::CopyDescriptorSet,
+    ) {
+        for write in slice(writes, write_count) {
+            let set = device.get::<DescriptorSet>(write.dst_set)?;
+            apply_write(&device, &set, write);
+        }
+        for copy in slice(copies, copy_count) {
+            let from = Element { binding: copy.src_binding, index: copy.src_array_element };
+            let data = device.get::<DescriptorSet>(copy.src_set)?.read(from, copy.descriptor_count);
+            let to = Element { binding: copy.dst_binding, index: copy.dst_array_element };
+            device.get::<DescriptorSet>(copy.dst_set)?.write(to, data);
+        }
+        Ok(())
+    }
+
+    fn vkCreateDescriptorUpdateTemplate(
+        device: Device,
+        info: &vk::DescriptorUpdateTemplateCreateInfo,
+        _allocator: Allocator,
+        out: *mut vk::DescriptorUpdateTemplate,
+    ) -> vk::Result {
+        require_headroom()?;
+        let entries = slice(info.p_descriptor_update_entries, info.descriptor_update_entry_count).to_vec();
+        device.create(out, DescriptorUpdateTemplate { entries, bind_point: info.pipeline_bind_point })
+    }
+
+    fn vkDestroyDescriptorUpdateTemplate(
+        device: Device,
+        template: vk::DescriptorUpdateTemplate,
+        _allocator: Allocator,
+    ) {
+        device.destroy::<DescriptorUpdateTemplate>(template)
+    }
+
+    fn vkUpdateDescriptorSetWithTemplate(
+        device: Device,
+        set: vk::DescriptorSet,
+        template: vk::DescriptorUpdateTemplate,
+        data: *const c_void,
+    ) {
+        let set = device.get::<DescriptorSet>(set)?;
+        let template = device.get::<DescriptorUpdateTemplate>(template)?;
+        apply_template(&device, &set, &template, data);
+        Ok(())
+    }
+}

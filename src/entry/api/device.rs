@@ -1,0 +1,139 @@
+//! Devices and their queues, and the steps that all commands take to make, find and destroy a device's objects.
+
+#![allow(non_snake_case)]
+
+use std::sync::{Arc, Mutex};
+
+use ash::vk;
+
+use super::instance::{require_extensions, without_patch};
+use super::unwrap;
+use crate::entry::abi::*;
+use crate::entry::objects::{BackEnd, Device, PhysicalDevice, Queue};
+use crate::passthrough::UnderlyingObject;
+use crate::state::capabilities::Features;
+use crate::state::{self, Registry};
+use crate::{cpu, report};
+
+pub unsafe extern "system" fn vkDestroyDevice(handle: vk::Device, allocator: Allocator) {
+    run_standalone("vkDestroyDevice", || {
+        let Some(device) = DispatchableBox::<Device>::from_handle(handle) else { return Ok(()) };
+        if let Some(underlying) = device.underlying() {
+            let destroy = underlying.function::<vk::PFN_vkDestroyDevice>("vkDestroyDevice");
+            destroy.inspect(|destroy| destroy(underlying.handle(), allocator));
+        } else {
+            device.cpu()?.shut_down();
+        }
+        device.objects.clear();
+        Ok(())
+    })
+}
+
+unsafe fn describe_device(physical_device: &PhysicalDevice, info: &vk::DeviceCreateInfo) -> Result<state::Device> {
+    let PhysicalDevice { instance, capabilities, .. } = physical_device;
+    let requested = || c_str_array(info.pp_enabled_extension_names, info.enabled_extension_count);
+    require_extensions(requested(), |name| capabilities.offers_extension(name))?;
+
+    let features = requested_features(info);
+    let missing = features.missing_from(&capabilities.features);
+    if !missing.is_empty() {
+        let cause = format!("the device does not offer the features {}", missing.join(", "));
+        return Err(Failure::new(vk::Result::ERROR_FEATURE_NOT_PRESENT, cause));
+    }
+
+    for info in slice(info.p_queue_create_infos, info.queue_create_info_count) {
+        let family = info.queue_family_index;
+        let supported = capabilities.queue_families.get(family as usize).map_or(0, |family| family.queue_count);
+        if info.queue_count > supported {
+            let cause = format!("{} queues were asked of family {family}, which has {supported}", info.queue_count);
+            return Err(Failure::new(vk::Result::ERROR_INITIALIZATION_FAILED, cause));
+        }
+    }
+    Ok(state::Device {
+        instance: Arc::clone(instance),
+        capabilities: Arc::clone(capabilities),
+        api_version: instance.api_version.min(without_patch(capabilities.properties.core.api_version)),
+        features,
+        extensions: requested().collect(),
+        objects: Registry::default(),
+    })
+}
+
+unsafe fn create_device(
+    physical_device: &Call<PhysicalDevice>,
+    info: &vk::DeviceCreateInfo,
+    allocator: Allocator,
+) -> Result<(Device, Option<UnderlyingObject>)> {
+    let state = Arc::new(describe_device(physical_device, info)?);
+    state.instance.devices.add(&state);
+
+    physical_device.skip_forwarding();
+    let (back_end, underlying) = match physical_device.underlying {
+        Some(hardware) => {
+            let device = unwrap::create_device(hardware, info, allocator)?;
+            (BackEnd::Passthrough { physical_device: hardware.clone() }, Some(device))
+        }
+        None => (BackEnd::Cpu(cpu::Device::new(Arc::clone(&state), Arc::clone(&physical_device.heap))?), None),
+    };
+
+    let mut queues = Vec::new();
+    for info in slice(info.p_queue_create_infos, info.queue_create_info_count) {
+        let family = info.queue_family_index;
+        let flags = info.flags;
+        queues.extend((0..info.queue_count).map(|index| {
+            let device = Arc::clone(&state);
+            let back_end = back_end.clone();
+            let queue = Queue { device, back_end, family, index, flags, labels: Mutex::default() };
+            DispatchableBox::new(queue, underlying.as_ref().map(|device| device.queue(family, index, flags)))
+        }));
+    }
+    let enabled = [&state.extensions, &state.instance.extensions];
+    let commands = enabled_commands(DEVICE_PROVIDERS, state.api_version, &enabled).into_iter().collect();
+    Ok((Device { state, back_end, queues, commands }, underlying))
+}
+
+/// The features that `pEnabledFeatures` and the `pNext` chain switch on.
+unsafe fn requested_features(info: &vk::DeviceCreateInfo) -> Features {
+    let mut features = Features::default();
+    let mut read = |structure: *const vk::BaseOutStructure| {
+        for member in state::capabilities::FeatureMember::of((*structure).s_type) {
+            if is_true(structure.byte_add(member.offset).cast::<vk::Bool32>().read()) {
+                features.enable(member);
+            }
+        }
+    };
+    if let Some(&core) = info.p_enabled_features.as_ref() {
+        read(std::ptr::from_ref(&vk::PhysicalDeviceFeatures2::default().features(core)).cast());
+    }
+    pnext_chain(info.p_next).for_each(|structure| read(structure));
+    features
+}
+
+entry_points! {
+    #![passthrough(Intercept)]
+
+    fn vkCreateDevice(
+        physical_device: PhysicalDevice,
+        info: &vk::DeviceCreateInfo,
+        allocator: Allocator,
+        out: *mut vk::Device,
+    ) -> vk::Result {
+        require_headroom()?;
+        report::wgpu_hint::cancel();
+        let create = || create_device(&physical_device, info, allocator);
+        out.write(DispatchableBox::allocate(allocator, vk::SystemAllocationScope::DEVICE, create)?.into_handle());
+        Ok(())
+    }
+
+    fn vkGetDeviceQueue(device: Device, family: u32, index: u32, out: *mut vk::Queue) {
+        device.skip_forwarding();
+        out.write(device.queue(family, index, vk::DeviceQueueCreateFlags::empty()));
+        Ok(())
+    }
+
+    fn vkGetDeviceQueue2(device: Device, info: &vk::DeviceQueueInfo2, out: *mut vk::Queue) {
+        device.skip_forwarding();
+        out.write(device.queue(info.queue_family_index, info.queue_index, info.flags));
+        Ok(())
+    }
+}

@@ -1,0 +1,116 @@
+//! Memory that reaches beyond the device: the application's own, and allocations shared through a file descriptor.
+
+use std::ffi::c_void;
+use std::os::fd::{BorrowedFd, FromRawFd, IntoRawFd, OwnedFd};
+
+use ash::vk::{self, ExternalMemoryFeatureFlags as Can, ExternalMemoryHandleTypeFlags as HandleType};
+use lanes::Memory;
+
+use crate::cpu;
+use crate::cpu::capabilities::limits::{ALL_MEMORY_TYPES, IMPORT_ALIGNMENT};
+use crate::cpu::memory::Reach;
+use crate::entry::abi::*;
+use crate::entry::objects::{Device, Lookup};
+use crate::state::{DeviceMemory, Object};
+
+pub fn properties(handle_type: HandleType) -> vk::ExternalMemoryProperties {
+    let (external_memory_features, export_from_imported_handle_types) = match handle_type {
+        HandleType::HOST_ALLOCATION_EXT => (Can::IMPORTABLE, HandleType::empty()),
+        HandleType::OPAQUE_FD => (Can::IMPORTABLE | Can::EXPORTABLE, handle_type),
+        _ => Default::default(),
+    };
+    vk::ExternalMemoryProperties {
+        external_memory_features,
+        export_from_imported_handle_types,
+        compatible_handle_types: handle_type,
+    }
+}
+
+/// Gives `memory` its bytes, as the chain of its `VkMemoryAllocateInfo` asks.
+pub unsafe fn allocate_or_import(cpu: &cpu::Device, memory: &Object<DeviceMemory>, p_next: *const c_void) -> Result {
+    if let Some(host) =
+        find_in_chain::<vk::ImportMemoryHostPointerInfoEXT>(p_next).filter(|host| !host.handle_type.is_empty())
+    {
+        check_pointer(host.handle_type, host.p_host_pointer)?;
+        cpu.import(memory, Memory::new(host.p_host_pointer.cast(), memory.size as usize));
+    } else if let Some(file) =
+        find_in_chain::<vk::ImportMemoryFdInfoKHR>(p_next).filter(|file| !file.handle_type.is_empty())
+    {
+        check_type(file.handle_type, HandleType::OPAQUE_FD)?;
+        let refusal = |cause: &dyn ToString| {
+            invalid(format!("file descriptor {} cannot be imported: {}", file.fd, cause.to_string()))
+        };
+        if file.fd < 0 {
+            return Err(refusal(&"it is negative"));
+        }
+        let copy = BorrowedFd::borrow_raw(file.fd).try_clone_to_owned();
+        copy.and_then(|copy| cpu.import_file(memory, copy.into())).map_err(|error| refusal(&error))?;
+        // Only success takes the descriptor from the application.
+        drop(OwnedFd::from_raw_fd(file.fd));
+    } else {
+        let exported =
+            find_in_chain::<vk::ExportMemoryAllocateInfo>(p_next).map(|export| export.handle_types).unwrap_or_default();
+        cpu.allocate(
+            memory,
+            if exported.contains(HandleType::OPAQUE_FD) { Reach::Exportable } else { Reach::Private },
+        )?;
+    }
+    Ok(())
+}
+
+fn invalid(cause: String) -> Failure {
+    Failure::new(vk::Result::ERROR_INVALID_EXTERNAL_HANDLE, cause)
+}
+
+fn check_type(found: HandleType, supported: HandleType) -> Result {
+    if found == supported {
+        Ok(())
+    } else {
+        Err(invalid(format!("the handle type must be {supported:?}, not {found:?}")))
+    }
+}
+
+fn check_pointer(handle_type: HandleType, pointer: *const c_void) -> Result {
+    check_type(handle_type, HandleType::HOST_ALLOCATION_EXT)?;
+    if pointer.is_null() || !pointer.addr().is_multiple_of(IMPORT_ALIGNMENT as usize) {
+        let cause =
+            format!("{pointer:p} cannot be imported: a host pointer must be aligned to {IMPORT_ALIGNMENT} bytes");
+        return Err(invalid(cause));
+    }
+    Ok(())
+}
+
+entry_points! {
+    #![passthrough(Bypass)]
+
+    fn vkGetMemoryHostPointerPropertiesEXT(
+        _device: Device,
+        handle_type: HandleType,
+        pointer: *const c_void,
+        out: &mut vk::MemoryHostPointerPropertiesEXT,
+    ) -> vk::Result {
+        check_pointer(handle_type, pointer)?;
+        out.memory_type_bits = ALL_MEMORY_TYPES;
+        Ok(())
+    }
+
+    fn vkGetMemoryFdKHR(device: Device, info: &vk::MemoryGetFdInfoKHR, out: *mut i32) -> vk::Result {
+        check_type(info.handle_type, HandleType::OPAQUE_FD)?;
+        let exported = cpu::memory::export(&*device.get::<DeviceMemory>(info.memory)?)
+            .ok_or_else(|| invalid("the memory was allocated without a VkExportMemoryAllocateInfo".into()))?;
+        let descriptor =
+            exported.map_err(|error| Failure::new(vk::Result::ERROR_TOO_MANY_OBJECTS, error.to_string()))?;
+        out.write(descriptor.into_raw_fd());
+        Ok(())
+    }
+
+    /// Vulkan allows this question only about descriptors that come from elsewhere, and none of those can be imported.
+    fn vkGetMemoryFdPropertiesKHR(
+        _device: Device,
+        handle_type: HandleType,
+        _descriptor: i32,
+        _out: *mut vk::MemoryFdPropertiesKHR,
+    ) -> vk::Result {
+        Err(invalid(format!("a file descriptor of type {handle_type:?} has no properties to ask for")))
+    }
+}

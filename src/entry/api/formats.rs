@@ -1,0 +1,120 @@
+//! Questions about what a physical device can do with a format.
+
+use std::ffi::c_void;
+
+use ash::vk;
+
+use super::external_memory;
+use crate::cpu::formats::{self, ImageQuery};
+use crate::entry::abi::*;
+use crate::entry::objects::PhysicalDevice;
+
+/// The older structure has room for the first 31 flags.
+fn narrow(properties: &vk::FormatProperties3) -> vk::FormatProperties {
+    let narrow =
+        |features: vk::FormatFeatureFlags2| vk::FormatFeatureFlags::from_raw(features.as_raw() as u32 & !(1 << 31));
+    vk::FormatProperties {
+        linear_tiling_features: narrow(properties.linear_tiling_features),
+        optimal_tiling_features: narrow(properties.optimal_tiling_features),
+        buffer_features: narrow(properties.buffer_features),
+    }
+}
+
+/// The limits of an unsupported kind of image are all zero.
+fn answer(properties: Option<vk::ImageFormatProperties>, out: &mut vk::ImageFormatProperties) -> Result {
+    *out = properties.unwrap_or_default();
+    properties.map(drop).ok_or(vk::Result::ERROR_FORMAT_NOT_SUPPORTED.into())
+}
+
+unsafe fn write_image_format_chain(handle_type: vk::ExternalMemoryHandleTypeFlags, p_next: *mut c_void) {
+    if let Some(external) = find_in_chain_mut::<vk::ExternalImageFormatProperties>(p_next) {
+        external.external_memory_properties = external_memory::properties(handle_type);
+    }
+    if let Some(ycbcr) = find_in_chain_mut::<vk::SamplerYcbcrConversionImageFormatProperties>(p_next) {
+        ycbcr.combined_image_sampler_descriptor_count = 1;
+    }
+    if let Some(host_copy) = find_in_chain_mut::<vk::HostImageCopyDevicePerformanceQueryEXT>(p_next) {
+        host_copy.optimal_device_access = vk::TRUE;
+        host_copy.identical_memory_layout = vk::TRUE;
+    }
+}
+
+entry_points! {
+    #![passthrough(Bypass)]
+
+    fn vkGetPhysicalDeviceFormatProperties(
+        _physical_device: PhysicalDevice,
+        format: vk::Format,
+        out: *mut vk::FormatProperties,
+    ) {
+        out.write(narrow(&formats::properties(format)));
+        Ok(())
+    }
+
+    fn vkGetPhysicalDeviceFormatProperties2(
+        _physical_device: PhysicalDevice,
+        format: vk::Format,
+        out: &mut vk::FormatProperties2,
+    ) {
+        let properties = formats::properties(format);
+        out.format_properties = narrow(&properties);
+        if let Some(wide) = find_in_chain_mut::<vk::FormatProperties3>(out.p_next) {
+            *wide = vk::FormatProperties3 { p_next: wide.p_next, ..properties };
+        }
+        Ok(())
+    }
+
+    fn vkGetPhysicalDeviceImageFormatProperties(
+        _physical_device: PhysicalDevice,
+        format: vk::Format,
+        image_type: vk::ImageType,
+        tiling: vk::ImageTiling,
+        usage: vk::ImageUsageFlags,
+        flags: vk::ImageCreateFlags,
+        out: &mut vk::ImageFormatProperties,
+    ) -> vk::Result {
+        answer(formats::image_properties(&ImageQuery { format, image_type, tiling, usage, flags }), out)
+    }
+
+    fn vkGetPhysicalDeviceImageFormatProperties2(
+        _physical_device: PhysicalDevice,
+        info: &vk::PhysicalDeviceImageFormatInfo2,
+        out: &mut vk::ImageFormatProperties2,
+    ) -> vk::Result {
+        let external = find_in_chain::<vk::PhysicalDeviceExternalImageFormatInfo>(info.p_next);
+        let handle_type = external.map(|external| external.handle_type).unwrap_or_default();
+        write_image_format_chain(handle_type, out.p_next);
+
+        let stencil_usage =
+            find_in_chain::<vk::ImageStencilUsageCreateInfo>(info.p_next).map(|info| info.stencil_usage);
+        let usage = info.usage | stencil_usage.unwrap_or_default();
+        let query =
+            ImageQuery { format: info.format, image_type: info.ty, tiling: info.tiling, usage, flags: info.flags };
+        let has_memory =
+            handle_type.is_empty() || !external_memory::properties(handle_type).external_memory_features.is_empty();
+        answer(formats::image_properties(&query).filter(|_| has_memory), &mut out.image_format_properties)
+    }
+
+    /// No image is sparse.
+    fn vkGetPhysicalDeviceSparseImageFormatProperties(
+        _physical_device: PhysicalDevice,
+        _format: vk::Format,
+        _image_type: vk::ImageType,
+        _samples: vk::SampleCountFlags,
+        _usage: vk::ImageUsageFlags,
+        _tiling: vk::ImageTiling,
+        count: &mut u32,
+        out: *mut vk::SparseImageFormatProperties,
+    ) {
+        enumerate(&[], count, out)
+    }
+
+    fn vkGetPhysicalDeviceSparseImageFormatProperties2(
+        _physical_device: PhysicalDevice,
+        _info: &vk::PhysicalDeviceSparseImageFormatInfo2,
+        count: &mut u32,
+        out: *mut vk::SparseImageFormatProperties2,
+    ) {
+        enumerate(&[], count, out)
+    }
+}

@@ -1,0 +1,74 @@
+//! `VK_EXT_host_image_copy`: copies and layout changes with no command buffer.
+
+use ash::vk;
+
+use crate::cpu::transfer::host::{self, HostRegion};
+use crate::entry::abi::*;
+use crate::entry::objects::{Device, Lookup};
+use crate::state::{Image, LayoutChange};
+
+/// The two kinds of region differ only in whether their pointer is `const`.
+macro_rules! host_region {
+    ($region:expr, $image:expr, $flags:expr) => {
+        HostRegion::new(
+            $region.p_host_pointer as *mut u8,
+            vk::BufferImageCopy {
+                buffer_offset: 0,
+                buffer_row_length: $region.memory_row_length,
+                buffer_image_height: $region.memory_image_height,
+                image_subresource: $image.resolve_layers($region.image_subresource),
+                image_offset: $region.image_offset,
+                image_extent: $region.image_extent,
+            },
+            $flags,
+        )
+    };
+}
+
+entry_points! {
+    #![passthrough(Bypass)]
+
+    fn vkCopyMemoryToImageEXT(device: Device, info: &vk::CopyMemoryToImageInfoEXT) -> vk::Result {
+        let image = device.get::<Image>(info.dst_image)?;
+        for region in slice(info.p_regions, info.region_count) {
+            host_region!(region, image, info.flags).copy_to(&image);
+        }
+        Ok(())
+    }
+
+    fn vkCopyImageToMemoryEXT(device: Device, info: &vk::CopyImageToMemoryInfoEXT) -> vk::Result {
+        let image = device.get::<Image>(info.src_image)?;
+        for region in slice(info.p_regions, info.region_count) {
+            host_region!(region, image, info.flags).copy_from(&image);
+        }
+        Ok(())
+    }
+
+    fn vkCopyImageToImageEXT(device: Device, info: &vk::CopyImageToImageInfoEXT) -> vk::Result {
+        let from = device.get::<Image>(info.src_image)?;
+        let to = device.get::<Image>(info.dst_image)?;
+        for region in slice(info.p_regions, info.region_count) {
+            let vk::ImageCopy2 { src_offset, dst_offset, extent, .. } = *region;
+            let src_subresource = from.resolve_layers(region.src_subresource);
+            let dst_subresource = to.resolve_layers(region.dst_subresource);
+            let region = vk::ImageCopy { src_subresource, src_offset, dst_subresource, dst_offset, extent };
+            host::copy_image(&from, &to, &region);
+        }
+        Ok(())
+    }
+
+    #[passthrough(Intercept)]
+    fn vkTransitionImageLayoutEXT(
+        device: Device,
+        count: u32,
+        transitions: *const vk::HostImageLayoutTransitionInfoEXT,
+    ) -> vk::Result {
+        // Every layout keeps texels in the same places, so only the rules need to know.
+        for transition in slice(transitions, count) {
+            let image = device.get::<Image>(transition.image)?;
+            let subresources = image.subresources(&transition.subresource_range);
+            LayoutChange { image, subresources, old: Some(transition.old_layout), new: transition.new_layout }.apply();
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,188 @@
+//! Instances and their physical devices.
+
+#![allow(non_snake_case)]
+
+use std::ffi::{CStr, c_char};
+use std::sync::Arc;
+
+use ash::{ext, khr, vk};
+
+use crate::cpu;
+use crate::entry::abi::*;
+use crate::entry::objects::{Instance, PhysicalDevice};
+use crate::passthrough::{self, Driver, UnderlyingObject};
+use crate::report::{DebugCallback, Reporter, wgpu_hint};
+use crate::settings::{PassthroughDriver, Settings};
+use crate::state::{self, Registry};
+
+const API_VERSION: u32 = vk::make_api_version(0, 1, 3, vk::HEADER_VERSION);
+
+const EXTENSIONS: &[(&CStr, u32)] = &[
+    (ext::debug_report::NAME, ext::debug_report::SPEC_VERSION),
+    (ext::debug_utils::NAME, ext::debug_utils::SPEC_VERSION),
+    (ext::headless_surface::NAME, ext::headless_surface::SPEC_VERSION),
+    (ext::surface_maintenance1::NAME, ext::surface_maintenance1::SPEC_VERSION),
+    (khr::device_group_creation::NAME, khr::device_group_creation::SPEC_VERSION),
+    (khr::external_fence_capabilities::NAME, khr::external_fence_capabilities::SPEC_VERSION),
+    (khr::external_memory_capabilities::NAME, khr::external_memory_capabilities::SPEC_VERSION),
+    (khr::external_semaphore_capabilities::NAME, khr::external_semaphore_capabilities::SPEC_VERSION),
+    (khr::get_physical_device_properties2::NAME, khr::get_physical_device_properties2::SPEC_VERSION),
+    (khr::get_surface_capabilities2::NAME, khr::get_surface_capabilities2::SPEC_VERSION),
+    (khr::surface::NAME, khr::surface::SPEC_VERSION),
+    (khr::wayland_surface::NAME, khr::wayland_surface::SPEC_VERSION),
+    (khr::xcb_surface::NAME, khr::xcb_surface::SPEC_VERSION),
+    (khr::xlib_surface::NAME, khr::xlib_surface::SPEC_VERSION),
+];
+
+fn supported_extensions(underlying_driver: Option<&Driver>) -> Vec<vk::ExtensionProperties> {
+    let is_for_reports = |name| name == ext::debug_report::NAME || name == ext::debug_utils::NAME;
+    let own = EXTENSIONS.iter().filter(|&&(name, _)| underlying_driver.is_none() || is_for_reports(name));
+    own.filter_map(|&(name, version)| {
+        vk::ExtensionProperties::default().spec_version(version).extension_name(name).ok()
+    })
+    .chain(underlying_driver.map(Driver::instance_extensions).unwrap_or_default())
+    .collect()
+}
+
+pub unsafe extern "system" fn vkEnumerateInstanceVersion(version: &mut u32) -> vk::Result {
+    *version = API_VERSION;
+    vk::Result::SUCCESS
+}
+
+pub unsafe extern "system" fn vkEnumerateInstanceLayerProperties(count: &mut u32, _: *mut ()) -> vk::Result {
+    *count = 0;
+    vk::Result::SUCCESS
+}
+
+pub unsafe extern "system" fn vkEnumerateInstanceExtensionProperties(
+    layer: *const c_char,
+    count: &mut u32,
+    out: *mut vk::ExtensionProperties,
+) -> vk::Result {
+    run_standalone("vkEnumerateInstanceExtensionProperties", || {
+        if !layer.is_null() {
+            return Err(vk::Result::ERROR_LAYER_NOT_PRESENT.into());
+        }
+        // A driver that does not load is reported by `vkCreateInstance`, which follows.
+        let setting = Settings::from_environment().0.passthrough;
+        let driver = setting.and_then(|setting| passthrough::select_driver(&setting).ok());
+        enumerate(&supported_extensions(driver.as_ref()), count, out)
+    })
+}
+
+pub unsafe extern "system" fn vkCreateInstance(
+    info: &vk::InstanceCreateInfo,
+    allocator: Allocator,
+    out: *mut vk::Instance,
+) -> vk::Result {
+    run_standalone("vkCreateInstance", || {
+        let (settings, warnings) = Settings::from_environment();
+        let messengers = find_all_in_chain(info.p_next).map(|info| DebugCallback::messenger(info));
+        let callbacks = find_all_in_chain(info.p_next).map(|info| DebugCallback::debug_report(info));
+        let reporter = Arc::new(Reporter::new(&settings, messengers.chain(callbacks).collect()));
+        warnings.into_iter().for_each(|warning| reporter.warning(warning));
+
+        let create = || create_instance(info, settings, Arc::clone(&reporter));
+        let instance = DispatchableBox::allocate(allocator, vk::SystemAllocationScope::INSTANCE, create)
+            .map_err(|failure| report_failure("vkCreateInstance", failure, &reporter))?;
+        reporter.set_chained_callbacks_active(false);
+        out.write(instance.into_handle());
+        Ok(())
+    })
+}
+
+unsafe fn create_instance(
+    info: &vk::InstanceCreateInfo,
+    settings: Settings,
+    reporter: Arc<Reporter>,
+) -> Result<(Instance, Option<UnderlyingObject>)> {
+    let requested = || c_str_array(info.pp_enabled_extension_names, info.enabled_extension_count);
+    let driver = settings.passthrough.as_ref().map(passthrough::select_driver).transpose();
+    let driver = driver.map_err(|cause| Failure::new(vk::Result::ERROR_INCOMPATIBLE_DRIVER, cause))?;
+    if let (Some(driver), Some(PassthroughDriver::Auto)) = (&driver, &settings.passthrough) {
+        reporter.notice(format!("passing through to {:?}", driver.manifest));
+    }
+    let supported = supported_extensions(driver.as_ref());
+    require_extensions(requested(), |name| {
+        supported.iter().any(|supported| supported.extension_name_as_c_str() == Ok(name))
+    })?;
+    let underlying = driver.map(|driver| driver.create_instance(info, &requested().collect::<Vec<_>>())).transpose()?;
+
+    let application = info.p_application_info.as_ref().copied().unwrap_or_default();
+    let state = Arc::new(state::Instance {
+        settings,
+        reporter,
+        api_version: without_patch(application.api_version).max(vk::API_VERSION_1_0),
+        extensions: requested().collect(),
+        engine_name: string(application.p_engine_name),
+        objects: Registry::default(),
+        devices: Default::default(),
+    });
+    if underlying.is_none() && !state.settings.claim_conformance {
+        wgpu_hint::arm(&state.engine_name);
+    }
+    let physical_device = |underlying: Option<UnderlyingObject>| {
+        let capabilities = underlying
+            .as_ref()
+            .map_or_else(|| cpu::capabilities::capabilities(&state.settings), passthrough::capabilities);
+        let instance = Arc::clone(&state);
+        let capabilities = Arc::new(capabilities);
+        DispatchableBox::new(PhysicalDevice { instance, capabilities, heap: Arc::default() }, underlying)
+    };
+    let physical_devices = match &underlying {
+        Some(instance) => instance.physical_devices().into_iter().map(Some).map(physical_device).collect(),
+        None => vec![physical_device(None)],
+    };
+    Ok((Instance { state, physical_devices }, underlying))
+}
+
+pub unsafe extern "system" fn vkDestroyInstance(handle: vk::Instance, _allocator: Allocator) {
+    run_standalone("vkDestroyInstance", || {
+        if let Some(instance) = DispatchableBox::<Instance>::from_handle(handle) {
+            instance.reporter.set_chained_callbacks_active(true);
+            instance.reporter.print_repeats();
+            wgpu_hint::print_if_pending();
+            instance.underlying().inspect(|underlying| underlying.destroy_instance());
+        }
+        Ok(())
+    })
+}
+
+pub fn require_extensions<'a>(
+    requested: impl Iterator<Item = &'a CStr>,
+    is_supported: impl Fn(&CStr) -> bool,
+) -> Result {
+    let missing: Vec<_> = requested.filter(|name| !is_supported(name)).map(CStr::to_string_lossy).collect();
+    if missing.is_empty() {
+        return Ok(());
+    }
+    Err(Failure::new(vk::Result::ERROR_EXTENSION_NOT_PRESENT, format!("Felsite does not offer {}", missing.join(", "))))
+}
+
+pub fn without_patch(version: u32) -> u32 {
+    vk::make_api_version(0, vk::api_version_major(version), vk::api_version_minor(version), 0)
+}
+
+entry_points! {
+    #![passthrough(Intercept)]
+
+    fn vkEnumeratePhysicalDevices(instance: Instance, count: &mut u32, out: *mut vk::PhysicalDevice) -> vk::Result {
+        instance.skip_forwarding();
+        enumerate_with(&instance.physical_devices, count, out, |device, dst| dst.write(device.handle()))
+    }
+
+    fn vkEnumeratePhysicalDeviceGroups(
+        instance: Instance,
+        count: &mut u32,
+        out: *mut vk::PhysicalDeviceGroupProperties,
+    ) -> vk::Result {
+        instance.skip_forwarding();
+        enumerate_with(&instance.physical_devices, count, out, |device, dst| {
+            let group = &mut *dst;
+            group.physical_devices = [vk::PhysicalDevice::null(); vk::MAX_DEVICE_GROUP_SIZE];
+            group.physical_devices[0] = device.handle();
+            group.physical_device_count = 1;
+            group.subset_allocation = vk::FALSE;
+        })
+    }
+}

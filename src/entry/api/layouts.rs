@@ -1,0 +1,106 @@
+//! Descriptor set layouts and pipeline layouts.
+
+use ash::vk;
+
+use crate::entry::abi::*;
+use crate::entry::objects::{Device, Lookup};
+use crate::state::{self, BindingLayout, DescriptorSetLayout, PipelineLayout};
+
+unsafe fn decode_set_layout(device: &Device, info: &vk::DescriptorSetLayoutCreateInfo) -> Result<DescriptorSetLayout> {
+    let flags = binding_flags(info);
+    let decode = |(index, binding): (usize, &vk::DescriptorSetLayoutBinding)| {
+        use vk::DescriptorType as Type;
+        // For other types the pointer may be garbage.
+        let has_samplers = matches!(binding.descriptor_type, Type::SAMPLER | Type::COMBINED_IMAGE_SAMPLER);
+        let samplers = if has_samplers { slice(binding.p_immutable_samplers, binding.descriptor_count) } else { &[] };
+        Ok(BindingLayout {
+            binding: binding.binding,
+            descriptor_type: binding.descriptor_type,
+            count: binding.descriptor_count,
+            stages: binding.stage_flags,
+            flags: flags.get(index).copied().unwrap_or_default(),
+            immutable_samplers: device.get_all(samplers)?,
+            ..BindingLayout::default()
+        })
+    };
+    let bindings = slice(info.p_bindings, info.binding_count).iter().enumerate().map(decode).collect::<Result<_>>()?;
+    Ok(DescriptorSetLayout::new(info.flags, bindings))
+}
+
+unsafe fn binding_flags<'a>(info: &vk::DescriptorSetLayoutCreateInfo) -> &'a [vk::DescriptorBindingFlags] {
+    find_in_chain::<vk::DescriptorSetLayoutBindingFlagsCreateInfo>(info.p_next)
+        .map_or(&[], |flags| slice(flags.p_binding_flags, flags.binding_count))
+}
+
+pub unsafe fn decode_pipeline_layout(device: &state::Device, info: &vk::PipelineLayoutCreateInfo) -> PipelineLayout {
+    // A set brings its own layout when it is bound, so a bad handle here need only leave a gap.
+    let set = |&handle| {
+        let found = device.get_optional(handle);
+        found.map_err(|failure| report_failure("pSetLayouts", failure, device.reporter())).unwrap_or_default()
+    };
+    let sets = slice(info.p_set_layouts, info.set_layout_count).iter().map(set).collect();
+    let ranges = slice(info.p_push_constant_ranges, info.push_constant_range_count).to_vec();
+    PipelineLayout::new(info.flags, sets, ranges)
+}
+
+entry_points! {
+    #![passthrough(Intercept)]
+
+    fn vkCreateDescriptorSetLayout(
+        device: Device,
+        info: &vk::DescriptorSetLayoutCreateInfo,
+        _allocator: Allocator,
+        out: *mut vk::DescriptorSetLayout,
+    ) -> vk::Result {
+        require_headroom()?;
+        device.create(out, decode_set_layout(&device, info)?)
+    }
+
+    fn vkDestroyDescriptorSetLayout(device: Device, layout: vk::DescriptorSetLayout, _allocator: Allocator) {
+        device.destroy::<DescriptorSetLayout>(layout)
+    }
+
+    #[passthrough(Bypass)]
+    fn vkGetDescriptorSetLayoutSupport(
+        device: Device,
+        info: &vk::DescriptorSetLayoutCreateInfo,
+        support: &mut vk::DescriptorSetLayoutSupport,
+    ) {
+        let properties = &device.capabilities.properties;
+        let is_inline = |binding: &vk::DescriptorSetLayoutBinding| {
+            binding.descriptor_type == vk::DescriptorType::INLINE_UNIFORM_BLOCK
+        };
+        let size = |binding: &_| if is_inline(binding) { 1 } else { binding.descriptor_count };
+        let bindings = slice(info.p_bindings, info.binding_count);
+        let total = bindings.iter().map(size).fold(0, u32::saturating_add);
+        let limit = properties.vulkan11.max_per_set_descriptors;
+        let inline_limit = properties.vulkan13.max_inline_uniform_block_size;
+        let blocks_fit = bindings.iter().all(|binding| !is_inline(binding) || binding.descriptor_count <= inline_limit);
+        support.supported = (total <= limit && blocks_fit).into();
+
+        if let Some(out) = find_in_chain_mut::<vk::DescriptorSetVariableDescriptorCountLayoutSupport>(support.p_next) {
+            let is_variable = |flags: &vk::DescriptorBindingFlags| {
+                flags.contains(vk::DescriptorBindingFlags::VARIABLE_DESCRIPTOR_COUNT)
+            };
+            let variable = binding_flags(info).iter().position(is_variable).and_then(|index| bindings.get(index));
+            out.max_variable_descriptor_count = variable.map_or(0, |binding| {
+                if is_inline(binding) { inline_limit } else { limit.saturating_sub(total - size(binding)) }
+            });
+        }
+        Ok(())
+    }
+
+    fn vkCreatePipelineLayout(
+        device: Device,
+        info: &vk::PipelineLayoutCreateInfo,
+        _allocator: Allocator,
+        out: *mut vk::PipelineLayout,
+    ) -> vk::Result {
+        require_headroom()?;
+        device.create(out, decode_pipeline_layout(&device, info))
+    }
+
+    fn vkDestroyPipelineLayout(device: Device, layout: vk::PipelineLayout, _allocator: Allocator) {
+        device.destroy::<PipelineLayout>(layout)
+    }
+}

@@ -1,0 +1,184 @@
+//! Allocating and mapping device memory, binding it, and device addresses.
+
+use std::ffi::c_void;
+use std::sync::OnceLock;
+
+use ash::vk::{self, Handle};
+
+use super::external_memory;
+use super::swapchain::swapchain_memory;
+use crate::cpu;
+use crate::entry::abi::*;
+use crate::entry::objects::{Device, Lookup};
+use crate::state::{Buffer, DeviceMemory, Image, MemoryBinding};
+
+/// All memory is mapped all the time, so this only finds the address.
+fn map(device: &Device, memory: vk::DeviceMemory, offset: u64) -> Result<*mut c_void> {
+    let memory = device.get::<DeviceMemory>(memory)?;
+    if offset >= memory.size {
+        let cause = format!("offset {offset} is outside the allocation, which has {} bytes", memory.size);
+        return Err(Failure::new(vk::Result::ERROR_MEMORY_MAP_FAILED, cause));
+    }
+    Ok(cpu::memory::bytes(&memory).skip(offset as usize).as_ptr().cast())
+}
+
+fn bind(slot: &OnceLock<MemoryBinding>, binding: MemoryBinding) -> Result {
+    slot.set(binding)
+        .map_err(|_| Failure::new(vk::Result::ERROR_VALIDATION_FAILED_EXT, "the resource is bound to memory already"))
+}
+
+fn bind_buffer(device: &Device, info: &vk::BindBufferMemoryInfo) -> Result {
+    let binding = MemoryBinding { memory: device.get(info.memory)?, offset: info.memory_offset };
+    bind(&device.get::<Buffer>(info.buffer)?.binding, binding)
+}
+
+unsafe fn bind_image(device: &Device, info: &vk::BindImageMemoryInfo) -> Result {
+    let binding =
+        match find_in_chain::<vk::BindImageMemorySwapchainInfoKHR>(info.p_next).filter(|_| info.memory.is_null()) {
+            // Another driver's swapchain has memory that we never see.
+            _ if device.underlying_physical_device().is_some() && info.memory.is_null() => return Ok(()),
+            Some(shared) => swapchain_memory(device, shared)?,
+            None => MemoryBinding { memory: device.get(info.memory)?, offset: info.memory_offset },
+        };
+    let plane = match find_in_chain::<vk::BindImagePlaneMemoryInfo>(info.p_next).map(|info| info.plane_aspect) {
+        Some(vk::ImageAspectFlags::PLANE_1) => 1,
+        Some(vk::ImageAspectFlags::PLANE_2) => 2,
+        _ => 0,
+    };
+    bind(&device.get::<Image>(info.image)?.bindings[plane], binding)
+}
+
+/// Tells one binding's result to its `VkBindMemoryStatusKHR`, if it has one.
+unsafe fn with_status(p_next: *const c_void, result: Result) -> Result {
+    if let Some(status) = find_in_chain::<vk::BindMemoryStatusKHR>(p_next) {
+        status.p_result.write(result.as_ref().err().map_or(vk::Result::SUCCESS, |failure| failure.result));
+    }
+    result
+}
+
+entry_points! {
+    #![passthrough(Bypass)]
+
+    #[passthrough(Intercept)]
+    fn vkAllocateMemory(
+        device: Device,
+        info: &vk::MemoryAllocateInfo,
+        _allocator: Allocator,
+        out: *mut vk::DeviceMemory,
+    ) -> vk::Result {
+        require_headroom()?;
+        let description = DeviceMemory { size: info.allocation_size, type_index: info.memory_type_index };
+        device
+            .create_with(out, description, |cpu, memory| external_memory::allocate_or_import(cpu, memory, info.p_next))
+    }
+
+    #[passthrough(Intercept)]
+    fn vkFreeMemory(device: Device, memory: vk::DeviceMemory, _allocator: Allocator) {
+        if let (Some(memory), Ok(cpu)) = (device.get_optional::<DeviceMemory>(memory)?, device.cpu()) {
+            cpu.free(&memory);
+        }
+        device.destroy::<DeviceMemory>(memory)
+    }
+
+    fn vkGetDeviceMemoryCommitment(device: Device, memory: vk::DeviceMemory, out: *mut u64) {
+        out.write(device.get::<DeviceMemory>(memory)?.size);
+        Ok(())
+    }
+
+    /// The kernel decides what stays resident, so a priority has nothing to act on.
+    fn vkSetDeviceMemoryPriorityEXT(_device: Device, _memory: vk::DeviceMemory, _priority: f32) {
+        Ok(())
+    }
+
+    fn vkGetDeviceGroupPeerMemoryFeatures(
+        _device: Device,
+        _heap: u32,
+        _local_device: u32,
+        _remote_device: u32,
+        out: *mut vk::PeerMemoryFeatureFlags,
+    ) {
+        use vk::PeerMemoryFeatureFlags as Peer;
+        out.write(Peer::COPY_SRC | Peer::COPY_DST | Peer::GENERIC_SRC | Peer::GENERIC_DST);
+        Ok(())
+    }
+
+    fn vkMapMemory(
+        device: Device,
+        memory: vk::DeviceMemory,
+        offset: u64,
+        _size: u64,
+        _flags: vk::MemoryMapFlags,
+        out: *mut *mut c_void,
+    ) -> vk::Result {
+        out.write(map(&device, memory, offset)?);
+        Ok(())
+    }
+
+    fn vkMapMemory2KHR(device: Device, info: &vk::MemoryMapInfoKHR, out: *mut *mut c_void) -> vk::Result {
+        out.write(map(&device, info.memory, info.offset)?);
+        Ok(())
+    }
+
+    fn vkUnmapMemory(_device: Device, _memory: vk::DeviceMemory) {
+        Ok(())
+    }
+
+    fn vkUnmapMemory2KHR(_device: Device, _info: &vk::MemoryUnmapInfoKHR) -> vk::Result {
+        Ok(())
+    }
+
+    /// All memory is coherent.
+    fn vkFlushMappedMemoryRanges(_device: Device, _count: u32, _ranges: *const vk::MappedMemoryRange) -> vk::Result {
+        Ok(())
+    }
+
+    fn vkInvalidateMappedMemoryRanges(
+        _device: Device,
+        _count: u32,
+        _ranges: *const vk::MappedMemoryRange,
+    ) -> vk::Result {
+        Ok(())
+    }
+
+    #[passthrough(Intercept)]
+    fn vkBindBufferMemory(
+        device: Device,
+        buffer: vk::Buffer,
+        memory: vk::DeviceMemory,
+        memory_offset: u64,
+    ) -> vk::Result {
+        bind_buffer(&device, &vk::BindBufferMemoryInfo { buffer, memory, memory_offset, ..Default::default() })
+    }
+
+    #[passthrough(Intercept)]
+    fn vkBindBufferMemory2(device: Device, count: u32, infos: *const vk::BindBufferMemoryInfo) -> vk::Result {
+        // A failure does not stop the later bindings: each is owed a status.
+        let results = slice(infos, count).iter().map(|info| with_status(info.p_next, bind_buffer(&device, info)));
+        results.fold(Ok(()), Result::and)
+    }
+
+    #[passthrough(Intercept)]
+    fn vkBindImageMemory(device: Device, image: vk::Image, memory: vk::DeviceMemory, memory_offset: u64) -> vk::Result {
+        bind_image(&device, &vk::BindImageMemoryInfo { image, memory, memory_offset, ..Default::default() })
+    }
+
+    #[passthrough(Intercept)]
+    fn vkBindImageMemory2(device: Device, count: u32, infos: *const vk::BindImageMemoryInfo) -> vk::Result {
+        let results = slice(infos, count).iter().map(|info| with_status(info.p_next, bind_image(&device, info)));
+        results.fold(Ok(()), Result::and)
+    }
+
+    fn vkGetBufferDeviceAddress(device: Device, info: &vk::BufferDeviceAddressInfo) -> u64 {
+        let buffer = device.get::<Buffer>(info.buffer)?;
+        Ok(device.cpu()?.buffer_address(&buffer))
+    }
+
+    /// Zero, as a device without capture and replay answers.
+    fn vkGetBufferOpaqueCaptureAddress(_device: Device, _info: &vk::BufferDeviceAddressInfo) -> u64 {
+        Ok(0)
+    }
+
+    fn vkGetDeviceMemoryOpaqueCaptureAddress(_device: Device, _info: &vk::DeviceMemoryOpaqueCaptureAddressInfo) -> u64 {
+        Ok(0)
+    }
+}

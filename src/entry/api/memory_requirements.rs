@@ -1,0 +1,135 @@
+//! How much memory buffers and images need, and where an image's texels lie in it.
+
+use std::ffi::c_void;
+
+use ash::vk;
+
+use super::resources::decode_image;
+use crate::cpu::resources::{buffer_requirements, image_requirements, subresource_layout};
+use crate::entry::abi::*;
+use crate::entry::objects::{Device, Lookup};
+use crate::state::{Buffer, Image};
+
+unsafe fn write_requirements(requirements: vk::MemoryRequirements, out: &mut vk::MemoryRequirements2) -> Result {
+    out.memory_requirements = requirements;
+    if let Some(dedicated) = find_in_chain_mut::<vk::MemoryDedicatedRequirements>(out.p_next) {
+        dedicated.prefers_dedicated_allocation = vk::FALSE;
+        dedicated.requires_dedicated_allocation = vk::FALSE;
+    }
+    Ok(())
+}
+
+fn layout_of(image: &Image, subresource: &vk::ImageSubresource) -> Result<vk::SubresourceLayout> {
+    subresource_layout(image, subresource).ok_or_else(|| {
+        Failure::new(vk::Result::ERROR_VALIDATION_FAILED_EXT, format!("the image has no {subresource:?}"))
+    })
+}
+
+unsafe fn write_layout(layout: vk::SubresourceLayout, out: &mut vk::SubresourceLayout2KHR) -> Result {
+    out.subresource_layout = layout;
+    if let Some(copy) = find_in_chain_mut::<vk::SubresourceHostMemcpySizeEXT>(out.p_next) {
+        copy.size = layout.size;
+    }
+    Ok(())
+}
+
+/// No image is sparse.
+fn no_sparse_requirements(count: &mut u32) -> Result {
+    *count = 0;
+    Ok(())
+}
+
+entry_points! {
+    #![passthrough(Bypass)]
+
+    fn vkGetBufferMemoryRequirements(device: Device, buffer: vk::Buffer, out: *mut vk::MemoryRequirements) {
+        out.write(buffer_requirements(device.get::<Buffer>(buffer)?.size));
+        Ok(())
+    }
+
+    fn vkGetBufferMemoryRequirements2(
+        device: Device,
+        info: &vk::BufferMemoryRequirementsInfo2,
+        out: &mut vk::MemoryRequirements2,
+    ) {
+        write_requirements(buffer_requirements(device.get::<Buffer>(info.buffer)?.size), out)
+    }
+
+    fn vkGetDeviceBufferMemoryRequirements(
+        _device: Device,
+        info: &vk::DeviceBufferMemoryRequirements,
+        out: &mut vk::MemoryRequirements2,
+    ) {
+        write_requirements(buffer_requirements((*info.p_create_info).size), out)
+    }
+
+    fn vkGetImageMemoryRequirements(device: Device, image: vk::Image, out: *mut vk::MemoryRequirements) {
+        let image = device.get::<Image>(image)?;
+        out.write(image_requirements(&image, vk::ImageAspectFlags::NONE));
+        Ok(())
+    }
+
+    fn vkGetImageMemoryRequirements2(
+        device: Device,
+        info: &vk::ImageMemoryRequirementsInfo2,
+        out: &mut vk::MemoryRequirements2,
+    ) {
+        let image = device.get::<Image>(info.image)?;
+        let plane = find_in_chain::<vk::ImagePlaneMemoryRequirementsInfo>(info.p_next).map(|info| info.plane_aspect);
+        write_requirements(image_requirements(&image, plane.unwrap_or_default()), out)
+    }
+
+    fn vkGetDeviceImageMemoryRequirements(
+        _device: Device,
+        info: &vk::DeviceImageMemoryRequirements,
+        out: &mut vk::MemoryRequirements2,
+    ) {
+        write_requirements(image_requirements(&decode_image(&*info.p_create_info), info.plane_aspect), out)
+    }
+
+    fn vkGetImageSubresourceLayout(
+        device: Device,
+        image: vk::Image,
+        subresource: &vk::ImageSubresource,
+        out: *mut vk::SubresourceLayout,
+    ) {
+        let image = device.get::<Image>(image)?;
+        out.write(layout_of(&image, subresource)?);
+        Ok(())
+    }
+
+    fn vkGetImageSubresourceLayout2KHR(
+        device: Device,
+        image: vk::Image,
+        subresource: &vk::ImageSubresource2KHR,
+        out: &mut vk::SubresourceLayout2KHR,
+    ) {
+        let image = device.get::<Image>(image)?;
+        write_layout(layout_of(&image, &subresource.image_subresource)?, out)
+    }
+
+    fn vkGetDeviceImageSubresourceLayoutKHR(
+        _device: Device,
+        info: &vk::DeviceImageSubresourceInfoKHR,
+        out: &mut vk::SubresourceLayout2KHR,
+    ) {
+        write_layout(layout_of(&decode_image(&*info.p_create_info), &(*info.p_subresource).image_subresource)?, out)
+    }
+
+    fn vkGetImageSparseMemoryRequirements(_device: Device, _image: vk::Image, count: &mut u32, _out: *mut c_void) {
+        no_sparse_requirements(count)
+    }
+
+    fn vkGetImageSparseMemoryRequirements2(_device: Device, _info: *const c_void, count: &mut u32, _out: *mut c_void) {
+        no_sparse_requirements(count)
+    }
+
+    fn vkGetDeviceImageSparseMemoryRequirements(
+        _device: Device,
+        _info: *const c_void,
+        count: &mut u32,
+        _out: *mut c_void,
+    ) {
+        no_sparse_requirements(count)
+    }
+}

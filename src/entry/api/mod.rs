@@ -1,0 +1,26 @@
+//! The Vulkan entry points. Each file declares those of one topic with [`entry_points!`](super::abi::entry_points).
+
+pub mod command_pool;
+pub mod commands;
+pub mod debug;
+pub mod descriptors;
+pub mod device;
+pub mod external_memory;
+pub mod formats;
+pub mod host_copy;
+pub mod instance;
+pub mod layouts;
+pub mod memory;
+pub mod memory_requirements;
+pub mod passthrough_overrides;
+pub mod physical_device;
+pub mod pipeline;
+pub mod private_data;
+pub mod query;
+pub mod queue;
+pub mod render_pass;
+pub mod resources;
+pub mod surface;
+pub mod swapchain;
+pub mod sync;
+mod unwrap;

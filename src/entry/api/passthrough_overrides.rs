@@ -1,0 +1,144 @@
+//! What differs at the ABI under pass-through: which function serves each command, and the commands that carry
+//! dispatchable handles anywhere but in their first argument.
+
+use std::sync::{Mutex, MutexGuard};
+
+use ash::vk;
+
+use super::unwrap::unwrap_object_handle;
+use crate::entry::abi::*;
+use crate::entry::objects::{Device, Lookup, PhysicalDevice};
+use crate::locking::lock;
+use crate::passthrough::patch_properties;
+use crate::state::{Image, Object, Pipeline, kinds};
+
+kinds!(Swapchain => vk::SwapchainKHR);
+
+/// Another driver's swapchain. Its images are tracked once the application has asked for them.
+struct Swapchain {
+    /// Without its pointers.
+    info: vk::SwapchainCreateInfoKHR<'static>,
+    images: Mutex<Vec<vk::Image>>,
+}
+
+impl Swapchain {
+    fn image(&self) -> Image {
+        let mutable = self.info.flags.contains(vk::SwapchainCreateFlagsKHR::MUTABLE_FORMAT);
+        let protected = self.info.flags.contains(vk::SwapchainCreateFlagsKHR::PROTECTED);
+        let flag = |set, flag| if set { flag } else { vk::ImageCreateFlags::empty() };
+        Image {
+            flags: flag(mutable, vk::ImageCreateFlags::MUTABLE_FORMAT)
+                | flag(protected, vk::ImageCreateFlags::PROTECTED),
+            image_type: vk::ImageType::TYPE_2D,
+            format: self.info.image_format,
+            extent: self.info.image_extent.into(),
+            levels: 1,
+            layers: self.info.image_array_layers,
+            samples: vk::SampleCountFlags::TYPE_1,
+            usage: self.info.image_usage,
+            ..Image::default()
+        }
+    }
+
+    fn images(&self) -> MutexGuard<'_, Vec<vk::Image>> {
+        lock(&self.images)
+    }
+}
+
+entry_points! {
+    #![passthrough(Intercept)]
+
+    fn vkGetPhysicalDeviceProperties(physical_device: PhysicalDevice, out: *mut vk::PhysicalDeviceProperties) {
+        physical_device.forward()?;
+        patch_properties(&mut *out);
+        Ok(())
+    }
+
+    fn vkGetPhysicalDeviceProperties2(physical_device: PhysicalDevice, out: *mut vk::PhysicalDeviceProperties2) {
+        physical_device.forward()?;
+        patch_properties(&mut (*out).properties);
+        Ok(())
+    }
+
+    fn vkEnumerateDeviceExtensionProperties(
+        physical_device: PhysicalDevice,
+        _layer: *const std::ffi::c_char,
+        count: &mut u32,
+        out: *mut vk::ExtensionProperties,
+    ) -> vk::Result {
+        physical_device.skip_forwarding();
+        enumerate(&physical_device.capabilities.extensions, count, out)
+    }
+
+    fn vkCreateSwapchainKHR(
+        device: Device,
+        info: &vk::SwapchainCreateInfoKHR,
+        _allocator: Allocator,
+        out: *mut vk::SwapchainKHR,
+    ) -> vk::Result {
+        require_headroom()?;
+        let info = vk::SwapchainCreateInfoKHR::default()
+            .flags(info.flags)
+            .image_format(info.image_format)
+            .image_extent(info.image_extent)
+            .image_array_layers(info.image_array_layers)
+            .image_usage(info.image_usage);
+        device.create(out, Swapchain { info, images: Default::default() })
+    }
+
+    fn vkGetSwapchainImagesKHR(
+        device: Device,
+        swapchain: vk::SwapchainKHR,
+        count: *mut u32,
+        out: *mut vk::Image,
+    ) -> vk::Result {
+        let result = device.forward();
+        let swapchain = device.get::<Swapchain>(swapchain)?;
+        if result.as_ref().err().is_none_or(|failure| failure.result == vk::Result::INCOMPLETE) {
+            let mut known = swapchain.images();
+            for &image in slice(out, *count).iter().skip(known.len()) {
+                known.push(device.objects.insert(Object::with_handle(image, swapchain.image())));
+            }
+        }
+        result
+    }
+
+    fn vkDestroySwapchainKHR(device: Device, swapchain: vk::SwapchainKHR, _allocator: Allocator) {
+        if let Some(swapchain) = device.objects.get::<Swapchain>(swapchain) {
+            swapchain.images().iter().for_each(|&image| _ = device.objects.remove::<Image>(image));
+        }
+        device.destroy::<Swapchain>(swapchain)
+    }
+
+    /// Ray tracing pipelines are not tracked, so an unknown handle is no mistake.
+    fn vkDestroyPipeline(device: Device, pipeline: vk::Pipeline, _allocator: Allocator) {
+        device.objects.remove::<Pipeline>(pipeline);
+        Ok(())
+    }
+
+    fn vkSetPrivateData(
+        device: Device,
+        object_type: vk::ObjectType,
+        handle: u64,
+        slot: vk::PrivateDataSlot,
+        value: u64,
+    ) -> vk::Result {
+        let Some((set, underlying)) = device.take_underlying_function::<vk::PFN_vkSetPrivateData>() else {
+            return Ok(());
+        };
+        Ok(set(underlying.handle(), object_type, unwrap_object_handle(object_type, handle), slot, value).result()?)
+    }
+
+    fn vkGetPrivateData(
+        device: Device,
+        object_type: vk::ObjectType,
+        handle: u64,
+        slot: vk::PrivateDataSlot,
+        out: *mut u64,
+    ) {
+        if let Some((get, underlying)) = device.take_underlying_function::<vk::PFN_vkGetPrivateData>() {
+            get(underlying.handle(), object_type, unwrap_object_handle(object_type, handle), slot, out);
+        }
+        Ok(())
+    }
+}

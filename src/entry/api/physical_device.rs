@@ -1,0 +1,188 @@
+//! Questions about a physical device: its features, properties, extensions, memory and queues.
+
+use std::ffi::c_char;
+
+use ash::vk;
+
+use super::external_memory;
+use crate::cpu::capabilities::{self, limits};
+use crate::cpu::query::TIME_DOMAINS;
+use crate::entry::abi::*;
+use crate::entry::objects::PhysicalDevice;
+use crate::state::capabilities::{FeatureMember, Features, Properties, PropertyBlock};
+
+/// Fills every feature structure that the driver knows, starting with `first` itself.
+unsafe fn write_features(features: &Features, first: &mut vk::PhysicalDeviceFeatures2) {
+    for structure in pnext_chain(std::ptr::from_mut(first).cast()) {
+        for member in FeatureMember::of((*structure).s_type) {
+            structure.byte_add(member.offset).cast::<vk::Bool32>().write(features.has(member).into());
+        }
+    }
+}
+
+unsafe fn write_properties(properties: &Properties, out: &mut vk::PhysicalDeviceProperties2) {
+    out.properties = properties.core;
+    for structure in pnext_chain(out.p_next) {
+        if let Some(block) = PropertyBlock::of((*structure).s_type) {
+            let from = std::ptr::from_ref(properties).cast::<u8>().add(block.offset);
+            structure.cast::<u8>().add(PropertyBlock::HEADER).copy_from_nonoverlapping(from, block.size);
+        }
+    }
+    if let Some(copy) = find_in_chain_mut::<vk::PhysicalDeviceHostImageCopyPropertiesEXT>(out.p_next) {
+        // This command has no way to say that a list was cut short.
+        _ = enumerate(capabilities::IMAGE_LAYOUTS, &mut copy.copy_src_layout_count, copy.p_copy_src_layouts);
+        _ = enumerate(capabilities::IMAGE_LAYOUTS, &mut copy.copy_dst_layout_count, copy.p_copy_dst_layouts);
+        copy.optimal_tiling_layout_uuid = capabilities::uuid();
+        copy.identical_memory_type_requirements = vk::TRUE;
+    }
+}
+
+fn write_queue_family(family: &vk::QueueFamilyProperties, out: &mut vk::QueueFamilyProperties2) {
+    out.queue_family_properties = *family;
+    // SAFETY: see the module `entry`.
+    if let Some(priorities) = unsafe { find_in_chain_mut::<vk::QueueFamilyGlobalPriorityPropertiesKHR>(out.p_next) } {
+        // A priority is a hint. Each is accepted, and the kernel's scheduler has the last word.
+        use vk::QueueGlobalPriorityKHR as Priority;
+        *priorities = priorities.priorities(&[Priority::LOW, Priority::MEDIUM, Priority::HIGH, Priority::REALTIME]);
+    }
+}
+
+entry_points! {
+    #![passthrough(Bypass)]
+
+    fn vkGetPhysicalDeviceFeatures(physical_device: PhysicalDevice, out: *mut vk::PhysicalDeviceFeatures) {
+        let mut features = vk::PhysicalDeviceFeatures2::default();
+        write_features(&physical_device.capabilities.features, &mut features);
+        out.write(features.features);
+        Ok(())
+    }
+
+    fn vkGetPhysicalDeviceFeatures2(physical_device: PhysicalDevice, out: &mut vk::PhysicalDeviceFeatures2) {
+        write_features(&physical_device.capabilities.features, out);
+        Ok(())
+    }
+
+    fn vkGetPhysicalDeviceProperties(physical_device: PhysicalDevice, out: *mut vk::PhysicalDeviceProperties) {
+        out.write(physical_device.capabilities.properties.core);
+        Ok(())
+    }
+
+    fn vkGetPhysicalDeviceProperties2(physical_device: PhysicalDevice, out: &mut vk::PhysicalDeviceProperties2) {
+        write_properties(&physical_device.capabilities.properties, out);
+        Ok(())
+    }
+
+    #[passthrough(Intercept)]
+    fn vkEnumerateDeviceExtensionProperties(
+        physical_device: PhysicalDevice,
+        layer: *const c_char,
+        count: &mut u32,
+        out: *mut vk::ExtensionProperties,
+    ) -> vk::Result {
+        if !c_str(layer).is_empty() {
+            return Err(vk::Result::ERROR_LAYER_NOT_PRESENT.into());
+        }
+        enumerate(&physical_device.capabilities.extensions, count, out)
+    }
+
+    #[passthrough(Intercept)]
+    fn vkEnumerateDeviceLayerProperties(
+        _physical_device: PhysicalDevice,
+        count: &mut u32,
+        out: *mut vk::LayerProperties,
+    ) -> vk::Result {
+        enumerate(&[], count, out)
+    }
+
+    fn vkGetPhysicalDeviceToolProperties(
+        _physical_device: PhysicalDevice,
+        count: &mut u32,
+        out: *mut vk::PhysicalDeviceToolProperties,
+    ) -> vk::Result {
+        enumerate(&[], count, out)
+    }
+
+    fn vkGetPhysicalDeviceMemoryProperties(
+        physical_device: PhysicalDevice,
+        out: *mut vk::PhysicalDeviceMemoryProperties,
+    ) {
+        out.write(physical_device.capabilities.memory);
+        Ok(())
+    }
+
+    fn vkGetPhysicalDeviceMemoryProperties2(
+        physical_device: PhysicalDevice,
+        out: &mut vk::PhysicalDeviceMemoryProperties2,
+    ) {
+        out.memory_properties = physical_device.capabilities.memory;
+        if let Some(budget) = find_in_chain_mut::<vk::PhysicalDeviceMemoryBudgetPropertiesEXT>(out.p_next) {
+            budget.heap_budget = physical_device.capabilities.memory.memory_heaps.map(|heap| heap.size);
+            budget.heap_usage = Default::default();
+            budget.heap_usage[0] = physical_device.heap.used();
+        }
+        Ok(())
+    }
+
+    fn vkGetPhysicalDeviceQueueFamilyProperties(
+        physical_device: PhysicalDevice,
+        count: &mut u32,
+        out: *mut vk::QueueFamilyProperties,
+    ) {
+        enumerate(&physical_device.capabilities.queue_families, count, out)
+    }
+
+    fn vkGetPhysicalDeviceQueueFamilyProperties2(
+        physical_device: PhysicalDevice,
+        count: &mut u32,
+        out: *mut vk::QueueFamilyProperties2,
+    ) {
+        let families = &physical_device.capabilities.queue_families;
+        enumerate_with(families, count, out, |family, dst| write_queue_family(family, &mut *dst))
+    }
+
+    fn vkGetPhysicalDeviceMultisamplePropertiesEXT(
+        physical_device: PhysicalDevice,
+        samples: vk::SampleCountFlags,
+        out: &mut vk::MultisamplePropertiesEXT,
+    ) {
+        let grid = physical_device.capabilities.properties.sample_locations.max_sample_location_grid_size;
+        out.max_sample_location_grid_size =
+            if limits::SAMPLE_COUNTS.contains(samples) { grid } else { Default::default() };
+        Ok(())
+    }
+
+    fn vkGetPhysicalDeviceCalibrateableTimeDomainsKHR(
+        _physical_device: PhysicalDevice,
+        count: &mut u32,
+        out: *mut vk::TimeDomainKHR,
+    ) -> vk::Result {
+        enumerate(&TIME_DOMAINS, count, out)
+    }
+
+    fn vkGetPhysicalDeviceExternalBufferProperties(
+        _physical_device: PhysicalDevice,
+        info: &vk::PhysicalDeviceExternalBufferInfo,
+        out: &mut vk::ExternalBufferProperties,
+    ) {
+        out.external_memory_properties = external_memory::properties(info.handle_type);
+        Ok(())
+    }
+
+    fn vkGetPhysicalDeviceExternalFenceProperties(
+        _physical_device: PhysicalDevice,
+        _info: &vk::PhysicalDeviceExternalFenceInfo,
+        out: &mut vk::ExternalFenceProperties,
+    ) {
+        *out = vk::ExternalFenceProperties { p_next: out.p_next, ..Default::default() };
+        Ok(())
+    }
+
+    fn vkGetPhysicalDeviceExternalSemaphoreProperties(
+        _physical_device: PhysicalDevice,
+        _info: &vk::PhysicalDeviceExternalSemaphoreInfo,
+        out: &mut vk::ExternalSemaphoreProperties,
+    ) {
+        *out = vk::ExternalSemaphoreProperties { p_next: out.p_next, ..Default::default() };
+        Ok(())
+    }
+}

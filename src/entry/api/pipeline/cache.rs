@@ -1,0 +1,58 @@
+//! Pipeline caches. They hold nothing but the header that Vulkan prescribes, so no stored data can do harm.
+
+use std::ffi::c_void;
+
+use ash::vk;
+
+use crate::entry::abi::*;
+use crate::entry::objects::Device;
+use crate::state::PipelineCache;
+
+entry_points! {
+    #![passthrough(Intercept)]
+
+    fn vkCreatePipelineCache(
+        device: Device,
+        _info: *const vk::PipelineCacheCreateInfo,
+        _allocator: Allocator,
+        out: *mut vk::PipelineCache,
+    ) -> vk::Result {
+        require_headroom()?;
+        device.create(out, PipelineCache)
+    }
+
+    fn vkDestroyPipelineCache(device: Device, cache: vk::PipelineCache, _allocator: Allocator) {
+        device.destroy::<PipelineCache>(cache)
+    }
+
+    #[passthrough(Bypass)]
+    fn vkMergePipelineCaches(
+        _device: Device,
+        _into: vk::PipelineCache,
+        _count: u32,
+        _caches: *const vk::PipelineCache,
+    ) -> vk::Result {
+        Ok(())
+    }
+
+    #[passthrough(Bypass)]
+    fn vkGetPipelineCacheData(
+        device: Device,
+        _cache: vk::PipelineCache,
+        size: &mut usize,
+        out: *mut c_void,
+    ) -> vk::Result {
+        let properties = &device.capabilities.properties.core;
+        let words = [
+            size_of::<vk::PipelineCacheHeaderVersionOne>() as u32,
+            vk::PipelineCacheHeaderVersion::ONE.as_raw() as u32,
+            properties.vendor_id,
+            properties.device_id,
+        ];
+        write_all_or_nothing(
+            &[words.map(u32::to_le_bytes).as_flattened(), &properties.pipeline_cache_uuid].concat(),
+            size,
+            out,
+        )
+    }
+}

@@ -1,0 +1,113 @@
+//! Creating and destroying pipelines.
+
+use std::ffi::c_void;
+use std::time::Instant;
+
+use ash::vk::{self, PipelineCreateFlags2KHR as Flags};
+
+use super::graphics::decode_graphics;
+use super::options::{create_flags, robustness};
+use super::shader::decode_stage;
+use crate::entry::abi::*;
+use crate::entry::objects::{Device, Lookup};
+use crate::rules;
+use crate::state::Pipeline;
+
+unsafe fn decode_compute(device: &Device, info: &vk::ComputePipelineCreateInfo) -> Result<Pipeline> {
+    let flags = create_flags(info.flags, info.p_next);
+    let mut pipeline = Pipeline::new(vk::PipelineBindPoint::COMPUTE, flags, device.get(info.layout)?);
+    pipeline.robustness = robustness(info.p_next).or(robustness(info.stage.p_next));
+    pipeline.shaders.set(vk::ShaderStageFlags::COMPUTE, Some(decode_stage(device, &info.stage)?));
+    Ok(pipeline)
+}
+
+/// One pipeline of a call, before it is made.
+struct Request {
+    p_next: *const c_void,
+    flags: Flags,
+    pipeline: Result<Pipeline>,
+}
+
+impl Call<'_, Device> {
+    /// A pipeline that fails leaves a null handle, and does not stop the others unless its flags say so.
+    unsafe fn create_pipelines(
+        &self,
+        requests: impl ExactSizeIterator<Item = Request>,
+        out: *mut vk::Pipeline,
+    ) -> Result {
+        out.write_bytes(0, requests.len());
+        if self.underlying.is_some() {
+            let checked = |pipeline| self.check(|device| rules::check_pipeline(device, &pipeline)).map(|()| pipeline);
+            let pipelines = requests.map(|request| request.pipeline.and_then(checked)).collect::<Result<_>>()?;
+            return self.forward_and_track(out, pipelines);
+        }
+        let mut result = vk::Result::SUCCESS;
+        for (index, Request { p_next, flags, pipeline }) in requests.enumerate() {
+            let started = Instant::now();
+            let created = pipeline.and_then(|pipeline| {
+                self.check(|device| rules::check_pipeline(device, &pipeline))?;
+                self.create_with(out.add(index), pipeline, |cpu, pipeline| Ok(cpu.prepare_pipeline(pipeline)?))
+            });
+            match created {
+                Ok(()) => write_feedback(p_next, started),
+                Err(failure) => result = report_failure(self.name, failure, self.state.reporter()),
+            }
+            if result != vk::Result::SUCCESS && flags.contains(Flags::EARLY_RETURN_ON_FAILURE) {
+                break;
+            }
+        }
+        Ok(result.result()?)
+    }
+}
+
+unsafe fn write_feedback(p_next: *const c_void, started: Instant) {
+    let Some(info) = find_in_chain::<vk::PipelineCreationFeedbackCreateInfo>(p_next) else { return };
+    let duration = started.elapsed().as_nanos() as u64;
+    let feedback = vk::PipelineCreationFeedback { flags: vk::PipelineCreationFeedbackFlags::VALID, duration };
+    info.p_pipeline_creation_feedback.write(feedback);
+    for stage in 0..info.pipeline_stage_creation_feedback_count as usize {
+        info.p_pipeline_stage_creation_feedbacks.add(stage).write(vk::PipelineCreationFeedback::default());
+    }
+}
+
+entry_points! {
+    #![passthrough(Intercept)]
+
+    fn vkCreateGraphicsPipelines(
+        device: Device,
+        _cache: vk::PipelineCache,
+        count: u32,
+        infos: *const vk::GraphicsPipelineCreateInfo,
+        _allocator: Allocator,
+        out: *mut vk::Pipeline,
+    ) -> vk::Result {
+        require_headroom()?;
+        let requests = slice(infos, count).iter().map(|info| Request {
+            p_next: info.p_next,
+            flags: create_flags(info.flags, info.p_next),
+            pipeline: decode_graphics(&device, info),
+        });
+        device.create_pipelines(requests, out)
+    }
+
+    fn vkCreateComputePipelines(
+        device: Device,
+        _cache: vk::PipelineCache,
+        count: u32,
+        infos: *const vk::ComputePipelineCreateInfo,
+        _allocator: Allocator,
+        out: *mut vk::Pipeline,
+    ) -> vk::Result {
+        require_headroom()?;
+        let requests = slice(infos, count).iter().map(|info| Request {
+            p_next: info.p_next,
+            flags: create_flags(info.flags, info.p_next),
+            pipeline: decode_compute(&device, info),
+        });
+        device.create_pipelines(requests, out)
+    }
+
+    fn vkDestroyPipeline(device: Device, pipeline: vk::Pipeline, _allocator: Allocator) {
+        device.destroy::<Pipeline>(pipeline)
+    }
+}

@@ -1,0 +1,128 @@
+//! Decodes `VkGraphicsPipelineCreateInfo`.
+//!
+//! Most of its pointers may be garbage when the pipeline has no use for them, so the order matters: first find out
+//! which parts there are, and only then follow the pointers that those parts need (pipelines-graphics-subsets).
+
+use ash::vk::{
+    self, GraphicsPipelineLibraryFlagsEXT as Parts, PipelineCreateFlags2KHR as Flags, ShaderStageFlags as Stages,
+};
+
+use super::fixed_function::FixedFunctionDecoder;
+use super::options::{create_flags, robustness};
+use super::shader::decode_stage;
+use crate::entry::abi::*;
+use crate::entry::api::commands::rendering::{attachment_formats, attachment_map};
+use crate::entry::api::resources::external_format;
+use crate::entry::objects::{Device, Lookup};
+use crate::state::{MixedSamples, Object, Pipeline, PipelineLayout, Ref, Slot, Slots, SubpassRef};
+
+const FRAGMENT_PARTS: Parts =
+    Parts::from_raw(Parts::FRAGMENT_SHADER.as_raw() | Parts::FRAGMENT_OUTPUT_INTERFACE.as_raw());
+
+pub unsafe fn decode_graphics(device: &Device, info: &vk::GraphicsPipelineCreateInfo) -> Result<Pipeline> {
+    let flags = create_flags(info.flags, info.p_next);
+    let handles = find_in_chain::<vk::PipelineLibraryCreateInfoKHR>(info.p_next)
+        .map_or(&[][..], |info| slice(info.p_libraries, info.library_count));
+    let libraries = device.get_all::<Pipeline>(handles)?;
+    let mut pipeline = Pipeline::new(vk::PipelineBindPoint::GRAPHICS, flags, layout(device, info, &libraries));
+    pipeline.robustness = robustness(info.p_next);
+    libraries.iter().for_each(|library| pipeline.link(library));
+
+    let mut parts = match find_in_chain::<vk::GraphicsPipelineLibraryCreateInfoEXT>(info.p_next) {
+        Some(library) => library.flags,
+        None if flags.contains(Flags::LIBRARY) || !libraries.is_empty() => Parts::empty(),
+        None => Parts::VERTEX_INPUT_INTERFACE | Parts::PRE_RASTERIZATION_SHADERS | FRAGMENT_PARTS,
+    };
+    let listed =
+        info.p_dynamic_state.as_ref().map_or(&[][..], |info| slice(info.p_dynamic_states, info.dynamic_state_count));
+    let dynamic: Slots = listed.iter().copied().filter_map(Slot::from_dynamic_state).collect();
+
+    if parts.contains(Parts::PRE_RASTERIZATION_SHADERS) {
+        decode_shaders(device, info, &mut pipeline, !Stages::FRAGMENT)?;
+        pipeline.dynamic |= dynamic & Slots::of_parts(Parts::PRE_RASTERIZATION_SHADERS);
+        FixedFunctionDecoder::new(&mut pipeline, dynamic).pre_rasterization(info);
+    }
+    if pipeline.never_rasterizes() {
+        parts &= !FRAGMENT_PARTS;
+    }
+    if pipeline.shaders.get(Stages::MESH_EXT).is_some() {
+        parts &= !Parts::VERTEX_INPUT_INTERFACE;
+    }
+    if !(parts & !Parts::VERTEX_INPUT_INTERFACE).is_empty() {
+        decode_attachments(device, info, &mut pipeline, parts)?;
+    }
+    if parts.contains(Parts::VERTEX_INPUT_INTERFACE) {
+        FixedFunctionDecoder::new(&mut pipeline, dynamic).vertex_input(info);
+    }
+    if parts.contains(Parts::FRAGMENT_SHADER) {
+        decode_shaders(device, info, &mut pipeline, Stages::FRAGMENT)?;
+        FixedFunctionDecoder::new(&mut pipeline, dynamic).fragment(info, parts);
+    }
+    if parts.contains(Parts::FRAGMENT_OUTPUT_INTERFACE) {
+        FixedFunctionDecoder::new(&mut pipeline, dynamic).output(info);
+    }
+
+    let slots = Slots::of_parts(parts);
+    pipeline.parts |= parts;
+    // A library has a say only in its own parts; a whole pipeline keeps its list even for parts that it lacks.
+    pipeline.dynamic |= if pipeline.is_library() || !libraries.is_empty() { dynamic & slots } else { dynamic };
+    pipeline.fixed |= slots - dynamic.with_implied();
+    Ok(pipeline)
+}
+
+/// The pipeline's own layout, completed from those of its libraries.
+fn layout(device: &Device, info: &vk::GraphicsPipelineCreateInfo, libraries: &[Ref<Pipeline>]) -> Ref<PipelineLayout> {
+    let own = device.objects.get::<PipelineLayout>(info.layout);
+    if let Some(own) = own.as_ref().filter(|own| libraries.is_empty() || own.sets.iter().all(Option::is_some)) {
+        return Ref::clone(own);
+    }
+    let layouts = own.iter().chain(libraries.iter().map(|library| &library.layout));
+    Object::anonymous(layouts.fold(PipelineLayout::default(), |union, layout| union.union(layout)))
+}
+
+unsafe fn decode_shaders(
+    device: &Device,
+    info: &vk::GraphicsPipelineCreateInfo,
+    pipeline: &mut Pipeline,
+    stages: Stages,
+) -> Result {
+    for stage in slice(info.p_stages, info.stage_count).iter().filter(|stage| stages.contains(stage.stage)) {
+        pipeline.robustness = pipeline.robustness.or(robustness(stage.p_next));
+        pipeline.shaders.set(stage.stage, Some(decode_stage(device, stage)?));
+    }
+    Ok(())
+}
+
+unsafe fn decode_attachments(
+    device: &Device,
+    info: &vk::GraphicsPipelineCreateInfo,
+    pipeline: &mut Pipeline,
+    parts: Parts,
+) -> Result {
+    let has_output = parts.contains(Parts::FRAGMENT_OUTPUT_INTERFACE);
+    if let Some(render_pass) = device.get_optional(info.render_pass)? {
+        let subpass = SubpassRef { render_pass, index: info.subpass };
+        pipeline.formats = subpass.formats();
+        pipeline.subpass = Some(subpass);
+    } else if let Some(rendering) = find_in_chain::<vk::PipelineRenderingCreateInfo>(info.p_next) {
+        pipeline.formats.view_mask = rendering.view_mask;
+        if has_output {
+            pipeline.formats = attachment_formats!(rendering);
+        }
+    }
+
+    let map = attachment_map(info.p_next);
+    if parts.contains(Parts::FRAGMENT_SHADER) {
+        pipeline.attachment_map.inputs = map.inputs;
+    }
+    if has_output {
+        pipeline.attachment_map.locations = map.locations;
+        pipeline.external_format = external_format(info.p_next);
+        pipeline.mixed_samples =
+            find_in_chain::<vk::AttachmentSampleCountInfoAMD>(info.p_next).map(|counts| MixedSamples {
+                colors: slice(counts.p_color_attachment_samples, counts.color_attachment_count).to_vec(),
+                depth_stencil: counts.depth_stencil_attachment_samples,
+            });
+    }
+    Ok(())
+}

@@ -1,0 +1,87 @@
+//! Shader modules, and decoding a shader stage.
+
+use std::ffi::c_char;
+use std::sync::Arc;
+
+use ash::vk::{self, ShaderStageFlags as Stages};
+use spirv_interp::{EntryPoint, Error, ErrorKind, Module, Specialization, Stage};
+
+use crate::entry::abi::*;
+use crate::entry::objects::{Device, Lookup};
+use crate::state::{Code, Object, Ref, Shader, ShaderModule};
+
+/// The bytes need not be aligned: some applications hand over a byte array as it is.
+pub fn parse(code: &[u8]) -> std::result::Result<Arc<Module>, Error> {
+    let (words, rest) = code.as_chunks();
+    if !rest.is_empty() {
+        let cause = format!("its size, {} bytes, is not a multiple of 4", code.len());
+        return Err(Error { kind: ErrorKind::Malformed, cause });
+    }
+    Module::parse(&words.iter().copied().map(u32::from_ne_bytes).collect::<Vec<_>>()).map(Arc::new)
+}
+
+unsafe fn decode_module(info: &vk::ShaderModuleCreateInfo) -> ShaderModule {
+    ShaderModule { parsed: parse(bytes(info.p_code.cast(), info.code_size)) }
+}
+
+pub unsafe fn specialization(info: *const vk::SpecializationInfo) -> Vec<(u32, Vec<u8>)> {
+    let Some(info) = info.as_ref() else { return Vec::new() };
+    let data = bytes(info.p_data, info.data_size);
+    let value = |entry: &vk::SpecializationMapEntry| {
+        Some((entry.constant_id, data.get(entry.offset as usize..)?.get(..entry.size)?.to_vec()))
+    };
+    slice(info.p_map_entries, info.map_entry_count).iter().filter_map(value).collect()
+}
+
+/// Finds an entry point in a module, and reads its interface.
+pub unsafe fn code(
+    module: std::result::Result<Arc<Module>, Error>,
+    stage: Stages,
+    name: *const c_char,
+    constants: &[(u32, Vec<u8>)],
+) -> std::result::Result<Code, Error> {
+    let stage = match stage {
+        Stages::VERTEX => Stage::Vertex,
+        Stages::TESSELLATION_CONTROL => Stage::TessellationControl,
+        Stages::TESSELLATION_EVALUATION => Stage::TessellationEvaluation,
+        Stages::GEOMETRY => Stage::Geometry,
+        Stages::FRAGMENT => Stage::Fragment,
+        Stages::COMPUTE => Stage::Compute,
+        Stages::TASK_EXT => Stage::Task,
+        Stages::MESH_EXT => Stage::Mesh,
+        other => return Err(Error { kind: ErrorKind::Unsupported, cause: format!("the stage {other:?}") }),
+    };
+    let mut specialization = Specialization::default();
+    constants.iter().for_each(|(id, value)| specialization.set(*id, value));
+    let module = module?;
+    let entry = EntryPoint { stage, name: string(name), specialization };
+    Ok(Code { interface: module.interface(&entry)?, module, entry })
+}
+
+pub unsafe fn decode_stage(device: &Device, info: &vk::PipelineShaderStageCreateInfo) -> Result<Ref<Shader>> {
+    let module = match (device.get_optional::<ShaderModule>(info.module)?, find_in_chain(info.p_next)) {
+        (Some(module), _) => module.parsed.clone(),
+        (None, Some(inline)) => decode_module(inline).parsed,
+        (None, None) => Err(Error { kind: ErrorKind::Malformed, cause: "the stage has no module".into() }),
+    };
+    let code = code(module, info.stage, info.p_name, &specialization(info.p_specialization_info));
+    Ok(Object::anonymous(Shader { stage: info.stage, code, object: None }))
+}
+
+entry_points! {
+    #![passthrough(Intercept)]
+
+    fn vkCreateShaderModule(
+        device: Device,
+        info: &vk::ShaderModuleCreateInfo,
+        _allocator: Allocator,
+        out: *mut vk::ShaderModule,
+    ) -> vk::Result {
+        require_headroom()?;
+        device.create_with(out, decode_module(info), |_, module| Ok(module.parsed.clone().map(drop)?))
+    }
+
+    fn vkDestroyShaderModule(device: Device, module: vk::ShaderModule, _allocator: Allocator) {
+        device.destroy::<ShaderModule>(module)
+    }
+}

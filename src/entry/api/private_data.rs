@@ -1,0 +1,69 @@
+//! Private data: a number that the application may attach to any object.
+
+use std::sync::{Mutex, MutexGuard};
+
+use ash::vk;
+use rustc_hash::FxHashMap;
+
+use crate::entry::abi::*;
+use crate::entry::objects::{CommandBuffer, Device, Lookup};
+use crate::locking::lock;
+use crate::state::kinds;
+
+kinds!(Slot => vk::PrivateDataSlot);
+
+#[derive(Default)]
+struct Slot(Mutex<FxHashMap<(vk::ObjectType, u64), u64>>);
+
+impl Slot {
+    fn values(&self) -> MutexGuard<'_, FxHashMap<(vk::ObjectType, u64), u64>> {
+        lock(&self.0)
+    }
+}
+
+/// A command buffer's handle is an address, which a later one may get again; its serial number is its own.
+unsafe fn key(object_type: vk::ObjectType, handle: u64) -> (vk::ObjectType, u64) {
+    let is_buffer = object_type == vk::ObjectType::COMMAND_BUFFER;
+    let buffer = is_buffer.then(|| object_from_handle::<CommandBuffer>(vk::Handle::from_raw(handle))).flatten();
+    (object_type, buffer.map_or(handle, |buffer| buffer.object().header().serial))
+}
+
+entry_points! {
+    #![passthrough(Bypass)]
+
+    fn vkCreatePrivateDataSlot(
+        device: Device,
+        _info: &vk::PrivateDataSlotCreateInfo,
+        _allocator: Allocator,
+        out: *mut vk::PrivateDataSlot,
+    ) -> vk::Result {
+        require_headroom()?;
+        device.create(out, Slot::default())
+    }
+
+    fn vkDestroyPrivateDataSlot(device: Device, slot: vk::PrivateDataSlot, _allocator: Allocator) {
+        device.destroy::<Slot>(slot)
+    }
+
+    fn vkSetPrivateData(
+        device: Device,
+        object_type: vk::ObjectType,
+        handle: u64,
+        slot: vk::PrivateDataSlot,
+        value: u64,
+    ) -> vk::Result {
+        device.get::<Slot>(slot)?.values().insert(key(object_type, handle), value);
+        Ok(())
+    }
+
+    fn vkGetPrivateData(
+        device: Device,
+        object_type: vk::ObjectType,
+        handle: u64,
+        slot: vk::PrivateDataSlot,
+        out: *mut u64,
+    ) {
+        out.write(device.get::<Slot>(slot)?.values().get(&key(object_type, handle)).copied().unwrap_or(0));
+        Ok(())
+    }
+}

@@ -1,0 +1,73 @@
+//! Query pools and clocks, as the host uses them.
+
+use std::ffi::c_void;
+
+use ash::vk;
+use lanes::Memory;
+
+use crate::cpu::query::{Destination, Results, now, span};
+use crate::entry::abi::*;
+use crate::entry::objects::{Device, Lookup};
+use crate::state::QueryPool;
+
+entry_points! {
+    #![passthrough(Bypass)]
+
+    #[passthrough(Intercept)]
+    fn vkCreateQueryPool(
+        device: Device,
+        info: &vk::QueryPoolCreateInfo,
+        _allocator: Allocator,
+        out: *mut vk::QueryPool,
+    ) -> vk::Result {
+        require_headroom()?;
+        let pool =
+            QueryPool { query_type: info.query_type, count: info.query_count, statistics: info.pipeline_statistics };
+        device.create_with(out, pool, |_, pool| {
+            let too_many =
+                || Failure::new(vk::Result::ERROR_OUT_OF_HOST_MEMORY, format!("no room for {} queries", pool.count));
+            pool.set_backing(Results::new(pool).ok_or_else(too_many)?);
+            Ok(())
+        })
+    }
+
+    #[passthrough(Intercept)]
+    fn vkDestroyQueryPool(device: Device, pool: vk::QueryPool, _allocator: Allocator) {
+        device.destroy::<QueryPool>(pool)
+    }
+
+    fn vkResetQueryPool(device: Device, pool: vk::QueryPool, first: u32, count: u32) {
+        Results::of(&*device.get(pool)?).reset(span(first, count));
+        Ok(())
+    }
+
+    fn vkGetQueryPoolResults(
+        device: Device,
+        pool: vk::QueryPool,
+        first: u32,
+        count: u32,
+        size: usize,
+        data: *mut c_void,
+        stride: u64,
+        flags: vk::QueryResultFlags,
+    ) -> vk::Result {
+        let destination = Destination { memory: Memory::new(data.cast(), size), stride, flags };
+        Ok(device.cpu()?.read_queries(&*device.get(pool)?, span(first, count), destination)?)
+    }
+
+    fn vkGetCalibratedTimestampsKHR(
+        _device: Device,
+        count: u32,
+        infos: *const vk::CalibratedTimestampInfoKHR,
+        timestamps: *mut u64,
+        deviation: *mut u64,
+    ) -> vk::Result {
+        let start = now(vk::TimeDomainKHR::DEVICE);
+        for (index, info) in slice(infos, count).iter().enumerate() {
+            timestamps.add(index).write(now(info.time_domain));
+        }
+        // Each reading was taken somewhere in this interval, with a clock that ticks once a nanosecond.
+        deviation.write(now(vk::TimeDomainKHR::DEVICE) - start + 1);
+        Ok(())
+    }
+}

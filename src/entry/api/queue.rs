@@ -1,0 +1,99 @@
+//! Submitting work to a queue, and waiting for queues to run dry.
+
+use std::ffi::c_void;
+use std::sync::Arc;
+
+use ash::vk;
+
+use super::unwrap::{forward_submit, forward_submit2};
+use crate::cpu::queue::Batch;
+use crate::entry::abi::*;
+use crate::entry::objects::{CommandBuffer, Device, Lookup, Queue};
+use crate::report::Verdict;
+use crate::rules;
+use crate::state::{self, CommandList, SemaphoreValue, Submission};
+
+/// Pairs semaphores with their timeline values, of which there may be none.
+fn with_values(device: &state::Device, semaphores: &[vk::Semaphore], values: &[u64]) -> Result<Vec<SemaphoreValue>> {
+    let values = values.iter().copied().chain(std::iter::repeat(0));
+    let semaphores = device.get_all(semaphores)?.into_iter();
+    Ok(semaphores.zip(values).map(|(semaphore, value)| SemaphoreValue { semaphore, value }).collect())
+}
+
+unsafe fn decode(device: &state::Device, info: &vk::SubmitInfo) -> Result<Submission> {
+    let timeline = find_in_chain::<vk::TimelineSemaphoreSubmitInfo>(info.p_next).copied().unwrap_or_default();
+    let wait_values = slice(timeline.p_wait_semaphore_values, timeline.wait_semaphore_value_count);
+    let signal_values = slice(timeline.p_signal_semaphore_values, timeline.signal_semaphore_value_count);
+    Ok(Submission {
+        waits: with_values(device, slice(info.p_wait_semaphores, info.wait_semaphore_count), wait_values)?,
+        command_lists: recordings(slice(info.p_command_buffers, info.command_buffer_count).iter().copied())?,
+        signals: with_values(device, slice(info.p_signal_semaphores, info.signal_semaphore_count), signal_values)?,
+    })
+}
+
+unsafe fn decode2(device: &state::Device, info: &vk::SubmitInfo2) -> Result<Submission> {
+    let semaphores = |infos: &[vk::SemaphoreSubmitInfo]| -> Result<_> {
+        infos
+            .iter()
+            .map(|info| Ok(SemaphoreValue { semaphore: device.get(info.semaphore)?, value: info.value }))
+            .collect()
+    };
+    let buffers = slice(info.p_command_buffer_infos, info.command_buffer_info_count);
+    Ok(Submission {
+        waits: semaphores(slice(info.p_wait_semaphore_infos, info.wait_semaphore_info_count))?,
+        command_lists: recordings(buffers.iter().map(|info| info.command_buffer))?,
+        signals: semaphores(slice(info.p_signal_semaphore_infos, info.signal_semaphore_info_count))?,
+    })
+}
+
+unsafe fn recordings(buffers: impl Iterator<Item = vk::CommandBuffer>) -> Result<Vec<Arc<CommandList>>> {
+    buffers.filter_map(|buffer| object_from_handle(buffer)).map(CommandBuffer::executable_list).collect()
+}
+
+/// Checks the submissions, and runs them unless that is left to another driver.
+fn submit(queue: &Call<Queue>, submissions: impl Iterator<Item = Result<Submission>>, fence: vk::Fence) -> Result {
+    let submissions: Vec<_> = submissions.collect::<Result<_>>()?;
+    let labels = queue.labels().clone();
+    let check = |submission| rules::check_submit(&queue.device, queue.name, &labels, submission);
+    let verdict = queue.device.checks_rules().then(|| submissions.iter().map(check).max()).flatten();
+    if queue.underlying.is_some() {
+        let is_unsafe = verdict == Some(Verdict::Skip);
+        return if is_unsafe { Err(vk::Result::ERROR_VALIDATION_FAILED_EXT.into()) } else { Ok(()) };
+    }
+    // Whatever the rules found, the CPU back end can run it safely: recordings keep what they use.
+    let mut batches: Vec<_> = submissions.into_iter().map(Batch::from).collect();
+    let fence = queue.device.get_optional(fence)?;
+    match batches.last_mut() {
+        Some(last) => last.fence = fence,
+        None => batches.push(Batch { fence, ..Batch::default() }),
+    }
+    Ok(queue.cpu()?.submit(queue.index, batches)?)
+}
+
+entry_points! {
+    #![passthrough(Bypass)]
+
+    #[passthrough(Intercept)]
+    fn vkQueueSubmit(queue: Queue, count: u32, infos: *const vk::SubmitInfo, fence: vk::Fence) -> vk::Result {
+        submit(&queue, slice(infos, count).iter().map(|info| decode(&queue.device, info)), fence)?;
+        forward_submit(&queue, slice(infos, count), fence)
+    }
+
+    #[passthrough(Intercept)]
+    fn vkQueueSubmit2(queue: Queue, count: u32, infos: *const vk::SubmitInfo2, fence: vk::Fence) -> vk::Result {
+        submit(&queue, slice(infos, count).iter().map(|info| decode2(&queue.device, info)), fence)?;
+        forward_submit2(&queue, slice(infos, count), fence)
+    }
+
+    fn vkQueueBindSparse(_queue: Queue, _count: u32, _infos: *const c_void, _fence: vk::Fence) -> vk::Result {
+        Err(Failure::new(vk::Result::ERROR_FEATURE_NOT_PRESENT, "no queue of Felsite supports sparse binding"))
+    }
+
+    fn vkQueueWaitIdle(queue: Queue) -> vk::Result {
+        Ok(queue.cpu()?.wait_idle(Some(queue.index))?)
+    }
+
+    fn vkDeviceWaitIdle(device: Device) -> vk::Result {
+        Ok(device.cpu()?.wait_idle(None)?)
+    }
+}

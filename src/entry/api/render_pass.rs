@@ -1,0 +1,251 @@
+//! Render pass objects and framebuffers.
+
+use std::ffi::c_void;
+
+use ash::vk;
+
+use crate::entry::abi::*;
+use crate::entry::objects::{Device, Lookup};
+use crate::rules::{self, SubpassArrays};
+use crate::state::{
+    AspectUse, AttachmentDescription, AttachmentReference, Dependency, Framebuffer, RenderPass, Scopes, Subpass,
+};
+
+/// The two versions of these structures share their field names, and no trait.
+macro_rules! attachment {
+    ($info:expr) => {{
+        let initial_layout = $info.initial_layout;
+        let final_layout = $info.final_layout;
+        AttachmentDescription {
+            flags: $info.flags,
+            format: $info.format,
+            samples: $info.samples,
+            main: AspectUse { load: $info.load_op, store: $info.store_op, initial_layout, final_layout },
+            stencil: AspectUse {
+                load: $info.stencil_load_op,
+                store: $info.stencil_store_op,
+                initial_layout,
+                final_layout,
+            },
+        }
+    }};
+}
+
+macro_rules! subpass {
+    ($info:expr, $reference:ident) => {{
+        let references = |pointer, count| slice(pointer, count).iter().map(|info| $reference(info)).collect();
+        Subpass {
+            flags: $info.flags,
+            bind_point: $info.pipeline_bind_point,
+            inputs: references($info.p_input_attachments, $info.input_attachment_count),
+            colors: references($info.p_color_attachments, $info.color_attachment_count),
+            resolves: references($info.p_resolve_attachments, $info.color_attachment_count),
+            depth_stencil: $info.p_depth_stencil_attachment.as_ref().and_then(|info| $reference(info)),
+            preserves: slice($info.p_preserve_attachments, $info.preserve_attachment_count).to_vec(),
+            ..Subpass::default()
+        }
+    }};
+}
+
+macro_rules! missing_arrays {
+    ($info:expr) => {
+        slice($info.p_subpasses, $info.subpass_count).iter().map(|subpass| SubpassArrays {
+            inputs: subpass.input_attachment_count > 0 && subpass.p_input_attachments.is_null(),
+            colors: subpass.color_attachment_count > 0 && subpass.p_color_attachments.is_null(),
+            preserves: subpass.preserve_attachment_count > 0 && subpass.p_preserve_attachments.is_null(),
+        })
+    };
+}
+
+macro_rules! dependency {
+    ($info:expr) => {
+        Dependency {
+            src_subpass: $info.src_subpass,
+            dst_subpass: $info.dst_subpass,
+            scopes: Scopes::widen(
+                [$info.src_stage_mask, $info.dst_stage_mask],
+                [$info.src_access_mask, $info.dst_access_mask],
+            ),
+            flags: $info.dependency_flags,
+            view_offset: 0,
+        }
+    };
+}
+
+fn reference(info: &vk::AttachmentReference) -> Option<AttachmentReference> {
+    (info.attachment != vk::ATTACHMENT_UNUSED).then_some(AttachmentReference {
+        index: info.attachment,
+        layout: info.layout,
+        stencil_layout: info.layout,
+        aspects: vk::ImageAspectFlags::empty(),
+    })
+}
+
+unsafe fn reference2(info: &vk::AttachmentReference2) -> Option<AttachmentReference> {
+    let stencil = find_in_chain::<vk::AttachmentReferenceStencilLayout>(info.p_next);
+    (info.attachment != vk::ATTACHMENT_UNUSED).then_some(AttachmentReference {
+        index: info.attachment,
+        layout: info.layout,
+        stencil_layout: stencil.map_or(info.layout, |stencil| stencil.stencil_layout),
+        aspects: info.aspect_mask,
+    })
+}
+
+unsafe fn decode(info: &vk::RenderPassCreateInfo) -> RenderPass {
+    let mut pass = RenderPass {
+        version2: false,
+        flags: info.flags,
+        attachments: slice(info.p_attachments, info.attachment_count).iter().map(|info| attachment!(info)).collect(),
+        subpasses: slice(info.p_subpasses, info.subpass_count).iter().map(|info| subpass!(info, reference)).collect(),
+        dependencies: slice(info.p_dependencies, info.dependency_count).iter().map(|info| dependency!(info)).collect(),
+        correlated_view_masks: Vec::new(),
+    };
+    if let Some(views) = find_in_chain::<vk::RenderPassMultiviewCreateInfo>(info.p_next) {
+        for (subpass, &mask) in pass.subpasses.iter_mut().zip(slice(views.p_view_masks, views.subpass_count)) {
+            subpass.view_mask = mask;
+        }
+        for (dependency, &offset) in
+            pass.dependencies.iter_mut().zip(slice(views.p_view_offsets, views.dependency_count))
+        {
+            dependency.view_offset = offset;
+        }
+        pass.correlated_view_masks = slice(views.p_correlation_masks, views.correlation_mask_count).to_vec();
+    }
+    if let Some(aspects) = find_in_chain::<vk::RenderPassInputAttachmentAspectCreateInfo>(info.p_next) {
+        for aspect in slice(aspects.p_aspect_references, aspects.aspect_reference_count) {
+            let subpass = pass.subpasses.get_mut(aspect.subpass as usize);
+            if let Some(Some(input)) =
+                subpass.and_then(|found| found.inputs.get_mut(aspect.input_attachment_index as usize))
+            {
+                input.aspects = aspect.aspect_mask;
+            }
+        }
+    }
+    pass
+}
+
+unsafe fn decode2(info: &vk::RenderPassCreateInfo2) -> RenderPass {
+    RenderPass {
+        version2: true,
+        flags: info.flags,
+        attachments: slice(info.p_attachments, info.attachment_count).iter().map(|info| attachment2(info)).collect(),
+        subpasses: slice(info.p_subpasses, info.subpass_count).iter().map(|info| subpass2(info)).collect(),
+        dependencies: slice(info.p_dependencies, info.dependency_count).iter().map(|info| dependency2(info)).collect(),
+        correlated_view_masks: slice(info.p_correlated_view_masks, info.correlated_view_mask_count).to_vec(),
+    }
+}
+
+unsafe fn attachment2(info: &vk::AttachmentDescription2) -> AttachmentDescription {
+    let mut attachment = attachment!(info);
+    if let Some(layouts) = find_in_chain::<vk::AttachmentDescriptionStencilLayout>(info.p_next) {
+        attachment.stencil.initial_layout = layouts.stencil_initial_layout;
+        attachment.stencil.final_layout = layouts.stencil_final_layout;
+    }
+    attachment
+}
+
+unsafe fn subpass2(info: &vk::SubpassDescription2) -> Subpass {
+    let shading_rate = find_in_chain::<vk::FragmentShadingRateAttachmentInfoKHR>(info.p_next)
+        .and_then(|rate| reference2(rate.p_fragment_shading_rate_attachment.as_ref()?));
+    let mut subpass = Subpass {
+        view_mask: info.view_mask,
+        render_to_single_sampled: render_to_single_sampled(info.p_next),
+        has_shading_rate_attachment: shading_rate.is_some(),
+        ..subpass!(info, reference2)
+    };
+    if let Some(resolve) = find_in_chain::<vk::SubpassDescriptionDepthStencilResolve>(info.p_next) {
+        subpass.depth_stencil_resolve =
+            resolve.p_depth_stencil_resolve_attachment.as_ref().and_then(|to| reference2(to));
+        subpass.depth_resolve_mode = resolve.depth_resolve_mode;
+        subpass.stencil_resolve_mode = resolve.stencil_resolve_mode;
+    }
+    subpass
+}
+
+unsafe fn dependency2(info: &vk::SubpassDependency2) -> Dependency {
+    let dependency = dependency!(info);
+    let scopes =
+        find_in_chain::<vk::MemoryBarrier2>(info.p_next).map_or(dependency.scopes, |barrier| scopes2!(barrier));
+    Dependency { scopes, view_offset: info.view_offset, ..dependency }
+}
+
+/// The scopes of any of the three `Vk*MemoryBarrier2` structures.
+macro_rules! scopes2 {
+    ($barrier:expr) => {
+        $crate::state::Scopes {
+            src_stages: $barrier.src_stage_mask,
+            dst_stages: $barrier.dst_stage_mask,
+            src_access: $barrier.src_access_mask,
+            dst_access: $barrier.dst_access_mask,
+        }
+    };
+}
+pub(super) use scopes2;
+
+pub unsafe fn render_to_single_sampled(p_next: *const c_void) -> Option<vk::SampleCountFlags> {
+    let info = find_in_chain::<vk::MultisampledRenderToSingleSampledInfoEXT>(p_next)?;
+    is_true(info.multisampled_render_to_single_sampled_enable).then_some(info.rasterization_samples)
+}
+
+/// Any render area is as fast as any other.
+const GRANULARITY: vk::Extent2D = vk::Extent2D { width: 1, height: 1 };
+
+entry_points! {
+    #![passthrough(Intercept)]
+
+    fn vkCreateRenderPass(
+        device: Device,
+        info: &vk::RenderPassCreateInfo,
+        _allocator: Allocator,
+        out: *mut vk::RenderPass,
+    ) -> vk::Result {
+        require_headroom()?;
+        let pass = decode(info);
+        device.check(|device| rules::check_render_pass(device, &pass, missing_arrays!(info)))?;
+        device.create(out, pass)
+    }
+
+    fn vkCreateRenderPass2(
+        device: Device,
+        info: &vk::RenderPassCreateInfo2,
+        _allocator: Allocator,
+        out: *mut vk::RenderPass,
+    ) -> vk::Result {
+        require_headroom()?;
+        let pass = decode2(info);
+        device.check(|device| rules::check_render_pass(device, &pass, missing_arrays!(info)))?;
+        device.create(out, pass)
+    }
+
+    fn vkDestroyRenderPass(device: Device, pass: vk::RenderPass, _allocator: Allocator) {
+        device.destroy::<RenderPass>(pass)
+    }
+
+    #[passthrough(Bypass)]
+    fn vkGetRenderAreaGranularity(_device: Device, _pass: vk::RenderPass, out: *mut vk::Extent2D) {
+        out.write(GRANULARITY);
+        Ok(())
+    }
+
+    #[passthrough(Bypass)]
+    fn vkGetRenderingAreaGranularityKHR(_device: Device, _info: &vk::RenderingAreaInfoKHR, out: *mut vk::Extent2D) {
+        out.write(GRANULARITY);
+        Ok(())
+    }
+
+    fn vkCreateFramebuffer(
+        device: Device,
+        info: &vk::FramebufferCreateInfo,
+        _allocator: Allocator,
+        out: *mut vk::Framebuffer,
+    ) -> vk::Result {
+        require_headroom()?;
+        let imageless = info.flags.contains(vk::FramebufferCreateFlags::IMAGELESS);
+        let views = if imageless { &[] } else { slice(info.p_attachments, info.attachment_count) };
+        device.create(out, Framebuffer { attachments: device.get_all(views)?, layers: info.layers })
+    }
+
+    fn vkDestroyFramebuffer(device: Device, framebuffer: vk::Framebuffer, _allocator: Allocator) {
+        device.destroy::<Framebuffer>(framebuffer)
+    }
+}

@@ -1,0 +1,206 @@
+//! Surfaces, and what a physical device can do with them.
+
+use std::ffi::c_void;
+
+use ash::vk;
+
+use crate::cpu::present::{FORMATS, Headless, Lost, MODES, Surface, WaylandWindow, Window, X11Window};
+use crate::entry::abi::*;
+use crate::entry::objects::{Device, Instance, Lookup, PhysicalDevice};
+use crate::state::Object;
+
+impl From<Lost> for Failure {
+    fn from(Lost(cause): Lost) -> Self {
+        Self::new(vk::Result::ERROR_SURFACE_LOST_KHR, cause)
+    }
+}
+
+unsafe fn create(instance: &Instance, window: impl Window + 'static, out: *mut vk::SurfaceKHR) -> Result {
+    out.write(instance.objects.insert(Object::new(Surface { window: Box::new(window) })));
+    Ok(())
+}
+
+fn capabilities(device: &PhysicalDevice, surface: vk::SurfaceKHR) -> Result<vk::SurfaceCapabilitiesKHR> {
+    Ok(device.instance.get::<Surface>(surface)?.capabilities()?)
+}
+
+fn formats() -> [vk::SurfaceFormatKHR; FORMATS.len()] {
+    FORMATS.map(|format| vk::SurfaceFormatKHR { format, color_space: vk::ColorSpaceKHR::SRGB_NONLINEAR })
+}
+
+entry_points! {
+    #![passthrough(Bypass)]
+
+    fn vkCreateHeadlessSurfaceEXT(
+        instance: Instance,
+        _info: *const c_void,
+        _allocator: Allocator,
+        out: *mut vk::SurfaceKHR,
+    ) -> vk::Result {
+        require_headroom()?;
+        create(&instance, Headless, out)
+    }
+
+    fn vkCreateXcbSurfaceKHR(
+        instance: Instance,
+        info: &vk::XcbSurfaceCreateInfoKHR,
+        _allocator: Allocator,
+        out: *mut vk::SurfaceKHR,
+    ) -> vk::Result {
+        require_headroom()?;
+        create(&instance, X11Window::from_xcb(info.connection, info.window)?, out)
+    }
+
+    fn vkCreateXlibSurfaceKHR(
+        instance: Instance,
+        info: &vk::XlibSurfaceCreateInfoKHR,
+        _allocator: Allocator,
+        out: *mut vk::SurfaceKHR,
+    ) -> vk::Result {
+        require_headroom()?;
+        create(&instance, X11Window::from_xlib(info.dpy.cast(), info.window as u32)?, out)
+    }
+
+    fn vkCreateWaylandSurfaceKHR(
+        instance: Instance,
+        info: &vk::WaylandSurfaceCreateInfoKHR,
+        _allocator: Allocator,
+        out: *mut vk::SurfaceKHR,
+    ) -> vk::Result {
+        require_headroom()?;
+        create(&instance, WaylandWindow::new(info.display, info.surface)?, out)
+    }
+
+    fn vkDestroySurfaceKHR(instance: Instance, surface: vk::SurfaceKHR, _allocator: Allocator) {
+        instance.get_optional::<Surface>(surface)?;
+        instance.objects.remove::<Surface>(surface);
+        Ok(())
+    }
+
+    fn vkGetPhysicalDeviceXcbPresentationSupportKHR(
+        _physical_device: PhysicalDevice,
+        _family: u32,
+        _connection: *mut c_void,
+        _visual: u32,
+    ) -> u32 {
+        Ok(vk::TRUE)
+    }
+
+    fn vkGetPhysicalDeviceXlibPresentationSupportKHR(
+        _physical_device: PhysicalDevice,
+        _family: u32,
+        _display: *mut c_void,
+        _visual: usize,
+    ) -> u32 {
+        Ok(vk::TRUE)
+    }
+
+    fn vkGetPhysicalDeviceWaylandPresentationSupportKHR(
+        _physical_device: PhysicalDevice,
+        _family: u32,
+        _display: *mut c_void,
+    ) -> u32 {
+        Ok(vk::TRUE)
+    }
+
+    fn vkGetPhysicalDeviceSurfaceSupportKHR(
+        physical_device: PhysicalDevice,
+        _family: u32,
+        surface: vk::SurfaceKHR,
+        out: *mut vk::Bool32,
+    ) -> vk::Result {
+        physical_device.instance.get::<Surface>(surface)?;
+        out.write(vk::TRUE);
+        Ok(())
+    }
+
+    fn vkGetPhysicalDeviceSurfaceCapabilitiesKHR(
+        physical_device: PhysicalDevice,
+        surface: vk::SurfaceKHR,
+        out: *mut vk::SurfaceCapabilitiesKHR,
+    ) -> vk::Result {
+        out.write(capabilities(&physical_device, surface)?);
+        Ok(())
+    }
+
+    fn vkGetPhysicalDeviceSurfaceCapabilities2KHR(
+        physical_device: PhysicalDevice,
+        info: &vk::PhysicalDeviceSurfaceInfo2KHR,
+        out: &mut vk::SurfaceCapabilities2KHR,
+    ) -> vk::Result {
+        out.surface_capabilities = capabilities(&physical_device, info.surface)?;
+        if let Some(protected) = find_in_chain_mut::<vk::SurfaceProtectedCapabilitiesKHR>(out.p_next) {
+            protected.supports_protected = vk::FALSE;
+        }
+        if let Some(scaling) = find_in_chain_mut::<vk::SurfacePresentScalingCapabilitiesEXT>(out.p_next) {
+            *scaling = vk::SurfacePresentScalingCapabilitiesEXT {
+                p_next: scaling.p_next,
+                min_scaled_image_extent: out.surface_capabilities.min_image_extent,
+                max_scaled_image_extent: out.surface_capabilities.max_image_extent,
+                ..Default::default()
+            };
+        }
+        if let Some(compatible) = find_in_chain_mut::<vk::SurfacePresentModeCompatibilityEXT>(out.p_next) {
+            // All modes work alike. The one asked about comes first, since even a list that is cut short must have it.
+            let asked = find_in_chain::<vk::SurfacePresentModeEXT>(info.p_next).map(|asked| asked.present_mode);
+            let mut modes = MODES;
+            modes.sort_by_key(|&mode| Some(mode) != asked);
+            _ = enumerate(&modes, &mut compatible.present_mode_count, compatible.p_present_modes);
+        }
+        Ok(())
+    }
+
+    fn vkGetPhysicalDeviceSurfaceFormatsKHR(
+        _physical_device: PhysicalDevice,
+        _surface: vk::SurfaceKHR,
+        count: &mut u32,
+        out: *mut vk::SurfaceFormatKHR,
+    ) -> vk::Result {
+        enumerate(&formats(), count, out)
+    }
+
+    fn vkGetPhysicalDeviceSurfaceFormats2KHR(
+        _physical_device: PhysicalDevice,
+        _info: *const c_void,
+        count: &mut u32,
+        out: *mut vk::SurfaceFormat2KHR,
+    ) -> vk::Result {
+        enumerate_with(&formats(), count, out, |&format, dst| (*dst).surface_format = format)
+    }
+
+    fn vkGetPhysicalDeviceSurfacePresentModesKHR(
+        _physical_device: PhysicalDevice,
+        _surface: vk::SurfaceKHR,
+        count: &mut u32,
+        out: *mut vk::PresentModeKHR,
+    ) -> vk::Result {
+        enumerate(&MODES, count, out)
+    }
+
+    fn vkGetPhysicalDevicePresentRectanglesKHR(
+        physical_device: PhysicalDevice,
+        surface: vk::SurfaceKHR,
+        count: &mut u32,
+        out: *mut vk::Rect2D,
+    ) -> vk::Result {
+        enumerate(&[capabilities(&physical_device, surface)?.max_image_extent.into()], count, out)
+    }
+
+    fn vkGetDeviceGroupPresentCapabilitiesKHR(
+        _device: Device,
+        out: &mut vk::DeviceGroupPresentCapabilitiesKHR,
+    ) -> vk::Result {
+        out.present_mask = std::array::from_fn(|device| u32::from(device == 0));
+        out.modes = vk::DeviceGroupPresentModeFlagsKHR::LOCAL;
+        Ok(())
+    }
+
+    fn vkGetDeviceGroupSurfacePresentModesKHR(
+        _device: Device,
+        _surface: vk::SurfaceKHR,
+        out: *mut vk::DeviceGroupPresentModeFlagsKHR,
+    ) -> vk::Result {
+        out.write(vk::DeviceGroupPresentModeFlagsKHR::LOCAL);
+        Ok(())
+    }
+}

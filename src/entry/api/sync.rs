@@ -1,0 +1,124 @@
+//! Fences, semaphores and events, as the host uses them.
+
+use ash::vk;
+
+use crate::cpu::queue::{WaitFor, counter};
+use crate::entry::abi::*;
+use crate::entry::objects::{Device, Lookup};
+use crate::state::{Event, Fence, Semaphore, SemaphoreValue};
+
+entry_points! {
+    #![passthrough(Bypass)]
+
+    #[passthrough(Intercept)]
+    fn vkCreateFence(
+        device: Device,
+        info: &vk::FenceCreateInfo,
+        _allocator: Allocator,
+        out: *mut vk::Fence,
+    ) -> vk::Result {
+        require_headroom()?;
+        device.create(out, Fence { starts_signaled: info.flags.contains(vk::FenceCreateFlags::SIGNALED) })
+    }
+
+    #[passthrough(Intercept)]
+    fn vkDestroyFence(device: Device, fence: vk::Fence, _allocator: Allocator) {
+        device.destroy::<Fence>(fence)
+    }
+
+    fn vkResetFences(device: Device, count: u32, fences: *const vk::Fence) -> vk::Result {
+        device.get_all::<Fence>(slice(fences, count))?.iter().for_each(|fence| counter(fence).reset());
+        Ok(())
+    }
+
+    fn vkGetFenceStatus(device: Device, fence: vk::Fence) -> vk::Result {
+        let fence = device.get::<Fence>(fence)?;
+        device.cpu()?.monitor.status()?;
+        if counter(&fence).is_set() { Ok(()) } else { Err(vk::Result::NOT_READY.into()) }
+    }
+
+    fn vkWaitForFences(
+        device: Device,
+        count: u32,
+        fences: *const vk::Fence,
+        all: vk::Bool32,
+        timeout: u64,
+    ) -> vk::Result {
+        let mode = if is_true(all) { WaitFor::All } else { WaitFor::Any };
+        Ok(device.cpu()?.wait_for_fences(&device.get_all(slice(fences, count))?, mode, timeout)?)
+    }
+
+    #[passthrough(Intercept)]
+    fn vkCreateSemaphore(
+        device: Device,
+        info: &vk::SemaphoreCreateInfo,
+        _allocator: Allocator,
+        out: *mut vk::Semaphore,
+    ) -> vk::Result {
+        require_headroom()?;
+        let kind = find_in_chain::<vk::SemaphoreTypeCreateInfo>(info.p_next).copied().unwrap_or_default();
+        device.create(
+            out,
+            Semaphore { semaphore_type: kind.semaphore_type, initial_value: kind.initial_value, promised: 0.into() },
+        )
+    }
+
+    #[passthrough(Intercept)]
+    fn vkDestroySemaphore(device: Device, semaphore: vk::Semaphore, _allocator: Allocator) {
+        device.destroy::<Semaphore>(semaphore)
+    }
+
+    fn vkGetSemaphoreCounterValue(device: Device, semaphore: vk::Semaphore, out: *mut u64) -> vk::Result {
+        let semaphore = device.get::<Semaphore>(semaphore)?;
+        out.write(counter(&semaphore).value());
+        Ok(device.cpu()?.monitor.status()?)
+    }
+
+    fn vkSignalSemaphore(device: Device, info: &vk::SemaphoreSignalInfo) -> vk::Result {
+        let semaphore = device.get(info.semaphore)?;
+        device.cpu()?.signal_timeline(&semaphore, info.value);
+        SemaphoreValue { semaphore, value: info.value }.promise();
+        Ok(())
+    }
+
+    fn vkWaitSemaphores(device: Device, info: &vk::SemaphoreWaitInfo, timeout: u64) -> vk::Result {
+        let semaphores = device.get_all(slice(info.p_semaphores, info.semaphore_count))?;
+        let values = semaphores.into_iter().zip(slice(info.p_values, info.semaphore_count));
+        let values: Vec<_> = values.map(|(semaphore, &value)| SemaphoreValue { semaphore, value }).collect();
+        let mode = if info.flags.contains(vk::SemaphoreWaitFlags::ANY) { WaitFor::Any } else { WaitFor::All };
+        Ok(device.cpu()?.wait_for_semaphores(&values, mode, timeout)?)
+    }
+
+    #[passthrough(Intercept)]
+    fn vkCreateEvent(
+        device: Device,
+        _info: &vk::EventCreateInfo,
+        _allocator: Allocator,
+        out: *mut vk::Event,
+    ) -> vk::Result {
+        require_headroom()?;
+        device.create(out, Event)
+    }
+
+    #[passthrough(Intercept)]
+    fn vkDestroyEvent(device: Device, event: vk::Event, _allocator: Allocator) {
+        device.destroy::<Event>(event)
+    }
+
+    fn vkGetEventStatus(device: Device, event: vk::Event) -> vk::Result {
+        let event = device.get::<Event>(event)?;
+        device.cpu()?.monitor.status()?;
+        // Neither answer is `VK_SUCCESS`.
+        Err(if counter(&event).is_set() { vk::Result::EVENT_SET } else { vk::Result::EVENT_RESET }.into())
+    }
+
+    fn vkSetEvent(device: Device, event: vk::Event) -> vk::Result {
+        device.cpu()?.set(&*device.get::<Event>(event)?);
+        Ok(())
+    }
+
+    fn vkResetEvent(device: Device, event: vk::Event) -> vk::Result {
+        counter(&*device.get::<Event>(event)?).reset();
+        Ok(())
+    }
+}

@@ -1,0 +1,73 @@
+//! Maps a command's name to its entry point, and selects the function that handles it under pass-through.
+
+use super::abi::{EntryPoint, PassthroughRoute, standalone_entry_points};
+use super::api::*;
+use crate::passthrough::{self, UnderlyingObject};
+use crate::state::command_stem;
+
+const TOPICS: &[&[EntryPoint]] = &[
+    command_pool::ENTRY_POINTS,
+    commands::action::ENTRY_POINTS,
+    commands::barrier::ENTRY_POINTS,
+    commands::binding::ENTRY_POINTS,
+    commands::dynamic_state::ENTRY_POINTS,
+    commands::passthrough_only::ENTRY_POINTS,
+    commands::rendering::ENTRY_POINTS,
+    commands::scopes::ENTRY_POINTS,
+    commands::transfer::ENTRY_POINTS,
+    debug::ENTRY_POINTS,
+    descriptors::ENTRY_POINTS,
+    device::ENTRY_POINTS,
+    external_memory::ENTRY_POINTS,
+    formats::ENTRY_POINTS,
+    host_copy::ENTRY_POINTS,
+    instance::ENTRY_POINTS,
+    layouts::ENTRY_POINTS,
+    memory::ENTRY_POINTS,
+    memory_requirements::ENTRY_POINTS,
+    physical_device::ENTRY_POINTS,
+    pipeline::cache::ENTRY_POINTS,
+    pipeline::create::ENTRY_POINTS,
+    pipeline::shader::ENTRY_POINTS,
+    pipeline::shader_object::ENTRY_POINTS,
+    private_data::ENTRY_POINTS,
+    query::ENTRY_POINTS,
+    queue::ENTRY_POINTS,
+    render_pass::ENTRY_POINTS,
+    resources::ENTRY_POINTS,
+    surface::ENTRY_POINTS,
+    swapchain::ENTRY_POINTS,
+    sync::ENTRY_POINTS,
+];
+
+/// Commands that `entry_points!` cannot declare, because they have no dispatchable object or destroy it.
+const STANDALONE: &[EntryPoint] = standalone_entry_points![
+    Global instance::vkCreateInstance,
+    Global instance::vkEnumerateInstanceExtensionProperties,
+    Global instance::vkEnumerateInstanceLayerProperties,
+    Global instance::vkEnumerateInstanceVersion,
+    Instance instance::vkDestroyInstance,
+    Device device::vkDestroyDevice,
+];
+
+/// Every entry point of [`api`](super::api), except for the pass-through overrides.
+pub fn entry_points() -> impl Iterator<Item = &'static EntryPoint> {
+    TOPICS.iter().copied().flatten().chain(STANDALONE)
+}
+
+/// The entry point for the command `name` or one of its aliases.
+pub fn find_by_name(entries: impl IntoIterator<Item = &'static EntryPoint>, name: &str) -> Option<&'static EntryPoint> {
+    let stem = command_stem(name);
+    entries.into_iter().find(|entry| command_stem(entry.name) == stem)
+}
+
+/// The function that handles the command `name` under pass-through. `own` is Felsite's entry point for it, if any.
+pub fn passthrough_function(underlying: &UnderlyingObject, name: &str, own: Option<&EntryPoint>) -> Option<*const ()> {
+    let entry = find_by_name(passthrough_overrides::ENTRY_POINTS, name).or(own);
+    match entry.map(|entry| (entry.route, entry.function)) {
+        Some((PassthroughRoute::Local, function)) => Some(function),
+        _ if !underlying.has(name) => None,
+        Some((PassthroughRoute::Intercept, function)) => Some(function),
+        Some((PassthroughRoute::Bypass, _)) | None => Some(passthrough::trampoline(name)?.function),
+    }
+}

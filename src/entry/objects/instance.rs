@@ -1,0 +1,48 @@
+//! The objects behind `VkInstance` and `VkPhysicalDevice`.
+
+use std::ops::Deref;
+use std::sync::Arc;
+
+use ash::vk;
+
+use crate::cpu;
+use crate::entry::abi::{Dispatchable, DispatchableBox};
+use crate::report::Reporter;
+use crate::state;
+use crate::state::capabilities::Capabilities;
+
+pub struct Instance {
+    pub state: Arc<state::Instance>,
+    pub physical_devices: Vec<DispatchableBox<PhysicalDevice>>,
+}
+
+pub struct PhysicalDevice {
+    pub instance: Arc<state::Instance>,
+    pub capabilities: Arc<Capabilities>,
+    /// Unused under pass-through.
+    pub heap: Arc<cpu::memory::Heap>,
+}
+
+impl Deref for Instance {
+    type Target = state::Instance;
+
+    fn deref(&self) -> &state::Instance {
+        &self.state
+    }
+}
+
+impl Dispatchable for Instance {
+    type Handle = vk::Instance;
+
+    fn reporter(&self) -> &Reporter {
+        &self.reporter
+    }
+}
+
+impl Dispatchable for PhysicalDevice {
+    type Handle = vk::PhysicalDevice;
+
+    fn reporter(&self) -> &Reporter {
+        &self.instance.reporter
+    }
+}
