@@ -339,3 +339,16 @@ pub mod state {
         }
     }
 }
+
+pub mod rules {
+    use crate::rules::Checker;
+    use crate::state::Bound;
+
+    impl Checker {
+        #[deprecated(since = "0.2.0", note = "does nothing: draws are validated as they are recorded")]
+        pub fn rehearse(&mut self, _bound: &Bound) {}
+
+        #[deprecated(since = "0.2.0", note = "does nothing: violations are reported at once")]
+        pub fn tell(&mut self, _bound: &Bound) {}
+    }
+}

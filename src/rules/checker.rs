@@ -2,8 +2,7 @@
 //!
 //! The checks fall into three groups by what they read. Shaders, state and attachments give a [`Fit`](draw::Fit), which holds
 //! until one of them changes. Descriptors are checked once for each pairing of shaders and set. The command's own
-//! arguments are checked unless they lie within the last clean draw's. Each faulty command is reported,
-//! though a run of draws with the same harmless misfit may be told all at once: see [`Untold`].
+//! arguments are checked unless they lie within the last clean draw's.
 
 use std::sync::Arc;
 
@@ -35,14 +34,6 @@ const FREE_VALUES: Slots = Slots::of(&[
     Slot::FrontFace,
 ]);
 
-/// A run of draws whose fit is known to have only harmless flaws. If no callback could stop them, they are counted,
-/// and checked once when the run ends.
-struct Untold {
-    command: &'static str,
-    is_for_meshes: bool,
-    draws: u64,
-}
-
 /// Follows one recording of a command buffer.
 pub struct Checker {
     device: Arc<Device>,
@@ -59,7 +50,6 @@ pub struct Checker {
     graphics: SetChecker,
     compute: SetChecker,
     later: SubmitChecks,
-    untold: Option<Untold>,
 }
 
 impl Checker {
@@ -78,23 +68,13 @@ impl Checker {
             graphics: SetChecker::default(),
             compute: SetChecker::default(),
             later: SubmitChecks { destructions, steps: Vec::new() },
-            untold: None,
         }
     }
 
     /// Says whether `command` is to be recorded. `bound` is the state before it.
     pub fn check(&mut self, bound: &Bound, command: &Command) -> Verdict {
-        if self.untold.is_some() {
-            self.count_or_tell(bound, command);
-        }
         match command {
-            Command::Draw(draw) => {
-                let (verdict, has_reported) = self.check_draw(bound, draw);
-                if has_reported && self.untold.as_ref().is_some_and(|run| run.draws > 0) {
-                    self.tell(bound);
-                }
-                verdict
-            }
+            Command::Draw(draw) => self.check_draw(bound, draw),
             Command::Dispatch(dispatch) => self.check_dispatch(bound, dispatch),
             Command::Execute(list) if self.check_secondary(bound, list) == Verdict::Skip => Verdict::Skip,
             _ => {
@@ -104,61 +84,12 @@ impl Checker {
         }
     }
 
-    /// Works out the fit of the shader objects that are bound when rendering begins, so that the first draw finds it.
-    ///
-    /// Vulkan bounds the time of a draw with shader objects by that of one with a pipeline, although all their state is
-    /// dynamic and has to be checked. If anything is amiss, nothing is told or kept: the draw may yet be prepared for.
-    pub fn rehearse(&mut self, bound: &Bound) {
-        // Without attachments, a check would leave its sample count in the history.
-        if bound.graphics.object_stages.is_empty() || !bound.has_views() {
-            return;
-        }
-        let mut site = Site::new(&self.device, "vkCmdDraw");
-        site.audience = Audience::Nobody;
-        let state = || DrawState::new(&site, &self.buffer, bound, self.inherited_viewports, false);
-        self.fits.update(&site, bound, false, || draw::check(&state()?, &mut self.history));
-        if may_wait(&site) && self.fits.tolerate(false) {
-            self.untold = Some(Untold { command: site.owner, is_for_meshes: false, draws: 0 });
-        }
-    }
-
-    fn count_or_tell(&mut self, bound: &Bound, command: &Command) {
-        let Some(run) = &mut self.untold else { return };
-        match command {
-            Command::Draw(draw)
-                if draw.is_for_meshes() == run.is_for_meshes && (run.draws == 0 || run.command == draw.name()) =>
-            {
-                run.command = draw.name();
-                run.draws = run.draws + 1;
-            }
-            Command::PushConstants { .. } | Command::BindSet { .. } => {}
-            _ => self.tell(bound),
-        }
-    }
-
-    /// Reports the draws that have only been counted. It must be called before the checker is dropped.
-    pub fn tell(&mut self, bound: &Bound) {
-        let Some(Untold { command, is_for_meshes, draws }) = self.untold.take() else { return };
-        self.fits.shaders_changed();
-        self.proven = None;
-        if draws == 0 {
-            return;
-        }
-        let mut site = site(&self.device, &self.buffer, command, bound, &bound.graphics);
-        site.lapse = self.lapse;
-        site.calls = draws;
-        if let Some(state) = DrawState::new(&site, &self.buffer, bound, self.inherited_viewports, is_for_meshes) {
-            draw::check(&state, &mut self.history);
-        }
-    }
-
     /// What can only be checked when the recording is submitted.
     pub fn finish(self) -> SubmitChecks {
         self.later
     }
 
-    /// Also says whether anything was found.
-    fn check_draw(&mut self, bound: &Bound, draw: &Draw) -> (Verdict, bool) {
+    fn check_draw(&mut self, bound: &Bound, draw: &Draw) -> Verdict {
         let mut site = site(&self.device, &self.buffer, draw.name(), bound, &bound.graphics);
         site.lapse = self.lapse;
         site.audience = self.audience;
@@ -169,7 +100,7 @@ impl Checker {
             if !site
                 .passes(|| scope::check(&site, &self.buffer, bound, vk::QueueFlags::GRAPHICS, &mut self.destructions))
             {
-                return (site.verdict(), true);
+                return site.verdict();
             }
             let is_clean = site.passes(|| {
                 parameters::check_draw(&site, &self.buffer, bound, draw);
@@ -183,19 +114,12 @@ impl Checker {
                 }
             });
             self.proven = extent.filter(|_| is_clean);
-            if !is_clean
-                && self.audience == Audience::All
-                && may_wait(&site)
-                && self.fits.tolerate(draw.is_for_meshes())
-            {
-                self.untold = Some(Untold { command: site.owner, is_for_meshes: draw.is_for_meshes(), draws: 0 });
-            }
         }
         if let Some(fit) = self.fits.current() {
             let reads = self.graphics.check(&site, &self.buffer, bound, &bound.graphics, &fit.shaders, &mut self.later);
             self.history.check(&site, bound, fit, reads);
         }
-        (site.verdict(), site.has_findings())
+        site.verdict()
     }
 
     fn check_dispatch(&mut self, bound: &Bound, dispatch: &Dispatch) -> Verdict {
@@ -302,11 +226,6 @@ impl Extent {
             && self.end >= other.end
             && self.instance_count >= other.instance_count
     }
-}
-
-/// Whether telling what `site` has found can be put off. Another driver might crash before then.
-fn may_wait(site: &Site) -> bool {
-    site.verdict() == Verdict::Proceed && site.is_on_cpu() && site.device.reporter().only_takes_note()
 }
 
 fn site<'a>(

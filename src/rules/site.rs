@@ -23,8 +23,6 @@ pub struct Site<'a> {
     /// The last event in this command buffer that made its state undefined.
     pub lapse: Option<Lapse>,
     pub audience: Audience,
-    /// How many calls each finding stands for.
-    pub calls: u64,
     findings: Cell<u32>,
     verdict: Cell<Verdict>,
 }
@@ -34,8 +32,6 @@ pub struct Site<'a> {
 pub enum Audience {
     #[default]
     All,
-    /// The call has not been made yet.
-    Nobody,
     /// The call was checked before, when the views of its attachments were not known.
     ViewRules,
 }
@@ -44,7 +40,6 @@ impl Audience {
     fn hears(self, rule: &Rule) -> bool {
         match self {
             Self::All => true,
-            Self::Nobody => false,
             Self::ViewRules => super::secondary::needs_views(rule),
         }
     }
@@ -62,18 +57,7 @@ pub struct Finding<'a> {
 impl<'a> Site<'a> {
     pub fn new(device: &'a Device, owner: &'static str) -> Self {
         let (lapse, audience, findings, verdict) = Default::default();
-        Self {
-            device,
-            owner,
-            objects: [None; 2],
-            labels: &[],
-            queue_labels: &[],
-            lapse,
-            audience,
-            calls: 1,
-            findings,
-            verdict,
-        }
+        Self { device, owner, objects: [None; 2], labels: &[], queue_labels: &[], lapse, audience, findings, verdict }
     }
 
     pub fn within(self, objects: [Option<Object>; 2], labels: &'a [Arc<Label>]) -> Self {
@@ -99,10 +83,6 @@ impl<'a> Site<'a> {
         let before = self.findings.get();
         checks();
         self.findings.get() == before
-    }
-
-    pub fn has_findings(&self) -> bool {
-        self.findings.get() > 0
     }
 
     pub fn verdict(&self) -> Verdict {
@@ -132,9 +112,6 @@ impl Finding<'_> {
         let Self { site, rule, objects, goes_on } = self;
         site.findings.set(site.findings.get().wrapping_add(1));
         if !site.audience.hears(rule) {
-            if !goes_on && site.audience == Audience::Nobody {
-                site.verdict.set(Verdict::Skip);
-            }
             return;
         }
         let cause = site.lapse_behind(rule).map(|lapse| format!(" {}.", lapse.words())).unwrap_or_default();
@@ -147,7 +124,7 @@ impl Finding<'_> {
         message.labels = site.labels.iter().map(|label| Label::clone(label)).collect();
         message.queue_labels = site.queue_labels.to_vec();
 
-        let answer = (0..site.calls).map(|_| site.device.reporter().send(&message)).max().unwrap_or_default();
+        let answer = site.device.reporter().send(&message);
         site.verdict.set(site.verdict.get().max(if goes_on { answer } else { Verdict::Skip }));
     }
 }

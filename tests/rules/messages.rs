@@ -90,7 +90,7 @@ fn a_draw_that_never_named_the_mesh_stages_still_runs() {
 }
 
 #[test]
-fn stderr_counts_each_draw_of_a_run_even_in_a_recording_that_is_given_up() {
+fn stderr_counts_each_draw_even_in_a_recording_that_is_never_ended() {
     let printed = crate::process::alone(&[], || {
         let mut gpu = Gpu::new();
         gpu.remove_messenger();

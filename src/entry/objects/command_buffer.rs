@@ -54,7 +54,6 @@ impl Recording {
             Command::BeginRendering(rendering) if rendering.is_multiview_subpass() => {
                 self.bound.forget_graphics_bindings()
             }
-            Command::BeginRendering(_) => self.checker.iter_mut().for_each(|rules| rules.rehearse(&self.bound)),
             _ => {}
         }
         let commands = &mut self.list.commands;
@@ -71,20 +70,9 @@ impl Recording {
         commands.into_iter().for_each(|command| self.record(command));
     }
 
-    fn finish(mut self) -> CommandList {
-        self.tell();
+    fn finish(self) -> CommandList {
         let submit_checks = self.checker.map(Checker::finish).unwrap_or_default();
         CommandList { submit_checks, ..self.list }
-    }
-
-    fn tell(&mut self) {
-        self.checker.iter_mut().for_each(|rules| rules.tell(&self.bound));
-    }
-}
-
-impl Drop for CommandBuffer {
-    fn drop(&mut self) {
-        self.free();
     }
 }
 
@@ -158,11 +146,8 @@ impl CommandBuffer {
         self.enter(Stage::Freed);
     }
 
-    /// A recording that is given up still tells what it has found.
     fn enter(&self, stage: Stage) {
-        if let Stage::Recording(mut recording) = std::mem::replace(&mut *self.stage(), stage) {
-            recording.tell();
-        }
+        *self.stage() = stage;
     }
 
     /// The recording that a submission or a primary command buffer runs.

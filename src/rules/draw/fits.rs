@@ -44,11 +44,6 @@ impl Fits {
         self.current()
     }
 
-    /// Keeps the current fit although it did not pass. Returns false if it did, or if there is none.
-    pub fn tolerate(&mut self, is_for_meshes: bool) -> bool {
-        self.current.is_some() && self.holds_for_meshes.replace(is_for_meshes).is_none()
-    }
-
     pub fn shaders_changed(&mut self) {
         self.holds_for_meshes = None;
     }
