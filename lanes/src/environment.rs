@@ -20,7 +20,7 @@ impl DefaultFloatMode {
     }
 
     /// Sets the default mode for the rest of the thread's life.
-    pub fn keep() {
+    pub fn set_for_thread() {
         control::write(control::DEFAULT);
     }
 }

@@ -9,7 +9,7 @@ use crate::{Bool, LANES, Memory, U32, Vector};
 impl Memory {
     /// The lanes where `size` bytes at `offsets` are inside the window.
     #[inline(always)]
-    pub fn holds<S: Simd>(self, offsets: U32<S>, size: usize) -> Bool<S> {
+    pub fn in_bounds<S: Simd>(self, offsets: U32<S>, size: usize) -> Bool<S> {
         match self.last_offset(size) {
             Some(last) => offsets.simd_le(last),
             None => Bool::splat(offsets.simd, false),
@@ -25,7 +25,7 @@ impl Memory {
     /// The word at each byte offset; zero where it is not wholly inside.
     #[inline(always)]
     pub fn gather<S: Simd>(self, offsets: U32<S>) -> U32<S> {
-        self.holds(offsets, 4).select(self.gather_clamped(offsets), U32::splat(offsets.simd, 0))
+        self.in_bounds(offsets, 4).select(self.gather_clamped(offsets), U32::splat(offsets.simd, 0))
     }
 
     /// Like [`gather`](Self::gather), but a lane that is outside gets the last word, which saves a step.

@@ -1,4 +1,4 @@
-//! SIMD lanes and maths that give the same bits on every CPU.
+//! SIMD lanes and math that give the same bits on every CPU.
 //!
 //! A *vector* is 16 lanes of 32 bits, whatever the hardware has: one subgroup, or four 2x2 quads. A *batch* is
 //! [`VECTORS`] vectors. Data rests in [`Vector`]s and [`Register`]s, and is computed on as [`F32`], [`I32`] or
@@ -29,6 +29,7 @@
 //! of the SIMD types are exact. Their float `min`, `max`, `clamp`, `mul_add` and `to_int` are not the same on every
 //! CPU: [`exact`] has replacements.
 
+mod deprecated;
 mod environment;
 pub mod exact;
 pub mod float16;
@@ -76,7 +77,7 @@ pub mod prelude {
 }
 
 /// Builds a short array from an expression of the index, unrolled in place so that it keeps the kernel's
-/// instruction set: `array_of!(4, c => colour[c] * alpha)`.
+/// instruction set: `array_of!(4, c => color[c] * alpha)`.
 #[macro_export]
 macro_rules! array_of {
     (2, $index:ident => $element:expr) => { $crate::array_of!(@each [0 1] $index => $element) };

@@ -30,7 +30,7 @@ impl Mask {
 
     /// The lanes of `register` whose top bit is set.
     #[inline(always)]
-    pub fn of_signs<S: Simd>(simd: S, register: &Register) -> Mask {
+    pub fn from_sign_bits<S: Simd>(simd: S, register: &Register) -> Mask {
         #[cfg(target_arch = "x86_64")]
         if let (Some(avx2), None) = (simd.level().as_avx2(), simd.level().as_avx512()) {
             return Mask(bytemuck::cast(crate::x86::signs(avx2, register)));
@@ -87,7 +87,7 @@ impl Mask {
     /// All four lanes of each quad that has any.
     #[inline(always)]
     pub fn whole_quads(self) -> Mask {
-        Mask(self.0.map(crate::quad::around))
+        Mask(self.0.map(crate::quad::whole_quads))
     }
 
     /// The indices of the live lanes, each below [`BATCH`].

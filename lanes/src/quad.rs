@@ -2,6 +2,8 @@
 
 use fearless_simd::{prelude::*, u8x64};
 
+#[allow(deprecated)]
+pub use crate::deprecated::around;
 use crate::{F32, Lanes};
 
 /// Lane `i` of each quad takes the value of its lane `from[i]`. Cheap when `from` is a constant.
@@ -48,7 +50,7 @@ pub fn fine_dy<S: Simd>(value: F32<S>) -> F32<S> {
 
 /// Of the lanes of one vector, all four of each quad that has any.
 #[inline(always)]
-pub fn around(lanes: u16) -> u16 {
+pub fn whole_quads(lanes: u16) -> u16 {
     let pairs = lanes | lanes >> 1;
     ((pairs | pairs >> 2) & 0x1111) * 0b1111
 }

@@ -7,8 +7,10 @@ use std::hint::black_box;
 
 use criterion::{Criterion, Throughput, criterion_group, criterion_main};
 use lanes::prelude::*;
-use texels::{AddressMode, Compare, Filter, Format, Image, Layout, Lookup, Sampler, Shape, View, ViewShape, ViewType};
-use texels::{Position, ZERO};
+use texels::{
+    AddressMode, CompareOp, Filter, Format, Image, ImageInfo, Lookup, MemoryLayout, Sampler, View, ViewInfo, ViewType,
+};
+use texels::{TexelCoordinates, ZERO};
 
 const TILE: usize = 64;
 const SIZE: u32 = 1024;
@@ -23,8 +25,8 @@ fn tile_coordinates() -> Vec<[Register; 3]> {
             (start + (x as f32 * along_x + y as f32 * along_y) / SIZE as f32).to_bits()
         })
     };
-    let axes = [[1.3, 0.4, 0.0], [-0.2, 2.1, 0.02], [0.0, 0.1, 0.9]];
-    (0..TILE * TILE / BATCH).map(|batch| axes.map(|axis| coordinate(batch, axis))).collect()
+    let dimensions = [[1.3, 0.4, 0.0], [-0.2, 2.1, 0.02], [0.0, 0.1, 0.9]];
+    (0..TILE * TILE / BATCH).map(|batch| dimensions.map(|axis| coordinate(batch, axis))).collect()
 }
 
 fn moved(coordinates: &Register, by: f32) -> Register {
@@ -33,11 +35,12 @@ fn moved(coordinates: &Register, by: f32) -> Register {
 
 fn view(view_type: ViewType, format: Format, levels: u32) -> View {
     let layers = if view_type.is_cube() { 6 } else { 1 };
-    let layout = Layout::new(Shape { levels, layers, ..Shape::flat(format, SIZE, SIZE) }).expect("a small image");
+    let layout = MemoryLayout::new(ImageInfo { levels, layers, ..ImageInfo::new_2d(format, SIZE, SIZE) })
+        .expect("a small image");
     // Under this mask, every float is an ordinary one.
     let noise = (0..layout.size() as u32 / 4).map(|index| index.wrapping_mul(0x9e37_79b1) & 0x3bff_3bff | 0x3000_3000);
     let image = Image::new(layout, Memory::leak_copy(&noise.collect::<Vec<_>>()));
-    View::new(Isa::best(), &image, &ViewShape::whole(view_type, format)).expect("the whole image")
+    View::new(Isa::best(), &image, &ViewInfo::whole(view_type, format)).expect("the whole image")
 }
 
 fn sampling(criterion: &mut Criterion) {
@@ -60,7 +63,7 @@ fn sampling(criterion: &mut Criterion) {
             Sampler { max_anisotropy: 16.0, ..linear },
             0b1111,
         ),
-        ("shadow_d16", view(ViewType::D2, D16_UNORM, 1), Sampler { compare: Compare::LessOrEqual, ..clamped }, 0b1),
+        ("shadow_d16", view(ViewType::D2, D16_UNORM, 1), Sampler { compare: CompareOp::LessOrEqual, ..clamped }, 0b1),
     ];
     let tile = tile_coordinates();
     let mut out = [Register::ZERO; 4];
@@ -74,7 +77,7 @@ fn sampling(criterion: &mut Criterion) {
                 for [s, t, r] in &tile {
                     let s = &moved(s, left);
                     let t = &moved(t, top);
-                    let reference = (sampler.compare != Compare::Never).then_some(r);
+                    let reference = (sampler.compare != CompareOp::Never).then_some(r);
                     view.sample(&sampler, &Lookup { wanted, reference, ..Lookup::at(&[s, t, r]) }, Mask::ALL, &mut out);
                     black_box(&out);
                 }
@@ -86,7 +89,7 @@ fn sampling(criterion: &mut Criterion) {
 fn fetching(criterion: &mut Criterion) {
     let x = Register::from_fn(|lane| (lane / 4 * 2 + lane % 2) as u32);
     let y = Register::from_fn(|lane| lane as u32 / 2 % 2);
-    let position = Position { coordinates: [&x, &y, &ZERO], level: &ZERO, sample: &ZERO };
+    let position = TexelCoordinates { coordinates: [&x, &y, &ZERO], level: &ZERO, sample: &ZERO };
     let mut out = [Register::ZERO; 4];
     let mut group = criterion.benchmark_group("fetch");
     group.throughput(Throughput::Elements(BATCH as u64));

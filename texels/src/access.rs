@@ -3,11 +3,11 @@
 use lanes::prelude::*;
 
 use crate::codec::{self, Texels};
-use crate::{Encoding, View, ViewType, blocks};
+use crate::{FormatLayout, View, ViewType, blocks};
 
 /// Which texel each lane means. Pass [`ZERO`](crate::ZERO) for what an instruction does not have.
 #[derive(Clone, Copy)]
-pub struct Position<'a> {
+pub struct TexelCoordinates<'a> {
     /// Integers in SPIR-V's order: one for each axis, then the layer of an array. For cubes the third is
     /// `6 * layer + face`. Those that the view's type has no use for are ignored.
     pub coordinates: [&'a Register; 3],
@@ -47,7 +47,7 @@ pub(crate) fn of_level<S: Simd>(simd: S, column: &Vector, numbers: Option<U32<S>
     }
 }
 
-/// A [`Position`], checked against the view.
+/// A [`TexelCoordinates`], checked against the view.
 struct Target<S: Simd> {
     /// Its offset leads to the chosen sample.
     level: Level<S>,
@@ -58,9 +58,9 @@ struct Target<S: Simd> {
 impl View {
     /// Reads texels into `out`, for the vectors of `live`, and returns the live lanes that are outside the view.
     /// Those get zeros, with an alpha of one if the format has none.
-    pub fn fetch(&self, position: &Position, live: Mask, out: &mut [Register; 4]) -> Mask {
+    pub fn fetch(&self, position: &TexelCoordinates, live: Mask, out: &mut [Register; 4]) -> Mask {
         let mut offsets = Register::ZERO;
-        let outside = self.locate(position, live, &mut offsets);
+        let outside = self.byte_offsets(position, live, &mut offsets);
         if self.format.is_compressed() {
             self.fetch_from_blocks(position, live, out);
         } else {
@@ -75,7 +75,7 @@ impl View {
         outside
     }
 
-    fn fetch_from_blocks(&self, position: &Position, live: Mask, out: &mut [Register; 4]) {
+    fn fetch_from_blocks(&self, position: &TexelCoordinates, live: Mask, out: &mut [Register; 4]) {
         dispatch!(self.isa, simd => for v in live.vectors() {
             let Target { level, index, inside } = self.target(simd, position, v);
             let texels = self.texels(&level, index, live[v] & inside.to_bitmask() as u16);
@@ -84,16 +84,16 @@ impl View {
     }
 
     /// Writes the texels of the `live` lanes, lowest lane first, and returns those that were dropped for being outside.
-    pub fn write(&self, position: &Position, values: [&Register; 4], live: Mask) -> Mask {
+    pub fn write(&self, position: &TexelCoordinates, values: [&Register; 4], live: Mask) -> Mask {
         let mut offsets = Register::ZERO;
-        let outside = self.locate(position, live, &mut offsets);
+        let outside = self.byte_offsets(position, live, &mut offsets);
         codec::write_batch(self.isa, self.description, self.memory, &offsets, live & !outside, values);
         outside
     }
 
     /// Finds the byte offsets of texels in [`memory`](Self::memory), for atomics, and returns the live lanes that are
     /// outside the view. Their offset is `u32::MAX`.
-    pub fn locate(&self, position: &Position, live: Mask, offsets: &mut Register) -> Mask {
+    pub fn byte_offsets(&self, position: &TexelCoordinates, live: Mask, offsets: &mut Register) -> Mask {
         let mut outside = Mask::NONE;
         dispatch!(self.isa, simd => for v in live.vectors() {
             let Target { level, index, inside } = self.target(simd, position, v);
@@ -104,7 +104,7 @@ impl View {
     }
 
     #[inline(always)]
-    fn target<S: Simd>(&self, simd: S, position: &Position, v: usize) -> Target<S> {
+    fn target<S: Simd>(&self, simd: S, position: &TexelCoordinates, v: usize) -> Target<S> {
         let [first, second, third] = array_of!(3, axis => position.coordinates[axis][v].u32(simd));
         let zero = U32::splat(simd, 0);
         let index = match self.view_type {
@@ -139,7 +139,7 @@ impl View {
     #[inline(always)]
     pub(crate) fn texels<S: Simd>(&self, level: &Level<S>, index: [U32<S>; 3], live: u16) -> Texels<S> {
         let format = self.description;
-        if matches!(format.encoding, Encoding::Compressed(_)) {
+        if matches!(format.encoding, FormatLayout::Compressed(_)) {
             let [unpacked] = blocks::words(self, &[blocks::Place::of(self, level, index)], live);
             return codec::decode(format, array_of!(4, word => unpacked[word % 2].u32(level.offset.simd)));
         }

@@ -18,7 +18,7 @@ const OVERREAD_BYTES: usize = 64;
 
 /// What an image holds.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Shape {
+pub struct ImageInfo {
     pub format: Format,
     pub extent: [u32; 3],
     pub levels: u32,
@@ -28,10 +28,10 @@ pub struct Shape {
     pub linear: bool,
 }
 
-impl Shape {
+impl ImageInfo {
     /// A 2D image of one level, layer and sample.
-    pub const fn flat(format: Format, width: u32, height: u32) -> Shape {
-        Shape { format, extent: [width, height, 1], levels: 1, layers: 1, samples: 1, linear: false }
+    pub const fn new_2d(format: Format, width: u32, height: u32) -> ImageInfo {
+        ImageInfo { format, extent: [width, height, 1], levels: 1, layers: 1, samples: 1, linear: false }
     }
 
     /// The extent of mip level `level`.
@@ -40,15 +40,15 @@ impl Shape {
     }
 }
 
-/// A [`Shape`] that fits in memory.
+/// A [`ImageInfo`] that fits in memory.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Layout {
-    shape: Shape,
+pub struct MemoryLayout {
+    info: ImageInfo,
 }
 
 /// Where one level of one plane is, in bytes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Placement {
+pub struct SubresourceLayout {
     /// From the start of the plane.
     pub offset: usize,
     pub row_pitch: usize,
@@ -57,108 +57,115 @@ pub struct Placement {
     pub size: usize,
 }
 
-impl Layout {
+impl MemoryLayout {
     /// `None` if the image would be empty, or larger than [`MAX_IMAGE_BYTES`].
-    pub fn new(shape: Shape) -> Option<Layout> {
-        let [width, height, depth] = shape.extent;
-        let texels = [width, height, depth, shape.layers, shape.samples]
+    pub fn new(info: ImageInfo) -> Option<MemoryLayout> {
+        let [width, height, depth] = info.extent;
+        let texels = [width, height, depth, info.layers, info.samples]
             .into_iter()
             .try_fold(1u64, |n, k| n.checked_mul(k.into()))?;
-        let layout = Layout { shape };
-        let plausible = (1..1 << 40).contains(&texels) && (1..=MAX_LEVELS as u32).contains(&shape.levels);
+        let layout = MemoryLayout { info };
+        let plausible = (1..1 << 40).contains(&texels) && (1..=MAX_LEVELS as u32).contains(&info.levels);
         (plausible && layout.size() <= MAX_IMAGE_BYTES).then_some(layout)
     }
 
-    pub fn shape(&self) -> &Shape {
-        &self.shape
+    pub fn info(&self) -> &ImageInfo {
+        &self.info
     }
 
     /// The bytes that the whole image needs.
     pub fn size(&self) -> usize {
-        self.shape.format.planes().map(|plane| self.plane_size(plane.aspect)).sum()
+        self.info.format.planes().map(|plane| self.plane_size(plane.aspect)).sum()
     }
 
     /// The bytes that one plane needs; zero if there is no such plane.
     pub fn plane_size(&self, aspect: Aspect) -> usize {
-        let Some(last) = self.placement(aspect, self.shape.levels - 1) else { return 0 };
+        let Some(last) = self.subresource_layout(aspect, self.info.levels - 1) else { return 0 };
         (last.offset + last.size + OVERREAD_BYTES).next_multiple_of(IMAGE_ALIGNMENT)
     }
 
     /// Where a plane starts when all planes share one memory.
     pub fn plane_offset(&self, aspect: Aspect) -> usize {
-        let earlier = self.shape.format.planes().take_while(|plane| plane.aspect != aspect);
+        let earlier = self.info.format.planes().take_while(|plane| plane.aspect != aspect);
         earlier.map(|plane| self.plane_size(plane.aspect)).sum()
     }
 
     /// `None` if the image lacks that aspect or level.
-    pub fn placement(&self, aspect: Aspect, level: u32) -> Option<Placement> {
-        let plane = self.shape.format.plane(aspect).filter(|_| level < self.shape.levels)?;
+    pub fn subresource_layout(&self, aspect: Aspect, level: u32) -> Option<SubresourceLayout> {
+        let plane = self.info.format.plane(aspect).filter(|_| level < self.info.levels)?;
         let next_offset =
             |offset: usize, level| (offset + self.place(plane, level, 0).size).next_multiple_of(IMAGE_ALIGNMENT);
         Some(self.place(plane, level, (0..level).fold(0, next_offset)))
     }
 
-    fn place(&self, plane: Plane, level: u32, offset: usize) -> Placement {
+    fn place(&self, plane: Plane, level: u32, offset: usize) -> SubresourceLayout {
         let [width, height, slices] = self.plane_extent(plane, level);
         let [block_width, block_height] = plane.format.block;
         let row_bytes = width.div_ceil(block_width) as usize * plane.format.bytes;
         // Rows a round number of bytes apart would all compete for the same few sets of the cache.
-        let crowds_cache = !self.shape.linear && row_bytes.is_multiple_of(512);
+        let crowds_cache = !self.info.linear && row_bytes.is_multiple_of(512);
         let row_pitch = if crowds_cache { row_bytes + 64 } else { row_bytes };
         let slice_pitch = row_pitch * height.div_ceil(block_height) as usize;
         let sample_pitch = slice_pitch * slices as usize;
-        Placement { offset, row_pitch, slice_pitch, sample_pitch, size: sample_pitch * self.shape.samples as usize }
+        SubresourceLayout {
+            offset,
+            row_pitch,
+            slice_pitch,
+            sample_pitch,
+            size: sample_pitch * self.info.samples as usize,
+        }
     }
 
     fn plane_extent(&self, plane: Plane, level: u32) -> [u32; 3] {
-        let [width, height, depth] = self.shape.extent_at(level);
-        [width.div_ceil(plane.step[0]), height.div_ceil(plane.step[1]), depth.saturating_mul(self.shape.layers)]
+        let [width, height, depth] = self.info.extent_at(level);
+        [width.div_ceil(plane.step[0]), height.div_ceil(plane.step[1]), depth.saturating_mul(self.info.layers)]
     }
 }
 
 /// A layout with memory behind it.
 #[derive(Clone, Copy, Debug)]
 pub struct Image {
-    layout: Layout,
+    layout: MemoryLayout,
     planes: [Memory; 3],
 }
 
 impl Image {
-    pub fn new(layout: Layout, memory: Memory) -> Image {
+    pub fn new(layout: MemoryLayout, memory: Memory) -> Image {
         let mut planes = [Memory::EMPTY; 3];
-        for (window, Plane { aspect, .. }) in planes.iter_mut().zip(layout.shape.format.planes()) {
+        for (window, Plane { aspect, .. }) in planes.iter_mut().zip(layout.info.format.planes()) {
             *window = memory.window(layout.plane_offset(aspect), layout.plane_size(aspect));
         }
         Image { layout, planes }
     }
 
     /// An image whose planes are bound one by one.
-    pub fn disjoint(layout: Layout, planes: [Memory; 3]) -> Image {
+    pub fn disjoint(layout: MemoryLayout, planes: [Memory; 3]) -> Image {
         Image { layout, planes }
     }
 
     /// An image in zeroed memory that is never freed, for tests and examples.
-    pub fn leak(shape: Shape) -> Option<Image> {
-        Layout::new(shape).map(|layout| Image::new(layout, Memory::leak(layout.size())))
+    pub fn leak(info: ImageInfo) -> Option<Image> {
+        MemoryLayout::new(info).map(|layout| Image::new(layout, Memory::leak(layout.size())))
     }
 
-    pub fn layout(&self) -> &Layout {
+    pub fn layout(&self) -> &MemoryLayout {
         &self.layout
     }
 
-    pub fn shape(&self) -> &Shape {
-        &self.layout.shape
+    pub fn info(&self) -> &ImageInfo {
+        &self.layout.info
     }
 
     /// All slices and samples of one level of one aspect; `None` if the image lacks it.
     pub fn level(&self, aspect: Aspect, level: u32) -> Option<Volume> {
-        let (index, plane) = self.shape().format.planes().enumerate().find(|(_, plane)| plane.aspect == aspect)?;
-        let Placement { offset, row_pitch, slice_pitch, sample_pitch, .. } = self.layout.placement(aspect, level)?;
+        let (index, plane) = self.info().format.planes().enumerate().find(|(_, plane)| plane.aspect == aspect)?;
+        let SubresourceLayout { offset, row_pitch, slice_pitch, sample_pitch, .. } =
+            self.layout.subresource_layout(aspect, level)?;
         Some(Volume {
             memory: self.planes[index].skip(offset),
             format: plane.format,
             extent: self.layout.plane_extent(plane, level),
-            samples: self.shape().samples,
+            samples: self.info().samples,
             row_pitch,
             slice_pitch,
             sample_pitch,

@@ -1,7 +1,7 @@
 //! Texel formats, image layout, sampling and transfers.
 //!
 //! - A [`Format`] says what the bits of a texel mean, and [`codec`] converts between them and values.
-//! - A [`Layout`] says where each texel of an [`Image`] lives. A [`Volume`] is a box of texels out of it, and a
+//! - A [`MemoryLayout`] says where each texel of an [`Image`] lives. A [`Volume`] is a box of texels out of it, and a
 //!   [`Surface`] a rectangle.
 //! - A [`View`] serves shaders, a batch of lanes at a time: [`sample`](View::sample) and [`gather`](View::gather)
 //!   with a [`Sampler`]; [`fetch`](View::fetch) and [`write`](View::write) without.
@@ -14,6 +14,7 @@
 mod access;
 mod blocks;
 pub mod codec;
+mod deprecated;
 mod format;
 mod layout;
 mod sample;
@@ -23,13 +24,18 @@ pub mod transfer;
 mod view;
 mod volume;
 
-pub use access::Position;
-pub use format::{Aspect, Channel, Compression, Description, Encoding, Format, Numeric, Plane};
-pub use layout::{IMAGE_ALIGNMENT, Image, Layout, MAX_IMAGE_BYTES, MAX_LEVELS, Placement, Shape};
-pub use sample::{ColourModel, Conversion, Lod, Lookup, Offset};
-pub use sampler::{AddressMode, Compare, Filter, MAX_ANISOTROPY, MAX_LOD_BIAS, Reduction, Sampler, WEIGHT_BITS};
+pub use access::TexelCoordinates;
+#[allow(deprecated)]
+pub use deprecated::{
+    ColourModel, Compare, Conversion, Description, Encoding, Layout, Numeric, Offset, Placement, Position, Reduction,
+    Shape, ViewShape,
+};
+pub use format::{Aspect, Channel, Compression, Format, FormatDescription, FormatLayout, NumericFormat, Plane};
+pub use layout::{IMAGE_ALIGNMENT, Image, ImageInfo, MAX_IMAGE_BYTES, MAX_LEVELS, MemoryLayout, SubresourceLayout};
+pub use sample::{Lod, Lookup, TexelOffset, YcbcrConversion, YcbcrModel};
+pub use sampler::{AddressMode, CompareOp, Filter, MAX_ANISOTROPY, MAX_LOD_BIAS, ReductionMode, Sampler, WEIGHT_BITS};
 
-pub use view::{Swizzle, View, ViewShape, ViewType};
+pub use view::{Swizzle, View, ViewInfo, ViewType};
 pub use volume::{Surface, Volume};
 
 /// Stands in for the coordinates that a lookup does not have.

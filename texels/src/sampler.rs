@@ -34,29 +34,29 @@ vulkan_enum! {
 
 vulkan_enum! {
     /// `VkCompareOp`, with the reference on the left.
-    Compare { Never, Less, Equal, LessOrEqual, Greater, NotEqual, GreaterOrEqual, Always }
+    CompareOp { Never, Less, Equal, LessOrEqual, Greater, NotEqual, GreaterOrEqual, Always }
 }
 
-impl Compare {
+impl CompareOp {
     #[inline(always)]
     pub(crate) fn holds<S: Simd>(self, reference: F32<S>, depth: F32<S>) -> Bool<S> {
         let simd = depth.simd;
         match self {
-            Compare::Never => Bool::splat(simd, false),
-            Compare::Less => reference.simd_lt(depth),
-            Compare::Equal => reference.simd_eq(depth),
-            Compare::LessOrEqual => reference.simd_le(depth),
-            Compare::Greater => reference.simd_gt(depth),
-            Compare::NotEqual => !reference.simd_eq(depth),
-            Compare::GreaterOrEqual => reference.simd_ge(depth),
-            Compare::Always => Bool::splat(simd, true),
+            CompareOp::Never => Bool::splat(simd, false),
+            CompareOp::Less => reference.simd_lt(depth),
+            CompareOp::Equal => reference.simd_eq(depth),
+            CompareOp::LessOrEqual => reference.simd_le(depth),
+            CompareOp::Greater => reference.simd_gt(depth),
+            CompareOp::NotEqual => !reference.simd_eq(depth),
+            CompareOp::GreaterOrEqual => reference.simd_ge(depth),
+            CompareOp::Always => Bool::splat(simd, true),
         }
     }
 }
 
 vulkan_enum! {
     /// `VkSamplerReductionMode`: how a filter combines its texels.
-    Reduction { WeightedAverage, Min, Max }
+    ReductionMode { WeightedAverage, Min, Max }
 }
 
 /// The largest bias that takes effect: `maxSamplerLodBias`.
@@ -79,8 +79,8 @@ pub struct Sampler {
     /// 1 turns anisotropic filtering off.
     pub max_anisotropy: f32,
     /// Used only by lookups that bring a reference.
-    pub compare: Compare,
-    pub reduction: Reduction,
+    pub compare: CompareOp,
+    pub reduction: ReductionMode,
     /// The bits of four floats, or four integers for an image of integers.
     pub border: [u32; 4],
     /// Coordinates count texels instead of running from 0 to 1.
@@ -106,8 +106,8 @@ impl Sampler {
             min_lod: 0.0,
             max_lod: f32::MAX,
             max_anisotropy: 1.0,
-            compare: Compare::Never,
-            reduction: Reduction::WeightedAverage,
+            compare: CompareOp::Never,
+            reduction: ReductionMode::WeightedAverage,
             border: [0; 4],
             unnormalized: false,
             seamless_cubes: true,

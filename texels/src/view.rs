@@ -5,7 +5,7 @@ use lanes::prelude::*;
 use crate::codec::Texels;
 use crate::sample::Planes;
 use crate::sampler::vulkan_enum;
-use crate::{Aspect, Description, Format, Image, MAX_LEVELS, Volume};
+use crate::{Aspect, Format, FormatDescription, Image, MAX_LEVELS, Volume};
 
 vulkan_enum! {
     /// `VkImageViewType`. A texel buffer is `D1`.
@@ -14,7 +14,7 @@ vulkan_enum! {
 
 impl ViewType {
     /// The number of coordinates that are filtered across, once a cube's direction has become a place on a face.
-    pub const fn axes(self) -> usize {
+    pub const fn dimensions(self) -> usize {
         match self {
             ViewType::D1 | ViewType::D1Array => 1,
             ViewType::D3 => 3,
@@ -44,7 +44,7 @@ pub(crate) enum Source {
 }
 
 impl Source {
-    pub fn of(format: &Description, swizzle: [Swizzle; 4]) -> [Source; 4] {
+    pub fn of(format: &FormatDescription, swizzle: [Swizzle; 4]) -> [Source; 4] {
         let zero = Source::Constant(0);
         let one = Source::Constant(format.numeric.one());
         let places_per_channel = format.unit_bytes.div_ceil(4);
@@ -75,7 +75,7 @@ impl Source {
 
 /// Which part of an image a view shows, and how.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct ViewShape {
+pub struct ViewInfo {
     pub view_type: ViewType,
     /// Ignored for depth and stencil.
     pub format: Format,
@@ -90,13 +90,13 @@ pub struct ViewShape {
     pub layers: u32,
 }
 
-impl ViewShape {
+impl ViewInfo {
     /// All levels and layers of the first aspect of `format`.
-    pub fn whole(view_type: ViewType, format: Format) -> ViewShape {
-        ViewShape {
+    pub fn whole(view_type: ViewType, format: Format) -> ViewInfo {
+        ViewInfo {
             view_type,
             format,
-            aspect: format.planes().next().map_or(Aspect::Colour, |plane| plane.aspect),
+            aspect: format.planes().next().map_or(Aspect::Color, |plane| plane.aspect),
             swizzle: [Swizzle::Identity; 4],
             first_level: 0,
             levels: u32::MAX,
@@ -112,7 +112,7 @@ pub struct View {
     pub(crate) isa: Isa,
     pub(crate) view_type: ViewType,
     pub(crate) format: Format,
-    pub(crate) description: &'static Description,
+    pub(crate) description: &'static FormatDescription,
     /// The swizzle, with the channels that the format lacks filled in.
     pub(crate) sources: [Source; 4],
     pub(crate) is_swizzled: bool,
@@ -138,27 +138,27 @@ pub(crate) struct LevelTable {
 const _: () = assert!(MAX_LEVELS <= LANES);
 
 impl View {
-    /// `None` if the image has nothing of what `shape` asks for.
-    pub fn new(isa: Isa, image: &Image, shape: &ViewShape) -> Option<View> {
+    /// `None` if the image has nothing of what `info` asks for.
+    pub fn new(isa: Isa, image: &Image, info: &ViewInfo) -> Option<View> {
         let level = |index: u32| {
-            let volume = image.level(shape.aspect, shape.first_level.checked_add(index)?)?;
-            let volume = if volume.format.is_colour() { volume.reinterpret(shape.format) } else { volume };
-            Some(if shape.view_type == ViewType::D3 { volume } else { volume.slices(shape.first_layer, shape.layers) })
+            let volume = image.level(info.aspect, info.first_level.checked_add(index)?)?;
+            let volume = if volume.format.is_color() { volume.reinterpret(info.format) } else { volume };
+            Some(if info.view_type == ViewType::D3 { volume } else { volume.slices(info.first_layer, info.layers) })
         };
-        let mut view = View::of_volume(isa, shape.view_type, level(0).filter(|volume| volume.extent[2] != 0)?);
-        (1..shape.levels).map_while(level).for_each(|volume| view.push_level(volume));
-        let sources = Source::of(view.description, shape.swizzle);
+        let mut view = View::from_volume(isa, info.view_type, level(0).filter(|volume| volume.extent[2] != 0)?);
+        (1..info.levels).map_while(level).for_each(|volume| view.push_level(volume));
+        let sources = Source::of(view.description, info.swizzle);
         Some(View { sources, is_swizzled: sources != view.sources, ..view })
     }
 
     /// A texel buffer: as many whole texels as `memory` holds.
     pub fn buffer(isa: Isa, format: Format, memory: Memory) -> View {
         let texels = memory.len().min(i32::MAX as usize) / format.bytes;
-        View::of_volume(isa, ViewType::D1, Volume::packed(memory, format, [texels as u32, 1, 1]))
+        View::from_volume(isa, ViewType::D1, Volume::packed(memory, format, [texels as u32, 1, 1]))
     }
 
     /// A view of one level.
-    pub fn of_volume(isa: Isa, view_type: ViewType, volume: Volume) -> View {
+    pub fn from_volume(isa: Isa, view_type: ViewType, volume: Volume) -> View {
         let mut view = View {
             isa,
             view_type,
@@ -197,7 +197,7 @@ impl View {
         self.format
     }
 
-    /// The memory that the offsets of [`locate`](Self::locate) count into.
+    /// The memory that the offsets of [`byte_offsets`](Self::byte_offsets) count into.
     pub fn memory(&self) -> Memory {
         self.memory
     }

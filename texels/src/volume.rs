@@ -62,7 +62,7 @@ impl Volume {
     }
 
     /// The bytes from the start of the first texel to the end of the last, within one sample.
-    pub fn span(&self) -> usize {
+    pub fn byte_len(&self) -> usize {
         let [width, height, slices] = self.blocks().map(|size| size as usize);
         match (height.checked_sub(1), slices.checked_sub(1)) {
             (Some(y), Some(z)) => z * self.slice_pitch + y * self.row_pitch + width * self.format.bytes,

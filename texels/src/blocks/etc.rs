@@ -3,7 +3,7 @@
 use super::{Block, Unpacked};
 use crate::Compression;
 
-type Colour = [i32; 3];
+type Color = [i32; 3];
 
 /// Half of a 16-byte block, or all of an 8-byte one.
 #[derive(Clone, Copy)]
@@ -33,8 +33,8 @@ pub(super) fn unpack(compression: Compression, signed: bool, block: &Block, texe
     let both = u128::from_be_bytes(*block);
     let first = Half((both >> 64) as u64);
     let second = Half(both as u64);
-    let colour_half = if compression == Compression::Etc2Alpha { second } else { first };
-    let mode = Mode::of(colour_half, compression == Compression::Etc2PunchThrough);
+    let color_half = if compression == Compression::Etc2Alpha { second } else { first };
+    let mode = Mode::of(color_half, compression == Compression::Etc2PunchThrough);
     for (index, texel) in (0..16).zip(texels) {
         let x = index % 4;
         let y = index / 4;
@@ -42,18 +42,18 @@ pub(super) fn unpack(compression: Compression, signed: bool, block: &Block, texe
             Compression::EacRed | Compression::EacRedGreen => {
                 eleven_bit_channel(first, signed, x, y) | eleven_bit_channel(second, signed, x, y) << 16
             }
-            Compression::Etc2Alpha => mode.texel(colour_half, x, y) & 0x00ff_ffff | alpha(first, x, y) << 24,
-            _ => mode.texel(colour_half, x, y),
+            Compression::Etc2Alpha => mode.texel(color_half, x, y) & 0x00ff_ffff | alpha(first, x, y) << 24,
+            _ => mode.texel(color_half, x, y),
         };
     }
 }
 
-/// How an ETC2 colour block makes its texels. `None` in a palette is a transparent texel.
+/// How an ETC2 color block makes its texels. `None` in a palette is a transparent texel.
 enum Mode {
     /// A palette for each of two halves, which lie side by side or one above the other.
-    Palettes { palettes: [[Option<Colour>; 4]; 2], stacked: bool },
-    /// The colours at the origin, and four texels to its right and below it.
-    Gradient([Colour; 3]),
+    Palettes { palettes: [[Option<Color>; 4]; 2], stacked: bool },
+    /// The colors at the origin, and four texels to its right and below it.
+    Gradient([Color; 3]),
 }
 
 impl Mode {
@@ -77,7 +77,7 @@ impl Mode {
         }
     }
 
-    fn two_halves(block: Half, bases: [Colour; 2], has_holes: bool) -> Mode {
+    fn two_halves(block: Half, bases: [Color; 2], has_holes: bool) -> Mode {
         const STEPS: [[i32; 2]; 8] = [[2, 8], [5, 17], [9, 29], [13, 42], [18, 60], [24, 80], [33, 106], [47, 183]];
         let palettes = [0, 1].map(|half| {
             let [small, large] = STEPS[block.bits(37 - 3 * half as u32, 3) as usize];
@@ -87,12 +87,12 @@ impl Mode {
         Mode::Palettes { palettes, stacked: block.bits(32, 1) == 1 }
     }
 
-    fn one_palette(palette: [Colour; 4], has_holes: bool) -> Mode {
+    fn one_palette(palette: [Color; 4], has_holes: bool) -> Mode {
         Mode::Palettes { palettes: [with_hole(palette, has_holes); 2], stacked: false }
     }
 
     fn texel(&self, block: Half, x: u32, y: u32) -> u32 {
-        let colour = match self {
+        let color = match self {
             Mode::Palettes { palettes, stacked } => {
                 let entry = block.scattered(&[(16 + 4 * x + y, 1), (4 * x + y, 1)]);
                 palettes[if *stacked { y / 2 } else { x / 2 } as usize][entry as usize]
@@ -101,44 +101,43 @@ impl Mode {
                 (x as i32 * (right[c] - origin[c]) + y as i32 * (below[c] - origin[c]) + 4 * origin[c] + 2) >> 2
             })),
         };
-        colour
-            .map_or(0, |[red, green, blue]| u32::from_le_bytes([red, green, blue, 255].map(|c| c.clamp(0, 255) as u8)))
+        color.map_or(0, |[red, green, blue]| u32::from_le_bytes([red, green, blue, 255].map(|c| c.clamp(0, 255) as u8)))
     }
 }
 
-fn brighten(colour: Colour, step: i32) -> Colour {
-    colour.map(|channel| channel + step)
+fn brighten(color: Color, step: i32) -> Color {
+    color.map(|channel| channel + step)
 }
 
-fn with_hole(palette: [Colour; 4], has_holes: bool) -> [Option<Colour>; 4] {
+fn with_hole(palette: [Color; 4], has_holes: bool) -> [Option<Color>; 4] {
     std::array::from_fn(|entry| (entry != 2 || !has_holes).then_some(palette[entry]))
 }
 
 const DISTANCES: [i32; 8] = [3, 6, 11, 16, 23, 32, 41, 64];
 
-/// One colour on its own, and three shades of another.
-fn t_palette(block: Half) -> [Colour; 4] {
+/// One color on its own, and three shades of another.
+fn t_palette(block: Half) -> [Color; 4] {
     let lone = [block.channel(&[(59, 2), (56, 2)]), block.channel(&[(52, 4)]), block.channel(&[(48, 4)])];
     let middle = [44, 40, 36].map(|lowest| block.channel(&[(lowest, 4)]));
     let distance = DISTANCES[block.scattered(&[(34, 2), (32, 1)]) as usize];
     [lone, brighten(middle, distance), middle, brighten(middle, -distance)]
 }
 
-/// Two shades each of two colours, whose order holds the last bit of the distance.
-fn h_palette(block: Half) -> [Colour; 4] {
+/// Two shades each of two colors, whose order holds the last bit of the distance.
+fn h_palette(block: Half) -> [Color; 4] {
     let first = [block.channel(&[(59, 4)]), block.channel(&[(56, 3), (52, 1)]), block.channel(&[(51, 1), (47, 3)])];
     let second = [43, 39, 35].map(|lowest| block.channel(&[(lowest, 4)]));
     let distance = DISTANCES[block.scattered(&[(34, 1), (32, 1)]) as usize * 2 + usize::from(first >= second)];
     [brighten(first, distance), brighten(first, -distance), brighten(second, distance), brighten(second, -distance)]
 }
 
-fn gradient(block: Half) -> [Colour; 3] {
-    let colours: [[&[(u32, u32)]; 3]; 3] = [
+fn gradient(block: Half) -> [Color; 3] {
+    let colors: [[&[(u32, u32)]; 3]; 3] = [
         [&[(57, 6)], &[(56, 1), (49, 6)], &[(48, 1), (43, 2), (39, 3)]],
         [&[(34, 5), (32, 1)], &[(25, 7)], &[(19, 6)]],
         [&[(13, 6)], &[(6, 7)], &[(0, 6)]],
     ];
-    colours.map(|colour| colour.map(|runs| block.channel(runs)))
+    colors.map(|color| color.map(|runs| block.channel(runs)))
 }
 
 /// An EAC texel's distance from the block's base, before the block's multiplier.

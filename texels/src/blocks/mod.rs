@@ -1,7 +1,7 @@
 //! Compressed formats: BC, ETC2, EAC and ASTC.
 //!
 //! A block is unpacked whole into plain texels, which the format's `channels` describe, and kept in a small cache
-//! for the neighbouring lookups that are sure to follow.
+//! for the neighboring lookups that are sure to follow.
 
 mod astc;
 mod etc;
@@ -11,7 +11,7 @@ use std::cell::RefCell;
 use lanes::prelude::*;
 
 use crate::access::Level;
-use crate::{Compression, Description, Encoding, Format, Numeric, View};
+use crate::{Compression, Format, FormatDescription, FormatLayout, NumericFormat, View};
 
 /// A block as it is in memory; the shorter ones end in zeros.
 type Block = [u8; 16];
@@ -53,8 +53,8 @@ impl Place {
             (x >> 2, y >> 2, (y & 3) << 2 | x & 3)
         } else {
             let [column, row] = array_of!(2, axis => {
-                let centre = index[axis].as_i32().to_float::<F32<S>>() + 0.5;
-                exact::to_i32(centre * (1.0 / format.block[axis] as f32)).as_u32()
+                let center = index[axis].as_i32().to_float::<F32<S>>() + 0.5;
+                exact::to_i32(center * (1.0 / format.block[axis] as f32)).as_u32()
             });
             (column, row, (y - row * format.block[1] - column) * format.block[0] + x)
         };
@@ -64,7 +64,7 @@ impl Place {
 
 /// The two words of the texels at each of `N` places, for the `live` lanes; zero for the others.
 ///
-/// Neighbouring lanes and places mostly want the same few blocks, so each block is found once and serves them all.
+/// Neighboring lanes and places mostly want the same few blocks, so each block is found once and serves them all.
 pub(crate) fn words<const N: usize>(view: &View, places: &[Place; N], live: u16) -> [[Vector; 2]; N] {
     let mut words = [[Vector::ZERO; 2]; N];
     CACHE.with_borrow_mut(|cache| {
@@ -91,12 +91,12 @@ pub(crate) fn words<const N: usize>(view: &View, places: &[Place; N], live: u16)
 }
 
 #[inline(always)]
-fn words_per_texel(format: &Description) -> usize {
+fn words_per_texel(format: &FormatDescription) -> usize {
     if format.channels[2].bits > 8 { 2 } else { 1 }
 }
 
 #[inline(always)]
-fn look_up<S: Simd>(table: &[Vector], texels: U32<S>, format: &Description) -> U32<S> {
+fn look_up<S: Simd>(table: &[Vector], texels: U32<S>, format: &FormatDescription) -> U32<S> {
     let mut found = lanes::permute(&table[0], texels);
     let rows = ((format.block[0] * format.block[1]) as usize).div_ceil(LANES);
     for (number, row) in table.iter().enumerate().take(rows).skip(1) {
@@ -139,8 +139,8 @@ impl CacheEntry {
 fn unpack(format: Format, block: &Block, texels: &mut Unpacked) {
     /// The pitch of four texels of four bytes.
     const ROW: usize = 16;
-    let signed = matches!(format.numeric, Numeric::Snorm | Numeric::Sfloat);
-    let Encoding::Compressed(compression) = format.encoding else { return };
+    let signed = matches!(format.numeric, NumericFormat::Snorm | NumericFormat::Sfloat);
+    let FormatLayout::Compressed(compression) = format.encoding else { return };
     match compression {
         Compression::Bc1 => bcdec_rs::bc1(block, bytemuck::cast_slice_mut(texels), ROW),
         Compression::Bc2 => bcdec_rs::bc2(block, bytemuck::cast_slice_mut(texels), ROW),
@@ -148,7 +148,7 @@ fn unpack(format: Format, block: &Block, texels: &mut Unpacked) {
         Compression::Bc7 => bcdec_rs::bc7(block, bytemuck::cast_slice_mut(texels), ROW),
         Compression::Bc4 | Compression::Bc5 => unpack_red_green(block, signed, texels),
         Compression::Bc6h => unpack_half_floats(block, signed, texels),
-        Compression::Astc => astc::unpack(format.block, format.numeric == Numeric::Srgb, block, texels),
+        Compression::Astc => astc::unpack(format.block, format.numeric == NumericFormat::Srgb, block, texels),
         _ => etc::unpack(compression, signed, block, texels),
     }
 }
@@ -164,9 +164,9 @@ fn unpack_red_green(block: &Block, signed: bool, texels: &mut Unpacked) {
 }
 
 fn unpack_half_floats(block: &Block, signed: bool, texels: &mut Unpacked) {
-    let mut colours = [[0; 3]; 16];
-    bcdec_rs::bc6h_half(block, colours.as_flattened_mut(), 12, signed);
-    for (texel, [red, green, blue]) in bytemuck::cast_slice_mut::<u32, [u16; 4]>(texels).iter_mut().zip(colours) {
+    let mut colors = [[0; 3]; 16];
+    bcdec_rs::bc6h_half(block, colors.as_flattened_mut(), 12, signed);
+    for (texel, [red, green, blue]) in bytemuck::cast_slice_mut::<u32, [u16; 4]>(texels).iter_mut().zip(colors) {
         *texel = [red, green, blue, 0];
     }
 }

@@ -3,17 +3,17 @@
 use lanes::prelude::*;
 
 use super::{channel, words};
-use crate::{Description, Encoding, Numeric};
+use crate::{FormatDescription, FormatLayout, NumericFormat};
 
 /// Whether channels are independent runs of bits that each fit in a word.
-fn has_plain_words(format: &Description) -> bool {
-    format.encoding != Encoding::SharedExponent && format.unit_bytes <= 4
+fn has_plain_words(format: &FormatDescription) -> bool {
+    format.encoding != FormatLayout::SharedExponent && format.unit_bytes <= 4
 }
 
 /// [`fetch`](super::fetch) for the vectors of `live`.
 pub(crate) fn fetch_batch(
     isa: Isa,
-    format: &Description,
+    format: &FormatDescription,
     memory: Memory,
     offsets: &Register,
     live: Mask,
@@ -34,7 +34,7 @@ pub(crate) fn fetch_batch(
 /// [`encode`](super::encode) and [`store`](super::store) for the `live` lanes.
 pub(crate) fn write_batch(
     isa: Isa,
-    format: &Description,
+    format: &FormatDescription,
     memory: Memory,
     offsets: &Register,
     live: Mask,
@@ -57,7 +57,7 @@ fn load_batch(isa: Isa, memory: Memory, offsets: &Register, bytes: usize, live: 
     });
 }
 
-fn fill_missing(format: &Description, live: Mask, texels: &mut [Register; 4]) {
+fn fill_missing(format: &FormatDescription, live: Mask, texels: &mut [Register; 4]) {
     for (index, register) in texels.iter_mut().enumerate().filter(|&(index, _)| !format.channels[index].is_present()) {
         let value = Vector::splat(if index == 3 { format.numeric.one() } else { 0 });
         live.vectors().for_each(|v| register[v] = value);
@@ -68,15 +68,21 @@ fn fill_missing(format: &Description, live: Mask, texels: &mut [Register; 4]) {
 macro_rules! for_numeric {
     ($chosen:expr, $numeric:ident => $body:expr) => {
         match $chosen {
-            $numeric @ Numeric::Unorm => $body,
-            $numeric @ Numeric::Sfloat => $body,
+            $numeric @ NumericFormat::Unorm => $body,
+            $numeric @ NumericFormat::Sfloat => $body,
             $numeric => $body,
         }
     };
 }
 
 /// [`decode`](super::decode) for the vectors of `live`.
-pub fn decode_batch(isa: Isa, format: &Description, words: &[Register; 4], texels: &mut [Register; 4], live: Mask) {
+pub fn decode_batch(
+    isa: Isa,
+    format: &FormatDescription,
+    words: &[Register; 4],
+    texels: &mut [Register; 4],
+    live: Mask,
+) {
     if !has_plain_words(format) {
         return dispatch!(isa, simd => for v in live.vectors() {
             let decoded = super::decode(format, array_of!(4, i => words[i][v].u32(simd)));
@@ -94,7 +100,13 @@ pub fn decode_batch(isa: Isa, format: &Description, words: &[Register; 4], texel
 }
 
 /// [`encode`](super::encode) for the vectors of `live`. It sets only the words that a texel has.
-pub fn encode_batch(isa: Isa, format: &Description, texels: [&Register; 4], words: &mut [Register; 4], live: Mask) {
+pub fn encode_batch(
+    isa: Isa,
+    format: &FormatDescription,
+    texels: [&Register; 4],
+    words: &mut [Register; 4],
+    live: Mask,
+) {
     if !has_plain_words(format) {
         return dispatch!(isa, simd => for v in live.vectors() {
             let encoded = super::encode(format, array_of!(4, c => texels[c][v].u32(simd)));

@@ -16,7 +16,7 @@ use lanes::prelude::*;
 pub(crate) use words::load;
 pub use words::store;
 
-use crate::{Description, Encoding, Format, Numeric};
+use crate::{Format, FormatDescription, FormatLayout, NumericFormat};
 
 /// Red, green, blue and alpha of sixteen texels: the bits of floats, or integers if the format is one of integers.
 ///
@@ -26,14 +26,14 @@ pub type Texels<S> = [U32<S>; 4];
 /// The first 16 bytes of sixteen texels as they are in memory. Bytes past the end of a texel mean nothing.
 pub type Words<S> = [U32<S>; 4];
 
-/// The values of texels. Missing colour channels read as zero and a missing alpha as one.
+/// The values of texels. Missing color channels read as zero and a missing alpha as one.
 #[inline(always)]
-pub fn decode<S: Simd>(format: &Description, words: Words<S>) -> Texels<S> {
+pub fn decode<S: Simd>(format: &FormatDescription, words: Words<S>) -> Texels<S> {
     let simd = words[0].simd;
     outline!(simd, {
         let zero = U32::splat(simd, 0);
         let mut texels = [zero, zero, zero, U32::splat(simd, format.numeric.one())];
-        if format.encoding == Encoding::SharedExponent {
+        if format.encoding == FormatLayout::SharedExponent {
             texels[..3].copy_from_slice(&shared_exponent::decode(words[0]));
         } else if format.unit_bytes == 8 {
             texels = words;
@@ -49,7 +49,7 @@ pub fn decode<S: Simd>(format: &Description, words: Words<S>) -> Texels<S> {
 /// The values of the texels of `bytes` bytes each at `offsets`. One that is not wholly inside `memory` reads as if its
 /// bytes were zero.
 #[inline(always)]
-pub fn fetch<S: Simd>(format: &Description, memory: Memory, offsets: U32<S>, bytes: usize) -> Texels<S> {
+pub fn fetch<S: Simd>(format: &FormatDescription, memory: Memory, offsets: U32<S>, bytes: usize) -> Texels<S> {
     let mut loaded = [Vector::ZERO, Vector::ZERO, Vector::ZERO, Vector::splat(format.numeric.one())];
     words::load_into(memory, offsets, bytes, loaded.each_mut());
     let words = array_of!(4, i => loaded[i].u32(offsets.simd));
@@ -58,11 +58,11 @@ pub fn fetch<S: Simd>(format: &Description, memory: Memory, offsets: U32<S>, byt
 
 /// The nearest texels to these values that the format can hold.
 #[inline(always)]
-pub fn encode<S: Simd>(format: &Description, texels: Texels<S>) -> Words<S> {
+pub fn encode<S: Simd>(format: &FormatDescription, texels: Texels<S>) -> Words<S> {
     let simd = texels[0].simd;
     outline!(simd, {
         let mut words = [U32::splat(simd, 0); 4];
-        if format.encoding == Encoding::SharedExponent {
+        if format.encoding == FormatLayout::SharedExponent {
             words[0] = shared_exponent::encode(array_of!(3, c => texels[c].as_f32()));
         } else if format.unit_bytes == 8 {
             words = texels;
@@ -76,11 +76,11 @@ pub fn encode<S: Simd>(format: &Description, texels: Texels<S>) -> Words<S> {
 }
 
 impl Format {
-    /// The bytes of one texel with this value, such as a clear colour. Only the first `self.bytes` count.
+    /// The bytes of one texel with this value, such as a clear color. Only the first `self.bytes` count.
     pub fn encode_one(self, value: [u32; 4]) -> [u8; 16] {
         // A whole float goes in bit for bit. Even a NaN here is the application's, and not one that a CPU made.
-        let is_copied = self.numeric == Numeric::Sfloat && self.channels[0].bits == 32;
-        let format = Description { numeric: if is_copied { Numeric::Uint } else { self.numeric }, ..*self };
+        let is_copied = self.numeric == NumericFormat::Sfloat && self.channels[0].bits == 32;
+        let format = FormatDescription { numeric: if is_copied { NumericFormat::Uint } else { self.numeric }, ..*self };
         let words = encode(&format, value.map(|channel| U32::splat(lanes::baseline(), channel)));
         bytemuck::cast(words.map(|word| word[0]))
     }

@@ -17,14 +17,14 @@ pub fn decode<S: Simd>(word: U32<S>) -> [U32<S>; 3] {
 }
 
 #[inline(always)]
-pub fn encode<S: Simd>(colour: [F32<S>; 3]) -> U32<S> {
-    let colour = array_of!(3, c => exact::clamp(colour[c], 0.0, LARGEST));
-    let largest = exact::max(exact::max(colour[0], colour[1]), colour[2]).as_u32();
+pub fn encode<S: Simd>(color: [F32<S>; 3]) -> U32<S> {
+    let color = array_of!(3, c => exact::clamp(color[c], 0.0, LARGEST));
+    let largest = exact::max(exact::max(color[0], color[1]), color[2]).as_u32();
     // Rounding first lets a mantissa that rounds up to 512 carry into the exponent.
     let float_exponent = (largest + (1 << (23 - MANTISSA_BITS))) >> 23;
     let lowest = 127 - SCALE_BIAS + MANTISSA_BITS - 1;
     let exponent = float_exponent.max(U32::splat(largest.simd, lowest)) - lowest;
     let doubled_scale = ((U32::splat(largest.simd, 127 + SCALE_BIAS + 1) - exponent) << 23).as_f32();
-    let [red, green, blue] = array_of!(3, c => (exact::to_i32_in_range(colour[c] * doubled_scale).as_u32() + 1) >> 1);
+    let [red, green, blue] = array_of!(3, c => (exact::to_i32_in_range(color[c] * doubled_scale).as_u32() + 1) >> 1);
     red | green << MANTISSA_BITS | blue << (2 * MANTISSA_BITS) | exponent << EXPONENT_SHIFT
 }

@@ -3,6 +3,9 @@
 use lanes::math::polynomial;
 use lanes::prelude::*;
 
+#[allow(deprecated)]
+pub use crate::deprecated::to_linear_roughly;
+
 /// The slope of the straight piece near black, from linear to encoded.
 const TOE_SLOPE: f32 = 12.92;
 
@@ -42,7 +45,7 @@ pub fn to_linear<S: Simd>(codes: U32<S>) -> F32<S> {
 /// [`to_linear`] for filters, where a table is too slow. Black and white are exact, and the rest is within a third
 /// of a code, so [`from_linear`] still leads back.
 #[inline(always)]
-pub fn to_linear_roughly<S: Simd>(code: F32<S>) -> F32<S> {
+pub fn to_linear_approx<S: Simd>(code: F32<S>) -> F32<S> {
     const CURVE: [f32; 4] = [1.697_987e-3, 4.403_258e-5, 1.028_735e-5, 1.918_651e-8];
     code.simd_le(10.0).select(code * (1.0 / (255.0 * TOE_SLOPE)), polynomial(code, CURVE))
 }

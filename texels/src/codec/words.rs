@@ -23,7 +23,7 @@ pub(super) fn load_into<S: Simd>(memory: Memory, offsets: U32<S>, bytes: usize, 
     } else if count == 2 * pair + 1 {
         words[2 * pair].set(memory.gather_clamped(offsets + 8 * pair as u32));
     });
-    let gathered = memory.holds(offsets, 4 * count);
+    let gathered = memory.in_bounds(offsets, 4 * count);
     if gathered.any_false() {
         load_stragglers(memory, &Vector::of(offsets), bytes, (!gathered).to_bitmask(), &mut words[..count]);
     }

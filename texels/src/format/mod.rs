@@ -10,10 +10,10 @@ pub use table::Format;
 
 /// All there is to know about a format.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Description {
-    pub encoding: Encoding,
+pub struct FormatDescription {
+    pub encoding: FormatLayout,
     /// How channels are read. In a depth and stencil format, this is about depth.
-    pub numeric: Numeric,
+    pub numeric: NumericFormat,
     /// Red, green, blue and alpha. Depth or stencil alone is red. Compressed formats have only what they decode to.
     pub channels: [Channel; 4],
     /// The size of a texel, or of a block of them. Summed over the planes where there are several.
@@ -27,7 +27,7 @@ pub struct Description {
     pub unit_bytes: usize,
 }
 
-impl Description {
+impl FormatDescription {
     /// The channels that there are, each with its place among red, green, blue and alpha.
     #[inline]
     pub fn present_channels(&self) -> impl Iterator<Item = (usize, Channel)> {
@@ -71,7 +71,7 @@ impl Channel {
 
 /// How the bits of a channel become a number.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Numeric {
+pub enum NumericFormat {
     Unorm,
     Snorm,
     Uscaled,
@@ -80,14 +80,14 @@ pub enum Numeric {
     Sint,
     Ufloat,
     Sfloat,
-    /// Colour on the sRGB curve; alpha as `Unorm`.
+    /// Color on the sRGB curve; alpha as `Unorm`.
     Srgb,
 }
 
-impl Numeric {
+impl NumericFormat {
     /// Whether a shader sees integers; otherwise it sees floats.
     pub const fn is_integer(self) -> bool {
-        matches!(self, Numeric::Uint | Numeric::Sint)
+        matches!(self, NumericFormat::Uint | NumericFormat::Sint)
     }
 
     /// The bits of 1 or 1.0, which a missing alpha channel reads as.
@@ -98,9 +98,9 @@ impl Numeric {
 
 /// How a format is arranged in memory.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Encoding {
+pub enum FormatLayout {
     /// Each channel is a run of bits.
-    Plain,
+    BitFields,
     /// Three mantissas and one exponent.
     SharedExponent,
     Compressed(Compression),
@@ -138,7 +138,7 @@ pub enum Compression {
 /// A part of an image that is stored on its own.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Aspect {
-    Colour,
+    Color,
     Depth,
     Stencil,
     Plane0,
@@ -150,7 +150,7 @@ impl Aspect {
     /// The aspects among these `VkImageAspectFlags`.
     pub fn from_raw(flags: u32) -> impl Iterator<Item = Aspect> + Clone {
         use Aspect::*;
-        [(0x1, Colour), (0x2, Depth), (0x4, Stencil), (0x10, Plane0), (0x20, Plane1), (0x40, Plane2)]
+        [(0x1, Color), (0x2, Depth), (0x4, Stencil), (0x10, Plane0), (0x20, Plane1), (0x40, Plane2)]
             .into_iter()
             .filter_map(move |(bit, aspect)| (flags & bit != 0).then_some(aspect))
     }
@@ -167,54 +167,54 @@ pub struct Plane {
 }
 
 impl Deref for Format {
-    type Target = Description;
+    type Target = FormatDescription;
 
     #[inline]
-    fn deref(&self) -> &Description {
+    fn deref(&self) -> &FormatDescription {
         self.description()
     }
 }
 
 impl Format {
     #[inline]
-    pub fn description(self) -> &'static Description {
-        static DESCRIPTIONS: LazyLock<[Description; Format::ALL.len()]> =
+    pub fn description(self) -> &'static FormatDescription {
+        static DESCRIPTIONS: LazyLock<[FormatDescription; Format::ALL.len()]> =
             LazyLock::new(|| Format::ALL.map(|format| parse::describe(format.name())));
         &DESCRIPTIONS[self as usize]
     }
 
     pub fn is_compressed(self) -> bool {
-        matches!(self.encoding, Encoding::Compressed(_))
+        matches!(self.encoding, FormatLayout::Compressed(_))
     }
 
-    pub fn is_colour(self) -> bool {
+    pub fn is_color(self) -> bool {
         self.depth_bits == 0 && !self.has_stencil
     }
 
     /// Whether chroma is stored apart from luma, so that sampling needs a Y'CbCr conversion.
     pub fn is_ycbcr(self) -> bool {
-        matches!(self.encoding, Encoding::ChromaPairs { .. } | Encoding::Planar { .. })
+        matches!(self.encoding, FormatLayout::ChromaPairs { .. } | FormatLayout::Planar { .. })
     }
 
     /// The planes, in the order that memory has them.
     pub fn planes(self) -> impl Iterator<Item = Plane> {
         use Aspect::*;
-        [Colour, Depth, Stencil, Plane0, Plane1, Plane2].into_iter().filter_map(move |aspect| self.plane(aspect))
+        [Color, Depth, Stencil, Plane0, Plane1, Plane2].into_iter().filter_map(move |aspect| self.plane(aspect))
     }
 
     /// Where `aspect` is stored, if the format has it.
     pub fn plane(self, aspect: Aspect) -> Option<Plane> {
         let full = |format| Some(Plane { aspect, format, step: [1, 1] });
         match (self.encoding, aspect) {
-            (Encoding::Planar { .. }, Aspect::Plane0) => full(self.sample_format(1)),
-            (Encoding::Planar { planes, chroma_step: step }, Aspect::Plane1) => {
+            (FormatLayout::Planar { .. }, Aspect::Plane0) => full(self.sample_format(1)),
+            (FormatLayout::Planar { planes, chroma_step: step }, Aspect::Plane1) => {
                 Some(Plane { aspect, format: self.sample_format(if planes == 2 { 2 } else { 1 }), step })
             }
-            (Encoding::Planar { planes: 3, chroma_step: step }, Aspect::Plane2) => {
+            (FormatLayout::Planar { planes: 3, chroma_step: step }, Aspect::Plane2) => {
                 Some(Plane { aspect, format: self.sample_format(1), step })
             }
-            (Encoding::Planar { .. }, _) => None,
-            (_, Aspect::Colour) if self.is_colour() => full(self),
+            (FormatLayout::Planar { .. }, _) => None,
+            (_, Aspect::Color) if self.is_color() => full(self),
             (_, Aspect::Depth) if self.depth_bits == 16 => full(Format::D16_UNORM),
             (_, Aspect::Depth) if self.depth_bits == 24 => full(Format::X8_D24_UNORM_PACK32),
             (_, Aspect::Depth) if self.depth_bits == 32 => full(Format::D32_SFLOAT),

@@ -1,24 +1,24 @@
 //! A Vulkan format's name spells out its layout, so descriptions are read from names and cannot drift from them.
 
-use super::{Channel, Compression, Description, Encoding, Numeric};
+use super::{Channel, Compression, FormatDescription, FormatLayout, NumericFormat};
 
 /// Describes the format called `name`, such as `A2B10G10R10_UNORM_PACK32` or `ASTC_8x5_SRGB_BLOCK`.
-pub(super) fn describe(name: &str) -> Description {
+pub(super) fn describe(name: &str) -> FormatDescription {
     let numeric = name.split('_').find_map(numeric).expect("every name has a numeric type");
     if name.ends_with("_BLOCK") { compressed(name, numeric) } else { uncompressed(name, numeric) }
 }
 
-fn numeric(word: &str) -> Option<Numeric> {
+fn numeric(word: &str) -> Option<NumericFormat> {
     Some(match word {
-        "UNORM" => Numeric::Unorm,
-        "SNORM" => Numeric::Snorm,
-        "USCALED" => Numeric::Uscaled,
-        "SSCALED" => Numeric::Sscaled,
-        "UINT" => Numeric::Uint,
-        "SINT" => Numeric::Sint,
-        "UFLOAT" => Numeric::Ufloat,
-        "SFLOAT" => Numeric::Sfloat,
-        "SRGB" => Numeric::Srgb,
+        "UNORM" => NumericFormat::Unorm,
+        "SNORM" => NumericFormat::Snorm,
+        "USCALED" => NumericFormat::Uscaled,
+        "SSCALED" => NumericFormat::Sscaled,
+        "UINT" => NumericFormat::Uint,
+        "SINT" => NumericFormat::Sint,
+        "UFLOAT" => NumericFormat::Ufloat,
+        "SFLOAT" => NumericFormat::Sfloat,
+        "SRGB" => NumericFormat::Srgb,
         _ => return None,
     })
 }
@@ -38,7 +38,7 @@ fn fields(name: &str) -> impl Iterator<Item = Field> {
     })
 }
 
-fn uncompressed(name: &str, numeric: Numeric) -> Description {
+fn uncompressed(name: &str, numeric: NumericFormat) -> FormatDescription {
     // A packed format lists the fields of each word from the top bit down; the others go up through memory.
     let pack_bits: Option<u32> = name.split_once("PACK").and_then(|(_, bits)| bits.parse().ok());
     let mut channels = [Channel::default(); 4];
@@ -65,35 +65,35 @@ fn uncompressed(name: &str, numeric: Numeric) -> Description {
     }
     let encoding = encoding(name, depth_bits != 0 && has_stencil);
     let widest = channels.iter().fold(0, |widest, channel| channel.bits.max(widest));
-    Description {
+    FormatDescription {
         encoding,
         numeric,
         channels,
         bytes: listed_bits as usize / 8,
-        block: if matches!(encoding, Encoding::ChromaPairs { .. }) { [2, 1] } else { [1, 1] },
+        block: if matches!(encoding, FormatLayout::ChromaPairs { .. }) { [2, 1] } else { [1, 1] },
         depth_bits,
         has_stencil,
         unit_bytes: pack_bits.unwrap_or(widest) as usize / 8,
     }
 }
 
-fn encoding(name: &str, depth_and_stencil: bool) -> Encoding {
+fn encoding(name: &str, depth_and_stencil: bool) -> FormatLayout {
     let chroma_step = match () {
         _ if name.contains("_420_") => [2, 2],
         _ if name.contains("_422_") => [2, 1],
         _ => [1, 1],
     };
     match () {
-        _ if depth_and_stencil => Encoding::DepthStencil,
-        _ if name.starts_with("E5") => Encoding::SharedExponent,
-        _ if name.contains("2PLANE") => Encoding::Planar { planes: 2, chroma_step },
-        _ if name.contains("3PLANE") => Encoding::Planar { planes: 3, chroma_step },
-        _ if chroma_step != [1, 1] => Encoding::ChromaPairs { luma_first: name.starts_with('G') },
-        _ => Encoding::Plain,
+        _ if depth_and_stencil => FormatLayout::DepthStencil,
+        _ if name.starts_with("E5") => FormatLayout::SharedExponent,
+        _ if name.contains("2PLANE") => FormatLayout::Planar { planes: 2, chroma_step },
+        _ if name.contains("3PLANE") => FormatLayout::Planar { planes: 3, chroma_step },
+        _ if chroma_step != [1, 1] => FormatLayout::ChromaPairs { luma_first: name.starts_with('G') },
+        _ => FormatLayout::BitFields,
     }
 }
 
-fn compressed(name: &str, numeric: Numeric) -> Description {
+fn compressed(name: &str, numeric: NumericFormat) -> FormatDescription {
     use Compression::*;
     let mut words = name.split('_');
     let family = words.next().unwrap_or_default();
@@ -112,12 +112,12 @@ fn compressed(name: &str, numeric: Numeric) -> Description {
         ("ETC2", _) => (Etc2Alpha, 16, 4, 8),
         ("EAC", "R11") => (EacRed, 8, 1, 16),
         ("EAC", _) => (EacRedGreen, 16, 2, 16),
-        _ => (Astc, 16, 4, if numeric == Numeric::Srgb { 8 } else { 16 }),
+        _ => (Astc, 16, 4, if numeric == NumericFormat::Srgb { 8 } else { 16 }),
     };
     let footprint = variant.split_once('x').and_then(|(x, y)| Some([x.parse().ok()?, y.parse().ok()?]));
     let channel = |index| Channel { offset: index * bits, bits: if index < channel_count { bits } else { 0 } };
-    Description {
-        encoding: Encoding::Compressed(compression),
+    FormatDescription {
+        encoding: FormatLayout::Compressed(compression),
         numeric,
         channels: [0, 1, 2, 3].map(channel),
         bytes,

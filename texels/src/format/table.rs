@@ -1,8 +1,8 @@
-//! Every format, with its `VkFormat` number. The name says the rest: see [`Description`](super::Description).
+//! Every format, with its `VkFormat` number. The name says the rest: see [`FormatDescription`](super::FormatDescription).
 
 macro_rules! formats {
     ($($name:ident = $number:literal,)*) => {
-        /// A texel format, named as in Vulkan. It dereferences to its [`Description`](super::Description).
+        /// A texel format, named as in Vulkan. It dereferences to its [`FormatDescription`](super::FormatDescription).
         #[allow(non_camel_case_types, reason = "the names are Vulkan's")]
         #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
         pub enum Format {

@@ -5,15 +5,15 @@ use lanes::prelude::*;
 
 use super::lod::{Detail, Gradients, log2_of_root};
 use super::{Lod, Lookup, Route, Taps};
-use crate::{MAX_ANISOTROPY, Reduction, Sampler, View};
+use crate::{MAX_ANISOTROPY, ReductionMode, Sampler, View};
 
 pub(super) fn applies(view: &View, sampler: &Sampler, lookup: &Lookup) -> bool {
     most_taps(view, sampler) > 1.0 && !matches!(lookup.lod, Lod::Explicit(_))
 }
 
 fn most_taps(view: &View, sampler: &Sampler) -> f32 {
-    let averages = sampler.reduction == Reduction::WeightedAverage;
-    let possible = averages && view.view_type.axes() == 2 && !view.description.numeric.is_integer();
+    let averages = sampler.reduction == ReductionMode::WeightedAverage;
+    let possible = averages && view.view_type.dimensions() == 2 && !view.description.numeric.is_integer();
     if possible && sampler.max_anisotropy > 1.0 { sampler.max_anisotropy.min(MAX_ANISOTROPY) } else { 1.0 }
 }
 
@@ -44,12 +44,12 @@ impl<S: Simd> Stretch<S> {
     }
 }
 
-pub(super) fn filter(centre: &Taps, lookup: &Lookup, live: Mask, out: &mut [Register; 4]) {
-    let Taps { view, sampler, .. } = *centre;
+pub(super) fn filter(center: &Taps, lookup: &Lookup, live: Mask, out: &mut [Register; 4]) {
+    let Taps { view, sampler, .. } = *center;
     let mut detail = Detail::BASE;
     let [mut counts, mut axis_s, mut axis_t] = [Register::ZERO; 3];
     let mut place = [Register::ZERO; 2];
-    let mut colour = [Register::ZERO; 4];
+    let mut color = [Register::ZERO; 4];
     dispatch!(view.isa, simd => {
         for v in live.vectors() {
             let stretch = Stretch::of(view, sampler, Gradients::of(simd, view, lookup, v));
@@ -65,19 +65,19 @@ pub(super) fn filter(centre: &Taps, lookup: &Lookup, live: Mask, out: &mut [Regi
             for v in pending.vectors() {
                 let along = F32::splat(simd, tap + 0.5) / counts[v].f32(simd) - 0.5;
                 for (index, axis) in [&axis_s, &axis_t].into_iter().enumerate() {
-                    let middle = centre.place[index][v].f32(simd);
+                    let middle = center.place[index][v].f32(simd);
                     place[index][v].set(along.simd_eq(0.0).select(middle, axis[v].f32(simd) * along + middle));
                 }
             }
-            let taps = Taps { place: [&place[0], &place[1], centre.place[2]], ..*centre };
-            taps.at(&detail).filter(pending, &mut colour);
+            let taps = Taps { place: [&place[0], &place[1], center.place[2]], ..*center };
+            taps.at(&detail).filter(pending, &mut color);
 
-            // A running mean leaves a flat colour exactly as it is.
+            // A running mean leaves a flat color exactly as it is.
             tap += 1.0;
             for v in pending.vectors() {
-                for &Route { result: channel, .. } in centre.channels {
+                for &Route { result: channel, .. } in center.channels {
                     let mean = out[channel][v].f32(simd);
-                    let value = colour[channel][v].f32(simd);
+                    let value = color[channel][v].f32(simd);
                     let mean_with_tap = if tap == 1.0 { value } else { (value - mean) * (1.0 / tap) + mean };
                     out[channel][v].set(pending.condition(simd, v).select(mean_with_tap, mean));
                 }

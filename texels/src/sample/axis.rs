@@ -1,9 +1,9 @@
-//! One axis of a filter: from a coordinate to two neighbouring texels and their weights
+//! One axis of a filter: from a coordinate to two neighboring texels and their weights
 //! (`#textures-unnormalized-to-integer`, `#textures-wrapping-operation`).
 
 use lanes::prelude::*;
 
-use super::{Offset, Taps};
+use super::{Taps, TexelOffset};
 use crate::{AddressMode, WEIGHT_BITS};
 
 /// A whole texel, or a whole weight, in fixed point.
@@ -30,7 +30,7 @@ impl Spans {
 
     /// Finds the texels around the taps along `axis`, in the given `levels`. Says if any second texel has weight.
     pub fn place(&mut self, taps: &Taps, axis: usize, levels: &Register, live: Mask) -> bool {
-        let is_plain = matches!(taps.offset, Offset::Constant([0, 0, 0])) && !taps.sampler.unnormalized;
+        let is_plain = matches!(taps.offset, TexelOffset::Constant([0, 0, 0])) && !taps.sampler.unnormalized;
         match taps.sampler.address[axis] {
             _ if taps.is_seamless() => self.place_by(Seamless, taps, axis, levels, live),
             AddressMode::Repeat if is_plain => self.place_by(Repeat, taps, axis, levels, live),
@@ -48,7 +48,7 @@ impl Spans {
             for v in live.vectors() {
                 let size = (base_size >> (levels[v].u32(simd) & 31)).as_i32().max(I32::splat(simd, 1));
                 let fixed = edges.fixed_point(coordinates[v].f32(simd), size, linear[v]);
-                let [first, second] = edges.neighbours(fixed >> WEIGHT_BITS, size, v);
+                let [first, second] = edges.neighbors(fixed >> WEIGHT_BITS, size, v);
                 self.index[0][v].set(first);
                 self.index[1][v].set(second);
                 self.fraction[v].set(fraction_of(fixed));
@@ -76,11 +76,11 @@ trait Edges: Copy {
     }
 
     /// The texels that stand for `index` and for the one after it.
-    fn neighbours<S: Simd>(self, index: I32<S>, size: I32<S>, v: usize) -> [I32<S>; 2];
+    fn neighbors<S: Simd>(self, index: I32<S>, size: I32<S>, v: usize) -> [I32<S>; 2];
 }
 
-/// A position in texels becomes fixed point, measured from the centre of the first texel. In the lanes that are not
-/// `linear`, it moves to the centre of the texel that it is in, which then gets all the weight.
+/// A position in texels becomes fixed point, measured from the center of the first texel. In the lanes that are not
+/// `linear`, it moves to the center of the texel that it is in, which then gets all the weight.
 #[inline(always)]
 fn snap<S: Simd>(position: F32<S>, linear: u16) -> I32<S> {
     let between = exact::round_to_i32_in_range(position * WEIGHT_ONE as f32) - WEIGHT_ONE / 2;
@@ -96,7 +96,7 @@ struct Seamless;
 
 impl Edges for Seamless {
     #[inline(always)]
-    fn neighbours<S: Simd>(self, index: I32<S>, size: I32<S>, _: usize) -> [I32<S>; 2] {
+    fn neighbors<S: Simd>(self, index: I32<S>, size: I32<S>, _: usize) -> [I32<S>; 2] {
         [index.min(size - 1), index + 1]
     }
 }
@@ -106,7 +106,7 @@ struct Clamp;
 
 impl Edges for Clamp {
     #[inline(always)]
-    fn neighbours<S: Simd>(self, index: I32<S>, size: I32<S>, _: usize) -> [I32<S>; 2] {
+    fn neighbors<S: Simd>(self, index: I32<S>, size: I32<S>, _: usize) -> [I32<S>; 2] {
         [index.max(I32::splat(size.simd, 0)).min(size - 1), (index + 1).min(size - 1)]
     }
 }
@@ -122,7 +122,7 @@ impl Edges for Repeat {
 
     /// An index is at most one texel outside, and a negative one is huge when it is read as unsigned.
     #[inline(always)]
-    fn neighbours<S: Simd>(self, index: I32<S>, size: I32<S>, _: usize) -> [I32<S>; 2] {
+    fn neighbors<S: Simd>(self, index: I32<S>, size: I32<S>, _: usize) -> [I32<S>; 2] {
         let index = index.as_u32();
         let last = size.as_u32() - 1;
         [index.min(last).as_i32(), (index + 1).min(index - last).as_i32()]
@@ -155,11 +155,11 @@ impl Edges for Anywhere<'_> {
     }
 
     #[inline(always)]
-    fn neighbours<S: Simd>(self, index: I32<S>, size: I32<S>, v: usize) -> [I32<S>; 2] {
+    fn neighbors<S: Simd>(self, index: I32<S>, size: I32<S>, v: usize) -> [I32<S>; 2] {
         let simd = size.simd;
         let offset = match self.taps.offset {
-            Offset::Constant(offset) => I32::splat(simd, offset[self.axis]),
-            Offset::PerLane(offset) => offset[self.axis][v].i32(simd),
+            TexelOffset::Constant(offset) => I32::splat(simd, offset[self.axis]),
+            TexelOffset::PerLane(offset) => offset[self.axis][v].i32(simd),
         };
         let index = index + offset.max(I32::splat(simd, -FAR)).min(I32::splat(simd, FAR));
         array_of!(2, side => wrap(index + side as i32, size, self.mode))
@@ -181,7 +181,7 @@ fn wrap<S: Simd>(index: I32<S>, size: I32<S>, mode: AddressMode) -> I32<S> {
     }
 }
 
-/// There is no SIMD integer division. Aiming at the texel's centre keeps the float quotient clear of whole numbers.
+/// There is no SIMD integer division. Aiming at the texel's center keeps the float quotient clear of whole numbers.
 #[inline(always)]
 fn modulo<S: Simd>(index: I32<S>, period: I32<S>) -> I32<S> {
     let periods = ((index.to_float::<F32<S>>() + 0.5) / period.to_float::<F32<S>>()).floor();

@@ -94,7 +94,7 @@ pub(super) fn cross_edge<S: Simd>(index: [U32<S>; 3], size: U32<S>) -> [U32<S>; 
     let last = size - 1.0;
     let first_face = ((slice + 0.5) * (1.0 / 6.0)).floor() * 6.0;
 
-    // In half texels from the centre of the cube, faces are at `size` and their outermost texels at `last`. So the
+    // In half texels from the center of the cube, faces are at `size` and their outermost texels at `last`. So the
     // component that went beyond the edge is now the longest, and the old face's own becomes an outermost texel.
     let s = x * 2.0 - last;
     let t = y * 2.0 - last;

@@ -80,7 +80,7 @@ impl Footprint {
     fn place_in_slice(&mut self, taps: &Taps, live: Mask) -> usize {
         let [columns, rows, _] = &mut self.spans;
         let mut blends = columns.place(taps, 0, &self.levels, live);
-        match taps.view.view_type.axes() {
+        match taps.view.view_type.dimensions() {
             1 => *rows = Spans::ZERO,
             _ => blends |= rows.place(taps, 1, &self.levels, live),
         }
@@ -90,15 +90,15 @@ impl Footprint {
     /// Finds the layer, or the two slices of a 3D image. Returns the lanes where a second slice has weight.
     fn place_slices(&mut self, taps: &Taps, live: Mask) -> Mask {
         let view = taps.view;
-        let axes = taps.view.view_type.axes();
+        let dimensions = taps.view.view_type.dimensions();
         let slices = &mut self.spans[2];
-        if axes == 3 {
+        if dimensions == 3 {
             slices.place(taps, 2, &self.levels, live);
         }
         let mut deep = Mask::NONE;
         if taps.has_slices() {
             dispatch!(view.isa, simd => for v in live.vectors() {
-                if axes == 3 {
+                if dimensions == 3 {
                     let share = self.shares[0][v].f32(simd);
                     array_of!(2, side => self.shares[side][v].set(share * slices.weight(simd, v, side)));
                     deep.set(v, slices.weight(simd, v, 1).simd_gt(0.0));

@@ -4,7 +4,7 @@ use lanes::prelude::*;
 
 use super::Taps;
 use super::footprint::{GATHERED_CORNERS, Square};
-use crate::Reduction;
+use crate::ReductionMode;
 use crate::codec::Texels;
 use crate::view::Source;
 
@@ -35,10 +35,10 @@ pub(super) fn filter(taps: &Taps, square: &Square, out: &mut [Register; 4]) {
 fn combine<S: Simd>(taps: &Taps, so_far: Option<F32<S>>, texel: F32<S>, weight: F32<S>) -> F32<S> {
     match (taps.sampler.reduction, so_far) {
         _ if taps.view.description.numeric.is_integer() => texel,
-        (Reduction::WeightedAverage, None) => texel * weight,
-        (Reduction::WeightedAverage, Some(sum)) => sum + texel * weight,
-        (Reduction::Min, Some(least)) => exact::min(least, texel),
-        (Reduction::Max, Some(most)) => exact::max(most, texel),
+        (ReductionMode::WeightedAverage, None) => texel * weight,
+        (ReductionMode::WeightedAverage, Some(sum)) => sum + texel * weight,
+        (ReductionMode::Min, Some(least)) => exact::min(least, texel),
+        (ReductionMode::Max, Some(most)) => exact::max(most, texel),
         (_, None) => texel,
     }
 }

@@ -88,7 +88,7 @@ impl<S: Simd> Gradients<S> {
     #[inline(always)]
     pub fn of(simd: S, view: &View, lookup: &Lookup, v: usize) -> Gradients<S> {
         let zero = F32::splat(simd, 0.0);
-        let count = if view.view_type.is_cube() { 3 } else { view.view_type.axes() };
+        let count = if view.view_type.is_cube() { 3 } else { view.view_type.dimensions() };
         let coordinates = array_of!(3, axis => lookup.coordinates[axis][v].f32(simd));
         let by_axis = array_of!(3, axis => match lookup.lod {
             _ if axis >= count => [zero; 2],
@@ -115,7 +115,7 @@ impl<S: Simd> Gradients<S> {
         array_of!(2, way => {
             let [u, v, w] = array_of!(3, axis => self.0[way][axis] * view.levels.extent[axis].0[0] as f32);
             let flat = fma(u, u, v * v);
-            if view.view_type.axes() == 3 { fma(w, w, flat) } else { flat }
+            if view.view_type.dimensions() == 3 { fma(w, w, flat) } else { flat }
         })
     }
 }

@@ -27,9 +27,9 @@ use self::average::Corners;
 use self::footprint::Footprint;
 use self::lod::Detail;
 pub(crate) use self::ycbcr::Planes;
-pub use self::ycbcr::{ColourModel, Conversion};
+pub use self::ycbcr::{YcbcrConversion, YcbcrModel};
 use crate::view::Source;
-use crate::{AddressMode, Numeric, Sampler, View, ViewType, ZERO};
+use crate::{AddressMode, NumericFormat, Sampler, View, ViewType, ZERO};
 
 /// The operands of a sampling instruction. They are floats unless said otherwise.
 #[derive(Clone, Copy)]
@@ -39,7 +39,7 @@ pub struct Lookup<'a> {
     pub coordinates: [&'a Register; 4],
     pub lod: Lod<'a>,
     pub min_lod: Option<&'a Register>,
-    pub offset: Offset<'a>,
+    pub offset: TexelOffset<'a>,
     /// What depths are compared with.
     pub reference: Option<&'a Register>,
     /// The channels of the result that the shader uses; red is bit 0. The others are left as they were.
@@ -50,7 +50,14 @@ impl<'a> Lookup<'a> {
     /// A lookup of all four channels at an implicit level of detail.
     pub fn at(given: &[&'a Register]) -> Lookup<'a> {
         let coordinates = std::array::from_fn(|index| given.get(index).copied().unwrap_or(&ZERO));
-        Lookup { coordinates, lod: Lod::Implicit, min_lod: None, offset: Offset::NONE, reference: None, wanted: 0b1111 }
+        Lookup {
+            coordinates,
+            lod: Lod::Implicit,
+            min_lod: None,
+            offset: TexelOffset::NONE,
+            reference: None,
+            wanted: 0b1111,
+        }
     }
 }
 
@@ -71,13 +78,13 @@ pub enum Lod<'a> {
 
 /// Whole texels to add along each axis.
 #[derive(Clone, Copy)]
-pub enum Offset<'a> {
+pub enum TexelOffset<'a> {
     Constant([i32; 3]),
     PerLane([&'a Register; 3]),
 }
 
-impl Offset<'_> {
-    pub const NONE: Offset<'static> = Offset::Constant([0; 3]);
+impl TexelOffset<'_> {
+    pub const NONE: TexelOffset<'static> = TexelOffset::Constant([0; 3]);
 }
 
 /// One tap for each lane of a batch: what a filter is given.
@@ -87,11 +94,11 @@ struct Taps<'a> {
     sampler: &'a Sampler,
     /// s, t, and then r or the slice.
     place: [&'a Register; 3],
-    offset: Offset<'a>,
+    offset: TexelOffset<'a>,
     reference: Option<&'a Register>,
     /// A level, with [`WEIGHT_BITS`](crate::WEIGHT_BITS) fraction bits for the weight of the next.
     levels: &'a Register,
-    /// The lanes that blend neighbouring texels.
+    /// The lanes that blend neighboring texels.
     linear: Mask,
     channels: &'a [Route],
 }
@@ -222,19 +229,19 @@ impl<'a> Taps<'a> {
     }
 
     fn has_border(&self) -> bool {
-        self.sampler.address[..self.view.view_type.axes()].contains(&AddressMode::ClampToBorder)
+        self.sampler.address[..self.view.view_type.dimensions()].contains(&AddressMode::ClampToBorder)
     }
 
-    /// The border colour, within the range of the view's format (`#textures-texel-replacement`).
+    /// The border color, within the range of the view's format (`#textures-texel-replacement`).
     fn border(&self) -> [u32; 4] {
         let format = self.view.format;
         let border = self.sampler.border;
         let clamped = |low: f32, high| border.map(|bits| f32::from_bits(bits).clamp(low, high).to_bits());
         match format.numeric {
-            Numeric::Unorm | Numeric::Srgb => clamped(0.0, 1.0),
-            Numeric::Snorm => clamped(-1.0, 1.0),
-            Numeric::Ufloat => clamped(0.0, f32::INFINITY),
-            Numeric::Uint | Numeric::Sint => format.decode_one(format.encode_one(border)),
+            NumericFormat::Unorm | NumericFormat::Srgb => clamped(0.0, 1.0),
+            NumericFormat::Snorm => clamped(-1.0, 1.0),
+            NumericFormat::Ufloat => clamped(0.0, f32::INFINITY),
+            NumericFormat::Uint | NumericFormat::Sint => format.decode_one(format.encode_one(border)),
             _ => border,
         }
     }
@@ -242,7 +249,7 @@ impl<'a> Taps<'a> {
     /// 1.0 where the sampler's comparison holds, and 0.0 elsewhere. The reference keeps to the format's range.
     #[inline(always)]
     fn compare<S: Simd>(&self, reference: F32<S>, depth: F32<S>) -> F32<S> {
-        let is_unorm = self.view.description.numeric == Numeric::Unorm;
+        let is_unorm = self.view.description.numeric == NumericFormat::Unorm;
         let reference = if is_unorm { exact::clamp(reference, 0.0, 1.0) } else { reference };
         let one = F32::splat(depth.simd, 1.0);
         let zero = F32::splat(depth.simd, 0.0);

@@ -3,12 +3,13 @@
 
 use lanes::prelude::*;
 
-use super::{Lod, Lookup, Offset};
+use super::{Lod, Lookup, TexelOffset};
 use crate::{View, ViewType};
 
 /// A live lane whose result every live lane shares, if it pays to know.
 pub(super) fn leader(view: &View, lookup: &Lookup, live: Mask) -> Option<usize> {
-    let Lookup { lod: Lod::Implicit, min_lod: None, offset: Offset::Constant(_), reference: None, .. } = lookup else {
+    let Lookup { lod: Lod::Implicit, min_lod: None, offset: TexelOffset::Constant(_), reference: None, .. } = lookup
+    else {
         return None;
     };
     let [s, t, ..] = lookup.coordinates;

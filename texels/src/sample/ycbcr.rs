@@ -6,17 +6,17 @@ use lanes::prelude::*;
 use super::Lookup;
 use crate::sampler::vulkan_enum;
 use crate::view::Source;
-use crate::{Aspect, Encoding, Filter, Format, Image, Sampler, Swizzle, View, ViewShape, Volume};
+use crate::{Aspect, Filter, Format, FormatLayout, Image, Sampler, Swizzle, View, ViewInfo, Volume};
 
 vulkan_enum! {
     /// `VkSamplerYcbcrModelConversion`.
-    ColourModel { Rgb, Ycbcr, Bt709, Bt601, Bt2020 }
+    YcbcrModel { Rgb, Ycbcr, Bt709, Bt601, Bt2020 }
 }
 
 /// A `VkSamplerYcbcrConversion`.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Conversion {
-    pub model: ColourModel,
+pub struct YcbcrConversion {
+    pub model: YcbcrModel,
     /// The codes leave the headroom and footroom of broadcast video.
     pub narrow_range: bool,
     /// Picks Cr, Y', Cb and alpha from the channels that the format calls red, green, blue and alpha.
@@ -30,7 +30,7 @@ pub struct Conversion {
 #[derive(Clone, Debug)]
 pub(crate) struct Planes {
     parts: Vec<Part>,
-    conversion: Conversion,
+    conversion: YcbcrConversion,
     sources: [Source; 4],
     /// For red, green and blue after the swizzle.
     bits: [u32; 3],
@@ -46,12 +46,12 @@ struct Part {
 }
 
 impl View {
-    /// Like [`View::new`], for the colour of an image that is sampled through `conversion`.
-    pub fn with_conversion(isa: Isa, image: &Image, shape: &ViewShape, conversion: Conversion) -> Option<View> {
-        let parts = parts(isa, image, shape)?;
-        let sources = Source::of(&shape.format, conversion.swizzle);
+    /// Like [`View::new`], for the color of an image that is sampled through `conversion`.
+    pub fn with_conversion(isa: Isa, image: &Image, info: &ViewInfo, conversion: YcbcrConversion) -> Option<View> {
+        let parts = parts(isa, image, info)?;
+        let sources = Source::of(&info.format, conversion.swizzle);
         let bits = [0, 1, 2].map(|index| match sources[index] {
-            Source::Channel(channel) => shape.format.channels[channel].bits.min(16),
+            Source::Channel(channel) => info.format.channels[channel].bits.min(16),
             Source::Constant(_) => 8,
         });
         let first = parts[0].view.clone();
@@ -60,35 +60,35 @@ impl View {
 }
 
 /// The part with luma comes first.
-fn parts(isa: Isa, image: &Image, shape: &ViewShape) -> Option<Vec<Part>> {
+fn parts(isa: Isa, image: &Image, info: &ViewInfo) -> Option<Vec<Part>> {
     use Swizzle::{A, B, G, R, Zero};
-    let level = |aspect| Some(image.level(aspect, shape.first_level)?.slices(shape.first_layer, shape.layers));
+    let level = |aspect| Some(image.level(aspect, info.first_level)?.slices(info.first_layer, info.layers));
     let part = |volume: Volume, [red, green, blue]: [Swizzle; 3], step| {
         let swizzle = [red, green, blue, Zero];
         let channels = (0..3).map(|index| u8::from(swizzle[index] != Zero) << index).sum();
-        let view = View::of_volume(isa, shape.view_type, volume);
+        let view = View::from_volume(isa, info.view_type, volume);
         Part { view: View { sources: Source::of(&volume.format, swizzle), ..view }, channels, step }
     };
     let luma = |volume, channel| part(volume, [Zero, channel, Zero], [1, 1]);
-    Some(match shape.format.encoding {
-        Encoding::Planar { planes: 2, chroma_step } => {
+    Some(match info.format.encoding {
+        FormatLayout::Planar { planes: 2, chroma_step } => {
             vec![luma(level(Aspect::Plane0)?, R), part(level(Aspect::Plane1)?, [G, Zero, R], chroma_step)]
         }
-        Encoding::Planar { chroma_step, .. } => vec![
+        FormatLayout::Planar { chroma_step, .. } => vec![
             luma(level(Aspect::Plane0)?, R),
             part(level(Aspect::Plane1)?, [Zero, Zero, R], chroma_step),
             part(level(Aspect::Plane2)?, [R, Zero, Zero], chroma_step),
         ],
         // The same bytes are an image of two channels for luma, and one of four, half as wide, for chroma.
-        Encoding::ChromaPairs { luma_first } => {
-            let pairs = level(Aspect::Colour)?.reinterpret(shape.format);
-            let as_samples = |count| -> Format { shape.format.sample_format(count) };
+        FormatLayout::ChromaPairs { luma_first } => {
+            let pairs = level(Aspect::Color)?.reinterpret(info.format);
+            let as_samples = |count| -> Format { info.format.sample_format(count) };
             vec![
                 luma(Volume { format: as_samples(2), ..pairs }, if luma_first { R } else { G }),
                 part(pairs.reinterpret(as_samples(4)), if luma_first { [A, Zero, G] } else { [B, Zero, R] }, [2, 1]),
             ]
         }
-        _ => vec![Part { view: View::new(isa, image, shape)?, channels: 0b1111, step: [1, 1] }],
+        _ => vec![Part { view: View::new(isa, image, info)?, channels: 0b1111, step: [1, 1] }],
     })
 }
 
@@ -128,13 +128,13 @@ impl Planes {
     fn to_rgb<S: Simd>(&self, channels: [F32<S>; 3]) -> [F32<S>; 3] {
         let [cr, luma, cb] = array_of!(3, index => self.expand(channels[index], index));
         let (red_share, blue_share) = match self.conversion.model {
-            ColourModel::Rgb => return channels,
-            ColourModel::Ycbcr => return [cr, luma, cb],
-            ColourModel::Bt709 => (0.2126, 0.0722),
-            ColourModel::Bt601 => (0.299, 0.114),
-            ColourModel::Bt2020 => (0.2627, 0.0593),
+            YcbcrModel::Rgb => return channels,
+            YcbcrModel::Ycbcr => return [cr, luma, cb],
+            YcbcrModel::Bt709 => (0.2126, 0.0722),
+            YcbcrModel::Bt601 => (0.299, 0.114),
+            YcbcrModel::Bt2020 => (0.2627, 0.0593),
         };
-        // Luma is the sum of the three colours by their shares, and chroma a colour's scaled distance from it.
+        // Luma is the sum of the three colors by their shares, and chroma a color's scaled distance from it.
         let red_excess = cr * (2.0 - 2.0 * red_share);
         let blue_excess = cb * (2.0 - 2.0 * blue_share);
         let green_lack = (red_excess * red_share + blue_excess * blue_share) / (1.0 - red_share - blue_share);

@@ -2,12 +2,12 @@
 
 use lanes::prelude::*;
 
-use super::{Row, Workers};
+use super::{Executor, Row};
 use crate::{AddressMode, Filter, Lookup, Sampler, View, ViewType, Volume, codec};
 
 /// Two opposite corners of a box. Their order along each axis decides whether a blit mirrors.
 #[derive(Clone, Copy, Debug)]
-pub struct Corners(pub [[i32; 3]; 2]);
+pub struct BlitBox(pub [[i32; 3]; 2]);
 
 /// A blit's mapping along one axis.
 #[derive(Clone, Copy)]
@@ -21,7 +21,7 @@ struct Mapping {
 }
 
 impl Mapping {
-    fn new(source: Corners, target: Corners, axis: usize) -> Mapping {
+    fn new(source: BlitBox, target: BlitBox, axis: usize) -> Mapping {
         let [source, target] = [source, target].map(|corners| corners.0.map(|corner| corner[axis].max(0)));
         let first = usize::from(target[1] < target[0]);
         let count = target[0].abs_diff(target[1]);
@@ -29,7 +29,7 @@ impl Mapping {
         Mapping { start: target[first] as u32, count, origin: source[first] as f32, step }
     }
 
-    /// The source position of the centre of target texel `index`.
+    /// The source position of the center of target texel `index`.
     fn position(&self, index: u32) -> f32 {
         (index as f32 + 0.5) * self.step + self.origin
     }
@@ -37,19 +37,19 @@ impl Mapping {
 
 /// Stretches the box `from` of `source` over the box `to` of `target`. Array layers map one to one when both boxes
 /// span as many.
-pub fn blit(workers: Workers, source: Volume, from: Corners, target: Volume, to: Corners, filter: Filter) {
+pub fn blit(executor: Executor, source: Volume, from: BlitBox, target: Volume, to: BlitBox, filter: Filter) {
     let mappings = [0, 1, 2].map(|axis| Mapping::new(from, to, axis));
     let target = target.region(mappings.map(|mapping| mapping.start), mappings.map(|mapping| mapping.count));
     if source.format == target.format && mappings.iter().all(|mapping| mapping.step == 1.0) {
         return super::copy(
-            workers,
+            executor,
             source.region(mappings.map(|mapping| mapping.origin as u32), target.extent),
             target,
         );
     }
     let sampler = Sampler { address: [AddressMode::ClampToEdge; 3], unnormalized: true, ..Sampler::new(filter) };
-    let view = View::of_volume(workers.isa, ViewType::D3, source);
-    workers.for_each_row(&target, 16, |row| blit_row(&view, &sampler, &mappings, &target, row));
+    let view = View::from_volume(executor.isa, ViewType::D3, source);
+    executor.for_each_row(&target, 16, |row| blit_row(&view, &sampler, &mappings, &target, row));
 }
 
 fn blit_row(view: &View, sampler: &Sampler, mappings: &[Mapping; 3], target: &Volume, row: Row) {

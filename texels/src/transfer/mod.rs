@@ -1,7 +1,7 @@
 //! Whole-volume operations: clears, copies, blits and resolves.
 //!
 //! Where two volumes differ in extent, only what both have is touched. Each operation is a job for one row, which
-//! [`Workers`] repeats.
+//! [`Executor`] repeats.
 
 mod blit;
 mod resolve;
@@ -9,8 +9,10 @@ mod resolve;
 use lanes::{Isa, Memory};
 use rayon::prelude::*;
 
-pub use self::blit::{Corners, blit};
-pub use self::resolve::{ResolveMode, Resolver, Samples, resolve};
+pub use self::blit::{BlitBox, blit};
+pub use self::resolve::{ResolveMode, Resolver, SampleSource, resolve};
+#[allow(deprecated)]
+pub use crate::deprecated::{Corners, Samples, Workers};
 use crate::{Format, Surface, Volume};
 
 /// The bytes of work that are worth handing to another thread.
@@ -18,7 +20,7 @@ const SHARE_BYTES: usize = 128 << 10;
 
 /// Who does the work.
 #[derive(Clone, Copy, Debug)]
-pub struct Workers {
+pub struct Executor {
     pub isa: Isa,
     /// Large jobs are shared with the rayon pool that the calling thread belongs to.
     pub parallel: bool,
@@ -42,10 +44,10 @@ impl Row {
     }
 }
 
-impl Workers {
+impl Executor {
     /// The calling thread alone.
-    pub fn alone(isa: Isa) -> Workers {
-        Workers { isa, parallel: false }
+    pub fn serial(isa: Isa) -> Executor {
+        Executor { isa, parallel: false }
     }
 
     /// Calls `job` with each of `0..count`; `bytes` says how much work one call is.
@@ -76,17 +78,17 @@ impl Workers {
 }
 
 /// Sets every sample of every texel to `value`: the bits of four floats or integers, with depth or stencil first.
-pub fn clear(workers: Workers, target: Volume, value: [u32; 4]) {
+pub fn clear(executor: Executor, target: Volume, value: [u32; 4]) {
     let texel = target.format.encode_one(value);
     let texel = &texel[..target.format.bytes.min(texel.len())];
-    workers.for_each_row(&target, 1, |row| row.of(&target).fill(texel));
+    executor.for_each_row(&target, 1, |row| row.of(&target).fill(texel));
 }
 
 /// Copies texels or blocks between formats in which they have the same size. Only the spare byte of a 24-bit depth
 /// changes: it becomes zero, so that what an application left in it does not come back in a later download.
-pub fn copy(workers: Workers, source: Volume, target: Volume) {
+pub fn copy(executor: Executor, source: Volume, target: Volume) {
     let rows = source.blocks()[1];
-    workers.for_each_row(&target, 1, |row| {
+    executor.for_each_row(&target, 1, |row| {
         if row.y < rows {
             let from = row.of(&source);
             let to = row.of(&target);
@@ -99,11 +101,11 @@ pub fn copy(workers: Workers, source: Volume, target: Volume) {
 }
 
 /// Copies as many bytes as both windows have.
-pub fn copy_bytes(workers: Workers, source: Memory, target: Memory) {
-    workers.for_each_share(target, |offset, share| share.copy_from(source.skip(offset)));
+pub fn copy_bytes(executor: Executor, source: Memory, target: Memory) {
+    executor.for_each_share(target, |offset, share| share.copy_from(source.skip(offset)));
 }
 
 /// Repeats `word` over `target`.
-pub fn fill_words(workers: Workers, target: Memory, word: u32) {
-    workers.for_each_share(target, |_, share| share.fill(&word.to_ne_bytes()));
+pub fn fill_words(executor: Executor, target: Memory, word: u32) {
+    executor.for_each_share(target, |_, share| share.fill(&word.to_ne_bytes()));
 }

@@ -2,9 +2,9 @@
 
 use lanes::prelude::*;
 
-use super::{Row, Workers};
+use super::{Executor, Row};
 use crate::codec::{self, Words};
-use crate::{Description, Format, Numeric, Volume};
+use crate::{Format, FormatDescription, NumericFormat, Volume};
 
 /// `VkResolveModeFlagBits`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -17,14 +17,14 @@ pub enum ResolveMode {
 }
 
 /// Sixteen multisampled texels, wherever they are kept.
-pub trait Samples: Copy {
+pub trait SampleSource: Copy {
     fn load<S: Simd>(self, simd: S, sample: usize) -> Words<S>;
 }
 
 /// The arithmetic of a resolve.
 #[derive(Clone, Copy)]
 pub struct Resolver {
-    format: &'static Description,
+    format: &'static FormatDescription,
     mode: ResolveMode,
     samples: usize,
     averages_bytes: bool,
@@ -34,13 +34,13 @@ impl Resolver {
     pub fn new(format: Format, mode: ResolveMode, samples: usize) -> Resolver {
         let is_average = mode == ResolveMode::Average;
         let mode = if is_average && format.numeric.is_integer() { ResolveMode::SampleZero } else { mode };
-        let averages_bytes = is_average && format.numeric == Numeric::Unorm && format.has_byte_channels();
+        let averages_bytes = is_average && format.numeric == NumericFormat::Unorm && format.has_byte_channels();
         Resolver { format: format.description(), mode, samples, averages_bytes }
     }
 
     /// A texel whose samples are all alike keeps their bits, which spares most vectors the arithmetic.
     #[inline(always)]
-    pub fn resolve<S: Simd>(self, simd: S, source: impl Samples) -> Words<S> {
+    pub fn resolve<S: Simd>(self, simd: S, source: impl SampleSource) -> Words<S> {
         if self.averages_bytes {
             return [self.average_bytes(simd, source); 4];
         }
@@ -60,7 +60,7 @@ impl Resolver {
 
     /// Averages without decoding: even and odd bytes each add up in 16 bits. Halves round up.
     #[inline(always)]
-    fn average_bytes<S: Simd>(self, simd: S, source: impl Samples) -> U32<S> {
+    fn average_bytes<S: Simd>(self, simd: S, source: impl SampleSource) -> U32<S> {
         const EVEN_BYTES: u32 = 0x00ff_00ff;
         let half = U32::splat(simd, self.samples as u32 / 2 * 0x0001_0001);
         let shift = self.samples.trailing_zeros();
@@ -75,7 +75,7 @@ impl Resolver {
     }
 
     #[inline(always)]
-    fn combine<S: Simd>(self, simd: S, source: impl Samples) -> Words<S> {
+    fn combine<S: Simd>(self, simd: S, source: impl SampleSource) -> Words<S> {
         // Dividing first is exact, and keeps a sum of large floats finite.
         let weight = 1.0 / self.samples as f32;
         let mut result = [F32::splat(simd, 0.0); 4];
@@ -94,12 +94,12 @@ impl Resolver {
 }
 
 /// Resolves `source` into `target`, which has one sample and the same format.
-pub fn resolve(workers: Workers, source: Volume, target: Volume, mode: ResolveMode) {
+pub fn resolve(executor: Executor, source: Volume, target: Volume, mode: ResolveMode) {
     let resolver = Resolver::new(source.format, mode, source.samples as usize);
     let target = target.region([0; 3], source.extent);
     // Bytes are averaged one by one, so it does not matter where texels start.
     let step = if resolver.averages_bytes { 4 } else { source.format.bytes };
-    workers.for_each_row(&target, 8, |row| resolve_row(workers.isa, resolver, step, &source, row, row.of(&target)));
+    executor.for_each_row(&target, 8, |row| resolve_row(executor.isa, resolver, step, &source, row, row.of(&target)));
 }
 
 fn resolve_row(isa: Isa, resolver: Resolver, step: usize, source: &Volume, row: Row, target: Memory) {
@@ -123,7 +123,7 @@ struct Run {
     sample_pitch: usize,
 }
 
-impl Samples for Run {
+impl SampleSource for Run {
     #[inline(always)]
     fn load<S: Simd>(self, simd: S, sample: usize) -> Words<S> {
         let memory = self.memory.skip(sample * self.sample_pitch);
@@ -133,7 +133,7 @@ impl Samples for Run {
         }
         let mut words = codec::load(memory, lane_indices(simd) * self.step as u32, self.step);
         if self.step < 4 {
-            // The bytes after a texel are its neighbour's, and must not count as a difference between its samples.
+            // The bytes after a texel are its neighbor's, and must not count as a difference between its samples.
             words[0] &= (1 << (8 * self.step)) - 1;
         }
         words

@@ -1,12 +1,12 @@
 //! Unfiltered reads and writes, inside and outside their bounds.
 
 use lanes::prelude::*;
-use texels::{Format, Image, Position, Shape, Swizzle, View, ViewShape, ViewType, ZERO, codec};
+use texels::{Format, Image, ImageInfo, Swizzle, TexelCoordinates, View, ViewInfo, ViewType, ZERO, codec};
 
-use crate::{colour, everywhere, flat_image_of, repeating};
+use crate::{color, everywhere, flat_image_of, repeating};
 
-fn at<'a>(x: &'a Register, y: &'a Register) -> Position<'a> {
-    Position { coordinates: [x, y, &ZERO], level: &ZERO, sample: &ZERO }
+fn at<'a>(x: &'a Register, y: &'a Register) -> TexelCoordinates<'a> {
+    TexelCoordinates { coordinates: [x, y, &ZERO], level: &ZERO, sample: &ZERO }
 }
 
 #[test]
@@ -16,10 +16,10 @@ fn a_fetch_outside_gives_zero_and_is_reported() {
     let y = repeating(&[0, 0, 1, 1]);
     let level = repeating(&[0, 0, 0, 16]);
     let out = everywhere(&image, ViewType::D2, |view, out| {
-        assert_eq!(view.fetch(&Position { level: &level, ..at(&x, &y) }, Mask::first(4), out)[0], 0b1110);
+        assert_eq!(view.fetch(&TexelCoordinates { level: &level, ..at(&x, &y) }, Mask::first(4), out)[0], 0b1110);
     });
-    assert_eq!(colour(&out, 0), [0.4, 0.6, 0.0, 1.0]);
-    assert!((1..4).all(|lane| colour(&out, lane) == [0.0, 0.0, 0.0, 1.0]));
+    assert_eq!(color(&out, 0), [0.4, 0.6, 0.0, 1.0]);
+    assert!((1..4).all(|lane| color(&out, lane) == [0.0, 0.0, 0.0, 1.0]));
 }
 
 #[test]
@@ -27,7 +27,7 @@ fn views_swizzle_after_filling_in_missing_channels() {
     let image = flat_image_of(Format::R8G8_UINT, 1, &[[5u8, 6]]);
     let swizzle = [Swizzle::G, Swizzle::A, Swizzle::Zero, Swizzle::R];
     let view =
-        View::new(Isa::best(), &image, &ViewShape { swizzle, ..ViewShape::whole(ViewType::D2, Format::R8G8_UINT) });
+        View::new(Isa::best(), &image, &ViewInfo { swizzle, ..ViewInfo::whole(ViewType::D2, Format::R8G8_UINT) });
     let mut out = [Register::ZERO; 4];
     view.unwrap().fetch(&at(&ZERO, &ZERO), Mask::ALL, &mut out);
     assert_eq!(out.map(|channel| channel.lanes()[0]), [6, 1, 0, 5]);
@@ -35,14 +35,14 @@ fn views_swizzle_after_filling_in_missing_channels() {
 
 #[test]
 fn each_sample_and_layer_keeps_what_was_written_to_it() {
-    let image = Image::leak(Shape { layers: 2, samples: 4, ..Shape::flat(Format::R16_UINT, 4, 4) }).unwrap();
+    let image = Image::leak(ImageInfo { layers: 2, samples: 4, ..ImageInfo::new_2d(Format::R16_UINT, 4, 4) }).unwrap();
     let [x, y, layer, sample] =
         [(0, 4), (2, 4), (4, 2), (5, 4)].map(|(shift, count)| Register::from_fn(|lane| (lane as u32 >> shift) % count));
-    let position = Position { coordinates: [&x, &y, &layer], level: &ZERO, sample: &sample };
+    let position = TexelCoordinates { coordinates: [&x, &y, &layer], level: &ZERO, sample: &sample };
     let values = Register::from_fn(|lane| 1000 + lane as u32);
     let out = everywhere(&image, ViewType::D2Array, |view, out| {
         assert_eq!(view.write(&position, [&values; 4], Mask::ALL), Mask::NONE);
-        assert_eq!(view.write(&Position { sample: &values, ..position }, [&ZERO; 4], Mask::ALL), Mask::ALL);
+        assert_eq!(view.write(&TexelCoordinates { sample: &values, ..position }, [&ZERO; 4], Mask::ALL), Mask::ALL);
         view.fetch(&position, Mask::ALL, out);
     });
     assert_eq!(out[0], values);

@@ -2,7 +2,7 @@
 
 use lanes::prelude::*;
 use texels::codec::{self, srgb};
-use texels::{Aspect, Encoding, Format, Layout, Numeric, Shape};
+use texels::{Aspect, Format, FormatLayout, ImageInfo, MemoryLayout, NumericFormat};
 
 use crate::Random;
 
@@ -10,8 +10,8 @@ fn decode(format: Format, bits: u128) -> [f32; 4] {
     format.decode_one(bits.to_le_bytes()).map(f32::from_bits)
 }
 
-fn encode(format: Format, colour: [f32; 4]) -> u128 {
-    u128::from_le_bytes(format.encode_one(colour.map(f32::to_bits)))
+fn encode(format: Format, color: [f32; 4]) -> u128 {
+    u128::from_le_bytes(format.encode_one(color.map(f32::to_bits)))
 }
 
 #[test]
@@ -55,7 +55,7 @@ fn values_out_of_range_saturate() {
 #[test]
 fn every_value_that_a_format_holds_survives_a_round_trip() {
     let mut random = Random(1);
-    let is_simple = |format: &Format| matches!(format.encoding, Encoding::Plain | Encoding::SharedExponent);
+    let is_simple = |format: &Format| matches!(format.encoding, FormatLayout::BitFields | FormatLayout::SharedExponent);
     for format in Format::ALL.into_iter().filter(is_simple) {
         let words = [(); 4].map(|()| Register::from_fn(|_| random.word()));
         let mut results = Isa::available().map(|isa| {
@@ -67,7 +67,8 @@ fn every_value_that_a_format_holds_survives_a_round_trip() {
             for (before, after) in values(first).zip(values(second)) {
                 let both_nan = [before, after].iter().all(|&bits| f32::from_bits(bits).is_nan());
                 assert!(
-                    before == after || both_nan && matches!(format.numeric, Numeric::Sfloat | Numeric::Ufloat),
+                    before == after
+                        || both_nan && matches!(format.numeric, NumericFormat::Sfloat | NumericFormat::Ufloat),
                     "{format:?}"
                 );
             }
@@ -83,7 +84,7 @@ fn srgb_follows_its_curve() {
     let simd = lanes::baseline();
     let to_code =
         |linear: f64| 255.0 * if linear <= 0.0031308 { linear * 12.92 } else { 1.055 * linear.powf(1.0 / 2.4) - 0.055 };
-    let roughly = |code: u32| srgb::to_linear_roughly(F32::splat(simd, code as f32))[0];
+    let roughly = |code: u32| srgb::to_linear_approx(F32::splat(simd, code as f32))[0];
     for code in 0..256 {
         assert!((to_code(srgb::to_linear(U32::splat(simd, code))[0].into()) - f64::from(code)).abs() < 1e-4);
         assert!((to_code(roughly(code).into()) - f64::from(code)).abs() < 0.34, "code {code}");
@@ -97,12 +98,13 @@ fn srgb_follows_its_curve() {
 #[test]
 fn levels_and_planes_do_not_overlap() {
     for format in [Format::D32_SFLOAT_S8_UINT, Format::BC1_RGB_UNORM_BLOCK, Format::G8_B8R8_2PLANE_420_UNORM] {
-        let layout = Layout::new(Shape { levels: 8, layers: 3, ..Shape::flat(format, 128, 50) }).unwrap();
+        let layout =
+            MemoryLayout::new(ImageInfo { levels: 8, layers: 3, ..ImageInfo::new_2d(format, 128, 50) }).unwrap();
         let mut end = 0;
         for (aspect, level) in format.planes().flat_map(|plane| (0..8).map(move |level| (plane.aspect, level))) {
-            let placement = layout.placement(aspect, level).unwrap();
-            assert!(layout.plane_offset(aspect) + placement.offset >= end);
-            end = layout.plane_offset(aspect) + placement.offset + placement.size;
+            let subresource_layout = layout.subresource_layout(aspect, level).unwrap();
+            assert!(layout.plane_offset(aspect) + subresource_layout.offset >= end);
+            end = layout.plane_offset(aspect) + subresource_layout.offset + subresource_layout.size;
         }
         assert!(end <= layout.size());
     }
@@ -110,10 +112,10 @@ fn levels_and_planes_do_not_overlap() {
 
 #[test]
 fn linear_rows_are_tight_and_impossible_images_are_refused() {
-    let shape = Shape { linear: true, ..Shape::flat(Format::R8G8B8A8_UNORM, 256, 4) };
-    assert_eq!(Layout::new(shape).unwrap().placement(Aspect::Colour, 0).unwrap().row_pitch, 1024);
+    let info = ImageInfo { linear: true, ..ImageInfo::new_2d(Format::R8G8B8A8_UNORM, 256, 4) };
+    assert_eq!(MemoryLayout::new(info).unwrap().subresource_layout(Aspect::Color, 0).unwrap().row_pitch, 1024);
     for extent in [[0, 1, 1], [u32::MAX; 3], [1 << 16, 1 << 16, 1]] {
-        assert_eq!(Layout::new(Shape { extent, ..shape }), None);
+        assert_eq!(MemoryLayout::new(ImageInfo { extent, ..info }), None);
     }
 }
 

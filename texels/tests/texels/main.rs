@@ -8,7 +8,7 @@ mod sampling;
 mod transfer;
 
 use lanes::prelude::*;
-use texels::{Aspect, Format, Image, Layout, Shape, View, ViewShape, ViewType};
+use texels::{Aspect, Format, Image, ImageInfo, MemoryLayout, View, ViewInfo, ViewType};
 
 /// A repeatable source of test data.
 struct Random(u64);
@@ -30,16 +30,16 @@ impl Random {
     }
 
     /// An image of any bits at all, masked by `mask`.
-    fn image(&mut self, shape: Shape, mask: u32) -> Image {
-        let layout = Layout::new(shape).unwrap();
+    fn image(&mut self, info: ImageInfo, mask: u32) -> Image {
+        let layout = MemoryLayout::new(info).unwrap();
         let words: Vec<u32> = (0..layout.size() / 4).map(|_| self.word() & mask).collect();
         Image::new(layout, Memory::leak_copy(&words))
     }
 }
 
 /// An image of one level whose texels, or blocks, are `values` in reading order.
-fn image_of<T: bytemuck::Pod>(shape: Shape, values: &[T]) -> Image {
-    Image::new(Layout::new(Shape { linear: true, ..shape }).unwrap(), padded(bytemuck::cast_slice(values)))
+fn image_of<T: bytemuck::Pod>(info: ImageInfo, values: &[T]) -> Image {
+    Image::new(MemoryLayout::new(ImageInfo { linear: true, ..info }).unwrap(), padded(bytemuck::cast_slice(values)))
 }
 
 fn padded(bytes: &[u8]) -> Memory {
@@ -48,12 +48,12 @@ fn padded(bytes: &[u8]) -> Memory {
 
 fn flat_image_of<T: bytemuck::Pod>(format: Format, width: u32, values: &[T]) -> Image {
     let height = size_of_val(values) / format.bytes / width.div_ceil(format.block[0]) as usize;
-    image_of(Shape::flat(format, width, height as u32 * format.block[1]), values)
+    image_of(ImageInfo::new_2d(format, width, height as u32 * format.block[1]), values)
 }
 
 /// The texels of the first level, in reading order.
 fn contents<T: bytemuck::Pod>(image: &Image) -> Vec<T> {
-    let surface = image.level(Aspect::Colour, 0).unwrap().surface(0, 0);
+    let surface = image.level(Aspect::Color, 0).unwrap().surface(0, 0);
     let bytes: Vec<u8> = (0..surface.height).flat_map(|y| surface.row(y).to_vec()).collect();
     bytes.chunks_exact(size_of::<T>()).map(bytemuck::pod_read_unaligned).collect()
 }
@@ -62,11 +62,11 @@ fn contents<T: bytemuck::Pod>(image: &Image) -> Vec<T> {
 fn everywhere(image: &Image, view_type: ViewType, lookup: impl Fn(&View, &mut [Register; 4])) -> [Register; 4] {
     let mut results = Isa::available().map(|isa| {
         let mut out = [Register::ZERO; 4];
-        lookup(&View::new(isa, image, &ViewShape::whole(view_type, image.shape().format)).unwrap(), &mut out);
+        lookup(&View::new(isa, image, &ViewInfo::whole(view_type, image.info().format)).unwrap(), &mut out);
         out
     });
     let baseline = results.next().unwrap();
-    assert!(results.all(|result| result == baseline), "instruction sets disagree on {:?}", image.shape());
+    assert!(results.all(|result| result == baseline), "instruction sets disagree on {:?}", image.info());
     baseline
 }
 
@@ -75,6 +75,6 @@ fn repeating<T: bytemuck::Pod>(values: &[T]) -> Register {
     Register::from_fn(|lane| bytemuck::cast(values[lane % values.len()]))
 }
 
-fn colour(out: &[Register; 4], lane: usize) -> [f32; 4] {
+fn color(out: &[Register; 4], lane: usize) -> [f32; 4] {
     out.each_ref().map(|channel| channel.floats()[lane])
 }

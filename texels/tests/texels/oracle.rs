@@ -1,6 +1,6 @@
 //! A sampler for one lane, in doubles and with no shortcuts: the specification's formulas, step by step.
 
-use texels::{AddressMode, Compare, Filter, Image, Reduction, Sampler, ViewType};
+use texels::{AddressMode, CompareOp, Filter, Image, ReductionMode, Sampler, ViewType};
 
 pub struct Oracle<'a> {
     pub image: &'a Image,
@@ -18,7 +18,7 @@ impl Oracle<'_> {
         let sampler = self.sampler;
         let lod = f64::from((lod + sampler.lod_bias).clamp(sampler.min_lod, sampler.max_lod));
         let filter = if lod > 0.0 { sampler.min_filter } else { sampler.mag_filter };
-        let level = lod.clamp(0.0, f64::from(self.image.shape().levels - 1));
+        let level = lod.clamp(0.0, f64::from(self.image.info().levels - 1));
         let levels = match sampler.mip_filter {
             Filter::Nearest => vec![((level + 0.5).ceil() as i64 - 1, 1.0)],
             Filter::Linear => between((level * 256.0).round() / 256.0),
@@ -36,20 +36,21 @@ impl Oracle<'_> {
             }
         }
         std::array::from_fn(|c| match sampler.reduction {
-            Reduction::WeightedAverage => weighted.iter().map(|(texel, weight)| texel[c] * weight).sum(),
-            Reduction::Min => weighted.iter().map(|(texel, _)| texel[c]).fold(f64::INFINITY, f64::min),
-            Reduction::Max => weighted.iter().map(|(texel, _)| texel[c]).fold(f64::NEG_INFINITY, f64::max),
+            ReductionMode::WeightedAverage => weighted.iter().map(|(texel, weight)| texel[c] * weight).sum(),
+            ReductionMode::Min => weighted.iter().map(|(texel, _)| texel[c]).fold(f64::INFINITY, f64::min),
+            ReductionMode::Max => weighted.iter().map(|(texel, _)| texel[c]).fold(f64::NEG_INFINITY, f64::max),
         })
     }
 
     fn taps(&self, coordinates: [f32; 3], axis: usize, level: u32, filter: Filter) -> Vec<Tap> {
-        let shape = self.image.shape();
-        let axes = self.view_type.axes();
-        if axis >= axes {
-            let layer = if axis == 2 && self.view_type.is_array() { coordinates[axes].round_ties_even() } else { 0.0 };
-            return vec![((layer as i64).clamp(0, i64::from(shape.layers) - 1), 1.0)];
+        let info = self.image.info();
+        let dimensions = self.view_type.dimensions();
+        if axis >= dimensions {
+            let layer =
+                if axis == 2 && self.view_type.is_array() { coordinates[dimensions].round_ties_even() } else { 0.0 };
+            return vec![((layer as i64).clamp(0, i64::from(info.layers) - 1), 1.0)];
         }
-        let size = i64::from(shape.extent_at(level)[axis]);
+        let size = i64::from(info.extent_at(level)[axis]);
         let position = f64::from(coordinates[axis]) * size as f64 + f64::from(self.offset[axis]);
         let taps = match filter {
             Filter::Nearest => vec![(position.floor() as i64, 1.0)],
@@ -59,7 +60,7 @@ impl Oracle<'_> {
     }
 
     fn texel(&self, level: u32, index: [i64; 3]) -> [f64; 4] {
-        let aspect = self.image.shape().format.planes().next().unwrap().aspect;
+        let aspect = self.image.info().format.planes().next().unwrap().aspect;
         let volume = self.image.level(aspect, level).unwrap();
         let format = volume.format;
         let mut texel = format.decode_one([0; 16]);
@@ -70,7 +71,7 @@ impl Oracle<'_> {
         }
         let mut texel = texel.map(f32::from_bits);
         if let Some(reference) = self.reference {
-            assert_eq!(self.sampler.compare, Compare::Less);
+            assert_eq!(self.sampler.compare, CompareOp::Less);
             texel[0] = u8::from(reference < texel[0]).into();
         }
         texel.map(f64::from)

@@ -1,11 +1,13 @@
 //! Filtered lookups: random ones against the oracle, and hand-made ones for what it does not cover.
 
 use lanes::prelude::*;
-use texels::{AddressMode, ColourModel, Compare, Conversion, Filter, Format, Image, Lod, Lookup, Offset, Reduction};
-use texels::{Numeric, Sampler, Shape, Swizzle, View, ViewShape, ViewType};
+use texels::{
+    AddressMode, CompareOp, Filter, Format, Image, Lod, Lookup, ReductionMode, TexelOffset, YcbcrConversion, YcbcrModel,
+};
+use texels::{ImageInfo, NumericFormat, Sampler, Swizzle, View, ViewInfo, ViewType};
 
 use crate::oracle::Oracle;
-use crate::{Random, colour, everywhere, flat_image_of, image_of, repeating};
+use crate::{Random, color, everywhere, flat_image_of, image_of, repeating};
 
 /// Keeps floats of 16 and 32 bits within ±2.
 const TAME_FLOATS: u32 = 0xbfff_bfff;
@@ -14,7 +16,8 @@ fn random_sampler(random: &mut Random, common: bool) -> Sampler {
     use AddressMode::*;
     let filters = [Filter::Linear, Filter::Nearest];
     let modes = [Repeat, ClampToEdge, MirroredRepeat, ClampToBorder, MirrorClampToEdge];
-    let reductions = [Reduction::WeightedAverage, Reduction::WeightedAverage, Reduction::Min, Reduction::Max];
+    let reductions =
+        [ReductionMode::WeightedAverage, ReductionMode::WeightedAverage, ReductionMode::Min, ReductionMode::Max];
     let mag_filter = random.pick(&filters);
     Sampler {
         mag_filter,
@@ -23,7 +26,7 @@ fn random_sampler(random: &mut Random, common: bool) -> Sampler {
         reduction: if common { reductions[0] } else { random.pick(&reductions) },
         lod_bias: random.pick(&[0.0, 0.75]),
         max_lod: random.pick(&[100.0, 1.25, 0.0]),
-        compare: Compare::Less,
+        compare: CompareOp::Less,
         border: [0.25f32, 0.5, 0.75, 0.125].map(f32::to_bits),
         ..Sampler::new(random.pick(&filters))
     }
@@ -48,11 +51,12 @@ fn random_image(random: &mut Random, view_type: ViewType) -> Image {
         D24_UNORM_S8_UINT,
         D32_SFLOAT,
     ]);
-    let extent = [0, 1, 2].map(|axis| if axis < view_type.axes() { random.pick(&[1, 2, 5, 8, 23, 128]) } else { 1 });
+    let extent =
+        [0, 1, 2].map(|axis| if axis < view_type.dimensions() { random.pick(&[1, 2, 5, 8, 23, 128]) } else { 1 });
     let extent: [u32; 3] = [extent[0], extent[1].min(23), extent[2].min(5)];
     let levels = 1 + random.word() % (extent[0].ilog2() + 1);
     let layers = if view_type.is_array() { 3 } else { 1 };
-    random.image(Shape { extent, levels, layers, ..Shape::flat(format, 1, 1) }, TAME_FLOATS)
+    random.image(ImageInfo { extent, levels, layers, ..ImageInfo::new_2d(format, 1, 1) }, TAME_FLOATS)
 }
 
 #[test]
@@ -78,7 +82,7 @@ fn a_lookup_of_one_place_gives_what_it_would_among_others() {
         let alone = sample(&mixed, last_vector);
         for lane in live.lanes() {
             let expected = if lane / 4 == stray / 4 { &alone } else { &all_solid };
-            assert_eq!(colour(&with_stray, lane), colour(expected, lane), "case {case}, lane {lane}");
+            assert_eq!(color(&with_stray, lane), color(expected, lane), "case {case}, lane {lane}");
         }
     }
 }
@@ -93,7 +97,7 @@ fn random_lookups_match_the_oracle() {
         let view_type = random.pick(if common { &[D2, D2Array] } else { &[D1, D1Array, D2, D2Array, D3] });
         let image = random_image(&mut random, view_type);
         let sampler = random_sampler(&mut random, common);
-        let format = image.shape().format;
+        let format = image.info().format;
         let [s, t, r] = [(); 3].map(|()| random.floats(-2.5, 3.5));
         let lod = random.floats(-1.0, 5.0);
         let references = random.floats(0.0, 1.0);
@@ -101,21 +105,21 @@ fn random_lookups_match_the_oracle() {
         let reference = (format.depth_bits != 0 && random.pick(&[true, false])).then_some(&references);
         let lookup = Lookup {
             lod: Lod::Explicit(&lod),
-            offset: Offset::Constant(offset),
+            offset: TexelOffset::Constant(offset),
             reference,
             ..Lookup::at(&[&s, &t, &r])
         };
         let out = everywhere(&image, view_type, |view, out| view.sample(&sampler, &lookup, Mask::ALL, out));
 
         let blends = [sampler.min_filter, sampler.mag_filter].contains(&Filter::Linear);
-        let tolerance = if format.numeric == Numeric::Srgb && blends { 3e-3 } else { 1e-6 };
+        let tolerance = if format.numeric == NumericFormat::Srgb && blends { 3e-3 } else { 1e-6 };
         for lane in 0..BATCH {
             let reference = reference.map(|register| register.floats()[lane]);
             let oracle = Oracle { image: &image, view_type, sampler: &sampler, offset, reference };
             let expected = oracle.sample([s, t, r].map(|register| register.floats()[lane]), lod.floats()[lane]);
-            let found = colour(&out, lane);
+            let found = color(&out, lane);
             let is_close = (0..4).all(|c| (f64::from(found[c]) - expected[c]).abs() <= tolerance);
-            assert!(is_close, "case {case}, lane {lane}: {found:?} for {expected:?}\n{:?}\n{sampler:?}", image.shape());
+            assert!(is_close, "case {case}, lane {lane}: {found:?} for {expected:?}\n{:?}\n{sampler:?}", image.info());
         }
     }
 }
@@ -127,8 +131,8 @@ fn a_lane_does_not_depend_on_its_company_even_with_wild_operands() {
         let view_type = random.pick(&[ViewType::D2, ViewType::D2, ViewType::D2Array, ViewType::D3, ViewType::Cube]);
         let mut image = random_image(&mut random, view_type);
         if view_type.is_cube() {
-            image =
-                random.image(Shape { levels: 3, layers: 6, ..Shape::flat(image.shape().format, 6, 6) }, TAME_FLOATS);
+            image = random
+                .image(ImageInfo { levels: 3, layers: 6, ..ImageInfo::new_2d(image.info().format, 6, 6) }, TAME_FLOATS);
         }
         let sampler =
             Sampler { max_anisotropy: random.pick(&[1.0, 8.0]), ..random_sampler(&mut random, case % 2 == 0) };
@@ -149,13 +153,13 @@ fn a_lane_does_not_depend_on_its_company_even_with_wild_operands() {
             view.sample(&sampler, &lookup, only, &mut all);
             *out = all.map(|channel| Register::splat(channel.lanes()[lane]));
         });
-        assert_eq!(colour(&alone, 0).map(f32::to_bits), colour(&together, lane).map(f32::to_bits), "case {case}");
+        assert_eq!(color(&alone, 0).map(f32::to_bits), color(&together, lane).map(f32::to_bits), "case {case}");
     }
 }
 
 #[test]
 fn the_level_of_detail_is_the_logarithm_of_the_longer_step() {
-    let image = Image::leak(Shape { levels: 5, ..Shape::flat(Format::R8_UNORM, 64, 32) }).unwrap();
+    let image = Image::leak(ImageInfo { levels: 5, ..ImageInfo::new_2d(Format::R8_UNORM, 64, 32) }).unwrap();
     for texels in [0.25, 1.0, 1.3, 1.7, 2.0, 5.0, 100.0] {
         let s = repeating(&[0.0, texels * 0.6 / 64.0, 0.0, 0.0f32]);
         let t = repeating(&[0.0, texels * 0.8 / 32.0, 0.001, 0.0f32]);
@@ -167,7 +171,7 @@ fn the_level_of_detail_is_the_logarithm_of_the_longer_step() {
                 out.first_chunk_mut().unwrap(),
             );
         });
-        let [level, lod, ..] = colour(&out, 3);
+        let [level, lod, ..] = color(&out, 3);
         assert!((lod - texels.log2()).abs() < 1.0 / 1024.0, "{lod} for {texels} texels");
         assert_eq!(level, lod.clamp(0.0, 4.0));
     }
@@ -176,14 +180,14 @@ fn the_level_of_detail_is_the_logarithm_of_the_longer_step() {
 #[test]
 fn anisotropy_blurs_only_along_the_long_axis() {
     // Columns alternate, and the lower levels are left black.
-    let image = Image::leak(Shape { levels: 5, ..Shape::flat(Format::R8_UNORM, 16, 16) }).unwrap();
-    let surface = image.level(texels::Aspect::Colour, 0).unwrap().surface(0, 0);
+    let image = Image::leak(ImageInfo { levels: 5, ..ImageInfo::new_2d(Format::R8_UNORM, 16, 16) }).unwrap();
+    let surface = image.level(texels::Aspect::Color, 0).unwrap().surface(0, 0);
     (0..16).for_each(|y| surface.row(y).fill(&[255, 0]));
     let sample = |max_anisotropy, [dx, dy]: [f32; 2]| {
         let s = repeating(&[0.5, 0.5 + dx, 0.5, 0.5].map(|x| x / 16.0));
         let t = repeating(&[0.0, 0.0, dy / 16.0, 0.0]);
         let sampler = Sampler { max_anisotropy, ..Sampler::new(Filter::Linear) };
-        colour(
+        color(
             &everywhere(&image, ViewType::D2, |view, out| {
                 view.sample(&sampler, &Lookup::at(&[&s, &t]), Mask::ALL, out)
             }),
@@ -193,12 +197,12 @@ fn anisotropy_blurs_only_along_the_long_axis() {
     assert_eq!([sample(1.0, [1.0, 8.0]), sample(8.0, [1.0, 8.0]), sample(8.0, [8.0, 1.0])], [0.0, 1.0, 0.5]);
 }
 
-/// The direction of the centre of each texel of a cube, by the specification's table of faces.
+/// The direction of the center of each texel of a cube, by the specification's table of faces.
 fn cube_directions(size: u32) -> Vec<[f32; 3]> {
-    let centre = |index: u32| (2 * index + 1) as f32 / size as f32 - 1.0;
+    let center = |index: u32| (2 * index + 1) as f32 / size as f32 - 1.0;
     let direction = |index: u32| {
-        let s = centre(index % size);
-        let t = centre(index / size % size);
+        let s = center(index % size);
+        let t = center(index / size % size);
         [[1.0, -t, -s], [-1.0, -t, s], [s, 1.0, t], [s, -1.0, -t], [s, -t, 1.0], [-s, -t, -1.0]]
             [(index / size / size) as usize]
     };
@@ -209,7 +213,7 @@ fn cube_directions(size: u32) -> Vec<[f32; 3]> {
 fn cubes_are_seamless_across_all_twelve_edges() {
     // Each texel holds its own direction, so half of each side's last texel gives 7/8 on both long axes.
     let texels: Vec<_> = cube_directions(4).into_iter().map(|[x, y, z]| [x, y, z, 1.0]).collect();
-    let image = image_of(Shape { layers: 6, ..Shape::flat(Format::R32G32B32A32_SFLOAT, 4, 4) }, &texels);
+    let image = image_of(ImageInfo { layers: 6, ..ImageInfo::new_2d(Format::R32G32B32A32_SFLOAT, 4, 4) }, &texels);
     let on_edges = (0..24).map(|edge| {
         let mut direction = [1.0f32, 1.0, 0.25];
         (0..3).filter(|bit| edge >> bit & 1 == 1).for_each(|bit| direction[bit] *= -1.0);
@@ -218,19 +222,19 @@ fn cubes_are_seamless_across_all_twelve_edges() {
     });
     let mut cases: Vec<_> =
         on_edges.map(|edge| (edge, edge.map(|c| if c.abs() == 1.0 { c * 0.875 } else { c }))).collect();
-    cases.extend(cube_directions(4).into_iter().map(|centre| (centre, centre)));
+    cases.extend(cube_directions(4).into_iter().map(|center| (center, center)));
     let [x, y, z] = [0, 1, 2].map(|axis| repeating(&cases.iter().map(|case| case.0[axis] * 3.0).collect::<Vec<_>>()));
     let lookup = Lookup::at(&[&x, &y, &z]);
     let out = everywhere(&image, ViewType::Cube, |view, out| {
         view.sample(&Sampler::new(Filter::Linear), &lookup, Mask::ALL, out)
     });
     for (lane, (direction, expected)) in cases.iter().enumerate() {
-        assert_eq!(colour(&out, lane)[..3], *expected, "towards {direction:?}");
+        assert_eq!(color(&out, lane)[..3], *expected, "towards {direction:?}");
     }
 }
 
 #[test]
-fn gather_goes_anticlockwise_from_the_bottom_left() {
+fn gather_goes_counterclockwise_from_the_bottom_left() {
     let image = flat_image_of(Format::R8G8_UINT, 2, &[[1u8, 10], [2, 20], [3, 30], [4, 40]]);
     let middle = Register::splat_f32(0.5);
     let gather = |component| {
@@ -245,23 +249,23 @@ fn gather_goes_anticlockwise_from_the_bottom_left() {
 #[test]
 fn broadcast_red_converts_to_red_from_planes_and_from_pairs() {
     let [luma, cb, cr] = [63, 102, 240];
-    let planar = Image::leak(Shape::flat(Format::G8_B8R8_2PLANE_420_UNORM, 4, 4)).unwrap();
+    let planar = Image::leak(ImageInfo::new_2d(Format::G8_B8R8_2PLANE_420_UNORM, 4, 4)).unwrap();
     planar.level(texels::Aspect::Plane0, 0).unwrap().memory.fill(&[luma]);
     planar.level(texels::Aspect::Plane1, 0).unwrap().memory.fill(&[cb, cr]);
     let pairs = flat_image_of(Format::B8G8R8G8_422_UNORM, 4, &[[cb, luma, cr, luma]; 4]);
-    let conversion = Conversion {
-        model: ColourModel::Bt709,
+    let conversion = YcbcrConversion {
+        model: YcbcrModel::Bt709,
         narrow_range: true,
         swizzle: [Swizzle::Identity; 4],
         cosited: [true; 2],
         chroma_filter: Filter::Linear,
     };
     for image in [planar, pairs] {
-        let shape = ViewShape::whole(ViewType::D2, image.shape().format);
-        let view = View::with_conversion(Isa::best(), &image, &shape, conversion).unwrap();
+        let info = ViewInfo::whole(ViewType::D2, image.info().format);
+        let view = View::with_conversion(Isa::best(), &image, &info, conversion).unwrap();
         let at = Register::splat_f32(0.4);
         let mut out = [Register::ZERO; 4];
         view.sample(&Sampler::new(Filter::Linear), &Lookup::at(&[&at, &at]), Mask::ALL, &mut out);
-        assert!(colour(&out, 0).iter().zip([1.0, 0.0, 0.0, 1.0]).all(|(found, red)| (found - red).abs() < 0.005));
+        assert!(color(&out, 0).iter().zip([1.0, 0.0, 0.0, 1.0]).all(|(found, red)| (found - red).abs() < 0.005));
     }
 }

@@ -1,27 +1,27 @@
 //! Clears, copies, blits and resolves.
 
 use lanes::prelude::*;
-use texels::transfer::{self, Corners, ResolveMode, Workers};
-use texels::{Aspect, Filter, Format, Image, Shape, Volume};
+use texels::transfer::{self, BlitBox, Executor, ResolveMode};
+use texels::{Aspect, Filter, Format, Image, ImageInfo, Volume};
 
 use crate::{Random, contents, flat_image_of, image_of};
 
-fn workers() -> impl Iterator<Item = Workers> {
-    Isa::available().flat_map(|isa| [false, true].map(|parallel| Workers { isa, parallel }))
+fn executor() -> impl Iterator<Item = Executor> {
+    Isa::available().flat_map(|isa| [false, true].map(|parallel| Executor { isa, parallel }))
 }
 
 fn whole(image: &Image) -> Volume {
-    image.level(Aspect::Colour, 0).unwrap()
+    image.level(Aspect::Color, 0).unwrap()
 }
 
 fn blank(format: Format, width: u32, height: u32) -> Image {
-    Image::leak(Shape::flat(format, width, height)).unwrap()
+    Image::leak(ImageInfo::new_2d(format, width, height)).unwrap()
 }
 
 #[test]
 fn a_clear_stops_at_the_edges_of_its_region_and_of_the_image() {
     let image = blank(Format::R8G8B8_UINT, 3, 3);
-    transfer::clear(Workers::alone(Isa::best()), whole(&image).region([1, 1, 0], [9, 1, 9]), [1, 2, 3, 4]);
+    transfer::clear(Executor::serial(Isa::best()), whole(&image).region([1, 1, 0], [9, 1, 9]), [1, 2, 3, 4]);
     let o = [0u8; 3];
     let x = [1, 2, 3];
     assert_eq!(contents::<[u8; 3]>(&image), [o, o, o, o, x, x, o, o, o]);
@@ -29,12 +29,12 @@ fn a_clear_stops_at_the_edges_of_its_region_and_of_the_image() {
 
 #[test]
 fn a_large_copy_through_a_buffer_changes_nothing() {
-    let source = Random(1).image(Shape::flat(Format::R32_UINT, 512, 300), u32::MAX);
-    for workers in workers() {
+    let source = Random(1).image(ImageInfo::new_2d(Format::R32_UINT, 512, 300), u32::MAX);
+    for executor in executor() {
         let buffer = Volume::packed(Memory::leak(512 * 300 * 4), Format::R32_UINT, [512, 300, 1]);
         let target = blank(Format::R32_UINT, 512, 300);
-        transfer::copy(workers, whole(&source), buffer);
-        transfer::copy(workers, buffer, whole(&target));
+        transfer::copy(executor, whole(&source), buffer);
+        transfer::copy(executor, buffer, whole(&target));
         assert!(
             buffer.memory.to_vec() == contents::<u8>(&source) && contents::<u8>(&target) == contents::<u8>(&source)
         );
@@ -44,12 +44,12 @@ fn a_large_copy_through_a_buffer_changes_nothing() {
 #[test]
 fn a_blit_mirrors_filters_and_converts() {
     let source = flat_image_of(Format::R8_UNORM, 4, &[0u8, 102, 204, 255, 0, 102, 0, 51]);
-    for workers in workers() {
+    for executor in executor() {
         let blit = |width: i32, filter| {
             let target = blank(Format::R16_UNORM, width as u32, 1);
-            let from = Corners([[0, 0, 0], [4, 2, 1]]);
-            let to = Corners([[width, 0, 0], [0, 1, 1]]);
-            transfer::blit(workers, whole(&source), from, whole(&target), to, filter);
+            let from = BlitBox([[0, 0, 0], [4, 2, 1]]);
+            let to = BlitBox([[width, 0, 0], [0, 1, 1]]);
+            transfer::blit(executor, whole(&source), from, whole(&target), to, filter);
             contents::<u16>(&target)
         };
         assert_eq!(blit(4, Filter::Nearest), [51, 0, 102, 0].map(|code| code * 257));
@@ -59,20 +59,20 @@ fn a_blit_mirrors_filters_and_converts() {
 
 #[test]
 fn resolves_combine_the_samples() {
-    let resolve = |workers, format: Format, samples: [u8; 4], mode| {
+    let resolve = |executor, format: Format, samples: [u8; 4], mode| {
         let planes: Vec<u8> = samples.iter().flat_map(|&sample| [sample; 70]).collect();
-        let source = image_of(Shape { samples: 4, ..Shape::flat(format, 70, 1) }, &planes);
+        let source = image_of(ImageInfo { samples: 4, ..ImageInfo::new_2d(format, 70, 1) }, &planes);
         let target = blank(format, 70, 1);
-        transfer::resolve(workers, whole(&source), whole(&target), mode);
+        transfer::resolve(executor, whole(&source), whole(&target), mode);
         let mut texels = contents::<u8>(&target);
         texels.dedup();
         texels
     };
-    for workers in workers() {
-        assert_eq!(resolve(workers, Format::R8_UNORM, [255, 255, 0, 1], ResolveMode::Average), [128]);
-        assert_eq!(resolve(workers, Format::R8_SRGB, [255, 255, 0, 0], ResolveMode::Average), [188]);
-        assert_eq!(resolve(workers, Format::R8_UINT, [7, 200, 3, 9], ResolveMode::Average), [7]);
-        assert_eq!(resolve(workers, Format::R8_UINT, [7, 200, 3, 9], ResolveMode::Max), [200]);
-        assert_eq!(resolve(workers, Format::R8_UNORM, [7, 200, 3, 9], ResolveMode::Min), [3]);
+    for executor in executor() {
+        assert_eq!(resolve(executor, Format::R8_UNORM, [255, 255, 0, 1], ResolveMode::Average), [128]);
+        assert_eq!(resolve(executor, Format::R8_SRGB, [255, 255, 0, 0], ResolveMode::Average), [188]);
+        assert_eq!(resolve(executor, Format::R8_UINT, [7, 200, 3, 9], ResolveMode::Average), [7]);
+        assert_eq!(resolve(executor, Format::R8_UINT, [7, 200, 3, 9], ResolveMode::Max), [200]);
+        assert_eq!(resolve(executor, Format::R8_UNORM, [7, 200, 3, 9], ResolveMode::Min), [3]);
     }
 }

@@ -14,10 +14,10 @@ use self::integers::Range;
 use super::{Block, Unpacked};
 
 /// Four channels of 16 bits.
-type Colour = [u16; 4];
+type Color = [u16; 4];
 
 /// What the format prescribes for an invalid block.
-const MAGENTA: Colour = [u16::MAX, 0, u16::MAX, u16::MAX];
+const MAGENTA: Color = [u16::MAX, 0, u16::MAX, u16::MAX];
 
 /// `count` bits from `lowest` up.
 fn bits(number: impl Into<u128>, lowest: u32, count: u32) -> u32 {
@@ -29,13 +29,13 @@ pub(super) fn unpack([width, height]: [u32; 2], is_srgb: bool, block: &Block, te
     let block = u128::from_le_bytes(*block);
     let is_flat = bits(block, 0, 9) == 0x1fc;
     let blend = if is_flat { None } else { Blend::read(block, [width, height], is_srgb) };
-    let fallback = flat_colour(block).filter(|_| is_flat).unwrap_or(MAGENTA);
+    let fallback = flat_color(block).filter(|_| is_flat).unwrap_or(MAGENTA);
     for index in 0..width * height {
-        let colour = blend.as_ref().and_then(|blend| blend.texel([index % width, index / width])).unwrap_or(fallback);
+        let color = blend.as_ref().and_then(|blend| blend.texel([index % width, index / width])).unwrap_or(fallback);
         if is_srgb {
-            texels[index as usize] = u32::from_le_bytes(colour.map(|channel| (channel >> 8) as u8));
+            texels[index as usize] = u32::from_le_bytes(color.map(|channel| (channel >> 8) as u8));
         } else {
-            bytemuck::cast_slice_mut(texels)[index as usize] = colour.map(to_half);
+            bytemuck::cast_slice_mut(texels)[index as usize] = color.map(to_half);
         }
     }
 }
@@ -49,8 +49,8 @@ fn to_half(channel: u16) -> u16 {
     }
 }
 
-/// The colour of a block that has only one. It also names a region around it, which has to make sense.
-fn flat_colour(block: u128) -> Option<Colour> {
+/// The color of a block that has only one. It also names a region around it, which has to make sense.
+fn flat_color(block: u128) -> Option<Color> {
     let [left, right, top, bottom] = [12, 25, 38, 51].map(|lowest| bits(block, lowest, 13));
     let has_valid_region = left & right & top & bottom == 0x1fff || (left < right && top < bottom);
     let is_hdr = bits(block, 9, 1) == 1;
@@ -103,7 +103,7 @@ impl Blend {
         Some(Blend { size, is_srgb, grid, second_plane, partitions, endpoints })
     }
 
-    fn texel(&self, position: [u32; 2]) -> Option<Colour> {
+    fn texel(&self, position: [u32; 2]) -> Option<Color> {
         let Endpoints(ends) = self.endpoints[self.partitions.at(position)]?;
         let weights = self.grid.weights_at(position, self.size);
         Some(std::array::from_fn(|channel| {

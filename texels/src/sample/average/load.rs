@@ -3,7 +3,7 @@
 use lanes::prelude::*;
 
 use super::Corners;
-use crate::Encoding;
+use crate::FormatLayout;
 use crate::blocks::{self, Place};
 use crate::sample::Taps;
 use crate::sample::footprint::Square;
@@ -12,15 +12,15 @@ impl Corners {
     /// Loads the first or the second `pair` of words of each texel.
     pub(super) fn load(&mut self, taps: &Taps, square: &Square, pair: u32) {
         match (taps.view.description.encoding, taps.view.description.bytes) {
-            (Encoding::Compressed(_), _) if square.corners == 1 => self.load_from_blocks::<1>(taps, square),
-            (Encoding::Compressed(_), _) => self.load_from_blocks::<4>(taps, square),
-            (_, ..=4) => self.load_neighbours(taps, square),
+            (FormatLayout::Compressed(_), _) if square.corners == 1 => self.load_from_blocks::<1>(taps, square),
+            (FormatLayout::Compressed(_), _) => self.load_from_blocks::<4>(taps, square),
+            (_, ..=4) => self.load_neighbors(taps, square),
             _ => self.load_wide(taps, square, pair),
         }
     }
 
     /// Small texels come together with the one to their right.
-    fn load_neighbours(&mut self, taps: &Taps, square: &Square) {
+    fn load_neighbors(&mut self, taps: &Taps, square: &Square) {
         dispatch!(taps.view.isa, simd => {
             let memory = taps.view.memory;
             let bytes = taps.view.description.bytes as u32;

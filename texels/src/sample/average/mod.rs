@@ -13,14 +13,14 @@ use self::readers::{Compared, Field, Float, Half, LinearByte, Reader, SrgbByte};
 use super::footprint::{GATHERED_CORNERS, Square};
 use super::{Route, Taps};
 use crate::codec::channel;
-use crate::{Encoding, Numeric, Reduction};
+use crate::{FormatLayout, NumericFormat, ReductionMode};
 
 pub(super) fn applies(Taps { view, sampler, reference, .. }: &Taps) -> bool {
     let format = view.description;
     let is_simple =
-        format.encoding != Encoding::SharedExponent && format.bytes.is_power_of_two() && format.unit_bytes <= 4;
+        format.encoding != FormatLayout::SharedExponent && format.bytes.is_power_of_two() && format.unit_bytes <= 4;
     let is_served = if reference.is_some() { format.depth_bits != 0 } else { !format.numeric.is_integer() };
-    is_simple && is_served && sampler.reduction == Reduction::WeightedAverage
+    is_simple && is_served && sampler.reduction == ReductionMode::WeightedAverage
 }
 
 /// Whether [`Corners::gather`] applies.
@@ -89,11 +89,11 @@ impl Corners {
         let shift = field.shift();
         match (taps.reference, numeric, field.bits) {
             (Some(references), ..) => sum.add(Compared { taps, references }, result),
-            (_, Numeric::Unorm, 8) => sum.add(LinearByte(shift / 8), result),
+            (_, NumericFormat::Unorm, 8) => sum.add(LinearByte(shift / 8), result),
             // An unfiltered texel is exactly what a fetch would give.
-            (_, Numeric::Srgb, _) if taps.sampler.ever_blends() => sum.add(SrgbByte(shift / 8), result),
-            (_, Numeric::Sfloat, 16) => sum.add(Half { shift }, result),
-            (_, Numeric::Sfloat, _) => sum.add(Float, result),
+            (_, NumericFormat::Srgb, _) if taps.sampler.ever_blends() => sum.add(SrgbByte(shift / 8), result),
+            (_, NumericFormat::Sfloat, 16) => sum.add(Half { shift }, result),
+            (_, NumericFormat::Sfloat, _) => sum.add(Float, result),
             _ => sum.add(Field { field, numeric }, result),
         }
         if self.in_border.any() {

@@ -5,7 +5,7 @@ use lanes::{byte, float16};
 
 use crate::codec::{channel, srgb};
 use crate::sample::Taps;
-use crate::{Channel, Numeric};
+use crate::{Channel, NumericFormat};
 
 pub(super) trait Reader: Copy {
     /// What it reads for a value of 1.
@@ -26,7 +26,7 @@ pub(super) trait Reader: Copy {
 #[derive(Clone, Copy)]
 pub(super) struct Field {
     pub field: Channel,
-    pub numeric: Numeric,
+    pub numeric: NumericFormat,
 }
 
 impl Reader for Field {
@@ -57,7 +57,7 @@ pub(super) struct SrgbByte(pub u32);
 impl Reader for SrgbByte {
     #[inline(always)]
     fn read<S: Simd>(self, v: usize, words: U32<S>) -> F32<S> {
-        srgb::to_linear_roughly(LinearByte(self.0).read(v, words))
+        srgb::to_linear_approx(LinearByte(self.0).read(v, words))
     }
 }
 
@@ -99,8 +99,11 @@ impl Reader for Compared<'_> {
     fn read<S: Simd>(self, v: usize, words: U32<S>) -> F32<S> {
         let format = self.taps.view.description;
         let max = format.channels[0].max();
-        let depth =
-            if format.numeric == Numeric::Unorm { channel::unorm_to_float(words & max, max) } else { words.as_f32() };
+        let depth = if format.numeric == NumericFormat::Unorm {
+            channel::unorm_to_float(words & max, max)
+        } else {
+            words.as_f32()
+        };
         self.taps.compare(self.references[v].f32(words.simd), depth)
     }
 }
