@@ -6,7 +6,7 @@
 mod support;
 
 use lanes::{Isa, Mask, Register};
-use spirv_interp::{Batch, EntryPoint, Machine, Module, Options, Shader, Slot, Stage};
+use spirv_interp::{Batch, BoundShader, CompileOptions, EntryPoint, Machine, Module, Slot, Stage};
 
 const COLUMNS: usize = 78;
 const ROWS: usize = 29;
@@ -15,25 +15,25 @@ const SHADES: &[u8] = b" .:-=+*#%@";
 const SOURCE: &str = "
 @fragment fn main(@location(0) c: vec2<f32>) -> @location(0) u32 {
     var z = c;
-    var turns = 0u;
-    while turns < 90u && dot(z, z) < 4.0 {
+    var iterations = 0u;
+    while iterations < 90u && dot(z, z) < 4.0 {
         z = vec2(z.x * z.x - z.y * z.y, 2.0 * z.x * z.y) + c;
-        turns++;
+        iterations++;
     }
-    return u32(sqrt(f32(turns)));
+    return u32(sqrt(f32(iterations)));
 }";
 
 fn main() -> Result<(), Box<dyn std::error::Error>> {
     let module = Module::parse(&support::spirv(SOURCE, false))?;
     let entry = EntryPoint::new(Stage::Fragment, "main");
-    let options = Options::new(Isa::best());
+    let options = CompileOptions::new(Isa::best());
     if std::env::args().any(|argument| argument == "--listing") {
         module.listings(&entry, options)?.last().inspect(|listing| println!("{}", listing.text));
     }
     let program = module.compile(&entry, options)?;
 
     let resources = support::Buffers::new(&[]);
-    let shader = Shader { program: &program, uniforms: &program.uniforms(&resources), resources: &resources };
+    let shader = BoundShader { program: &program, uniforms: &program.uniforms(&resources), resources: &resources };
     let mut machine = Machine::new();
     for row in 0..ROWS {
         for (register, input) in machine.inputs(&program).iter_mut().zip(program.inputs()) {

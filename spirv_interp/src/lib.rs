@@ -35,6 +35,7 @@ mod module;
 mod optimise;
 mod options;
 mod program;
+mod reflect;
 mod resources;
 
 pub use compile::Listing;

@@ -1,14 +1,16 @@
-//! Arithmetic, comparisons and logic, one component at a time.
+//! Lowers arithmetic, relational and logical instructions to one ALU operation, or a short sequence, for each
+//! component.
 
 use spirv::Op;
 
+use super::context::{Handled, Lowering};
 use super::number::{Extend, Number, extension_for};
-use super::{Lowered, Lowering};
 use crate::error::Result;
 use crate::ir::{Alu, Value};
 use crate::module::Instruction;
 
-/// A comparison, written as one of the few that the machine has.
+/// A SPIR-V comparison in terms of the IR's equal, less and less-or-equal: `a > b` is `b < a`, and an unordered
+/// comparison is the negation of the opposite ordered one.
 struct Comparison {
     op: Alu,
     swapped: bool,
@@ -66,88 +68,93 @@ fn binary_operation(op: Op) -> Option<Alu> {
 }
 
 impl Lowering<'_> {
-    pub(super) fn arithmetic(&mut self, instruction: Instruction<'_>) -> Result<Lowered> {
+    pub(super) fn lower_arithmetic(&mut self, instruction: Instruction<'_>) -> Result<Handled> {
         use Extend::{Sign, Zero};
         if let Some(op) = binary_operation(instruction.op) {
-            return self.direct::<2>(instruction, op);
+            return self.componentwise_alu::<2>(instruction, op);
         }
         if let Some(Comparison { op, swapped, negated }) = comparison(instruction.op) {
-            return self.each(instruction, extension_for(op), |this, [a, b]| {
-                let result = this.op(op, if swapped { [b, a] } else { [a, b] });
+            return self.componentwise(instruction, extension_for(op), |this, [a, b]| {
+                let result = this.alu(op, if swapped { [b, a] } else { [a, b] });
                 if negated { this.not(result) } else { result }
             });
         }
         match instruction.op {
-            Op::Not | Op::LogicalNot => self.each(instruction, Zero, |this, [a]| this.not(a)),
-            Op::SNegate => self.each(instruction, Zero, |this, [a]| this.op(Alu::ISub, [a.int(0), a])),
-            Op::FNegate => self.each(instruction, Zero, |this, [a]| this.negate(a)),
-            Op::SMod => self.each(instruction, Sign, Self::signed_modulo),
-            Op::FRem => self.each(instruction, Zero, |this, operands| this.float_remainder(operands, Alu::Trunc)),
-            Op::FMod => self.each(instruction, Zero, |this, operands| this.float_remainder(operands, Alu::Floor)),
-            Op::FOrdNotEqual | Op::FUnordEqual => self.each(instruction, Zero, |this, [a, b]| {
-                let less = this.op(Alu::FLess, [a, b]);
-                let greater = this.op(Alu::FLess, [b, a]);
-                let differ = this.op(Alu::Or, [less, greater]);
+            Op::Not | Op::LogicalNot => self.componentwise(instruction, Zero, |this, [a]| this.not(a)),
+            Op::SNegate => self.componentwise(instruction, Zero, |this, [a]| this.alu(Alu::ISub, [a.int(0), a])),
+            Op::FNegate => self.componentwise(instruction, Zero, |this, [a]| this.negate(a)),
+            Op::SMod => self.componentwise(instruction, Sign, Self::signed_modulo),
+            Op::FRem => {
+                self.componentwise(instruction, Zero, |this, operands| this.float_remainder(operands, Alu::Trunc))
+            }
+            Op::FMod => {
+                self.componentwise(instruction, Zero, |this, operands| this.float_remainder(operands, Alu::Floor))
+            }
+            Op::FOrdNotEqual | Op::FUnordEqual => self.componentwise(instruction, Zero, |this, [a, b]| {
+                let less = this.alu(Alu::FLess, [a, b]);
+                let greater = this.alu(Alu::FLess, [b, a]);
+                let differ = this.alu(Alu::Or, [less, greater]);
                 if instruction.op == Op::FOrdNotEqual { differ } else { this.not(differ) }
             }),
-            Op::IsNan => self.each(instruction, Zero, |this, [a]| this.is_nan(a)),
-            Op::IsInf => self.each(instruction, Zero, |this, [a]| {
+            Op::IsNan => self.componentwise(instruction, Zero, |this, [a]| this.is_nan(a)),
+            Op::IsInf => self.componentwise(instruction, Zero, |this, [a]| {
                 let magnitude = this.abs(a);
-                this.op(Alu::FEqual, [magnitude, a.float(f64::INFINITY)])
+                this.alu(Alu::FEqual, [magnitude, a.float(f64::INFINITY)])
             }),
             Op::Any | Op::All => {
                 let op = if instruction.op == Op::Any { Alu::Or } else { Alu::And };
-                let words = self.words(instruction.word(2)?)?;
-                let result = words.into_iter().reduce(|a, b| self.code.binary(op, a, b));
+                let words = self.words(instruction.operand(2)?)?;
+                let result = words.into_iter().reduce(|a, b| self.builder.binary(op, a, b));
                 self.define(instruction, result)
             }
-            Op::IAddCarry | Op::ISubBorrow | Op::UMulExtended | Op::SMulExtended => self.extended(instruction),
-            _ => Ok(Lowered::NotMine),
+            Op::IAddCarry | Op::ISubBorrow | Op::UMulExtended | Op::SMulExtended => self.lower_extended(instruction),
+            _ => Ok(Handled::No),
         }
     }
 
-    /// The remainder that has the sign of the divisor.
+    /// `OpSMod`, whose result has the sign of the divisor: `a rem b`, plus `b` if it is nonzero and their signs differ.
     fn signed_modulo(&mut self, [a, b]: [Number; 2]) -> Number {
-        let remainder = self.op(Alu::SRem, [a, b]);
-        let signs = self.op(Alu::Xor, [remainder, b]);
-        let opposite = self.op(Alu::SLess, [signs, a.int(0)]);
-        let exact = self.op(Alu::IEqual, [remainder, a.int(0)]);
-        let moved = self.op(Alu::IAdd, [remainder, b]);
-        let inexact_result = self.choose(opposite, moved, remainder);
-        self.choose(exact, remainder, inexact_result)
+        let remainder = self.alu(Alu::SRem, [a, b]);
+        let signs = self.alu(Alu::Xor, [remainder, b]);
+        let signs_differ = self.alu(Alu::SLess, [signs, a.int(0)]);
+        let is_zero = self.alu(Alu::IEqual, [remainder, a.int(0)]);
+        let adjusted = self.alu(Alu::IAdd, [remainder, b]);
+        let nonzero_result = self.select(signs_differ, adjusted, remainder);
+        self.select(is_zero, remainder, nonzero_result)
     }
 
     /// `x - y * round(x / y)`, which is how Vulkan defines the precision of both remainders.
     fn float_remainder(&mut self, [x, y]: [Number; 2], round: Alu) -> Number {
-        let quotient = self.op(Alu::FDiv, [x, y]);
-        let whole = self.op(round, [quotient]);
-        let product = self.op(Alu::FMul, [y, whole]);
-        self.op(Alu::FSub, [x, product])
+        let quotient = self.alu(Alu::FDiv, [x, y]);
+        let rounded = self.alu(round, [quotient]);
+        let product = self.alu(Alu::FMul, [y, rounded]);
+        self.alu(Alu::FSub, [x, product])
     }
 
-    /// The instructions that give a second result with what did not fit into the first.
-    fn extended(&mut self, instruction: Instruction<'_>) -> Result<Lowered> {
-        let scalar = self.scalar_of(instruction.word(2)?)?;
+    /// `OpIAddCarry`, `OpISubBorrow` and `Op*MulExtended`: the low half of the result, and the carry, borrow or high
+    /// half.
+    fn lower_extended(&mut self, instruction: Instruction<'_>) -> Result<Handled> {
+        let scalar = self.scalar_type_of(instruction.operand(2)?)?;
         let (op, high) = match instruction.op {
             Op::IAddCarry => (Alu::IAdd, Alu::ULess),
             Op::ISubBorrow => (Alu::ISub, Alu::ULess),
             Op::UMulExtended => (Alu::IMul, Alu::UMulHigh),
             _ => (Alu::IMul, Alu::SMulHigh),
         };
-        let pairs = self.zip(instruction, 2, extension_for(high), |this, [a, b]| {
-            let low = this.op(op, [a, b]);
-            let excess = match op {
+        let pairs = self.map_components(instruction, 2, extension_for(high), |this, [a, b]| {
+            let low = this.alu(op, [a, b]);
+            let upper = match op {
                 Alu::IMul | Alu::IAdd if scalar.bits < 32 => {
-                    this.code.binary(Alu::ShiftRight, low.low, scalar.bits).into()
+                    this.builder.binary(Alu::ShiftRight, low.low, scalar.bits).into()
                 }
-                Alu::IMul => this.op(high, [a, b]),
+                Alu::IMul => this.alu(high, [a, b]),
                 _ => {
-                    let wrapped = this.op(high, if op == Alu::IAdd { [low, a] } else { [a, b] });
-                    this.op(Alu::And, [wrapped, Value::from(1).into()])
+                    let wrapped = this.alu(high, if op == Alu::IAdd { [low, a] } else { [a, b] });
+                    this.alu(Alu::And, [wrapped, Value::from(1).into()])
                 }
             };
-            [low, excess]
+            [low, upper]
         })?;
-        self.define_pair(instruction, &pairs)
+        self.define_struct_of_two(instruction, &pairs)
     }
 }

@@ -1,9 +1,9 @@
-//! Atomics, barriers and the clock.
+//! Lowers atomics, barriers and `OpReadClockKHR`. A 64-bit operand is passed as two words.
 
 use spirv::{Op, Scope};
 
+use super::context::{Handled, LoweredValue, Lowering};
 use super::number::Extend;
-use super::{Lowered, Lowering, Meaning};
 use crate::error::{Result, ensure};
 use crate::ir::{self, AddressSpace, Alu, AtomicOp, Half64, SystemValue, Value};
 use crate::module::Instruction;
@@ -30,58 +30,60 @@ fn atomic_operation(op: Op) -> Option<AtomicOp> {
 }
 
 impl Lowering<'_> {
-    pub(super) fn atomic(&mut self, instruction: Instruction<'_>) -> Result<Lowered> {
+    pub(super) fn lower_atomic(&mut self, instruction: Instruction<'_>) -> Result<Handled> {
         match instruction.op {
-            Op::MemoryBarrier => self.effect(ir::Op::Fence),
+            Op::MemoryBarrier => self.emit_effect(ir::Op::Fence),
             Op::ControlBarrier => {
-                // Invocations that share a batch are in step already.
-                let workgroup = self.constant(instruction.word(0)?)? != Scope::Subgroup as u32;
-                let waits = workgroup && self.signature.stage.has_workgroups() && self.signature.packing.batches() > 1;
-                self.effect(if waits { ir::Op::Barrier } else { ir::Op::Fence })
+                // The invocations of a batch run in lockstep, so only a workgroup of several batches has to wait.
+                let workgroup = self.constant(instruction.operand(0)?)? != Scope::Subgroup as u32;
+                let needs_barrier =
+                    workgroup && self.signature.stage.has_workgroups() && self.signature.packing.batches() > 1;
+                self.emit_effect(if needs_barrier { ir::Op::Barrier } else { ir::Op::Fence })
             }
             Op::ReadClockKHR => {
                 let words = [Half64::Low, Half64::High].map(|half| self.system_value(SystemValue::Clock(half)));
                 self.define(instruction, words)
             }
-            op => atomic_operation(op).map_or(Ok(Lowered::NotMine), |op| self.atomic_access(instruction, op)),
+            op => atomic_operation(op).map_or(Ok(Handled::No), |op| self.atomic_access(instruction, op)),
         }
     }
 
     pub(super) fn system_value(&mut self, system_value: SystemValue) -> Value {
-        self.code.emit(ir::Op::SystemValue(system_value), &[])
+        self.builder.emit(ir::Op::SystemValue(system_value), &[])
     }
 
-    fn atomic_access(&mut self, instruction: Instruction<'_>, op: AtomicOp) -> Result<Lowered> {
-        let stores = instruction.op == Op::AtomicStore;
-        let pointer = instruction.word(if stores { 0 } else { 2 })?;
+    fn atomic_access(&mut self, instruction: Instruction<'_>, op: AtomicOp) -> Result<Handled> {
+        let is_store = instruction.op == Op::AtomicStore;
+        let pointer = instruction.operand(if is_store { 0 } else { 2 })?;
         let scalar = self.types.scalar(self.types.pointer(self.type_of(pointer)?)?.1)?;
         ensure!(scalar.bits >= 32, "Op{:?} works on {} bits, and needs 32 or 64", instruction.op, scalar.bits);
-        let mut operand = |index: usize| Ok(self.number(instruction.word(index)?, Extend::Zero)?.pair());
-        let none = [Value::ZERO; 2];
+        let mut operand = |index: usize| Ok(self.scalar_operand(instruction.operand(index)?, Extend::Zero)?.pair());
+        let unused = [Value::ZERO; 2];
         let (mut value, comparator) = match instruction.op {
-            Op::AtomicLoad => (none, none),
-            Op::AtomicIIncrement | Op::AtomicIDecrement => ([1.into(), Value::ZERO], none),
-            Op::AtomicStore => (operand(3)?, none),
+            Op::AtomicLoad => (unused, unused),
+            Op::AtomicIIncrement | Op::AtomicIDecrement => ([1.into(), Value::ZERO], unused),
+            Op::AtomicStore => (operand(3)?, unused),
             _ if op == AtomicOp::CompareExchange => (operand(6)?, operand(7)?),
-            _ => (operand(5)?, none),
+            _ => (operand(5)?, unused),
         };
         if scalar.is_float(32) {
-            value[0] = self.code.canonical(value[0]);
+            value[0] = self.builder.canonicalize_nan(value[0]);
         }
 
-        let old = if let Meaning::Texel(texel) = self.item(pointer)?.meaning.clone() {
+        let old = if let LoweredValue::TexelPointer(texel) = self.definition(pointer)?.value.clone() {
             self.image_atomic(&texel, op, scalar.bits, [value, comparator])
         } else {
             let pointer = self.pointer(pointer)?;
-            let shared = matches!(pointer.space, AddressSpace::Storage | AddressSpace::Physical | AddressSpace::Shared);
-            ensure!(shared, "Op{:?} needs a storage buffer, an image or workgroup memory", instruction.op);
+            let allows_atomics =
+                matches!(pointer.space, AddressSpace::Storage | AddressSpace::Physical | AddressSpace::Shared);
+            ensure!(allows_atomics, "Op{:?} needs a storage buffer, an image or workgroup memory", instruction.op);
             let operands = [&pointer.address.operands()[..], &value, &comparator].concat();
-            self.code.emit(ir::Op::Atomic(pointer.access(scalar.bits / 8), op), &operands)
+            self.builder.emit(ir::Op::Atomic(pointer.access(scalar.bits / 8), op), &operands)
         };
-        if stores {
-            return Ok(Lowered::Yes);
+        if is_store {
+            return Ok(Handled::Yes);
         }
-        let words = self.code.results(old, scalar.words() as usize);
+        let words = self.builder.results(old, scalar.words() as usize);
         self.define(instruction, words)
     }
 }

@@ -1,4 +1,4 @@
-//! Appends instructions and blocks to plain code, folding constants as it goes.
+//! The IR builder: appends instructions and basic blocks to the scalar IR, folding constants on the way.
 
 use std::ops::Range;
 
@@ -9,24 +9,27 @@ use crate::ir::{
 use crate::module::Id;
 use crate::{Error, MAX_INSTRUCTIONS, MAX_VARIABLE_WORDS};
 
-/// A block that may not have its position yet. Exits hold labels until [`Builder::finish`].
+/// A forward reference to a basic block. Terminators hold labels until [`Builder::finish`] resolves them.
 pub(super) type Label = usize;
 
 #[derive(Default)]
 pub(super) struct Builder {
     instructions: Vec<ir::Instruction>,
     blocks: Vec<BasicBlock>,
+    /// The size of each local variable, in words.
     locals: Vec<u32>,
+    /// The `OpVariable` behind each local that has one, for traces.
     pub variables: Vec<(LocalId, Id)>,
-    /// The block of each label.
-    positions: Vec<usize>,
-    /// The source line of the instructions to come.
+    /// The index of the block that each label is bound to.
+    label_blocks: Vec<usize>,
+    /// The source line of the instructions emitted next, as an index into the signature's lines.
     pub line: u32,
-    /// Work that leaves no instruction behind, counted so that no module can make the lowering hang.
-    effort: usize,
+    /// Counts lowering work, even that which emits no instruction, so that no module can make the compiler hang.
+    cost: usize,
 }
 
 impl Builder {
+    /// Appends an instruction and returns its result, or returns a constant if it folds.
     pub fn emit(&mut self, op: Op, operands: &[Value]) -> Value {
         if let Some(bits) = op.fold(operands) {
             return Value::Constant(bits);
@@ -51,8 +54,9 @@ impl Builder {
         }
     }
 
-    /// The float as it may be shown. A constant is canonical already if it was computed.
-    pub fn canonical(&mut self, float: Value) -> Value {
+    /// Replaces any NaN with the canonical one, before a float's bits become observable. Constant folding has already
+    /// done so for constants.
+    pub fn canonicalize_nan(&mut self, float: Value) -> Value {
         if float.constant().is_some() { float } else { self.unary(Alu::Canonicalize, float) }
     }
 
@@ -60,34 +64,35 @@ impl Builder {
         self.binary(Alu::Xor, a, Value::TRUE)
     }
 
-    /// The Boolean that says whether a word is not zero.
-    pub fn truth(&mut self, word: Value) -> Value {
+    /// `word != 0`, as a Boolean: all ones or all zeros.
+    pub fn is_nonzero(&mut self, word: Value) -> Value {
         let zero = self.binary(Alu::IEqual, word, 0);
         self.not(zero)
     }
 
     /// `base + index * stride`.
-    pub fn advance(&mut self, base: Value, index: Value, stride: u32) -> Value {
-        let distance = self.binary(Alu::IMul, index, stride);
-        if base == Value::ZERO { distance } else { self.binary(Alu::IAdd, base, distance) }
+    pub fn add_scaled(&mut self, base: Value, index: Value, stride: u32) -> Value {
+        let byte_offset = self.binary(Alu::IMul, index, stride);
+        if base == Value::ZERO { byte_offset } else { self.binary(Alu::IAdd, base, byte_offset) }
     }
 
     /// Copies bit `bits - 1` into the bits above it.
     pub fn sign_extend(&mut self, word: Value, bits: u32) -> Value {
-        let raised = self.binary(Alu::ShiftLeft, word, 32 - bits);
-        self.binary(Alu::ShiftRightSigned, raised, 32 - bits)
+        let shifted = self.binary(Alu::ShiftLeft, word, 32 - bits);
+        self.binary(Alu::ShiftRightSigned, shifted, 32 - bits)
     }
 
-    /// The first `count` results of an instruction that has several.
+    /// Extracts the first `count` results of a multi-result instruction, such as an image sample.
     pub fn results(&mut self, first: Value, count: usize) -> ir::Values {
         (0..count).map(|index| if index == 0 { first } else { self.emit(Op::Extract(index as u8), &[first]) }).collect()
     }
 
-    pub fn local(&mut self, words: u32) -> Result<LocalId> {
+    /// Allocates a local variable of `words` 32-bit words.
+    pub fn new_local(&mut self, words: u32) -> Result<LocalId> {
         if words > MAX_VARIABLE_WORDS {
             return Err(Error::too_large("the number of words in a variable", MAX_VARIABLE_WORDS));
         }
-        self.spend(words as usize)?;
+        self.charge(words as usize)?;
         self.locals.push(words);
         Ok(self.locals.len() as LocalId - 1)
     }
@@ -107,14 +112,14 @@ impl Builder {
         self.emit(Op::Store(access), &[offset, low, high, value]);
     }
 
-    pub fn label(&mut self) -> Label {
-        self.positions.push(0);
-        self.positions.len() - 1
+    pub fn new_label(&mut self) -> Label {
+        self.label_blocks.push(0);
+        self.label_blocks.len() - 1
     }
 
-    /// Names the block that comes next.
-    pub fn place(&mut self, label: Label) {
-        self.positions[label] = self.blocks.len();
+    /// Binds `label` to the block that starts here.
+    pub fn bind_label(&mut self, label: Label) {
+        self.label_blocks[label] = self.blocks.len();
     }
 
     pub fn end_block(&mut self, terminator: Terminator) {
@@ -122,10 +127,10 @@ impl Builder {
         self.blocks.push(BasicBlock { instructions: start..self.instructions.len(), terminator });
     }
 
-    /// Counts work towards the limit on a shader's size.
-    pub fn spend(&mut self, effort: usize) -> Result<()> {
-        self.effort += effort;
-        if self.instructions.len().max(self.effort / 4) > MAX_INSTRUCTIONS {
+    /// Adds to the cost of the lowering, and fails if the shader exceeds the size limit.
+    pub fn charge(&mut self, cost: usize) -> Result<()> {
+        self.cost += cost;
+        if self.instructions.len().max(self.cost / 4) > MAX_INSTRUCTIONS {
             return Err(Error::too_large("the number of scalar instructions after inlining", MAX_INSTRUCTIONS));
         }
         Ok(())
@@ -134,10 +139,10 @@ impl Builder {
     pub fn finish(mut self, signature: Signature) -> ScalarIr {
         for block in &mut self.blocks {
             match &mut block.terminator {
-                Terminator::Jump(target) => *target = self.positions[*target],
+                Terminator::Jump(target) => *target = self.label_blocks[*target],
                 Terminator::Branch { then, otherwise, .. } => {
-                    *then = self.positions[*then];
-                    *otherwise = self.positions[*otherwise];
+                    *then = self.label_blocks[*then];
+                    *otherwise = self.label_blocks[*otherwise];
                 }
                 Terminator::Exit => {}
             }

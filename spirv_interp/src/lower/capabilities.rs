@@ -1,4 +1,4 @@
-//! The capabilities that the lowering knows what to do with.
+//! The SPIR-V capabilities that the lowering supports. A module that declares any other is rejected.
 
 use spirv::Capability::{self, *};
 
@@ -6,7 +6,7 @@ use crate::Error;
 use crate::error::Result;
 
 #[rustfmt::skip]
-const OFFERED: &[Capability] = &[
+const SUPPORTED: &[Capability] = &[
     // Stages and built-ins
     Matrix, Shader, Geometry, Tessellation, GeometryPointSize, TessellationPointSize, GeometryStreams,
     TransformFeedback, ClipDistance, CullDistance, MultiViewport, MultiView, ShaderLayer, ShaderViewportIndex,
@@ -38,23 +38,25 @@ const OFFERED: &[Capability] = &[
 ];
 
 #[rustfmt::skip]
-const SUBGROUPS: &[Capability] = &[
+const SUBGROUP_CAPABILITIES: &[Capability] = &[
     GroupNonUniform, GroupNonUniformVote, GroupNonUniformArithmetic, GroupNonUniformBallot, GroupNonUniformShuffle,
     GroupNonUniformShuffleRelative, GroupNonUniformClustered, GroupNonUniformQuad, GroupNonUniformRotateKHR,
     SubgroupBallotKHR, SubgroupVoteKHR,
 ];
 
 pub(super) fn check(declared: &[Capability]) -> Result<()> {
-    // Older glslang declares shading rates wherever a mesh shader has any built-in output for its primitives.
-    let is_stray = |capability| capability == FragmentShadingRateKHR && declared.contains(&MeshShadingEXT);
-    let is_known = |capability| OFFERED.contains(capability) || SUBGROUPS.contains(capability) || is_stray(*capability);
-    match declared.iter().find(|capability| !is_known(capability)) {
-        Some(capability) => Err(Error::unsupported(format!("the capability {capability:?} is not offered"))),
+    // Older glslang declares `FragmentShadingRateKHR` in any mesh shader that has a per-primitive built-in output.
+    let is_spurious = |capability| capability == FragmentShadingRateKHR && declared.contains(&MeshShadingEXT);
+    let is_supported = |capability| {
+        SUPPORTED.contains(capability) || SUBGROUP_CAPABILITIES.contains(capability) || is_spurious(*capability)
+    };
+    match declared.iter().find(|capability| !is_supported(capability)) {
+        Some(capability) => Err(Error::unsupported(format!("the capability {capability:?} is not supported"))),
         None => Ok(()),
     }
 }
 
-/// Whether a shader can tell which invocations share a subgroup.
-pub(super) fn see_subgroups(declared: &[Capability]) -> bool {
-    declared.iter().any(|capability| SUBGROUPS.contains(capability))
+/// Whether the shader can observe how invocations are grouped into subgroups.
+pub(super) fn uses_subgroups(declared: &[Capability]) -> bool {
+    declared.iter().any(|capability| SUBGROUP_CAPABILITIES.contains(capability))
 }

@@ -1,104 +1,111 @@
-//! Building and taking apart composites. Values are lists of words, so most of this emits nothing.
+//! Lowers composite construction, extraction, insertion, shuffles and `OpSelect`. A scalarized composite is a list of
+//! words, so most of these only rearrange the list and emit no instruction.
 
 use std::ops::Range;
 
 use spirv::Op;
 
-use super::{Lowered, Lowering, Meaning};
+use super::context::{Handled, LoweredValue, Lowering};
 use crate::error::{Result, ensure};
 use crate::ir::{Alu, Value, Values};
 use crate::module::{Id, Instruction};
 
 impl Lowering<'_> {
-    pub(super) fn composite(&mut self, instruction: Instruction<'_>) -> Result<Lowered> {
+    pub(super) fn lower_composite(&mut self, instruction: Instruction<'_>) -> Result<Handled> {
         let words: Values = match instruction.op {
-            Op::Undef => Values::from_elem(Value::ZERO, self.value_words(instruction.word(0)?)? as usize),
+            Op::Undef => Values::from_elem(Value::ZERO, self.checked_word_count(instruction.result_type()?)? as usize),
             Op::CopyObject | Op::CopyLogical | Op::ExpectKHR => {
-                match self.item(instruction.word(2)?)?.meaning.clone() {
-                    Meaning::Words(words) => words,
+                match self.definition(instruction.operand(2)?)?.value.clone() {
+                    LoweredValue::Words(words) => words,
                     pointer => {
-                        self.types.pointer(instruction.word(0)?)?;
+                        self.types.pointer(instruction.result_type()?)?;
                         return self.define_as(instruction, pointer);
                     }
                 }
             }
             Op::CompositeConstruct => {
                 let mut words = Values::new();
-                for &part in instruction.rest(2) {
-                    words.extend(self.words(part)?);
+                for &constituent in instruction.operands_from(2) {
+                    words.extend(self.words(constituent)?);
                 }
                 words
             }
             Op::CompositeExtract => {
-                let range = self.part_words(instruction.word(2)?, instruction.rest(3))?;
-                match &self.item(instruction.word(2)?)?.meaning {
-                    Meaning::Words(words) => words[range].into(),
+                let range = self.constituent_range(instruction.operand(2)?, instruction.operands_from(3))?;
+                match &self.definition(instruction.operand(2)?)?.value {
+                    LoweredValue::Words(words) => words[range].into(),
                     _ => Values::new(),
                 }
             }
             Op::CompositeInsert => {
-                let range = self.part_words(instruction.word(3)?, instruction.rest(4))?;
-                let part = self.words(instruction.word(2)?)?;
-                let mut words = self.words(instruction.word(3)?)?;
-                ensure!(part.len() == range.len(), "OpCompositeInsert puts in a part of the wrong type");
-                words[range].copy_from_slice(&part);
+                let range = self.constituent_range(instruction.operand(3)?, instruction.operands_from(4))?;
+                let constituent = self.words(instruction.operand(2)?)?;
+                let mut words = self.words(instruction.operand(3)?)?;
+                ensure!(
+                    constituent.len() == range.len(),
+                    "OpCompositeInsert inserts an object whose size differs from that of the constituent it replaces"
+                );
+                words[range].copy_from_slice(&constituent);
                 words
             }
             Op::VectorShuffle => self.shuffle(instruction)?,
             Op::VectorExtractDynamic | Op::VectorInsertDynamic => self.dynamic_component(instruction)?,
             Op::Select => {
-                let conditions = self.words(instruction.word(2)?)?;
-                let then = self.words(instruction.word(3)?)?;
-                let otherwise = self.words(instruction.word(4)?)?;
+                let conditions = self.words(instruction.operand(2)?)?;
+                let then = self.words(instruction.operand(3)?)?;
+                let otherwise = self.words(instruction.operand(4)?)?;
                 ensure!(!conditions.is_empty(), "OpSelect has no condition");
+                // There is one condition for the whole value, or one for each component.
                 let condition = |word: usize| conditions[word * conditions.len() / then.len()];
                 let pairs = then.iter().zip(&otherwise).enumerate();
-                pairs.map(|(word, (&then, &otherwise))| self.code.select(condition(word), then, otherwise)).collect()
+                pairs.map(|(word, (&then, &otherwise))| self.builder.select(condition(word), then, otherwise)).collect()
             }
-            _ => return Ok(Lowered::NotMine),
+            _ => return Ok(Handled::No),
         };
         self.define(instruction, words)
     }
 
     /// The words of `composite` that a list of literal indices selects.
-    fn part_words(&self, composite: Id, indices: &[u32]) -> Result<Range<usize>> {
+    fn constituent_range(&self, composite: Id, indices: &[u32]) -> Result<Range<usize>> {
         let mut ty = self.type_of(composite)?;
         let mut first = 0;
         for &index in indices {
-            let part = self.types.part(ty, index)?;
-            ty = part.ty;
-            first = first + part.first_word as usize;
+            let constituent = self.types.constituent(ty, index)?;
+            ty = constituent.ty;
+            first += constituent.first_word as usize;
         }
         Ok(first..first + self.types.words(ty)? as usize)
     }
 
     fn shuffle(&mut self, instruction: Instruction<'_>) -> Result<Values> {
-        let size = self.scalar_of(instruction.word(2)?)?.words() as usize;
-        let mut both = self.words(instruction.word(2)?)?;
-        both.extend(self.words(instruction.word(3)?)?);
-        // An index past the end asks for an undefined component.
-        let word = |index: usize| both.get(index).copied().unwrap_or(Value::ZERO);
+        let component_words = self.scalar_type_of(instruction.operand(2)?)?.words() as usize;
+        let mut concatenated = self.words(instruction.operand(2)?)?;
+        concatenated.extend(self.words(instruction.operand(3)?)?);
+        // An out-of-range index (0xFFFFFFFF) means an undefined component, for which zero is used.
+        let word = |index: usize| concatenated.get(index).copied().unwrap_or(Value::ZERO);
         Ok(instruction
-            .rest(4)
+            .operands_from(4)
             .iter()
-            .flat_map(|&index| (0..size).map(move |w| index as usize * size + w))
+            .flat_map(|&index| (0..component_words).map(move |w| index as usize * component_words + w))
             .map(word)
             .collect())
     }
 
+    /// `OpVectorExtractDynamic` and `OpVectorInsertDynamic`, as one compare and select for each component.
     fn dynamic_component(&mut self, instruction: Instruction<'_>) -> Result<Values> {
-        let size = self.scalar_of(instruction.word(2)?)?.words() as usize;
-        let inserts = instruction.op == Op::VectorInsertDynamic;
-        let mut vector = self.words(instruction.word(2)?)?;
-        let mut component = if inserts { self.words(instruction.word(3)?)? } else { vector[..size].into() };
-        let index = self.word(instruction.word(if inserts { 4 } else { 3 })?)?;
-        for (position, words) in (0u32..).zip(vector.chunks_mut(size)) {
-            let chosen = self.code.binary(Alu::IEqual, index, position);
-            for (in_vector, alone) in words.iter_mut().zip(&mut component) {
-                let (target, source) = if inserts { (in_vector, alone) } else { (alone, in_vector) };
-                *target = self.code.select(chosen, *source, *target);
+        let component_words = self.scalar_type_of(instruction.operand(2)?)?.words() as usize;
+        let is_insert = instruction.op == Op::VectorInsertDynamic;
+        let mut vector = self.words(instruction.operand(2)?)?;
+        let mut component =
+            if is_insert { self.words(instruction.operand(3)?)? } else { vector[..component_words].into() };
+        let index = self.scalar_word(instruction.operand(if is_insert { 4 } else { 3 })?)?;
+        for (position, words) in (0u32..).zip(vector.chunks_mut(component_words)) {
+            let is_selected = self.builder.binary(Alu::IEqual, index, position);
+            for (in_vector, in_component) in words.iter_mut().zip(&mut component) {
+                let (target, source) = if is_insert { (in_vector, in_component) } else { (in_component, in_vector) };
+                *target = self.builder.select(is_selected, *source, *target);
             }
         }
-        Ok(if inserts { vector } else { component })
+        Ok(if is_insert { vector } else { component })
     }
 }

@@ -1,185 +1,199 @@
-//! Calls, blocks and branches. Only the blocks that some branch can reach are lowered.
+//! Lowers control flow: inlines calls, translates basic blocks and branches, and eliminates phis.
+//!
+//! Each `OpPhi` becomes a local variable, which every predecessor stores to before it branches. A later pass promotes
+//! locals back to SSA values. Branches on constants are folded, and blocks that no remaining branch reaches are
+//! skipped.
 
 use rustc_hash::FxHashMap;
 use spirv::Op;
 
 use super::builder::Label;
+use super::context::{Definition, Lowering};
 use super::declarations::literal;
-use super::{Item, Lowering};
 use crate::error::{Result, ensure};
 use crate::ir::{self, Alu, LocalId, Terminator, Value, Values};
 use crate::module::{Function, Id, Instruction};
 use crate::{Error, MAX_NESTING};
 
-/// One inlined copy of a function.
-struct Call<'m> {
+/// The state of one call while it is being inlined.
+struct InlinedCall<'m> {
     function: &'m Function,
-    /// The label of each block that a branch has reached.
+    /// The IR label of each block of `function`. `None` until a branch reaches the block.
     labels: Vec<Option<Label>>,
-    /// The position of the block being lowered.
+    /// The index of the block being lowered.
     current: usize,
-    /// The variable through which the predecessors of each `OpPhi` hand it their value.
-    phis: FxHashMap<Id, LocalId>,
-    /// What each branch has to hand over, by the labels of its two ends.
-    handovers: FxHashMap<(Id, Id), Vec<Handover>>,
+    /// The local variable that stands for each `OpPhi`.
+    phi_locals: FxHashMap<Id, LocalId>,
+    /// The copies to make on each control-flow edge, by (predecessor, successor) label.
+    phi_copies: FxHashMap<(Id, Id), Vec<PhiCopy>>,
+    /// The local variable that `OpReturnValue` stores to.
     result: LocalId,
-    end: Label,
+    /// The block after the call, which every return jumps to.
+    return_label: Label,
 }
 
-struct Handover {
+/// A store of `value` to the local variable of a phi.
+struct PhiCopy {
     phi: LocalId,
     value: Id,
 }
 
 impl<'m> Lowering<'m> {
-    pub(super) fn call(&mut self, instruction: Instruction<'_>) -> Result<()> {
-        let arguments = instruction.rest(3).iter().map(|&id| self.item(id).cloned()).collect::<Result<Vec<_>>>()?;
-        let line = self.code.line;
-        let result = self.inline(instruction.word(2)?, &arguments, self.value_words(instruction.word(0)?)?)?;
-        self.code.line = line;
+    pub(super) fn lower_call(&mut self, instruction: Instruction<'_>) -> Result<()> {
+        let arguments =
+            instruction.operands_from(3).iter().map(|&id| self.definition(id).cloned()).collect::<Result<Vec<_>>>()?;
+        let line = self.builder.line;
+        let result =
+            self.inline(instruction.operand(2)?, &arguments, self.checked_word_count(instruction.result_type()?)?)?;
+        self.builder.line = line;
         self.define(instruction, result).map(drop)
     }
 
-    /// Lowers a copy of a function's body, and returns the words of its result.
-    pub(super) fn inline(&mut self, id: Id, arguments: &[Item], result_words: u32) -> Result<Values> {
-        ensure!(!self.calls.contains(&id), "function %{id} calls itself");
-        if self.calls.len() == MAX_NESTING {
+    /// Inlines a function, and returns the words of its return value.
+    pub(super) fn inline(&mut self, id: Id, arguments: &[Definition], result_words: u32) -> Result<Values> {
+        ensure!(!self.call_stack.contains(&id), "function %{id} calls itself, but SPIR-V forbids recursion");
+        if self.call_stack.len() == MAX_NESTING {
             return Err(Error::too_large("the depth of calls", MAX_NESTING));
         }
         let function = self.module.function(id)?;
-        ensure!(arguments.len() == function.parameters.len(), "function %{id} gets the wrong number of arguments");
-        self.items.extend(function.parameters.iter().copied().zip(arguments.iter().cloned()));
-        self.calls.push(id);
+        ensure!(
+            arguments.len() == function.parameters.len(),
+            "function %{id} is called with the wrong number of arguments"
+        );
+        self.definitions.extend(function.parameters.iter().copied().zip(arguments.iter().cloned()));
+        self.call_stack.push(id);
 
         let mut call = self.begin_call(function, result_words)?;
         for position in 0..function.blocks.len() {
             let Some(label) = call.labels[position] else { continue };
             call.current = position;
-            self.code.place(label);
-            self.block(&mut call)?;
+            self.builder.bind_label(label);
+            self.lower_block(&mut call)?;
         }
-        self.code.place(call.end);
-        let result = self.code.load_local(call.result, 0..result_words);
-        self.calls.pop();
+        self.builder.bind_label(call.return_label);
+        let result = self.builder.load_local(call.result, 0..result_words);
+        self.call_stack.pop();
         Ok(result)
     }
 
-    fn begin_call(&mut self, function: &'m Function, result_words: u32) -> Result<Call<'m>> {
-        let result = self.code.local(result_words)?;
-        let entry = self.code.label();
-        let end = self.code.label();
-        let mut call = Call {
+    /// Allocates the locals for the return value and the phis, collects the phi copies, and jumps to the entry block.
+    fn begin_call(&mut self, function: &'m Function, result_words: u32) -> Result<InlinedCall<'m>> {
+        let result = self.builder.new_local(result_words)?;
+        let entry = self.builder.new_label();
+        let return_label = self.builder.new_label();
+        let mut call = InlinedCall {
             function,
             labels: vec![None; function.blocks.len()],
             current: 0,
-            phis: FxHashMap::default(),
-            handovers: FxHashMap::default(),
+            phi_locals: FxHashMap::default(),
+            phi_copies: FxHashMap::default(),
             result,
-            end,
+            return_label,
         };
         call.labels[0] = Some(entry);
         for block in &function.blocks {
-            self.code.spend(1)?;
-            let head =
+            self.builder.charge(1)?;
+            let leading =
                 self.module.body(block).take_while(|i| matches!(i.op, Op::Phi | Op::Line | Op::NoLine | Op::ExtInst));
-            for instruction in head {
-                self.code.spend(instruction.length())?;
+            for instruction in leading {
+                self.builder.charge(instruction.word_count())?;
                 if instruction.op != Op::Phi {
                     continue;
                 }
-                let phi = self.code.local(self.types.words(instruction.word(0)?)?)?;
-                call.phis.insert(instruction.word(1)?, phi);
-                for pair in instruction.rest(2).chunks_exact(2) {
-                    call.handovers.entry((pair[1], block.label)).or_default().push(Handover { phi, value: pair[0] });
+                let phi = self.builder.new_local(self.types.words(instruction.result_type()?)?)?;
+                call.phi_locals.insert(instruction.result_id()?, phi);
+                for pair in instruction.operands_from(2).chunks_exact(2) {
+                    call.phi_copies.entry((pair[1], block.label)).or_default().push(PhiCopy { phi, value: pair[0] });
                 }
             }
         }
-        self.code.end_block(Terminator::Jump(entry));
+        self.builder.end_block(Terminator::Jump(entry));
         Ok(call)
     }
 
-    fn block(&mut self, call: &mut Call<'m>) -> Result<()> {
+    fn lower_block(&mut self, call: &mut InlinedCall<'m>) -> Result<()> {
         for instruction in self.module.body(&call.function.blocks[call.current]) {
             match instruction.op {
                 Op::Variable => drop(self.allocate_local(self.read_variable(instruction)?)?),
                 Op::Phi => {
-                    let phi = call.phis.get(&instruction.word(1)?).copied();
+                    let phi = call.phi_locals.get(&instruction.result_id()?).copied();
                     let phi = phi.ok_or_else(|| Error::malformed("an OpPhi is not at the start of its block"))?;
-                    let words = self.code.load_local(phi, 0..self.value_words(instruction.word(0)?)?);
+                    let words = self.builder.load_local(phi, 0..self.checked_word_count(instruction.result_type()?)?);
                     self.define(instruction, words)?;
                 }
-                Op::Branch => self.jump(call, instruction.word(0)?)?,
+                Op::Branch => self.jump(call, instruction.operand(0)?)?,
                 Op::BranchConditional => {
-                    let [condition, then, otherwise] =
-                        [instruction.word(0)?, instruction.word(1)?, instruction.word(2)?];
-                    match self.word(condition)? {
-                        Value::Constant(truth) => self.jump(call, if truth != 0 { then } else { otherwise })?,
+                    let condition = instruction.operand(0)?;
+                    let then = instruction.operand(1)?;
+                    let otherwise = instruction.operand(2)?;
+                    match self.scalar_word(condition)? {
+                        Value::Constant(constant) => self.jump(call, if constant != 0 { then } else { otherwise })?,
                         _ if then == otherwise => self.jump(call, then)?,
                         condition => {
-                            let then = self.edge(call, then)?;
-                            let otherwise = self.edge(call, otherwise)?;
-                            self.code.end_block(Terminator::Branch { condition, then, otherwise });
+                            let then = self.prepare_edge(call, then)?;
+                            let otherwise = self.prepare_edge(call, otherwise)?;
+                            self.builder.end_block(Terminator::Branch { condition, then, otherwise });
                         }
                     }
                 }
-                Op::Switch => self.switch(call, instruction)?,
-                Op::Return => self.code.end_block(Terminator::Jump(call.end)),
+                Op::Switch => self.lower_switch(call, instruction)?,
+                Op::Return => self.builder.end_block(Terminator::Jump(call.return_label)),
                 Op::ReturnValue => {
-                    let words = self.words(instruction.word(0)?)?;
-                    self.code.store_local(call.result, 0, &words);
-                    self.code.end_block(Terminator::Jump(call.end));
+                    let words = self.words(instruction.operand(0)?)?;
+                    self.builder.store_local(call.result, 0, &words);
+                    self.builder.end_block(Terminator::Jump(call.return_label));
                 }
                 Op::Kill | Op::TerminateInvocation => {
-                    self.code.emit(ir::Op::Demote, &[]);
-                    self.code.end_block(Terminator::Exit);
+                    self.builder.emit(ir::Op::Demote, &[]);
+                    self.builder.end_block(Terminator::Exit);
                 }
                 Op::EmitMeshTasksEXT => {
-                    self.instruction(instruction)?;
-                    self.code.end_block(Terminator::Exit);
+                    self.lower_instruction(instruction)?;
+                    self.builder.end_block(Terminator::Exit);
                 }
-                Op::Unreachable => self.code.end_block(Terminator::Exit),
-                _ => self.instruction(instruction)?,
+                Op::Unreachable => self.builder.end_block(Terminator::Exit),
+                _ => self.lower_instruction(instruction)?,
             }
         }
         Ok(())
     }
 
-    fn jump(&mut self, call: &mut Call<'m>, target: Id) -> Result<()> {
-        let label = self.edge(call, target)?;
-        self.code.end_block(Terminator::Jump(label));
+    fn jump(&mut self, call: &mut InlinedCall<'m>, target: Id) -> Result<()> {
+        let label = self.prepare_edge(call, target)?;
+        self.builder.end_block(Terminator::Jump(label));
         Ok(())
     }
 
-    /// Prepares a branch to `target`. A phi's variable is read only on arrival, so it is harmless to fill it on a
-    /// path that then goes elsewhere.
-    fn edge(&mut self, call: &mut Call<'m>, target: Id) -> Result<Label> {
-        for handover in call.handovers.remove(&(call.function.blocks[call.current].label, target)).unwrap_or_default() {
-            let words = self.words(handover.value)?;
-            self.code.store_local(handover.phi, 0, &words);
+    /// Emits the phi copies of the edge to `target`, and returns its label. Critical edges need no splitting: a phi's
+    /// local is read only at the start of its block, so a store on a path that goes elsewhere is harmless.
+    fn prepare_edge(&mut self, call: &mut InlinedCall<'m>, target: Id) -> Result<Label> {
+        for copy in call.phi_copies.remove(&(call.function.blocks[call.current].label, target)).unwrap_or_default() {
+            let words = self.words(copy.value)?;
+            self.builder.store_local(copy.phi, 0, &words);
         }
         let position = call.function.position(target)?;
         ensure!(position > call.current || call.labels[position].is_some(), "the loop at %{target} is not structured");
-        Ok(*call.labels[position].get_or_insert_with(|| self.code.label()))
+        Ok(*call.labels[position].get_or_insert_with(|| self.builder.new_label()))
     }
 
-    /// A switch becomes a chain of comparisons.
-    fn switch(&mut self, call: &mut Call<'m>, instruction: Instruction<'_>) -> Result<()> {
-        self.code.spend(instruction.length())?;
-        let scalar = self.types.scalar(self.type_of(instruction.word(0)?)?)?;
-        let selector = self.words(instruction.word(0)?)?;
-        let default = instruction.word(1)?;
+    /// Lowers an `OpSwitch` to a chain of compare-and-branch blocks, one for each case.
+    fn lower_switch(&mut self, call: &mut InlinedCall<'m>, instruction: Instruction<'_>) -> Result<()> {
+        self.builder.charge(instruction.word_count())?;
+        let scalar = self.types.scalar(self.type_of(instruction.operand(0)?)?)?;
+        let selector = self.words(instruction.operand(0)?)?;
+        let default = instruction.operand(1)?;
         let literal_words = scalar.words() as usize;
-        for case in instruction.rest(2).chunks_exact(literal_words + 1) {
+        for case in instruction.operands_from(2).chunks_exact(literal_words + 1) {
             let bits = case[..literal_words].iter().rev().fold(0, |bits, &word| bits << 32 | u64::from(word));
             let target = case[literal_words];
             match self.words_equal(&selector, &literal(scalar, bits)) {
                 Value::ZERO => {}
                 Value::Constant(_) => return self.jump(call, target),
                 condition => {
-                    let then = self.edge(call, target)?;
-                    let otherwise = self.code.label();
-                    self.code.end_block(Terminator::Branch { condition, then, otherwise });
-                    self.code.place(otherwise);
+                    let then = self.prepare_edge(call, target)?;
+                    let otherwise = self.builder.new_label();
+                    self.builder.end_block(Terminator::Branch { condition, then, otherwise });
+                    self.builder.bind_label(otherwise);
                 }
             }
         }
@@ -187,7 +201,7 @@ impl<'m> Lowering<'m> {
     }
 
     pub(super) fn words_equal(&mut self, a: &[Value], b: &[Value]) -> Value {
-        let equal: Values = a.iter().zip(b).map(|(&a, &b)| self.code.binary(Alu::IEqual, a, b)).collect();
-        equal.into_iter().reduce(|all, next| self.code.binary(Alu::And, all, next)).unwrap_or(Value::TRUE)
+        let equal: Values = a.iter().zip(b).map(|(&a, &b)| self.builder.binary(Alu::IEqual, a, b)).collect();
+        equal.into_iter().reduce(|all, next| self.builder.binary(Alu::And, all, next)).unwrap_or(Value::TRUE)
     }
 }

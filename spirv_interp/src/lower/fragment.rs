@@ -1,11 +1,11 @@
-//! What only fragment shaders do: derivatives, helpers, and reading an input at another place in the pixel.
+//! Lowers the instructions that only fragment shaders have: derivatives, helper invocations and `InterpolateAt*`.
 
 use spirv::{BuiltIn, GlslStd450Op as Glsl, Op};
 
+use super::context::{Handled, Lowering};
 use super::number::Extend;
 use super::pointer::Pointer;
-use super::varyings::Word;
-use super::{Lowered, Lowering};
+use super::variables::IoWord;
 use crate::error::{Result, ensure};
 use crate::ir::{self, AddressSpace, Alu, Value, Values};
 use crate::module::Instruction;
@@ -21,57 +21,60 @@ const SAMPLE_LOCATIONS: [[u8; 2]; 15] = [
 ];
 
 impl Lowering<'_> {
-    pub(super) fn fragment(&mut self, instruction: Instruction<'_>) -> Result<Lowered> {
+    pub(super) fn lower_fragment(&mut self, instruction: Instruction<'_>) -> Result<Handled> {
         match instruction.op {
-            Op::DPdx | Op::DPdxFine => self.direct::<1>(instruction, Alu::FineDx),
-            Op::DPdy | Op::DPdyFine => self.direct::<1>(instruction, Alu::FineDy),
-            Op::DPdxCoarse => self.direct::<1>(instruction, Alu::CoarseDx),
-            Op::DPdyCoarse => self.direct::<1>(instruction, Alu::CoarseDy),
-            Op::Fwidth | Op::FwidthFine => self.width(instruction, [Alu::FineDx, Alu::FineDy]),
-            Op::FwidthCoarse => self.width(instruction, [Alu::CoarseDx, Alu::CoarseDy]),
+            Op::DPdx | Op::DPdxFine => self.componentwise_alu::<1>(instruction, Alu::FineDx),
+            Op::DPdy | Op::DPdyFine => self.componentwise_alu::<1>(instruction, Alu::FineDy),
+            Op::DPdxCoarse => self.componentwise_alu::<1>(instruction, Alu::CoarseDx),
+            Op::DPdyCoarse => self.componentwise_alu::<1>(instruction, Alu::CoarseDy),
+            Op::Fwidth | Op::FwidthFine => self.lower_fwidth(instruction, [Alu::FineDx, Alu::FineDy]),
+            Op::FwidthCoarse => self.lower_fwidth(instruction, [Alu::CoarseDx, Alu::CoarseDy]),
             Op::DemoteToHelperInvocation => {
                 if let Some(helper) = self.io.helper {
-                    self.code.store_local(helper, 0, &[Value::TRUE]);
+                    self.builder.store_local(helper, 0, &[Value::TRUE]);
                 }
-                self.effect(ir::Op::Demote)
+                self.emit_effect(ir::Op::Demote)
             }
             Op::IsHelperInvocationEXT => {
-                let helper = self.code.emit(ir::Op::IsHelper, &[]);
+                let helper = self.builder.emit(ir::Op::IsHelper, &[]);
                 self.define(instruction, [helper])
             }
-            _ => Ok(Lowered::NotMine),
+            _ => Ok(Handled::No),
         }
     }
 
-    fn width(&mut self, instruction: Instruction<'_>, derivatives: [Alu; 2]) -> Result<Lowered> {
-        self.each(instruction, Extend::Zero, |this, [x]| {
+    /// `abs(dx) + abs(dy)`.
+    fn lower_fwidth(&mut self, instruction: Instruction<'_>, derivatives: [Alu; 2]) -> Result<Handled> {
+        self.componentwise(instruction, Extend::Zero, |this, [x]| {
             let magnitudes = derivatives.map(|op| {
-                let derivative = this.code.unary(op, x.low);
+                let derivative = this.builder.unary(op, x.low);
                 this.abs(derivative.into())
             });
-            this.op(Alu::FAdd, magnitudes)
+            this.alu(Alu::FAdd, magnitudes)
         })
     }
 
-    /// Evaluates the whole input variable anew, so that the pointer may have any index. Unused words cost nothing.
-    pub(super) fn interpolate(&mut self, instruction: Instruction<'_>, op: Glsl) -> Result<Lowered> {
-        let pointer = self.pointer(instruction.word(4)?)?;
+    /// `InterpolateAtCentroid`, `InterpolateAtSample` and `InterpolateAtOffset`. The pointer may have dynamic indices,
+    /// so the whole input variable is interpolated into a temporary and loaded from there. Unused words become dead
+    /// code.
+    pub(super) fn lower_interpolate_at(&mut self, instruction: Instruction<'_>, op: Glsl) -> Result<Handled> {
+        let pointer = self.pointer(instruction.operand(4)?)?;
         let words =
             if let AddressSpace::Local(local) = pointer.space { self.io.inputs.get(&local).cloned() } else { None };
         let words = words.ok_or_else(|| Error::malformed(format!("{op:?} needs a pointer to an input")))?;
-        let step = match op {
+        let offset = match op {
             Glsl::InterpolateAtCentroid => None,
-            _ => Some(self.step_from_frag_coord(instruction, op)?),
+            _ => Some(self.offset_from_frag_coord(instruction, op)?),
         };
-        let evaluate = |word: &Word| match step {
+        let evaluate = |word: &IoWord| match offset {
             _ if word.interpolation == Interpolation::Flat => self.read_input(word),
-            None => self.read_input(&Word { sampling: Sampling::Centroid, ..*word }),
-            Some(step) => self.extrapolate(word, step),
+            None => self.read_input(&IoWord { sampling: Sampling::Centroid, ..*word }),
+            Some(offset) => self.extrapolate(word, offset),
         };
         let values: Values = words.iter().map(evaluate).collect();
-        let moved = self.code.local(values.len() as u32)?;
-        self.code.store_local(moved, 0, &values);
-        let result = self.load(Pointer { space: AddressSpace::Local(moved), ..pointer })?;
+        let temporary = self.builder.new_local(values.len() as u32)?;
+        self.builder.store_local(temporary, 0, &values);
+        let result = self.load(Pointer { space: AddressSpace::Local(temporary), ..pointer })?;
         self.define(instruction, result)
     }
 
@@ -81,48 +84,50 @@ impl Lowering<'_> {
         self.input(ScalarInput { slot, kind, interpolation: Interpolation::Perspective, sampling: Sampling::Center })
     }
 
-    /// The way from `FragCoord` to the place that the instruction asks for.
-    fn step_from_frag_coord(&mut self, instruction: Instruction<'_>, op: Glsl) -> Result<[Value; 2]> {
-        let operand = self.floats(instruction.word(5)?)?;
+    /// The offset in pixels from `FragCoord` to the sample or offset position that the instruction names.
+    fn offset_from_frag_coord(&mut self, instruction: Instruction<'_>, op: Glsl) -> Result<[Value; 2]> {
+        let operand = self.float_components(instruction.operand(5)?)?;
         let in_pixel = if op == Glsl::InterpolateAtSample {
             let samples = self.integer_input(Slot::SampleCount);
-            let entry = self.code.binary(Alu::IAdd, samples, operand[0].low);
+            let table_position = self.builder.binary(Alu::IAdd, samples, operand[0].low);
             [0, 1].map(|axis| {
-                (1u32..).zip(SAMPLE_LOCATIONS).fold(Value::float(0.5), |found, (index, location)| {
-                    let here = self.code.binary(Alu::IEqual, entry, index);
-                    self.code.select(here, Value::float(f32::from(location[axis]) / 16.0), found)
+                (1u32..).zip(SAMPLE_LOCATIONS).fold(Value::float(0.5), |selected, (index, location)| {
+                    let is_match = self.builder.binary(Alu::IEqual, table_position, index);
+                    self.builder.select(is_match, Value::float(f32::from(location[axis]) / 16.0), selected)
                 })
             })
         } else {
             ensure!(operand.len() == 2, "the offset of InterpolateAtOffset is not a vector of two");
-            [0, 1].map(|axis| self.code.binary(Alu::FAdd, operand[axis].low, Value::float(0.5)))
+            [0, 1].map(|axis| self.builder.binary(Alu::FAdd, operand[axis].low, Value::float(0.5)))
         };
         Ok([0, 1].map(|axis| {
             let coordinate = self.frag_coord(axis as u32);
-            let current = self.code.unary(Alu::Fract, coordinate);
-            self.code.binary(Alu::FSub, in_pixel[axis], current)
+            let current = self.builder.unary(Alu::Fract, coordinate);
+            self.builder.binary(Alu::FSub, in_pixel[axis], current)
         }))
     }
 
-    /// An input times `FragCoord.w` is linear across the screen, so its derivatives carry it anywhere.
-    fn extrapolate(&mut self, word: &Word, step: [Value; 2]) -> Value {
-        let value = self.word_input(&Word { sampling: Sampling::Center, ..*word });
-        let moved = if word.interpolation == Interpolation::NoPerspective {
-            self.extrapolate_linearly(value, step)
+    /// Evaluates an input `offset` pixels away. Both `value / w` and `1 / w` (which is `FragCoord.w`) are linear in
+    /// screen space, so each is extrapolated by its derivatives, and their quotient is perspective-correct.
+    fn extrapolate(&mut self, word: &IoWord, offset: [Value; 2]) -> Value {
+        let value = self.read_raw_input(&IoWord { sampling: Sampling::Center, ..*word });
+        let extrapolated = if word.interpolation == Interpolation::NoPerspective {
+            self.extrapolate_linearly(value, offset)
         } else {
-            let weight = self.frag_coord(3);
-            let weighted = self.code.binary(Alu::FMul, value, weight);
-            let weighted = self.extrapolate_linearly(weighted, step);
-            let weight = self.extrapolate_linearly(weight, step);
-            self.code.binary(Alu::FDiv, weighted, weight)
+            let inverse_w = self.frag_coord(3);
+            let value_over_w = self.builder.binary(Alu::FMul, value, inverse_w);
+            let value_over_w = self.extrapolate_linearly(value_over_w, offset);
+            let inverse_w = self.extrapolate_linearly(inverse_w, offset);
+            self.builder.binary(Alu::FDiv, value_over_w, inverse_w)
         };
-        self.import(moved, word.scalar)
+        self.narrow_from_io(extrapolated, word.scalar)
     }
 
-    fn extrapolate_linearly(&mut self, value: Value, step: [Value; 2]) -> Value {
-        [Alu::FineDx, Alu::FineDy].into_iter().zip(step).fold(value, |moved, (derivative, step)| {
-            let slope = self.code.unary(derivative, value);
-            self.code.emit(ir::Op::Alu(Alu::Fma), &[slope, step, moved])
+    /// `value + dx * offset.x + dy * offset.y`.
+    fn extrapolate_linearly(&mut self, value: Value, offset: [Value; 2]) -> Value {
+        [Alu::FineDx, Alu::FineDy].into_iter().zip(offset).fold(value, |extrapolated, (derivative, offset)| {
+            let slope = self.builder.unary(derivative, value);
+            self.builder.emit(ir::Op::Alu(Alu::Fma), &[slope, offset, extrapolated])
         })
     }
 }

@@ -1,71 +1,18 @@
-//! Sampling, reading, writing and measuring images. An image or a sampler is its handle.
+//! Lowers image instructions: samples, gathers, fetches, reads, writes, atomics and queries. Images and samplers are
+//! one-word descriptor handles, and a sampled image is a pair of them.
 
 use spirv::{BuiltIn, Dim, ImageOperands, Op};
 
+use super::context::{Handled, LoweredValue, Lowering};
+use super::image_instruction::{ImageInstruction, ImageOpcodeInfo, TexelPointer};
 use super::number::{Extend, Number, Numbers};
-use super::{Lowered, Lowering, Meaning};
 use crate::error::{Result, ensure};
-use crate::ir::{self, Alu, AtomicOp, ImageAction, ImageOp, ImageOperand, ImageQuery, LodSource, Value, Values};
+use crate::ir::{self, Alu, AtomicOp, ImageAction, ImageOp, ImageOperand, ImageQuery, LodSource, Value};
 use crate::module::{Id, Instruction};
 use crate::{ImageType, Slot};
 
-/// The result of an `OpImageTexelPointer`: the operands of an access that has not said yet what it does.
-#[derive(Clone)]
-pub(super) struct TexelPointer(Request);
-
-/// An image instruction being put together.
-#[derive(Clone)]
-struct Request {
-    op: ImageOp,
-    operands: [Value; ImageOperand::COUNT],
-    /// The operand `ConstOffsets`: four pairs.
-    gather_offsets: Option<Values>,
-}
-
-impl Request {
-    fn set(&mut self, first: usize, most: usize, numbers: &[Number]) {
-        self.operands[first..first + most].iter_mut().zip(numbers).for_each(|(operand, number)| *operand = number.low);
-    }
-}
-
-/// The form of an instruction that reads or writes texels, as far as its opcode says.
-#[derive(Clone, Copy)]
-pub(crate) struct Form {
-    pub action: ImageAction,
-    pub dref: bool,
-    pub proj: bool,
-    /// The operand that is the image; the coordinate follows it.
-    pub image: usize,
-    /// The operand that says which optional ones follow.
-    pub mask: usize,
-}
-
-impl Form {
-    pub fn of(op: Op) -> Option<Form> {
-        use Op::*;
-        let dref = matches!(op, ImageSampleDrefImplicitLod | ImageSampleDrefExplicitLod | ImageDrefGather)
-            || matches!(op, ImageSampleProjDrefImplicitLod | ImageSampleProjDrefExplicitLod);
-        let proj = (ImageSampleProjImplicitLod as u32..=ImageSampleProjDrefExplicitLod as u32).contains(&(op as u32));
-        let (action, image, mask) = match op {
-            ImageGather | ImageDrefGather => (ImageAction::Gather { component: 0 }, 2, 5),
-            ImageFetch | ImageRead => (ImageAction::Fetch, 2, 4),
-            ImageWrite => (ImageAction::Write, 0, 3),
-            ImageQueryLod => (ImageAction::QueryLod, 2, 4),
-            _ if dref || proj || matches!(op, ImageSampleImplicitLod | ImageSampleExplicitLod) => {
-                (ImageAction::Sample(LodSource::Implicit), 2, 4 + usize::from(dref))
-            }
-            _ => return None,
-        };
-        Some(Form { action, dref, proj, image, mask })
-    }
-
-    pub fn optional_operands(self, instruction: Instruction<'_>) -> ImageOperands {
-        ImageOperands::from_bits_truncate(instruction.optional(self.mask).unwrap_or(0))
-    }
-}
-
-/// How many coordinates address a place in one layer.
-fn axes(image: ImageType) -> usize {
+/// The number of coordinates of an image, without the array layer.
+fn coordinate_count(image: ImageType) -> usize {
     match image.dim {
         Dim::Dim1D | Dim::DimBuffer => 1,
         Dim::Dim3D | Dim::DimCube => 3,
@@ -74,186 +21,212 @@ fn axes(image: ImageType) -> usize {
 }
 
 impl Lowering<'_> {
-    pub(super) fn image(&mut self, instruction: Instruction<'_>) -> Result<Lowered> {
-        if let Some(form) = Form::of(instruction.op) {
-            return self.texel_access(instruction, form);
+    pub(super) fn lower_image(&mut self, instruction: Instruction<'_>) -> Result<Handled> {
+        if let Some(opcode_info) = ImageOpcodeInfo::for_opcode(instruction.op) {
+            return self.lower_texel_access(instruction, opcode_info);
         }
         match instruction.op {
             Op::SampledImage => {
-                let handles = [self.word(instruction.word(2)?)?, self.word(instruction.word(3)?)?];
+                let handles = [self.scalar_word(instruction.operand(2)?)?, self.scalar_word(instruction.operand(3)?)?];
                 self.define(instruction, handles)
             }
-            Op::Image => self.define(instruction, [self.word(instruction.word(2)?)?]),
+            Op::Image => self.define(instruction, [self.scalar_word(instruction.operand(2)?)?]),
             Op::ImageTexelPointer => {
-                let pointer = self.pointer(instruction.word(2)?)?;
+                let pointer = self.pointer(instruction.operand(2)?)?;
                 let image = self.types.image(pointer.pointee)?;
                 let handles = self.load(pointer)?;
-                let mut request = self.request(ImageAction::Fetch, image, &handles, instruction.word(3)?, false)?;
-                request.operands[ImageOperand::SAMPLE] = self.word(instruction.word(4)?)?;
-                self.types.pointer(instruction.word(0)?)?;
-                self.define_as(instruction, Meaning::Texel(Box::new(TexelPointer(request))))
+                let mut access =
+                    self.begin_image_instruction(ImageAction::Fetch, image, &handles, instruction.operand(3)?, false)?;
+                access.operands[ImageOperand::SAMPLE] = self.scalar_word(instruction.operand(4)?)?;
+                self.types.pointer(instruction.result_type()?)?;
+                self.define_as(instruction, LoweredValue::TexelPointer(Box::new(TexelPointer(access))))
             }
             Op::ImageQuerySize | Op::ImageQuerySizeLod | Op::ImageQueryLevels | Op::ImageQuerySamples => {
-                let level = instruction.optional(3).map_or(Ok(Value::ZERO), |id| self.word(id))?;
-                let operands = [self.word(instruction.word(2)?)?, level];
+                let level = instruction.optional_operand(3).map_or(Ok(Value::ZERO), |id| self.scalar_word(id))?;
+                let operands = [self.scalar_word(instruction.operand(2)?)?, level];
                 let query = |axis: u32| match instruction.op {
                     Op::ImageQueryLevels => ImageQuery::Levels,
                     Op::ImageQuerySamples => ImageQuery::Samples,
                     _ => ImageQuery::Size { axis: axis.min(2) as u8 },
                 };
-                let count = self.types.length(instruction.word(0)?)?.clamp(1, 4);
-                let answers: Numbers =
-                    (0..count).map(|axis| self.code.emit(ir::Op::ImageQuery(query(axis)), &operands).into()).collect();
-                self.define_numbers(instruction, &answers)
+                let count = self.types.length(instruction.result_type()?)?.clamp(1, 4);
+                let results: Numbers = (0..count)
+                    .map(|axis| self.builder.emit(ir::Op::ImageQuery(query(axis)), &operands).into())
+                    .collect();
+                self.define_numbers(instruction, &results)
             }
-            _ => Ok(Lowered::NotMine),
+            _ => Ok(Handled::No),
         }
     }
 
-    fn request(
+    fn begin_image_instruction(
         &mut self,
         action: ImageAction,
         image: ImageType,
         handles: &[Value],
-        at: Id,
+        coordinate: Id,
         proj: bool,
-    ) -> Result<Request> {
-        let mut request =
-            Request { op: ImageOp::new(action), operands: [Value::ZERO; ImageOperand::COUNT], gather_offsets: None };
-        request.operands[..handles.len()].copy_from_slice(handles);
-        let coordinates = self.numbers(at, Extend::Sign)?;
-        request.set(ImageOperand::COORDINATES, axes(image) + usize::from(image.arrayed || proj), &coordinates);
+    ) -> Result<ImageInstruction> {
+        let mut access = ImageInstruction {
+            op: ImageOp::new(action),
+            operands: [Value::ZERO; ImageOperand::COUNT],
+            gather_offsets: None,
+        };
+        access.operands[..handles.len()].copy_from_slice(handles);
+        let coordinates = self.components(coordinate, Extend::Sign)?;
+        access.set(
+            ImageOperand::COORDINATES,
+            coordinate_count(image) + usize::from(image.arrayed || proj),
+            &coordinates,
+        );
         if image.dim == Dim::DimSubpassData {
-            request.op.input_attachment = true;
+            access.op.input_attachment = true;
             let position = self.fragment_position();
-            request.operands[ImageOperand::COORDINATES..][..3].copy_from_slice(&position);
+            access.operands[ImageOperand::COORDINATES..][..3].copy_from_slice(&position);
         }
-        Ok(request)
+        Ok(access)
     }
 
-    /// The texel of an attachment that the fragment is for. With multiview the layer is the view.
+    /// The (x, y, layer) at which the fragment reads an input attachment. With multiview, the layer is the view index.
     fn fragment_position(&mut self) -> [Value; 3] {
         let [x, y] = [0, 1].map(|axis| {
             let coordinate = self.frag_coord(axis);
-            self.code.unary(Alu::FToS, coordinate)
+            self.builder.unary(Alu::FToS, coordinate)
         });
-        let [layer, view] =
-            [BuiltIn::Layer, BuiltIn::ViewIndex].map(|name| self.integer_input(Slot::built_in(name, 0)));
-        [x, y, self.code.binary(Alu::UMax, layer, view)]
+        let layer = self.integer_input(Slot::built_in(BuiltIn::Layer, 0));
+        let view = self.integer_input(Slot::built_in(BuiltIn::ViewIndex, 0));
+        [x, y, self.builder.binary(Alu::UMax, layer, view)]
     }
 
-    fn texel_access(&mut self, instruction: Instruction<'_>, form: Form) -> Result<Lowered> {
-        let image_id = instruction.word(form.image)?;
+    fn lower_texel_access(&mut self, instruction: Instruction<'_>, opcode_info: ImageOpcodeInfo) -> Result<Handled> {
+        // 1. Collect the operands: handles, coordinates, depth reference or gather component, then the optional ones.
+        let image_id = instruction.operand(opcode_info.image)?;
         let image = self.types.image(self.type_of(image_id)?)?;
         let handles = self.words(image_id)?;
-        let mut request = self.request(form.action, image, &handles, instruction.word(form.image + 1)?, form.proj)?;
-        if form.dref {
-            request.op.has_reference = true;
-            request.operands[ImageOperand::REFERENCE] = self.number(instruction.word(4)?, Extend::Zero)?.low;
-        } else if let ImageAction::Gather { component } = &mut request.op.action {
-            *component = self.constant(instruction.word(4)?)? as u8;
+        let mut access = self.begin_image_instruction(
+            opcode_info.action,
+            image,
+            &handles,
+            instruction.operand(opcode_info.image + 1)?,
+            opcode_info.proj,
+        )?;
+        if opcode_info.dref {
+            access.op.has_reference = true;
+            access.operands[ImageOperand::REFERENCE] = self.scalar_operand(instruction.operand(4)?, Extend::Zero)?.low;
+        } else if let ImageAction::Gather { component } = &mut access.op.action {
+            *component = self.constant(instruction.operand(4)?)? as u8;
         }
-        if form.proj {
-            let divisor =
-                std::mem::replace(&mut request.operands[ImageOperand::COORDINATES + axes(image)], Value::ZERO);
-            for at in (ImageOperand::COORDINATES..ImageOperand::COORDINATES + axes(image))
-                .chain(form.dref.then_some(ImageOperand::REFERENCE))
+        if opcode_info.proj {
+            let divisor = std::mem::replace(
+                &mut access.operands[ImageOperand::COORDINATES + coordinate_count(image)],
+                Value::ZERO,
+            );
+            for index in (ImageOperand::COORDINATES..ImageOperand::COORDINATES + coordinate_count(image))
+                .chain(opcode_info.dref.then_some(ImageOperand::REFERENCE))
             {
-                request.operands[at] = self.code.binary(Alu::FDiv, request.operands[at], divisor);
+                access.operands[index] = self.builder.binary(Alu::FDiv, access.operands[index], divisor);
             }
         }
-        self.read_optional_operands(&mut request, instruction, form)?;
+        self.read_optional_operands(&mut access, instruction, opcode_info)?;
 
-        if form.action == ImageAction::Write {
+        // 2. A write takes its texel as a further operand, and has no result.
+        if opcode_info.action == ImageAction::Write {
             let extend = if image.kind == crate::NumericKind::Signed { Extend::Sign } else { Extend::Zero };
-            let texel = self.numbers(instruction.word(2)?, extend)?;
+            let texel = self.components(instruction.operand(2)?, extend)?;
             let words = if image.bits == 64 { texel[0].pair().map(Number::from)[..].into() } else { texel };
-            request.set(ImageOperand::DATA, 4, &words);
-            self.send(&request);
-            return Ok(Lowered::Yes);
+            access.set(ImageOperand::DATA, 4, &words);
+            self.emit_image_instruction(&access);
+            return Ok(Handled::Yes);
         }
-        let words = match request.gather_offsets.take() {
-            Some(offsets) => offsets.chunks(2).map(|offset| self.gather_one(&mut request, offset)).collect(),
+        // 3. A read yields four words, which are cut down to the result type.
+        let words = match access.gather_offsets.take() {
+            Some(offsets) => offsets.chunks(2).map(|offset| self.gather_one_texel(&mut access, offset)).collect(),
             None => {
-                let first = self.send(&request);
-                self.code.results(first, 4)
+                let first = self.emit_image_instruction(&access);
+                self.builder.results(first, 4)
             }
         };
         let mut texel: Numbers = words.iter().map(|&word| word.into()).collect();
         if image.bits == 64 {
-            texel =
-                [Number::double([words[0], words[1]]), Value::ZERO.into(), Value::ZERO.into(), Value::from(1).into()]
-                    .into();
+            texel = [
+                Number::from_words([words[0], words[1]]),
+                Value::ZERO.into(),
+                Value::ZERO.into(),
+                Value::from(1).into(),
+            ]
+            .into();
         }
-        texel.truncate(self.types.length(instruction.word(0)?)?.max(1) as usize);
+        texel.truncate(self.types.length(instruction.result_type()?)?.max(1) as usize);
         self.define_numbers(instruction, &texel)
     }
 
-    /// With an offset of its own, each texel is the corner (0, 0) of its own gather, which comes last.
-    fn gather_one(&mut self, request: &mut Request, offset: &[Value]) -> Value {
-        request.operands[ImageOperand::OFFSET..][..2].copy_from_slice(offset);
-        let first = self.send(request);
-        self.code.results(first, 4)[3]
+    /// One texel of a gather with `ConstOffsets`: texel (i0, j0) of the gather at `offset`, which is its last result.
+    fn gather_one_texel(&mut self, access: &mut ImageInstruction, offset: &[Value]) -> Value {
+        access.operands[ImageOperand::OFFSET..][..2].copy_from_slice(offset);
+        let first = self.emit_image_instruction(access);
+        self.builder.results(first, 4)[3]
     }
 
-    /// The operands follow in the order of their bits.
+    /// Reads the optional image operands, which appear in the order of their bits in the mask.
     fn read_optional_operands(
         &mut self,
-        request: &mut Request,
+        access: &mut ImageInstruction,
         instruction: Instruction<'_>,
-        form: Form,
+        opcode_info: ImageOpcodeInfo,
     ) -> Result<()> {
-        let mask = form.optional_operands(instruction);
-        let mut index = form.mask;
+        let mask = opcode_info.optional_operands(instruction);
+        let mut index = opcode_info.mask;
         let mut next = || {
             index += 1;
-            instruction.word(index)
+            instruction.operand(index)
         };
         let mut lod_source = LodSource::Implicit;
         if mask.intersects(ImageOperands::BIAS | ImageOperands::LOD) {
             lod_source = if mask.contains(ImageOperands::BIAS) { LodSource::Bias } else { LodSource::Explicit };
-            request.set(ImageOperand::LOD, 1, &self.numbers(next()?, Extend::Sign)?);
+            access.set(ImageOperand::LOD, 1, &self.components(next()?, Extend::Sign)?);
         }
         if mask.contains(ImageOperands::GRAD) {
             lod_source = LodSource::Gradients;
-            request.set(ImageOperand::DATA, 3, &self.floats(next()?)?);
-            request.set(ImageOperand::DATA + 3, 3, &self.floats(next()?)?);
+            access.set(ImageOperand::DATA, 3, &self.float_components(next()?)?);
+            access.set(ImageOperand::DATA + 3, 3, &self.float_components(next()?)?);
         }
-        if let ImageAction::Sample(source) = &mut request.op.action {
+        if let ImageAction::Sample(source) = &mut access.op.action {
             *source = lod_source;
         }
         if mask.intersects(ImageOperands::CONST_OFFSET | ImageOperands::OFFSET) {
-            let offset = self.numbers(next()?, Extend::Sign)?;
-            if request.op.uses_sampler() {
-                request.set(ImageOperand::OFFSET, 3, &offset);
+            let offset = self.components(next()?, Extend::Sign)?;
+            if access.op.uses_sampler() {
+                access.set(ImageOperand::OFFSET, 3, &offset);
             } else {
                 for (coordinate, offset) in
-                    request.operands[ImageOperand::COORDINATES..ImageOperand::LOD].iter_mut().zip(offset)
+                    access.operands[ImageOperand::COORDINATES..ImageOperand::LOD].iter_mut().zip(offset)
                 {
-                    *coordinate = self.code.binary(Alu::IAdd, *coordinate, offset.low);
+                    *coordinate = self.builder.binary(Alu::IAdd, *coordinate, offset.low);
                 }
             }
         }
         if mask.contains(ImageOperands::CONST_OFFSETS) {
             let offsets = self.words(next()?)?;
             ensure!(offsets.len() == 8, "ConstOffsets is not four vectors of two 32-bit integers");
-            request.gather_offsets = Some(offsets);
+            access.gather_offsets = Some(offsets);
         }
         if mask.contains(ImageOperands::SAMPLE) {
-            request.operands[ImageOperand::SAMPLE] = self.word(next()?)?;
+            access.operands[ImageOperand::SAMPLE] = self.scalar_word(next()?)?;
         }
         if mask.contains(ImageOperands::MIN_LOD) {
-            request.op.has_min_lod = true;
-            request.set(ImageOperand::MIN_LOD, 1, &self.floats(next()?)?);
+            access.op.has_min_lod = true;
+            access.set(ImageOperand::MIN_LOD, 1, &self.float_components(next()?)?);
         }
         Ok(())
     }
 
-    fn send(&mut self, request: &Request) -> Value {
-        let used = request.operands.iter().rposition(|&operand| operand != Value::ZERO).map_or(0, |last| last + 1);
-        self.code.emit(ir::Op::Image(request.op), &request.operands[..used])
+    /// Emits the instruction without its trailing zero operands, since a missing operand reads as zero.
+    fn emit_image_instruction(&mut self, access: &ImageInstruction) -> Value {
+        let used = access.operands.iter().rposition(|&operand| operand != Value::ZERO).map_or(0, |last| last + 1);
+        self.builder.emit(ir::Op::Image(access.op), &access.operands[..used])
     }
 
+    /// `data` holds the value and the comparator, as two words each.
     pub(super) fn image_atomic(
         &mut self,
         texel: &TexelPointer,
@@ -261,9 +234,9 @@ impl Lowering<'_> {
         bits: u32,
         data: [[Value; 2]; 2],
     ) -> Value {
-        let mut request = texel.0.clone();
-        request.op.action = ImageAction::Atomic { op, bytes: (bits / 8) as u8 };
-        request.operands[ImageOperand::DATA..][..4].copy_from_slice(data.as_flattened());
-        self.send(&request)
+        let mut access = texel.0.clone();
+        access.op.action = ImageAction::Atomic { op, bytes: (bits / 8) as u8 };
+        access.operands[ImageOperand::DATA..][..4].copy_from_slice(data.as_flattened());
+        self.emit_image_instruction(&access)
     }
 }

@@ -1,65 +1,72 @@
-//! Decides where NaNs are made canonical.
+//! Removes NaN canonicalization from floats that were only copied. Takes and gives scalar IR.
 //!
-//! The lowering asks for a canonical NaN wherever the bits of a float become visible, because the NaNs that
-//! arithmetic makes differ between CPUs. But a float that was only copied must keep its bits: programs pack
-//! integers into floats. This pass withdraws the request where no arithmetic can lie behind the value.
+//! The NaNs that arithmetic produces differ between CPUs, so the lowering canonicalizes a float wherever its bits
+//! become observable. But a float that is merely loaded and stored must keep its bits, because programs pack integers
+//! into floats. This pass is a flow-insensitive taint analysis: arithmetic results are tainted, taint follows data
+//! flow, and the canonicalization of an untainted value becomes a copy.
 
 use crate::ir::{Address, Alu, LocalId, Op, ScalarIr, Value};
 
-/// Something that can hold a computed float.
+/// A node of the data-flow graph: an instruction's result, or one word of a local variable.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
-enum Holder {
+enum FlowNode {
     Result(usize),
-    /// A local that is indexed anywhere counts as a single word.
-    Word {
+    /// A local that is ever indexed dynamically is a single node, with offset 0.
+    LocalWord {
         local: LocalId,
         offset: u32,
     },
 }
 
-pub(super) fn spare_copied_floats(scalar_ir: &mut ScalarIr) {
+pub(super) fn preserve_copied_floats(scalar_ir: &mut ScalarIr) {
     let mut is_indexed = vec![false; scalar_ir.locals.len()];
     scalar_ir.dynamically_indexed_locals().for_each(|local| is_indexed[local as usize] = true);
 
-    let mut flows: Vec<(Holder, Holder)> = Vec::new();
-    let mut reached = Vec::new();
-    for (at, instruction) in scalar_ir.instructions.iter().enumerate() {
-        let result = Holder::Result(at);
-        let holder = |operand: &Value| operand.definition().map(Holder::Result);
+    // 1. Build the (from, to) edges, and seed the worklist with the operations that can create a NaN.
+    let mut edges: Vec<(FlowNode, FlowNode)> = Vec::new();
+    let mut worklist = Vec::new();
+    for (index, instruction) in scalar_ir.instructions.iter().enumerate() {
+        let result = FlowNode::Result(index);
+        let node = |operand: &Value| operand.definition().map(FlowNode::Result);
         match (instruction.op, instruction.op.local()) {
-            (Op::Alu(op), _) if op.may_produce_nan() => reached.push(result),
-            (Op::Image(image), _) if image.filters() => reached.push(result),
+            (Op::Alu(op), _) if op.may_produce_nan() => worklist.push(result),
+            (Op::Image(image), _) if image.filters() => worklist.push(result),
             (
                 Op::Alu(Alu::Select | Alu::And | Alu::Or | Alu::Xor | Alu::FMin | Alu::FMax | Alu::Shuffle)
                 | Op::Extract(_),
                 _,
             ) => {
-                flows.extend(instruction.operands.iter().filter_map(holder).map(|operand| (operand, result)));
+                edges.extend(instruction.operands.iter().filter_map(node).map(|operand| (operand, result)));
             }
             (Op::Load(access) | Op::Store(access), Some(local)) => {
-                let word =
-                    Holder::Word { local, offset: if is_indexed[local as usize] { 0 } else { access.displacement } };
+                let word = FlowNode::LocalWord {
+                    local,
+                    offset: if is_indexed[local as usize] { 0 } else { access.displacement },
+                };
                 match instruction.operands.get(Address::<Value>::OPERANDS) {
-                    Some(stored) => flows.extend(holder(stored).map(|stored| (stored, word))),
-                    None => flows.push((word, result)),
+                    Some(stored) => edges.extend(node(stored).map(|stored| (stored, word))),
+                    None => edges.push((word, result)),
                 }
             }
             _ => {}
         }
     }
-    flows.sort_unstable();
+    edges.sort_unstable();
 
-    let mut computed = rustc_hash::FxHashSet::default();
-    while let Some(holder) = reached.pop() {
-        if computed.insert(holder) {
-            let onward = &flows[flows.partition_point(|flow| flow.0 < holder)..];
-            reached.extend(onward.iter().take_while(|flow| flow.0 == holder).map(|flow| flow.1));
+    // 2. Propagate the taint along the edges.
+    let mut tainted = rustc_hash::FxHashSet::default();
+    while let Some(node) = worklist.pop() {
+        if tainted.insert(node) {
+            let outgoing = &edges[edges.partition_point(|edge| edge.0 < node)..];
+            worklist.extend(outgoing.iter().take_while(|edge| edge.0 == node).map(|edge| edge.1));
         }
     }
-    for request in scalar_ir.instructions.iter_mut().filter(|instruction| instruction.op == Op::Alu(Alu::Canonicalize))
+    // 3. Drop the canonicalizations that no taint reaches.
+    for instruction in
+        scalar_ir.instructions.iter_mut().filter(|instruction| instruction.op == Op::Alu(Alu::Canonicalize))
     {
-        if request.operands[0].definition().is_some_and(|at| !computed.contains(&Holder::Result(at))) {
-            request.op = Op::Alu(Alu::Copy);
+        if instruction.operands[0].definition().is_some_and(|index| !tainted.contains(&FlowNode::Result(index))) {
+            instruction.op = Op::Alu(Alu::Copy);
         }
     }
 }

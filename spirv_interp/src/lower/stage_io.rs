@@ -1,65 +1,41 @@
-//! Inputs and outputs. Each is a local variable: filled when the shader starts, or handed out when it ends.
+//! Lowers stage inputs and outputs, including built-ins. Each variable becomes a local: inputs are copied into theirs
+//! in the shader's prologue, and outputs are copied out of theirs in its epilogue.
 
-use rustc_hash::FxHashMap;
 use spirv::{BuiltIn, StorageClass};
 
-use super::Lowering;
-use super::pointer::{Layout, Pointer};
-use super::primitive::Emitter;
-use super::subgroup::{SUBGROUP_SIZE, WHOLE_SUBGROUP};
-use super::varyings::{Varying, Word};
+use super::context::Lowering;
+use super::pointer::{PointeeLayout, Pointer};
+use super::subgroup::{ALL_LANES, SUBGROUP_SIZE};
+use super::variables::{IoVariable, IoWord, OutputVariable};
 use crate::error::Result;
-use crate::ir::{AddressSpace, Alu, LocalId, Op, SystemValue, Value, Values};
+use crate::ir::{AddressSpace, Alu, Op, SystemValue, Value, Values};
 use crate::{Interpolation, NumericKind, Sampling, ScalarInput, ScalarOutput, Slot, Stage};
-
-#[derive(Default)]
-pub(super) struct StageIo {
-    /// The words of each input variable.
-    pub inputs: FxHashMap<LocalId, Vec<Word>>,
-    pub outputs: Vec<OutputVariable>,
-    /// The position of each input in [`Signature::inputs`](crate::ir::Signature::inputs).
-    listed: FxHashMap<ScalarInput, u32>,
-    /// The variable of the `HelperInvocation` built-in, whose value changes.
-    pub helper: Option<LocalId>,
-    pub emitter: Option<Emitter>,
-}
-
-pub(super) struct OutputVariable {
-    pub local: LocalId,
-    pub words: Vec<Word>,
-    written: Vec<bool>,
-}
-
-/// Whether a fragment shader with this input has to run for each sample.
-pub(crate) fn is_per_sample(word: &Word) -> bool {
-    word.sampling == Sampling::Sample
-        || matches!(word.slot, Slot::BuiltIn { built_in: BuiltIn::SampleId | BuiltIn::SamplePosition, .. })
-}
 
 impl Lowering<'_> {
     pub(super) fn allocate_stage_io(&mut self) -> Result<()> {
-        let inputs = self.varyings(StorageClass::Input)?;
-        let outputs = self.varyings(StorageClass::Output)?;
-        self.signature.per_sample = inputs.iter().flat_map(|varying| &varying.words).any(is_per_sample);
-        for varying in self.allocate_records(inputs, AddressSpace::InputRecord)? {
-            self.allocate_input(varying)?;
+        let inputs = self.io_variables(StorageClass::Input)?;
+        let outputs = self.io_variables(StorageClass::Output)?;
+        self.signature.per_sample =
+            inputs.iter().flat_map(|io_variable| &io_variable.words).any(IoWord::forces_sample_shading);
+        for io_variable in self.allocate_records(inputs, AddressSpace::InputRecord)? {
+            self.allocate_input(io_variable)?;
         }
         if self.signature.stage == Stage::Mesh {
             return self.allocate_mesh_outputs(outputs);
         }
-        for Varying { variable, words, .. } in self.allocate_records(outputs, AddressSpace::OutputRecord)? {
+        for IoVariable { variable, words, .. } in self.allocate_records(outputs, AddressSpace::OutputRecord)? {
             let local = self.allocate_local(variable)?;
             let written = vec![variable.initializer.is_some(); words.len()];
             self.io.outputs.push(OutputVariable { local, words, written });
         }
-        self.allocate_emitter()
+        self.allocate_emit_state()
     }
 
-    fn allocate_input(&mut self, Varying { variable, words, .. }: Varying) -> Result<()> {
-        let local = self.code.local(words.len() as u32)?;
-        self.bind(variable, Pointer::new(AddressSpace::Local(local), variable.pointee, Layout::Packed));
+    fn allocate_input(&mut self, IoVariable { variable, words, .. }: IoVariable) -> Result<()> {
+        let local = self.builder.new_local(words.len() as u32)?;
+        self.bind(variable, Pointer::new(AddressSpace::Local(local), variable.pointee, PointeeLayout::Packed));
         let values: Values = words.iter().map(|word| self.read_input(word)).collect();
-        self.code.store_local(local, 0, &values);
+        self.builder.store_local(local, 0, &values);
         if words.first().is_some_and(|word| word.slot == Slot::built_in(BuiltIn::HelperInvocation, 0)) {
             self.io.helper = Some(local);
         }
@@ -67,27 +43,29 @@ impl Lowering<'_> {
         Ok(())
     }
 
-    pub(super) fn read_input(&mut self, word: &Word) -> Value {
+    /// The value of one input word, converted to its declared type.
+    pub(super) fn read_input(&mut self, word: &IoWord) -> Value {
         let computed = match word.slot {
             Slot::BuiltIn { built_in, component } => self.computed_built_in(built_in, component),
             _ => None,
         };
-        let value = computed.unwrap_or_else(|| self.word_input(word));
-        self.import(value, word.scalar)
+        let value = computed.unwrap_or_else(|| self.read_raw_input(word));
+        self.narrow_from_io(value, word.scalar)
     }
 
-    /// The word as it arrives.
-    pub(super) fn word_input(&mut self, word: &Word) -> Value {
-        let Word { slot, interpolation, sampling, .. } = *word;
+    /// Reads an input word in the 32-bit form in which it passes between stages.
+    pub(super) fn read_raw_input(&mut self, word: &IoWord) -> Value {
+        let IoWord { slot, interpolation, sampling, .. } = *word;
         self.input(ScalarInput { slot, kind: word.scalar.kind, interpolation, sampling })
     }
 
+    /// Reads an input register, and adds the input to the signature on first use.
     pub(super) fn input(&mut self, input: ScalarInput) -> Value {
-        let index = *self.io.listed.entry(input).or_insert_with(|| {
+        let index = *self.io.input_indices.entry(input).or_insert_with(|| {
             self.signature.inputs.push(input);
             self.signature.inputs.len() as u32 - 1
         });
-        self.code.emit(Op::Input(index), &[])
+        self.builder.emit(Op::Input(index), &[])
     }
 
     pub(super) fn integer_input(&mut self, slot: Slot) -> Value {
@@ -96,13 +74,14 @@ impl Lowering<'_> {
         self.input(ScalarInput { slot, kind, interpolation, sampling: Sampling::Center })
     }
 
-    /// The built-ins that follow from the lane or from other built-ins.
+    /// Computes a built-in that needs special handling, mostly from the lane index or other built-ins. `None` for one
+    /// that is an ordinary input.
     fn computed_built_in(&mut self, built_in: BuiltIn, component: u32) -> Option<Value> {
         use BuiltIn::*;
         let axis = component.min(2);
         let packing = self.signature.packing;
         Some(match built_in {
-            HelperInvocation => self.code.emit(Op::IsHelper, &[]),
+            HelperInvocation => self.builder.emit(Op::IsHelper, &[]),
             DeviceIndex => Value::ZERO,
             NumWorkgroups => self.system_value(SystemValue::WorkgroupCount(axis as u8)),
             WorkgroupId if packing.workgroups == 1 => self.system_value(SystemValue::WorkgroupId(axis as u8)),
@@ -112,34 +91,34 @@ impl Lowering<'_> {
             GlobalInvocationId => {
                 let local = self.computed_built_in(LocalInvocationId, axis)?;
                 let workgroup = self.computed_built_in(WorkgroupId, axis)?;
-                self.code.advance(local, workgroup, self.signature.modes.local_size[axis as usize])
+                self.builder.add_scaled(local, workgroup, self.signature.modes.local_size[axis as usize])
             }
             NumSubgroups => (packing.invocations as u32).div_ceil(SUBGROUP_SIZE).into(),
             SubgroupId => {
                 let index = self.computed_built_in(LocalInvocationIndex, 0)?;
-                self.code.binary(Alu::UDiv, index, SUBGROUP_SIZE)
+                self.builder.binary(Alu::UDiv, index, SUBGROUP_SIZE)
             }
             SubgroupSize => SUBGROUP_SIZE.into(),
             SubgroupLocalInvocationId => self.lane(),
             SubgroupEqMask | SubgroupGeMask | SubgroupGtMask | SubgroupLeMask | SubgroupLtMask if component > 0 => {
                 Value::ZERO
             }
-            SubgroupLtMask => self.lanes_below(0),
-            SubgroupLeMask => self.lanes_below(1),
+            SubgroupLtMask => self.lanes_below_mask(0),
+            SubgroupLeMask => self.lanes_below_mask(1),
             SubgroupGeMask | SubgroupGtMask => {
-                let others = self.lanes_below((built_in == SubgroupGtMask).into());
-                self.code.binary(Alu::Xor, others, WHOLE_SUBGROUP)
+                let others = self.lanes_below_mask((built_in == SubgroupGtMask).into());
+                self.builder.binary(Alu::Xor, others, ALL_LANES)
             }
             SubgroupEqMask => {
-                let below = self.lanes_below(0);
-                self.code.binary(Alu::IAdd, below, 1)
+                let below = self.lanes_below_mask(0);
+                self.builder.binary(Alu::IAdd, below, 1)
             }
             _ => return None,
         })
     }
 
-    /// Remembers which output words a store of `count` words can reach.
-    pub(super) fn note_written(&mut self, pointer: Pointer, count: usize) {
+    /// If `pointer` points into an output, marks the words that a store of `count` words may write.
+    pub(super) fn mark_output_written(&mut self, pointer: Pointer, count: usize) {
         let AddressSpace::Local(local) = pointer.space else { return };
         let Ok(output) = self.io.outputs.binary_search_by_key(&local, |output| output.local) else { return };
         let OutputVariable { words, written, .. } = &mut self.io.outputs[output];
@@ -147,14 +126,15 @@ impl Lowering<'_> {
         if pointer.address.offset == Value::ZERO {
             written.iter_mut().skip(first).take(count).for_each(|written| *written = true);
         } else if let Some(start) = words.get(first) {
-            // A computed index stays inside its member, unless it picks one of an array of blocks.
-            words
-                .iter()
-                .zip(written)
-                .for_each(|(word, written)| *written |= word.member == start.member || is_user(word));
+            // A dynamic index into a built-in stays within its block member. In a user-defined variable it may reach
+            // any word.
+            for (word, written) in words.iter().zip(written) {
+                *written |= word.member == start.member || is_user_defined(word);
+            }
         }
     }
 
+    /// Emits the epilogue, which copies each output word that is both written and wanted to an output register.
     pub(super) fn write_outputs(&mut self, wants_output: &dyn Fn(Slot) -> bool) {
         let mut outputs = Vec::new();
         if let Some(count) = self.emitted_vertices() {
@@ -162,12 +142,12 @@ impl Lowering<'_> {
             self.io.outputs.clear();
         }
         for OutputVariable { local, words, written } in std::mem::take(&mut self.io.outputs) {
-            let values = self.code.load_local(local, 0..words.len() as u32);
+            let values = self.builder.load_local(local, 0..words.len() as u32);
             for ((word, written), value) in words.into_iter().zip(written).zip(values) {
                 if written && wants_output(word.slot) {
                     outputs.push((
                         ScalarOutput { slot: word.slot, kind: word.scalar.kind },
-                        self.export(value, word.scalar),
+                        self.widen_for_io(value, word.scalar),
                     ));
                 }
             }
@@ -176,11 +156,11 @@ impl Lowering<'_> {
         outputs.dedup_by_key(|(output, _)| output.slot);
         for (index, (output, value)) in (0..).zip(outputs) {
             self.signature.outputs.push(output);
-            self.code.emit(Op::Output(index), &[value]);
+            self.builder.emit(Op::Output(index), &[value]);
         }
     }
 }
 
-fn is_user(word: &Word) -> bool {
+fn is_user_defined(word: &IoWord) -> bool {
     !matches!(word.slot, Slot::BuiltIn { .. })
 }

@@ -1,19 +1,19 @@
-//! Subgroup operations. A subgroup is one vector, and everything is built from a ballot and a shuffle.
+//! Lowers subgroup operations to two primitives, ballot and shuffle. A subgroup is one vector of 16 lanes.
 
 use lanes::LANES;
 use spirv::{GroupOperation, Op};
 
+use super::context::{Handled, Lowering};
 use super::number::{Extend, Number, Numbers, extension_for};
-use super::types::Scalar;
-use super::{Lowered, Lowering};
+use super::types::ScalarType;
 use crate::NumericKind;
 use crate::error::{Result, ensure};
 use crate::ir::{self, Alu, Value, Values};
 use crate::module::{Id, Instruction};
 
 pub(super) const SUBGROUP_SIZE: u32 = LANES as u32;
-/// The bits of a ballot that stand for lanes.
-pub(super) const WHOLE_SUBGROUP: u32 = (1 << LANES) - 1;
+/// The ballot with a bit set for every lane.
+pub(super) const ALL_LANES: u32 = (1 << LANES) - 1;
 
 fn combining_operation(op: Op) -> Option<Alu> {
     Some(match op {
@@ -34,70 +34,74 @@ fn combining_operation(op: Op) -> Option<Alu> {
     })
 }
 
-/// The value that leaves the other operand of `op` as it is.
-fn identity(op: Alu, scalar: Scalar, like: Number) -> Number {
+/// The identity element of `op` for the type `scalar`.
+fn identity(op: Alu, scalar: ScalarType, width_of: Number) -> Number {
     let unused_bits = 64 - scalar.bits;
     match op {
-        Alu::IMul => like.int(1),
-        Alu::FMul => like.float(1.0),
-        Alu::And | Alu::UMin => like.int(-1),
-        Alu::SMin => like.int(i64::MAX >> unused_bits),
-        Alu::SMax => like.int(i64::MIN >> unused_bits),
-        Alu::FMin => like.float(f64::INFINITY),
-        Alu::FMax => like.float(f64::NEG_INFINITY),
-        _ => like.int(0),
+        Alu::IMul => width_of.int(1),
+        Alu::FMul => width_of.float(1.0),
+        Alu::And | Alu::UMin => width_of.int(-1),
+        Alu::SMin => width_of.int(i64::MAX >> unused_bits),
+        Alu::SMax => width_of.int(i64::MIN >> unused_bits),
+        Alu::FMin => width_of.float(f64::INFINITY),
+        Alu::FMax => width_of.float(f64::NEG_INFINITY),
+        _ => width_of.int(0),
     }
 }
 
 impl Lowering<'_> {
-    pub(super) fn subgroup(&mut self, instruction: Instruction<'_>) -> Result<Lowered> {
+    pub(super) fn lower_subgroup(&mut self, instruction: Instruction<'_>) -> Result<Handled> {
         use Op::*;
         if let Some(op) = combining_operation(instruction.op) {
-            return self.combine(instruction, op);
+            return self.lower_reduce_or_scan(instruction, op);
         }
-        // The older extensions have no scope operand.
-        let older = matches!(instruction.op, SubgroupBallotKHR | SubgroupAllKHR | SubgroupAnyKHR | SubgroupAllEqualKHR)
-            || matches!(instruction.op, SubgroupFirstInvocationKHR | SubgroupReadInvocationKHR);
-        let operand = |index: usize| instruction.word(if older { 2 } else { 3 } + index);
+        // The instructions of `SPV_KHR_shader_ballot` and `SPV_KHR_subgroup_vote` have no scope operand.
+        let is_khr =
+            matches!(instruction.op, SubgroupBallotKHR | SubgroupAllKHR | SubgroupAnyKHR | SubgroupAllEqualKHR)
+                || matches!(instruction.op, SubgroupFirstInvocationKHR | SubgroupReadInvocationKHR);
+        let operand = |index: usize| instruction.operand(if is_khr { 2 } else { 3 } + index);
         let result = match instruction.op {
             GroupNonUniformElect => {
                 let first = self.first_active_lane();
                 let lane = self.lane();
-                self.code.binary(Alu::IEqual, lane, first)
+                self.builder.binary(Alu::IEqual, lane, first)
             }
-            GroupNonUniformAll | SubgroupAllKHR => self.all(self.word(operand(0)?)?),
+            GroupNonUniformAll | SubgroupAllKHR => self.vote_all(self.scalar_word(operand(0)?)?),
             GroupNonUniformAny | SubgroupAnyKHR => {
-                let ballot = self.ballot(self.word(operand(0)?)?);
-                self.code.truth(ballot)
+                let ballot = self.ballot(self.scalar_word(operand(0)?)?);
+                self.builder.is_nonzero(ballot)
             }
-            GroupNonUniformAllEqual | SubgroupAllEqualKHR => self.all_equal(operand(0)?)?,
+            GroupNonUniformAllEqual | SubgroupAllEqualKHR => self.vote_all_equal(operand(0)?)?,
             GroupNonUniformBallot | SubgroupBallotKHR => {
-                let ballot = self.ballot(self.word(operand(0)?)?);
+                let ballot = self.ballot(self.scalar_word(operand(0)?)?);
                 return self.define(instruction, [ballot, Value::ZERO, Value::ZERO, Value::ZERO]);
             }
             GroupNonUniformInverseBallot | GroupNonUniformBallotBitExtract => {
-                let lane =
-                    if instruction.op == GroupNonUniformInverseBallot { self.lane() } else { self.word(operand(1)?)? };
-                let moved = self.code.binary(Alu::ShiftRight, self.word(operand(0)?)?, lane);
-                self.code.sign_extend(moved, 1)
+                let lane = if instruction.op == GroupNonUniformInverseBallot {
+                    self.lane()
+                } else {
+                    self.scalar_word(operand(1)?)?
+                };
+                let shifted = self.builder.binary(Alu::ShiftRight, self.scalar_word(operand(0)?)?, lane);
+                self.builder.sign_extend(shifted, 1)
             }
             GroupNonUniformBallotBitCount => {
-                let counted = match instruction.enumerant(3, GroupOperation::from_u32)? {
-                    GroupOperation::InclusiveScan => self.lanes_below(1),
-                    GroupOperation::ExclusiveScan => self.lanes_below(0),
-                    _ => WHOLE_SUBGROUP.into(),
+                let counted_lanes = match instruction.enumerant(3, GroupOperation::from_u32)? {
+                    GroupOperation::InclusiveScan => self.lanes_below_mask(1),
+                    GroupOperation::ExclusiveScan => self.lanes_below_mask(0),
+                    _ => ALL_LANES.into(),
                 };
-                let ballot = self.code.binary(Alu::And, self.word(operand(1)?)?, counted);
-                self.code.unary(Alu::BitCount, ballot)
+                let ballot = self.builder.binary(Alu::And, self.scalar_word(operand(1)?)?, counted_lanes);
+                self.builder.unary(Alu::BitCount, ballot)
             }
             GroupNonUniformBallotFindLSB | GroupNonUniformBallotFindMSB => {
-                let ballot = self.code.binary(Alu::And, self.word(operand(0)?)?, WHOLE_SUBGROUP).into();
+                let ballot = self.builder.binary(Alu::And, self.scalar_word(operand(0)?)?, ALL_LANES).into();
                 let lowest = instruction.op == GroupNonUniformBallotFindLSB;
-                if lowest { self.lowest_one(ballot).low } else { self.highest_one(ballot).low }
+                if lowest { self.find_lsb(ballot).low } else { self.find_msb(ballot).low }
             }
             _ => {
                 let Some(source) = self.source_lane(instruction.op, operand(1), operand(2).ok())? else {
-                    return Ok(Lowered::NotMine);
+                    return Ok(Handled::No);
                 };
                 let words: Values = self.words(operand(0)?)?.iter().map(|&word| self.read_lane(word, source)).collect();
                 return self.define(instruction, words);
@@ -106,121 +110,132 @@ impl Lowering<'_> {
         self.define_numbers(instruction, &[result.into()])
     }
 
-    /// The lane that an instruction of the shuffle family reads, given its operands after the value.
+    /// The lane that a broadcast, shuffle, rotate or quad instruction reads from. `None` for any other opcode.
     fn source_lane(&mut self, op: Op, operand: Result<Id>, cluster: Option<Id>) -> Result<Option<Value>> {
         use Op::*;
-        let relative = |this: &mut Self, op: Alu, by: Value| {
+        // Computes `lane_index op operand`.
+        let lane_op = |this: &mut Self, op: Alu, operand: Value| {
             let lane = this.lane();
-            this.code.binary(op, lane, by)
+            this.builder.binary(op, lane, operand)
         };
         Ok(Some(match op {
             GroupNonUniformBroadcastFirst | SubgroupFirstInvocationKHR => self.first_active_lane(),
-            GroupNonUniformBroadcast | GroupNonUniformShuffle | SubgroupReadInvocationKHR => self.word(operand?)?,
-            GroupNonUniformShuffleXor => relative(self, Alu::Xor, self.word(operand?)?),
-            GroupNonUniformShuffleUp => relative(self, Alu::ISub, self.word(operand?)?),
-            GroupNonUniformShuffleDown => relative(self, Alu::IAdd, self.word(operand?)?),
-            GroupNonUniformQuadSwap => relative(self, Alu::Xor, (self.constant(operand?)? % 3 + 1).into()),
+            GroupNonUniformBroadcast | GroupNonUniformShuffle | SubgroupReadInvocationKHR => {
+                self.scalar_word(operand?)?
+            }
+            GroupNonUniformShuffleXor => lane_op(self, Alu::Xor, self.scalar_word(operand?)?),
+            GroupNonUniformShuffleUp => lane_op(self, Alu::ISub, self.scalar_word(operand?)?),
+            GroupNonUniformShuffleDown => lane_op(self, Alu::IAdd, self.scalar_word(operand?)?),
+            GroupNonUniformQuadSwap => lane_op(self, Alu::Xor, (self.constant(operand?)? % 3 + 1).into()),
             GroupNonUniformQuadBroadcast => {
-                let quad = relative(self, Alu::And, (!3).into());
-                self.code.binary(Alu::Or, quad, self.word(operand?)?)
+                let quad = lane_op(self, Alu::And, (!3).into());
+                self.builder.binary(Alu::Or, quad, self.scalar_word(operand?)?)
             }
             GroupNonUniformRotateKHR => {
-                let within = cluster.map_or(Ok(SUBGROUP_SIZE), |size| self.constant(size))?.wrapping_sub(1);
-                let moved = relative(self, Alu::IAdd, self.word(operand?)?);
-                let cluster = relative(self, Alu::And, (!within).into());
-                let place = self.code.binary(Alu::And, moved, within);
-                self.code.binary(Alu::Or, cluster, place)
+                let cluster_mask = cluster.map_or(Ok(SUBGROUP_SIZE), |size| self.constant(size))?.wrapping_sub(1);
+                let shifted = lane_op(self, Alu::IAdd, self.scalar_word(operand?)?);
+                let cluster = lane_op(self, Alu::And, (!cluster_mask).into());
+                let lane_in_cluster = self.builder.binary(Alu::And, shifted, cluster_mask);
+                self.builder.binary(Alu::Or, cluster, lane_in_cluster)
             }
             _ => return Ok(None),
         }))
     }
 
+    /// The invocation's index in its subgroup.
     pub(super) fn lane(&mut self) -> Value {
-        self.code.emit(ir::Op::LaneIndex, &[])
+        self.builder.emit(ir::Op::LaneIndex, &[])
     }
 
-    /// The ballot of the lanes whose index is below this lane's plus `more`.
-    pub(super) fn lanes_below(&mut self, more: u32) -> Value {
+    /// `SubgroupLtMask` if `inclusive` is 0, and `SubgroupLeMask` if it is 1.
+    pub(super) fn lanes_below_mask(&mut self, inclusive: u32) -> Value {
         let lane = self.lane();
-        let bit = self.code.binary(Alu::ShiftLeft, 1 << more, lane);
-        self.code.binary(Alu::ISub, bit, 1)
+        let bit = self.builder.binary(Alu::ShiftLeft, 1 << inclusive, lane);
+        self.builder.binary(Alu::ISub, bit, 1)
     }
 
-    /// Zero in the lanes that do not execute this, which hold stale values.
-    fn where_active(&mut self, word: Value) -> Value {
-        let active = self.code.emit(ir::Op::IsActive, &[]);
-        self.code.binary(Alu::And, word, active)
+    /// Zeroes the lanes outside the execution mask, whose registers hold stale values.
+    fn zero_if_inactive(&mut self, word: Value) -> Value {
+        let active = self.builder.emit(ir::Op::IsActive, &[]);
+        self.builder.binary(Alu::And, word, active)
     }
 
     fn ballot(&mut self, condition: Value) -> Value {
-        let condition = self.where_active(condition);
-        self.code.unary(Alu::Ballot, condition)
+        let condition = self.zero_if_inactive(condition);
+        self.builder.unary(Alu::Ballot, condition)
     }
 
     fn read_lane(&mut self, word: Value, lane: Value) -> Value {
-        let word = self.where_active(word);
-        self.code.binary(Alu::Shuffle, word, lane)
+        let word = self.zero_if_inactive(word);
+        self.builder.binary(Alu::Shuffle, word, lane)
     }
 
     fn first_active_lane(&mut self) -> Value {
         let active = self.ballot(Value::TRUE);
-        self.lowest_one(active.into()).low
+        self.find_lsb(active.into()).low
     }
 
-    fn all(&mut self, condition: Value) -> Value {
-        let opposite = self.code.not(condition);
-        let against = self.ballot(opposite);
-        self.code.binary(Alu::IEqual, against, 0)
+    fn vote_all(&mut self, condition: Value) -> Value {
+        let opposite = self.builder.not(condition);
+        let false_lanes = self.ballot(opposite);
+        self.builder.binary(Alu::IEqual, false_lanes, 0)
     }
 
-    fn all_equal(&mut self, id: Id) -> Result<Value> {
-        let compare = if self.scalar_of(id)?.kind == NumericKind::Float { Alu::FEqual } else { Alu::IEqual };
+    fn vote_all_equal(&mut self, id: Id) -> Result<Value> {
+        let compare = if self.scalar_type_of(id)?.kind == NumericKind::Float { Alu::FEqual } else { Alu::IEqual };
         let first = self.first_active_lane();
         let mut same = Value::TRUE;
-        for own in self.numbers(id, Extend::Zero)? {
+        for own in self.components(id, Extend::Zero)? {
             let other = own.map(|word| self.read_lane(word, first));
-            let equal = self.op(compare, [own, other]);
-            same = self.code.binary(Alu::And, same, equal.low);
+            let equal = self.alu(compare, [own, other]);
+            same = self.builder.binary(Alu::And, same, equal.low);
         }
-        Ok(self.all(same))
+        Ok(self.vote_all(same))
     }
 
-    /// A reduction or a scan, in steps that double their reach. Inactive lanes take part with the identity.
-    fn combine(&mut self, instruction: Instruction<'_>, op: Alu) -> Result<Lowered> {
+    /// A reduction (butterfly) or a scan (Hillis-Steele), in log2(cluster size) shuffle steps. Inactive lanes
+    /// contribute the identity. An exclusive scan is the inclusive scan of the inputs shifted up by one lane.
+    fn lower_reduce_or_scan(&mut self, instruction: Instruction<'_>, op: Alu) -> Result<Handled> {
         let operation = instruction.enumerant(3, GroupOperation::from_u32)?;
         ensure!(operation as u32 <= GroupOperation::ClusteredReduce as u32, "{operation:?} needs an extension");
         let clustered = operation == GroupOperation::ClusteredReduce;
-        let reach = if clustered { self.constant(instruction.word(5)?)?.min(SUBGROUP_SIZE) } else { SUBGROUP_SIZE };
-        let scalar = self.scalar_of(instruction.word(4)?)?;
+        let cluster_size =
+            if clustered { self.constant(instruction.operand(5)?)?.min(SUBGROUP_SIZE) } else { SUBGROUP_SIZE };
+        let scalar = self.scalar_type_of(instruction.operand(4)?)?;
         let lane = self.lane();
-        let active = self.code.emit(ir::Op::IsActive, &[]);
+        let active = self.builder.emit(ir::Op::IsActive, &[]);
         let mut results = Numbers::new();
-        for own in self.numbers(instruction.word(4)?, extension_for(op))? {
+        for own in self.components(instruction.operand(4)?, extension_for(op))? {
             let identity = identity(op, scalar, own);
-            let mut total = self.choose(active.into(), own, identity);
+            let mut total = self.select(active.into(), own, identity);
             if operation == GroupOperation::ExclusiveScan {
-                total = self.read_lane_below(total, 1, identity);
+                total = self.shuffle_up(total, 1, identity);
             }
-            for distance in (0..).map(|step| 1 << step).take_while(|&distance| distance < reach) {
+            for distance in (0..).map(|step| 1 << step).take_while(|&distance| distance < cluster_size) {
                 let other = if clustered || operation == GroupOperation::Reduce {
-                    let partner = self.code.binary(Alu::Xor, lane, distance);
-                    total.map(|word| self.code.binary(Alu::Shuffle, word, partner))
+                    let partner = self.builder.binary(Alu::Xor, lane, distance);
+                    total.map(|word| self.builder.binary(Alu::Shuffle, word, partner))
                 } else {
-                    self.read_lane_below(total, distance, identity)
+                    self.shuffle_up(total, distance, identity)
                 };
-                let of_floats = matches!(op, Alu::FMin | Alu::FMax);
-                total = if of_floats { self.ignoring_nan(op, other, total) } else { self.op(op, [other, total]) };
+                let is_float_min_max = matches!(op, Alu::FMin | Alu::FMax);
+                total = if is_float_min_max {
+                    self.min_max_ignoring_nan(op, other, total)
+                } else {
+                    self.alu(op, [other, total])
+                };
             }
             results.push(total);
         }
         self.define_numbers(instruction, &results)
     }
 
-    fn read_lane_below(&mut self, x: Number, distance: u32, if_none: Number) -> Number {
+    /// The value of `x` in the lane `distance` below this one, or `fallback` if there is no such lane.
+    fn shuffle_up(&mut self, x: Number, distance: u32, fallback: Number) -> Number {
         let lane = self.lane();
-        let source = self.code.binary(Alu::ISub, lane, distance);
-        let none = self.code.binary(Alu::ULess, lane, distance);
-        let moved = x.map(|word| self.code.binary(Alu::Shuffle, word, source));
-        self.choose(none.into(), if_none, moved)
+        let source = self.builder.binary(Alu::ISub, lane, distance);
+        let out_of_range = self.builder.binary(Alu::ULess, lane, distance);
+        let shifted = x.map(|word| self.builder.binary(Alu::Shuffle, word, source));
+        self.select(out_of_range.into(), fallback, shifted)
     }
 }

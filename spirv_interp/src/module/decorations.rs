@@ -1,4 +1,5 @@
-//! The decorations of ids and of structure members, with decoration groups expanded.
+//! Collects a module's annotation instructions into a table from result id, or structure member, to decorations.
+//! Decoration groups are expanded.
 
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
@@ -7,7 +8,7 @@ use spirv::{Decoration, Op};
 use super::{Id, Instruction};
 use crate::error::Result;
 
-/// The decorations of one target, each with its first operand.
+/// The decorations of one id or member. Each keeps its first operand, or 0 if it has none.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Decorations(SmallVec<[(Decoration, u32); 3]>);
 
@@ -28,7 +29,7 @@ impl Decorations {
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-struct Target {
+struct DecorationTarget {
     id: Id,
     member: Option<u32>,
 }
@@ -36,45 +37,50 @@ struct Target {
 /// Every decoration in a module.
 #[derive(Default)]
 pub(crate) struct DecorationTable {
-    targets: FxHashMap<Target, Decorations>,
-    none: Decorations,
+    targets: FxHashMap<DecorationTarget, Decorations>,
+    /// Returned for targets that have no decorations.
+    empty: Decorations,
 }
 
 impl DecorationTable {
     pub fn of(&self, id: Id) -> &Decorations {
-        self.targets.get(&Target { id, member: None }).unwrap_or(&self.none)
+        self.targets.get(&DecorationTarget { id, member: None }).unwrap_or(&self.empty)
     }
 
     pub fn of_member(&self, structure: Id, member: usize) -> &Decorations {
-        self.targets.get(&Target { id: structure, member: Some(member as u32) }).unwrap_or(&self.none)
+        self.targets.get(&DecorationTarget { id: structure, member: Some(member as u32) }).unwrap_or(&self.empty)
     }
 
-    /// Takes note of an annotation instruction.
+    /// Adds the decorations of one annotation instruction.
     pub fn record(&mut self, instruction: Instruction<'_>) -> Result<()> {
-        let id = instruction.word(0)?;
+        let id = instruction.operand(0)?;
         match instruction.op {
-            Op::Decorate => self.decorate(Target { id, member: None }, instruction.rest(1)),
-            Op::MemberDecorate => self.decorate(Target { id, member: Some(instruction.word(1)?) }, instruction.rest(2)),
+            Op::Decorate => self.decorate(DecorationTarget { id, member: None }, instruction.operands_from(1)),
+            Op::MemberDecorate => self
+                .decorate(DecorationTarget { id, member: Some(instruction.operand(1)?) }, instruction.operands_from(2)),
             Op::GroupDecorate => {
-                self.copy_group(id, instruction.rest(1).iter().map(|&id| Target { id, member: None }));
+                self.copy_group(
+                    id,
+                    instruction.operands_from(1).iter().map(|&id| DecorationTarget { id, member: None }),
+                );
             }
             Op::GroupMemberDecorate => {
-                let pairs = instruction.rest(1).chunks_exact(2);
-                self.copy_group(id, pairs.map(|pair| Target { id: pair[0], member: Some(pair[1]) }));
+                let pairs = instruction.operands_from(1).chunks_exact(2);
+                self.copy_group(id, pairs.map(|pair| DecorationTarget { id: pair[0], member: Some(pair[1]) }));
             }
-            // The decorations that take ids or strings are all hints.
+            // `OpDecorateId` and `OpDecorateString` carry only hints, which can be ignored.
             _ => {}
         }
         Ok(())
     }
 
-    fn decorate(&mut self, target: Target, words: &[u32]) {
+    fn decorate(&mut self, target: DecorationTarget, words: &[u32]) {
         if let Some(decoration) = words.first().copied().and_then(Decoration::from_u32) {
             self.targets.entry(target).or_default().insert(decoration, words.get(1).copied().unwrap_or(0));
         }
     }
 
-    fn copy_group(&mut self, group: Id, targets: impl Iterator<Item = Target>) {
+    fn copy_group(&mut self, group: Id, targets: impl Iterator<Item = DecorationTarget>) {
         let group = self.of(group).clone();
         for target in targets {
             let decorations = self.targets.entry(target).or_default();

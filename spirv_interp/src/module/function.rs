@@ -1,7 +1,11 @@
-//! Functions: their blocks, put into structured order.
+//! Splits a function into basic blocks, and sorts them into structured order.
 //!
-//! In that order a block follows all that can reach it except along a loop's back edge, the blocks of a construct
-//! are adjacent, and a loop ends with its back edge. Every later stage relies on it.
+//! Structured order is a reverse postorder of the control-flow graph in which:
+//! - a block comes after all of its predecessors, except those that reach it by a loop's back edge;
+//! - the blocks of a selection or loop construct are contiguous, and its merge block follows them;
+//! - the last block of a loop is the one with the back edge.
+//!
+//! Every later pass relies on this order.
 
 use std::ops::Range;
 
@@ -15,22 +19,25 @@ use crate::error::{Result, ensure};
 
 pub(crate) struct Function {
     pub parameters: Vec<Id>,
-    /// The blocks that the entry block leads to, in structured order.
+    /// The blocks that are reachable from the entry block, in structured order.
     pub blocks: Vec<Block>,
+    /// The index in `blocks` of each label.
     positions: FxHashMap<Id, usize>,
 }
 
+/// A SPIR-V basic block.
 #[derive(Clone)]
 pub(crate) struct Block {
     pub label: Id,
     /// The words of the module that follow the label, up to and including the terminator.
     pub words: Range<usize>,
-    /// The merge block, the continue target and the branch targets: the latest in structured order first.
-    followers: SmallVec<[Id; 4]>,
+    /// The structured successors: the merge block, the continue target, then the branch targets in reverse. The
+    /// depth-first search visits them in this order, so the first ends up last in structured order.
+    successors: SmallVec<[Id; 4]>,
 }
 
 impl Function {
-    /// Where the block `label` is in [`Function::blocks`].
+    /// The index in [`Function::blocks`] of the block with this label.
     pub fn position(&self, label: Id) -> Result<usize> {
         self.positions.get(&label).copied().ok_or_else(|| not_a_block(label))
     }
@@ -45,46 +52,52 @@ fn not_a_block(label: Id) -> Error {
 pub(super) struct FunctionReader {
     parameters: Vec<Id>,
     blocks: Vec<Block>,
-    open: Option<Block>,
+    /// The block whose terminator has not been read yet.
+    current_block: Option<Block>,
 }
 
 impl FunctionReader {
-    /// Takes the instruction that ends at word `end`. `doubles` are the ids of 64-bit integers.
-    pub fn read(&mut self, instruction: Instruction<'_>, end: usize, doubles: &FxHashSet<Id>) -> Result<()> {
-        let Some(block) = &mut self.open else {
+    /// Reads the next instruction, which ends before word `end` of the module. `int64_values` holds the result ids of
+    /// 64-bit integer type.
+    pub fn read(&mut self, instruction: Instruction<'_>, end: usize, int64_values: &FxHashSet<Id>) -> Result<()> {
+        let Some(block) = &mut self.current_block else {
             match instruction.op {
-                Op::FunctionParameter => self.parameters.push(instruction.word(1)?),
+                Op::FunctionParameter => self.parameters.push(instruction.operand(1)?),
                 Op::Label => {
-                    self.open =
-                        Some(Block { label: instruction.word(0)?, words: end..end, followers: SmallVec::new() });
+                    self.current_block =
+                        Some(Block { label: instruction.operand(0)?, words: end..end, successors: SmallVec::new() });
                 }
                 Op::Line | Op::NoLine | Op::Nop | Op::ExtInst => {}
-                op => return Err(Error::malformed(format!("Op{op:?} stands outside any block"))),
+                op => {
+                    return Err(Error::malformed(format!(
+                        "Op{op:?} is outside a basic block; expected OpLabel before it"
+                    )));
+                }
             }
             return Ok(());
         };
         block.words.end = end;
         match instruction.op {
             Op::Label => return Err(Error::malformed(format!("block %{} has no terminator", block.label))),
-            Op::SelectionMerge | Op::Branch => block.followers.push(instruction.word(0)?),
-            Op::LoopMerge => block.followers.extend([instruction.word(0)?, instruction.word(1)?]),
-            Op::BranchConditional => block.followers.extend([instruction.word(2)?, instruction.word(1)?]),
+            Op::SelectionMerge | Op::Branch => block.successors.push(instruction.operand(0)?),
+            Op::LoopMerge => block.successors.extend([instruction.operand(0)?, instruction.operand(1)?]),
+            Op::BranchConditional => block.successors.extend([instruction.operand(2)?, instruction.operand(1)?]),
             Op::Switch => {
-                let literal_words = if doubles.contains(&instruction.word(0)?) { 2 } else { 1 };
-                block.followers.push(instruction.word(1)?);
-                let cases = instruction.rest(2).chunks_exact(literal_words + 1);
-                block.followers.extend(cases.rev().map(|case| case[literal_words]));
+                let literal_words = if int64_values.contains(&instruction.operand(0)?) { 2 } else { 1 };
+                block.successors.push(instruction.operand(1)?);
+                let cases = instruction.operands_from(2).chunks_exact(literal_words + 1);
+                block.successors.extend(cases.rev().map(|case| case[literal_words]));
             }
             _ => {}
         }
         if is_terminator(instruction.op) {
-            self.blocks.extend(self.open.take());
+            self.blocks.extend(self.current_block.take());
         }
         Ok(())
     }
 
     pub fn finish(self) -> Result<Function> {
-        ensure!(self.open.is_none(), "a function ends inside a block");
+        ensure!(self.current_block.is_none(), "a function ends inside a block");
         let blocks = structured_order(&self.blocks)?;
         Ok(Function { parameters: self.parameters, positions: positions(&blocks), blocks })
     }
@@ -100,20 +113,21 @@ fn positions(blocks: &[Block]) -> FxHashMap<Id, usize> {
     blocks.iter().enumerate().map(|(position, block)| (block.label, position)).collect()
 }
 
-/// Reverse postorder. Visiting a header's merge block first puts it after the whole construct.
+/// Sorts blocks into reverse postorder, by an iterative depth-first search, and drops the unreachable ones. Visiting a
+/// header's merge block first places it after the whole construct.
 fn structured_order(blocks: &[Block]) -> Result<Vec<Block>> {
     let positions = positions(blocks);
     ensure!(positions.len() == blocks.len(), "two blocks have the same label");
     let Some(entry) = blocks.first() else { return Ok(Vec::new()) };
-    let mut seen = vec![false; blocks.len()];
-    seen[0] = true;
+    let mut visited = vec![false; blocks.len()];
+    visited[0] = true;
     let mut order = Vec::with_capacity(blocks.len());
-    let mut stack = vec![(entry, entry.followers.iter())];
-    while let Some((block, followers)) = stack.last_mut() {
-        if let Some(&label) = followers.next() {
+    let mut stack = vec![(entry, entry.successors.iter())];
+    while let Some((block, successors)) = stack.last_mut() {
+        if let Some(&label) = successors.next() {
             let position = *positions.get(&label).ok_or_else(|| not_a_block(label))?;
-            if !std::mem::replace(&mut seen[position], true) {
-                stack.push((&blocks[position], blocks[position].followers.iter()));
+            if !std::mem::replace(&mut visited[position], true) {
+                stack.push((&blocks[position], blocks[position].successors.iter()));
             }
         } else {
             order.push(block.clone());

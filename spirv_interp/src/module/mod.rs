@@ -1,4 +1,8 @@
-//! A SPIR-V module, split into its sections and indexed. Instructions stay in place as words.
+//! The SPIR-V parser. Takes the words of a module and gives a [`Module`]: an index of its entry points, functions,
+//! basic blocks, names and decorations.
+//!
+//! Parsing is one pass that builds no syntax tree. Instructions stay in the word array and are decoded on demand. Types
+//! and constants depend on specialization, so they are read later, for each entry point, by `lower`.
 
 mod decorations;
 mod function;
@@ -23,9 +27,10 @@ const NEWEST_VERSION: u32 = 0x0001_0600;
 #[derive(Default)]
 pub struct Module {
     words: Vec<u32>,
-    /// The words before the first function: modes, types, constants and variables.
+    /// The words before the first function: capabilities, execution modes, annotations, types, constants and global
+    /// variables.
     preamble: Range<usize>,
-    entries: Vec<Entry>,
+    entries: Vec<EntryPointDeclaration>,
     functions: FxHashMap<Id, Function>,
     /// The text of each `OpName`, `OpString` and `OpExtInstImport`.
     texts: FxHashMap<Id, String>,
@@ -35,28 +40,31 @@ pub struct Module {
 }
 
 /// An `OpEntryPoint`.
-pub(crate) struct Entry {
+pub(crate) struct EntryPointDeclaration {
+    /// `None` for an execution model that is not supported.
     stage: Option<Stage>,
     name: String,
+    /// The result id of the entry point's `OpFunction`.
     pub function: Id,
+    /// The global variables of the entry point's interface.
     pub variables: Vec<Id>,
 }
 
-/// What an `OpExtInstImport` names.
+/// A supported extended instruction set.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum InstructionSet {
     Glsl,
-    /// Its instructions have no effect.
+    /// Any `NonSemantic.*` set. Its instructions can be ignored.
     NonSemantic,
 }
 
 impl Module {
-    /// Parses a module. No input makes this, or any other method, panic or hang.
+    /// Parses a module of either endianness. No input makes this, or any other method, panic or hang.
     pub fn parse(words: &[u32]) -> Result<Self> {
         if words.len() > MAX_MODULE_WORDS {
             return Err(Error::too_large("the number of words in the module", MAX_MODULE_WORDS));
         }
-        ensure!(words.len() >= HEADER_WORDS, "{} words are too few for a module's header", words.len());
+        ensure!(words.len() >= HEADER_WORDS, "the module has {} words, but its header alone needs 5", words.len());
         let words: Vec<u32> = match words[0] {
             spirv::MAGIC_NUMBER => words.to_vec(),
             magic if magic.swap_bytes() == spirv::MAGIC_NUMBER => words.iter().map(|word| word.swap_bytes()).collect(),
@@ -70,39 +78,45 @@ impl Module {
         Ok(Self { words, ..module })
     }
 
-    /// The entry points of the stages that can run here, with no specialization.
+    /// The entry points whose execution model is supported, with no specialization constants set.
     pub fn entry_points(&self) -> impl Iterator<Item = EntryPoint> {
         self.entries.iter().filter_map(|entry| Some(EntryPoint::new(entry.stage?, &entry.name)))
     }
 
+    /// Decodes each instruction once, and files it under the preamble or under its function.
     fn index(&mut self, words: &[u32]) -> Result<()> {
-        // The literals of an `OpSwitch` are as wide as its selector, so 64-bit integers are tracked from the start.
-        let mut double_types = FxHashSet::default();
-        let mut doubles = FxHashSet::default();
+        // The case literals of an `OpSwitch` are as wide as its selector, so finding its branch targets requires
+        // knowing which ids are 64-bit integers.
+        let mut int64_types = FxHashSet::default();
+        let mut int64_values = FxHashSet::default();
         let mut function: Option<(Id, FunctionReader)> = None;
         let mut end = HEADER_WORDS;
         self.preamble = end..end;
         while end < words.len() {
             let instruction = Instruction::decode(&words[end..])?;
-            end += instruction.length();
+            end += instruction.word_count();
             match *instruction.operands {
-                [id, 64, ..] if instruction.op == Op::TypeInt => drop(double_types.insert(id)),
-                [ty, id, ..] if double_types.contains(&ty) => drop(doubles.insert(id)),
+                [id, 64, ..] if instruction.op == Op::TypeInt => drop(int64_types.insert(id)),
+                [ty, id, ..] if int64_types.contains(&ty) => drop(int64_values.insert(id)),
                 _ => {}
             }
             match (&mut function, instruction.op) {
-                (None, Op::Function) => function = Some((instruction.word(1)?, FunctionReader::default())),
+                (None, Op::Function) => function = Some((instruction.operand(1)?, FunctionReader::default())),
                 (None, _) if self.functions.is_empty() => {
                     self.preamble.end = end;
                     self.index_declaration(instruction)?;
                 }
                 (None, Op::Line | Op::NoLine | Op::Nop | Op::ExtInst) => {}
-                (None, op) => return Err(Error::malformed(format!("Op{op:?} stands between functions"))),
+                (None, op) => {
+                    return Err(Error::malformed(format!(
+                        "Op{op:?} is between functions, where only OpFunction may be"
+                    )));
+                }
                 (Some((id, reader)), Op::FunctionEnd) => {
                     self.functions.insert(*id, std::mem::take(reader).finish()?);
                     function = None;
                 }
-                (Some((_, reader)), _) => reader.read(instruction, end, &doubles)?,
+                (Some((_, reader)), _) => reader.read(instruction, end, &int64_values)?,
             }
         }
         ensure!(function.is_none(), "the module ends inside a function");
@@ -112,9 +126,9 @@ impl Module {
     fn index_declaration(&mut self, instruction: Instruction<'_>) -> Result<()> {
         match instruction.op {
             Op::Capability => self.capabilities.push(instruction.enumerant(0, Capability::from_u32)?),
-            Op::Name | Op::String => drop(self.texts.entry(instruction.word(0)?).or_insert(instruction.string(1).0)),
+            Op::Name | Op::String => drop(self.texts.entry(instruction.operand(0)?).or_insert(instruction.string(1).0)),
             Op::ExtInstImport => {
-                let id = instruction.word(0)?;
+                let id = instruction.operand(0)?;
                 let name = instruction.string(1).0;
                 if name == "GLSL.std.450" {
                     self.instruction_sets.insert(id, InstructionSet::Glsl);
@@ -124,9 +138,14 @@ impl Module {
                 self.texts.insert(id, name);
             }
             Op::EntryPoint => {
-                let stage = stage_of(instruction.enumerant(0, ExecutionModel::from_u32)?);
+                let stage = stage_for_model(instruction.enumerant(0, ExecutionModel::from_u32)?);
                 let (name, variables) = instruction.string(2);
-                self.entries.push(Entry { stage, name, function: instruction.word(1)?, variables: variables.to_vec() });
+                self.entries.push(EntryPointDeclaration {
+                    stage,
+                    name,
+                    function: instruction.operand(1)?,
+                    variables: variables.to_vec(),
+                });
             }
             op if op.is_annotation() => self.decorations.record(instruction)?,
             _ => {}
@@ -134,10 +153,11 @@ impl Module {
         Ok(())
     }
 
-    pub(crate) fn entry(&self, wanted: &EntryPoint) -> Result<&Entry> {
-        let found = self.entries.iter().find(|entry| entry.stage == Some(wanted.stage) && entry.name == wanted.name);
+    pub(crate) fn entry(&self, entry_point: &EntryPoint) -> Result<&EntryPointDeclaration> {
+        let found =
+            self.entries.iter().find(|entry| entry.stage == Some(entry_point.stage) && entry.name == entry_point.name);
         found.ok_or_else(|| {
-            Error::malformed(format!("there is no {} entry point named {:?}", wanted.stage, wanted.name))
+            Error::malformed(format!("there is no {} entry point named {:?}", entry_point.stage, entry_point.name))
         })
     }
 
@@ -150,11 +170,12 @@ impl Module {
         Instruction::sequence(&self.words[self.preamble.clone()])
     }
 
+    /// The instructions of a basic block, without its label.
     pub(crate) fn body(&self, block: &Block) -> impl Iterator<Item = Instruction<'_>> + use<'_> {
         Instruction::sequence(&self.words[block.words.clone()])
     }
 
-    /// The name of an id, or the text of a string; empty if there is none.
+    /// The `OpName` of an id, or the contents of an `OpString`. Empty if there is none.
     pub(crate) fn text(&self, id: Id) -> &str {
         self.texts.get(&id).map_or("", String::as_str)
     }
@@ -165,11 +186,11 @@ impl Module {
 
     pub(crate) fn instruction_set(&self, id: Id) -> Result<InstructionSet> {
         let known = self.instruction_sets.get(&id).copied();
-        known.ok_or_else(|| Error::unsupported(format!("the instruction set {:?} is not offered", self.text(id))))
+        known.ok_or_else(|| Error::unsupported(format!("the instruction set {:?} is not supported", self.text(id))))
     }
 }
 
-fn stage_of(model: ExecutionModel) -> Option<Stage> {
+fn stage_for_model(model: ExecutionModel) -> Option<Stage> {
     Some(match model {
         ExecutionModel::Vertex => Stage::Vertex,
         ExecutionModel::TessellationControl => Stage::TessellationControl,

@@ -1,9 +1,10 @@
-//! Random fragment shaders in WGSL, heavy on divergent control flow. Every loop ends.
+//! Generates random WGSL fragment shaders from a grammar of templates, with much divergent control flow. Every loop
+//! terminates.
 
 use std::fmt::Write;
 
-/// The words of the storage buffer that each invocation has to itself.
-pub const OWN_WORDS: usize = 4;
+/// The number of words of the storage buffer `own` that belong to each invocation.
+pub const WORDS_PER_INVOCATION: usize = 4;
 const VARIABLES: u32 = 4;
 const FUNCTIONS: u32 = 2;
 
@@ -41,7 +42,7 @@ const FLOATS: &[&str] = &[
     "(abs(F) + 0.K)", "(sqrt(F) - 0.K)", "max(F + 0.K, -1.0)", "max(0.K - F, 0.0)", "abs(F + 0.K)", "pair[U % 2u]",
     "select(f0, f1, f0 < f1)", "select(f2, f3, f3 < f2)", "f32(f64(F) * f64(F) + f64(F))", "f32(sqrt(f64(F)) / f64(F))",
 ];
-const UNSIGNED_LEAVES: &[&str] = &["uN", "uN", "uN", "idu(Ku)", "draw.words[N]", "turn"];
+const UNSIGNED_LEAVES: &[&str] = &["uN", "uN", "uN", "idu(Ku)", "draw.words[N]", "iteration"];
 #[rustfmt::skip]
 const UNSIGNEDS: &[&str] = &[
     "(U + U)", "(U - U)", "(U * U)", "(U & U)", "(U | U)", "(U ^ U)", "(~U)", "(U << U)", "(U >> U)", "u32(i32(U) >> U)",
@@ -63,7 +64,7 @@ const BOOLEANS: &[&str] = &[
 #[rustfmt::skip]
 const ASSIGNMENTS: &[&str] = &[
     "fN = F;", "fN = F;", "uN = U;", "uN = U;", "flag = B;", "carried = F;", "list[N] = F;", "list[U % 5u] = F;",
-    "pair[U % 2u] = F;", "lengthy[U % 12u] = F;", "fN = lengthy[U % 12u];",
+    "pair[U % 2u] = F;", "long_list[U % 12u] = F;", "fN = long_list[U % 12u];",
     "own[lane * 4u + U % 4u] = U;", "{ let old = f0; f0 = f1; f1 = old; }", "uN += 1u;",
 ];
 
@@ -83,7 +84,7 @@ fn idu(x: u32) -> u32 { return x; }
 const LOCALS: &str = "
 var f0 = floats.x; var f1 = floats.y; var f2 = floats.z; var f3 = floats.w;
 var u0 = words.x; var u1 = words.y; var u2 = words.z; var u3 = words.w;
-var pair: vec2<f32>; var list: array<f32, 5>; var lengthy: array<f32, 12>; var flag = false; var turn = 0u;
+var pair: vec2<f32>; var list: array<f32, 5>; var long_list: array<f32, 12>; var flag = false; var iteration = 0u;
 ";
 const RETURN: &str = "return Results(vec4(f0, f1 + carried, f2, f3), vec4(u0, u1, u2, u3));";
 
@@ -106,6 +107,7 @@ pub fn shader(random: &mut Random) -> String {
 struct Generator<'a> {
     random: &'a mut Random,
     text: String,
+    /// The number of functions generated so far. Only these may be called, which rules out recursion.
     callable: u32,
 }
 
@@ -122,6 +124,7 @@ impl Generator<'_> {
         }
     }
 
+    /// Appends random statements between the templates `head` and `tail`.
     fn block(&mut self, head: &str, depth: u32, in_loop: bool, tail: &str) {
         self.expand(head, 1);
         self.statements(depth - 1, in_loop);
@@ -137,7 +140,7 @@ impl Generator<'_> {
             }
             3 | 4 => {
                 let bound = self.random.pick(&["3u", "Ku", "U % 5u", "draw.words.x"]);
-                let head = format!("{{ let n = {bound}; for (var i = 0u; i < n; i++) {{ turn = i;");
+                let head = format!("{{ let n = {bound}; for (var i = 0u; i < n; i++) {{ iteration = i;");
                 self.block(&head, depth, true, "}}");
             }
             5 => {
@@ -149,8 +152,8 @@ impl Generator<'_> {
                 self.block("default: {", depth, in_loop, "}}");
             }
             7 | 8 if in_loop => {
-                let leave = self.random.pick(&["break; }", "continue; }"]);
-                self.block("if B {", 1, false, leave);
+                let jump = self.random.pick(&["break; }", "continue; }"]);
+                self.block("if B {", 1, false, jump);
             }
             9 => {
                 self.expand("if B && B {", 1);
@@ -169,10 +172,11 @@ impl Generator<'_> {
         }
     }
 
+    /// Appends `template`, replacing each placeholder with a random expression at most `depth` levels deep.
     fn expand(&mut self, template: &str, depth: u32) {
-        for (at, letter) in template.char_indices() {
-            let starts_a_word = template[at + 1..].starts_with(char::is_lowercase);
-            let (leaves, branches) = match letter {
+        for (position, letter) in template.char_indices() {
+            let starts_a_word = template[position + 1..].starts_with(char::is_lowercase);
+            let (leaves, compounds) = match letter {
                 'F' => (FLOAT_LEAVES, FLOATS),
                 'U' => (UNSIGNED_LEAVES, UNSIGNEDS),
                 'B' if !starts_a_word => (BOOLEAN_LEAVES, BOOLEANS),
@@ -187,8 +191,8 @@ impl Generator<'_> {
                 }
             };
             let is_leaf = depth == 0 || self.random.below(3) == 0;
-            let chosen = self.random.pick(if is_leaf { leaves } else { branches });
-            self.expand(chosen, depth.saturating_sub(1));
+            let production = self.random.pick(if is_leaf { leaves } else { compounds });
+            self.expand(production, depth.saturating_sub(1));
         }
     }
 }

@@ -1,6 +1,7 @@
-//! Holds the optimised wide machine to the plain evaluator, and feeds the compiler damaged modules.
+//! Differential and mutation fuzzing. Random shaders must give the same bits on the optimized SIMD interpreter as on
+//! the scalar reference evaluator, and corrupted modules must never cause a panic.
 //!
-//! Both tests are seeded. `FELSITE_TEST_SEEDS=first..end` runs other seeds.
+//! Both tests are deterministic. Set `FELSITE_TEST_SEEDS=first..end` to run other seeds.
 
 mod generator;
 #[path = "../support/mod.rs"]
@@ -8,21 +9,23 @@ mod support;
 
 use std::ops::Range;
 
-use generator::{OWN_WORDS, Random};
+use generator::{Random, WORDS_PER_INVOCATION};
 use lanes::{BATCH, Isa, Mask, Register};
-use spirv_interp::{Batch, EntryPoint, Grid, Machine, Module, NumericKind, Options, Output, Shader, Slot, Stage};
+use spirv_interp::{
+    Batch, BoundShader, CompileOptions, EntryPoint, Grid, Machine, Module, NumericKind, ScalarOutput, Slot, Stage,
+};
 use support::{Buffers, spirv};
 
 const SPECIAL_FLOATS: [f32; 8] = [0.0, -0.0, 1.0, f32::INFINITY, f32::NEG_INFINITY, f32::NAN, 1e-41, 3e38];
 
 fn seeds(default: Range<u64>) -> Range<u64> {
-    let Ok(chosen) = std::env::var("FELSITE_TEST_SEEDS") else { return default };
-    let (first, end) = chosen.split_once("..").expect("FELSITE_TEST_SEEDS is first..end");
+    let Ok(range) = std::env::var("FELSITE_TEST_SEEDS") else { return default };
+    let (first, end) = range.split_once("..").expect("FELSITE_TEST_SEEDS is first..end");
     first.parse().unwrap()..end.parse().unwrap()
 }
 
 /// The inputs and buffers of one batch.
-struct Scene {
+struct BatchInputs {
     floats: [Register; 4],
     words: [Register; 4],
     lanes: Mask,
@@ -30,7 +33,7 @@ struct Scene {
     data: Vec<u32>,
 }
 
-impl Scene {
+impl BatchInputs {
     fn new(random: &mut Random) -> Self {
         fn float(random: &mut Random) -> u32 {
             let ordinary = random.below(4001) as f32 / 1000.0 - 2.0;
@@ -47,7 +50,7 @@ impl Scene {
     }
 
     fn buffers(&self) -> Buffers {
-        Buffers::new(&[&self.uniform, &self.data, &[7; BATCH * OWN_WORDS]])
+        Buffers::new(&[&self.uniform, &self.data, &[7; BATCH * WORDS_PER_INVOCATION]])
     }
 
     fn input(&self, slot: Slot, lane: usize) -> u32 {
@@ -59,59 +62,65 @@ impl Scene {
     }
 }
 
-/// All that a batch leaves behind: the outputs of each lane that survives, and the storage buffer.
+/// The observable results of a batch: the outputs of each active lane (`None` if discarded), and the storage buffer.
 #[derive(Debug, PartialEq)]
-struct Outcome {
+struct BatchResults {
     lanes: Vec<Option<Vec<u32>>>,
     stored: Vec<u32>,
 }
 
-/// Outputs may hold any NaN; those who consume them make it canonical.
-fn comparable(output: Output, bits: u32) -> u32 {
+/// An output may hold any NaN, because its consumer canonicalizes it. So NaNs compare as equal.
+fn canonical_bits(output: ScalarOutput, bits: u32) -> u32 {
     if output.kind == NumericKind::Float && f32::from_bits(bits).is_nan() { f32::NAN.to_bits() } else { bits }
 }
 
-fn evaluate(module: &Module, entry: &EntryPoint, scene: &Scene) -> Outcome {
+fn evaluate(module: &Module, entry: &EntryPoint, inputs: &BatchInputs) -> BatchResults {
     let evaluator = module.evaluator(entry).unwrap();
-    let buffers = scene.buffers();
+    let buffers = inputs.buffers();
     let run = |lane| {
-        let evaluation = evaluator.run(&buffers, &|input| scene.input(input.slot, lane), &mut |_| {}).unwrap();
-        let outputs = evaluation.outputs.into_iter().map(|(output, bits)| comparable(output, bits));
+        let evaluation = evaluator.run(&buffers, &|input| inputs.input(input.slot, lane), &mut |_| {}).unwrap();
+        let outputs = evaluation.outputs.into_iter().map(|(output, bits)| canonical_bits(output, bits));
         (!evaluation.discarded).then(|| outputs.collect())
     };
-    Outcome { lanes: scene.lanes.lanes().map(run).collect(), stored: buffers.words(2) }
+    BatchResults { lanes: inputs.lanes.lanes().map(run).collect(), stored: buffers.words(2) }
 }
 
-fn run_wide(machine: &mut Machine, module: &Module, entry: &EntryPoint, scene: &Scene, isa: Isa) -> Outcome {
-    let program = module.compile(entry, Options::new(isa)).unwrap();
-    let buffers = scene.buffers();
+fn run_simd(
+    machine: &mut Machine,
+    module: &Module,
+    entry: &EntryPoint,
+    inputs: &BatchInputs,
+    isa: Isa,
+) -> BatchResults {
+    let program = module.compile(entry, CompileOptions::new(isa)).unwrap();
+    let buffers = inputs.buffers();
     for (register, input) in machine.inputs(&program).iter_mut().zip(program.inputs()) {
-        *register = Register::from_fn(|lane| scene.input(input.slot, lane));
+        *register = Register::from_fn(|lane| inputs.input(input.slot, lane));
     }
-    let shader = Shader { program: &program, uniforms: &program.uniforms(&buffers), resources: &buffers };
-    let survivors = machine.run(shader, Batch::new(scene.lanes)).unwrap();
+    let shader = BoundShader { program: &program, uniforms: &program.uniforms(&buffers), resources: &buffers };
+    let survivors = machine.run(shader, Batch::new(inputs.lanes)).unwrap();
     let outputs = |lane: usize| {
         let outputs = program.outputs().iter().zip(machine.outputs(&program));
         survivors
             .contains(lane)
-            .then(|| outputs.map(|(&output, register)| comparable(output, register.lanes()[lane])).collect())
+            .then(|| outputs.map(|(&output, register)| canonical_bits(output, register.lanes()[lane])).collect())
     };
-    Outcome { lanes: scene.lanes.lanes().map(outputs).collect(), stored: buffers.words(2) }
+    BatchResults { lanes: inputs.lanes.lanes().map(outputs).collect(), stored: buffers.words(2) }
 }
 
 #[test]
-fn the_wide_machine_agrees_with_the_evaluator_on_every_instruction_set() {
+fn the_simd_interpreter_matches_the_evaluator_on_every_instruction_set() {
     let entry = EntryPoint::new(Stage::Fragment, "main");
-    // One machine runs them all, so that each program starts on the leavings of another.
+    // One machine runs all programs, so that a read of an uninitialized register sees stale data and shows up.
     let mut machine = Machine::new();
     for seed in seeds(0..80) {
         let mut random = Random(seed);
         let source = generator::shader(&mut random);
         let module = Module::parse(&spirv(&source, seed % 4 == 0)).unwrap();
-        let scene = Scene::new(&mut random);
-        let expected = evaluate(&module, &entry, &scene);
+        let inputs = BatchInputs::new(&mut random);
+        let expected = evaluate(&module, &entry, &inputs);
         for isa in Isa::available() {
-            let found = run_wide(&mut machine, &module, &entry, &scene, isa);
+            let found = run_simd(&mut machine, &module, &entry, &inputs, isa);
             let difference = found.lanes.iter().zip(&expected.lanes).find(|(found, expected)| found != expected);
             assert!(found == expected, "seed {seed} on {isa:?}: (found, expected) = {difference:x?}\n{source}");
         }
@@ -119,7 +128,7 @@ fn the_wide_machine_agrees_with_the_evaluator_on_every_instruction_set() {
 }
 
 /// Uses what the generator does not: images, shared memory, atomics, subgroups, matrices and 64-bit numbers.
-const VARIED: &str = "
+const FEATURE_SHADER: &str = "
 enable f16, wgpu_f64;
 struct Data { count: atomic<u32>, matrix: mat3x3<f32>, wide: u64, items: array<vec2<f16>> }
 @group(0) @binding(2) var<storage, read_write> data: Data;
@@ -136,7 +145,8 @@ var<workgroup> tile: array<f32, 160>;
     data.wide = data.wide * u64(f64(texel.x) / 3.0lf) + u64(subgroupBallot(texel.y > 0.5).x);
 }";
 
-fn damage(words: &mut Vec<u32>, random: &mut Random) {
+/// Corrupts one instruction: changes its opcode, deletes it, duplicates it elsewhere, or changes one operand.
+fn mutate(words: &mut Vec<u32>, random: &mut Random) {
     let mut starts = vec![5];
     while let Some(&start) = starts.last().filter(|&&start| start < words.len()) {
         starts.push(start + (words[start] >> 16).max(1) as usize);
@@ -157,37 +167,40 @@ fn damage(words: &mut Vec<u32>, random: &mut Random) {
     }
 }
 
-/// Takes a module as far as it will go, and says whether that was all the way.
-fn runs(words: &[u32], machine: &mut Machine, buffers: &Buffers) -> bool {
+/// Parses, reflects, compiles and runs a module. Returns whether every step succeeded.
+fn compiles_and_runs(words: &[u32], machine: &mut Machine, buffers: &Buffers) -> bool {
     let Ok(module) = Module::parse(words) else { return false };
     let Some(entry) = module.entry_points().next() else { return false };
-    let described = module.interface(&entry).is_ok();
-    let Ok(program) = module.compile(&entry, Options::new(Isa::best())) else { return false };
-    let shader = Shader { program: &program, uniforms: &program.uniforms(buffers), resources: buffers };
-    let ended = match entry.stage {
+    let reflected = module.interface(&entry).is_ok();
+    let Ok(program) = module.compile(&entry, CompileOptions::new(Isa::best())) else { return false };
+    let shader = BoundShader { program: &program, uniforms: &program.uniforms(buffers), resources: buffers };
+    let finished = match entry.stage {
         Stage::Compute => machine.dispatch(shader, Grid { base: [0; 3], count: [2, 1, 1] }, 0..2).is_ok(),
         _ => machine.run(shader, Batch::new(Mask::ALL)).is_ok(),
     };
-    described && ended
+    reflected && finished
 }
 
 #[test]
-fn any_words_give_a_result_or_an_error() {
-    let originals = [spirv(VARIED, false), spirv(VARIED, true), spirv(&generator::shader(&mut Random(1)), false)];
-    let buffers = Buffers { budget: 1_000_000, ..Scene::new(&mut Random(0)).buffers() };
+fn a_corrupted_module_gives_a_result_or_an_error() {
+    let originals =
+        [spirv(FEATURE_SHADER, false), spirv(FEATURE_SHADER, true), spirv(&generator::shader(&mut Random(1)), false)];
+    let buffers = Buffers { budget: 1_000_000, ..BatchInputs::new(&mut Random(0)).buffers() };
     let mut machine = Machine::new();
-    assert!(originals.iter().all(|words| runs(words, &mut machine, &buffers)));
+    assert!(originals.iter().all(|words| compiles_and_runs(words, &mut machine, &buffers)));
     let seeds = seeds(0..1500);
     let mut survivors = 0;
     for seed in seeds.clone() {
         let mut random = Random(seed);
         let mut words = originals[seed as usize % originals.len()].clone();
-        (0..=random.below(3)).for_each(|_| damage(&mut words, &mut random));
-        let outcome = std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| runs(&words, &mut machine, &buffers)));
+        (0..=random.below(3)).for_each(|_| mutate(&mut words, &mut random));
+        let outcome = std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| {
+            compiles_and_runs(&words, &mut machine, &buffers)
+        }));
         survivors +=
             usize::from(outcome.unwrap_or_else(|_| panic!("seed {seed} made the compiler or the machine panic")));
         buffers.faults.lock().unwrap().clear();
     }
-    // Damage that is always caught by the parser, or never noticed, would prove nothing.
+    // The test proves nothing if nearly all mutations are rejected, or nearly none.
     assert!((seeds.clone().count() / 10..seeds.count() * 9 / 10).contains(&survivors), "{survivors} modules ran");
 }

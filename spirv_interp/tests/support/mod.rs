@@ -1,16 +1,15 @@
-//! What the tests, the benchmark and the example share: shaders from WGSL, and plain resources.
+//! Shared by the tests, the benchmark and the example: compiles WGSL to SPIR-V, and provides buffers to run it on.
 
-// Each of them uses a part.
+// Each user needs only some of these items.
 #![allow(dead_code)]
 
 use std::sync::Mutex;
 
 use lanes::Memory;
-use spirv_interp::{DEFAULT_BUDGET, Descriptor, Fault, Resources};
+use spirv_interp::{DEFAULT_BUDGET, DescriptorLocation, Fault, Resources};
 use texels::{Sampler, View};
 
-/// The SPIR-V that naga makes of `source`, with line numbers. `guarded` adds the bounds checks and loop counters
-/// that wgpu asks for.
+/// Compiles WGSL with naga, keeping line numbers. `guarded` adds the bounds checks and loop counters that wgpu adds.
 pub fn spirv(source: &str, guarded: bool) -> Vec<u32> {
     use naga::back::spv;
     use naga::proc::{BoundsCheckPolicies, BoundsCheckPolicy};
@@ -35,9 +34,10 @@ pub fn spirv(source: &str, guarded: bool) -> Vec<u32> {
     spv::write_vec(&module, &info, &options, None).expect("naga can write the module")
 }
 
-/// Buffers by binding number, and a list of the faults that happened.
+/// Shader resources: buffers indexed by binding number, and a log of the faults reported.
 pub struct Buffers {
     pub buffers: Vec<Memory>,
+    /// The watchdog's instruction limit.
     pub budget: u64,
     pub faults: Mutex<Vec<Fault>>,
 }
@@ -56,15 +56,15 @@ impl Buffers {
 }
 
 impl Resources for Buffers {
-    fn buffer(&self, descriptor: Descriptor) -> Option<Memory> {
+    fn buffer(&self, descriptor: DescriptorLocation) -> Option<Memory> {
         self.buffers.get(descriptor.binding as usize).copied()
     }
 
-    fn image(&self, _: Descriptor) -> Option<&View> {
+    fn image(&self, _: DescriptorLocation) -> Option<&View> {
         None
     }
 
-    fn sampler(&self, _: Descriptor) -> Option<&Sampler> {
+    fn sampler(&self, _: DescriptorLocation) -> Option<&Sampler> {
         None
     }
 

@@ -1,14 +1,15 @@
-//! Products of vectors and matrices, determinants and inverses. Sums of products use fused multiply-adds.
+//! Lowers dot products, matrix products, transposes, determinants and inverses to scalar arithmetic. Dot products are
+//! chains of fused multiply-adds.
 
 use spirv::Op;
 
+use super::context::{Handled, Lowering};
 use super::number::{Extend, Number, Numbers};
-use super::{Lowered, Lowering};
 use crate::error::{Result, ensure};
 use crate::ir::Alu;
 use crate::module::{Id, Instruction};
 
-/// Numbers column by column. A vector is a single column.
+/// A scalarized matrix in column-major order. A vector is a single column.
 #[derive(Clone)]
 pub(super) struct Matrix {
     numbers: Numbers,
@@ -27,32 +28,33 @@ impl Matrix {
 
     /// The matrix without one column and one row.
     fn minor(&self, column: usize, row: usize) -> Matrix {
-        let kept = (0..self.numbers.len()).filter(|at| at / self.rows != column && at % self.rows != row);
-        Matrix { numbers: kept.map(|at| self.numbers[at]).collect(), rows: self.rows - 1 }
+        let kept = (0..self.numbers.len()).filter(|index| index / self.rows != column && index % self.rows != row);
+        Matrix { numbers: kept.map(|index| self.numbers[index]).collect(), rows: self.rows - 1 }
     }
 }
 
 impl Lowering<'_> {
-    pub(super) fn linear_algebra(&mut self, instruction: Instruction<'_>) -> Result<Lowered> {
+    pub(super) fn lower_linear_algebra(&mut self, instruction: Instruction<'_>) -> Result<Handled> {
         use Op::{Dot, MatrixTimesMatrix, MatrixTimesVector, OuterProduct, Transpose, VectorTimesMatrix};
         if !matches!(
             instruction.op,
             Dot | MatrixTimesMatrix | MatrixTimesVector | VectorTimesMatrix | OuterProduct | Transpose
         ) {
-            return Ok(Lowered::NotMine);
+            return Ok(Handled::No);
         }
-        let left = self.matrix(instruction.word(2)?)?;
+        let left = self.matrix(instruction.operand(2)?)?;
         if instruction.op == Transpose {
             return self.define_numbers(instruction, &left.transposed().numbers);
         }
-        let right = self.matrix(instruction.word(3)?)?;
-        // Each number of a product is a row of the left side times a column of the right.
+        let right = self.matrix(instruction.operand(3)?)?;
+        // Each element of the product is the dot product of a row of the left operand and a column of the right. `rows`
+        // holds the left operand's rows as its columns.
         let (rows, columns) = match instruction.op {
             Dot | VectorTimesMatrix => (left, right),
             OuterProduct => (left.transposed(), right.transposed()),
             _ => (left.transposed(), right),
         };
-        ensure!(rows.rows == columns.rows, "the operands of Op{:?} do not fit each other", instruction.op);
+        ensure!(rows.rows == columns.rows, "the operands of Op{:?} have different inner dimensions", instruction.op);
         let mut product = Numbers::new();
         for column in columns.numbers.chunks(columns.rows) {
             product.extend(rows.numbers.chunks(rows.rows).map(|row| self.dot(row, column)));
@@ -62,7 +64,7 @@ impl Lowering<'_> {
 
     fn matrix(&mut self, id: Id) -> Result<Matrix> {
         let ty = self.type_of(id)?;
-        let numbers = self.numbers(id, Extend::Zero)?;
+        let numbers = self.components(id, Extend::Zero)?;
         let rows = self.types.element(ty).and_then(|column| self.types.length(column))? as usize;
         Ok(Matrix { rows: if rows == 0 { numbers.len() } else { rows }, numbers })
     }
@@ -74,11 +76,11 @@ impl Lowering<'_> {
     }
 
     pub(super) fn dot(&mut self, a: &[Number], b: &[Number]) -> Number {
-        let first = self.op(Alu::FMul, [a[0], b[0]]);
-        a.iter().zip(b).skip(1).fold(first, |sum, (&a, &b)| self.op(Alu::Fma, [a, b, sum]))
+        let first = self.alu(Alu::FMul, [a[0], b[0]]);
+        a.iter().zip(b).skip(1).fold(first, |sum, (&a, &b)| self.alu(Alu::Fma, [a, b, sum]))
     }
 
-    /// Expands along the first column. The optimiser shares the minors that repeat.
+    /// Laplace expansion along the first column. Common-subexpression elimination later merges the repeated minors.
     pub(super) fn determinant(&mut self, matrix: &Matrix) -> Number {
         if matrix.rows == 1 {
             return matrix.numbers[0];
@@ -86,10 +88,10 @@ impl Lowering<'_> {
         let terms: Numbers = (0..matrix.rows)
             .map(|row| {
                 let cofactor = self.cofactor(matrix, 0, row);
-                self.op(Alu::FMul, [matrix.numbers[row], cofactor])
+                self.alu(Alu::FMul, [matrix.numbers[row], cofactor])
             })
             .collect();
-        terms[1..].iter().fold(terms[0], |sum, &term| self.op(Alu::FAdd, [sum, term]))
+        terms[1..].iter().fold(terms[0], |sum, &term| self.alu(Alu::FAdd, [sum, term]))
     }
 
     fn cofactor(&mut self, matrix: &Matrix, column: usize, row: usize) -> Number {
@@ -97,12 +99,13 @@ impl Lowering<'_> {
         if (column + row) % 2 == 1 { self.negate(minor) } else { minor }
     }
 
+    /// The adjugate (the transposed matrix of cofactors) divided by the determinant.
     pub(super) fn inverse(&mut self, matrix: &Matrix) -> Numbers {
         let determinant = self.determinant(matrix);
-        let scale = self.op(Alu::FDiv, [determinant.float(1.0), determinant]);
-        let entry = |at: usize| {
-            let cofactor = self.cofactor(matrix, at % matrix.rows, at / matrix.rows);
-            self.op(Alu::FMul, [cofactor, scale])
+        let scale = self.alu(Alu::FDiv, [determinant.float(1.0), determinant]);
+        let entry = |index: usize| {
+            let cofactor = self.cofactor(matrix, index % matrix.rows, index / matrix.rows);
+            self.alu(Alu::FMul, [cofactor, scale])
         };
         (0..matrix.numbers.len()).map(entry).collect()
     }

@@ -1,4 +1,5 @@
-//! What the interpreter promises besides its arithmetic: reflection, facts, faults, limits and the watchdog.
+//! Tests of what the interpreter guarantees besides arithmetic: reflection, program properties, faults, limits and the
+//! watchdog.
 
 mod support;
 
@@ -6,7 +7,7 @@ use lanes::Isa;
 use spirv_interp::*;
 use support::{Buffers, spirv};
 
-const RESULTS: &str = "@group(0) @binding(0) var<storage, read_write> results: array<u32>;";
+const RESULTS_BINDING: &str = "@group(0) @binding(0) var<storage, read_write> results: array<u32>;";
 
 fn module(source: &str) -> Module {
     Module::parse(&spirv(source, false)).unwrap()
@@ -14,21 +15,21 @@ fn module(source: &str) -> Module {
 
 fn compile(source: &str) -> Result<Program, Error> {
     let module = module(source);
-    module.compile(&module.entry_points().next().unwrap(), Options::new(Isa::best()))
+    module.compile(&module.entry_points().next().unwrap(), CompileOptions::new(Isa::best()))
 }
 
 fn dispatch(source: &str, workgroups: u32, buffers: &Buffers) -> Result<(), Runaway> {
-    let program = compile(&format!("{RESULTS}{source}")).unwrap();
-    let shader = Shader { program: &program, uniforms: &program.uniforms(buffers), resources: buffers };
+    let program = compile(&format!("{RESULTS_BINDING}{source}")).unwrap();
+    let shader = BoundShader { program: &program, uniforms: &program.uniforms(buffers), resources: buffers };
     Machine::new().dispatch(shader, Grid { base: [0; 3], count: [workgroups, 1, 1] }, 0..workgroups.into())
 }
 
 #[test]
-fn a_loop_of_ten_million_turns_gives_its_sum() {
+fn a_loop_of_ten_million_iterations_completes() {
     let buffers = Buffers::new(&[&[10_000_000]]);
     let source = "@compute @workgroup_size(1) fn main(@builtin(global_invocation_id) id: vec3<u32>) {
-        let turns = results[0]; var sum = id.x;
-        for (var i = 0u; i < turns; i++) { sum += i; }
+        let iterations = results[0]; var sum = id.x;
+        for (var i = 0u; i < iterations; i++) { sum += i; }
         results[0] = sum;
     }";
     dispatch(source, 1, &buffers).unwrap();
@@ -36,14 +37,14 @@ fn a_loop_of_ten_million_turns_gives_its_sum() {
 }
 
 #[test]
-fn an_endless_loop_uses_up_the_budget() {
+fn an_infinite_loop_exhausts_the_instruction_budget() {
     let buffers = Buffers { budget: 100_000, ..Buffers::new(&[&[0]]) };
     let source = "@compute @workgroup_size(256) fn main() { while results[0] == 0u { workgroupBarrier(); } }";
     assert_eq!(dispatch(source, 1, &buffers), Err(Runaway { stage: Stage::Compute, budget: 100_000 }));
 }
 
 #[test]
-fn a_stray_index_does_not_reach_the_next_workgroup() {
+fn an_out_of_bounds_shared_index_does_not_reach_another_workgroup() {
     for size in [4, 16, 32, 64] {
         let buffers = Buffers::new(&[&vec![0; size as usize * 5]]);
         let source = format!(
@@ -65,16 +66,18 @@ fn a_stray_index_does_not_reach_the_next_workgroup() {
 
 #[test]
 fn integer_division_is_exact_for_any_divisor() {
-    let edges = [0, 1, 2, 3, 6, 7, 10, 255, 641, 1000, 65537, (1 << 31) - 1, 1 << 31, (1 << 31) + 1, !6, !1, !0u32];
+    let edge_cases =
+        [0, 1, 2, 3, 6, 7, 10, 255, 641, 1000, 65537, (1 << 31) - 1, 1 << 31, (1 << 31) + 1, !6, !1, !0u32];
     let dividends: Vec<u32> =
-        edges.iter().flat_map(|edge| [edge.wrapping_sub(1), *edge, edge.wrapping_mul(!0 / 7)]).collect();
-    // naga itself guards against dividing by 0 and, for the least integer, by -1.
-    for divisor in edges.into_iter().filter(|divisor| ![0, !0].contains(divisor)) {
-        for known in [format!("{divisor}u"), "results[4u * id.x + 1u]".to_owned()] {
+        edge_cases.iter().flat_map(|edge| [edge.wrapping_sub(1), *edge, edge.wrapping_mul(!0 / 7)]).collect();
+    // naga replaces the divisors 0 and -1 (for `i32::MIN`) itself, so they would not test the interpreter.
+    for divisor in edge_cases.into_iter().filter(|divisor| ![0, !0].contains(divisor)) {
+        // A constant divisor and a loaded one compile to different code.
+        for divisor_source in [format!("{divisor}u"), "results[4u * id.x + 1u]".to_owned()] {
             let buffers = Buffers::new(&[&dividends.iter().flat_map(|&x| [x, divisor, 0, 0]).collect::<Vec<_>>()]);
             let source = format!(
                 "@compute @workgroup_size(1) fn main(@builtin(global_invocation_id) id: vec3<u32>) {{
-                    var d = {known}; let x = results[4u * id.x];
+                    var d = {divisor_source}; let x = results[4u * id.x];
                     let all = vec4(x / d, x % d, u32(i32(x) / i32(d)), u32(i32(x) % i32(d)));
                     for (var i = 0u; i < 4u; i++) {{ results[4u * id.x + i] = all[i]; }}
                 }}"
@@ -82,10 +85,15 @@ fn integer_division_is_exact_for_any_divisor() {
             dispatch(&source, dividends.len() as u32, &buffers).unwrap();
             let expected = dividends.iter().flat_map(|&x| {
                 let signed = x.cast_signed();
-                let by = divisor.cast_signed();
-                [x / divisor, x % divisor, (signed / by).cast_unsigned(), (signed % by).cast_unsigned()]
+                let signed_divisor = divisor.cast_signed();
+                [
+                    x / divisor,
+                    x % divisor,
+                    (signed / signed_divisor).cast_unsigned(),
+                    (signed % signed_divisor).cast_unsigned(),
+                ]
             });
-            assert_eq!(buffers.words(0), expected.collect::<Vec<_>>(), "by {known}");
+            assert_eq!(buffers.words(0), expected.collect::<Vec<_>>(), "by {divisor_source}");
         }
     }
 }
@@ -110,7 +118,7 @@ fn workgroups_of_any_size_have_their_own_shared_memory() {
 }
 
 #[test]
-fn atomics_take_their_turns_in_the_order_of_invocations() {
+fn atomics_execute_in_invocation_order() {
     let buffers = Buffers::new(&[&[0; 600], &[0]]);
     let source = "@group(0) @binding(1) var<storage, read_write> next: atomic<u32>;
         @compute @workgroup_size(200) fn main(@builtin(global_invocation_id) id: vec3<u32>) {
@@ -128,7 +136,7 @@ fn a_store_out_of_bounds_is_dropped_and_reported_with_its_line() {
     }";
     dispatch(source, 2, &buffers).unwrap();
     assert_eq!(buffers.words(0), [1; 10]);
-    let descriptor = Descriptor { set: 0, binding: 0, element: 0 };
+    let descriptor = DescriptorLocation { set: 0, binding: 0, element: 0 };
     let expected = Fault {
         kind: FaultKind::OutOfBounds { descriptor, storage: true, write: true, offset: 40, size: 40 },
         stage: Stage::Compute,
@@ -165,19 +173,19 @@ fn computed_nans_are_canonical_and_copied_ones_keep_their_bits() {
     assert_eq!(buffers.words(1)[2..], [0x7fc0_0000, 0xffc1_2345]);
 }
 
-const SHADED: &str = "
+const SHADOW_SHADER: &str = "
     @group(1) @binding(2) var shadow: texture_depth_2d;
     @group(1) @binding(3) var comparing: sampler_comparison;
     @group(0) @binding(0) var<uniform> unused: f32;
-    struct Out { @location(0) plain: f32, @location(1) shaded: f32 }
+    struct Out { @location(0) unlit: f32, @location(1) shaded: f32 }
     fn lit(map: texture_depth_2d, at: vec3<f32>) -> f32 { return textureSampleCompare(map, comparing, at.xy, at.z); }
-    @fragment fn main(@location(4) at: vec3<f32>, @location(5) plain: f32) -> Out { return Out(plain, lit(shadow, at)); }";
+    @fragment fn main(@location(4) at: vec3<f32>, @location(5) unlit: f32) -> Out { return Out(unlit, lit(shadow, at)); }";
 
 #[test]
 fn reflection_follows_images_through_calls() {
-    let interface = module(SHADED).interface(&EntryPoint::new(Stage::Fragment, "main")).unwrap();
-    let listed: Vec<_> = interface.bindings.iter().map(|b| (b.set, b.binding, b.kind, b.name.as_str())).collect();
-    assert_eq!(listed, [(1, 2, BindingKind::SampledImage, "shadow"), (1, 3, BindingKind::Sampler, "comparing")]);
+    let interface = module(SHADOW_SHADER).interface(&EntryPoint::new(Stage::Fragment, "main")).unwrap();
+    let bindings: Vec<_> = interface.bindings.iter().map(|b| (b.set, b.binding, b.kind, b.name.as_str())).collect();
+    assert_eq!(bindings, [(1, 2, BindingKind::SampledImage, "shadow"), (1, 3, BindingKind::Sampler, "comparing")]);
     let usage = Usage { read: true, sample: true, dref: true, implicit_lod: true, ..Usage::default() };
     assert_eq!(interface.bindings[0].samplers, [SamplerUse { set: 1, binding: 3, usage }]);
     let inputs: Vec<_> = interface.inputs.iter().map(|input| (input.location, input.components)).collect();
@@ -185,15 +193,15 @@ fn reflection_follows_images_through_calls() {
 }
 
 #[test]
-fn an_unwanted_output_takes_its_inputs_and_its_facts_along() {
-    let module = module(SHADED);
+fn dropping_an_output_removes_its_inputs_and_its_derivatives() {
+    let module = module(SHADOW_SHADER);
     let entry = EntryPoint::new(Stage::Fragment, "main");
-    let whole = module.compile(&entry, Options::new(Isa::best())).unwrap();
-    assert_eq!((whole.inputs().len(), whole.facts()), (4, Facts { derivatives: true, ..Facts::default() }));
-    let options = Options { isa: Isa::best(), wants_output: &|slot| slot == Slot::location(0, 0) };
+    let whole = module.compile(&entry, CompileOptions::new(Isa::best())).unwrap();
+    assert_eq!((whole.inputs().len(), whole.info()), (4, ShaderInfo { derivatives: true, ..ShaderInfo::default() }));
+    let options = CompileOptions { isa: Isa::best(), wants_output: &|slot| slot == Slot::location(0, 0) };
     let trimmed = module.compile(&entry, options).unwrap();
     assert_eq!(trimmed.inputs().iter().map(|input| input.slot).collect::<Vec<_>>(), [Slot::location(5, 0)]);
-    assert_eq!(trimmed.facts(), Facts::default());
+    assert_eq!(trimmed.info(), ShaderInfo::default());
 }
 
 #[test]
@@ -204,7 +212,7 @@ fn a_trace_names_variables_and_lines() {
     }";
     let evaluator = module(source).evaluator(&EntryPoint::new(Stage::Fragment, "main")).unwrap();
     let mut stores = Vec::new();
-    let mut trace = |step: Step<'_>| {
+    let mut trace = |step: TraceStep<'_>| {
         stores.extend(
             step.variable.zip(step.source).map(|((name, _), source)| (name.to_owned(), step.word, source.line)),
         );
@@ -217,7 +225,7 @@ fn a_trace_names_variables_and_lines() {
 fn calls_that_would_inline_to_billions_of_instructions_are_refused() {
     let calls = (1..40).map(|level| format!("fn f{level}(x: u32) -> u32 {{ return f{0}(f{0}(x)); }}", level - 1));
     let source = format!(
-        "{RESULTS} fn f0(x: u32) -> u32 {{ return x * x + 1u; }} {}
+        "{RESULTS_BINDING} fn f0(x: u32) -> u32 {{ return x * x + 1u; }} {}
         @compute @workgroup_size(1) fn main() {{ results[0] = f39(results[0]); }}",
         calls.collect::<String>()
     );
@@ -226,15 +234,15 @@ fn calls_that_would_inline_to_billions_of_instructions_are_refused() {
 
 #[test]
 fn errors_name_their_cause() {
-    let words = spirv(SHADED, false);
+    let words = spirv(SHADOW_SHADER, false);
     let cause = |words: &[u32]| Module::parse(words).err().unwrap().to_string();
     assert_eq!(cause(&[1, 2, 3, 4, 5]), "malformed SPIR-V: the first word is 0x00000001, not the magic number");
     assert_eq!(cause(&words[..words.len() - 1]), "malformed SPIR-V: the module ends inside a function");
-    let mut for_opencl = words.clone();
-    for_opencl.splice(5..5, [2 << 16 | spirv::Op::Capability as u32, spirv::Capability::Kernel as u32]);
+    let mut opencl_module = words.clone();
+    opencl_module.splice(5..5, [2 << 16 | spirv::Op::Capability as u32, spirv::Capability::Kernel as u32]);
     let entry = EntryPoint::new(Stage::Fragment, "main");
-    let refused = Module::parse(&for_opencl).unwrap().compile(&entry, Options::new(Isa::best())).err().unwrap();
-    assert_eq!(refused.to_string(), "unsupported SPIR-V: the capability Kernel is not offered");
-    let missing = module(SHADED).interface(&EntryPoint::new(Stage::Vertex, "main")).unwrap_err();
+    let error = Module::parse(&opencl_module).unwrap().compile(&entry, CompileOptions::new(Isa::best())).err().unwrap();
+    assert_eq!(error.to_string(), "unsupported SPIR-V: the capability Kernel is not supported");
+    let missing = module(SHADOW_SHADER).interface(&EntryPoint::new(Stage::Vertex, "main")).unwrap_err();
     assert_eq!(missing.cause, "there is no vertex entry point named \"main\"");
 }

@@ -1,32 +1,33 @@
-//! What an entry point declares and statically uses, found by reading the module alone.
-
-mod reflect;
-mod uses;
+//! The results of reflection: what an entry point declares and statically uses.
+//! [`Module::interface`](crate::Module::interface) computes them; the driver validates pipelines and draws against
+//! them.
 
 use spirv::{BuiltIn, Capability, Dim, ExecutionMode, ImageFormat};
 
 use crate::{NumericKind, Slot, Stage};
 
-/// Everything about an entry point that a pipeline or a draw must agree with.
+/// The properties of an entry point that a pipeline or a draw must be compatible with.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Interface {
     pub stage: Stage,
     pub capabilities: Vec<Capability>,
     pub modes: Modes,
-    /// The descriptors that the entry point's call tree mentions, ordered by set and binding.
+    /// The statically used descriptor bindings, sorted by set and binding.
     pub bindings: Vec<Binding>,
-    /// The bytes that the members of the push-constant block span, if the call tree mentions it.
+    /// The byte range of the push-constant block's members, if the block is statically used.
     pub push_constants: Option<std::ops::Range<u32>>,
+    /// The user-defined inputs, with one entry for each location of each variable.
     pub inputs: Vec<Varying>,
+    /// The user-defined outputs, likewise.
     pub outputs: Vec<Varying>,
     pub built_in_inputs: Vec<BuiltIn>,
-    /// The built-in outputs that the call tree writes.
+    /// The built-in outputs that are statically written.
     pub built_in_outputs: Vec<BuiltIn>,
     /// The scalars that transform feedback captures.
     pub captures: Vec<Capture>,
-    /// Whether some input has the `Sample` decoration, or is `SampleId` or `SamplePosition`.
+    /// Whether the shader forces sample shading: an input is decorated `Sample`, or is `SampleId` or `SamplePosition`.
     pub per_sample: bool,
-    /// Whether the call tree has an `InterpolateAtSample`.
+    /// Whether the entry point's call tree contains an `InterpolateAtSample`.
     pub interpolates_at_sample: bool,
 }
 
@@ -36,7 +37,7 @@ pub struct Modes {
     pub declared: Vec<ExecutionMode>,
     /// The size of a workgroup.
     pub local_size: [u32; 3],
-    /// The vertices of an output patch, or the most that a geometry shader emits.
+    /// `OutputVertices`: the size of an output patch, or the most vertices that a geometry or mesh shader emits.
     pub output_vertices: Option<u32>,
     /// How many times a geometry shader runs for each primitive.
     pub invocations: u32,
@@ -48,7 +49,7 @@ impl Modes {
     }
 }
 
-/// A variable in a descriptor set.
+/// A resource variable, and the descriptor binding that it reads.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Binding {
     pub set: u32,
@@ -56,14 +57,14 @@ pub struct Binding {
     /// The variable's `OpName`, or its block's, or empty.
     pub name: String,
     pub kind: BindingKind,
-    /// The length of the descriptor array: 1 for a lone descriptor, `None` for a run-time array.
+    /// The length of the descriptor array: 1 for a single descriptor, `None` for a runtime array.
     pub count: Option<u32>,
-    /// The array elements that constant indices select; `None` if some index is computed.
+    /// The array elements that are accessed, sorted. `None` if any index is not a constant.
     pub elements: Option<Vec<u32>>,
     pub image: Option<ImageType>,
     pub input_attachment_index: Option<u32>,
     pub usage: Usage,
-    /// The samplers that this image is used with; for a combined image sampler, itself.
+    /// The samplers that this image is used with. A combined image sampler lists its own binding.
     pub samplers: Vec<SamplerUse>,
 }
 
@@ -91,12 +92,13 @@ pub struct ImageType {
     /// Whether the image is read and written without a sampler.
     pub storage: bool,
     pub format: ImageFormat,
+    /// The numeric type of the Sampled Type operand.
     pub kind: NumericKind,
-    /// The width of the sampled type.
+    /// The width of the Sampled Type operand.
     pub bits: u32,
 }
 
-/// The ways in which instructions touch a binding.
+/// The kinds of instruction that statically use a binding.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Usage {
     pub read: bool,
@@ -106,9 +108,13 @@ pub struct Usage {
     pub sample: bool,
     pub gather: bool,
     pub fetch: bool,
+    /// An instruction with a depth comparison: `OpImage*Dref*`.
     pub dref: bool,
+    /// An instruction with projective coordinates: `OpImageSampleProj*`.
     pub proj: bool,
+    /// A sample whose level of detail comes from implicit derivatives.
     pub implicit_lod: bool,
+    /// A `Bias` image operand.
     pub bias: bool,
     /// An `Offset`, `ConstOffset` or `ConstOffsets` operand.
     pub offset: bool,
@@ -119,15 +125,20 @@ pub struct Usage {
     pub written_components: Option<u32>,
 }
 
-/// The image-processing instructions of `SPV_QCOM_image_processing` and its successor, which only hardware runs.
+/// Which instructions of `SPV_QCOM_image_processing` and `SPV_QCOM_image_processing2` use an image. The interpreter
+/// does not run them; they are reflected so that draws passed through to a GPU can be validated.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Processing {
+    /// It is the texture of an `OpImageSampleWeightedQCOM`.
     pub weighted: bool,
+    /// It is the weight image of an `OpImageSampleWeightedQCOM`.
     pub as_weights: bool,
     pub box_filter: bool,
+    /// `OpImageBlockMatchSSDQCOM`.
     pub squared_differences: bool,
+    /// `OpImageBlockMatchSADQCOM`.
     pub absolute_differences: bool,
-    /// A block match over a window, or a gathering one.
+    /// `OpImageBlockMatchWindow*QCOM` or `OpImageBlockMatchGather*QCOM`.
     pub window: bool,
 }
 
@@ -139,17 +150,19 @@ pub struct SamplerUse {
     pub usage: Usage,
 }
 
-/// The components of one location that a user variable takes.
+/// The components that a user-defined input or output variable occupies in one location.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Varying {
     pub location: u32,
+    /// The first component.
     pub component: u32,
-    /// How many 32-bit components.
+    /// The number of 32-bit components; a 64-bit scalar takes two.
     pub components: u32,
-    /// The `Index` decoration of a colour output.
+    /// The `Index` decoration of a color output: 1 for the second source of dual-source blending.
     pub index: u32,
     pub kind: NumericKind,
     pub bits: u32,
+    /// Whether the variable is per-patch rather than per-vertex.
     pub patch: bool,
 }
 
@@ -161,5 +174,6 @@ pub struct Capture {
     pub buffer: u32,
     /// The bytes from one vertex to the next in the buffer.
     pub stride: u32,
+    /// The byte offset within a vertex.
     pub offset: u32,
 }

@@ -1,20 +1,22 @@
-//! Puts an [`Interface`] together from a module's declarations and their static uses.
+//! Reflection. Takes an entry point and gives its [`Interface`], from the module's global declarations and a static-use
+//! analysis of the call tree. No code is generated.
+
+mod static_use;
 
 use std::ops::Range;
 
 use spirv::{BuiltIn, Decoration, Dim, StorageClass};
 
-use super::uses::{StaticUses, VariableUse, static_uses};
-use super::{Binding, BindingKind, Interface, SamplerUse, Varying};
+use self::static_use::{StaticUses, VariableUse, static_uses};
 use crate::error::Result;
-use crate::lower::stage_io::is_per_sample;
-use crate::lower::types::Kind;
-use crate::lower::varyings::{self, Word};
-use crate::lower::{Lowering, Variable};
+use crate::interface::{Binding, BindingKind, Interface, SamplerUse, Varying};
+use crate::lower::context::Lowering;
+use crate::lower::types::TypeKind;
+use crate::lower::variables::{IoVariable, IoWord, Variable};
 use crate::{EntryPoint, Module, Slot};
 
 impl Module {
-    /// Describes an entry point without compiling it.
+    /// Reflects an entry point without compiling it.
     pub fn interface(&self, entry: &EntryPoint) -> Result<Interface> {
         let _mode = lanes::DefaultFloatMode::enter();
         let lowering = Lowering::new(self, entry)?;
@@ -24,16 +26,18 @@ impl Module {
         for &variable in &lowering.variables {
             match (variable.class, uses.get(&variable.id)) {
                 (StorageClass::UniformConstant | StorageClass::Uniform | StorageClass::StorageBuffer, Some(used)) => {
-                    bindings.push(binding(&lowering, variable, used)?);
+                    bindings.push(reflect_binding(&lowering, variable, used)?);
                 }
-                (StorageClass::PushConstant, Some(_)) => push_constants = Some(block_range(&lowering, variable)?),
+                (StorageClass::PushConstant, Some(_)) => {
+                    push_constants = Some(push_constant_range(&lowering, variable)?)
+                }
                 _ => {}
             }
         }
         bindings.sort_by_key(|binding| (binding.set, binding.binding));
 
-        let inputs = lowering.varyings(StorageClass::Input)?;
-        let outputs = lowering.varyings(StorageClass::Output)?;
+        let inputs = lowering.io_variables(StorageClass::Input)?;
+        let outputs = lowering.io_variables(StorageClass::Output)?;
         let written = outputs.iter().flat_map(|output| {
             let used = uses.get(&output.variable.id);
             output.words.iter().filter(move |word| is_written(output, word, used))
@@ -44,36 +48,37 @@ impl Module {
             modes: lowering.signature.modes.clone(),
             bindings,
             push_constants,
-            inputs: locations(&inputs),
-            outputs: locations(&outputs),
-            built_in_inputs: built_ins(words(&inputs)),
+            inputs: varyings_by_location(&inputs),
+            outputs: varyings_by_location(&outputs),
+            built_in_inputs: built_ins(all_words(&inputs)),
             built_in_outputs: built_ins(written),
-            captures: words(&outputs).filter_map(|word| word.capture).collect(),
+            captures: all_words(&outputs).filter_map(|word| word.capture).collect(),
             interpolates_at_sample,
-            per_sample: words(&inputs).any(is_per_sample),
+            per_sample: all_words(&inputs).any(IoWord::forces_sample_shading),
         })
     }
 }
 
-fn binding(lowering: &Lowering<'_>, variable: Variable, used: &VariableUse) -> Result<Binding> {
-    let (ty, count) = lowering.types.innermost(variable.pointee)?;
+fn reflect_binding(lowering: &Lowering<'_>, variable: Variable, used: &VariableUse) -> Result<Binding> {
+    let (ty, count) = lowering.types.strip_arrays(variable.pointee)?;
     let kind = match *lowering.types.kind(ty)? {
-        Kind::Sampler => BindingKind::Sampler,
-        Kind::Image(image) | Kind::SampledImage(image) if image.dim == Dim::DimBuffer => {
+        TypeKind::Sampler => BindingKind::Sampler,
+        TypeKind::Image(image) | TypeKind::SampledImage(image) if image.dim == Dim::DimBuffer => {
             if image.storage {
                 BindingKind::StorageTexelBuffer
             } else {
                 BindingKind::UniformTexelBuffer
             }
         }
-        Kind::SampledImage(_) => BindingKind::CombinedImageSampler,
-        Kind::Image(image) if image.dim == Dim::DimSubpassData => BindingKind::InputAttachment,
-        Kind::Image(image) if image.storage => BindingKind::StorageImage,
-        Kind::Image(_) => BindingKind::SampledImage,
-        Kind::Other => BindingKind::AccelerationStructure,
+        TypeKind::SampledImage(_) => BindingKind::CombinedImageSampler,
+        TypeKind::Image(image) if image.dim == Dim::DimSubpassData => BindingKind::InputAttachment,
+        TypeKind::Image(image) if image.storage => BindingKind::StorageImage,
+        TypeKind::Image(_) => BindingKind::SampledImage,
+        TypeKind::Other => BindingKind::AccelerationStructure,
         _ if lowering.is_storage_buffer(variable)? => BindingKind::StorageBuffer,
         _ => BindingKind::UniformBuffer,
     };
+    // Constant indices are tracked for one-dimensional descriptor arrays only.
     let mut elements: Option<Vec<u32>> = match lowering.types.element(variable.pointee) {
         Ok(element) if element == ty => used.accessed.iter().map(|indices| indices[0]).collect(),
         Ok(_) => None,
@@ -108,51 +113,54 @@ fn binding(lowering: &Lowering<'_>, variable: Variable, used: &VariableUse) -> R
     })
 }
 
-fn block_range(lowering: &Lowering<'_>, variable: Variable) -> Result<Range<u32>> {
+/// From the lowest member offset to the end of the last member.
+fn push_constant_range(lowering: &Lowering<'_>, variable: Variable) -> Result<Range<u32>> {
     let start = match lowering.types.kind(variable.pointee)? {
-        Kind::Struct(members) => members.iter().map(|member| member.offset).min(),
+        TypeKind::Struct(members) => members.iter().map(|member| member.offset).min(),
         _ => None,
     };
     Ok(start.unwrap_or(0)..lowering.explicit_size(variable.pointee, Default::default())?)
 }
 
-fn words(varyings: &[varyings::Varying]) -> impl Iterator<Item = &Word> {
-    varyings.iter().flat_map(|varying| &varying.words)
+fn all_words(io_variables: &[IoVariable]) -> impl Iterator<Item = &IoWord> {
+    io_variables.iter().flat_map(|varying| &varying.words)
 }
 
-fn is_written(output: &varyings::Varying, word: &Word, used: Option<&VariableUse>) -> bool {
+/// Whether an initializer or some store may write `word`. Stores are tracked by block member, not by word.
+fn is_written(output: &IoVariable, word: &IoWord, used: Option<&VariableUse>) -> bool {
     let mut members =
         used.into_iter().flat_map(|used| &used.written).map(|indices| indices[usize::from(output.per_vertex)]);
     output.variable.initializer.is_some() || members.any(|member| member.zip(word.member).is_none_or(|(a, b)| a == b))
 }
 
-fn built_ins<'a>(words: impl Iterator<Item = &'a Word>) -> Vec<BuiltIn> {
+fn built_ins<'a>(words: impl Iterator<Item = &'a IoWord>) -> Vec<BuiltIn> {
     words
         .filter_map(|word| if let Slot::BuiltIn { built_in, component: 0 } = word.slot { Some(built_in) } else { None })
         .collect()
 }
 
-/// One entry for each location of each variable.
-fn locations(varyings: &[varyings::Varying]) -> Vec<Varying> {
-    let place = |word: &Word| match word.slot {
+/// Groups the words of user-defined variables into one [`Varying`] for each location of each variable.
+fn varyings_by_location(io_variables: &[IoVariable]) -> Vec<Varying> {
+    let location_component_index = |word: &IoWord| match word.slot {
         Slot::Location { location, component } => Some((location, component, 0)),
         Slot::SecondSource { component } => Some((0, component, 1)),
         _ => None,
     };
-    let location = |word: &Word| place(word).map(|(location, ..)| location);
-    let runs = varyings.iter().flat_map(|varying| varying.words.chunk_by(|a, b| location(a) == location(b)));
-    runs.filter_map(|run| {
-        let Word { scalar, patch, .. } = run[0];
-        let (location, component, index) = place(&run[0])?;
-        Some(Varying {
-            location,
-            component,
-            components: run.len() as u32,
-            index,
-            kind: scalar.kind,
-            bits: scalar.bits,
-            patch,
+    let location = |word: &IoWord| location_component_index(word).map(|(location, ..)| location);
+    let groups = io_variables.iter().flat_map(|varying| varying.words.chunk_by(|a, b| location(a) == location(b)));
+    groups
+        .filter_map(|group| {
+            let IoWord { scalar, patch, .. } = group[0];
+            let (location, component, index) = location_component_index(&group[0])?;
+            Some(Varying {
+                location,
+                component,
+                components: group.len() as u32,
+                index,
+                kind: scalar.kind,
+                bits: scalar.bits,
+                patch,
+            })
         })
-    })
-    .collect()
+        .collect()
 }

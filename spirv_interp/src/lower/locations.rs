@@ -1,45 +1,25 @@
-//! Gives each word of an input or output variable its slot, following the rules for locations and components.
+//! Location and component assignment. Takes the entry point's `Input` or `Output` variables, and gives each of their
+//! words a slot, interpolation qualifiers and a transform feedback offset. See the Vulkan specification's
+//! `interfaces-iointerfaces-locations`.
 
 use spirv::{BuiltIn, Decoration, StorageClass};
 
-use super::types::{Kind, Scalar};
-use super::{Lowering, Variable};
+use super::context::Lowering;
+use super::types::{ScalarType, TypeKind};
+use super::variables::{IoVariable, IoWord, Variable};
 use crate::error::Result;
 use crate::module::{Decorations, Id};
 use crate::{Capture, Error, Interpolation, NumericKind, Sampling, Slot, Stage};
 
-/// Far more than any device has locations for.
-const MAX_WORDS: usize = 1 << 14;
+/// Bounds the work on a hostile module. It is far above any device's limit on locations.
+const MAX_INTERFACE_WORDS: usize = 1 << 14;
 
-/// One word of an input or output variable.
-#[derive(Clone, Copy)]
-pub(crate) struct Word {
-    pub slot: Slot,
-    pub scalar: Scalar,
-    pub interpolation: Interpolation,
-    pub sampling: Sampling,
-    pub patch: bool,
-    pub per_primitive: bool,
-    pub capture: Option<Capture>,
-    /// The member of the variable's block that it belongs to.
-    pub member: Option<u32>,
-}
-
-/// An input or output variable of the entry point.
-#[derive(Clone)]
-pub(crate) struct Varying {
-    pub variable: Variable,
-    /// Whether the variable is an array with an element for each vertex, or for each primitive of a mesh.
-    /// Then `words` describes one element.
-    pub per_vertex: bool,
-    pub words: Vec<Word>,
-}
-
-/// What the decorations seen so far say about the next word.
+/// The next free location and component, and the decorations inherited from the enclosing variable and members.
 #[derive(Clone, Copy, Default)]
-struct Cursor {
+struct LocationCursor {
     location: u32,
     component: u32,
+    /// Decorated `Index` 1, for dual-source blending.
     second_source: bool,
     built_in: Option<BuiltIn>,
     interpolation: Interpolation,
@@ -53,13 +33,13 @@ struct Cursor {
     xfb_offset: Option<u32>,
 }
 
-impl Cursor {
+impl LocationCursor {
     fn apply(&mut self, decorations: &Decorations) {
-        let number = |decoration, otherwise| decorations.get(decoration).unwrap_or(otherwise);
-        self.location = number(Decoration::Location, self.location);
-        self.component = number(Decoration::Component, self.component);
-        self.stream = number(Decoration::Stream, self.stream);
-        self.xfb_stride = number(Decoration::XfbStride, self.xfb_stride);
+        let value_or = |decoration, otherwise| decorations.get(decoration).unwrap_or(otherwise);
+        self.location = value_or(Decoration::Location, self.location);
+        self.component = value_or(Decoration::Component, self.component);
+        self.stream = value_or(Decoration::Stream, self.stream);
+        self.xfb_stride = value_or(Decoration::XfbStride, self.xfb_stride);
         self.xfb_buffer = decorations.get(Decoration::XfbBuffer).or(self.xfb_buffer);
         self.xfb_offset = decorations.get(Decoration::Offset).or(self.xfb_offset);
         self.second_source |= decorations.get(Decoration::Index) == Some(1);
@@ -81,15 +61,16 @@ impl Cursor {
         }
     }
 
-    fn align_capture(&mut self, words: u32) {
+    fn align_xfb_offset(&mut self, words: u32) {
         self.xfb_offset = self.xfb_offset.map(|offset| offset.min(1 << 30).next_multiple_of(4 * words));
     }
 
-    /// Adds the words of a scalar or a vector, which start a location of their own.
-    fn place(&mut self, scalar: Scalar, count: u32, words: &mut Vec<Word>) {
+    /// Appends the `count` words of a scalar or vector, and advances to the next location. Built-ins have no locations,
+    /// so their components are numbered consecutively.
+    fn assign_vector(&mut self, scalar: ScalarType, count: u32, words: &mut Vec<IoWord>) {
         let interpolated = scalar.kind == NumericKind::Float && scalar.bits <= 32;
-        self.align_capture(scalar.words());
-        let first = self.component.min(MAX_WORDS as u32);
+        self.align_xfb_offset(scalar.words());
+        let first = self.component.min(MAX_INTERFACE_WORDS as u32);
         for index in first..first + count {
             let slot = match self.built_in {
                 Some(built_in) => Slot::built_in(built_in, index),
@@ -102,8 +83,8 @@ impl Cursor {
             let capture = capture.map(|(buffer, offset)| Capture { slot, stream, buffer, stride, offset });
             self.xfb_offset = self.xfb_offset.map(|offset| offset + 4);
             let interpolation = if interpolated { self.interpolation } else { Interpolation::Flat };
-            let Cursor { sampling, patch, per_primitive, member, .. } = *self;
-            words.push(Word { slot, scalar, interpolation, sampling, patch, per_primitive, capture, member });
+            let LocationCursor { sampling, patch, per_primitive, member, .. } = *self;
+            words.push(IoWord { slot, scalar, interpolation, sampling, patch, per_primitive, capture, member });
         }
         match self.built_in {
             Some(_) => self.component = first + count,
@@ -114,61 +95,74 @@ impl Cursor {
 
 impl Lowering<'_> {
     /// The entry point's variables of one storage class.
-    pub fn varyings(&self, class: StorageClass) -> Result<Vec<Varying>> {
-        let listed: rustc_hash::FxHashSet<Id> = self.entry.variables.iter().copied().collect();
+    pub fn io_variables(&self, class: StorageClass) -> Result<Vec<IoVariable>> {
+        let interface_ids: rustc_hash::FxHashSet<Id> = self.entry.variables.iter().copied().collect();
         let variables =
-            self.variables.iter().filter(|variable| variable.class == class && listed.contains(&variable.id));
-        let mut room = MAX_WORDS;
-        variables.map(|&variable| self.varying(variable, &mut room)).collect()
+            self.variables.iter().filter(|variable| variable.class == class && interface_ids.contains(&variable.id));
+        let mut budget = MAX_INTERFACE_WORDS;
+        variables.map(|&variable| self.io_variable(variable, &mut budget)).collect()
     }
 
-    fn varying(&self, variable: Variable, room: &mut usize) -> Result<Varying> {
-        let mut cursor = Cursor::default();
+    fn io_variable(&self, variable: Variable, budget: &mut usize) -> Result<IoVariable> {
+        let mut cursor = LocationCursor::default();
         cursor.apply(self.module.decorations.of(variable.id));
-        let block = self.types.innermost(variable.pointee)?.0;
+        let block = self.types.strip_arrays(variable.pointee)?.0;
         let patch = cursor.patch || self.module.decorations.of_member(block, 0).has(Decoration::Patch);
-        let sees_vertices = match self.signature.stage {
+        let has_vertex_arrays = match self.signature.stage {
             Stage::TessellationControl => true,
             Stage::TessellationEvaluation | Stage::Geometry => variable.class == StorageClass::Input,
             _ => false,
         };
-        let of_vertices = cursor.built_in.is_none_or(|built_in| {
+        let can_be_per_vertex = cursor.built_in.is_none_or(|built_in| {
             matches!(built_in, BuiltIn::Position | BuiltIn::PointSize | BuiltIn::ClipDistance | BuiltIn::CullDistance)
         });
-        let of_mesh = self.signature.stage == Stage::Mesh && variable.class == StorageClass::Output;
-        let per_vertex = of_mesh || (sees_vertices && of_vertices && !patch);
+        let is_mesh_output = self.signature.stage == Stage::Mesh && variable.class == StorageClass::Output;
+        let per_vertex = is_mesh_output || (has_vertex_arrays && can_be_per_vertex && !patch);
         let ty = if per_vertex { self.types.element(variable.pointee)? } else { variable.pointee };
         let mut words = Vec::new();
-        self.walk(ty, &mut cursor, &mut words, room)?;
-        Ok(Varying { variable, per_vertex, words })
+        self.assign_slots(ty, &mut cursor, &mut words, budget)?;
+        Ok(IoVariable { variable, per_vertex, words })
     }
 
-    fn walk(&self, ty: Id, cursor: &mut Cursor, words: &mut Vec<Word>, room: &mut usize) -> Result<()> {
-        *room = room.checked_sub(1).ok_or_else(|| Error::too_large("the size of a stage's interface", MAX_WORDS))?;
+    /// Walks a type depth-first, and appends the words of each scalar and vector in it.
+    fn assign_slots(
+        &self,
+        ty: Id,
+        cursor: &mut LocationCursor,
+        words: &mut Vec<IoWord>,
+        budget: &mut usize,
+    ) -> Result<()> {
+        *budget = budget
+            .checked_sub(1)
+            .ok_or_else(|| Error::too_large("the size of a stage's interface", MAX_INTERFACE_WORDS))?;
         match *self.types.kind(ty)? {
-            Kind::Scalar(_) | Kind::Vector { .. } => cursor.place(self.types.scalar(ty)?, self.types.words(ty)?, words),
-            Kind::Pointer { .. } => cursor.place(Scalar { kind: NumericKind::Unsigned, bits: 64 }, 2, words),
-            Kind::Matrix { column: element, length } | Kind::Array { element, length: Some(length), .. } => {
+            TypeKind::Scalar(_) | TypeKind::Vector { .. } => {
+                cursor.assign_vector(self.types.scalar(ty)?, self.types.words(ty)?, words)
+            }
+            TypeKind::Pointer { .. } => {
+                cursor.assign_vector(ScalarType { kind: NumericKind::Unsigned, bits: 64 }, 2, words)
+            }
+            TypeKind::Matrix { column: element, length } | TypeKind::Array { element, length: Some(length), .. } => {
                 for _ in 0..length {
-                    self.walk(element, cursor, words, room)?;
+                    self.assign_slots(element, cursor, words, budget)?;
                     // Each block of an array is captured into a buffer of its own.
                     if self.module.decorations.of(element).has(Decoration::Block) {
                         cursor.xfb_buffer = cursor.xfb_buffer.map(|buffer| buffer.saturating_add(1));
                     }
                 }
             }
-            Kind::Struct(ref members) => {
+            TypeKind::Struct(ref members) => {
                 // A structure that holds a 64-bit number starts and ends on a multiple of eight bytes.
                 let alignment = self.types.get(ty)?.scalar_words;
-                cursor.align_capture(alignment);
+                cursor.align_xfb_offset(alignment);
                 for (index, member) in members.iter().enumerate() {
-                    let mut inner = Cursor { member: cursor.member.or(Some(index as u32)), ..*cursor };
+                    let mut inner = LocationCursor { member: cursor.member.or(Some(index as u32)), ..*cursor };
                     inner.apply(self.module.decorations.of_member(ty, index));
-                    self.walk(member.ty, &mut inner, words, room)?;
+                    self.assign_slots(member.ty, &mut inner, words, budget)?;
                     cursor.location = inner.location;
                     cursor.xfb_offset = cursor.xfb_offset.and(inner.xfb_offset);
                 }
-                cursor.align_capture(alignment);
+                cursor.align_xfb_offset(alignment);
             }
             _ => return Err(Error::malformed(format!("type %{ty} cannot be an input or an output"))),
         }

@@ -1,0 +1,312 @@
+//! Static-use analysis. Takes an entry point and gives, for each global variable, how its call tree uses it.
+//!
+//! This is a context-insensitive points-to analysis, done in one forward pass. Each pointer or descriptor id carries
+//! the set of variables that it may derive from. Access chains, copies, selects, phis and call arguments propagate the
+//! set; loads, stores, atomics and image instructions record a use of every variable in it.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+use smallvec::SmallVec;
+use spirv::{GlslStd450Op as Glsl, ImageOperands, Op};
+
+use crate::error::Result;
+use crate::interface::{Processing, Usage};
+use crate::ir::ImageAction;
+use crate::lower::context::Lowering;
+use crate::lower::image_instruction::ImageOpcodeInfo;
+use crate::module::{Function, Id, Instruction, Module};
+use crate::{Error, MAX_NESTING};
+
+/// The most variables tracked for one id. It bounds the work on a hostile module; further ones are ignored.
+const MAX_PROVENANCES: usize = 32;
+
+/// A variable that an id may point into, or have been loaded from.
+#[derive(Clone, Copy, PartialEq, Eq)]
+struct Provenance {
+    variable: Id,
+    /// The first two access-chain indices, each if it is constant. Two reach a block member inside an array.
+    indices: [Option<u32>; 2],
+    /// The number of access-chain indices applied so far.
+    depth: usize,
+    /// For an image that is combined with a sampler, the sampler's variable.
+    sampler: Option<Id>,
+}
+
+/// How the call tree uses one variable.
+#[derive(Default)]
+pub(super) struct VariableUse {
+    pub usage: Usage,
+    /// For an image, each sampler variable that it is used with, and how.
+    pub samplers: Vec<(Id, Usage)>,
+    /// The first two access-chain indices of each access.
+    pub accessed: FxHashSet<[Option<u32>; 2]>,
+    /// The same, for stores only.
+    pub written: FxHashSet<[Option<u32>; 2]>,
+}
+
+#[derive(Default)]
+pub(super) struct StaticUses {
+    pub variables: FxHashMap<Id, VariableUse>,
+    pub interpolates_at_sample: bool,
+}
+
+pub(super) fn static_uses(lowering: &Lowering<'_>) -> Result<StaticUses> {
+    let whole = |variable| Provenance { variable, indices: [None; 2], depth: 0, sampler: None };
+    let provenances = lowering.variables.iter().map(|variable| (variable.id, [whole(variable.id)].into())).collect();
+    let mut analysis =
+        UseAnalysis { lowering, provenances, vector_lengths: FxHashMap::default(), uses: StaticUses::default() };
+    let mut functions = Vec::new();
+    call_graph_postorder(lowering.module, lowering.entry.function, 0, &mut FxHashSet::default(), &mut functions)?;
+    // Reverse postorder visits callers first, so a function's parameters are known before its body.
+    for block in functions.iter().rev().flat_map(|function| &function.blocks) {
+        lowering.module.body(block).try_for_each(|instruction| analysis.visit(instruction))?;
+    }
+    Ok(analysis.uses)
+}
+
+/// Appends the functions reachable from `id` to `order`, callees before their callers.
+fn call_graph_postorder<'m>(
+    module: &'m Module,
+    id: Id,
+    depth: usize,
+    visited: &mut FxHashSet<Id>,
+    order: &mut Vec<&'m Function>,
+) -> Result<()> {
+    if depth > MAX_NESTING {
+        return Err(Error::too_large("the depth of calls", MAX_NESTING));
+    }
+    if visited.insert(id) {
+        let function = module.function(id)?;
+        for call in function.blocks.iter().flat_map(|block| module.body(block)).filter(|i| i.op == Op::FunctionCall) {
+            call_graph_postorder(module, call.operand(2)?, depth + 1, visited, order)?;
+        }
+        order.push(function);
+    }
+    Ok(())
+}
+
+struct UseAnalysis<'a> {
+    lowering: &'a Lowering<'a>,
+    provenances: FxHashMap<Id, SmallVec<[Provenance; 1]>>,
+    /// The length of each id of vector type, to size the texel of an `OpImageWrite`. Operands 0 and 1 are taken for a
+    /// result type and id whenever operand 0 is a vector type.
+    vector_lengths: FxHashMap<Id, u32>,
+    uses: StaticUses,
+}
+
+impl UseAnalysis<'_> {
+    fn visit(&mut self, instruction: Instruction<'_>) -> Result<()> {
+        if let [ty, id, ..] = *instruction.operands
+            && let Some(length) = self.lowering.types.vector_length(ty)
+        {
+            self.vector_lengths.insert(id, length);
+        }
+        if let Some(opcode_info) = ImageOpcodeInfo::for_opcode(instruction.op) {
+            return self.visit_image_access(instruction, opcode_info);
+        }
+        let result = instruction.optional_operand(1).unwrap_or(0);
+        let operand = |index| instruction.operand(index);
+        match instruction.op {
+            Op::AccessChain | Op::InBoundsAccessChain => {
+                self.access_chain(operand(2)?, instruction.operands_from(3), result)
+            }
+            Op::PtrAccessChain | Op::InBoundsPtrAccessChain => {
+                self.access_chain(operand(2)?, instruction.operands_from(4), result)
+            }
+            Op::CopyObject | Op::Image | Op::ImageTexelPointer => self.propagate(operand(2)?, result),
+            Op::Select => [operand(3)?, operand(4)?].into_iter().for_each(|source| self.propagate(source, result)),
+            Op::Phi => {
+                instruction.operands_from(2).iter().step_by(2).for_each(|&source| self.propagate(source, result))
+            }
+            Op::FunctionCall => {
+                let parameters = &self.lowering.module.function(operand(2)?)?.parameters;
+                instruction.operands_from(3).iter().zip(parameters).for_each(|(&from, &to)| self.propagate(from, to));
+            }
+            Op::Load if self.lowering.types.is_descriptor(operand(0)?) => self.propagate(operand(2)?, result),
+            Op::SampledImage => {
+                for sampler in self.provenances_of(operand(3)?) {
+                    self.record_use(sampler, |_| {});
+                    for image in self.provenances_of(operand(2)?) {
+                        self.add(result, Provenance { sampler: Some(sampler.variable), ..image });
+                    }
+                }
+            }
+            Op::Load | Op::AtomicLoad => self.record_access(operand(2)?, |usage| usage.read = true),
+            Op::Store | Op::CopyMemory | Op::AtomicStore => {
+                self.record_write(operand(0)?);
+                // Operand 1 is the source pointer of an `OpCopyMemory`.
+                self.record_access(result, |usage| usage.read = true);
+            }
+            op if is_atomic_update(op) => {
+                self.record_write(operand(2)?);
+                self.record_access(operand(2)?, |usage| {
+                    usage.read = true;
+                    usage.atomic = true;
+                });
+            }
+            Op::ArrayLength
+            | Op::ImageQuerySize
+            | Op::ImageQuerySizeLod
+            | Op::ImageQueryLevels
+            | Op::ImageQuerySamples => {
+                self.record_access(operand(2)?, |_| {});
+            }
+            Op::ExtInst if self.lowering.module.is_glsl(operand(2)?) => match Glsl::from_u32(operand(3)?) {
+                Some(Glsl::Modf | Glsl::Frexp) => self.record_write(operand(5)?),
+                op => self.uses.interpolates_at_sample |= op == Some(Glsl::InterpolateAtSample),
+            },
+            Op::ImageBoxFilterQCOM => self.record_processing(operand(2)?, |uses| uses.box_filter = true),
+            Op::ImageSampleWeightedQCOM => {
+                self.record_processing(operand(2)?, |uses| uses.weighted = true);
+                self.record_processing(operand(4)?, |uses| uses.as_weights = true);
+            }
+            Op::ImageBlockMatchSSDQCOM => {
+                self.record_block_match(instruction, |uses| uses.squared_differences = true)?
+            }
+            Op::ImageBlockMatchSADQCOM => {
+                self.record_block_match(instruction, |uses| uses.absolute_differences = true)?
+            }
+            Op::ImageBlockMatchWindowSSDQCOM
+            | Op::ImageBlockMatchWindowSADQCOM
+            | Op::ImageBlockMatchGatherSSDQCOM
+            | Op::ImageBlockMatchGatherSADQCOM => self.record_block_match(instruction, |uses| uses.window = true)?,
+            Op::ReturnValue => self.record_access(operand(0)?, |_| {}),
+            _ => {}
+        }
+        Ok(())
+    }
+
+    fn visit_image_access(&mut self, instruction: Instruction<'_>, opcode_info: ImageOpcodeInfo) -> Result<()> {
+        let optional = opcode_info.optional_operands(instruction);
+        let sample = matches!(opcode_info.action, ImageAction::Sample(_));
+        let texel = instruction.operand(2)?;
+        let components =
+            self.vector_lengths.get(&texel).copied().or(self.lowering.vector_constant_length(texel)).unwrap_or(1);
+        let usage = Usage {
+            read: opcode_info.action != ImageAction::Write,
+            write: opcode_info.action == ImageAction::Write,
+            atomic: false,
+            sample,
+            gather: matches!(opcode_info.action, ImageAction::Gather { .. }),
+            fetch: instruction.op == Op::ImageFetch,
+            dref: opcode_info.dref,
+            proj: opcode_info.proj,
+            implicit_lod: sample && !optional.intersects(ImageOperands::LOD | ImageOperands::GRAD),
+            bias: optional.contains(ImageOperands::BIAS),
+            offset: optional
+                .intersects(ImageOperands::OFFSET | ImageOperands::CONST_OFFSET | ImageOperands::CONST_OFFSETS),
+            extends: optional.intersects(ImageOperands::SIGN_EXTEND | ImageOperands::ZERO_EXTEND),
+            processing: Processing::default(),
+            written_components: (opcode_info.action == ImageAction::Write).then_some(components),
+        };
+        let with_sampler = crate::ir::ImageOp::new(opcode_info.action).uses_sampler();
+        self.record_image_use(instruction.operand(opcode_info.image)?, usage, with_sampler);
+        Ok(())
+    }
+
+    fn record_block_match(&mut self, instruction: Instruction<'_>, mark: fn(&mut Processing)) -> Result<()> {
+        self.record_processing(instruction.operand(2)?, mark);
+        self.record_processing(instruction.operand(4)?, mark);
+        Ok(())
+    }
+
+    fn record_processing(&mut self, image: Id, mark: fn(&mut Processing)) {
+        let mut usage = Usage { read: true, ..Usage::default() };
+        mark(&mut usage.processing);
+        self.record_image_use(image, usage, true);
+    }
+
+    fn record_image_use(&mut self, image: Id, usage: Usage, with_sampler: bool) {
+        for provenance in self.provenances_of(image) {
+            self.record_use(provenance, |all| all.merge(usage));
+            if with_sampler {
+                let sampler = provenance.sampler.unwrap_or(provenance.variable);
+                self.uses.variables.entry(sampler).or_default().usage.merge(usage);
+                let samplers = &mut self.uses.variables.entry(provenance.variable).or_default().samplers;
+                match samplers.iter_mut().find(|known| known.0 == sampler) {
+                    Some(known) => known.1.merge(usage),
+                    None => samplers.push((sampler, usage)),
+                }
+            }
+        }
+    }
+
+    fn provenances_of(&self, id: Id) -> SmallVec<[Provenance; 1]> {
+        self.provenances.get(&id).cloned().unwrap_or_default()
+    }
+
+    fn add(&mut self, id: Id, provenance: Provenance) {
+        self.uses.variables.entry(provenance.variable).or_default();
+        let provenances = self.provenances.entry(id).or_default();
+        if provenances.len() < MAX_PROVENANCES && !provenances.contains(&provenance) {
+            provenances.push(provenance);
+        }
+    }
+
+    fn propagate(&mut self, from: Id, to: Id) {
+        self.access_chain(from, &[], to);
+    }
+
+    /// Gives `result` the provenances of `base`, with `indices` applied.
+    fn access_chain(&mut self, base: Id, indices: &[Id], result: Id) {
+        for mut provenance in self.provenances_of(base) {
+            let unknown = provenance.indices.iter_mut().skip(provenance.depth);
+            unknown.zip(indices).for_each(|(slot, &index)| *slot = self.lowering.known_constant(index));
+            provenance.depth += indices.len();
+            self.add(result, provenance);
+        }
+    }
+
+    fn record_use(&mut self, provenance: Provenance, update: impl Fn(&mut Usage)) -> &mut VariableUse {
+        let variable = self.uses.variables.entry(provenance.variable).or_default();
+        variable.accessed.insert(provenance.indices);
+        update(&mut variable.usage);
+        variable
+    }
+
+    fn record_access(&mut self, id: Id, update: impl Fn(&mut Usage)) {
+        for provenance in self.provenances_of(id) {
+            self.record_use(provenance, &update);
+        }
+    }
+
+    fn record_write(&mut self, id: Id) {
+        for provenance in self.provenances_of(id) {
+            self.record_use(provenance, |usage| usage.write = true).written.insert(provenance.indices);
+        }
+    }
+}
+
+fn is_atomic_update(op: Op) -> bool {
+    (Op::AtomicExchange as u32..=Op::AtomicXor as u32).contains(&(op as u32))
+        || matches!(op, Op::AtomicFAddEXT | Op::AtomicFMinEXT | Op::AtomicFMaxEXT)
+}
+
+impl Usage {
+    fn merge(&mut self, other: Usage) {
+        self.read |= other.read;
+        self.write |= other.write;
+        self.atomic |= other.atomic;
+        self.sample |= other.sample;
+        self.gather |= other.gather;
+        self.fetch |= other.fetch;
+        self.dref |= other.dref;
+        self.proj |= other.proj;
+        self.implicit_lod |= other.implicit_lod;
+        self.bias |= other.bias;
+        self.extends |= other.extends;
+        self.offset |= other.offset;
+        self.processing.merge(other.processing);
+        self.written_components = self.written_components.into_iter().chain(other.written_components).min();
+    }
+}
+
+impl Processing {
+    fn merge(&mut self, other: Processing) {
+        self.weighted |= other.weighted;
+        self.as_weights |= other.as_weights;
+        self.box_filter |= other.box_filter;
+        self.squared_differences |= other.squared_differences;
+        self.absolute_differences |= other.absolute_differences;
+        self.window |= other.window;
+    }
+}
