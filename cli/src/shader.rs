@@ -9,7 +9,7 @@ use std::process::ExitCode;
 use anyhow::{Context, Result, ensure};
 use lanes::Isa;
 use spirv_interp::{Binding, EntryPoint, Interface, Listing, Module, Stage, Varying};
-use vulkan_felsite::report::printable;
+use vulkan_felsite::report::escape_control_characters;
 
 #[derive(clap::Args)]
 pub struct Options {
@@ -26,7 +26,7 @@ pub struct Options {
 pub fn run(options: &Options) -> Result<ExitCode> {
     let text = describe(options).with_context(|| options.file.display().to_string())?;
     // A reader such as `head` may close the pipe early.
-    _ = std::io::stdout().write_all(printable(&text).as_bytes());
+    _ = std::io::stdout().write_all(escape_control_characters(&text).as_bytes());
     Ok(ExitCode::SUCCESS)
 }
 
@@ -48,7 +48,7 @@ fn describe(options: &Options) -> Result<String> {
     for entry in &entries {
         text += &format!("{} shader {:?}\n", entry.stage, entry.name);
         text.extend(interface(&module.interface(entry)?).iter().map(|line| format!("  {line}\n")));
-        let mut listings = module.listings(entry, spirv_interp::Options::new(Isa::best()))?;
+        let mut listings = module.listings(entry, spirv_interp::CompileOptions::new(Isa::best()))?;
         let passes: Vec<_> = listings.iter().map(|listing| listing.after).collect();
         listings.retain(|listing| options.after.as_ref().is_none_or(|pass| pass == listing.after));
         ensure!(!listings.is_empty(), "there is no such pass; they are {}", passes.join(", "));

@@ -11,8 +11,8 @@ use std::process::{Command, ExitStatus};
 use anyhow::{Context, Result};
 use serde_json::{Value, json};
 use tempfile::TempDir;
-use vulkan_felsite::report::journal::{self, Finding};
-use vulkan_felsite::report::printable;
+use vulkan_felsite::report::escape_control_characters;
+use vulkan_felsite::report::journal::{self, JournalRecord};
 
 use crate::child;
 use crate::explain::RuleSelector;
@@ -61,7 +61,7 @@ impl ViolationSummary {
     pub fn finish(self, status: ExitStatus) -> Result<bool> {
         let violations = journal::read(self.journal.path()).context("cannot read which rules were broken")?;
         // The program may have closed or filled the stream that we share with it.
-        _ = std::io::stderr().write_all(printable(&self.text(&violations)).as_bytes());
+        _ = std::io::stderr().write_all(escape_control_characters(&self.text(&violations)).as_bytes());
         if let Some(mut file) = self.report.as_ref() {
             writeln!(file, "{:#}", self.json(&violations, status)).context("cannot write the report")?;
         }
@@ -72,9 +72,9 @@ impl ViolationSummary {
         self.allowed.iter().any(|selector| selector.matches(id))
     }
 
-    fn text(&self, violations: &[Finding]) -> String {
+    fn text(&self, violations: &[JournalRecord]) -> String {
         let mut by_rule = BTreeMap::new();
-        for Finding { rule, count, message, .. } in violations {
+        for JournalRecord { rule, count, message, .. } in violations {
             by_rule.entry(rule).or_insert((0, message.lines().next().unwrap_or_default())).0 += count;
         }
         let mut text = match by_rule.len() {
@@ -91,8 +91,8 @@ impl ViolationSummary {
         text
     }
 
-    fn json(&self, violations: &[Finding], status: ExitStatus) -> Value {
-        let describe = |Finding { rule, count, message, details }: &Finding| {
+    fn json(&self, violations: &[JournalRecord], status: ExitStatus) -> Value {
+        let describe = |JournalRecord { rule, count, message, details }: &JournalRecord| {
             let process = &details["process"];
             let objects = &details["objects"];
             let labels = &details["labels"];

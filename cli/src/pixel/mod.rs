@@ -14,7 +14,7 @@ use std::process::ExitCode;
 use anyhow::{Context, Result};
 use serde_json::Value;
 use vulkan_felsite::cpu::history::{RECORD_FILE, Request};
-use vulkan_felsite::report::printable;
+use vulkan_felsite::report::escape_control_characters;
 
 use crate::{child, run};
 use history::PixelHistory;
@@ -78,7 +78,7 @@ pub fn run(options: Options) -> Result<ExitCode> {
     let record: Value = serde_json::from_slice(&fs::read(device_dir.join(RECORD_FILE))?)?;
     let history = PixelHistory::select(&record, &request, options.image.as_deref())?;
     let rendered = match options.format {
-        Format::Text => printable(&text::render(&history)),
+        Format::Text => escape_control_characters(&text::render(&history)),
         Format::Json => format!("{:#}\n", history.to_json()),
         Format::Html => html::render(&history, &device_dir),
     };

@@ -11,6 +11,16 @@ use crate::ir::{self, Alu, AtomicOp, ImageAction, ImageOp, ImageOperand, ImageQu
 use crate::module::{Id, Instruction};
 use crate::{ImageType, Slot};
 
+impl ImageInstruction {
+    /// Stores up to `max_count` of `numbers` in the operands from index `first` on.
+    fn set(&mut self, first: usize, max_count: usize, numbers: &[Number]) {
+        self.operands[first..first + max_count]
+            .iter_mut()
+            .zip(numbers)
+            .for_each(|(operand, number)| *operand = number.low);
+    }
+}
+
 /// The number of coordinates of an image, without the array layer.
 fn coordinate_count(image: ImageType) -> usize {
     match image.dim {

@@ -2,7 +2,6 @@
 
 use spirv::{ImageOperands, Op};
 
-use super::number::Number;
 use crate::ir::{ImageAction, ImageOp, ImageOperand, LodSource, Value, Values};
 use crate::module::Instruction;
 
@@ -52,16 +51,6 @@ pub(super) struct ImageInstruction {
     pub operands: [Value; ImageOperand::COUNT],
     /// The `ConstOffsets` image operand: four (x, y) pairs.
     pub gather_offsets: Option<Values>,
-}
-
-impl ImageInstruction {
-    /// Stores up to `max_count` of `numbers` in the operands from index `first` on.
-    pub fn set(&mut self, first: usize, max_count: usize, numbers: &[Number]) {
-        self.operands[first..first + max_count]
-            .iter_mut()
-            .zip(numbers)
-            .for_each(|(operand, number)| *operand = number.low);
-    }
 }
 
 /// The result of an `OpImageTexelPointer`: an image and coordinates, which await an atomic operation.
