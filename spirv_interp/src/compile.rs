@@ -1,4 +1,4 @@
-//! The way from a module to a program, stage by stage.
+//! The compiler driver: takes a module and an entry point, runs each stage in order, and gives a [`Program`].
 
 use std::fmt::Display;
 
@@ -6,13 +6,14 @@ use lanes::DefaultFloatMode;
 use spirv::BuiltIn;
 
 use crate::error::Result;
-use crate::ir::{AddressSpace, Alu, AtomicOp, Flat, ImageAction, ImageOp, Op};
-use crate::machine::compute::Seating;
-use crate::{CompileOptions, EntryPoint, Module, Program, ShaderInfo, Slot, Stage, encode, flatten, lower, optimise};
+use crate::ir::{AddressSpace, Alu, AtomicOp, ImageAction, ImageOp, Op, PredicatedSsa};
+use crate::machine::InvocationLayout;
+use crate::{CompileOptions, EntryPoint, Module, Program, ShaderInfo, Slot, Stage, encode, lower, optimize, to_ssa};
 
-/// The code of a shader after one stage of compiling it.
+/// A shader's code as text, after one compiler pass.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Listing {
+    /// The name of the pass.
     pub after: &'static str,
     pub text: String,
 }
@@ -23,7 +24,7 @@ impl Module {
         self.compile_observed(entry, options, &mut |_, _| {})
     }
 
-    /// Compiles an entry point for the sake of seeing what each stage makes of it.
+    /// Compiles an entry point, and returns a listing of its code after each pass.
     pub fn listings(&self, entry: &EntryPoint, options: CompileOptions<'_>) -> Result<Vec<Listing>> {
         let mut listings = Vec::new();
         self.compile_observed(entry, options, &mut |after, code| {
@@ -32,42 +33,50 @@ impl Module {
         Ok(listings)
     }
 
+    /// Compiles, and calls `observe` with the name and the result of each pass.
     fn compile_observed(
         &self,
         entry: &EntryPoint,
         options: CompileOptions<'_>,
         observe: &mut dyn FnMut(&'static str, &dyn Display),
     ) -> Result<Program> {
-        // Constants are folded on the application's thread.
+        // Constant folding runs on the application's thread, which may have another rounding or denormal mode.
         let _mode = DefaultFloatMode::enter();
         let scalar_ir = lower::lower(self, entry, options.wants_output)?;
         observe("lower", &scalar_ir);
-        let mut flat = flatten::flatten(scalar_ir)?;
-        observe("flatten", &flat);
-        for pass in optimise::PASSES {
-            (pass.run)(&mut flat);
-            observe(pass.name, &flat);
+        let mut ssa = to_ssa::convert(scalar_ir)?;
+        observe("to-ssa", &ssa);
+        for pass in optimize::PASSES {
+            (pass.run)(&mut ssa);
+            observe(pass.name, &ssa);
         }
-        let info = info(&flat);
-        let (signature, code) = encode::encode(flat, options.isa)?;
+        let info = info(&ssa);
+        let (signature, code) = encode::encode(ssa, options.isa)?;
         observe("encode", &code);
-        Ok(Program { seating: Seating::of(&signature), signature, info, isa: options.isa, code })
+        Ok(Program {
+            invocation_layouts: InvocationLayout::for_signature(&signature),
+            signature,
+            info,
+            isa: options.isa,
+            code,
+        })
     }
 }
 
-fn info(flat: &Flat) -> ShaderInfo {
-    let writes = |built_in| flat.signature.outputs.iter().any(|output| output.slot == Slot::built_in(built_in, 0));
-    let any = |test: fn(Op) -> bool| flat.running().any(|(_, node)| test(node.op()));
-    let uses = flat.use_counts();
-    let order_dependent = flat.running().any(|(at, node)| match node.op() {
-        // A workgroup's own memory is in one thread's hands, and so in order anyway.
-        Op::Atomic(access, op) => access.space != AddressSpace::Shared && depends_on_order(op, uses[at as usize] > 0),
+/// Gathers what the optimized shader does. It runs after dead-code elimination, so dead code does not count.
+fn info(ssa: &PredicatedSsa) -> ShaderInfo {
+    let writes = |built_in| ssa.signature.outputs.iter().any(|output| output.slot == Slot::built_in(built_in, 0));
+    let any = |test: fn(Op) -> bool| ssa.scheduled().any(|(_, node)| test(node.op()));
+    let uses = ssa.use_counts();
+    let order_dependent = ssa.scheduled().any(|(id, node)| match node.op() {
+        // One thread runs a whole workgroup, so atomics on shared memory are ordered anyway.
+        Op::Atomic(access, op) => access.space != AddressSpace::Shared && depends_on_order(op, uses[id as usize] > 0),
         Op::Image(ImageOp { action: ImageAction::Atomic { op, .. }, .. }) => {
-            depends_on_order(op, uses[at as usize] > 0)
+            depends_on_order(op, uses[id as usize] > 0)
         }
         _ => false,
     });
-    let looks_at_quad = any(|op| match op {
+    let reads_other_lanes = any(|op| match op {
         Op::Alu(op) => op.is_derivative() || matches!(op, Alu::Shuffle | Alu::Ballot),
         Op::LaneIndex => true,
         Op::Image(image) => image.takes_derivatives(),
@@ -79,14 +88,15 @@ fn info(flat: &Flat) -> ShaderInfo {
         writes_stencil: writes(BuiltIn::FragStencilRefEXT),
         writes_sample_mask: writes(BuiltIn::SampleMask),
         side_effects: any(Op::writes_device_memory),
-        derivatives: looks_at_quad && flat.signature.stage == Stage::Fragment,
-        per_sample: flat.signature.per_sample,
+        derivatives: reads_other_lanes && ssa.signature.stage == Stage::Fragment,
+        per_sample: ssa.signature.per_sample,
         reads_attachments: any(|op| matches!(op, Op::Image(image) if image.input_attachment)),
         order_dependent,
     }
 }
 
-/// Integer updates commute, so their order shows only in the old values.
+/// Whether the order of an atomic's invocations can be observed. Integer read-modify-write operations commute, so it
+/// shows only in the values that they return; exchanges and float operations do not.
 fn depends_on_order(op: AtomicOp, old_value_is_used: bool) -> bool {
     old_value_is_used || !matches!(op, AtomicOp::Update(op) if !matches!(op, Alu::FAdd | Alu::FMin | Alu::FMax))
 }

@@ -1,4 +1,4 @@
-//! Why a module was refused, and the limits past which it is.
+//! Compile errors, and the limits on a shader's size.
 
 use std::fmt;
 
@@ -14,24 +14,25 @@ pub const MAX_VARIABLE_WORDS: u32 = 1 << 18;
 pub const MAX_SHARED_BYTES: u32 = 1 << 20;
 /// The most invocations in one workgroup.
 pub const MAX_WORKGROUP_INVOCATIONS: u32 = 1024;
-/// The most vertices that a geometry or tessellation control shader may put out, and its most invocations.
+/// The most vertices that a geometry or tessellation control shader may output, and the most invocations it may have.
 pub const MAX_AMPLIFICATION: u32 = 1024;
 
-/// A module that cannot be run, with the cause in words.
+/// Why a module cannot be compiled.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Error {
     pub kind: ErrorKind,
+    /// A description for the user.
     pub cause: String,
 }
 
-/// Whose fault an [`Error`] is.
+/// The category of an [`Error`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum ErrorKind {
     /// The words are not valid SPIR-V.
     Malformed,
-    /// The module is valid, and needs something that is not offered.
+    /// The module is valid, but needs a capability or an instruction that is not supported.
     Unsupported,
-    /// The module is past one of the limits above.
+    /// The module exceeds one of the `MAX_` limits of this crate.
     TooLarge,
 }
 

@@ -1,7 +1,8 @@
-//! The plain evaluator: one invocation, one instruction after the other, on code that no pass has touched.
+//! The reference interpreter: takes unoptimized scalar IR, and runs it for one invocation, one instruction at a time.
 //!
-//! It is the shortest statement of what a shader means here, and the oracle that the wide machine is tested against.
-//! A fragment may bring the rest of its quad, for derivatives. Neighbours that are absent are taken to agree with it.
+//! It is the shortest definition of a shader's results, and the oracle that the SIMD machine is tested against. A
+//! fragment may be run together with the rest of its quad, for derivatives. A neighbor that is absent, or on another
+//! side of a branch, is taken to have the fragment's own values.
 
 use std::fmt;
 
@@ -11,46 +12,47 @@ use rustc_hash::FxHashMap;
 use crate::error::Result;
 use crate::ir::{
     Address, AddressSpace, Alu, BlockId, ImageOp, Instruction, LocalId, MemoryAccess, Op, ScalarIr, TRUE, Terminator,
-    Value,
+    Value, split_words,
 };
-use crate::machine::host::{Borrowed, Host, Site, split};
-use crate::machine::image;
+use crate::machine::host::{AccessContext, BorrowedMemory, Host};
+use crate::machine::operations::image;
 use crate::{EntryPoint, Invocation, Module, Resources, Runaway, ScalarInput, ScalarOutput, SourceLine, lower};
 
-/// An instruction here takes about as long as this many units of the machine's work.
-const WORK_PER_INSTRUCTION: u64 = 16;
+/// The units of the watchdog's budget that one instruction takes here.
+const COST_PER_INSTRUCTION: u64 = 16;
 
 const QUAD: usize = 4;
 
-/// An operand, as each fragment of a quad has it.
-type InQuad = [u32; QUAD];
+/// The value of one operand in each fragment of a quad.
+type QuadOperand = [u32; QUAD];
 
 /// An entry point, ready to be run one invocation at a time.
 pub struct Evaluator {
     scalar_ir: ScalarIr,
+    /// The `OpName` of each local variable that has one.
     names: FxHashMap<LocalId, String>,
 }
 
-/// What one invocation left behind.
+/// The results of one invocation.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Evaluation {
-    /// Empty if the invocation was killed before its end.
+    /// Each output with its value. Empty if the invocation was terminated early.
     pub outputs: Vec<(ScalarOutput, u32)>,
     pub discarded: bool,
 }
 
-/// One instruction that has just run.
+/// One instruction that has just run, as the trace callback sees it.
 pub struct TraceStep<'a> {
     pub instruction: &'a dyn fmt::Display,
-    /// The word that it gave or stored.
+    /// Its result, or the word that it stored.
     pub word: u32,
-    /// For a store to a variable that has a name: the name, and which of its words.
+    /// For a store to a named variable: the name, and the index of the word within the variable.
     pub variable: Option<(&'a str, u32)>,
     pub source: Option<&'a SourceLine>,
 }
 
 impl Module {
-    /// Prepares an entry point for the plain evaluator.
+    /// Prepares an entry point for the reference interpreter.
     pub fn evaluator(&self, entry: &EntryPoint) -> Result<Evaluator> {
         let _mode = DefaultFloatMode::enter();
         let scalar_ir = lower::lower(self, entry, &|_| true)?;
@@ -60,70 +62,72 @@ impl Module {
 }
 
 impl Evaluator {
-    /// Runs one invocation whose inputs `input` gives, and shows each step to `trace`.
+    /// Runs one invocation. `input` supplies its inputs, and `trace` is called after each instruction.
     pub fn run(
         &self,
         resources: &dyn Resources,
         input: &dyn Fn(ScalarInput) -> u32,
         trace: &mut dyn FnMut(TraceStep<'_>),
     ) -> std::result::Result<Evaluation, Runaway> {
-        self.run_together(resources, &[input], 0, trace)
+        self.run_in_lockstep(resources, &[input], 0, trace)
     }
 
-    /// Like [`Self::run`] for fragment `own` of a quad: top left, top right, bottom left or bottom right.
+    /// Like [`Self::run`], for fragment `traced_lane` of a quad: 0 is top left, 1 top right, 2 bottom left, 3 bottom
+    /// right.
     pub fn run_in_quad(
         &self,
         resources: &dyn Resources,
         inputs: [&dyn Fn(ScalarInput) -> u32; QUAD],
-        own: usize,
+        traced_lane: usize,
         trace: &mut dyn FnMut(TraceStep<'_>),
     ) -> std::result::Result<Evaluation, Runaway> {
-        self.run_together(resources, &inputs, own, trace)
+        self.run_in_lockstep(resources, &inputs, traced_lane, trace)
     }
 
-    fn run_together(
+    /// Runs one invocation for each of `inputs`, a basic block at a time, until the one in `traced_lane` ends.
+    fn run_in_lockstep(
         &self,
         resources: &dyn Resources,
         inputs: &[&dyn Fn(ScalarInput) -> u32],
-        own: usize,
+        traced_lane: usize,
         trace: &mut dyn FnMut(TraceStep<'_>),
     ) -> std::result::Result<Evaluation, Runaway> {
         let _mode = DefaultFloatMode::enter();
         let ScalarIr { signature, instructions, blocks, .. } = &self.scalar_ir;
         let mut shared = vec![Vector::ZERO; signature.packing.shared_vectors(1)];
-        let borrowed = Borrowed { shared: &mut shared, ..Borrowed::default() };
+        let borrowed = BorrowedMemory { shared: &mut shared, ..BorrowedMemory::default() };
         let mut host = Host::new(signature, resources, &|_| Invocation::All, borrowed);
-        let mut states: Vec<_> = inputs.iter().map(|&input| State::new(&self.scalar_ir, input)).collect();
+        let mut states: Vec<_> = inputs.iter().map(|&input| InvocationState::new(&self.scalar_ir, input)).collect();
 
-        // Those that are furthest behind go first, so invocations that part at a branch meet again after it.
-        while let Some(current) = states[own].block.and(states.iter().filter_map(|state| state.block).min()) {
+        // The earliest block runs first. Blocks are in structured order, so diverged invocations reconverge.
+        while let Some(current) = states[traced_lane].block.and(states.iter().filter_map(|state| state.block).min()) {
             let block = &blocks[current];
-            let present: Vec<_> = (0..states.len()).filter(|&lane| states[lane].block == Some(current)).collect();
-            for at in block.instructions.clone() {
-                let instruction = &instructions[at];
-                for &lane in &present {
+            let active_lanes: Vec<_> = (0..states.len()).filter(|&lane| states[lane].block == Some(current)).collect();
+            for index in block.instructions.clone() {
+                let instruction = &instructions[index];
+                for &lane in &active_lanes {
                     let in_quad = |value| {
                         std::array::from_fn(|other| {
-                            states[if present.contains(&other) { other } else { lane }].word(value)
+                            states[if active_lanes.contains(&other) { other } else { lane }].word(value)
                         })
                     };
                     let operands: Vec<_> = instruction.operands.iter().copied().map(in_quad).collect();
-                    states[lane].words[at] = states[lane].execute(instruction, &operands, lane, &host);
-                    if lane == own {
-                        trace(self.step(instruction, &states[own], states[own].words[at]));
+                    states[lane].words[index] = states[lane].execute(instruction, &operands, lane, &host);
+                    if lane == traced_lane {
+                        trace(self.trace_step(instruction, &states[traced_lane], states[traced_lane].words[index]));
                     }
                 }
             }
-            present.iter().for_each(|&lane| states[lane].leave(block.terminator));
-            host.work += WORK_PER_INSTRUCTION * (1 + block.instructions.len() as u64);
-            if states[own].block.is_some() && host.work > resources.budget() {
+            active_lanes.iter().for_each(|&lane| states[lane].follow_terminator(block.terminator));
+            host.work_done += COST_PER_INSTRUCTION * (1 + block.instructions.len() as u64);
+            if states[traced_lane].block.is_some() && host.work_done > resources.budget() {
                 return Err(Runaway { stage: signature.stage, budget: resources.budget() });
             }
         }
-        Ok(states.swap_remove(own).evaluation)
+        Ok(states.swap_remove(traced_lane).evaluation)
     }
 
-    fn step<'a>(&'a self, instruction: &'a Instruction, state: &State<'_>, word: u32) -> TraceStep<'a> {
+    fn trace_step<'a>(&'a self, instruction: &'a Instruction, state: &InvocationState<'_>, word: u32) -> TraceStep<'a> {
         let variable = match instruction.op {
             Op::Store(MemoryAccess { space: AddressSpace::Local(local), displacement, .. }) => {
                 let offset = state.word(instruction.operands[0]).wrapping_add(displacement);
@@ -140,21 +144,21 @@ impl Evaluator {
     }
 }
 
-/// One invocation on its way.
-struct State<'a> {
+/// The state of one running invocation.
+struct InvocationState<'a> {
     scalar_ir: &'a ScalarIr,
-    /// `None` once it has ended.
+    /// The next basic block to run; `None` once the invocation has ended.
     block: Option<BlockId>,
     input: &'a dyn Fn(ScalarInput) -> u32,
-    /// What each instruction gave when it last ran.
+    /// The latest result of each instruction.
     words: Vec<u32>,
-    /// All the results of the last instruction that had several.
+    /// The results of the latest instruction that had several, for [`Op::Extract`].
     results: [u32; 4],
     locals: Vec<Vec<u32>>,
     evaluation: Evaluation,
 }
 
-impl<'a> State<'a> {
+impl<'a> InvocationState<'a> {
     fn new(scalar_ir: &'a ScalarIr, input: &'a dyn Fn(ScalarInput) -> u32) -> Self {
         Self {
             scalar_ir,
@@ -167,7 +171,7 @@ impl<'a> State<'a> {
         }
     }
 
-    fn leave(&mut self, terminator: Terminator) {
+    fn follow_terminator(&mut self, terminator: Terminator) {
         self.block = match terminator {
             Terminator::Jump(target) => Some(target),
             Terminator::Branch { condition, then, otherwise } => {
@@ -180,14 +184,15 @@ impl<'a> State<'a> {
     fn word(&self, value: Value) -> u32 {
         match value {
             Value::Constant(bits) => bits,
-            Value::Def(at) => self.words[at as usize],
+            Value::Def(index) => self.words[index as usize],
         }
     }
 
-    fn execute(&mut self, instruction: &Instruction, quad: &[InQuad], lane: usize, host: &Host<'_>) -> u32 {
+    /// Runs one instruction and returns its result. `quad` holds its operands.
+    fn execute(&mut self, instruction: &Instruction, quad: &[QuadOperand], lane: usize, host: &Host<'_>) -> u32 {
         let operands = std::array::from_fn(|index| quad.get(index).map_or(0, |operand| operand[lane]));
         let stored = operands[Address::<u32>::OPERANDS];
-        let site = Site { line: instruction.line, lane };
+        let context = AccessContext { line: instruction.line, lane };
         let signature = &self.scalar_ir.signature;
         match instruction.op {
             Op::Input(index) => (self.input)(signature.inputs[index as usize]),
@@ -217,17 +222,17 @@ impl<'a> State<'a> {
             Op::IsActive => TRUE,
             Op::LaneIndex | Op::Barrier => 0,
             Op::Extract(index) => self.results[usize::from(index)],
-            // A helper goes through the motions, and changes nothing.
-            op if op.has_effect() && self.evaluation.discarded => {
+            // A demoted invocation is a helper: it keeps running, but has no side effects.
+            op if op.has_side_effect() && self.evaluation.discarded => {
                 self.results = [0; 4];
                 0
             }
             Op::Image(op) => {
-                self.results = access_image(op, quad, host, site);
+                self.results = access_image(op, quad, host, context);
                 self.results[0]
             }
             op => {
-                let [low, high] = split(host.perform(op, &operands, site));
+                let [low, high] = split_words(host.execute_scalar(op, &operands, context));
                 self.results = [low, high, 0, 0];
                 if matches!(op, Op::Store(_)) { stored } else { low }
             }
@@ -235,7 +240,8 @@ impl<'a> State<'a> {
     }
 }
 
-fn derivative(op: Alu, words: InQuad, lane: usize) -> u32 {
+/// A finite difference within the quad. Bit 0 of a lane's index is its x, and bit 1 its y.
+fn derivative(op: Alu, words: QuadOperand, lane: usize) -> u32 {
     let (from, to) = match op {
         Alu::CoarseDx => (0, 1),
         Alu::CoarseDy => (0, 2),
@@ -245,12 +251,13 @@ fn derivative(op: Alu, words: InQuad, lane: usize) -> u32 {
     Alu::FSub.apply([words[to], words[from], 0])
 }
 
-/// Images serve only whole batches, so this is a batch with one live lane.
-fn access_image(op: ImageOp, quad: &[InQuad], host: &Host<'_>, site: Site) -> [u32; 4] {
+/// Image instructions work on whole batches, so this builds a batch with one active lane.
+fn access_image(op: ImageOp, quad: &[QuadOperand], host: &Host<'_>, context: AccessContext) -> [u32; 4] {
     let operands: Vec<_> = quad.iter().map(|words| Register::from_fn(|lane| words[lane % QUAD])).collect();
     let mut results = [Register::ZERO; 4];
-    let lanes = Mask::only(site.lane);
-    let request = image::Request { op, wanted: 0b1111, lanes, site, handles: None, uniform: &|_| true };
-    request.serve(host, &|index| operands.get(index).unwrap_or(&texels::ZERO), &mut results);
-    results.map(|result| result.lanes()[site.lane])
+    let lanes = Mask::only(context.lane);
+    let image_instruction =
+        image::ImageInstruction { op, used_results: 0b1111, lanes, context, handles: None, uniform: &|_| true };
+    image_instruction.execute(host, &|index| operands.get(index).unwrap_or(&texels::ZERO), &mut results);
+    results.map(|result| result.lanes()[context.lane])
 }

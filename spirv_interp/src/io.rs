@@ -7,20 +7,20 @@ use std::fmt;
 
 use spirv::BuiltIn;
 
-/// Where one scalar crosses a stage's boundary.
+/// Identifies one scalar input or output of a shader stage.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub enum Slot {
-    /// A user variable: a vertex attribute, a varying or a colour.
+    /// A user-defined variable: a vertex attribute, a varying or a color output.
     Location { location: u32, component: u32 },
-    /// The second colour of dual-source blending.
+    /// The second color output of dual-source blending (`Index` 1).
     SecondSource { component: u32 },
     /// A built-in. `component` counts the scalars of a vector or an array.
     BuiltIn { built_in: BuiltIn, component: u32 },
     /// Fragment input: the number of rasterization samples, for `InterpolateAtSample`.
     SampleCount,
-    /// Geometry and tessellation input: the word of [`Records::input`] at which the lane's primitive starts.
+    /// Geometry and tessellation input: the word offset of the lane's primitive in [`Records::input`].
     InputRecord,
-    /// Geometry and tessellation control input: the word of [`Records::output`] at which the lane's results start.
+    /// Geometry and tessellation control input: the word offset of the lane's outputs in [`Records::output`].
     OutputRecord,
     /// Geometry output: how many vertices the lane emitted.
     EmittedVertices,
@@ -47,7 +47,7 @@ impl fmt::Display for Slot {
     }
 }
 
-/// How the bits of a scalar are read.
+/// How the bits of a scalar are interpreted.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum NumericKind {
     Float,
@@ -55,7 +55,7 @@ pub enum NumericKind {
     Unsigned,
 }
 
-/// How a fragment input varies over its primitive.
+/// How a fragment input is interpolated across its primitive.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub enum Interpolation {
     #[default]
@@ -90,17 +90,19 @@ pub struct ScalarOutput {
     pub kind: NumericKind,
 }
 
-/// How the data of one primitive lies in [`Records`]: the `patch` words, then the `vertex` words of each vertex in turn.
+/// The layout of a *record*, the data of one primitive in [`Records`]: the `patch` words, then the `vertex` words of
+/// each vertex.
 ///
-/// In the output of a geometry shader `patch` is empty, and each emitted vertex ends with one more word,
-/// which [`EmittedVertex`] decodes.
+/// In the output of a geometry shader `patch` is empty, and each emitted vertex ends with one more word, which
+/// [`EmittedVertex`] decodes.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct RecordLayout {
     pub patch: Vec<Slot>,
     pub vertex: Vec<Slot>,
 }
 
-/// The memory through which geometry and tessellation shaders see whole primitives. Other stages leave it empty.
+/// The buffers through which geometry and tessellation shaders read and write whole primitives, one record for each
+/// (see [`RecordLayout`]). Other stages leave them empty.
 #[derive(Debug, Default)]
 pub struct Records<'a> {
     pub input: &'a [u32],

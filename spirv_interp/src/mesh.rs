@@ -1,4 +1,4 @@
-//! What a workgroup of a task or mesh shader is given, and what it leaves.
+//! The inputs and outputs of one workgroup of a task or mesh shader (`VK_EXT_mesh_shader`).
 
 use crate::{Grid, Slot};
 
@@ -9,27 +9,31 @@ pub const MAX_MESH_OUTPUTS: u32 = 256;
 #[derive(Clone, Copy)]
 pub struct MeshWorkgroup<'a> {
     pub grid: Grid,
-    /// Its place in the grid, with x varying fastest.
+    /// The workgroup's linear index in the grid, with x varying fastest.
     pub number: u32,
     pub draw_index: u32,
+    /// The value of `ViewIndex`.
     pub view: u32,
-    /// What the task shader handed on.
+    /// The `TaskPayloadWorkgroupEXT` data written by the task shader.
     pub payload: &'a [u32],
 }
 
-/// How a workgroup's results lie in its record: the counts, a row for each vertex, then a row for each primitive.
+/// The layout of a workgroup's output buffer: three counts, a row of words for each vertex, then a row for each
+/// primitive.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct MeshLayout {
-    /// The payload lies at the start of the workgroup's shared memory.
+    /// The size of the task payload, which is stored at the start of the workgroup's shared memory.
     pub(crate) payload_words: usize,
     pub vertices: MeshArray,
     pub primitives: MeshArray,
 }
 
-/// The vertices or the primitives of a mesh.
+/// The layout of a mesh shader's per-vertex or per-primitive outputs.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct MeshArray {
+    /// The most rows: `OutputVertices` or `OutputPrimitivesEXT`.
     pub capacity: u32,
+    /// The output that each word of a row holds.
     pub row: Vec<Slot>,
 }
 
@@ -40,7 +44,8 @@ impl MeshArray {
 }
 
 impl MeshLayout {
-    /// A task shader's are the size of the grid that it launches; a mesh shader's, its vertices and its primitives.
+    /// The words of counts: the arguments of `OpEmitMeshTasksEXT` in a task shader, or of `OpSetMeshOutputsEXT` in a
+    /// mesh shader.
     pub(crate) const COUNTS: usize = 3;
 
     pub(crate) fn primitives_start(&self) -> usize {
@@ -52,11 +57,11 @@ impl MeshLayout {
     }
 }
 
-/// The results of one workgroup.
+/// The outputs of one workgroup of a task or mesh shader.
 pub struct MeshResults<'a> {
     pub(crate) layout: &'a MeshLayout,
     pub(crate) record: &'a [u32],
-    /// What a task shader hands to the workgroups that it launches.
+    /// The payload that a task shader passes to the mesh workgroups that it launches.
     pub payload: &'a [u32],
 }
 
@@ -66,12 +71,13 @@ impl MeshResults<'_> {
         std::array::from_fn(|axis| self.record[axis])
     }
 
-    /// The row of a vertex; `None` if the shader did not output so many.
+    /// The outputs of a vertex; `None` if `index` is not below the shader's vertex count.
     pub fn vertex(&self, index: u32) -> Option<&[u32]> {
         let array = &self.layout.vertices;
         (index < self.record[0].min(array.capacity)).then(|| self.row(MeshLayout::COUNTS, array, index))
     }
 
+    /// The outputs of each primitive.
     pub fn primitives(&self) -> impl ExactSizeIterator<Item = &[u32]> {
         let start = self.layout.primitives_start();
         let array = &self.layout.primitives;

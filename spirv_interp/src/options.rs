@@ -1,4 +1,4 @@
-//! What a caller chooses when it turns a module into a program.
+//! The compiler's inputs besides the module: the entry point, its specialization constants, and compile options.
 
 use std::fmt;
 
@@ -20,7 +20,7 @@ pub enum Stage {
 }
 
 impl Stage {
-    /// Whether its invocations run in workgroups, which share memory.
+    /// Whether the stage's invocations run in workgroups, which have shared memory.
     pub fn has_workgroups(self) -> bool {
         matches!(self, Self::Compute | Self::Task | Self::Mesh)
     }
@@ -48,7 +48,7 @@ pub struct Specialization {
 }
 
 impl Specialization {
-    /// Sets constant `id` from its little-endian bytes, of which the first eight count.
+    /// Sets constant `id` from its little-endian bytes. Bytes after the eighth are ignored.
     pub fn set(&mut self, id: u32, bytes: &[u8]) {
         let value = bytes.iter().take(8).rev().fold(0, |value, &byte| value << 8 | u64::from(byte));
         self.values.push((id, value));
@@ -79,7 +79,7 @@ impl EntryPoint {
 pub struct CompileOptions<'a> {
     /// The instruction set whose kernels run the program.
     pub isa: Isa,
-    /// Whether anything reads an output. The code behind the others is dropped.
+    /// Whether a later stage or an attachment reads an output. Code that computes only unread outputs is eliminated.
     pub wants_output: &'a dyn Fn(Slot) -> bool,
 }
 

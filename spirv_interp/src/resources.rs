@@ -1,4 +1,4 @@
-//! What a running shader asks of its host, and what it tells it.
+//! The interface between a running shader and its caller: descriptor lookups, and reports of faults and endless loops.
 
 use std::fmt;
 
@@ -10,7 +10,7 @@ use crate::Stage;
 /// The default of [`Resources::budget`]: about two seconds of one core.
 pub const DEFAULT_BUDGET: u64 = 1_500_000_000;
 
-/// One descriptor: an element of a binding of a set.
+/// Identifies a descriptor by its set, binding and array element.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct DescriptorLocation {
     pub set: u32,
@@ -18,10 +18,10 @@ pub struct DescriptorLocation {
     pub element: u32,
 }
 
-/// The descriptors and constants bound for a draw or a dispatch.
+/// The descriptors and push constants bound for a draw or a dispatch.
 ///
-/// A look-up happens once for each instruction and batch, so it should be cheap. Where one gives
-/// nothing, reads give zero, writes are dropped and [`Resources::fault`] hears of it.
+/// A lookup happens once for each instruction and batch, so it should be cheap. If it returns `None`, reads give zero,
+/// writes are dropped and [`Resources::fault`] is called.
 pub trait Resources: Send + Sync {
     /// The bytes of a uniform buffer, storage buffer or inline uniform block, from its offset to the end of its range.
     fn buffer(&self, descriptor: DescriptorLocation) -> Option<Memory>;
@@ -34,19 +34,20 @@ pub trait Resources: Send + Sync {
 
     fn push_constants(&self) -> &[u8];
 
-    /// The buffer that holds a device address.
+    /// The buffer that contains a device address (`VK_KHR_buffer_device_address`).
     fn addressed(&self, _address: u64) -> Option<AddressedMemory> {
         None
     }
 
-    /// Hears of an access that could not be served. Robustness features decide whether that is a mistake.
+    /// Called for an invalid access. Whether that is an error depends on the robustness features, which the callee
+    /// knows.
     fn fault(&self, _fault: &Fault) {}
 
-    /// Hears that a shader used up its budget, before that ends the draw or dispatch.
+    /// Called when a shader exceeds its budget, just before the draw or dispatch is aborted.
     fn runaway(&self, _runaway: &Runaway) {}
 
-    /// The work that one batch or workgroup may do before it counts as endless.
-    /// A unit is one simple instruction on one vector, which takes about a nanosecond.
+    /// The watchdog's limit: the work that one batch or workgroup may do before it is taken to be in an endless loop. A
+    /// unit is one simple instruction on one vector, which takes about a nanosecond.
     fn budget(&self) -> u64 {
         DEFAULT_BUDGET
     }
@@ -80,7 +81,7 @@ pub struct AddressedMemory {
     pub memory: Memory,
 }
 
-/// An access that a shader could not make.
+/// An out-of-bounds access, or one through a missing descriptor.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Fault {
     pub kind: FaultKind,
@@ -92,7 +93,7 @@ pub struct Fault {
 /// What went wrong in a [`Fault`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum FaultKind {
-    /// Byte `offset` lies outside the `size` bytes of a buffer. `storage` tells a storage buffer from a uniform one.
+    /// Byte `offset` lies outside the `size` bytes of a buffer. `storage` is false for a uniform buffer.
     OutOfBounds { descriptor: DescriptorLocation, storage: bool, write: bool, offset: u32, size: u64 },
     /// [`Resources`] had nothing for this descriptor.
     MissingDescriptor(DescriptorLocation),
@@ -104,7 +105,7 @@ pub enum FaultKind {
     BadAddress { address: u64, write: bool },
 }
 
-/// Names an invocation in a [`Fault`].
+/// Identifies the invocation that caused a [`Fault`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Invocation {
     /// The access is the same in every invocation, and was made once for the draw.
@@ -113,6 +114,7 @@ pub enum Invocation {
         index: u32,
         instance: u32,
     },
+    /// An invocation of a geometry or tessellation shader, by the index of its primitive.
     Primitive {
         index: u32,
     },
@@ -136,7 +138,7 @@ impl fmt::Display for Invocation {
     }
 }
 
-/// A place in the shader's source, from `OpLine`.
+/// A line of the shader's source, from `OpLine`.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct SourceLine {
     pub file: String,
@@ -149,7 +151,7 @@ impl fmt::Display for SourceLine {
     }
 }
 
-/// A shader used up its [`Resources::budget`]. The caller should stop the rest of the draw too.
+/// A watchdog timeout: a shader exceeded its [`Resources::budget`]. The caller should abort the rest of the draw too.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Runaway {
     pub stage: Stage,
@@ -157,9 +159,9 @@ pub struct Runaway {
 }
 
 impl Runaway {
-    /// Tells `resources`, which alone know whose shader it was.
+    /// Creates the error and reports it to `resources`, which know the pipeline and the command that ran the shader.
     #[cold]
-    pub(crate) fn of(stage: Stage, resources: &dyn Resources) -> Self {
+    pub(crate) fn report(stage: Stage, resources: &dyn Resources) -> Self {
         let runaway = Self { stage, budget: resources.budget() };
         resources.runaway(&runaway);
         runaway

@@ -13,7 +13,7 @@ fn it_shows_the_interface_and_each_pass() {
     std::fs::write(folder.join("a.spv"), bytemuck::cast_slice(&words)).unwrap();
     let shown = outcome(&mut felsite(&folder, &["shader", "a.spv"])).is(0, "in  location 3: 2 x Float32");
     shown.is(0, "set 1 binding 2").is(0, "albedo").is(0, "== after lower ==").is(0, "== after encode ==");
-    outcome(&mut felsite(&folder, &["shader", "a.spv", "--after", "lunch"])).is(2, "they are lower, flatten");
+    outcome(&mut felsite(&folder, &["shader", "a.spv", "--after", "lunch"])).is(2, "they are lower, to-ssa");
     outcome(&mut felsite(&folder, &["shader", "a.spv", "--entry", "start"])).is(2, "[\"main\"]");
 }
 

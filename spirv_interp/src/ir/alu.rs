@@ -1,7 +1,8 @@
-//! The arithmetic on 32-bit words, and what each operation means.
+//! The IR's arithmetic on 32-bit words, and the definition of each operation.
 //!
-//! [`Alu::apply`] is the definition: constant folding, uniform values and the plain evaluator all call it, and the
-//! wide kernels are tested against it. It has a result for every input, including those that SPIR-V leaves undefined.
+//! [`Alu::apply`] is that definition: constant folding, scalar instructions and the reference interpreter all call it,
+//! and the SIMD kernels are tested against it. It has a result for every input, including those for which SPIR-V leaves
+//! the result undefined.
 
 use lanes::LANES;
 use lanes::exact::CANONICAL_NAN;
@@ -9,9 +10,11 @@ use lanes::math::scalar as math;
 
 /// A true Boolean. False is zero, so the logical operations are the bitwise ones.
 pub(crate) const TRUE: u32 = !0;
+/// The sign bit of a float or an integer.
 pub(crate) const SIGN: u32 = 1 << 31;
 
-/// An operation on up to three words, with no side effect.
+/// An operation on up to three words, with no side effect. As in SPIR-V, the prefixes are `I` for any integer, `U` for
+/// unsigned, `S` for signed and `F` for float.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[rustfmt::skip]
 pub(crate) enum Alu {
@@ -23,11 +26,11 @@ pub(crate) enum Alu {
     FToU, FToS, UToF, SToF, HalfToFloat, FloatToHalf, FloatToHalfTowardZero,
     Sin, Cos, Tan, Asin, Acos, Atan, Atan2, Sinh, Cosh, Tanh, Asinh, Acosh, Atanh, Exp, Exp2, Log, Log2, Pow,
     Ldexp, Significand, Exponent,
-    // These look at other lanes of the vector. `apply` gives their result when all lanes agree.
+    // Cross-lane operations. `apply` gives their result for the case that all lanes have the same operand.
     CoarseDx, CoarseDy, FineDx, FineDy, Ballot, Shuffle,
-    // Fused forms, which round as their parts do. Only the last pass makes them.
-    Square, FmaSquare, SumOfSquares, Distance, MulAdd, MulMul, AddMul, MulSubtracted, FmaSubtracted, FmaMinus, IMulAdd,
-    AbsAdd, SqrtAdd, AddMax, SubtractedMax, Clamp, RoundToHalf,
+    // Superinstructions, which round exactly as their parts do. Only the superinstruction pass emits them.
+    Square, FmaSquare, SumOfSquares, AbsDiff, MulAdd, MulMul, AddMul, NegMulAdd, Fnma, Fms, IMulAdd,
+    AbsAdd, SqrtAdd, AddMax, RevSubMax, Clamp, RoundToHalf,
 }
 
 impl Alu {
@@ -37,7 +40,7 @@ impl Alu {
         let [x, y, z] = [a, b, c].map(f32::from_bits);
         let i = a as i32;
         let j = b as i32;
-        let truth = |condition: bool| if condition { TRUE } else { 0 };
+        let boolean = |condition: bool| if condition { TRUE } else { 0 };
         let min = |x: f32, y: f32| if x < y { x } else { y };
         let max = |x: f32, y: f32| if x > y { x } else { y };
         match self {
@@ -83,12 +86,12 @@ impl Alu {
             Self::BitCount => a.count_ones(),
             Self::BitReverse => a.reverse_bits(),
             Self::LeadingZeros => a.leading_zeros(),
-            Self::IEqual => truth(a == b),
-            Self::ULess => truth(a < b),
-            Self::SLess => truth(i < j),
-            Self::FEqual => truth(x == y),
-            Self::FLess => truth(x < y),
-            Self::FLessEqual => truth(x <= y),
+            Self::IEqual => boolean(a == b),
+            Self::ULess => boolean(a < b),
+            Self::SLess => boolean(i < j),
+            Self::FEqual => boolean(x == y),
+            Self::FLess => boolean(x < y),
+            Self::FLessEqual => boolean(x <= y),
             Self::FAdd => (x + y).to_bits(),
             Self::FSub => (x - y).to_bits(),
             Self::FMul => (x * y).to_bits(),
@@ -145,35 +148,36 @@ impl Alu {
             Self::RoundToHalf => math::f16_to_f32(math::f32_to_f16(x)).to_bits(),
             Self::Square => (x * x).to_bits(),
             Self::MulAdd => (x * y + z).to_bits(),
-            Self::MulSubtracted => (z - x * y).to_bits(),
+            Self::NegMulAdd => (z - x * y).to_bits(),
             Self::FmaSquare => x.mul_add(x, y).to_bits(),
-            Self::FmaSubtracted => (-x).mul_add(y, z).to_bits(),
-            Self::Distance => (x - y).abs().to_bits(),
+            Self::Fnma => (-x).mul_add(y, z).to_bits(),
+            Self::AbsDiff => (x - y).abs().to_bits(),
             Self::SumOfSquares => x.mul_add(x, y * y).to_bits(),
             Self::MulMul => (x * y * z).to_bits(),
             Self::AddMul => ((x + y) * z).to_bits(),
-            Self::FmaMinus => x.mul_add(y, -z).to_bits(),
+            Self::Fms => x.mul_add(y, -z).to_bits(),
             Self::IMulAdd => a.wrapping_mul(b).wrapping_add(c),
             Self::AbsAdd => (x.abs() + y).to_bits(),
             Self::SqrtAdd => (x.sqrt() + y).to_bits(),
             Self::AddMax => max(x + y, z).to_bits(),
-            Self::SubtractedMax => max(y - x, z).to_bits(),
+            Self::RevSubMax => max(y - x, z).to_bits(),
             Self::Clamp => min(max(x, y), z).to_bits(),
         }
     }
 
-    /// Like [`Alu::apply`], for a result whose bits are about to be kept.
+    /// Like [`Alu::apply`], but a computed NaN is replaced by the canonical one, for results whose bits can be
+    /// observed.
     pub fn apply_canonically(self, operands: [u32; 3]) -> u32 {
         let result = self.apply(operands);
         if self.may_produce_nan() { Self::Canonicalize.apply([result, 0, 0]) } else { result }
     }
 
-    /// Whether the first two operands may change places.
+    /// Whether the first two operands may be swapped.
     pub fn is_commutative(self) -> bool {
         use Alu::*;
         matches!(self, IAdd | IMul | UMulHigh | SMulHigh | UMin | UMax | SMin | SMax | And | Or | Xor)
-            || matches!(self, IEqual | FEqual | FAdd | FMul | Fma | Distance)
-            || matches!(self, MulAdd | MulMul | AddMul | MulSubtracted | FmaSubtracted | FmaMinus | IMulAdd)
+            || matches!(self, IEqual | FEqual | FAdd | FMul | Fma | AbsDiff)
+            || matches!(self, MulAdd | MulMul | AddMul | NegMulAdd | Fnma | Fms | IMulAdd)
     }
 
     pub fn is_comparison(self) -> bool {
@@ -189,7 +193,7 @@ impl Alu {
         (Self::Sin as u8..=Self::Pow as u8).contains(&(self as u8))
     }
 
-    /// Whether the result may be a NaN that the CPU made, whose sign and payload differ between CPUs.
+    /// Whether the result may be a NaN generated by the CPU, whose sign and payload differ between CPUs.
     pub fn may_produce_nan(self) -> bool {
         use Alu::*;
         matches!(self, FAdd | FSub | FMul | FDiv | Fma | Sqrt | Floor | Ceil | Trunc | RoundEven | Fract)
@@ -198,7 +202,7 @@ impl Alu {
             || self.is_derivative()
     }
 
-    /// Roughly how many simple operations it takes as long as.
+    /// Its approximate run time, in units of one simple operation.
     pub fn cost(self) -> u32 {
         use Alu::*;
         match self {

@@ -1,21 +1,22 @@
-//! Instructions on images.
+//! The IR's image instructions: sampling, gathering, fetching, writing, atomics and queries.
 
 use super::AtomicOp;
 
-/// Where each operand of an [`ImageOp`] is. Those past the end of the list are zero.
+/// The index of each operand of an [`ImageOp`]. Operands past the end of an instruction's list are zero.
 pub(crate) struct ImageOperand;
 
 impl ImageOperand {
     pub const IMAGE: usize = 0;
     pub const SAMPLER: usize = 1;
-    /// Four of them.
+    /// The first of four coordinates.
     pub const COORDINATES: usize = 2;
-    /// A level of detail, a bias or a level.
+    /// An explicit level of detail, a bias, or the mip level of a fetch.
     pub const LOD: usize = 6;
+    /// The depth reference (`Dref`).
     pub const REFERENCE: usize = 7;
     pub const SAMPLE: usize = 8;
     pub const MIN_LOD: usize = 9;
-    /// Three of them.
+    /// The first of three texel offsets.
     pub const OFFSET: usize = 10;
     /// Two gradients of three, a texel to write, or an atomic's value and comparator of two words each.
     pub const DATA: usize = 13;
@@ -26,6 +27,7 @@ impl ImageOperand {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct ImageOp {
     pub action: ImageAction,
+    /// Whether it is a depth comparison.
     pub has_reference: bool,
     pub has_min_lod: bool,
     pub input_attachment: bool,
@@ -41,6 +43,7 @@ pub(crate) enum ImageAction {
     Atomic { op: AtomicOp, bytes: u8 },
 }
 
+/// Where a sample's level of detail comes from.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum LodSource {
     Implicit,
@@ -49,7 +52,7 @@ pub(crate) enum LodSource {
     Gradients,
 }
 
-/// A question about the shape of an image.
+/// A query of an image's dimensions.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum ImageQuery {
     Size { axis: u8 },
@@ -66,6 +69,7 @@ impl ImageOp {
         matches!(self.action, ImageAction::Sample(_) | ImageAction::Gather { .. } | ImageAction::QueryLod)
     }
 
+    /// Whether it applies the sampler's filter.
     pub fn filters(self) -> bool {
         matches!(self.action, ImageAction::Sample(_))
     }

@@ -1,11 +1,11 @@
-//! The tables that instructions refer to, which stay the same from plain code to the finished program.
+//! A shader's signature: the tables that its instructions refer to by index, from scalar IR to the finished program.
 
 use lanes::{BATCH, LANES, Memory, VECTORS, Vector};
 
 use super::DescriptorHandle;
 use crate::{DescriptorLocation, MeshLayout, Modes, RecordLayout, ScalarInput, ScalarOutput, SourceLine, Stage};
 
-/// What connects a shader's instructions to the world.
+/// A shader's stage, execution modes, inputs, outputs and descriptor bindings.
 #[derive(Clone)]
 pub(crate) struct Signature {
     pub stage: Stage,
@@ -15,10 +15,11 @@ pub(crate) struct Signature {
     pub input_record: RecordLayout,
     pub output_record: RecordLayout,
     pub mesh: MeshLayout,
-    /// The first element of each binding.
+    /// Element 0 of each descriptor binding, indexed by [`DescriptorHandle::binding`].
     pub bindings: Vec<DescriptorLocation>,
-    /// Entry 0 stands for no known line.
+    /// The source lines that instructions refer to. Entry 0 is for an unknown line.
     pub lines: Vec<Option<SourceLine>>,
+    /// Whether the shader requires sample shading.
     pub per_sample: bool,
     pub packing: WorkgroupPacking,
 }
@@ -29,37 +30,37 @@ impl Signature {
     }
 }
 
-/// How the workgroups of a compute shader are laid over batches: several to a batch, or several batches to one.
+/// How workgroups are mapped to batches: several small workgroups in one batch, or one large workgroup in several.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) struct WorkgroupPacking {
+    /// The number of invocations in one workgroup.
     pub invocations: usize,
     /// The lanes from the start of one workgroup to the start of the next.
     pub stride: usize,
-    /// The workgroups that run together.
+    /// The number of workgroups that share a batch.
     pub workgroups: usize,
-    /// The shared memory of each.
+    /// The size of each workgroup's shared memory.
     pub shared_bytes: u32,
 }
 
 impl WorkgroupPacking {
-    /// Workgroups that run together may share this much memory, which keeps it in the cache.
+    /// The most shared memory for all the workgroups of a batch, so that it stays in the L1 cache.
     const SHARED_BYTES: usize = 32 << 10;
 
-    /// `whole_subgroups` says that the shader can tell which invocations share a vector.
-    pub fn new(invocations: usize, shared_bytes: u32, whole_subgroups: bool) -> Self {
-        // A vector reaches only one workgroup's memory, so that a stray index cannot spoil that of the next.
-        let stride =
-            if whole_subgroups || shared_bytes > 0 { invocations.next_multiple_of(LANES) } else { invocations };
+    /// `uses_subgroups` means that the shader can observe which invocations share a vector, so workgroups must not.
+    pub fn new(invocations: usize, shared_bytes: u32, uses_subgroups: bool) -> Self {
+        // Each vector accesses only one workgroup's shared memory, so a bad index cannot corrupt the next workgroup's.
+        let stride = if uses_subgroups || shared_bytes > 0 { invocations.next_multiple_of(LANES) } else { invocations };
         let workgroups = (BATCH / stride).min(Self::SHARED_BYTES / (shared_bytes as usize).max(1)).max(1);
         Self { invocations, stride, workgroups, shared_bytes }
     }
 
-    /// The room for the shared memory of some workgroups, in units that keep it aligned to cache lines.
+    /// The size of the shared memory of `workgroups` workgroups, in `Vector`s, which are aligned to cache lines.
     pub fn shared_vectors(self, workgroups: usize) -> usize {
         (workgroups * self.shared_bytes as usize).div_ceil(size_of::<Vector>())
     }
 
-    /// The part of that room that each vector of a batch reaches.
+    /// For each vector of a batch, its workgroup's part of `all`, the shared memory of the whole batch.
     pub fn shared_windows(self, all: Memory) -> [Memory; VECTORS] {
         let bytes = self.shared_bytes as usize;
         std::array::from_fn(
@@ -67,7 +68,7 @@ impl WorkgroupPacking {
         )
     }
 
-    /// The batches that run together.
+    /// The number of batches that one workgroup spans.
     pub fn batches(self) -> usize {
         self.invocations.div_ceil(BATCH)
     }

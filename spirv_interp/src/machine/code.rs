@@ -1,4 +1,4 @@
-//! The machine's instruction set.
+//! The machine's instruction set, and its disassembly.
 
 use std::fmt;
 use std::ops::Range;
@@ -6,9 +6,9 @@ use std::ops::Range;
 use smallvec::SmallVec;
 
 use super::chain::Chains;
-use crate::ir::{Alu, Op};
+use crate::ir::{Address, Alu, Op, Value};
 
-/// Where a word is kept.
+/// The location of a value: the index of a scalar or of a register.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Operand {
     Scalar(u32),
@@ -29,50 +29,54 @@ impl fmt::Display for Operand {
     }
 }
 
-/// The index of a mask. Every mask has a place of its own, and is empty until its instruction has run.
+/// The index of an execution mask. Indices are never reused, and a mask is empty until its instruction has run.
 pub(crate) type MaskId = u32;
 
-/// The lanes that the batch started with.
-pub(crate) const START: MaskId = 0;
+/// The mask of the lanes that the batch started with.
+pub(crate) const ENTRY_MASK: MaskId = 0;
 
-/// What the instructions up to the next [`Instruction::Enter`] count against the budget.
+/// The estimated cost of the instructions from one [`MachineInstruction::Enter`] to the next: `fixed + per_vector *
+/// active vectors + per_lane * active lanes`.
 #[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct Cost {
+pub(crate) struct WatchdogCost {
     pub fixed: u32,
     pub per_vector: u32,
     pub per_lane: u32,
 }
 
+/// One instruction. `target` is always the index of the destination.
 #[derive(Clone, Debug)]
-pub(crate) enum Instruction {
-    /// Makes the lanes of `mask` the live ones, or goes on at `otherwise` if there are none.
+pub(crate) enum MachineInstruction {
+    /// Makes the lanes of `mask` the active ones, or jumps to instruction `skip_to` if there are none.
     Enter {
         mask: MaskId,
-        otherwise: u32,
-        cost: Cost,
+        skip_to: u32,
+        cost: WatchdogCost,
     },
-    /// Empties the masks of a loop and goes back to its start.
-    Repeat {
+    /// A loop's back edge: clears the masks defined inside the loop, and jumps to instruction `start`.
+    LoopEnd {
         start: u32,
         masks: Range<MaskId>,
     },
+    /// Suspends the batch until the rest of its workgroup arrives.
     Barrier,
-    /// Divides the lanes of `mask` into those where `condition` holds and the others.
-    Split {
+    /// Splits `mask` into the lanes where `condition` is true, and those where it is false.
+    SplitMask {
         targets: [MaskId; 2],
         mask: MaskId,
         condition: Operand,
     },
-    Union {
+    MaskOr {
         target: MaskId,
         masks: [MaskId; 2],
     },
-    Spread {
+    /// Sets a register to true in the lanes of `mask`, and to false in the others.
+    MaskToBool {
         target: u32,
         mask: MaskId,
     },
-    /// Writes only the live lanes of a register.
-    Assign {
+    /// Writes only the active lanes of a register.
+    MaskedAssign {
         target: u32,
         value: Operand,
     },
@@ -82,94 +86,116 @@ pub(crate) enum Instruction {
         target: u32,
         operands: [u32; 3],
     },
-    /// Wide arithmetic: the steps from `first` on.
+    /// SIMD arithmetic: runs the chain of threaded code that starts at step `first`.
     Chain {
         first: u32,
     },
     /// Anything else.
-    Task(Box<Task>),
+    Slow(Box<SlowInstruction>),
 }
 
-/// An instruction that does enough work to be decoded at leisure.
+/// A slow instruction, such as a sample or an atomic. It is decoded outside the main dispatch loop, since its work
+/// outweighs the cost of decoding.
 #[derive(Clone, Debug)]
-pub(crate) struct Task {
+pub(crate) struct SlowInstruction {
     pub op: Op,
-    /// The first result; the others are in the registers after it. None of them holds an operand.
+    /// The first result; the others are in the registers after it. None of them overlaps an operand.
     pub target: Operand,
     pub operands: SmallVec<[Operand; 4]>,
     /// One bit for each result that is used.
-    pub wanted: u8,
+    pub used_results: u8,
     /// For an access to a local variable, its registers.
     pub local: Range<u32>,
+    /// The source line, as an index into the signature's `lines`.
     pub line: u32,
-    /// Only for a wide load or store whose lanes are all in one buffer.
-    pub pattern: Option<PatternSlot>,
+    /// Set only for a per-lane load or store whose lanes all access the same buffer.
+    pub pattern: Option<PatternCacheSlot>,
 }
 
-/// Accesses often share their offsets and differ in their displacement, so the patterns of a few are remembered.
+impl SlowInstruction {
+    /// For a memory access, whether its buffer is uniform across the lanes.
+    #[inline(always)]
+    pub fn is_in_one_buffer(&self) -> bool {
+        matches!(Address::from_operands(&self.operands).base, [Operand::Scalar(_), Operand::Scalar(_)])
+    }
+
+    /// The index of the register, or the scalar, of the first result.
+    #[inline(always)]
+    pub fn register(&self) -> usize {
+        let (Operand::Register(index) | Operand::Scalar(index)) = self.target;
+        index as usize
+    }
+}
+
+/// An entry of the frame's cache of offset patterns. Accesses often have the same offsets, and differ only in their
+/// displacement.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct PatternSlot {
+pub(crate) struct PatternCacheSlot {
     pub index: usize,
-    /// Whether an earlier access has found the pattern, for the same vectors.
-    pub known: bool,
+    /// Whether an earlier access has already computed the pattern, for the same active vectors.
+    pub is_cached: bool,
 }
 
-impl PatternSlot {
+impl PatternCacheSlot {
     pub const COUNT: usize = 4;
 }
 
-/// A program's instructions, and the room that they need.
-pub(crate) struct Code {
-    /// Only [`Instruction::Scalar`] and [`Instruction::Task`].
-    pub prologue: Vec<Instruction>,
-    /// For each instruction of the prologue, the lanes that it is done for.
+/// A program's instructions, and how many scalars, registers and masks they need.
+pub(crate) struct MachineCode {
+    /// Runs once for each draw. It has only [`MachineInstruction::Scalar`] and [`MachineInstruction::Slow`].
+    pub prologue: Vec<MachineInstruction>,
+    /// For each instruction of the prologue, the mask of the branch that it was speculated out of, or [`ENTRY_MASK`].
     pub guards: Vec<MaskId>,
-    pub body: Vec<Instruction>,
+    /// Runs once for each batch.
+    pub body: Vec<MachineInstruction>,
     pub chains: Chains,
-    /// The first scalars: constants, and zeros where the prologue's results go.
+    /// The initial values of the first scalars: constants, and zeros where the prologue's results go.
     pub uniforms: Vec<u32>,
+    /// The tables of constants for `TableLookup`.
     pub tables: Vec<Vec<u32>>,
     pub scalars: usize,
-    /// The inputs come first, then the outputs.
+    /// The number of registers. The inputs come first, then the outputs.
     pub registers: usize,
     pub masks: usize,
 }
 
-impl fmt::Display for Instruction {
+impl fmt::Display for MachineInstruction {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
-            Self::Enter { mask, otherwise, .. } => write!(f, "enter m{mask}, or go to {otherwise}"),
-            Self::Repeat { start, .. } => write!(f, "repeat from {start}"),
+            Self::Enter { mask, skip_to, .. } => write!(f, "enter m{mask}, or skip to {skip_to}"),
+            Self::LoopEnd { start, .. } => write!(f, "loop back to {start}"),
             Self::Barrier => write!(f, "barrier"),
-            Self::Split { targets: [a, b], mask, condition } => write!(f, "m{a}, m{b} = m{mask} split by {condition}"),
-            Self::Union { target, masks: [a, b] } => write!(f, "m{target} = m{a} or m{b}"),
-            Self::Spread { target, mask } => write!(f, "r{target} = m{mask}"),
-            Self::Assign { target, value } => write!(f, "r{target} = {value} in the live lanes"),
+            Self::SplitMask { targets: [a, b], mask, condition } => {
+                write!(f, "m{a}, m{b} = m{mask} split by {condition}")
+            }
+            Self::MaskOr { target, masks: [a, b] } => write!(f, "m{target} = m{a} or m{b}"),
+            Self::MaskToBool { target, mask } => write!(f, "r{target} = m{mask}"),
+            Self::MaskedAssign { target, value } => write!(f, "r{target} = {value} in the active lanes"),
             Self::Scalar { op, target, operands: [a, b, c] } => write!(f, "s{target} = {op:?} s{a} s{b} s{c}"),
             Self::Chain { .. } => write!(f, "chain"),
-            Self::Task(task) => {
-                if task.op.result_count() > 0 {
-                    write!(f, "{} = ", task.target)?;
+            Self::Slow(instruction) => {
+                if instruction.op.result_count() > 0 {
+                    write!(f, "{} = ", instruction.target)?;
                 }
-                write!(f, "{}", task.op)?;
-                task.operands.iter().try_for_each(|operand| write!(f, " {operand}"))
+                write!(f, "{}", instruction.op)?;
+                instruction.operands.iter().try_for_each(|operand| write!(f, " {operand}"))
             }
         }
     }
 }
 
-impl fmt::Display for Code {
+impl fmt::Display for MachineCode {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         writeln!(f, "{} registers, {} scalars, {} masks", self.registers, self.scalars, self.masks)?;
         for (index, &bits) in self.uniforms.iter().enumerate().filter(|&(index, &bits)| index == 0 || bits != 0) {
-            writeln!(f, "      s{index} = {}", crate::ir::Value::Constant(bits))?;
+            writeln!(f, "      s{index} = {}", Value::Constant(bits))?;
         }
         writeln!(f, "once for each draw:")?;
         self.prologue.iter().try_for_each(|instruction| writeln!(f, "      {instruction}"))?;
         writeln!(f, "for each batch:")?;
         for (index, instruction) in self.body.iter().enumerate() {
             writeln!(f, "{index:>4}: {instruction}")?;
-            if let Instruction::Chain { first } = *instruction {
+            if let MachineInstruction::Chain { first } = *instruction {
                 self.chains.describe(first as usize).try_for_each(|step| writeln!(f, "          {step}"))?;
             }
         }

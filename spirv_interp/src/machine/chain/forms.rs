@@ -1,30 +1,51 @@
-//! The forms in which an operation is compiled: where each operand comes from, and whether the result is stored.
+//! The addressing forms for which a step's handler is specialized: where each operand comes from, and whether the
+//! result is stored. Takes a kernel and a form, and gives the handler.
 
-use super::kernels::Kernel;
-use super::steps::Handler;
+use lanes::prelude::*;
 
-/// The kinds of [`Source`](super::Source), as numbers that can be generic parameters.
+use crate::ir::Alu;
+
+/// Where a step reads an operand from.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum StepOperand {
+    Accumulator,
+    Register(u32),
+    Scalar(u32),
+}
+
+/// One ALU operation as a type, so that handlers can be monomorphized for it.
+pub(super) trait Kernel {
+    const OP: Alu;
+
+    fn apply<S: Simd>(operands: [U32<S>; 3]) -> U32<S>;
+}
+
+/// A step's handler function, with its signature erased, since that depends on the instruction set.
+pub(super) type Handler = unsafe fn();
+
+/// The kinds of [`StepOperand`], as numbers that can be const generic parameters.
 pub(super) const ACCUMULATOR: u8 = 0;
 pub(super) const REGISTER: u8 = 1;
 pub(super) const SCALAR: u8 = 2;
 
-/// Operands that an operation does not have count as the accumulator, which costs nothing to read.
+/// The kind of each operand of a step, and whether it stores its result. Unused operands count as the accumulator,
+/// which costs nothing to read.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Form {
+pub(super) struct StepForm {
     pub sources: [u8; 3],
     pub stores: bool,
 }
 
-/// The functions of one instruction set.
-pub(super) trait Handlers {
+/// Instantiates the handlers of one instruction set. `A`, `B` and `C` are the kinds of the three operands.
+pub(super) trait HandlerFactory {
     fn get<K: Kernel, const A: u8, const B: u8, const C: u8, const STORES: bool>() -> Handler;
 }
 
-/// Defines a function that picks from the listed forms, and so has the compiler make just those.
+/// Defines a function that selects a handler among the listed forms. Only those forms are compiled, to limit code size.
 macro_rules! forms {
     ($(#[$doc:meta])* $name:ident: $([$a:ident $b:ident $c:ident])+) => {
         $(#[$doc])*
-        pub(super) fn $name<H: Handlers, K: Kernel>(form: Form) -> Option<Handler> {
+        pub(super) fn $name<H: HandlerFactory, K: Kernel>(form: StepForm) -> Option<Handler> {
             match form.sources {
                 $([$a, $b, $c] if form.stores => Some(H::get::<K, $a, $b, $c, true>()),
                 [$a, $b, $c] => Some(H::get::<K, $a, $b, $c, false>()),)+

@@ -1,22 +1,15 @@
-//! The table of the operations that chains do, each on one vector. [`Alu::apply`] says what they must give.
+//! The SIMD kernel of each operation that a chain can do, on one vector. Each must match [`Alu::apply`] bit for bit.
 
 use lanes::fearless_simd::Select as _;
 use lanes::prelude::*;
 use lanes::{float16, quad};
 
-use super::forms::{self, Form, Handlers};
+use super::forms::{self, Handler, HandlerFactory, Kernel, StepForm};
 use crate::ir::Alu;
-
-/// One operation as a type, so that each step is compiled for it alone.
-pub(super) trait Kernel {
-    const OP: Alu;
-
-    fn apply<S: Simd>(operands: [U32<S>; 3]) -> U32<S>;
-}
 
 /// A comparison's result as a Boolean word.
 #[inline(always)]
-fn truth<S: Simd>(holds: Bool<S>) -> I32<S> {
+fn to_bool_word<S: Simd>(holds: Bool<S>) -> I32<S> {
     holds.select(I32::splat(holds.token(), -1), I32::splat(holds.token(), 0))
 }
 
@@ -26,7 +19,7 @@ fn is_true<S: Simd>(word: U32<S>) -> Bool<S> {
     word.as_i32().simd_lt(0)
 }
 
-/// Scalar code for each lane, in a loop that the compiler vectorises.
+/// Applies `f` to each lane, in a loop that the compiler auto-vectorizes.
 #[inline(always)]
 pub(crate) fn lane_by_lane(a: Vector, b: Vector, f: impl Fn(u32, u32) -> u32) -> Vector {
     let mut result = Vector::ZERO;
@@ -36,6 +29,7 @@ pub(crate) fn lane_by_lane(a: Vector, b: Vector, f: impl Fn(u32, u32) -> u32) ->
     result
 }
 
+/// The upper 32 bits of the unsigned 64-bit product.
 #[inline(always)]
 fn high_product<S: Simd>(a: U32<S>, b: U32<S>) -> U32<S> {
     lane_by_lane(Vector::of(a), Vector::of(b), |a, b| ((u64::from(a) * u64::from(b)) >> 32) as u32).u32(a.simd)
@@ -62,8 +56,8 @@ macro_rules! kernels {
             matches!(op, $(Alu::$name)|*)
         }
 
-        /// The function for a step that does `op` in `form`.
-        pub(super) fn handler<H: Handlers>(op: Alu, form: Form) -> Option<super::steps::Handler> {
+        /// The handler for `op` in `form`; `None` if that combination is not compiled.
+        pub(super) fn handler<H: HandlerFactory>(op: Alu, form: StepForm) -> Option<Handler> {
             match op {
                 $(Alu::$name => forms::$forms::<H, $name>(form),)*
                 _ => None,
@@ -91,12 +85,12 @@ kernels! {
     binary ShiftRight(a, b as U32) = a >> (b & 31);
     binary ShiftRightSigned(a, b as I32) = a >> (b & 31);
 
-    commutative IEqual(a, b as U32) = truth(a.simd_eq(b));
-    binary ULess(a, b as U32) = truth(a.simd_lt(b));
-    binary SLess(a, b as I32) = truth(a.simd_lt(b));
-    commutative FEqual(a, b as F32) = truth(a.simd_eq(b));
-    binary FLess(a, b as F32) = truth(a.simd_lt(b));
-    binary FLessEqual(a, b as F32) = truth(a.simd_le(b));
+    commutative IEqual(a, b as U32) = to_bool_word(a.simd_eq(b));
+    binary ULess(a, b as U32) = to_bool_word(a.simd_lt(b));
+    binary SLess(a, b as I32) = to_bool_word(a.simd_lt(b));
+    commutative FEqual(a, b as F32) = to_bool_word(a.simd_eq(b));
+    binary FLess(a, b as F32) = to_bool_word(a.simd_lt(b));
+    binary FLessEqual(a, b as F32) = to_bool_word(a.simd_le(b));
 
     commutative FAdd(a, b as F32) = a + b;
     binary FSub(a, b as F32) = a - b;
@@ -131,17 +125,17 @@ kernels! {
     unary Square(a as F32) = a * a;
     binary FmaSquare(a, b as F32) = fma(a, a, b);
     binary SumOfSquares(a, b as F32) = fma(a, a, b * b);
-    commutative Distance(a, b as F32) = (a - b).abs();
+    commutative AbsDiff(a, b as F32) = (a - b).abs();
     pair_and_third MulAdd(a, b, c as F32) = a * b + c;
     pair_and_third MulMul(a, b, c as F32) = a * b * c;
     pair_and_third AddMul(a, b, c as F32) = (a + b) * c;
-    pair_and_third MulSubtracted(a, b, c as F32) = c - a * b;
-    pair_and_third FmaSubtracted(a, b, c as F32) = fma(-a, b, c);
-    pair_and_third FmaMinus(a, b, c as F32) = fma(a, b, -c);
+    pair_and_third NegMulAdd(a, b, c as F32) = c - a * b;
+    pair_and_third Fnma(a, b, c as F32) = fma(-a, b, c);
+    pair_and_third Fms(a, b, c as F32) = fma(a, b, -c);
     pair_and_third IMulAdd(a, b, c as U32) = a * b + c;
     with_scalar AbsAdd(a, b as F32) = a.abs() + b;
     with_scalar SqrtAdd(a, b as F32) = a.sqrt() + b;
     with_scalars AddMax(a, b, c as F32) = exact::max(a + b, c);
-    with_scalars SubtractedMax(a, b, c as F32) = exact::max(b - a, c);
+    with_scalars RevSubMax(a, b, c as F32) = exact::max(b - a, c);
     with_scalars Clamp(a, b, c as F32) = exact::clamp(a, b, c);
 }

@@ -1,13 +1,12 @@
-//! Chains: runs of simple arithmetic that keep their latest result in the CPU's own registers.
+//! Chains: sequences of simple SIMD arithmetic, run as direct-threaded code with accumulator caching.
 //!
-//! An interpreter that stores every result and loads it again is bound by those stores. Here the latest result, for
-//! a group of vectors, stays in an *accumulator* of eight SIMD registers. Each step is a small function that takes
-//! the accumulator in its arguments, applies one operation, and ends by calling the next step, which the compiler
-//! turns into a jump. So any expression is as good as fused, and every step has an indirect jump of its own for the
-//! CPU to predict.
+//! An interpreter that stores every result and loads it again is limited by those stores. Here the latest result, for a
+//! group of two or four vectors, stays in an *accumulator* of CPU SIMD registers. Each *step* is a small handler
+//! function that takes the accumulator in its arguments, applies one operation, and tail-calls the next step. So any
+//! expression runs as if fused, and every handler has its own indirect jump for the CPU to predict.
 //!
-//! All the unchecked access in the machine is here. [`Chains::push`] records how far the steps reach, and
-//! [`Chains::run`] checks the register file against that once.
+//! All the unchecked register access in the machine is here. [`Chains::push`] records the highest register and scalar
+//! that the steps use, and [`Chains::run`] checks the register file against them once.
 
 mod forms;
 mod kernels;
@@ -15,58 +14,56 @@ mod steps;
 
 use std::fmt;
 
-use lanes::{Isa, Mask, Register, Token, VECTORS, Vector};
+use lanes::{Isa, Register, Token};
 use smallvec::SmallVec;
 
+pub(crate) use self::forms::StepOperand;
 pub(super) use self::kernels::lane_by_lane;
 use self::steps::Step;
-use crate::ir::{Alu, Flow, Node, Op, Rate};
+use super::active_vectors::ActiveVectors;
+use crate::ir::{Alu, Node, Op, SsaOp, Uniformity};
 
-/// A long chain is cut, so that a build that makes no jumps of the calls still has stack enough.
-pub(crate) const LONG: usize = if cfg!(debug_assertions) { 32 } else { 512 };
-
-/// Where a step finds an operand.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) enum Source {
-    Accumulator,
-    Register(u32),
-    Scalar(u32),
-}
+/// Chains are split at about this length, so that the stack suffices in a build that does not optimize tail calls.
+pub(crate) const MAX_STEPS: usize = if cfg!(debug_assertions) { 32 } else { 512 };
 
 /// Whether a node becomes a step of a chain. Besides simple arithmetic, those are the moves between registers.
-pub(crate) fn takes(node: &Node) -> bool {
-    node.rate == Rate::Lane
+pub(crate) fn is_chainable(node: &Node) -> bool {
+    node.uniformity == Uniformity::PerLane
         && match node.op() {
             Op::Alu(op) => kernels::has_kernel(op),
-            op => matches!(op, Op::Output(_) | Op::Flow(Flow::Phi | Flow::Carry)),
+            op => matches!(op, Op::Output(_) | Op::Ssa(SsaOp::Phi | SsaOp::PhiCopy)),
         }
 }
 
-struct Description {
+/// A step in readable form, for listings.
+struct StepDescription {
     op: Alu,
-    sources: SmallVec<[Source; 3]>,
+    sources: SmallVec<[StepOperand; 3]>,
     target: Option<u32>,
 }
 
-impl fmt::Display for Description {
+impl fmt::Display for StepDescription {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         self.target.map_or(Ok(()), |target| write!(f, "r{target} = "))?;
         write!(f, "{:?}", self.op)?;
         self.sources.iter().try_for_each(|source| match source {
-            Source::Accumulator => write!(f, " it"),
-            Source::Register(index) => write!(f, " r{index}"),
-            Source::Scalar(index) => write!(f, " s{index}"),
+            StepOperand::Accumulator => write!(f, " acc"),
+            StepOperand::Register(index) => write!(f, " r{index}"),
+            StepOperand::Scalar(index) => write!(f, " s{index}"),
         })
     }
 }
 
 /// All the chains of a program, one after the other.
 pub(crate) struct Chains {
+    /// Proof that the CPU supports the instruction set of the handlers.
     token: Token,
     steps: Vec<Step>,
-    /// What each step does, for listings; nothing for a stop.
-    descriptions: Vec<Option<Description>>,
+    /// One for each step; `None` for the stop step that ends a chain.
+    descriptions: Vec<Option<StepDescription>>,
+    /// The number of registers that the steps need.
     registers: usize,
+    /// The number of scalars that the steps need.
     scalars: usize,
 }
 
@@ -76,25 +73,25 @@ impl Chains {
         Self { token, steps: vec![Step::stop(token)], descriptions: Vec::new(), registers: 1, scalars: 0 }
     }
 
-    /// Where the next step will be.
+    /// The index that the next step will have.
     pub fn next(&self) -> usize {
         self.steps.len() - 1
     }
 
     /// Appends a step, which stores its result if it has a target. At most one source may be the accumulator.
-    pub fn push(&mut self, op: Alu, sources: &mut [Source], target: Option<u32>) {
+    pub fn push(&mut self, op: Alu, sources: &mut [StepOperand], target: Option<u32>) {
         if op.is_commutative() {
             sources[..2].sort_unstable();
         }
-        for source in sources.iter().copied().chain(target.map(Source::Register)) {
+        for source in sources.iter().copied().chain(target.map(StepOperand::Register)) {
             match source {
-                Source::Accumulator => {}
-                Source::Register(index) => self.registers = self.registers.max(index as usize + 1),
-                Source::Scalar(index) => self.scalars = self.scalars.max(index as usize + 1),
+                StepOperand::Accumulator => {}
+                StepOperand::Register(index) => self.registers = self.registers.max(index as usize + 1),
+                StepOperand::Scalar(index) => self.scalars = self.scalars.max(index as usize + 1),
             }
         }
-        self.descriptions.push(Some(Description { op, sources: sources.iter().copied().collect(), target }));
-        // Inserting before the last stop means that every chain ends, whenever it is run.
+        self.descriptions.push(Some(StepDescription { op, sources: sources.iter().copied().collect(), target }));
+        // The last step is always a stop, so even an unfinished chain terminates.
         self.steps.insert(self.next(), Step::new(self.token, op, sources, target));
     }
 
@@ -108,54 +105,13 @@ impl Chains {
         self.descriptions[first..].iter().map_while(Option::as_ref)
     }
 
-    /// Runs the chain that starts at step `first` on the live vectors.
+    /// Runs the chain that starts at step `first` on the active vectors.
     #[inline(always)]
-    pub fn run(&self, first: usize, registers: &mut [Register], scalars: &[u32], live: &LiveVectors) {
+    pub fn run(&self, first: usize, registers: &mut [Register], scalars: &[u32], active: &ActiveVectors) {
         assert!(first < self.steps.len() && registers.len() >= self.registers && scalars.len() >= self.scalars);
         let steps = self.steps[first..].as_ptr();
         // SAFETY: the steps were made for this token, they reach no further than was just checked, and a stop
-        // follows them. `LiveVectors` holds only offsets inside a register.
-        unsafe { steps::run(self.token, steps, registers.as_mut_ptr().cast(), scalars.as_ptr(), live) }
-    }
-}
-
-/// The vectors that have a live lane, packed together so that a group is as full as it can be.
-#[derive(Clone, Copy, Default)]
-pub(crate) struct LiveVectors {
-    /// In bytes from the start of a register. The last one is repeated to the end; doing it twice does no harm.
-    offsets: [u16; VECTORS],
-    count: usize,
-}
-
-/// [`LiveVectors::offsets`] for each set of vectors.
-static OFFSETS: [[u16; VECTORS]; 1 << VECTORS] = {
-    let mut table = [[0; VECTORS]; 1 << VECTORS];
-    let mut entry = VECTORS;
-    while entry < VECTORS << VECTORS {
-        let set = entry / VECTORS;
-        let place = entry % VECTORS;
-        let done = if place == 0 { 0 } else { table[set][place - 1] as usize / size_of::<Vector>() + 1 };
-        let v = if set >> done == 0 { done - 1 } else { done + (set >> done).trailing_zeros() as usize };
-        table[set][place] = (v * size_of::<Vector>()) as u16;
-        entry += 1;
-    }
-    table
-};
-
-impl LiveVectors {
-    #[inline(always)]
-    pub fn of(mask: Mask) -> Self {
-        let set = mask.vector_bits();
-        Self { offsets: OFFSETS[usize::from(set)], count: set.count_ones() as usize }
-    }
-
-    #[inline(always)]
-    pub fn count(&self) -> usize {
-        self.count
-    }
-
-    #[inline(always)]
-    pub fn indices(&self) -> impl Iterator<Item = usize> + use<> {
-        self.offsets.into_iter().take(self.count).map(|offset| offset as usize / size_of::<Vector>() % VECTORS)
+        // follows them. `ActiveVectors` holds only offsets inside a register.
+        unsafe { steps::run(self.token, steps, registers.as_mut_ptr().cast(), scalars.as_ptr(), active) }
     }
 }

@@ -1,26 +1,26 @@
-//! The steps of a chain, and the calling convention by which each hands the accumulator to the next.
+//! The handlers of threaded code, and the calling convention by which each passes the accumulator to the next in CPU
+//! registers. There is one set of handlers for each instruction set.
 
 use lanes::Token;
 use lanes::prelude::*;
 
-use super::forms::{ACCUMULATOR, Form, Handlers, REGISTER, SCALAR};
-use super::kernels::{self, Kernel};
-use super::{LiveVectors, Source};
+use super::forms::{ACCUMULATOR, Handler, HandlerFactory, Kernel, REGISTER, SCALAR, StepForm, StepOperand};
+use super::kernels;
 use crate::ir::Alu;
+use crate::machine::active_vectors::ActiveVectors;
 
-/// A step's function, without the signature that its instruction set gives it.
-pub(super) type Handler = unsafe fn();
+/// The most vectors that one pass through a chain handles: one for each integer argument register that is left.
+const MAX_GROUP_VECTORS: usize = 4;
 
-/// The most vectors in a group: one for each integer argument register that is left.
-const GROUP: usize = 4;
+/// For each vector of a group, a pointer to that vector in register 0.
+type VectorGroup = [*mut u8; MAX_GROUP_VECTORS];
 
-/// Register 0 of each vector of the group.
-type Group = [*mut u8; GROUP];
-
+/// One instruction of threaded code.
 pub(super) struct Step {
     handler: Handler,
     /// The byte offset of each operand in the registers or in the scalars.
     sources: [u32; 3],
+    /// The byte offset of the result's register.
     target: u32,
 }
 
@@ -47,28 +47,31 @@ macro_rules! for_instruction_set {
 }
 
 impl Step {
-    pub fn new(token: Token, op: Alu, sources: &[Source], target: Option<u32>) -> Self {
+    pub fn new(token: Token, op: Alu, sources: &[StepOperand], target: Option<u32>) -> Self {
         let register_offset =
             |index: u32| index.checked_mul(size_of::<Register>() as u32).expect("registers are limited");
-        let mut form = Form { sources: [ACCUMULATOR; 3], stores: target.is_some() };
+        let mut form = StepForm { sources: [ACCUMULATOR; 3], stores: target.is_some() };
         let mut offsets = [0; 3];
         for (operand, &source) in sources.iter().enumerate() {
-            (form.sources[operand], offsets[operand]) = match source {
-                Source::Accumulator => (ACCUMULATOR, 0),
-                Source::Register(index) => (REGISTER, register_offset(index)),
-                Source::Scalar(index) => (SCALAR, index * size_of::<u32>() as u32),
+            let (kind, offset) = match source {
+                StepOperand::Accumulator => (ACCUMULATOR, 0),
+                StepOperand::Register(index) => (REGISTER, register_offset(index)),
+                StepOperand::Scalar(index) => (SCALAR, index * size_of::<u32>() as u32),
             };
+            form.sources[operand] = kind;
+            offsets[operand] = offset;
         }
-        let handler = for_instruction_set!(token, set => kernels::handler::<set::Set>(op, form));
-        let handler = handler.expect("every form with a wide operand and at most one accumulator is compiled");
+        let handler = for_instruction_set!(token, set => kernels::handler::<set::Factory>(op, form));
+        let handler = handler.expect("every form with a per-lane operand and at most one accumulator is compiled");
         Self { handler, sources: offsets, target: target.map_or(0, register_offset) }
     }
 
+    /// The step that ends a chain, by returning.
     pub fn stop(token: Token) -> Self {
         Self { handler: for_instruction_set!(token, set => set::STOP), sources: [0; 3], target: 0 }
     }
 
-    /// Does the step's work on the first `N` vectors of a group.
+    /// Applies the step's operation to the first `N` vectors of a group.
     ///
     /// # Safety
     ///
@@ -77,12 +80,12 @@ impl Step {
     unsafe fn apply<S: Simd, K: Kernel, const N: usize>(
         &self,
         simd: S,
-        form: Form,
+        form: StepForm,
         scalars: *const u32,
-        group: Group,
+        group: VectorGroup,
         accumulator: &mut [Vector; N],
     ) {
-        // The divider is slow enough for it to pay to notice that the end of a group is only padding.
+        // Division is slow enough that it pays to skip the second half of a group when that is only padding.
         let is_half_full = matches!(K::OP, Alu::FDiv | Alu::Sqrt | Alu::SqrtAdd) && group[1] == group[2];
         for v in 0..N {
             if is_half_full && v > 1 {
@@ -112,11 +115,11 @@ impl Step {
     }
 }
 
-/// Runs a chain on each group of live vectors.
+/// Runs a chain on each group of active vectors.
 ///
 /// # Safety
 ///
-/// The steps from `first` up to a stop must have been made for `token`, and reach only inside `registers` and
+/// The steps from `first` up to a stop must have been made for `token`, and access only the inside of `registers` and
 /// `scalars`.
 #[inline(always)]
 pub(super) unsafe fn run(
@@ -124,13 +127,14 @@ pub(super) unsafe fn run(
     first: *const Step,
     registers: *mut u8,
     scalars: *const u32,
-    live: &LiveVectors,
+    active: &ActiveVectors,
 ) {
     // SAFETY: the token proves the instruction set, and the caller vouches for the rest.
-    unsafe { for_instruction_set!(token, set => set::run(first, registers, scalars, live)) }
+    unsafe { for_instruction_set!(token, set => set::run(first, registers, scalars, active)) }
 }
 
-/// Defines the handlers of one instruction set. `$native` is its SIMD register, and the `$part`s hold `$vectors`.
+/// Defines the handlers of one instruction set. `$native` is its SIMD register type, and the `$part`s are the arguments
+/// of that type that together hold an accumulator of `$vectors` vectors.
 macro_rules! instruction_set {
     ($name:ident, $simd:ty, $abi:literal, $features:literal, $vectors:literal vectors in $native:ty: $($part:ident)+) => {
         // The ABI is chosen because it passes SIMD values in registers; nothing foreign calls these.
@@ -163,7 +167,7 @@ macro_rules! instruction_set {
                 step: *const Step, scalars: *const u32, v0: *mut u8, v1: *mut u8, v2: *mut u8, v3: *mut u8,
                 $($part: $native),+
             ) {
-                let form = Form { sources: [A, B, C], stores: STORES };
+                let form = StepForm { sources: [A, B, C], stores: STORES };
 
                 // SAFETY: `run` was promised that the steps stay in bounds, and that another follows this one.
                 unsafe {
@@ -189,20 +193,20 @@ macro_rules! instruction_set {
             /// As for [`super::run`].
             #[inline]
             #[target_feature(enable = $features)]
-            pub unsafe fn run(first: *const Step, registers: *mut u8, scalars: *const u32, live: &LiveVectors) {
-                for start in (0..live.count).step_by($vectors) {
+            pub unsafe fn run(first: *const Step, registers: *mut u8, scalars: *const u32, active: &ActiveVectors) {
+                for start in (0..active.count()).step_by($vectors) {
                     // SAFETY: the offsets are inside the first register; the caller vouches for the steps.
                     unsafe {
-                        let [v0, v1, v2, v3] = array_of!(4, v => registers.add(live.offsets[(start + v) % VECTORS].into()));
+                        let [v0, v1, v2, v3] = array_of!(4, v => registers.add(active.offsets[(start + v) % VECTORS].into()));
                         $(let $part = zeroed::<$native>();)+
                         restore(first)(first, scalars, v0, v1, v2, v3, $($part),+);
                     }
                 }
             }
 
-            pub struct Set;
+            pub struct Factory;
 
-            impl Handlers for Set {
+            impl HandlerFactory for Factory {
                 fn get<K: Kernel, const A: u8, const B: u8, const C: u8, const STORES: bool>() -> Handler {
                     erase(handle::<K, A, B, C, STORES>)
                 }

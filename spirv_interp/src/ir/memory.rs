@@ -1,0 +1,106 @@
+//! How IR instructions address memory and identify descriptors.
+
+use std::fmt;
+
+use super::Alu;
+
+/// An index into [`ScalarIr::locals`](super::Plain::locals).
+pub(crate) type LocalId = u32;
+
+/// The kind of memory that an access goes to, after SPIR-V's storage classes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum AddressSpace {
+    /// A private variable of the invocation. Each scalar in it takes whole words.
+    Local(LocalId),
+    /// The workgroup's shared memory.
+    Shared,
+    PushConstant,
+    Uniform,
+    Storage,
+    /// Any buffer, by device address.
+    Physical,
+    /// The input primitives of a geometry or tessellation shader.
+    InputRecord,
+    /// The output vertices and primitives of a geometry, tessellation control, task or mesh shader.
+    OutputRecord,
+}
+
+impl AddressSpace {
+    /// Whether the contents stay the same throughout a draw.
+    pub fn is_constant(self) -> bool {
+        matches!(self, AddressSpace::PushConstant | AddressSpace::Uniform)
+    }
+}
+
+/// The part of a load, store or atomic that is known at compile time.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct MemoryAccess {
+    pub space: AddressSpace,
+    /// The size of the access: 1, 2 or 4, or 8 for a 64-bit atomic.
+    pub bytes: u8,
+    /// A constant byte offset, added to [`Address::offset`] with wrapping.
+    pub displacement: u32,
+}
+
+impl fmt::Display for MemoryAccess {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "u{} {:?}+{}", self.bytes * 8, self.space, self.displacement)
+    }
+}
+
+/// The first three operands of a load, a store or an atomic.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Address<T> {
+    /// In bytes.
+    pub offset: T,
+    /// A buffer's [`DescriptorHandle`] and zero, or the two words of a device address.
+    pub base: [T; 2],
+}
+
+impl<T: Copy> Address<T> {
+    pub const OPERANDS: usize = 3;
+
+    pub fn from_operands(operands: &[T]) -> Self {
+        Self { offset: operands[0], base: [operands[1], operands[2]] }
+    }
+
+    pub fn operands(self) -> [T; 3] {
+        [self.offset, self.base[0], self.base[1]]
+    }
+}
+
+/// The operation of an atomic instruction.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum AtomicOp {
+    Load,
+    Exchange,
+    CompareExchange,
+    /// Read-modify-write: stores `op(old value, operand)`.
+    Update(Alu),
+}
+
+/// A descriptor as a 32-bit value. The top 12 bits are 1 + an index into
+/// [`Signature::bindings`](super::Signature::bindings), and the low 20 are the array element.
+///
+/// Images, samplers and buffers can thus be selected, passed and compared like any other value.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct DescriptorHandle(pub u32);
+
+impl DescriptorHandle {
+    const ELEMENT_BITS: u32 = 20;
+    pub const LAST_ELEMENT: u32 = (1 << Self::ELEMENT_BITS) - 1;
+    /// One less than fits, because the handle zero is the null pointer.
+    pub const MAX_BINDINGS: usize = (1 << (32 - Self::ELEMENT_BITS)) - 1;
+
+    pub fn from_binding(index: usize) -> DescriptorHandle {
+        DescriptorHandle((index as u32 + 1) << Self::ELEMENT_BITS)
+    }
+
+    pub fn binding(self) -> Option<usize> {
+        ((self.0 >> Self::ELEMENT_BITS) as usize).checked_sub(1)
+    }
+
+    pub fn element(self) -> u32 {
+        self.0 & Self::LAST_ELEMENT
+    }
+}

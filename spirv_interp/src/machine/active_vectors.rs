@@ -1,0 +1,52 @@
+//! Takes an execution mask and gives the list of its vectors that have an active lane, so that the others can be
+//! skipped.
+
+use lanes::{Mask, VECTORS, Vector};
+
+/// The vectors of a batch that have an active lane, compacted so that a chain runs on as few groups of vectors as
+/// possible.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct ActiveVectors {
+    /// The byte offset of each within a register. The last is repeated as padding, since computing a vector twice is
+    /// harmless.
+    pub offsets: [u16; VECTORS],
+    count: usize,
+}
+
+/// [`ActiveVectors::offsets`] for each bit set of vectors.
+static OFFSETS: [[u16; VECTORS]; 1 << VECTORS] = {
+    let mut table = [[0; VECTORS]; 1 << VECTORS];
+    let mut entry = VECTORS;
+    while entry < VECTORS << VECTORS {
+        let set = entry / VECTORS;
+        let slot = entry % VECTORS;
+        let next_candidate = if slot == 0 { 0 } else { table[set][slot - 1] as usize / size_of::<Vector>() + 1 };
+        let v = if set >> next_candidate == 0 {
+            next_candidate - 1
+        } else {
+            next_candidate + (set >> next_candidate).trailing_zeros() as usize
+        };
+        table[set][slot] = (v * size_of::<Vector>()) as u16;
+        entry += 1;
+    }
+    table
+};
+
+impl ActiveVectors {
+    #[inline(always)]
+    pub fn from_mask(mask: Mask) -> Self {
+        let set = mask.vector_bits();
+        Self { offsets: OFFSETS[usize::from(set)], count: set.count_ones() as usize }
+    }
+
+    #[inline(always)]
+    pub fn count(&self) -> usize {
+        self.count
+    }
+
+    /// The index of each active vector, in increasing order.
+    #[inline(always)]
+    pub fn indices(&self) -> impl Iterator<Item = usize> + use<> {
+        self.offsets.into_iter().take(self.count).map(|offset| offset as usize / size_of::<Vector>() % VECTORS)
+    }
+}

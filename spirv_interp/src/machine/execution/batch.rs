@@ -1,0 +1,112 @@
+//! The machine's public interface: takes a program and the input registers of one batch, runs it, and gives the output
+//! registers.
+
+use lanes::{Mask, Register, Vector};
+
+use super::interpreter::BatchStatus;
+use crate::machine::frame::Frame;
+use crate::machine::host::{BorrowedMemory, Host};
+use crate::machine::image_reads::{ImageRead, ReadRecorder};
+use crate::{Invocation, Program, Records, Resources, Runaway, Uniforms};
+
+/// A program with everything that it reads besides its inputs.
+#[derive(Clone, Copy)]
+pub struct BoundShader<'a> {
+    pub program: &'a Program,
+    pub uniforms: &'a Uniforms,
+    pub resources: &'a dyn Resources,
+}
+
+/// Up to 128 invocations that run together.
+pub struct Batch<'a> {
+    /// The lanes that hold an invocation. The machine adds the helper invocations of a fragment shader itself.
+    pub lanes: Mask,
+    /// Maps a lane to its invocation. It is called only to report a fault.
+    pub identify: &'a dyn Fn(usize) -> Invocation,
+    /// The primitives of a geometry or tessellation shader. The invocations of one patch must be in the same batch.
+    pub records: Records<'a>,
+}
+
+impl Batch<'_> {
+    /// A batch with no records, whose faults identify no invocation.
+    pub fn new(lanes: Mask) -> Self {
+        Self { lanes, identify: &|_| Invocation::All, records: Records::default() }
+    }
+}
+
+/// The interpreter state of one thread. It runs any program, and allocates only to grow.
+pub struct Machine {
+    /// One for each batch of a workgroup. Stages without workgroups use only the first.
+    pub(super) frames: Vec<Frame>,
+    /// The shared memory of the running workgroups.
+    pub(super) shared: Vec<Vector>,
+    /// The output buffer of a task or mesh workgroup.
+    pub(super) record: Vec<u32>,
+}
+
+impl Default for Machine {
+    fn default() -> Self {
+        Self { frames: vec![Frame::default()], shared: Vec::new(), record: Vec::new() }
+    }
+}
+
+impl Machine {
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// The registers to fill before each run, one for each of [`Program::inputs`]. A run overwrites them.
+    #[inline]
+    pub fn inputs(&mut self, program: &Program) -> &mut [Register] {
+        self.frames[0].reserve_registers(&program.code);
+        &mut self.frames[0].registers[..program.inputs().len()]
+    }
+
+    /// Runs one batch, and returns the lanes that were not discarded.
+    pub fn run(&mut self, shader: BoundShader<'_>, batch: Batch<'_>) -> Result<Mask, Runaway> {
+        self.run_with(shader, batch, None)
+    }
+
+    /// Like [`Self::run`], and also returns what `lane` read from images, in order.
+    #[cold]
+    pub fn run_recording_reads(
+        &mut self,
+        shader: BoundShader<'_>,
+        batch: Batch<'_>,
+        lane: usize,
+    ) -> Result<(Mask, Vec<ImageRead>), Runaway> {
+        let recorder = ReadRecorder { lane, reads: Default::default() };
+        Ok((self.run_with(shader, batch, Some(&recorder))?, recorder.reads.into_inner()))
+    }
+
+    fn run_with(
+        &mut self,
+        shader: BoundShader<'_>,
+        batch: Batch<'_>,
+        recorder: Option<&ReadRecorder>,
+    ) -> Result<Mask, Runaway> {
+        let BoundShader { program, uniforms, resources } = shader;
+        let lanes = if program.info.derivatives { batch.lanes.whole_quads() } else { batch.lanes };
+        let frame = &mut self.frames[0];
+        frame.start(&program.code, &uniforms.words, lanes, batch.lanes);
+        let records = Records { input: batch.records.input, output: batch.records.output };
+        let mut host =
+            Host::new(&program.signature, resources, batch.identify, BorrowedMemory { records, shared: &mut [] });
+        host.deferred_faults = &uniforms.deferred_faults;
+        host.recorder = recorder;
+        let budget = resources.budget();
+        loop {
+            match frame.resume(program.isa, &program.code, &mut host, budget) {
+                BatchStatus::Finished => return Ok(frame.non_helpers),
+                BatchStatus::AtBarrier => {}
+                BatchStatus::OverBudget => return Err(Runaway::report(program.stage(), resources)),
+            }
+        }
+    }
+
+    /// The results of the last run, one register for each of [`Program::outputs`].
+    #[inline]
+    pub fn outputs(&self, program: &Program) -> &[Register] {
+        &self.frames[0].registers[program.inputs().len()..][..program.outputs().len()]
+    }
+}

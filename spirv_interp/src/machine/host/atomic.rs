@@ -1,0 +1,50 @@
+//! One atomic read-modify-write operation on memory: takes an address and operands, and gives the old value.
+
+use std::sync::atomic::Ordering::SeqCst;
+
+use lanes::Memory;
+
+use crate::ir::{Alu, Alu64, AtomicOp, join_words};
+
+impl AtomicOp {
+    /// The value that replaces `old`; `None` if nothing is written.
+    #[inline(always)]
+    fn new_value(self, bytes: u8, old: u64, value: u64, comparator: u64) -> Option<u64> {
+        match self {
+            AtomicOp::Load => None,
+            AtomicOp::Exchange => Some(value),
+            AtomicOp::CompareExchange => (old == comparator).then_some(value),
+            AtomicOp::Update(op) if bytes == 8 => Some(Alu64::Base(op).apply64([old, value, 0])),
+            AtomicOp::Update(Alu::IAdd) => Some(old.wrapping_add(value)),
+            AtomicOp::Update(op) => Some(op.apply_canonically([old as u32, value as u32, 0]).into()),
+        }
+    }
+}
+
+/// Applies an atomic operation and returns the old value; zero outside `memory`.
+/// `data` is two words of operand and two of comparator.
+#[inline]
+pub(crate) fn atomic(memory: Memory, offset: usize, op: AtomicOp, bytes: u8, data: [u32; 4]) -> u64 {
+    let value = join_words([data[0], data[1]]);
+    let comparator = join_words([data[2], data[3]]);
+    let update = |old: u64| op.new_value(bytes, old, value, comparator);
+    let outcome = if bytes == 8 {
+        memory.atomic_u64(offset).map(|cell| cell.fetch_update(SeqCst, SeqCst, update))
+    } else {
+        let update = |old: u32| update(old.into()).map(|new| new as u32);
+        memory
+            .atomic_u32(offset)
+            .map(|cell| cell.fetch_update(SeqCst, SeqCst, update).map(u64::from).map_err(u64::from))
+    };
+    outcome.map_or(0, |(Ok(old) | Err(old))| old)
+}
+
+/// Like [`atomic`], for a word that only this thread can access, so no atomic CPU instruction is needed.
+#[inline(always)]
+pub(crate) fn unshared_atomic(memory: Memory, offset: usize, op: AtomicOp, value: u32, comparator: u32) -> u32 {
+    let Some(old) = memory.load::<u32>(offset) else { return 0 };
+    if let Some(new) = op.new_value(4, old.into(), value.into(), comparator.into()) {
+        memory.store(offset, new as u32);
+    }
+    old
+}

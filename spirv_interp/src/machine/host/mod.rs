@@ -1,0 +1,294 @@
+//! The machine's access to everything outside its registers, one word at a time: memory, descriptors and system values.
+//! It checks bounds, and reports faults to the caller's [`Resources`].
+//!
+//! The prologue, scalar instructions, the slow paths of SIMD instructions and the reference interpreter all use it.
+
+mod atomic;
+
+use std::cell::Cell;
+use std::marker::PhantomData;
+use std::sync::atomic::Ordering;
+
+use lanes::{LANES, Memory, VECTORS, Vector};
+use texels::{Sampler, View};
+
+pub(crate) use self::atomic::{atomic, unshared_atomic};
+use super::image_reads::ReadRecorder;
+use crate::ir::{
+    Address, AddressSpace, AtomicOp, DescriptorHandle, Half64, ImageQuery, MemoryAccess, Op, Signature, SystemValue,
+    join_words, split_words,
+};
+use crate::{AddressedMemory, DescriptorLocation, Fault, FaultKind, Invocation, Records, Resources};
+
+/// The source line and the lane that an access is made for, to be named in a fault.
+#[derive(Clone, Copy)]
+pub(crate) struct AccessContext {
+    pub line: u32,
+    pub lane: usize,
+}
+
+/// The memory that a batch borrows from its caller.
+#[derive(Default)]
+pub(crate) struct BorrowedMemory<'a> {
+    /// The shared memory of the batch's workgroups.
+    pub shared: &'a mut [Vector],
+    pub records: Records<'a>,
+}
+
+/// The environment of one batch, or of the batches of one workgroup.
+pub(crate) struct Host<'a> {
+    pub signature: &'a Signature,
+    resources: &'a dyn Resources,
+    /// Maps a lane to its invocation, for faults.
+    identify: &'a dyn Fn(usize) -> Invocation,
+    push_constants: Memory,
+    /// For each vector, the shared memory of its workgroup.
+    pub shared: [Memory; VECTORS],
+    input_records: Memory,
+    output_records: Memory,
+    borrowed: PhantomData<BorrowedMemory<'a>>,
+    /// The `WorkgroupId` of the batch's first workgroup.
+    pub workgroup_id: [u32; 3],
+    pub workgroup_count: [u32; 3],
+    /// The watchdog's count, in the units of [`Resources::budget`].
+    pub work_done: u64,
+    /// The speculated prologue instructions that faulted, to be reported if some lane takes their branch.
+    pub deferred_faults: &'a [u32],
+    /// If set, the next fault is not reported, and clears this instead. That is how a caller detects the fault.
+    pub suppress_next_fault: Cell<bool>,
+    pub(super) recorder: Option<&'a ReadRecorder>,
+    /// One-entry caches of buffer lookups, since the next lookup is nearly always the same.
+    last_buffer: Cell<Option<(DescriptorHandle, Memory)>>,
+    last_addressed: Cell<Option<AddressedMemory>>,
+    /// The source line and the kind of the latest fault. Neighboring lanes usually fault alike, which is reported once.
+    last_fault: Cell<Option<(u32, FaultKind)>>,
+}
+
+impl<'a> Host<'a> {
+    #[inline]
+    pub fn new(
+        signature: &'a Signature,
+        resources: &'a dyn Resources,
+        identify: &'a dyn Fn(usize) -> Invocation,
+        BorrowedMemory { shared, records: Records { input, output } }: BorrowedMemory<'a>,
+    ) -> Self {
+        let push_constants = resources.push_constants();
+        // SAFETY: the host keeps all four borrowed, hands out their windows only for one instruction's use, and the
+        // lowering refuses stores to the two that are borrowed immutably.
+        let (push_constants, shared, input, output) = unsafe {
+            (
+                Memory::new(push_constants.as_ptr().cast_mut(), push_constants.len()),
+                Memory::new(shared.as_mut_ptr().cast(), size_of_val(shared)),
+                Memory::new(input.as_ptr().cast_mut().cast(), size_of_val(input)),
+                Memory::new(output.as_mut_ptr().cast(), size_of_val(output)),
+            )
+        };
+        Self {
+            signature,
+            resources,
+            identify,
+            push_constants,
+            shared: signature.packing.shared_windows(shared),
+            input_records: input,
+            output_records: output,
+            borrowed: PhantomData,
+            workgroup_id: [0; 3],
+            workgroup_count: [1; 3],
+            work_done: 0,
+            deferred_faults: &[],
+            suppress_next_fault: Cell::new(false),
+            recorder: None,
+            last_buffer: Cell::new(None),
+            last_addressed: Cell::new(None),
+            last_fault: Cell::new(None),
+        }
+    }
+
+    /// Executes an instruction for one lane. It must not be control flow, an image access or an access to a local
+    /// variable. The result has two words only for a 64-bit atomic.
+    pub fn execute_scalar(&self, op: Op, operands: &[u32; 7], context: AccessContext) -> u64 {
+        let [a, b, c, d, e, f, g] = *operands;
+        let word = match op {
+            Op::Alu(op) => op.apply([a, b, c]),
+            Op::Alu64(op, half) => op.apply(half, [a, b, c, d, e, f]),
+            Op::Load(access) => self.load(access, Address::from_operands(operands), context),
+            Op::Store(access) => {
+                self.store(access, Address::from_operands(operands), d, context);
+                0
+            }
+            Op::Atomic(access, op) => {
+                let (memory, offset) =
+                    self.locate(access, Address::from_operands(operands), op != AtomicOp::Load, context);
+                return atomic(memory, offset, op, access.bytes, [d, e, f, g]);
+            }
+            Op::BufferSize => {
+                self.buffer(DescriptorHandle(a), context).map_or(0, |memory| memory.len().min(u32::MAX as usize) as u32)
+            }
+            Op::ImageQuery(query) => self.image(DescriptorHandle(a), context).map_or(0, |view| match query {
+                ImageQuery::Size { axis } => view.size(b)[usize::from(axis)],
+                ImageQuery::Levels => view.levels(),
+                ImageQuery::Samples => view.samples(),
+            }),
+            Op::SystemValue(SystemValue::WorkgroupId(axis)) => self.workgroup_id[usize::from(axis)],
+            Op::SystemValue(SystemValue::WorkgroupCount(axis)) => self.workgroup_count[usize::from(axis)],
+            Op::SystemValue(SystemValue::Clock(half)) => {
+                (if half == Half64::Low { self.work_done } else { self.work_done >> 32 }) as u32
+            }
+            Op::Fence => {
+                std::sync::atomic::fence(Ordering::AcqRel);
+                0
+            }
+            _ => unreachable!("{op:?} needs the state of a machine"),
+        };
+        word.into()
+    }
+
+    /// Loads a zero-extended value; zero if it is out of bounds.
+    #[inline(always)]
+    pub fn load(&self, access: MemoryAccess, address: Address<u32>, context: AccessContext) -> u32 {
+        let (memory, offset) = self.locate(access, address, false, context);
+        let word = match access.bytes {
+            1 => memory.load::<u8>(offset).map(u32::from),
+            2 => memory.load::<u16>(offset).map(u32::from),
+            _ => memory.load(offset),
+        };
+        word.unwrap_or(0)
+    }
+
+    fn store(&self, access: MemoryAccess, address: Address<u32>, word: u32, context: AccessContext) {
+        let (memory, offset) = self.locate(access, address, true, context);
+        match access.bytes {
+            1 => memory.store(offset, word as u8),
+            2 => memory.store(offset, word as u16),
+            _ => memory.store(offset, word),
+        };
+    }
+
+    /// The memory and the byte offset of an access. Reports a fault if it is out of bounds.
+    #[inline(always)]
+    pub fn locate(
+        &self,
+        access: MemoryAccess,
+        address: Address<u32>,
+        write: bool,
+        context: AccessContext,
+    ) -> (Memory, usize) {
+        let offset = address.offset.wrapping_add(access.displacement);
+        let base = if access.space == AddressSpace::Physical {
+            split_words(join_words(address.base).wrapping_add(offset.into()))
+        } else {
+            address.base
+        };
+        let start = if access.space == AddressSpace::Physical { 0 } else { offset as usize };
+        let memory = self.memory(access.space, base, context);
+        if !memory.is_some_and(|memory| memory.contains(start, access.bytes.into())) {
+            self.report_out_of_bounds(access.space, base, memory, offset, write, context);
+        }
+        (memory.unwrap_or_default(), start)
+    }
+
+    #[cold]
+    fn report_out_of_bounds(
+        &self,
+        space: AddressSpace,
+        base: [u32; 2],
+        memory: Option<Memory>,
+        offset: u32,
+        write: bool,
+        context: AccessContext,
+    ) {
+        match (space, memory, self.signature.descriptor(DescriptorHandle(base[0]))) {
+            (AddressSpace::Physical, ..) => {
+                self.report(FaultKind::BadAddress { address: join_words(base), write }, context)
+            }
+            (AddressSpace::Uniform | AddressSpace::Storage, Some(memory), Some(descriptor)) => {
+                let storage = space == AddressSpace::Storage;
+                let size = memory.len() as u64;
+                self.report(FaultKind::OutOfBounds { descriptor, storage, write, offset, size }, context);
+            }
+            _ => {}
+        }
+    }
+
+    /// The memory that an access's offsets are relative to; `None` if its descriptor or its device address is invalid.
+    #[inline(always)]
+    pub fn memory(&self, space: AddressSpace, base: [u32; 2], context: AccessContext) -> Option<Memory> {
+        match space {
+            AddressSpace::Shared => Some(self.shared[context.lane / LANES % VECTORS]),
+            AddressSpace::PushConstant => Some(self.push_constants),
+            AddressSpace::InputRecord => Some(self.input_records),
+            AddressSpace::OutputRecord => Some(self.output_records),
+            AddressSpace::Uniform | AddressSpace::Storage => self.buffer(DescriptorHandle(base[0]), context),
+            AddressSpace::Physical => self.at_address(join_words(base)),
+            AddressSpace::Local(_) => None,
+        }
+    }
+
+    /// The memory from a device address to the end of its buffer.
+    fn at_address(&self, address: u64) -> Option<Memory> {
+        let window_in = |found: AddressedMemory| {
+            let offset = usize::try_from(address.checked_sub(found.address)?).ok()?;
+            (offset < found.memory.len()).then(|| found.memory.skip(offset))
+        };
+        self.last_addressed.get().and_then(window_in).or_else(|| {
+            self.last_addressed.set(self.resources.addressed(address));
+            window_in(self.last_addressed.get()?)
+        })
+    }
+
+    #[inline(always)]
+    fn buffer(&self, handle: DescriptorHandle, context: AccessContext) -> Option<Memory> {
+        if self.last_buffer.get().is_none_or(|(latest, _)| latest != handle) {
+            self.last_buffer
+                .set(Some((handle, self.resolve(handle, context, |descriptor| self.resources.buffer(descriptor))?)));
+        }
+        self.last_buffer.get().map(|(_, memory)| memory)
+    }
+
+    pub fn image(&self, handle: DescriptorHandle, context: AccessContext) -> Option<&'a View> {
+        self.resolve(handle, context, |descriptor| self.resources.image(descriptor))
+    }
+
+    pub fn sampler(&self, handle: DescriptorHandle, context: AccessContext) -> Option<&'a Sampler> {
+        self.resolve(handle, context, |descriptor| self.resources.sampler(descriptor))
+    }
+
+    /// Looks up a descriptor, and reports a fault if it is missing.
+    #[inline(never)]
+    fn resolve<T>(
+        &self,
+        handle: DescriptorHandle,
+        context: AccessContext,
+        look_up: impl FnOnce(DescriptorLocation) -> Option<T>,
+    ) -> Option<T> {
+        let descriptor = self.signature.descriptor(handle)?;
+        let found = look_up(descriptor);
+        if found.is_none() {
+            self.report(FaultKind::MissingDescriptor(descriptor), context);
+        }
+        found
+    }
+
+    /// Reports a fault, unless it is suppressed or differs from the previous one only in its offset.
+    #[cold]
+    fn report(&self, kind: FaultKind, context: AccessContext) {
+        let without_offset = match kind {
+            FaultKind::OutOfBounds { descriptor, storage, write, size, .. } => {
+                FaultKind::OutOfBounds { descriptor, storage, write, size, offset: 0 }
+            }
+            FaultKind::BadAddress { write, .. } => FaultKind::BadAddress { address: 0, write },
+            _ => kind,
+        };
+        if !self.suppress_next_fault.take()
+            && self.last_fault.replace(Some((context.line, without_offset))) != Some((context.line, without_offset))
+        {
+            let source = self.signature.lines[context.line as usize].clone();
+            self.resources.fault(&Fault {
+                kind,
+                stage: self.signature.stage,
+                invocation: (self.identify)(context.lane),
+                source,
+            });
+        }
+    }
+}

@@ -1,0 +1,42 @@
+//! Takes a shader's workgroup size, and gives the invocation that each lane of a batch runs, with its local ID inputs.
+
+use lanes::{BATCH, Mask, Register};
+use spirv::BuiltIn;
+
+use crate::Slot;
+use crate::grid::coordinates;
+use crate::ir::{Signature, WorkgroupPacking};
+
+/// The invocations in one batch of a shader with workgroups. It is the same whichever workgroups the batch runs.
+pub(crate) struct InvocationLayout {
+    /// The lanes that hold an invocation.
+    pub lanes: Mask,
+    /// The initial value of each input register. Those of `WorkgroupId` are filled in at run time.
+    pub inputs: Vec<Register>,
+}
+
+impl InvocationLayout {
+    /// One layout for each batch that a workgroup spans; none for a stage without workgroups.
+    pub fn for_signature(signature: &Signature) -> Vec<InvocationLayout> {
+        let WorkgroupPacking { invocations, stride, workgroups, .. } = signature.packing;
+        let layout_of_batch = |batch: usize| {
+            let workgroup = |lane: usize| (batch * BATCH + lane) / stride;
+            let index = |lane: usize| (batch * BATCH + lane) % stride;
+            let mut lanes = Mask::NONE;
+            (0..BATCH)
+                .filter(|&lane| workgroup(lane) < workgroups && index(lane) < invocations)
+                .for_each(|lane| lanes.insert(lane));
+            let word = |slot: Slot, lane: usize| match slot {
+                Slot::BuiltIn { built_in: BuiltIn::LocalInvocationIndex, .. } => index(lane) as u32,
+                Slot::BuiltIn { built_in: BuiltIn::LocalInvocationId, component } => {
+                    coordinates(index(lane) as u64, signature.modes.local_size)[component as usize]
+                }
+                _ => 0,
+            };
+            let inputs =
+                signature.inputs.iter().map(|input| Register::from_fn(|lane| word(input.slot, lane))).collect();
+            InvocationLayout { lanes, inputs }
+        };
+        (0..signature.packing.batches()).map(layout_of_batch).collect()
+    }
+}

@@ -1,0 +1,158 @@
+//! Detects strided memory accesses: takes the byte offsets of a batch's lanes, and finds the vectors in which lane `i`
+//! accesses `start + i * stride`. Those use contiguous loads and stores instead of gathers and scatters.
+
+use bytemuck::Pod;
+use lanes::prelude::*;
+
+const HALF: usize = LANES / 2;
+
+/// What one lane loads or stores: a byte, two bytes or a word.
+pub(super) trait Element: Pod + Into<u32> {
+    const BYTES: u32 = size_of::<Self>() as u32;
+
+    fn truncate(word: u32) -> Self;
+}
+
+macro_rules! elements {
+    ($($element:ty)*) => {$(
+        impl Element for $element {
+            #[inline(always)]
+            fn truncate(word: u32) -> Self {
+                word as $element
+            }
+        }
+    )*};
+}
+elements!(u8 u16 u32);
+
+/// The memory that each vector of a batch accesses. It differs only for shared memory.
+pub(super) type VectorMemories = [Memory; VECTORS];
+
+/// The vectors whose offsets have a constant stride. A set of vectors is a `u8` with a bit for each.
+#[derive(Clone, Copy, Default)]
+pub(super) struct OffsetPattern {
+    /// In bytes. Zero means that lanes share an offset.
+    stride: u32,
+    /// For each vector, the offsets of lanes 0 and 8.
+    half_starts: [[u32; 2]; VECTORS],
+    /// The vectors in which all 16 lanes follow the stride.
+    strided: u8,
+    /// The vectors in which each half follows the stride separately, as in a workgroup that is eight invocations wide.
+    half_strided: u8,
+}
+
+impl OffsetPattern {
+    /// Computes the pattern of `offsets` in the set `vectors`.
+    #[inline(always)]
+    pub fn find<S: Simd>(&mut self, simd: S, offsets: &Register, vectors: u8) {
+        // Guess the stride from two inner lanes, since an index at either end may have been clamped.
+        let Vector(sample) = &offsets[vectors.trailing_zeros() as usize % VECTORS];
+        let stride = sample[4].wrapping_sub(sample[3]);
+        let steps = lane_indices(simd) * stride;
+        let mut strided = 0;
+        let mut half_strided = 0;
+        for v in vector_indices(vectors) {
+            let first = offsets[v].0[0];
+            let middle = offsets[v].0[HALF];
+            let starts = offsets[v].u32(simd) - steps;
+            let matches_first = starts.simd_eq(first);
+            if matches_first.all_true() {
+                strided |= 1 << v;
+            } else if matches_first.to_bitmask() == 0x00ff && starts.simd_eq(starts[HALF]).to_bitmask() == 0xff00 {
+                half_strided |= 1 << v;
+            }
+            self.half_starts[v] = [first, middle];
+        }
+        self.stride = stride;
+        self.strided = strided;
+        self.half_strided = half_strided;
+    }
+
+    /// The pattern of a batch whose lanes all have one offset.
+    #[inline(always)]
+    pub fn uniform(offset: u32, vectors: u8) -> OffsetPattern {
+        OffsetPattern { stride: 0, half_starts: [[offset; 2]; VECTORS], strided: vectors, half_strided: 0 }
+    }
+
+    /// Loads each lane's element at its offset plus `displacement`, and returns the set of vectors that were loaded.
+    /// The others need a gather, with a bounds check for each lane.
+    #[inline(always)]
+    pub fn load<T: Element>(&self, memories: &VectorMemories, displacement: u32, target: &mut Register) -> u8 {
+        // A broadcast, and the strides of arrays of scalars, 2-vectors and 4-vectors.
+        match self.stride {
+            0 => self.load_with_stride::<T, 0>(memories, displacement, target),
+            stride if stride == T::BYTES => self.load_with_stride::<T, 1>(memories, displacement, target),
+            stride if stride == 2 * T::BYTES => self.load_with_stride::<T, 2>(memories, displacement, target),
+            stride if stride == 4 * T::BYTES => self.load_with_stride::<T, 4>(memories, displacement, target),
+            _ => 0,
+        }
+    }
+
+    #[inline(always)]
+    fn load_with_stride<T: Element, const STRIDE: usize>(
+        &self,
+        memories: &VectorMemories,
+        displacement: u32,
+        target: &mut Register,
+    ) -> u8 {
+        let start = |v: usize, half: usize| self.half_starts[v][half].wrapping_add(displacement) as usize;
+        let mut loaded = self.strided | self.half_strided;
+        for v in vector_indices(self.strided) {
+            match load_strided::<T, STRIDE, LANES>(memories[v], start(v, 0)) {
+                Some(words) => target[v] = Vector(words),
+                None => loaded ^= 1 << v,
+            }
+        }
+        for v in vector_indices(self.half_strided) {
+            match array_of!(2, half => load_strided::<T, STRIDE, HALF>(memories[v], start(v, half))) {
+                [Some(low), Some(high)] => target[v] = bytemuck::cast([low, high]),
+                _ => loaded ^= 1 << v,
+            }
+        }
+        loaded
+    }
+
+    /// Stores all lanes of vector `v` if they are contiguous and in bounds, and returns whether it did. On failure, the
+    /// first half may have been stored.
+    #[inline(always)]
+    pub fn store<T: Element>(&self, v: usize, memory: Memory, displacement: u32, words: Vector) -> bool {
+        if self.stride != T::BYTES {
+            return false;
+        }
+        let mut elements = [T::zeroed(); LANES];
+        for (element, word) in elements.iter_mut().zip(words.0) {
+            *element = T::truncate(word);
+        }
+        let start = |half: usize| self.half_starts[v][half].wrapping_add(displacement) as usize;
+        if self.strided & 1 << v != 0 {
+            memory.store(start(0), elements)
+        } else {
+            self.half_strided & 1 << v != 0
+                && memory.write(start(0), &elements[..HALF])
+                && memory.write(start(1), &elements[HALF..])
+        }
+    }
+}
+
+/// The indices of the vectors in a set.
+#[inline(always)]
+pub(super) fn vector_indices(vectors: u8) -> impl Iterator<Item = usize> {
+    Bits(vectors.into()).map(|v| v % VECTORS)
+}
+
+/// Loads `COUNT` elements that are `STRIDE` elements apart; `None` if that reads out of bounds.
+#[inline(always)]
+fn load_strided<T: Element, const STRIDE: usize, const COUNT: usize>(
+    memory: Memory,
+    offset: usize,
+) -> Option<[u32; COUNT]> {
+    if STRIDE == 0 {
+        return Some([memory.load::<T>(offset)?.into(); COUNT]);
+    }
+    let elements = memory.load::<[[T; STRIDE]; COUNT]>(offset)?;
+    let mut words = [0; COUNT];
+    for (word, element) in words.iter_mut().zip(&elements) {
+        *word = element.as_slice()[0].into();
+    }
+    Some(words)
+}

@@ -1,0 +1,163 @@
+//! Decodes a slow instruction and calls its implementation. One that has no SIMD implementation runs lane by lane.
+
+use lanes::prelude::*;
+
+use super::{alu64, image, math};
+use crate::ir::{AddressSpace, Alu64, Half64, ImageOperand, MemoryAccess, Op, SsaOp, split_words};
+use crate::machine::code::{MachineCode, Operand, SlowInstruction};
+use crate::machine::frame::{Frame, OperandRegisters};
+use crate::machine::host::Host;
+
+impl Frame {
+    /// Executes a slow instruction for the active lanes. The cases here are compiled once for each instruction set.
+    #[inline(always)]
+    pub fn execute_slow<S: Simd>(
+        &mut self,
+        simd: S,
+        isa: Isa,
+        instruction: &SlowInstruction,
+        code: &MachineCode,
+        host: &Host<'_>,
+    ) {
+        macro_rules! by_element_size {
+            ($method:ident, $access:ident, $slot:ident) => {
+                match $access.bytes {
+                    4 => outline!(simd, self.$method::<_, u32>(simd, instruction, $access, $slot, host)),
+                    2 => outline!(simd, self.$method::<_, u16>(simd, instruction, $access, $slot, host)),
+                    _ => outline!(simd, self.$method::<_, u8>(simd, instruction, $access, $slot, host)),
+                }
+            };
+        }
+        match (instruction.op, instruction.target, instruction.pattern) {
+            (Op::Load(access), _, Some(slot)) => by_element_size!(load, access, slot),
+            (Op::Store(access), _, Some(slot)) => by_element_size!(store, access, slot),
+            (Op::Atomic(access @ MemoryAccess { bytes: 4, .. }, op), ..) if instruction.is_in_one_buffer() => {
+                outline!(simd, self.atomics(simd, instruction, access, op, host));
+            }
+            (Op::Load(MemoryAccess { space: AddressSpace::Local(_), displacement, .. }), ..) => {
+                outline!(simd, self.load_local(simd, instruction, displacement));
+            }
+            (Op::Store(MemoryAccess { space: AddressSpace::Local(_), displacement, .. }), ..) => {
+                outline!(simd, self.store_local(simd, instruction, displacement));
+            }
+            (Op::Ssa(SsaOp::TableLookup(table)), Operand::Register(_), _) => {
+                outline!(simd, self.lookup_table(simd, instruction, &code.tables[table as usize]));
+            }
+            (Op::IsHelper, Operand::Register(target), _) => self.mask_to_bool(simd, target, !self.non_helpers),
+            (Op::Demote, ..) => self.non_helpers &= !self.active,
+            _ => self.execute_without_simd(isa, instruction, code, host),
+        }
+    }
+
+    /// The remaining cases, which are compiled only once. Those that use SIMD dispatch on `isa` themselves.
+    #[inline(never)]
+    fn execute_without_simd(&mut self, isa: Isa, instruction: &SlowInstruction, code: &MachineCode, host: &Host<'_>) {
+        // Helper invocations have no side effects.
+        let writing = if instruction.op.has_side_effect() { self.active & self.non_helpers } else { self.active };
+        match (instruction.op, instruction.target) {
+            (Op::Fence, _) => drop(instruction.execute_lane(0, |_| 0, code, host)),
+            (Op::LaneIndex, _) => {
+                self.registers[instruction.register()] =
+                    Register([Vector::of(lane_indices(lanes::baseline())); VECTORS])
+            }
+            (Op::ZeroLocal(_), _) => {
+                for register in &mut self.registers[instruction.local.start as usize..instruction.local.end as usize] {
+                    self.vectors.indices().for_each(|v| register[v] = Vector::ZERO);
+                }
+            }
+            (Op::Alu(op), _) => {
+                let vectors = self.vectors;
+                self.with_registers(isa, instruction, 0, |operands, results| {
+                    math::apply(isa, op, operands, &mut results[0], &vectors)
+                });
+            }
+            (Op::Alu64(op, half), Operand::Register(_)) => self.execute_alu64(isa, instruction, op, half),
+            (Op::Alu64Pair(op), _) => self.execute_alu64(isa, instruction, op, Half64::Low),
+            (Op::Image(op), _) => {
+                let uniform = |index: usize| matches!(instruction.operands.get(index), None | Some(Operand::Scalar(_)));
+                let handle = |index: usize| instruction.operands.get(index).map_or(0, |&operand| self.word(operand, 0));
+                let handles = (uniform(ImageOperand::IMAGE) && uniform(ImageOperand::SAMPLER))
+                    .then(|| [ImageOperand::IMAGE, ImageOperand::SAMPLER].map(handle));
+                let used_results = instruction.used_results;
+                let context = instruction.context(0);
+                let image_instruction =
+                    image::ImageInstruction { op, used_results, lanes: writing, context, handles, uniform: &uniform };
+                let first = if handles.is_some() { ImageOperand::COORDINATES } else { 0 };
+                self.with_registers(isa, instruction, first, |operands, results| {
+                    image_instruction.execute(host, operands, results);
+                    if let Some(recorder) = host.recorder {
+                        recorder.record(image_instruction, host, operands, results);
+                    }
+                });
+            }
+            (op, Operand::Scalar(target)) if op.result_count() > 0 => {
+                let lane = self.first_active_lane();
+                self.scalars[target as usize] =
+                    instruction.execute_lane(lane, |operand| self.word(operand, 0), code, host) as u32;
+            }
+            (op, _) => {
+                let results = instruction.register()..instruction.register() + op.result_count();
+                for register in &mut self.registers[results.clone()] {
+                    self.vectors.indices().for_each(|v| register[v] = Vector::ZERO);
+                }
+                for lane in writing.lanes() {
+                    // A helper may go out of bounds in a correct program.
+                    host.suppress_next_fault.set(!self.non_helpers.contains(lane));
+                    let words =
+                        split_words(instruction.execute_lane(lane, |operand| self.word(operand, lane), code, host));
+                    results
+                        .clone()
+                        .zip(words)
+                        .for_each(|(result, word)| self.registers[result].lanes_mut()[lane] = word);
+                }
+                host.suppress_next_fault.set(false);
+            }
+        }
+    }
+
+    fn execute_alu64(&mut self, isa: Isa, instruction: &SlowInstruction, op: Alu64, first: Half64) {
+        let vectors = self.vectors;
+        self.with_registers(isa, instruction, 0, |operands, results| {
+            alu64::apply(isa, op, first, operands, results, &vectors)
+        });
+    }
+
+    /// Calls `body` with the operands from index `first` on as registers, and with the registers of the results. Scalar
+    /// operands are broadcast.
+    #[inline]
+    fn with_registers(
+        &mut self,
+        isa: Isa,
+        instruction: &SlowInstruction,
+        first: usize,
+        body: impl FnOnce(&OperandRegisters<'_>, &mut [Register]),
+    ) {
+        if self.broadcast.len() < instruction.operands.len() {
+            self.broadcast.resize(instruction.operands.len(), Register::ZERO);
+        }
+        for (&operand, broadcast) in instruction.operands.iter().zip(&mut self.broadcast).skip(first) {
+            if let Operand::Scalar(index @ 1..) = operand {
+                let word = self.scalars[index as usize];
+                // The same constants recur, so the broadcast is often there already.
+                if broadcast.lanes()[0] != word {
+                    dispatch!(isa, _simd => *broadcast = Register::splat(word));
+                }
+            }
+        }
+        // Split the register file, to borrow the results mutably and the operands immutably.
+        let (below, rest) = self.registers.split_at_mut(instruction.register());
+        let (results, above) = rest.split_at_mut(instruction.op.result_count());
+        let first_above = below.len() + results.len();
+        let below = &*below;
+        let above = &*above;
+        let broadcast = &self.broadcast;
+        let operand = |index: usize| match instruction.operands.get(index) {
+            None | Some(&Operand::ZERO) => &texels::ZERO,
+            Some(Operand::Scalar(_)) => &broadcast[index],
+            Some(&Operand::Register(register)) => {
+                below.get(register as usize).unwrap_or_else(|| &above[register as usize - first_above])
+            }
+        };
+        body(&operand, results);
+    }
+}

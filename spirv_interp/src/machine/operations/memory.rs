@@ -1,0 +1,149 @@
+//! SIMD loads and stores whose lanes all access the same buffer. Strided vectors use contiguous accesses; the others
+//! fall back to a bounds-checked gather or scatter.
+
+use lanes::prelude::*;
+
+use crate::ir::{Address, AddressSpace, MemoryAccess};
+use crate::machine::code::{Operand, PatternCacheSlot, SlowInstruction};
+use crate::machine::frame::Frame;
+use crate::machine::host::Host;
+use crate::machine::offset_pattern::{Element, OffsetPattern, VectorMemories, vector_indices};
+
+/// The cost of one vector's gather, in the units of the watchdog's budget. A scatter costs one for each lane.
+const GATHER_COST: u64 = 14;
+
+impl Frame {
+    #[inline(always)]
+    fn address(&self, instruction: &SlowInstruction, lane: usize) -> Address<u32> {
+        let Address { offset, base } = Address::from_operands(&instruction.operands);
+        Address { offset: self.word(offset, lane), base: [self.word(base[0], lane), self.word(base[1], lane)] }
+    }
+
+    /// The memory that each vector accesses; empty if the descriptor is missing.
+    #[inline(always)]
+    pub(super) fn memories(
+        &self,
+        instruction: &SlowInstruction,
+        access: MemoryAccess,
+        host: &Host<'_>,
+    ) -> VectorMemories {
+        if access.space == AddressSpace::Shared {
+            return host.shared;
+        }
+        let common =
+            host.memory(access.space, self.address(instruction, 0).base, instruction.context(self.first_active_lane()));
+        [common.unwrap_or_default(); VECTORS]
+    }
+
+    /// Reports a fault for the first of the lanes that are out of bounds.
+    #[cold]
+    pub(super) fn report_out_of_bounds(
+        &self,
+        instruction: &SlowInstruction,
+        access: MemoryAccess,
+        write: bool,
+        out_of_bounds: Mask,
+        host: &Host<'_>,
+    ) {
+        if let Some(lane) = out_of_bounds.lanes().next() {
+            host.locate(access, self.address(instruction, lane), write, instruction.context(lane));
+        }
+    }
+
+    /// Fills the cache slot with the pattern of the instruction's offsets, unless it is there already.
+    #[inline(always)]
+    fn find_pattern<S: Simd>(&mut self, simd: S, instruction: &SlowInstruction, slot: PatternCacheSlot) {
+        let pattern = &mut self.patterns[slot.index];
+        let vectors = self.active.vector_bits();
+        match instruction.operands[0] {
+            _ if slot.is_cached => {}
+            Operand::Register(index) => pattern.find(simd, &self.registers[index as usize], vectors),
+            Operand::Scalar(index) => *pattern = OffsetPattern::uniform(self.scalars[index as usize], vectors),
+        }
+    }
+
+    /// Inactive lanes of an active vector are loaded too, which keeps derivatives stable in divergent control flow.
+    /// Helper invocations may go out of bounds in a correct program, so their faults are not reported.
+    #[inline(always)]
+    pub(super) fn load<S: Simd, T: Element>(
+        &mut self,
+        simd: S,
+        instruction: &SlowInstruction,
+        access: MemoryAccess,
+        slot: PatternCacheSlot,
+        host: &Host<'_>,
+    ) {
+        self.find_pattern(simd, instruction, slot);
+        let memories = self.memories(instruction, access, host);
+        let loaded = self.patterns[slot.index].load::<T>(
+            &memories,
+            access.displacement,
+            &mut self.registers[instruction.register()],
+        );
+        let scattered = self.active.vector_bits() & !loaded;
+        if scattered == 0 {
+            return;
+        }
+        let mut out_of_bounds = Mask::NONE;
+        for v in vector_indices(scattered) {
+            let memory = memories[v];
+            let offsets = self.vector(simd, instruction.operands[0], v) + access.displacement;
+            out_of_bounds[v] =
+                self.active[v] & self.non_helpers[v] & !(memory.holds(offsets, size_of::<T>()).to_bitmask() as u16);
+            self.registers[instruction.register()][v] = gather::<S, T>(memory, offsets);
+            self.gather_scatter_cost += GATHER_COST;
+        }
+        if out_of_bounds.any() {
+            self.report_out_of_bounds(instruction, access, false, out_of_bounds, host);
+        }
+    }
+
+    /// Stores the active lanes that are not helper invocations.
+    #[inline(always)]
+    pub(super) fn store<S: Simd, T: Element>(
+        &mut self,
+        simd: S,
+        instruction: &SlowInstruction,
+        access: MemoryAccess,
+        slot: PatternCacheSlot,
+        host: &Host<'_>,
+    ) {
+        self.find_pattern(simd, instruction, slot);
+        let writing = self.active & self.non_helpers;
+        let mut out_of_bounds = Mask::NONE;
+        if writing.is_empty() {
+            return;
+        }
+        let memories = self.memories(instruction, access, host);
+        for v in self.vectors.indices() {
+            let memory = memories[v];
+            let words = Vector::of(self.vector(simd, instruction.operands[Address::<Operand>::OPERANDS], v));
+            if writing[v] == u16::MAX && self.patterns[slot.index].store::<T>(v, memory, access.displacement, words) {
+                continue;
+            }
+            let offsets = Vector::of(self.vector(simd, instruction.operands[0], v) + access.displacement);
+            self.gather_scatter_cost += u64::from(writing[v].count_ones());
+            for lane in Bits(writing[v].into()).map(|lane| lane % LANES) {
+                if !memory.store(offsets.0[lane] as usize, T::truncate(words.0[lane])) {
+                    out_of_bounds[v] |= 1 << lane;
+                }
+            }
+        }
+        if out_of_bounds.any() {
+            self.report_out_of_bounds(instruction, access, true, out_of_bounds, host);
+        }
+    }
+}
+
+/// The element at each byte offset; zero where any of it is out of bounds.
+#[inline(always)]
+fn gather<S: Simd, T: Element>(memory: Memory, offsets: U32<S>) -> Vector {
+    if T::BYTES == u32::BYTES {
+        return Vector::of(memory.gather(offsets));
+    }
+    let mut words = Vector::of(offsets);
+    for word in &mut words.0 {
+        *word = memory.load::<T>(*word as usize).map_or(0, T::into);
+    }
+    words
+}

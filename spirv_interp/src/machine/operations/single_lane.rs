@@ -1,0 +1,26 @@
+//! Executes a slow instruction for a single lane: the path for uniform values, and the fallback for instructions that
+//! have no SIMD implementation.
+
+use crate::ir::{Op, SsaOp};
+use crate::machine::code::{MachineCode, Operand, SlowInstruction};
+use crate::machine::host::{AccessContext, Host};
+
+impl SlowInstruction {
+    #[inline(always)]
+    pub fn context(&self, lane: usize) -> AccessContext {
+        AccessContext { line: self.line, lane }
+    }
+
+    /// The result for one lane. `word` reads the value of an operand in that lane.
+    #[inline(never)]
+    pub fn execute_lane(&self, lane: usize, word: impl Fn(Operand) -> u32, code: &MachineCode, host: &Host<'_>) -> u64 {
+        let mut operands = [0; 7];
+        operands.iter_mut().zip(&self.operands).for_each(|(slot, &operand)| *slot = word(operand));
+        match self.op {
+            Op::Ssa(SsaOp::TableLookup(table)) => {
+                code.tables[table as usize].get(operands[0] as usize / 4).map_or(0, |&word| word.into())
+            }
+            op => host.execute_scalar(op, &operands, self.context(lane)),
+        }
+    }
+}

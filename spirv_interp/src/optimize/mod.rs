@@ -1,0 +1,29 @@
+//! The optimization passes over predicated SSA, one in each file. Each runs in linear time and is bit-exact.
+
+mod dce;
+mod if_conversion;
+mod licm;
+mod schedule;
+mod superinstructions;
+mod uniform_propagation;
+mod uniformity;
+
+use crate::ir::PredicatedSsa;
+
+/// An optimization pass, with the name that listings give it.
+pub(crate) struct Pass {
+    pub name: &'static str,
+    pub run: fn(&mut PredicatedSsa),
+}
+
+/// The passes, in the order in which they run.
+pub(crate) const PASSES: [Pass; 8] = [
+    Pass { name: "uniformity", run: uniformity::analyze },
+    Pass { name: "uniform-propagation", run: uniform_propagation::propagate_uniforms },
+    Pass { name: "dce", run: dce::eliminate_dead_code },
+    Pass { name: "licm", run: licm::hoist_loop_invariants },
+    Pass { name: "if-conversion", run: if_conversion::convert_short_branches },
+    Pass { name: "superinstructions", run: superinstructions::combine },
+    Pass { name: "dce", run: dce::eliminate_dead_code },
+    Pass { name: "schedule", run: schedule::schedule },
+];

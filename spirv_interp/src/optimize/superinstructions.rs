@@ -1,0 +1,136 @@
+//! Forms superinstructions: a peephole pass that replaces common pairs of SIMD operations by one that rounds exactly as
+//! the two did. It also reduces multiplications by powers of two to shifts.
+//!
+//! Needs: uniformity, and no dead nodes. Leaves: dead nodes.
+
+use smallvec::smallvec;
+
+use crate::ir::{Alu, Half64, Node, Op, PredicatedSsa, SIGN, Uniformity, Value, ValueId, Values};
+
+pub(super) fn combine(ssa: &mut PredicatedSsa) {
+    let uses = ssa.use_counts();
+    for index in 0..ssa.order.len() {
+        let id = ssa.order[index];
+        if let Some((op, operands)) = (Candidate { ssa, node: &ssa[id], uses: &uses }).find_replacement() {
+            ssa[id].instruction.op = Op::Alu(op);
+            ssa[id].instruction.operands = operands;
+        } else if let Some(&next) = ssa.order.get(index + 1) {
+            pair_halves(ssa, id, next);
+        }
+    }
+}
+
+/// Merges the instructions for the low and the high word of one 64-bit result, so that it is computed once.
+fn pair_halves(ssa: &mut PredicatedSsa, low: ValueId, high: ValueId) {
+    let first = &ssa[low];
+    let second = &ssa[high];
+    if let (Op::Alu64(op, Half64::Low), Uniformity::PerLane) = (first.op(), first.uniformity)
+        && (second.op(), second.operands(), second.predicate)
+            == (Op::Alu64(op, Half64::High), first.operands(), first.predicate)
+    {
+        ssa[low].instruction.op = Op::Alu64Pair(op);
+        ssa[high].instruction.op = Op::Extract(1);
+        ssa[high].instruction.operands = smallvec![Value::Def(low)];
+    }
+}
+
+/// A new opcode and its operands.
+type Replacement = (Alu, Values);
+
+/// A node that may be fused with one of its operands.
+struct Candidate<'a> {
+    ssa: &'a PredicatedSsa,
+    node: &'a Node,
+    /// The number of uses of every node.
+    uses: &'a [u32],
+}
+
+impl Candidate<'_> {
+    fn find_replacement(&self) -> Option<Replacement> {
+        use Alu::*;
+        let (Op::Alu(op), Uniformity::PerLane) = (self.node.op(), self.node.uniformity) else { return None };
+        let either_order =
+            |a, b, try_match: &dyn Fn(Value, Value) -> Option<Replacement>| try_match(b, a).or_else(|| try_match(a, b));
+        match (op, self.node.operands()) {
+            (FMul, &[a, b]) if a == b => Some((Square, smallvec![a])),
+            (FMul, &[a, b]) => either_order(a, b, &|inner, factor| {
+                self.fuse_with(FMul, inner, MulMul, factor).or_else(|| self.fuse_with(FAdd, inner, AddMul, factor))
+            }),
+            (FAdd, &[a, b]) => either_order(a, b, &|inner, addend| {
+                self.fuse_with(FMul, inner, MulAdd, addend).or_else(|| self.fuse_scalar_add(inner, addend))
+            }),
+            (FSub, &[a, b]) => self.fuse_with(FMul, b, NegMulAdd, a),
+            (IAdd, &[a, b]) => either_order(a, b, &|inner, addend| self.fuse_with(IMul, inner, IMulAdd, addend)),
+            (Fma, &[a, b, c]) => self.fuse_fma(a, b, c),
+            (FMax, &[a, lower_bound]) if self.is_scalar(lower_bound) => self.fuse_max(a, lower_bound),
+            (FMin, &[a, upper_bound]) if self.is_scalar(upper_bound) => match *self.match_single_use(FMax, a)? {
+                [x, lower_bound] if self.is_scalar(lower_bound) => {
+                    Some((Clamp, smallvec![x, lower_bound, upper_bound]))
+                }
+                _ => None,
+            },
+            (And, &[a, Value::Constant(bits)]) if bits == !SIGN => match self.match_single_use(FAdd, a) {
+                Some(&[x, Value::Constant(addend)]) => Some((AbsDiff, smallvec![x, (addend ^ SIGN).into()])),
+                _ => Some((AbsDiff, self.match_single_use(FSub, a)?.into())),
+            },
+            (HalfToFloat, &[a]) => Some((RoundToHalf, self.match_single_use(FloatToHalf, a)?.into())),
+            (IMul, &[a, Value::Constant(c)]) if c.is_power_of_two() => {
+                Some((ShiftLeft, smallvec![a, c.ilog2().into()]))
+            }
+            _ => None,
+        }
+    }
+
+    /// The operands of `value`, if it is a per-lane `op` under the same predicate and this node is its only user.
+    fn match_single_use(&self, op: Alu, value: Value) -> Option<&[Value]> {
+        let inner = &self.ssa.nodes[value.definition().filter(|&inner| self.uses[inner] == 1)?];
+        (inner.op() == Op::Alu(op) && inner.uniformity == Uniformity::PerLane && inner.predicate == self.node.predicate)
+            .then(|| inner.operands())
+    }
+
+    /// `x` if `value` is a single-use `op(x, bits)`. That is how `abs` and negation appear.
+    fn match_bitwise(&self, op: Alu, value: Value, bits: u32) -> Option<Value> {
+        self.match_single_use(op, value).filter(|operands| operands[1] == bits.into()).map(|operands| operands[0])
+    }
+
+    fn is_scalar(&self, value: Value) -> bool {
+        self.ssa.uniformity(value) < Uniformity::PerLane
+    }
+
+    /// Turns `inner = op(x, y)` and `third` into `fused(x, y, third)`, if `inner` has no other use.
+    fn fuse_with(&self, op: Alu, inner: Value, fused: Alu, third: Value) -> Option<Replacement> {
+        self.match_single_use(op, inner).map(|pair| (fused, smallvec![pair[0], pair[1], third]))
+    }
+
+    /// Fuses `sqrt(x) + scalar` and `abs(x) + scalar`.
+    fn fuse_scalar_add(&self, inner: Value, addend: Value) -> Option<Replacement> {
+        let root = self.match_single_use(Alu::Sqrt, inner).map(|operands| (Alu::SqrtAdd, operands[0]));
+        let (fused, x) = root.or_else(|| Some((Alu::AbsAdd, self.match_bitwise(Alu::And, inner, !SIGN)?)))?;
+        self.is_scalar(addend).then(|| (fused, smallvec![x, addend]))
+    }
+
+    /// Fuses `max(x + scalar, lower_bound)` and `max(scalar - x, lower_bound)`.
+    fn fuse_max(&self, inner: Value, lower_bound: Value) -> Option<Replacement> {
+        match (self.match_single_use(Alu::FAdd, inner), self.match_single_use(Alu::FSub, inner)) {
+            (Some(&[x, addend]), _) | (Some(&[addend, x]), _) if self.is_scalar(addend) => {
+                Some((Alu::AddMax, smallvec![x, addend, lower_bound]))
+            }
+            (_, Some(&[from, x])) if self.is_scalar(from) => Some((Alu::RevSubMax, smallvec![x, from, lower_bound])),
+            _ => None,
+        }
+    }
+
+    /// Fuses negations and squares into `fma(a, b, c)`.
+    fn fuse_fma(&self, a: Value, b: Value, c: Value) -> Option<Replacement> {
+        let negated = |value| self.match_bitwise(Alu::Xor, value, SIGN);
+        if let Some(subtrahend) = negated(c) {
+            Some((Alu::Fms, smallvec![a, b, subtrahend]))
+        } else if a == b {
+            let squared = self.match_single_use(Alu::Square, c);
+            Some(squared.map_or((Alu::FmaSquare, smallvec![a, c]), |other| (Alu::SumOfSquares, smallvec![a, other[0]])))
+        } else {
+            let (factor, other) = negated(a).map(|a| (a, b)).or_else(|| negated(b).map(|b| (b, a)))?;
+            Some((Alu::Fnma, smallvec![factor, other, c]))
+        }
+    }
+}

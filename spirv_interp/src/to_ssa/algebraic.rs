@@ -1,0 +1,126 @@
+//! Algebraic simplification: takes an operation about to be emitted, and gives a cheaper equivalent value.
+//!
+//! Every rule is bit-exact, so there are few for floats. Only the payload of a NaN may change, and NaNs are
+//! canonicalized before they can be observed.
+
+use super::builder::SsaBuilder;
+use crate::ir::{Alu, Op, SIGN, TRUE, Value, Values};
+
+const ONE: u32 = 1f32.to_bits();
+
+impl SsaBuilder {
+    /// The value of an operation whose operands are not all constant.
+    pub(super) fn simplify(&mut self, op: Alu, operands: &[Value]) -> Value {
+        let mut operands = Values::from_slice(operands);
+        // Canonical operand order, for value numbering and for the rules below: constants sort last.
+        if op.is_commutative() && operands[0] > operands[1] {
+            operands.swap(0, 1);
+        }
+        let simpler = match (op, &operands[..]) {
+            (Alu::Copy, &[x]) => Some(x),
+            // Before AVX-512, only the signed conversion is one instruction.
+            (Alu::UToF, &[x]) if self.has_clear_top_bit(x) => Some(self.add(Op::Alu(Alu::SToF), &[x])),
+            (Alu::Select, &[condition, then, otherwise]) => self.simplify_select(condition, then, otherwise),
+            (Alu::Fma, &[x, y, addend]) => self.simplify_fma(x, y, addend),
+            (_, &[x, Value::Constant(c)]) => self.simplify_with_constant(op, x, c),
+            (Alu::And | Alu::Or, &[x, y]) if x == y => Some(x),
+            (Alu::FAdd, &[x, y]) => {
+                [(x, y), (y, x)].into_iter().find_map(|(a, b)| self.match_fneg(b).map(|b| self.alu(Alu::FSub, a, b)))
+            }
+            (Alu::IAdd, &[x, y]) => self.reassociate_constant(x, y).or_else(|| self.reassociate_constant(y, x)),
+            _ => None,
+        };
+        simpler.unwrap_or_else(|| self.value_number(Op::Alu(op), &operands))
+    }
+
+    fn simplify_select(&mut self, condition: Value, then: Value, otherwise: Value) -> Option<Value> {
+        if let Some(opposite) = self.match_not(condition) {
+            return Some(self.add(Op::Alu(Alu::Select), &[opposite, otherwise, then]));
+        }
+        let is = |value: Value, truth: Value| value == truth || value == condition;
+        Some(match condition {
+            Value::ZERO => otherwise,
+            Value::Constant(_) => then,
+            _ if then == otherwise => then,
+            _ if is(otherwise, Value::ZERO) => self.alu(Alu::And, condition, then),
+            _ if is(then, Value::TRUE) => self.alu(Alu::Or, condition, otherwise),
+            _ => return self.select_to_min_max(condition, then, otherwise),
+        })
+    }
+
+    /// `x < y ? x : y` becomes `min(x, y)`, and `x < y ? y : x` becomes `max(y, x)`.
+    fn select_to_min_max(&mut self, condition: Value, then: Value, otherwise: Value) -> Option<Value> {
+        let comparison = &self.nodes[condition.definition()?];
+        let (lesser, greater) = match comparison.op() {
+            Op::Alu(Alu::FLess) => (Alu::FMin, Alu::FMax),
+            Op::Alu(Alu::SLess) => (Alu::SMin, Alu::SMax),
+            Op::Alu(Alu::ULess) => (Alu::UMin, Alu::UMax),
+            _ => return None,
+        };
+        match comparison.operands() {
+            compared if compared == [then, otherwise] => Some(self.alu(lesser, then, otherwise)),
+            compared if compared == [otherwise, then] => Some(self.alu(greater, then, otherwise)),
+            _ => None,
+        }
+    }
+
+    fn has_clear_top_bit(&self, value: Value) -> bool {
+        self.match_constant_operand(Alu::ShiftRight, value).is_some_and(|(_, count)| count % 32 != 0)
+            || self.match_constant_operand(Alu::And, value).is_some_and(|(_, bits)| bits & SIGN == 0)
+    }
+
+    /// `x` if `value` is the float `-x`.
+    fn match_fneg(&self, value: Value) -> Option<Value> {
+        self.match_constant_operand(Alu::Xor, value).filter(|&(_, bits)| bits == SIGN).map(|(x, _)| x)
+    }
+
+    fn simplify_fma(&mut self, x: Value, y: Value, addend: Value) -> Option<Value> {
+        match y.constant()? {
+            ONE => Some(self.alu(Alu::FAdd, x, addend)),
+            factor => self.match_fneg(x).map(|x| self.add(Op::Alu(Alu::Fma), &[x, (factor ^ SIGN).into(), addend])),
+        }
+    }
+
+    /// Simplifies `op(x, c)`.
+    fn simplify_with_constant(&mut self, op: Alu, x: Value, c: u32) -> Option<Value> {
+        use Alu::*;
+        Some(match (op, c) {
+            (IAdd | Or | Xor | ShiftLeft | ShiftRight | ShiftRightSigned | UMax, 0) => x,
+            (IMul | UDiv | SDiv, 1) | (And | UMin, TRUE) => x,
+            (IMul | And | UMin | ULess, 0) => Value::ZERO,
+            (Or, TRUE) => Value::TRUE,
+            (ISub, _) => self.alu(IAdd, x, c.wrapping_neg()),
+            (URem, _) if c.is_power_of_two() => self.alu(And, x, c - 1),
+            (UDiv | SDiv | URem | SRem, 1..) => self.divide(op, x, c),
+            // Adding plus zero is not among these: it turns minus zero into plus zero.
+            (FAdd, SIGN) | (FMul, ONE) => x,
+            (FSub, _) => self.alu(FAdd, x, c ^ SIGN),
+            (FDiv, _) => self.alu(FMul, x, exact_reciprocal(c)?),
+            (IMul, _) if self.match_constant_operand(IAdd, x).is_some() => {
+                let (inner, addend) = self.match_constant_operand(IAdd, x)?;
+                let product = self.alu(IMul, inner, c);
+                self.alu(IAdd, product, addend.wrapping_mul(c))
+            }
+            (IAdd | IMul | And | Or | Xor | UMin, _) => {
+                let (inner, first) = self.match_constant_operand(op, x)?;
+                self.alu(op, inner, op.apply([first, c, 0]))
+            }
+            _ => return None,
+        })
+    }
+
+    /// `(a + c) + b` becomes `(a + b) + c`: constants move outward, where a load or store folds them into its
+    /// displacement.
+    fn reassociate_constant(&mut self, with_addend: Value, other: Value) -> Option<Value> {
+        let (inner, addend) = self.match_constant_operand(Alu::IAdd, with_addend)?;
+        let sum = self.alu(Alu::IAdd, inner, other);
+        Some(self.alu(Alu::IAdd, sum, addend))
+    }
+}
+
+/// The reciprocal of a float that is a power of two. It is exact, so multiplying by it equals dividing.
+fn exact_reciprocal(bits: u32) -> Option<Value> {
+    let divisor = f32::from_bits(bits);
+    let mantissa = bits << 9;
+    (mantissa == 0 && divisor.is_normal() && (1.0 / divisor).is_normal()).then(|| Value::float(1.0 / divisor))
+}

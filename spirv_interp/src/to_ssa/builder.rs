@@ -1,0 +1,109 @@
+//! Emits the nodes of predicated SSA, with constant folding, algebraic simplification and hash-based value numbering
+//! (common subexpression elimination).
+
+use std::hash::BuildHasher;
+
+use rustc_hash::{FxBuildHasher, FxHashMap};
+
+use crate::ir::{
+    Alu, Instruction, Node, Op, PredicateId, PredicateKind, PredicateTree, ROOT, SsaOp, Uniformity, Value, ValueId,
+};
+
+pub(super) struct SsaBuilder {
+    pub nodes: Vec<Node>,
+    pub predicates: PredicateTree,
+    /// The predicate and the source line that new nodes get.
+    pub predicate: PredicateId,
+    pub line: u32,
+    /// The latest pure node with each hash. A hit must be verified, as a failed loop unrolling removes nodes.
+    value_table: FxHashMap<u64, ValueId>,
+}
+
+impl SsaBuilder {
+    pub fn new() -> Self {
+        let predicates = PredicateTree::new(Value::Def(0));
+        let mut builder =
+            Self { nodes: Vec::new(), predicates, predicate: ROOT, line: 0, value_table: FxHashMap::default() };
+        builder.append(Op::Ssa(SsaOp::EntryMask), &[]);
+        builder
+    }
+
+    /// Emits a node without any simplification.
+    pub fn append(&mut self, op: Op, operands: &[Value]) -> Value {
+        let instruction = Instruction { op, operands: operands.into(), line: self.line };
+        // Inputs are loaded before the batch starts, wherever they are first used.
+        let predicate = if matches!(op, Op::Input(_)) { ROOT } else { self.predicate };
+        self.nodes.push(Node { instruction, predicate, uniformity: Uniformity::PerLane });
+        Value::Def(self.nodes.len() as ValueId - 1)
+    }
+
+    /// The value of an operation. A node is emitted only if folding, simplification and value numbering all fail.
+    pub fn add(&mut self, op: Op, operands: &[Value]) -> Value {
+        if let Some(bits) = op.fold(operands) {
+            return Value::Constant(bits);
+        }
+        match op {
+            Op::Alu(op) => self.simplify(op, operands),
+            _ if op.is_pure() => self.value_number(op, operands),
+            _ => self.append(op, operands),
+        }
+    }
+
+    /// Reuses an equal node whose predicate contains the current one, or else emits a new node.
+    pub fn value_number(&mut self, op: Op, operands: &[Value]) -> Value {
+        let hash = FxBuildHasher.hash_one((op, operands));
+        let is_available = |node: &Node| {
+            node.op() == op && node.operands() == operands && self.predicates.contains(node.predicate, self.predicate)
+        };
+        if let Some(&id) =
+            self.value_table.get(&hash).filter(|&&id| self.nodes.get(id as usize).is_some_and(is_available))
+        {
+            return Value::Def(id);
+        }
+        self.value_table.insert(hash, self.nodes.len() as ValueId);
+        self.append(op, operands)
+    }
+
+    pub fn alu(&mut self, op: Alu, a: Value, b: impl Into<Value>) -> Value {
+        self.add(Op::Alu(op), &[a, b.into()])
+    }
+
+    pub fn ssa_op(&mut self, ssa_op: SsaOp, operands: &[Value]) -> Value {
+        self.add(Op::Ssa(ssa_op), operands)
+    }
+
+    pub fn op_of(&self, value: Value) -> Option<Op> {
+        Some(self.nodes[value.definition()?].op())
+    }
+
+    /// `(x, c)` if `value` is `op` of `x` and the constant `c`.
+    pub fn match_constant_operand(&self, op: Alu, value: Value) -> Option<(Value, u32)> {
+        let node = &self.nodes[value.definition()?];
+        match *node.operands() {
+            [x, Value::Constant(c)] if node.op() == Op::Alu(op) => Some((x, c)),
+            _ => None,
+        }
+    }
+
+    /// `x` if `value` is `!x`.
+    pub fn match_not(&self, value: Value) -> Option<Value> {
+        let node = &self.nodes[value.definition()?];
+        match *node.operands() {
+            [x, Value::TRUE] if node.op() == Op::Alu(Alu::Xor) => Some(x),
+            _ => None,
+        }
+    }
+
+    /// Splits the current predicate into the lanes where `condition` is true, and those where it is false.
+    pub fn branch(&mut self, condition: Value) -> [PredicateId; 2] {
+        if let Some(opposite) = self.match_not(condition) {
+            let [then, otherwise] = self.branch(opposite);
+            return [otherwise, then];
+        }
+        let mask = self.predicates[self.predicate].mask;
+        let then_mask = self.ssa_op(SsaOp::MaskIf, &[mask, condition]);
+        let else_mask = self.ssa_op(SsaOp::MaskElse, &[then_mask]);
+        [(true, then_mask), (false, else_mask)]
+            .map(|(taken, mask)| self.predicates.add(self.predicate, PredicateKind::Branch { condition, taken }, mask))
+    }
+}

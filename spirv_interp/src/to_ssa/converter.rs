@@ -1,0 +1,110 @@
+//! The state of the conversion to predicated SSA. The other files of this folder add its methods.
+
+use std::ops::RangeInclusive;
+
+use rustc_hash::FxHashMap;
+
+use super::analysis::VariableAnalysis;
+use super::builder::SsaBuilder;
+use super::definitions::{Definitions, Variable};
+use crate::error::Result;
+use crate::ir::{BlockId, LocalId, PredicateId, ROOT, ScalarIr, Value};
+use crate::{Error, MAX_INSTRUCTIONS};
+
+/// A bound on compile time, in elementary steps. Only a pathological module comes near it.
+const MAX_COMPILE_COST: usize = 256 * MAX_INSTRUCTIONS;
+
+/// An edge of the control-flow graph: the lanes that take it, and the definitions of the variables on it.
+#[derive(Clone)]
+pub(super) struct Edge {
+    pub predicate: PredicateId,
+    pub definitions: Definitions,
+}
+
+/// A loop whose body is being converted.
+pub(super) struct OpenLoop {
+    pub blocks: RangeInclusive<BlockId>,
+    /// Each variable that the loop assigns, with the `ExitValue` node that holds it after the loop.
+    pub exit_values: Vec<(Variable, Value)>,
+    /// Sorted by target.
+    pub exits: Vec<LoopExit>,
+}
+
+/// A block outside a loop that the loop branches to.
+pub(super) struct LoopExit {
+    pub target: BlockId,
+    pub mask: Value,
+    /// Whether any edge to it survived constant folding.
+    pub reached: bool,
+}
+
+/// One attempt at converting a shader.
+pub(super) struct Converter<'a> {
+    pub scalar_ir: &'a ScalarIr,
+    pub analysis: &'a VariableAnalysis,
+    pub builder: SsaBuilder,
+    /// The SSA value of each scalar IR instruction, from the latest time that it was converted.
+    pub values: Vec<Value>,
+    /// The incoming edges of each block that have not been merged yet.
+    pub incoming: Vec<Vec<Edge>>,
+    /// The loops around the current block, outermost first, except those being unrolled.
+    pub loops: Vec<OpenLoop>,
+    /// For each loop header, whether an attempt to unroll its loop has failed.
+    pub unroll_failed: Vec<bool>,
+    /// For each block, whether its branch condition folded to a constant when it was last converted.
+    pub branch_is_constant: Vec<bool>,
+    /// Promoted variables that turned out to need memory. If there are any, this attempt is discarded.
+    pub needs_memory: Vec<LocalId>,
+    pub tables: ConstantTables,
+    /// The number of `Exit` terminators converted so far.
+    pub early_exits: usize,
+    pub compile_cost: usize,
+}
+
+/// The distinct tables of constants, each with its index.
+#[derive(Default)]
+pub(super) struct ConstantTables(FxHashMap<Vec<u32>, u32>);
+
+impl ConstantTables {
+    /// The index of `table`, which is added if it is new.
+    pub fn intern(&mut self, table: Vec<u32>) -> u32 {
+        let next = self.0.len() as u32;
+        *self.0.entry(table).or_insert(next)
+    }
+
+    pub fn into_vec(self) -> Vec<Vec<u32>> {
+        let mut tables = vec![Vec::new(); self.0.len()];
+        self.0.into_iter().for_each(|(table, intern)| tables[intern as usize] = table);
+        tables
+    }
+}
+
+impl<'a> Converter<'a> {
+    pub fn new(scalar_ir: &'a ScalarIr, analysis: &'a VariableAnalysis) -> Self {
+        let mut incoming = vec![Vec::new(); scalar_ir.blocks.len()];
+        incoming[0].push(Edge { predicate: ROOT, definitions: Definitions::new(analysis.variable_count) });
+        Self {
+            scalar_ir,
+            analysis,
+            builder: SsaBuilder::new(),
+            values: vec![Value::ZERO; scalar_ir.instructions.len()],
+            incoming,
+            loops: Vec::new(),
+            unroll_failed: vec![false; scalar_ir.blocks.len()],
+            branch_is_constant: vec![false; scalar_ir.blocks.len()],
+            needs_memory: Vec::new(),
+            tables: ConstantTables::default(),
+            early_exits: 0,
+            compile_cost: 0,
+        }
+    }
+
+    /// Counts compile time, and fails if that or the size of the code is above its limit.
+    pub fn charge(&mut self, compile_cost: usize) -> Result<()> {
+        self.compile_cost += compile_cost;
+        if self.compile_cost > MAX_COMPILE_COST || self.builder.nodes.len() > MAX_INSTRUCTIONS {
+            return Err(Error::too_large("the number of scalar instructions without branches", MAX_INSTRUCTIONS));
+        }
+        Ok(())
+    }
+}
