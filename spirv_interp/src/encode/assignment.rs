@@ -84,7 +84,7 @@ impl RegisterAssignment {
     pub fn index(&self, value: Value) -> u32 {
         match value {
             Value::Constant(bits) => self.constants[&bits],
-            Value::Def(id) => self.node_locations[id as usize].expect("a value is placed before it is used"),
+            Value::Def(id) => self.node_locations[id as usize].expect("a value is allocated before it is used"),
         }
     }
 

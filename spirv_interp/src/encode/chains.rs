@@ -16,6 +16,7 @@ impl Encoder<'_> {
             Op::Ssa(SsaOp::PhiCopy) => (Alu::Copy, &node.operands()[1..]),
             _ => (Alu::Copy, node.operands()),
         };
+        // At most one operand is read from the accumulator, hence `take_if`.
         let mut accumulator = self.chain.as_ref().map(|chain| chain.accumulator);
         let source = |&value: &Value| match accumulator.take_if(|held| *held == value) {
             Some(_) => StepOperand::Accumulator,
@@ -30,6 +31,7 @@ impl Encoder<'_> {
             self.ssa.uniformity(value) == Uniformity::PerLane
                 && value.definition().map(|id| self.assignment.node_locations[id]) == Some(target)
         };
+        // A coalesced move needs no step.
         if op == Alu::Copy && target.is_some() && is_in_place(operands[0]) {
             return;
         }

@@ -8,7 +8,9 @@ impl Encoder<'_> {
     /// Encodes a node that is neither control flow nor a step of a chain.
     pub(super) fn encode_computation(&mut self, id: ValueId, node: &Node) -> MachineInstruction {
         let op = node.op();
-        if let (Op::Alu(op), true) = (op, node.uniformity < Uniformity::PerLane) {
+        if let Op::Alu(op) = op
+            && node.uniformity < Uniformity::PerLane
+        {
             let operands = std::array::from_fn(|index| {
                 node.operands().get(index).map_or(0, |&value| self.assignment.index(value))
             });
@@ -51,7 +53,9 @@ impl Encoder<'_> {
     fn pattern_slot(&mut self, node: &Node) -> Option<PatternCacheSlot> {
         let offset = self.uses_offset_pattern(node).then(|| Address::from_operands(node.operands()).offset)?;
         let age = self.patterns.iter().rev().take(PatternCacheSlot::COUNT).position(|&earlier| earlier == offset);
-        self.patterns.extend(age.is_none().then_some(offset));
+        if age.is_none() {
+            self.patterns.push(offset);
+        }
         Some(PatternCacheSlot {
             index: (self.patterns.len() - 1 - age.unwrap_or(0)) % PatternCacheSlot::COUNT,
             is_cached: age.is_some(),

@@ -8,7 +8,7 @@ use lanes::LANES;
 use lanes::exact::CANONICAL_NAN;
 use lanes::math::scalar as math;
 
-/// A true Boolean. False is zero, so the logical operations are the bitwise ones.
+/// The Boolean true. False is zero, so the logical operations are the bitwise ones.
 pub(crate) const TRUE: u32 = !0;
 /// The sign bit of a float or an integer.
 pub(crate) const SIGN: u32 = 1 << 31;

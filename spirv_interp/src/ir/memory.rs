@@ -4,7 +4,7 @@ use std::fmt;
 
 use super::Alu;
 
-/// An index into [`ScalarIr::locals`](super::Plain::locals).
+/// An index into [`ScalarIr::locals`](super::ScalarIr::locals).
 pub(crate) type LocalId = u32;
 
 /// The kind of memory that an access goes to, after SPIR-V's storage classes.

@@ -33,6 +33,7 @@ pub(super) struct OpenLoop {
 /// A block outside a loop that the loop branches to.
 pub(super) struct LoopExit {
     pub target: BlockId,
+    /// The `ExitMask` node: the lanes that have taken this exit.
     pub mask: Value,
     /// Whether any edge to it survived constant folding.
     pub reached: bool,
@@ -74,7 +75,7 @@ impl ConstantTables {
 
     pub fn into_vec(self) -> Vec<Vec<u32>> {
         let mut tables = vec![Vec::new(); self.0.len()];
-        self.0.into_iter().for_each(|(table, intern)| tables[intern as usize] = table);
+        self.0.into_iter().for_each(|(table, index)| tables[index as usize] = table);
         tables
     }
 }

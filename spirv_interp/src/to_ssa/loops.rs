@@ -55,26 +55,29 @@ impl Converter<'_> {
     /// Tries to unroll fully: converts iterations for as long as an exit condition folds to a constant. If the loop
     /// does not end within the limits, removes what was emitted and returns false.
     fn unroll(&mut self, blocks: &RangeInclusive<BlockId>, exits: &[BlockId], entry: Edge) -> Result<bool> {
-        let nodes = self.builder.nodes.len();
-        let needs_memory = self.needs_memory.len();
-        let incoming: Vec<usize> = exits.iter().map(|&exit| self.incoming[exit].len()).collect();
+        // The sizes to roll back to.
+        let node_count = self.builder.nodes.len();
+        let needs_memory_count = self.needs_memory.len();
+        let edge_counts: Vec<usize> = exits.iter().map(|&exit| self.incoming[exit].len()).collect();
         let is_exiting =
             |id: &BlockId| self.scalar_ir.blocks[*id].terminator.targets().any(|target| !blocks.contains(&target));
         let exiting_blocks: Vec<BlockId> = blocks.clone().filter(is_exiting).collect();
         let mut edge = entry;
         for _ in 0..=MAX_UNROLLED_ITERATIONS {
             let Some(next) = self.convert_iteration(blocks, edge)? else { return Ok(true) };
-            if self.builder.nodes.len() - nodes > MAX_UNROLLED_NODES
+            if self.builder.nodes.len() - node_count > MAX_UNROLLED_NODES
                 || !exiting_blocks.iter().any(|&id| self.branch_is_constant[id])
             {
                 break;
             }
             edge = next;
         }
-        self.builder.nodes.truncate(nodes);
-        self.needs_memory.truncate(needs_memory);
+        self.builder.nodes.truncate(node_count);
+        self.needs_memory.truncate(needs_memory_count);
         self.values[instructions_of(self.scalar_ir, blocks)].fill(Value::ZERO);
-        exits.iter().zip(incoming).for_each(|(&exit, incoming)| self.incoming[exit].truncate(incoming));
+        for (&exit, edge_count) in exits.iter().zip(edge_counts) {
+            self.incoming[exit].truncate(edge_count);
+        }
         Ok(false)
     }
 

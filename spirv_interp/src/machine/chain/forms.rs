@@ -55,6 +55,7 @@ macro_rules! forms {
     };
 }
 
+// Each `[A R S]` below is one form: the kinds of the three operands.
 use {ACCUMULATOR as A, REGISTER as R, SCALAR as S};
 
 forms!(unary: [A A A] [R A A]);

@@ -26,7 +26,7 @@ use crate::ir::{Alu, Node, Op, SsaOp, Uniformity};
 /// Chains are split at about this length, so that the stack suffices in a build that does not optimize tail calls.
 pub(crate) const MAX_STEPS: usize = if cfg!(debug_assertions) { 32 } else { 512 };
 
-/// Whether a node becomes a step of a chain. Besides simple arithmetic, those are the moves between registers.
+/// Whether a node becomes a step of a chain: simple per-lane arithmetic, or a move between registers.
 pub(crate) fn is_chainable(node: &Node) -> bool {
     node.uniformity == Uniformity::PerLane
         && match node.op() {

@@ -45,15 +45,15 @@ impl Frame {
             }
             (Op::IsHelper, Operand::Register(target), _) => self.mask_to_bool(simd, target, !self.non_helpers),
             (Op::Demote, ..) => self.non_helpers &= !self.active,
-            _ => self.execute_without_simd(isa, instruction, code, host),
+            _ => self.execute_out_of_line(isa, instruction, code, host),
         }
     }
 
     /// The remaining cases, which are compiled only once. Those that use SIMD dispatch on `isa` themselves.
     #[inline(never)]
-    fn execute_without_simd(&mut self, isa: Isa, instruction: &SlowInstruction, code: &MachineCode, host: &Host<'_>) {
+    fn execute_out_of_line(&mut self, isa: Isa, instruction: &SlowInstruction, code: &MachineCode, host: &Host<'_>) {
         // Helper invocations have no side effects.
-        let writing = if instruction.op.has_side_effect() { self.active & self.non_helpers } else { self.active };
+        let executing = if instruction.op.has_side_effect() { self.active & self.non_helpers } else { self.active };
         match (instruction.op, instruction.target) {
             (Op::Fence, _) => drop(instruction.execute_lane(0, |_| 0, code, host)),
             (Op::LaneIndex, _) => {
@@ -81,7 +81,7 @@ impl Frame {
                 let used_results = instruction.used_results;
                 let context = instruction.context(0);
                 let image_instruction =
-                    image::ImageInstruction { op, used_results, lanes: writing, context, handles, uniform: &uniform };
+                    image::ImageInstruction { op, used_results, lanes: executing, context, handles, uniform: &uniform };
                 let first = if handles.is_some() { ImageOperand::COORDINATES } else { 0 };
                 self.with_registers(isa, instruction, first, |operands, results| {
                     image_instruction.execute(host, operands, results);
@@ -100,7 +100,7 @@ impl Frame {
                 for register in &mut self.registers[results.clone()] {
                     self.vectors.indices().for_each(|v| register[v] = Vector::ZERO);
                 }
-                for lane in writing.lanes() {
+                for lane in executing.lanes() {
                     // A helper may go out of bounds in a correct program.
                     host.suppress_next_fault.set(!self.non_helpers.contains(lane));
                     let words =
