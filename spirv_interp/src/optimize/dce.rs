@@ -51,9 +51,8 @@ pub(super) fn eliminate_dead_code(ssa: &mut PredicatedSsa) {
         let node = &ssa[id];
         worklist.extend(node.operand_ids());
         worklist.extend(read_by(id, node).and_then(|storage| writers.remove(&storage)).into_iter().flatten());
-        if let (true, Value::Def(mask)) =
-            (node.runs_in_body() || node.is_speculative(), ssa.predicates[node.predicate].mask)
-        {
+        let needs_mask = node.runs_in_body() || node.is_speculative();
+        if needs_mask && let Value::Def(mask) = ssa.predicates[node.predicate].mask {
             worklist.push(mask);
         }
     }

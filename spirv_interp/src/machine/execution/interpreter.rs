@@ -125,7 +125,7 @@ impl Frame {
         match condition {
             Operand::Scalar(index) if self.scalars[index as usize] == 0 => Mask::NONE,
             Operand::Scalar(_) => Mask::ALL,
-            Operand::Register(index) => Mask::of_signs(simd, &self.registers[index as usize]),
+            Operand::Register(index) => Mask::from_sign_bits(simd, &self.registers[index as usize]),
         }
     }
 }

@@ -25,7 +25,7 @@ impl Frame {
         for v in self.vectors.indices() {
             let memory = memories[v];
             let offsets = self.vector(simd, instruction.operands[0], v) + access.displacement;
-            out_of_bounds[v] = writing[v] & !(memory.holds(offsets, 4).to_bitmask() as u16);
+            out_of_bounds[v] = writing[v] & !(memory.in_bounds(offsets, 4).to_bitmask() as u16);
             let [values, comparators] = array_of!(2, i => {
                 Vector::of(self.vector(simd, data.get(2 * i).copied().unwrap_or(Operand::ZERO), v))
             });

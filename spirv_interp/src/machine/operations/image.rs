@@ -2,7 +2,7 @@
 //! to sample, fetch or write.
 
 use lanes::{LANES, Mask, Register, Vector};
-use texels::{Lod, Lookup, Offset, Position};
+use texels::{Lod, Lookup, TexelCoordinates, TexelOffset};
 
 use crate::ir::{DescriptorHandle, ImageAction, ImageOp, ImageOperand, LodSource, split_words};
 use crate::machine::frame::OperandRegisters;
@@ -86,7 +86,7 @@ impl ImageInstruction<'_> {
         let [image, sampler] = self.handles_in(operands, lane);
         let view = host.image(image, context)?;
         let sampler = || host.sampler(sampler, context);
-        let position = || Position {
+        let position = || TexelCoordinates {
             coordinates: consecutive(operands, ImageOperand::COORDINATES),
             level: operands(ImageOperand::LOD),
             sample: operands(ImageOperand::SAMPLE),
@@ -103,7 +103,7 @@ impl ImageInstruction<'_> {
             ImageAction::Write => drop(view.write(&position(), consecutive(operands, ImageOperand::DATA), self.lanes)),
             ImageAction::Atomic { op, bytes } => {
                 let [low, high, offsets, _] = results;
-                view.locate(&position(), self.lanes, offsets);
+                view.byte_offsets(&position(), self.lanes, offsets);
                 for lane in self.lanes.lanes() {
                     let data = consecutive(operands, ImageOperand::DATA).map(|register| register.lanes()[lane]);
                     let old = atomic(view.memory(), offsets.lanes()[lane] as usize, op, bytes, data);
@@ -127,9 +127,9 @@ impl ImageInstruction<'_> {
         };
         let offsets: [&Register; 3] = consecutive(operands, ImageOperand::OFFSET);
         let offset = if (ImageOperand::OFFSET..ImageOperand::DATA).all(self.uniform) {
-            Offset::Constant(offsets.map(|register| register.lanes()[lane] as i32))
+            TexelOffset::Constant(offsets.map(|register| register.lanes()[lane] as i32))
         } else {
-            Offset::PerLane(offsets)
+            TexelOffset::PerLane(offsets)
         };
         Lookup {
             coordinates: consecutive(operands, ImageOperand::COORDINATES),

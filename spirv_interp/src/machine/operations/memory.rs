@@ -89,7 +89,7 @@ impl Frame {
             let memory = memories[v];
             let offsets = self.vector(simd, instruction.operands[0], v) + access.displacement;
             out_of_bounds[v] =
-                self.active[v] & self.non_helpers[v] & !(memory.holds(offsets, size_of::<T>()).to_bitmask() as u16);
+                self.active[v] & self.non_helpers[v] & !(memory.in_bounds(offsets, size_of::<T>()).to_bitmask() as u16);
             self.registers[instruction.register()][v] = gather::<S, T>(memory, offsets);
             self.gather_scatter_cost += GATHER_COST;
         }

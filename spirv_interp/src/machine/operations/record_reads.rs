@@ -75,6 +75,6 @@ fn coordinate_count(view_type: ViewType, kind: ReadKind) -> usize {
         // The third coordinate is 6 * layer + face.
         (true, ReadKind::Fetch) => 3,
         (true, _) => 3 + usize::from(view_type.is_array()),
-        (false, _) => view_type.axes() + usize::from(view_type.is_array()),
+        (false, _) => view_type.dimensions() + usize::from(view_type.is_array()),
     }
 }
