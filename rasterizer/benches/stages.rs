@@ -1,4 +1,4 @@
-//! Times triangle setup and blending on one thread, with shaders that do next to nothing.
+//! Times triangle setup and blending on one thread, with trivial shaders.
 
 #[path = "../tests/support/mod.rs"]
 mod support;
@@ -12,7 +12,7 @@ use texels::Format;
 
 const SIZE: u32 = 512;
 
-/// `layers` times over, squares of `side` pixels that tile the canvas, each of two triangles.
+/// Squares of `side` pixels, two triangles each, that cover the canvas `layers` times.
 fn squares(canvas: &Canvas, side: u32, layers: u32) -> Vec<Vertex> {
     let across = SIZE / side;
     let square = |index: u32| {
@@ -35,7 +35,7 @@ fn time(
 ) {
     let isa = Isa::best();
     let pool = rayon::ThreadPoolBuilder::new().num_threads(1).build().unwrap();
-    let draw = canvas.draw(isa, "plain", state, Memory::leak_copy(vertices));
+    let draw = canvas.draw(isa, "simple", state, Memory::leak_copy(vertices));
     let mut rasterizer = Rasterizer::new(isa);
     let mut group = criterion.benchmark_group(name);
     group.throughput(Throughput::Elements(elements as u64));
@@ -44,7 +44,7 @@ fn time(
     });
 }
 
-/// An element is a triangle of two pixels.
+/// Throughput is in triangles, of two pixels each.
 fn setup(criterion: &mut Criterion) {
     let canvas = Canvas::new(Format::R8G8B8A8_UNORM, [SIZE; 2], 1);
     let vertices = squares(&canvas, 2, 1);
@@ -61,7 +61,7 @@ fn setup(criterion: &mut Criterion) {
     }
 }
 
-/// An element is a pixel.
+/// Throughput is in pixels.
 fn blending(criterion: &mut Criterion) {
     const LAYERS: u32 = 8;
     for format in [Format::R8G8B8A8_UNORM, Format::B8G8R8A8_SRGB, Format::R16G16B16A16_SFLOAT] {

@@ -19,12 +19,12 @@ const HEIGHT: u32 = 24;
 const SHADERS: &str = "
     struct Vertex { @builtin(position) position: vec4f, @location(0) brightness: f32 }
 
-    @vertex fn corner(@builtin(vertex_index) index: u32) -> Vertex {
+    @vertex fn vertex_main(@builtin(vertex_index) index: u32) -> Vertex {
         let positions = array(vec2f(0.0, 0.9), vec2f(-0.9, -0.9), vec2f(0.9, -0.6));
         return Vertex(vec4f(positions[index], 0.0, 1.0), 0.2 + 0.4 * f32(index));
     }
 
-    @fragment fn shade(vertex: Vertex) -> @location(0) f32 {
+    @fragment fn fragment_main(vertex: Vertex) -> @location(0) f32 {
         return vertex.brightness;
     }
 ";
@@ -35,8 +35,8 @@ fn main() -> Result<(), Box<dyn Error>> {
     let module = Module::parse(&to_spirv(SHADERS)?)?;
     let compile = |stage, name| module.compile(&EntryPoint::new(stage, name), Options::new(isa)).map(Arc::new);
     let shaders = LinkedShaders::link(ShaderStages::new(
-        compile(Stage::Vertex, "corner")?,
-        Some(compile(Stage::Fragment, "shade")?),
+        compile(Stage::Vertex, "vertex_main")?,
+        Some(compile(Stage::Fragment, "fragment_main")?),
     ));
 
     // Describe a target of one byte a pixel.

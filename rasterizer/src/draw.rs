@@ -1,4 +1,4 @@
-//! One draw, and the memory that it reads and writes.
+//! One draw: its pipeline, its parameters, and the buffers that it reads and writes.
 
 use std::ops::Range;
 use std::sync::Arc;
@@ -10,22 +10,25 @@ use spirv_interp::Resources;
 use crate::Pipeline;
 use crate::{Counter, Counters, MAX_VERTEX_STREAMS, PixelProbe};
 
-/// Everything that a draw needs. Draws that follow each other share most of it.
+/// Everything that a draw needs. Consecutive draws share most of it through the `Arc`s.
 #[derive(Clone)]
 pub struct Draw {
     pub pipeline: Arc<Pipeline>,
+    /// Descriptors and push constants.
     pub resources: Arc<dyn Resources>,
-    /// By binding number.
+    /// Indexed by binding number.
     pub vertex_buffers: Arc<[Memory]>,
     pub indices: Option<IndexBufferView>,
     pub call: DrawCall,
+    /// `Some` while a query is active.
     pub counters: Option<Arc<Counters>>,
+    /// `Some` while transform feedback is active.
     pub feedback: Option<Arc<TransformFeedback>>,
     pub probe: Option<Arc<PixelProbe>>,
 }
 
 impl Draw {
-    /// A draw that reads no vertex or index buffer, and counts and captures nothing.
+    /// A draw with no vertex or index buffers, queries, transform feedback or probe.
     pub fn new(pipeline: Arc<Pipeline>, resources: Arc<dyn Resources>, call: DrawCall) -> Draw {
         Draw {
             pipeline,
@@ -47,25 +50,25 @@ impl Draw {
     }
 }
 
-/// The numbers of a draw command.
+/// The parameters of a draw command.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct DrawCall {
     /// The first index or, without indices, the first vertex.
     pub first: u32,
-    /// How many indices or vertices.
+    /// The number of indices or vertices.
     pub count: u32,
     /// Added to each index.
     pub vertex_offset: i32,
     pub first_instance: u32,
     pub instance_count: u32,
-    /// The grid of task or mesh workgroups, which a draw with a mesh shader has in place of the above.
+    /// The task or mesh workgroup counts. A mesh shader draw uses these instead of the fields above.
     pub workgroups: [u32; 3],
-    /// The place of the draw in a command that makes several.
+    /// `DrawIndex`: the index of the draw within a multi-draw or indirect command.
     pub draw_index: u32,
 }
 
 impl DrawCall {
-    /// One instance of these vertices or indices.
+    /// A draw of one instance of this range of vertices or indices.
     pub fn once(range: Range<u32>) -> DrawCall {
         DrawCall { first: range.start, count: range.len() as u32, instance_count: 1, ..DrawCall::default() }
     }
@@ -103,8 +106,8 @@ pub struct TransformFeedback {
 /// One transform feedback buffer.
 #[derive(Debug, Default)]
 pub struct TransformFeedbackBuffer {
-    /// `None` if nothing is bound, and then its captures are dropped.
+    /// `None` if no buffer is bound; outputs captured to it are then dropped.
     pub memory: Option<Memory>,
-    /// The byte at which the next vertex goes. It is current once the draws have been flushed.
+    /// The byte offset at which the next vertex is written. Up to date after a flush.
     pub position: AtomicUsize,
 }

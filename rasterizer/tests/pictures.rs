@@ -16,25 +16,25 @@ use texels::{Format, Volume};
 const WHITE: [f32; 4] = [1.0; 4];
 
 /// Draws white vertices on a canvas of 8x4, and returns its rows.
-fn sketch(positions: &[[f32; 2]], adjust: impl Fn(&mut FixedFunctionState)) -> Vec<String> {
+fn ascii_image(positions: &[[f32; 2]], adjust: impl Fn(&mut FixedFunctionState)) -> Vec<String> {
     let canvas = Canvas::new(Format::R8_UNORM, [8, 4], 1);
     let vertices: Vec<Vertex> = positions.iter().map(|&at| canvas.vertex(at, 0.5, 1.0, WHITE)).collect();
     let vertices = Memory::leak_copy(&vertices);
     let mut state = canvas.state();
     adjust(&mut state);
-    let bytes = canvas.render_everywhere(|isa| vec![canvas.draw(isa, "plain", state.clone(), vertices)]);
+    let bytes = canvas.render_on_all_isas(|isa| vec![canvas.draw(isa, "simple", state.clone(), vertices)]);
     bytes.chunks(8).map(|row| row.iter().map(|&value| if value == 0 { '.' } else { '#' }).collect()).collect()
 }
 
 #[test]
-fn a_triangle_has_the_centres_on_its_top_and_left_edges_only() {
-    let rows = sketch(&[[1.5, 0.5], [4.5, 0.5], [1.5, 3.5]], |_| {});
+fn triangles_follow_the_top_left_rule() {
+    let rows = ascii_image(&[[1.5, 0.5], [4.5, 0.5], [1.5, 3.5]], |_| {});
     assert_eq!(rows, [".###....", ".##.....", ".#......", "........"]);
 }
 
 #[test]
 fn a_strip_of_bresenham_lines_draws_each_joint_once_and_not_its_end() {
-    let rows = sketch(&[[0.5, 0.5], [3.5, 3.5], [7.5, 3.5]], |state| {
+    let rows = ascii_image(&[[0.5, 0.5], [3.5, 3.5], [7.5, 3.5]], |state| {
         state.assembly.topology = PrimitiveTopology::LINE_STRIP;
         state.rasterization.lines.mode = LineMode::Bresenham;
     });
@@ -43,7 +43,7 @@ fn a_strip_of_bresenham_lines_draws_each_joint_once_and_not_its_end() {
 
 #[test]
 fn a_wide_line_is_a_rectangle() {
-    let rows = sketch(&[[2.0, 2.0], [6.0, 2.0]], |state| {
+    let rows = ascii_image(&[[2.0, 2.0], [6.0, 2.0]], |state| {
         state.assembly.topology = PrimitiveTopology::LINE_LIST;
         state.rasterization.lines.width = 2.0;
     });
@@ -58,7 +58,7 @@ fn a_smooth_line_has_the_alpha_of_the_area_it_covers_at_its_sides_and_ends() {
     let mut state = canvas.state();
     state.assembly.topology = PrimitiveTopology::LINE_LIST;
     state.rasterization.lines.mode = LineMode::Smooth;
-    let bytes = canvas.render_everywhere(|isa| vec![canvas.draw(isa, "plain", state.clone(), vertices)]);
+    let bytes = canvas.render_on_all_isas(|isa| vec![canvas.draw(isa, "simple", state.clone(), vertices)]);
     let columns = [0.0, 0.75, 1.0, 1.0, 0.5, 0.0];
     let rows = [0.0, 0.75, 0.25, 0.0_f32];
     let areas = rows.iter().flat_map(|row| columns.map(|column| (row * column * 255.0).round() as u8));
@@ -66,12 +66,13 @@ fn a_smooth_line_has_the_alpha_of_the_area_it_covers_at_its_sides_and_ends() {
 }
 
 #[test]
-fn vertices_that_are_not_numbers_draw_nothing() {
-    let rows = sketch(&[[f32::NAN, 0.0], [8.0, 0.0], [0.0, 4.0], [f32::INFINITY, 0.0], [8.0, 0.0], [0.0, 4.0]], |_| {});
+fn nan_and_infinite_vertices_draw_nothing() {
+    let rows =
+        ascii_image(&[[f32::NAN, 0.0], [8.0, 0.0], [0.0, 4.0], [f32::INFINITY, 0.0], [8.0, 0.0], [0.0, 4.0]], |_| {});
     assert_eq!(rows, ["........"; 4]);
 }
 
-/// A floor that starts behind the eye, so that it is clipped. Its red is the distance, which is also its w.
+/// A floor that starts behind the eye, so that it is clipped. Its red channel is the distance, which equals w.
 #[test]
 fn interpolation_is_perspective_correct_across_a_clipped_triangle() {
     const SIZE: usize = 64;
@@ -79,7 +80,7 @@ fn interpolation_is_perspective_correct_across_a_clipped_triangle() {
     let on_floor =
         |x: f32, distance: f32| Vertex { position: [x, 1.0, distance - 0.1, distance], color: [distance; 4] };
     let vertices = Memory::leak_copy(&[on_floor(0.0, -50.0), on_floor(-400.0, 100.0), on_floor(400.0, 100.0)]);
-    let bytes = canvas.render_everywhere(|isa| vec![canvas.draw(isa, "plain", canvas.state(), vertices)]);
+    let bytes = canvas.render_on_all_isas(|isa| vec![canvas.draw(isa, "simple", canvas.state(), vertices)]);
 
     let distances: Vec<f32> = bytemuck::pod_collect_to_vec(&bytes);
     for (index, &distance) in distances.iter().enumerate().skip(SIZE * (SIZE / 2 + 4)) {
@@ -94,16 +95,16 @@ fn a_resolve_averages_the_samples_that_an_edge_leaves() {
     let resolved = Memory::leak(8);
     let texels = Volume::packed(resolved, Format::R8G8B8A8_UNORM, [2, 1, 1]);
     canvas.targets.color[0].as_mut().unwrap().resolve = Some(ResolveAttachment { texels, mode: ResolveMode::Average });
-    // Of the second pixel, only the sample at an eighth of its width is left of the edge.
+    // In the second pixel, only the sample at x = 1/8 is left of the edge.
     let vertices =
         Memory::leak_copy(&[[1.25, -50.0], [1.25, 50.0], [-50.0, 0.0]].map(|at| canvas.vertex(at, 0.5, 1.0, WHITE)));
-    canvas.render_everywhere(|isa| vec![canvas.draw(isa, "plain", canvas.state(), vertices)]);
+    canvas.render_on_all_isas(|isa| vec![canvas.draw(isa, "simple", canvas.state(), vertices)]);
     assert_eq!(resolved.to_vec(), [[255; 4], [64; 4]].concat());
 }
 
 /// Enough instances for several rounds, of a strip with a restart. Only the first passes the depth test.
 #[test]
-fn counters_see_every_primitive_of_a_draw_that_is_cut_into_many_jobs() {
+fn counters_include_every_job_of_a_large_draw() {
     const INSTANCES: u64 = 150_000;
     let canvas = Canvas::new(Format::R8_UNORM, [8, 4], 1);
     let isa = Isa::best();
@@ -121,7 +122,7 @@ fn counters_see_every_primitive_of_a_draw_that_is_cut_into_many_jobs() {
         }),
         call: DrawCall { instance_count: INSTANCES as u32, ..DrawCall::once(0..10) },
         counters: Some(Arc::clone(&counters)),
-        ..canvas.draw(isa, "plain", state, Memory::leak_copy(&corners))
+        ..canvas.draw(isa, "simple", state, Memory::leak_copy(&corners))
     };
     canvas.render(&mut Rasterizer::new(isa), [draw]);
 
@@ -131,7 +132,7 @@ fn counters_see_every_primitive_of_a_draw_that_is_cut_into_many_jobs() {
 }
 
 #[test]
-fn a_draw_is_kept_after_one_that_stores_the_attachments_as_it_goes() {
+fn a_draw_after_a_feedback_loop_draw_is_stored() {
     let mut canvas = Canvas::new(Format::R8_UNORM, [8, 4], 1);
     canvas.targets.color[1] = Canvas::new(Format::R8_UNORM, [8, 4], 1).targets.color[0].take();
     let whole = Memory::leak_copy(&[[0.0, 0.0], [16.0, 0.0], [0.0, 8.0]].map(|at| canvas.vertex(at, 0.5, 1.0, WHITE)));
@@ -143,6 +144,6 @@ fn a_draw_is_kept_after_one_that_stores_the_attachments_as_it_goes() {
     };
     let states = [onto(1, FeedbackLoop::EarlierPrimitives), onto(0, FeedbackLoop::None)];
     let bytes =
-        canvas.render_everywhere(|isa| states.clone().map(|state| canvas.draw(isa, "plain", state, whole)).into());
+        canvas.render_on_all_isas(|isa| states.clone().map(|state| canvas.draw(isa, "simple", state, whole)).into());
     assert_eq!(bytes, [255; 32]);
 }

@@ -1,4 +1,4 @@
-//! What queries count.
+//! The counters behind occlusion, pipeline statistics and transform feedback queries.
 
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
@@ -7,35 +7,40 @@ use super::MAX_VERTEX_STREAMS;
 /// One of the [`Counters`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Counter {
+    /// For occlusion queries.
     SamplesPassed,
     InputVertices,
     InputPrimitives,
     VertexInvocations,
     GeometryInvocations,
     GeometryPrimitives,
+    /// Primitives that entered clipping.
     ClippingInvocations,
+    /// Primitives that were not clipped away.
     ClippingPrimitives,
     FragmentInvocations,
+    /// Patches processed by the tessellation control shader.
     ControlPatches,
+    /// Invocations of the tessellation evaluation shader.
     EvaluationInvocations,
-    /// The primitives that reached transform feedback in a stream, whether or not it was on.
+    /// Primitives generated in this vertex stream, whether or not transform feedback is active.
     Generated(usize),
-    /// The primitives of a stream that transform feedback was asked to write.
+    /// Primitives of this stream that transform feedback would have written, given large enough buffers.
     Needed(usize),
-    /// The primitives of a stream that transform feedback had room for.
+    /// Primitives of this stream that transform feedback wrote.
     Written(usize),
     TaskInvocations,
     MeshInvocations,
-    /// What mesh shaders output, whether or not they cull it.
+    /// Primitives output by mesh shaders, including those marked with `CullPrimitiveEXT`.
     MeshPrimitives,
 }
 
 impl Counter {
-    const FIRST_OF_STREAMS: usize = 14;
+    const FIRST_STREAM_INDEX: usize = 14;
 
     fn index(self) -> usize {
-        let of_stream = |kind: usize, stream: usize| {
-            Self::FIRST_OF_STREAMS + kind * MAX_VERTEX_STREAMS + stream % MAX_VERTEX_STREAMS
+        let stream_index = |kind: usize, stream: usize| {
+            Self::FIRST_STREAM_INDEX + kind * MAX_VERTEX_STREAMS + stream % MAX_VERTEX_STREAMS
         };
         match self {
             Counter::SamplesPassed => 0,
@@ -52,16 +57,16 @@ impl Counter {
             Counter::TaskInvocations => 11,
             Counter::MeshInvocations => 12,
             Counter::MeshPrimitives => 13,
-            Counter::Generated(stream) => of_stream(0, stream),
-            Counter::Needed(stream) => of_stream(1, stream),
-            Counter::Written(stream) => of_stream(2, stream),
+            Counter::Generated(stream) => stream_index(0, stream),
+            Counter::Needed(stream) => stream_index(1, stream),
+            Counter::Written(stream) => stream_index(2, stream),
         }
     }
 }
 
-/// Totals over the draws that were given them. They are complete once those draws have been flushed.
+/// Totals over all draws that hold this set in [`Draw::counters`](crate::Draw::counters). Complete after a flush.
 #[derive(Debug, Default)]
-pub struct Counters([AtomicU64; Counter::FIRST_OF_STREAMS + 3 * MAX_VERTEX_STREAMS]);
+pub struct Counters([AtomicU64; Counter::FIRST_STREAM_INDEX + 3 * MAX_VERTEX_STREAMS]);
 
 impl Counters {
     pub fn get(&self, counter: Counter) -> u64 {

@@ -1,4 +1,4 @@
-//! The types in which a caller describes a render pass and its fixed-function state, and receives query and probe results.
+//! The types that describe a render pass and its fixed-function state, and those that return query and probe results.
 
 mod counters;
 mod limits;

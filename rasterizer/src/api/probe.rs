@@ -1,4 +1,4 @@
-//! What a draw did to one pixel, for a caller who asks.
+//! A pixel probe: a debugging record of every primitive of one draw at one pixel, and of why it was kept or dropped.
 
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
@@ -8,7 +8,7 @@ use spirv_interp::{ImageRead, NumericKind, Slot};
 use super::{AttachmentId, BlendState};
 use crate::deprecated::LegacyLog;
 
-/// Watches one pixel of the first layer during one draw. It changes no result.
+/// Records what one draw does to the pixel (`x`, `y`) of layer 0. It does not change the rendered image.
 pub struct PixelProbe {
     pub x: i32,
     pub y: i32,
@@ -17,13 +17,14 @@ pub struct PixelProbe {
     pub(crate) legacy: LegacyLog,
 }
 
+/// The fragments that a [`PixelProbe`] has recorded.
 #[derive(Default)]
 pub struct ProbeLog {
-    /// Primitives that lie over the pixel but were not rasterized there, in no order.
+    /// Primitives that overlap the pixel but were culled, clipped or scissored. Unordered.
     pub dropped: Vec<ProbedFragment>,
-    /// In the order of drawing.
+    /// Primitives that were rasterized at the pixel, in API order.
     pub rasterized: Vec<ProbedFragment>,
-    /// Whether the last of `rasterized` is still on its way through the tile.
+    /// Whether the last of `rasterized` is still being tested and shaded.
     pub(crate) is_open: bool,
 }
 
@@ -32,25 +33,29 @@ impl PixelProbe {
         PixelProbe { x, y, log: Mutex::default(), legacy: LegacyLog::default() }
     }
 
+    /// Locks the log, which is complete once the draw has been flushed.
     pub fn log(&self) -> MutexGuard<'_, ProbeLog> {
         self.log.lock().unwrap_or_else(PoisonError::into_inner)
     }
 }
 
-/// One primitive at the pixel.
+/// The record of one primitive at the probed pixel.
 pub struct ProbedFragment {
+    /// `PrimitiveId`.
     pub primitive: u32,
-    /// The clip-space position of each vertex, and its share in the centre of the pixel.
+    /// The clip-space position of each vertex, and its barycentric coordinate at the pixel center.
     pub vertices: Vec<([f32; 4], f32)>,
     pub is_front: bool,
     pub depth: f32,
-    /// One bit for each sample that the primitive covers, and for each that passed every test.
+    /// The sample mask after rasterization.
     pub covered: u32,
+    /// The sample mask after all tests.
     pub passed: u32,
     pub outcome: FragmentOutcome,
     pub inputs: Vec<ProbedScalar>,
-    /// The words of `inputs` in each fragment of its quad; empty unless the shader takes derivatives.
+    /// The value of each of `inputs` in all four fragments of the quad. Empty unless the shader takes derivatives.
     pub quad_inputs: Vec<[u32; 4]>,
+    /// The shader's texture samples and fetches.
     pub reads: Vec<ImageRead>,
     pub outputs: Vec<ProbedScalar>,
     pub writes: Vec<AttachmentWrite>,
@@ -75,10 +80,10 @@ impl ProbedFragment {
     }
 }
 
-/// What became of a fragment.
+/// Whether a fragment was written and, if not, which stage dropped it.
 #[derive(Clone, Copy, Debug)]
 pub enum FragmentOutcome {
-    /// A vertex has no position, so the primitive is nowhere, and might have been meant for any pixel.
+    /// A vertex position is NaN. Such a primitive has no location, so it is logged whichever pixel is probed.
     NotANumber,
     RasterizerDiscard,
     Culled {
@@ -101,14 +106,14 @@ pub enum FragmentOutcome {
         stored: f32,
         op: vk::CompareOp,
     },
-    /// By the fragment shader.
+    /// Discarded by the fragment shader.
     Discarded,
-    /// By a sample mask or by alpha to coverage.
+    /// Left with no samples by the shader's sample mask or by alpha to coverage.
     Masked,
     Passed,
 }
 
-/// An input or output of the fragment shader.
+/// One 32-bit component of a fragment shader input or output.
 #[derive(Clone, Copy)]
 pub struct ProbedScalar {
     pub slot: Slot,
@@ -116,18 +121,18 @@ pub struct ProbedScalar {
     pub bits: u32,
 }
 
-/// One attachment's texel before and after a fragment, in the first sample that it covers.
+/// One attachment's texel before and after a fragment, at the fragment's first covered sample.
 pub struct AttachmentWrite {
     pub attachment: AttachmentId,
     pub format: texels::Format,
     pub blend: Option<BlendState>,
-    /// Whether the write mask lets no channel through.
+    /// Whether the color write mask is empty.
     pub is_masked: bool,
     pub before: [u8; 16],
     pub after: [u8; 16],
 }
 
-/// The bytes of one texel of the first layer, then zeros.
+/// The bytes of one sample of one texel of layer 0, padded with zeros.
 pub fn texel_bytes(texels: texels::Volume, x: u32, y: u32, sample: u32) -> [u8; 16] {
     let mut bytes = [0; 16];
     let size = texels.format.bytes.min(16);

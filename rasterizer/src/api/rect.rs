@@ -14,7 +14,7 @@ pub struct Rect {
 }
 
 impl Rect {
-    /// Every pixel that a framebuffer can have.
+    /// The largest possible framebuffer.
     pub const ALL: Rect = Rect::sized(MAX_FRAMEBUFFER_EXTENT, MAX_FRAMEBUFFER_EXTENT);
 
     pub const fn sized(width: i32, height: i32) -> Rect {
@@ -36,7 +36,11 @@ impl Rect {
         }
     }
 
-    /// The same pixels, counted from the top left corner of `outer`.
+    pub(crate) fn contains(self, x: i32, y: i32) -> bool {
+        (self.left..self.right).contains(&x) && (self.top..self.bottom).contains(&y)
+    }
+
+    /// The same rectangle, with the top left corner of `outer` as the origin.
     #[inline(always)]
     pub fn relative_to(self, outer: Rect) -> Rect {
         let Rect { left: x, top: y, .. } = outer;
@@ -48,8 +52,7 @@ impl From<vk::Rect2D> for Rect {
     fn from(vk::Rect2D { offset, extent }: vk::Rect2D) -> Rect {
         let right = offset.x.saturating_add_unsigned(extent.width);
         let bottom = offset.y.saturating_add_unsigned(extent.height);
-        let [left, top, right, bottom] =
-            [offset.x, offset.y, right, bottom].map(|edge| edge.clamp(0, MAX_FRAMEBUFFER_EXTENT));
-        Rect { left, top, right, bottom }
+        let clamp = |edge: i32| edge.clamp(0, MAX_FRAMEBUFFER_EXTENT);
+        Rect { left: clamp(offset.x), top: clamp(offset.y), right: clamp(right), bottom: clamp(bottom) }
     }
 }

@@ -1,4 +1,4 @@
-//! The target of a pass, and what becomes of its contents at the start and at the end.
+//! The attachments of a render pass, with their load, store and resolve operations.
 
 use std::ops::Range;
 
@@ -7,20 +7,20 @@ pub use texels::transfer::ResolveMode;
 
 use super::{MAX_COLOR_ATTACHMENTS, Rect};
 
-/// The attachments of a pass.
+/// The attachments of a render pass, as in `VkRenderingInfo`.
 #[derive(Clone, Debug, Default)]
 pub struct RenderTargets {
-    /// Nothing outside it is read or written.
+    /// The render area. No pixel outside it is read or written.
     pub area: Rect,
     pub layers: u32,
-    /// If not zero, each draw runs once for each set bit, into that layer, and `layers` is ignored.
+    /// Multiview: if not zero, each draw runs once per set bit, into that layer, and `layers` is ignored.
     pub view_mask: u32,
     pub color: [Option<Attachment>; MAX_COLOR_ATTACHMENTS],
     pub depth: Option<Attachment>,
     pub stencil: Option<Attachment>,
 }
 
-/// Names one attachment of a [`Framebuffer`].
+/// Identifies one attachment of [`RenderTargets`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum AttachmentId {
     Color(usize),
@@ -31,6 +31,7 @@ pub enum AttachmentId {
 impl AttachmentId {
     pub(crate) const COUNT: usize = MAX_COLOR_ATTACHMENTS + 2;
 
+    /// A dense index below [`Self::COUNT`]: the color attachments, then depth, then stencil.
     pub(crate) const fn index(self) -> usize {
         match self {
             AttachmentId::Color(index) => index,
@@ -57,12 +58,12 @@ impl RenderTargets {
         AttachmentId::all().filter_map(|id| Some((id, self.attachment(id)?)))
     }
 
-    /// The views that a draw runs for; without multiview, view 0 alone.
+    /// The view indices that each draw runs for; only 0 without multiview.
     pub(crate) fn views(&self) -> impl Iterator<Item = u32> + use<> {
         lanes::Bits(self.view_mask.max(1).into()).map(|view| view as u32)
     }
 
-    /// The layers that the pass renders to, out of `requested` if it has no views.
+    /// The layers to render to: those of `requested` that exist or, with multiview, one per view.
     pub(crate) fn active_layers(&self, requested: Range<u32>) -> Vec<u32> {
         match self.view_mask {
             0 => (requested.start..requested.end.min(self.layers)).collect(),
@@ -71,14 +72,14 @@ impl RenderTargets {
     }
 }
 
-/// One plane of an image: colour, depth or stencil.
+/// One aspect of an image view: color, depth or stencil.
 #[derive(Clone, Debug)]
 pub struct Attachment {
-    /// Its slices are the layers.
+    /// The image memory, with one depth slice per layer.
     pub texels: Volume,
-    /// The value that the pass starts from; `None` starts from what memory holds.
+    /// The load operation: clear to this value, or load from memory if `None`.
     pub clear: Option<ClearValue>,
-    /// Whether anything looks at the texels after the pass. If not, they need never leave the cache.
+    /// The store operation: `true` for `STORE`. With `DONT_CARE` the texels may never be written to memory.
     pub keep: bool,
     pub resolve: Option<ResolveAttachment>,
 }
@@ -90,18 +91,18 @@ impl Attachment {
     }
 }
 
-/// Red, green, blue and alpha as a shader would write them. Depth or stencil is red.
+/// The bits of R, G, B and A, as a shader would output them. A depth or stencil value goes in R.
 pub type ClearValue = [u32; 4];
 
-/// Where the samples of each pixel go, as one, at the end of the pass.
+/// The single-sampled image that a multisampled attachment is resolved to at the end of the pass.
 #[derive(Clone, Debug)]
 pub struct ResolveAttachment {
-    /// Of the attachment's format.
+    /// Must have the format of the multisampled attachment.
     pub texels: Volume,
     pub mode: ResolveMode,
 }
 
-/// Fills a part of one attachment, in order with the draws around it.
+/// Clears a rectangle of one attachment, in order with the draws around it, as `vkCmdClearAttachments` does.
 #[derive(Clone, Debug)]
 pub struct ClearAttachment {
     pub attachment: AttachmentId,

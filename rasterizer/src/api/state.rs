@@ -1,11 +1,11 @@
-//! The fixed-function state of a draw, in the order of the pipeline. The defaults draw plain, opaque triangles.
+//! The fixed-function state of a draw, in pipeline order. The defaults draw filled, opaque triangles with no tests.
 
 use ash::vk;
 use texels::Format;
 
 use super::{MAX_COLOR_ATTACHMENTS, MAX_SAMPLES, Rect};
 
-/// All that shapes a draw besides its shaders.
+/// The state of a graphics pipeline other than its shaders, with all dynamic state filled in.
 #[derive(Clone, Debug, Default)]
 pub struct FixedFunctionState {
     pub attributes: Vec<VertexAttribute>,
@@ -20,7 +20,7 @@ pub struct FixedFunctionState {
     pub feedback_loop: FeedbackLoop,
 }
 
-/// One vertex attribute, with what its binding says about it.
+/// One vertex attribute, together with the stride and input rate of its binding.
 #[derive(Clone, Copy, Debug)]
 pub struct VertexAttribute {
     pub location: u32,
@@ -31,11 +31,11 @@ pub struct VertexAttribute {
     pub rate: VertexInputRate,
 }
 
-/// What moves an attribute on to its next element.
+/// Whether an attribute is indexed by vertex or by instance.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum VertexInputRate {
     Vertex,
-    /// Each run of `divisor` instances; never, if that is zero.
+    /// Advances every `divisor` instances; never, if that is zero.
     Instance {
         divisor: u32,
     },
@@ -45,11 +45,13 @@ pub enum VertexInputRate {
 #[derive(Clone, Copy, Debug)]
 pub struct InputAssemblyState {
     pub topology: vk::PrimitiveTopology,
+    /// Primitive restart: an index of all ones ends a strip or fan.
     pub restart: bool,
+    /// The control points per patch, for a patch list.
     pub patch_size: u32,
     /// Whether the tessellation domain has its origin at the lower left, which mirrors the winding.
     pub lower_left_domain: bool,
-    /// Whether flat inputs come from a primitive's last vertex instead of its first.
+    /// Whether the provoking vertex, which supplies flat inputs, is a primitive's last instead of its first.
     pub provoking_last: bool,
 }
 
@@ -68,17 +70,17 @@ pub struct Viewport {
 }
 
 impl Viewport {
-    /// All of a framebuffer of this size, with depths from 0 to 1.
+    /// Covers a whole framebuffer of this size, with a depth range of 0 to 1.
     pub fn whole(width: u32, height: u32) -> Viewport {
         let transform = vk::Viewport::default().width(width as f32).height(height as f32).max_depth(1.0);
         Viewport { transform, scissor: Rect::ALL }
     }
 }
 
-/// From clip space to covered pixels.
+/// The state for clipping, culling and rasterization.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct RasterizationState {
-    /// Primitives end after transform feedback.
+    /// Rasterizer discard: primitives are dropped after transform feedback.
     pub discard: bool,
     /// Primitives are not clipped at the near and far planes.
     pub unclipped_depth: bool,
@@ -91,10 +93,10 @@ pub struct RasterizationState {
     pub lines: LineState,
 }
 
-/// The offset that polygons get in depth.
+/// The depth offset of polygons: `max_depth_slope * slope + resolution * constant`, limited by `clamp`.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct DepthBias {
-    /// In steps of the depth format.
+    /// In units of the depth format's minimum resolvable difference.
     pub constant: f32,
     pub slope: f32,
     /// No limit if zero.
@@ -109,33 +111,34 @@ pub struct LineState {
     pub stipple: Option<LineStipple>,
 }
 
-/// The shape of a line.
+/// The line rasterization mode.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum LineMode {
     #[default]
     Rectangular,
-    /// One run of pixels for each step along the longer axis.
+    /// One pixel, times the line width, per step along the major axis.
     Bresenham,
-    /// A rectangle whose alpha fades with the share of each pixel that it covers.
+    /// Antialiased: a rectangle whose alpha is multiplied by its coverage of each pixel.
     Smooth,
 }
 
-/// A pattern of dashes: each bit, from the lowest, stands for `factor` pixels.
+/// A dash pattern: each bit, from the lowest, turns `factor` pixels on or off.
 #[derive(Clone, Copy, Debug)]
 pub struct LineStipple {
     pub factor: u32,
     pub pattern: u16,
 }
 
-/// The samples of a pixel.
+/// The state for multisampling.
 #[derive(Clone, Copy, Debug)]
 pub struct MultisampleState {
     /// 1, 2, 4 or 8.
     pub samples: u32,
-    /// Where in the pixel the samples are, from 0 to 1; `None` for the standard places.
+    /// Custom sample locations, from 0 to 1 within the pixel; `None` for the standard locations.
     pub locations: Option<[[f32; 2]; MAX_SAMPLES]>,
+    /// The sample mask: only samples whose bit is set can be covered.
     pub mask: u32,
-    /// Run the fragment shader for each sample, even if it does not ask for that.
+    /// Forces one fragment shader invocation per sample.
     pub sample_shading: bool,
     pub alpha_to_coverage: bool,
     pub alpha_to_one: bool,
@@ -154,7 +157,7 @@ impl Default for MultisampleState {
     }
 }
 
-/// Rectangles that pixels must be inside one of, or outside all of.
+/// A pixel is kept if it is inside any rectangle (`inclusive`), or outside all of them (exclusive).
 #[derive(Clone, Debug)]
 pub struct DiscardRectangles {
     pub inclusive: bool,
@@ -164,14 +167,15 @@ pub struct DiscardRectangles {
 /// The depth and depth bounds tests.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct DepthState {
+    /// The comparison; `None` turns the depth test off.
     pub test: Option<vk::CompareOp>,
-    /// Counts only with a `test`.
+    /// Ignored without a `test`, as in Vulkan.
     pub write: bool,
     /// Clamp to the viewport's depth range.
     pub clamp: bool,
     /// Let a floating-point attachment take depths outside 0 to 1.
     pub unrestricted: bool,
-    /// The least and the greatest stored depth at which a sample survives.
+    /// The depth bounds test: a sample passes if the stored depth is within `[min, max]`.
     pub bounds: Option<[f32; 2]>,
 }
 
@@ -182,7 +186,7 @@ pub struct StencilState {
     pub back: vk::StencilOpState,
 }
 
-/// How the fragment shader's colours reach the attachments.
+/// The state for blending and logic operations.
 #[derive(Clone, Debug)]
 pub struct ColorBlendState {
     pub attachments: [ColorBlendAttachment; MAX_COLOR_ATTACHMENTS],
@@ -201,23 +205,23 @@ impl Default for ColorBlendState {
     }
 }
 
-/// How one attachment is written.
+/// The blend state of one color attachment.
 #[derive(Clone, Copy, Debug)]
 pub struct ColorBlendAttachment {
-    /// The shader's output that goes there.
+    /// The fragment shader output location that is written to it, if any.
     pub location: Option<u32>,
     pub write_mask: vk::ColorComponentFlags,
     pub blend: Option<BlendState>,
 }
 
-/// How a new colour is mixed with the stored one.
+/// The blend equations for RGB and for alpha.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct BlendState {
     pub color: BlendEquation,
     pub alpha: BlendEquation,
 }
 
-/// `op(new * source, stored * destination)`.
+/// `op(shader_output * source, stored_value * destination)`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct BlendEquation {
     pub source: vk::BlendFactor,
@@ -225,14 +229,16 @@ pub struct BlendEquation {
     pub op: vk::BlendOp,
 }
 
-/// What the fragment shader may see of the attachments of its own pass, which it reads from memory.
+/// Which writes of the current render pass a fragment shader must see when it reads an attachment.
+///
+/// Shaders read attachments from memory, so the tile must be written back before they run.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub enum FeedbackLoop {
-    /// Nothing, unless it has input attachments.
+    /// No feedback loop. A shader with input attachments gets `EarlierDraws` anyway.
     #[default]
     None,
-    /// What earlier draws left.
+    /// The writes of earlier draws.
     EarlierDraws,
-    /// What earlier primitives left, of the same draw too.
+    /// Also those of earlier primitives of the same draw (rasterization order attachment access).
     EarlierPrimitives,
 }

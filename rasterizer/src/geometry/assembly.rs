@@ -1,131 +1,99 @@
-//! Input assembly: from a piece of a draw to the vertices that must be shaded, each once, and the primitives on them.
+//! Input assembly: takes a range of a draw's primitives, and gives the vertices to shade and a primitive list on them.
+//!
+//! Repeated indices are merged by a direct-mapped vertex cache, so that a shared vertex is usually shaded once.
 
 use std::sync::Arc;
 
-use super::strips::{IndexStream, Piece};
+use super::index_stream::IndexStream;
+use super::primitive_list::{PrimitiveInfo, PrimitiveList};
+use crate::job::PrimitiveRange;
 use crate::{Draw, DrawCall, IndexBufferView};
 
-/// Primitives of one size, by the numbers of their vertices in some table. Every stage hands on such a list.
+/// Larger than a typical job's vertex count, so that a vertex is rarely evicted before its next use.
+const VERTEX_CACHE_SIZE: usize = 4096;
+
+/// The assembled primitives of one job. All of its instances share them.
 #[derive(Default)]
-pub struct PrimitiveList {
-    /// The vertices of each primitive.
-    pub size: usize,
-    pub corners: Vec<u32>,
-    pub labels: Vec<Label>,
-}
-
-/// What is known of a primitive besides its vertices.
-#[derive(Clone, Copy, Debug)]
-pub struct Label {
-    /// `PrimitiveId`.
-    pub id: u32,
-    /// Whether it goes on from the primitive before, so that a line's stipple pattern does too.
-    pub continues_strip: bool,
-}
-
-impl PrimitiveList {
-    pub fn reset(&mut self, size: usize) {
-        self.size = size;
-        self.corners.clear();
-        self.labels.clear();
-    }
-
-    pub fn len(&self) -> usize {
-        self.labels.len()
-    }
-
-    pub fn push(&mut self, corners: impl IntoIterator<Item = u32>, label: Label) {
-        self.corners.extend(corners);
-        self.labels.push(label);
-    }
-
-    pub fn iter(&self) -> impl Iterator<Item = (&[u32], Label)> {
-        self.corners.chunks_exact(self.size).zip(self.labels.iter().copied())
-    }
-}
-
-/// More than the vertices of a typical job, so that a vertex is rarely forgotten before its next use.
-const CACHE_SIZE: usize = 4096;
-
-/// One piece of a draw, assembled. All its instances share the result.
-#[derive(Default)]
-pub struct Assembler {
+pub struct InputAssembler {
     /// The `VertexIndex` of each vertex to shade.
     pub vertices: Vec<u32>,
     pub primitives: PrimitiveList,
-    /// The indices that the piece is the first to read.
+    /// The number of indices that count toward this range in the input assembly vertices statistic.
     pub consumed: usize,
-    /// By the low bits of an index, the vertex that last had them. Entries are checked on use, so never cleared.
+    /// Maps `VertexIndex % VERTEX_CACHE_SIZE` to a position in `vertices`. Hits are verified, so it is never cleared.
     cache: Vec<u32>,
-    source: Option<Source>,
+    /// What the current result was assembled from.
+    key: Option<AssemblyKey>,
 }
 
-/// All that a result depends on. The next job often has the same: another instance, or the same mesh elsewhere.
+/// Everything that assembly depends on. Consecutive jobs often match, such as instances or repeated draws of one model.
 #[derive(PartialEq)]
-struct Source {
-    /// Memory may change from one flush to the next, and so may what an address stands for.
+struct AssemblyKey {
+    /// Between flushes, the index buffer may change, and a pipeline's address may be reused.
     flush: u64,
     pipeline_address: usize,
     indices: Option<IndexBufferView>,
     first: u32,
     count: u32,
     vertex_offset: i32,
-    piece: Piece,
+    range: PrimitiveRange,
 }
 
-impl Assembler {
-    pub fn assemble(&mut self, draw: &Draw, piece: Piece, flush: u64) {
+impl InputAssembler {
+    pub fn assemble(&mut self, draw: &Draw, range: PrimitiveRange, flush: u64) {
         let DrawCall { first, count, vertex_offset, .. } = draw.call;
         let pipeline_address = Arc::as_ptr(&draw.pipeline).addr();
-        let source =
-            Some(Source { flush, pipeline_address, indices: draw.indices, first, count, vertex_offset, piece });
-        if self.source != source {
-            self.source = source;
-            self.assemble_anew(draw, piece);
+        let key =
+            Some(AssemblyKey { flush, pipeline_address, indices: draw.indices, first, count, vertex_offset, range });
+        if self.key != key {
+            self.key = key;
+            self.assemble_uncached(draw, range);
         }
     }
 
-    fn assemble_anew(&mut self, draw: &Draw, piece: Piece) {
+    fn assemble_uncached(&mut self, draw: &Draw, range: PrimitiveRange) {
         let stream = IndexStream::new(draw);
         let topology = stream.topology;
-        let kept_corners =
+        let non_adjacent =
             topology.corners_without_adjacency().filter(|_| draw.pipeline.shaders.stages.geometry.is_none());
-        let size = kept_corners.map_or(topology.size, |corners| corners.len() as u32);
-        self.cache.resize(CACHE_SIZE, 0);
+        let size = non_adjacent.map_or(topology.size, |corners| corners.len() as u32);
+        self.cache.resize(VERTEX_CACHE_SIZE, 0);
         self.vertices.clear();
         self.primitives.reset(size as usize);
         self.consumed = 0;
 
-        let mut next_strip = Some(piece.strip);
-        let mut skip = piece.skip;
+        // Walk the strips until the range is complete. Only the first may have primitives to skip.
+        let mut next_strip = Some(range.strip);
+        let mut skip = range.skip;
         while let Some(strip) = next_strip {
             let count = topology.count(strip.len);
             let done = self.primitives.len() as u32;
-            let taken = skip..count.min(skip + piece.count - done);
+            let taken = skip..count.min(skip + range.count - done);
             self.consumed += (topology.consumed(taken.end, strip.len) - topology.consumed(skip, strip.len)) as usize;
-            self.primitives.labels.extend(taken.clone().map(|i| Label {
-                id: piece.first_id + done + (i - skip),
+            self.primitives.infos.extend(taken.clone().map(|i| PrimitiveInfo {
+                id: range.first_id + done + (i - skip),
                 continues_strip: i > 0 && !topology.is_list(),
             }));
-            if topology.is_list() && kept_corners.is_none() {
-                self.add_corners(stream, strip.start + taken.start * size..strip.start + taken.end * size);
+            if topology.is_list() && non_adjacent.is_none() {
+                self.add_indices(stream, strip.start + taken.start * size..strip.start + taken.end * size);
             } else {
-                let corner = |index: u32| kept_corners.map_or(index, |corners| corners[index as usize]);
-                let places = |i| (0..size).map(move |index| strip.start + topology.vertex(i, corner(index), count));
-                self.add_corners(stream, taken.flat_map(places));
+                let corner = |index: u32| non_adjacent.map_or(index, |corners| corners[index as usize]);
+                let positions = |i| (0..size).map(move |index| strip.start + topology.vertex(i, corner(index), count));
+                self.add_indices(stream, taken.flat_map(positions));
             }
-            let is_complete = self.primitives.len() == piece.count as usize;
+            let is_complete = self.primitives.len() == range.count as usize;
             next_strip = if is_complete { None } else { stream.strip_after(strip) };
             skip = 0;
         }
     }
 
-    fn add_corners(&mut self, stream: IndexStream<'_>, places: impl Iterator<Item = u32>) {
+    /// Looks up the index at each position of the draw, and adds a vertex for it unless the cache has one.
+    fn add_indices(&mut self, stream: IndexStream<'_>, positions: impl Iterator<Item = u32>) {
         let vertices = &mut self.vertices;
-        let cache = &mut self.cache[..CACHE_SIZE];
-        self.primitives.corners.extend(places.map(|place| {
-            let index = stream.vertex(place);
-            let cached = &mut cache[index as usize % CACHE_SIZE];
+        let cache = &mut self.cache[..VERTEX_CACHE_SIZE];
+        self.primitives.indices.extend(positions.map(|position| {
+            let index = stream.vertex(position);
+            let cached = &mut cache[index as usize % VERTEX_CACHE_SIZE];
             if vertices.get(*cached as usize) != Some(&index) {
                 *cached = vertices.len() as u32;
                 vertices.push(index);

@@ -1,59 +1,60 @@
-//! The geometry shader stage: runs the shader on whole primitives, and assembles the strips that it emits.
+//! The geometry shader stage: takes input primitives, runs the shader, and assembles the emitted strips into a
+//! primitive list per vertex stream.
 
 use ash::vk::PrimitiveTopology;
 use lanes::BATCH;
 use spirv_interp::spirv::ExecutionMode;
 use spirv_interp::{EmittedVertex, Machine, Program, Runaway, Slot};
 
-use super::assembly::{Label, PrimitiveList};
-use super::records::{InputRecords, Lane, RecordStage, batches};
+use super::context::JobContext;
+use super::primitive_list::{PrimitiveInfo, PrimitiveList, ShadedPrimitives};
+use super::records::{InputRecords, InvocationInputs, RecordStage, batches};
 use super::topology::Topology;
-use super::{Mesh, Task};
-use crate::primitive::{VertexTable, Vertices};
+use crate::primitive::{VertexStore, VertexTable};
 use crate::{Counter, InputAssemblyState, MAX_VERTEX_STREAMS};
 
-/// The working memory of the stage.
+/// The scratch memory of the stage.
 #[derive(Default)]
-pub struct GeometryStage {
+pub struct GeometryShaderStage {
     pub input: InputRecords,
-    /// The vertices that one batch emits, in a record for each lane.
+    /// The vertices that one batch emits: a record per lane. Each vertex is its columns, then an [`EmittedVertex`] tag.
     emitted: Vec<u32>,
-    streams: [Stream; MAX_VERTEX_STREAMS],
+    streams: [VertexStream; MAX_VERTEX_STREAMS],
 }
 
 #[derive(Default)]
-struct Stream {
+struct VertexStream {
     primitives: PrimitiveList,
-    /// The vertices of the strip that is being emitted.
+    /// The vertex indices of the unfinished strip.
     strip: Vec<u32>,
 }
 
-impl Stream {
+impl VertexStream {
     fn end_strip(&mut self, topology: Topology, id: u32) {
         let count = topology.count(self.strip.len() as u32);
         for i in 0..count {
             let corners = (0..topology.size).map(|corner| self.strip[topology.vertex(i, corner, count) as usize]);
-            self.primitives.push(corners, Label { id, continues_strip: i > 0 });
+            self.primitives.push(corners, PrimitiveInfo { id, continues_strip: i > 0 });
         }
         self.strip.clear();
     }
 }
 
-/// The most vertices that one input primitive can become.
+/// The most vertices that one input primitive can produce.
 pub fn amplification(program: &Program) -> usize {
     program.modes().output_vertices.unwrap_or(1) as usize * program.modes().invocations.max(1) as usize
 }
 
-impl GeometryStage {
-    /// Runs the shader on [`Self::input`], and returns a mesh for each stream.
+impl GeometryShaderStage {
+    /// Runs the shader on [`Self::input`], and returns the primitives of each vertex stream.
     pub fn run(
         &mut self,
-        task: Task<'_>,
+        context: JobContext<'_>,
         program: &Program,
         machine: &mut Machine,
-        vertices: &mut Vertices,
-    ) -> Result<[Mesh<'_>; MAX_VERTEX_STREAMS], Runaway> {
-        let topology = output_topology(program, task.draw.pipeline.state.assembly);
+        vertices: &mut VertexStore,
+    ) -> Result<[ShadedPrimitives<'_>; MAX_VERTEX_STREAMS], Runaway> {
+        let topology = output_topology(program, context.draw.pipeline.state.assembly);
         for stream in &mut self.streams {
             stream.strip.clear();
             stream.primitives.reset(topology.size as usize);
@@ -62,17 +63,17 @@ impl GeometryStage {
         let record_size = program.modes().output_vertices.unwrap_or(0) as usize * (columns + 1);
         let invocations = program.modes().invocations.max(1) as usize;
         let total = self.input.ids.len() * invocations;
-        let stage = RecordStage::new(task, program, &self.input);
+        let stage = RecordStage::new(context, program, &self.input);
         let mut table = EmittedTable { table: vertices.begin(columns), len: 0 };
 
         for batch in batches(total, BATCH) {
             self.emitted.clear();
             self.emitted.resize(batch.len() * record_size, 0);
-            let describe = |n: usize| Lane {
+            let describe = |n: usize| InvocationInputs {
                 record: n / invocations,
                 invocation: n % invocations,
                 output: (n - batch.start) * record_size,
-                ..Lane::default()
+                ..InvocationInputs::default()
             };
             stage.run(machine, batch.clone(), describe, &mut self.emitted)?;
 
@@ -91,20 +92,22 @@ impl GeometryStage {
                 self.streams.iter_mut().for_each(|stream| stream.end_strip(topology, id));
             }
         }
-        task.draw.count(Counter::GeometryInvocations, total);
-        task.draw.count(Counter::GeometryPrimitives, self.streams.iter().map(|stream| stream.primitives.len()).sum());
-        Ok(self.streams.each_ref().map(|stream| Mesh::single(table.table, table.len, &stream.primitives)))
+        context.draw.count(Counter::GeometryInvocations, total);
+        context
+            .draw
+            .count(Counter::GeometryPrimitives, self.streams.iter().map(|stream| stream.primitives.len()).sum());
+        Ok(self.streams.each_ref().map(|stream| ShadedPrimitives::single(table.table, table.len, &stream.primitives)))
     }
 }
 
-/// The vertices of all streams.
+/// The vertex table that all streams share, and its length.
 struct EmittedTable {
     table: VertexTable,
     len: u32,
 }
 
 impl EmittedTable {
-    fn push(&mut self, vertices: &mut Vertices, row: &[u32]) -> u32 {
+    fn push(&mut self, vertices: &mut VertexStore, row: &[u32]) -> u32 {
         vertices.push_row(self.table, self.len, row);
         self.len += 1;
         self.len - 1

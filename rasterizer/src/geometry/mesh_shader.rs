@@ -1,57 +1,55 @@
-//! The mesh shader stage: runs workgroups, and takes the primitives that they list.
+//! The mesh shader stage: runs a job's workgroups, and gives their primitives as one list.
 //!
-//! Each primitive gets vertices of its own, with its per-primitive outputs copied into their rows. So later stages
-//! need not know of such outputs.
+//! Vertices are duplicated per primitive, and the per-primitive outputs are appended to each copy. So later stages need
+//! no notion of per-primitive outputs.
 
-use spirv_interp::{BuiltIn, Grid, Machine, MeshWorkgroup, Program, Runaway, Shader, Slot};
+use spirv_interp::{BuiltIn, Machine, MeshWorkgroup, Program, Runaway, Shader, Slot};
 
-use super::assembly::{Label, PrimitiveList};
-use super::{Mesh, Task};
+use super::context::JobContext;
+use super::primitive_list::{PrimitiveInfo, PrimitiveList, ShadedPrimitives};
 use crate::Counter;
-use crate::pipeline::Row;
-use crate::primitive::Vertices;
+use crate::job::MeshLaunch;
+use crate::pipeline::VertexLayout;
+use crate::primitive::VertexStore;
 
-/// The workgroups that a draw, or one workgroup of its task shader, asks for.
-pub struct Launch {
-    pub grid: Grid,
-    pub payload: Vec<u32>,
-}
-
-/// The working memory of the stage.
+/// The scratch memory of the stage.
 #[derive(Default)]
-pub struct MeshStage {
+pub struct MeshShaderStage {
     primitives: PrimitiveList,
+    /// The outputs of the vertex that is being assembled.
     row: Vec<u32>,
 }
 
-impl MeshStage {
-    /// Runs the workgroups of `launch` that the job counts as its instances.
+impl MeshShaderStage {
+    /// Runs the job's range of the workgroups of `launch`.
     pub fn run(
         &mut self,
-        task: Task<'_>,
-        launch: &Launch,
+        context: JobContext<'_>,
+        launch: &MeshLaunch,
         machine: &mut Machine,
-        vertices: &mut Vertices,
-    ) -> Result<Mesh<'_>, Runaway> {
-        let Task { draw, work, .. } = task;
+        vertices: &mut VertexStore,
+    ) -> Result<ShadedPrimitives<'_>, Runaway> {
+        let JobContext { draw, job, .. } = context;
         let program = &*draw.pipeline.shaders.stages.first;
         let resources = &*draw.resources;
         let shader = Shader { program, uniforms: &program.uniforms(resources), resources };
-        let of_primitive = Row(program.mesh_layout().primitives.row.clone());
-        let index_columns = index_columns(program, &of_primitive);
-        let cull_column = of_primitive.built_in(BuiltIn::CullPrimitiveEXT, 0);
+        let primitive_layout = VertexLayout(program.mesh_layout().primitives.row.clone());
+        let index_columns = index_columns(program, &primitive_layout);
+        let cull_column = primitive_layout.built_in(BuiltIn::CullPrimitiveEXT, 0);
 
         self.primitives.reset(index_columns.len());
-        let table = vertices.begin(draw.pipeline.shaders.row.0.len());
+        let table = vertices.begin(draw.pipeline.shaders.vertex_layout.0.len());
         let mut len = 0;
-        for number in work.instances.clone() {
-            let Launch { grid, ref payload } = *launch;
-            let workgroup = MeshWorkgroup { grid, number, draw_index: draw.call.draw_index, view: work.view, payload };
+        for index in job.instances.clone() {
+            let MeshLaunch { grid, ref payload } = *launch;
+            let workgroup =
+                MeshWorkgroup { grid, number: index, draw_index: draw.call.draw_index, view: job.view, payload };
             let results = machine.run_mesh_workgroup(shader, workgroup)?;
             draw.count(Counter::MeshPrimitives, results.primitives().len());
 
             for (primitive, id) in results.primitives().zip(0..) {
                 let corners = || index_columns.iter().map(|&column| results.vertex(primitive[column?]));
+                // Skip a primitive that the shader culled, or that has a vertex index out of range.
                 if cull_column.is_some_and(|column| primitive[column] != 0) || corners().any(|row| row.is_none()) {
                     continue;
                 }
@@ -62,11 +60,11 @@ impl MeshStage {
                     vertices.push_row(table, len, &self.row);
                     len += 1;
                 }
-                self.primitives.push(first..len, Label { id, continues_strip: false });
+                self.primitives.push(first..len, PrimitiveInfo { id, continues_strip: false });
             }
         }
-        draw.count(Counter::MeshInvocations, work.instances.len() * workgroup_size(program));
-        Ok(Mesh::single(table, len, &self.primitives))
+        draw.count(Counter::MeshInvocations, job.instances.len() * workgroup_size(program));
+        Ok(ShadedPrimitives::single(table, len, &self.primitives))
     }
 }
 
@@ -74,8 +72,8 @@ pub fn workgroup_size(program: &Program) -> usize {
     program.modes().local_size.iter().map(|&size| size as usize).product()
 }
 
-/// Where a primitive's row has the index of each of its corners.
-fn index_columns(program: &Program, row: &Row) -> Vec<Option<usize>> {
+/// The per-primitive output columns that hold the primitive's vertex indices.
+fn index_columns(program: &Program, row: &VertexLayout) -> Vec<Option<usize>> {
     use spirv_interp::spirv::ExecutionMode::{OutputLinesEXT, OutputTrianglesEXT};
     let (built_in, corners) = match program.modes() {
         modes if modes.has(OutputTrianglesEXT) => (BuiltIn::PrimitiveTriangleIndicesEXT, 3),

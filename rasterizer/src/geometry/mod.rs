@@ -1,72 +1,56 @@
-//! The geometry phase: from a job's indices to binned primitives in screen space.
+//! The geometry phase: takes jobs, and gives a chunk of binned, screen-space primitives.
+//!
+//! A job goes through input assembly, the vertex shader, optional tessellation and geometry shaders, transform
+//! feedback, and setup. A mesh shader replaces everything before setup.
 
 mod assembly;
-mod feedback;
+mod context;
 mod geometry_shader;
+mod index_stream;
 mod mesh_shader;
+mod primitive_list;
 mod probe;
 mod records;
 mod setup;
-mod strips;
 mod tessellation;
 mod topology;
+mod transform_feedback;
 mod vertex;
 
-use assembly::{Assembler, PrimitiveList};
-use geometry_shader::GeometryStage;
-use mesh_shader::MeshStage;
-pub use mesh_shader::{Launch, workgroup_size};
-use setup::{Screen, Setup};
+use assembly::InputAssembler;
+use context::JobContext;
+use geometry_shader::GeometryShaderStage;
+pub use index_stream::PrimitiveRanges;
+use mesh_shader::MeshShaderStage;
+pub use mesh_shader::workgroup_size;
+use primitive_list::ShadedPrimitives;
+use setup::{ProjectionCache, Setup};
 use spirv_interp::{Machine, Runaway};
-pub use strips::{Piece, Pieces};
 use tessellation::TessellationStages;
 
-use crate::primitive::{Bounds, Chunk, Primitive, VertexTable};
-use crate::schedule::{Command, Job, Pass, Work};
-use crate::{ClearAttachment, Counter, Draw, MAX_VERTEX_STREAMS, Pipeline};
+use crate::command::{Command, PassContext};
+use crate::job::Job;
+use crate::primitive::{Chunk, PackedRect, ScreenPrimitive};
+use crate::{ClearAttachment, Counter, MAX_VERTEX_STREAMS, Pipeline};
 
-/// Shaded vertices and the primitives on them. Instances repeat the list, each on vertices of its own.
-#[derive(Clone, Copy)]
-pub struct Mesh<'a> {
-    table: VertexTable,
-    primitives: &'a PrimitiveList,
-    instances: u32,
-    vertices_per_instance: u32,
-}
-
-impl<'a> Mesh<'a> {
-    fn single(table: VertexTable, vertices: u32, primitives: &'a PrimitiveList) -> Mesh<'a> {
-        Mesh { table, primitives, instances: 1, vertices_per_instance: vertices }
-    }
-
-    /// For each instance, the number of its first vertex in the table.
-    fn first_vertices(self) -> impl Iterator<Item = u32> {
-        (0..self.instances).map(move |instance| instance * self.vertices_per_instance)
-    }
-
-    fn primitive_count(self) -> usize {
-        self.primitives.len() * self.instances as usize
-    }
-}
-
-/// The work and the memory that one input primitive takes, counted in plain triangles.
+/// Estimates the cost of one input primitive, in the unit of [`Job::cost`].
 pub fn cost_per_primitive(pipeline: &Pipeline) -> usize {
-    /// A vertex with this many columns takes as much memory as a plain triangle and its vertices.
-    const PLAIN_COLUMNS: usize = 48;
+    /// This many more output scalars per vertex take about the memory of one cost unit.
+    const COLUMNS_PER_COST_UNIT: usize = 48;
     let stages = &pipeline.shaders.stages;
     let tessellated = stages.tessellation().map_or(1, |_| tessellation::TYPICAL_AMPLIFICATION);
     let emitted = stages.geometry.as_deref().map_or(1, geometry_shader::amplification).max(1);
-    tessellated * emitted * (1 + pipeline.shaders.row.0.len() / PLAIN_COLUMNS)
+    tessellated * emitted * (1 + pipeline.shaders.vertex_layout.0.len() / COLUMNS_PER_COST_UNIT)
 }
 
-/// The working memory of one thread.
+/// One thread's scratch memory for the geometry phase.
 #[derive(Default)]
 pub struct GeometryWorker {
-    assembler: Assembler,
+    assembler: InputAssembler,
     tessellation: TessellationStages,
-    geometry: GeometryStage,
-    mesh: MeshStage,
-    screen: Screen,
+    geometry_shader: GeometryShaderStage,
+    mesh_shader: MeshShaderStage,
+    projection: ProjectionCache,
 }
 
 impl GeometryWorker {
@@ -74,85 +58,83 @@ impl GeometryWorker {
     pub fn fill(
         &mut self,
         chunk: &mut Chunk,
-        pass: Pass<'_>,
+        pass: PassContext<'_>,
         jobs: &[Job],
         machine: &mut Machine,
     ) -> Result<(), Runaway> {
         chunk.clear();
         for job in jobs {
-            match (&pass.commands[usize::from(job.command)], &job.work) {
-                (Command::Draw(draw), Some(work)) => {
-                    self.draw(chunk, Task { pass, draw, work, command: job.command }, machine)?
-                }
-                (Command::Clear(clear), _) => add_clear(chunk, pass, clear, job.command),
-                (Command::Draw(_), None) => {}
+            match &pass.commands[usize::from(job.command)] {
+                Command::Draw(draw) => self.draw(chunk, JobContext { pass, draw, job }, machine)?,
+                Command::Clear(clear) => add_clear(chunk, pass, clear, job.command),
             }
         }
         chunk.bins.fill(&chunk.primitives);
         Ok(())
     }
 
-    fn draw(&mut self, chunk: &mut Chunk, task: Task<'_>, machine: &mut Machine) -> Result<(), Runaway> {
-        let Task { pass, draw, work, .. } = task;
-        if let Some(launch) = work.launch.as_deref() {
+    /// Runs one job through all enabled stages, and appends its primitives to `chunk`.
+    fn draw(&mut self, chunk: &mut Chunk, context: JobContext<'_>, machine: &mut Machine) -> Result<(), Runaway> {
+        let JobContext { pass, draw, job } = context;
+        if let Some(launch) = job.launch.as_deref() {
             let launch = launch.as_ref().map_err(|runaway| *runaway)?;
-            let mesh = self.mesh.run(task, launch, machine, &mut chunk.vertices)?;
-            rasterize(task, mesh, chunk, &mut self.screen);
+            let shaded = self.mesh_shader.run(context, launch, machine, &mut chunk.vertices)?;
+            set_up_primitives(context, shaded, chunk, &mut self.projection);
             return Ok(());
         }
-        self.assembler.assemble(draw, work.piece, pass.flush);
-        let Assembler { vertices: indices, primitives, consumed, .. } = &self.assembler;
-        let table = vertex::shade(pass.isa, draw, work, indices, machine, &mut chunk.vertices)?;
-        let instances = work.instances.len() as u32;
-        let mut mesh = Mesh { table, primitives, instances, vertices_per_instance: indices.len() as u32 };
+        self.assembler.assemble(draw, job.range, pass.flush);
+        let InputAssembler { vertices: indices, primitives, consumed, .. } = &self.assembler;
+        let table = vertex::shade(pass.isa, draw, job, indices, machine, &mut chunk.vertices)?;
+        let instances = job.instances.len() as u32;
+        let mut shaded = ShadedPrimitives { table, primitives, instances, vertices_per_instance: indices.len() as u32 };
         draw.count(Counter::InputVertices, consumed * instances as usize);
-        draw.count(Counter::InputPrimitives, mesh.primitive_count());
+        draw.count(Counter::InputPrimitives, shaded.primitive_count());
 
         let stages = &draw.pipeline.shaders.stages;
-        let mut writer = &*stages.first;
+        let mut producer = &*stages.first;
         if let Some([control, evaluation]) = stages.tessellation() {
-            self.tessellation.input.gather(control, writer, mesh, &chunk.vertices);
-            mesh = self.tessellation.run(task, [control, evaluation], machine, &mut chunk.vertices)?;
-            writer = evaluation;
+            self.tessellation.input.gather(control, producer, shaded, &chunk.vertices);
+            shaded = self.tessellation.run(context, [control, evaluation], machine, &mut chunk.vertices)?;
+            producer = evaluation;
         }
         if let Some(program) = &stages.geometry {
-            self.geometry.input.gather(program, writer, mesh, &chunk.vertices);
-            let streams = self.geometry.run(task, program, machine, &mut chunk.vertices)?;
+            self.geometry_shader.input.gather(program, producer, shaded, &chunk.vertices);
+            let streams = self.geometry_shader.run(context, program, machine, &mut chunk.vertices)?;
             (1..MAX_VERTEX_STREAMS)
-                .for_each(|stream| feedback::capture(draw, stream, streams[stream], &chunk.vertices));
-            mesh = streams[0];
+                .for_each(|stream| transform_feedback::capture(draw, stream, streams[stream], &chunk.vertices));
+            shaded = streams[0];
         }
 
-        feedback::capture(draw, 0, mesh, &chunk.vertices);
-        rasterize(task, mesh, chunk, &mut self.screen);
+        transform_feedback::capture(draw, 0, shaded, &chunk.vertices);
+        set_up_primitives(context, shaded, chunk, &mut self.projection);
         Ok(())
     }
 }
 
-fn rasterize(task: Task<'_>, mesh: Mesh<'_>, chunk: &mut Chunk, screen: &mut Screen) {
-    if let Some(probe) = &task.draw.probe {
-        probe::find_dropped(probe, task, mesh, chunk, screen);
+fn set_up_primitives(
+    context: JobContext<'_>,
+    shaded: ShadedPrimitives<'_>,
+    chunk: &mut Chunk,
+    projection: &mut ProjectionCache,
+) {
+    if let Some(probe) = &context.draw.probe {
+        probe::find_dropped(probe, context, shaded, chunk, projection);
     }
-    if !task.draw.pipeline.state.rasterization.discard {
-        Setup::new(task, chunk).add(mesh, screen);
+    if !context.draw.pipeline.state.rasterization.discard {
+        Setup::new(context, chunk).add(shaded, projection);
     }
 }
 
-/// One job of a draw, with its surroundings.
-#[derive(Clone, Copy)]
-pub struct Task<'a> {
-    pass: Pass<'a>,
-    draw: &'a Draw,
-    work: &'a Work,
-    command: u16,
-}
-
-/// A clear is binned like a primitive in each of its layers, which keeps it in order with the draws.
-fn add_clear(chunk: &mut Chunk, pass: Pass<'_>, clear: &ClearAttachment, command: u16) {
+/// Adds a clear as one pseudo-primitive per layer. Binning then keeps it in order with the draws.
+fn add_clear(chunk: &mut Chunk, pass: PassContext<'_>, clear: &ClearAttachment, command: u16) {
     let rect = clear.rect.intersect(pass.targets.area);
     if !rect.is_empty() {
-        let in_layer =
-            |layer| Primitive { bounds: Bounds::new(rect), command, layer: layer as u16, ..Primitive::default() };
+        let in_layer = |layer| ScreenPrimitive {
+            bounds: PackedRect::new(rect),
+            command,
+            layer: layer as u16,
+            ..ScreenPrimitive::default()
+        };
         chunk.primitives.extend(pass.targets.active_layers(clear.layers.clone()).into_iter().map(in_layer));
     }
 }

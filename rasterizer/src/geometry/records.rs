@@ -1,47 +1,57 @@
-//! What the stages that see whole primitives share: their input records, and the way they are run.
+//! Runs the tessellation and geometry shaders, which read whole primitives.
+//!
+//! They index their inputs by vertex, so these live in memory instead of registers. A *record* holds the inputs or
+//! outputs of one primitive: the per-patch words, then the words of each vertex.
 
 use std::ops::Range;
 
 use lanes::Mask;
 use spirv_interp::{Batch, BuiltIn, Invocation, Machine, Program, Records, Runaway, Shader, Slot, Uniforms};
 
-use super::{Mesh, Task};
-use crate::pipeline::Row;
-use crate::primitive::Vertices;
+use super::context::JobContext;
+use super::primitive_list::ShadedPrimitives;
+use crate::pipeline::VertexLayout;
+use crate::primitive::VertexStore;
 
-/// The primitives that a stage reads, one record after another.
+/// The input records of a stage, one per primitive.
 #[derive(Default)]
 pub struct InputRecords {
     pub words: Vec<u32>,
-    /// The words of each record.
+    /// The size of a record, in words.
     pub size: usize,
-    /// The vertices of each primitive.
+    /// The number of vertices in a record.
     pub vertices: usize,
-    /// The `PrimitiveId` of each.
+    /// The `PrimitiveId` of each record.
     pub ids: Vec<u32>,
 }
 
 impl InputRecords {
-    /// Starts over, with primitives of this many vertices for `reader`.
-    pub fn reset(&mut self, reader: &Program, vertices: usize) {
-        let layout = reader.input_record();
+    /// Empties the list, and lays it out for `consumer` with primitives of this many vertices.
+    pub fn reset(&mut self, consumer: &Program, vertices: usize) {
+        let layout = consumer.input_record();
         self.size = layout.patch.len() + vertices * layout.vertex.len();
         self.vertices = vertices;
         self.words.clear();
         self.ids.clear();
     }
 
-    /// Takes the primitives of a mesh whose vertices `writer` has shaded.
-    pub fn gather(&mut self, reader: &Program, writer: &Program, mesh: Mesh<'_>, vertices: &Vertices) {
-        self.reset(reader, mesh.primitives.size);
-        let layout = reader.input_record();
-        let columns = Row::written_by(writer).columns(&layout.vertex);
-        for first in mesh.first_vertices() {
-            for (corners, label) in mesh.primitives.iter() {
-                self.ids.push(label.id);
+    /// Builds a record per primitive, by copying the outputs of `producer` that `consumer` reads.
+    pub fn gather(
+        &mut self,
+        consumer: &Program,
+        producer: &Program,
+        shaded: ShadedPrimitives<'_>,
+        vertices: &VertexStore,
+    ) {
+        self.reset(consumer, shaded.primitives.vertices_per_primitive);
+        let layout = consumer.input_record();
+        let columns = VertexLayout::written_by(producer).columns(&layout.vertex);
+        for first in shaded.first_vertices() {
+            for (indices, info) in shaded.primitives.iter() {
+                self.ids.push(info.id);
                 self.words.extend(layout.patch.iter().map(|_| 0));
-                for corner in corners {
-                    let vertex = mesh.table.address(first + corner);
+                for index in indices {
+                    let vertex = shaded.table.address(first + index);
                     self.words
                         .extend(columns.iter().map(|column| column.map_or(0, |column| vertices.word(vertex, column))));
                 }
@@ -50,36 +60,37 @@ impl InputRecords {
     }
 }
 
-/// What tells one invocation from another.
+/// The inputs that differ between the invocations of a batch.
 #[derive(Clone, Copy, Default)]
-pub struct Lane {
-    /// Its primitive, by the number of the input record.
+pub struct InvocationInputs {
+    /// The index of the input record.
     pub record: usize,
+    /// `InvocationId`.
     pub invocation: usize,
-    /// The word at which its results start.
+    /// The offset of the output record, in words.
     pub output: usize,
     pub tessellation_coordinate: [f32; 3],
 }
 
 /// A geometry or tessellation shader, ready to run on some records.
 pub struct RecordStage<'a> {
-    task: Task<'a>,
+    context: JobContext<'a>,
     program: &'a Program,
     uniforms: Uniforms,
     input: &'a InputRecords,
 }
 
 impl<'a> RecordStage<'a> {
-    pub fn new(task: Task<'a>, program: &'a Program, input: &'a InputRecords) -> RecordStage<'a> {
-        RecordStage { task, program, uniforms: program.uniforms(&*task.draw.resources), input }
+    pub fn new(context: JobContext<'a>, program: &'a Program, input: &'a InputRecords) -> RecordStage<'a> {
+        RecordStage { context, program, uniforms: program.uniforms(&*context.draw.resources), input }
     }
 
-    /// Runs one batch of `invocations`, each as `describe` says.
+    /// Runs one batch. `describe` gives the inputs of each of `invocations`, and `output` receives their records.
     pub fn run(
         &self,
         machine: &mut Machine,
         invocations: Range<usize>,
-        describe: impl Fn(usize) -> Lane,
+        describe: impl Fn(usize) -> InvocationInputs,
         output: &mut [u32],
     ) -> Result<(), Runaway> {
         for (input, register) in self.program.inputs().iter().zip(machine.inputs(self.program)) {
@@ -92,11 +103,12 @@ impl<'a> RecordStage<'a> {
             index: self.input.ids[describe(last.min(invocations.start + lane)).record],
         };
         let records = Records { input: &self.input.words, output };
-        let shader = Shader { program: self.program, uniforms: &self.uniforms, resources: &*self.task.draw.resources };
+        let shader =
+            Shader { program: self.program, uniforms: &self.uniforms, resources: &*self.context.draw.resources };
         machine.run(shader, Batch { identify, records, ..Batch::new(Mask::first(invocations.len())) }).map(drop)
     }
 
-    fn input_value(&self, slot: Slot, lane: Lane) -> u32 {
+    fn input_value(&self, slot: Slot, lane: InvocationInputs) -> u32 {
         match slot {
             Slot::InputRecord => (lane.record * self.input.size) as u32,
             Slot::OutputRecord => lane.output as u32,
@@ -105,7 +117,7 @@ impl<'a> RecordStage<'a> {
                 BuiltIn::InvocationId => lane.invocation as u32,
                 BuiltIn::PatchVertices => self.input.vertices as u32,
                 BuiltIn::TessCoord => lane.tessellation_coordinate[component as usize % 3].to_bits(),
-                BuiltIn::ViewIndex => self.task.work.view,
+                BuiltIn::ViewIndex => self.context.job.view,
                 _ => 0,
             },
             _ => 0,
@@ -113,7 +125,7 @@ impl<'a> RecordStage<'a> {
     }
 }
 
-/// `0..total` in pieces of `size`.
+/// Splits `0..total` into ranges of at most `size`.
 pub fn batches(total: usize, size: usize) -> impl Iterator<Item = Range<usize>> {
     (0..total).step_by(size).map(move |first| first..total.min(first + size))
 }

@@ -1,32 +1,34 @@
-//! The vertex stage: fetches attributes and runs the shader, on batches that reach across instances.
+//! The vertex stage: takes vertex indices, fetches their attributes (`fxvertex-input`), and runs the vertex shader.
+//!
+//! A batch may hold vertices of several instances, so that small instanced models still fill its lanes.
 
 use lanes::prelude::*;
 use spirv_interp::{Batch, BuiltIn, Fault, FaultKind, Invocation, Machine, NumericKind, Runaway, Shader, Slot, Stage};
 
 use super::records::batches;
-use crate::primitive::{VertexTable, Vertices};
-use crate::schedule::Work;
+use crate::job::Job;
+use crate::primitive::{VertexStore, VertexTable};
 use crate::{Counter, Draw, VertexAttribute, VertexInputRate};
 
-/// Shades `indices` for each instance of a job. The table has the vertices of one instance after those of another.
+/// Shades `indices` once per instance of the job. The returned table holds one instance after another.
 pub fn shade(
     isa: Isa,
     draw: &Draw,
-    work: &Work,
+    job: &Job,
     indices: &[u32],
     machine: &mut Machine,
-    vertices: &mut Vertices,
+    vertices: &mut VertexStore,
 ) -> Result<VertexTable, Runaway> {
     let program = &*draw.pipeline.shaders.stages.first;
     let uniforms = program.uniforms(&*draw.resources);
     let shader = Shader { program, uniforms: &uniforms, resources: &*draw.resources };
     let table = vertices.begin(program.outputs().len());
-    let total = indices.len() * work.instances.len();
+    let total = indices.len() * job.instances.len();
     draw.count(Counter::VertexInvocations, total);
 
-    let mut batch = VertexBatch { draw, view: work.view, index: Register::ZERO, instance: Register::ZERO, count: 0 };
+    let mut batch = VertexBatch { draw, view: job.view, index: Register::ZERO, instance: Register::ZERO, count: 0 };
     for invocations in batches(total, BATCH) {
-        batch.select(indices, work.instances.start, invocations);
+        batch.select(indices, job.instances.start, invocations);
         dispatch!(isa, simd => batch.fill_inputs(simd, machine.inputs(program)));
         let identify = &|lane| batch.identify(lane);
         machine.run(shader, Batch { identify, ..Batch::new(Mask::first(batch.count)) })?;
@@ -35,33 +37,34 @@ pub fn shade(
     Ok(table)
 }
 
-/// The invocations of one run of the vertex shader.
+/// One batch of vertex shader invocations.
 struct VertexBatch<'a> {
     draw: &'a Draw,
     view: u32,
     /// `VertexIndex`.
     index: Register,
-    /// Counted from the draw's first instance.
+    /// The instance of each lane, relative to the draw's first instance.
     instance: Register,
     count: usize,
 }
 
 impl VertexBatch<'_> {
-    /// Takes these `invocations` out of all, which go through `indices` once for each instance.
+    /// Sets up the lanes. Invocation `n` is vertex `indices[n % len]` of instance `first_instance + n / len`.
     fn select(&mut self, indices: &[u32], first_instance: u32, invocations: std::ops::Range<usize>) {
         let mut instance = first_instance + (invocations.start / indices.len()) as u32;
-        let mut left = &indices[invocations.start % indices.len()..];
+        let mut remaining = &indices[invocations.start % indices.len()..];
         self.count = 0;
         while self.count < invocations.len() {
-            let lanes = self.count..invocations.len().min(self.count + left.len());
-            self.index.lanes_mut()[lanes.clone()].copy_from_slice(&left[..lanes.len()]);
+            let lanes = self.count..invocations.len().min(self.count + remaining.len());
+            self.index.lanes_mut()[lanes.clone()].copy_from_slice(&remaining[..lanes.len()]);
             self.instance.lanes_mut()[lanes.clone()].fill(instance);
             self.count = lanes.end;
-            left = indices;
+            remaining = indices;
             instance = instance.wrapping_add(1);
         }
     }
 
+    /// Names a lane's invocation for error reports.
     fn identify(&self, lane: usize) -> Invocation {
         let instance = self.instance.lanes()[lane].wrapping_add(self.draw.call.first_instance);
         Invocation::Vertex { index: self.index.lanes()[lane], instance }
@@ -77,11 +80,11 @@ impl VertexBatch<'_> {
             let (group, rest) = registers.split_at_mut(inputs.len());
             registers = rest;
             match location(inputs[0].slot).and_then(|location| attribute_at(&pipeline.state.attributes, location)) {
-                Some(source) => self.fetch(simd, &source, inputs, group),
+                Some(location_fetch) => self.fetch(simd, &location_fetch, inputs, group),
                 None => {
                     for (input, register) in inputs.iter().zip(group) {
                         for v in 0..vectors {
-                            register[v].set(self.generate(simd, input, v));
+                            register[v].set(self.generated_input(simd, input, v));
                         }
                     }
                 }
@@ -89,11 +92,11 @@ impl VertexBatch<'_> {
         }
     }
 
-    /// Vector `v` of an input that no attribute feeds.
+    /// Vector `v` of a built-in input, or of a location with no attribute, which reads as (0, 0, 0, 1).
     #[inline(always)]
-    fn generate<S: Simd>(&self, simd: S, input: &spirv_interp::Input, v: usize) -> U32<S> {
+    fn generated_input<S: Simd>(&self, simd: S, input: &spirv_interp::Input, v: usize) -> U32<S> {
         let call = &self.draw.call;
-        let same_in_all = match input.slot {
+        let uniform_value = match input.slot {
             Slot::BuiltIn { built_in, .. } => match built_in {
                 BuiltIn::VertexIndex => return self.index[v].u32(simd),
                 BuiltIn::InstanceIndex => return self.instance[v].u32(simd) + call.first_instance,
@@ -108,17 +111,23 @@ impl VertexBatch<'_> {
             Slot::Location { component: 3, .. } => 1,
             _ => 0,
         };
-        U32::splat(simd, same_in_all)
+        U32::splat(simd, uniform_value)
     }
 
     /// Fills the registers of `inputs`, which are components of one location.
     #[inline(always)]
-    fn fetch<S: Simd>(&self, simd: S, source: &Source, inputs: &[spirv_interp::Input], registers: &mut [Register]) {
-        let Source { attribute, bytes } = *source;
+    fn fetch<S: Simd>(
+        &self,
+        simd: S,
+        location_fetch: &LocationFetch,
+        inputs: &[spirv_interp::Input],
+        registers: &mut [Register],
+    ) {
+        let LocationFetch { attribute, bytes } = *location_fetch;
         let buffer = self.draw.vertex_buffers.get(attribute.binding as usize).copied().unwrap_or(Memory::EMPTY);
         let is_one_instance = self.instance.lanes()[0] == self.instance.lanes()[self.count - 1];
         let is_uniform = attribute.rate != VertexInputRate::Vertex && is_one_instance;
-        // Beyond this element, the offset would wrap around and could land inside the buffer again.
+        // Elements are clamped to this, since a larger offset could wrap around and land inside the buffer.
         let last_element = (u32::MAX - 32).saturating_sub(attribute.offset) / attribute.stride.max(1);
         let live = Mask::first(self.count);
 
@@ -144,7 +153,7 @@ impl VertexBatch<'_> {
         }
     }
 
-    /// The element of an attribute that each lane of vector `v` reads.
+    /// The index of the buffer element that each lane of vector `v` reads.
     #[inline(always)]
     fn elements<S: Simd>(&self, simd: S, rate: VertexInputRate, v: usize) -> U32<S> {
         let steps = match rate {
@@ -165,9 +174,9 @@ impl VertexBatch<'_> {
     }
 }
 
-/// The bytes of a vertex that feed one location.
+/// The part of an attribute that feeds one input location: `bytes` bytes from `attribute.offset`.
 #[derive(Clone, Copy)]
-struct Source {
+struct LocationFetch {
     attribute: VertexAttribute,
     bytes: usize,
 }
@@ -176,13 +185,13 @@ fn location(slot: Slot) -> Option<u32> {
     if let Slot::Location { location, .. } = slot { Some(location) } else { None }
 }
 
-/// An attribute of more than two 64-bit channels goes on in the next location.
-fn attribute_at(attributes: &[VertexAttribute], location: u32) -> Option<Source> {
+/// Finds what feeds `location`. An attribute of three or four 64-bit components takes two locations.
+fn attribute_at(attributes: &[VertexAttribute], location: u32) -> Option<LocationFetch> {
     const LOCATION_BYTES: usize = 16;
     attributes.iter().find_map(|attribute| {
         let skipped = location.checked_sub(attribute.location)? as usize * LOCATION_BYTES;
         let bytes = attribute.format.bytes.saturating_sub(skipped).min(LOCATION_BYTES);
         let offset = attribute.offset.saturating_add(skipped as u32);
-        (bytes > 0).then_some(Source { attribute: VertexAttribute { offset, ..*attribute }, bytes })
+        (bytes > 0).then_some(LocationFetch { attribute: VertexAttribute { offset, ..*attribute }, bytes })
     })
 }

@@ -1,4 +1,4 @@
-//! How each colour attachment is written: from which of the shader's outputs, merged how with what is stored.
+//! Maps fragment shader outputs to color attachments, and chooses between replacing, blending and a logic operation.
 
 use ash::vk;
 use spirv_interp::{Program, Slot};
@@ -6,23 +6,24 @@ use texels::{Format, Numeric};
 
 use crate::{BlendState, FixedFunctionState, LineMode, MAX_COLOR_ATTACHMENTS, RenderTargets};
 
-/// One colour attachment that a draw changes.
+/// One color attachment that a draw writes.
 pub(crate) struct ColorOutput {
     pub attachment: usize,
     pub format: Format,
-    /// The shader's output register for each channel.
+    /// The index of the shader's output register for each of R, G, B and A.
     pub source: [Option<usize>; 4],
+    /// The same for the second color of dual-source blending.
     pub second_source: [Option<usize>; 4],
-    pub merge: Merge,
-    /// The bits of a texel that are written, if some channel is not.
-    pub partial: Option<[u32; 4]>,
-    /// Whether the alpha of lines is scaled by their coverage.
-    pub fades_smooth_lines: bool,
+    pub merge: MergeMode,
+    /// The color write mask, as a bit mask over the words of a texel. `None` if all channels are written.
+    pub write_mask: Option<[u32; 4]>,
+    /// Whether alpha is multiplied by coverage, for antialiased lines.
+    pub has_smooth_lines: bool,
 }
 
-/// What a new colour does to the stored one.
+/// How the shader's color is combined with the stored one.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Merge {
+pub(crate) enum MergeMode {
     Replace,
     Blend(BlendState),
     Logic(vk::LogicOp),
@@ -34,19 +35,20 @@ impl ColorOutput {
         (0..MAX_COLOR_ATTACHMENTS).filter_map(output).collect()
     }
 
+    /// `None` if the draw leaves the attachment unchanged.
     fn new(attachment: usize, format: Format, state: &FixedFunctionState, fragment: &Program) -> Option<ColorOutput> {
-        let write = state.color_blend.attachments[attachment];
-        let location = write.location?;
+        let attachment_state = state.color_blend.attachments[attachment];
+        let location = attachment_state.location?;
         let source = [0, 1, 2, 3].map(|component| fragment.output_index(Slot::location(location, component)));
-        let written_bits = format.channel_bits(write.write_mask.as_raw());
+        let written_bits = format.channel_bits(attachment_state.write_mask.as_raw());
         if source == [None; 4] || written_bits == [0; 4] {
             return None;
         }
         let has_logic_ops = !matches!(format.numeric, Numeric::Sfloat | Numeric::Ufloat | Numeric::Srgb);
-        let merge = match (state.color_blend.logic_op, write.blend) {
-            (Some(op), _) if has_logic_ops => Merge::Logic(op),
-            (None, Some(blend)) if !format.numeric.is_integer() => Merge::Blend(blend),
-            _ => Merge::Replace,
+        let merge = match (state.color_blend.logic_op, attachment_state.blend) {
+            (Some(op), _) if has_logic_ops => MergeMode::Logic(op),
+            (None, Some(blend)) if !format.numeric.is_integer() => MergeMode::Blend(blend),
+            _ => MergeMode::Replace,
         };
         Some(ColorOutput {
             attachment,
@@ -54,14 +56,14 @@ impl ColorOutput {
             source,
             second_source: [0, 1, 2, 3].map(|component| fragment.output_index(Slot::SecondSource { component })),
             merge,
-            fades_smooth_lines: state.rasterization.lines.mode == LineMode::Smooth
+            has_smooth_lines: state.rasterization.lines.mode == LineMode::Smooth
                 && location == 0
                 && !format.numeric.is_integer(),
-            partial: (written_bits != format.channel_bits(0b1111)).then_some(written_bits),
+            write_mask: (written_bits != format.channel_bits(0b1111)).then_some(written_bits),
         })
     }
 
     pub fn reads_destination(&self) -> bool {
-        self.merge != Merge::Replace || self.partial.is_some()
+        self.merge != MergeMode::Replace || self.write_mask.is_some()
     }
 }

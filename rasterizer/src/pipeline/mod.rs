@@ -1,7 +1,8 @@
-//! Shaders and state, with all the decisions that follow from them made once for many draws.
+//! Takes linked shaders, fixed-function state and attachment formats, and derives what every draw with them needs:
+//! viewport transforms, the sample pattern, early or late tests, and the color outputs.
 
 mod color;
-mod sample_tests;
+mod depth_stencil;
 mod samples;
 mod shaders;
 
@@ -9,10 +10,10 @@ mod viewport;
 
 use std::sync::Arc;
 
-pub(crate) use color::{ColorOutput, Merge};
-pub(crate) use sample_tests::{DepthFormat, SampleTests, Timing};
+pub(crate) use color::{ColorOutput, MergeMode};
+pub(crate) use depth_stencil::{DepthFormat, DepthStencilTests, TestTiming};
 pub(crate) use samples::SamplePattern;
-pub(crate) use shaders::{BuiltInColumns, Row, Varying};
+pub(crate) use shaders::{BuiltInColumns, Varying, VertexLayout};
 pub use shaders::{LinkedShaders, ShaderStages};
 use spirv_interp::{Facts, Program, Slot};
 pub(crate) use viewport::ViewportTransform;
@@ -25,17 +26,20 @@ pub struct Pipeline {
     pub(crate) state: FixedFunctionState,
     pub(crate) viewports: Vec<ViewportTransform>,
     pub(crate) samples: SamplePattern,
-    pub(crate) tests: SampleTests,
+    pub(crate) tests: DepthStencilTests,
     pub(crate) outputs: Vec<ColorOutput>,
-    /// What is known of the fragment shader; all false without one.
+    /// What the fragment shader does (discard, write depth and so on); all false without one.
     pub(crate) facts: Facts,
-    /// Whether the fragment shader has any effect, so that it must run at all.
-    pub(crate) shades: bool,
+    /// False if the fragment shader can have no effect, as in a depth-only pass.
+    pub(crate) runs_fragment_shader: bool,
+    /// Whether the fragment shader runs once per sample.
     pub(crate) per_sample: bool,
+    /// Whether discard, a sample mask output or alpha to coverage can remove samples.
     pub(crate) drops_samples: bool,
-    /// The colour attachments that may change, one bit for each.
+    /// A bit mask of the color attachments that the draw writes.
     pub(crate) written_colors: u32,
-    /// The colour attachments whose stored value is certain to be lost in every sample that passes the early tests.
+    /// A bit mask of those that are fully overwritten in every sample that passes the early tests. Hidden-surface
+    /// removal treats a draw as opaque by this.
     pub(crate) replaced_colors: u32,
 }
 
@@ -46,24 +50,24 @@ impl Pipeline {
         if facts.reads_attachments {
             state.feedback_loop = state.feedback_loop.max(FeedbackLoop::EarlierDraws);
         }
-        // Without an alpha there is nothing to turn into coverage.
+        // Alpha to coverage needs the alpha of location 0.
         state.multisample.alpha_to_coverage &=
             fragment.is_some_and(|program| program.output_index(Slot::location(0, 3)).is_some());
 
         let samples = SamplePattern::new(&state.multisample);
-        let tests = SampleTests::new(&state, fragment, targets);
+        let tests = DepthStencilTests::new(&state, fragment, targets);
         let outputs = fragment.map(|program| ColorOutput::all(&state, program, targets)).unwrap_or_default();
-        let drops_samples = sample_tests::drops_samples(&state, facts);
-        let is_certain = !drops_samples && tests.timing == Timing::Early;
-        let colors = |wanted: &dyn Fn(&ColorOutput) -> bool| {
-            outputs.iter().filter(|output| wanted(output)).fold(0, |all, output| all | 1 << output.attachment)
+        let drops_samples = depth_stencil::drops_samples(&state, facts);
+        let passing_samples_are_written = !drops_samples && tests.timing == TestTiming::Early;
+        let color_mask = |filter: &dyn Fn(&ColorOutput) -> bool| {
+            outputs.iter().filter(|output| filter(output)).fold(0, |all, output| all | 1 << output.attachment)
         };
         Pipeline {
             viewports: state.viewports.iter().map(|port| ViewportTransform::new(port, &state, targets)).collect(),
-            shades: !outputs.is_empty() || facts.side_effects || tests.timing != Timing::Early,
+            runs_fragment_shader: !outputs.is_empty() || facts.side_effects || tests.timing != TestTiming::Early,
             per_sample: samples.count > 1 && (facts.per_sample || state.multisample.sample_shading),
-            written_colors: colors(&|_| true),
-            replaced_colors: colors(&|output| is_certain && !output.reads_destination()),
+            written_colors: color_mask(&|_| true),
+            replaced_colors: color_mask(&|output| passing_samples_are_written && !output.reads_destination()),
             shaders,
             state,
             samples,
@@ -78,20 +82,20 @@ impl Pipeline {
         self.shaders.stages.fragment.as_deref()
     }
 
-    /// Whether two fragments of one pixel cannot be shaded side by side, because the second needs the first's result.
+    /// Whether two fragments at one sample must go into different batches, because the second reads the first's result.
     pub(crate) fn needs_disjoint_batches(&self) -> bool {
         self.outputs.iter().any(ColorOutput::reads_destination)
             || self.state.feedback_loop == FeedbackLoop::EarlierPrimitives
     }
 
-    /// Whether shading does more to a tile than write colours, so that the next draw cannot start before it: it makes
-    /// the tests, or it stores every attachment.
-    pub(crate) fn changes_buffers_late(&self) -> bool {
+    /// Whether the draw must be shaded before the next one starts its early tests: it runs late depth or stencil tests,
+    /// or it writes the tile back to memory as it goes.
+    pub(crate) fn must_finish_before_next_draw(&self) -> bool {
         self.tests.are_late() || self.state.feedback_loop == FeedbackLoop::EarlierPrimitives
     }
 
-    /// Whether nobody can tell if fragments that are painted over later are never shaded.
+    /// Whether fragments that a later opaque draw overwrites can be left unshaded, with no observable difference.
     pub(crate) fn may_skip_hidden(&self) -> bool {
-        !self.facts.side_effects && !self.changes_buffers_late()
+        !self.facts.side_effects && !self.must_finish_before_next_draw()
     }
 }

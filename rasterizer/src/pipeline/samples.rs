@@ -1,28 +1,29 @@
-//! Where in a pixel its samples are.
+//! The sample locations within a pixel, standard or custom, in fixed point.
 
-use crate::primitive::{PIXEL, Point, SUB_PIXEL_BITS};
+use crate::primitive::{SUBPIXEL_BITS, SUBPIXELS_PER_PIXEL, SubpixelPoint};
 use crate::{MAX_SAMPLES, MultisampleState, Rect};
 
 /// Sample locations are multiples of a sixteenth of a pixel.
-const GRID: i32 = 16;
+const SAMPLE_GRID: i32 = 16;
 
-/// The samples of every pixel.
+/// The sample locations, which are the same in every pixel.
 #[derive(Clone, Copy)]
 pub(crate) struct SamplePattern {
     pub count: usize,
     /// From the pixel's top left corner.
-    pub offsets: [Point; MAX_SAMPLES],
-    least: Point,
-    greatest: Point,
+    pub offsets: [SubpixelPoint; MAX_SAMPLES],
+    /// `min` and `max` are the bounding box of `offsets`.
+    min: SubpixelPoint,
+    max: SubpixelPoint,
 }
 
 impl SamplePattern {
-    /// One sample, in the middle.
-    pub const CENTRE: SamplePattern = SamplePattern {
+    /// One sample, at the pixel center.
+    pub const CENTER: SamplePattern = SamplePattern {
         count: 1,
-        offsets: [Point::CENTRE; MAX_SAMPLES],
-        least: Point::CENTRE,
-        greatest: Point::CENTRE,
+        offsets: [SubpixelPoint::PIXEL_CENTER; MAX_SAMPLES],
+        min: SubpixelPoint::PIXEL_CENTER,
+        max: SubpixelPoint::PIXEL_CENTER,
     };
 
     pub fn new(state: &MultisampleState) -> SamplePattern {
@@ -33,32 +34,34 @@ impl SamplePattern {
             3 | 4 => &[[6, 2], [14, 6], [2, 10], [10, 14]],
             _ => &[[9, 5], [7, 11], [13, 9], [5, 3], [3, 13], [1, 7], [11, 15], [15, 1]],
         };
-        let on_grid = |location: f32| ((location * GRID as f32 + 0.5) as i32).clamp(0, GRID - 1);
-        let offsets: [Point; MAX_SAMPLES] = std::array::from_fn(|sample| {
+        let snap = |location: f32| ((location * SAMPLE_GRID as f32 + 0.5) as i32).clamp(0, SAMPLE_GRID - 1);
+        let offsets: [SubpixelPoint; MAX_SAMPLES] = std::array::from_fn(|sample| {
             let sample = sample % standard.len();
-            let [x, y] = state.locations.map_or(standard[sample], |custom| custom[sample].map(on_grid));
-            Point { x: x * (PIXEL / GRID), y: y * (PIXEL / GRID) }
+            let [x, y] = state.locations.map_or(standard[sample], |custom| custom[sample].map(snap));
+            SubpixelPoint { x: x * (SUBPIXELS_PER_PIXEL / SAMPLE_GRID), y: y * (SUBPIXELS_PER_PIXEL / SAMPLE_GRID) }
         });
-        let [least, greatest] = [Point::min, Point::max].map(|pick| offsets.into_iter().fold(offsets[0], pick));
-        SamplePattern { count: standard.len(), offsets, least, greatest }
+        let [min, max] =
+            [SubpixelPoint::min, SubpixelPoint::max].map(|pick| offsets.into_iter().fold(offsets[0], pick));
+        SamplePattern { count: standard.len(), offsets, min, max }
     }
 
-    /// One bit for each sample.
+    /// The sample mask with all samples set.
     pub fn mask(&self) -> u32 {
         (1 << self.count) - 1
     }
 
-    /// The pixels that may have a sample in the box around `points`. Its right and bottom edges are outside.
+    /// The pixels that may have a sample inside the bounding box of `points`. The box excludes its right and bottom
+    /// edges, as the top-left rule does.
     #[inline(always)]
-    pub fn pixels_around<const N: usize>(&self, points: [Point; N]) -> Rect {
-        let least = points.into_iter().fold(points[0], Point::min);
-        let greatest = points.into_iter().fold(points[0], Point::max);
-        let first_pixel_from = |position: i32| (position + PIXEL - 1) >> SUB_PIXEL_BITS;
+    pub fn bounding_box<const N: usize>(&self, points: [SubpixelPoint; N]) -> Rect {
+        let min = points.into_iter().fold(points[0], SubpixelPoint::min);
+        let max = points.into_iter().fold(points[0], SubpixelPoint::max);
+        let ceil_to_pixel = |position: i32| (position + SUBPIXELS_PER_PIXEL - 1) >> SUBPIXEL_BITS;
         Rect {
-            left: first_pixel_from(least.x - self.greatest.x),
-            top: first_pixel_from(least.y - self.greatest.y),
-            right: first_pixel_from(greatest.x - self.least.x),
-            bottom: first_pixel_from(greatest.y - self.least.y),
+            left: ceil_to_pixel(min.x - self.max.x),
+            top: ceil_to_pixel(min.y - self.max.y),
+            right: ceil_to_pixel(max.x - self.min.x),
+            bottom: ceil_to_pixel(max.y - self.min.y),
         }
     }
 }

@@ -1,6 +1,7 @@
-//! Linking: where each stage finds what the stage before it wrote.
+//! Shader linking: matches the fragment shader's inputs, and the built-ins that setup reads, to vertex outputs.
 //!
-//! The last stage before the rasterizer leaves each vertex as a row of scalars. A *column* is a place in that row.
+//! The last pre-rasterization stage outputs a table with a *row* per vertex and a *column* per 32-bit scalar. Linking
+//! turns each location or built-in into a column index.
 
 use std::sync::Arc;
 
@@ -8,7 +9,7 @@ use spirv_interp::{BuiltIn, Capture, Input, Interpolation, Program, Sampling, Sl
 
 use crate::MAX_CLIP_DISTANCES;
 
-/// The programs of a draw.
+/// The compiled shaders of a draw.
 #[derive(Clone)]
 pub struct ShaderStages {
     /// The vertex shader, or the mesh shader.
@@ -17,16 +18,20 @@ pub struct ShaderStages {
     pub tessellation_evaluation: Option<Arc<Program>>,
     pub geometry: Option<Arc<Program>>,
     pub fragment: Option<Arc<Program>>,
-    /// What transform feedback takes from the last stage before the rasterizer.
+    /// The outputs of the last pre-rasterization stage that transform feedback captures.
     pub captures: Vec<Capture>,
 }
 
 impl ShaderStages {
     pub fn new(first: Arc<Program>, fragment: Option<Arc<Program>>) -> ShaderStages {
-        let tessellation_control = None;
-        let tessellation_evaluation = None;
-        let geometry = None;
-        ShaderStages { first, tessellation_control, tessellation_evaluation, geometry, fragment, captures: Vec::new() }
+        ShaderStages {
+            first,
+            tessellation_control: None,
+            tessellation_evaluation: None,
+            geometry: None,
+            fragment,
+            captures: Vec::new(),
+        }
     }
 
     /// Whether fixed-function stages read this output, so that it must be kept even if no shader does.
@@ -43,30 +48,30 @@ impl ShaderStages {
         std::iter::once(&self.first).chain(optional.into_iter().flatten()).map(Arc::as_ref)
     }
 
-    /// The control and evaluation shaders, which count only together.
+    /// The tessellation control and evaluation shaders, if both are present.
     pub(crate) fn tessellation(&self) -> Option<[&Program; 2]> {
         Some([self.tessellation_control.as_deref()?, self.tessellation_evaluation.as_deref()?])
     }
 
-    fn final_row(&self) -> Row {
+    fn final_vertex_layout(&self) -> VertexLayout {
         match (&self.geometry, self.tessellation()) {
-            (Some(geometry), _) => Row(geometry.output_record().vertex.clone()),
-            (None, Some([_, evaluation])) => Row::written_by(evaluation),
+            (Some(geometry), _) => VertexLayout(geometry.output_record().vertex.clone()),
+            (None, Some([_, evaluation])) => VertexLayout::written_by(evaluation),
             (None, None) if self.first.stage() == Stage::Mesh => {
                 let mesh = self.first.mesh_layout();
-                Row([&mesh.vertices.row[..], &mesh.primitives.row].concat())
+                VertexLayout([&mesh.vertices.row[..], &mesh.primitives.row].concat())
             }
-            (None, None) => Row::written_by(&self.first),
+            (None, None) => VertexLayout::written_by(&self.first),
         }
     }
 }
 
-/// The meaning of each column of a vertex.
-pub(crate) struct Row(pub Vec<Slot>);
+/// The location or built-in component that each column of a vertex holds.
+pub(crate) struct VertexLayout(pub Vec<Slot>);
 
-impl Row {
-    pub fn written_by(program: &Program) -> Row {
-        Row(program.outputs().iter().map(|output| output.slot).collect())
+impl VertexLayout {
+    pub fn written_by(program: &Program) -> VertexLayout {
+        VertexLayout(program.outputs().iter().map(|output| output.slot).collect())
     }
 
     pub fn column(&self, slot: Slot) -> Option<usize> {
@@ -86,35 +91,36 @@ impl Row {
     }
 }
 
-/// Stages that are linked to each other.
+/// Shader stages with their interfaces matched.
 pub struct LinkedShaders {
     pub(crate) stages: ShaderStages,
     pub(crate) task: Option<Arc<Program>>,
-    pub(crate) row: Row,
+    /// The outputs of the last pre-rasterization stage.
+    pub(crate) vertex_layout: VertexLayout,
     pub(crate) built_ins: BuiltInColumns,
     pub(crate) fragment_inputs: FragmentInputs,
 }
 
 impl LinkedShaders {
-    /// An input that the stage before does not write reads as zero.
+    /// Links the stages. An input that the previous stage does not write reads as zero.
     pub fn link(stages: ShaderStages) -> LinkedShaders {
-        let row = stages.final_row();
+        let layout = stages.final_vertex_layout();
         let built_ins = BuiltInColumns {
-            position: std::array::from_fn(|axis| row.built_in(BuiltIn::Position, axis)),
-            point_size: row.built_in(BuiltIn::PointSize, 0),
-            layer: row.built_in(BuiltIn::Layer, 0),
-            viewport: row.built_in(BuiltIn::ViewportIndex, 0),
-            clip_distances: row.distances(BuiltIn::ClipDistance),
-            cull_distances: row.distances(BuiltIn::CullDistance),
+            position: std::array::from_fn(|axis| layout.built_in(BuiltIn::Position, axis)),
+            point_size: layout.built_in(BuiltIn::PointSize, 0),
+            layer: layout.built_in(BuiltIn::Layer, 0),
+            viewport: layout.built_in(BuiltIn::ViewportIndex, 0),
+            clip_distances: layout.distances(BuiltIn::ClipDistance),
+            cull_distances: layout.distances(BuiltIn::CullDistance),
         };
         let mut fragment_inputs = FragmentInputs::default();
         for (register, input) in stages.fragment.iter().flat_map(|program| program.inputs()).enumerate() {
-            fragment_inputs.add(register, input, &row);
+            fragment_inputs.add(register, input, &layout);
         }
         for group in &mut fragment_inputs.interpolated {
             group.varyings.sort_by_key(|varying| varying.column);
         }
-        LinkedShaders { stages, task: None, row, built_ins, fragment_inputs }
+        LinkedShaders { stages, task: None, vertex_layout: layout, built_ins, fragment_inputs }
     }
 
     /// Links a mesh shader. Draws with it take a [`DrawCall::mesh_tasks`](crate::DrawCall::mesh_tasks).
@@ -142,10 +148,10 @@ pub(crate) struct BuiltInColumns {
 pub(crate) struct FragmentInputs {
     pub interpolated: Vec<VaryingGroup>,
     pub flat: Vec<Varying>,
-    pub generated: Vec<Generated>,
+    pub generated: Vec<GeneratedInput>,
 }
 
-/// Varyings that share their interpolation weights.
+/// Varyings with the same interpolation decorations, which therefore use the same barycentrics.
 pub(crate) struct VaryingGroup {
     pub perspective: bool,
     pub centroid: bool,
@@ -153,24 +159,24 @@ pub(crate) struct VaryingGroup {
     pub varyings: Vec<Varying>,
 }
 
-/// An input register that comes from a column of the vertices.
+/// A fragment shader input register, and the vertex column that feeds it.
 #[derive(Clone, Copy)]
 pub(crate) struct Varying {
     pub register: usize,
     pub column: usize,
 }
 
-/// An input register that the rasterizer makes up itself.
+/// An input register that no vertex output feeds: a built-in such as `FragCoord`, or an unmatched input.
 #[derive(Clone, Copy)]
-pub(crate) struct Generated {
+pub(crate) struct GeneratedInput {
     pub register: usize,
     pub slot: Slot,
 }
 
 impl FragmentInputs {
-    fn add(&mut self, register: usize, input: &Input, row: &Row) {
-        let Some(column) = row.column(input.slot) else {
-            return self.generated.push(Generated { register, slot: input.slot });
+    fn add(&mut self, register: usize, input: &Input, layout: &VertexLayout) {
+        let Some(column) = layout.column(input.slot) else {
+            return self.generated.push(GeneratedInput { register, slot: input.slot });
         };
         let varying = Varying { register, column };
         let is_float = input.kind == spirv_interp::NumericKind::Float;

@@ -1,16 +1,17 @@
-//! Finds the primitives of a chunk that touch a tile.
+//! Binning: finds the primitives of a chunk that may touch a tile, through a hierarchy of bounding boxes.
 //!
-//! Lists for each tile would grow with the size of the primitives. Instead each primitive has its box of tiles in
-//! four bytes, and each sixteen have a box around theirs, so a tile rules out 16 or 256 primitives in one comparison.
+//! Per-tile lists would grow with the area of the primitives. Instead each primitive has a 4-byte bounding box in tile
+//! coordinates, and every 16 boxes have a box around them, in three levels. One SIMD comparison tests 16 boxes, and so
+//! can reject 16, 256 or 4,096 primitives.
 
 use lanes::fearless_simd::u8x64;
 use lanes::prelude::*;
 
-use super::Primitive;
+use super::ScreenPrimitive;
 use crate::Rect;
 
 /// The width and height of a tile, in pixels.
-pub const TILE: i32 = 64;
+pub const TILE_SIZE: i32 = 64;
 
 /// One tile of one layer.
 #[derive(Clone, Copy, Debug, Default)]
@@ -23,25 +24,27 @@ pub struct TilePosition {
 impl TilePosition {
     #[inline(always)]
     pub fn rect(self) -> Rect {
-        let left = i32::from(self.column) * TILE;
-        let top = i32::from(self.row) * TILE;
-        Rect { left, top, right: left + TILE, bottom: top + TILE }
+        let left = i32::from(self.column) * TILE_SIZE;
+        let top = i32::from(self.row) * TILE_SIZE;
+        Rect { left, top, right: left + TILE_SIZE, bottom: top + TILE_SIZE }
     }
 }
 
-/// The first column and row, then the last ones inverted. One box is inside another if none of its bytes is smaller.
+/// A bounding box in tiles: `[min_x, min_y, !max_x, !max_y]`. With the maxima inverted, box A contains box B if no byte
+/// of A is greater than B's, and the union of boxes is their bytewise minimum.
 #[derive(Clone, Copy)]
 struct TileBox([u8; 4]);
 
 impl TileBox {
-    /// Holds no tile: it starts at the last one and ends at the first.
+    /// Contains no tile: its minimum is above its maximum.
     const EMPTY: TileBox = TileBox([u8::MAX; 4]);
 
-    fn around(rect: Rect) -> TileBox {
-        let tile = |pixel: i32| (pixel as u32 / TILE as u32) as u8;
+    fn from_rect(rect: Rect) -> TileBox {
+        let tile = |pixel: i32| (pixel as u32 / TILE_SIZE as u32) as u8;
         TileBox([tile(rect.left), tile(rect.top), !tile(rect.right - 1), !tile(rect.bottom - 1)])
     }
 
+    /// The box around 16 boxes, by halving the vector four times.
     fn union(boxes: &Vector) -> TileBox {
         let (low, high) = boxes.u32(lanes::baseline()).bitcast::<u8x64<_>>().split();
         let (low, high) = low.min(high).split();
@@ -55,50 +58,53 @@ impl TileBox {
         u32::from_le_bytes(self.0)
     }
 
-    /// Which of sixteen boxes hold this one.
+    /// The lanes of `boxes` that contain this box.
     #[inline(always)]
-    fn holders<S: Simd>(self, simd: S, boxes: &Vector) -> Bits {
+    fn containing_boxes<S: Simd>(self, simd: S, boxes: &Vector) -> Bits {
         let own = U32::splat(simd, self.bits());
-        let greatest = boxes.u32(simd).bitcast::<u8x64<S>>().max(own.bitcast::<u8x64<S>>());
-        Bits(greatest.bitcast::<U32<S>>().simd_eq(own).to_bitmask())
+        let max = boxes.u32(simd).bitcast::<u8x64<S>>().max(own.bitcast::<u8x64<S>>());
+        Bits(max.bitcast::<U32<S>>().simd_eq(own).to_bitmask())
     }
 }
 
-/// The boxes of a chunk's primitives, in three levels.
+/// The bounding box hierarchy of a chunk.
 #[derive(Default)]
 pub struct Bins {
-    /// A lane for each primitive.
+    /// One box per primitive, 16 to a vector.
     primitives: Vec<Vector>,
-    /// A lane for each vector of `primitives`.
+    /// One box per 16 primitives.
     groups: Vec<Vector>,
-    /// A lane for each vector of `groups`.
+    /// One box per 256 primitives.
     regions: Vec<Vector>,
 }
 
 impl Bins {
-    pub fn fill(&mut self, primitives: &[Primitive]) {
-        pack(&mut self.primitives, primitives, |primitive| TileBox::around(primitive.bounds.rect()));
-        pack(&mut self.groups, &self.primitives, TileBox::union);
-        pack(&mut self.regions, &self.groups, TileBox::union);
+    pub fn fill(&mut self, primitives: &[ScreenPrimitive]) {
+        pack_level(&mut self.primitives, primitives, |primitive| TileBox::from_rect(primitive.bounds.rect()));
+        pack_level(&mut self.groups, &self.primitives, TileBox::union);
+        pack_level(&mut self.regions, &self.groups, TileBox::union);
     }
 
-    /// Appends the numbers of the primitives whose box holds the tile, in order.
+    /// Appends the indices of the primitives whose box contains the tile, in API order.
     #[inline(always)]
     pub fn find<S: Simd>(&self, simd: S, tile: TilePosition, found: &mut Vec<u32>) {
         let tile = TileBox([tile.column, tile.row, !tile.column, !tile.row]);
         for (index, regions) in self.regions.iter().enumerate() {
-            for lane in tile.holders(simd, regions) {
+            for lane in tile.containing_boxes(simd, regions) {
                 let region = index * LANES + lane;
-                for lane in tile.holders(simd, &self.groups[region]) {
+                for lane in tile.containing_boxes(simd, &self.groups[region]) {
                     let group = region * LANES + lane;
-                    found.extend(tile.holders(simd, &self.primitives[group]).map(|lane| (group * LANES + lane) as u32));
+                    found.extend(
+                        tile.containing_boxes(simd, &self.primitives[group]).map(|lane| (group * LANES + lane) as u32),
+                    );
                 }
             }
         }
     }
 }
 
-fn pack<T>(level: &mut Vec<Vector>, items: &[T], box_of: impl Fn(&T) -> TileBox) {
+/// Fills one level with a box per item, and pads its last vector with empty boxes.
+fn pack_level<T>(level: &mut Vec<Vector>, items: &[T], box_of: impl Fn(&T) -> TileBox) {
     level.clear();
     level.extend(items.chunks(LANES).map(|items| {
         let mut boxes = Vector::splat(TileBox::EMPTY.bits());

@@ -1,90 +1,96 @@
-//! Quantities that vary linearly across the screen.
+//! Plane equations: values that are linear in screen space, such as depth, 1/w and barycentrics over w
+//! (`primsrast-polygons-basic`).
 
 use std::ops::{Add, Mul};
 
-use super::{PIXEL, Point, doubled_area};
+use super::{SUBPIXELS_PER_PIXEL, SubpixelPoint, doubled_area};
 
-/// A linear function of the distance, in pixels, from some origin.
+/// `a(dx, dy) = a0 + dadx * dx + dady * dy`, where (dx, dy) is the offset in pixels from an origin kept elsewhere.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub struct Plane {
-    pub value: f32,
-    pub per_x: f32,
-    pub per_y: f32,
+pub struct PlaneEquation {
+    pub a0: f32,
+    pub dadx: f32,
+    pub dady: f32,
 }
 
-impl Plane {
-    /// The value at one position, or at a vector of them.
+impl PlaneEquation {
+    /// Evaluates the plane. `T` is `f32` or a SIMD vector.
     #[inline(always)]
     pub fn at<T>(&self, dx: T, dy: T) -> T
     where
         T: Mul<f32, Output = T> + Add<f32, Output = T> + Add<Output = T>,
     {
-        dx * self.per_x + dy * self.per_y + self.value
+        dx * self.dadx + dy * self.dady + self.a0
     }
 }
 
-/// How fast a position moves from a first corner toward a second and a third, for each pixel along x and y.
+/// The derivatives `[d/dx, d/dy]`, per pixel, of the screen-space barycentric coordinates b1 and b2.
 #[derive(Clone, Copy, Debug, Default)]
-pub struct Gradients {
-    second: [f32; 2],
-    third: [f32; 2],
+pub struct BarycentricGradients {
+    db1: [f32; 2],
+    db2: [f32; 2],
 }
 
-impl Gradients {
-    /// For a triangle that has an area.
+impl BarycentricGradients {
+    /// The triangle must not be degenerate.
     #[inline(always)]
-    pub fn of_triangle(corners: [Point; 3]) -> Gradients {
+    pub fn from_triangle(corners: [SubpixelPoint; 3]) -> BarycentricGradients {
         let [a, b, c] = corners;
-        let scale = PIXEL as f32 / doubled_area(corners) as f32;
-        Gradients {
-            second: [(c.y - a.y) as f32 * scale, (a.x - c.x) as f32 * scale],
-            third: [(a.y - b.y) as f32 * scale, (b.x - a.x) as f32 * scale],
+        let scale = SUBPIXELS_PER_PIXEL as f32 / doubled_area(corners) as f32;
+        BarycentricGradients {
+            db1: [(c.y - a.y) as f32 * scale, (a.x - c.x) as f32 * scale],
+            db2: [(a.y - b.y) as f32 * scale, (b.x - a.x) as f32 * scale],
         }
     }
 
-    /// For a line that runs `along` this many pixels to its second corner. Positions are projected onto it.
-    pub fn of_line([x, y]: [f32; 2]) -> Gradients {
+    /// For a line whose end is (x, y) pixels from its start. b1 is the projection onto the line, and b2 is zero.
+    pub fn from_line([x, y]: [f32; 2]) -> BarycentricGradients {
         let squared_length = x * x + y * y;
-        Gradients { second: [x / squared_length, y / squared_length], third: [0.0; 2] }
+        BarycentricGradients { db1: [x / squared_length, y / squared_length], db2: [0.0; 2] }
     }
 
-    /// The plane that has these values at the corners, with its origin at the first.
+    /// The plane through these values at the three corners, with the first corner as its origin.
     #[inline(always)]
-    pub fn plane(&self, [first, second, third]: [f32; 3]) -> Plane {
-        let to_second = second - first;
-        let to_third = third - first;
-        Plane {
-            value: first,
-            per_x: to_second * self.second[0] + to_third * self.third[0],
-            per_y: to_second * self.second[1] + to_third * self.third[1],
+    pub fn plane(&self, [a0, a1, a2]: [f32; 3]) -> PlaneEquation {
+        let delta1 = a1 - a0;
+        let delta2 = a2 - a0;
+        PlaneEquation {
+            a0,
+            dadx: delta1 * self.db1[0] + delta2 * self.db2[0],
+            dady: delta1 * self.db1[1] + delta2 * self.db2[1],
         }
     }
 }
 
-/// The share that a primitive's second and third vertex have in each position; the first has the rest.
+/// The planes that give the barycentric coordinates (b1, b2) at any screen position; b0 = 1 - b1 - b2.
 ///
-/// A share is not linear on the screen, but the share over w is, and so is one over w. Their quotient is the
-/// perspective-correct share. Times its own vertex's w, the share over w is the share without perspective.
+/// Under perspective, b is not linear in screen space, but b/w and 1/w are. So:
+///
+/// - perspective-correct: `b_i = (b_i / w) / (1 / w)`
+/// - `NoPerspective`: `b_i = (b_i / w) * w_i`
 #[derive(Clone, Copy, Debug, Default)]
-pub struct Weights {
+pub struct BarycentricPlanes {
+    /// The origin of the planes, in pixels.
     pub origin: [f32; 2],
-    pub one_over_w: Plane,
-    pub shares_over_w: [Plane; 2],
-    /// The w of the second and third vertex.
+    pub one_over_w: PlaneEquation,
+    /// b1/w and b2/w.
+    pub b_over_w: [PlaneEquation; 2],
+    /// The clip-space w of vertices 1 and 2.
     pub w: [f32; 2],
 }
 
-impl Weights {
-    /// For a triangle whose vertices, with these w, lie at its corners.
+impl BarycentricPlanes {
+    /// For an unclipped triangle, whose vertices lie at `corners` and have these clip-space `w`.
     #[inline(always)]
-    pub fn of_triangle(corners: [Point; 3], w: [f32; 3]) -> Weights {
-        let gradients = Gradients::of_triangle(corners);
-        let inverse = [1.0 / w[0], 1.0 / w[1], 1.0 / w[2]];
-        let share = |[x, y]: [f32; 2], inverse: f32| Plane { value: 0.0, per_x: x * inverse, per_y: y * inverse };
-        Weights {
-            origin: corners[0].in_pixels(),
-            one_over_w: gradients.plane(inverse),
-            shares_over_w: [share(gradients.second, inverse[1]), share(gradients.third, inverse[2])],
+    pub fn from_triangle(corners: [SubpixelPoint; 3], w: [f32; 3]) -> BarycentricPlanes {
+        let gradients = BarycentricGradients::from_triangle(corners);
+        let one_over_w = [1.0 / w[0], 1.0 / w[1], 1.0 / w[2]];
+        let plane_over_w =
+            |[x, y]: [f32; 2], one_over_w: f32| PlaneEquation { a0: 0.0, dadx: x * one_over_w, dady: y * one_over_w };
+        BarycentricPlanes {
+            origin: corners[0].to_pixels(),
+            one_over_w: gradients.plane(one_over_w),
+            b_over_w: [plane_over_w(gradients.db1, one_over_w[1]), plane_over_w(gradients.db2, one_over_w[2])],
             w: [w[1], w[2]],
         }
     }

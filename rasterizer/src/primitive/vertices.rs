@@ -1,21 +1,23 @@
-//! Shaded vertices, kept as the shader leaves them: sixteen at a time, one vector for each column.
+//! Storage for shaded vertices, as a structure of arrays in groups of 16, which is how the shader outputs them.
+//!
+//! A *column* is one 32-bit output scalar. A group holds one vector per column, with one lane per vertex.
 
 use lanes::{LANES, Register, Vector};
 
-/// The vertices of a chunk.
+/// The vertices of a chunk: one [`VertexTable`] after another.
 #[derive(Default)]
-pub struct Vertices {
+pub struct VertexStore {
     vectors: Vec<Vector>,
 }
 
-/// Vertices that have the same columns, numbered from zero.
+/// The vertices that one stage output for one job, indexed from zero. All have the same columns.
 #[derive(Clone, Copy, Debug)]
 pub struct VertexTable {
     first_vector: usize,
     columns: usize,
 }
 
-/// The word that holds the first column of a vertex.
+/// The index, in 32-bit words, of a vertex's column 0 in its [`VertexStore`]. Column `c` is `16 * c` words further.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct VertexAddress(u32);
 
@@ -28,7 +30,7 @@ impl VertexTable {
     }
 }
 
-impl Vertices {
+impl VertexStore {
     pub fn clear(&mut self) {
         self.vectors.clear();
     }
@@ -37,12 +39,12 @@ impl Vertices {
         size_of_val(&self.vectors[..])
     }
 
-    /// Starts a table, which ends the one before.
+    /// Starts a new table. Earlier tables can no longer grow.
     pub fn begin(&self, columns: usize) -> VertexTable {
         VertexTable { first_vector: self.vectors.len(), columns }
     }
 
-    /// Adds the first `count` lanes of a batch to the current table. Only its last batch may be part-filled.
+    /// Appends the first `count` lanes of a batch to the current table. Only a table's last batch may be partial.
     #[inline(always)]
     pub fn push_batch(&mut self, columns: &[Register], count: usize) {
         for group in 0..count.div_ceil(LANES) {
@@ -50,7 +52,7 @@ impl Vertices {
         }
     }
 
-    /// Adds vertex number `vertex`, which must be the next, to the current table.
+    /// Appends one vertex to the current table. `vertex` must be the next free index.
     pub fn push_row(&mut self, table: VertexTable, vertex: u32, row: &[u32]) {
         let group = vertex as usize / LANES;
         let lane = vertex as usize % LANES;
@@ -61,13 +63,13 @@ impl Vertices {
         }
     }
 
-    /// The columns of sixteen vertices, from number `16 * group` on.
+    /// One vector per column, for the 16 vertices from index `16 * group`.
     #[inline(always)]
     pub fn group(&self, table: VertexTable, group: usize) -> &[Vector] {
         &self.vectors[table.first_vector + group * table.columns..][..table.columns]
     }
 
-    /// The words from a vertex's first column to its `last`. Column `c` is at `16 * c`.
+    /// The words from a vertex's column 0 to its column `last`, for a single bounds check. Column `c` is at `16 * c`.
     #[inline(always)]
     pub fn row(&self, vertex: VertexAddress, last: usize) -> &[f32] {
         &bytemuck::cast_slice::<Vector, f32>(&self.vectors)[vertex.0 as usize..][..last * LANES + 1]

@@ -1,110 +1,93 @@
-//! Cuts commands into jobs of bounded size. A large draw becomes many jobs; many instances of a small one share a job.
+//! Splits commands into jobs of bounded cost. A large draw becomes many jobs; many instances of a small one share a
+//! job.
 //!
-//! The cuts depend only on the commands, never on the number of threads.
+//! The split depends only on the commands, never on the number of threads.
 
-use std::ops::Range;
-
-use super::mesh_jobs::{MeshJobs, SharedLaunch};
-use super::{CHUNK_COST, Command, Pass};
+use super::mesh_jobs::MeshJobs;
 use crate::Draw;
-use crate::geometry::{Piece, Pieces, cost_per_primitive};
+use crate::command::{Command, PassContext};
+use crate::geometry::{PrimitiveRanges, cost_per_primitive};
+use crate::job::{CHUNK_COST, Job};
 
-/// What it costs to start a job, counted in plain triangles.
+/// The fixed cost of a job, in the unit of [`Job::cost`].
 const JOB_OVERHEAD: usize = 12;
 
-/// A part of a command that one thread takes through the geometry phase.
-pub struct Job {
-    /// The place of the command in the queue.
-    pub command: u16,
-    /// `None` for a clear.
-    pub work: Option<Work>,
-    pub cost: usize,
-}
-
-/// Some primitives of some instances of a draw, in one view.
-pub struct Work {
-    pub piece: Piece,
-    /// Counted from the draw's first instance.
-    pub instances: Range<u32>,
-    pub view: u32,
-    /// With a mesh shader: the launch whose workgroups `instances` counts.
-    pub launch: Option<SharedLaunch>,
-}
-
-/// The jobs of all queued commands, in order. They are made on demand, since a draw may have billions of instances.
-pub fn cut(pass: Pass<'_>) -> impl Iterator<Item = Job> {
-    pass.commands.iter().zip(0..).flat_map(move |(entry, command)| {
-        let draw = if let Command::Draw(draw) = entry { Some(draw) } else { None };
-        let clear = draw.is_none().then_some(Job { command, work: None, cost: JOB_OVERHEAD });
-        let in_each_view = move |draw| pass.targets.views().flat_map(move |view| Parts::of(draw, view));
-        let parts = draw.into_iter().flat_map(move |draw| in_each_view(draw));
-        parts.map(move |(work, cost)| Job { command, work: Some(work), cost: JOB_OVERHEAD + cost }).chain(clear)
+/// The jobs of all queued commands, in order. They are made lazily, since a draw may have billions of instances.
+pub fn split(pass: PassContext<'_>) -> impl Iterator<Item = Job> {
+    pass.commands.iter().zip(0..).flat_map(move |(command, index)| {
+        let draw = if let Command::Draw(draw) = command { Some(draw) } else { None };
+        let in_each_view = move |draw| pass.targets.views().flat_map(move |view| DrawJobs::new(draw, view));
+        let draw_jobs = draw.into_iter().flat_map(move |draw| in_each_view(draw));
+        let clear_job = draw.is_none().then(Job::default);
+        draw_jobs.chain(clear_job).map(move |job| Job { command: index, cost: JOB_OVERHEAD + job.cost, ..job })
     })
 }
 
-/// The work of one draw in one view, part by part, each with its cost.
-enum Parts<'a> {
-    Vertices(VertexJobs<'a>),
-    Meshes(Box<MeshJobs<'a>>),
+/// The jobs of one draw in one view. [`split`] fills in their `command`.
+enum DrawJobs<'a> {
+    Vertex(VertexJobs<'a>),
+    MeshShader(Box<MeshJobs<'a>>),
 }
 
-impl<'a> Parts<'a> {
-    fn of(draw: &'a Draw, view: u32) -> Parts<'a> {
+impl<'a> DrawJobs<'a> {
+    fn new(draw: &'a Draw, view: u32) -> DrawJobs<'a> {
         match draw.pipeline.shaders.has_mesh_shader() {
-            true => Parts::Meshes(Box::new(MeshJobs::new(draw, view))),
-            false => Parts::Vertices(VertexJobs::new(draw, view)),
+            true => DrawJobs::MeshShader(Box::new(MeshJobs::new(draw, view))),
+            false => DrawJobs::Vertex(VertexJobs::new(draw, view)),
         }
     }
 }
 
-impl Iterator for Parts<'_> {
-    type Item = (Work, usize);
+impl Iterator for DrawJobs<'_> {
+    type Item = Job;
 
-    fn next(&mut self) -> Option<Self::Item> {
+    fn next(&mut self) -> Option<Job> {
         match self {
-            Parts::Vertices(jobs) => jobs.next(),
-            Parts::Meshes(jobs) => jobs.next(),
+            DrawJobs::Vertex(jobs) => jobs.next(),
+            DrawJobs::MeshShader(jobs) => jobs.next(),
         }
     }
 }
 
-/// The parts of a draw with a vertex shader.
+/// The jobs of a draw with a vertex shader, in one view.
 struct VertexJobs<'a> {
     draw: &'a Draw,
     view: u32,
     cost_per_primitive: usize,
+    /// The current instance.
     instance: u32,
-    /// What is left of that instance.
-    pieces: Pieces<'a>,
+    /// Its primitives that are in no job yet.
+    ranges: PrimitiveRanges<'a>,
 }
 
 impl<'a> VertexJobs<'a> {
     fn new(draw: &'a Draw, view: u32) -> VertexJobs<'a> {
         let cost_per_primitive = cost_per_primitive(&draw.pipeline);
-        let pieces = Pieces::new(draw, (CHUNK_COST / cost_per_primitive).max(1) as u32);
-        VertexJobs { draw, view, cost_per_primitive, instance: 0, pieces }
+        let ranges = PrimitiveRanges::new(draw, (CHUNK_COST / cost_per_primitive).max(1) as u32);
+        VertexJobs { draw, view, cost_per_primitive, instance: 0, ranges }
     }
 }
 
 impl Iterator for VertexJobs<'_> {
-    type Item = (Work, usize);
+    type Item = Job;
 
-    fn next(&mut self) -> Option<Self::Item> {
+    fn next(&mut self) -> Option<Job> {
         let instances_left = self.draw.call.instance_count - self.instance;
         if instances_left == 0 {
             return None;
         }
-        let piece = self.pieces.next()?;
-        let cost = piece.count as usize * self.cost_per_primitive;
-        let is_whole_instance = piece.first_id == 0 && self.pieces.is_done();
+        let range = self.ranges.next()?;
+        let cost = range.count as usize * self.cost_per_primitive;
+        // If one range holds the whole instance, the job takes as many instances as fit in a chunk.
+        let is_whole_instance = range.first_id == 0 && self.ranges.is_done();
         let count = if is_whole_instance { instances_left.min((CHUNK_COST / cost).max(1) as u32) } else { 1 };
         let instances = self.instance..self.instance + count;
-        if self.pieces.is_done() {
+        if self.ranges.is_done() {
             self.instance = instances.end;
             if count < instances_left {
-                self.pieces.rewind();
+                self.ranges.rewind();
             }
         }
-        Some((Work { piece, instances, view: self.view, launch: None }, cost * count as usize))
+        Some(Job { range, instances, view: self.view, cost: cost * count as usize, ..Job::default() })
     }
 }

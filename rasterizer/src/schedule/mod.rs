@@ -1,89 +1,77 @@
-//! Queues the commands of a pass, and runs them round by round on all threads.
+//! The scheduler: queues the draws and clears of a render pass, and runs them in rounds on all threads.
+//!
+//! A round is a geometry phase, which fills chunks in parallel, and then a tile phase, which renders tiles in parallel
+//! from those chunks. Ending a round early bounds the memory between the phases, however much is drawn.
 
 mod jobs;
 mod mesh_jobs;
-mod parallel;
-mod queue;
+mod worker_pool;
 
 use std::ops::Range;
 
-pub(crate) use jobs::{Job, Work};
 use lanes::Isa;
-use parallel::Crew;
-pub(crate) use queue::{Command, QueuedDraw};
 use spirv_interp::Runaway;
+use worker_pool::WorkerPool;
 
+use crate::command::{Command, PassContext, QueuedDraw};
 use crate::deprecated::LegacyTargets;
-use crate::primitive::{Chunk, TILE, TilePosition};
-use crate::tile::Moment;
+use crate::job::{CHUNK_COST, Job};
+use crate::primitive::{Chunk, TILE_SIZE, TilePosition};
+use crate::tile::PassPhase;
 use crate::{ClearAttachment, Draw, Rect, RenderTargets};
 
-/// The work of a chunk, counted in plain triangles: enough to fill many batches, and little enough to stay in cache.
-const CHUNK_COST: usize = 2048;
-/// The chunks that are filled side by side, before their size is looked at.
-const WAVE_CHUNKS: usize = 128;
-/// A round ends after the wave that takes it past either limit. This bounds the memory between the two phases,
-/// however much is drawn.
+/// How many chunks are filled in parallel between two checks of the round's size.
+const CHUNKS_PER_CHECK: usize = 128;
+/// A round ends at the first check that finds this size, or [`ROUND_CHUNKS`], reached.
 const ROUND_BYTES: usize = 8 << 20;
-const ROUND_CHUNKS: usize = 8 * WAVE_CHUNKS;
-/// Only running a tessellator tells how much it makes, which may be a hundred times the guess. So its waves are split,
-/// and a round that has grown this large ends at once.
-const TESSELLATED_WAVE_CHUNKS: usize = WAVE_CHUNKS / 16;
-const OVERGROWN_BYTES: usize = 8 * ROUND_BYTES;
+const ROUND_CHUNKS: usize = 8 * CHUNKS_PER_CHECK;
+/// Tessellation can output a hundred times its estimated cost. So with it the size is checked more often, though these
+/// extra checks end the round only at [`ROUND_BYTES_HARD_LIMIT`].
+const TESSELLATED_CHUNKS_PER_CHECK: usize = CHUNKS_PER_CHECK / 16;
+const ROUND_BYTES_HARD_LIMIT: usize = 8 * ROUND_BYTES;
 /// The queue is flushed when it gets this long.
 const MAX_COMMANDS: usize = 1 << 15;
 
-/// Renders passes, one after another. It keeps its working memory from one to the next.
+/// Renders one render pass after another, reusing its scratch memory.
 ///
-/// An error means that a shader ran out of its budget; what was queued is dropped.
+/// An error means that a shader exceeded its instruction budget. The queued commands are then dropped.
 pub struct Rasterizer {
     isa: Isa,
     targets: RenderTargets,
-    /// Whether no round of this pass has run yet, so that its attachments are still to be cleared.
-    is_fresh: bool,
+    /// True until the first round of the pass, which performs the attachments' clear load operations.
+    is_pass_start: bool,
     commands: Vec<Command>,
     flushes: u64,
+    /// Kept between rounds for their allocations.
     chunks: Vec<Chunk>,
-    crew: Crew,
+    workers: WorkerPool,
     /// Serves only a deprecated method.
     pub(crate) legacy: LegacyTargets,
 }
 
-/// What the tasks of one round share.
-#[derive(Clone, Copy)]
-pub(crate) struct Pass<'a> {
-    pub isa: Isa,
-    pub targets: &'a RenderTargets,
-    pub commands: &'a [Command],
-    /// Tells this run of the queue from all others.
-    pub flush: u64,
-}
-
 impl Rasterizer {
     pub fn new(isa: Isa) -> Rasterizer {
-        let commands = Vec::new();
-        let chunks = Vec::new();
         Rasterizer {
             isa,
             targets: RenderTargets::default(),
-            is_fresh: false,
+            is_pass_start: false,
             flushes: 0,
-            commands,
-            chunks,
-            crew: Crew::default(),
+            commands: Vec::new(),
+            chunks: Vec::new(),
+            workers: WorkerPool::default(),
             legacy: LegacyTargets::default(),
         }
     }
 
-    /// Starts a pass, and forgets one that was not ended.
+    /// Begins a render pass. Commands queued in a pass that was not ended are dropped.
     pub fn begin_rendering(&mut self, targets: RenderTargets) {
         self.commands.clear();
         self.targets = RenderTargets { area: targets.area.intersect(Rect::ALL), ..targets };
         self.legacy.reset();
-        self.is_fresh = true;
+        self.is_pass_start = true;
     }
 
-    /// The target of the current pass, to prepare a [`Pipeline`](crate::Pipeline) for.
+    /// The attachments of the current pass, to prepare a [`Pipeline`](crate::Pipeline) for.
     pub fn render_targets(&self) -> &RenderTargets {
         &self.targets
     }
@@ -101,12 +89,12 @@ impl Rasterizer {
         if self.commands.len() < MAX_COMMANDS { Ok(()) } else { self.flush() }
     }
 
-    /// Runs all that is queued. Afterwards memory holds every result so far.
+    /// Runs the queued commands, and writes their results to the attachments' memory.
     pub fn flush(&mut self) -> Result<(), Runaway> {
-        if self.commands.is_empty() && !self.is_fresh { Ok(()) } else { self.run_queue(false) }
+        if self.commands.is_empty() && !self.is_pass_start { Ok(()) } else { self.run_queue(false) }
     }
 
-    /// Runs all that is queued, resolves the attachments that ask for it, and ends the pass.
+    /// Runs the queued commands, performs the store and resolve operations, and ends the pass.
     pub fn end(&mut self) -> Result<(), Runaway> {
         let result = self.run_queue(true);
         self.targets = RenderTargets::default();
@@ -124,34 +112,36 @@ impl Rasterizer {
 
     fn run_rounds(&mut self, commands: &[Command], ends_pass: bool) -> Result<(), Runaway> {
         self.flushes += 1;
-        let pass = Pass { isa: self.isa, targets: &self.targets, commands, flush: self.flushes };
+        let pass = PassContext { isa: self.isa, targets: &self.targets, commands, flush: self.flushes };
         let tiles = TileGrid::new(pass.targets);
         let geometry_in_order = commands.iter().any(Command::needs_geometry_in_order);
         let tiles_in_order = commands.iter().any(Command::needs_tiles_in_order);
-        let wave_chunks = if commands.iter().any(Command::tessellates) { TESSELLATED_WAVE_CHUNKS } else { WAVE_CHUNKS };
-        let mut remaining = jobs::cut(pass).peekable();
+        let chunks_per_check =
+            if commands.iter().any(Command::tessellates) { TESSELLATED_CHUNKS_PER_CHECK } else { CHUNKS_PER_CHECK };
+        let mut remaining = jobs::split(pass).peekable();
         loop {
-            // Fill chunks, wave by wave.
+            // Geometry phase: fill chunks until the round is full or the jobs run out.
             let mut filled = 0;
             let mut bytes = 0;
             while remaining.peek().is_some() && !is_round_full(filled, bytes) {
-                let wave = Wave::take_from(&mut remaining, wave_chunks);
-                let places = filled..filled + wave.chunks.len();
-                self.chunks.resize_with(self.chunks.len().max(places.end), Chunk::default);
-                let tasks = self.chunks[places.clone()].iter_mut().zip(&wave.chunks);
-                self.crew.run(tasks, geometry_in_order, |worker, (chunk, jobs)| {
-                    worker.geometry.fill(chunk, pass, &wave.jobs[jobs.clone()], &mut worker.machine)
+                let assignment = ChunkAssignment::take_from(&mut remaining, chunks_per_check);
+                let new_chunks = filled..filled + assignment.chunks.len();
+                self.chunks.resize_with(self.chunks.len().max(new_chunks.end), Chunk::default);
+                let to_fill = self.chunks[new_chunks.clone()].iter_mut().zip(&assignment.chunks);
+                self.workers.for_each(to_fill, geometry_in_order, |worker, (chunk, jobs)| {
+                    worker.geometry.fill(chunk, pass, &assignment.jobs[jobs.clone()], &mut worker.machine)
                 })?;
-                filled = places.end;
-                bytes += self.chunks[places].iter().map(Chunk::bytes).sum::<usize>();
+                filled = new_chunks.end;
+                bytes += self.chunks[new_chunks].iter().map(Chunk::bytes).sum::<usize>();
             }
 
-            // Take each tile through them.
+            // Tile phase: every tile renders its primitives from all of the round's chunks.
             let chunks = &self.chunks[..filled];
             let is_last = remaining.peek().is_none();
-            let moment = Moment { starts_pass: std::mem::take(&mut self.is_fresh), ends_pass: ends_pass && is_last };
-            self.crew.run(tiles.positions(), tiles_in_order, |worker, position| {
-                worker.tile.render(position, pass, chunks, moment, &mut worker.machine)
+            let phase =
+                PassPhase { starts_pass: std::mem::take(&mut self.is_pass_start), ends_pass: ends_pass && is_last };
+            self.workers.for_each(tiles.positions(), tiles_in_order, |worker, position| {
+                worker.tile.render(position, pass, chunks, phase, &mut worker.machine)
             })?;
             if is_last {
                 return Ok(());
@@ -161,34 +151,37 @@ impl Rasterizer {
 }
 
 fn is_round_full(chunks: usize, bytes: usize) -> bool {
-    bytes >= OVERGROWN_BYTES || chunks.is_multiple_of(WAVE_CHUNKS) && (bytes >= ROUND_BYTES || chunks >= ROUND_CHUNKS)
+    bytes >= ROUND_BYTES_HARD_LIMIT
+        || chunks.is_multiple_of(CHUNKS_PER_CHECK) && (bytes >= ROUND_BYTES || chunks >= ROUND_CHUNKS)
 }
 
-/// The jobs of one wave, and which of them go into each chunk.
+/// The jobs of the chunks that are filled next.
 #[derive(Default)]
-struct Wave {
+struct ChunkAssignment {
     jobs: Vec<Job>,
+    /// For each chunk, its range of `jobs`.
     chunks: Vec<Range<usize>>,
 }
 
-impl Wave {
-    fn take_from(remaining: &mut impl Iterator<Item = Job>, chunks: usize) -> Wave {
-        let mut wave = Wave::default();
-        while wave.chunks.len() < chunks {
-            let first = wave.jobs.len();
+impl ChunkAssignment {
+    /// Takes jobs for up to `chunks` chunks. A chunk is closed once it has three quarters of [`CHUNK_COST`].
+    fn take_from(remaining: &mut impl Iterator<Item = Job>, chunks: usize) -> ChunkAssignment {
+        let mut assignment = ChunkAssignment::default();
+        while assignment.chunks.len() < chunks {
+            let first = assignment.jobs.len();
             let mut cost = 0;
             while cost < CHUNK_COST * 3 / 4
                 && let Some(job) = remaining.next()
             {
                 cost += job.cost;
-                wave.jobs.push(job);
+                assignment.jobs.push(job);
             }
-            if wave.jobs.len() == first {
+            if assignment.jobs.len() == first {
                 break;
             }
-            wave.chunks.push(first..wave.jobs.len());
+            assignment.chunks.push(first..assignment.jobs.len());
         }
-        wave
+        assignment
     }
 }
 
@@ -202,7 +195,7 @@ struct TileGrid {
 impl TileGrid {
     fn new(targets: &RenderTargets) -> TileGrid {
         let area = if targets.area.is_empty() { Rect::default() } else { targets.area };
-        let tiles = |start: i32, end: i32| (start / TILE) as usize..(end as usize).div_ceil(TILE as usize);
+        let tiles = |start: i32, end: i32| (start / TILE_SIZE) as usize..(end as usize).div_ceil(TILE_SIZE as usize);
         let layers = targets.active_layers(0..u32::MAX);
         TileGrid { columns: tiles(area.left, area.right), rows: tiles(area.top, area.bottom), layers }
     }

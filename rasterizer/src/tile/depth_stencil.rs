@@ -1,67 +1,70 @@
-//! The depth bounds, stencil and depth tests, on one block at a time (`fragops-dbt` to `fragops-depth`).
+//! The depth bounds, stencil and depth tests (`fragops-dbt` to `fragops-depth`). They take a stamp, update the tile's
+//! depth and stencil buffers, and give the samples that pass.
 
 use ash::vk::{self, CompareOp, StencilOp};
 use lanes::prelude::*;
 use texels::codec::channel::float_to_unorm;
 
-use super::block::{BLOCKS, Coverage, LANE_X, LANE_Y, Stamp, block_corner, known_or, with_sample_count};
-use super::buffer::{Buffers, Plane};
-use super::stamps::Stamps;
-use crate::pipeline::{DepthFormat, Timing};
-use crate::primitive::{Point, Primitive};
+use super::block::{
+    BLOCKS_PER_TILE, Coverage, LANE_X, LANE_Y, Stamp, WordPlane, block_origin, sample_count, with_sample_count,
+};
+use super::buffer::TileBuffers;
+use super::stamps::StampList;
+use crate::pipeline::{DepthFormat, TestTiming};
+use crate::primitive::{ScreenPrimitive, SubpixelPoint};
 use crate::{Pipeline, Rect};
 
-/// What a fragment shader put in place of the primitive's own values, for the lanes of a block.
+/// `FragDepth` and `FragStencilRefEXT` for the lanes of a block, if the fragment shader writes them.
 #[derive(Clone, Copy, Default)]
-pub struct Exports {
+pub struct ShaderExports {
     pub depth: Option<Vector>,
     pub stencil_reference: Option<Vector>,
 }
 
 /// The tests of one draw, on the buffers of one tile.
-pub struct Tester<'a> {
+pub struct DepthStencilTester<'a> {
     pipeline: &'a Pipeline,
     tile: Rect,
-    /// A plane for each sample.
-    depth: &'a mut [Plane],
-    stencil: &'a mut [Plane],
-    /// False for a preview, which only asks what would fail.
+    /// One plane per sample, as for `stencil`.
+    depth: &'a mut [WordPlane],
+    stencil: &'a mut [WordPlane],
+    /// False for the read-only early pass of [`TestTiming::LateWithEarlyReject`].
     writes: bool,
 }
 
-impl<'a> Tester<'a> {
-    pub fn new(pipeline: &'a Pipeline, tile: Rect, buffers: &'a mut Buffers) -> Tester<'a> {
+impl<'a> DepthStencilTester<'a> {
+    pub fn new(pipeline: &'a Pipeline, tile: Rect, buffers: &'a mut TileBuffers) -> DepthStencilTester<'a> {
         let [depth, stencil] = buffers.depth_and_stencil();
-        Tester { pipeline, tile, depth, stencil, writes: true }
+        DepthStencilTester { pipeline, tile, depth, stencil, writes: true }
     }
 
-    /// Makes the tests that come before the shader, on the stamps from `first` on.
-    pub fn test_early(mut self, isa: Isa, primitives: &[Primitive], stamps: &mut Stamps, first: usize) {
+    /// Runs the early tests on the stamps from index `first` on, and removes the samples that fail.
+    pub fn test_early(mut self, isa: Isa, primitives: &[ScreenPrimitive], stamps: &mut StampList, first: usize) {
         let tests = &self.pipeline.tests;
-        if tests.timing == Timing::Late || !tests.is_enabled() {
+        if tests.timing == TestTiming::Late || !tests.is_enabled() {
             return;
         }
-        self.writes = tests.timing == Timing::Early;
+        self.writes = tests.timing == TestTiming::Early;
         match tests.depth {
             Some(op) if tests.stencil.is_none() && tests.bounds.is_none() => {
                 with_sample_count!(self.pipeline.samples.count, SAMPLES => {
-                    dispatch!(isa, simd => self.test_depth_alone::<_, SAMPLES>(simd, op, primitives, stamps, first))
+                    dispatch!(isa, simd => self.test_depth_only::<_, SAMPLES>(simd, op, primitives, stamps, first))
                 });
             }
-            _ => stamps.narrow_from(first, |stamp| {
-                self.test(isa, &primitives[stamp.primitive as usize], stamp, &Exports::default())
+            _ => stamps.mask_from(first, |stamp| {
+                self.test(isa, &primitives[stamp.primitive as usize], stamp, &ShaderExports::default())
             }),
         }
     }
 
-    /// What most draws ask for, with all choices made outside the loop.
+    /// The fast path for a depth test with no stencil or bounds test. State is read outside the loop.
     #[inline(always)]
-    fn test_depth_alone<S: Simd, const SAMPLES: usize>(
+    fn test_depth_only<S: Simd, const SAMPLES: usize>(
         &mut self,
         simd: S,
         op: CompareOp,
-        primitives: &[Primitive],
-        stamps: &mut Stamps,
+        primitives: &[ScreenPrimitive],
+        stamps: &mut StampList,
         first: usize,
     ) {
         let pipeline = self.pipeline;
@@ -69,18 +72,20 @@ impl<'a> Tester<'a> {
         let test = self.depth_test(op);
         let samples = pipeline.samples;
         let viewports = &pipeline.viewports[..];
-        let Some(planes) = self.depth.get_mut(..known_or(SAMPLES, samples.count)) else { return };
-        stamps.narrow_from(
+        let Some(planes) = self.depth.get_mut(..sample_count(SAMPLES, samples.count)) else { return };
+        stamps.mask_from(
             first,
             #[inline(always)]
             |stamp| {
                 let primitive = &primitives[stamp.primitive as usize];
-                let block = stamp.block as usize % BLOCKS;
+                let block = stamp.block as usize % BLOCKS_PER_TILE;
                 let limits = viewports[usize::from(primitive.viewport)].depth_limits;
                 let mut passed = Coverage::NONE;
                 for (sample, plane) in planes.iter_mut().enumerate() {
-                    let depth =
-                        test.storable(depth_in_block(simd, primitive, tile, block, samples.offsets[sample]), limits);
+                    let depth = test.clamp_and_quantize(
+                        depth_in_block(simd, primitive, tile, block, samples.offsets[sample]),
+                        limits,
+                    );
                     let live = condition(simd, stamp.coverage.0[sample]) & test.passes(depth, &plane[block]);
                     test.write(live, depth, &mut plane[block]);
                     passed.0[sample] = live.to_bitmask() as u16;
@@ -90,47 +95,51 @@ impl<'a> Tester<'a> {
         );
     }
 
-    /// The samples of a stamp that pass all tests.
-    pub fn test(&mut self, isa: Isa, primitive: &Primitive, stamp: &Stamp, exports: &Exports) -> Coverage {
+    /// Runs all enabled tests on a stamp, with their writes, and returns the samples that pass.
+    pub fn test(&mut self, isa: Isa, primitive: &ScreenPrimitive, stamp: &Stamp, exports: &ShaderExports) -> Coverage {
         let mut passed = stamp.coverage;
         let covered = passed.0.iter_mut().enumerate().filter(|(_, lanes)| **lanes != 0);
         dispatch!(isa, simd => for (sample, lanes) in covered {
-            let block = stamp.block as usize % BLOCKS;
+            let block = stamp.block as usize % BLOCKS_PER_TILE;
             *lanes = self.test_sample(primitive, block, sample, condition(simd, *lanes), exports).to_bitmask() as u16;
         });
         passed
     }
 
+    /// Tests one sample of the `live` lanes of a block, and returns the lanes that pass.
     #[inline(always)]
     fn test_sample<S: Simd>(
         &mut self,
-        primitive: &Primitive,
+        primitive: &ScreenPrimitive,
         block: usize,
         sample: usize,
         mut live: Bool<S>,
-        exports: &Exports,
+        exports: &ShaderExports,
     ) -> Bool<S> {
         let simd = live.token();
         let pipeline = self.pipeline;
         let test = self.depth_test(pipeline.tests.depth.unwrap_or(CompareOp::ALWAYS));
         let stored_depth = self.depth.get_mut(sample).map(|plane| &mut plane[block]);
 
+        // Depth bounds test.
         if let (Some(bounds), Some(stored)) = (pipeline.tests.bounds, &stored_depth) {
-            let [least, greatest] = array_of!(2, i => quantize(F32::splat(simd, bounds[i]), test.format));
-            let stored = comparable(stored.u32(simd), test.format);
-            live &= stored.simd_ge(least) & stored.simd_le(greatest);
+            let [min, max] = array_of!(2, i => quantize(F32::splat(simd, bounds[i]), test.format));
+            let stored = stored_depth_bits(stored.u32(simd), test.format);
+            live &= stored.simd_ge(min) & stored.simd_le(max);
         }
 
+        // Depth comparison. It comes before the stencil test, whose operation depends on the result.
         let depth = match &exports.depth {
             Some(depth) => depth.f32(simd),
             None => depth_in_block(simd, primitive, self.tile, block, pipeline.samples.offsets[sample]),
         };
-        let depth = test.storable(depth, pipeline.viewports[usize::from(primitive.viewport)].depth_limits);
+        let depth = test.clamp_and_quantize(depth, pipeline.viewports[usize::from(primitive.viewport)].depth_limits);
         let depth_passed = match &stored_depth {
             Some(stored) => test.passes(depth, stored),
             None => live,
         };
 
+        // Stencil test and update.
         if let (Some(faces), Some(plane)) = (&pipeline.tests.stencil, self.stencil.get_mut(sample)) {
             let face = if primitive.is_front { &faces.front } else { &faces.back };
             let reference = exports.stencil_reference.unwrap_or(Vector::splat(face.reference));
@@ -155,7 +164,7 @@ impl<'a> Tester<'a> {
     }
 }
 
-/// The steps of the depth test.
+/// The state of the depth test, copied out of the pipeline for the inner loops.
 #[derive(Clone, Copy)]
 struct DepthTest {
     op: CompareOp,
@@ -165,13 +174,13 @@ struct DepthTest {
 
 impl DepthTest {
     #[inline(always)]
-    fn storable<S: Simd>(self, depth: F32<S>, [least, greatest]: [f32; 2]) -> F32<S> {
-        quantize(exact::clamp(depth, least, greatest), self.format)
+    fn clamp_and_quantize<S: Simd>(self, depth: F32<S>, [min, max]: [f32; 2]) -> F32<S> {
+        quantize(exact::clamp(depth, min, max), self.format)
     }
 
     #[inline(always)]
     fn passes<S: Simd>(self, depth: F32<S>, stored: &Vector) -> Bool<S> {
-        compare(self.op, depth, comparable(stored.u32(depth.simd), self.format))
+        compare(self.op, depth, stored_depth_bits(stored.u32(depth.simd), self.format))
     }
 
     #[inline(always)]
@@ -182,14 +191,22 @@ impl DepthTest {
     }
 }
 
+/// Evaluates the primitive's depth plane at one sample of each pixel of a block.
 #[inline(always)]
-fn depth_in_block<S: Simd>(simd: S, primitive: &Primitive, tile: Rect, block: usize, sample: Point) -> F32<S> {
-    let [left, top] = block_corner(block);
-    let [x, y] = (sample.in_pixel(tile.left + left, tile.top + top) - primitive.corners[0]).in_pixels();
+fn depth_in_block<S: Simd>(
+    simd: S,
+    primitive: &ScreenPrimitive,
+    tile: Rect,
+    block: usize,
+    sample: SubpixelPoint,
+) -> F32<S> {
+    let [left, top] = block_origin(block);
+    let [x, y] = (sample.in_pixel(tile.left + left, tile.top + top) - primitive.corners[0]).to_pixels();
     primitive.depth.at(LANE_X.i32(simd).to_float::<F32<S>>() + x, LANE_Y.i32(simd).to_float::<F32<S>>() + y)
 }
 
-/// The bits that are stored for a depth. Integers of up to 24 bits compare alike as floats, so all formats do.
+/// The bits to store for a depth, typed as floats. Integers of up to 24 bits, reinterpreted as floats, keep their
+/// order, so one float comparison serves all formats.
 #[inline(always)]
 fn quantize<S: Simd>(depth: F32<S>, format: DepthFormat) -> F32<S> {
     match format {
@@ -198,9 +215,9 @@ fn quantize<S: Simd>(depth: F32<S>, format: DepthFormat) -> F32<S> {
     }
 }
 
-/// A stored depth without the unused bits, which a copy may have set.
+/// A stored depth in the form of [`quantize`], without the padding bits, which a copy may have set.
 #[inline(always)]
-fn comparable<S: Simd>(stored: U32<S>, format: DepthFormat) -> F32<S> {
+fn stored_depth_bits<S: Simd>(stored: U32<S>, format: DepthFormat) -> F32<S> {
     match format {
         DepthFormat::Unorm { max } => (stored & max).as_f32(),
         DepthFormat::Float => stored.as_f32(),
@@ -223,7 +240,7 @@ fn compare<S: Simd>(op: CompareOp, new: F32<S>, stored: F32<S>) -> Bool<S> {
 
 const STENCIL_MAX: u32 = u8::MAX as u32;
 
-/// Updates the `live` lanes of `stored`, and returns those that pass.
+/// The stencil test. Applies the stencil operations to the `live` lanes of `stored`, and returns the lanes that pass.
 #[inline(always)]
 fn test_stencil<S: Simd>(
     face: &vk::StencilOpState,
@@ -245,16 +262,16 @@ fn test_stencil<S: Simd>(
     let mut new = old;
     for (op, lanes) in outcomes {
         if op != StencilOp::KEEP {
-            new = lanes.select(apply(op, old, reference), new);
+            new = lanes.select(apply_stencil_op(op, old, reference), new);
         }
     }
     stored.set(old ^ ((old ^ new) & (face.write_mask & STENCIL_MAX)));
     passed
 }
 
-/// Only the low eight bits of the result count.
+/// The new stencil value. The caller keeps only the low eight bits, which makes the `WRAP` operations wrap.
 #[inline(always)]
-fn apply<S: Simd>(op: StencilOp, old: U32<S>, reference: U32<S>) -> U32<S> {
+fn apply_stencil_op<S: Simd>(op: StencilOp, old: U32<S>, reference: U32<S>) -> U32<S> {
     let splat = |value| U32::splat(old.simd, value);
     match op {
         StencilOp::ZERO => splat(0),

@@ -1,161 +1,182 @@
-//! The tile phase: takes one tile through all primitives of a round that touch it.
+//! The tile phase: takes the chunks of a round, and renders their primitives into one tile, in API order.
 //!
-//! Primitives are rasterized into *stamps*, which are tested against depth and stencil at once and then wait. They
-//! are shaded as late as possible, when it is known which of them stay visible.
+//! 1. `coverage` rasterizes primitives into *stamps*: the coverage of one primitive in one block of 4x4 pixels.
+//! 2. `depth_stencil` runs the early tests on them at once.
+//! 3. The surviving stamps wait in a list for as long as possible, and `stamps` then removes the hidden ones.
+//! 4. `shading` runs the fragment shader and the late tests, and `output` blends.
+//! 5. `buffer` resolves and stores the attachments.
 
+mod batch;
 mod block;
 mod buffer;
+mod context;
 mod coverage;
 mod depth_stencil;
 mod output;
+mod positions;
 mod probe;
+mod probed_draw;
 mod shading;
 mod stamps;
 
-pub use buffer::Moment;
-use buffer::{Buffers, Site};
-use depth_stencil::Tester;
+use buffer::TileBuffers;
+pub use context::PassPhase;
+use context::TileContext;
+use depth_stencil::DepthStencilTester;
 use lanes::dispatch;
-use output::Writer;
-use shading::Shading;
+use output::OutputMerger;
+use shading::FragmentStage;
 use spirv_interp::{Machine, Runaway};
-use stamps::{PRIMITIVES_AT_ONCE, Run, Stamps};
+use stamps::{DrawStamps, PRIMITIVES_PER_CHECK, StampList};
 
-use crate::pipeline::Timing;
+use crate::command::{Command, PassContext, QueuedDraw};
+use crate::pipeline::TestTiming;
 use crate::primitive::{Chunk, TilePosition};
-use crate::schedule::{Command, Pass, QueuedDraw};
 use crate::{Counter, FeedbackLoop};
 
-/// The working memory of one thread.
+/// One thread's scratch memory for the tile phase.
 #[derive(Default)]
 pub struct TileWorker {
-    buffers: Buffers,
-    stamps: Stamps,
-    writer: Writer,
-    /// The primitives of one chunk that touch the tile.
-    found: Vec<u32>,
+    buffers: TileBuffers,
+    stamps: StampList,
+    merger: OutputMerger,
+    /// The indices of the current chunk's primitives whose bounding box touches the tile.
+    binned: Vec<u32>,
 }
 
 impl TileWorker {
     pub fn render(
         &mut self,
         position: TilePosition,
-        pass: Pass<'_>,
+        pass: PassContext<'_>,
         chunks: &[Chunk],
-        moment: Moment,
+        phase: PassPhase,
         machine: &mut Machine,
     ) -> Result<(), Runaway> {
-        let TileWorker { buffers, stamps, writer, found } = self;
-        let site = Site { isa: pass.isa, targets: pass.targets, position, moment };
+        let TileWorker { buffers, stamps, merger, binned } = self;
+        let context = TileContext { isa: pass.isa, targets: pass.targets, position, phase };
         buffers.begin();
         stamps.clear();
         let mut tile = Tile {
-            site,
+            context,
             buffers,
             stamps,
-            runs: Vec::new(),
-            shading: Shading::new(site, machine, writer),
+            pending: Vec::new(),
+            shading: FragmentStage::new(context, machine, merger),
             current: None,
         };
 
         for chunk in chunks {
-            let primitive = |number: &u32| &chunk.primitives[*number as usize];
-            found.clear();
-            dispatch!(pass.isa, simd => chunk.bins.find(simd, position, found));
+            let primitive = |index: &u32| &chunk.primitives[*index as usize];
+            binned.clear();
+            dispatch!(pass.isa, simd => chunk.bins.find(simd, position, binned));
             if pass.targets.layers > 1 || pass.targets.view_mask != 0 {
-                found.retain(|number| u32::from(primitive(number).layer) == position.layer);
+                binned.retain(|index| u32::from(primitive(index).layer) == position.layer);
             }
-            for chosen in found.chunk_by(|a, b| primitive(a).command == primitive(b).command) {
-                match &pass.commands[usize::from(primitive(&chosen[0]).command)] {
-                    Command::Draw(draw) => match probe::in_tile(draw, &site) {
-                        None => tile.draw(draw, chunk, chosen)?,
-                        Some(probe) => tile.draw_probed(probe, draw, chunk, chosen)?,
+            for indices in binned.chunk_by(|a, b| primitive(a).command == primitive(b).command) {
+                match &pass.commands[usize::from(primitive(&indices[0]).command)] {
+                    Command::Draw(draw) => match probe::in_tile(draw, &context) {
+                        None => tile.draw(draw, chunk, indices)?,
+                        Some(probe) => tile.draw_probed(probe, draw, chunk, indices)?,
                     },
                     Command::Clear(clear) => {
-                        tile.shade_waiting()?;
-                        tile.buffers.clear(&site, clear.attachment, clear.value, primitive(&chosen[0]).bounds.rect());
+                        tile.shade_pending()?;
+                        tile.buffers.clear(
+                            &context,
+                            clear.attachment,
+                            clear.value,
+                            primitive(&indices[0]).bounds.rect(),
+                        );
                     }
                 }
             }
         }
-        tile.shade_waiting()?;
-        tile.buffers.finish(&site);
+        tile.shade_pending()?;
+        tile.buffers.finish(&context);
         Ok(())
     }
 }
 
-/// A tile that is being drawn.
+/// The state of the tile that is being rendered.
 struct Tile<'a> {
-    site: Site<'a>,
-    buffers: &'a mut Buffers,
-    stamps: &'a mut Stamps,
-    /// Whose the waiting stamps are.
-    runs: Vec<Run<'a>>,
-    shading: Shading<'a>,
+    context: TileContext<'a>,
+    buffers: &'a mut TileBuffers,
+    stamps: &'a mut StampList,
+    /// The draw and chunk of each range of `stamps`, which are yet to be shaded.
+    pending: Vec<DrawStamps<'a>>,
+    shading: FragmentStage<'a>,
     /// The draw that the buffers are prepared for.
     current: Option<&'a QueuedDraw>,
 }
 
 impl<'a> Tile<'a> {
-    /// Rasterizes the `chosen` primitives of a chunk, which belong to one draw, and makes the early tests.
-    fn draw(&mut self, draw: &'a QueuedDraw, chunk: &'a Chunk, chosen: &[u32]) -> Result<(), Runaway> {
+    /// Rasterizes the primitives at `indices` in the chunk, runs the early tests, and queues the surviving stamps.
+    fn draw(&mut self, draw: &'a QueuedDraw, chunk: &'a Chunk, indices: &[u32]) -> Result<(), Runaway> {
         let pipeline = &*draw.pipeline;
-        let isa = self.site.isa;
-        let rect = self.site.position.rect();
-        self.switch_to(draw)?;
-        for chosen in chosen.chunks(PRIMITIVES_AT_ONCE) {
+        let isa = self.context.isa;
+        let rect = self.context.position.rect();
+        self.begin_draw(draw)?;
+        for indices in indices.chunks(PRIMITIVES_PER_CHECK) {
             if self.stamps.is_full() {
-                self.shade_waiting()?;
+                self.shade_pending()?;
             }
             let first = self.stamps.len();
-            coverage::rasterize(isa, pipeline, &chunk.primitives, chosen, rect, self.stamps);
-            Tester::new(pipeline, rect, self.buffers).test_early(isa, &chunk.primitives, self.stamps, first);
+            coverage::rasterize(isa, pipeline, &chunk.primitives, indices, rect, self.stamps);
+            DepthStencilTester::new(pipeline, rect, self.buffers).test_early(
+                isa,
+                &chunk.primitives,
+                self.stamps,
+                first,
+            );
 
             let stamps = first..self.stamps.len();
-            if let Some(probe) = probe::in_tile(draw, &self.site) {
-                probe::note_early_tests(probe, &self.site, self.stamps.get(stamps.clone()));
+            if let Some(probe) = probe::in_tile(draw, &self.context) {
+                probe::record_early_tests(probe, &self.context, self.stamps.get(stamps.clone()));
             }
-            if draw.counters.is_some() && pipeline.tests.timing == Timing::Early {
+            if draw.counters.is_some() && pipeline.tests.timing == TestTiming::Early {
                 draw.count(
                     Counter::SamplesPassed,
                     self.stamps.get(stamps.clone()).iter().map(|stamp| stamp.coverage.count()).sum(),
                 );
             }
-            let shades = pipeline.shades || draw.counters.is_some() && pipeline.fragment_shader().is_some();
-            match self.runs.last_mut() {
-                _ if !shades || stamps.is_empty() => self.stamps.truncate(first),
-                Some(run) if std::ptr::eq(run.draw, draw) && std::ptr::eq(run.chunk, chunk) => {
-                    run.stamps.end = stamps.end
+            // A shader with no effect still runs during a query, which may count its invocations.
+            let runs_fragment_shader =
+                pipeline.runs_fragment_shader || draw.counters.is_some() && pipeline.fragment_shader().is_some();
+            match self.pending.last_mut() {
+                _ if !runs_fragment_shader || stamps.is_empty() => self.stamps.truncate(first),
+                Some(group) if std::ptr::eq(group.draw, draw) && std::ptr::eq(group.chunk, chunk) => {
+                    group.stamps.end = stamps.end
                 }
-                _ => self.runs.push(Run { draw, chunk, stamps }),
+                _ => self.pending.push(DrawStamps { draw, chunk, stamps }),
             }
         }
         Ok(())
     }
 
-    /// Does what must not wait until `draw` has made its early tests.
-    fn switch_to(&mut self, draw: &'a QueuedDraw) -> Result<(), Runaway> {
+    /// Prepares the tile for `draw`. Pending stamps are shaded first if it depends on their results.
+    fn begin_draw(&mut self, draw: &'a QueuedDraw) -> Result<(), Runaway> {
         let previous = self.current.replace(draw);
         if previous.is_some_and(|previous| std::ptr::eq(previous, draw)) {
             return Ok(());
         }
         let reads_memory = draw.pipeline.state.feedback_loop != FeedbackLoop::None;
-        if reads_memory || previous.is_some_and(|previous| previous.pipeline.changes_buffers_late()) {
-            self.shade_waiting()?;
+        if reads_memory || previous.is_some_and(|previous| previous.pipeline.must_finish_before_next_draw()) {
+            self.shade_pending()?;
         }
         if reads_memory {
-            self.buffers.publish(&self.site);
+            self.buffers.write_back_all(&self.context);
         }
-        self.buffers.prepare_for(&self.site, &draw.pipeline);
+        self.buffers.prepare_for(&self.context, &draw.pipeline);
         Ok(())
     }
 
-    fn shade_waiting(&mut self) -> Result<(), Runaway> {
-        self.stamps.hide_covered(&self.runs);
-        for runs in self.runs.chunk_by(|a, b| std::ptr::eq(a.draw, b.draw)) {
-            self.shading.shade(runs, self.stamps, self.buffers)?;
+    /// Removes hidden surfaces from the pending stamps, and shades the rest, draw by draw.
+    fn shade_pending(&mut self) -> Result<(), Runaway> {
+        self.stamps.remove_hidden(&self.pending);
+        for pending in self.pending.chunk_by(|a, b| std::ptr::eq(a.draw, b.draw)) {
+            self.shading.shade(pending, self.stamps, self.buffers)?;
         }
-        self.runs.clear();
+        self.pending.clear();
         self.stamps.clear();
         Ok(())
     }

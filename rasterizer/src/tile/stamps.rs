@@ -1,35 +1,35 @@
-//! The stamps of a tile that have passed the early tests and wait to be shaded.
+//! The stamps that have passed the early tests and wait to be shaded, and hidden-surface removal on them.
 //!
-//! Waiting is what removes hidden surfaces. By the time the list is shaded, each stamp knows what was drawn after it,
-//! and loses the samples that an opaque stamp paints over.
+//! Shading is deferred so that later primitives are known. One pass from the last stamp to the first then removes every
+//! sample that a later opaque stamp overwrites.
 
 use std::ops::Range;
 
-use super::block::{BLOCKS, Coverage, Stamp};
-use crate::schedule::QueuedDraw;
+use super::block::{BLOCKS_PER_TILE, Coverage, Stamp};
+use crate::command::QueuedDraw;
 
-/// The most primitives that are rasterized between two looks at [`Stamps::is_full`].
-pub const PRIMITIVES_AT_ONCE: usize = 32;
-/// The list is shaded when it gets this long, which is some dozens of layers over a whole tile.
-const LIMIT: usize = 32 * BLOCKS;
-const CAPACITY: usize = LIMIT + PRIMITIVES_AT_ONCE * BLOCKS;
+/// The most primitives to rasterize between two checks of [`StampList::is_full`].
+pub const PRIMITIVES_PER_CHECK: usize = 32;
+/// The list is shaded at this length, which equals 32 layers of overdraw on the whole tile.
+const LIMIT: usize = 32 * BLOCKS_PER_TILE;
+const CAPACITY: usize = LIMIT + PRIMITIVES_PER_CHECK * BLOCKS_PER_TILE;
 
-/// Stamps in the order of drawing.
+/// Stamps in API order.
 #[derive(Default)]
-pub struct Stamps {
+pub struct StampList {
     /// Of fixed length, so that appending neither allocates nor initializes.
     slots: Vec<Stamp>,
     len: usize,
 }
 
-/// The stamps that one draw made from the primitives of one chunk.
-pub struct Run<'a> {
+/// A range of the [`StampList`] that one draw produced from the primitives of one chunk.
+pub struct DrawStamps<'a> {
     pub draw: &'a QueuedDraw,
     pub chunk: &'a crate::primitive::Chunk,
     pub stamps: Range<usize>,
 }
 
-impl Stamps {
+impl StampList {
     pub fn clear(&mut self) {
         self.slots.resize(CAPACITY, Stamp::default());
         self.len = 0;
@@ -58,17 +58,17 @@ impl Stamps {
         &mut self.slots[self.len - count..self.len]
     }
 
-    /// Gives each stamp from `first` on a smaller coverage, and drops those that have none left.
+    /// Replaces the coverage of each stamp from index `first` on, and drops those that become empty.
     #[inline(always)]
-    pub fn narrow_from(&mut self, first: usize, mut narrow: impl FnMut(&Stamp) -> Coverage) {
+    pub fn mask_from(&mut self, first: usize, mut new_coverage: impl FnMut(&Stamp) -> Coverage) {
         for stamp in &mut self.slots[first..self.len] {
-            stamp.coverage = narrow(stamp);
+            stamp.coverage = new_coverage(stamp);
         }
         self.drop_empty_from(first);
     }
 
-    /// A pass of its own, and free of branches: in a fine mesh, no predictor can tell which stamps are empty, and
-    /// the loops that compute coverage overlap best when they know where each result goes.
+    /// Compacts the list from index `first` on. This is a separate, branch-free pass: with small triangles, empty
+    /// stamps are unpredictable, and the coverage loops pipeline better when they write to fixed slots.
     pub fn drop_empty_from(&mut self, first: usize) {
         let slots = &mut self.slots[..self.len];
         let mut kept = first;
@@ -80,18 +80,20 @@ impl Stamps {
         self.len = kept;
     }
 
-    /// Goes from the last stamp to the first, and takes from each what later ones replace.
-    pub fn hide_covered(&mut self, runs: &[Run<'_>]) {
-        let written = runs.iter().fold(0, |all, run| all | run.draw.pipeline.written_colors);
-        let is_opaque = |run: &Run<'_>| run.draw.pipeline.replaced_colors == written;
-        let Some(last_opaque) = runs.iter().rposition(is_opaque) else { return };
-        let mut replaced = [Coverage::NONE; BLOCKS];
-        for run in runs[..=last_opaque].iter().rev() {
-            // Queries count invocations, so a draw that is being measured shades all of its own.
-            let may_hide = run.draw.pipeline.may_skip_hidden() && run.draw.counters.is_none();
-            let is_opaque = is_opaque(run);
-            for stamp in self.slots[run.stamps.clone()].iter_mut().rev() {
-                let replaced = &mut replaced[stamp.block as usize % BLOCKS];
+    /// Hidden-surface removal. Walks the stamps backward, accumulating the samples that opaque ones overwrite, and
+    /// clears those in earlier stamps. A draw is opaque if it replaces every color attachment that any pending draw
+    /// writes.
+    pub fn remove_hidden(&mut self, pending: &[DrawStamps<'_>]) {
+        let written = pending.iter().fold(0, |all, group| all | group.draw.pipeline.written_colors);
+        let is_opaque = |group: &DrawStamps<'_>| group.draw.pipeline.replaced_colors == written;
+        let Some(last_opaque) = pending.iter().rposition(is_opaque) else { return };
+        let mut replaced = [Coverage::NONE; BLOCKS_PER_TILE];
+        for group in pending[..=last_opaque].iter().rev() {
+            // A query may count fragment shader invocations, so such a draw keeps its hidden fragments.
+            let may_hide = group.draw.pipeline.may_skip_hidden() && group.draw.counters.is_none();
+            let is_opaque = is_opaque(group);
+            for stamp in self.slots[group.stamps.clone()].iter_mut().rev() {
+                let replaced = &mut replaced[stamp.block as usize % BLOCKS_PER_TILE];
                 let coverage = stamp.coverage;
                 if may_hide {
                     stamp.coverage = coverage & !*replaced;

@@ -1,4 +1,4 @@
-//! Draws coloured vertices into an image of bytes, for the tests and the benchmarks.
+//! Draws colored vertices into an image of bytes, for the tests and the benchmarks.
 
 #![allow(dead_code, reason = "each program that includes this uses a part of it")]
 
@@ -15,20 +15,20 @@ use spirv_interp::{EntryPoint, Module, NoResources, Options, Stage};
 use texels::{Format, Volume};
 
 const SHADERS: &str = "
-    struct Vertex { @builtin(position) position: vec4f, @location(0) colour: vec4f }
+    struct Vertex { @builtin(position) position: vec4f, @location(0) color: vec4f }
 
-    @vertex fn pass_on(@location(0) position: vec4f, @location(1) colour: vec4f) -> Vertex {
-        return Vertex(position, colour);
+    @vertex fn pass_through(@location(0) position: vec4f, @location(1) color: vec4f) -> Vertex {
+        return Vertex(position, color);
     }
 
-    @fragment fn plain(vertex: Vertex) -> @location(0) vec4f {
-        return vertex.colour;
+    @fragment fn simple(vertex: Vertex) -> @location(0) vec4f {
+        return vertex.color;
     }
 
-    // The same colour, but shaded in whole quads, and tested after the shader.
-    @fragment fn cautious(vertex: Vertex) -> @location(0) vec4f {
+    // The same color, but the derivative forces whole quads, and the discard forces late tests.
+    @fragment fn slow_path(vertex: Vertex) -> @location(0) vec4f {
         if dpdx(vertex.position.x) < 0.0 { discard; }
-        return vertex.colour;
+        return vertex.color;
     }
 ";
 
@@ -52,7 +52,7 @@ pub const fn blend(source: BlendFactor, destination: BlendFactor) -> BlendState 
     BlendState { color: equation, alpha: equation }
 }
 
-/// A colour and a depth attachment, both cleared by each pass.
+/// A color and a depth attachment, both cleared by each pass.
 pub struct Canvas {
     pub targets: RenderTargets,
     size: [u32; 2],
@@ -83,7 +83,7 @@ impl Canvas {
         Vertex { position: [x, y, depth * w, w], color }
     }
 
-    /// Plain triangles of [`Vertex`] over the whole canvas.
+    /// The state for a list of [`Vertex`] triangles, with a viewport over the whole canvas.
     pub fn state(&self) -> FixedFunctionState {
         let format = Format::R32G32B32A32_SFLOAT;
         let stride = size_of::<Vertex>() as u32;
@@ -109,7 +109,7 @@ impl Canvas {
     pub fn draw(&self, isa: Isa, fragment: &str, state: FixedFunctionState, vertices: Memory) -> Draw {
         let compile = |stage, name| Arc::new(MODULE.compile(&EntryPoint::new(stage, name), Options::new(isa)).unwrap());
         let shaders = LinkedShaders::link(ShaderStages::new(
-            compile(Stage::Vertex, "pass_on"),
+            compile(Stage::Vertex, "pass_through"),
             Some(compile(Stage::Fragment, fragment)),
         ));
         let pipeline = Arc::new(Pipeline::prepare(Arc::new(shaders), state, &self.targets));
@@ -123,13 +123,13 @@ impl Canvas {
         rasterizer.end().unwrap();
     }
 
-    /// The colour attachment, sample by sample and row by row.
+    /// The color attachment, sample by sample and row by row.
     pub fn bytes(&self) -> Vec<u8> {
         self.targets.color[0].as_ref().unwrap().texels.memory.to_vec()
     }
 
     /// Renders on every instruction set and on several numbers of threads, and returns the bytes that all agree on.
-    pub fn render_everywhere(&self, draws: impl Fn(Isa) -> Vec<Draw> + Sync) -> Vec<u8> {
+    pub fn render_on_all_isas(&self, draws: impl Fn(Isa) -> Vec<Draw> + Sync) -> Vec<u8> {
         static POOLS: LazyLock<[rayon::ThreadPool; 3]> = LazyLock::new(|| {
             [1, 2, 7].map(|threads| rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap())
         });

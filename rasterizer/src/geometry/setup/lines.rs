@@ -1,114 +1,118 @@
-//! Lines, each of which becomes a parallelogram, or one for each dash (`primsrast-lines`).
+//! Line setup: clips a line, and turns it into one parallelogram, or one per dash if it is stippled
+//! (`primsrast-lines`).
 
 use std::ops::Range;
 
 use glam::Vec2;
 
-use super::clip::{self, Corner, Vertex};
-use super::{Original, Setup};
-use crate::primitive::{Gradients, PIXEL, Point, Shape};
+use super::clip::{self, ClipVertex, ProjectedVertex};
+use super::{Setup, SourcePrimitive};
+use crate::primitive::{BarycentricGradients, SUBPIXELS_PER_PIXEL, Shape, SubpixelPoint};
 use crate::{LineMode, LineStipple, MAX_LINE_WIDTH};
 
 impl Setup<'_> {
-    /// Returns whether clipping left anything.
-    pub(super) fn clip_and_add_line(&mut self, original: &Original<'_>, line: [Vertex; 2]) -> bool {
-        let clipped = self.view_volume(original).clip_line(line);
-        let ends =
-            clipped.and_then(|[from, to]| Some([from.project(original.viewport)?, to.project(original.viewport)?]));
-        ends.inspect(|&ends| self.add_line(original, ends)).is_some()
+    /// Returns whether any of the line survived clipping.
+    pub(super) fn clip_and_add_line(&mut self, source: &SourcePrimitive<'_>, line: [ClipVertex; 2]) -> bool {
+        let clipped = self.view_volume(source).clip_line(line);
+        let ends = clipped.and_then(|[from, to]| Some([from.project(source.viewport)?, to.project(source.viewport)?]));
+        ends.inspect(|&ends| self.add_line(source, ends)).is_some()
     }
 
-    pub(super) fn add_line(&mut self, original: &Original<'_>, [from, to]: [Corner; 2]) {
+    pub(super) fn add_line(&mut self, source: &SourcePrimitive<'_>, [from, to]: [ProjectedVertex; 2]) {
         if from.point == to.point {
             return;
         }
         let lines = self.pipeline.state.rasterization.lines;
         let width = if lines.width >= 1.0 { lines.width.min(MAX_LINE_WIDTH) } else { 1.0 };
-        let band = match lines.mode {
-            LineMode::Rectangular => Band::rectangle(from.point, to.point, width, Shape::Parallelogram),
-            LineMode::Smooth => Band::rectangle(from.point, to.point, width + 1.0, Shape::SmoothLine),
-            LineMode::Bresenham => Band::bresenham(from.point, to.point, width),
+        let outline = match lines.mode {
+            LineMode::Rectangular => LineOutline::rectangle(from.point, to.point, width, Shape::Parallelogram),
+            LineMode::Smooth => LineOutline::rectangle(from.point, to.point, width + 1.0, Shape::SmoothLine),
+            LineMode::Bresenham => LineOutline::bresenham(from.point, to.point, width),
         };
         let along = position(to.point) - position(from.point);
-        let (depth, weights) = clip::planes([from, to, from], Gradients::of_line(along.to_array()), original.w);
+        let (depth, planes) =
+            clip::plane_equations([from, to, from], BarycentricGradients::from_line(along.to_array()), source.w);
 
         let start = self.stipple_position;
-        let mut add = |dash| self.add_part(original, band.shape, band.corners(dash), depth, weights);
+        let mut add = |dash| self.add_shape(source, outline.shape, outline.corners(dash), depth, planes);
         match lines.stipple {
-            None => add(0.0..band.length),
+            None => add(0.0..outline.length),
             Some(stipple) => {
-                dashes(stipple, start, band.length).for_each(add);
-                self.stipple_position = (start + band.length) % (u16::BITS as f32 * stipple.factor.max(1) as f32);
+                dashes(stipple, start, outline.length).for_each(add);
+                self.stipple_position = (start + outline.length) % (u16::BITS as f32 * stipple.factor.max(1) as f32);
             }
         }
     }
 }
 
-fn position(point: Point) -> Vec2 {
-    Vec2::from_array(point.in_pixels())
+fn position(point: SubpixelPoint) -> Vec2 {
+    Vec2::from_array(point.to_pixels())
 }
 
-/// The area that a whole line covers: one edge of it, and the way across to the other.
-struct Band {
+/// The parallelogram of a whole line. One long edge runs from `start` to `start + step * length`.
+struct LineOutline {
     shape: Shape,
     start: Vec2,
-    /// The way along the edge that counts as one pixel of the stipple pattern.
+    /// The vector along that edge that advances the stipple counter by one.
     step: Vec2,
-    /// In steps.
+    /// In units of `step`.
     length: f32,
-    across: Point,
+    /// The vector from that edge to the opposite one.
+    across: SubpixelPoint,
 }
 
-impl Band {
-    fn rectangle(from: Point, to: Point, width: f32, shape: Shape) -> Band {
+impl LineOutline {
+    fn rectangle(from: SubpixelPoint, to: SubpixelPoint, width: f32, shape: Shape) -> LineOutline {
         let along = position(to) - position(from);
         let length = along.length_squared().sqrt();
         let step = along / length;
-        let half = Point::snap((step.perp() * (width * 0.5)).to_array());
-        Band {
+        let half = SubpixelPoint::snap((step.perp() * (width * 0.5)).to_array());
+        LineOutline {
             shape,
             start: position(from) - position(half),
             step,
             length,
-            across: Point { x: 2 * half.x, y: 2 * half.y },
+            across: SubpixelPoint { x: 2 * half.x, y: 2 * half.y },
         }
     }
 
-    /// The diamond-exit rule: the line gets one run of pixels in each column (or row) whose diamond it leaves.
-    fn bresenham(from: Point, to: Point, width: f32) -> Band {
+    /// The diamond-exit rule (`primsrast-lines-bresenham`): an x-major line gets `width` pixels in each column where it
+    /// exits a pixel's diamond, `|dx| + |dy| < 1/2`. A y-major line is the same with rows.
+    fn bresenham(from: SubpixelPoint, to: SubpixelPoint, width: f32) -> LineOutline {
         let along = position(to) - position(from);
         let (major, minor) = if along.x.abs() >= along.y.abs() { (Vec2::X, Vec2::Y) } else { (Vec2::Y, Vec2::X) };
         let step = along / along.dot(major).abs();
         let forward = step.dot(major);
         let width = (width + 0.5).floor();
 
-        // The border of the first column that the line has not yet left at this point.
-        let border = |point: Point| {
+        // The major coordinate at which the first column begins whose diamond the line has not exited at `point`.
+        let border = |point: SubpixelPoint| {
             let point = position(point) - minor * ((width - 1.0) * 0.5);
-            let centre = point.floor() + 0.5;
-            let offset = point - centre;
+            let center = point.floor() + 0.5;
+            let offset = point - center;
             let has_left = offset.dot(major) * forward > 0.0 && offset.abs().element_sum() >= 0.5;
-            centre.dot(major) + if has_left { 0.5 * forward } else { -0.5 * forward }
+            center.dot(major) + if has_left { 0.5 * forward } else { -0.5 * forward }
         };
         let first = border(from);
         let last = border(to);
         let start = position(from) + step * ((first - position(from).dot(major)) * forward) - minor * (width * 0.5);
-        let across = minor * (width * PIXEL as f32);
-        let across = Point { x: across.x as i32, y: across.y as i32 };
-        Band { shape: Shape::BresenhamLine, start, step, length: ((last - first) * forward).max(0.0), across }
+        let across = minor * (width * SUBPIXELS_PER_PIXEL as f32);
+        let across = SubpixelPoint { x: across.x as i32, y: across.y as i32 };
+        LineOutline { shape: Shape::BresenhamLine, start, step, length: ((last - first) * forward).max(0.0), across }
     }
 
-    fn corners(&self, steps: Range<f32>) -> [Point; 3] {
+    /// Three corners of the part of the parallelogram within this range of steps.
+    fn corners(&self, steps: Range<f32>) -> [SubpixelPoint; 3] {
         // A smooth line fades out past its ends, as it does past its sides.
         let margin = if self.shape == Shape::SmoothLine { 0.5 } else { 0.0 };
-        let point = |steps: f32| Point::snap((self.start + self.step * steps).to_array());
+        let point = |steps: f32| SubpixelPoint::snap((self.start + self.step * steps).to_array());
         let first = point(steps.start - margin);
         let last = point(steps.end + margin);
-        [first, last, Point { x: first.x + self.across.x, y: first.y + self.across.y }]
+        [first, last, SubpixelPoint { x: first.x + self.across.x, y: first.y + self.across.y }]
     }
 }
 
-/// The parts of a line that are drawn, if it begins `start` pixels into the pattern.
+/// The ranges of a line, in pixels from its start, that are drawn if the stipple counter begins at `start`.
 fn dashes(stipple: LineStipple, start: f32, length: f32) -> impl Iterator<Item = Range<f32>> {
     let factor = stipple.factor.max(1) as f32;
     let is_drawn = move |bit: u32| stipple.pattern >> (bit % u16::BITS) & 1 != 0;
@@ -125,7 +129,7 @@ mod tests {
     use super::*;
 
     #[test]
-    fn dashes_join_neighbouring_bits_and_go_on_from_the_last_line() {
+    fn dashes_merge_adjacent_bits_and_continue_from_the_previous_line() {
         let stipple = LineStipple { factor: 2, pattern: 0b1000_0000_0000_1011 };
         assert_eq!(dashes(stipple, 0.0, 9.0).collect::<Vec<_>>(), [0.0..4.0, 6.0..8.0]);
         assert_eq!(dashes(stipple, 29.0, 10.0).collect::<Vec<_>>(), [1.0..7.0, 9.0..10.0]);
@@ -133,10 +137,10 @@ mod tests {
 
     #[test]
     fn a_bresenham_line_has_its_first_pixel_but_not_its_last() {
-        let [from, to] = [[2.5, 1.5], [7.5, 3.5]].map(Point::snap);
-        let forth = Band::bresenham(from, to, 1.0);
-        let back = Band::bresenham(to, from, 1.0);
-        assert_eq!((forth.start.x, forth.length), (2.0, 5.0));
+        let [from, to] = [[2.5, 1.5], [7.5, 3.5]].map(SubpixelPoint::snap);
+        let forward = LineOutline::bresenham(from, to, 1.0);
+        let back = LineOutline::bresenham(to, from, 1.0);
+        assert_eq!((forward.start.x, forward.length), (2.0, 5.0));
         assert_eq!((back.start.x, back.length), (8.0, 5.0));
     }
 }

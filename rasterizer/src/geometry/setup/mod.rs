@@ -1,7 +1,9 @@
-//! Setup: clips, culls and projects primitives, and turns all of them into triangles and parallelograms.
+//! Primitive setup: takes shaded primitives in clip space, and gives clipped, culled triangles and parallelograms in
+//! screen space.
 //!
-//! Nearly every triangle is filled and needs no clipping, and takes the short way in this file. The rest become
-//! polygons of [`clip::Vertex`], which remember where in the original primitive they lie.
+//! 1. All vertices are projected, and get outcodes.
+//! 2. A filled triangle whose outcodes are all zero takes the fast path, in this file: cull, bound, depth plane.
+//! 3. Any other primitive is trivially rejected by its outcodes, or is clipped in `points`, `lines` or `polygons`.
 
 mod clip;
 mod lines;
@@ -10,207 +12,231 @@ mod polygons;
 mod project;
 
 use ash::vk::{CullModeFlags, FrontFace, PolygonMode};
-use clip::Volume;
+use clip::{ClipVertex, ClipVolume};
 use lanes::{array_of, dispatch};
-pub use project::Screen;
+pub use project::ProjectionCache;
 use project::{Outcode, ScreenVertex};
 
-use super::assembly::Label;
-use super::{Mesh, Task};
+use super::context::JobContext;
+use super::primitive_list::{PrimitiveInfo, ShadedPrimitives};
 use crate::pipeline::{SamplePattern, ViewportTransform};
-use crate::primitive::{Bounds, Chunk, Gradients, Plane, Point, Primitive, Shape, VertexAddress, Weights};
+use crate::primitive::{
+    BarycentricGradients, BarycentricPlanes, Chunk, PackedRect, PlaneEquation, ScreenPrimitive, Shape, SubpixelPoint,
+    VertexAddress,
+};
 use crate::primitive::{doubled_area, fourth_corner};
 use crate::{Counter, Pipeline};
 
 /// Adds the primitives of one job to a chunk.
 pub struct Setup<'a> {
-    task: Task<'a>,
+    context: JobContext<'a>,
     pipeline: &'a Pipeline,
     chunk: &'a mut Chunk,
-    /// How far the current strip of lines has got in its stipple pattern, in pixels.
+    /// The line stipple counter: the distance along the current line strip, in pixels.
     stipple_position: f32,
-    /// The view volume that was last needed, and the number of its viewport.
-    view_volume: Option<(u8, Volume)>,
+    /// The view volume of the viewport that was used last, with that viewport's index.
+    view_volume: Option<(u8, ClipVolume)>,
 }
 
-/// A primitive as the last shader left it, and what its parts on the screen inherit from it.
-struct Original<'a> {
-    template: Primitive,
+/// What all screen primitives that are made from one input primitive have in common.
+struct SourcePrimitive<'a> {
+    /// The shared fields. Corners, depth and bounds are still to be filled in.
+    template: ScreenPrimitive,
     viewport: &'a ViewportTransform,
-    /// The w of its second and third vertex.
+    /// The clip-space w of vertices 1 and 2.
     w: [f32; 2],
 }
 
 impl<'a> Setup<'a> {
-    pub fn new(task: Task<'a>, chunk: &'a mut Chunk) -> Setup<'a> {
-        Setup { task, pipeline: &task.draw.pipeline, chunk, stipple_position: 0.0, view_volume: None }
+    pub fn new(context: JobContext<'a>, chunk: &'a mut Chunk) -> Setup<'a> {
+        Setup { context, pipeline: &context.draw.pipeline, chunk, stipple_position: 0.0, view_volume: None }
     }
 
-    pub fn add(&mut self, mesh: Mesh<'_>, screen: &mut Screen) {
+    pub fn add(&mut self, shaded: ShadedPrimitives<'_>, projection: &mut ProjectionCache) {
         let pipeline = self.pipeline;
-        let isa = self.task.pass.isa;
+        let isa = self.context.pass.isa;
         let Some(viewport) = pipeline.viewports.first() else { return };
-        let vertex_count = (mesh.instances * mesh.vertices_per_instance) as usize;
+        let vertex_count = (shaded.instances * shaded.vertices_per_instance) as usize;
         let vertices = &self.chunk.vertices;
-        dispatch!(isa, simd => screen.project(simd, pipeline, viewport, vertices, mesh.table, vertex_count));
+        dispatch!(isa, simd => projection.project(simd, pipeline, viewport, vertices, shaded.table, vertex_count));
 
-        let is_plain = mesh.primitives.size == 3
+        let has_fast_path = shaded.primitives.vertices_per_primitive == 3
             && pipeline.state.rasterization.polygon_mode == PolygonMode::FILL
             && pipeline.shaders.built_ins.viewport.is_none();
-        let mut survivors = 0;
-        for first in mesh.first_vertices() {
-            survivors += match is_plain {
-                true => dispatch!(isa, _simd => self.add_triangles(mesh, first, screen, viewport)),
-                false => mesh
+        let mut unclipped = 0;
+        for first in shaded.first_vertices() {
+            unclipped += match has_fast_path {
+                true => dispatch!(isa, _simd => self.add_triangles(shaded, first, projection, viewport)),
+                false => shaded
                     .primitives
                     .iter()
-                    .filter(|&(corners, label)| self.add_any(mesh, first, corners, label, screen))
+                    .filter(|&(corners, info)| self.add_general(shaded, first, corners, info, projection))
                     .count(),
             };
         }
-        self.task.draw.count(Counter::ClippingInvocations, mesh.primitive_count());
-        self.task.draw.count(Counter::ClippingPrimitives, survivors);
+        self.context.draw.count(Counter::ClippingInvocations, shaded.primitive_count());
+        self.context.draw.count(Counter::ClippingPrimitives, unclipped);
     }
 
-    /// Adds one instance of filled triangles, and returns how many were not clipped away.
+    /// The fast path: adds one instance's filled triangles, and returns how many were not clipped away. `first` is the
+    /// instance's first vertex in the table.
     #[inline(always)]
-    fn add_triangles(&mut self, mesh: Mesh<'_>, first: u32, screen: &Screen, viewport: &ViewportTransform) -> usize {
+    fn add_triangles(
+        &mut self,
+        shaded: ShadedPrimitives<'_>,
+        first: u32,
+        projection: &ProjectionCache,
+        viewport: &ViewportTransform,
+    ) -> usize {
         let samples = &self.pipeline.samples;
         let culling = self.culling();
-        let projected = screen.vertices_from(first);
+        let projected = projection.vertices_from(first);
         let mut clipped_away = 0;
-        for (corners, &label) in mesh.primitives.corners.as_chunks::<3>().0.iter().zip(&mesh.primitives.labels) {
+        for (corners, &info) in shaded.primitives.indices.as_chunks::<3>().0.iter().zip(&shaded.primitives.infos) {
             let [a, b, c] = array_of!(3, i => projected[corners[i] as usize]);
             if (a.outcode | b.outcode | c.outcode) != Outcode::INSIDE {
-                clipped_away += usize::from(!self.add_any(mesh, first, corners, label, screen));
+                clipped_away += usize::from(!self.add_general(shaded, first, corners, info, projection));
                 continue;
             }
             let points = [a.point(), b.point(), c.point()];
             let area = doubled_area(points);
-            if culling.removes(area) {
+            if culling.culls(area) {
                 continue;
             }
-            let bounds = samples.pixels_around(points).intersect(viewport.visible);
+            let bounds = samples.bounding_box(points).intersect(viewport.visible);
             if bounds.is_empty() {
                 continue;
             }
-            let vertices = array_of!(3, i => mesh.table.address(first + corners[i]));
-            let Some(template) = self.template(vertices, 3, label) else { continue };
-            let template = Primitive { bounds: Bounds::new(bounds), is_front: culling.is_front(area), ..template };
+            let vertices = array_of!(3, i => shaded.table.address(first + corners[i]));
+            let Some(template) = self.template(vertices, 3, info) else { continue };
+            let template =
+                ScreenPrimitive { bounds: PackedRect::new(bounds), is_front: culling.is_front(area), ..template };
             self.add_triangle(template, [a, b, c], area);
         }
-        mesh.primitives.len() - clipped_away
+        shaded.primitives.len() - clipped_away
     }
 
     #[inline(always)]
-    fn add_triangle(&mut self, mut primitive: Primitive, [a, mut b, mut c]: [ScreenVertex; 3], area: i64) {
+    fn add_triangle(&mut self, mut primitive: ScreenPrimitive, [a, mut b, mut c]: [ScreenVertex; 3], area: i64) {
+        // Make it clockwise. The provoking vertex is 0 or 2, and the swap moves 2 to 1.
         if area < 0 {
-            (b, c) = (c, b);
+            std::mem::swap(&mut b, &mut c);
             primitive.vertices.swap(1, 2);
             primitive.provoking /= 2;
         }
         primitive.corners = [a.point(), b.point(), c.point()];
         let depths = [a.depth, b.depth, c.depth];
-        primitive.depth = Gradients::of_triangle(primitive.corners).plane(depths);
+        primitive.depth = BarycentricGradients::from_triangle(primitive.corners).plane(depths);
         if self.pipeline.state.rasterization.depth_bias.is_some() {
-            primitive.depth.value += self.depth_bias(primitive.depth, &depths);
+            primitive.depth.a0 += self.depth_bias(primitive.depth, &depths);
         }
         self.chunk.primitives.push(primitive);
     }
 
-    /// Adds a primitive of any kind, and returns whether clipping left anything of it.
+    /// The general path: adds a point, line or triangle, and returns whether any of it survived clipping.
     #[inline(never)]
-    fn add_any(&mut self, mesh: Mesh<'_>, first: u32, corners: &[u32], label: Label, screen: &Screen) -> bool {
-        if !label.continues_strip {
+    fn add_general(
+        &mut self,
+        shaded: ShadedPrimitives<'_>,
+        first: u32,
+        corners: &[u32],
+        info: PrimitiveInfo,
+        projection: &ProjectionCache,
+    ) -> bool {
+        if !info.continues_strip {
             self.stipple_position = 0.0;
         }
-        let projected = screen.vertices_from(first);
-        let shared =
-            corners.iter().fold(!Outcode::INSIDE, |shared, &corner| shared & projected[corner as usize].outcode);
-        if shared.rejects() || corners.len() > 3 {
+        let projected = projection.vertices_from(first);
+        let common_outcode = corners
+            .iter()
+            .fold(!Outcode::INSIDE, |common_outcode, &corner| common_outcode & projected[corner as usize].outcode);
+        if common_outcode.is_trivial_reject() || corners.len() > 3 {
             return false;
         }
-        let vertices = array_of!(3, i => mesh.table.address(first + corners.get(i).unwrap_or(&corners[0])));
-        let Some(mut template) = self.template(vertices, corners.len(), label) else { return true };
+        let vertices = array_of!(3, i => shaded.table.address(first + corners.get(i).unwrap_or(&corners[0])));
+        let Some(mut template) = self.template(vertices, corners.len(), info) else { return true };
         let built_ins = &self.pipeline.shaders.built_ins;
-        let chosen =
+        let viewport_index =
             built_ins.viewport.map(|column| self.chunk.vertices.word(vertices[template.provoking as usize], column));
-        template.viewport = chosen.filter(|&index| (index as usize) < self.pipeline.viewports.len()).unwrap_or(0) as u8;
+        template.viewport =
+            viewport_index.filter(|&index| (index as usize) < self.pipeline.viewports.len()).unwrap_or(0) as u8;
 
-        let load = |i: usize| clip::Vertex::load(&self.chunk.vertices, vertices[i], built_ins, i);
+        let load = |i: usize| ClipVertex::load(&self.chunk.vertices, vertices[i], built_ins, i);
         let w = |i: usize| built_ins.position[3].map_or(0.0, |column| self.chunk.vertices.float(vertices[i], column));
         let viewport = &self.pipeline.viewports[usize::from(template.viewport)];
-        let original = Original { template, viewport, w: [w(1), w(2)] };
+        let source = SourcePrimitive { template, viewport, w: [w(1), w(2)] };
         match corners.len() {
-            1 => self.clip_and_add_point(&original, load(0)),
-            2 => self.clip_and_add_line(&original, [load(0), load(1)]),
-            _ => self.clip_and_add_polygon(original, [load(0), load(1), load(2)]),
+            1 => self.clip_and_add_point(&source, load(0)),
+            2 => self.clip_and_add_line(&source, [load(0), load(1)]),
+            _ => self.clip_and_add_polygon(source, [load(0), load(1), load(2)]),
         }
     }
 
-    fn view_volume(&mut self, original: &Original<'_>) -> &Volume {
-        let number = original.template.viewport;
-        self.view_volume.take_if(|(earlier, _)| *earlier != number);
-        &self.view_volume.get_or_insert_with(|| (number, Volume::of_view(self.pipeline, original.viewport))).1
+    fn view_volume(&mut self, source: &SourcePrimitive<'_>) -> &ClipVolume {
+        let index = source.template.viewport;
+        self.view_volume.take_if(|(earlier, _)| *earlier != index);
+        &self.view_volume.get_or_insert_with(|| (index, ClipVolume::view_volume(self.pipeline, source.viewport))).1
     }
 
-    /// What all parts of a primitive with `size` vertices share; `None` if its layer does not exist.
+    /// The fields shared by all screen primitives made from one of `size` vertices; `None` if its layer is out of
+    /// range.
     #[inline(always)]
-    fn template(&self, vertices: [VertexAddress; 3], size: usize, label: Label) -> Option<Primitive> {
+    fn template(&self, vertices: [VertexAddress; 3], size: usize, info: PrimitiveInfo) -> Option<ScreenPrimitive> {
         let provoking = if self.pipeline.state.assembly.provoking_last { size - 1 } else { 0 };
-        let targets = self.task.pass.targets;
+        let targets = self.context.pass.targets;
         let layer = match self.pipeline.shaders.built_ins.layer {
             Some(column) if targets.view_mask == 0 => {
                 Some(self.chunk.vertices.word(vertices[provoking], column)).filter(|&layer| layer < targets.layers)?
             }
-            _ => self.task.work.view,
+            _ => self.context.job.view,
         };
-        Some(Primitive {
+        Some(ScreenPrimitive {
             vertices,
-            id: label.id,
-            command: self.task.command,
+            id: info.id,
+            command: self.context.job.command,
             layer: layer as u16,
             provoking: provoking as u8,
             is_front: true,
-            ..Primitive::default()
+            ..ScreenPrimitive::default()
         })
     }
 
-    /// Adds a shape whose corners are not the primitive's vertices. `depth` is measured from the weights' origin.
-    fn add_part(
+    /// Adds a point, a line, or one triangle of a clipped polygon. `depth` has the same origin as `planes`.
+    fn add_shape(
         &mut self,
-        original: &Original<'_>,
+        source: &SourcePrimitive<'_>,
         shape: Shape,
-        mut corners: [Point; 3],
-        depth: Plane,
-        weights: Weights,
+        mut corners: [SubpixelPoint; 3],
+        depth: PlaneEquation,
+        planes: BarycentricPlanes,
     ) {
         let area = doubled_area(corners);
         if area < 0 {
             corners.swap(1, 2);
         }
-        let samples = if shape.covers_whole_pixels() { &SamplePattern::CENTRE } else { &self.pipeline.samples };
+        let samples = if shape.covers_whole_pixels() { &SamplePattern::CENTER } else { &self.pipeline.samples };
         let bounds = match shape {
-            Shape::Triangle => samples.pixels_around(corners).intersect(original.viewport.visible),
+            Shape::Triangle => samples.bounding_box(corners).intersect(source.viewport.visible),
             _ => {
                 let [a, b, c] = corners;
-                samples.pixels_around([a, b, c, fourth_corner(corners)]).intersect(original.viewport.scissor)
+                samples.bounding_box([a, b, c, fourth_corner(corners)]).intersect(source.viewport.scissor)
             }
         };
         if area != 0 && !bounds.is_empty() {
-            let [x, y] = corners[0].in_pixels();
-            let depth = Plane { value: depth.at(x - weights.origin[0], y - weights.origin[1]), ..depth };
-            let primitive = Primitive { corners, depth, shape, bounds: Bounds::new(bounds), ..original.template };
-            self.chunk.push_weighted(primitive, weights);
+            let [x, y] = corners[0].to_pixels();
+            let depth = PlaneEquation { a0: depth.at(x - planes.origin[0], y - planes.origin[1]), ..depth };
+            let primitive =
+                ScreenPrimitive { corners, depth, shape, bounds: PackedRect::new(bounds), ..source.template };
+            self.chunk.push_with_planes(primitive, planes);
         }
     }
 
-    /// The offset of a polygon that lies in this plane and has these depths (`primsrast-depthbias`).
-    fn depth_bias(&self, plane: Plane, depths: &[f32]) -> f32 {
+    /// The depth bias of a polygon with this depth plane and these vertex depths (`primsrast-depthbias`).
+    fn depth_bias(&self, plane: PlaneEquation, depths: &[f32]) -> f32 {
         let Some(bias) = self.pipeline.state.rasterization.depth_bias else { return 0.0 };
-        let magnitude = depths.iter().fold(0f32, |greatest, depth| greatest.max(depth.abs()));
+        let magnitude = depths.iter().fold(0f32, |max, depth| max.max(depth.abs()));
         let resolution = self.pipeline.tests.depth_format.map_or(0.0, |format| format.resolution(magnitude));
-        let offset = plane.per_x.abs().max(plane.per_y.abs()) * bias.slope + resolution * bias.constant;
+        let offset = plane.dadx.abs().max(plane.dady.abs()) * bias.slope + resolution * bias.constant;
         match bias.clamp {
             limit if limit > 0.0 => offset.min(limit),
             limit if limit < 0.0 => offset.max(limit),
@@ -231,7 +257,7 @@ impl<'a> Setup<'a> {
     }
 }
 
-/// Decides by the sign of a polygon's area.
+/// Face culling, by the sign of a polygon's area: positive is clockwise.
 #[derive(Clone, Copy)]
 struct Culling {
     front_is_clockwise: bool,
@@ -245,9 +271,9 @@ impl Culling {
         if self.front_is_clockwise { area > 0 } else { area < 0 }
     }
 
-    /// A polygon with no area is always removed.
+    /// Degenerate polygons are always culled.
     #[inline(always)]
-    fn removes(self, area: i64) -> bool {
+    fn culls(self, area: i64) -> bool {
         !((area > 0) & self.keeps_clockwise | (area < 0) & self.keeps_counter_clockwise)
     }
 }

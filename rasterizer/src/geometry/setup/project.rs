@@ -1,4 +1,4 @@
-//! Projects all vertices of a job onto the screen, and notes which clip planes each one is outside of.
+//! Takes the clip-space vertices of a job, 16 at a time, and gives each its snapped screen position, depth and outcode.
 
 use std::ops::{BitAnd, BitOr, Not};
 
@@ -6,27 +6,30 @@ use bytemuck::{Pod, Zeroable};
 use lanes::prelude::*;
 
 use crate::pipeline::ViewportTransform;
-use crate::primitive::{GUARD_BAND, Point, VertexTable, Vertices};
+use crate::primitive::{GUARD_BAND, SubpixelPoint, VertexStore, VertexTable};
 use crate::{MAX_CLIP_DISTANCES, Pipeline};
 
-/// One bit for each reason why a vertex cannot be used as it is.
+/// A Cohen-Sutherland outcode: one bit per plane that the vertex is outside of.
+///
+/// If the OR of a primitive's outcodes is zero, it needs no clipping. If their AND has a plane's bit, it is invisible.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Pod, Zeroable)]
 #[repr(transparent)]
 pub struct Outcode(u32);
 
 impl Outcode {
     pub const INSIDE: Outcode = Outcode(0);
-    /// Outside the guard band, or not a number. Vertices that share this may still lie on opposite sides.
-    const UNPROJECTABLE: u32 = 1;
+    /// Also set for NaN. One bit stands for all four sides, so it cannot be used for trivial rejection.
+    const OUTSIDE_GUARD_BAND: u32 = 1;
+    /// `w <= 0`, or NaN.
     const BEHIND_EYE: u32 = 1 << 1;
     const NEAR: u32 = 1 << 2;
     const FAR: u32 = 1 << 3;
     const FIRST_CLIP_DISTANCE: u32 = 1 << 4;
     const FIRST_CULL_DISTANCE: u32 = Outcode::FIRST_CLIP_DISTANCE << MAX_CLIP_DISTANCES;
 
-    /// Whether nothing is left of a primitive whose vertices all have these bits.
-    pub fn rejects(self) -> bool {
-        self.0 & !Outcode::UNPROJECTABLE != 0
+    /// Given the AND of a primitive's outcodes, whether all its vertices are outside the same plane.
+    pub fn is_trivial_reject(self) -> bool {
+        self.0 & !Outcode::OUTSIDE_GUARD_BAND != 0
     }
 }
 
@@ -55,7 +58,7 @@ impl Not for Outcode {
     }
 }
 
-/// A vertex on the screen. Its position means something only if it is inside.
+/// A projected vertex. Position and depth are valid only if `outcode` is [`Outcode::INSIDE`].
 #[derive(Clone, Copy, Debug, Pod, Zeroable)]
 #[repr(C)]
 pub struct ScreenVertex {
@@ -67,18 +70,19 @@ pub struct ScreenVertex {
 
 impl ScreenVertex {
     #[inline(always)]
-    pub fn point(self) -> Point {
-        Point { x: self.x, y: self.y }
+    pub fn point(self) -> SubpixelPoint {
+        SubpixelPoint { x: self.x, y: self.y }
     }
 }
 
-/// The projected vertices of one table, sixteen in each entry.
+/// The projected vertices of one vertex table, so that shared vertices are projected once.
 #[derive(Default)]
-pub struct Screen {
+pub struct ProjectionCache {
+    /// Each entry holds 16 [`ScreenVertex`] values.
     groups: Vec<[Vector; 4]>,
 }
 
-impl Screen {
+impl ProjectionCache {
     #[inline(always)]
     pub fn vertices_from(&self, first: u32) -> &[ScreenVertex] {
         &bytemuck::cast_slice(&self.groups)[first as usize..]
@@ -90,7 +94,7 @@ impl Screen {
         simd: S,
         pipeline: &Pipeline,
         viewport: &ViewportTransform,
-        vertices: &Vertices,
+        vertices: &VertexStore,
         table: VertexTable,
         count: usize,
     ) {
@@ -111,7 +115,7 @@ impl Screen {
             let [low, high] = GUARD_BAND;
             let in_band = x.simd_ge(low) & x.simd_le(high) & y.simd_ge(low) & y.simd_le(high) & depth.is_finite();
             let mut outcode =
-                flag(simd, !in_band, Outcode::UNPROJECTABLE) | flag(simd, !w.simd_gt(0.0), Outcode::BEHIND_EYE);
+                flag(simd, !in_band, Outcode::OUTSIDE_GUARD_BAND) | flag(simd, !w.simd_gt(0.0), Outcode::BEHIND_EYE);
             if !state.unclipped_depth {
                 let near = if state.negative_one_to_one { -w } else { zero };
                 outcode |= flag(simd, z.simd_lt(near), Outcode::NEAR) | flag(simd, z.simd_gt(w), Outcode::FAR);
@@ -132,13 +136,13 @@ fn flag<S: Simd>(simd: S, condition: Bool<S>, bit: u32) -> U32<S> {
     condition.select(U32::splat(simd, bit), U32::splat(simd, 0))
 }
 
-/// Like [`Point::snap`].
+/// [`SubpixelPoint::snap`] on a vector, without the clamp.
 #[inline(always)]
 fn snap<S: Simd>(coordinate: F32<S>) -> U32<S> {
-    (coordinate + Point::SNAP).as_u32() - Point::SNAP.to_bits()
+    (coordinate + SubpixelPoint::ROUNDING_BIAS).as_u32() - SubpixelPoint::ROUNDING_BIAS.to_bits()
 }
 
-/// From four fields of sixteen vertices to sixteen vertices of four fields.
+/// Transposes four vectors of fields into 16 structures of four fields.
 #[inline(always)]
 fn interleave<S: Simd>([a, b, c, d]: [U32<S>; 4]) -> [Vector; 4] {
     let (ac_low, ac_high) = a.interleave(c);

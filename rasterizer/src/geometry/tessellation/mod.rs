@@ -1,59 +1,63 @@
-//! Tessellation: the control shader on each patch, the tessellator, and the evaluation shader on each new vertex.
+//! Tessellation: takes patches, and gives shaded points, lines or triangles.
+//!
+//! The control shader runs on each patch, the tessellator subdivides the domain, and the evaluation shader runs on each
+//! resulting vertex.
 
 mod spacing;
 mod tessellator;
 
 use lanes::BATCH;
-use spacing::{ONE, Spacing};
+use spacing::{FIXED_ONE, Spacing};
 use spirv_interp::spirv::ExecutionMode;
 use spirv_interp::{BuiltIn, Machine, Program, Runaway, Slot};
-use tessellator::{Domain, Levels, Pattern};
+use tessellator::{Domain, TessellatedDomain, TessellationLevels};
 
-use super::assembly::{Label, PrimitiveList};
-use super::records::{InputRecords, Lane, RecordStage, batches};
-use super::{Mesh, Task};
+use super::context::JobContext;
+use super::primitive_list::{PrimitiveInfo, PrimitiveList, ShadedPrimitives};
+use super::records::{InputRecords, InvocationInputs, RecordStage, batches};
 use crate::Counter;
-use crate::pipeline::Row;
-use crate::primitive::Vertices;
+use crate::pipeline::VertexLayout;
+use crate::primitive::VertexStore;
 
-/// What a patch is taken to become, in triangles, before its levels are known.
+/// The triangles per patch that the scheduler assumes, since the levels are not known until the control shader has run.
 pub const TYPICAL_AMPLIFICATION: usize = 256;
 
-/// The working memory of the stages.
+/// The scratch memory of the three stages.
 #[derive(Default)]
 pub struct TessellationStages {
     pub input: InputRecords,
-    /// What the control shader wrote, in a record for each patch.
-    controlled: Vec<u32>,
-    /// The same, as the evaluation shader reads it.
+    /// The control shader's outputs, one record per patch.
+    control_outputs: Vec<u32>,
+    /// Those outputs in the evaluation shader's input layout.
     patches: InputRecords,
-    levels: Vec<Levels>,
-    pattern: Pattern,
-    new_vertices: Vec<NewVertex>,
+    levels: Vec<TessellationLevels>,
+    tessellated: TessellatedDomain,
+    domain_vertices: Vec<DomainVertex>,
     primitives: PrimitiveList,
 }
 
+/// A vertex from the tessellator: the index of its patch, and its (u, v) in units of [`FIXED_ONE`].
 #[derive(Clone, Copy)]
-struct NewVertex {
+struct DomainVertex {
     patch: u32,
     position: [u32; 2],
 }
 
 /// The execution modes, each of which either shader may declare.
 #[derive(Clone, Copy)]
-struct Modes {
+struct TessellationModes {
     domain: Domain,
     spacing: Spacing,
     points: bool,
-    /// Whether triangles turn from the v axis toward the u axis.
+    /// Whether to reverse the winding of the tessellator's triangles.
     reversed: bool,
     patch_size: usize,
 }
 
-impl Modes {
-    fn new(programs: [&Program; 2], lower_left_domain: bool) -> Modes {
+impl TessellationModes {
+    fn new(programs: [&Program; 2], lower_left_domain: bool) -> TessellationModes {
         let has = |mode| programs.iter().any(|program| program.modes().has(mode));
-        Modes {
+        TessellationModes {
             domain: match () {
                 _ if has(ExecutionMode::Quads) => Domain::Quad,
                 _ if has(ExecutionMode::Isolines) => Domain::Isolines,
@@ -81,68 +85,70 @@ impl Modes {
 }
 
 impl TessellationStages {
-    /// Turns the patches of [`Self::input`] into a mesh.
+    /// Runs all three stages on the patches in [`Self::input`].
     pub fn run(
         &mut self,
-        task: Task<'_>,
+        context: JobContext<'_>,
         [control, evaluation]: [&Program; 2],
         machine: &mut Machine,
-        vertices: &mut Vertices,
-    ) -> Result<Mesh<'_>, Runaway> {
-        let modes = Modes::new([control, evaluation], task.draw.pipeline.state.assembly.lower_left_domain);
-        let record_size = self.control(task, control, modes.patch_size, machine)?;
-        self.hand_over(control, evaluation, modes.patch_size, record_size);
+        vertices: &mut VertexStore,
+    ) -> Result<ShadedPrimitives<'_>, Runaway> {
+        let modes =
+            TessellationModes::new([control, evaluation], context.draw.pipeline.state.assembly.lower_left_domain);
+        let record_size = self.run_control_shader(context, control, modes.patch_size, machine)?;
+        self.gather_patches(control, evaluation, modes.patch_size, record_size);
         self.tessellate(modes);
-        task.draw.count(Counter::ControlPatches, self.input.ids.len());
-        task.draw.count(Counter::EvaluationInvocations, self.new_vertices.len());
+        context.draw.count(Counter::ControlPatches, self.input.ids.len());
+        context.draw.count(Counter::EvaluationInvocations, self.domain_vertices.len());
 
-        let stage = RecordStage::new(task, evaluation, &self.patches);
+        let stage = RecordStage::new(context, evaluation, &self.patches);
         let table = vertices.begin(evaluation.outputs().len());
         let describe = |n: usize| {
-            let NewVertex { patch, position: [u, v] } = self.new_vertices[n];
-            let w = if modes.domain == Domain::Triangle { ONE - u - v } else { 0 };
-            let tessellation_coordinate = [u, v, w].map(|coordinate| coordinate as f32 / ONE as f32);
-            Lane { record: patch as usize, tessellation_coordinate, ..Lane::default() }
+            let DomainVertex { patch, position: [u, v] } = self.domain_vertices[n];
+            let w = if modes.domain == Domain::Triangle { FIXED_ONE - u - v } else { 0 };
+            let tessellation_coordinate = [u, v, w].map(|coordinate| coordinate as f32 / FIXED_ONE as f32);
+            InvocationInputs { record: patch as usize, tessellation_coordinate, ..InvocationInputs::default() }
         };
-        for batch in batches(self.new_vertices.len(), BATCH) {
+        for batch in batches(self.domain_vertices.len(), BATCH) {
             stage.run(machine, batch.clone(), describe, &mut [])?;
             vertices.push_batch(machine.outputs(evaluation), batch.len());
         }
-        Ok(Mesh::single(table, self.new_vertices.len() as u32, &self.primitives))
+        Ok(ShadedPrimitives::single(table, self.domain_vertices.len() as u32, &self.primitives))
     }
 
-    /// Runs the control shader, whole patches at a time, and returns the size of its records.
-    fn control(
+    /// Runs the control shader, and returns the size of an output record. A patch is never split across batches, since
+    /// its invocations may share outputs and barriers.
+    fn run_control_shader(
         &mut self,
-        task: Task<'_>,
+        context: JobContext<'_>,
         program: &Program,
         patch_size: usize,
         machine: &mut Machine,
     ) -> Result<usize, Runaway> {
         let layout = program.output_record();
         let record_size = layout.patch.len() + patch_size * layout.vertex.len();
-        self.controlled.clear();
-        self.controlled.resize(self.input.ids.len() * record_size, 0);
-        let stage = RecordStage::new(task, program, &self.input);
-        let describe = |n: usize| Lane {
+        self.control_outputs.clear();
+        self.control_outputs.resize(self.input.ids.len() * record_size, 0);
+        let stage = RecordStage::new(context, program, &self.input);
+        let describe = |n: usize| InvocationInputs {
             record: n / patch_size,
             invocation: n % patch_size,
             output: n / patch_size * record_size,
-            ..Lane::default()
+            ..InvocationInputs::default()
         };
         for batch in batches(self.input.ids.len() * patch_size, BATCH / patch_size * patch_size) {
-            stage.run(machine, batch, describe, &mut self.controlled)?;
+            stage.run(machine, batch, describe, &mut self.control_outputs)?;
         }
         Ok(record_size)
     }
 
-    /// Picks out of the control shader's records the levels, and what the evaluation shader reads.
-    fn hand_over(&mut self, control: &Program, evaluation: &Program, patch_size: usize, record_size: usize) {
+    /// Copies the tessellation levels and the evaluation shader's inputs out of the control shader's records.
+    fn gather_patches(&mut self, control: &Program, evaluation: &Program, patch_size: usize, record_size: usize) {
         let written = control.output_record();
         let read = evaluation.input_record();
-        let patch_row = Row(written.patch.clone());
+        let patch_row = VertexLayout(written.patch.clone());
         let patch_columns = patch_row.columns(&read.patch);
-        let vertex_columns = Row(written.vertex.clone()).columns(&read.vertex);
+        let vertex_columns = VertexLayout(written.vertex.clone()).columns(&read.vertex);
         let level_column = |built_in, index: usize| patch_row.column(Slot::built_in(built_in, index as u32));
         let outer = std::array::from_fn(|index| level_column(BuiltIn::TessLevelOuter, index));
         let inner = std::array::from_fn(|index| level_column(BuiltIn::TessLevelInner, index));
@@ -151,36 +157,38 @@ impl TessellationStages {
         self.patches.ids.extend(&self.input.ids);
         self.levels.clear();
         for patch in 0..self.input.ids.len() {
-            let record = &self.controlled[patch * record_size..][..record_size];
+            let record = &self.control_outputs[patch * record_size..][..record_size];
             let word = |first: usize, column: Option<usize>| column.map_or(0, |column| record[first + column]);
             self.patches.words.extend(patch_columns.iter().map(|&column| word(0, column)));
             for first in (0..patch_size).map(|vertex| written.patch.len() + vertex * written.vertex.len()) {
                 self.patches.words.extend(vertex_columns.iter().map(|&column| word(first, column)));
             }
             let level = |column| f32::from_bits(word(0, column));
-            self.levels.push(Levels { outer: outer.map(level), inner: inner.map(level) });
+            self.levels.push(TessellationLevels { outer: outer.map(level), inner: inner.map(level) });
         }
     }
 
-    fn tessellate(&mut self, modes: Modes) {
+    fn tessellate(&mut self, modes: TessellationModes) {
         let size = modes.primitive_size();
-        self.new_vertices.clear();
+        self.domain_vertices.clear();
         self.primitives.reset(size);
         for (patch, &levels) in self.levels.iter().enumerate() {
+            // Consecutive patches with equal levels reuse the subdivision.
             if patch == 0 || self.levels[patch - 1] != levels {
-                self.pattern.tessellate(modes.domain, modes.spacing, levels);
+                self.tessellated.tessellate(modes.domain, modes.spacing, levels);
             }
-            let first = self.new_vertices.len() as u32;
-            let label = Label { id: self.input.ids[patch], continues_strip: false };
-            self.new_vertices
-                .extend(self.pattern.vertices.iter().map(|&position| NewVertex { patch: patch as u32, position }));
+            let first = self.domain_vertices.len() as u32;
+            let info = PrimitiveInfo { id: self.input.ids[patch], continues_strip: false };
+            self.domain_vertices.extend(
+                self.tessellated.vertices.iter().map(|&position| DomainVertex { patch: patch as u32, position }),
+            );
             if modes.points {
-                (first..self.new_vertices.len() as u32).for_each(|vertex| self.primitives.push([vertex], label));
+                (first..self.domain_vertices.len() as u32).for_each(|vertex| self.primitives.push([vertex], info));
                 continue;
             }
             let order: &[usize] = if size == 3 && modes.reversed { &[0, 2, 1] } else { &[0, 1, 2][..size] };
-            for corners in self.pattern.corners.chunks_exact(size) {
-                self.primitives.push(order.iter().map(|&corner| first + corners[corner]), label);
+            for corners in self.tessellated.indices.chunks_exact(size) {
+                self.primitives.push(order.iter().map(|&corner| first + corners[corner]), info);
             }
         }
     }

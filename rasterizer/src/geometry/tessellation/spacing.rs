@@ -1,11 +1,13 @@
-//! How a tessellation level cuts an edge into segments (`tessellation-tessellator-spacing`).
+//! Tessellator spacing: takes a level, and gives the positions of the vertices along an edge
+//! (`tessellation-tessellator-spacing`).
 //!
-//! Vulkan leaves open where the short segments go and how long they are. Direct3D does not, so GPUs agree, and this
-//! does as they do: as the level rises, a pair of segments grows from nothing at a place that their age decides.
+//! Fractional spacing has two short segments, and Vulkan leaves their position open. This follows Direct3D, as GPUs do.
+//! Each time the level passes the segment count, a symmetric pair of segments is inserted with length zero, and grows
+//! to full length over the next two levels. Pairs are numbered from 0 in the order of insertion.
 
-/// The length of an edge. Positions are fixed-point, so that `x` and `1 - x` are both exact, and two patches that
-/// run along a shared edge in opposite directions agree on its vertices.
-pub const ONE: u32 = 1 << 22;
+/// 1.0 in the fixed point of domain coordinates. Both `x` and `1 - x` are exact, so two patches that traverse a shared
+/// edge in opposite directions get the same vertices, and no cracks.
+pub const FIXED_ONE: u32 = 1 << 22;
 
 const MAX_LEVEL: f32 = 64.0;
 
@@ -16,17 +18,17 @@ pub enum Spacing {
     FractionalOdd,
 }
 
-/// An edge that is cut into segments.
+/// The subdivision of one edge.
 #[derive(Clone, Copy, Debug)]
-pub struct Division {
+pub struct EdgeSubdivision {
     pub segments: usize,
-    /// How far the youngest pair has grown, from 0 to 1.
-    growth: f64,
+    /// How far the last inserted pair has grown, from 0 (no length) to 1 (as long as the others).
+    fraction: f64,
 }
 
 impl Spacing {
-    pub fn divide(self, level: f32) -> Division {
-        let clamped = |least: f32, greatest: f32| if level >= least { level.min(greatest) } else { least };
+    pub fn subdivide(self, level: f32) -> EdgeSubdivision {
+        let clamped = |min: f32, max: f32| if level >= min { level.min(max) } else { min };
         let level = match self {
             Spacing::Equal => clamped(1.0, MAX_LEVEL).ceil(),
             Spacing::FractionalEven => clamped(2.0, MAX_LEVEL),
@@ -38,44 +40,48 @@ impl Spacing {
             Spacing::FractionalEven => whole.next_multiple_of(2),
             Spacing::FractionalOdd => whole | 1,
         };
-        Division { segments, growth: 1.0 - (segments as f64 - f64::from(level)) / 2.0 }
+        EdgeSubdivision { segments, fraction: 1.0 - (segments as f64 - f64::from(level)) / 2.0 }
     }
 
-    /// For the inside of a patch, which needs a vertex of its own: a level of one counts as a little more.
-    pub fn divide_inside(self, level: f32) -> Division {
-        // So little more that odd spacing's short segments have no length, and the inner ring lies on the border.
+    /// For an inner level. The interior needs at least one vertex, so a level of 1 is treated as 1 + epsilon.
+    pub fn subdivide_inner(self, level: f32) -> EdgeSubdivision {
+        // With odd spacing, the short segments then have zero length, and the inner ring lies on the border.
         const JUST_OVER_ONE: f32 = 1.0 + f32::EPSILON;
-        self.divide(if level > 1.0 { level } else { JUST_OVER_ONE })
+        self.subdivide(if level > 1.0 { level } else { JUST_OVER_ONE })
     }
 }
 
-impl Division {
-    /// The position of cut `index`, from 0 at the start to [`ONE`] at the end.
+impl EdgeSubdivision {
+    /// The position of vertex `index`, from 0 to [`FIXED_ONE`].
+    ///
+    /// The first half interpolates, by `fraction`, between the equal spacings of `segments - 2` and of `segments`. The
+    /// second half mirrors the first.
     pub fn position(self, index: usize) -> u32 {
         match self.segments.checked_sub(2 * index) {
-            None => ONE - self.position(self.segments - index),
-            Some(0) => ONE / 2,
+            None => FIXED_ONE - self.position(self.segments - index),
+            Some(0) => FIXED_ONE / 2,
             Some(_) if index == 0 => 0,
             Some(_) => {
-                let is_past_youngest = index > rank_at_birth(self.segments / 2 - 1);
-                let before = (index - usize::from(is_past_youngest)) as f64 / (self.segments - 2) as f64;
-                let grown = index as f64 / self.segments as f64;
-                ((before + (grown - before) * self.growth) * f64::from(ONE) + 0.5) as u32
+                let is_past_short_segment = index > insertion_position(self.segments / 2 - 1);
+                let coarse = (index - usize::from(is_past_short_segment)) as f64 / (self.segments - 2) as f64;
+                let fine = index as f64 / self.segments as f64;
+                ((coarse + (fine - coarse) * self.fraction) * f64::from(FIXED_ONE) + 0.5) as u32
             }
         }
     }
 }
 
-/// How many older segments lie between the end of the edge and the one that is born as number `birth` in its half.
-/// Each generation puts a new segment after every old one.
-fn rank_at_birth(birth: usize) -> usize {
-    birth.checked_ilog2().map_or(0, |generation| 2 * (birth - (1 << generation)) + 1)
+/// How many segments lie between the end of the edge and the segment of `pair` when it is inserted.
+///
+/// Pairs 2^k to 2^(k+1) - 1 double the count, by inserting one segment after each existing one.
+fn insertion_position(pair: usize) -> usize {
+    pair.checked_ilog2().map_or(0, |octave| 2 * (pair - (1 << octave)) + 1)
 }
 
-/// A number that orders the segments of half an edge from its end to its middle, however many there are.
-pub fn place_of(birth: usize) -> usize {
-    const LAST_GENERATION: u32 = (MAX_LEVEL as u32 / 2).ilog2();
-    rank_at_birth(birth) << (LAST_GENERATION - birth.checked_ilog2().unwrap_or(0))
+/// A sort key that orders the pairs from the end of the edge to its middle, for any segment count.
+pub fn segment_order(pair: usize) -> usize {
+    const LAST_OCTAVE: u32 = (MAX_LEVEL as u32 / 2).ilog2();
+    insertion_position(pair) << (LAST_OCTAVE - pair.checked_ilog2().unwrap_or(0))
 }
 
 #[cfg(test)]
@@ -84,9 +90,11 @@ mod tests {
 
     /// The lengths of the segments, in thousandths.
     fn lengths(spacing: Spacing, level: f32) -> Vec<u32> {
-        let division = spacing.divide(level);
-        let length = |i| division.position(i + 1) - division.position(i);
-        (0..division.segments).map(|i| (f64::from(length(i)) * 1000.0 / f64::from(ONE)).round() as u32).collect()
+        let subdivision = spacing.subdivide(level);
+        let length = |i| subdivision.position(i + 1) - subdivision.position(i);
+        (0..subdivision.segments)
+            .map(|i| (f64::from(length(i)) * 1000.0 / f64::from(FIXED_ONE)).round() as u32)
+            .collect()
     }
 
     #[test]
@@ -104,7 +112,7 @@ mod tests {
     }
 
     #[test]
-    fn no_cut_jumps_when_a_pair_of_segments_is_born() {
+    fn vertices_move_continuously_when_the_segment_count_rises() {
         for (spacing, first) in [(Spacing::FractionalEven, 2), (Spacing::FractionalOdd, 1)] {
             for level in (first..62).step_by(2) {
                 let mut after = lengths(spacing, level as f32 + 1e-5);

@@ -1,29 +1,36 @@
-//! Turns the samples of each pixel into one texel, while they are still in cache.
+//! Multisample resolve: combines the samples of each pixel of a tile into one texel, while they are still in cache.
 
 use lanes::prelude::*;
 use texels::Format;
 use texels::codec::Words;
 use texels::transfer::{ResolveMode, Resolver, Samples};
 
-use super::super::block::BLOCKS;
-use super::{Buffer, Plane};
+use super::super::block::{BLOCKS_PER_TILE, WordPlane};
+use super::attachment::AttachmentBuffer;
 
-pub fn resolve(isa: Isa, format: Format, mode: ResolveMode, source: &Buffer, target: &mut Buffer) {
+pub fn resolve(
+    isa: Isa,
+    format: Format,
+    mode: ResolveMode,
+    source: &AttachmentBuffer,
+    destination: &mut AttachmentBuffer,
+) {
     dispatch!(isa, simd => {
         let resolver = Resolver::new(format, mode, source.samples);
         let words = source.words;
-        for block in 0..BLOCKS {
+        for block in 0..BLOCKS_PER_TILE {
             let texel = resolver.resolve(simd, BlockSamples { planes: &source.planes, words, block });
             array_of!(4, word => if word < words {
-                target.planes[word][block].set(texel[word]);
+                destination.planes[word][block].set(texel[word]);
             });
         }
     });
 }
 
+/// Gives the resolver the samples of one block.
 #[derive(Clone, Copy)]
 struct BlockSamples<'a> {
-    planes: &'a [Plane],
+    planes: &'a [WordPlane],
     words: usize,
     block: usize,
 }

@@ -1,24 +1,26 @@
-//! The blend equation (`framebuffer-blending`).
+//! The blend equations and factors (`framebuffer-blending`), on 16 RGBA colors at a time in 32-bit floats.
 
 use ash::vk::{BlendFactor, BlendOp};
 use lanes::prelude::*;
 
 use crate::{BlendEquation, BlendState};
 
+/// Porter and Duff's "over" operator, with this source factor.
 const fn over(source: BlendFactor) -> BlendEquation {
     BlendEquation { source, destination: BlendFactor::ONE_MINUS_SRC_ALPHA, op: BlendOp::ADD }
 }
 
+/// This and `STRAIGHT_ALPHA` are common enough to get specialized kernels.
 pub const PREMULTIPLIED: BlendState = BlendState { color: over(BlendFactor::ONE), alpha: over(BlendFactor::ONE) };
 pub const STRAIGHT_ALPHA: BlendState =
     BlendState { color: over(BlendFactor::SRC_ALPHA), alpha: over(BlendFactor::ONE) };
 
 const ALPHA: usize = 3;
 
-/// All that a blend factor can refer to.
+/// The RGBA colors that blend factors refer to. `src1` is the second source of dual-source blending.
 pub struct BlendOperands<S: Simd> {
     pub source: [F32<S>; 4],
-    pub second: [F32<S>; 4],
+    pub src1: [F32<S>; 4],
     pub constant: [F32<S>; 4],
     pub destination: [F32<S>; 4],
 }
@@ -61,10 +63,10 @@ impl<S: Simd> BlendOperands<S> {
             BlendFactor::ONE_MINUS_CONSTANT_COLOR => one - self.constant[channel],
             BlendFactor::CONSTANT_ALPHA => self.constant[ALPHA],
             BlendFactor::ONE_MINUS_CONSTANT_ALPHA => one - self.constant[ALPHA],
-            BlendFactor::SRC1_COLOR => self.second[channel],
-            BlendFactor::ONE_MINUS_SRC1_COLOR => one - self.second[channel],
-            BlendFactor::SRC1_ALPHA => self.second[ALPHA],
-            BlendFactor::ONE_MINUS_SRC1_ALPHA => one - self.second[ALPHA],
+            BlendFactor::SRC1_COLOR => self.src1[channel],
+            BlendFactor::ONE_MINUS_SRC1_COLOR => one - self.src1[channel],
+            BlendFactor::SRC1_ALPHA => self.src1[ALPHA],
+            BlendFactor::ONE_MINUS_SRC1_ALPHA => one - self.src1[ALPHA],
             BlendFactor::SRC_ALPHA_SATURATE if channel != ALPHA => {
                 exact::min(self.source[ALPHA], one - self.destination[ALPHA])
             }

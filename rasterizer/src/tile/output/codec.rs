@@ -1,24 +1,24 @@
-//! Between the texels of an attachment and the numbers that are blended.
+//! Converts between an attachment's packed texels and the RGBA values that are blended.
 
 use lanes::prelude::*;
 use texels::codec::{self, Texels, Words, channel};
 use texels::{Description, Numeric};
 
 /// The conversions of one format.
-pub trait Codec: Copy {
-    /// How many words a texel has.
+pub trait TexelCodec: Copy {
+    /// The number of 32-bit words per texel.
     fn words(self) -> usize;
     fn decode<S: Simd>(self, words: Words<S>) -> Texels<S>;
     fn encode<S: Simd>(self, texels: Texels<S>) -> Words<S>;
-    /// Brings an operand of blending into the range of a fixed-point format.
+    /// Clamps a blend operand to the range of a normalized format. Other formats leave it unchanged.
     fn clamp<S: Simd>(self, value: F32<S>) -> F32<S>;
 }
 
-/// Any format, through its description.
+/// The general codec, driven by a format's description.
 #[derive(Clone, Copy)]
 pub struct AnyFormat(pub &'static Description);
 
-impl Codec for AnyFormat {
+impl TexelCodec for AnyFormat {
     #[inline(always)]
     fn words(self) -> usize {
         self.0.bytes.div_ceil(4).min(4)
@@ -44,26 +44,26 @@ impl Codec for AnyFormat {
     }
 }
 
-/// Four unsigned normalized bytes with alpha last, which nearly every window has.
+/// The fast codec for RGBA8 and BGRA8 UNORM, the usual swapchain formats.
 #[derive(Clone, Copy)]
 pub struct Rgba8 {
-    /// The first bit of each channel.
+    /// The bit offset of each of R, G, B and A.
     offsets: [u32; 4],
 }
 
 impl Rgba8 {
-    pub const RED_FIRST: Rgba8 = Rgba8 { offsets: [0, 8, 16, 24] };
-    pub const BLUE_FIRST: Rgba8 = Rgba8 { offsets: [16, 8, 0, 24] };
+    pub const RGBA: Rgba8 = Rgba8 { offsets: [0, 8, 16, 24] };
+    pub const BGRA: Rgba8 = Rgba8 { offsets: [16, 8, 0, 24] };
     const MAX: u32 = u8::MAX as u32;
 }
 
-impl Codec for Rgba8 {
+impl TexelCodec for Rgba8 {
     #[inline(always)]
     fn words(self) -> usize {
         1
     }
 
-    /// A product is within one unit in the last place of the quotient, keeps 0 and 1, and is much faster.
+    /// Multiplies by 1/255 instead of dividing. That is within one ulp, is exact for 0 and 255, and is much faster.
     #[inline(always)]
     fn decode<S: Simd>(self, [word, ..]: Words<S>) -> Texels<S> {
         array_of!(4, c => {

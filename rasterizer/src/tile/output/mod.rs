@@ -1,55 +1,60 @@
-//! Writes the colours of a batch into one attachment of the tile.
+//! The output merger: takes a batch's fragment shader outputs, and writes them to one color attachment of the tile.
+//!
+//! For each sample it gathers the stored texels if they are needed, applies blending or the logic operation and the
+//! write mask, and scatters the result.
 
 mod blend;
 mod codec;
-mod transfer;
+mod gather_scatter;
 
 use ash::vk::LogicOp;
 use blend::{BlendOperands, PREMULTIPLIED, STRAIGHT_ALPHA};
-use codec::{AnyFormat, Codec, Rgba8};
+use codec::{AnyFormat, Rgba8, TexelCodec};
 use lanes::prelude::*;
 use texels::Format;
 use texels::codec::Words;
 
-use super::buffer::Buffer;
-use super::shading::{Batch, LaneValues, Positions};
+use super::batch::{FragmentBatch, LaneValues};
+use super::buffer::AttachmentBuffer;
+use super::positions::FragmentPositions;
 use crate::Pipeline;
-use crate::pipeline::{ColorOutput, Merge};
+use crate::pipeline::{ColorOutput, MergeMode};
 use crate::primitive::Shape;
 
-/// The working memory of the output stage.
+/// The scratch memory of the output merger.
 #[derive(Default)]
-pub struct Writer {
-    /// The words of each lane's texel.
+pub struct OutputMerger {
+    /// Each lane's texel, as up to four words: the stored one before merging, and the new one after.
     texels: [LaneValues; 4],
+    /// Alpha times coverage, for smooth lines.
     alpha: Register,
 }
 
-/// The registers that hold a batch's colour, and its second colour for dual-source blending.
+/// The shader's RGBA output registers (`src1` is for dual-source blending), and the blend constant.
 #[derive(Clone, Copy)]
-struct Sources<'a> {
-    first: [&'a Register; 4],
-    second: [&'a Register; 4],
+struct BlendSources<'a> {
+    src0: [&'a Register; 4],
+    src1: [&'a Register; 4],
     constant: [f32; 4],
 }
 
 static ZERO: Register = Register::ZERO;
 static ONE: Register = Register::splat_f32(1.0);
 
-impl Writer {
-    #[expect(clippy::too_many_arguments, reason = "the last stage needs all that went before")]
+impl OutputMerger {
+    #[expect(clippy::too_many_arguments, reason = "blending needs the results of every earlier stage")]
     pub fn write(
         &mut self,
         isa: Isa,
         pipeline: &Pipeline,
         output: &ColorOutput,
-        results: &[Register],
-        batch: &Batch<'_>,
-        positions: &Positions,
-        buffer: &mut Buffer,
+        shader_outputs: &[Register],
+        batch: &FragmentBatch<'_>,
+        positions: &FragmentPositions,
+        buffer: &mut AttachmentBuffer,
     ) {
         let registers = |indices: [Option<usize>; 4]| {
-            let mut registers = indices.map(|index| index.map_or(&ZERO, |index| &results[index]));
+            let mut registers = indices.map(|index| index.map_or(&ZERO, |index| &shader_outputs[index]));
             if !output.format.numeric.is_integer() && (indices[3].is_none() || pipeline.state.multisample.alpha_to_one)
             {
                 registers[3] = &ONE;
@@ -58,66 +63,66 @@ impl Writer {
         };
         let constant = pipeline.state.color_blend.blend_constants;
         let mut sources =
-            Sources { first: registers(output.source), second: registers(output.second_source), constant };
-        if output.fades_smooth_lines {
-            self.alpha = *sources.first[3];
-            fade_smooth_lines(&mut self.alpha, batch, positions);
-            sources.first[3] = &self.alpha;
+            BlendSources { src0: registers(output.source), src1: registers(output.second_source), constant };
+        if output.has_smooth_lines {
+            self.alpha = *sources.src0[3];
+            antialias_lines(&mut self.alpha, batch, positions);
+            sources.src0[3] = &self.alpha;
         }
 
         let samples = buffer.samples().take(pipeline.samples.count).zip(0..);
         if output.reads_destination() {
             for (planes, sample) in samples {
-                transfer::gather(isa, batch, planes, &mut self.texels);
+                gather_scatter::gather(isa, batch, planes, &mut self.texels);
                 merge(isa, output, &sources, batch.vectors().len(), &mut self.texels);
-                transfer::scatter(isa, batch, sample, &self.texels, planes);
+                gather_scatter::scatter(isa, batch, sample, &self.texels, planes);
             }
         } else {
             merge(isa, output, &sources, batch.vectors().len(), &mut self.texels);
-            samples.for_each(|(planes, sample)| transfer::scatter(isa, batch, sample, &self.texels, planes));
+            samples.for_each(|(planes, sample)| gather_scatter::scatter(isa, batch, sample, &self.texels, planes));
         }
     }
 }
 
-/// Chooses a kernel. The usual formats and blends get one in which the compiler has folded away all choices.
-fn merge(isa: Isa, output: &ColorOutput, sources: &Sources<'_>, vectors: usize, texels: &mut [LaneValues; 4]) {
+/// Dispatches to [`merge_vectors`]. Common formats and blend states get a copy specialized by constant folding.
+fn merge(isa: Isa, output: &ColorOutput, sources: &BlendSources<'_>, vectors: usize, texels: &mut [LaneValues; 4]) {
     macro_rules! kernel {
-        ($codec:expr, $merge:expr, $partial:expr) => {
-            dispatch!(isa, simd => merge_vectors(simd, $codec, $merge, $partial, sources, vectors, texels))
+        ($codec:expr, $merge:expr, $write_mask:expr) => {
+            dispatch!(isa, simd => merge_vectors(simd, $codec, $merge, $write_mask, sources, vectors, texels))
         };
     }
     let rgba8 = match output.format {
-        Format::R8G8B8A8_UNORM | Format::A8B8G8R8_UNORM_PACK32 => Rgba8::RED_FIRST,
-        Format::B8G8R8A8_UNORM => Rgba8::BLUE_FIRST,
-        format => return kernel!(AnyFormat(format.description()), output.merge, output.partial),
+        Format::R8G8B8A8_UNORM | Format::A8B8G8R8_UNORM_PACK32 => Rgba8::RGBA,
+        Format::B8G8R8A8_UNORM => Rgba8::BGRA,
+        format => return kernel!(AnyFormat(format.description()), output.merge, output.write_mask),
     };
-    match (output.merge, output.partial) {
-        (Merge::Replace, None) => kernel!(rgba8, Merge::Replace, None),
-        (Merge::Blend(PREMULTIPLIED), None) => kernel!(rgba8, Merge::Blend(PREMULTIPLIED), None),
-        (Merge::Blend(STRAIGHT_ALPHA), None) => kernel!(rgba8, Merge::Blend(STRAIGHT_ALPHA), None),
-        (merge, partial) => kernel!(rgba8, merge, partial),
+    match (output.merge, output.write_mask) {
+        (MergeMode::Replace, None) => kernel!(rgba8, MergeMode::Replace, None),
+        (MergeMode::Blend(PREMULTIPLIED), None) => kernel!(rgba8, MergeMode::Blend(PREMULTIPLIED), None),
+        (MergeMode::Blend(STRAIGHT_ALPHA), None) => kernel!(rgba8, MergeMode::Blend(STRAIGHT_ALPHA), None),
+        (merge, write_mask) => kernel!(rgba8, merge, write_mask),
     }
 }
 
-/// Turns the stored texels of a batch into the new ones.
+/// Replaces the stored texels in `texels` by the merged ones: decode, blend, encode, logic operation, write mask.
 #[inline(always)]
-fn merge_vectors<S: Simd, C: Codec>(
+fn merge_vectors<S: Simd, C: TexelCodec>(
     simd: S,
     codec: C,
-    merge: Merge,
-    partial: Option<[u32; 4]>,
-    sources: &Sources<'_>,
+    merge: MergeMode,
+    write_mask: Option<[u32; 4]>,
+    sources: &BlendSources<'_>,
     vectors: usize,
     texels: &mut [LaneValues; 4],
 ) {
     for v in 0..vectors.min(VECTORS) {
         let stored: Words<S> = array_of!(4, word => texels[word].0[v].u32(simd));
-        let mut color = array_of!(4, c => sources.first[c][v].u32(simd));
-        if let Merge::Blend(blend) = merge {
+        let mut color = array_of!(4, c => sources.src0[c][v].u32(simd));
+        if let MergeMode::Blend(blend) = merge {
             let destination = codec.decode(stored);
             let colors = BlendOperands {
                 source: array_of!(4, c => codec.clamp(color[c].as_f32())),
-                second: array_of!(4, c => codec.clamp(sources.second[c][v].f32(simd))),
+                src1: array_of!(4, c => codec.clamp(sources.src1[c][v].f32(simd))),
                 constant: array_of!(4, c => codec.clamp(F32::splat(simd, sources.constant[c]))),
                 destination: array_of!(4, c => destination[c].as_f32()),
             };
@@ -127,10 +132,10 @@ fn merge_vectors<S: Simd, C: Codec>(
         let encoded = codec.encode(color);
         for word in 0..codec.words() {
             let mut new = encoded[word];
-            if let Merge::Logic(op) = merge {
-                new = logic(op, new, stored[word]);
+            if let MergeMode::Logic(op) = merge {
+                new = apply_logic_op(op, new, stored[word]);
             }
-            if let Some(written) = partial {
+            if let Some(written) = write_mask {
                 new = (new & written[word]) | (stored[word] & !written[word]);
             }
             texels[word].0[v].set(new);
@@ -138,22 +143,23 @@ fn merge_vectors<S: Simd, C: Codec>(
     }
 }
 
-/// The number of a logic operation is its truth table: one bit for each pair of values, from both set to neither.
+/// The value of a `VkLogicOp` is its truth table: bits 0 to 3 are the results for (new, stored) = 11, 10, 01, 00.
 #[inline(always)]
-fn logic<S: Simd>(op: LogicOp, new: U32<S>, stored: U32<S>) -> U32<S> {
+fn apply_logic_op<S: Simd>(op: LogicOp, new: U32<S>, stored: U32<S>) -> U32<S> {
     let row = |index: u32| 0u32.wrapping_sub(op.as_raw() as u32 >> index & 1);
     (new & stored & row(0)) | (new & !stored & row(1)) | (!new & stored & row(2)) | (!new & !stored & row(3))
 }
 
-/// Scales alpha by how much of each pixel a line covers, judged by the distances to its nearer side and end.
-fn fade_smooth_lines(alpha: &mut Register, batch: &Batch<'_>, positions: &Positions) {
-    for span in batch.spans.iter().filter(|span| span.primitive.shape == Shape::SmoothLine) {
-        let [start, end, opposite] = span.primitive.corners.map(|corner| glam::Vec2::from_array(corner.in_pixels()));
+/// Multiplies alpha by a smooth line's coverage of each pixel, estimated from the distances to its nearest side and
+/// end.
+fn antialias_lines(alpha: &mut Register, batch: &FragmentBatch<'_>, positions: &FragmentPositions) {
+    for packed in batch.primitives.iter().filter(|packed| packed.primitive.shape == Shape::SmoothLine) {
+        let [start, end, opposite] = packed.primitive.corners.map(|corner| glam::Vec2::from_array(corner.to_pixels()));
         let edges = [end, opposite].map(|corner| (corner - start).normalize_and_length());
-        for lane in span.lanes.clone() {
-            let centre = glam::Vec2::new(positions.x.floats()[lane], positions.y.floats()[lane]) - start;
+        for lane in packed.lanes.clone() {
+            let center = glam::Vec2::new(positions.x.floats()[lane], positions.y.floats()[lane]) - start;
             for (direction, length) in edges {
-                let distance = centre.dot(direction);
+                let distance = center.dot(direction);
                 alpha.floats_mut()[lane] *= distance.min(length - distance).clamp(0.0, 1.0);
             }
         }

@@ -1,21 +1,21 @@
-//! The fragment shader's inputs that come from the rasterizer itself.
+//! Generates the fragment shader's built-in inputs, such as `FragCoord`, `FrontFacing` and `SampleMask`.
 
 use lanes::prelude::*;
 use spirv_interp::{BuiltIn, Slot};
 
-use super::super::buffer::Site;
-use super::super::coverage::Outline;
-use super::batch::{Batch, Span};
-use super::interpolate::Positions;
-use crate::primitive::Plane;
+use super::super::batch::{FragmentBatch, PackedPrimitive};
+use super::super::context::TileContext;
+use super::super::coverage::CoverageSampler;
+use super::super::positions::FragmentPositions;
+use crate::primitive::PlaneEquation;
 use crate::{MAX_SAMPLES, Pipeline};
 
-/// Fills the register of one input. What no stage supplies is zero.
+/// Fills the register of one input that is not a varying. An input that nothing supplies is zero.
 pub fn fill(
-    site: &Site<'_>,
+    context: &TileContext<'_>,
     pipeline: &Pipeline,
-    batch: &Batch<'_>,
-    positions: &Positions,
+    batch: &FragmentBatch<'_>,
+    positions: &FragmentPositions,
     slot: Slot,
     register: &mut Register,
 ) {
@@ -25,20 +25,22 @@ pub fn fill(
     };
     let axis = component as usize;
     let sample_of = |lane: usize| if pipeline.per_sample { batch.sample.words()[lane] } else { 0 };
-    let mut per_span = |value: &dyn Fn(&Span<'_>) -> u32| {
-        batch.spans.iter().for_each(|span| register.lanes_mut()[span.lanes.clone()].fill(value(span)));
+    let mut per_primitive = |value: &dyn Fn(&PackedPrimitive<'_>) -> u32| {
+        batch.primitives.iter().for_each(|packed| register.lanes_mut()[packed.lanes.clone()].fill(value(packed)));
     };
     match (built_in, axis) {
-        (BuiltIn::FrontFacing, _) => per_span(&|span| span.primitive.is_front.into()),
-        (BuiltIn::PrimitiveId, _) => per_span(&|span| span.primitive.id),
-        (BuiltIn::ViewIndex, _) if site.targets.view_mask != 0 => *register = Register::splat(site.position.layer),
+        (BuiltIn::FrontFacing, _) => per_primitive(&|packed| packed.primitive.is_front.into()),
+        (BuiltIn::PrimitiveId, _) => per_primitive(&|packed| packed.primitive.id),
+        (BuiltIn::ViewIndex, _) if context.targets.view_mask != 0 => {
+            *register = Register::splat(context.position.layer)
+        }
         (BuiltIn::FragCoord, 0) => register.0.copy_from_slice(&positions.x.0[..VECTORS]),
         (BuiltIn::FragCoord, 1) => register.0.copy_from_slice(&positions.y.0[..VECTORS]),
         (BuiltIn::FragCoord | BuiltIn::PointCoord, _) => {
-            for span in &batch.spans {
-                let (origin, plane) = plane_of(pipeline, span, built_in, axis);
-                dispatch!(site.isa, simd => for (step, values) in span.steps(register).iter_mut().enumerate() {
-                    let [dx, dy] = span.offsets(simd, positions, step, origin);
+            for packed in &batch.primitives {
+                let (origin, plane) = built_in_plane(pipeline, packed, built_in, axis);
+                dispatch!(context.isa, simd => for (step, values) in packed.steps(register).iter_mut().enumerate() {
+                    let [dx, dy] = packed.offsets(simd, positions, step, origin);
                     *values = plane.at(dx, dy).to_array();
                 });
             }
@@ -46,45 +48,54 @@ pub fn fill(
         (BuiltIn::SampleId, _) => *register = Register::from_fn(sample_of),
         (BuiltIn::SamplePosition, 0 | 1) => {
             let offset_of = |lane| pipeline.samples.offsets[sample_of(lane) as usize % MAX_SAMPLES];
-            *register = Register::from_fn(|lane| offset_of(lane).in_pixels()[axis].to_bits());
+            *register = Register::from_fn(|lane| offset_of(lane).to_pixels()[axis].to_bits());
         }
         (BuiltIn::SampleMask, 0) if pipeline.per_sample || pipeline.samples.count == 1 => {
             register.0.copy_from_slice(&batch.coverage.0[..VECTORS]);
         }
-        (BuiltIn::SampleMask, 0) => fill_rasterized_samples(site, pipeline, batch, positions, register),
+        (BuiltIn::SampleMask, 0) => fill_rasterized_samples(context, pipeline, batch, positions, register),
         _ => *register = Register::ZERO,
     }
 }
 
-/// The origin and the plane of a component of `FragCoord` or `PointCoord`.
-fn plane_of(pipeline: &Pipeline, span: &Span<'_>, built_in: BuiltIn, axis: usize) -> ([f32; 2], Plane) {
-    let [first, second, _] = span.primitive.corners;
-    let per_pixel = || 1.0 / (second - first).in_pixels()[0];
+/// The plane equation, and its origin, for `FragCoord.z` (depth), `FragCoord.w` (1/w) or a component of `PointCoord`.
+fn built_in_plane(
+    pipeline: &Pipeline,
+    packed: &PackedPrimitive<'_>,
+    built_in: BuiltIn,
+    axis: usize,
+) -> ([f32; 2], PlaneEquation) {
+    let [first, second, _] = packed.primitive.corners;
+    let inverse_size = || 1.0 / (second - first).to_pixels()[0];
     match (built_in, axis) {
-        (BuiltIn::PointCoord, 0) => (first.in_pixels(), Plane { per_x: per_pixel(), ..Plane::default() }),
-        (BuiltIn::PointCoord, _) => (first.in_pixels(), Plane { per_y: per_pixel(), ..Plane::default() }),
-        (_, 2) => (first.in_pixels(), span.primitive.depth),
+        (BuiltIn::PointCoord, 0) => {
+            (first.to_pixels(), PlaneEquation { dadx: inverse_size(), ..PlaneEquation::default() })
+        }
+        (BuiltIn::PointCoord, _) => {
+            (first.to_pixels(), PlaneEquation { dady: inverse_size(), ..PlaneEquation::default() })
+        }
+        (_, 2) => (first.to_pixels(), packed.primitive.depth),
         _ => {
-            let weights = span.weights(pipeline);
-            (weights.origin, weights.one_over_w)
+            let planes = packed.barycentric_planes(pipeline);
+            (planes.origin, planes.one_over_w)
         }
     }
 }
 
-/// The batch's own coverage will not do: it has lost the samples that failed a test or were painted over.
+/// Recomputes `SampleMask`, since the batch's coverage lacks the samples that failed an early test or are hidden.
 fn fill_rasterized_samples(
-    site: &Site<'_>,
+    context: &TileContext<'_>,
     pipeline: &Pipeline,
-    batch: &Batch<'_>,
-    positions: &Positions,
+    batch: &FragmentBatch<'_>,
+    positions: &FragmentPositions,
     register: &mut Register,
 ) {
-    let tile = site.position.rect();
-    for span in &batch.spans {
-        let outline = Outline::new(span.primitive, &pipeline.samples, tile);
-        for lane in span.lanes.clone() {
+    let tile = context.position.rect();
+    for packed in &batch.primitives {
+        let sampler = CoverageSampler::new(packed.primitive, &pipeline.samples, tile);
+        for lane in packed.lanes.clone() {
             let [x, y] = positions.pixel(lane, tile);
-            register.lanes_mut()[lane] = outline.samples_in(x, y) & pipeline.state.multisample.mask;
+            register.lanes_mut()[lane] = sampler.samples_in(x, y) & pipeline.state.multisample.mask;
         }
     }
 }

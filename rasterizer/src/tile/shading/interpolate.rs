@@ -1,76 +1,27 @@
-//! Fills the fragment shader's input registers from the vertices of each primitive in a batch.
+//! Interpolates varyings: takes a batch and its primitives' vertices, and fills the fragment shader's input registers.
+//!
+//! Setup stores no plane equation per varying. Instead the barycentrics (b1, b2) are computed once per lane, with
+//! perspective correction, and each varying is `a0 + b1 * (a1 - a0) + b2 * (a2 - a0)`.
 
 use std::ops::Range;
 
 use lanes::fearless_simd::f32x8;
 use lanes::prelude::*;
 
-use super::super::block::pixel_positions;
-use super::super::coverage::Outline;
-use super::batch::{Batch, LaneValues, STEP, Span};
+use super::super::batch::{FragmentBatch, LaneValues, PackedPrimitive, STEP_LANES};
+use super::super::positions::FragmentPositions;
 use crate::pipeline::Varying;
-use crate::primitive::{Plane, Weights};
-use crate::{MAX_SAMPLES, Pipeline, Rect};
+use crate::primitive::{BarycentricPlanes, PlaneEquation};
+use crate::{Pipeline, Rect};
 
-/// A position in the framebuffer for each lane, in pixels.
-#[derive(Default)]
-pub struct Positions {
-    pub x: LaneValues,
-    pub y: LaneValues,
-}
-
-impl Positions {
-    /// `FragCoord`: the centre of the pixel or, under sample shading, the sample.
-    #[inline(always)]
-    pub fn locate<S: Simd>(&mut self, simd: S, pipeline: &Pipeline, batch: &Batch<'_>, tile: Rect) {
-        let offset = if pipeline.per_sample { 0.0 } else { 0.5 };
-        for v in batch.vectors() {
-            let [x, y] = pixel_positions(batch.places.0[v].u32(simd));
-            self.x.0[v].set(x.as_i32().to_float::<F32<S>>() + (tile.left as f32 + offset));
-            self.y.0[v].set(y.as_i32().to_float::<F32<S>>() + (tile.top as f32 + offset));
-        }
-        if pipeline.per_sample {
-            for (lane, &sample) in batch.sample.words()[..batch.len].iter().enumerate() {
-                self.shift(lane, pipeline.samples.offsets[sample as usize % MAX_SAMPLES].in_pixels());
-            }
-        }
-    }
-
-    fn shift(&mut self, lane: usize, [x, y]: [f32; 2]) {
-        self.x.floats_mut()[lane] += x;
-        self.y.floats_mut()[lane] += y;
-    }
-
-    /// The pixel of a lane, counted from the corner of the tile.
-    pub fn pixel(&self, lane: usize, tile: Rect) -> [i32; 2] {
-        [self.x.floats()[lane] as i32 - tile.left, self.y.floats()[lane] as i32 - tile.top]
-    }
-
-    /// The centres of pixels, except that a partly covered one has its first covered sample.
-    fn centroids(&self, pipeline: &Pipeline, batch: &Batch<'_>, tile: Rect) -> Positions {
-        let mut centroids = Positions { x: self.x, y: self.y };
-        for span in &batch.spans {
-            let outline = Outline::new(span.primitive, &pipeline.samples, tile);
-            for lane in span.lanes.clone() {
-                let [x, y] = self.pixel(lane, tile);
-                let covered = outline.samples_in(x, y);
-                if covered != 0 && covered != pipeline.samples.mask() {
-                    let sample = pipeline.samples.offsets[covered.trailing_zeros() as usize];
-                    centroids.shift(lane, sample.in_pixels().map(|offset| offset - 0.5));
-                }
-            }
-        }
-        centroids
-    }
-}
-
+/// Fills the interpolated and the flat inputs. `barycentrics` is scratch memory.
 pub fn fill_varyings(
     isa: Isa,
     pipeline: &Pipeline,
-    batch: &Batch<'_>,
+    batch: &FragmentBatch<'_>,
     tile: Rect,
-    positions: &Positions,
-    shares: &mut Shares,
+    positions: &FragmentPositions,
+    barycentrics: &mut Barycentrics,
     registers: &mut [Register],
 ) {
     let inputs = &pipeline.shaders.fragment_inputs;
@@ -84,145 +35,153 @@ pub fn fill_varyings(
         };
         dispatch!(isa, simd => {
             let mut are_finite = [false; BATCH];
-            for (span, are_finite) in batch.spans.iter().zip(&mut are_finite) {
-                *are_finite = shares.compute(simd, span, &span.weights(pipeline), positions, group.perspective);
+            for (packed, are_finite) in batch.primitives.iter().zip(&mut are_finite) {
+                *are_finite = barycentrics.compute(simd, packed, &packed.barycentric_planes(pipeline), positions, group.perspective);
             }
-            for (span, &are_finite) in batch.spans.iter().zip(&are_finite) {
-                shares.mix(simd, span, are_finite, &group.varyings, registers);
+            for (packed, &are_finite) in batch.primitives.iter().zip(&are_finite) {
+                barycentrics.interpolate_varyings(simd, packed, are_finite, &group.varyings, registers);
             }
         });
     }
     if !inputs.flat.is_empty() {
-        dispatch!(isa, _simd => for span in &batch.spans {
-            let provoking = span.primitive.vertices[usize::from(span.primitive.provoking)];
+        dispatch!(isa, _simd => for packed in &batch.primitives {
+            let provoking = packed.primitive.vertices[usize::from(packed.primitive.provoking)];
             for varying in &inputs.flat {
-                span.fill(&mut registers[varying.register], span.chunk.vertices.float(provoking, varying.column));
+                packed.fill(&mut registers[varying.register], packed.chunk.vertices.float(provoking, varying.column));
             }
         });
     }
 }
 
-impl Span<'_> {
+impl PackedPrimitive<'_> {
     #[inline(always)]
-    pub fn weights(&self, pipeline: &Pipeline) -> Weights {
-        self.chunk.weights(self.primitive, pipeline.shaders.built_ins.position[3].unwrap_or_default())
+    pub fn barycentric_planes(&self, pipeline: &Pipeline) -> BarycentricPlanes {
+        self.chunk.barycentric_planes(self.primitive, pipeline.shaders.built_ins.position[3].unwrap_or_default())
     }
 
-    /// The span's lanes of a register, rounded up to whole steps. Later spans overwrite what is too much.
+    /// The primitive's lanes of a register, rounded up to whole steps. Later primitives overwrite the surplus.
     #[inline(always)]
-    pub fn steps<'r>(&self, register: &'r mut Register) -> &'r mut [[f32; STEP]] {
-        &mut register.floats_mut()[self.lanes.start..].as_chunks_mut().0[..self.lanes.len().div_ceil(STEP)]
+    pub fn steps<'r>(&self, register: &'r mut Register) -> &'r mut [[f32; STEP_LANES]] {
+        &mut register.floats_mut()[self.lanes.start..].as_chunks_mut().0[..self.lanes.len().div_ceil(STEP_LANES)]
     }
 
-    /// Gives the span's lanes one value.
+    /// Sets the primitive's lanes to `value`. It may overwrite later lanes, so primitives must be filled in order.
     #[inline(always)]
     fn fill(&self, register: &mut Register, value: f32) {
         if self.lanes.start == 0 && self.lanes.end > BATCH / 2 {
             *register = Register::splat_f32(value);
         } else {
-            self.steps(register).fill([value; STEP]);
+            self.steps(register).fill([value; STEP_LANES]);
         }
     }
 
     /// The lanes of one step.
     #[inline(always)]
     fn step(&self, step: usize) -> Range<usize> {
-        let first = (self.lanes.start + step * STEP).min(BATCH - STEP);
-        first..first + STEP
+        let first = (self.lanes.start + step * STEP_LANES).min(BATCH - STEP_LANES);
+        first..first + STEP_LANES
     }
 
-    /// How far each lane of one step is from `origin`.
+    /// The offset (dx, dy) in pixels from `origin` to each lane of one step.
     #[inline(always)]
-    pub fn offsets<S: Simd>(&self, simd: S, positions: &Positions, step: usize, origin: [f32; 2]) -> [f32x8<S>; 2] {
+    pub fn offsets<S: Simd>(
+        &self,
+        simd: S,
+        positions: &FragmentPositions,
+        step: usize,
+        origin: [f32; 2],
+    ) -> [f32x8<S>; 2] {
         let x = &positions.x.floats()[self.step(step)];
         let y = &positions.y.floats()[self.step(step)];
         [f32x8::from_slice(simd, x) - origin[0], f32x8::from_slice(simd, y) - origin[1]]
     }
 }
 
-/// The share that the second and the third vertex have in each lane.
+/// Barycentric coordinates (b1, b2) of each lane; b0 = 1 - b1 - b2.
 #[derive(Default)]
-pub struct Shares([LaneValues; 2]);
+pub struct Barycentrics([LaneValues; 2]);
 
-impl Shares {
-    /// Says whether the span is a long one whose shares are all finite.
+impl Barycentrics {
+    /// Computes them for one primitive's lanes. Returns true if it has more than one step and all are finite, in which
+    /// case constant varyings need no interpolation.
     #[inline(always)]
     fn compute<S: Simd>(
         &mut self,
         simd: S,
-        span: &Span<'_>,
-        weights: &Weights,
-        positions: &Positions,
+        packed: &PackedPrimitive<'_>,
+        planes: &BarycentricPlanes,
+        positions: &FragmentPositions,
         perspective: bool,
     ) -> bool {
-        let Plane { value: one_over_w, per_x, per_y } = weights.one_over_w;
-        // Without perspective, as in all that is drawn flat on the screen, no lane needs a division.
-        let is_affine = !perspective || (per_x == 0.0) & (per_y == 0.0);
+        let PlaneEquation { a0: one_over_w, dadx, dady } = planes.one_over_w;
+        // If w is constant, as in 2D drawing, or the input is `NoPerspective`, no per-lane division is needed.
+        let is_affine = !perspective || (dadx == 0.0) & (dady == 0.0);
         let sum = if is_affine {
-            let w = if perspective { [1.0 / one_over_w; 2] } else { weights.w };
-            self.scale(simd, span, weights, positions, Some(w))
+            let w = if perspective { [1.0 / one_over_w; 2] } else { planes.w };
+            self.store_barycentrics(simd, packed, planes, positions, Some(w))
         } else {
-            self.scale(simd, span, weights, positions, None)
+            self.store_barycentrics(simd, packed, planes, positions, None)
         };
-        span.lanes.len() > STEP && sum.abs().simd_lt(f32::INFINITY).all_true()
+        packed.lanes.len() > STEP_LANES && sum.abs().simd_lt(f32::INFINITY).all_true()
     }
 
-    /// Multiplies each share over w by w, and returns the sum of them all.
+    /// Stores `b = (b / w) * w` for each lane. Returns the sum of all b, which is finite only if each one is.
     #[inline(always)]
-    fn scale<S: Simd>(
+    fn store_barycentrics<S: Simd>(
         &mut self,
         simd: S,
-        span: &Span<'_>,
-        &Weights { origin, one_over_w, shares_over_w, .. }: &Weights,
-        positions: &Positions,
+        packed: &PackedPrimitive<'_>,
+        &BarycentricPlanes { origin, one_over_w, b_over_w, .. }: &BarycentricPlanes,
+        positions: &FragmentPositions,
         constant_w: Option<[f32; 2]>,
     ) -> f32x8<S> {
         let mut sum = f32x8::splat(simd, 0.0);
-        for step in 0..span.lanes.len().div_ceil(STEP) {
-            let [dx, dy] = span.offsets(simd, positions, step, origin);
+        for step in 0..packed.lanes.len().div_ceil(STEP_LANES) {
+            let [dx, dy] = packed.offsets(simd, positions, step, origin);
             let w = match constant_w {
                 Some(w) => array_of!(2, i => f32x8::splat(simd, w[i])),
                 None => [f32x8::splat(simd, 1.0) / one_over_w.at(dx, dy); 2],
             };
-            let shares = array_of!(2, i => shares_over_w[i].at(dx, dy) * w[i]);
-            array_of!(2, i => shares[i].store_slice(&mut self.0[i].floats_mut()[span.step(step)]));
-            sum += shares[0] + shares[1];
+            let barycentrics = array_of!(2, i => b_over_w[i].at(dx, dy) * w[i]);
+            array_of!(2, i => barycentrics[i].store_slice(&mut self.0[i].floats_mut()[packed.step(step)]));
+            sum += barycentrics[0] + barycentrics[1];
         }
         sum
     }
 
     #[inline(always)]
-    fn mix<S: Simd>(
+    fn interpolate_varyings<S: Simd>(
         &self,
         simd: S,
-        span: &Span<'_>,
+        packed: &PackedPrimitive<'_>,
         are_finite: bool,
         varyings: &[Varying],
         registers: &mut [Register],
     ) {
         let Some(last) = varyings.last().map(|varying| varying.column) else { return };
-        let rows = array_of!(3, i => span.chunk.vertices.row(span.primitive.vertices[i], last));
+        let rows = array_of!(3, i => packed.chunk.vertices.row(packed.primitive.vertices[i], last));
         let values = |varying: &Varying| array_of!(3, i => rows[i][varying.column * LANES]);
-        if span.lanes.len() <= STEP {
-            // Most triangles of a fine mesh come here. Their shares stay in CPU registers.
-            let shares = self.at(simd, span.step(0));
-            let lanes = span.step(0);
+        if packed.lanes.len() <= STEP_LANES {
+            // The fast path for small triangles: one step, with the barycentrics kept in CPU registers.
+            let barycentrics = self.at(simd, packed.step(0));
+            let lanes = packed.step(0);
             for varying in varyings {
-                mix(values(varying), shares).store_slice(&mut registers[varying.register].floats_mut()[lanes.clone()]);
+                interpolate(values(varying), barycentrics)
+                    .store_slice(&mut registers[varying.register].floats_mut()[lanes.clone()]);
             }
             return;
         }
-        let [second, third] = array_of!(2, i => self.0[i].floats()[span.lanes.start..].as_chunks::<STEP>().0);
+        let [b1, b2] = array_of!(2, i => self.0[i].floats()[packed.lanes.start..].as_chunks::<STEP_LANES>().0);
         for varying in varyings {
             let values = values(varying);
             let register = &mut registers[varying.register];
             if are_finite && is_constant(values) {
-                span.fill(register, values[0]);
+                packed.fill(register, values[0]);
                 continue;
             }
-            for (step, (second, third)) in span.steps(register).iter_mut().zip(second.iter().zip(third)) {
+            for (step, (b1, b2)) in packed.steps(register).iter_mut().zip(b1.iter().zip(b2)) {
                 *step =
-                    mix(values, [f32x8::load_array_ref(simd, second), f32x8::load_array_ref(simd, third)]).to_array();
+                    interpolate(values, [f32x8::load_array_ref(simd, b1), f32x8::load_array_ref(simd, b2)]).to_array();
             }
         }
     }
@@ -233,15 +192,15 @@ impl Shares {
     }
 }
 
-/// Written with differences, so that a value which all three vertices have comes out exactly.
+/// Uses differences from `a0`, so that a value which is equal at all three vertices is reproduced exactly.
 #[inline(always)]
-fn mix<S: Simd>(values: [f32; 3], shares: [f32x8<S>; 2]) -> f32x8<S> {
-    let [first, second, third] = array_of!(3, i => f32x8::splat(shares[0].simd, values[i]));
-    shares[0] * (second - first) + shares[1] * (third - first) + first
+fn interpolate<S: Simd>(values: [f32; 3], barycentrics: [f32x8<S>; 2]) -> f32x8<S> {
+    let [a0, a1, a2] = array_of!(3, i => f32x8::splat(barycentrics[0].simd, values[i]));
+    barycentrics[0] * (a1 - a0) + barycentrics[1] * (a2 - a0) + a0
 }
 
-/// Whether [`mix`] gives the first value for any finite shares. Minus zero may lose its sign there.
+/// Whether [`interpolate`] returns exactly `a0` for all finite barycentrics. Not so for -0.0, which may become +0.0.
 #[inline(always)]
-fn is_constant([first, second, third]: [f32; 3]) -> bool {
-    (second - first == 0.0) & (third - first == 0.0) & (first.to_bits() != (-0f32).to_bits())
+fn is_constant([a0, a1, a2]: [f32; 3]) -> bool {
+    (a1 - a0 == 0.0) & (a2 - a0 == 0.0) & (a0.to_bits() != (-0f32).to_bits())
 }

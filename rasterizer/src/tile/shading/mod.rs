@@ -1,70 +1,76 @@
-//! Shades stamps, batch by batch: inputs, the fragment shader, the late tests, and the colours.
+//! The fragment stage: takes the visible stamps of a draw, packs them into batches, and takes each batch through
+//! interpolation, the fragment shader, the late tests and blending.
 
-mod batch;
 mod built_ins;
 mod interpolate;
-mod late;
+mod late_tests;
 
-use batch::Packing;
-pub use batch::{Batch, LaneValues};
-pub use interpolate::Positions;
-use interpolate::Shares;
+use interpolate::Barycentrics;
 use lanes::prelude::*;
-use late::Results;
+use late_tests::FragmentOutputs;
 use spirv_interp::{Invocation, Machine, Runaway};
 
+use super::batch::{FragmentBatch, PackingRules};
 use super::block::{Coverage, Stamp, with_sample_count};
-use super::buffer::{Buffers, Site};
-use super::depth_stencil::Tester;
-use super::output::Writer;
+use super::buffer::TileBuffers;
+use super::context::TileContext;
+use super::depth_stencil::DepthStencilTester;
+use super::output::OutputMerger;
+use super::positions::FragmentPositions;
 use super::probe;
-use super::stamps::{Run, Stamps};
-use crate::pipeline::Timing;
-use crate::schedule::QueuedDraw;
+use super::stamps::{DrawStamps, StampList};
+use crate::command::QueuedDraw;
+use crate::pipeline::TestTiming;
 use crate::{Counter, FeedbackLoop};
 
 /// Shades the stamps of one tile.
-pub struct Shading<'a> {
-    site: Site<'a>,
+pub struct FragmentStage<'a> {
+    context: TileContext<'a>,
     machine: &'a mut Machine,
-    writer: &'a mut Writer,
-    batch: Batch<'a>,
-    positions: Positions,
-    shares: Shares,
+    merger: &'a mut OutputMerger,
+    batch: FragmentBatch<'a>,
+    positions: FragmentPositions,
+    barycentrics: Barycentrics,
 }
 
-impl<'a> Shading<'a> {
-    pub fn new(site: Site<'a>, machine: &'a mut Machine, writer: &'a mut Writer) -> Shading<'a> {
-        Shading {
-            site,
+impl<'a> FragmentStage<'a> {
+    pub fn new(context: TileContext<'a>, machine: &'a mut Machine, merger: &'a mut OutputMerger) -> FragmentStage<'a> {
+        FragmentStage {
+            context,
             machine,
-            writer,
-            batch: Batch::new(),
-            positions: Positions::default(),
-            shares: Shares::default(),
+            merger,
+            batch: FragmentBatch::new(),
+            positions: FragmentPositions::default(),
+            barycentrics: Barycentrics::default(),
         }
     }
 
-    /// Shades `runs`, which all belong to one draw.
-    pub fn shade(&mut self, runs: &[Run<'a>], stamps: &Stamps, buffers: &mut Buffers) -> Result<(), Runaway> {
-        let draw = runs[0].draw;
+    /// Shades the stamps of `pending`, which must all belong to one draw.
+    pub fn shade(
+        &mut self,
+        pending: &[DrawStamps<'a>],
+        stamps: &StampList,
+        buffers: &mut TileBuffers,
+    ) -> Result<(), Runaway> {
+        let draw = pending[0].draw;
         let pipeline = &*draw.pipeline;
-        let packing = Packing {
+        let packing = PackingRules {
             samples: pipeline.samples.count,
             whole_quads: pipeline.facts.derivatives,
             disjoint: pipeline.needs_disjoint_batches(),
         };
-        for run in runs {
-            let stamps = stamps.get(run.stamps.clone());
+        for group in pending {
+            let stamps = stamps.get(group.stamps.clone());
             if !pipeline.per_sample {
-                self.pack(run, stamps, packing, buffers)?;
+                self.pack(group, stamps, packing, buffers)?;
                 continue;
             }
+            // Sample shading: split each stamp into one per sample.
             for (stamp, sample) in
                 stamps.iter().flat_map(|stamp| (0..packing.samples).map(move |sample| (stamp, sample)))
             {
-                let coverage = stamp.coverage & Coverage::of(u16::MAX, 1 << sample);
-                self.pack(run, &[Stamp { coverage, ..*stamp }], packing, buffers)?;
+                let coverage = stamp.coverage & Coverage::splat(u16::MAX, 1 << sample);
+                self.pack(group, &[Stamp { coverage, ..*stamp }], packing, buffers)?;
             }
         }
         self.run_batch(draw, packing, buffers)
@@ -73,46 +79,51 @@ impl<'a> Shading<'a> {
     /// Adds stamps to the batch, and runs it whenever it is full.
     fn pack(
         &mut self,
-        run: &Run<'a>,
+        group: &DrawStamps<'a>,
         mut stamps: &[Stamp],
-        packing: Packing,
-        buffers: &mut Buffers,
+        packing: PackingRules,
+        buffers: &mut TileBuffers,
     ) -> Result<(), Runaway> {
         loop {
             stamps = with_sample_count!(packing.samples, SAMPLES => {
-                dispatch!(self.site.isa, simd => self.batch.fill::<_, SAMPLES>(simd, packing, run.chunk, stamps))
+                dispatch!(self.context.isa, simd => self.batch.fill::<_, SAMPLES>(simd, packing, group.chunk, stamps))
             });
             if stamps.is_empty() {
                 return Ok(());
             }
-            self.run_batch(run.draw, packing, buffers)?;
+            self.run_batch(group.draw, packing, buffers)?;
         }
     }
 
-    fn run_batch(&mut self, draw: &QueuedDraw, packing: Packing, buffers: &mut Buffers) -> Result<(), Runaway> {
-        let Shading { site, machine, writer, batch, positions, shares } = self;
+    fn run_batch(
+        &mut self,
+        draw: &QueuedDraw,
+        packing: PackingRules,
+        buffers: &mut TileBuffers,
+    ) -> Result<(), Runaway> {
+        let FragmentStage { context, machine, merger, batch, positions, barycentrics } = self;
         let pipeline = &*draw.pipeline;
-        let isa = site.isa;
-        let tile = site.position.rect();
+        let isa = context.isa;
+        let tile = context.position.rect();
         let Some(program) = pipeline.fragment_shader().filter(|_| batch.len > 0) else { return Ok(()) };
 
-        // Fill the inputs.
+        // 1. Interpolate the varyings, and generate the built-in inputs.
         if pipeline.per_sample {
-            batch.note_samples();
+            batch.assign_sample_ids();
         }
         let live = dispatch!(isa, simd => {
-            positions.locate(simd, pipeline, batch, tile);
+            positions.compute(simd, pipeline, batch, tile);
             batch.live(simd)
         });
         let registers = machine.inputs(program);
-        interpolate::fill_varyings(isa, pipeline, batch, tile, positions, shares, registers);
+        interpolate::fill_varyings(isa, pipeline, batch, tile, positions, barycentrics, registers);
         for input in &pipeline.shaders.fragment_inputs.generated {
-            built_ins::fill(site, pipeline, batch, positions, input.slot, &mut registers[input.register]);
+            built_ins::fill(context, pipeline, batch, positions, input.slot, &mut registers[input.register]);
         }
-        let probed = probe::in_tile(draw, site)
-            .and_then(|probe| probe::Invocation::begin(probe, batch, positions, program, registers));
+        let probed = probe::in_tile(draw, context)
+            .and_then(|probe| probe::ProbedInvocation::begin(probe, batch, positions, program, registers));
 
-        // Run the shader.
+        // 2. Run the shader.
         let identify =
             &|lane| Invocation::Fragment { x: positions.x.floats()[lane] as u32, y: positions.y.floats()[lane] as u32 };
         let invocations = spirv_interp::Batch { identify, ..spirv_interp::Batch::new(live) };
@@ -120,32 +131,34 @@ impl<'a> Shading<'a> {
             None => machine.run(draw.fragment_shader(program), invocations)?,
             Some(probed) => probed.run(machine, draw.fragment_shader(program), invocations)?,
         };
-        let results = Results { program, registers: machine.outputs(program) };
+        let outputs = FragmentOutputs { program, registers: machine.outputs(program) };
         if draw.counters.is_some() {
             draw.count(Counter::FragmentInvocations, live.count() as usize);
         }
 
-        // Settle which samples are left, and write them.
+        // 3. Apply discard, the sample mask and alpha to coverage, then the late tests.
         if pipeline.drops_samples {
-            dispatch!(isa, simd => late::narrow_coverage(simd, pipeline, batch, results, survivors));
+            dispatch!(isa, simd => late_tests::apply_shader_coverage(simd, pipeline, batch, outputs, survivors));
         }
         if let Some(probed) = &probed {
-            probed.note_outputs(batch, program, results.registers, survivors);
+            probed.record_outputs(batch, program, outputs.registers, survivors);
         }
         let tests = &pipeline.tests;
-        if tests.timing != Timing::Early && (tests.is_enabled() || draw.counters.is_some()) {
-            let passed = late::test(isa, pipeline, Tester::new(pipeline, tile, buffers), batch, results);
+        if tests.timing != TestTiming::Early && (tests.is_enabled() || draw.counters.is_some()) {
+            let passed =
+                late_tests::test(isa, pipeline, DepthStencilTester::new(pipeline, tile, buffers), batch, outputs);
             draw.count(Counter::SamplesPassed, passed);
         }
         if let Some(probed) = probed {
             probed.end(batch);
         }
+        // 4. Blend into the color attachments.
         for output in &pipeline.outputs {
-            writer.write(isa, pipeline, output, results.registers, batch, positions, buffers.color(output.attachment));
+            merger.write(isa, pipeline, output, outputs.registers, batch, positions, buffers.color(output.attachment));
         }
         if pipeline.state.feedback_loop == FeedbackLoop::EarlierPrimitives {
-            buffers.publish(site);
-            buffers.prepare_for(site, pipeline);
+            buffers.write_back_all(context);
+            buffers.prepare_for(context, pipeline);
         }
         batch.clear(packing);
         Ok(())

@@ -1,13 +1,14 @@
-//! The commands that wait for a flush.
+//! The draws and clears that wait for a flush, as the geometry and tile phases see them.
 
 use std::ops::Deref;
 use std::sync::OnceLock;
 
+use lanes::Isa;
 use spirv_interp::{Program, Shader, Uniforms};
 
-use crate::{ClearAttachment, Draw};
+use crate::{ClearAttachment, Draw, RenderTargets};
 
-/// One entry of the queue.
+/// One queued draw or clear.
 #[expect(clippy::large_enum_variant, reason = "nearly all are draws, and a box would cost each an allocation")]
 pub enum Command {
     Draw(QueuedDraw),
@@ -15,7 +16,8 @@ pub enum Command {
 }
 
 impl Command {
-    /// Whether the result would depend on which of two chunks is shaded first.
+    /// Whether chunks must be filled in order, on one thread: for transform feedback, or for a shader that uses the
+    /// result of an atomic.
     pub fn needs_geometry_in_order(&self) -> bool {
         let Command::Draw(draw) = self else { return false };
         let mut programs = draw.pipeline.shaders.stages.before_rasterizer();
@@ -26,13 +28,13 @@ impl Command {
         matches!(self, Command::Draw(draw) if draw.pipeline.shaders.stages.tessellation().is_some())
     }
 
-    /// Whether the result would depend on which of two tiles is shaded first.
+    /// Whether tiles must be rendered in order, on one thread: for a shader that uses the result of an atomic.
     pub fn needs_tiles_in_order(&self) -> bool {
         matches!(self, Command::Draw(draw) if draw.pipeline.facts.order_dependent)
     }
 }
 
-/// A draw, with the fragment shader's uniforms once some tile has needed them.
+/// A draw, and its fragment shader's uniforms. The first tile that needs those computes them for all.
 pub struct QueuedDraw {
     draw: Draw,
     fragment_uniforms: OnceLock<Uniforms>,
@@ -55,4 +57,14 @@ impl Deref for QueuedDraw {
     fn deref(&self) -> &Draw {
         &self.draw
     }
+}
+
+/// The read-only state that all threads share during one flush.
+#[derive(Clone, Copy)]
+pub struct PassContext<'a> {
+    pub isa: Isa,
+    pub targets: &'a RenderTargets,
+    pub commands: &'a [Command],
+    /// A serial number of the flush. Cached results are valid only within one flush.
+    pub flush: u64,
 }

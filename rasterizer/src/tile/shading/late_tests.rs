@@ -1,37 +1,38 @@
-//! What decides a fragment's samples after its shader has run (`fragops-covg`, then the tests).
+//! The per-fragment operations after the shader: discard, the sample mask output and alpha to coverage
+//! (`fragops-covg`), then the late depth and stencil tests. Each removes samples from the batch's coverage.
 
 use lanes::prelude::*;
 use spirv_interp::{BuiltIn, Program, Slot};
 
+use super::super::batch::FragmentBatch;
 use super::super::block::{Coverage, Stamp};
-use super::super::depth_stencil::{Exports, Tester};
-use super::batch::Batch;
+use super::super::depth_stencil::{DepthStencilTester, ShaderExports};
 use crate::Pipeline;
 
-/// The output registers of a run.
+/// The fragment shader's output registers for one batch.
 #[derive(Clone, Copy)]
-pub struct Results<'a> {
+pub struct FragmentOutputs<'a> {
     pub program: &'a Program,
     pub registers: &'a [Register],
 }
 
-impl<'a> Results<'a> {
+impl<'a> FragmentOutputs<'a> {
     fn get(self, slot: Slot) -> Option<&'a Register> {
         Some(&self.registers[self.program.output_index(slot)?])
     }
 }
 
-/// Takes from each lane the samples that the shader discarded, masked or made transparent.
+/// Applies discard, the sample mask output and alpha to coverage. `survivors` are the lanes that did not discard.
 #[inline(always)]
-pub fn narrow_coverage<S: Simd>(
+pub fn apply_shader_coverage<S: Simd>(
     simd: S,
     pipeline: &Pipeline,
-    batch: &mut Batch<'_>,
-    results: Results<'_>,
+    batch: &mut FragmentBatch<'_>,
+    outputs: FragmentOutputs<'_>,
     survivors: Mask,
 ) {
-    let sample_mask = results.get(Slot::built_in(BuiltIn::SampleMask, 0));
-    let alpha = results.get(Slot::location(0, 3)).filter(|_| pipeline.state.multisample.alpha_to_coverage);
+    let sample_mask = outputs.get(Slot::built_in(BuiltIn::SampleMask, 0));
+    let alpha = outputs.get(Slot::location(0, 3)).filter(|_| pipeline.state.multisample.alpha_to_coverage);
     for v in batch.vectors() {
         let mut coverage = survivors.condition(simd, v).select(batch.coverage.0[v].u32(simd), U32::splat(simd, 0));
         if let Some(mask) = sample_mask {
@@ -45,21 +46,23 @@ pub fn narrow_coverage<S: Simd>(
     }
 }
 
-/// Puts each stamp's lanes back into a block, tests it, and returns how many samples passed in all.
+/// Runs the late tests, and returns the number of samples that passed.
+///
+/// The tests work on blocks, so each stamp's lanes are unpacked into block order, tested, and packed again.
 pub fn test(
     isa: Isa,
     pipeline: &Pipeline,
-    mut tester: Tester<'_>,
-    batch: &mut Batch<'_>,
-    results: Results<'_>,
+    mut tester: DepthStencilTester<'_>,
+    batch: &mut FragmentBatch<'_>,
+    outputs: FragmentOutputs<'_>,
 ) -> usize {
-    let depth = results.get(Slot::built_in(BuiltIn::FragDepth, 0));
-    let reference = results.get(Slot::built_in(BuiltIn::FragStencilRefEXT, 0));
+    let depth = outputs.get(Slot::built_in(BuiltIn::FragDepth, 0));
+    let reference = outputs.get(Slot::built_in(BuiltIn::FragStencilRefEXT, 0));
     let samples = pipeline.samples.count;
     let mut passed = 0;
-    for entry in &batch.entries {
+    for packed in &batch.stamps {
         // Pairs of a lane in the block and its lane in the batch.
-        let lanes = Bits(entry.taken.into()).zip(usize::from(entry.first_lane)..);
+        let lanes = Bits(packed.lane_mask.into()).zip(usize::from(packed.first_lane)..);
         let in_block = |values: &[u32]| {
             let mut block = Vector::ZERO;
             lanes.clone().for_each(|(to, from)| block.0[to % LANES] = values[from]);
@@ -70,12 +73,12 @@ pub fn test(
         for (sample, covered) in coverage.0[..samples].iter_mut().enumerate() {
             *covered = !(lane_coverage.u32(lanes::baseline()) & 1 << sample).simd_eq(0).to_bitmask() as u16;
         }
-        let exports = Exports {
+        let exports = ShaderExports {
             depth: depth.map(|register| in_block(register.lanes())),
             stencil_reference: reference.map(|register| in_block(register.lanes())),
         };
-        let stamp = Stamp { coverage, primitive: 0, block: entry.block.into() };
-        let survivors = tester.test(isa, batch.spans[usize::from(entry.span)].primitive, &stamp, &exports);
+        let stamp = Stamp { coverage, primitive: 0, block: packed.block.into() };
+        let survivors = tester.test(isa, batch.primitives[usize::from(packed.primitive)].primitive, &stamp, &exports);
         passed += survivors.count();
         if survivors != coverage {
             for (lane, to) in lanes {

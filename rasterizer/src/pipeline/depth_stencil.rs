@@ -1,4 +1,4 @@
-//! Which of the depth and stencil tests a draw makes, and whether they can come before its fragment shader.
+//! Decides which depth and stencil tests a draw needs, and whether they can run before its fragment shader (early Z).
 
 use ash::vk::{self, CompareOp};
 use spirv_interp::spirv::ExecutionMode;
@@ -7,24 +7,25 @@ use texels::{Format, Numeric};
 
 use crate::{FeedbackLoop, FixedFunctionState, RenderTargets, StencilState};
 
-/// The tests that are enabled and have an attachment to work on.
-pub(crate) struct SampleTests {
+/// The depth bounds, stencil and depth tests that are enabled and have an attachment.
+pub(crate) struct DepthStencilTests {
     pub depth_format: Option<DepthFormat>,
     pub depth: Option<CompareOp>,
     pub writes_depth: bool,
     pub bounds: Option<[f32; 2]>,
     pub stencil: Option<StencilState>,
     pub writes_stencil: bool,
-    pub timing: Timing,
+    pub timing: TestTiming,
 }
 
-/// When the tests run.
+/// When the tests run, relative to the fragment shader.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Timing {
-    /// Before the shader, which then sees only the survivors.
+pub(crate) enum TestTiming {
+    /// Before the shader, which then runs only for the fragments that pass.
     Early,
-    /// After the shader, but a depth test that writes nothing weeds out certain failures before it.
-    LateAfterPreview,
+    /// After the shader. Read-only tests also run before it, to reject the samples that are sure to fail.
+    LateWithEarlyReject,
+    /// Only after the shader.
     Late,
 }
 
@@ -39,39 +40,39 @@ pub(crate) enum DepthFormat {
 }
 
 impl DepthFormat {
-    pub fn of(format: Format) -> DepthFormat {
+    pub fn new(format: Format) -> DepthFormat {
         match format.numeric {
             Numeric::Unorm => DepthFormat::Unorm { max: format.channels[0].max() },
             _ => DepthFormat::Float,
         }
     }
 
-    /// The smallest difference that is sure to show, among depths of up to this magnitude.
+    /// The minimum resolvable difference of depth bias, for depths up to `magnitude`.
     pub fn resolution(self, magnitude: f32) -> f32 {
         const EXPONENT_BITS: u32 = 0x7f80_0000;
         match self {
-            // One step of 24 bits can be lost when it is added to a float, and two are allowed.
+            // A single 24-bit step can be lost to rounding when added to an `f32`. Vulkan allows up to two steps.
             DepthFormat::Unorm { max } => (1.0 / max as f32).max(f32::EPSILON),
             DepthFormat::Float => f32::from_bits(magnitude.to_bits() & EXPONENT_BITS) * f32::EPSILON,
         }
     }
 }
 
-impl SampleTests {
-    pub fn new(state: &FixedFunctionState, fragment: Option<&Program>, targets: &RenderTargets) -> SampleTests {
-        let depth_format = targets.depth.as_ref().map(|depth| DepthFormat::of(depth.texels.format));
+impl DepthStencilTests {
+    pub fn new(state: &FixedFunctionState, fragment: Option<&Program>, targets: &RenderTargets) -> DepthStencilTests {
+        let depth_format = targets.depth.as_ref().map(|depth| DepthFormat::new(depth.texels.format));
         let depth = depth_format.and(state.depth.test);
         let stencil = targets.stencil.as_ref().and(state.stencil);
-        let mut tests = SampleTests {
+        let mut tests = DepthStencilTests {
             depth_format,
             depth,
             writes_depth: depth.is_some() && state.depth.write,
             bounds: depth_format.and(state.depth.bounds),
             stencil,
             writes_stencil: stencil.is_some_and(|faces| face_writes(&faces.front) || face_writes(&faces.back)),
-            timing: Timing::Early,
+            timing: TestTiming::Early,
         };
-        tests.timing = fragment.map_or(Timing::Early, |program| tests.timing_for(state, program));
+        tests.timing = fragment.map_or(TestTiming::Early, |program| tests.timing_for(state, program));
         tests
     }
 
@@ -83,12 +84,12 @@ impl SampleTests {
         self.reads_depth() || self.stencil.is_some()
     }
 
-    /// Whether stamps that wait to be shaded have yet to look at depth or stencil.
+    /// Whether the depth or stencil buffer is still accessed after the shader has run.
     pub fn are_late(&self) -> bool {
-        self.timing != Timing::Early && self.is_enabled()
+        self.timing != TestTiming::Early && self.is_enabled()
     }
 
-    fn timing_for(&self, state: &FixedFunctionState, fragment: &Program) -> Timing {
+    fn timing_for(&self, state: &FixedFunctionState, fragment: &Program) -> TestTiming {
         let facts = fragment.facts();
         let would_see_own_write =
             state.feedback_loop != FeedbackLoop::None && (self.writes_depth || self.writes_stencil);
@@ -98,26 +99,27 @@ impl SampleTests {
         let drops_samples = drops_samples(state, facts);
 
         if fragment.modes().has(ExecutionMode::EarlyFragmentTests) {
-            Timing::Early
+            TestTiming::Early
         } else if needs_shader_first && (self.is_enabled() || drops_samples) {
-            Timing::Late
+            TestTiming::Late
         } else if !drops_samples {
-            Timing::Early
+            TestTiming::Early
         } else if self.failure_is_final() {
-            Timing::LateAfterPreview
+            TestTiming::LateWithEarlyReject
         } else {
-            Timing::Late
+            TestTiming::Late
         }
     }
 
-    /// Whether a sample that fails now has no effect, and would fail after any of the draw's own writes too.
+    /// Whether early rejection is safe: a failing sample writes nothing, and the draw's own pending depth writes cannot
+    /// make it pass.
     fn failure_is_final(&self) -> bool {
         let may_pass_later = self.writes_depth && (self.depth == Some(CompareOp::NOT_EQUAL) || self.bounds.is_some());
         self.reads_depth() && !self.writes_stencil && !may_pass_later
     }
 }
 
-/// Whether samples can be lost between the start of the fragment shader and the tests.
+/// Whether discard, a sample mask output or alpha to coverage can remove samples before the late tests.
 pub(crate) fn drops_samples(state: &FixedFunctionState, facts: Facts) -> bool {
     facts.discards || facts.writes_sample_mask || state.multisample.alpha_to_coverage
 }

@@ -1,0 +1,13 @@
+//! What every stage of the geometry phase knows about the job that it works on.
+
+use crate::Draw;
+use crate::command::PassContext;
+use crate::job::Job;
+
+/// A job, with its draw and its render pass.
+#[derive(Clone, Copy)]
+pub struct JobContext<'a> {
+    pub pass: PassContext<'a>,
+    pub draw: &'a Draw,
+    pub job: &'a Job,
+}

@@ -1,0 +1,74 @@
+//! Transform feedback: appends the captured outputs of each primitive's vertices to buffers
+//! (`vertexpostproc-transform-feedback`).
+//!
+//! Jobs with transform feedback run in order on one thread, so the write positions need no lock.
+
+use std::sync::atomic::Ordering::Relaxed;
+
+use spirv_interp::Capture;
+
+use super::primitive_list::ShadedPrimitives;
+use crate::primitive::VertexStore;
+use crate::{Counter, Draw, TransformFeedbackBuffer};
+
+/// Counts the primitives of one vertex stream and, if transform feedback is active, writes as many as fit.
+pub fn capture(draw: &Draw, stream: usize, shaded: ShadedPrimitives<'_>, vertices: &VertexStore) {
+    draw.count(Counter::Generated(stream), shaded.primitive_count());
+    let Some(feedback) = &draw.feedback else { return };
+    let shaders = &draw.pipeline.shaders;
+    let in_stream = shaders.stages.captures.iter().filter(|capture| capture.stream as usize == stream);
+    let outputs = feedback.buffers.iter().zip(0..).filter_map(|(buffer, number)| {
+        let captures: Vec<&Capture> = in_stream.clone().filter(|capture| capture.buffer == number).collect();
+        let field = |capture: &&Capture| {
+            Some(CapturedWord { column: shaders.vertex_layout.column(capture.slot)?, offset: capture.offset })
+        };
+        let memory = buffer.memory?;
+        let stride = captures.first()?.stride as usize;
+        Some(CaptureBuffer { buffer, memory, stride, fields: captures.iter().filter_map(field).collect() })
+    });
+    let outputs: Vec<CaptureBuffer<'_>> = outputs.collect();
+
+    // A primitive goes into all buffers of its stream, or into none.
+    let capacity = outputs
+        .iter()
+        .map(|output| output.capacity(shaded.primitives.vertices_per_primitive))
+        .min()
+        .unwrap_or(usize::MAX);
+    let written = capacity.min(shaded.primitive_count());
+    draw.count(Counter::Needed(stream), shaded.primitive_count());
+    draw.count(Counter::Written(stream), written);
+
+    for output in &outputs {
+        let indices =
+            shaded.first_vertices().flat_map(|first| shaded.primitives.indices.iter().map(move |index| first + index));
+        for vertex in indices.take(written * shaded.primitives.vertices_per_primitive) {
+            let position = output.buffer.position.fetch_add(output.stride, Relaxed);
+            for field in &output.fields {
+                let value = vertices.word(shaded.table.address(vertex), field.column);
+                output.memory.store(position + field.offset as usize, value);
+            }
+        }
+    }
+}
+
+/// A transform feedback buffer, and the outputs that are captured to it.
+struct CaptureBuffer<'a> {
+    buffer: &'a TransformFeedbackBuffer,
+    memory: lanes::Memory,
+    stride: usize,
+    fields: Vec<CapturedWord>,
+}
+
+/// A vertex column, and its byte offset within a vertex in the buffer.
+struct CapturedWord {
+    column: usize,
+    offset: u32,
+}
+
+impl CaptureBuffer<'_> {
+    /// How many more primitives of `size` vertices fit.
+    fn capacity(&self, size: usize) -> usize {
+        let free = self.memory.len().saturating_sub(self.buffer.position.load(Relaxed));
+        free.checked_div(self.stride * size).unwrap_or(usize::MAX)
+    }
+}

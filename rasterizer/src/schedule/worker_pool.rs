@@ -1,0 +1,60 @@
+//! A parallel loop on the current rayon pool, in which each thread has scratch memory of its own.
+
+use std::sync::{Mutex, OnceLock, PoisonError};
+
+use lanes::DefaultFloatMode;
+use spirv_interp::{Machine, Runaway};
+
+use crate::geometry::GeometryWorker;
+use crate::tile::TileWorker;
+
+/// The scratch memory of one thread.
+#[derive(Default)]
+#[repr(align(128))] // Avoids false sharing between adjacent workers.
+pub struct Worker {
+    pub machine: Machine,
+    pub geometry: GeometryWorker,
+    pub tile: TileWorker,
+}
+
+/// One [`Worker`] per thread, created on demand and kept for reuse.
+#[derive(Default)]
+pub struct WorkerPool {
+    workers: Vec<Worker>,
+}
+
+impl WorkerPool {
+    /// Calls `process` on every item; on one thread if `in_order`. After an error, no further item is started.
+    pub fn for_each<T>(
+        &mut self,
+        items: impl ExactSizeIterator<Item = T> + Send,
+        in_order: bool,
+        process: impl Fn(&mut Worker, T) -> Result<(), Runaway> + Sync,
+    ) -> Result<(), Runaway> {
+        let threads = if in_order { 1 } else { rayon::current_num_threads().min(items.len()).max(1) };
+        if self.workers.len() < threads {
+            self.workers.resize_with(threads, Worker::default);
+        }
+        let items = Mutex::new(items);
+        let failure = OnceLock::new();
+        let next_item = || items.lock().unwrap_or_else(PoisonError::into_inner).next();
+        let worker_loop = |worker: &mut Worker| {
+            let _float_mode = DefaultFloatMode::enter();
+            while failure.get().is_none()
+                && let Some(item) = next_item()
+            {
+                if let Err(runaway) = process(worker, item) {
+                    failure.get_or_init(|| runaway);
+                }
+            }
+        };
+        let (caller, others) = self.workers[..threads].split_at_mut(1);
+        rayon::in_place_scope(|scope| {
+            for worker in others {
+                scope.spawn(|_| worker_loop(worker));
+            }
+            worker_loop(&mut caller[0]);
+        });
+        failure.into_inner().map_or(Ok(()), Err)
+    }
+}

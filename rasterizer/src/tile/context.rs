@@ -1,0 +1,34 @@
+//! What every stage of the tile phase knows about the tile that it works on.
+
+use lanes::Isa;
+
+use crate::primitive::TilePosition;
+use crate::{Attachment, ClearValue, Rect, RenderTargets};
+
+/// Whether a round is the first of its render pass, which clears, or the last, which resolves.
+#[derive(Clone, Copy, Default)]
+pub struct PassPhase {
+    pub starts_pass: bool,
+    pub ends_pass: bool,
+}
+
+/// A tile's position, with its render pass.
+#[derive(Clone, Copy)]
+pub struct TileContext<'a> {
+    pub isa: Isa,
+    pub targets: &'a RenderTargets,
+    pub position: TilePosition,
+    pub phase: PassPhase,
+}
+
+impl TileContext<'_> {
+    /// The pixels of the tile that are inside the render area.
+    pub fn area(&self) -> Rect {
+        self.position.rect().intersect(self.targets.area)
+    }
+
+    /// The clear value, if this round performs the attachment's clear load operation.
+    pub fn pending_clear(&self, attachment: &Attachment) -> Option<ClearValue> {
+        attachment.clear.filter(|_| self.phase.starts_pass)
+    }
+}
