@@ -1,29 +1,31 @@
-//! Keeps some memory free for the driver's own work.
+//! Keeps some memory free for the driver's internal allocations.
 //!
-//! Rust aborts the process when one of its many small allocations fails. So whatever lets the application's share grow
-//! (objects, device memory, recorded commands) fails a little earlier, with an error code, and leaves room for those.
+//! Rust aborts the process when an ordinary allocation fails. So calls that let the application use more memory
+//! (creating objects, allocating device memory, recording commands) fail early, with an error code, while headroom is
+//! still left.
 
 use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 
 use crate::platform;
 
-/// Several times what drawing a heavy frame or compiling a large shader takes.
+/// In bytes. Several times what drawing a heavy frame or compiling a large shader takes.
 const HEADROOM: usize = 64 << 20;
 
-/// How many small objects may be made between two looks.
-const OBJECTS_BETWEEN_LOOKS: u32 = 64;
+/// How many objects may be created between two checks, each of which costs two system calls.
+const OBJECTS_PER_CHECK: u32 = 64;
 
+/// The error message for when the headroom is gone.
 pub const EXHAUSTED: &str = "the process has almost no memory left";
 
-/// Whether the system would still give the headroom.
+/// Whether the headroom is still available, tested by mapping and unmapping that much memory.
 pub fn remains() -> bool {
-    // SAFETY: the pages are new, and nothing else knows of them.
+    // SAFETY: the pages are new, and nothing else refers to them.
     platform::map_pages(HEADROOM).map(|start| unsafe { platform::unmap_pages(start.as_ptr(), HEADROOM) }).is_some()
 }
 
-/// Like [`remains`], but asks the system only now and then while its answer is yes.
+/// Like [`remains`], but after a success skips the test for the next [`OBJECTS_PER_CHECK`] calls.
 pub fn remains_for_an_object() -> bool {
-    static CREDIT: AtomicU32 = AtomicU32::new(0);
-    CREDIT.fetch_update(Relaxed, Relaxed, |credit| credit.checked_sub(1)).is_ok()
-        || remains().then(|| CREDIT.store(OBJECTS_BETWEEN_LOOKS, Relaxed)).is_some()
+    static OBJECTS_UNTIL_CHECK: AtomicU32 = AtomicU32::new(0);
+    OBJECTS_UNTIL_CHECK.fetch_update(Relaxed, Relaxed, |count| count.checked_sub(1)).is_ok()
+        || remains().then(|| OBJECTS_UNTIL_CHECK.store(OBJECTS_PER_CHECK, Relaxed)).is_some()
 }

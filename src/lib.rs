@@ -1,4 +1,7 @@
-//! A Vulkan driver that runs on the CPU.
+//! Felsite, a Vulkan driver that runs on the CPU.
+//!
+//! A call passes from `entry` (the C ABI) through [`state`] (objects and bound state) and [`rules`] (validation) to a
+//! back end: [`cpu`], or `passthrough` to an underlying driver. [`report`] delivers the messages.
 
 pub mod cpu;
 mod deprecated;

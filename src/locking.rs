@@ -1,8 +1,8 @@
-//! Locks that outlive a panic.
+//! Mutex locking that ignores poisoning.
 
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
-/// The process goes on after a panic in the driver, and the panic is reported, so a poisoned lock must still open.
+/// Locks `mutex` even if it is poisoned. A panic in the driver is caught and reported, and later calls must still work.
 pub fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }

@@ -1,6 +1,6 @@
-//! All that the driver asks of the operating system beyond Rust's portable library. A port begins here.
+//! Operating system calls that Rust's portable standard library lacks. A port to another system starts here.
 //!
-//! Window systems have a seam of their own, in `cpu::present`.
+//! Window system code is separate, in `cpu::present`.
 
 use std::fs::File;
 use std::io;
@@ -8,30 +8,30 @@ use std::os::fd::{AsRawFd, FromRawFd, RawFd};
 use std::os::unix::fs::FileExt;
 use std::ptr::{NonNull, null_mut};
 
-/// New pages of zeros, which cost nothing until they are touched.
+/// Maps anonymous zeroed pages, which use no physical memory until they are touched.
 pub fn map_pages(bytes: usize) -> Option<NonNull<u8>> {
     map(bytes, libc::MAP_PRIVATE | libc::MAP_ANONYMOUS | libc::MAP_NORESERVE, -1)
 }
 
-/// The start of a file, whose changes all who map it see.
+/// Maps the first `bytes` of a file as shared memory.
 pub fn map_file(file: &File, bytes: usize) -> Option<NonNull<u8>> {
     map(bytes, libc::MAP_SHARED, file.as_raw_fd())
 }
 
 fn map(bytes: usize, flags: libc::c_int, descriptor: RawFd) -> Option<NonNull<u8>> {
-    // SAFETY: a new mapping disturbs nothing.
+    // SAFETY: with a null address, `mmap` replaces no existing mapping.
     let start = unsafe { libc::mmap(null_mut(), bytes, libc::PROT_READ | libc::PROT_WRITE, flags, descriptor, 0) };
     NonNull::new(start.cast()).filter(|_| start != libc::MAP_FAILED)
 }
 
 /// # Safety
-/// The bytes must be exactly one mapping of this module's, and must not be used again.
+/// The range must be exactly one mapping from this module, and must not be used again.
 pub unsafe fn unmap_pages(start: *mut u8, bytes: usize) {
-    // SAFETY: the caller's promise.
+    // SAFETY: guaranteed by the caller.
     unsafe { libc::munmap(start.cast(), bytes) };
 }
 
-/// A file of zeros with no name, which nobody can shorten: that would crash whoever has it mapped.
+/// A zero-filled memfd, sealed against shrinking: truncating it would raise `SIGBUS` wherever it is mapped.
 pub fn unshrinkable_file(bytes: u64) -> io::Result<File> {
     let checked = |result| if result < 0 { Err(io::Error::last_os_error()) } else { Ok(result) };
     let flags = libc::MFD_CLOEXEC | libc::MFD_ALLOW_SEALING;
@@ -43,6 +43,7 @@ pub fn unshrinkable_file(bytes: u64) -> io::Result<File> {
     Ok(file)
 }
 
+/// Whether `file` has the seal `F_SEAL_SHRINK`.
 pub fn is_unshrinkable(file: &File) -> bool {
     // SAFETY: the descriptor is open.
     let seals = unsafe { libc::fcntl(file.as_raw_fd(), libc::F_GET_SEALS) };
@@ -54,7 +55,7 @@ pub fn write_at(file: &File, bytes: &[u8], offset: u64) -> io::Result<()> {
     file.write_all_at(bytes, offset)
 }
 
-/// The monotonic clock. The raw one is not slewed to agree with the network's time.
+/// Reads `CLOCK_MONOTONIC`, or if `raw` is set `CLOCK_MONOTONIC_RAW`, which NTP does not adjust.
 pub fn nanoseconds(raw: bool) -> u64 {
     let mut time = libc::timespec { tv_sec: 0, tv_nsec: 0 };
     // SAFETY: writes only to a local variable.
@@ -62,13 +63,13 @@ pub fn nanoseconds(raw: bool) -> u64 {
     time.tv_sec as u64 * 1_000_000_000 + time.tv_nsec as u64
 }
 
-/// Whether the process gained rights when it started, as a set-user-id program does.
+/// Whether the process runs with elevated privileges, as a set-user-ID program does (`AT_SECURE`).
 pub fn is_privileged() -> bool {
     // SAFETY: `getauxval` only reads a table that the kernel filled in at start-up.
     unsafe { libc::getauxval(libc::AT_SECURE) != 0 }
 }
 
-/// Has `handler` called when the process ends, or when the driver is unloaded.
+/// Registers `handler` to run at process exit, or when the driver is unloaded.
 pub fn at_exit(handler: extern "C" fn()) {
     // SAFETY: the C library runs the handler before this library is unloaded.
     unsafe { libc::atexit(handler) };

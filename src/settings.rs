@@ -1,7 +1,7 @@
 //! Parses the `FELSITE_*` environment variables into [`Settings`].
 //!
-//! Values ignore letter case and surrounding spaces, and an empty one means unset. An invalid value keeps the default and
-//! produces a warning that lists the valid ones.
+//! Values ignore letter case and surrounding spaces, and an empty one means unset. An invalid value keeps the default
+//! and produces a warning that lists the valid ones.
 
 use std::ffi::OsString;
 use std::path::PathBuf;

@@ -1,11 +1,11 @@
 //! Maps a command's name to its entry point, and selects the function that handles it under pass-through.
 
-use super::abi::{EntryPoint, PassthroughRoute, standalone_entry_points};
+use super::abi::{ApiEntryPoint, PassthroughRoute, standalone_entry_points};
 use super::api::*;
 use crate::passthrough::{self, UnderlyingObject};
-use crate::state::command_stem;
+use crate::state::strip_vendor_suffix;
 
-const TOPICS: &[&[EntryPoint]] = &[
+const TOPICS: &[&[ApiEntryPoint]] = &[
     command_pool::ENTRY_POINTS,
     commands::action::ENTRY_POINTS,
     commands::barrier::ENTRY_POINTS,
@@ -41,7 +41,7 @@ const TOPICS: &[&[EntryPoint]] = &[
 ];
 
 /// Commands that `entry_points!` cannot declare, because they have no dispatchable object or destroy it.
-const STANDALONE: &[EntryPoint] = standalone_entry_points![
+const STANDALONE: &[ApiEntryPoint] = standalone_entry_points![
     Global instance::vkCreateInstance,
     Global instance::vkEnumerateInstanceExtensionProperties,
     Global instance::vkEnumerateInstanceLayerProperties,
@@ -51,18 +51,25 @@ const STANDALONE: &[EntryPoint] = standalone_entry_points![
 ];
 
 /// Every entry point of [`api`](super::api), except for the pass-through overrides.
-pub fn entry_points() -> impl Iterator<Item = &'static EntryPoint> {
+pub fn entry_points() -> impl Iterator<Item = &'static ApiEntryPoint> {
     TOPICS.iter().copied().flatten().chain(STANDALONE)
 }
 
 /// The entry point for the command `name` or one of its aliases.
-pub fn find_by_name(entries: impl IntoIterator<Item = &'static EntryPoint>, name: &str) -> Option<&'static EntryPoint> {
-    let stem = command_stem(name);
-    entries.into_iter().find(|entry| command_stem(entry.name) == stem)
+pub fn find_by_name(
+    entries: impl IntoIterator<Item = &'static ApiEntryPoint>,
+    name: &str,
+) -> Option<&'static ApiEntryPoint> {
+    let base_name = strip_vendor_suffix(name);
+    entries.into_iter().find(|entry| strip_vendor_suffix(entry.name) == base_name)
 }
 
 /// The function that handles the command `name` under pass-through. `own` is Felsite's entry point for it, if any.
-pub fn passthrough_function(underlying: &UnderlyingObject, name: &str, own: Option<&EntryPoint>) -> Option<*const ()> {
+pub fn passthrough_function(
+    underlying: &UnderlyingObject,
+    name: &str,
+    own: Option<&ApiEntryPoint>,
+) -> Option<*const ()> {
     let entry = find_by_name(passthrough_overrides::ENTRY_POINTS, name).or(own);
     match entry.map(|entry| (entry.route, entry.function)) {
         Some((PassthroughRoute::Local, function)) => Some(function),

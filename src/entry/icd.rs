@@ -1,4 +1,4 @@
-//! The three table that the library exports, and finding all the others by name.
+//! The loader's interface to an installable client driver (ICD): version negotiation and command lookup.
 
 #![allow(non_snake_case)]
 
@@ -6,18 +6,18 @@ use std::ffi::c_char;
 
 use ash::vk;
 
-use super::abi::{DispatchLevel, EntryPoint, c_str, entry_points, object_from_handle, standalone_entry_points};
+use super::abi::{ApiEntryPoint, DispatchLevel, c_str, entry_points, object_from_handle, standalone_entry_points};
 use super::dispatch_table::{self, find_by_name, passthrough_function};
 use super::objects::{Device, Instance};
 use crate::passthrough::{self, FELSITE_MARKER, HandleHeader};
 
-/// The newest version of the interface between loader and driver that we know.
+/// The newest version of the loader-driver interface that Felsite implements.
 const LOADER_INTERFACE_VERSION: u32 = 7;
-/// Before this one, a driver exported `vkCreateInstance` and its like directly.
+/// Version 0 needs `vkCreateInstance` and other commands as exported symbols, which Felsite does not have.
 const OLDEST_LOADER_INTERFACE_VERSION: u32 = 1;
 
 /// From interface version 7 on, the loader may query these through `vk_icdGetInstanceProcAddr`.
-const LOADER_ENTRY_POINTS: &[EntryPoint] = standalone_entry_points![
+const LOADER_ENTRY_POINTS: &[ApiEntryPoint] = standalone_entry_points![
     Global self::vk_icdNegotiateLoaderICDInterfaceVersion,
     Global self::vk_icdGetPhysicalDeviceProcAddr,
 ];
@@ -31,7 +31,7 @@ unsafe extern "system" fn vk_icdNegotiateLoaderICDInterfaceVersion(version: &mut
     vk::Result::SUCCESS
 }
 
-/// The driver's `vkGetInstanceProcAddr`, from which every other command can be had.
+/// The driver's `vkGetInstanceProcAddr`, through which all other entry points are found.
 ///
 /// # Safety
 /// `instance` must be null or a live instance of this driver, and `name` a C string.
@@ -71,14 +71,14 @@ entry_points! {
     #![passthrough(Intercept)]
 
     fn vkGetDeviceProcAddr(device: Device, name: *const c_char) -> vk::PFN_vkVoidFunction {
-        // One function serves all of a command's aliases, so only the other driver knows which of them it provides.
-        let theirs = device
+        // Our table ignores vendor suffixes, so ask the underlying driver whether this exact alias is enabled.
+        let underlying_function = device
             .take_underlying_function::<vk::PFN_vkGetDeviceProcAddr>()
             .and_then(|(get, underlying)| get(underlying.handle(), name));
         let Ok(name) = c_str(name).to_str() else { return Ok(None) };
         let entry = entry_point(name).filter(|entry| entry.level == DispatchLevel::Device);
         let function = match device.underlying {
-            _ if theirs.is_none() && !device.is_command_enabled(name) => None,
+            _ if underlying_function.is_none() && !device.is_command_enabled(name) => None,
             Some(underlying) => passthrough_function(underlying, name, entry),
             None => entry.map(|entry| entry.function),
         };
@@ -86,7 +86,7 @@ entry_points! {
     }
 }
 
-fn entry_point(name: &str) -> Option<&'static EntryPoint> {
+fn entry_point(name: &str) -> Option<&'static ApiEntryPoint> {
     find_by_name(dispatch_table::entry_points().chain(ENTRY_POINTS).chain(LOADER_ENTRY_POINTS), name)
 }
 

@@ -6,7 +6,7 @@
 //! 2. [`objects`]: the instance, physical device, device, queue and command buffer behind dispatchable handles.
 //! 3. [`api`]: the entry points, one file for each topic.
 //! 4. [`dispatch_table`]: all entry points, by name.
-//! 5. [`icd`]: the table that the library exports to the Vulkan loader.
+//! 5. [`icd`]: the functions that the library exports to the Vulkan loader.
 //!
 //! # Safety
 //! All unsafe operations here rely on the same contract, so it is stated once. Vulkan requires the application to pass

@@ -9,12 +9,13 @@ use ash::vk::{PFN_vkGetRayTracingShaderGroupHandlesKHR as PFN_vkGetRayTracingSha
 
 use super::object::{DispatchTable, without_prefix};
 use super::trampoline::{Trampoline, trampolines};
-use crate::state::command_stem;
+use crate::state::strip_vendor_suffix;
 
 /// The trampoline for the command `name` or one of its aliases, if it is in the table.
 pub fn trampoline(name: &str) -> Option<Trampoline> {
-    let stem = command_stem(name);
-    let (_, make) = TRAMPOLINES.iter().find(|(type_name, _)| command_stem(without_prefix(type_name)) == stem)?;
+    let base_name = strip_vendor_suffix(name);
+    let (_, make) =
+        TRAMPOLINES.iter().find(|(type_name, _)| strip_vendor_suffix(without_prefix(type_name)) == base_name)?;
     Some(make())
 }
 

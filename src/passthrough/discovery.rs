@@ -1,4 +1,4 @@
-//! Finds the driver that `FELSITE_PASSTHROUGH` means.
+//! Selects the underlying driver for `FELSITE_PASSTHROUGH`: by its manifest, or by searching as the loader does.
 
 use std::path::PathBuf;
 use std::sync::Mutex;
@@ -9,16 +9,16 @@ use super::{Driver, capabilities};
 use crate::locking::lock;
 use crate::settings::PassthroughDriver;
 
-/// The error is one line for the user. It is never a reason to fall back to the CPU.
+/// The error is a one-line message for the user. Callers must fail with it, not fall back to the CPU back end.
 pub fn select_driver(setting: &PassthroughDriver) -> Result<Driver, String> {
-    // Trying every installed driver is slow, and the loader asks more than once.
+    // Cached, because probing every installed driver is slow and the loader calls in several times.
     static CACHED: Mutex<Option<Driver>> = Mutex::new(None);
     match setting {
         PassthroughDriver::Manifest(path) => Driver::load(path),
         PassthroughDriver::Auto => {
-            let mut found = lock(&CACHED);
-            let driver = found.clone().map_or_else(best_installed_driver, Ok)?;
-            Ok(found.insert(driver).clone())
+            let mut cached = lock(&CACHED);
+            let driver = cached.clone().map_or_else(best_installed_driver, Ok)?;
+            Ok(cached.insert(driver).clone())
         }
     }
 }
@@ -54,9 +54,9 @@ type Environment<'a> = &'a dyn Fn(&str) -> Option<std::ffi::OsString>;
 /// The manifests that the loader would find if `VK_DRIVER_FILES` did not point it at Felsite, in its order.
 fn installed_manifests(environment: Environment) -> Vec<PathBuf> {
     let mut manifests = Vec::new();
-    for place in search_path(environment) {
-        let Ok(entries) = std::fs::read_dir(&place) else {
-            manifests.extend(place.is_file().then_some(place));
+    for location in search_path(environment) {
+        let Ok(entries) = std::fs::read_dir(&location) else {
+            manifests.extend(location.is_file().then_some(location));
             continue;
         };
         let mut found: Vec<_> = entries.flatten().map(|entry| entry.path()).collect();
@@ -88,7 +88,7 @@ mod tests {
     use super::*;
 
     #[test]
-    fn added_files_come_first_and_the_user_comes_before_the_system() {
+    fn search_order_is_added_files_then_user_then_system() {
         let set = [("HOME", "/h"), ("XDG_DATA_DIRS", "/a:/b"), ("VK_ADD_DRIVER_FILES", "/x.json")];
         let path = search_path(&|name| set.iter().find(|pair| pair.0 == name).map(|pair| pair.1.into()));
         let folders = ["/h/.config", "/etc/xdg", "/etc", "/h/.local/share", "/a", "/b"];

@@ -1,4 +1,4 @@
-//! Loads another driver, and speaks the loader's side of the interface to it.
+//! Loads the underlying driver's library, and implements the loader's side of the loader-driver interface.
 
 use std::ffi::{CStr, c_char};
 use std::path::{Path, PathBuf};
@@ -8,15 +8,16 @@ use libloading::Library;
 
 use super::{UnderlyingObject, extensions, load_dispatch_table, manifest};
 
-/// Only Felsite answers to this name, by which one copy of it recognises another.
+/// A fake command that only Felsite's `vk_icdGetInstanceProcAddr` resolves, to detect pass-through to itself.
 pub const FELSITE_MARKER: &CStr = c"vk_icdIsFelsite";
 
-/// Version 7 lets a driver hide its symbols, which we do not need to allow.
+/// The loader-driver interface version to request. Version 7 would let the driver omit the symbols that `open` needs.
 const INTERFACE_VERSION: u32 = 6;
 
 type GetProcAddr = unsafe extern "system" fn(vk::Instance, *const c_char) -> vk::PFN_vkVoidFunction;
 type Negotiate = unsafe extern "system" fn(*mut u32) -> vk::Result;
 
+/// A loaded underlying driver.
 #[derive(Clone)]
 pub struct Driver {
     pub manifest: PathBuf,
@@ -25,7 +26,7 @@ pub struct Driver {
 }
 
 impl Driver {
-    /// The error says what is wrong, and with which file.
+    /// Loads the driver of an ICD manifest. The error names the file and the cause.
     pub fn load(manifest: &Path) -> Result<Self, String> {
         Self::open(manifest).map_err(|cause| format!("cannot pass through to {manifest:?}: {cause}"))
     }
@@ -34,14 +35,14 @@ impl Driver {
         let path = manifest::library_path(manifest)?;
         // SAFETY: the user asked for this library to run in the process.
         let library = unsafe { Library::new(&path) }.map_err(|error| {
-            // The system's own words for this are "no such file".
+            // `dlopen` reports this misleadingly as "no such file".
             if is_foreign_architecture(&path) {
                 return format!("its library {path:?} is for another architecture");
             }
             let detail = std::error::Error::source(&error).map_or_else(|| error.to_string(), ToString::to_string);
             format!("its library does not load: {detail}")
         })?;
-        // Drivers start threads and register destructors, so unloading one is not safe. It stays.
+        // Drivers start threads and register destructors, so unloading one is not safe. Leak the library.
         let library: &Library = Box::leak(Box::new(library));
 
         // SAFETY: the loader's driver interface fixes the signatures of these three.
@@ -57,7 +58,7 @@ impl Driver {
         let mut version = INTERFACE_VERSION;
         // SAFETY: as above.
         if negotiate.is_some_and(|negotiate| unsafe { negotiate(&mut version) } != vk::Result::SUCCESS) {
-            return Err("its driver speaks no version of the loader interface that Felsite does".into());
+            return Err("its driver supports no version of the loader-driver interface that Felsite does".into());
         }
         if driver.address(vk::Instance::null(), FELSITE_MARKER).is_some() {
             return Err("that is Felsite itself; name the manifest of another driver".into());
@@ -65,19 +66,19 @@ impl Driver {
         Ok(driver)
     }
 
-    /// The address of a command. `instance` is null or the driver's own.
+    /// Looks up a command. `instance` is null or an instance of the underlying driver.
     pub fn address(&self, instance: vk::Instance, name: &CStr) -> vk::PFN_vkVoidFunction {
         let physical = self.get_physical_device_proc_addr.filter(|_| instance != vk::Instance::null());
         // SAFETY: both only look a name up.
         unsafe { (self.get_instance_proc_addr)(instance, name.as_ptr()).or_else(|| physical?(instance, name.as_ptr())) }
     }
 
-    /// Those of the driver's instance extensions that can be passed through.
+    /// The driver's instance extensions that Felsite can pass through.
     pub fn instance_extensions(&self) -> Vec<vk::ExtensionProperties> {
         let Some(address) = self.address(vk::Instance::null(), c"vkEnumerateInstanceExtensionProperties") else {
             return Vec::new();
         };
-        // SAFETY: the type is that of the command, and the arguments follow the two-call idiom.
+        // SAFETY: the function type matches the command, and the arguments follow the two-call idiom.
         let all = unsafe {
             let enumerate: vk::PFN_vkEnumerateInstanceExtensionProperties = std::mem::transmute(address);
             two_call(|count, out| _ = enumerate(std::ptr::null(), count, out))
@@ -85,7 +86,7 @@ impl Driver {
         retain_known(all, extensions::INSTANCE)
     }
 
-    /// Creates the driver's instance, with those of the requested extensions that are its business.
+    /// Creates an instance of the driver, with those `requested` extensions that it supports.
     ///
     /// # Safety
     /// `info` must be valid.
@@ -94,20 +95,20 @@ impl Driver {
         info: &vk::InstanceCreateInfo,
         requested: &[&CStr],
     ) -> Result<UnderlyingObject, vk::Result> {
-        // We need this one ourselves, to read the properties that the rules speak of.
-        let wanted =
+        // Always enabled, because the rules need the extended features and properties.
+        let should_enable =
             |name: &&CStr| requested.contains(name) || *name == ash::khr::get_physical_device_properties2::NAME;
         let supported = self.instance_extensions();
         let names = supported.iter().filter_map(|extension| extension.extension_name_as_c_str().ok());
-        let names: Vec<_> = names.filter(wanted).map(CStr::as_ptr).collect();
-        // The chain holds the loader's own structures and debug callbacks, neither of which is for the driver.
+        let names: Vec<_> = names.filter(should_enable).map(CStr::as_ptr).collect();
+        // Drop the `pNext` chain: it holds only the loader's structures, and debug callbacks that Felsite serves.
         let info = vk::InstanceCreateInfo { p_application_info: info.p_application_info, ..Default::default() }
             .enabled_extension_names(&names);
 
         let address =
             self.address(vk::Instance::null(), c"vkCreateInstance").ok_or(vk::Result::ERROR_INCOMPATIBLE_DRIVER)?;
         let mut instance = vk::Instance::null();
-        // SAFETY: the type is that of the command.
+        // SAFETY: the function type matches the command.
         unsafe {
             let create: vk::PFN_vkCreateInstance = std::mem::transmute(address);
             create(&info, std::ptr::null(), &mut instance).result()?;
@@ -119,7 +120,7 @@ impl Driver {
 impl UnderlyingObject {
     /// The physical devices of an instance.
     pub fn physical_devices(&self) -> Vec<Self> {
-        // SAFETY: the type is that of the command, and the arguments follow the two-call idiom.
+        // SAFETY: the function type matches the command, and the arguments follow the two-call idiom.
         let handles = unsafe {
             let enumerate = self.function::<vk::PFN_vkEnumeratePhysicalDevices>("vkEnumeratePhysicalDevices");
             two_call(|count, out| _ = enumerate.map(|enumerate| enumerate(self.handle(), count, out)))
@@ -130,7 +131,7 @@ impl UnderlyingObject {
     /// A queue of a device.
     pub fn queue(&self, family: u32, index: u32, flags: vk::DeviceQueueCreateFlags) -> Self {
         let mut queue = vk::Queue::null();
-        // SAFETY: each type is that of its command.
+        // SAFETY: the function type matches the command.
         unsafe {
             if flags.is_empty() {
                 let get = self.function::<vk::PFN_vkGetDeviceQueue>("vkGetDeviceQueue");
@@ -147,7 +148,7 @@ impl UnderlyingObject {
     /// # Safety
     /// `self` must be an instance that nothing uses any more.
     pub unsafe fn destroy_instance(&self) {
-        // SAFETY: the type is that of the command.
+        // SAFETY: the function type matches the command.
         unsafe {
             if let Some(destroy) = self.function::<vk::PFN_vkDestroyInstance>("vkDestroyInstance") {
                 destroy(self.handle(), std::ptr::null());
@@ -156,7 +157,7 @@ impl UnderlyingObject {
     }
 }
 
-/// Calls a command twice: for the count, then for the elements.
+/// The caller's side of the two-call idiom: gets the count, then the elements.
 pub(super) fn two_call<T: Clone + Default>(command: impl Fn(*mut u32, *mut T)) -> Vec<T> {
     let mut count = 0;
     command(&mut count, std::ptr::null_mut());
@@ -166,16 +167,16 @@ pub(super) fn two_call<T: Clone + Default>(command: impl Fn(*mut u32, *mut T)) -
     items
 }
 
-/// Compares the word size and the processor in the ELF header of `library` with those of this program.
+/// Whether the ELF header of `library` differs from that of this program in `EI_CLASS` (word size) or `e_machine`.
 fn is_foreign_architecture(library: &Path) -> bool {
-    let machine = |path: &Path| {
+    let architecture = |path: &Path| {
         let mut header = [0; 20];
         std::io::Read::read_exact(&mut std::fs::File::open(path).ok()?, &mut header).ok()?;
         header.starts_with(b"\x7fELF").then(|| [header[4], header[18], header[19]])
     };
-    machine(library)
-        .zip(std::env::current_exe().ok().and_then(|program| machine(&program)))
-        .is_some_and(|(theirs, ours)| theirs != ours)
+    architecture(library)
+        .zip(std::env::current_exe().ok().and_then(|program| architecture(&program)))
+        .is_some_and(|(library, program)| library != program)
 }
 
 pub(super) fn retain_known(

@@ -1,7 +1,7 @@
-//! The extensions of another driver that are supported. All of their commands are in [`commands`](super::commands).
+//! The underlying driver's extensions that Felsite exposes. All their commands are in [`commands`](super::commands).
 //!
-//! Left out are most that are newer than ash, whose commands we cannot know, those for other operating systems, and
-//! those that would get behind the tracked state: debug markers, shared swapchains and device-generated commands.
+//! Not exposed are most extensions newer than ash, whose commands are unknown; those for other operating systems; and
+//! those that would bypass state tracking: debug markers, shared swapchains and device-generated commands.
 
 use std::ffi::CStr;
 
@@ -105,7 +105,7 @@ pub const DEVICE: &[&CStr] = names! {
     qcom::ycbcr_degamma, sec::amigo_profiling, valve::descriptor_set_host_mapping, valve::mutable_descriptor_type,
 };
 
-/// Newer than ash, but with no command, and with nothing that the rules would misjudge.
+/// Extensions newer than ash that are safe to expose: they add no commands, and cause no false validation errors.
 pub const NEWER_DEVICE: &[&CStr] = &[
     c"VK_EXT_legacy_vertex_attributes",
     c"VK_EXT_shader_replicated_composites",

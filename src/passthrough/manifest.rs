@@ -1,10 +1,10 @@
-//! Reads a driver's JSON manifest, as the loader would.
+//! Reads the library path from a driver's JSON manifest (ICD manifest), as the loader does.
 
 use std::path::{Path, PathBuf};
 
 use serde_json::Value;
 
-/// No manifest is anywhere near this long; a path such as `/dev/zero` must not be read for ever.
+/// Far above any real manifest. Stops a path such as `/dev/zero` from being read forever.
 const MAX_BYTES: u64 = 1 << 20;
 
 /// The library that a manifest names, or what is wrong with the manifest.
@@ -14,12 +14,12 @@ pub fn library_path(manifest: &Path) -> Result<PathBuf, String> {
     std::fs::File::open(manifest)
         .and_then(|file| file.take(MAX_BYTES).read_to_end(&mut bytes))
         .map_err(|error| format!("it cannot be read: {error}"))?;
-    // A relative library path starts from where the manifest really is, not from a link to it.
+    // A relative library path is relative to the manifest itself, not to a symbolic link to it.
     let real_path = manifest.canonicalize().unwrap_or_else(|_| manifest.to_owned());
     parse(&decode(&bytes), real_path.parent().unwrap_or(Path::new(".")))
 }
 
-/// Editors on Windows save with a byte-order mark, and sometimes as UTF-16.
+/// Decodes UTF-8 or UTF-16 by its byte-order mark, which editors on Windows add.
 fn decode(bytes: &[u8]) -> String {
     let utf16 = |rest: &[u8], unit: fn([u8; 2]) -> u16| {
         String::from_utf16_lossy(&rest.as_chunks().0.iter().copied().map(unit).collect::<Vec<_>>())
@@ -52,7 +52,7 @@ mod tests {
     }
 
     #[test]
-    fn only_a_relative_path_starts_at_the_manifest() {
+    fn only_a_relative_path_is_resolved_against_the_manifest() {
         assert_eq!(library("./lib/a.so"), Path::new("/drivers/lib/a.so"));
         assert_eq!(library("/usr/a.so"), Path::new("/usr/a.so"));
         assert_eq!(library("a.so"), Path::new("a.so"));
@@ -66,10 +66,10 @@ mod tests {
     }
 
     #[test]
-    fn each_fault_is_named() {
-        let fault = |text| parse(text, Path::new("/")).unwrap_err();
-        assert!(fault("{").contains("not valid JSON"));
-        assert!(fault(r#"{"layer": {}}"#).contains("library_path"));
-        assert!(fault(r#"{"ICD": {"library_path": "a.so", "library_arch": "16"}}"#).contains("another architecture"));
+    fn each_error_names_its_cause() {
+        let error = |text| parse(text, Path::new("/")).unwrap_err();
+        assert!(error("{").contains("not valid JSON"));
+        assert!(error(r#"{"layer": {}}"#).contains("library_path"));
+        assert!(error(r#"{"ICD": {"library_path": "a.so", "library_arch": "16"}}"#).contains("another architecture"));
     }
 }

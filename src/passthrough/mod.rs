@@ -1,8 +1,8 @@
-//! The back end that executes on another driver, to which Felsite acts as the loader.
+//! The pass-through back end: executes commands on an underlying driver, to which Felsite acts as the Vulkan loader.
 //!
-//! The application gets that driver's non-dispatchable handles as they are, and dispatchable handles of ours, each
-//! with a [`UnderlyingObject`] beside it. A command that changes tracked state goes through its usual entry point, which then
-//! forwards it. Every other command gets a trampoline that only swaps the first argument.
+//! Non-dispatchable handles are the underlying driver's own. Dispatchable handles are Felsite's, and each wraps an
+//! [`UnderlyingObject`]. A command that changes tracked state runs Felsite's entry point, which then forwards it. Every
+//! other command gets a trampoline, which only unwraps the first argument.
 
 mod capabilities;
 mod commands;

@@ -7,14 +7,14 @@ use std::sync::Arc;
 use ash::vk::{self, Handle};
 use rustc_hash::FxHashMap;
 
-use crate::state::command_stem;
+use crate::state::strip_vendor_suffix;
 
 /// The command name in the name of a function pointer type: `PFN_vkCmdDraw` gives `vkCmdDraw`.
 pub(super) fn without_prefix(type_name: &str) -> &str {
     type_name.strip_prefix("PFN_").unwrap_or(type_name)
 }
 
-/// The other driver's table for one instance or one device, by the stems of their names.
+/// The underlying driver's entry points for one instance or device, by command name without vendor suffix.
 pub struct DispatchTable(FxHashMap<&'static str, unsafe extern "system" fn()>);
 
 impl DispatchTable {
@@ -24,16 +24,16 @@ impl DispatchTable {
         get_proc_addr: impl Fn(&CStr) -> vk::PFN_vkVoidFunction,
     ) -> Arc<Self> {
         let load = |name: &'static str| {
-            let stem = command_stem(name);
-            let mut aliases = [[name, ""], [stem, "KHR"], [stem, "EXT"], [stem, "AMD"]].into_iter();
+            let base_name = strip_vendor_suffix(name);
+            let mut aliases = [[name, ""], [base_name, "KHR"], [base_name, "EXT"], [base_name, "AMD"]].into_iter();
             let function = aliases.find_map(|parts| get_proc_addr(&CString::new(parts.concat()).ok()?))?;
-            Some((stem, function))
+            Some((base_name, function))
         };
         Arc::new(Self(commands.filter_map(load).collect()))
     }
 }
 
-/// The other driver's side of a dispatchable handle.
+/// A dispatchable handle of the underlying driver, with the dispatch table for it.
 #[derive(Clone)]
 pub struct UnderlyingObject {
     handle: u64,
@@ -45,7 +45,7 @@ impl UnderlyingObject {
         Self { handle: handle.as_raw(), table }
     }
 
-    /// A physical device of this instance, or a queue or command buffer of this device.
+    /// Wraps a physical device of this instance, or a queue or command buffer of this device. They share its table.
     pub fn child(&self, handle: impl Handle) -> Self {
         Self::new(handle, Arc::clone(&self.table))
     }
@@ -54,29 +54,30 @@ impl UnderlyingObject {
         H::from_raw(self.handle)
     }
 
+    /// Whether the underlying driver has the command `name`, under any vendor suffix.
     pub fn has(&self, name: &str) -> bool {
         self.address(name).is_some()
     }
 
-    /// Kept out of line: hundreds of trampolines call it.
+    /// Not inlined, to keep the hundreds of trampolines small.
     #[inline(never)]
     fn address(&self, name: &str) -> Option<unsafe extern "system" fn()> {
-        self.table.0.get(command_stem(without_prefix(name))).copied()
+        self.table.0.get(strip_vendor_suffix(without_prefix(name))).copied()
     }
 
     /// # Safety
     /// `F` must be a function pointer with the signature of the command `name`.
     pub unsafe fn function<F: Copy>(&self, name: &str) -> Option<F> {
         const { assert!(size_of::<F>() == size_of::<fn()>()) };
-        // SAFETY: the caller vouches for the type.
+        // SAFETY: the caller guarantees the type.
         self.address(name).map(|function| unsafe { std::mem::transmute_copy(&function) })
     }
 }
 
-/// What each of our dispatchable handles points at.
+/// The start of the memory that each of Felsite's dispatchable handles points to.
 #[repr(C)]
 pub struct HandleHeader {
-    /// The loader checks for its magic number here, then puts its dispatch table in its place.
+    /// The loader checks for `ICD_LOADER_MAGIC` here, then overwrites it with a pointer to its dispatch table.
     loader_data: UnsafeCell<usize>,
     /// `None` on the CPU back end.
     pub underlying: Option<UnderlyingObject>,
@@ -84,14 +85,14 @@ pub struct HandleHeader {
 
 impl HandleHeader {
     pub fn new(underlying: Option<UnderlyingObject>) -> Self {
-        const LOADER_MAGIC: usize = 0x01CD_C0DE;
-        Self { loader_data: UnsafeCell::new(LOADER_MAGIC), underlying }
+        const ICD_LOADER_MAGIC: usize = 0x01CD_C0DE;
+        Self { loader_data: UnsafeCell::new(ICD_LOADER_MAGIC), underlying }
     }
 
-    /// The underlying of any dispatchable handle.
+    /// The underlying object that a dispatchable handle of any type wraps.
     ///
     /// # Safety
-    /// The handle must be null, or one of ours that lives for `'a`.
+    /// The handle must be null, or one of Felsite's that lives for `'a`.
     pub unsafe fn underlying<'a>(handle: impl Handle) -> Option<&'a UnderlyingObject> {
         // SAFETY: each of our dispatchable objects starts with a header.
         unsafe { (handle.as_raw() as *const Self).as_ref() }?.underlying.as_ref()

@@ -1,4 +1,7 @@
-//! Calling the other driver: its function tables, and table that do nothing but pass a call on.
+//! Generates trampolines: functions that unwrap their first argument and call the underlying driver.
+//!
+//! A trampoline's signature is inferred from the command's `PFN_` type. Rust has no variadic generics, so there is one
+//! generic constructor for each number of arguments.
 
 use ash::vk::{self, Handle};
 
@@ -14,12 +17,12 @@ pub struct Trampoline {
 /// The name of a command's `PFN_` type, and the function that makes its trampoline.
 pub(super) type TableRow = (&'static str, fn() -> Trampoline);
 
-/// Gives each trampoline a type of its own, and so a function of its own that knows its name.
+/// Carries a command name as a type, so that each command gets its own instance of the generic trampoline.
 pub(super) trait CommandName {
     const TYPE_NAME: &str;
 }
 
-/// Declares, for each number of arguments, a function that makes the trampoline for a function type.
+/// Declares the trampoline constructors, one for each number of arguments.
 macro_rules! arities {
     ($($constructor:ident($($argument:ident: $type:ident),*);)*) => {$(
         pub(super) fn $constructor<N: CommandName, H: Handle + Copy, $($type,)* R: Default>(
@@ -30,10 +33,11 @@ macro_rules! arities {
                 handle: H,
                 $($argument: $type),*
             ) -> R {
-                // SAFETY: the signature is the command's own, and the application vouches for the arguments.
+                // SAFETY: the signature is the command's own, and the application passes valid arguments.
                 unsafe {
                     let Some(underlying) = HandleHeader::underlying(handle) else { return R::default() };
-                    let function = underlying.function::<unsafe extern "system" fn(H, $($type),*) -> R>(N::TYPE_NAME);
+                    let function =
+                        underlying.function::<unsafe extern "system" fn(H, $($type),*) -> R>(N::TYPE_NAME);
                     function.map_or_else(R::default, |function| function(underlying.handle(), $($argument),*))
                 }
             }
@@ -57,7 +61,7 @@ arities! {
     arity15(a: A, b: B, c: C, d: D, e: E, f: F, g: G, i: I, j: J, k: K, l: L, m: M, o: O, p: P);
 }
 
-/// Declares `TRAMPOLINES` from groups of function types.
+/// Declares `TRAMPOLINES` from `PFN_` types, grouped by their constructor.
 macro_rules! trampolines {
     ($($constructor:ident { $($signature:ident)* })*) => {
         static TRAMPOLINES: &[super::trampoline::TableRow] = &[$($(

@@ -1,7 +1,8 @@
 //! Delivers errors and warnings to the application and its user.
 //!
-//! Each instance owns one [`Reporter`]. A [`Message`] goes to the debug callbacks whose filters accept it, and to stderr
-//! if there is none. Under `felsite run`, validation errors are also written to a [`journal`] for the final summary.
+//! Each instance owns one [`Reporter`]. A [`Message`] goes to the debug callbacks whose filters accept it, and to
+//! stderr if there is none. Under `felsite run`, validation errors are also written to a [`journal`] for the final
+//! summary.
 
 mod callback;
 mod console;

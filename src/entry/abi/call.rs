@@ -1,4 +1,7 @@
-//! Turns safe-looking Rust table into C entry points that no panic can leave.
+//! The [`entry_points!`] macro, which wraps Rust function bodies in `extern "system"` entry points.
+//!
+//! The wrapper resolves the dispatchable handle, catches panics, turns a [`Failure`] into a `VkResult` and a message,
+//! and under pass-through forwards the call to the underlying driver.
 
 use std::any::Any;
 use std::cell::Cell;
@@ -12,9 +15,10 @@ use crate::passthrough::{HandleHeader, UnderlyingObject};
 use crate::report::{Reporter, panic_message};
 use crate::settings::Settings;
 
-/// The kind of handle that a command is dispatched on.
+/// The type of a command's first parameter, which decides the `vkGet*ProcAddr` function that returns it.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum DispatchLevel {
+    /// No dispatchable handle, as in `vkCreateInstance`.
     Global,
     Instance,
     PhysicalDevice,
@@ -35,28 +39,29 @@ pub enum PassthroughRoute {
 }
 
 /// One row of the dispatch table.
-pub struct EntryPoint {
-    /// Aliases that differ only in their vendor suffix need no entry of their own.
+pub struct ApiEntryPoint {
+    /// Also matches aliases that differ only in their vendor suffix.
     pub name: &'static str,
     pub level: DispatchLevel,
     pub route: PassthroughRoute,
     pub function: *const (),
 }
 
-/// One call in progress, on a dispatchable object.
+/// One call of a Vulkan command. Dereferences to the dispatchable object that is its first argument.
 pub struct Call<'a, T> {
+    /// The command's name, such as `vkCmdDraw`.
     pub name: &'static str,
     object: &'a T,
-    /// The other driver's side of the object, under pass-through.
+    /// The underlying driver's counterpart of `object`; `None` on the CPU back end.
     pub underlying: Option<&'a UnderlyingObject>,
-    /// Makes this very call on the other driver. Empty once that is done, or must not be.
+    /// Calls the underlying driver with the original arguments. `None` once forwarded, or if forwarding is skipped.
     forwarding: &'a Cell<Option<Forward<'a>>>,
 }
 
 type Forward<'a> = &'a dyn Fn(&UnderlyingObject) -> vk::Result;
 
 impl<T> Call<'_, T> {
-    /// Under pass-through, makes the call on the other driver now. Otherwise that happens once the body has succeeded.
+    /// Under pass-through, forwards the call now instead of after the body. Does nothing on the CPU back end.
     pub fn forward(&self) -> Result {
         match (self.forwarding.take(), self.underlying) {
             (Some(forward), Some(underlying)) => Ok(forward(underlying).result()?),
@@ -64,12 +69,12 @@ impl<T> Call<'_, T> {
         }
     }
 
-    /// Keeps the call from the other driver.
+    /// Prevents the call from being forwarded to the underlying driver.
     pub fn skip_forwarding(&self) {
         self.forwarding.take();
     }
 
-    /// The other driver's function for this command, for a body that has to change the arguments.
+    /// Skips automatic forwarding, and returns the underlying driver's function, to be called with changed arguments.
     pub unsafe fn take_underlying_function<F: Copy>(&self) -> Option<(F, &UnderlyingObject)> {
         self.skip_forwarding();
         self.underlying.and_then(|underlying| Some((underlying.function(self.name)?, underlying)))
@@ -84,19 +89,21 @@ impl<T> Deref for Call<'_, T> {
     }
 }
 
-/// Declares Vulkan commands, and lists them in `ENTRY_POINTS`.
+/// Declares Vulkan entry points, and lists them in a constant `ENTRY_POINTS`.
 ///
-/// The first parameter names a dispatchable type, and arrives as a [`Call`] on it. The others must have the layout of
-/// their C types. The body returns a [`Result`]; its failure becomes the command's `VkResult` and a message.
-/// Under pass-through, a call whose body succeeds is then forwarded as it came.
+/// - The first parameter names a [`Dispatchable`] type. The body receives it as a [`Call`].
+/// - The other parameters must have the layout of their C types.
+/// - The body returns a [`Result`]. A [`Failure`] becomes the command's `VkResult` and an error message.
+/// - The block starts with `#![passthrough(Route)]`, a [`PassthroughRoute`]. `#[passthrough(Route)]` overrides it for
+///   one function.
 macro_rules! entry_points {
     (#![passthrough($default_route:ident)] $(
         $(#[doc = $doc:literal])*
         $(#[passthrough($route:ident)])?
         fn $name:ident($this:ident: $object:ident $(, $argument:ident: $type:ty)* $(,)?) $(-> $returned:ty)? $body:block
     )*) => {
-        pub(in $crate::entry) const ENTRY_POINTS: &[$crate::entry::abi::EntryPoint] = &[$(
-            $crate::entry::abi::EntryPoint {
+        pub(in $crate::entry) const ENTRY_POINTS: &[$crate::entry::abi::ApiEntryPoint] = &[$(
+            $crate::entry::abi::ApiEntryPoint {
                 name: stringify!($name),
                 level: $crate::entry::abi::entry_points!(@level $object),
                 route: $crate::entry::abi::entry_points!(@route $($route)? $default_route),
@@ -109,7 +116,7 @@ macro_rules! entry_points {
             #[allow(non_snake_case)]
             unsafe extern "system" fn $name(
                 handle: <$object as $crate::entry::abi::Dispatchable>::Handle,
-                // Wrapped, so that both the body and the other driver can be given each one.
+                // `MaybeUninit` lets the body and the forwarded call each read an argument, even a `&mut`.
                 $($argument: std::mem::MaybeUninit<$type>),*
             ) $(-> $returned)? {
                 use $crate::entry::abi::{ReturnValue, run_entry_point};
@@ -137,10 +144,10 @@ macro_rules! entry_points {
 }
 pub(crate) use entry_points;
 
-/// Makes dispatch table rows for C table that are written without [`entry_points!`].
+/// Makes dispatch table rows for C functions that are written without [`entry_points!`].
 macro_rules! standalone_entry_points {
     ($($level:ident $module:ident::$name:ident),* $(,)?) => {
-        &[$($crate::entry::abi::EntryPoint {
+        &[$($crate::entry::abi::ApiEntryPoint {
             name: stringify!($name),
             level: $crate::entry::abi::DispatchLevel::$level,
             route: $crate::entry::abi::PassthroughRoute::Intercept,
@@ -150,7 +157,7 @@ macro_rules! standalone_entry_points {
 }
 pub(crate) use standalone_entry_points;
 
-/// Runs the body of a command on the object behind `handle`.
+/// Runs `body` on the object behind `handle`. If it succeeds, forwards the call unless `body` did so or skipped it.
 pub unsafe fn run_entry_point<T: Dispatchable, R: ReturnValue>(
     name: &'static str,
     handle: T::Handle,
@@ -169,7 +176,7 @@ pub unsafe fn run_entry_point<T: Dispatchable, R: ReturnValue>(
     }
 }
 
-/// Runs the body of a command that has no object to report through, or that destroys it.
+/// Runs the body of a command that has no dispatchable object, or destroys it. Errors go to stderr.
 pub fn run_standalone<R: ReturnValue>(name: &'static str, body: impl FnOnce() -> Result<R::Success>) -> R {
     match catch_panic(body) {
         Ok(value) => R::success(value),
@@ -187,7 +194,7 @@ fn failure_from_panic(panic: Box<dyn Any + Send>) -> Failure {
     Failure::new(vk::Result::ERROR_UNKNOWN, format!("internal error in Felsite: {}", panic_message(&*panic)))
 }
 
-/// Reports the cause of a failure, if it has one.
+/// Sends the failure's message, if it has one, and returns its result code.
 #[cold]
 pub fn report_failure(command: &str, failure: Failure, reporter: &Reporter) -> vk::Result {
     if let Some(cause) = failure.cause {

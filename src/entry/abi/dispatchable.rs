@@ -1,4 +1,4 @@
-//! Dispatchable handles: pointers to objects whose first word belongs to the loader.
+//! Dispatchable handles. Each is a pointer to an object whose first word holds the loader's dispatch table pointer.
 
 use std::ops::Deref;
 use std::ptr::NonNull;
@@ -9,13 +9,14 @@ use super::{Allocator, Failure, Result};
 use crate::passthrough::{HandleHeader, UnderlyingObject};
 use crate::report::Reporter;
 
-/// An object that commands are dispatched on.
+/// The object behind a dispatchable handle: an instance, physical device, device, queue or command buffer.
 pub trait Dispatchable: Send + Sync + 'static {
     type Handle: Handle + Copy;
 
     fn reporter(&self) -> &Reporter;
 }
 
+/// What a dispatchable handle points to.
 #[repr(C)]
 struct WithHeader<T> {
     header: HandleHeader,
@@ -24,7 +25,7 @@ struct WithHeader<T> {
     callbacks: Option<vk::AllocationCallbacks<'static>>,
 }
 
-/// Owns a dispatchable object, at an address that never changes.
+/// Owns a dispatchable object on the heap. Its address is the handle.
 pub struct DispatchableBox<T>(NonNull<WithHeader<T>>);
 
 // SAFETY: this is a `Box` whose first word only the loader touches.
@@ -33,14 +34,14 @@ unsafe impl<T: Dispatchable> Send for DispatchableBox<T> {}
 unsafe impl<T: Dispatchable> Sync for DispatchableBox<T> {}
 
 impl<T: Dispatchable> DispatchableBox<T> {
-    /// `underlying` is the other driver's side of the object, under pass-through.
+    /// `underlying` is the underlying driver's counterpart of the object, under pass-through.
     pub fn new(object: T, underlying: Option<UnderlyingObject>) -> Self {
         let boxed = Box::new(WithHeader { header: HandleHeader::new(underlying), object, callbacks: None });
         Self(NonNull::from(Box::leak(boxed)))
     }
 
-    /// As [`Self::new`], in memory from the application's allocator if it gave one. The memory comes first, so that
-    /// `make` runs only if its work can be kept.
+    /// Like [`Self::new`], but uses the application's `VkAllocationCallbacks` if there are any. Allocates before it
+    /// calls `make`, so that a failed allocation leaves nothing to undo.
     pub unsafe fn allocate(
         allocator: Allocator,
         scope: vk::SystemAllocationScope,
@@ -51,12 +52,13 @@ impl<T: Dispatchable> DispatchableBox<T> {
             return make().map(|(object, underlying)| Self::new(object, underlying));
         };
         let memory = allocate(callbacks.p_user_data, size_of::<WithHeader<T>>(), align_of::<WithHeader<T>>(), scope);
-        let refused =
-            || Failure::new(vk::Result::ERROR_OUT_OF_HOST_MEMORY, "the application's allocator gave no memory");
-        let dst = NonNull::new(memory.cast()).ok_or_else(refused)?;
-        let (object, underlying) = make().inspect_err(|_| free_with(&callbacks, dst))?;
-        dst.write(WithHeader { header: HandleHeader::new(underlying), object, callbacks: Some(callbacks) });
-        Ok(Self(dst))
+        let out_of_memory = || {
+            Failure::new(vk::Result::ERROR_OUT_OF_HOST_MEMORY, "the application's pfnAllocation callback returned null")
+        };
+        let pointer = NonNull::new(memory.cast()).ok_or_else(out_of_memory)?;
+        let (object, underlying) = make().inspect_err(|_| free_with(&callbacks, pointer))?;
+        pointer.write(WithHeader { header: HandleHeader::new(underlying), object, callbacks: Some(callbacks) });
+        Ok(Self(pointer))
     }
 
     pub fn handle(&self) -> T::Handle {
@@ -105,5 +107,5 @@ unsafe fn free_with<T>(callbacks: &vk::AllocationCallbacks, memory: NonNull<With
 
 /// The object behind a handle, unless the handle is null.
 pub unsafe fn object_from_handle<'a, T: Dispatchable>(handle: T::Handle) -> Option<&'a T> {
-    (handle.as_raw() as *const WithHeader<T>).as_ref().map(|found| &found.object)
+    (handle.as_raw() as *const WithHeader<T>).as_ref().map(|allocation| &allocation.object)
 }

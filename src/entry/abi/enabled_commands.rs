@@ -1,6 +1,6 @@
-//! Which version or extension provides each command, so that `vkGet*ProcAddr` offers only what is enabled.
+//! Lists the commands of the enabled core versions and extensions. `vkGetDeviceProcAddr` must return null for others.
 //!
-//! ash knows: each of its function tables asks for its commands by name when it is loaded.
+//! The names come from ash: loading one of its function tables looks up each of that table's commands by name.
 
 use std::ffi::{CStr, c_void};
 
@@ -8,25 +8,29 @@ use ash::vk;
 
 use crate::state::capabilities::Extensions;
 
-type Ask<'a> = &'a mut dyn FnMut(&CStr) -> *const c_void;
+type NameVisitor<'a> = &'a mut dyn FnMut(&CStr) -> *const c_void;
 
-enum Source {
+enum ProvidedBy {
     Version(u32),
     Extension(&'static CStr),
 }
 
-/// A version or an extension, with a way to list its commands.
+/// A core version or an extension that provides commands.
 pub struct Provider {
-    source: Source,
-    list: fn(Ask),
+    provided_by: ProvidedBy,
+    /// Calls the visitor with the name of each command.
+    list_commands: fn(NameVisitor),
 }
 
 macro_rules! providers {
     ($table:ident; $($version:ident: $core:ident),*; $($vendor:ident::$extension:ident),* $(,)?) => {&[
-        $(Provider { source: Source::Version(vk::$version), list: |ask| _ = ash::$core::load(ask) },)*
         $(Provider {
-            source: Source::Extension(ash::$vendor::$extension::NAME),
-            list: |ask| _ = ash::$vendor::$extension::$table::load(ask),
+            provided_by: ProvidedBy::Version(vk::$version),
+            list_commands: |visit| _ = ash::$core::load(visit),
+        },)*
+        $(Provider {
+            provided_by: ProvidedBy::Extension(ash::$vendor::$extension::NAME),
+            list_commands: |visit| _ = ash::$vendor::$extension::$table::load(visit),
         },)*
     ]};
 }
@@ -52,15 +56,15 @@ pub const DEVICE_PROVIDERS: &[Provider] = providers! {
     khr::timeline_semaphore,
 };
 
-/// The names of the commands that a version and some sets of extensions provide.
+/// The names of all commands that are core in `api_version`, or belong to an extension in any of `extensions`.
 pub fn enabled_commands(providers: &[Provider], api_version: u32, extensions: &[&Extensions]) -> Vec<String> {
-    let is_enabled = |provider: &&Provider| match provider.source {
-        Source::Version(version) => version <= api_version,
-        Source::Extension(name) => extensions.iter().any(|enabled| enabled.contains(name)),
+    let is_enabled = |provider: &&Provider| match provider.provided_by {
+        ProvidedBy::Version(version) => version <= api_version,
+        ProvidedBy::Extension(name) => extensions.iter().any(|enabled| enabled.contains(name)),
     };
     let mut names = Vec::new();
     for provider in providers.iter().filter(is_enabled) {
-        (provider.list)(&mut |name| {
+        (provider.list_commands)(&mut |name| {
             names.push(name.to_string_lossy().into_owned());
             std::ptr::null()
         });

@@ -1,14 +1,14 @@
-//! How a call ends when it does not simply succeed.
+//! The error type of entry point bodies, and its conversion to what the C function returns.
 
 use ash::vk;
 
 pub type Result<T = ()> = std::result::Result<T, Failure>;
 
-/// Any result but `VK_SUCCESS`, so `VK_TIMEOUT` and `VK_INCOMPLETE` too.
+/// Any `VkResult` other than `VK_SUCCESS`. This includes status codes such as `VK_TIMEOUT` and `VK_INCOMPLETE`.
 #[derive(Debug)]
 pub struct Failure {
     pub result: vk::Result,
-    /// Told to the user, after the name of the command.
+    /// Reported as an error message, after the name of the command. `None` reports nothing.
     pub cause: Option<String>,
 }
 
@@ -43,13 +43,14 @@ impl From<spirv_interp::Error> for Failure {
     }
 }
 
-/// A type that a Vulkan command returns.
+/// The return type of a Vulkan command.
 pub trait ReturnValue {
-    /// What the command's body yields when all is well.
+    /// What the entry point's body returns on success.
     type Success;
 
     fn success(value: Self::Success) -> Self;
     fn failure(result: vk::Result) -> Self;
+    /// The value as a `VkResult`: `VK_SUCCESS` for types that cannot express an error.
     fn result(self) -> vk::Result;
 }
 
@@ -69,7 +70,7 @@ impl ReturnValue for vk::Result {
     }
 }
 
-/// These have no way to tell of a failure but zero or null.
+/// Commands that do not return a `VkResult` return zero or null on failure.
 macro_rules! impl_return_value_for_non_results {
     ($($type:ty),*) => {$(
         impl ReturnValue for $type {

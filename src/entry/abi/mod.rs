@@ -1,4 +1,4 @@
-//! What all entry points share.
+//! Helpers that all entry points share, for crossing the C ABI safely.
 
 mod call;
 mod dispatchable;

@@ -6,8 +6,8 @@ use ash::vk::{self, TaggedStructure};
 
 use super::Result;
 
-/// Serves instances and devices. Other objects can outlive their destruction, in a recording that still uses them,
-/// which is past the time that the application promises its allocator for.
+/// The `pAllocator` parameter. Only instances and devices use it: other objects can outlive their `vkDestroy*` call in
+/// a command buffer that refers to them, and by then the callbacks may no longer be valid.
 pub type Allocator = *const vk::AllocationCallbacks<'static>;
 
 /// A null pointer gives an empty slice. With a count of zero, the pointer may be anything.
@@ -19,7 +19,7 @@ pub unsafe fn bytes<'a>(pointer: *const c_void, count: usize) -> &'a [u8] {
     if pointer.is_null() { &[] } else { std::slice::from_raw_parts(pointer.cast(), count) }
 }
 
-/// The elements of an array whose stride the application chose.
+/// Iterates over an array whose elements are `stride` bytes apart.
 pub unsafe fn strided<T>(first: *const T, count: u32, stride: usize) -> impl Iterator<Item = T> {
     (0..count as usize).map(move |index| first.wrapping_byte_add(index * stride).read_unaligned())
 }
@@ -41,26 +41,31 @@ pub fn is_true(value: vk::Bool32) -> bool {
     value != vk::FALSE
 }
 
-/// Each structure of a `pNext` chain.
+/// Iterates over the structures of a `pNext` chain.
 pub unsafe fn pnext_chain(p_next: *const c_void) -> impl Iterator<Item = *mut vk::BaseOutStructure<'static>> {
-    let present = |pointer: *mut vk::BaseOutStructure<'static>| (!pointer.is_null()).then_some(pointer);
-    std::iter::successors(present(p_next.cast_mut().cast()), move |&link| present((*link).p_next))
+    let non_null = |pointer: *mut vk::BaseOutStructure<'static>| (!pointer.is_null()).then_some(pointer);
+    std::iter::successors(non_null(p_next.cast_mut().cast()), move |&structure| non_null((*structure).p_next))
 }
 
 pub unsafe fn find_all_in_chain<'a, T: TaggedStructure + 'a>(p_next: *const c_void) -> impl Iterator<Item = &'a T> {
-    pnext_chain(p_next).filter(|&link| (*link).s_type == T::STRUCTURE_TYPE).map(|link| &*link.cast())
+    pnext_chain(p_next)
+        .filter(|&structure| (*structure).s_type == T::STRUCTURE_TYPE)
+        .map(|structure| &*structure.cast())
 }
 
-/// The structure of type `T` in a `pNext` chain.
+/// The first structure of type `T` in a `pNext` chain.
 pub unsafe fn find_in_chain<'a, T: TaggedStructure + 'a>(p_next: *const c_void) -> Option<&'a T> {
     find_all_in_chain(p_next).next()
 }
 
 pub unsafe fn find_in_chain_mut<'a, T: TaggedStructure>(p_next: *mut c_void) -> Option<&'a mut T> {
-    pnext_chain(p_next).find(|&link| (*link).s_type == T::STRUCTURE_TYPE).map(|link| &mut *link.cast())
+    pnext_chain(p_next)
+        .find(|&structure| (*structure).s_type == T::STRUCTURE_TYPE)
+        .map(|structure| &mut *structure.cast())
 }
 
-/// Vulkan's two-call idiom: tells the count if there is no array, and otherwise fills as much of it as fits.
+/// The two-call idiom: writes the number of items if `out` is null, and otherwise as many items as fit.
+/// Returns `VK_INCOMPLETE` if not all of them fit.
 pub unsafe fn enumerate<T: Copy>(items: &[T], count: &mut u32, out: *mut T) -> Result {
     enumerate_with(items, count, out, |&item, dst| dst.write(item))
 }
@@ -78,7 +83,7 @@ pub unsafe fn enumerate_with<T, U>(items: &[T], count: &mut u32, out: *mut U, fi
     if (*count as usize) < items.len() { Err(vk::Result::INCOMPLETE.into()) } else { Ok(()) }
 }
 
-/// The two-call idiom for data that is of no use in part.
+/// The two-call idiom for a binary blob. Writes nothing and returns `VK_INCOMPLETE` unless all of it fits.
 pub unsafe fn write_all_or_nothing(data: &[u8], size: &mut usize, out: *mut c_void) -> Result {
     if !out.is_null() {
         if *size < data.len() {

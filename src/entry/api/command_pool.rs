@@ -1,4 +1,4 @@
-//! Command pools, and the life cycle of their command buffers.
+//! Command pools, and allocating, beginning, ending, resetting and freeing command buffers.
 
 use std::collections::VecDeque;
 use std::sync::{Arc, Mutex, MutexGuard};
@@ -11,7 +11,7 @@ use super::unwrap::unwrap_handle;
 use crate::entry::abi::*;
 use crate::entry::objects::{CommandBuffer, Device, Lookup};
 use crate::locking::lock;
-use crate::state::{self, Inheritance, Rendering, SubpassRef, kinds};
+use crate::state::{self, InheritanceInfo, RenderingInfo, SubpassRef, kinds};
 
 kinds!(CommandPool => vk::CommandPool);
 
@@ -19,7 +19,7 @@ struct CommandPool {
     flags: vk::CommandPoolCreateFlags,
     queue_flags: vk::QueueFlags,
     buffers: Mutex<FxHashMap<vk::CommandBuffer, DispatchableBox<CommandBuffer>>>,
-    /// The last few that were freed, oldest first.
+    /// Recently freed command buffers, oldest first. They stay allocated so that a use after free can be reported.
     freed: Mutex<VecDeque<DispatchableBox<CommandBuffer>>>,
 }
 
@@ -29,27 +29,27 @@ impl CommandPool {
     }
 
     fn free(&self, handle: vk::CommandBuffer) {
-        const REMEMBERED: usize = 64;
+        const MAX_FREED_KEPT: usize = 64;
         let Some(buffer) = self.buffers().remove(&handle) else { return };
         buffer.free();
         let mut freed = lock(&self.freed);
-        if freed.len() == REMEMBERED {
+        if freed.len() == MAX_FREED_KEPT {
             freed.pop_front();
         }
         freed.push_back(buffer);
     }
 }
 
-unsafe fn decode_inheritance(buffer: &CommandBuffer, begin: &vk::CommandBufferBeginInfo) -> Result<Inheritance> {
-    // For a primary command buffer the pointer may be garbage.
+unsafe fn decode_inheritance(buffer: &CommandBuffer, begin: &vk::CommandBufferBeginInfo) -> Result<InheritanceInfo> {
+    // `pInheritanceInfo` is ignored for a primary command buffer, so it may be an invalid pointer.
     let is_secondary = buffer.object().level == vk::CommandBufferLevel::SECONDARY;
     if !is_secondary || begin.p_inheritance_info.is_null() {
-        return Ok(Inheritance::default());
+        return Ok(InheritanceInfo::default());
     }
     let info = &*begin.p_inheritance_info;
-    let continues = begin.flags.contains(vk::CommandBufferUsageFlags::RENDER_PASS_CONTINUE);
-    Ok(Inheritance {
-        rendering: continues.then(|| inherited_rendering(buffer, info).map(Arc::new)).transpose()?,
+    let continues_render_pass = begin.flags.contains(vk::CommandBufferUsageFlags::RENDER_PASS_CONTINUE);
+    Ok(InheritanceInfo {
+        rendering: continues_render_pass.then(|| inherited_rendering(buffer, info).map(Arc::new)).transpose()?,
         attachment_map: attachment_map(info.p_next),
         conditional_rendering: find_in_chain::<vk::CommandBufferInheritanceConditionalRenderingInfoEXT>(info.p_next)
             .is_some_and(|info| is_true(info.conditional_rendering_enable)),
@@ -59,8 +59,12 @@ unsafe fn decode_inheritance(buffer: &CommandBuffer, begin: &vk::CommandBufferBe
     })
 }
 
-unsafe fn inherited_rendering(device: &state::Device, info: &vk::CommandBufferInheritanceInfo) -> Result<Rendering> {
-    let mut rendering = Rendering { inherited_samples: Some(vk::SampleCountFlags::empty()), ..Rendering::default() };
+unsafe fn inherited_rendering(
+    device: &state::Device,
+    info: &vk::CommandBufferInheritanceInfo,
+) -> Result<RenderingInfo> {
+    let mut rendering =
+        RenderingInfo { inherited_samples: Some(vk::SampleCountFlags::empty()), ..RenderingInfo::default() };
     if let Some(render_pass) = device.get_optional(info.render_pass)? {
         let subpass = SubpassRef { render_pass, index: info.subpass };
         rendering.formats = subpass.formats();
@@ -101,7 +105,7 @@ entry_points! {
         Ok(())
     }
 
-    /// A pool keeps no spare memory.
+    /// A pool caches no memory, so there is nothing to trim.
     #[passthrough(Bypass)]
     fn vkTrimCommandPool(_device: Device, _pool: vk::CommandPool, _flags: vk::CommandPoolTrimFlags) {
         Ok(())
@@ -122,7 +126,7 @@ entry_points! {
             let buffer = CommandBuffer::new(
                 &device.state,
                 description,
-                device.underlying.map(|device| device.child(out.add(index).read())),
+                device.underlying.map(|underlying| underlying.child(out.add(index).read())),
             );
             out.add(index).write(buffer.handle());
             pool.buffers().insert(buffer.handle(), buffer);
@@ -134,8 +138,8 @@ entry_points! {
         let pool = device.get::<CommandPool>(pool)?;
         if let Some((free, underlying)) = device.take_underlying_function::<vk::PFN_vkFreeCommandBuffers>() {
             let live = slice(buffers, count).iter().copied().filter(|buffer| pool.buffers().contains_key(buffer));
-            let theirs: Vec<_> = live.map(|buffer| unwrap_handle(buffer)).collect();
-            free(underlying.handle(), pool.handle(), theirs.len() as u32, theirs.as_ptr());
+            let unwrapped: Vec<_> = live.map(|buffer| unwrap_handle(buffer)).collect();
+            free(underlying.handle(), pool.handle(), unwrapped.len() as u32, unwrapped.as_ptr());
         }
         for &buffer in slice(buffers, count) {
             pool.free(buffer);

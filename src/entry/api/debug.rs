@@ -1,4 +1,4 @@
-//! Debug messengers, debug-report callbacks, object names and queue labels.
+//! `VK_EXT_debug_utils` and `VK_EXT_debug_report`: callbacks, object names and queue labels.
 
 use std::ffi::{c_char, c_void};
 
@@ -9,12 +9,12 @@ use crate::entry::objects::{Device, Instance, Queue};
 use crate::report::{DebugCallback, DebugLabel, ObjectHandle};
 use crate::state::next_serial;
 
-pub unsafe fn label(info: &vk::DebugUtilsLabelEXT) -> DebugLabel {
+pub unsafe fn decode_label(info: &vk::DebugUtilsLabelEXT) -> DebugLabel {
     DebugLabel { name: string(info.p_label_name), color: info.color }
 }
 
 impl Instance {
-    unsafe fn listen<H: Handle + Copy>(&self, callback: DebugCallback, out: *mut H) -> Result {
+    unsafe fn register_callback<H: Handle + Copy>(&self, callback: DebugCallback, out: *mut H) -> Result {
         let handle = H::from_raw(next_serial());
         self.reporter.add_callback(handle.into(), callback);
         out.write(handle);
@@ -32,7 +32,7 @@ entry_points! {
         out: *mut vk::DebugUtilsMessengerEXT,
     ) -> vk::Result {
         require_headroom()?;
-        instance.listen(DebugCallback::messenger(info), out)
+        instance.register_callback(DebugCallback::messenger(info), out)
     }
 
     fn vkDestroyDebugUtilsMessengerEXT(instance: Instance, handle: vk::DebugUtilsMessengerEXT, _allocator: Allocator) {
@@ -47,7 +47,7 @@ entry_points! {
         out: *mut vk::DebugReportCallbackEXT,
     ) -> vk::Result {
         require_headroom()?;
-        instance.listen(DebugCallback::debug_report(info), out)
+        instance.register_callback(DebugCallback::debug_report(info), out)
     }
 
     fn vkDestroyDebugReportCallbackEXT(instance: Instance, handle: vk::DebugReportCallbackEXT, _allocator: Allocator) {
@@ -56,7 +56,7 @@ entry_points! {
     }
 
     /// The loader itself delivers the application's own messages. If a driver did too, each would arrive twice.
-    fn vkSubmitDebugUtilsMessageEXT(_instance: Instance, _severity: u32, _kinds: u32, _data: *const c_void) {
+    fn vkSubmitDebugUtilsMessageEXT(_instance: Instance, _severity: u32, _types: u32, _data: *const c_void) {
         Ok(())
     }
 
@@ -80,13 +80,13 @@ entry_points! {
         Ok(())
     }
 
-    /// Tags are for tools that know what they mean.
+    /// Tags are opaque data for other tools, so they are ignored.
     fn vkSetDebugUtilsObjectTagEXT(_device: Device, _info: *const vk::DebugUtilsObjectTagInfoEXT) -> vk::Result {
         Ok(())
     }
 
     fn vkQueueBeginDebugUtilsLabelEXT(queue: Queue, info: &vk::DebugUtilsLabelEXT) {
-        queue.labels().push(label(info));
+        queue.labels().push(decode_label(info));
         Ok(())
     }
 
@@ -95,7 +95,7 @@ entry_points! {
         Ok(())
     }
 
-    /// Reports name the labels that are open, and this one closes at once.
+    /// Messages list only open label regions, and an inserted label opens none.
     fn vkQueueInsertDebugUtilsLabelEXT(_queue: Queue, _info: *const vk::DebugUtilsLabelEXT) {
         Ok(())
     }

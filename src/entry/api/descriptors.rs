@@ -7,26 +7,27 @@ use ash::vk::{self, DescriptorType as Type};
 use crate::entry::abi::*;
 use crate::entry::objects::{Device, Lookup};
 use crate::state::{
-    self, BufferRange, Descriptor, DescriptorData, DescriptorPool, DescriptorSet, DescriptorSetLayout,
-    DescriptorUpdateTemplate, Element, Object,
+    self, BindingElement, BufferRange, Descriptor, DescriptorData, DescriptorPool, DescriptorSet, DescriptorSetLayout,
+    DescriptorUpdateTemplate, Object,
 };
 
 /// An array of `VkDescriptorImageInfo`, `VkDescriptorBufferInfo` or `VkBufferView`, or the bytes of an inline block.
-struct Source {
+struct DescriptorInfoArray {
     descriptor_type: Type,
     first: *const c_void,
     count: u32,
     stride: usize,
 }
 
-impl Source {
+impl DescriptorInfoArray {
+    /// A tightly packed array, as in `VkWriteDescriptorSet`. Update templates have their own stride.
     fn packed<T>(write: &vk::WriteDescriptorSet, first: *const T) -> Self {
         let descriptor_type = write.descriptor_type;
         let count = write.descriptor_count;
         Self { descriptor_type, first: first.cast(), count, stride: size_of::<T>() }
     }
 
-    /// Handles that the type does not use may be garbage; they find nothing, and so become null descriptors.
+    /// Handles that the descriptor type ignores may be invalid, so a failed lookup gives a null descriptor.
     unsafe fn decode(&self, device: &state::Device) -> DescriptorData {
         let objects = &device.objects;
         let image = |info: vk::DescriptorImageInfo| {
@@ -40,12 +41,16 @@ impl Source {
         let buffer = |info: vk::DescriptorBufferInfo| {
             Descriptor::Buffer(objects.get(info.buffer).map(|buffer| BufferRange::new(buffer, info.offset, info.range)))
         };
-        DescriptorData::Descriptors(match Form::of(self.descriptor_type) {
-            Form::Image => self.elements().map(image).collect(),
-            Form::Buffer => self.elements().map(buffer).collect(),
-            Form::TexelBuffer => self.elements().map(|view| Descriptor::TexelBuffer(objects.get(view))).collect(),
-            Form::Inline => return DescriptorData::InlineBytes(bytes(self.first, self.count as usize).to_vec()),
-            Form::Opaque => vec![Descriptor::Opaque; self.count as usize],
+        DescriptorData::Descriptors(match DescriptorInfoType::from_descriptor_type(self.descriptor_type) {
+            DescriptorInfoType::Image => self.elements().map(image).collect(),
+            DescriptorInfoType::Buffer => self.elements().map(buffer).collect(),
+            DescriptorInfoType::TexelBuffer => {
+                self.elements().map(|view| Descriptor::TexelBuffer(objects.get(view))).collect()
+            }
+            DescriptorInfoType::Inline => {
+                return DescriptorData::InlineBytes(bytes(self.first, self.count as usize).to_vec());
+            }
+            DescriptorInfoType::Opaque => vec![Descriptor::Opaque; self.count as usize],
         })
     }
 
@@ -54,17 +59,18 @@ impl Source {
     }
 }
 
-/// The structure in which a descriptor type is written.
-enum Form {
+/// Which Vulkan structure describes a descriptor of a given type.
+enum DescriptorInfoType {
     Image,
     Buffer,
     TexelBuffer,
     Inline,
+    /// Such as an acceleration structure: tracked as written, with no contents.
     Opaque,
 }
 
-impl Form {
-    fn of(descriptor_type: Type) -> Self {
+impl DescriptorInfoType {
+    fn from_descriptor_type(descriptor_type: Type) -> Self {
         match descriptor_type {
             Type::SAMPLER
             | Type::COMBINED_IMAGE_SAMPLER
@@ -85,16 +91,18 @@ impl Form {
 }
 
 pub unsafe fn apply_write(device: &state::Device, set: &DescriptorSet, write: &vk::WriteDescriptorSet) {
-    let source = match Form::of(write.descriptor_type) {
-        Form::Image | Form::Opaque => Source::packed(write, write.p_image_info),
-        Form::Buffer => Source::packed(write, write.p_buffer_info),
-        Form::TexelBuffer => Source::packed(write, write.p_texel_buffer_view),
-        Form::Inline => {
+    let infos = match DescriptorInfoType::from_descriptor_type(write.descriptor_type) {
+        DescriptorInfoType::Image | DescriptorInfoType::Opaque => {
+            DescriptorInfoArray::packed(write, write.p_image_info)
+        }
+        DescriptorInfoType::Buffer => DescriptorInfoArray::packed(write, write.p_buffer_info),
+        DescriptorInfoType::TexelBuffer => DescriptorInfoArray::packed(write, write.p_texel_buffer_view),
+        DescriptorInfoType::Inline => {
             let block = find_in_chain::<vk::WriteDescriptorSetInlineUniformBlock>(write.p_next);
-            Source::packed(write, block.map_or(std::ptr::null(), |block| block.p_data.cast::<u8>()))
+            DescriptorInfoArray::packed(write, block.map_or(std::ptr::null(), |block| block.p_data.cast::<u8>()))
         }
     };
-    set.write(Element { binding: write.dst_binding, index: write.dst_array_element }, source.decode(device));
+    set.write(BindingElement { binding: write.dst_binding, index: write.dst_array_element }, infos.decode(device));
 }
 
 pub unsafe fn apply_template(
@@ -104,13 +112,13 @@ pub unsafe fn apply_template(
     data: *const c_void,
 ) {
     for entry in &template.entries {
-        let source = Source {
+        let infos = DescriptorInfoArray {
             descriptor_type: entry.descriptor_type,
             first: data.wrapping_byte_add(entry.offset),
             count: entry.descriptor_count,
             stride: entry.stride,
         };
-        set.write(Element { binding: entry.dst_binding, index: entry.dst_array_element }, source.decode(device));
+        set.write(BindingElement { binding: entry.dst_binding, index: entry.dst_array_element }, infos.decode(device));
     }
 }
 
@@ -119,8 +127,12 @@ unsafe fn decode_sets(device: &Device, info: &vk::DescriptorSetAllocateInfo) -> 
         .map_or(&[][..], |counts| slice(counts.p_descriptor_counts, counts.descriptor_set_count));
     let layouts = device.get_all::<DescriptorSetLayout>(slice(info.p_set_layouts, info.descriptor_set_count))?;
     let decode = |(index, layout)| {
-        DescriptorSet::new(layout, variable_counts.get(index).copied().unwrap_or(0))
-            .ok_or_else(|| Failure::new(vk::Result::ERROR_OUT_OF_HOST_MEMORY, "no memory is left for so large a set"))
+        DescriptorSet::new(layout, variable_counts.get(index).copied().unwrap_or(0)).ok_or_else(|| {
+            Failure::new(
+                vk::Result::ERROR_OUT_OF_HOST_MEMORY,
+                "out of host memory for the descriptor set: reduce its descriptor count",
+            )
+        })
     };
     layouts.into_iter().enumerate().map(decode).collect()
 }
@@ -212,10 +224,10 @@ entry_points! {
             apply_write(&device, &set, write);
         }
         for copy in slice(copies, copy_count) {
-            let from = Element { binding: copy.src_binding, index: copy.src_array_element };
-            let data = device.get::<DescriptorSet>(copy.src_set)?.read(from, copy.descriptor_count);
-            let to = Element { binding: copy.dst_binding, index: copy.dst_array_element };
-            device.get::<DescriptorSet>(copy.dst_set)?.write(to, data);
+            let src = BindingElement { binding: copy.src_binding, index: copy.src_array_element };
+            let data = device.get::<DescriptorSet>(copy.src_set)?.read(src, copy.descriptor_count);
+            let dst = BindingElement { binding: copy.dst_binding, index: copy.dst_array_element };
+            device.get::<DescriptorSet>(copy.dst_set)?.write(dst, data);
         }
         Ok(())
     }

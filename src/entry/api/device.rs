@@ -1,4 +1,4 @@
-//! Devices and their queues, and the steps that all commands take to make, find and destroy a device's objects.
+//! Creates and destroys logical devices, and returns their queues.
 
 #![allow(non_snake_case)]
 
@@ -12,7 +12,7 @@ use crate::entry::abi::*;
 use crate::entry::objects::{BackEnd, Device, PhysicalDevice, Queue};
 use crate::passthrough::UnderlyingObject;
 use crate::state::capabilities::Features;
-use crate::state::{self, Registry};
+use crate::state::{self, ObjectRegistry};
 use crate::{cpu, report};
 
 pub unsafe extern "system" fn vkDestroyDevice(handle: vk::Device, allocator: Allocator) {
@@ -29,6 +29,7 @@ pub unsafe extern "system" fn vkDestroyDevice(handle: vk::Device, allocator: All
     })
 }
 
+/// Checks the requested extensions, features and queues against the physical device, and builds the device state.
 unsafe fn describe_device(physical_device: &PhysicalDevice, info: &vk::DeviceCreateInfo) -> Result<state::Device> {
     let PhysicalDevice { instance, capabilities, .. } = physical_device;
     let requested = || c_str_array(info.pp_enabled_extension_names, info.enabled_extension_count);
@@ -37,7 +38,7 @@ unsafe fn describe_device(physical_device: &PhysicalDevice, info: &vk::DeviceCre
     let features = requested_features(info);
     let missing = features.missing_from(&capabilities.features);
     if !missing.is_empty() {
-        let cause = format!("the device does not offer the features {}", missing.join(", "));
+        let cause = format!("the device does not support the requested features: {}", missing.join(", "));
         return Err(Failure::new(vk::Result::ERROR_FEATURE_NOT_PRESENT, cause));
     }
 
@@ -45,7 +46,7 @@ unsafe fn describe_device(physical_device: &PhysicalDevice, info: &vk::DeviceCre
         let family = info.queue_family_index;
         let supported = capabilities.queue_families.get(family as usize).map_or(0, |family| family.queue_count);
         if info.queue_count > supported {
-            let cause = format!("{} queues were asked of family {family}, which has {supported}", info.queue_count);
+            let cause = format!("queueCount is {}, but queue family {family} has only {supported}", info.queue_count);
             return Err(Failure::new(vk::Result::ERROR_INITIALIZATION_FAILED, cause));
         }
     }
@@ -55,7 +56,7 @@ unsafe fn describe_device(physical_device: &PhysicalDevice, info: &vk::DeviceCre
         api_version: instance.api_version.min(without_patch(capabilities.properties.core.api_version)),
         features,
         extensions: requested().collect(),
-        objects: Registry::default(),
+        objects: ObjectRegistry::default(),
     })
 }
 
@@ -69,9 +70,9 @@ unsafe fn create_device(
 
     physical_device.skip_forwarding();
     let (back_end, underlying) = match physical_device.underlying {
-        Some(hardware) => {
-            let device = unwrap::create_device(hardware, info, allocator)?;
-            (BackEnd::Passthrough { physical_device: hardware.clone() }, Some(device))
+        Some(physical) => {
+            let device = unwrap::create_device(physical, info, allocator)?;
+            (BackEnd::Passthrough { physical_device: physical.clone() }, Some(device))
         }
         None => (BackEnd::Cpu(cpu::Device::new(Arc::clone(&state), Arc::clone(&physical_device.heap))?), None),
     };
@@ -92,11 +93,11 @@ unsafe fn create_device(
     Ok((Device { state, back_end, queues, commands }, underlying))
 }
 
-/// The features that `pEnabledFeatures` and the `pNext` chain switch on.
+/// The features that `pEnabledFeatures` and the `pNext` chain enable.
 unsafe fn requested_features(info: &vk::DeviceCreateInfo) -> Features {
     let mut features = Features::default();
     let mut read = |structure: *const vk::BaseOutStructure| {
-        for member in state::capabilities::FeatureMember::of((*structure).s_type) {
+        for member in state::capabilities::FeatureMember::in_structure((*structure).s_type) {
             if is_true(structure.byte_add(member.offset).cast::<vk::Bool32>().read()) {
                 features.enable(member);
             }

@@ -1,9 +1,9 @@
-//! Memory that reaches beyond the device: the application's own, and allocations shared through a file descriptor.
+//! External memory: importing host allocations, and importing and exporting opaque file descriptors.
 
 use std::ffi::c_void;
 use std::os::fd::{BorrowedFd, FromRawFd, IntoRawFd, OwnedFd};
 
-use ash::vk::{self, ExternalMemoryFeatureFlags as Can, ExternalMemoryHandleTypeFlags as HandleType};
+use ash::vk::{self, ExternalMemoryFeatureFlags as Features, ExternalMemoryHandleTypeFlags as HandleType};
 use lanes::Memory;
 
 use crate::cpu;
@@ -15,8 +15,8 @@ use crate::state::{DeviceMemory, Object};
 
 pub fn properties(handle_type: HandleType) -> vk::ExternalMemoryProperties {
     let (external_memory_features, export_from_imported_handle_types) = match handle_type {
-        HandleType::HOST_ALLOCATION_EXT => (Can::IMPORTABLE, HandleType::empty()),
-        HandleType::OPAQUE_FD => (Can::IMPORTABLE | Can::EXPORTABLE, handle_type),
+        HandleType::HOST_ALLOCATION_EXT => (Features::IMPORTABLE, HandleType::empty()),
+        HandleType::OPAQUE_FD => (Features::IMPORTABLE | Features::EXPORTABLE, handle_type),
         _ => Default::default(),
     };
     vk::ExternalMemoryProperties {
@@ -26,7 +26,7 @@ pub fn properties(handle_type: HandleType) -> vk::ExternalMemoryProperties {
     }
 }
 
-/// Gives `memory` its bytes, as the chain of its `VkMemoryAllocateInfo` asks.
+/// Allocates or imports the storage of `memory`, as the `pNext` chain of its `VkMemoryAllocateInfo` specifies.
 pub unsafe fn allocate_or_import(cpu: &cpu::Device, memory: &Object<DeviceMemory>, p_next: *const c_void) -> Result {
     if let Some(host) =
         find_in_chain::<vk::ImportMemoryHostPointerInfoEXT>(p_next).filter(|host| !host.handle_type.is_empty())
@@ -37,15 +37,15 @@ pub unsafe fn allocate_or_import(cpu: &cpu::Device, memory: &Object<DeviceMemory
         find_in_chain::<vk::ImportMemoryFdInfoKHR>(p_next).filter(|file| !file.handle_type.is_empty())
     {
         check_type(file.handle_type, HandleType::OPAQUE_FD)?;
-        let refusal = |cause: &dyn ToString| {
+        let import_error = |cause: &dyn ToString| {
             invalid(format!("file descriptor {} cannot be imported: {}", file.fd, cause.to_string()))
         };
         if file.fd < 0 {
-            return Err(refusal(&"it is negative"));
+            return Err(import_error(&"it is negative"));
         }
         let copy = BorrowedFd::borrow_raw(file.fd).try_clone_to_owned();
-        copy.and_then(|copy| cpu.import_file(memory, copy.into())).map_err(|error| refusal(&error))?;
-        // Only success takes the descriptor from the application.
+        copy.and_then(|copy| cpu.import_file(memory, copy.into())).map_err(|error| import_error(&error))?;
+        // A successful import takes ownership of the file descriptor; a failed one leaves it open.
         drop(OwnedFd::from_raw_fd(file.fd));
     } else {
         let exported =
@@ -104,13 +104,15 @@ entry_points! {
         Ok(())
     }
 
-    /// Vulkan allows this question only about descriptors that come from elsewhere, and none of those can be imported.
+    /// Always fails: Vulkan forbids this query for opaque file descriptors, and no other type can be imported.
     fn vkGetMemoryFdPropertiesKHR(
         _device: Device,
         handle_type: HandleType,
         _descriptor: i32,
         _out: *mut vk::MemoryFdPropertiesKHR,
     ) -> vk::Result {
-        Err(invalid(format!("a file descriptor of type {handle_type:?} has no properties to ask for")))
+        Err(invalid(format!(
+            "handleType is {handle_type:?}, but only OPAQUE_FD can be imported, and it must not be queried"
+        )))
     }
 }

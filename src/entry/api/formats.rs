@@ -1,4 +1,4 @@
-//! Questions about what a physical device can do with a format.
+//! Physical device queries about format and image format support.
 
 use std::ffi::c_void;
 
@@ -9,19 +9,22 @@ use crate::cpu::formats::{self, ImageQuery};
 use crate::entry::abi::*;
 use crate::entry::objects::PhysicalDevice;
 
-/// The older structure has room for the first 31 flags.
-fn narrow(properties: &vk::FormatProperties3) -> vk::FormatProperties {
-    let narrow =
+/// `VkFormatFeatureFlags` holds only the low 31 bits of `VkFormatFeatureFlags2`.
+fn to_32_bit_flags(properties: &vk::FormatProperties3) -> vk::FormatProperties {
+    let truncate =
         |features: vk::FormatFeatureFlags2| vk::FormatFeatureFlags::from_raw(features.as_raw() as u32 & !(1 << 31));
     vk::FormatProperties {
-        linear_tiling_features: narrow(properties.linear_tiling_features),
-        optimal_tiling_features: narrow(properties.optimal_tiling_features),
-        buffer_features: narrow(properties.buffer_features),
+        linear_tiling_features: truncate(properties.linear_tiling_features),
+        optimal_tiling_features: truncate(properties.optimal_tiling_features),
+        buffer_features: truncate(properties.buffer_features),
     }
 }
 
-/// The limits of an unsupported kind of image are all zero.
-fn answer(properties: Option<vk::ImageFormatProperties>, out: &mut vk::ImageFormatProperties) -> Result {
+/// For an unsupported image, writes zeros and returns `VK_ERROR_FORMAT_NOT_SUPPORTED`.
+fn write_image_format_properties(
+    properties: Option<vk::ImageFormatProperties>,
+    out: &mut vk::ImageFormatProperties,
+) -> Result {
     *out = properties.unwrap_or_default();
     properties.map(drop).ok_or(vk::Result::ERROR_FORMAT_NOT_SUPPORTED.into())
 }
@@ -47,7 +50,7 @@ entry_points! {
         format: vk::Format,
         out: *mut vk::FormatProperties,
     ) {
-        out.write(narrow(&formats::properties(format)));
+        out.write(to_32_bit_flags(&formats::properties(format)));
         Ok(())
     }
 
@@ -57,9 +60,9 @@ entry_points! {
         out: &mut vk::FormatProperties2,
     ) {
         let properties = formats::properties(format);
-        out.format_properties = narrow(&properties);
-        if let Some(wide) = find_in_chain_mut::<vk::FormatProperties3>(out.p_next) {
-            *wide = vk::FormatProperties3 { p_next: wide.p_next, ..properties };
+        out.format_properties = to_32_bit_flags(&properties);
+        if let Some(properties3) = find_in_chain_mut::<vk::FormatProperties3>(out.p_next) {
+            *properties3 = vk::FormatProperties3 { p_next: properties3.p_next, ..properties };
         }
         Ok(())
     }
@@ -73,7 +76,10 @@ entry_points! {
         flags: vk::ImageCreateFlags,
         out: &mut vk::ImageFormatProperties,
     ) -> vk::Result {
-        answer(formats::image_properties(&ImageQuery { format, image_type, tiling, usage, flags }), out)
+        write_image_format_properties(
+            formats::image_properties(&ImageQuery { format, image_type, tiling, usage, flags }),
+            out,
+        )
     }
 
     fn vkGetPhysicalDeviceImageFormatProperties2(
@@ -90,12 +96,15 @@ entry_points! {
         let usage = info.usage | stencil_usage.unwrap_or_default();
         let query =
             ImageQuery { format: info.format, image_type: info.ty, tiling: info.tiling, usage, flags: info.flags };
-        let has_memory =
+        let is_handle_type_supported =
             handle_type.is_empty() || !external_memory::properties(handle_type).external_memory_features.is_empty();
-        answer(formats::image_properties(&query).filter(|_| has_memory), &mut out.image_format_properties)
+        write_image_format_properties(
+            formats::image_properties(&query).filter(|_| is_handle_type_supported),
+            &mut out.image_format_properties,
+        )
     }
 
-    /// No image is sparse.
+    /// Sparse images are not supported.
     fn vkGetPhysicalDeviceSparseImageFormatProperties(
         _physical_device: PhysicalDevice,
         _format: vk::Format,

@@ -1,13 +1,13 @@
-//! `VK_EXT_host_image_copy`: copies and layout changes with no command buffer.
+//! `VK_EXT_host_image_copy`: image copies and layout transitions on the host, without a command buffer.
 
 use ash::vk;
 
 use crate::cpu::transfer::host::{self, HostRegion};
 use crate::entry::abi::*;
 use crate::entry::objects::{Device, Lookup};
-use crate::state::{Image, LayoutChange};
+use crate::state::{Image, LayoutTransition};
 
-/// The two kinds of region differ only in whether their pointer is `const`.
+/// Decodes `VkMemoryToImageCopyEXT` or `VkImageToMemoryCopyEXT`, which differ only in the `const` of their pointer.
 macro_rules! host_region {
     ($region:expr, $image:expr, $flags:expr) => {
         HostRegion::new(
@@ -45,14 +45,14 @@ entry_points! {
     }
 
     fn vkCopyImageToImageEXT(device: Device, info: &vk::CopyImageToImageInfoEXT) -> vk::Result {
-        let from = device.get::<Image>(info.src_image)?;
-        let to = device.get::<Image>(info.dst_image)?;
+        let src = device.get::<Image>(info.src_image)?;
+        let dst = device.get::<Image>(info.dst_image)?;
         for region in slice(info.p_regions, info.region_count) {
             let vk::ImageCopy2 { src_offset, dst_offset, extent, .. } = *region;
-            let src_subresource = from.resolve_layers(region.src_subresource);
-            let dst_subresource = to.resolve_layers(region.dst_subresource);
+            let src_subresource = src.resolve_layers(region.src_subresource);
+            let dst_subresource = dst.resolve_layers(region.dst_subresource);
             let region = vk::ImageCopy { src_subresource, src_offset, dst_subresource, dst_offset, extent };
-            host::copy_image(&from, &to, &region);
+            host::copy_image(&src, &dst, &region);
         }
         Ok(())
     }
@@ -63,11 +63,12 @@ entry_points! {
         count: u32,
         transitions: *const vk::HostImageLayoutTransitionInfoEXT,
     ) -> vk::Result {
-        // Every layout keeps texels in the same places, so only the rules need to know.
+        // All image layouts have the same memory layout, so a transition is only tracked for validation.
         for transition in slice(transitions, count) {
             let image = device.get::<Image>(transition.image)?;
             let subresources = image.subresources(&transition.subresource_range);
-            LayoutChange { image, subresources, old: Some(transition.old_layout), new: transition.new_layout }.apply();
+            LayoutTransition { image, subresources, old: Some(transition.old_layout), new: transition.new_layout }
+                .apply();
         }
         Ok(())
     }

@@ -1,4 +1,4 @@
-//! Instances and their physical devices.
+//! Creates and destroys instances, and enumerates instance extensions and physical devices.
 
 #![allow(non_snake_case)]
 
@@ -13,7 +13,7 @@ use crate::entry::objects::{Instance, PhysicalDevice};
 use crate::passthrough::{self, Driver, UnderlyingObject};
 use crate::report::{DebugCallback, Reporter, wgpu_hint};
 use crate::settings::{PassthroughDriver, Settings};
-use crate::state::{self, Registry};
+use crate::state::{self, ObjectRegistry};
 
 const API_VERSION: u32 = vk::make_api_version(0, 1, 3, vk::HEADER_VERSION);
 
@@ -34,9 +34,10 @@ const EXTENSIONS: &[(&CStr, u32)] = &[
     (khr::xlib_surface::NAME, khr::xlib_surface::SPEC_VERSION),
 ];
 
+/// Felsite's instance extensions. Under pass-through: its two debug extensions, and those of the underlying driver.
 fn supported_extensions(underlying_driver: Option<&Driver>) -> Vec<vk::ExtensionProperties> {
-    let is_for_reports = |name| name == ext::debug_report::NAME || name == ext::debug_utils::NAME;
-    let own = EXTENSIONS.iter().filter(|&&(name, _)| underlying_driver.is_none() || is_for_reports(name));
+    let is_debug_extension = |name| name == ext::debug_report::NAME || name == ext::debug_utils::NAME;
+    let own = EXTENSIONS.iter().filter(|&&(name, _)| underlying_driver.is_none() || is_debug_extension(name));
     own.filter_map(|&(name, version)| {
         vk::ExtensionProperties::default().spec_version(version).extension_name(name).ok()
     })
@@ -115,7 +116,7 @@ unsafe fn create_instance(
         api_version: without_patch(application.api_version).max(vk::API_VERSION_1_0),
         extensions: requested().collect(),
         engine_name: string(application.p_engine_name),
-        objects: Registry::default(),
+        objects: ObjectRegistry::default(),
         devices: Default::default(),
     });
     if underlying.is_none() && !state.settings.claim_conformance {
@@ -148,6 +149,7 @@ pub unsafe extern "system" fn vkDestroyInstance(handle: vk::Instance, _allocator
     })
 }
 
+/// Fails with `VK_ERROR_EXTENSION_NOT_PRESENT`, naming each requested extension that is not supported.
 pub fn require_extensions<'a>(
     requested: impl Iterator<Item = &'a CStr>,
     is_supported: impl Fn(&CStr) -> bool,
@@ -156,7 +158,10 @@ pub fn require_extensions<'a>(
     if missing.is_empty() {
         return Ok(());
     }
-    Err(Failure::new(vk::Result::ERROR_EXTENSION_NOT_PRESENT, format!("Felsite does not offer {}", missing.join(", "))))
+    Err(Failure::new(
+        vk::Result::ERROR_EXTENSION_NOT_PRESENT,
+        format!("Felsite does not support the requested extensions: {}", missing.join(", ")),
+    ))
 }
 
 pub fn without_patch(version: u32) -> u32 {

@@ -10,7 +10,7 @@ unsafe fn decode_set_layout(device: &Device, info: &vk::DescriptorSetLayoutCreat
     let flags = binding_flags(info);
     let decode = |(index, binding): (usize, &vk::DescriptorSetLayoutBinding)| {
         use vk::DescriptorType as Type;
-        // For other types the pointer may be garbage.
+        // `pImmutableSamplers` is ignored for other types, so it may be an invalid pointer.
         let has_samplers = matches!(binding.descriptor_type, Type::SAMPLER | Type::COMBINED_IMAGE_SAMPLER);
         let samplers = if has_samplers { slice(binding.p_immutable_samplers, binding.descriptor_count) } else { &[] };
         Ok(BindingLayout {
@@ -33,10 +33,10 @@ unsafe fn binding_flags<'a>(info: &vk::DescriptorSetLayoutCreateInfo) -> &'a [vk
 }
 
 pub unsafe fn decode_pipeline_layout(device: &state::Device, info: &vk::PipelineLayoutCreateInfo) -> PipelineLayout {
-    // A set brings its own layout when it is bound, so a bad handle here need only leave a gap.
+    // An invalid handle is reported and becomes `None`. That is safe, as a bound set carries its own layout.
     let set = |&handle| {
-        let found = device.get_optional(handle);
-        found.map_err(|failure| report_failure("pSetLayouts", failure, device.reporter())).unwrap_or_default()
+        let layout = device.get_optional(handle);
+        layout.map_err(|failure| report_failure("pSetLayouts", failure, device.reporter())).unwrap_or_default()
     };
     let sets = slice(info.p_set_layouts, info.set_layout_count).iter().map(set).collect();
     let ranges = slice(info.p_push_constant_ranges, info.push_constant_range_count).to_vec();

@@ -1,4 +1,4 @@
-//! Allocating and mapping device memory, binding it, and device addresses.
+//! Device memory: allocation, mapping, binding to resources, and buffer device addresses.
 
 use std::ffi::c_void;
 use std::sync::OnceLock;
@@ -12,7 +12,7 @@ use crate::entry::abi::*;
 use crate::entry::objects::{Device, Lookup};
 use crate::state::{Buffer, DeviceMemory, Image, MemoryBinding};
 
-/// All memory is mapped all the time, so this only finds the address.
+/// Device memory is host memory, so mapping only computes an address.
 fn map(device: &Device, memory: vk::DeviceMemory, offset: u64) -> Result<*mut c_void> {
     let memory = device.get::<DeviceMemory>(memory)?;
     if offset >= memory.size {
@@ -23,8 +23,12 @@ fn map(device: &Device, memory: vk::DeviceMemory, offset: u64) -> Result<*mut c_
 }
 
 fn bind(slot: &OnceLock<MemoryBinding>, binding: MemoryBinding) -> Result {
-    slot.set(binding)
-        .map_err(|_| Failure::new(vk::Result::ERROR_VALIDATION_FAILED_EXT, "the resource is bound to memory already"))
+    slot.set(binding).map_err(|_| {
+        Failure::new(
+            vk::Result::ERROR_VALIDATION_FAILED_EXT,
+            "the resource is already bound to memory, and cannot be bound again",
+        )
+    })
 }
 
 fn bind_buffer(device: &Device, info: &vk::BindBufferMemoryInfo) -> Result {
@@ -35,9 +39,9 @@ fn bind_buffer(device: &Device, info: &vk::BindBufferMemoryInfo) -> Result {
 unsafe fn bind_image(device: &Device, info: &vk::BindImageMemoryInfo) -> Result {
     let binding =
         match find_in_chain::<vk::BindImageMemorySwapchainInfoKHR>(info.p_next).filter(|_| info.memory.is_null()) {
-            // Another driver's swapchain has memory that we never see.
+            // The underlying driver's swapchain memory is not tracked.
             _ if device.underlying_physical_device().is_some() && info.memory.is_null() => return Ok(()),
-            Some(shared) => swapchain_memory(device, shared)?,
+            Some(swapchain) => swapchain_memory(device, swapchain)?,
             None => MemoryBinding { memory: device.get(info.memory)?, offset: info.memory_offset },
         };
     let plane = match find_in_chain::<vk::BindImagePlaneMemoryInfo>(info.p_next).map(|info| info.plane_aspect) {
@@ -48,7 +52,7 @@ unsafe fn bind_image(device: &Device, info: &vk::BindImageMemoryInfo) -> Result 
     bind(&device.get::<Image>(info.image)?.bindings[plane], binding)
 }
 
-/// Tells one binding's result to its `VkBindMemoryStatusKHR`, if it has one.
+/// Writes `result` to the `VkBindMemoryStatusKHR` in the chain, if there is one, and returns it.
 unsafe fn with_status(p_next: *const c_void, result: Result) -> Result {
     if let Some(status) = find_in_chain::<vk::BindMemoryStatusKHR>(p_next) {
         status.p_result.write(result.as_ref().err().map_or(vk::Result::SUCCESS, |failure| failure.result));
@@ -85,7 +89,7 @@ entry_points! {
         Ok(())
     }
 
-    /// The kernel decides what stays resident, so a priority has nothing to act on.
+    /// Ignored: the operating system decides which pages stay resident.
     fn vkSetDeviceMemoryPriorityEXT(_device: Device, _memory: vk::DeviceMemory, _priority: f32) {
         Ok(())
     }
@@ -127,7 +131,7 @@ entry_points! {
         Ok(())
     }
 
-    /// All memory is coherent.
+    /// All memory is host-coherent, so there is nothing to flush or invalidate.
     fn vkFlushMappedMemoryRanges(_device: Device, _count: u32, _ranges: *const vk::MappedMemoryRange) -> vk::Result {
         Ok(())
     }
@@ -152,7 +156,7 @@ entry_points! {
 
     #[passthrough(Intercept)]
     fn vkBindBufferMemory2(device: Device, count: u32, infos: *const vk::BindBufferMemoryInfo) -> vk::Result {
-        // A failure does not stop the later bindings: each is owed a status.
+        // A failure does not stop the later bindings: each must get its own status.
         let results = slice(infos, count).iter().map(|info| with_status(info.p_next, bind_buffer(&device, info)));
         results.fold(Ok(()), Result::and)
     }
@@ -173,7 +177,7 @@ entry_points! {
         Ok(device.cpu()?.buffer_address(&buffer))
     }
 
-    /// Zero, as a device without capture and replay answers.
+    /// Returns zero, as capture and replay of addresses is not supported.
     fn vkGetBufferOpaqueCaptureAddress(_device: Device, _info: &vk::BufferDeviceAddressInfo) -> u64 {
         Ok(0)
     }

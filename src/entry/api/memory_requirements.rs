@@ -1,4 +1,4 @@
-//! How much memory buffers and images need, and where an image's texels lie in it.
+//! Queries of the memory requirements of buffers and images, and of image subresource layouts.
 
 use std::ffi::c_void;
 
@@ -19,7 +19,7 @@ unsafe fn write_requirements(requirements: vk::MemoryRequirements, out: &mut vk:
     Ok(())
 }
 
-fn layout_of(image: &Image, subresource: &vk::ImageSubresource) -> Result<vk::SubresourceLayout> {
+fn checked_subresource_layout(image: &Image, subresource: &vk::ImageSubresource) -> Result<vk::SubresourceLayout> {
     subresource_layout(image, subresource).ok_or_else(|| {
         Failure::new(vk::Result::ERROR_VALIDATION_FAILED_EXT, format!("the image has no {subresource:?}"))
     })
@@ -33,7 +33,7 @@ unsafe fn write_layout(layout: vk::SubresourceLayout, out: &mut vk::SubresourceL
     Ok(())
 }
 
-/// No image is sparse.
+/// Sparse images are not supported.
 fn no_sparse_requirements(count: &mut u32) -> Result {
     *count = 0;
     Ok(())
@@ -94,7 +94,7 @@ entry_points! {
         out: *mut vk::SubresourceLayout,
     ) {
         let image = device.get::<Image>(image)?;
-        out.write(layout_of(&image, subresource)?);
+        out.write(checked_subresource_layout(&image, subresource)?);
         Ok(())
     }
 
@@ -105,7 +105,7 @@ entry_points! {
         out: &mut vk::SubresourceLayout2KHR,
     ) {
         let image = device.get::<Image>(image)?;
-        write_layout(layout_of(&image, &subresource.image_subresource)?, out)
+        write_layout(checked_subresource_layout(&image, &subresource.image_subresource)?, out)
     }
 
     fn vkGetDeviceImageSubresourceLayoutKHR(
@@ -113,7 +113,10 @@ entry_points! {
         info: &vk::DeviceImageSubresourceInfoKHR,
         out: &mut vk::SubresourceLayout2KHR,
     ) {
-        write_layout(layout_of(&decode_image(&*info.p_create_info), &(*info.p_subresource).image_subresource)?, out)
+        write_layout(
+            checked_subresource_layout(&decode_image(&*info.p_create_info), &(*info.p_subresource).image_subresource)?,
+            out,
+        )
     }
 
     fn vkGetImageSparseMemoryRequirements(_device: Device, _image: vk::Image, count: &mut u32, _out: *mut c_void) {

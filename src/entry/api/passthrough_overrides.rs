@@ -1,5 +1,4 @@
-//! What differs at the ABI under pass-through: which function serves each command, and the commands that carry
-//! dispatchable handles anywhere but in their first argument.
+//! Entry points that replace the usual ones under pass-through, mostly to adjust what the underlying driver returns.
 
 use std::sync::{Mutex, MutexGuard};
 
@@ -12,16 +11,17 @@ use crate::locking::lock;
 use crate::passthrough::patch_properties;
 use crate::state::{Image, Object, Pipeline, kinds};
 
-kinds!(Swapchain => vk::SwapchainKHR);
+kinds!(TrackedSwapchain => vk::SwapchainKHR);
 
-/// Another driver's swapchain. Its images are tracked once the application has asked for them.
-struct Swapchain {
-    /// Without its pointers.
+/// A swapchain of the underlying driver. Its images are tracked once `vkGetSwapchainImagesKHR` has returned them.
+struct TrackedSwapchain {
+    /// Only the members that describe the images; all pointers are null.
     info: vk::SwapchainCreateInfoKHR<'static>,
     images: Mutex<Vec<vk::Image>>,
 }
 
-impl Swapchain {
+impl TrackedSwapchain {
+    /// The description of each of the swapchain's images.
     fn image(&self) -> Image {
         let mutable = self.info.flags.contains(vk::SwapchainCreateFlagsKHR::MUTABLE_FORMAT);
         let protected = self.info.flags.contains(vk::SwapchainCreateFlagsKHR::PROTECTED);
@@ -83,7 +83,7 @@ entry_points! {
             .image_extent(info.image_extent)
             .image_array_layers(info.image_array_layers)
             .image_usage(info.image_usage);
-        device.create(out, Swapchain { info, images: Default::default() })
+        device.create(out, TrackedSwapchain { info, images: Default::default() })
     }
 
     fn vkGetSwapchainImagesKHR(
@@ -93,24 +93,24 @@ entry_points! {
         out: *mut vk::Image,
     ) -> vk::Result {
         let result = device.forward();
-        let swapchain = device.get::<Swapchain>(swapchain)?;
+        let swapchain = device.get::<TrackedSwapchain>(swapchain)?;
         if result.as_ref().err().is_none_or(|failure| failure.result == vk::Result::INCOMPLETE) {
-            let mut known = swapchain.images();
-            for &image in slice(out, *count).iter().skip(known.len()) {
-                known.push(device.objects.insert(Object::with_handle(image, swapchain.image())));
+            let mut tracked = swapchain.images();
+            for &image in slice(out, *count).iter().skip(tracked.len()) {
+                tracked.push(device.objects.insert(Object::with_handle(image, swapchain.image())));
             }
         }
         result
     }
 
     fn vkDestroySwapchainKHR(device: Device, swapchain: vk::SwapchainKHR, _allocator: Allocator) {
-        if let Some(swapchain) = device.objects.get::<Swapchain>(swapchain) {
+        if let Some(swapchain) = device.objects.get::<TrackedSwapchain>(swapchain) {
             swapchain.images().iter().for_each(|&image| _ = device.objects.remove::<Image>(image));
         }
-        device.destroy::<Swapchain>(swapchain)
+        device.destroy::<TrackedSwapchain>(swapchain)
     }
 
-    /// Ray tracing pipelines are not tracked, so an unknown handle is no mistake.
+    /// Ray tracing pipelines are not tracked, so an unknown handle is not an error.
     fn vkDestroyPipeline(device: Device, pipeline: vk::Pipeline, _allocator: Allocator) {
         device.objects.remove::<Pipeline>(pipeline);
         Ok(())

@@ -1,4 +1,4 @@
-//! Questions about a physical device: its features, properties, extensions, memory and queues.
+//! Physical device queries: features, properties, extensions, memory heaps and queue families.
 
 use std::ffi::c_char;
 
@@ -11,25 +11,26 @@ use crate::entry::abi::*;
 use crate::entry::objects::PhysicalDevice;
 use crate::state::capabilities::{FeatureMember, Features, Properties, PropertyBlock};
 
-/// Fills every feature structure that the driver knows, starting with `first` itself.
+/// Fills `first` and each known feature structure in its `pNext` chain.
 unsafe fn write_features(features: &Features, first: &mut vk::PhysicalDeviceFeatures2) {
     for structure in pnext_chain(std::ptr::from_mut(first).cast()) {
-        for member in FeatureMember::of((*structure).s_type) {
+        for member in FeatureMember::in_structure((*structure).s_type) {
             structure.byte_add(member.offset).cast::<vk::Bool32>().write(features.has(member).into());
         }
     }
 }
 
+/// Fills `out` and each known property structure in its `pNext` chain.
 unsafe fn write_properties(properties: &Properties, out: &mut vk::PhysicalDeviceProperties2) {
     out.properties = properties.core;
     for structure in pnext_chain(out.p_next) {
-        if let Some(block) = PropertyBlock::of((*structure).s_type) {
+        if let Some(block) = PropertyBlock::find((*structure).s_type) {
             let from = std::ptr::from_ref(properties).cast::<u8>().add(block.offset);
             structure.cast::<u8>().add(PropertyBlock::HEADER).copy_from_nonoverlapping(from, block.size);
         }
     }
     if let Some(copy) = find_in_chain_mut::<vk::PhysicalDeviceHostImageCopyPropertiesEXT>(out.p_next) {
-        // This command has no way to say that a list was cut short.
+        // This command returns no `VkResult`, so `VK_INCOMPLETE` is dropped.
         _ = enumerate(capabilities::IMAGE_LAYOUTS, &mut copy.copy_src_layout_count, copy.p_copy_src_layouts);
         _ = enumerate(capabilities::IMAGE_LAYOUTS, &mut copy.copy_dst_layout_count, copy.p_copy_dst_layouts);
         copy.optimal_tiling_layout_uuid = capabilities::uuid();
@@ -41,7 +42,7 @@ fn write_queue_family(family: &vk::QueueFamilyProperties, out: &mut vk::QueueFam
     out.queue_family_properties = *family;
     // SAFETY: see the module `entry`.
     if let Some(priorities) = unsafe { find_in_chain_mut::<vk::QueueFamilyGlobalPriorityPropertiesKHR>(out.p_next) } {
-        // A priority is a hint. Each is accepted, and the kernel's scheduler has the last word.
+        // Priorities are only hints, so all are accepted. The operating system schedules the threads.
         use vk::QueueGlobalPriorityKHR as Priority;
         *priorities = priorities.priorities(&[Priority::LOW, Priority::MEDIUM, Priority::HIGH, Priority::REALTIME]);
     }

@@ -1,4 +1,4 @@
-//! Private data: a number that the application may attach to any object.
+//! Private data slots, with which the application attaches a 64-bit value to any object.
 
 use std::sync::{Mutex, MutexGuard};
 
@@ -10,21 +10,22 @@ use crate::entry::objects::{CommandBuffer, Device, Lookup};
 use crate::locking::lock;
 use crate::state::kinds;
 
-kinds!(Slot => vk::PrivateDataSlot);
+kinds!(PrivateDataSlot => vk::PrivateDataSlot);
 
 #[derive(Default)]
-struct Slot(Mutex<FxHashMap<(vk::ObjectType, u64), u64>>);
+struct PrivateDataSlot(Mutex<FxHashMap<(vk::ObjectType, u64), u64>>);
 
-impl Slot {
+impl PrivateDataSlot {
     fn values(&self) -> MutexGuard<'_, FxHashMap<(vk::ObjectType, u64), u64>> {
         lock(&self.0)
     }
 }
 
-/// A command buffer's handle is an address, which a later one may get again; its serial number is its own.
+/// The key of an object in a slot. A command buffer's handle is an address that may be reused, so its key is its
+/// serial number.
 unsafe fn key(object_type: vk::ObjectType, handle: u64) -> (vk::ObjectType, u64) {
-    let is_buffer = object_type == vk::ObjectType::COMMAND_BUFFER;
-    let buffer = is_buffer.then(|| object_from_handle::<CommandBuffer>(vk::Handle::from_raw(handle))).flatten();
+    let is_command_buffer = object_type == vk::ObjectType::COMMAND_BUFFER;
+    let buffer = is_command_buffer.then(|| object_from_handle::<CommandBuffer>(vk::Handle::from_raw(handle))).flatten();
     (object_type, buffer.map_or(handle, |buffer| buffer.object().header().serial))
 }
 
@@ -38,11 +39,11 @@ entry_points! {
         out: *mut vk::PrivateDataSlot,
     ) -> vk::Result {
         require_headroom()?;
-        device.create(out, Slot::default())
+        device.create(out, PrivateDataSlot::default())
     }
 
     fn vkDestroyPrivateDataSlot(device: Device, slot: vk::PrivateDataSlot, _allocator: Allocator) {
-        device.destroy::<Slot>(slot)
+        device.destroy::<PrivateDataSlot>(slot)
     }
 
     fn vkSetPrivateData(
@@ -52,7 +53,7 @@ entry_points! {
         slot: vk::PrivateDataSlot,
         value: u64,
     ) -> vk::Result {
-        device.get::<Slot>(slot)?.values().insert(key(object_type, handle), value);
+        device.get::<PrivateDataSlot>(slot)?.values().insert(key(object_type, handle), value);
         Ok(())
     }
 
@@ -63,7 +64,7 @@ entry_points! {
         slot: vk::PrivateDataSlot,
         out: *mut u64,
     ) {
-        out.write(device.get::<Slot>(slot)?.values().get(&key(object_type, handle)).copied().unwrap_or(0));
+        out.write(device.get::<PrivateDataSlot>(slot)?.values().get(&key(object_type, handle)).copied().unwrap_or(0));
         Ok(())
     }
 }

@@ -1,4 +1,4 @@
-//! Query pools and clocks, as the host uses them.
+//! Query pools and calibrated timestamps, as accessed from the host.
 
 use std::ffi::c_void;
 
@@ -24,9 +24,13 @@ entry_points! {
         let pool =
             QueryPool { query_type: info.query_type, count: info.query_count, statistics: info.pipeline_statistics };
         device.create_with(out, pool, |_, pool| {
-            let too_many =
-                || Failure::new(vk::Result::ERROR_OUT_OF_HOST_MEMORY, format!("no room for {} queries", pool.count));
-            pool.set_backing(Results::new(pool).ok_or_else(too_many)?);
+            let too_many = || {
+                Failure::new(
+                    vk::Result::ERROR_OUT_OF_HOST_MEMORY,
+                    format!("out of host memory for a pool of {} queries", pool.count),
+                )
+            };
+            pool.set_backend_data(Results::new(pool).ok_or_else(too_many)?);
             Ok(())
         })
     }
@@ -66,7 +70,7 @@ entry_points! {
         for (index, info) in slice(infos, count).iter().enumerate() {
             timestamps.add(index).write(now(info.time_domain));
         }
-        // Each reading was taken somewhere in this interval, with a clock that ticks once a nanosecond.
+        // The maximum deviation is the time that all readings took, plus one tick of 1 ns.
         deviation.write(now(vk::TimeDomainKHR::DEVICE) - start + 1);
         Ok(())
     }

@@ -1,4 +1,4 @@
-//! Submitting work to a queue, and waiting for queues to run dry.
+//! Queue submission, and waiting for a queue or device to become idle.
 
 use std::ffi::c_void;
 use std::sync::Arc;
@@ -13,25 +13,33 @@ use crate::report::Verdict;
 use crate::rules;
 use crate::state::{self, CommandList, SemaphoreValue, Submission};
 
-/// Pairs semaphores with their timeline values, of which there may be none.
-fn with_values(device: &state::Device, semaphores: &[vk::Semaphore], values: &[u64]) -> Result<Vec<SemaphoreValue>> {
+/// Pairs each semaphore with its timeline value, or with 0 if `values` is too short.
+fn with_timeline_values(
+    device: &state::Device,
+    semaphores: &[vk::Semaphore],
+    values: &[u64],
+) -> Result<Vec<SemaphoreValue>> {
     let values = values.iter().copied().chain(std::iter::repeat(0));
     let semaphores = device.get_all(semaphores)?.into_iter();
     Ok(semaphores.zip(values).map(|(semaphore, value)| SemaphoreValue { semaphore, value }).collect())
 }
 
-unsafe fn decode(device: &state::Device, info: &vk::SubmitInfo) -> Result<Submission> {
+unsafe fn decode_submission(device: &state::Device, info: &vk::SubmitInfo) -> Result<Submission> {
     let timeline = find_in_chain::<vk::TimelineSemaphoreSubmitInfo>(info.p_next).copied().unwrap_or_default();
     let wait_values = slice(timeline.p_wait_semaphore_values, timeline.wait_semaphore_value_count);
     let signal_values = slice(timeline.p_signal_semaphore_values, timeline.signal_semaphore_value_count);
     Ok(Submission {
-        waits: with_values(device, slice(info.p_wait_semaphores, info.wait_semaphore_count), wait_values)?,
-        command_lists: recordings(slice(info.p_command_buffers, info.command_buffer_count).iter().copied())?,
-        signals: with_values(device, slice(info.p_signal_semaphores, info.signal_semaphore_count), signal_values)?,
+        waits: with_timeline_values(device, slice(info.p_wait_semaphores, info.wait_semaphore_count), wait_values)?,
+        command_lists: command_lists(slice(info.p_command_buffers, info.command_buffer_count).iter().copied())?,
+        signals: with_timeline_values(
+            device,
+            slice(info.p_signal_semaphores, info.signal_semaphore_count),
+            signal_values,
+        )?,
     })
 }
 
-unsafe fn decode2(device: &state::Device, info: &vk::SubmitInfo2) -> Result<Submission> {
+unsafe fn decode_submission2(device: &state::Device, info: &vk::SubmitInfo2) -> Result<Submission> {
     let semaphores = |infos: &[vk::SemaphoreSubmitInfo]| -> Result<_> {
         infos
             .iter()
@@ -41,16 +49,16 @@ unsafe fn decode2(device: &state::Device, info: &vk::SubmitInfo2) -> Result<Subm
     let buffers = slice(info.p_command_buffer_infos, info.command_buffer_info_count);
     Ok(Submission {
         waits: semaphores(slice(info.p_wait_semaphore_infos, info.wait_semaphore_info_count))?,
-        command_lists: recordings(buffers.iter().map(|info| info.command_buffer))?,
+        command_lists: command_lists(buffers.iter().map(|info| info.command_buffer))?,
         signals: semaphores(slice(info.p_signal_semaphore_infos, info.signal_semaphore_info_count))?,
     })
 }
 
-unsafe fn recordings(buffers: impl Iterator<Item = vk::CommandBuffer>) -> Result<Vec<Arc<CommandList>>> {
+unsafe fn command_lists(buffers: impl Iterator<Item = vk::CommandBuffer>) -> Result<Vec<Arc<CommandList>>> {
     buffers.filter_map(|buffer| object_from_handle(buffer)).map(CommandBuffer::executable_list).collect()
 }
 
-/// Checks the submissions, and runs them unless that is left to another driver.
+/// Validates the submissions and, on the CPU back end, queues them. Under pass-through the caller forwards them.
 fn submit(queue: &Call<Queue>, submissions: impl Iterator<Item = Result<Submission>>, fence: vk::Fence) -> Result {
     let submissions: Vec<_> = submissions.collect::<Result<_>>()?;
     let labels = queue.labels().clone();
@@ -60,7 +68,7 @@ fn submit(queue: &Call<Queue>, submissions: impl Iterator<Item = Result<Submissi
         let is_unsafe = verdict == Some(Verdict::Skip);
         return if is_unsafe { Err(vk::Result::ERROR_VALIDATION_FAILED_EXT.into()) } else { Ok(()) };
     }
-    // Whatever the rules found, the CPU back end can run it safely: recordings keep what they use.
+    // The CPU back end runs even invalid submissions safely: a command list keeps its objects alive.
     let mut batches: Vec<_> = submissions.into_iter().map(Batch::from).collect();
     let fence = queue.device.get_optional(fence)?;
     match batches.last_mut() {
@@ -75,18 +83,18 @@ entry_points! {
 
     #[passthrough(Intercept)]
     fn vkQueueSubmit(queue: Queue, count: u32, infos: *const vk::SubmitInfo, fence: vk::Fence) -> vk::Result {
-        submit(&queue, slice(infos, count).iter().map(|info| decode(&queue.device, info)), fence)?;
+        submit(&queue, slice(infos, count).iter().map(|info| decode_submission(&queue.device, info)), fence)?;
         forward_submit(&queue, slice(infos, count), fence)
     }
 
     #[passthrough(Intercept)]
     fn vkQueueSubmit2(queue: Queue, count: u32, infos: *const vk::SubmitInfo2, fence: vk::Fence) -> vk::Result {
-        submit(&queue, slice(infos, count).iter().map(|info| decode2(&queue.device, info)), fence)?;
+        submit(&queue, slice(infos, count).iter().map(|info| decode_submission2(&queue.device, info)), fence)?;
         forward_submit2(&queue, slice(infos, count), fence)
     }
 
     fn vkQueueBindSparse(_queue: Queue, _count: u32, _infos: *const c_void, _fence: vk::Fence) -> vk::Result {
-        Err(Failure::new(vk::Result::ERROR_FEATURE_NOT_PRESENT, "no queue of Felsite supports sparse binding"))
+        Err(Failure::new(vk::Result::ERROR_FEATURE_NOT_PRESENT, "no queue family of Felsite supports sparse binding"))
     }
 
     fn vkQueueWaitIdle(queue: Queue) -> vk::Result {

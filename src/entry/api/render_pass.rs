@@ -8,10 +8,12 @@ use crate::entry::abi::*;
 use crate::entry::objects::{Device, Lookup};
 use crate::rules::{self, SubpassArrays};
 use crate::state::{
-    AspectUse, AttachmentDescription, AttachmentReference, Dependency, Framebuffer, RenderPass, Scopes, Subpass,
+    AspectOps, AttachmentDescription, AttachmentReference, DependencyScopes, Framebuffer, RenderPass, Subpass,
+    SubpassDependency,
 };
 
-/// The two versions of these structures share their field names, and no trait.
+/// Decodes `VkAttachmentDescription` or `VkAttachmentDescription2`. These and the following structures have two
+/// versions with the same field names but no common trait, hence the macros.
 macro_rules! attachment {
     ($info:expr) => {{
         let initial_layout = $info.initial_layout;
@@ -20,8 +22,8 @@ macro_rules! attachment {
             flags: $info.flags,
             format: $info.format,
             samples: $info.samples,
-            main: AspectUse { load: $info.load_op, store: $info.store_op, initial_layout, final_layout },
-            stencil: AspectUse {
+            main: AspectOps { load: $info.load_op, store: $info.store_op, initial_layout, final_layout },
+            stencil: AspectOps {
                 load: $info.stencil_load_op,
                 store: $info.stencil_store_op,
                 initial_layout,
@@ -47,6 +49,7 @@ macro_rules! subpass {
     }};
 }
 
+/// For each subpass, which attachment arrays have a nonzero count but a null pointer.
 macro_rules! missing_arrays {
     ($info:expr) => {
         slice($info.p_subpasses, $info.subpass_count).iter().map(|subpass| SubpassArrays {
@@ -59,10 +62,10 @@ macro_rules! missing_arrays {
 
 macro_rules! dependency {
     ($info:expr) => {
-        Dependency {
+        SubpassDependency {
             src_subpass: $info.src_subpass,
             dst_subpass: $info.dst_subpass,
-            scopes: Scopes::widen(
+            scopes: DependencyScopes::from_legacy_masks(
                 [$info.src_stage_mask, $info.dst_stage_mask],
                 [$info.src_access_mask, $info.dst_access_mask],
             ),
@@ -91,7 +94,7 @@ unsafe fn reference2(info: &vk::AttachmentReference2) -> Option<AttachmentRefere
     })
 }
 
-unsafe fn decode(info: &vk::RenderPassCreateInfo) -> RenderPass {
+unsafe fn decode_render_pass(info: &vk::RenderPassCreateInfo) -> RenderPass {
     let mut pass = RenderPass {
         version2: false,
         flags: info.flags,
@@ -115,7 +118,7 @@ unsafe fn decode(info: &vk::RenderPassCreateInfo) -> RenderPass {
         for aspect in slice(aspects.p_aspect_references, aspects.aspect_reference_count) {
             let subpass = pass.subpasses.get_mut(aspect.subpass as usize);
             if let Some(Some(input)) =
-                subpass.and_then(|found| found.inputs.get_mut(aspect.input_attachment_index as usize))
+                subpass.and_then(|subpass| subpass.inputs.get_mut(aspect.input_attachment_index as usize))
             {
                 input.aspects = aspect.aspect_mask;
             }
@@ -124,7 +127,7 @@ unsafe fn decode(info: &vk::RenderPassCreateInfo) -> RenderPass {
     pass
 }
 
-unsafe fn decode2(info: &vk::RenderPassCreateInfo2) -> RenderPass {
+unsafe fn decode_render_pass2(info: &vk::RenderPassCreateInfo2) -> RenderPass {
     RenderPass {
         version2: true,
         flags: info.flags,
@@ -155,24 +158,24 @@ unsafe fn subpass2(info: &vk::SubpassDescription2) -> Subpass {
     };
     if let Some(resolve) = find_in_chain::<vk::SubpassDescriptionDepthStencilResolve>(info.p_next) {
         subpass.depth_stencil_resolve =
-            resolve.p_depth_stencil_resolve_attachment.as_ref().and_then(|to| reference2(to));
+            resolve.p_depth_stencil_resolve_attachment.as_ref().and_then(|info| reference2(info));
         subpass.depth_resolve_mode = resolve.depth_resolve_mode;
         subpass.stencil_resolve_mode = resolve.stencil_resolve_mode;
     }
     subpass
 }
 
-unsafe fn dependency2(info: &vk::SubpassDependency2) -> Dependency {
+unsafe fn dependency2(info: &vk::SubpassDependency2) -> SubpassDependency {
     let dependency = dependency!(info);
     let scopes =
         find_in_chain::<vk::MemoryBarrier2>(info.p_next).map_or(dependency.scopes, |barrier| scopes2!(barrier));
-    Dependency { scopes, view_offset: info.view_offset, ..dependency }
+    SubpassDependency { scopes, view_offset: info.view_offset, ..dependency }
 }
 
-/// The scopes of any of the three `Vk*MemoryBarrier2` structures.
+/// The stage and access masks of a `VkMemoryBarrier2`, `VkBufferMemoryBarrier2` or `VkImageMemoryBarrier2`.
 macro_rules! scopes2 {
     ($barrier:expr) => {
-        $crate::state::Scopes {
+        $crate::state::DependencyScopes {
             src_stages: $barrier.src_stage_mask,
             dst_stages: $barrier.dst_stage_mask,
             src_access: $barrier.src_access_mask,
@@ -182,12 +185,13 @@ macro_rules! scopes2 {
 }
 pub(super) use scopes2;
 
+/// The sample count of `VK_EXT_multisampled_render_to_single_sampled`, if the chain enables it.
 pub unsafe fn render_to_single_sampled(p_next: *const c_void) -> Option<vk::SampleCountFlags> {
     let info = find_in_chain::<vk::MultisampledRenderToSingleSampledInfoEXT>(p_next)?;
     is_true(info.multisampled_render_to_single_sampled_enable).then_some(info.rasterization_samples)
 }
 
-/// Any render area is as fast as any other.
+/// No alignment of the render area is faster than another.
 const GRANULARITY: vk::Extent2D = vk::Extent2D { width: 1, height: 1 };
 
 entry_points! {
@@ -200,7 +204,7 @@ entry_points! {
         out: *mut vk::RenderPass,
     ) -> vk::Result {
         require_headroom()?;
-        let pass = decode(info);
+        let pass = decode_render_pass(info);
         device.check(|device| rules::check_render_pass(device, &pass, missing_arrays!(info)))?;
         device.create(out, pass)
     }
@@ -212,7 +216,7 @@ entry_points! {
         out: *mut vk::RenderPass,
     ) -> vk::Result {
         require_headroom()?;
-        let pass = decode2(info);
+        let pass = decode_render_pass2(info);
         device.check(|device| rules::check_render_pass(device, &pass, missing_arrays!(info)))?;
         device.create(out, pass)
     }

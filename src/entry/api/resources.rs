@@ -8,7 +8,7 @@ use crate::cpu;
 use crate::entry::abi::*;
 use crate::entry::objects::{Device, Lookup};
 use crate::state::{
-    Buffer, BufferRange, BufferView, ClearValue, Image, ImageView, Sampler, Subresources, YcbcrConversion,
+    Buffer, BufferRange, BufferView, ClearValue, Image, ImageView, Sampler, SubresourceRange, YcbcrConversion,
 };
 
 pub unsafe fn decode_buffer(info: &vk::BufferCreateInfo) -> Buffer {
@@ -16,11 +16,12 @@ pub unsafe fn decode_buffer(info: &vk::BufferCreateInfo) -> Buffer {
     Buffer { flags: info.flags, size: info.size, usage: buffer_usage(info.p_next, usage), binding: OnceLock::new() }
 }
 
+/// The usage from `VkBufferUsageFlags2CreateInfoKHR`, which overrides `fallback`.
 unsafe fn buffer_usage(
     p_next: *const std::ffi::c_void,
-    otherwise: vk::BufferUsageFlags2KHR,
+    fallback: vk::BufferUsageFlags2KHR,
 ) -> vk::BufferUsageFlags2KHR {
-    find_in_chain::<vk::BufferUsageFlags2CreateInfoKHR>(p_next).map_or(otherwise, |info| info.usage)
+    find_in_chain::<vk::BufferUsageFlags2CreateInfoKHR>(p_next).map_or(fallback, |info| info.usage)
 }
 
 pub unsafe fn decode_image(info: &vk::ImageCreateInfo) -> Image {
@@ -43,10 +44,12 @@ pub unsafe fn decode_image(info: &vk::ImageCreateInfo) -> Image {
     }
 }
 
+/// The Android external format in the chain, or 0.
 pub unsafe fn external_format(p_next: *const std::ffi::c_void) -> u64 {
     find_in_chain::<vk::ExternalFormatANDROID>(p_next).map_or(0, |info| info.external_format)
 }
 
+/// Reads the union as raw bits. Also used for a `VkClearValue`, whose depth and stencil overlay the first two words.
 pub unsafe fn clear_color(color: &vk::ClearColorValue) -> ClearValue {
     ClearValue(color.uint32)
 }
@@ -55,9 +58,10 @@ unsafe fn decode_image_view(device: &Device, info: &vk::ImageViewCreateInfo) -> 
     let image = device.get::<Image>(info.image)?;
     let range = &info.subresource_range;
     let depth = image.level_extent(range.base_mip_level).depth;
-    let views_slices = image.image_type == vk::ImageType::TYPE_3D && info.view_type != vk::ImageViewType::TYPE_3D;
-    let only_stencil = range.aspect_mask == vk::ImageAspectFlags::STENCIL;
-    let image_usage = if only_stencil { image.stencil_usage } else { image.usage };
+    let layers_are_depth_slices =
+        image.image_type == vk::ImageType::TYPE_3D && info.view_type != vk::ImageViewType::TYPE_3D;
+    let is_stencil_only = range.aspect_mask == vk::ImageAspectFlags::STENCIL;
+    let image_usage = if is_stencil_only { image.stencil_usage } else { image.usage };
     let cubic = device.underlying_physical_device().filter(|_| device.extensions.ext_filter_cubic);
     let [supports_cubic, supports_cubic_minmax] =
         cubic.map(|underlying| underlying.cubic_filtering(&image, info)).unwrap_or_default();
@@ -65,7 +69,11 @@ unsafe fn decode_image_view(device: &Device, info: &vk::ImageViewCreateInfo) -> 
         view_type: info.view_type,
         format: info.format,
         components: info.components,
-        subresources: Subresources::within(range, image.levels, if views_slices { depth } else { image.layers }),
+        subresources: SubresourceRange::clamped(
+            range,
+            image.levels,
+            if layers_are_depth_slices { depth } else { image.layers },
+        ),
         usage: find_in_chain::<vk::ImageViewUsageCreateInfo>(info.p_next).map_or(image_usage, |info| info.usage),
         min_lod: find_in_chain::<vk::ImageViewMinLodCreateInfoEXT>(info.p_next).map_or(0.0, |info| info.min_lod),
         slices: find_in_chain::<vk::ImageViewSlicedCreateInfoEXT>(info.p_next)
@@ -129,7 +137,7 @@ entry_points! {
             if buffer.size <= limit {
                 return Ok(());
             }
-            let cause = format!("{} bytes is more than the largest buffer, of {limit}", buffer.size);
+            let cause = format!("size is {} bytes, but maxBufferSize is {limit}", buffer.size);
             Err(Failure::new(vk::Result::ERROR_OUT_OF_DEVICE_MEMORY, cause))
         })
     }
@@ -173,7 +181,7 @@ entry_points! {
             cpu::resources::image_layout(image).map(drop).ok_or_else(|| {
                 let vk::Extent3D { width, height, depth } = image.extent;
                 let cause = format!(
-                    "no {width}x{height}x{depth} image of {:?} with {} layers can be made: it is too large, or the \
+                    "cannot create a {width}x{height}x{depth} image of {:?} with {} layers: it is too large, or the \
                      format is not supported",
                     image.format, image.layers
                 );

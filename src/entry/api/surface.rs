@@ -1,4 +1,4 @@
-//! Surfaces, and what a physical device can do with them.
+//! Window system surfaces: creation, and queries of their capabilities, formats and present modes.
 
 use std::ffi::c_void;
 
@@ -141,10 +141,10 @@ entry_points! {
             };
         }
         if let Some(compatible) = find_in_chain_mut::<vk::SurfacePresentModeCompatibilityEXT>(out.p_next) {
-            // All modes work alike. The one asked about comes first, since even a list that is cut short must have it.
-            let asked = find_in_chain::<vk::SurfacePresentModeEXT>(info.p_next).map(|asked| asked.present_mode);
+            // All modes are compatible. The queried one comes first, as even a truncated list must contain it.
+            let queried = find_in_chain::<vk::SurfacePresentModeEXT>(info.p_next).map(|queried| queried.present_mode);
             let mut modes = MODES;
-            modes.sort_by_key(|&mode| Some(mode) != asked);
+            modes.sort_by_key(|&mode| Some(mode) != queried);
             _ = enumerate(&modes, &mut compatible.present_mode_count, compatible.p_present_modes);
         }
         Ok(())

@@ -1,4 +1,4 @@
-//! Swapchains: making them, acquiring their images and presenting those.
+//! Swapchains: creation, image acquisition and presentation.
 
 use ash::vk;
 
@@ -9,18 +9,18 @@ use crate::entry::objects::{Device, Lookup, Queue};
 use crate::state::{Image, MemoryBinding, SemaphoreValue};
 
 fn decode(info: &vk::SwapchainCreateInfoKHR) -> Result<SwapchainShape> {
-    let refuse = |cause: String| Err(Failure::new(vk::Result::ERROR_INITIALIZATION_FAILED, cause));
+    let fail = |cause: String| Err(Failure::new(vk::Result::ERROR_INITIALIZATION_FAILED, cause));
     let images = info.min_image_count;
     let format = info.image_format;
     let size @ vk::Extent2D { width, height } = info.image_extent;
     if !FORMATS.contains(&format) {
-        return refuse(format!("{format:?} cannot be presented; the formats are {FORMATS:?}"));
+        return fail(format!("imageFormat {format:?} cannot be presented; use one of {FORMATS:?}"));
     }
     if ![width, height].iter().all(|side| (1..=MAX_IMAGE_SIZE).contains(side)) {
-        return refuse(format!("the images would be {width}x{height}; a side must be from 1 to {MAX_IMAGE_SIZE}"));
+        return fail(format!("imageExtent is {width}x{height}; each side must be from 1 to {MAX_IMAGE_SIZE}"));
     }
     if !(1..=MAX_IMAGES).contains(&images) {
-        return refuse(format!("minImageCount is {images}; a swapchain has up to {MAX_IMAGES} images"));
+        return fail(format!("minImageCount is {images}; it must be from 1 to {MAX_IMAGES}"));
     }
     let mut flags = vk::ImageCreateFlags::empty();
     if info.flags.contains(vk::SwapchainCreateFlagsKHR::MUTABLE_FORMAT) {
@@ -30,20 +30,20 @@ fn decode(info: &vk::SwapchainCreateInfoKHR) -> Result<SwapchainShape> {
     Ok(SwapchainShape { images, format, size, flags, usage: info.image_usage, opaque })
 }
 
-/// The memory of a swapchain's image, for another image to share.
+/// The memory of a swapchain image, for binding another image to it with `VkBindImageMemorySwapchainInfoKHR`.
 pub fn swapchain_memory(device: &Device, info: &vk::BindImageMemorySwapchainInfoKHR) -> Result<MemoryBinding> {
     let swapchain = device.get::<Swapchain>(info.swapchain)?;
     let binding = swapchain.images.get(info.image_index as usize).and_then(|image| image.bindings[0].get().cloned());
     binding.ok_or_else(|| {
         Failure::new(
             vk::Result::ERROR_VALIDATION_FAILED_EXT,
-            format!("the swapchain has no image {}", info.image_index),
+            format!("imageIndex is {}, but the swapchain has {} images", info.image_index, swapchain.images.len()),
         )
     })
 }
 
-fn suboptimal_unless(fits: bool) -> Result {
-    if fits { Ok(()) } else { Err(vk::Result::SUBOPTIMAL_KHR.into()) }
+fn suboptimal_unless(matches_window: bool) -> Result {
+    if matches_window { Ok(()) } else { Err(vk::Result::SUBOPTIMAL_KHR.into()) }
 }
 
 unsafe fn acquire(device: &Device, info: &vk::AcquireNextImageInfoKHR, out: *mut u32) -> Result {
@@ -53,22 +53,22 @@ unsafe fn acquire(device: &Device, info: &vk::AcquireNextImageInfoKHR, out: *mut
     if swapchain.is_retired() {
         return Err(vk::Result::ERROR_OUT_OF_DATE_KHR.into());
     }
-    let fits = swapchain.fits_window()?;
-    // Only the application can free an image, and it is in this call, so waiting would not help.
+    let matches_window = swapchain.fits_window()?;
+    // Presentation is synchronous, so waiting cannot make an image available. Time out at once.
     out.write(swapchain.acquire().ok_or(if info.timeout == 0 {
         vk::Result::NOT_READY
     } else {
         vk::Result::TIMEOUT
     })?);
     device.cpu()?.signal_now(semaphore.as_ref(), fence.as_ref());
-    suboptimal_unless(fits)
+    suboptimal_unless(matches_window)
 }
 
 fn check_acquired(swapchain: &Swapchain, index: u32) -> Result {
     if swapchain.is_acquired(index) {
         return Ok(());
     }
-    let cause = format!("image {index} is not the application's: vkAcquireNextImageKHR has not handed it out");
+    let cause = format!("image {index} is not acquired: get its index from vkAcquireNextImageKHR first");
     Err(Failure::new(vk::Result::ERROR_VALIDATION_FAILED_EXT, cause))
 }
 
@@ -139,14 +139,12 @@ entry_points! {
         let waits = waits.into_iter().map(|semaphore| SemaphoreValue { semaphore, value: 0 });
         queue.cpu()?.wait_in_queue(queue.index, waits.collect())?;
 
-        // Each swapchain gets its turn. Errors are negative, so the least result is the gravest.
+        // A failure does not stop the other swapchains. Error codes are negative, so the minimum is the most severe.
         let mut failures = Vec::new();
-        for (number, &swapchain) in slice(info.p_swapchains, info.swapchain_count).iter().enumerate() {
-            let failure = present(&queue, swapchain, *info.p_image_indices.add(number)).err();
+        for (index, &swapchain) in slice(info.p_swapchains, info.swapchain_count).iter().enumerate() {
+            let failure = present(&queue, swapchain, *info.p_image_indices.add(index)).err();
             if !info.p_results.is_null() {
-                info.p_results
-                    .add(number)
-                    .write(failure.as_ref().map_or(vk::Result::SUCCESS, |failure| failure.result));
+                info.p_results.add(index).write(failure.as_ref().map_or(vk::Result::SUCCESS, |failure| failure.result));
             }
             failures.extend(failure);
         }

@@ -1,4 +1,4 @@
-//! Fences, semaphores and events, as the host uses them.
+//! Fences, semaphores and events: creation, and host-side queries, signals and waits.
 
 use ash::vk;
 
@@ -41,10 +41,10 @@ entry_points! {
         device: Device,
         count: u32,
         fences: *const vk::Fence,
-        all: vk::Bool32,
+        wait_all: vk::Bool32,
         timeout: u64,
     ) -> vk::Result {
-        let mode = if is_true(all) { WaitFor::All } else { WaitFor::Any };
+        let mode = if is_true(wait_all) { WaitFor::All } else { WaitFor::Any };
         Ok(device.cpu()?.wait_for_fences(&device.get_all(slice(fences, count))?, mode, timeout)?)
     }
 
@@ -56,10 +56,14 @@ entry_points! {
         out: *mut vk::Semaphore,
     ) -> vk::Result {
         require_headroom()?;
-        let kind = find_in_chain::<vk::SemaphoreTypeCreateInfo>(info.p_next).copied().unwrap_or_default();
+        let type_info = find_in_chain::<vk::SemaphoreTypeCreateInfo>(info.p_next).copied().unwrap_or_default();
         device.create(
             out,
-            Semaphore { semaphore_type: kind.semaphore_type, initial_value: kind.initial_value, promised: 0.into() },
+            Semaphore {
+                semaphore_type: type_info.semaphore_type,
+                initial_value: type_info.initial_value,
+                promised: 0.into(),
+            },
         )
     }
 
@@ -77,7 +81,7 @@ entry_points! {
     fn vkSignalSemaphore(device: Device, info: &vk::SemaphoreSignalInfo) -> vk::Result {
         let semaphore = device.get(info.semaphore)?;
         device.cpu()?.signal_timeline(&semaphore, info.value);
-        SemaphoreValue { semaphore, value: info.value }.promise();
+        SemaphoreValue { semaphore, value: info.value }.record_pending_signal();
         Ok(())
     }
 
@@ -108,7 +112,7 @@ entry_points! {
     fn vkGetEventStatus(device: Device, event: vk::Event) -> vk::Result {
         let event = device.get::<Event>(event)?;
         device.cpu()?.monitor.status()?;
-        // Neither answer is `VK_SUCCESS`.
+        // Both status codes differ from `VK_SUCCESS`, so both are an `Err` here.
         Err(if counter(&event).is_set() { vk::Result::EVENT_SET } else { vk::Result::EVENT_RESET }.into())
     }
 

@@ -9,30 +9,34 @@ use crate::entry::abi::*;
 use crate::entry::objects::Queue;
 use crate::passthrough::{HandleHeader, UnderlyingObject, load_dispatch_table};
 
-/// The other driver's handle for one of our dispatchable objects.
+/// The underlying driver's handle for one of our dispatchable objects.
 pub unsafe fn unwrap_handle<H: Handle>(handle: H) -> H {
     HandleHeader::underlying(handle).map_or(H::from_raw(0), UnderlyingObject::handle)
 }
 
+/// Creates the underlying driver's device, and loads its dispatch table.
 pub unsafe fn create_device(
-    hardware: &UnderlyingObject,
+    physical_device: &UnderlyingObject,
     info: &vk::DeviceCreateInfo,
     allocator: Allocator,
 ) -> Result<UnderlyingObject> {
-    let missing = || Failure::new(vk::Result::ERROR_INITIALIZATION_FAILED, "the other driver cannot create devices");
-    let create = hardware.function::<vk::PFN_vkCreateDevice>("vkCreateDevice").ok_or_else(missing)?;
-    let get_proc_addr = hardware.function::<vk::PFN_vkGetDeviceProcAddr>("vkGetDeviceProcAddr").ok_or_else(missing)?;
+    let missing =
+        || Failure::new(vk::Result::ERROR_INITIALIZATION_FAILED, "the underlying driver cannot create devices");
+    let create = physical_device.function::<vk::PFN_vkCreateDevice>("vkCreateDevice").ok_or_else(missing)?;
+    let get_proc_addr =
+        physical_device.function::<vk::PFN_vkGetDeviceProcAddr>("vkGetDeviceProcAddr").ok_or_else(missing)?;
 
-    // A device group names our handle. The loader gives each driver its own copy of that structure, and each of our
-    // groups has one device, so the list is swapped for the length of the call.
-    let theirs: vk::PhysicalDevice = hardware.handle();
+    // `VkDeviceGroupDeviceCreateInfo` holds our handle. The loader gives each driver its own copy of that structure,
+    // so it can be patched during the call. Each of our groups has one physical device.
+    let unwrapped: vk::PhysicalDevice = physical_device.handle();
     let group =
         pnext_chain(info.p_next).find(|&link| (*link).s_type == vk::StructureType::DEVICE_GROUP_DEVICE_CREATE_INFO);
-    let list = group.map(|group| &raw mut (*group.cast::<vk::DeviceGroupDeviceCreateInfo>()).p_physical_devices);
-    let ours = list.map(|list| list.replace(&theirs));
+    let handles_member =
+        group.map(|group| &raw mut (*group.cast::<vk::DeviceGroupDeviceCreateInfo>()).p_physical_devices);
+    let original = handles_member.map(|handles_member| handles_member.replace(&unwrapped));
     let mut device = vk::Device::null();
-    let result = create(theirs, info, allocator, &mut device);
-    list.zip(ours).inspect(|&(list, ours)| list.write(ours));
+    let result = create(unwrapped, info, allocator, &mut device);
+    handles_member.zip(original).inspect(|&(handles_member, original)| handles_member.write(original));
 
     result.result()?;
     Ok(UnderlyingObject::new(device, load_dispatch_table(|name| get_proc_addr(device, name.as_ptr()))))
@@ -40,10 +44,10 @@ pub unsafe fn create_device(
 
 pub unsafe fn forward_submit(queue: &Call<Queue>, infos: &[vk::SubmitInfo], fence: vk::Fence) -> Result {
     let Some((submit, underlying)) = queue.take_underlying_function::<vk::PFN_vkQueueSubmit>() else { return Ok(()) };
-    let theirs = |info: &vk::SubmitInfo| -> Vec<_> {
+    let unwrap_all = |info: &vk::SubmitInfo| -> Vec<_> {
         slice(info.p_command_buffers, info.command_buffer_count).iter().map(|&buffer| unwrap_handle(buffer)).collect()
     };
-    let buffers: Vec<_> = infos.iter().map(theirs).collect();
+    let buffers: Vec<_> = infos.iter().map(unwrap_all).collect();
     let infos: Vec<_> = infos.iter().zip(&buffers).map(|(info, buffers)| info.command_buffers(buffers)).collect();
     Ok(submit(underlying.handle(), infos.len() as u32, infos.as_ptr(), fence).result()?)
 }
@@ -59,7 +63,7 @@ pub unsafe fn forward_submit2(queue: &Call<Queue>, infos: &[vk::SubmitInfo2], fe
     Ok(submit(underlying.handle(), infos.len() as u32, infos.as_ptr(), fence).result()?)
 }
 
-/// As [`unwrap_handle`], for an object of any object_type.
+/// Like [`unwrap_handle`], for a handle of any type. Non-dispatchable handles need no unwrapping.
 pub unsafe fn unwrap_object_handle(object_type: vk::ObjectType, handle: u64) -> u64 {
     let is_dispatchable =
         matches!(object_type, vk::ObjectType::DEVICE | vk::ObjectType::QUEUE | vk::ObjectType::COMMAND_BUFFER);

@@ -1,4 +1,6 @@
-//! A command buffer while it is recorded: each command is checked, tracked and kept.
+//! The object behind `VkCommandBuffer`: its lifecycle, and the recording of commands.
+//!
+//! Each recorded command is checked against the rules, applied to the bound state, and appended to a [`CommandList`].
 
 use std::ops::Deref;
 use std::sync::{Arc, Mutex, MutexGuard, OnceLock};
@@ -11,35 +13,41 @@ use crate::locking::lock;
 use crate::passthrough::UnderlyingObject;
 use crate::report::{Reporter, Verdict};
 use crate::rules::{self, Checker};
-use crate::state::{self, Bound, Change, Command, CommandList, Inheritance, Object, Ref, RenderPassInstance};
+use crate::state::{
+    self, BoundState, Command, CommandList, InheritanceInfo, Object, Ref, RenderPassInstance, StateUpdate,
+};
 
 pub struct CommandBuffer {
     device: Arc<state::Device>,
-    /// Set as soon as the handle is known.
+    /// Set right after creation, as it contains the handle, which is the address of this structure.
     object: OnceLock<Ref<state::CommandBuffer>>,
-    stage: Mutex<Stage>,
+    lifecycle: Mutex<Lifecycle>,
 }
 
-enum Stage {
+/// The command buffer lifecycle (`commandbuffers-lifecycle`). Pending and invalid count as `Executable` here.
+enum Lifecycle {
     Initial,
     Recording(Box<Recording>),
     Executable(Arc<CommandList>),
-    /// Its pool keeps it for a while, so that a late call is a report and not a crash.
+    /// The pool keeps freed command buffers for a while, so that a use after free is reported instead of crashing.
     Freed,
 }
 
+/// The state of a command buffer between `vkBeginCommandBuffer` and `vkEndCommandBuffer`.
 pub struct Recording {
     list: CommandList,
-    pub bound: Bound,
+    pub bound: BoundState,
+    /// The render pass begun by `vkCmdBeginRenderPass`, whose subpasses are lowered to dynamic rendering.
     pub render_pass: Option<RenderPassInstance>,
+    /// `None` if checks are off.
     checker: Option<Checker>,
-    /// Whether the rules kept the last command from being recorded.
+    /// Whether validation rejected the last command, so that it was not recorded.
     pub skipped: bool,
-    /// No more commands are kept, and ending the recording fails.
+    /// Once set, further commands are dropped and `vkEndCommandBuffer` fails.
     is_out_of_memory: bool,
 }
 
-/// How many commands are recorded between two looks at the memory that is left.
+/// Free memory is checked once in this many commands, as the check is a system call.
 const HEADROOM_CHECK_INTERVAL: usize = 1024;
 
 impl Recording {
@@ -50,9 +58,9 @@ impl Recording {
         }
         self.bound.apply(&command);
         match &command {
-            Command::Execute(_) => self.bound.forget_bindings(),
+            Command::Execute(_) => self.bound.reset_bindings(),
             Command::BeginRendering(rendering) if rendering.is_multiview_subpass() => {
-                self.bound.forget_graphics_bindings()
+                self.bound.reset_graphics_bindings()
             }
             _ => {}
         }
@@ -99,7 +107,7 @@ impl CommandBuffer {
         underlying: Option<UnderlyingObject>,
     ) -> DispatchableBox<Self> {
         let buffer = DispatchableBox::new(
-            Self { device: Arc::clone(device), object: OnceLock::new(), stage: Mutex::new(Stage::Initial) },
+            Self { device: Arc::clone(device), object: OnceLock::new(), lifecycle: Mutex::new(Lifecycle::Initial) },
             underlying,
         );
         buffer.object.get_or_init(|| Object::with_handle(buffer.handle(), description));
@@ -110,12 +118,12 @@ impl CommandBuffer {
         self.object.get().expect("set on creation")
     }
 
-    pub fn begin(&self, usage: vk::CommandBufferUsageFlags, inheritance: Inheritance) {
-        let bound = Bound::inheriting(&inheritance);
+    pub fn begin(&self, usage: vk::CommandBufferUsageFlags, inheritance: InheritanceInfo) {
+        let bound = BoundState::inheriting(&inheritance);
         let checker = self.checks_rules().then(|| Checker::new(&self.device, self.object(), &inheritance));
         let buffer = Ref::clone(self.object());
         let list = CommandList { buffer, usage, inheritance, commands: Vec::new(), submit_checks: Default::default() };
-        self.enter(Stage::Recording(Box::new(Recording {
+        self.transition_to(Lifecycle::Recording(Box::new(Recording {
             list,
             bound,
             render_pass: None,
@@ -126,12 +134,12 @@ impl CommandBuffer {
     }
 
     pub fn end(&self) -> Result {
-        let mut stage = self.stage();
-        match std::mem::replace(&mut *stage, Stage::Initial) {
-            Stage::Recording(recording) if recording.is_out_of_memory => return Err(Failure::out_of_headroom()),
-            Stage::Recording(recording) => *stage = Stage::Executable(Arc::new(recording.finish())),
+        let mut lifecycle = self.lifecycle();
+        match std::mem::replace(&mut *lifecycle, Lifecycle::Initial) {
+            Lifecycle::Recording(recording) if recording.is_out_of_memory => return Err(Failure::out_of_headroom()),
+            Lifecycle::Recording(recording) => *lifecycle = Lifecycle::Executable(Arc::new(recording.finish())),
             other => {
-                *stage = other;
+                *lifecycle = other;
                 return Err(self.not_recording());
             }
         }
@@ -139,56 +147,58 @@ impl CommandBuffer {
     }
 
     pub fn reset(&self) {
-        self.enter(Stage::Initial);
+        self.transition_to(Lifecycle::Initial);
     }
 
     pub fn free(&self) {
-        self.enter(Stage::Freed);
+        self.transition_to(Lifecycle::Freed);
     }
 
-    fn enter(&self, stage: Stage) {
-        *self.stage() = stage;
+    fn transition_to(&self, lifecycle: Lifecycle) {
+        *self.lifecycle() = lifecycle;
     }
 
-    /// The recording that a submission or a primary command buffer runs.
+    /// The recorded commands, for `vkQueueSubmit` or `vkCmdExecuteCommands`. Fails unless the state is executable.
     pub fn executable_list(&self) -> Result<Arc<CommandList>> {
-        match &*self.stage() {
-            Stage::Executable(list) => Ok(Arc::clone(list)),
-            _ => Err(self.misuse("holds no finished recording: call vkEndCommandBuffer first")),
+        match &*self.lifecycle() {
+            Lifecycle::Executable(list) => Ok(Arc::clone(list)),
+            _ => Err(self.wrong_state("is not in the executable state: call vkEndCommandBuffer first")),
         }
     }
 
-    fn stage(&self) -> MutexGuard<'_, Stage> {
-        lock(&self.stage)
+    fn lifecycle(&self) -> MutexGuard<'_, Lifecycle> {
+        lock(&self.lifecycle)
     }
 
     fn not_recording(&self) -> Failure {
-        self.misuse("is not being recorded: call vkBeginCommandBuffer first")
+        self.wrong_state("is not in the recording state: call vkBeginCommandBuffer first")
     }
 
     #[cold]
-    fn misuse(&self, what: &str) -> Failure {
+    fn wrong_state(&self, problem: &str) -> Failure {
         let object = crate::report::ObjectHandle::from(self.object().handle());
-        Failure::new(vk::Result::ERROR_VALIDATION_FAILED_EXT, format!("{object} {what}"))
+        Failure::new(vk::Result::ERROR_VALIDATION_FAILED_EXT, format!("{object} {problem}"))
     }
 }
 
 impl Call<'_, CommandBuffer> {
-    /// Every `vkCmd*` goes through here.
-    pub fn with_recording(&self, work: impl FnOnce(&mut Recording) -> Result) -> Result {
-        match &mut *self.stage() {
-            Stage::Recording(recording) => {
+    /// Runs `record` on the open recording, or fails if there is none. Every `vkCmd*` goes through here.
+    /// A command that validation skips is not forwarded either.
+    pub fn with_recording(&self, record: impl FnOnce(&mut Recording) -> Result) -> Result {
+        match &mut *self.lifecycle() {
+            Lifecycle::Recording(recording) => {
                 recording.skipped = false;
-                work(recording)?;
+                record(recording)?;
                 if recording.skipped {
                     self.skip_forwarding();
                 }
                 Ok(())
             }
-            stage => {
-                let is_freed = matches!(stage, Stage::Freed);
-                let is_told = self.checks_rules() && rules::not_recording(self, self.object(), self.name, is_freed);
-                Err(if is_told { vk::Result::ERROR_VALIDATION_FAILED_EXT.into() } else { self.not_recording() })
+            lifecycle => {
+                let is_freed = matches!(lifecycle, Lifecycle::Freed);
+                let was_reported =
+                    self.checks_rules() && rules::not_recording(self, self.object(), self.name, is_freed);
+                Err(if was_reported { vk::Result::ERROR_VALIDATION_FAILED_EXT.into() } else { self.not_recording() })
             }
         }
     }
@@ -197,6 +207,7 @@ impl Call<'_, CommandBuffer> {
         self.record_all([command])
     }
 
+    /// With no commands, this only checks that the command buffer is recording.
     pub fn record_all(&self, commands: impl IntoIterator<Item = Command>) -> Result {
         self.with_recording(|recording| {
             recording.record_all(commands);
@@ -204,7 +215,8 @@ impl Call<'_, CommandBuffer> {
         })
     }
 
-    pub fn set(&self, change: Change) -> Result {
+    /// Records a change of dynamic state.
+    pub fn set_state(&self, change: StateUpdate) -> Result {
         self.record(Command::Set(change))
     }
 }

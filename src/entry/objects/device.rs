@@ -12,8 +12,9 @@ use crate::entry::abi::*;
 use crate::locking::lock;
 use crate::passthrough::UnderlyingObject;
 use crate::report::{DebugLabel, Reporter, Verdict};
-use crate::state::{self, Kind, Object, Ref};
+use crate::state::{self, Object, ObjectKind, Ref};
 
+/// What executes a device's commands.
 #[derive(Clone)]
 pub enum BackEnd {
     Cpu(Arc<cpu::Device>),
@@ -24,7 +25,10 @@ impl BackEnd {
     fn cpu(&self) -> Result<&Arc<cpu::Device>> {
         match self {
             Self::Cpu(cpu) => Ok(cpu),
-            Self::Passthrough { .. } => Err(Failure::new(vk::Result::ERROR_UNKNOWN, "only the CPU back end has this")),
+            Self::Passthrough { .. } => Err(Failure::new(
+                vk::Result::ERROR_UNKNOWN,
+                "this command needs the CPU back end, but FELSITE_PASSTHROUGH is set",
+            )),
         }
     }
 }
@@ -33,7 +37,7 @@ pub struct Device {
     pub state: Arc<state::Device>,
     pub back_end: BackEnd,
     pub queues: Vec<DispatchableBox<Queue>>,
-    /// The names that `vkGetDeviceProcAddr` may answer to.
+    /// The commands for which `vkGetDeviceProcAddr` returns a function.
     pub commands: FxHashSet<String>,
 }
 
@@ -47,6 +51,7 @@ pub struct Queue {
 }
 
 impl Queue {
+    /// The CPU back end. Fails under pass-through.
     pub fn cpu(&self) -> Result<&Arc<cpu::Device>> {
         self.back_end.cpu()
     }
@@ -90,7 +95,7 @@ impl Device {
         self.commands.contains(command)
     }
 
-    /// The other driver's physical device, under pass-through.
+    /// The underlying driver's physical device, under pass-through.
     pub fn underlying_physical_device(&self) -> Option<&UnderlyingObject> {
         match &self.back_end {
             BackEnd::Cpu(_) => None,
@@ -103,14 +108,15 @@ impl Device {
             .map_or_else(|| cpu::formats::properties(format), |underlying| underlying.format_properties(format))
     }
 
+    /// The handle of a queue, or null if the device was not created with it.
     pub fn queue(&self, family: u32, index: u32, flags: vk::DeviceQueueCreateFlags) -> vk::Queue {
-        let found = self.queues.iter().find(|queue| (queue.family, queue.index, queue.flags) == (family, index, flags));
-        found.map_or(vk::Queue::null(), DispatchableBox::handle)
+        let queue = self.queues.iter().find(|queue| (queue.family, queue.index, queue.flags) == (family, index, flags));
+        queue.map_or(vk::Queue::null(), DispatchableBox::handle)
     }
 }
 
 impl Call<'_, Device> {
-    /// Runs `rules` unless checks are off, and fails the call if it must not go on.
+    /// Runs `rules` unless checks are off. Fails with `VK_ERROR_VALIDATION_FAILED_EXT` if they say to skip the call.
     pub fn check(&self, rules: impl FnOnce(&state::Device) -> Verdict) -> Result {
         if self.checks_rules() && rules(self) == Verdict::Skip {
             return Err(vk::Result::ERROR_VALIDATION_FAILED_EXT.into());
@@ -118,9 +124,11 @@ impl Call<'_, Device> {
         Ok(())
     }
 
-    /// Makes an object and gives the application its handle. The CPU back end gets to `prepare` it first; under
-    /// pass-through the other driver makes it.
-    pub unsafe fn create_with<T: Kind>(
+    /// Creates a non-dispatchable object and writes its handle to `out`.
+    ///
+    /// On the CPU back end, `prepare` runs first and may fail. Under pass-through, the underlying driver creates the
+    /// object, and `description` is tracked under that driver's handle.
+    pub unsafe fn create_with<T: ObjectKind>(
         &self,
         out: *mut T::Handle,
         description: T,
@@ -137,8 +145,8 @@ impl Call<'_, Device> {
         Ok(())
     }
 
-    /// Has the other driver make the objects of a call that makes several, and tracks those that it did make.
-    pub unsafe fn forward_and_track<T: Kind>(&self, out: *mut T::Handle, descriptions: Vec<T>) -> Result {
+    /// Forwards a call that creates several objects, and tracks each one whose handle came back non-null.
+    pub unsafe fn forward_and_track<T: ObjectKind>(&self, out: *mut T::Handle, descriptions: Vec<T>) -> Result {
         let result = self.forward();
         let handles = slice(out, descriptions.len() as u32).iter().zip(descriptions);
         for (&handle, description) in handles.filter(|(handle, _)| !handle.is_null()) {
@@ -147,12 +155,13 @@ impl Call<'_, Device> {
         result
     }
 
-    /// Makes an object that is nothing but its description.
-    pub unsafe fn create<T: Kind>(&self, out: *mut T::Handle, description: T) -> Result {
+    /// Like [`Self::create_with`], for an object that needs no preparation.
+    pub unsafe fn create<T: ObjectKind>(&self, out: *mut T::Handle, description: T) -> Result {
         self.create_with(out, description, |_, _| Ok(()))
     }
 
-    pub fn destroy<T: Kind>(&self, handle: T::Handle) -> Result {
+    /// Removes an object and its debug name. A null handle is allowed; an invalid one fails.
+    pub fn destroy<T: ObjectKind>(&self, handle: T::Handle) -> Result {
         self.get_optional::<T>(handle)?;
         self.objects.remove::<T>(handle);
         self.state.reporter().set_object_name(handle.into(), "");

@@ -19,7 +19,7 @@ pub struct Instance {
 pub struct PhysicalDevice {
     pub instance: Arc<state::Instance>,
     pub capabilities: Arc<Capabilities>,
-    /// Unused under pass-through.
+    /// Counts the CPU back end's allocated memory, for all devices. Unused under pass-through.
     pub heap: Arc<cpu::memory::Heap>,
 }
 

@@ -1,4 +1,4 @@
-//! Draws, dispatches and running secondary command buffers.
+//! Draws, dispatches and `vkCmdExecuteCommands`.
 
 use ash::vk;
 
@@ -6,18 +6,18 @@ use crate::entry::abi::*;
 use crate::entry::api::unwrap::unwrap_handle;
 use crate::entry::objects::CommandBuffer;
 use crate::rules::{self, BufferRole};
-use crate::state::{BufferRange, ByteCountDraw, Command, Dispatch, Draw, IndirectDraw, IndirectKind as Kind};
+use crate::state::{BufferRange, ByteCountDraw, Command, Dispatch, Draw, IndirectDraw, IndirectKind};
 
 /// A buffer and an offset into it.
-type Place = (vk::Buffer, u64);
+type BufferOffset = (vk::Buffer, u64);
 
 impl Call<'_, CommandBuffer> {
     fn draw(&self, draw: Draw) -> Result {
         self.record(Command::Draw(draw))
     }
 
-    /// Where an indirect command finds its arguments.
-    fn arguments(&self, (buffer, offset): Place, role: BufferRole) -> Result<BufferRange> {
+    /// Resolves the parameter or count buffer of an indirect command. An invalid handle is reported with its VUID.
+    fn indirect_buffer(&self, (buffer, offset): BufferOffset, role: BufferRole) -> Result<BufferRange> {
         self.buffer_range_from(buffer, offset).map_err(|failure| {
             if !self.checks_rules() {
                 return failure;
@@ -27,9 +27,16 @@ impl Call<'_, CommandBuffer> {
         })
     }
 
-    fn draw_indirect(&self, kind: Kind, commands: Place, count: Option<Place>, max_count: u32, stride: u32) -> Result {
-        let commands = self.arguments(commands, BufferRole::Commands)?;
-        let count = count.map(|count| self.arguments(count, BufferRole::Count)).transpose()?;
+    fn draw_indirect(
+        &self,
+        kind: IndirectKind,
+        commands: BufferOffset,
+        count: Option<BufferOffset>,
+        max_count: u32,
+        stride: u32,
+    ) -> Result {
+        let commands = self.indirect_buffer(commands, BufferRole::Commands)?;
+        let count = count.map(|count| self.indirect_buffer(count, BufferRole::Count)).transpose()?;
         self.draw(Draw::Indirect(Box::new(IndirectDraw { kind, commands, stride, max_count, count })))
     }
 }
@@ -66,7 +73,7 @@ entry_points! {
     }
 
     fn vkCmdDrawIndirect(command_buffer: CommandBuffer, commands: vk::Buffer, offset: u64, count: u32, stride: u32) {
-        command_buffer.draw_indirect(Kind::Plain, (commands, offset), None, count, stride)
+        command_buffer.draw_indirect(IndirectKind::NonIndexed, (commands, offset), None, count, stride)
     }
 
     fn vkCmdDrawIndexedIndirect(
@@ -76,7 +83,7 @@ entry_points! {
         count: u32,
         stride: u32,
     ) {
-        command_buffer.draw_indirect(Kind::Indexed, (commands, offset), None, count, stride)
+        command_buffer.draw_indirect(IndirectKind::Indexed, (commands, offset), None, count, stride)
     }
 
     fn vkCmdDrawIndirectCount(
@@ -88,7 +95,13 @@ entry_points! {
         max_count: u32,
         stride: u32,
     ) {
-        command_buffer.draw_indirect(Kind::Plain, (commands, offset), Some((count, count_offset)), max_count, stride)
+        command_buffer.draw_indirect(
+            IndirectKind::NonIndexed,
+            (commands, offset),
+            Some((count, count_offset)),
+            max_count,
+            stride,
+        )
     }
 
     fn vkCmdDrawIndexedIndirectCount(
@@ -100,7 +113,13 @@ entry_points! {
         max_count: u32,
         stride: u32,
     ) {
-        command_buffer.draw_indirect(Kind::Indexed, (commands, offset), Some((count, count_offset)), max_count, stride)
+        command_buffer.draw_indirect(
+            IndirectKind::Indexed,
+            (commands, offset),
+            Some((count, count_offset)),
+            max_count,
+            stride,
+        )
     }
 
     fn vkCmdDrawMultiEXT(
@@ -162,7 +181,7 @@ entry_points! {
         count: u32,
         stride: u32,
     ) {
-        command_buffer.draw_indirect(Kind::MeshTasks, (commands, offset), None, count, stride)
+        command_buffer.draw_indirect(IndirectKind::MeshTasks, (commands, offset), None, count, stride)
     }
 
     fn vkCmdDrawMeshTasksIndirectCountEXT(
@@ -175,7 +194,7 @@ entry_points! {
         stride: u32,
     ) {
         command_buffer.draw_indirect(
-            Kind::MeshTasks,
+            IndirectKind::MeshTasks,
             (commands, offset),
             Some((count, count_offset)),
             max_count,
@@ -194,30 +213,30 @@ entry_points! {
 
     fn vkCmdDispatchIndirect(command_buffer: CommandBuffer, command: vk::Buffer, offset: u64) {
         command_buffer.record(Command::Dispatch(Dispatch::Indirect(
-            command_buffer.arguments((command, offset), BufferRole::Commands)?,
+            command_buffer.indirect_buffer((command, offset), BufferRole::Commands)?,
         )))
     }
 
     fn vkCmdExecuteCommands(command_buffer: CommandBuffer, count: u32, secondaries: *const vk::CommandBuffer) {
-        let finished =
+        let executable =
             |&handle| Some(object_from_handle::<CommandBuffer>(handle)?.executable_list().map(|list| (handle, list)));
-        let mut theirs = Vec::new();
-        for (handle, list) in slice(secondaries, count).iter().filter_map(finished).collect::<Result<Vec<_>>>()? {
+        let mut unwrapped = Vec::new();
+        for (handle, list) in slice(secondaries, count).iter().filter_map(executable).collect::<Result<Vec<_>>>()? {
             command_buffer.with_recording(|recording| {
                 recording.record(Command::Execute(list));
-                theirs.extend((!recording.skipped).then(|| unwrap_handle(handle)));
+                unwrapped.extend((!recording.skipped).then(|| unwrap_handle(handle)));
                 Ok(())
             })?;
         }
         if let Some((execute, underlying)) = command_buffer.take_underlying_function::<vk::PFN_vkCmdExecuteCommands>()
-            && !theirs.is_empty()
+            && !unwrapped.is_empty()
         {
-            execute(underlying.handle(), theirs.len() as u32, theirs.as_ptr());
+            execute(underlying.handle(), unwrapped.len() as u32, unwrapped.as_ptr());
         }
         Ok(())
     }
 
-    /// A device group has one device.
+    /// Ignored, as every device group has one device.
     fn vkCmdSetDeviceMask(command_buffer: CommandBuffer, _mask: u32) {
         command_buffer.record_all([])
     }

@@ -5,12 +5,12 @@ use ash::vk::{self, PipelineStageFlags as Stages};
 use crate::entry::abi::*;
 use crate::entry::api::render_pass::scopes2;
 use crate::entry::objects::{CommandBuffer, Lookup};
-use crate::state::{self, Barrier, Command, Image, LayoutChange, Scopes};
+use crate::state::{self, Command, DependencyScopes, Image, LayoutTransition, PipelineBarrier};
 
-/// Reads either version of an image memory barrier.
-macro_rules! layout_change {
+/// Decodes the layout transition of a `VkImageMemoryBarrier` or `VkImageMemoryBarrier2`.
+macro_rules! layout_transition {
     ($device:expr, $barrier:expr) => {
-        $device.get::<Image>($barrier.image).map(|image| LayoutChange {
+        $device.get::<Image>($barrier.image).map(|image| LayoutTransition {
             subresources: image.subresources(&$barrier.subresource_range),
             image,
             old: Some($barrier.old_layout),
@@ -19,7 +19,8 @@ macro_rules! layout_change {
     };
 }
 
-fn decode(
+/// Merges the memory and image barriers of one command into one dependency. Buffer barriers are not tracked.
+fn decode_barriers(
     device: &state::Device,
     flags: vk::DependencyFlags,
     stages: [Stages; 2],
@@ -28,22 +29,22 @@ fn decode(
 ) -> Result<Command> {
     let accesses = (memory.iter().map(|barrier| [barrier.src_access_mask, barrier.dst_access_mask]))
         .chain(images.iter().map(|barrier| [barrier.src_access_mask, barrier.dst_access_mask]));
-    let scopes = accesses.map(|access| Scopes::widen(stages, access));
-    Ok(Command::Barrier(Box::new(Barrier {
+    let scopes = accesses.map(|access| DependencyScopes::from_legacy_masks(stages, access));
+    Ok(Command::Barrier(Box::new(PipelineBarrier {
         flags,
-        scopes: scopes.fold(Scopes::widen(stages, Default::default()), Scopes::union),
-        layout_changes: images.iter().map(|barrier| layout_change!(device, barrier)).collect::<Result<_>>()?,
+        scopes: scopes.fold(DependencyScopes::from_legacy_masks(stages, Default::default()), DependencyScopes::union),
+        layout_changes: images.iter().map(|barrier| layout_transition!(device, barrier)).collect::<Result<_>>()?,
     })))
 }
 
-unsafe fn decode2(device: &state::Device, info: &vk::DependencyInfo) -> Result<Command> {
+unsafe fn decode_dependency_info(device: &state::Device, info: &vk::DependencyInfo) -> Result<Command> {
     let images = slice(info.p_image_memory_barriers, info.image_memory_barrier_count);
     let scopes = (slice(info.p_memory_barriers, info.memory_barrier_count).iter().map(|barrier| scopes2!(barrier)))
         .chain(images.iter().map(|barrier| scopes2!(barrier)));
-    Ok(Command::Barrier(Box::new(Barrier {
+    Ok(Command::Barrier(Box::new(PipelineBarrier {
         flags: info.dependency_flags,
-        scopes: scopes.fold(Scopes::default(), Scopes::union),
-        layout_changes: images.iter().map(|barrier| layout_change!(device, barrier)).collect::<Result<_>>()?,
+        scopes: scopes.fold(DependencyScopes::default(), DependencyScopes::union),
+        layout_changes: images.iter().map(|barrier| layout_transition!(device, barrier)).collect::<Result<_>>()?,
     })))
 }
 
@@ -64,11 +65,11 @@ entry_points! {
     ) {
         let memory = slice(memory, memory_count);
         let images = slice(images, image_count);
-        command_buffer.record(decode(&command_buffer, flags, [src_stages, dst_stages], memory, images)?)
+        command_buffer.record(decode_barriers(&command_buffer, flags, [src_stages, dst_stages], memory, images)?)
     }
 
     fn vkCmdPipelineBarrier2(command_buffer: CommandBuffer, info: &vk::DependencyInfo) {
-        command_buffer.record(decode2(&command_buffer, info)?)
+        command_buffer.record(decode_dependency_info(&command_buffer, info)?)
     }
 
     fn vkCmdSetEvent(command_buffer: CommandBuffer, event: vk::Event, _stages: Stages) {
@@ -102,7 +103,8 @@ entry_points! {
     ) {
         let memory = slice(memory, memory_count);
         let images = slice(images, image_count);
-        let barrier = decode(&command_buffer, vk::DependencyFlags::empty(), [src_stages, dst_stages], memory, images)?;
+        let barrier =
+            decode_barriers(&command_buffer, vk::DependencyFlags::empty(), [src_stages, dst_stages], memory, images)?;
         let waits = command_buffer.get_all(slice(events, event_count))?.into_iter().map(Command::WaitEvent);
         command_buffer.record_all(waits.chain([barrier]))
     }
@@ -113,8 +115,10 @@ entry_points! {
         events: *const vk::Event,
         infos: *const vk::DependencyInfo,
     ) {
-        let barriers =
-            slice(infos, count).iter().map(|info| decode2(&command_buffer, info)).collect::<Result<Vec<_>>>()?;
+        let barriers = slice(infos, count)
+            .iter()
+            .map(|info| decode_dependency_info(&command_buffer, info))
+            .collect::<Result<Vec<_>>>()?;
         let waits = command_buffer.get_all(slice(events, count))?.into_iter().map(Command::WaitEvent);
         command_buffer.record_all(waits.chain(barriers))
     }

@@ -2,26 +2,26 @@
 
 use std::ffi::c_void;
 
-use ash::vk::{self, PipelineBindPoint as Point, ShaderStageFlags as Stages};
+use ash::vk::{self, PipelineBindPoint as BindPoint, ShaderStageFlags as Stages};
 
 use crate::entry::abi::*;
 use crate::entry::api::descriptors::{apply_template, apply_write};
 use crate::entry::api::layouts::decode_pipeline_layout;
 use crate::entry::objects::{CommandBuffer, Lookup};
 use crate::state::{
-    BoundSet, Change, Command, DescriptorSet, DescriptorUpdateTemplate, IndexBuffer, Indexed, Object, PipelineLayout,
-    Ref,
+    BoundSet, Command, DescriptorSet, DescriptorUpdateTemplate, IndexBuffer, IndexedState, Object, PipelineLayout, Ref,
+    StateUpdate,
 };
 
-/// The bind points that have any of `stages`.
-pub fn bind_points(stages: Stages) -> impl Iterator<Item = Point> + Clone {
+/// The pipeline bind points to which any of `stages` belongs.
+pub fn bind_points(stages: Stages) -> impl Iterator<Item = BindPoint> + Clone {
     let graphics = Stages::ALL_GRAPHICS | Stages::TASK_EXT | Stages::MESH_EXT;
-    let points = [(Point::GRAPHICS, graphics), (Point::COMPUTE, Stages::COMPUTE)];
+    let points = [(BindPoint::GRAPHICS, graphics), (BindPoint::COMPUTE, Stages::COMPUTE)];
     points.into_iter().filter(move |point| stages.intersects(point.1)).map(|point| point.0)
 }
 
 impl Call<'_, CommandBuffer> {
-    /// A command may describe its layout in a `pNext` chain in place of naming one.
+    /// The layout `handle`, or, if that is null, the one that a `VkPipelineLayoutCreateInfo` in the chain describes.
     unsafe fn layout(&self, handle: vk::PipelineLayout, p_next: *const c_void) -> Result<Ref<PipelineLayout>> {
         match find_in_chain(p_next).filter(|_| handle == vk::PipelineLayout::null()) {
             Some(info) => Ok(Object::anonymous(decode_pipeline_layout(self, info))),
@@ -31,7 +31,7 @@ impl Call<'_, CommandBuffer> {
 
     unsafe fn bind_sets(
         &self,
-        points: impl Iterator<Item = Point> + Clone,
+        points: impl Iterator<Item = BindPoint> + Clone,
         info: &vk::BindDescriptorSetsInfoKHR,
     ) -> Result {
         let layout = self.layout(info.layout, info.p_next)?;
@@ -53,23 +53,28 @@ impl Call<'_, CommandBuffer> {
         })
     }
 
-    /// Each push binds a new set: a copy of the one that was pushed before, with `update` applied.
+    /// Push descriptors are copy-on-write: each push binds a copy of the previously pushed set, with `update` applied.
     fn push_descriptors(
         &self,
-        points: impl Iterator<Item = Point>,
+        points: impl Iterator<Item = BindPoint>,
         layout: &Ref<PipelineLayout>,
         index: u32,
         update: impl Fn(&DescriptorSet),
     ) -> Result {
-        let misuse = || Failure::new(vk::Result::ERROR_VALIDATION_FAILED_EXT, format!("the layout has no set {index}"));
-        let set_layout = layout.set(index as usize).ok_or_else(misuse)?;
+        let no_such_set = || {
+            Failure::new(
+                vk::Result::ERROR_VALIDATION_FAILED_EXT,
+                format!("set is {index}, but the pipeline layout has no such set"),
+            )
+        };
+        let set_layout = layout.set(index as usize).ok_or_else(no_such_set)?;
         self.with_recording(|recording| {
             for bind_point in points {
                 let bound =
-                    if bind_point == Point::COMPUTE { &recording.bound.compute } else { &recording.bound.graphics };
-                let earlier =
+                    if bind_point == BindPoint::COMPUTE { &recording.bound.compute } else { &recording.bound.graphics };
+                let previous =
                     bound.set(index as usize).filter(|bound| bound.set.layout.fingerprint == set_layout.fingerprint);
-                let set = earlier
+                let set = previous
                     .map(|bound| bound.set.duplicate())
                     .or_else(|| DescriptorSet::new(Ref::clone(set_layout), 0));
                 let set = Object::anonymous(set.ok_or(vk::Result::ERROR_OUT_OF_HOST_MEMORY)?);
@@ -82,7 +87,11 @@ impl Call<'_, CommandBuffer> {
         })
     }
 
-    unsafe fn push_writes(&self, points: impl Iterator<Item = Point>, info: &vk::PushDescriptorSetInfoKHR) -> Result {
+    unsafe fn push_writes(
+        &self,
+        points: impl Iterator<Item = BindPoint>,
+        info: &vk::PushDescriptorSetInfoKHR,
+    ) -> Result {
         let writes = slice(info.p_descriptor_writes, info.descriptor_write_count);
         self.push_descriptors(points, &self.layout(info.layout, info.p_next)?, info.set, |set| {
             writes.iter().for_each(|write| apply_write(self, set, write));
@@ -112,9 +121,9 @@ impl Call<'_, CommandBuffer> {
 entry_points! {
     #![passthrough(Intercept)]
 
-    fn vkCmdBindPipeline(command_buffer: CommandBuffer, bind_point: Point, pipeline: vk::Pipeline) {
-        // Ray tracing passes through untracked.
-        if ![Point::GRAPHICS, Point::COMPUTE].contains(&bind_point) {
+    fn vkCmdBindPipeline(command_buffer: CommandBuffer, bind_point: BindPoint, pipeline: vk::Pipeline) {
+        // Other bind points, such as ray tracing, exist only under pass-through and are not tracked.
+        if ![BindPoint::GRAPHICS, BindPoint::COMPUTE].contains(&bind_point) {
             return command_buffer.record_all([]);
         }
         command_buffer.record(Command::BindPipeline(command_buffer.get(pipeline)?))
@@ -135,7 +144,7 @@ entry_points! {
 
     fn vkCmdBindDescriptorSets(
         command_buffer: CommandBuffer,
-        bind_point: Point,
+        bind_point: BindPoint,
         layout: vk::PipelineLayout,
         first_set: u32,
         set_count: u32,
@@ -157,7 +166,7 @@ entry_points! {
 
     fn vkCmdPushDescriptorSetKHR(
         command_buffer: CommandBuffer,
-        bind_point: Point,
+        bind_point: BindPoint,
         layout: vk::PipelineLayout,
         set: u32,
         count: u32,
@@ -261,8 +270,8 @@ entry_points! {
     ) {
         let ranges = command_buffer.buffer_ranges(count, buffers, offsets, sizes)?;
         let binds = (first..=u32::MAX).zip(ranges).map(|(binding, range)| Command::BindVertexBuffer { binding, range });
-        let values = Indexed::starting_at(first, slice(strides, count).iter().map(|&stride| stride as u32));
+        let values = IndexedState::starting_at(first, slice(strides, count).iter().map(|&stride| stride as u32));
         command_buffer
-            .record_all(binds.chain((!strides.is_null()).then_some(Command::Set(Change::VertexStrides(values)))))
+            .record_all(binds.chain((!strides.is_null()).then_some(Command::Set(StateUpdate::VertexStrides(values)))))
     }
 }

@@ -7,7 +7,7 @@ use crate::entry::objects::{CommandBuffer, Lookup};
 use crate::state::BufferRange;
 
 impl CommandBuffer {
-    /// A buffer from `offset` to its end.
+    /// The range of `buffer` from `offset` to its end.
     pub(super) fn buffer_range_from(&self, buffer: vk::Buffer, offset: u64) -> Result<BufferRange> {
         Ok(BufferRange::from_offset(self.get(buffer)?, offset))
     }
@@ -21,7 +21,7 @@ impl CommandBuffer {
         Ok(self.get_optional(buffer)?.map(|buffer| BufferRange::new(buffer, offset, size)))
     }
 
-    /// The ranges that parallel arrays describe. Missing offsets are zero, and missing sizes reach to the end.
+    /// One range for each element of the parallel arrays. Null `offsets` mean 0, and null `sizes` mean `VK_WHOLE_SIZE`.
     pub(super) unsafe fn buffer_ranges(
         &self,
         count: u32,

@@ -1,4 +1,4 @@
-//! The `vkCmdSet*` commands that write the graphics state.
+//! The `vkCmdSet*` commands, which set dynamic graphics state.
 
 use std::sync::Arc;
 
@@ -7,16 +7,17 @@ use ash::vk::{self, Bool32, StencilFaceFlags as Faces};
 use crate::entry::abi::*;
 use crate::entry::objects::CommandBuffer;
 use crate::state::{
-    Change, Command, DepthBias, DepthBounds, Indexed, LineStipple, SampleLocations, StencilOps, VertexBinding,
-    VertexInput,
+    Command, DepthBias, DepthBounds, IndexedState, LineStipple, SampleLocations, StateUpdate, StencilOps,
+    VertexBinding, VertexInput,
 };
 
-pub unsafe fn indexed<T: Copy + Default>(first: u32, count: u32, values: *const T) -> Indexed<T> {
-    Indexed::starting_at(first, slice(values, count).iter().copied())
+/// Per-index state, such as viewports, for the indices `first..first + count`.
+pub unsafe fn indexed<T: Copy + Default>(first: u32, count: u32, values: *const T) -> IndexedState<T> {
+    IndexedState::starting_at(first, slice(values, count).iter().copied())
 }
 
-pub unsafe fn indexed_bools(first: u32, count: u32, values: *const Bool32) -> Indexed<bool> {
-    Indexed::starting_at(first, slice(values, count).iter().copied().map(is_true))
+pub unsafe fn indexed_bools(first: u32, count: u32, values: *const Bool32) -> IndexedState<bool> {
+    IndexedState::starting_at(first, slice(values, count).iter().copied().map(is_true))
 }
 
 pub unsafe fn sample_locations(info: &vk::SampleLocationsInfoEXT) -> Option<Arc<SampleLocations>> {
@@ -27,29 +28,29 @@ pub unsafe fn sample_locations(info: &vk::SampleLocationsInfoEXT) -> Option<Arc<
     }))
 }
 
-/// Declares a group of commands that each set one slot, from arguments of one of a few shapes.
+/// Declares the commands that set a single state field, grouped by signature. Each row is `command => field`.
 macro_rules! state_commands {
     (
-        switches { $($switch:ident => $switch_slot:ident),* $(,)? }
-        values { $($value:ident($value_type:ty) => $value_slot:ident),* $(,)? }
-        faces { $($face:ident => $face_slot:ident),* $(,)? }
-        arrays { $($array:ident($array_type:ty) => $array_slot:ident),* $(,)? }
+        booleans { $($boolean:ident => $boolean_field:ident),* $(,)? }
+        values { $($value:ident($value_type:ty) => $value_field:ident),* $(,)? }
+        stencil_faces { $($face:ident => $face_field:ident),* $(,)? }
+        arrays { $($array:ident($array_type:ty) => $array_field:ident),* $(,)? }
         $($others:tt)*
     ) => {
         entry_points! {
             #![passthrough(Intercept)]
 
-            $(fn $switch(command_buffer: CommandBuffer, enable: Bool32) {
-                command_buffer.set(Change::$switch_slot(is_true(enable).into()))
+            $(fn $boolean(command_buffer: CommandBuffer, enable: Bool32) {
+                command_buffer.set_state(StateUpdate::$boolean_field(is_true(enable).into()))
             })*
             $(fn $value(command_buffer: CommandBuffer, value: $value_type) {
-                command_buffer.set(Change::$value_slot(value))
+                command_buffer.set_state(StateUpdate::$value_field(value))
             })*
-            $(fn $face(command_buffer: CommandBuffer, faces: Faces, value: u32) {
-                command_buffer.set(Change::$face_slot(Indexed::for_faces(faces, value)))
+            $(fn $face(command_buffer: CommandBuffer, stencil_faces: Faces, value: u32) {
+                command_buffer.set_state(StateUpdate::$face_field(IndexedState::for_faces(stencil_faces, value)))
             })*
             $(fn $array(command_buffer: CommandBuffer, first: u32, count: u32, values: *const $array_type) {
-                command_buffer.set(Change::$array_slot(indexed(first, count, values)))
+                command_buffer.set_state(StateUpdate::$array_field(indexed(first, count, values)))
             })*
             $($others)*
         }
@@ -57,7 +58,7 @@ macro_rules! state_commands {
 }
 
 state_commands! {
-    switches {
+    booleans {
         vkCmdSetAlphaToCoverageEnableEXT => AlphaToCoverageEnable,
         vkCmdSetAlphaToOneEnableEXT => AlphaToOneEnable,
         vkCmdSetCoverageModulationTableEnableNV => CoverageModulationTableEnable,
@@ -102,7 +103,7 @@ state_commands! {
         vkCmdSetRasterizationStreamEXT(u32) => RasterizationStream,
         vkCmdSetTessellationDomainOriginEXT(vk::TessellationDomainOrigin) => DomainOrigin,
     }
-    faces {
+    stencil_faces {
         vkCmdSetStencilCompareMask => StencilCompareMask,
         vkCmdSetStencilReference => StencilReference,
         vkCmdSetStencilWriteMask => StencilWriteMask,
@@ -121,62 +122,72 @@ state_commands! {
         vkCmdSetViewportWScalingNV(()) => ViewportWScalings,
     }
 
+
     fn vkCmdSetViewportWithCount(command_buffer: CommandBuffer, count: u32, viewports: *const vk::Viewport) {
-        command_buffer.record_all([Change::ViewportCount(count), Change::Viewports(indexed(0, count, viewports))].map(Command::Set))
+        let updates = [StateUpdate::ViewportCount(count), StateUpdate::Viewports(indexed(0, count, viewports))];
+        command_buffer.record_all(updates.map(Command::Set))
     }
 
     fn vkCmdSetScissorWithCount(command_buffer: CommandBuffer, count: u32, scissors: *const vk::Rect2D) {
-        command_buffer.record_all([Change::ScissorCount(count), Change::Scissors(indexed(0, count, scissors))].map(Command::Set))
+        let updates = [StateUpdate::ScissorCount(count), StateUpdate::Scissors(indexed(0, count, scissors))];
+        command_buffer.record_all(updates.map(Command::Set))
     }
 
     fn vkCmdSetDepthBias(command_buffer: CommandBuffer, constant_factor: f32, clamp: f32, slope_factor: f32) {
-        command_buffer.set(Change::DepthBias(DepthBias { constant_factor, clamp, slope_factor }))
+        command_buffer.set_state(StateUpdate::DepthBias(DepthBias { constant_factor, clamp, slope_factor }))
     }
 
     fn vkCmdSetDepthBias2EXT(command_buffer: CommandBuffer, info: &vk::DepthBiasInfoEXT) {
         let constant_factor = info.depth_bias_constant_factor;
         let slope_factor = info.depth_bias_slope_factor;
-        command_buffer.set(Change::DepthBias(DepthBias { constant_factor, clamp: info.depth_bias_clamp, slope_factor }))
+        command_buffer.set_state(StateUpdate::DepthBias(DepthBias {
+            constant_factor,
+            clamp: info.depth_bias_clamp,
+            slope_factor,
+        }))
     }
 
     fn vkCmdSetDepthBounds(command_buffer: CommandBuffer, min: f32, max: f32) {
-        command_buffer.set(Change::DepthBounds(DepthBounds { min, max }))
+        command_buffer.set_state(StateUpdate::DepthBounds(DepthBounds { min, max }))
     }
 
     fn vkCmdSetStencilOp(
         command_buffer: CommandBuffer,
-        faces: Faces,
+        stencil_faces: Faces,
         fail: vk::StencilOp,
         pass: vk::StencilOp,
         depth_fail: vk::StencilOp,
         compare: vk::CompareOp,
     ) {
-        command_buffer.set(Change::StencilOps(Indexed::for_faces(faces, StencilOps { fail, pass, depth_fail, compare })))
+        command_buffer.set_state(StateUpdate::StencilOps(IndexedState::for_faces(
+            stencil_faces,
+            StencilOps { fail, pass, depth_fail, compare },
+        )))
     }
 
     fn vkCmdSetLineStippleKHR(command_buffer: CommandBuffer, factor: u32, pattern: u16) {
-        command_buffer.set(Change::LineStipple(LineStipple { factor, pattern }))
+        command_buffer.set_state(StateUpdate::LineStipple(LineStipple { factor, pattern }))
     }
 
     fn vkCmdSetSampleMaskEXT(command_buffer: CommandBuffer, samples: vk::SampleCountFlags, mask: Option<&u32>) {
-        command_buffer.set(Change::SampleMaskSamples(samples))?;
-        command_buffer.set(Change::SampleMask(mask.copied().unwrap_or(u32::MAX)))
+        command_buffer.set_state(StateUpdate::SampleMaskSamples(samples))?;
+        command_buffer.set_state(StateUpdate::SampleMask(mask.copied().unwrap_or(u32::MAX)))
     }
 
     fn vkCmdSetSampleLocationsEXT(command_buffer: CommandBuffer, info: &vk::SampleLocationsInfoEXT) {
-        command_buffer.set(Change::SampleLocations(sample_locations(info)))
+        command_buffer.set_state(StateUpdate::SampleLocations(sample_locations(info)))
     }
 
     fn vkCmdSetBlendConstants(command_buffer: CommandBuffer, constants: &[f32; 4]) {
-        command_buffer.set(Change::BlendConstants(*constants))
+        command_buffer.set_state(StateUpdate::BlendConstants(*constants))
     }
 
     fn vkCmdSetColorBlendEnableEXT(command_buffer: CommandBuffer, first: u32, count: u32, enables: *const Bool32) {
-        command_buffer.set(Change::BlendEnable(indexed_bools(first, count, enables)))
+        command_buffer.set_state(StateUpdate::BlendEnable(indexed_bools(first, count, enables)))
     }
 
     fn vkCmdSetColorWriteEnableEXT(command_buffer: CommandBuffer, count: u32, enables: *const Bool32) {
-        command_buffer.set(Change::ColorWriteEnable(indexed_bools(0, count, enables)))
+        command_buffer.set_state(StateUpdate::ColorWriteEnable(indexed_bools(0, count, enables)))
     }
 
     fn vkCmdSetVertexInputEXT(
@@ -198,22 +209,28 @@ state_commands! {
                 .collect(),
         };
         let strides = bindings.iter().map(|info| (info.binding as usize, info.stride)).collect();
-        command_buffer.record_all([Change::VertexInput(Arc::new(input)), Change::VertexStrides(strides)].map(Command::Set))
+        let updates = [StateUpdate::VertexInput(Arc::new(input)), StateUpdate::VertexStrides(strides)];
+        command_buffer.record_all(updates.map(Command::Set))
     }
 
     fn vkCmdSetFragmentShadingRateKHR(command_buffer: CommandBuffer, size: &vk::Extent2D, _combiners: *const ()) {
-        command_buffer.set(Change::FragmentShadingRate(*size))
+        command_buffer.set_state(StateUpdate::FragmentShadingRate(*size))
     }
 
     fn vkCmdSetExclusiveScissorEnableNV(command_buffer: CommandBuffer, first: u32, count: u32, enables: *const Bool32) {
-        command_buffer.set(Change::ExclusiveScissorEnable(indexed_bools(first, count, enables)))
+        command_buffer.set_state(StateUpdate::ExclusiveScissorEnable(indexed_bools(first, count, enables)))
     }
 
-    fn vkCmdSetCoarseSampleOrderNV(command_buffer: CommandBuffer, order: vk::CoarseSampleOrderTypeNV, _count: u32, _orders: *const ()) {
-        command_buffer.set(Change::CoarseSampleOrder(order))
+    fn vkCmdSetCoarseSampleOrderNV(
+        command_buffer: CommandBuffer,
+        order: vk::CoarseSampleOrderTypeNV,
+        _count: u32,
+        _orders: *const (),
+    ) {
+        command_buffer.set_state(StateUpdate::CoarseSampleOrder(order))
     }
 
     fn vkCmdSetCoverageModulationTableNV(command_buffer: CommandBuffer, length: u32, _table: *const f32) {
-        command_buffer.set(Change::CoverageModulationTable(length))
+        command_buffer.set_state(StateUpdate::CoverageModulationTable(length))
     }
 }

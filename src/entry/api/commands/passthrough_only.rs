@@ -1,16 +1,17 @@
-//! Commands that only hardware executes, and that the rules still need to hear of.
+//! Commands of extensions that only an underlying driver implements. The rules still need their state.
 
 use ash::vk;
 
 use super::binding::bind_points;
 use crate::entry::abi::*;
 use crate::entry::objects::{CommandBuffer, Lookup};
-use crate::state::{Change, Command, Ref};
+use crate::state::{Command, Ref, StateUpdate};
 
 impl Call<'_, CommandBuffer> {
-    fn bind_offsets(
+    /// Records that `count` sets, starting at `first`, now come from descriptor buffers (`VK_EXT_descriptor_buffer`).
+    fn bind_descriptor_buffer_sets(
         &self,
-        points: impl Iterator<Item = vk::PipelineBindPoint>,
+        bind_points: impl Iterator<Item = vk::PipelineBindPoint>,
         layout: vk::PipelineLayout,
         first: u32,
         count: u32,
@@ -23,7 +24,7 @@ impl Call<'_, CommandBuffer> {
                 layout: Ref::clone(layout),
             })
         };
-        self.record_all(points.flat_map(bind))
+        self.record_all(bind_points.flat_map(bind))
     }
 }
 
@@ -39,14 +40,19 @@ entry_points! {
         _buffers: *const u32,
         _offsets: *const u64,
     ) {
-        command_buffer.bind_offsets(std::iter::once(bind_point), layout, first, count)
+        command_buffer.bind_descriptor_buffer_sets(std::iter::once(bind_point), layout, first, count)
     }
 
     fn vkCmdSetDescriptorBufferOffsets2EXT(
         command_buffer: CommandBuffer,
         info: &vk::SetDescriptorBufferOffsetsInfoEXT,
     ) {
-        command_buffer.bind_offsets(bind_points(info.stage_flags), info.layout, info.first_set, info.set_count)
+        command_buffer.bind_descriptor_buffer_sets(
+            bind_points(info.stage_flags),
+            info.layout,
+            info.first_set,
+            info.set_count,
+        )
     }
 
     fn vkCmdBindDescriptorBufferEmbeddedSamplersEXT(
@@ -55,14 +61,14 @@ entry_points! {
         layout: vk::PipelineLayout,
         set: u32,
     ) {
-        command_buffer.bind_offsets(std::iter::once(bind_point), layout, set, 1)
+        command_buffer.bind_descriptor_buffer_sets(std::iter::once(bind_point), layout, set, 1)
     }
 
     fn vkCmdBindDescriptorBufferEmbeddedSamplers2EXT(
         command_buffer: CommandBuffer,
         info: &vk::BindDescriptorBufferEmbeddedSamplersInfoEXT,
     ) {
-        command_buffer.bind_offsets(bind_points(info.stage_flags), info.layout, info.set, 1)
+        command_buffer.bind_descriptor_buffer_sets(bind_points(info.stage_flags), info.layout, info.set, 1)
     }
 
     fn vkCmdSetFragmentShadingRateEnumNV(
@@ -70,10 +76,12 @@ entry_points! {
         rate: vk::FragmentShadingRateNV,
         _combiners: *const (),
     ) {
-        // Up to 4x4, the value holds the logarithms of the width and the height; the finer rates lie above.
+        // Values up to 10 encode `log2(width) << 2 | log2(height)`. Higher ones have no coarse pixels, so count as 1x1.
         let bits = Some(rate.as_raw()).filter(|&bits| bits <= 10).unwrap_or(0);
-        command_buffer
-            .set(Change::FragmentShadingRate(vk::Extent2D { width: 1 << (bits >> 2), height: 1 << (bits & 3) }))
+        command_buffer.set_state(StateUpdate::FragmentShadingRate(vk::Extent2D {
+            width: 1 << (bits >> 2),
+            height: 1 << (bits & 3),
+        }))
     }
 
     fn vkCmdBeginVideoCodingKHR(command_buffer: CommandBuffer, _info: *const vk::VideoBeginCodingInfoKHR) {

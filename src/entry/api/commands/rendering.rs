@@ -1,4 +1,4 @@
-//! Beginning and ending render passes, of both kinds.
+//! Begins and ends render pass instances, with render pass objects or with dynamic rendering, and clears attachments.
 
 use std::ffi::c_void;
 use std::sync::Arc;
@@ -10,8 +10,8 @@ use crate::entry::api::render_pass::render_to_single_sampled;
 use crate::entry::api::resources::clear_color;
 use crate::entry::objects::{CommandBuffer, Lookup};
 use crate::state::{
-    self, Attachment, AttachmentClear, AttachmentFormats, AttachmentMap, Command, Framebuffer, InputIndices,
-    RenderPassInstance, Rendering, Resolve, format_aspects,
+    self, AttachmentClear, AttachmentFormats, AttachmentMap, Command, Framebuffer, InputIndices, RenderPassInstance,
+    RenderingAttachment, RenderingInfo, ResolveAttachment, format_aspects,
 };
 
 /// Reads `VkPipelineRenderingCreateInfo` or `VkCommandBufferInheritanceRenderingInfo`.
@@ -27,6 +27,7 @@ macro_rules! attachment_formats {
 }
 pub(in crate::entry) use attachment_formats;
 
+/// The color attachment locations and input attachment indices of `VK_KHR_dynamic_rendering_local_read` in the chain.
 pub unsafe fn attachment_map(p_next: *const c_void) -> AttachmentMap {
     AttachmentMap {
         locations: find_in_chain(p_next).and_then(|info| locations(info)),
@@ -52,35 +53,41 @@ unsafe fn input_indices(info: &vk::RenderingInputAttachmentIndexInfoKHR) -> Inpu
 unsafe fn decode_attachment(
     device: &state::Device,
     info: Option<&vk::RenderingAttachmentInfo>,
-) -> Result<Option<Attachment>> {
+) -> Result<Option<RenderingAttachment>> {
     let Some(info) = info else { return Ok(None) };
     let Some(view) = device.get_optional(info.image_view)? else { return Ok(None) };
     let resolve_view =
         if info.resolve_mode.is_empty() { None } else { device.get_optional(info.resolve_image_view)? };
-    Ok(Some(Attachment {
+    Ok(Some(RenderingAttachment {
         view,
         layout: info.image_layout,
         load: info.load_op,
         store: info.store_op,
         clear: clear_color(&info.clear_value.color),
-        resolve: resolve_view.map(|view| Resolve { view, layout: info.resolve_image_layout, mode: info.resolve_mode }),
+        resolve: resolve_view.map(|view| ResolveAttachment {
+            view,
+            layout: info.resolve_image_layout,
+            mode: info.resolve_mode,
+        }),
     }))
 }
 
-unsafe fn decode_rendering(device: &state::Device, info: &vk::RenderingInfo) -> Result<Rendering> {
+unsafe fn decode_rendering(device: &state::Device, info: &vk::RenderingInfo) -> Result<RenderingInfo> {
     let colors = slice(info.p_color_attachments, info.color_attachment_count).iter();
     let colors = colors.map(|color| decode_attachment(device, Some(color))).collect::<Result<Vec<_>>>()?;
     let with_aspect = |pointer: *const vk::RenderingAttachmentInfo, aspect| {
         let attachment = decode_attachment(device, pointer.as_ref());
-        attachment.map(|found| found.filter(|found| format_aspects(found.view.format).contains(aspect)))
+        attachment
+            .map(|attachment| attachment.filter(|attachment| format_aspects(attachment.view.format).contains(aspect)))
     };
     let depth = with_aspect(info.p_depth_attachment, Aspects::DEPTH)?;
     let stencil = with_aspect(info.p_stencil_attachment, Aspects::STENCIL)?;
-    let format =
-        |attachment: &Option<Attachment>| attachment.as_ref().map(|found| found.view.format).unwrap_or_default();
+    let format = |attachment: &Option<RenderingAttachment>| {
+        attachment.as_ref().map(|attachment| attachment.view.format).unwrap_or_default()
+    };
     let if_null =
         |pointer: *const vk::RenderingAttachmentInfo, aspect| if pointer.is_null() { aspect } else { Aspects::empty() };
-    Ok(Rendering {
+    Ok(RenderingInfo {
         unmentioned: if_null(info.p_depth_attachment, Aspects::DEPTH)
             | if_null(info.p_stencil_attachment, Aspects::STENCIL),
         flags: info.flags,
@@ -100,20 +107,21 @@ unsafe fn decode_rendering(device: &state::Device, info: &vk::RenderingInfo) -> 
             .is_some_and(|info| info.image_view != vk::ImageView::null()),
         has_density_map: find_in_chain::<vk::RenderingFragmentDensityMapAttachmentInfoEXT>(info.p_next)
             .is_some_and(|info| info.image_view != vk::ImageView::null()),
-        ..Rendering::default()
+        ..RenderingInfo::default()
     })
 }
 
-/// The area of a device group's first device overrides the plain one.
-unsafe fn render_area(plain: vk::Rect2D, p_next: *const c_void) -> vk::Rect2D {
+/// `area`, unless `VkDeviceGroupRenderPassBeginInfo` overrides it with an area for the group's only device.
+unsafe fn render_area(area: vk::Rect2D, p_next: *const c_void) -> vk::Rect2D {
     let group = find_in_chain::<vk::DeviceGroupRenderPassBeginInfo>(p_next);
-    *group
-        .and_then(|group| slice(group.p_device_render_areas, group.device_render_area_count).first())
-        .unwrap_or(&plain)
+    *group.and_then(|group| slice(group.p_device_render_areas, group.device_render_area_count).first()).unwrap_or(&area)
 }
 
 fn no_render_pass() -> Failure {
-    Failure::new(vk::Result::ERROR_VALIDATION_FAILED_EXT, "no render pass has begun. The call is ignored.")
+    Failure::new(
+        vk::Result::ERROR_VALIDATION_FAILED_EXT,
+        "no render pass is active, so the call is ignored: call vkCmdBeginRenderPass first",
+    )
 }
 
 impl Call<'_, CommandBuffer> {

@@ -1,4 +1,4 @@
-//! Queries, transform feedback, conditional rendering and debug labels: what is begun, and later ended.
+//! Commands that come in begin/end pairs: queries, transform feedback, conditional rendering and debug labels.
 
 use std::sync::Arc;
 
@@ -7,14 +7,14 @@ use ash::vk::{self, QueryControlFlags as Control};
 use crate::entry::abi::*;
 use crate::entry::api::debug;
 use crate::entry::objects::{CommandBuffer, Lookup};
-use crate::state::{ActiveQuery, Command, Condition, Query};
+use crate::state::{ActiveQuery, Command, ConditionalRendering, Query};
 
 impl CommandBuffer {
     fn query(&self, pool: vk::QueryPool, index: u32) -> Result<Query> {
         Ok(Query { pool: self.get(pool)?, index })
     }
 
-    /// The counter of each transform feedback buffer, by binding.
+    /// The counter buffer of each transform feedback binding, indexed from binding 0.
     unsafe fn counters(
         &self,
         first: u32,
@@ -135,7 +135,7 @@ entry_points! {
 
     fn vkCmdBeginConditionalRenderingEXT(command_buffer: CommandBuffer, info: &vk::ConditionalRenderingBeginInfoEXT) {
         let inverted = info.flags.contains(vk::ConditionalRenderingFlagsEXT::INVERTED);
-        command_buffer.record(Command::BeginConditional(Condition {
+        command_buffer.record(Command::BeginConditional(ConditionalRendering {
             word: command_buffer.buffer_range_from(info.buffer, info.offset)?,
             inverted,
         }))
@@ -147,7 +147,7 @@ entry_points! {
 
     #[passthrough(Local)]
     fn vkCmdBeginDebugUtilsLabelEXT(command_buffer: CommandBuffer, label: &vk::DebugUtilsLabelEXT) {
-        command_buffer.record(Command::BeginLabel(Arc::new(debug::label(label))))
+        command_buffer.record(Command::BeginLabel(Arc::new(debug::decode_label(label))))
     }
 
     #[passthrough(Local)]
@@ -155,7 +155,7 @@ entry_points! {
         command_buffer.record(Command::EndLabel)
     }
 
-    /// Reports name the labels that are open, and this one closes at once.
+    /// Messages list only open label regions, and an inserted label opens none.
     #[passthrough(Local)]
     fn vkCmdInsertDebugUtilsLabelEXT(command_buffer: CommandBuffer, _label: *const vk::DebugUtilsLabelEXT) {
         command_buffer.record_all([])

@@ -9,48 +9,57 @@ use crate::entry::api::resources::clear_color;
 use crate::entry::objects::{CommandBuffer, Lookup};
 use crate::state::{BufferRange, ClearValue, Command, Image, Transfer};
 
-/// Copies the named fields of each region, of either version, into the first version's structure.
+/// Converts an array of regions, such as `VkImageCopy` or `VkImageCopy2`, to the Vulkan 1.0 structure `$region`.
+/// Copies each `$field`, and resolves `VK_REMAINING_ARRAY_LAYERS` in each `$layers` against its `$image`.
 macro_rules! regions {
     ($pointer:expr, $count:expr => $region:ident { $($field:ident),* } $(, $layers:ident in $image:ident)*) => {
         slice($pointer, $count)
             .iter()
-            .map(|region| vk::$region { $($field: region.$field,)* $($layers: $image.resolve_layers(region.$layers),)* })
+            .map(|region| vk::$region {
+                $($field: region.$field,)*
+                $($layers: $image.resolve_layers(region.$layers),)*
+            })
             .collect()
     };
 }
 
-/// Each transfer has two commands, which differ only in where its arguments are.
+/// Records a transfer. Shared by both versions of each command, such as `vkCmdCopyImage` and `vkCmdCopyImage2`.
 macro_rules! transfer {
-    ($command_buffer:ident, CopyBuffer, $from:expr, $to:expr, $regions:expr, $count:expr) => {{
+    ($recorder:ident, CopyBuffer, $src:expr, $dst:expr, $regions:expr, $count:expr) => {{
         let regions = regions!($regions, $count => BufferCopy { src_offset, dst_offset, size });
-        $command_buffer.transfer(Transfer::CopyBuffer { from: $command_buffer.get($from)?, to: $command_buffer.get($to)?, regions })
+        $recorder.transfer(Transfer::CopyBuffer { from: $recorder.get($src)?, to: $recorder.get($dst)?, regions })
     }};
-    ($command_buffer:ident, CopyImage, $($rest:tt)*) => {
-        transfer!(@images $command_buffer, CopyImage, ImageCopy { src_offset, dst_offset, extent }, $($rest)*)
+    ($recorder:ident, CopyImage, $($rest:tt)*) => {
+        transfer!(@images $recorder, CopyImage, ImageCopy { src_offset, dst_offset, extent }, $($rest)*)
     };
-    ($command_buffer:ident, Resolve, $($rest:tt)*) => {
-        transfer!(@images $command_buffer, Resolve, ImageResolve { src_offset, dst_offset, extent }, $($rest)*)
+    ($recorder:ident, Resolve, $($rest:tt)*) => {
+        transfer!(@images $recorder, Resolve, ImageResolve { src_offset, dst_offset, extent }, $($rest)*)
     };
-    ($command_buffer:ident, Blit, $($rest:tt)*) => {
-        transfer!(@images $command_buffer, Blit, ImageBlit { src_offsets, dst_offsets }, $($rest)*)
+    ($recorder:ident, Blit, $($rest:tt)*) => {
+        transfer!(@images $recorder, Blit, ImageBlit { src_offsets, dst_offsets }, $($rest)*)
     };
-    ($command_buffer:ident, CopyBufferToImage, $from:expr, $to:expr, $regions:expr, $count:expr) => {{
-        let from = $command_buffer.get($from)?;
-        let to = $command_buffer.get::<Image>($to)?;
-        $command_buffer.transfer(Transfer::CopyBufferToImage { regions: transfer!(@mixed $regions, $count, to), from, to })
+    ($recorder:ident, CopyBufferToImage, $src:expr, $dst:expr, $regions:expr, $count:expr) => {{
+        let from = $recorder.get($src)?;
+        let to = $recorder.get::<Image>($dst)?;
+        let regions = transfer!(@buffer_image $regions, $count, to);
+        $recorder.transfer(Transfer::CopyBufferToImage { from, to, regions })
     }};
-    ($command_buffer:ident, CopyImageToBuffer, $from:expr, $to:expr, $regions:expr, $count:expr) => {{
-        let from = $command_buffer.get::<Image>($from)?;
-        let to = $command_buffer.get($to)?;
-        $command_buffer.transfer(Transfer::CopyImageToBuffer { regions: transfer!(@mixed $regions, $count, from), from, to })
+    ($recorder:ident, CopyImageToBuffer, $src:expr, $dst:expr, $regions:expr, $count:expr) => {{
+        let from = $recorder.get::<Image>($src)?;
+        let to = $recorder.get($dst)?;
+        let regions = transfer!(@buffer_image $regions, $count, from);
+        $recorder.transfer(Transfer::CopyImageToBuffer { from, to, regions })
     }};
-    (@images $command_buffer:ident, $kind:ident, $region:ident $fields:tt, $from:expr, $to:expr, $regions:expr, $count:expr $(, $filter:expr)?) => {{
-        let from = $command_buffer.get::<Image>($from)?;
-        let to = $command_buffer.get::<Image>($to)?;
+    (
+        @images $recorder:ident, $kind:ident, $region:ident $fields:tt,
+        $src:expr, $dst:expr, $regions:expr, $count:expr $(, $filter:expr)?
+    ) => {{
+        let from = $recorder.get::<Image>($src)?;
+        let to = $recorder.get::<Image>($dst)?;
         let regions = regions!($regions, $count => $region $fields, src_subresource in from, dst_subresource in to);
-        $command_buffer.transfer(Transfer::$kind { from, to, regions $(, filter: $filter)? })
+        $recorder.transfer(Transfer::$kind { from, to, regions $(, filter: $filter)? })
     }};
-    (@mixed $regions:expr, $count:expr, $image:ident) => {
+    (@buffer_image $regions:expr, $count:expr, $image:ident) => {
         regions!($regions, $count => BufferImageCopy {
             buffer_offset, buffer_row_length, buffer_image_height, image_offset, image_extent
         }, image_subresource in $image)
@@ -74,12 +83,12 @@ entry_points! {
 
     fn vkCmdCopyBuffer(
         command_buffer: CommandBuffer,
-        from: vk::Buffer,
-        to: vk::Buffer,
+        src: vk::Buffer,
+        dst: vk::Buffer,
         count: u32,
         regions: *const vk::BufferCopy,
     ) {
-        transfer!(command_buffer, CopyBuffer, from, to, regions, count)
+        transfer!(command_buffer, CopyBuffer, src, dst, regions, count)
     }
 
     fn vkCmdCopyBuffer2(command_buffer: CommandBuffer, info: &vk::CopyBufferInfo2) {
@@ -88,14 +97,14 @@ entry_points! {
 
     fn vkCmdCopyImage(
         command_buffer: CommandBuffer,
-        from: vk::Image,
-        _from_layout: Layout,
-        to: vk::Image,
-        _to_layout: Layout,
+        src: vk::Image,
+        _src_layout: Layout,
+        dst: vk::Image,
+        _dst_layout: Layout,
         count: u32,
         regions: *const vk::ImageCopy,
     ) {
-        transfer!(command_buffer, CopyImage, from, to, regions, count)
+        transfer!(command_buffer, CopyImage, src, dst, regions, count)
     }
 
     fn vkCmdCopyImage2(command_buffer: CommandBuffer, info: &vk::CopyImageInfo2) {
@@ -104,13 +113,13 @@ entry_points! {
 
     fn vkCmdCopyBufferToImage(
         command_buffer: CommandBuffer,
-        from: vk::Buffer,
-        to: vk::Image,
+        src: vk::Buffer,
+        dst: vk::Image,
         _layout: Layout,
         count: u32,
         regions: *const vk::BufferImageCopy,
     ) {
-        transfer!(command_buffer, CopyBufferToImage, from, to, regions, count)
+        transfer!(command_buffer, CopyBufferToImage, src, dst, regions, count)
     }
 
     fn vkCmdCopyBufferToImage2(command_buffer: CommandBuffer, info: &vk::CopyBufferToImageInfo2) {
@@ -119,13 +128,13 @@ entry_points! {
 
     fn vkCmdCopyImageToBuffer(
         command_buffer: CommandBuffer,
-        from: vk::Image,
+        src: vk::Image,
         _layout: Layout,
-        to: vk::Buffer,
+        dst: vk::Buffer,
         count: u32,
         regions: *const vk::BufferImageCopy,
     ) {
-        transfer!(command_buffer, CopyImageToBuffer, from, to, regions, count)
+        transfer!(command_buffer, CopyImageToBuffer, src, dst, regions, count)
     }
 
     fn vkCmdCopyImageToBuffer2(command_buffer: CommandBuffer, info: &vk::CopyImageToBufferInfo2) {
@@ -134,15 +143,15 @@ entry_points! {
 
     fn vkCmdBlitImage(
         command_buffer: CommandBuffer,
-        from: vk::Image,
-        _from_layout: Layout,
-        to: vk::Image,
-        _to_layout: Layout,
+        src: vk::Image,
+        _src_layout: Layout,
+        dst: vk::Image,
+        _dst_layout: Layout,
         count: u32,
         regions: *const vk::ImageBlit,
         filter: vk::Filter,
     ) {
-        transfer!(command_buffer, Blit, from, to, regions, count, filter)
+        transfer!(command_buffer, Blit, src, dst, regions, count, filter)
     }
 
     fn vkCmdBlitImage2(command_buffer: CommandBuffer, info: &vk::BlitImageInfo2) {
@@ -151,14 +160,14 @@ entry_points! {
 
     fn vkCmdResolveImage(
         command_buffer: CommandBuffer,
-        from: vk::Image,
-        _from_layout: Layout,
-        to: vk::Image,
-        _to_layout: Layout,
+        src: vk::Image,
+        _src_layout: Layout,
+        dst: vk::Image,
+        _dst_layout: Layout,
         count: u32,
         regions: *const vk::ImageResolve,
     ) {
-        transfer!(command_buffer, Resolve, from, to, regions, count)
+        transfer!(command_buffer, Resolve, src, dst, regions, count)
     }
 
     fn vkCmdResolveImage2(command_buffer: CommandBuffer, info: &vk::ResolveImageInfo2) {
@@ -191,14 +200,14 @@ entry_points! {
         )
     }
 
-    fn vkCmdFillBuffer(command_buffer: CommandBuffer, to: vk::Buffer, offset: u64, size: u64, word: u32) {
+    fn vkCmdFillBuffer(command_buffer: CommandBuffer, dst: vk::Buffer, offset: u64, size: u64, word: u32) {
         command_buffer
-            .transfer(Transfer::FillBuffer { to: BufferRange::new(command_buffer.get(to)?, offset, size), word })
+            .transfer(Transfer::FillBuffer { to: BufferRange::new(command_buffer.get(dst)?, offset, size), word })
     }
 
-    fn vkCmdUpdateBuffer(command_buffer: CommandBuffer, to: vk::Buffer, offset: u64, size: u64, data: *const c_void) {
-        let to = BufferRange::new(command_buffer.get(to)?, offset, size);
+    fn vkCmdUpdateBuffer(command_buffer: CommandBuffer, dst: vk::Buffer, offset: u64, size: u64, data: *const c_void) {
+        let dst = BufferRange::new(command_buffer.get(dst)?, offset, size);
         let bytes = bytes(data, size as usize).to_vec();
-        command_buffer.transfer(Transfer::UpdateBuffer { to, bytes })
+        command_buffer.transfer(Transfer::UpdateBuffer { to: dst, bytes })
     }
 }

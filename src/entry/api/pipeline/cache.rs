@@ -1,4 +1,4 @@
-//! Pipeline caches. They hold nothing but the header that Vulkan prescribes, so no stored data can do harm.
+//! Pipeline caches. Nothing is cached: the data is only the header that Vulkan requires, and initial data is ignored.
 
 use std::ffi::c_void;
 

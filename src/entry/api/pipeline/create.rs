@@ -1,4 +1,4 @@
-//! Creating and destroying pipelines.
+//! Creates and destroys graphics and compute pipelines.
 
 use std::ffi::c_void;
 use std::time::Instant;
@@ -21,28 +21,28 @@ unsafe fn decode_compute(device: &Device, info: &vk::ComputePipelineCreateInfo) 
     Ok(pipeline)
 }
 
-/// One pipeline of a call, before it is made.
-struct Request {
+/// One element of `pCreateInfos`, decoded but not yet validated or compiled.
+struct DecodedPipeline {
     p_next: *const c_void,
     flags: Flags,
     pipeline: Result<Pipeline>,
 }
 
 impl Call<'_, Device> {
-    /// A pipeline that fails leaves a null handle, and does not stop the others unless its flags say so.
+    /// A pipeline that fails gets a null handle. The others are still created, unless `EARLY_RETURN_ON_FAILURE` is set.
     unsafe fn create_pipelines(
         &self,
-        requests: impl ExactSizeIterator<Item = Request>,
+        decoded: impl ExactSizeIterator<Item = DecodedPipeline>,
         out: *mut vk::Pipeline,
     ) -> Result {
-        out.write_bytes(0, requests.len());
+        out.write_bytes(0, decoded.len());
         if self.underlying.is_some() {
             let checked = |pipeline| self.check(|device| rules::check_pipeline(device, &pipeline)).map(|()| pipeline);
-            let pipelines = requests.map(|request| request.pipeline.and_then(checked)).collect::<Result<_>>()?;
+            let pipelines = decoded.map(|decoded| decoded.pipeline.and_then(checked)).collect::<Result<_>>()?;
             return self.forward_and_track(out, pipelines);
         }
         let mut result = vk::Result::SUCCESS;
-        for (index, Request { p_next, flags, pipeline }) in requests.enumerate() {
+        for (index, DecodedPipeline { p_next, flags, pipeline }) in decoded.enumerate() {
             let started = Instant::now();
             let created = pipeline.and_then(|pipeline| {
                 self.check(|device| rules::check_pipeline(device, &pipeline))?;
@@ -60,6 +60,7 @@ impl Call<'_, Device> {
     }
 }
 
+/// Fills `VkPipelineCreationFeedbackCreateInfo`. Only the total duration is measured; the stages are marked not valid.
 unsafe fn write_feedback(p_next: *const c_void, started: Instant) {
     let Some(info) = find_in_chain::<vk::PipelineCreationFeedbackCreateInfo>(p_next) else { return };
     let duration = started.elapsed().as_nanos() as u64;
@@ -82,12 +83,12 @@ entry_points! {
         out: *mut vk::Pipeline,
     ) -> vk::Result {
         require_headroom()?;
-        let requests = slice(infos, count).iter().map(|info| Request {
+        let decoded = slice(infos, count).iter().map(|info| DecodedPipeline {
             p_next: info.p_next,
             flags: create_flags(info.flags, info.p_next),
             pipeline: decode_graphics(&device, info),
         });
-        device.create_pipelines(requests, out)
+        device.create_pipelines(decoded, out)
     }
 
     fn vkCreateComputePipelines(
@@ -99,12 +100,12 @@ entry_points! {
         out: *mut vk::Pipeline,
     ) -> vk::Result {
         require_headroom()?;
-        let requests = slice(infos, count).iter().map(|info| Request {
+        let decoded = slice(infos, count).iter().map(|info| DecodedPipeline {
             p_next: info.p_next,
             flags: create_flags(info.flags, info.p_next),
             pipeline: decode_compute(&device, info),
         });
-        device.create_pipelines(requests, out)
+        device.create_pipelines(decoded, out)
     }
 
     fn vkDestroyPipeline(device: Device, pipeline: vk::Pipeline, _allocator: Allocator) {

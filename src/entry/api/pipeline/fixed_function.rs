@@ -1,4 +1,4 @@
-//! Decodes a pipeline's fixed-function structures into the graphics state, one part of the pipeline at a time.
+//! Decodes a pipeline's fixed-function `Vk*StateCreateInfo` structures into its graphics state.
 
 use std::sync::Arc;
 
@@ -7,58 +7,64 @@ use ash::vk::{self, GraphicsPipelineLibraryFlagsEXT as Parts};
 use crate::entry::abi::*;
 use crate::entry::api::commands::dynamic_state::{indexed, indexed_bools, sample_locations};
 use crate::state::{
-    DepthBias, DepthBounds, Indexed, LineStipple, Pipeline, Slot, Slots, StencilOps, VertexBinding, VertexInput,
+    DepthBias, DepthBounds, IndexedState, LineStipple, Pipeline, StateField, StateMask, StencilOps, VertexBinding,
+    VertexInput,
 };
 
 type Info<'a> = vk::GraphicsPipelineCreateInfo<'a>;
 
-// The state behind each pointer that a pipeline may have no use for.
-const TESSELLATION: Slots = Slots::of(&[Slot::PatchControlPoints, Slot::DomainOrigin]);
-const VIEWPORTS: Slots = Slots::of(&[
-    Slot::ViewportCount,
-    Slot::Viewports,
-    Slot::ScissorCount,
-    Slot::Scissors,
-    Slot::DepthClipNegativeOneToOne,
+// The state fields that each optional create info structure provides.
+const TESSELLATION: StateMask = StateMask::from_fields(&[StateField::PatchControlPoints, StateField::DomainOrigin]);
+const VIEWPORTS: StateMask = StateMask::from_fields(&[
+    StateField::ViewportCount,
+    StateField::Viewports,
+    StateField::ScissorCount,
+    StateField::Scissors,
+    StateField::DepthClipNegativeOneToOne,
 ]);
-const BLENDING: Slots = Slots::of(&[
-    Slot::LogicOpEnable,
-    Slot::LogicOp,
-    Slot::BlendConstants,
-    Slot::BlendEnable,
-    Slot::BlendEquation,
-    Slot::BlendAdvanced,
-    Slot::ColorWriteMask,
-    Slot::ColorWriteEnable,
+const BLENDING: StateMask = StateMask::from_fields(&[
+    StateField::LogicOpEnable,
+    StateField::LogicOp,
+    StateField::BlendConstants,
+    StateField::BlendEnable,
+    StateField::BlendEquation,
+    StateField::BlendAdvanced,
+    StateField::ColorWriteMask,
+    StateField::ColorWriteEnable,
 ]);
 
+/// Has one public method for each of the four parts of a graphics pipeline (`pipelines-graphics-subsets`).
 pub struct FixedFunctionDecoder<'a> {
     pipeline: &'a mut Pipeline,
-    dynamic: Slots,
+    dynamic: StateMask,
 }
 
 impl<'a> FixedFunctionDecoder<'a> {
-    pub fn new(pipeline: &'a mut Pipeline, dynamic: Slots) -> Self {
+    pub fn new(pipeline: &'a mut Pipeline, dynamic: StateMask) -> Self {
         Self { pipeline, dynamic: dynamic.with_implied() }
     }
 
-    /// The pointer, unless all that is behind it is dynamic: it may then be garbage.
-    fn unless_dynamic<T>(&self, pointer: *const T, slots: &[Slot]) -> *const T {
-        if (Slots::of(slots) - self.dynamic).is_empty() { std::ptr::null() } else { pointer }
+    /// Returns null if all of `fields` are dynamic: Vulkan then ignores `pointer`, so it may be invalid.
+    fn null_if_dynamic<T>(&self, pointer: *const T, fields: &[StateField]) -> *const T {
+        if (StateMask::from_fields(fields) - self.dynamic).is_empty() { std::ptr::null() } else { pointer }
     }
 
-    fn omit(&mut self, slots: Slots) {
-        self.pipeline.omitted |= slots - self.dynamic;
+    /// Records that the create info has no values for those of `fields` that are not dynamic.
+    fn mark_omitted(&mut self, fields: StateMask) {
+        self.pipeline.omitted |= fields - self.dynamic;
     }
 
     pub unsafe fn vertex_input(&mut self, info: &Info) {
-        if let Some(input) = self.unless_dynamic(info.p_vertex_input_state, &[Slot::VertexInput]).as_ref() {
+        if let Some(input) = self.null_if_dynamic(info.p_vertex_input_state, &[StateField::VertexInput]).as_ref() {
             let divisors = find_in_chain::<vk::PipelineVertexInputDivisorStateCreateInfoKHR>(input.p_next)
                 .map_or(&[][..], |info| slice(info.p_vertex_binding_divisors, info.vertex_binding_divisor_count));
             let decode = |info: &vk::VertexInputBindingDescription| VertexBinding {
                 binding: info.binding,
                 rate: info.input_rate,
-                divisor: divisors.iter().find(|found| found.binding == info.binding).map_or(1, |found| found.divisor),
+                divisor: divisors
+                    .iter()
+                    .find(|divisor| divisor.binding == info.binding)
+                    .map_or(1, |divisor| divisor.divisor),
             };
             let bindings = slice(input.p_vertex_binding_descriptions, input.vertex_binding_description_count);
             let attributes = slice(input.p_vertex_attribute_descriptions, input.vertex_attribute_description_count);
@@ -83,7 +89,7 @@ impl<'a> FixedFunctionDecoder<'a> {
             self.pipeline.state.patch_control_points = tessellation.patch_control_points;
             self.pipeline.state.domain_origin = origin.map(|info| info.domain_origin).unwrap_or_default();
         } else {
-            self.omit(TESSELLATION);
+            self.mark_omitted(TESSELLATION);
         }
         if let Some(rasterization) = info.p_rasterization_state.as_ref() {
             self.rasterization(rasterization);
@@ -92,12 +98,12 @@ impl<'a> FixedFunctionDecoder<'a> {
             && let Some(viewports) = info.p_viewport_state.as_ref()
         {
             self.viewports(viewports);
-            self.vendor_viewports(viewports);
+            self.nv_viewport_extensions(viewports);
         } else {
-            self.omit(VIEWPORTS);
+            self.mark_omitted(VIEWPORTS);
         }
         if let Some(discard) = find_in_chain::<vk::PipelineDiscardRectangleStateCreateInfoEXT>(info.p_next) {
-            let rectangles = self.unless_dynamic(discard.p_discard_rectangles, &[Slot::DiscardRectangles]);
+            let rectangles = self.null_if_dynamic(discard.p_discard_rectangles, &[StateField::DiscardRectangles]);
             let state = &mut self.pipeline.state;
             state.discard_rectangle_enable = discard.discard_rectangle_count > 0;
             state.discard_rectangle_mode = discard.discard_rectangle_mode;
@@ -148,8 +154,8 @@ impl<'a> FixedFunctionDecoder<'a> {
     }
 
     unsafe fn viewports(&mut self, info: &vk::PipelineViewportStateCreateInfo) {
-        let viewports = self.unless_dynamic(info.p_viewports, &[Slot::Viewports]);
-        let scissors = self.unless_dynamic(info.p_scissors, &[Slot::Scissors]);
+        let viewports = self.null_if_dynamic(info.p_viewports, &[StateField::Viewports]);
+        let scissors = self.null_if_dynamic(info.p_scissors, &[StateField::Scissors]);
         let state = &mut self.pipeline.state;
         state.viewport_count = info.viewport_count;
         state.viewports = indexed(0, info.viewport_count, viewports);
@@ -160,9 +166,10 @@ impl<'a> FixedFunctionDecoder<'a> {
                 .is_some_and(|control| is_true(control.negative_one_to_one));
     }
 
-    unsafe fn vendor_viewports(&mut self, info: &vk::PipelineViewportStateCreateInfo) {
-        fn repeated<T: Copy + Default>(value: T, count: u32) -> Indexed<T> {
-            Indexed::starting_at(0, std::iter::repeat_n(value, count as usize))
+    /// Pass-through only. The rules need the enables and counts, not the values.
+    unsafe fn nv_viewport_extensions(&mut self, info: &vk::PipelineViewportStateCreateInfo) {
+        fn repeated<T: Copy + Default>(value: T, count: u32) -> IndexedState<T> {
+            IndexedState::starting_at(0, std::iter::repeat_n(value, count as usize))
         }
         let state = &mut self.pipeline.state;
         if let Some(scaling) = find_in_chain::<vk::PipelineViewportWScalingStateCreateInfoNV>(info.p_next) {
@@ -182,20 +189,23 @@ impl<'a> FixedFunctionDecoder<'a> {
         }
     }
 
-    pub unsafe fn fragment(&mut self, info: &Info, parts: Parts) {
+    pub unsafe fn fragment_shader(&mut self, info: &Info, parts: Parts) {
         self.sample_shading(info);
         self.pipeline.state.representative_fragment_test_enable =
             find_in_chain::<vk::PipelineRepresentativeFragmentTestStateCreateInfoNV>(info.p_next)
                 .is_some_and(|test| is_true(test.representative_fragment_test_enable));
 
-        // A library for dynamic rendering does not learn the formats until it is linked.
+        // A library for dynamic rendering does not know the attachment formats until it is linked.
         let knows_formats = self.pipeline.subpass.is_some() || parts.contains(Parts::FRAGMENT_OUTPUT_INTERFACE);
         let formats = &self.pipeline.formats;
         let may_have_attachment = !knows_formats || [formats.depth, formats.stencil] != [vk::Format::UNDEFINED; 2];
         if may_have_attachment && let Some(tests) = info.p_depth_stencil_state.as_ref() {
             self.depth_stencil(tests);
         } else {
-            self.omit(Slots::of_parts(Parts::FRAGMENT_SHADER) - Slot::RepresentativeFragmentTestEnable.into());
+            self.mark_omitted(
+                StateMask::from_library_parts(Parts::FRAGMENT_SHADER)
+                    - StateField::RepresentativeFragmentTestEnable.into(),
+            );
         }
     }
 
@@ -208,15 +218,15 @@ impl<'a> FixedFunctionDecoder<'a> {
         state.depth_bounds = DepthBounds { min: info.min_depth_bounds, max: info.max_depth_bounds };
         state.stencil_test_enable = is_true(info.stencil_test_enable);
         let faces = [info.front, info.back];
-        state.stencil_ops = each(&faces, |face| StencilOps {
+        state.stencil_ops = map_indexed(&faces, |face| StencilOps {
             fail: face.fail_op,
             pass: face.pass_op,
             depth_fail: face.depth_fail_op,
             compare: face.compare_op,
         });
-        state.stencil_compare_mask = each(&faces, |face| face.compare_mask);
-        state.stencil_write_mask = each(&faces, |face| face.write_mask);
-        state.stencil_reference = each(&faces, |face| face.reference);
+        state.stencil_compare_mask = map_indexed(&faces, |face| face.compare_mask);
+        state.stencil_write_mask = map_indexed(&faces, |face| face.write_mask);
+        state.stencil_reference = map_indexed(&faces, |face| face.reference);
     }
 
     unsafe fn sample_shading(&mut self, info: &Info) {
@@ -226,7 +236,7 @@ impl<'a> FixedFunctionDecoder<'a> {
         }
     }
 
-    pub unsafe fn output(&mut self, info: &Info) {
+    pub unsafe fn fragment_output(&mut self, info: &Info) {
         self.sample_shading(info);
         if let Some(multisample) = info.p_multisample_state.as_ref() {
             self.multisample(multisample);
@@ -237,7 +247,7 @@ impl<'a> FixedFunctionDecoder<'a> {
         {
             self.blend(blend);
         } else {
-            self.omit(BLENDING);
+            self.mark_omitted(BLENDING);
         }
         let flags = self.pipeline.flags;
         let aspects = &mut self.pipeline.state.feedback_loop_aspects;
@@ -250,7 +260,7 @@ impl<'a> FixedFunctionDecoder<'a> {
     }
 
     unsafe fn multisample(&mut self, info: &vk::PipelineMultisampleStateCreateInfo) {
-        let mask = self.unless_dynamic(info.p_sample_mask, &[Slot::SampleMask]);
+        let mask = self.null_if_dynamic(info.p_sample_mask, &[StateField::SampleMask]);
         let state = &mut self.pipeline.state;
         state.rasterization_samples = info.rasterization_samples;
         state.sample_mask = mask.as_ref().copied().unwrap_or(u32::MAX);
@@ -258,8 +268,9 @@ impl<'a> FixedFunctionDecoder<'a> {
         state.alpha_to_one_enable = is_true(info.alpha_to_one_enable);
         if let Some(locations) = find_in_chain::<vk::PipelineSampleLocationsStateCreateInfoEXT>(info.p_next) {
             state.sample_locations_enable = is_true(locations.sample_locations_enable);
-            let may_be_enabled = state.sample_locations_enable || self.dynamic.contains(Slot::SampleLocationsEnable);
-            if may_be_enabled && !self.dynamic.contains(Slot::SampleLocations) {
+            let may_be_enabled =
+                state.sample_locations_enable || self.dynamic.contains(StateField::SampleLocationsEnable);
+            if may_be_enabled && !self.dynamic.contains(StateField::SampleLocations) {
                 state.sample_locations = sample_locations(&locations.sample_locations_info);
             }
         }
@@ -278,9 +289,13 @@ impl<'a> FixedFunctionDecoder<'a> {
     }
 
     unsafe fn blend(&mut self, info: &vk::PipelineColorBlendStateCreateInfo) {
-        let equation =
-            if self.dynamic.contains(Slot::BlendAdvanced) { Slot::BlendAdvanced } else { Slot::BlendEquation };
-        let pointer = self.unless_dynamic(info.p_attachments, &[Slot::BlendEnable, equation, Slot::ColorWriteMask]);
+        let equation = if self.dynamic.contains(StateField::BlendAdvanced) {
+            StateField::BlendAdvanced
+        } else {
+            StateField::BlendEquation
+        };
+        let pointer =
+            self.null_if_dynamic(info.p_attachments, &[StateField::BlendEnable, equation, StateField::ColorWriteMask]);
         let attachments = slice(pointer, info.attachment_count);
         self.pipeline.blend_attachment_count = (!pointer.is_null()).then_some(info.attachment_count);
 
@@ -288,9 +303,9 @@ impl<'a> FixedFunctionDecoder<'a> {
         state.logic_op_enable = is_true(info.logic_op_enable);
         state.logic_op = info.logic_op;
         state.blend_constants = info.blend_constants;
-        state.blend_enable = each(attachments, |attachment| is_true(attachment.blend_enable));
-        state.color_write_mask = each(attachments, |attachment| attachment.color_write_mask);
-        state.blend_equation = each(attachments, |attachment| vk::ColorBlendEquationEXT {
+        state.blend_enable = map_indexed(attachments, |attachment| is_true(attachment.blend_enable));
+        state.color_write_mask = map_indexed(attachments, |attachment| attachment.color_write_mask);
+        state.blend_equation = map_indexed(attachments, |attachment| vk::ColorBlendEquationEXT {
             src_color_blend_factor: attachment.src_color_blend_factor,
             dst_color_blend_factor: attachment.dst_color_blend_factor,
             color_blend_op: attachment.color_blend_op,
@@ -299,13 +314,13 @@ impl<'a> FixedFunctionDecoder<'a> {
             alpha_blend_op: attachment.alpha_blend_op,
         });
         if let Some(write) = find_in_chain::<vk::PipelineColorWriteCreateInfoEXT>(info.p_next)
-            && !self.dynamic.contains(Slot::ColorWriteEnable)
+            && !self.dynamic.contains(StateField::ColorWriteEnable)
         {
             state.color_write_enable = indexed_bools(0, write.attachment_count, write.p_color_write_enables);
         }
     }
 }
 
-fn each<T, U: Copy + Default>(items: &[T], value: impl Fn(&T) -> U) -> Indexed<U> {
-    Indexed::starting_at(0, items.iter().map(value))
+fn map_indexed<T, U: Copy + Default>(items: &[T], value: impl Fn(&T) -> U) -> IndexedState<U> {
+    IndexedState::starting_at(0, items.iter().map(value))
 }

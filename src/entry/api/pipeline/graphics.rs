@@ -1,7 +1,7 @@
-//! Decodes `VkGraphicsPipelineCreateInfo`.
+//! Decodes `VkGraphicsPipelineCreateInfo` into a [`Pipeline`].
 //!
-//! Most of its pointers may be garbage when the pipeline has no use for them, so the order matters: first find out
-//! which parts there are, and only then follow the pointers that those parts need (pipelines-graphics-subsets).
+//! A pipeline consists of up to four parts, the state subsets of `pipelines-graphics-subsets`. Vulkan ignores the
+//! pointers of absent parts, so they may be invalid: a pointer is followed only once its part is known to be present.
 
 use ash::vk::{
     self, GraphicsPipelineLibraryFlagsEXT as Parts, PipelineCreateFlags2KHR as Flags, ShaderStageFlags as Stages,
@@ -14,11 +14,15 @@ use crate::entry::abi::*;
 use crate::entry::api::commands::rendering::{attachment_formats, attachment_map};
 use crate::entry::api::resources::external_format;
 use crate::entry::objects::{Device, Lookup};
-use crate::state::{MixedSamples, Object, Pipeline, PipelineLayout, Ref, Slot, Slots, SubpassRef};
+use crate::state::{MixedSamples, Object, Pipeline, PipelineLayout, Ref, StateField, StateMask, SubpassRef};
 
 const FRAGMENT_PARTS: Parts =
     Parts::from_raw(Parts::FRAGMENT_SHADER.as_raw() | Parts::FRAGMENT_OUTPUT_INTERFACE.as_raw());
 
+/// 1. Link the pipeline libraries, and find which parts `info` itself defines.
+/// 2. Decode the pre-rasterization part, and drop the parts that it makes irrelevant.
+/// 3. Decode the attachment formats and the remaining parts.
+/// 4. Record which state is dynamic and which is static.
 pub unsafe fn decode_graphics(device: &Device, info: &vk::GraphicsPipelineCreateInfo) -> Result<Pipeline> {
     let flags = create_flags(info.flags, info.p_next);
     let handles = find_in_chain::<vk::PipelineLibraryCreateInfoKHR>(info.p_next)
@@ -33,13 +37,13 @@ pub unsafe fn decode_graphics(device: &Device, info: &vk::GraphicsPipelineCreate
         None if flags.contains(Flags::LIBRARY) || !libraries.is_empty() => Parts::empty(),
         None => Parts::VERTEX_INPUT_INTERFACE | Parts::PRE_RASTERIZATION_SHADERS | FRAGMENT_PARTS,
     };
-    let listed =
+    let dynamic_states =
         info.p_dynamic_state.as_ref().map_or(&[][..], |info| slice(info.p_dynamic_states, info.dynamic_state_count));
-    let dynamic: Slots = listed.iter().copied().filter_map(Slot::from_dynamic_state).collect();
+    let dynamic: StateMask = dynamic_states.iter().copied().filter_map(StateField::from_dynamic_state).collect();
 
     if parts.contains(Parts::PRE_RASTERIZATION_SHADERS) {
         decode_shaders(device, info, &mut pipeline, !Stages::FRAGMENT)?;
-        pipeline.dynamic |= dynamic & Slots::of_parts(Parts::PRE_RASTERIZATION_SHADERS);
+        pipeline.dynamic |= dynamic & StateMask::from_library_parts(Parts::PRE_RASTERIZATION_SHADERS);
         FixedFunctionDecoder::new(&mut pipeline, dynamic).pre_rasterization(info);
     }
     if pipeline.never_rasterizes() {
@@ -56,21 +60,21 @@ pub unsafe fn decode_graphics(device: &Device, info: &vk::GraphicsPipelineCreate
     }
     if parts.contains(Parts::FRAGMENT_SHADER) {
         decode_shaders(device, info, &mut pipeline, Stages::FRAGMENT)?;
-        FixedFunctionDecoder::new(&mut pipeline, dynamic).fragment(info, parts);
+        FixedFunctionDecoder::new(&mut pipeline, dynamic).fragment_shader(info, parts);
     }
     if parts.contains(Parts::FRAGMENT_OUTPUT_INTERFACE) {
-        FixedFunctionDecoder::new(&mut pipeline, dynamic).output(info);
+        FixedFunctionDecoder::new(&mut pipeline, dynamic).fragment_output(info);
     }
 
-    let slots = Slots::of_parts(parts);
+    let fields = StateMask::from_library_parts(parts);
     pipeline.parts |= parts;
-    // A library has a say only in its own parts; a whole pipeline keeps its list even for parts that it lacks.
-    pipeline.dynamic |= if pipeline.is_library() || !libraries.is_empty() { dynamic & slots } else { dynamic };
-    pipeline.fixed |= slots - dynamic.with_implied();
+    // With libraries, dynamic state counts only for the parts defined here. A monolithic pipeline keeps all of it.
+    pipeline.dynamic |= if pipeline.is_library() || !libraries.is_empty() { dynamic & fields } else { dynamic };
+    pipeline.fixed |= fields - dynamic.with_implied();
     Ok(pipeline)
 }
 
-/// The pipeline's own layout, completed from those of its libraries.
+/// The pipeline's layout. Sets that it leaves null are taken from the layouts of its libraries.
 fn layout(device: &Device, info: &vk::GraphicsPipelineCreateInfo, libraries: &[Ref<Pipeline>]) -> Ref<PipelineLayout> {
     let own = device.objects.get::<PipelineLayout>(info.layout);
     if let Some(own) = own.as_ref().filter(|own| libraries.is_empty() || own.sets.iter().all(Option::is_some)) {

@@ -1,4 +1,4 @@
-//! Shaders and pipelines.
+//! Entry points for shader modules, shader objects, pipelines and pipeline caches.
 
 pub mod cache;
 pub mod create;

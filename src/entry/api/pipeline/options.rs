@@ -7,12 +7,13 @@ use ash::vk::{self, PipelineCreateFlags2KHR as Flags};
 use crate::entry::abi::*;
 use crate::state::Robustness;
 
+/// The flags from `VkPipelineCreateFlags2CreateInfoKHR` if the chain has it, else `flags`.
 pub unsafe fn create_flags(flags: vk::PipelineCreateFlags, p_next: *const c_void) -> Flags {
     find_in_chain::<vk::PipelineCreateFlags2CreateInfoKHR>(p_next)
         .map_or(Flags::from_raw(flags.as_raw().into()), |info| info.flags)
 }
 
-/// What a pipeline, or one of its stages, asks for.
+/// The robustness that `VkPipelineRobustnessCreateInfoEXT` requests for a pipeline or for one of its stages.
 pub unsafe fn robustness(p_next: *const c_void) -> Robustness {
     use vk::PipelineRobustnessBufferBehaviorEXT as Behavior;
     let is_robust = |behavior| matches!(behavior, Behavior::ROBUST_BUFFER_ACCESS | Behavior::ROBUST_BUFFER_ACCESS_2);

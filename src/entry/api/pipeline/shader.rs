@@ -1,4 +1,4 @@
-//! Shader modules, and decoding a shader stage.
+//! Shader modules, and the decoding of `VkPipelineShaderStageCreateInfo`.
 
 use std::ffi::c_char;
 use std::sync::Arc;
@@ -8,10 +8,10 @@ use spirv_interp::{EntryPoint, Error, ErrorKind, Module, Specialization, Stage};
 
 use crate::entry::abi::*;
 use crate::entry::objects::{Device, Lookup};
-use crate::state::{Code, Object, Ref, Shader, ShaderModule};
+use crate::state::{Object, Ref, Shader, ShaderCode, ShaderModule};
 
-/// The bytes need not be aligned: some applications hand over a byte array as it is.
-pub fn parse(code: &[u8]) -> std::result::Result<Arc<Module>, Error> {
+/// `code` need not be aligned to 4 bytes: some applications pass a byte array.
+pub fn parse_spirv(code: &[u8]) -> std::result::Result<Arc<Module>, Error> {
     let (words, rest) = code.as_chunks();
     if !rest.is_empty() {
         let cause = format!("its size, {} bytes, is not a multiple of 4", code.len());
@@ -21,10 +21,11 @@ pub fn parse(code: &[u8]) -> std::result::Result<Arc<Module>, Error> {
 }
 
 unsafe fn decode_module(info: &vk::ShaderModuleCreateInfo) -> ShaderModule {
-    ShaderModule { parsed: parse(bytes(info.p_code.cast(), info.code_size)) }
+    ShaderModule { parsed: parse_spirv(bytes(info.p_code.cast(), info.code_size)) }
 }
 
-pub unsafe fn specialization(info: *const vk::SpecializationInfo) -> Vec<(u32, Vec<u8>)> {
+/// The id and the value of each specialization constant. Entries outside `pData` are dropped.
+pub unsafe fn decode_specialization(info: *const vk::SpecializationInfo) -> Vec<(u32, Vec<u8>)> {
     let Some(info) = info.as_ref() else { return Vec::new() };
     let data = bytes(info.p_data, info.data_size);
     let value = |entry: &vk::SpecializationMapEntry| {
@@ -33,13 +34,13 @@ pub unsafe fn specialization(info: *const vk::SpecializationInfo) -> Vec<(u32, V
     slice(info.p_map_entries, info.map_entry_count).iter().filter_map(value).collect()
 }
 
-/// Finds an entry point in a module, and reads its interface.
-pub unsafe fn code(
+/// Finds the entry point `name` in `module`, specializes it with `constants`, and reflects its interface.
+pub unsafe fn resolve_entry_point(
     module: std::result::Result<Arc<Module>, Error>,
     stage: Stages,
     name: *const c_char,
     constants: &[(u32, Vec<u8>)],
-) -> std::result::Result<Code, Error> {
+) -> std::result::Result<ShaderCode, Error> {
     let stage = match stage {
         Stages::VERTEX => Stage::Vertex,
         Stages::TESSELLATION_CONTROL => Stage::TessellationControl,
@@ -55,7 +56,7 @@ pub unsafe fn code(
     constants.iter().for_each(|(id, value)| specialization.set(*id, value));
     let module = module?;
     let entry = EntryPoint { stage, name: string(name), specialization };
-    Ok(Code { interface: module.interface(&entry)?, module, entry })
+    Ok(ShaderCode { interface: module.interface(&entry)?, module, entry })
 }
 
 pub unsafe fn decode_stage(device: &Device, info: &vk::PipelineShaderStageCreateInfo) -> Result<Ref<Shader>> {
@@ -64,7 +65,7 @@ pub unsafe fn decode_stage(device: &Device, info: &vk::PipelineShaderStageCreate
         (None, Some(inline)) => decode_module(inline).parsed,
         (None, None) => Err(Error { kind: ErrorKind::Malformed, cause: "the stage has no module".into() }),
     };
-    let code = code(module, info.stage, info.p_name, &specialization(info.p_specialization_info));
+    let code = resolve_entry_point(module, info.stage, info.p_name, &decode_specialization(info.p_specialization_info));
     Ok(Object::anonymous(Shader { stage: info.stage, code, object: None }))
 }
 

@@ -1,21 +1,21 @@
-//! Shader objects, and their binary form.
+//! `VK_EXT_shader_object`: creating shader objects, and their binary format.
 
 use std::ffi::c_void;
 
 use ash::vk;
 
-use super::shader::{code, parse, specialization};
+use super::shader::{decode_specialization, parse_spirv, resolve_entry_point};
 use crate::entry::abi::*;
 use crate::entry::api::layouts::decode_pipeline_layout;
 use crate::entry::objects::{Device, Lookup};
-use crate::state::{Link, Object, Shader, ShaderObject, next_serial};
+use crate::state::{LinkGroup, Object, Shader, ShaderObject, next_serial};
 
-/// What a shader binary stores. Its SPIR-V is lowered anew when it is loaded, so binaries outlive any release.
+/// The contents of a shader binary. It stores SPIR-V, which is compiled again on load, so it is valid in every release.
 ///
-/// The format, all little-endian: the magic, a count of constants, then for each a 32-bit id and a 64-bit value, the
-/// SPIR-V, and the CRC-32 of all that came before.
+/// Layout, little-endian: [`MAGIC`]; the number of specialization constants (32 bits); for each, its id (32 bits) and
+/// value (64 bits); the SPIR-V; the CRC-32 of everything before it.
 #[derive(Debug, Default, PartialEq)]
-struct Source {
+struct ShaderBinary {
     constants: Vec<(u32, Vec<u8>)>,
     spirv: Vec<u8>,
 }
@@ -23,8 +23,8 @@ struct Source {
 /// The last byte is the version of the format.
 const MAGIC: &[u8; 8] = b"Felsite\x01";
 
-impl Source {
-    fn to_binary(&self) -> Vec<u8> {
+impl ShaderBinary {
+    fn serialize(&self) -> Vec<u8> {
         let mut binary = [&MAGIC[..], &(self.constants.len() as u32).to_le_bytes()].concat();
         for (id, value) in &self.constants {
             binary.extend(id.to_le_bytes());
@@ -35,7 +35,7 @@ impl Source {
         binary
     }
 
-    fn from_binary(binary: &[u8]) -> Option<Self> {
+    fn deserialize(binary: &[u8]) -> Option<Self> {
         let (content, checksum) = binary.split_last_chunk()?;
         let content =
             content.strip_prefix(MAGIC).filter(|_| crc32fast::hash(content) == u32::from_le_bytes(*checksum))?;
@@ -46,19 +46,22 @@ impl Source {
     }
 }
 
-unsafe fn decode_source(info: &vk::ShaderCreateInfoEXT) -> Result<Source> {
+unsafe fn decode_binary(info: &vk::ShaderCreateInfoEXT) -> Result<ShaderBinary> {
     let bytes = bytes(info.p_code, info.code_size);
     if info.code_type == vk::ShaderCodeTypeEXT::SPIRV {
-        return Ok(Source { constants: specialization(info.p_specialization_info), spirv: bytes.to_vec() });
+        return Ok(ShaderBinary {
+            constants: decode_specialization(info.p_specialization_info),
+            spirv: bytes.to_vec(),
+        });
     }
-    // Applications expect this answer whenever they change drivers, so it comes without a message.
-    Source::from_binary(bytes).ok_or(vk::Result::INCOMPATIBLE_SHADER_BINARY_EXT.into())
+    // This result is normal after a change of driver, so no message is sent.
+    ShaderBinary::deserialize(bytes).ok_or(vk::Result::INCOMPATIBLE_SHADER_BINARY_EXT.into())
 }
 
-unsafe fn decode(device: &Device, info: &vk::ShaderCreateInfoEXT, link: Link) -> Result<Shader> {
-    // Another driver's binary tells us nothing: the shader is tracked without its interface.
+unsafe fn decode(device: &Device, info: &vk::ShaderCreateInfoEXT, link: LinkGroup) -> Result<Shader> {
+    // The underlying driver's binary format is unknown, so such a shader is tracked without its interface.
     let is_opaque = device.underlying_physical_device().is_some() && info.code_type != vk::ShaderCodeTypeEXT::SPIRV;
-    let source = if is_opaque { Source::default() } else { decode_source(info)? };
+    let contents = if is_opaque { ShaderBinary::default() } else { decode_binary(info)? };
     let layout = vk::PipelineLayoutCreateInfo::default()
         .set_layouts(slice(info.p_set_layouts, info.set_layout_count))
         .push_constant_ranges(slice(info.p_push_constant_ranges, info.push_constant_range_count));
@@ -67,9 +70,9 @@ unsafe fn decode(device: &Device, info: &vk::ShaderCreateInfoEXT, link: Link) ->
         next_stages: info.next_stage,
         layout: Object::anonymous(decode_pipeline_layout(device, &layout)),
         link: is_linked(info).then_some(link),
-        binary: source.to_binary(),
+        binary: contents.serialize(),
     };
-    let code = code(parse(&source.spirv), info.stage, info.p_name, &source.constants);
+    let code = resolve_entry_point(parse_spirv(&contents.spirv), info.stage, info.p_name, &contents.constants);
     Ok(Shader { stage: info.stage, code, object: Some(object) })
 }
 
@@ -91,8 +94,10 @@ entry_points! {
         out.write_bytes(0, count as usize);
         let infos = slice(infos, count);
         let linked = infos.iter().filter(|info| is_linked(info));
-        let link =
-            Link { id: next_serial(), stages: linked.fold(Default::default(), |stages, info| stages | info.stage) };
+        let link = LinkGroup {
+            id: next_serial(),
+            stages: linked.fold(Default::default(), |stages, info| stages | info.stage),
+        };
         if device.underlying.is_some() {
             let shaders = infos.iter().map(|info| decode(&device, info, link)).collect::<Result<_>>()?;
             return device.forward_and_track(out, shaders);
@@ -126,15 +131,15 @@ mod tests {
     use super::*;
 
     #[test]
-    fn a_binary_loads_whole_or_not_at_all() {
-        let source = Source { constants: vec![(7, vec![1, 2, 3, 4, 0, 0, 0, 0])], spirv: vec![9; 20] };
-        let binary = source.to_binary();
-        assert_eq!(Source::from_binary(&binary), Some(source));
+    fn a_binary_round_trips_and_a_damaged_one_is_rejected() {
+        let contents = ShaderBinary { constants: vec![(7, vec![1, 2, 3, 4, 0, 0, 0, 0])], spirv: vec![9; 20] };
+        let binary = contents.serialize();
+        assert_eq!(ShaderBinary::deserialize(&binary), Some(contents));
         for index in 0..binary.len() {
             let mut damaged = binary.clone();
             damaged[index] ^= 1;
-            assert_eq!(Source::from_binary(&damaged), None);
-            assert_eq!(Source::from_binary(&binary[..index]), None);
+            assert_eq!(ShaderBinary::deserialize(&damaged), None);
+            assert_eq!(ShaderBinary::deserialize(&binary[..index]), None);
         }
     }
 }
