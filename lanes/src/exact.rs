@@ -1,10 +1,10 @@
-//! Float operations on which CPUs disagree at the edges, each with one defined result.
+//! Float operations whose edge cases (NaN, signed zero, overflow, fusing) differ between CPUs, each given one result.
 
 use fearless_simd::prelude::*;
 
 use crate::{F32, I32, Lanes, U32};
 
-/// The only NaN that leaves the driver's arithmetic.
+/// The quiet NaN that replaces every computed NaN before it is stored.
 pub const CANONICAL_NAN: u32 = 0x7fc0_0000;
 
 /// `a * b + c` rounded once, like [`f32::mul_add`]. Emulated where the CPU has no such instruction.
@@ -20,7 +20,7 @@ pub fn fma<S: Simd>(a: F32<S>, b: impl SimdInto<F32<S>, S>, c: impl SimdInto<F32
     a.mul_add_precise(b, c)
 }
 
-/// A call, because the emulation is long and polynomials would repeat it hundreds of times.
+/// Not inlined: the emulation is long, and polynomials would repeat it hundreds of times.
 #[cfg(target_arch = "x86_64")]
 #[inline(never)]
 fn emulated_fma<S: Simd>(a: F32<S>, b: F32<S>, c: F32<S>) -> F32<S> {

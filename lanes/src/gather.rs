@@ -1,4 +1,4 @@
-//! Loads with an address of their own in each lane.
+//! Gathers and table lookups: loads with a separate, bounds-checked address in each lane.
 
 use fearless_simd::prelude::*;
 
@@ -22,13 +22,13 @@ impl Memory {
         Some(self.len().checked_sub(size)?.min(u32::MAX as usize) as u32)
     }
 
-    /// The word at each byte offset; zero where it is not wholly inside.
+    /// Loads the 32-bit word at each byte offset. Out-of-bounds lanes get zero.
     #[inline(always)]
     pub fn gather<S: Simd>(self, offsets: U32<S>) -> U32<S> {
         self.in_bounds(offsets, 4).select(self.gather_clamped(offsets), U32::splat(offsets.simd, 0))
     }
 
-    /// Like [`gather`](Self::gather), but a lane that is outside gets the last word, which saves a step.
+    /// Like [`gather`](Self::gather), but out-of-bounds lanes get the last word, which saves a select.
     #[inline(always)]
     pub fn gather_clamped<S: Simd>(self, offsets: U32<S>) -> U32<S> {
         let simd = offsets.simd;
@@ -37,8 +37,8 @@ impl Memory {
         unsafe { gather_words(self.as_ptr(), offsets.min(U32::splat(simd, last))) }
     }
 
-    /// The two words that start at each byte offset; a lane that is outside gets the last two.
-    /// Much cheaper than two gathers.
+    /// Loads two consecutive words at each byte offset, much faster than two gathers. Out-of-bounds lanes get the last
+    /// two words.
     #[inline(always)]
     pub fn gather_pairs_clamped<S: Simd>(self, offsets: U32<S>) -> [U32<S>; 2] {
         let simd = offsets.simd;
@@ -76,7 +76,7 @@ pub fn permute<S: Simd>(table: &Vector, indices: U32<S>) -> U32<S> {
 unsafe fn gather_words<S: Simd>(base: *const u8, offsets: U32<S>) -> U32<S> {
     let simd = offsets.simd;
     let mut words = offsets.to_array();
-    // SAFETY: the caller vouches for the addresses.
+    // SAFETY: the caller guarantees the addresses.
     unsafe {
         #[cfg(target_arch = "x86_64")]
         if let Some(avx512) = simd.level().as_avx512() {
@@ -96,7 +96,7 @@ unsafe fn gather_words<S: Simd>(base: *const u8, offsets: U32<S>) -> U32<S> {
 /// Eight bytes must be readable at `base` plus each offset.
 #[inline(always)]
 unsafe fn gather_pairs<S: Simd>(base: *const u8, offsets: U32<S>) -> [U32<S>; 2] {
-    // SAFETY: the caller vouches for the addresses.
+    // SAFETY: the caller guarantees the addresses.
     unsafe {
         #[cfg(target_arch = "x86_64")]
         if let Some(avx2) = offsets.simd.level().as_avx2() {

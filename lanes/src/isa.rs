@@ -1,4 +1,4 @@
-//! Instruction sets: which ones this CPU has, and how to run a kernel on one of them.
+//! Run-time CPU feature detection, and dispatch of a kernel to the version compiled for an instruction set.
 
 use fearless_simd::{Level, Simd};
 
@@ -39,7 +39,7 @@ impl Isa {
         }
     }
 
-    /// The name that users write.
+    /// The name used in settings and on the command line.
     pub const fn name(self) -> &'static str {
         match self {
             Isa::Baseline => "baseline",
@@ -49,7 +49,7 @@ impl Isa {
         }
     }
 
-    /// Proof that the CPU has this instruction set; the baseline if it has not.
+    /// The token for this instruction set, or the baseline's if the CPU lacks it.
     #[inline(always)]
     pub fn token(self) -> Token {
         let token = match self {
@@ -63,7 +63,8 @@ impl Isa {
     }
 }
 
-/// The proof that [`dispatch!`](crate::dispatch) hands to a kernel.
+/// A zero-sized value that exists only if the CPU has its instruction set. [`dispatch!`](crate::dispatch) passes it to
+/// a kernel as `simd`.
 #[derive(Clone, Copy, Debug)]
 pub enum Token {
     Baseline(Baseline),
@@ -80,7 +81,7 @@ pub type Baseline = fearless_simd::x86::Sse2;
 #[cfg(target_arch = "aarch64")]
 pub type Baseline = fearless_simd::aarch64::Neon;
 
-/// The token for cold code, which calls a kernel directly and so compiles it only once.
+/// The baseline's token. Cold code passes it to a kernel directly, so the kernel is compiled only once.
 #[inline(always)]
 pub fn baseline() -> Baseline {
     #[cfg(target_arch = "x86_64")]
@@ -90,14 +91,14 @@ pub fn baseline() -> Baseline {
     token.expect("the target guarantees its baseline")
 }
 
-/// Runs `kernel` as a function of its own with the instruction set of `simd`, to keep large kernels apart.
-/// Mark the closure `#[inline(always)]`, or write `outline!(simd, expression)`.
+/// The opposite of inlining: runs `kernel` in a separate function with the target features of `simd`, to limit code
+/// size. Mark the closure `#[inline(always)]`, or write `outline!(simd, expression)`.
 #[inline(never)]
 pub fn outline<S: Simd, R>(simd: S, kernel: impl FnOnce() -> R) -> R {
     simd.vectorize(kernel)
 }
 
-/// Evaluates an expression in a function of its own, with the instruction set of `simd`.
+/// Evaluates an expression in a separate function, with the target features of `simd`.
 #[macro_export]
 macro_rules! outline {
     ($simd:expr, $kernel:expr) => {
@@ -113,6 +114,9 @@ macro_rules! outline {
 /// `dispatch!(isa, simd => kernel(simd, arguments))`.
 ///
 /// The choice costs two well-predicted branches, so a table of `fn(Isa, ..)` pointers may dispatch in each entry.
+///
+/// The expression runs in a closure that captures by reference. A hot kernel starts with `let x = x;` to copy what its
+/// loop reads, so that the value can stay in a CPU register.
 #[macro_export]
 macro_rules! dispatch {
     ($isa:expr, $simd:ident => $kernel:expr) => {

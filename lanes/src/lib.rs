@@ -1,8 +1,11 @@
 //! SIMD lanes and math that give the same bits on every CPU.
 //!
-//! A *vector* is 16 lanes of 32 bits, whatever the hardware has: one subgroup, or four 2x2 quads. A *batch* is
-//! [`VECTORS`] vectors. Data rests in [`Vector`]s and [`Register`]s, and is computed on as [`F32`], [`I32`] or
-//! [`U32`] inside a kernel: a function that is generic over [`Simd`](prelude::Simd) and that [`dispatch!`] compiles
+//! A *lane* is one shader invocation. A *vector* is 16 lanes of 32 bits, whatever the hardware's SIMD width: one
+//! subgroup, or four 2x2 quads. A *batch* is [`VECTORS`] vectors. By convention, `v` is the index of a vector in its
+//! batch, and `live` is the [`Mask`] of the active lanes.
+//!
+//! [`Vector`] and [`Register`] store a vector and a batch in memory. A *kernel* loads them as [`F32`], [`I32`] or
+//! [`U32`] to compute. It is a function that is generic over [`Simd`](prelude::Simd), which [`dispatch!`] compiles
 //! once for each instruction set.
 //!
 //! ```
@@ -22,17 +25,17 @@
 //! ```
 //!
 //! Whatever a kernel calls must be `#[inline(always)]`, closures included, or go through [`outline!`]: code that is
-//! not inlined loses the instruction set. That rules out `array::map` and iterator adaptors around SIMD values; use
-//! [`array_of!`] and `for` loops.
+//! not inlined is compiled without the kernel's target features. That rules out `array::map` and iterator adaptors
+//! around SIMD values; use [`array_of!`] and `for` loops.
 //!
 //! The operators, `sqrt`, `abs`, `floor`, `ceil`, `trunc`, `round_ties_even`, comparisons, `select` and `to_float`
 //! of the SIMD types are exact. Their float `min`, `max`, `clamp`, `mul_add` and `to_int` are not the same on every
 //! CPU: [`exact`] has replacements.
 
 mod deprecated;
-mod environment;
 pub mod exact;
 pub mod float16;
+mod float_mode;
 mod gather;
 mod isa;
 mod mask;
@@ -43,8 +46,8 @@ mod vector;
 #[cfg(target_arch = "x86_64")]
 mod x86;
 
-pub use environment::DefaultFloatMode;
 pub use fearless_simd;
+pub use float_mode::DefaultFloatMode;
 pub use gather::{lookup, permute};
 pub use isa::{Baseline, Isa, Token, baseline, outline};
 pub use mask::{Bits, Mask, condition};
@@ -67,7 +70,7 @@ pub type U32<S> = fearless_simd::u32x16<S>;
 /// The result of comparing two vectors.
 pub type Bool<S> = fearless_simd::mask32x16<S>;
 
-/// All that a kernel usually needs.
+/// The imports that most kernels need.
 pub mod prelude {
     pub use crate::exact::{self, fma};
     pub use crate::{BATCH, Bool, F32, I32, LANES, U32, VECTORS};
@@ -76,8 +79,8 @@ pub mod prelude {
     pub use fearless_simd::prelude::*;
 }
 
-/// Builds a short array from an expression of the index, unrolled in place so that it keeps the kernel's
-/// instruction set: `array_of!(4, c => color[c] * alpha)`.
+/// Like `array::from_fn`, but unrolled in place, so that the elements are compiled with the kernel's target features:
+/// `array_of!(4, c => color[c] * alpha)`. Also used as an unrolled loop.
 #[macro_export]
 macro_rules! array_of {
     (2, $index:ident => $element:expr) => { $crate::array_of!(@each [0 1] $index => $element) };

@@ -1,4 +1,4 @@
-//! Which lanes of a batch take part.
+//! Execution masks: which lanes of a batch are active, or *live*.
 
 use std::ops::{BitAnd, BitAndAssign, BitOr, BitOrAssign, Index, IndexMut, Not};
 
@@ -21,6 +21,7 @@ impl Mask {
         Mask(std::array::from_fn(|v| ((1u32 << lanes.saturating_sub(v * LANES).min(LANES)) - 1) as u16))
     }
 
+    /// The mask with just `lane` set.
     #[inline(always)]
     pub fn only(lane: usize) -> Mask {
         let mut mask = Mask::NONE;
@@ -28,12 +29,12 @@ impl Mask {
         mask
     }
 
-    /// The lanes of `register` whose top bit is set.
+    /// The lanes of `register` whose sign bit is set.
     #[inline(always)]
     pub fn from_sign_bits<S: Simd>(simd: S, register: &Register) -> Mask {
         #[cfg(target_arch = "x86_64")]
         if let (Some(avx2), None) = (simd.level().as_avx2(), simd.level().as_avx512()) {
-            return Mask(bytemuck::cast(crate::x86::signs(avx2, register)));
+            return Mask(bytemuck::cast(crate::x86::sign_bits(avx2, register)));
         }
         let mut bits = 0;
         for v in 0..VECTORS {
@@ -75,6 +76,7 @@ impl Mask {
     /// The indices of the vectors that have a live lane.
     #[inline(always)]
     pub fn vectors(self) -> impl Iterator<Item = usize> {
+        // The `%` changes no index, but lets the compiler drop the callers' bounds checks.
         Bits(self.vector_bits().into()).map(|v| v % VECTORS)
     }
 
@@ -84,7 +86,7 @@ impl Mask {
         (!fearless_simd::u16x8::load_array(crate::baseline(), self.0).simd_eq(0)).to_bitmask() as u8
     }
 
-    /// All four lanes of each quad that has any.
+    /// Extends the mask to all four lanes of each quad that has a live lane, as derivatives need.
     #[inline(always)]
     pub fn whole_quads(self) -> Mask {
         Mask(self.0.map(crate::quad::whole_quads))
@@ -96,7 +98,7 @@ impl Mask {
         (0..VECTORS).flat_map(move |v| Bits(self[v].into()).map(move |lane| (v * LANES + lane) % BATCH))
     }
 
-    /// The lanes of vector `v`, ready for `select`.
+    /// The bits of vector `v`, expanded to a SIMD mask for `select`.
     #[inline(always)]
     pub fn condition<S: Simd>(&self, simd: S, v: usize) -> Bool<S> {
         condition(simd, self[v])
@@ -109,7 +111,7 @@ impl Mask {
     }
 }
 
-/// Spreads one bit a lane into a value for `select`. The way back is `to_bitmask`.
+/// Expands one bit per lane to a SIMD mask for `select`. The inverse is `to_bitmask`.
 #[inline(always)]
 pub fn condition<S: Simd>(simd: S, bits: u16) -> Bool<S> {
     Bool::from_bitmask(simd, bits.into())

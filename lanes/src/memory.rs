@@ -1,22 +1,22 @@
-//! The one door to device memory: a window that checks every access.
+//! Bounds-checked access to device memory. Every load and store of the driver goes through [`Memory`].
 
 use std::ptr::{self, NonNull};
 use std::sync::atomic::{AtomicU32, AtomicU64};
 
 use bytemuck::Pod;
 
-/// A bounds-checked window on bytes that the application, and other threads, may be using too.
+/// A bounds-checked range of bytes, or *window*, that the application and other threads may be using too.
 ///
-/// It never lends a reference to plain bytes; values are copied in and out. A load outside the window gives nothing
-/// and a store outside it is dropped. Races are the application's to avoid, as on a GPU: all they can yield is stale
-/// bytes, which are never trusted without a check.
+/// It never hands out a reference to non-atomic bytes; values are copied in and out. An out-of-bounds load returns
+/// `None` and an out-of-bounds store is dropped. As on a GPU, the application must avoid data races. At worst a race
+/// yields stale bytes, and the driver never uses loaded values as addresses without a check.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Memory {
     start: NonNull<u8>,
     len: usize,
 }
 
-// SAFETY: `new` demands bytes that any thread may access.
+// SAFETY: `new` requires bytes that any thread may access.
 unsafe impl Send for Memory {}
 // SAFETY: as above; the window itself is immutable.
 unsafe impl Sync for Memory {}
@@ -43,7 +43,7 @@ impl Memory {
     /// `len` zero bytes that are never freed, for tests and examples.
     pub fn leak(len: usize) -> Memory {
         let vectors = vec![crate::Vector::ZERO; len.div_ceil(size_of::<crate::Vector>())].leak();
-        // SAFETY: the allocation lives for ever, and its only reference ends here.
+        // SAFETY: the allocation lives forever, and its only reference ends here.
         unsafe { Memory::new(vectors.as_mut_ptr().cast(), len) }
     }
 
@@ -91,7 +91,7 @@ impl Memory {
 
     /// The address of `offset`, if `len` bytes fit there.
     #[inline(always)]
-    fn at(self, offset: usize, len: usize) -> Option<*mut u8> {
+    fn checked_ptr(self, offset: usize, len: usize) -> Option<*mut u8> {
         // SAFETY: the offset was just found to be inside.
         self.contains(offset, len).then(|| unsafe { self.as_ptr().add(offset) })
     }
@@ -99,35 +99,35 @@ impl Memory {
     /// The value at `offset`, which need not be aligned.
     #[inline(always)]
     pub fn load<T: Pod>(self, offset: usize) -> Option<T> {
-        let at = self.at(offset, size_of::<T>())?;
+        let pointer = self.checked_ptr(offset, size_of::<T>())?;
         // SAFETY: in bounds, and any bytes are a valid `T`.
-        Some(unsafe { at.cast::<T>().read_unaligned() })
+        Some(unsafe { pointer.cast::<T>().read_unaligned() })
     }
 
-    /// Stores `value` if all of it fits, and says whether it did.
+    /// Stores `value` if all of it fits, and returns whether it did.
     #[inline(always)]
     pub fn store<T: Pod>(self, offset: usize, value: T) -> bool {
-        let Some(at) = self.at(offset, size_of::<T>()) else { return false };
+        let Some(pointer) = self.checked_ptr(offset, size_of::<T>()) else { return false };
         // SAFETY: in bounds.
-        unsafe { at.cast::<T>().write_unaligned(value) };
+        unsafe { pointer.cast::<T>().write_unaligned(value) };
         true
     }
 
-    /// Fills `values` from `offset` on if all of them are inside, and says whether they were.
+    /// Fills `values` from `offset` on if all of them are inside, and returns whether they were.
     #[inline]
     pub fn read<T: Pod>(self, offset: usize, values: &mut [T]) -> bool {
-        let Some(at) = self.at(offset, size_of_val(values)) else { return false };
+        let Some(pointer) = self.checked_ptr(offset, size_of_val(values)) else { return false };
         // SAFETY: in bounds, and a reference never points into a window.
-        unsafe { ptr::copy_nonoverlapping(at, values.as_mut_ptr().cast(), size_of_val(values)) };
+        unsafe { ptr::copy_nonoverlapping(pointer, values.as_mut_ptr().cast(), size_of_val(values)) };
         true
     }
 
-    /// Stores `values` from `offset` on if all of them fit, and says whether they did.
+    /// Stores `values` from `offset` on if all of them fit, and returns whether they did.
     #[inline]
     pub fn write<T: Pod>(self, offset: usize, values: &[T]) -> bool {
-        let Some(at) = self.at(offset, size_of_val(values)) else { return false };
+        let Some(pointer) = self.checked_ptr(offset, size_of_val(values)) else { return false };
         // SAFETY: in bounds, and a reference never points into a window.
-        unsafe { ptr::copy_nonoverlapping(values.as_ptr().cast(), at, size_of_val(values)) };
+        unsafe { ptr::copy_nonoverlapping(values.as_ptr().cast(), pointer, size_of_val(values)) };
         true
     }
 
@@ -148,18 +148,18 @@ impl Memory {
     /// Repeats `pattern` over the whole window; the last copy may be cut short.
     #[inline]
     pub fn fill(self, pattern: &[u8]) {
-        /// Holds whole copies of a texel of any size but 32.
-        const RUN: usize = 48;
+        /// A multiple of every texel size but 32.
+        const BLOCK_BYTES: usize = 48;
         let Some(&first) = pattern.first() else { return };
         if pattern.iter().all(|&byte| byte == first) {
             // SAFETY: exactly the window.
             unsafe { self.as_ptr().write_bytes(first, self.len) };
         } else if let Ok(word) = <[u8; 4]>::try_from(pattern) {
-            self.repeat([word; RUN / 4]);
-        } else if RUN.is_multiple_of(pattern.len()) {
-            let mut run = [0; RUN];
-            run.chunks_exact_mut(pattern.len()).for_each(|copy| copy.copy_from_slice(pattern));
-            self.repeat(run);
+            self.repeat([word; BLOCK_BYTES / 4]);
+        } else if BLOCK_BYTES.is_multiple_of(pattern.len()) {
+            let mut block = [0; BLOCK_BYTES];
+            block.chunks_exact_mut(pattern.len()).for_each(|copy| copy.copy_from_slice(pattern));
+            self.repeat(block);
         } else {
             for offset in (0..self.len).step_by(pattern.len()) {
                 self.write(offset, &pattern[..pattern.len().min(self.len - offset)]);
@@ -167,13 +167,14 @@ impl Memory {
         }
     }
 
+    /// Fills the window with copies of `block`; the last may be truncated.
     #[inline(always)]
-    fn repeat<T: Pod>(self, run: T) {
-        let whole = self.len - self.len % size_of::<T>();
-        for offset in (0..whole).step_by(size_of::<T>()) {
-            self.store(offset, run);
+    fn repeat<T: Pod>(self, block: T) {
+        let full_blocks_len = self.len - self.len % size_of::<T>();
+        for offset in (0..full_blocks_len).step_by(size_of::<T>()) {
+            self.store(offset, block);
         }
-        self.write(whole, &bytemuck::bytes_of(&run)[..self.len - whole]);
+        self.write(full_blocks_len, &bytemuck::bytes_of(&block)[..self.len - full_blocks_len]);
     }
 
     /// Asks the CPU to start fetching the cache line at `offset`. It is only a hint, so any offset is harmless.
@@ -192,16 +193,16 @@ impl Memory {
     /// The word at `offset` for atomic access, if it is inside and aligned.
     #[inline(always)]
     pub fn atomic_u32(&self, offset: usize) -> Option<&AtomicU32> {
-        let at = self.at(offset, 4)?.cast::<u32>();
+        let pointer = self.checked_ptr(offset, 4)?.cast::<u32>();
         // SAFETY: in bounds and aligned, and atomics tolerate other writers.
-        at.is_aligned().then(|| unsafe { AtomicU32::from_ptr(at) })
+        pointer.is_aligned().then(|| unsafe { AtomicU32::from_ptr(pointer) })
     }
 
-    /// The double word at `offset` for atomic access, if it is inside and aligned.
+    /// The 64-bit word at `offset` for atomic access, if it is inside and aligned.
     #[inline(always)]
     pub fn atomic_u64(&self, offset: usize) -> Option<&AtomicU64> {
-        let at = self.at(offset, 8)?.cast::<u64>();
+        let pointer = self.checked_ptr(offset, 8)?.cast::<u64>();
         // SAFETY: in bounds and aligned, and atomics tolerate other writers.
-        at.is_aligned().then(|| unsafe { AtomicU64::from_ptr(at) })
+        pointer.is_aligned().then(|| unsafe { AtomicU64::from_ptr(pointer) })
     }
 }

@@ -1,4 +1,6 @@
-//! Moving values between the four lanes of each 2x2 quad, for derivatives and quad operations.
+//! Shuffles within each 2x2 quad, and the finite differences that `OpDPdx` and `OpDPdy` compute from them.
+//!
+//! A quad's lanes are 0 (top left), 1 (top right), 2 (bottom left) and 3 (bottom right).
 
 use fearless_simd::{prelude::*, u8x64};
 
@@ -12,13 +14,14 @@ pub fn shuffle<S: Simd, V: Lanes<S>>(value: V, from: [u8; 4]) -> V {
     let value = value.as_u32();
     #[cfg(target_arch = "x86_64")]
     if value.simd.level().as_avx2().is_none() {
-        // SSE2 has no byte shuffle, but the compiler finds its word shuffle in this.
+        // SSE2 has no byte shuffle, but the compiler turns this loop into a 32-bit shuffle.
         let mut shuffled = value;
         for lane in 0..crate::LANES {
             shuffled[lane] = value[lane & !3 | usize::from(from[lane & 3] & 3)];
         }
         return shuffled.bitcast();
     }
+    // Expand each source lane `n` to its byte indices `4n..4n + 4`.
     let quad = crate::array_of!(4, lane => u32::from(from[lane] & 3) * 0x0404_0404 + 0x0302_0100);
     let bytes: u8x64<S> = crate::U32::block_splat(quad.simd_into(value.simd)).bitcast();
     value.swizzle_dyn_within_blocks(bytes).bitcast()
@@ -48,7 +51,7 @@ pub fn fine_dy<S: Simd>(value: F32<S>) -> F32<S> {
     shuffle(value, [2, 3, 2, 3]) - shuffle(value, [0, 1, 0, 1])
 }
 
-/// Of the lanes of one vector, all four of each quad that has any.
+/// Extends a vector's lane mask to all four lanes of each quad that has any lane set.
 #[inline(always)]
 pub fn whole_quads(lanes: u16) -> u16 {
     let pairs = lanes | lanes >> 1;

@@ -1,4 +1,4 @@
-//! Where lanes rest between kernels: untyped, aligned storage for a vector and for a batch.
+//! Untyped, aligned storage for a vector and for a batch, and their conversions to and from the SIMD types.
 
 use std::ops::{Index, IndexMut};
 
@@ -25,26 +25,31 @@ impl Vector {
         Vector::splat(value.to_bits())
     }
 
+    /// Stores the bits of a SIMD value.
     #[inline(always)]
     pub fn of<S: Simd>(value: impl Lanes<S>) -> Vector {
         Vector(value.as_u32().to_array())
     }
 
+    /// Overwrites the lanes with the bits of a SIMD value.
     #[inline(always)]
     pub fn set<S: Simd>(&mut self, value: impl Lanes<S>) {
         *self = Vector::of(value);
     }
 
+    /// Loads the lanes as unsigned integers.
     #[inline(always)]
     pub fn u32<S: Simd>(&self, simd: S) -> U32<S> {
         U32::load_array_ref(simd, &self.0)
     }
 
+    /// Loads the lanes as signed integers.
     #[inline(always)]
     pub fn i32<S: Simd>(&self, simd: S) -> I32<S> {
         self.u32(simd).as_i32()
     }
 
+    /// Loads the lanes' bits as floats.
     #[inline(always)]
     pub fn f32<S: Simd>(&self, simd: S) -> F32<S> {
         self.u32(simd).as_f32()
@@ -121,7 +126,7 @@ impl IndexMut<usize> for Register {
     }
 }
 
-/// [`F32`], [`I32`] and [`U32`]: the same bits under another type, at no cost.
+/// Bit casts between [`F32`], [`I32`] and [`U32`].
 pub trait Lanes<S: Simd>: Copy + Bytes<Bytes = fearless_simd::u8x64<S>> {
     #[inline(always)]
     fn as_u32(&self) -> U32<S> {
@@ -143,13 +148,13 @@ impl<S: Simd> Lanes<S> for F32<S> {}
 impl<S: Simd> Lanes<S> for I32<S> {}
 impl<S: Simd> Lanes<S> for U32<S> {}
 
-/// 0, 1, .. 15.
+/// Each lane's own index: 0, 1, .. 15.
 #[inline(always)]
 pub fn lane_indices<S: Simd>(simd: S) -> U32<S> {
     U32::load_array(simd, [0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15])
 }
 
-/// Byte `index` of each lane. Where there is a byte shuffle, that beats a shift and a mask.
+/// Extracts byte `index` of each lane. With AVX2, one byte shuffle replaces the shift and the mask.
 #[inline(always)]
 pub fn byte<S: Simd>(words: U32<S>, index: u32) -> U32<S> {
     #[cfg(target_arch = "x86_64")]

@@ -1,6 +1,6 @@
-//! The few steps for which x86 has instructions that the portable SIMD types do not offer.
+//! AVX2 and AVX-512 intrinsics for the few operations that the portable SIMD types lack.
 //!
-//! Each has a portable twin with the same result, next to the code that calls it.
+//! Each has a portable fallback with the same result, next to the code that calls it.
 
 use std::arch::x86_64::*;
 
@@ -13,9 +13,9 @@ use crate::{LANES, Register, Vector, array_of};
 type Words = [u32; LANES];
 
 kernel!(
-    /// Each lane holds a half in its low 16 bits, and zeros above.
+    /// Each lane must hold an f16 in its low 16 bits, and zeros above.
     #[inline(always)]
-    pub fn widen_halves(avx2: Avx2, bits: Words) -> [f32; LANES] {
+    pub fn f16_to_f32(avx2: Avx2, bits: Words) -> [f32; LANES] {
         let [low, high]: [__m256i; 2] = cast(bits);
         let halves: [__m128i; 2] = cast(_mm256_permute4x64_epi64::<0b11_01_10_00>(_mm256_packus_epi32(low, high)));
         cast(array_of!(2, i => _mm256_cvtph_ps(halves[i])))
@@ -23,16 +23,18 @@ kernel!(
 );
 
 kernel!(
+    /// Rounds to nearest even. The results are zero-extended to 32 bits.
     #[inline(always)]
-    pub fn narrow_to_halves(avx2: Avx2, values: [f32; LANES]) -> Words {
+    pub fn f32_to_f16(avx2: Avx2, values: [f32; LANES]) -> Words {
         let values: [__m256; 2] = cast(values);
         cast(array_of!(2, i => _mm256_cvtepu16_epi32(_mm256_cvtps_ph::<_MM_FROUND_TO_NEAREST_INT>(values[i]))))
     }
 );
 
 kernel!(
+    /// Rounds to the nearest f16, and converts back.
     #[inline(always)]
-    pub fn round_to_halves(avx2: Avx2, values: [f32; LANES]) -> [f32; LANES] {
+    pub fn quantize_to_f16(avx2: Avx2, values: [f32; LANES]) -> [f32; LANES] {
         let values: [__m256; 2] = cast(values);
         cast(array_of!(2, i => _mm256_cvtph_ps(_mm256_cvtps_ph::<_MM_FROUND_TO_NEAREST_INT>(values[i]))))
     }
@@ -47,6 +49,7 @@ kernel!(
 );
 
 kernel!(
+    /// `table[indices[i] % 16]`: permutes both 8-lane halves of the table, and selects by bit 3 of the index.
     #[inline(always)]
     pub fn permute_avx2(avx2: Avx2, table: Words, indices: Words) -> Words {
         let (table, indices): ([__m256; 2], [__m256i; 2]) = (cast(table), cast(indices));
@@ -65,12 +68,12 @@ kernel!(
 );
 
 kernel!(
-    /// The top bit of each lane.
+    /// The sign bits of a batch's 128 lanes, packed into four words.
     #[inline(always)]
-    pub fn signs(avx2: Avx2, register: &Register) -> [u32; 4] {
+    pub fn sign_bits(avx2: Avx2, register: &Register) -> [u32; 4] {
         let words: &[[__m256i; 4]; 4] = bytemuck::cast_ref(register);
         array_of!(4, i => {
-            // Packing keeps signs. It works within 128 bits, so it leaves the quads out of order.
+            // Saturating packs keep the sign. They work within each 128-bit half, so a permute restores the order.
             let [a, b, c, d] = words[i];
             let bytes = _mm256_packs_epi16(_mm256_packs_epi32(a, b), _mm256_packs_epi32(c, d));
             _mm256_movemask_epi8(_mm256_permutevar8x32_epi32(bytes, _mm256_setr_epi32(0, 4, 1, 5, 2, 6, 3, 7))) as u32
@@ -78,18 +81,19 @@ kernel!(
     }
 );
 
-/// The gather instructions take signed offsets, so they start from the middle of the 4 GiB.
-const HALF_RANGE: u32 = 1 << 31;
+/// The gather instructions take signed offsets. Adding 2^31 to the base and subtracting it from each offset lets them
+/// address a full 4 GiB.
+const OFFSET_BIAS: u32 = 1 << 31;
 
 /// # Safety
 ///
 /// Four bytes must be readable at `base` plus each offset.
 #[inline(always)]
 pub unsafe fn gather_avx2(_: Avx2, base: *const u8, offsets: Words) -> Words {
-    let (middle, offsets): (_, [__m256i; 2]) = (base.wrapping_add(HALF_RANGE as usize), cast(offsets));
-    // SAFETY: the token proves the instruction set, and the caller vouches for the addresses.
+    let (biased_base, offsets): (_, [__m256i; 2]) = (base.wrapping_add(OFFSET_BIAS as usize), cast(offsets));
+    // SAFETY: the token proves the instruction set, and the caller guarantees the addresses.
     cast(array_of!(2, i => unsafe {
-        _mm256_i32gather_epi32::<1>(middle.cast(), _mm256_xor_si256(offsets[i], _mm256_set1_epi32(HALF_RANGE as i32)))
+        _mm256_i32gather_epi32::<1>(biased_base.cast(), _mm256_xor_si256(offsets[i], _mm256_set1_epi32(OFFSET_BIAS as i32)))
     }))
 }
 
@@ -98,12 +102,12 @@ pub unsafe fn gather_avx2(_: Avx2, base: *const u8, offsets: Words) -> Words {
 /// Four bytes must be readable at `base` plus each offset.
 #[inline(always)]
 pub unsafe fn gather_avx512(_: Avx512, base: *const u8, offsets: Words) -> Words {
-    let middle = base.wrapping_add(HALF_RANGE as usize);
-    // SAFETY: the token proves the instruction set, and the caller vouches for the addresses.
+    let biased_base = base.wrapping_add(OFFSET_BIAS as usize);
+    // SAFETY: the token proves the instruction set, and the caller guarantees the addresses.
     cast(unsafe {
         _mm512_i32gather_epi32::<1>(
-            _mm512_xor_si512(cast(offsets), _mm512_set1_epi32(HALF_RANGE as i32)),
-            middle.cast(),
+            _mm512_xor_si512(cast(offsets), _mm512_set1_epi32(OFFSET_BIAS as i32)),
+            biased_base.cast(),
         )
     })
 }
@@ -113,17 +117,17 @@ pub unsafe fn gather_avx512(_: Avx512, base: *const u8, offsets: Words) -> Words
 /// Eight bytes must be readable at `base` plus each offset.
 #[inline(always)]
 pub unsafe fn gather_pairs(_: Avx2, base: *const u8, offsets: Words) -> [Words; 2] {
-    /// The shuffles below work within 128 bits, so the pairs go in out of order to come out in order.
-    const LANES_OF_ROW: [[usize; 4]; 4] = [[0, 1, 4, 5], [2, 3, 6, 7], [8, 9, 12, 13], [10, 11, 14, 15]];
-    // Plain loads outrun the gather instruction, as long as the offsets come from memory. Left to itself, the compiler
-    // would extract them from a register one by one.
+    /// The shuffles below work within each 128-bit half. Loading in this order leaves their results in lane order.
+    const LOAD_ORDER: [[usize; 4]; 4] = [[0, 1, 4, 5], [2, 3, 6, 7], [8, 9, 12, 13], [10, 11, 14, 15]];
+    // Scalar loads are faster than the gather instruction if the offsets are read from memory. `black_box` stops the
+    // compiler from extracting them from a vector register one by one.
     let offsets = Vector(offsets);
     let offsets = std::hint::black_box(&offsets);
-    // SAFETY: the token proves the instruction set, and the caller vouches for the addresses.
+    // SAFETY: the token proves the instruction set, and the caller guarantees the addresses.
     unsafe {
         let rows = array_of!(4, row => {
             let [a, b, c, d] = array_of!(4, slot => {
-                base.add(offsets.0[LANES_OF_ROW[row][slot]] as usize).cast::<f64>().read_unaligned()
+                base.add(offsets.0[LOAD_ORDER[row][slot]] as usize).cast::<f64>().read_unaligned()
             });
             _mm256_castpd_ps(_mm256_setr_pd(a, b, c, d))
         });

@@ -1,7 +1,7 @@
 //! The cost of one lookup, for the formats and samplers that programs use most.
 //!
-//! Each case textures a 64x64 tile with a slightly turned, slightly shrunk image, as a rasterizer would ask for it.
-//! The tile moves on each time, so that the texels are not all waiting in the nearest cache.
+//! Each case textures a 64x64 tile with a slightly rotated and minified image, in the order that a rasterizer would.
+//! The tile moves on each iteration, so that the texels are not all in the L1 cache.
 
 use std::hint::black_box;
 
@@ -17,27 +17,27 @@ const SIZE: u32 = 1024;
 
 /// s, t and a third coordinate for each batch of the tile.
 fn tile_coordinates() -> Vec<[Register; 3]> {
-    let coordinate = |batch: usize, [along_x, along_y, start]: [f32; 3]| {
+    let coordinate = |batch: usize, [ddx, ddy, start]: [f32; 3]| {
         Register::from_fn(|lane| {
             let quad = (batch * BATCH + lane) / 4;
             let x = quad % (TILE / 2) * 2 + lane % 2;
             let y = quad / (TILE / 2) * 2 + lane / 2 % 2;
-            (start + (x as f32 * along_x + y as f32 * along_y) / SIZE as f32).to_bits()
+            (start + (x as f32 * ddx + y as f32 * ddy) / SIZE as f32).to_bits()
         })
     };
-    let dimensions = [[1.3, 0.4, 0.0], [-0.2, 2.1, 0.02], [0.0, 0.1, 0.9]];
-    (0..TILE * TILE / BATCH).map(|batch| dimensions.map(|axis| coordinate(batch, axis))).collect()
+    let planes = [[1.3, 0.4, 0.0], [-0.2, 2.1, 0.02], [0.0, 0.1, 0.9]];
+    (0..TILE * TILE / BATCH).map(|batch| planes.map(|axis| coordinate(batch, axis))).collect()
 }
 
-fn moved(coordinates: &Register, by: f32) -> Register {
-    bytemuck::cast(coordinates.floats().map(|coordinate| coordinate + by))
+fn translated(coordinates: &Register, offset: f32) -> Register {
+    bytemuck::cast(coordinates.floats().map(|coordinate| coordinate + offset))
 }
 
 fn view(view_type: ViewType, format: Format, levels: u32) -> View {
     let layers = if view_type.is_cube() { 6 } else { 1 };
     let layout = MemoryLayout::new(ImageInfo { levels, layers, ..ImageInfo::new_2d(format, SIZE, SIZE) })
         .expect("a small image");
-    // Under this mask, every float is an ordinary one.
+    // These masks keep every f16 and f32 finite and normal.
     let noise = (0..layout.size() as u32 / 4).map(|index| index.wrapping_mul(0x9e37_79b1) & 0x3bff_3bff | 0x3000_3000);
     let image = Image::new(layout, Memory::leak_copy(&noise.collect::<Vec<_>>()));
     View::new(Isa::best(), &image, &ViewInfo::whole(view_type, format)).expect("the whole image")
@@ -71,12 +71,13 @@ fn sampling(criterion: &mut Criterion) {
     group.throughput(Throughput::Elements((TILE * TILE) as u64));
     for (name, view, sampler, wanted) in cases {
         group.bench_function(name, |bencher| {
-            let mut places = (0..).map(|turn: u32| [turn * 3 % 8, turn / 8 * 5 % 7].map(|step| step as f32 * 0.11));
+            let mut origins =
+                (0..).map(|iteration: u32| [iteration * 3 % 8, iteration / 8 * 5 % 7].map(|step| step as f32 * 0.11));
             bencher.iter(|| {
-                let [left, top] = places.next().expect("endless");
+                let [left, top] = origins.next().expect("endless");
                 for [s, t, r] in &tile {
-                    let s = &moved(s, left);
-                    let t = &moved(t, top);
+                    let s = &translated(s, left);
+                    let t = &translated(t, top);
                     let reference = (sampler.compare != CompareOp::Never).then_some(r);
                     view.sample(&sampler, &Lookup { wanted, reference, ..Lookup::at(&[s, t, r]) }, Mask::ALL, &mut out);
                     black_box(&out);

@@ -1,7 +1,8 @@
-//! Where each texel of an image lives. Nothing else knows.
+//! The memory layout of images: offsets and pitches, computed from an image's format and size.
 //!
-//! From the outside in, memory holds planes, mip levels, samples, slices, rows and texels. A *slice* is an array
-//! layer, or one depth of a 3D image; no image has several of both.
+//! From the outermost to the innermost, memory holds planes, mip levels, samples, slices, rows and texels. A *slice* is
+//! an array layer, or a depth slice of a 3D image; no image has several of both. Texels are in row-major order whatever
+//! the tiling.
 
 use lanes::Memory;
 
@@ -9,14 +10,14 @@ use crate::{Aspect, Format, Plane, Volume};
 
 /// The most mip levels that an image can have.
 pub const MAX_LEVELS: usize = 16;
-/// The alignment that an image needs of its memory, and that it gives to each level.
+/// The alignment of an image's memory, and of each mip level within it.
 pub const IMAGE_ALIGNMENT: usize = 64;
 /// Texels are addressed in 32-bit lanes, which limits an image to this many bytes.
 pub const MAX_IMAGE_BYTES: usize = u32::MAX as usize;
-/// Room after each plane, so that kernels may load a whole vector where the last texels are.
+/// Padding after each plane, so that kernels may load a whole vector at the last texel.
 const OVERREAD_BYTES: usize = 64;
 
-/// What an image holds.
+/// The parameters of an image that determine its layout, as in `VkImageCreateInfo`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct ImageInfo {
     pub format: Format,
@@ -24,7 +25,7 @@ pub struct ImageInfo {
     pub levels: u32,
     pub layers: u32,
     pub samples: u32,
-    /// The application reads the bytes itself, so rows follow each other with no gap.
+    /// `VK_IMAGE_TILING_LINEAR`: the application accesses the bytes directly, so rows are not padded.
     pub linear: bool,
 }
 
@@ -40,13 +41,13 @@ impl ImageInfo {
     }
 }
 
-/// A [`ImageInfo`] that fits in memory.
+/// The layout of an image whose [`ImageInfo`] has been checked against the size limits.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct MemoryLayout {
     info: ImageInfo,
 }
 
-/// Where one level of one plane is, in bytes.
+/// The offset, pitches and size of one mip level of one plane, in bytes, as in `VkSubresourceLayout`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct SubresourceLayout {
     /// From the start of the plane.
@@ -65,8 +66,8 @@ impl MemoryLayout {
             .into_iter()
             .try_fold(1u64, |n, k| n.checked_mul(k.into()))?;
         let layout = MemoryLayout { info };
-        let plausible = (1..1 << 40).contains(&texels) && (1..=MAX_LEVELS as u32).contains(&info.levels);
-        (plausible && layout.size() <= MAX_IMAGE_BYTES).then_some(layout)
+        let in_limits = (1..1 << 40).contains(&texels) && (1..=MAX_LEVELS as u32).contains(&info.levels);
+        (in_limits && layout.size() <= MAX_IMAGE_BYTES).then_some(layout)
     }
 
     pub fn info(&self) -> &ImageInfo {
@@ -94,17 +95,17 @@ impl MemoryLayout {
     pub fn subresource_layout(&self, aspect: Aspect, level: u32) -> Option<SubresourceLayout> {
         let plane = self.info.format.plane(aspect).filter(|_| level < self.info.levels)?;
         let next_offset =
-            |offset: usize, level| (offset + self.place(plane, level, 0).size).next_multiple_of(IMAGE_ALIGNMENT);
-        Some(self.place(plane, level, (0..level).fold(0, next_offset)))
+            |offset: usize, level| (offset + self.level_layout(plane, level, 0).size).next_multiple_of(IMAGE_ALIGNMENT);
+        Some(self.level_layout(plane, level, (0..level).fold(0, next_offset)))
     }
 
-    fn place(&self, plane: Plane, level: u32, offset: usize) -> SubresourceLayout {
+    fn level_layout(&self, plane: Plane, level: u32, offset: usize) -> SubresourceLayout {
         let [width, height, slices] = self.plane_extent(plane, level);
         let [block_width, block_height] = plane.format.block;
         let row_bytes = width.div_ceil(block_width) as usize * plane.format.bytes;
-        // Rows a round number of bytes apart would all compete for the same few sets of the cache.
-        let crowds_cache = !self.info.linear && row_bytes.is_multiple_of(512);
-        let row_pitch = if crowds_cache { row_bytes + 64 } else { row_bytes };
+        // With a pitch that is a multiple of 512, a column of texels maps to only a few cache sets. Pad by a line.
+        let causes_conflict_misses = !self.info.linear && row_bytes.is_multiple_of(512);
+        let row_pitch = if causes_conflict_misses { row_bytes + 64 } else { row_bytes };
         let slice_pitch = row_pitch * height.div_ceil(block_height) as usize;
         let sample_pitch = slice_pitch * slices as usize;
         SubresourceLayout {
@@ -122,7 +123,7 @@ impl MemoryLayout {
     }
 }
 
-/// A layout with memory behind it.
+/// An image with memory bound to it.
 #[derive(Clone, Copy, Debug)]
 pub struct Image {
     layout: MemoryLayout,
@@ -132,13 +133,13 @@ pub struct Image {
 impl Image {
     pub fn new(layout: MemoryLayout, memory: Memory) -> Image {
         let mut planes = [Memory::EMPTY; 3];
-        for (window, Plane { aspect, .. }) in planes.iter_mut().zip(layout.info.format.planes()) {
-            *window = memory.window(layout.plane_offset(aspect), layout.plane_size(aspect));
+        for (plane_memory, Plane { aspect, .. }) in planes.iter_mut().zip(layout.info.format.planes()) {
+            *plane_memory = memory.window(layout.plane_offset(aspect), layout.plane_size(aspect));
         }
         Image { layout, planes }
     }
 
-    /// An image whose planes are bound one by one.
+    /// An image whose planes are bound to memory separately (`VK_IMAGE_CREATE_DISJOINT_BIT`).
     pub fn disjoint(layout: MemoryLayout, planes: [Memory; 3]) -> Image {
         Image { layout, planes }
     }

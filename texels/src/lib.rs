@@ -1,28 +1,32 @@
-//! Texel formats, image layout, sampling and transfers.
+//! Texel formats, image memory layout, sampling and transfers.
 //!
-//! - A [`Format`] says what the bits of a texel mean, and [`codec`] converts between them and values.
-//! - A [`MemoryLayout`] says where each texel of an [`Image`] lives. A [`Volume`] is a box of texels out of it, and a
-//!   [`Surface`] a rectangle.
-//! - A [`View`] serves shaders, a batch of lanes at a time: [`sample`](View::sample) and [`gather`](View::gather)
-//!   with a [`Sampler`]; [`fetch`](View::fetch) and [`write`](View::write) without.
+//! - A [`Format`] describes the bits of a texel, and [`codec`] converts between those bits and shader values.
+//! - A [`MemoryLayout`] gives the address of each texel of an [`Image`]. A [`Volume`] is a 3D region of texels, and a
+//!   [`Surface`] a 2D one.
+//! - A [`View`] executes shaders' image instructions, one batch of lanes at a time: [`sample`](View::sample) and
+//!   [`gather`](View::gather) with a [`Sampler`]; [`fetch`](View::fetch) and [`write`](View::write) without.
 //! - [`transfer`] clears, copies, blits and resolves volumes.
 //!
-//! All memory is reached through [`lanes::Memory`], so no coordinate or size can lead outside it.
+//! All memory is accessed through [`lanes::Memory`], which checks bounds. Names like `#textures-gather` are anchors in
+//! the Vulkan specification. As in [`lanes`], `v` is the index of a 16-lane vector in its batch, and `live` is the mask
+//! of active lanes.
 
 #![forbid(unsafe_code)]
 
 mod access;
-mod blocks;
 pub mod codec;
+mod compressed;
 mod deprecated;
 mod format;
 mod layout;
+mod level;
 mod sample;
 mod sampler;
+mod swizzle;
 pub mod transfer;
-
 mod view;
 mod volume;
+mod vulkan_enum;
 
 pub use access::TexelCoordinates;
 #[allow(deprecated)]
@@ -32,11 +36,12 @@ pub use deprecated::{
 };
 pub use format::{Aspect, Channel, Compression, Format, FormatDescription, FormatLayout, NumericFormat, Plane};
 pub use layout::{IMAGE_ALIGNMENT, Image, ImageInfo, MAX_IMAGE_BYTES, MAX_LEVELS, MemoryLayout, SubresourceLayout};
-pub use sample::{Lod, Lookup, TexelOffset, YcbcrConversion, YcbcrModel};
+pub use sample::{Lod, Lookup, TexelOffset};
 pub use sampler::{AddressMode, CompareOp, Filter, MAX_ANISOTROPY, MAX_LOD_BIAS, ReductionMode, Sampler, WEIGHT_BITS};
-
-pub use view::{Swizzle, View, ViewInfo, ViewType};
+pub use sampler::{YcbcrConversion, YcbcrModel};
+pub use swizzle::Swizzle;
+pub use view::{View, ViewInfo, ViewType};
 pub use volume::{Surface, Volume};
 
-/// Stands in for the coordinates that a lookup does not have.
+/// An all-zero register, to pass for operands that an instruction does not have.
 pub static ZERO: lanes::Register = lanes::Register::ZERO;

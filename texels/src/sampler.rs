@@ -1,26 +1,9 @@
-//! How an image is sampled. The enums are in Vulkan's order, and `from_raw` takes Vulkan's numbers.
+//! Sampler state. The enums mirror Vulkan's, and `from_raw` takes Vulkan's values.
 
 use lanes::prelude::*;
 
-macro_rules! vulkan_enum {
-    ($(#[$doc:meta])* $name:ident { $first:ident $(, $rest:ident)* }) => {
-        $(#[$doc])*
-        #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
-        pub enum $name {
-            #[default]
-            $first,
-            $($rest),*
-        }
-
-        impl $name {
-            /// The value with this Vulkan number; the first one if there is none.
-            pub fn from_raw(number: i32) -> $name {
-                [$name::$first, $($name::$rest),*].get(number as usize).copied().unwrap_or_default()
-            }
-        }
-    };
-}
-pub(crate) use vulkan_enum;
+use crate::Swizzle;
+use crate::vulkan_enum::vulkan_enum;
 
 vulkan_enum! {
     /// `VkFilter` and `VkSamplerMipmapMode`.
@@ -28,7 +11,7 @@ vulkan_enum! {
 }
 
 vulkan_enum! {
-    /// `VkSamplerAddressMode`: what lies beyond the edge of an image.
+    /// `VkSamplerAddressMode`: how coordinates outside the image are wrapped.
     AddressMode { Repeat, MirroredRepeat, ClampToEdge, ClampToBorder, MirrorClampToEdge }
 }
 
@@ -39,7 +22,7 @@ vulkan_enum! {
 
 impl CompareOp {
     #[inline(always)]
-    pub(crate) fn holds<S: Simd>(self, reference: F32<S>, depth: F32<S>) -> Bool<S> {
+    pub(crate) fn test<S: Simd>(self, reference: F32<S>, depth: F32<S>) -> Bool<S> {
         let simd = depth.simd;
         match self {
             CompareOp::Never => Bool::splat(simd, false),
@@ -59,7 +42,7 @@ vulkan_enum! {
     ReductionMode { WeightedAverage, Min, Max }
 }
 
-/// The largest bias that takes effect: `maxSamplerLodBias`.
+/// `maxSamplerLodBias`: biases are clamped to plus or minus this.
 pub const MAX_LOD_BIAS: f32 = 16.0;
 /// The most taps along an anisotropic footprint: `maxSamplerAnisotropy`.
 pub const MAX_ANISOTROPY: f32 = 16.0;
@@ -72,30 +55,31 @@ pub struct Sampler {
     pub mag_filter: Filter,
     pub min_filter: Filter,
     pub mip_filter: Filter,
+    /// For u, v and w.
     pub address: [AddressMode; 3],
     pub lod_bias: f32,
     pub min_lod: f32,
     pub max_lod: f32,
     /// 1 turns anisotropic filtering off.
     pub max_anisotropy: f32,
-    /// Used only by lookups that bring a reference.
+    /// The depth comparison. Used only by lookups that have a reference value (`Dref`).
     pub compare: CompareOp,
     pub reduction: ReductionMode,
-    /// The bits of four floats, or four integers for an image of integers.
+    /// The border color: the bits of four floats, or four integers for an integer format.
     pub border: [u32; 4],
-    /// Coordinates count texels instead of running from 0 to 1.
+    /// Coordinates are in texels instead of running from 0 to 1.
     pub unnormalized: bool,
-    /// Filters cross from one face of a cube to the next, instead of treating each as a 2D image.
+    /// Filtering crosses the edges between cube faces, instead of treating each face as a 2D image.
     pub seamless_cubes: bool,
 }
 
 impl Sampler {
-    /// Whether any lookup may read more than one texel of a level.
-    pub(crate) fn ever_blends(&self) -> bool {
+    /// Whether the minification or the magnification filter is linear.
+    pub(crate) fn has_linear_filter(&self) -> bool {
         self.min_filter == Filter::Linear || self.mag_filter == Filter::Linear
     }
 
-    /// A repeating sampler with `filter` within and between all levels.
+    /// A sampler with repeat addressing, and `filter` for magnification, minification and mipmapping.
     pub const fn new(filter: Filter) -> Sampler {
         Sampler {
             mag_filter: filter,
@@ -113,4 +97,22 @@ impl Sampler {
             seamless_cubes: true,
         }
     }
+}
+
+vulkan_enum! {
+    /// `VkSamplerYcbcrModelConversion`.
+    YcbcrModel { Rgb, Ycbcr, Bt709, Bt601, Bt2020 }
+}
+
+/// A `VkSamplerYcbcrConversion`.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct YcbcrConversion {
+    pub model: YcbcrModel,
+    /// ITU narrow range: at 8 bits, luma spans 16..=235 and chroma 16..=240.
+    pub narrow_range: bool,
+    /// Picks Cr, Y', Cb and alpha from the channels that the format calls red, green, blue and alpha.
+    pub swizzle: [Swizzle; 4],
+    /// In x and in y: chroma sits on the even luma samples, instead of midway between two.
+    pub cosited: [bool; 2],
+    pub chroma_filter: Filter,
 }

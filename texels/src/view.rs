@@ -1,11 +1,11 @@
-//! An image or a buffer as a shader sees it, with all that lookups need worked out beforehand.
+//! Image views and texel buffers, with the addressing and swizzle that shader accesses need computed in advance.
 
 use lanes::prelude::*;
 
-use crate::codec::Texels;
-use crate::sample::Planes;
-use crate::sampler::vulkan_enum;
-use crate::{Aspect, Format, FormatDescription, Image, MAX_LEVELS, Volume};
+use crate::level::{LevelLayout, LevelTable, lookup_per_level};
+use crate::swizzle::SwizzleSource;
+use crate::vulkan_enum::vulkan_enum;
+use crate::{Aspect, Format, FormatDescription, Image, Swizzle, Volume, YcbcrConversion};
 
 vulkan_enum! {
     /// `VkImageViewType`. A texel buffer is `D1`.
@@ -13,7 +13,7 @@ vulkan_enum! {
 }
 
 impl ViewType {
-    /// The number of coordinates that are filtered across, once a cube's direction has become a place on a face.
+    /// The number of axes that are filtered. A cube has two, those of a face; array layers do not count.
     pub const fn dimensions(self) -> usize {
         match self {
             ViewType::D1 | ViewType::D1Array => 1,
@@ -31,49 +31,7 @@ impl ViewType {
     }
 }
 
-vulkan_enum! {
-    /// `VkComponentSwizzle`: where one channel of a lookup's result comes from.
-    Swizzle { Identity, Zero, One, R, G, B, A }
-}
-
-/// Where one channel of a lookup's result comes from.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Source {
-    Channel(usize),
-    Constant(u32),
-}
-
-impl Source {
-    pub fn of(format: &FormatDescription, swizzle: [Swizzle; 4]) -> [Source; 4] {
-        let zero = Source::Constant(0);
-        let one = Source::Constant(format.numeric.one());
-        let places_per_channel = format.unit_bytes.div_ceil(4);
-        let channel = |index: usize| match index {
-            _ if format.channels[index / places_per_channel].is_present() => Source::Channel(index),
-            3 => one,
-            _ => zero,
-        };
-        std::array::from_fn(|index| match swizzle[index] {
-            Swizzle::Identity => channel(index),
-            Swizzle::Zero => zero,
-            Swizzle::One => one,
-            Swizzle::R => channel(0),
-            Swizzle::G => channel(1),
-            Swizzle::B => channel(2),
-            Swizzle::A => channel(3),
-        })
-    }
-
-    #[inline(always)]
-    pub fn pick<S: Simd>(self, texels: &Texels<S>) -> U32<S> {
-        match self {
-            Source::Channel(index) => texels[index % 4],
-            Source::Constant(bits) => U32::splat(texels[0].simd, bits),
-        }
-    }
-}
-
-/// Which part of an image a view shows, and how.
+/// The parameters of a view, as in `VkImageViewCreateInfo`.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct ViewInfo {
     pub view_type: ViewType,
@@ -82,11 +40,11 @@ pub struct ViewInfo {
     pub aspect: Aspect,
     pub swizzle: [Swizzle; 4],
     pub first_level: u32,
-    /// Cut to what the image has, so `VK_REMAINING_MIP_LEVELS` works.
+    /// Clamped to what the image has, so `VK_REMAINING_MIP_LEVELS` works.
     pub levels: u32,
-    /// For a 2D view of a 3D image, the first depth.
+    /// For a 2D view of a 3D image, the first depth slice.
     pub first_layer: u32,
-    /// Cut to what the image has, so `VK_REMAINING_ARRAY_LAYERS` works.
+    /// Clamped to what the image has, so `VK_REMAINING_ARRAY_LAYERS` works.
     pub layers: u32,
 }
 
@@ -106,7 +64,7 @@ impl ViewInfo {
     }
 }
 
-/// One aspect of an image view, or a texel buffer. Its methods serve a whole batch of lookups.
+/// One aspect of an image view, or a texel buffer. Its methods each process a whole batch of lanes.
 #[derive(Clone, Debug)]
 pub struct View {
     pub(crate) isa: Isa,
@@ -114,7 +72,7 @@ pub struct View {
     pub(crate) format: Format,
     pub(crate) description: &'static FormatDescription,
     /// The swizzle, with the channels that the format lacks filled in.
-    pub(crate) sources: [Source; 4],
+    pub(crate) swizzle_sources: [SwizzleSource; 4],
     pub(crate) is_swizzled: bool,
     /// Starts at the first texel of the first level.
     pub(crate) memory: Memory,
@@ -122,23 +80,34 @@ pub struct View {
     pub(crate) sample_pitch: u32,
     pub(crate) level_count: u32,
     pub(crate) levels: LevelTable,
-    pub(crate) planes: Option<Box<Planes>>,
+    /// Set if the view has a Y'CbCr conversion.
+    pub(crate) ycbcr: Option<Box<YcbcrPlanes>>,
 }
 
-/// The levels of a view. Lane `i` of each vector is about level `i`, so that lanes can look up different levels.
-#[derive(Clone, Debug, Default)]
-pub(crate) struct LevelTable {
-    /// Width, height and slices.
-    pub extent: [Vector; 3],
-    pub offset: Vector,
-    pub row_pitch: Vector,
-    pub slice_pitch: Vector,
+/// The planes of a view with a Y'CbCr conversion. Sampling filters each separately, and then converts to RGB.
+#[derive(Clone, Debug)]
+pub(crate) struct YcbcrPlanes {
+    /// The luma plane comes first.
+    pub planes: Vec<YcbcrPlane>,
+    pub conversion: YcbcrConversion,
+    /// The conversion's swizzle, which yields Cr, Y', Cb and alpha.
+    pub swizzle_sources: [SwizzleSource; 4],
+    /// The bit depths of Cr, Y' and Cb.
+    pub bits: [u32; 3],
 }
 
-const _: () = assert!(MAX_LEVELS <= LANES);
+/// The channels of a Y'CbCr image that are stored together.
+#[derive(Clone, Debug)]
+pub(crate) struct YcbcrPlane {
+    pub view: View,
+    /// The mask of the image's channels that this plane supplies; red is bit 0.
+    pub channels: u8,
+    /// The subsampling factors in x and y.
+    pub step: [u32; 2],
+}
 
 impl View {
-    /// `None` if the image has nothing of what `info` asks for.
+    /// `None` if the image lacks the aspect, the first level or the first layer that `info` names.
     pub fn new(isa: Isa, image: &Image, info: &ViewInfo) -> Option<View> {
         let level = |index: u32| {
             let volume = image.level(info.aspect, info.first_level.checked_add(index)?)?;
@@ -147,8 +116,8 @@ impl View {
         };
         let mut view = View::from_volume(isa, info.view_type, level(0).filter(|volume| volume.extent[2] != 0)?);
         (1..info.levels).map_while(level).for_each(|volume| view.push_level(volume));
-        let sources = Source::of(view.description, info.swizzle);
-        Some(View { sources, is_swizzled: sources != view.sources, ..view })
+        let swizzle_sources = SwizzleSource::resolve(view.description, info.swizzle);
+        Some(View { swizzle_sources, is_swizzled: swizzle_sources != view.swizzle_sources, ..view })
     }
 
     /// A texel buffer: as many whole texels as `memory` holds.
@@ -157,21 +126,21 @@ impl View {
         View::from_volume(isa, ViewType::D1, Volume::packed(memory, format, [texels as u32, 1, 1]))
     }
 
-    /// A view of one level.
+    /// A view whose only mip level is `volume`.
     pub fn from_volume(isa: Isa, view_type: ViewType, volume: Volume) -> View {
         let mut view = View {
             isa,
             view_type,
             format: volume.format,
             description: volume.format.description(),
-            sources: Source::of(&volume.format, [Swizzle::Identity; 4]),
+            swizzle_sources: SwizzleSource::resolve(&volume.format, [Swizzle::Identity; 4]),
             is_swizzled: false,
             memory: volume.memory,
             samples: volume.samples,
             sample_pitch: volume.sample_pitch as u32,
             level_count: 0,
             levels: LevelTable::default(),
-            planes: None,
+            ycbcr: None,
         };
         view.push_level(volume);
         view
@@ -189,6 +158,21 @@ impl View {
         self.level_count += 1;
     }
 
+    /// The layout of mip level `levels[lane]` in each lane. Unspecified, but safe to use, for a level that the view
+    /// lacks.
+    #[inline(always)]
+    pub(crate) fn level<S: Simd>(&self, levels: U32<S>) -> LevelLayout<S> {
+        let simd = levels.simd;
+        let table = &self.levels;
+        let levels = (self.level_count > 1).then_some(levels);
+        LevelLayout {
+            extent: array_of!(3, axis => lookup_per_level(simd, &table.extent[axis], levels)),
+            offset: lookup_per_level(simd, &table.offset, levels),
+            row_pitch: lookup_per_level(simd, &table.row_pitch, levels),
+            slice_pitch: lookup_per_level(simd, &table.slice_pitch, levels),
+        }
+    }
+
     pub fn view_type(&self) -> ViewType {
         self.view_type
     }
@@ -197,7 +181,7 @@ impl View {
         self.format
     }
 
-    /// The memory that the offsets of [`byte_offsets`](Self::byte_offsets) count into.
+    /// The memory that the results of [`byte_offsets`](Self::byte_offsets) are relative to.
     pub fn memory(&self) -> Memory {
         self.memory
     }

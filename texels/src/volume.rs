@@ -1,18 +1,18 @@
-//! Boxes and rectangles of texels in memory: what transfers and attachments work on.
+//! 3D and 2D regions of texels in memory: the operands of transfers, and the storage of attachments.
 
 use lanes::Memory;
 
 use crate::Format;
 
-/// A box of texels of one plane: a mip level, a part of one, or a region of a buffer.
+/// A 3D region of texels of one plane: a mip level, a part of one, or a region of a buffer.
 ///
-/// Its z axis counts slices, which are array layers or the depths of a 3D image.
+/// Its z axis counts *slices*, which are array layers or the depth slices of a 3D image. Pitches are in bytes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Volume {
-    /// Starts at the first texel, and may reach beyond the last.
+    /// Starts at the first texel, and may extend past the last.
     pub memory: Memory,
     pub format: Format,
-    /// In texels, also where the format has blocks.
+    /// In texels, even for a block-compressed format.
     pub extent: [u32; 3],
     pub samples: u32,
     pub row_pitch: usize,
@@ -21,14 +21,14 @@ pub struct Volume {
 }
 
 impl Volume {
-    /// Texels that follow each other with no gap, as in a buffer.
+    /// Tightly packed texels, with no padding between rows or slices.
     pub fn packed(memory: Memory, format: Format, extent: [u32; 3]) -> Volume {
         let row_pitch = extent[0].div_ceil(format.block[0]) as usize * format.bytes;
         let slice_pitch = row_pitch.saturating_mul(extent[1].div_ceil(format.block[1]) as usize);
         Volume { memory, format, extent, samples: 1, row_pitch, slice_pitch, sample_pitch: 0 }
     }
 
-    /// The part of a box that is inside this volume. `origin` is at the corner of a block.
+    /// The sub-region at `origin`, clipped to this volume. `origin` must be at the corner of a texel block.
     pub fn region(self, origin: [u32; 3], extent: [u32; 3]) -> Volume {
         let [x, y, z] = [origin[0] / self.format.block[0], origin[1] / self.format.block[1], origin[2]];
         let offset = (x as usize * self.format.bytes)
@@ -43,13 +43,13 @@ impl Volume {
         self.region([0, 0, first], [u32::MAX, u32::MAX, count])
     }
 
-    /// One sample of each texel.
+    /// The single-sampled volume that holds sample `index` of each texel.
     pub fn sample(self, index: u32) -> Volume {
         let memory = self.memory.skip(self.sample_pitch * index as usize);
         Volume { memory: if index < self.samples { memory } else { Memory::EMPTY }, samples: 1, ..self }
     }
 
-    /// The same bytes under another format. Seen through an uncompressed format, each block is one texel.
+    /// The same bytes viewed as another format. A compressed block becomes one texel of an uncompressed format.
     pub fn reinterpret(self, format: Format) -> Volume {
         let extent = if format.block == self.format.block { self.extent } else { self.blocks() };
         Volume { format, extent, ..self }
@@ -81,7 +81,7 @@ impl Volume {
 /// A rectangle of texels. Texel (x, y) is at byte `y * row_pitch + x * format.bytes`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Surface {
-    /// Starts at the first texel, and may reach beyond the last.
+    /// Starts at the first texel, and may extend past the last.
     pub memory: Memory,
     pub format: Format,
     pub width: u32,

@@ -14,7 +14,7 @@ pub use trigonometric::*;
 
 use crate::prelude::*;
 
-/// `coefficients[0] + coefficients[1] * x + ..`, by Horner's rule with fused steps.
+/// `coefficients[0] + coefficients[1] * x + ..`, by Horner's rule with fused multiply-adds.
 #[inline(always)]
 pub fn polynomial<S: Simd, const N: usize>(x: F32<S>, coefficients: [f32; N]) -> F32<S> {
     let mut sum = F32::splat(x.simd, coefficients[N - 1]);
@@ -28,14 +28,14 @@ pub fn polynomial<S: Simd, const N: usize>(x: F32<S>, coefficients: [f32; N]) ->
 
 /// `x + x³ * polynomial(x²)`: an odd function that is exact for tiny `x`.
 #[inline(always)]
-fn odd_series<S: Simd, const N: usize>(x: F32<S>, coefficients: [f32; N]) -> F32<S> {
+fn odd_polynomial<S: Simd, const N: usize>(x: F32<S>, coefficients: [f32; N]) -> F32<S> {
     let square = x * x;
     fma(x * square, polynomial(square, coefficients), x)
 }
 
-/// Clamps `x` but lets a NaN through, so that it reaches the result.
+/// Clamps `x`, but propagates NaN.
 #[inline(always)]
-fn clamp_number<S: Simd>(x: F32<S>, low: f32, high: f32) -> F32<S> {
+fn clamp_keeping_nan<S: Simd>(x: F32<S>, low: f32, high: f32) -> F32<S> {
     exact::min(F32::splat(x.simd, high), exact::max(F32::splat(x.simd, low), x))
 }
 

@@ -1,4 +1,4 @@
-//! The same functions on one float, for constant folding and other cold code.
+//! Scalar versions of the math functions, for constant folding and other cold code.
 //!
 //! Each runs the vector code and keeps one lane, so the two cannot disagree.
 
@@ -9,7 +9,7 @@ fn splat(x: f32) -> F32<Baseline> {
     F32::splat(baseline(), x)
 }
 
-macro_rules! on_one_lane {
+macro_rules! scalar_wrappers {
     ($($name:ident($($argument:ident),+)),*) => {$(
         #[doc = concat!("See [`", stringify!($name), "`](super::", stringify!($name), ").")]
         pub fn $name($($argument: f32),+) -> f32 {
@@ -18,9 +18,9 @@ macro_rules! on_one_lane {
     )*};
 }
 
-on_one_lane!(sin(x), cos(x), tan(x), asin(x), acos(x), atan(x), atan2(y, x));
-on_one_lane!(sinh(x), cosh(x), tanh(x), asinh(x), acosh(x), atanh(x));
-on_one_lane!(exp(x), exp2(x), log(x), log2(x), pow(base, exponent), inverse_sqrt(x));
+scalar_wrappers!(sin(x), cos(x), tan(x), asin(x), acos(x), atan(x), atan2(y, x));
+scalar_wrappers!(sinh(x), cosh(x), tanh(x), asinh(x), acosh(x), atanh(x));
+scalar_wrappers!(exp(x), exp2(x), log(x), log2(x), pow(base, exponent), inverse_sqrt(x));
 
 /// See [`ldexp`](super::ldexp).
 pub fn ldexp(x: f32, exponent: i32) -> f32 {

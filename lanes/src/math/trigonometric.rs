@@ -1,36 +1,39 @@
-//! The circular functions and their inverses.
+//! The trigonometric functions and their inverses.
+//!
+//! `sin` and `cos` subtract a multiple of π (Cody-Waite range reduction) and evaluate a minimax polynomial on ±π/2. The
+//! inverse functions reduce to `atan` on 0..1.
 
 use std::f32::consts::{FRAC_1_PI, FRAC_PI_2, PI};
 
-use super::{clamp_number, odd_series};
+use super::{clamp_keeping_nan, odd_polynomial};
 use crate::prelude::*;
 
-/// What the float nearest to π is too large by.
-const PI_EXCESS: f32 = 8.742_278e-8;
-/// Adding this rounds a small float to a whole number, and leaves that number in the lowest bits.
-const ROUNDER: f32 = 1.5 * (1 << 23) as f32;
+/// `PI - π`: the rounding error of the f32 constant.
+const PI_ERROR: f32 = 8.742_278e-8;
+/// The ULP of this is 1, so adding it rounds a small float to an integer, and leaves that in the low mantissa bits.
+const ROUNDING_MAGIC: f32 = 1.5 * (1 << 23) as f32;
 
-/// `sin(x - half_turns * π)`, with its sign flipped where bit 0 of `flip` is set.
+/// `sin(x - multiple * π)`, with its sign flipped where bit 0 of `negate` is set.
 #[inline(always)]
-fn sin_of_remainder<S: Simd>(x: F32<S>, half_turns: F32<S>, flip: U32<S>) -> F32<S> {
-    /// sin on ±π/2, within 6.1e-9 relative.
-    const SINE: [f32; 4] = [-0.166_666_6, 0.008_333_066_5, -0.000_198_096_01, 2.605_777_1e-6];
-    let remainder = fma(half_turns, PI_EXCESS, fma(half_turns, -PI, x));
-    // For a huge x the remainder means nothing, but the result should still be a possible one.
-    let sine = clamp_number(odd_series(remainder, SINE), -1.0, 1.0);
-    (sine.as_u32() ^ flip << 31).as_f32()
+fn reduced_sin<S: Simd>(x: F32<S>, multiple: F32<S>, negate: U32<S>) -> F32<S> {
+    /// Approximates sin on ±π/2, with a relative error of at most 6.1e-9.
+    const COEFFICIENTS: [f32; 4] = [-0.166_666_6, 0.008_333_066_5, -0.000_198_096_01, 2.605_777_1e-6];
+    let reduced = fma(multiple, PI_ERROR, fma(multiple, -PI, x));
+    // For a huge x the reduction loses all precision, but the result must still be within ±1.
+    let sine = clamp_keeping_nan(odd_polynomial(reduced, COEFFICIENTS), -1.0, 1.0);
+    (sine.as_u32() ^ negate << 31).as_f32()
 }
 
 #[inline(always)]
 pub fn sin<S: Simd>(x: F32<S>) -> F32<S> {
-    let rounded = fma(x, FRAC_1_PI, ROUNDER);
-    sin_of_remainder(x, rounded - ROUNDER, rounded.as_u32())
+    let rounded = fma(x, FRAC_1_PI, ROUNDING_MAGIC);
+    reduced_sin(x, rounded - ROUNDING_MAGIC, rounded.as_u32())
 }
 
 #[inline(always)]
 pub fn cos<S: Simd>(x: F32<S>) -> F32<S> {
-    let rounded = fma(x, FRAC_1_PI, 0.5) + ROUNDER;
-    sin_of_remainder(x, rounded - ROUNDER - 0.5, rounded.as_u32())
+    let rounded = fma(x, FRAC_1_PI, 0.5) + ROUNDING_MAGIC;
+    reduced_sin(x, rounded - ROUNDING_MAGIC - 0.5, rounded.as_u32())
 }
 
 #[inline(always)]
@@ -41,13 +44,14 @@ pub fn tan<S: Simd>(x: F32<S>) -> F32<S> {
 /// The angle of the point (`x`, `y`). At the origin it is 0 or ±π, by the signs of the zeros.
 #[inline(always)]
 pub fn atan2<S: Simd>(y: F32<S>, x: F32<S>) -> F32<S> {
-    /// atan on 0..1, within 1.1e-7 relative.
-    const ARCTANGENT: [f32; 7] =
+    /// Approximates atan on 0..1, with a relative error of at most 1.1e-7.
+    const COEFFICIENTS: [f32; 7] =
         [-0.333_323_93, 0.199_742_12, -0.140_413_14, 0.099_684_27, -0.060_202_375, 0.024_733_46, -0.004_822_347_3];
+    // Reduce to the first octant, then undo the reflections.
     let steep = y.abs().simd_gt(x.abs());
-    let rise = steep.select(x.abs(), y.abs());
-    let run = steep.select(y.abs(), x.abs());
-    let in_octant = odd_series(run.simd_eq(0.0).select(rise, rise / run), ARCTANGENT);
+    let smaller = steep.select(x.abs(), y.abs());
+    let larger = steep.select(y.abs(), x.abs());
+    let in_octant = odd_polynomial(larger.simd_eq(0.0).select(smaller, smaller / larger), COEFFICIENTS);
     let in_quadrant = steep.select(-in_octant + FRAC_PI_2, in_octant);
     x.as_i32().simd_lt(0).select(-in_quadrant + PI, in_quadrant).copysign(y)
 }

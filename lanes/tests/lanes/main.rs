@@ -1,4 +1,4 @@
-//! Every test runs on each instruction set that this CPU has, and demands the same bits from all of them.
+//! Every test runs on each instruction set that this CPU has, and requires the same bits from all of them.
 
 mod exact;
 mod math;
@@ -6,8 +6,8 @@ mod memory;
 
 use lanes::prelude::*;
 
-/// A repeatable stream of well-mixed words.
-fn words(seed: u64) -> impl Iterator<Item = u32> {
+/// A deterministic sequence of pseudo-random words.
+fn random_words(seed: u64) -> impl Iterator<Item = u32> {
     (seed << 32..).map(|count| {
         let mixed = count.wrapping_mul(0x9e37_79b9_7f4a_7c15);
         ((mixed ^ mixed >> 29).wrapping_mul(0xbf58_476d_1ce4_e5b9) >> 32) as u32
@@ -15,7 +15,7 @@ fn words(seed: u64) -> impl Iterator<Item = u32> {
 }
 
 /// Runs `kernel` over `inputs`, a vector at a time, and returns the results on which all instruction sets agree.
-fn everywhere<const N: usize>(inputs: &[[u32; N]], kernel: impl Fn(Isa, [Vector; N]) -> Vector) -> Vec<u32> {
+fn run_on_every_isa<const N: usize>(inputs: &[[u32; N]], kernel: impl Fn(Isa, [Vector; N]) -> Vector) -> Vec<u32> {
     let run = |isa| -> Vec<u32> {
         let vectors = inputs.chunks(LANES).flat_map(|chunk| {
             let operands = std::array::from_fn(|n| Vector(std::array::from_fn(|lane| chunk[lane % chunk.len()][n])));
@@ -31,7 +31,7 @@ fn everywhere<const N: usize>(inputs: &[[u32; N]], kernel: impl Fn(Isa, [Vector;
     results
 }
 
-/// A kernel for [`everywhere`] from an expression of floats.
+/// A kernel for [`run_on_every_isa`] from an expression of floats.
 macro_rules! kernel {
     (|$($operand:ident),+| $result:expr) => {
         |isa: Isa, [$($operand),+]| dispatch!(isa, simd => {

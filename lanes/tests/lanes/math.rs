@@ -1,20 +1,21 @@
-//! The transcendentals, against the system's double-precision ones. No bound is looser than Vulkan's.
+//! The transcendental functions, against the system's double-precision ones. No bound is looser than Vulkan's.
 
 use lanes::math::{self, scalar};
 use lanes::prelude::*;
 
-use crate::{edge_cases, everywhere, kernel, words};
+use crate::{edge_cases, kernel, random_words, run_on_every_isa};
 
-/// The size of the last place of a float near `x`.
+/// The unit in the last place (ULP) of an f32 near `x`.
 fn ulp(x: f64) -> f64 {
     2f64.powf(x.abs().max(f32::MIN_POSITIVE.into()).log2().floor() - 23.0)
 }
 
-/// Evenly spread over `low..high`, and then over the bit patterns that fall inside.
-fn spread(low: f32, high: f32) -> Vec<[u32; 1]> {
-    let even = words(1).take(40_000).map(|word| low + (high - low) * (word as f32 / u32::MAX as f32));
-    let patterns = words(2).take(40_000).map(f32::from_bits).filter(|x| x.is_normal() && (low..high).contains(x));
-    even.chain(patterns).map(|x| [x.to_bits()]).collect()
+/// Inputs in `low..high`: some uniform in value, and some uniform in bit pattern, which covers the small exponents.
+fn inputs_in_range(low: f32, high: f32) -> Vec<[u32; 1]> {
+    let uniform = random_words(1).take(40_000).map(|word| low + (high - low) * (word as f32 / u32::MAX as f32));
+    let patterns =
+        random_words(2).take(40_000).map(f32::from_bits).filter(|x| x.is_normal() && (low..high).contains(x));
+    uniform.chain(patterns).map(|x| [x.to_bits()]).collect()
 }
 
 macro_rules! accuracy {
@@ -23,25 +24,25 @@ macro_rules! accuracy {
     )*) => {$(
         #[test]
         fn $test() {
-            let inputs = spread($low, $high);
-            for (&[bits], result) in inputs.iter().zip(everywhere(&inputs, kernel!(|x| math::$ours(x)))) {
+            let inputs = inputs_in_range($low, $high);
+            for (&[bits], result) in inputs.iter().zip(run_on_every_isa(&inputs, kernel!(|x| math::$ours(x)))) {
                 let x = f64::from(f32::from_bits(bits));
                 let ours = f64::from(f32::from_bits(result));
                 let ($x, $y) = (x, $reference(x));
                 assert!((ours - $reference(x)).abs() <= $bound, "at {x:e}: {ours:e} instead of {:e}", $reference(x));
             }
-            // Outside the domain there is no bound, but there is only one answer.
-            let anything: Vec<_> = edge_cases().into_iter().chain(words(3).take(2000)).map(|bits| [bits]).collect();
-            let results = everywhere(&anything, kernel!(|x| exact::canonical(math::$ours(x))));
-            for (&[bits], result) in anything.iter().zip(results) {
-                let alone = scalar::$ours(f32::from_bits(bits));
-                assert!(alone.to_bits() == result || alone.is_nan() && result == exact::CANONICAL_NAN);
+            // Outside the range there is no error bound, but every instruction set and the scalar version must agree.
+            let arbitrary: Vec<_> = edge_cases().into_iter().chain(random_words(3).take(2000)).map(|bits| [bits]).collect();
+            let results = run_on_every_isa(&arbitrary, kernel!(|x| exact::canonical(math::$ours(x))));
+            for (&[bits], result) in arbitrary.iter().zip(results) {
+                let scalar_result = scalar::$ours(f32::from_bits(bits));
+                assert!(scalar_result.to_bits() == result || scalar_result.is_nan() && result == exact::CANONICAL_NAN);
             }
         }
     )*};
 }
 
-fn inverse_root(x: f64) -> f64 {
+fn reference_inverse_sqrt(x: f64) -> f64 {
     1.0 / x.sqrt()
 }
 
@@ -66,11 +67,11 @@ accuracy! {
     asinh: asinh = f64::asinh, -100.0, 100.0, |_, y| 2e-6 * y.abs();
     acosh: acosh = f64::acosh, 1.0, 100.0, |_, _| 1e-6;
     atanh: atanh = f64::atanh, -0.999, 0.999, |_, y| 2e-6 * y.abs();
-    inverse_sqrt: inverse_sqrt = inverse_root, 1e-30, 1e30, |_, y| 2.0 * ulp(y);
+    inverse_sqrt: inverse_sqrt = reference_inverse_sqrt, 1e-30, 1e30, |_, y| 2.0 * ulp(y);
 }
 
 #[test]
-fn landmarks_are_exact() {
+fn special_values_are_exact() {
     assert_eq!([scalar::sin(0.0), scalar::cos(0.0), scalar::log2(1.0), scalar::exp(0.0)], [0.0, 1.0, 0.0, 1.0]);
     assert_eq!(
         [scalar::exp2(10.0), scalar::log2(0.125), scalar::pow(4.0, 1.5), scalar::pow(0.0, 2.0)],
@@ -82,9 +83,10 @@ fn landmarks_are_exact() {
 }
 
 #[test]
-fn atan2_finds_every_octant() {
-    let inputs: Vec<_> = spread(-9.0, 9.0).chunks_exact(2).take(20_000).map(|pair| [pair[0][0], pair[1][0]]).collect();
-    for (input, result) in inputs.iter().zip(everywhere(&inputs, kernel!(|y, x| math::atan2(y, x)))) {
+fn atan2_is_accurate_in_every_octant() {
+    let inputs: Vec<_> =
+        inputs_in_range(-9.0, 9.0).chunks_exact(2).take(20_000).map(|pair| [pair[0][0], pair[1][0]]).collect();
+    for (input, result) in inputs.iter().zip(run_on_every_isa(&inputs, kernel!(|y, x| math::atan2(y, x)))) {
         let [y, x] = input.map(|bits| f64::from(f32::from_bits(bits)));
         assert!((f64::from(f32::from_bits(result)) - y.atan2(x)).abs() <= 5.0 * ulp(y.atan2(x)), "at {x}, {y}");
     }
@@ -92,7 +94,7 @@ fn atan2_finds_every_octant() {
 
 #[test]
 fn ldexp_is_correctly_rounded_and_undoes_frexp() {
-    for (bits, exponent) in edge_cases().into_iter().chain(words(5)).zip(words(6)).take(20_000) {
+    for (bits, exponent) in edge_cases().into_iter().chain(random_words(5)).zip(random_words(6)).take(20_000) {
         let x = f32::from_bits(bits);
         let exponent = (exponent % 700) as i32 - 350;
         if x.is_finite() && x != 0.0 {

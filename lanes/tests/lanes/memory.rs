@@ -1,8 +1,8 @@
-//! Windows, gathers and masks keep to their bounds.
+//! Bounds checks of `Memory` and its gathers, table lookups, and mask iteration.
 
 use lanes::prelude::*;
 
-use crate::{everywhere, kernel, words};
+use crate::{kernel, random_words, run_on_every_isa};
 
 /// 40 bytes that count up from 10, in the middle of a larger allocation.
 fn counting_window() -> Memory {
@@ -34,25 +34,29 @@ fn fill_repeats_any_pattern_up_to_the_end() {
 #[test]
 fn gathers_never_leave_the_window() {
     let memory = counting_window();
-    let inputs: Vec<_> = (0..48).chain([1 << 31, u32::MAX]).chain(words(1).take(50)).map(|offset| [offset]).collect();
+    let inputs: Vec<_> =
+        (0..48).chain([1 << 31, u32::MAX]).chain(random_words(1).take(50)).map(|offset| [offset]).collect();
     let word = |offset: u32| memory.load::<u32>(offset as usize).unwrap_or(0);
     let expect = |lane: &dyn Fn(u32) -> u32| inputs.iter().map(|&[offset]| lane(offset)).collect::<Vec<_>>();
-    assert_eq!(everywhere(&inputs, kernel!(|at| memory.gather(at.as_u32()))), expect(&word));
-    assert_eq!(everywhere(&inputs, kernel!(|at| Memory::EMPTY.gather(at.as_u32()))), expect(&|_| 0));
+    assert_eq!(run_on_every_isa(&inputs, kernel!(|offsets| memory.gather(offsets.as_u32()))), expect(&word));
+    assert_eq!(run_on_every_isa(&inputs, kernel!(|offsets| Memory::EMPTY.gather(offsets.as_u32()))), expect(&|_| 0));
     for half in 0..2 {
-        let pairs = everywhere(&inputs, kernel!(|at| memory.gather_pairs_clamped(at.as_u32())[half]));
+        let pairs = run_on_every_isa(&inputs, kernel!(|offsets| memory.gather_pairs_clamped(offsets.as_u32())[half]));
         assert_eq!(pairs, expect(&|offset| word(offset.min(32) + 4 * half as u32)));
     }
 }
 
 #[test]
 fn tables_and_bytes_are_picked_per_lane() {
-    let inputs: Vec<_> = (0..20).chain(words(2).take(60)).map(|index| [index]).collect();
+    let inputs: Vec<_> = (0..20).chain(random_words(2).take(60)).map(|index| [index]).collect();
     let table = Vector(std::array::from_fn(|lane| 100 + lane as u32));
     let expect = |lane: fn(u32) -> u32| inputs.iter().map(|&[index]| lane(index)).collect::<Vec<_>>();
-    assert_eq!(everywhere(&inputs, kernel!(|i| lanes::lookup(&table.0, i.as_u32()))), expect(|i| 100 + i.min(15)));
-    assert_eq!(everywhere(&inputs, kernel!(|i| lanes::permute(&table, i.as_u32()))), expect(|i| 100 + i % 16));
-    assert_eq!(everywhere(&inputs, kernel!(|i| lanes::byte(i.as_u32(), 2))), expect(|i| i >> 16 & 0xff));
+    assert_eq!(
+        run_on_every_isa(&inputs, kernel!(|i| lanes::lookup(&table.0, i.as_u32()))),
+        expect(|i| 100 + i.min(15))
+    );
+    assert_eq!(run_on_every_isa(&inputs, kernel!(|i| lanes::permute(&table, i.as_u32()))), expect(|i| 100 + i % 16));
+    assert_eq!(run_on_every_isa(&inputs, kernel!(|i| lanes::byte(i.as_u32(), 2))), expect(|i| i >> 16 & 0xff));
 }
 
 #[test]

@@ -1,12 +1,12 @@
-//! The codec for a whole batch: one short loop for each channel, with the format's decisions taken outside it.
+//! Format conversion for a whole batch. Each channel gets one tight loop, with the branches on the format hoisted out.
 
 use lanes::prelude::*;
 
 use super::{channel, words};
 use crate::{FormatDescription, FormatLayout, NumericFormat};
 
-/// Whether channels are independent runs of bits that each fit in a word.
-fn has_plain_words(format: &FormatDescription) -> bool {
+/// Whether each channel is an independent bit field of at most 32 bits.
+fn has_word_sized_fields(format: &FormatDescription) -> bool {
     format.encoding != FormatLayout::SharedExponent && format.unit_bytes <= 4
 }
 
@@ -21,9 +21,9 @@ pub(crate) fn fetch_batch(
 ) {
     let bytes = format.bytes.min(16);
     if format.channels[0].bits == 32 {
-        // Such words are their own values.
+        // 32-bit channels need no conversion.
         load_batch(isa, memory, offsets, bytes, live, texels);
-        fill_missing(format, live, texels);
+        fill_missing_channels(format, live, texels);
     } else {
         let mut words = [Register::ZERO; 4];
         load_batch(isa, memory, offsets, bytes, live, &mut words);
@@ -57,17 +57,18 @@ fn load_batch(isa: Isa, memory: Memory, offsets: &Register, bytes: usize, live: 
     });
 }
 
-fn fill_missing(format: &FormatDescription, live: Mask, texels: &mut [Register; 4]) {
+/// Sets the channels that the format lacks to their defaults, (0, 0, 0, 1).
+fn fill_missing_channels(format: &FormatDescription, live: Mask, texels: &mut [Register; 4]) {
     for (index, register) in texels.iter_mut().enumerate().filter(|&(index, _)| !format.channels[index].is_present()) {
         let value = Vector::splat(if index == 3 { format.numeric.one() } else { 0 });
         live.vectors().for_each(|v| register[v] = value);
     }
 }
 
-/// Repeats a loop for the numeric types that are worth a copy of their own, so that it does not decide in each turn.
-macro_rules! for_numeric {
-    ($chosen:expr, $numeric:ident => $body:expr) => {
-        match $chosen {
+/// Loop unswitching: compiles a separate copy of `$body` for each common numeric format, in which it is a constant.
+macro_rules! unswitch_numeric {
+    ($value:expr, $numeric:ident => $body:expr) => {
+        match $value {
             $numeric @ NumericFormat::Unorm => $body,
             $numeric @ NumericFormat::Sfloat => $body,
             $numeric => $body,
@@ -83,17 +84,17 @@ pub fn decode_batch(
     texels: &mut [Register; 4],
     live: Mask,
 ) {
-    if !has_plain_words(format) {
+    if !has_word_sized_fields(format) {
         return dispatch!(isa, simd => for v in live.vectors() {
             let decoded = super::decode(format, array_of!(4, i => words[i][v].u32(simd)));
             array_of!(4, c => texels[c][v].set(decoded[c]));
         });
     }
-    fill_missing(format, live, texels);
+    fill_missing_channels(format, live, texels);
     dispatch!(isa, simd => for (index, field) in format.present_channels() {
         let words = &words[field.word()];
         let values = &mut texels[index];
-        for_numeric!(channel::numeric(format, index), numeric => for v in live.vectors() {
+        unswitch_numeric!(channel::numeric(format, index), numeric => for v in live.vectors() {
             values[v].set(channel::decode(words[v].u32(simd), field, numeric));
         });
     });
@@ -107,21 +108,22 @@ pub fn encode_batch(
     words: &mut [Register; 4],
     live: Mask,
 ) {
-    if !has_plain_words(format) {
+    if !has_word_sized_fields(format) {
         return dispatch!(isa, simd => for v in live.vectors() {
             let encoded = super::encode(format, array_of!(4, c => texels[c][v].u32(simd)));
             array_of!(4, i => words[i][v].set(encoded[i]));
         });
     }
     dispatch!(isa, simd => {
-        let mut started = [false; 4];
+        let mut word_written = [false; 4];
         for (index, field) in format.present_channels() {
             let values = texels[index];
             let words = &mut words[field.word()];
-            let kept = if std::mem::replace(&mut started[field.word()], true) { u32::MAX } else { 0 };
-            for_numeric!(channel::numeric(format, index), numeric => for v in live.vectors() {
-                let earlier = words[v].u32(simd) & kept;
-                words[v].set(earlier | channel::encode(values[v].u32(simd), field, numeric));
+            // The first channel of a word overwrites it; later ones are ORed in.
+            let keep_mask = if std::mem::replace(&mut word_written[field.word()], true) { u32::MAX } else { 0 };
+            unswitch_numeric!(channel::numeric(format, index), numeric => for v in live.vectors() {
+                let earlier_channels = words[v].u32(simd) & keep_mask;
+                words[v].set(earlier_channels | channel::encode(values[v].u32(simd), field, numeric));
             });
         }
     });

@@ -1,4 +1,4 @@
-//! One channel: a few bits and the number that they stand for.
+//! Conversion of one channel between its stored bit field, or *code*, and its value, for each numeric format.
 
 use lanes::float16;
 use lanes::prelude::*;
@@ -6,7 +6,7 @@ use lanes::prelude::*;
 use super::srgb;
 use crate::{Channel, Compression, FormatDescription, FormatLayout, NumericFormat};
 
-/// The numeric type of the bits that hold channel `index`.
+/// The numeric format of channel `index` as stored. sRGB alpha is UNORM, and non-sRGB ASTC decompresses to f16.
 #[inline(always)]
 pub fn numeric(format: &FormatDescription, index: usize) -> NumericFormat {
     match (format.numeric, format.encoding) {
@@ -22,14 +22,14 @@ pub fn unorm_to_float<S: Simd>(bits: U32<S>, max: u32) -> F32<S> {
     bits.as_i32().to_float::<F32<S>>() / max as f32
 }
 
-/// The nearest of `0..=max` to `value * max`, ties to even. NaN gives 0.
+/// `value * max`, clamped to `0..=max` and rounded to nearest even. NaN gives 0.
 #[inline(always)]
 pub fn float_to_unorm<S: Simd>(value: F32<S>, max: u32) -> U32<S> {
-    round_clamped(exact::clamp(value, 0.0, 1.0) * max as f32)
+    round_in_range(exact::clamp(value, 0.0, 1.0) * max as f32)
 }
 
 #[inline(always)]
-fn round_clamped<S: Simd>(value: F32<S>) -> U32<S> {
+fn round_in_range<S: Simd>(value: F32<S>) -> U32<S> {
     exact::round_to_i32_in_range(value).as_u32()
 }
 
@@ -37,18 +37,18 @@ fn round_clamped<S: Simd>(value: F32<S>) -> U32<S> {
 #[inline(always)]
 pub fn decode<S: Simd>(word: U32<S>, field: Channel, numeric: NumericFormat) -> U32<S> {
     let bits = word >> field.shift() & field.max();
-    let unused = 32 - field.bits;
-    let signed = (bits << unused).as_i32() >> unused;
+    let high_bits = 32 - field.bits;
+    let signed = (bits << high_bits).as_i32() >> high_bits;
     match numeric {
         NumericFormat::Unorm => unorm_to_float(bits, field.max()).as_u32(),
-        // Two codes mean -1, so that zero has a code of its own.
+        // Two's complement has one more negative code than positive ones; it is clamped to -1.
         NumericFormat::Snorm => exact::max(unorm_to_float(signed.as_u32(), field.max() >> 1), -1.0).as_u32(),
         NumericFormat::Uscaled => bits.as_i32().to_float::<F32<S>>().as_u32(),
         NumericFormat::Sscaled => signed.to_float::<F32<S>>().as_u32(),
         NumericFormat::Uint => bits,
         NumericFormat::Sint => signed.as_u32(),
         NumericFormat::Sfloat if field.bits == 32 => bits,
-        // The 10- and 11-bit floats are halves without the sign and the last bits of the mantissa.
+        // The 10- and 11-bit floats are f16 without the sign and the low bits of the mantissa.
         NumericFormat::Sfloat | NumericFormat::Ufloat => {
             float16::to_f32(bits << 15u32.saturating_sub(field.bits)).as_u32()
         }
@@ -56,7 +56,7 @@ pub fn decode<S: Simd>(word: U32<S>, field: Channel, numeric: NumericFormat) -> 
     }
 }
 
-/// The nearest code to `value`, at the place of `field` in its word. Integers saturate.
+/// The nearest code to `value`, shifted to the position of `field` in its word. Integers saturate.
 #[inline(always)]
 pub fn encode<S: Simd>(value: U32<S>, field: Channel, numeric: NumericFormat) -> U32<S> {
     (nearest_code(value, field, numeric) & field.max()) << field.shift()
@@ -68,12 +68,12 @@ fn nearest_code<S: Simd>(value: U32<S>, field: Channel, numeric: NumericFormat) 
     let max = field.max();
     let signed_max = (field.max() >> 1) as i32;
     let float = value.as_f32();
-    let number = float.is_nan().select(F32::splat(simd, 0.0), float);
+    let not_nan = float.is_nan().select(F32::splat(simd, 0.0), float);
     match numeric {
         NumericFormat::Unorm => float_to_unorm(float, max),
-        NumericFormat::Snorm => round_clamped(exact::clamp(number, -1.0, 1.0) * signed_max as f32),
-        NumericFormat::Uscaled => round_clamped(exact::clamp(number, 0.0, max as f32)),
-        NumericFormat::Sscaled => round_clamped(exact::clamp(number, !signed_max as f32, signed_max as f32)),
+        NumericFormat::Snorm => round_in_range(exact::clamp(not_nan, -1.0, 1.0) * signed_max as f32),
+        NumericFormat::Uscaled => round_in_range(exact::clamp(not_nan, 0.0, max as f32)),
+        NumericFormat::Sscaled => round_in_range(exact::clamp(not_nan, !signed_max as f32, signed_max as f32)),
         NumericFormat::Uint => value.min(U32::splat(simd, max)),
         NumericFormat::Sint => {
             value.as_i32().max(I32::splat(simd, !signed_max)).min(I32::splat(simd, signed_max)).as_u32()
@@ -85,11 +85,11 @@ fn nearest_code<S: Simd>(value: U32<S>, field: Channel, numeric: NumericFormat) 
     }
 }
 
-/// Negative values become zero, and finite ones stay finite.
+/// Converts to a 10- or 11-bit unsigned float. Negative values become zero, and finite ones stay finite.
 #[inline(always)]
 fn float_to_unsigned_float<S: Simd>(value: F32<S>, mantissa_bits: u32) -> U32<S> {
     let infinity = U32::splat(value.simd, 31 << mantissa_bits);
     let finite = float16::round_to_small_float(exact::max(value, 0.0), mantissa_bits).min(infinity - 1);
-    let number = value.simd_eq(f32::INFINITY).select(infinity, finite);
-    value.is_nan().select(infinity | 1 << (mantissa_bits - 1), number)
+    let not_nan = value.simd_eq(f32::INFINITY).select(infinity, finite);
+    value.is_nan().select(infinity | 1 << (mantissa_bits - 1), not_nan)
 }

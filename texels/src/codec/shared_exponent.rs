@@ -1,13 +1,13 @@
-//! `E5B9G9R9`: three 9-bit mantissas under the exponent of the largest (`#textures-RGB-sexp`).
+//! `E5B9G9R9`: three 9-bit mantissas that share the 5-bit exponent of the largest channel (`#images-texel-encode`).
 
 use lanes::prelude::*;
 
 const MANTISSA_BITS: u32 = 9;
 const MANTISSA_MASK: u32 = (1 << MANTISSA_BITS) - 1;
 const EXPONENT_SHIFT: u32 = 3 * MANTISSA_BITS;
-/// Exponent 0 scales a mantissa by two to the minus this.
+/// A channel's value is `mantissa * 2^(exponent - SCALE_BIAS)`.
 const SCALE_BIAS: u32 = 15 + MANTISSA_BITS;
-const LARGEST: f32 = (MANTISSA_MASK << (31 - SCALE_BIAS)) as f32;
+const MAX_VALUE: f32 = (MANTISSA_MASK << (31 - SCALE_BIAS)) as f32;
 
 #[inline(always)]
 pub fn decode<S: Simd>(word: U32<S>) -> [U32<S>; 3] {
@@ -18,12 +18,13 @@ pub fn decode<S: Simd>(word: U32<S>) -> [U32<S>; 3] {
 
 #[inline(always)]
 pub fn encode<S: Simd>(color: [F32<S>; 3]) -> U32<S> {
-    let color = array_of!(3, c => exact::clamp(color[c], 0.0, LARGEST));
+    let color = array_of!(3, c => exact::clamp(color[c], 0.0, MAX_VALUE));
     let largest = exact::max(exact::max(color[0], color[1]), color[2]).as_u32();
     // Rounding first lets a mantissa that rounds up to 512 carry into the exponent.
     let float_exponent = (largest + (1 << (23 - MANTISSA_BITS))) >> 23;
-    let lowest = 127 - SCALE_BIAS + MANTISSA_BITS - 1;
-    let exponent = float_exponent.max(U32::splat(largest.simd, lowest)) - lowest;
+    let min_float_exponent = 127 - SCALE_BIAS + MANTISSA_BITS - 1;
+    let exponent = float_exponent.max(U32::splat(largest.simd, min_float_exponent)) - min_float_exponent;
+    // Scaling to one extra bit lets `(x + 1) >> 1` round half up.
     let doubled_scale = ((U32::splat(largest.simd, 127 + SCALE_BIAS + 1) - exponent) << 23).as_f32();
     let [red, green, blue] = array_of!(3, c => (exact::to_i32_in_range(color[c] * doubled_scale).as_u32() + 1) >> 1);
     red | green << MANTISSA_BITS | blue << (2 * MANTISSA_BITS) | exponent << EXPONENT_SHIFT

@@ -1,8 +1,9 @@
-//! Moving the bytes of texels between memory and lanes.
+//! Gathers and scatters raw texels between memory and lanes, as 32-bit words, with no format conversion.
 
 use lanes::prelude::*;
 
-use super::Words;
+/// Up to 16 raw bytes of each of 16 texels, as four words. Bytes past the end of a texel are undefined.
+pub type Words<S> = [U32<S>; 4];
 
 /// The texels of `bytes` bytes each at `offsets`; zero for those that are not wholly inside `memory`.
 #[inline(always)]
@@ -13,24 +14,25 @@ pub fn load<S: Simd>(memory: Memory, offsets: U32<S>, bytes: usize) -> Words<S> 
     array_of!(4, i => words[i].u32(simd))
 }
 
-/// Like [`load`], but leaves the words that a texel does not have as they were.
+/// Like [`load`], but leaves the words past the end of a texel unchanged.
 #[inline(always)]
 pub(super) fn load_into<S: Simd>(memory: Memory, offsets: U32<S>, bytes: usize, mut words: [&mut Vector; 4]) {
     let count = bytes.div_ceil(4).min(4);
     array_of!(2, pair => if count >= 2 * pair + 2 {
         let loaded = memory.gather_pairs_clamped(offsets + 8 * pair as u32);
-        array_of!(2, side => words[2 * pair + side].set(loaded[side]));
+        array_of!(2, half => words[2 * pair + half].set(loaded[half]));
     } else if count == 2 * pair + 1 {
         words[2 * pair].set(memory.gather_clamped(offsets + 8 * pair as u32));
     });
-    let gathered = memory.in_bounds(offsets, 4 * count);
-    if gathered.any_false() {
-        load_stragglers(memory, &Vector::of(offsets), bytes, (!gathered).to_bitmask(), &mut words[..count]);
+    let in_bounds = memory.in_bounds(offsets, 4 * count);
+    if in_bounds.any_false() {
+        load_lanes_near_end(memory, &Vector::of(offsets), bytes, (!in_bounds).to_bitmask(), &mut words[..count]);
     }
 }
 
-/// A texel that does not fill its last word may be inside the memory although that word is not.
-fn load_stragglers(memory: Memory, offsets: &Vector, bytes: usize, lanes: u64, words: &mut [&mut Vector]) {
+/// Scalar fallback for lanes whose gather failed the bounds check. A 3-byte texel, say, may be in bounds although the
+/// word that holds it is not.
+fn load_lanes_near_end(memory: Memory, offsets: &Vector, bytes: usize, lanes: u64, words: &mut [&mut Vector]) {
     for lane in Bits(lanes) {
         let mut texel = [0u32; 4];
         memory.read(offsets.0[lane] as usize, &mut bytemuck::bytes_of_mut(&mut texel)[..bytes.min(16)]);

@@ -1,14 +1,15 @@
-//! A Vulkan format's name spells out its layout, so descriptions are read from names and cannot drift from them.
+//! Derives a format's description from its name, which encodes the whole layout (`#formats-non-packed`,
+//! `#formats-packed`). So there is no hand-written table that could disagree with the names.
 
 use super::{Channel, Compression, FormatDescription, FormatLayout, NumericFormat};
 
 /// Describes the format called `name`, such as `A2B10G10R10_UNORM_PACK32` or `ASTC_8x5_SRGB_BLOCK`.
 pub(super) fn describe(name: &str) -> FormatDescription {
-    let numeric = name.split('_').find_map(numeric).expect("every name has a numeric type");
+    let numeric = name.split('_').find_map(parse_numeric_format).expect("every name has a numeric type");
     if name.ends_with("_BLOCK") { compressed(name, numeric) } else { uncompressed(name, numeric) }
 }
 
-fn numeric(word: &str) -> Option<NumericFormat> {
+fn parse_numeric_format(word: &str) -> Option<NumericFormat> {
     Some(match word {
         "UNORM" => NumericFormat::Unorm,
         "SNORM" => NumericFormat::Snorm,
@@ -23,31 +24,32 @@ fn numeric(word: &str) -> Option<NumericFormat> {
     })
 }
 
-/// A letter and its number of bits, such as `G6`.
-struct Field {
+/// One component of a name: a letter and a bit width, such as `G6`.
+struct NamedComponent {
     letter: char,
     bits: u32,
 }
 
-fn fields(name: &str) -> impl Iterator<Item = Field> {
-    let lists_fields = |word: &&str| matches!(word.as_bytes(), [b'A'..=b'Z', b'0'..=b'9', ..]);
-    name.split('_').filter(lists_fields).flat_map(|word| {
+fn components(name: &str) -> impl Iterator<Item = NamedComponent> {
+    let lists_components = |word: &&str| matches!(word.as_bytes(), [b'A'..=b'Z', b'0'..=b'9', ..]);
+    name.split('_').filter(lists_components).flat_map(|word| {
         let letters = word.chars().filter(char::is_ascii_uppercase);
         let widths = word.split(|c: char| c.is_ascii_uppercase()).filter_map(|digits| digits.parse().ok());
-        letters.zip(widths).map(|(letter, bits)| Field { letter, bits })
+        letters.zip(widths).map(|(letter, bits)| NamedComponent { letter, bits })
     })
 }
 
 fn uncompressed(name: &str, numeric: NumericFormat) -> FormatDescription {
-    // A packed format lists the fields of each word from the top bit down; the others go up through memory.
+    // A packed format names the components of each word from the most significant bit down. Other formats name them in
+    // order of increasing address.
     let pack_bits: Option<u32> = name.split_once("PACK").and_then(|(_, bits)| bits.parse().ok());
     let mut channels = [Channel::default(); 4];
-    let mut listed_bits = 0;
+    let mut total_bits = 0;
     let mut depth_bits = 0;
     let mut has_stencil = false;
-    for Field { letter, bits } in fields(name) {
-        let offset = pack_bits.map_or(listed_bits, |word| (listed_bits / word + 1) * word - listed_bits % word - bits);
-        listed_bits += bits;
+    for NamedComponent { letter, bits } in components(name) {
+        let offset = pack_bits.map_or(total_bits, |word| (total_bits / word + 1) * word - total_bits % word - bits);
+        total_bits += bits;
         let index = match letter {
             'D' => {
                 depth_bits = bits;
@@ -63,13 +65,13 @@ fn uncompressed(name: &str, numeric: NumericFormat) -> FormatDescription {
             channels[index] = Channel { offset, bits };
         }
     }
-    let encoding = encoding(name, depth_bits != 0 && has_stencil);
+    let encoding = parse_layout(name, depth_bits != 0 && has_stencil);
     let widest = channels.iter().fold(0, |widest, channel| channel.bits.max(widest));
     FormatDescription {
         encoding,
         numeric,
         channels,
-        bytes: listed_bits as usize / 8,
+        bytes: total_bits as usize / 8,
         block: if matches!(encoding, FormatLayout::ChromaPairs { .. }) { [2, 1] } else { [1, 1] },
         depth_bits,
         has_stencil,
@@ -77,7 +79,7 @@ fn uncompressed(name: &str, numeric: NumericFormat) -> FormatDescription {
     }
 }
 
-fn encoding(name: &str, depth_and_stencil: bool) -> FormatLayout {
+fn parse_layout(name: &str, depth_and_stencil: bool) -> FormatLayout {
     let chroma_step = match () {
         _ if name.contains("_420_") => [2, 2],
         _ if name.contains("_422_") => [2, 1],
@@ -98,6 +100,7 @@ fn compressed(name: &str, numeric: NumericFormat) -> FormatDescription {
     let mut words = name.split('_');
     let family = words.next().unwrap_or_default();
     let variant = words.next().unwrap_or_default();
+    // `bytes` is the size of a block; `channel_count` and `bits` describe a decompressed texel.
     let (compression, bytes, channel_count, bits) = match (family, variant) {
         ("BC1", "RGB") => (Bc1, 8, 3, 8),
         ("BC1", _) => (Bc1, 8, 4, 8),
@@ -114,14 +117,14 @@ fn compressed(name: &str, numeric: NumericFormat) -> FormatDescription {
         ("EAC", _) => (EacRedGreen, 16, 2, 16),
         _ => (Astc, 16, 4, if numeric == NumericFormat::Srgb { 8 } else { 16 }),
     };
-    let footprint = variant.split_once('x').and_then(|(x, y)| Some([x.parse().ok()?, y.parse().ok()?]));
+    let block_extent = variant.split_once('x').and_then(|(x, y)| Some([x.parse().ok()?, y.parse().ok()?]));
     let channel = |index| Channel { offset: index * bits, bits: if index < channel_count { bits } else { 0 } };
     FormatDescription {
         encoding: FormatLayout::Compressed(compression),
         numeric,
         channels: [0, 1, 2, 3].map(channel),
         bytes,
-        block: footprint.unwrap_or([4, 4]),
+        block: block_extent.unwrap_or([4, 4]),
         depth_bits: 0,
         has_stencil: false,
         unit_bytes: 1,

@@ -1,4 +1,5 @@
-//! Every format, with its `VkFormat` number. The name says the rest: see [`FormatDescription`](super::FormatDescription).
+//! Every format, with its `VkFormat` value. Its [`FormatDescription`](super::FormatDescription) is parsed from its
+//! name.
 
 macro_rules! formats {
     ($($name:ident = $number:literal,)*) => {

@@ -1,15 +1,20 @@
-//! One axis of a filter: from a coordinate to two neighboring texels and their weights
+//! One axis of a filter: from a coordinate to two adjacent texel indices and their weights
 //! (`#textures-unnormalized-to-integer`, `#textures-wrapping-operation`).
+//!
+//! With `u = s * size`, the linear filter reads `i0 = floor(u - 0.5)` and `i0 + 1`, and the second has the weight
+//! `fract(u - 0.5)`. Both indices are then wrapped by the address mode.
 
 use lanes::prelude::*;
 
-use super::{Taps, TexelOffset};
+use super::lookup::TexelOffset;
+use super::taps::Taps;
 use crate::{AddressMode, WEIGHT_BITS};
 
-/// A whole texel, or a whole weight, in fixed point.
+/// 1.0 in fixed point, for both texel positions and weights.
 pub(super) const WEIGHT_ONE: i32 = 1 << WEIGHT_BITS;
-/// Further from the image than any valid offset leads back from, and small enough for fixed point.
-const FAR: i32 = 1 << 20;
+/// Positions are clamped to this many texels: too far for a valid offset to lead back into the image, yet small enough
+/// for fixed point.
+const MAX_POSITION: i32 = 1 << 20;
 
 /// The fraction bits of a fixed-point number, as a float.
 #[inline(always)]
@@ -17,38 +22,45 @@ pub(super) fn fraction_of<S: Simd>(fixed: I32<S>) -> F32<S> {
     (fixed & (WEIGHT_ONE - 1)).to_float::<F32<S>>() * (1.0 / WEIGHT_ONE as f32)
 }
 
-/// Two texels along an axis, for each lane.
-pub(super) struct Spans {
-    /// Inside the level, unless a border or another face of a cube lies there.
+/// The two texels, i0 and i1, that each lane reads along one axis.
+pub(super) struct AxisTexels {
+    /// Wrapped into the level, except where they refer to the border or to an adjacent cube face.
     pub index: [Register; 2],
-    /// The weight of the second texel; the first has the rest.
+    /// The weight of i1. That of i0 is `1 - fraction`.
     pub fraction: Register,
 }
 
-impl Spans {
-    pub const ZERO: Spans = Spans { index: [Register::ZERO; 2], fraction: Register::ZERO };
+impl AxisTexels {
+    pub const ZERO: AxisTexels = AxisTexels { index: [Register::ZERO; 2], fraction: Register::ZERO };
 
-    /// Finds the texels around the taps along `axis`, in the given `levels`. Says if any second texel has weight.
-    pub fn place(&mut self, taps: &Taps, axis: usize, levels: &Register, live: Mask) -> bool {
-        let is_plain = matches!(taps.offset, TexelOffset::Constant([0, 0, 0])) && !taps.sampler.unnormalized;
+    /// Finds the texels around the taps along `axis`, in the mip `levels`. Returns whether i1 has weight in any lane.
+    pub fn compute(&mut self, taps: &Taps, axis: usize, levels: &Register, live: Mask) -> bool {
+        let is_simple = matches!(taps.offset, TexelOffset::Constant([0, 0, 0])) && !taps.sampler.unnormalized;
         match taps.sampler.address[axis] {
-            _ if taps.is_seamless() => self.place_by(Seamless, taps, axis, levels, live),
-            AddressMode::Repeat if is_plain => self.place_by(Repeat, taps, axis, levels, live),
-            AddressMode::ClampToEdge if is_plain => self.place_by(Clamp, taps, axis, levels, live),
-            mode => self.place_by(Anywhere { taps, axis, mode }, taps, axis, levels, live),
+            _ if taps.is_seamless() => self.compute_with(Seamless, taps, axis, levels, live),
+            AddressMode::Repeat if is_simple => self.compute_with(Repeat, taps, axis, levels, live),
+            AddressMode::ClampToEdge if is_simple => self.compute_with(ClampToEdge, taps, axis, levels, live),
+            mode => self.compute_with(AnyAddressMode { taps, axis, mode }, taps, axis, levels, live),
         }
     }
 
-    fn place_by(&mut self, edges: impl Edges, taps: &Taps, axis: usize, levels: &Register, live: Mask) -> bool {
+    fn compute_with(
+        &mut self,
+        wrapping: impl Wrapping,
+        taps: &Taps,
+        axis: usize,
+        levels: &Register,
+        live: Mask,
+    ) -> bool {
         dispatch!(taps.view.isa, simd => {
-            let coordinates = taps.place[axis];
+            let coordinates = taps.coordinates[axis];
             let linear = taps.linear;
             let base_size = U32::splat(simd, taps.view.levels.extent[axis].0[0]);
             let mut any_bits = I32::splat(simd, 0);
             for v in live.vectors() {
                 let size = (base_size >> (levels[v].u32(simd) & 31)).as_i32().max(I32::splat(simd, 1));
-                let fixed = edges.fixed_point(coordinates[v].f32(simd), size, linear[v]);
-                let [first, second] = edges.neighbors(fixed >> WEIGHT_BITS, size, v);
+                let fixed = wrapping.fixed_point(coordinates[v].f32(simd), size, linear[v]);
+                let [first, second] = wrapping.neighbors(fixed >> WEIGHT_BITS, size, v);
                 self.index[0][v].set(first);
                 self.index[1][v].set(second);
                 self.fraction[v].set(fraction_of(fixed));
@@ -66,35 +78,36 @@ impl Spans {
     }
 }
 
-/// What happens at the edges of the image. [`Anywhere`] covers every sampler; [`Repeat`] and [`Clamp`] are its common
-/// cases in fewer steps.
-trait Edges: Copy {
-    /// The tap's position, as [`snap`] gives it. Even NaN has one.
+/// The wrapping operation. [`AnyAddressMode`] handles every sampler; [`Repeat`] and [`ClampToEdge`] are faster versions
+/// for normalized coordinates with no offset.
+trait Wrapping: Copy {
+    /// The tap's position, in the form of [`to_fixed_point`]. It is in range for any coordinate, even NaN.
     #[inline(always)]
     fn fixed_point<S: Simd>(self, coordinate: F32<S>, size: I32<S>, linear: u16) -> I32<S> {
-        snap(exact::clamp(coordinate, 0.0, 1.0) * size.to_float::<F32<S>>(), linear)
+        to_fixed_point(exact::clamp(coordinate, 0.0, 1.0) * size.to_float::<F32<S>>(), linear)
     }
 
-    /// The texels that stand for `index` and for the one after it.
+    /// `index` and `index + 1`, wrapped.
     fn neighbors<S: Simd>(self, index: I32<S>, size: I32<S>, v: usize) -> [I32<S>; 2];
 }
 
-/// A position in texels becomes fixed point, measured from the center of the first texel. In the lanes that are not
-/// `linear`, it moves to the center of the texel that it is in, which then gets all the weight.
+/// Converts a position in texels to fixed point, relative to the center of texel 0. Lanes that are not `linear` snap to
+/// the center of the texel they are in, which then gets all the weight: that is the nearest filter.
 #[inline(always)]
-fn snap<S: Simd>(position: F32<S>, linear: u16) -> I32<S> {
-    let between = exact::round_to_i32_in_range(position * WEIGHT_ONE as f32) - WEIGHT_ONE / 2;
+fn to_fixed_point<S: Simd>(position: F32<S>, linear: u16) -> I32<S> {
+    let linear_position = exact::round_to_i32_in_range(position * WEIGHT_ONE as f32) - WEIGHT_ONE / 2;
     if linear == u16::MAX {
-        return between;
+        return linear_position;
     }
-    condition(position.simd, linear).select(between, exact::to_i32_in_range(position.floor()) << WEIGHT_BITS)
+    condition(position.simd, linear).select(linear_position, exact::to_i32_in_range(position.floor()) << WEIGHT_BITS)
 }
 
-/// Leaves a texel that is one step outside for [`cross_edge`](super::cube::cross_edge) to find.
+/// For seamless cubes: leaves an index of -1 or `size` as it is, for [`cross_edge`](super::cube::cross_edge) to
+/// resolve.
 #[derive(Clone, Copy)]
 struct Seamless;
 
-impl Edges for Seamless {
+impl Wrapping for Seamless {
     #[inline(always)]
     fn neighbors<S: Simd>(self, index: I32<S>, size: I32<S>, _: usize) -> [I32<S>; 2] {
         [index.min(size - 1), index + 1]
@@ -102,9 +115,9 @@ impl Edges for Seamless {
 }
 
 #[derive(Clone, Copy)]
-struct Clamp;
+struct ClampToEdge;
 
-impl Edges for Clamp {
+impl Wrapping for ClampToEdge {
     #[inline(always)]
     fn neighbors<S: Simd>(self, index: I32<S>, size: I32<S>, _: usize) -> [I32<S>; 2] {
         [index.max(I32::splat(size.simd, 0)).min(size - 1), (index + 1).min(size - 1)]
@@ -114,13 +127,13 @@ impl Edges for Clamp {
 #[derive(Clone, Copy)]
 struct Repeat;
 
-impl Edges for Repeat {
+impl Wrapping for Repeat {
     #[inline(always)]
     fn fixed_point<S: Simd>(self, coordinate: F32<S>, size: I32<S>, linear: u16) -> I32<S> {
-        snap(within_period(coordinate, 1.0) * size.to_float::<F32<S>>(), linear)
+        to_fixed_point(reduce_to_period(coordinate, 1.0) * size.to_float::<F32<S>>(), linear)
     }
 
-    /// An index is at most one texel outside, and a negative one is huge when it is read as unsigned.
+    /// An index is at most one texel out of range, so an unsigned minimum wraps it: -1 is huge when read as unsigned.
     #[inline(always)]
     fn neighbors<S: Simd>(self, index: I32<S>, size: I32<S>, _: usize) -> [I32<S>; 2] {
         let index = index.as_u32();
@@ -129,29 +142,29 @@ impl Edges for Repeat {
     }
 }
 
-/// Whole periods go before the coordinate is scaled, while that costs no precision.
+/// `coordinate` modulo `period`. Doing this before scaling to texels loses no precision.
 #[inline(always)]
-fn within_period<S: Simd>(coordinate: F32<S>, period: f32) -> F32<S> {
+fn reduce_to_period<S: Simd>(coordinate: F32<S>, period: f32) -> F32<S> {
     exact::max(coordinate - (coordinate * (1.0 / period)).floor() * period, 0.0)
 }
 
 #[derive(Clone, Copy)]
-struct Anywhere<'a> {
+struct AnyAddressMode<'a> {
     taps: &'a Taps<'a>,
     axis: usize,
     mode: AddressMode,
 }
 
-impl Edges for Anywhere<'_> {
+impl Wrapping for AnyAddressMode<'_> {
     #[inline(always)]
     fn fixed_point<S: Simd>(self, coordinate: F32<S>, size: I32<S>, linear: u16) -> I32<S> {
         let coordinate = match self.mode {
-            AddressMode::Repeat => within_period(coordinate, 1.0),
-            AddressMode::MirroredRepeat => within_period(coordinate, 2.0),
+            AddressMode::Repeat => reduce_to_period(coordinate, 1.0),
+            AddressMode::MirroredRepeat => reduce_to_period(coordinate, 2.0),
             _ => coordinate,
         };
         let position = if self.taps.sampler.unnormalized { coordinate } else { coordinate * size.to_float::<F32<S>>() };
-        snap(exact::clamp(position, -FAR as f32, FAR as f32), linear)
+        to_fixed_point(exact::clamp(position, -MAX_POSITION as f32, MAX_POSITION as f32), linear)
     }
 
     #[inline(always)]
@@ -161,12 +174,12 @@ impl Edges for Anywhere<'_> {
             TexelOffset::Constant(offset) => I32::splat(simd, offset[self.axis]),
             TexelOffset::PerLane(offset) => offset[self.axis][v].i32(simd),
         };
-        let index = index + offset.max(I32::splat(simd, -FAR)).min(I32::splat(simd, FAR));
+        let index = index + offset.max(I32::splat(simd, -MAX_POSITION)).min(I32::splat(simd, MAX_POSITION));
         array_of!(2, side => wrap(index + side as i32, size, self.mode))
     }
 }
 
-/// Brings an index into `0..size`, unless what lies outside is a border.
+/// Wraps an index into `0..size`. `ClampToBorder` leaves it out of range, which marks a border texel.
 #[inline(always)]
 fn wrap<S: Simd>(index: I32<S>, size: I32<S>, mode: AddressMode) -> I32<S> {
     match mode {
@@ -181,7 +194,8 @@ fn wrap<S: Simd>(index: I32<S>, size: I32<S>, mode: AddressMode) -> I32<S> {
     }
 }
 
-/// There is no SIMD integer division. Aiming at the texel's center keeps the float quotient clear of whole numbers.
+/// `index` modulo `period`, by float division as SIMD has no integer one. Adding 0.5 keeps the quotient away from
+/// integers, so that rounding cannot change its floor.
 #[inline(always)]
 fn modulo<S: Simd>(index: I32<S>, period: I32<S>) -> I32<S> {
     let periods = ((index.to_float::<F32<S>>() + 0.5) / period.to_float::<F32<S>>()).floor();

@@ -1,135 +1,141 @@
-//! The texels around each tap, cut into *squares*: 2x2 texels of one slice of one level.
+//! The filter footprint: the texels that a tap reads, and their weights (`#textures-texel-linear-filtering`,
+//! `#textures-texel-mipmap-filtering`).
 //!
-//! A bilinear tap is one square. A second mip level doubles that, and so does the second slice of a 3D image. Within
-//! a square, bit 0 of a *corner* number means the right column and bit 1 the lower row.
+//! It is visited in parts of 2x2 texels, each in one slice of one mip level. A bilinear tap has one part. A second mip
+//! level (trilinear filtering) doubles that, and so does the second slice of a 3D image. A part's *corners* are
+//! numbered 0 to 3: bit 0 selects the right column, and bit 1 the lower row.
 
 use lanes::prelude::*;
 
-use super::axis::{Spans, fraction_of};
-use super::{Taps, cube, nearest_layer};
+use super::axis::{AxisTexels, fraction_of};
+use super::cube;
+use super::taps::{Taps, nearest_layer};
 use crate::WEIGHT_BITS;
-use crate::access::Level;
+use crate::level::LevelLayout;
 
 /// The order in which a gather returns the corners.
-pub(super) const GATHERED_CORNERS: [usize; 4] = [0b10, 0b11, 0b01, 0b00];
+pub(super) const GATHER_ORDER: [usize; 4] = [0b10, 0b11, 0b01, 0b00];
 
-/// Room for the steps of [`for_each_square`](Self::for_each_square).
+/// The working storage of [`for_each_2x2`](Self::for_each_2x2).
 pub(super) struct Footprint {
+    /// The integer mip level being visited.
     levels: Register,
-    /// The weight of the current square within the whole footprint, for each of the two slices.
-    shares: [Register; 2],
-    spans: [Spans; 3],
+    /// Mip level weight × slice weight, for each of the two slices: the factor outside the bilinear weights.
+    outer_weights: [Register; 2],
+    /// Columns, rows and slices.
+    axes: [AxisTexels; 3],
 }
 
-/// One square for each of the `live` lanes.
+/// One 2x2 part of the footprint of each of the `live` lanes.
 #[derive(Clone, Copy)]
-pub(super) struct Square<'a> {
-    footprint: &'a Footprint,
-    /// Which of the two slices along the third axis it lies in.
+pub(super) struct Footprint2x2<'a> {
+    parent: &'a Footprint,
+    /// Which of a 3D footprint's two slices this part lies in.
     side: usize,
     pub live: Mask,
-    /// The results hold nothing yet.
+    /// This is the first part, so it overwrites the results instead of adding to them.
     pub is_first: bool,
-    /// 1 if every lane's weight is all in the first corner, and else 4.
-    pub corners: usize,
+    /// 1 if only corner 0 has weight in every lane, as with the nearest filter; else 4.
+    pub corner_count: usize,
 }
 
 impl Footprint {
     pub const ZERO: Footprint =
-        Footprint { levels: Register::ZERO, shares: [Register::ZERO; 2], spans: [Spans::ZERO; 3] };
+        Footprint { levels: Register::ZERO, outer_weights: [Register::ZERO; 2], axes: [AxisTexels::ZERO; 3] };
 
-    /// Calls `visit` with each square in which some lane has weight.
-    pub fn for_each_square(&mut self, taps: &Taps, mut live: Mask, mut visit: impl FnMut(Square)) {
-        for step in 0..2 {
-            let blends = self.choose_levels(taps, step, live);
-            let corners = self.place_in_slice(taps, live);
-            let deep = self.place_slices(taps, live);
-            visit(Square { footprint: self, side: 0, live, is_first: step == 0, corners });
-            if deep.any() {
-                visit(Square { footprint: self, side: 1, live: deep, is_first: false, corners });
+    /// Calls `visit` with each 2x2 part that has weight in some lane: for up to two mip levels, up to two slices.
+    pub fn for_each_2x2(&mut self, taps: &Taps, mut live: Mask, mut visit: impl FnMut(Footprint2x2)) {
+        for level_offset in 0..2 {
+            let in_second_level = self.select_levels(taps, level_offset, live);
+            let corner_count = self.compute_columns_and_rows(taps, live);
+            let in_second_slice = self.compute_slices(taps, live);
+            visit(Footprint2x2 { parent: self, side: 0, live, is_first: level_offset == 0, corner_count });
+            if in_second_slice.any() {
+                visit(Footprint2x2 { parent: self, side: 1, live: in_second_slice, is_first: false, corner_count });
             }
-            live &= blends;
+            live &= in_second_level;
             if live.is_empty() {
                 break;
             }
         }
     }
 
-    /// Takes the finer level of each lane in step 0 and the coarser in step 1. Returns the lanes that blend the two.
-    fn choose_levels(&mut self, taps: &Taps, step: i32, live: Mask) -> Mask {
+    /// Selects each lane's finer mip level if `level_offset` is 0, and the coarser if it is 1. For 0, returns the lanes
+    /// in which the coarser level has weight.
+    fn select_levels(&mut self, taps: &Taps, level_offset: i32, live: Mask) -> Mask {
         dispatch!(taps.view.isa, simd => {
-            let wanted = taps.levels;
-            let step = step;
-            let mut blends = Mask::NONE;
+            let fixed_levels = taps.levels;
+            let level_offset = level_offset;
+            let mut in_second_level = Mask::NONE;
             for v in live.vectors() {
-                let fixed = wanted[v].i32(simd);
+                let fixed = fixed_levels[v].i32(simd);
                 let coarser_weight = fraction_of(fixed);
-                self.levels[v].set((fixed >> WEIGHT_BITS) + step);
-                if step == 0 {
-                    blends.set(v, coarser_weight.simd_gt(0.0));
-                    self.shares[0][v].set(F32::splat(simd, 1.0) - coarser_weight);
+                self.levels[v].set((fixed >> WEIGHT_BITS) + level_offset);
+                if level_offset == 0 {
+                    in_second_level.set(v, coarser_weight.simd_gt(0.0));
+                    self.outer_weights[0][v].set(F32::splat(simd, 1.0) - coarser_weight);
                 } else {
-                    self.shares[0][v].set(coarser_weight);
+                    self.outer_weights[0][v].set(coarser_weight);
                 }
             }
-            blends
+            in_second_level
         })
     }
 
     /// Finds columns and rows, and returns how many corners are needed.
-    fn place_in_slice(&mut self, taps: &Taps, live: Mask) -> usize {
-        let [columns, rows, _] = &mut self.spans;
-        let mut blends = columns.place(taps, 0, &self.levels, live);
+    fn compute_columns_and_rows(&mut self, taps: &Taps, live: Mask) -> usize {
+        let [columns, rows, _] = &mut self.axes;
+        let mut is_linear = columns.compute(taps, 0, &self.levels, live);
         match taps.view.view_type.dimensions() {
-            1 => *rows = Spans::ZERO,
-            _ => blends |= rows.place(taps, 1, &self.levels, live),
+            1 => *rows = AxisTexels::ZERO,
+            _ => is_linear |= rows.compute(taps, 1, &self.levels, live),
         }
-        if blends { 4 } else { 1 }
+        if is_linear { 4 } else { 1 }
     }
 
     /// Finds the layer, or the two slices of a 3D image. Returns the lanes where a second slice has weight.
-    fn place_slices(&mut self, taps: &Taps, live: Mask) -> Mask {
+    fn compute_slices(&mut self, taps: &Taps, live: Mask) -> Mask {
         let view = taps.view;
         let dimensions = taps.view.view_type.dimensions();
-        let slices = &mut self.spans[2];
+        let slices = &mut self.axes[2];
         if dimensions == 3 {
-            slices.place(taps, 2, &self.levels, live);
+            slices.compute(taps, 2, &self.levels, live);
         }
-        let mut deep = Mask::NONE;
+        let mut in_second_slice = Mask::NONE;
         if taps.has_slices() {
             dispatch!(view.isa, simd => for v in live.vectors() {
                 if dimensions == 3 {
-                    let share = self.shares[0][v].f32(simd);
-                    array_of!(2, side => self.shares[side][v].set(share * slices.weight(simd, v, side)));
-                    deep.set(v, slices.weight(simd, v, 1).simd_gt(0.0));
+                    let outer_weight = self.outer_weights[0][v].f32(simd);
+                    array_of!(2, side => self.outer_weights[side][v].set(outer_weight * slices.weight(simd, v, side)));
+                    in_second_slice.set(v, slices.weight(simd, v, 1).simd_gt(0.0));
                 } else {
-                    slices.index[0][v].set(nearest_layer(taps.place[2][v].f32(simd), view.levels.extent[2].0[0]));
+                    slices.index[0][v].set(nearest_layer(taps.coordinates[2][v].f32(simd), view.levels.extent[2].0[0]));
                 }
             });
         }
-        deep & live
+        in_second_slice & live
     }
 }
 
-impl Square<'_> {
+impl Footprint2x2<'_> {
     pub fn with_all_corners(&self) -> Self {
-        Square { corners: 4, ..*self }
+        Footprint2x2 { corner_count: 4, ..*self }
     }
 
     #[inline(always)]
     pub fn levels(&self) -> &Register {
-        &self.footprint.levels
+        &self.parent.levels
     }
 
     #[inline(always)]
-    pub fn level<S: Simd>(&self, simd: S, taps: &Taps, v: usize) -> Level<S> {
-        taps.view.level(self.footprint.levels[v].u32(simd))
+    pub fn level<S: Simd>(&self, simd: S, taps: &Taps, v: usize) -> LevelLayout<S> {
+        taps.view.level(self.parent.levels[v].u32(simd))
     }
 
-    /// The column or row of the texels on one `side` of the square.
+    /// The index along `axis` of the first (`side` 0) or second texel.
     #[inline(always)]
     pub fn index_along<S: Simd>(&self, simd: S, v: usize, axis: usize, side: usize) -> U32<S> {
-        self.footprint.spans[axis].index[side][v].u32(simd)
+        self.parent.axes[axis].index[side][v].u32(simd)
     }
 
     #[inline(always)]
@@ -137,9 +143,9 @@ impl Square<'_> {
         if taps.has_slices() { self.index_along(simd, v, 2, self.side % 2) } else { U32::splat(simd, 0) }
     }
 
-    /// The texel at `corner`, which is outside `level` only if it is part of a border.
+    /// x, y and slice of the texel at `corner`. They are outside `level` only for a border texel.
     #[inline(always)]
-    pub fn index<S: Simd>(&self, taps: &Taps, v: usize, level: &Level<S>, corner: usize) -> [U32<S>; 3] {
+    pub fn index<S: Simd>(&self, taps: &Taps, v: usize, level: &LevelLayout<S>, corner: usize) -> [U32<S>; 3] {
         let simd = level.offset.simd;
         let [x, y] = array_of!(2, axis => self.index_along(simd, v, axis, corner >> axis & 1));
         let index = [x, y, self.slice(simd, taps, v)];
@@ -149,16 +155,16 @@ impl Square<'_> {
         index
     }
 
-    /// The weight of `corner` within the square.
+    /// The bilinear weight of `corner`.
     #[inline(always)]
     pub fn weight<S: Simd>(&self, simd: S, v: usize, corner: usize) -> F32<S> {
-        let [columns, rows, _] = &self.footprint.spans;
+        let [columns, rows, _] = &self.parent.axes;
         columns.weight(simd, v, corner & 1) * rows.weight(simd, v, corner >> 1)
     }
 
-    /// The weight of the square within the whole footprint.
+    /// The weight of this part within the whole footprint.
     #[inline(always)]
-    pub fn shares(&self) -> &Register {
-        &self.footprint.shares[self.side]
+    pub fn outer_weights(&self) -> &Register {
+        &self.parent.outer_weights[self.side]
     }
 }

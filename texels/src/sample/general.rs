@@ -1,72 +1,81 @@
-//! The filter for all that is left, such as integers, minima and maxima: decode each texel that has any weight, and combine them.
+//! The general filter, for what the [`average`](super::average) fast path does not handle, such as integer formats and
+//! min/max reduction. It decodes each texel that has weight, and folds it into the result.
 
 use lanes::prelude::*;
 
-use super::Taps;
-use super::footprint::{GATHERED_CORNERS, Square};
+use super::footprint::{Footprint2x2, GATHER_ORDER};
+use super::taps::Taps;
 use crate::ReductionMode;
 use crate::codec::Texels;
-use crate::view::Source;
+use crate::swizzle::SwizzleSource;
 
-/// Adds the texels of `square` to the results in `out`.
-pub(super) fn filter(taps: &Taps, square: &Square, out: &mut [Register; 4]) {
-    dispatch!(taps.view.isa, simd => for v in square.live.vectors() {
-        for corner in 0..square.corners {
-            // A texel without weight must not count at all: it might be infinite, or the smallest.
-            let weight = square.weight(simd, v, corner) * square.shares()[v].f32(simd);
-            let readers = weight.simd_gt(0.0).to_bitmask() as u16 & square.live[v];
-            if readers == 0 {
+/// Adds the texels of `footprint` to the results in `out`.
+pub(super) fn filter(taps: &Taps, footprint: &Footprint2x2, out: &mut [Register; 4]) {
+    dispatch!(taps.view.isa, simd => for v in footprint.live.vectors() {
+        for corner in 0..footprint.corner_count {
+            // A texel with zero weight must be skipped: infinity × 0 is NaN, and it must not win a min or max.
+            let weight = footprint.weight(simd, v, corner) * footprint.outer_weights()[v].f32(simd);
+            let reading_lanes = weight.simd_gt(0.0).to_bitmask() as u16 & footprint.live[v];
+            if reading_lanes == 0 {
                 continue;
             }
-            let texels = corner_texels(simd, taps, square, v, corner, readers);
+            let texels = corner_texels(simd, taps, footprint, v, corner, reading_lanes);
             for channel in taps.channels {
-                let result = &mut out[channel.result % 4][v];
+                let result = &mut out[channel.output % 4][v];
                 let texel = texels[channel.source % 4].as_f32();
                 // The very first texel always has weight.
-                let so_far = (!square.is_first || corner != 0).then_some(result.f32(simd));
-                let combined = combine(taps, so_far, texel, weight);
-                result.set(condition(simd, readers).select(combined, so_far.unwrap_or(combined)));
+                let accumulated = (!footprint.is_first || corner != 0).then_some(result.f32(simd));
+                let combined = combine(taps, accumulated, texel, weight);
+                result.set(condition(simd, reading_lanes).select(combined, accumulated.unwrap_or(combined)));
             }
         }
     });
 }
 
+/// Folds one texel into the result by the sampler's reduction mode. Integer formats are never filtered.
 #[inline(always)]
-fn combine<S: Simd>(taps: &Taps, so_far: Option<F32<S>>, texel: F32<S>, weight: F32<S>) -> F32<S> {
-    match (taps.sampler.reduction, so_far) {
+fn combine<S: Simd>(taps: &Taps, accumulated: Option<F32<S>>, texel: F32<S>, weight: F32<S>) -> F32<S> {
+    match (taps.sampler.reduction, accumulated) {
         _ if taps.view.description.numeric.is_integer() => texel,
         (ReductionMode::WeightedAverage, None) => texel * weight,
         (ReductionMode::WeightedAverage, Some(sum)) => sum + texel * weight,
-        (ReductionMode::Min, Some(least)) => exact::min(least, texel),
-        (ReductionMode::Max, Some(most)) => exact::max(most, texel),
+        (ReductionMode::Min, Some(minimum)) => exact::min(minimum, texel),
+        (ReductionMode::Max, Some(maximum)) => exact::max(maximum, texel),
         (_, None) => texel,
     }
 }
 
-/// Puts one channel of each corner of `square` in a register of its own.
-pub(super) fn gather(taps: &Taps, square: &Square, source: Source, out: &mut [Register; 4]) {
-    dispatch!(taps.view.isa, simd => for v in square.live.vectors() {
-        for (register, corner) in out.iter_mut().zip(GATHERED_CORNERS) {
-            register[v].set(source.pick(&corner_texels(simd, taps, square, v, corner, square.live[v])));
+/// Writes `source` of each corner of `footprint` to its own register of `out`.
+pub(super) fn gather(taps: &Taps, footprint: &Footprint2x2, source: SwizzleSource, out: &mut [Register; 4]) {
+    dispatch!(taps.view.isa, simd => for v in footprint.live.vectors() {
+        for (register, corner) in out.iter_mut().zip(GATHER_ORDER) {
+            register[v].set(source.select(&corner_texels(simd, taps, footprint, v, corner, footprint.live[v])));
         }
     });
 }
 
-/// The texels at `corner` for the `live` lanes of vector `v`, with borders put in and depths compared.
+/// The texels at `corner` for the `live` lanes of vector `v`, after border replacement and depth comparison.
 #[inline(always)]
-fn corner_texels<S: Simd>(simd: S, taps: &Taps, square: &Square, v: usize, corner: usize, live: u16) -> Texels<S> {
+fn corner_texels<S: Simd>(
+    simd: S,
+    taps: &Taps,
+    footprint: &Footprint2x2,
+    v: usize,
+    corner: usize,
+    live: u16,
+) -> Texels<S> {
     outline!(simd, {
-        let level = square.level(simd, taps, v);
-        let index = square.index(taps, v, &level, corner);
+        let level = footprint.level(simd, taps, v);
+        let index = footprint.index(taps, v, &level, corner);
         let inside = level.contains(index);
-        let readers = live & inside.to_bitmask() as u16;
-        let mut texels = taps.view.texels(&level, index, readers);
-        if readers != live {
-            let border = taps.border();
+        let reading_lanes = live & inside.to_bitmask() as u16;
+        let mut texels = taps.view.load_texels(&level, index, reading_lanes);
+        if reading_lanes != live {
+            let border = taps.border_color();
             texels = array_of!(4, c => inside.select(texels[c], U32::splat(simd, border[c])));
         }
         if let Some(reference) = taps.reference {
-            texels[0] = taps.compare(reference[v].f32(simd), texels[0].as_f32()).as_u32();
+            texels[0] = taps.depth_compare(reference[v].f32(simd), texels[0].as_f32()).as_u32();
         }
         texels
     })

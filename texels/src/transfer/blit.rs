@@ -2,31 +2,33 @@
 
 use lanes::prelude::*;
 
-use super::{Executor, Row};
+use super::copy::copy;
+use super::executor::{Executor, Row};
 use crate::{AddressMode, Filter, Lookup, Sampler, View, ViewType, Volume, codec};
 
-/// Two opposite corners of a box. Their order along each axis decides whether a blit mirrors.
+/// Two opposite corners of a region, like `VkImageBlit::srcOffsets`. Their order along an axis decides whether the blit
+/// mirrors.
 #[derive(Clone, Copy, Debug)]
 pub struct BlitBox(pub [[i32; 3]; 2]);
 
-/// A blit's mapping along one axis.
+/// The linear map from target texels to source coordinates, along one axis.
 #[derive(Clone, Copy)]
-struct Mapping {
+struct AxisMapping {
     /// The first target texel, and how many there are.
     start: u32,
     count: u32,
-    /// The source position of the edge of the first target texel, and the step to the next.
+    /// The source coordinate of the first target texel's edge, and the increment per target texel.
     origin: f32,
     step: f32,
 }
 
-impl Mapping {
-    fn new(source: BlitBox, target: BlitBox, axis: usize) -> Mapping {
+impl AxisMapping {
+    fn new(source: BlitBox, target: BlitBox, axis: usize) -> AxisMapping {
         let [source, target] = [source, target].map(|corners| corners.0.map(|corner| corner[axis].max(0)));
         let first = usize::from(target[1] < target[0]);
         let count = target[0].abs_diff(target[1]);
         let step = (source[1 - first] - source[first]) as f32 / count as f32;
-        Mapping { start: target[first] as u32, count, origin: source[first] as f32, step }
+        AxisMapping { start: target[first] as u32, count, origin: source[first] as f32, step }
     }
 
     /// The source position of the center of target texel `index`.
@@ -35,25 +37,21 @@ impl Mapping {
     }
 }
 
-/// Stretches the box `from` of `source` over the box `to` of `target`. Array layers map one to one when both boxes
-/// span as many.
+/// Scales the region `from` of `source` onto the region `to` of `target`. Array layers map one to one when both regions
+/// have the same number.
 pub fn blit(executor: Executor, source: Volume, from: BlitBox, target: Volume, to: BlitBox, filter: Filter) {
-    let mappings = [0, 1, 2].map(|axis| Mapping::new(from, to, axis));
+    let mappings = [0, 1, 2].map(|axis| AxisMapping::new(from, to, axis));
     let target = target.region(mappings.map(|mapping| mapping.start), mappings.map(|mapping| mapping.count));
     if source.format == target.format && mappings.iter().all(|mapping| mapping.step == 1.0) {
-        return super::copy(
-            executor,
-            source.region(mappings.map(|mapping| mapping.origin as u32), target.extent),
-            target,
-        );
+        return copy(executor, source.region(mappings.map(|mapping| mapping.origin as u32), target.extent), target);
     }
     let sampler = Sampler { address: [AddressMode::ClampToEdge; 3], unnormalized: true, ..Sampler::new(filter) };
     let view = View::from_volume(executor.isa, ViewType::D3, source);
     executor.for_each_row(&target, 16, |row| blit_row(&view, &sampler, &mappings, &target, row));
 }
 
-fn blit_row(view: &View, sampler: &Sampler, mappings: &[Mapping; 3], target: &Volume, row: Row) {
-    let memory = row.of(target);
+fn blit_row(view: &View, sampler: &Sampler, mappings: &[AxisMapping; 3], target: &Volume, row: Row) {
+    let memory = row.memory(target);
     let format = target.format.description();
     let width = target.extent[0];
     let y = Register::splat_f32(mappings[1].position(row.y));

@@ -1,8 +1,8 @@
-//! Combining the samples of each texel into one.
+//! Multisample resolves: reduces the samples of each texel to one value, by average, minimum, maximum or sample zero.
 
 use lanes::prelude::*;
 
-use super::{Executor, Row};
+use super::executor::{Executor, Row};
 use crate::codec::{self, Words};
 use crate::{Format, FormatDescription, NumericFormat, Volume};
 
@@ -16,17 +16,19 @@ pub enum ResolveMode {
     Max,
 }
 
-/// Sixteen multisampled texels, wherever they are kept.
+/// The samples of 16 texels, in an image or in the rasterizer's tile buffer.
 pub trait SampleSource: Copy {
+    /// The raw words of sample number `sample` of each texel.
     fn load<S: Simd>(self, simd: S, sample: usize) -> Words<S>;
 }
 
-/// The arithmetic of a resolve.
+/// The resolve operation for one format, mode and sample count.
 #[derive(Clone, Copy)]
 pub struct Resolver {
     format: &'static FormatDescription,
     mode: ResolveMode,
     samples: usize,
+    /// The fast path for averaging 8-bit UNORM channels applies.
     averages_bytes: bool,
 }
 
@@ -38,7 +40,7 @@ impl Resolver {
         Resolver { format: format.description(), mode, samples, averages_bytes }
     }
 
-    /// A texel whose samples are all alike keeps their bits, which spares most vectors the arithmetic.
+    /// Resolves 16 texels. A texel whose samples are all equal keeps their bits, so most vectors skip the arithmetic.
     #[inline(always)]
     pub fn resolve<S: Simd>(self, simd: S, source: impl SampleSource) -> Words<S> {
         if self.averages_bytes {
@@ -50,22 +52,23 @@ impl Resolver {
             let words = source.load(simd, sample);
             array_of!(4, word => differences |= words[word] ^ first[word]);
         }
-        let is_alike = differences.simd_eq(0);
-        if is_alike.all_true() {
+        let all_equal = differences.simd_eq(0);
+        if all_equal.all_true() {
             return first;
         }
         let combined = self.combine(simd, source);
-        array_of!(4, word => is_alike.select(first[word], combined[word]))
+        array_of!(4, word => all_equal.select(first[word], combined[word]))
     }
 
-    /// Averages without decoding: even and odd bytes each add up in 16 bits. Halves round up.
+    /// Averages without decoding (SIMD within a register): even and odd bytes are summed in 16-bit fields. Ties round
+    /// up.
     #[inline(always)]
     fn average_bytes<S: Simd>(self, simd: S, source: impl SampleSource) -> U32<S> {
         const EVEN_BYTES: u32 = 0x00ff_00ff;
-        let half = U32::splat(simd, self.samples as u32 / 2 * 0x0001_0001);
+        let rounding = U32::splat(simd, self.samples as u32 / 2 * 0x0001_0001);
         let shift = self.samples.trailing_zeros();
-        let mut even = half;
-        let mut odd = half;
+        let mut even = rounding;
+        let mut odd = rounding;
         for sample in 0..self.samples {
             let [word, ..] = source.load(simd, sample);
             even += word & EVEN_BYTES;
@@ -81,7 +84,7 @@ impl Resolver {
         let mut result = [F32::splat(simd, 0.0); 4];
         for sample in 0..self.samples {
             let values = codec::decode(self.format, source.load(simd, sample));
-            // Stencil values are small integers, whose bits compare alike as floats.
+            // Stencil values are small integers, whose bit patterns have the same order when compared as floats.
             result = array_of!(4, c => match self.mode {
                 ResolveMode::Average => result[c] + values[c].as_f32() * weight,
                 ResolveMode::Min if sample > 0 => exact::min(result[c], values[c].as_f32()),
@@ -98,43 +101,45 @@ pub fn resolve(executor: Executor, source: Volume, target: Volume, mode: Resolve
     let resolver = Resolver::new(source.format, mode, source.samples as usize);
     let target = target.region([0; 3], source.extent);
     // Bytes are averaged one by one, so it does not matter where texels start.
-    let step = if resolver.averages_bytes { 4 } else { source.format.bytes };
-    executor.for_each_row(&target, 8, |row| resolve_row(executor.isa, resolver, step, &source, row, row.of(&target)));
+    let stride = if resolver.averages_bytes { 4 } else { source.format.bytes };
+    executor
+        .for_each_row(&target, 8, |row| resolve_row(executor.isa, resolver, stride, &source, row, row.memory(&target)));
 }
 
-fn resolve_row(isa: Isa, resolver: Resolver, step: usize, source: &Volume, row: Row, target: Memory) {
+fn resolve_row(isa: Isa, resolver: Resolver, stride: usize, source: &Volume, row: Row, target: Memory) {
     let memory = row.surface(source).memory.skip(row.y as usize * source.row_pitch);
-    dispatch!(isa, simd => for start in (0..target.len()).step_by(step * LANES) {
-        let words = resolver.resolve(simd, Run { memory: memory.skip(start), step, sample_pitch: source.sample_pitch });
-        if step == 4 {
+    dispatch!(isa, simd => for start in (0..target.len()).step_by(stride * LANES) {
+        let span = TexelSpan { memory: memory.skip(start), stride, sample_pitch: source.sample_pitch };
+        let words = resolver.resolve(simd, span);
+        if stride == 4 {
             let bytes = Vector::of(words[0]);
             target.write(start, &bytemuck::bytes_of(&bytes)[..size_of::<Vector>().min(target.len() - start)]);
         } else {
-            codec::store(target.skip(start), lane_indices(simd) * step as u32, step, words, u16::MAX);
+            codec::store(target.skip(start), lane_indices(simd) * stride as u32, stride, words, u16::MAX);
         }
     });
 }
 
-/// Sixteen texels that follow each other in a row.
+/// Sixteen consecutive texels of a row, `stride` bytes apart.
 #[derive(Clone, Copy)]
-struct Run {
+struct TexelSpan {
     memory: Memory,
-    step: usize,
+    stride: usize,
     sample_pitch: usize,
 }
 
-impl SampleSource for Run {
+impl SampleSource for TexelSpan {
     #[inline(always)]
     fn load<S: Simd>(self, simd: S, sample: usize) -> Words<S> {
         let memory = self.memory.skip(sample * self.sample_pitch);
-        if self.step == 4 {
-            // An image has room after its last texel for a whole vector.
+        if self.stride == 4 {
+            // An image is padded after its last texel, so a whole vector can be loaded.
             return [memory.load::<Vector>(0).unwrap_or_default().u32(simd); 4];
         }
-        let mut words = codec::load(memory, lane_indices(simd) * self.step as u32, self.step);
-        if self.step < 4 {
+        let mut words = codec::load(memory, lane_indices(simd) * self.stride as u32, self.stride);
+        if self.stride < 4 {
             // The bytes after a texel are its neighbor's, and must not count as a difference between its samples.
-            words[0] &= (1 << (8 * self.step)) - 1;
+            words[0] &= (1 << (8 * self.stride)) - 1;
         }
         words
     }

@@ -3,7 +3,7 @@
 use lanes::prelude::*;
 use texels::{Format, Image, ImageInfo, Swizzle, TexelCoordinates, View, ViewInfo, ViewType, ZERO, codec};
 
-use crate::{color, everywhere, flat_image_of, repeating};
+use crate::{color, image_2d_of, repeating, run_on_every_isa};
 
 fn at<'a>(x: &'a Register, y: &'a Register) -> TexelCoordinates<'a> {
     TexelCoordinates { coordinates: [x, y, &ZERO], level: &ZERO, sample: &ZERO }
@@ -11,11 +11,11 @@ fn at<'a>(x: &'a Register, y: &'a Register) -> TexelCoordinates<'a> {
 
 #[test]
 fn a_fetch_outside_gives_zero_and_is_reported() {
-    let image = flat_image_of(Format::R8G8_UNORM, 2, &[[0u8, 51], [102, 153], [204, 255], [255, 0]]);
+    let image = image_2d_of(Format::R8G8_UNORM, 2, &[[0u8, 51], [102, 153], [204, 255], [255, 0]]);
     let x = repeating(&[1, 2, -1, 0]);
     let y = repeating(&[0, 0, 1, 1]);
     let level = repeating(&[0, 0, 0, 16]);
-    let out = everywhere(&image, ViewType::D2, |view, out| {
+    let out = run_on_every_isa(&image, ViewType::D2, |view, out| {
         assert_eq!(view.fetch(&TexelCoordinates { level: &level, ..at(&x, &y) }, Mask::first(4), out)[0], 0b1110);
     });
     assert_eq!(color(&out, 0), [0.4, 0.6, 0.0, 1.0]);
@@ -24,7 +24,7 @@ fn a_fetch_outside_gives_zero_and_is_reported() {
 
 #[test]
 fn views_swizzle_after_filling_in_missing_channels() {
-    let image = flat_image_of(Format::R8G8_UINT, 1, &[[5u8, 6]]);
+    let image = image_2d_of(Format::R8G8_UINT, 1, &[[5u8, 6]]);
     let swizzle = [Swizzle::G, Swizzle::A, Swizzle::Zero, Swizzle::R];
     let view =
         View::new(Isa::best(), &image, &ViewInfo { swizzle, ..ViewInfo::whole(ViewType::D2, Format::R8G8_UINT) });
@@ -40,7 +40,7 @@ fn each_sample_and_layer_keeps_what_was_written_to_it() {
         [(0, 4), (2, 4), (4, 2), (5, 4)].map(|(shift, count)| Register::from_fn(|lane| (lane as u32 >> shift) % count));
     let position = TexelCoordinates { coordinates: [&x, &y, &layer], level: &ZERO, sample: &sample };
     let values = Register::from_fn(|lane| 1000 + lane as u32);
-    let out = everywhere(&image, ViewType::D2Array, |view, out| {
+    let out = run_on_every_isa(&image, ViewType::D2Array, |view, out| {
         assert_eq!(view.write(&position, [&values; 4], Mask::ALL), Mask::NONE);
         assert_eq!(view.write(&TexelCoordinates { sample: &values, ..position }, [&ZERO; 4], Mask::ALL), Mask::ALL);
         view.fetch(&position, Mask::ALL, out);

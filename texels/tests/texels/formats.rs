@@ -1,4 +1,4 @@
-//! Descriptions, layouts, and the conversions between bits and values.
+//! Format descriptions, memory layouts, and the conversions between texel bits and values.
 
 use lanes::prelude::*;
 use texels::codec::{self, srgb};
@@ -59,7 +59,9 @@ fn every_value_that_a_format_holds_survives_a_round_trip() {
     for format in Format::ALL.into_iter().filter(is_simple) {
         let words = [(); 4].map(|()| Register::from_fn(|_| random.word()));
         let mut results = Isa::available().map(|isa| {
-            let [mut first, mut encoded, mut second] = [[Register::ZERO; 4]; 3];
+            let mut first = [Register::ZERO; 4];
+            let mut encoded = [Register::ZERO; 4];
+            let mut second = [Register::ZERO; 4];
             codec::decode_batch(isa, &format, &words, &mut first, Mask::ALL);
             codec::encode_batch(isa, &format, first.each_ref(), &mut encoded, Mask::ALL);
             codec::decode_batch(isa, &format, &encoded, &mut second, Mask::ALL);
@@ -84,12 +86,12 @@ fn srgb_follows_its_curve() {
     let simd = lanes::baseline();
     let to_code =
         |linear: f64| 255.0 * if linear <= 0.0031308 { linear * 12.92 } else { 1.055 * linear.powf(1.0 / 2.4) - 0.055 };
-    let roughly = |code: u32| srgb::to_linear_approx(F32::splat(simd, code as f32))[0];
+    let approximate = |code: u32| srgb::to_linear_approx(F32::splat(simd, code as f32))[0];
     for code in 0..256 {
         assert!((to_code(srgb::to_linear(U32::splat(simd, code))[0].into()) - f64::from(code)).abs() < 1e-4);
-        assert!((to_code(roughly(code).into()) - f64::from(code)).abs() < 0.34, "code {code}");
+        assert!((to_code(approximate(code).into()) - f64::from(code)).abs() < 0.34, "code {code}");
     }
-    assert_eq!([roughly(0), roughly(255)], [0.0, 1.0]);
+    assert_eq!([approximate(0), approximate(255)], [0.0, 1.0]);
     for linear in (0..=20_000).map(|step| (step as f32 / 20_000.0).powi(2)) {
         assert!((f64::from(srgb::from_linear(F32::splat(simd, linear))[0]) - to_code(linear.into())).abs() < 0.51);
     }
@@ -120,7 +122,7 @@ fn linear_rows_are_tight_and_impossible_images_are_refused() {
 }
 
 #[test]
-fn a_clear_value_keeps_the_bits_of_whole_floats() {
+fn a_clear_value_keeps_the_bits_of_32_bit_floats() {
     let value = [u32::MAX, 0x7f80_0001, 1, (-0f32).to_bits()];
     assert_eq!(bytemuck::cast::<_, [u32; 4]>(Format::R32G32B32A32_SFLOAT.encode_one(value)), value);
 }

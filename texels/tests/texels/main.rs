@@ -1,16 +1,17 @@
-//! Expected values are worked out here, in plain scalar code, and every instruction set has to give the same bits.
+//! Tests of the `texels` crate. Expected values come from scalar code here, and every instruction set must give the
+//! same bits.
 
 mod access;
-mod blocks;
+mod compressed;
 mod formats;
-mod oracle;
+mod reference_sampler;
 mod sampling;
 mod transfer;
 
 use lanes::prelude::*;
 use texels::{Aspect, Format, Image, ImageInfo, MemoryLayout, View, ViewInfo, ViewType};
 
-/// A repeatable source of test data.
+/// A deterministic pseudo-random generator of test data.
 struct Random(u64);
 
 impl Random {
@@ -29,7 +30,7 @@ impl Random {
         Register::from_fn(|_| (low + (self.word() % steps) as f32 / 1024.0).to_bits())
     }
 
-    /// An image of any bits at all, masked by `mask`.
+    /// An image of random words, each ANDed with `mask`.
     fn image(&mut self, info: ImageInfo, mask: u32) -> Image {
         let layout = MemoryLayout::new(info).unwrap();
         let words: Vec<u32> = (0..layout.size() / 4).map(|_| self.word() & mask).collect();
@@ -37,7 +38,7 @@ impl Random {
     }
 }
 
-/// An image of one level whose texels, or blocks, are `values` in reading order.
+/// An image of one level whose texels, or blocks, are `values` in row-major order.
 fn image_of<T: bytemuck::Pod>(info: ImageInfo, values: &[T]) -> Image {
     Image::new(MemoryLayout::new(ImageInfo { linear: true, ..info }).unwrap(), padded(bytemuck::cast_slice(values)))
 }
@@ -46,12 +47,12 @@ fn padded(bytes: &[u8]) -> Memory {
     Memory::leak_copy(&[bytes, &[0; 128]].concat())
 }
 
-fn flat_image_of<T: bytemuck::Pod>(format: Format, width: u32, values: &[T]) -> Image {
+fn image_2d_of<T: bytemuck::Pod>(format: Format, width: u32, values: &[T]) -> Image {
     let height = size_of_val(values) / format.bytes / width.div_ceil(format.block[0]) as usize;
     image_of(ImageInfo::new_2d(format, width, height as u32 * format.block[1]), values)
 }
 
-/// The texels of the first level, in reading order.
+/// The texels of the first level, in row-major order.
 fn contents<T: bytemuck::Pod>(image: &Image) -> Vec<T> {
     let surface = image.level(Aspect::Color, 0).unwrap().surface(0, 0);
     let bytes: Vec<u8> = (0..surface.height).flat_map(|y| surface.row(y).to_vec()).collect();
@@ -59,7 +60,7 @@ fn contents<T: bytemuck::Pod>(image: &Image) -> Vec<T> {
 }
 
 /// Runs `lookup` on a view of all of `image` with each instruction set, and returns the result that they agree on.
-fn everywhere(image: &Image, view_type: ViewType, lookup: impl Fn(&View, &mut [Register; 4])) -> [Register; 4] {
+fn run_on_every_isa(image: &Image, view_type: ViewType, lookup: impl Fn(&View, &mut [Register; 4])) -> [Register; 4] {
     let mut results = Isa::available().map(|isa| {
         let mut out = [Register::ZERO; 4];
         lookup(&View::new(isa, image, &ViewInfo::whole(view_type, image.info().format)).unwrap(), &mut out);

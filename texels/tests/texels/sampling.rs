@@ -1,4 +1,4 @@
-//! Filtered lookups: random ones against the oracle, and hand-made ones for what it does not cover.
+//! Filtered lookups: random ones against the reference sampler, and constructed ones for what it does not cover.
 
 use lanes::prelude::*;
 use texels::{
@@ -6,11 +6,11 @@ use texels::{
 };
 use texels::{ImageInfo, NumericFormat, Sampler, Swizzle, View, ViewInfo, ViewType};
 
-use crate::oracle::Oracle;
-use crate::{Random, color, everywhere, flat_image_of, image_of, repeating};
+use crate::reference_sampler::ReferenceSampler;
+use crate::{Random, color, image_2d_of, image_of, repeating, run_on_every_isa};
 
 /// Keeps floats of 16 and 32 bits within ±2.
-const TAME_FLOATS: u32 = 0xbfff_bfff;
+const SMALL_FLOATS_MASK: u32 = 0xbfff_bfff;
 
 fn random_sampler(random: &mut Random, common: bool) -> Sampler {
     use AddressMode::*;
@@ -56,43 +56,43 @@ fn random_image(random: &mut Random, view_type: ViewType) -> Image {
     let extent: [u32; 3] = [extent[0], extent[1].min(23), extent[2].min(5)];
     let levels = 1 + random.word() % (extent[0].ilog2() + 1);
     let layers = if view_type.is_array() { 3 } else { 1 };
-    random.image(ImageInfo { extent, levels, layers, ..ImageInfo::new_2d(format, 1, 1) }, TAME_FLOATS)
+    random.image(ImageInfo { extent, levels, layers, ..ImageInfo::new_2d(format, 1, 1) }, SMALL_FLOATS_MASK)
 }
 
 #[test]
-fn a_lookup_of_one_place_gives_what_it_would_among_others() {
+fn the_uniform_coordinate_shortcut_matches_the_general_path() {
     let mut random = Random(3);
     for case in 0..200 {
         let image = random_image(&mut random, ViewType::D2);
         let sampler = random_sampler(&mut random, case % 2 == 0);
-        let solid = [(); 2].map(|()| Register::splat(random.floats(-1.5, 2.5).lanes()[0]));
-        // Only a lane that is not live looks elsewhere. Its quad then has a level of detail of its own.
-        let mut mixed = solid;
+        let uniform = [(); 2].map(|()| Register::splat(random.floats(-1.5, 2.5).lanes()[0]));
+        // Only one inactive lane has other coordinates, which changes the level of detail of its quad alone.
+        let mut mixed = uniform;
         let mut live = Mask::ALL;
-        let stray = BATCH - 3;
-        mixed[0].floats_mut()[stray] += 0.25;
-        live.remove(stray);
+        let outlier = BATCH - 3;
+        mixed[0].floats_mut()[outlier] += 0.25;
+        live.remove(outlier);
         let sample = |[s, t]: &[Register; 2], live| {
-            everywhere(&image, ViewType::D2, |view, out| view.sample(&sampler, &Lookup::at(&[s, t]), live, out))
+            run_on_every_isa(&image, ViewType::D2, |view, out| view.sample(&sampler, &Lookup::at(&[s, t]), live, out))
         };
-        let all_solid = sample(&solid, Mask::ALL);
-        let with_stray = sample(&mixed, live);
+        let all_uniform = sample(&uniform, Mask::ALL);
+        let with_outlier = sample(&mixed, live);
         let mut last_vector = Mask::NONE;
         last_vector[VECTORS - 1] = live[VECTORS - 1];
         let alone = sample(&mixed, last_vector);
         for lane in live.lanes() {
-            let expected = if lane / 4 == stray / 4 { &alone } else { &all_solid };
-            assert_eq!(color(&with_stray, lane), color(expected, lane), "case {case}, lane {lane}");
+            let expected = if lane / 4 == outlier / 4 { &alone } else { &all_uniform };
+            assert_eq!(color(&with_outlier, lane), color(expected, lane), "case {case}, lane {lane}");
         }
     }
 }
 
 #[test]
-fn random_lookups_match_the_oracle() {
+fn random_lookups_match_the_reference_sampler() {
     use ViewType::*;
     let mut random = Random(7);
     for case in 0..600 {
-        // Half of the cases keep to the commonest samplers.
+        // Half of the cases use only the most common samplers.
         let common = case % 2 == 0;
         let view_type = random.pick(if common { &[D2, D2Array] } else { &[D1, D1Array, D2, D2Array, D3] });
         let image = random_image(&mut random, view_type);
@@ -109,14 +109,15 @@ fn random_lookups_match_the_oracle() {
             reference,
             ..Lookup::at(&[&s, &t, &r])
         };
-        let out = everywhere(&image, view_type, |view, out| view.sample(&sampler, &lookup, Mask::ALL, out));
+        let out = run_on_every_isa(&image, view_type, |view, out| view.sample(&sampler, &lookup, Mask::ALL, out));
 
-        let blends = [sampler.min_filter, sampler.mag_filter].contains(&Filter::Linear);
-        let tolerance = if format.numeric == NumericFormat::Srgb && blends { 3e-3 } else { 1e-6 };
+        let is_linear = [sampler.min_filter, sampler.mag_filter].contains(&Filter::Linear);
+        let tolerance = if format.numeric == NumericFormat::Srgb && is_linear { 3e-3 } else { 1e-6 };
         for lane in 0..BATCH {
             let reference = reference.map(|register| register.floats()[lane]);
-            let oracle = Oracle { image: &image, view_type, sampler: &sampler, offset, reference };
-            let expected = oracle.sample([s, t, r].map(|register| register.floats()[lane]), lod.floats()[lane]);
+            let reference_sampler = ReferenceSampler { image: &image, view_type, sampler: &sampler, offset, reference };
+            let expected =
+                reference_sampler.sample([s, t, r].map(|register| register.floats()[lane]), lod.floats()[lane]);
             let found = color(&out, lane);
             let is_close = (0..4).all(|c| (f64::from(found[c]) - expected[c]).abs() <= tolerance);
             assert!(is_close, "case {case}, lane {lane}: {found:?} for {expected:?}\n{:?}\n{sampler:?}", image.info());
@@ -125,30 +126,32 @@ fn random_lookups_match_the_oracle() {
 }
 
 #[test]
-fn a_lane_does_not_depend_on_its_company_even_with_wild_operands() {
+fn a_lane_does_not_depend_on_the_mask_even_with_non_finite_coordinates() {
     let mut random = Random(8);
     for case in 0..300 {
         let view_type = random.pick(&[ViewType::D2, ViewType::D2, ViewType::D2Array, ViewType::D3, ViewType::Cube]);
         let mut image = random_image(&mut random, view_type);
         if view_type.is_cube() {
-            image = random
-                .image(ImageInfo { levels: 3, layers: 6, ..ImageInfo::new_2d(image.info().format, 6, 6) }, TAME_FLOATS);
+            image = random.image(
+                ImageInfo { levels: 3, layers: 6, ..ImageInfo::new_2d(image.info().format, 6, 6) },
+                SMALL_FLOATS_MASK,
+            );
         }
         let sampler =
             Sampler { max_anisotropy: random.pick(&[1.0, 8.0]), ..random_sampler(&mut random, case % 2 == 0) };
         let [s, t, r] = [(); 3].map(|()| {
-            let tame = random.floats(-1.0, 1.0);
+            let ordinary = random.floats(-1.0, 1.0);
             Register::from_fn(|lane| match random.word() % 32 {
                 0 => random.word(),
                 1 => random.pick(&[f32::NAN, -f32::NAN, f32::INFINITY, f32::MIN, -1e-30]).to_bits(),
-                _ => tame.lanes()[lane],
+                _ => ordinary.lanes()[lane],
             })
         });
         let lookup = Lookup::at(&[&s, &t, &r]);
-        let together = everywhere(&image, view_type, |view, out| view.sample(&sampler, &lookup, Mask::ALL, out));
+        let together = run_on_every_isa(&image, view_type, |view, out| view.sample(&sampler, &lookup, Mask::ALL, out));
         let lane = random.word() as usize % BATCH;
         let only = Mask::first(lane + 1) & !Mask::first(lane);
-        let alone = everywhere(&image, view_type, |view, out| {
+        let alone = run_on_every_isa(&image, view_type, |view, out| {
             let mut all = [Register::ZERO; 4];
             view.sample(&sampler, &lookup, only, &mut all);
             *out = all.map(|channel| Register::splat(channel.lanes()[lane]));
@@ -158,12 +161,12 @@ fn a_lane_does_not_depend_on_its_company_even_with_wild_operands() {
 }
 
 #[test]
-fn the_level_of_detail_is_the_logarithm_of_the_longer_step() {
+fn the_level_of_detail_is_log2_of_the_larger_scale_factor() {
     let image = Image::leak(ImageInfo { levels: 5, ..ImageInfo::new_2d(Format::R8_UNORM, 64, 32) }).unwrap();
     for texels in [0.25, 1.0, 1.3, 1.7, 2.0, 5.0, 100.0] {
         let s = repeating(&[0.0, texels * 0.6 / 64.0, 0.0, 0.0f32]);
         let t = repeating(&[0.0, texels * 0.8 / 32.0, 0.001, 0.0f32]);
-        let out = everywhere(&image, ViewType::D2, |view, out| {
+        let out = run_on_every_isa(&image, ViewType::D2, |view, out| {
             view.query_lod(
                 &Sampler::new(Filter::Linear),
                 &Lookup::at(&[&s, &t]),
@@ -178,8 +181,8 @@ fn the_level_of_detail_is_the_logarithm_of_the_longer_step() {
 }
 
 #[test]
-fn anisotropy_blurs_only_along_the_long_axis() {
-    // Columns alternate, and the lower levels are left black.
+fn anisotropy_blurs_only_along_the_major_axis() {
+    // Columns alternate between white and black, and the coarser mip levels are all black.
     let image = Image::leak(ImageInfo { levels: 5, ..ImageInfo::new_2d(Format::R8_UNORM, 16, 16) }).unwrap();
     let surface = image.level(texels::Aspect::Color, 0).unwrap().surface(0, 0);
     (0..16).for_each(|y| surface.row(y).fill(&[255, 0]));
@@ -188,7 +191,7 @@ fn anisotropy_blurs_only_along_the_long_axis() {
         let t = repeating(&[0.0, 0.0, dy / 16.0, 0.0]);
         let sampler = Sampler { max_anisotropy, ..Sampler::new(Filter::Linear) };
         color(
-            &everywhere(&image, ViewType::D2, |view, out| {
+            &run_on_every_isa(&image, ViewType::D2, |view, out| {
                 view.sample(&sampler, &Lookup::at(&[&s, &t]), Mask::ALL, out)
             }),
             0,
@@ -211,7 +214,8 @@ fn cube_directions(size: u32) -> Vec<[f32; 3]> {
 
 #[test]
 fn cubes_are_seamless_across_all_twelve_edges() {
-    // Each texel holds its own direction, so half of each side's last texel gives 7/8 on both long axes.
+    // Each texel holds its own direction. On an edge, the average of the two faces' last texels is 7/8 on both major
+    // axes.
     let texels: Vec<_> = cube_directions(4).into_iter().map(|[x, y, z]| [x, y, z, 1.0]).collect();
     let image = image_of(ImageInfo { layers: 6, ..ImageInfo::new_2d(Format::R32G32B32A32_SFLOAT, 4, 4) }, &texels);
     let on_edges = (0..24).map(|edge| {
@@ -225,7 +229,7 @@ fn cubes_are_seamless_across_all_twelve_edges() {
     cases.extend(cube_directions(4).into_iter().map(|center| (center, center)));
     let [x, y, z] = [0, 1, 2].map(|axis| repeating(&cases.iter().map(|case| case.0[axis] * 3.0).collect::<Vec<_>>()));
     let lookup = Lookup::at(&[&x, &y, &z]);
-    let out = everywhere(&image, ViewType::Cube, |view, out| {
+    let out = run_on_every_isa(&image, ViewType::Cube, |view, out| {
         view.sample(&Sampler::new(Filter::Linear), &lookup, Mask::ALL, out)
     });
     for (lane, (direction, expected)) in cases.iter().enumerate() {
@@ -235,24 +239,24 @@ fn cubes_are_seamless_across_all_twelve_edges() {
 
 #[test]
 fn gather_goes_counterclockwise_from_the_bottom_left() {
-    let image = flat_image_of(Format::R8G8_UINT, 2, &[[1u8, 10], [2, 20], [3, 30], [4, 40]]);
+    let image = image_2d_of(Format::R8G8_UINT, 2, &[[1u8, 10], [2, 20], [3, 30], [4, 40]]);
     let middle = Register::splat_f32(0.5);
     let gather = |component| {
         let sampler = Sampler::new(Filter::Nearest);
         let lookup = Lookup::at(&[&middle, &middle]);
-        everywhere(&image, ViewType::D2, |view, out| view.gather(&sampler, &lookup, component, Mask::ALL, out))
+        run_on_every_isa(&image, ViewType::D2, |view, out| view.gather(&sampler, &lookup, component, Mask::ALL, out))
             .map(|r| r.lanes()[0])
     };
     assert_eq!([gather(1), gather(3)], [[30, 40, 20, 10], [1; 4]]);
 }
 
 #[test]
-fn broadcast_red_converts_to_red_from_planes_and_from_pairs() {
+fn narrow_range_bt709_red_converts_from_planar_and_packed_formats() {
     let [luma, cb, cr] = [63, 102, 240];
     let planar = Image::leak(ImageInfo::new_2d(Format::G8_B8R8_2PLANE_420_UNORM, 4, 4)).unwrap();
     planar.level(texels::Aspect::Plane0, 0).unwrap().memory.fill(&[luma]);
     planar.level(texels::Aspect::Plane1, 0).unwrap().memory.fill(&[cb, cr]);
-    let pairs = flat_image_of(Format::B8G8R8G8_422_UNORM, 4, &[[cb, luma, cr, luma]; 4]);
+    let pairs = image_2d_of(Format::B8G8R8G8_422_UNORM, 4, &[[cb, luma, cr, luma]; 4]);
     let conversion = YcbcrConversion {
         model: YcbcrModel::Bt709,
         narrow_range: true,

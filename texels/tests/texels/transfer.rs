@@ -4,9 +4,9 @@ use lanes::prelude::*;
 use texels::transfer::{self, BlitBox, Executor, ResolveMode};
 use texels::{Aspect, Filter, Format, Image, ImageInfo, Volume};
 
-use crate::{Random, contents, flat_image_of, image_of};
+use crate::{Random, contents, image_2d_of, image_of};
 
-fn executor() -> impl Iterator<Item = Executor> {
+fn executors() -> impl Iterator<Item = Executor> {
     Isa::available().flat_map(|isa| [false, true].map(|parallel| Executor { isa, parallel }))
 }
 
@@ -30,7 +30,7 @@ fn a_clear_stops_at_the_edges_of_its_region_and_of_the_image() {
 #[test]
 fn a_large_copy_through_a_buffer_changes_nothing() {
     let source = Random(1).image(ImageInfo::new_2d(Format::R32_UINT, 512, 300), u32::MAX);
-    for executor in executor() {
+    for executor in executors() {
         let buffer = Volume::packed(Memory::leak(512 * 300 * 4), Format::R32_UINT, [512, 300, 1]);
         let target = blank(Format::R32_UINT, 512, 300);
         transfer::copy(executor, whole(&source), buffer);
@@ -43,8 +43,8 @@ fn a_large_copy_through_a_buffer_changes_nothing() {
 
 #[test]
 fn a_blit_mirrors_filters_and_converts() {
-    let source = flat_image_of(Format::R8_UNORM, 4, &[0u8, 102, 204, 255, 0, 102, 0, 51]);
-    for executor in executor() {
+    let source = image_2d_of(Format::R8_UNORM, 4, &[0u8, 102, 204, 255, 0, 102, 0, 51]);
+    for executor in executors() {
         let blit = |width: i32, filter| {
             let target = blank(Format::R16_UNORM, width as u32, 1);
             let from = BlitBox([[0, 0, 0], [4, 2, 1]]);
@@ -68,7 +68,7 @@ fn resolves_combine_the_samples() {
         texels.dedup();
         texels
     };
-    for executor in executor() {
+    for executor in executors() {
         assert_eq!(resolve(executor, Format::R8_UNORM, [255, 255, 0, 1], ResolveMode::Average), [128]);
         assert_eq!(resolve(executor, Format::R8_SRGB, [255, 255, 0, 0], ResolveMode::Average), [188]);
         assert_eq!(resolve(executor, Format::R8_UINT, [7, 200, 3, 9], ResolveMode::Average), [7]);

@@ -1,32 +1,35 @@
-//! Fetching the texels at a square's corners. A load costs more than anything else here, so each brings two words.
+//! Gathers the raw texels at the corners of a 2x2 footprint. Loads are the main cost of sampling, so each reads 8
+//! bytes.
 
 use lanes::prelude::*;
 
-use super::Corners;
+use super::CornerTexels;
 use crate::FormatLayout;
-use crate::blocks::{self, Place};
-use crate::sample::Taps;
-use crate::sample::footprint::Square;
+use crate::compressed::{self, TexelAddress};
+use crate::sample::footprint::Footprint2x2;
+use crate::sample::taps::Taps;
 
-impl Corners {
+impl CornerTexels {
     /// Loads the first or the second `pair` of words of each texel.
-    pub(super) fn load(&mut self, taps: &Taps, square: &Square, pair: u32) {
+    pub(super) fn load(&mut self, taps: &Taps, footprint: &Footprint2x2, pair: u32) {
         match (taps.view.description.encoding, taps.view.description.bytes) {
-            (FormatLayout::Compressed(_), _) if square.corners == 1 => self.load_from_blocks::<1>(taps, square),
-            (FormatLayout::Compressed(_), _) => self.load_from_blocks::<4>(taps, square),
-            (_, ..=4) => self.load_neighbors(taps, square),
-            _ => self.load_wide(taps, square, pair),
+            (FormatLayout::Compressed(_), _) if footprint.corner_count == 1 => {
+                self.load_compressed::<1>(taps, footprint)
+            }
+            (FormatLayout::Compressed(_), _) => self.load_compressed::<4>(taps, footprint),
+            (_, ..=4) => self.load_adjacent_pairs(taps, footprint),
+            _ => self.load_wide(taps, footprint, pair),
         }
     }
 
-    /// Small texels come together with the one to their right.
-    fn load_neighbors(&mut self, taps: &Taps, square: &Square) {
+    /// For texels of up to 4 bytes: one load reads both the left and the right texel of a row.
+    fn load_adjacent_pairs(&mut self, taps: &Taps, footprint: &Footprint2x2) {
         dispatch!(taps.view.isa, simd => {
             let memory = taps.view.memory;
             let bytes = taps.view.description.bytes as u32;
-            let live = square.live;
+            let live = footprint.live;
             let rows = self.words[0].as_chunks_mut().0.iter_mut().zip(self.offsets.as_chunks().0);
-            for ([left, right], [left_offsets, right_offsets]) in rows.take(square.corners.div_ceil(2)) {
+            for ([left, right], [left_offsets, right_offsets]) in rows.take(footprint.corner_count.div_ceil(2)) {
                 for v in live.vectors() {
                     let left_offsets = left_offsets[v].u32(simd);
                     let right_offsets = right_offsets[v].u32(simd);
@@ -43,11 +46,12 @@ impl Corners {
         });
     }
 
-    fn load_wide(&mut self, taps: &Taps, square: &Square, pair: u32) {
+    /// For texels of 8 or 16 bytes: one load for each corner.
+    fn load_wide(&mut self, taps: &Taps, footprint: &Footprint2x2, pair: u32) {
         dispatch!(taps.view.isa, simd => {
             let memory = taps.view.memory.skip(8 * pair as usize);
-            let live = square.live;
-            for (corner, offsets) in self.offsets.iter().enumerate().take(square.corners) {
+            let live = footprint.live;
+            for (corner, offsets) in self.offsets.iter().enumerate().take(footprint.corner_count) {
                 for v in live.vectors() {
                     let words = memory.gather_pairs_clamped(offsets[v].u32(simd));
                     array_of!(2, word => self.words[word][corner][v].set(words[word]));
@@ -56,14 +60,15 @@ impl Corners {
         });
     }
 
-    fn load_from_blocks<const CORNERS: usize>(&mut self, taps: &Taps, square: &Square) {
-        dispatch!(taps.view.isa, simd => for v in square.live.vectors() {
-            let level = square.level(simd, taps, v);
-            let mut places = [Place::default(); CORNERS];
-            for (corner, place) in places.iter_mut().enumerate() {
-                *place = Place::of(taps.view, &level, square.index(taps, v, &level, corner));
+    fn load_compressed<const CORNERS: usize>(&mut self, taps: &Taps, footprint: &Footprint2x2) {
+        dispatch!(taps.view.isa, simd => for v in footprint.live.vectors() {
+            let level = footprint.level(simd, taps, v);
+            let mut addresses = [TexelAddress::default(); CORNERS];
+            for (corner, address) in addresses.iter_mut().enumerate() {
+                *address = TexelAddress::new(taps.view, &level, footprint.index(taps, v, &level, corner));
             }
-            for (corner, words) in blocks::words(taps.view, &places, square.live[v]).iter().enumerate() {
+            let decoded = compressed::fetch_words(taps.view, &addresses, footprint.live[v]);
+            for (corner, words) in decoded.iter().enumerate() {
                 array_of!(2, word => self.words[word][corner][v] = words[word]);
             }
         });

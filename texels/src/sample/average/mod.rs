@@ -1,47 +1,52 @@
-//! The filter for what nearly every pixel asks for: a weighted average.
+//! The fast path for nearly all lookups: a weighted average of non-integer texels whose size is a power of two.
 //!
-//! It works on the same squares as the general filter, but one step at a time over the whole batch: find the four
-//! corners, load them, and sum each wanted channel with a [`Reader`] that knows its format.
+//! It takes the same 2x2 footprints as the general filter, but does each step for the whole batch at once:
+//!
+//! 1. [`address`] computes the byte offsets and weights of the four corners.
+//! 2. [`load`] gathers their raw words.
+//! 3. Each wanted channel is summed, with a [`ChannelReader`] specialized for its format.
 
+mod address;
 mod load;
-mod locate;
 mod readers;
 
 use lanes::prelude::*;
 
-use self::readers::{Compared, Field, Float, Half, LinearByte, Reader, SrgbByte};
-use super::footprint::{GATHERED_CORNERS, Square};
-use super::{Route, Taps};
+use self::readers::{AnyChannel, ChannelReader, DepthCompare, Float16, Float32, Srgb8, Unorm8};
+use super::footprint::{Footprint2x2, GATHER_ORDER};
+use super::taps::{ChannelMapping, Taps};
 use crate::codec::channel;
 use crate::{FormatLayout, NumericFormat, ReductionMode};
 
+/// Whether this fast path handles the view's format and the sampler.
 pub(super) fn applies(Taps { view, sampler, reference, .. }: &Taps) -> bool {
     let format = view.description;
     let is_simple =
         format.encoding != FormatLayout::SharedExponent && format.bytes.is_power_of_two() && format.unit_bytes <= 4;
-    let is_served = if reference.is_some() { format.depth_bits != 0 } else { !format.numeric.is_integer() };
-    is_simple && is_served && sampler.reduction == ReductionMode::WeightedAverage
+    let is_averaged = if reference.is_some() { format.depth_bits != 0 } else { !format.numeric.is_integer() };
+    is_simple && is_averaged && sampler.reduction == ReductionMode::WeightedAverage
 }
 
-/// Whether [`Corners::gather`] applies.
-pub(super) fn gathers(taps: &Taps) -> bool {
+/// Whether [`CornerTexels::gather`] applies.
+pub(super) fn applies_to_gather(taps: &Taps) -> bool {
     applies(taps) && !taps.has_border()
 }
 
-/// The four corners of a square.
-pub(super) struct Corners {
+/// The addresses, raw words and weights of the four corners of a [`Footprint2x2`]. Arrays of four are indexed by
+/// corner.
+pub(super) struct CornerTexels {
     offsets: [Register; 4],
-    /// Two words of each corner's texel: all of it, unless it has four.
+    /// Two words of each corner's texel. A 16-byte texel is loaded one pair of words at a time.
     words: [[Register; 4]; 2],
     /// Zero for a corner in the border.
     weights: [Register; 4],
-    /// The weight of the border, in the vectors of `in_border`.
+    /// The total weight of the corners in the border. Valid only in the vectors of `in_border`.
     border_weights: Register,
     in_border: Mask,
 }
 
-impl Corners {
-    pub const ZERO: Corners = Corners {
+impl CornerTexels {
+    pub const ZERO: CornerTexels = CornerTexels {
         offsets: [Register::ZERO; 4],
         words: [[Register::ZERO; 4]; 2],
         weights: [Register::ZERO; 4],
@@ -49,101 +54,113 @@ impl Corners {
         in_border: Mask::NONE,
     };
 
-    /// Adds the texels of `square` to the results in `out`.
-    pub fn filter(&mut self, taps: &Taps, square: &Square, out: &mut [Register; 4]) {
-        self.locate(taps, square);
-        let mut loaded = None;
-        for route in taps.channels {
-            let pair = taps.view.description.channels[route.source].offset / 64;
-            if loaded.replace(pair) != Some(pair) {
-                self.load(taps, square, pair);
+    /// Adds the texels of `footprint` to the results in `out`.
+    pub fn filter(&mut self, taps: &Taps, footprint: &Footprint2x2, out: &mut [Register; 4]) {
+        self.compute_addresses(taps, footprint);
+        let mut loaded_pair = None;
+        for mapping in taps.channels {
+            let pair = taps.view.description.channels[mapping.source].offset / 64;
+            if loaded_pair.replace(pair) != Some(pair) {
+                self.load(taps, footprint, pair);
             }
-            self.add_channel(taps, square, route, &mut out[route.result]);
+            self.add_channel(taps, footprint, mapping, &mut out[mapping.output]);
         }
     }
 
-    /// Puts one channel of each corner of `square` in a register of its own.
-    pub fn gather(&mut self, taps: &Taps, square: &Square, source: usize, out: &mut [Register; 4]) {
+    /// Writes channel `source` of each corner of `footprint` to its own register of `out`.
+    pub fn gather(&mut self, taps: &Taps, footprint: &Footprint2x2, source: usize, out: &mut [Register; 4]) {
         let format = taps.view.description;
-        let square = square.with_all_corners();
+        let footprint = footprint.with_all_corners();
         let field = format.channels[source];
         let numeric = channel::numeric(format, source);
-        self.locate(taps, &square);
-        self.load(taps, &square, field.offset / 64);
-        dispatch!(taps.view.isa, simd => for (register, corner) in out.iter_mut().zip(GATHERED_CORNERS) {
-            for v in square.live.vectors() {
+        self.compute_addresses(taps, &footprint);
+        self.load(taps, &footprint, field.offset / 64);
+        dispatch!(taps.view.isa, simd => for (register, corner) in out.iter_mut().zip(GATHER_ORDER) {
+            for v in footprint.live.vectors() {
                 let words = self.words[field.word() % 2][corner][v].u32(simd);
                 register[v].set(match taps.reference {
-                    Some(references) => Compared { taps, references }.read(v, words),
+                    Some(references) => DepthCompare { taps, references }.read(v, words),
                     None => channel::decode(words, field, numeric).as_f32(),
                 });
             }
         });
     }
 
-    fn add_channel(&self, taps: &Taps, square: &Square, &Route { source, .. }: &Route, result: &mut Register) {
+    fn add_channel(
+        &self,
+        taps: &Taps,
+        footprint: &Footprint2x2,
+        &ChannelMapping { source, .. }: &ChannelMapping,
+        result: &mut Register,
+    ) {
         let format = taps.view.description;
         let field = format.channels[source];
         let numeric = channel::numeric(format, source);
-        let sum = Sum { taps, square, corners: self, words: &self.words[field.word() % 2] };
+        let sum = WeightedSum { taps, footprint, corners: self, words: &self.words[field.word() % 2] };
         let shift = field.shift();
         match (taps.reference, numeric, field.bits) {
-            (Some(references), ..) => sum.add(Compared { taps, references }, result),
-            (_, NumericFormat::Unorm, 8) => sum.add(LinearByte(shift / 8), result),
-            // An unfiltered texel is exactly what a fetch would give.
-            (_, NumericFormat::Srgb, _) if taps.sampler.ever_blends() => sum.add(SrgbByte(shift / 8), result),
-            (_, NumericFormat::Sfloat, 16) => sum.add(Half { shift }, result),
-            (_, NumericFormat::Sfloat, _) => sum.add(Float, result),
-            _ => sum.add(Field { field, numeric }, result),
+            (Some(references), ..) => sum.add(DepthCompare { taps, references }, result),
+            (_, NumericFormat::Unorm, 8) => sum.add(Unorm8(shift / 8), result),
+            // Only linear filters use the sRGB approximation: a nearest lookup must equal a fetch.
+            (_, NumericFormat::Srgb, _) if taps.sampler.has_linear_filter() => sum.add(Srgb8(shift / 8), result),
+            (_, NumericFormat::Sfloat, 16) => sum.add(Float16 { shift }, result),
+            (_, NumericFormat::Sfloat, _) => sum.add(Float32, result),
+            _ => sum.add(AnyChannel { field, numeric }, result),
         }
         if self.in_border.any() {
-            sum.add_border(f32::from_bits(taps.border()[source]), result);
+            sum.add_border(f32::from_bits(taps.border_color()[source]), result);
         }
     }
 }
 
-/// One channel of a square, ready to be added up.
+/// The operands for summing one channel over the corners of a footprint.
 #[derive(Clone, Copy)]
-struct Sum<'a> {
+struct WeightedSum<'a> {
     taps: &'a Taps<'a>,
-    square: &'a Square<'a>,
-    corners: &'a Corners,
+    footprint: &'a Footprint2x2<'a>,
+    corners: &'a CornerTexels,
     words: &'a [Register; 4],
 }
 
-impl Sum<'_> {
-    fn add<R: Reader>(&self, reader: R, result: &mut Register) {
+impl WeightedSum<'_> {
+    /// `result += outer_weight * Σ weight[corner] * texel[corner]`. The first part of a footprint overwrites `result`.
+    fn add<R: ChannelReader>(&self, reader: R, result: &mut Register) {
         dispatch!(self.taps.view.isa, simd => {
-            let Square { live, is_first, corners, .. } = *self.square;
-            let shares = self.square.shares();
+            let Footprint2x2 { live, is_first, corner_count, .. } = *self.footprint;
+            let outer_weights = self.footprint.outer_weights();
             let reader = reader;
             let words = self.words;
             let weights = &self.corners.weights;
             for v in live.vectors() {
                 let mut sum = F32::splat(simd, 0.0);
-                array_of!(4, corner => if corner == 0 || corners == 4 {
+                array_of!(4, corner => if corner == 0 || corner_count == 4 {
                     let weight = weights[corner][v].f32(simd);
-                    let value = R::if_weighted(reader.read(v, words[corner][v].u32(simd)), weight);
+                    let value = R::zero_if_unweighted(reader.read(v, words[corner][v].u32(simd)), weight);
                     sum = if corner == 0 { value * weight } else { fma(value, weight, sum) };
                 });
                 let value = sum / R::ONE;
-                let share = shares[v].f32(simd);
-                let so_far = result[v].f32(simd);
-                result[v].set(if is_first { value * share } else { fma(R::if_weighted(value, share), share, so_far) });
+                let outer_weight = outer_weights[v].f32(simd);
+                let accumulated = result[v].f32(simd);
+                result[v].set(if is_first {
+                    value * outer_weight
+                } else {
+                    fma(R::zero_if_unweighted(value, outer_weight), outer_weight, accumulated)
+                });
             }
         });
     }
 
+    /// Adds the border color, by the weight of the corners that lie in the border.
     fn add_border(&self, border: f32, result: &mut Register) {
-        let Sum { taps, square, corners, .. } = *self;
+        let WeightedSum { taps, footprint, corners, .. } = *self;
         dispatch!(taps.view.isa, simd => for v in corners.in_border.vectors() {
             let value = match taps.reference {
-                Some(references) => taps.compare(references[v].f32(simd), F32::splat(simd, border)),
+                Some(references) => taps.depth_compare(references[v].f32(simd), F32::splat(simd, border)),
                 None => F32::splat(simd, border),
             };
-            let weight = corners.border_weights[v].f32(simd) * square.shares()[v].f32(simd);
-            let so_far = result[v].f32(simd);
-            result[v].set(fma(Float::if_weighted(value, weight), weight, so_far));
+            let weight = corners.border_weights[v].f32(simd) * footprint.outer_weights()[v].f32(simd);
+            let accumulated = result[v].f32(simd);
+            result[v].set(fma(Float32::zero_if_unweighted(value, weight), weight, accumulated));
         });
     }
 }

@@ -1,35 +1,37 @@
-//! Ways to take one channel out of a word of a texel. [`Field`] can do it for any; the others are quicker.
+//! Decoders that extract one channel from a texel's word as a float. [`AnyChannel`] handles every format; the others
+//! are faster special cases.
 
 use lanes::prelude::*;
 use lanes::{byte, float16};
 
 use crate::codec::{channel, srgb};
-use crate::sample::Taps;
+use crate::sample::taps::Taps;
 use crate::{Channel, NumericFormat};
 
-pub(super) trait Reader: Copy {
-    /// What it reads for a value of 1.
+pub(super) trait ChannelReader: Copy {
+    /// What `read` returns for a channel value of 1. The weighted sum is divided by it.
     const ONE: f32 = 1.0;
-    /// Whether a weight of zero is enough to keep a value out of a sum.
+    /// Whether every value is finite, so that multiplying by a zero weight removes it from a sum.
     const IS_FINITE: bool = true;
 
     /// The channel's value in each lane of vector `v`.
     fn read<S: Simd>(self, v: usize, words: U32<S>) -> F32<S>;
 
-    /// `value`, or else a zero whose addition changes nothing, not even the sign of another zero.
+    /// Replaces `value` by -0.0 where `weight` is zero, as infinity × 0 is NaN. Adding -0.0 changes nothing, not even
+    /// the sign of a zero.
     #[inline(always)]
-    fn if_weighted<S: Simd>(value: F32<S>, weight: F32<S>) -> F32<S> {
+    fn zero_if_unweighted<S: Simd>(value: F32<S>, weight: F32<S>) -> F32<S> {
         if Self::IS_FINITE { value } else { weight.simd_gt(0.0).select(value, F32::splat(value.simd, -0.0)) }
     }
 }
 
 #[derive(Clone, Copy)]
-pub(super) struct Field {
+pub(super) struct AnyChannel {
     pub field: Channel,
     pub numeric: NumericFormat,
 }
 
-impl Reader for Field {
+impl ChannelReader for AnyChannel {
     const IS_FINITE: bool = false;
 
     #[inline(always)]
@@ -38,11 +40,11 @@ impl Reader for Field {
     }
 }
 
-/// The byte at this place in the word. Sums of codes are exact, and are scaled once at the end.
+/// An 8-bit UNORM channel, at this byte index in the word. Its codes are summed exactly, and divided by 255 once.
 #[derive(Clone, Copy)]
-pub(super) struct LinearByte(pub u32);
+pub(super) struct Unorm8(pub u32);
 
-impl Reader for LinearByte {
+impl ChannelReader for Unorm8 {
     const ONE: f32 = 255.0;
 
     #[inline(always)]
@@ -51,22 +53,23 @@ impl Reader for LinearByte {
     }
 }
 
+/// An 8-bit sRGB channel, at this byte index in the word.
 #[derive(Clone, Copy)]
-pub(super) struct SrgbByte(pub u32);
+pub(super) struct Srgb8(pub u32);
 
-impl Reader for SrgbByte {
+impl ChannelReader for Srgb8 {
     #[inline(always)]
     fn read<S: Simd>(self, v: usize, words: U32<S>) -> F32<S> {
-        srgb::to_linear_approx(LinearByte(self.0).read(v, words))
+        srgb::to_linear_approx(Unorm8(self.0).read(v, words))
     }
 }
 
 #[derive(Clone, Copy)]
-pub(super) struct Half {
+pub(super) struct Float16 {
     pub shift: u32,
 }
 
-impl Reader for Half {
+impl ChannelReader for Float16 {
     const IS_FINITE: bool = false;
 
     #[inline(always)]
@@ -76,9 +79,9 @@ impl Reader for Half {
 }
 
 #[derive(Clone, Copy)]
-pub(super) struct Float;
+pub(super) struct Float32;
 
-impl Reader for Float {
+impl ChannelReader for Float32 {
     const IS_FINITE: bool = false;
 
     #[inline(always)]
@@ -87,14 +90,15 @@ impl Reader for Float {
     }
 }
 
-/// The outcome of comparing a depth with the lane's reference.
+/// Reads a depth, and compares it with the lane's reference value. Averaging the results is percentage-closer
+/// filtering.
 #[derive(Clone, Copy)]
-pub(super) struct Compared<'a> {
+pub(super) struct DepthCompare<'a> {
     pub taps: &'a Taps<'a>,
     pub references: &'a Register,
 }
 
-impl Reader for Compared<'_> {
+impl ChannelReader for DepthCompare<'_> {
     #[inline(always)]
     fn read<S: Simd>(self, v: usize, words: U32<S>) -> F32<S> {
         let format = self.taps.view.description;
@@ -104,6 +108,6 @@ impl Reader for Compared<'_> {
         } else {
             words.as_f32()
         };
-        self.taps.compare(self.references[v].f32(words.simd), depth)
+        self.taps.depth_compare(self.references[v].f32(words.simd), depth)
     }
 }

@@ -1,16 +1,16 @@
-//! Compressed blocks that were put together by hand, and blocks of noise.
+//! Decoding of compressed formats: constructed blocks with known texels, and random blocks.
 
 use lanes::prelude::*;
 use texels::{Format, Image, ImageInfo, TexelCoordinates, ViewType, ZERO};
 
-use crate::{Random, color, everywhere, flat_image_of};
+use crate::{Random, color, image_2d_of, run_on_every_isa};
 
-/// The first texels of `image` in reading order.
+/// The first texels of `image` in row-major order.
 fn fetch_all(image: &Image) -> [Register; 4] {
     let [width, height, _] = image.info().extent;
     let x = Register::from_fn(|lane| lane as u32 % width);
     let y = Register::from_fn(|lane| lane as u32 / width % height);
-    everywhere(image, ViewType::D2, |view, out| {
+    run_on_every_isa(image, ViewType::D2, |view, out| {
         view.fetch(&TexelCoordinates { coordinates: [&x, &y, &ZERO], level: &ZERO, sample: &ZERO }, Mask::ALL, out);
     })
 }
@@ -23,67 +23,71 @@ fn codes(out: &[Register; 4], lane: usize) -> [u8; 4] {
 fn bc1_has_a_transparent_entry_only_if_the_format_has_alpha() {
     // Blue before red picks the three-color palette; the first row is entries 0, 1, 2 and 3.
     let block = [0x001f_u16, 0xf800, 0b11_10_01_00, 0];
-    let out = fetch_all(&flat_image_of(Format::BC1_RGBA_UNORM_BLOCK, 4, &block));
+    let out = fetch_all(&image_2d_of(Format::BC1_RGBA_UNORM_BLOCK, 4, &block));
     assert_eq!([0, 1, 3].map(|lane| codes(&out, lane)), [[0, 0, 255, 255], [255, 0, 0, 255], [0; 4]]);
-    assert_eq!(codes(&fetch_all(&flat_image_of(Format::BC1_RGB_UNORM_BLOCK, 4, &block)), 3), [0, 0, 0, 255]);
+    assert_eq!(codes(&fetch_all(&image_2d_of(Format::BC1_RGB_UNORM_BLOCK, 4, &block)), 3), [0, 0, 0, 255]);
 }
 
 #[test]
 fn bc4_interpolates_finer_than_a_byte() {
-    let out = fetch_all(&flat_image_of(Format::BC4_SNORM_BLOCK, 4, &[1u8, -127i8 as u8, 0b010_001, 0, 0, 0, 0, 0]));
+    let out = fetch_all(&image_2d_of(Format::BC4_SNORM_BLOCK, 4, &[1u8, -127i8 as u8, 0b010_001, 0, 0, 0, 0, 0]));
     assert_eq!(color(&out, 0), [-1.0, 0.0, 0.0, 1.0]);
     assert!((color(&out, 1)[0] - (6.0 - 127.0) / 7.0 / 127.0).abs() < 1e-4);
 }
 
 #[test]
-fn etc2_halves_have_their_own_color_and_steps() {
-    // Individual mode, side by side: 0x88 with steps 2 and 8, and 0x22 with 47 and 183. Only texel (0, 1) goes down.
+fn etc2_subblocks_have_their_own_base_color_and_modifiers() {
+    // Individual mode, not flipped: base 0x88 with modifiers 2 and 8, and base 0x22 with 47 and 183. Only texel (0, 1)
+    // has a negative modifier.
     let block = [0x82u8, 0x82, 0x82, 0b0001_1100, 0, 0b10, 0, 0b10];
-    let out = fetch_all(&flat_image_of(Format::ETC2_R8G8B8_UNORM_BLOCK, 4, &block));
+    let out = fetch_all(&image_2d_of(Format::ETC2_R8G8B8_UNORM_BLOCK, 4, &block));
     assert_eq!([0, 4, 2].map(|lane| codes(&out, lane)[0]), [0x88 + 2, 0x88 - 8, 0x22 + 47]);
 }
 
 #[test]
-fn eac_scales_its_steps() {
-    // Base 100, multiplier 2, table 0; texel (0, 0) takes the last step, 14, and the others the first, -3.
-    let out = fetch_all(&flat_image_of(Format::EAC_R11_UNORM_BLOCK, 4, &[100u8, 0x20, 0b1110_0000, 0, 0, 0, 0, 0]));
+fn eac_multiplies_its_modifiers() {
+    // Base 100, multiplier 2, table 0; texel (0, 0) takes the last modifier, 14, and the others the first, -3.
+    let out = fetch_all(&image_2d_of(Format::EAC_R11_UNORM_BLOCK, 4, &[100u8, 0x20, 0b1110_0000, 0, 0, 0, 0, 0]));
     assert_eq!([0, 1].map(|lane| (color(&out, lane)[0] * 2047.0).round()), [804.0 + 14.0 * 16.0, 804.0 - 3.0 * 16.0]);
 }
 
 #[test]
-fn astc_blocks_of_an_odd_size_land_side_by_side() {
-    let flat_color = |[r, g, b]: [u16; 3]| [0xfdfc, 0xffff, 0xffff, 0xffff, r, g, b, 0xffff];
-    let out =
-        fetch_all(&flat_image_of(Format::ASTC_5x4_UNORM_BLOCK, 10, &[[0xffff, 0, 0], [0, 0xffff, 0]].map(flat_color)));
+fn astc_blocks_of_an_odd_width_are_addressed_correctly() {
+    let void_extent_block = |[r, g, b]: [u16; 3]| [0xfdfc, 0xffff, 0xffff, 0xffff, r, g, b, 0xffff];
+    let out = fetch_all(&image_2d_of(
+        Format::ASTC_5x4_UNORM_BLOCK,
+        10,
+        &[[0xffff, 0, 0], [0, 0xffff, 0]].map(void_extent_block),
+    ));
     assert_eq!([4, 5, 34, 35].map(|lane| codes(&out, lane)[1]), [0, 255, 0, 255]);
 }
 
 #[test]
-fn linear_astc_is_cut_to_halves() {
+fn unorm_astc_truncates_to_f16() {
     let block: [u16; 8] = [0xfdfc, 0xffff, 0xffff, 0xffff, 0x801f, 3, 0xfffe, 0xffff];
-    let out = fetch_all(&flat_image_of(Format::ASTC_4x4_UNORM_BLOCK, 4, &[block]));
+    let out = fetch_all(&image_2d_of(Format::ASTC_4x4_UNORM_BLOCK, 4, &[block]));
     assert_eq!(color(&out, 0), [0.5, 3.0 / 65536.0, 1.0 - 1.0 / 2048.0, 1.0]);
 }
 
 #[test]
-fn astc_blends_its_endpoints_in_sixty_fourths() {
+fn astc_interpolates_its_endpoints_in_sixty_fourths() {
     // A 4x4 grid of 2-bit weights, direct RGB from black to red, and a first row of weights 0, 1, 2 and 3.
     let block = 0x042 | 8 << 13 | 255 << 25 | 0b11_10_01_00_u128.reverse_bits();
-    let out = fetch_all(&flat_image_of(Format::ASTC_4x4_UNORM_BLOCK, 4, &[block]));
+    let out = fetch_all(&image_2d_of(Format::ASTC_4x4_UNORM_BLOCK, 4, &[block]));
     assert_eq!([0, 1, 2, 3].map(|lane| (color(&out, lane)[0] * 64.0).round()), [0.0, 21.0, 43.0, 64.0]);
     assert_eq!(codes(&out, 3), [255, 0, 0, 255]);
-    assert_eq!(codes(&fetch_all(&flat_image_of(Format::ASTC_4x4_UNORM_BLOCK, 4, &[0u128])), 0), [255, 0, 255, 255]);
+    assert_eq!(codes(&fetch_all(&image_2d_of(Format::ASTC_4x4_UNORM_BLOCK, 4, &[0u128])), 0), [255, 0, 255, 255]);
 }
 
 #[test]
-fn any_bits_decode_to_numbers() {
+fn random_blocks_never_decode_to_nan() {
     let mut random = Random(3);
     for format in Format::ALL.into_iter().filter(|format| format.is_compressed()) {
         let [width, height] = format.block;
         let x = Register::from_fn(|lane| lane as u32 * width + lane as u32 % width);
         for _ in 0..40 {
             let image = random.image(ImageInfo::new_2d(format, width * BATCH as u32, height), u32::MAX);
-            let out = everywhere(&image, ViewType::D2, |view, out| {
+            let out = run_on_every_isa(&image, ViewType::D2, |view, out| {
                 view.fetch(
                     &TexelCoordinates { coordinates: [&x, &ZERO, &ZERO], level: &ZERO, sample: &ZERO },
                     Mask::ALL,

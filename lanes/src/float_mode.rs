@@ -1,22 +1,24 @@
-//! The thread's floating-point mode, which the application may have changed.
+//! The thread's floating-point control register (MXCSR or FPCR). The application may have changed its rounding mode or
+//! enabled flush-to-zero, which would change our results.
 
 use std::marker::PhantomData;
 
-/// While this lives, the thread rounds to nearest, keeps denormals and traps on nothing.
+/// A guard that sets the IEEE 754 defaults until it is dropped: round to nearest even, denormals preserved, no traps.
 ///
-/// Threads inherit the mode of their creator, so each of the driver's threads, and each entry point that computes
-/// with floats, starts by making one.
-#[must_use = "the previous mode returns when this is dropped"]
+/// Threads inherit the mode of their creator, so each of the driver's threads, and each entry point that computes with
+/// floats, starts by creating one.
+#[must_use = "the previous mode is restored when this is dropped"]
 pub struct DefaultFloatMode {
     previous: control::Word,
-    stays_on_its_thread: PhantomData<*const ()>,
+    /// The mode must be restored on the thread that changed it.
+    not_send: PhantomData<*const ()>,
 }
 
 impl DefaultFloatMode {
     pub fn enter() -> DefaultFloatMode {
         let previous = control::read();
         control::write(control::DEFAULT);
-        DefaultFloatMode { previous, stays_on_its_thread: PhantomData }
+        DefaultFloatMode { previous, not_send: PhantomData }
     }
 
     /// Sets the default mode for the rest of the thread's life.
@@ -47,7 +49,7 @@ mod control {
     }
 
     pub fn write(word: Word) {
-        // SAFETY: the word is the mode that Rust assumes, or the one that the caller came with.
+        // SAFETY: the word is the mode that Rust assumes, or the one that was saved on entry.
         unsafe { asm!("ldmxcsr [{}]", in(reg) &raw const word, options(nostack)) };
     }
 }
@@ -68,7 +70,7 @@ mod control {
     }
 
     pub fn write(word: Word) {
-        // SAFETY: the word is the mode that Rust assumes, or the one that the caller came with.
+        // SAFETY: the word is the mode that Rust assumes, or the one that was saved on entry.
         unsafe { asm!("msr fpcr, {}", in(reg) word, options(nostack)) };
     }
 }
@@ -82,7 +84,7 @@ mod tests {
     const FLUSH_TO_ZERO: control::Word = if cfg!(target_arch = "x86_64") { 1 << 15 } else { 1 << 24 };
 
     #[test]
-    fn denormals_survive_inside_and_the_mode_returns_afterwards() {
+    fn guard_preserves_denormals_and_restores_the_previous_mode() {
         let halve_smallest_normal = || black_box(black_box(f32::MIN_POSITIVE) * black_box(0.5)).to_bits();
         let _restore = DefaultFloatMode::enter();
         control::write(control::DEFAULT | FLUSH_TO_ZERO);

@@ -1,8 +1,8 @@
-//! A sampler for one lane, in doubles and with no shortcuts: the specification's formulas, step by step.
+//! A scalar reference sampler in double precision, with no shortcuts: the specification's formulas, step by step.
 
 use texels::{AddressMode, CompareOp, Filter, Image, ReductionMode, Sampler, ViewType};
 
-pub struct Oracle<'a> {
+pub struct ReferenceSampler<'a> {
     pub image: &'a Image,
     pub view_type: ViewType,
     pub sampler: &'a Sampler,
@@ -11,9 +11,9 @@ pub struct Oracle<'a> {
 }
 
 /// A texel along one axis, and its weight.
-type Tap = (i64, f64);
+type WeightedIndex = (i64, f64);
 
-impl Oracle<'_> {
+impl ReferenceSampler<'_> {
     pub fn sample(&self, coordinates: [f32; 3], lod: f32) -> [f64; 4] {
         let sampler = self.sampler;
         let lod = f64::from((lod + sampler.lod_bias).clamp(sampler.min_lod, sampler.max_lod));
@@ -21,11 +21,11 @@ impl Oracle<'_> {
         let level = lod.clamp(0.0, f64::from(self.image.info().levels - 1));
         let levels = match sampler.mip_filter {
             Filter::Nearest => vec![((level + 0.5).ceil() as i64 - 1, 1.0)],
-            Filter::Linear => between((level * 256.0).round() / 256.0),
+            Filter::Linear => linear_weights((level * 256.0).round() / 256.0),
         };
         let mut weighted = Vec::new();
         for (level, level_weight) in levels {
-            let [xs, ys, zs] = [0, 1, 2].map(|axis| self.taps(coordinates, axis, level as u32, filter));
+            let [xs, ys, zs] = [0, 1, 2].map(|axis| self.texels_along(coordinates, axis, level as u32, filter));
             for &(z, z_weight) in &zs {
                 for &(y, y_weight) in &ys {
                     let weight = level_weight * z_weight * y_weight;
@@ -42,7 +42,7 @@ impl Oracle<'_> {
         })
     }
 
-    fn taps(&self, coordinates: [f32; 3], axis: usize, level: u32, filter: Filter) -> Vec<Tap> {
+    fn texels_along(&self, coordinates: [f32; 3], axis: usize, level: u32, filter: Filter) -> Vec<WeightedIndex> {
         let info = self.image.info();
         let dimensions = self.view_type.dimensions();
         if axis >= dimensions {
@@ -52,11 +52,14 @@ impl Oracle<'_> {
         }
         let size = i64::from(info.extent_at(level)[axis]);
         let position = f64::from(coordinates[axis]) * size as f64 + f64::from(self.offset[axis]);
-        let taps = match filter {
+        let texels_along = match filter {
             Filter::Nearest => vec![(position.floor() as i64, 1.0)],
-            Filter::Linear => between((position * 256.0).round_ties_even() / 256.0 - 0.5),
+            Filter::Linear => linear_weights((position * 256.0).round_ties_even() / 256.0 - 0.5),
         };
-        taps.into_iter().map(|(index, weight)| (wrap(index, size, self.sampler.address[axis]), weight)).collect()
+        texels_along
+            .into_iter()
+            .map(|(index, weight)| (wrap(index, size, self.sampler.address[axis]), weight))
+            .collect()
     }
 
     fn texel(&self, level: u32, index: [i64; 3]) -> [f64; 4] {
@@ -78,8 +81,8 @@ impl Oracle<'_> {
     }
 }
 
-/// The whole numbers around `position` that have any weight.
-fn between(position: f64) -> Vec<Tap> {
+/// The integers on either side of `position` with their interpolation weights, leaving out a zero weight.
+fn linear_weights(position: f64) -> Vec<WeightedIndex> {
     let first = position.floor() as i64;
     let fraction = position - position.floor();
     [(first, 1.0 - fraction), (first + 1, fraction)].into_iter().filter(|&(_, weight)| weight > 0.0).collect()

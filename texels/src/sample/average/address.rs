@@ -1,0 +1,89 @@
+//! Computes the byte offsets and the bilinear weights of the four corners of a 2x2 footprint.
+
+use lanes::prelude::*;
+
+use super::CornerTexels;
+use crate::level::lookup_per_level;
+use crate::sample::footprint::Footprint2x2;
+use crate::sample::taps::Taps;
+
+/// Images up to this size stay in the cache, and gain nothing from prefetching.
+const PREFETCH_THRESHOLD_BYTES: usize = 384 << 10;
+
+impl CornerTexels {
+    pub(super) fn compute_addresses(&mut self, taps: &Taps, footprint: &Footprint2x2) {
+        self.in_border = Mask::NONE;
+        self.compute_interior_addresses(taps, footprint);
+        if taps.is_seamless() || taps.has_border() {
+            self.correct_at_edges(taps, footprint);
+        }
+    }
+
+    /// Assumes that every corner is inside its level.
+    fn compute_interior_addresses(&mut self, taps: &Taps, footprint: &Footprint2x2) {
+        dispatch!(taps.view.isa, simd => {
+            let view = taps.view;
+            let footprint = *footprint;
+            let has_slices = taps.has_slices();
+            let table = &view.levels;
+            let has_levels = view.level_count > 1;
+            let memory = view.memory;
+            let shift = view.description.bytes.trailing_zeros();
+            for v in footprint.live.vectors() {
+                let levels = has_levels.then_some(footprint.levels()[v].u32(simd));
+                let mut start = lookup_per_level(simd, &table.offset, levels);
+                if has_slices {
+                    start += footprint.slice(simd, taps, v) * lookup_per_level(simd, &table.slice_pitch, levels);
+                }
+                let row_pitch = lookup_per_level(simd, &table.row_pitch, levels);
+                let rows = array_of!(2, side => start + footprint.index_along(simd, v, 1, side) * row_pitch);
+                let columns = array_of!(2, side => footprint.index_along(simd, v, 0, side) << shift);
+                let weights = array_of!(4, corner => footprint.weight(simd, v, corner));
+                array_of!(4, corner => {
+                    self.offsets[corner][v].set(rows[corner / 2] + columns[corner % 2]);
+                    self.weights[corner][v].set(weights[corner]);
+                });
+                if memory.len() > PREFETCH_THRESHOLD_BYTES {
+                    prefetch(memory, &self.offsets, v);
+                }
+            }
+        });
+    }
+
+    /// Recomputes the few vectors that cross an edge: to the next face of a cube, or into the border.
+    fn correct_at_edges(&mut self, taps: &Taps, footprint: &Footprint2x2) {
+        dispatch!(taps.view.isa, simd => for v in footprint.live.vectors() {
+            let level = footprint.level(simd, taps, v);
+            let [x, y] = array_of!(2, axis => {
+                footprint.index_along(simd, v, axis, 0).max(footprint.index_along(simd, v, axis, 1))
+            });
+            if level.contains([x, y, footprint.slice(simd, taps, v)]).all_true() {
+                continue;
+            }
+            let zero = F32::splat(simd, 0.0);
+            let mut border_weight = F32::splat(simd, 0.0);
+            for corner in 0..4 {
+                let index = footprint.index(taps, v, &level, corner);
+                let inside = level.contains(index);
+                let weight = self.weights[corner][v].f32(simd);
+                let offsets = level.offset_of(index, taps.view.description.bytes);
+                self.offsets[corner][v].set(inside.select(offsets, level.offset));
+                self.weights[corner][v].set(inside.select(weight, zero));
+                border_weight += inside.select(zero, weight);
+            }
+            self.border_weights[v].set(border_weight);
+            self.in_border.set(v, border_weight.simd_gt(0.0));
+        });
+    }
+}
+
+/// Prefetches two opposite corners of each quad's footprints, which cover most of the cache lines about to be loaded.
+#[inline(always)]
+fn prefetch(memory: Memory, offsets: &[Register; 4], v: usize) {
+    // `black_box` makes the offsets load from memory, which is faster than extracting them from vector registers.
+    let [top_left, .., bottom_right] = std::hint::black_box(offsets);
+    array_of!(4, quad => {
+        memory.prefetch(top_left[v].0[4 * quad] as usize);
+        memory.prefetch(bottom_right[v].0[4 * quad + 3] as usize);
+    });
+}
