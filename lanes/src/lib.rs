@@ -14,12 +14,15 @@
 //! #[inline(always)]
 //! fn hypotenuse<S: Simd>(simd: S, a: &Register, b: &Register, live: Mask, out: &mut Register) {
 //!     for v in live.vectors() {
-//!         let (a, b) = (a[v].f32(simd), b[v].f32(simd));
+//!         let a = a[v].f32(simd);
+//!         let b = b[v].f32(simd);
 //!         out[v].set(fma(a, a, b * b).sqrt());
 //!     }
 //! }
 //!
-//! let (a, b, mut out) = (Register::splat_f32(3.0), Register::splat_f32(4.0), Register::ZERO);
+//! let a = Register::splat_f32(3.0);
+//! let b = Register::splat_f32(4.0);
+//! let mut out = Register::ZERO;
 //! dispatch!(Isa::best(), simd => hypotenuse(simd, &a, &b, Mask::ALL, &mut out));
 //! assert_eq!(out.floats()[100], 5.0);
 //! ```

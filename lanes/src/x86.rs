@@ -52,7 +52,8 @@ kernel!(
     /// `table[indices[i] % 16]`: permutes both 8-lane halves of the table, and selects by bit 3 of the index.
     #[inline(always)]
     pub fn permute_avx2(avx2: Avx2, table: Words, indices: Words) -> Words {
-        let (table, indices): ([__m256; 2], [__m256i; 2]) = (cast(table), cast(indices));
+        let table: [__m256; 2] = cast(table);
+        let indices: [__m256i; 2] = cast(indices);
         cast(array_of!(2, i => {
             let [low, high] = array_of!(2, half => _mm256_permutevar8x32_ps(table[half], indices[i]));
             _mm256_blendv_ps(low, high, _mm256_castsi256_ps(_mm256_slli_epi32::<28>(indices[i])))
@@ -90,10 +91,12 @@ const OFFSET_BIAS: u32 = 1 << 31;
 /// Four bytes must be readable at `base` plus each offset.
 #[inline(always)]
 pub unsafe fn gather_avx2(_: Avx2, base: *const u8, offsets: Words) -> Words {
-    let (biased_base, offsets): (_, [__m256i; 2]) = (base.wrapping_add(OFFSET_BIAS as usize), cast(offsets));
+    let biased_base = base.wrapping_add(OFFSET_BIAS as usize);
+    let offsets: [__m256i; 2] = cast(offsets);
     // SAFETY: the token proves the instruction set, and the caller guarantees the addresses.
     cast(array_of!(2, i => unsafe {
-        _mm256_i32gather_epi32::<1>(biased_base.cast(), _mm256_xor_si256(offsets[i], _mm256_set1_epi32(OFFSET_BIAS as i32)))
+        let signed_offsets = _mm256_xor_si256(offsets[i], _mm256_set1_epi32(OFFSET_BIAS as i32));
+        _mm256_i32gather_epi32::<1>(biased_base.cast(), signed_offsets)
     }))
 }
 

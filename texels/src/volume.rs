@@ -30,7 +30,9 @@ impl Volume {
 
     /// The sub-region at `origin`, clipped to this volume. `origin` must be at the corner of a texel block.
     pub fn region(self, origin: [u32; 3], extent: [u32; 3]) -> Volume {
-        let [x, y, z] = [origin[0] / self.format.block[0], origin[1] / self.format.block[1], origin[2]];
+        let x = origin[0] / self.format.block[0];
+        let y = origin[1] / self.format.block[1];
+        let z = origin[2];
         let offset = (x as usize * self.format.bytes)
             .saturating_add(self.row_pitch.saturating_mul(y as usize))
             .saturating_add(self.slice_pitch.saturating_mul(z as usize));

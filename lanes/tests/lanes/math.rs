@@ -28,11 +28,13 @@ macro_rules! accuracy {
             for (&[bits], result) in inputs.iter().zip(run_on_every_isa(&inputs, kernel!(|x| math::$ours(x)))) {
                 let x = f64::from(f32::from_bits(bits));
                 let ours = f64::from(f32::from_bits(result));
-                let ($x, $y) = (x, $reference(x));
+                let $x = x;
+                let $y = $reference(x);
                 assert!((ours - $reference(x)).abs() <= $bound, "at {x:e}: {ours:e} instead of {:e}", $reference(x));
             }
             // Outside the range there is no error bound, but every instruction set and the scalar version must agree.
-            let arbitrary: Vec<_> = edge_cases().into_iter().chain(random_words(3).take(2000)).map(|bits| [bits]).collect();
+            let arbitrary: Vec<_> =
+                edge_cases().into_iter().chain(random_words(3).take(2000)).map(|bits| [bits]).collect();
             let results = run_on_every_isa(&arbitrary, kernel!(|x| exact::canonical(math::$ours(x))));
             for (&[bits], result) in arbitrary.iter().zip(results) {
                 let scalar_result = scalar::$ours(f32::from_bits(bits));

@@ -1,4 +1,5 @@
-//! `E5B9G9R9`: three 9-bit mantissas that share the 5-bit exponent of the largest channel (`#images-texel-encode`).
+//! `E5B9G9R9`: three 9-bit mantissas that share the 5-bit exponent of the largest channel, as the Khronos Data Format
+//! Specification defines it.
 
 use lanes::prelude::*;
 

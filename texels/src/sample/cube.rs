@@ -48,29 +48,25 @@ impl<S: Simd> CubeFace<S> {
 
     /// `value` on a positive face, and its negative on the opposite one.
     #[inline(always)]
-    fn negate_if_negative(self, value: F32<S>) -> F32<S> {
+    fn apply_sign(self, value: F32<S>) -> F32<S> {
         self.negative.select(-value, value)
     }
 
     #[inline(always)]
     pub fn to_face_coordinates(self, [x, y, z]: [F32<S>; 3]) -> FaceCoordinates<S> {
         FaceCoordinates {
-            s: self
-                .major_is_x
-                .select(self.negate_if_negative(-z), self.major_is_z.select(self.negate_if_negative(x), x)),
-            t: (self.major_is_x | self.major_is_z).select(-y, self.negate_if_negative(z)),
-            major: self.negate_if_negative(self.major_is_x.select(x, self.major_is_z.select(z, y))),
+            s: self.major_is_x.select(self.apply_sign(-z), self.major_is_z.select(self.apply_sign(x), x)),
+            t: (self.major_is_x | self.major_is_z).select(-y, self.apply_sign(z)),
+            major: self.apply_sign(self.major_is_x.select(x, self.major_is_z.select(z, y))),
         }
     }
 
     #[inline(always)]
     fn to_direction(self, FaceCoordinates { s, t, major }: FaceCoordinates<S>) -> [F32<S>; 3] {
         [
-            self.major_is_x
-                .select(self.negate_if_negative(major), self.major_is_z.select(self.negate_if_negative(s), s)),
-            (self.major_is_x | self.major_is_z).select(-t, self.negate_if_negative(major)),
-            self.major_is_z
-                .select(self.negate_if_negative(major), self.negate_if_negative(self.major_is_x.select(-s, t))),
+            self.major_is_x.select(self.apply_sign(major), self.major_is_z.select(self.apply_sign(s), s)),
+            (self.major_is_x | self.major_is_z).select(-t, self.apply_sign(major)),
+            self.major_is_z.select(self.apply_sign(major), self.apply_sign(self.major_is_x.select(-s, t))),
         ]
     }
 }

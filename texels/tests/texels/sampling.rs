@@ -252,7 +252,9 @@ fn gather_goes_counterclockwise_from_the_bottom_left() {
 
 #[test]
 fn narrow_range_bt709_red_converts_from_planar_and_packed_formats() {
-    let [luma, cb, cr] = [63, 102, 240];
+    let luma = 63;
+    let cb = 102;
+    let cr = 240;
     let planar = Image::leak(ImageInfo::new_2d(Format::G8_B8R8_2PLANE_420_UNORM, 4, 4)).unwrap();
     planar.level(texels::Aspect::Plane0, 0).unwrap().memory.fill(&[luma]);
     planar.level(texels::Aspect::Plane1, 0).unwrap().memory.fill(&[cb, cr]);
