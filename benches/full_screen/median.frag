@@ -13,10 +13,10 @@ void main()
         waves[i] = abs(2.0 * fract(uv.x * float(7 * i + 3) + uv.y * float(i * i + 1)) - 1.0);
     for (int i = 1; i < min(11 + rays, 12); i++) {
         float moving = waves[i];
-        int place = i;
-        for (; place > 0 && waves[place - 1] > moving; place--)
-            waves[place] = waves[place - 1];
-        waves[place] = moving;
+        int slot = i;
+        for (; slot > 0 && waves[slot - 1] > moving; slot--)
+            waves[slot] = waves[slot - 1];
+        waves[slot] = moving;
     }
     result = vec4(waves[2], waves[6], waves[9], 1.0);
 }

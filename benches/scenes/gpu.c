@@ -217,18 +217,18 @@ Buffer gpu_buffer(VkBufferUsageFlags usage, size_t size, const void *contents)
     return buffer;
 }
 
-Image gpu_image(ImageInfo wanted)
+Image gpu_image(ImageInfo desc)
 {
     Image image;
     VkImageCreateInfo info = {
         .sType = VK_STRUCTURE_TYPE_IMAGE_CREATE_INFO,
         .imageType = VK_IMAGE_TYPE_2D,
-        .format = wanted.format,
-        .extent = {wanted.width, wanted.height, 1},
-        .mipLevels = wanted.levels,
+        .format = desc.format,
+        .extent = {desc.width, desc.height, 1},
+        .mipLevels = desc.levels,
         .arrayLayers = 1,
-        .samples = wanted.samples,
-        .usage = wanted.usage,
+        .samples = desc.samples,
+        .usage = desc.usage,
     };
     CHECK(vkCreateImage(gpu_device, &info, NULL, &image.handle));
     VkMemoryRequirements needs;
@@ -237,14 +237,14 @@ Image gpu_image(ImageInfo wanted)
     gpu_own(VK_OBJECT_TYPE_IMAGE, (uint64_t)image.handle);
     CHECK(vkBindImageMemory(gpu_device, image.handle, memory, 0));
 
-    bool depth = wanted.usage & VK_IMAGE_USAGE_DEPTH_STENCIL_ATTACHMENT_BIT;
+    bool depth = desc.usage & VK_IMAGE_USAGE_DEPTH_STENCIL_ATTACHMENT_BIT;
     VkImageAspectFlags aspect = depth ? VK_IMAGE_ASPECT_DEPTH_BIT : VK_IMAGE_ASPECT_COLOR_BIT;
     VkImageViewCreateInfo view_info = {
         .sType = VK_STRUCTURE_TYPE_IMAGE_VIEW_CREATE_INFO,
         .image = image.handle,
         .viewType = VK_IMAGE_VIEW_TYPE_2D,
-        .format = wanted.format,
-        .subresourceRange = {aspect, 0, wanted.levels, 0, 1},
+        .format = desc.format,
+        .subresourceRange = {aspect, 0, desc.levels, 0, 1},
     };
     CHECK(vkCreateImageView(gpu_device, &view_info, NULL, &image.view));
     gpu_own(VK_OBJECT_TYPE_IMAGE_VIEW, (uint64_t)image.view);

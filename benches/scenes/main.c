@@ -109,7 +109,7 @@ static double peak_rss_mib(void)
 }
 
 /* 64-bit FNV-1a. */
-static uint64_t hash_output(Output output)
+static uint64_t hash_output(SceneOutput output)
 {
     uint64_t hash = 0xcbf29ce484222325u;
     for (size_t i = 0; i < (size_t)output.width * output.height * 4; i++)
@@ -141,7 +141,7 @@ static void measure(Options options, double process_start)
         scene->frame(pose);
         times[pose] = now_ms() - start;
     }
-    Output output = scene->read_back();
+    SceneOutput output = scene->read_back();
     double rss_mib = peak_rss_mib();
 
     double check_start = now_ms();

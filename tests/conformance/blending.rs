@@ -1,4 +1,6 @@
-//! Blend factors and operations, logic operations and write masks.
+//! Blend factors, blend operations, logic operations and color write masks.
+//!
+//! Expected values come from a scalar implementation of the blend equation.
 
 use harness::vk::{BlendFactor as Factor, BlendOp, LogicOp};
 use harness::*;
@@ -8,52 +10,53 @@ use crate::support::*;
 const SOURCE: [f32; 4] = [0.8, 0.2, 0.6, 0.4];
 const CONSTANT: [f32; 4] = [0.1, 0.9, 0.5, 0.7];
 
-fn weight(factor: Factor, stored: [f32; 4], channel: usize) -> f32 {
+fn blend_factor(factor: Factor, dst: [f32; 4], channel: usize) -> f32 {
+    // Each odd `VkBlendFactor` is one minus the factor before it.
     let is_complement = factor.as_raw() % 2 == 1;
-    let plain = match Factor::from_raw(factor.as_raw() & !1) {
+    let base = match Factor::from_raw(factor.as_raw() & !1) {
         Factor::ZERO => 0.0,
         Factor::SRC_COLOR => SOURCE[channel],
-        Factor::DST_COLOR => stored[channel],
+        Factor::DST_COLOR => dst[channel],
         Factor::SRC_ALPHA => SOURCE[3],
-        Factor::DST_ALPHA => stored[3],
+        Factor::DST_ALPHA => dst[3],
         Factor::CONSTANT_COLOR => CONSTANT[channel],
         Factor::CONSTANT_ALPHA => CONSTANT[3],
         _saturate if channel == 3 => 1.0,
-        _saturate => SOURCE[3].min(1.0 - stored[3]),
+        _saturate => SOURCE[3].min(1.0 - dst[3]),
     };
-    if is_complement { 1.0 - plain } else { plain }
+    if is_complement { 1.0 - base } else { base }
 }
 
-fn blend(op: BlendOp, [source_factor, stored_factor]: [Factor; 2], stored: [f32; 4], channel: usize) -> f32 {
-    let new = SOURCE[channel] * weight(source_factor, stored, channel);
-    let old = stored[channel] * weight(stored_factor, stored, channel);
+fn blend(op: BlendOp, [src_factor, dst_factor]: [Factor; 2], dst: [f32; 4], channel: usize) -> f32 {
+    let src_term = SOURCE[channel] * blend_factor(src_factor, dst, channel);
+    let dst_term = dst[channel] * blend_factor(dst_factor, dst, channel);
     let blended = match op {
-        BlendOp::ADD => new + old,
-        BlendOp::SUBTRACT => new - old,
-        BlendOp::REVERSE_SUBTRACT => old - new,
-        BlendOp::MIN => SOURCE[channel].min(stored[channel]),
-        _max => SOURCE[channel].max(stored[channel]),
+        BlendOp::ADD => src_term + dst_term,
+        BlendOp::SUBTRACT => src_term - dst_term,
+        BlendOp::REVERSE_SUBTRACT => dst_term - src_term,
+        BlendOp::MIN => SOURCE[channel].min(dst[channel]),
+        _max => SOURCE[channel].max(dst[channel]),
     };
     blended.clamp(0.0, 1.0)
 }
 
-/// Draws `SOURCE` over random texels, and returns those with what became of them.
+/// Draws `SOURCE` over random texels. Returns the texels before and after.
 fn draw_over_noise(gpu: &Gpu, format: vk::Format, edit: impl FnOnce(&mut PipelineBuilder)) -> [Vec<[u8; 4]>; 2] {
     let target = canvas(gpu, format);
     let before = Random(1).bytes(PIXELS * 4).as_chunks().0.to_vec();
     gpu.upload(&target, &before);
-    let pipeline = gpu.vertex_pipeline(&[&target]).with(edit);
+    let pipeline = gpu.colored_vertex_pipeline(&[&target]).with(edit);
     gpu.render(&Rendering::new(&[&target]).load(), |commands| {
-        _ = commands.draw_vertices(&pipeline, &cover(0.5, SOURCE))
+        _ = commands.draw_vertices(&pipeline, &full_screen_triangle(0.5, SOURCE))
     });
     [before, gpu.download(&target)]
 }
 
-/// Each of the fifteen factors takes each of the four places once.
-fn factors(op: BlendOp) {
+/// Uses each of the 15 single-source factors once as the source and the destination factor, for color and for alpha.
+fn blend_op(op: BlendOp) {
     let gpu = Gpu::new();
-    for turn in 0..15 {
-        let [color, alpha] = [[0, 4], [7, 9]].map(|pair| pair.map(|shift| Factor::from_raw((turn + shift) % 15)));
+    for rotation in 0..15 {
+        let [color, alpha] = [[0, 4], [7, 9]].map(|pair| pair.map(|shift| Factor::from_raw((rotation + shift) % 15)));
         let [before, after] = draw_over_noise(&gpu, RGBA8, |state| {
             state.color_blend.blend_constants = CONSTANT;
             state.blends[0] = (additive().color_blend_op(op).alpha_blend_op(op))
@@ -62,14 +65,13 @@ fn factors(op: BlendOp) {
                 .src_alpha_blend_factor(alpha[0])
                 .dst_alpha_blend_factor(alpha[1]);
         });
-        let expect =
-            |stored| [0, 1, 2, 3].map(|channel| blend(op, if channel < 3 { color } else { alpha }, stored, channel));
+        let expect = |dst| [0, 1, 2, 3].map(|channel| blend(op, if channel < 3 { color } else { alpha }, dst, channel));
         let expected: Vec<_> = before.into_iter().map(unorm).map(expect).collect();
         assert_close(&after.into_iter().map(unorm).collect::<Vec<_>>(), &expected, 2.0 / 255.0);
     }
 }
 
-cases!(factors {
+cases!(blend_op {
     add(BlendOp::ADD),
     subtract(BlendOp::SUBTRACT),
     reverse_subtract(BlendOp::REVERSE_SUBTRACT),
@@ -96,9 +98,9 @@ fn logic_operations() {
         let [before, after] = draw_over_noise(&gpu, RGBA8, |state| {
             state.color_blend = state.color_blend.logic_op_enable(true).logic_op(LogicOp::from_raw(table));
         });
-        // An operation's number is its truth table.
-        let expect = |stored: u32| {
-            let rows = [source & stored, source & !stored, !source & stored, !source & !stored];
+        // The four bits of a `VkLogicOp` value are its truth table.
+        let expect = |dst: u32| {
+            let rows = [source & dst, source & !dst, !source & dst, !source & !dst];
             (0..4).filter(|row| table >> row & 1 == 1).fold(0, |bits, row| bits | rows[row]).to_le_bytes()
         };
         assert_same(&after, &before.into_iter().map(u32::from_le_bytes).map(expect).collect::<Vec<_>>());
@@ -126,8 +128,8 @@ fn fragments_blend_in_the_order_of_their_primitives() {
     let over = additive()
         .dst_color_blend_factor(Factor::ONE_MINUS_SRC_ALPHA)
         .dst_alpha_blend_factor(Factor::ONE_MINUS_SRC_ALPHA);
-    let pipeline = gpu.vertex_pipeline(&[&target]).with(|state| state.blends = vec![over]);
-    let vertices: Vec<_> = colors.iter().flat_map(|color| cover(0.5, *color)).collect();
+    let pipeline = gpu.colored_vertex_pipeline(&[&target]).with(|state| state.blends = vec![over]);
+    let vertices: Vec<_> = colors.iter().flat_map(|color| full_screen_triangle(0.5, *color)).collect();
     gpu.render(&Rendering::new(&[&target]), |commands| _ = commands.draw_vertices(&pipeline, &vertices));
     let expected = colors.iter().fold([0.0; 4], |below, top| [0, 1, 2, 3].map(|c| top[c] + below[c] * (1.0 - top[3])));
     assert_close(&gpu.download(&target), &[expected; PIXELS], 1e-4);

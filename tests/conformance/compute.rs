@@ -1,4 +1,6 @@
-//! Workgroups, shared memory, atomics, subgroups and the ways to reach memory.
+//! Workgroups, shared memory, atomics, subgroup operations, device addresses, storage images and 8- and 16-bit storage.
+//!
+//! Expected values come from the same computation in Rust.
 
 use harness::*;
 
@@ -28,7 +30,7 @@ fn workgroups(statements: &str, expected: fn(u32) -> u32) {
 }
 
 cases!(workgroups {
-    identifiers("data[i] = gl_WorkGroupID.x * 1000 + local + gl_NumWorkGroups.x", |i| i / GROUP_SIZE * 1000 + i % GROUP_SIZE + GROUPS),
+    built_in_ids("data[i] = gl_WorkGroupID.x * 1000 + local + gl_NumWorkGroups.x", |i| i / GROUP_SIZE * 1000 + i % GROUP_SIZE + GROUPS),
     reversal("tile[local] = i; barrier(); data[i] = tile[191 - local]", |i| i - i % GROUP_SIZE + 191 - i % GROUP_SIZE),
     prefix_sum(
         "tile[local] = local;
@@ -40,27 +42,27 @@ cases!(workgroups {
     ),
     shared_atomics("tile[local] = 0; barrier(); atomicAdd(tile[local % 3], 2); barrier(); data[i] = tile[1]", |_| 128),
     histogram("atomicAdd(data[i * i % 7], 1)", |bin| (0..TOTAL).filter(|i| i * i % 7 == bin).count() as u32),
-    atomic_extremes("atomicMax(data[0], i); atomicOr(data[1], 1 << i % 9)", |i| [TOTAL - 1, 511, 0][i.min(2) as usize]),
-    one_exchange_wins("if (atomicCompSwap(data[0], 0, 1) == 0) atomicAdd(data[1], 1)", |i| (i < 2).into()),
+    atomic_max_and_or("atomicMax(data[0], i); atomicOr(data[1], 1 << i % 9)", |i| [TOTAL - 1, 511, 0][i.min(2) as usize]),
+    one_compare_exchange_wins("if (atomicCompSwap(data[0], 0, 1) == 0) atomicAdd(data[1], 1)", |i| (i < 2).into()),
 });
 
 #[test]
-fn atomic_tickets_are_all_different() {
-    let mut tickets = run(&Gpu::new(), "if (i > 0) data[i] = atomicAdd(data[0], 1)");
-    tickets.sort_unstable();
-    assert_same(&tickets, &(0..TOTAL).collect::<Vec<_>>());
+fn atomic_add_returns_distinct_values() {
+    let mut returned = run(&Gpu::new(), "if (i > 0) data[i] = atomicAdd(data[0], 1)");
+    returned.sort_unstable();
+    assert_same(&returned, &(0..TOTAL).collect::<Vec<_>>());
 }
 
-/// `expected` gets the invocation's place in its subgroup, and the subgroup's size.
+/// `expected` gets `gl_SubgroupInvocationID` and the subgroup size.
 fn subgroups(expression: &str, expected: fn(u32, u32) -> u32) {
     let gpu = Gpu::new();
     let size = gpu.properties2::<vk::PhysicalDeviceSubgroupProperties>().subgroup_size;
-    let found = run(
+    let actual = run(
         &gpu,
         &format!("uint lane = gl_SubgroupInvocationID; if (lane != 1) data[i] = lane << 16 | uint({expression})"),
     );
-    assert_eq!(found.iter().filter(|word| *word >> 16 == 2).count() as u32, TOTAL / size);
-    let written: Vec<_> = found.into_iter().filter(|word| *word != 0).collect();
+    assert_eq!(actual.iter().filter(|word| *word >> 16 == 2).count() as u32, TOTAL / size);
+    let written: Vec<_> = actual.into_iter().filter(|word| *word != 0).collect();
     assert_same(&written, &written.iter().map(|word| word & !0xffff | expected(word >> 16, size)).collect::<Vec<_>>());
 }
 
@@ -79,8 +81,8 @@ cases!(subgroups {
 fn specialization_sets_constants_and_the_group_size() {
     let gpu = Gpu::new();
     let data = gpu.buffer(&[0u32; 4]);
-    let set = gpu.set(&[Descriptor::storage(&data)]);
-    let layout = gpu.layout(&[&set]);
+    let set = gpu.descriptor_set(&[Descriptor::storage(&data)]);
+    let layout = gpu.pipeline_layout(&[&set]);
     let source = "layout(local_size_x_id = 0) in; layout(constant_id = 1) const uint SCALE = 1;
         layout(binding = 0) buffer Data { uint data[]; };
         void main() { data[gl_LocalInvocationIndex] = SCALE * 2 + gl_LocalInvocationIndex; }";
@@ -93,10 +95,10 @@ fn specialization_sets_constants_and_the_group_size() {
 }
 
 #[test]
-fn device_addresses_lead_through_a_list() {
+fn device_addresses_follow_a_linked_list() {
     let gpu = Gpu::new();
     let tail = gpu.buffer(&[0u64, 30]);
-    let head = gpu.buffer(&[gpu.address(&tail), 12]);
+    let head = gpu.buffer(&[gpu.device_address(&tail), 12]);
     let source = "#extension GL_EXT_buffer_reference : require
         layout(buffer_reference) buffer Node;
         layout(buffer_reference) buffer Node { Node next; uint value; };
@@ -107,7 +109,7 @@ fn device_addresses_lead_through_a_list() {
 }
 
 #[test]
-fn storage_images_take_stores_and_atomics() {
+fn storage_image_stores_and_atomics() {
     let gpu = Gpu::new();
     let image = canvas(&gpu, vk::Format::R32_UINT);
     let source = "layout(local_size_x = 32) in; layout(binding = 0, r32ui) uniform uimage2D image;
@@ -117,21 +119,22 @@ fn storage_images_take_stores_and_atomics() {
             imageAtomicAdd(image, at, at.y);
         }";
     gpu.compute(source, &[Descriptor::image(vk::DescriptorType::STORAGE_IMAGE, &image)], SIZE);
-    assert_same(&gpu.download(&image), &by_pixel(|x, y| x * SIZE + y));
+    assert_same(&gpu.download(&image), &per_pixel(|x, y| x * SIZE + y));
 }
 
-/// Copies narrow units from `source[from]` to `target[to]`, in workgroups of 8 by 8, and leaves the rest at 0.
-fn narrow_copy(unit: &str, from: &str, to: &str, index: fn(usize) -> (usize, usize)) {
-    const UNITS: usize = 1024;
+/// Copies 8- or 16-bit elements from `source[from]` to `target[to]`, in 8x8 workgroups. `index` gives the same two
+/// indices in Rust. The other elements must stay 0.
+fn narrow_copy(element_type: &str, from: &str, to: &str, index: fn(usize) -> (usize, usize)) {
+    const ELEMENTS: usize = 1024;
     let gpu = Gpu::new();
-    let size = if unit == "uint8_t" { 1 } else { 2 };
-    let bytes: Vec<u8> = (0..UNITS * size).map(|byte| (byte * 7 % 251 + 1) as u8).collect();
+    let size = if element_type == "uint8_t" { 1 } else { 2 };
+    let bytes: Vec<u8> = (0..ELEMENTS * size).map(|byte| (byte * 7 % 251 + 1) as u8).collect();
     let source = gpu.buffer(&bytes);
     let target = gpu.buffer(&vec![0u8; bytes.len()]);
     let shader = format!(
         "#extension GL_EXT_shader_explicit_arithmetic_types : require
         layout(local_size_x = 8, local_size_y = 8) in;
-        layout(binding = 0) buffer S {{ {unit} source[]; }}; layout(binding = 1) buffer T {{ {unit} target[]; }};
+        layout(binding = 0) buffer S {{ {element_type} source[]; }}; layout(binding = 1) buffer T {{ {element_type} target[]; }};
         void main() {{ uint i = gl_WorkGroupID.x * 64 + gl_LocalInvocationIndex; target[{to}] = source[{from}]; }}"
     );
     gpu.compute(shader, &[Descriptor::storage(&source), Descriptor::storage(&target)], 4);
@@ -143,10 +146,10 @@ fn narrow_copy(unit: &str, from: &str, to: &str, index: fn(usize) -> (usize, usi
 }
 
 cases!(narrow_copy {
-    bytes_in_a_row("uint8_t", "i + 3", "i + 1", |i| (i + 3, i + 1)),
+    consecutive_bytes("uint8_t", "i + 3", "i + 1", |i| (i + 3, i + 1)),
     bytes_up_to_the_end("uint8_t", "4 * i + 3", "i + 768", |i| (4 * i + 3, i + 768)),
     scattered_bytes("uint8_t", "i * i % 1021", "i * 3", |i| (i * i % 1021, i * 3)),
-    halves_of_pairs("uint16_t", "2 * i + 1", "i", |i| (2 * i + 1, i)),
-    rows_of_halves("uint16_t", "i / 8 * 20 + i % 8", "i / 8 * 9 + i % 8", |i| (i / 8 * 20 + i % 8, i / 8 * 9 + i % 8)),
-    one_half_for_each_row("uint16_t", "i / 8", "i", |i| (i / 8, i)),
+    odd_16_bit_elements("uint16_t", "2 * i + 1", "i", |i| (2 * i + 1, i)),
+    strided_rows_of_16_bit_elements("uint16_t", "i / 8 * 20 + i % 8", "i / 8 * 9 + i % 8", |i| (i / 8 * 20 + i % 8, i / 8 * 9 + i % 8)),
+    one_16_bit_element_per_row("uint16_t", "i / 8", "i", |i| (i / 8, i)),
 });

@@ -1,27 +1,29 @@
-//! The depth and stencil tests, and what they write.
+//! The depth, depth bounds and stencil tests, and the values that they write.
+//!
+//! Expected values come from the specification's compare and stencil operations, written in Rust.
 
 use harness::vk::{CompareOp, Format, StencilOp};
 use harness::*;
 
 use crate::support::*;
 
-fn comparisons(format: Format) {
+fn depth_compare_ops(format: Format) {
     let gpu = Gpu::new();
     let color = canvas(&gpu, RGBA8);
     let depth = canvas(&gpu, format);
     let stripes = "void main() { gl_FragDepth = 0.25 * (1 + int(gl_FragCoord.x) % 3); }";
     let prepare = gpu.pipeline(FULL_SCREEN, stripes).targets(&[&color, &depth]).depth_test(CompareOp::ALWAYS);
     let prepare = prepare.with(|state| state.blends[0].color_write_mask = Default::default()).build();
-    for op in every_compare_op() {
-        let pipeline = gpu.vertex_pipeline(&[&color, &depth]).depth_test(op);
+    for op in all_compare_ops() {
+        let pipeline = gpu.colored_vertex_pipeline(&[&color, &depth]).depth_test(op);
         gpu.render(&Rendering::new(&[&color, &depth]), |commands| {
-            commands.bind(&prepare).draw(3).draw_vertices(&pipeline, &cover(0.5, [1.0; 4]));
+            commands.bind(&prepare).draw(3).draw_vertices(&pipeline, &full_screen_triangle(0.5, [1.0; 4]));
         });
-        assert_same(&coverage(&gpu, &color), &by_pixel(|x, _| compare(op, 2, 1 + x % 3)));
+        assert_same(&coverage(&gpu, &color), &per_pixel(|x, _| compare(op, 2, 1 + x % 3)));
     }
 }
 
-cases!(comparisons {
+cases!(depth_compare_ops {
     d16(Format::D16_UNORM),
     d24_s8(Format::D24_UNORM_S8_UINT),
     d32(Format::D32_SFLOAT),
@@ -34,24 +36,24 @@ fn stored_depth(fragment: &str, edit: fn(&mut PipelineBuilder), expected: fn(u32
     let pipeline =
         gpu.pipeline(FULL_SCREEN, fragment).targets(&[&depth]).depth_test(CompareOp::LESS).with(edit).build();
     gpu.render(&Rendering::new(&[&depth]), |commands| _ = commands.bind(&pipeline).draw(3));
-    assert_each(&gpu.download::<f32>(&depth), &by_pixel(|x, _| expected(x)), |a, b| (a - b).abs() < 1e-6);
+    assert_each(&gpu.download::<f32>(&depth), &per_pixel(|x, _| expected(x)), |a, b| (a - b).abs() < 1e-6);
 }
 
-const NOTHING: &str = "void main() {}";
+const EMPTY_SHADER: &str = "void main() {}";
 
 cases!(stored_depth {
-    written(NOTHING, |_| {}, |_| 0.5),
-    writes_off(NOTHING, |state| state.depth_stencil.depth_write_enable = vk::FALSE, |_| 1.0),
-    test_off(NOTHING, |state| state.depth_stencil.depth_test_enable = vk::FALSE, |_| 1.0),
-    depth_range(NOTHING, |state| state.viewports[0] = state.viewports[0].min_depth(0.5).max_depth(0.25), |_| 0.375),
+    written(EMPTY_SHADER, |_| {}, |_| 0.5),
+    writes_off(EMPTY_SHADER, |state| state.depth_stencil.depth_write_enable = vk::FALSE, |_| 1.0),
+    test_off(EMPTY_SHADER, |state| state.depth_stencil.depth_test_enable = vk::FALSE, |_| 1.0),
+    depth_range(EMPTY_SHADER, |state| state.viewports[0] = state.viewports[0].min_depth(0.5).max_depth(0.25), |_| 0.375),
     // At 0.5, one unit of bias is 2^-24.
     bias(
-        NOTHING,
+        EMPTY_SHADER,
         |state| state.rasterization = state.rasterization.depth_bias_enable(true).depth_bias_constant_factor(4096.0),
         |_| 0.5 + 1.0 / 4096.0
     ),
     outside_the_bounds(
-        NOTHING,
+        EMPTY_SHADER,
         |state| state.depth_stencil = state.depth_stencil.depth_bounds_test_enable(true).max_depth_bounds(0.75),
         |_| 1.0
     ),
@@ -70,12 +72,12 @@ fn stencil(op: StencilOp, apply: fn(u8) -> u8) {
     let mut region = target.region(0);
     region.image_subresource.aspect_mask = vk::ImageAspectFlags::STENCIL;
     let before: Vec<_> = (0..PIXELS).map(|index| index as u8).collect();
-    for compare_op in every_compare_op() {
+    for compare_op in all_compare_ops() {
         gpu.upload_region(&target, region, &before);
         let [reference, compare_mask, write_mask] = [REFERENCE, COMPARE_MASK, WRITE_MASK].map(u32::from);
         let face = vk::StencilOpState { compare_op, reference, compare_mask, write_mask, ..Default::default() };
         let face = face.pass_op(op).fail_op(StencilOp::INVERT);
-        let pipeline = gpu.pipeline(FULL_SCREEN, NOTHING).targets(&[&target]);
+        let pipeline = gpu.pipeline(FULL_SCREEN, EMPTY_SHADER).targets(&[&target]);
         let pipeline = pipeline
             .with(|state| state.depth_stencil = state.depth_stencil.stencil_test_enable(true).back(face))
             .build();
@@ -98,21 +100,21 @@ cases!(stencil {
     decrement_and_wrap(StencilOp::DECREMENT_AND_WRAP, |old| old.wrapping_sub(1)),
 });
 
-/// A pipeline with no depth attachment holds no depth state, and so replaces none.
+/// A pipeline with no depth attachment has no depth state, so binding it does not invalidate the dynamic one.
 #[test]
-fn a_dynamic_compare_op_outlasts_a_pipeline_without_depth() {
+fn a_dynamic_compare_op_survives_binding_a_pipeline_without_depth() {
     let gpu = Gpu::new();
     let color = canvas(&gpu, RGBA8);
     let depth = canvas(&gpu, Format::D32_SFLOAT);
-    gpu.upload(&depth, &by_pixel(|x, _| 0.25 * (1 + x % 3) as f32));
+    gpu.upload(&depth, &per_pixel(|x, _| 0.25 * (1 + x % 3) as f32));
     let without_depth = gpu.pipeline(FULL_SCREEN, "void main() { discard; }").targets(&[&color]).build();
-    let with_depth = gpu.vertex_pipeline(&[&color, &depth]).depth_test(CompareOp::NEVER);
+    let with_depth = gpu.colored_vertex_pipeline(&[&color, &depth]).depth_test(CompareOp::NEVER);
     let with_depth = with_depth.dynamic(&[vk::DynamicState::DEPTH_COMPARE_OP]);
     gpu.run(|commands| {
         unsafe { gpu.cmd_set_depth_compare_op(commands.handle, CompareOp::LESS) };
         commands.begin_rendering(&Rendering::new(&[&color])).bind(&without_depth).draw(3).end_rendering().barrier();
         commands.begin_rendering(&Rendering::new(&[&color, &depth]).load());
-        commands.draw_vertices(&with_depth, &cover(0.5, [1.0; 4])).end_rendering();
+        commands.draw_vertices(&with_depth, &full_screen_triangle(0.5, [1.0; 4])).end_rendering();
     });
-    assert_same(&coverage(&gpu, &color), &by_pixel(|x, _| x % 3 == 2));
+    assert_same(&coverage(&gpu, &color), &per_pixel(|x, _| x % 3 == 2));
 }

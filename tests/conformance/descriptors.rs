@@ -1,24 +1,32 @@
-//! How a shader finds its resources, and how blocks are laid out in them.
+//! Descriptor types, block layouts, dynamic offsets, descriptor indexing and robust buffer access.
+//!
+//! Expected offsets are worked out from the std140, std430 and scalar layout rules.
 
 use harness::vk::DescriptorType as Type;
 use harness::*;
 
-fn counting(gpu: &Gpu) -> Buffer {
+fn counting_buffer(gpu: &Gpu) -> Buffer {
     gpu.buffer(&(0..256u32).collect::<Vec<_>>())
 }
 
-/// Reads `expression` from a declaration at binding 1, whose buffer holds the number of each word.
-fn word_numbers(declaration: &str, describe: fn(&Gpu, &Buffer) -> Descriptor, expression: &str, expected: [u32; 4]) {
+/// Evaluates `expression` over a declaration at binding 1. Each word of the buffer holds its own index, so a value that
+/// is read is its offset in words. `v.x` is 2, which the compiler cannot know.
+fn word_offsets(
+    declaration: &str,
+    make_descriptor: fn(&Gpu, &Buffer) -> Descriptor,
+    expression: &str,
+    expected: [u32; 4],
+) {
     let gpu = Gpu::new();
     let declarations = format!("#extension GL_EXT_scalar_block_layout : require\n{declaration};");
-    let source = [describe(&gpu, &counting(&gpu))];
+    let source = [make_descriptor(&gpu, &counting_buffer(&gpu))];
     assert_eq!(
-        gpu.map("uvec4", &declarations, &format!("result = uvec4({expression})"), &source, &[[2u32; 4]]),
+        gpu.eval_glsl("uvec4", &declarations, &format!("result = uvec4({expression})"), &source, &[[2u32; 4]]),
         [expected]
     );
 }
 
-cases!(word_numbers {
+cases!(word_offsets {
     std140(
         "layout(binding = 1, std140) uniform B { uint a; uvec3 b; uint c[3]; uvec2 d; }",
         |_, buffer| Descriptor::uniform(buffer),
@@ -52,14 +60,14 @@ cases!(word_numbers {
 });
 
 #[test]
-fn dynamic_offsets_and_push_constants_are_taken_when_recorded() {
+fn dynamic_offsets_and_push_constants_are_captured_at_record_time() {
     let gpu = Gpu::new();
     let data = gpu.buffer(&[0u32; 128]);
     let window = vk::DescriptorBufferInfo { buffer: data.handle, offset: 0, range: 4 };
-    let set = gpu.set(&[Descriptor::Buffer(Type::STORAGE_BUFFER_DYNAMIC, window)]);
-    let layout = gpu.layout(&[&set]);
-    let source = "layout(push_constant) uniform P { uint given; }; layout(binding = 0) buffer B { uint stored; };
-        void main() { stored = given; }";
+    let set = gpu.descriptor_set(&[Descriptor::Buffer(Type::STORAGE_BUFFER_DYNAMIC, window)]);
+    let layout = gpu.pipeline_layout(&[&set]);
+    let source = "layout(push_constant) uniform P { uint pushed; }; layout(binding = 0) buffer B { uint stored; };
+        void main() { stored = pushed; }";
     let pipeline = gpu.compute_pipeline(source, &layout);
     gpu.run(|commands| {
         for (offset, value) in [(256, 11u32), (0, 22)] {
@@ -73,7 +81,7 @@ fn dynamic_offsets_and_push_constants_are_taken_when_recorded() {
                     &[offset],
                 )
             };
-            commands.bind(&pipeline).push(layout.handle, &[value]).dispatch(1, 1, 1);
+            commands.bind(&pipeline).push_constants(layout.handle, &[value]).dispatch(1, 1, 1);
         }
     });
     let words = data.read::<u32>();
@@ -81,20 +89,22 @@ fn dynamic_offsets_and_push_constants_are_taken_when_recorded() {
 }
 
 #[test]
-fn neighbours_index_different_descriptors_written_after_binding() {
+fn nonuniform_indexing_of_update_after_bind_descriptors() {
     let gpu = Gpu::new();
     let buffers = [(); 3].map(|()| gpu.buffer(&[0u32]));
     let binding = Descriptor::storage(&buffers[0]).binding(0).descriptor_count(4);
     let flags = vk::DescriptorBindingFlags::UPDATE_AFTER_BIND | vk::DescriptorBindingFlags::PARTIALLY_BOUND;
     let set = gpu.unwritten_set(&[binding], &[flags]);
-    let layout = gpu.layout(&[&set]);
+    let layout = gpu.pipeline_layout(&[&set]);
     let source = "#extension GL_EXT_nonuniform_qualifier : require
         layout(local_size_x = 10) in; layout(binding = 0) buffer B { uint sum; } buffers[];
         void main() { atomicAdd(buffers[nonuniformEXT(gl_LocalInvocationIndex % 3)].sum, gl_LocalInvocationIndex); }";
     let pipeline = gpu.compute_pipeline(source, &layout);
     gpu.run(|commands| {
         commands.bind(&pipeline).bind_sets(&layout, &[&set]).dispatch(1, 1, 1);
-        (0..).zip(&buffers).for_each(|(element, buffer)| gpu.write(&set, 0, element, Descriptor::storage(buffer)));
+        (0..)
+            .zip(&buffers)
+            .for_each(|(element, buffer)| gpu.write_descriptor(&set, 0, element, Descriptor::storage(buffer)));
     });
     assert_eq!(buffers.map(|buffer| buffer.read::<u32>()[0]), [18, 12, 15]);
 }
@@ -106,20 +116,20 @@ fn robust_access_reads_zeros_and_drops_writes() {
         features.robustness2.robust_buffer_access2 = vk::TRUE;
     };
     let gpu = Gpu::builder().features(robust).build();
-    let buffer = counting(&gpu);
+    let buffer = counting_buffer(&gpu);
     let half = [Descriptor::Buffer(
         Type::STORAGE_BUFFER,
         vk::DescriptorBufferInfo { buffer: buffer.handle, offset: 0, range: 512 },
     )];
     let statements = "result = uvec4(words[v.x], words[v.y], words[v.z], 0); words[v.w] = 0";
-    let found = gpu.map(
+    let actual = gpu.eval_glsl(
         "uvec4",
         "layout(binding = 1) buffer B { uint words[]; };",
         statements,
         &half,
         &[[127u32, 128, 1 << 20, 200]],
     );
-    assert_eq!((found[0], buffer.read::<u32>()[200]), ([127, 0, 0, 0], 200));
+    assert_eq!((actual[0], buffer.read::<u32>()[200]), ([127, 0, 0, 0], 200));
 }
 
 #[test]
@@ -129,7 +139,7 @@ fn a_variable_pointer_may_choose_a_whole_array_of_buffers() {
     let array = |number| Descriptor::storage(&buffers[0]).binding(number).descriptor_count(2);
     let set = gpu.unwritten_set(&[array(0), array(1)], &[]);
     for (buffer, index) in buffers.iter().zip(0..) {
-        gpu.write(&set, index / 2, index % 2, Descriptor::storage(buffer));
+        gpu.write_descriptor(&set, index / 2, index % 2, Descriptor::storage(buffer));
     }
     // Invocation i copies the first word of element 1 of array i to the second word of its element 0.
     let shader = assemble(
@@ -147,11 +157,11 @@ fn a_variable_pointer_may_choose_a_whole_array_of_buffers() {
         %first = OpVariable %ToBlocks StorageBuffer %second = OpVariable %ToBlocks StorageBuffer
         %main = OpFunction %void None %Main %start = OpLabel
         %i = OpLoad %uint %index %is_first = OpIEqual %bool %i %zero
-        %chosen = OpSelect %ToBlocks %is_first %first %second
-        %from = OpAccessChain %ToWord %chosen %one %zero %to = OpAccessChain %ToWord %chosen %zero %one
+        %selected = OpSelect %ToBlocks %is_first %first %second
+        %from = OpAccessChain %ToWord %selected %one %zero %to = OpAccessChain %ToWord %selected %zero %one
         %word = OpLoad %uint %from OpStore %to %word OpReturn OpFunctionEnd"#,
     );
-    let layout = gpu.layout(&[&set]);
+    let layout = gpu.pipeline_layout(&[&set]);
     let pipeline = gpu.compute_pipeline(shader, &layout);
     gpu.run(|commands| _ = commands.bind(&pipeline).bind_sets(&layout, &[&set]).dispatch(1, 1, 1));
     assert_eq!(buffers.each_ref().map(|buffer| buffer.read::<u32>()[1]), [11, 0, 21, 0]);

@@ -1,4 +1,6 @@
-//! Which vertices each kind of draw command runs.
+//! The vertex and instance indices that each draw command produces.
+//!
+//! Each vertex is plotted as a point, so the expected image follows directly from the command's parameters.
 
 use harness::vk::IndexType;
 use harness::*;
@@ -11,15 +13,15 @@ const PLOT: &str = "void main() {
     gl_PointSize = 1;
 }";
 
-fn plotted(record: fn(&Gpu, &Commands), vertices: &[u32], instances: &[u32]) {
+fn vertex_and_instance_indices(record: fn(&Gpu, &CommandBuffer), vertices: &[u32], instances: &[u32]) {
     let gpu = Gpu::new();
     let target = canvas(&gpu, RGBA8);
     let pipeline = gpu.pipeline(PLOT, WHITE).targets(&[&target]).topology(vk::PrimitiveTopology::POINT_LIST).build();
     gpu.render(&Rendering::new(&[&target]), |commands| record(&gpu, commands.bind(&pipeline)));
-    assert_same(&coverage(&gpu, &target), &by_pixel(|x, y| vertices.contains(&x) && instances.contains(&y)));
+    assert_same(&coverage(&gpu, &target), &per_pixel(|x, y| vertices.contains(&x) && instances.contains(&y)));
 }
 
-cases!(plotted {
+cases!(vertex_and_instance_indices {
     direct(|gpu, commands| unsafe { gpu.cmd_draw(commands.handle, 3, 2, 5, 7) }, &[5, 6, 7], &[7, 8]),
     no_instances(|_, commands| _ = commands.draw_instances(3, 0), &[], &[]),
     indices_of_8_bits(|gpu, commands| _ = commands.bind_indices(&gpu.buffer(&[9u8, 2, 30]), IndexType::UINT8_EXT).draw_indexed(3), &[2, 9, 30], &[0]),
@@ -52,15 +54,15 @@ cases!(plotted {
 fn primitive_restart_ends_a_strip() {
     let gpu = Gpu::new();
     let target = canvas(&gpu, RGBA8);
-    let vertices = [0.0, 8.0, 20.0, 32.0].map(|x| [at([x, 0.0]), at([x, 32.0])]);
+    let vertices = [0.0, 8.0, 20.0, 32.0].map(|x| [vertex_at([x, 0.0]), vertex_at([x, 32.0])]);
     let indices = [0u16, 1, 2, 3, u16::MAX, 4, 5, 6, 7];
-    let pipeline = gpu.vertex_pipeline(&[&target]).topology(vk::PrimitiveTopology::TRIANGLE_STRIP);
+    let pipeline = gpu.colored_vertex_pipeline(&[&target]).topology(vk::PrimitiveTopology::TRIANGLE_STRIP);
     let pipeline = pipeline.with(|state| state.input_assembly.primitive_restart_enable = vk::TRUE).build();
     gpu.render(&Rendering::new(&[&target]), |commands| {
         commands.bind(&pipeline).bind_vertices(&[&gpu.buffer(&vertices)]);
         commands.bind_indices(&gpu.buffer(&indices), IndexType::UINT16).draw_indexed(9);
     });
-    assert_same(&coverage(&gpu, &target), &by_pixel(|x, _| !(8..20).contains(&x)));
+    assert_same(&coverage(&gpu, &target), &per_pixel(|x, _| !(8..20).contains(&x)));
 }
 
 #[test]
@@ -76,7 +78,7 @@ fn an_attribute_advances_by_instance() {
     gpu.render(&Rendering::new(&[&target]), |commands| {
         commands.bind(&pipeline.build()).bind_vertices(&[&gpu.buffer(&rows)]).draw_instances(5, 3);
     });
-    assert_same(&coverage(&gpu, &target), &by_pixel(|x, y| x < 5 && rows.contains(&y)));
+    assert_same(&coverage(&gpu, &target), &per_pixel(|x, y| x < 5 && rows.contains(&y)));
 }
 
 #[test]
@@ -97,5 +99,5 @@ fn dynamic_state_changes_between_draws() {
             commands.draw(3);
         }
     });
-    assert_same(&coverage(&gpu, &target), &by_pixel(|x, y| x < y && !culled.contains(&y)));
+    assert_same(&coverage(&gpu, &target), &per_pixel(|x, y| x < y && !culled.contains(&y)));
 }

@@ -1,14 +1,16 @@
-//! Each format, through each door: sampled, fetched as a vertex attribute, drawn to and cleared.
+//! Each format in four uses: sampled, fetched as a vertex attribute, rendered to and cleared.
+//!
+//! Expected values come from a decoder in this file, which knows only each format's bit layout and numeric format.
 
 use half::f16;
 use harness::vk::{Format as F, FormatFeatureFlags as Feature};
 use harness::*;
 
 use crate::support::*;
-use Number::*;
+use NumericFormat::*;
 
 #[derive(Clone, Copy, PartialEq)]
-enum Number {
+enum NumericFormat {
     Unorm,
     Snorm,
     Srgb,
@@ -17,16 +19,17 @@ enum Number {
     Float,
 }
 
-/// A texel, as its channels from the lowest bit up: `"b5 g6 r5"`.
-struct Texel {
-    number: Number,
+/// A format's numeric type and bit layout. The layout is written from the lowest bit up, as in `"b5 g6 r5"`.
+struct TexelLayout {
+    numeric: NumericFormat,
+    /// The RGBA index and the width in bits of each channel.
     channels: Vec<(usize, u32)>,
 }
 
-impl Texel {
-    fn new(number: Number, layout: &str) -> Self {
+impl TexelLayout {
+    fn new(numeric: NumericFormat, layout: &str) -> Self {
         let channel = |word: &str| ("rgba".find(&word[..1]).unwrap(), word[1..].parse().unwrap());
-        Self { number, channels: layout.split(' ').map(channel).collect() }
+        Self { numeric, channels: layout.split(' ').map(channel).collect() }
     }
 
     fn bytes(&self) -> usize {
@@ -41,7 +44,7 @@ impl Texel {
             let raw = rest as u32 & max;
             let signed = (raw << (32 - bits)).cast_signed() >> (32 - bits);
             rest >>= bits;
-            color[channel] = match self.number {
+            color[channel] = match self.numeric {
                 Srgb if channel < 3 => srgb_to_linear(raw as f32 / max as f32),
                 Unorm | Srgb => raw as f32 / max as f32,
                 Snorm => (signed as f32 / (max / 2) as f32).max(-1.0),
@@ -49,7 +52,7 @@ impl Texel {
                 Sint => signed as f32,
                 Float if bits == 32 => f32::from_bits(raw),
                 Float if bits == 16 => f16::from_bits(raw as u16).into(),
-                // The short floats are halves without a sign and the last bits.
+                // A 10- or 11-bit float is a half float without its sign and its low mantissa bits.
                 Float => f16::from_bits((raw << (15 - bits)) as u16).into(),
             };
         }
@@ -57,11 +60,12 @@ impl Texel {
     }
 
     /// Random texels with no infinity, NaN or denormal, which a driver may change.
-    fn noise(&self) -> Vec<u8> {
+    fn random_texels(&self) -> Vec<u8> {
         let mut random = Random(3);
-        let ordinary = |value: &f32| self.number != Float || *value == 0.0 || (1e-4..1e30).contains(&value.abs());
+        let is_normal_or_zero =
+            |value: &f32| self.numeric != Float || *value == 0.0 || (1e-4..1e30).contains(&value.abs());
         let texels = std::iter::repeat_with(|| random.bytes(self.bytes()));
-        texels.filter(|texel| self.decode(texel).iter().all(ordinary)).take(PIXELS).flatten().collect()
+        texels.filter(|texel| self.decode(texel).iter().all(is_normal_or_zero)).take(PIXELS).flatten().collect()
     }
 
     fn decode_all(&self, bytes: &[u8]) -> Vec<[f32; 4]> {
@@ -70,7 +74,7 @@ impl Texel {
 
     /// What GLSL puts before `vec4` and `sampler2D`.
     fn prefix(&self) -> &str {
-        match self.number {
+        match self.numeric {
             Uint => "u",
             Sint => "i",
             _ => "",
@@ -78,15 +82,15 @@ impl Texel {
     }
 
     #[track_caller]
-    fn assert_close(&self, found: &[[f32; 4]], expected: &[[f32; 4]]) {
-        let tolerance = if self.number == Srgb { 0.004 } else { 1e-5 };
-        assert_each(found, expected, |a, b| {
+    fn assert_close(&self, actual: &[[f32; 4]], expected: &[[f32; 4]]) {
+        let tolerance = if self.numeric == Srgb { 0.004 } else { 1e-5 };
+        assert_each(actual, expected, |a, b| {
             a.iter().zip(b).all(|(a, b)| (a - b).abs() <= tolerance * b.abs().max(1.0))
         });
     }
 }
 
-fn fetch_shader(texel: &Texel, output: &str) -> String {
+fn fetch_shader(texel: &TexelLayout, output: &str) -> String {
     format!(
         "layout(binding = 0) uniform {}sampler2D source; layout(location = 0) out {output}vec4 color;
         void main() {{ color = {output}vec4(texelFetch(source, ivec2(gl_FragCoord.xy), 0)); }}",
@@ -94,30 +98,30 @@ fn fetch_shader(texel: &Texel, output: &str) -> String {
     )
 }
 
-fn every_door(format: F, number: Number, layout: &str) {
+fn sample_fetch_render_clear(format: F, numeric: NumericFormat, layout: &str) {
     let gpu = Gpu::new();
-    let texel = Texel::new(number, layout);
-    let bytes = texel.noise();
+    let texel = TexelLayout::new(numeric, layout);
+    let bytes = texel.random_texels();
     let expected = texel.decode_all(&bytes);
     let source = canvas(&gpu, format);
     let floats = canvas(&gpu, RGBA32F);
     gpu.upload(&source, &bytes);
     let sampled = [Descriptor::combined(&source, gpu.sampler(Default::default()))];
 
-    gpu.shade(&floats, fetch_shader(&texel, ""), &sampled);
+    gpu.draw_full_screen(&floats, fetch_shader(&texel, ""), &sampled);
     texel.assert_close(&gpu.download(&floats), &expected);
 
-    if gpu.format_properties(format).buffer_features.contains(Feature::VERTEX_BUFFER) && number != Srgb {
+    if gpu.format_properties(format).buffer_features.contains(Feature::VERTEX_BUFFER) && numeric != Srgb {
         fetch_as_vertices(&gpu, format, &texel, &bytes, &floats);
         texel.assert_close(&gpu.download(&floats), &expected);
     }
     if gpu.supports(format, Feature::COLOR_ATTACHMENT) {
         let copy = canvas(&gpu, format);
-        gpu.shade(&copy, fetch_shader(&texel, texel.prefix()), &sampled);
+        gpu.draw_full_screen(&copy, fetch_shader(&texel, texel.prefix()), &sampled);
         texel.assert_close(&texel.decode_all(&raw_bytes(&gpu, &copy, bytes.len())), &expected);
     }
 
-    let value = match number {
+    let value = match numeric {
         Uint => vk::ClearColorValue { uint32: expected[0].map(|value| value as u32) },
         Sint => vk::ClearColorValue { int32: expected[0].map(|value| value as i32) },
         _ => vk::ClearColorValue { float32: expected[0] },
@@ -128,18 +132,19 @@ fn every_door(format: F, number: Number, layout: &str) {
     texel.assert_close(&texel.decode_all(&raw_bytes(&gpu, &source, bytes.len())), &[expected[0]; PIXELS]);
 }
 
-/// Draws one point for each pixel, in the colour of its attribute.
-fn fetch_as_vertices(gpu: &Gpu, format: F, texel: &Texel, bytes: &[u8], target: &Image) {
+/// Draws one point for each pixel, in the color of its attribute.
+fn fetch_as_vertices(gpu: &Gpu, format: F, texel: &TexelLayout, bytes: &[u8], target: &Image) {
     let vertex = format!(
-        "layout(location = 0) in {}vec4 given; layout(location = 0) out vec4 tint;
+        "layout(location = 0) in {}vec4 vertex_color; layout(location = 0) out vec4 tint;
         void main() {{
             gl_Position = vec4((vec2(gl_VertexIndex % {SIZE}, gl_VertexIndex / {SIZE}) + 0.5) * 2 / {SIZE} - 1, 0, 1);
             gl_PointSize = 1;
-            tint = vec4(given);
+            tint = vec4(vertex_color);
         }}",
         texel.prefix()
     );
-    let pipeline = gpu.pipeline(vertex, PASS_COLOR).targets(&[target]).topology(vk::PrimitiveTopology::POINT_LIST);
+    let pipeline =
+        gpu.pipeline(vertex, COLOR_FRAGMENT_SHADER).targets(&[target]).topology(vk::PrimitiveTopology::POINT_LIST);
     let pipeline = pipeline.attribute(format, texel.bytes() as u32).build();
     let vertices = gpu.buffer(bytes);
     gpu.render(&Rendering::new(&[target]), |commands| {
@@ -152,7 +157,7 @@ fn raw_bytes(gpu: &Gpu, image: &Image, length: usize) -> Vec<u8> {
     gpu.download::<[u8; 16]>(image).as_flattened()[..length].to_vec()
 }
 
-cases!(every_door {
+cases!(sample_fetch_render_clear {
     r8_unorm(F::R8_UNORM, Unorm, "r8"),
     r8_snorm(F::R8_SNORM, Snorm, "r8"),
     r8_uint(F::R8_UINT, Uint, "r8"),

@@ -1,4 +1,6 @@
-//! Task and mesh shaders.
+//! Task and mesh shaders: workgroup order, per-primitive outputs, culling and the task payload.
+//!
+//! Each mesh workgroup draws one square with a number, so the expected image follows from the workgroup counts.
 
 use harness::vk::ShaderStageFlags as Stage;
 use harness::*;
@@ -21,16 +23,16 @@ const SHOW_NUMBER: &str = "#extension GL_EXT_mesh_shader : require
     void main() { color = vec4(number); }";
 
 /// Draws `groups`, and returns the number at each pixel; `None` if the driver has no mesh shaders.
-fn numbers(task: Option<&str>, mesh: &str, [x, y, z]: [u32; 3]) -> Option<Vec<f32>> {
+fn draw_numbers(task: Option<&str>, mesh: &str, [x, y, z]: [u32; 3]) -> Option<Vec<f32>> {
     let gpu = Gpu::new();
     gpu.has_extension(ash::ext::mesh_shader::NAME).then_some(())?;
     let target = canvas(&gpu, RGBA32F);
     let pipeline = task.into_iter().fold(gpu.shaderless_pipeline(), |with, task| with.stage(Stage::TASK_EXT, task));
     let pipeline = pipeline.stage(Stage::MESH_EXT, format!("{SQUARES} {mesh}")).stage(Stage::FRAGMENT, SHOW_NUMBER);
     let pipeline = pipeline.targets(&[&target]).build();
-    let meshes = ash::ext::mesh_shader::Device::new(&gpu.instance, &gpu);
+    let mesh_fns = ash::ext::mesh_shader::Device::new(&gpu.instance, &gpu);
     gpu.render(&Rendering::new(&[&target]), |commands| unsafe {
-        meshes.cmd_draw_mesh_tasks(commands.bind(&pipeline).handle, x, y, z)
+        mesh_fns.cmd_draw_mesh_tasks(commands.bind(&pipeline).handle, x, y, z)
     });
     Some(gpu.download::<[f32; 4]>(&target).iter().map(|pixel| pixel[0]).collect())
 }
@@ -44,12 +46,12 @@ fn workgroups_draw_in_order_and_cull_their_primitives() {
             gl_MeshPrimitivesEXT[i].gl_CullPrimitiveEXT = gl_WorkGroupID.y == 2;
         }
     }";
-    let Some(found) = numbers(None, mesh, [8, 5, 3]) else { return };
-    assert_same(&found, &by_pixel(|x, y| if y / 4 == 2 || y / 4 >= 5 { 0.0 } else { (201 + x / 4) as f32 }));
+    let Some(actual) = draw_numbers(None, mesh, [8, 5, 3]) else { return };
+    assert_same(&actual, &per_pixel(|x, y| if y / 4 == 2 || y / 4 >= 5 { 0.0 } else { (201 + x / 4) as f32 }));
 }
 
 #[test]
-fn a_task_shader_launches_meshes_with_its_payload() {
+fn a_task_shader_launches_mesh_workgroups_with_its_payload() {
     const PAYLOAD: &str = "struct Row { uint index; uint sum; }; taskPayloadSharedEXT Row row;";
     let task = format!(
         "#extension GL_EXT_mesh_shader : require
@@ -68,6 +70,6 @@ fn a_task_shader_launches_meshes_with_its_payload() {
             number[0] = number[1] = row.sum + gl_NumWorkGroups.x;
         }}"
     );
-    let Some(found) = numbers(Some(&task), &mesh, [8, 1, 1]) else { return };
-    assert_same(&found, &by_pixel(|x, y| if x / 4 < y / 4 { (4950 + y / 4) as f32 } else { 0.0 }));
+    let Some(actual) = draw_numbers(Some(&task), &mesh, [8, 1, 1]) else { return };
+    assert_same(&actual, &per_pixel(|x, y| if x / 4 < y / 4 { (4950 + y / 4) as f32 } else { 0.0 }));
 }

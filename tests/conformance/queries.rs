@@ -1,4 +1,4 @@
-//! Occlusion, statistics and timestamp queries.
+//! Occlusion, pipeline statistics and timestamp queries. Expected counts follow from the geometry that is drawn.
 
 use harness::vk::{QueryPipelineStatisticFlags as Statistic, QueryPoolCreateInfo as Pool, QueryResultFlags, QueryType};
 use harness::*;
@@ -12,8 +12,9 @@ fn results<const N: usize>(gpu: &Gpu, pool: vk::QueryPool, query: u32) -> [u64; 
     values[0]
 }
 
-/// Two layers over the canvas; the second is hidden, and the first keeps ten columns.
-fn measure<const N: usize>(info: Pool, flags: vk::QueryControlFlags, samples: u32) -> [u64; N] {
+/// Queries a draw of two full-screen triangles. Ten columns of the first survive `discard`; the second fails the depth
+/// test.
+fn query_draw<const N: usize>(info: Pool, flags: vk::QueryControlFlags, samples: u32) -> [u64; N] {
     let gpu = Gpu::new();
     let depth = gpu.image(vk::Format::D32_SFLOAT, SIZE, SIZE).samples(samples).build();
     let pool = gpu.query_pool(info.query_count(1));
@@ -27,7 +28,7 @@ fn measure<const N: usize>(info: Pool, flags: vk::QueryControlFlags, samples: u3
 }
 
 fn occlusion(samples: u32) {
-    let passed = measure(Pool::default().query_type(QueryType::OCCLUSION), vk::QueryControlFlags::PRECISE, samples);
+    let passed = query_draw(Pool::default().query_type(QueryType::OCCLUSION), vk::QueryControlFlags::PRECISE, samples);
     assert_eq!(passed, [u64::from(10 * SIZE * samples)]);
 }
 
@@ -38,11 +39,11 @@ fn statistics_count_vertices_and_primitives() {
     let counted =
         Statistic::INPUT_ASSEMBLY_VERTICES | Statistic::INPUT_ASSEMBLY_PRIMITIVES | Statistic::CLIPPING_INVOCATIONS;
     let pool = Pool::default().query_type(QueryType::PIPELINE_STATISTICS).pipeline_statistics(counted);
-    assert_eq!(measure(pool, Default::default(), 1), [6, 2, 2]);
+    assert_eq!(query_draw(pool, Default::default(), 1), [6, 2, 2]);
 }
 
 #[test]
-fn timestamps_do_not_go_back_and_unwritten_ones_are_not_ready() {
+fn timestamps_are_monotonic_and_unwritten_ones_are_not_ready() {
     let gpu = Gpu::new();
     let pool = gpu.query_pool(Pool::default().query_type(QueryType::TIMESTAMP).query_count(3));
     for query in 0..2 {

@@ -1,32 +1,35 @@
-//! Which pixels a primitive covers, and what is interpolated there.
+//! Coverage, culling, clipping and interpolation.
+//!
+//! Expected coverage comes from integer edge functions with the top-left fill rule, and expected attributes from
+//! barycentric coordinates.
 
 use harness::*;
 
 use crate::support::*;
 
-/// Positions are whole sixteenths of a pixel, which every driver can hold exactly.
-const GRID: i64 = 16;
+/// Positions are multiples of 1/16 pixel: Vulkan guarantees 4 bits of sub-pixel precision.
+const SUBPIXELS: i64 = 16;
 
 type Point = [i64; 2];
 
 fn vertex(point: Point) -> Vertex {
-    at(point.map(|steps| steps as f32 / GRID as f32))
+    vertex_at(point.map(|steps| steps as f32 / SUBPIXELS as f32))
 }
 
-/// Positive when `a`, `b`, `c` run clockwise on the screen.
+/// The edge function: twice the signed area of the triangle. Positive when `a`, `b`, `c` run clockwise on the screen.
 fn twice_area(a: Point, b: Point, c: Point) -> i64 {
     (b[0] - a[0]) * (c[1] - a[1]) - (b[1] - a[1]) * (c[0] - a[0])
 }
 
-/// The top-left rule, in integers.
+/// Whether the triangle covers the center of pixel (x, y), by the top-left rule.
 fn covers([a, mut b, mut c]: [Point; 3], x: u32, y: u32) -> bool {
     if twice_area(a, b, c) < 0 {
-        (b, c) = (c, b);
+        std::mem::swap(&mut b, &mut c);
     }
-    let centre = [x, y].map(|pixel| i64::from(pixel) * GRID + GRID / 2);
+    let center = [x, y].map(|pixel| i64::from(pixel) * SUBPIXELS + SUBPIXELS / 2);
     let inside = |from: Point, to: Point| {
         let top_or_left = to[1] < from[1] || to[1] == from[1] && to[0] > from[0];
-        twice_area(from, to, centre) + i64::from(top_or_left) > 0
+        twice_area(from, to, center) + i64::from(top_or_left) > 0
     };
     twice_area(a, b, c) != 0 && inside(a, b) && inside(b, c) && inside(c, a)
 }
@@ -35,34 +38,34 @@ fn covers([a, mut b, mut c]: [Point; 3], x: u32, y: u32) -> bool {
 fn random_points(count: usize, step: i64) -> Vec<Point> {
     let mut random = Random(step as u64);
     (0..count)
-        .map(|_| [(); 2].map(|()| i64::from(random.below((i64::from(SIZE) * GRID / step) as u32)) * step))
+        .map(|_| [(); 2].map(|()| i64::from(random.below((i64::from(SIZE) * SUBPIXELS / step) as u32)) * step))
         .collect()
 }
 
-/// Draws `points` and compares the number of hits on each pixel with that of `triangles`.
-fn assert_hits(points: &[Point], triangles: &[[Point; 3]], edit: impl FnOnce(&mut PipelineBuilder)) {
+/// Draws `points` with additive blending, and compares each pixel with the number of `triangles` that cover it.
+fn assert_overdraw(points: &[Point], triangles: &[[Point; 3]], edit: impl FnOnce(&mut PipelineBuilder)) {
     let gpu = Gpu::new();
     let target = canvas(&gpu, RGBA32F);
-    let pipeline = gpu.vertex_pipeline(&[&target]).with(|state| state.blends = vec![additive()]).with(edit);
+    let pipeline = gpu.colored_vertex_pipeline(&[&target]).with(|state| state.blends = vec![additive()]).with(edit);
     let vertices: Vec<_> = points.iter().map(|point| vertex(*point)).collect();
     gpu.render(&Rendering::new(&[&target]), |commands| _ = commands.draw_vertices(&pipeline, &vertices));
-    let hits = by_pixel(|x, y| [triangles.iter().filter(|triangle| covers(**triangle, x, y)).count() as f32; 4]);
-    assert_close(&gpu.download(&target), &hits, 0.01);
+    let overdraw = per_pixel(|x, y| [triangles.iter().filter(|triangle| covers(**triangle, x, y)).count() as f32; 4]);
+    assert_close(&gpu.download(&target), &overdraw, 0.01);
 }
 
 fn fill_rule(step: i64) {
     let points = random_points(600, step);
-    assert_hits(&points, points.as_chunks().0, |_| {});
+    assert_overdraw(&points, points.as_chunks().0, |_| {});
 }
 
-cases!(fill_rule { sixteenths(1), quarters(4), edges_through_centres(8), });
+cases!(fill_rule { sixteenths(1), quarters(4), edges_through_centers(8), });
 
 fn topology(topology: vk::PrimitiveTopology, count: usize, corners: fn(usize) -> [usize; 3]) {
     let points = random_points(24, 2);
     let triangles: Vec<_> = (0..count).map(|number| corners(number).map(|index| points[index])).collect();
     // Culling shows whether each triangle has the right winding.
     let clockwise: Vec<_> = triangles.into_iter().filter(|&[a, b, c]| twice_area(a, b, c) > 0).collect();
-    assert_hits(&points, &clockwise, |state| {
+    assert_overdraw(&points, &clockwise, |state| {
         state.input_assembly.topology = topology;
         state.rasterization.cull_mode = vk::CullModeFlags::FRONT;
     });
@@ -79,7 +82,9 @@ fn culling(front: vk::FrontFace, mode: vk::CullModeFlags, survives: fn(i64) -> b
     let points = random_points(60, 1);
     let kept: Vec<_> =
         points.as_chunks().0.iter().copied().filter(|&[a, b, c]| survives(twice_area(a, b, c))).collect();
-    assert_hits(&points, &kept, |state| state.rasterization = state.rasterization.front_face(front).cull_mode(mode));
+    assert_overdraw(&points, &kept, |state| {
+        state.rasterization = state.rasterization.front_face(front).cull_mode(mode)
+    });
 }
 
 cases!(culling {
@@ -89,17 +94,18 @@ cases!(culling {
     both(vk::FrontFace::CLOCKWISE, vk::CullModeFlags::FRONT_AND_BACK, |_| false),
 });
 
-fn region(vertices: &[Vertex], edit: fn(&mut PipelineBuilder), inside: fn(u32, u32) -> bool) {
+fn covered_region(vertices: &[Vertex], edit: fn(&mut PipelineBuilder), inside: fn(u32, u32) -> bool) {
     let gpu = Gpu::new();
     let target = canvas(&gpu, RGBA8);
-    let pipeline = gpu.vertex_pipeline(&[&target]).with(edit);
+    let pipeline = gpu.colored_vertex_pipeline(&[&target]).with(edit);
     gpu.render(&Rendering::new(&[&target]), |commands| _ = commands.draw_vertices(&pipeline, vertices));
-    assert_same(&coverage(&gpu, &target), &by_pixel(inside));
+    assert_same(&coverage(&gpu, &target), &per_pixel(inside));
 }
 
 /// Covers the canvas with a depth that runs from -0.5 at the left edge to 1.5 at the right.
 fn depth_ramp() -> [Vertex; 3] {
-    cover(0.0, [1.0; 4]).map(|Vertex { position: [x, y, _, w], color }| Vertex { position: [x, y, x + 0.5, w], color })
+    full_screen_triangle(0.0, [1.0; 4])
+        .map(|Vertex { position: [x, y, _, w], color }| Vertex { position: [x, y, x + 0.5, w], color })
 }
 
 fn as_lines(state: &mut PipelineBuilder) {
@@ -110,40 +116,40 @@ fn as_points(state: &mut PipelineBuilder) {
     state.input_assembly.topology = vk::PrimitiveTopology::POINT_LIST;
 }
 
-const CLIP_AT_CENTRE: &str = "layout(location = 0) in vec4 position; layout(location = 0) out vec4 tint;
+const CLIP_AT_CENTER: &str = "layout(location = 0) in vec4 position; layout(location = 0) out vec4 tint;
     out float gl_ClipDistance[2];
     void main() { gl_Position = position; tint = vec4(1); gl_ClipDistance = float[](position.x, -position.y); }";
 
-cases!(region {
+cases!(covered_region {
     scissor(
-        &cover(0.5, [1.0; 4]),
+        &full_screen_triangle(0.5, [1.0; 4]),
         |state| state.scissors[0] = vk::Rect2D { offset: vk::Offset2D { x: 3, y: 7 }, extent: vk::Extent2D { width: 9, height: 2 } },
         |x, y| (3..12).contains(&x) && (7..9).contains(&y)
     ),
     viewport(
-        &cover(0.5, [1.0; 4]),
+        &full_screen_triangle(0.5, [1.0; 4]),
         |state| state.viewports[0] = state.viewports[0].x(4.0).width(8.0),
         |x, _| (4..12).contains(&x)
     ),
     flipped_viewport(
-        &[at([-64.0, 8.0]), at([96.0, 8.0]), at([16.0, -100.0])],
+        &[vertex_at([-64.0, 8.0]), vertex_at([96.0, 8.0]), vertex_at([16.0, -100.0])],
         |state| state.viewports[0] = state.viewports[0].y(32.0).height(-32.0),
         |_, y| y >= 24
     ),
-    far_outside_the_viewport(&[at([-1e6, -1e6]), at([3e6, -1e6]), at([-1e6, 3e6])], |_| {}, |_, _| true),
+    far_outside_the_viewport(&[vertex_at([-1e6, -1e6]), vertex_at([3e6, -1e6]), vertex_at([-1e6, 3e6])], |_| {}, |_, _| true),
     near_and_far_planes(&depth_ramp(), |_| {}, |x, _| (8..24).contains(&x)),
     depth_clamp(&depth_ramp(), |state| state.rasterization.depth_clamp_enable = vk::TRUE, |_, _| true),
     clip_distances(
-        &cover(0.5, [1.0; 4]),
-        |state| *state = state.clone().stage(vk::ShaderStageFlags::VERTEX, CLIP_AT_CENTRE),
+        &full_screen_triangle(0.5, [1.0; 4]),
+        |state| *state = state.clone().stage(vk::ShaderStageFlags::VERTEX, CLIP_AT_CENTER),
         |x, y| x >= 16 && y < 16
     ),
-    rasterizer_discard(&cover(0.5, [1.0; 4]), |state| state.rasterization.rasterizer_discard_enable = vk::TRUE, |_, _| false),
-    points(&[at([3.5, 4.5]), at([20.25, 30.75])], as_points, |x, y| [(3, 4), (20, 30)].contains(&(x, y))),
-    horizontal_line(&[at([-4.0, 6.5]), at([40.0, 6.5])], as_lines, |_, y| y == 6),
-    vertical_line(&[at([9.5, 40.0]), at([9.5, -4.0])], as_lines, |x, _| x == 9),
+    rasterizer_discard(&full_screen_triangle(0.5, [1.0; 4]), |state| state.rasterization.rasterizer_discard_enable = vk::TRUE, |_, _| false),
+    points(&[vertex_at([3.5, 4.5]), vertex_at([20.25, 30.75])], as_points, |x, y| [(3, 4), (20, 30)].contains(&(x, y))),
+    horizontal_line(&[vertex_at([-4.0, 6.5]), vertex_at([40.0, 6.5])], as_lines, |_, y| y == 6),
+    vertical_line(&[vertex_at([9.5, 40.0]), vertex_at([9.5, -4.0])], as_lines, |x, _| x == 9),
     wide_line(
-        &[at([-4.0, 6.5]), at([40.0, 6.5])],
+        &[vertex_at([-4.0, 6.5]), vertex_at([40.0, 6.5])],
         |state| {
             as_lines(state);
             state.rasterization.line_width = 3.0;
@@ -157,15 +163,15 @@ fn interpolation(qualifier: &str, weigh: fn([f32; 3], [f32; 3]) -> [f32; 3]) {
     let gpu = Gpu::new();
     let target = canvas(&gpu, RGBA32F);
     let w = [1.0, 4.0, 2.5];
-    let mut vertices = cover(0.5, [0.0; 4]);
+    let mut vertices = full_screen_triangle(0.5, [0.0; 4]);
     for (corner, vertex) in vertices.iter_mut().enumerate() {
         vertex.position = vertex.position.map(|coordinate| coordinate * w[corner]);
         vertex.color[corner] = 1.0;
     }
-    let fragment = PASS_COLOR.replacen("in vec4", &format!("{qualifier} in vec4"), 1);
-    let pipeline = gpu.vertex_pipeline(&[&target]).stage(vk::ShaderStageFlags::FRAGMENT, fragment);
+    let fragment = COLOR_FRAGMENT_SHADER.replacen("in vec4", &format!("{qualifier} in vec4"), 1);
+    let pipeline = gpu.colored_vertex_pipeline(&[&target]).stage(vk::ShaderStageFlags::FRAGMENT, fragment);
     gpu.render(&Rendering::new(&[&target]), |commands| _ = commands.draw_vertices(&pipeline, &vertices));
-    let expected = by_pixel(|x, y| {
+    let expected = per_pixel(|x, y| {
         let [u, v] = [x, y].map(|pixel| (pixel as f32 + 0.5) / (2 * SIZE) as f32);
         let [a, b, c] = weigh([1.0 - u - v, u, v], w);
         [a, b, c, 0.0].map(|weight| weight / (a + b + c))

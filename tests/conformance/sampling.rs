@@ -1,4 +1,6 @@
-//! Filters, address modes, levels of detail, and the kinds of image view.
+//! Filters, address modes, level of detail, view types, depth comparison and swizzles.
+//!
+//! Expected values come from the specification's texel addressing, filtering and level-of-detail equations.
 
 use harness::vk::{Filter, SamplerAddressMode as Address, SamplerCreateInfo as Sampler};
 use harness::*;
@@ -8,18 +10,18 @@ use crate::support::*;
 const WIDTH: i32 = 5;
 const HEIGHT: i32 = 8;
 
-/// Evaluates `expression` of `v` for each input, with `image` as the GLSL `kind` named `source`.
+/// Evaluates `expression` for each input `v`. It can sample `image` as `source`, of the GLSL type `sampler_type`.
 fn sample(
     gpu: &Gpu,
     image: &Image,
     sampler: Sampler,
-    kind: &str,
+    sampler_type: &str,
     expression: &str,
     inputs: &[[f32; 4]],
 ) -> Vec<[f32; 4]> {
     let source = [Descriptor::combined(image, gpu.sampler(sampler))];
-    let declaration = format!("layout(binding = 1) uniform {kind} source;");
-    gpu.map("vec4", &declaration, &format!("result = vec4({expression})"), &source, inputs)
+    let declaration = format!("layout(binding = 1) uniform {sampler_type} source;");
+    gpu.eval_glsl("vec4", &declaration, &format!("result = vec4({expression})"), &source, inputs)
 }
 
 fn linear() -> Sampler<'static> {
@@ -27,7 +29,7 @@ fn linear() -> Sampler<'static> {
     filters.mipmap_mode(vk::SamplerMipmapMode::LINEAR).max_lod(vk::LOD_CLAMP_NONE)
 }
 
-/// `None` stands for the border.
+/// Applies an address mode to a texel index. `None` means the border color.
 fn wrap(mode: Address, index: i32, size: i32) -> Option<i32> {
     let mirror = |index: i32| if index < 0 { -1 - index } else { index };
     match mode {
@@ -39,8 +41,8 @@ fn wrap(mode: Address, index: i32, size: i32) -> Option<i32> {
     }
 }
 
-fn mix(a: [f32; 4], b: [f32; 4], share: f32) -> [f32; 4] {
-    [0, 1, 2, 3].map(|channel| a[channel] + (b[channel] - a[channel]) * share)
+fn mix(a: [f32; 4], b: [f32; 4], weight: f32) -> [f32; 4] {
+    [0, 1, 2, 3].map(|channel| a[channel] + (b[channel] - a[channel]) * weight)
 }
 
 fn address_modes(mode: Address) {
@@ -54,12 +56,13 @@ fn address_modes(mode: Address) {
         _ => [1.0; 4],
     };
     // Odd sixteenths of a texel: never on a boundary, and within any driver's sub-texel precision.
-    let places: Vec<_> = (0..500).map(|_| [(); 2].map(|()| (random.below(320) * 2 + 1) as f32 / 16.0 - 20.0)).collect();
-    let inputs: Vec<_> = places.iter().map(|[x, y]| [x / WIDTH as f32, y / HEIGHT as f32, 0.0, 0.0]).collect();
+    let positions: Vec<_> =
+        (0..500).map(|_| [(); 2].map(|()| (random.below(320) * 2 + 1) as f32 / 16.0 - 20.0)).collect();
+    let inputs: Vec<_> = positions.iter().map(|[x, y]| [x / WIDTH as f32, y / HEIGHT as f32, 0.0, 0.0]).collect();
     let check = |sampler: Sampler, expression, expect: &dyn Fn(f32, f32) -> [f32; 4]| {
         let sampler =
             sampler.address_mode_u(mode).address_mode_v(mode).border_color(vk::BorderColor::FLOAT_OPAQUE_WHITE);
-        let expected: Vec<_> = places.iter().map(|&[x, y]| expect(x, y)).collect();
+        let expected: Vec<_> = positions.iter().map(|&[x, y]| expect(x, y)).collect();
         assert_close(&sample(&gpu, &image, sampler, "sampler2D", expression, &inputs), &expected, 3.0 / 255.0);
     };
 
@@ -87,7 +90,8 @@ cases!(address_modes {
     mirror_clamp_to_edge(Address::MIRROR_CLAMP_TO_EDGE),
 });
 
-/// `expression` samples a 64 by 64 image whose texels hold their level. `p` is the pixel's place in those texels.
+/// `expression` samples a 64x64 image whose texels hold their mip level, so the result is the level of detail. The
+/// coordinate `p` advances by one texel of level 0 per pixel.
 fn level_of_detail(expression: &str, sampler: Sampler, expected: f32) {
     let gpu = Gpu::new();
     let image = gpu.image(RGBA32F, 64, 64).levels(7).build();
@@ -99,7 +103,7 @@ fn level_of_detail(expression: &str, sampler: Sampler, expected: f32) {
         "layout(binding = 0) uniform sampler2D source; layout(location = 0) out vec4 color;
         void main() {{ vec2 p = gl_FragCoord.xy / 64; color = vec4({expression}); }}"
     );
-    gpu.shade(&target, fragment, &[Descriptor::combined(&image, gpu.sampler(sampler))]);
+    gpu.draw_full_screen(&target, fragment, &[Descriptor::combined(&image, gpu.sampler(sampler))]);
     assert_close(&gpu.download(&target), &[[expected; 4]; PIXELS], 0.13);
 }
 
@@ -107,7 +111,7 @@ cases!(level_of_detail {
     magnified("texture(source, p / 2)", linear(), 0.0),
     minified("texture(source, p * 4)", linear(), 2.0),
     between_levels("texture(source, p * 3)", linear(), 1.585),
-    the_steeper_axis("texture(source, p * vec2(1, 8))", linear(), 3.0),
+    largest_derivative("texture(source, p * vec2(1, 8))", linear(), 3.0),
     shader_bias("texture(source, p * 2, 1.5)", linear(), 2.5),
     sampler_bias("texture(source, p * 2)", linear().mip_lod_bias(2.0), 3.0),
     explicit("textureLod(source, p, 4.25)", linear(), 4.25),
@@ -121,16 +125,25 @@ cases!(level_of_detail {
 });
 
 /// Samples an image of six texels, in layers, faces or slices, that hold their numbers.
-fn view_kinds(shape: fn(ImageBuilder) -> ImageBuilder, sampler: Sampler, kind: &str, cases: &[([f32; 3], f32)]) {
+fn view_types(
+    shape: fn(ImageBuilder) -> ImageBuilder,
+    sampler: Sampler,
+    sampler_type: &str,
+    cases: &[([f32; 3], f32)],
+) {
     let gpu = Gpu::new();
     let image = shape(gpu.image(RGBA32F, 1, 1)).build();
     gpu.upload(&image, &[0f32, 1.0, 2.0, 3.0, 4.0, 5.0].map(|number| [number; 4]));
     let (inputs, expected): (Vec<_>, Vec<_>) =
         cases.iter().map(|&([x, y, z], value)| ([x, y, z, 0.0], [value; 4])).unzip();
-    assert_close(&sample(&gpu, &image, sampler, kind, "textureLod(source, v.xyz, 0)", &inputs), &expected, 0.02);
+    assert_close(
+        &sample(&gpu, &image, sampler, sampler_type, "textureLod(source, v.xyz, 0)", &inputs),
+        &expected,
+        0.02,
+    );
 }
 
-cases!(view_kinds {
+cases!(view_types {
     array(|image| image.layers(6), linear(), "sampler2DArray", &[([0.0, 0.0, 1.4], 1.0), ([0.0, 0.0, 2.6], 3.0), ([0.0, 0.0, 9.0], 5.0)]),
     volume(|image| image.depth(6), linear(), "sampler3D", &[([0.5, 0.5, 0.25], 1.0), ([0.5, 0.5, 0.5], 2.5)]),
     cube_faces(
@@ -148,10 +161,10 @@ fn depth_comparison() {
     let image = gpu.image(vk::Format::D32_SFLOAT, 1, 1).build();
     gpu.upload(&image, &[0.5f32]);
     let references = [0.25, 0.5, 0.75].map(|reference| [reference; 4]);
-    for op in every_compare_op() {
+    for op in all_compare_ops() {
         let sampler = Sampler::default().compare_enable(true).compare_op(op);
-        let found = sample(&gpu, &image, sampler, "sampler2DShadow", "textureLod(source, v.xyz, 0)", &references);
-        assert_same(&found, &references.map(|reference| [f32::from(compare(op, reference[0], 0.5)); 4]));
+        let actual = sample(&gpu, &image, sampler, "sampler2DShadow", "textureLod(source, v.xyz, 0)", &references);
+        assert_same(&actual, &references.map(|reference| [f32::from(compare(op, reference[0], 0.5)); 4]));
     }
 }
 
@@ -167,18 +180,18 @@ fn swizzle() {
         b: From::R,
         a: From::ZERO,
     }));
-    let found =
+    let actual =
         sample(&gpu, &Image { view, ..image }, linear(), "sampler2D", "textureLod(source, v.xy, 0)", &[[0.5; 4]]);
-    assert_eq!(found, [[5.0, 1.0, 2.0, 0.0]]);
+    assert_eq!(actual, [[5.0, 1.0, 2.0, 0.0]]);
 }
 
 #[test]
-fn a_bc1_block_mixes_its_two_colours() {
+fn a_bc1_block_mixes_its_two_colors() {
     let gpu = Gpu::new();
     let image = gpu.image(vk::Format::BC1_RGB_UNORM_BLOCK, 4, 4).build();
     // Red and blue in 5:6:5, then the indices 0, 1, 2, 3 on each row.
     gpu.upload(&image, &[0xf800u16, 0x001f, 0xe4e4, 0xe4e4]);
     let inputs = [0.0, 1.0, 2.0, 3.0].map(|x| [x; 4]);
-    let found = sample(&gpu, &image, linear(), "sampler2D", "texelFetch(source, ivec2(v.xy), 0)", &inputs);
-    assert_close(&found, &[0.0, 1.0, 1.0 / 3.0, 2.0 / 3.0].map(|blue| [1.0 - blue, 0.0, blue, 1.0]), 0.01);
+    let actual = sample(&gpu, &image, linear(), "sampler2D", "texelFetch(source, ivec2(v.xy), 0)", &inputs);
+    assert_close(&actual, &[0.0, 1.0, 1.0 / 3.0, 2.0 / 3.0].map(|blue| [1.0 - blue, 0.0, blue, 1.0]), 0.01);
 }

@@ -1,4 +1,6 @@
-//! Integer operations, which are exact, and floating-point ones, which Vulkan bounds.
+//! Integer and floating-point shader operations.
+//!
+//! Integer results must equal Rust's. Floating-point results must be within an error bound of the result in `f64`.
 
 use harness::*;
 
@@ -7,11 +9,16 @@ use crate::support::*;
 fn integers(expression: &str, expected: fn(u32, u32) -> u32) {
     let edges = [0, 1, 2, 31, 32, 0xffff, 0x7fff_ffff, 0x8000_0000, u32::MAX];
     let mut random = Random(5);
-    let mut operand = || if random.below(3) == 0 { random.pick(&edges) } else { random.bits() >> random.below(32) };
+    let mut operand = || if random.below(3) == 0 { random.pick(&edges) } else { random.next_u32() >> random.below(32) };
     let inputs: Vec<_> = (0..1000).map(|_| [operand(), operand(), 0, 0]).collect();
-    let found =
-        Gpu::new().map("uvec4", "", &format!("uint a = v.x, b = v.y, c; result.x = uint({expression})"), &[], &inputs);
-    assert_same(&found, &inputs.iter().map(|&[a, b, ..]| [expected(a, b), 0, 0, 0]).collect::<Vec<_>>());
+    let actual = Gpu::new().eval_glsl(
+        "uvec4",
+        "",
+        &format!("uint a = v.x, b = v.y, c; result.x = uint({expression})"),
+        &[],
+        &inputs,
+    );
+    assert_same(&actual, &inputs.iter().map(|&[a, b, ..]| [expected(a, b), 0, 0, 0]).collect::<Vec<_>>());
 }
 
 cases!(integers {
@@ -33,23 +40,24 @@ cases!(integers {
     high_product("(umulExtended(a, b, c, a), c)", |a, b| ((u64::from(a) * u64::from(b)) >> 32) as u32),
     unorm_round_trip("packUnorm4x8(unpackUnorm4x8(a))", |a, _| a),
     half_round_trip("packHalf2x16(unpackHalf2x16(a & 0xbfffbfffu | 0x04000400u))", |a, _| a & 0xbfff_bfff | 0x0400_0400),
-    through_float("float(a >> 8)", |a, _| a >> 8),
+    float_round_trip("float(a >> 8)", |a, _| a >> 8),
 });
 
-/// The error may be `bound` times the result, or `bound` itself where the result is below one.
+/// `bound` is a relative error, or an absolute one where the result's magnitude is below 1.
 fn floats(expression: &str, [low, high]: [f32; 2], bound: f64, expected: fn(f64, f64) -> f64) {
     let inputs = Random(6).vectors(1000, low, high);
-    let found = Gpu::new().map("vec4", "", &format!("float a = v.x, b = v.y; result.x = {expression}"), &[], &inputs);
+    let actual =
+        Gpu::new().eval_glsl("vec4", "", &format!("float a = v.x, b = v.y; result.x = {expression}"), &[], &inputs);
     let expected: Vec<_> = inputs.iter().map(|&[a, b, ..]| expected(a.into(), b.into())).collect();
-    assert_each(&found, &expected, |found, expected| {
-        (f64::from(found[0]) - expected).abs() <= bound * expected.abs().max(1.0)
+    assert_each(&actual, &expected, |actual, expected| {
+        (f64::from(actual[0]) - expected).abs() <= bound * expected.abs().max(1.0)
     });
 }
 
 const ULP: f64 = f32::EPSILON as f64;
 const WIDE: [f32; 2] = [-100.0, 100.0];
 const POSITIVE: [f32; 2] = [0.001, 1000.0];
-const ONE_TURN: [f32; 2] = [-3.0, 3.0];
+const WITHIN_PI: [f32; 2] = [-3.0, 3.0];
 
 cases!(floats {
     sum("a + b", WIDE, ULP / 2.0, |a, b| a + b),
@@ -68,11 +76,11 @@ cases!(floats {
     log("log(a)", POSITIVE, 4.0 * ULP, |a, _| a.ln()),
     log2("log2(a)", POSITIVE, 4.0 * ULP, |a, _| a.log2()),
     pow("pow(a, b)", [0.1, 4.0], 64.0 * ULP, f64::powf),
-    sin("sin(a)", ONE_TURN, 4096.0 * ULP, |a, _| a.sin()),
-    cos("cos(a)", ONE_TURN, 4096.0 * ULP, |a, _| a.cos()),
+    sin("sin(a)", WITHIN_PI, 4096.0 * ULP, |a, _| a.sin()),
+    cos("cos(a)", WITHIN_PI, 4096.0 * ULP, |a, _| a.cos()),
     asin("asin(a)", [-1.0, 1.0], 4096.0 * ULP, |a, _| a.asin()),
     atan2("atan(a, b)", WIDE, 4096.0 * ULP, f64::atan2),
-    tanh("tanh(a)", ONE_TURN, 64.0 * ULP, |a, _| a.tanh()),
+    tanh("tanh(a)", WITHIN_PI, 64.0 * ULP, |a, _| a.tanh()),
     length("length(vec2(a, b))", WIDE, 8.0 * ULP, f64::hypot),
     normalize("normalize(vec3(a, b, 1)).y", WIDE, 8.0 * ULP, |a, b| b / (a * a + b * b + 1.0).sqrt()),
     smoothstep("smoothstep(0, 2, a)", [0.0, 2.0], 16.0 * ULP, |a, _| a * a * (3.0 - a) / 4.0),

@@ -1,9 +1,9 @@
-//! Fences, semaphores and events.
+//! Fences, timeline semaphores, events and resubmission: commands run after their waits and before their signals.
 
 use harness::*;
 
-const PATIENCE: u64 = 60_000_000_000;
-const MOMENT: u64 = 20_000_000;
+const LONG_TIMEOUT_NS: u64 = 60_000_000_000;
+const SHORT_TIMEOUT_NS: u64 = 20_000_000;
 
 fn fill(gpu: &Gpu, buffer: &Buffer, value: u32) -> vk::CommandBuffer {
     gpu.commands()
@@ -13,15 +13,15 @@ fn fill(gpu: &Gpu, buffer: &Buffer, value: u32) -> vk::CommandBuffer {
 }
 
 #[test]
-fn a_fence_signals_after_its_work_and_resets() {
+fn a_fence_signals_after_its_submission_and_resets() {
     let gpu = Gpu::new();
     let buffer = gpu.buffer(&[0u32]);
     let fence = gpu.fence();
     unsafe {
-        assert_eq!(gpu.wait_for_fences(&[fence], true, MOMENT), Err(vk::Result::TIMEOUT));
+        assert_eq!(gpu.wait_for_fences(&[fence], true, SHORT_TIMEOUT_NS), Err(vk::Result::TIMEOUT));
         gpu.queue_submit(gpu.queue, &[vk::SubmitInfo::default().command_buffers(&[fill(&gpu, &buffer, 5)])], fence)
             .unwrap();
-        assert_eq!(gpu.wait_for_fences(&[gpu.fence(), fence], false, PATIENCE), Ok(()));
+        assert_eq!(gpu.wait_for_fences(&[gpu.fence(), fence], false, LONG_TIMEOUT_NS), Ok(()));
         assert_eq!(buffer.read::<u32>(), [5]);
         gpu.reset_fences(&[fence]).unwrap();
         assert_eq!(gpu.get_fence_status(fence), Ok(false));
@@ -29,35 +29,35 @@ fn a_fence_signals_after_its_work_and_resets() {
 }
 
 #[test]
-fn work_waits_for_a_timeline_value_that_comes_later() {
+fn a_submission_waits_for_a_timeline_value_signaled_later() {
     let gpu = Gpu::new();
     let buffer = gpu.buffer(&[0u32]);
     let timeline = gpu.semaphore(vk::SemaphoreType::TIMELINE);
-    let point = |value| {
+    let timeline_point = |value| {
         [vk::SemaphoreSubmitInfo::default()
             .semaphore(timeline)
             .value(value)
             .stage_mask(vk::PipelineStageFlags2::ALL_COMMANDS)]
     };
-    let wait = point(3);
-    let signal = point(8);
-    let work = [vk::CommandBufferSubmitInfo::default().command_buffer(fill(&gpu, &buffer, 5))];
+    let wait = timeline_point(3);
+    let signal = timeline_point(8);
+    let command_buffers = [vk::CommandBufferSubmitInfo::default().command_buffer(fill(&gpu, &buffer, 5))];
     let submit = vk::SubmitInfo2::default()
         .wait_semaphore_infos(&wait)
-        .command_buffer_infos(&work)
+        .command_buffer_infos(&command_buffers)
         .signal_semaphore_infos(&signal);
-    let reach = |value| {
+    let signal_from_host = |value| {
         unsafe { gpu.signal_semaphore(&vk::SemaphoreSignalInfo::default().semaphore(timeline).value(value)) }.unwrap()
     };
-    let finish = |timeout| unsafe {
+    let wait_for_completion = |timeout| unsafe {
         gpu.wait_semaphores(&vk::SemaphoreWaitInfo::default().semaphores(&[timeline]).values(&[8]), timeout)
     };
 
     unsafe { gpu.queue_submit2(gpu.queue, &[submit], vk::Fence::null()) }.unwrap();
-    reach(2);
-    assert_eq!((finish(MOMENT), buffer.read::<u32>()), (Err(vk::Result::TIMEOUT), vec![0]));
-    reach(4);
-    assert_eq!((finish(PATIENCE), buffer.read::<u32>()), (Ok(()), vec![5]));
+    signal_from_host(2);
+    assert_eq!((wait_for_completion(SHORT_TIMEOUT_NS), buffer.read::<u32>()), (Err(vk::Result::TIMEOUT), vec![0]));
+    signal_from_host(4);
+    assert_eq!((wait_for_completion(LONG_TIMEOUT_NS), buffer.read::<u32>()), (Ok(()), vec![5]));
 }
 
 #[test]
@@ -75,8 +75,8 @@ fn the_device_sets_and_resets_an_event() {
 fn a_command_buffer_runs_again_on_new_data() {
     let gpu = Gpu::new();
     let data = gpu.buffer(&[1u32]);
-    let set = gpu.set(&[Descriptor::storage(&data)]);
-    let layout = gpu.layout(&[&set]);
+    let set = gpu.descriptor_set(&[Descriptor::storage(&data)]);
+    let layout = gpu.pipeline_layout(&[&set]);
     let triple = gpu.compute_pipeline("layout(binding = 0) buffer B { uint n; }; void main() { n *= 3; }", &layout);
     let commands = gpu.commands().bind(&triple).bind_sets(&layout, &[&set]).dispatch(1, 1, 1).barrier().end();
     (0..4).for_each(|_| gpu.submit(commands).unwrap());

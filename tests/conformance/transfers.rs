@@ -1,12 +1,12 @@
-//! Fills, copies and blits.
+//! Fills, copies and blits. Sources hold their own coordinates or indices, so expected values follow from the regions.
 
 use harness::*;
 
 use crate::support::*;
 
-fn numbered(gpu: &Gpu) -> Image {
+fn coordinate_image(gpu: &Gpu) -> Image {
     let image = canvas(gpu, RGBA32F);
-    gpu.upload(&image, &by_pixel(|x, y| [x as f32, y as f32, 0.0, 1.0]));
+    gpu.upload(&image, &per_pixel(|x, y| [x as f32, y as f32, 0.0, 1.0]));
     image
 }
 
@@ -35,7 +35,7 @@ fn an_upload_follows_offset_and_row_length() {
         &(0..60u32).collect::<Vec<_>>(),
     );
     let expected =
-        by_pixel(|x, y| if (4..7).contains(&x) && (6..11).contains(&y) { 2 + (y - 6) * 10 + x - 4 } else { 0 });
+        per_pixel(|x, y| if (4..7).contains(&x) && (6..11).contains(&y) { 2 + (y - 6) * 10 + x - 4 } else { 0 });
     assert_same(&gpu.download(&image), &expected);
 }
 
@@ -57,27 +57,27 @@ fn a_copy_between_formats_keeps_the_bits() {
 /// Blits the columns `from` of an image that holds its coordinates onto a whole canvas.
 fn blit(filter: vk::Filter, from: [i32; 2], expected_x: fn(f32) -> f32) {
     let gpu = Gpu::new();
-    let source = numbered(&gpu);
+    let source = coordinate_image(&gpu);
     let target = canvas(&gpu, RGBA32F);
     let corners = |[left, right]: [i32; 2]| [[left, 0], [right, SIZE as i32]];
     gpu.blit((&source, corners(from)), (&target, corners([0, SIZE as i32])), filter);
-    assert_close(&gpu.download(&target), &by_pixel(|x, y| [expected_x(x as f32), y as f32, 0.0, 1.0]), 0.01);
+    assert_close(&gpu.download(&target), &per_pixel(|x, y| [expected_x(x as f32), y as f32, 0.0, 1.0]), 0.01);
 }
 
 cases!(blit {
     mirrored(vk::Filter::NEAREST, [32, 0], |x| 31.0 - x),
-    stretched(vk::Filter::NEAREST, [8, 16], |x| 8.0 + (x / 4.0).floor()),
-    stretched_smoothly(vk::Filter::LINEAR, [8, 16], |x| 7.5 + (x + 0.5) / 4.0),
+    magnified_nearest(vk::Filter::NEAREST, [8, 16], |x| 8.0 + (x / 4.0).floor()),
+    magnified_linear(vk::Filter::LINEAR, [8, 16], |x| 7.5 + (x + 0.5) / 4.0),
     clamped_at_the_edge(vk::Filter::LINEAR, [0, 16], |x| ((x + 0.5) / 2.0 - 0.5).max(0.0)),
 });
 
 #[test]
-fn the_spare_byte_of_a_24_bit_depth_is_not_kept() {
+fn the_padding_byte_of_x8_d24_is_not_stored() {
     let gpu = Gpu::new();
     let image = canvas(&gpu, vk::Format::X8_D24_UNORM_PACK32);
-    gpu.upload(&image, &by_pixel(|x, y| 0xab12_0000 | y << 8 | x));
+    gpu.upload(&image, &per_pixel(|x, y| 0xab12_0000 | y << 8 | x));
     // Vulkan leaves that byte undefined.
     let defined = if gpu.is_felsite() { u32::MAX } else { 0x00ff_ffff };
-    let found: Vec<u32> = gpu.download::<u32>(&image).iter().map(|word| word & defined).collect();
-    assert_same(&found, &by_pixel(|x, y| 0x0012_0000 | y << 8 | x));
+    let actual: Vec<u32> = gpu.download::<u32>(&image).iter().map(|word| word & defined).collect();
+    assert_same(&actual, &per_pixel(|x, y| 0x0012_0000 | y << 8 | x));
 }

@@ -1,10 +1,12 @@
-//! Shaders as naga writes them for wgpu, with its bounds clamps, loop guards and zeroed workgroup memory.
+//! Shaders as naga emits them for wgpu, with its bounds clamps, loop guards and zeroed workgroup memory.
+//!
+//! Expected values come from the same function in Rust.
 
 use harness::*;
 
 use crate::support::*;
 
-/// `body` is that of a WGSL function from `n: u32` to `u32`, called by 64 invocations.
+/// `body` is the body of a WGSL function `fn f(n: u32) -> u32`, which 64 invocations call.
 fn compute(body: &str, expected: fn(u32) -> u32) {
     let gpu = Gpu::new();
     let results = gpu.buffer(&[0u32; 64]);
@@ -50,6 +52,6 @@ fn a_textured_triangle() {
         Descriptor::image(vk::DescriptorType::SAMPLED_IMAGE, &source),
         Descriptor::sampler(gpu.sampler(Default::default())),
     ];
-    gpu.shade(&target, fragment, &descriptors);
+    gpu.draw_full_screen(&target, fragment, &descriptors);
     assert_same(gpu.download::<[u8; 4]>(&target).as_flattened(), &texels);
 }

@@ -1,12 +1,12 @@
-//! A shader finds the bytes that its descriptors name, as they are when it runs.
+//! A shader reads the buffer range that its descriptor or device address refers to at execution time.
 
-use harness::{Descriptor, Gpu, Set, vk};
+use harness::{Descriptor, DescriptorSet, Gpu, vk};
 
 use crate::Kernel;
 
-const COPY_UNIFORM: &str = "layout(set = 1, binding = 0) uniform U { uint value; }; void main() { words[0] += value; }";
+const ADD_UNIFORM: &str = "layout(set = 1, binding = 0) uniform U { uint value; }; void main() { words[0] += value; }";
 
-fn bind_second(gpu: &Gpu, commands: vk::CommandBuffer, kernel: &Kernel, set: &Set, offsets: &[u32]) {
+fn bind_set_1(gpu: &Gpu, commands: vk::CommandBuffer, kernel: &Kernel, set: &DescriptorSet, offsets: &[u32]) {
     let point = vk::PipelineBindPoint::COMPUTE;
     unsafe { gpu.cmd_bind_descriptor_sets(commands, point, kernel.layout.handle, 1, &[set.handle], offsets) };
 }
@@ -16,12 +16,12 @@ fn a_dynamic_offset_moves_the_range_and_adds_to_its_own_offset() {
     let gpu = Gpu::new();
     let source = gpu.buffer(&(0..1024).collect::<Vec<u32>>());
     let range = vk::DescriptorBufferInfo { buffer: source.handle, offset: 256, range: 16 };
-    let set = gpu.set(&[Descriptor::Buffer(vk::DescriptorType::UNIFORM_BUFFER_DYNAMIC, range)]);
-    let kernel = Kernel::new(&gpu, &[0], &[&set], COPY_UNIFORM);
+    let set = gpu.descriptor_set(&[Descriptor::Buffer(vk::DescriptorType::UNIFORM_BUFFER_DYNAMIC, range)]);
+    let kernel = Kernel::new(&gpu, &[0], &[&set], ADD_UNIFORM);
     gpu.run(|commands| {
         kernel.bind(commands);
         for offset in [512, 2048] {
-            bind_second(&gpu, commands.handle, &kernel, &set, &[offset]);
+            bind_set_1(&gpu, commands.handle, &kernel, &set, &[offset]);
             commands.dispatch(1, 1, 1).barrier();
         }
     });
@@ -29,16 +29,16 @@ fn a_dynamic_offset_moves_the_range_and_adds_to_its_own_offset() {
 }
 
 #[test]
-fn an_update_after_bind_counts() {
+fn an_update_after_bind_is_seen_by_the_dispatch() {
     let gpu = Gpu::new();
     let [old, new] = [1u32, 2].map(|value| Descriptor::uniform(&gpu.buffer(&[value; 4])));
     let set = gpu.unwritten_set(&[old.binding(0)], &[vk::DescriptorBindingFlags::UPDATE_AFTER_BIND]);
-    gpu.write(&set, 0, 0, old);
-    let kernel = Kernel::new(&gpu, &[0], &[&set], COPY_UNIFORM);
+    gpu.write_descriptor(&set, 0, 0, old);
+    let kernel = Kernel::new(&gpu, &[0], &[&set], ADD_UNIFORM);
     gpu.run(|commands| {
-        bind_second(&gpu, kernel.bind(commands).handle, &kernel, &set, &[]);
+        bind_set_1(&gpu, kernel.bind(commands).handle, &kernel, &set, &[]);
         commands.dispatch(1, 1, 1);
-        gpu.write(&set, 0, 0, new);
+        gpu.write_descriptor(&set, 0, 0, new);
     });
     assert_eq!(kernel.words(), [2]);
 }
@@ -47,11 +47,14 @@ fn an_update_after_bind_counts() {
 fn a_device_address_reaches_its_buffer() {
     let gpu = Gpu::new();
     let source = gpu.buffer(&[10u32, 20, 30, 40]);
-    let glsl = "layout(buffer_reference, buffer_reference_align = 4) buffer Far { uint value; };
-                layout(push_constant) uniform P { Far far; }; void main() { words[0] = far.value++; }";
+    let glsl = "layout(buffer_reference, buffer_reference_align = 4) buffer Pointer { uint value; };
+                layout(push_constant) uniform P { Pointer pointer; }; void main() { words[0] = pointer.value++; }";
     let kernel = Kernel::new(&gpu, &[0], &[], glsl);
     gpu.run(|commands| {
-        _ = kernel.bind(commands).push(kernel.layout.handle, &[gpu.address(&source) + 8]).dispatch(1, 1, 1)
+        _ = kernel
+            .bind(commands)
+            .push_constants(kernel.layout.handle, &[gpu.device_address(&source) + 8])
+            .dispatch(1, 1, 1)
     });
     assert_eq!((kernel.words(), source.read::<u32>()), (vec![30], vec![10, 20, 31, 40]));
 }

@@ -1,4 +1,4 @@
-//! Every workgroup runs once, and where their order shows it is always the same.
+//! Every workgroup runs exactly once, and where their order is observable it is the same for any number of threads.
 
 use harness::{Gpu, ash, vk};
 
@@ -7,10 +7,10 @@ use crate::Kernel;
 const COUNT_GROUPS: &str = "void main() { uvec3 id = gl_WorkGroupID; words[id.x + 8 * (id.y + 8 * id.z)] += 1; }";
 
 /// 1 for each workgroup of an 8x8x8 grid that lies in the box.
-fn inside(base: [u32; 3], count: [u32; 3]) -> Vec<u32> {
-    let holds =
+fn expected_counts(base: [u32; 3], count: [u32; 3]) -> Vec<u32> {
+    let is_inside =
         |index: u32| (0..3).all(|axis| (base[axis]..base[axis] + count[axis]).contains(&(index >> (3 * axis) & 7)));
-    (0..512).map(|index| holds(index).into()).collect()
+    (0..512).map(|index| is_inside(index).into()).collect()
 }
 
 #[test]
@@ -19,7 +19,7 @@ fn each_workgroup_runs_once_on_any_number_of_threads() {
         let gpu = Gpu::builder().setting("FELSITE_THREADS", threads).build();
         let kernel = Kernel::new(&gpu, &[0; 512], &[], COUNT_GROUPS);
         gpu.run(|commands| _ = kernel.bind(commands).dispatch(7, 8, 5).dispatch(0, 1, 1));
-        assert_eq!(kernel.words(), inside([0; 3], [7, 8, 5]));
+        assert_eq!(kernel.words(), expected_counts([0; 3], [7, 8, 5]));
     }
 }
 
@@ -32,11 +32,11 @@ fn an_indirect_dispatch_reads_what_earlier_commands_wrote() {
         gpu.cmd_fill_buffer(commands.handle, size.handle, 0, vk::WHOLE_SIZE, 3);
         gpu.cmd_dispatch_indirect(kernel.bind(commands).barrier().handle, size.handle, 4);
     });
-    assert_eq!(kernel.words(), inside([0; 3], [3; 3]));
+    assert_eq!(kernel.words(), expected_counts([0; 3], [3; 3]));
 }
 
 #[test]
-fn atomics_whose_order_shows_run_in_the_order_of_invocations() {
+fn order_dependent_atomics_run_in_invocation_order() {
     let tickets =
         "layout(local_size_x = 24) in; void main() { words[1 + gl_GlobalInvocationID.x] = atomicAdd(words[0], 1); }";
     for threads in ["1", "7"] {
@@ -52,7 +52,7 @@ fn atomics_whose_order_shows_run_in_the_order_of_invocations() {
 }
 
 #[test]
-fn a_condition_or_its_inverse_decides_whether_a_dispatch_runs() {
+fn conditional_rendering_skips_or_runs_a_dispatch() {
     let gpu = Gpu::new();
     if !gpu.has_extension(ash::ext::conditional_rendering::NAME) {
         return;

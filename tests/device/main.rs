@@ -1,4 +1,7 @@
-//! Queues, memory, descriptors, dispatches and queries. Tests of what only Felsite promises ask `Gpu::is_felsite`.
+//! Tests queues, memory, descriptors, dispatches and queries.
+//!
+//! Expected values follow from the specification. Where Felsite guarantees more than Vulkan does, the test checks
+//! `Gpu::is_felsite` first.
 
 mod allocator;
 mod descriptors;
@@ -7,22 +10,22 @@ mod memory;
 mod queries;
 mod synchronization;
 
-use harness::{Buffer, Commands, Descriptor, Gpu, Layout, Pipeline, Set};
+use harness::{Buffer, CommandBuffer, Descriptor, DescriptorSet, Gpu, Pipeline, PipelineLayout};
 
 /// A compute shader whose storage buffer `words` is binding 0 of set 0.
 struct Kernel {
     words: Buffer,
-    set: Set,
-    layout: Layout,
+    set: DescriptorSet,
+    layout: PipelineLayout,
     pipeline: Pipeline,
 }
 
 impl Kernel {
     /// `others` are the sets from 1 on.
-    fn new(gpu: &Gpu, words: &[u32], others: &[&Set], glsl: &str) -> Self {
+    fn new(gpu: &Gpu, words: &[u32], others: &[&DescriptorSet], glsl: &str) -> Self {
         let words = gpu.buffer(words);
-        let set = gpu.set(&[Descriptor::storage(&words)]);
-        let layout = gpu.layout(&[&[&set], others].concat());
+        let set = gpu.descriptor_set(&[Descriptor::storage(&words)]);
+        let layout = gpu.pipeline_layout(&[&[&set], others].concat());
         let source = format!(
             "#extension GL_EXT_buffer_reference : enable
              layout(binding = 0) buffer Words {{ uint words[]; }}; {glsl}"
@@ -30,7 +33,7 @@ impl Kernel {
         Self { pipeline: gpu.compute_pipeline(source, &layout), words, set, layout }
     }
 
-    fn bind<'a, 'gpu>(&self, commands: &'a Commands<'gpu>) -> &'a Commands<'gpu> {
+    fn bind<'a, 'gpu>(&self, commands: &'a CommandBuffer<'gpu>) -> &'a CommandBuffer<'gpu> {
         commands.bind(&self.pipeline).bind_sets(&self.layout, &[&self.set])
     }
 

@@ -1,4 +1,4 @@
-//! New memory is defined, impossible memory is refused, and memory can be shared with the host and other devices.
+//! The contents of new memory, failed allocations, and external memory: host pointers and file descriptors.
 
 use std::os::fd::AsRawFd;
 
@@ -26,16 +26,16 @@ fn an_impossible_allocation_fails_and_says_why() {
 }
 
 #[repr(align(65536))]
-struct Pages([u32; 16384]);
+struct AlignedPages([u32; 16384]);
 
-/// A buffer of words 64 and 65 of `pages`.
-unsafe fn lend(gpu: &Gpu, pages: &mut Pages) -> vk::Buffer {
+/// Imports `pages` as device memory, and returns a buffer over its words 64 and 65.
+unsafe fn import_host_buffer(gpu: &Gpu, pages: &mut AlignedPages) -> vk::Buffer {
     let handle_type = vk::ExternalMemoryHandleTypeFlags::HOST_ALLOCATION_EXT;
     let mut import = vk::ImportMemoryHostPointerInfoEXT::default()
         .handle_type(handle_type)
         .host_pointer(pages.0.as_mut_ptr().cast());
     let allocation =
-        vk::MemoryAllocateInfo::default().allocation_size(size_of::<Pages>() as u64).push_next(&mut import);
+        vk::MemoryAllocateInfo::default().allocation_size(size_of::<AlignedPages>() as u64).push_next(&mut import);
     let mut external = vk::ExternalMemoryBufferCreateInfo::default().handle_types(handle_type);
     let usage = vk::BufferUsageFlags::TRANSFER_SRC | vk::BufferUsageFlags::TRANSFER_DST;
     let info = vk::BufferCreateInfo::default().size(8).usage(usage).push_next(&mut external);
@@ -49,13 +49,13 @@ unsafe fn lend(gpu: &Gpu, pages: &mut Pages) -> vk::Buffer {
 
 #[test]
 fn the_device_writes_into_imported_host_memory() {
-    let mut pages = Box::new(Pages([1; 16384]));
+    let mut pages = Box::new(AlignedPages([1; 16384]));
     let gpu = Gpu::new();
     if !gpu.has_extension(ash::ext::external_memory_host::NAME) {
         return;
     }
     unsafe {
-        let buffer = lend(&gpu, &mut pages);
+        let buffer = import_host_buffer(&gpu, &mut pages);
         gpu.run(|commands| gpu.cmd_fill_buffer(commands.handle, buffer, 0, vk::WHOLE_SIZE, 9));
     }
     drop(gpu);
@@ -65,19 +65,19 @@ fn the_device_writes_into_imported_host_memory() {
 /// ffmpeg 5.1 frees each frame that it uploads as soon as `vkQueueSubmit` returns.
 #[test]
 fn imported_host_memory_is_read_before_submit_returns_and_an_event_does_not_block_that() {
-    let mut pages = Box::new(Pages([1; 16384]));
+    let mut pages = Box::new(AlignedPages([1; 16384]));
     let gpu = Gpu::new();
     if !gpu.is_felsite() {
         return;
     }
     let copy = gpu.buffer(&[0u32; 2]);
-    let ballast = gpu.empty_buffer(64 << 20, vk::BufferUsageFlags::TRANSFER_DST);
+    let large_buffer = gpu.empty_buffer(64 << 20, vk::BufferUsageFlags::TRANSFER_DST);
     unsafe {
-        let lent = lend(&gpu, &mut pages);
+        let imported_buffer = import_host_buffer(&gpu, &mut pages);
         let commands = gpu.commands();
         let event = gpu.own(gpu.create_event(&Default::default(), None).unwrap());
-        gpu.cmd_fill_buffer(commands.handle, ballast.handle, 0, vk::WHOLE_SIZE, 7);
-        gpu.cmd_copy_buffer(commands.handle, lent, copy.handle, &[vk::BufferCopy::default().size(8)]);
+        gpu.cmd_fill_buffer(commands.handle, large_buffer.handle, 0, vk::WHOLE_SIZE, 7);
+        gpu.cmd_copy_buffer(commands.handle, imported_buffer, copy.handle, &[vk::BufferCopy::default().size(8)]);
         let stages = [vk::PipelineStageFlags::HOST, vk::PipelineStageFlags::TRANSFER];
         gpu.cmd_wait_events(commands.handle, &[event], stages[0], stages[1], &[], &[], &[]);
         let submit = [commands.end()];
@@ -91,8 +91,8 @@ fn imported_host_memory_is_read_before_submit_returns_and_an_event_does_not_bloc
 
 const OPAQUE_FD: vk::ExternalMemoryHandleTypeFlags = vk::ExternalMemoryHandleTypeFlags::OPAQUE_FD;
 
-fn import(gpu: &Gpu, descriptor: i32, size: u64) -> Result<vk::DeviceMemory, vk::Result> {
-    let mut import = vk::ImportMemoryFdInfoKHR::default().handle_type(OPAQUE_FD).fd(descriptor);
+fn import(gpu: &Gpu, fd: i32, size: u64) -> Result<vk::DeviceMemory, vk::Result> {
+    let mut import = vk::ImportMemoryFdInfoKHR::default().handle_type(OPAQUE_FD).fd(fd);
     let info = vk::MemoryAllocateInfo::default().allocation_size(size).push_next(&mut import);
     unsafe { gpu.allocate_memory(&info, None) }.map(|memory| gpu.own(memory))
 }
@@ -108,14 +108,14 @@ fn exported_memory_is_shared_and_outlives_its_device() {
         let mut export = vk::ExportMemoryAllocateInfo::default().handle_types(OPAQUE_FD);
         let info = vk::MemoryAllocateInfo::default().allocation_size(400).push_next(&mut export);
         let original = exporter.own(exporter.allocate_memory(&info, None).unwrap());
-        let descriptor = ash::khr::external_memory_fd::Device::new(&exporter.instance, &exporter.device)
+        let fd = ash::khr::external_memory_fd::Device::new(&exporter.instance, &exporter.device)
             .get_memory_fd(&vk::MemoryGetFdInfoKHR::default().memory(original).handle_type(OPAQUE_FD))
             .unwrap();
 
-        // A refusal leaves the descriptor open, to be imported after all.
-        assert_eq!(import(&importer, descriptor, 1 << 20), Err(vk::Result::ERROR_INVALID_EXTERNAL_HANDLE));
+        // A failed import leaves the file descriptor open, so it can be imported again.
+        assert_eq!(import(&importer, fd, 1 << 20), Err(vk::Result::ERROR_INVALID_EXTERNAL_HANDLE));
         importer.expect_mention("it has 400 bytes");
-        let imported = import(&importer, descriptor, 400).unwrap();
+        let imported = import(&importer, fd, 400).unwrap();
 
         let last_word = |gpu: &Gpu, memory| gpu.map_memory(memory, 396, 4, Default::default()).unwrap().cast::<u32>();
         last_word(&exporter, original).write(77);
@@ -128,9 +128,9 @@ fn exported_memory_is_shared_and_outlives_its_device() {
 fn a_foreign_file_descriptor_is_refused_with_its_cause() {
     let gpu = Gpu::new();
     let file = std::fs::File::open(std::env::current_exe().unwrap()).unwrap();
-    for (descriptor, cause) in [(file.as_raw_fd(), "vkGetMemoryFdKHR"), (-1, "negative"), (i32::MAX, "os error")] {
+    for (fd, cause) in [(file.as_raw_fd(), "vkGetMemoryFdKHR"), (-1, "negative"), (i32::MAX, "os error")] {
         if gpu.is_felsite() {
-            assert_eq!(import(&gpu, descriptor, 4), Err(vk::Result::ERROR_INVALID_EXTERNAL_HANDLE));
+            assert_eq!(import(&gpu, fd, 4), Err(vk::Result::ERROR_INVALID_EXTERNAL_HANDLE));
             gpu.expect_mention(cause);
         }
     }

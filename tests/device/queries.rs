@@ -1,4 +1,5 @@
-//! Queries count exactly what happens between their begin and their end.
+//! Queries count exactly the commands between their begin and end. Expected counts follow from the draw and dispatch
+//! sizes.
 
 use harness::{FULL_SCREEN, Gpu, Rendering, WHITE, vk};
 
@@ -59,7 +60,7 @@ fn compute_invocations_are_counted_and_copied_with_their_availability() {
 }
 
 #[test]
-fn timestamps_rise_and_are_unavailable_after_a_reset() {
+fn timestamps_increase_and_are_unavailable_after_a_reset() {
     let gpu = Gpu::new();
     let pool = pool(&gpu, vk::QueryType::TIMESTAMP, 2, Default::default());
     for query in 0..2 {

@@ -1,4 +1,4 @@
-//! Submitting returns at once; fences, semaphores and events say when the work may start and when it is done.
+//! `vkQueueSubmit2` returns at once. Semaphores, fences and events order a submission's start and signal its end.
 
 use harness::{Buffer, Gpu, vk};
 
@@ -10,7 +10,7 @@ fn fill(gpu: &Gpu, buffer: &Buffer, word: u32) -> vk::CommandBuffer {
     commands.barrier().end()
 }
 
-fn at(semaphore: vk::Semaphore, value: u64) -> vk::SemaphoreSubmitInfo<'static> {
+fn semaphore_info(semaphore: vk::Semaphore, value: u64) -> vk::SemaphoreSubmitInfo<'static> {
     vk::SemaphoreSubmitInfo::default()
         .semaphore(semaphore)
         .value(value)
@@ -31,11 +31,11 @@ fn submit(
 }
 
 #[test]
-fn work_waits_for_a_timeline_value_that_the_host_signals_later() {
+fn a_submission_waits_for_a_timeline_value_that_the_host_signals_later() {
     let gpu = Gpu::new();
     let buffer = gpu.buffer(&[0u32]);
     let semaphore = gpu.semaphore(vk::SemaphoreType::TIMELINE);
-    let fence = submit(&gpu, &[at(semaphore, 5)], fill(&gpu, &buffer, 7), &[at(semaphore, 9)]);
+    let fence = submit(&gpu, &[semaphore_info(semaphore, 5)], fill(&gpu, &buffer, 7), &[semaphore_info(semaphore, 9)]);
     let signal =
         |value| unsafe { gpu.signal_semaphore(&vk::SemaphoreSignalInfo::default().semaphore(semaphore).value(value)) };
 
@@ -51,10 +51,10 @@ fn work_waits_for_a_timeline_value_that_the_host_signals_later() {
 }
 
 #[test]
-fn a_binary_semaphore_can_be_signalled_and_waited_for_again_and_again() {
+fn a_binary_semaphore_can_be_reused() {
     let gpu = Gpu::new();
     let buffer = gpu.buffer(&[0u32]);
-    let semaphore = [at(gpu.semaphore(vk::SemaphoreType::BINARY), 0)];
+    let semaphore = [semaphore_info(gpu.semaphore(vk::SemaphoreType::BINARY), 0)];
     submit(&gpu, &[], fill(&gpu, &buffer, 1), &semaphore);
     let fences: Vec<_> = (2..=20).map(|word| submit(&gpu, &semaphore, fill(&gpu, &buffer, word), &semaphore)).collect();
     unsafe { gpu.wait_for_fences(&fences, true, u64::MAX) }.unwrap();

@@ -1,4 +1,4 @@
-//! Scenes of shader arithmetic at its edges, and of results that Vulkan leaves open.
+//! Scenes of shader arithmetic on edge-case operands, and of results that Vulkan leaves undefined or unordered.
 
 use harness::*;
 
@@ -8,7 +8,7 @@ const EXTENSIONS: &str = "#extension GL_KHR_shader_subgroup_arithmetic : require
     #extension GL_EXT_shader_explicit_arithmetic_types : require
     #extension GL_EXT_shader_atomic_float : require\n";
 
-/// Every pair of special values, then arbitrary bit patterns, then everyday numbers.
+/// Every pair of special values, then random bit patterns, then random numbers of ordinary size.
 fn operands() -> Vec<[f32; 4]> {
     let magnitudes =
         [0.0, 1e-45, 1e-39, f32::MIN_POSITIVE, 0.5, 1.0, 2.0, 65520.0, 2147483648.0, f32::MAX, f32::INFINITY];
@@ -16,7 +16,7 @@ fn operands() -> Vec<[f32; 4]> {
     let special = [&magnitudes[..], &magnitudes.map(|value| -value), &nans].concat();
     let mut operands: Vec<_> = special.iter().flat_map(|&a| special.iter().map(move |&b| [a, b, b, a])).collect();
     let mut random = Random(3);
-    operands.extend((0..1000).map(|_| [(); 4].map(|()| f32::from_bits(random.bits()))));
+    operands.extend((0..1000).map(|_| [(); 4].map(|()| f32::from_bits(random.next_u32()))));
     operands.extend([random.vectors(1000, -1.0, 1.0), random.vectors(1000, -40.0, 40.0)].concat());
     operands
 }
@@ -50,8 +50,9 @@ const EXPRESSIONS: &[(&str, &str)] = &[
     ("subgroups", "subgroupAdd(a), subgroupInclusiveMul(a), subgroupMin(a), gl_SubgroupInvocationID"),
 ];
 
-/// Each is run by thousands of invocations at once, on one `counter` and one `sum`.
-const RACES: &[(&str, &str)] = &[
+/// Order-dependent operations: thousands of invocations run each on one `counter` and one `sum`. Vulkan leaves the
+/// order open; Felsite fixes it.
+const ORDER_DEPENDENT: &[(&str, &str)] = &[
     ("tickets", "result.x = atomicAdd(counter, 1)"),
     ("exchange", "result.x = atomicExchange(counter, index)"),
     ("compare_and_swap", "result.x = atomicCompSwap(counter, index / 100, index / 100 + 1)"),
@@ -66,15 +67,15 @@ pub fn add(corpus: &mut Corpus) {
             "float a = v.x, b = v.y, c = v.z, d, unset; int whole; ivec4 i = floatBitsToInt(v); result = vec4({expression})"
         );
         corpus.add(format!("arithmetic/{name}"), move |gpu| {
-            Output::of_data(&gpu.map("vec4", EXTENSIONS, &statements, &[], &operands()))
+            SceneOutput::from_data(&gpu.eval_glsl("vec4", EXTENSIONS, &statements, &[], &operands()))
         });
     }
-    for (name, statements) in RACES {
+    for (name, statements) in ORDER_DEPENDENT {
         corpus.add(format!("order/{name}"), move |gpu| {
             let declarations =
                 format!("{EXTENSIONS} layout(binding = 1) buffer B {{ uint counter; float sum; }}; shared uint local;");
             let contended = [Descriptor::storage(&gpu.buffer(&[0u32; 2]))];
-            Output::of_data(&gpu.map(
+            SceneOutput::from_data(&gpu.eval_glsl(
                 "vec4",
                 &declarations,
                 statements,
@@ -94,14 +95,14 @@ pub fn add(corpus: &mut Corpus) {
             let fragment = "layout(binding = 0) readonly buffer B { vec4 values[]; }; layout(location = 0) out vec4 color;
                 void main() { color = values[(int(gl_FragCoord.y) * 150 + int(gl_FragCoord.x)) % values.length()] * 0.5; }";
             let target = canvas(gpu, format);
-            gpu.shade(&target, fragment, &[Descriptor::storage(&gpu.buffer(&operands()))]);
-            Output::of_image(gpu, target)
+            gpu.draw_full_screen(&target, fragment, &[Descriptor::storage(&gpu.buffer(&operands()))]);
+            SceneOutput::from_image(gpu, target)
         });
     }
     corpus.add("undefined/new_memory", |gpu| {
         let used = gpu.buffer(&[u32::MAX; 5000]);
         gpu.destroy(used.handle);
         gpu.destroy(used.memory);
-        Output::of_data(&gpu.empty_buffer(used.size, vk::BufferUsageFlags::STORAGE_BUFFER).read::<u8>())
+        SceneOutput::from_data(&gpu.empty_buffer(used.size, vk::BufferUsageFlags::STORAGE_BUFFER).read::<u8>())
     });
 }

@@ -7,17 +7,17 @@ use harness::*;
 
 use crate::scene::*;
 
-const MIDDLE: vk::Rect2D =
+const CENTER_RECT: vk::Rect2D =
     vk::Rect2D { offset: vk::Offset2D { x: 25, y: 15 }, extent: vk::Extent2D { width: 100, height: 60 } };
 
 /// Overlapping primitives in perspective, some of which cross each clip plane.
-fn soup(opacity: f32) -> Vec<Vertex> {
+fn triangle_soup(opacity: f32) -> Vec<Vertex> {
     let mut random = Random(1);
     let mut vertices = Vec::new();
-    for centre in random.vectors(60, -1.0, 1.0) {
+    for center in random.vectors(60, -1.0, 1.0) {
         for _ in 0..3 {
             let w = random.between(0.3, 3.0);
-            let [x, y] = [0, 1].map(|axis| centre[axis] + random.between(-0.5, 0.5));
+            let [x, y] = [0, 1].map(|axis| center[axis] + random.between(-0.5, 0.5));
             let [red, green, blue, alpha] = random.vectors(1, 0.0, 1.0)[0];
             let position = [x * w, y * w, random.between(-0.1, 1.1) * w, w];
             vertices.push(Vertex { position, color: [red, green, blue, alpha * opacity] });
@@ -26,7 +26,8 @@ fn soup(opacity: f32) -> Vec<Vertex> {
     vertices
 }
 
-/// Draws the soup with a depth test, resolves it, and returns the colour and the depth image.
+/// Draws the triangle soup with a depth test, and resolves it if it is multisampled. Returns the color and the depth
+/// image.
 fn draw_soup(
     gpu: &Gpu,
     [format, depth]: [F; 2],
@@ -34,14 +35,14 @@ fn draw_soup(
     edit: impl Fn(PipelineBuilder) -> PipelineBuilder,
 ) -> [Image; 2] {
     let [color, depth] = [format, depth].map(|format| gpu.image(format, WIDTH, HEIGHT).samples(samples).build());
-    let pipeline = edit(gpu.vertex_pipeline(&[&color, &depth]).depth_test(vk::CompareOp::LESS));
+    let pipeline = edit(gpu.colored_vertex_pipeline(&[&color, &depth]).depth_test(vk::CompareOp::LESS));
     let mut rendering = Rendering::new(&[&color, &depth]).clear_color([0.1, 0.2, 0.3, 0.9]);
     let mut result = color;
     if samples > 1 {
         result = canvas(gpu, format);
         rendering = rendering.resolve_to(&result);
     }
-    gpu.render(&rendering, |commands| _ = commands.draw_vertices(&pipeline, &soup(1.0)));
+    gpu.render(&rendering, |commands| _ = commands.draw_vertices(&pipeline, &triangle_soup(1.0)));
     [result, depth]
 }
 
@@ -52,10 +53,12 @@ fn add_soup(
     samples: u32,
     edit: impl Fn(PipelineBuilder) -> PipelineBuilder + 'static,
 ) {
-    corpus.add(name, move |gpu| Output::of_image(gpu, draw_soup(gpu, [format, F::D32_SFLOAT], samples, &edit)[0]));
+    corpus
+        .add(name, move |gpu| SceneOutput::from_image(gpu, draw_soup(gpu, [format, F::D32_SFLOAT], samples, &edit)[0]));
 }
 
-fn over() -> vk::PipelineColorBlendAttachmentState {
+/// The Porter-Duff "over" operator, for colors that are not premultiplied.
+fn over_blend() -> vk::PipelineColorBlendAttachmentState {
     let colors = blend_off()
         .blend_enable(true)
         .src_color_blend_factor(Factor::SRC_ALPHA)
@@ -80,21 +83,24 @@ pub fn add(corpus: &mut Corpus) {
 fn add_commands(corpus: &mut Corpus) {
     corpus.add("commands/draw_clear_draw", |gpu| {
         let target = canvas(gpu, RGBA8);
-        let soup = soup(1.0);
-        let pipeline = gpu.vertex_pipeline(&[&target]);
-        let (most, rest) = soup.split_at(soup.len() - 12);
+        let triangle_soup = triangle_soup(1.0);
+        let pipeline = gpu.colored_vertex_pipeline(&[&target]);
+        let (most, rest) = triangle_soup.split_at(triangle_soup.len() - 12);
         let white = vk::ClearValue { color: vk::ClearColorValue { float32: [1.0; 4] } };
         let clear = vk::ClearAttachment::default().aspect_mask(vk::ImageAspectFlags::COLOR).clear_value(white);
-        let place = vk::ClearRect::default().rect(MIDDLE).layer_count(1);
+        let clear_rect = vk::ClearRect::default().rect(CENTER_RECT).layer_count(1);
         gpu.render(&Rendering::new(&[&target]), |commands| {
             commands.draw_vertices(&pipeline, most);
-            unsafe { gpu.cmd_clear_attachments(commands.handle, &[clear], &[place]) };
+            unsafe { gpu.cmd_clear_attachments(commands.handle, &[clear], &[clear_rect]) };
             commands.draw_vertices(&pipeline, rest);
         });
-        Output::of_image(gpu, target)
+        SceneOutput::from_image(gpu, target)
     });
     add_soup(corpus, "commands/culled_and_scissored".into(), RGBA8, 1, |state| {
-        state.with(|state| (state.rasterization.cull_mode, state.scissors[0]) = (vk::CullModeFlags::BACK, MIDDLE))
+        state.with(|state| {
+            state.rasterization.cull_mode = vk::CullModeFlags::BACK;
+            state.scissors[0] = CENTER_RECT;
+        })
     });
 }
 
@@ -111,8 +117,8 @@ fn add_rasterization(corpus: &mut Corpus) {
             })
         });
         add_soup(corpus, format!("raster/large_points/{samples}x"), RGBA8, samples, |state| {
-            let fragment = PASS_COLOR.replace("= tint", "= tint * gl_PointCoord.xyxy");
-            let state = state.stage(Stage::VERTEX, PASS_VERTEX.replace("= 1;", "= given.a * 14;"));
+            let fragment = COLOR_FRAGMENT_SHADER.replace("= tint", "= tint * gl_PointCoord.xyxy");
+            let state = state.stage(Stage::VERTEX, COLOR_VERTEX_SHADER.replace("= 1;", "= vertex_color.a * 14;"));
             state.stage(Stage::FRAGMENT, fragment).topology(Topology::POINT_LIST)
         });
     }
@@ -130,7 +136,7 @@ fn add_rasterization(corpus: &mut Corpus) {
                     .depth_bias_constant_factor(3.0)
                     .depth_bias_slope_factor(1.5);
             };
-            Output::of_image(gpu, draw_soup(gpu, [RGBA8, depth], 1, |state| state.with(bias))[1])
+            SceneOutput::from_image(gpu, draw_soup(gpu, [RGBA8, depth], 1, |state| state.with(bias))[1])
         });
     }
 }
@@ -160,41 +166,41 @@ fn add_fragment_inputs(corpus: &mut Corpus) {
             vec2 square(vec2 z) { return vec2(z.x * z.x - z.y * z.y, 2 * z.x * z.y); }
             void main() {
                 vec2 c = (gl_FragCoord.xy - vec2(100, 45)) / 40, z = c;
-                float turns = 0;
-                for (; turns < 30 && dot(z, z) < 4; turns++) z = square(z) + c;
-                color = vec4(fract(turns / 30) * vec3(3, 2, 1), 1);
+                float iterations = 0;
+                for (; iterations < 30 && dot(z, z) < 4; iterations++) z = square(z) + c;
+                color = vec4(fract(iterations / 30) * vec3(3, 2, 1), 1);
             }";
         let target = canvas(gpu, RGBA8);
-        gpu.shade(&target, mandelbrot, &[]);
-        Output::of_image(gpu, target)
+        gpu.draw_full_screen(&target, mandelbrot, &[]);
+        SceneOutput::from_image(gpu, target)
     });
     corpus.add("fragment/tickets_in_order", |gpu| {
         let target = canvas(gpu, RGBA32F);
         let counter = gpu.buffer(&[0u32]);
         let fragment = "layout(binding = 0) buffer B { uint next; }; layout(location = 0) out vec4 color;
             void main() { color = vec4(atomicAdd(next, 1) / 13500.0); }";
-        gpu.shade(&target, fragment, &[Descriptor::storage(&counter)]);
-        Output::of_image(gpu, target)
+        gpu.draw_full_screen(&target, fragment, &[Descriptor::storage(&counter)]);
+        SceneOutput::from_image(gpu, target)
     });
 }
 
 fn add_stages(corpus: &mut Corpus) {
     let shrink = "layout(triangles, invocations = 2) in; layout(triangle_strip, max_vertices = 3) out;
-        layout(location = 0) in vec4 given[]; layout(location = 0) out vec4 tint;
+        layout(location = 0) in vec4 vertex_color[]; layout(location = 0) out vec4 tint;
         void main() {
             for (int i = 0; i < 3; i++) {
                 gl_Position = mix(gl_in[i].gl_Position, gl_in[gl_InvocationID].gl_Position, 0.6);
-                tint = given[i];
+                tint = vertex_color[i];
                 EmitVertex();
             }
         }";
     add_soup(corpus, "stage/geometry".into(), RGBA32F, 1, move |state| state.stage(Stage::GEOMETRY, shrink));
 
-    let control = "layout(vertices = 3) out; layout(location = 0) in vec4 given[];
+    let control = "layout(vertices = 3) out; layout(location = 0) in vec4 vertex_color[];
         void main() {
             gl_out[gl_InvocationID].gl_Position = gl_in[gl_InvocationID].gl_Position;
-            for (int i = 0; i < 4; i++) gl_TessLevelOuter[i] = 1 + 5 * given[0][i];
-            for (int i = 0; i < 2; i++) gl_TessLevelInner[i] = 1 + 5 * given[1][i];
+            for (int i = 0; i < 4; i++) gl_TessLevelOuter[i] = 1 + 5 * vertex_color[0][i];
+            for (int i = 0; i < 2; i++) gl_TessLevelInner[i] = 1 + 5 * vertex_color[1][i];
         }";
     for (domain, spacing) in [("triangles", "fractional_odd"), ("quads", "fractional_even"), ("isolines", "equal")] {
         let evaluation = format!(
@@ -228,27 +234,29 @@ fn add_attachments(corpus: &mut Corpus) {
     ];
     for format in formats {
         add_soup(corpus, format!("resolve/{format:?}"), format, 2, |state| state);
-        add_soup(corpus, format!("blend/over/{format:?}"), format, 1, |state| blended(state, over()));
+        add_soup(corpus, format!("blend/over/{format:?}"), format, 1, |state| blended(state, over_blend()));
     }
     for op in [BlendOp::SUBTRACT, BlendOp::REVERSE_SUBTRACT, BlendOp::MIN, BlendOp::MAX] {
-        let blend = over().color_blend_op(op).src_color_blend_factor(Factor::ONE_MINUS_DST_COLOR);
+        let blend = over_blend().color_blend_op(op).src_color_blend_factor(Factor::ONE_MINUS_DST_COLOR);
         add_soup(corpus, format!("blend/{op:?}"), RGBA8, 1, move |state| blended(state, blend));
     }
     // Thin, faint text is made of fragments like these.
     for format in [RGBA8, F::R8G8B8A8_SRGB] {
         corpus.add(format!("blend/faint/{format:?}"), move |gpu| {
             let target = canvas(gpu, format);
-            let pipeline = blended(gpu.vertex_pipeline(&[&target]), over());
-            gpu.render(&Rendering::new(&[&target]), |commands| _ = commands.draw_vertices(&pipeline, &soup(0.02)));
-            Output::of_image(gpu, target)
+            let pipeline = blended(gpu.colored_vertex_pipeline(&[&target]), over_blend());
+            gpu.render(&Rendering::new(&[&target]), |commands| {
+                _ = commands.draw_vertices(&pipeline, &triangle_soup(0.02))
+            });
+            SceneOutput::from_image(gpu, target)
         });
     }
     corpus.add("undefined/dont_care", |gpu| {
         let target = canvas(gpu, RGBA8);
         let mut rendering = Rendering::new(&[&target]);
         rendering.colors[0].load_op = vk::AttachmentLoadOp::DONT_CARE;
-        let pipeline = blended(gpu.vertex_pipeline(&[&target]), over());
-        gpu.render(&rendering, |commands| _ = commands.draw_vertices(&pipeline, &soup(1.0)));
-        Output::of_image(gpu, target)
+        let pipeline = blended(gpu.colored_vertex_pipeline(&[&target]), over_blend());
+        gpu.render(&rendering, |commands| _ = commands.draw_vertices(&pipeline, &triangle_soup(1.0)));
+        SceneOutput::from_image(gpu, target)
     });
 }

@@ -1,7 +1,8 @@
-//! The frozen corpus: every scene must give the bytes that `hashes.txt` records, in every configuration.
+//! Golden tests: every scene must give the hash that `hashes.txt` records, for every instruction set, thread count and
+//! floating-point mode.
 //!
-//! A hash proves only that nothing moved; `conformance` proves that it is right. `scripts/freeze` writes the hashes
-//! anew, and a picture of each scene to look at first. Changing a hash calls for a new pixel revision.
+//! A hash proves only that the output did not change; `conformance` checks that it is right. `scripts/freeze` rewrites
+//! the hashes, and saves an image of each scene to inspect first. Changing a hash needs a new pixel revision.
 
 mod arithmetic;
 mod drawing;
@@ -36,20 +37,20 @@ fn device(simd: &str, threads: &str) -> GpuBuilder {
     Gpu::builder().setting("FELSITE_SIMD", simd).setting("FELSITE_THREADS", threads).setting("FELSITE_CHECKS", "off")
 }
 
-fn assert_frozen(device: impl Fn() -> Gpu) {
+fn assert_hashes_match(device: impl Fn() -> Gpu) {
     let text = std::fs::read_to_string(HASHES).unwrap();
     let frozen: BTreeMap<_, _> =
         text.lines().filter_map(|line| line.split_once("  ")).map(|(hash, name)| (name, hash)).collect();
     let scenes = corpus().scenes;
     assert!(scenes.keys().eq(frozen.keys()), "the corpus and hashes.txt list different scenes");
-    let moved = scenes.iter().filter(|(name, draw)| hash(&draw(&device()).bytes) != frozen[name.as_str()]);
-    let moved: Vec<_> = moved.map(|(name, _)| name).collect();
-    assert!(moved.is_empty(), "{} scenes give other bytes: {moved:#?}", moved.len());
+    let changed = scenes.iter().filter(|(name, draw)| hash(&draw(&device()).bytes) != frozen[name.as_str()]);
+    let changed: Vec<_> = changed.map(|(name, _)| name).collect();
+    assert!(changed.is_empty(), "{} scenes give other bytes: {changed:#?}", changed.len());
 }
 
-/// A cap that this CPU cannot reach gives the best instruction set below it.
+/// If this CPU lacks the instruction set `simd`, the driver uses the best one below it.
 fn configuration(simd: &str, threads: &str) {
-    assert_frozen(|| device(simd, threads).build());
+    assert_hashes_match(|| device(simd, threads).build());
 }
 
 cases!(configuration {
@@ -61,11 +62,12 @@ cases!(configuration {
 
 #[test]
 fn the_applications_rounding_and_flushing_change_nothing() {
-    // The scenes' own arithmetic needs the default mode. The driver's threads start, and inherit, in the odd one.
-    assert_frozen(|| {
-        let usual = swap_float_control(ROUND_TO_ZERO_AND_FLUSH);
+    // Only the device is created in the non-default mode, which the driver's threads inherit. The scenes' own
+    // arithmetic needs the default mode.
+    assert_hashes_match(|| {
+        let previous = swap_float_control(ROUND_TO_ZERO_AND_FLUSH);
         let gpu = device("", "2").build();
-        swap_float_control(usual);
+        swap_float_control(previous);
         gpu
     });
 }
@@ -75,6 +77,7 @@ const ROUND_TO_ZERO_AND_FLUSH: u64 = 0xffc0;
 #[cfg(target_arch = "aarch64")]
 const ROUND_TO_ZERO_AND_FLUSH: u64 = 0b111 << 22;
 
+/// Sets the floating-point control register (MXCSR or FPCR), and returns its old value.
 fn swap_float_control(new: u64) -> u64 {
     let mut old = 0u64;
     unsafe {
@@ -101,11 +104,11 @@ fn the_hashes_are_those_of_this_pixel_revision() {
 #[test]
 fn the_pictures_in_the_docs_are_what_the_driver_draws() {
     let folder = Path::new(GUIDE_PICTURES);
-    let drawn = icd::scratch_folder("guide").join("drawn.png");
+    let drawn = icd::scratch_dir("guide").join("drawn.png");
     let mut unchecked = std::fs::read_dir(folder).unwrap().count();
     for (name, draw) in corpus().scenes.iter().filter(|(name, _)| folder.join(picture_name(name)).exists()) {
         let gpu = device("", "").build();
-        draw(&gpu).save_picture(&gpu, &drawn);
+        draw(&gpu).save_png(&gpu, &drawn);
         assert!(read_png(&drawn) == read_png(&folder.join(picture_name(name))), "{name}");
         unchecked -= 1;
     }
@@ -116,14 +119,15 @@ fn picture_name(scene: &str) -> String {
     scene.replace('/', "-") + ".png"
 }
 
+/// Rewrites `hashes.txt`, and saves a PNG of each scene.
 fn freeze(revision: &str) {
     let mut text = format!("{revision}\n");
-    let pictures = icd::scratch_folder("golden");
+    let pictures = icd::scratch_dir("golden");
     for (name, draw) in corpus().scenes {
         let gpu = device("", "").build();
         let output = draw(&gpu);
         text += &format!("{}  {name}\n", hash(&output.bytes));
-        output.save_picture(&gpu, &pictures.join(picture_name(&name)));
+        output.save_png(&gpu, &pictures.join(picture_name(&name)));
     }
     std::fs::write(HASHES, text).unwrap();
     println!("the pictures are in {}", pictures.display());

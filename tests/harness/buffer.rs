@@ -1,11 +1,11 @@
-//! Buffers that stay mapped.
+//! Host-visible, persistently mapped buffers.
 
 use ash::vk::{self, BufferUsageFlags as Usage};
 use bytemuck::Pod;
 
 use crate::Gpu;
 
-/// A buffer with memory of its own.
+/// A buffer with a dedicated allocation.
 #[derive(Clone, Copy)]
 pub struct Buffer {
     pub handle: vk::Buffer,
@@ -15,20 +15,20 @@ pub struct Buffer {
 }
 
 impl Gpu {
-    /// A buffer for every use, which holds `data`.
+    /// A buffer with every usage flag, initialized with `data`.
     pub fn buffer<T: Pod>(&self, data: &[T]) -> Buffer {
-        let buffer = self.empty_buffer(size_of_val(data) as u64, self.every_buffer_usage());
+        let buffer = self.empty_buffer(size_of_val(data) as u64, self.all_buffer_usages());
         buffer.write(data);
         buffer
     }
 
     /// A buffer whose contents are undefined.
     pub fn empty_buffer(&self, size: u64, usage: Usage) -> Buffer {
-        let host = vk::MemoryPropertyFlags::HOST_VISIBLE | vk::MemoryPropertyFlags::HOST_COHERENT;
+        let host_visible = vk::MemoryPropertyFlags::HOST_VISIBLE | vk::MemoryPropertyFlags::HOST_COHERENT;
         let info = vk::BufferCreateInfo::default().size(size).usage(usage);
         unsafe {
             let handle = self.own(self.create_buffer(&info, None).unwrap());
-            let memory = self.memory(self.get_buffer_memory_requirements(handle), host);
+            let memory = self.allocate(self.get_buffer_memory_requirements(handle), host_visible);
             self.bind_buffer_memory(handle, memory, 0).unwrap();
             let mapped = self.map_memory(memory, 0, vk::WHOLE_SIZE, Default::default()).unwrap().cast();
             Buffer { handle, memory, size, mapped }
@@ -40,11 +40,11 @@ impl Gpu {
         self.own(unsafe { self.create_buffer_view(&info, None) }.unwrap())
     }
 
-    pub fn address(&self, buffer: &Buffer) -> vk::DeviceAddress {
+    pub fn device_address(&self, buffer: &Buffer) -> vk::DeviceAddress {
         unsafe { self.get_buffer_device_address(&vk::BufferDeviceAddressInfo::default().buffer(buffer.handle)) }
     }
 
-    fn every_buffer_usage(&self) -> Usage {
+    fn all_buffer_usages(&self) -> Usage {
         let mut usage = Usage::TRANSFER_SRC | Usage::TRANSFER_DST | Usage::UNIFORM_BUFFER | Usage::STORAGE_BUFFER;
         usage |= Usage::UNIFORM_TEXEL_BUFFER | Usage::STORAGE_TEXEL_BUFFER;
         usage |= Usage::INDEX_BUFFER | Usage::VERTEX_BUFFER | Usage::INDIRECT_BUFFER;

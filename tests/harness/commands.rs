@@ -4,29 +4,31 @@ use ash::prelude::VkResult;
 use ash::vk::{self, AccessFlags as Access};
 use bytemuck::Pod;
 
-use crate::{Buffer, Gpu, Image, Layout, Pipeline, Set};
+use crate::{Buffer, DescriptorSet, Gpu, Image, Pipeline, PipelineLayout};
 
 /// A command buffer that is being recorded. Its methods chain.
-pub struct Commands<'a> {
+pub struct CommandBuffer<'a> {
     pub gpu: &'a Gpu,
     pub handle: vk::CommandBuffer,
 }
 
 impl Gpu {
-    /// Records, submits and waits. The work sees all earlier writes, and the host sees its own.
-    pub fn run(&self, record: impl FnOnce(&Commands)) {
+    /// Records a command buffer, submits it and waits. Barriers at both ends make earlier writes visible to the
+    /// commands, and their writes visible to the host.
+    pub fn run(&self, record: impl FnOnce(&CommandBuffer)) {
         let commands = self.commands();
         record(commands.barrier());
         commands.barrier().submit().unwrap();
     }
 
     /// Begins a primary command buffer.
-    pub fn commands(&self) -> Commands<'_> {
+    pub fn commands(&self) -> CommandBuffer<'_> {
         self.begin(vk::CommandBufferLevel::PRIMARY, Default::default())
     }
 
-    /// Begins a secondary command buffer, which continues a render pass if `inherited` names or chains one.
-    pub fn secondary(&self, inherited: vk::CommandBufferInheritanceInfo) -> Commands<'_> {
+    /// Begins a secondary command buffer. It gets `RENDER_PASS_CONTINUE` if `inherited` has a render pass or a `pNext`
+    /// chain.
+    pub fn secondary(&self, inherited: vk::CommandBufferInheritanceInfo) -> CommandBuffer<'_> {
         let mut info = vk::CommandBufferBeginInfo::default().inheritance_info(&inherited);
         if inherited.render_pass != vk::RenderPass::null() || !inherited.p_next.is_null() {
             info.flags = vk::CommandBufferUsageFlags::RENDER_PASS_CONTINUE;
@@ -34,11 +36,11 @@ impl Gpu {
         self.begin(vk::CommandBufferLevel::SECONDARY, info)
     }
 
-    fn begin(&self, level: vk::CommandBufferLevel, begin: vk::CommandBufferBeginInfo) -> Commands<'_> {
+    fn begin(&self, level: vk::CommandBufferLevel, begin: vk::CommandBufferBeginInfo) -> CommandBuffer<'_> {
         let info = vk::CommandBufferAllocateInfo::default().command_pool(self.command_pool).level(level);
         let handle = unsafe { self.allocate_command_buffers(&info.command_buffer_count(1)) }.unwrap()[0];
         unsafe { self.begin_command_buffer(handle, &begin) }.unwrap();
-        Commands { gpu: self, handle }
+        CommandBuffer { gpu: self, handle }
     }
 
     /// Submits a finished command buffer and waits for it.
@@ -50,7 +52,7 @@ impl Gpu {
     }
 }
 
-impl Commands<'_> {
+impl CommandBuffer<'_> {
     /// Records a command that has no helper.
     pub fn call(&self, record: impl FnOnce(&Gpu, vk::CommandBuffer)) -> &Self {
         record(self.gpu, self.handle);
@@ -76,17 +78,17 @@ impl Commands<'_> {
         self.call(|gpu, handle| unsafe { gpu.cmd_bind_pipeline(handle, pipeline.bind_point, pipeline.handle) })
     }
 
-    /// Binds sets from number 0 on, for graphics and for compute.
-    pub fn bind_sets(&self, layout: &Layout, sets: &[&Set]) -> &Self {
+    /// Binds descriptor sets, starting at set 0, at both the graphics and the compute bind point.
+    pub fn bind_sets(&self, layout: &PipelineLayout, sets: &[&DescriptorSet]) -> &Self {
         let sets: Vec<_> = sets.iter().map(|set| set.handle).collect();
-        for point in [vk::PipelineBindPoint::GRAPHICS, vk::PipelineBindPoint::COMPUTE] {
-            unsafe { self.gpu.cmd_bind_descriptor_sets(self.handle, point, layout.handle, 0, &sets, &[]) };
+        for bind_point in [vk::PipelineBindPoint::GRAPHICS, vk::PipelineBindPoint::COMPUTE] {
+            unsafe { self.gpu.cmd_bind_descriptor_sets(self.handle, bind_point, layout.handle, 0, &sets, &[]) };
         }
         self
     }
 
     /// Pushes constants to all stages, from offset 0.
-    pub fn push<T: Pod>(&self, layout: vk::PipelineLayout, data: &[T]) -> &Self {
+    pub fn push_constants<T: Pod>(&self, layout: vk::PipelineLayout, data: &[T]) -> &Self {
         let stages = vk::ShaderStageFlags::ALL;
         let bytes = bytemuck::cast_slice(data);
         self.call(|gpu, handle| unsafe { gpu.cmd_push_constants(handle, layout, stages, 0, bytes) })
@@ -97,8 +99,8 @@ impl Commands<'_> {
         self.call(|gpu, handle| unsafe { gpu.cmd_bind_vertex_buffers(handle, 0, &buffers, &vec![0; buffers.len()]) })
     }
 
-    pub fn bind_indices(&self, buffer: &Buffer, kind: vk::IndexType) -> &Self {
-        self.call(|gpu, handle| unsafe { gpu.cmd_bind_index_buffer(handle, buffer.handle, 0, kind) })
+    pub fn bind_indices(&self, buffer: &Buffer, index_type: vk::IndexType) -> &Self {
+        self.call(|gpu, handle| unsafe { gpu.cmd_bind_index_buffer(handle, buffer.handle, 0, index_type) })
     }
 
     pub fn draw(&self, vertices: u32) -> &Self {
@@ -117,26 +119,27 @@ impl Commands<'_> {
         self.call(|gpu, handle| unsafe { gpu.cmd_dispatch(handle, x, y, z) })
     }
 
-    /// Makes all earlier writes visible to all later work and to the host.
+    /// A full memory barrier: makes all earlier writes visible to all later commands and to the host.
     pub fn barrier(&self) -> &Self {
         self.barrier_with(&[])
     }
 
+    /// A full barrier with an image layout transition.
     pub fn transition(&self, image: &Image, from: vk::ImageLayout, to: vk::ImageLayout) -> &Self {
         let transition = vk::ImageMemoryBarrier::default().image(image.handle).subresource_range(image.range);
         self.barrier_with(&[transition.old_layout(from).new_layout(to)])
     }
 
     fn barrier_with(&self, images: &[vk::ImageMemoryBarrier]) -> &Self {
-        let all = vk::PipelineStageFlags::ALL_COMMANDS;
+        let all_commands = vk::PipelineStageFlags::ALL_COMMANDS;
         let memory = [vk::MemoryBarrier::default()
             .src_access_mask(Access::MEMORY_WRITE)
             .dst_access_mask(Access::MEMORY_READ | Access::MEMORY_WRITE | Access::HOST_READ)];
         self.call(|gpu, handle| unsafe {
             gpu.cmd_pipeline_barrier(
                 handle,
-                all,
-                all | vk::PipelineStageFlags::HOST,
+                all_commands,
+                all_commands | vk::PipelineStageFlags::HOST,
                 Default::default(),
                 &memory,
                 &[],

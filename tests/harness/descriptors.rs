@@ -1,10 +1,10 @@
-//! Descriptor sets and layouts.
+//! Descriptors, descriptor sets and pipeline layouts.
 
 use ash::vk::{self, DescriptorType as Type};
 
 use crate::{Buffer, Gpu, Image};
 
-/// The push constants that every [`Gpu::layout`] offers to all stages.
+/// Size of the push constant range of every [`Gpu::pipeline_layout`].
 const PUSH_CONSTANT_BYTES: u32 = 128;
 
 /// One descriptor's type and contents.
@@ -17,22 +17,22 @@ pub enum Descriptor {
 
 /// A descriptor set and the layout that it was made with.
 #[derive(Clone, Copy)]
-pub struct Set {
+pub struct DescriptorSet {
     pub handle: vk::DescriptorSet,
     pub layout: vk::DescriptorSetLayout,
 }
 
-/// A pipeline layout and its parts, which shader objects take separately.
+/// A pipeline layout, with the set layouts and ranges that it was created from: shader objects take those instead.
 #[derive(Clone)]
-pub struct Layout {
+pub struct PipelineLayout {
     pub handle: vk::PipelineLayout,
     pub sets: Vec<vk::DescriptorSetLayout>,
     pub push_constants: Vec<vk::PushConstantRange>,
 }
 
 impl Descriptor {
-    pub fn buffer(kind: Type, buffer: &Buffer) -> Self {
-        Self::Buffer(kind, vk::DescriptorBufferInfo { buffer: buffer.handle, offset: 0, range: buffer.size })
+    pub fn buffer(ty: Type, buffer: &Buffer) -> Self {
+        Self::Buffer(ty, vk::DescriptorBufferInfo { buffer: buffer.handle, offset: 0, range: buffer.size })
     }
 
     pub fn uniform(buffer: &Buffer) -> Self {
@@ -44,8 +44,8 @@ impl Descriptor {
     }
 
     /// A sampled image, a storage image or an input attachment.
-    pub fn image(kind: Type, image: &Image) -> Self {
-        Self::Image(kind, vk::DescriptorImageInfo::default().image_view(image.view).image_layout(image.layout))
+    pub fn image(ty: Type, image: &Image) -> Self {
+        Self::Image(ty, vk::DescriptorImageInfo::default().image_view(image.view).image_layout(image.layout))
     }
 
     pub fn combined(image: &Image, sampler: vk::Sampler) -> Self {
@@ -57,24 +57,24 @@ impl Descriptor {
         Self::Image(Type::SAMPLER, vk::DescriptorImageInfo::default().sampler(sampler))
     }
 
-    pub fn kind(&self) -> Type {
-        let (Self::Buffer(kind, _) | Self::Image(kind, _) | Self::TexelBuffer(kind, _)) = self;
-        *kind
+    pub fn descriptor_type(&self) -> Type {
+        let (Self::Buffer(ty, _) | Self::Image(ty, _) | Self::TexelBuffer(ty, _)) = self;
+        *ty
     }
 
-    /// A binding of one such descriptor, for every stage that may use it.
+    /// A layout binding for one descriptor of this type, visible to every stage that may use the type.
     pub fn binding(&self, number: u32) -> vk::DescriptorSetLayoutBinding<'static> {
-        let fragment_only = self.kind() == Type::INPUT_ATTACHMENT;
+        let fragment_only = self.descriptor_type() == Type::INPUT_ATTACHMENT;
         vk::DescriptorSetLayoutBinding::default()
             .binding(number)
-            .descriptor_type(self.kind())
+            .descriptor_type(self.descriptor_type())
             .descriptor_count(1)
             .stage_flags(if fragment_only { vk::ShaderStageFlags::FRAGMENT } else { vk::ShaderStageFlags::ALL })
     }
 
-    /// The write of this descriptor, with no set named yet.
+    /// A `VkWriteDescriptorSet` for this descriptor. The caller fills in `dstSet`.
     pub fn write(&self, binding: u32) -> vk::WriteDescriptorSet<'_> {
-        let write = vk::WriteDescriptorSet::default().dst_binding(binding).descriptor_type(self.kind());
+        let write = vk::WriteDescriptorSet::default().dst_binding(binding).descriptor_type(self.descriptor_type());
         match self {
             Self::Buffer(_, info) => write.buffer_info(std::slice::from_ref(info)),
             Self::Image(_, info) => write.image_info(std::slice::from_ref(info)),
@@ -85,19 +85,20 @@ impl Descriptor {
 
 impl Gpu {
     /// A set that holds `descriptors` at bindings 0, 1, 2 and so on.
-    pub fn set(&self, descriptors: &[Descriptor]) -> Set {
+    pub fn descriptor_set(&self, descriptors: &[Descriptor]) -> DescriptorSet {
         let bindings: Vec<_> = (0..).zip(descriptors).map(|(number, descriptor)| descriptor.binding(number)).collect();
         let set = self.unwritten_set(&bindings, &[]);
-        (0..).zip(descriptors).for_each(|(binding, descriptor)| self.write(&set, binding, 0, *descriptor));
+        (0..).zip(descriptors).for_each(|(binding, descriptor)| self.write_descriptor(&set, binding, 0, *descriptor));
         set
     }
 
-    /// A set with nothing written yet. `flags` is empty, or has one entry for each binding.
+    /// Allocates a set, from a pool of its own, without writing any descriptor. `flags` is empty, or has one entry for
+    /// each binding.
     pub fn unwritten_set(
         &self,
         bindings: &[vk::DescriptorSetLayoutBinding],
         flags: &[vk::DescriptorBindingFlags],
-    ) -> Set {
+    ) -> DescriptorSet {
         let mut sizes: Vec<_> = bindings
             .iter()
             .map(|binding| vk::DescriptorPoolSize {
@@ -120,10 +121,10 @@ impl Gpu {
         let layouts = [self.set_layout(info)];
         let pool = self.own(unsafe { self.create_descriptor_pool(&pool, None) }.unwrap());
         let info = vk::DescriptorSetAllocateInfo::default().descriptor_pool(pool).set_layouts(&layouts);
-        Set { handle: unsafe { self.allocate_descriptor_sets(&info) }.unwrap()[0], layout: layouts[0] }
+        DescriptorSet { handle: unsafe { self.allocate_descriptor_sets(&info) }.unwrap()[0], layout: layouts[0] }
     }
 
-    pub fn write(&self, set: &Set, binding: u32, element: u32, descriptor: Descriptor) {
+    pub fn write_descriptor(&self, set: &DescriptorSet, binding: u32, element: u32, descriptor: Descriptor) {
         let write = descriptor.write(binding).dst_set(set.handle).dst_array_element(element);
         unsafe { self.update_descriptor_sets(&[write], &[]) };
     }
@@ -133,14 +134,18 @@ impl Gpu {
     }
 
     /// A layout for `sets`, with 128 bytes of push constants for all stages.
-    pub fn layout(&self, sets: &[&Set]) -> Layout {
+    pub fn pipeline_layout(&self, sets: &[&DescriptorSet]) -> PipelineLayout {
         let range = vk::PushConstantRange::default().stage_flags(vk::ShaderStageFlags::ALL).size(PUSH_CONSTANT_BYTES);
-        self.layout_of(&sets.iter().map(|set| set.layout).collect::<Vec<_>>(), &[range])
+        self.custom_pipeline_layout(&sets.iter().map(|set| set.layout).collect::<Vec<_>>(), &[range])
     }
 
-    pub fn layout_of(&self, sets: &[vk::DescriptorSetLayout], push_constants: &[vk::PushConstantRange]) -> Layout {
+    pub fn custom_pipeline_layout(
+        &self,
+        sets: &[vk::DescriptorSetLayout],
+        push_constants: &[vk::PushConstantRange],
+    ) -> PipelineLayout {
         let info = vk::PipelineLayoutCreateInfo::default().set_layouts(sets).push_constant_ranges(push_constants);
         let handle = self.own(unsafe { self.create_pipeline_layout(&info, None) }.unwrap());
-        Layout { handle, sets: sets.into(), push_constants: push_constants.into() }
+        PipelineLayout { handle, sets: sets.into(), push_constants: push_constants.into() }
     }
 }

@@ -6,7 +6,7 @@ use ash::vk;
 
 macro_rules! features {
     ($($field:ident: $structure:ident = $extension:expr,)*) => {
-        /// The features to enable. A structure counts only if its version or extension is there.
+        /// The features to enable. A structure is ignored unless its Vulkan version or its extension is enabled.
         #[derive(Clone, Copy, Default)]
         pub struct Features {
             pub core: vk::PhysicalDeviceFeatures,
@@ -17,14 +17,14 @@ macro_rules! features {
         }
 
         impl Features {
-            /// Links the structures that count into a chain, which is valid until `self` moves.
+            /// Links the structures that apply into a `pNext` chain, which is valid until `self` moves.
             pub(crate) fn chain(&mut self, version: u32, extensions: &[&CStr]) -> vk::PhysicalDeviceFeatures2<'_> {
                 let mut chain = vk::PhysicalDeviceFeatures2::default().features(self.core);
                 macro_rules! link {
-                    ($part:expr, $counts:expr) => {
-                        $part.p_next = std::ptr::null_mut();
-                        if $counts {
-                            chain = chain.push_next(&mut $part);
+                    ($features:expr, $applies:expr) => {
+                        $features.p_next = std::ptr::null_mut();
+                        if $applies {
+                            chain = chain.push_next(&mut $features);
                         }
                     };
                 }
@@ -78,8 +78,8 @@ features! {
 }
 
 impl Features {
-    /// Robustness makes mistakes legal, so tests have to ask for it.
-    pub(crate) fn switch_off_robustness(&mut self) {
+    /// Robustness makes out-of-bounds accesses legal, which would hide them, so tests have to opt in.
+    pub(crate) fn disable_robustness(&mut self) {
         self.core.robust_buffer_access = vk::FALSE;
         self.v13.robust_image_access = vk::FALSE;
         self.robustness2 = Default::default();

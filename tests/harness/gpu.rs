@@ -1,4 +1,4 @@
-//! An instance, a device and its queue, made with everything on unless the test says otherwise.
+//! Creates an instance, a device and its queue. Every extension and feature is enabled unless the test opts out.
 
 use std::cell::RefCell;
 use std::ffi::{CStr, CString, OsString};
@@ -8,14 +8,13 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 use ash::prelude::VkResult;
 use ash::{ext, khr, vk};
 
-use crate::messages::Messenger;
-use crate::objects::Object;
+use crate::messenger::Messenger;
 use crate::{Features, icd};
 
-/// Extensions that may not be enabled together with their successors.
+/// Extensions that must not be enabled together with the ones that replaced them.
 const SUPERSEDED: [&CStr; 2] = [ext::buffer_device_address::NAME, ash::amd::negative_viewport_height::NAME];
 
-/// A device, and the owner of all that a test makes on it.
+/// A device, which also owns every object that a test creates on it.
 pub struct Gpu {
     pub instance: ash::Instance,
     pub physical: vk::PhysicalDevice,
@@ -25,15 +24,28 @@ pub struct Gpu {
     pub api_version: u32,
     pub device: ash::Device,
     pub queue: vk::Queue,
-    pub ext: Extensions,
+    pub ext: ExtensionFns,
     pub(crate) command_pool: vk::CommandPool,
-    pub(crate) objects: RefCell<Vec<Object>>,
+    pub(crate) objects: RefCell<Vec<OwnedHandle>>,
     pub(crate) messenger: Messenger,
     extensions: Vec<CString>,
 }
 
-/// The commands of extensions.
-pub struct Extensions {
+/// A handle of any type, which the [`Gpu`] must destroy.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) struct OwnedHandle {
+    pub(crate) kind: vk::ObjectType,
+    pub(crate) raw: u64,
+}
+
+impl OwnedHandle {
+    pub(crate) fn new<H: vk::Handle>(handle: H) -> Self {
+        Self { kind: H::TYPE, raw: handle.as_raw() }
+    }
+}
+
+/// Function pointers of device extensions.
+pub struct ExtensionFns {
     /// Also holds the `vkCmdSet*` commands of the dynamic-state extensions.
     pub shader_object: ext::shader_object::Device,
     pub debug_utils: ext::debug_utils::Device,
@@ -46,18 +58,18 @@ pub struct Extensions {
 
 type FeatureEdit = Box<dyn Fn(&mut Features)>;
 
-/// Says how a [`Gpu`] differs from the default.
+/// Options for creating a [`Gpu`].
 pub struct GpuBuilder {
     api_version: u32,
     engine: &'static CStr,
-    left_out: Vec<&'static CStr>,
+    disabled_extensions: Vec<&'static CStr>,
     feature_edits: Vec<FeatureEdit>,
     settings: Vec<(&'static str, OsString)>,
 }
 
 impl Gpu {
-    /// Vulkan 1.3 with every extension and feature on offer, less robustness.
-    #[expect(clippy::new_without_default, reason = "making a device is no default value")]
+    /// A Vulkan 1.3 device with every supported extension and feature, except robustness.
+    #[expect(clippy::new_without_default, reason = "creating a device is too costly for `Default`")]
     pub fn new() -> Self {
         Self::builder().build()
     }
@@ -66,7 +78,7 @@ impl Gpu {
         GpuBuilder {
             api_version: vk::API_VERSION_1_3,
             engine: c"harness",
-            left_out: SUPERSEDED.into(),
+            disabled_extensions: SUPERSEDED.into(),
             feature_edits: Vec::new(),
             settings: Vec::new(),
         }
@@ -76,7 +88,7 @@ impl Gpu {
         self.extensions.iter().any(|enabled| **enabled == *name)
     }
 
-    /// Whether Felsite's own CPU back end executes, so that its promises beyond Vulkan hold.
+    /// Whether this is Felsite's CPU back end, so that its guarantees beyond Vulkan apply.
     pub fn is_felsite(&self) -> bool {
         self.properties.device_name_as_c_str() == Ok(c"Felsite")
     }
@@ -92,10 +104,10 @@ impl Gpu {
 
     /// Queries one structure of the `VkPhysicalDeviceProperties2` chain.
     pub fn properties2<T: vk::ExtendsPhysicalDeviceProperties2 + Default>(&self) -> T {
-        let mut part = T::default();
-        let mut chain = vk::PhysicalDeviceProperties2::default().push_next(&mut part);
+        let mut properties = T::default();
+        let mut chain = vk::PhysicalDeviceProperties2::default().push_next(&mut properties);
         unsafe { self.instance.get_physical_device_properties2(self.physical, &mut chain) };
-        part
+        properties
     }
 }
 
@@ -105,13 +117,14 @@ impl GpuBuilder {
         self
     }
 
+    /// Sets `VkApplicationInfo::pEngineName`.
     pub fn engine(mut self, name: &'static CStr) -> Self {
         self.engine = name;
         self
     }
 
     pub fn without_extension(mut self, name: &'static CStr) -> Self {
-        self.left_out.push(name);
+        self.disabled_extensions.push(name);
         self
     }
 
@@ -128,7 +141,7 @@ impl GpuBuilder {
     }
 
     pub fn build(self) -> Gpu {
-        self.try_build().expect("cannot make the device")
+        self.try_build().expect("cannot create the device")
     }
 
     pub fn try_build(self) -> VkResult<Gpu> {
@@ -137,9 +150,10 @@ impl GpuBuilder {
         messenger.attach(&instance);
         let physical = unsafe { instance.enumerate_physical_devices() }?[0];
 
-        let offered = unsafe { instance.enumerate_device_extension_properties(physical) }?;
-        let extensions: Vec<&CStr> = names(&offered).filter(|name| !self.left_out.contains(name)).collect();
-        let mut features = self.choose_features(&instance, physical, &extensions);
+        let available = unsafe { instance.enumerate_device_extension_properties(physical) }?;
+        let extensions: Vec<&CStr> =
+            extension_names(&available).filter(|name| !self.disabled_extensions.contains(name)).collect();
+        let mut features = self.enabled_features(&instance, physical, &extensions);
         let queues = [vk::DeviceQueueCreateInfo::default().queue_priorities(&[1.0])];
         let pointers: Vec<_> = extensions.iter().map(|name| name.as_ptr()).collect();
         let mut chain = features.chain(self.api_version, &extensions);
@@ -155,7 +169,7 @@ impl GpuBuilder {
             properties: unsafe { instance.get_physical_device_properties(physical) },
             queue: unsafe { device.get_device_queue(0, 0) },
             command_pool: unsafe { device.create_command_pool(&pool, None) }?,
-            ext: Extensions {
+            ext: ExtensionFns {
                 shader_object: ext::shader_object::Device::new(&instance, &device),
                 debug_utils: ext::debug_utils::Device::new(&instance, &device),
                 push_descriptor: khr::push_descriptor::Device::new(&instance, &device),
@@ -176,24 +190,26 @@ impl GpuBuilder {
     }
 
     fn create_instance(&self, messenger: &Messenger) -> VkResult<ash::Instance> {
-        let _turn = lock_environment();
-        let before: Vec<_> = self.settings.iter().map(|(name, _)| (name, std::env::var_os(name))).collect();
+        let _guard = lock_environment();
+        let saved_variables: Vec<_> = self.settings.iter().map(|(name, _)| (name, std::env::var_os(name))).collect();
         self.settings.iter().for_each(|(name, value)| unsafe { std::env::set_var(name, value) });
 
-        let offered = unsafe { icd::entry().enumerate_instance_extension_properties(None) }?;
-        let extensions: Vec<_> = names(&offered).map(CStr::as_ptr).collect();
+        let available = unsafe { icd::entry().enumerate_instance_extension_properties(None) }?;
+        let extensions: Vec<_> = extension_names(&available).map(CStr::as_ptr).collect();
         let application = vk::ApplicationInfo::default().api_version(self.api_version).engine_name(self.engine);
-        let mut listener = messenger.create_info();
+        let mut messenger_info = messenger.create_info();
         let info =
             vk::InstanceCreateInfo::default().application_info(&application).enabled_extension_names(&extensions);
 
-        let instance = unsafe { icd::entry().create_instance(&info.push_next(&mut listener), None) };
+        let instance = unsafe { icd::entry().create_instance(&info.push_next(&mut messenger_info), None) };
         // An empty setting counts as unset.
-        before.into_iter().for_each(|(name, value)| unsafe { std::env::set_var(name, value.unwrap_or_default()) });
+        saved_variables
+            .into_iter()
+            .for_each(|(name, value)| unsafe { std::env::set_var(name, value.unwrap_or_default()) });
         instance
     }
 
-    fn choose_features(
+    fn enabled_features(
         &self,
         instance: &ash::Instance,
         physical: vk::PhysicalDevice,
@@ -204,20 +220,21 @@ impl GpuBuilder {
         let query = khr::get_physical_device_properties2::Instance::new(&icd::entry(), instance);
         unsafe { query.get_physical_device_features2(physical, &mut chain) };
         features.core = chain.features;
-        features.switch_off_robustness();
+        features.disable_robustness();
         self.feature_edits.iter().for_each(|edit| edit(&mut features));
         features
     }
 }
 
-/// Each test's settings are in the environment while its instance is made. This keeps them from other tests.
+/// Guards the environment variables. A test's settings are in them while its instance is created, and tests run on
+/// parallel threads.
 pub fn lock_environment() -> MutexGuard<'static, ()> {
     static ENVIRONMENT: Mutex<()> = Mutex::new(());
     ENVIRONMENT.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
-fn names(extensions: &[vk::ExtensionProperties]) -> impl Iterator<Item = &CStr> {
-    extensions.iter().map(|extension| extension.extension_name_as_c_str().expect("names end in a zero"))
+fn extension_names(extensions: &[vk::ExtensionProperties]) -> impl Iterator<Item = &CStr> {
+    extensions.iter().map(|extension| extension.extension_name_as_c_str().expect("extension names are NUL-terminated"))
 }
 
 impl Deref for Gpu {
@@ -240,7 +257,7 @@ impl Drop for Gpu {
             self.instance.destroy_instance(None);
         }
         if !std::thread::panicking() {
-            self.expect_silence();
+            self.expect_no_errors();
         }
     }
 }

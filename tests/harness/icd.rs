@@ -1,4 +1,4 @@
-//! Finds and opens the driver under test.
+//! Finds and opens the driver under test: an installable client driver (ICD), in the Vulkan loader's terms.
 //!
 //! By default that is the Felsite library that Cargo built beside the test, opened with no loader in between.
 //! `FELSITE_TEST_ICD` names another driver's manifest or library. Its value `loader` goes through the system's loader
@@ -11,7 +11,7 @@ use std::sync::{Mutex, PoisonError};
 use ash::vk;
 use libloading::Library;
 
-const SETTING: &str = "FELSITE_TEST_ICD";
+const ICD_VARIABLE: &str = "FELSITE_TEST_ICD";
 const LIBRARY_NAME: &str = "libvulkan_felsite.so";
 const LOADER_INTERFACE_VERSION: u32 = 7;
 
@@ -19,10 +19,10 @@ static DRIVER: Mutex<Option<(Library, ash::Entry)>> = Mutex::new(None);
 
 /// The global commands of the driver under test, which stays loaded from the first call on.
 pub fn entry() -> ash::Entry {
-    let load = || match env::var_os(SETTING).filter(|value| !value.is_empty()) {
+    let load = || match env::var_os(ICD_VARIABLE).filter(|value| !value.is_empty()) {
         None => open(&felsite_library()),
         Some(value) if value == "loader" => open(Path::new("libvulkan.so.1")),
-        Some(value) => open(&library_of(Path::new(&value))),
+        Some(value) => open(&resolve_library(Path::new(&value))),
     };
     DRIVER.lock().unwrap_or_else(PoisonError::into_inner).get_or_insert_with(load).1.clone()
 }
@@ -40,14 +40,14 @@ pub fn open(path: &Path) -> (Library, ash::Entry) {
     type Negotiate = unsafe extern "system" fn(*mut u32) -> vk::Result;
     unsafe {
         let library = Library::new(path).unwrap_or_else(|error| panic!("cannot load {}: {error:?}", path.display()));
-        let lookup = match library.get::<Negotiate>(b"vk_icdNegotiateLoaderICDInterfaceVersion") {
+        let symbol = match library.get::<Negotiate>(b"vk_icdNegotiateLoaderICDInterfaceVersion") {
             Ok(negotiate) => {
                 negotiate(&mut { LOADER_INTERFACE_VERSION }).result().expect("the driver refuses the interface");
                 &b"vk_icdGetInstanceProcAddr"[..]
             }
             Err(_) => b"vkGetInstanceProcAddr",
         };
-        let get_instance_proc_addr = *library.get(lookup).expect("the library is no Vulkan driver");
+        let get_instance_proc_addr = *library.get(symbol).expect("the library exports no vkGetInstanceProcAddr");
         (library, ash::Entry::from_static_fn(ash::StaticFn { get_instance_proc_addr }))
     }
 }
@@ -55,24 +55,25 @@ pub fn open(path: &Path) -> (Library, ash::Entry) {
 /// The library that Cargo built last, in the profile of this test.
 pub fn felsite_library() -> PathBuf {
     let test = env::current_exe().expect("the test has a path");
-    let mut candidates = test.ancestors().flat_map(|folder| [folder.join("deps"), folder.into()]);
-    let found = candidates.find_map(|folder| Some(folder.join(LIBRARY_NAME)).filter(|path| path.exists()));
+    let mut candidates = test.ancestors().flat_map(|dir| [dir.join("deps"), dir.into()]);
+    let found = candidates.find_map(|dir| Some(dir.join(LIBRARY_NAME)).filter(|path| path.exists()));
     found.unwrap_or_else(|| panic!("{LIBRARY_NAME} is not built: run `cargo build` first, or test with `--workspace`"))
 }
 
 /// A folder in Cargo's target directory, for files that outlive a test.
-pub fn scratch_folder(name: &str) -> PathBuf {
+pub fn scratch_dir(name: &str) -> PathBuf {
     let test = env::current_exe().expect("the test has a path");
-    let folder = test.ancestors().nth(2).expect("the test is in a target directory").join(name);
-    std::fs::create_dir_all(&folder).expect("the target directory is writable");
-    folder
+    let dir = test.ancestors().nth(2).expect("the test is in a target directory").join(name);
+    std::fs::create_dir_all(&dir).expect("the target directory is writable");
+    dir
 }
 
-fn library_of(path: &Path) -> PathBuf {
+/// The library that the manifest at `path` names, or `path` itself if it is not a manifest.
+fn resolve_library(path: &Path) -> PathBuf {
     if path.extension().is_none_or(|extension| extension != "json") {
         return path.into();
     }
-    let text = std::fs::read(path).unwrap_or_else(|error| panic!("{SETTING}={}: {error}", path.display()));
+    let text = std::fs::read(path).unwrap_or_else(|error| panic!("{ICD_VARIABLE}={}: {error}", path.display()));
     let manifest: serde_json::Value = serde_json::from_slice(&text).expect("the manifest is JSON");
     let library = manifest["ICD"]["library_path"].as_str().expect("the manifest has a library_path");
     // A bare name is for the dynamic linker to find; a path is relative to the manifest.

@@ -5,7 +5,7 @@ use bytemuck::Pod;
 
 use crate::Gpu;
 
-/// An image with memory of its own and a view of all of it.
+/// An image with a dedicated allocation, and a view of all its subresources.
 #[derive(Clone, Copy)]
 pub struct Image {
     pub handle: vk::Image,
@@ -17,13 +17,13 @@ pub struct Image {
     pub extent: vk::Extent3D,
     pub samples: vk::SampleCountFlags,
     pub range: vk::ImageSubresourceRange,
-    /// The layout that the image was put in when it was made, and that helpers assume.
+    /// The layout that the image was transitioned to at creation. The helpers assume that it stays in it.
     pub layout: vk::ImageLayout,
 }
 
 pub struct ImageBuilder<'a> {
     gpu: &'a Gpu,
-    /// An empty usage stands for all that the format supports.
+    /// An empty `usage` means every usage that the format supports.
     pub info: vk::ImageCreateInfo<'a>,
     pub view_type: vk::ImageViewType,
     pub layout: vk::ImageLayout,
@@ -42,7 +42,7 @@ impl Gpu {
         ImageBuilder { gpu: self, info, view_type: vk::ImageViewType::TYPE_2D, layout: vk::ImageLayout::GENERAL }
     }
 
-    /// Another view, usually from a changed [`Image::view_info`].
+    /// Creates another view, usually from a modified [`Image::view_info`].
     pub fn view(&self, info: vk::ImageViewCreateInfo) -> vk::ImageView {
         self.own(unsafe { self.create_image_view(&info, None) }.unwrap())
     }
@@ -59,7 +59,7 @@ impl Gpu {
         });
     }
 
-    /// Blits between the first levels of two images, each given with two opposite corners.
+    /// Blits from mip level 0 of one image to that of another. Each comes with two opposite corners, as `[x, y]`.
     pub fn blit(&self, from: (&Image, [[i32; 2]; 2]), to: (&Image, [[i32; 2]; 2]), filter: vk::Filter) {
         let [(src_subresource, src_offsets), (dst_subresource, dst_offsets)] = [from, to].map(|(image, corners)| {
             let corner = |z: usize| vk::Offset3D { x: corners[z][0], y: corners[z][1], z: z as i32 };
@@ -73,7 +73,7 @@ impl Gpu {
         });
     }
 
-    /// Reads level 0 of every layer, one `T` a texel. Of depth and stencil, it reads depth.
+    /// Reads mip level 0 of every layer, one `T` per texel. For a depth/stencil image it reads the depth aspect.
     pub fn download<T: Pod>(&self, image: &Image) -> Vec<T> {
         self.download_region(image, image.region(0))
     }
@@ -140,10 +140,10 @@ impl ImageBuilder<'_> {
     pub fn build(mut self) -> Image {
         let gpu = self.gpu;
         if self.info.usage.is_empty() {
-            self.info.usage = self.every_usage();
+            self.info.usage = self.all_supported_usages();
         }
         let handle = gpu.own(unsafe { gpu.create_image(&self.info, None) }.unwrap());
-        let memory = gpu.memory(unsafe { gpu.get_image_memory_requirements(handle) }, Default::default());
+        let memory = gpu.allocate(unsafe { gpu.get_image_memory_requirements(handle) }, Default::default());
         unsafe { gpu.bind_image_memory(handle, memory, 0) }.unwrap();
         let vk::ImageCreateInfo { format, extent, samples, mip_levels, array_layers, usage, .. } = self.info;
         let range = vk::ImageSubresourceRange::default()
@@ -163,7 +163,7 @@ impl ImageBuilder<'_> {
         image
     }
 
-    fn every_usage(&self) -> Usage {
+    fn all_supported_usages(&self) -> Usage {
         let single_sampled = self.info.samples == vk::SampleCountFlags::TYPE_1;
         let by_feature = [
             (Feature::SAMPLED_IMAGE, Usage::SAMPLED),
@@ -182,7 +182,7 @@ impl Image {
         info.format(self.format).subresource_range(self.range)
     }
 
-    /// All layers of one level, in the image's first aspect.
+    /// A copy region for all layers of one mip level. For a depth/stencil image it selects the depth aspect.
     pub fn region(&self, level: u32) -> vk::BufferImageCopy {
         let aspect = if self.has(Aspect::DEPTH) { Aspect::DEPTH } else { self.range.aspect_mask };
         let layers = vk::ImageSubresourceLayers::default().aspect_mask(aspect).mip_level(level);

@@ -1,6 +1,6 @@
 //! Drives a Vulkan driver through its C ABI, as an application would.
 //!
-//! A test makes a [`Gpu`], builds objects on it, records [`Commands`] and reads the result back:
+//! A test makes a [`Gpu`], builds objects on it, records a [`CommandBuffer`] and reads the result back:
 //!
 //! ```text
 //! let gpu = Gpu::new();
@@ -14,34 +14,42 @@
 //! ```
 //!
 //! The `Gpu` owns every object and destroys them when it is dropped. It then fails the test if the driver reported an
-//! error that the test did not claim with [`Gpu::expect`]. Builders have public fields, and a `Gpu` dereferences to
-//! [`ash::Device`], so whatever has no helper can be said in plain Vulkan.
+//! error that the test did not check with [`Gpu::expect_errors`]. Builders have public fields, and a `Gpu` dereferences
+//! to [`ash::Device`], so anything that has no helper can be written as raw Vulkan calls.
 
 mod buffer;
+mod colored_vertices;
 mod commands;
 mod descriptors;
+mod expectations;
 mod features;
 mod gpu;
 pub mod icd;
 mod image;
-mod messages;
+mod messenger;
 mod objects;
+mod one_shot;
+mod parameterized;
 mod pipeline;
+mod png_file;
+pub mod process;
+mod random;
 mod rendering;
 mod shader_object;
 mod shaders;
-mod shortcuts;
 
 pub use ash::{self, vk};
 pub use buffer::Buffer;
-pub use commands::Commands;
-pub use descriptors::{Descriptor, Layout, Set};
+pub use colored_vertices::{COLOR_FRAGMENT_SHADER, COLOR_VERTEX_SHADER, Vertex};
+pub use commands::CommandBuffer;
+pub use descriptors::{Descriptor, DescriptorSet, PipelineLayout};
 pub use features::Features;
-pub use gpu::{Extensions, Gpu, GpuBuilder, lock_environment};
+pub use gpu::{ExtensionFns, Gpu, GpuBuilder, lock_environment};
 pub use image::{Image, ImageBuilder};
-pub use messages::Message;
+pub use messenger::DebugMessage;
 pub use pipeline::{Pipeline, PipelineBuilder, blend_off};
+pub use png_file::read_png;
+pub use random::Random;
 pub use rendering::{Rendering, Subpass, attachment};
 pub use shader_object::ShaderObject;
-pub use shaders::{FULL_SCREEN, Source, WHITE, assemble, compile, translate_wgsl};
-pub use shortcuts::{PASS_COLOR, PASS_VERTEX, Random, Vertex, read_png};
+pub use shaders::{FULL_SCREEN, ShaderSource, WHITE, assemble, compile, translate_wgsl};

@@ -1,33 +1,22 @@
-//! Ownership of Vulkan objects, and the objects that need no builder.
+//! Tracks and destroys the objects that a test creates, and creates those that need no builder.
 
 use std::ffi::CStr;
 
 use ash::vk::{self, Handle, ObjectType};
 
 use crate::Gpu;
-
-#[derive(Clone, Copy, PartialEq)]
-pub(crate) struct Object {
-    kind: ObjectType,
-    raw: u64,
-}
-
-impl Object {
-    fn of<H: Handle>(handle: H) -> Self {
-        Self { kind: H::TYPE, raw: handle.as_raw() }
-    }
-}
+use crate::gpu::OwnedHandle;
 
 impl Gpu {
-    /// Has `handle` destroyed with the device.
+    /// Takes ownership of `handle`: it is destroyed when the `Gpu` is dropped.
     pub fn own<H: Handle + Copy>(&self, handle: H) -> H {
-        self.objects.borrow_mut().push(Object::of(handle));
+        self.objects.borrow_mut().push(OwnedHandle::new(handle));
         handle
     }
 
     /// Destroys an owned object now.
     pub fn destroy(&self, handle: impl Handle) {
-        let object = Object::of(handle);
+        let object = OwnedHandle::new(handle);
         self.objects.borrow_mut().retain(|owned| *owned != object);
         self.destroy_object(object);
     }
@@ -36,8 +25,8 @@ impl Gpu {
         self.objects.take().into_iter().rev().for_each(|object| self.destroy_object(object));
     }
 
-    fn destroy_object(&self, Object { kind, raw }: Object) {
-        macro_rules! by_kind {
+    fn destroy_object(&self, OwnedHandle { kind, raw }: OwnedHandle) {
+        macro_rules! destroy_by_type {
             ($($kind:ident => $commands:ident.$destroy:ident,)*) => {
                 match kind {
                     $(ObjectType::$kind => unsafe { $commands.$destroy(Handle::from_raw(raw), None) },)*
@@ -48,7 +37,7 @@ impl Gpu {
         let device = &self.device;
         let shaders = &self.ext.shader_object;
         let swapchains = &self.ext.swapchain;
-        by_kind! {
+        destroy_by_type! {
             BUFFER => device.destroy_buffer,
             BUFFER_VIEW => device.destroy_buffer_view,
             COMMAND_POOL => device.destroy_command_pool,
@@ -76,7 +65,7 @@ impl Gpu {
     }
 
     /// Gives an object its debug name.
-    pub fn name(&self, handle: impl Handle, name: &CStr) {
+    pub fn set_debug_name(&self, handle: impl Handle, name: &CStr) {
         let info = vk::DebugUtilsObjectNameInfoEXT::default().object_handle(handle).object_name(name);
         unsafe { self.ext.debug_utils.set_debug_utils_object_name(&info) }.unwrap();
     }
@@ -95,25 +84,29 @@ impl Gpu {
         self.own(unsafe { self.create_semaphore(&info, None) }.unwrap())
     }
 
-    /// A pool whose queries are reset.
+    /// Creates a query pool and resets its queries.
     pub fn query_pool(&self, info: vk::QueryPoolCreateInfo) -> vk::QueryPool {
         let pool = self.own(unsafe { self.create_query_pool(&info, None) }.unwrap());
         self.run(|commands| unsafe { self.cmd_reset_query_pool(commands.handle, pool, 0, info.query_count) });
         pool
     }
 
-    /// Memory of the first type that fits and has `wanted`.
-    pub fn memory(&self, needs: vk::MemoryRequirements, wanted: vk::MemoryPropertyFlags) -> vk::DeviceMemory {
+    /// Allocates from the first memory type that meets `requirements` and has `required_flags`.
+    pub fn allocate(
+        &self,
+        requirements: vk::MemoryRequirements,
+        required_flags: vk::MemoryPropertyFlags,
+    ) -> vk::DeviceMemory {
         let properties = unsafe { self.instance.get_physical_device_memory_properties(self.physical) };
-        let fits = |index: &u32| {
-            needs.memory_type_bits >> index & 1 == 1
-                && properties.memory_types[*index as usize].property_flags.contains(wanted)
+        let is_suitable = |index: &u32| {
+            requirements.memory_type_bits >> index & 1 == 1
+                && properties.memory_types[*index as usize].property_flags.contains(required_flags)
         };
-        let index = (0..properties.memory_type_count).find(fits).expect("no memory type fits");
-        let mut info = vk::MemoryAllocateInfo::default().allocation_size(needs.size).memory_type_index(index);
-        let mut addressable = vk::MemoryAllocateFlagsInfo::default().flags(vk::MemoryAllocateFlags::DEVICE_ADDRESS);
+        let index = (0..properties.memory_type_count).find(is_suitable).expect("no memory type fits");
+        let mut info = vk::MemoryAllocateInfo::default().allocation_size(requirements.size).memory_type_index(index);
+        let mut allocate_flags = vk::MemoryAllocateFlagsInfo::default().flags(vk::MemoryAllocateFlags::DEVICE_ADDRESS);
         if self.features.v12.buffer_device_address == vk::TRUE {
-            info = info.push_next(&mut addressable);
+            info = info.push_next(&mut allocate_flags);
         }
         self.own(unsafe { self.allocate_memory(&info, None) }.unwrap())
     }

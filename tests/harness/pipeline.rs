@@ -3,7 +3,7 @@
 use ash::prelude::VkResult;
 use ash::vk::{self, ShaderStageFlags as Stage};
 
-use crate::{Gpu, Image, Layout, Source};
+use crate::{Gpu, Image, PipelineLayout, ShaderSource};
 
 #[derive(Clone, Copy)]
 pub struct Pipeline {
@@ -57,7 +57,8 @@ pub(crate) fn viewport(area: vk::Rect2D) -> vk::Viewport {
 }
 
 impl Gpu {
-    pub fn pipeline(&self, vertex: impl Into<Source>, fragment: impl Into<Source>) -> PipelineBuilder<'_> {
+    /// Starts a graphics pipeline with these two shaders and no descriptor sets.
+    pub fn pipeline(&self, vertex: impl Into<ShaderSource>, fragment: impl Into<ShaderSource>) -> PipelineBuilder<'_> {
         self.shaderless_pipeline().stage(Stage::VERTEX, vertex).stage(Stage::FRAGMENT, fragment)
     }
 
@@ -67,7 +68,7 @@ impl Gpu {
             gpu: self,
             flags: Default::default(),
             stages: Vec::new(),
-            layout: self.layout(&[]).handle,
+            layout: self.pipeline_layout(&[]).handle,
             bindings: Vec::new(),
             attributes: Vec::new(),
             vertex_input: Default::default(),
@@ -94,30 +95,31 @@ impl Gpu {
         }
     }
 
-    pub fn compute_pipeline(&self, source: impl Into<Source>, layout: &Layout) -> Pipeline {
+    pub fn compute_pipeline(&self, source: impl Into<ShaderSource>, layout: &PipelineLayout) -> Pipeline {
         self.try_compute_pipeline(self.stage(Stage::COMPUTE, source), layout).unwrap()
     }
 
     pub fn try_compute_pipeline(
         &self,
         stage: vk::PipelineShaderStageCreateInfo,
-        layout: &Layout,
+        layout: &PipelineLayout,
     ) -> VkResult<Pipeline> {
         let info = vk::ComputePipelineCreateInfo::default().stage(stage).layout(layout.handle);
-        let made = unsafe { self.create_compute_pipelines(vk::PipelineCache::null(), &[info], None) };
-        let handle = self.own(made.map_err(|(_, error)| error)?[0]);
+        let created = unsafe { self.create_compute_pipelines(vk::PipelineCache::null(), &[info], None) };
+        let handle = self.own(created.map_err(|(_, error)| error)?[0]);
         Ok(Pipeline { handle, layout: layout.handle, bind_point: vk::PipelineBindPoint::COMPUTE })
     }
 
-    pub fn stage<'a>(&self, stage: Stage, source: impl Into<Source>) -> vk::PipelineShaderStageCreateInfo<'a> {
+    /// Compiles `source` into a module, and describes its `main` as a pipeline stage.
+    pub fn stage<'a>(&self, stage: Stage, source: impl Into<ShaderSource>) -> vk::PipelineShaderStageCreateInfo<'a> {
         vk::PipelineShaderStageCreateInfo::default().stage(stage).module(self.module(stage, source)).name(c"main")
     }
 }
 
 impl PipelineBuilder<'_> {
     /// Adds or replaces a shader.
-    pub fn stage(mut self, stage: Stage, source: impl Into<Source>) -> Self {
-        self.stages.retain(|present| present.stage != stage);
+    pub fn stage(mut self, stage: Stage, source: impl Into<ShaderSource>) -> Self {
+        self.stages.retain(|existing| existing.stage != stage);
         self.stages.push(self.gpu.stage(stage, source));
         self
     }
@@ -135,7 +137,7 @@ impl PipelineBuilder<'_> {
         self
     }
 
-    pub fn layout(mut self, layout: &Layout) -> Self {
+    pub fn layout(mut self, layout: &PipelineLayout) -> Self {
         self.layout = layout.handle;
         self
     }
@@ -159,7 +161,7 @@ impl PipelineBuilder<'_> {
         self
     }
 
-    /// Tests and writes depth.
+    /// Enables the depth test and depth writes.
     pub fn depth_test(mut self, op: vk::CompareOp) -> Self {
         self.depth_stencil = self.depth_stencil.depth_test_enable(true).depth_write_enable(true).depth_compare_op(op);
         self
@@ -170,7 +172,7 @@ impl PipelineBuilder<'_> {
         self
     }
 
-    /// Changes fields in the middle of a chain of calls.
+    /// Edits fields directly, in the middle of a chain of builder calls.
     pub fn with(mut self, edit: impl FnOnce(&mut Self)) -> Self {
         edit(&mut self);
         self
@@ -221,8 +223,8 @@ impl PipelineBuilder<'_> {
         for structure in next {
             info = info.push_next(&mut **structure);
         }
-        let made = unsafe { self.gpu.create_graphics_pipelines(self.cache, &[info], None) };
-        let handle = self.gpu.own(made.map_err(|(_, error)| error)?[0]);
+        let created = unsafe { self.gpu.create_graphics_pipelines(self.cache, &[info], None) };
+        let handle = self.gpu.own(created.map_err(|(_, error)| error)?[0]);
         Ok(Pipeline { handle, layout: self.layout, bind_point: vk::PipelineBindPoint::GRAPHICS })
     }
 }

@@ -1,11 +1,11 @@
-//! The two ways to say where a draw goes: dynamic rendering, and render passes with framebuffers.
+//! Attachments for draws: dynamic rendering, and render pass objects with framebuffers.
 
 use ash::prelude::VkResult;
 use ash::vk::{self, ImageAspectFlags as Aspect};
 
-use crate::{Commands, Gpu, Image};
+use crate::{CommandBuffer, Gpu, Image};
 
-/// What `vkCmdBeginRendering` is given. Attachments start cleared, to zeros and a depth of 1, and are stored.
+/// An owned `VkRenderingInfo`. By default attachments are cleared (color and stencil to 0, depth to 1) and stored.
 #[derive(Clone)]
 pub struct Rendering {
     pub flags: vk::RenderingFlags,
@@ -50,14 +50,14 @@ impl Rendering {
         self
     }
 
-    /// Keeps what the attachments hold.
+    /// Uses `LOAD_OP_LOAD` for every attachment.
     pub fn load(mut self) -> Self {
         let all = self.colors.iter_mut().chain(&mut self.depth).chain(&mut self.stencil);
         all.for_each(|attachment| attachment.load_op = vk::AttachmentLoadOp::LOAD);
         self
     }
 
-    /// Averages the first colour attachment into `image`.
+    /// Resolves color attachment 0 into `image`, by averaging.
     pub fn resolve_to(mut self, image: &Image) -> Self {
         let color = self.colors[0].resolve_mode(vk::ResolveModeFlags::AVERAGE);
         self.colors[0] = color.resolve_image_view(image.view).resolve_image_layout(image.layout);
@@ -74,7 +74,7 @@ impl Rendering {
     }
 }
 
-/// One subpass, as attachment numbers. All are used in the general layout.
+/// The attachment indices of one subpass. All attachments are in the general layout.
 #[derive(Clone, Copy, Default)]
 pub struct Subpass<'a> {
     pub colors: &'a [u32],
@@ -97,22 +97,22 @@ impl Gpu {
     /// A render pass of one subpass that draws to `images`.
     pub fn render_pass(&self, images: &[&Image]) -> vk::RenderPass {
         let (colors, others): (Vec<u32>, _) =
-            (0..images.len() as u32).partition(|&number| images[number as usize].has(Aspect::COLOR));
-        self.subpasses(
+            (0..images.len() as u32).partition(|&index| images[index as usize].has(Aspect::COLOR));
+        self.render_pass_with_subpasses(
             images,
             &[Subpass { colors: &colors, depth_stencil: others.first().copied(), ..Default::default() }],
         )
     }
 
     /// A render pass in which each subpass waits for the one before.
-    pub fn subpasses(&self, images: &[&Image], subpasses: &[Subpass]) -> vk::RenderPass {
-        let refer = |numbers: &[u32]| -> Vec<_> {
+    pub fn render_pass_with_subpasses(&self, images: &[&Image], subpasses: &[Subpass]) -> vk::RenderPass {
+        let to_references = |indices: &[u32]| -> Vec<_> {
             let layout = vk::ImageLayout::GENERAL;
-            numbers.iter().map(|&attachment| vk::AttachmentReference { attachment, layout }).collect()
+            indices.iter().map(|&attachment| vk::AttachmentReference { attachment, layout }).collect()
         };
         let references: Vec<_> = subpasses
             .iter()
-            .map(|pass| [pass.colors, pass.depth_stencil.as_slice(), pass.inputs, pass.resolves].map(refer))
+            .map(|pass| [pass.colors, pass.depth_stencil.as_slice(), pass.inputs, pass.resolves].map(to_references))
             .collect();
         let descriptions: Vec<_> = references
             .iter()
@@ -124,7 +124,7 @@ impl Gpu {
                 depth_stencil.first().map_or(pass, |reference| pass.depth_stencil_attachment(reference))
             })
             .collect();
-        let dependencies: Vec<_> = (1..subpasses.len() as u32).map(wait_for_previous).collect();
+        let dependencies: Vec<_> = (1..subpasses.len() as u32).map(dependency_on_previous).collect();
         let attachments: Vec<_> = images.iter().map(|image| attachment(image)).collect();
         let info = vk::RenderPassCreateInfo::default().attachments(&attachments).subpasses(&descriptions);
         self.try_render_pass(info.dependencies(&dependencies)).unwrap()
@@ -143,7 +143,7 @@ impl Gpu {
     }
 }
 
-fn wait_for_previous(subpass: u32) -> vk::SubpassDependency {
+fn dependency_on_previous(subpass: u32) -> vk::SubpassDependency {
     vk::SubpassDependency {
         src_subpass: subpass - 1,
         dst_subpass: subpass,
@@ -155,7 +155,7 @@ fn wait_for_previous(subpass: u32) -> vk::SubpassDependency {
     }
 }
 
-impl Commands<'_> {
+impl CommandBuffer<'_> {
     pub fn begin_rendering(&self, rendering: &Rendering) -> &Self {
         self.call(|gpu, handle| unsafe { gpu.cmd_begin_rendering(handle, &rendering.info()) })
     }

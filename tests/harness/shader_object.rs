@@ -1,9 +1,9 @@
-//! Shader objects, and a plain value for each dynamic state, since they need nearly all of them set.
+//! `VK_EXT_shader_object`: creating and binding shaders, and default values for the dynamic state that they require.
 
 use ash::vk::{self, DynamicState as State, ShaderStageFlags as Stage};
 
 use crate::pipeline::viewport;
-use crate::{Commands, Gpu, Layout, Source};
+use crate::{CommandBuffer, Gpu, PipelineLayout, ShaderSource};
 
 #[derive(Clone, Copy)]
 pub struct ShaderObject {
@@ -13,37 +13,42 @@ pub struct ShaderObject {
 
 impl Gpu {
     /// An unlinked shader that any later stage may follow.
-    pub fn shader_object(&self, stage: Stage, source: impl Into<Source>, layout: &Layout) -> ShaderObject {
+    pub fn shader_object(
+        &self,
+        stage: Stage,
+        source: impl Into<ShaderSource>,
+        layout: &PipelineLayout,
+    ) -> ShaderObject {
         self.shader_objects(&[(stage, source.into())], layout, Default::default())[0]
     }
 
-    /// Shaders made in one call. With `LINK_STAGE`, give them in pipeline order.
+    /// Creates several shaders in one call. With `LINK_STAGE`, list them in pipeline order.
     pub fn shader_objects(
         &self,
-        shaders: &[(Stage, Source)],
-        layout: &Layout,
+        shaders: &[(Stage, ShaderSource)],
+        layout: &PipelineLayout,
         flags: vk::ShaderCreateFlagsEXT,
     ) -> Vec<ShaderObject> {
         let code: Vec<_> = shaders.iter().map(|(stage, source)| self.spirv(*stage, source.clone())).collect();
         let linked = flags.contains(vk::ShaderCreateFlagsEXT::LINK_STAGE);
-        let describe = |index: usize| {
+        let create_info = |index: usize| {
             let next = shaders.get(index + 1).filter(|_| linked).map(|shader| shader.0);
             vk::ShaderCreateInfoEXT::default()
                 .flags(flags)
                 .stage(shaders[index].0)
-                .next_stage(next.unwrap_or(successors(shaders[index].0) & self.graphics_stages()))
+                .next_stage(next.unwrap_or(possible_next_stages(shaders[index].0) & self.graphics_stages()))
                 .code_type(vk::ShaderCodeTypeEXT::SPIRV)
                 .code(bytemuck::cast_slice(&code[index]))
                 .name(c"main")
                 .set_layouts(&layout.sets)
                 .push_constant_ranges(&layout.push_constants)
         };
-        let infos: Vec<_> = (0..shaders.len()).map(describe).collect();
+        let infos: Vec<_> = (0..shaders.len()).map(create_info).collect();
         let handles = unsafe { self.ext.shader_object.create_shaders(&infos, None) }.unwrap();
         handles
             .into_iter()
             .zip(&infos)
-            .map(|(made, info)| ShaderObject { handle: self.own(made), stage: info.stage })
+            .map(|(created, info)| ShaderObject { handle: self.own(created), stage: info.stage })
             .collect()
     }
 
@@ -62,7 +67,7 @@ impl Gpu {
     }
 }
 
-fn successors(stage: Stage) -> Stage {
+fn possible_next_stages(stage: Stage) -> Stage {
     match stage {
         Stage::VERTEX => Stage::TESSELLATION_CONTROL | Stage::GEOMETRY | Stage::FRAGMENT,
         Stage::TESSELLATION_CONTROL => Stage::TESSELLATION_EVALUATION,
@@ -72,21 +77,21 @@ fn successors(stage: Stage) -> Stage {
     }
 }
 
-impl Commands<'_> {
+impl CommandBuffer<'_> {
     /// Binds `shaders`, and null to every other graphics stage that the device has.
     pub fn bind_shaders(&self, shaders: &[ShaderObject]) -> &Self {
-        let wanted = shaders.iter().fold(self.gpu.graphics_stages(), |all, shader| all | shader.stage);
+        let stage_mask = shaders.iter().fold(self.gpu.graphics_stages(), |all, shader| all | shader.stage);
         let stages: Vec<_> =
-            (0..8).map(|bit| Stage::from_raw(1 << bit)).filter(|stage| wanted.contains(*stage)).collect();
+            (0..8).map(|bit| Stage::from_raw(1 << bit)).filter(|stage| stage_mask.contains(*stage)).collect();
         let handle_for =
             |stage: &Stage| shaders.iter().find(|shader| shader.stage == *stage).map(|shader| shader.handle);
         let handles: Vec<_> = stages.iter().map(|stage| handle_for(stage).unwrap_or_default()).collect();
         self.call(|gpu, handle| unsafe { gpu.ext.shader_object.cmd_bind_shaders(handle, &stages, &handles) })
     }
 
-    /// Sets each dynamic state that the device has and that `wanted` accepts, so as to draw filled triangles into one
-    /// single-sampled colour attachment of size `area`.
-    pub fn set_plain_state(&self, area: vk::Rect2D, wanted: impl Fn(State) -> bool) -> &Self {
+    /// Sets each dynamic state that the device supports and that `should_set` accepts. The values draw filled triangles
+    /// into one single-sampled color attachment of size `area`.
+    pub fn set_default_dynamic_state(&self, area: vk::Rect2D, should_set: impl Fn(State) -> bool) -> &Self {
         let gpu = self.gpu;
         let ext = &self.gpu.ext.shader_object;
         let features = &self.gpu.features;
@@ -94,10 +99,10 @@ impl Commands<'_> {
         let faces = vk::StencilFaceFlags::FRONT_AND_BACK;
         let keep = vk::StencilOp::KEEP;
         let one_sample = vk::SampleCountFlags::TYPE_1;
-        let lines = has(ash::ext::line_rasterization::NAME);
+        let has_lines = has(ash::ext::line_rasterization::NAME);
         macro_rules! set {
             ($($state:ident $(if $condition:expr)? => $commands:ident.$command:ident($($value:expr),*);)*) => {$(
-                if wanted(State::$state) $(&& $condition)? {
+                if should_set(State::$state) $(&& $condition)? {
                     unsafe { $commands.$command(self.handle, $($value),*) };
                 }
             )*};
@@ -146,21 +151,21 @@ impl Commands<'_> {
                 ext.cmd_set_depth_clip_negative_one_to_one(false);
             PROVOKING_VERTEX_MODE_EXT if has(ash::ext::provoking_vertex::NAME) =>
                 ext.cmd_set_provoking_vertex_mode(Default::default());
-            LINE_RASTERIZATION_MODE_EXT if lines => ext.cmd_set_line_rasterization_mode(Default::default());
-            LINE_STIPPLE_ENABLE_EXT if lines => ext.cmd_set_line_stipple_enable(false);
+            LINE_RASTERIZATION_MODE_EXT if has_lines => ext.cmd_set_line_rasterization_mode(Default::default());
+            LINE_STIPPLE_ENABLE_EXT if has_lines => ext.cmd_set_line_stipple_enable(false);
             SAMPLE_LOCATIONS_ENABLE_EXT if has(ash::ext::sample_locations::NAME) =>
                 ext.cmd_set_sample_locations_enable(false);
             CONSERVATIVE_RASTERIZATION_MODE_EXT if has(ash::ext::conservative_rasterization::NAME) =>
                 ext.cmd_set_conservative_rasterization_mode(Default::default());
         }
-        if wanted(State::COLOR_WRITE_ENABLE_EXT) && features.color_write.color_write_enable == vk::TRUE {
+        if should_set(State::COLOR_WRITE_ENABLE_EXT) && features.color_write.color_write_enable == vk::TRUE {
             unsafe { (gpu.ext.color_write.fp().cmd_set_color_write_enable_ext)(self.handle, 1, &vk::TRUE) };
         }
-        if wanted(State::DISCARD_RECTANGLE_ENABLE_EXT) && has(ash::ext::discard_rectangles::NAME) {
+        if should_set(State::DISCARD_RECTANGLE_ENABLE_EXT) && has(ash::ext::discard_rectangles::NAME) {
             unsafe { (gpu.ext.discard_rectangles.fp().cmd_set_discard_rectangle_enable_ext)(self.handle, vk::FALSE) };
         }
         let feedback_loops = features.dynamic_feedback_loop.attachment_feedback_loop_dynamic_state == vk::TRUE;
-        if wanted(State::ATTACHMENT_FEEDBACK_LOOP_ENABLE_EXT) && feedback_loops {
+        if should_set(State::ATTACHMENT_FEEDBACK_LOOP_ENABLE_EXT) && feedback_loops {
             let set = gpu.ext.feedback_loop.fp().cmd_set_attachment_feedback_loop_enable_ext;
             unsafe { set(self.handle, vk::ImageAspectFlags::NONE) };
         }

@@ -1,4 +1,5 @@
-//! GLSL, assembly and WGSL to SPIR-V. What `glslc` and `spirv-as` make is cached in the target directory.
+//! Compiles GLSL, SPIR-V assembly and WGSL to SPIR-V. The output of `glslc` and `spirv-as` is cached in Cargo's target
+//! directory.
 
 use std::fs;
 use std::hash::{DefaultHasher, Hash, Hasher};
@@ -21,24 +22,24 @@ pub const WHITE: &str = "layout(location = 0) out vec4 color; void main() { colo
 
 /// A shader: GLSL, which needs no `#version` line, or finished SPIR-V.
 #[derive(Clone)]
-pub enum Source {
+pub enum ShaderSource {
     Glsl(String),
     Spirv(Vec<u32>),
 }
 
-impl From<&str> for Source {
+impl From<&str> for ShaderSource {
     fn from(glsl: &str) -> Self {
         Self::Glsl(glsl.into())
     }
 }
 
-impl From<String> for Source {
+impl From<String> for ShaderSource {
     fn from(glsl: String) -> Self {
         Self::Glsl(glsl)
     }
 }
 
-impl From<Vec<u32>> for Source {
+impl From<Vec<u32>> for ShaderSource {
     fn from(words: Vec<u32>) -> Self {
         Self::Spirv(words)
     }
@@ -46,15 +47,15 @@ impl From<Vec<u32>> for Source {
 
 impl Gpu {
     /// The SPIR-V of `source`, in a version that this device accepts.
-    pub fn spirv(&self, stage: Stage, source: impl Into<Source>) -> Vec<u32> {
+    pub fn spirv(&self, stage: Stage, source: impl Into<ShaderSource>) -> Vec<u32> {
         let minor = vk::api_version_minor(self.api_version).min(2);
         match source.into() {
-            Source::Glsl(glsl) => compile(stage, &glsl, &[&format!("--target-env=vulkan1.{minor}")]),
-            Source::Spirv(words) => words,
+            ShaderSource::Glsl(glsl) => compile(stage, &glsl, &[&format!("--target-env=vulkan1.{minor}")]),
+            ShaderSource::Spirv(words) => words,
         }
     }
 
-    pub fn module(&self, stage: Stage, source: impl Into<Source>) -> vk::ShaderModule {
+    pub fn module(&self, stage: Stage, source: impl Into<ShaderSource>) -> vk::ShaderModule {
         self.try_module(&self.spirv(stage, source)).unwrap()
     }
 
@@ -77,12 +78,12 @@ pub fn compile(stage: Stage, glsl: &str, options: &[&str]) -> Vec<u32> {
         other => panic!("no GLSL for the stage {other:?}"),
     };
     let version = if glsl.trim_start().starts_with("#version") { "" } else { "#version 460\n" };
-    translate("glslc", &[&[stage], options].concat(), &format!("{version}{glsl}"))
+    run_compiler("glslc", &[&[stage], options].concat(), &format!("{version}{glsl}"))
 }
 
 /// Assembles SPIR-V 1.3 text, without validating it.
 pub fn assemble(text: &str) -> Vec<u32> {
-    translate("spirv-as", &["--target-env", "vulkan1.1"], text)
+    run_compiler("spirv-as", &["--target-env", "vulkan1.1"], text)
 }
 
 /// Translates WGSL as wgpu does, with bounds clamps, loop guards and zeroed workgroup memory.
@@ -95,20 +96,21 @@ pub fn translate_wgsl(wgsl: &str) -> Vec<u32> {
     spv::write_vec(&module, &info, &spv::Options { bounds_check_policies, ..Default::default() }, None).unwrap()
 }
 
-fn translate(tool: &str, options: &[&str], text: &str) -> Vec<u32> {
+/// Pipes `text` through `tool`, unless the result is already cached, and returns the SPIR-V.
+fn run_compiler(tool: &str, options: &[&str], text: &str) -> Vec<u32> {
     let mut hasher = DefaultHasher::new();
     (tool, options, text).hash(&mut hasher);
-    let cached = icd::scratch_folder("shader-cache").join(format!("{:016x}.spv", hasher.finish()));
+    let cached = icd::scratch_dir("shader-cache").join(format!("{:016x}.spv", hasher.finish()));
     if !cached.exists() {
-        // Another test may be making the same file, so it appears only when whole.
-        let partial = cached.with_extension(format!("{}-{:?}", std::process::id(), std::thread::current().id()));
+        // Another test may be compiling the same shader, so write a temporary file and rename it atomically.
+        let temporary = cached.with_extension(format!("{}-{:?}", std::process::id(), std::thread::current().id()));
         let mut command = Command::new(tool);
-        command.args(options).args(["-", "-o"]).arg(&partial).stdin(Stdio::piped()).stderr(Stdio::piped());
+        command.args(options).args(["-", "-o"]).arg(&temporary).stdin(Stdio::piped()).stderr(Stdio::piped());
         let mut child = command.spawn().unwrap_or_else(|error| panic!("cannot run {tool} ({error}): see scripts/test"));
         child.stdin.take().unwrap().write_all(text.as_bytes()).unwrap();
         let output = child.wait_with_output().unwrap();
         assert!(output.status.success(), "{}\n{text}", String::from_utf8_lossy(&output.stderr));
-        fs::rename(partial, &cached).unwrap();
+        fs::rename(temporary, &cached).unwrap();
     }
     ash::util::read_spv(&mut fs::File::open(cached).unwrap()).unwrap()
 }

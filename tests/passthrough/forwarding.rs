@@ -1,16 +1,16 @@
-//! Calls reach the other driver with its own handles, unless the rules keep them from it.
+//! Calls are forwarded to the underlying driver with its own handles, unless validation finds them unsafe.
 
 use harness::*;
 
 const RGBA8: vk::Format = vk::Format::R8G8B8A8_UNORM;
 
-fn passing_through() -> GpuBuilder {
+fn passthrough() -> GpuBuilder {
     Gpu::builder().setting("FELSITE_PASSTHROUGH", crate::lavapipe())
 }
 
 #[test]
-fn the_device_is_the_other_drivers_with_its_name_marked() {
-    let gpu = passing_through().build();
+fn the_device_is_the_underlying_one_with_a_name_suffix() {
+    let gpu = passthrough().build();
     let name = gpu.properties.device_name_as_c_str().unwrap().to_str().unwrap();
     assert!(name.starts_with("llvmpipe") && name.ends_with(" (via Felsite)"), "{name}");
     assert_eq!(vk::api_version_minor(gpu.properties.api_version), 3);
@@ -18,8 +18,8 @@ fn the_device_is_the_other_drivers_with_its_name_marked() {
 }
 
 #[test]
-fn a_draw_in_a_secondary_command_buffer_arrives() {
-    let gpu = passing_through().build();
+fn a_draw_in_a_secondary_command_buffer_is_forwarded() {
+    let gpu = passthrough().build();
     let target = gpu.image(RGBA8, 4, 4).build();
     let pass = gpu.render_pass(&[&target]);
     let pipeline = gpu.pipeline(FULL_SCREEN, WHITE).targets(&[&target]).render_pass(pass, 0).build();
@@ -33,8 +33,8 @@ fn a_draw_in_a_secondary_command_buffer_arrives() {
 }
 
 #[test]
-fn the_second_submit_command_arrives() {
-    let gpu = passing_through().build();
+fn queue_submit2_is_forwarded() {
+    let gpu = passthrough().build();
     let buffer = gpu.buffer(&[0u32; 4]);
     let commands = gpu.commands();
     commands.call(|gpu, commands| unsafe { gpu.cmd_fill_buffer(commands, buffer.handle, 0, 16, 7) });
@@ -46,7 +46,7 @@ fn the_second_submit_command_arrives() {
 
 #[test]
 fn private_data_follows_dispatchable_handles() {
-    let gpu = passing_through().build();
+    let gpu = passthrough().build();
     unsafe {
         let slot = gpu.create_private_data_slot(&Default::default(), None).unwrap();
         gpu.set_private_data(gpu.queue, slot, 42).unwrap();
@@ -57,8 +57,8 @@ fn private_data_follows_dispatchable_handles() {
 
 /// lavapipe itself crashes on this.
 #[test]
-fn an_unsafe_draw_never_arrives() {
-    let gpu = passing_through().build();
+fn an_unsafe_draw_is_not_forwarded() {
+    let gpu = passthrough().build();
     let target = gpu.image(RGBA8, 4, 4).build();
     gpu.render(&Rendering::new(&[&target]).clear_color([0.0; 4]), |commands| _ = commands.draw(3));
     assert!(gpu.take_messages().iter().any(|message| message.id.starts_with("VUID-vkCmdDraw-")));
@@ -66,24 +66,24 @@ fn an_unsafe_draw_never_arrives() {
 }
 
 #[test]
-fn a_callback_decides_about_a_faulty_draw_that_is_safe() {
+fn a_safe_invalid_draw_is_forwarded_unless_the_callback_returns_true() {
     for (reject, expected) in [(false, [255; 4]), (true, [0; 4])] {
-        let gpu = passing_through().build();
+        let gpu = passthrough().build();
         let target = gpu.image(RGBA8, 4, 4).build();
         let pipeline = gpu.pipeline(FULL_SCREEN, WHITE).targets(&[&target]).build();
-        gpu.reject_faulty_calls(reject);
+        gpu.skip_invalid_calls(reject);
         gpu.render(&Rendering::new(&[&target]).clear_color([0.0; 4]), |commands| {
             // The pipeline's line width is static, so setting it is a mistake, and a harmless one.
             commands.bind(&pipeline).call(|gpu, commands| unsafe { gpu.cmd_set_line_width(commands, 1.0) }).draw(3);
         });
-        gpu.expect(&["VUID-vkCmdDraw-None-08608"]);
+        gpu.expect_errors(&["VUID-vkCmdDraw-None-08608"]);
         assert_eq!(gpu.download::<[u8; 4]>(&target), [expected; 16]);
     }
 }
 
 #[test]
 fn an_alias_is_offered_only_with_its_extension() {
-    let gpu = passing_through().without_extension(ash::khr::maintenance1::NAME).build();
+    let gpu = passthrough().without_extension(ash::khr::maintenance1::NAME).build();
     let is_offered = |name: &std::ffi::CStr| {
         unsafe { gpu.instance.get_device_proc_addr(gpu.device.handle(), name.as_ptr()) }.is_some()
     };

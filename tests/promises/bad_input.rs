@@ -1,30 +1,31 @@
-//! Bad input gets the right result and a message with its cause, and the device works on afterwards.
+//! Bad input gets the right `VkResult` and a message that names the cause, and the device still works afterwards.
 
+use harness::process::*;
 use harness::*;
 
 use crate::support::*;
 
-fn spirv(spoil: fn(&mut Vec<u32>), cause: &str) {
+fn malformed_spirv(corrupt: fn(&mut Vec<u32>), cause: &str) {
     let gpu = Gpu::new();
     let mut words =
         gpu.spirv(vk::ShaderStageFlags::COMPUTE, "layout(binding = 0) buffer B { uint n; }; void main() { n++; }");
-    spoil(&mut words);
-    let layout = gpu.layout(&[&gpu.set(&[Descriptor::storage(&gpu.buffer(&[0u32]))])]);
+    corrupt(&mut words);
+    let layout = gpu.pipeline_layout(&[&gpu.descriptor_set(&[Descriptor::storage(&gpu.buffer(&[0u32]))])]);
     let stage = vk::PipelineShaderStageCreateInfo::default().stage(vk::ShaderStageFlags::COMPUTE).name(c"main");
     assert!(gpu.try_module(&words).and_then(|module| gpu.try_compute_pipeline(stage.module(module), &layout)).is_err());
     gpu.expect_mention(cause);
-    draw_something(&gpu);
+    assert_draws(&gpu);
 }
 
 /// Word 5 is the first instruction, `OpCapability Shader`.
-const FIRST: usize = 5;
+const FIRST_INSTRUCTION: usize = 5;
 
-cases!(spirv {
+cases!(malformed_spirv {
     empty(Vec::clear, "header"),
     not_spirv(|words| words[0] = 0x4641_454c, "magic"),
-    truncated(|words| words.truncate(FIRST + 1), "SPIR-V"),
-    instruction_of_no_length(|words| words[FIRST] &= 0xffff, "SPIR-V"),
-    from_the_future(|words| words[1] = 0x0001_0900, "version 1.9"),
+    truncated(|words| words.truncate(FIRST_INSTRUCTION + 1), "SPIR-V"),
+    zero_word_count(|words| words[FIRST_INSTRUCTION] &= 0xffff, "SPIR-V"),
+    unsupported_version(|words| words[1] = 0x0001_0900, "version 1.9"),
     no_entry_point_of_that_name(|words| *words.iter_mut().find(|word| word.to_le_bytes() == *b"main").unwrap() += 1, "main"),
 });
 
@@ -43,7 +44,7 @@ fn an_unknown_extension() {
 }
 
 #[test]
-fn a_feature_that_is_not_offered() {
+fn an_unsupported_feature() {
     let gpu = Gpu::new();
     let features = vk::PhysicalDeviceFeatures::default().sparse_binding(true);
     let result = create_device(&gpu, vk::DeviceCreateInfo::default().enabled_features(&features));
@@ -61,19 +62,19 @@ fn an_impossible_allocation() {
     let gpu = Gpu::new();
     assert_eq!(allocate(&gpu, u64::MAX - 7), Err(vk::Result::ERROR_OUT_OF_DEVICE_MEMORY));
     gpu.expect_mention("cannot allocate");
-    draw_something(&gpu);
+    assert_draws(&gpu);
 }
 
 #[test]
 fn memory_that_runs_out() {
-    alone(&[], || {
+    in_child_process(&[], || {
         let gpu = Gpu::new();
-        draw_something(&gpu);
-        allow_more_memory(900 << 20);
+        assert_draws(&gpu);
+        limit_memory_growth(900 << 20);
         assert!(allocate(&gpu, 512 << 20).is_ok());
         assert_eq!(allocate(&gpu, 512 << 20), Err(vk::Result::ERROR_OUT_OF_DEVICE_MEMORY));
         gpu.expect_mention("cannot allocate");
-        draw_something(&gpu);
+        assert_draws(&gpu);
     });
 }
 
@@ -81,7 +82,7 @@ fn memory_that_runs_out() {
 fn a_bad_setting() {
     let gpu = Gpu::builder().setting("FELSITE_SIMD", "mmx").build();
     gpu.expect_mention("baseline, avx2, avx512, neon");
-    draw_something(&gpu);
+    assert_draws(&gpu);
 }
 
 #[test]
@@ -107,7 +108,7 @@ fn a_stipple_factor_beyond_its_range() {
     assert_eq!(gpu.download::<u8>(&target), [255; 4]);
 }
 
-fn pipeline_cache(spoil: fn(&mut Vec<u8>)) {
+fn corrupt_pipeline_cache(corrupt: fn(&mut Vec<u8>)) {
     let gpu = Gpu::new();
     let create = |data: &[u8]| {
         gpu.own(
@@ -115,14 +116,14 @@ fn pipeline_cache(spoil: fn(&mut Vec<u8>)) {
                 .unwrap(),
         )
     };
-    let sound = unsafe { gpu.get_pipeline_cache_data(create(&[])) }.unwrap();
-    let mut spoiled = sound.clone();
-    spoil(&mut spoiled);
-    assert_eq!(unsafe { gpu.get_pipeline_cache_data(create(&spoiled)) }, Ok(sound));
+    let valid = unsafe { gpu.get_pipeline_cache_data(create(&[])) }.unwrap();
+    let mut corrupted = valid.clone();
+    corrupt(&mut corrupted);
+    assert_eq!(unsafe { gpu.get_pipeline_cache_data(create(&corrupted)) }, Ok(valid));
 }
 
-cases!(pipeline_cache {
+cases!(corrupt_pipeline_cache {
     truncated(|data| data.truncate(11)),
     from_another_driver(|data| data[8] ^= 1),
-    with_noise_behind_the_header(|data| data.extend(Random(1).bytes(999))),
+    random_bytes_after_the_header(|data| data.extend(Random(1).bytes(999))),
 });

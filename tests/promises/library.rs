@@ -1,4 +1,4 @@
-//! What the built library contains and needs, as the binary tools see it.
+//! Checks the built library's exports, imports and instructions with `nm` and `objdump`.
 
 use std::process::Command;
 
@@ -10,8 +10,8 @@ fn inspect(tool: &str, options: &[&str]) -> String {
     String::from_utf8(output.stdout).unwrap()
 }
 
-fn symbols(which: &str) -> Vec<String> {
-    let names = inspect("nm", &["--dynamic", "--format=just-symbols", which]);
+fn symbols(filter: &str) -> Vec<String> {
+    let names = inspect("nm", &["--dynamic", "--format=just-symbols", filter]);
     names.lines().map(|name| name.split('@').next().unwrap().into()).collect()
 }
 
@@ -33,8 +33,9 @@ fn it_needs_only_the_c_runtime() {
     );
 }
 
+/// Their results differ between C libraries.
 #[test]
-fn it_calls_no_inexact_function_of_the_host() {
+fn it_imports_no_transcendental_function_from_libm() {
     let inexact =
         "sin cos tan sincos asin acos atan atan2 sinh cosh tanh exp exp2 expm1 log log2 log10 log1p pow cbrt hypot";
     let is_inexact =
@@ -42,8 +43,9 @@ fn it_calls_no_inexact_function_of_the_host() {
     assert_eq!(symbols("--undefined-only").into_iter().find(is_inexact), None);
 }
 
+/// Their results differ between CPU models.
 #[test]
-fn it_holds_no_estimate_instruction() {
+fn it_contains_no_reciprocal_estimate_instruction() {
     let code = inspect("objdump", &["--disassemble", "--no-show-raw-insn", "--no-addresses"]);
     let estimates = ["\trcp", "\tvrcp", "\trsqrt", "\tvrsqrt", "\tfrecpe", "\tfrsqrte"];
     assert!(code.contains("\tret"));

@@ -1,19 +1,21 @@
-//! Past a limit comes a quick refusal that names it, and below it the cost grows no faster than the input.
+//! Input beyond a limit is rejected quickly, with a message that names the limit. Below the limits, cost is about
+//! linear in the size of the input.
 
 use harness::ash::prelude::VkResult;
+use harness::process::*;
 use harness::vk::ShaderStageFlags as Stage;
 use harness::*;
 
 use crate::support::*;
 
 /// Runs `body` with a cap on memory and on time, and then checks that the device still draws.
-fn capped(body: impl FnOnce(&Gpu)) {
-    alone(&["timeout", "60"], || {
+fn with_resource_limits(body: impl FnOnce(&Gpu)) {
+    in_child_process(&["timeout", "60"], || {
         let gpu = Gpu::new();
-        draw_something(&gpu);
-        allow_more_memory(1 << 30);
+        assert_draws(&gpu);
+        limit_memory_growth(1 << 30);
         body(&gpu);
-        draw_something(&gpu);
+        assert_draws(&gpu);
     });
 }
 
@@ -23,35 +25,35 @@ fn shader(functions: &str, statements: &str) -> Vec<u32> {
     compile(Stage::COMPUTE, &format!("layout(binding = 0) buffer B {{ float data[]; }}; {functions} {main}"), &[])
 }
 
-fn prepare(gpu: &Gpu, words: &[u32]) -> VkResult<Pipeline> {
-    let layout = gpu.layout(&[&gpu.set(&[Descriptor::storage(&gpu.buffer(&[0u32]))])]);
+fn create_pipeline(gpu: &Gpu, words: &[u32]) -> VkResult<Pipeline> {
+    let layout = gpu.pipeline_layout(&[&gpu.descriptor_set(&[Descriptor::storage(&gpu.buffer(&[0u32]))])]);
     let stage = vk::PipelineShaderStageCreateInfo::default().stage(Stage::COMPUTE).name(c"main");
     gpu.try_compute_pipeline(stage.module(gpu.try_module(words)?), &layout)
 }
 
-fn numbered(count: usize, text: impl Fn(usize) -> String) -> String {
+fn concat_numbered(count: usize, text: impl Fn(usize) -> String) -> String {
     (1..=count).map(text).collect()
 }
 
-/// Calls `depth` deep, in which each function calls the next one `calls` times, and the last does `work`.
-fn call_tree(depth: usize, calls: usize, work: &str) -> Vec<u32> {
-    let callers = numbered(depth, |n| format!("void f{n}() {{ {} }}", format!("f{}();", n - 1).repeat(calls)));
-    shader(&format!("void f0() {{ {work} }} {callers}"), &format!("f{depth}();"))
+/// A chain of `depth` functions, each of which calls the next one `calls` times. The last one runs `leaf_body`.
+fn call_tree(depth: usize, calls: usize, leaf_body: &str) -> Vec<u32> {
+    let callers = concat_numbered(depth, |n| format!("void f{n}() {{ {} }}", format!("f{}();", n - 1).repeat(calls)));
+    shader(&format!("void f0() {{ {leaf_body} }} {callers}"), &format!("f{depth}();"))
 }
 
-fn refused(words: fn() -> Vec<u32>, limit: &str) {
-    capped(|gpu| {
-        assert!(prepare(gpu, &words()).is_err());
+fn rejected_shader(words: fn() -> Vec<u32>, limit: &str) {
+    with_resource_limits(|gpu| {
+        assert!(create_pipeline(gpu, &words()).is_err());
         gpu.expect_mention(limit);
     });
 }
 
 const OP_NOP: u32 = 1 << 16;
 
-cases!(refused {
+cases!(rejected_shader {
     a_huge_module(|| [shader("", ""), vec![OP_NOP; 16 << 20]].concat(), "words in the module"),
-    calls_that_double(|| call_tree(40, 2, "data[1] += 1;"), "after inlining"),
-    calls_that_double_and_do_nothing(|| call_tree(40, 2, ""), "after inlining"),
+    exponential_inlining(|| call_tree(40, 2, "data[1] += 1;"), "after inlining"),
+    exponential_inlining_of_empty_functions(|| call_tree(40, 2, ""), "after inlining"),
     deep_calls(|| call_tree(300, 1, ""), "depth of calls"),
     deep_loops(|| shader("", &("while (x < 9) ".repeat(300) + "x++;")), "nesting of loops"),
     deep_types(
@@ -63,8 +65,8 @@ cases!(refused {
 });
 
 #[test]
-fn a_geometry_shader_of_endless_output_is_refused() {
-    capped(|gpu| {
+fn a_geometry_shader_with_too_many_output_vertices_is_rejected() {
+    with_resource_limits(|gpu| {
         let geometry = assemble(
             r#"OpCapability Geometry
             OpMemoryModel Logical GLSL450
@@ -86,7 +88,7 @@ fn a_geometry_shader_of_endless_output_is_refused() {
 
 #[test]
 fn a_render_area_far_beyond_its_attachment_takes_no_longer() {
-    capped(|gpu| {
+    with_resource_limits(|gpu| {
         let target = gpu.image(vk::Format::R8_UNORM, 4, 4).build();
         let area = vk::Extent2D { width: 1 << 14, height: 1 << 14 }.into();
         gpu.render(&Rendering { area, layers: 2000, ..Rendering::new(&[&target]).clear_color([1.0; 4]) }, |_| {});
@@ -96,7 +98,7 @@ fn a_render_area_far_beyond_its_attachment_takes_no_longer() {
 }
 
 fn runs_out_of_memory(create: fn(&Gpu) -> VkResult<()>) {
-    capped(|gpu| {
+    with_resource_limits(|gpu| {
         let error = create(gpu).unwrap_err();
         assert!(
             [vk::Result::ERROR_OUT_OF_HOST_MEMORY, vk::Result::ERROR_OUT_OF_DEVICE_MEMORY].contains(&error),
@@ -109,12 +111,12 @@ fn runs_out_of_memory(create: fn(&Gpu) -> VkResult<()>) {
 cases!(runs_out_of_memory {
     a_query_pool(|gpu| unsafe { gpu.create_query_pool(&vk::QueryPoolCreateInfo::default().query_count(1 << 30), None) }.map(drop)),
     descriptor_sets(allocate_huge_sets),
-    commands_without_end(record_too_much),
-    small_objects_without_end(make_too_many_samplers),
+    too_many_commands(record_too_much),
+    too_many_samplers(make_too_many_samplers),
 });
 
 fn record_too_much(gpu: &Gpu) -> VkResult<()> {
-    allow_more_memory(200 << 20);
+    limit_memory_growth(200 << 20);
     let commands = gpu.commands();
     let buffer = gpu.buffer(&[0u8; 4096]);
     (0..100_000).for_each(|_| unsafe { gpu.cmd_update_buffer(commands.handle, buffer.handle, 0, &[1; 4096]) });
@@ -122,31 +124,31 @@ fn record_too_much(gpu: &Gpu) -> VkResult<()> {
 }
 
 fn make_too_many_samplers(gpu: &Gpu) -> VkResult<()> {
-    let mut made = Vec::with_capacity(10_000_000);
-    allow_more_memory(100 << 20);
-    let outcome = (0..made.capacity())
-        .try_for_each(|_| unsafe { gpu.create_sampler(&Default::default(), None) }.map(|sampler| made.push(sampler)));
-    made.into_iter().for_each(|sampler| unsafe { gpu.destroy_sampler(sampler, None) });
+    let mut items = Vec::with_capacity(10_000_000);
+    limit_memory_growth(100 << 20);
+    let outcome = (0..items.capacity())
+        .try_for_each(|_| unsafe { gpu.create_sampler(&Default::default(), None) }.map(|sampler| items.push(sampler)));
+    items.into_iter().for_each(|sampler| unsafe { gpu.destroy_sampler(sampler, None) });
     outcome
 }
 
 #[test]
-fn work_can_be_done_with_all_memory_taken() {
-    alone(&["timeout", "60"], || {
+fn a_submission_executes_when_memory_is_exhausted() {
+    in_child_process(&["timeout", "60"], || {
         let gpu = Gpu::new();
         let target = gpu.image(vk::Format::R32G32B32A32_SFLOAT, 200, 200).samples(8).build();
         let pipeline = gpu.pipeline(FULL_SCREEN, WHITE).targets(&[&target]).build();
         let commands = gpu.commands();
         commands.begin_rendering(&Rendering::new(&[&target])).bind(&pipeline).draw(30).end_rendering().end();
-        allow_more_memory(100 << 20);
-        let piece = vk::MemoryAllocateInfo::default().allocation_size(1 << 16);
-        while unsafe { gpu.allocate_memory(&piece, None) }.map(|memory| gpu.own(memory)).is_ok() {}
+        limit_memory_growth(100 << 20);
+        let allocation = vk::MemoryAllocateInfo::default().allocation_size(1 << 16);
+        while unsafe { gpu.allocate_memory(&allocation, None) }.map(|memory| gpu.own(memory)).is_ok() {}
         gpu.expect_mention("memory");
         assert_eq!(gpu.submit(commands.handle), Ok(()));
     });
 }
 
-/// Each is within the device's limits.
+/// Each set is within the device's limits, but together they do not fit in memory.
 fn allocate_huge_sets(gpu: &Gpu) -> VkResult<()> {
     let ty = vk::DescriptorType::STORAGE_BUFFER;
     let count = 1 << 20;
@@ -159,31 +161,31 @@ fn allocate_huge_sets(gpu: &Gpu) -> VkResult<()> {
     unsafe { gpu.allocate_descriptor_sets(&sets) }.map(drop)
 }
 
-/// A cost that grew with the square would be a hundred times as high.
-fn ten_times_the_shader_costs_about_ten_times(statements: fn(usize) -> String) {
-    capped(|gpu| {
-        let [usual, tenfold] = [300, 3000].map(|count| {
+/// Compiles a shader, and one ten times as large. A quadratic algorithm would take a hundred times as long.
+fn compile_time_is_about_linear(statements: fn(usize) -> String) {
+    with_resource_limits(|gpu| {
+        let [baseline, tenfold] = [300, 3000].map(|count| {
             let words = shader("", &statements(count));
             let attempt = |_| {
                 let start = cpu_time();
-                prepare(gpu, &words).unwrap();
+                create_pipeline(gpu, &words).unwrap();
                 cpu_time() - start
             };
             (0..3).map(attempt).min().unwrap()
         });
-        eprintln!("{usual:?}, then {tenfold:?}");
-        assert!(tenfold < usual * 30);
+        eprintln!("{baseline:?}, then {tenfold:?}");
+        assert!(tenfold < baseline * 30);
     });
 }
 
-cases!(ten_times_the_shader_costs_about_ten_times {
-    in_a_row(|count| numbered(count, |n| format!("x = sin(x) * {n} + data[{n}];"))),
-    in_branches(|count| numbered(count, |n| format!("if (x > {n}) x = x * x; else data[{n}] = x;"))),
-    in_loops(|count| numbered(count, |n| format!("for (int i = 0; i < x; i++) x -= data[i + {n}];"))),
-    in_early_returns(|count| numbered(count, |n| format!("if (x == {n}) return; x *= x;"))),
-    in_one_switch(|count| format!("switch (int(x)) {{ {} }}", numbered(count, |n| format!("case {n}: x *= {n}; break;")))),
-    in_values_that_stay_alive(|count| {
-        let made = numbered(count, |n| format!("float v{n} = x * {n}; if (x > {n}) v{n} = data[{n}];"));
-        made + &numbered(count, |n| format!("x = x * x + v{n};"))
+cases!(compile_time_is_about_linear {
+    straight_line_code(|count| concat_numbered(count, |n| format!("x = sin(x) * {n} + data[{n}];"))),
+    branches(|count| concat_numbered(count, |n| format!("if (x > {n}) x = x * x; else data[{n}] = x;"))),
+    loops(|count| concat_numbered(count, |n| format!("for (int i = 0; i < x; i++) x -= data[i + {n}];"))),
+    early_returns(|count| concat_numbered(count, |n| format!("if (x == {n}) return; x *= x;"))),
+    one_switch(|count| format!("switch (int(x)) {{ {} }}", concat_numbered(count, |n| format!("case {n}: x *= {n}; break;")))),
+    long_live_ranges(|count| {
+        let items = concat_numbered(count, |n| format!("float v{n} = x * {n}; if (x > {n}) v{n} = data[{n}];"));
+        items + &concat_numbered(count, |n| format!("x = x * x + v{n};"))
     }),
 });

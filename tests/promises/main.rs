@@ -1,9 +1,9 @@
-//! What Felsite promises beyond Vulkan: it is a good guest in a process, and it survives bad input.
+//! Tests Felsite's guarantees beyond Vulkan: it does not disturb the host process, and it survives bad input.
 
 mod bad_input;
-mod guest;
+mod host_process;
 mod library;
 mod limits;
 mod presentation;
-mod results;
+mod regressions;
 mod support;

@@ -1,20 +1,20 @@
-//! Swapchains on headless and Xlib surfaces, and saved frames. The command's tests run vkcube on XCB and Wayland.
+//! Swapchains on headless and Xlib surfaces, and the frames that `FELSITE_FRAMES` saves. `cli/tests` covers XCB and
+//! Wayland, with vkcube.
 
 use std::ffi::c_void;
 
 use harness::ash::{ext, khr};
+use harness::process::in_child_process;
 use harness::*;
 
-use crate::support::alone;
-
-fn with_surface(gpu: &Gpu, body: impl FnOnce(vk::SwapchainCreateInfoKHR)) {
+fn with_headless_surface(gpu: &Gpu, body: impl FnOnce(vk::SwapchainCreateInfoKHR)) {
     let headless = ext::headless_surface::Instance::new(&icd::entry(), &gpu.instance);
     let surface = unsafe { headless.create_headless_surface(&Default::default(), None) }.unwrap();
-    present_to(gpu, surface, body);
+    with_surface(gpu, surface, body);
 }
 
-/// Gives `body` a swapchain's description, and destroys the surface afterwards.
-fn present_to(gpu: &Gpu, surface: vk::SurfaceKHR, body: impl FnOnce(vk::SwapchainCreateInfoKHR)) {
+/// Calls `body` with a valid create info for a swapchain on `surface`, and then destroys the surface.
+fn with_surface(gpu: &Gpu, surface: vk::SurfaceKHR, body: impl FnOnce(vk::SwapchainCreateInfoKHR)) {
     body(
         (vk::SwapchainCreateInfoKHR::default().surface(surface).min_image_count(2).image_array_layers(1))
             .image_format(vk::Format::B8G8R8A8_UNORM)
@@ -63,10 +63,10 @@ fn present_color(gpu: &Gpu, swapchain: vk::SwapchainKHR, float32: [f32; 4]) {
 
 #[test]
 fn frames_are_saved_in_order_across_swapchains() {
-    let folder = icd::scratch_folder("frames").join("кадры 1");
+    let folder = icd::scratch_dir("frames").join("кадры 1");
     _ = std::fs::remove_dir_all(&folder);
     let gpu = Gpu::builder().setting("FELSITE_FRAMES", &folder).build();
-    with_surface(&gpu, |info| {
+    with_headless_surface(&gpu, |info| {
         let first = create(&gpu, info).unwrap();
         (1..=3).for_each(|frame| present_color(&gpu, first, [frame as f32 / 255.0, 0.2, 1.0, 0.0]));
         let second = create(&gpu, info.old_swapchain(first).image_format(vk::Format::R8G8B8A8_UNORM)).unwrap();
@@ -81,14 +81,14 @@ fn frames_are_saved_in_order_across_swapchains() {
 #[test]
 fn a_frame_that_cannot_be_saved_is_reported() {
     let gpu = Gpu::builder().setting("FELSITE_FRAMES", "/dev/null/frames").build();
-    with_surface(&gpu, |info| present_color(&gpu, create(&gpu, info).unwrap(), [1.0; 4]));
+    with_headless_surface(&gpu, |info| present_color(&gpu, create(&gpu, info).unwrap(), [1.0; 4]));
     gpu.expect_mention("/dev/null/frames");
 }
 
 #[test]
-fn an_image_is_either_free_or_the_applications() {
+fn only_an_acquired_image_can_be_presented_and_none_is_acquired_twice() {
     let gpu = Gpu::new();
-    with_surface(&gpu, |info| {
+    with_headless_surface(&gpu, |info| {
         let swapchain = create(&gpu, info).unwrap();
         assert!(present(&gpu, swapchain, 0).is_err());
         gpu.expect_mention("has not handed it out");
@@ -99,7 +99,7 @@ fn an_image_is_either_free_or_the_applications() {
 #[test]
 fn an_impossible_swapchain_is_refused_with_its_cause() {
     let gpu = Gpu::new();
-    with_surface(&gpu, |info| {
+    with_headless_surface(&gpu, |info| {
         for (info, cause) in
             [(info.image_extent(Default::default()), "0x0"), (info.image_format(vk::Format::R8_UINT), "R8_UINT")]
         {
@@ -111,7 +111,7 @@ fn an_impossible_swapchain_is_refused_with_its_cause() {
 
 #[test]
 fn an_xlib_window_shows_the_frame_until_it_is_destroyed() {
-    alone(&["xvfb-run", "--auto-servernum", "--server-args=-screen 0 64x64x24"], || unsafe {
+    in_child_process(&["xvfb-run", "--auto-servernum", "--server-args=-screen 0 64x64x24"], || unsafe {
         let library = libloading::Library::new("libX11.so.6").unwrap();
         macro_rules! xlib {
             ($name:ident($($argument:expr),*) -> $result:ty) => {
@@ -128,7 +128,7 @@ fn an_xlib_window_shows_the_frame_until_it_is_destroyed() {
         let gpu = Gpu::new();
         let info = vk::XlibSurfaceCreateInfoKHR::default().dpy(display as *mut c_void).window(window);
         let surface = khr::xlib_surface::Instance::new(&icd::entry(), &gpu.instance).create_xlib_surface(&info, None);
-        present_to(&gpu, surface.unwrap(), |info| {
+        with_surface(&gpu, surface.unwrap(), |info| {
             let swapchain = create(&gpu, info).unwrap();
             present_color(&gpu, swapchain, [0.2, 0.4, 1.0, 1.0]);
             let shown = xlib!(XGetImage(display, window, 0, 0, 5, 3, u64::MAX, Z_PIXMAP) -> u64);
@@ -143,9 +143,9 @@ fn an_xlib_window_shows_the_frame_until_it_is_destroyed() {
 }
 
 #[test]
-fn an_image_can_be_given_back_unseen_and_a_present_signals_its_fence() {
+fn an_image_can_be_released_and_a_present_signals_its_fence() {
     let gpu = Gpu::new();
-    with_surface(&gpu, |info| unsafe {
+    with_headless_surface(&gpu, |info| unsafe {
         let swapchain = create(&gpu, info).unwrap();
         assert_eq!([(); 2].map(|()| acquire(&gpu, swapchain)), [Ok(0), Ok(1)]);
         let release = vk::ReleaseSwapchainImagesInfoEXT::default().swapchain(swapchain).image_indices(&[1]);

@@ -1,4 +1,6 @@
-//! What a report holds, where it goes, and what becomes of the call.
+//! Tests the content of validation messages, where they are delivered, and whether the invalid call still executes.
+//!
+//! The expected behavior is the one that `docs/rules.md` documents.
 
 use std::ffi::{CStr, c_char, c_void};
 use std::sync::Mutex;
@@ -8,13 +10,14 @@ use harness::ash::ext::debug_report;
 use harness::vk::{self, DynamicState as State, Handle, ShaderStageFlags as Stage};
 use harness::{Descriptor, Gpu, compile, icd};
 
-use crate::case::Twin;
-use crate::scene::{Part, Scene, cmd};
+use crate::raw::cmd;
+use crate::scene::{Scene, SetupStep};
+use crate::variant::Variant;
 
 const CULL_MODE_UNSET: &str = "VUID-vkCmdDraw-None-07840";
 
 fn broken(gpu: &Gpu) -> Scene<'_> {
-    Scene::new(gpu, Twin::Broken)
+    Scene::new(gpu, Variant::Broken)
 }
 
 /// Runs `scene`, and says whether its white triangle reached the image.
@@ -26,19 +29,19 @@ fn is_drawn(scene: Scene) -> bool {
 }
 
 #[test]
-fn a_report_has_the_id_the_advice_the_named_objects_and_the_labels() {
+fn a_message_has_the_vuid_the_fix_the_object_names_and_the_labels() {
     let gpu = Gpu::new();
     let commands = gpu.commands();
     let handle = commands.handle;
-    gpu.name(handle, c"shadows");
+    gpu.set_debug_name(handle, c"shadows");
     let label = vk::DebugUtilsLabelEXT::default().label_name(c"terrain");
     broken(&gpu)
-        .recorded_in(commands)
-        .forgets_to_set(State::CULL_MODE)
+        .record_into(commands)
+        .unset_if_broken(State::CULL_MODE)
         .then(cmd!(vkCmdBeginDebugUtilsLabelEXT(&label)))
         .draw();
 
-    let [message] = &gpu.expect(&[CULL_MODE_UNSET])[..] else { panic!("one mistake is one message") };
+    let [message] = &gpu.expect_errors(&[CULL_MODE_UNSET])[..] else { panic!("one mistake is one message") };
     assert_eq!(message.objects[0], (vk::ObjectType::COMMAND_BUFFER, handle.as_raw()));
     assert_eq!(message.objects[1].0, vk::ObjectType::PIPELINE);
     assert_eq!(
@@ -51,86 +54,103 @@ fn a_report_has_the_id_the_advice_the_named_objects_and_the_labels() {
 }
 
 #[test]
-fn a_safe_call_goes_on_unless_the_callback_rejects_it() {
+fn a_safe_invalid_call_executes_unless_the_callback_returns_true() {
     let gpu = Gpu::new();
-    assert!(is_drawn(broken(&gpu).forgets_to_set(State::CULL_MODE)));
-    gpu.reject_faulty_calls(true);
-    assert!(!is_drawn(broken(&gpu).forgets_to_set(State::CULL_MODE)));
-    assert_eq!(gpu.expect(&[CULL_MODE_UNSET]).len(), 2);
+    assert!(is_drawn(broken(&gpu).unset_if_broken(State::CULL_MODE)));
+    gpu.skip_invalid_calls(true);
+    assert!(!is_drawn(broken(&gpu).unset_if_broken(State::CULL_MODE)));
+    assert_eq!(gpu.expect_errors(&[CULL_MODE_UNSET]).len(), 2);
 }
 
 #[test]
 fn state_from_before_a_multiview_subpass_is_explained_and_still_drawn_with() {
     let gpu = Gpu::new();
-    assert_eq!(is_drawn(crate::cases::lapses::in_multiview_subpass(broken(&gpu), Twin::Broken)), gpu.is_felsite());
-    assert!(gpu.expect(&["VUID-vkCmdDraw-None-07842"])[0].text.contains("before a multiview subpass"));
+    assert_eq!(
+        is_drawn(crate::cases::invalidation::in_multiview_subpass(broken(&gpu), Variant::Broken)),
+        gpu.is_felsite()
+    );
+    assert!(gpu.expect_errors(&["VUID-vkCmdDraw-None-07842"])[0].text.contains("before a multiview subpass"));
 }
 
 #[test]
 fn shader_objects_run_with_the_state_that_a_pipeline_left() {
     let gpu = Gpu::new();
     let pipeline = broken(&gpu).try_pipeline().unwrap();
-    let scene = broken(&gpu).objects();
-    let shaders = [scene.object(Stage::VERTEX, harness::FULL_SCREEN), scene.object(Stage::FRAGMENT, harness::WHITE)];
+    let scene = broken(&gpu).shader_objects();
+    let shaders = [
+        scene.create_shader(Stage::VERTEX, harness::FULL_SCREEN),
+        scene.create_shader(Stage::FRAGMENT, harness::WHITE),
+    ];
     let scene = scene.then(move |commands| _ = commands.bind(&pipeline).bind_shaders(&shaders));
     assert_eq!(is_drawn(scene), gpu.is_felsite());
     assert!(gpu.take_messages().iter().any(|message| message.text.contains("vkCmdSetPrimitiveTopology")));
 }
 
 #[test]
-fn a_draw_that_never_named_the_mesh_stages_still_runs() {
+fn a_draw_with_the_mesh_stages_never_bound_still_executes() {
     let gpu = Gpu::new();
-    let scene = broken(&gpu).objects().omits(Part::Shaders);
-    let shaders = [scene.object(Stage::VERTEX, harness::FULL_SCREEN), scene.object(Stage::FRAGMENT, harness::WHITE)];
-    let [vertex, fragment, none] = [shaders[0].handle, shaders[1].handle, vk::ShaderEXT::null()];
+    let scene = broken(&gpu).shader_objects().omit(SetupStep::Shaders);
+    let shaders = [
+        scene.create_shader(Stage::VERTEX, harness::FULL_SCREEN),
+        scene.create_shader(Stage::FRAGMENT, harness::WHITE),
+    ];
+    let vertex = shaders[0].handle;
+    let fragment = shaders[1].handle;
+    let none = vk::ShaderEXT::null();
     let stages =
         [Stage::VERTEX, Stage::TESSELLATION_CONTROL, Stage::TESSELLATION_EVALUATION, Stage::GEOMETRY, Stage::FRAGMENT];
     assert!(is_drawn(scene.then(cmd!(vkCmdBindShadersEXT(5, &stages, &[vertex, none, none, none, fragment])))));
-    gpu.expect(&["VUID-vkCmdDraw-None-08607", "VUID-vkCmdDraw-None-08689", "VUID-vkCmdDraw-None-08690"]);
+    gpu.expect_errors(&["VUID-vkCmdDraw-None-08607", "VUID-vkCmdDraw-None-08689", "VUID-vkCmdDraw-None-08690"]);
 }
 
 #[test]
-fn stderr_counts_each_draw_even_in_a_recording_that_is_never_ended() {
-    let printed = crate::process::alone(&[], || {
+fn stderr_counts_repeated_errors_even_in_an_unfinished_command_buffer() {
+    let stderr = harness::process::in_child_process(&[], || {
         let mut gpu = Gpu::new();
         gpu.remove_messenger();
-        broken(&gpu).forgets_to_set(State::CULL_MODE).run("", |commands| _ = commands.draw(3).draw(3).draw(6));
-        let unfinished = broken(&gpu).objects().forgets(Part::State(State::CULL_MODE)).omits(Part::Pass);
+        broken(&gpu).unset_if_broken(State::CULL_MODE).run("", |commands| _ = commands.draw(3).draw(3).draw(6));
+        let unfinished = broken(&gpu)
+            .shader_objects()
+            .omit_if_broken(SetupStep::State(State::CULL_MODE))
+            .omit(SetupStep::RenderPass);
         let rendering = harness::Rendering::new(&[&unfinished.targets[0]]);
         unfinished.record(|commands| _ = commands.begin_rendering(&rendering).draw(3).draw(3));
     });
-    let Some(printed) = printed else { return };
+    let Some(stderr) = stderr else { return };
     for words in ["2 more times: VUID-vkCmdDraw-None-07840", "1 more time: VUID-vkCmdDraw-None-08627"] {
-        assert!(printed.contains(words), "no {words} in {printed}");
+        assert!(stderr.contains(words), "no {words} in {stderr}");
     }
 }
 
 #[test]
 fn an_unsafe_call_is_skipped() {
     let gpu = Gpu::new();
-    assert!(!is_drawn(broken(&gpu).forgets_to_set(State::PRIMITIVE_TOPOLOGY)));
-    gpu.expect(&["VUID-vkCmdDraw-None-07842"]);
+    assert!(!is_drawn(broken(&gpu).unset_if_broken(State::PRIMITIVE_TOPOLOGY)));
+    gpu.expect_errors(&["VUID-vkCmdDraw-None-07842"]);
 }
 
 #[test]
 fn with_checks_off_a_draw_that_lacks_everything_is_silent_and_harmless() {
     let gpu = Gpu::builder().setting("FELSITE_CHECKS", "off").build();
-    // Another driver gets the calls as they are, and promises nothing.
+    // With checks off, pass-through forwards the calls unchanged, and the other driver may crash.
     if !gpu.is_felsite() {
         return;
     }
-    for part in [Part::Pass, Part::Shaders, Part::Sets, Part::State(State::VIEWPORT)] {
+    for step in
+        [SetupStep::RenderPass, SetupStep::Shaders, SetupStep::DescriptorSets, SetupStep::State(State::VIEWPORT)]
+    {
         let tint = Descriptor::uniform(&gpu.buffer(&[0f32]));
-        let scene = broken(&gpu).shading("layout(binding = 0) uniform U { vec4 tint; }", "tint").descriptors(&[tint]);
-        assert!(!is_drawn(scene.dynamic(&[State::VIEWPORT]).forgets(part)));
+        let scene =
+            broken(&gpu).fragment_color("layout(binding = 0) uniform U { vec4 tint; }", "tint").descriptors(&[tint]);
+        assert!(!is_drawn(scene.dynamic(&[State::VIEWPORT]).omit_if_broken(step)));
     }
-    gpu.expect_silence();
+    gpu.expect_no_errors();
 }
 
 #[test]
-fn a_debug_report_callback_hears_too() {
-    static HEARD: Mutex<Vec<String>> = Mutex::new(Vec::new());
-    unsafe extern "system" fn hear(
+fn a_debug_report_callback_gets_the_message_too() {
+    static RECEIVED: Mutex<Vec<String>> = Mutex::new(Vec::new());
+    unsafe extern "system" fn receive(
         _: vk::DebugReportFlagsEXT,
         _: vk::DebugReportObjectTypeEXT,
         _: u64,
@@ -140,24 +160,25 @@ fn a_debug_report_callback_hears_too() {
         text: *const c_char,
         _: *mut c_void,
     ) -> vk::Bool32 {
-        HEARD.lock().unwrap().push(unsafe { CStr::from_ptr(text) }.to_string_lossy().into());
+        RECEIVED.lock().unwrap().push(unsafe { CStr::from_ptr(text) }.to_string_lossy().into());
         vk::FALSE
     }
     let gpu = Gpu::new();
     let commands = debug_report::Instance::new(&icd::entry(), &gpu.instance);
-    let info =
-        vk::DebugReportCallbackCreateInfoEXT::default().flags(vk::DebugReportFlagsEXT::ERROR).pfn_callback(Some(hear));
+    let info = vk::DebugReportCallbackCreateInfoEXT::default()
+        .flags(vk::DebugReportFlagsEXT::ERROR)
+        .pfn_callback(Some(receive));
     #[expect(deprecated, reason = "old programs still use it")]
     let callback = unsafe { commands.create_debug_report_callback(&info, None) }.unwrap();
-    broken(&gpu).forgets_to_set(State::CULL_MODE).draw();
+    broken(&gpu).unset_if_broken(State::CULL_MODE).draw();
     #[expect(deprecated, reason = "old programs still use it")]
     unsafe {
         commands.destroy_debug_report_callback(callback, None)
     };
-    broken(&gpu).forgets_to_set(State::CULL_MODE).draw();
+    broken(&gpu).unset_if_broken(State::CULL_MODE).draw();
 
-    gpu.expect(&[CULL_MODE_UNSET]);
-    assert!(matches!(&HEARD.lock().unwrap()[..], [text] if text.contains(CULL_MODE_UNSET)));
+    gpu.expect_errors(&[CULL_MODE_UNSET]);
+    assert!(matches!(&RECEIVED.lock().unwrap()[..], [text] if text.contains(CULL_MODE_UNSET)));
 }
 
 #[test]
@@ -168,7 +189,7 @@ fn a_shader_fault_names_the_invocation_the_descriptor_the_offset_and_the_line() 
     let three_words = Descriptor::storage(&gpu.buffer(&[0u32; 3]));
     if gpu.is_felsite() {
         gpu.compute(compile(Stage::COMPUTE, source, &["-g"]), &[three_words; 2], 1);
-        let text = &gpu.expect(&["VUID-vkCmdDispatch-storageBuffers-06936"])[0].text;
+        let text = &gpu.expect_errors(&["VUID-vkCmdDispatch-storageBuffers-06936"])[0].text;
         for words in ["compute", "invocation (3, 0, 0)", "wrote offset 12", "set 0, binding 1", "12 bytes", ":5"] {
             assert!(text.contains(words), "no {words} in {text}");
         }
@@ -180,22 +201,23 @@ fn an_endless_draw_loses_the_device_within_its_budget() {
     let gpu = Gpu::builder().setting("FELSITE_SHADER_BUDGET", "1000000").build();
     let endless = "layout(location = 0) out vec4 o; void main() { while (gl_FragCoord.x > 0) o += 1; }";
     if gpu.is_felsite() {
-        let scene =
-            broken(&gpu).onto(&[gpu.image(crate::scene::RGBA, 1024, 1024).build()]).shader(Stage::FRAGMENT, endless);
+        let scene = broken(&gpu)
+            .with_attachments(&[gpu.image(crate::scene::RGBA, 1024, 1024).build()])
+            .shader(Stage::FRAGMENT, endless);
         let commands = scene.record(|commands| _ = commands.draw(3));
         let started = Instant::now();
         assert_eq!(commands.submit(), Err(vk::Result::ERROR_DEVICE_LOST));
         assert!(started.elapsed() < Duration::from_secs(3), "each of the pixels was given a budget of its own");
-        gpu.expect(&["VUID-vkCmdDraw-None-07288"]);
+        gpu.expect_errors(&["VUID-vkCmdDraw-None-07288"]);
     }
 }
 
 #[test]
-fn a_loop_of_ten_million_turns_is_not_endless() {
+fn a_loop_of_ten_million_iterations_is_within_the_budget() {
     let gpu = Gpu::new();
     let words = gpu.buffer(&[10_000_000u32, 0]);
-    let source = "layout(binding = 0) buffer B { uint turns, sum; };
-        void main() { uint total = 0; for (uint i = 0; i < turns; i++) total += i; sum = total; }";
+    let source = "layout(binding = 0) buffer B { uint iterations, sum; };
+        void main() { uint total = 0; for (uint i = 0; i < iterations; i++) total += i; sum = total; }";
     gpu.compute(source, &[Descriptor::storage(&words)], 1);
     assert_eq!(words.read::<u32>()[1], (10_000_000u64 * 9_999_999 / 2) as u32);
 }

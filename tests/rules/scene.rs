@@ -1,133 +1,107 @@
-//! A valid draw, and ways to change one thing about it.
+//! A builder that starts from a valid draw, with methods that each change one thing about it.
 
-use std::ffi::{CString, c_void};
+use std::ffi::c_void;
 
 use harness::vk::{self, DynamicState as State, ShaderStageFlags as Stage};
 use harness::{
-    Commands, Descriptor, FULL_SCREEN, Gpu, Image, Layout, Pipeline, PipelineBuilder, Rendering, Set, ShaderObject,
-    Source, WHITE,
+    CommandBuffer, Descriptor, DescriptorSet, FULL_SCREEN, Gpu, Image, Pipeline, PipelineBuilder, PipelineLayout,
+    Rendering, ShaderObject, ShaderSource, WHITE,
 };
 
-use crate::case::Twin;
-use crate::plain_state;
+use crate::default_state;
+use crate::raw::{Unsupported, device_proc_addr, leak, leak_for_p_next};
+use crate::variant::Variant;
 
 pub const RGBA: vk::Format = vk::Format::R8G8B8A8_UNORM;
 pub const DEPTH_STENCIL: vk::Format = vk::Format::D32_SFLOAT_S8_UINT;
 
-/// Makes a step that calls any `vkCmd*` by name. The arguments must have the sizes of their C types.
-macro_rules! cmd {
-    ($name:ident($($argument:expr),*)) => {
-        move |commands: &harness::Commands| {
-            let function = $crate::scene::lookup(commands.gpu, stringify!($name));
-            #[allow(clippy::missing_transmute_annotations)]
-            let function: unsafe extern "system" fn(vk::CommandBuffer $(, cmd!(@infer $argument))*) =
-                unsafe { std::mem::transmute(function) };
-            unsafe { function(commands.handle $(, $argument)*) }
-        }
-    };
-    (@infer $argument:expr) => { _ };
-}
-pub(crate) use cmd;
-
-/// Ends a case that needs something which the device lacks. Only a driver named by `FELSITE_PASSTHROUGH` may.
-pub struct Missing;
-
-pub fn lookup(gpu: &Gpu, name: &str) -> unsafe extern "system" fn() {
-    let found = unsafe { gpu.instance.get_device_proc_addr(gpu.handle(), CString::new(name).unwrap().as_ptr()) };
-    found.unwrap_or_else(|| std::panic::resume_unwind(Box::new(Missing)))
-}
-
-/// Keeps a structure for as long as any `pNext` chain could point at it.
-pub fn keep<T>(structure: T) -> &'static mut T {
-    Box::leak(Box::new(structure))
-}
-
-pub fn chained<T: 'static>(structure: T) -> *const c_void {
-    std::ptr::from_mut(keep(structure)).cast()
-}
-
-/// A step of the valid scene that the broken one can forget.
+/// Something that is recorded before the draw, and that a case can leave out.
 #[derive(Clone, Copy, PartialEq)]
-pub enum Part {
-    Pass,
+pub enum SetupStep {
+    /// Beginning and ending the render pass instance.
+    RenderPass,
+    /// Binding the pipeline or the shader objects.
     Shaders,
-    Sets,
+    DescriptorSets,
+    /// Setting this dynamic state.
     State(State),
 }
 
-type Step = Box<dyn Fn(&Commands)>;
+type Recorder = Box<dyn Fn(&CommandBuffer)>;
 
 /// Starts as one white triangle, drawn by a pipeline with no dynamic state, in dynamic rendering to one image.
 pub struct Scene<'a> {
     pub gpu: &'a Gpu,
-    twin: Twin,
+    variant: Variant,
     pub targets: Vec<Image>,
-    shaders: Vec<(Stage, Source)>,
-    sets: Vec<Set>,
-    uses_objects: bool,
+    shaders: Vec<(Stage, ShaderSource)>,
+    sets: Vec<DescriptorSet>,
+    uses_shader_objects: bool,
     pipeline: PipelineBuilder<'a>,
     pipeline_chain: Vec<&'static mut dyn vk::ExtendsGraphicsPipelineCreateInfo>,
     rendering: Rendering,
     rendering_chain: *const c_void,
     pass: Option<vk::RenderPass>,
-    commands: Option<Commands<'a>>,
-    forgotten: Vec<Part>,
-    steps: Vec<Step>,
+    commands: Option<CommandBuffer<'a>>,
+    omitted: Vec<SetupStep>,
+    extra_commands: Vec<Recorder>,
 }
 
 impl<'a> Scene<'a> {
-    pub fn new(gpu: &'a Gpu, twin: Twin) -> Self {
+    pub fn new(gpu: &'a Gpu, variant: Variant) -> Self {
         let target = gpu.image(RGBA, 4, 4).build();
         Self {
             gpu,
-            twin,
+            variant,
             targets: vec![target],
             shaders: vec![(Stage::VERTEX, FULL_SCREEN.into()), (Stage::FRAGMENT, WHITE.into())],
             sets: Vec::new(),
-            uses_objects: false,
+            uses_shader_objects: false,
             pipeline: gpu.shaderless_pipeline().targets(&[&target]),
             pipeline_chain: Vec::new(),
             rendering: Rendering::new(&[&target]),
             rendering_chain: std::ptr::null(),
             pass: None,
             commands: None,
-            forgotten: Vec::new(),
-            steps: Vec::new(),
+            omitted: Vec::new(),
+            extra_commands: Vec::new(),
         }
     }
 
+    /// Starts an image of the same size as the default attachment.
     pub fn image(&self, format: vk::Format) -> harness::ImageBuilder<'a> {
         self.gpu.image(format, 4, 4)
     }
 
-    /// Ends the case if the device lacks `command`, and so its extension.
-    pub fn needs(self, command: &str) -> Self {
-        lookup(self.gpu, command);
+    /// Skips the case if the device lacks `command`, and so its extension.
+    pub fn requires(self, command: &str) -> Self {
+        device_proc_addr(self.gpu, command);
         self
     }
 
-    /// Ends the case unless the device is able to break its rule.
-    pub fn only_if(self, is_able: impl FnOnce(&Gpu) -> bool) -> Self {
-        if !is_able(self.gpu) {
-            std::panic::resume_unwind(Box::new(Missing));
+    /// Skips the case unless the device is able to break its rule.
+    pub fn skip_unless(self, is_supported: impl FnOnce(&Gpu) -> bool) -> Self {
+        if !is_supported(self.gpu) {
+            std::panic::resume_unwind(Box::new(Unsupported));
         }
         self
     }
 
-    pub fn onto(mut self, images: &[Image]) -> Self {
+    /// Draws to `images` instead of the default attachment, with a pipeline that matches them.
+    pub fn with_attachments(mut self, images: &[Image]) -> Self {
         let references: Vec<_> = images.iter().collect();
         self.pipeline = self.pipeline.targets(&references);
         self.rendering = Rendering::new(&references);
         Self { targets: images.to_vec(), ..self }
     }
 
-    pub fn onto_formats(self, formats: &[vk::Format], samples: u32) -> Self {
+    pub fn with_formats(self, formats: &[vk::Format], samples: u32) -> Self {
         let images: Vec<_> = formats.iter().map(|&format| self.image(format).samples(samples).build()).collect();
-        self.onto(&images)
+        self.with_attachments(&images)
     }
 
     pub fn with_depth_stencil(self) -> Self {
-        self.onto_formats(&[RGBA, DEPTH_STENCIL], 1)
+        self.with_formats(&[RGBA, DEPTH_STENCIL], 1)
     }
 
     /// Draws in a render pass object with one subpass.
@@ -141,17 +115,17 @@ impl<'a> Scene<'a> {
     }
 
     /// Records into `commands` instead of a new primary command buffer.
-    pub fn recorded_in(self, commands: Commands<'a>) -> Self {
+    pub fn record_into(self, commands: CommandBuffer<'a>) -> Self {
         Self { commands: Some(commands), ..self }
     }
 
     /// Draws with shader objects instead of a pipeline.
-    pub fn objects(self) -> Self {
-        Self { uses_objects: true, ..self }
+    pub fn shader_objects(self) -> Self {
+        Self { uses_shader_objects: true, ..self }
     }
 
     /// Adds or replaces a shader.
-    pub fn shader(mut self, stage: Stage, source: impl Into<Source>) -> Self {
+    pub fn shader(mut self, stage: Stage, source: impl Into<ShaderSource>) -> Self {
         self = self.without_shader(stage);
         self.shaders.push((stage, source.into()));
         self
@@ -163,19 +137,20 @@ impl<'a> Scene<'a> {
     }
 
     /// Makes the fragment shader output `value`, an expression over `declarations`.
-    pub fn shading(self, declarations: &str, value: &str) -> Self {
+    pub fn fragment_color(self, declarations: &str, value: &str) -> Self {
         let source =
             format!("{declarations};\nlayout(location = 0) out vec4 color; void main() {{ color = vec4({value}); }}");
         self.shader(Stage::FRAGMENT, source)
     }
 
-    pub fn set(mut self, set: Set) -> Self {
+    /// Binds `set` at the next set number.
+    pub fn set(mut self, set: DescriptorSet) -> Self {
         self.sets.push(set);
         self
     }
 
     pub fn descriptors(self, descriptors: &[Descriptor]) -> Self {
-        let set = self.gpu.set(descriptors);
+        let set = self.gpu.descriptor_set(descriptors);
         self.set(set)
     }
 
@@ -184,8 +159,9 @@ impl<'a> Scene<'a> {
         self
     }
 
+    /// Adds `structure` to the `pNext` chain of `VkGraphicsPipelineCreateInfo`.
     pub fn pipeline_next(mut self, structure: impl vk::ExtendsGraphicsPipelineCreateInfo + 'static) -> Self {
-        self.pipeline_chain.push(keep(structure));
+        self.pipeline_chain.push(leak(structure));
         self
     }
 
@@ -194,42 +170,43 @@ impl<'a> Scene<'a> {
         self
     }
 
+    /// Makes `structure` the `pNext` of `VkRenderingInfo`.
     pub fn rendering_next(self, structure: impl vk::ExtendsRenderingInfo + 'static) -> Self {
-        Self { rendering_chain: chained(structure), ..self }
+        Self { rendering_chain: leak_for_p_next(structure), ..self }
     }
 
-    /// Makes `states` dynamic in the pipeline. They start out set to plain values.
+    /// Makes `states` dynamic in the pipeline. They are set to default values before the draw.
     pub fn dynamic(self, states: &[State]) -> Self {
         self.pipeline(|pipeline| pipeline.dynamic.extend(states))
     }
 
-    /// Leaves `part` out of both twins.
-    pub fn omits(mut self, part: Part) -> Self {
-        self.forgotten.push(part);
+    /// Leaves `step` out of both variants.
+    pub fn omit(mut self, step: SetupStep) -> Self {
+        self.omitted.push(step);
         self
     }
 
-    /// Leaves `part` out of the broken twin.
-    pub fn forgets(self, part: Part) -> Self {
-        if self.twin.is_broken() { self.omits(part) } else { self }
+    /// Leaves `step` out of the broken variant.
+    pub fn omit_if_broken(self, step: SetupStep) -> Self {
+        if self.variant.is_broken() { self.omit(step) } else { self }
     }
 
-    /// Makes `state` dynamic, and sets it only in the valid twin.
-    pub fn forgets_to_set(self, state: State) -> Self {
-        self.dynamic(&[state]).forgets(Part::State(state))
+    /// Makes `state` dynamic, and sets it only in the valid variant.
+    pub fn unset_if_broken(self, state: State) -> Self {
+        self.dynamic(&[state]).omit_if_broken(SetupStep::State(state))
     }
 
-    /// Adds a command between the binding of everything and the draw.
-    pub fn then(mut self, step: impl Fn(&Commands) + 'static) -> Self {
-        self.steps.push(Box::new(step));
+    /// Adds a command after all bindings and default state, just before the draw.
+    pub fn then(mut self, record: impl Fn(&CommandBuffer) + 'static) -> Self {
+        self.extra_commands.push(Box::new(record));
         self
     }
 
-    pub fn layout(&self) -> Layout {
-        self.gpu.layout(&self.sets.iter().collect::<Vec<_>>())
+    pub fn layout(&self) -> PipelineLayout {
+        self.gpu.pipeline_layout(&self.sets.iter().collect::<Vec<_>>())
     }
 
-    pub fn object(&self, stage: Stage, source: impl Into<Source>) -> ShaderObject {
+    pub fn create_shader(&self, stage: Stage, source: impl Into<ShaderSource>) -> ShaderObject {
         self.gpu.shader_object(stage, source, &self.layout())
     }
 
@@ -237,20 +214,22 @@ impl<'a> Scene<'a> {
         self.run("vkCmdDraw", |commands| _ = commands.draw(3))
     }
 
-    /// Records the scene with `action` as its draw, and submits it.
-    pub fn run(self, name: &'static str, action: impl FnOnce(&Commands)) -> &'static str {
+    /// Records the scene with `action` as its draw, and submits it. Returns `name`, for the case to return.
+    pub fn run(self, name: &'static str, action: impl FnOnce(&CommandBuffer)) -> &'static str {
         // A case may well lose the device.
         _ = self.record(action).submit();
         name
     }
 
-    pub fn record(mut self, action: impl FnOnce(&Commands)) -> Commands<'a> {
+    /// Records the render pass, bindings, dynamic state, the commands of [`Self::then`] and `action`, in that order.
+    /// The command buffer stays in the recording state.
+    pub fn record(mut self, action: impl FnOnce(&CommandBuffer)) -> CommandBuffer<'a> {
         let commands = self.commands.take().unwrap_or_else(|| self.gpu.commands());
         let layout = self.layout();
-        let has = |part| !self.forgotten.contains(&part);
-        let has_pass = has(Part::Pass);
-        let has_shaders = has(Part::Shaders);
-        let has_sets = has(Part::Sets);
+        let has = |step| !self.omitted.contains(&step);
+        let has_pass = has(SetupStep::RenderPass);
+        let has_shaders = has(SetupStep::Shaders);
+        let has_sets = has(SetupStep::DescriptorSets);
         if has_pass {
             self.begin_pass(&commands);
         }
@@ -260,10 +239,10 @@ impl<'a> Scene<'a> {
         if has_sets && !self.sets.is_empty() {
             commands.bind_sets(&layout, &self.sets.iter().collect::<Vec<_>>());
         }
-        let is_dynamic = |state| self.uses_objects || self.pipeline.dynamic.contains(&state);
-        let wanted = |state| is_dynamic(state) && !self.forgotten.contains(&Part::State(state));
-        plain_state::set(&commands, self.rendering.area, wanted);
-        self.steps.iter().for_each(|step| step(&commands));
+        let is_dynamic = |state| self.uses_shader_objects || self.pipeline.dynamic.contains(&state);
+        let should_set = |state| is_dynamic(state) && !self.omitted.contains(&SetupStep::State(state));
+        default_state::set(&commands, self.rendering.area, should_set);
+        self.extra_commands.iter().for_each(|record| record(&commands));
         action(&commands);
         match self.pass {
             Some(_) if has_pass => _ = commands.end_render_pass(),
@@ -273,7 +252,7 @@ impl<'a> Scene<'a> {
         commands
     }
 
-    fn begin_pass(&self, commands: &Commands) {
+    fn begin_pass(&self, commands: &CommandBuffer) {
         if let Some(pass) = self.pass {
             commands.begin_render_pass(pass, &self.targets.iter().collect::<Vec<_>>());
         } else {
@@ -282,8 +261,8 @@ impl<'a> Scene<'a> {
         }
     }
 
-    fn bind_shaders(&mut self, commands: &Commands, layout: &Layout) {
-        if self.uses_objects {
+    fn bind_shaders(&mut self, commands: &CommandBuffer, layout: &PipelineLayout) {
+        if self.uses_shader_objects {
             commands.bind_shaders(&self.gpu.shader_objects(&self.shaders, layout, Default::default()));
             return;
         }
@@ -300,8 +279,8 @@ impl<'a> Scene<'a> {
     pub fn dispatch(
         self,
         name: &'static str,
-        source: impl Into<Source>,
-        action: impl FnOnce(&Commands),
+        source: impl Into<ShaderSource>,
+        action: impl FnOnce(&CommandBuffer),
     ) -> &'static str {
         let commands = self.gpu.commands();
         let layout = self.layout();
@@ -314,7 +293,7 @@ impl<'a> Scene<'a> {
         name
     }
 
-    pub fn compute(self, source: impl Into<Source>) -> &'static str {
+    pub fn compute(self, source: impl Into<ShaderSource>) -> &'static str {
         self.dispatch("vkCmdDispatch", source, |commands| _ = commands.dispatch(1, 1, 1))
     }
 }

@@ -1,20 +1,22 @@
-//! The default budget must end any endless loop within three seconds, and let ten million turns finish if they fit.
+//! Tests the watchdog's default instruction budget, with loop bodies of very different cost.
+//!
+//! It must stop any endless loop within three seconds, and let ten million iterations of all but the heaviest finish.
 
 use std::time::Duration;
 
 use harness::vk::{self, ShaderStageFlags as Stage};
 use harness::{Descriptor, Gpu};
 
-use crate::case::Twin;
-use crate::process::cpu_time;
 use crate::scene::{RGBA, Scene};
+use crate::variant::Variant;
+use harness::process::cpu_time;
 
-const TURNS: u32 = 10_000_000;
+const ITERATIONS: u32 = 10_000_000;
 
-/// Ten million turns of this need more than the default budget.
-const HEAVY: &str = "sampling";
+/// The loop body of which ten million iterations need more than the default budget.
+const TOO_HEAVY_TO_FINISH: &str = "sampling";
 
-const BODIES: &[(&str, &str)] = &[
+const LOOP_BODIES: &[(&str, &str)] = &[
     ("addition", "total += i"),
     ("arithmetic", "total += i + uint(sin(float(i)) * 0.5 + sqrt(float(lane)) * 0.01) + (i % 7) / (lane + 7)"),
     ("branches", "if ((i + lane) % 3 == 0) total += i; else if (i % 2 == 0) total -= -i; else total = i + total"),
@@ -24,8 +26,9 @@ const BODIES: &[(&str, &str)] = &[
     ("barriers", "slots[lane] = i; barrier(); total += slots[lane]; barrier()"),
 ];
 
-/// A loop over `i` whose `body` adds `i` to `total`, one way or another. An odd `last` is never reached.
-fn looping(declarations: &str, body: &str) -> String {
+/// A loop over `i` whose `body` adds `i` to `total`. Its counter steps by 2 until it equals `last`, so an even `last`
+/// gives `last / 2` iterations and an odd one never ends.
+fn loop_shader(declarations: &str, body: &str) -> String {
     format!(
         "layout(binding = 0) buffer B {{ uint last, sum, cell, zeros[64]; }};
         layout(binding = 1) uniform sampler2D black; {declarations}
@@ -47,51 +50,56 @@ fn descriptors(gpu: &Gpu, last: u32) -> (harness::Buffer, [Descriptor; 2]) {
     (words, descriptors)
 }
 
-fn in_workgroups(size: u32, body: &str) -> String {
-    looping(
+fn compute_loop_shader(size: u32, body: &str) -> String {
+    loop_shader(
         &format!("layout(local_size_x = {size}) in; shared uint slots[64];\n#define LANE gl_LocalInvocationIndex\n"),
         body,
     )
 }
 
-/// With one thread, CPU time is what the wait would be on an idle machine.
-fn time_to_lose(id: &str, run: impl FnOnce(&Gpu, &[Descriptor]) -> Result<(), vk::Result>) -> Duration {
+/// Uses one thread, so that CPU time equals the wall-clock time on an idle machine.
+fn time_until_device_lost(id: &str, run: impl FnOnce(&Gpu, &[Descriptor]) -> Result<(), vk::Result>) -> Duration {
     let gpu = Gpu::builder().setting("FELSITE_THREADS", "1").build();
     let (_, descriptors) = descriptors(&gpu, 1);
     let started = cpu_time();
     assert_eq!(run(&gpu, &descriptors), Err(vk::Result::ERROR_DEVICE_LOST));
-    gpu.expect(&[id]);
+    gpu.expect_errors(&[id]);
     cpu_time() - started
 }
 
 #[test]
 #[ignore = "takes a minute, and needs a release build and a process of its own"]
-fn the_default_budget_suits_any_body() {
+fn the_default_budget_suits_every_loop_body() {
     let mut failed = Vec::new();
-    for &(name, body) in BODIES {
+    for &(name, body) in LOOP_BODIES {
         let gpu = Gpu::new();
-        let (words, bound) = descriptors(&gpu, 2 * TURNS);
+        let (words, bound) = descriptors(&gpu, 2 * ITERATIONS);
         let started = cpu_time();
-        let is_exact = gpu.try_compute(in_workgroups(1, body), &bound, 1).is_ok()
-            && words.read::<u32>()[1] == (0..TURNS).fold(0, u32::wrapping_add);
+        let is_exact = gpu.try_compute(compute_loop_shader(1, body), &bound, 1).is_ok()
+            && words.read::<u32>()[1] == (0..ITERATIONS).fold(0, u32::wrapping_add);
         let finite = cpu_time() - started;
         gpu.take_messages();
 
         let dispatch = |(size, groups)| {
-            time_to_lose("VUID-vkCmdDispatch-None-07288", |gpu, bound| {
-                gpu.try_compute(in_workgroups(size, body), bound, groups)
+            time_until_device_lost("VUID-vkCmdDispatch-None-07288", |gpu, bound| {
+                gpu.try_compute(compute_loop_shader(size, body), bound, groups)
             })
         };
         let mut endless = [(1, 1), (256, 1000)].map(dispatch).to_vec();
         if name != "barriers" {
-            endless.push(time_to_lose("VUID-vkCmdDraw-None-07288", |gpu, bound| {
-                let scene = Scene::new(gpu, Twin::Broken).onto(&[gpu.image(RGBA, 512, 512).build()]).descriptors(bound);
-                let source = looping("\n#define LANE uint(gl_FragCoord.x)\n", body);
+            endless.push(time_until_device_lost("VUID-vkCmdDraw-None-07288", |gpu, bound| {
+                let scene = Scene::new(gpu, Variant::Broken)
+                    .with_attachments(&[gpu.image(RGBA, 512, 512).build()])
+                    .descriptors(bound);
+                let source = loop_shader("\n#define LANE uint(gl_FragCoord.x)\n", body);
                 scene.shader(Stage::FRAGMENT, source).record(|commands| _ = commands.draw(3)).submit()
             }));
         }
         println!("{name}: exact {is_exact} in {finite:.2?}; lost after {endless:.2?}");
-        failed.extend((!(is_exact || name == HEAVY) || endless.iter().any(|time| time.as_secs() >= 3)).then_some(name));
+        failed.extend(
+            (!(is_exact || name == TOO_HEAVY_TO_FINISH) || endless.iter().any(|time| time.as_secs() >= 3))
+                .then_some(name),
+        );
     }
     assert!(failed.is_empty(), "{failed:?}");
 }

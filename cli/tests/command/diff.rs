@@ -1,4 +1,4 @@
-//! `felsite diff`.
+//! `felsite diff`, on two-pixel PNGs whose differences are known.
 
 use std::fs::{self, File};
 use std::path::Path;
@@ -19,14 +19,14 @@ fn write_png(path: &Path, color: ColorType, depth: BitDepth, data: &[u8]) {
     encoder.write_header().unwrap().write_image_data(data).unwrap();
 }
 
-fn write_greys(path: &Path, levels: [u8; 2]) {
+fn write_grays(path: &Path, levels: [u8; 2]) {
     write_png(path, ColorType::Grayscale, BitDepth::Eight, &levels);
 }
 
 #[test]
 fn the_encoding_does_not_matter() {
-    let folder = new_folder();
-    write_greys(&folder.join("a.png"), [0, 255]);
+    let folder = test_dir();
+    write_grays(&folder.join("a.png"), [0, 255]);
     let encodings: [(_, _, &[u8]); 4] = [
         (ColorType::Grayscale, BitDepth::One, &[0b0100_0000]),
         (ColorType::Indexed, BitDepth::Four, &[0x01]),
@@ -35,42 +35,44 @@ fn the_encoding_does_not_matter() {
     ];
     for (color, depth, data) in encodings {
         write_png(&folder.join("b.png"), color, depth, data);
-        outcome(&mut felsite(&folder, &["diff", "a.png", "b.png"])).is(0, "");
+        outcome(&mut felsite(&folder, &["diff", "a.png", "b.png"])).exits_with(0, "");
     }
     write_png(&folder.join("b.png"), ColorType::Grayscale, BitDepth::Sixteen, &[0, 1, 255, 255]);
-    outcome(&mut felsite(&folder, &["diff", "a.png", "b.png"])).is(1, "1 of 2 pixels");
+    outcome(&mut felsite(&folder, &["diff", "a.png", "b.png"])).exits_with(1, "1 of 2 pixels");
 }
 
 #[test]
 fn differences_are_measured_and_drawn() {
-    let folder = new_folder();
-    write_greys(&folder.join("a.png"), [0, 100]);
-    write_greys(&folder.join("b.png"), [0, 103]);
-    outcome(&mut felsite(&folder, &["diff", "a.png", "b.png", "--tolerance", "3"])).is(0, "");
+    let folder = test_dir();
+    write_grays(&folder.join("a.png"), [0, 100]);
+    write_grays(&folder.join("b.png"), [0, 103]);
+    outcome(&mut felsite(&folder, &["diff", "a.png", "b.png", "--tolerance", "3"])).exits_with(0, "");
     outcome(&mut felsite(&folder, &["diff", "a.png", "b.png", "--tolerance", "2"]))
-        .is(1, "by up to 3 of 255 levels, first at 1,0");
+        .exits_with(1, "by up to 3 of 255 levels, first at 1,0");
     assert_eq!(read_colors(&folder.join("felsite-diff.png")), [[0, 0, 0], [255, 243, 0]]);
-    outcome(&mut felsite(&folder, &["diff", "a.png", "b.png", "-o", "./b.png"])).is(2, "is an input");
+    outcome(&mut felsite(&folder, &["diff", "a.png", "b.png", "-o", "./b.png"])).exits_with(2, "is an input");
 }
 
 #[test]
 fn folders_are_compared_by_name() {
-    let folder = new_folder();
+    let folder = test_dir();
     for (name, levels) in
         [("a/same", [1, 2]), ("b/same", [1, 2]), ("a/deep/off", [1, 2]), ("b/deep/off", [1, 3]), ("a/lone", [1, 2])]
     {
-        write_greys(&folder.join(name).with_extension("png"), levels);
+        write_grays(&folder.join(name).with_extension("png"), levels);
     }
-    outcome(&mut felsite(&folder, &["diff", "a", "b"])).is(1, "2 of 3 pictures differ").is(1, "b/lone.png is missing");
+    outcome(&mut felsite(&folder, &["diff", "a", "b"]))
+        .exits_with(1, "2 of 3 pictures differ")
+        .exits_with(1, "b/lone.png is missing");
     assert!(folder.join("felsite-diff/deep/off.png").exists());
 }
 
 #[test]
-fn trouble_is_not_a_difference() {
-    let folder = new_folder();
+fn unreadable_input_exits_with_2_not_1() {
+    let folder = test_dir();
     fs::write(folder.join("text.png"), "no picture").unwrap();
     fs::create_dir(folder.join("empty")).unwrap();
-    outcome(&mut felsite(&folder, &["diff", "text.png", "text.png"])).is(2, "cannot read text.png as a PNG");
-    outcome(&mut felsite(&folder, &["diff", "text.png", "gone.png"])).is(2, "gone.png");
-    outcome(&mut felsite(&folder, &["diff", "empty", "empty"])).is(2, "holds a PNG");
+    outcome(&mut felsite(&folder, &["diff", "text.png", "text.png"])).exits_with(2, "cannot read text.png as a PNG");
+    outcome(&mut felsite(&folder, &["diff", "text.png", "gone.png"])).exits_with(2, "gone.png");
+    outcome(&mut felsite(&folder, &["diff", "empty", "empty"])).exits_with(2, "holds a PNG");
 }

@@ -1,4 +1,4 @@
-//! The pages that tell of the command and the code.
+//! Checks the Markdown pages: their links resolve, and the commands in the guide run.
 
 use std::fs;
 use std::path::Path;
@@ -27,7 +27,7 @@ fn every_link_into_the_repository_resolves() {
 
 #[test]
 fn every_chapter_of_the_guide_has_a_picture_and_a_command_that_works() {
-    let folder = new_folder();
+    let folder = test_dir();
     std::os::unix::fs::symlink(root().join("benches"), folder.join("benches")).unwrap();
     let path = format!("{}:{}", Path::new(FELSITE).parent().unwrap().display(), std::env::var("PATH").unwrap());
     let guide = fs::read_to_string(root().join("docs/life-of-a-draw.md")).unwrap();
@@ -45,6 +45,6 @@ fn every_chapter_of_the_guide_has_a_picture_and_a_command_that_works() {
         }
         let mut shell = Command::new("bash");
         shell.args(["-o", "pipefail", "-c", command]).current_dir(&folder).env("PATH", &path);
-        outcome(shell.env("XDG_CACHE_HOME", folder.join("cache"))).is(0, "");
+        outcome(shell.env("XDG_CACHE_HOME", folder.join("cache"))).exits_with(0, "");
     }
 }

@@ -1,4 +1,4 @@
-//! The command away from its build folder, as `cargo install` and the packages leave it.
+//! The command outside its build directory, as `cargo install` and the packages install it.
 
 use std::fs;
 use std::path::Path;
@@ -19,46 +19,48 @@ fn installed(folder: &Path, arguments: &[&str]) -> Command {
 }
 
 #[test]
-fn the_command_alone_brings_a_working_driver() {
-    let folder = new_folder();
-    outcome(&mut installed(&folder, &["doctor"])).is(0, "Felsite drew the demo through the loader");
-    outcome(&mut installed(&folder, &["run", "--", "vulkaninfo", "--summary"])).is(0, "= Felsite\n");
+fn the_binary_alone_unpacks_a_working_driver() {
+    let folder = test_dir();
+    outcome(&mut installed(&folder, &["doctor"])).exits_with(0, "Felsite drew the demo through the loader");
+    outcome(&mut installed(&folder, &["run", "--", "vulkaninfo", "--summary"])).exits_with(0, "= Felsite\n");
 }
 
 #[test]
-fn a_damaged_cache_heals_and_a_moved_manifest_works() {
-    let folder = new_folder();
-    let manifest = outcome(&mut installed(&folder, &["manifest"])).is(0, "/cache/felsite/").stdout;
+fn a_damaged_cache_is_repaired_and_a_moved_manifest_works() {
+    let folder = test_dir();
+    let manifest = outcome(&mut installed(&folder, &["manifest"])).exits_with(0, "/cache/felsite/").stdout;
     let unpacked = Path::new(manifest.trim_end()).parent().unwrap();
     fs::write(unpacked.join("libvulkan_felsite.so"), "damaged").unwrap();
-    outcome(&mut installed(&folder, &["manifest"])).is(0, &manifest);
+    outcome(&mut installed(&folder, &["manifest"])).exits_with(0, &manifest);
 
     fs::rename(unpacked, folder.join("moved")).unwrap();
     outcome(Command::new("vulkaninfo").arg("--summary").env("VK_DRIVER_FILES", folder.join("moved/felsite_icd.json")))
-        .is(0, "= Felsite\n");
+        .exits_with(0, "= Felsite\n");
 }
 
 #[test]
-fn a_library_from_another_build_is_passed_over() {
-    let folder = new_folder();
+fn a_library_from_another_build_is_ignored() {
+    let folder = test_dir();
     let mut manifest = installed(&folder, &["manifest"]);
     fs::write(folder.join("bin/libvulkan_felsite.so"), "older").unwrap();
-    outcome(&mut manifest).is(0, "/cache/felsite/");
+    outcome(&mut manifest).exits_with(0, "/cache/felsite/");
 }
 
 #[test]
-fn the_doctor_says_how_to_mend_things() {
-    let folder = new_folder();
-    outcome(installed(&folder, &["doctor"]).env("FELSITE_THREADS", "many")).is(1, "correct or unset the variable");
+fn doctor_says_how_to_fix_each_problem() {
+    let folder = test_dir();
+    outcome(installed(&folder, &["doctor"]).env("FELSITE_THREADS", "many"))
+        .exits_with(1, "correct or unset the variable");
     fs::create_dir_all(folder.join("lib/felsite")).unwrap();
     fs::write(folder.join("lib/felsite/libvulkan_felsite.so"), "damaged").unwrap();
-    outcome(&mut installed(&folder, &["doctor"])).is(1, "install Felsite again");
+    outcome(&mut installed(&folder, &["doctor"])).exits_with(1, "install Felsite again");
 }
 
 #[test]
 fn the_demo_needs_no_environment_and_breaks_no_rule() {
-    let folder = new_folder();
-    let demo = outcome(installed(&folder, &["demo", "--size", "320x180"]).env_clear()).is(0, "Felsite drew demo.png");
+    let folder = test_dir();
+    let demo =
+        outcome(installed(&folder, &["demo", "--size", "320x180"]).env_clear()).exits_with(0, "Felsite drew demo.png");
     assert_eq!(demo.stderr, "");
     let pixels = read_colors(&folder.join("demo.png"));
     let [red, _, blue] = pixels[319];
@@ -68,5 +70,5 @@ fn the_demo_needs_no_environment_and_breaks_no_rule() {
 
 #[test]
 fn the_version_names_the_pixel_revision() {
-    outcome(&mut felsite(&new_folder(), &["--version"])).is(0, "(pixel revision ");
+    outcome(&mut felsite(&test_dir(), &["--version"])).exits_with(0, "(pixel revision ");
 }

@@ -1,4 +1,4 @@
-//! The `felsite` command, used as a person would use it.
+//! End-to-end tests of the `felsite` command: each runs the binary, and checks its exit code, output and files.
 
 mod diff;
 mod docs;

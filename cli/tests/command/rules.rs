@@ -1,4 +1,4 @@
-//! Broken rules under `felsite run`, and `felsite explain`. The program is this test, run once more.
+//! Validation errors under `felsite run`, and `felsite explain`. The application is this test binary, run again.
 
 use std::os::unix::process::ExitStatusExt;
 use std::path::Path;
@@ -9,10 +9,11 @@ use serde_json::{Value, json};
 use crate::support::*;
 
 const OUTSIDE_A_PASS: &str = "VUID-vkCmdDraw-renderpass";
-const HOSTILE: &std::ffi::CStr = c"\"sky\x1b[2J";
+const NAME_WITH_ESCAPES: &std::ffi::CStr = c"\"sky\x1b[2J";
 
-/// Inside the program, draws three times outside a render pass and returns true. It has no messenger.
-fn is_the_program() -> bool {
+/// Under `felsite run`, acts as the application: draws three times outside a render pass, with no messenger, and
+/// returns true. In the parent test it returns false.
+fn run_as_application() -> bool {
     if std::env::var_os("FELSITE_JOURNAL").is_none() {
         return false;
     }
@@ -27,7 +28,7 @@ fn is_the_program() -> bool {
         let pool = device.create_command_pool(&Default::default(), None).unwrap();
         let info = vk::CommandBufferAllocateInfo::default().command_pool(pool).command_buffer_count(1);
         let commands = device.allocate_command_buffers(&info).unwrap()[0];
-        let name = vk::DebugUtilsObjectNameInfoEXT::default().object_handle(commands).object_name(HOSTILE);
+        let name = vk::DebugUtilsObjectNameInfoEXT::default().object_handle(commands).object_name(NAME_WITH_ESCAPES);
         ash::ext::debug_utils::Device::new(&instance, &device).set_debug_utils_object_name(&name).unwrap();
         device.begin_command_buffer(commands, &Default::default()).unwrap();
         (0..3).for_each(|_| device.cmd_draw(commands, 3, 1, 0, 0));
@@ -38,7 +39,7 @@ fn is_the_program() -> bool {
     true
 }
 
-/// Runs a shell script under `felsite run`, in which `program` starts the program.
+/// Runs a shell script under `felsite run`. In the script, `program` runs this test as the application.
 fn run(folder: &Path, options: &[&str], script: &str) -> Outcome {
     let script = format!("program() {{ \"$0\" --exact \"$TEST\"; }}; {script}");
     let mut command = felsite(folder, &[&["run"], options, &["--", "sh", "-c", &script]].concat());
@@ -46,49 +47,59 @@ fn run(folder: &Path, options: &[&str], script: &str) -> Outcome {
 }
 
 #[test]
-fn rules_that_children_break_are_summed_up_and_fail_the_run() {
-    if is_the_program() {
+fn errors_of_child_processes_are_totaled_and_fail_the_run() {
+    if run_as_application() {
         return;
     }
-    let folder = new_folder();
-    let stderr =
-        run(&folder, &["--report", "rules.json"], "program; program").is(3, &format!("6 x {OUTSIDE_A_PASS}")).stderr;
+    let folder = test_dir();
+    let stderr = run(&folder, &["--report", "rules.json"], "program; program")
+        .exits_with(3, &format!("6 x {OUTSIDE_A_PASS}"))
+        .stderr;
     assert_eq!(stderr.matches("To mend:").count(), 2, "each process prints it once");
     assert!(stderr.contains(&format!("2 more times: {OUTSIDE_A_PASS}")) && !stderr.contains('\x1b'), "{stderr}");
 
     let report: Value = serde_json::from_slice(&std::fs::read(folder.join("rules.json")).unwrap()).unwrap();
     let [first, second] = &report["findings"].as_array().unwrap()[..] else { panic!("{report}") };
     assert_eq!([&report["version"], &first["vuid"], &first["count"]], [&json!(1), &json!(OUTSIDE_A_PASS), &json!(3)]);
-    assert_eq!(first["objects"][0]["name"], HOSTILE.to_str().unwrap());
+    assert_eq!(first["objects"][0]["name"], NAME_WITH_ESCAPES.to_str().unwrap());
     assert_ne!(first["process"], second["process"]);
 }
 
 #[test]
 fn the_status_is_the_programs_own_if_it_failed_or_the_rule_is_allowed() {
-    if is_the_program() {
+    if run_as_application() {
         return;
     }
-    let folder = new_folder();
-    run(&folder, &[], "program; exit 9").is(9, "1 rule was broken");
-    run(&folder, &["--allow", OUTSIDE_A_PASS], "program").is(0, "(allowed)");
-    run(&folder, &["--allow", "08606", "--allow", "VUID-vkCmdDispatch-renderpass"], "program").is(3, OUTSIDE_A_PASS);
-    run(&folder, &["--checks", "off"], "program").is(0, "rules were not checked");
+    let folder = test_dir();
+    run(&folder, &[], "program; exit 9").exits_with(9, "1 rule was broken");
+    run(&folder, &["--allow", OUTSIDE_A_PASS], "program").exits_with(0, "(allowed)");
+    run(&folder, &["--allow", "08606", "--allow", "VUID-vkCmdDispatch-renderpass"], "program")
+        .exits_with(3, OUTSIDE_A_PASS);
+    run(&folder, &["--checks", "off"], "program").exits_with(0, "rules were not checked");
     let aborted = run(&folder, &["--checks", "abort"], "exec \"$0\" --exact \"$TEST\"");
     assert!(aborted.status.signal() == Some(libc::SIGABRT) && aborted.stderr.contains("1 x VUID"), "{aborted:#?}");
 }
 
 #[test]
 fn a_mistyped_id_or_an_unwritable_report_stops_the_run_before_it_starts() {
-    let folder = new_folder();
-    assert!(run(&folder, &["--allow", "99999"], "echo ran").is(2, "99999").stdout.is_empty());
-    assert!(run(&folder, &["--report", "absent/rules.json"], "echo ran").is(2, "cannot write").stdout.is_empty());
+    let folder = test_dir();
+    assert!(run(&folder, &["--allow", "99999"], "echo ran").exits_with(2, "99999").stdout.is_empty());
+    assert!(
+        run(&folder, &["--report", "absent/rules.json"], "echo ran").exits_with(2, "cannot write").stdout.is_empty()
+    );
 }
 
 #[test]
 fn explain_takes_new_ids_and_old_ones() {
-    let explain = |id| outcome(&mut felsite(&new_folder(), &["explain", id]));
-    explain("7840").is(0, "VUID-vkCmdDraw-None-07840").is(0, "vkCmdSetCullMode").is(0, "while recording");
-    explain("VUID-vkCmdDispatch-None-08600").is(0, "vkCmdDispatch.html#VUID-vkCmdDispatch-None-08600");
-    explain("VUID-vkCmdDraw-primitiveTopology-03420").is(0, "earlier").is(0, "None-07842").is(0, "07500");
-    explain("banana").is(2, "\"banana\" is not among the rules");
+    let explain = |id| outcome(&mut felsite(&test_dir(), &["explain", id]));
+    explain("7840")
+        .exits_with(0, "VUID-vkCmdDraw-None-07840")
+        .exits_with(0, "vkCmdSetCullMode")
+        .exits_with(0, "while recording");
+    explain("VUID-vkCmdDispatch-None-08600").exits_with(0, "vkCmdDispatch.html#VUID-vkCmdDispatch-None-08600");
+    explain("VUID-vkCmdDraw-primitiveTopology-03420")
+        .exits_with(0, "earlier")
+        .exits_with(0, "None-07842")
+        .exits_with(0, "07500");
+    explain("banana").exits_with(2, "\"banana\" is not among the rules");
 }

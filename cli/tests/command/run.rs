@@ -1,4 +1,4 @@
-//! `felsite run`: the environment that a program gets, and what comes back from it.
+//! `felsite run`: the environment that the child gets, and the streams, exit status and signals that pass through.
 
 use std::io::{BufRead, BufReader, Write};
 use std::os::unix::process::ExitStatusExt;
@@ -8,10 +8,10 @@ use crate::support::*;
 
 #[test]
 fn flags_become_variables_and_both_loader_variables_are_set() {
-    let folder = new_folder();
+    let folder = test_dir();
     let flags = ["run", "--threads", "3", "--simd", "baseline", "--claim-conformance", "--frames", "out", "--", "env"];
-    let printed = outcome(&mut felsite(&folder, &flags)).is(0, "FELSITE_THREADS=3\n").stdout;
-    let manifest = outcome(&mut felsite(&folder, &["manifest"])).is(0, "felsite_icd.json").stdout;
+    let printed = outcome(&mut felsite(&folder, &flags)).exits_with(0, "FELSITE_THREADS=3\n").stdout;
+    let manifest = outcome(&mut felsite(&folder, &["manifest"])).exits_with(0, "felsite_icd.json").stdout;
     let frames = format!("FELSITE_FRAMES={}/out\n", folder.canonicalize().unwrap().display());
     let expected = [format!("VK_DRIVER_FILES={manifest}"), format!("VK_ICD_FILENAMES={manifest}"), frames];
     for line in expected.iter().map(String::as_str).chain(["FELSITE_SIMD=baseline\n", "FELSITE_CLAIM_CONFORMANCE=1\n"])
@@ -22,7 +22,7 @@ fn flags_become_variables_and_both_loader_variables_are_set() {
 
 #[test]
 fn streams_and_status_pass_through() {
-    let mut command = felsite(&new_folder(), &["run", "sh", "-c", "read word; echo out $word; echo err >&2; exit 42"]);
+    let mut command = felsite(&test_dir(), &["run", "sh", "-c", "read word; echo out $word; echo err >&2; exit 42"]);
     let mut child = command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
     child.stdin.take().unwrap().write_all(b"in\n").unwrap();
     let output = child.wait_with_output().unwrap();
@@ -34,8 +34,8 @@ fn streams_and_status_pass_through() {
 
 #[test]
 fn a_signal_reaches_the_program() {
-    let script = "trap 'exit 7' TERM; echo ready; for turn in $(seq 300); do sleep 0.1; done";
-    let mut child = felsite(&new_folder(), &["run", "--", "sh", "-c", script]).stdout(Stdio::piped()).spawn().unwrap();
+    let script = "trap 'exit 7' TERM; echo ready; for i in $(seq 300); do sleep 0.1; done";
+    let mut child = felsite(&test_dir(), &["run", "--", "sh", "-c", script]).stdout(Stdio::piped()).spawn().unwrap();
     BufReader::new(child.stdout.take().unwrap()).read_line(&mut String::new()).unwrap();
     // SAFETY: the id is that of our own child, which has not been waited for.
     unsafe { libc::kill(child.id().cast_signed(), libc::SIGTERM) };
@@ -45,16 +45,17 @@ fn a_signal_reaches_the_program() {
 #[test]
 fn death_by_a_signal_is_passed_on() {
     assert_eq!(
-        outcome(&mut felsite(&new_folder(), &["run", "--", "sh", "-c", "kill -USR1 $$"])).status.signal(),
+        outcome(&mut felsite(&test_dir(), &["run", "--", "sh", "-c", "kill -USR1 $$"])).status.signal(),
         Some(libc::SIGUSR1)
     );
 }
 
 #[test]
-fn mistakes_are_named_before_anything_runs() {
-    let folder = new_folder();
-    outcome(&mut felsite(&folder, &["run", "--", "no-such-program"])).is(127, "cannot run no-such-program");
-    outcome(&mut felsite(&folder, &["run", "--simd", "mmx", "--", "true"])).is(2, "baseline, avx2, avx512, neon");
+fn bad_arguments_are_reported_before_anything_runs() {
+    let folder = test_dir();
+    outcome(&mut felsite(&folder, &["run", "--", "no-such-program"])).exits_with(127, "cannot run no-such-program");
+    outcome(&mut felsite(&folder, &["run", "--simd", "mmx", "--", "true"]))
+        .exits_with(2, "baseline, avx2, avx512, neon");
     std::fs::write(folder.join("frame-00001.png"), "").unwrap();
-    outcome(&mut felsite(&folder, &["run", "--frames", ".", "--", "true"])).is(2, "an earlier run");
+    outcome(&mut felsite(&folder, &["run", "--frames", ".", "--", "true"])).exits_with(2, "an earlier run");
 }

@@ -1,4 +1,4 @@
-//! Running the command in a folder of its own.
+//! Runs the `felsite` binary in a directory of its own for each test, and checks its exit code and output.
 
 use std::fs;
 use std::path::{Path, PathBuf};
@@ -6,8 +6,8 @@ use std::process::{Command, ExitStatus};
 
 pub const FELSITE: &str = env!("CARGO_BIN_EXE_felsite");
 
-/// An empty folder for this test, with a space and another script in its name.
-pub fn new_folder() -> PathBuf {
+/// An empty directory for this test. Its name has a space and a non-ASCII character, to catch path handling bugs.
+pub fn test_dir() -> PathBuf {
     let test = std::thread::current().name().unwrap().replace("::", "-");
     let folder = Path::new(env!("CARGO_TARGET_TMPDIR")).join(format!("岩 {test}"));
     _ = fs::remove_dir_all(&folder);
@@ -28,6 +28,7 @@ pub struct Outcome {
     pub stderr: String,
 }
 
+/// Runs `command` to its end, and captures its status and output.
 pub fn outcome(command: &mut Command) -> Outcome {
     let output = command.output().unwrap();
     let text = |bytes: &[u8]| String::from_utf8_lossy(bytes).into_owned();
@@ -35,11 +36,11 @@ pub fn outcome(command: &mut Command) -> Outcome {
 }
 
 impl Outcome {
-    /// Fails unless the command ended with `code` and printed `words` on either stream.
+    /// Fails unless the command ended with `code` and printed `phrase` on either stream.
     #[track_caller]
-    pub fn is(self, code: i32, words: &str) -> Self {
+    pub fn exits_with(self, code: i32, phrase: &str) -> Self {
         assert!(
-            self.status.code() == Some(code) && (self.stdout.contains(words) || self.stderr.contains(words)),
+            self.status.code() == Some(code) && (self.stdout.contains(phrase) || self.stderr.contains(phrase)),
             "{self:#?}"
         );
         self

@@ -9,10 +9,10 @@ use crate::support::*;
 
 const SIDE: usize = 120;
 
-/// A process that ends with the test.
-struct Running(Child);
+/// A child process that is terminated when the guard is dropped.
+struct ChildGuard(Child);
 
-impl Drop for Running {
+impl Drop for ChildGuard {
     fn drop(&mut self) {
         // SAFETY: the id is that of our own child, which has not been waited for.
         unsafe { libc::kill(self.0.id().cast_signed(), libc::SIGTERM) };
@@ -31,26 +31,31 @@ fn frame(folder: &Path, number: usize) -> Vec<[u8; 3]> {
 
 #[track_caller]
 fn assert_shows_the_cube(frame: &[[u8; 3]]) {
-    // The background is a grey of 0.2.
+    // The background is a gray of 0.2.
     assert!(frame[0] == [51; 3] && frame[SIDE * SIDE / 2 + SIDE / 2] != [51; 3]);
 }
 
 #[track_caller]
 fn wait_for<T>(mut attempt: impl FnMut() -> Option<T>) -> T {
-    let found = (0..600).find_map(|_| attempt().or_else(|| (std::thread::sleep(Duration::from_millis(100)), None).1));
-    found.expect("it did not happen within a minute")
+    for _ in 0..600 {
+        if let Some(value) = attempt() {
+            return value;
+        }
+        std::thread::sleep(Duration::from_millis(100));
+    }
+    panic!("timed out after a minute")
 }
 
 #[test]
 fn x11_shows_the_frames_that_are_saved() {
-    let folder = new_folder();
+    let folder = test_dir();
     let mut server = Command::new("Xvfb");
     server.args(["-displayfd", "1", "-nolisten", "tcp", "-screen", "0", "256x256x24", "-fbdir"]).arg(&folder);
-    let mut server = Running(server.stdout(Stdio::piped()).stderr(Stdio::null()).spawn().unwrap());
+    let mut server = ChildGuard(server.stdout(Stdio::piped()).stderr(Stdio::null()).spawn().unwrap());
     let mut display = String::from(":");
     BufReader::new(server.0.stdout.take().unwrap()).read_line(&mut display).unwrap();
     let cube =
-        Running(cube(&folder, "vkcube").env("DISPLAY", display.trim_end()).stdout(Stdio::null()).spawn().unwrap());
+        ChildGuard(cube(&folder, "vkcube").env("DISPLAY", display.trim_end()).stdout(Stdio::null()).spawn().unwrap());
 
     // The screen is the end of Xvfb's file, and the window opens at 100,100.
     let window = || {
@@ -70,19 +75,19 @@ fn x11_shows_the_frames_that_are_saved() {
 }
 
 #[test]
-fn wayland_takes_the_frames() {
+fn wayland_accepts_the_frames() {
     // A socket's path must be short.
-    let folder = new_folder();
+    let folder = test_dir();
     let sockets = std::env::temp_dir().join(format!("felsite-wayland-{}", std::process::id()));
     std::fs::create_dir_all(&sockets).unwrap();
     let mut server = Command::new("weston");
     server.args(["--backend=headless-backend.so", "--socket=display", "--no-config"]).env("XDG_RUNTIME_DIR", &sockets);
-    let server = Running(server.stderr(Stdio::null()).spawn().unwrap());
+    let server = ChildGuard(server.stderr(Stdio::null()).spawn().unwrap());
     wait_for(|| sockets.join("display").exists().then_some(()));
 
     let mut cube = cube(&folder, "vkcube-wayland");
     outcome(cube.args(["--c", "5"]).env("XDG_RUNTIME_DIR", &sockets).env("WAYLAND_DISPLAY", "display"))
-        .is(0, "Felsite");
+        .exits_with(0, "Felsite");
     drop(server);
     std::fs::remove_dir_all(sockets).unwrap();
     assert_shows_the_cube(&frame(&folder, 5));

@@ -1,38 +1,39 @@
-//! Calls outside a command buffer that change or end an object.
+//! Random calls outside command buffers, which update or destroy objects.
 
 use harness::*;
 
 use super::Fuzzer;
 
 impl Fuzzer<'_> {
-    pub fn call_on_host(&self) {
+    pub fn host_call(&self) {
         let gpu = self.gpu;
         let pool = self.object(|all| &all.query_pools);
         let image = self.image();
         let [from, to] = [(); 2].map(|()| self.object(|all| &all.sets).handle);
         let descriptor = self.descriptor();
-        let write = descriptor.write(self.below(5)).dst_set(to).dst_array_element(self.number());
-        let copy = vk::CopyDescriptorSet::default().src_set(from).src_binding(self.number()).dst_set(to);
-        let copy = copy.dst_binding(self.number()).dst_array_element(self.number()).descriptor_count(self.length());
+        let write = descriptor.write(self.below(5)).dst_set(to).dst_array_element(self.any_u32());
+        let copy = vk::CopyDescriptorSet::default().src_set(from).src_binding(self.any_u32()).dst_set(to);
+        let copy =
+            copy.dst_binding(self.any_u32()).dst_array_element(self.any_u32()).descriptor_count(self.any_length());
         let vk::ImageSubresourceLayers { aspect_mask, mip_level, base_array_layer, .. } = self.layers(&image);
-        let part = vk::ImageSubresource { aspect_mask, mip_level, array_layer: base_array_layer };
+        let subresource = vk::ImageSubresource { aspect_mask, mip_level, array_layer: base_array_layer };
         one_of! { self;
             gpu.update_descriptor_sets(&[write], &[]);
             gpu.update_descriptor_sets(&[write], &[copy]);
-            gpu.reset_query_pool(pool, self.number(), self.length());
-            gpu.get_query_pool_results(pool, self.number(), &mut [0u64; 3], self.result_flags());
-            gpu.get_image_subresource_layout(image.handle, part);
+            gpu.reset_query_pool(pool, self.any_u32(), self.any_length());
+            gpu.get_query_pool_results(pool, self.any_u32(), &mut [0u64; 3], self.result_flags());
+            gpu.get_image_subresource_layout(image.handle, subresource);
             gpu.map_memory(image.memory, self.size(), self.size(), Default::default());
             gpu.bind_buffer_memory(self.buffer().handle, image.memory, self.size());
             self.copy_between_images();
             self.update_with_template(to);
-            self.write_in_place();
-            self.write_in_place();
+            self.write_matching_descriptor();
+            self.write_matching_descriptor();
         }
     }
 
-    /// A write of the right type, so that shaders meet whatever was made since the start.
-    fn write_in_place(&self) {
+    /// Writes a descriptor of the binding's own type, so that shaders get to use the randomly created objects.
+    fn write_matching_descriptor(&self) {
         let set = self.objects.borrow().sets[0];
         let descriptor = self.descriptor();
         let binding = match descriptor {
@@ -40,7 +41,7 @@ impl Fuzzer<'_> {
             Descriptor::Image(kind, _) => 1 + u32::from(kind == vk::DescriptorType::STORAGE_IMAGE),
             Descriptor::TexelBuffer(..) => 3,
         };
-        self.gpu.write(&set, binding, 0, descriptor);
+        self.gpu.write_descriptor(&set, binding, 0, descriptor);
     }
 
     fn update_with_template(&self, set: vk::DescriptorSet) {
@@ -48,7 +49,7 @@ impl Fuzzer<'_> {
         let data = [vk::DescriptorBufferInfo { buffer: self.buffer().handle, offset: self.size(), range: self.size() }];
         let entry = vk::DescriptorUpdateTemplateEntry::default().descriptor_type(vk::DescriptorType::STORAGE_BUFFER);
         let entries =
-            [entry.dst_binding(self.number()).dst_array_element(self.number()).descriptor_count(self.count())];
+            [entry.dst_binding(self.any_u32()).dst_array_element(self.any_u32()).descriptor_count(self.count())];
         let info = vk::DescriptorUpdateTemplateCreateInfo::default().descriptor_update_entries(&entries);
         let info = info.descriptor_set_layout(self.object(|all| &all.sets).layout);
         if let Ok(template) = unsafe { gpu.create_descriptor_update_template(&info, None) } {
@@ -67,7 +68,7 @@ impl Fuzzer<'_> {
         _ = unsafe { ext.copy_image_to_image(&info.dst_image(to.handle).regions(&regions)) };
     }
 
-    /// Later calls go on naming what is destroyed.
+    /// The destroyed handle stays in the pool, so later calls use it after it is freed.
     pub fn destroy(&self) {
         let gpu = self.gpu;
         one_of! { self;

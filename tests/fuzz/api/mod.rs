@@ -1,4 +1,4 @@
-//! Calls in any order, with any numbers, on handles that the driver gave out.
+//! The API fuzzer: makes calls in random order with random arguments, on handles that the driver created.
 
 /// Makes one of the calls, chosen at random.
 macro_rules! one_of {
@@ -21,26 +21,26 @@ mod values;
 use std::cell::RefCell;
 
 use harness::*;
-use objects::Objects;
+use objects::ObjectPool;
 
-const ROUNDS: u32 = 8;
+const ITERATIONS: u32 = 8;
 
 struct Fuzzer<'a> {
     gpu: &'a Gpu,
-    objects: RefCell<Objects>,
+    objects: RefCell<ObjectPool>,
     random: RefCell<Random>,
 }
 
-pub fn attempt(gpu: &Gpu, random: &mut Random) {
-    let fuzzer = Fuzzer { gpu, objects: Objects::new(gpu, random).into(), random: random.clone().into() };
-    for round in 0..ROUNDS {
+pub fn run_seed(gpu: &Gpu, random: &mut Random) {
+    let fuzzer = Fuzzer { gpu, objects: ObjectPool::new(gpu, random).into(), random: random.clone().into() };
+    for iteration in 0..ITERATIONS {
         (0..6).for_each(|_| fuzzer.create());
         fuzzer.record_secondary();
         let commands = gpu.commands();
         fuzzer.record(&commands, 50);
-        // Whatever the commands name may change, or in the last rounds end, before they run.
-        (0..3).for_each(|_| fuzzer.call_on_host());
-        if round + 2 >= ROUNDS {
+        // Between recording and submission, change objects; in the last two iterations, also destroy some.
+        (0..3).for_each(|_| fuzzer.host_call());
+        if iteration + 2 >= ITERATIONS {
             (0..3).for_each(|_| fuzzer.destroy());
         }
         if unsafe { gpu.end_command_buffer(commands.handle) }.is_ok() {
@@ -50,7 +50,7 @@ pub fn attempt(gpu: &Gpu, random: &mut Random) {
 }
 
 impl Fuzzer<'_> {
-    fn record(&self, commands: &Commands, count: u32) {
+    fn record(&self, commands: &CommandBuffer, count: u32) {
         // Most mistakes are interesting only in a command buffer that is nearly right.
         let layout = self.objects.borrow().layout.clone();
         let set = self.objects.borrow().sets[0];
@@ -62,9 +62,9 @@ impl Fuzzer<'_> {
                 3 | 4 => self.bind(commands),
                 5..8 => self.set_state(commands.handle),
                 8 => self.pass(commands),
-                9 => self.scope(commands),
-                10 => self.begin_sound_pass(commands),
-                _ => self.work(commands.handle),
+                9 => self.query_or_scope(commands),
+                10 => self.begin_valid_pass(commands),
+                _ => self.draw_or_dispatch(commands.handle),
             }
         }
         commands.end_rendering();

@@ -1,11 +1,11 @@
-//! The valid objects that each attempt starts with.
+//! The pool of valid objects that each seed starts with.
 
 use harness::vk::{Format as F, ShaderStageFlags as Stage};
 use harness::*;
 
-const COLORS: [F; 6] =
+const COLOR_FORMATS: [F; 6] =
     [F::R8G8B8A8_UNORM, F::B8G8R8A8_SRGB, F::R16G16B16A16_SFLOAT, F::R32_UINT, F::R8_UNORM, F::R32G32B32A32_SFLOAT];
-const OTHERS: [F; 6] =
+const DEPTH_AND_COMPRESSED_FORMATS: [F; 6] =
     [F::D16_UNORM, F::D32_SFLOAT, F::D32_SFLOAT_S8_UINT, F::S8_UINT, F::BC1_RGB_UNORM_BLOCK, F::ASTC_6X5_UNORM_BLOCK];
 
 const RESOURCES: &str = "layout(binding = 0) buffer B { uint words[]; }; layout(binding = 1) uniform sampler2D source;
@@ -27,10 +27,10 @@ const COMPUTE: &str = "layout(local_size_x = 5) in;
             + imageAtomicAdd(scratch, ivec2(word & 7, pushed.x), uint(textureLod(source, pushed.yz, pushed.w).x));
     }";
 const GEOMETRY: &str = "layout(triangles) in; layout(line_strip, max_vertices = 3) out;
-    layout(location = 0) in vec4 given[]; layout(location = 0, xfb_buffer = 1, xfb_offset = 0) out vec4 tint;
+    layout(location = 0) in vec4 vertex_color[]; layout(location = 0, xfb_buffer = 1, xfb_offset = 0) out vec4 tint;
     void main() {
         for (int i = 0; i < 3; i++) {
-            gl_Position = gl_in[i].gl_Position; tint = given[i]; gl_Layer = gl_ViewportIndex = int(pushed.x);
+            gl_Position = gl_in[i].gl_Position; tint = vertex_color[i]; gl_Layer = gl_ViewportIndex = int(pushed.x);
             EmitVertex();
         }
     }";
@@ -55,7 +55,7 @@ const MESH: &str = "\n#extension GL_EXT_mesh_shader : require
         gl_MeshPrimitivesEXT[0].gl_Layer = int(words[3]);
     }";
 
-/// Each of the first two, three and five make a pipeline.
+/// The first two, the first three and all five each form a valid pipeline.
 const STAGES: [(Stage, &str); 5] = [
     (Stage::VERTEX, VERTEX),
     (Stage::FRAGMENT, FRAGMENT),
@@ -64,17 +64,18 @@ const STAGES: [(Stage, &str); 5] = [
     (Stage::TESSELLATION_EVALUATION, EVALUATION),
 ];
 
-pub struct Objects {
+pub struct ObjectPool {
     pub buffers: Vec<Buffer>,
+    /// The source of indirect draw and dispatch parameters.
     pub parameters: Buffer,
     pub buffer_views: Vec<vk::BufferView>,
     pub images: Vec<Image>,
-    /// With `depth`, a pair of attachments that go together.
+    /// `color` and `depth` have the same size and sample count.
     pub color: Image,
     pub depth: Image,
     pub samplers: Vec<vk::Sampler>,
-    pub sets: Vec<Set>,
-    pub layout: Layout,
+    pub sets: Vec<DescriptorSet>,
+    pub layout: PipelineLayout,
     pub push_layout: vk::PipelineLayout,
     pub stages: Vec<vk::PipelineShaderStageCreateInfo<'static>>,
     pub shaders: Vec<ShaderObject>,
@@ -85,7 +86,7 @@ pub struct Objects {
     pub secondaries: Vec<vk::CommandBuffer>,
 }
 
-impl Objects {
+impl ObjectPool {
     pub fn new(gpu: &Gpu, random: &mut Random) -> Self {
         // Small words, since indirect commands take their counts from here.
         let mut buffer = |words: u32| gpu.buffer(&(0..words).map(|_| random.below(7)).collect::<Vec<_>>());
@@ -93,9 +94,10 @@ impl Objects {
         let parameters = buffer(200);
         buffers.extend([gpu.buffer(&(0..600).map(|_| coordinate(random)).collect::<Vec<_>>()); 2]);
         let buffer_views = vec![gpu.buffer_view(&buffers[1], F::R32_UINT)];
-        let color_format = random.pick(&COLORS);
+        let color_format = random.pick(&COLOR_FORMATS);
         let samples = random.pick(&[1, 1, 4]);
-        let [color, depth] = [color_format, OTHERS[2]].map(|f| gpu.image(f, 70, 20).samples(samples).build());
+        let [color, depth] =
+            [color_format, DEPTH_AND_COMPRESSED_FORMATS[2]].map(|f| gpu.image(f, 70, 20).samples(samples).build());
         let mut images: Vec<_> = (0..4).map(|_| image(gpu, random)).collect();
         images.extend([color, depth, gpu.image(F::R32_UINT, 70, 20).build()]);
         let samplers = vec![gpu.sampler(vk::SamplerCreateInfo::default().min_filter(vk::Filter::LINEAR).max_lod(9.0))];
@@ -107,21 +109,22 @@ impl Objects {
             Descriptor::TexelBuffer(vk::DescriptorType::STORAGE_TEXEL_BUFFER, buffer_views[0]),
         ];
         let dynamic = Descriptor::buffer(vk::DescriptorType::UNIFORM_BUFFER_DYNAMIC, &buffers[1]);
-        let bindings: Vec<_> = (0..).zip(&descriptors).map(|(number, descriptor)| descriptor.binding(number)).collect();
-        let sets = vec![gpu.set(&descriptors), gpu.unwritten_set(&bindings, &[]), gpu.set(&[dynamic])];
-        let layout = gpu.layout(&[&sets[0]]);
+        let bindings: Vec<_> = (0..).zip(&descriptors).map(|(index, descriptor)| descriptor.binding(index)).collect();
+        let sets =
+            vec![gpu.descriptor_set(&descriptors), gpu.unwritten_set(&bindings, &[]), gpu.descriptor_set(&[dynamic])];
+        let layout = gpu.pipeline_layout(&[&sets[0]]);
         let pushed = vk::DescriptorSetLayoutCreateInfo::default().bindings(&bindings);
         let pushed = gpu.set_layout(pushed.flags(vk::DescriptorSetLayoutCreateFlags::PUSH_DESCRIPTOR_KHR));
         let render_pass = gpu.render_pass(&[&color, &depth]);
 
         let source = |code| format!("{RESOURCES}{code}");
-        let meshing = gpu.shaderless_pipeline().targets(&[&color, &depth]).layout(&layout);
-        let meshing = meshing.stage(Stage::MESH_EXT, source(MESH)).stage(Stage::FRAGMENT, source(FRAGMENT));
+        let mesh_pipeline = gpu.shaderless_pipeline().targets(&[&color, &depth]).layout(&layout);
+        let mesh_pipeline = mesh_pipeline.stage(Stage::MESH_EXT, source(MESH)).stage(Stage::FRAGMENT, source(FRAGMENT));
         Self {
             stages: STAGES.map(|(stage, code)| gpu.stage(stage, source(code))).into(),
             shaders: STAGES.map(|(stage, code)| gpu.shader_object(stage, source(code), &layout)).into(),
-            pipelines: vec![gpu.compute_pipeline(source(COMPUTE), &layout), meshing.build()],
-            push_layout: gpu.layout_of(&[pushed], &layout.push_constants).handle,
+            pipelines: vec![gpu.compute_pipeline(source(COMPUTE), &layout), mesh_pipeline.build()],
+            push_layout: gpu.custom_pipeline_layout(&[pushed], &layout.push_constants).handle,
             render_passes: vec![render_pass],
             framebuffers: vec![gpu.framebuffer(render_pass, &[&color, &depth])],
             query_pools: query_pools(gpu),
@@ -154,11 +157,11 @@ fn query_pools(gpu: &Gpu) -> Vec<vk::QueryPool> {
 }
 
 fn image(gpu: &Gpu, random: &mut Random) -> Image {
-    let format = random.pick(&[COLORS, OTHERS].concat());
+    let format = random.pick(&[COLOR_FORMATS, DEPTH_AND_COMPRESSED_FORMATS].concat());
     let image = gpu.image(format, 4 + random.below(100), 1 + random.below(100));
     match random.below(5) {
-        0 if COLORS.contains(&format) => image.samples(random.pick(&[2, 4, 8])),
-        1 if COLORS.contains(&format) => image.depth(3),
+        0 if COLOR_FORMATS.contains(&format) => image.samples(random.pick(&[2, 4, 8])),
+        1 if COLOR_FORMATS.contains(&format) => image.depth(3),
         2 => image.layers(3),
         3 => image.levels(3),
         _ => image,

@@ -1,4 +1,4 @@
-//! Copies, blits, resolves and clears outside a render pass.
+//! Random copies, blits, resolves and clears outside a render pass.
 
 use harness::*;
 
@@ -18,8 +18,8 @@ impl Fuzzer<'_> {
         let extent = self.pick(&[self.extent(), from.extent, to.extent]);
         let rows = [vk::BufferImageCopy {
             buffer_offset: self.size(),
-            buffer_row_length: self.number(),
-            buffer_image_height: self.number(),
+            buffer_row_length: self.any_u32(),
+            buffer_image_height: self.any_u32(),
             image_subresource: dst_subresource,
             image_offset: dst_offset,
             image_extent: extent,
@@ -29,16 +29,16 @@ impl Fuzzer<'_> {
         let resolve = [vk::ImageResolve { src_subresource, src_offset, dst_subresource, dst_offset, extent }];
         let [src_offsets, dst_offsets] = [src_offset, dst_offset].map(|first| [first, self.offset().z(1)]);
         let blit = [vk::ImageBlit { src_subresource, src_offsets, dst_subresource, dst_offsets }];
-        let filter = self.variant(vk::Filter::from_raw, 2);
+        let filter = self.any_enum(vk::Filter::from_raw, 2);
         let color = vk::ClearColorValue { float32: [self.float(); 4] };
-        let depth = vk::ClearDepthStencilValue { depth: self.float(), stencil: self.number() };
+        let depth = vk::ClearDepthStencilValue { depth: self.float(), stencil: self.any_u32() };
         let range = [self.range(&to)];
         let from = from.handle;
         let to = to.handle;
         let source = self.buffer().handle;
         let target = self.buffer().handle;
         one_of! { self;
-            gpu.cmd_fill_buffer(commands, target, self.size(), self.size(), self.number());
+            gpu.cmd_fill_buffer(commands, target, self.size(), self.size(), self.any_u32());
             gpu.cmd_update_buffer(commands, target, self.size(), &[7; 24]);
             gpu.cmd_copy_buffer(commands, source, target, &bytes);
             gpu.cmd_copy_buffer_to_image(commands, source, to, GENERAL, &rows);

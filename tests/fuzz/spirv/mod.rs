@@ -1,48 +1,49 @@
-//! Valid shaders with a few instructions changed, taken as far as the driver lets them go.
+//! The SPIR-V fuzzer: mutates a valid shader, then creates a pipeline from it and runs it, as far as the driver accepts
+//! it.
 
-mod damage;
-mod originals;
+mod corpus;
+mod mutate;
 
+use corpus::{SNIPPETS, STAGES, TRIVIAL_SNIPPET, WGSL, glsl};
 use harness::ash::prelude::VkResult;
 use harness::vk::{Format as F, ShaderStageFlags as Stage};
 use harness::*;
-use originals::{NO_TOPIC, STAGES, TOPICS, WGSL, glsl};
 
-/// How many damaged copies of one shader a seed tries.
-const COPIES: usize = 50;
+/// How many mutants of one shader each seed tries.
+const MUTANTS_PER_SEED: usize = 50;
 
-const MESHING: [Stage; 2] = [Stage::TASK_EXT, Stage::MESH_EXT];
+const MESH_STAGES: [Stage; 2] = [Stage::TASK_EXT, Stage::MESH_EXT];
 
-/// All that a shader of one stage needs around it to run.
-struct Bench<'a> {
+/// The resources and the other stages that a shader of one stage needs to run.
+struct Fixture<'a> {
     gpu: &'a Gpu,
     stage: Stage,
     data: Buffer,
-    set: Set,
-    layout: Layout,
+    set: DescriptorSet,
+    layout: PipelineLayout,
     rendering: Rendering,
     pipeline: PipelineBuilder<'a>,
 }
 
-impl<'a> Bench<'a> {
+impl<'a> Fixture<'a> {
     fn new(gpu: &'a Gpu, stage: Stage, random: &mut Random) -> Self {
         let data = gpu.buffer(&(0..128).map(|_| random.below(4)).collect::<Vec<_>>());
-        let set = originals::descriptors(gpu, &data);
-        let layout = gpu.layout(&[&set]);
+        let set = corpus::descriptors(gpu, &data);
+        let layout = gpu.pipeline_layout(&[&set]);
         let samples = random.pick(&[1, 4]);
         let [color, depth] = [F::R8G8B8A8_UNORM, F::D32_SFLOAT].map(|f| gpu.image(f, 12, 12).samples(samples).build());
 
         let mut pipeline = gpu.shaderless_pipeline().targets(&[&color, &depth]).layout(&layout);
         pipeline = pipeline.attribute(F::R8G8B8A8_UNORM, 4).depth_test(vk::CompareOp::ALWAYS);
-        let mut neighbours = if MESHING.contains(&stage) { MESHING.into() } else { vec![Stage::VERTEX] };
-        neighbours.push(Stage::FRAGMENT);
+        let mut other_stages = if MESH_STAGES.contains(&stage) { MESH_STAGES.into() } else { vec![Stage::VERTEX] };
+        other_stages.push(Stage::FRAGMENT);
         let tessellation = [Stage::TESSELLATION_CONTROL, Stage::TESSELLATION_EVALUATION];
         if tessellation.contains(&stage) {
-            neighbours.extend(tessellation);
+            other_stages.extend(tessellation);
             pipeline = pipeline.topology(vk::PrimitiveTopology::PATCH_LIST);
         }
-        for neighbour in neighbours {
-            pipeline = pipeline.stage(neighbour, glsl(neighbour, NO_TOPIC, "-O"));
+        for other_stage in other_stages {
+            pipeline = pipeline.stage(other_stage, glsl(other_stage, TRIVIAL_SNIPPET, "-O"));
         }
         Self { gpu, stage, data, set, layout, rendering: Rendering::new(&[&color, &depth]), pipeline }
     }
@@ -52,16 +53,18 @@ impl<'a> Bench<'a> {
         let module = self.gpu.try_module(words)?;
         let shader = vk::PipelineShaderStageCreateInfo::default().stage(self.stage).module(module).name(c"main");
         let commands = gpu.commands();
-        commands.bind_sets(&self.layout, &[&self.set]).push(self.layout.handle, &[gpu.address(&self.data)]);
+        commands
+            .bind_sets(&self.layout, &[&self.set])
+            .push_constants(self.layout.handle, &[gpu.device_address(&self.data)]);
         if self.stage == Stage::COMPUTE {
             commands.bind(&gpu.try_compute_pipeline(shader, &self.layout)?).dispatch(2, 1, 1);
         } else {
             let mut pipeline = self.pipeline.clone();
-            pipeline.stages.retain(|present| present.stage != self.stage);
+            pipeline.stages.retain(|existing| existing.stage != self.stage);
             pipeline.stages.push(shader);
             commands.bind(&pipeline.try_build(&mut [])?).bind_vertices(&[&self.data]);
             commands.begin_rendering(&self.rendering);
-            if MESHING.contains(&self.stage) {
+            if MESH_STAGES.contains(&self.stage) {
                 unsafe {
                     ash::ext::mesh_shader::Device::new(&gpu.instance, gpu).cmd_draw_mesh_tasks(commands.handle, 2, 1, 1)
                 };
@@ -74,27 +77,29 @@ impl<'a> Bench<'a> {
     }
 }
 
-pub fn attempt(gpu: &Gpu, random: &mut Random) {
+pub fn run_seed(gpu: &Gpu, random: &mut Random) {
     let (stage, original) = if random.below(16) == 0 {
         (Stage::COMPUTE, translate_wgsl(WGSL))
     } else {
         let (stage, _) = random.pick(&STAGES);
-        (stage, glsl(stage, random.pick(&TOPICS), random.pick(&["-O0", "-O", "-O", "-g"])))
+        (stage, glsl(stage, random.pick(&SNIPPETS), random.pick(&["-O0", "-O", "-O", "-g"])))
     };
-    let bench = Bench::new(gpu, stage, random);
+    let fixture = Fixture::new(gpu, stage, random);
     // An endless loop loses the device.
-    let outcomes = (0..COPIES).map(|_| bench.run(&damage::damaged(&original, random)));
+    let outcomes = (0..MUTANTS_PER_SEED).map(|_| fixture.run(&mutate::mutated(&original, random)));
     let outcomes: Vec<_> = outcomes.take_while(|outcome| *outcome != Err(vk::Result::ERROR_DEVICE_LOST)).collect();
     println!("{} of {} modules ran", outcomes.iter().flatten().count(), outcomes.len());
 }
 
-/// Damage to a shader that is refused anyway would prove nothing.
+/// Mutating a shader that is rejected anyway would test nothing.
 #[test]
-fn the_originals_run() {
+fn the_unmutated_corpus_runs() {
     let gpu = Gpu::builder().setting("FELSITE_CHECKS", "off").build();
     for (stage, _) in STAGES {
-        let bench = Bench::new(&gpu, stage, &mut Random(0));
-        TOPICS.iter().for_each(|topic| assert_eq!(bench.run(&glsl(stage, topic, "-O")), Ok(()), "{stage:?}: {topic}"));
+        let fixture = Fixture::new(&gpu, stage, &mut Random(0));
+        SNIPPETS
+            .iter()
+            .for_each(|snippet| assert_eq!(fixture.run(&glsl(stage, snippet, "-O")), Ok(()), "{stage:?}: {snippet}"));
     }
-    assert_eq!(Bench::new(&gpu, Stage::COMPUTE, &mut Random(0)).run(&translate_wgsl(WGSL)), Ok(()));
+    assert_eq!(Fixture::new(&gpu, Stage::COMPUTE, &mut Random(0)).run(&translate_wgsl(WGSL)), Ok(()));
 }

@@ -1,4 +1,5 @@
-//! Sets, descriptors and push constants that are missing, stale or given through the wrong layout.
+//! Rules on descriptor sets and push constants that are unbound, unwritten, destroyed or bound with an incompatible
+//! layout.
 
 use super::prelude::*;
 
@@ -9,17 +10,17 @@ fn uniform(scene: &Scene) -> Descriptor {
     Descriptor::uniform(&scene.gpu.buffer(&[1f32; 4]))
 }
 
-fn tinted(scene: Scene) -> Scene {
+fn reading_uniform(scene: Scene) -> Scene {
     let descriptor = uniform(&scene);
-    scene.shading(UNIFORM, "tint").descriptors(&[descriptor])
+    scene.fragment_color(UNIFORM, "tint").descriptors(&[descriptor])
 }
 
-fn bind_set(layout: vk::PipelineLayout, index: u32, set: harness::Set) -> impl Fn(&Commands) {
+fn bind_set(layout: vk::PipelineLayout, index: u32, set: harness::DescriptorSet) -> impl Fn(&CommandBuffer) {
     cmd!(vkCmdBindDescriptorSets(vk::PipelineBindPoint::GRAPHICS, layout, index, 1, &set.handle, 0, 0usize))
 }
 
 fn from_descriptor_buffer(scene: Scene, for_buffers: bool, sets_offset: bool) -> &'static str {
-    let scene = tinted(scene)
+    let scene = reading_uniform(scene)
         .pipeline(|p| p.flags |= if for_buffers { vk::PipelineCreateFlags::DESCRIPTOR_BUFFER_EXT } else { p.flags });
     let layout = scene.layout().handle;
     let set_offset = cmd!(vkCmdSetDescriptorBufferOffsetsEXT(vk::PipelineBindPoint::GRAPHICS, layout, 0, 1, &0, &0u64));
@@ -27,58 +28,62 @@ fn from_descriptor_buffer(scene: Scene, for_buffers: bool, sets_offset: bool) ->
 }
 
 cases! {
-    ["None-08600"] => |s, _| tinted(s).forgets(Part::Sets).draw();
-    ["None-08600"] => |s, _| tinted(s).objects().forgets(Part::Sets).draw();
-    ["None-08600"] => |s, t| {
-        let set = s.gpu.set(&[uniform(&s)]);
-        let s = tinted(s);
-        let without_constants = s.gpu.layout_of(&[set.layout], &[]);
-        let layout = t.pick(s.layout(), without_constants).handle;
+    ["None-08600"] => |s, _| reading_uniform(s).omit_if_broken(SetupStep::DescriptorSets).draw();
+    ["None-08600"] => |s, _| reading_uniform(s).shader_objects().omit_if_broken(SetupStep::DescriptorSets).draw();
+    ["None-08600"] => |s, v| {
+        let set = s.gpu.descriptor_set(&[uniform(&s)]);
+        let s = reading_uniform(s);
+        let without_constants = s.gpu.custom_pipeline_layout(&[set.layout], &[]);
+        let layout = v.pick(s.layout(), without_constants).handle;
         s.then(bind_set(layout, 0, set)).draw()
     };
-    ["None-08600"] => |s, t| {
-        let alike = s.gpu.set(&[uniform(&s)]);
-        let empty = s.gpu.set(&[]);
-        let s = tinted(s);
-        let layout = s.gpu.layout(&[&t.pick(alike, empty), &empty]).handle;
+    ["None-08600"] => |s, v| {
+        let compatible = s.gpu.descriptor_set(&[uniform(&s)]);
+        let empty = s.gpu.descriptor_set(&[]);
+        let s = reading_uniform(s);
+        let layout = s.gpu.pipeline_layout(&[&v.pick(compatible, empty), &empty]).handle;
         s.then(bind_set(layout, 1, empty)).draw()
     };
-    ["maintenance4-08602"] without [v13.maintenance4] => |s, t| {
+    ["maintenance4-08602"] without [v13.maintenance4] => |s, v| {
         let layout = s.layout().handle;
-        s.shading(CONSTANTS, "tint").then(move |c| _ = (!t.is_broken()).then(|| c.push(layout, &[1f32; 4]))).draw()
+        s.fragment_color(CONSTANTS, "tint")
+            .then(move |c| _ = (!v.is_broken()).then(|| c.push_constants(layout, &[1f32; 4])))
+            .draw()
     };
-    ["None-08601"] => |s, t| {
+    ["None-08601"] => |s, v| {
         let narrow = vk::PushConstantRange::default().stage_flags(Stage::ALL).size(16);
-        let layout = t.pick(s.layout(), s.gpu.layout_of(&[], &[narrow])).handle;
-        s.shading(CONSTANTS, "tint").then(move |c| _ = c.push(layout, &[1f32; 4])).draw()
+        let layout = v.pick(s.layout(), s.gpu.custom_pipeline_layout(&[], &[narrow])).handle;
+        s.fragment_color(CONSTANTS, "tint").then(move |c| _ = c.push_constants(layout, &[1f32; 4])).draw()
     };
-    ["None-08114"] => |s, t| {
+    ["None-08114"] => |s, v| {
         let descriptor = uniform(&s);
-        let set = t.pick(s.gpu.set(&[descriptor]), s.gpu.unwritten_set(&[descriptor.binding(0)], &[]));
-        s.shading(UNIFORM, "tint").set(set).draw()
+        let set = v.pick(s.gpu.descriptor_set(&[descriptor]), s.gpu.unwritten_set(&[descriptor.binding(0)], &[]));
+        s.fragment_color(UNIFORM, "tint").set(set).draw()
     };
     // The buffer is destroyed between recording and submit.
-    ["None-08114"] => |s, t| {
+    ["None-08114"] => |s, v| {
         let gpu = s.gpu;
         let [used, other] = [0, 1].map(|_| s.gpu.buffer(&[1f32; 4]));
-        let commands = s.shading(UNIFORM, "tint").descriptors(&[Descriptor::uniform(&used)]).record(|c| _ = c.draw(3));
-        gpu.destroy(t.pick(other, used).handle);
+        let commands = s.fragment_color(UNIFORM, "tint")
+            .descriptors(&[Descriptor::uniform(&used)])
+            .record(|c| _ = c.draw(3));
+        gpu.destroy(v.pick(other, used).handle);
         _ = commands.submit();
         "vkCmdDraw"
     };
-    // An update-after-bind descriptor may be written as late as that.
-    ["None-08114"] => |s, t| {
+    // An update-after-bind descriptor may be written between recording and submission.
+    ["None-08114"] => |s, v| {
         let gpu = s.gpu;
         let descriptor = uniform(&s);
         let set = gpu.unwritten_set(&[descriptor.binding(0)], &[vk::DescriptorBindingFlags::UPDATE_AFTER_BIND]);
-        let commands = s.shading(UNIFORM, "tint").set(set).record(|c| _ = c.draw(3));
-        gpu.expect_silence();
-        if !t.is_broken() {
-            gpu.write(&set, 0, 0, descriptor);
+        let commands = s.fragment_color(UNIFORM, "tint").set(set).record(|c| _ = c.draw(3));
+        gpu.expect_no_errors();
+        if !v.is_broken() {
+            gpu.write_descriptor(&set, 0, 0, descriptor);
         }
         _ = commands.submit();
         "vkCmdDraw"
     };
-    ["None-08115"] on [ext::descriptor_buffer] => |s, t| from_descriptor_buffer(s, true, t.pick(true, false));
-    ["None-08117"] on [ext::descriptor_buffer] => |s, t| from_descriptor_buffer(s, t.pick(true, false), true);
+    ["None-08115"] on [ext::descriptor_buffer] => |s, v| from_descriptor_buffer(s, true, v.pick(true, false));
+    ["None-08117"] on [ext::descriptor_buffer] => |s, v| from_descriptor_buffer(s, v.pick(true, false), true);
 }

@@ -1,22 +1,26 @@
-//! Dynamic state that is not set, first for pipelines and then for shader objects.
+//! Rules that require dynamic state to be set before a draw: first with pipelines, then with shader objects.
+//!
+//! The functions here enable whatever makes a state required, as line rasterization does for the line width.
 
 use super::prelude::*;
 
-fn outlined(scene: Scene) -> Scene {
-    scene.objects().then(cmd!(vkCmdSetPolygonModeEXT(vk::PolygonMode::LINE)))
+fn polygon_mode_line(scene: Scene) -> Scene {
+    scene.shader_objects().then(cmd!(vkCmdSetPolygonModeEXT(vk::PolygonMode::LINE)))
 }
 
-fn lines(scene: Scene) -> Scene {
-    scene.objects().then(cmd!(vkCmdSetPrimitiveTopology(vk::PrimitiveTopology::LINE_LIST)))
+fn line_topology(scene: Scene) -> Scene {
+    scene.shader_objects().then(cmd!(vkCmdSetPrimitiveTopology(vk::PrimitiveTopology::LINE_LIST)))
 }
 
-fn shaded_lines(scene: Scene) -> Scene {
-    scene.objects().shader(Stage::GEOMETRY, GEOMETRY_LINES)
+fn geometry_lines(scene: Scene) -> Scene {
+    scene.shader_objects().shader(Stage::GEOMETRY, LINE_GEOMETRY_SHADER)
 }
 
 fn tessellated(scene: Scene) -> Scene {
-    let scene =
-        scene.objects().shader(Stage::TESSELLATION_CONTROL, CONTROL).shader(Stage::TESSELLATION_EVALUATION, EVALUATION);
+    let scene = scene
+        .shader_objects()
+        .shader(Stage::TESSELLATION_CONTROL, TESS_CONTROL_SHADER)
+        .shader(Stage::TESSELLATION_EVALUATION, TESS_EVALUATION_SHADER);
     scene.then(cmd!(vkCmdSetPrimitiveTopology(vk::PrimitiveTopology::PATCH_LIST)))
 }
 
@@ -28,7 +32,7 @@ fn bounds_tested(scene: Scene) -> Scene {
     scene.with_depth_stencil().dynamic(&[State::DEPTH_BOUNDS_TEST_ENABLE]).then(cmd!(vkCmdSetDepthBoundsTestEnable(1)))
 }
 
-fn biased(scene: Scene) -> Scene {
+fn depth_biased(scene: Scene) -> Scene {
     scene.dynamic(&[State::DEPTH_BIAS_ENABLE]).then(cmd!(vkCmdSetDepthBiasEnable(1)))
 }
 
@@ -42,136 +46,153 @@ fn constant_blend(scene: Scene) -> Scene {
     scene.then(cmd!(vkCmdSetColorBlendEnableEXT(0, 1, &1))).then(cmd!(vkCmdSetColorBlendEquationEXT(0, 1, &equation)))
 }
 
-fn discarding(scene: Scene) -> Scene {
-    scene.objects().then(cmd!(vkCmdSetDiscardRectangleEnableEXT(1)))
+fn discard_rectangles(scene: Scene) -> Scene {
+    scene.shader_objects().then(cmd!(vkCmdSetDiscardRectangleEnableEXT(1)))
 }
 
-/// Binds a pipeline in which the state that was set is static, and then the dynamic one again.
-fn rebinding(scene: Scene, twin: Twin) -> &'static str {
+/// Sets the cull mode. The broken variant then binds a pipeline in which it is static, which makes the dynamic value
+/// undefined, before it binds the dynamic pipeline again.
+fn rebind_pipeline(scene: Scene, variant: Variant) -> &'static str {
     let pipeline = scene.gpu.pipeline(harness::FULL_SCREEN, harness::WHITE).targets(&[&scene.targets[0]]);
-    let [fixed, dynamic] = [pipeline.build(), pipeline.dynamic(&[State::CULL_MODE]).build()];
-    scene.dynamic(&[State::CULL_MODE]).then(move |c| _ = c.bind(&twin.pick(dynamic, fixed)).bind(&dynamic)).draw()
+    let [with_static, dynamic] = [pipeline.build(), pipeline.dynamic(&[State::CULL_MODE]).build()];
+    scene
+        .dynamic(&[State::CULL_MODE])
+        .then(move |c| _ = c.bind(&variant.pick(dynamic, with_static)).bind(&dynamic))
+        .draw()
 }
 
 cases! {
-    ["None-08608"] => |s, t| s.dynamic(t.pick(&[State::CULL_MODE], &[])).then(cmd!(vkCmdSetCullMode(0))).draw();
-    ["None-07840"] => rebinding;
+    ["None-08608"] => |s, v| s.dynamic(v.pick(&[State::CULL_MODE], &[])).then(cmd!(vkCmdSetCullMode(0))).draw();
+    ["None-07840"] => rebind_pipeline;
 
-    ["None-04914"] => |s, _| s.forgets_to_set(State::VERTEX_INPUT_EXT).draw();
-    ["None-07842"] => |s, _| s.forgets_to_set(State::PRIMITIVE_TOPOLOGY).draw();
-    ["None-04879"] => |s, _| s.forgets_to_set(State::PRIMITIVE_RESTART_ENABLE).draw();
-    ["None-04875"] => |s, _| s.forgets_to_set(State::PATCH_CONTROL_POINTS_EXT).draw();
-    ["None-07619"] => |s, _| s.forgets_to_set(State::TESSELLATION_DOMAIN_ORIGIN_EXT).draw();
-    ["None-04876"] => |s, _| s.forgets_to_set(State::RASTERIZER_DISCARD_ENABLE).draw();
-    ["None-07630"] on [] => |s, _| s.forgets_to_set(State::RASTERIZATION_STREAM_EXT).draw();
-    ["None-07633"] => |s, _| s.forgets_to_set(State::DEPTH_CLIP_ENABLE_EXT).draw();
-    ["None-07639"] => |s, _| s.forgets_to_set(State::DEPTH_CLIP_NEGATIVE_ONE_TO_ONE_EXT).draw();
-    ["None-07620"] => |s, _| s.forgets_to_set(State::DEPTH_CLAMP_ENABLE_EXT).draw();
-    ["None-07621"] => |s, _| s.forgets_to_set(State::POLYGON_MODE_EXT).draw();
-    ["None-07840"] => |s, _| s.forgets_to_set(State::CULL_MODE).draw();
-    ["None-07841"] => |s, _| s.forgets_to_set(State::FRONT_FACE).draw();
-    ["None-04877"] => |s, _| s.forgets_to_set(State::DEPTH_BIAS_ENABLE).draw();
-    ["None-07834"] => |s, _| biased(s).forgets_to_set(State::DEPTH_BIAS).draw();
-    ["None-07636"] => |s, _| s.forgets_to_set(State::PROVOKING_VERTEX_MODE_EXT).draw();
+    ["None-04914"] => |s, _| s.unset_if_broken(State::VERTEX_INPUT_EXT).draw();
+    ["None-07842"] => |s, _| s.unset_if_broken(State::PRIMITIVE_TOPOLOGY).draw();
+    ["None-04879"] => |s, _| s.unset_if_broken(State::PRIMITIVE_RESTART_ENABLE).draw();
+    ["None-04875"] => |s, _| s.unset_if_broken(State::PATCH_CONTROL_POINTS_EXT).draw();
+    ["None-07619"] => |s, _| s.unset_if_broken(State::TESSELLATION_DOMAIN_ORIGIN_EXT).draw();
+    ["None-04876"] => |s, _| s.unset_if_broken(State::RASTERIZER_DISCARD_ENABLE).draw();
+    ["None-07630"] on [] => |s, _| s.unset_if_broken(State::RASTERIZATION_STREAM_EXT).draw();
+    ["None-07633"] => |s, _| s.unset_if_broken(State::DEPTH_CLIP_ENABLE_EXT).draw();
+    ["None-07639"] => |s, _| s.unset_if_broken(State::DEPTH_CLIP_NEGATIVE_ONE_TO_ONE_EXT).draw();
+    ["None-07620"] => |s, _| s.unset_if_broken(State::DEPTH_CLAMP_ENABLE_EXT).draw();
+    ["None-07621"] => |s, _| s.unset_if_broken(State::POLYGON_MODE_EXT).draw();
+    ["None-07840"] => |s, _| s.unset_if_broken(State::CULL_MODE).draw();
+    ["None-07841"] => |s, _| s.unset_if_broken(State::FRONT_FACE).draw();
+    ["None-04877"] => |s, _| s.unset_if_broken(State::DEPTH_BIAS_ENABLE).draw();
+    ["None-07834"] => |s, _| depth_biased(s).unset_if_broken(State::DEPTH_BIAS).draw();
+    ["None-07636"] => |s, _| s.unset_if_broken(State::PROVOKING_VERTEX_MODE_EXT).draw();
     ["None-07880"] =>
-        |s, _| s.needs("vkCmdSetDiscardRectangleEXT").forgets_to_set(State::DISCARD_RECTANGLE_ENABLE_EXT).draw();
+        |s, _| s.requires("vkCmdSetDiscardRectangleEXT").unset_if_broken(State::DISCARD_RECTANGLE_ENABLE_EXT).draw();
     ["None-07881"] =>
-        |s, _| s.needs("vkCmdSetDiscardRectangleEXT").forgets_to_set(State::DISCARD_RECTANGLE_MODE_EXT).draw();
+        |s, _| s.requires("vkCmdSetDiscardRectangleEXT").unset_if_broken(State::DISCARD_RECTANGLE_MODE_EXT).draw();
     ["None-07833"] => |s, _| {
-        s.pipeline(|p| p.rasterization.polygon_mode = vk::PolygonMode::LINE).forgets_to_set(State::LINE_WIDTH).draw()
+        s.pipeline(|p| p.rasterization.polygon_mode = vk::PolygonMode::LINE).unset_if_broken(State::LINE_WIDTH).draw()
     };
-    ["None-07637"] => |s, _| s.forgets_to_set(State::LINE_RASTERIZATION_MODE_EXT).draw();
-    ["None-07638"] => |s, _| s.forgets_to_set(State::LINE_STIPPLE_ENABLE_EXT).draw();
-    ["None-07849"] => |s, _| stippled(s).forgets_to_set(State::LINE_STIPPLE_EXT).draw();
-    ["None-07843"] => |s, _| s.forgets_to_set(State::DEPTH_TEST_ENABLE).draw();
-    ["None-07844"] => |s, _| s.forgets_to_set(State::DEPTH_WRITE_ENABLE).draw();
-    ["None-07845"] => |s, _| s.forgets_to_set(State::DEPTH_COMPARE_OP).draw();
-    ["None-07846"] => |s, _| s.forgets_to_set(State::DEPTH_BOUNDS_TEST_ENABLE).draw();
-    ["None-07836"] => |s, _| bounds_tested(s).forgets_to_set(State::DEPTH_BOUNDS).draw();
-    ["None-07847"] => |s, _| s.forgets_to_set(State::STENCIL_TEST_ENABLE).draw();
-    ["None-07848"] => |s, _| s.forgets_to_set(State::STENCIL_OP).draw();
-    ["None-07837"] => |s, _| stencil_tested(s).forgets_to_set(State::STENCIL_COMPARE_MASK).draw();
-    ["None-07838"] => |s, _| stencil_tested(s).forgets_to_set(State::STENCIL_WRITE_MASK).draw();
-    ["None-07839"] => |s, _| stencil_tested(s).forgets_to_set(State::STENCIL_REFERENCE).draw();
-    ["None-07622"] => |s, _| s.forgets_to_set(State::RASTERIZATION_SAMPLES_EXT).draw();
-    ["None-07623"] => |s, _| s.forgets_to_set(State::SAMPLE_MASK_EXT).draw();
-    ["None-07624"] => |s, _| s.forgets_to_set(State::ALPHA_TO_COVERAGE_ENABLE_EXT).draw();
-    ["None-07625"] => |s, _| s.forgets_to_set(State::ALPHA_TO_ONE_ENABLE_EXT).draw();
+    ["None-07637"] => |s, _| s.unset_if_broken(State::LINE_RASTERIZATION_MODE_EXT).draw();
+    ["None-07638"] => |s, _| s.unset_if_broken(State::LINE_STIPPLE_ENABLE_EXT).draw();
+    ["None-07849"] => |s, _| stippled(s).unset_if_broken(State::LINE_STIPPLE_EXT).draw();
+    ["None-07843"] => |s, _| s.unset_if_broken(State::DEPTH_TEST_ENABLE).draw();
+    ["None-07844"] => |s, _| s.unset_if_broken(State::DEPTH_WRITE_ENABLE).draw();
+    ["None-07845"] => |s, _| s.unset_if_broken(State::DEPTH_COMPARE_OP).draw();
+    ["None-07846"] => |s, _| s.unset_if_broken(State::DEPTH_BOUNDS_TEST_ENABLE).draw();
+    ["None-07836"] => |s, _| bounds_tested(s).unset_if_broken(State::DEPTH_BOUNDS).draw();
+    ["None-07847"] => |s, _| s.unset_if_broken(State::STENCIL_TEST_ENABLE).draw();
+    ["None-07848"] => |s, _| s.unset_if_broken(State::STENCIL_OP).draw();
+    ["None-07837"] => |s, _| stencil_tested(s).unset_if_broken(State::STENCIL_COMPARE_MASK).draw();
+    ["None-07838"] => |s, _| stencil_tested(s).unset_if_broken(State::STENCIL_WRITE_MASK).draw();
+    ["None-07839"] => |s, _| stencil_tested(s).unset_if_broken(State::STENCIL_REFERENCE).draw();
+    ["None-07622"] => |s, _| s.unset_if_broken(State::RASTERIZATION_SAMPLES_EXT).draw();
+    ["None-07623"] => |s, _| s.unset_if_broken(State::SAMPLE_MASK_EXT).draw();
+    ["None-07624"] => |s, _| s.unset_if_broken(State::ALPHA_TO_COVERAGE_ENABLE_EXT).draw();
+    ["None-07625"] => |s, _| s.unset_if_broken(State::ALPHA_TO_ONE_ENABLE_EXT).draw();
     ["None-07634"] =>
-        |s, _| s.needs("vkCmdSetSampleLocationsEXT").forgets_to_set(State::SAMPLE_LOCATIONS_ENABLE_EXT).draw();
-    ["None-06666"] => |s, _| s.needs("vkCmdSetSampleLocationsEXT").forgets_to_set(State::SAMPLE_LOCATIONS_EXT).draw();
-    ["None-07626"] => |s, _| s.forgets_to_set(State::LOGIC_OP_ENABLE_EXT).draw();
-    ["logicOp-04878"] => |s, _| s.forgets_to_set(State::LOGIC_OP_EXT).draw();
-    ["None-07627"] => |s, _| s.forgets_to_set(State::COLOR_BLEND_ENABLE_EXT).draw();
-    ["None-07628"] => |s, _| s.forgets_to_set(State::COLOR_BLEND_EQUATION_EXT).draw();
-    ["None-07835"] => |s, _| constant_blend(s).forgets_to_set(State::BLEND_CONSTANTS).draw();
-    ["None-07629"] => |s, _| s.forgets_to_set(State::COLOR_WRITE_MASK_EXT).draw();
-    ["None-07749"] => |s, _| s.forgets_to_set(State::COLOR_WRITE_ENABLE_EXT).draw();
-    ["None-08877"] => |s, _| s.forgets_to_set(State::ATTACHMENT_FEEDBACK_LOOP_ENABLE_EXT).draw();
+        |s, _| s.requires("vkCmdSetSampleLocationsEXT").unset_if_broken(State::SAMPLE_LOCATIONS_ENABLE_EXT).draw();
+    ["None-06666"] =>
+        |s, _| s.requires("vkCmdSetSampleLocationsEXT").unset_if_broken(State::SAMPLE_LOCATIONS_EXT).draw();
+    ["None-07626"] => |s, _| s.unset_if_broken(State::LOGIC_OP_ENABLE_EXT).draw();
+    ["logicOp-04878"] => |s, _| s.unset_if_broken(State::LOGIC_OP_EXT).draw();
+    ["None-07627"] => |s, _| s.unset_if_broken(State::COLOR_BLEND_ENABLE_EXT).draw();
+    ["None-07628"] => |s, _| s.unset_if_broken(State::COLOR_BLEND_EQUATION_EXT).draw();
+    ["None-07835"] => |s, _| constant_blend(s).unset_if_broken(State::BLEND_CONSTANTS).draw();
+    ["None-07629"] => |s, _| s.unset_if_broken(State::COLOR_WRITE_MASK_EXT).draw();
+    ["None-07749"] => |s, _| s.unset_if_broken(State::COLOR_WRITE_ENABLE_EXT).draw();
+    ["None-08877"] => |s, _| s.unset_if_broken(State::ATTACHMENT_FEEDBACK_LOOP_ENABLE_EXT).draw();
 
-    ["None-04914"] => |s, _| s.objects().forgets_to_set(State::VERTEX_INPUT_EXT).draw();
-    ["None-04875"] => |s, _| tessellated(s).forgets_to_set(State::PATCH_CONTROL_POINTS_EXT).draw();
-    ["None-09237"] => |s, _| tessellated(s).forgets_to_set(State::TESSELLATION_DOMAIN_ORIGIN_EXT).draw();
-    ["None-08639"] => |s, _| s.objects().forgets_to_set(State::RASTERIZER_DISCARD_ENABLE).draw();
-    ["None-08660"] => |s, _| shaded_lines(s).forgets_to_set(State::RASTERIZATION_STREAM_EXT).draw();
-    ["None-08663"] => |s, _| s.objects().forgets_to_set(State::DEPTH_CLIP_ENABLE_EXT).draw();
-    ["None-08673"] => |s, _| s.objects().forgets_to_set(State::DEPTH_CLIP_NEGATIVE_ONE_TO_ONE_EXT).draw();
-    ["None-08650"] => |s, _| s.objects().forgets_to_set(State::DEPTH_CLAMP_ENABLE_EXT).draw();
-    ["None-08651"] => |s, _| s.objects().forgets_to_set(State::POLYGON_MODE_EXT).draw();
-    ["None-08627"] => |s, _| s.objects().forgets_to_set(State::CULL_MODE).draw();
-    ["None-08628"] => |s, _| s.objects().then(cmd!(vkCmdSetCullMode(1))).forgets_to_set(State::FRONT_FACE).draw();
-    ["None-08640"] => |s, _| s.objects().forgets_to_set(State::DEPTH_BIAS_ENABLE).draw();
-    ["None-08620"] => |s, _| biased(s).objects().forgets_to_set(State::DEPTH_BIAS).draw();
-    ["None-08665"] => |s, _| s.objects().forgets_to_set(State::PROVOKING_VERTEX_MODE_EXT).draw();
+    ["None-04914"] => |s, _| s.shader_objects().unset_if_broken(State::VERTEX_INPUT_EXT).draw();
+    ["None-04875"] => |s, _| tessellated(s).unset_if_broken(State::PATCH_CONTROL_POINTS_EXT).draw();
+    ["None-09237"] => |s, _| tessellated(s).unset_if_broken(State::TESSELLATION_DOMAIN_ORIGIN_EXT).draw();
+    ["None-08639"] => |s, _| s.shader_objects().unset_if_broken(State::RASTERIZER_DISCARD_ENABLE).draw();
+    ["None-08660"] => |s, _| geometry_lines(s).unset_if_broken(State::RASTERIZATION_STREAM_EXT).draw();
+    ["None-08663"] => |s, _| s.shader_objects().unset_if_broken(State::DEPTH_CLIP_ENABLE_EXT).draw();
+    ["None-08673"] => |s, _| s.shader_objects().unset_if_broken(State::DEPTH_CLIP_NEGATIVE_ONE_TO_ONE_EXT).draw();
+    ["None-08650"] => |s, _| s.shader_objects().unset_if_broken(State::DEPTH_CLAMP_ENABLE_EXT).draw();
+    ["None-08651"] => |s, _| s.shader_objects().unset_if_broken(State::POLYGON_MODE_EXT).draw();
+    ["None-08627"] => |s, _| s.shader_objects().unset_if_broken(State::CULL_MODE).draw();
+    ["None-08628"] =>
+        |s, _| s.shader_objects().then(cmd!(vkCmdSetCullMode(1))).unset_if_broken(State::FRONT_FACE).draw();
+    ["None-08640"] => |s, _| s.shader_objects().unset_if_broken(State::DEPTH_BIAS_ENABLE).draw();
+    ["None-08620"] => |s, _| depth_biased(s).shader_objects().unset_if_broken(State::DEPTH_BIAS).draw();
+    ["None-08665"] => |s, _| s.shader_objects().unset_if_broken(State::PROVOKING_VERTEX_MODE_EXT).draw();
     ["None-08648"] => |s, _| {
-        s.needs("vkCmdSetDiscardRectangleEXT").objects().forgets_to_set(State::DISCARD_RECTANGLE_ENABLE_EXT).draw()
+        s.requires("vkCmdSetDiscardRectangleEXT")
+            .shader_objects()
+            .unset_if_broken(State::DISCARD_RECTANGLE_ENABLE_EXT)
+            .draw()
     };
-    ["None-08649"] => |s, _| discarding(s).forgets_to_set(State::DISCARD_RECTANGLE_MODE_EXT).draw();
-    ["rasterizerDiscardEnable-09236"] => |s, _| discarding(s).forgets_to_set(State::DISCARD_RECTANGLE_EXT).draw();
-    ["None-08617"] => |s, _| outlined(s).forgets_to_set(State::LINE_WIDTH).draw();
-    ["None-08618"] => |s, _| lines(s).forgets_to_set(State::LINE_WIDTH).draw();
-    ["None-08619"] => |s, _| shaded_lines(s).forgets_to_set(State::LINE_WIDTH).draw();
-    ["None-08666"] => |s, _| outlined(s).forgets_to_set(State::LINE_RASTERIZATION_MODE_EXT).draw();
-    ["None-08667"] => |s, _| lines(s).forgets_to_set(State::LINE_RASTERIZATION_MODE_EXT).draw();
-    ["None-08668"] => |s, _| shaded_lines(s).forgets_to_set(State::LINE_RASTERIZATION_MODE_EXT).draw();
-    ["None-08669"] => |s, _| outlined(s).forgets_to_set(State::LINE_STIPPLE_ENABLE_EXT).draw();
-    ["None-08670"] => |s, _| lines(s).forgets_to_set(State::LINE_STIPPLE_ENABLE_EXT).draw();
-    ["None-08671"] => |s, _| shaded_lines(s).forgets_to_set(State::LINE_STIPPLE_ENABLE_EXT).draw();
-    ["None-08672"] => |s, _| stippled(s).objects().forgets_to_set(State::LINE_STIPPLE_EXT).draw();
-    ["None-08629"] => |s, _| s.objects().forgets_to_set(State::DEPTH_TEST_ENABLE).draw();
-    ["None-08630"] => |s, _| s.objects().forgets_to_set(State::DEPTH_WRITE_ENABLE).draw();
-    ["None-08631"] =>
-        |s, _| s.objects().then(cmd!(vkCmdSetDepthTestEnable(1))).forgets_to_set(State::DEPTH_COMPARE_OP).draw();
+    ["None-08649"] => |s, _| discard_rectangles(s).unset_if_broken(State::DISCARD_RECTANGLE_MODE_EXT).draw();
+    ["rasterizerDiscardEnable-09236"] =>
+        |s, _| discard_rectangles(s).unset_if_broken(State::DISCARD_RECTANGLE_EXT).draw();
+    ["None-08617"] => |s, _| polygon_mode_line(s).unset_if_broken(State::LINE_WIDTH).draw();
+    ["None-08618"] => |s, _| line_topology(s).unset_if_broken(State::LINE_WIDTH).draw();
+    ["None-08619"] => |s, _| geometry_lines(s).unset_if_broken(State::LINE_WIDTH).draw();
+    ["None-08666"] => |s, _| polygon_mode_line(s).unset_if_broken(State::LINE_RASTERIZATION_MODE_EXT).draw();
+    ["None-08667"] => |s, _| line_topology(s).unset_if_broken(State::LINE_RASTERIZATION_MODE_EXT).draw();
+    ["None-08668"] => |s, _| geometry_lines(s).unset_if_broken(State::LINE_RASTERIZATION_MODE_EXT).draw();
+    ["None-08669"] => |s, _| polygon_mode_line(s).unset_if_broken(State::LINE_STIPPLE_ENABLE_EXT).draw();
+    ["None-08670"] => |s, _| line_topology(s).unset_if_broken(State::LINE_STIPPLE_ENABLE_EXT).draw();
+    ["None-08671"] => |s, _| geometry_lines(s).unset_if_broken(State::LINE_STIPPLE_ENABLE_EXT).draw();
+    ["None-08672"] => |s, _| stippled(s).shader_objects().unset_if_broken(State::LINE_STIPPLE_EXT).draw();
+    ["None-08629"] => |s, _| s.shader_objects().unset_if_broken(State::DEPTH_TEST_ENABLE).draw();
+    ["None-08630"] => |s, _| s.shader_objects().unset_if_broken(State::DEPTH_WRITE_ENABLE).draw();
+    ["None-08631"] => |s, _| {
+        s.shader_objects().then(cmd!(vkCmdSetDepthTestEnable(1))).unset_if_broken(State::DEPTH_COMPARE_OP).draw()
+    };
     ["None-08632"] => |s, _| {
-        let s = s.only_if(|gpu| gpu.features.core.depth_bounds == vk::TRUE);
-        s.objects().forgets_to_set(State::DEPTH_BOUNDS_TEST_ENABLE).draw()
+        let s = s.skip_unless(|gpu| gpu.features.core.depth_bounds == vk::TRUE);
+        s.shader_objects().unset_if_broken(State::DEPTH_BOUNDS_TEST_ENABLE).draw()
     };
-    ["None-08622"] => |s, _| bounds_tested(s).objects().forgets_to_set(State::DEPTH_BOUNDS).draw();
-    ["None-08633"] => |s, _| s.objects().forgets_to_set(State::STENCIL_TEST_ENABLE).draw();
-    ["None-08634"] => |s, _| stencil_tested(s).objects().forgets_to_set(State::STENCIL_OP).draw();
-    ["None-08623"] => |s, _| stencil_tested(s).objects().forgets_to_set(State::STENCIL_COMPARE_MASK).draw();
-    ["None-08624"] => |s, _| stencil_tested(s).objects().forgets_to_set(State::STENCIL_WRITE_MASK).draw();
-    ["None-08625"] => |s, _| stencil_tested(s).objects().forgets_to_set(State::STENCIL_REFERENCE).draw();
-    ["None-08652"] => |s, _| s.objects().forgets_to_set(State::RASTERIZATION_SAMPLES_EXT).draw();
-    ["None-08653"] => |s, _| s.objects().forgets_to_set(State::SAMPLE_MASK_EXT).draw();
-    ["None-08654"] => |s, _| s.objects().forgets_to_set(State::ALPHA_TO_COVERAGE_ENABLE_EXT).draw();
-    ["None-08655"] => |s, _| s.objects().forgets_to_set(State::ALPHA_TO_ONE_ENABLE_EXT).draw();
+    ["None-08622"] => |s, _| bounds_tested(s).shader_objects().unset_if_broken(State::DEPTH_BOUNDS).draw();
+    ["None-08633"] => |s, _| s.shader_objects().unset_if_broken(State::STENCIL_TEST_ENABLE).draw();
+    ["None-08634"] => |s, _| stencil_tested(s).shader_objects().unset_if_broken(State::STENCIL_OP).draw();
+    ["None-08623"] => |s, _| stencil_tested(s).shader_objects().unset_if_broken(State::STENCIL_COMPARE_MASK).draw();
+    ["None-08624"] => |s, _| stencil_tested(s).shader_objects().unset_if_broken(State::STENCIL_WRITE_MASK).draw();
+    ["None-08625"] => |s, _| stencil_tested(s).shader_objects().unset_if_broken(State::STENCIL_REFERENCE).draw();
+    ["None-08652"] => |s, _| s.shader_objects().unset_if_broken(State::RASTERIZATION_SAMPLES_EXT).draw();
+    ["None-08653"] => |s, _| s.shader_objects().unset_if_broken(State::SAMPLE_MASK_EXT).draw();
+    ["None-08654"] => |s, _| s.shader_objects().unset_if_broken(State::ALPHA_TO_COVERAGE_ENABLE_EXT).draw();
+    ["None-08655"] => |s, _| s.shader_objects().unset_if_broken(State::ALPHA_TO_ONE_ENABLE_EXT).draw();
     ["None-08664"] => |s, _| {
-        s.needs("vkCmdSetSampleLocationsEXT").objects().forgets_to_set(State::SAMPLE_LOCATIONS_ENABLE_EXT).draw()
+        s.requires("vkCmdSetSampleLocationsEXT")
+            .shader_objects()
+            .unset_if_broken(State::SAMPLE_LOCATIONS_ENABLE_EXT)
+            .draw()
     };
     ["None-08626"] => |s, _| {
-        let s = s.needs("vkCmdSetSampleLocationsEXT").objects().then(cmd!(vkCmdSetSampleLocationsEnableEXT(1)));
-        s.forgets_to_set(State::SAMPLE_LOCATIONS_EXT).draw()
+        let s = s.requires("vkCmdSetSampleLocationsEXT")
+            .shader_objects()
+            .then(cmd!(vkCmdSetSampleLocationsEnableEXT(1)));
+        s.unset_if_broken(State::SAMPLE_LOCATIONS_EXT).draw()
     };
-    ["None-08656"] => |s, _| s.objects().forgets_to_set(State::LOGIC_OP_ENABLE_EXT).draw();
+    ["None-08656"] => |s, _| s.shader_objects().unset_if_broken(State::LOGIC_OP_ENABLE_EXT).draw();
     ["None-08641"] =>
-        |s, _| s.objects().then(cmd!(vkCmdSetLogicOpEnableEXT(1))).forgets_to_set(State::LOGIC_OP_EXT).draw();
+        |s, _| s.shader_objects().then(cmd!(vkCmdSetLogicOpEnableEXT(1))).unset_if_broken(State::LOGIC_OP_EXT).draw();
     ["None-08657", "rasterizerDiscardEnable-09417"] =>
-        |s, _| s.objects().forgets_to_set(State::COLOR_BLEND_ENABLE_EXT).draw();
-    ["rasterizerDiscardEnable-09418"] => |s, _| s.objects().forgets_to_set(State::COLOR_BLEND_EQUATION_EXT).draw();
-    ["None-08621"] => |s, _| constant_blend(s).objects().forgets_to_set(State::BLEND_CONSTANTS).draw();
+        |s, _| s.shader_objects().unset_if_broken(State::COLOR_BLEND_ENABLE_EXT).draw();
+    ["rasterizerDiscardEnable-09418"] =>
+        |s, _| s.shader_objects().unset_if_broken(State::COLOR_BLEND_EQUATION_EXT).draw();
+    ["None-08621"] => |s, _| constant_blend(s).shader_objects().unset_if_broken(State::BLEND_CONSTANTS).draw();
     ["None-08659", "rasterizerDiscardEnable-09419"] =>
-        |s, _| s.objects().forgets_to_set(State::COLOR_WRITE_MASK_EXT).draw();
-    ["None-08646"] => |s, _| s.objects().forgets_to_set(State::COLOR_WRITE_ENABLE_EXT).draw();
-    ["None-08880"] => |s, _| s.objects().forgets_to_set(State::ATTACHMENT_FEEDBACK_LOOP_ENABLE_EXT).draw();
+        |s, _| s.shader_objects().unset_if_broken(State::COLOR_WRITE_MASK_EXT).draw();
+    ["None-08646"] => |s, _| s.shader_objects().unset_if_broken(State::COLOR_WRITE_ENABLE_EXT).draw();
+    ["None-08880"] => |s, _| s.shader_objects().unset_if_broken(State::ATTACHMENT_FEEDBACK_LOOP_ENABLE_EXT).draw();
 }

@@ -1,52 +1,34 @@
-//! The cases, by topic.
+//! The cases, by topic. `runner` lists these modules, and `case` explains the syntax of their tables.
+//!
+//! Each case's expected VUIDs come from the valid usage statements of the Vulkan specification.
 
-mod attachments;
-mod blending;
-mod commands;
-mod descriptors;
-mod dynamic_state;
-mod execution;
-mod images;
-pub mod lapses;
-mod mesh;
-mod parameters;
-mod passes;
-mod processing;
-mod samples;
-mod shaders;
-mod subpasses;
-mod vendor;
-mod vertices;
-mod viewports;
+pub mod attachments;
+pub mod blending;
+pub mod command_buffers;
+pub mod compatibility;
+pub mod descriptors;
+pub mod dynamic_state;
+pub mod execution;
+pub mod hardware_extensions;
+pub mod image_processing;
+pub mod images;
+pub mod invalidation;
+pub mod mesh_shading;
+pub mod multisampling;
+pub mod parameters;
+pub mod shaders;
+pub mod subpasses;
+pub mod vertex_input;
+pub mod viewports;
 
-pub const ALL: &[&[crate::case::Case]] = &[
-    attachments::CASES,
-    blending::CASES,
-    commands::CASES,
-    descriptors::CASES,
-    dynamic_state::CASES,
-    execution::CASES,
-    images::CASES,
-    lapses::CASES,
-    mesh::CASES,
-    parameters::CASES,
-    passes::CASES,
-    processing::CASES,
-    samples::CASES,
-    shaders::CASES,
-    subpasses::CASES,
-    vendor::CASES,
-    vertices::CASES,
-    viewports::CASES,
-];
-
-/// What nearly every case needs.
+/// Imports that nearly every case needs.
 mod prelude {
     pub use harness::vk::{self, DynamicState as State, Format, ShaderStageFlags as Stage};
-    pub use harness::{Commands, Descriptor};
+    pub use harness::{CommandBuffer, Descriptor};
 
-    pub use crate::case::Twin;
-    pub(crate) use crate::scene::cmd;
-    pub use crate::scene::{DEPTH_STENCIL, Part, RGBA, Scene, chained, keep};
-    pub use crate::spirv::*;
+    pub(crate) use crate::raw::cmd;
+    pub use crate::raw::{leak, leak_for_p_next};
+    pub use crate::scene::{DEPTH_STENCIL, RGBA, Scene, SetupStep};
+    pub use crate::shaders::*;
+    pub use crate::variant::Variant;
 }

@@ -1,4 +1,4 @@
-//! Missing pipelines, and shader objects that do not go together.
+//! Rules on a missing pipeline, and on shader objects that are unbound or incompatible with each other.
 
 use harness::{FULL_SCREEN, ShaderObject, WHITE};
 use vk::ShaderCreateFlagsEXT as Flags;
@@ -8,81 +8,93 @@ use super::prelude::*;
 const STAGES: [Stage; 5] =
     [Stage::VERTEX, Stage::TESSELLATION_CONTROL, Stage::TESSELLATION_EVALUATION, Stage::GEOMETRY, Stage::FRAGMENT];
 
-fn bind(stage: Stage, shader: Option<ShaderObject>) -> impl Fn(&Commands) {
+fn bind(stage: Stage, shader: Option<ShaderObject>) -> impl Fn(&CommandBuffer) {
     cmd!(vkCmdBindShadersEXT(1, &stage, &shader.map_or(vk::ShaderEXT::null(), |shader| shader.handle)))
 }
 
-/// Binds every stage that the device has, except that the broken twin says nothing of `forgotten`.
-fn forgets_stage(scene: Scene, twin: Twin, forgotten: Stage) -> &'static str {
-    let shaders = [scene.object(Stage::VERTEX, FULL_SCREEN), scene.object(Stage::FRAGMENT, WHITE)];
+/// Binds a shader or null to every stage that the device has. The broken variant leaves out the stage `unbound`.
+fn unbound_stage(scene: Scene, variant: Variant, unbound: Stage) -> &'static str {
+    let shaders = [scene.create_shader(Stage::VERTEX, FULL_SCREEN), scene.create_shader(Stage::FRAGMENT, WHITE)];
     let has_mesh = scene.gpu.has_extension(harness::ash::ext::mesh_shader::NAME);
     let stages = STAGES.into_iter().chain([Stage::TASK_EXT, Stage::MESH_EXT].into_iter().filter(|_| has_mesh));
-    let named = stages.filter(|&stage| !(twin.is_broken() && stage == forgotten));
+    let bound = stages.filter(|&stage| !(variant.is_broken() && stage == unbound));
     let shader_for = |stage| shaders.into_iter().find(|shader| shader.stage == stage);
-    named.fold(scene.objects().omits(Part::Shaders), |scene, stage| scene.then(bind(stage, shader_for(stage)))).draw()
+    bound
+        .fold(scene.shader_objects().omit(SetupStep::Shaders), |scene, stage| {
+            scene.then(bind(stage, shader_for(stage)))
+        })
+        .draw()
 }
 
-/// Starts from a valid vertex shader and no mesh stages; the broken twin binds these in their places.
-fn with_mesh_stages(scene: Scene, twin: Twin, keeps_vertex: bool, task: bool, mesh: Option<Flags>) -> &'static str {
+/// The valid variant has a vertex shader, and null task and mesh shaders. The broken one keeps the vertex shader if
+/// `keeps_vertex`, binds a task shader if `task`, and binds a mesh shader with the flags in `mesh`.
+fn with_mesh_stages(
+    scene: Scene,
+    variant: Variant,
+    keeps_vertex: bool,
+    task: bool,
+    mesh: Option<Flags>,
+) -> &'static str {
     let gpu = scene.gpu;
     let layout = scene.layout();
-    let task = (twin.is_broken() && task).then(|| scene.object(Stage::TASK_EXT, TASK));
+    let task = (variant.is_broken() && task).then(|| scene.create_shader(Stage::TASK_EXT, TASK_SHADER));
     let mesh = mesh
-        .filter(|_| twin.is_broken())
-        .map(|flags| gpu.shader_objects(&[(Stage::MESH_EXT, MESH.into())], &layout, flags)[0]);
-    let scene = if twin.is_broken() && !keeps_vertex { scene.without_shader(Stage::VERTEX) } else { scene };
-    scene.objects().then(bind(Stage::TASK_EXT, task)).then(bind(Stage::MESH_EXT, mesh)).draw()
+        .filter(|_| variant.is_broken())
+        .map(|flags| gpu.shader_objects(&[(Stage::MESH_EXT, MESH_SHADER.into())], &layout, flags)[0]);
+    let scene = if variant.is_broken() && !keeps_vertex { scene.without_shader(Stage::VERTEX) } else { scene };
+    scene.shader_objects().then(bind(Stage::TASK_EXT, task)).then(bind(Stage::MESH_EXT, mesh)).draw()
 }
 
 fn linked(scene: Scene) -> Scene {
     let sources = [(Stage::VERTEX, FULL_SCREEN.into()), (Stage::FRAGMENT, WHITE.into())];
     let shaders = scene.gpu.shader_objects(&sources, &scene.layout(), Flags::LINK_STAGE);
-    scene.objects().then(move |commands| _ = commands.bind_shaders(&shaders))
+    scene.shader_objects().then(move |commands| _ = commands.bind_shaders(&shaders))
 }
 
-/// The broken twin's fragment shader has `layout`.
-fn with_fragment_layout(scene: Scene, twin: Twin, layout: harness::Layout) -> &'static str {
-    let fragment = scene.gpu.shader_object(Stage::FRAGMENT, WHITE, &twin.pick(scene.layout(), layout));
-    scene.objects().then(bind(Stage::FRAGMENT, Some(fragment))).draw()
+/// The broken variant's fragment shader has `layout`.
+fn with_fragment_layout(scene: Scene, variant: Variant, layout: harness::PipelineLayout) -> &'static str {
+    let fragment = scene.gpu.shader_object(Stage::FRAGMENT, WHITE, &variant.pick(scene.layout(), layout));
+    scene.shader_objects().then(bind(Stage::FRAGMENT, Some(fragment))).draw()
 }
 
 cases! {
-    ["None-08606"] without [shader_object.shader_object] => |s, _| s.forgets(Part::Shaders).draw();
-    ["None-08606"] without [shader_object.shader_object] => |s, t| {
+    ["None-08606"] without [shader_object.shader_object] => |s, _| s.omit_if_broken(SetupStep::Shaders).draw();
+    ["None-08606"] without [shader_object.shader_object] => |s, v| {
         let secondary = s.gpu.secondary(Default::default()).end();
-        s.dispatch("vkCmdDispatch", NOTHING, |c| {
-            _ = if t.is_broken() { c.execute(secondary) } else { c }.dispatch(1, 1, 1)
+        s.dispatch("vkCmdDispatch", EMPTY_SHADER, |c| {
+            _ = if v.is_broken() { c.execute(secondary) } else { c }.dispatch(1, 1, 1)
         })
     };
     ["None-08607"] without [mesh.mesh_shader, mesh.task_shader] =>
-        |s, t| if t.is_broken() { s.without_shader(Stage::VERTEX) } else { s }.objects().draw();
-    ["None-08607", "None-08684"] => |s, t| forgets_stage(s, t, Stage::VERTEX);
-    ["None-08607", "None-08685"] => |s, t| forgets_stage(s, t, Stage::TESSELLATION_CONTROL);
-    ["None-08607", "None-08686"] => |s, t| forgets_stage(s, t, Stage::TESSELLATION_EVALUATION);
-    ["None-08607", "None-08687"] => |s, t| forgets_stage(s, t, Stage::GEOMETRY);
-    ["None-08607", "None-08688"] => |s, t| forgets_stage(s, t, Stage::FRAGMENT);
-    ["None-08607", "None-08689"] => |s, t| forgets_stage(s, t, Stage::TASK_EXT);
-    ["None-08607", "None-08690"] => |s, t| forgets_stage(s, t, Stage::MESH_EXT);
-    ["None-08693"] => |s, t| with_mesh_stages(s, t, false, false, None);
-    ["None-08885"] => |s, t| with_mesh_stages(s, t, false, false, Some(Flags::NO_TASK_SHADER));
+        |s, v| if v.is_broken() { s.without_shader(Stage::VERTEX) } else { s }.shader_objects().draw();
+    ["None-08607", "None-08684"] => |s, v| unbound_stage(s, v, Stage::VERTEX);
+    ["None-08607", "None-08685"] => |s, v| unbound_stage(s, v, Stage::TESSELLATION_CONTROL);
+    ["None-08607", "None-08686"] => |s, v| unbound_stage(s, v, Stage::TESSELLATION_EVALUATION);
+    ["None-08607", "None-08687"] => |s, v| unbound_stage(s, v, Stage::GEOMETRY);
+    ["None-08607", "None-08688"] => |s, v| unbound_stage(s, v, Stage::FRAGMENT);
+    ["None-08607", "None-08689"] => |s, v| unbound_stage(s, v, Stage::TASK_EXT);
+    ["None-08607", "None-08690"] => |s, v| unbound_stage(s, v, Stage::MESH_EXT);
+    ["None-08693"] => |s, v| with_mesh_stages(s, v, false, false, None);
+    ["None-08885"] => |s, v| with_mesh_stages(s, v, false, false, Some(Flags::NO_TASK_SHADER));
     ["None-08694", "None-08885"] =>
-        |s, t| with_mesh_stages(s, t, false, false, Some(Flags::empty()));
+        |s, v| with_mesh_stages(s, v, false, false, Some(Flags::empty()));
     ["None-08695", "None-08885"] =>
-        |s, t| with_mesh_stages(s, t, false, true, Some(Flags::NO_TASK_SHADER));
-    ["None-08696", "None-08885"] => |s, t| with_mesh_stages(s, t, true, true, None);
-    ["stage-06481"] =>
-        |s, t| if t.is_broken() { s.without_shader(Stage::VERTEX).shader(Stage::MESH_EXT, MESH) } else { s }.draw();
-    ["None-08698"] => |s, t| if t.is_broken() { linked(s).then(bind(Stage::FRAGMENT, None)) } else { linked(s) }.draw();
-    ["None-08699"] => |s, t| {
-        let geometry = s.object(Stage::GEOMETRY, GEOMETRY_LINES);
-        linked(s).then(bind(Stage::GEOMETRY, t.pick(None, Some(geometry)))).draw()
+        |s, v| with_mesh_stages(s, v, false, true, Some(Flags::NO_TASK_SHADER));
+    ["None-08696", "None-08885"] => |s, v| with_mesh_stages(s, v, true, true, None);
+    ["stage-06481"] => |s, v| {
+        if v.is_broken() { s.without_shader(Stage::VERTEX).shader(Stage::MESH_EXT, MESH_SHADER) } else { s }.draw()
     };
-    ["None-08878"] => |s, t| {
-        let no_constants = s.gpu.layout_of(&[], &[]);
-        with_fragment_layout(s, t, no_constants)
+    ["None-08698"] => |s, v| if v.is_broken() { linked(s).then(bind(Stage::FRAGMENT, None)) } else { linked(s) }.draw();
+    ["None-08699"] => |s, v| {
+        let geometry = s.create_shader(Stage::GEOMETRY, LINE_GEOMETRY_SHADER);
+        linked(s).then(bind(Stage::GEOMETRY, v.pick(None, Some(geometry)))).draw()
     };
-    ["None-08879"] => |s, t| {
-        let one_set = s.gpu.layout(&[&s.gpu.set(&[])]);
-        with_fragment_layout(s, t, one_set)
+    ["None-08878"] => |s, v| {
+        let no_constants = s.gpu.custom_pipeline_layout(&[], &[]);
+        with_fragment_layout(s, v, no_constants)
+    };
+    ["None-08879"] => |s, v| {
+        let one_set = s.gpu.pipeline_layout(&[&s.gpu.descriptor_set(&[])]);
+        with_fragment_layout(s, v, one_set)
     };
 }

@@ -1,52 +1,55 @@
-//! Subpass descriptions, through both versions of `vkCreateRenderPass`.
+//! Rules on subpass descriptions, through `vkCreateRenderPass` and `vkCreateRenderPass2`.
 
-use vk::{ImageLayout as Layout, SampleCountFlags as Samples};
+use vk::{ImageLayout, SampleCountFlags as Samples};
 
 use super::prelude::*;
 
-/// The attachments, by role: two multisampled colours, of which the first is resolved, depth, an input and a spare.
+/// Attachment indices: two multisampled color attachments, the first one's resolve attachment, a depth attachment, an
+/// input attachment and a preserved one.
 const COLOR: usize = 0;
 const SECOND_COLOR: usize = 1;
 const RESOLVE: usize = 2;
 const DEPTH: usize = 3;
 const INPUT: usize = 4;
-const SPARE: usize = 5;
+const PRESERVED: usize = 5;
 
-const NO_LAYOUT: Layout = Layout::from_raw(77);
+const INVALID_LAYOUT: ImageLayout = ImageLayout::from_raw(77);
 
 /// A render pass of one subpass, which starts out valid.
-struct Pass {
+struct PassInfo {
     attachments: [vk::AttachmentDescription; 6],
     /// One for each attachment.
     references: [vk::AttachmentReference; 6],
     bind_point: vk::PipelineBindPoint,
     preserved: u32,
-    /// The role whose array is given a null pointer.
-    unreadable: Option<usize>,
+    /// The attachment whose array in the subpass description gets a null pointer.
+    null_array: Option<usize>,
 }
 
-impl Pass {
+impl PassInfo {
     fn new() -> Self {
         let attachments = std::array::from_fn(|role| {
             vk::AttachmentDescription::default()
                 .format(if role == DEPTH { Format::D16_UNORM } else { RGBA })
                 .samples(if matches!(role, COLOR | SECOND_COLOR | DEPTH) { Samples::TYPE_4 } else { Samples::TYPE_1 })
-                .initial_layout(Layout::GENERAL)
-                .final_layout(Layout::GENERAL)
+                .initial_layout(ImageLayout::GENERAL)
+                .final_layout(ImageLayout::GENERAL)
         });
-        let references =
-            std::array::from_fn(|role| vk::AttachmentReference { attachment: role as u32, layout: Layout::GENERAL });
+        let references = std::array::from_fn(|role| vk::AttachmentReference {
+            attachment: role as u32,
+            layout: ImageLayout::GENERAL,
+        });
         Self {
             attachments,
             references,
             bind_point: vk::PipelineBindPoint::GRAPHICS,
-            preserved: SPARE as u32,
-            unreadable: None,
+            preserved: PRESERVED as u32,
+            null_array: None,
         }
     }
 }
 
-/// The two versions of the structures share their field names, and no trait.
+/// A macro, because the two versions of the structures share their field names but no trait.
 macro_rules! subpass {
     ($description:ident, $pass:ident, $references:ident, $resolves:ident) => {{
         let mut subpass = vk::$description::default()
@@ -56,9 +59,12 @@ macro_rules! subpass {
             .depth_stencil_attachment(&$references[DEPTH])
             .input_attachments(&$references[INPUT..=INPUT])
             .preserve_attachments(std::slice::from_ref(&$pass.preserved));
-        match $pass.unreadable {
+        match $pass.null_array {
             Some(INPUT) => subpass.p_input_attachments = std::ptr::null(),
-            Some(COLOR) => (subpass.p_color_attachments, subpass.p_resolve_attachments) = Default::default(),
+            Some(COLOR) => {
+                subpass.p_color_attachments = std::ptr::null();
+                subpass.p_resolve_attachments = std::ptr::null();
+            }
             Some(_) => subpass.p_preserve_attachments = std::ptr::null(),
             None => {}
         }
@@ -66,14 +72,14 @@ macro_rules! subpass {
     }};
 }
 
-fn described(twin: Twin, mistake: fn(&mut Pass)) -> Pass {
-    let mut pass = Pass::new();
-    twin.pick(|_| {}, mistake)(&mut pass);
+fn pass_info(variant: Variant, mistake: fn(&mut PassInfo)) -> PassInfo {
+    let mut pass = PassInfo::new();
+    variant.pick(|_| {}, mistake)(&mut pass);
     pass
 }
 
-fn first(scene: Scene, twin: Twin, mistake: fn(&mut Pass)) -> &'static str {
-    let pass = described(twin, mistake);
+fn create_v1(scene: Scene, variant: Variant, mistake: fn(&mut PassInfo)) -> &'static str {
+    let pass = pass_info(variant, mistake);
     let references = pass.references;
     let resolves = [references[RESOLVE], references[RESOLVE].attachment(vk::ATTACHMENT_UNUSED)];
     let subpasses = subpass!(SubpassDescription, pass, references, resolves);
@@ -83,8 +89,8 @@ fn first(scene: Scene, twin: Twin, mistake: fn(&mut Pass)) -> &'static str {
     "VkSubpassDescription"
 }
 
-fn second(scene: Scene, twin: Twin, mistake: fn(&mut Pass)) -> &'static str {
-    let pass = described(twin, mistake);
+fn create_v2(scene: Scene, variant: Variant, mistake: fn(&mut PassInfo)) -> &'static str {
+    let pass = pass_info(variant, mistake);
     let attachments = pass.attachments.map(|old| {
         let new = vk::AttachmentDescription2::default().format(old.format).samples(old.samples).load_op(old.load_op);
         new.initial_layout(old.initial_layout).final_layout(old.final_layout)
@@ -102,50 +108,50 @@ fn second(scene: Scene, twin: Twin, mistake: fn(&mut Pass)) -> &'static str {
     "VkSubpassDescription2"
 }
 
-fn for_compute(pass: &mut Pass) {
+fn compute_bind_point(pass: &mut PassInfo) {
     pass.bind_point = vk::PipelineBindPoint::COMPUTE;
 }
 
-fn clears_input(pass: &mut Pass) {
+fn clears_input(pass: &mut PassInfo) {
     pass.attachments[INPUT].load_op = vk::AttachmentLoadOp::CLEAR;
 }
 
-fn resolves_nothing(pass: &mut Pass) {
+fn resolves_unused(pass: &mut PassInfo) {
     pass.references[COLOR].attachment = vk::ATTACHMENT_UNUSED;
 }
 
-fn single_sampled(pass: &mut Pass) {
+fn single_sampled(pass: &mut PassInfo) {
     pass.attachments.iter_mut().for_each(|attachment| attachment.samples = Samples::TYPE_1);
 }
 
 cases! {
-    ["pipelineBindPoint-parameter"] => |s, t| first(s, t, |p| p.bind_point = vk::PipelineBindPoint::from_raw(77));
-    ["pInputAttachments-parameter"] => |s, t| first(s, t, |p| p.unreadable = Some(INPUT));
-    ["pInputAttachments-parameter"] => |s, t| second(s, t, |p| p.references[INPUT].layout = NO_LAYOUT);
-    ["pColorAttachments-parameter"] => |s, t| second(s, t, |p| p.unreadable = Some(COLOR));
-    ["pResolveAttachments-parameter"] => |s, t| first(s, t, |p| p.references[RESOLVE].layout = NO_LAYOUT);
-    ["pDepthStencilAttachment-parameter"] => |s, t| second(s, t, |p| p.references[DEPTH].layout = NO_LAYOUT);
-    ["pPreserveAttachments-parameter"] => |s, t| first(s, t, |p| p.unreadable = Some(SPARE));
-    ["pipelineBindPoint-04952"] => |s, t| first(s, t, for_compute);
-    ["pipelineBindPoint-04953"] => |s, t| second(s, t, for_compute);
-    ["loadOp-00846"] => |s, t| first(s, t, clears_input);
-    ["loadOp-03064"] => |s, t| second(s, t, clears_input);
-    ["pResolveAttachments-00847"] => |s, t| first(s, t, resolves_nothing);
-    ["externalFormatResolve-09335"] => |s, t| second(s, t, resolves_nothing);
-    ["pResolveAttachments-00848"] => |s, t| first(s, t, single_sampled);
-    ["externalFormatResolve-09338"] => |s, t| second(s, t, single_sampled);
-    ["pResolveAttachments-00849"] => |s, t| first(s, t, |p| p.attachments[RESOLVE].samples = Samples::TYPE_4);
-    ["pResolveAttachments-03067"] => |s, t| second(s, t, |p| p.attachments[RESOLVE].samples = Samples::TYPE_4);
-    ["pResolveAttachments-00850"] => |s, t| first(s, t, |p| p.attachments[RESOLVE].format = Format::R8_UNORM);
-    ["externalFormatResolve-09339"] => |s, t| second(s, t, |p| p.attachments[RESOLVE].format = Format::R8_UNORM);
-    ["pColorAttachments-09430"] => |s, t| first(s, t, |p| p.attachments[SECOND_COLOR].samples = Samples::TYPE_1);
+    ["pipelineBindPoint-parameter"] => |s, v| create_v1(s, v, |p| p.bind_point = vk::PipelineBindPoint::from_raw(77));
+    ["pInputAttachments-parameter"] => |s, v| create_v1(s, v, |p| p.null_array = Some(INPUT));
+    ["pInputAttachments-parameter"] => |s, v| create_v2(s, v, |p| p.references[INPUT].layout = INVALID_LAYOUT);
+    ["pColorAttachments-parameter"] => |s, v| create_v2(s, v, |p| p.null_array = Some(COLOR));
+    ["pResolveAttachments-parameter"] => |s, v| create_v1(s, v, |p| p.references[RESOLVE].layout = INVALID_LAYOUT);
+    ["pDepthStencilAttachment-parameter"] => |s, v| create_v2(s, v, |p| p.references[DEPTH].layout = INVALID_LAYOUT);
+    ["pPreserveAttachments-parameter"] => |s, v| create_v1(s, v, |p| p.null_array = Some(PRESERVED));
+    ["pipelineBindPoint-04952"] => |s, v| create_v1(s, v, compute_bind_point);
+    ["pipelineBindPoint-04953"] => |s, v| create_v2(s, v, compute_bind_point);
+    ["loadOp-00846"] => |s, v| create_v1(s, v, clears_input);
+    ["loadOp-03064"] => |s, v| create_v2(s, v, clears_input);
+    ["pResolveAttachments-00847"] => |s, v| create_v1(s, v, resolves_unused);
+    ["externalFormatResolve-09335"] => |s, v| create_v2(s, v, resolves_unused);
+    ["pResolveAttachments-00848"] => |s, v| create_v1(s, v, single_sampled);
+    ["externalFormatResolve-09338"] => |s, v| create_v2(s, v, single_sampled);
+    ["pResolveAttachments-00849"] => |s, v| create_v1(s, v, |p| p.attachments[RESOLVE].samples = Samples::TYPE_4);
+    ["pResolveAttachments-03067"] => |s, v| create_v2(s, v, |p| p.attachments[RESOLVE].samples = Samples::TYPE_4);
+    ["pResolveAttachments-00850"] => |s, v| create_v1(s, v, |p| p.attachments[RESOLVE].format = Format::R8_UNORM);
+    ["externalFormatResolve-09339"] => |s, v| create_v2(s, v, |p| p.attachments[RESOLVE].format = Format::R8_UNORM);
+    ["pColorAttachments-09430"] => |s, v| create_v1(s, v, |p| p.attachments[SECOND_COLOR].samples = Samples::TYPE_1);
     ["multisampledRenderToSingleSampled-06869"] =>
-        |s, t| second(s, t, |p| p.attachments[SECOND_COLOR].samples = Samples::TYPE_1);
-    ["pDepthStencilAttachment-01418"] => |s, t| first(s, t, |p| p.attachments[DEPTH].samples = Samples::TYPE_1);
+        |s, v| create_v2(s, v, |p| p.attachments[SECOND_COLOR].samples = Samples::TYPE_1);
+    ["pDepthStencilAttachment-01418"] => |s, v| create_v1(s, v, |p| p.attachments[DEPTH].samples = Samples::TYPE_1);
     ["multisampledRenderToSingleSampled-06872"] =>
-        |s, t| second(s, t, |p| p.attachments[DEPTH].samples = Samples::TYPE_1);
-    ["attachment-00853"] => |s, t| first(s, t, |p| p.preserved = vk::ATTACHMENT_UNUSED);
-    ["attachment-03073"] => |s, t| second(s, t, |p| p.preserved = vk::ATTACHMENT_UNUSED);
-    ["pPreserveAttachments-00854"] => |s, t| first(s, t, |p| p.preserved = INPUT as u32);
-    ["pPreserveAttachments-03074"] => |s, t| second(s, t, |p| p.preserved = DEPTH as u32);
+        |s, v| create_v2(s, v, |p| p.attachments[DEPTH].samples = Samples::TYPE_1);
+    ["attachment-00853"] => |s, v| create_v1(s, v, |p| p.preserved = vk::ATTACHMENT_UNUSED);
+    ["attachment-03073"] => |s, v| create_v2(s, v, |p| p.preserved = vk::ATTACHMENT_UNUSED);
+    ["pPreserveAttachments-00854"] => |s, v| create_v1(s, v, |p| p.preserved = INPUT as u32);
+    ["pPreserveAttachments-03074"] => |s, v| create_v2(s, v, |p| p.preserved = DEPTH as u32);
 }

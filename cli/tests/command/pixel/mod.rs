@@ -1,4 +1,6 @@
-//! `felsite pixel`, on programs with one planted mistake each. The program is this test, run once more.
+//! `felsite pixel`, on applications with one injected bug each. The application is this test binary, run again.
+//!
+//! Expected values follow from the scene: a full-screen green triangle over a blue clear.
 
 mod sources;
 
@@ -7,32 +9,33 @@ use serde_json::Value;
 
 use crate::support::*;
 
-const HOSTILE: &std::ffi::CStr = c"<script>\x1b[2J";
+const NAME_WITH_ESCAPES: &std::ffi::CStr = c"<script>\x1b[2J";
 
-/// Runs `program` under `felsite pixel`. Inside that program, it runs it and returns `None`.
-fn watch(arguments: &[&str], program: impl FnOnce()) -> Option<Outcome> {
+/// Runs this test again under `felsite pixel`, and returns the outcome. In that child, calls `program` and returns
+/// `None`.
+fn run_pixel(arguments: &[&str], program: impl FnOnce()) -> Option<Outcome> {
     if std::env::var_os("FELSITE_HISTORY").is_some() {
         program();
         return None;
     }
-    let mut command = felsite(&new_folder(), &[&["pixel"], arguments, &["--"]].concat());
+    let mut command = felsite(&test_dir(), &[&["pixel"], arguments, &["--"]].concat());
     Some(outcome(
         command.arg(std::env::current_exe().unwrap()).args(["--exact", std::thread::current().name().unwrap()]),
     ))
 }
 
 /// Draws two frames of a green triangle over blue, at depth 0.5 with a depth test.
-fn scene(color: &str, plant: fn(&mut PipelineBuilder)) {
+fn scene(color: &str, inject_bug: fn(&mut PipelineBuilder)) {
     let gpu = Gpu::new();
     let [target, depth] =
         [vk::Format::R8G8B8A8_UNORM, vk::Format::D32_SFLOAT].map(|format| gpu.image(format, 100, 80).build());
-    gpu.name(target.handle, HOSTILE);
+    gpu.set_debug_name(target.handle, NAME_WITH_ESCAPES);
     let fragment = format!("layout(location = 0) out vec4 color; void main() {{ color = {color}; }}");
     let pipeline = gpu
         .pipeline(FULL_SCREEN, fragment)
         .targets(&[&target, &depth])
         .depth_test(vk::CompareOp::LESS)
-        .with(plant)
+        .with(inject_bug)
         .build();
     for blue in [0.2, 1.0] {
         gpu.render(&Rendering::new(&[&target, &depth]).clear_color([0.0, 0.0, blue, 1.0]), |commands| {
@@ -45,11 +48,12 @@ fn scene(color: &str, plant: fn(&mut PipelineBuilder)) {
 const GREEN: &str = "vec4(0, 1, 0, 1)";
 const STILL_BLUE: &str = "It ends as (0, 0, 1, 1), bytes 00 00 ff ff";
 
-fn names(color: &str, plant: fn(&mut PipelineBuilder), cause: &str, ending: &str) {
-    watch(&["70,9"], || scene(color, plant)).map(|told| told.is(0, cause).is(0, ending));
+fn diagnoses(color: &str, inject_bug: fn(&mut PipelineBuilder), cause: &str, final_value: &str) {
+    run_pixel(&["70,9"], || scene(color, inject_bug))
+        .map(|result| result.exits_with(0, cause).exits_with(0, final_value));
 }
 
-cases!(names {
+cases!(diagnoses {
     no_mistake(GREEN, |_| {}, "(0, 0, 1, 1) -> (0, 1, 0, 1)", "bytes 00 ff 00 ff"),
     wrong_winding(
         GREEN,
@@ -89,42 +93,48 @@ cases!(names {
 });
 
 #[test]
-fn json_has_the_chosen_frame_with_its_barycentrics() {
-    let Some(told) = watch(&["49,39", "--frame", "1", "--format", "json"], || scene(GREEN, |_| {})) else { return };
-    let story: Value = serde_json::from_str(&told.is(0, "").stdout).unwrap();
-    assert_eq!((&story["frame"], &story["frames"]), (&1.into(), &2.into()));
-    assert_eq!(story["steps"][0]["images"][0]["samples"][0]["bytes"], serde_json::json!([0, 0, 51, 255]));
+fn json_has_the_selected_frame_with_its_barycentrics() {
+    let Some(result) = run_pixel(&["49,39", "--frame", "1", "--format", "json"], || scene(GREEN, |_| {})) else {
+        return;
+    };
+    let history: Value = serde_json::from_str(&result.exits_with(0, "").stdout).unwrap();
+    assert_eq!((&history["frame"], &history["frames"]), (&1.into(), &2.into()));
+    assert_eq!(history["steps"][0]["images"][0]["samples"][0]["bytes"], serde_json::json!([0, 0, 51, 255]));
     // The triangle is twice as wide and as high as the image.
-    let share = |vertex: usize| story["steps"][1]["fragments"][0]["vertices"][vertex]["share"].as_f64().unwrap();
-    assert!((share(1) - 49.5 / 200.0).abs() < 1e-6 && (share(2) - 39.5 / 160.0).abs() < 1e-6, "{story:#}");
+    let barycentric =
+        |vertex: usize| history["steps"][1]["fragments"][0]["vertices"][vertex]["share"].as_f64().unwrap();
+    assert!(
+        (barycentric(1) - 49.5 / 200.0).abs() < 1e-6 && (barycentric(2) - 39.5 / 160.0).abs() < 1e-6,
+        "{history:#}"
+    );
 }
 
 #[test]
-fn names_stay_text_on_a_page_with_pictures() {
-    let Some(told) = watch(&["1,1", "--format", "html"], || scene(GREEN, |_| {})) else { return };
-    let page = told.is(0, "&lt;script&gt;").is(0, "data:image/png;base64,iVBOR").stdout;
+fn html_escapes_debug_names_and_embeds_images() {
+    let Some(result) = run_pixel(&["1,1", "--format", "html"], || scene(GREEN, |_| {})) else { return };
+    let page = result.exits_with(0, "&lt;script&gt;").exits_with(0, "data:image/png;base64,iVBOR").stdout;
     assert!(!page.contains("<script") && !page.contains('\x1b'));
 }
 
 #[test]
 fn a_trace_names_variables() {
     let color = "vec4(0); float halfway = gl_FragCoord.x / 2; color.r = halfway";
-    let Some(told) = watch(&["70,9", "--trace"], || scene(color, |_| {})) else { return };
-    told.is(0, "halfway[0] = 35.25");
+    let Some(result) = run_pixel(&["70,9", "--trace"], || scene(color, |_| {})) else { return };
+    result.exits_with(0, "halfway[0] = 35.25");
 }
 
-fn refuses(arguments: &[&str], words: &str) {
-    watch(arguments, || scene(GREEN, |_| {})).map(|told| told.is(2, words));
+fn rejects(arguments: &[&str], words: &str) {
+    run_pixel(arguments, || scene(GREEN, |_| {})).map(|result| result.exits_with(2, words));
 }
 
-cases!(refuses {
+cases!(rejects {
     a_pixel_outside(&["100,3"], "(D32_SFLOAT, 100x80)"),
     a_negative_pixel(&["-1,3"], "from 0 up"),
-    a_frame_that_never_came(&["1,1", "--frame", "9"], "frames 1 to 2"),
+    a_frame_past_the_last(&["1,1", "--frame", "9"], "frames 1 to 2"),
     an_unknown_image(&["1,1", "--image", "sky"], "image 2 (D32_SFLOAT"),
 });
 
 #[test]
 fn a_program_that_never_drew() {
-    outcome(&mut felsite(&new_folder(), &["pixel", "1,1", "--", "true"])).is(2, "drew nothing");
+    outcome(&mut felsite(&test_dir(), &["pixel", "1,1", "--", "true"])).exits_with(2, "drew nothing");
 }

@@ -1,8 +1,8 @@
-//! The ways other than a plain draw by which a value reaches a pixel.
+//! `felsite pixel` on values that come from texture reads, blits, compute shaders and resolves.
 
 use harness::*;
 
-use super::watch;
+use super::run_pixel;
 
 const RGBA: vk::Format = vk::Format::R8G8B8A8_UNORM;
 const POSITION: &str = "layout(location = 0) out vec4 color; void main() { color = floor(gl_FragCoord.xyyy) / 255; }";
@@ -12,63 +12,63 @@ fn textured(body: &str) {
     let gpu = Gpu::new();
     let texture = gpu.image(RGBA, 16, 16).levels(5).build();
     let target = gpu.image(RGBA, 16, 16).build();
-    gpu.name(texture.handle, c"steps");
+    gpu.set_debug_name(texture.handle, c"steps");
     (0..5).for_each(|level| gpu.upload_region(&texture, texture.region(level), &[[51 * level as u8; 4]; 256]));
     let sampler = gpu.sampler(vk::SamplerCreateInfo::default().mipmap_mode(vk::SamplerMipmapMode::LINEAR).max_lod(9.0));
     let fragment = format!(
         "layout(binding = 0) uniform sampler2D albedo; layout(location = 0) out vec4 color;
-        void main() {{ vec2 place = gl_FragCoord.xy; {body}; }}"
+        void main() {{ vec2 coord = gl_FragCoord.xy; {body}; }}"
     );
-    gpu.shade(&target, fragment, &[Descriptor::combined(&texture, sampler)]);
+    gpu.draw_full_screen(&target, fragment, &[Descriptor::combined(&texture, sampler)]);
     gpu.download::<u32>(&target);
 }
 
-fn shows(body: &str, words: &str) {
-    watch(&["5,2", "--trace"], || textured(body)).map(|told| told.is(0, words));
+fn trace_shows(body: &str, words: &str) {
+    run_pixel(&["5,2", "--trace"], || textured(body)).map(|result| result.exits_with(0, words));
 }
 
-// Each pixel of `place / 4` spans four texels, which is level 2.
-cases!(shows {
+// Each pixel of `coord / 4` spans four texels, which is level 2.
+cases!(trace_shows {
     an_implicit_level(
-        "color = texture(albedo, place / 4)",
+        "color = texture(albedo, coord / 4)",
         "albedo, binding 0.0, image 1 \"steps\", at (1.375, 0.625), level 2 = (0.4, 0.4, 0.4, 0.4)"
     ),
-    an_explicit_level("color = textureLod(albedo, place, 1.5).rrrr", "at (5.5, 2.5), level 1.5 = (0.3"),
-    a_fetch("color = texelFetch(albedo, ivec2(place), 1).gggg", "at (5, 2), level 1 = (_, 0.2, _, _)"),
-    a_trace_at_the_real_level("float read = texture(albedo, place / 4).r; color = vec4(read)", "read[0] = 0.4"),
-    a_trace_with_derivatives("float slope = dFdx(place.x * place.x); color = vec4(slope)", "slope[0] = 10"),
-    a_derivative_after_lanes_have_parted(
-        "float sum = 0; for (float i = 1; i < place.x; i++) sum += i; float slope = dFdx(sum); color = vec4(slope)",
+    an_explicit_level("color = textureLod(albedo, coord, 1.5).rrrr", "at (5.5, 2.5), level 1.5 = (0.3"),
+    a_fetch("color = texelFetch(albedo, ivec2(coord), 1).gggg", "at (5, 2), level 1 = (_, 0.2, _, _)"),
+    a_trace_at_the_real_level("float read = texture(albedo, coord / 4).r; color = vec4(read)", "read[0] = 0.4"),
+    a_trace_with_derivatives("float slope = dFdx(coord.x * coord.x); color = vec4(slope)", "slope[0] = 10"),
+    a_derivative_after_divergence(
+        "float sum = 0; for (float i = 1; i < coord.x; i++) sum += i; float slope = dFdx(sum); color = vec4(slope)",
         "slope[0] = 5"
     ),
 });
 
 #[test]
 fn a_read_that_the_pixel_branched_around_is_not_shown() {
-    let body = "color = vec4(1); if (place.x < 5) color = textureLod(albedo, place, 0)";
-    let Some(told) = watch(&["5,2"], || textured(body)) else { return };
-    assert!(!told.is(0, "bytes ff ff ff ff").stdout.contains("albedo"));
+    let body = "color = vec4(1); if (coord.x < 5) color = textureLod(albedo, coord, 0)";
+    let Some(result) = run_pixel(&["5,2"], || textured(body)) else { return };
+    assert!(!result.exits_with(0, "bytes ff ff ff ff").stdout.contains("albedo"));
 }
 
 /// Gives each pixel of one image its own position, blits that to another, and reads the other back.
 fn blit(side: i32) {
     let gpu = Gpu::new();
     let [from, to] = [(); 2].map(|()| gpu.image(RGBA, 16, 16).build());
-    gpu.shade(&from, POSITION, &[]);
+    gpu.draw_full_screen(&from, POSITION, &[]);
     gpu.blit((&from, [[0; 2], [side; 2]]), (&to, [[0; 2], [16; 2]]), vk::Filter::NEAREST);
     gpu.download::<u32>(&to);
 }
 
 #[test]
 fn a_copy_is_followed_to_its_draw() {
-    watch(&["9,4"], || blit(16)).map(|told| told.is(0, "vkCmdDraw").is(0, "bytes 09 04 04 04"));
+    run_pixel(&["9,4"], || blit(16)).map(|result| result.exits_with(0, "vkCmdDraw").exits_with(0, "bytes 09 04 04 04"));
 }
 
 #[test]
 fn a_scaled_copy_names_the_pixel_to_ask_about() {
-    let Some(told) = watch(&["9,4"], || blit(8)) else { return };
-    let told = told.is(0, "vkCmdBlitImage from pixel 4,2 of image 1").is(0, "bytes 04 02 02 02");
-    assert!(!told.stdout.contains("vkCmdDraw"));
+    let Some(result) = run_pixel(&["9,4"], || blit(8)) else { return };
+    let result = result.exits_with(0, "vkCmdBlitImage from pixel 4,2 of image 1").exits_with(0, "bytes 04 02 02 02");
+    assert!(!result.stdout.contains("vkCmdDraw"));
 }
 
 #[test]
@@ -81,7 +81,7 @@ fn a_store_from_a_compute_shader() {
         gpu.compute(source, &[Descriptor::image(vk::DescriptorType::STORAGE_IMAGE, &image)], 16);
         gpu.download::<u32>(&image);
     };
-    watch(&["7,0"], program).map(|told| told.is(0, "vkCmdDispatch").is(0, "bytes 07 07 07 07"));
+    run_pixel(&["7,0"], program).map(|result| result.exits_with(0, "vkCmdDispatch").exits_with(0, "bytes 07 07 07 07"));
 }
 
 #[test]
@@ -100,6 +100,9 @@ fn samples_drawn_by_a_secondary_buffer_and_resolved() {
         gpu.render(&rendering, |commands| _ = commands.execute(secondary.bind(&pipeline).draw(3).end()));
         gpu.download::<u32>(&resolved);
     };
-    let Some(told) = watch(&["3,3"], program) else { return };
-    told.is(0, "0b1111 covered, 0b111 passed").is(0, "resolve from pixel 3,3 of image 1").is(0, "bytes 99 99 99 99");
+    let Some(result) = run_pixel(&["3,3"], program) else { return };
+    result
+        .exits_with(0, "0b1111 covered, 0b111 passed")
+        .exits_with(0, "resolve from pixel 3,3 of image 1")
+        .exits_with(0, "bytes 99 99 99 99");
 }

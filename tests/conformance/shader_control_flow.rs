@@ -1,10 +1,12 @@
-//! Control flow that diverges between neighbours, calls, indexed variables, and derivatives.
+//! Divergent control flow, calls, dynamically indexed variables and derivatives.
+//!
+//! Expected values come from the same function in Rust.
 
 use harness::*;
 
 use crate::support::*;
 
-/// `body` is that of a GLSL function from `uint n` to `uint`. It is tried as written and as optimised.
+/// `body` is the body of a GLSL function `uint f(uint n)`. It runs both unoptimized and optimized by `glslc`.
 fn divergent(body: &str, expected: fn(u32) -> u32) {
     let gpu = Gpu::new();
     let source = format!(
@@ -40,7 +42,7 @@ cases!(divergent {
     ),
     output_parameters("uint ones = 0; bool odd; do { halve(n, odd); ones += uint(odd); } while (n > 0); return ones;", u32::count_ones),
     short_circuits("uint r = 0; if (n % 2 == 0 && ++r > 0 || (r += 10) > 20) r += 100; return r;", |n| [101, 10][n as usize % 2]),
-    values_that_swap(
+    loop_carried_swap(
         "uint a = 0, b = 1; for (uint i = 0; i < n % 20; i++) { uint t = a; a = b; b += t; } return a;",
         |n| (0..n % 20).fold((0, 1), |(a, b), _| (b, a + b)).0
     ),
@@ -59,14 +61,14 @@ fn fragments(statements: &str, expected: fn(f32, f32) -> f32) {
         layout(location = 0) out vec4 color;
         void main() {{ float x = floor(gl_FragCoord.x), y = floor(gl_FragCoord.y), r; {statements}; color = vec4(r); }}"
     );
-    gpu.shade(&target, fragment, &[]);
-    assert_same(&gpu.download(&target), &by_pixel(|x, y| [expected(x as f32, y as f32); 4]));
+    gpu.draw_full_screen(&target, fragment, &[]);
+    assert_same(&gpu.download(&target), &per_pixel(|x, y| [expected(x as f32, y as f32); 4]));
 }
 
 cases!(fragments {
     coordinates("r = gl_FragCoord.x + 100 * gl_FragCoord.y + gl_FragCoord.z", |x, y| x + 100.0 * y + 51.0),
     fine_derivatives("r = dFdxFine(x * y) + 100 * dFdyFine(x * y)", |x, y| y + 100.0 * x),
-    width("r = fwidth(3 * x - 5 * y)", |_, _| 8.0),
-    demoted_neighbours_still_help("if (mod(x, 2) == 0) demote; r = dFdxFine(7 * x)", |x, _| x % 2.0 * 7.0),
+    fwidth("r = fwidth(3 * x - 5 * y)", |_, _| 8.0),
+    demoted_invocations_still_feed_derivatives("if (mod(x, 2) == 0) demote; r = dFdxFine(7 * x)", |x, _| x % 2.0 * 7.0),
     facing("r = gl_FrontFacing ? 1 : 2", |_, _| 2.0),
 });

@@ -1,11 +1,13 @@
-//! Geometry and tessellation shaders, and transform feedback.
+//! Geometry shaders, tessellation and transform feedback.
+//!
+//! Expected values follow from the primitives that are emitted, and from GLSL's `xfb_offset` alignment rules.
 
 use harness::vk::{PrimitiveTopology as Topology, ShaderStageFlags as Stage};
 use harness::*;
 
 use crate::support::*;
 
-const ORIGIN: &str = "void main() { gl_Position = vec4(0, 0, 0, 1); gl_PointSize = 1; }";
+const VERTEX_AT_ORIGIN: &str = "void main() { gl_Position = vec4(0, 0, 0, 1); gl_PointSize = 1; }";
 
 #[test]
 fn geometry_invocations_draw_into_their_layers() {
@@ -19,13 +21,14 @@ fn geometry_invocations_draw_into_their_layers() {
                 EmitVertex();
             }
         }";
-    let pipeline = gpu.pipeline(ORIGIN, WHITE).stage(Stage::GEOMETRY, geometry).topology(Topology::POINT_LIST);
+    let pipeline =
+        gpu.pipeline(VERTEX_AT_ORIGIN, WHITE).stage(Stage::GEOMETRY, geometry).topology(Topology::POINT_LIST);
     let pipeline = pipeline.targets(&[&target]).build();
     gpu.render(&Rendering::new(&[&target]), |commands| _ = commands.bind(&pipeline).draw(1));
-    assert_same(&coverage(&gpu, &target), &[8, 16, 24].map(|width| by_pixel(|x, _| x < width)).concat());
+    assert_same(&coverage(&gpu, &target), &[8, 16, 24].map(|width| per_pixel(|x, _| x < width)).concat());
 }
 
-/// However finely a quad is cut, its triangles cover each pixel once.
+/// At any tessellation level, the triangles of a quad patch cover each pixel exactly once.
 fn tessellation(spacing: &str, level: f32) {
     let gpu = Gpu::new();
     let target = canvas(&gpu, RGBA32F);
@@ -35,7 +38,7 @@ fn tessellation(spacing: &str, level: f32) {
     );
     let evaluation =
         format!("layout(quads, {spacing}) in; void main() {{ gl_Position = vec4(gl_TessCoord.xy * 2 - 1, 0, 1); }}");
-    let pipeline = gpu.pipeline(ORIGIN, WHITE).targets(&[&target]).topology(Topology::PATCH_LIST);
+    let pipeline = gpu.pipeline(VERTEX_AT_ORIGIN, WHITE).targets(&[&target]).topology(Topology::PATCH_LIST);
     let pipeline =
         pipeline.stage(Stage::TESSELLATION_CONTROL, control).stage(Stage::TESSELLATION_EVALUATION, evaluation);
     let pipeline = pipeline.with(|state| state.blends = vec![additive()]).build();
@@ -50,7 +53,7 @@ cases!(tessellation {
     level_zero_drops_the_patch("equal_spacing", 0.0),
 });
 
-/// What a draw of `vertices` leaves in a transform feedback buffer of `words` words that held 99.
+/// Returns the transform feedback buffer after a draw of `vertices` vertices. Its `words` words start as 99.
 fn captured(vertex: &str, topology: Topology, vertices: u32, words: usize) -> Vec<u32> {
     let gpu = Gpu::new();
     let target = canvas(&gpu, RGBA8);

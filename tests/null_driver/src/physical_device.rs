@@ -1,16 +1,16 @@
-//! What the null driver says of itself: every feature, and of each limit the value under which most rules can break.
+//! The null driver's physical device queries. It reports every feature, and limits that let tests break the most rules.
 
 use std::ffi::CStr;
 
 use ash::vk::{self, FormatFeatureFlags2 as Feature, TaggedStructure};
 
-use crate::{Any, list};
+use crate::abi::{Opaque, enumerate};
 
 macro_rules! names {
     ($($vendor:ident::$extension:ident),+ $(,)?) => { &[$(ash::$vendor::$extension::NAME),+] };
 }
 
-/// Those that the CPU back end has too.
+/// Extensions that the CPU back end has too.
 const COMMON_EXTENSIONS: &[&CStr] = names! {
     ext::attachment_feedback_loop_dynamic_state, ext::attachment_feedback_loop_layout, ext::color_write_enable,
     ext::depth_clip_control, ext::depth_clip_enable, ext::discard_rectangles, ext::dynamic_rendering_unused_attachments,
@@ -53,31 +53,33 @@ const FEATURE_STRUCTURES: &[(vk::StructureType, usize)] = sizes! {
     PhysicalDeviceVertexAttributeDivisorFeaturesKHR, PhysicalDeviceVertexInputDynamicStateFeaturesEXT,
 };
 
-type Link = *mut vk::BaseOutStructure<'static>;
+type ChainPointer = *mut vk::BaseOutStructure<'static>;
 
-unsafe fn chain(first: Link) -> impl Iterator<Item = Link> {
+unsafe fn chain(first: ChainPointer) -> impl Iterator<Item = ChainPointer> {
     std::iter::successors(Some(first), |&link| Some((*link).p_next).filter(|next| !next.is_null()))
 }
 
-unsafe fn edit<T: TaggedStructure>(first: Link, change: impl Fn(&mut T)) {
+/// Calls `change` on each structure of type `T` in the `pNext` chain that starts at `first`.
+unsafe fn edit<T: TaggedStructure>(first: ChainPointer, change: impl Fn(&mut T)) {
     chain(first).filter(|&link| (*link).s_type == T::STRUCTURE_TYPE).for_each(|link| change(&mut *link.cast()));
 }
 
-pub fn described(name: &CStr) -> vk::ExtensionProperties {
+pub fn extension_properties(name: &CStr) -> vk::ExtensionProperties {
     vk::ExtensionProperties::default().spec_version(2).extension_name(name).expect("Vulkan's names fit")
 }
 
 pub unsafe extern "system" fn device_extensions(
-    _: Any,
-    _: Any,
+    _: Opaque,
+    _: Opaque,
     count: &mut u32,
     out: *mut vk::ExtensionProperties,
 ) -> vk::Result {
-    let all: Vec<_> = COMMON_EXTENSIONS.iter().chain(HARDWARE_EXTENSIONS).map(|name| described(name)).collect();
-    list(&all, count, out)
+    let all: Vec<_> =
+        COMMON_EXTENSIONS.iter().chain(HARDWARE_EXTENSIONS).map(|name| extension_properties(name)).collect();
+    enumerate(&all, count, out)
 }
 
-pub unsafe extern "system" fn features(_: Any, first: Link) {
+pub unsafe extern "system" fn features(_: Opaque, first: ChainPointer) {
     for link in chain(first) {
         // After its header, a feature structure holds nothing but booleans.
         if let Some((_, size)) = FEATURE_STRUCTURES.iter().find(|(kind, _)| *kind == (*link).s_type) {
@@ -87,7 +89,7 @@ pub unsafe extern "system" fn features(_: Any, first: Link) {
     }
 }
 
-pub unsafe extern "system" fn core_properties(_: Any, out: *mut vk::PhysicalDeviceProperties) {
+pub unsafe extern "system" fn core_properties(_: Opaque, out: *mut vk::PhysicalDeviceProperties) {
     let limits = vk::PhysicalDeviceLimits::default()
         .max_compute_work_group_count([65535; 3])
         .max_draw_indirect_count(65535)
@@ -98,64 +100,72 @@ pub unsafe extern "system" fn core_properties(_: Any, out: *mut vk::PhysicalDevi
     out.write(properties.device_name(c"Null").expect("the name fits"));
 }
 
-pub unsafe extern "system" fn properties(device: Any, first: Link) {
-    const MOST_INSTANCES: u32 = 1 << 27;
+pub unsafe extern "system" fn properties(device: Opaque, first: ChainPointer) {
+    const MAX_INSTANCE_INDEX: u32 = 1 << 27;
     edit(first, |head: &mut vk::PhysicalDeviceProperties2| core_properties(device, &mut head.properties));
-    edit(first, |part: &mut vk::PhysicalDeviceMultiviewProperties| part.max_multiview_instance_index = MOST_INSTANCES);
-    edit(first, |part: &mut vk::PhysicalDeviceBlendOperationAdvancedPropertiesEXT| {
-        part.advanced_blend_max_color_attachments = 2
+    edit(first, |structure: &mut vk::PhysicalDeviceMultiviewProperties| {
+        structure.max_multiview_instance_index = MAX_INSTANCE_INDEX
     });
-    edit(first, |part: &mut vk::PhysicalDeviceMeshShaderPropertiesEXT| {
-        part.max_task_work_group_count = [65535; 3];
-        part.max_task_work_group_total_count = 1 << 22;
-        part.max_mesh_work_group_count = [65535; 3];
-        part.max_mesh_work_group_total_count = 1 << 22;
+    edit(first, |structure: &mut vk::PhysicalDeviceBlendOperationAdvancedPropertiesEXT| {
+        structure.advanced_blend_max_color_attachments = 2
     });
-    edit(first, |part: &mut vk::PhysicalDeviceSampleLocationsPropertiesEXT| {
-        part.max_sample_location_grid_size = vk::Extent2D { width: 2, height: 2 };
+    edit(first, |structure: &mut vk::PhysicalDeviceMeshShaderPropertiesEXT| {
+        structure.max_task_work_group_count = [65535; 3];
+        structure.max_task_work_group_total_count = 1 << 22;
+        structure.max_mesh_work_group_count = [65535; 3];
+        structure.max_mesh_work_group_total_count = 1 << 22;
+    });
+    edit(first, |structure: &mut vk::PhysicalDeviceSampleLocationsPropertiesEXT| {
+        structure.max_sample_location_grid_size = vk::Extent2D { width: 2, height: 2 };
     });
 }
 
-pub unsafe extern "system" fn memory(_: Any, out: *mut vk::PhysicalDeviceMemoryProperties) {
+pub unsafe extern "system" fn memory(_: Opaque, out: *mut vk::PhysicalDeviceMemoryProperties) {
     let every_use = vk::MemoryType::default().property_flags(vk::MemoryPropertyFlags::from_raw(0b111));
     out.write(
         vk::PhysicalDeviceMemoryProperties::default().memory_types(&[every_use]).memory_heaps(&[Default::default()]),
     );
 }
 
-pub unsafe extern "system" fn queue_families(_: Any, count: &mut u32, out: *mut vk::QueueFamilyProperties) {
+pub unsafe extern "system" fn queue_families(_: Opaque, count: &mut u32, out: *mut vk::QueueFamilyProperties) {
     let family = |flags| vk::QueueFamilyProperties::default().queue_flags(flags).queue_count(1);
-    _ = list(&[vk::QueueFlags::GRAPHICS | vk::QueueFlags::COMPUTE, vk::QueueFlags::TRANSFER].map(family), count, out);
+    _ = enumerate(
+        &[vk::QueueFlags::GRAPHICS | vk::QueueFlags::COMPUTE, vk::QueueFlags::TRANSFER].map(family),
+        count,
+        out,
+    );
 }
 
 fn format_features(format: vk::Format) -> Feature {
     let name = format!("{format:?}");
     let filtering = Feature::SAMPLED_IMAGE_FILTER_LINEAR | Feature::SAMPLED_IMAGE_FILTER_MINMAX;
     let atomics = Feature::STORAGE_IMAGE_ATOMIC | Feature::STORAGE_TEXEL_BUFFER_ATOMIC;
-    let beyond_the_first_word = Feature::from_raw(u64::MAX << 31);
+    let flags2_only = Feature::from_raw(u64::MAX << 31);
     let lacks = [
         (name.ends_with("INT"), filtering | Feature::COLOR_ATTACHMENT_BLEND),
         (!matches!(format, vk::Format::R32_UINT | vk::Format::R64_UINT), atomics),
         (!name.starts_with('D'), Feature::SAMPLED_IMAGE_DEPTH_COMPARISON),
-        (format == vk::Format::R8_SNORM, beyond_the_first_word | Feature::SAMPLED_IMAGE_FILTER_CUBIC_EXT),
+        (format == vk::Format::R8_SNORM, flags2_only | Feature::SAMPLED_IMAGE_FILTER_CUBIC_EXT),
     ];
     lacks.iter().filter(|(applies, _)| *applies).fold(Feature::from_raw(u64::MAX), |all, &(_, lacking)| all & !lacking)
 }
 
-pub unsafe extern "system" fn core_format(_: Any, format: vk::Format, out: *mut vk::FormatProperties) {
+pub unsafe extern "system" fn core_format(_: Opaque, format: vk::Format, out: *mut vk::FormatProperties) {
     let features = vk::FormatFeatureFlags::from_raw(format_features(format).as_raw() as u32 & i32::MAX as u32);
     out.write(vk::FormatProperties::default().optimal_tiling_features(features).buffer_features(features));
 }
 
-pub unsafe extern "system" fn format(_: Any, format: vk::Format, first: Link) {
+pub unsafe extern "system" fn format(_: Opaque, format: vk::Format, first: ChainPointer) {
     let features = format_features(format);
-    edit(first, |part: &mut vk::FormatProperties3| {
-        (part.optimal_tiling_features, part.buffer_features) = (features, features)
+    edit(first, |structure: &mut vk::FormatProperties3| {
+        structure.optimal_tiling_features = features;
+        structure.buffer_features = features;
     });
 }
 
-/// Cubic filters work on 2D views in every way, on arrays only by average, and on volumes not at all.
-pub unsafe extern "system" fn image_format(_: Any, info: Link, first: Link) -> vk::Result {
+/// Cubic filtering works on 2D views with every reduction mode, on arrays only with the weighted average, and not on 3D
+/// views.
+pub unsafe extern "system" fn image_format(_: Opaque, info: ChainPointer, first: ChainPointer) -> vk::Result {
     edit(info, |view: &mut vk::PhysicalDeviceImageViewImageFormatInfoEXT| {
         edit(first, |cubic: &mut vk::FilterCubicImageViewImageFormatPropertiesEXT| {
             cubic.filter_cubic = (view.image_view_type != vk::ImageViewType::TYPE_3D).into();
@@ -166,11 +176,11 @@ pub unsafe extern "system" fn image_format(_: Any, info: Link, first: Link) -> v
 }
 
 pub unsafe extern "system" fn mixed_samples(
-    _: Any,
+    _: Opaque,
     count: &mut u32,
     out: *mut vk::FramebufferMixedSamplesCombinationNV,
 ) -> vk::Result {
     let four = vk::SampleCountFlags::TYPE_4;
     let combination = vk::FramebufferMixedSamplesCombinationNV::default().color_samples(vk::SampleCountFlags::TYPE_1);
-    list(&[combination.rasterization_samples(four).depth_stencil_samples(four)], count, out)
+    enumerate(&[combination.rasterization_samples(four).depth_stencil_samples(four)], count, out)
 }

@@ -1,32 +1,33 @@
-//! A harmless value for each dynamic state that the harness has none for.
+//! Default values for the dynamic states that `CommandBuffer::set_default_dynamic_state` does not cover.
 
-use harness::Commands;
+use harness::CommandBuffer;
 use harness::ash::{ext, khr, nv};
 use harness::vk::{self, DynamicState as State};
 
-use crate::scene::cmd;
+use crate::raw::cmd;
 
-/// `count` sample locations for each pixel of a grid.
-pub fn locations(count: u32, width: u32, height: u32) -> vk::SampleLocationsInfoEXT<'static> {
-    static CENTRES: [vk::SampleLocationEXT; 16] = [vk::SampleLocationEXT { x: 0.5, y: 0.5 }; 16];
+/// `count` sample locations, all at the pixel center, for each pixel of a `width` by `height` grid.
+pub fn sample_locations(count: u32, width: u32, height: u32) -> vk::SampleLocationsInfoEXT<'static> {
+    static CENTERS: [vk::SampleLocationEXT; 16] = [vk::SampleLocationEXT { x: 0.5, y: 0.5 }; 16];
     vk::SampleLocationsInfoEXT::default()
         .sample_locations_per_pixel(vk::SampleCountFlags::from_raw(count))
         .sample_location_grid_size(vk::Extent2D { width, height })
-        .sample_locations(&CENTRES[..(count * width * height) as usize])
+        .sample_locations(&CENTERS[..(count * width * height) as usize])
 }
 
-/// Sets each state that the device has and that `wanted` accepts.
-pub fn set(commands: &Commands, area: vk::Rect2D, wanted: impl Fn(State) -> bool) {
-    commands.set_plain_state(area, &wanted);
+/// Sets each dynamic state that the device supports and that `should_set` accepts.
+pub fn set(commands: &CommandBuffer, area: vk::Rect2D, should_set: impl Fn(State) -> bool) {
+    commands.set_default_dynamic_state(area, &should_set);
     let viewport = vk::Viewport::default().width(1.0).height(1.0);
     let add = vk::ColorBlendAdvancedEXT::default().advanced_blend_op(vk::BlendOp::PLUS_EXT);
     let palette = vk::ShadingRatePaletteNV::default();
     let combiners = [vk::FragmentShadingRateCombinerOpKHR::KEEP; 2];
-    // With shader objects, the counted viewports and the ordinary equation stand in for these.
-    let unless = |other| !wanted(other);
+    // Shader objects make every state dynamic. For them, the `*_WITH_COUNT` states replace the viewport and scissor,
+    // and the ordinary blend equation replaces the advanced one; `CULL_MODE` only serves to recognize that case.
+    let unless = |other| !should_set(other);
     macro_rules! set {
         ($($state:ident if $condition:expr => $name:ident $arguments:tt;)+) => {$(
-            if wanted(State::$state) && $condition {
+            if should_set(State::$state) && $condition {
                 cmd!($name $arguments)(commands);
             }
         )+};
@@ -36,7 +37,8 @@ pub fn set(commands: &Commands, area: vk::Rect2D, wanted: impl Fn(State) -> bool
         VIEWPORT if unless(State::VIEWPORT_WITH_COUNT) => vkCmdSetViewport(0, 1, &viewport);
         SCISSOR if unless(State::SCISSOR_WITH_COUNT) => vkCmdSetScissor(0, 1, &area);
         LINE_STIPPLE_EXT if has(ext::line_rasterization::NAME) => vkCmdSetLineStippleEXT(1, 0xff);
-        SAMPLE_LOCATIONS_EXT if has(ext::sample_locations::NAME) => vkCmdSetSampleLocationsEXT(&locations(1, 1, 1));
+        SAMPLE_LOCATIONS_EXT if has(ext::sample_locations::NAME) =>
+            vkCmdSetSampleLocationsEXT(&sample_locations(1, 1, 1));
         DISCARD_RECTANGLE_EXT if has(ext::discard_rectangles::NAME) => vkCmdSetDiscardRectangleEXT(0, 1, &area);
         DISCARD_RECTANGLE_MODE_EXT if has(ext::discard_rectangles::NAME) => vkCmdSetDiscardRectangleModeEXT(0);
 

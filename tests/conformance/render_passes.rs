@@ -1,4 +1,6 @@
-//! The ways to get a draw into an image.
+//! Dynamic rendering, render pass objects, subpass inputs, multiview and secondary command buffers.
+//!
+//! Each test draws constants, which must arrive in the right attachment, layer and area.
 
 use harness::*;
 
@@ -19,26 +21,26 @@ fn dynamic_rendering() {
 fn shader_objects() {
     let gpu = Gpu::new();
     let target = gpu.image(RGBA8, 4, 4).build();
-    let layout = gpu.layout(&[]);
+    let layout = gpu.pipeline_layout(&[]);
     let vertex = gpu.shader_object(vk::ShaderStageFlags::VERTEX, FULL_SCREEN, &layout);
     let fragment = gpu.shader_object(vk::ShaderStageFlags::FRAGMENT, WHITE, &layout);
     gpu.run(|commands| {
         commands.begin_rendering(&Rendering::new(&[&target])).bind_shaders(&[vertex, fragment]);
-        commands.set_plain_state(target.area(), |_| true).draw(3).end_rendering();
+        commands.set_default_dynamic_state(target.area(), |_| true).draw(3).end_rendering();
     });
     assert_eq!(gpu.download::<[u8; 4]>(&target), [[255; 4]; 16]);
 }
 
 #[test]
-fn a_subpass_reads_the_one_before() {
+fn a_subpass_reads_the_previous_one_as_an_input_attachment() {
     let gpu = Gpu::new();
     let [first, second] = [(); 2].map(|()| gpu.image(RGBA8, 4, 4).build());
-    let pass = gpu.subpasses(
+    let pass = gpu.render_pass_with_subpasses(
         &[&first, &second],
         &[Subpass { colors: &[0], ..Default::default() }, Subpass { colors: &[1], inputs: &[0], ..Default::default() }],
     );
-    let set = gpu.set(&[Descriptor::image(vk::DescriptorType::INPUT_ATTACHMENT, &first)]);
-    let layout = gpu.layout(&[&set]);
+    let set = gpu.descriptor_set(&[Descriptor::image(vk::DescriptorType::INPUT_ATTACHMENT, &first)]);
+    let layout = gpu.pipeline_layout(&[&set]);
     let scale = "layout(input_attachment_index = 0, binding = 0) uniform subpassInput before;
         layout(location = 0) out vec4 color;
         void main() { color = subpassLoad(before) * vec4(0.2, 0.4, 0.6, 0.8); }";
@@ -58,7 +60,7 @@ fn a_clear_stays_within_the_render_area() {
     gpu.upload(&target, &[7u32; PIXELS]);
     let area = vk::Rect2D { offset: vk::Offset2D { x: 3, y: 5 }, extent: vk::Extent2D { width: 11, height: 20 } };
     gpu.render(&Rendering { area, ..Rendering::new(&[&target]).clear_color([1.0; 4]) }, |_| {});
-    let expected = by_pixel(|x, y| if (3..14).contains(&x) && (5..25).contains(&y) { u32::MAX } else { 7 });
+    let expected = per_pixel(|x, y| if (3..14).contains(&x) && (5..25).contains(&y) { u32::MAX } else { 7 });
     assert_same(&gpu.download(&target), &expected);
 }
 

@@ -1,9 +1,10 @@
-//! Results that other software drivers have got wrong, or let drift.
+//! Behavior that other software drivers have got wrong, or have changed between releases: identity, precision,
+//! anisotropic filtering, long loops and undefined contents.
 
 use harness::*;
 
 #[test]
-fn the_device_has_one_name_and_claims_no_certificate_unless_asked() {
+fn the_device_name_is_fixed_and_the_conformance_version_is_zero_by_default() {
     let version = |gpu: &Gpu| {
         let claimed = gpu.properties2::<vk::PhysicalDeviceDriverProperties>().conformance_version;
         (claimed.major, claimed.minor)
@@ -31,20 +32,22 @@ fn anisotropy_keeps_stripes_that_trilinear_filtering_blurs() {
     let look_along_a_stripe = |sampler| {
         let lookup = "result = textureGrad(source, v.xy, vec2(1.0 / 16, 0), vec2(0, 0.5))";
         let source = [Descriptor::combined(&image, gpu.sampler(sampler))];
-        gpu.map("vec4", "layout(binding = 1) uniform sampler2D source;", lookup, &source, &[[1.5f32 / 16.0; 4]])[0][0]
+        gpu.eval_glsl("vec4", "layout(binding = 1) uniform sampler2D source;", lookup, &source, &[[1.5f32 / 16.0; 4]])
+            [0][0]
     };
     assert!(look_along_a_stripe(linear) < 0.55);
     assert!(look_along_a_stripe(linear.anisotropy_enable(true).max_anisotropy(16.0)) > 0.95);
 }
 
 #[test]
-fn a_loop_of_ten_million_turns_gives_its_exact_sum() {
-    let found = Gpu::new().map("uvec4", "", "for (uint i = 0; i < v.x; i++) result.x += i", &[], &[[10_000_000u32; 4]]);
+fn a_loop_of_ten_million_iterations_gives_its_exact_sum() {
+    let found =
+        Gpu::new().eval_glsl("uvec4", "", "for (uint i = 0; i < v.x; i++) result.x += i", &[], &[[10_000_000u32; 4]]);
     assert_eq!(found[0][0], (10_000_000u64 * 9_999_999 / 2) as u32);
 }
 
 #[test]
-fn a_loop_without_end_is_reported_and_loses_the_device() {
+fn an_endless_loop_is_reported_and_loses_the_device() {
     let gpu = Gpu::builder().setting("FELSITE_SHADER_BUDGET", "1000000").build();
     let endless = "layout(binding = 0) buffer B { uint n; }; void main() { while (n != 1) n += 2; }";
     assert_eq!(
@@ -55,20 +58,20 @@ fn a_loop_without_end_is_reported_and_loses_the_device() {
 }
 
 #[test]
-fn unset_blend_constants_are_named_and_the_program_goes_on() {
+fn unset_blend_constants_are_reported_and_the_device_still_works() {
     let gpu = Gpu::new();
     let target = gpu.image(vk::Format::R8G8B8A8_UNORM, 4, 4).build();
     let constant = blend_off().blend_enable(true).src_color_blend_factor(vk::BlendFactor::CONSTANT_COLOR);
     let pipeline = gpu.pipeline(FULL_SCREEN, WHITE).targets(&[&target]).dynamic(&[vk::DynamicState::BLEND_CONSTANTS]);
     let pipeline = pipeline.with(|state| state.blends = vec![constant]).build();
     gpu.render(&Rendering::new(&[&target]), |commands| _ = commands.bind(&pipeline).draw(3));
-    gpu.expect(&["VUID-vkCmdDraw-None-07835"]);
-    crate::support::draw_something(&gpu);
+    gpu.expect_errors(&["VUID-vkCmdDraw-None-07835"]);
+    crate::support::assert_draws(&gpu);
 }
 
 #[test]
-fn poison_shows_where_zeros_would_hide() {
-    let fresh = |undefined| {
+fn undefined_contents_are_zero_or_poison_as_configured() {
+    let undefined_contents = |undefined| {
         let gpu = Gpu::builder().setting("FELSITE_UNDEFINED", undefined).build();
         let target = gpu.image(vk::Format::R8G8B8A8_UNORM, 4, 4).build();
         gpu.upload(&target, &[0u32; 16]);
@@ -77,6 +80,6 @@ fn poison_shows_where_zeros_would_hide() {
         gpu.render(&rendering, |_| {});
         [gpu.empty_buffer(64, vk::BufferUsageFlags::STORAGE_BUFFER).read::<u32>(), gpu.download(&target)].concat()
     };
-    assert_eq!(fresh("zero"), [0; 32]);
-    assert!(!fresh("poison").contains(&0));
+    assert_eq!(undefined_contents("zero"), [0; 32]);
+    assert!(!undefined_contents("poison").contains(&0));
 }

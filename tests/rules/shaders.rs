@@ -3,18 +3,19 @@
 use harness::vk::ShaderStageFlags as Stage;
 use harness::{assemble, compile};
 
-pub const NOTHING: &str = "void main() {}";
-pub const CONTROL: &str = "layout(vertices = 3) out; void main() { gl_TessLevelOuter = float[](1, 1, 1, 1); }";
-pub const EVALUATION: &str = "layout(triangles) in; void main() { gl_Position = vec4(gl_TessCoord, 1); }";
-pub const GEOMETRY_LINES: &str = "layout(triangles) in; layout(line_strip, max_vertices = 2) out;
+pub const EMPTY_SHADER: &str = "void main() {}";
+pub const TESS_CONTROL_SHADER: &str =
+    "layout(vertices = 3) out; void main() { gl_TessLevelOuter = float[](1, 1, 1, 1); }";
+pub const TESS_EVALUATION_SHADER: &str = "layout(triangles) in; void main() { gl_Position = vec4(gl_TessCoord, 1); }";
+pub const LINE_GEOMETRY_SHADER: &str = "layout(triangles) in; layout(line_strip, max_vertices = 2) out;
     void main() { gl_Position = vec4(1); EmitVertex(); }";
-pub const MESH: &str = "#extension GL_EXT_mesh_shader : require
+pub const MESH_SHADER: &str = "#extension GL_EXT_mesh_shader : require
     layout(triangles, max_vertices = 3, max_primitives = 1) out; void main() {}";
-pub const TASK: &str = "#extension GL_EXT_mesh_shader : require\nvoid main() { EmitMeshTasksEXT(1, 1, 1); }";
+pub const TASK_SHADER: &str = "#extension GL_EXT_mesh_shader : require\nvoid main() { EmitMeshTasksEXT(1, 1, 1); }";
 
 const HEADER_WORDS: usize = 5;
 
-/// A fragment shader that also declares the capability of this number.
+/// Compiles a fragment shader, and inserts an `OpCapability` with this enum value.
 pub fn with_capability(glsl: &str, capability: u32) -> Vec<u32> {
     const OP_CAPABILITY: u32 = 2 << 16 | 17;
     let mut words = compile(Stage::FRAGMENT, glsl, &[]);
@@ -22,7 +23,7 @@ pub fn with_capability(glsl: &str, capability: u32) -> Vec<u32> {
     words
 }
 
-/// A fragment shader less its `InputAttachmentIndex` decoration.
+/// Compiles a fragment shader, and removes its `InputAttachmentIndex` decoration.
 pub fn without_input_index(glsl: &str) -> Vec<u32> {
     const OP_DECORATE: u32 = 4 << 16 | 71;
     const INPUT_ATTACHMENT_INDEX: u32 = 43;
@@ -33,7 +34,7 @@ pub fn without_input_index(glsl: &str) -> Vec<u32> {
 }
 
 /// A compute shader that writes a texel of `components` floats to binding 0, a 2D image or a texel buffer.
-pub fn texel_write(is_buffer: bool, components: u32) -> Vec<u32> {
+pub fn texel_write_shader(is_buffer: bool, components: u32) -> Vec<u32> {
     let (dim, coordinate) = if is_buffer { ("Buffer", "%int") } else { ("2D", "%ivec2") };
     assemble(&format!(
         "OpCapability Shader
@@ -67,7 +68,7 @@ pub fn texel_write(is_buffer: bool, components: u32) -> Vec<u32> {
 
 /// A compute shader around one instruction, which may use the sampled images `%first` and `%second`, and the
 /// coordinates `%point` and `%corner`. The images are at bindings 0 and 1, and their sampler at 2.
-pub fn on_two_images(instruction: &str) -> Vec<u32> {
+pub fn two_image_shader(instruction: &str) -> Vec<u32> {
     let decorate =
         |(name, binding)| format!("OpDecorate %{name} DescriptorSet 0\nOpDecorate %{name} Binding {binding}\n");
     let decorations: String = [("image0", 0), ("image1", 1), ("sampler", 2)].map(decorate).concat();

@@ -1,14 +1,16 @@
-//! The driver lives in somebody else's process: it starts nothing unasked, and leaves nothing behind.
+//! The driver runs inside the application's process. It must start no thread before a device exists, use no CPU when
+//! idle, leak nothing, and need no executable memory.
 
 use std::time::Duration;
 
+use harness::process::*;
 use harness::*;
 
 use crate::support::*;
 
 #[test]
 fn loading_and_enumerating_start_no_thread() {
-    alone(&[], || unsafe {
+    in_child_process(&[], || unsafe {
         let threads = process_status("Threads");
         let instance = icd::entry().create_instance(&Default::default(), None).unwrap();
         for device in instance.enumerate_physical_devices().unwrap() {
@@ -22,11 +24,11 @@ fn loading_and_enumerating_start_no_thread() {
 
 #[test]
 fn a_thousand_devices_from_eight_threads_neither_hang_nor_leak() {
-    alone(&["timeout", "600", "env", "MALLOC_ARENA_MAX=2"], || {
-        let rounds = |each: u32| {
+    in_child_process(&["timeout", "600", "env", "MALLOC_ARENA_MAX=2"], || {
+        let create_devices = |per_thread: u32| {
             std::thread::scope(|scope| {
-                let work = || (0..each).for_each(|_| draw_something(&Gpu::new()));
-                [(); 8].map(|()| scope.spawn(work)).into_iter().for_each(|thread| thread.join().unwrap());
+                let body = || (0..per_thread).for_each(|_| assert_draws(&Gpu::new()));
+                [(); 8].map(|()| scope.spawn(body)).into_iter().for_each(|thread| thread.join().unwrap());
             });
             // The kernel counts a joined thread for a moment longer.
             std::thread::sleep(Duration::from_millis(200));
@@ -36,18 +38,18 @@ fn a_thousand_devices_from_eight_threads_neither_hang_nor_leak() {
                 unsafe { libc::mallinfo2() }.uordblks,
             )
         };
-        let before = rounds(2);
-        let after = rounds(125);
-        assert_eq!((after.0, after.1), (before.0, before.1), "threads or files were left");
-        assert!(after.2 < before.2 + 100_000, "the heap grew from {} to {} bytes", before.2, after.2);
+        let (threads_before, files_before, heap_before) = create_devices(2);
+        let (threads, files, heap) = create_devices(125);
+        assert_eq!((threads, files), (threads_before, files_before), "threads or files were left");
+        assert!(heap < heap_before + 100_000, "the heap grew from {heap_before} to {heap} bytes");
     });
 }
 
 #[test]
 fn an_idle_device_uses_no_cpu() {
-    alone(&[], || {
+    in_child_process(&[], || {
         let gpu = Gpu::new();
-        draw_something(&gpu);
+        assert_draws(&gpu);
         std::thread::sleep(Duration::from_millis(300));
         let before = cpu_time();
         std::thread::sleep(Duration::from_millis(500));
@@ -57,18 +59,19 @@ fn an_idle_device_uses_no_cpu() {
 
 #[test]
 fn valgrind_finds_no_error_even_after_unloading() {
-    draw_something(&Gpu::new());
+    assert_draws(&Gpu::new());
     let valgrind =
         ["valgrind", "--error-exitcode=9", "--leak-check=full", "--errors-for-leak-kinds=definite", "--num-callers=50"];
-    let report = alone(&valgrind, || {
+    let report = in_child_process(&valgrind, || {
         // A thread of its own, so that thread-local destructors run once the library is gone.
-        let work = || {
-            draw_something(&Gpu::new());
+        let body = || {
+            assert_draws(&Gpu::new());
             unsafe { icd::unload() };
         };
-        std::thread::spawn(work).join().unwrap();
+        std::thread::spawn(body).join().unwrap();
     });
-    // Rust's test runner leaves one block "possibly lost". No record of any kind may lead into the driver.
+    // Rust's test runner leaves one block "possibly lost". No stack trace may lead into the driver, whose frames show
+    // as `???` once it is unloaded.
     assert!(
         report.as_ref().is_none_or(|text| !text.contains("felsite.so") && !text.contains("???")),
         "{}",
@@ -78,38 +81,39 @@ fn valgrind_finds_no_error_even_after_unloading() {
 
 #[test]
 fn it_draws_where_executable_memory_is_refused() {
-    alone(&[], || {
+    in_child_process(&[], || {
         // This loads the library and caches the shaders.
-        draw_something(&Gpu::new());
+        assert_draws(&Gpu::new());
         refuse_executable_mappings();
         let flags = libc::MAP_PRIVATE | libc::MAP_ANONYMOUS;
         assert_eq!(unsafe { libc::mmap(std::ptr::null_mut(), 4096, libc::PROT_EXEC, flags, -1, 0) }, libc::MAP_FAILED);
-        draw_something(&Gpu::new());
+        assert_draws(&Gpu::new());
     });
 }
 
-/// Has `mmap` and `mprotect` fail with `PROT_EXEC`, on this thread and those that it starts.
+/// Installs a seccomp filter that makes `mmap` and `mprotect` fail with `PROT_EXEC`, on this thread and its children.
 fn refuse_executable_mappings() {
     use libc::{BPF_ABS, BPF_JEQ, BPF_JMP, BPF_JSET, BPF_LD, BPF_RET, BPF_W};
-    let step = |code: u32, k: u32, jt: u8, jf: u8| libc::sock_filter { code: code as u16, jt, jf, k };
+    let instruction = |code: u32, k: u32, jt: u8, jf: u8| libc::sock_filter { code: code as u16, jt, jf, k };
     let third_argument = std::mem::offset_of!(libc::seccomp_data, args) as u32 + 16;
     let mut filter = [
-        step(BPF_LD | BPF_W | BPF_ABS, 0, 0, 0),
-        step(BPF_JMP | BPF_JEQ, libc::SYS_mmap as u32, 1, 0),
-        step(BPF_JMP | BPF_JEQ, libc::SYS_mprotect as u32, 0, 3),
-        step(BPF_LD | BPF_W | BPF_ABS, third_argument, 0, 0),
-        step(BPF_JMP | BPF_JSET, libc::PROT_EXEC as u32, 0, 1),
-        step(BPF_RET, libc::SECCOMP_RET_ERRNO | libc::EACCES as u32, 0, 0),
-        step(BPF_RET, libc::SECCOMP_RET_ALLOW, 0, 0),
+        instruction(BPF_LD | BPF_W | BPF_ABS, 0, 0, 0),
+        instruction(BPF_JMP | BPF_JEQ, libc::SYS_mmap as u32, 1, 0),
+        instruction(BPF_JMP | BPF_JEQ, libc::SYS_mprotect as u32, 0, 3),
+        instruction(BPF_LD | BPF_W | BPF_ABS, third_argument, 0, 0),
+        instruction(BPF_JMP | BPF_JSET, libc::PROT_EXEC as u32, 0, 1),
+        instruction(BPF_RET, libc::SECCOMP_RET_ERRNO | libc::EACCES as u32, 0, 0),
+        instruction(BPF_RET, libc::SECCOMP_RET_ALLOW, 0, 0),
     ];
     let program = libc::sock_fprog { len: filter.len() as u16, filter: filter.as_mut_ptr() };
     assert_eq!(unsafe { libc::prctl(libc::PR_SET_NO_NEW_PRIVS, 1, 0, 0, 0) }, 0);
     assert_eq!(unsafe { libc::prctl(libc::PR_SET_SECCOMP, libc::SECCOMP_MODE_FILTER, &program) }, 0);
 }
 
-fn wgpu_hint(claim: &str, makes_a_device: bool, hints: usize) {
-    let stderr = alone(&[&format!("FELSITE_CLAIM_CONFORMANCE={claim}")], || unsafe {
-        if makes_a_device {
+/// wgpu hides drivers that claim no conformance. Counts how often Felsite prints its hint about that.
+fn wgpu_hint(claim: &str, creates_device: bool, hints: usize) {
+    let stderr = in_child_process(&[&format!("FELSITE_CLAIM_CONFORMANCE={claim}")], || unsafe {
+        if creates_device {
             return drop(Gpu::builder().engine(c"wgpu-hal").build());
         }
         let application = vk::ApplicationInfo::default().engine_name(c"wgpu-hal");
@@ -126,7 +130,7 @@ fn wgpu_hint(claim: &str, makes_a_device: bool, hints: usize) {
 }
 
 cases!(wgpu_hint {
-    is_given_when_the_device_was_passed_over("0", false, 1),
-    is_not_given_when_it_was_used("0", true, 0),
-    is_not_given_when_the_switch_is_on("1", false, 0),
+    is_printed_when_no_device_was_created("0", false, 1),
+    is_not_printed_when_a_device_was_created("0", true, 0),
+    is_not_printed_when_conformance_is_claimed("1", false, 0),
 });

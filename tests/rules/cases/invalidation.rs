@@ -1,4 +1,5 @@
-//! Secondary command buffers, multiview subpasses and late updates: what they inherit, and what they undo.
+//! Rules on state that is inherited or invalidated: secondary command buffers, multiview subpasses, and objects that
+//! change between recording and submission.
 
 use super::prelude::*;
 
@@ -11,15 +12,17 @@ fn in_secondary(scene: Scene) -> &'static str {
         .color_attachment_formats(&formats)
         .rasterization_samples(vk::SampleCountFlags::TYPE_1);
     let commands = gpu.secondary(vk::CommandBufferInheritanceInfo::default().push_next(&mut inherited));
-    let secondary = scene.recorded_in(commands).omits(Part::Pass).record(|commands| _ = commands.draw(3)).end();
+    let secondary =
+        scene.record_into(commands).omit(SetupStep::RenderPass).record(|commands| _ = commands.draw(3)).end();
     let mut rendering = harness::Rendering::new(&[&target]);
     rendering.flags = vk::RenderingFlags::CONTENTS_SECONDARY_COMMAND_BUFFERS;
     _ = gpu.commands().begin_rendering(&rendering).execute(secondary).end_rendering().submit();
     "vkCmdDraw"
 }
 
-/// The broken twin sets the topology only before the subpass.
-pub fn in_multiview_subpass(scene: Scene, twin: Twin) -> Scene {
+/// The broken variant sets the topology only before the render pass. With multiview, each subpass starts with undefined
+/// state.
+pub fn in_multiview_subpass(scene: Scene, variant: Variant) -> Scene {
     let attachments = [harness::attachment(&scene.targets[0])];
     let colors = [vk::AttachmentReference { attachment: 0, layout: vk::ImageLayout::GENERAL }];
     let subpasses = [vk::SubpassDescription::default().color_attachments(&colors)];
@@ -28,31 +31,31 @@ pub fn in_multiview_subpass(scene: Scene, twin: Twin) -> Scene {
     let pass = scene.gpu.try_render_pass(info.push_next(&mut views)).unwrap();
     let commands = scene.gpu.commands();
     cmd!(vkCmdSetPrimitiveTopology(vk::PrimitiveTopology::TRIANGLE_LIST))(&commands);
-    let scene = scene.recorded_in(commands).in_pass(pass).dynamic(&[State::PRIMITIVE_TOPOLOGY]);
-    if twin.is_broken() { scene.omits(Part::State(State::PRIMITIVE_TOPOLOGY)) } else { scene }
+    let scene = scene.record_into(commands).in_pass(pass).dynamic(&[State::PRIMITIVE_TOPOLOGY]);
+    if variant.is_broken() { scene.omit(SetupStep::State(State::PRIMITIVE_TOPOLOGY)) } else { scene }
 }
 
 /// Writes a descriptor with these flags again, after the draw that uses it was recorded.
-fn rewritten(scene: Scene, flags: vk::DescriptorBindingFlags) -> &'static str {
+fn update_after_recording(scene: Scene, flags: vk::DescriptorBindingFlags) -> &'static str {
     let gpu = scene.gpu;
     let descriptor = Descriptor::uniform(&scene.gpu.buffer(&[1f32; 4]));
     let set = gpu.unwritten_set(&[descriptor.binding(0)], &[flags]);
-    gpu.write(&set, 0, 0, descriptor);
-    let scene = scene.shading("layout(binding = 0) uniform U { vec4 tint; }", "tint").set(set);
+    gpu.write_descriptor(&set, 0, 0, descriptor);
+    let scene = scene.fragment_color("layout(binding = 0) uniform U { vec4 tint; }", "tint").set(set);
     let commands = scene.record(|commands| _ = commands.draw(3));
-    gpu.write(&set, 0, 0, descriptor);
+    gpu.write_descriptor(&set, 0, 0, descriptor);
     _ = commands.submit();
     "vkQueueSubmit"
 }
 
-/// Samples an image in the wrong layout, in a batch that waits for a timeline. The valid twin is signalled only
-/// later, so the host could still have changed the layout.
-fn behind_timeline(scene: Scene, twin: Twin) -> &'static str {
+/// Samples an image in the wrong layout, in a submission that waits for a timeline semaphore. In the valid variant the
+/// semaphore is signaled only after the submit, so the host could still have changed the layout.
+fn after_timeline_wait(scene: Scene, variant: Variant) -> &'static str {
     let gpu = scene.gpu;
     let image = scene.image(RGBA).build();
     let timeline = [gpu.semaphore(vk::SemaphoreType::TIMELINE)];
     let expected = harness::Image { layout: vk::ImageLayout::SHADER_READ_ONLY_OPTIMAL, ..image };
-    let scene = super::attachments::fetching(scene, expected, vk::ImageAspectFlags::COLOR);
+    let scene = super::attachments::with_texel_fetch(scene, expected, vk::ImageAspectFlags::COLOR);
     let draw = [scene.record(|commands| _ = commands.draw(3)).end()];
     let submit = |info: vk::SubmitInfo| {
         let mut values = vk::TimelineSemaphoreSubmitInfo::default()
@@ -62,12 +65,12 @@ fn behind_timeline(scene: Scene, twin: Twin) -> &'static str {
             gpu.queue_submit(gpu.queue, &[vk::SubmitInfo { ..info }.push_next(&mut values)], vk::Fence::null())
         };
     };
-    if twin.is_broken() {
+    if variant.is_broken() {
         submit(vk::SubmitInfo::default().signal_semaphores(&timeline));
     }
     let stages = [vk::PipelineStageFlags::ALL_COMMANDS];
     submit(vk::SubmitInfo::default().wait_semaphores(&timeline).wait_dst_stage_mask(&stages).command_buffers(&draw));
-    if !twin.is_broken() {
+    if !variant.is_broken() {
         unsafe { gpu.signal_semaphore(&vk::SemaphoreSignalInfo::default().semaphore(timeline[0]).value(1)) }.unwrap();
     }
     unsafe { gpu.queue_wait_idle(gpu.queue) }.unwrap();
@@ -75,24 +78,25 @@ fn behind_timeline(scene: Scene, twin: Twin) -> &'static str {
 }
 
 cases! {
-    ["None-09000"] => |s, t| {
-        let sampled = t.pick(s.image(RGBA).build(), s.targets[0]);
-        in_secondary(super::attachments::fetching(s, sampled, vk::ImageAspectFlags::COLOR))
+    ["None-09000"] => |s, v| {
+        let sampled = v.pick(s.image(RGBA).build(), s.targets[0]);
+        in_secondary(super::attachments::with_texel_fetch(s, sampled, vk::ImageAspectFlags::COLOR))
     };
-    ["blendEnable-04727"] => |s, t| {
-        let s = s.onto_formats(&[t.pick(RGBA, Format::R8G8B8A8_UINT)], 1);
+    ["blendEnable-04727"] => |s, v| {
+        let s = s.with_formats(&[v.pick(RGBA, Format::R8G8B8A8_UINT)], 1);
         in_secondary(s.pipeline(|p| p.blends = vec![harness::blend_off().blend_enable(true)]))
     };
-    // What was told while the secondary was recorded is all that is told.
-    ["None-07840"] => |s, _| in_secondary(s.forgets_to_set(State::CULL_MODE));
-    ["None-09600"] => behind_timeline;
-    ["None-07842"] => |s, t| in_multiview_subpass(s, t).draw();
-    ["pCommandBuffers-00070"] => |s, t| rewritten(s, t.pick(vk::DescriptorBindingFlags::UPDATE_AFTER_BIND, Default::default()));
-    ["pCommandBuffers-00070"] => |s, t| {
+    // An error that is reported while the secondary is recorded brings no further VUID when it is executed.
+    ["None-07840"] => |s, _| in_secondary(s.unset_if_broken(State::CULL_MODE));
+    ["None-09600"] => after_timeline_wait;
+    ["None-07842"] => |s, v| in_multiview_subpass(s, v).draw();
+    ["pCommandBuffers-00070"] =>
+        |s, v| update_after_recording(s, v.pick(vk::DescriptorBindingFlags::UPDATE_AFTER_BIND, Default::default()));
+    ["pCommandBuffers-00070"] => |s, v| {
         let gpu = s.gpu;
         let [commands, count, other] = [0, 1, 2].map(|_| s.gpu.buffer(&[0u32; 4]).handle);
         let recorded = s.record(cmd!(vkCmdDrawIndirectCount(commands, 0u64, count, 0u64, 1, 16)));
-        gpu.destroy(t.pick(other, count));
+        gpu.destroy(v.pick(other, count));
         _ = recorded.submit();
         "vkQueueSubmit"
     };

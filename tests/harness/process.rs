@@ -1,0 +1,52 @@
+//! Runs a test in a child process, and measures or limits the current process.
+//!
+//! Thread counts, CPU time and memory limits belong to a whole process, but Rust runs tests as threads of one.
+
+use std::process::{Command, Stdio};
+use std::time::Duration;
+
+use crate::lock_environment;
+
+const IS_CHILD_VARIABLE: &str = "FELSITE_TEST_ALONE";
+
+/// Runs `body` in a child process that runs only the calling test. `wrapper` is passed to `env`: variables to set, then
+/// a program such as `valgrind`. Returns the child's stderr in the parent, and `None` in the child.
+pub fn in_child_process(wrapper: &[&str], body: impl FnOnce()) -> Option<String> {
+    if std::env::var_os(IS_CHILD_VARIABLE).is_some() {
+        body();
+        return None;
+    }
+    let program = std::env::current_exe().unwrap();
+    let mut command = Command::new("env");
+    command.args(wrapper).arg(program).args(["--exact", std::thread::current().name().unwrap(), "--nocapture"]);
+    command.env(IS_CHILD_VARIABLE, "1").stdout(Stdio::piped()).stderr(Stdio::piped());
+    let child = {
+        let _guard = lock_environment();
+        command.spawn().unwrap()
+    };
+    let output = child.wait_with_output().unwrap();
+    let stdout = String::from_utf8_lossy(&output.stdout);
+    let stderr = String::from_utf8_lossy(&output.stderr);
+    assert!(output.status.success() && stdout.contains("1 passed"), "{}\n{stdout}\n{stderr}", output.status);
+    Some(stderr.into())
+}
+
+/// Caps the address space of the process at `bytes` more than it has now.
+pub fn limit_memory_growth(bytes: u64) {
+    let limit = process_status("VmSize") * 1024 + bytes;
+    assert_eq!(unsafe { libc::setrlimit(libc::RLIMIT_AS, &libc::rlimit { rlim_cur: limit, rlim_max: limit }) }, 0);
+}
+
+/// The CPU time that all threads of the process have used so far.
+pub fn cpu_time() -> Duration {
+    let mut time = libc::timespec { tv_sec: 0, tv_nsec: 0 };
+    unsafe { libc::clock_gettime(libc::CLOCK_PROCESS_CPUTIME_ID, &mut time) };
+    Duration::new(time.tv_sec as u64, time.tv_nsec as u32)
+}
+
+/// A number from `/proc/self/status`.
+pub fn process_status(field: &str) -> u64 {
+    let status = std::fs::read_to_string("/proc/self/status").unwrap();
+    let line = status.lines().find_map(|line| line.strip_prefix(field)?.strip_prefix(':')).unwrap();
+    line.split_whitespace().next().unwrap().parse().unwrap()
+}

@@ -1,0 +1,135 @@
+//! Rules that require a pipeline to be compatible with the render pass or the dynamic rendering that it draws in.
+
+use harness::Subpass;
+
+use super::prelude::*;
+
+const OTHER_COLOR: Format = Format::R8G8_UNORM;
+const OTHER_DEPTH: Format = Format::D24_UNORM_S8_UINT;
+const NONE: Format = Format::UNDEFINED;
+
+fn pipeline_formats(scene: Scene, [color, depth, stencil]: [Format; 3]) -> Scene {
+    scene.pipeline(|p| {
+        p.color_formats = vec![color];
+        p.depth_format = depth;
+        p.stencil_format = stencil;
+    })
+}
+
+/// Draws to color, depth and stencil. The broken variant's pipeline has `format` for one of them: `index` is 0 for
+/// color, 1 for depth and 2 for stencil.
+fn mismatched_format(scene: Scene, variant: Variant, index: usize, format: Format) -> Scene {
+    let mut formats = [RGBA, DEPTH_STENCIL, DEPTH_STENCIL];
+    formats[index] = variant.pick(formats[index], format);
+    pipeline_formats(scene.with_depth_stencil(), formats)
+}
+
+fn two_subpasses(scene: Scene) -> Scene {
+    let subpass = Subpass { colors: &[0], ..Default::default() };
+    let pass = scene.gpu.render_pass_with_subpasses(&[&scene.targets[0]], &[subpass; 2]);
+    scene.in_pass(pass)
+}
+
+fn with_flag_if_valid(scene: Scene, variant: Variant, flag: vk::PipelineCreateFlags) -> &'static str {
+    scene.pipeline(|pipeline| pipeline.flags = variant.pick(flag, Default::default())).draw()
+}
+
+/// Sets the `ENABLE_LEGACY_DITHERING` flag of each side, as raw bits.
+fn dithering(scene: Scene, in_rendering: bool, in_pipeline: bool) -> &'static str {
+    let flags = vk::PipelineCreateFlags2KHR::from_raw(u64::from(in_pipeline) << 34);
+    let scene =
+        scene.rendering(|rendering| rendering.flags = vk::RenderingFlags::from_raw(u32::from(in_rendering) << 3));
+    scene.pipeline_next(vk::PipelineCreateFlags2CreateInfoKHR::default().flags(flags)).draw()
+}
+
+cases! {
+    ["renderPass-02684"] => |s, v| {
+        let pipeline_pass = s.gpu.render_pass(&[&s.image(v.pick(RGBA, OTHER_COLOR)).build()]);
+        s.in_render_pass().pipeline(|p| p.render_pass = pipeline_pass).draw()
+    };
+    ["subpass-02685"] => |s, v| {
+        two_subpasses(s).pipeline(|p| p.subpass = v.pick(1, 0)).then(|c| _ = c.next_subpass()).draw()
+    };
+    ["None-08876"] => |s, v| if v.is_broken() { s.in_render_pass() } else { s }.shader_objects().draw();
+    ["renderPass-06198"] => |s, v| {
+        let pass = s.gpu.render_pass(&[&s.targets[0]]);
+        s.pipeline(|p| p.render_pass = v.pick(vk::RenderPass::null(), pass)).draw()
+    };
+    ["viewMask-06178"] => |s, v| s.rendering(|r| r.view_mask = 1).pipeline(|p| p.view_mask = v.pick(1, 0)).draw();
+
+    ["colorAttachmentCount-06179"] without [unused_attachments.dynamic_rendering_unused_attachments] =>
+        |s, v| s.rendering(|r| r.colors.resize(v.pick(1, 2), Default::default())).draw();
+    ["dynamicRenderingUnusedAttachments-08910"] without [unused_attachments.dynamic_rendering_unused_attachments] =>
+        |s, v| mismatched_format(s, v, 0, OTHER_COLOR).draw();
+    ["dynamicRenderingUnusedAttachments-08914"] without [unused_attachments.dynamic_rendering_unused_attachments] =>
+        |s, v| mismatched_format(s, v, 1, NONE).draw();
+    ["dynamicRenderingUnusedAttachments-08917"] without [unused_attachments.dynamic_rendering_unused_attachments] =>
+        |s, v| mismatched_format(s, v, 2, NONE).draw();
+    ["dynamicRenderingUnusedAttachments-08912"] without [unused_attachments.dynamic_rendering_unused_attachments] =>
+        |s, v| {
+        pipeline_formats(s, [v.pick(NONE, RGBA), NONE, NONE]).rendering(|r| r.colors[0] = Default::default()).draw()
+    };
+    ["dynamicRenderingUnusedAttachments-08913"] without [unused_attachments.dynamic_rendering_unused_attachments] =>
+    |s, v| {
+        pipeline_formats(s, [RGBA, v.pick(NONE, DEPTH_STENCIL), NONE])
+            .rendering(|r| r.depth = Some(Default::default()))
+            .draw()
+    };
+    ["dynamicRenderingUnusedAttachments-08916"] without [unused_attachments.dynamic_rendering_unused_attachments] =>
+    |s, v| {
+        pipeline_formats(s, [RGBA, NONE, v.pick(NONE, DEPTH_STENCIL)])
+            .rendering(|r| r.stencil = Some(Default::default()))
+            .draw()
+    };
+    ["dynamicRenderingUnusedAttachments-08911"] => |s, v| mismatched_format(s, v, 0, OTHER_COLOR).draw();
+    ["dynamicRenderingUnusedAttachments-08915"] =>
+        |s, v| pipeline_formats(s.with_depth_stencil(), [RGBA, v.pick(NONE, OTHER_DEPTH), NONE]).draw();
+    ["dynamicRenderingUnusedAttachments-08918"] =>
+        |s, v| pipeline_formats(s.with_depth_stencil(), [RGBA, NONE, v.pick(NONE, OTHER_DEPTH)]).draw();
+    ["pColorAttachments-08963"] => |s, v| {
+        let s = pipeline_formats(s, [NONE; 3]).dynamic(&[State::COLOR_WRITE_MASK_EXT]);
+        s.then(cmd!(vkCmdSetColorWriteMaskEXT(0, 1, &v.pick(0, 0xf)))).draw()
+    };
+    ["pDepthAttachment-08964"] => |s, v| {
+        let s = mismatched_format(s, v, 1, NONE).dynamic(&[State::DEPTH_TEST_ENABLE, State::DEPTH_WRITE_ENABLE]);
+        s.then(cmd!(vkCmdSetDepthTestEnable(1))).then(cmd!(vkCmdSetDepthWriteEnable(1))).draw()
+    };
+    ["pStencilAttachment-08965"] => |s, v| {
+        mismatched_format(s, v, 2, NONE)
+            .dynamic(&[State::STENCIL_TEST_ENABLE])
+            .then(cmd!(vkCmdSetStencilTestEnable(1)))
+            .draw()
+    };
+
+    ["None-09548"] => |s, v| {
+        let sample_locations =
+            vk::RenderingAttachmentLocationInfoKHR::default().color_attachment_locations(v.pick(&[0, 1], &[1, 0]));
+        s.with_formats(&[RGBA; 2], 1).then(cmd!(vkCmdSetRenderingAttachmentLocationsKHR(&sample_locations))).draw()
+    };
+    ["None-09549"] => |s, v| {
+        let indices =
+            vk::RenderingInputAttachmentIndexInfoKHR::default().color_attachment_input_indices(v.pick(&[0], &[1]));
+        s.then(cmd!(vkCmdSetRenderingInputAttachmentIndicesKHR(&indices))).draw()
+    };
+
+    ["imageView-06183"] on [khr::fragment_shading_rate] => |s, v| {
+        let rates = vk::RenderingFragmentShadingRateAttachmentInfoKHR::default()
+            .image_view(s.image(Format::R8_UINT).build().view);
+        with_flag_if_valid(
+            s.rendering_next(rates),
+            v,
+            vk::PipelineCreateFlags::RENDERING_FRAGMENT_SHADING_RATE_ATTACHMENT_KHR,
+        )
+    };
+    ["imageView-06184"] on [ext::fragment_density_map] => |s, v| {
+        let map = vk::RenderingFragmentDensityMapAttachmentInfoEXT::default()
+            .image_view(s.image(OTHER_COLOR).build().view);
+        with_flag_if_valid(
+            s.rendering_next(map),
+            v,
+            vk::PipelineCreateFlags::RENDERING_FRAGMENT_DENSITY_MAP_ATTACHMENT_EXT,
+        )
+    };
+    ["None-09642"] on [ext::legacy_dithering] => |s, v| dithering(s, true, v.pick(true, false));
+    ["None-09643"] on [ext::legacy_dithering] => |s, v| dithering(s, v.pick(true, false), true);
+}

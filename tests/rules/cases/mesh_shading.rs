@@ -1,0 +1,79 @@
+//! Rules on the `vkCmdDrawMeshTasks*EXT` commands.
+
+use super::prelude::*;
+
+fn with_mesh_shader(scene: Scene) -> Scene {
+    scene.requires("vkCmdDrawMeshTasksEXT").without_shader(Stage::VERTEX).shader(Stage::MESH_EXT, MESH_SHADER)
+}
+
+fn draw(scene: Scene, [x, y, z]: [u32; 3]) -> &'static str {
+    scene.run("vkCmdDrawMeshTasksEXT", cmd!(vkCmdDrawMeshTasksEXT(x, y, z)))
+}
+
+/// The broken variant asks for `groups`.
+fn too_many_groups(scene: Scene, variant: Variant, has_task_shader: bool, groups: [u32; 3]) -> &'static str {
+    let scene = if has_task_shader {
+        with_mesh_shader(scene).shader(Stage::TASK_EXT, TASK_SHADER)
+    } else {
+        with_mesh_shader(scene)
+    };
+    draw(scene, variant.pick([2, 1, 2], groups))
+}
+
+/// The buffer has room for two commands.
+fn indirect(scene: Scene, offset: u64, count: u32, stride: u32) -> &'static str {
+    let commands = scene.gpu.buffer(&[1u32; 6]).handle;
+    let draw = cmd!(vkCmdDrawMeshTasksIndirectEXT(commands, offset, count, stride));
+    with_mesh_shader(scene).run("vkCmdDrawMeshTasksIndirectEXT", draw)
+}
+
+fn indirect_count(scene: Scene, max_draws: u32, stride: u32) -> &'static str {
+    let commands = scene.gpu.buffer(&[1u32; 6]).handle;
+    let draw = cmd!(vkCmdDrawMeshTasksIndirectCountEXT(commands, 0u64, commands, 0u64, max_draws, stride));
+    with_mesh_shader(scene).run("vkCmdDrawMeshTasksIndirectCountEXT", draw)
+}
+
+fn during_query(scene: Scene, variant: Variant, kind: vk::QueryType) -> &'static str {
+    let gpu = scene.gpu;
+    let kind = variant.pick(vk::QueryType::OCCLUSION, kind);
+    let info = vk::QueryPoolCreateInfo::default().query_type(kind).query_count(1);
+    let pool = gpu.own(unsafe { gpu.create_query_pool(&info, None) }.unwrap());
+    with_mesh_shader(scene).run("vkCmdDrawMeshTasksEXT", |commands| {
+        cmd!(vkCmdBeginQuery(pool, 0, 0))(commands);
+        cmd!(vkCmdDrawMeshTasksEXT(1, 1, 1))(commands);
+        cmd!(vkCmdEndQuery(pool, 0))(commands);
+    })
+}
+
+cases! {
+    ["stage-06480"] => |s, v| draw(if v.is_broken() { s } else { with_mesh_shader(s) }, [1; 3]);
+    // A valid mesh draw must not let a later vertex draw skip its checks.
+    ["stage-06481"] => |s, v| {
+        let s = if v.is_broken() { with_mesh_shader(s).then(cmd!(vkCmdDrawMeshTasksEXT(1, 1, 1))) } else { s };
+        s.draw()
+    };
+    // Mesh shader objects need no vertex input.
+    ["None-08651"] => |s, _| {
+        let s = with_mesh_shader(s)
+            .shader_objects()
+            .shader(Stage::TASK_EXT, TASK_SHADER)
+            .omit(SetupStep::State(State::VERTEX_INPUT_EXT));
+        let s = s.omit(SetupStep::State(State::PRIMITIVE_TOPOLOGY));
+        draw(s.omit_if_broken(SetupStep::State(State::POLYGON_MODE_EXT)), [1; 3])
+    };
+    ["None-07074"] => |s, v| during_query(s, v, vk::QueryType::TRANSFORM_FEEDBACK_STREAM_EXT);
+    ["None-07075"] => |s, v| during_query(s, v, vk::QueryType::PRIMITIVES_GENERATED_EXT);
+    ["TaskEXT-07322"] => |s, v| too_many_groups(s, v, true, [u32::MAX, 1, 1]);
+    ["TaskEXT-07323"] => |s, v| too_many_groups(s, v, true, [1, u32::MAX, 1]);
+    ["TaskEXT-07324"] => |s, v| too_many_groups(s, v, true, [1, 1, u32::MAX]);
+    ["TaskEXT-07325"] => |s, v| too_many_groups(s, v, true, [65535; 3]);
+    ["TaskEXT-07326"] => |s, v| too_many_groups(s, v, false, [u32::MAX, 1, 1]);
+    ["TaskEXT-07327"] => |s, v| too_many_groups(s, v, false, [1, u32::MAX, 1]);
+    ["TaskEXT-07328"] => |s, v| too_many_groups(s, v, false, [1, 1, u32::MAX]);
+    ["TaskEXT-07329"] => |s, v| too_many_groups(s, v, false, [65535; 3]);
+    ["drawCount-07088"] => |s, v| indirect(s, 0, 2, v.pick(12, 8));
+    ["drawCount-07089"] => |s, v| indirect(s, v.pick(12, 16), 1, 12);
+    ["drawCount-07090"] => |s, v| indirect(s, 0, v.pick(2, 3), 12);
+    ["stride-07096"] => |s, v| indirect_count(s, 2, v.pick(12, 8));
+    ["maxDrawCount-07097"] => |s, v| indirect_count(s, v.pick(2, 3), 12);
+}

@@ -1,0 +1,110 @@
+//! Runs both variants of every case on both back ends, and compares the reported VUIDs with the expected ones.
+
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::path::PathBuf;
+
+use harness::{Gpu, GpuBuilder, icd};
+
+use crate::case::Case;
+use crate::raw::Unsupported;
+use crate::scene::Scene;
+use crate::variant::Variant;
+
+/// Collects the cases of these modules of `cases`, and defines a test for each module on each back end.
+macro_rules! topics {
+    ($($topic:ident,)+) => {
+        pub const ALL_CASES: &[&[Case]] = &[$(crate::cases::$topic::CASES),+];
+
+        $(mod $topic {
+            use super::{Case, run_all};
+            use crate::cases::$topic::CASES;
+
+            #[test]
+            fn on_the_cpu() {
+                run_all(CASES.iter().filter(|case| case.hardware_extensions.is_none()), Case::cpu_device);
+            }
+
+            #[test]
+            fn in_passthrough() {
+                run_all(CASES.iter().filter(|case| !case.needs_execution), Case::null_device);
+            }
+        })+
+    };
+}
+
+topics! {
+    attachments,
+    blending,
+    command_buffers,
+    compatibility,
+    descriptors,
+    dynamic_state,
+    execution,
+    hardware_extensions,
+    image_processing,
+    images,
+    invalidation,
+    mesh_shading,
+    multisampling,
+    parameters,
+    shaders,
+    subpasses,
+    vertex_input,
+    viewports,
+}
+
+impl Case {
+    /// A small instruction budget makes the watchdog stop endless shaders quickly.
+    fn cpu_device(&self) -> GpuBuilder {
+        Gpu::builder().setting("FELSITE_SHADER_BUDGET", "1000000")
+    }
+
+    /// Some hardware extensions change what other rules require, so a case gets only those that it lists.
+    fn null_device(&self) -> GpuBuilder {
+        let all_hardware_extensions =
+            ALL_CASES.iter().copied().flatten().filter_map(|case| case.hardware_extensions).flatten();
+        let unwanted = all_hardware_extensions.filter(|name| !self.hardware_extensions.unwrap_or(&[]).contains(name));
+        unwanted.fold(Gpu::builder().setting("FELSITE_PASSTHROUGH", null_manifest()), |gpu, name| {
+            gpu.without_extension(name)
+        })
+    }
+
+    fn run(&self, device: GpuBuilder, variant: Variant) {
+        let device = self.disabled_extensions.iter().fold(device, |device, name| device.without_extension(name));
+        let gpu = device.features(self.disable_features).build();
+        // The CPU back end survives any invalid call, but a driver behind pass-through might not.
+        gpu.skip_invalid_calls(!gpu.is_felsite());
+        if self.needs_execution && !gpu.is_felsite() {
+            return;
+        }
+        let vuid_owner = (self.body)(Scene::new(&gpu, variant), variant);
+        let ids: Vec<_> =
+            variant.pick(&[][..], self.suffixes).iter().map(|suffix| format!("VUID-{vuid_owner}-{suffix}")).collect();
+        gpu.expect_errors(&ids.iter().map(String::as_str).collect::<Vec<_>>());
+    }
+}
+
+/// Runs all of `cases` before it fails, so that one run lists every failing case.
+fn run_all<'a>(cases: impl Iterator<Item = &'a Case>, device: fn(&Case) -> GpuBuilder) {
+    let is_real_driver = std::env::var_os("FELSITE_PASSTHROUGH").is_some_and(|manifest| !manifest.is_empty());
+    let fails = |&(case, variant): &(&Case, Variant)| {
+        let outcome = catch_unwind(AssertUnwindSafe(|| case.run(device(case), variant)));
+        outcome.is_err_and(|cause| !(is_real_driver && cause.is::<Unsupported>()))
+    };
+    let runs = cases.flat_map(|case| [(case, Variant::Valid), (case, Variant::Broken)]);
+    let failed: Vec<_> = runs.filter(fails).map(|(case, variant)| (case.suffixes, variant)).collect();
+    assert!(failed.is_empty(), "these failed: {failed:?}");
+}
+
+/// Writes a loader manifest for the null driver, once, and returns its path.
+fn null_manifest() -> &'static PathBuf {
+    static MANIFEST: std::sync::OnceLock<PathBuf> = std::sync::OnceLock::new();
+    MANIFEST.get_or_init(|| {
+        let library = std::env::current_exe().unwrap().with_file_name("libnull_driver.so");
+        let manifest = icd::scratch_dir("null-driver").join("icd.json");
+        let icd = serde_json::json!({ "library_path": library, "api_version": "1.3.0" });
+        std::fs::write(&manifest, serde_json::json!({ "file_format_version": "1.0.0", "ICD": icd }).to_string())
+            .unwrap();
+        manifest
+    })
+}
