@@ -10,7 +10,7 @@ use rasterizer::{
     Attachment, Draw, DrawCall, FixedFunctionState, LinkedShaders, Pipeline, Rasterizer, Rect, RenderTargets,
     ShaderStages, Viewport,
 };
-use spirv_interp::{EntryPoint, Module, NoResources, Options, Stage};
+use spirv_interp::{CompileOptions, EntryPoint, Module, NoResources, Stage};
 use texels::{Format, Volume};
 
 const WIDTH: u32 = 64;
@@ -33,7 +33,7 @@ fn main() -> Result<(), Box<dyn Error>> {
     // Compile the two stages, and link them.
     let isa = Isa::best();
     let module = Module::parse(&to_spirv(SHADERS)?)?;
-    let compile = |stage, name| module.compile(&EntryPoint::new(stage, name), Options::new(isa)).map(Arc::new);
+    let compile = |stage, name| module.compile(&EntryPoint::new(stage, name), CompileOptions::new(isa)).map(Arc::new);
     let shaders = LinkedShaders::link(ShaderStages::new(
         compile(Stage::Vertex, "vertex_main")?,
         Some(compile(Stage::Fragment, "fragment_main")?),

@@ -4,7 +4,7 @@ use std::ops::Deref;
 use std::sync::OnceLock;
 
 use lanes::Isa;
-use spirv_interp::{Program, Shader, Uniforms};
+use spirv_interp::{BoundShader, Program, Uniforms};
 
 use crate::{ClearAttachment, Draw, RenderTargets};
 
@@ -21,7 +21,7 @@ impl Command {
     pub fn needs_geometry_in_order(&self) -> bool {
         let Command::Draw(draw) = self else { return false };
         let mut programs = draw.pipeline.shaders.stages.before_rasterizer();
-        draw.feedback.is_some() || programs.any(|program| program.facts().order_dependent)
+        draw.feedback.is_some() || programs.any(|program| program.info().order_dependent)
     }
 
     pub fn tessellates(&self) -> bool {
@@ -30,7 +30,7 @@ impl Command {
 
     /// Whether tiles must be rendered in order, on one thread: for a shader that uses the result of an atomic.
     pub fn needs_tiles_in_order(&self) -> bool {
-        matches!(self, Command::Draw(draw) if draw.pipeline.facts.order_dependent)
+        matches!(self, Command::Draw(draw) if draw.pipeline.fragment_info.order_dependent)
     }
 }
 
@@ -45,9 +45,9 @@ impl QueuedDraw {
         QueuedDraw { draw, fragment_uniforms: OnceLock::new() }
     }
 
-    pub fn fragment_shader<'a>(&'a self, program: &'a Program) -> Shader<'a> {
+    pub fn fragment_shader<'a>(&'a self, program: &'a Program) -> BoundShader<'a> {
         let resources = &*self.draw.resources;
-        Shader { program, uniforms: self.fragment_uniforms.get_or_init(|| program.uniforms(resources)), resources }
+        BoundShader { program, uniforms: self.fragment_uniforms.get_or_init(|| program.uniforms(resources)), resources }
     }
 }
 

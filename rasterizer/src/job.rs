@@ -5,7 +5,8 @@ use std::sync::Arc;
 
 use spirv_interp::{Grid, Runaway};
 
-/// The target cost of a chunk, and the most that a job should cost: enough to fill many batches, and little enough to stay in cache.
+/// The target cost of a chunk, and the limit for a job: enough to fill many batches, and little enough to stay in
+/// cache.
 pub const CHUNK_COST: usize = 2048;
 
 /// A range of one draw's primitives, in some of its instances and in one view. A clear is one job, with no primitives.

@@ -120,7 +120,9 @@ proptest! {
         let canvas = Canvas::new(Format::R8G8B8A8_UNORM, SIZE, samples);
         let layers: Vec<_> = layers.iter().map(|(corners, is_blended)| layer(&canvas, corners, *is_blended)).collect();
         let [fast, slow] = ["simple", "slow_path"].map(|shader| {
-            let draw = |isa, (state, vertices): &(FixedFunctionState, Memory)| canvas.draw(isa, shader, state.clone(), *vertices);
+            let draw = |isa, (state, vertices): &(FixedFunctionState, Memory)| {
+                canvas.draw(isa, shader, state.clone(), *vertices)
+            };
             canvas.render_on_all_isas(|isa| layers.iter().map(|layer| draw(isa, layer)).collect())
         });
         prop_assert!(fast == slow);

@@ -3,7 +3,7 @@
 //! Vertices are duplicated per primitive, and the per-primitive outputs are appended to each copy. So later stages need
 //! no notion of per-primitive outputs.
 
-use spirv_interp::{BuiltIn, Machine, MeshWorkgroup, Program, Runaway, Shader, Slot};
+use spirv_interp::{BoundShader, BuiltIn, Machine, MeshWorkgroup, Program, Runaway, Slot};
 
 use super::context::JobContext;
 use super::primitive_list::{PrimitiveInfo, PrimitiveList, ShadedPrimitives};
@@ -32,7 +32,7 @@ impl MeshShaderStage {
         let JobContext { draw, job, .. } = context;
         let program = &*draw.pipeline.shaders.stages.first;
         let resources = &*draw.resources;
-        let shader = Shader { program, uniforms: &program.uniforms(resources), resources };
+        let shader = BoundShader { program, uniforms: &program.uniforms(resources), resources };
         let primitive_layout = VertexLayout(program.mesh_layout().primitives.row.clone());
         let index_columns = index_columns(program, &primitive_layout);
         let cull_column = primitive_layout.built_in(BuiltIn::CullPrimitiveEXT, 0);

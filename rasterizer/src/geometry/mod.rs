@@ -31,7 +31,7 @@ use tessellation::TessellationStages;
 use crate::command::{Command, PassContext};
 use crate::job::Job;
 use crate::primitive::{Chunk, PackedRect, ScreenPrimitive};
-use crate::{ClearAttachment, Counter, MAX_VERTEX_STREAMS, Pipeline};
+use crate::{ClearAttachment, Counter, Pipeline};
 
 /// Estimates the cost of one input primitive, in the unit of [`Job::cost`].
 pub fn cost_per_primitive(pipeline: &Pipeline) -> usize {
@@ -100,8 +100,10 @@ impl GeometryWorker {
         if let Some(program) = &stages.geometry {
             self.geometry_shader.input.gather(program, producer, shaded, &chunk.vertices);
             let streams = self.geometry_shader.run(context, program, machine, &mut chunk.vertices)?;
-            (1..MAX_VERTEX_STREAMS)
-                .for_each(|stream| transform_feedback::capture(draw, stream, streams[stream], &chunk.vertices));
+            // Only stream 0 is rasterized.
+            for (index, &stream) in streams.iter().enumerate().skip(1) {
+                transform_feedback::capture(draw, index, stream, &chunk.vertices);
+            }
             shaded = streams[0];
         }
 

@@ -6,7 +6,7 @@
 use std::ops::Range;
 
 use lanes::Mask;
-use spirv_interp::{Batch, BuiltIn, Invocation, Machine, Program, Records, Runaway, Shader, Slot, Uniforms};
+use spirv_interp::{Batch, BoundShader, BuiltIn, Invocation, Machine, Program, Records, Runaway, Slot, Uniforms};
 
 use super::context::JobContext;
 use super::primitive_list::ShadedPrimitives;
@@ -104,7 +104,7 @@ impl<'a> RecordStage<'a> {
         };
         let records = Records { input: &self.input.words, output };
         let shader =
-            Shader { program: self.program, uniforms: &self.uniforms, resources: &*self.context.draw.resources };
+            BoundShader { program: self.program, uniforms: &self.uniforms, resources: &*self.context.draw.resources };
         machine.run(shader, Batch { identify, records, ..Batch::new(Mask::first(invocations.len())) }).map(drop)
     }
 

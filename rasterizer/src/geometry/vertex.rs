@@ -3,7 +3,9 @@
 //! A batch may hold vertices of several instances, so that small instanced models still fill its lanes.
 
 use lanes::prelude::*;
-use spirv_interp::{Batch, BuiltIn, Fault, FaultKind, Invocation, Machine, NumericKind, Runaway, Shader, Slot, Stage};
+use spirv_interp::{
+    Batch, BoundShader, BuiltIn, Fault, FaultKind, Invocation, Machine, NumericKind, Runaway, Slot, Stage,
+};
 
 use super::records::batches;
 use crate::job::Job;
@@ -21,7 +23,7 @@ pub fn shade(
 ) -> Result<VertexTable, Runaway> {
     let program = &*draw.pipeline.shaders.stages.first;
     let uniforms = program.uniforms(&*draw.resources);
-    let shader = Shader { program, uniforms: &uniforms, resources: &*draw.resources };
+    let shader = BoundShader { program, uniforms: &uniforms, resources: &*draw.resources };
     let table = vertices.begin(program.outputs().len());
     let total = indices.len() * job.instances.len();
     draw.count(Counter::VertexInvocations, total);
@@ -75,7 +77,8 @@ impl VertexBatch<'_> {
         let pipeline = &self.draw.pipeline;
         let vectors = self.count.div_ceil(LANES);
         let mut registers = registers;
-        let same_location = |a: &spirv_interp::Input, b: &spirv_interp::Input| location(a.slot) == location(b.slot);
+        let same_location =
+            |a: &spirv_interp::ScalarInput, b: &spirv_interp::ScalarInput| location(a.slot) == location(b.slot);
         for inputs in pipeline.shaders.stages.first.inputs().chunk_by(same_location) {
             let (group, rest) = registers.split_at_mut(inputs.len());
             registers = rest;
@@ -94,7 +97,7 @@ impl VertexBatch<'_> {
 
     /// Vector `v` of a built-in input, or of a location with no attribute, which reads as (0, 0, 0, 1).
     #[inline(always)]
-    fn generated_input<S: Simd>(&self, simd: S, input: &spirv_interp::Input, v: usize) -> U32<S> {
+    fn generated_input<S: Simd>(&self, simd: S, input: &spirv_interp::ScalarInput, v: usize) -> U32<S> {
         let call = &self.draw.call;
         let uniform_value = match input.slot {
             Slot::BuiltIn { built_in, .. } => match built_in {
@@ -120,7 +123,7 @@ impl VertexBatch<'_> {
         &self,
         simd: S,
         location_fetch: &LocationFetch,
-        inputs: &[spirv_interp::Input],
+        inputs: &[spirv_interp::ScalarInput],
         registers: &mut [Register],
     ) {
         let LocationFetch { attribute, bytes } = *location_fetch;
@@ -136,7 +139,7 @@ impl VertexBatch<'_> {
             if v == 0 || !is_uniform {
                 let elements = self.elements(simd, attribute.rate, v);
                 let offsets = elements.min(U32::splat(simd, last_element)) * attribute.stride + attribute.offset;
-                let outside = live[v] & !buffer.holds(offsets, bytes).to_bitmask() as u16;
+                let outside = live[v] & !buffer.in_bounds(offsets, bytes).to_bitmask() as u16;
                 if outside != 0 {
                     let lane = outside.trailing_zeros() as usize;
                     self.report_overrun(&attribute, buffer, offsets[lane], v * LANES + lane);

@@ -2,7 +2,7 @@
 
 use ash::vk;
 use spirv_interp::{Program, Slot};
-use texels::{Format, Numeric};
+use texels::{Format, NumericFormat};
 
 use crate::{BlendState, FixedFunctionState, LineMode, MAX_COLOR_ATTACHMENTS, RenderTargets};
 
@@ -44,7 +44,8 @@ impl ColorOutput {
         if source == [None; 4] || written_bits == [0; 4] {
             return None;
         }
-        let has_logic_ops = !matches!(format.numeric, Numeric::Sfloat | Numeric::Ufloat | Numeric::Srgb);
+        let has_logic_ops =
+            !matches!(format.numeric, NumericFormat::Sfloat | NumericFormat::Ufloat | NumericFormat::Srgb);
         let merge = match (state.color_blend.logic_op, attachment_state.blend) {
             (Some(op), _) if has_logic_ops => MergeMode::Logic(op),
             (None, Some(blend)) if !format.numeric.is_integer() => MergeMode::Blend(blend),

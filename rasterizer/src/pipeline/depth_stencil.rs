@@ -2,8 +2,8 @@
 
 use ash::vk::{self, CompareOp};
 use spirv_interp::spirv::ExecutionMode;
-use spirv_interp::{Facts, Program};
-use texels::{Format, Numeric};
+use spirv_interp::{Program, ShaderInfo};
+use texels::{Format, NumericFormat};
 
 use crate::{FeedbackLoop, FixedFunctionState, RenderTargets, StencilState};
 
@@ -42,7 +42,7 @@ pub(crate) enum DepthFormat {
 impl DepthFormat {
     pub fn new(format: Format) -> DepthFormat {
         match format.numeric {
-            Numeric::Unorm => DepthFormat::Unorm { max: format.channels[0].max() },
+            NumericFormat::Unorm => DepthFormat::Unorm { max: format.channels[0].max() },
             _ => DepthFormat::Float,
         }
     }
@@ -90,13 +90,15 @@ impl DepthStencilTests {
     }
 
     fn timing_for(&self, state: &FixedFunctionState, fragment: &Program) -> TestTiming {
-        let facts = fragment.facts();
+        let fragment_info = fragment.info();
         let would_see_own_write =
             state.feedback_loop != FeedbackLoop::None && (self.writes_depth || self.writes_stencil);
-        let needs_shader_first =
-            facts.writes_depth || facts.writes_stencil || facts.side_effects || would_see_own_write;
+        let needs_shader_first = fragment_info.writes_depth
+            || fragment_info.writes_stencil
+            || fragment_info.side_effects
+            || would_see_own_write;
         // Even with no test, an occlusion query must not count the samples that the shader drops.
-        let drops_samples = drops_samples(state, facts);
+        let drops_samples = drops_samples(state, fragment_info);
 
         if fragment.modes().has(ExecutionMode::EarlyFragmentTests) {
             TestTiming::Early
@@ -120,8 +122,8 @@ impl DepthStencilTests {
 }
 
 /// Whether discard, a sample mask output or alpha to coverage can remove samples before the late tests.
-pub(crate) fn drops_samples(state: &FixedFunctionState, facts: Facts) -> bool {
-    facts.discards || facts.writes_sample_mask || state.multisample.alpha_to_coverage
+pub(crate) fn drops_samples(state: &FixedFunctionState, fragment_info: ShaderInfo) -> bool {
+    fragment_info.discards || fragment_info.writes_sample_mask || state.multisample.alpha_to_coverage
 }
 
 fn face_writes(face: &vk::StencilOpState) -> bool {

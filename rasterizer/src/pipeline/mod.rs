@@ -15,7 +15,7 @@ pub(crate) use depth_stencil::{DepthFormat, DepthStencilTests, TestTiming};
 pub(crate) use samples::SamplePattern;
 pub(crate) use shaders::{BuiltInColumns, Varying, VertexLayout};
 pub use shaders::{LinkedShaders, ShaderStages};
-use spirv_interp::{Facts, Program, Slot};
+use spirv_interp::{Program, ShaderInfo, Slot};
 pub(crate) use viewport::ViewportTransform;
 
 use crate::{FeedbackLoop, FixedFunctionState, RenderTargets};
@@ -29,7 +29,7 @@ pub struct Pipeline {
     pub(crate) tests: DepthStencilTests,
     pub(crate) outputs: Vec<ColorOutput>,
     /// What the fragment shader does (discard, write depth and so on); all false without one.
-    pub(crate) facts: Facts,
+    pub(crate) fragment_info: ShaderInfo,
     /// False if the fragment shader can have no effect, as in a depth-only pass.
     pub(crate) runs_fragment_shader: bool,
     /// Whether the fragment shader runs once per sample.
@@ -46,8 +46,8 @@ pub struct Pipeline {
 impl Pipeline {
     pub fn prepare(shaders: Arc<LinkedShaders>, mut state: FixedFunctionState, targets: &RenderTargets) -> Pipeline {
         let fragment = shaders.stages.fragment.as_deref();
-        let facts = fragment.map(Program::facts).unwrap_or_default();
-        if facts.reads_attachments {
+        let fragment_info = fragment.map(Program::info).unwrap_or_default();
+        if fragment_info.reads_attachments {
             state.feedback_loop = state.feedback_loop.max(FeedbackLoop::EarlierDraws);
         }
         // Alpha to coverage needs the alpha of location 0.
@@ -57,15 +57,17 @@ impl Pipeline {
         let samples = SamplePattern::new(&state.multisample);
         let tests = DepthStencilTests::new(&state, fragment, targets);
         let outputs = fragment.map(|program| ColorOutput::all(&state, program, targets)).unwrap_or_default();
-        let drops_samples = depth_stencil::drops_samples(&state, facts);
+        let drops_samples = depth_stencil::drops_samples(&state, fragment_info);
         let passing_samples_are_written = !drops_samples && tests.timing == TestTiming::Early;
         let color_mask = |filter: &dyn Fn(&ColorOutput) -> bool| {
             outputs.iter().filter(|output| filter(output)).fold(0, |all, output| all | 1 << output.attachment)
         };
         Pipeline {
             viewports: state.viewports.iter().map(|port| ViewportTransform::new(port, &state, targets)).collect(),
-            runs_fragment_shader: !outputs.is_empty() || facts.side_effects || tests.timing != TestTiming::Early,
-            per_sample: samples.count > 1 && (facts.per_sample || state.multisample.sample_shading),
+            runs_fragment_shader: !outputs.is_empty()
+                || fragment_info.side_effects
+                || tests.timing != TestTiming::Early,
+            per_sample: samples.count > 1 && (fragment_info.per_sample || state.multisample.sample_shading),
             written_colors: color_mask(&|_| true),
             replaced_colors: color_mask(&|output| passing_samples_are_written && !output.reads_destination()),
             shaders,
@@ -73,7 +75,7 @@ impl Pipeline {
             samples,
             tests,
             outputs,
-            facts,
+            fragment_info,
             drops_samples,
         }
     }
@@ -96,6 +98,6 @@ impl Pipeline {
 
     /// Whether fragments that a later opaque draw overwrites can be left unshaded, with no observable difference.
     pub(crate) fn may_skip_hidden(&self) -> bool {
-        !self.facts.side_effects && !self.must_finish_before_next_draw()
+        !self.fragment_info.side_effects && !self.must_finish_before_next_draw()
     }
 }

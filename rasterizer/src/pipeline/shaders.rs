@@ -5,7 +5,7 @@
 
 use std::sync::Arc;
 
-use spirv_interp::{BuiltIn, Capture, Input, Interpolation, Program, Sampling, Slot, Stage};
+use spirv_interp::{BuiltIn, Capture, Interpolation, Program, Sampling, ScalarInput, Slot, Stage};
 
 use crate::MAX_CLIP_DISTANCES;
 
@@ -174,7 +174,7 @@ pub(crate) struct GeneratedInput {
 }
 
 impl FragmentInputs {
-    fn add(&mut self, register: usize, input: &Input, layout: &VertexLayout) {
+    fn add(&mut self, register: usize, input: &ScalarInput, layout: &VertexLayout) {
         let Some(column) = layout.column(input.slot) else {
             return self.generated.push(GeneratedInput { register, slot: input.slot });
         };

@@ -36,7 +36,7 @@ pub enum Shape {
     Triangle,
     /// Completed by [`fourth_corner`](super::fourth_corner): a point or a rectangular line.
     Parallelogram,
-    /// A parallelogram that covers all samples of a pixel if it covers the centre.
+    /// A parallelogram that covers all samples of a pixel if it covers the center.
     BresenhamLine,
     /// Covers whole pixels too, and is half a pixel larger all around, where alpha fades out.
     SmoothLine,

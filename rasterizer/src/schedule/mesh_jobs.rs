@@ -6,7 +6,7 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use spirv_interp::{Grid, Machine, MeshWorkgroup, Program, Runaway, Shader, Uniforms};
+use spirv_interp::{BoundShader, Grid, Machine, MeshWorkgroup, Program, Runaway, Uniforms};
 
 use crate::geometry::{cost_per_primitive, workgroup_size};
 use crate::job::{CHUNK_COST, Job, MeshLaunch, SharedMeshLaunch};
@@ -40,8 +40,9 @@ impl<'a> MeshJobs<'a> {
         draw.count(Counter::TaskInvocations, workgroup_size(program));
         let workgroup =
             MeshWorkgroup { grid, number: task_index, draw_index: draw.call.draw_index, view, payload: &[] };
-        let results =
-            self.machine.run_mesh_workgroup(Shader { program, uniforms, resources: &*draw.resources }, workgroup)?;
+        let results = self
+            .machine
+            .run_mesh_workgroup(BoundShader { program, uniforms, resources: &*draw.resources }, workgroup)?;
         Ok(MeshLaunch { grid: Grid { count: results.launched(), ..grid }, payload: results.payload.to_vec() })
     }
 }

@@ -106,6 +106,7 @@ impl<'a> FragmentBatch<'a> {
         }
     }
 
+    /// The indices of the 16-lane vectors that have a lane in use.
     #[inline(always)]
     pub fn vectors(&self) -> Range<usize> {
         0..self.len.div_ceil(LANES).min(VECTORS)
@@ -180,7 +181,7 @@ impl<'a> FragmentBatch<'a> {
             u16::MAX
         } else {
             let pixels = if packing.samples == 1 { stamp.coverage.0[0] } else { stamp.coverage.pixels() };
-            let lane_mask = if packing.whole_quads { lanes::quad::around(pixels) } else { pixels };
+            let lane_mask = if packing.whole_quads { lanes::quad::whole_quads(pixels) } else { pixels };
             if lane_mask == 0 {
                 return Some(0);
             } else if lane_mask.count_ones() as usize > free.len() {

@@ -38,6 +38,7 @@ pub fn block_origin(block: usize) -> [i32; 2] {
 #[inline(always)]
 pub fn pixel_positions<S: Simd>(pixel_indices: U32<S>) -> [U32<S>; 2] {
     const ROW_SHIFT: u32 = (BLOCKS_PER_ROW * LANES).ilog2();
+    // The bits of an index, from the highest: block row (4), block column (4), y1, x1, y0, x0.
     let x = (pixel_indices & 1) | (pixel_indices >> 1 & 2) | (pixel_indices >> 2 & (TILE_SIZE - BLOCK_SIZE) as u32);
     let y = (pixel_indices >> 1 & 1) | (pixel_indices >> 2 & 2) | (pixel_indices >> ROW_SHIFT << 2);
     [x, y]

@@ -45,6 +45,7 @@ pub struct TileWorker {
 }
 
 impl TileWorker {
+    /// Renders one tile from all chunks of a round, and stores it.
     pub fn render(
         &mut self,
         position: TilePosition,
@@ -73,6 +74,7 @@ impl TileWorker {
             if pass.targets.layers > 1 || pass.targets.view_mask != 0 {
                 binned.retain(|index| u32::from(primitive(index).layer) == position.layer);
             }
+            // Consecutive primitives of one command are drawn together.
             for indices in binned.chunk_by(|a, b| primitive(a).command == primitive(b).command) {
                 match &pass.commands[usize::from(primitive(&indices[0]).command)] {
                     Command::Draw(draw) => match probe::in_tile(draw, &context) {
@@ -81,12 +83,8 @@ impl TileWorker {
                     },
                     Command::Clear(clear) => {
                         tile.shade_pending()?;
-                        tile.buffers.clear(
-                            &context,
-                            clear.attachment,
-                            clear.value,
-                            primitive(&indices[0]).bounds.rect(),
-                        );
+                        let rect = primitive(&indices[0]).bounds.rect();
+                        tile.buffers.clear(&context, clear.attachment, clear.value, rect);
                     }
                 }
             }
@@ -122,12 +120,8 @@ impl<'a> Tile<'a> {
             }
             let first = self.stamps.len();
             coverage::rasterize(isa, pipeline, &chunk.primitives, indices, rect, self.stamps);
-            DepthStencilTester::new(pipeline, rect, self.buffers).test_early(
-                isa,
-                &chunk.primitives,
-                self.stamps,
-                first,
-            );
+            let tester = DepthStencilTester::new(pipeline, rect, self.buffers);
+            tester.test_early(isa, &chunk.primitives, self.stamps, first);
 
             let stamps = first..self.stamps.len();
             if let Some(probe) = probe::in_tile(draw, &self.context) {

@@ -5,7 +5,7 @@
 use std::sync::MutexGuard;
 
 use lanes::prelude::*;
-use spirv_interp::{Machine, Program, Runaway, Shader};
+use spirv_interp::{BoundShader, Machine, Program, Runaway};
 
 use super::batch::FragmentBatch;
 use super::block::{LANE_X, LANE_Y, Stamp, block_origin};
@@ -71,7 +71,7 @@ impl<'a> ProbedInvocation<'a> {
             kind: input.kind,
             bits: register.lanes()[lane],
         });
-        let quads = inputs.iter().filter(|_| program.facts().derivatives);
+        let quads = inputs.iter().filter(|_| program.info().derivatives);
         let quads = quads.map(|register| register.lanes().as_chunks().0[lane / 4]);
         update_open_fragment(probe.log(), |fragment| {
             fragment.inputs = scalars.collect();
@@ -85,10 +85,10 @@ impl<'a> ProbedInvocation<'a> {
     pub fn run(
         &self,
         machine: &mut Machine,
-        shader: Shader<'_>,
+        shader: BoundShader<'_>,
         batch: spirv_interp::Batch<'_>,
     ) -> Result<Mask, Runaway> {
-        let (survivors, reads) = machine.run_watching(shader, batch, self.lane)?;
+        let (survivors, reads) = machine.run_recording_reads(shader, batch, self.lane)?;
         update_open_fragment(self.probe.log(), |fragment| fragment.reads = reads);
         Ok(survivors)
     }

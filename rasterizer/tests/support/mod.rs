@@ -11,7 +11,7 @@ use rasterizer::{
     Attachment, BlendEquation, BlendState, Draw, DrawCall, FixedFunctionState, LinkedShaders, Pipeline, Rasterizer,
     Rect, RenderTargets, ShaderStages, VertexAttribute, VertexInputRate, Viewport,
 };
-use spirv_interp::{EntryPoint, Module, NoResources, Options, Stage};
+use spirv_interp::{CompileOptions, EntryPoint, Module, NoResources, Stage};
 use texels::{Format, Volume};
 
 const SHADERS: &str = "
@@ -107,7 +107,8 @@ impl Canvas {
 
     /// A draw of all `vertices`, with the fragment shader of this name.
     pub fn draw(&self, isa: Isa, fragment: &str, state: FixedFunctionState, vertices: Memory) -> Draw {
-        let compile = |stage, name| Arc::new(MODULE.compile(&EntryPoint::new(stage, name), Options::new(isa)).unwrap());
+        let compile =
+            |stage, name| Arc::new(MODULE.compile(&EntryPoint::new(stage, name), CompileOptions::new(isa)).unwrap());
         let shaders = LinkedShaders::link(ShaderStages::new(
             compile(Stage::Vertex, "pass_through"),
             Some(compile(Stage::Fragment, fragment)),

@@ -119,7 +119,7 @@ impl TessellatedDomain {
             let b = at(column, row - 1);
             let c = at(column, row);
             let d = at(column - 1, row);
-            // Diagonals point toward the centre, so that a symmetric patch gets a symmetric mesh.
+            // Diagonals point toward the center, so that a symmetric patch gets a symmetric mesh.
             let is_main_diagonal = match ((2 * column).cmp(&columns), (2 * row).cmp(&rows)) {
                 (_, Equal) => false,
                 (Equal, _) => true,

@@ -2,7 +2,7 @@
 
 use lanes::prelude::*;
 use texels::codec::{self, Texels, Words, channel};
-use texels::{Description, Numeric};
+use texels::{FormatDescription, NumericFormat};
 
 /// The conversions of one format.
 pub trait TexelCodec: Copy {
@@ -16,7 +16,7 @@ pub trait TexelCodec: Copy {
 
 /// The general codec, driven by a format's description.
 #[derive(Clone, Copy)]
-pub struct AnyFormat(pub &'static Description);
+pub struct AnyFormat(pub &'static FormatDescription);
 
 impl TexelCodec for AnyFormat {
     #[inline(always)]
@@ -37,8 +37,8 @@ impl TexelCodec for AnyFormat {
     #[inline(always)]
     fn clamp<S: Simd>(self, value: F32<S>) -> F32<S> {
         match self.0.numeric {
-            Numeric::Unorm | Numeric::Srgb => exact::clamp(value, 0.0, 1.0),
-            Numeric::Snorm => exact::clamp(value, -1.0, 1.0),
+            NumericFormat::Unorm | NumericFormat::Srgb => exact::clamp(value, 0.0, 1.0),
+            NumericFormat::Snorm => exact::clamp(value, -1.0, 1.0),
             _ => value,
         }
     }

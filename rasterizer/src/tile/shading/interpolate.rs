@@ -36,7 +36,8 @@ pub fn fill_varyings(
         dispatch!(isa, simd => {
             let mut are_finite = [false; BATCH];
             for (packed, are_finite) in batch.primitives.iter().zip(&mut are_finite) {
-                *are_finite = barycentrics.compute(simd, packed, &packed.barycentric_planes(pipeline), positions, group.perspective);
+                let planes = packed.barycentric_planes(pipeline);
+                *are_finite = barycentrics.compute(simd, packed, &planes, positions, group.perspective);
             }
             for (packed, &are_finite) in batch.primitives.iter().zip(&are_finite) {
                 barycentrics.interpolate_varyings(simd, packed, are_finite, &group.varyings, registers);
@@ -149,6 +150,7 @@ impl Barycentrics {
         sum
     }
 
+    /// Fills one primitive's lanes of each of `varyings`. `are_finite` is the result of [`Self::compute`].
     #[inline(always)]
     fn interpolate_varyings<S: Simd>(
         &self,

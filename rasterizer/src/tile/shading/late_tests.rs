@@ -39,6 +39,7 @@ pub fn apply_shader_coverage<S: Simd>(
             coverage &= mask[v].u32(simd);
         }
         if let Some(alpha) = alpha {
+            // Keep the first `round(alpha * samples)` samples.
             let kept = texels::codec::channel::float_to_unorm(alpha[v].f32(simd), pipeline.samples.count as u32);
             coverage &= (U32::splat(simd, 1) << kept) - 1;
         }
@@ -68,6 +69,7 @@ pub fn test(
             lanes.clone().for_each(|(to, from)| block.0[to % LANES] = values[from]);
             block
         };
+        // Transpose from a sample mask per lane to a lane mask per sample.
         let lane_coverage = in_block(batch.coverage.words());
         let mut coverage = Coverage::NONE;
         for (sample, covered) in coverage.0[..samples].iter_mut().enumerate() {
@@ -80,6 +82,7 @@ pub fn test(
         let stamp = Stamp { coverage, primitive: 0, block: packed.block.into() };
         let survivors = tester.test(isa, batch.primitives[usize::from(packed.primitive)].primitive, &stamp, &exports);
         passed += survivors.count();
+        // Transpose back, if any sample failed.
         if survivors != coverage {
             for (lane, to) in lanes {
                 let bits = survivors.0[..samples].iter().rev().map(|covered| u32::from(covered >> lane & 1));

@@ -56,7 +56,7 @@ impl<'a> FragmentStage<'a> {
         let pipeline = &*draw.pipeline;
         let packing = PackingRules {
             samples: pipeline.samples.count,
-            whole_quads: pipeline.facts.derivatives,
+            whole_quads: pipeline.fragment_info.derivatives,
             disjoint: pipeline.needs_disjoint_batches(),
         };
         for group in pending {
