@@ -352,3 +352,152 @@ pub mod rules {
         pub fn tell(&mut self, _bound: &Bound) {}
     }
 }
+
+/// Each module is re-exported by the one of the same name in [`crate::cpu`].
+pub mod cpu {
+    use lanes::Memory;
+
+    use crate::cpu::Device;
+    use crate::cpu::queue::SyncObject;
+    use crate::state::{DeviceMemory, Fence, Object, Ref, Semaphore};
+
+    impl Device {
+        #[deprecated(since = "0.2.0", note = "renamed to `mark_lost`")]
+        pub fn lose(&self, cause: &str) {
+            self.mark_lost(cause);
+        }
+
+        #[deprecated(since = "0.2.0", note = "renamed to `import_host_memory`")]
+        pub fn import(&self, memory: &Object<DeviceMemory>, bytes: Memory) {
+            self.import_host_memory(memory, bytes);
+        }
+
+        #[deprecated(since = "0.2.0", note = "renamed to `set_signaled`")]
+        pub fn set<T: SyncObject>(&self, object: &Object<T>) {
+            self.set_signaled(object);
+        }
+
+        #[deprecated(since = "0.2.0", note = "renamed to `signal_from_host`")]
+        pub fn signal_now(&self, binary_semaphore: Option<&Ref<Semaphore>>, fence: Option<&Ref<Fence>>) {
+            self.signal_from_host(binary_semaphore, fence);
+        }
+    }
+
+    pub mod history {
+        #[deprecated(since = "0.2.0", note = "renamed to `HistoryRequest`")]
+        pub type Request = crate::cpu::history::HistoryRequest;
+    }
+
+    pub mod memory {
+        use crate::cpu::memory::{AddressSpace, HostImportTracker, MemorySharing, allocated_bytes};
+        use crate::state::{DeviceMemory, Object, Ref};
+
+        #[deprecated(since = "0.2.0", note = "renamed to `HostImportTracker`")]
+        pub type Loans = HostImportTracker;
+        #[deprecated(since = "0.2.0", note = "renamed to `MemorySharing`")]
+        pub type Reach = MemorySharing;
+
+        #[deprecated(since = "0.2.0", note = "renamed to `allocated_bytes`")]
+        pub fn bytes(memory: &Object<DeviceMemory>) -> lanes::Memory {
+            allocated_bytes(memory)
+        }
+
+        impl HostImportTracker {
+            #[deprecated(since = "0.2.0", note = "renamed to `has_imports`")]
+            pub fn any(&self) -> bool {
+                self.has_imports()
+            }
+        }
+
+        impl AddressSpace {
+            #[deprecated(since = "0.2.0", note = "renamed to `register`")]
+            pub fn publish(&self, memory: &Ref<DeviceMemory>) -> u64 {
+                self.register(memory)
+            }
+
+            #[deprecated(since = "0.2.0", note = "renamed to `unregister`")]
+            pub fn withdraw(&self, memory: &Object<DeviceMemory>) {
+                self.unregister(memory);
+            }
+        }
+    }
+
+    pub mod present {
+        // A type alias would not carry the tuple constructor.
+        pub use crate::cpu::present::SurfaceLost as Lost;
+        use crate::cpu::present::{Swapchain, SwapchainInfo};
+
+        #[deprecated(since = "0.2.0", note = "renamed to `SwapchainInfo`")]
+        pub type SwapchainShape = SwapchainInfo;
+
+        impl Swapchain {
+            #[deprecated(since = "0.2.0", note = "renamed to `matches_window_size`")]
+            pub fn fits_window(&self) -> Result<bool, Lost> {
+                self.matches_window_size()
+            }
+        }
+    }
+
+    pub mod query {
+        use crate::cpu::query::{QueryResults, ResultDestination, query_range};
+        use crate::state::{Object, QueryPool};
+
+        #[deprecated(since = "0.2.0", note = "renamed to `QueryResults`")]
+        pub type Results = QueryResults;
+        #[deprecated(since = "0.2.0", note = "renamed to `ResultDestination`")]
+        pub type Destination = ResultDestination;
+
+        #[deprecated(since = "0.2.0", note = "renamed to `query_range`")]
+        pub fn span(first: u32, count: u32) -> std::ops::Range<u32> {
+            query_range(first, count)
+        }
+
+        impl QueryResults {
+            #[deprecated(since = "0.2.0", note = "renamed to `from_pool`")]
+            pub fn of(pool: &Object<QueryPool>) -> &Self {
+                Self::from_pool(pool)
+            }
+        }
+    }
+
+    pub mod queue {
+        pub use crate::cpu::queue::SyncObject as Signal;
+        use crate::cpu::queue::{QueuedSubmission, Timeline, timeline};
+        use crate::state::Object;
+
+        #[deprecated(since = "0.2.0", note = "renamed to `QueuedSubmission`")]
+        pub type Batch = QueuedSubmission;
+        #[deprecated(since = "0.2.0", note = "renamed to `Timeline`")]
+        pub type Counter = Timeline;
+
+        #[deprecated(since = "0.2.0", note = "renamed to `timeline`")]
+        pub fn counter<T: Signal>(object: &Object<T>) -> &Timeline {
+            timeline(object)
+        }
+
+        impl Timeline {
+            #[deprecated(since = "0.2.0", note = "renamed to `SIGNALED`")]
+            pub const SET: u64 = Self::SIGNALED;
+
+            #[deprecated(since = "0.2.0", note = "renamed to `is_signaled`")]
+            pub fn is_set(&self) -> bool {
+                self.is_signaled()
+            }
+
+            #[deprecated(since = "0.2.0", note = "renamed to `signal`")]
+            pub fn raise(&self, value: u64) {
+                self.signal(value);
+            }
+
+            #[deprecated(since = "0.2.0", note = "renamed to `reserve_signal_value`")]
+            pub fn promise(&self) -> u64 {
+                self.reserve_signal_value()
+            }
+
+            #[deprecated(since = "0.2.0", note = "renamed to `last_reserved_value`")]
+            pub fn promised(&self) -> u64 {
+                self.last_reserved_value()
+            }
+        }
+    }
+}

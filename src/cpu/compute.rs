@@ -3,21 +3,13 @@
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use rayon::prelude::*;
-use spirv_interp::{Grid, Machine, Options, Program, Resources, Runaway};
+use spirv_interp::{Grid, Machine, Program, Resources, Runaway};
 
-use super::{Device, resources};
-use crate::state::{Dispatch, Object, Shader};
+use super::resources;
+use crate::state::Dispatch;
 
 /// Each worker gets about this many shares of a dispatch: few enough to cost nothing, many enough to end together.
 const SHARES_PER_WORKER: u64 = 32;
-
-impl Device {
-    pub fn prepare_compute(&self, shader: &Object<Shader>) -> Result<(), spirv_interp::Error> {
-        let code = shader.code.as_ref().map_err(Clone::clone)?;
-        shader.set_backing(code.module.compile(&code.entry, Options::new(self.isa))?);
-        Ok(())
-    }
-}
 
 /// The workgroups that `dispatch` asks for; `None` if its indirect parameters lie outside their buffer.
 pub fn grid(dispatch: &Dispatch) -> Option<Grid> {
@@ -58,7 +50,7 @@ impl Dispatcher {
         self.machines.resize_with(rayon::current_num_threads(), Machine::new);
         let share = share_size(program, total, self.machines.len() as u64);
         let shares = total.div_ceil(share);
-        let shader = spirv_interp::Shader { program, uniforms: &program.uniforms(resources), resources };
+        let shader = spirv_interp::BoundShader { program, uniforms: &program.uniforms(resources), resources };
 
         let next_share = AtomicU64::new(0);
         let work = |machine: &mut Machine| loop {
@@ -77,7 +69,7 @@ impl Dispatcher {
 
 /// How many workgroups a worker takes at a time.
 fn share_size(program: &Program, total: u64, workers: u64) -> u64 {
-    if program.facts().order_dependent {
+    if program.info().order_dependent {
         return total;
     }
     // Whole batches only, so that the same workgroups meet in a batch however many workers there are.

@@ -8,6 +8,7 @@ mod compute;
 mod device;
 mod executor;
 pub mod formats;
+mod frame;
 mod graphics;
 pub mod history;
 pub mod memory;
@@ -15,7 +16,7 @@ pub mod present;
 pub mod query;
 pub mod queue;
 pub mod resources;
-mod shaders;
+mod sync;
 pub mod transfer;
 mod workers;
 

@@ -6,25 +6,25 @@ use std::sync::Mutex;
 use ash::vk::{self, QueryResultFlags as Flags};
 use lanes::Memory;
 
-use super::Device;
-use super::queue::Monitor;
+#[allow(deprecated)]
+pub use crate::deprecated::cpu::query::*;
 use crate::state::{Object, QueryPool};
 
 /// One record for each query: its values, then 1 if they are available. That is also how the application gets them.
-pub struct Results {
+pub struct QueryResults {
     records: Mutex<Vec<u64>>,
     record_length: usize,
 }
 
 /// Where results go, and in which form.
 #[derive(Clone, Copy)]
-pub struct Destination {
+pub struct ResultDestination {
     pub memory: Memory,
     pub stride: u64,
     pub flags: Flags,
 }
 
-impl Results {
+impl QueryResults {
     /// `None` if the host has no memory for so many queries.
     pub fn new(pool: &QueryPool) -> Option<Self> {
         let values = match pool.query_type {
@@ -39,8 +39,8 @@ impl Results {
         Some(Self { records: Mutex::new(records), record_length })
     }
 
-    pub fn of(pool: &Object<QueryPool>) -> &Self {
-        pool.backing().expect("a query pool gets its results when it is created")
+    pub fn from_pool(pool: &Object<QueryPool>) -> &Self {
+        pool.backend_data().expect("a query pool gets its results when it is created")
     }
 
     /// Visits those of `queries` that the pool has.
@@ -69,7 +69,11 @@ impl Results {
     }
 
     /// Copies out what there is, and says whether that was everything.
-    pub fn copy(&self, queries: Range<u32>, Destination { mut memory, stride, flags }: Destination) -> bool {
+    pub fn copy(
+        &self,
+        queries: Range<u32>,
+        ResultDestination { mut memory, stride, flags }: ResultDestination,
+    ) -> bool {
         let mut all = true;
         self.for_each(queries, |record| {
             let availability = record.len() - 1;
@@ -93,23 +97,8 @@ fn is_available(record: &[u64]) -> bool {
 }
 
 /// `count` queries from `first` on.
-pub fn span(first: u32, count: u32) -> Range<u32> {
+pub fn query_range(first: u32, count: u32) -> Range<u32> {
     first..first.saturating_add(count)
-}
-
-impl Device {
-    /// `vkGetQueryPoolResults`.
-    pub fn read_queries(
-        &self,
-        pool: &Object<QueryPool>,
-        queries: Range<u32>,
-        to: Destination,
-    ) -> Result<(), vk::Result> {
-        let results = Results::of(pool);
-        let must_wait = to.flags.contains(Flags::WAIT);
-        self.monitor.wait(Monitor::FOREVER, || !must_wait || results.are_available(queries.clone()))?;
-        if results.copy(queries, to) { Ok(()) } else { Err(vk::Result::NOT_READY) }
-    }
 }
 
 /// The clocks that timestamps can be compared with.
@@ -128,11 +117,13 @@ mod tests {
     #[test]
     fn an_unavailable_query_leaves_its_values_alone_unless_they_may_be_partial() {
         let pool = QueryPool { query_type: vk::QueryType::OCCLUSION, count: 3, statistics: Default::default() };
-        let results = Results::new(&pool).unwrap();
+        let results = QueryResults::new(&pool).unwrap();
         results.complete(0..2, &[7]);
         for (partial, third) in [(Flags::empty(), 9), (Flags::PARTIAL, 0)] {
             let memory = Memory::leak_copy(&[9u32; 8]);
-            assert!(!results.copy(0..4, Destination { memory, stride: 8, flags: Flags::WITH_AVAILABILITY | partial }));
+            assert!(
+                !results.copy(0..4, ResultDestination { memory, stride: 8, flags: Flags::WITH_AVAILABILITY | partial })
+            );
             assert_eq!(memory.load(0), Some([7u32, 1, 0, 1, third, 0, 9, 9]));
         }
     }

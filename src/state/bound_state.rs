@@ -10,7 +10,7 @@ use super::{
     InheritanceInfo, Pipeline, PipelineLayout, Ref, RenderingInfo, Shader, Shaders, StateMask, StateUpdate,
     VertexBuffer,
 };
-use crate::report::Label;
+use crate::report::DebugLabel;
 
 pub const PUSH_CONSTANT_BYTES: usize = 256;
 
@@ -82,7 +82,7 @@ pub struct BoundState {
     pub condition: Option<ConditionalRendering>,
     pub in_video_scope: bool,
     /// The open debug labels, outermost first.
-    pub labels: Vec<Arc<Label>>,
+    pub labels: Vec<Arc<DebugLabel>>,
 
     pub changed: DirtyFlags,
 }

@@ -6,7 +6,7 @@ use super::ObjectRegistry;
 use super::capabilities::{Capabilities, Extensions, Features};
 use crate::locking::lock;
 use crate::report::Reporter;
-use crate::settings::{Checks, Settings};
+use crate::settings::{CheckMode, Settings};
 
 pub struct Instance {
     pub settings: Settings,
@@ -54,7 +54,7 @@ impl Device {
     }
 
     pub fn checks_rules(&self) -> bool {
-        self.settings().checks != Checks::Off
+        self.settings().checks != CheckMode::Off
     }
 
     pub fn reporter(&self) -> &Arc<Reporter> {

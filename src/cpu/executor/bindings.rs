@@ -9,10 +9,10 @@ use lanes::Memory;
 use smallvec::SmallVec;
 use spirv_interp::{AddressedMemory, DEFAULT_BUDGET, Fault, Resources, Runaway};
 
-use crate::cpu::memory::AddressMap;
-use crate::cpu::{Device, resources};
+use crate::cpu::memory::{AddressMap, AddressSpace};
+use crate::cpu::resources;
 use crate::rules::Watch;
-use crate::state::{BindPoint, BindingLayout, BoundSet, Descriptor, PUSH_CONSTANT_BYTES, SetContents};
+use crate::state::{BindPointState, BindingLayout, BoundSet, Descriptor, Device, PUSH_CONSTANT_BYTES, SetContents};
 
 /// The part of the bindings that many draws in a row share.
 pub struct Sets {
@@ -36,14 +36,14 @@ struct Element<'a> {
 }
 
 impl Sets {
-    pub fn new(device: &Device, point: &BindPoint, watch: Watch) -> Self {
+    pub fn new(device: &Device, addresses: &AddressSpace, point: &BindPointState, watch: Watch) -> Self {
         let snapshot = |bound: &BoundSet| Set { contents: bound.set.contents(), bound: bound.clone() };
         let sets = point.sets.iter().map(|bound| bound.as_ref().map(snapshot)).collect();
-        let budget = device.state.settings().shader_budget.unwrap_or(DEFAULT_BUDGET);
-        Self { sets, addresses: device.addresses.snapshot(), budget, watch }
+        let budget = device.settings().shader_budget.unwrap_or(DEFAULT_BUDGET);
+        Self { sets, addresses: addresses.snapshot(), budget, watch }
     }
 
-    fn element(&self, place: spirv_interp::Descriptor) -> Option<Element<'_>> {
+    fn element(&self, place: spirv_interp::DescriptorLocation) -> Option<Element<'_>> {
         let set = self.sets.get(place.set as usize)?.as_ref()?;
         let binding = set.bound.set.layout.binding(place.binding)?;
         let exists = place.element < binding.count_in_set(set.bound.set.variable_count);
@@ -51,11 +51,11 @@ impl Sets {
     }
 
     /// As [`Self::element`], unless the rules find that the shaders cannot use what it holds.
-    fn usable(&self, place: spirv_interp::Descriptor) -> Option<Element<'_>> {
+    fn usable(&self, place: spirv_interp::DescriptorLocation) -> Option<Element<'_>> {
         self.element(place).filter(|element| element.held().is_none_or(|held| self.watch.allows(place.set, held)))
     }
 
-    fn descriptor(&self, place: spirv_interp::Descriptor) -> Option<&Descriptor> {
+    fn descriptor(&self, place: spirv_interp::DescriptorLocation) -> Option<&Descriptor> {
         self.element(place)?.descriptor()
     }
 }
@@ -85,7 +85,7 @@ impl<'a> Element<'a> {
     }
 
     fn inline_block(&self) -> Option<Memory> {
-        let bytes = self.set.contents.inline_bytes.get(self.set.bound.set.span(self.binding))?;
+        let bytes = self.set.contents.inline_bytes.get(self.set.bound.set.binding_range(self.binding))?;
         // SAFETY: the contents never change while they are shared, and outlive the shaders that run on these sets.
         // Shaders only read uniform blocks.
         Some(unsafe { Memory::new(bytes.as_ptr().cast_mut(), bytes.len()) })
@@ -101,20 +101,20 @@ pub struct Bindings {
 }
 
 impl Resources for Bindings {
-    fn buffer(&self, place: spirv_interp::Descriptor) -> Option<Memory> {
+    fn buffer(&self, place: spirv_interp::DescriptorLocation) -> Option<Memory> {
         self.sets.usable(place)?.buffer()
     }
 
-    fn image(&self, place: spirv_interp::Descriptor) -> Option<&texels::View> {
+    fn image(&self, place: spirv_interp::DescriptorLocation) -> Option<&texels::View> {
         let element = self.sets.usable(place)?;
         match element.descriptor()? {
             Descriptor::Image { view, .. } => resources::view(view.as_ref()?, element.binding.descriptor_type),
-            Descriptor::TexelBuffer(view) => view.as_ref()?.backing(),
+            Descriptor::TexelBuffer(view) => view.as_ref()?.backend_data(),
             _ => None,
         }
     }
 
-    fn sampler(&self, place: spirv_interp::Descriptor) -> Option<&texels::Sampler> {
+    fn sampler(&self, place: spirv_interp::DescriptorLocation) -> Option<&texels::Sampler> {
         match self.sets.descriptor(place)? {
             Descriptor::Image { sampler, .. } => resources::sampler(sampler.as_ref()?),
             _ => None,

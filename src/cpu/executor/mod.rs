@@ -6,26 +6,40 @@
 mod bindings;
 mod queries;
 
-use std::sync::Arc;
+use std::sync::{Arc, Mutex};
 
 use ash::vk;
 use lanes::Isa;
-use rasterizer::Probe;
+use rasterizer::PixelProbe;
 use spirv_interp::Runaway;
 
 use super::capabilities::limits::MAX_NESTING;
 use super::compute::{self, Dispatcher};
 use super::graphics::{self, DrawContext, Renderer};
-use super::query::{Destination, Results, span};
-use super::queue::counter;
-use super::{Device, resources, transfer};
+use super::history::History;
+use super::memory::AddressSpace;
+use super::query::{QueryResults, ResultDestination, query_range};
+use super::sync::{Monitor, Timeline, timeline};
+use super::{resources, transfer};
 use crate::rules::Watch;
-use crate::state::{Bound, Changed, Command, CommandList, Dispatch, Draw};
+use crate::state::{BoundState, Command, CommandList, Device, DirtyFlags, Dispatch, Draw, Event, Ref};
 use bindings::{Bindings, Sets};
 use queries::Queries;
 
 /// The device is lost, and the reason has been reported.
-pub struct Lost;
+pub struct DeviceLost;
+
+/// The parts of the CPU device that commands use.
+pub struct ExecutionContext<'a> {
+    pub state: &'a Arc<Device>,
+    pub isa: Isa,
+    pub monitor: &'a Monitor,
+    pub addresses: &'a AddressSpace,
+    /// Present while a pixel history is recorded.
+    pub history: Option<&'a Mutex<History>>,
+    /// Blocks until the event is set or the device is lost.
+    pub wait_for_event: &'a dyn Fn(&Ref<Event>),
+}
 
 /// What lasts from one command buffer to the next: scratch memory.
 pub struct Executor {
@@ -39,13 +53,13 @@ impl Executor {
         Self { dispatcher: Dispatcher::default(), renderer: Renderer::new(isa), queries: Queries::default() }
     }
 
-    pub fn run(&mut self, device: &Arc<Device>, list: &CommandList) -> Result<(), Lost> {
+    pub fn run(&mut self, device: &ExecutionContext<'_>, list: &CommandList) -> Result<(), DeviceLost> {
         self.queries.abandon_active();
         let mut replay =
-            Replay { device, executor: self, bound: Bound::default(), graphics_sets: None, compute_sets: None };
+            Replay { device, executor: self, bound: BoundState::default(), graphics_sets: None, compute_sets: None };
         let result = replay.list(list, 0);
         self.renderer.reset();
-        if let Some(history) = &device.history {
+        if let Some(history) = device.history {
             history.lock().unwrap().end_submission();
         }
         result
@@ -54,24 +68,24 @@ impl Executor {
 
 /// One run of a primary command buffer.
 struct Replay<'a> {
-    device: &'a Arc<Device>,
+    device: &'a ExecutionContext<'a>,
     executor: &'a mut Executor,
-    bound: Bound,
+    bound: BoundState,
     /// Shared by the draws, or the dispatches, between two changes.
     graphics_sets: Option<Arc<Sets>>,
     compute_sets: Option<Arc<Sets>>,
 }
 
 impl Replay<'_> {
-    fn list(&mut self, list: &CommandList, depth: u32) -> Result<(), Lost> {
+    fn list(&mut self, list: &CommandList, depth: u32) -> Result<(), DeviceLost> {
         for command in &list.commands {
-            self.device.monitor.status().map_err(|_| Lost)?;
+            self.device.monitor.status().map_err(|_| DeviceLost)?;
             self.bound.apply(command);
             match command {
                 Command::Execute(secondary) if depth < MAX_NESTING => {
-                    self.bound.forget_bindings();
+                    self.bound.reset_bindings();
                     self.list(secondary, depth + 1)?;
-                    self.bound.forget_bindings();
+                    self.bound.reset_bindings();
                 }
                 _ => self.command_with_history(list, command).map_err(|_| self.lose_device())?,
             }
@@ -81,7 +95,7 @@ impl Replay<'_> {
 
     /// While a pixel is watched, each command is finished by itself, so that its own effect can be read.
     fn command_with_history(&mut self, list: &CommandList, command: &Command) -> Result<(), Runaway> {
-        let Some(history) = &self.device.history else { return self.command(list, command, None) };
+        let Some(history) = self.device.history else { return self.command(list, command, None) };
         let probe = history.lock().unwrap().probe();
         self.command(list, command, probe.clone())?;
         if probe.is_some() {
@@ -97,7 +111,12 @@ impl Replay<'_> {
     }
 
     /// Does what `command` does beyond changing the bound state.
-    fn command(&mut self, list: &CommandList, command: &Command, probe: Option<Arc<Probe>>) -> Result<(), Runaway> {
+    fn command(
+        &mut self,
+        list: &CommandList,
+        command: &Command,
+        probe: Option<Arc<PixelProbe>>,
+    ) -> Result<(), Runaway> {
         match command {
             Command::Draw(_) | Command::Dispatch(_) | Command::ClearAttachments { .. } if !self.condition_holds() => {}
             Command::Draw(draw) => {
@@ -106,12 +125,12 @@ impl Replay<'_> {
                     graphics::check_stored(indirect, draw.name(), &self.bound, &resources.sets.watch);
                 }
                 let context = DrawContext { resources, counters: self.executor.queries.counters(), probe };
-                self.executor.renderer.draw(&self.device.state, &mut self.bound, draw, context)?;
+                self.executor.renderer.draw(self.device.state, &mut self.bound, draw, context)?;
             }
             Command::ClearAttachments { attachments, rects } => {
                 self.executor.renderer.clear_attachments(attachments, rects)?
             }
-            Command::BeginRendering(rendering) => self.executor.renderer.begin(&self.device.state, rendering),
+            Command::BeginRendering(rendering) => self.executor.renderer.begin(self.device.state, rendering),
             Command::EndRendering => {
                 self.executor.renderer.end()?;
                 self.settle_queries()?;
@@ -125,10 +144,13 @@ impl Replay<'_> {
             Command::Dispatch(dispatch) => self.dispatch(list, dispatch)?,
             Command::Transfer(command) => transfer::execute(self.device.isa, command),
 
-            Command::SetEvent(event) => self.device.set(event),
-            Command::ResetEvent(event) => counter(event).reset(),
+            Command::SetEvent(event) => {
+                timeline(event).signal(Timeline::SIGNALED);
+                self.device.monitor.notify();
+            }
+            Command::ResetEvent(event) => timeline(event).reset(),
             Command::WaitEvent(event) => {
-                self.device.await_event(event);
+                (self.device.wait_for_event)(event);
                 self.forget_sets();
             }
 
@@ -137,10 +159,12 @@ impl Replay<'_> {
                 self.executor.queries.end(query, self.view_count());
                 self.settle_queries()?;
             }
-            Command::ResetQueries { first, count } => Results::of(&first.pool).reset(span(first.index, *count)),
+            Command::ResetQueries { first, count } => {
+                QueryResults::from_pool(&first.pool).reset(query_range(first.index, *count))
+            }
             Command::CopyQueryResults { first, count, to, stride, flags } => {
-                let to = Destination { memory: resources::range_memory(to), stride: *stride, flags: *flags };
-                Results::of(&first.pool).copy(span(first.index, *count), to);
+                let to = ResultDestination { memory: resources::range_memory(to), stride: *stride, flags: *flags };
+                QueryResults::from_pool(&first.pool).copy(query_range(first.index, *count), to);
             }
 
             // Reports name the labels and the pipeline.
@@ -155,7 +179,7 @@ impl Replay<'_> {
     fn dispatch(&mut self, list: &CommandList, dispatch: &Dispatch) -> Result<(), Runaway> {
         let bindings = self.bindings(list, vk::PipelineBindPoint::COMPUTE, dispatch.name());
         let program =
-            self.bound.compute.shaders().get(vk::ShaderStageFlags::COMPUTE).and_then(|shader| shader.backing());
+            self.bound.compute.shaders().get(vk::ShaderStageFlags::COMPUTE).and_then(|shader| shader.backend_data());
         let (Some(program), Some(grid)) = (program, compute::grid(dispatch)) else { return Ok(()) };
         if matches!(dispatch, Dispatch::Indirect(_)) {
             bindings.sets.watch.stored_groups(grid.count);
@@ -166,21 +190,22 @@ impl Replay<'_> {
 
     fn bindings(&mut self, list: &CommandList, point: vk::PipelineBindPoint, command: &'static str) -> Bindings {
         let (bound, sets, change) = match point {
-            vk::PipelineBindPoint::COMPUTE => (&self.bound.compute, &mut self.compute_sets, Changed::COMPUTE_SETS),
-            _ => (&self.bound.graphics, &mut self.graphics_sets, Changed::GRAPHICS_SETS),
+            vk::PipelineBindPoint::COMPUTE => (&self.bound.compute, &mut self.compute_sets, DirtyFlags::COMPUTE_SETS),
+            _ => (&self.bound.graphics, &mut self.graphics_sets, DirtyFlags::GRAPHICS_SETS),
         };
         sets.take_if(|_| self.bound.changed.contains(change));
-        let watch = || Watch::new(&self.device.state, &list.buffer, bound, &self.bound.labels);
-        let sets = sets.get_or_insert_with(|| Arc::new(Sets::new(self.device, bound, watch())));
+        let watch = || Watch::new(self.device.state, &list.buffer, bound, &self.bound.labels);
+        let sets =
+            sets.get_or_insert_with(|| Arc::new(Sets::new(self.device.state, self.device.addresses, bound, watch())));
         let bindings = Bindings { sets: Arc::clone(sets), push_constants: self.bound.push_constants.bytes, command };
         self.bound.changed.remove(change);
         bindings
     }
 
     /// For a shader that ran away, which has reported that itself.
-    fn lose_device(&self) -> Lost {
+    fn lose_device(&self) -> DeviceLost {
         self.device.monitor.lose_device();
-        Lost
+        DeviceLost
     }
 
     fn forget_sets(&mut self) {

@@ -9,7 +9,7 @@ use std::sync::Arc;
 use ash::vk::{self, QueryPipelineStatisticFlags as Statistic};
 use rasterizer::{Counter, Counters};
 
-use crate::cpu::query::{Results, now, span};
+use crate::cpu::query::{QueryResults, now, query_range};
 use crate::state::{ActiveQuery, Query};
 
 /// In the order of their bits, which is the order of their results. Compute invocations come next, and then those of meshes.
@@ -86,7 +86,8 @@ impl Queries {
     /// Makes the ended queries available. Their draws must have been flushed.
     pub fn publish(&mut self) {
         for tally in self.ended.drain(..) {
-            Results::of(&tally.query.pool).complete(span(tally.query.index, tally.views), &tally.values());
+            QueryResults::from_pool(&tally.query.pool)
+                .complete(query_range(tally.query.index, tally.views), &tally.values());
         }
     }
 

@@ -4,57 +4,57 @@
 //! loads everything.
 
 use ash::vk::{self, AttachmentLoadOp as Load};
-use rasterizer::{Clear, Framebuffer, Rect, Resolve, ResolveMode, Target};
+use rasterizer::{ClearAttachment, RenderTargets, Rect, ResolveAttachment, ResolveMode, AttachmentId};
 use texels::{Aspect, Format, Volume};
 
 use crate::cpu::capabilities::limits::MAX_LAYERS;
 use crate::cpu::resources;
-use crate::settings::Undefined;
-use crate::state::{Attachment, AttachmentClear, ClearValue, ImageView, Rendering};
+use crate::settings::UndefinedContents;
+use crate::state::{AttachmentClear, ClearValue, ImageView, RenderingAttachment, RenderingInfo};
 
-pub fn framebuffer(rendering: &Rendering, undefined: Undefined) -> Framebuffer {
-    let convert = |attachment: &Option<Attachment>, target| {
-        self::attachment(attachment.as_ref()?, target, rendering.flags, undefined)
+pub fn render_targets(rendering: &RenderingInfo, undefined: UndefinedContents) -> RenderTargets {
+    let convert = |attachment: &Option<RenderingAttachment>, id| {
+        self::attachment(attachment.as_ref()?, id, rendering.flags, undefined)
     };
-    within_attachments(Framebuffer {
+    within_attachments(RenderTargets {
         area: rendering.area.into(),
         layers: rendering.layers.min(MAX_LAYERS),
         view_mask: rendering.formats.view_mask,
-        colour: std::array::from_fn(|index| convert(rendering.colors.get(index)?, Target::Colour(index))),
-        depth: convert(&rendering.depth, Target::Depth),
-        stencil: convert(&rendering.stencil, Target::Stencil),
+        color: std::array::from_fn(|index| convert(rendering.colors.get(index)?, AttachmentId::Color(index))),
+        depth: convert(&rendering.depth, AttachmentId::Depth),
+        stencil: convert(&rendering.stencil, AttachmentId::Stencil),
     })
 }
 
 /// A mistaken area or layer count would otherwise have billions of tiles visited for nothing.
-fn within_attachments(framebuffer: Framebuffer) -> Framebuffer {
-    let attachments = framebuffer.colour.iter().chain([&framebuffer.depth, &framebuffer.stencil]).flatten();
+fn within_attachments(render_targets: RenderTargets) -> RenderTargets {
+    let attachments = render_targets.color.iter().chain([&render_targets.depth, &render_targets.stencil]).flatten();
     let extents = attachments.map(|attachment| attachment.texels.extent);
     let Some([width, height, layers]) = extents.reduce(|a, b| [0, 1, 2].map(|axis| a[axis].max(b[axis]))) else {
-        return framebuffer;
+        return render_targets;
     };
-    let area = framebuffer.area.intersect(Rect::sized(width.cast_signed(), height.cast_signed()));
-    Framebuffer { area, layers: framebuffer.layers.min(layers), ..framebuffer }
+    let area = render_targets.area.intersect(Rect::sized(width.cast_signed(), height.cast_signed()));
+    RenderTargets { area, layers: render_targets.layers.min(layers), ..render_targets }
 }
 
 fn attachment(
-    given: &Attachment,
-    target: Target,
+    given: &RenderingAttachment,
+    id: AttachmentId,
     flags: vk::RenderingFlags,
-    undefined: Undefined,
+    undefined: UndefinedContents,
 ) -> Option<rasterizer::Attachment> {
     let resumes = flags.contains(vk::RenderingFlags::RESUMING);
     let suspends = flags.contains(vk::RenderingFlags::SUSPENDING);
-    let texels = volume(&given.view, target)?;
+    let texels = volume(&given.view, id)?;
     let clear = match given.load {
         _ if resumes => None,
-        Load::CLEAR => Some(clear_value(given.clear, target)),
-        Load::DONT_CARE if undefined == Undefined::Poison => Some(poison(texels.format)),
+        Load::CLEAR => Some(clear_value(given.clear, id)),
+        Load::DONT_CARE if undefined == UndefinedContents::Poison => Some(poison(texels.format)),
         _ => None,
     };
     let resolve = given.resolve.as_ref().filter(|_| !suspends).and_then(|resolve| {
-        let texels = volume(&resolve.view, target).filter(|resolved| resolved.format.bytes == texels.format.bytes)?;
-        Some(Resolve { texels, mode: resolve_mode(resolve.mode)? })
+        let texels = volume(&resolve.view, id).filter(|resolved| resolved.format.bytes == texels.format.bytes)?;
+        Some(ResolveAttachment { texels, mode: resolve_mode(resolve.mode)? })
     });
     Some(rasterizer::Attachment {
         texels,
@@ -65,12 +65,12 @@ fn attachment(
 }
 
 /// The first level of a view, with its layers as slices.
-fn volume(view: &ImageView, target: Target) -> Option<Volume> {
+fn volume(view: &ImageView, id: AttachmentId) -> Option<Volume> {
     let format = Format::from_raw(view.format.as_raw())?;
-    let aspect = match target {
-        Target::Colour(_) => Aspect::from_raw(view.subresources.aspects.as_raw()).next()?,
-        Target::Depth => Aspect::Depth,
-        Target::Stencil => Aspect::Stencil,
+    let aspect = match id {
+        AttachmentId::Color(_) => Aspect::from_raw(view.subresources.aspects.as_raw()).next()?,
+        AttachmentId::Depth => Aspect::Depth,
+        AttachmentId::Stencil => Aspect::Stencil,
     };
     let level = view.subresources.levels.start;
     let layers = &view.subresources.layers;
@@ -79,11 +79,11 @@ fn volume(view: &ImageView, target: Target) -> Option<Volume> {
     (texels.format.block == [1, 1] && texels.format.bytes <= 16).then_some(texels)
 }
 
-fn clear_value(value: ClearValue, target: Target) -> rasterizer::ClearValue {
-    match target {
-        Target::Colour(_) => value.0,
-        Target::Depth => [value.depth().to_bits(), 0, 0, 0],
-        Target::Stencil => [value.stencil() & u32::from(u8::MAX), 0, 0, 0],
+fn clear_value(value: ClearValue, id: AttachmentId) -> rasterizer::ClearValue {
+    match id {
+        AttachmentId::Color(_) => value.0,
+        AttachmentId::Depth => [value.depth().to_bits(), 0, 0, 0],
+        AttachmentId::Stencil => [value.stencil() & u32::from(u8::MAX), 0, 0, 0],
     }
 }
 
@@ -103,15 +103,15 @@ fn resolve_mode(mode: vk::ResolveModeFlags) -> Option<ResolveMode> {
 }
 
 /// One clear for each aspect that `attachment` names.
-pub fn clears(attachment: AttachmentClear, rect: vk::ClearRect) -> impl Iterator<Item = Clear> {
-    let targets = [
-        (vk::ImageAspectFlags::COLOR, Target::Colour(attachment.color_attachment as usize)),
-        (vk::ImageAspectFlags::DEPTH, Target::Depth),
-        (vk::ImageAspectFlags::STENCIL, Target::Stencil),
+pub fn clears(attachment: AttachmentClear, rect: vk::ClearRect) -> impl Iterator<Item = ClearAttachment> {
+    let ids = [
+        (vk::ImageAspectFlags::COLOR, AttachmentId::Color(attachment.color_attachment as usize)),
+        (vk::ImageAspectFlags::DEPTH, AttachmentId::Depth),
+        (vk::ImageAspectFlags::STENCIL, AttachmentId::Stencil),
     ];
-    targets.into_iter().filter(move |&(aspect, _)| attachment.aspects.contains(aspect)).map(move |(_, target)| Clear {
-        target,
-        value: clear_value(attachment.value, target),
+    ids.into_iter().filter(move |&(aspect, _)| attachment.aspects.contains(aspect)).map(move |(_, id)| ClearAttachment {
+        attachment: id,
+        value: clear_value(attachment.value, id),
         rect: rect.rect.into(),
         layers: rect.base_array_layer..rect.base_array_layer.saturating_add(rect.layer_count),
     })

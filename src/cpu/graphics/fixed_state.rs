@@ -2,22 +2,23 @@
 
 use ash::vk;
 use rasterizer::{
-    Assembly, Attribute, Blend, Colour, ColourWrite, Depth, DepthBias, DiscardRectangles, Equation, LineMode, Lines,
-    Multisample, Rasterization, Rate, SelfReads, State, Stencil, Stipple, Viewport,
+    BlendState, BlendEquation, ColorBlendState, ColorBlendAttachment, DepthBias, DepthState, DiscardRectangles, FeedbackLoop,
+    InputAssemblyState, LineMode, LineState, LineStipple, MultisampleState, RasterizationState, FixedFunctionState, StencilState,
+    VertexAttribute, VertexInputRate, Viewport,
 };
 use texels::Format;
 
-use crate::state::{BACK_FACE, Bound, Device, FRONT_FACE, GraphicsState};
+use crate::state::{BACK_FACE, BoundState, Device, FRONT_FACE, GraphicsState};
 
 const MAX_VIEWPORTS: u32 = 16;
 
-pub fn translate(device: &Device, bound: &Bound) -> State {
+pub fn translate(device: &Device, bound: &BoundState) -> FixedFunctionState {
     let state = &bound.state;
     let viewport =
         |index| Viewport { transform: state.viewports.get(index), scissor: state.scissors.get(index).into() };
-    State {
+    FixedFunctionState {
         attributes: state.vertex_input.attributes.iter().filter_map(|described| attribute(state, described)).collect(),
-        assembly: Assembly {
+        assembly: InputAssemblyState {
             topology: state.topology,
             restart: state.primitive_restart_enable,
             patch_size: state.patch_control_points,
@@ -28,7 +29,7 @@ pub fn translate(device: &Device, bound: &Bound) -> State {
         rasterization: rasterization(state),
         multisample: multisample(state, bound.sample_shading()),
         discard_rectangles: state.discard_rectangle_enable.then(|| discard_rectangles(bound)),
-        depth: Depth {
+        depth: DepthState {
             test: state.depth_test_enable.then_some(state.depth_compare_op),
             write: state.depth_write_enable,
             clamp: state.depth_clamp_enable,
@@ -36,37 +37,37 @@ pub fn translate(device: &Device, bound: &Bound) -> State {
             bounds: state.depth_bounds_test_enable.then_some([state.depth_bounds.min, state.depth_bounds.max]),
         },
         stencil: (state.stencil_test_enable)
-            .then(|| Stencil { front: stencil_face(state, FRONT_FACE), back: stencil_face(state, BACK_FACE) }),
-        colour: Colour {
-            attachments: std::array::from_fn(|index| ColourWrite {
+            .then(|| StencilState { front: stencil_face(state, FRONT_FACE), back: stencil_face(state, BACK_FACE) }),
+        color_blend: ColorBlendState {
+            attachments: std::array::from_fn(|index| ColorBlendAttachment {
                 location: bound.attachment_map.location(index),
-                channels: state.written_components(index),
+                write_mask: state.written_components(index),
                 blend: state.blend_enable.get(index).then(|| blend(state.blend_equation.get(index))),
             }),
             logic_op: state.logic_op_enable.then_some(state.logic_op),
             blend_constants: state.blend_constants,
         },
-        self_reads: self_reads(device, bound),
+        feedback_loop: feedback_loop(device, bound),
     }
 }
 
-fn attribute(state: &GraphicsState, described: &vk::VertexInputAttributeDescription) -> Option<Attribute> {
+fn attribute(state: &GraphicsState, described: &vk::VertexInputAttributeDescription) -> Option<VertexAttribute> {
     let &vk::VertexInputAttributeDescription { location, binding, format, offset } = described;
     let stepping = state.vertex_input.binding(binding)?;
     let rate = match stepping.rate {
-        vk::VertexInputRate::INSTANCE => Rate::Instance { divisor: stepping.divisor },
-        _ => Rate::Vertex,
+        vk::VertexInputRate::INSTANCE => VertexInputRate::Instance { divisor: stepping.divisor },
+        _ => VertexInputRate::Vertex,
     };
     let format = Format::from_raw(format.as_raw())?;
     let stride = state.vertex_strides.get(binding as usize);
-    Some(Attribute { location, binding, format, offset, stride, rate })
+    Some(VertexAttribute { location, binding, format, offset, stride, rate })
 }
 
-fn rasterization(state: &GraphicsState) -> Rasterization {
+fn rasterization(state: &GraphicsState) -> RasterizationState {
     let bias = state.depth_bias;
     let stipple = state.line_stipple;
     let bias = DepthBias { constant: bias.constant_factor, slope: bias.slope_factor, clamp: bias.clamp };
-    Rasterization {
+    RasterizationState {
         discard: state.rasterizer_discard_enable,
         unclipped_depth: !state.clips_depth(),
         negative_one_to_one: state.depth_clip_negative_one_to_one,
@@ -74,23 +75,25 @@ fn rasterization(state: &GraphicsState) -> Rasterization {
         cull_mode: state.cull_mode,
         front_face: state.front_face,
         depth_bias: state.depth_bias_enable.then_some(bias),
-        lines: Lines {
+        lines: LineState {
             width: state.line_width,
             mode: match state.line_mode {
                 vk::LineRasterizationModeKHR::BRESENHAM => LineMode::Bresenham,
                 vk::LineRasterizationModeKHR::RECTANGULAR_SMOOTH => LineMode::Smooth,
                 _ => LineMode::Rectangular,
             },
-            stipple: state.line_stipple_enable.then_some(Stipple { factor: stipple.factor, pattern: stipple.pattern }),
+            stipple: state
+                .line_stipple_enable
+                .then_some(LineStipple { factor: stipple.factor, pattern: stipple.pattern }),
         },
     }
 }
 
-fn multisample(state: &GraphicsState, least_shaded_share: Option<f32>) -> Multisample {
+fn multisample(state: &GraphicsState, least_shaded_share: Option<f32>) -> MultisampleState {
     let samples = state.rasterization_samples.as_raw();
     let custom = state.sample_locations.as_ref().filter(|_| state.sample_locations_enable);
     let location = |given: Option<&vk::SampleLocationEXT>| given.map_or([0.5; 2], |location| [location.x, location.y]);
-    Multisample {
+    MultisampleState {
         samples,
         locations: custom.map(|custom| std::array::from_fn(|sample| location(custom.locations.get(sample)))),
         mask: state.sample_mask,
@@ -100,7 +103,7 @@ fn multisample(state: &GraphicsState, least_shaded_share: Option<f32>) -> Multis
     }
 }
 
-fn discard_rectangles(bound: &Bound) -> DiscardRectangles {
+fn discard_rectangles(bound: &BoundState) -> DiscardRectangles {
     let given = &bound.state.discard_rectangles;
     let declared = bound.graphics.pipeline.as_ref().map(|pipeline| pipeline.discard_rectangle_count as usize);
     let count = declared.filter(|&count| count > 0).unwrap_or(usize::MAX);
@@ -123,14 +126,14 @@ fn stencil_face(state: &GraphicsState, face: usize) -> vk::StencilOpState {
     }
 }
 
-fn blend(given: vk::ColorBlendEquationEXT) -> Blend {
-    Blend {
-        colour: Equation {
+fn blend(given: vk::ColorBlendEquationEXT) -> BlendState {
+    BlendState {
+        color: BlendEquation {
             source: given.src_color_blend_factor,
             destination: given.dst_color_blend_factor,
             op: given.color_blend_op,
         },
-        alpha: Equation {
+        alpha: BlendEquation {
             source: given.src_alpha_blend_factor,
             destination: given.dst_alpha_blend_factor,
             op: given.alpha_blend_op,
@@ -138,7 +141,7 @@ fn blend(given: vk::ColorBlendEquationEXT) -> Blend {
     }
 }
 
-fn self_reads(device: &Device, bound: &Bound) -> SelfReads {
+fn feedback_loop(device: &Device, bound: &BoundState) -> FeedbackLoop {
     let features = &device.features;
     let may_ask_for_order = features.rasterization_order_color_attachment_access
         || features.rasterization_order_depth_attachment_access
@@ -151,10 +154,10 @@ fn self_reads(device: &Device, bound: &Bound) -> SelfReads {
     };
     let is_feedback_loop = !bound.state.feedback_loop_aspects.is_empty();
     if may_ask_for_order && has_inputs() {
-        SelfReads::EarlierPrimitives
+        FeedbackLoop::EarlierPrimitives
     } else if is_feedback_loop {
-        SelfReads::EarlierDraws
+        FeedbackLoop::EarlierDraws
     } else {
-        SelfReads::None
+        FeedbackLoop::None
     }
 }

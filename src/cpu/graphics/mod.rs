@@ -1,7 +1,7 @@
 //! Render passes and draws: puts what the application bound into the rasterizer's terms.
 
 mod attachments;
-mod calls;
+mod draw_parameters;
 mod fixed_state;
 mod shaders;
 
@@ -9,38 +9,41 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use ash::vk;
-pub use calls::check_stored;
+pub use draw_parameters::check_stored;
 use lanes::{Isa, Memory};
 use rasterizer::{
-    Counters, DrawCall, Feedback, FeedbackBuffer, Framebuffer, IndexWidth, Indices, Pipeline, Probe, Rasterizer,
+    Counters, DrawCall, RenderTargets, IndexBufferView, IndexWidth, Pipeline, PixelProbe, Rasterizer, TransformFeedback,
+    TransformFeedbackBuffer,
 };
 pub use shaders::{prepare_pipeline, prepare_shader_object};
 use spirv_interp::{Fault, FaultKind, Invocation, Resources, Runaway, Stage};
 
 use super::resources::range_memory;
-use crate::state::{AttachmentClear, Bound, BufferRange, Changed, Device, Draw, IndexBuffer, Rendering, VertexBuffer};
+use crate::state::{
+    AttachmentClear, BoundState, BufferRange, Device, DirtyFlags, Draw, IndexBuffer, RenderingInfo, VertexBuffer,
+};
 
 /// What a draw reads besides the bound state, and what counts it.
 pub struct DrawContext {
     pub resources: Arc<dyn Resources>,
     pub counters: Option<Arc<Counters>>,
-    pub probe: Option<Arc<Probe>>,
+    pub probe: Option<Arc<PixelProbe>>,
 }
 
 /// Runs the graphics commands of a device. Draws and clears are only queued, until a flush or the end of the pass.
 pub struct Renderer {
     rasterizer: Rasterizer,
     bound: Translated,
-    feedback: Option<Arc<Feedback>>,
+    feedback: Option<Arc<TransformFeedback>>,
 }
 
 /// The bound state as of the last draw, which the next one shares as far as it has not changed.
 #[derive(Default)]
 struct Translated {
-    shaders: Option<Arc<rasterizer::Shaders>>,
+    shaders: Option<Arc<rasterizer::LinkedShaders>>,
     pipeline: Option<Arc<Pipeline>>,
     vertex_buffers: Arc<[Memory]>,
-    indices: Option<Indices>,
+    indices: Option<IndexBufferView>,
 }
 
 impl Renderer {
@@ -48,8 +51,8 @@ impl Renderer {
         Self { rasterizer: Rasterizer::new(isa), bound: Translated::default(), feedback: None }
     }
 
-    pub fn begin(&mut self, device: &Device, rendering: &Rendering) {
-        self.rasterizer.begin(attachments::framebuffer(rendering, device.settings().undefined));
+    pub fn begin(&mut self, device: &Device, rendering: &RenderingInfo) {
+        self.rasterizer.begin_rendering(attachments::render_targets(rendering, device.settings().undefined));
     }
 
     pub fn flush(&mut self) -> Result<(), Runaway> {
@@ -62,7 +65,7 @@ impl Renderer {
 
     /// Lets go of all that a command buffer kept alive. It must follow each one, however that ended.
     pub fn reset(&mut self) {
-        self.rasterizer.begin(Framebuffer::default());
+        self.rasterizer.begin_rendering(RenderTargets::default());
         self.bound = Translated::default();
         self.feedback = None;
     }
@@ -73,28 +76,28 @@ impl Renderer {
         rects: &[vk::ClearRect],
     ) -> Result<(), Runaway> {
         let in_rects = |&attachment| rects.iter().flat_map(move |&rect| attachments::clears(attachment, rect));
-        attachments.iter().flat_map(in_rects).try_for_each(|clear| self.rasterizer.clear(clear))
+        attachments.iter().flat_map(in_rects).try_for_each(|clear| self.rasterizer.clear_attachment(clear))
     }
 
     /// A draw with no shaders of its kind, no render pass or no index buffer for its indices does nothing.
     pub fn draw(
         &mut self,
         device: &Device,
-        bound: &mut Bound,
+        bound: &mut BoundState,
         draw: &Draw,
         context: DrawContext,
     ) -> Result<(), Runaway> {
-        self.bound.update(device, bound, self.rasterizer.framebuffer());
+        self.bound.update(device, bound, self.rasterizer.render_targets());
         let Translated { pipeline: Some(pipeline), vertex_buffers, indices, .. } = &self.bound else { return Ok(()) };
         let indices = indices.filter(|_| draw.is_indexed());
         let has_mesh_shader = self.bound.shaders.as_ref().is_some_and(|shaders| shaders.has_mesh_shader());
         if bound.rendering.is_none()
             || indices.is_some() != draw.is_indexed()
-            || has_mesh_shader != draw.is_for_meshes()
+            || has_mesh_shader != draw.uses_mesh_shading()
         {
             return Ok(());
         }
-        calls::for_each(draw, |call| {
+        draw_parameters::for_each(draw, |call| {
             if call.is_empty() {
                 return Ok(());
             }
@@ -115,14 +118,14 @@ impl Renderer {
     }
 
     /// Each buffer goes on from the position in its counter, if it has one.
-    pub fn begin_transform_feedback(&mut self, bound: &Bound, counters: &[Option<BufferRange>]) {
+    pub fn begin_transform_feedback(&mut self, bound: &BoundState, counters: &[Option<BufferRange>]) {
         let memory = |ranges: &[Option<BufferRange>], binding: usize| ranges.get(binding)?.as_ref().map(range_memory);
         let buffers = std::array::from_fn(|binding| {
             let position: Option<u32> = memory(counters, binding).and_then(|counter| counter.load(0));
             let position = AtomicUsize::new(position.unwrap_or(0) as usize);
-            FeedbackBuffer { memory: memory(&bound.transform_feedback_buffers, binding), position }
+            TransformFeedbackBuffer { memory: memory(&bound.transform_feedback_buffers, binding), position }
         });
-        self.feedback = Some(Arc::new(Feedback { buffers }));
+        self.feedback = Some(Arc::new(TransformFeedback { buffers }));
     }
 
     pub fn end_transform_feedback(&mut self, counters: &[Option<BufferRange>]) -> Result<(), Runaway> {
@@ -138,22 +141,22 @@ impl Renderer {
 }
 
 impl Translated {
-    fn update(&mut self, device: &Device, bound: &mut Bound, framebuffer: &Framebuffer) {
-        const PIPELINE: Changed = Changed::GRAPHICS_SHADERS.union(Changed::STATE).union(Changed::RENDERING);
-        if bound.changed.contains(Changed::GRAPHICS_SHADERS) {
+    fn update(&mut self, device: &Device, bound: &mut BoundState, render_targets: &RenderTargets) {
+        const PIPELINE: DirtyFlags = DirtyFlags::GRAPHICS_SHADERS.union(DirtyFlags::STATE).union(DirtyFlags::RENDERING);
+        if bound.changed.contains(DirtyFlags::GRAPHICS_SHADERS) {
             self.shaders = shaders::bound(&bound.graphics);
         }
         if bound.changed.intersects(PIPELINE) {
-            let prepare = |shaders| Pipeline::new(shaders, fixed_state::translate(device, bound), framebuffer);
+            let prepare = |shaders| Pipeline::prepare(shaders, fixed_state::translate(device, bound), render_targets);
             self.pipeline = self.shaders.clone().map(prepare).map(Arc::new);
         }
-        if bound.changed.contains(Changed::VERTEX_BUFFERS) {
+        if bound.changed.contains(DirtyFlags::VERTEX_BUFFERS) {
             self.vertex_buffers = bound.vertex_buffers.iter().map(vertex_memory).collect();
         }
-        if bound.changed.contains(Changed::INDEX_BUFFER) {
+        if bound.changed.contains(DirtyFlags::INDEX_BUFFER) {
             self.indices = bound.index_buffer.as_ref().and_then(indices);
         }
-        bound.changed.remove(PIPELINE | Changed::VERTEX_BUFFERS | Changed::INDEX_BUFFER);
+        bound.changed.remove(PIPELINE | DirtyFlags::VERTEX_BUFFERS | DirtyFlags::INDEX_BUFFER);
     }
 }
 
@@ -164,18 +167,18 @@ fn vertex_memory(buffer: &VertexBuffer) -> Memory {
     }
 }
 
-fn indices(buffer: &IndexBuffer) -> Option<Indices> {
+fn indices(buffer: &IndexBuffer) -> Option<IndexBufferView> {
     let width = match buffer.index_type {
         vk::IndexType::UINT8_KHR => IndexWidth::U8,
         vk::IndexType::UINT16 => IndexWidth::U16,
         vk::IndexType::UINT32 => IndexWidth::U32,
         _ => return None,
     };
-    Some(Indices { memory: buffer.range.as_ref().map_or(Memory::EMPTY, range_memory), width })
+    Some(IndexBufferView { memory: buffer.range.as_ref().map_or(Memory::EMPTY, range_memory), width })
 }
 
 /// Reports indices beyond the end of their buffer. A null buffer has no end: all its indices are zero.
-fn check_indices(indices: Indices, call: DrawCall, resources: &dyn Resources) {
+fn check_indices(indices: IndexBufferView, call: DrawCall, resources: &dyn Resources) {
     let end = (u64::from(call.first) + u64::from(call.count)) * indices.width as u64;
     let size = indices.memory.len() as u64;
     if end > size && size > 0 {

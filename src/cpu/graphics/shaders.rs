@@ -7,10 +7,10 @@ use std::sync::Arc;
 
 use ash::vk::ShaderStageFlags as Stage;
 use lanes::Isa;
-use rasterizer::Stages;
-use spirv_interp::{Error, Options, Program, Slot};
+use rasterizer::ShaderStages;
+use spirv_interp::{CompileOptions, Error, Program, Slot};
 
-use crate::state::{BindPoint, Object, Pipeline, Shader, Shaders};
+use crate::state::{BindPointState, Object, Pipeline, Shader, Shaders};
 
 pub fn prepare_pipeline(isa: Isa, pipeline: &Object<Pipeline>) -> Result<(), Error> {
     if pipeline.is_library() {
@@ -24,27 +24,27 @@ pub fn prepare_pipeline(isa: Isa, pipeline: &Object<Pipeline>) -> Result<(), Err
     }
     let program = |stage| compiled.iter().find(|entry| entry.0 == stage).map(|entry| Arc::clone(&entry.1));
     if let Some(linked) = link(&pipeline.shaders, program) {
-        pipeline.set_backing(linked);
+        pipeline.set_backend_data(linked);
     }
     Ok(())
 }
 
 pub fn prepare_shader_object(isa: Isa, shader: &Object<Shader>) -> Result<(), Error> {
-    shader.set_backing(compile(isa, shader, &|_| true)?);
+    shader.set_backend_data(compile(isa, shader, &|_| true)?);
     Ok(())
 }
 
 /// The shaders that a draw would run; `None` without a vertex or mesh shader.
-pub fn bound(point: &BindPoint) -> Option<Arc<rasterizer::Shaders>> {
+pub fn bound(point: &BindPointState) -> Option<Arc<rasterizer::LinkedShaders>> {
     match &point.pipeline {
-        Some(pipeline) => pipeline.backing().cloned(),
-        None => link(point.shaders(), |stage| point.shaders().get(stage)?.backing().cloned()),
+        Some(pipeline) => pipeline.backend_data().cloned(),
+        None => link(point.shaders(), |stage| point.shaders().get(stage)?.backend_data().cloned()),
     }
 }
 
 fn compile(isa: Isa, shader: &Shader, wants_output: &dyn Fn(Slot) -> bool) -> Result<Arc<Program>, Error> {
     let code = shader.code.as_ref().map_err(Clone::clone)?;
-    code.module.compile(&code.entry, Options { wants_output, ..Options::new(isa) }).map(Arc::new)
+    code.module.compile(&code.entry, CompileOptions { wants_output, ..CompileOptions::new(isa) }).map(Arc::new)
 }
 
 /// Whether anything reads an output of `shader`, if `next` is the stage after it.
@@ -58,12 +58,12 @@ fn is_read(slot: Slot, shader: &Shader, next: Option<&Program>) -> bool {
     let feeds = |next: &Program| {
         next.inputs().iter().any(|input| input.slot == slot) || next.input_record().vertex.contains(&slot)
     };
-    Stages::rasterizer_reads(slot) || is_captured || next.is_some_and(feeds)
+    ShaderStages::rasterizer_reads(slot) || is_captured || next.is_some_and(feeds)
 }
 
-fn link(shaders: &Shaders, program: impl Fn(Stage) -> Option<Arc<Program>>) -> Option<Arc<rasterizer::Shaders>> {
+fn link(shaders: &Shaders, program: impl Fn(Stage) -> Option<Arc<Program>>) -> Option<Arc<rasterizer::LinkedShaders>> {
     if let Some(mesh) = program(Stage::MESH_EXT) {
-        return Some(Arc::new(rasterizer::Shaders::link_mesh(
+        return Some(Arc::new(rasterizer::LinkedShaders::link_mesh(
             program(Stage::TASK_EXT),
             mesh,
             program(Stage::FRAGMENT),
@@ -72,7 +72,7 @@ fn link(shaders: &Shaders, program: impl Fn(Stage) -> Option<Arc<Program>>) -> O
     let last = [Stage::GEOMETRY, Stage::TESSELLATION_EVALUATION, Stage::VERTEX]
         .into_iter()
         .find_map(|stage| shaders.get(stage))?;
-    Some(Arc::new(rasterizer::Shaders::link(Stages {
+    Some(Arc::new(rasterizer::LinkedShaders::link(ShaderStages {
         first: program(Stage::VERTEX)?,
         tessellation_control: program(Stage::TESSELLATION_CONTROL),
         tessellation_evaluation: program(Stage::TESSELLATION_EVALUATION),

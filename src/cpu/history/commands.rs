@@ -3,37 +3,18 @@
 use std::sync::Arc;
 
 use ash::vk;
-use rasterizer::Probe;
+use rasterizer::PixelProbe;
 use serde_json::{Value, json};
 use spirv_interp::Resources;
 
-use super::images::Place;
-use super::{History, shader, transfers};
-use crate::state::{Attachment, Bound, Command, Image, Object, Rendering, Transfer};
-
-/// One command, and the images that it wrote or handed out.
-pub struct Step<'a> {
-    pub command: &'static str,
-    pub places: Vec<Place<'a>>,
-    pub source: Option<Source<'a>>,
-    pub fragments: Vec<Value>,
-}
-
-/// Where a copied or resolved value came from.
-pub struct Source<'a> {
-    pub image: &'a Object<Image>,
-    pub pixel: [u32; 2],
-}
-
-impl<'a> Step<'a> {
-    pub fn new(command: &'static str, places: Vec<Place<'a>>) -> Self {
-        Self { command, places, source: None, fragments: Vec::new() }
-    }
-}
+use super::images::Subresource;
+use super::step::{CopySource, Step};
+use super::{History, descriptors, transfers};
+use crate::state::{BoundState, Command, Image, Object, RenderingAttachment, RenderingInfo, Transfer};
 
 impl History {
     /// Notes a command whose results are all in memory.
-    pub fn record(&mut self, command: &Command, bound: &Bound, draw: Option<(&Probe, &dyn Resources)>) {
+    pub fn record(&mut self, command: &Command, bound: &BoundState, draw: Option<(&PixelProbe, &dyn Resources)>) {
         match command {
             Command::BeginRendering(rendering) => {
                 self.rendering = Some(Arc::clone(rendering));
@@ -59,55 +40,58 @@ impl History {
     }
 
     /// A shader may store anywhere, so each storage image that it can write to is looked at.
-    fn add_stores(&mut self, command: &Command, bound: &Bound, labels: &[&str]) {
+    fn add_stores(&mut self, command: &Command, bound: &BoundState, labels: &[&str]) {
         let (name, views) = match command {
-            Command::Draw(draw) => (draw.name(), shader::written_views(&bound.graphics)),
-            Command::Dispatch(dispatch) => (dispatch.name(), shader::written_views(&bound.compute)),
+            Command::Draw(draw) => (draw.name(), descriptors::written_views(&bound.graphics)),
+            Command::Dispatch(dispatch) => (dispatch.name(), descriptors::written_views(&bound.compute)),
             _ => return,
         };
         self.frame.has_stores |= !views.is_empty();
-        self.add(Step::new(name, Place::of_views(&views)), labels);
+        self.add(Step::new(name, Subresource::from_views(&views)), labels);
     }
 
     pub fn record_present(&mut self, image: &Object<Image>) {
-        self.add(Step::new("vkQueuePresentKHR", Place::whole(image)), &[]);
+        self.add(Step::new("vkQueuePresentKHR", Subresource::whole(image)), &[]);
         self.end_frame();
     }
 
     fn steps<'a>(
         &self,
         command: &'a Command,
-        rendering: Option<&'a Rendering>,
+        rendering: Option<&'a RenderingInfo>,
         fragments: Option<Vec<Value>>,
     ) -> Vec<Step<'a>> {
-        let attachments = || rendering.into_iter().flat_map(Rendering::attachments);
-        let places = |wanted: &dyn Fn(&Attachment) -> bool| {
-            Place::of_views(attachments().filter(|found| wanted(found)).map(|found| &found.view))
+        let attachments = || rendering.into_iter().flat_map(RenderingInfo::attachments);
+        let subresources = |wanted: &dyn Fn(&RenderingAttachment) -> bool| {
+            Subresource::from_views(attachments().filter(|found| wanted(found)).map(|found| &found.view))
         };
         match command {
             Command::BeginRendering(rendering) if !self.is_inside(rendering.area) => {
-                vec![Step::new("outside the render area", places(&|_| true))]
+                vec![Step::new("outside the render area", subresources(&|_| true))]
             }
             Command::BeginRendering(_) => {
-                let is_cleared = |attachment: &Attachment| attachment.load == vk::AttachmentLoadOp::CLEAR;
-                vec![Step::new("load", places(&|found| !is_cleared(found))), Step::new("clear", places(&is_cleared))]
+                let is_cleared = |attachment: &RenderingAttachment| attachment.load == vk::AttachmentLoadOp::CLEAR;
+                vec![
+                    Step::new("load", subresources(&|found| !is_cleared(found))),
+                    Step::new("clear", subresources(&is_cleared)),
+                ]
             }
             Command::ClearAttachments { rects, .. } if rects.iter().any(|found| self.is_inside(found.rect)) => {
-                vec![Step::new("vkCmdClearAttachments", places(&|_| true))]
+                vec![Step::new("vkCmdClearAttachments", subresources(&|_| true))]
             }
             Command::Draw(draw) => {
                 let fragments = fragments.filter(|fragments| !fragments.is_empty());
                 fragments
-                    .map(|fragments| Step { fragments, ..Step::new(draw.name(), places(&|_| true)) })
+                    .map(|fragments| Step { fragments, ..Step::new(draw.name(), subresources(&|_| true)) })
                     .into_iter()
                     .collect()
             }
             Command::EndRendering if rendering.is_some_and(|rendering| self.is_inside(rendering.area)) => {
-                let resolve = |attachment: &'a Attachment| {
-                    let places = Place::of_views([&attachment.resolve.as_ref()?.view]);
+                let resolve = |attachment: &'a RenderingAttachment| {
+                    let subresources = Subresource::from_views([&attachment.resolve.as_ref()?.view]);
                     Some(Step {
-                        source: Some(Source { image: &attachment.view.image, pixel: self.pixel() }),
-                        ..Step::new("resolve", places)
+                        source: Some(CopySource { image: &attachment.view.image, pixel: self.pixel() }),
+                        ..Step::new("resolve", subresources)
                     })
                 };
                 attachments().filter_map(resolve).collect()
@@ -128,11 +112,11 @@ impl History {
         within(self.request.x, offset.x, extent.width) && within(self.request.y, offset.y, extent.height)
     }
 
-    fn add(&mut self, Step { command, places, source, fragments }: Step<'_>, labels: &[&str]) {
+    fn add(&mut self, Step { command, subresources, source, fragments }: Step<'_>, labels: &[&str]) {
         // Images are numbered in every frame, so that their numbers do not depend on which one is asked for.
-        places.iter().for_each(|place| _ = self.number(place.image));
-        let source = source.map(|Source { image, pixel }| (self.number(image), pixel));
-        if places.is_empty() || !self.is_recording() {
+        subresources.iter().for_each(|place| _ = self.number(place.image));
+        let source = source.map(|CopySource { image, pixel }| (self.number(image), pixel));
+        if subresources.is_empty() || !self.is_recording() {
             return;
         }
         let step = json!({
@@ -143,8 +127,8 @@ impl History {
             "source": source.map(|(image, _)| image),
             "source_pixel": source.map(|(_, pixel)| pixel),
             "fragments": fragments,
-            "images": places.iter().map(|place| self.describe(place)).collect::<Vec<_>>(),
-            "picture": self.take_picture(&places[0]),
+            "images": subresources.iter().map(|place| self.describe(place)).collect::<Vec<_>>(),
+            "picture": self.take_picture(&subresources[0]),
         });
         self.frame.steps.push(step);
     }

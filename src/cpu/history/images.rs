@@ -7,15 +7,16 @@ use serde_json::{Value, json};
 use texels::transfer::{Corners, Workers, blit};
 use texels::{Aspect, Filter, Format, Numeric, Volume};
 
-use super::fragments::texel;
+use super::json::texel;
 use super::{History, MAX_PICTURES};
-use crate::cpu::{present, resources};
+use crate::cpu::frame::Frame;
+use crate::cpu::resources;
 use crate::state::{Image, ImageView, Object, Ref, format_aspects};
 
 const PICTURE_SIDE: u32 = 480;
 
 /// One aspect of one level and layer of an image.
-pub struct Place<'a> {
+pub struct Subresource<'a> {
     pub image: &'a Object<Image>,
     aspect: Aspect,
     level: u32,
@@ -23,13 +24,13 @@ pub struct Place<'a> {
     texels: Volume,
 }
 
-impl<'a> Place<'a> {
+impl<'a> Subresource<'a> {
     /// Each aspect of the first level and layer.
     pub fn whole(image: &'a Object<Image>) -> Vec<Self> {
         Self::all(image, image.format, 0, 0).collect()
     }
 
-    pub fn of_views(views: impl IntoIterator<Item = &'a Ref<ImageView>>) -> Vec<Self> {
+    pub fn from_views(views: impl IntoIterator<Item = &'a Ref<ImageView>>) -> Vec<Self> {
         let mut views: Vec<_> = views.into_iter().collect();
         // Depth and stencil are one view, attached twice.
         views.dedup_by_key(|view| view.header().serial);
@@ -63,7 +64,7 @@ impl History {
     }
 
     /// An image that is too small for the pixel has no samples.
-    pub(super) fn describe(&mut self, Place { image, aspect, level, layer, texels }: &Place<'_>) -> Value {
+    pub(super) fn describe(&mut self, Subresource { image, aspect, level, layer, texels }: &Subresource<'_>) -> Value {
         let x = self.request.x;
         let y = self.request.y;
         let [width, height, _] = texels.extent;
@@ -71,7 +72,7 @@ impl History {
         let samples = samples.map(|sample| texel(texels.format, texel_bytes(*texels, x, y, sample)));
         json!({
             "image": self.number(image),
-            "name": self.reporter.name_of(image.handle().into()),
+            "name": self.reporter.object_name(image.handle().into()),
             "format": format!("{:?}", image.format),
             "size": [width, height],
             "aspect": format!("{aspect:?}").to_lowercase(),
@@ -82,7 +83,7 @@ impl History {
     }
 
     /// Returns the name of the file that the picture will be saved as.
-    pub(super) fn take_picture(&mut self, place: &Place<'_>) -> Option<String> {
+    pub(super) fn take_picture(&mut self, place: &Subresource<'_>) -> Option<String> {
         let source = place.texels.sample(0);
         if !self.request.pictures || self.frame.picture_count >= MAX_PICTURES || source.format.numeric.is_integer() {
             return None;
@@ -105,9 +106,7 @@ impl History {
 
         let name = format!("{}.png", self.frame.picture_count);
         self.frame.picture_count += 1;
-        self.frame
-            .pictures
-            .push((name.clone(), present::Frame { size: vk::Extent2D { width, height }, pixels }.to_png().ok()?));
+        self.frame.pictures.push((name.clone(), Frame { size: vk::Extent2D { width, height }, pixels }.to_png().ok()?));
         Some(name)
     }
 }

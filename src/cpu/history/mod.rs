@@ -1,12 +1,15 @@
 //! The history of one pixel, for `felsite pixel`: every command that touched it in one frame, as it really ran.
 //!
-//! `FELSITE_HISTORY` names a folder that holds a [`Request`]. Each device leaves a subfolder there, with the chosen
+//! `FELSITE_HISTORY` names a folder that holds a [`HistoryRequest`]. Each device leaves a subfolder there, with the chosen
 //! frame as JSON and its pictures. A frame ends when an image is presented, or read back after something was rendered.
 
 mod commands;
+mod descriptors;
 mod fragments;
 mod images;
-mod shader;
+mod json;
+mod request;
+mod step;
 mod trace;
 mod transfers;
 
@@ -14,46 +17,23 @@ use std::fs;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use rasterizer::Probe;
+use rasterizer::PixelProbe;
 use rustc_hash::FxHashMap;
 use serde_json::{Value, json};
 
+pub use self::request::HistoryRequest;
+#[allow(deprecated)]
+pub use crate::deprecated::cpu::history::*;
 use crate::report::Reporter;
-use crate::state::{Rendering, next_serial};
+use crate::state::{RenderingInfo, next_serial};
 
 pub const RECORD_FILE: &str = "frame.json";
-const REQUEST_FILE: &str = "request.json";
 
 /// Beyond this many in a frame, steps have no picture.
 const MAX_PICTURES: usize = 200;
 
-#[derive(Clone, Copy)]
-pub struct Request {
-    pub x: u32,
-    pub y: u32,
-    /// Counted from 1; `None` is the last.
-    pub frame: Option<u64>,
-    pub pictures: bool,
-    pub traces: bool,
-}
-
-impl Request {
-    pub fn write(&self, folder: &Path) -> std::io::Result<()> {
-        fs::write(
-            folder.join(REQUEST_FILE),
-            json!((self.x, self.y, self.frame, self.pictures, self.traces)).to_string(),
-        )
-    }
-
-    fn read(folder: &Path) -> Option<Self> {
-        let (x, y, frame, pictures, traces) =
-            serde_json::from_slice(&fs::read(folder.join(REQUEST_FILE)).ok()?).ok()?;
-        Some(Self { x, y, frame, pictures, traces })
-    }
-}
-
 pub struct History {
-    request: Request,
+    request: HistoryRequest,
     folder: PathBuf,
     reporter: Arc<Reporter>,
     /// Images by their serial, numbered from 1 in the order of first use, which is the same in every run.
@@ -62,7 +42,7 @@ pub struct History {
     frame: Frame,
     /// The steps of the requested frame, once it is over.
     finished: Option<Vec<Value>>,
-    rendering: Option<Arc<Rendering>>,
+    rendering: Option<Arc<RenderingInfo>>,
 }
 
 #[derive(Default)]
@@ -80,7 +60,7 @@ struct Frame {
 impl History {
     pub fn new(folder: &Path, reporter: &Arc<Reporter>) -> Option<Self> {
         Some(Self {
-            request: Request::read(folder)?,
+            request: HistoryRequest::read(folder)?,
             folder: folder.join(format!("{}-{}", std::process::id(), next_serial())),
             reporter: Arc::clone(reporter),
             image_numbers: FxHashMap::default(),
@@ -96,8 +76,9 @@ impl History {
     }
 
     /// A probe for the next draw, unless this is not the frame.
-    pub fn probe(&self) -> Option<Arc<Probe>> {
-        self.is_recording().then(|| Arc::new(Probe::new(self.request.x.cast_signed(), self.request.y.cast_signed())))
+    pub fn probe(&self) -> Option<Arc<PixelProbe>> {
+        self.is_recording()
+            .then(|| Arc::new(PixelProbe::new(self.request.x.cast_signed(), self.request.y.cast_signed())))
     }
 
     /// Saves a frame that is under way, since the program may never end it.

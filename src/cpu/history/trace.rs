@@ -2,12 +2,12 @@
 //!
 //! The wide machine keeps no names, so the plain evaluator runs the shader again, on its quad's recorded inputs.
 
-use rasterizer::{Fragment, Probe};
+use rasterizer::{ProbedFragment, PixelProbe};
 use spirv_interp::spirv::Capability;
-use spirv_interp::{Evaluator, Input, Resources, Step};
+use spirv_interp::{Evaluator, Resources, ScalarInput, TraceStep};
 
-use super::shader;
-use crate::state::Bound;
+use super::descriptors;
+use crate::state::BoundState;
 
 const MAX_LINES: usize = 5000;
 
@@ -22,24 +22,24 @@ pub struct Tracer<'a> {
 
 impl<'a> Tracer<'a> {
     /// `None` without a fragment shader.
-    pub fn new(bound: &Bound, resources: &'a dyn Resources, probe: &Probe) -> Option<Self> {
+    pub fn new(bound: &BoundState, resources: &'a dyn Resources, probe: &PixelProbe) -> Option<Self> {
         let code = bound.graphics.shaders().get(ash::vk::ShaderStageFlags::FRAGMENT)?.code.as_ref().ok()?;
-        let can_write = code.interface.bindings.iter().any(shader::is_written)
+        let can_write = code.interface.bindings.iter().any(descriptors::is_written)
             || code.interface.capabilities.contains(&Capability::PhysicalStorageBufferAddresses);
         let evaluator = if can_write { None } else { Some(code.module.evaluator(&code.entry).ok()?) };
         Some(Self { evaluator, resources, own: (probe.x % 2 + probe.y % 2 * 2) as usize })
     }
 
-    pub fn trace(&self, fragment: &Fragment) -> Vec<String> {
+    pub fn trace(&self, fragment: &ProbedFragment) -> Vec<String> {
         let Some(evaluator) = &self.evaluator else { return vec!["none, as the shader can write to memory".into()] };
         let [a, b, c, d] = [0, 1, 2, 3].map(|lane| {
-            move |wanted: Input| {
+            move |wanted: ScalarInput| {
                 let Some(index) = fragment.inputs.iter().position(|input| input.slot == wanted.slot) else { return 0 };
                 fragment.quad_inputs.get(index).map_or(fragment.inputs[index].bits, |quad| quad[lane])
             }
         });
         let mut lines = Vec::new();
-        let mut note = |step: Step<'_>| match lines.len() {
+        let mut note = |step: TraceStep<'_>| match lines.len() {
             ..MAX_LINES => lines.push(line(&step)),
             MAX_LINES => lines.push("and so on".into()),
             _ => {}
@@ -51,7 +51,7 @@ impl<'a> Tracer<'a> {
     }
 }
 
-fn line(Step { instruction, word, variable, source }: &Step<'_>) -> String {
+fn line(TraceStep { instruction, word, variable, source }: &TraceStep<'_>) -> String {
     // Words have no type. Small integers would be denormal floats, which shaders rarely mean.
     let float = f32::from_bits(*word);
     let value = if float.is_subnormal() { word.to_string() } else { float.to_string() };

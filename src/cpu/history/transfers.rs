@@ -2,8 +2,8 @@
 
 use ash::vk;
 
-use super::commands::{Source, Step};
-use super::images::Place;
+use super::images::Subresource;
+use super::step::{CopySource, Step};
 use crate::state::{Image, Ref, Transfer};
 
 /// A box of one image that is filled from a box of another, each by its layers and two opposite corners.
@@ -47,14 +47,14 @@ pub fn step(transfer: &Transfer, pixel: [u32; 2]) -> Option<Step<'_>> {
     match transfer {
         Transfer::ClearImage { image, ranges, .. } => {
             let reaches = ranges.iter().any(|range| range.levels.contains(&0) && range.layers.contains(&0));
-            reaches.then(|| Step::new("vkCmdClearImage", Place::whole(image)))
+            reaches.then(|| Step::new("vkCmdClearImage", Subresource::whole(image)))
         }
         Transfer::CopyBufferToImage { to, regions, .. } => {
             let region = |rows: &vk::BufferImageCopy| {
                 Region::unscaled([rows.image_subresource; 2], [rows.image_offset; 2], rows.image_extent)
             };
             regions.iter().find_map(|rows| region(rows).origin(pixel))?;
-            Some(Step::new("vkCmdCopyBufferToImage", Place::whole(to)))
+            Some(Step::new("vkCmdCopyBufferToImage", Subresource::whole(to)))
         }
         Transfer::CopyImage { from, to, regions } => copy("vkCmdCopyImage", [from, to], unscaled!(regions), pixel),
         Transfer::Resolve { from, to, regions } => copy("vkCmdResolveImage", [from, to], unscaled!(regions), pixel),
@@ -65,7 +65,7 @@ pub fn step(transfer: &Transfer, pixel: [u32; 2]) -> Option<Step<'_>> {
             };
             copy("vkCmdBlitImage", [from, to], regions.iter().map(region), pixel)
         }
-        Transfer::CopyImageToBuffer { from, .. } => Some(Step::new("vkCmdCopyImageToBuffer", Place::whole(from))),
+        Transfer::CopyImageToBuffer { from, .. } => Some(Step::new("vkCmdCopyImageToBuffer", Subresource::whole(from))),
         Transfer::CopyBuffer { .. } | Transfer::FillBuffer { .. } | Transfer::UpdateBuffer { .. } => None,
     }
 }
@@ -76,6 +76,6 @@ fn copy<'a>(
     mut regions: impl Iterator<Item = Region>,
     pixel: [u32; 2],
 ) -> Option<Step<'a>> {
-    let source = regions.find_map(|region| Some(Source { image: from, pixel: region.origin(pixel)? }))?;
-    Some(Step { source: Some(source), ..Step::new(command, Place::whole(to)) })
+    let source = regions.find_map(|region| Some(CopySource { image: from, pixel: region.origin(pixel)? }))?;
+    Some(Step { source: Some(source), ..Step::new(command, Subresource::whole(to)) })
 }

@@ -5,7 +5,7 @@ use std::sync::{Arc, RwLock};
 
 use spirv_interp::AddressedMemory;
 
-use super::bytes;
+use super::allocated_bytes;
 use crate::state::{DeviceMemory, Object, Ref};
 
 /// The allocations whose address the application has asked for, at one moment. It keeps them alive.
@@ -16,7 +16,7 @@ impl AddressMap {
     /// The allocation that holds `address`.
     pub fn find(&self, address: u64) -> Option<AddressedMemory> {
         let (&start, allocation) = self.0.range(..=address).next_back()?;
-        let memory = bytes(allocation);
+        let memory = allocated_bytes(allocation);
         (address - start < memory.len() as u64).then_some(AddressedMemory { address: start, memory })
     }
 }
@@ -31,7 +31,7 @@ impl AddressSpace {
     }
 
     /// Lets shaders reach `memory`, and returns its address.
-    pub fn publish(&self, memory: &Ref<DeviceMemory>) -> u64 {
+    pub fn register(&self, memory: &Ref<DeviceMemory>) -> u64 {
         let address = address_of(memory);
         let mut map = self.0.write().unwrap();
         if !map.0.contains_key(&address) && !memory.header().is_destroyed() {
@@ -40,7 +40,7 @@ impl AddressSpace {
         address
     }
 
-    pub fn withdraw(&self, memory: &Object<DeviceMemory>) {
+    pub fn unregister(&self, memory: &Object<DeviceMemory>) {
         let address = address_of(memory);
         let mut map = self.0.write().unwrap();
         if map.0.contains_key(&address) {
@@ -50,23 +50,25 @@ impl AddressSpace {
 }
 
 fn address_of(memory: &Object<DeviceMemory>) -> u64 {
-    bytes(memory).as_ptr().addr() as u64
+    allocated_bytes(memory).as_ptr().addr() as u64
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::cpu::memory::{Heap, Reach};
-    use crate::settings::Undefined;
+    use crate::cpu::memory::{Heap, MemorySharing};
+    use crate::settings::UndefinedContents;
 
     #[test]
     fn only_addresses_inside_a_live_allocation_are_found() {
         let memory = Object::new(DeviceMemory { size: 100, type_index: 0 });
-        memory.set_backing(Arc::<Heap>::default().allocate(memory.size, Reach::Private, Undefined::Zero).unwrap());
+        memory.set_backend_data(
+            Arc::<Heap>::default().allocate(memory.size, MemorySharing::Private, UndefinedContents::Zero).unwrap(),
+        );
         let space = AddressSpace::default();
-        let start = space.publish(&memory);
+        let start = space.register(&memory);
         let running = space.snapshot();
-        space.withdraw(&memory);
+        space.unregister(&memory);
 
         let found = [start - 1, start, start + 99, start + 100].map(|address| running.find(address).is_some());
         assert_eq!(found, [false, true, true, false]);

@@ -8,7 +8,7 @@ use lanes::Memory;
 
 use super::pages::Pages;
 use crate::cpu::capabilities::limits::{HEAP_SIZE, MAX_ALLOCATION_SIZE};
-use crate::settings::Undefined;
+use crate::settings::UndefinedContents;
 
 /// Opaque magenta as 8-bit colour, a NaN as a float, and huge as an index.
 pub const POISON: [u8; 4] = [0xff, 0x00, 0xff, 0xff];
@@ -46,21 +46,26 @@ impl Heap {
         self.used.load(Relaxed)
     }
 
-    pub fn allocate(self: &Arc<Self>, size: u64, reach: Reach, contents: Undefined) -> Result<Allocation, OutOfMemory> {
+    pub fn allocate(
+        self: &Arc<Self>,
+        size: u64,
+        sharing: MemorySharing,
+        contents: UndefinedContents,
+    ) -> Result<Allocation, OutOfMemory> {
         if size > MAX_ALLOCATION_SIZE {
             return Err(OutOfMemory::TooLarge { size });
         }
         let reserve = |used| Some(used + size).filter(|&total| total <= HEAP_SIZE);
         self.used.fetch_update(Relaxed, Relaxed, reserve).map_err(|used| OutOfMemory::HeapFull { size, used })?;
-        let pages = match reach {
-            Reach::Private => Pages::private(size as usize),
-            Reach::Exportable => Pages::shareable(size as usize),
+        let pages = match sharing {
+            MemorySharing::Private => Pages::private(size as usize),
+            MemorySharing::Exportable => Pages::shareable(size as usize),
         };
         let pages = pages.map_err(|error| {
             self.used.fetch_sub(size, Relaxed);
             OutOfMemory::Refused { size, cause: error.kind() }
         })?;
-        if contents == Undefined::Poison {
+        if contents == UndefinedContents::Poison {
             pages.memory().fill(&POISON);
         }
         Ok(Allocation::Own { pages, heap: self.clone() })
@@ -69,7 +74,7 @@ impl Heap {
 
 /// Who can get at new memory.
 #[derive(Clone, Copy)]
-pub enum Reach {
+pub enum MemorySharing {
     Private,
     /// Also whoever is given its file descriptor.
     Exportable,
@@ -77,10 +82,10 @@ pub enum Reach {
 
 /// Tells a device whether it has any of the application's memory. Each such allocation keeps a clone.
 #[derive(Clone, Debug, Default)]
-pub struct Loans(Arc<()>);
+pub struct HostImportTracker(Arc<()>);
 
-impl Loans {
-    pub fn any(&self) -> bool {
+impl HostImportTracker {
+    pub fn has_imports(&self) -> bool {
         Arc::strong_count(&self.0) > 1
     }
 }
@@ -95,9 +100,9 @@ pub enum Allocation {
     /// It counts against the heap of the device that exported it.
     Imported(Pages),
     /// Host memory that stays the application's.
-    Lent {
+    ImportedHost {
         bytes: Memory,
-        _loan: Loans,
+        _tracker: HostImportTracker,
     },
 }
 
@@ -105,7 +110,7 @@ impl Allocation {
     pub fn memory(&self) -> Memory {
         match self {
             Self::Own { pages, .. } | Self::Imported(pages) => pages.memory(),
-            Self::Lent { bytes, .. } => *bytes,
+            Self::ImportedHost { bytes, .. } => *bytes,
         }
     }
 
@@ -130,11 +135,13 @@ mod tests {
     #[test]
     fn new_memory_is_aligned_and_defined() {
         let heap = Arc::<Heap>::default();
-        for (size, reach) in [(12, Reach::Private), (1 << 20, Reach::Private), (12, Reach::Exportable)] {
-            let zero = heap.allocate(size, reach, Undefined::Zero).unwrap();
+        for (size, sharing) in
+            [(12, MemorySharing::Private), (1 << 20, MemorySharing::Private), (12, MemorySharing::Exportable)]
+        {
+            let zero = heap.allocate(size, sharing, UndefinedContents::Zero).unwrap();
             assert!(zero.memory().to_vec().iter().all(|&byte| byte == 0));
             assert_eq!(zero.memory().as_ptr() as u64 % MEMORY_ALIGNMENT, 0);
-            let poisoned = heap.allocate(size, reach, Undefined::Poison).unwrap();
+            let poisoned = heap.allocate(size, sharing, UndefinedContents::Poison).unwrap();
             assert!(poisoned.memory().load::<f32>(8).unwrap().is_nan());
             assert_eq!(heap.used(), 2 * size);
         }
@@ -145,11 +152,11 @@ mod tests {
     fn impossible_sizes_are_refused_with_their_cause() {
         let heap = Arc::<Heap>::default();
         assert_eq!(
-            heap.allocate(u64::MAX, Reach::Private, Undefined::Zero).unwrap_err(),
+            heap.allocate(u64::MAX, MemorySharing::Private, UndefinedContents::Zero).unwrap_err(),
             OutOfMemory::TooLarge { size: u64::MAX }
         );
         heap.used.store(HEAP_SIZE - 8, Relaxed);
         let full = OutOfMemory::HeapFull { size: 9, used: HEAP_SIZE - 8 };
-        assert_eq!(heap.allocate(9, Reach::Private, Undefined::Zero).unwrap_err(), full);
+        assert_eq!(heap.allocate(9, MemorySharing::Private, UndefinedContents::Zero).unwrap_err(), full);
     }
 }

@@ -4,21 +4,22 @@
 //! ever called from the application's own threads, and an image is free again when the call returns.
 
 use std::collections::VecDeque;
+use std::sync::Mutex;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
-use std::sync::{Arc, Mutex};
 
 use ash::vk;
 use texels::Aspect;
 
-use super::frames::FrameFolder;
-use super::{Frame, Lost, Surface};
-use crate::cpu::memory::Reach;
-use crate::cpu::queue::{Batch, Monitor, QueueIndex, WaitFor};
+use super::frame_capture::FrameFolder;
+use super::{Frame, Surface, SurfaceLost};
+use crate::cpu::memory::MemorySharing;
 use crate::cpu::{Device, resources};
-use crate::state::{DeviceMemory, Fence, Image, MemoryBinding, Object, Ref, SemaphoreValue};
+use crate::state::{DeviceMemory, Image, MemoryBinding, Object, Ref, kinds};
+
+kinds!(Swapchain => vk::SwapchainKHR);
 
 #[derive(Clone, Copy)]
-pub struct SwapchainShape {
+pub struct SwapchainInfo {
     pub images: u32,
     pub format: vk::Format,
     pub size: vk::Extent2D,
@@ -30,7 +31,7 @@ pub struct SwapchainShape {
 pub struct Swapchain {
     pub images: Vec<Ref<Image>>,
     surface: Ref<Surface>,
-    shape: SwapchainShape,
+    info: SwapchainInfo,
     /// Longest unused first, so that images come round in a fixed order.
     free: Mutex<VecDeque<u32>>,
     retired: AtomicBool,
@@ -38,12 +39,12 @@ pub struct Swapchain {
 }
 
 impl Swapchain {
-    pub fn new(device: &Device, surface: Ref<Surface>, shape: SwapchainShape) -> Result<Self, vk::Result> {
+    pub fn new(device: &Device, surface: Ref<Surface>, info: SwapchainInfo) -> Result<Self, vk::Result> {
         Ok(Self {
-            images: (0..shape.images).map(|_| create_image(device, &shape)).collect::<Result<_, _>>()?,
+            images: (0..info.images).map(|_| create_image(device, &info)).collect::<Result<_, _>>()?,
             surface,
-            shape,
-            free: Mutex::new((0..shape.images).collect()),
+            info,
+            free: Mutex::new((0..info.images).collect()),
             retired: AtomicBool::new(false),
             frames: device.state.settings().frames.clone().map(FrameFolder::new),
         })
@@ -69,16 +70,16 @@ impl Swapchain {
     }
 
     pub fn is_acquired(&self, index: u32) -> bool {
-        index < self.shape.images && !self.free.lock().unwrap().contains(&index)
+        index < self.info.images && !self.free.lock().unwrap().contains(&index)
     }
 
     /// Whether the images still have the size of the window.
-    pub fn fits_window(&self) -> Result<bool, Lost> {
-        Ok(self.surface.window.size()?.is_none_or(|size| size == self.shape.size))
+    pub fn matches_window_size(&self) -> Result<bool, SurfaceLost> {
+        Ok(self.surface.window.size()?.is_none_or(|size| size == self.info.size))
     }
 
     /// Shows an acquired image whose drawing has finished, and frees it.
-    pub fn present(&self, device: &Device, index: u32) -> Result<(), Lost> {
+    pub fn present(&self, device: &Device, index: u32) -> Result<(), SurfaceLost> {
         let frame = self.read(&self.images[index as usize]);
         if let Some(history) = &device.history {
             history.lock().unwrap().record_present(&self.images[index as usize]);
@@ -91,48 +92,39 @@ impl Swapchain {
     }
 
     fn read(&self, image: &Image) -> Frame {
-        let size = self.shape.size;
+        let size = self.info.size;
         let mut pixels = vec![[0; 4]; size.width as usize * size.height as usize];
         let stored = resources::image(image).and_then(|image| image.level(Aspect::Colour, 0));
         let stored = stored.expect("a swapchain image has a colour level").surface(0, 0);
         for (y, row) in (0..).zip(pixels.chunks_exact_mut(size.width as usize)) {
             stored.row(y).read(0, row);
         }
-        if matches!(self.shape.format, vk::Format::R8G8B8A8_UNORM | vk::Format::R8G8B8A8_SRGB) {
+        if matches!(self.info.format, vk::Format::R8G8B8A8_UNORM | vk::Format::R8G8B8A8_SRGB) {
             pixels.iter_mut().for_each(|pixel| pixel.swap(0, 2));
         }
-        if self.shape.opaque {
+        if self.info.opaque {
             pixels.iter_mut().for_each(|[.., alpha]| *alpha = u8::MAX);
         }
         Frame { size, pixels }
     }
 }
 
-fn create_image(device: &Device, shape: &SwapchainShape) -> Result<Ref<Image>, vk::Result> {
+fn create_image(device: &Device, info: &SwapchainInfo) -> Result<Ref<Image>, vk::Result> {
     let image = Image {
-        flags: shape.flags,
+        flags: info.flags,
         image_type: vk::ImageType::TYPE_2D,
-        format: shape.format,
-        extent: shape.size.into(),
+        format: info.format,
+        extent: info.size.into(),
         levels: 1,
         layers: 1,
         samples: vk::SampleCountFlags::TYPE_1,
-        usage: shape.usage,
-        stencil_usage: shape.usage,
+        usage: info.usage,
+        stencil_usage: info.usage,
         ..Image::default()
     };
     let size = resources::image_requirements(&image, vk::ImageAspectFlags::NONE).size;
     let memory = Object::anonymous(DeviceMemory { size, type_index: 0 });
-    device.allocate(&memory, Reach::Private)?;
+    device.allocate(&memory, MemorySharing::Private)?;
     image.bindings[0].get_or_init(|| MemoryBinding { memory, offset: 0 });
     Ok(Object::new(image))
-}
-
-impl Device {
-    /// Takes a place in `queue` behind `waits`, and returns when its turn has come.
-    pub fn wait_in_queue(self: &Arc<Self>, queue: QueueIndex, waits: Vec<SemaphoreValue>) -> Result<(), vk::Result> {
-        let turn = Object::anonymous(Fence { starts_signaled: false });
-        self.submit(queue, [Batch { waits, fence: Some(turn.clone()), ..Batch::default() }])?;
-        self.wait_for_fences(&[turn], WaitFor::All, Monitor::FOREVER)
-    }
 }

@@ -12,7 +12,8 @@ use std::sync::atomic::{AtomicPtr, Ordering::Relaxed};
 
 use ash::vk;
 
-use super::{Frame, Lost, Window, shared_library};
+use super::shared_library::shared_library;
+use super::{Frame, SurfaceLost, Window};
 
 type Proxy = *mut c_void;
 type Interface = *const c_void;
@@ -84,7 +85,7 @@ unsafe impl Sync for WaylandWindow {}
 impl WaylandWindow {
     /// # Safety
     /// `display` and `surface` must be a `wl_display` and a `wl_surface` that outlive the result.
-    pub unsafe fn new(display: *mut c_void, surface: *mut c_void) -> Result<Self, Lost> {
+    pub unsafe fn new(display: *mut c_void, surface: *mut c_void) -> Result<Self, SurfaceLost> {
         let client = Client::open()?;
         // SAFETY: the caller's promise. The registry is destroyed before the variable that its listener writes.
         unsafe {
@@ -114,7 +115,7 @@ impl WaylandWindow {
             (client.wl_proxy_destroy)(registry);
             let Some(shm) = shm else {
                 (client.wl_event_queue_destroy)(queue);
-                return Err(Lost("the Wayland compositor offers no shared memory".into()));
+                return Err(SurfaceLost("the Wayland compositor offers no shared memory".into()));
             };
             Ok(Self { client, display, surface, queue, shm, shown: AtomicPtr::default() })
         }
@@ -145,13 +146,13 @@ fn shared_file(contents: &[u8]) -> std::io::Result<File> {
 }
 
 impl Window for WaylandWindow {
-    fn size(&self) -> Result<Option<vk::Extent2D>, Lost> {
+    fn size(&self) -> Result<Option<vk::Extent2D>, SurfaceLost> {
         Ok(None)
     }
 
-    fn show(&self, frame: &Frame) -> Result<(), Lost> {
-        let file =
-            shared_file(frame.pixels.as_flattened()).map_err(|error| Lost(format!("cannot share a frame: {error}")))?;
+    fn show(&self, frame: &Frame) -> Result<(), SurfaceLost> {
+        let file = shared_file(frame.pixels.as_flattened())
+            .map_err(|error| SurfaceLost(format!("cannot share a frame: {error}")))?;
         let [width, height] = [frame.size.width, frame.size.height];
         let client = &self.client;
         let stride = width * 4;
@@ -189,7 +190,7 @@ impl Window for WaylandWindow {
             // The round trip keeps frames from piling up in front of a slow compositor.
             (client.wl_display_roundtrip_queue)(self.display, self.queue) >= 0
         };
-        if connected { Ok(()) } else { Err(Lost("the connection to the Wayland compositor is gone".into())) }
+        if connected { Ok(()) } else { Err(SurfaceLost("the connection to the Wayland compositor is gone".into())) }
     }
 }
 

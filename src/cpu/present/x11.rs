@@ -5,7 +5,8 @@ use std::ptr::null_mut;
 
 use ash::vk;
 
-use super::{Frame, Lost, Window, shared_library};
+use super::shared_library::shared_library;
+use super::{Frame, SurfaceLost, Window};
 
 type Connection = *mut c_void;
 /// The sequence number of a request.
@@ -59,7 +60,7 @@ unsafe impl Sync for X11Window {}
 impl X11Window {
     /// # Safety
     /// `connection` must be an `xcb_connection_t` that outlives the result.
-    pub unsafe fn from_xcb(connection: *mut c_void, window: u32) -> Result<Self, Lost> {
+    pub unsafe fn from_xcb(connection: *mut c_void, window: u32) -> Result<Self, SurfaceLost> {
         let xcb = Xcb::open()?;
         // SAFETY: the caller's promise.
         let context = unsafe { (xcb.xcb_generate_id)(connection) };
@@ -68,12 +69,12 @@ impl X11Window {
 
     /// # Safety
     /// `display` must be an Xlib `Display` that outlives the result.
-    pub unsafe fn from_xlib(display: *mut c_void, window: u32) -> Result<Self, Lost> {
+    pub unsafe fn from_xlib(display: *mut c_void, window: u32) -> Result<Self, SurfaceLost> {
         // SAFETY: the caller's promise; the connection lives as long as its display.
         unsafe { Self::from_xcb((XlibXcb::open()?.XGetXCBConnection)(display), window) }
     }
 
-    fn geometry(&self) -> Result<Geometry, Lost> {
+    fn geometry(&self) -> Result<Geometry, SurfaceLost> {
         let xcb = &self.xcb;
         let mut error = null_mut();
         // SAFETY: the connection is alive. The reply and the error are null, or ours to read and free.
@@ -86,19 +87,21 @@ impl X11Window {
             geometry
         };
         match geometry {
-            None => Err(Lost(format!("the X11 window {:#x} or its connection is gone", self.window))),
+            None => Err(SurfaceLost(format!("the X11 window {:#x} or its connection is gone", self.window))),
             Some(geometry @ Geometry { depth: 24 | 32, .. }) => Ok(geometry),
-            Some(Geometry { depth, .. }) => Err(Lost(format!("the X11 window has a depth of {depth}, not 24 or 32"))),
+            Some(Geometry { depth, .. }) => {
+                Err(SurfaceLost(format!("the X11 window has a depth of {depth}, not 24 or 32")))
+            }
         }
     }
 }
 
 impl Window for X11Window {
-    fn size(&self) -> Result<Option<vk::Extent2D>, Lost> {
+    fn size(&self) -> Result<Option<vk::Extent2D>, SurfaceLost> {
         self.geometry().map(|found| Some(vk::Extent2D { width: found.width.into(), height: found.height.into() }))
     }
 
-    fn show(&self, frame: &Frame) -> Result<(), Lost> {
+    fn show(&self, frame: &Frame) -> Result<(), SurfaceLost> {
         let Self { ref xcb, connection, window, context } = *self;
         let depth = self.geometry()?.depth;
         let width = frame.size.width as usize;

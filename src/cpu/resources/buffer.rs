@@ -2,12 +2,10 @@
 
 use ash::vk;
 use lanes::Memory;
-use texels::{Format, View};
 
 use super::bound_memory;
-use crate::cpu::Device;
 use crate::cpu::capabilities::limits::{ALL_MEMORY_TYPES, MEMORY_ALIGNMENT};
-use crate::state::{Buffer, BufferRange, BufferView, Object};
+use crate::state::{Buffer, BufferRange};
 
 pub fn buffer_requirements(size: u64) -> vk::MemoryRequirements {
     vk::MemoryRequirements { size, alignment: MEMORY_ALIGNMENT, memory_type_bits: ALL_MEMORY_TYPES }
@@ -20,12 +18,4 @@ pub fn buffer_memory(buffer: &Buffer) -> Memory {
 /// The part of the range that is inside its buffer.
 pub fn range_memory(range: &BufferRange) -> Memory {
     buffer_memory(&range.buffer).window(range.offset as usize, range.size as usize)
-}
-
-impl Device {
-    pub fn prepare_buffer_view(&self, view: &Object<BufferView>) {
-        if let Some(format) = Format::from_raw(view.format.as_raw()) {
-            view.set_backing(View::buffer(self.isa, format, range_memory(&view.range)));
-        }
-    }
 }

@@ -1,10 +1,10 @@
 //! Images and image views.
 
 use ash::vk;
+use lanes::Isa;
 use texels::{Aspect, ColourModel, Conversion, Filter, Format, Layout, Shape, Swizzle, View, ViewShape, ViewType};
 
 use super::bound_memory;
-use crate::cpu::Device;
 use crate::cpu::capabilities::limits::{ALL_MEMORY_TYPES, MEMORY_ALIGNMENT};
 use crate::state::{Image, ImageView, Object, YcbcrConversion};
 
@@ -65,7 +65,7 @@ pub fn subresource_layout(image: &Image, subresource: &vk::ImageSubresource) -> 
 }
 
 /// What shaders see through an image view. Of depth and stencil together, that is depth.
-struct Views {
+pub(in crate::cpu) struct Views {
     whole: View,
     /// The slices that a sliced view of a 3D image shows, but only as a storage image.
     sliced: Option<Box<View>>,
@@ -73,30 +73,23 @@ struct Views {
 
 /// What a shader finds in a descriptor of this type that holds `view`.
 pub fn view(view: &Object<ImageView>, descriptor_type: vk::DescriptorType) -> Option<&View> {
-    let Views { whole, sliced } = view.backing()?;
+    let Views { whole, sliced } = view.backend_data()?;
     Some(sliced.as_deref().filter(|_| descriptor_type == vk::DescriptorType::STORAGE_IMAGE).unwrap_or(whole))
 }
 
-impl Device {
-    pub fn prepare_image_view(&self, view: &Object<ImageView>) {
-        if let Some(views) = self.views(view) {
-            view.set_backing(views);
-        }
-    }
-
-    fn views(&self, view: &ImageView) -> Option<Views> {
-        let image = image(&view.image)?;
-        let shape = view_shape(view)?;
-        let whole = match &view.ycbcr {
-            Some(ycbcr) => View::with_conversion(self.isa, &image, &shape, conversion(ycbcr))?,
-            None => View::new(self.isa, &image, &shape)?,
-        };
-        let sliced = view.slices.as_ref().and_then(|slices| {
-            let level = image.level(shape.aspect, shape.first_level)?.reinterpret(shape.format);
-            Some(View::of_volume(self.isa, ViewType::D3, level.slices(slices.start, slices.len() as u32)))
-        });
-        Some(Views { whole, sliced: sliced.map(Box::new) })
-    }
+/// `None` if the format is unknown or the view selects nothing.
+pub(in crate::cpu) fn shader_views(isa: Isa, view: &ImageView) -> Option<Views> {
+    let image = image(&view.image)?;
+    let shape = view_shape(view)?;
+    let whole = match &view.ycbcr {
+        Some(ycbcr) => View::with_conversion(isa, &image, &shape, conversion(ycbcr))?,
+        None => View::new(isa, &image, &shape)?,
+    };
+    let sliced = view.slices.as_ref().and_then(|slices| {
+        let level = image.level(shape.aspect, shape.first_level)?.reinterpret(shape.format);
+        Some(View::of_volume(isa, ViewType::D3, level.slices(slices.start, slices.len() as u32)))
+    });
+    Some(Views { whole, sliced: sliced.map(Box::new) })
 }
 
 fn view_shape(view: &ImageView) -> Option<ViewShape> {

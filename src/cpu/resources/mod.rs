@@ -18,5 +18,5 @@ use crate::state::MemoryBinding;
 
 /// From the binding's offset to the end of its allocation.
 fn bound_memory(binding: Option<&MemoryBinding>) -> Memory {
-    binding.map_or(Memory::EMPTY, |binding| memory::bytes(&binding.memory).skip(binding.offset as usize))
+    binding.map_or(Memory::EMPTY, |binding| memory::allocated_bytes(&binding.memory).skip(binding.offset as usize))
 }

@@ -3,30 +3,28 @@
 use ash::vk;
 use texels::{AddressMode, Compare, Filter, Reduction};
 
-use crate::cpu::Device;
 use crate::state::{Object, Sampler};
 
 pub fn sampler(sampler: &Object<Sampler>) -> Option<&texels::Sampler> {
-    sampler.backing()
+    sampler.backend_data()
 }
 
-impl Device {
-    pub fn prepare_sampler(&self, sampler: &Object<Sampler>) {
-        sampler.set_backing(texels::Sampler {
-            mag_filter: Filter::from_raw(sampler.mag_filter.as_raw()),
-            min_filter: Filter::from_raw(sampler.min_filter.as_raw()),
-            mip_filter: Filter::from_raw(sampler.mipmap_mode.as_raw()),
-            address: sampler.address_modes.map(|mode| AddressMode::from_raw(mode.as_raw())),
-            lod_bias: sampler.lod_bias,
-            min_lod: sampler.min_lod,
-            max_lod: sampler.max_lod,
-            max_anisotropy: sampler.max_anisotropy.unwrap_or(1.0),
-            compare: Compare::from_raw(sampler.compare.unwrap_or_default().as_raw()),
-            reduction: Reduction::from_raw(sampler.reduction.as_raw()),
-            border: border(sampler),
-            unnormalized: sampler.unnormalized_coordinates,
-            seamless_cubes: !sampler.flags.contains(vk::SamplerCreateFlags::NON_SEAMLESS_CUBE_MAP_EXT),
-        });
+/// Translates a `VkSampler` for `texels`.
+pub(in crate::cpu) fn translate_sampler(sampler: &Sampler) -> texels::Sampler {
+    texels::Sampler {
+        mag_filter: Filter::from_raw(sampler.mag_filter.as_raw()),
+        min_filter: Filter::from_raw(sampler.min_filter.as_raw()),
+        mip_filter: Filter::from_raw(sampler.mipmap_mode.as_raw()),
+        address: sampler.address_modes.map(|mode| AddressMode::from_raw(mode.as_raw())),
+        lod_bias: sampler.lod_bias,
+        min_lod: sampler.min_lod,
+        max_lod: sampler.max_lod,
+        max_anisotropy: sampler.max_anisotropy.unwrap_or(1.0),
+        compare: Compare::from_raw(sampler.compare.unwrap_or_default().as_raw()),
+        reduction: Reduction::from_raw(sampler.reduction.as_raw()),
+        border: border(sampler),
+        unnormalized: sampler.unnormalized_coordinates,
+        seamless_cubes: !sampler.flags.contains(vk::SamplerCreateFlags::NON_SEAMLESS_CUBE_MAP_EXT),
     }
 }
 

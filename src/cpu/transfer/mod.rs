@@ -12,7 +12,7 @@ use texels::{Aspect, Filter};
 
 use self::regions::{ImageBox, aspect_pairs, buffer_volume};
 use super::resources::{self, buffer_memory, range_memory};
-use crate::state::{ClearValue, Image, Subresources, Transfer};
+use crate::state::{ClearValue, Image, SubresourceRange, Transfer};
 
 /// Runs `command`, sharing large jobs with the pool of the calling thread.
 pub fn execute(isa: Isa, command: &Transfer) {
@@ -93,7 +93,7 @@ fn blit(workers: Workers, from: &Image, to: &Image, region: &vk::ImageBlit, filt
     }
 }
 
-fn clear(workers: Workers, image: &Image, range: &Subresources, value: ClearValue) {
+fn clear(workers: Workers, image: &Image, range: &SubresourceRange, value: ClearValue) {
     let Some(texels) = resources::image(image) else { return };
     for aspect in Aspect::from_raw(range.aspects.as_raw()) {
         let value = if aspect == Aspect::Stencil { [value.stencil() & 0xff; 4] } else { value.0 };

@@ -7,7 +7,7 @@ use ash::vk;
 use super::{
     AttachmentClear, CommandBuffer, ConditionalRendering, Dispatch, Draw, InheritanceInfo, PipelineBarrier, Transfer,
 };
-use crate::report::Label;
+use crate::report::DebugLabel;
 use crate::state::{
     ActiveQuery, BoundSet, BufferRange, DescriptorSet, Event, IndexBuffer, InputIndices, LayoutTransition, Pipeline,
     PipelineLayout, Query, Ref, RenderingInfo, Shader, Shaders, StateUpdate,
@@ -91,7 +91,7 @@ pub enum Command {
     BeginConditional(ConditionalRendering),
     EndConditional,
 
-    BeginLabel(Arc<Label>),
+    BeginLabel(Arc<DebugLabel>),
     EndLabel,
     /// Enters or leaves a video coding scope, which only hardware has.
     VideoScope(bool),
@@ -128,5 +128,5 @@ pub struct DescriptorUse {
     pub set: Ref<DescriptorSet>,
     /// The set's count of them at the time.
     pub invalidations: u64,
-    pub labels: Vec<Arc<Label>>,
+    pub labels: Vec<Arc<DebugLabel>>,
 }

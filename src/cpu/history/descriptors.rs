@@ -3,21 +3,22 @@
 use ash::vk::ShaderStageFlags as Stage;
 use spirv_interp::Binding;
 
-use crate::state::{BindPoint, Descriptor, ImageView, Ref};
+use crate::state::{BindPointState, Descriptor, ImageView, Ref};
 
 /// The views in each element of a binding.
-pub fn views(point: &BindPoint, set: u32, binding: u32) -> Vec<Option<Ref<ImageView>>> {
+pub fn views(point: &BindPointState, set: u32, binding: u32) -> Vec<Option<Ref<ImageView>>> {
     let Some(bound) = point.sets.get(set as usize).and_then(Option::as_ref) else { return Vec::new() };
     let contents = bound.set.contents();
     let layout = bound.set.layout.binding(binding).filter(|found| !found.is_inline());
-    let descriptors = layout.and_then(|layout| contents.descriptors.get(bound.set.span(layout))).unwrap_or_default();
+    let descriptors =
+        layout.and_then(|layout| contents.descriptors.get(bound.set.binding_range(layout))).unwrap_or_default();
     let view =
         |descriptor: &Descriptor| if let Descriptor::Image { view, .. } = descriptor { view.clone() } else { None };
     descriptors.iter().map(view).collect()
 }
 
 /// The descriptor variables of the bound shaders of `stages`.
-pub fn bindings(point: &BindPoint, stages: Stage) -> impl Iterator<Item = &Binding> {
+pub fn bindings(point: &BindPointState, stages: Stage) -> impl Iterator<Item = &Binding> {
     let shaders = point.shaders().iter().filter(move |shader| stages.contains(shader.stage));
     shaders.filter_map(|shader| shader.code.as_ref().ok()).flat_map(|code| &code.interface.bindings)
 }
@@ -27,7 +28,7 @@ pub fn is_written(binding: &Binding) -> bool {
 }
 
 /// The storage images that the bound shaders can write to.
-pub fn written_views(point: &BindPoint) -> Vec<Ref<ImageView>> {
+pub fn written_views(point: &BindPointState) -> Vec<Ref<ImageView>> {
     let written = bindings(point, Stage::ALL).filter(|binding| is_written(binding));
     written.flat_map(|binding| views(point, binding.set, binding.binding)).flatten().collect()
 }

@@ -5,7 +5,7 @@ use rasterizer::DrawCall;
 
 use crate::cpu::resources::range_memory;
 use crate::rules::Watch;
-use crate::state::{Bound, ByteCountDraw, Draw, IndirectDraw, IndirectKind};
+use crate::state::{BoundState, ByteCountDraw, Draw, IndirectDraw, IndirectKind};
 
 /// Indirect parameters that lie outside their buffer end the command.
 pub fn for_each<E>(draw: &Draw, mut visit: impl FnMut(DrawCall) -> Result<(), E>) -> Result<(), E> {
@@ -22,7 +22,7 @@ pub fn for_each<E>(draw: &Draw, mut visit: impl FnMut(DrawCall) -> Result<(), E>
 }
 
 /// Shows the rules what an indirect draw is about to find in its buffers.
-pub fn check_stored(draw: &IndirectDraw, command: &'static str, bound: &Bound, watch: &Watch) {
+pub fn check_stored(draw: &IndirectDraw, command: &'static str, bound: &BoundState, watch: &Watch) {
     if let Some(count) = stored_count(draw) {
         watch.stored_count(command, count);
     }

@@ -1,12 +1,11 @@
 //! Saves presented frames as numbered PNGs, for `FELSITE_FRAMES`.
 
-use std::error::Error;
 use std::fs::{self, File};
 use std::io::{ErrorKind, Write};
 use std::path::PathBuf;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
-use super::Frame;
+use crate::cpu::frame::Frame;
 
 pub struct FrameFolder {
     path: PathBuf,
@@ -32,17 +31,5 @@ impl FrameFolder {
                 result => return result,
             }
         }
-    }
-}
-
-impl Frame {
-    pub fn to_png(&self) -> Result<Vec<u8>, Box<dyn Error>> {
-        let rgba: Vec<_> = self.pixels.iter().map(|&[blue, green, red, alpha]| [red, green, blue, alpha]).collect();
-        let mut png = Vec::new();
-        let mut encoder = png::Encoder::new(&mut png, self.size.width, self.size.height);
-        encoder.set_color(png::ColorType::Rgba);
-        encoder.set_compression(png::Compression::Fast);
-        encoder.write_header()?.write_image_data(rgba.as_flattened())?;
-        Ok(png)
     }
 }

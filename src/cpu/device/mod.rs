@@ -1,13 +1,20 @@
 //! The CPU device: its settings, its memory and its threads.
 
+mod memory;
+mod prepare;
+mod query;
+mod submit;
+mod sync;
+
 use std::sync::{Arc, Mutex};
 
 use ash::vk;
 use lanes::Isa;
 
 use super::history::History;
-use super::memory::{AddressSpace, Heap, Loans};
-use super::queue::{Monitor, Queues};
+use super::memory::{AddressSpace, Heap, HostImportTracker};
+use super::queue::Queues;
+use super::sync::Monitor;
 use super::workers::Workers;
 use crate::settings::SimdCap;
 use crate::state;
@@ -18,7 +25,7 @@ pub struct Device {
     pub monitor: Monitor,
     pub(super) history: Option<Mutex<History>>,
     pub(super) heap: Arc<Heap>,
-    pub(super) loans: Loans,
+    pub(super) host_imports: HostImportTracker,
     pub(super) addresses: AddressSpace,
     pub(super) queues: Queues,
     pub(super) workers: Workers,
@@ -39,7 +46,7 @@ impl Device {
             isa,
             monitor: Monitor::default(),
             heap,
-            loans: Loans::default(),
+            host_imports: HostImportTracker::default(),
             addresses: AddressSpace::default(),
             queues: Queues::new(isa),
             workers,
@@ -47,7 +54,7 @@ impl Device {
     }
 
     /// Ends all work for good, and says why.
-    pub fn lose(&self, cause: &str) {
+    pub fn mark_lost(&self, cause: &str) {
         self.state.reporter().error(format!("the device is lost: {cause}"));
         self.monitor.lose_device();
     }

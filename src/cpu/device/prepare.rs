@@ -1,0 +1,48 @@
+//! Prepares the shaders of pipelines and shader objects to run.
+
+use ash::vk;
+use spirv_interp::{CompileOptions, Error};
+use texels::{Format, View};
+
+use super::Device;
+use crate::cpu::graphics;
+use crate::cpu::resources::{self, range_memory};
+use crate::state::{BufferView, ImageView, Object, Pipeline, Sampler, Shader};
+
+impl Device {
+    pub fn prepare_pipeline(&self, pipeline: &Object<Pipeline>) -> Result<(), Error> {
+        match pipeline.shaders.get(vk::ShaderStageFlags::COMPUTE) {
+            Some(shader) => self.prepare_compute(shader),
+            None => graphics::prepare_pipeline(self.isa, pipeline),
+        }
+    }
+
+    pub fn prepare_shader_object(&self, shader: &Object<Shader>) -> Result<(), Error> {
+        match shader.stage {
+            vk::ShaderStageFlags::COMPUTE => self.prepare_compute(shader),
+            _ => graphics::prepare_shader_object(self.isa, shader),
+        }
+    }
+
+    pub fn prepare_compute(&self, shader: &Object<Shader>) -> Result<(), Error> {
+        let code = shader.code.as_ref().map_err(Clone::clone)?;
+        shader.set_backend_data(code.module.compile(&code.entry, CompileOptions::new(self.isa))?);
+        Ok(())
+    }
+
+    pub fn prepare_buffer_view(&self, view: &Object<BufferView>) {
+        if let Some(format) = Format::from_raw(view.format.as_raw()) {
+            view.set_backend_data(View::buffer(self.isa, format, range_memory(&view.range)));
+        }
+    }
+
+    pub fn prepare_image_view(&self, view: &Object<ImageView>) {
+        if let Some(views) = resources::shader_views(self.isa, view) {
+            view.set_backend_data(views);
+        }
+    }
+
+    pub fn prepare_sampler(&self, sampler: &Object<Sampler>) {
+        sampler.set_backend_data(resources::translate_sampler(sampler));
+    }
+}

@@ -1,0 +1,52 @@
+//! Signals and waits from the host.
+
+use ash::vk;
+
+use super::Device;
+use crate::cpu::sync::{SyncObject, Timeline, WaitFor, timeline};
+use crate::state::{Fence, Object, Ref, Semaphore, SemaphoreValue};
+
+impl Device {
+    /// Sets a fence or an event.
+    pub fn set_signaled<T: SyncObject>(&self, object: &Object<T>) {
+        timeline(object).signal(Timeline::SIGNALED);
+        self.monitor.notify();
+    }
+
+    pub fn signal_timeline(self: &std::sync::Arc<Self>, semaphore: &Object<Semaphore>, value: u64) {
+        timeline(semaphore).signal(value);
+        self.monitor.notify();
+        self.run_ready_submissions();
+    }
+
+    /// Signals from the host, as acquiring a swapchain image does.
+    pub fn signal_from_host(&self, binary_semaphore: Option<&Ref<Semaphore>>, fence: Option<&Ref<Fence>>) {
+        // No wait for this signal can have been submitted yet, so no queue needs waking.
+        if let Some(timeline) = binary_semaphore.map(|semaphore| timeline(semaphore)) {
+            timeline.signal(timeline.reserve_signal_value());
+        }
+        if let Some(fence) = fence {
+            self.set_signaled(fence);
+        }
+    }
+
+    pub fn wait_for_fences(&self, fences: &[Ref<Fence>], mode: WaitFor, timeout: u64) -> Result<(), vk::Result> {
+        self.wait(fences, mode, timeout, |fence| timeline(fence).is_signaled())
+    }
+
+    pub fn wait_for_semaphores(
+        &self,
+        values: &[SemaphoreValue],
+        mode: WaitFor,
+        timeout: u64,
+    ) -> Result<(), vk::Result> {
+        self.wait(values, mode, timeout, SemaphoreValue::is_reached)
+    }
+
+    fn wait<T>(&self, items: &[T], mode: WaitFor, timeout: u64, done: impl Fn(&T) -> bool) -> Result<(), vk::Result> {
+        self.monitor.wait(timeout, || match mode {
+            WaitFor::Any => items.iter().any(&done),
+            WaitFor::All => items.iter().all(&done),
+        })
+    }
+}

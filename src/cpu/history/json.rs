@@ -1,0 +1,35 @@
+//! Converts texels and 32-bit shader values to JSON.
+
+use serde_json::{Value, json};
+use spirv_interp::NumericKind;
+use texels::{Format, Numeric};
+
+/// The channels as a shader would read them, and the bytes as they lie in memory.
+pub fn texel(format: Format, bytes: [u8; 16]) -> Value {
+    let channels = (1..=4).rev().find(|count| format.channel_bits(1 << (count - 1)) != [0; 4]).unwrap_or(4);
+    let value: Vec<_> =
+        format.decode_one(bytes)[..channels].iter().map(|&bits| number(numeric_kind(format), bits)).collect();
+    json!({ "value": value, "bytes": bytes[..format.bytes.min(16)] })
+}
+
+pub fn numeric_kind(format: Format) -> NumericKind {
+    match format.numeric {
+        Numeric::Uint => NumericKind::Unsigned,
+        Numeric::Sint => NumericKind::Signed,
+        _ => NumericKind::Float,
+    }
+}
+
+pub fn number(kind: NumericKind, bits: u32) -> Value {
+    match kind {
+        NumericKind::Float => float(f32::from_bits(bits)),
+        NumericKind::Signed => bits.cast_signed().into(),
+        NumericKind::Unsigned => bits.into(),
+    }
+}
+
+/// With no more digits than a float has. JSON has no NaN or infinity, so those are strings.
+pub fn float(value: f32) -> Value {
+    let text = value.to_string();
+    text.parse().ok().and_then(serde_json::Number::from_f64).map_or(text.into(), Value::Number)
+}
