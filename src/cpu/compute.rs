@@ -1,4 +1,5 @@
-//! Compute shaders: compiling them, and sharing a dispatch's workgroups out among the workers.
+//! Runs compute dispatches. The workgroups are split into consecutive ranges, which the worker threads claim from an
+//! atomic counter (dynamic load balancing).
 
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
@@ -8,10 +9,10 @@ use spirv_interp::{Grid, Machine, Program, Resources, Runaway};
 use super::resources;
 use crate::state::Dispatch;
 
-/// Each worker gets about this many shares of a dispatch: few enough to cost nothing, many enough to end together.
-const SHARES_PER_WORKER: u64 = 32;
+/// The target number of ranges per worker: few enough for low overhead, and enough to balance the load.
+const RANGES_PER_WORKER: u64 = 32;
 
-/// The workgroups that `dispatch` asks for; `None` if its indirect parameters lie outside their buffer.
+/// The workgroup grid of `dispatch`; `None` if its indirect parameters are out of bounds.
 pub fn grid(dispatch: &Dispatch) -> Option<Grid> {
     Some(match dispatch {
         Dispatch::Direct { base, groups } => Grid { base: base.unwrap_or_default(), count: *groups },
@@ -19,11 +20,12 @@ pub fn grid(dispatch: &Dispatch) -> Option<Grid> {
     })
 }
 
+/// The total number of invocations, for pipeline statistics queries.
 pub fn invocations(program: &Program, grid: Grid) -> u64 {
-    workgroups(grid).saturating_mul(workgroup_size(program))
+    workgroup_count(grid).saturating_mul(workgroup_size(program))
 }
 
-fn workgroups(grid: Grid) -> u64 {
+fn workgroup_count(grid: Grid) -> u64 {
     product(grid.count)
 }
 
@@ -35,44 +37,46 @@ fn product(sizes: [u32; 3]) -> u64 {
     sizes.into_iter().map(u64::from).fold(1, u64::saturating_mul)
 }
 
-/// Keeps one machine for each worker from dispatch to dispatch.
+/// Holds one interpreter per worker thread, reused across dispatches.
 #[derive(Default)]
 pub struct Dispatcher {
     machines: Vec<Machine>,
 }
 
 impl Dispatcher {
+    /// Runs every workgroup, or stops early if an invocation exceeds its instruction budget.
     pub fn dispatch(&mut self, program: &Program, resources: &dyn Resources, grid: Grid) -> Result<(), Runaway> {
-        let total = workgroups(grid);
+        let total = workgroup_count(grid);
         if total == 0 {
             return Ok(());
         }
         self.machines.resize_with(rayon::current_num_threads(), Machine::new);
-        let share = share_size(program, total, self.machines.len() as u64);
-        let shares = total.div_ceil(share);
+        let range_len = workgroups_per_range(program, total, self.machines.len() as u64);
+        let range_count = total.div_ceil(range_len);
         let shader = spirv_interp::BoundShader { program, uniforms: &program.uniforms(resources), resources };
 
-        let next_share = AtomicU64::new(0);
-        let work = |machine: &mut Machine| loop {
-            let index = next_share.fetch_add(1, Relaxed);
-            if index >= shares {
+        let next_range = AtomicU64::new(0);
+        let run_ranges = |machine: &mut Machine| loop {
+            let index = next_range.fetch_add(1, Relaxed);
+            if index >= range_count {
                 return Ok(());
             }
-            let first = index * share;
-            let result = machine.dispatch(shader, grid, first..total.min(first.saturating_add(share)));
-            result.inspect_err(|_| next_share.store(shares, Relaxed))?;
+            let first = index * range_len;
+            let result = machine.dispatch(shader, grid, first..total.min(first.saturating_add(range_len)));
+            result.inspect_err(|_| next_range.store(range_count, Relaxed))?;
         };
-        let workers = self.machines.len().min(shares as usize);
-        self.machines[..workers].par_iter_mut().with_max_len(1).try_for_each(work)
+        let workers = self.machines.len().min(range_count as usize);
+        self.machines[..workers].par_iter_mut().with_max_len(1).try_for_each(run_ranges)
     }
 }
 
-/// How many workgroups a worker takes at a time.
-fn share_size(program: &Program, total: u64, workers: u64) -> u64 {
+/// The number of workgroups that a worker claims at a time. A shader whose result depends on execution order gets a
+/// single range, so it runs serially.
+fn workgroups_per_range(program: &Program, total: u64, workers: u64) -> u64 {
     if program.info().order_dependent {
         return total;
     }
-    // Whole batches only, so that the same workgroups meet in a batch however many workers there are.
+    // Round up to whole batches, so that the grouping of workgroups does not depend on the thread count.
     let groups_per_batch = (lanes::BATCH as u64 / workgroup_size(program).max(1)).max(1);
-    total.div_ceil(workers * SHARES_PER_WORKER).next_multiple_of(groups_per_batch)
+    total.div_ceil(workers * RANGES_PER_WORKER).next_multiple_of(groups_per_batch)
 }

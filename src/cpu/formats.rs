@@ -1,11 +1,12 @@
-//! What the device can do with each format. The codecs are general, so the answers follow from what a format is.
+//! Format features and image format properties. They are derived from each format's description, not listed in a table,
+//! because `texels` decodes and encodes formats generically.
 
 use ash::vk::{self, FormatFeatureFlags2 as Features, ImageCreateFlags as Flags, ImageUsageFlags as Usage};
-use texels::{Encoding, Format, Numeric};
+use texels::{Format, FormatLayout, NumericFormat};
 
 use super::capabilities::limits::{MAX_ALLOCATION_SIZE, MAX_IMAGE_SIZE, MAX_LAYERS, SAMPLE_COUNTS};
 
-/// The features of `format`; none if it is unknown. Both tilings keep texels in rows, so they offer the same.
+/// The features of `format`; empty if it is unknown. Both tilings are row-major, so they have the same features.
 pub fn properties(format: vk::Format) -> vk::FormatProperties3<'static> {
     let Some(format) = Format::from_raw(format.as_raw()) else { return vk::FormatProperties3::default() };
     let image = image_features(format);
@@ -15,32 +16,33 @@ pub fn properties(format: vk::Format) -> vk::FormatProperties3<'static> {
         .buffer_features(buffer_features(format))
 }
 
-fn when(condition: bool, features: Features) -> Features {
+fn features_if(condition: bool, features: Features) -> Features {
     if condition { features } else { Features::empty() }
 }
 
 fn is_scaled(format: Format) -> bool {
-    matches!(format.numeric, Numeric::Uscaled | Numeric::Sscaled)
+    matches!(format.numeric, NumericFormat::Uscaled | NumericFormat::Sscaled)
 }
 
 fn is_64_bit(format: Format) -> bool {
     format.unit_bytes == 8
 }
 
-/// Y'CbCr formats, and those that hold their planes in the top bits of 16.
+/// Y'CbCr formats, and the formats of their planes that keep 10 or 12 bits in the top of 16 (such as `R10X6`).
 fn is_video(format: Format) -> bool {
     format.is_ycbcr() || format.unit_bytes == 2 && matches!(format.channels[0].bits, 10 | 12)
 }
 
-/// Colour whose channels can be written one by one, in a texel that tiles and shaders can move in one piece.
-fn is_writable_colour(format: Format) -> bool {
-    let is_plain = format.is_colour() && format.encoding == Encoding::Plain && !is_video(format) && !is_64_bit(format);
-    is_plain && !is_scaled(format) && format.bytes.is_power_of_two()
+/// Color formats with independent channels and a power-of-two texel size, which attachments and shaders can write.
+fn is_writable_color(format: Format) -> bool {
+    let has_independent_channels =
+        format.is_color() && format.encoding == FormatLayout::BitFields && !is_video(format) && !is_64_bit(format);
+    has_independent_channels && !is_scaled(format) && format.bytes.is_power_of_two()
 }
 
-/// Integers saturate here, but the conformance tests expect a signed alpha of two bits to wrap.
+/// Excludes a 2-bit signed alpha: our integer stores saturate, but the conformance tests expect that one to wrap.
 fn is_storable(format: Format) -> bool {
-    is_writable_colour(format) && !(format.numeric == Numeric::Sint && format.channels[3].bits == 2)
+    is_writable_color(format) && !(format.numeric == NumericFormat::Sint && format.channels[3].bits == 2)
 }
 
 fn has_atomics(format: Format) -> bool {
@@ -53,50 +55,51 @@ const WITHOUT_FORMAT: Features = Features::from_raw(
 
 fn image_features(format: Format) -> Features {
     let transfer = Features::TRANSFER_SRC | Features::TRANSFER_DST | Features::HOST_IMAGE_TRANSFER_EXT;
-    // These are meant for vertices. As images they are only copied, and a clear value has no more than 16 bytes.
+    // These are vertex formats. As images they can only be copied, and a clear value holds at most 16 bytes.
     if is_scaled(format) || format.bytes > 16 {
         return Features::TRANSFER_SRC | Features::HOST_IMAGE_TRANSFER_EXT;
     } else if is_64_bit(format) {
         return transfer;
     }
-    let holds_floats = !format.numeric.is_integer();
-    let common = transfer | Features::SAMPLED_IMAGE | when(holds_floats, Features::SAMPLED_IMAGE_FILTER_LINEAR);
+    let is_non_integer = !format.numeric.is_integer();
+    let common =
+        transfer | Features::SAMPLED_IMAGE | features_if(is_non_integer, Features::SAMPLED_IMAGE_FILTER_LINEAR);
     if is_video(format) {
-        return common | conversion_features(format);
+        return common | ycbcr_conversion_features(format);
     }
     common
         | Features::BLIT_SRC
-        | when(!format.is_compressed(), Features::BLIT_DST)
-        | when(holds_floats, Features::SAMPLED_IMAGE_FILTER_MINMAX)
-        | when(!format.is_colour(), Features::DEPTH_STENCIL_ATTACHMENT)
-        | when(format.depth_bits != 0, Features::SAMPLED_IMAGE_DEPTH_COMPARISON)
-        | when(
-            is_writable_colour(format),
-            Features::COLOR_ATTACHMENT | when(holds_floats, Features::COLOR_ATTACHMENT_BLEND),
+        | features_if(!format.is_compressed(), Features::BLIT_DST)
+        | features_if(is_non_integer, Features::SAMPLED_IMAGE_FILTER_MINMAX)
+        | features_if(!format.is_color(), Features::DEPTH_STENCIL_ATTACHMENT)
+        | features_if(format.depth_bits != 0, Features::SAMPLED_IMAGE_DEPTH_COMPARISON)
+        | features_if(
+            is_writable_color(format),
+            Features::COLOR_ATTACHMENT | features_if(is_non_integer, Features::COLOR_ATTACHMENT_BLEND),
         )
-        | when(is_storable(format), Features::STORAGE_IMAGE | WITHOUT_FORMAT)
-        | when(has_atomics(format), Features::STORAGE_IMAGE_ATOMIC)
+        | features_if(is_storable(format), Features::STORAGE_IMAGE | WITHOUT_FORMAT)
+        | features_if(has_atomics(format), Features::STORAGE_IMAGE_ATOMIC)
 }
 
-fn conversion_features(format: Format) -> Features {
+fn ycbcr_conversion_features(format: Format) -> Features {
     Features::MIDPOINT_CHROMA_SAMPLES
         | Features::COSITED_CHROMA_SAMPLES
         | Features::SAMPLED_IMAGE_YCBCR_CONVERSION_LINEAR_FILTER
         | Features::SAMPLED_IMAGE_YCBCR_CONVERSION_SEPARATE_RECONSTRUCTION_FILTER
-        | when(matches!(format.encoding, Encoding::Planar { .. }), Features::DISJOINT)
+        | features_if(matches!(format.encoding, FormatLayout::Planar { .. }), Features::DISJOINT)
 }
 
 fn buffer_features(format: Format) -> Features {
-    let is_simple = matches!(format.encoding, Encoding::Plain | Encoding::SharedExponent);
-    let is_readable = is_simple && format.is_colour() && !is_video(format);
+    let is_uncompressed = matches!(format.encoding, FormatLayout::BitFields | FormatLayout::SharedExponent);
+    let is_readable = is_uncompressed && format.is_color() && !is_video(format);
     // The specification and its conformance tests disagree on whether an sRGB attribute is decoded.
-    when(is_readable && format.numeric != Numeric::Srgb, Features::VERTEX_BUFFER)
-        | when(is_readable && !is_64_bit(format), Features::UNIFORM_TEXEL_BUFFER)
-        | when(is_storable(format), Features::STORAGE_TEXEL_BUFFER | WITHOUT_FORMAT)
-        | when(has_atomics(format), Features::STORAGE_TEXEL_BUFFER_ATOMIC)
+    features_if(is_readable && format.numeric != NumericFormat::Srgb, Features::VERTEX_BUFFER)
+        | features_if(is_readable && !is_64_bit(format), Features::UNIFORM_TEXEL_BUFFER)
+        | features_if(is_storable(format), Features::STORAGE_TEXEL_BUFFER | WITHOUT_FORMAT)
+        | features_if(has_atomics(format), Features::STORAGE_TEXEL_BUFFER_ATOMIC)
 }
 
-/// A kind of image that the application asks about.
+/// The parameters of `vkGetPhysicalDeviceImageFormatProperties`.
 #[derive(Clone, Copy, Debug)]
 pub struct ImageQuery {
     pub format: vk::Format,
@@ -106,17 +109,17 @@ pub struct ImageQuery {
     pub flags: Flags,
 }
 
-/// The limits of such images; `None` if there can be none.
+/// The limits for such an image; `None` if the combination is unsupported.
 pub fn image_properties(query: &ImageQuery) -> Option<vk::ImageFormatProperties> {
     let format = Format::from_raw(query.format.as_raw())?;
     let features = image_features(format);
     let is_2d = query.image_type == vk::ImageType::TYPE_2D;
     let is_sparse = query.flags.intersects(Flags::SPARSE_BINDING | Flags::SPARSE_RESIDENCY | Flags::SPARSE_ALIASED);
-    let is_possible = !is_sparse
+    let is_supported = !is_sparse
         && matches!(query.tiling, vk::ImageTiling::OPTIMAL | vk::ImageTiling::LINEAR)
         && (is_2d || !format.is_ycbcr())
         && allows_usage(usable_features(format, query.flags), query.usage);
-    if !is_possible {
+    if !is_supported {
         return None;
     }
     let ([width, height, depth], max_array_layers) = match query.image_type {
@@ -138,20 +141,22 @@ pub fn image_properties(query: &ImageQuery) -> Option<vk::ImageFormatProperties>
     })
 }
 
-/// With extended usage, it is enough that some view of the image has a feature.
+/// The features that the image's usage is checked against. With `VK_IMAGE_CREATE_EXTENDED_USAGE_BIT`, that is the union
+/// over all compatible view formats.
 fn usable_features(format: Format, flags: Flags) -> Features {
     let can_view = |other: &Format| {
-        let views_blocks = flags.contains(Flags::BLOCK_TEXEL_VIEW_COMPATIBLE) && other.block == [1, 1];
-        let views = |plane: Format| plane.bytes == other.bytes && (plane.block == other.block || views_blocks);
-        format.is_colour() && other.is_colour() && format.planes().any(|plane| views(plane.format))
+        let is_block_texel_view = flags.contains(Flags::BLOCK_TEXEL_VIEW_COMPATIBLE) && other.block == [1, 1];
+        let views = |plane: Format| plane.bytes == other.bytes && (plane.block == other.block || is_block_texel_view);
+        format.is_color() && other.is_color() && format.planes().any(|plane| views(plane.format))
     };
     let views = Format::ALL.into_iter().filter(|other| flags.contains(Flags::EXTENDED_USAGE) && can_view(other));
     views.fold(image_features(format), |features, view| features | image_features(view))
 }
 
+/// Whether each bit of `usage` has a format feature that supports it.
 fn allows_usage(features: Features, usage: Usage) -> bool {
     let attachment = Features::COLOR_ATTACHMENT | Features::DEPTH_STENCIL_ATTACHMENT;
-    let needs = [
+    let requirements = [
         (Usage::TRANSFER_SRC, Features::TRANSFER_SRC),
         (Usage::TRANSFER_DST, Features::TRANSFER_DST),
         (Usage::HOST_TRANSFER_EXT, Features::HOST_IMAGE_TRANSFER_EXT),
@@ -161,6 +166,6 @@ fn allows_usage(features: Features, usage: Usage) -> bool {
         (Usage::DEPTH_STENCIL_ATTACHMENT, Features::DEPTH_STENCIL_ATTACHMENT),
         (Usage::INPUT_ATTACHMENT | Usage::TRANSIENT_ATTACHMENT | Usage::ATTACHMENT_FEEDBACK_LOOP_EXT, attachment),
     ];
-    let allowed = needs.iter().filter(|(_, needed)| features.intersects(*needed));
+    let allowed = requirements.iter().filter(|(_, required)| features.intersects(*required));
     allowed.fold(Usage::empty(), |allowed, (usage, _)| allowed | *usage).contains(usage)
 }

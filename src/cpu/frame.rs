@@ -4,7 +4,7 @@ use std::error::Error;
 
 use ash::vk;
 
-/// A finished picture: rows from the top with no gaps, of blue, green, red and alpha.
+/// BGRA8 pixels in tightly packed rows, top row first.
 pub struct Frame {
     pub size: vk::Extent2D,
     pub pixels: Vec<[u8; 4]>,

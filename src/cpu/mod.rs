@@ -1,7 +1,8 @@
 //! The back end that executes on the CPU.
 //!
-//! A submission goes through `queue` to `executor`, which replays its commands and hands each to `graphics`, `compute`
-//! or `transfer`. Those find the bytes behind the application's objects through `resources`.
+//! A [`Device`] puts each submission in a [`queue`]. When its semaphores are signaled, `executor` replays its commands
+//! and passes each to `graphics`, `compute` or [`transfer`]. Those map the application's buffers and images to memory
+//! through [`resources`].
 
 pub mod capabilities;
 mod compute;

@@ -1,4 +1,4 @@
-//! The results that a query pool holds, and the clock of timestamps.
+//! Stores query results, and provides the clock for timestamps.
 
 use std::ops::Range;
 use std::sync::Mutex;
@@ -10,13 +10,15 @@ use lanes::Memory;
 pub use crate::deprecated::cpu::query::*;
 use crate::state::{Object, QueryPool};
 
-/// One record for each query: its values, then 1 if they are available. That is also how the application gets them.
+/// The results of one query pool. Each query has a record of its values followed by an availability word, which is the
+/// layout of `vkGetQueryPoolResults`.
 pub struct QueryResults {
     records: Mutex<Vec<u64>>,
+    /// In `u64` values, including the availability word.
     record_length: usize,
 }
 
-/// Where results go, and in which form.
+/// The destination memory, stride in bytes and format flags for copying results.
 #[derive(Clone, Copy)]
 pub struct ResultDestination {
     pub memory: Memory,
@@ -43,7 +45,7 @@ impl QueryResults {
         pool.backend_data().expect("a query pool gets its results when it is created")
     }
 
-    /// Visits those of `queries` that the pool has.
+    /// Visits the record of each query, skipping indices beyond the pool.
     fn for_each(&self, queries: Range<u32>, visit: impl FnMut(&mut [u64])) {
         let mut records = self.records.lock().unwrap();
         records.chunks_mut(self.record_length).skip(queries.start as usize).take(queries.len()).for_each(visit);
@@ -53,28 +55,29 @@ impl QueryResults {
         self.for_each(queries, |record| record.fill(0));
     }
 
-    /// Makes `queries` available. The first gets `values`; the others, which stand for further views, get zeros.
+    /// Makes `queries` available. The first gets `values`. The rest belong to the other views of multiview, and get
+    /// zeros.
     pub fn complete(&self, queries: Range<u32>, mut values: &[u64]) {
         self.for_each(queries, |record| {
             record.fill(0);
-            record.iter_mut().zip(std::mem::take(&mut values)).for_each(|(slot, value)| *slot = *value);
+            record.iter_mut().zip(std::mem::take(&mut values)).for_each(|(stored, value)| *stored = *value);
             record[self.record_length - 1] = 1;
         });
     }
 
     pub fn are_available(&self, queries: Range<u32>) -> bool {
-        let mut all = true;
-        self.for_each(queries, |record| all &= is_available(record));
-        all
+        let mut all_available = true;
+        self.for_each(queries, |record| all_available &= is_available(record));
+        all_available
     }
 
-    /// Copies out what there is, and says whether that was everything.
+    /// Writes the results to the destination. Returns whether all queries were available.
     pub fn copy(
         &self,
         queries: Range<u32>,
         ResultDestination { mut memory, stride, flags }: ResultDestination,
     ) -> bool {
-        let mut all = true;
+        let mut all_available = true;
         self.for_each(queries, |record| {
             let availability = record.len() - 1;
             let first = if is_available(record) || flags.contains(Flags::PARTIAL) { 0 } else { availability };
@@ -86,9 +89,9 @@ impl QueryResults {
                 };
             }
             memory = memory.skip(stride as usize);
-            all &= is_available(record);
+            all_available &= is_available(record);
         });
-        all
+        all_available
     }
 }
 
@@ -96,12 +99,12 @@ fn is_available(record: &[u64]) -> bool {
     record.last() == Some(&1)
 }
 
-/// `count` queries from `first` on.
+/// The indices of `count` queries starting at `first`.
 pub fn query_range(first: u32, count: u32) -> Range<u32> {
     first..first.saturating_add(count)
 }
 
-/// The clocks that timestamps can be compared with.
+/// The time domains for calibrated timestamps.
 pub const TIME_DOMAINS: [vk::TimeDomainKHR; 3] =
     [vk::TimeDomainKHR::DEVICE, vk::TimeDomainKHR::CLOCK_MONOTONIC, vk::TimeDomainKHR::CLOCK_MONOTONIC_RAW];
 

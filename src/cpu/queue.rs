@@ -1,8 +1,7 @@
-//! The queues: submitting returns at once, and the work runs on the device's workers.
+//! The submissions that are pending on a device's queues, and the choice of which runs next.
 //!
-//! No thread belongs to a queue. While any batch is ready, one job on the pool takes them in turn, oldest first, and
-//! each command in them may use every worker. A batch whose semaphores are not yet signalled costs nothing: whoever
-//! signals them starts the job again.
+//! One submission runs at a time. Each queue is first in, first out; among the queues, the oldest ready submission
+//! wins.
 
 use std::collections::VecDeque;
 use std::sync::{Arc, Mutex};
@@ -17,7 +16,7 @@ use super::executor::Executor;
 use crate::locking::lock;
 use crate::state::{CommandList, Event, Fence, Ref, SemaphoreValue, Submission};
 
-/// Waits, then work, then signals.
+/// A submission, and the fence to signal after it.
 #[derive(Default)]
 pub struct QueuedSubmission {
     pub waits: Vec<SemaphoreValue>,
@@ -39,38 +38,38 @@ pub struct Queues {
 
 #[derive(Default)]
 pub(super) struct Schedule {
-    /// The batches of all queues that have not started, in the order of submission.
-    pub waiting: VecDeque<(QueueIndex, QueuedSubmission)>,
-    /// The queue whose batch is running.
+    /// The submissions of all queues that have not started, in submission order.
+    pub pending: VecDeque<(QueueIndex, QueuedSubmission)>,
+    /// The queue whose submission is running.
     pub running: Option<QueueIndex>,
-    /// The event that this batch is waiting for.
-    pub awaited: Option<Ref<Event>>,
+    /// The event that the running submission is blocked on.
+    pub awaited_event: Option<Ref<Event>>,
 }
 
-/// A queue's place in the one family.
+/// A queue's index within the device's only queue family.
 pub type QueueIndex = u32;
 
 impl Schedule {
-    /// Takes the oldest batch that is first in its queue and has nothing to wait for.
+    /// Removes and returns the oldest submission that is first in its queue and whose waits are all satisfied.
     pub fn start_next(&mut self) -> Option<QueuedSubmission> {
         let mut blocked_queues = 0u64;
-        let position = self.waiting.iter().position(|(queue, submission)| {
+        let position = self.pending.iter().position(|(queue, submission)| {
             let ready = blocked_queues & (1 << queue) == 0 && submission.waits.iter().all(SemaphoreValue::is_reached);
             blocked_queues |= 1 << queue;
             ready
         });
-        let (queue, submission) = position.and_then(|position| self.waiting.remove(position)).unzip();
+        let (queue, submission) = position.and_then(|position| self.pending.remove(position)).unzip();
         self.running = queue;
         submission
     }
 
-    /// Whether nothing more will happen until the host does something.
-    pub fn is_at_rest(&self) -> bool {
-        self.running.is_none() || self.awaited.as_ref().is_some_and(|event| !timeline(event).is_signaled())
+    /// Whether no further progress is possible until the host submits, signals or sets something.
+    pub fn is_idle_or_blocked(&self) -> bool {
+        self.running.is_none() || self.awaited_event.as_ref().is_some_and(|event| !timeline(event).is_signaled())
     }
 
-    pub fn queues_with_work(&self) -> impl Iterator<Item = QueueIndex> {
-        self.running.into_iter().chain(self.waiting.iter().map(|(queue, _)| *queue))
+    pub fn busy_queues(&self) -> impl Iterator<Item = QueueIndex> {
+        self.running.into_iter().chain(self.pending.iter().map(|(queue, _)| *queue))
     }
 }
 
@@ -79,7 +78,7 @@ impl Queues {
         Self { schedule: Mutex::default(), executor: Mutex::new(Executor::new(isa)) }
     }
 
-    /// Lets go of all that unfinished work holds, which may include the device itself.
+    /// Drops all unfinished work. It may hold references to the device, which would otherwise leak.
     pub fn clear(&self, isa: Isa) {
         *self.schedule.lock().unwrap() = Schedule::default();
         *lock(&self.executor) = Executor::new(isa);

@@ -1,4 +1,5 @@
-//! The device's threads: a rayon pool that can be joined, because the loader may unload the driver soon after.
+//! The device's worker pool: a rayon thread pool whose threads can be joined, because the loader may unload the driver
+//! as soon as the device is destroyed.
 
 use std::num::NonZero;
 use std::sync::{Mutex, RwLock};
@@ -7,15 +8,15 @@ use std::thread::{self, JoinHandle};
 use lanes::DefaultFloatMode;
 use rayon::{ThreadPool, ThreadPoolBuildError, ThreadPoolBuilder};
 
-/// Reserved, not committed. Kernels keep whole batches in their frames.
+/// Reserved address space, not committed memory. SIMD kernels keep whole batches on the stack.
 const STACK_SIZE: usize = 8 << 20;
 
-pub struct Workers {
+pub struct WorkerPool {
     pool: RwLock<Option<ThreadPool>>,
     threads: Mutex<Vec<JoinHandle<()>>>,
 }
 
-impl Workers {
+impl WorkerPool {
     /// Starts `count` threads; by default, one for each CPU that the process may use.
     pub fn start(count: Option<usize>) -> Result<Self, ThreadPoolBuildError> {
         let count = count.unwrap_or_else(|| thread::available_parallelism().map_or(1, NonZero::get));
@@ -25,48 +26,49 @@ impl Workers {
             .spawn_handler(|worker| {
                 let builder = thread::Builder::new().name(format!("felsite-{}", worker.index())).stack_size(STACK_SIZE);
                 threads.push(builder.spawn(|| {
-                    DefaultFloatMode::keep();
+                    DefaultFloatMode::set_for_thread();
                     worker.run();
                 })?);
                 Ok(())
             })
             .build();
 
-        // Made before the pool is checked, so that its drop joins the threads of a pool that failed halfway.
+        // Construct this before checking `pool`, so that on a failure its drop joins the threads that did start.
         let workers = Self { pool: RwLock::default(), threads: Mutex::new(threads) };
         *workers.pool.write().unwrap() = Some(pool?);
         Ok(workers)
     }
 
-    /// Runs `job` on a worker, where rayon's functions use this pool. After `join`, does nothing.
-    pub fn spawn(&self, job: impl FnOnce() + Send + 'static) {
+    /// Runs `closure` on a worker, so rayon's parallel iterators inside it use this pool. Does nothing after `join`.
+    pub fn spawn(&self, closure: impl FnOnce() + Send + 'static) {
         if let Some(pool) = &*self.pool.read().unwrap() {
-            pool.spawn(job);
+            pool.spawn(closure);
         }
     }
 
-    /// Waits for the running jobs, and for every thread to end. A worker must not call this.
+    /// Waits for running closures to finish and joins every thread. Must not be called from a worker.
     pub fn join(&self) {
         drop(self.pool.write().unwrap().take());
         let threads = std::mem::take(&mut *self.threads.lock().unwrap());
         if !threads.is_empty() {
-            // Jobs catch their own panics, so there is nothing to learn from the results.
+            // The spawned closures catch their own panics, so the results can be ignored.
             threads.into_iter().for_each(|thread| _ = thread.join());
             _ = thread::Builder::new().spawn(collect_garbage).map(JoinHandle::join);
         }
     }
 }
 
-/// Frees what rayon's work queues keep of threads that have ended, which a leak checker would report.
+/// Frees the per-thread records that rayon's deques leave in crossbeam's epoch-based garbage collector, which a leak
+/// checker would report.
 ///
-/// Whoever does so leaves a record behind in turn, so this runs on a thread that ends too: one record alone is harmless.
+/// The collecting thread registers a record of its own, so this runs on a short-lived thread. One record is harmless.
 fn collect_garbage() {
-    /// Garbage is freed two epochs after it was found, and a few bags at a time.
-    const ROUNDS: usize = 64;
-    (0..ROUNDS).for_each(|_| crossbeam_epoch::pin().flush());
+    /// Garbage is freed two epochs after it is retired, and each flush frees only part of it.
+    const FLUSHES: usize = 64;
+    (0..FLUSHES).for_each(|_| crossbeam_epoch::pin().flush());
 }
 
-impl Drop for Workers {
+impl Drop for WorkerPool {
     fn drop(&mut self) {
         self.join();
     }

@@ -3,7 +3,7 @@
 use ash::vk;
 use smallvec::SmallVec;
 
-/// What a pipeline or a secondary command buffer knows about attachments. An unused one is `UNDEFINED`.
+/// The contents of `VkPipelineRenderingCreateInfo`. An unused attachment has the format `UNDEFINED`.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct AttachmentFormats {
     pub view_mask: u32,

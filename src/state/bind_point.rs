@@ -1,20 +1,20 @@
-//! The shaders and descriptor sets that are bound for graphics, or for compute.
+//! The state of one pipeline bind point (graphics or compute): its shaders and descriptor sets.
 
 use ash::vk;
 use smallvec::SmallVec;
 
 use super::{DescriptorSet, Pipeline, PipelineLayout, Ref, Shaders};
 
-/// Bindings and sets with a number past this are ignored, so a wild number cannot exhaust memory.
+/// Larger binding and set numbers are ignored, so that an invalid one cannot exhaust memory.
 const MAX_INDEX: usize = 64;
 
 #[derive(Clone)]
 pub struct BoundSet {
     pub set: Ref<DescriptorSet>,
-    /// The layout that it was bound with.
+    /// The pipeline layout passed to the bind command.
     pub layout: Ref<PipelineLayout>,
     pub dynamic_offsets: SmallVec<[u32; 4]>,
-    /// A later bind with an incompatible layout has made it invalid. It stays, as it would on most GPUs.
+    /// Invalidated by a later bind with an incompatible layout. It remains usable, as it would on most GPUs.
     pub disturbed: bool,
 }
 
@@ -22,10 +22,10 @@ pub struct BoundSet {
 pub struct BindPointState {
     pub pipeline: Option<Ref<Pipeline>>,
     pub(super) shader_objects: Shaders,
-    /// The stages that `vkCmdBindShadersEXT` has named since the last pipeline, with a shader or without.
+    /// The stages passed to `vkCmdBindShadersEXT` since the last pipeline, including those bound to null.
     pub object_stages: vk::ShaderStageFlags,
     pub sets: Vec<Option<BoundSet>>,
-    /// The layout of each set that comes from a descriptor buffer.
+    /// For each set bound from a descriptor buffer (`VK_EXT_descriptor_buffer`), the pipeline layout.
     pub set_offsets: Vec<Option<Ref<PipelineLayout>>>,
 }
 
@@ -39,22 +39,23 @@ impl BindPointState {
         self.sets.get(index)?.as_ref()
     }
 
-    /// See descriptorsets-compatibility for which sets a bind disturbs.
+    /// Binds a set, and marks those that it disturbs (`descriptorsets-compatibility`).
     pub(super) fn bind_set(&mut self, index: usize, set: &BoundSet) {
-        let fits = |other: &BoundSet, index| other.layout.is_compatible_for_set(&set.layout, index);
-        let keeps_later_sets = self.set(index).is_none_or(|replaced| fits(replaced, index));
+        let is_compatible = |other: &BoundSet, index| other.layout.is_compatible_for_set(&set.layout, index);
+        let keeps_later_sets = self.set(index).is_none_or(|replaced| is_compatible(replaced, index));
         for (other_index, other) in self.sets.iter_mut().enumerate() {
             if let Some(other) = other {
-                other.disturbed |= if other_index < index { !fits(other, other_index) } else { !keeps_later_sets };
+                other.disturbed |=
+                    if other_index < index { !is_compatible(other, other_index) } else { !keeps_later_sets };
             }
         }
-        put(&mut self.sets, index, Some(set.clone()));
+        set_growing(&mut self.sets, index, Some(set.clone()));
         self.set_offsets.clear();
     }
 }
 
-/// Stores into a list that grows on demand.
-pub(super) fn put<T: Default>(list: &mut Vec<T>, index: usize, value: T) {
+/// Sets `list[index]`, first growing the list with defaults if needed.
+pub(super) fn set_growing<T: Default>(list: &mut Vec<T>, index: usize, value: T) {
     if index < MAX_INDEX {
         list.resize_with(list.len().max(index + 1), T::default);
         list[index] = value;

@@ -1,10 +1,12 @@
-//! What the commands so far have bound and set: all that a draw or a dispatch reads.
+//! The bound state of a command buffer: everything that a draw or a dispatch reads.
+//!
+//! [`BoundState::apply`] takes each recorded command in order, updates the state, and sets [`DirtyFlags`].
 
 use std::sync::Arc;
 
 use ash::vk;
 
-use super::bind_point::put;
+use super::bind_point::set_growing;
 use super::{
     ActiveQuery, AttachmentMap, BindPointState, BufferRange, Command, ConditionalRendering, GraphicsState, IndexBuffer,
     InheritanceInfo, Pipeline, PipelineLayout, Ref, RenderingInfo, Shader, Shaders, StateMask, StateUpdate,
@@ -15,17 +17,18 @@ use crate::report::DebugLabel;
 pub const PUSH_CONSTANT_BYTES: usize = 256;
 
 bitflags::bitflags! {
-    /// What commands have touched. The reader clears what it has seen, and can then skip work while nothing changes.
+    /// The groups of state that changed. A consumer clears the flags that it has handled, and can then skip work.
     #[derive(Clone, Copy, Debug, PartialEq, Eq)]
     pub struct DirtyFlags: u32 {
         const GRAPHICS_SHADERS = 1 << 0;
         const GRAPHICS_SETS = 1 << 1;
         const COMPUTE_SHADERS = 1 << 2;
         const COMPUTE_SETS = 1 << 3;
+        /// The fixed-function state, [`GraphicsState`].
         const STATE = 1 << 4;
         const VERTEX_BUFFERS = 1 << 5;
         const INDEX_BUFFER = 1 << 6;
-        /// The values. A change in which words are set, or under which layout, counts as a change of sets too.
+        /// The push constant values. A change of the initialized range or of the layout also dirties the sets.
         const PUSH_CONSTANTS = 1 << 7;
         const RENDERING = 1 << 8;
         /// Queries, transform feedback, conditional rendering or a video scope began or ended.
@@ -42,8 +45,9 @@ impl Default for DirtyFlags {
 #[derive(Clone)]
 pub struct PushConstants {
     pub bytes: [u8; PUSH_CONSTANT_BYTES],
-    /// One bit for each word that was pushed under `layout`, or one that is compatible with it.
+    /// Bit `n` is set if 32-bit word `n` was pushed with `layout` or a compatible one.
     pub words_set: u64,
+    /// The stages for which any word was pushed.
     pub stages_set: vk::ShaderStageFlags,
     pub layout: Option<Ref<PipelineLayout>>,
 }
@@ -54,6 +58,7 @@ impl Default for PushConstants {
     }
 }
 
+/// The pipelines, descriptor sets, buffers, dynamic state and render pass instance that are current.
 #[derive(Clone, Default)]
 pub struct BoundState {
     pub graphics: BindPointState,
@@ -61,18 +66,19 @@ pub struct BoundState {
     pub push_constants: PushConstants,
 
     pub state: GraphicsState,
-    /// What `vkCmdSet*` has set, less what a pipeline's static state has replaced since.
+    /// The fields set by `vkCmdSet*` and not since invalidated by a pipeline's static state.
     pub dynamic: StateMask,
-    /// What `vkCmdSet*` has set since the last pipeline was bound.
+    /// The fields set by `vkCmdSet*` since the last graphics pipeline was bound.
     pub set_since_pipeline: StateMask,
-    /// What `vkCmdSet*` has set at all.
+    /// The fields set by `vkCmdSet*` at any earlier point.
     pub ever_set: StateMask,
-    /// Keeps the dynamic values that the bound pipeline [omits](Pipeline::omitted).
-    set_aside: Option<Box<GraphicsState>>,
-    /// By binding number.
+    /// Saved dynamic values of the fields that the bound pipeline [omits](Pipeline::omitted).
+    saved_dynamic_state: Option<Box<GraphicsState>>,
+    /// Indexed by binding number.
     pub vertex_buffers: Vec<VertexBuffer>,
     pub index_buffer: Option<IndexBuffer>,
 
+    /// The current render pass instance or subpass.
     pub rendering: Option<Arc<RenderingInfo>>,
     pub attachment_map: AttachmentMap,
 
@@ -88,51 +94,53 @@ pub struct BoundState {
 }
 
 impl BoundState {
-    /// The state in which a command buffer starts to be recorded.
+    /// The initial state of a command buffer. Only a secondary one inherits anything.
     pub fn inheriting(inheritance: &InheritanceInfo) -> Self {
         let rendering = inheritance.rendering.clone();
         let attachment_map = inheritance.attachment_map.clone();
         Self { rendering, attachment_map, ..Self::default() }
     }
 
-    /// Forgets bindings and graphics state, as happens on entering and on leaving a secondary command buffer.
+    /// Resets bindings and graphics state, which are undefined on entering and on leaving a secondary command buffer.
     pub fn reset_bindings(&mut self) {
         let Self { rendering, attachment_map, queries, condition, labels, .. } = std::mem::take(self);
         *self = Self { rendering, attachment_map, queries, condition, labels, ..Self::default() };
     }
 
-    /// As [`Self::reset_bindings`], for what draws use.
+    /// Like [`Self::reset_bindings`], but keeps the compute bind point.
     pub fn reset_graphics_bindings(&mut self) {
         let compute = std::mem::take(&mut self.compute);
         self.reset_bindings();
         self.compute = compute;
     }
 
-    /// Whether there are attachments, and their views are known.
+    /// Whether a render pass instance with image views is active. A secondary command buffer has only formats.
     pub fn has_attachment_views(&self) -> bool {
         self.rendering.iter().any(|rendering| rendering.attachments().next().is_some())
     }
 
-    /// The least share of samples to shade, if the pipeline asks for sample shading.
+    /// `minSampleShading`, if the bound pipeline enables sample shading.
     pub fn sample_shading(&self) -> Option<f32> {
         self.graphics.pipeline.as_ref()?.sample_shading
     }
 
-    /// Takes in one command. Those that bind and set nothing are ignored, and so is `Execute`.
+    /// Updates the state for one command. Action commands are ignored, and so is `Execute`.
     pub fn apply(&mut self, command: &Command) {
         let changed = match command {
             Command::BindPipeline(pipeline) => self.bind_pipeline(pipeline),
             Command::BindShader { stage, shader } => self.bind_shader(*stage, shader),
             Command::BindSet { bind_point, index, set } => {
-                self.change_sets(*bind_point, |point| point.bind_set(*index as usize, set))
+                self.update_descriptor_sets(*bind_point, |bind_state| bind_state.bind_set(*index as usize, set))
             }
-            Command::BindSetOffset { bind_point, index, layout } => self.change_sets(*bind_point, |point| {
-                point.sets.clear();
-                put(&mut point.set_offsets, *index as usize, Some(Ref::clone(layout)));
-            }),
+            Command::BindSetOffset { bind_point, index, layout } => {
+                self.update_descriptor_sets(*bind_point, |bind_state| {
+                    bind_state.sets.clear();
+                    set_growing(&mut bind_state.set_offsets, *index as usize, Some(Ref::clone(layout)));
+                })
+            }
             Command::BindVertexBuffer { binding, range } => {
                 let buffer = range.clone().map_or(VertexBuffer::Null, VertexBuffer::Bound);
-                put(&mut self.vertex_buffers, *binding as usize, buffer);
+                set_growing(&mut self.vertex_buffers, *binding as usize, buffer);
                 DirtyFlags::VERTEX_BUFFERS
             }
             Command::BindIndexBuffer(buffer) => {
@@ -140,15 +148,16 @@ impl BoundState {
                 DirtyFlags::INDEX_BUFFER
             }
             Command::PushConstants { layout, stages, offset, bytes } => {
-                self.push(layout, *stages, *offset as usize, bytes)
+                self.update_push_constants(layout, *stages, *offset as usize, bytes)
             }
-            Command::Set(change) => self.set(change),
+            Command::Set(update) => self.set_dynamic_state(update),
             _ => self.apply_scope(command),
         };
         self.changed |= changed;
     }
 
-    /// The commands that begin, alter and end a stretch of other commands.
+    /// Handles the commands of a begin/end scope: rendering, queries, transform feedback, conditional rendering, video
+    /// coding and debug labels.
     fn apply_scope(&mut self, command: &Command) -> DirtyFlags {
         match command {
             Command::BeginRendering(rendering) => {
@@ -163,7 +172,7 @@ impl BoundState {
                 .queries
                 .retain(|active| !(Arc::ptr_eq(&active.query.pool, &ended.pool) && active.query.index == ended.index)),
             Command::BindTransformFeedbackBuffer { binding, range } => {
-                put(&mut self.transform_feedback_buffers, *binding as usize, Some(range.clone()));
+                set_growing(&mut self.transform_feedback_buffers, *binding as usize, Some(range.clone()));
             }
             Command::BeginTransformFeedback(_) => self.transform_feedback_active = true,
             Command::EndTransformFeedback(_) => self.transform_feedback_active = false,
@@ -185,14 +194,14 @@ impl BoundState {
     }
 
     fn bind_pipeline(&mut self, pipeline: &Ref<Pipeline>) -> DirtyFlags {
-        let (point, changed) = match pipeline.bind_point {
+        let (bind_state, changed) = match pipeline.bind_point {
             vk::PipelineBindPoint::COMPUTE => (&mut self.compute, DirtyFlags::COMPUTE_SHADERS),
             vk::PipelineBindPoint::GRAPHICS => {
-                self.take_back_omitted();
-                // What an earlier pipeline left behind must not pass for a dynamic value.
+                self.restore_omitted_state();
+                // An earlier pipeline's static values must not count as dynamically set.
                 self.state.mark_unset(pipeline.dynamic.with_implied() - self.dynamic);
                 if !(pipeline.omitted & self.dynamic).is_empty() {
-                    self.set_aside = Some(Box::new(self.state.clone()));
+                    self.saved_dynamic_state = Some(Box::new(self.state.clone()));
                 }
                 self.state.copy_from(&pipeline.state, pipeline.fixed);
                 self.dynamic = self.dynamic - (pipeline.fixed - pipeline.omitted);
@@ -201,64 +210,65 @@ impl BoundState {
             }
             _ => return DirtyFlags::empty(),
         };
-        point.pipeline = Some(Ref::clone(pipeline));
-        point.shader_objects = Shaders::default();
-        point.object_stages = vk::ShaderStageFlags::empty();
+        bind_state.pipeline = Some(Ref::clone(pipeline));
+        bind_state.shader_objects = Shaders::default();
+        bind_state.object_stages = vk::ShaderStageFlags::empty();
         changed
     }
 
-    fn take_back_omitted(&mut self) {
-        if let (Some(values), Some(pipeline)) = (self.set_aside.take(), &self.graphics.pipeline) {
+    /// Restores the dynamic values that were saved when the current pipeline was bound.
+    fn restore_omitted_state(&mut self) {
+        if let (Some(values), Some(pipeline)) = (self.saved_dynamic_state.take(), &self.graphics.pipeline) {
             self.state.copy_from(&values, pipeline.omitted);
         }
     }
 
     fn bind_shader(&mut self, stage: vk::ShaderStageFlags, shader: &Option<Ref<Shader>>) -> DirtyFlags {
-        let (point, changed) = if stage == vk::ShaderStageFlags::COMPUTE {
+        let (bind_state, changed) = if stage == vk::ShaderStageFlags::COMPUTE {
             (&mut self.compute, DirtyFlags::COMPUTE_SHADERS)
         } else {
-            self.take_back_omitted();
+            self.restore_omitted_state();
             if self.graphics.pipeline.is_some() {
-                // State that no command has set returns to its default. What the pipeline replaced stays as it left
-                // it, as on a GPU, although the application owes it a new value.
+                // State that was never set dynamically returns to its default. State that the pipeline overwrote keeps
+                // the pipeline's value, as on a GPU, although the application is required to set it again.
                 self.state.copy_from(&GraphicsState::default(), StateMask::ALL - self.ever_set);
             }
             (&mut self.graphics, DirtyFlags::GRAPHICS_SHADERS | DirtyFlags::STATE)
         };
-        point.pipeline = None;
-        point.shader_objects.set(stage, shader.clone());
-        point.object_stages |= stage;
+        bind_state.pipeline = None;
+        bind_state.shader_objects.set(stage, shader.clone());
+        bind_state.object_stages |= stage;
         changed
     }
 
-    fn change_sets(
+    fn update_descriptor_sets(
         &mut self,
         bind_point: vk::PipelineBindPoint,
-        change: impl FnOnce(&mut BindPointState),
+        update: impl FnOnce(&mut BindPointState),
     ) -> DirtyFlags {
-        let (point, changed) = match bind_point {
+        let (bind_state, changed) = match bind_point {
             vk::PipelineBindPoint::GRAPHICS => (&mut self.graphics, DirtyFlags::GRAPHICS_SETS),
             vk::PipelineBindPoint::COMPUTE => (&mut self.compute, DirtyFlags::COMPUTE_SETS),
             _ => return DirtyFlags::empty(),
         };
-        change(point);
+        update(bind_state);
         changed
     }
 
-    fn set(&mut self, change: &StateUpdate) -> DirtyFlags {
-        let slot = StateMask::from(change.field());
-        if (self.dynamic & slot).is_empty() {
-            self.state.mark_unset(slot);
+    fn set_dynamic_state(&mut self, update: &StateUpdate) -> DirtyFlags {
+        let field = StateMask::from(update.field());
+        if (self.dynamic & field).is_empty() {
+            self.state.mark_unset(field);
         }
-        self.state.apply(change);
-        self.set_aside.iter_mut().for_each(|values| values.apply(change));
-        self.dynamic |= slot;
-        self.set_since_pipeline |= slot;
-        self.ever_set |= slot;
+        self.state.apply(update);
+        self.saved_dynamic_state.iter_mut().for_each(|values| values.apply(update));
+        self.dynamic |= field;
+        self.set_since_pipeline |= field;
+        self.ever_set |= field;
         DirtyFlags::STATE
     }
 
-    fn push(
+    fn update_push_constants(
         &mut self,
         layout: &Ref<PipelineLayout>,
         stages: vk::ShaderStageFlags,

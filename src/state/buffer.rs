@@ -13,7 +13,7 @@ pub struct DeviceMemory {
     pub type_index: u32,
 }
 
-/// Where a buffer or an image plane lives.
+/// The memory that a buffer or an image plane is bound to.
 #[derive(Clone)]
 pub struct MemoryBinding {
     pub memory: Ref<DeviceMemory>,
@@ -27,7 +27,7 @@ pub struct Buffer {
     pub binding: OnceLock<MemoryBinding>,
 }
 
-/// Part of a buffer. `VK_WHOLE_SIZE` is already resolved; other values are the application's and may overrun.
+/// A range of a buffer. `VK_WHOLE_SIZE` is resolved, but the range is not validated and may exceed the buffer.
 #[derive(Clone)]
 pub struct BufferRange {
     pub buffer: Ref<Buffer>,
@@ -41,7 +41,7 @@ impl BufferRange {
         Self { buffer, offset, size }
     }
 
-    /// The objects that have to exist while the range is used.
+    /// The objects that must not be destroyed while the range is in use.
     pub fn headers(&self) -> impl Iterator<Item = &ObjectHeader> {
         std::iter::once(self.buffer.header()).chain(self.buffer.binding.get().map(|binding| binding.memory.header()))
     }
@@ -56,7 +56,7 @@ pub struct BufferView {
     pub range: BufferRange,
     pub format: vk::Format,
     pub usage: vk::BufferUsageFlags2KHR,
-    /// What the device can do with buffers of this format.
+    /// The buffer features of `format`.
     pub format_features: vk::FormatFeatureFlags2,
 }
 
@@ -68,6 +68,7 @@ pub struct IndexBuffer {
 }
 
 impl IndexBuffer {
+    /// The size of one index.
     pub fn index_bytes(&self) -> u64 {
         match self.index_type {
             vk::IndexType::UINT8_KHR => 1,
@@ -77,6 +78,7 @@ impl IndexBuffer {
     }
 }
 
+/// The state of one vertex input binding. `Null` needs the `nullDescriptor` feature.
 #[derive(Clone, Default)]
 pub enum VertexBuffer {
     #[default]

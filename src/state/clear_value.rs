@@ -1,6 +1,6 @@
 //! Clear values and custom border colors.
 
-/// The bits of a `VkClearValue`; the format that is cleared decides what they mean.
+/// The raw bits of a `VkClearValue`. The format being cleared determines whether they are floats or integers.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct ClearValue(pub [u32; 4]);
 

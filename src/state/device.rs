@@ -1,4 +1,4 @@
-//! What is fixed when an instance or a device is created.
+//! The instance and the logical device: what the application enabled, and the objects that it created.
 
 use std::sync::{Arc, Mutex, Weak};
 
@@ -15,12 +15,12 @@ pub struct Instance {
     pub api_version: u32,
     pub extensions: Extensions,
     pub engine_name: String,
-    /// Surfaces.
+    /// Instance-level objects, which are surfaces.
     pub objects: ObjectRegistry,
     pub devices: DeviceList,
 }
 
-/// The devices of an instance, for telling another device's object from a destroyed one.
+/// The devices of an instance. Used to distinguish another device's handle from a destroyed one.
 #[derive(Default)]
 pub struct DeviceList(Mutex<Vec<Weak<Device>>>);
 
@@ -38,7 +38,7 @@ impl DeviceList {
 
 pub struct Device {
     pub instance: Arc<Instance>,
-    /// What the physical device offers.
+    /// What the physical device supports.
     pub capabilities: Arc<Capabilities>,
     /// The lower of the application's version and the physical device's, without its patch number.
     pub api_version: u32,

@@ -9,7 +9,7 @@ use super::{MemoryBinding, Ref, YcbcrConversion, kinds};
 
 kinds!(Image => vk::Image, ImageView => vk::ImageView);
 
-/// The most planes that an image can bind separately.
+/// The maximum number of planes in a multi-planar format.
 pub const MAX_PLANES: usize = 3;
 
 #[derive(Default)]
@@ -20,27 +20,31 @@ pub struct Image {
     /// The Android external format, or zero.
     pub external_format: u64,
     pub extent: vk::Extent3D,
+    /// The number of mip levels.
     pub levels: u32,
+    /// The number of array layers.
     pub layers: u32,
     pub samples: vk::SampleCountFlags,
     pub tiling: vk::ImageTiling,
     pub usage: vk::ImageUsageFlags,
     pub stencil_usage: vk::ImageUsageFlags,
     pub initial_layout: vk::ImageLayout,
-    /// Only a disjoint image uses more than the first.
+    /// The memory bound to each plane. Only a disjoint image uses more than the first.
     pub bindings: [OnceLock<MemoryBinding>; MAX_PLANES],
     pub layouts: LayoutTracker,
 }
 
-/// One for each level and layer, and as many again for stencil. Empty until the first change.
+/// The current layout of each subresource, at `(is_stencil * levels + level) * layers + layer`. Empty until the first
+/// transition.
 #[derive(Default)]
 pub struct LayoutTracker(pub(super) Mutex<Vec<vk::ImageLayout>>);
 
 impl Image {
+    /// The size of a mip level: `max(1, extent >> level)` on each axis.
     pub fn level_extent(&self, level: u32) -> vk::Extent3D {
-        let shrink = |size: u32| size.checked_shr(level).unwrap_or(0).max(1);
+        let minify = |size: u32| size.checked_shr(level).unwrap_or(0).max(1);
         let vk::Extent3D { width, height, depth } = self.extent;
-        vk::Extent3D { width: shrink(width), height: shrink(height), depth: shrink(depth) }
+        vk::Extent3D { width: minify(width), height: minify(height), depth: minify(depth) }
     }
 
     /// Resolves the `VK_REMAINING_*` counts.
@@ -50,36 +54,39 @@ impl Image {
 
     /// Resolves `VK_REMAINING_ARRAY_LAYERS`.
     pub fn resolve_layers(&self, layers: vk::ImageSubresourceLayers) -> vk::ImageSubresourceLayers {
-        layers.layer_count(span(layers.base_array_layer, layers.layer_count, self.layers).len() as u32)
+        layers.layer_count(clamped_range(layers.base_array_layer, layers.layer_count, self.layers).len() as u32)
     }
 }
 
-/// Some aspects, levels and layers of an image. The ranges never reach past it.
+/// A `VkImageSubresourceRange`, clamped to its image.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct SubresourceRange {
     pub aspects: vk::ImageAspectFlags,
     pub levels: Range<u32>,
-    /// For a 2D view of a 3D image, its slices.
+    /// Array layers or, for a 2D view of a 3D image, depth slices.
     pub layers: Range<u32>,
 }
 
 impl SubresourceRange {
+    /// Clamps `range` to an image with this many mip levels and array layers.
     pub fn clamped(range: &vk::ImageSubresourceRange, levels: u32, layers: u32) -> Self {
         Self {
             aspects: range.aspect_mask,
-            levels: span(range.base_mip_level, range.level_count, levels),
-            layers: span(range.base_array_layer, range.layer_count, layers),
+            levels: clamped_range(range.base_mip_level, range.level_count, levels),
+            layers: clamped_range(range.base_array_layer, range.layer_count, layers),
         }
     }
 
     pub fn overlaps(&self, other: &Self) -> bool {
-        let meet = |a: &Range<u32>, b: &Range<u32>| a.start < b.end && b.start < a.end;
-        self.aspects.intersects(other.aspects) && meet(&self.levels, &other.levels) && meet(&self.layers, &other.layers)
+        let intersect = |a: &Range<u32>, b: &Range<u32>| a.start < b.end && b.start < a.end;
+        self.aspects.intersects(other.aspects)
+            && intersect(&self.levels, &other.levels)
+            && intersect(&self.layers, &other.layers)
     }
 }
 
-/// `VK_REMAINING_*` is the largest count, so cutting at `total` resolves it too.
-fn span(first: u32, count: u32, total: u32) -> Range<u32> {
+/// `VK_REMAINING_*` is `u32::MAX`, so clamping to `total` resolves it too.
+fn clamped_range(first: u32, count: u32, total: u32) -> Range<u32> {
     first.min(total)..first.saturating_add(count).min(total)
 }
 
@@ -91,16 +98,16 @@ pub struct ImageView {
     pub subresources: SubresourceRange,
     pub usage: vk::ImageUsageFlags,
     pub min_lod: f32,
-    /// The slices of a sliced 3D view.
+    /// The depth slices selected by `VK_EXT_image_sliced_view_of_3d`.
     pub slices: Option<Range<u32>>,
     pub ycbcr: Option<Ref<YcbcrConversion>>,
-    /// What the device can do with this format under the image's tiling.
+    /// The features of the view's format for the image's tiling.
     pub format_features: vk::FormatFeatureFlags2,
     pub supports_cubic: bool,
     pub supports_cubic_minmax: bool,
 }
 
-/// The aspects that images of `format` have, planes aside.
+/// The color, depth and stencil aspects of `format`. A multi-planar format counts as color.
 pub fn format_aspects(format: vk::Format) -> vk::ImageAspectFlags {
     use vk::{Format as F, ImageAspectFlags as A};
     match format {

@@ -1,4 +1,6 @@
-//! The layout that each part of an image will be in once all that was submitted has run. Only the rules care.
+//! Tracks the layout of each image subresource, as of the last submitted command.
+//!
+//! Only the valid-usage rules read it: the CPU back end stores texels the same way in every layout.
 
 use ash::vk::{self, ImageAspectFlags as Aspects};
 
@@ -6,44 +8,50 @@ use super::{Image, Ref, SubresourceRange};
 use crate::locking::lock;
 
 impl Image {
-    /// The first layout in `range` that `test` picks out, given its aspect.
+    /// Returns the layout of the first subresource in `range` for which `predicate(aspect, layout)` holds.
     pub fn find_layout(
         &self,
         range: &SubresourceRange,
-        test: impl Fn(Aspects, vk::ImageLayout) -> bool,
+        predicate: impl Fn(Aspects, vk::ImageLayout) -> bool,
     ) -> Option<vk::ImageLayout> {
         let layouts = lock(&self.layouts.0);
         self.layout_indices(range).find_map(|(aspect, index)| {
-            Some(layouts.get(index).copied().unwrap_or(self.initial_layout)).filter(|&layout| test(aspect, layout))
+            let layout = layouts.get(index).copied().unwrap_or(self.initial_layout);
+            predicate(aspect, layout).then_some(layout)
         })
     }
 
+    /// The aspect, and the index in the [`LayoutTracker`](super::LayoutTracker), of each subresource in `range`.
     fn layout_indices(&self, range: &SubresourceRange) -> impl Iterator<Item = (Aspects, usize)> {
         let levels = self.levels as usize;
         let layers = self.layers as usize;
-        // The slices of a volume have no layouts of their own.
-        let in_level = if self.image_type == vk::ImageType::TYPE_3D { 0..1 } else { range.layers.clone() };
-        let halves = [!Aspects::STENCIL, Aspects::STENCIL].map(|half| half & range.aspects).into_iter().enumerate();
-        halves.filter(|(_, aspect)| !aspect.is_empty()).flat_map(move |(half, aspect)| {
-            let starts = range.levels.clone().map(move |level| (half * levels + level as usize) * layers);
-            let in_level = in_level.clone();
-            starts.flat_map(move |start| in_level.clone().map(move |layer| (aspect, start + layer as usize)))
+        // The depth slices of a 3D image are not subresources, so they share one layout.
+        let layer_range = if self.image_type == vk::ImageType::TYPE_3D { 0..1 } else { range.layers.clone() };
+        // Group 0 is color or depth, and group 1 is stencil.
+        let aspect_groups =
+            [!Aspects::STENCIL, Aspects::STENCIL].map(|group| group & range.aspects).into_iter().enumerate();
+        aspect_groups.filter(|(_, aspect)| !aspect.is_empty()).flat_map(move |(group, aspect)| {
+            let starts = range.levels.clone().map(move |level| (group * levels + level as usize) * layers);
+            let layer_range = layer_range.clone();
+            starts.flat_map(move |start| layer_range.clone().map(move |layer| (aspect, start + layer as usize)))
         })
     }
 }
 
+/// An image layout transition.
 #[derive(Clone)]
 pub struct LayoutTransition {
     pub image: Ref<Image>,
     pub subresources: SubresourceRange,
-    /// `None` for the changes that a render pass makes by itself.
+    /// `None` for the automatic transitions of a render pass.
     pub old: Option<vk::ImageLayout>,
     pub new: vk::ImageLayout,
 }
 
 impl LayoutTransition {
+    /// Records the new layout in the image.
     pub fn apply(&self) {
-        // A barrier from a layout to itself changes nothing, whatever the image is really in.
+        // Equal old and new layouts mean no transition, whatever the current layout is.
         if self.old == Some(self.new) {
             return;
         }

@@ -1,8 +1,8 @@
-//! What the application made and bound, as owned values that know no back end.
+//! The application's objects and recorded commands, as owned Rust values that are independent of any back end.
 //!
-//! Objects are plain descriptions wrapped in an [`Object`]. A command buffer is a list of [`Command`]s, and [`BoundState`]
-//! is the state that such a list builds up. The rules read it while commands are recorded; the CPU back end builds it
-//! again, with the same code, while they run.
+//! Each Vulkan object is its creation parameters wrapped in an [`Object`]. A command buffer records a list of
+//! [`Command`]s, and applying them in order builds a [`BoundState`]. The valid-usage rules do that at record time; the
+//! CPU back end does it again, with the same code, at execution time.
 
 #![forbid(unsafe_code)]
 

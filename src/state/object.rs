@@ -1,7 +1,7 @@
-//! What every Vulkan object has in common, and the table that finds one by its handle.
+//! The wrapper that all Vulkan objects share, and the registry that maps handles to objects.
 //!
-//! A handle is only a key. A stale or made-up one therefore finds nothing instead of reading freed memory, and
-//! pass-through can use another driver's handles unchanged.
+//! A handle is a key, not a pointer. A stale or invalid handle fails the lookup instead of reading freed memory, and
+//! pass-through mode can use the other driver's handles unchanged.
 
 use std::any::Any;
 use std::ops::Deref;
@@ -11,28 +11,29 @@ use std::sync::{Arc, OnceLock, PoisonError, RwLock};
 use ash::vk::{self, Handle};
 use rustc_hash::FxHashMap;
 
-/// A shared object. Whoever holds one keeps it usable, even after the application has destroyed it.
+/// A counted reference. It keeps the object usable even after the application has destroyed the handle.
 pub type Ref<T> = Arc<Object<T>>;
 
-/// The description of one kind of Vulkan object.
+/// Implemented by the description (the creation parameters) of each Vulkan object type.
 pub trait ObjectKind: Send + Sync + 'static {
     type Handle: Handle + Copy;
 }
 
-/// A description, with the identity and back-end payload that every object has.
+/// A Vulkan object: a header and a type-specific description, to which it dereferences.
 pub struct Object<T> {
     header: ObjectHeader,
     description: T,
 }
 
-/// The part of an [`Object`] that does not depend on its kind.
+/// The part of an [`Object`] that is the same for every object type.
 pub struct ObjectHeader {
     pub kind: vk::ObjectType,
     /// Zero for an object that the application never sees, such as a pipeline's shader stage.
     pub handle: u64,
-    /// Unlike a handle or an address, never used twice: safe as a cache key.
+    /// A unique id. Unlike a handle or an address it is never reused, so it is safe as a cache key.
     pub serial: u64,
     destroyed: AtomicBool,
+    /// What the back end derived from the description, such as a compiled shader or an allocation.
     backend_data: OnceLock<Box<dyn Any + Send + Sync>>,
 }
 
@@ -42,23 +43,24 @@ impl ObjectHeader {
     }
 }
 
-/// A number that no other call in this process returns.
+/// Returns an id that is unique within this process.
 pub fn next_serial() -> u64 {
     static NEXT: AtomicU64 = AtomicU64::new(1);
     NEXT.fetch_add(1, Ordering::Relaxed)
 }
 
 impl<T: ObjectKind> Object<T> {
-    /// An object with a handle of our own.
+    /// Creates an object with a newly generated handle.
     pub fn new(description: T) -> Ref<T> {
         Self::with_handle(T::Handle::from_raw(next_serial()), description)
     }
 
-    /// An object with no handle.
+    /// Creates an internal object, whose handle is null.
     pub fn anonymous(description: T) -> Ref<T> {
         Self::with_handle(T::Handle::from_raw(0), description)
     }
 
+    /// Creates an object with a handle that the pass-through driver returned.
     pub fn with_handle(handle: T::Handle, description: T) -> Ref<T> {
         let header = ObjectHeader {
             kind: T::Handle::TYPE,
@@ -80,18 +82,18 @@ impl<T> Object<T> {
         &self.header
     }
 
-    /// The back end's payload, if it has set one of this type.
+    /// The back end's data, if it is set and has type `B`.
     pub fn backend_data<B: Any>(&self) -> Option<&B> {
         self.header.backend_data.get()?.downcast_ref()
     }
 
-    /// The back end's payload, made on first use.
+    /// The back end's data, created by `make` on first use.
     pub fn backend_data_or_insert_with<B: Any + Send + Sync>(&self, make: impl FnOnce() -> B) -> &B {
         let backend_data = self.header.backend_data.get_or_init(|| Box::new(make()));
-        backend_data.downcast_ref().expect("each kind of object has one type of payload")
+        backend_data.downcast_ref().expect("each object type has one type of back-end data")
     }
 
-    /// Hangs the back end's payload on the object. The first one stays.
+    /// Attaches the back end's data. Later calls have no effect.
     pub fn set_backend_data<B: Any + Send + Sync>(&self, backend_data: B) {
         self.header.backend_data.get_or_init(|| Box::new(backend_data));
     }
@@ -105,7 +107,7 @@ impl<T> Deref for Object<T> {
     }
 }
 
-/// An object of any kind.
+/// A type-erased [`Object`].
 pub trait AnyObject: Any + Send + Sync {
     fn header(&self) -> &ObjectHeader;
 }
@@ -116,7 +118,7 @@ impl<T: ObjectKind> AnyObject for Object<T> {
     }
 }
 
-/// The live objects of a device or an instance.
+/// Maps handles to the live objects of a device or an instance.
 #[derive(Default)]
 pub struct ObjectRegistry {
     objects: RwLock<FxHashMap<(vk::ObjectType, u64), RegistryEntry>>,
@@ -125,7 +127,8 @@ pub struct ObjectRegistry {
 
 struct RegistryEntry {
     object: Arc<dyn AnyObject>,
-    /// Another driver may give equal objects the same handle, which then lives until each of them is destroyed.
+    /// How many times the handle was created and not yet destroyed. Vulkan lets a pass-through driver return the same
+    /// non-dispatchable handle for equal objects.
     creations: usize,
 }
 
@@ -149,7 +152,8 @@ impl ObjectRegistry {
         objects.get(&(kind, handle)).map(|entry| Arc::clone(&entry.object))
     }
 
-    /// Forgets the handle and marks the object as destroyed.
+    /// Unregisters the handle and marks the object as destroyed. Returns `None` if the handle is unknown, or is still
+    /// shared with another creation.
     pub fn remove<T: ObjectKind>(&self, handle: T::Handle) -> Option<Ref<T>> {
         let key = (T::Handle::TYPE, handle.as_raw());
         let mut objects = self.objects.write().unwrap_or_else(PoisonError::into_inner);
@@ -164,12 +168,12 @@ impl ObjectRegistry {
         downcast(object)
     }
 
-    /// How many objects were removed. While this stays the same, all that was alive still is.
+    /// The number of objects removed so far. While it is unchanged, callers can skip rechecking that objects are alive.
     pub fn destructions(&self) -> u64 {
         self.destructions.load(Ordering::Acquire)
     }
 
-    /// Drops what the application left behind.
+    /// Drops the objects that the application leaked.
     pub fn clear(&self) {
         let leftovers = std::mem::take(&mut *self.objects.write().unwrap_or_else(PoisonError::into_inner));
         drop(leftovers);
@@ -181,7 +185,7 @@ fn downcast<T: ObjectKind>(object: Arc<dyn AnyObject>) -> Option<Ref<T>> {
     object.downcast().ok()
 }
 
-/// Declares the handle type of each description.
+/// Implements [`ObjectKind`] for each `Description => vk::Handle` pair.
 macro_rules! kinds {
     ($($description:ty => $handle:ty),* $(,)?) => {
         $(impl $crate::state::ObjectKind for $description {

@@ -1,6 +1,6 @@
-//! Pipelines: shaders, values of graphics state, and a mask that says which values count.
+//! Pipelines: shaders, graphics state values, and masks that say which of the state is static and which is dynamic.
 
-use ash::vk::{self, GraphicsPipelineLibraryFlagsEXT as Parts};
+use ash::vk::{self, GraphicsPipelineLibraryFlagsEXT as LibraryParts};
 
 use super::{
     AttachmentFormats, AttachmentMap, Device, GraphicsState, PipelineLayout, Ref, Shaders, StateField, StateMask,
@@ -9,7 +9,8 @@ use super::{
 
 kinds!(Pipeline => vk::Pipeline, PipelineCache => vk::PipelineCache);
 
-/// A graphics pipeline, a library with some parts of one, or a pipeline that has nothing but shaders and a layout.
+/// A graphics pipeline, a graphics pipeline library, or another type of pipeline, such as compute, which uses only the
+/// fields up to `robustness`.
 pub struct Pipeline {
     pub bind_point: vk::PipelineBindPoint,
     pub flags: vk::PipelineCreateFlags2KHR,
@@ -17,15 +18,17 @@ pub struct Pipeline {
     pub shaders: Shaders,
     pub robustness: Robustness,
 
-    pub parts: Parts,
+    /// The pipeline library parts that it contains.
+    pub parts: LibraryParts,
     pub state: GraphicsState,
-    /// The state that binding the pipeline sets.
+    /// The static state: the fields that binding the pipeline overwrites.
     pub fixed: StateMask,
-    /// The part of that which it has no use for. Its draws see defaults, but a dynamic value outlasts the pipeline.
+    /// The subset of `fixed` that the pipeline ignores, such as blend state with rasterizer discard. Its draws see
+    /// defaults, and earlier dynamic values are restored when it is unbound.
     pub omitted: StateMask,
     /// The state that the application listed as dynamic.
     pub dynamic: StateMask,
-    /// The least share of samples to shade, if sample shading is on.
+    /// `minSampleShading`, if sample shading is enabled.
     pub sample_shading: Option<f32>,
     pub discard_rectangle_count: u32,
 
@@ -40,7 +43,7 @@ pub struct Pipeline {
     pub external_format: u64,
 }
 
-/// The kinds of access that may go out of bounds without being a mistake.
+/// The kinds of access for which robustness is enabled, so that an out-of-bounds access is not an error.
 #[derive(Clone, Copy, Default)]
 pub struct Robustness {
     pub uniform_buffers: bool,
@@ -49,11 +52,11 @@ pub struct Robustness {
 }
 
 impl Robustness {
-    /// What the device and the pipeline have asked for between them.
+    /// The union of the device's `robustBufferAccess` feature and the pipeline's own settings.
     pub fn effective(device: &Device, pipeline: Option<&Ref<Pipeline>>) -> Self {
         let all = device.features.robust_buffer_access;
-        let of_device = Self { uniform_buffers: all, storage_buffers: all, vertex_inputs: all };
-        pipeline.map_or(of_device, |pipeline| pipeline.robustness.or(of_device))
+        let device_default = Self { uniform_buffers: all, storage_buffers: all, vertex_inputs: all };
+        pipeline.map_or(device_default, |pipeline| pipeline.robustness.or(device_default))
     }
 
     pub fn or(self, other: Self) -> Self {
@@ -65,7 +68,7 @@ impl Robustness {
     }
 }
 
-/// The sample count of each attachment, where a vendor extension lets them differ.
+/// The sample count of each attachment, from `VkAttachmentSampleCountInfoAMD` or its NV alias.
 #[derive(Clone)]
 pub struct MixedSamples {
     pub colors: Vec<vk::SampleCountFlags>,
@@ -85,7 +88,7 @@ impl Pipeline {
             layout,
             shaders: Shaders::default(),
             robustness: Robustness::default(),
-            parts: Parts::empty(),
+            parts: LibraryParts::empty(),
             state: GraphicsState::default(),
             fixed: StateMask::NONE,
             omitted: StateMask::NONE,
@@ -105,12 +108,12 @@ impl Pipeline {
         self.flags.contains(vk::PipelineCreateFlags2KHR::LIBRARY)
     }
 
-    /// Whether rasterization is off for good, so that the pipeline needs no fragment state.
+    /// Whether rasterizer discard is statically enabled, so that the pipeline needs no fragment state.
     pub fn never_rasterizes(&self) -> bool {
         self.state.rasterizer_discard_enable && !self.dynamic.contains(StateField::RasterizerDiscardEnable)
     }
 
-    /// Takes over the parts that `library` holds.
+    /// Links `library` into this pipeline, copying the shaders and state of the parts that it contains.
     pub fn link(&mut self, library: &Self) {
         self.parts |= library.parts;
         self.robustness = self.robustness.or(library.robustness);
@@ -123,17 +126,17 @@ impl Pipeline {
         for shader in library.shaders.iter() {
             self.shaders.set(shader.stage, Some(Ref::clone(shader)));
         }
-        if library.parts != Parts::VERTEX_INPUT_INTERFACE {
+        if library.parts != LibraryParts::VERTEX_INPUT_INTERFACE {
             self.subpass = self.subpass.take().or_else(|| library.subpass.clone());
             self.formats.view_mask |= library.formats.view_mask;
         }
-        if library.parts.contains(Parts::PRE_RASTERIZATION_SHADERS) {
+        if library.parts.contains(LibraryParts::PRE_RASTERIZATION_SHADERS) {
             self.discard_rectangle_count = library.discard_rectangle_count;
         }
-        if library.parts.contains(Parts::FRAGMENT_SHADER) {
+        if library.parts.contains(LibraryParts::FRAGMENT_SHADER) {
             self.attachment_map.inputs.clone_from(&library.attachment_map.inputs);
         }
-        if library.parts.contains(Parts::FRAGMENT_OUTPUT_INTERFACE) {
+        if library.parts.contains(LibraryParts::FRAGMENT_OUTPUT_INTERFACE) {
             self.formats = AttachmentFormats { view_mask: self.formats.view_mask, ..library.formats.clone() };
             self.attachment_map.locations.clone_from(&library.attachment_map.locations);
             self.blend_attachment_count = library.blend_attachment_count;
@@ -143,5 +146,5 @@ impl Pipeline {
     }
 }
 
-/// Holds nothing: preparing a shader for the interpreter takes about as long as loading it from a cache would.
+/// Always empty: compiling a shader for the interpreter takes about as long as loading it from a cache would.
 pub struct PipelineCache;

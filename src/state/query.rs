@@ -1,4 +1,4 @@
-//! Query pools. The results belong to the back end.
+//! Query pools. The back end stores the results.
 
 use ash::vk;
 

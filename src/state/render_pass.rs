@@ -1,4 +1,4 @@
-//! Render pass objects and framebuffers. Both versions of the create structures decode to these.
+//! Render pass and framebuffer objects. `vkCreateRenderPass` and `vkCreateRenderPass2` decode to the same types.
 
 use ash::vk;
 
@@ -7,7 +7,7 @@ use super::{AttachmentFormats, ImageView, Ref, format_aspects, kinds};
 kinds!(RenderPass => vk::RenderPass, Framebuffer => vk::Framebuffer);
 
 pub struct RenderPass {
-    /// Made by `vkCreateRenderPass2`, whose rules have names of their own.
+    /// Created by `vkCreateRenderPass2`, which has different VUIDs.
     pub version2: bool,
     pub flags: vk::RenderPassCreateFlags,
     pub attachments: Vec<AttachmentDescription>,
@@ -21,12 +21,12 @@ pub struct AttachmentDescription {
     pub flags: vk::AttachmentDescriptionFlags,
     pub format: vk::Format,
     pub samples: vk::SampleCountFlags,
-    /// For colour or depth.
+    /// For the color or depth aspect.
     pub main: AspectOps,
     pub stencil: AspectOps,
 }
 
-/// How one aspect of an attachment enters and leaves the render pass.
+/// The load and store operations, and the initial and final layouts, of one aspect of an attachment.
 #[derive(Clone, Copy, Debug)]
 pub struct AspectOps {
     pub load: vk::AttachmentLoadOp,
@@ -35,17 +35,17 @@ pub struct AspectOps {
     pub final_layout: vk::ImageLayout,
 }
 
-/// The index may be out of range: the rules report that, and everything else skips it.
+/// A subpass's use of an attachment. An out-of-range index is reported by the rules and ignored elsewhere.
 #[derive(Clone, Copy, Debug)]
 pub struct AttachmentReference {
     pub index: u32,
     pub layout: vk::ImageLayout,
     pub stencil_layout: vk::ImageLayout,
-    /// The aspects that an input attachment reads; empty if the application did not say.
+    /// The aspects that an input attachment reads; empty if unspecified.
     pub aspects: vk::ImageAspectFlags,
 }
 
-/// `None` stands for `VK_ATTACHMENT_UNUSED`.
+/// A `VkSubpassDescription2`. A reference of `None` stands for `VK_ATTACHMENT_UNUSED`.
 #[derive(Clone, Debug, Default)]
 pub struct Subpass {
     pub flags: vk::SubpassDescriptionFlags,
@@ -53,23 +53,25 @@ pub struct Subpass {
     pub view_mask: u32,
     pub inputs: Vec<Option<AttachmentReference>>,
     pub colors: Vec<Option<AttachmentReference>>,
-    /// Empty, or one for each colour attachment.
+    /// Empty, or one for each color attachment.
     pub resolves: Vec<Option<AttachmentReference>>,
     pub depth_stencil: Option<AttachmentReference>,
     pub depth_stencil_resolve: Option<AttachmentReference>,
     pub depth_resolve_mode: vk::ResolveModeFlags,
     pub stencil_resolve_mode: vk::ResolveModeFlags,
     pub preserves: Vec<u32>,
+    /// The sample count from `VK_EXT_multisampled_render_to_single_sampled`, if enabled.
     pub render_to_single_sampled: Option<vk::SampleCountFlags>,
     pub has_shading_rate_attachment: bool,
 }
 
 impl Subpass {
-    /// The attachments that draws write.
+    /// The color and depth/stencil attachments.
     pub fn output_attachments(&self) -> impl Iterator<Item = &AttachmentReference> {
         self.colors.iter().chain([&self.depth_stencil]).flatten()
     }
 
+    /// The input, resolve, color and depth/stencil attachments.
     pub fn references(&self) -> impl Iterator<Item = &AttachmentReference> {
         let others = self.inputs.iter().chain(&self.resolves).chain([&self.depth_stencil_resolve]);
         others.flatten().chain(self.output_attachments())
@@ -85,7 +87,7 @@ pub struct SubpassDependency {
     pub view_offset: i32,
 }
 
-/// What a dependency or a barrier orders.
+/// The synchronization scopes (stages) and access scopes of a subpass dependency or a pipeline barrier.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct DependencyScopes {
     pub src_stages: vk::PipelineStageFlags2,
@@ -95,7 +97,7 @@ pub struct DependencyScopes {
 }
 
 impl DependencyScopes {
-    /// From the 32-bit masks that came before synchronization2, each given as source and destination.
+    /// Converts the 32-bit masks that predate synchronization2. Each array is `[src, dst]`.
     pub fn from_legacy_masks(stages: [vk::PipelineStageFlags; 2], access: [vk::AccessFlags; 2]) -> Self {
         let [src_stages, dst_stages] = stages.map(|mask| vk::PipelineStageFlags2::from_raw(mask.as_raw().into()));
         let [src_access, dst_access] = access.map(|mask| vk::AccessFlags2::from_raw(mask.as_raw().into()));
@@ -118,15 +120,16 @@ impl RenderPass {
     }
 
     pub fn formats(&self, subpass: &Subpass) -> AttachmentFormats {
-        let format = |reference| self.attachment(reference).map_or(vk::Format::UNDEFINED, |found| found.format);
+        let format =
+            |reference| self.attachment(reference).map_or(vk::Format::UNDEFINED, |attachment| attachment.format);
         let depth_stencil = format(&subpass.depth_stencil);
-        let if_it_has =
+        let format_for_aspect =
             |aspect| if format_aspects(depth_stencil).contains(aspect) { depth_stencil } else { vk::Format::UNDEFINED };
         AttachmentFormats {
             view_mask: subpass.view_mask,
             colors: subpass.colors.iter().map(format).collect(),
-            depth: if_it_has(vk::ImageAspectFlags::DEPTH),
-            stencil: if_it_has(vk::ImageAspectFlags::STENCIL),
+            depth: format_for_aspect(vk::ImageAspectFlags::DEPTH),
+            stencil: format_for_aspect(vk::ImageAspectFlags::STENCIL),
         }
     }
 }

@@ -1,9 +1,10 @@
-//! The attachments that draws go to. Dynamic rendering and every subpass take this one form.
+//! The attachments of a render pass instance. Dynamic rendering and lowered subpasses both use [`RenderingInfo`].
 
 use ash::vk;
 
 use super::{AttachmentFormats, ClearValue, Framebuffer, ImageView, ObjectHeader, Ref, RenderPass, Subpass};
 
+/// A `VkRenderingAttachmentInfo` that has an image view.
 #[derive(Clone)]
 pub struct RenderingAttachment {
     pub view: Ref<ImageView>,
@@ -14,6 +15,7 @@ pub struct RenderingAttachment {
     pub resolve: Option<ResolveAttachment>,
 }
 
+/// The single-sampled image that a multisampled attachment is resolved to when rendering ends.
 #[derive(Clone)]
 pub struct ResolveAttachment {
     pub view: Ref<ImageView>,
@@ -21,6 +23,7 @@ pub struct ResolveAttachment {
     pub mode: vk::ResolveModeFlags,
 }
 
+/// One subpass of a render pass.
 #[derive(Clone)]
 pub struct SubpassRef {
     pub render_pass: Ref<RenderPass>,
@@ -37,12 +40,13 @@ impl SubpassRef {
     }
 }
 
+/// A `VkRenderingInfo`, or its equivalent for one subpass.
 #[derive(Clone, Default)]
 pub struct RenderingInfo {
     pub flags: vk::RenderingFlags,
     pub area: vk::Rect2D,
     pub layers: u32,
-    /// Holds the view mask too.
+    /// The attachment formats and the view mask.
     pub formats: AttachmentFormats,
     pub colors: Vec<Option<RenderingAttachment>>,
     pub depth: Option<RenderingAttachment>,
@@ -52,22 +56,24 @@ pub struct RenderingInfo {
     pub framebuffer: Option<Ref<Framebuffer>>,
     /// A subpass's input attachments.
     pub inputs: Vec<Option<Ref<ImageView>>>,
-    /// In a secondary command buffer, which knows the formats and this sample count but has no attachments.
+    /// The sample count that a secondary command buffer inherits. It has formats but no attachments.
     pub inherited_samples: Option<vk::SampleCountFlags>,
+    /// The sample count from `VK_EXT_multisampled_render_to_single_sampled`, if enabled.
     pub render_to_single_sampled: Option<vk::SampleCountFlags>,
     pub has_shading_rate_attachment: bool,
     pub has_density_map: bool,
-    /// The aspects for which dynamic rendering was given no attachment structure, not even one without a view.
+    /// The aspects whose `pDepthAttachment` or `pStencilAttachment` was null, as opposed to having a null view.
     pub unmentioned: vk::ImageAspectFlags,
 }
 
 impl RenderingInfo {
-    /// Such a subpass starts with no state at all (renderpass-multiview). Dynamic rendering keeps it.
+    /// All state is undefined at the start of a multiview subpass (`renderpass-multiview`). That does not apply to
+    /// dynamic rendering.
     pub fn is_multiview_subpass(&self) -> bool {
         self.subpass.is_some() && self.formats.view_mask != 0
     }
 
-    /// The objects that have to exist while it is drawn to.
+    /// The objects that must not be destroyed while this is in use.
     pub fn headers(&self) -> impl Iterator<Item = &ObjectHeader> {
         let views =
             self.attachments().flat_map(|attachment| [attachment.view.header(), attachment.view.image.header()]);
@@ -79,22 +85,23 @@ impl RenderingInfo {
     }
 }
 
-/// How shader outputs and input attachment indices reach the attachments. `None` keeps the natural order.
+/// The remapping of `VK_KHR_dynamic_rendering_local_read`. `None` is the identity mapping.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct AttachmentMap {
-    /// For each colour attachment, the output location that writes it, or `VK_ATTACHMENT_UNUSED`.
+    /// For each color attachment, the output location that writes it, or `VK_ATTACHMENT_UNUSED`.
     pub locations: Option<Vec<u32>>,
     pub inputs: Option<InputIndices>,
 }
 
 impl AttachmentMap {
-    /// The fragment output location that writes a colour attachment.
+    /// The fragment output location that writes a color attachment.
     pub fn location(&self, attachment: usize) -> Option<u32> {
         let location = self.locations.as_ref().and_then(|locations| locations.get(attachment).copied());
         Some(location.unwrap_or(attachment as u32)).filter(|&location| location != vk::ATTACHMENT_UNUSED)
     }
 }
 
+/// The `InputAttachmentIndex` through which shaders read each attachment.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct InputIndices {
     pub colors: Vec<u32>,

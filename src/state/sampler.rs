@@ -11,9 +11,12 @@ pub struct Sampler {
     pub mag_filter: vk::Filter,
     pub min_filter: vk::Filter,
     pub mipmap_mode: vk::SamplerMipmapMode,
+    /// For U, V and W.
     pub address_modes: [vk::SamplerAddressMode; 3],
     pub lod_bias: f32,
+    /// `None` if anisotropic filtering is disabled.
     pub max_anisotropy: Option<f32>,
+    /// `None` if depth comparison is disabled.
     pub compare: Option<vk::CompareOp>,
     pub min_lod: f32,
     pub max_lod: f32,
@@ -30,6 +33,7 @@ pub struct YcbcrConversion {
     pub model: vk::SamplerYcbcrModelConversion,
     pub range: vk::SamplerYcbcrRange,
     pub components: vk::ComponentMapping,
+    /// For X and Y.
     pub chroma_offsets: [vk::ChromaLocation; 2],
     pub chroma_filter: vk::Filter,
     pub force_explicit_reconstruction: bool,

@@ -1,4 +1,4 @@
-//! Shader modules, and shaders: the stages of a pipeline and shader objects alike.
+//! Shader modules and shaders. A [`Shader`] is either one stage of a pipeline or a `VK_EXT_shader_object` object.
 
 use std::sync::Arc;
 
@@ -10,25 +10,26 @@ use super::{PipelineLayout, Ref, kinds};
 kinds!(ShaderModule => vk::ShaderModule, Shader => vk::ShaderEXT);
 
 pub struct ShaderModule {
-    /// Another driver may well run a module that we cannot read.
+    /// A parse error is kept, not returned, because the pass-through driver may accept the module.
     pub parsed: Result<Arc<Module>, spirv_interp::Error>,
 }
 
 pub struct Shader {
     pub stage: Stages,
-    /// The CPU back end refuses a shader without it.
+    /// An error here fails creation only on the CPU back end.
     pub code: Result<ShaderCode, spirv_interp::Error>,
     /// `None` for a stage of a pipeline.
     pub object: Option<ShaderObject>,
 }
 
-/// An entry point, and what it declares and uses.
+/// A SPIR-V entry point and its reflected interface.
 pub struct ShaderCode {
     pub module: Arc<Module>,
     pub entry: EntryPoint,
     pub interface: Interface,
 }
 
+/// The creation parameters that only a shader object has.
 pub struct ShaderObject {
     pub flags: vk::ShaderCreateFlagsEXT,
     pub next_stages: Stages,
@@ -38,7 +39,7 @@ pub struct ShaderObject {
     pub binary: Vec<u8>,
 }
 
-/// Names a group of shader objects that were linked together.
+/// Identifies the shader objects created together with `VK_SHADER_CREATE_LINK_STAGE_BIT_EXT`.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub struct LinkGroup {
     pub id: u64,
@@ -56,7 +57,7 @@ impl Shader {
 pub struct Shaders([Option<Ref<Shader>>; Self::STAGES.len()]);
 
 impl Shaders {
-    /// In the order in which they run.
+    /// In pipeline order.
     pub const STAGES: [Stages; 8] = [
         Stages::VERTEX,
         Stages::TESSELLATION_CONTROL,

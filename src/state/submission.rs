@@ -1,4 +1,4 @@
-//! One element of a queue submit.
+//! A submission: semaphore waits, then command buffers, then semaphore signals.
 
 use std::sync::Arc;
 

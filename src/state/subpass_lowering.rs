@@ -1,7 +1,7 @@
-//! Lowers a render pass instance to dynamic rendering: one [`RenderingInfo`] for each subpass.
+//! Lowers a render pass instance to dynamic rendering: one [`RenderingInfo`] and one layout barrier for each subpass.
 //!
-//! A load operation belongs to the first use of an attachment, view by view, and a store operation to the last. Each
-//! subpass in between loads and stores.
+//! An attachment's load operation applies at its first use (per view, with multiview), and its store operation at its
+//! last use. All other uses load and store.
 
 use std::sync::Arc;
 
@@ -18,36 +18,37 @@ pub struct RenderPassInstance {
     render_pass: Ref<RenderPass>,
     framebuffer: Ref<Framebuffer>,
     area: vk::Rect2D,
-    attachments: Vec<AttachmentProgress>,
+    attachments: Vec<AttachmentState>,
     next_subpass: usize,
 }
 
-struct AttachmentProgress {
+/// One attachment of the framebuffer, and how far it has been loaded.
+struct AttachmentState {
     description: AttachmentDescription,
     view: Ref<ImageView>,
     clear: ClearValue,
-    /// The views whose load operation has happened. Without multiview, bit 0 stands for every layer.
+    /// The mask of multiview views whose load operation has run. Without multiview, bit 0 stands for all layers.
     loaded_views: u32,
 }
 
-impl AttachmentProgress {
+impl AttachmentState {
     fn aspects(&self) -> impl Iterator<Item = Aspects> + use<> {
         let present = format_aspects(self.description.format);
         [Aspects::COLOR, Aspects::DEPTH, Aspects::STENCIL].into_iter().filter(move |&aspect| present.contains(aspect))
     }
 
-    fn usage(&self, aspect: Aspects) -> AspectOps {
+    fn ops(&self, aspect: Aspects) -> AspectOps {
         if aspect == Aspects::STENCIL { self.description.stencil } else { self.description.main }
     }
 
-    fn layout_change(&self, aspect: Aspects, new: vk::ImageLayout) -> LayoutTransition {
+    fn layout_transition(&self, aspect: Aspects, new: vk::ImageLayout) -> LayoutTransition {
         let subresources = SubresourceRange { aspects: aspect, ..self.view.subresources.clone() };
         LayoutTransition { image: Ref::clone(&self.view.image), subresources, old: None, new }
     }
 
     fn attachment(&self, aspect: Aspects, reference: &AttachmentReference, load: Load) -> RenderingAttachment {
         let view = Ref::clone(&self.view);
-        let layout = layout_of(reference, aspect);
+        let layout = aspect_layout(reference, aspect);
         RenderingAttachment {
             view,
             layout,
@@ -59,11 +60,12 @@ impl AttachmentProgress {
     }
 }
 
-fn layout_of(reference: &AttachmentReference, aspect: Aspects) -> vk::ImageLayout {
+fn aspect_layout(reference: &AttachmentReference, aspect: Aspects) -> vk::ImageLayout {
     if aspect == Aspects::STENCIL { reference.stencil_layout } else { reference.layout }
 }
 
-fn views_of(subpass: &Subpass) -> u32 {
+/// The subpass's view mask, or 1 without multiview.
+fn active_views(subpass: &Subpass) -> u32 {
     subpass.view_mask.max(1)
 }
 
@@ -78,13 +80,18 @@ impl RenderPassInstance {
         let attachments = (render_pass.attachments.iter().zip(views).enumerate())
             .map(|(index, (&description, view))| {
                 let clear = clears.get(index).copied().unwrap_or_default();
-                AttachmentProgress { description, view, clear, loaded_views: 0 }
+                AttachmentState { description, view, clear, loaded_views: 0 }
             })
             .collect();
         Self { render_pass, framebuffer, area, attachments, next_subpass: 0 }
     }
 
-    /// The commands that leave the current subpass, if there is one, and enter the next.
+    /// Returns the commands for `vkCmdBeginRenderPass` or `vkCmdNextSubpass`:
+    ///
+    /// 1. End the current subpass, if any.
+    /// 2. Transition the attachments to the next subpass's layouts.
+    /// 3. Run the clears that its own load operations cannot do.
+    /// 4. Begin rendering.
     pub fn next_subpass(&mut self, contents: vk::SubpassContents) -> Vec<Command> {
         let render_pass = Ref::clone(&self.render_pass);
         let Some(subpass) = render_pass.subpasses.get(self.next_subpass) else { return Vec::new() };
@@ -92,64 +99,74 @@ impl RenderPassInstance {
         if self.next_subpass > 0 {
             commands.push(Command::EndRendering);
         }
-        commands.push(self.enter_layouts(subpass));
+        commands.push(self.transition_layouts(subpass));
         for reference in subpass.references() {
-            if let Some(clearing) = self.separate_clear(subpass, reference) {
-                commands.extend([Command::BeginRendering(Arc::new(clearing)), Command::EndRendering]);
+            if let Some(clear_pass) = self.separate_clear(subpass, reference) {
+                commands.extend([Command::BeginRendering(Arc::new(clear_pass)), Command::EndRendering]);
             }
         }
         commands.push(Command::BeginRendering(Arc::new(self.rendering(subpass, contents))));
         for reference in subpass.references() {
-            if let Some(progress) = self.attachments.get_mut(reference.index as usize) {
-                progress.loaded_views |= views_of(subpass);
+            if let Some(state) = self.attachments.get_mut(reference.index as usize) {
+                state.loaded_views |= active_views(subpass);
             }
         }
         self.next_subpass += 1;
         commands
     }
 
-    /// The commands that leave the last subpass.
+    /// Returns the commands that end the last subpass and transition the attachments to their final layouts.
     pub fn end(self) -> [Command; 2] {
-        let changes = self.attachments.iter().flat_map(|progress| {
-            progress.aspects().map(|aspect| progress.layout_change(aspect, progress.usage(aspect).final_layout))
+        let transitions = self.attachments.iter().flat_map(|state| {
+            state.aspects().map(|aspect| state.layout_transition(aspect, state.ops(aspect).final_layout))
         });
-        [Command::EndRendering, layout_barrier(changes)]
+        [Command::EndRendering, layout_barrier(transitions)]
     }
 
-    fn enter_layouts(&self, subpass: &Subpass) -> Command {
-        let used = subpass.references().filter_map(|reference| Some((reference, self.progress(reference)?)));
-        layout_barrier(used.flat_map(|(reference, progress)| {
-            progress.aspects().map(|aspect| progress.layout_change(aspect, layout_of(reference, aspect)))
+    fn transition_layouts(&self, subpass: &Subpass) -> Command {
+        let used = subpass.references().filter_map(|reference| Some((reference, self.state(reference)?)));
+        layout_barrier(used.flat_map(|(reference, state)| {
+            state.aspects().map(|aspect| state.layout_transition(aspect, aspect_layout(reference, aspect)))
         }))
     }
 
-    fn progress(&self, reference: &AttachmentReference) -> Option<&AttachmentProgress> {
+    fn state(&self, reference: &AttachmentReference) -> Option<&AttachmentState> {
         self.attachments.get(reference.index as usize)
     }
 
-    /// A rendering that only clears. It is needed when the subpass's own load operation cannot: the attachment is not
-    /// drawn to, or some of its views hold an earlier subpass's work.
+    /// Returns an empty rendering that only clears the attachment, if the subpass's own load operation cannot do so:
+    /// either the attachment is not an output, or an earlier subpass already rendered to some of its views.
     fn separate_clear(&mut self, subpass: &Subpass, reference: &AttachmentReference) -> Option<RenderingInfo> {
-        let progress = self.attachments.get_mut(reference.index as usize)?;
-        let fresh_views = views_of(subpass) & !progress.loaded_views;
-        let is_target = subpass.output_attachments().any(|target| target.index == reference.index);
-        let clears = progress.aspects().any(|aspect| progress.usage(aspect).load == Load::CLEAR);
-        if !clears || fresh_views == 0 || (is_target && fresh_views == views_of(subpass)) {
+        let state = self.attachments.get_mut(reference.index as usize)?;
+        let unloaded_views = active_views(subpass) & !state.loaded_views;
+        let is_output =
+            subpass.output_attachments().any(|output_attachment| output_attachment.index == reference.index);
+        let clears = state.aspects().any(|aspect| state.ops(aspect).load == Load::CLEAR);
+        if !clears || unloaded_views == 0 || (is_output && unloaded_views == active_views(subpass)) {
             return None;
         }
-        progress.loaded_views |= fresh_views;
+        state.loaded_views |= unloaded_views;
 
         let mut rendering =
             RenderingInfo { area: self.area, layers: self.framebuffer.layers, ..RenderingInfo::default() };
-        rendering.formats.view_mask = fresh_views & subpass.view_mask;
+        rendering.formats.view_mask = unloaded_views & subpass.view_mask;
         let formats = &mut rendering.formats;
-        let format = progress.view.format;
-        for aspect in progress.aspects() {
-            let attachment = Some(progress.attachment(aspect, reference, progress.usage(aspect).load));
+        let format = state.view.format;
+        for aspect in state.aspects() {
+            let attachment = Some(state.attachment(aspect, reference, state.ops(aspect).load));
             match aspect {
-                Aspects::DEPTH => (rendering.depth, formats.depth) = (attachment, format),
-                Aspects::STENCIL => (rendering.stencil, formats.stencil) = (attachment, format),
-                _ => (rendering.colors, formats.colors) = (vec![attachment], smallvec::smallvec![format]),
+                Aspects::DEPTH => {
+                    rendering.depth = attachment;
+                    formats.depth = format;
+                }
+                Aspects::STENCIL => {
+                    rendering.stencil = attachment;
+                    formats.stencil = format;
+                }
+                _ => {
+                    rendering.colors = vec![attachment];
+                    formats.colors = smallvec::smallvec![format];
+                }
             }
         }
         Some(rendering)
@@ -158,13 +175,19 @@ impl RenderPassInstance {
     fn rendering(&self, subpass: &Subpass, contents: vk::SubpassContents) -> RenderingInfo {
         let color = |(index, reference): (usize, &Option<AttachmentReference>)| {
             let resolve = subpass.resolves.get(index).copied().flatten();
-            // Integer formats cannot be averaged: a resolve takes their first sample whatever the mode says.
-            self.target(subpass, reference.as_ref()?, Aspects::COLOR, resolve, vk::ResolveModeFlags::AVERAGE)
+            // `AVERAGE` is safe for integer formats too: their resolve takes sample 0 whatever the mode.
+            self.output_attachment(subpass, reference.as_ref()?, Aspects::COLOR, resolve, vk::ResolveModeFlags::AVERAGE)
         };
         let depth_or_stencil = |aspect, mode| {
-            self.target(subpass, subpass.depth_stencil.as_ref()?, aspect, subpass.depth_stencil_resolve, mode)
+            self.output_attachment(
+                subpass,
+                subpass.depth_stencil.as_ref()?,
+                aspect,
+                subpass.depth_stencil_resolve,
+                mode,
+            )
         };
-        let input = |reference: &Option<_>| Some(Ref::clone(&self.progress(reference.as_ref()?)?.view));
+        let input = |reference: &Option<_>| Some(Ref::clone(&self.state(reference.as_ref()?)?.view));
         RenderingInfo {
             flags: match contents {
                 vk::SubpassContents::INLINE => vk::RenderingFlags::empty(),
@@ -188,8 +211,8 @@ impl RenderPassInstance {
         }
     }
 
-    /// One aspect of an attachment that the subpass draws to, if the attachment has that aspect.
-    fn target(
+    /// Lowers one aspect of a color or depth/stencil attachment; `None` if its format lacks that aspect.
+    fn output_attachment(
         &self,
         subpass: &Subpass,
         reference: &AttachmentReference,
@@ -197,20 +220,20 @@ impl RenderPassInstance {
         resolve: Option<AttachmentReference>,
         mode: vk::ResolveModeFlags,
     ) -> Option<RenderingAttachment> {
-        let with_aspect = |reference| self.progress(reference).filter(|found| found.aspects().any(|a| a == aspect));
-        let progress = with_aspect(reference)?;
-        let usage = progress.usage(aspect);
-        let is_first_use = progress.loaded_views & views_of(subpass) == 0;
-        let mut attachment = progress.attachment(aspect, reference, if is_first_use { usage.load } else { Load::LOAD });
+        let with_aspect = |reference| self.state(reference).filter(|state| state.aspects().any(|a| a == aspect));
+        let state = with_aspect(reference)?;
+        let ops = state.ops(aspect);
+        let is_first_use = state.loaded_views & active_views(subpass) == 0;
+        let mut attachment = state.attachment(aspect, reference, if is_first_use { ops.load } else { Load::LOAD });
 
         let later_subpasses = &self.render_pass.subpasses[self.next_subpass + 1..];
         if !later_subpasses.iter().flat_map(Subpass::references).any(|later| later.index == reference.index) {
-            attachment.store = usage.store;
+            attachment.store = ops.store;
         }
         attachment.resolve = resolve.as_ref().filter(|_| !mode.is_empty()).and_then(|reference| {
             Some(ResolveAttachment {
                 view: Ref::clone(&with_aspect(reference)?.view),
-                layout: layout_of(reference, aspect),
+                layout: aspect_layout(reference, aspect),
                 mode,
             })
         });
@@ -218,6 +241,6 @@ impl RenderPassInstance {
     }
 }
 
-fn layout_barrier(changes: impl Iterator<Item = LayoutTransition>) -> Command {
-    Command::Barrier(Box::new(PipelineBarrier { layout_changes: changes.collect(), ..PipelineBarrier::default() }))
+fn layout_barrier(transitions: impl Iterator<Item = LayoutTransition>) -> Command {
+    Command::Barrier(Box::new(PipelineBarrier { layout_changes: transitions.collect(), ..PipelineBarrier::default() }))
 }

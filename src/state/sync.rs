@@ -1,4 +1,4 @@
-//! Fences, semaphores, events and what one submission holds. Their changing values belong to the back end.
+//! Fences, semaphores and events as they were created. The back end holds their current payloads.
 
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
@@ -15,13 +15,14 @@ pub struct Fence {
 pub struct Semaphore {
     pub semaphore_type: vk::SemaphoreType,
     pub initial_value: u64,
-    /// The highest value that the host, or work that waits for nothing submitted later, has been asked to signal.
+    /// For a timeline semaphore, the highest value that is certain to be signaled: by the host, or by a submission
+    /// whose own waits are all certain to be satisfied.
     pub promised: AtomicU64,
 }
 
 pub struct Event;
 
-/// A wait or a signal. A binary semaphore ignores the value.
+/// A semaphore wait or signal operation. A binary semaphore ignores the value.
 #[derive(Clone)]
 pub struct SemaphoreValue {
     pub semaphore: Ref<Semaphore>,
@@ -29,11 +30,12 @@ pub struct SemaphoreValue {
 }
 
 impl SemaphoreValue {
+    /// Records that this signal operation is certain to execute.
     pub fn record_pending_signal(&self) {
         self.semaphore.promised.fetch_max(self.value, Relaxed);
     }
 
-    /// Whether waiting for this needs nothing that is yet to be submitted.
+    /// Whether a wait for this value is satisfied by signals submitted so far; false for a wait-before-signal.
     pub fn has_pending_signal(&self) -> bool {
         let semaphore = &self.semaphore;
         semaphore.semaphore_type == vk::SemaphoreType::BINARY

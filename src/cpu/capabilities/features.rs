@@ -2,14 +2,15 @@
 
 use crate::state::capabilities::Features;
 
-macro_rules! only {
+/// A `Features` with exactly these features enabled.
+macro_rules! features {
     ($($feature:ident),+ $(,)?) => {
         Features { $($feature: true,)+ ..Features::default() }
     };
 }
 
 pub fn features() -> Features {
-    only! {
+    features! {
         // Vulkan 1.0
         robust_buffer_access, full_draw_index_uint32, image_cube_array, independent_blend, geometry_shader,
         tessellation_shader, sample_rate_shading, dual_src_blend, logic_op, multi_draw_indirect,

@@ -1,4 +1,4 @@
-//! The limits of Vulkan 1.0, at the level of a desktop GPU, and the constants that the back end shares with them.
+//! The Vulkan 1.0 limits, which match a desktop GPU's, and the constants that the back end shares with them.
 
 use ash::vk;
 
@@ -9,10 +9,10 @@ pub const MAX_ALLOCATION_SIZE: u64 = 1 << 31;
 pub const MEMORY_ALIGNMENT: u64 = 64;
 /// The alignment of host pointers that can be imported.
 pub const IMPORT_ALIGNMENT: u64 = 4096;
-/// There is one memory type, and everything can live in it.
+/// `memoryTypeBits` for every resource: there is one memory type.
 pub const ALL_MEMORY_TYPES: u32 = 0b1;
 pub const QUEUES: u32 = 4;
-/// How deep secondary command buffers may call each other.
+/// The maximum nesting level of secondary command buffers.
 pub const MAX_NESTING: u32 = 64;
 pub const SUBGROUP_SIZE: u32 = 16;
 pub const MAX_WORKGROUP_INVOCATIONS: u32 = 1024;
@@ -26,7 +26,7 @@ pub const SUB_PIXEL_BITS: u32 = 8;
 /// 1, 2, 4 and 8.
 pub const SAMPLE_COUNTS: vk::SampleCountFlags = vk::SampleCountFlags::from_raw(0b1111);
 
-/// Scalars that one stage can hand to the next.
+/// The number of scalar components that one shader stage can pass to the next.
 const VARYING_COMPONENTS: u32 = 128;
 
 pub fn limits() -> vk::PhysicalDeviceLimits {

@@ -1,4 +1,5 @@
-//! What the CPU device offers. Every value is a constant, so a program takes the same paths on every machine.
+//! The features, extensions, limits and properties of the CPU device. None depends on the host, so a program takes the
+//! same code paths on every machine.
 
 mod extensions;
 mod features;
@@ -12,7 +13,7 @@ use crate::state::capabilities::Capabilities;
 
 pub use properties::{API_VERSION, PIXEL_REVISION, uuid};
 
-/// The layouts that host copies accept. A layout never changes where texels are, so that is all of them.
+/// The image layouts that host copies accept. All layouts store texels identically, so this lists them all.
 pub const IMAGE_LAYOUTS: &[vk::ImageLayout] = {
     use vk::ImageLayout as Layout;
     &[
@@ -48,7 +49,7 @@ pub fn capabilities(settings: &Settings) -> Capabilities {
     }
 }
 
-/// One heap of one type: the device's memory is the host's.
+/// One heap with one memory type, as device memory is host memory.
 fn memory() -> vk::PhysicalDeviceMemoryProperties {
     use vk::MemoryPropertyFlags as Flags;
     let property_flags = Flags::DEVICE_LOCAL | Flags::HOST_VISIBLE | Flags::HOST_COHERENT | Flags::HOST_CACHED;

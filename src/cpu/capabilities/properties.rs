@@ -10,10 +10,10 @@ use crate::state::capabilities::Properties;
 
 pub const API_VERSION: u32 = vk::make_api_version(0, 1, 3, vk::HEADER_VERSION);
 
-/// Rises only when some valid program would get other bytes than before.
+/// Incremented only when some valid program would render different bytes than before.
 pub const PIXEL_REVISION: u32 = 1;
 
-/// Holds no version and no CPU, because golden images are often filed under the device's name.
+/// Includes no version or CPU model, because golden images are often stored under the device name.
 const NAME: &std::ffi::CStr = c"Felsite";
 
 /// Khronos has given Felsite no vendor id. This one is outside the ranges of both PCI and Khronos.
@@ -28,7 +28,7 @@ fn driver_version() -> u32 {
     vk::make_api_version(0, major, minor, patch)
 }
 
-/// Names this release, for every purpose that Vulkan has a UUID for.
+/// Identifies this release. It is used for every UUID that Vulkan asks for.
 pub fn uuid() -> [u8; vk::UUID_SIZE] {
     let mut uuid = *b"Felsite CPU ....";
     uuid[12..].copy_from_slice(&driver_version().to_le_bytes());
@@ -94,7 +94,7 @@ fn vulkan11() -> vk::PhysicalDeviceVulkan11Properties<'static> {
 fn vulkan12(settings: &Settings) -> vk::PhysicalDeviceVulkan12Properties<'static> {
     use vk::ResolveModeFlags as Resolve;
     let properties = vk::PhysicalDeviceVulkan12Properties {
-        // Felsite has no Khronos certificate. Only the user may say otherwise, to a program that insists on one.
+        // Felsite is not certified by Khronos. A setting can override the version, for programs that require one.
         conformance_version: match settings.claim_conformance {
             true => vk::ConformanceVersion { major: 1, minor: 3, subminor: 0, patch: 0 },
             false => vk::ConformanceVersion::default(),

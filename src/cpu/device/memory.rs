@@ -11,7 +11,7 @@ use crate::cpu::memory::{Allocation, MemorySharing, Pages};
 use crate::state::{Buffer, DeviceMemory, Object};
 
 impl Device {
-    /// Gives `memory` its bytes.
+    /// Allocates the storage of `memory` from the device's heap.
     pub fn allocate(&self, memory: &Object<DeviceMemory>, sharing: MemorySharing) -> Result<(), vk::Result> {
         let allocation =
             self.heap.allocate(memory.size, sharing, self.state.settings().undefined).map_err(|cause| {
@@ -22,23 +22,24 @@ impl Device {
         Ok(())
     }
 
-    /// Gives `memory` bytes that stay the application's.
+    /// Backs `memory` with imported host memory (`VK_EXT_external_memory_host`), which the application still owns.
     pub fn import_host_memory(&self, memory: &Object<DeviceMemory>, bytes: Memory) {
         memory.set_backend_data(Allocation::ImportedHost { bytes, _tracker: self.host_imports.clone() });
     }
 
-    /// Gives `memory` the bytes that a device exported.
+    /// Backs `memory` with an opaque file descriptor that a Felsite device exported (`VK_KHR_external_memory_fd`).
     pub fn import_file(&self, memory: &Object<DeviceMemory>, file: File) -> io::Result<()> {
-        memory.set_backend_data(Allocation::Imported(Pages::shared_by(file, memory.size as usize)?));
+        memory.set_backend_data(Allocation::ImportedFd(Pages::from_file(file, memory.size as usize)?));
         Ok(())
     }
 
-    /// The bytes go when the last resource and command that use them have gone.
+    /// Invalidates the device address. The storage is released when the last resource or command that uses it is
+    /// dropped.
     pub fn free(&self, memory: &Object<DeviceMemory>) {
         self.addresses.unregister(memory);
     }
 
-    /// Zero for a buffer with no memory.
+    /// `vkGetBufferDeviceAddress`; zero if no memory is bound.
     pub fn buffer_address(&self, buffer: &Buffer) -> u64 {
         buffer.binding.get().map_or(0, |binding| self.addresses.register(&binding.memory).wrapping_add(binding.offset))
     }

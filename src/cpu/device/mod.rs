@@ -1,4 +1,4 @@
-//! The CPU device: its settings, its memory and its threads.
+//! The CPU device, which owns the memory heap, the queues and the worker pool. The submodules add its methods.
 
 mod memory;
 mod prepare;
@@ -15,31 +15,33 @@ use super::history::History;
 use super::memory::{AddressSpace, Heap, HostImportTracker};
 use super::queue::Queues;
 use super::sync::Monitor;
-use super::workers::Workers;
+use super::workers::WorkerPool;
 use crate::settings::SimdCap;
 use crate::state;
 
 pub struct Device {
     pub state: Arc<state::Device>,
+    /// The SIMD instruction set that kernels use.
     pub isa: Isa,
     pub monitor: Monitor,
+    /// Present while `felsite pixel` records a pixel history.
     pub(super) history: Option<Mutex<History>>,
     pub(super) heap: Arc<Heap>,
     pub(super) host_imports: HostImportTracker,
     pub(super) addresses: AddressSpace,
     pub(super) queues: Queues,
-    pub(super) workers: Workers,
+    pub(super) workers: WorkerPool,
 }
 
 impl Device {
-    /// Starts the workers. [`Device::shut_down`] ends them.
+    /// Starts the worker threads. [`Device::shut_down`] joins them.
     pub fn new(state: Arc<state::Device>, heap: Arc<Heap>) -> Result<Arc<Self>, vk::Result> {
-        let workers = Workers::start(state.settings().threads).map_err(|error| {
+        let workers = WorkerPool::start(state.settings().threads).map_err(|error| {
             state.reporter().error(format!("the device cannot start its threads: {error}"));
             vk::Result::ERROR_INITIALIZATION_FAILED
         })?;
         let isa = instruction_set(state.settings().simd);
-        let history = state.settings().history.as_ref().and_then(|folder| History::new(folder, state.reporter()));
+        let history = state.settings().history.as_ref().and_then(|directory| History::new(directory, state.reporter()));
         Ok(Arc::new(Self {
             history: history.map(Mutex::new),
             state,
@@ -53,13 +55,13 @@ impl Device {
         }))
     }
 
-    /// Ends all work for good, and says why.
+    /// Reports `cause` and puts the device in the lost state: waits and submits then return `VK_ERROR_DEVICE_LOST`.
     pub fn mark_lost(&self, cause: &str) {
         self.state.reporter().error(format!("the device is lost: {cause}"));
         self.monitor.lose_device();
     }
 
-    /// Drops the work that has not started, and joins every thread.
+    /// Discards the submissions that have not started, and joins every thread.
     pub fn shut_down(&self) {
         self.monitor.lose_device();
         self.workers.join();

@@ -1,4 +1,4 @@
-//! Prepares the shaders of pipelines and shader objects to run.
+//! Builds the back-end data of objects when they are created: compiled shaders, and `texels` views and samplers.
 
 use ash::vk;
 use spirv_interp::{CompileOptions, Error};

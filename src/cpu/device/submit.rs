@@ -23,38 +23,41 @@ impl Device {
     ) -> Result<(), vk::Result> {
         self.monitor.status()?;
         for mut submission in submissions {
-            submission.waits.iter_mut().for_each(|wait| wait.number_if_binary(Timeline::last_reserved_value));
-            submission.signals.iter_mut().for_each(|signal| signal.number_if_binary(Timeline::reserve_signal_value));
-            self.queues.schedule.lock().unwrap().waiting.push_back((queue, submission));
+            submission.waits.iter_mut().for_each(|wait| wait.assign_value_if_binary(Timeline::last_reserved_value));
+            submission
+                .signals
+                .iter_mut()
+                .for_each(|signal| signal.assign_value_if_binary(Timeline::reserve_signal_value));
+            self.queues.schedule.lock().unwrap().pending.push_back((queue, submission));
         }
         self.run_ready_submissions();
         if self.host_imports.has_imports() {
-            // A GPU pins the host pages that it imports, so some programs free them as soon as they have submitted.
-            // Nothing can pin them here, but the work can be done by then. A lost device shows in the next call.
-            _ = self.monitor.wait(Monitor::FOREVER, || self.queues.schedule.lock().unwrap().is_at_rest());
+            // A GPU driver pins imported host pages, so some programs free them right after submitting. We cannot pin
+            // them, so we finish the work first. If the device is lost, the next call reports it.
+            _ = self.monitor.wait(Monitor::FOREVER, || self.queues.schedule.lock().unwrap().is_idle_or_blocked());
         }
         Ok(())
     }
 
-    /// Holds up the running batch until `event` is set, or the device is lost.
+    /// Blocks the running submission until `event` is set or the device is lost.
     fn wait_for_event(&self, event: &Ref<Event>) {
         if !timeline(event).is_signaled() {
-            self.queues.schedule.lock().unwrap().awaited = Some(Ref::clone(event));
+            self.queues.schedule.lock().unwrap().awaited_event = Some(Ref::clone(event));
             self.monitor.notify();
             _ = self.monitor.wait(Monitor::FOREVER, || timeline(event).is_signaled());
-            self.queues.schedule.lock().unwrap().awaited = None;
+            self.queues.schedule.lock().unwrap().awaited_event = None;
         }
     }
 
-    /// Waits until `queue` has no work left, or every queue if it is `None`.
+    /// Waits until `queue` is idle, or all queues if it is `None`.
     pub fn wait_idle(&self, queue: Option<QueueIndex>) -> Result<(), vk::Result> {
         self.monitor.wait(Monitor::FOREVER, || {
             let schedule = self.queues.schedule.lock().unwrap();
-            !schedule.queues_with_work().any(|busy| queue.is_none_or(|queue| queue == busy))
+            !schedule.busy_queues().any(|busy| queue.is_none_or(|queue| queue == busy))
         })
     }
 
-    /// Starts the job that runs batches, unless it is running already or there is nothing for it to do.
+    /// Starts running submissions on the pool, unless that is already happening or none is ready.
     pub(super) fn run_ready_submissions(self: &Arc<Self>) {
         let mut schedule = self.queues.schedule.lock().unwrap();
         let mut next = if schedule.running.is_none() { schedule.start_next() } else { None };
@@ -65,7 +68,7 @@ impl Device {
         let device = Arc::clone(self);
         self.workers.spawn(move || {
             while let Some(submission) = next.filter(|_| device.monitor.status().is_ok()) {
-                if let Err(panic) = catch_unwind(AssertUnwindSafe(|| device.run(submission))) {
+                if let Err(panic) = catch_unwind(AssertUnwindSafe(|| device.run_submission(submission))) {
                     device.mark_lost(&format!("a bug in the driver: {}", crate::report::panic_message(&*panic)));
                 }
                 next = device.queues.schedule.lock().unwrap().start_next();
@@ -74,7 +77,7 @@ impl Device {
         });
     }
 
-    fn run(&self, QueuedSubmission { command_lists, signals, fence, .. }: QueuedSubmission) {
+    fn run_submission(&self, QueuedSubmission { command_lists, signals, fence, .. }: QueuedSubmission) {
         let context = ExecutionContext {
             state: &self.state,
             isa: self.isa,
@@ -83,7 +86,8 @@ impl Device {
             history: self.history.as_ref(),
             wait_for_event: &|event| self.wait_for_event(event),
         };
-        // The lists go before anything is signalled, so that memory which the application then frees is free at once.
+        // The lists are dropped before signaling, so memory that the application frees after its wait is released at
+        // once.
         for list in command_lists {
             if self.queues.executor.lock().unwrap().run(&context, &list).is_err() {
                 return self.monitor.lose_device();
@@ -97,10 +101,13 @@ impl Device {
         }
     }
 
-    /// Takes a place in `queue` behind `waits`, and returns when its turn has come.
+    /// Blocks until `waits` are satisfied and all earlier submissions to `queue` have completed. Used to present.
     pub fn wait_in_queue(self: &Arc<Self>, queue: QueueIndex, waits: Vec<SemaphoreValue>) -> Result<(), vk::Result> {
-        let turn = Object::anonymous(Fence { starts_signaled: false });
-        self.submit(queue, [QueuedSubmission { waits, fence: Some(turn.clone()), ..QueuedSubmission::default() }])?;
-        self.wait_for_fences(&[turn], WaitFor::All, Monitor::FOREVER)
+        let completed = Object::anonymous(Fence { starts_signaled: false });
+        self.submit(
+            queue,
+            [QueuedSubmission { waits, fence: Some(completed.clone()), ..QueuedSubmission::default() }],
+        )?;
+        self.wait_for_fences(&[completed], WaitFor::All, Monitor::FOREVER)
     }
 }

@@ -7,7 +7,7 @@ use crate::cpu::sync::{SyncObject, Timeline, WaitFor, timeline};
 use crate::state::{Fence, Object, Ref, Semaphore, SemaphoreValue};
 
 impl Device {
-    /// Sets a fence or an event.
+    /// Signals a fence or sets an event.
     pub fn set_signaled<T: SyncObject>(&self, object: &Object<T>) {
         timeline(object).signal(Timeline::SIGNALED);
         self.monitor.notify();
@@ -19,7 +19,7 @@ impl Device {
         self.run_ready_submissions();
     }
 
-    /// Signals from the host, as acquiring a swapchain image does.
+    /// Signals a binary semaphore and a fence immediately, as `vkAcquireNextImageKHR` does.
     pub fn signal_from_host(&self, binary_semaphore: Option<&Ref<Semaphore>>, fence: Option<&Ref<Fence>>) {
         // No wait for this signal can have been submitted yet, so no queue needs waking.
         if let Some(timeline) = binary_semaphore.map(|semaphore| timeline(semaphore)) {

@@ -1,7 +1,7 @@
-//! What shaders can reach during one draw or dispatch: `spirv_interp::Resources` over the bound descriptor sets.
+//! Implements [`Resources`], through which shaders access memory, on top of the bound descriptor sets.
 //!
-//! Nothing here trusts the application. A descriptor that is missing, of the wrong kind or null finds nothing, and one
-//! whose resource was destroyed keeps that resource alive.
+//! Invalid usage is safe: a lookup of a missing, null or wrongly typed descriptor returns `None`, and a descriptor
+//! keeps a destroyed resource alive.
 
 use std::sync::Arc;
 
@@ -14,58 +14,64 @@ use crate::cpu::resources;
 use crate::rules::Watch;
 use crate::state::{BindPointState, BindingLayout, BoundSet, Descriptor, Device, PUSH_CONSTANT_BYTES, SetContents};
 
-/// The part of the bindings that many draws in a row share.
-pub struct Sets {
-    sets: SmallVec<[Option<Set>; 4]>,
+/// The descriptor sets and device addresses that consecutive draws or dispatches share.
+pub struct DescriptorSnapshot {
+    sets: SmallVec<[Option<SetSnapshot>; 4]>,
     addresses: Arc<AddressMap>,
+    /// The instruction budget, after which a shader counts as an infinite loop.
     budget: u64,
+    /// Checks the valid-usage rules that can only be checked at execution time.
     pub watch: Watch,
 }
 
-/// A set as it was when the command came to run, which is late enough for update after bind.
-struct Set {
+/// A set's contents at execution time, not record time, so that update-after-bind works.
+struct SetSnapshot {
     bound: BoundSet,
     contents: Arc<SetContents>,
 }
 
-/// One element of a binding, which is known to exist.
-struct Element<'a> {
-    set: &'a Set,
+/// An array element of a binding, with an index that is known to be in range.
+struct ArrayElement<'a> {
+    set: &'a SetSnapshot,
     binding: &'a BindingLayout,
     index: usize,
 }
 
-impl Sets {
-    pub fn new(device: &Device, addresses: &AddressSpace, point: &BindPointState, watch: Watch) -> Self {
-        let snapshot = |bound: &BoundSet| Set { contents: bound.set.contents(), bound: bound.clone() };
-        let sets = point.sets.iter().map(|bound| bound.as_ref().map(snapshot)).collect();
+impl DescriptorSnapshot {
+    pub fn new(device: &Device, addresses: &AddressSpace, bind_point: &BindPointState, watch: Watch) -> Self {
+        let snapshot = |bound: &BoundSet| SetSnapshot { contents: bound.set.contents(), bound: bound.clone() };
+        let sets = bind_point.sets.iter().map(|bound| bound.as_ref().map(snapshot)).collect();
         let budget = device.settings().shader_budget.unwrap_or(DEFAULT_BUDGET);
         Self { sets, addresses: addresses.snapshot(), budget, watch }
     }
 
-    fn element(&self, place: spirv_interp::DescriptorLocation) -> Option<Element<'_>> {
-        let set = self.sets.get(place.set as usize)?.as_ref()?;
-        let binding = set.bound.set.layout.binding(place.binding)?;
-        let exists = place.element < binding.count_in_set(set.bound.set.variable_count);
-        exists.then_some(Element { set, binding, index: place.element as usize })
+    fn element(&self, location: spirv_interp::DescriptorLocation) -> Option<ArrayElement<'_>> {
+        let set = self.sets.get(location.set as usize)?.as_ref()?;
+        let binding = set.bound.set.layout.binding(location.binding)?;
+        let exists = location.element < binding.count_in_set(set.bound.set.variable_count);
+        exists.then_some(ArrayElement { set, binding, index: location.element as usize })
     }
 
-    /// As [`Self::element`], unless the rules find that the shaders cannot use what it holds.
-    fn usable(&self, place: spirv_interp::DescriptorLocation) -> Option<Element<'_>> {
-        self.element(place).filter(|element| element.held().is_none_or(|held| self.watch.allows(place.set, held)))
+    /// Like [`Self::element`], but `None` if the rules reject the descriptor for these shaders.
+    fn validated_element(&self, location: spirv_interp::DescriptorLocation) -> Option<ArrayElement<'_>> {
+        self.element(location).filter(|element| {
+            element
+                .binding_and_descriptor()
+                .is_none_or(|binding_and_descriptor| self.watch.allows(location.set, binding_and_descriptor))
+        })
     }
 
-    fn descriptor(&self, place: spirv_interp::DescriptorLocation) -> Option<&Descriptor> {
-        self.element(place)?.descriptor()
+    fn descriptor(&self, location: spirv_interp::DescriptorLocation) -> Option<&Descriptor> {
+        self.element(location)?.descriptor()
     }
 }
 
-impl<'a> Element<'a> {
+impl<'a> ArrayElement<'a> {
     fn descriptor(&self) -> Option<&'a Descriptor> {
         self.set.contents.descriptors.get(self.binding.start + self.index).filter(|_| !self.binding.is_inline())
     }
 
-    fn held(&self) -> Option<(&'a BindingLayout, &'a Descriptor)> {
+    fn binding_and_descriptor(&self) -> Option<(&'a BindingLayout, &'a Descriptor)> {
         Some((self.binding, self.descriptor()?))
     }
 
@@ -93,20 +99,20 @@ impl<'a> Element<'a> {
 }
 
 /// The resources of one draw or dispatch.
-pub struct Bindings {
-    pub sets: Arc<Sets>,
+pub struct ShaderResources {
+    pub sets: Arc<DescriptorSnapshot>,
     pub push_constants: [u8; PUSH_CONSTANT_BYTES],
     /// The Vulkan command, for reports.
     pub command: &'static str,
 }
 
-impl Resources for Bindings {
-    fn buffer(&self, place: spirv_interp::DescriptorLocation) -> Option<Memory> {
-        self.sets.usable(place)?.buffer()
+impl Resources for ShaderResources {
+    fn buffer(&self, location: spirv_interp::DescriptorLocation) -> Option<Memory> {
+        self.sets.validated_element(location)?.buffer()
     }
 
-    fn image(&self, place: spirv_interp::DescriptorLocation) -> Option<&texels::View> {
-        let element = self.sets.usable(place)?;
+    fn image(&self, location: spirv_interp::DescriptorLocation) -> Option<&texels::View> {
+        let element = self.sets.validated_element(location)?;
         match element.descriptor()? {
             Descriptor::Image { view, .. } => resources::view(view.as_ref()?, element.binding.descriptor_type),
             Descriptor::TexelBuffer(view) => view.as_ref()?.backend_data(),
@@ -114,8 +120,8 @@ impl Resources for Bindings {
         }
     }
 
-    fn sampler(&self, place: spirv_interp::DescriptorLocation) -> Option<&texels::Sampler> {
-        match self.sets.descriptor(place)? {
+    fn sampler(&self, location: spirv_interp::DescriptorLocation) -> Option<&texels::Sampler> {
+        match self.sets.descriptor(location)? {
             Descriptor::Image { sampler, .. } => resources::sampler(sampler.as_ref()?),
             _ => None,
         }
@@ -130,14 +136,14 @@ impl Resources for Bindings {
     }
 
     fn fault(&self, fault: &Fault) {
-        let held = match fault.kind {
-            spirv_interp::FaultKind::MissingDescriptor(place) => {
-                self.sets.element(place).and_then(|element| element.held())
+        let binding_and_descriptor = match fault.kind {
+            spirv_interp::FaultKind::MissingDescriptor(location) => {
+                self.sets.element(location).and_then(|element| element.binding_and_descriptor())
             }
             _ => None,
         };
-        if !held.is_some_and(|(_, descriptor)| descriptor.is_null()) {
-            self.sets.watch.shader_fault(self.command, fault, held);
+        if !binding_and_descriptor.is_some_and(|(_, descriptor)| descriptor.is_null()) {
+            self.sets.watch.shader_fault(self.command, fault, binding_and_descriptor);
         }
     }
 

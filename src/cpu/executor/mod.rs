@@ -1,7 +1,7 @@
-//! Runs recorded commands, one after another.
+//! Executes a command buffer, one command at a time.
 //!
-//! Each command has finished before the next one starts, so a barrier has nothing to wait for. The exception is inside
-//! a render pass: there the renderer only queues the draws, to shade them tile by tile, and a barrier flushes it.
+//! Each command completes before the next starts, so a pipeline barrier has nothing to wait for. The exception is
+//! inside a render pass instance: draws are deferred there, to be shaded tile by tile, and a barrier flushes them.
 
 mod bindings;
 mod queries;
@@ -23,10 +23,10 @@ use super::sync::{Monitor, Timeline, timeline};
 use super::{resources, transfer};
 use crate::rules::Watch;
 use crate::state::{BoundState, Command, CommandList, Device, DirtyFlags, Dispatch, Draw, Event, Ref};
-use bindings::{Bindings, Sets};
-use queries::Queries;
+use bindings::{DescriptorSnapshot, ShaderResources};
+use queries::QueryTracker;
 
-/// The device is lost, and the reason has been reported.
+/// The device is lost, and the cause has been reported.
 pub struct DeviceLost;
 
 /// The parts of the CPU device that commands use.
@@ -41,23 +41,23 @@ pub struct ExecutionContext<'a> {
     pub wait_for_event: &'a dyn Fn(&Ref<Event>),
 }
 
-/// What lasts from one command buffer to the next: scratch memory.
+/// The scratch memory and caches that are reused across command buffers.
 pub struct Executor {
     dispatcher: Dispatcher,
     renderer: Renderer,
-    queries: Queries,
+    queries: QueryTracker,
 }
 
 impl Executor {
     pub fn new(isa: Isa) -> Self {
-        Self { dispatcher: Dispatcher::default(), renderer: Renderer::new(isa), queries: Queries::default() }
+        Self { dispatcher: Dispatcher::default(), renderer: Renderer::new(isa), queries: QueryTracker::default() }
     }
 
     pub fn run(&mut self, device: &ExecutionContext<'_>, list: &CommandList) -> Result<(), DeviceLost> {
         self.queries.abandon_active();
-        let mut replay =
-            Replay { device, executor: self, bound: BoundState::default(), graphics_sets: None, compute_sets: None };
-        let result = replay.list(list, 0);
+        let mut execution =
+            Execution { device, executor: self, bound: BoundState::default(), graphics_sets: None, compute_sets: None };
+        let result = execution.execute_list(list, 0);
         self.renderer.reset();
         if let Some(history) = device.history {
             history.lock().unwrap().end_submission();
@@ -66,38 +66,39 @@ impl Executor {
     }
 }
 
-/// One run of a primary command buffer.
-struct Replay<'a> {
+/// The state of one execution of a primary command buffer and its secondaries.
+struct Execution<'a> {
     device: &'a ExecutionContext<'a>,
     executor: &'a mut Executor,
     bound: BoundState,
-    /// Shared by the draws, or the dispatches, between two changes.
-    graphics_sets: Option<Arc<Sets>>,
-    compute_sets: Option<Arc<Sets>>,
+    /// Descriptor snapshots, shared by consecutive draws (or dispatches) until the bound sets change.
+    graphics_sets: Option<Arc<DescriptorSnapshot>>,
+    compute_sets: Option<Arc<DescriptorSnapshot>>,
 }
 
-impl Replay<'_> {
-    fn list(&mut self, list: &CommandList, depth: u32) -> Result<(), DeviceLost> {
+impl Execution<'_> {
+    /// Executes a command list. `depth` is the nesting level of secondary command buffers.
+    fn execute_list(&mut self, list: &CommandList, depth: u32) -> Result<(), DeviceLost> {
         for command in &list.commands {
             self.device.monitor.status().map_err(|_| DeviceLost)?;
             self.bound.apply(command);
             match command {
                 Command::Execute(secondary) if depth < MAX_NESTING => {
                     self.bound.reset_bindings();
-                    self.list(secondary, depth + 1)?;
+                    self.execute_list(secondary, depth + 1)?;
                     self.bound.reset_bindings();
                 }
-                _ => self.command_with_history(list, command).map_err(|_| self.lose_device())?,
+                _ => self.execute_with_history(list, command).map_err(|_| self.lose_device())?,
             }
         }
         Ok(())
     }
 
-    /// While a pixel is watched, each command is finished by itself, so that its own effect can be read.
-    fn command_with_history(&mut self, list: &CommandList, command: &Command) -> Result<(), Runaway> {
-        let Some(history) = self.device.history else { return self.command(list, command, None) };
+    /// While a pixel history is recorded, flushes after each command so that its effect alone can be read.
+    fn execute_with_history(&mut self, list: &CommandList, command: &Command) -> Result<(), Runaway> {
+        let Some(history) = self.device.history else { return self.execute(list, command, None) };
         let probe = history.lock().unwrap().probe();
-        self.command(list, command, probe.clone())?;
+        self.execute(list, command, probe.clone())?;
         if probe.is_some() {
             self.executor.renderer.flush()?;
         }
@@ -110,8 +111,8 @@ impl Replay<'_> {
         Ok(())
     }
 
-    /// Does what `command` does beyond changing the bound state.
-    fn command(
+    /// Executes an action command. State changes were already applied to `self.bound`.
+    fn execute(
         &mut self,
         list: &CommandList,
         command: &Command,
@@ -122,7 +123,7 @@ impl Replay<'_> {
             Command::Draw(draw) => {
                 let resources = Arc::new(self.bindings(list, vk::PipelineBindPoint::GRAPHICS, draw.name()));
                 if let Draw::Indirect(indirect) = draw {
-                    graphics::check_stored(indirect, draw.name(), &self.bound, &resources.sets.watch);
+                    graphics::check_indirect_parameters(indirect, draw.name(), &self.bound, &resources.sets.watch);
                 }
                 let context = DrawContext { resources, counters: self.executor.queries.counters(), probe };
                 self.executor.renderer.draw(self.device.state, &mut self.bound, draw, context)?;
@@ -133,7 +134,7 @@ impl Replay<'_> {
             Command::BeginRendering(rendering) => self.executor.renderer.begin(self.device.state, rendering),
             Command::EndRendering => {
                 self.executor.renderer.end()?;
-                self.settle_queries()?;
+                self.publish_ended_queries()?;
             }
             Command::Barrier(_) => self.executor.renderer.flush()?,
             Command::BeginTransformFeedback(counters) => {
@@ -151,13 +152,13 @@ impl Replay<'_> {
             Command::ResetEvent(event) => timeline(event).reset(),
             Command::WaitEvent(event) => {
                 (self.device.wait_for_event)(event);
-                self.forget_sets();
+                self.invalidate_snapshots();
             }
 
             Command::BeginQuery(query) => self.executor.queries.begin(query),
             Command::EndQuery(query) | Command::WriteTimestamp(query) => {
                 self.executor.queries.end(query, self.view_count());
-                self.settle_queries()?;
+                self.publish_ended_queries()?;
             }
             Command::ResetQueries { first, count } => {
                 QueryResults::from_pool(&first.pool).reset(query_range(first.index, *count))
@@ -167,9 +168,9 @@ impl Replay<'_> {
                 QueryResults::from_pool(&first.pool).copy(query_range(first.index, *count), to);
             }
 
-            // Reports name the labels and the pipeline.
+            // The snapshots record the labels and the pipeline for error messages, so they are now stale.
             Command::BeginLabel(_) | Command::EndLabel | Command::BindPipeline(_) | Command::BindShader { .. } => {
-                self.forget_sets()
+                self.invalidate_snapshots()
             }
             _ => {}
         }
@@ -188,31 +189,40 @@ impl Replay<'_> {
         self.executor.dispatcher.dispatch(program, &bindings, grid)
     }
 
-    fn bindings(&mut self, list: &CommandList, point: vk::PipelineBindPoint, command: &'static str) -> Bindings {
-        let (bound, sets, change) = match point {
+    /// The resources for one draw or dispatch. Takes a new descriptor snapshot only if the sets are dirty.
+    fn bindings(
+        &mut self,
+        list: &CommandList,
+        bind_point: vk::PipelineBindPoint,
+        command: &'static str,
+    ) -> ShaderResources {
+        let (bound, sets, dirty_flag) = match bind_point {
             vk::PipelineBindPoint::COMPUTE => (&self.bound.compute, &mut self.compute_sets, DirtyFlags::COMPUTE_SETS),
             _ => (&self.bound.graphics, &mut self.graphics_sets, DirtyFlags::GRAPHICS_SETS),
         };
-        sets.take_if(|_| self.bound.changed.contains(change));
+        sets.take_if(|_| self.bound.changed.contains(dirty_flag));
         let watch = || Watch::new(self.device.state, &list.buffer, bound, &self.bound.labels);
-        let sets =
-            sets.get_or_insert_with(|| Arc::new(Sets::new(self.device.state, self.device.addresses, bound, watch())));
-        let bindings = Bindings { sets: Arc::clone(sets), push_constants: self.bound.push_constants.bytes, command };
-        self.bound.changed.remove(change);
+        let sets = sets.get_or_insert_with(|| {
+            Arc::new(DescriptorSnapshot::new(self.device.state, self.device.addresses, bound, watch()))
+        });
+        let bindings =
+            ShaderResources { sets: Arc::clone(sets), push_constants: self.bound.push_constants.bytes, command };
+        self.bound.changed.remove(dirty_flag);
         bindings
     }
 
-    /// For a shader that ran away, which has reported that itself.
+    /// Called when a shader exceeds its instruction budget, which has already been reported.
     fn lose_device(&self) -> DeviceLost {
         self.device.monitor.lose_device();
         DeviceLost
     }
 
-    fn forget_sets(&mut self) {
+    fn invalidate_snapshots(&mut self) {
         self.graphics_sets = None;
         self.compute_sets = None;
     }
 
+    /// Evaluates the predicate of conditional rendering; true if that is not active.
     fn condition_holds(&self) -> bool {
         self.bound.condition.as_ref().is_none_or(|condition| {
             let word: u32 = resources::range_memory(&condition.word).load(0).unwrap_or(0);
@@ -224,8 +234,8 @@ impl Replay<'_> {
         self.bound.rendering.as_ref().map_or(0, |rendering| rendering.formats.view_mask.count_ones()).max(1)
     }
 
-    /// Publishes the queries that have ended. Those inside a render pass wait for its end, so as not to break it up.
-    fn settle_queries(&mut self) -> Result<(), Runaway> {
+    /// Makes ended queries available. Inside a render pass instance this is deferred to its end, to avoid a flush.
+    fn publish_ended_queries(&mut self) -> Result<(), Runaway> {
         if self.bound.rendering.is_none() && self.executor.queries.have_ended() {
             self.executor.queries.publish();
             self.device.monitor.notify();

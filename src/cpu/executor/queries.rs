@@ -1,8 +1,7 @@
-//! Queries between their begin and the moment when their results are known.
+//! Tracks queries from their begin until their results are available.
 //!
-//! Draws run long after they are queued, many at once, so a query cannot simply read a counter at its begin and its
-//! end. Instead each stretch of draws between two such events gets counters of its own, and a query adds up the
-//! stretches that it spanned once the render pass is done.
+//! Draws are deferred and run in parallel, so a query cannot read one counter at its begin and its end. Instead, every
+//! begin or end starts a new interval with its own counters. After the flush, a query sums the intervals that it spans.
 
 use std::sync::Arc;
 
@@ -12,7 +11,7 @@ use rasterizer::{Counter, Counters};
 use crate::cpu::query::{QueryResults, now, query_range};
 use crate::state::{ActiveQuery, Query};
 
-/// In the order of their bits, which is the order of their results. Compute invocations come next, and then those of meshes.
+/// In bit order, which is the order of the results. Compute invocations follow, then [`MESH_STATISTICS`].
 const GRAPHICS_STATISTICS: [(Statistic, Counter); 10] = [
     (Statistic::INPUT_ASSEMBLY_VERTICES, Counter::InputVertices),
     (Statistic::INPUT_ASSEMBLY_PRIMITIVES, Counter::InputPrimitives),
@@ -32,50 +31,53 @@ const MESH_STATISTICS: [(Statistic, Counter); 2] = [
 ];
 
 #[derive(Default)]
-pub struct Queries {
-    active: Vec<Tally>,
-    ended: Vec<Tally>,
-    /// The counters of the current stretch, once it has a draw.
-    stretch: Option<Arc<Counters>>,
+pub struct QueryTracker {
+    active: Vec<QueryAccumulator>,
+    ended: Vec<QueryAccumulator>,
+    /// The counters of the current interval, created by its first draw.
+    interval: Option<Arc<Counters>>,
 }
 
-/// What one query has seen.
-struct Tally {
+/// The counts that make up one query's result.
+struct QueryAccumulator {
     query: Query,
     stream: usize,
-    /// With multiview, a query takes one place in its pool for each view.
+    /// With multiview, a query uses one consecutive index in its pool per view.
     views: u32,
-    stretches: Vec<Arc<Counters>>,
+    intervals: Vec<Arc<Counters>>,
     compute_invocations: u64,
 }
 
-impl Queries {
-    pub fn begin(&mut self, begun: &ActiveQuery) {
-        self.active.push(Tally { stream: begun.stream as usize, ..Tally::new(&begun.query) });
-        self.stretch = None;
+impl QueryTracker {
+    pub fn begin(&mut self, active: &ActiveQuery) {
+        self.active.push(QueryAccumulator { stream: active.stream as usize, ..QueryAccumulator::new(&active.query) });
+        self.interval = None;
     }
 
-    /// Ends a query, or takes a timestamp, which has no begin.
+    /// Ends a query, or writes a timestamp, which has no begin.
     pub fn end(&mut self, query: &Query, views: u32) {
-        let is_same = |tally: &Tally| Arc::ptr_eq(&tally.query.pool, &query.pool) && tally.query.index == query.index;
+        let is_same = |accumulator: &QueryAccumulator| {
+            Arc::ptr_eq(&accumulator.query.pool, &query.pool) && accumulator.query.index == query.index
+        };
         let position = self.active.iter().position(is_same);
-        let tally = position.map_or_else(|| Tally::new(query), |position| self.active.swap_remove(position));
-        self.ended.push(Tally { views, ..tally });
-        self.stretch = None;
+        let accumulator =
+            position.map_or_else(|| QueryAccumulator::new(query), |position| self.active.swap_remove(position));
+        self.ended.push(QueryAccumulator { views, ..accumulator });
+        self.interval = None;
     }
 
-    /// Where the next draw is to count; `None` if no query is active.
+    /// The counters for the next draw to increment; `None` if no query is active.
     pub fn counters(&mut self) -> Option<Arc<Counters>> {
-        if self.stretch.is_none() && !self.active.is_empty() {
-            let stretch = self.stretch.insert(Arc::default());
-            self.active.iter_mut().for_each(|tally| tally.stretches.push(Arc::clone(stretch)));
+        if self.interval.is_none() && !self.active.is_empty() {
+            let interval = self.interval.insert(Arc::default());
+            self.active.iter_mut().for_each(|accumulator| accumulator.intervals.push(Arc::clone(interval)));
         }
-        self.stretch.clone()
+        self.interval.clone()
     }
 
     pub fn count_compute_invocations(&mut self, count: u64) {
-        for tally in &mut self.active {
-            tally.compute_invocations = tally.compute_invocations.saturating_add(count);
+        for accumulator in &mut self.active {
+            accumulator.compute_invocations = accumulator.compute_invocations.saturating_add(count);
         }
     }
 
@@ -85,26 +87,26 @@ impl Queries {
 
     /// Makes the ended queries available. Their draws must have been flushed.
     pub fn publish(&mut self) {
-        for tally in self.ended.drain(..) {
-            QueryResults::from_pool(&tally.query.pool)
-                .complete(query_range(tally.query.index, tally.views), &tally.values());
+        for accumulator in self.ended.drain(..) {
+            QueryResults::from_pool(&accumulator.query.pool)
+                .complete(query_range(accumulator.query.index, accumulator.views), &accumulator.values());
         }
     }
 
-    /// Forgets the queries that a faulty command buffer never ended.
+    /// Drops the queries that an invalid command buffer left active.
     pub fn abandon_active(&mut self) {
         self.active.clear();
-        self.stretch = None;
+        self.interval = None;
     }
 }
 
-impl Tally {
+impl QueryAccumulator {
     fn new(query: &Query) -> Self {
-        Self { query: query.clone(), stream: 0, views: 1, stretches: Vec::new(), compute_invocations: 0 }
+        Self { query: query.clone(), stream: 0, views: 1, intervals: Vec::new(), compute_invocations: 0 }
     }
 
     fn values(&self) -> Vec<u64> {
-        let total = |counter| self.stretches.iter().map(|stretch| stretch.get(counter)).sum();
+        let total = |counter| self.intervals.iter().map(|interval| interval.get(counter)).sum();
         let pool = &self.query.pool;
         match pool.query_type {
             vk::QueryType::OCCLUSION => vec![total(Counter::SamplesPassed)],
@@ -115,10 +117,13 @@ impl Tally {
                 vec![total(Counter::Written(self.stream)), total(Counter::Needed(self.stream))]
             }
             vk::QueryType::PIPELINE_STATISTICS => {
-                let counted = |(statistic, counter)| (statistic, total(counter));
+                let with_total = |(statistic, counter)| (statistic, total(counter));
                 let compute = [(Statistic::COMPUTE_SHADER_INVOCATIONS, self.compute_invocations)];
-                let all =
-                    GRAPHICS_STATISTICS.map(counted).into_iter().chain(compute).chain(MESH_STATISTICS.map(counted));
+                let all = GRAPHICS_STATISTICS
+                    .map(with_total)
+                    .into_iter()
+                    .chain(compute)
+                    .chain(MESH_STATISTICS.map(with_total));
                 all.filter(|(statistic, _)| pool.statistics.contains(*statistic)).map(|(_, value)| value).collect()
             }
             _ => Vec::new(),

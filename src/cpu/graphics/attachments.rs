@@ -1,10 +1,9 @@
-//! From the attachments of a rendering to the rasterizer's framebuffer.
+//! Translates the attachments of a render pass instance into the rasterizer's render targets.
 //!
-//! A rendering that is suspended simply ends, with everything stored and nothing resolved. The one that resumes it
-//! loads everything.
+//! A suspended instance ends normally, but stores every attachment and resolves none. The resuming one loads them all.
 
 use ash::vk::{self, AttachmentLoadOp as Load};
-use rasterizer::{ClearAttachment, RenderTargets, Rect, ResolveAttachment, ResolveMode, AttachmentId};
+use rasterizer::{AttachmentId, ClearAttachment, Rect, RenderTargets, ResolveAttachment, ResolveMode};
 use texels::{Aspect, Format, Volume};
 
 use crate::cpu::capabilities::limits::MAX_LAYERS;
@@ -16,7 +15,7 @@ pub fn render_targets(rendering: &RenderingInfo, undefined: UndefinedContents) -
     let convert = |attachment: &Option<RenderingAttachment>, id| {
         self::attachment(attachment.as_ref()?, id, rendering.flags, undefined)
     };
-    within_attachments(RenderTargets {
+    clamp_to_attachments(RenderTargets {
         area: rendering.area.into(),
         layers: rendering.layers.min(MAX_LAYERS),
         view_mask: rendering.formats.view_mask,
@@ -26,8 +25,8 @@ pub fn render_targets(rendering: &RenderingInfo, undefined: UndefinedContents) -
     })
 }
 
-/// A mistaken area or layer count would otherwise have billions of tiles visited for nothing.
-fn within_attachments(render_targets: RenderTargets) -> RenderTargets {
+/// Clamps the render area and layer count to the largest attachment. Invalid values could mean billions of empty tiles.
+fn clamp_to_attachments(render_targets: RenderTargets) -> RenderTargets {
     let attachments = render_targets.color.iter().chain([&render_targets.depth, &render_targets.stencil]).flatten();
     let extents = attachments.map(|attachment| attachment.texels.extent);
     let Some([width, height, layers]) = extents.reduce(|a, b| [0, 1, 2].map(|axis| a[axis].max(b[axis]))) else {
@@ -38,33 +37,33 @@ fn within_attachments(render_targets: RenderTargets) -> RenderTargets {
 }
 
 fn attachment(
-    given: &RenderingAttachment,
+    info: &RenderingAttachment,
     id: AttachmentId,
     flags: vk::RenderingFlags,
     undefined: UndefinedContents,
 ) -> Option<rasterizer::Attachment> {
     let resumes = flags.contains(vk::RenderingFlags::RESUMING);
     let suspends = flags.contains(vk::RenderingFlags::SUSPENDING);
-    let texels = volume(&given.view, id)?;
-    let clear = match given.load {
+    let texels = volume(&info.view, id)?;
+    let clear = match info.load {
         _ if resumes => None,
-        Load::CLEAR => Some(clear_value(given.clear, id)),
+        Load::CLEAR => Some(clear_value(info.clear, id)),
         Load::DONT_CARE if undefined == UndefinedContents::Poison => Some(poison(texels.format)),
         _ => None,
     };
-    let resolve = given.resolve.as_ref().filter(|_| !suspends).and_then(|resolve| {
+    let resolve = info.resolve.as_ref().filter(|_| !suspends).and_then(|resolve| {
         let texels = volume(&resolve.view, id).filter(|resolved| resolved.format.bytes == texels.format.bytes)?;
         Some(ResolveAttachment { texels, mode: resolve_mode(resolve.mode)? })
     });
     Some(rasterizer::Attachment {
         texels,
         clear,
-        keep: suspends || given.store != vk::AttachmentStoreOp::DONT_CARE,
+        keep: suspends || info.store != vk::AttachmentStoreOp::DONT_CARE,
         resolve,
     })
 }
 
-/// The first level of a view, with its layers as slices.
+/// The view's base mip level, with its array layers as slices; `None` if the format cannot be rendered to.
 fn volume(view: &ImageView, id: AttachmentId) -> Option<Volume> {
     let format = Format::from_raw(view.format.as_raw())?;
     let aspect = match id {
@@ -75,7 +74,7 @@ fn volume(view: &ImageView, id: AttachmentId) -> Option<Volume> {
     let level = view.subresources.levels.start;
     let layers = &view.subresources.layers;
     let texels = resources::image(&view.image)?.level(aspect, level)?.slices(layers.start, layers.len() as u32);
-    let texels = if format.is_colour() { texels.reinterpret(format) } else { texels };
+    let texels = if format.is_color() { texels.reinterpret(format) } else { texels };
     (texels.format.block == [1, 1] && texels.format.bytes <= 16).then_some(texels)
 }
 
@@ -87,7 +86,7 @@ fn clear_value(value: ClearValue, id: AttachmentId) -> rasterizer::ClearValue {
     }
 }
 
-/// Magenta or, in integers, a conspicuous number.
+/// The value for undefined contents in poison mode: magenta, or `0xcd` for integer formats.
 fn poison(format: Format) -> rasterizer::ClearValue {
     if format.numeric.is_integer() { [0xcd; 4] } else { [1f32, 0.0, 1.0, 1.0].map(f32::to_bits) }
 }
@@ -109,10 +108,12 @@ pub fn clears(attachment: AttachmentClear, rect: vk::ClearRect) -> impl Iterator
         (vk::ImageAspectFlags::DEPTH, AttachmentId::Depth),
         (vk::ImageAspectFlags::STENCIL, AttachmentId::Stencil),
     ];
-    ids.into_iter().filter(move |&(aspect, _)| attachment.aspects.contains(aspect)).map(move |(_, id)| ClearAttachment {
-        attachment: id,
-        value: clear_value(attachment.value, id),
-        rect: rect.rect.into(),
-        layers: rect.base_array_layer..rect.base_array_layer.saturating_add(rect.layer_count),
+    ids.into_iter().filter(move |&(aspect, _)| attachment.aspects.contains(aspect)).map(move |(_, id)| {
+        ClearAttachment {
+            attachment: id,
+            value: clear_value(attachment.value, id),
+            rect: rect.rect.into(),
+            layers: rect.base_array_layer..rect.base_array_layer.saturating_add(rect.layer_count),
+        }
     })
 }

@@ -1,4 +1,4 @@
-//! The numbers of each draw that a command makes, wherever they come from.
+//! Expands a draw command (direct, multi or indirect) into the parameters of each of its draws.
 
 use ash::vk;
 use rasterizer::DrawCall;
@@ -7,22 +7,22 @@ use crate::cpu::resources::range_memory;
 use crate::rules::Watch;
 use crate::state::{BoundState, ByteCountDraw, Draw, IndirectDraw, IndirectKind};
 
-/// Indirect parameters that lie outside their buffer end the command.
+/// Calls `visit` for each draw. Stops early at indirect parameters that are out of bounds.
 pub fn for_each<E>(draw: &Draw, mut visit: impl FnMut(DrawCall) -> Result<(), E>) -> Result<(), E> {
-    let mut numbered = |(call, draw_index)| visit(DrawCall { draw_index, ..call });
+    let mut visit_with_index = |(call, draw_index)| visit(DrawCall { draw_index, ..call });
     match draw {
-        Draw::Direct(command) => numbered((direct(command), 0)),
-        Draw::Indexed(command) => numbered((indexed(command), 0)),
-        Draw::Multi(commands) => commands.iter().map(direct).zip(0..).try_for_each(numbered),
-        Draw::MultiIndexed(commands) => commands.iter().map(indexed).zip(0..).try_for_each(numbered),
-        Draw::Indirect(draw) => indirect(draw).zip(0..).try_for_each(numbered),
-        Draw::ByteCount(draw) => numbered((captured(draw), 0)),
-        Draw::MeshTasks(groups) => numbered((DrawCall::mesh_tasks(*groups), 0)),
+        Draw::Direct(command) => visit_with_index((direct(command), 0)),
+        Draw::Indexed(command) => visit_with_index((indexed(command), 0)),
+        Draw::Multi(commands) => commands.iter().map(direct).zip(0..).try_for_each(visit_with_index),
+        Draw::MultiIndexed(commands) => commands.iter().map(indexed).zip(0..).try_for_each(visit_with_index),
+        Draw::Indirect(draw) => indirect(draw).zip(0..).try_for_each(visit_with_index),
+        Draw::ByteCount(draw) => visit_with_index((from_byte_count(draw), 0)),
+        Draw::MeshTasks(groups) => visit_with_index((DrawCall::mesh_tasks(*groups), 0)),
     }
 }
 
-/// Shows the rules what an indirect draw is about to find in its buffers.
-pub fn check_stored(draw: &IndirectDraw, command: &'static str, bound: &BoundState, watch: &Watch) {
+/// Checks the valid-usage rules on the contents of the indirect and count buffers, known only at execution time.
+pub fn check_indirect_parameters(draw: &IndirectDraw, command: &'static str, bound: &BoundState, watch: &Watch) {
     if let Some(count) = stored_count(draw) {
         watch.stored_count(command, count);
     }
@@ -70,7 +70,8 @@ fn indirect(draw: &IndirectDraw) -> impl Iterator<Item = DrawCall> {
     })
 }
 
-fn captured(draw: &ByteCountDraw) -> DrawCall {
+/// `vkCmdDrawIndirectByteCountEXT`: derives the vertex count from a transform feedback counter.
+fn from_byte_count(draw: &ByteCountDraw) -> DrawCall {
     let bytes = range_memory(&draw.counter).load(0).unwrap_or(0u32).saturating_sub(draw.counter_offset);
     let count = bytes.checked_div(draw.vertex_stride).unwrap_or(0);
     DrawCall { count, first_instance: draw.first_instance, instance_count: draw.instance_count, ..DrawCall::default() }

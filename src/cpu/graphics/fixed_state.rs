@@ -1,10 +1,10 @@
-//! From the bound graphics state to the rasterizer's.
+//! Translates the bound graphics state into the rasterizer's fixed-function state.
 
 use ash::vk;
 use rasterizer::{
-    BlendState, BlendEquation, ColorBlendState, ColorBlendAttachment, DepthBias, DepthState, DiscardRectangles, FeedbackLoop,
-    InputAssemblyState, LineMode, LineState, LineStipple, MultisampleState, RasterizationState, FixedFunctionState, StencilState,
-    VertexAttribute, VertexInputRate, Viewport,
+    BlendEquation, BlendState, ColorBlendAttachment, ColorBlendState, DepthBias, DepthState, DiscardRectangles,
+    FeedbackLoop, FixedFunctionState, InputAssemblyState, LineMode, LineState, LineStipple, MultisampleState,
+    RasterizationState, StencilState, VertexAttribute, VertexInputRate, Viewport,
 };
 use texels::Format;
 
@@ -17,7 +17,12 @@ pub fn translate(device: &Device, bound: &BoundState) -> FixedFunctionState {
     let viewport =
         |index| Viewport { transform: state.viewports.get(index), scissor: state.scissors.get(index).into() };
     FixedFunctionState {
-        attributes: state.vertex_input.attributes.iter().filter_map(|described| attribute(state, described)).collect(),
+        attributes: state
+            .vertex_input
+            .attributes
+            .iter()
+            .filter_map(|description| attribute(state, description))
+            .collect(),
         assembly: InputAssemblyState {
             topology: state.topology,
             restart: state.primitive_restart_enable,
@@ -51,11 +56,12 @@ pub fn translate(device: &Device, bound: &BoundState) -> FixedFunctionState {
     }
 }
 
-fn attribute(state: &GraphicsState, described: &vk::VertexInputAttributeDescription) -> Option<VertexAttribute> {
-    let &vk::VertexInputAttributeDescription { location, binding, format, offset } = described;
-    let stepping = state.vertex_input.binding(binding)?;
-    let rate = match stepping.rate {
-        vk::VertexInputRate::INSTANCE => VertexInputRate::Instance { divisor: stepping.divisor },
+/// `None` if the attribute's binding is missing or its format is unknown.
+fn attribute(state: &GraphicsState, description: &vk::VertexInputAttributeDescription) -> Option<VertexAttribute> {
+    let &vk::VertexInputAttributeDescription { location, binding, format, offset } = description;
+    let vertex_binding = state.vertex_input.binding(binding)?;
+    let rate = match vertex_binding.rate {
+        vk::VertexInputRate::INSTANCE => VertexInputRate::Instance { divisor: vertex_binding.divisor },
         _ => VertexInputRate::Vertex,
     };
     let format = Format::from_raw(format.as_raw())?;
@@ -89,27 +95,28 @@ fn rasterization(state: &GraphicsState) -> RasterizationState {
     }
 }
 
-fn multisample(state: &GraphicsState, least_shaded_share: Option<f32>) -> MultisampleState {
+fn multisample(state: &GraphicsState, min_sample_shading: Option<f32>) -> MultisampleState {
     let samples = state.rasterization_samples.as_raw();
     let custom = state.sample_locations.as_ref().filter(|_| state.sample_locations_enable);
-    let location = |given: Option<&vk::SampleLocationEXT>| given.map_or([0.5; 2], |location| [location.x, location.y]);
+    let location =
+        |provided: Option<&vk::SampleLocationEXT>| provided.map_or([0.5; 2], |location| [location.x, location.y]);
     MultisampleState {
         samples,
         locations: custom.map(|custom| std::array::from_fn(|sample| location(custom.locations.get(sample)))),
         mask: state.sample_mask,
-        sample_shading: least_shaded_share.is_some_and(|share| share * samples as f32 > 1.0),
+        sample_shading: min_sample_shading.is_some_and(|fraction| fraction * samples as f32 > 1.0),
         alpha_to_coverage: state.alpha_to_coverage_enable,
         alpha_to_one: state.alpha_to_one_enable,
     }
 }
 
 fn discard_rectangles(bound: &BoundState) -> DiscardRectangles {
-    let given = &bound.state.discard_rectangles;
+    let provided = &bound.state.discard_rectangles;
     let declared = bound.graphics.pipeline.as_ref().map(|pipeline| pipeline.discard_rectangle_count as usize);
     let count = declared.filter(|&count| count > 0).unwrap_or(usize::MAX);
     DiscardRectangles {
         inclusive: bound.state.discard_rectangle_mode == vk::DiscardRectangleModeEXT::INCLUSIVE,
-        rectangles: given.iter().take_while(|&(index, _)| index < count).map(|(_, rect)| rect.into()).collect(),
+        rectangles: provided.iter().take_while(|&(index, _)| index < count).map(|(_, rect)| rect.into()).collect(),
     }
 }
 
@@ -126,34 +133,35 @@ fn stencil_face(state: &GraphicsState, face: usize) -> vk::StencilOpState {
     }
 }
 
-fn blend(given: vk::ColorBlendEquationEXT) -> BlendState {
+fn blend(provided: vk::ColorBlendEquationEXT) -> BlendState {
     BlendState {
         color: BlendEquation {
-            source: given.src_color_blend_factor,
-            destination: given.dst_color_blend_factor,
-            op: given.color_blend_op,
+            source: provided.src_color_blend_factor,
+            destination: provided.dst_color_blend_factor,
+            op: provided.color_blend_op,
         },
         alpha: BlendEquation {
-            source: given.src_alpha_blend_factor,
-            destination: given.dst_alpha_blend_factor,
-            op: given.alpha_blend_op,
+            source: provided.src_alpha_blend_factor,
+            destination: provided.dst_alpha_blend_factor,
+            op: provided.alpha_blend_op,
         },
     }
 }
 
+/// Which writes to an attachment the fragment shader must see when it reads that same attachment.
 fn feedback_loop(device: &Device, bound: &BoundState) -> FeedbackLoop {
     let features = &device.features;
-    let may_ask_for_order = features.rasterization_order_color_attachment_access
+    let has_rasterization_order_access = features.rasterization_order_color_attachment_access
         || features.rasterization_order_depth_attachment_access
         || features.rasterization_order_stencil_attachment_access;
     let fragment = bound.graphics.shaders().get(vk::ShaderStageFlags::FRAGMENT).and_then(|shader| shader.interface());
-    let has_inputs = || {
+    let has_input_attachments = || {
         fragment.is_some_and(|interface| {
-            interface.bindings.iter().any(|b| b.kind == spirv_interp::BindingKind::InputAttachment)
+            interface.bindings.iter().any(|binding| binding.kind == spirv_interp::BindingKind::InputAttachment)
         })
     };
     let is_feedback_loop = !bound.state.feedback_loop_aspects.is_empty();
-    if may_ask_for_order && has_inputs() {
+    if has_rasterization_order_access && has_input_attachments() {
         FeedbackLoop::EarlierPrimitives
     } else if is_feedback_loop {
         FeedbackLoop::EarlierDraws

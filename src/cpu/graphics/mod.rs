@@ -1,4 +1,4 @@
-//! Render passes and draws: puts what the application bound into the rasterizer's terms.
+//! Translates the bound state, render pass instances and draws for the `rasterizer` crate.
 
 mod attachments;
 mod draw_parameters;
@@ -9,11 +9,11 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use ash::vk;
-pub use draw_parameters::check_stored;
+pub use draw_parameters::check_indirect_parameters;
 use lanes::{Isa, Memory};
 use rasterizer::{
-    Counters, DrawCall, RenderTargets, IndexBufferView, IndexWidth, Pipeline, PixelProbe, Rasterizer, TransformFeedback,
-    TransformFeedbackBuffer,
+    Counters, DrawCall, IndexBufferView, IndexWidth, Pipeline, PixelProbe, Rasterizer, RenderTargets,
+    TransformFeedback, TransformFeedbackBuffer,
 };
 pub use shaders::{prepare_pipeline, prepare_shader_object};
 use spirv_interp::{Fault, FaultKind, Invocation, Resources, Runaway, Stage};
@@ -23,23 +23,25 @@ use crate::state::{
     AttachmentClear, BoundState, BufferRange, Device, DirtyFlags, Draw, IndexBuffer, RenderingInfo, VertexBuffer,
 };
 
-/// What a draw reads besides the bound state, and what counts it.
+/// The per-draw inputs that are not part of the bound state.
 pub struct DrawContext {
     pub resources: Arc<dyn Resources>,
+    /// The counters of the active queries, if any.
     pub counters: Option<Arc<Counters>>,
+    /// Records the fragments at one pixel, for a pixel history.
     pub probe: Option<Arc<PixelProbe>>,
 }
 
-/// Runs the graphics commands of a device. Draws and clears are only queued, until a flush or the end of the pass.
+/// Executes graphics commands. Draws and clears are deferred until a flush or the end of the render pass instance.
 pub struct Renderer {
     rasterizer: Rasterizer,
-    bound: Translated,
+    bound: TranslatedState,
     feedback: Option<Arc<TransformFeedback>>,
 }
 
-/// The bound state as of the last draw, which the next one shares as far as it has not changed.
+/// The bound state in the rasterizer's types. Each part is translated again only when it is dirty.
 #[derive(Default)]
-struct Translated {
+struct TranslatedState {
     shaders: Option<Arc<rasterizer::LinkedShaders>>,
     pipeline: Option<Arc<Pipeline>>,
     vertex_buffers: Arc<[Memory]>,
@@ -48,7 +50,7 @@ struct Translated {
 
 impl Renderer {
     pub fn new(isa: Isa) -> Self {
-        Self { rasterizer: Rasterizer::new(isa), bound: Translated::default(), feedback: None }
+        Self { rasterizer: Rasterizer::new(isa), bound: TranslatedState::default(), feedback: None }
     }
 
     pub fn begin(&mut self, device: &Device, rendering: &RenderingInfo) {
@@ -63,10 +65,10 @@ impl Renderer {
         self.rasterizer.end()
     }
 
-    /// Lets go of all that a command buffer kept alive. It must follow each one, however that ended.
+    /// Releases every reference that a command buffer left here. Call it after each one, even one that failed.
     pub fn reset(&mut self) {
         self.rasterizer.begin_rendering(RenderTargets::default());
-        self.bound = Translated::default();
+        self.bound = TranslatedState::default();
         self.feedback = None;
     }
 
@@ -75,11 +77,12 @@ impl Renderer {
         attachments: &[AttachmentClear],
         rects: &[vk::ClearRect],
     ) -> Result<(), Runaway> {
-        let in_rects = |&attachment| rects.iter().flat_map(move |&rect| attachments::clears(attachment, rect));
-        attachments.iter().flat_map(in_rects).try_for_each(|clear| self.rasterizer.clear_attachment(clear))
+        let clears_for_all_rects =
+            |&attachment| rects.iter().flat_map(move |&rect| attachments::clears(attachment, rect));
+        attachments.iter().flat_map(clears_for_all_rects).try_for_each(|clear| self.rasterizer.clear_attachment(clear))
     }
 
-    /// A draw with no shaders of its kind, no render pass or no index buffer for its indices does nothing.
+    /// Queues a draw. It is skipped if it lacks a render pass instance, the right kind of shaders or an index buffer.
     pub fn draw(
         &mut self,
         device: &Device,
@@ -88,7 +91,9 @@ impl Renderer {
         context: DrawContext,
     ) -> Result<(), Runaway> {
         self.bound.update(device, bound, self.rasterizer.render_targets());
-        let Translated { pipeline: Some(pipeline), vertex_buffers, indices, .. } = &self.bound else { return Ok(()) };
+        let TranslatedState { pipeline: Some(pipeline), vertex_buffers, indices, .. } = &self.bound else {
+            return Ok(());
+        };
         let indices = indices.filter(|_| draw.is_indexed());
         let has_mesh_shader = self.bound.shaders.as_ref().is_some_and(|shaders| shaders.has_mesh_shader());
         if bound.rendering.is_none()
@@ -117,7 +122,7 @@ impl Renderer {
         })
     }
 
-    /// Each buffer goes on from the position in its counter, if it has one.
+    /// Each buffer resumes at the byte offset in its counter buffer, or at zero without one.
     pub fn begin_transform_feedback(&mut self, bound: &BoundState, counters: &[Option<BufferRange>]) {
         let memory = |ranges: &[Option<BufferRange>], binding: usize| ranges.get(binding)?.as_ref().map(range_memory);
         let buffers = std::array::from_fn(|binding| {
@@ -140,7 +145,7 @@ impl Renderer {
     }
 }
 
-impl Translated {
+impl TranslatedState {
     fn update(&mut self, device: &Device, bound: &mut BoundState, render_targets: &RenderTargets) {
         const PIPELINE: DirtyFlags = DirtyFlags::GRAPHICS_SHADERS.union(DirtyFlags::STATE).union(DirtyFlags::RENDERING);
         if bound.changed.contains(DirtyFlags::GRAPHICS_SHADERS) {
@@ -177,7 +182,7 @@ fn indices(buffer: &IndexBuffer) -> Option<IndexBufferView> {
     Some(IndexBufferView { memory: buffer.range.as_ref().map_or(Memory::EMPTY, range_memory), width })
 }
 
-/// Reports indices beyond the end of their buffer. A null buffer has no end: all its indices are zero.
+/// Reports a draw that reads past the end of the index buffer. A null index buffer is exempt: it reads as zeros.
 fn check_indices(indices: IndexBufferView, call: DrawCall, resources: &dyn Resources) {
     let end = (u64::from(call.first) + u64::from(call.count)) * indices.width as u64;
     let size = indices.memory.len() as u64;

@@ -1,7 +1,7 @@
-//! Compiles graphics shaders and links them.
+//! Compiles and links graphics shaders.
 //!
-//! A pipeline knows all its stages, so each is compiled with only the outputs that the next one reads. A shader object
-//! may meet any neighbour, and keeps them all.
+//! A pipeline's stages are compiled last to first, so each can drop the outputs that the next does not read (dead
+//! varying elimination). A shader object can be combined with any other, so it keeps all its outputs.
 
 use std::sync::Arc;
 
@@ -12,6 +12,7 @@ use spirv_interp::{CompileOptions, Error, Program, Slot};
 
 use crate::state::{BindPointState, Object, Pipeline, Shader, Shaders};
 
+/// A library is only checked for parse errors. Its shaders are compiled when it is linked into a pipeline.
 pub fn prepare_pipeline(isa: Isa, pipeline: &Object<Pipeline>) -> Result<(), Error> {
     if pipeline.is_library() {
         return pipeline.shaders.iter().try_for_each(|shader| shader.code.as_ref().map(drop).map_err(Clone::clone));

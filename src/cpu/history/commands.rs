@@ -1,4 +1,4 @@
-//! Turns each command that has just run into a step of the history.
+//! Converts each executed command into steps of the pixel history.
 
 use std::sync::Arc;
 
@@ -13,7 +13,7 @@ use super::{History, descriptors, transfers};
 use crate::state::{BoundState, Command, Image, Object, RenderingAttachment, RenderingInfo, Transfer};
 
 impl History {
-    /// Notes a command whose results are all in memory.
+    /// Records a command that has completed and been flushed to memory.
     pub fn record(&mut self, command: &Command, bound: &BoundState, draw: Option<(&PixelProbe, &dyn Resources)>) {
         match command {
             Command::BeginRendering(rendering) => {
@@ -26,7 +26,7 @@ impl History {
         let rendering = self.rendering.clone();
         let labels: Vec<_> = bound.labels.iter().map(|label| label.name.as_str()).collect();
         let fragments = draw.map(|(probe, resources)| self.describe_fragments(probe, bound, resources));
-        self.add_stores(command, bound, &labels);
+        self.add_storage_writes(command, bound, &labels);
         for step in self.steps(command, rendering.as_deref(), fragments) {
             self.add(step, &labels);
         }
@@ -39,8 +39,8 @@ impl History {
         }
     }
 
-    /// A shader may store anywhere, so each storage image that it can write to is looked at.
-    fn add_stores(&mut self, command: &Command, bound: &BoundState, labels: &[&str]) {
+    /// A shader can store to any texel, so this records every storage image that it can write.
+    fn add_storage_writes(&mut self, command: &Command, bound: &BoundState, labels: &[&str]) {
         let (name, views) = match command {
             Command::Draw(draw) => (draw.name(), descriptors::written_views(&bound.graphics)),
             Command::Dispatch(dispatch) => (dispatch.name(), descriptors::written_views(&bound.compute)),
@@ -51,7 +51,7 @@ impl History {
     }
 
     pub fn record_present(&mut self, image: &Object<Image>) {
-        self.add(Step::new("vkQueuePresentKHR", Subresource::whole(image)), &[]);
+        self.add(Step::new("vkQueuePresentKHR", Subresource::base_level(image)), &[]);
         self.end_frame();
     }
 
@@ -62,21 +62,21 @@ impl History {
         fragments: Option<Vec<Value>>,
     ) -> Vec<Step<'a>> {
         let attachments = || rendering.into_iter().flat_map(RenderingInfo::attachments);
-        let subresources = |wanted: &dyn Fn(&RenderingAttachment) -> bool| {
-            Subresource::from_views(attachments().filter(|found| wanted(found)).map(|found| &found.view))
+        let subresources = |filter: &dyn Fn(&RenderingAttachment) -> bool| {
+            Subresource::from_views(attachments().filter(|item| filter(item)).map(|item| &item.view))
         };
         match command {
-            Command::BeginRendering(rendering) if !self.is_inside(rendering.area) => {
+            Command::BeginRendering(rendering) if !self.contains_pixel(rendering.area) => {
                 vec![Step::new("outside the render area", subresources(&|_| true))]
             }
             Command::BeginRendering(_) => {
                 let is_cleared = |attachment: &RenderingAttachment| attachment.load == vk::AttachmentLoadOp::CLEAR;
                 vec![
-                    Step::new("load", subresources(&|found| !is_cleared(found))),
+                    Step::new("load", subresources(&|item| !is_cleared(item))),
                     Step::new("clear", subresources(&is_cleared)),
                 ]
             }
-            Command::ClearAttachments { rects, .. } if rects.iter().any(|found| self.is_inside(found.rect)) => {
+            Command::ClearAttachments { rects, .. } if rects.iter().any(|item| self.contains_pixel(item.rect)) => {
                 vec![Step::new("vkCmdClearAttachments", subresources(&|_| true))]
             }
             Command::Draw(draw) => {
@@ -86,7 +86,7 @@ impl History {
                     .into_iter()
                     .collect()
             }
-            Command::EndRendering if rendering.is_some_and(|rendering| self.is_inside(rendering.area)) => {
+            Command::EndRendering if rendering.is_some_and(|rendering| self.contains_pixel(rendering.area)) => {
                 let resolve = |attachment: &'a RenderingAttachment| {
                     let subresources = Subresource::from_views([&attachment.resolve.as_ref()?.view]);
                     Some(Step {
@@ -105,7 +105,7 @@ impl History {
         [self.request.x, self.request.y]
     }
 
-    fn is_inside(&self, vk::Rect2D { offset, extent }: vk::Rect2D) -> bool {
+    fn contains_pixel(&self, vk::Rect2D { offset, extent }: vk::Rect2D) -> bool {
         let within = |position: u32, start: i32, length: u32| {
             (0..i64::from(length)).contains(&(i64::from(position) - i64::from(start)))
         };
@@ -113,9 +113,9 @@ impl History {
     }
 
     fn add(&mut self, Step { command, subresources, source, fragments }: Step<'_>, labels: &[&str]) {
-        // Images are numbered in every frame, so that their numbers do not depend on which one is asked for.
-        subresources.iter().for_each(|place| _ = self.number(place.image));
-        let source = source.map(|CopySource { image, pixel }| (self.number(image), pixel));
+        // Number images in every frame, so that the numbers do not depend on which frame is requested.
+        subresources.iter().for_each(|subresource| _ = self.image_number(subresource.image));
+        let source = source.map(|CopySource { image, pixel }| (self.image_number(image), pixel));
         if subresources.is_empty() || !self.is_recording() {
             return;
         }
@@ -127,8 +127,8 @@ impl History {
             "source": source.map(|(image, _)| image),
             "source_pixel": source.map(|(_, pixel)| pixel),
             "fragments": fragments,
-            "images": subresources.iter().map(|place| self.describe(place)).collect::<Vec<_>>(),
-            "picture": self.take_picture(&subresources[0]),
+            "images": subresources.iter().map(|subresource| self.describe_subresource(subresource)).collect::<Vec<_>>(),
+            "picture": self.capture_thumbnail(&subresources[0]),
         });
         self.frame.steps.push(step);
     }

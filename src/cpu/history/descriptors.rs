@@ -1,15 +1,15 @@
-//! The images that a shader reaches through its descriptors.
+//! Finds the image views that the bound shaders access through descriptors.
 
 use ash::vk::ShaderStageFlags as Stage;
 use spirv_interp::Binding;
 
 use crate::state::{BindPointState, Descriptor, ImageView, Ref};
 
-/// The views in each element of a binding.
-pub fn views(point: &BindPointState, set: u32, binding: u32) -> Vec<Option<Ref<ImageView>>> {
-    let Some(bound) = point.sets.get(set as usize).and_then(Option::as_ref) else { return Vec::new() };
+/// The image view of each array element of a binding.
+pub fn views(bind_point: &BindPointState, set: u32, binding: u32) -> Vec<Option<Ref<ImageView>>> {
+    let Some(bound) = bind_point.sets.get(set as usize).and_then(Option::as_ref) else { return Vec::new() };
     let contents = bound.set.contents();
-    let layout = bound.set.layout.binding(binding).filter(|found| !found.is_inline());
+    let layout = bound.set.layout.binding(binding).filter(|layout| !layout.is_inline());
     let descriptors =
         layout.and_then(|layout| contents.descriptors.get(bound.set.binding_range(layout))).unwrap_or_default();
     let view =
@@ -18,8 +18,8 @@ pub fn views(point: &BindPointState, set: u32, binding: u32) -> Vec<Option<Ref<I
 }
 
 /// The descriptor variables of the bound shaders of `stages`.
-pub fn bindings(point: &BindPointState, stages: Stage) -> impl Iterator<Item = &Binding> {
-    let shaders = point.shaders().iter().filter(move |shader| stages.contains(shader.stage));
+pub fn bindings(bind_point: &BindPointState, stages: Stage) -> impl Iterator<Item = &Binding> {
+    let shaders = bind_point.shaders().iter().filter(move |shader| stages.contains(shader.stage));
     shaders.filter_map(|shader| shader.code.as_ref().ok()).flat_map(|code| &code.interface.bindings)
 }
 
@@ -28,7 +28,7 @@ pub fn is_written(binding: &Binding) -> bool {
 }
 
 /// The storage images that the bound shaders can write to.
-pub fn written_views(point: &BindPointState) -> Vec<Ref<ImageView>> {
-    let written = bindings(point, Stage::ALL).filter(|binding| is_written(binding));
-    written.flat_map(|binding| views(point, binding.set, binding.binding)).flatten().collect()
+pub fn written_views(bind_point: &BindPointState) -> Vec<Ref<ImageView>> {
+    let written = bindings(bind_point, Stage::ALL).filter(|binding| is_written(binding));
+    written.flat_map(|binding| views(bind_point, binding.set, binding.binding)).flatten().collect()
 }

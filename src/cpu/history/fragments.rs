@@ -1,7 +1,9 @@
-//! Puts what a probe saw of each fragment into numbers and words.
+//! Converts the fragments that a probe recorded at the pixel to JSON, with an explanation of each outcome.
 
 use ash::vk::{BlendFactor, FrontFace, ShaderStageFlags};
-use rasterizer::{BlendEquation, ProbedFragment, FragmentOutcome, PixelProbe, ProbedScalar, AttachmentId, AttachmentWrite};
+use rasterizer::{
+    AttachmentId, AttachmentWrite, BlendEquation, FragmentOutcome, PixelProbe, ProbedFragment, ProbedScalar,
+};
 use serde_json::{Value, json};
 use spirv_interp::{DescriptorLocation, ImageRead, NumericKind, ReadKind, Resources, Slot};
 
@@ -10,11 +12,11 @@ use super::trace::Tracer;
 use super::{History, descriptors};
 use crate::state::BoundState;
 
-/// Beyond this many for a fragment, image reads are only counted.
+/// The maximum number of image reads listed per fragment. Further ones are only counted.
 const MAX_READS: usize = 200;
 
 impl History {
-    /// The primitives that were dropped before rasterization, then the others in the order of drawing.
+    /// Lists the primitives dropped before rasterization, then the rasterized ones in primitive order.
     pub(super) fn describe_fragments(
         &mut self,
         probe: &PixelProbe,
@@ -24,15 +26,15 @@ impl History {
         let mut log = probe.log();
         let traces = self.request.traces && !log.rasterized.is_empty();
         let tracer = traces.then(|| Tracer::new(bound, resources, probe)).flatten();
-        // Threads found them in any order.
+        // Threads logged these in arbitrary order. Sort them, and keep only the first with a NaN position.
         log.dropped.sort_by_key(|fragment| (fragment.primitive, fragment.vertices[0].0.map(f32::to_bits)));
-        let mut is_first = true;
-        log
-            .dropped
-            .retain(|found| !matches!(found.outcome, FragmentOutcome::NotANumber) || std::mem::take(&mut is_first));
-        let describe = |found: &ProbedFragment| {
-            let reads = found.reads.iter().take(MAX_READS).map(|read| self.describe_read(read, bound, resources));
-            fragment(found, reads.collect(), tracer.as_ref())
+        let mut is_first_nan = true;
+        log.dropped.retain(|probed| {
+            !matches!(probed.outcome, FragmentOutcome::NotANumber) || std::mem::take(&mut is_first_nan)
+        });
+        let describe = |probed: &ProbedFragment| {
+            let reads = probed.reads.iter().take(MAX_READS).map(|read| self.describe_read(read, bound, resources));
+            fragment(probed, reads.collect(), tracer.as_ref())
         };
         log.dropped.iter().chain(&log.rasterized).map(describe).collect()
     }
@@ -44,7 +46,7 @@ impl History {
         let view = descriptors::views(&bound.graphics, set, binding).into_iter().nth(element as usize).flatten();
         let texel_kind =
             resources.image(read.descriptor).map_or(NumericKind::Float, |view| numeric_kind(view.format()));
-        let place_kind = if read.kind == ReadKind::Fetch { NumericKind::Signed } else { NumericKind::Float };
+        let coordinate_kind = if read.kind == ReadKind::Fetch { NumericKind::Signed } else { NumericKind::Float };
         json!({
             "kind": format!("{:?}", read.kind).to_lowercase(),
             "variable": variable.map(|variable| &variable.name),
@@ -54,7 +56,7 @@ impl History {
             // Only an image that some command has written has a number.
             "image": view.as_ref().and_then(|view| self.image_numbers.get(&view.image.header().serial)),
             "name": view.and_then(|view| self.reporter.object_name(view.image.handle().into())),
-            "coordinates": read.coordinates.iter().map(|&bits| number(place_kind, bits)).collect::<Vec<_>>(),
+            "coordinates": read.coordinates.iter().map(|&bits| number(coordinate_kind, bits)).collect::<Vec<_>>(),
             "level": float(read.level),
             "reference": read.reference.map(float),
             "result": read.result.map(|channel| channel.map(|bits| number(texel_kind, bits))),
@@ -65,8 +67,7 @@ impl History {
 
 fn fragment(fragment: &ProbedFragment, reads: Vec<Value>, tracer: Option<&Tracer<'_>>) -> Value {
     let (outcome, why) = explain(fragment);
-    let vertex =
-        |(position, share): &([f32; 4], f32)| json!({ "position": position.map(float), "share": float(*share) });
+    let vertex = |(position, barycentric): &([f32; 4], f32)| json!({ "position": position.map(float), "share": float(*barycentric) });
     let is_written = |write: &&AttachmentWrite| {
         write.before != write.after || fragment.passed != 0 && matches!(write.attachment, AttachmentId::Color(_))
     };
@@ -90,7 +91,7 @@ fn fragment(fragment: &ProbedFragment, reads: Vec<Value>, tracer: Option<&Tracer
     })
 }
 
-/// A word for programs, and a sentence for people.
+/// The outcome as a machine-readable keyword and as a sentence.
 fn explain(fragment: &ProbedFragment) -> (&'static str, String) {
     match fragment.outcome {
         FragmentOutcome::Passed => ("passed", "passed every test".into()),
@@ -124,10 +125,9 @@ fn explain(fragment: &ProbedFragment) -> (&'static str, String) {
         FragmentOutcome::DepthClipped => {
             ("clipped", format!("clipped: its depth, {}, is beyond the near or far plane", fragment.depth))
         }
-        FragmentOutcome::FailedDepthBounds { stored, bounds: [least, greatest] } => (
-            "depth_bounds",
-            format!("failed the depth bounds test: the stored {stored} is not from {least} to {greatest}"),
-        ),
+        FragmentOutcome::FailedDepthBounds { stored, bounds: [min, max] } => {
+            ("depth_bounds", format!("failed the depth bounds test: the stored {stored} is not from {min} to {max}"))
+        }
         FragmentOutcome::FailedStencil { stored, face } => {
             let reference = face.reference;
             let op = face.compare_op;
@@ -149,17 +149,17 @@ fn explain(fragment: &ProbedFragment) -> (&'static str, String) {
     }
 }
 
-/// Things that are allowed, and rarely meant.
+/// Warnings about results that are valid but probably unintended.
 fn warnings(fragment: &ProbedFragment) -> Vec<String> {
     let is_nan = |scalar: &&ProbedScalar| scalar.kind == NumericKind::Float && f32::from_bits(scalar.bits).is_nan();
     let mut warnings = Vec::new();
     if let Some(output) = fragment.outputs.iter().find(is_nan) {
-        let origin = fragment
+        let input_note = fragment
             .inputs
             .iter()
             .find(is_nan)
             .map_or("none of its inputs is".into(), |input| format!("so is its input {}", input.slot));
-        warnings.push(format!("the shader's output {} is NaN, and {origin}", output.slot));
+        warnings.push(format!("the shader's output {} is NaN, and {input_note}", output.slot));
     }
     for write in &fragment.writes {
         let AttachmentId::Color(index) = write.attachment else { continue };
@@ -191,7 +191,7 @@ fn write(write: &AttachmentWrite) -> Value {
     })
 }
 
-/// Gathers scalars into vectors. A component that the shader does not use is null.
+/// Groups scalar inputs or outputs into vectors by location or built-in. Unused components are null.
 fn variables(scalars: &[ProbedScalar]) -> Vec<Value> {
     let mut variables = std::collections::BTreeMap::<_, Vec<Value>>::new();
     for ProbedScalar { slot, kind, bits } in scalars {

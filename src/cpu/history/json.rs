@@ -2,9 +2,9 @@
 
 use serde_json::{Value, json};
 use spirv_interp::NumericKind;
-use texels::{Format, Numeric};
+use texels::{Format, NumericFormat};
 
-/// The channels as a shader would read them, and the bytes as they lie in memory.
+/// A texel as its decoded components and its raw bytes.
 pub fn texel(format: Format, bytes: [u8; 16]) -> Value {
     let channels = (1..=4).rev().find(|count| format.channel_bits(1 << (count - 1)) != [0; 4]).unwrap_or(4);
     let value: Vec<_> =
@@ -14,8 +14,8 @@ pub fn texel(format: Format, bytes: [u8; 16]) -> Value {
 
 pub fn numeric_kind(format: Format) -> NumericKind {
     match format.numeric {
-        Numeric::Uint => NumericKind::Unsigned,
-        Numeric::Sint => NumericKind::Signed,
+        NumericFormat::Uint => NumericKind::Unsigned,
+        NumericFormat::Sint => NumericKind::Signed,
         _ => NumericKind::Float,
     }
 }
@@ -28,7 +28,7 @@ pub fn number(kind: NumericKind, bits: u32) -> Value {
     }
 }
 
-/// With no more digits than a float has. JSON has no NaN or infinity, so those are strings.
+/// Uses the shortest decimal that round-trips as an `f32`. JSON has no NaN or infinity, so those become strings.
 pub fn float(value: f32) -> Value {
     let text = value.to_string();
     text.parse().ok().and_then(serde_json::Number::from_f64).map_or(text.into(), Value::Number)

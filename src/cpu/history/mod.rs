@@ -1,7 +1,8 @@
-//! The history of one pixel, for `felsite pixel`: every command that touched it in one frame, as it really ran.
+//! Pixel history, for `felsite pixel`: records every command that touched one pixel during one frame.
 //!
-//! `FELSITE_HISTORY` names a folder that holds a [`HistoryRequest`]. Each device leaves a subfolder there, with the chosen
-//! frame as JSON and its pictures. A frame ends when an image is presented, or read back after something was rendered.
+//! `FELSITE_HISTORY` names a directory that contains a [`HistoryRequest`]. Each device creates a subdirectory there,
+//! with the requested frame as JSON and a thumbnail ("picture") of each step. A frame ends at a present, or when an
+//! image is copied to a buffer after something was rendered.
 
 mod commands;
 mod descriptors;
@@ -29,24 +30,26 @@ use crate::state::{RenderingInfo, next_serial};
 
 pub const RECORD_FILE: &str = "frame.json";
 
-/// Beyond this many in a frame, steps have no picture.
+/// The maximum number of thumbnails per frame.
 const MAX_PICTURES: usize = 200;
 
+/// The pixel history recorder of one device.
 pub struct History {
     request: HistoryRequest,
-    folder: PathBuf,
+    directory: PathBuf,
     reporter: Arc<Reporter>,
-    /// Images by their serial, numbered from 1 in the order of first use, which is the same in every run.
+    /// Maps an image's serial to its number in the JSON: from 1, in order of first use, so it is the same in every run.
     image_numbers: FxHashMap<u64, usize>,
     frame_number: u64,
-    frame: Frame,
+    frame: FrameRecord,
     /// The steps of the requested frame, once it is over.
     finished: Option<Vec<Value>>,
     rendering: Option<Arc<RenderingInfo>>,
 }
 
+/// What has been recorded of the current frame.
 #[derive(Default)]
-struct Frame {
+struct FrameRecord {
     steps: Vec<Value>,
     /// PNGs that are not yet on disk, each with its file name.
     pictures: Vec<(String, Vec<u8>)>,
@@ -58,30 +61,30 @@ struct Frame {
 }
 
 impl History {
-    pub fn new(folder: &Path, reporter: &Arc<Reporter>) -> Option<Self> {
+    pub fn new(directory: &Path, reporter: &Arc<Reporter>) -> Option<Self> {
         Some(Self {
-            request: HistoryRequest::read(folder)?,
-            folder: folder.join(format!("{}-{}", std::process::id(), next_serial())),
+            request: HistoryRequest::read(directory)?,
+            directory: directory.join(format!("{}-{}", std::process::id(), next_serial())),
             reporter: Arc::clone(reporter),
             image_numbers: FxHashMap::default(),
             frame_number: 1,
-            frame: Frame::default(),
+            frame: FrameRecord::default(),
             finished: None,
             rendering: None,
         })
     }
 
     fn is_recording(&self) -> bool {
-        self.request.frame.is_none_or(|wanted| wanted == self.frame_number)
+        self.request.frame.is_none_or(|requested| requested == self.frame_number)
     }
 
-    /// A probe for the next draw, unless this is not the frame.
+    /// A probe for the next draw; `None` outside the requested frame.
     pub fn probe(&self) -> Option<Arc<PixelProbe>> {
         self.is_recording()
             .then(|| Arc::new(PixelProbe::new(self.request.x.cast_signed(), self.request.y.cast_signed())))
     }
 
-    /// Saves a frame that is under way, since the program may never end it.
+    /// Saves the frame in progress, since the program may never end it.
     pub fn end_submission(&mut self) {
         if self.frame.draws > 0 || self.frame.has_stores {
             self.save();
@@ -97,18 +100,19 @@ impl History {
         self.frame_number += 1;
     }
 
+    /// Writes the record to a temporary file and renames it, so a reader never sees a partial one.
     fn save(&mut self) {
         let steps = self.finished.as_ref().unwrap_or(&self.frame.steps);
         let record = json!({ "frames": self.frame_number, "steps": steps }).to_string();
-        let partial = self.folder.join("partial");
-        let saved = fs::create_dir_all(&self.folder)
+        let partial = self.directory.join("partial");
+        let saved = fs::create_dir_all(&self.directory)
             .and_then(|()| {
-                self.frame.pictures.drain(..).try_for_each(|(name, png)| fs::write(self.folder.join(name), png))
+                self.frame.pictures.drain(..).try_for_each(|(name, png)| fs::write(self.directory.join(name), png))
             })
             .and_then(|()| fs::write(&partial, record))
-            .and_then(|()| fs::rename(&partial, self.folder.join(RECORD_FILE)));
+            .and_then(|()| fs::rename(&partial, self.directory.join(RECORD_FILE)));
         if let Err(error) = saved {
-            self.reporter.error(format!("cannot save the pixel's history in {}: {error}", self.folder.display()));
+            self.reporter.error(format!("cannot save the pixel's history in {}: {error}", self.directory.display()));
         }
     }
 }

@@ -7,27 +7,30 @@ use serde_json::json;
 
 const REQUEST_FILE: &str = "request.json";
 
+/// Which pixel and frame to record, and in how much detail.
 #[derive(Clone, Copy)]
 pub struct HistoryRequest {
     pub x: u32,
     pub y: u32,
-    /// Counted from 1; `None` is the last.
+    /// Counted from 1; `None` selects the last frame.
     pub frame: Option<u64>,
+    /// Whether to save a thumbnail of each step.
     pub pictures: bool,
+    /// Whether to trace each fragment shader invocation, instruction by instruction.
     pub traces: bool,
 }
 
 impl HistoryRequest {
-    pub fn write(&self, folder: &Path) -> std::io::Result<()> {
+    pub fn write(&self, directory: &Path) -> std::io::Result<()> {
         fs::write(
-            folder.join(REQUEST_FILE),
+            directory.join(REQUEST_FILE),
             json!((self.x, self.y, self.frame, self.pictures, self.traces)).to_string(),
         )
     }
 
-    pub(super) fn read(folder: &Path) -> Option<Self> {
+    pub(super) fn read(directory: &Path) -> Option<Self> {
         let (x, y, frame, pictures, traces) =
-            serde_json::from_slice(&fs::read(folder.join(REQUEST_FILE)).ok()?).ok()?;
+            serde_json::from_slice(&fs::read(directory.join(REQUEST_FILE)).ok()?).ok()?;
         Some(Self { x, y, frame, pictures, traces })
     }
 }

@@ -5,7 +5,7 @@ use serde_json::Value;
 use super::images::Subresource;
 use crate::state::{Image, Object};
 
-/// One command, and the images that it wrote or handed out.
+/// One command, and the subresources that it wrote, presented or read back.
 pub struct Step<'a> {
     pub command: &'static str,
     pub subresources: Vec<Subresource<'a>>,
@@ -13,7 +13,7 @@ pub struct Step<'a> {
     pub fragments: Vec<Value>,
 }
 
-/// Where a copied or resolved value came from.
+/// The image and pixel that a value was copied or resolved from.
 pub struct CopySource<'a> {
     pub image: &'a Object<Image>,
     pub pixel: [u32; 2],

@@ -1,8 +1,9 @@
-//! A fragment's shader, instruction by instruction.
+//! Traces one fragment shader invocation, instruction by instruction.
 //!
-//! The wide machine keeps no names, so the plain evaluator runs the shader again, on its quad's recorded inputs.
+//! The SIMD interpreter keeps no variable names, so the scalar reference evaluator reruns the shader on the inputs that
+//! were recorded for the pixel's quad.
 
-use rasterizer::{ProbedFragment, PixelProbe};
+use rasterizer::{PixelProbe, ProbedFragment};
 use spirv_interp::spirv::Capability;
 use spirv_interp::{Evaluator, Resources, ScalarInput, TraceStep};
 
@@ -11,13 +12,13 @@ use crate::state::BoundState;
 
 const MAX_LINES: usize = 5000;
 
-/// The fragment shader of a draw that has just run, with what it read.
+/// The fragment shader of the draw that just ran, and its resources.
 pub struct Tracer<'a> {
     /// `None` for a shader that can write to memory, and so must not run twice.
     evaluator: Option<Evaluator>,
     resources: &'a dyn Resources,
-    /// The watched pixel's place in its quad.
-    own: usize,
+    /// The pixel's lane within its 2x2 quad.
+    quad_lane: usize,
 }
 
 impl<'a> Tracer<'a> {
@@ -27,24 +28,26 @@ impl<'a> Tracer<'a> {
         let can_write = code.interface.bindings.iter().any(descriptors::is_written)
             || code.interface.capabilities.contains(&Capability::PhysicalStorageBufferAddresses);
         let evaluator = if can_write { None } else { Some(code.module.evaluator(&code.entry).ok()?) };
-        Some(Self { evaluator, resources, own: (probe.x % 2 + probe.y % 2 * 2) as usize })
+        Some(Self { evaluator, resources, quad_lane: (probe.x % 2 + probe.y % 2 * 2) as usize })
     }
 
     pub fn trace(&self, fragment: &ProbedFragment) -> Vec<String> {
         let Some(evaluator) = &self.evaluator else { return vec!["none, as the shader can write to memory".into()] };
         let [a, b, c, d] = [0, 1, 2, 3].map(|lane| {
-            move |wanted: ScalarInput| {
-                let Some(index) = fragment.inputs.iter().position(|input| input.slot == wanted.slot) else { return 0 };
+            move |requested: ScalarInput| {
+                let Some(index) = fragment.inputs.iter().position(|input| input.slot == requested.slot) else {
+                    return 0;
+                };
                 fragment.quad_inputs.get(index).map_or(fragment.inputs[index].bits, |quad| quad[lane])
             }
         });
         let mut lines = Vec::new();
-        let mut note = |step: TraceStep<'_>| match lines.len() {
+        let mut record_step = |step: TraceStep<'_>| match lines.len() {
             ..MAX_LINES => lines.push(line(&step)),
             MAX_LINES => lines.push("and so on".into()),
             _ => {}
         };
-        if evaluator.run_in_quad(self.resources, [&a, &b, &c, &d], self.own, &mut note).is_err() {
+        if evaluator.run_in_quad(self.resources, [&a, &b, &c, &d], self.quad_lane, &mut record_step).is_err() {
             lines.push("it does not end".into());
         }
         lines
@@ -52,7 +55,7 @@ impl<'a> Tracer<'a> {
 }
 
 fn line(TraceStep { instruction, word, variable, source }: &TraceStep<'_>) -> String {
-    // Words have no type. Small integers would be denormal floats, which shaders rarely mean.
+    // Values are untyped 32-bit words. Print a subnormal as an integer, which is almost always what it is.
     let float = f32::from_bits(*word);
     let value = if float.is_subnormal() { word.to_string() } else { float.to_string() };
     let variable = variable.map(|(name, index)| format!("{name}[{index}] = ")).unwrap_or_default();

@@ -1,4 +1,5 @@
-//! Device addresses. They are host addresses, but a shader's are never trusted: each is looked up before it is used.
+//! Buffer device addresses. They equal host addresses, but a shader's address is never dereferenced directly: it is
+//! first looked up among the live allocations.
 
 use std::collections::BTreeMap;
 use std::sync::{Arc, RwLock};
@@ -8,7 +9,7 @@ use spirv_interp::AddressedMemory;
 use super::allocated_bytes;
 use crate::state::{DeviceMemory, Object, Ref};
 
-/// The allocations whose address the application has asked for, at one moment. It keeps them alive.
+/// A snapshot of the allocations whose address was queried, keyed by start address. It keeps them alive.
 #[derive(Clone, Default)]
 pub struct AddressMap(BTreeMap<u64, Ref<DeviceMemory>>);
 
@@ -30,7 +31,7 @@ impl AddressSpace {
         Arc::clone(&self.0.read().unwrap())
     }
 
-    /// Lets shaders reach `memory`, and returns its address.
+    /// Makes `memory` accessible to shaders by address, and returns its address.
     pub fn register(&self, memory: &Ref<DeviceMemory>) -> u64 {
         let address = address_of(memory);
         let mut map = self.0.write().unwrap();

@@ -1,4 +1,4 @@
-//! The bytes behind a `VkDeviceMemory`, and the heap that they count against.
+//! The storage of a `VkDeviceMemory`, and the heap that it counts against.
 
 use std::fmt;
 use std::sync::Arc;
@@ -10,7 +10,7 @@ use super::pages::Pages;
 use crate::cpu::capabilities::limits::{HEAP_SIZE, MAX_ALLOCATION_SIZE};
 use crate::settings::UndefinedContents;
 
-/// Opaque magenta as 8-bit colour, a NaN as a float, and huge as an index.
+/// The fill pattern for new memory in poison mode: opaque magenta as RGBA8, a NaN as a float, and huge as an index.
 pub const POISON: [u8; 4] = [0xff, 0x00, 0xff, 0xff];
 
 /// Counts the bytes in use, for the heap's limit and for `VK_EXT_memory_budget`.
@@ -19,7 +19,7 @@ pub struct Heap {
     used: AtomicU64,
 }
 
-/// Why there is no allocation.
+/// Why an allocation failed.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum OutOfMemory {
     TooLarge { size: u64 },
@@ -31,12 +31,12 @@ impl fmt::Display for OutOfMemory {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         match self {
             Self::TooLarge { size } => {
-                write!(f, "{size} bytes are more than maxMemoryAllocationSize, which is {MAX_ALLOCATION_SIZE}")
+                write!(f, "{size} bytes exceed maxMemoryAllocationSize, which is {MAX_ALLOCATION_SIZE}")
             }
             Self::HeapFull { size, used } => {
-                write!(f, "{size} bytes do not fit the heap: {used} of its {HEAP_SIZE} are in use")
+                write!(f, "{size} bytes do not fit in the heap: {used} of its {HEAP_SIZE} bytes are in use")
             }
-            Self::Refused { size, cause } => write!(f, "the system refused {size} bytes: {cause}"),
+            Self::Refused { size, cause } => write!(f, "the operating system could not allocate {size} bytes: {cause}"),
         }
     }
 }
@@ -68,19 +68,19 @@ impl Heap {
         if contents == UndefinedContents::Poison {
             pages.memory().fill(&POISON);
         }
-        Ok(Allocation::Own { pages, heap: self.clone() })
+        Ok(Allocation::Owned { pages, heap: self.clone() })
     }
 }
 
-/// Who can get at new memory.
+/// Whether an allocation can be exported.
 #[derive(Clone, Copy)]
 pub enum MemorySharing {
     Private,
-    /// Also whoever is given its file descriptor.
+    /// Can be exported as a file descriptor.
     Exportable,
 }
 
-/// Tells a device whether it has any of the application's memory. Each such allocation keeps a clone.
+/// Tracks whether a device has imported host memory: each such allocation holds a clone of this `Arc`.
 #[derive(Clone, Debug, Default)]
 pub struct HostImportTracker(Arc<()>);
 
@@ -90,16 +90,16 @@ impl HostImportTracker {
     }
 }
 
-/// Owns device memory. Whoever keeps a window on it must keep this alive too.
+/// Owns device memory. It must outlive every [`Memory`] that points into it.
 #[derive(Debug)]
 pub enum Allocation {
-    Own {
+    Owned {
         pages: Pages,
         heap: Arc<Heap>,
     },
-    /// It counts against the heap of the device that exported it.
-    Imported(Pages),
-    /// Host memory that stays the application's.
+    /// Imported from a file descriptor. It counts against the heap of the exporting device.
+    ImportedFd(Pages),
+    /// Imported host memory, which the application owns.
     ImportedHost {
         bytes: Memory,
         _tracker: HostImportTracker,
@@ -109,19 +109,19 @@ pub enum Allocation {
 impl Allocation {
     pub fn memory(&self) -> Memory {
         match self {
-            Self::Own { pages, .. } | Self::Imported(pages) => pages.memory(),
+            Self::Owned { pages, .. } | Self::ImportedFd(pages) => pages.memory(),
             Self::ImportedHost { bytes, .. } => *bytes,
         }
     }
 
     pub fn pages(&self) -> Option<&Pages> {
-        if let Self::Own { pages, .. } | Self::Imported(pages) = self { Some(pages) } else { None }
+        if let Self::Owned { pages, .. } | Self::ImportedFd(pages) = self { Some(pages) } else { None }
     }
 }
 
 impl Drop for Allocation {
     fn drop(&mut self) {
-        if let Self::Own { pages, heap } = self {
+        if let Self::Owned { pages, heap } = self {
             heap.used.fetch_sub(pages.memory().len() as u64, Relaxed);
         }
     }

@@ -1,4 +1,4 @@
-//! Device memory: allocating it, and finding it again by device address.
+//! Device memory: allocations, the heap that they count against, and lookup by device address.
 
 mod addresses;
 mod allocation;
@@ -18,12 +18,12 @@ pub(super) use pages::Pages;
 pub use crate::deprecated::cpu::memory::*;
 use crate::state::{DeviceMemory, Object};
 
-/// All of an allocation. The window is good while `memory` lives.
+/// The whole allocation. The result is valid while `memory` is alive.
 pub fn allocated_bytes(memory: &Object<DeviceMemory>) -> Memory {
     memory.backend_data().map_or(Memory::EMPTY, Allocation::memory)
 }
 
-/// A new file descriptor for an allocation; `None` if it was not made for that.
+/// A new file descriptor for the allocation; `None` if it is not exportable.
 pub fn export(memory: &Object<DeviceMemory>) -> Option<io::Result<File>> {
     memory.backend_data().and_then(Allocation::pages)?.share()
 }

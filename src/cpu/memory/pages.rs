@@ -1,4 +1,4 @@
-//! Bytes from the operating system: private ones, and those of a file that other processes can map too.
+//! Allocates zeroed memory from the operating system: private, or backed by a file that other processes can map.
 
 use std::alloc::Layout;
 use std::fs::File;
@@ -9,26 +9,26 @@ use lanes::Memory;
 use crate::cpu::capabilities::limits::MEMORY_ALIGNMENT;
 use crate::{headroom, platform};
 
-/// From this size on, memory is mapped from the kernel, whose pages are zero and cost nothing until they are touched.
-const MAPPED_FROM: usize = 64 << 10;
+/// Allocations of at least this size use `mmap`, whose pages are zeroed lazily on first access.
+const MMAP_THRESHOLD: usize = 64 << 10;
 
-/// Owns some bytes. Whoever keeps a window on them must keep this alive too.
+/// Owns a block of memory. It must outlive every [`Memory`] that points into it.
 #[derive(Debug)]
 pub struct Pages {
     memory: Memory,
-    source: Source,
+    source: PageSource,
 }
 
 #[derive(Debug)]
-enum Source {
+enum PageSource {
     Allocator(Layout),
     Mapping(Option<File>),
 }
 
 impl Pages {
-    /// `size` zero bytes.
+    /// Allocates `size` zeroed bytes.
     pub fn private(size: usize) -> io::Result<Pages> {
-        if size >= MAPPED_FROM {
+        if size >= MMAP_THRESHOLD {
             return Pages::map(size, None);
         }
         let layout = Layout::from_size_align(size.max(1), MEMORY_ALIGNMENT as usize).expect("the size is small");
@@ -38,21 +38,23 @@ impl Pages {
             return Err(io::ErrorKind::OutOfMemory.into());
         }
         // SAFETY: the bytes are new, and stay until this is dropped.
-        Ok(Pages { memory: unsafe { Memory::new(start, size) }, source: Source::Allocator(layout) })
+        Ok(Pages { memory: unsafe { Memory::new(start, size) }, source: PageSource::Allocator(layout) })
     }
 
-    /// `size` zero bytes in a file that has no name.
+    /// Allocates `size` zeroed bytes in an anonymous file.
     pub fn shareable(size: usize) -> io::Result<Pages> {
         Pages::map(size, Some(platform::unshrinkable_file(size as u64)?))
     }
 
-    /// The first `size` bytes of a file that [`Pages::shareable`] made, in this process or another.
-    pub fn shared_by(file: File, size: usize) -> io::Result<Pages> {
+    /// Maps the first `size` bytes of a file created by [`Pages::shareable`], in this process or another.
+    pub fn from_file(file: File, size: usize) -> io::Result<Pages> {
         if !platform::is_unshrinkable(&file) {
-            return Err(io::Error::other("it is not one that vkGetMemoryFdKHR gave"));
+            return Err(io::Error::other("it was not exported by Felsite's vkGetMemoryFdKHR"));
         }
         match file.metadata()?.len() {
-            found if found < size as u64 => Err(io::Error::other(format!("it has {found} bytes, not {size}"))),
+            file_size if file_size < size as u64 => {
+                Err(io::Error::other(format!("it has {file_size} bytes, but allocationSize is {size}")))
+            }
             _ => Pages::map(size, Some(file)),
         }
     }
@@ -61,7 +63,7 @@ impl Pages {
         let start = file.as_ref().map_or_else(|| platform::map_pages(size), |file| platform::map_file(file, size));
         let start = start.ok_or_else(io::Error::last_os_error)?;
         // SAFETY: the mapping stays until this is dropped.
-        let pages = Pages { memory: unsafe { Memory::new(start.as_ptr(), size) }, source: Source::Mapping(file) };
+        let pages = Pages { memory: unsafe { Memory::new(start.as_ptr(), size) }, source: PageSource::Mapping(file) };
         if headroom::remains() { Ok(pages) } else { Err(io::ErrorKind::OutOfMemory.into()) }
     }
 
@@ -69,19 +71,19 @@ impl Pages {
         self.memory
     }
 
-    /// A new descriptor of the file, if the bytes are in one.
+    /// Duplicates the file descriptor; `None` if the memory is not backed by a file.
     pub fn share(&self) -> Option<io::Result<File>> {
-        if let Source::Mapping(Some(file)) = &self.source { Some(file.try_clone()) } else { None }
+        if let PageSource::Mapping(Some(file)) = &self.source { Some(file.try_clone()) } else { None }
     }
 }
 
 impl Drop for Pages {
     fn drop(&mut self) {
         match self.source {
-            // SAFETY: allocated with this layout, and windows do not outlive their owner.
-            Source::Allocator(layout) => unsafe { std::alloc::dealloc(self.memory.as_ptr(), layout) },
-            // SAFETY: exactly one mapping of our own, and likewise.
-            Source::Mapping(_) => unsafe { platform::unmap_pages(self.memory.as_ptr(), self.memory.len()) },
+            // SAFETY: it was allocated with this layout, and no `Memory` outlives its owner.
+            PageSource::Allocator(layout) => unsafe { std::alloc::dealloc(self.memory.as_ptr(), layout) },
+            // SAFETY: this is exactly one mapping that we own, and no `Memory` outlives its owner.
+            PageSource::Mapping(_) => unsafe { platform::unmap_pages(self.memory.as_ptr(), self.memory.len()) },
         }
     }
 }

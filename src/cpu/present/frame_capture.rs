@@ -7,12 +7,12 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use crate::cpu::frame::Frame;
 
-pub struct FrameFolder {
+pub struct FrameCapture {
     path: PathBuf,
     next: AtomicU64,
 }
 
-impl FrameFolder {
+impl FrameCapture {
     pub fn new(path: PathBuf) -> Self {
         Self { path, next: AtomicU64::new(1) }
     }
@@ -22,7 +22,7 @@ impl FrameFolder {
         saved.map_err(|error| format!("cannot save a frame in {}: {error}", self.path.display()))
     }
 
-    /// Numbers that are taken are passed over, so several swapchains and processes can share a folder.
+    /// Skips numbers that already exist, so several swapchains and processes can share a directory.
     fn next_file(&self) -> std::io::Result<File> {
         fs::create_dir_all(&self.path)?;
         loop {

@@ -1,8 +1,8 @@
-//! Presentation: surfaces, swapchains, and the window systems behind them.
+//! Presentation: surfaces, swapchains and window system integration.
 //!
-//! A [`Window`] is all that a window system has to provide. Each opens its libraries when the application asks for such
-//! a surface, so the driver loads where none is installed. No mode waits for the display: a frame is shown as soon as
-//! it is drawn.
+//! Each window system implements [`Window`]. Its library is loaded only when such a surface is created, so the driver
+//! also loads on a machine without it. No present mode waits for vertical blank: a frame is shown as soon as it is
+//! rendered.
 
 mod frame_capture;
 mod shared_library;

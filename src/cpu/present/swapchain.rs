@@ -1,7 +1,7 @@
-//! A swapchain: a ring of ordinary images, each of which is either the application's or free.
+//! A swapchain: ordinary images, each either acquired by the application or free.
 //!
-//! Presenting waits until the image is drawn and copies it out, on the caller's thread. So the window system is only
-//! ever called from the application's own threads, and an image is free again when the call returns.
+//! A present waits for rendering to finish and copies the image out, on the caller's thread. So the window system is
+//! only called from the application's threads, and the image is free again when the call returns.
 
 use std::collections::VecDeque;
 use std::sync::Mutex;
@@ -10,7 +10,7 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use ash::vk;
 use texels::Aspect;
 
-use super::frame_capture::FrameFolder;
+use super::frame_capture::FrameCapture;
 use super::{Frame, Surface, SurfaceLost};
 use crate::cpu::memory::MemorySharing;
 use crate::cpu::{Device, resources};
@@ -18,13 +18,16 @@ use crate::state::{DeviceMemory, Image, MemoryBinding, Object, Ref, kinds};
 
 kinds!(Swapchain => vk::SwapchainKHR);
 
+/// The parts of `VkSwapchainCreateInfoKHR` that matter here.
 #[derive(Clone, Copy)]
 pub struct SwapchainInfo {
+    /// The number of images.
     pub images: u32,
     pub format: vk::Format,
     pub size: vk::Extent2D,
     pub flags: vk::ImageCreateFlags,
     pub usage: vk::ImageUsageFlags,
+    /// `VK_COMPOSITE_ALPHA_OPAQUE_BIT_KHR`: alpha is presented as 1.
     pub opaque: bool,
 }
 
@@ -32,10 +35,10 @@ pub struct Swapchain {
     pub images: Vec<Ref<Image>>,
     surface: Ref<Surface>,
     info: SwapchainInfo,
-    /// Longest unused first, so that images come round in a fixed order.
+    /// The indices of the free images, first in, first out, so that the acquire order is deterministic.
     free: Mutex<VecDeque<u32>>,
     retired: AtomicBool,
-    frames: Option<FrameFolder>,
+    frames: Option<FrameCapture>,
 }
 
 impl Swapchain {
@@ -46,11 +49,11 @@ impl Swapchain {
             info,
             free: Mutex::new((0..info.images).collect()),
             retired: AtomicBool::new(false),
-            frames: device.state.settings().frames.clone().map(FrameFolder::new),
+            frames: device.state.settings().frames.clone().map(FrameCapture::new),
         })
     }
 
-    /// After this, only images that the application already has can be presented.
+    /// Retires the swapchain: images that are already acquired can still be presented.
     pub fn retire(&self) {
         self.retired.store(true, Relaxed);
     }
@@ -59,12 +62,12 @@ impl Swapchain {
         self.retired.load(Relaxed)
     }
 
-    /// `None` if the application has them all.
+    /// Returns the index of a free image; `None` if all are acquired.
     pub fn acquire(&self) -> Option<u32> {
         self.free.lock().unwrap().pop_front()
     }
 
-    /// Takes back an acquired image.
+    /// Returns an acquired image to the free list.
     pub fn release(&self, index: u32) {
         self.free.lock().unwrap().push_back(index);
     }
@@ -78,14 +81,14 @@ impl Swapchain {
         Ok(self.surface.window.size()?.is_none_or(|size| size == self.info.size))
     }
 
-    /// Shows an acquired image whose drawing has finished, and frees it.
+    /// Presents an acquired image whose rendering has finished, and releases it.
     pub fn present(&self, device: &Device, index: u32) -> Result<(), SurfaceLost> {
         let frame = self.read(&self.images[index as usize]);
         if let Some(history) = &device.history {
             history.lock().unwrap().record_present(&self.images[index as usize]);
         }
         self.release(index);
-        if let Some(Err(cause)) = self.frames.as_ref().map(|folder| folder.save(&frame)) {
+        if let Some(Err(cause)) = self.frames.as_ref().map(|capture| capture.save(&frame)) {
             device.state.reporter().error(cause);
         }
         self.surface.window.show(&frame)
@@ -94,8 +97,8 @@ impl Swapchain {
     fn read(&self, image: &Image) -> Frame {
         let size = self.info.size;
         let mut pixels = vec![[0; 4]; size.width as usize * size.height as usize];
-        let stored = resources::image(image).and_then(|image| image.level(Aspect::Colour, 0));
-        let stored = stored.expect("a swapchain image has a colour level").surface(0, 0);
+        let stored = resources::image(image).and_then(|image| image.level(Aspect::Color, 0));
+        let stored = stored.expect("a swapchain image has a color aspect and a mip level 0").surface(0, 0);
         for (y, row) in (0..).zip(pixels.chunks_exact_mut(size.width as usize)) {
             stored.row(y).read(0, row);
         }

@@ -1,7 +1,7 @@
 //! Wayland surfaces, through libwayland-client.
 //!
-//! Each frame goes to the compositor in a shared-memory file of its own, which is never written again. So there is no
-//! need to wait until the compositor lets go of one.
+//! Each frame is sent in a new `wl_shm` buffer that is never written again, so there is no need to wait for the
+//! compositor to release one.
 
 use std::ffi::{CStr, c_char, c_int, c_void};
 use std::fs::File;
@@ -35,7 +35,7 @@ shared_library!(Client = "libwayland-client.so.0" {
     wl_buffer_interface: Interface,
 });
 
-// The protocol's request numbers. The first version of each interface has all of them.
+// The protocol's request opcodes. All exist in version 1 of their interface.
 const DISPLAY_GET_REGISTRY: u32 = 1;
 const REGISTRY_BIND: u32 = 0;
 const SHM_CREATE_POOL: u32 = 0;
@@ -47,7 +47,7 @@ const SURFACE_DAMAGE: u32 = 2;
 const SURFACE_COMMIT: u32 = 6;
 const VERSION: u32 = 1;
 const FORMAT_ARGB8888: u32 = 0;
-/// Stands in a request for the object that it creates.
+/// The placeholder for a request's `new_id` argument.
 const NEW_ID: Interface = null();
 
 #[repr(C)]
@@ -71,10 +71,11 @@ pub struct WaylandWindow {
     client: Client,
     display: Proxy,
     surface: Proxy,
-    /// Our events go here, out of the application's way.
+    /// A private event queue, so that we never dispatch the application's events.
     queue: *mut c_void,
     shm: Proxy,
-    shown: AtomicPtr<c_void>,
+    /// The `wl_buffer` that is attached to the surface.
+    attached_buffer: AtomicPtr<c_void>,
 }
 
 // SAFETY: libwayland-client may be used from any thread.
@@ -87,14 +88,15 @@ impl WaylandWindow {
     /// `display` and `surface` must be a `wl_display` and a `wl_surface` that outlive the result.
     pub unsafe fn new(display: *mut c_void, surface: *mut c_void) -> Result<Self, SurfaceLost> {
         let client = Client::open()?;
-        // SAFETY: the caller's promise. The registry is destroyed before the variable that its listener writes.
+        // SAFETY: the caller guarantees both pointers. The registry is destroyed before `name`, which its listener
+        // writes.
         unsafe {
             let queue = (client.wl_display_create_queue)(display);
             let create = client.wl_proxy_marshal_constructor_versioned;
-            let on_our_queue = (client.wl_proxy_create_wrapper)(display);
-            (client.wl_proxy_set_queue)(on_our_queue, queue);
-            let registry = create(on_our_queue, DISPLAY_GET_REGISTRY, client.wl_registry_interface, VERSION, NEW_ID);
-            (client.wl_proxy_wrapper_destroy)(on_our_queue);
+            let display_wrapper = (client.wl_proxy_create_wrapper)(display);
+            (client.wl_proxy_set_queue)(display_wrapper, queue);
+            let registry = create(display_wrapper, DISPLAY_GET_REGISTRY, client.wl_registry_interface, VERSION, NEW_ID);
+            (client.wl_proxy_wrapper_destroy)(display_wrapper);
 
             let mut name = None;
             (client.wl_proxy_add_listener)(registry, &FIND_SHM, &raw mut name);
@@ -115,15 +117,17 @@ impl WaylandWindow {
             (client.wl_proxy_destroy)(registry);
             let Some(shm) = shm else {
                 (client.wl_event_queue_destroy)(queue);
-                return Err(SurfaceLost("the Wayland compositor offers no shared memory".into()));
+                return Err(SurfaceLost(
+                    "the Wayland compositor does not offer wl_shm, which presenting from the CPU needs".into(),
+                ));
             };
-            Ok(Self { client, display, surface, queue, shm, shown: AtomicPtr::default() })
+            Ok(Self { client, display, surface, queue, shm, attached_buffer: AtomicPtr::default() })
         }
     }
 
-    /// Notes which buffer is on the surface, and destroys the one before.
-    fn set_shown(&self, buffer: Proxy) {
-        let previous = self.shown.swap(buffer, Relaxed);
+    /// Records the buffer attached to the surface, and destroys the previous one.
+    fn set_attached_buffer(&self, buffer: Proxy) {
+        let previous = self.attached_buffer.swap(buffer, Relaxed);
         if !previous.is_null() {
             // SAFETY: the swap made this the only owner of the buffer.
             unsafe {
@@ -152,8 +156,8 @@ impl Window for WaylandWindow {
 
     fn show(&self, frame: &Frame) -> Result<(), SurfaceLost> {
         let file = shared_file(frame.pixels.as_flattened())
-            .map_err(|error| SurfaceLost(format!("cannot share a frame: {error}")))?;
-        let [width, height] = [frame.size.width, frame.size.height];
+            .map_err(|error| SurfaceLost(format!("cannot create the shared memory for a frame: {error}")))?;
+        let vk::Extent2D { width, height } = frame.size;
         let client = &self.client;
         let stride = width * 4;
         let create = client.wl_proxy_marshal_constructor_versioned;
@@ -186,7 +190,7 @@ impl Window for WaylandWindow {
             request(self.surface, SURFACE_ATTACH, buffer, 0, 0);
             request(self.surface, SURFACE_DAMAGE, 0, 0, i32::MAX, i32::MAX);
             request(self.surface, SURFACE_COMMIT);
-            self.set_shown(buffer);
+            self.set_attached_buffer(buffer);
             // The round trip keeps frames from piling up in front of a slow compositor.
             (client.wl_display_roundtrip_queue)(self.display, self.queue) >= 0
         };
@@ -196,7 +200,7 @@ impl Window for WaylandWindow {
 
 impl Drop for WaylandWindow {
     fn drop(&mut self) {
-        self.set_shown(null_mut());
+        self.set_attached_buffer(null_mut());
         // SAFETY: both are ours, and the queue goes after the last proxy on it.
         unsafe {
             (self.client.wl_proxy_destroy)(self.shm);

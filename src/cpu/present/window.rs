@@ -4,7 +4,7 @@ use ash::vk;
 
 use crate::cpu::frame::Frame;
 
-/// Why a window can no longer be used.
+/// The cause of a `VK_ERROR_SURFACE_LOST_KHR`.
 #[derive(Debug)]
 pub struct SurfaceLost(pub String);
 
@@ -16,13 +16,13 @@ impl From<libloading::Error> for SurfaceLost {
 }
 
 pub trait Window: Send + Sync {
-    /// `None` if the window takes the size of whatever is shown in it.
+    /// The window's size; `None` if the swapchain determines it, as on Wayland.
     fn size(&self) -> Result<Option<vk::Extent2D>, SurfaceLost>;
 
     fn show(&self, frame: &Frame) -> Result<(), SurfaceLost>;
 }
 
-/// A window that nobody sees. `FELSITE_FRAMES` still gets its frames.
+/// The window of a headless surface. It shows nothing, but `FELSITE_FRAMES` still saves its frames.
 pub struct Headless;
 
 impl Window for Headless {

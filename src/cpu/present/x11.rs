@@ -12,6 +12,7 @@ type Connection = *mut c_void;
 /// The sequence number of a request.
 type Cookie = u32;
 
+/// `xcb_get_geometry_reply_t`.
 #[derive(Clone, Copy)]
 #[repr(C)]
 struct Geometry {
@@ -39,9 +40,9 @@ shared_library!(XlibXcb = "libX11-xcb.so.1" {
     XGetXCBConnection: unsafe extern "C" fn(*mut c_void) -> Connection,
 });
 
-/// The image format in which a pixel's bits lie together.
+/// `XCB_IMAGE_FORMAT_Z_PIXMAP`: packed pixels, as opposed to bit planes.
 const Z_PIXMAP: u8 = 2;
-/// Room for the header of a `PutImage` request, in words.
+/// The space to reserve for the header of a `PutImage` request, in 32-bit words.
 const HEADER_WORDS: usize = 8;
 
 pub struct X11Window {
@@ -62,7 +63,7 @@ impl X11Window {
     /// `connection` must be an `xcb_connection_t` that outlives the result.
     pub unsafe fn from_xcb(connection: *mut c_void, window: u32) -> Result<Self, SurfaceLost> {
         let xcb = Xcb::open()?;
-        // SAFETY: the caller's promise.
+        // SAFETY: the caller guarantees that the connection is valid.
         let context = unsafe { (xcb.xcb_generate_id)(connection) };
         Ok(Self { xcb, connection, window, context })
     }
@@ -70,7 +71,7 @@ impl X11Window {
     /// # Safety
     /// `display` must be an Xlib `Display` that outlives the result.
     pub unsafe fn from_xlib(display: *mut c_void, window: u32) -> Result<Self, SurfaceLost> {
-        // SAFETY: the caller's promise; the connection lives as long as its display.
+        // SAFETY: the caller guarantees that the display is valid, and its connection lives as long as it does.
         unsafe { Self::from_xcb((XlibXcb::open()?.XGetXCBConnection)(display), window) }
     }
 
@@ -89,16 +90,17 @@ impl X11Window {
         match geometry {
             None => Err(SurfaceLost(format!("the X11 window {:#x} or its connection is gone", self.window))),
             Some(geometry @ Geometry { depth: 24 | 32, .. }) => Ok(geometry),
-            Some(Geometry { depth, .. }) => {
-                Err(SurfaceLost(format!("the X11 window has a depth of {depth}, not 24 or 32")))
-            }
+            Some(Geometry { depth, .. }) => Err(SurfaceLost(format!(
+                "the X11 window has a depth of {depth}; create it with a visual of depth 24 or 32"
+            ))),
         }
     }
 }
 
 impl Window for X11Window {
     fn size(&self) -> Result<Option<vk::Extent2D>, SurfaceLost> {
-        self.geometry().map(|found| Some(vk::Extent2D { width: found.width.into(), height: found.height.into() }))
+        self.geometry()
+            .map(|geometry| Some(vk::Extent2D { width: geometry.width.into(), height: geometry.height.into() }))
     }
 
     fn show(&self, frame: &Frame) -> Result<(), SurfaceLost> {
@@ -109,15 +111,15 @@ impl Window for X11Window {
         unsafe {
             // An error, from a window closed meanwhile, must not reach the application: Xlib would end the process.
             let ignore_errors = |request| (xcb.xcb_discard_reply)(connection, request);
-            let room = ((xcb.xcb_get_maximum_request_length)(connection) as usize).saturating_sub(HEADER_WORDS);
-            let rows = (room / width).max(1);
+            let max_pixels = ((xcb.xcb_get_maximum_request_length)(connection) as usize).saturating_sub(HEADER_WORDS);
+            let rows = (max_pixels / width).max(1);
             ignore_errors((xcb.xcb_create_gc_checked)(connection, context, window, 0, std::ptr::null()));
             for (top, band) in (0usize..).step_by(rows).zip(frame.pixels.chunks(rows * width)) {
                 let size = [width, band.len() / width].map(|side| side as u16);
                 let bytes = band.as_flattened();
-                let put = xcb.xcb_put_image_checked;
+                let put_image = xcb.xcb_put_image_checked;
                 let length = bytes.len() as u32;
-                ignore_errors(put(
+                ignore_errors(put_image(
                     connection,
                     Z_PIXMAP,
                     window,

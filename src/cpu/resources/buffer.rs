@@ -1,4 +1,4 @@
-//! Buffers and texel buffers.
+//! The memory requirements and the bound memory of buffers.
 
 use ash::vk;
 use lanes::Memory;
@@ -15,7 +15,7 @@ pub fn buffer_memory(buffer: &Buffer) -> Memory {
     bound_memory(buffer.binding.get()).window(0, buffer.size as usize)
 }
 
-/// The part of the range that is inside its buffer.
+/// The memory of `range`, clamped to its buffer.
 pub fn range_memory(range: &BufferRange) -> Memory {
     buffer_memory(&range.buffer).window(range.offset as usize, range.size as usize)
 }

@@ -1,17 +1,17 @@
-//! Images and image views.
+//! The memory layout and requirements of images, and the views through which shaders read them.
 
 use ash::vk;
 use lanes::Isa;
-use texels::{Aspect, ColourModel, Conversion, Filter, Format, Layout, Shape, Swizzle, View, ViewShape, ViewType};
+use texels::{Aspect, Filter, Format, ImageInfo, MemoryLayout, Swizzle, View, ViewInfo, ViewType, YcbcrModel};
 
 use super::bound_memory;
 use crate::cpu::capabilities::limits::{ALL_MEMORY_TYPES, MEMORY_ALIGNMENT};
 use crate::state::{Image, ImageView, Object, YcbcrConversion};
 
 /// `None` if the format is unknown, or the image is empty or too large.
-pub fn image_layout(image: &Image) -> Option<Layout> {
+pub fn image_layout(image: &Image) -> Option<MemoryLayout> {
     let vk::Extent3D { width, height, depth } = image.extent;
-    Layout::new(Shape {
+    MemoryLayout::new(ImageInfo {
         format: Format::from_raw(image.format.as_raw())?,
         extent: [width, height, depth],
         levels: image.levels,
@@ -39,11 +39,11 @@ fn first_aspect(aspects: vk::ImageAspectFlags) -> Option<Aspect> {
     Aspect::from_raw(aspects.as_raw()).next()
 }
 
-/// What the image needs, or what `plane` needs of a disjoint one.
+/// The memory requirements of the image or, if it is disjoint, of `plane`.
 pub fn image_requirements(image: &Image, plane: vk::ImageAspectFlags) -> vk::MemoryRequirements {
     let plane = first_aspect(plane).filter(|_| is_disjoint(image));
     let size = image_layout(image).map(|layout| plane.map_or(layout.size(), |plane| layout.plane_size(plane)));
-    // An image that cannot be laid out asks for more than can be allocated.
+    // If the image has no valid layout, return a size that no allocation can satisfy.
     let size = size.map_or(u64::MAX / 2, |size| size as u64);
     vk::MemoryRequirements { size, alignment: MEMORY_ALIGNMENT, memory_type_bits: ALL_MEMORY_TYPES }
 }
@@ -52,7 +52,7 @@ pub fn image_requirements(image: &Image, plane: vk::ImageAspectFlags) -> vk::Mem
 pub fn subresource_layout(image: &Image, subresource: &vk::ImageSubresource) -> Option<vk::SubresourceLayout> {
     let layout = image_layout(image)?;
     let aspect = first_aspect(subresource.aspect_mask)?;
-    let level = layout.placement(aspect, subresource.mip_level)?;
+    let level = layout.subresource_layout(aspect, subresource.mip_level)?;
     let plane_offset = if is_disjoint(image) { 0 } else { layout.plane_offset(aspect) };
     let slice_pitch = level.slice_pitch as u64;
     Some(vk::SubresourceLayout {
@@ -64,21 +64,21 @@ pub fn subresource_layout(image: &Image, subresource: &vk::ImageSubresource) -> 
     })
 }
 
-/// What shaders see through an image view. Of depth and stencil together, that is depth.
-pub(in crate::cpu) struct Views {
+/// The back-end data of an image view. With both depth and stencil aspects, shaders read depth.
+pub(in crate::cpu) struct ShaderViews {
     whole: View,
-    /// The slices that a sliced view of a 3D image shows, but only as a storage image.
+    /// The slices selected by `VK_EXT_image_sliced_view_of_3d`, which apply only to storage image descriptors.
     sliced: Option<Box<View>>,
 }
 
-/// What a shader finds in a descriptor of this type that holds `view`.
+/// The view that a shader accesses through a descriptor of this type.
 pub fn view(view: &Object<ImageView>, descriptor_type: vk::DescriptorType) -> Option<&View> {
-    let Views { whole, sliced } = view.backend_data()?;
+    let ShaderViews { whole, sliced } = view.backend_data()?;
     Some(sliced.as_deref().filter(|_| descriptor_type == vk::DescriptorType::STORAGE_IMAGE).unwrap_or(whole))
 }
 
 /// `None` if the format is unknown or the view selects nothing.
-pub(in crate::cpu) fn shader_views(isa: Isa, view: &ImageView) -> Option<Views> {
+pub(in crate::cpu) fn shader_views(isa: Isa, view: &ImageView) -> Option<ShaderViews> {
     let image = image(&view.image)?;
     let shape = view_shape(view)?;
     let whole = match &view.ycbcr {
@@ -87,15 +87,15 @@ pub(in crate::cpu) fn shader_views(isa: Isa, view: &ImageView) -> Option<Views> 
     };
     let sliced = view.slices.as_ref().and_then(|slices| {
         let level = image.level(shape.aspect, shape.first_level)?.reinterpret(shape.format);
-        Some(View::of_volume(isa, ViewType::D3, level.slices(slices.start, slices.len() as u32)))
+        Some(View::from_volume(isa, ViewType::D3, level.slices(slices.start, slices.len() as u32)))
     });
-    Some(Views { whole, sliced: sliced.map(Box::new) })
+    Some(ShaderViews { whole, sliced: sliced.map(Box::new) })
 }
 
-fn view_shape(view: &ImageView) -> Option<ViewShape> {
+fn view_shape(view: &ImageView) -> Option<ViewInfo> {
     let levels = &view.subresources.levels;
     let layers = &view.subresources.layers;
-    Some(ViewShape {
+    Some(ViewInfo {
         view_type: ViewType::from_raw(view.view_type.as_raw()),
         format: Format::from_raw(view.format.as_raw())?,
         aspect: first_aspect(view.subresources.aspects)?,
@@ -111,9 +111,9 @@ fn swizzle(vk::ComponentMapping { r, g, b, a }: vk::ComponentMapping) -> [Swizzl
     [r, g, b, a].map(|component| Swizzle::from_raw(component.as_raw()))
 }
 
-fn conversion(ycbcr: &YcbcrConversion) -> Conversion {
-    Conversion {
-        model: ColourModel::from_raw(ycbcr.model.as_raw()),
+fn conversion(ycbcr: &YcbcrConversion) -> texels::YcbcrConversion {
+    texels::YcbcrConversion {
+        model: YcbcrModel::from_raw(ycbcr.model.as_raw()),
         narrow_range: ycbcr.range == vk::SamplerYcbcrRange::ITU_NARROW,
         swizzle: swizzle(ycbcr.components),
         cosited: ycbcr.chroma_offsets.map(|location| location == vk::ChromaLocation::COSITED_EVEN),

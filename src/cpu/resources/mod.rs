@@ -1,7 +1,7 @@
-//! Finds the bytes behind buffers and images, and describes views and samplers in the terms of `texels`.
+//! Maps buffers and images to their memory, and translates views and samplers for `texels`.
 //!
-//! Every window and view is good for as long as the object that it came from. An object with no memory has an empty
-//! window, so using one is harmless.
+//! Each returned [`Memory`] or view is valid as long as the object that it came from. An object with no memory bound
+//! gives an empty [`Memory`], so accessing it is harmless.
 
 mod buffer;
 mod image;

@@ -1,7 +1,7 @@
-//! Samplers.
+//! Translates samplers for `texels`.
 
 use ash::vk;
-use texels::{AddressMode, Compare, Filter, Reduction};
+use texels::{AddressMode, CompareOp, Filter, ReductionMode};
 
 use crate::state::{Object, Sampler};
 
@@ -20,8 +20,8 @@ pub(in crate::cpu) fn translate_sampler(sampler: &Sampler) -> texels::Sampler {
         min_lod: sampler.min_lod,
         max_lod: sampler.max_lod,
         max_anisotropy: sampler.max_anisotropy.unwrap_or(1.0),
-        compare: Compare::from_raw(sampler.compare.unwrap_or_default().as_raw()),
-        reduction: Reduction::from_raw(sampler.reduction.as_raw()),
+        compare: CompareOp::from_raw(sampler.compare.unwrap_or_default().as_raw()),
+        reduction: ReductionMode::from_raw(sampler.reduction.as_raw()),
         border: border(sampler),
         unnormalized: sampler.unnormalized_coordinates,
         seamless_cubes: !sampler.flags.contains(vk::SamplerCreateFlags::NON_SEAMLESS_CUBE_MAP_EXT),

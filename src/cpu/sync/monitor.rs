@@ -6,21 +6,22 @@ use std::time::{Duration, Instant};
 
 use ash::vk;
 
-/// Lets threads sleep until a condition holds, time runs out or the device is lost.
+/// Blocks threads until a condition holds, a timeout expires or the device is lost.
 #[derive(Debug, Default)]
 pub struct Monitor {
-    sleepers: Mutex<usize>,
+    /// The number of blocked threads.
+    waiters: Mutex<usize>,
     changed: Condvar,
     lost: AtomicBool,
 }
 
 impl Monitor {
-    /// The timeout that never comes.
+    /// An infinite timeout.
     pub const FOREVER: u64 = u64::MAX;
 
-    /// Has every sleeper look at its condition again.
+    /// Wakes all waiters, to recheck their conditions.
     pub fn notify(&self) {
-        if *self.sleepers.lock().unwrap() > 0 {
+        if *self.waiters.lock().unwrap() > 0 {
             self.changed.notify_all();
         }
     }
@@ -38,16 +39,16 @@ impl Monitor {
     pub fn wait(&self, timeout_nanoseconds: u64, condition: impl Fn() -> bool) -> Result<(), vk::Result> {
         let start = Instant::now();
         let timeout = Duration::from_nanos(timeout_nanoseconds);
-        let mut sleepers = self.sleepers.lock().unwrap();
+        let mut waiters = self.waiters.lock().unwrap();
         loop {
             self.status()?;
             if condition() {
                 return Ok(());
             }
-            let left = timeout.checked_sub(start.elapsed()).ok_or(vk::Result::TIMEOUT)?;
-            *sleepers += 1;
-            sleepers = self.changed.wait_timeout(sleepers, left).unwrap().0;
-            *sleepers -= 1;
+            let remaining = timeout.checked_sub(start.elapsed()).ok_or(vk::Result::TIMEOUT)?;
+            *waiters += 1;
+            waiters = self.changed.wait_timeout(waiters, remaining).unwrap().0;
+            *waiters -= 1;
         }
     }
 }

@@ -1,11 +1,11 @@
-//! What the host can do with fences, semaphores and events.
+//! Attaches a [`Timeline`] to each fence, semaphore and event.
 
 use ash::vk;
 
 use super::Timeline;
 use crate::state::{Event, Fence, Object, Semaphore, SemaphoreValue};
 
-/// An object whose state is a [`Timeline`].
+/// A synchronization object: a fence, a semaphore or an event.
 pub trait SyncObject {
     fn initial_value(&self) -> u64;
 }
@@ -28,11 +28,12 @@ impl SyncObject for Event {
     }
 }
 
+/// The object's payload, created on first use.
 pub fn timeline<T: SyncObject>(object: &Object<T>) -> &Timeline {
     object.backend_data_or_insert_with(|| Timeline::new(object.initial_value()))
 }
 
-/// Whether a wait for several things ends with the first of them, or the last.
+/// Whether a wait on several objects needs any or all of them to be signaled.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum WaitFor {
     Any,
@@ -44,10 +45,10 @@ impl SemaphoreValue {
         timeline(&self.semaphore).value() >= self.value
     }
 
-    /// Gives a binary semaphore the value that it would have if it were a timeline.
-    pub(in crate::cpu) fn number_if_binary(&mut self, number: impl FnOnce(&Timeline) -> u64) {
+    /// For a binary semaphore, sets the timeline value to wait for or to signal.
+    pub(in crate::cpu) fn assign_value_if_binary(&mut self, value_from: impl FnOnce(&Timeline) -> u64) {
         if self.semaphore.semaphore_type == vk::SemaphoreType::BINARY {
-            self.value = number(timeline(&self.semaphore));
+            self.value = value_from(timeline(&self.semaphore));
         }
     }
 }

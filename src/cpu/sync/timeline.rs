@@ -1,12 +1,13 @@
-//! Fences, semaphores and events: each is a counter, and one monitor wakes whoever waits for any of them.
+//! The payload of a fence, semaphore or event.
 
 use std::sync::atomic::{AtomicU64, Ordering::SeqCst};
 
-/// A value that only rises, unless it is reset. A fence or an event is set when it is at least 1.
+/// A value that only increases until it is reset, like a timeline semaphore's. A fence or event uses 0 and 1.
 #[derive(Debug, Default)]
 pub struct Timeline {
     value: AtomicU64,
-    /// Signals submitted so far. This makes a binary semaphore a timeline: a wait is for the latest signal submitted.
+    /// The value of the last signal submitted for a binary semaphore. Numbering its signals turns it into a timeline
+    /// semaphore: a wait is for the value that this had when the wait was submitted.
     last_reserved_value: AtomicU64,
 }
 
@@ -25,7 +26,7 @@ impl Timeline {
         self.value() >= Self::SIGNALED
     }
 
-    /// Follow this with [`Monitor::notify`](super::Monitor::notify).
+    /// Raises the value to at least `value`. Call [`Monitor::notify`](super::Monitor::notify) afterwards.
     pub fn signal(&self, value: u64) {
         self.value.fetch_max(value, SeqCst);
     }
@@ -34,7 +35,7 @@ impl Timeline {
         self.value.store(0, SeqCst);
     }
 
-    /// Announces a signal, and returns the value that it must raise the counter to.
+    /// Returns the value for a newly submitted signal of a binary semaphore.
     pub fn reserve_signal_value(&self) -> u64 {
         self.last_reserved_value.fetch_add(1, SeqCst) + 1
     }

@@ -1,17 +1,17 @@
-//! Host image copies, which run at once on the application's thread.
+//! Host image copies (`VK_EXT_host_image_copy`), which run synchronously on the application's thread.
 
 use ash::vk;
 use lanes::{Isa, Memory};
 use texels::Volume;
-use texels::transfer::{self, Workers};
+use texels::transfer::{self, Executor};
 
-use super::regions::{ImageBox, buffer_volume};
+use super::regions::{ImageRegion, buffer_volume};
 use crate::state::Image;
 
-/// Copies compute nothing, so any instruction set will do.
-const CALLER: Workers = Workers { isa: Isa::Baseline, parallel: false };
+/// Copies do no arithmetic, so the baseline instruction set is enough.
+const CALLING_THREAD: Executor = Executor { isa: Isa::Baseline, parallel: false };
 
-/// A region of an image and the application's bytes for it.
+/// A region of an image, and the host memory that it is copied to or from.
 pub struct HostRegion {
     start: *mut u8,
     layout: vk::BufferImageCopy,
@@ -26,27 +26,27 @@ impl HostRegion {
         HostRegion { start, layout, flags }
     }
 
-    /// The application's side of a copy whose other side is `image`.
-    fn volume_like(&self, image: &Volume) -> Volume {
-        let is_verbatim = self.flags.contains(vk::HostImageCopyFlagsEXT::MEMCPY);
-        let volume = if is_verbatim { *image } else { buffer_volume(Memory::EMPTY, &self.layout, image) };
-        // SAFETY: these are the bytes that `new` was promised.
-        Volume { memory: unsafe { Memory::new(self.start, volume.span()) }, ..volume }
+    /// The host memory, as a volume that matches `image`.
+    fn host_volume(&self, image: &Volume) -> Volume {
+        let is_memcpy = self.flags.contains(vk::HostImageCopyFlagsEXT::MEMCPY);
+        let volume = if is_memcpy { *image } else { buffer_volume(Memory::EMPTY, &self.layout, image) };
+        // SAFETY: the caller of `new` guaranteed that these bytes are valid.
+        Volume { memory: unsafe { Memory::new(self.start, volume.byte_len()) }, ..volume }
     }
 
     pub fn copy_to(&self, image: &Image) {
-        for target in ImageBox::of_buffer_copy(&self.layout).volumes(image) {
-            transfer::copy(CALLER, self.volume_like(&target), target);
+        for destination in ImageRegion::from_buffer_copy(&self.layout).volumes(image) {
+            transfer::copy(CALLING_THREAD, self.host_volume(&destination), destination);
         }
     }
 
     pub fn copy_from(&self, image: &Image) {
-        for source in ImageBox::of_buffer_copy(&self.layout).volumes(image) {
-            transfer::copy(CALLER, source, self.volume_like(&source));
+        for source in ImageRegion::from_buffer_copy(&self.layout).volumes(image) {
+            transfer::copy(CALLING_THREAD, source, self.host_volume(&source));
         }
     }
 }
 
 pub fn copy_image(from: &Image, to: &Image, region: &vk::ImageCopy) {
-    super::copy_image(CALLER, from, to, region);
+    super::copy_image(CALLING_THREAD, from, to, region);
 }

@@ -1,4 +1,4 @@
-//! From the many ways in which Vulkan describes a region to volumes of texels.
+//! Converts Vulkan's copy regions to [`Volume`]s, which are 3D arrays of texels.
 
 use ash::vk;
 use lanes::Memory;
@@ -7,27 +7,27 @@ use texels::{Aspect, Volume};
 use crate::cpu::resources;
 use crate::state::Image;
 
-/// A box within some aspects and layers of one mip level.
+/// An offset and extent within some aspects and layers of one mip level.
 #[derive(Clone, Copy)]
-pub(super) struct ImageBox {
+pub(super) struct ImageRegion {
     pub layers: vk::ImageSubresourceLayers,
     pub offset: vk::Offset3D,
     pub extent: vk::Extent3D,
 }
 
-impl ImageBox {
-    /// Everything from `offset` on.
-    pub fn from_offset(layers: vk::ImageSubresourceLayers, offset: vk::Offset3D) -> ImageBox {
-        ImageBox { layers, offset, extent: vk::Extent3D { width: u32::MAX, height: u32::MAX, depth: u32::MAX } }
+impl ImageRegion {
+    /// The region from `offset` to the far corner of the image.
+    pub fn from_offset(layers: vk::ImageSubresourceLayers, offset: vk::Offset3D) -> ImageRegion {
+        ImageRegion { layers, offset, extent: vk::Extent3D { width: u32::MAX, height: u32::MAX, depth: u32::MAX } }
     }
 
-    pub fn of_buffer_copy(region: &vk::BufferImageCopy) -> ImageBox {
-        ImageBox { layers: region.image_subresource, offset: region.image_offset, extent: region.image_extent }
+    pub fn from_buffer_copy(region: &vk::BufferImageCopy) -> ImageRegion {
+        ImageRegion { layers: region.image_subresource, offset: region.image_offset, extent: region.image_extent }
     }
 
-    /// The box's texels in each of its aspects that `image` has.
+    /// The region's texels, as one volume for each of its aspects that `image` has.
     pub fn volumes(self, image: &Image) -> impl Iterator<Item = Volume> {
-        let ImageBox { layers, offset, extent } = self;
+        let ImageRegion { layers, offset, extent } = self;
         let (first_slice, slices) = match image.image_type {
             vk::ImageType::TYPE_3D => (offset.z as u32, extent.depth),
             _ => (layers.base_array_layer, layers.layer_count),
@@ -40,22 +40,22 @@ impl ImageBox {
     }
 }
 
-/// Each aspect of the source with its counterpart in the target.
+/// Pairs each aspect of the source with the corresponding aspect of the destination.
 pub(super) fn aspect_pairs(
-    source: ImageBox,
+    source: ImageRegion,
     from: &Image,
-    target: ImageBox,
+    destination: ImageRegion,
     to: &Image,
 ) -> impl Iterator<Item = (Volume, Volume)> {
-    source.volumes(from).zip(target.volumes(to))
+    source.volumes(from).zip(destination.volumes(to))
 }
 
-/// The texels in `buffer` that correspond to `image`, which is the image's side of `region`.
+/// The buffer side of `region`, whose image side is `image`. A row length or image height of zero means tightly packed.
 pub(super) fn buffer_volume(buffer: Memory, region: &vk::BufferImageCopy, image: &Volume) -> Volume {
-    let or_else = |given: u32, tight: u32| if given == 0 { tight } else { given };
+    let or_if_zero = |value: u32, packed: u32| if value == 0 { packed } else { value };
     let extent = [
-        or_else(region.buffer_row_length, region.image_extent.width),
-        or_else(region.buffer_image_height, region.image_extent.height),
+        or_if_zero(region.buffer_row_length, region.image_extent.width),
+        or_if_zero(region.buffer_image_height, region.image_extent.height),
         image.extent[2],
     ];
     Volume::packed(buffer.skip(region.buffer_offset as usize), image.format, extent).region([0; 3], image.extent)

@@ -1,4 +1,4 @@
-//! The extensions that a device was created with.
+//! The extensions enabled on an instance or a device.
 
 use std::collections::BTreeSet;
 use std::ffi::{CStr, CString};
@@ -6,7 +6,7 @@ use std::ffi::{CStr, CString};
 /// Declares `Extensions`. A flag's name is its extension's, in lower case and without `VK_`.
 macro_rules! extensions {
     ($($flag:ident),+ $(,)?) => {
-        /// A set of extension names. Those that are asked about at each draw also have a flag.
+        /// A set of extension names. Those that draw-time checks test also have a flag, to avoid a lookup.
         #[derive(Clone, Debug, Default)]
         pub struct Extensions {
             names: BTreeSet<CString>,

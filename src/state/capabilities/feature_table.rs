@@ -1,10 +1,10 @@
-//! Every feature that the driver knows, after the Vulkan structures that carry it.
+//! Every feature that the driver knows, grouped by the Vulkan structures that contain it.
 
 use ash::vk::TaggedStructure;
 
 use super::vk_ext as vk;
 
-/// The place of one feature in one Vulkan structure.
+/// The location of one feature in one Vulkan structure. A promoted feature has several.
 #[derive(Clone, Copy)]
 pub struct FeatureMember {
     pub name: &'static str,

@@ -1,4 +1,4 @@
-//! Turns the feature table into one flat struct, and into a map between that struct and Vulkan's many.
+//! Maps between the flat [`Features`] struct and Vulkan's many `VkPhysicalDevice*Features` structures.
 
 use ash::vk;
 
@@ -9,7 +9,7 @@ impl FeatureMember {
         MEMBERS.iter().copied().flatten()
     }
 
-    /// The features that `structure` carries; none if it is not a feature structure that the driver knows.
+    /// The members of `structure`; empty if it is not a known feature structure.
     pub fn in_structure(structure: vk::StructureType) -> impl Iterator<Item = &'static Self> {
         MEMBERS.iter().copied().filter(move |members| members[0].structure == structure).flatten()
     }
@@ -31,9 +31,9 @@ impl Features {
         *(member.flag)(self) = true;
     }
 
-    /// The names of the features that are on here and off in `offered`.
-    pub fn missing_from(&self, offered: &Self) -> Vec<String> {
-        let missing = FeatureMember::all().filter(|member| self.has(member) && !offered.has(member));
+    /// The names of the features that are enabled in `self` but not in `supported`.
+    pub fn missing_from(&self, supported: &Self) -> Vec<String> {
+        let missing = FeatureMember::all().filter(|member| self.has(member) && !supported.has(member));
         let mut names: Vec<_> = missing.map(FeatureMember::camel_case_name).collect();
         names.sort();
         names.dedup();

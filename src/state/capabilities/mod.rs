@@ -1,4 +1,4 @@
-//! What a device offers, and what the application enabled of it, for any back end.
+//! The features, extensions and properties that a physical device supports, for either back end.
 
 mod extensions;
 mod feature_table;
@@ -12,7 +12,7 @@ pub use extensions::Extensions;
 pub use feature_table::{FeatureMember, Features};
 pub use properties::{Properties, PropertyBlock};
 
-/// All that a physical device offers.
+/// Everything that a physical device supports.
 #[derive(Clone, Debug, Default)]
 pub struct Capabilities {
     pub features: Features,
@@ -20,7 +20,7 @@ pub struct Capabilities {
     pub properties: Properties,
     pub memory: vk::PhysicalDeviceMemoryProperties,
     pub queue_families: Vec<vk::QueueFamilyProperties>,
-    /// The sample counts that may be mixed in one pass. Only hardware has any.
+    /// The supported combinations of `VK_NV_coverage_reduction_mode`. Empty on the CPU.
     pub mixed_samples: Vec<MixedSampleCounts>,
 }
 

@@ -1,16 +1,16 @@
-//! A device's limits and other properties, and a map from each Vulkan structure to the bytes that answer it.
+//! A device's limits and other properties, and where each Vulkan property structure lies within [`Properties`].
 
 use std::mem::offset_of;
 
 use ash::vk::{self, TaggedStructure};
 
-/// The bytes of [`Properties`] that make up one Vulkan structure, less its `sType` and `pNext`.
+/// The byte range of [`Properties`] that holds one Vulkan structure, without its `sType` and `pNext`.
 #[derive(Clone, Copy, Debug)]
 pub struct PropertyBlock {
     pub structure: vk::StructureType,
     pub offset: usize,
     pub size: usize,
-    /// The end of the name of the extension that has the structure, or a version such as `vulkan11`.
+    /// The suffix of the extension that defines the structure (`mesh_shader`), or the core version (`vulkan11`).
     pub topic: &'static str,
 }
 
@@ -27,20 +27,20 @@ impl PropertyBlock {
     }
 
     pub fn all() -> impl Iterator<Item = Self> {
-        WHOLE.iter().chain(PARTS).copied()
+        STORED_STRUCTURES.iter().chain(PROMOTED_STRUCTURES).copied()
     }
 }
 
 macro_rules! properties {
     ($($field:ident: $structure:ident,)+) => {
-        /// The structures of an extension that the device lacks are zero.
+        /// Structures of unsupported extensions are zeroed.
         #[derive(Clone, Debug, Default)]
         pub struct Properties {
             pub core: vk::PhysicalDeviceProperties,
             $(pub $field: vk::$structure<'static>,)+
         }
 
-        static WHOLE: &[PropertyBlock] =
+        static STORED_STRUCTURES: &[PropertyBlock] =
             &[$(PropertyBlock::new::<vk::$structure>(
             stringify!($field),
             offset_of!(Properties, $field) + PropertyBlock::HEADER,
@@ -76,14 +76,14 @@ properties! {
     vertex_attribute_divisor: PhysicalDeviceVertexAttributeDivisorPropertiesKHR,
 }
 
-macro_rules! parts {
-    ($($structure:ident from $whole:ident.$first:ident,)+) => {
-        &[$(PropertyBlock::new::<vk::$structure>(stringify!($whole), offset_of!(Properties, $whole.$first))),+]
+macro_rules! promoted {
+    ($($structure:ident from $container:ident.$first:ident,)+) => {
+        &[$(PropertyBlock::new::<vk::$structure>(stringify!($container), offset_of!(Properties, $container.$first))),+]
     };
 }
 
-/// Promotion kept the members of each older structure together and in order, so each is a run of a newer one.
-static PARTS: &[PropertyBlock] = parts! {
+/// Structures that were promoted. Their members kept their order, so each is a contiguous part of a newer structure.
+static PROMOTED_STRUCTURES: &[PropertyBlock] = promoted! {
     PhysicalDeviceIDProperties from vulkan11.device_uuid,
     PhysicalDeviceSubgroupProperties from vulkan11.subgroup_size,
     PhysicalDevicePointClippingProperties from vulkan11.point_clipping_behavior,

@@ -1,4 +1,4 @@
-//! ash's types, and those that are younger than ash.
+//! `ash::vk`, plus the structures that are too new to be in it.
 
 pub use ash::vk::*;
 

@@ -1,9 +1,10 @@
-//! The commands that run shaders, and clearing inside a render pass.
+//! The parameters of draws, dispatches and attachment clears.
 
 use ash::vk;
 
 use crate::state::{BufferRange, ClearValue};
 
+/// Any `vkCmdDraw*` command. Direct draws reuse the `Vk*IndirectCommand` structures for their parameters.
 pub enum Draw {
     Direct(vk::DrawIndirectCommand),
     Indexed(vk::DrawIndexedIndirectCommand),
@@ -16,7 +17,7 @@ pub enum Draw {
     MeshTasks([u32; 3]),
 }
 
-/// What the commands in an indirect buffer draw.
+/// Which `VkDraw*IndirectCommand` structure an indirect buffer holds.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum IndirectKind {
     NonIndexed,
@@ -33,7 +34,7 @@ pub struct IndirectDraw {
     pub count: Option<BufferRange>,
 }
 
-/// Draws what transform feedback captured.
+/// `vkCmdDrawIndirectByteCountEXT`: the vertex count is `(counter - counter_offset) / vertex_stride`.
 pub struct ByteCountDraw {
     pub instance_count: u32,
     pub first_instance: u32,
@@ -43,7 +44,7 @@ pub struct ByteCountDraw {
 }
 
 impl Draw {
-    /// The Vulkan command, as its rules spell it.
+    /// The command's name, as used in its VUIDs.
     pub fn name(&self) -> &'static str {
         match self {
             Self::Direct(_) => "vkCmdDraw",
@@ -63,7 +64,7 @@ impl Draw {
         }
     }
 
-    /// The ranges of vertices that the command itself names.
+    /// The parameters of each direct, non-indexed draw; empty for other commands.
     pub fn non_indexed_draws(&self) -> &[vk::DrawIndirectCommand] {
         match self {
             Self::Direct(range) => std::slice::from_ref(range),
@@ -72,7 +73,7 @@ impl Draw {
         }
     }
 
-    /// The ranges of indices that the command itself names.
+    /// The parameters of each direct, indexed draw; empty for other commands.
     pub fn indexed_draws(&self) -> &[vk::DrawIndexedIndirectCommand] {
         match self {
             Self::Indexed(range) => std::slice::from_ref(range),
@@ -107,7 +108,7 @@ pub enum Dispatch {
 }
 
 impl Dispatch {
-    /// The Vulkan command, as its rules spell it.
+    /// The command's name, as used in its VUIDs.
     pub fn name(&self) -> &'static str {
         match self {
             Self::Direct { base: None, .. } => "vkCmdDispatch",
@@ -124,9 +125,11 @@ pub struct AttachmentClear {
     pub value: ClearValue,
 }
 
-/// Draws, dispatches and attachment clears happen only if this word is not zero, or the reverse.
+/// `VK_EXT_conditional_rendering`: draws, dispatches and attachment clears are skipped if the predicate is zero or,
+/// when `inverted`, if it is not.
 #[derive(Clone)]
 pub struct ConditionalRendering {
+    /// The 32-bit predicate.
     pub word: BufferRange,
     pub inverted: bool,
 }

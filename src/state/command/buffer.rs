@@ -8,11 +8,11 @@ use crate::state::{AttachmentMap, RenderingInfo, kinds};
 
 kinds!(CommandBuffer => vk::CommandBuffer);
 
-/// What stays the same however often a command buffer is recorded.
+/// The properties of a command buffer that are fixed at allocation.
 pub struct CommandBuffer {
     pub level: vk::CommandBufferLevel,
     pub pool_flags: vk::CommandPoolCreateFlags,
-    /// What the pool's queue family can do.
+    /// The capabilities of the pool's queue family.
     pub queue_flags: vk::QueueFlags,
 }
 
@@ -22,12 +22,12 @@ impl CommandBuffer {
     }
 }
 
-/// What a secondary command buffer was told about the primary one that will run it.
+/// A `VkCommandBufferInheritanceInfo`: what a secondary command buffer may assume about its primary.
 #[derive(Clone, Default)]
 pub struct InheritanceInfo {
     pub rendering: Option<Arc<RenderingInfo>>,
     pub attachment_map: AttachmentMap,
     pub conditional_rendering: bool,
-    /// Viewports and scissors come from the primary, by a vendor extension; holds how many.
+    /// The number of inherited viewports, if `VK_NV_inherited_viewport_scissor` is in use.
     pub viewports: Option<u32>,
 }

@@ -1,4 +1,4 @@
-//! Command buffers and the finished recordings that queues run.
+//! [`Command`], and the lists of commands that recording produces and queues execute.
 
 use std::sync::Arc;
 
@@ -20,13 +20,13 @@ pub enum Command {
         stage: vk::ShaderStageFlags,
         shader: Option<Ref<Shader>>,
     },
-    /// Push descriptors arrive here too, as a set of their own.
+    /// Also used for push descriptors, which are recorded as an anonymous set.
     BindSet {
         bind_point: vk::PipelineBindPoint,
         index: u32,
         set: BoundSet,
     },
-    /// A set's place is taken by an offset into a descriptor buffer, which only hardware has.
+    /// Binds a set from a descriptor buffer. Pass-through only.
     BindSetOffset {
         bind_point: vk::PipelineBindPoint,
         index: u32,
@@ -44,6 +44,7 @@ pub enum Command {
         offset: u32,
         bytes: Box<[u8]>,
     },
+    /// A `vkCmdSet*` command for dynamic state.
     Set(StateUpdate),
 
     BeginRendering(Arc<RenderingInfo>),
@@ -58,12 +59,13 @@ pub enum Command {
     Draw(Draw),
     Dispatch(Dispatch),
     Transfer(Box<Transfer>),
+    /// `vkCmdExecuteCommands`, for one secondary command buffer.
     Execute(Arc<CommandList>),
 
     Barrier(Box<PipelineBarrier>),
     SetEvent(Ref<Event>),
     ResetEvent(Ref<Event>),
-    /// The barrier that goes with the wait follows as a command of its own.
+    /// The wait's memory barriers follow as a separate `Barrier` command.
     WaitEvent(Ref<Event>),
 
     BeginQuery(ActiveQuery),
@@ -85,7 +87,7 @@ pub enum Command {
         binding: u32,
         range: BufferRange,
     },
-    /// The counter of each transform feedback buffer, by binding.
+    /// Holds the counter buffer of each transform feedback binding.
     BeginTransformFeedback(Vec<Option<BufferRange>>),
     EndTransformFeedback(Vec<Option<BufferRange>>),
     BeginConditional(ConditionalRendering),
@@ -93,11 +95,11 @@ pub enum Command {
 
     BeginLabel(Arc<DebugLabel>),
     EndLabel,
-    /// Enters or leaves a video coding scope, which only hardware has.
+    /// Begins (`true`) or ends a video coding scope. Pass-through only.
     VideoScope(bool),
 }
 
-/// One recording. A submission shares it, so resetting the command buffer does not disturb work in flight.
+/// The result of recording a command buffer. Submissions share it, so a reset cannot affect pending work.
 pub struct CommandList {
     pub buffer: Ref<CommandBuffer>,
     pub usage: vk::CommandBufferUsageFlags,
@@ -106,10 +108,10 @@ pub struct CommandList {
     pub submit_checks: SubmitChecks,
 }
 
-/// What the rules noted while recording, to come back to at each submit.
+/// The checks that the rules defer from record time to each submit.
 #[derive(Default)]
 pub struct SubmitChecks {
-    /// How many objects the device had destroyed when recording began.
+    /// [`ObjectRegistry::destructions`](crate::state::ObjectRegistry::destructions) when recording began.
     pub destructions: u64,
     pub steps: Vec<SubmitCheck>,
 }
@@ -120,13 +122,14 @@ pub enum SubmitCheck {
     Secondary(Arc<CommandList>),
 }
 
-/// The first of a run of commands that use a set with the same shaders.
+/// A use of a descriptor set. Consecutive commands with the same set and shaders share one.
 pub struct DescriptorUse {
+    /// The name of the first such command.
     pub command: &'static str,
     pub shaders: Arc<Shaders>,
     pub index: u32,
     pub set: Ref<DescriptorSet>,
-    /// The set's count of them at the time.
+    /// [`DescriptorSet::invalidations`] at record time.
     pub invalidations: u64,
     pub labels: Vec<Arc<DebugLabel>>,
 }

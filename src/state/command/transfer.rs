@@ -1,10 +1,11 @@
-//! Copies, blits, resolves and clears. Both versions of each command decode to these.
+//! Copy, blit, resolve and clear commands. `vkCmdCopyBuffer` and `vkCmdCopyBuffer2`, and so on, decode to the same
+//! variant.
 
 use ash::vk;
 
 use crate::state::{Buffer, BufferRange, ClearValue, Image, Ref, SubresourceRange};
 
-/// `VK_REMAINING_ARRAY_LAYERS` is resolved. Offsets and extents are the application's, and may overrun.
+/// `VK_REMAINING_ARRAY_LAYERS` is resolved. Offsets and extents are not validated and may be out of bounds.
 pub enum Transfer {
     CopyBuffer {
         from: Ref<Buffer>,
@@ -37,13 +38,13 @@ pub enum Transfer {
         to: Ref<Image>,
         regions: Vec<vk::ImageResolve>,
     },
-    /// Colour, depth or stencil, as the aspects say.
+    /// Clears color, depth or stencil, depending on the aspects of each range.
     ClearImage {
         image: Ref<Image>,
         value: ClearValue,
         ranges: Vec<SubresourceRange>,
     },
-    /// Fills whole words only.
+    /// Repeats a 32-bit word. The size is rounded down to a multiple of 4.
     FillBuffer {
         to: BufferRange,
         word: u32,

@@ -13,14 +13,14 @@ kinds!(DescriptorSetLayout => vk::DescriptorSetLayout, PipelineLayout => vk::Pip
 pub struct BindingLayout {
     pub binding: u32,
     pub descriptor_type: vk::DescriptorType,
-    /// Descriptors, or bytes for an inline uniform block.
+    /// The number of descriptors, or of bytes for an inline uniform block.
     pub count: u32,
     pub stages: vk::ShaderStageFlags,
     pub flags: vk::DescriptorBindingFlags,
     pub immutable_samplers: Vec<Ref<Sampler>>,
-    /// Where the binding starts in a set's descriptors, or in its inline bytes.
+    /// The index of the binding's first element in a set's descriptors, or in its inline bytes.
     pub start: usize,
-    /// Where a dynamic buffer's offsets start among those of its set.
+    /// The index of the binding's first dynamic offset among those of its set.
     pub dynamic_start: usize,
 }
 
@@ -34,7 +34,7 @@ impl BindingLayout {
         self.descriptor_type == vk::DescriptorType::INLINE_UNIFORM_BLOCK
     }
 
-    /// How many elements the binding has in a set that was allocated with `variable_count`.
+    /// The binding's descriptor count in a set allocated with the variable descriptor count `variable_count`.
     pub fn count_in_set(&self, variable_count: u32) -> u32 {
         let variable = self.flags.contains(vk::DescriptorBindingFlags::VARIABLE_DESCRIPTOR_COUNT);
         if variable { variable_count.min(self.count) } else { self.count }
@@ -43,15 +43,16 @@ impl BindingLayout {
 
 pub struct DescriptorSetLayout {
     pub flags: vk::DescriptorSetLayoutCreateFlags,
-    /// In order of binding number.
+    /// Sorted by binding number.
     pub bindings: Vec<BindingLayout>,
+    /// The number of dynamic offsets that binding such a set consumes.
     pub dynamic_count: usize,
-    /// Equal for layouts that are identically defined.
+    /// A hash that is equal for identically defined layouts.
     pub fingerprint: u64,
 }
 
 impl DescriptorSetLayout {
-    /// Orders the bindings and gives each its place.
+    /// Sorts the bindings and assigns their `start` and `dynamic_start`.
     pub fn new(flags: vk::DescriptorSetLayoutCreateFlags, mut bindings: Vec<BindingLayout>) -> Self {
         bindings.retain(|binding| binding.count > 0);
         bindings.sort_by_key(|binding| binding.binding);
@@ -67,18 +68,19 @@ impl DescriptorSetLayout {
             if binding.is_dynamic() {
                 dynamic_count += binding.count as usize;
             }
-            let shape = (binding.binding, binding.descriptor_type, binding.count, binding.stages, binding.flags);
-            fingerprint = FxBuildHasher.hash_one((fingerprint, shape, binding.immutable_samplers.len()));
+            let definition = (binding.binding, binding.descriptor_type, binding.count, binding.stages, binding.flags);
+            fingerprint = FxBuildHasher.hash_one((fingerprint, definition, binding.immutable_samplers.len()));
         }
         Self { flags, bindings, dynamic_count, fingerprint }
     }
 
     pub fn binding(&self, number: u32) -> Option<&BindingLayout> {
         // Most layouts number their bindings from zero without gaps.
-        let guess = self.bindings.get(number as usize).filter(|binding| binding.binding == number);
-        guess.or_else(|| self.bindings_from(number).first().filter(|binding| binding.binding == number))
+        let at_same_index = self.bindings.get(number as usize).filter(|binding| binding.binding == number);
+        at_same_index.or_else(|| self.bindings_from(number).first().filter(|binding| binding.binding == number))
     }
 
+    /// The bindings whose number is `number` or higher.
     pub fn bindings_from(&self, number: u32) -> &[BindingLayout] {
         &self.bindings[self.bindings.partition_point(|binding| binding.binding < number)..]
     }
@@ -87,10 +89,10 @@ impl DescriptorSetLayout {
 #[derive(Default)]
 pub struct PipelineLayout {
     pub flags: vk::PipelineLayoutCreateFlags,
-    /// A pipeline library may leave gaps.
+    /// A pipeline library may have null set layouts.
     pub sets: Vec<Option<Ref<DescriptorSetLayout>>>,
     pub push_constant_ranges: Vec<vk::PushConstantRange>,
-    /// Equal for layouts with the same push constant ranges.
+    /// A hash that is equal for layouts with the same push constant ranges.
     pub push_constant_fingerprint: u64,
 }
 
@@ -100,7 +102,7 @@ impl PipelineLayout {
         sets: Vec<Option<Ref<DescriptorSetLayout>>>,
         push_constant_ranges: Vec<vk::PushConstantRange>,
     ) -> Self {
-        // A sum, because the order of the ranges does not matter.
+        // Summing the hashes makes the result independent of the order of the ranges.
         let push_constant_fingerprint = push_constant_ranges
             .iter()
             .map(|range| FxBuildHasher.hash_one((range.stage_flags, range.offset, range.size)))
@@ -112,7 +114,7 @@ impl PipelineLayout {
         self.sets.get(index)?.as_ref()
     }
 
-    /// Whether a set bound at `index` with one layout may be used with the other (descriptorsets-compatibility).
+    /// Whether the two layouts are "compatible for set `index`" (`descriptorsets-compatibility`).
     pub fn is_compatible_for_set(&self, other: &Self, index: usize) -> bool {
         let same_set = |index| match (self.set(index), other.set(index)) {
             (Some(ours), Some(theirs)) => ours.fingerprint == theirs.fingerprint,
@@ -124,10 +126,11 @@ impl PipelineLayout {
                 && (0..=index).all(same_set))
     }
 
-    /// The layout of a pipeline that is linked from libraries with these two.
+    /// Merges the layouts of two pipeline libraries, for the pipeline linked from them.
     pub fn union(&self, other: &Self) -> Self {
-        let fuller = |index| [self.set(index), other.set(index)].into_iter().flatten().max_by_key(|s| s.bindings.len());
-        let sets = (0..self.sets.len().max(other.sets.len())).map(|index| fuller(index).cloned()).collect();
+        let larger_set =
+            |index| [self.set(index), other.set(index)].into_iter().flatten().max_by_key(|s| s.bindings.len());
+        let sets = (0..self.sets.len().max(other.sets.len())).map(|index| larger_set(index).cloned()).collect();
         let with_ranges = if self.push_constant_ranges.is_empty() { other } else { self };
         Self::new(self.flags | other.flags, sets, with_ranges.push_constant_ranges.clone())
     }

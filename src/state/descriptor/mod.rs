@@ -1,4 +1,4 @@
-//! Descriptor sets, from their layouts to their contents.
+//! Descriptor set layouts, pools and sets.
 
 mod layout;
 mod pool;

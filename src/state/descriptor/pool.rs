@@ -1,7 +1,7 @@
 //! Descriptor pools.
 //!
-//! Sets live on the heap, so a pool only counts. It still runs dry when it should: applications rely on that to
-//! notice that they need another pool, and a test on Felsite should fail where it would fail on a GPU.
+//! Sets are allocated on the host heap, so a pool only counts them. It still enforces its limits: applications rely on
+//! `VK_ERROR_OUT_OF_POOL_MEMORY` to create another pool, and a test should fail here if it would fail on a GPU.
 
 use std::sync::{Mutex, MutexGuard};
 
@@ -16,13 +16,14 @@ kinds!(DescriptorPool => vk::DescriptorPool);
 
 pub struct DescriptorPool {
     max_sets: usize,
+    /// The total number of descriptors, of all types.
     capacity: u64,
-    used: Mutex<Usage>,
+    used: Mutex<PoolUsage>,
 }
 
 #[derive(Default)]
-struct Usage {
-    /// The size of each live set.
+struct PoolUsage {
+    /// The descriptor count of each allocated set.
     sets: FxHashMap<vk::DescriptorSet, u64>,
     descriptors: u64,
 }
@@ -36,12 +37,12 @@ impl DescriptorPool {
     pub fn has_room_for(&self, sets: &[DescriptorSet]) -> bool {
         let used = self.used();
         used.sets.len() + sets.len() <= self.max_sets
-            && used.descriptors + sets.iter().map(size_of_set).sum::<u64>() <= self.capacity
+            && used.descriptors + sets.iter().map(descriptor_count).sum::<u64>() <= self.capacity
     }
 
     pub fn add(&self, set: &Ref<DescriptorSet>) {
         let mut used = self.used();
-        let size = size_of_set(set);
+        let size = descriptor_count(set);
         used.sets.insert(set.handle(), size);
         used.descriptors += size;
     }
@@ -56,11 +57,11 @@ impl DescriptorPool {
         std::mem::take(&mut *self.used()).sets.into_keys().collect()
     }
 
-    fn used(&self) -> MutexGuard<'_, Usage> {
+    fn used(&self) -> MutexGuard<'_, PoolUsage> {
         lock(&self.used)
     }
 }
 
-fn size_of_set(set: &DescriptorSet) -> u64 {
+fn descriptor_count(set: &DescriptorSet) -> u64 {
     set.layout.bindings.iter().map(|binding| u64::from(binding.count_in_set(set.variable_count))).sum()
 }

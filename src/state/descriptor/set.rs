@@ -1,4 +1,4 @@
-//! Descriptor sets and the ways of updating them.
+//! Descriptor sets, and writing and copying their descriptors.
 
 use std::ops::Range;
 use std::sync::atomic::{AtomicU64, Ordering};
@@ -24,29 +24,29 @@ pub enum Descriptor {
     },
     Buffer(Option<BufferRange>),
     TexelBuffer(Option<Ref<BufferView>>),
-    /// Written with something that only another driver understands, such as an acceleration structure.
+    /// A type that only the pass-through driver supports, such as an acceleration structure.
     Opaque,
 }
 
 impl Descriptor {
-    /// True also for a lone sampler.
+    /// Whether it refers to no image or buffer: a null descriptor, or a sampler-only one.
     pub fn is_null(&self) -> bool {
         matches!(self, Self::Buffer(None) | Self::TexelBuffer(None) | Self::Image { view: None, .. })
     }
 
-    /// The view, image, buffer or memory behind it that no longer exists.
+    /// The first view, image, buffer or memory that it refers to and that has been destroyed.
     pub fn destroyed_resource(&self) -> Option<&ObjectHeader> {
-        let gone = |header: &&ObjectHeader| header.is_destroyed();
+        let is_destroyed = |header: &&ObjectHeader| header.is_destroyed();
         match self {
-            Self::Buffer(range) => range.as_ref()?.headers().find(gone),
-            Self::TexelBuffer(Some(view)) => view.range.headers().chain([view.header()]).find(gone),
-            Self::Image { view: Some(view), .. } => [view.header(), view.image.header()].into_iter().find(gone),
+            Self::Buffer(range) => range.as_ref()?.headers().find(is_destroyed),
+            Self::TexelBuffer(Some(view)) => view.range.headers().chain([view.header()]).find(is_destroyed),
+            Self::Image { view: Some(view), .. } => [view.header(), view.image.header()].into_iter().find(is_destroyed),
             _ => None,
         }
     }
 }
 
-/// What a set holds at one moment. [`BindingLayout::start`] indexes it.
+/// A snapshot of a set's contents, indexed by [`BindingLayout::start`] plus the array element.
 #[derive(Clone, Default)]
 pub struct SetContents {
     pub descriptors: Vec<Descriptor>,
@@ -55,6 +55,7 @@ pub struct SetContents {
 
 pub struct DescriptorSet {
     pub layout: Ref<DescriptorSetLayout>,
+    /// The size of the variable-sized binding, if the layout has one.
     pub variable_count: u32,
     /// Copied on write, so that a draw in flight keeps the contents that it started with.
     contents: RwLock<Arc<SetContents>>,
@@ -62,13 +63,14 @@ pub struct DescriptorSet {
     invalidations: AtomicU64,
 }
 
-/// The first element of an update. A long update runs on into the following bindings.
+/// A binding and an array element. An update starts at one, and overflows into the following bindings.
 #[derive(Clone, Copy)]
 pub struct BindingElement {
     pub binding: u32,
     pub index: u32,
 }
 
+/// The data of a descriptor write or copy.
 pub enum DescriptorData {
     Descriptors(Vec<Descriptor>),
     InlineBytes(Vec<u8>),
@@ -81,15 +83,16 @@ impl DescriptorSet {
         for binding in &layout.bindings {
             let count = binding.count_in_set(variable_count) as usize;
             if binding.is_inline() {
-                grow(&mut contents.inline_bytes, binding.start + count)?;
+                try_resize(&mut contents.inline_bytes, binding.start + count)?;
                 continue;
             }
-            grow(&mut contents.descriptors, binding.start + count)?;
+            try_resize(&mut contents.descriptors, binding.start + count)?;
             if binding.descriptor_type == vk::DescriptorType::SAMPLER {
-                for (slot, sampler) in contents.descriptors[binding.start..].iter_mut().zip(&binding.immutable_samplers)
+                for (descriptor, sampler) in
+                    contents.descriptors[binding.start..].iter_mut().zip(&binding.immutable_samplers)
                 {
                     let sampler = Some(Ref::clone(sampler));
-                    *slot = Descriptor::Image { view: None, layout: vk::ImageLayout::UNDEFINED, sampler };
+                    *descriptor = Descriptor::Image { view: None, layout: vk::ImageLayout::UNDEFINED, sampler };
                 }
             }
         }
@@ -113,17 +116,17 @@ impl DescriptorSet {
         Arc::clone(&self.contents.read().unwrap_or_else(PoisonError::into_inner))
     }
 
-    /// Grows with each update.
+    /// The number of updates so far.
     pub fn version(&self) -> u64 {
         self.version.load(Ordering::Acquire)
     }
 
-    /// Grows with each update that a command buffer which has bound the set cannot survive.
+    /// The number of updates that invalidated the command buffers in which the set is bound.
     pub fn invalidations(&self) -> u64 {
         self.invalidations.load(Ordering::Acquire)
     }
 
-    /// Where the elements of `binding` lie in the contents.
+    /// The indices of `binding`'s elements in [`SetContents`].
     pub fn binding_range(&self, binding: &BindingLayout) -> Range<usize> {
         binding.start..binding.start + binding.count_in_set(self.variable_count) as usize
     }
@@ -133,25 +136,25 @@ impl DescriptorSet {
         let contents = Arc::make_mut(&mut guard);
         match data {
             DescriptorData::InlineBytes(bytes) => {
-                for ((_, place), byte) in self.places(first, true).zip(bytes) {
-                    contents.inline_bytes[place] = byte;
+                for ((_, index), byte) in self.element_indices(first, true).zip(bytes) {
+                    contents.inline_bytes[index] = byte;
                 }
             }
             DescriptorData::Descriptors(descriptors) => {
-                for ((binding, place), mut descriptor) in self.places(first, false).zip(descriptors) {
-                    let immutable = binding.immutable_samplers.get(place - binding.start);
+                for ((binding, index), mut descriptor) in self.element_indices(first, false).zip(descriptors) {
+                    let immutable = binding.immutable_samplers.get(index - binding.start);
                     if let (Descriptor::Image { sampler, .. }, Some(immutable)) = (&mut descriptor, immutable) {
                         *sampler = Some(Ref::clone(immutable));
                     }
-                    contents.descriptors[place] = descriptor;
+                    contents.descriptors[index] = descriptor;
                 }
             }
         }
         self.version.fetch_add(1, Ordering::Release);
-        // The bindings that an update runs on into have the same flags as the first.
-        let may_be_late =
+        // Consecutive bindings in one update must have the same flags, so checking the first is enough.
+        let updatable_while_bound =
             vk::DescriptorBindingFlags::UPDATE_AFTER_BIND | vk::DescriptorBindingFlags::UPDATE_UNUSED_WHILE_PENDING;
-        if self.layout.binding(first.binding).is_some_and(|binding| !binding.flags.intersects(may_be_late)) {
+        if self.layout.binding(first.binding).is_some_and(|binding| !binding.flags.intersects(updatable_while_bound)) {
             self.invalidations.fetch_add(1, Ordering::Release);
         }
     }
@@ -159,28 +162,30 @@ impl DescriptorSet {
     pub fn read(&self, first: BindingElement, count: u32) -> DescriptorData {
         let contents = self.contents();
         let inline = self.layout.binding(first.binding).is_some_and(BindingLayout::is_inline);
-        let places = self.places(first, inline).take(count as usize).map(|(_, place)| place);
+        let element_indices = self.element_indices(first, inline).take(count as usize).map(|(_, index)| index);
         if inline {
-            DescriptorData::InlineBytes(places.map(|place| contents.inline_bytes[place]).collect())
+            DescriptorData::InlineBytes(element_indices.map(|index| contents.inline_bytes[index]).collect())
         } else {
-            DescriptorData::Descriptors(places.map(|place| contents.descriptors[place].clone()).collect())
+            DescriptorData::Descriptors(element_indices.map(|index| contents.descriptors[index].clone()).collect())
         }
     }
 
-    /// Each element from `first` to the end of the set, among the inline blocks or among the other bindings.
-    fn places(&self, first: BindingElement, inline: bool) -> impl Iterator<Item = (&BindingLayout, usize)> {
-        let mut skipped = first.index as usize;
+    /// The binding and the [`SetContents`] index of each element from `first` to the end of the set. `inline` selects
+    /// the inline uniform blocks or the other bindings.
+    fn element_indices(&self, first: BindingElement, inline: bool) -> impl Iterator<Item = (&BindingLayout, usize)> {
+        let mut to_skip = first.index as usize;
         let bindings = self.layout.bindings_from(first.binding).iter();
         bindings.filter(move |binding| binding.is_inline() == inline).flat_map(move |binding| {
-            let span = self.binding_range(binding);
-            let start = span.start + skipped.min(span.len());
-            skipped = skipped.saturating_sub(span.len());
-            (start..span.end).map(move |place| (binding, place))
+            let range = self.binding_range(binding);
+            let start = range.start + to_skip.min(range.len());
+            to_skip = to_skip.saturating_sub(range.len());
+            (start..range.end).map(move |index| (binding, index))
         })
     }
 }
 
-fn grow<T: Clone + Default>(items: &mut Vec<T>, length: usize) -> Option<()> {
+/// Resizes `items`; `None` if out of memory.
+fn try_resize<T: Clone + Default>(items: &mut Vec<T>, length: usize) -> Option<()> {
     items.try_reserve(length.saturating_sub(items.len())).ok()?;
     items.resize(length, T::default());
     Some(())

@@ -1,4 +1,4 @@
-//! A set of [`StateField`]s: the mask that says which graphics state is static, dynamic or set.
+//! A bit set of [`StateField`]s, used to track which graphics state is static, dynamic or set.
 
 use std::ops::{BitAnd, BitOr, BitOrAssign, Sub};
 
@@ -13,23 +13,23 @@ impl StateMask {
     pub const NONE: Self = Self(0);
     pub const ALL: Self = Self::from_fields(StateField::ALL);
 
-    pub const fn from_fields(slots: &[StateField]) -> Self {
+    pub const fn from_fields(fields: &[StateField]) -> Self {
         let mut bits = 0;
         let mut index = 0;
-        while index < slots.len() {
-            bits |= 1 << slots[index] as u32;
+        while index < fields.len() {
+            bits |= 1 << fields[index] as u32;
             index += 1;
         }
         Self(bits)
     }
 
-    /// The slots that these parts of a pipeline hold.
+    /// The fields that belong to these pipeline library parts.
     pub fn from_library_parts(parts: vk::GraphicsPipelineLibraryFlagsEXT) -> Self {
-        Self::ALL.iter().filter(|slot| parts.contains(slot.library_part())).collect()
+        Self::ALL.iter().filter(|field| parts.contains(field.library_part())).collect()
     }
 
-    pub const fn contains(self, slot: StateField) -> bool {
-        self.0 & (1 << slot as u32) != 0
+    pub const fn contains(self, field: StateField) -> bool {
+        self.0 & (1 << field as u32) != 0
     }
 
     pub const fn is_empty(self) -> bool {
@@ -37,10 +37,10 @@ impl StateMask {
     }
 
     pub fn iter(self) -> impl Iterator<Item = StateField> {
-        StateField::ALL.iter().copied().filter(move |&slot| self.contains(slot))
+        StateField::ALL.iter().copied().filter(move |&field| self.contains(field))
     }
 
-    /// Adds the slots that become dynamic along with these, because one command sets both.
+    /// Adds the fields that are dynamic whenever one of these is, because one command sets both.
     pub fn with_implied(self) -> Self {
         const IMPLIED: [(StateField, StateField); 4] = [
             (StateField::SampleMask, StateField::SampleMaskSamples),
@@ -66,19 +66,19 @@ impl GraphicsState {
 
 impl StateField {
     pub fn from_dynamic_state(state: vk::DynamicState) -> Option<Self> {
-        Self::ALL.iter().copied().find(|slot| slot.dynamic_state() == state)
+        Self::ALL.iter().copied().find(|field| field.dynamic_state() == state)
     }
 }
 
 impl From<StateField> for StateMask {
-    fn from(slot: StateField) -> Self {
-        Self(1 << slot as u32)
+    fn from(field: StateField) -> Self {
+        Self(1 << field as u32)
     }
 }
 
 impl FromIterator<StateField> for StateMask {
-    fn from_iter<I: IntoIterator<Item = StateField>>(slots: I) -> Self {
-        slots.into_iter().map(Self::from).fold(Self::NONE, Self::bitor)
+    fn from_iter<I: IntoIterator<Item = StateField>>(fields: I) -> Self {
+        fields.into_iter().map(Self::from).fold(Self::NONE, Self::bitor)
     }
 }
 

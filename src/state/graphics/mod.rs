@@ -1,4 +1,5 @@
-//! The one graphics state. Pipelines, pipeline libraries and `vkCmdSet*` all write it, and a draw reads nothing else.
+//! The fixed-function graphics state. Pipelines, pipeline libraries and `vkCmdSet*` all write the same
+//! [`GraphicsState`], so a draw does not care whether a value is static or dynamic.
 
 mod mask;
 mod table;

@@ -1,22 +1,24 @@
-//! The table that declares every piece of graphics state.
+//! Declares every field of the graphics state once. A macro generates [`GraphicsState`], [`StateField`] and
+//! [`StateUpdate`] from that table.
 
 use std::sync::Arc;
 
-use ash::vk::{self, GraphicsPipelineLibraryFlagsEXT as Parts};
+use ash::vk::{self, GraphicsPipelineLibraryFlagsEXT as LibraryParts};
 
 use super::{DepthBias, DepthBounds, IndexedState, LineStipple, SampleLocations, StencilOps, VertexInput};
 
-const INPUT: Parts = Parts::VERTEX_INPUT_INTERFACE;
-const RASTER: Parts = Parts::PRE_RASTERIZATION_SHADERS;
-const FRAGMENT: Parts = Parts::FRAGMENT_SHADER;
-const OUTPUT: Parts = Parts::FRAGMENT_OUTPUT_INTERFACE;
+const INPUT: LibraryParts = LibraryParts::VERTEX_INPUT_INTERFACE;
+const RASTER: LibraryParts = LibraryParts::PRE_RASTERIZATION_SHADERS;
+const FRAGMENT: LibraryParts = LibraryParts::FRAGMENT_SHADER;
+const OUTPUT: LibraryParts = LibraryParts::FRAGMENT_OUTPUT_INTERFACE;
 
-/// A row reads: `StateField field: Type = default, library part, DYNAMIC_STATE, "the command that sets it"`.
+/// Each row is `Variant field: Type = default, library part, VkDynamicState, "command that sets it"`. Rows under
+/// `indexed` have one value per viewport, attachment, binding or face; their metavariables start with `i`.
 macro_rules! graphics_state {
     (
-        whole { $($(#[$doc:meta])* $slot:ident $field:ident: $type:ty $(= $default:expr)?,
+        single { $($(#[$doc:meta])* $variant:ident $field:ident: $type:ty $(= $default:expr)?,
             $part:ident, $dynamic:ident, $command:literal;)* }
-        indexed { $($(#[$idoc:meta])* $islot:ident $ifield:ident: $itype:ty,
+        indexed { $($(#[$idoc:meta])* $ivariant:ident $ifield:ident: $itype:ty,
             $ipart:ident, $idynamic:ident, $icommand:literal;)* }
     ) => {
         /// Everything that a draw needs to know besides shaders, resources and attachments.
@@ -28,30 +30,30 @@ macro_rules! graphics_state {
 
         /// Names one field of [`GraphicsState`].
         #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-        pub enum StateField { $($slot,)* $($islot,)* }
+        pub enum StateField { $($variant,)* $($ivariant,)* }
 
         /// A new value for one field, or for some elements of one.
         #[derive(Clone)]
-        pub enum StateUpdate { $($slot($type),)* $($islot(IndexedState<$itype>),)* }
+        pub enum StateUpdate { $($variant($type),)* $($ivariant(IndexedState<$itype>),)* }
 
         impl StateField {
-            pub const ALL: &[Self] = &[$(Self::$slot,)* $(Self::$islot,)*];
+            pub const ALL: &[Self] = &[$(Self::$variant,)* $(Self::$ivariant,)*];
 
             pub const fn dynamic_state(self) -> vk::DynamicState {
                 match self {
-                    $(Self::$slot => vk::DynamicState::$dynamic,)*
-                    $(Self::$islot => vk::DynamicState::$idynamic,)*
+                    $(Self::$variant => vk::DynamicState::$dynamic,)*
+                    $(Self::$ivariant => vk::DynamicState::$idynamic,)*
                 }
             }
 
             /// The command that sets it.
             pub const fn command(self) -> &'static str {
-                match self { $(Self::$slot => $command,)* $(Self::$islot => $icommand,)* }
+                match self { $(Self::$variant => $command,)* $(Self::$ivariant => $icommand,)* }
             }
 
-            /// The part of a pipeline that holds it.
-            pub const fn library_part(self) -> Parts {
-                match self { $(Self::$slot => $part,)* $(Self::$islot => $ipart,)* }
+            /// The pipeline library part that it belongs to.
+            pub const fn library_part(self) -> LibraryParts {
+                match self { $(Self::$variant => $part,)* $(Self::$ivariant => $ipart,)* }
             }
         }
 
@@ -64,26 +66,26 @@ macro_rules! graphics_state {
         impl GraphicsState {
             /// Copies the selected fields from `other`.
             pub(super) fn copy_selected(&mut self, other: &Self, is_selected: impl Fn(StateField) -> bool) {
-                $(if is_selected(StateField::$slot) { self.$field.clone_from(&other.$field); })*
-                $(if is_selected(StateField::$islot) { self.$ifield.clone_from(&other.$ifield); })*
+                $(if is_selected(StateField::$variant) { self.$field.clone_from(&other.$field); })*
+                $(if is_selected(StateField::$ivariant) { self.$ifield.clone_from(&other.$ifield); })*
             }
 
-            pub fn apply(&mut self, change: &StateUpdate) {
-                match change {
-                    $(StateUpdate::$slot(value) => self.$field.clone_from(value),)*
-                    $(StateUpdate::$islot(values) => self.$ifield.merge(values),)*
+            pub fn apply(&mut self, update: &StateUpdate) {
+                match update {
+                    $(StateUpdate::$variant(value) => self.$field.clone_from(value),)*
+                    $(StateUpdate::$ivariant(values) => self.$ifield.merge(values),)*
                 }
             }
 
             /// Marks every element of the selected indexed fields as not set.
             pub(super) fn unset_selected(&mut self, is_selected: impl Fn(StateField) -> bool) {
-                $(if is_selected(StateField::$islot) { self.$ifield.mark_unset(); })*
+                $(if is_selected(StateField::$ivariant) { self.$ifield.mark_unset(); })*
             }
         }
 
         impl StateUpdate {
             pub fn field(&self) -> StateField {
-                match self { $(Self::$slot(_) => StateField::$slot,)* $(Self::$islot(_) => StateField::$islot,)* }
+                match self { $(Self::$variant(_) => StateField::$variant,)* $(Self::$ivariant(_) => StateField::$ivariant,)* }
             }
         }
     };
@@ -92,7 +94,7 @@ macro_rules! graphics_state {
 }
 
 graphics_state! {
-    whole {
+    single {
         VertexInput vertex_input: Arc<VertexInput>, INPUT, VERTEX_INPUT_EXT, "vkCmdSetVertexInputEXT";
         Topology topology: vk::PrimitiveTopology = vk::PrimitiveTopology::TRIANGLE_LIST,
             INPUT, PRIMITIVE_TOPOLOGY, "vkCmdSetPrimitiveTopology";
@@ -115,7 +117,7 @@ graphics_state! {
         RasterizationStream rasterization_stream: u32,
             RASTER, RASTERIZATION_STREAM_EXT, "vkCmdSetRasterizationStreamEXT";
         DepthClampEnable depth_clamp_enable: bool, RASTER, DEPTH_CLAMP_ENABLE_EXT, "vkCmdSetDepthClampEnableEXT";
-        /// `None` clips exactly when depth is not clamped.
+        /// `None` means that clipping is enabled unless depth clamp is.
         DepthClipEnable depth_clip_enable: Option<bool>, RASTER, DEPTH_CLIP_ENABLE_EXT, "vkCmdSetDepthClipEnableEXT";
         PolygonMode polygon_mode: vk::PolygonMode, RASTER, POLYGON_MODE_EXT, "vkCmdSetPolygonModeEXT";
         CullMode cull_mode: vk::CullModeFlags, RASTER, CULL_MODE, "vkCmdSetCullMode";
@@ -145,7 +147,7 @@ graphics_state! {
         RasterizationSamples rasterization_samples: vk::SampleCountFlags = vk::SampleCountFlags::TYPE_1,
             OUTPUT, RASTERIZATION_SAMPLES_EXT, "vkCmdSetRasterizationSamplesEXT";
         SampleMask sample_mask: u32 = u32::MAX, OUTPUT, SAMPLE_MASK_EXT, "vkCmdSetSampleMaskEXT";
-        /// How many samples a dynamic mask was given for.
+        /// The `samples` argument of `vkCmdSetSampleMaskEXT`.
         SampleMaskSamples sample_mask_samples: vk::SampleCountFlags, OUTPUT, SAMPLE_MASK_EXT, "vkCmdSetSampleMaskEXT";
         AlphaToCoverageEnable alpha_to_coverage_enable: bool,
             OUTPUT, ALPHA_TO_COVERAGE_ENABLE_EXT, "vkCmdSetAlphaToCoverageEnableEXT";
@@ -160,7 +162,7 @@ graphics_state! {
         FeedbackLoopAspects feedback_loop_aspects: vk::ImageAspectFlags,
             OUTPUT, ATTACHMENT_FEEDBACK_LOOP_ENABLE_EXT, "vkCmdSetAttachmentFeedbackLoopEnableEXT";
 
-        // Only hardware has what follows, so only the rules read it.
+        // The rest is for pass-through mode, and only the rules read it.
         FragmentShadingRate fragment_shading_rate: vk::Extent2D = vk::Extent2D { width: 1, height: 1 },
             RASTER, FRAGMENT_SHADING_RATE_KHR, "vkCmdSetFragmentShadingRateKHR";
         ViewportWScalingEnable viewport_w_scaling_enable: bool,
@@ -185,19 +187,19 @@ graphics_state! {
             OUTPUT, COVERAGE_REDUCTION_MODE_NV, "vkCmdSetCoverageReductionModeNV";
     }
     indexed {
-        /// By binding number.
+        /// Indexed by binding number.
         VertexStrides vertex_strides: u32, INPUT, VERTEX_INPUT_BINDING_STRIDE, "vkCmdBindVertexBuffers2";
         Viewports viewports: vk::Viewport, RASTER, VIEWPORT, "vkCmdSetViewport";
         Scissors scissors: vk::Rect2D, RASTER, SCISSOR, "vkCmdSetScissor";
         DiscardRectangles discard_rectangles: vk::Rect2D, RASTER, DISCARD_RECTANGLE_EXT, "vkCmdSetDiscardRectangleEXT";
 
-        // By face: `FRONT_FACE` or `BACK_FACE`.
+        // Indexed by `FRONT_FACE` or `BACK_FACE`.
         StencilOps stencil_ops: StencilOps, FRAGMENT, STENCIL_OP, "vkCmdSetStencilOp";
         StencilCompareMask stencil_compare_mask: u32, FRAGMENT, STENCIL_COMPARE_MASK, "vkCmdSetStencilCompareMask";
         StencilWriteMask stencil_write_mask: u32, FRAGMENT, STENCIL_WRITE_MASK, "vkCmdSetStencilWriteMask";
         StencilReference stencil_reference: u32, FRAGMENT, STENCIL_REFERENCE, "vkCmdSetStencilReference";
 
-        // By colour attachment.
+        // Indexed by color attachment.
         BlendEnable blend_enable: bool, OUTPUT, COLOR_BLEND_ENABLE_EXT, "vkCmdSetColorBlendEnableEXT";
         BlendEquation blend_equation: vk::ColorBlendEquationEXT,
             OUTPUT, COLOR_BLEND_EQUATION_EXT, "vkCmdSetColorBlendEquationEXT";
@@ -205,10 +207,10 @@ graphics_state! {
             OUTPUT, COLOR_BLEND_ADVANCED_EXT, "vkCmdSetColorBlendAdvancedEXT";
         ColorWriteMask color_write_mask: vk::ColorComponentFlags,
             OUTPUT, COLOR_WRITE_MASK_EXT, "vkCmdSetColorWriteMaskEXT";
-        /// An attachment with no value is written.
+        /// An unset element means enabled.
         ColorWriteEnable color_write_enable: bool, OUTPUT, COLOR_WRITE_ENABLE_EXT, "vkCmdSetColorWriteEnableEXT";
 
-        // By viewport, for hardware only.
+        // Indexed by viewport; pass-through only. `()` records only whether the element was set.
         ViewportWScalings viewport_w_scalings: (), RASTER, VIEWPORT_W_SCALING_NV, "vkCmdSetViewportWScalingNV";
         ViewportSwizzles viewport_swizzles: (), RASTER, VIEWPORT_SWIZZLE_NV, "vkCmdSetViewportSwizzleNV";
         ShadingRatePalettes shading_rate_palettes: (),
@@ -224,7 +226,7 @@ impl GraphicsState {
         self.depth_clip_enable.unwrap_or(!self.depth_clamp_enable)
     }
 
-    /// The components that reach a colour attachment, under both its write mask and its write enable.
+    /// The effective write mask of a color attachment: empty if color writes to it are disabled.
     pub fn written_components(&self, attachment: usize) -> vk::ColorComponentFlags {
         let enabled = self.color_write_enable.try_get(attachment).unwrap_or(true);
         if enabled { self.color_write_mask.get(attachment) } else { vk::ColorComponentFlags::empty() }

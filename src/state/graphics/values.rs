@@ -1,4 +1,4 @@
-//! The values of graphics state that are more than one number.
+//! The compound types that fields of the graphics state use.
 
 use ash::vk;
 use smallvec::SmallVec;
@@ -7,7 +7,7 @@ use smallvec::SmallVec;
 pub const FRONT_FACE: usize = 0;
 pub const BACK_FACE: usize = 1;
 
-/// One value for each viewport, attachment, binding or face, and which of them have been set.
+/// An array of state with one element per viewport, attachment, binding or face, and a mask of those that are set.
 #[derive(Clone, Default)]
 pub struct IndexedState<T> {
     values: SmallVec<[T; 2]>,
@@ -31,7 +31,7 @@ impl<T: Copy + Default> IndexedState<T> {
             .collect()
     }
 
-    /// The last value that `index` had, or the default.
+    /// The element's last value, even if it has since been marked as not set; the default if it never had one.
     pub fn get(&self, index: usize) -> T {
         self.values.get(index).copied().unwrap_or_default()
     }
@@ -44,7 +44,7 @@ impl<T: Copy + Default> IndexedState<T> {
         index < Self::CAPACITY && self.set & (1 << index) != 0
     }
 
-    /// How many values are set, from index 0 to the first gap.
+    /// The number of consecutive elements that are set, starting at index 0.
     pub fn leading_count(&self) -> usize {
         self.set.trailing_ones() as usize
     }
@@ -53,6 +53,7 @@ impl<T: Copy + Default> IndexedState<T> {
         self.values.iter().copied().enumerate().filter(|&(index, _)| self.is_set(index))
     }
 
+    /// Copies the elements that are set in `other`.
     pub fn merge(&mut self, other: &Self) {
         other.iter().for_each(|(index, value)| self.insert(index, value));
     }
@@ -78,7 +79,7 @@ impl<T: Copy + Default> FromIterator<(usize, T)> for IndexedState<T> {
     }
 }
 
-/// The strides are apart, because they can be dynamic on their own.
+/// Vertex bindings and attributes. Strides are a separate field, as they can be dynamic on their own.
 #[derive(Clone, Debug, Default)]
 pub struct VertexInput {
     pub bindings: Vec<VertexBinding>,
