@@ -340,16 +340,301 @@ pub mod state {
     }
 }
 
+/// Re-exported by [`crate::rules`].
 pub mod rules {
-    use crate::rules::Checker;
-    use crate::state::Bound;
+    use ash::vk;
+    use spirv_interp::{Fault, Runaway};
 
-    impl Checker {
+    use crate::report::{DebugLabel, Verdict};
+    use crate::rules::{self, BufferRole, CommandValidator, ExecutionValidator, RuleOwner, SubpassArrays};
+    use crate::state::{
+        BindingLayout, BoundState, Command, CommandBuffer, Descriptor, Device, Pipeline, Ref, RenderPass, Submission,
+    };
+
+    #[deprecated(since = "0.2.0", note = "renamed to `CommandValidator`")]
+    pub type Checker = CommandValidator;
+    #[deprecated(since = "0.2.0", note = "renamed to `ExecutionValidator`")]
+    pub type Watch = ExecutionValidator;
+
+    /// 0.1.0 took any string as a command's name. One that has no rules counts as `vkCmdDraw`.
+    fn owner(command: &str) -> RuleOwner {
+        RuleOwner::from_name(command).unwrap_or(RuleOwner::Draw)
+    }
+
+    #[deprecated(since = "0.2.0", note = "renamed to `validate_pipeline`")]
+    pub fn check_pipeline(device: &Device, pipeline: &Pipeline) -> Verdict {
+        rules::validate_pipeline(device, pipeline)
+    }
+
+    #[deprecated(since = "0.2.0", note = "renamed to `validate_render_pass`")]
+    pub fn check_render_pass(
+        device: &Device,
+        pass: &RenderPass,
+        missing: impl Iterator<Item = SubpassArrays>,
+    ) -> Verdict {
+        rules::validate_render_pass(device, pass, missing)
+    }
+
+    #[deprecated(since = "0.2.0", note = "use `validate_submit`")]
+    pub fn check_submit(
+        device: &Device,
+        command: &'static str,
+        queue_labels: &[DebugLabel],
+        submission: &Submission,
+    ) -> Verdict {
+        let command = RuleOwner::from_name(command).unwrap_or(RuleOwner::QueueSubmit2);
+        rules::validate_submit(device, command, queue_labels, submission)
+    }
+
+    #[deprecated(since = "0.2.0", note = "use `report_not_recording`")]
+    pub fn not_recording(device: &Device, buffer: &Ref<CommandBuffer>, command: &'static str, is_freed: bool) -> bool {
+        let Some(command) = RuleOwner::from_name(command) else { return false };
+        rules::report_not_recording(device, buffer, command, is_freed);
+        true
+    }
+
+    #[deprecated(since = "0.2.0", note = "use `report_unknown_buffer`")]
+    pub fn unknown_buffer(
+        device: &Device,
+        buffer: &Ref<CommandBuffer>,
+        command: &'static str,
+        role: BufferRole,
+        handle: vk::Buffer,
+    ) {
+        rules::report_unknown_buffer(device, buffer, owner(command), role, handle);
+    }
+
+    impl CommandValidator {
+        #[deprecated(since = "0.2.0", note = "renamed to `validate`")]
+        pub fn check(&mut self, bound: &BoundState, command: &Command) -> Verdict {
+            self.validate(bound, command)
+        }
+
         #[deprecated(since = "0.2.0", note = "does nothing: draws are validated as they are recorded")]
-        pub fn rehearse(&mut self, _bound: &Bound) {}
+        pub fn rehearse(&mut self, _bound: &BoundState) {}
 
         #[deprecated(since = "0.2.0", note = "does nothing: violations are reported at once")]
-        pub fn tell(&mut self, _bound: &Bound) {}
+        pub fn tell(&mut self, _bound: &BoundState) {}
+    }
+
+    impl ExecutionValidator {
+        #[deprecated(since = "0.2.0", note = "renamed to `allows_descriptor`")]
+        pub fn allows(&self, index: u32, held: (&BindingLayout, &Descriptor)) -> bool {
+            self.allows_descriptor(index, held)
+        }
+
+        #[deprecated(since = "0.2.0", note = "use `report_shader_fault`")]
+        pub fn shader_fault(&self, command: &'static str, fault: &Fault, held: Option<(&BindingLayout, &Descriptor)>) {
+            self.report_shader_fault(owner(command), fault, held);
+        }
+
+        #[deprecated(since = "0.2.0", note = "use `report_endless_shader`")]
+        pub fn runaway(&self, command: &'static str, runaway: &Runaway) {
+            self.report_endless_shader(owner(command), runaway);
+        }
+
+        #[deprecated(since = "0.2.0", note = "use `validate_indirect_count`")]
+        pub fn stored_count(&self, command: &'static str, count: u32) {
+            self.validate_indirect_count(owner(command), count);
+        }
+
+        #[deprecated(since = "0.2.0", note = "use `validate_indirect_instances`")]
+        pub fn stored_instances(&self, command: &'static str, bound: &BoundState, first: u32, count: u32) {
+            self.validate_indirect_instances(owner(command), bound, first, count);
+        }
+
+        #[deprecated(since = "0.2.0", note = "renamed to `validate_indirect_dispatch`")]
+        pub fn stored_groups(&self, groups: [u32; 3]) {
+            self.validate_indirect_dispatch(groups);
+        }
+    }
+
+    /// The rule catalog in the shapes of 0.1.0, converted at compile time.
+    #[deprecated(since = "0.2.0", note = "use `rules::catalog`")]
+    #[allow(deprecated)]
+    pub mod table {
+        use std::fmt;
+
+        use crate::rules::catalog::{self, Consequence, Requirement, RuleCoverage, StateRequirement};
+        pub use crate::rules::catalog::{OLDER_IDS, OlderId, ValidationPhase as When};
+        use crate::state::StateField;
+
+        #[derive(Clone, Copy)]
+        pub struct Rule {
+            pub owners: &'static [&'static str],
+            pub suffix: &'static str,
+            pub needs: Needs,
+            pub mend: &'static str,
+            pub when: When,
+            pub reach: Reach,
+            pub then: Then,
+        }
+
+        #[derive(Clone, Copy)]
+        pub enum Needs {
+            Words(&'static str),
+            State(StateNeed),
+        }
+
+        #[derive(Clone, Copy)]
+        pub struct StateNeed {
+            pub slot: StateField,
+            requirement: StateRequirement,
+        }
+
+        #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+        pub enum Then {
+            Runs,
+            RunsOnCpu,
+            Stops,
+        }
+
+        #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+        pub enum Reach {
+            Cpu,
+            Hardware,
+            ToldAs(&'static str),
+            Unchecked(&'static str),
+        }
+
+        pub struct Topic {
+            pub title: &'static str,
+            pub rules: &'static [&'static Rule],
+        }
+
+        impl Rule {
+            pub fn id(&self, owner: &str) -> String {
+                format!("VUID-{owner}-{}", self.suffix)
+            }
+
+            pub fn link(&self, owner: &str) -> String {
+                format!("https://registry.khronos.org/vulkan/specs/latest/man/html/{owner}.html#{}", self.id(owner))
+            }
+
+            pub fn back_ends(&self) -> &'static str {
+                match (self.reach, self.when) {
+                    (Reach::Hardware, _) => "in pass-through",
+                    (_, When::Execution) => "on the CPU",
+                    _ => "on both back ends",
+                }
+            }
+
+            pub fn consequence(&self) -> &'static str {
+                match self.then {
+                    Then::Stops if self.when == When::Execution => "the device is lost",
+                    Then::Stops => "the call is dropped",
+                    Then::RunsOnCpu => "the call runs on the CPU, and is dropped in pass-through",
+                    Then::Runs => "the call runs",
+                }
+            }
+        }
+
+        impl fmt::Display for Needs {
+            fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+                match self {
+                    Self::Words(words) => f.write_str(words),
+                    Self::State(need) => need.fmt(f),
+                }
+            }
+        }
+
+        impl fmt::Display for StateNeed {
+            fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+                self.requirement.fmt(f)
+            }
+        }
+
+        pub fn all() -> impl Iterator<Item = &'static Rule> {
+            RULES.iter()
+        }
+
+        pub static TOPICS: &[Topic] = &{
+            let mut topics = [const { Topic { title: "", rules: &[] } }; catalog::TOPICS.len()];
+            let mut rest: &[&Rule] = &RULE_REFERENCES;
+            let mut index = 0;
+            while index < topics.len() {
+                let (rules, after) = rest.split_at(catalog::TOPICS[index].rules.len());
+                topics[index] = Topic { title: catalog::TOPICS[index].title, rules };
+                rest = after;
+                index += 1;
+            }
+            topics
+        };
+
+        const RULE_COUNT: usize = {
+            let mut count = 0;
+            let mut index = 0;
+            while index < catalog::TOPICS.len() {
+                count += catalog::TOPICS[index].rules.len();
+                index += 1;
+            }
+            count
+        };
+
+        /// An array with one element for each rule. `std::array::from_fn` is not `const`.
+        macro_rules! for_each_rule {
+            (|$index:ident| $element:expr) => {{
+                let mut $index = 0;
+                let mut array = [$element; RULE_COUNT];
+                while $index < RULE_COUNT {
+                    array[$index] = $element;
+                    $index += 1;
+                }
+                array
+            }};
+        }
+
+        /// No rule has more owners than there are draws and dispatches.
+        const MAX_OWNERS: usize = 15;
+
+        static OWNER_NAMES: [[&str; MAX_OWNERS]; RULE_COUNT] = for_each_rule!(|index| owner_names(nth_rule(index)));
+        static RULES: [Rule; RULE_COUNT] = for_each_rule!(|index| convert(nth_rule(index), &OWNER_NAMES[index]));
+        static RULE_REFERENCES: [&Rule; RULE_COUNT] = for_each_rule!(|index| &RULES[index]);
+
+        const fn nth_rule(mut index: usize) -> &'static catalog::Rule {
+            let mut topic = 0;
+            while index >= catalog::TOPICS[topic].rules.len() {
+                index -= catalog::TOPICS[topic].rules.len();
+                topic += 1;
+            }
+            catalog::TOPICS[topic].rules[index]
+        }
+
+        const fn owner_names(rule: &catalog::Rule) -> [&'static str; MAX_OWNERS] {
+            let mut names = [""; MAX_OWNERS];
+            let mut index = 0;
+            while index < rule.owners.len() {
+                names[index] = rule.owners[index].name();
+                index += 1;
+            }
+            names
+        }
+
+        const fn convert(rule: &catalog::Rule, owner_names: &'static [&'static str]) -> Rule {
+            Rule {
+                owners: owner_names.split_at(rule.owners.len()).0,
+                suffix: rule.suffix,
+                needs: match rule.requirement {
+                    Requirement::Text(text) => Needs::Words(text),
+                    Requirement::DynamicState(requirement) => {
+                        Needs::State(StateNeed { slot: requirement.field, requirement })
+                    }
+                },
+                mend: rule.fix,
+                when: rule.phase,
+                reach: match rule.coverage {
+                    RuleCoverage::Cpu => Reach::Cpu,
+                    RuleCoverage::PassthroughOnly => Reach::Hardware,
+                    RuleCoverage::ReportedAs(other) => Reach::ToldAs(other.suffix),
+                    RuleCoverage::Unchecked(reason) => Reach::Unchecked(reason),
+                },
+                then: match rule.consequence {
+                    Consequence::Proceed => Then::Runs,
+                    Consequence::ProceedOnCpu => Then::RunsOnCpu,
+                    Consequence::Skip => Then::Stops,
+                },
+            }
+        }
     }
 }
 

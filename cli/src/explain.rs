@@ -4,7 +4,8 @@ use std::io::Write;
 use std::process::ExitCode;
 
 use anyhow::{Result, bail};
-use vulkan_felsite::rules::table::{self, OLDER_IDS, Reach, Rule};
+use vulkan_felsite::rules::RuleOwner;
+use vulkan_felsite::rules::catalog::{self, OLDER_IDS, Rule, RuleCoverage};
 
 #[derive(clap::Args)]
 pub struct Options {
@@ -17,7 +18,7 @@ pub struct Options {
 #[derive(Clone)]
 pub struct RuleSelector {
     /// The command or structure, if the id names one.
-    pub owner: Option<&'static str>,
+    pub owner: Option<RuleOwner>,
     pub rules: Vec<&'static Rule>,
     /// The id, if only an earlier revision of the specification has it. `rules` then holds its successors.
     retired: Option<&'static str>,
@@ -30,8 +31,10 @@ impl RuleSelector {
         let id = text.trim_matches(|c: char| !c.is_ascii_alphanumeric()).to_ascii_lowercase();
         let id = id.strip_prefix("vuid-").unwrap_or(&id);
         let (first_word, rest) = id.split_once('-').unwrap_or(("", id));
-        let owner =
-            table::all().flat_map(|rule| rule.owners).copied().find(|name| name.eq_ignore_ascii_case(first_word));
+        let owner = catalog::all()
+            .flat_map(|rule| rule.owners)
+            .copied()
+            .find(|owner| owner.name().eq_ignore_ascii_case(first_word));
         let id_suffix = if owner.is_some() { rest } else { id };
         // The word before the number changes between revisions of the specification; the number never does.
         let is_match = |suffix: &str| {
@@ -40,7 +43,7 @@ impl RuleSelector {
 
         let retired = OLDER_IDS.iter().find(|retired| is_match(retired.suffix));
         let is_successor = |rule: &Rule| retired.is_some_and(|retired| retired.successors.contains(&rule.suffix));
-        let rules: Vec<_> = table::all().filter(|rule| is_match(rule.suffix) || is_successor(rule)).collect();
+        let rules: Vec<_> = catalog::all().filter(|rule| is_match(rule.suffix) || is_successor(rule)).collect();
         if rules.is_empty() {
             bail!("{text:?} is not among the rules of draws, dispatches and subpasses in Vulkan 1.3.285");
         }
@@ -49,7 +52,9 @@ impl RuleSelector {
 
     pub fn matches(&self, id: &str) -> bool {
         let has_id = |rule: &&Rule| {
-            rule.owners.iter().any(|&owner| self.owner.is_none_or(|selected| selected == owner) && rule.id(owner) == id)
+            rule.owners
+                .iter()
+                .any(|&owner| self.owner.is_none_or(|selected| selected == owner) && rule.vuid(owner) == id)
         };
         self.rules.iter().any(has_id)
     }
@@ -69,19 +74,22 @@ pub fn run(options: &Options) -> Result<ExitCode> {
     Ok(ExitCode::SUCCESS)
 }
 
-fn explain(rule: &Rule, owner: Option<&str>) -> String {
-    let owner = owner.filter(|owner| rule.owners.contains(owner)).unwrap_or(rule.owners[0]);
-    let Rule { needs, mend, when, reach, .. } = rule;
-    let checked = match reach {
-        Reach::Cpu | Reach::Hardware => format!("{when}, {}; then {}", rule.back_ends(), rule.consequence()),
-        Reach::ToldAs(suffix) => format!("as {suffix}, which is always broken along with it"),
-        Reach::Unchecked(reason) => format!("never. {reason}"),
+fn explain(rule: &Rule, owner: Option<RuleOwner>) -> String {
+    let owner = owner.filter(|&owner| rule.applies_to(owner)).unwrap_or(rule.owners[0]);
+    let Rule { requirement, fix, phase, coverage, .. } = rule;
+    let checked = match coverage {
+        RuleCoverage::Cpu | RuleCoverage::PassthroughOnly => {
+            format!("{phase}, {}; then {}", rule.describe_back_ends(), rule.describe_consequence())
+        }
+        RuleCoverage::ReportedAs(other) => format!("as {}, which is always violated along with it", other.suffix),
+        RuleCoverage::Unchecked(reason) => format!("never. {reason}"),
     };
-    let id = rule.id(owner);
+    let id = rule.vuid(owner);
     let link = rule.link(owner);
-    let owners = rule.owners.join(", ");
+    let owners = rule.owners.iter().map(|owner| owner.name()).collect::<Vec<_>>().join(", ");
     format!(
-        "{id}\n  Needed:  {needs}\n  To mend: {mend}\n  Checked: {checked}\n  Part of: {owners}\n  Rule:    {link}\n"
+        "{id}\n  Expected: {requirement}\n  Fix:      {fix}\n  Checked:  {checked}\n  \
+         Part of:  {owners}\n  Rule:     {link}\n"
     )
 }
 

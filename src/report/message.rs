@@ -120,8 +120,8 @@ impl Message {
                 let _ = write!(text, "\n  {heading} {}", items.join(separator));
             }
         };
-        list("Objects:", ", ", objects.iter().map(NamedObject::to_string).collect());
-        list("Labels: ", " > ", self.label_names().map(|name| format!("{name:?}")).collect());
+        list("Objects: ", ", ", objects.iter().map(NamedObject::to_string).collect());
+        list("Labels:  ", " > ", self.label_names().map(|name| format!("{name:?}")).collect());
         text
     }
 }
@@ -143,7 +143,7 @@ mod tests {
         message.labels =
             ["frame", "sky\n"].map(|name| DebugLabel { name: name.into(), ..DebugLabel::default() }).into();
         let view = NamedObject { object: vk::ImageView::from_raw(0x2a).into(), name: Some("albedo".into()) };
-        let expected = "[ VUID-a ] wrong\n  Objects: VkImageView 0x2a \"albedo\"\n  Labels:  \"frame\" > \"sky\\n\"";
+        let expected = "[ VUID-a ] wrong\n  Objects:  VkImageView 0x2a \"albedo\"\n  Labels:   \"frame\" > \"sky\\n\"";
         assert_eq!(message.full_text(&[view]), expected);
     }
 }

@@ -1,15 +1,16 @@
-//! The rules that are checked when a render pass or a pipeline is created.
+//! Validates render passes and graphics pipelines when they are created.
 
 use ash::vk;
 use spirv_interp::BindingKind;
 
-use super::resources::certain_elements;
-use super::site::Site;
-use super::table::*;
+use super::call::CallContext;
+use super::catalog::*;
+use super::owner::RuleOwner;
+use super::resources::constant_elements;
 use crate::report::Verdict;
 use crate::state::{AttachmentReference, Device, Pipeline, RenderPass, Subpass, format_aspects};
 
-/// Which arrays of a subpass description have a count but no address.
+/// Which arrays of a subpass description have a null pointer and a nonzero count.
 #[derive(Clone, Copy)]
 pub struct SubpassArrays {
     pub inputs: bool,
@@ -17,55 +18,68 @@ pub struct SubpassArrays {
     pub preserves: bool,
 }
 
-pub fn check_render_pass(device: &Device, pass: &RenderPass, missing: impl Iterator<Item = SubpassArrays>) -> Verdict {
-    let site = Site::new(device, if pass.version2 { "VkSubpassDescription2" } else { "VkSubpassDescription" });
-    for (index, (subpass, missing)) in pass.subpasses.iter().zip(missing).enumerate() {
-        let check = SubpassCheck { site: &site, pass, index, subpass };
-        check.arrays(missing);
-        check.bind_point();
-        check.references();
-        check.cleared_inputs();
-        check.resolves();
-        check.sample_counts();
-        check.preserves();
+/// `null_arrays` has one element for each subpass: the decoded `pass` no longer shows the pointers.
+pub fn validate_render_pass(
+    device: &Device,
+    pass: &RenderPass,
+    null_arrays: impl Iterator<Item = SubpassArrays>,
+) -> Verdict {
+    let call = CallContext::new(
+        device,
+        if pass.version2 { RuleOwner::SubpassDescription2 } else { RuleOwner::SubpassDescription },
+    );
+    for (index, (subpass, null_arrays)) in pass.subpasses.iter().zip(null_arrays).enumerate() {
+        let validator = SubpassValidator { call: &call, pass, index, subpass };
+        validator.validate_arrays(null_arrays);
+        validator.validate_bind_point();
+        validator.validate_references();
+        validator.validate_cleared_inputs();
+        validator.validate_resolves();
+        validator.validate_sample_counts();
+        validator.validate_preserves();
     }
-    site.verdict()
+    call.verdict()
 }
 
-struct SubpassCheck<'a> {
-    site: &'a Site<'a>,
+struct SubpassValidator<'a> {
+    call: &'a CallContext<'a>,
     pass: &'a RenderPass,
     index: usize,
     subpass: &'a Subpass,
 }
 
-impl SubpassCheck<'_> {
-    /// `rules` holds the rule as each version of the structure has it.
-    fn broke(&self, rules: [&'static Rule; 2], found: std::fmt::Arguments) {
-        self.site
-            .broke(rules[usize::from(self.pass.version2)])
-            .because(format_args!("in subpass {}, {found}", self.index));
+impl SubpassValidator<'_> {
+    /// `rules` holds the rule for `VkSubpassDescription`, then the one for `VkSubpassDescription2`.
+    fn report(&self, rules: [&'static Rule; 2], found: std::fmt::Arguments) {
+        self.call
+            .violation(rules[usize::from(self.pass.version2)])
+            .report(format_args!("in subpass {}, {found}", self.index));
     }
 
-    fn arrays(&self, SubpassArrays { inputs, colors, preserves }: SubpassArrays) {
-        for (is_missing, rule) in [(inputs, &INPUT_ARRAY), (colors, &COLOR_ARRAY), (preserves, &PRESERVE_ARRAY)] {
-            if is_missing {
-                self.broke([rule; 2], format_args!("the pointer is null, but the count is not zero"));
+    fn validate_arrays(&self, SubpassArrays { inputs, colors, preserves }: SubpassArrays) {
+        let arrays = [
+            (inputs, "pInputAttachments", &INPUT_ARRAY),
+            (colors, "pColorAttachments", &COLOR_ARRAY),
+            (preserves, "pPreserveAttachments", &PRESERVE_ARRAY),
+        ];
+        for (is_null, member, rule) in arrays {
+            if is_null {
+                self.report([rule; 2], format_args!("{member} is null, but its count is not zero"));
             }
         }
     }
 
-    fn bind_point(&self) {
+    fn validate_bind_point(&self) {
         use vk::PipelineBindPoint as Point;
         let found = format_args!("the bind point is {:?}", self.subpass.bind_point);
         match self.subpass.bind_point {
             Point::GRAPHICS | Point::SUBPASS_SHADING_HUAWEI => {}
-            Point::COMPUTE | Point::RAY_TRACING_KHR => self.broke([&BIND_POINT, &BIND_POINT_2], found),
-            _ => self.broke([&BIND_POINT_VALUE; 2], found),
+            Point::COMPUTE | Point::RAY_TRACING_KHR => self.report([&BIND_POINT, &BIND_POINT_2], found),
+            _ => self.report([&BIND_POINT_VALUE; 2], found),
         }
     }
 
-    fn references(&self) {
+    fn validate_references(&self) {
         let Subpass { inputs, colors, resolves, depth_stencil, .. } = self.subpass;
         let arrays = [
             (&inputs[..], &INPUT_ARRAY),
@@ -75,105 +89,126 @@ impl SubpassCheck<'_> {
         ];
         for (references, rule) in arrays {
             if let Some(AttachmentReference { index, layout, .. }) =
-                references.iter().flatten().find(|r| !is_layout(r.layout))
+                references.iter().flatten().find(|r| !is_valid_layout(r.layout))
             {
-                self.broke([rule; 2], format_args!("the reference to attachment {index} has the layout {layout:?}"));
+                self.report(
+                    [rule; 2],
+                    format_args!("the reference to attachment {index} has the invalid layout {layout:?}"),
+                );
             }
         }
     }
 
-    fn cleared_inputs(&self) {
+    fn validate_cleared_inputs(&self) {
         let earlier = self.pass.subpasses[..self.index].iter().flat_map(Subpass::references);
-        let used_otherwise: Vec<_> = earlier.chain(self.subpass.targets()).map(|reference| reference.index).collect();
+        let used_otherwise: Vec<_> =
+            earlier.chain(self.subpass.output_attachments()).map(|reference| reference.index).collect();
         for input in self.subpass.inputs.iter().flatten().filter(|input| !used_otherwise.contains(&input.index)) {
             let Some(attachment) = self.pass.attachments.get(input.index as usize) else { continue };
             let is_stencil_only = format_aspects(attachment.format) == vk::ImageAspectFlags::STENCIL;
             if attachment.main.load == vk::AttachmentLoadOp::CLEAR && !is_stencil_only {
-                self.broke([&INPUT_CLEARED, &INPUT_CLEARED_2], format_args!("attachment {} is cleared", input.index));
+                self.report(
+                    [&INPUT_CLEARED, &INPUT_CLEARED_2],
+                    format_args!("attachment {} is first used as an input, but its loadOp is CLEAR", input.index),
+                );
             }
         }
     }
 
-    fn resolves(&self) {
+    fn validate_resolves(&self) {
         const ONE: vk::SampleCountFlags = vk::SampleCountFlags::TYPE_1;
-        let is_external = self.pass.version2 && self.site.device.features.external_format_resolve;
+        let is_external = self.pass.version2 && self.call.device.features.external_format_resolve;
         for (slot, (resolve, color)) in self.subpass.resolves.iter().zip(&self.subpass.colors).enumerate() {
             let Some(target) = self.pass.attachment(resolve) else { continue };
             if target.samples != ONE {
                 let found = format_args!("resolve attachment {slot} has {} samples", target.samples.as_raw());
-                self.broke([&RESOLVE_TO_MANY_SAMPLES, &RESOLVE_TO_MANY_SAMPLES_2], found);
+                self.report([&RESOLVE_TO_MANY_SAMPLES, &RESOLVE_TO_MANY_SAMPLES_2], found);
             }
             if is_external {
                 continue;
             }
             let Some(source) = self.pass.attachment(color) else {
-                self.broke(
-                    [&RESOLVE_OF_NOTHING, &RESOLVE_OF_NOTHING_2],
-                    format_args!("colour attachment {slot} is unused"),
+                self.report(
+                    [&RESOLVE_WITHOUT_SOURCE, &RESOLVE_WITHOUT_SOURCE_2],
+                    format_args!("color attachment {slot} is unused, but has a resolve attachment"),
                 );
                 continue;
             };
             if source.samples == ONE {
-                let found = format_args!("colour attachment {slot} has one sample");
-                self.broke([&RESOLVE_OF_ONE_SAMPLE, &RESOLVE_OF_ONE_SAMPLE_2], found);
+                let found = format_args!("color attachment {slot} is resolved, but has one sample");
+                self.report([&RESOLVE_OF_ONE_SAMPLE, &RESOLVE_OF_ONE_SAMPLE_2], found);
             }
             if source.format != target.format {
-                let found = format_args!("slot {slot} resolves {:?} into {:?}", source.format, target.format);
-                self.broke([&RESOLVE_CONVERTS, &RESOLVE_CONVERTS_2], found);
+                let found = format_args!(
+                    "color attachment {slot} is {:?}, but its resolve attachment is {:?}",
+                    source.format, target.format
+                );
+                self.report([&RESOLVE_CONVERTS, &RESOLVE_CONVERTS_2], found);
             }
         }
     }
 
-    fn sample_counts(&self) {
-        let Device { features, extensions, .. } = self.site.device;
+    fn validate_sample_counts(&self) {
+        let Device { features, extensions, .. } = self.call.device;
         let samples = |reference| Some(self.pass.attachment(reference)?.samples.as_raw());
         let colors: Vec<_> = self.subpass.colors.iter().filter_map(samples).collect();
         if self.pass.version2 && features.multisampled_render_to_single_sampled {
             return;
         }
         if colors.iter().any(|&count| count != colors[0]) {
-            self.broke(
+            self.report(
                 [&COLORS_DIFFER, &COLORS_DIFFER_2],
-                format_args!("the colour attachments have {colors:?} samples"),
+                format_args!("the color attachments have {colors:?} samples"),
             );
         } else if let (Some(&color), Some(depth)) = (colors.first(), samples(&self.subpass.depth_stencil))
             && color != depth
             && !(extensions.amd_mixed_attachment_samples || extensions.nv_framebuffer_mixed_samples)
         {
-            let found = format_args!("colour has {color} samples and depth/stencil {depth}");
-            self.broke([&DEPTH_DIFFERS, &DEPTH_DIFFERS_2], found);
+            let found = format_args!(
+                "the color attachments have {color} samples, but the depth/stencil attachment has {depth}"
+            );
+            self.report([&DEPTH_DIFFERS, &DEPTH_DIFFERS_2], found);
         }
     }
 
-    fn preserves(&self) {
+    fn validate_preserves(&self) {
         for (entry, &preserved) in self.subpass.preserves.iter().enumerate() {
             if preserved == vk::ATTACHMENT_UNUSED {
-                self.broke([&PRESERVES_NOTHING, &PRESERVES_NOTHING_2], format_args!("entry {entry} is unused"));
+                self.report(
+                    [&PRESERVES_UNUSED, &PRESERVES_UNUSED_2],
+                    format_args!("pPreserveAttachments[{entry}] is VK_ATTACHMENT_UNUSED"),
+                );
             } else if self.subpass.references().any(|reference| reference.index == preserved) {
-                self.broke([&PRESERVES_USED, &PRESERVES_USED_2], format_args!("attachment {preserved} is also used"));
+                self.report(
+                    [&PRESERVES_USED, &PRESERVES_USED_2],
+                    format_args!("attachment {preserved} is both preserved and used"),
+                );
             }
         }
     }
 }
 
 /// Core layouts are numbered from zero, and those of extensions from a billion.
-fn is_layout(layout: vk::ImageLayout) -> bool {
+fn is_valid_layout(layout: vk::ImageLayout) -> bool {
     matches!(layout.as_raw(), 0..=8 | 1_000_000_000..1_001_000_000)
 }
 
-pub fn check_pipeline(device: &Device, pipeline: &Pipeline) -> Verdict {
-    let site = Site::new(device, "VkGraphicsPipelineCreateInfo");
+/// Validates that the subpass has each input attachment that the fragment shader reads.
+pub fn validate_pipeline(device: &Device, pipeline: &Pipeline) -> Verdict {
+    let call = CallContext::new(device, RuleOwner::GraphicsPipelineCreateInfo);
     let subpass = pipeline.subpass.as_ref().and_then(|subpass| subpass.subpass());
     let interface = pipeline.shaders.get(vk::ShaderStageFlags::FRAGMENT).and_then(|shader| shader.interface());
     let (Some(subpass), Some(interface)) = (subpass, interface) else { return Verdict::Proceed };
 
     for variable in interface.bindings.iter().filter(|variable| variable.kind == BindingKind::InputAttachment) {
         let Some(first) = variable.input_attachment_index else { continue };
-        let mut indices = certain_elements(variable).iter().map(|element| first.saturating_add(*element));
+        let mut indices = constant_elements(variable).iter().map(|element| first.saturating_add(*element));
         if let Some(index) = indices.find(|&index| subpass.inputs.get(index as usize).is_none_or(Option::is_none)) {
-            let found = format_args!("the fragment shader reads input attachment {index}, which the subpass lacks");
-            site.broke(&PIPELINE_INPUT_INDEX).because(found);
+            let found = format_args!(
+                "the fragment shader reads input attachment {index}, but the subpass has none at that index"
+            );
+            call.violation(&PIPELINE_INPUT_INDEX).report(found);
         }
     }
-    site.verdict()
+    call.verdict()
 }

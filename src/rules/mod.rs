@@ -1,30 +1,37 @@
-//! The valid-usage rules of draws, dispatches and subpasses. They read `state` and know no back end.
+//! Validates the valid-usage rules of draws, dispatches and subpasses. It reads [`crate::state`], sends violations to
+//! [`crate::report`], and knows no back end.
 //!
-//! The [`table`] says what each rule asks. Each is checked at the earliest point that is certain:
+//! The [`catalog`] lists the rules. Each is validated at the earliest point where a violation is certain:
 //!
-//! - at creation: [`check_render_pass`] and [`check_pipeline`];
-//! - while recording: a [`Checker`] sees every command;
-//! - at submit: [`check_submit`], for image layouts and for what changed since recording;
-//! - while executing: the back end tells a [`Watch`] what shaders and fetches ran into.
+//! - at creation: [`validate_render_pass`] and [`validate_pipeline`];
+//! - at recording: a [`CommandValidator`] sees every command;
+//! - at submission: [`validate_submit`], for image layouts and for what changed since recording;
+//! - at execution: the CPU back end passes faults and indirect arguments to an [`ExecutionValidator`].
 
 #![forbid(unsafe_code)]
 
-mod checker;
+mod call;
+pub mod catalog;
 mod creation;
 mod draw;
+mod draw_state;
 mod execution;
-mod lapse;
+mod invalidation;
+mod owner;
 mod parameters;
+mod render_target;
+mod report_policy;
 mod resources;
 mod scope;
-mod secondary;
 mod shaders;
-mod site;
 mod submit;
-pub mod table;
+mod validator;
 
-pub use checker::Checker;
-pub use creation::{SubpassArrays, check_pipeline, check_render_pass};
-pub use execution::Watch;
-pub use scope::{BufferRole, not_recording, unknown_buffer};
-pub use submit::check_submit;
+pub use creation::{SubpassArrays, validate_pipeline, validate_render_pass};
+pub use execution::ExecutionValidator;
+pub use owner::RuleOwner;
+pub use scope::{BufferRole, report_not_recording, report_unknown_buffer};
+pub use submit::validate_submit;
+pub use validator::CommandValidator;
+
+pub use crate::deprecated::rules::*;

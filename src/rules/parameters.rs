@@ -1,162 +1,184 @@
-//! The arguments of a command: index ranges, instance ranges, indirect buffers and workgroup counts.
+//! Validates a command's own parameters: index ranges, instance ranges, indirect buffers and workgroup counts.
 
 use ash::vk;
 
-use super::resources::check_protection;
-use super::site::Site;
-use super::table::*;
-use crate::state::{BindPoint, Bound, BufferRange, CommandBuffer, Dispatch, Draw, IndirectDraw, IndirectKind};
+use super::call::CallContext;
+use super::catalog::*;
+use super::resources::validate_protection;
+use crate::state::{
+    BindPointState, BoundState, BufferRange, CommandBuffer, Dispatch, Draw, IndirectDraw, IndirectKind,
+};
 
-pub fn check_draw(site: &Site, buffer: &CommandBuffer, bound: &Bound, draw: &Draw) {
+pub fn validate_draw(call: &CallContext, command_buffer: &CommandBuffer, bound: &BoundState, draw: &Draw) {
     if draw.is_indexed() {
-        check_index_buffer(site, buffer, bound);
+        validate_index_buffer(call, command_buffer, bound);
     }
     match draw {
-        Draw::Indirect(indirect) => check_indirect_draw(site, buffer, indirect),
-        Draw::MeshTasks(groups) => check_mesh_tasks(site, &bound.graphics, *groups),
-        Draw::ByteCount(draw) => check_instances(site, bound, draw.first_instance, draw.instance_count),
+        Draw::Indirect(indirect) => validate_indirect_draw(call, command_buffer, indirect),
+        Draw::MeshTasks(groups) => validate_mesh_tasks(call, &bound.graphics, *groups),
+        Draw::ByteCount(draw) => validate_instances(call, bound, draw.first_instance, draw.instance_count),
         _ => {
-            draw.plain_ranges()
+            draw.non_indexed_draws()
                 .iter()
-                .for_each(|range| check_instances(site, bound, range.first_instance, range.instance_count));
-            draw.indexed_ranges().iter().for_each(|range| check_indexed_range(site, bound, range));
+                .for_each(|range| validate_instances(call, bound, range.first_instance, range.instance_count));
+            draw.indexed_draws().iter().for_each(|range| validate_indexed_range(call, bound, range));
         }
     }
 }
 
-fn check_index_buffer(site: &Site, buffer: &CommandBuffer, bound: &Bound) {
+fn validate_index_buffer(call: &CallContext, command_buffer: &CommandBuffer, bound: &BoundState) {
     match bound.index_buffer.as_ref().and_then(|indices| indices.range.as_ref()) {
-        Some(range) => check_protection(site, buffer, &range.buffer, false),
-        None if site.device.features.maintenance6 => {}
-        None => site.broke(&INDEX_BUFFER_MISSING).because("no index buffer is bound"),
+        Some(range) => validate_protection(call, command_buffer, &range.buffer, false),
+        None if call.device.features.maintenance6 => {}
+        None => call.violation(&INDEX_BUFFER_MISSING).report("no index buffer is bound"),
     }
 }
 
-fn check_indexed_range(site: &Site, bound: &Bound, draw: &vk::DrawIndexedIndirectCommand) {
-    check_instances(site, bound, draw.first_instance, draw.instance_count);
+fn validate_indexed_range(call: &CallContext, bound: &BoundState, draw: &vk::DrawIndexedIndirectCommand) {
+    validate_instances(call, bound, draw.first_instance, draw.instance_count);
     let Some((indices, range)) = bound.index_buffer.as_ref().and_then(|bound| Some((bound, bound.range.as_ref()?)))
     else {
         return;
     };
     let first = u64::from(draw.first_index);
     let count = u64::from(draw.index_count);
-    let width = indices.index_bytes();
-    let end = (first + count) * width;
-    if end > range.size && !site.device.features.robust_buffer_access2 {
+    let index_size = indices.index_bytes();
+    let end = (first + count) * index_size;
+    if end > range.size && !call.device.features.robust_buffer_access2 {
         let fits_buffer = range.offset.saturating_add(end) <= range.buffer.size;
-        let rule = if fits_buffer && SIZED_INDEX_RANGE.owners.contains(&site.owner) {
-            &SIZED_INDEX_RANGE
-        } else {
-            &INDEX_RANGE
-        };
-        site.broke(rule).about(&range.buffer).because(format_args!(
-            "{count} indices of {width} bytes from index {first} end at byte {end}, but {} bytes are bound",
+        let rule =
+            if fits_buffer && SIZED_INDEX_RANGE.applies_to(call.owner) { &SIZED_INDEX_RANGE } else { &INDEX_RANGE };
+        call.violation(rule).with_object(&range.buffer).report(format_args!(
+            "{count} indices of {index_size} bytes from index {first} end at byte {end}, but only {} bytes are bound",
             range.size
         ));
     }
 }
 
-/// Also serves indirect draws, once their arguments have been read.
-pub fn check_instances(site: &Site, bound: &Bound, first: u32, count: u32) {
-    let limit = site.device.capabilities.properties.vulkan11.max_multiview_instance_index;
+/// Also called for indirect draws, at execution.
+pub fn validate_instances(call: &CallContext, bound: &BoundState, first: u32, count: u32) {
+    let limit = call.device.capabilities.properties.vulkan11.max_multiview_instance_index;
     let end = u64::from(first) + u64::from(count);
     if end > u64::from(limit) + 1 && bound.rendering.as_ref().is_some_and(|rendering| rendering.formats.view_mask != 0)
     {
-        site.broke(&MULTIVIEW_INSTANCES)
-            .because(format_args!("the last instance is {}, and the limit {limit}", end - 1));
+        call.violation(&MULTIVIEW_INSTANCES)
+            .report(format_args!("the last instance is {}, but maxMultiviewInstanceIndex is {limit}", end - 1));
     }
 }
 
-/// The rules that a buffer of arguments has, whatever it holds.
+/// The rules that the indirect buffer and the count buffer both have, each under its own VUID.
 struct BufferRules {
     memory: &'static Rule,
     usage: &'static Rule,
     offset: &'static Rule,
 }
 
-static COMMANDS: BufferRules =
+static INDIRECT_BUFFER_RULES: BufferRules =
     BufferRules { memory: &INDIRECT_MEMORY, usage: &INDIRECT_USAGE, offset: &INDIRECT_OFFSET };
-static COUNT: BufferRules = BufferRules { memory: &COUNT_MEMORY, usage: &COUNT_USAGE, offset: &COUNT_OFFSET };
+static COUNT_BUFFER_RULES: BufferRules =
+    BufferRules { memory: &COUNT_MEMORY, usage: &COUNT_USAGE, offset: &COUNT_OFFSET };
 
-fn check_argument_buffer(site: &Site, BufferRange { buffer, offset, .. }: &BufferRange, rules: &BufferRules) {
+fn validate_argument_buffer(call: &CallContext, BufferRange { buffer, offset, .. }: &BufferRange, rules: &BufferRules) {
     let has_memory = buffer.binding.get().is_some_and(|binding| !binding.memory.header().is_destroyed());
     if !has_memory && !buffer.flags.contains(vk::BufferCreateFlags::SPARSE_BINDING) {
-        site.broke(rules.memory).about(buffer).because("the buffer has no memory");
+        call.violation(rules.memory)
+            .with_object(buffer)
+            .report(format_args!("{} is not bound to memory", call.named(buffer.header())));
     }
     if !buffer.usage.contains(vk::BufferUsageFlags2KHR::INDIRECT_BUFFER) {
-        site.broke(rules.usage).about(buffer).because(format_args!("the buffer's usage is {:?}", buffer.usage));
+        call.violation(rules.usage).with_object(buffer).report(format_args!(
+            "{} has the usage {:?}, which lacks INDIRECT_BUFFER",
+            call.named(buffer.header()),
+            buffer.usage
+        ));
     }
     if offset % 4 != 0 {
-        site.broke(rules.offset).because(format_args!("the offset is {offset}"));
+        call.violation(rules.offset).report(format_args!("the offset is {offset}, which is not a multiple of 4"));
     }
 }
 
-fn check_commands_buffer(site: &Site, buffer: &CommandBuffer, commands: &BufferRange) {
-    if buffer.is_protected() {
-        site.broke(&PROTECTED_INDIRECT).because("the command buffer is protected");
+fn validate_indirect_buffer(call: &CallContext, command_buffer: &CommandBuffer, commands: &BufferRange) {
+    if command_buffer.is_protected() {
+        call.violation(&PROTECTED_INDIRECT).report("the command buffer is protected");
     }
-    check_argument_buffer(site, commands, &COMMANDS);
+    validate_argument_buffer(call, commands, &INDIRECT_BUFFER_RULES);
 }
 
-fn check_fits(site: &Site, rule: &'static Rule, BufferRange { buffer, offset, .. }: &BufferRange, bytes: u64) {
+fn validate_in_bounds(
+    call: &CallContext,
+    rule: &'static Rule,
+    BufferRange { buffer, offset, .. }: &BufferRange,
+    bytes: u64,
+) {
     if offset.saturating_add(bytes) > buffer.size {
-        let found = format_args!("{bytes} bytes are read from offset {offset}, but the buffer has {}", buffer.size);
-        site.broke(rule).about(buffer).because(found);
+        let found = format_args!(
+            "{bytes} bytes are read from offset {offset}, but {} has {} bytes",
+            call.named(buffer.header()),
+            buffer.size
+        );
+        call.violation(rule).with_object(buffer).report(found);
     }
 }
 
-fn check_indirect_draw(site: &Site, buffer: &CommandBuffer, draw: &IndirectDraw) {
+fn validate_indirect_draw(call: &CallContext, command_buffer: &CommandBuffer, draw: &IndirectDraw) {
     let &IndirectDraw { kind, stride, max_count, .. } = draw;
-    let [stride_rule, one_fits, all_fit] = match (draw.count.is_some(), kind) {
-        (false, IndirectKind::Plain) => [&DRAW_STRIDE, &ONE_DRAW_FITS, &ALL_DRAWS_FIT],
+    let [stride_rule, single_bounds_rule, multi_bounds_rule] = match (draw.count.is_some(), kind) {
+        (false, IndirectKind::NonIndexed) => [&DRAW_STRIDE, &ONE_DRAW_FITS, &ALL_DRAWS_FIT],
         (false, IndirectKind::Indexed) => [&INDEXED_STRIDE, &ONE_INDEXED_FITS, &ALL_INDEXED_FIT],
         (false, IndirectKind::MeshTasks) => [&MESH_STRIDE, &ONE_MESH_FITS, &ALL_MESHES_FIT],
-        (true, IndirectKind::Plain) => [&COUNTED_STRIDE, &MOST_DRAWS_FIT, &MOST_DRAWS_FIT],
-        (true, IndirectKind::Indexed) => [&COUNTED_INDEXED_STRIDE, &MOST_INDEXED_FIT, &MOST_INDEXED_FIT],
-        (true, IndirectKind::MeshTasks) => [&COUNTED_MESH_STRIDE, &MOST_MESHES_FIT, &MOST_MESHES_FIT],
+        (true, IndirectKind::NonIndexed) => [&COUNTED_STRIDE, &MAX_DRAWS_FIT, &MAX_DRAWS_FIT],
+        (true, IndirectKind::Indexed) => [&COUNTED_INDEXED_STRIDE, &MAX_INDEXED_FIT, &MAX_INDEXED_FIT],
+        (true, IndirectKind::MeshTasks) => [&COUNTED_MESH_STRIDE, &MAX_MESHES_FIT, &MAX_MESHES_FIT],
     };
     let size = match kind {
-        IndirectKind::Plain => size_of::<vk::DrawIndirectCommand>(),
+        IndirectKind::NonIndexed => size_of::<vk::DrawIndirectCommand>(),
         IndirectKind::Indexed => size_of::<vk::DrawIndexedIndirectCommand>(),
         IndirectKind::MeshTasks => size_of::<vk::DrawMeshTasksIndirectCommandEXT>(),
     };
 
-    let is_usable = site.passes(|| check_commands_buffer(site, buffer, &draw.commands));
+    let is_usable = call.passes(|| validate_indirect_buffer(call, command_buffer, &draw.commands));
     match &draw.count {
-        Some(count) => check_count_buffer(site, count),
-        None => check_draw_count(site, max_count),
+        Some(count) => validate_count_buffer(call, count),
+        None => validate_draw_count(call, max_count),
     }
     if (max_count > 1 || draw.count.is_some()) && (stride % 4 != 0 || (stride as usize) < size) {
-        site.broke(stride_rule).because(format_args!("the stride is {stride}, and a command has {size} bytes"));
+        call.violation(stride_rule).report(format_args!("the stride is {stride}, and one command takes {size} bytes"));
     }
     if is_usable && max_count > 0 {
         let bytes = u64::from(stride) * u64::from(max_count - 1) + size as u64;
-        check_fits(site, if max_count == 1 { one_fits } else { all_fit }, &draw.commands, bytes);
+        validate_in_bounds(
+            call,
+            if max_count == 1 { single_bounds_rule } else { multi_bounds_rule },
+            &draw.commands,
+            bytes,
+        );
     }
 }
 
-fn check_draw_count(site: &Site, count: u32) {
-    let limit = site.device.capabilities.properties.limits().max_draw_indirect_count;
-    if count > 1 && !site.device.features.multi_draw_indirect {
-        site.broke(&MULTI_DRAW_FEATURE).because(format_args!("drawCount is {count}"));
+fn validate_draw_count(call: &CallContext, count: u32) {
+    let limit = call.device.capabilities.properties.limits().max_draw_indirect_count;
+    if count > 1 && !call.device.features.multi_draw_indirect {
+        call.violation(&MULTI_DRAW_FEATURE)
+            .report(format_args!("drawCount is {count}, but multiDrawIndirect is not enabled"));
     } else if count > limit {
-        site.broke(&DRAW_COUNT_LIMIT).because(format_args!("drawCount is {count}, and the limit {limit}"));
+        call.violation(&DRAW_COUNT_LIMIT)
+            .report(format_args!("drawCount is {count}, but maxDrawIndirectCount is {limit}"));
     }
 }
 
-fn check_count_buffer(site: &Site, count: &BufferRange) {
+fn validate_count_buffer(call: &CallContext, count: &BufferRange) {
     let names = [ash::khr::draw_indirect_count::NAME, ash::amd::draw_indirect_count::NAME];
-    if !site.device.features.draw_indirect_count && !names.iter().any(|name| site.device.extensions.contains(name)) {
-        site.broke(&COUNT_FEATURE).because("drawIndirectCount is not enabled");
+    if !call.device.features.draw_indirect_count && !names.iter().any(|name| call.device.extensions.contains(name)) {
+        call.violation(&COUNT_FEATURE).report("drawIndirectCount is not enabled");
     }
-    if site.passes(|| check_argument_buffer(site, count, &COUNT)) {
-        check_fits(site, &COUNT_FITS, count, size_of::<u32>() as u64);
+    if call.passes(|| validate_argument_buffer(call, count, &COUNT_BUFFER_RULES)) {
+        validate_in_bounds(call, &COUNT_FITS, count, size_of::<u32>() as u64);
     }
 }
 
-fn check_mesh_tasks(site: &Site, point: &BindPoint, groups: [u32; 3]) {
-    let limits = &site.device.capabilities.properties.mesh_shader;
-    let ([x, y, z], most, rules) = match point.shaders().get(vk::ShaderStageFlags::TASK_EXT) {
+fn validate_mesh_tasks(call: &CallContext, point: &BindPointState, groups: [u32; 3]) {
+    let limits = &call.device.capabilities.properties.mesh_shader;
+    let ([x, y, z], total, rules) = match point.shaders().get(vk::ShaderStageFlags::TASK_EXT) {
         Some(_) => (
             limits.max_task_work_group_count,
             limits.max_task_work_group_total_count,
@@ -169,30 +191,41 @@ fn check_mesh_tasks(site: &Site, point: &BindPoint, groups: [u32; 3]) {
         ),
     };
     let counts = groups.map(u128::from);
-    let mut checks = counts.into_iter().chain([counts.iter().product()]).zip([x, y, z, most]).zip(rules);
-    if let Some(((_, limit), rule)) = checks.find(|&((count, limit), _)| count > limit.into()) {
-        site.broke(rule).because(format_args!("the group counts are {groups:?}, and the limit is {limit}"));
+    let counts = [counts[0], counts[1], counts[2], counts.iter().product()];
+    let limits = [x, y, z, total];
+    if let Some(index) = (0..4).find(|&index| counts[index] > limits[index].into()) {
+        call.violation(rules[index]).report(format_args!(
+            "the group counts are {groups:?}, but the limits are {:?}, and {total} in total",
+            [x, y, z]
+        ));
     }
 }
 
-pub fn check_dispatch(site: &Site, buffer: &CommandBuffer, point: &BindPoint, dispatch: &Dispatch) {
+pub fn validate_dispatch(
+    call: &CallContext,
+    command_buffer: &CommandBuffer,
+    point: &BindPointState,
+    dispatch: &Dispatch,
+) {
     match dispatch {
         Dispatch::Direct { base, groups } => {
-            (0..3).for_each(|axis| check_axis(site, axis, base.map(|base| base[axis]), groups[axis]));
-            if let Some(base) = base.filter(|&base| base != [0; 3] && forbids_base(point)) {
-                site.broke(&BASE_FLAG).because(format_args!("the base is {base:?}"));
+            (0..3).for_each(|axis| validate_axis(call, axis, base.map(|base| base[axis]), groups[axis]));
+            if let Some(base) = base.filter(|&base| base != [0; 3] && lacks_dispatch_base_flag(point)) {
+                call.violation(&BASE_FLAG).report(format_args!(
+                    "the base workgroup is {base:?}, but the compute shader lacks the DISPATCH_BASE flag"
+                ));
             }
         }
         Dispatch::Indirect(command) => {
-            if site.passes(|| check_commands_buffer(site, buffer, command)) {
-                check_fits(site, &DISPATCH_FITS, command, size_of::<vk::DispatchIndirectCommand>() as u64);
+            if call.passes(|| validate_indirect_buffer(call, command_buffer, command)) {
+                validate_in_bounds(call, &DISPATCH_FITS, command, size_of::<vk::DispatchIndirectCommand>() as u64);
             }
         }
     }
 }
 
-fn check_axis(site: &Site, axis: usize, base: Option<u32>, count: u32) {
-    let limit = site.device.capabilities.properties.limits().max_compute_work_group_count[axis];
+fn validate_axis(call: &CallContext, axis: usize, base: Option<u32>, count: u32) {
+    let limit = call.device.capabilities.properties.limits().max_compute_work_group_count[axis];
     let rules = match base {
         None if count > limit => [&GROUPS_X, &GROUPS_Y, &GROUPS_Z],
         Some(base) if base >= limit => [&BASE_X, &BASE_Y, &BASE_Z],
@@ -200,11 +233,11 @@ fn check_axis(site: &Site, axis: usize, base: Option<u32>, count: u32) {
         _ => return,
     };
     let first = base.unwrap_or(0);
-    site.broke(rules[axis])
-        .because(format_args!("there are {count} groups from group {first}, and the limit is {limit}"));
+    call.violation(rules[axis])
+        .report(format_args!("{count} workgroups start at {first}, but maxComputeWorkGroupCount[{axis}] is {limit}"));
 }
 
-fn forbids_base(point: &BindPoint) -> bool {
+fn lacks_dispatch_base_flag(point: &BindPointState) -> bool {
     let object = point.shaders().get(vk::ShaderStageFlags::COMPUTE).and_then(|shader| shader.object.as_ref());
     object.is_some_and(|object| !object.flags.contains(vk::ShaderCreateFlagsEXT::DISPATCH_BASE))
         || point

@@ -1,33 +1,51 @@
-//! Whether a command may be recorded here at all. When it may not, nothing else about it is worth telling.
+//! Validates that a draw or dispatch may be recorded here at all: the command buffer's state, its queue family, and the
+//! render pass and video coding scopes. If it may not, its other rules are not validated.
 
 use ash::vk;
 
-use super::site::{Site, object_of};
-use super::table::*;
-use crate::report::Object;
-use crate::state::{Bound, BufferRange, CommandBuffer, Device, Header, Ref, VertexBuffer};
+use super::call::{CallContext, handle_of};
+use super::catalog::*;
+use super::owner::RuleOwner;
+use crate::report::ObjectHandle;
+use crate::state::{BoundState, BufferRange, CommandBuffer, Device, ObjectHeader, Ref, VertexBuffer};
 
-/// `destructions` is the device's count of destroyed objects when those bound were last seen to be alive.
-pub fn check(site: &Site, buffer: &CommandBuffer, bound: &Bound, work: vk::QueueFlags, destructions: &mut u64) {
-    let now = site.device.objects.destructions();
+/// `queue_type` is what the command needs: `GRAPHICS` or `COMPUTE`.
+///
+/// `destructions` is the device's count of destroyed objects when the bound objects were last found alive. They are
+/// searched again only if that count has changed.
+pub fn validate(
+    call: &CallContext,
+    command_buffer: &CommandBuffer,
+    bound: &BoundState,
+    queue_type: vk::QueueFlags,
+    destructions: &mut u64,
+) {
+    let now = call.device.objects.destructions();
     if now != *destructions {
         if let Some(destroyed) = bound_objects(bound).find(|header| header.is_destroyed()) {
-            let object = Object::from(destroyed);
-            return site.broke(&RECORDING).because(format_args!("{object} was destroyed after it was bound"));
+            let object = call.named(destroyed);
+            return call.violation(&NOT_RECORDING).report(format_args!("{object} was destroyed after it was bound"));
         }
         *destructions = now;
     }
-    if !buffer.queue_flags.contains(work) {
-        site.broke(&QUEUE_FAMILY).because(format_args!("the pool's queue family can only do {:?}", buffer.queue_flags));
+    if !command_buffer.queue_flags.contains(queue_type) {
+        call.violation(&QUEUE_FAMILY).report(format_args!(
+            "the command needs {queue_type:?}, but the pool's queue family supports only {:?}",
+            command_buffer.queue_flags
+        ));
     } else if bound.in_video_scope {
-        site.broke(&VIDEO_SCOPE).because("video coding has begun");
-    } else if bound.rendering.is_some() != (work == vk::QueueFlags::GRAPHICS) {
-        let found = if bound.rendering.is_some() { "a render pass is open" } else { "no render pass is open" };
-        site.broke(&RENDER_PASS_SCOPE).because(found);
+        call.violation(&VIDEO_SCOPE).report("a video coding scope is active");
+    } else if bound.rendering.is_some() != (queue_type == vk::QueueFlags::GRAPHICS) {
+        let found = if bound.rendering.is_some() {
+            "a render pass instance is active"
+        } else {
+            "no render pass instance is active"
+        };
+        call.violation(&RENDER_PASS_SCOPE).report(found);
     }
 }
 
-fn bound_objects(bound: &Bound) -> impl Iterator<Item = &Header> {
+fn bound_objects(bound: &BoundState) -> impl Iterator<Item = &ObjectHeader> {
     let shaders_and_sets = [&bound.graphics, &bound.compute].into_iter().flat_map(|point| {
         let pipeline = point.pipeline.iter().map(|pipeline| pipeline.header());
         let shaders = point.shaders().iter().map(|shader| shader.header());
@@ -42,44 +60,46 @@ fn bound_objects(bound: &Bound) -> impl Iterator<Item = &Header> {
     shaders_and_sets.chain(vertices.chain(indices).flat_map(BufferRange::headers)).chain(attachments)
 }
 
-fn site_in<'a>(device: &'a Device, buffer: &Ref<CommandBuffer>, command: &'static str) -> Site<'a> {
-    Site::new(device, command).within([Some(object_of(buffer)), None], &[])
+fn call_context<'a>(device: &'a Device, command_buffer: &Ref<CommandBuffer>, command: RuleOwner) -> CallContext<'a> {
+    CallContext::new(device, command).within([Some(handle_of(command_buffer)), None], &[])
 }
 
-/// Reports a call on a command buffer that is not recording. Returns false if `command` is no draw or dispatch.
-pub fn not_recording(device: &Device, buffer: &Ref<CommandBuffer>, command: &'static str, is_freed: bool) -> bool {
-    let (rule, state) = if is_freed { (&COMMAND_BUFFER_HANDLE, "was freed") } else { (&RECORDING, "is not recording") };
-    let has_rule = rule.owners.contains(&command);
-    if has_rule {
-        site_in(device, buffer, command).broke(rule).because(format_args!("the command buffer {state}"));
-    }
-    has_rule
+/// Reports a draw or dispatch on a command buffer that is not in the recording state.
+pub fn report_not_recording(device: &Device, command_buffer: &Ref<CommandBuffer>, command: RuleOwner, is_freed: bool) {
+    let (rule, state) = if is_freed {
+        (&COMMAND_BUFFER_HANDLE, "was freed")
+    } else {
+        (&NOT_RECORDING, "is not in the recording state")
+    };
+    call_context(device, command_buffer, command).violation(rule).report(format_args!("the command buffer {state}"));
 }
 
 /// Which buffer of an indirect command.
 #[derive(Clone, Copy)]
 pub enum BufferRole {
+    /// `buffer`, which holds the arguments.
     Commands,
+    /// `countBuffer`.
     Count,
 }
 
 /// Reports an indirect command with a buffer that its device does not know.
-pub fn unknown_buffer(
+pub fn report_unknown_buffer(
     device: &Device,
-    buffer: &Ref<CommandBuffer>,
-    command: &'static str,
+    command_buffer: &Ref<CommandBuffer>,
+    command: RuleOwner,
     role: BufferRole,
     handle: vk::Buffer,
 ) {
-    let site = site_in(device, buffer, command);
-    let object = Object::from(handle);
+    let call = call_context(device, command_buffer, command);
+    let object = ObjectHandle::from(handle);
     let rule = match role {
         BufferRole::Commands => &INDIRECT_HANDLE,
         BufferRole::Count => &COUNT_HANDLE,
     };
     if device.instance.devices.alive().iter().any(|other| other.objects.get_any(object.kind, object.handle).is_some()) {
-        site.broke(&COMMON_DEVICE).because(format_args!("{object} belongs to another device"));
+        call.violation(&COMMON_DEVICE).report(format_args!("{} belongs to another device", call.named(object)));
     } else {
-        site.broke(rule).because(format_args!("{object} was destroyed, or never was a buffer"));
+        call.violation(rule).report(format_args!("{object} was destroyed, or is not a valid handle"));
     }
 }

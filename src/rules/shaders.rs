@@ -1,19 +1,19 @@
-//! Whether what is bound adds up to something that can run: a pipeline, or a whole set of shader objects.
+//! Validates the bound shaders: either a pipeline, or a complete and consistent set of shader objects.
 
 use std::hash::BuildHasher;
 
 use ash::vk::{self, ShaderStageFlags as Stages};
 use rustc_hash::FxBuildHasher;
 
-use super::site::Site;
-use super::table::*;
+use super::call::CallContext;
+use super::catalog::*;
 use crate::report::Verdict;
-use crate::state::{BindPoint, Ref, Shader, ShaderObject, Shaders};
+use crate::state::{BindPointState, Ref, Shader, ShaderObject, Shaders};
 
 const MESH_STAGES: Stages = Stages::from_raw(Stages::TASK_EXT.as_raw() | Stages::MESH_EXT.as_raw());
 
-/// A number that differs between any two bindings of shaders.
-pub fn identity(point: &BindPoint) -> u64 {
+/// A cache key for the bound pipeline or combination of shader objects, made from their serial numbers.
+pub fn cache_key(point: &BindPointState) -> u64 {
     let mix = |hash, shader: &Ref<Shader>| FxBuildHasher.hash_one((hash, shader.header().serial));
     match &point.pipeline {
         Some(pipeline) => pipeline.header().serial,
@@ -21,138 +21,146 @@ pub fn identity(point: &BindPoint) -> u64 {
     }
 }
 
-pub fn check_compute(site: &Site, point: &BindPoint) {
+pub fn validate_compute(call: &CallContext, point: &BindPointState) {
     if point.pipeline.is_none() && point.shaders().get(Stages::COMPUTE).is_none() {
-        let rule = if site.device.features.shader_object { &NO_PIPELINE_OR_SHADERS } else { &NO_PIPELINE };
-        site.broke(rule).because("nothing is bound for compute");
+        let rule = if call.device.features.shader_object { &NO_PIPELINE_OR_SHADERS } else { &NO_PIPELINE };
+        call.violation(rule).report("no compute pipeline or compute shader object is bound");
     }
 }
 
-/// Returns whether there is something to run, so that the other rules are worth checking.
-pub fn check_graphics(site: &Site, point: &BindPoint, is_for_meshes: bool) -> bool {
+/// Returns whether there are shaders to run. If not, the other draw rules are moot.
+pub fn validate_graphics(call: &CallContext, point: &BindPointState, is_mesh_draw: bool) -> bool {
     let shaders = point.shaders();
     if point.pipeline.is_some() {
-        let suits = shaders.stages().intersects(MESH_STAGES) == is_for_meshes;
-        if !suits {
-            site.broke(if is_for_meshes { &VERTEX_PIPELINE } else { &MESH_PIPELINE })
-                .because(format_args!("the pipeline has the stages {:?}", shaders.stages()));
+        let matches_command = shaders.stages().intersects(MESH_STAGES) == is_mesh_draw;
+        if !matches_command {
+            call.violation(if is_mesh_draw { &VERTEX_SHADER_IN_MESH_DRAW } else { &MESH_PIPELINE_IN_VERTEX_DRAW })
+                .report(format_args!("the bound pipeline has the stages {:?}", shaders.stages()));
         }
-        return suits;
+        return matches_command;
     }
-    if !site.device.features.shader_object {
-        site.broke(&NO_PIPELINE).because("no graphics pipeline is bound");
+    if !call.device.features.shader_object {
+        call.violation(&NO_PIPELINE).report("no graphics pipeline is bound");
         return false;
     }
-    check_stages_named(site, point)
-        && site.passes(|| {
-            check_geometry_source(site, shaders, is_for_meshes);
-            check_links(site, shaders);
-            check_layouts(site, shaders);
+    validate_all_stages_bound(call, point)
+        && call.passes(|| {
+            validate_vertex_or_mesh(call, shaders, is_mesh_draw);
+            validate_links(call, shaders);
+            validate_layouts(call, shaders);
         })
 }
 
-/// Returns whether the draw goes on with the shaders that there are.
-fn check_stages_named(site: &Site, point: &BindPoint) -> bool {
-    let features = &site.device.features;
+/// Each stage that the device enables must have been passed to `vkCmdBindShadersEXT`, if only as `VK_NULL_HANDLE`.
+/// Returns whether the draw can go ahead with the shaders that are bound.
+fn validate_all_stages_bound(call: &CallContext, point: &BindPointState) -> bool {
+    let features = &call.device.features;
     let stages = [
         (Stages::VERTEX, true, &VERTEX_STAGE),
-        (Stages::TESSELLATION_CONTROL, features.tessellation_shader, &CONTROL_STAGE),
-        (Stages::TESSELLATION_EVALUATION, features.tessellation_shader, &EVALUATION_STAGE),
+        (Stages::TESSELLATION_CONTROL, features.tessellation_shader, &TESS_CONTROL_STAGE),
+        (Stages::TESSELLATION_EVALUATION, features.tessellation_shader, &TESS_EVALUATION_STAGE),
         (Stages::GEOMETRY, features.geometry_shader, &GEOMETRY_STAGE),
         (Stages::FRAGMENT, true, &FRAGMENT_STAGE),
         (Stages::TASK_EXT, features.task_shader, &TASK_STAGE),
         (Stages::MESH_EXT, features.mesh_shader, &MESH_STAGE),
     ];
-    let unnamed = stages.into_iter().filter(|&(stage, exists, _)| exists && !point.object_stages.contains(stage));
-    let missing = unnamed.clone().fold(Stages::empty(), |missing, (stage, ..)| missing | stage);
+    let unbound =
+        stages.into_iter().filter(|&(stage, is_enabled, _)| is_enabled && !point.object_stages.contains(stage));
+    let missing = unbound.clone().fold(Stages::empty(), |missing, (stage, ..)| missing | stage);
     if missing.is_empty() {
-        let has_source = point.shaders().stages().intersects(Stages::VERTEX | Stages::MESH_EXT) || features.mesh_shader;
-        if !has_source {
-            site.broke(&NO_PIPELINE_OR_SHADERS).because("there is no pipeline, and the vertex stage is VK_NULL_HANDLE");
+        let has_first_stage =
+            point.shaders().stages().intersects(Stages::VERTEX | Stages::MESH_EXT) || features.mesh_shader;
+        if !has_first_stage {
+            call.violation(&NO_PIPELINE_OR_SHADERS)
+                .report("no pipeline is bound, and the vertex stage is VK_NULL_HANDLE");
         }
-        return has_source;
+        return has_first_stage;
     }
-    // Many programs enable every feature, and never think of meshes.
+    // Many programs enable every feature, but never bind the task and mesh stages.
     let is_harmless = MESH_STAGES.contains(missing) && point.shaders().get(Stages::VERTEX).is_some();
-    for (stage, _, rule) in unnamed {
-        site.broke(rule)
-            .harmless_if(is_harmless)
-            .because(format_args!("no pipeline is bound, and the {stage:?} stage never was"));
+    for (stage, _, rule) in unbound {
+        call.violation(rule)
+            .proceed_if(is_harmless)
+            .report(format_args!("no pipeline is bound, and vkCmdBindShadersEXT was never given the {stage:?} stage"));
     }
-    site.broke(&NO_PIPELINE_OR_SHADERS)
-        .harmless_if(is_harmless)
-        .because(format_args!("there is no pipeline, and no word on {missing:?}"));
-    is_harmless && site.verdict() == Verdict::Proceed
+    call.violation(&NO_PIPELINE_OR_SHADERS)
+        .proceed_if(is_harmless)
+        .report(format_args!("no pipeline is bound, and these stages were never bound: {missing:?}"));
+    is_harmless && call.verdict() == Verdict::Proceed
 }
 
 /// Primitives come from a vertex shader or from a mesh shader, and each command can run only one of them.
-fn check_geometry_source(site: &Site, shaders: &Shaders, is_for_meshes: bool) {
+fn validate_vertex_or_mesh(call: &CallContext, shaders: &Shaders, is_mesh_draw: bool) {
     let stages = shaders.stages();
-    let features = &site.device.features;
-    let found = format_args!("the shader objects are {stages:?}");
+    let features = &call.device.features;
+    let found = format_args!("shader objects are bound to the stages {stages:?}");
     let has = |stage| stages.contains(stage);
     if has(Stages::VERTEX) == has(Stages::MESH_EXT) {
-        site.broke(&VERTEX_OR_MESH).because(found);
+        call.violation(&VERTEX_OR_MESH).report(found);
     }
     if let Some(mesh) = shaders.get(Stages::MESH_EXT).and_then(|mesh| mesh.object.as_ref())
         && features.task_shader
         && mesh.flags.contains(vk::ShaderCreateFlagsEXT::NO_TASK_SHADER) == has(Stages::TASK_EXT)
     {
-        site.broke(if has(Stages::TASK_EXT) { &TASK_UNWANTED } else { &TASK_MISSING }).because(found);
+        call.violation(if has(Stages::TASK_EXT) { &TASK_FORBIDDEN } else { &TASK_MISSING }).report(found);
     }
     if stages.intersects(MESH_STAGES) {
         if has(Stages::VERTEX) {
-            site.broke(&VERTEX_WITH_MESH).because(found);
+            call.violation(&VERTEX_WITH_MESH).report(found);
         }
-        if !is_for_meshes {
-            site.broke(&MESH_OBJECTS).because(found);
+        if !is_mesh_draw {
+            call.violation(&MESH_SHADER_OBJECTS).report(found);
         }
-    } else if is_for_meshes && has(Stages::VERTEX) {
-        site.broke(&VERTEX_PIPELINE).because(found);
+    } else if is_mesh_draw && has(Stages::VERTEX) {
+        call.violation(&VERTEX_SHADER_IN_MESH_DRAW).report(found);
     }
 }
 
-fn objects(shaders: &Shaders) -> impl Iterator<Item = (&Ref<Shader>, &ShaderObject)> {
+fn shader_objects(shaders: &Shaders) -> impl Iterator<Item = (&Ref<Shader>, &ShaderObject)> {
     shaders.iter().filter_map(|shader| Some((shader, shader.object.as_ref()?)))
 }
 
-fn check_links(site: &Site, shaders: &Shaders) {
-    for (shader, link) in objects(shaders).filter_map(|(shader, object)| Some((shader, object.link?))) {
-        let mut awaited = link.stages;
-        let mut intruder = None;
-        for (other, object) in objects(shaders) {
+/// Shaders that were linked must all be bound, with no other shader between them in pipeline order.
+fn validate_links(call: &CallContext, shaders: &Shaders) {
+    for (shader, link) in shader_objects(shaders).filter_map(|(shader, object)| Some((shader, object.link?))) {
+        let mut unseen = link.stages;
+        let mut in_between = None;
+        for (other, object) in shader_objects(shaders) {
             if object.link == Some(link) {
-                awaited &= !other.stage;
-            } else if awaited != link.stages && !awaited.is_empty() {
-                intruder = Some(other);
+                unseen &= !other.stage;
+            } else if unseen != link.stages && !unseen.is_empty() {
+                in_between = Some(other);
             }
         }
-        if !awaited.is_empty() {
+        if !unseen.is_empty() {
             let found =
-                format_args!("the {:?} shader was linked with a {awaited:?} shader that is not bound", shader.stage);
-            return site.broke(&LINKED_MISSING).about(shader).because(found);
+                format_args!("the {:?} shader was linked with a {unseen:?} shader that is not bound", shader.stage);
+            return call.violation(&LINKED_MISSING).with_object(shader).report(found);
         }
-        if let Some(intruder) = intruder {
-            let found = format_args!("a {:?} shader stands among the linked {:?}", intruder.stage, link.stages);
-            return site.broke(&LINKED_INTERRUPTED).about(intruder).because(found);
+        if let Some(in_between) = in_between {
+            let found = format_args!(
+                "an unlinked {:?} shader is bound between the linked stages {:?}",
+                in_between.stage, link.stages
+            );
+            return call.violation(&LINKED_INTERRUPTED).with_object(in_between).report(found);
         }
     }
 }
 
-fn check_layouts(site: &Site, shaders: &Shaders) {
-    let Some((first, ShaderObject { layout: ours, .. })) = objects(shaders).next() else { return };
+fn validate_layouts(call: &CallContext, shaders: &Shaders) {
+    let Some((first, ShaderObject { layout: first_layout, .. })) = shader_objects(shaders).next() else { return };
     let compare = |rule, what, differs: &dyn Fn(&ShaderObject) -> bool| {
-        if let Some((other, _)) = objects(shaders).find(|(_, object)| differs(object)) {
+        if let Some((other, _)) = shader_objects(shaders).find(|(_, object)| differs(object)) {
             let found = format_args!("the {:?} and {:?} shaders have different {what}", first.stage, other.stage);
-            site.broke(rule).about(first).about(other).because(found);
+            call.violation(rule).with_object(first).with_object(other).report(found);
         }
     };
-    compare(&OBJECT_PUSH_CONSTANTS, "push constant ranges", &|other| {
-        other.layout.push_constant_fingerprint != ours.push_constant_fingerprint
+    compare(&SHADER_OBJECT_PUSH_CONSTANTS, "push constant ranges", &|other| {
+        other.layout.push_constant_fingerprint != first_layout.push_constant_fingerprint
     });
-    compare(&OBJECT_SET_LAYOUTS, "set layouts", &|other| {
-        let [ours, theirs] =
-            [ours, &other.layout].map(|layout| layout.sets.iter().flatten().map(|set| set.fingerprint));
-        !ours.eq(theirs)
+    compare(&SHADER_OBJECT_SET_LAYOUTS, "set layouts", &|other| {
+        let expected = first_layout.sets.iter().flatten().map(|set| set.fingerprint);
+        let actual = other.layout.sets.iter().flatten().map(|set| set.fingerprint);
+        !expected.eq(actual)
     });
 }

@@ -1,102 +1,108 @@
-//! What is only certain at submit: the layouts of images, update-after-bind descriptors, and what still exists.
+//! Validates what is known only at queue submission: image layouts, update-after-bind descriptors, and whether the
+//! objects that were recorded still exist.
 
 use std::sync::Arc;
 
-use super::resources::{Moment, SetUse};
-use super::site::{Site, object_of};
-use super::table::*;
-use crate::report::{Label, Object, Verdict};
+use super::call::{CallContext, handle_of};
+use super::catalog::*;
+use super::owner::RuleOwner;
+use super::resources::{SetPhase, SetUse};
+use crate::report::{DebugLabel, ObjectHandle, Verdict};
 use crate::state::{
-    BufferRange, Command, CommandList, DescriptorUse, Device, Dispatch, Draw, Header, SemaphoreValue, Submission,
+    BufferRange, Command, CommandList, DescriptorUse, Device, Dispatch, Draw, ObjectHeader, SemaphoreValue, Submission,
     SubmitCheck,
 };
 
-/// `command` is `vkQueueSubmit` or `vkQueueSubmit2`.
-pub fn check_submit(
+/// Validates one submission, and applies its layout transitions to the tracked image layouts. `command` is
+/// [`RuleOwner::QueueSubmit`] or [`RuleOwner::QueueSubmit2`].
+pub fn validate_submit(
     device: &Device,
-    command: &'static str,
-    queue_labels: &[Label],
+    command: RuleOwner,
+    queue_labels: &[DebugLabel],
     submission: &Submission,
 ) -> Verdict {
-    let knows_layouts = submission.waits.iter().all(SemaphoreValue::is_promised);
-    submission.signals.iter().filter(|_| knows_layouts).for_each(SemaphoreValue::promise);
-    let check = SubmitChecker { device, command, queue_labels, knows_layouts };
-    submission.command_lists.iter().map(|list| check.check_list(list)).max().unwrap_or_default()
+    let knows_layouts = submission.waits.iter().all(SemaphoreValue::has_pending_signal);
+    submission.signals.iter().filter(|_| knows_layouts).for_each(SemaphoreValue::record_pending_signal);
+    let validator = SubmitValidator { device, command, queue_labels, knows_layouts };
+    submission.command_lists.iter().map(|list| validator.validate_list(list)).max().unwrap_or_default()
 }
 
-struct SubmitChecker<'a> {
+struct SubmitValidator<'a> {
     device: &'a Device,
-    command: &'static str,
-    queue_labels: &'a [Label],
-    /// Work that waits for a signal that is yet to be submitted may run after work that changes layouts.
+    command: RuleOwner,
+    queue_labels: &'a [DebugLabel],
+    /// False if the submission waits for a signal that has not been submitted yet. It may then run after later
+    /// submissions, which may change layouts.
     knows_layouts: bool,
 }
 
-impl SubmitChecker<'_> {
-    fn check_list(&self, list: &CommandList) -> Verdict {
+impl SubmitValidator<'_> {
+    fn validate_list(&self, list: &CommandList) -> Verdict {
         let any_destroyed = self.device.objects.destructions() != list.submit_checks.destructions;
-        let mut verdict = if any_destroyed { self.check_alive(list) } else { Verdict::Proceed };
+        let mut verdict = if any_destroyed { self.validate_alive(list) } else { Verdict::Proceed };
         let updated = list.submit_checks.steps.iter().find_map(|step| match step {
             SubmitCheck::Descriptors(used) if used.invalidations != used.set.invalidations() => {
-                Some(object_of(&used.set))
+                Some(handle_of(&used.set))
             }
             _ => None,
         });
-        verdict = verdict.max(updated.map(|set| self.invalid(list, set, "updated")).unwrap_or_default());
+        verdict = verdict.max(updated.map(|set| self.report_invalidated(list, set, "updated")).unwrap_or_default());
         for step in &list.submit_checks.steps {
             match step {
                 SubmitCheck::Layout(change) => change.apply(),
-                SubmitCheck::Secondary(secondary) => verdict = verdict.max(self.check_list(secondary)),
+                SubmitCheck::Secondary(secondary) => verdict = verdict.max(self.validate_list(secondary)),
                 SubmitCheck::Descriptors(used) => {
-                    verdict = verdict.max(self.check_descriptors(list, used, any_destroyed))
+                    verdict = verdict.max(self.validate_descriptors(list, used, any_destroyed))
                 }
             }
         }
         verdict
     }
 
-    fn site<'a>(&'a self, owner: &'static str, list: &CommandList, labels: &'a [Arc<Label>]) -> Site<'a> {
-        let mut site = Site::new(self.device, owner).within([Some(object_of(&list.buffer)), None], labels);
-        site.queue_labels = self.queue_labels;
-        site
+    fn call<'a>(&'a self, owner: RuleOwner, list: &CommandList, labels: &'a [Arc<DebugLabel>]) -> CallContext<'a> {
+        let mut call = CallContext::new(self.device, owner).within([Some(handle_of(&list.buffer)), None], labels);
+        call.queue_labels = self.queue_labels;
+        call
     }
 
-    fn check_descriptors(&self, list: &CommandList, used: &DescriptorUse, any_destroyed: bool) -> Verdict {
-        let site = self.site(used.command, list, &used.labels);
-        let moment = Moment::Submit { any_destroyed, knows_layouts: self.knows_layouts };
-        SetUse::new(&site, &list.buffer, used.index, &used.set, moment).check(&used.shaders);
-        site.verdict()
+    fn validate_descriptors(&self, list: &CommandList, used: &DescriptorUse, any_destroyed: bool) -> Verdict {
+        let Some(command) = RuleOwner::from_name(used.command) else { return Verdict::Proceed };
+        let call = self.call(command, list, &used.labels);
+        let phase = SetPhase::Submit { any_destroyed, knows_layouts: self.knows_layouts };
+        SetUse::new(&call, &list.buffer, used.index, &used.set, phase).validate(&used.shaders);
+        call.verdict()
     }
 
-    fn check_alive(&self, list: &CommandList) -> Verdict {
-        let destroyed = list.commands.iter().find_map(destroyed_object).map(Object::from);
-        destroyed.map(|object| self.invalid(list, object, "destroyed")).unwrap_or_default()
+    fn validate_alive(&self, list: &CommandList) -> Verdict {
+        let destroyed = list.commands.iter().find_map(destroyed_object).map(ObjectHandle::from);
+        destroyed.map(|object| self.report_invalidated(list, object, "destroyed")).unwrap_or_default()
     }
 
-    /// Reports that what has `happened` to `object` has left the recording invalid.
-    fn invalid(&self, list: &CommandList, object: Object, happened: &str) -> Verdict {
-        let rule = if self.command == "vkQueueSubmit" { &SUBMITTED_INVALID } else { &SUBMITTED_INVALID_2 };
-        let mut site = self.site(self.command, list, &[]);
-        site.objects[1] = Some(object);
-        site.broke(rule).because(format_args!("{object} was {happened} after it was recorded"));
-        site.verdict()
+    /// Reports that the command buffer is in the invalid state, because `object` was "updated" or "destroyed".
+    fn report_invalidated(&self, list: &CommandList, object: ObjectHandle, event: &str) -> Verdict {
+        let rule = if self.command == RuleOwner::QueueSubmit { &SUBMITTED_INVALID } else { &SUBMITTED_INVALID_2 };
+        let mut call = self.call(self.command, list, &[]);
+        call.objects[1] = Some(object);
+        call.violation(rule)
+            .report(format_args!("{} was {event} after a command that uses it was recorded", call.named(object)));
+        call.verdict()
     }
 }
 
-/// Looks only at what draws and dispatches use.
-fn destroyed_object(command: &Command) -> Option<&Header> {
-    let gone = |header: &&Header| header.is_destroyed();
+/// An object that `command` uses and that was destroyed. Covers only the objects of draws and dispatches.
+fn destroyed_object(command: &Command) -> Option<&ObjectHeader> {
+    let is_destroyed = |header: &&ObjectHeader| header.is_destroyed();
     match command {
-        Command::BindPipeline(pipeline) => Some(pipeline.header()).filter(gone),
-        Command::BindShader { shader, .. } => Some(shader.as_ref()?.header()).filter(gone),
-        Command::BindSet { set, .. } => Some(set.set.header()).filter(gone),
-        Command::BindVertexBuffer { range, .. } => range.as_ref()?.headers().find(gone),
-        Command::BindIndexBuffer(indices) => indices.range.as_ref()?.headers().find(gone),
+        Command::BindPipeline(pipeline) => Some(pipeline.header()).filter(is_destroyed),
+        Command::BindShader { shader, .. } => Some(shader.as_ref()?.header()).filter(is_destroyed),
+        Command::BindSet { set, .. } => Some(set.set.header()).filter(is_destroyed),
+        Command::BindVertexBuffer { range, .. } => range.as_ref()?.headers().find(is_destroyed),
+        Command::BindIndexBuffer(indices) => indices.range.as_ref()?.headers().find(is_destroyed),
         Command::Draw(Draw::Indirect(draw)) => {
-            draw.count.iter().chain([&draw.commands]).flat_map(BufferRange::headers).find(gone)
+            draw.count.iter().chain([&draw.commands]).flat_map(BufferRange::headers).find(is_destroyed)
         }
-        Command::Dispatch(Dispatch::Indirect(range)) => range.headers().find(gone),
-        Command::BeginRendering(rendering) => rendering.headers().find(gone),
+        Command::Dispatch(Dispatch::Indirect(range)) => range.headers().find(is_destroyed),
+        Command::BeginRendering(rendering) => rendering.headers().find(is_destroyed),
         _ => None,
     }
 }

@@ -19,7 +19,7 @@ mod watchdog;
 
 use std::collections::BTreeSet;
 
-use vulkan_felsite::rules::table::{self, Reach};
+use vulkan_felsite::rules::catalog::{self, RuleCoverage};
 
 #[test]
 fn every_checked_rule_has_a_case_on_the_back_end_that_the_table_names() {
@@ -34,12 +34,12 @@ fn every_checked_rule_has_a_case_on_the_back_end_that_the_table_names() {
     };
     let on_cpu = suffixes_tested_by(|case| case.hardware_extensions.is_none());
     let anywhere = suffixes_tested_by(|_| true);
-    let is_consistent = |rule: &&table::Rule| match rule.reach {
-        Reach::Cpu => on_cpu.contains(&rule.suffix),
-        Reach::Hardware => anywhere.contains(&rule.suffix) && !on_cpu.contains(&rule.suffix),
-        Reach::ToldAs(_) | Reach::Unchecked(_) => !anywhere.contains(&rule.suffix),
+    let is_consistent = |rule: &&catalog::Rule| match rule.coverage {
+        RuleCoverage::Cpu => on_cpu.contains(&rule.suffix),
+        RuleCoverage::PassthroughOnly => anywhere.contains(&rule.suffix) && !on_cpu.contains(&rule.suffix),
+        RuleCoverage::ReportedAs(_) | RuleCoverage::Unchecked(_) => !anywhere.contains(&rule.suffix),
     };
     let inconsistent: Vec<_> =
-        table::all().filter(|rule| !is_consistent(rule)).map(|rule| (rule.suffix, rule.reach)).collect();
+        catalog::all().filter(|rule| !is_consistent(rule)).map(|rule| (rule.suffix, rule.coverage)).collect();
     assert!(inconsistent.is_empty(), "the table and the cases disagree on {inconsistent:#?}");
 }

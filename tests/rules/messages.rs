@@ -48,7 +48,7 @@ fn a_message_has_the_vuid_the_fix_the_object_names_and_the_labels() {
         (&message.object_names[..], &message.labels[..]),
         (&["shadows".to_owned()][..], &["terrain".to_owned()][..])
     );
-    for words in [CULL_MODE_UNSET, "vkCmdSetCullMode", "To mend:", "https://", "\"shadows\"", "\"terrain\""] {
+    for words in [CULL_MODE_UNSET, "vkCmdSetCullMode", "Expected:", "Fix:", "https://", "\"shadows\"", "\"terrain\""] {
         assert!(message.text.contains(words), "no {words} in {}", message.text);
     }
 }

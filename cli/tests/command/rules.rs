@@ -55,7 +55,7 @@ fn errors_of_child_processes_are_totaled_and_fail_the_run() {
     let stderr = run(&folder, &["--report", "rules.json"], "program; program")
         .exits_with(3, &format!("6 x {OUTSIDE_A_PASS}"))
         .stderr;
-    assert_eq!(stderr.matches("To mend:").count(), 2, "each process prints it once");
+    assert_eq!(stderr.matches("Fix:").count(), 2, "each process prints it once");
     assert!(stderr.contains(&format!("2 more times: {OUTSIDE_A_PASS}")) && !stderr.contains('\x1b'), "{stderr}");
 
     let report: Value = serde_json::from_slice(&std::fs::read(folder.join("rules.json")).unwrap()).unwrap();

@@ -1,39 +1,45 @@
-//! Dynamic state must be set, and static state must not be.
+//! Validates that the dynamic state which a draw needs has been set, and that static state has not been overwritten.
 
-use super::DrawState;
-use crate::rules::site::Site;
-use crate::rules::table::*;
-use crate::state::{Bound, Slot, Slots};
+use super::context::DrawContext;
+use crate::rules::call::CallContext;
+use crate::rules::catalog::*;
+use crate::state::{BoundState, StateField, StateMask};
 
-pub fn check_all_set(draw: &DrawState) {
-    let unset = draw.pipeline.map_or(Slots::ALL, |pipeline| pipeline.dynamic) - draw.bound.dynamic;
+pub fn validate_all_set(draw: &DrawContext) {
+    let unset = draw.pipeline.map_or(StateMask::ALL, |pipeline| pipeline.dynamic) - draw.bound.dynamic;
     if unset.is_empty() {
         return;
     }
     for rule in DYNAMIC_STATE {
-        if let Needs::State(need) = &rule.needs
-            && unset.contains(need.slot)
-            && rule.owners.contains(&draw.site.owner)
-            && need.applies_to(draw)
+        if let Requirement::DynamicState(required) = &rule.requirement
+            && unset.contains(required.field)
+            && rule.applies_to(draw.call.owner)
+            && required.applies_to(draw)
         {
-            report_unset(draw, rule, need.slot);
+            report_unset(draw, rule, required.field);
         }
     }
 }
 
-pub fn report_unset(draw: &DrawState, rule: &'static Rule, slot: Slot) {
-    // On the CPU, shader objects still find what the last pipeline put in place of the value.
-    let is_left_over = draw.pipeline.is_none() && draw.bound.ever_set.contains(slot) && draw.site.is_on_cpu();
-    draw.site.broke(rule).harmless_if(is_left_over).because(format_args!("no call of {} is in effect", slot.command()));
+pub fn report_unset(draw: &DrawContext, rule: &'static Rule, field: StateField) {
+    // On the CPU, shader objects can still draw with the static value of the last pipeline.
+    let is_left_over = draw.pipeline.is_none() && draw.bound.ever_set.contains(field) && draw.call.is_on_cpu();
+    draw.call
+        .violation(rule)
+        .proceed_if(is_left_over)
+        .report(format_args!("{} has not been called, or its value was invalidated", field.command()));
 }
 
-pub fn check_static_state(site: &Site, bound: &Bound) {
+pub fn validate_static_state(call: &CallContext, bound: &BoundState) {
     let Some(pipeline) = &bound.graphics.pipeline else { return };
     let overwritten = bound.set_since_pipeline & pipeline.fixed;
     if !overwritten.is_empty() {
-        let mut commands: Vec<_> = overwritten.iter().map(|slot| slot.command()).collect();
+        let mut commands: Vec<_> = overwritten.iter().map(|field| field.command()).collect();
         commands.dedup();
-        let found = format_args!("{} came after the pipeline, in which that state is static", commands.join(" and "));
-        site.broke(&STATIC_STATE_SET).because(found);
+        let found = format_args!(
+            "{} came after vkCmdBindPipeline, but the pipeline has that state as static",
+            commands.join(" and ")
+        );
+        call.violation(&STATIC_STATE_SET).report(found);
     }
 }

@@ -1,40 +1,41 @@
-//! The rules of extensions that only hardware has.
+//! Validates the draw rules of extensions that the CPU back end lacks, which only pass-through can violate.
 
 use ash::vk::{self, PipelineCreateFlags2KHR as Flags, ShaderStageFlags as Stages};
 use spirv_interp::spirv::{BuiltIn, Capability, ExecutionMode};
 
-use super::viewports::check_each_set;
-use super::{DrawState, Target};
-use crate::rules::table::*;
+use super::context::DrawContext;
+use super::viewports::validate_each_set;
+use crate::rules::catalog::*;
+use crate::rules::render_target::RenderTarget;
 use crate::state::capabilities::MixedSampleCounts;
-use crate::state::{BACK_FACE, FRONT_FACE, Indexed, Pipeline, Slot};
+use crate::state::{BACK_FACE, FRONT_FACE, IndexedState, Pipeline, StateField};
 
-// These two are younger than the bindings.
+// From VK_EXT_legacy_dithering, version 2, which `ash` does not have yet.
 const PIPELINE_DITHERS: Flags = Flags::from_raw(0x4_0000_0000);
 const RENDERING_DITHERS: vk::RenderingFlags = vk::RenderingFlags::from_raw(0x8);
 
-pub fn check(draw: &DrawState) {
+pub fn validate(draw: &DrawContext) {
     if let Some(pipeline) = draw.pipeline {
-        check_rendering_flags(draw, pipeline);
-        check_tile_reads(draw);
-        check_advanced_blending(draw);
+        validate_rendering_flags(draw, pipeline);
+        validate_tile_reads(draw);
+        validate_advanced_blending(draw);
     }
-    if draw.was_set(Slot::ViewportCount) {
-        check_per_viewport_state(draw);
-        check_primitive_shading_rate(draw);
+    if draw.was_set(StateField::ViewportCount) {
+        validate_per_viewport_state(draw);
+        validate_primitive_shading_rate(draw);
     }
     if draw.rasterizes() {
-        check_coverage_to_color(draw);
-        check_mixed_samples(draw);
+        validate_coverage_to_color(draw);
+        validate_mixed_samples(draw);
     }
-    check_external_format(draw);
-    check_protected_shaders(draw);
+    validate_external_format(draw);
+    validate_protected_shaders(draw);
 }
 
-fn check_rendering_flags(draw: &DrawState, pipeline: &Pipeline) {
+fn validate_rendering_flags(draw: &DrawContext, pipeline: &Pipeline) {
     let rendering = draw.rendering;
     let dithers = rendering.flags.contains(RENDERING_DITHERS);
-    let needs = [
+    let required_flags = [
         (
             rendering.has_shading_rate_attachment,
             Flags::RENDERING_FRAGMENT_SHADING_RATE_ATTACHMENT,
@@ -43,17 +44,20 @@ fn check_rendering_flags(draw: &DrawState, pipeline: &Pipeline) {
         (rendering.has_density_map, Flags::RENDERING_FRAGMENT_DENSITY_MAP_ATTACHMENT_EXT, &DENSITY_MAP_ATTACHMENT),
         (dithers, PIPELINE_DITHERS, &DITHERING_PASS),
     ];
-    for (is_needed, flag, rule) in needs {
+    for (is_needed, flag, rule) in required_flags {
         if is_needed && rendering.subpass.is_none() && !pipeline.flags.contains(flag) {
-            draw.site.broke(rule).because("the pipeline lacks the flag");
+            draw.call.violation(rule).report(format_args!("the pipeline was created without the flag {flag:?}"));
         }
     }
     if pipeline.flags.contains(PIPELINE_DITHERS) && !dithers {
-        draw.site.broke(&DITHERING_PIPELINE).because("the rendering lacks the flag");
+        draw.call
+            .violation(&DITHERING_PIPELINE)
+            .report("the pipeline enables legacy dithering, but VkRenderingInfo::flags does not");
     }
 }
 
-fn check_tile_reads(draw: &DrawState) {
+/// `VK_EXT_shader_tile_image`.
+fn validate_tile_reads(draw: &DrawContext) {
     let Some(shader) =
         draw.interface(Stages::FRAGMENT).filter(|shader| shader.modes.has(ExecutionMode::EarlyFragmentTests))
     else {
@@ -62,180 +66,230 @@ fn check_tile_reads(draw: &DrawState) {
     let state = draw.state;
     let reads = |capability| shader.capabilities.contains(&capability);
     if reads(Capability::TileImageDepthReadAccessEXT)
-        && draw.was_set(Slot::DepthWriteEnable)
+        && draw.was_set(StateField::DepthWriteEnable)
         && state.depth_write_enable
     {
-        draw.site.broke(&TILE_DEPTH_READ).because("depth writes are on");
+        draw.call
+            .violation(&TILE_DEPTH_READ)
+            .report("the fragment shader reads depth from the tile image, but depth writes are enabled");
     }
     let masks = [FRONT_FACE, BACK_FACE].map(|face| state.stencil_write_mask.get(face));
-    if reads(Capability::TileImageStencilReadAccessEXT) && draw.was_set(Slot::StencilWriteMask) && masks != [0; 2] {
-        draw.site.broke(&TILE_STENCIL_READ).because(format_args!("the write masks are {masks:x?}"));
+    if reads(Capability::TileImageStencilReadAccessEXT) && draw.was_set(StateField::StencilWriteMask) && masks != [0; 2]
+    {
+        draw.call.violation(&TILE_STENCIL_READ).report(format_args!(
+            "the fragment shader reads stencil from the tile image, but the write masks are {masks:x?}"
+        ));
     }
 }
 
-fn check_advanced_blending(draw: &DrawState) {
+fn validate_advanced_blending(draw: &DrawContext) {
     let limit = draw.properties.blend_operation_advanced.advanced_blend_max_color_attachments;
-    if draw.was_set(Slot::BlendAdvanced)
-        && draw.was_set(Slot::BlendEnable)
+    if draw.was_set(StateField::BlendAdvanced)
+        && draw.was_set(StateField::BlendEnable)
         && draw.active_colors().any(|color| draw.blends(color) && draw.state.blend_advanced.is_set(color))
         && let count = draw.active_colors().count()
         && count > limit as usize
     {
-        draw.site
-            .broke(&ADVANCED_BLEND_ATTACHMENTS)
-            .because(format_args!("there are {count}, and the limit is {limit}"));
+        draw.call.violation(&ADVANCED_BLEND_ATTACHMENTS).report(format_args!(
+            "{count} color attachments are active, but advancedBlendMaxColorAttachments is {limit}"
+        ));
     }
 }
 
-fn check_per_viewport_state(draw: &DrawState) {
+/// With a dynamic viewport count, each array of per-viewport state must be at least that long.
+fn validate_per_viewport_state(draw: &DrawContext) {
     let state = draw.state;
-    let check = |slot, is_on: bool, what, values: &Indexed<()>, rules: [Option<&'static Rule>; 3]| {
-        let is_given = if draw.is_dynamic(slot) { draw.was_set(slot) } else { values.leading_count() > 0 };
-        if let Some(rule) = draw.by_source(slot, rules).filter(|_| is_on && is_given) {
-            check_each_set(draw, rule, what, values, state.viewport_count);
+    let validate = |field, is_enabled: bool, what, values: &IndexedState<()>, rules: [Option<&'static Rule>; 3]| {
+        let is_given = if draw.is_dynamic(field) { draw.was_set(field) } else { values.leading_count() > 0 };
+        if let Some(rule) = draw.select_by_origin(field, rules).filter(|_| is_enabled && is_given) {
+            validate_each_set(draw, rule, what, values, state.viewport_count);
         }
     };
-    let scalings = [&PIPELINE_W_SCALINGS, &DYNAMIC_W_SCALINGS, &OBJECT_W_SCALINGS].map(Some);
-    let palettes = [&PIPELINE_PALETTES, &DYNAMIC_PALETTES, &OBJECT_PALETTES].map(Some);
-    let swizzles = [&CHAINED_SWIZZLES, &DYNAMIC_SWIZZLES, &OBJECT_SWIZZLES].map(Some);
+    let scalings = [&PIPELINE_W_SCALINGS, &DYNAMIC_W_SCALINGS, &SHADER_OBJECT_W_SCALINGS].map(Some);
+    let palettes = [&PIPELINE_PALETTES, &DYNAMIC_PALETTES, &SHADER_OBJECT_PALETTES].map(Some);
+    let swizzles = [&CHAINED_SWIZZLES, &DYNAMIC_SWIZZLES, &SHADER_OBJECT_SWIZZLES].map(Some);
     let scissors = [Some(&PIPELINE_EXCLUSIVE_SCISSORS), None, None];
-    check(Slot::ViewportWScalings, state.viewport_w_scaling_enable, "W scaling", &state.viewport_w_scalings, scalings);
-    check(
-        Slot::ShadingRatePalettes,
+    validate(
+        StateField::ViewportWScalings,
+        state.viewport_w_scaling_enable,
+        "W scaling",
+        &state.viewport_w_scalings,
+        scalings,
+    );
+    validate(
+        StateField::ShadingRatePalettes,
         state.shading_rate_image_enable,
         "palette",
         &state.shading_rate_palettes,
         palettes,
     );
-    check(Slot::ViewportSwizzles, true, "swizzle", &state.viewport_swizzles, swizzles);
-    check(Slot::ExclusiveScissors, true, "exclusive scissor", &state.exclusive_scissors, scissors);
+    validate(StateField::ViewportSwizzles, true, "swizzle", &state.viewport_swizzles, swizzles);
+    validate(StateField::ExclusiveScissors, true, "exclusive scissor", &state.exclusive_scissors, scissors);
 }
 
-fn check_primitive_shading_rate(draw: &DrawState) {
+fn validate_primitive_shading_rate(draw: &DrawContext) {
     let count = draw.state.viewport_count;
     if count > 1
         && draw.properties.fragment_shading_rate.primitive_fragment_shading_rate_with_multiple_viewports == vk::FALSE
         && draw.interfaces().any(|shader| shader.built_in_outputs.contains(&BuiltIn::PrimitiveShadingRateKHR))
     {
-        let rule = if draw.pipeline.is_some() { &PRIMITIVE_RATE_VIEWPORTS } else { &OBJECT_PRIMITIVE_RATE_VIEWPORTS };
-        draw.site.broke(rule).because(format_args!("there are {count} viewports"));
+        let rule =
+            if draw.pipeline.is_some() { &PRIMITIVE_RATE_VIEWPORTS } else { &SHADER_OBJECT_PRIMITIVE_RATE_VIEWPORTS };
+        draw.call
+            .violation(rule)
+            .report(format_args!("a shader writes PrimitiveShadingRateKHR, but there are {count} viewports"));
     }
 }
 
-fn check_coverage_to_color(draw: &DrawState) {
+fn validate_coverage_to_color(draw: &DrawContext) {
     use vk::Format as F;
-    if !(draw.was_set(Slot::CoverageToColorEnable)
+    if !(draw.was_set(StateField::CoverageToColorEnable)
         && draw.state.coverage_to_color_enable
-        && draw.knows(Slot::CoverageToColorLocation))
+        && draw.has_value(StateField::CoverageToColorLocation))
     {
         return;
     }
-    let target = Target::Color(draw.state.coverage_to_color_location as usize);
+    let target = RenderTarget::Color(draw.state.coverage_to_color_location as usize);
     let format = target.format(&draw.rendering.formats).unwrap_or_default();
     if ![F::R8_UINT, F::R8_SINT, F::R16_UINT, F::R16_SINT, F::R32_UINT, F::R32_SINT].contains(&format) {
-        let rule = if draw.pipeline.is_some() { &COVERAGE_TO_COLOR_TARGET } else { &OBJECT_COVERAGE_TO_COLOR_TARGET };
-        draw.site.broke(rule).because(format_args!("{target} is {format:?}"));
+        let rule =
+            if draw.pipeline.is_some() { &COVERAGE_TO_COLOR_TARGET } else { &SHADER_OBJECT_COVERAGE_TO_COLOR_TARGET };
+        draw.call.violation(rule).report(format_args!("coverage is written to {target}, whose format is {format:?}"));
     }
 }
 
-fn check_mixed_samples(draw: &DrawState) {
-    if !draw.extensions.nv_framebuffer_mixed_samples || !draw.knows(Slot::RasterizationSamples) {
+/// `VK_NV_framebuffer_mixed_samples` and `VK_NV_coverage_reduction_mode`.
+fn validate_mixed_samples(draw: &DrawContext) {
+    if !draw.extensions.nv_framebuffer_mixed_samples || !draw.has_value(StateField::RasterizationSamples) {
         return;
     }
-    let site = draw.site;
+    let call = draw.call;
     let state = draw.state;
-    let count_of = |is_color: bool| {
-        let mut targets = draw.targets().filter(|target| matches!(target, Target::Color(_)) == is_color);
+    let sample_count = |is_color: bool| {
+        let mut targets = draw.targets().filter(|target| matches!(target, RenderTarget::Color(_)) == is_color);
         targets.find_map(|target| draw.samples(target))
     };
     let rasterized = state.rasterization_samples;
-    let color = count_of(true);
-    let depth = count_of(false);
-    let [samples, colors, depths] = [Some(rasterized), color, depth].map(|count| count.unwrap_or_default().as_raw());
-    let found = format_args!("{samples} samples are rasterized, colour has {colors} and depth/stencil {depths}");
+    let color = sample_count(true);
+    let depth = sample_count(false);
+    let samples = rasterized.as_raw();
+    let colors = color.unwrap_or_default().as_raw();
+    let depths = depth.unwrap_or_default().as_raw();
+    let found =
+        format_args!("rasterizationSamples is {samples}, color has {colors} samples and depth/stencil has {depths}");
 
     let tests = state.depth_test_enable || state.stencil_test_enable || state.depth_bounds_test_enable;
     if tests && depth.is_some_and(|depth| depth != rasterized) {
-        site.broke(&MIXED_DEPTH_TEST).because(found);
+        call.violation(&MIXED_DEPTH_TEST).report(found);
     }
     if color.is_some() && samples > colors && draw.bound.sample_shading().is_some() {
-        site.broke(&MIXED_SAMPLE_SHADING).because(found);
+        call.violation(&MIXED_SAMPLE_SHADING).report(found);
     }
     let entries = state.coverage_modulation_table_length;
-    if draw.was_set(Slot::CoverageModulationTableEnable)
+    if draw.was_set(StateField::CoverageModulationTableEnable)
         && state.coverage_modulation_table_enable
-        && draw.knows(Slot::CoverageModulationTable)
+        && draw.has_value(StateField::CoverageModulationTable)
         && samples.checked_div(colors).is_some_and(|needed| needed != entries)
     {
-        site.broke(&MODULATION_TABLE_SIZE).because(format_args!("the table has {entries} entries; {found}"));
+        call.violation(&MODULATION_TABLE_SIZE).report(format_args!("the table has {entries} entries; {found}"));
     }
-    let is_ours = |combination: &MixedSampleCounts| {
+    let is_current = |combination: &MixedSampleCounts| {
         (combination.mode, combination.rasterization) == (state.coverage_reduction_mode, rasterized)
             && combination.color.contains(color.unwrap_or_default())
             && combination.depth_stencil.contains(depth.unwrap_or_default())
     };
     if draw.extensions.nv_coverage_reduction_mode
         && draw.pipeline.is_some()
-        && draw.was_set(Slot::CoverageToColorEnable)
-        && draw.was_set(Slot::RasterizationSamples)
-        && !site.device.capabilities.mixed_samples.iter().any(is_ours)
+        && draw.was_set(StateField::CoverageToColorEnable)
+        && draw.was_set(StateField::RasterizationSamples)
+        && !call.device.capabilities.mixed_samples.iter().any(is_current)
     {
-        site.broke(&MIXED_COMBINATION)
-            .because(format_args!("the mode is {:?}; {found}", state.coverage_reduction_mode));
+        call.violation(&MIXED_COMBINATION)
+            .report(format_args!("the coverage reduction mode is {:?}; {found}", state.coverage_reduction_mode));
     }
 }
 
-fn check_external_format(draw: &DrawState) {
-    let Some(color) = Target::Color(0).attachment(draw.rendering) else { return };
-    let is_external =
-        |resolve: &&crate::state::Resolve| resolve.mode == vk::ResolveModeFlags::EXTERNAL_FORMAT_DOWNSAMPLE_ANDROID;
+/// `VK_ANDROID_external_format_resolve`.
+fn validate_external_format(draw: &DrawContext) {
+    let Some(color) = RenderTarget::Color(0).attachment(draw.rendering) else { return };
+    let is_external = |resolve: &&crate::state::ResolveAttachment| {
+        resolve.mode == vk::ResolveModeFlags::EXTERNAL_FORMAT_DOWNSAMPLE_ANDROID
+    };
     let Some(resolve) = color.resolve.as_ref().filter(is_external) else { return };
-    let site = draw.site;
+    let call = draw.call;
     let state = draw.state;
 
     for (rule, view) in [(&EXTERNAL_RESOLVE_FORMAT, &resolve.view), (&EXTERNAL_COLOR_FORMAT, &color.view)] {
-        let theirs = view.image.external_format;
-        if let Some(ours) =
-            draw.pipeline.map(|pipeline| pipeline.external_format).filter(|&ours| theirs != 0 && ours != theirs)
+        let actual = view.image.external_format;
+        if let Some(expected) =
+            draw.pipeline.map(|pipeline| pipeline.external_format).filter(|&expected| actual != 0 && expected != actual)
         {
-            site.broke(rule).about(view).because(format_args!("the image has {theirs}, and the pipeline {ours}"));
+            call.violation(rule)
+                .with_object(view)
+                .report(format_args!("the image has the external format {actual}, but the pipeline has {expected}"));
         }
     }
     let samples = state.rasterization_samples.as_raw();
     let rate = state.fragment_shading_rate;
     let limits = [
-        (Slot::BlendEnable, draw.blends(0), [&EXTERNAL_BLENDING, &OBJECT_EXTERNAL_BLENDING]),
-        (Slot::RasterizationSamples, samples != 1, [&EXTERNAL_SAMPLES, &OBJECT_EXTERNAL_SAMPLES]),
-        (Slot::FragmentShadingRate, rate.width != 1, [&EXTERNAL_RATE_WIDTH, &OBJECT_EXTERNAL_RATE_WIDTH]),
-        (Slot::FragmentShadingRate, rate.height != 1, [&EXTERNAL_RATE_HEIGHT, &OBJECT_EXTERNAL_RATE_HEIGHT]),
+        (
+            StateField::BlendEnable,
+            draw.blends(0),
+            "enabled blending",
+            [&EXTERNAL_BLENDING, &SHADER_OBJECT_EXTERNAL_BLENDING],
+        ),
+        (
+            StateField::RasterizationSamples,
+            samples != 1,
+            "set more than one sample",
+            [&EXTERNAL_SAMPLES, &SHADER_OBJECT_EXTERNAL_SAMPLES],
+        ),
+        (
+            StateField::FragmentShadingRate,
+            rate.width != 1,
+            "set a fragment width above 1",
+            [&EXTERNAL_RATE_WIDTH, &SHADER_OBJECT_EXTERNAL_RATE_WIDTH],
+        ),
+        (
+            StateField::FragmentShadingRate,
+            rate.height != 1,
+            "set a fragment height above 1",
+            [&EXTERNAL_RATE_HEIGHT, &SHADER_OBJECT_EXTERNAL_RATE_HEIGHT],
+        ),
     ];
-    for (slot, is_broken, rules) in limits {
-        if is_broken && draw.was_set(slot) {
-            site.broke(rules[usize::from(draw.pipeline.is_none())])
-                .because(format_args!("{} asks for it", slot.command()));
+    for (field, is_violated, what, rules) in limits {
+        if is_violated && draw.was_set(field) {
+            call.violation(rules[usize::from(draw.pipeline.is_none())])
+                .report(format_args!("{} {what}, but the attachment resolves to an external format", field.command()));
         }
     }
     let replaces = [ExecutionMode::DepthReplacing, ExecutionMode::StencilRefReplacingEXT];
     if let Some(mode) =
         replaces.into_iter().find(|&mode| draw.interface(Stages::FRAGMENT).is_some_and(|s| s.modes.has(mode)))
     {
-        site.broke(&EXTERNAL_DEPTH_EXPORT).because(format_args!("the fragment shader declares {mode:?}"));
+        call.violation(&EXTERNAL_DEPTH_EXPORT).report(format_args!("the fragment shader declares {mode:?}"));
     }
 }
 
-fn check_protected_shaders(draw: &DrawState) {
-    if !draw.buffer.is_protected() || !PROTECTED_RAY_QUERY.owners.contains(&draw.site.owner) {
+fn validate_protected_shaders(draw: &DrawContext) {
+    if !draw.command_buffer.is_protected() || !PROTECTED_RAY_QUERY.applies_to(draw.call.owner) {
         return;
     }
     for shader in draw.interfaces() {
         if shader.capabilities.contains(&Capability::RayQueryKHR) {
-            draw.site.broke(&PROTECTED_RAY_QUERY).because(format_args!("the {} shader has ray queries", shader.stage));
+            draw.call.violation(&PROTECTED_RAY_QUERY).report(format_args!(
+                "the command buffer is protected, but the {} shader uses ray queries",
+                shader.stage
+            ));
         }
         if shader.stage != spirv_interp::Stage::Fragment
             && draw.properties.vulkan11.protected_no_fault == vk::FALSE
             && shader.bindings.iter().any(|variable| variable.usage.write || variable.usage.atomic)
         {
-            draw.site.broke(&PROTECTED_EARLY_WRITE).because(format_args!("the {} shader writes", shader.stage));
+            draw.call.violation(&PROTECTED_PRE_RASTER_WRITE).report(format_args!(
+                "the command buffer is protected, but the {} shader writes to a resource",
+                shader.stage
+            ));
         }
     }
 }

@@ -1,65 +1,70 @@
-//! There must be as many scissors as viewports, and each of them must have been set.
+//! Validates that the viewport and scissor counts agree, and that each viewport, scissor and discard rectangle is set.
 
-use super::DrawState;
+use super::context::DrawContext;
 use super::dynamic_state::report_unset;
-use crate::rules::table::*;
-use crate::state::{Indexed, Slot};
+use crate::rules::catalog::*;
+use crate::state::{IndexedState, StateField};
 
-pub fn check(draw: &DrawState) {
-    let site = draw.site;
+pub fn validate(draw: &DrawContext) {
+    let call = draw.call;
     let state = draw.state;
     if draw.pipeline.is_some() && !draw.rasterizes() {
         return;
     }
     if let Some(inherited) = draw.inherited_viewports {
-        if !draw.is_dynamic(Slot::ViewportCount) && state.viewport_count > inherited {
+        if !draw.is_dynamic(StateField::ViewportCount) && state.viewport_count > inherited {
             let found =
-                format_args!("the pipeline has {} viewports, and {inherited} are inherited", state.viewport_count);
-            site.broke(&INHERITED_VIEWPORTS).because(found);
+                format_args!("the pipeline has {} viewports, but only {inherited} are inherited", state.viewport_count);
+            call.violation(&INHERITED_VIEWPORTS).report(found);
         }
         return;
     }
-    check_counts(draw);
+    validate_counts(draw);
 
     let Some(pipeline) = draw.pipeline else { return };
-    if pipeline.dynamic.contains(Slot::Viewports) && !pipeline.dynamic.contains(Slot::ViewportCount) {
-        check_each_set(draw, &VIEWPORTS_UNSET, "viewport", &state.viewports, state.viewport_count);
+    if pipeline.dynamic.contains(StateField::Viewports) && !pipeline.dynamic.contains(StateField::ViewportCount) {
+        validate_each_set(draw, &VIEWPORTS_UNSET, "viewport", &state.viewports, state.viewport_count);
     }
-    if pipeline.dynamic.contains(Slot::Scissors) && !pipeline.dynamic.contains(Slot::ScissorCount) {
-        check_each_set(draw, &SCISSORS_UNSET, "scissor", &state.scissors, state.scissor_count);
+    if pipeline.dynamic.contains(StateField::Scissors) && !pipeline.dynamic.contains(StateField::ScissorCount) {
+        validate_each_set(draw, &SCISSORS_UNSET, "scissor", &state.scissors, state.scissor_count);
     }
-    if pipeline.dynamic.contains(Slot::DiscardRectangles) {
+    if pipeline.dynamic.contains(StateField::DiscardRectangles) {
         let count = pipeline.discard_rectangle_count;
-        check_each_set(draw, &DISCARD_RECTANGLES_UNSET, "discard rectangle", &state.discard_rectangles, count);
+        validate_each_set(draw, &DISCARD_RECTANGLES_UNSET, "discard rectangle", &state.discard_rectangles, count);
     }
 }
 
-fn check_counts(draw: &DrawState) {
-    let rule = match (draw.is_dynamic(Slot::ViewportCount), draw.is_dynamic(Slot::ScissorCount)) {
-        _ if draw.pipeline.is_none() => &OBJECT_COUNTS,
-        (true, true) => &BOTH_COUNTS,
+fn validate_counts(draw: &DrawContext) {
+    let rule = match (draw.is_dynamic(StateField::ViewportCount), draw.is_dynamic(StateField::ScissorCount)) {
+        _ if draw.pipeline.is_none() => &SHADER_OBJECT_COUNTS,
+        (true, true) => &VIEWPORT_AND_SCISSOR_COUNTS,
         (true, false) => &VIEWPORT_COUNT,
         (false, true) => &SCISSOR_COUNT,
         (false, false) => return,
     };
     let viewports = draw.state.viewport_count;
     let scissors = draw.state.scissor_count;
-    if let Some(unset) = [Slot::ViewportCount, Slot::ScissorCount].into_iter().find(|&slot| !draw.knows(slot)) {
+    if let Some(unset) =
+        [StateField::ViewportCount, StateField::ScissorCount].into_iter().find(|&field| !draw.has_value(field))
+    {
         report_unset(draw, rule, unset);
     } else if viewports != scissors {
-        draw.site.broke(rule).because(format_args!("there are {viewports} viewports and {scissors} scissors"));
+        draw.call.violation(rule).report(format_args!("there are {viewports} viewports, but {scissors} scissors"));
     }
 }
 
-pub fn check_each_set<T: Copy + Default>(
-    draw: &DrawState,
+/// Reports unless the first `count` elements of `values` are set. `what` names one element.
+pub fn validate_each_set<T: Copy + Default>(
+    draw: &DrawContext,
     rule: &'static Rule,
     what: &str,
-    values: &Indexed<T>,
+    values: &IndexedState<T>,
     count: u32,
 ) {
     let first_gap = values.leading_count();
     if first_gap < count as usize {
-        draw.site.broke(rule).because(format_args!("{what} {first_gap} is not set, and {count} in all are needed"));
+        draw.call
+            .violation(rule)
+            .report(format_args!("{what} {first_gap} has not been set, but the draw needs the first {count}"));
     }
 }

@@ -1,92 +1,121 @@
-//! Descriptors that lead to the current attachments: input attachments must, and others had better not.
+//! Validates descriptors that refer to the current attachments. An input attachment's descriptor must refer to the
+//! right one; for any other descriptor it is a possible feedback loop.
 
 use ash::vk;
 use spirv_interp::BindingKind;
 
-use super::Moment;
-use super::descriptors::Access;
-use crate::rules::draw::Target;
-use crate::rules::table::*;
-use crate::state::{Bound, BufferRange, ImageView, Ref, Rendering, Subresources};
+use super::access::{DescriptorAccess, SetPhase};
+use crate::rules::catalog::*;
+use crate::rules::render_target::RenderTarget;
+use crate::state::{BoundState, BufferRange, ImageView, Ref, RenderingInfo, SubresourceRange};
 
 /// `None` for a dispatch, and at submit.
-fn open_rendering<'a>(access: &'a Access) -> Option<(&'a Bound, &'a Rendering)> {
-    let Moment::Recording(bound, _) = access.set.moment else { return None };
+fn current_rendering<'a>(access: &'a DescriptorAccess) -> Option<(&'a BoundState, &'a RenderingInfo)> {
+    let SetPhase::Recording(bound, _) = access.set.phase else { return None };
     Some((bound, bound.rendering.as_deref()?))
 }
 
-/// Whether `view` shows part of `target`, which is an aspect of `attachment`.
-fn shows(view: &ImageView, attachment: &ImageView, target: Option<Target>) -> bool {
-    let aspects = target.map_or(view.subresources.aspects, Target::aspect);
+/// Whether `view` shares a subresource with `attachment`: in the aspect of `target`, or in any if that is `None`.
+fn overlaps(view: &ImageView, attachment: &ImageView, target: Option<RenderTarget>) -> bool {
+    let aspects = target.map_or(view.subresources.aspects, RenderTarget::aspect);
     Ref::ptr_eq(&view.image, &attachment.image)
-        && view.subresources.overlaps(&Subresources { aspects, ..attachment.subresources.clone() })
+        && view.subresources.overlaps(&SubresourceRange { aspects, ..attachment.subresources.clone() })
 }
 
-pub fn check_view(access: &Access, view: &Ref<ImageView>) {
-    let Some((bound, rendering)) = open_rendering(access) else { return };
+pub fn validate_view(access: &DescriptorAccess, view: &Ref<ImageView>) {
+    let Some((bound, rendering)) = current_rendering(access) else { return };
     if access.variable.kind == BindingKind::InputAttachment {
         let index = access.variable.input_attachment_index.map(|first| first.saturating_add(access.element));
         return match rendering.subpass {
-            Some(_) => check_subpass_input(access, view, rendering, index),
-            None => check_rendering_input(access, view, bound, rendering, index),
+            Some(_) => validate_subpass_input(access, view, rendering, index),
+            None => validate_rendering_input(access, view, bound, rendering, index),
         };
     }
-    let is_shown =
-        |&target: &Target| target.attachment(rendering).is_some_and(|found| shows(view, &found.view, Some(target)));
-    let mut shown = Target::all(rendering).filter(is_shown);
+    let is_overlapped = |&target: &RenderTarget| {
+        target.attachment(rendering).is_some_and(|attachment| overlaps(view, &attachment.view, Some(target)))
+    };
+    let mut overlapped = RenderTarget::all(rendering).filter(is_overlapped);
     if !access.writes() {
-        access.set.reads.set(access.set.reads.get().with(shown.collect()));
-    } else if let Some(target) = shown.next() {
-        access.broke(&ATTACHMENT_WRITTEN, view, format_args!("is written, and is {target}"));
-    } else if rendering.inputs.iter().flatten().any(|input| shows(view, input, None)) {
-        access.broke(&ATTACHMENT_WRITTEN, view, "is written, and is an input attachment");
+        access.set.reads.set(access.set.reads.get().with(overlapped.collect()));
+    } else if let Some(target) = overlapped.next() {
+        access.report(
+            &ATTACHMENT_WRITTEN,
+            view,
+            format_args!("is written by the shader, but is also in use as {target}"),
+        );
+    } else if rendering.inputs.iter().flatten().any(|input| overlaps(view, input, None)) {
+        access.report(&ATTACHMENT_WRITTEN, view, "is written by the shader, but is also in use as an input attachment");
     }
 }
 
-fn check_subpass_input(access: &Access, view: &Ref<ImageView>, rendering: &Rendering, index: Option<u32>) {
+fn validate_subpass_input(
+    access: &DescriptorAccess,
+    view: &Ref<ImageView>,
+    rendering: &RenderingInfo,
+    index: Option<u32>,
+) {
     let Some(current) = &rendering.subpass else { return };
     let described =
         index.and_then(|index| current.render_pass.attachment(current.subpass()?.inputs.get(index as usize)?));
     let (Some(index), Some(described)) = (index, described) else {
-        return access.broke(&INPUT_INDEX, view, format_args!("has {}, which the subpass lacks", describe(index)));
+        return access.report(
+            &INPUT_INDEX,
+            view,
+            format_args!("has {}, but the subpass has no such input attachment", describe(index)),
+        );
     };
     let attached = rendering.inputs.get(index as usize).and_then(Option::as_ref);
     if view.format != described.format {
-        access.broke(
+        access.report(
             &INPUT_VIEW,
             view,
-            format_args!("is {:?}, and the attachment {:?}", view.format, described.format),
+            format_args!(
+                "holds a view of {:?}, but input attachment {index} has the format {:?}",
+                view.format, described.format
+            ),
         );
-    } else if attached.is_some_and(|attached| !shows(view, attached, None)) {
-        access.broke(&INPUT_VIEW, view, format_args!("shows something else than input attachment {index}"));
+    } else if let Some(attached) = attached.filter(|attached| !overlaps(view, attached, None)) {
+        let call = access.set.call;
+        let found = format_args!(
+            "holds {}, but input attachment {index} of the subpass is {}",
+            call.named(view.header()),
+            call.named(attached.header())
+        );
+        access.report(&INPUT_VIEW, view, found);
     }
 }
 
-fn check_rendering_input(
-    access: &Access,
+fn validate_rendering_input(
+    access: &DescriptorAccess,
     view: &Ref<ImageView>,
-    bound: &Bound,
-    rendering: &Rendering,
+    bound: &BoundState,
+    rendering: &RenderingInfo,
     index: Option<u32>,
 ) {
-    // Earlier specifications gave depth and stencil no index by marking them as unused.
-    let index_of = |target: &Target| {
-        let is_color = matches!(target, Target::Color(_));
+    // Earlier revisions of the specification used VK_ATTACHMENT_UNUSED for depth or stencil without an index.
+    let index_of = |target: &RenderTarget| {
+        let is_color = matches!(target, RenderTarget::Color(_));
         target.input_index(&bound.attachment_map).filter(|&index| is_color || index != vk::ATTACHMENT_UNUSED)
     };
-    let mapped: Vec<_> = Target::all(rendering).filter(|target| index_of(target) == index).collect();
+    let mapped: Vec<_> = RenderTarget::all(rendering).filter(|target| index_of(target) == index).collect();
     let attached: Vec<_> = mapped.iter().filter_map(|&target| Some((target, target.attachment(rendering)?))).collect();
     if mapped.is_empty() {
         let rule = match (&bound.graphics.pipeline, index) {
             (Some(_), _) => &INPUT_INDEX,
-            (None, Some(_)) => &OBJECT_INPUT_INDEX,
-            (None, None) => &OBJECT_INPUT_WITHOUT_INDEX,
+            (None, Some(_)) => &SHADER_OBJECT_INPUT_INDEX,
+            (None, None) => &SHADER_OBJECT_INPUT_WITHOUT_INDEX,
         };
-        access.broke(rule, view, format_args!("has {}, which no attachment maps to", describe(index)));
-    } else if let Some((target, _)) = attached.first()
-        && !attached.iter().any(|(target, attachment)| shows(view, &attachment.view, Some(*target)))
+        access.report(rule, view, format_args!("has {}, which no attachment maps to", describe(index)));
+    } else if let Some((target, expected)) = attached.first()
+        && !attached.iter().any(|(target, attachment)| overlaps(view, &attachment.view, Some(*target)))
     {
-        access.broke(&RENDERING_INPUT_VIEW, view, format_args!("shows something else than {target}"));
+        let call = access.set.call;
+        let found = format_args!(
+            "holds {}, but its index maps to {target}, which is {}",
+            call.named(view.header()),
+            call.named(expected.view.header())
+        );
+        access.report(&RENDERING_INPUT_VIEW, view, found);
     }
 }
 
@@ -94,17 +123,21 @@ fn describe(index: Option<u32>) -> String {
     index.map_or("no input attachment index".into(), |index| format!("the input attachment index {index}"))
 }
 
-/// A buffer may share memory with an attachment. That it is meant to is only certain if both start at the same byte.
-pub fn check_alias(access: &Access, range: &BufferRange) {
-    let (Some((_, rendering)), Some(ours)) = (open_rendering(access), range.buffer.binding.get()) else { return };
-    let is_alias = |target: &Target| {
-        let theirs = target.attachment(rendering).and_then(|attachment| attachment.view.image.bindings[0].get());
-        theirs.is_some_and(|theirs| {
-            Ref::ptr_eq(&ours.memory, &theirs.memory) && ours.offset.wrapping_add(range.offset) == theirs.offset
+/// Reports a buffer that aliases an attachment's memory. Only a range that starts at the image's first byte counts: any
+/// other overlap may be an unused part of a suballocation.
+pub fn validate_alias(access: &DescriptorAccess, range: &BufferRange) {
+    let (Some((_, rendering)), Some(buffer_memory)) = (current_rendering(access), range.buffer.binding.get()) else {
+        return;
+    };
+    let is_alias = |target: &RenderTarget| {
+        let image_memory = target.attachment(rendering).and_then(|attachment| attachment.view.image.bindings[0].get());
+        image_memory.is_some_and(|image_memory| {
+            Ref::ptr_eq(&buffer_memory.memory, &image_memory.memory)
+                && buffer_memory.offset.wrapping_add(range.offset) == image_memory.offset
         })
     };
-    if let Some(target) = Target::all(rendering).find(is_alias) {
+    if let Some(target) = RenderTarget::all(rendering).find(is_alias) {
         let rule = if access.writes() { &ATTACHMENT_WRITTEN } else { &LOOP_ACCESS };
-        access.broke(rule, &range.buffer, format_args!("is a buffer over the memory of {target}"));
+        access.report(rule, &range.buffer, format_args!("is a buffer that aliases the memory of {target}"));
     }
 }

@@ -1,36 +1,42 @@
-//! Protected and unprotected work must keep apart.
+//! Validates protected memory: an unprotected command buffer may not access protected resources, and a protected one
+//! may not write unprotected resources.
 
 use ash::vk;
 
-use crate::rules::site::{Site, object_of};
-use crate::rules::table::*;
+use crate::rules::call::CallContext;
+use crate::rules::catalog::*;
 use crate::state::{Buffer, CommandBuffer, Image, Ref};
 
-pub trait Resource {
+pub trait ProtectableResource {
     fn is_protected(&self) -> bool;
 }
 
-impl Resource for Buffer {
+impl ProtectableResource for Buffer {
     fn is_protected(&self) -> bool {
         self.flags.contains(vk::BufferCreateFlags::PROTECTED)
     }
 }
 
-impl Resource for Image {
+impl ProtectableResource for Image {
     fn is_protected(&self) -> bool {
         self.flags.contains(vk::ImageCreateFlags::PROTECTED)
     }
 }
 
-pub fn check_protection<T: Resource>(site: &Site, buffer: &CommandBuffer, resource: &Ref<T>, is_written: bool) {
-    let (rule, state) = match (buffer.is_protected(), resource.is_protected()) {
-        (false, true) => (&PROTECTED_RESOURCE, "protected"),
-        (true, false) if is_written && PROTECTED_LEAK.owners.contains(&site.owner) => {
-            (&PROTECTED_LEAK, "not protected")
+pub fn validate_protection<T: ProtectableResource>(
+    call: &CallContext,
+    command_buffer: &CommandBuffer,
+    resource: &Ref<T>,
+    is_written: bool,
+) {
+    let (rule, problem) = match (command_buffer.is_protected(), resource.is_protected()) {
+        (false, true) => (&PROTECTED_RESOURCE, "is protected, but the command buffer is not"),
+        (true, false) if is_written && UNPROTECTED_WRITE.applies_to(call.owner) => {
+            (&UNPROTECTED_WRITE, "is written by a protected command buffer, but is not protected")
         }
         _ => return,
     };
-    if site.device.capabilities.properties.vulkan11.protected_no_fault == vk::FALSE {
-        site.broke(rule).about(resource).because(format_args!("{} is {state}", object_of(resource)));
+    if call.device.capabilities.properties.vulkan11.protected_no_fault == vk::FALSE {
+        call.violation(rule).with_object(resource).report(format_args!("{} {problem}", call.named(resource.header())));
     }
 }

@@ -1,18 +1,18 @@
-//! The circumstances under which a piece of dynamic state matters: each in words, and as a test.
+//! The conditions under which dynamic state must be set, each as a description and a predicate.
 
 use ash::vk::{self, ShaderStageFlags as Stages};
 
-use crate::rules::draw::{DrawState, PrimitiveClass};
-use crate::state::Slot;
+use crate::rules::draw_state::{DrawState, PrimitiveClass};
+use crate::state::StateField;
 
 pub struct Condition {
-    pub words: &'static str,
+    pub description: &'static str,
     pub holds: fn(&DrawState) -> bool,
 }
 
 macro_rules! conditions {
-    ($($name:ident $words:literal $holds:expr;)+) => {
-        $(pub const $name: Condition = Condition { words: $words, holds: $holds };)+
+    ($($name:ident $description:literal $holds:expr;)+) => {
+        $(pub const $name: Condition = Condition { description: $description, holds: $holds };)+
     };
 }
 
@@ -22,40 +22,46 @@ conditions! {
         |draw| draw.has_stage(Stages::TESSELLATION_EVALUATION);
     GEOMETRY_SHADER "there is a geometry shader" |draw| draw.has_stage(Stages::GEOMETRY);
     FRAGMENT_SHADER "there is a fragment shader" |draw| draw.has_stage(Stages::FRAGMENT);
-    COLOR_ATTACHMENTS "there are colour attachments" |draw| draw.active_colors().next().is_some();
+    COLOR_ATTACHMENTS "there are color attachments" |draw| draw.active_colors().next().is_some();
 
-    RASTERIZING "rasterization is on" |draw| draw.rasterizes();
+    RASTERIZING "rasterization is enabled" |draw| draw.rasterizes();
     PATCHES "patches are drawn"
         |draw| draw.input_class() == Some(PrimitiveClass::Patches) || draw.has_stage(Stages::TESSELLATION_CONTROL);
-    FACING_MATTERS "faces are culled or the stencil test is on"
+    USES_FACING "culling or the stencil test is enabled"
         |draw| !draw.state.cull_mode.is_empty() || draw.state.stencil_test_enable;
     LINE_TOPOLOGY "the topology is lines" |draw| draw.input_class() == Some(PrimitiveClass::Lines);
     SHADED_LINES "a tessellation or geometry shader outputs lines"
-        |draw| draw.shaded_class() == Some(PrimitiveClass::Lines);
-    LINE_POLYGONS "polygons are drawn as lines" |draw| draw.outlines_polygons();
-    LINES "lines are drawn" |draw| draw.output_class() == Some(PrimitiveClass::Lines) || draw.outlines_polygons();
-    STIPPLING "stippling is on" |draw| draw.knows(Slot::LineStippleEnable) && draw.state.line_stipple_enable;
-    DEPTH_BIAS "depth bias is on" |draw| draw.knows(Slot::DepthBiasEnable) && draw.state.depth_bias_enable;
-    DEPTH_TEST "the depth test is on" |draw| draw.knows(Slot::DepthTestEnable) && draw.state.depth_test_enable;
-    BOUNDS_TEST "the depth bounds test is on"
-        |draw| draw.knows(Slot::DepthBoundsTestEnable) && draw.state.depth_bounds_test_enable;
-    STENCIL_TEST "the stencil test is on" |draw| draw.knows(Slot::StencilTestEnable) && draw.state.stencil_test_enable;
-    LOGIC_OP "the logic op is on" |draw| draw.knows(Slot::LogicOpEnable) && draw.state.logic_op_enable;
+        |draw| draw.shader_output_class() == Some(PrimitiveClass::Lines);
+    LINE_POLYGONS "polygons are drawn as lines" |draw| draw.has_line_polygon_mode();
+    LINES "lines are drawn" |draw| draw.output_class() == Some(PrimitiveClass::Lines) || draw.has_line_polygon_mode();
+    STIPPLING "stippling is enabled"
+        |draw| draw.has_value(StateField::LineStippleEnable) && draw.state.line_stipple_enable;
+    DEPTH_BIAS "depth bias is enabled"
+        |draw| draw.has_value(StateField::DepthBiasEnable) && draw.state.depth_bias_enable;
+    DEPTH_TEST "the depth test is enabled"
+        |draw| draw.has_value(StateField::DepthTestEnable) && draw.state.depth_test_enable;
+    BOUNDS_TEST "the depth bounds test is enabled"
+        |draw| draw.has_value(StateField::DepthBoundsTestEnable) && draw.state.depth_bounds_test_enable;
+    STENCIL_TEST "the stencil test is enabled"
+        |draw| draw.has_value(StateField::StencilTestEnable) && draw.state.stencil_test_enable;
+    LOGIC_OP "the logic op is enabled" |draw| draw.has_value(StateField::LogicOpEnable) && draw.state.logic_op_enable;
     CONSTANT_FACTOR "an attachment blends with a constant factor"
         |draw| draw.blend_factors().any(|factor| CONSTANT_FACTORS.contains(&factor));
-    NO_ADVANCED_BLEND "vkCmdSetColorBlendAdvancedEXT was not called instead" |draw| !draw.knows(Slot::BlendAdvanced);
-    CUSTOM_LOCATIONS "custom sample locations are on"
-        |draw| draw.knows(Slot::SampleLocationsEnable) && draw.state.sample_locations_enable;
-    DISCARD_RECTANGLES "discard rectangles are on"
-        |draw| draw.knows(Slot::DiscardRectangleEnable) && draw.state.discard_rectangle_enable;
+    NO_ADVANCED_BLEND "vkCmdSetColorBlendAdvancedEXT was not called instead"
+        |draw| !draw.has_value(StateField::BlendAdvanced);
+    CUSTOM_LOCATIONS "custom sample locations are enabled"
+        |draw| draw.has_value(StateField::SampleLocationsEnable) && draw.state.sample_locations_enable;
+    DISCARD_RECTANGLES "discard rectangles are enabled"
+        |draw| draw.has_value(StateField::DiscardRectangleEnable) && draw.state.discard_rectangle_enable;
     OVERESTIMATING "conservative rasterization overestimates"
         |draw| draw.state.conservative_mode == vk::ConservativeRasterizationModeEXT::OVERESTIMATE;
-    W_SCALING "W scaling is on" |draw| draw.state.viewport_w_scaling_enable;
-    RATE_IMAGE "the shading rate image is on" |draw| draw.state.shading_rate_image_enable;
-    EXCLUSIVE_SCISSOR "an exclusive scissor is on" |draw| draw.state.exclusive_scissor_enable.iter().any(|(_, on)| on);
-    COVERAGE_TO_COLOR "coverage to colour is on" |draw| draw.state.coverage_to_color_enable;
+    W_SCALING "W scaling is enabled" |draw| draw.state.viewport_w_scaling_enable;
+    RATE_IMAGE "the shading rate image is enabled" |draw| draw.state.shading_rate_image_enable;
+    EXCLUSIVE_SCISSOR "an exclusive scissor is enabled"
+        |draw| draw.state.exclusive_scissor_enable.iter().any(|(_, on)| on);
+    COVERAGE_TO_COLOR "coverage to color is enabled" |draw| draw.state.coverage_to_color_enable;
     MODULATING "coverage is modulated" |draw| draw.state.coverage_modulation_mode != vk::CoverageModulationModeNV::NONE;
-    MODULATION_TABLE "the modulation table is on" |draw| draw.state.coverage_modulation_table_enable;
+    MODULATION_TABLE "the modulation table is enabled" |draw| draw.state.coverage_modulation_table_enable;
 
     HAS_ALPHA_TO_ONE "alphaToOne is enabled" |draw| draw.features.alpha_to_one;
     HAS_CLIP_CONTROL "depthClipControl is enabled" |draw| draw.features.depth_clip_control;

@@ -1,11 +1,12 @@
-//! Rules that only the commands which draw with mesh shaders have.
+//! Rules of the `vkCmdDrawMeshTasks*` commands only.
 
-use super::parameters::{ALL_FIT, BIGGER_BUFFER, MOST_FIT, ONE_FITS, SPLIT, STRIDE};
+use super::parameters::{ALL_FIT, BIGGER_BUFFER, MAX_COUNT_FITS, ONE_FITS, SPLIT, STRIDE};
 use super::rule::{MESH_DRAWS, Rule};
+use crate::rules::owner::RuleOwner;
 
-const DIRECT: &[&str] = &["vkCmdDrawMeshTasksEXT"];
-const INDIRECT: &[&str] = &["vkCmdDrawMeshTasksIndirectEXT"];
-const COUNTED: &[&str] = &["vkCmdDrawMeshTasksIndirectCountEXT"];
+const DIRECT: &[RuleOwner] = &[RuleOwner::DrawMeshTasks];
+const INDIRECT: &[RuleOwner] = &[RuleOwner::DrawMeshTasksIndirect];
+const WITH_COUNT_BUFFER: &[RuleOwner] = &[RuleOwner::DrawMeshTasksIndirectCount];
 
 const TASK_AXIS: &str = "With a task shader, a group count may be at most maxTaskWorkGroupCount for its axis.";
 const MESH_AXIS: &str = "Without a task shader, a group count may be at most maxMeshWorkGroupCount for its axis.";
@@ -13,25 +14,28 @@ const END_QUERY: &str = "End the query first, or count with VK_QUERY_TYPE_MESH_P
 const PASS_SIZE: &str = "Pass sizeof(VkDrawMeshTasksIndirectCommandEXT), or the size of the struct that holds one.";
 
 rules! {
-    MESH_TASKS: Rule::of(MESH_DRAWS).skips();
+    MESH_TASKS: Rule::new(MESH_DRAWS).skips();
 
-    VERTEX_PIPELINE = "stage-06480", "This command runs a mesh shader, and no vertex shader.",
+    VERTEX_SHADER_IN_MESH_DRAW = "stage-06480",
+        "This command needs a mesh shader, and cannot run a vertex shader.",
         "Bind a mesh shader, or draw with vkCmdDraw.";
-    MESH_IN_FEEDBACK_QUERY = "None-07074".goes_on(), "No transform feedback query may be active.", END_QUERY;
-    MESH_IN_GENERATED_QUERY = "None-07075".goes_on(), "No query of primitives generated may be active.", END_QUERY;
+    MESH_IN_FEEDBACK_QUERY = "None-07074".proceeds(), "No transform feedback query may be active.", END_QUERY;
+    MESH_IN_GENERATED_QUERY = "None-07075".proceeds(), "No primitives generated query may be active.", END_QUERY;
     TASKS_X = "TaskEXT-07322".only_for(DIRECT), TASK_AXIS, SPLIT;
     TASKS_Y = "TaskEXT-07323".only_for(DIRECT), TASK_AXIS, SPLIT;
     TASKS_Z = "TaskEXT-07324".only_for(DIRECT), TASK_AXIS, SPLIT;
     TASKS_TOTAL = "TaskEXT-07325".only_for(DIRECT),
-        "With a task shader, there may be at most maxTaskWorkGroupTotalCount groups.", SPLIT;
+        "With a task shader, there may be at most maxTaskWorkGroupTotalCount groups.",
+        SPLIT;
     MESHES_X = "TaskEXT-07326".only_for(DIRECT), MESH_AXIS, SPLIT;
     MESHES_Y = "TaskEXT-07327".only_for(DIRECT), MESH_AXIS, SPLIT;
     MESHES_Z = "TaskEXT-07328".only_for(DIRECT), MESH_AXIS, SPLIT;
     MESHES_TOTAL = "TaskEXT-07329".only_for(DIRECT),
-        "Without a task shader, there may be at most maxMeshWorkGroupTotalCount groups.", SPLIT;
+        "Without a task shader, there may be at most maxMeshWorkGroupTotalCount groups.",
+        SPLIT;
     MESH_STRIDE = "drawCount-07088".only_for(INDIRECT), STRIDE, PASS_SIZE;
     ONE_MESH_FITS = "drawCount-07089".only_for(INDIRECT), ONE_FITS, BIGGER_BUFFER;
     ALL_MESHES_FIT = "drawCount-07090".only_for(INDIRECT), ALL_FIT, BIGGER_BUFFER;
-    COUNTED_MESH_STRIDE = "stride-07096".only_for(COUNTED), STRIDE, PASS_SIZE;
-    MOST_MESHES_FIT = "maxDrawCount-07097".only_for(COUNTED), MOST_FIT, BIGGER_BUFFER;
+    COUNTED_MESH_STRIDE = "stride-07096".only_for(WITH_COUNT_BUFFER), STRIDE, PASS_SIZE;
+    MAX_MESHES_FIT = "maxDrawCount-07097".only_for(WITH_COUNT_BUFFER), MAX_COUNT_FITS, BIGGER_BUFFER;
 }

@@ -1,9 +1,10 @@
-//! Ids from earlier revisions of the specification, which people still find in old logs and forum posts.
+//! VUIDs of earlier revisions of the specification, which people still find in old logs and forum posts.
 
 /// A draw rule that has since been split, merged or reworded.
 pub struct OlderId {
+    /// The VUID after `VUID-` and the command's name.
     pub suffix: &'static str,
-    /// The rules that cover it now.
+    /// The suffixes of the rules that cover it now.
     pub successors: &'static [&'static str],
 }
 

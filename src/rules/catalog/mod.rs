@@ -1,44 +1,35 @@
-//! The rule table: every rule that Felsite knows, in its own words. It drives the checks, `felsite explain` and the
-//! rules page of the docs.
+//! The rule catalog: every valid-usage rule that Felsite knows, with its VUID, its requirement and its fix, in our own
+//! words. It drives validation, `felsite explain` and `docs/rules.md`.
 
-/// Declares a topic: its name, what its rows have in common, and the rows. A row reads
-/// `NAME = "suffix".how_it_differs(), "what is needed", "how to mend it";`
-macro_rules! rules {
-    (
-        $topic:ident: $common:expr;
-        $($name:ident = $suffix:literal $(.$change:ident($($value:expr)?))*, $needs:expr, $mend:expr;)+
-    ) => {
-        pub(super) const $topic: &[&Rule] = &[$(&$name),+];
-        $(pub(in crate::rules) static $name: Rule =
-            Rule { suffix: $suffix, needs: super::Needs::Words($needs), mend: $mend, ..$common }
-                $(.$change($($value)?))*;)+
-    };
-}
+#[macro_use]
+mod macros;
 
 mod attachments;
 mod conditions;
+mod dynamic_state;
 mod fixed_function;
 mod images;
 mod mesh;
-mod older;
+mod older_ids;
 mod parameters;
 mod rule;
 mod shaders;
-mod state;
+mod state_requirement;
 mod subpasses;
 
 pub(super) use attachments::*;
+pub(super) use dynamic_state::DYNAMIC_STATE;
 pub(super) use fixed_function::*;
 pub(super) use images::*;
 pub(super) use mesh::*;
-pub use older::{OLDER_IDS, OlderId};
+pub use older_ids::{OLDER_IDS, OlderId};
 pub(super) use parameters::*;
-pub use rule::{Needs, Reach, Rule, Then, When};
+pub use rule::{Consequence, Requirement, Rule, RuleCoverage, ValidationPhase};
 pub(super) use shaders::*;
-pub(super) use state::DYNAMIC_STATE;
+pub use state_requirement::StateRequirement;
 pub(super) use subpasses::*;
 
-/// Rules that belong together.
+/// A group of related rules: one section of `docs/rules.md`.
 pub struct Topic {
     pub title: &'static str,
     pub rules: &'static [&'static Rule],
@@ -66,13 +57,14 @@ pub static TOPICS: &[Topic] = &[
     topic("Blending", BLENDING),
     topic("Index buffers", INDICES),
     topic("Indirect commands", INDIRECT_COMMANDS),
-    topic("Arguments in indirect buffers", STORED_ARGUMENTS),
+    topic("Arguments in indirect buffers", INDIRECT_ARGUMENTS),
     topic("Count buffers", COUNT_BUFFERS),
     topic("Mesh tasks", MESH_TASKS),
     topic("Dispatches", DISPATCHES),
     topic("Subpasses", SUBPASSES),
 ];
 
+/// Every rule, in the order of [`TOPICS`].
 pub fn all() -> impl Iterator<Item = &'static Rule> {
     TOPICS.iter().flat_map(|topic| topic.rules).copied()
 }
@@ -82,10 +74,11 @@ mod tests {
     use std::collections::BTreeSet;
 
     use super::*;
+    use crate::rules::RuleOwner;
 
     #[test]
     fn each_command_has_as_many_rules_as_its_manual_page() {
-        let count = |owner| all().filter(|rule| rule.owners.contains(&owner)).count();
+        let count = |name| all().filter(|rule| rule.applies_to(RuleOwner::from_name(name).unwrap())).count();
         let draws = ["vkCmdDraw", "vkCmdDrawIndexed", "vkCmdDrawIndirect", "vkCmdDrawIndexedIndirect"];
         assert_eq!(draws.map(count), [370, 373, 376, 378]);
         assert_eq!(["vkCmdDrawIndirectCount", "vkCmdDrawIndexedIndirectCount"].map(count), [382, 384]);
@@ -93,11 +86,10 @@ mod tests {
     }
 
     #[test]
-    fn ids_are_unique_and_references_resolve() {
+    fn vuids_are_unique_and_older_ids_have_successors() {
         let suffixes: BTreeSet<_> = all().map(|rule| rule.suffix).collect();
         assert_eq!(suffixes.len(), all().count());
-        let told_as = all().filter_map(|rule| if let Reach::ToldAs(suffix) = rule.reach { Some(suffix) } else { None });
-        for suffix in told_as.chain(OLDER_IDS.iter().flat_map(|older| older.successors).copied()) {
+        for suffix in OLDER_IDS.iter().flat_map(|older| older.successors) {
             assert!(suffixes.contains(suffix), "{suffix}");
         }
     }

@@ -1,0 +1,254 @@
+//! Rules on a draw and its render pass instance: compatibility, sample counts and access to attachments.
+
+use super::rule::{DRAWS, Rule, ValidationPhase};
+
+const SAME_FORMATS: &str = "List the attachments' formats in the pipeline's VkPipelineRenderingCreateInfo.";
+const UNDEFINED_OR_FEATURE: &str =
+    "Give the pipeline VK_FORMAT_UNDEFINED there, attach a view, or enable dynamicRenderingUnusedAttachments.";
+const SAME_SAMPLES: &str = "Set rasterizationSamples to the attachments' sample count.";
+const SAME_MIXED_SAMPLES: &str = "List the attachments' sample counts in VkAttachmentSampleCountInfoAMD.";
+const NO_DEPTH_WRITES: &str = "Turn depthWriteEnable off, or use a layout in which depth can be written.";
+const NO_STENCIL_WRITES: &str = "Set the stencil write masks to zero, or use a layout in which stencil can be written.";
+const NO_LOOP: &str =
+    "Read a copy, or use an input attachment, or declare the feedback loop in both the layout and the pipeline.";
+const SAME_EXTERNAL_FORMAT: &str = "Chain the image's VkExternalFormatANDROID to the pipeline's create info.";
+const NO_BLENDING: &str = "Turn blending off with vkCmdSetColorBlendEnableEXT.";
+const ONE_SAMPLE: &str = "Pass VK_SAMPLE_COUNT_1_BIT to vkCmdSetRasterizationSamplesEXT.";
+const FULL_RATE: &str = "Pass a fragment size of 1x1 to vkCmdSetFragmentShadingRateKHR.";
+
+rules! {
+    RENDER_PASSES: Rule::new(DRAWS).skips_in_passthrough();
+
+    PASS_COMPATIBLE = "renderPass-02684",
+        "The pipeline must have been created for a render pass compatible with the current one: the same subpasses \
+         and dependencies, over attachments of the same formats and sample counts.",
+        "Create a pipeline for this render pass. Only layouts and load and store operations may differ.";
+    SUBPASS_INDEX = "subpass-02685",
+        "The pipeline must have been created for the current subpass.",
+        "Call vkCmdNextSubpass, or bind the pipeline of this subpass.";
+    SHADER_OBJECTS_IN_RENDER_PASS = "None-08876",
+        "Shader objects can draw only with dynamic rendering.",
+        "Begin with vkCmdBeginRendering, or bind a pipeline.";
+    PASS_PIPELINE_IN_RENDERING = "renderPass-06198",
+        "Dynamic rendering needs a pipeline created without a render pass.",
+        "Create it with a null renderPass and a VkPipelineRenderingCreateInfo.";
+    VIEW_MASK = "viewMask-06178",
+        "The pipeline's viewMask must be that of the dynamic rendering.",
+        "Give VkPipelineRenderingCreateInfo and VkRenderingInfo the same mask.";
+    COLOR_COUNT = "colorAttachmentCount-06179".proceeds(),
+        "The pipeline must have as many color attachments as the dynamic rendering.",
+        "Give both the same colorAttachmentCount, or enable dynamicRenderingUnusedAttachments.";
+    COLOR_FORMAT = "dynamicRenderingUnusedAttachments-08910",
+        "Each color attachment must have the format that the pipeline was created for.",
+        SAME_FORMATS;
+    COLOR_FORMAT_IF_USED = "dynamicRenderingUnusedAttachments-08911",
+        "Each color attachment must have the pipeline's format, unless that is undefined.",
+        SAME_FORMATS;
+    COLOR_ABSENT = "dynamicRenderingUnusedAttachments-08912".proceeds(),
+        "Where a color attachment has no view, the pipeline must have no format.",
+        UNDEFINED_OR_FEATURE;
+    DEPTH_ABSENT = "dynamicRenderingUnusedAttachments-08913".proceeds(),
+        "With no depth attachment, the pipeline must have no depth format.",
+        UNDEFINED_OR_FEATURE;
+    DEPTH_FORMAT = "dynamicRenderingUnusedAttachments-08914",
+        "The depth attachment must have the format that the pipeline was created for.",
+        SAME_FORMATS;
+    DEPTH_FORMAT_IF_USED = "dynamicRenderingUnusedAttachments-08915",
+        "The depth attachment must have the pipeline's format, unless that is undefined.",
+        SAME_FORMATS;
+    STENCIL_ABSENT = "dynamicRenderingUnusedAttachments-08916".proceeds(),
+        "With no stencil attachment, the pipeline must have no stencil format.",
+        UNDEFINED_OR_FEATURE;
+    STENCIL_FORMAT = "dynamicRenderingUnusedAttachments-08917",
+        "The stencil attachment must have the format that the pipeline was created for.",
+        SAME_FORMATS;
+    STENCIL_FORMAT_IF_USED = "dynamicRenderingUnusedAttachments-08918",
+        "The stencil attachment must have the pipeline's format, unless that is undefined.",
+        SAME_FORMATS;
+    COLOR_WRITTEN_UNDEFINED = "pColorAttachments-08963",
+        "A pipeline that writes a color attachment must have been created with its format.",
+        SAME_FORMATS;
+    DEPTH_WRITTEN_UNDEFINED = "pDepthAttachment-08964",
+        "A pipeline that writes the depth attachment must have been created with its format.",
+        SAME_FORMATS;
+    STENCIL_TESTED_UNDEFINED = "pStencilAttachment-08965",
+        "A pipeline that tests the stencil attachment must have been created with its format.",
+        SAME_FORMATS;
+    COLOR_LOCATIONS = "None-09548".proceeds(),
+        "The pipeline and the command buffer must have the same color attachment locations.",
+        "Give vkCmdSetRenderingAttachmentLocationsKHR the pipeline's VkRenderingAttachmentLocationInfoKHR.";
+    INPUT_INDICES = "None-09549".proceeds(),
+        "The pipeline and the command buffer must have the same input attachment indices.",
+        "Give vkCmdSetRenderingInputAttachmentIndicesKHR the pipeline's VkRenderingInputAttachmentIndexInfoKHR.";
+    SHADING_RATE_ATTACHMENT = "imageView-06183".passthrough_only(),
+        "Rendering with a shading rate attachment needs a pipeline created for one.",
+        "Create it with VK_PIPELINE_CREATE_RENDERING_FRAGMENT_SHADING_RATE_ATTACHMENT_BIT_KHR.";
+    DENSITY_MAP_ATTACHMENT = "imageView-06184".passthrough_only(),
+        "Rendering with a fragment density map needs a pipeline created for one.",
+        "Create it with VK_PIPELINE_CREATE_RENDERING_FRAGMENT_DENSITY_MAP_ATTACHMENT_BIT_EXT.";
+    DITHERING_PASS = "None-09642".passthrough_only().proceeds(),
+        "Rendering with legacy dithering needs a pipeline that enables it.",
+        "Create it with VK_PIPELINE_CREATE_2_ENABLE_LEGACY_DITHERING_BIT_EXT.";
+    DITHERING_PIPELINE = "None-09643".passthrough_only().proceeds(),
+        "A pipeline with legacy dithering needs a render pass instance that enables it.",
+        "Begin with VK_RENDERING_ENABLE_LEGACY_DITHERING_BIT_EXT.";
+}
+
+rules! {
+    SAMPLE_COUNTS: Rule::new(DRAWS).skips_in_passthrough();
+
+    SUBPASS_SAMPLES = "multisampledRenderToSingleSampled-07284",
+        "A pipeline must rasterize as many samples as the subpass's attachments have.",
+        SAME_SAMPLES;
+    COLOR_SAMPLES = "multisampledRenderToSingleSampled-07285",
+        "A pipeline must rasterize as many samples as each color attachment has.",
+        SAME_SAMPLES;
+    DEPTH_SAMPLES = "multisampledRenderToSingleSampled-07286",
+        "A pipeline must rasterize as many samples as the depth attachment has.",
+        SAME_SAMPLES;
+    STENCIL_SAMPLES = "multisampledRenderToSingleSampled-07287",
+        "A pipeline must rasterize as many samples as the stencil attachment has.",
+        SAME_SAMPLES;
+    DYNAMIC_SAMPLES = "rasterizationSamples-07474",
+        "A sample count that is set dynamically must be that of the attachments.",
+        SAME_SAMPLES;
+    SHADER_OBJECT_SAMPLES = "None-08644",
+        "Shader objects must rasterize as many samples as the attachments have.",
+        SAME_SAMPLES;
+    NO_ATTACHMENT_SAMPLES = "rasterizationSamples-07471",
+        "With no attachments, the sample count must be in framebufferNoAttachmentsSampleCounts. It may change within \
+         the subpass only with the variableMultisampleRate feature.",
+        "Use one supported sample count throughout the subpass.";
+    SAMPLE_MASK_FOR_PIPELINE = "samples-07472".proceeds(),
+        "A dynamic sample mask must cover all of the pipeline's samples.",
+        "Pass at least that count to vkCmdSetSampleMaskEXT.";
+    SAMPLE_MASK_FOR_DYNAMIC = "samples-07473".proceeds(),
+        "A dynamic sample mask must cover all of the samples that were set dynamically.",
+        "Pass at least that count to vkCmdSetSampleMaskEXT.";
+    MIXED_COLOR_SAMPLES = "colorAttachmentCount-06185".passthrough_only(),
+        "Each color attachment must have the sample count that the pipeline lists for it.",
+        SAME_MIXED_SAMPLES;
+    MIXED_DEPTH_SAMPLES = "pDepthAttachment-06186".passthrough_only(),
+        "The depth attachment must have the sample count that the pipeline lists for it.",
+        SAME_MIXED_SAMPLES;
+    MIXED_STENCIL_SAMPLES = "pStencilAttachment-06187".passthrough_only(),
+        "The stencil attachment must have the sample count that the pipeline lists for it.",
+        SAME_MIXED_SAMPLES;
+    TO_SINGLE_SAMPLED_PIPELINE = "pNext-07935".passthrough_only(),
+        "When rendering multisampled into single-sampled attachments, the pipeline must use the rendering's count.",
+        "Give it the count of VkMultisampledRenderToSingleSampledInfoEXT.";
+    TO_SINGLE_SAMPLED_DYNAMIC = "None-09211".passthrough_only(),
+        "When rendering multisampled into single-sampled attachments, a dynamic count must be the rendering's.",
+        "Set the count of VkMultisampledRenderToSingleSampledInfoEXT.";
+    MIXED_DEPTH_TEST = "rasterizationSamples-07489".passthrough_only(),
+        "With mixed samples, depth and stencil tests need an attachment with rasterizationSamples samples.",
+        "Set rasterizationSamples to the depth/stencil attachment's count, or turn the tests off.";
+    MIXED_SAMPLE_SHADING = "rasterizationSamples-07494".passthrough_only(),
+        "Sample shading cannot be used with more rasterized samples than color samples.",
+        "Turn sampleShadingEnable off.";
+    MIXED_COMBINATION = "coverageReductionMode-07491".passthrough_only(),
+        "The coverage reduction mode and the sample counts must be a combination that the device supports.",
+        "Choose a combination from vkGetPhysicalDeviceSupportedFramebufferMixedSamplesCombinationsNV.";
+    MODULATION_TABLE_SIZE = "coverageModulationTableEnable-07488".passthrough_only(),
+        "The coverage modulation table must have (rasterized samples / color samples) entries.",
+        "Pass that many entries to vkCmdSetCoverageModulationTableNV.";
+}
+
+rules! {
+    ATTACHMENT_ACCESS: Rule::new(DRAWS);
+
+    INPUT_DESCRIPTOR = "None-07748".at(ValidationPhase::DescriptorsKnown).skips(),
+        "An input attachment that a shader reads needs a valid descriptor, like any image.",
+        "Write the attachment's view to the set as VK_DESCRIPTOR_TYPE_INPUT_ATTACHMENT.";
+    INPUT_INDEX = "OpTypeImage-07468".skips_in_passthrough(),
+        "Each input attachment that a shader reads must have the index of one that the subpass has.",
+        "Make input_attachment_index the position in pInputAttachments.";
+    INPUT_VIEW = "None-07469".at(ValidationPhase::DescriptorsKnown),
+        "An input attachment's descriptor must refer to the framebuffer's attachment, in the same format.",
+        "Update the descriptor with the view that the framebuffer has for that input attachment.";
+    RENDERING_INPUT_VIEW = "pDepthInputAttachmentIndex-09595".at(ValidationPhase::DescriptorsKnown),
+        "In dynamic rendering, an input attachment's descriptor must refer to the attachment that its index maps to.",
+        "Update the descriptor with the view that VkRenderingInfo has for that attachment.";
+    SHADER_OBJECT_INPUT_WITHOUT_INDEX = "pDepthInputAttachmentIndex-09596",
+        "Once depth and stencil both have input indices, each input attachment of a shader object needs an index.",
+        "Decorate the variable with InputAttachmentIndex.";
+    SHADER_OBJECT_INPUT_INDEX = "InputAttachmentIndex-09597",
+        "The index of a shader object's input attachment must be one that an attachment maps to.",
+        "Map an attachment to that index with vkCmdSetRenderingInputAttachmentIndicesKHR.";
+    ATTACHMENT_WRITTEN = "None-06537".at(ValidationPhase::DescriptorsKnown),
+        "A shader must not store to an image while it is an attachment.",
+        "Write it through the fragment outputs, or store to another image.";
+    COLOR_LOOP = "None-09000".at(ValidationPhase::DescriptorsKnown),
+        "A color attachment that the subpass writes cannot also be read through a descriptor.",
+        NO_LOOP;
+    DEPTH_LOOP = "None-09001".at(ValidationPhase::DescriptorsKnown),
+        "A depth attachment that the subpass writes cannot also be read through a descriptor.",
+        NO_LOOP;
+    STENCIL_LOOP = "None-09002".at(ValidationPhase::DescriptorsKnown),
+        "A stencil attachment that the subpass writes cannot also be read through a descriptor.",
+        NO_LOOP;
+    LOOP_ACCESS = "None-09003".at(ValidationPhase::DescriptorsKnown),
+        "Even in a declared feedback loop, the attachment may only be read as a sampled or a storage image.",
+        "Do not read its memory through a buffer.";
+    WRITE_AFTER_READ = "None-06539",
+        "Once a draw has read an attachment through a descriptor, later draws of the subpass must not write it.",
+        "End the subpass between the read and the write, or declare a feedback loop.";
+    READ_ONLY_DEPTH = "None-06886", "Depth writes must be off while the depth layout is read-only.", NO_DEPTH_WRITES;
+    READ_ONLY_STENCIL = "None-06887",
+        "Stencil operations must all be KEEP while the stencil layout is read-only.",
+        NO_STENCIL_WRITES;
+    DEPTH_IN_BOTH_READ_ONLY = "imageView-06172",
+        "Depth cannot be written in DEPTH_STENCIL_READ_ONLY_OPTIMAL.",
+        NO_DEPTH_WRITES;
+    STENCIL_IN_BOTH_READ_ONLY = "imageView-06173",
+        "Stencil cannot be written in DEPTH_STENCIL_READ_ONLY_OPTIMAL.",
+        NO_STENCIL_WRITES;
+    DEPTH_IN_MIXED_LAYOUT = "imageView-06174",
+        "Depth cannot be written in DEPTH_READ_ONLY_STENCIL_ATTACHMENT_OPTIMAL.",
+        NO_DEPTH_WRITES;
+    STENCIL_IN_MIXED_LAYOUT = "imageView-06175",
+        "Stencil cannot be written in DEPTH_ATTACHMENT_STENCIL_READ_ONLY_OPTIMAL.",
+        NO_STENCIL_WRITES;
+    DEPTH_IN_READ_ONLY = "imageView-06176", "Depth cannot be written in DEPTH_READ_ONLY_OPTIMAL.", NO_DEPTH_WRITES;
+    STENCIL_IN_READ_ONLY = "imageView-06177",
+        "Stencil cannot be written in STENCIL_READ_ONLY_OPTIMAL.",
+        NO_STENCIL_WRITES;
+    TILE_DEPTH_READ = "pDynamicStates-08715".passthrough_only(),
+        "A shader that reads the tile's depth after early tests needs depth writes disabled.",
+        "Pass VK_FALSE to vkCmdSetDepthWriteEnable.";
+    TILE_STENCIL_READ = "pDynamicStates-08716".passthrough_only(),
+        "A shader that reads the tile's stencil after early tests needs stencil writes disabled.",
+        "Pass zero to vkCmdSetStencilWriteMask.";
+}
+
+rules! {
+    EXTERNAL_FORMATS: Rule::new(DRAWS).passthrough_only();
+
+    EXTERNAL_RESOLVE_FORMAT = "colorAttachmentCount-09362",
+        "The target of an external-format resolve must have the pipeline's external format.",
+        SAME_EXTERNAL_FORMAT;
+    EXTERNAL_COLOR_FORMAT = "None-09363",
+        "The source of an external-format resolve must have the pipeline's external format.",
+        SAME_EXTERNAL_FORMAT;
+    EXTERNAL_BLENDING = "None-09364", "A pipeline with an external format cannot blend.", NO_BLENDING;
+    EXTERNAL_SAMPLES = "None-09365", "A pipeline with an external format cannot multisample.", ONE_SAMPLE;
+    EXTERNAL_RATE_WIDTH = "None-09368", "A pipeline with an external format needs fragments one pixel wide.", FULL_RATE;
+    EXTERNAL_RATE_HEIGHT = "None-09369",
+        "A pipeline with an external format needs fragments one pixel high.",
+        FULL_RATE;
+    SHADER_OBJECT_EXTERNAL_BLENDING = "None-09366",
+        "Shader objects cannot blend into an external-format resolve.",
+        NO_BLENDING;
+    SHADER_OBJECT_EXTERNAL_SAMPLES = "rasterizationSamples-09367",
+        "Shader objects cannot multisample into an external-format resolve.",
+        ONE_SAMPLE;
+    SHADER_OBJECT_EXTERNAL_RATE_WIDTH = "pFragmentSize-09370",
+        "Shader objects need fragments one pixel wide for an external-format resolve.",
+        FULL_RATE;
+    SHADER_OBJECT_EXTERNAL_RATE_HEIGHT = "pFragmentSize-09371",
+        "Shader objects need fragments one pixel high for an external-format resolve.",
+        FULL_RATE;
+    EXTERNAL_DEPTH_EXPORT = "colorAttachmentCount-09372",
+        "With an external-format resolve, the fragment shader cannot replace depth or the stencil reference.",
+        "Remove the writes to gl_FragDepth and gl_FragStencilRefARB.";
+}

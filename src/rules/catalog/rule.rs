@@ -1,0 +1,219 @@
+//! One row of the catalog, and the lists of commands that rows share.
+
+use std::fmt;
+
+use super::state_requirement::StateRequirement;
+use crate::rules::owner::RuleOwner;
+
+pub(super) const DIRECT_DRAWS: &[RuleOwner] = ACTIONS.split_at(4).0;
+/// The draws and dispatches that read no parameters from a buffer.
+pub(super) const DIRECT_ACTIONS: &[RuleOwner] = &[
+    RuleOwner::Draw,
+    RuleOwner::DrawIndexed,
+    RuleOwner::DrawMulti,
+    RuleOwner::DrawMultiIndexed,
+    RuleOwner::DrawMeshTasks,
+    RuleOwner::Dispatch,
+    RuleOwner::DispatchBase,
+];
+pub(super) const VERTEX_DRAWS: &[RuleOwner] = DRAWS.split_at(9).0;
+pub(super) const MESH_DRAWS: &[RuleOwner] = DRAWS.split_at(9).1;
+pub(super) const DRAWS: &[RuleOwner] = ACTIONS.split_at(12).0;
+/// All draws and dispatches. The lists above are slices of this one, so its order matters.
+pub(super) const ACTIONS: &[RuleOwner] = &[
+    RuleOwner::Draw,
+    RuleOwner::DrawIndexed,
+    RuleOwner::DrawMulti,
+    RuleOwner::DrawMultiIndexed,
+    RuleOwner::DrawIndirect,
+    RuleOwner::DrawIndexedIndirect,
+    RuleOwner::DrawIndirectCount,
+    RuleOwner::DrawIndexedIndirectCount,
+    RuleOwner::DrawIndirectByteCount,
+    RuleOwner::DrawMeshTasks,
+    RuleOwner::DrawMeshTasksIndirect,
+    RuleOwner::DrawMeshTasksIndirectCount,
+    RuleOwner::Dispatch,
+    RuleOwner::DispatchBase,
+    RuleOwner::DispatchIndirect,
+];
+
+/// One valid-usage rule of Vulkan 1.3.285. Each exists once, in a static, and rules compare by address.
+pub struct Rule {
+    /// The commands or structures that have the rule. Each has its own VUID for it.
+    pub owners: &'static [RuleOwner],
+    /// The VUID after `VUID-` and the owner's name, such as `None-08606`.
+    pub suffix: &'static str,
+    pub requirement: Requirement,
+    /// What the application should change.
+    pub fix: &'static str,
+    pub phase: ValidationPhase,
+    pub coverage: RuleCoverage,
+    pub consequence: Consequence,
+}
+
+/// What a rule requires. It displays as a sentence.
+#[derive(Clone, Copy)]
+pub enum Requirement {
+    /// A description of a rule that has its own code.
+    Text(&'static str),
+    /// Dynamic state must be set. One generic check validates all such rules.
+    DynamicState(StateRequirement),
+}
+
+/// The earliest point at which a violation is certain.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum ValidationPhase {
+    Creation,
+    Recording,
+    /// At recording, or at submission for an update-after-bind descriptor.
+    DescriptorsKnown,
+    /// At recording, or at execution if the range comes from an index or indirect buffer.
+    RangeKnown,
+    Submit,
+    Execution,
+}
+
+/// What happens to a call after its violation has been reported.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Consequence {
+    /// It executes.
+    Proceed,
+    /// It executes on the CPU, where it can only draw wrongly. It is skipped in pass-through, as it could hang a GPU.
+    ProceedOnCpu,
+    /// It is skipped. If it is already executing, the device is lost.
+    Skip,
+}
+
+/// Whether a rule is validated, and on which back end it can be violated.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum RuleCoverage {
+    /// It can be violated with the features of the CPU back end.
+    Cpu,
+    /// Violating it takes a feature that only another driver has.
+    PassthroughOnly,
+    /// Every violation also violates this other rule, which is reported instead.
+    ReportedAs(&'static Rule),
+    /// It is not validated, for this reason.
+    Unchecked(&'static str),
+}
+
+impl Rule {
+    pub fn applies_to(&self, owner: RuleOwner) -> bool {
+        self.owners.contains(&owner)
+    }
+
+    /// The whole VUID of the rule for `owner`.
+    pub fn vuid(&self, owner: RuleOwner) -> String {
+        format!("VUID-{owner}-{}", self.suffix)
+    }
+
+    /// The rule's URL in the Vulkan reference pages.
+    pub fn link(&self, owner: RuleOwner) -> String {
+        format!("https://registry.khronos.org/vulkan/specs/latest/man/html/{owner}.html#{}", self.vuid(owner))
+    }
+
+    /// The back ends on which the rule is validated, as a phrase.
+    pub fn describe_back_ends(&self) -> &'static str {
+        match (self.coverage, self.phase) {
+            (RuleCoverage::PassthroughOnly, _) => "in pass-through",
+            (_, ValidationPhase::Execution) => "on the CPU",
+            _ => "on both back ends",
+        }
+    }
+
+    /// The consequence of a violation, as a clause.
+    pub fn describe_consequence(&self) -> &'static str {
+        match self.consequence {
+            Consequence::Skip if self.phase == ValidationPhase::Execution => "the device is lost",
+            Consequence::Skip => "the call is skipped",
+            Consequence::ProceedOnCpu => "the call runs on the CPU, and is skipped in pass-through",
+            Consequence::Proceed => "the call runs",
+        }
+    }
+
+    /// The defaults of a row. The methods below are the rows' modifiers.
+    pub(super) const fn new(owners: &'static [RuleOwner]) -> Self {
+        Self {
+            owners,
+            suffix: "",
+            requirement: Requirement::Text(""),
+            fix: "",
+            phase: ValidationPhase::Recording,
+            coverage: RuleCoverage::Cpu,
+            consequence: Consequence::Proceed,
+        }
+    }
+
+    pub(super) const fn only_for(self, owners: &'static [RuleOwner]) -> Self {
+        Self { owners, ..self }
+    }
+
+    pub(super) const fn except_mesh_draws(self) -> Self {
+        self.only_for(VERTEX_DRAWS)
+    }
+
+    pub(super) const fn at(self, phase: ValidationPhase) -> Self {
+        Self { phase, ..self }
+    }
+
+    pub(super) const fn skips(self) -> Self {
+        Self { consequence: Consequence::Skip, ..self }
+    }
+
+    pub(super) const fn skips_in_passthrough(self) -> Self {
+        Self { consequence: Consequence::ProceedOnCpu, ..self }
+    }
+
+    pub(super) const fn proceeds(self) -> Self {
+        Self { consequence: Consequence::Proceed, ..self }
+    }
+
+    pub(super) const fn passthrough_only(self) -> Self {
+        Self { coverage: RuleCoverage::PassthroughOnly, ..self }
+    }
+
+    pub(super) const fn reported_as(self, other: &'static Rule) -> Self {
+        Self { coverage: RuleCoverage::ReportedAs(other), ..self }
+    }
+
+    pub(super) const fn unchecked(self, reason: &'static str) -> Self {
+        Self { coverage: RuleCoverage::Unchecked(reason), ..self }
+    }
+}
+
+impl PartialEq for Rule {
+    fn eq(&self, other: &Self) -> bool {
+        std::ptr::eq(self, other)
+    }
+}
+
+impl Eq for Rule {}
+
+impl fmt::Debug for Rule {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        f.write_str(self.suffix)
+    }
+}
+
+impl fmt::Display for Requirement {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        match self {
+            Self::Text(text) => f.write_str(text),
+            Self::DynamicState(requirement) => requirement.fmt(f),
+        }
+    }
+}
+
+impl fmt::Display for ValidationPhase {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        f.write_str(match self {
+            Self::Creation => "at creation",
+            Self::Recording => "while recording",
+            Self::DescriptorsKnown => "while recording, or at submit for update-after-bind descriptors",
+            Self::RangeKnown => "while recording, or while executing if the range is in a buffer",
+            Self::Submit => "at submit",
+            Self::Execution => "while executing",
+        })
+    }
+}

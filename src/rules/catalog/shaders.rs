@@ -1,0 +1,172 @@
+//! Rules on the command buffer, the bound pipeline or shader objects, and their descriptors and push constants.
+
+use super::rule::{ACTIONS, DIRECT_ACTIONS, DRAWS, Rule, ValidationPhase};
+use crate::rules::owner::RuleOwner;
+
+const STILL_EXISTS: &str = "The objects that a command buffer's draws and dispatches use must still exist when it is \
+    submitted, and its descriptor sets must not have been updated.";
+const KEEP_OBJECTS: &str = "Destroy objects and update sets only when the work that uses them is done, or record the \
+    commands again. Only update-after-bind descriptors may be written later.";
+const BIND_OR_NULL: &str = "Pass the stage to vkCmdBindShadersEXT, with VK_NULL_HANDLE if it is not used.";
+const STAY_IN_RANGE: &str =
+    "Check the index in the shader, widen the descriptor's range, or enable robustBufferAccess.";
+const PUSH_FIRST: &str = "Call vkCmdPushConstants first, with a layout that has the shader's push constant ranges.";
+const DESCRIPTOR_BUFFER_BYTES: &str =
+    "Descriptor buffers are opaque, and only execution shows which descriptors a shader uses.";
+
+rules! {
+    COMMAND_BUFFERS: Rule::new(ACTIONS).skips();
+
+    COMMAND_BUFFER_HANDLE = "commandBuffer-parameter",
+        "The command buffer must be a valid handle.",
+        "Do not use a command buffer after freeing it or destroying its pool.";
+    NOT_RECORDING = "commandBuffer-recording",
+        "The command buffer must be in the recording state. Destroying an object that it uses makes it invalid.",
+        "Call vkBeginCommandBuffer first, and keep objects until the command buffer is done with them.";
+    QUEUE_FAMILY = "commandBuffer-cmdpool".passthrough_only(),
+        "The command buffer's pool must belong to a queue family that supports graphics for a draw, or compute for a \
+         dispatch.",
+        "Allocate it from a pool of such a family.";
+    RENDER_PASS_SCOPE = "renderpass",
+        "Draws must be inside a render pass instance, and dispatches outside.",
+        "Record draws between vkCmdBeginRendering or vkCmdBeginRenderPass and its end, and dispatches elsewhere.";
+    VIDEO_SCOPE = "videocoding".passthrough_only(),
+        "Nothing may be drawn or dispatched during video coding.",
+        "Call vkCmdEndVideoCodingKHR first.";
+    PROTECTED_RESOURCE = "commandBuffer-02707".passthrough_only(),
+        "An unprotected command buffer cannot access protected resources, unless the device has protectedNoFault.",
+        "Record it in a protected command buffer.";
+    UNPROTECTED_WRITE = "commandBuffer-02712".only_for(DIRECT_ACTIONS).passthrough_only(),
+        "A protected command buffer cannot write unprotected resources, unless the device has protectedNoFault.",
+        "Create the resources that it writes as protected.";
+    PROTECTED_PRE_RASTER_WRITE = "commandBuffer-02713".only_for(DIRECT_ACTIONS).passthrough_only(),
+        "In a protected command buffer only fragment and compute shaders may write, unless the device has \
+         protectedNoFault.",
+        "Move the write to one of those stages.";
+    PROTECTED_RAY_QUERY = "commandBuffer-04617".only_for(DIRECT_ACTIONS).passthrough_only(),
+        "Ray queries cannot run in a protected command buffer.",
+        "Record it in an unprotected one.";
+    SUBMITTED_INVALID = "pCommandBuffers-00070"
+        .only_for(&[RuleOwner::QueueSubmit]).at(ValidationPhase::Submit).proceeds(),
+        STILL_EXISTS,
+        KEEP_OBJECTS;
+    SUBMITTED_INVALID_2 = "commandBuffer-03874"
+        .only_for(&[RuleOwner::QueueSubmit2]).at(ValidationPhase::Submit).proceeds(),
+        STILL_EXISTS,
+        KEEP_OBJECTS;
+}
+
+rules! {
+    SHADERS: Rule::new(DRAWS).skips();
+
+    NO_PIPELINE = "None-08606".only_for(ACTIONS),
+        "A pipeline must be bound at the command's bind point.",
+        "Call vkCmdBindPipeline first. Secondary command buffers inherit none, and after vkCmdExecuteCommands the \
+         primary has none.";
+    NO_PIPELINE_OR_SHADERS = "None-08607".only_for(ACTIONS),
+        "The command needs a pipeline, or else a shader object or VK_NULL_HANDLE in each stage that the device has.",
+        "Call vkCmdBindPipeline, or vkCmdBindShadersEXT for all of those stages.";
+    VERTEX_STAGE = "None-08684", "Without a pipeline, the vertex stage must have been bound.", BIND_OR_NULL;
+    TESS_CONTROL_STAGE = "None-08685",
+        "Without a pipeline, and with tessellationShader enabled, the tessellation control stage must have been \
+         bound.",
+        BIND_OR_NULL;
+    TESS_EVALUATION_STAGE = "None-08686",
+        "Without a pipeline, and with tessellationShader enabled, the tessellation evaluation stage must have been \
+         bound.",
+        BIND_OR_NULL;
+    GEOMETRY_STAGE = "None-08687",
+        "Without a pipeline, and with geometryShader enabled, the geometry stage must have been bound.",
+        BIND_OR_NULL;
+    FRAGMENT_STAGE = "None-08688", "Without a pipeline, the fragment stage must have been bound.", BIND_OR_NULL;
+    TASK_STAGE = "None-08689",
+        "Without a pipeline, and with taskShader enabled, the task stage must have been bound.",
+        BIND_OR_NULL;
+    MESH_STAGE = "None-08690",
+        "Without a pipeline, and with meshShader enabled, the mesh stage must have been bound.",
+        BIND_OR_NULL;
+    VERTEX_OR_MESH = "None-08693",
+        "Exactly one of the vertex and mesh stages must hold a shader object.",
+        "Bind VK_NULL_HANDLE to the other.";
+    TASK_MISSING = "None-08694",
+        "A mesh shader object that expects a task shader needs one bound.",
+        "Bind one, or create the mesh shader with VK_SHADER_CREATE_NO_TASK_SHADER_BIT_EXT.";
+    TASK_FORBIDDEN = "None-08695",
+        "A mesh shader object created with NO_TASK_SHADER must not have a task shader bound.",
+        "Bind VK_NULL_HANDLE to the task stage.";
+    VERTEX_WITH_MESH = "None-08696",
+        "With a vertex shader object bound, no task or mesh shader object may be bound.",
+        "Bind VK_NULL_HANDLE to the task and mesh stages.";
+    MESH_SHADER_OBJECTS = "None-08885".except_mesh_draws(),
+        "This command cannot run task or mesh shader objects.",
+        "Unbind them, or draw with vkCmdDrawMeshTasksEXT.";
+    MESH_PIPELINE_IN_VERTEX_DRAW = "stage-06481".except_mesh_draws(),
+        "This command cannot run a pipeline with a task or mesh shader.",
+        "Draw with vkCmdDrawMeshTasksEXT, or bind a pipeline with a vertex shader.";
+    LINKED_MISSING = "None-08698",
+        "Shader objects that were linked together must be bound together.",
+        "Bind all of them, or create them without VK_SHADER_CREATE_LINK_STAGE_BIT_EXT.";
+    LINKED_INTERRUPTED = "None-08699",
+        "No other shader object may be bound between two that were linked.",
+        "Link it with them, or bind VK_NULL_HANDLE to its stage.";
+    SHADER_OBJECT_PUSH_CONSTANTS = "None-08878",
+        "All bound graphics shader objects must have the same push constant ranges.",
+        "Create each with the same array of push constant ranges.";
+    SHADER_OBJECT_SET_LAYOUTS = "None-08879",
+        "All bound graphics shader objects must have the same descriptor set layouts.",
+        "Create each with the same array of set layouts.";
+    ENDLESS_SHADER = "None-07288".only_for(ACTIONS).at(ValidationPhase::Execution),
+        "Every shader invocation must terminate.",
+        "Look for a loop whose condition never fails. If the shader only runs long, raise FELSITE_SHADER_BUDGET.";
+}
+
+rules! {
+    DESCRIPTORS: Rule::new(ACTIONS).skips();
+
+    SET_MISSING = "None-08600",
+        "Each set that a shader uses must be bound, through a layout that matches the shader's own in its push \
+         constant ranges and in every set up to that one.",
+        "Call vkCmdBindDescriptorSets with the pipeline's layout and bind point. A bind through a different layout \
+         can disturb other sets.";
+    PUSH_CONSTANT_LAYOUT = "None-08601".proceeds(),
+        "Push constants that a shader uses must have been pushed through a layout with the shader's ranges.",
+        PUSH_FIRST;
+    PUSH_CONSTANTS_MISSING = "maintenance4-08602".proceeds(),
+        "Without the maintenance4 feature, push constants that a shader uses must have been pushed.",
+        PUSH_FIRST;
+    DESCRIPTOR_INVALID = "None-08114".at(ValidationPhase::DescriptorsKnown),
+        "Each descriptor that a shader uses must have been written, and what it refers to must still exist. In a \
+         partially bound binding this holds for the elements that are really accessed.",
+        "Write it with vkUpdateDescriptorSets and keep its objects alive. For an array with gaps, use \
+         VK_DESCRIPTOR_BINDING_PARTIALLY_BOUND_BIT.";
+    UNIFORM_BOUNDS = "uniformBuffers-06935".at(ValidationPhase::Execution).proceeds(),
+        "Without robust access, a pipeline must read uniform buffers within the descriptor's range.",
+        STAY_IN_RANGE;
+    STORAGE_BOUNDS = "storageBuffers-06936".at(ValidationPhase::Execution).proceeds(),
+        "Without robust access, a pipeline must access storage buffers within the descriptor's range.",
+        STAY_IN_RANGE;
+    SHADER_OBJECT_UNIFORM_BOUNDS = "None-08612".at(ValidationPhase::Execution).proceeds(),
+        "Without robust access, a shader object must read uniform buffers within the descriptor's range.",
+        STAY_IN_RANGE;
+    SHADER_OBJECT_STORAGE_BOUNDS = "None-08613".at(ValidationPhase::Execution).proceeds(),
+        "Without robust access, a shader object must access storage buffers within the descriptor's range.",
+        STAY_IN_RANGE;
+    SETS_FOR_BUFFER_PIPELINE = "None-08115".passthrough_only(),
+        "A pipeline created for descriptor buffers cannot use descriptor sets.",
+        "Call vkCmdSetDescriptorBufferOffsetsEXT, or remove VK_PIPELINE_CREATE_DESCRIPTOR_BUFFER_BIT_EXT.";
+    BUFFERS_FOR_SET_PIPELINE = "None-08117".passthrough_only(),
+        "Only a pipeline created for descriptor buffers can use them.",
+        "Create it with VK_PIPELINE_CREATE_DESCRIPTOR_BUFFER_BIT_EXT, or bind descriptor sets.";
+    DESCRIPTOR_BUFFER_DESCRIPTOR = "None-08116".unchecked(DESCRIPTOR_BUFFER_BYTES),
+        "Each descriptor that a pipeline reads from a descriptor buffer must be valid.",
+        "Write the descriptor with vkGetDescriptorEXT before the command runs.";
+    SHADER_OBJECT_DESCRIPTOR_BUFFER_DESCRIPTOR = "None-08604".unchecked(DESCRIPTOR_BUFFER_BYTES),
+        "Each descriptor that a shader object reads from a descriptor buffer must be valid.",
+        "Write the descriptor with vkGetDescriptorEXT before the command runs.";
+    DESCRIPTOR_BUFFER_RESIDENT = "None-08119".unchecked(DESCRIPTOR_BUFFER_BYTES),
+        "The part of a descriptor buffer that a pipeline reads must be bound to memory.",
+        "Bind memory to that part of the sparse buffer.";
+    SHADER_OBJECT_DESCRIPTOR_BUFFER_RESIDENT = "None-08605".unchecked(DESCRIPTOR_BUFFER_BYTES),
+        "The part of a descriptor buffer that a shader object reads must be bound to memory.",
+        "Bind memory to that part of the sparse buffer.";
+}

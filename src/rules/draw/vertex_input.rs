@@ -1,0 +1,252 @@
+//! Validates vertex input: the attributes must match the vertex shader's inputs, and the vertex buffers must contain
+//! what a draw fetches.
+
+use ash::vk::{self, PrimitiveTopology as Topology};
+use smallvec::SmallVec;
+use spirv_interp::Varying;
+
+use super::context::DrawContext;
+use crate::rules::call::CallContext;
+use crate::rules::catalog::*;
+use crate::rules::draw_state::PrimitiveClass;
+use crate::rules::resources::{describe_format, numeric_kind};
+use crate::state::{BoundState, BufferRange, Device, Draw, Robustness, StateField, VertexBinding, VertexBuffer};
+
+pub fn validate_input(draw: &DrawContext) {
+    validate_topology(draw);
+    let Some(shader) = draw.interface(vk::ShaderStageFlags::VERTEX) else { return };
+    if draw.was_set(StateField::VertexInput) {
+        // A 64-bit input with three or four components takes two locations, but only one attribute.
+        let mut spill = None;
+        for input in &shader.inputs {
+            if spill != Some(input.location) {
+                let next = shader.inputs.iter().find(|next| next.location == input.location + 1);
+                spill = validate_attribute(draw, input, next).then_some(input.location + 1);
+            }
+        }
+    } else if draw.pipeline.is_some()
+        && draw.is_dynamic(StateField::VertexStrides)
+        && !draw.is_dynamic(StateField::VertexInput)
+    {
+        let mut read = shader.inputs.iter().filter_map(|input| draw.state.vertex_input.attribute(input.location));
+        if !draw.was_set(StateField::VertexStrides) {
+            draw.call
+                .violation(&STRIDES_UNSET)
+                .proceed_if(read.next().is_none())
+                .report("the pipeline has dynamic vertex strides, but none were set");
+        } else if let Some(attribute) = read.find(|read| !draw.state.vertex_strides.is_set(read.binding as usize)) {
+            draw.call.violation(&STRIDES_UNSET).report(format_args!(
+                "the pipeline has dynamic vertex strides, but binding {} was bound without one",
+                attribute.binding
+            ));
+        }
+    }
+}
+
+/// Returns whether the input also takes the next location.
+fn validate_attribute(draw: &DrawContext, input: &Varying, next: Option<&Varying>) -> bool {
+    let &Varying { location, kind, bits, .. } = input;
+    let Some(attribute) = draw.state.vertex_input.attribute(location) else {
+        draw.call
+            .violation(&ATTRIBUTE_MISSING)
+            .report(format_args!("the vertex shader reads location {location}, which has no attribute"));
+        return false;
+    };
+    let Some(format) = describe_format(attribute.format) else { return false };
+    let is_64_bit = format.channels[0].bits == 64;
+    let words = format.bytes as u32 / 4;
+    let is_spill = |next: &&Varying| {
+        (input.components, next.bits) == (4, 64) && draw.state.vertex_input.attribute(next.location).is_none()
+    };
+    let spilled = next.filter(is_spill).map_or(0, |next| next.components);
+    let rule = match (is_64_bit, bits == 64) {
+        _ if numeric_kind(format) != kind && (bits == 64 || !draw.features.legacy_vertex_attributes) => &ATTRIBUTE_TYPE,
+        (true, false) => &ATTRIBUTE_TOO_WIDE,
+        (false, true) => &ATTRIBUTE_TOO_NARROW,
+        (true, true) if input.component + input.components + spilled > words => &ATTRIBUTE_COMPONENTS,
+        _ => return spilled > 0,
+    };
+    let found = format_args!(
+        "the attribute at location {location} is {:?}, but the shader reads {} components of {bits}-bit {kind:?}",
+        attribute.format,
+        input.components + spilled
+    );
+    draw.call.violation(rule).report(found);
+    spilled > 0
+}
+
+fn validate_topology(draw: &DrawContext) {
+    const LISTS: [Topology; 5] = [
+        Topology::POINT_LIST,
+        Topology::LINE_LIST,
+        Topology::TRIANGLE_LIST,
+        Topology::LINE_LIST_WITH_ADJACENCY,
+        Topology::TRIANGLE_LIST_WITH_ADJACENCY,
+    ];
+    let topology = draw.state.topology;
+    if let Some(pipeline) = draw.pipeline.filter(|_| draw.was_set(StateField::Topology))
+        && PrimitiveClass::from_topology(topology) != PrimitiveClass::from_topology(pipeline.state.topology)
+        && draw.properties.extended_dynamic_state3.dynamic_primitive_topology_unrestricted == vk::FALSE
+    {
+        let found = format_args!(
+            "the topology is {topology:?}, but the pipeline was created with {:?}",
+            pipeline.state.topology
+        );
+        draw.call.violation(&TOPOLOGY_CLASS).report(found);
+    }
+    let restarts = draw.was_set(StateField::PrimitiveRestartEnable) && draw.state.primitive_restart_enable;
+    if restarts
+        && draw.has_value(StateField::Topology)
+        && LISTS.contains(&topology)
+        && !draw.features.primitive_topology_list_restart
+    {
+        draw.call
+            .violation(&LIST_RESTART)
+            .report(format_args!("primitive restart is enabled, but the topology is {topology:?}"));
+    }
+}
+
+/// The vertex attributes, resolved once for each pipeline so that a draw's ranges are quick to validate.
+pub struct VertexFetches {
+    fetches: SmallVec<[AttributeFetch; 4]>,
+    is_robust: bool,
+    /// The rule that a nonzero `firstInstance` would violate, if any.
+    needs_first_instance_zero: Option<&'static Rule>,
+}
+
+struct AttributeFetch {
+    location: u32,
+    binding: VertexBinding,
+    /// The attribute's offset within an element of its binding, in bytes.
+    offset: u64,
+    bytes: u64,
+    alignment: u64,
+    /// Whether the vertex shader has an input for it.
+    is_read: bool,
+}
+
+impl VertexFetches {
+    pub fn new(device: &Device, bound: &BoundState) -> Self {
+        let input = &bound.state.vertex_input;
+        let pipeline = bound.graphics.pipeline.as_ref();
+        let is_dynamic = pipeline.is_none_or(|pipeline| pipeline.dynamic.contains(StateField::VertexInput));
+        let is_known = !is_dynamic || bound.dynamic.contains(StateField::VertexInput);
+        let shader = bound.graphics.shaders().get(vk::ShaderStageFlags::VERTEX).and_then(|shader| shader.interface());
+        let fetch = |attribute: &vk::VertexInputAttributeDescription| {
+            let format = describe_format(attribute.format)?;
+            let may_be_unaligned = device.features.legacy_vertex_attributes && format.channels[0].bits != 64;
+            Some(AttributeFetch {
+                location: attribute.location,
+                binding: *input.binding(attribute.binding)?,
+                offset: attribute.offset.into(),
+                bytes: format.bytes as u64,
+                alignment: if may_be_unaligned { 1 } else { format.unit_bytes.max(1) as u64 },
+                is_read: shader?.inputs.iter().any(|input| input.location == attribute.location),
+            })
+        };
+        let limits_divisors = device.extensions.khr_vertex_attribute_divisor
+            && device.capabilities.properties.vertex_attribute_divisor.supports_non_zero_first_instance == vk::FALSE;
+        Self {
+            fetches: input.attributes.iter().filter(|_| is_known).filter_map(fetch).collect(),
+            is_robust: Robustness::effective(device, pipeline).vertex_inputs,
+            needs_first_instance_zero: (limits_divisors && input.bindings.iter().any(|binding| binding.divisor != 1))
+                .then_some(if is_dynamic { &DYNAMIC_DIVISOR_FIRST_INSTANCE } else { &DIVISOR_FIRST_INSTANCE }),
+        }
+    }
+
+    pub fn validate(&self, call: &CallContext, bound: &BoundState, draw: &Draw) {
+        if call.passes(|| self.validate_buffers(call, bound)) {
+            draw.non_indexed_draws().iter().for_each(|range| self.validate_range(call, bound, range));
+            draw.indexed_draws().iter().for_each(|range| self.validate_instances(call, bound, range));
+        }
+        if let Some(rule) = self.needs_first_instance_zero {
+            let non_indexed = draw.non_indexed_draws().iter().map(|range| range.first_instance);
+            let mut firsts = non_indexed.chain(draw.indexed_draws().iter().map(|range| range.first_instance));
+            if let Some(first) = firsts.find(|&first| first != 0) {
+                call.violation(rule)
+                    .report(format_args!("firstInstance is {first}, but a vertex binding has a divisor other than 1"));
+            }
+        }
+    }
+
+    fn validate_buffers(&self, call: &CallContext, bound: &BoundState) {
+        for fetch in &self.fetches {
+            let location = fetch.location;
+            let binding = fetch.binding.binding;
+            let rule = match bound.vertex_buffers.get(binding as usize) {
+                Some(VertexBuffer::Bound(range)) => {
+                    self.validate_alignment(call, bound, fetch, range);
+                    continue;
+                }
+                _ if !fetch.is_read => continue,
+                Some(VertexBuffer::Null) if call.device.features.null_descriptor => continue,
+                Some(VertexBuffer::Null) => &VERTEX_BUFFER_NULL,
+                Some(VertexBuffer::Unbound) | None => &VERTEX_BUFFER_MISSING,
+            };
+            return call
+                .violation(rule)
+                .report(format_args!("location {location} is fetched from binding {binding}, which has no buffer"));
+        }
+    }
+
+    fn validate_alignment(&self, call: &CallContext, bound: &BoundState, fetch: &AttributeFetch, range: &BufferRange) {
+        let start = range.offset.wrapping_add(fetch.offset);
+        let stride = fetch.stride(bound);
+        // Alignments are powers of two.
+        if (start | stride) & (fetch.alignment - 1) != 0 && !self.is_robust {
+            call.violation(&VERTEX_FETCH).with_object(&range.buffer).report(format_args!(
+                "location {} starts at byte {start} with a stride of {stride}, but its format needs multiples of {}",
+                fetch.location, fetch.alignment
+            ));
+        }
+    }
+
+    fn validate_range(&self, call: &CallContext, bound: &BoundState, draw: &vk::DrawIndirectCommand) {
+        if draw.vertex_count > 0 {
+            let last_vertex = u64::from(draw.first_vertex) + u64::from(draw.vertex_count) - 1;
+            self.validate_last_element(call, bound, Some(last_vertex), draw.first_instance, draw.instance_count);
+        }
+    }
+
+    /// The vertices of an indexed draw are known only at execution, so this covers per-instance attributes only.
+    fn validate_instances(&self, call: &CallContext, bound: &BoundState, draw: &vk::DrawIndexedIndirectCommand) {
+        if draw.index_count > 0 {
+            self.validate_last_element(call, bound, None, draw.first_instance, draw.instance_count);
+        }
+    }
+
+    /// The last element that is fetched must end within the buffer: `last * stride + offset + bytes <= size`.
+    fn validate_last_element(
+        &self,
+        call: &CallContext,
+        bound: &BoundState,
+        last_vertex: Option<u64>,
+        first_instance: u32,
+        instances: u32,
+    ) {
+        for fetch in self.fetches.iter().filter(|fetch| fetch.is_read && !self.is_robust && instances > 0) {
+            let VertexBinding { binding, rate, divisor } = fetch.binding;
+            let Some(VertexBuffer::Bound(range)) = bound.vertex_buffers.get(binding as usize) else { continue };
+            let last_instance =
+                || u64::from(first_instance) + u64::from((instances - 1).checked_div(divisor).unwrap_or(0));
+            let last = match last_vertex {
+                _ if rate != vk::VertexInputRate::VERTEX => last_instance(),
+                Some(last_vertex) => last_vertex,
+                None => continue,
+            };
+            let end = last.saturating_mul(fetch.stride(bound)).saturating_add(fetch.offset + fetch.bytes);
+            if end > range.size {
+                return call.violation(&VERTEX_FETCH).with_object(&range.buffer).report(format_args!(
+                    "element {last} of location {} ends at byte {end}, but binding {binding} has {} bytes",
+                    fetch.location, range.size
+                ));
+            }
+        }
+    }
+}
+
+impl AttributeFetch {
+    fn stride(&self, bound: &BoundState) -> u64 {
+        bound.state.vertex_strides.get(self.binding.binding as usize).into()
+    }
+}

@@ -1,0 +1,112 @@
+//! Identifies the attachments that a draw can render to, singly and in sets.
+
+use std::fmt;
+
+use ash::vk;
+
+use crate::state::{AttachmentFormats, AttachmentMap, RenderingAttachment, RenderingInfo};
+
+/// A color, depth or stencil attachment slot of a render pass instance. The slot may be unused.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum RenderTarget {
+    Color(usize),
+    Depth,
+    Stencil,
+}
+
+impl RenderTarget {
+    /// Every slot of `rendering`, used or not.
+    pub fn all(rendering: &RenderingInfo) -> impl Iterator<Item = Self> + use<> {
+        (0..rendering.formats.colors.len()).map(Self::Color).chain([Self::Depth, Self::Stencil])
+    }
+
+    /// `None` if the slot is unused, and in a secondary command buffer, which knows only the formats.
+    pub fn attachment(self, rendering: &RenderingInfo) -> Option<&RenderingAttachment> {
+        match self {
+            Self::Color(index) => rendering.colors.get(index)?.as_ref(),
+            Self::Depth => rendering.depth.as_ref(),
+            Self::Stencil => rendering.stencil.as_ref(),
+        }
+    }
+
+    /// `None` if the slot is unused.
+    pub fn format(self, formats: &AttachmentFormats) -> Option<vk::Format> {
+        let format = match self {
+            Self::Color(index) => *formats.colors.get(index)?,
+            Self::Depth => formats.depth,
+            Self::Stencil => formats.stencil,
+        };
+        (format != vk::Format::UNDEFINED).then_some(format)
+    }
+
+    /// Selects the value for color, depth or stencil.
+    pub fn select<T>(self, [color, depth, stencil]: [T; 3]) -> T {
+        match self {
+            Self::Color(_) => color,
+            Self::Depth => depth,
+            Self::Stencil => stencil,
+        }
+    }
+
+    /// The input attachment index in dynamic rendering. By default a color attachment has its own index, and depth and
+    /// stencil have none.
+    pub fn input_index(self, map: &AttachmentMap) -> Option<u32> {
+        match (self, &map.inputs) {
+            (Self::Color(color), inputs) => {
+                Some(inputs.as_ref().and_then(|inputs| inputs.colors.get(color).copied()).unwrap_or(color as u32))
+            }
+            (Self::Depth, inputs) => inputs.as_ref()?.depth,
+            (Self::Stencil, inputs) => inputs.as_ref()?.stencil,
+        }
+    }
+
+    pub fn aspect(self) -> vk::ImageAspectFlags {
+        self.select([vk::ImageAspectFlags::COLOR, vk::ImageAspectFlags::DEPTH, vk::ImageAspectFlags::STENCIL])
+    }
+}
+
+impl fmt::Display for RenderTarget {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        match self {
+            Self::Color(index) => write!(f, "color attachment {index}"),
+            Self::Depth => f.write_str("the depth attachment"),
+            Self::Stencil => f.write_str("the stencil attachment"),
+        }
+    }
+}
+
+/// A bit set of render targets.
+#[derive(Clone, Copy, Default)]
+pub struct AttachmentSet(u64);
+
+impl AttachmentSet {
+    fn bit(target: RenderTarget) -> u64 {
+        match target {
+            RenderTarget::Depth => 1,
+            RenderTarget::Stencil => 2,
+            RenderTarget::Color(index) => 4 << index.min(61),
+        }
+    }
+
+    pub fn with(self, other: Self) -> Self {
+        Self(self.0 | other.0)
+    }
+
+    pub fn without(self, other: Self) -> Self {
+        Self(self.0 & !other.0)
+    }
+
+    pub fn is_empty(self) -> bool {
+        self.0 == 0
+    }
+
+    pub fn contains(self, target: RenderTarget) -> bool {
+        self.0 & Self::bit(target) != 0
+    }
+}
+
+impl FromIterator<RenderTarget> for AttachmentSet {
+    fn from_iter<I: IntoIterator<Item = RenderTarget>>(targets: I) -> Self {
+        Self(targets.into_iter().fold(0, |bits, target| bits | Self::bit(target)))
+    }
+}

@@ -1,0 +1,127 @@
+//! The context that all descriptor rules share: one set in use, and one shader variable's access to a descriptor in it.
+
+use std::cell::Cell;
+use std::fmt;
+use std::sync::Arc;
+
+use ash::vk;
+use spirv_interp::{Binding, Interface};
+
+use crate::rules::call::CallContext;
+use crate::rules::catalog::Rule;
+use crate::rules::render_target::AttachmentSet;
+use crate::state::{BindPointState, BoundState, CommandBuffer, Descriptor, DescriptorSet, Ref, Sampler, SetContents};
+
+/// When a set is validated.
+#[derive(Clone, Copy)]
+pub enum SetPhase<'a> {
+    Recording(&'a BoundState, &'a BindPointState),
+    /// `any_destroyed`: some object was destroyed since recording. `knows_layouts`: the tracked image layouts are those
+    /// that the command will see.
+    Submit {
+        any_destroyed: bool,
+        knows_layouts: bool,
+    },
+}
+
+/// One descriptor set, as one command uses it.
+pub struct SetUse<'a> {
+    pub(super) call: &'a CallContext<'a>,
+    pub(super) phase: SetPhase<'a>,
+    pub(super) command_buffer: &'a CommandBuffer,
+    /// The set number.
+    pub(super) index: u32,
+    pub(super) set: &'a Ref<DescriptorSet>,
+    pub(super) contents: Arc<SetContents>,
+    /// The attachments that the descriptors validated so far read.
+    pub(super) reads: Cell<AttachmentSet>,
+}
+
+/// One descriptor, as one variable of a shader uses it.
+pub(super) struct DescriptorAccess<'a> {
+    pub set: &'a SetUse<'a>,
+    pub shader: &'a Interface,
+    pub variable: &'a Binding,
+    pub element: u32,
+}
+
+impl<'a> SetUse<'a> {
+    pub fn new(
+        call: &'a CallContext,
+        command_buffer: &'a CommandBuffer,
+        index: u32,
+        set: &'a Ref<DescriptorSet>,
+        phase: SetPhase<'a>,
+    ) -> Self {
+        Self { call, phase, command_buffer, index, set, contents: set.contents(), reads: Cell::default() }
+    }
+
+    /// The sampler of a binding with one descriptor. For an array, reflection cannot say which goes with which image.
+    pub(super) fn single_sampler(&self, set_index: u32, binding: u32) -> Option<Ref<Sampler>> {
+        let set = match self.phase {
+            _ if set_index == self.index => self.set,
+            SetPhase::Recording(_, point) => &point.set(set_index as usize)?.set,
+            SetPhase::Submit { .. } => return None,
+        };
+        let layout = set.layout.binding(binding).filter(|layout| layout.count == 1)?;
+        match set.contents().descriptors.get(layout.start)? {
+            Descriptor::Image { sampler, .. } => sampler.clone(),
+            _ => None,
+        }
+    }
+}
+
+impl DescriptorAccess<'_> {
+    pub fn writes(&self) -> bool {
+        self.variable.usage.write || self.variable.usage.atomic
+    }
+
+    pub fn reads(&self) -> bool {
+        let usage = &self.variable.usage;
+        usage.read || usage.atomic || usage.sample || usage.gather || usage.fetch
+    }
+
+    /// Whether texels are read or written. False if the shader only queries the size.
+    pub fn accesses_texels(&self) -> bool {
+        self.reads() || self.writes()
+    }
+
+    /// Reports that this descriptor, which holds `object`, violates `rule`. `found` continues the descriptor's name.
+    pub fn report<T>(&self, rule: &'static Rule, object: &Ref<T>, found: impl fmt::Display) {
+        self.set
+            .call
+            .violation(rule)
+            .with_object(self.set.set)
+            .with_object(object)
+            .report(format_args!("{self} {found}"));
+    }
+
+    /// Reports unless the format has `feature`.
+    pub fn require_feature<T>(
+        &self,
+        rule: &'static Rule,
+        view: &Ref<T>,
+        (format, features): (vk::Format, vk::FormatFeatureFlags2),
+        feature: vk::FormatFeatureFlags2,
+    ) {
+        if !features.contains(feature) {
+            self.report(rule, view, format_args!("has the format {format:?}, which lacks the feature {feature:?}"));
+        }
+    }
+}
+
+impl fmt::Display for DescriptorAccess<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        let Binding { set, binding, name, count, .. } = self.variable;
+        write!(f, "set {set}, binding {binding}")?;
+        if *count != Some(1) {
+            write!(f, ", element {}", self.element)?;
+        }
+        let stage = self.shader.stage;
+        if name.is_empty() {
+            write!(f, " (in the {stage} shader)")
+        } else {
+            write!(f, " ({name:?} in the {stage} shader)")
+        }
+    }
+}
