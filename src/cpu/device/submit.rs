@@ -16,6 +16,7 @@ use crate::cpu::sync::{Monitor, Timeline, WaitFor, timeline};
 use crate::state::{Event, Fence, Object, Ref, SemaphoreValue};
 
 impl Device {
+    /// Appends `submissions` to `queue`, and starts any that are ready.
     pub fn submit(
         self: &Arc<Self>,
         queue: QueueIndex,
@@ -23,11 +24,12 @@ impl Device {
     ) -> Result<(), vk::Result> {
         self.monitor.status()?;
         for mut submission in submissions {
-            submission.waits.iter_mut().for_each(|wait| wait.assign_value_if_binary(Timeline::last_reserved_value));
-            submission
-                .signals
-                .iter_mut()
-                .for_each(|signal| signal.assign_value_if_binary(Timeline::reserve_signal_value));
+            for wait in &mut submission.waits {
+                wait.assign_value_if_binary(Timeline::last_reserved_value);
+            }
+            for signal in &mut submission.signals {
+                signal.assign_value_if_binary(Timeline::reserve_signal_value);
+            }
             self.queues.schedule.lock().unwrap().pending.push_back((queue, submission));
         }
         self.run_ready_submissions();
@@ -86,8 +88,7 @@ impl Device {
             history: self.history.as_ref(),
             wait_for_event: &|event| self.wait_for_event(event),
         };
-        // The lists are dropped before signaling, so memory that the application frees after its wait is released at
-        // once.
+        // Drop the lists before signaling, so that memory freed after the wait is released at once.
         for list in command_lists {
             if self.queues.executor.lock().unwrap().run(&context, &list).is_err() {
                 return self.monitor.lose_device();
@@ -104,10 +105,8 @@ impl Device {
     /// Blocks until `waits` are satisfied and all earlier submissions to `queue` have completed. Used to present.
     pub fn wait_in_queue(self: &Arc<Self>, queue: QueueIndex, waits: Vec<SemaphoreValue>) -> Result<(), vk::Result> {
         let completed = Object::anonymous(Fence { starts_signaled: false });
-        self.submit(
-            queue,
-            [QueuedSubmission { waits, fence: Some(completed.clone()), ..QueuedSubmission::default() }],
-        )?;
+        let submission = QueuedSubmission { waits, fence: Some(completed.clone()), ..QueuedSubmission::default() };
+        self.submit(queue, [submission])?;
         self.wait_for_fences(&[completed], WaitFor::All, Monitor::FOREVER)
     }
 }

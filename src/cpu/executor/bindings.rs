@@ -55,9 +55,7 @@ impl DescriptorSnapshot {
     /// Like [`Self::element`], but `None` if the rules reject the descriptor for these shaders.
     fn validated_element(&self, location: spirv_interp::DescriptorLocation) -> Option<ArrayElement<'_>> {
         self.element(location).filter(|element| {
-            element
-                .binding_and_descriptor()
-                .is_none_or(|binding_and_descriptor| self.watch.allows(location.set, binding_and_descriptor))
+            element.binding_and_descriptor().is_none_or(|contents| self.watch.allows(location.set, contents))
         })
     }
 
@@ -136,14 +134,15 @@ impl Resources for ShaderResources {
     }
 
     fn fault(&self, fault: &Fault) {
-        let binding_and_descriptor = match fault.kind {
+        let contents = match fault.kind {
             spirv_interp::FaultKind::MissingDescriptor(location) => {
                 self.sets.element(location).and_then(|element| element.binding_and_descriptor())
             }
             _ => None,
         };
-        if !binding_and_descriptor.is_some_and(|(_, descriptor)| descriptor.is_null()) {
-            self.sets.watch.shader_fault(self.command, fault, binding_and_descriptor);
+        // Accessing a null descriptor is valid.
+        if !contents.is_some_and(|(_, descriptor)| descriptor.is_null()) {
+            self.sets.watch.shader_fault(self.command, fault, contents);
         }
     }
 

@@ -50,7 +50,7 @@ fn compile(isa: Isa, shader: &Shader, wants_output: &dyn Fn(Slot) -> bool) -> Re
 
 /// Whether anything reads an output of `shader`, if `next` is the stage after it.
 fn is_read(slot: Slot, shader: &Shader, next: Option<&Program>) -> bool {
-    // A control shader may read its own outputs, and the tessellator reads its levels.
+    // A tessellation control shader may read its own outputs, and the tessellator reads the tessellation levels.
     if matches!(shader.stage, Stage::FRAGMENT | Stage::TESSELLATION_CONTROL) {
         return true;
     }

@@ -67,7 +67,8 @@ impl History {
 
 fn fragment(fragment: &ProbedFragment, reads: Vec<Value>, tracer: Option<&Tracer<'_>>) -> Value {
     let (outcome, why) = explain(fragment);
-    let vertex = |(position, barycentric): &([f32; 4], f32)| json!({ "position": position.map(float), "share": float(*barycentric) });
+    let vertex =
+        |(position, weight): &([f32; 4], f32)| json!({ "position": position.map(float), "share": float(*weight) });
     let is_written = |write: &&AttachmentWrite| {
         write.before != write.after || fragment.passed != 0 && matches!(write.attachment, AttachmentId::Color(_))
     };

@@ -21,7 +21,7 @@ pub struct HostRegion {
 impl HostRegion {
     /// # Safety
     ///
-    /// While the region is used, `start` must lead to all the bytes that `layout` and `flags` describe.
+    /// While the region is used, `start` must point to all the bytes that `layout` and `flags` describe.
     pub unsafe fn new(start: *mut u8, layout: vk::BufferImageCopy, flags: vk::HostImageCopyFlagsEXT) -> HostRegion {
         HostRegion { start, layout, flags }
     }

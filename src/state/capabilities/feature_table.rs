@@ -250,7 +250,7 @@ features! {
     [PhysicalDeviceYcbcr2Plane444FormatsFeaturesEXT] { ycbcr2plane444_formats }
     [PhysicalDeviceYcbcrImageArraysFeaturesEXT] { ycbcr_image_arrays }
 
-    // Extensions that only hardware offers, and that the draw rules ask about
+    // Extensions for pass-through only, which the draw-time rules check
     [PhysicalDeviceCornerSampledImageFeaturesNV] { corner_sampled_image }
     [PhysicalDeviceCoverageReductionModeFeaturesNV] { coverage_reduction_mode }
     [PhysicalDeviceCubicClampFeaturesQCOM] { cubic_range_clamp }

@@ -85,7 +85,10 @@ macro_rules! graphics_state {
 
         impl StateUpdate {
             pub fn field(&self) -> StateField {
-                match self { $(Self::$variant(_) => StateField::$variant,)* $(Self::$ivariant(_) => StateField::$ivariant,)* }
+                match self {
+                    $(Self::$variant(_) => StateField::$variant,)*
+                    $(Self::$ivariant(_) => StateField::$ivariant,)*
+                }
             }
         }
     };
