@@ -34,12 +34,10 @@ pub fn render(history: &PixelHistory, pictures: &Path) -> String {
         let details = escape(&text::details(step).join("\n"));
         format!("<section>{figure}<div><h2>{heading}</h2><pre>{details}</pre></div></section>\n")
     };
-    let image_title = escape(&text::introduction(history));
+    let title = escape(&text::introduction(history));
     let conclusion = escape(&text::conclusion(history).join("\n"));
     let sections: String = history.steps.iter().map(section).collect();
-    format!(
-        "{HEAD}\n<title>{image_title}</title>\n<h1>{image_title}</h1>\n{sections}<section><pre>{conclusion}</pre></section>\n"
-    )
+    format!("{HEAD}\n<title>{title}</title>\n<h1>{title}</h1>\n{sections}<section><pre>{conclusion}</pre></section>\n")
 }
 
 /// The step's picture, with a ring around the pixel.

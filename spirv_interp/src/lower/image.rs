@@ -127,13 +127,9 @@ impl Lowering<'_> {
             *component = self.constant(instruction.operand(4)?)? as u8;
         }
         if opcode_info.proj {
-            let divisor = std::mem::replace(
-                &mut access.operands[ImageOperand::COORDINATES + coordinate_count(image)],
-                Value::ZERO,
-            );
-            for index in (ImageOperand::COORDINATES..ImageOperand::COORDINATES + coordinate_count(image))
-                .chain(opcode_info.dref.then_some(ImageOperand::REFERENCE))
-            {
+            let coordinates = ImageOperand::COORDINATES..ImageOperand::COORDINATES + coordinate_count(image);
+            let divisor = std::mem::replace(&mut access.operands[coordinates.end], Value::ZERO);
+            for index in coordinates.chain(opcode_info.dref.then_some(ImageOperand::REFERENCE)) {
                 access.operands[index] = self.builder.binary(Alu::FDiv, access.operands[index], divisor);
             }
         }

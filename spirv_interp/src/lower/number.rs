@@ -1,7 +1,7 @@
 //! Type legalization: arithmetic on scalars of any width, using the IR's 32-bit words.
 //!
 //! Reading an operand promotes 8-bit and 16-bit types to 32 bits, and defining a result narrows it again. A 64-bit
-//! scalar is a pair of words. So each opcode is lowered by one piece of code for all types.
+//! scalar is a pair of words. So one function lowers an opcode for all types.
 
 use smallvec::SmallVec;
 

@@ -134,7 +134,7 @@ impl Lowering<'_> {
         }
     }
 
-    /// Emits the epilogue, which copies each output word that is both written and wanted to an output register.
+    /// Emits the epilogue, which copies to an output register each word that is written and passes `wants_output`.
     pub(super) fn write_outputs(&mut self, wants_output: &dyn Fn(Slot) -> bool) {
         let mut outputs = Vec::new();
         if let Some(count) = self.emitted_vertices() {
