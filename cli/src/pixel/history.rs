@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use anyhow::{Context, Result, ensure};
 use serde_json::{Value, json};
-use vulkan_felsite::cpu::history::Request;
+use vulkan_felsite::cpu::history::HistoryRequest;
 
 /// Incremented when a field of the JSON output changes its meaning or is removed.
 const VERSION: u32 = 1;
@@ -41,7 +41,7 @@ pub fn image_title(image: &Value) -> String {
 
 impl<'a> PixelHistory<'a> {
     /// `image_name` is an image's debug name or number. By default, the image of the last step is selected.
-    pub fn select(record: &'a Value, request: &Request, image_name: Option<&str>) -> Result<Self> {
+    pub fn select(record: &'a Value, request: &HistoryRequest, image_name: Option<&str>) -> Result<Self> {
         let frames = record["frames"].as_u64().unwrap_or_default();
         let frame = request.frame.unwrap_or(frames);
         ensure!(frame <= frames, "frame {frame} does not exist: the program drew frames 1 to {frames}");

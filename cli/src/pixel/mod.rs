@@ -13,7 +13,7 @@ use std::process::ExitCode;
 
 use anyhow::{Context, Result};
 use serde_json::Value;
-use vulkan_felsite::cpu::history::{RECORD_FILE, Request};
+use vulkan_felsite::cpu::history::{HistoryRequest, RECORD_FILE};
 use vulkan_felsite::report::escape_control_characters;
 
 use crate::{child, run};
@@ -61,7 +61,7 @@ pub fn run(options: Options) -> Result<ExitCode> {
     let file = options.output.as_ref().map(create).transpose()?;
     let [x, y] = options.pixel;
     let request =
-        Request { x, y, frame: options.frame, pictures: options.format == Format::Html, traces: options.trace };
+        HistoryRequest { x, y, frame: options.frame, pictures: options.format == Format::Html, traces: options.trace };
     let folder = child::private_temp_dir()?;
     request.write(folder.path())?;
 
