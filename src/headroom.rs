@@ -18,14 +18,14 @@ const OBJECTS_PER_CHECK: u32 = 64;
 pub const EXHAUSTED: &str = "the process has almost no memory left";
 
 /// Whether the headroom is still available, tested by mapping and unmapping that much memory.
-pub fn remains() -> bool {
+pub fn is_available() -> bool {
     // SAFETY: the pages are new, and nothing else refers to them.
     platform::map_pages(HEADROOM).map(|start| unsafe { platform::unmap_pages(start.as_ptr(), HEADROOM) }).is_some()
 }
 
-/// Like [`remains`], but after a success skips the test for the next [`OBJECTS_PER_CHECK`] calls.
-pub fn remains_for_an_object() -> bool {
+/// Like [`is_available`], but after a success skips the test for the next [`OBJECTS_PER_CHECK`] calls.
+pub fn is_available_amortized() -> bool {
     static OBJECTS_UNTIL_CHECK: AtomicU32 = AtomicU32::new(0);
     OBJECTS_UNTIL_CHECK.fetch_update(Relaxed, Relaxed, |count| count.checked_sub(1)).is_ok()
-        || remains().then(|| OBJECTS_UNTIL_CHECK.store(OBJECTS_PER_CHECK, Relaxed)).is_some()
+        || is_available().then(|| OBJECTS_UNTIL_CHECK.store(OBJECTS_PER_CHECK, Relaxed)).is_some()
 }

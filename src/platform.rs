@@ -32,7 +32,7 @@ pub unsafe fn unmap_pages(start: *mut u8, bytes: usize) {
 }
 
 /// A zero-filled memfd, sealed against shrinking: truncating it would raise `SIGBUS` wherever it is mapped.
-pub fn unshrinkable_file(bytes: u64) -> io::Result<File> {
+pub fn sealed_memory_file(bytes: u64) -> io::Result<File> {
     let checked = |result| if result < 0 { Err(io::Error::last_os_error()) } else { Ok(result) };
     let flags = libc::MFD_CLOEXEC | libc::MFD_ALLOW_SEALING;
     // SAFETY: the name is a C string, and the new descriptor has no other owner.
@@ -44,7 +44,7 @@ pub fn unshrinkable_file(bytes: u64) -> io::Result<File> {
 }
 
 /// Whether `file` has the seal `F_SEAL_SHRINK`.
-pub fn is_unshrinkable(file: &File) -> bool {
+pub fn is_sealed(file: &File) -> bool {
     // SAFETY: the descriptor is open.
     let seals = unsafe { libc::fcntl(file.as_raw_fd(), libc::F_GET_SEALS) };
     seals >= 0 && seals & libc::F_SEAL_SHRINK != 0
@@ -56,7 +56,7 @@ pub fn write_at(file: &File, bytes: &[u8], offset: u64) -> io::Result<()> {
 }
 
 /// Reads `CLOCK_MONOTONIC`, or if `raw` is set `CLOCK_MONOTONIC_RAW`, which NTP does not adjust.
-pub fn nanoseconds(raw: bool) -> u64 {
+pub fn monotonic_nanoseconds(raw: bool) -> u64 {
     let mut time = libc::timespec { tv_sec: 0, tv_nsec: 0 };
     // SAFETY: writes only to a local variable.
     unsafe { libc::clock_gettime(if raw { libc::CLOCK_MONOTONIC_RAW } else { libc::CLOCK_MONOTONIC }, &mut time) };

@@ -110,7 +110,7 @@ pub const TIME_DOMAINS: [vk::TimeDomainKHR; 3] =
 
 /// The time in nanoseconds. The device's clock is the host's monotonic one.
 pub fn now(domain: vk::TimeDomainKHR) -> u64 {
-    crate::platform::nanoseconds(domain == vk::TimeDomainKHR::CLOCK_MONOTONIC_RAW)
+    crate::platform::monotonic_nanoseconds(domain == vk::TimeDomainKHR::CLOCK_MONOTONIC_RAW)
 }
 
 #[cfg(test)]

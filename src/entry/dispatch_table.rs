@@ -75,6 +75,6 @@ pub fn passthrough_function(
         Some((PassthroughRoute::Local, function)) => Some(function),
         _ if !underlying.has(name) => None,
         Some((PassthroughRoute::Intercept, function)) => Some(function),
-        Some((PassthroughRoute::Bypass, _)) | None => Some(passthrough::trampoline(name)?.function),
+        Some((PassthroughRoute::Bypass, _)) | None => Some(passthrough::find_trampoline(name)?.function),
     }
 }

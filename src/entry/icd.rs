@@ -62,7 +62,7 @@ unsafe extern "system" fn vk_icdGetPhysicalDeviceProcAddr(
     let text = c_str(name).to_str().ok()?;
     let is_physical = match entry_point(text) {
         Some(entry) => entry.level == DispatchLevel::PhysicalDevice,
-        None => passthrough::trampoline(text)?.dispatched_on == vk::ObjectType::PHYSICAL_DEVICE,
+        None => passthrough::find_trampoline(text)?.dispatched_on == vk::ObjectType::PHYSICAL_DEVICE,
     };
     vk_icdGetInstanceProcAddr(instance, name).filter(|_| is_physical)
 }

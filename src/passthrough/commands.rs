@@ -12,7 +12,7 @@ use super::trampoline::{Trampoline, trampolines};
 use crate::state::strip_vendor_suffix;
 
 /// The trampoline for the command `name` or one of its aliases, if it is in the table.
-pub fn trampoline(name: &str) -> Option<Trampoline> {
+pub fn find_trampoline(name: &str) -> Option<Trampoline> {
     let base_name = strip_vendor_suffix(name);
     let (_, make) =
         TRAMPOLINES.iter().find(|(type_name, _)| strip_vendor_suffix(without_prefix(type_name)) == base_name)?;

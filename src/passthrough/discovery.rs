@@ -43,7 +43,7 @@ fn hardware_rank(driver: &Driver) -> Option<usize> {
     // SAFETY: the default structure is valid.
     let instance = unsafe { driver.create_instance(&vk::InstanceCreateInfo::default(), &[]) }.ok()?;
     let types = instance.physical_devices().into_iter().map(|device| capabilities(&device).properties.core.device_type);
-    let rank = types.filter_map(|found| PREFERENCE.iter().position(|&preferred| preferred == found)).min();
+    let rank = types.filter_map(|device_type| PREFERENCE.iter().position(|&preferred| preferred == device_type)).min();
     // SAFETY: the instance was ours alone.
     unsafe { instance.destroy_instance() };
     rank
@@ -59,10 +59,10 @@ fn installed_manifests(environment: Environment) -> Vec<PathBuf> {
             manifests.extend(location.is_file().then_some(location));
             continue;
         };
-        let mut found: Vec<_> = entries.flatten().map(|entry| entry.path()).collect();
-        found.retain(|path| path.extension().is_some_and(|extension| extension == "json") && !manifests.contains(path));
-        found.sort();
-        manifests.extend(found);
+        let mut files: Vec<_> = entries.flatten().map(|entry| entry.path()).collect();
+        files.retain(|path| path.extension().is_some_and(|extension| extension == "json") && !manifests.contains(path));
+        files.sort();
+        manifests.extend(files);
     }
     manifests
 }

@@ -14,7 +14,7 @@ mod object;
 mod trampoline;
 
 pub use capabilities::{capabilities, patch_properties};
-pub use commands::{load_dispatch_table, trampoline};
+pub use commands::{find_trampoline, load_dispatch_table};
 pub use discovery::select_driver;
 pub use driver::{Driver, FELSITE_MARKER};
 pub use object::{HandleHeader, UnderlyingObject};

@@ -154,6 +154,6 @@ fn report_flag(message: &Message) -> vk::DebugReportFlagsEXT {
 
 /// `VkObjectType` and `VkDebugReportObjectTypeEXT` agree on the Vulkan 1.0 types. Later ones map to `UNKNOWN`.
 fn report_object_type(kind: vk::ObjectType) -> vk::DebugReportObjectTypeEXT {
-    let is_shared = kind <= vk::ObjectType::COMMAND_POOL;
-    vk::DebugReportObjectTypeEXT::from_raw(if is_shared { kind.as_raw() } else { 0 })
+    let is_core_1_0 = kind <= vk::ObjectType::COMMAND_POOL;
+    vk::DebugReportObjectTypeEXT::from_raw(if is_core_1_0 { kind.as_raw() } else { 0 })
 }

@@ -43,12 +43,12 @@ impl Pages {
 
     /// Allocates `size` zeroed bytes in an anonymous file.
     pub fn shareable(size: usize) -> io::Result<Pages> {
-        Pages::map(size, Some(platform::unshrinkable_file(size as u64)?))
+        Pages::map(size, Some(platform::sealed_memory_file(size as u64)?))
     }
 
     /// Maps the first `size` bytes of a file created by [`Pages::shareable`], in this process or another.
     pub fn from_file(file: File, size: usize) -> io::Result<Pages> {
-        if !platform::is_unshrinkable(&file) {
+        if !platform::is_sealed(&file) {
             return Err(io::Error::other("it was not exported by Felsite's vkGetMemoryFdKHR"));
         }
         match file.metadata()?.len() {
@@ -64,7 +64,7 @@ impl Pages {
         let start = start.ok_or_else(io::Error::last_os_error)?;
         // SAFETY: the mapping stays until this is dropped.
         let pages = Pages { memory: unsafe { Memory::new(start.as_ptr(), size) }, source: PageSource::Mapping(file) };
-        if headroom::remains() { Ok(pages) } else { Err(io::ErrorKind::OutOfMemory.into()) }
+        if headroom::is_available() { Ok(pages) } else { Err(io::ErrorKind::OutOfMemory.into()) }
     }
 
     pub fn memory(&self) -> Memory {

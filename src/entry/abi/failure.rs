@@ -24,7 +24,7 @@ impl Failure {
 
 /// Fails if the process is almost out of memory. Every command that creates an object calls this first.
 pub fn require_headroom() -> Result {
-    if crate::headroom::remains_for_an_object() { Ok(()) } else { Err(Failure::out_of_headroom()) }
+    if crate::headroom::is_available_amortized() { Ok(()) } else { Err(Failure::out_of_headroom()) }
 }
 
 impl From<vk::Result> for Failure {

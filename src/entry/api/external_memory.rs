@@ -8,7 +8,7 @@ use lanes::Memory;
 
 use crate::cpu;
 use crate::cpu::capabilities::limits::{ALL_MEMORY_TYPES, IMPORT_ALIGNMENT};
-use crate::cpu::memory::Reach;
+use crate::cpu::memory::MemorySharing;
 use crate::entry::abi::*;
 use crate::entry::objects::{Device, Lookup};
 use crate::state::{DeviceMemory, Object};
@@ -32,7 +32,7 @@ pub unsafe fn allocate_or_import(cpu: &cpu::Device, memory: &Object<DeviceMemory
         find_in_chain::<vk::ImportMemoryHostPointerInfoEXT>(p_next).filter(|host| !host.handle_type.is_empty())
     {
         check_pointer(host.handle_type, host.p_host_pointer)?;
-        cpu.import(memory, Memory::new(host.p_host_pointer.cast(), memory.size as usize));
+        cpu.import_host_memory(memory, Memory::new(host.p_host_pointer.cast(), memory.size as usize));
     } else if let Some(file) =
         find_in_chain::<vk::ImportMemoryFdInfoKHR>(p_next).filter(|file| !file.handle_type.is_empty())
     {
@@ -52,7 +52,7 @@ pub unsafe fn allocate_or_import(cpu: &cpu::Device, memory: &Object<DeviceMemory
             find_in_chain::<vk::ExportMemoryAllocateInfo>(p_next).map(|export| export.handle_types).unwrap_or_default();
         cpu.allocate(
             memory,
-            if exported.contains(HandleType::OPAQUE_FD) { Reach::Exportable } else { Reach::Private },
+            if exported.contains(HandleType::OPAQUE_FD) { MemorySharing::Exportable } else { MemorySharing::Private },
         )?;
     }
     Ok(())

@@ -19,7 +19,7 @@ fn map(device: &Device, memory: vk::DeviceMemory, offset: u64) -> Result<*mut c_
         let cause = format!("offset {offset} is outside the allocation, which has {} bytes", memory.size);
         return Err(Failure::new(vk::Result::ERROR_MEMORY_MAP_FAILED, cause));
     }
-    Ok(cpu::memory::bytes(&memory).skip(offset as usize).as_ptr().cast())
+    Ok(cpu::memory::allocated_bytes(&memory).skip(offset as usize).as_ptr().cast())
 }
 
 fn bind(slot: &OnceLock<MemoryBinding>, binding: MemoryBinding) -> Result {

@@ -5,7 +5,7 @@ use std::ffi::c_void;
 use ash::vk;
 use lanes::Memory;
 
-use crate::cpu::query::{Destination, Results, now, span};
+use crate::cpu::query::{QueryResults, ResultDestination, now, query_range};
 use crate::entry::abi::*;
 use crate::entry::objects::{Device, Lookup};
 use crate::state::QueryPool;
@@ -30,7 +30,7 @@ entry_points! {
                     format!("out of host memory for a pool of {} queries", pool.count),
                 )
             };
-            pool.set_backend_data(Results::new(pool).ok_or_else(too_many)?);
+            pool.set_backend_data(QueryResults::new(pool).ok_or_else(too_many)?);
             Ok(())
         })
     }
@@ -41,7 +41,7 @@ entry_points! {
     }
 
     fn vkResetQueryPool(device: Device, pool: vk::QueryPool, first: u32, count: u32) {
-        Results::of(&*device.get(pool)?).reset(span(first, count));
+        QueryResults::from_pool(&*device.get(pool)?).reset(query_range(first, count));
         Ok(())
     }
 
@@ -55,8 +55,8 @@ entry_points! {
         stride: u64,
         flags: vk::QueryResultFlags,
     ) -> vk::Result {
-        let destination = Destination { memory: Memory::new(data.cast(), size), stride, flags };
-        Ok(device.cpu()?.read_queries(&*device.get(pool)?, span(first, count), destination)?)
+        let destination = ResultDestination { memory: Memory::new(data.cast(), size), stride, flags };
+        Ok(device.cpu()?.read_queries(&*device.get(pool)?, query_range(first, count), destination)?)
     }
 
     fn vkGetCalibratedTimestampsKHR(

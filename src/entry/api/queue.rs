@@ -6,7 +6,7 @@ use std::sync::Arc;
 use ash::vk;
 
 use super::unwrap::{forward_submit, forward_submit2};
-use crate::cpu::queue::Batch;
+use crate::cpu::queue::QueuedSubmission;
 use crate::entry::abi::*;
 use crate::entry::objects::{CommandBuffer, Device, Lookup, Queue};
 use crate::report::Verdict;
@@ -69,13 +69,13 @@ fn submit(queue: &Call<Queue>, submissions: impl Iterator<Item = Result<Submissi
         return if is_unsafe { Err(vk::Result::ERROR_VALIDATION_FAILED_EXT.into()) } else { Ok(()) };
     }
     // The CPU back end runs even invalid submissions safely: a command list keeps its objects alive.
-    let mut batches: Vec<_> = submissions.into_iter().map(Batch::from).collect();
+    let mut queued: Vec<_> = submissions.into_iter().map(QueuedSubmission::from).collect();
     let fence = queue.device.get_optional(fence)?;
-    match batches.last_mut() {
+    match queued.last_mut() {
         Some(last) => last.fence = fence,
-        None => batches.push(Batch { fence, ..Batch::default() }),
+        None => queued.push(QueuedSubmission { fence, ..QueuedSubmission::default() }),
     }
-    Ok(queue.cpu()?.submit(queue.index, batches)?)
+    Ok(queue.cpu()?.submit(queue.index, queued)?)
 }
 
 entry_points! {

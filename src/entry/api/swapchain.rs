@@ -3,12 +3,12 @@
 use ash::vk;
 
 use crate::cpu::capabilities::limits::MAX_IMAGE_SIZE;
-use crate::cpu::present::{FORMATS, MAX_IMAGES, Swapchain, SwapchainShape};
+use crate::cpu::present::{FORMATS, MAX_IMAGES, Swapchain, SwapchainInfo};
 use crate::entry::abi::*;
 use crate::entry::objects::{Device, Lookup, Queue};
 use crate::state::{Image, MemoryBinding, SemaphoreValue};
 
-fn decode(info: &vk::SwapchainCreateInfoKHR) -> Result<SwapchainShape> {
+fn decode(info: &vk::SwapchainCreateInfoKHR) -> Result<SwapchainInfo> {
     let fail = |cause: String| Err(Failure::new(vk::Result::ERROR_INITIALIZATION_FAILED, cause));
     let images = info.min_image_count;
     let format = info.image_format;
@@ -27,7 +27,7 @@ fn decode(info: &vk::SwapchainCreateInfoKHR) -> Result<SwapchainShape> {
         flags |= vk::ImageCreateFlags::MUTABLE_FORMAT | vk::ImageCreateFlags::EXTENDED_USAGE;
     }
     let opaque = info.composite_alpha == vk::CompositeAlphaFlagsKHR::OPAQUE;
-    Ok(SwapchainShape { images, format, size, flags, usage: info.image_usage, opaque })
+    Ok(SwapchainInfo { images, format, size, flags, usage: info.image_usage, opaque })
 }
 
 /// The memory of a swapchain image, for binding another image to it with `VkBindImageMemorySwapchainInfoKHR`.
@@ -53,14 +53,14 @@ unsafe fn acquire(device: &Device, info: &vk::AcquireNextImageInfoKHR, out: *mut
     if swapchain.is_retired() {
         return Err(vk::Result::ERROR_OUT_OF_DATE_KHR.into());
     }
-    let matches_window = swapchain.fits_window()?;
+    let matches_window = swapchain.matches_window_size()?;
     // Presentation is synchronous, so waiting cannot make an image available. Time out at once.
     out.write(swapchain.acquire().ok_or(if info.timeout == 0 {
         vk::Result::NOT_READY
     } else {
         vk::Result::TIMEOUT
     })?);
-    device.cpu()?.signal_now(semaphore.as_ref(), fence.as_ref());
+    device.cpu()?.signal_from_host(semaphore.as_ref(), fence.as_ref());
     suboptimal_unless(matches_window)
 }
 
@@ -76,7 +76,7 @@ fn present(queue: &Queue, swapchain: vk::SwapchainKHR, index: u32) -> Result {
     let swapchain = queue.device.get::<Swapchain>(swapchain)?;
     check_acquired(&swapchain, index)?;
     swapchain.present(queue.cpu()?, index)?;
-    suboptimal_unless(swapchain.fits_window()?)
+    suboptimal_unless(swapchain.matches_window_size()?)
 }
 
 entry_points! {
@@ -150,7 +150,7 @@ entry_points! {
         }
         if let Some(fences) = find_in_chain::<vk::SwapchainPresentFenceInfoEXT>(info.p_next) {
             for &fence in slice(fences.p_fences, fences.swapchain_count) {
-                queue.cpu()?.signal_now(None, queue.device.get_optional(fence)?.as_ref());
+                queue.cpu()?.signal_from_host(None, queue.device.get_optional(fence)?.as_ref());
             }
         }
         failures.into_iter().min_by_key(|failure| failure.result.as_raw()).map_or(Ok(()), Err)

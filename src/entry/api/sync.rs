@@ -2,7 +2,7 @@
 
 use ash::vk;
 
-use crate::cpu::queue::{WaitFor, counter};
+use crate::cpu::queue::{WaitFor, timeline};
 use crate::entry::abi::*;
 use crate::entry::objects::{Device, Lookup};
 use crate::state::{Event, Fence, Semaphore, SemaphoreValue};
@@ -27,14 +27,14 @@ entry_points! {
     }
 
     fn vkResetFences(device: Device, count: u32, fences: *const vk::Fence) -> vk::Result {
-        device.get_all::<Fence>(slice(fences, count))?.iter().for_each(|fence| counter(fence).reset());
+        device.get_all::<Fence>(slice(fences, count))?.iter().for_each(|fence| timeline(fence).reset());
         Ok(())
     }
 
     fn vkGetFenceStatus(device: Device, fence: vk::Fence) -> vk::Result {
         let fence = device.get::<Fence>(fence)?;
         device.cpu()?.monitor.status()?;
-        if counter(&fence).is_set() { Ok(()) } else { Err(vk::Result::NOT_READY.into()) }
+        if timeline(&fence).is_signaled() { Ok(()) } else { Err(vk::Result::NOT_READY.into()) }
     }
 
     fn vkWaitForFences(
@@ -74,7 +74,7 @@ entry_points! {
 
     fn vkGetSemaphoreCounterValue(device: Device, semaphore: vk::Semaphore, out: *mut u64) -> vk::Result {
         let semaphore = device.get::<Semaphore>(semaphore)?;
-        out.write(counter(&semaphore).value());
+        out.write(timeline(&semaphore).value());
         Ok(device.cpu()?.monitor.status()?)
     }
 
@@ -113,16 +113,16 @@ entry_points! {
         let event = device.get::<Event>(event)?;
         device.cpu()?.monitor.status()?;
         // Both status codes differ from `VK_SUCCESS`, so both are an `Err` here.
-        Err(if counter(&event).is_set() { vk::Result::EVENT_SET } else { vk::Result::EVENT_RESET }.into())
+        Err(if timeline(&event).is_signaled() { vk::Result::EVENT_SET } else { vk::Result::EVENT_RESET }.into())
     }
 
     fn vkSetEvent(device: Device, event: vk::Event) -> vk::Result {
-        device.cpu()?.set(&*device.get::<Event>(event)?);
+        device.cpu()?.set_signaled(&*device.get::<Event>(event)?);
         Ok(())
     }
 
     fn vkResetEvent(device: Device, event: vk::Event) -> vk::Result {
-        counter(&*device.get::<Event>(event)?).reset();
+        timeline(&*device.get::<Event>(event)?).reset();
         Ok(())
     }
 }

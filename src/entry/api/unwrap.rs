@@ -33,10 +33,12 @@ pub unsafe fn create_device(
         pnext_chain(info.p_next).find(|&link| (*link).s_type == vk::StructureType::DEVICE_GROUP_DEVICE_CREATE_INFO);
     let handles_member =
         group.map(|group| &raw mut (*group.cast::<vk::DeviceGroupDeviceCreateInfo>()).p_physical_devices);
-    let original = handles_member.map(|handles_member| handles_member.replace(&unwrapped));
+    let original = handles_member.map(|member| member.replace(&unwrapped));
     let mut device = vk::Device::null();
     let result = create(unwrapped, info, allocator, &mut device);
-    handles_member.zip(original).inspect(|&(handles_member, original)| handles_member.write(original));
+    if let (Some(member), Some(original)) = (handles_member, original) {
+        member.write(original);
+    }
 
     result.result()?;
     Ok(UnderlyingObject::new(device, load_dispatch_table(|name| get_proc_addr(device, name.as_ptr()))))

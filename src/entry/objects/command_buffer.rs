@@ -66,8 +66,9 @@ impl Recording {
         }
         let commands = &mut self.list.commands;
         if commands.len() % HEADROOM_CHECK_INTERVAL == HEADROOM_CHECK_INTERVAL - 1 {
-            self.is_out_of_memory =
-                self.is_out_of_memory || commands.try_reserve(HEADROOM_CHECK_INTERVAL).is_err() || !headroom::remains();
+            self.is_out_of_memory = self.is_out_of_memory
+                || commands.try_reserve(HEADROOM_CHECK_INTERVAL).is_err()
+                || !headroom::is_available();
         }
         if !self.is_out_of_memory {
             commands.push(command);
