@@ -11,7 +11,7 @@ use spirv_interp::{AddressedMemory, DEFAULT_BUDGET, Fault, Resources, Runaway};
 
 use crate::cpu::memory::{AddressMap, AddressSpace};
 use crate::cpu::resources;
-use crate::rules::Watch;
+use crate::rules::{ExecutionValidator, RuleOwner};
 use crate::state::{BindPointState, BindingLayout, BoundSet, Descriptor, Device, PUSH_CONSTANT_BYTES, SetContents};
 
 /// The descriptor sets and device addresses that consecutive draws or dispatches share.
@@ -21,7 +21,7 @@ pub struct DescriptorSnapshot {
     /// The instruction budget, after which a shader counts as an infinite loop.
     budget: u64,
     /// Checks the valid-usage rules that can only be checked at execution time.
-    pub watch: Watch,
+    pub validator: ExecutionValidator,
 }
 
 /// A set's contents at execution time, not record time, so that update-after-bind works.
@@ -38,11 +38,16 @@ struct ArrayElement<'a> {
 }
 
 impl DescriptorSnapshot {
-    pub fn new(device: &Device, addresses: &AddressSpace, bind_point: &BindPointState, watch: Watch) -> Self {
+    pub fn new(
+        device: &Device,
+        addresses: &AddressSpace,
+        bind_point: &BindPointState,
+        validator: ExecutionValidator,
+    ) -> Self {
         let snapshot = |bound: &BoundSet| SetSnapshot { contents: bound.set.contents(), bound: bound.clone() };
         let sets = bind_point.sets.iter().map(|bound| bound.as_ref().map(snapshot)).collect();
         let budget = device.settings().shader_budget.unwrap_or(DEFAULT_BUDGET);
-        Self { sets, addresses: addresses.snapshot(), budget, watch }
+        Self { sets, addresses: addresses.snapshot(), budget, validator }
     }
 
     fn element(&self, location: spirv_interp::DescriptorLocation) -> Option<ArrayElement<'_>> {
@@ -55,7 +60,9 @@ impl DescriptorSnapshot {
     /// Like [`Self::element`], but `None` if the rules reject the descriptor for these shaders.
     fn validated_element(&self, location: spirv_interp::DescriptorLocation) -> Option<ArrayElement<'_>> {
         self.element(location).filter(|element| {
-            element.binding_and_descriptor().is_none_or(|contents| self.watch.allows(location.set, contents))
+            element
+                .binding_and_descriptor()
+                .is_none_or(|contents| self.validator.allows_descriptor(location.set, contents))
         })
     }
 
@@ -101,7 +108,7 @@ pub struct ShaderResources {
     pub sets: Arc<DescriptorSnapshot>,
     pub push_constants: [u8; PUSH_CONSTANT_BYTES],
     /// The Vulkan command, for reports.
-    pub command: &'static str,
+    pub command: RuleOwner,
 }
 
 impl Resources for ShaderResources {
@@ -142,12 +149,12 @@ impl Resources for ShaderResources {
         };
         // Accessing a null descriptor is valid.
         if !contents.is_some_and(|(_, descriptor)| descriptor.is_null()) {
-            self.sets.watch.shader_fault(self.command, fault, contents);
+            self.sets.validator.report_shader_fault(self.command, fault, contents);
         }
     }
 
     fn runaway(&self, runaway: &Runaway) {
-        self.sets.watch.runaway(self.command, runaway);
+        self.sets.validator.report_endless_shader(self.command, runaway);
     }
 
     fn budget(&self) -> u64 {

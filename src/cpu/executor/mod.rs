@@ -21,7 +21,7 @@ use super::memory::AddressSpace;
 use super::query::{QueryResults, ResultDestination, query_range};
 use super::sync::{Monitor, Timeline, timeline};
 use super::{resources, transfer};
-use crate::rules::Watch;
+use crate::rules::{ExecutionValidator, RuleOwner};
 use crate::state::{BoundState, Command, CommandList, Device, DirtyFlags, Dispatch, Draw, Event, Ref};
 use bindings::{DescriptorSnapshot, ShaderResources};
 use queries::QueryTracker;
@@ -103,7 +103,7 @@ impl Execution<'_> {
             self.executor.renderer.flush()?;
         }
         let bindings = match command {
-            Command::Draw(draw) => Some(self.bindings(list, vk::PipelineBindPoint::GRAPHICS, draw.name())),
+            Command::Draw(draw) => Some(self.bindings(list, vk::PipelineBindPoint::GRAPHICS, draw.into())),
             _ => None,
         };
         let resources = bindings.as_ref().map(|bindings| bindings as &dyn spirv_interp::Resources);
@@ -121,9 +121,9 @@ impl Execution<'_> {
         match command {
             Command::Draw(_) | Command::Dispatch(_) | Command::ClearAttachments { .. } if !self.condition_holds() => {}
             Command::Draw(draw) => {
-                let resources = Arc::new(self.bindings(list, vk::PipelineBindPoint::GRAPHICS, draw.name()));
+                let resources = Arc::new(self.bindings(list, vk::PipelineBindPoint::GRAPHICS, draw.into()));
                 if let Draw::Indirect(indirect) = draw {
-                    graphics::check_indirect_parameters(indirect, draw.name(), &self.bound, &resources.sets.watch);
+                    graphics::check_indirect_parameters(indirect, draw.into(), &self.bound, &resources.sets.validator);
                 }
                 let context = DrawContext { resources, counters: self.executor.queries.counters(), probe };
                 self.executor.renderer.draw(self.device.state, &mut self.bound, draw, context)?;
@@ -178,12 +178,12 @@ impl Execution<'_> {
     }
 
     fn dispatch(&mut self, list: &CommandList, dispatch: &Dispatch) -> Result<(), Runaway> {
-        let bindings = self.bindings(list, vk::PipelineBindPoint::COMPUTE, dispatch.name());
+        let bindings = self.bindings(list, vk::PipelineBindPoint::COMPUTE, dispatch.into());
         let program =
             self.bound.compute.shaders().get(vk::ShaderStageFlags::COMPUTE).and_then(|shader| shader.backend_data());
         let (Some(program), Some(grid)) = (program, compute::grid(dispatch)) else { return Ok(()) };
         if matches!(dispatch, Dispatch::Indirect(_)) {
-            bindings.sets.watch.stored_groups(grid.count);
+            bindings.sets.validator.validate_indirect_dispatch(grid.count);
         }
         self.executor.queries.count_compute_invocations(compute::invocations(program, grid));
         self.executor.dispatcher.dispatch(program, &bindings, grid)
@@ -194,16 +194,16 @@ impl Execution<'_> {
         &mut self,
         list: &CommandList,
         bind_point: vk::PipelineBindPoint,
-        command: &'static str,
+        command: RuleOwner,
     ) -> ShaderResources {
         let (bound, sets, dirty_flag) = match bind_point {
             vk::PipelineBindPoint::COMPUTE => (&self.bound.compute, &mut self.compute_sets, DirtyFlags::COMPUTE_SETS),
             _ => (&self.bound.graphics, &mut self.graphics_sets, DirtyFlags::GRAPHICS_SETS),
         };
         sets.take_if(|_| self.bound.changed.contains(dirty_flag));
-        let watch = || Watch::new(self.device.state, &list.buffer, bound, &self.bound.labels);
+        let validator = || ExecutionValidator::new(self.device.state, &list.buffer, bound, &self.bound.labels);
         let sets = sets.get_or_insert_with(|| {
-            Arc::new(DescriptorSnapshot::new(self.device.state, self.device.addresses, bound, watch()))
+            Arc::new(DescriptorSnapshot::new(self.device.state, self.device.addresses, bound, validator()))
         });
         let bindings =
             ShaderResources { sets: Arc::clone(sets), push_constants: self.bound.push_constants.bytes, command };

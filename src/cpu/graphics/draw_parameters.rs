@@ -4,7 +4,7 @@ use ash::vk;
 use rasterizer::DrawCall;
 
 use crate::cpu::resources::range_memory;
-use crate::rules::Watch;
+use crate::rules::{ExecutionValidator, RuleOwner};
 use crate::state::{BoundState, ByteCountDraw, Draw, IndirectDraw, IndirectKind};
 
 /// Calls `visit` for each draw. Stops early at indirect parameters that are out of bounds.
@@ -22,13 +22,18 @@ pub fn for_each<E>(draw: &Draw, mut visit: impl FnMut(DrawCall) -> Result<(), E>
 }
 
 /// Checks the valid-usage rules on the contents of the indirect and count buffers, known only at execution time.
-pub fn check_indirect_parameters(draw: &IndirectDraw, command: &'static str, bound: &BoundState, watch: &Watch) {
+pub fn check_indirect_parameters(
+    draw: &IndirectDraw,
+    command: RuleOwner,
+    bound: &BoundState,
+    validator: &ExecutionValidator,
+) {
     if let Some(count) = stored_count(draw) {
-        watch.stored_count(command, count);
+        validator.validate_indirect_count(command, count);
     }
     if draw.kind != IndirectKind::MeshTasks {
         for call in indirect(draw) {
-            watch.stored_instances(command, bound, call.first_instance, call.instance_count);
+            validator.validate_indirect_instances(command, bound, call.first_instance, call.instance_count);
         }
     }
 }
