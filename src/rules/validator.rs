@@ -130,7 +130,7 @@ impl CommandValidator {
             let used = &validated.static_use;
             let reads =
                 self.graphics.validate(&call, command_buffer, bound, &bound.graphics, used, &mut self.submit_checks);
-            self.history.add_draw(&call, bound, reads.without(validated.feedback_loops), validated.writes);
+            self.history.add_draw(&call, bound, reads.difference(validated.feedback_loops), validated.writes);
         }
         call.verdict()
     }

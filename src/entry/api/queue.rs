@@ -10,7 +10,7 @@ use crate::cpu::queue::QueuedSubmission;
 use crate::entry::abi::*;
 use crate::entry::objects::{CommandBuffer, Device, Lookup, Queue};
 use crate::report::Verdict;
-use crate::rules;
+use crate::rules::{self, RuleOwner};
 use crate::state::{self, CommandList, SemaphoreValue, Submission};
 
 /// Pairs each semaphore with its timeline value, or with 0 if `values` is too short.
@@ -59,10 +59,15 @@ unsafe fn command_lists(buffers: impl Iterator<Item = vk::CommandBuffer>) -> Res
 }
 
 /// Validates the submissions and, on the CPU back end, queues them. Under pass-through the caller forwards them.
-fn submit(queue: &Call<Queue>, submissions: impl Iterator<Item = Result<Submission>>, fence: vk::Fence) -> Result {
+fn submit(
+    queue: &Call<Queue>,
+    command: RuleOwner,
+    submissions: impl Iterator<Item = Result<Submission>>,
+    fence: vk::Fence,
+) -> Result {
     let submissions: Vec<_> = submissions.collect::<Result<_>>()?;
     let labels = queue.labels().clone();
-    let check = |submission| rules::check_submit(&queue.device, queue.name, &labels, submission);
+    let check = |submission| rules::validate_submit(&queue.device, command, &labels, submission);
     let verdict = queue.device.checks_rules().then(|| submissions.iter().map(check).max()).flatten();
     if queue.underlying.is_some() {
         let is_unsafe = verdict == Some(Verdict::Skip);
@@ -83,13 +88,13 @@ entry_points! {
 
     #[passthrough(Intercept)]
     fn vkQueueSubmit(queue: Queue, count: u32, infos: *const vk::SubmitInfo, fence: vk::Fence) -> vk::Result {
-        submit(&queue, slice(infos, count).iter().map(|info| decode_submission(&queue.device, info)), fence)?;
+        submit(&queue, RuleOwner::QueueSubmit, slice(infos, count).iter().map(|info| decode_submission(&queue.device, info)), fence)?;
         forward_submit(&queue, slice(infos, count), fence)
     }
 
     #[passthrough(Intercept)]
     fn vkQueueSubmit2(queue: Queue, count: u32, infos: *const vk::SubmitInfo2, fence: vk::Fence) -> vk::Result {
-        submit(&queue, slice(infos, count).iter().map(|info| decode_submission2(&queue.device, info)), fence)?;
+        submit(&queue, RuleOwner::QueueSubmit2, slice(infos, count).iter().map(|info| decode_submission2(&queue.device, info)), fence)?;
         forward_submit2(&queue, slice(infos, count), fence)
     }
 

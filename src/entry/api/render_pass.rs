@@ -205,7 +205,7 @@ entry_points! {
     ) -> vk::Result {
         require_headroom()?;
         let pass = decode_render_pass(info);
-        device.check(|device| rules::check_render_pass(device, &pass, missing_arrays!(info)))?;
+        device.check(|device| rules::validate_render_pass(device, &pass, missing_arrays!(info)))?;
         device.create(out, pass)
     }
 
@@ -217,7 +217,7 @@ entry_points! {
     ) -> vk::Result {
         require_headroom()?;
         let pass = decode_render_pass2(info);
-        device.check(|device| rules::check_render_pass(device, &pass, missing_arrays!(info)))?;
+        device.check(|device| rules::validate_render_pass(device, &pass, missing_arrays!(info)))?;
         device.create(out, pass)
     }
 

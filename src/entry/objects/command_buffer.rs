@@ -12,7 +12,7 @@ use crate::headroom;
 use crate::locking::lock;
 use crate::passthrough::UnderlyingObject;
 use crate::report::{Reporter, Verdict};
-use crate::rules::{self, Checker};
+use crate::rules::{self, CommandValidator, RuleOwner};
 use crate::state::{
     self, BoundState, Command, CommandList, InheritanceInfo, Object, Ref, RenderPassInstance, StateUpdate,
 };
@@ -40,7 +40,7 @@ pub struct Recording {
     /// The render pass begun by `vkCmdBeginRenderPass`, whose subpasses are lowered to dynamic rendering.
     pub render_pass: Option<RenderPassInstance>,
     /// `None` if checks are off.
-    checker: Option<Checker>,
+    validator: Option<CommandValidator>,
     /// Whether validation rejected the last command, so that it was not recorded.
     pub skipped: bool,
     /// Once set, further commands are dropped and `vkEndCommandBuffer` fails.
@@ -52,7 +52,8 @@ const HEADROOM_CHECK_INTERVAL: usize = 1024;
 
 impl Recording {
     pub fn record(&mut self, command: Command) {
-        self.skipped = self.checker.as_mut().is_some_and(|rules| rules.check(&self.bound, &command) == Verdict::Skip);
+        self.skipped =
+            self.validator.as_mut().is_some_and(|validator| validator.validate(&self.bound, &command) == Verdict::Skip);
         if self.skipped {
             return;
         }
@@ -80,7 +81,7 @@ impl Recording {
     }
 
     fn finish(self) -> CommandList {
-        let submit_checks = self.checker.map(Checker::finish).unwrap_or_default();
+        let submit_checks = self.validator.map(CommandValidator::finish).unwrap_or_default();
         CommandList { submit_checks, ..self.list }
     }
 }
@@ -121,14 +122,14 @@ impl CommandBuffer {
 
     pub fn begin(&self, usage: vk::CommandBufferUsageFlags, inheritance: InheritanceInfo) {
         let bound = BoundState::inheriting(&inheritance);
-        let checker = self.checks_rules().then(|| Checker::new(&self.device, self.object(), &inheritance));
+        let validator = self.checks_rules().then(|| CommandValidator::new(&self.device, self.object(), &inheritance));
         let buffer = Ref::clone(self.object());
         let list = CommandList { buffer, usage, inheritance, commands: Vec::new(), submit_checks: Default::default() };
         self.transition_to(Lifecycle::Recording(Box::new(Recording {
             list,
             bound,
             render_pass: None,
-            checker,
+            validator,
             skipped: false,
             is_out_of_memory: false,
         })));
@@ -197,9 +198,13 @@ impl Call<'_, CommandBuffer> {
             }
             lifecycle => {
                 let is_freed = matches!(lifecycle, Lifecycle::Freed);
-                let was_reported =
-                    self.checks_rules() && rules::not_recording(self, self.object(), self.name, is_freed);
-                Err(if was_reported { vk::Result::ERROR_VALIDATION_FAILED_EXT.into() } else { self.not_recording() })
+                match RuleOwner::from_name(self.name).filter(|_| self.checks_rules()) {
+                    Some(command) => {
+                        rules::report_not_recording(self, self.object(), command, is_freed);
+                        Err(vk::Result::ERROR_VALIDATION_FAILED_EXT.into())
+                    }
+                    None => Err(self.not_recording()),
+                }
             }
         }
     }

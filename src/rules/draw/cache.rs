@@ -39,8 +39,8 @@ impl DrawCache {
             let key = (shaders::cache_key(&bound.graphics), bound.dynamic, is_mesh_draw);
             let is_clean =
                 call.passes(|| self.current = self.passed.get(&key).cloned().or_else(|| validate().map(Arc::new)));
-            if let Some(fit) = self.current.as_ref().filter(|_| is_clean) {
-                self.passed.entry(key).or_insert_with(|| Arc::clone(fit));
+            if let Some(validated) = self.current.as_ref().filter(|_| is_clean) {
+                self.passed.entry(key).or_insert_with(|| Arc::clone(validated));
             }
             self.clean_for_mesh_draw = is_clean.then_some(is_mesh_draw);
         }

@@ -34,7 +34,7 @@ impl SubpassHistory {
     /// Validates one draw against the earlier ones, and adds it. `reads` are the attachments that it reads through
     /// descriptors without a declared feedback loop.
     pub fn add_draw(&mut self, call: &CallContext, bound: &BoundState, reads: AttachmentSet, writes: AttachmentSet) {
-        if let Some(rendering) = bound.rendering.as_ref().filter(|_| !reads.with(self.read).is_empty()) {
+        if let Some(rendering) = bound.rendering.as_ref().filter(|_| !reads.union(self.read).is_empty()) {
             for target in RenderTarget::all(rendering) {
                 let Some(attachment) = target.attachment(rendering) else { continue };
                 if reads.contains(target) && self.written.contains(target) {
@@ -51,8 +51,8 @@ impl SubpassHistory {
                 }
             }
         }
-        self.written = self.written.with(writes);
-        self.read = self.read.with(reads);
+        self.written = self.written.union(writes);
+        self.read = self.read.union(reads);
     }
 }
 

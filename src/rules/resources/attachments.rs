@@ -36,7 +36,7 @@ pub fn validate_view(access: &DescriptorAccess, view: &Ref<ImageView>) {
     };
     let mut overlapped = RenderTarget::all(rendering).filter(is_overlapped);
     if !access.writes() {
-        access.set.reads.set(access.set.reads.get().with(overlapped.collect()));
+        access.set.reads.set(access.set.reads.get().union(overlapped.collect()));
     } else if let Some(target) = overlapped.next() {
         access.report(
             &ATTACHMENT_WRITTEN,

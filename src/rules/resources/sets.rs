@@ -128,7 +128,7 @@ impl BindingValidator {
                         }));
                     }
                 }
-                reads = reads.with(set_reads.unwrap_or_default());
+                reads = reads.union(set_reads.unwrap_or_default());
             }
         });
         self.current = is_clean.then_some(reads);

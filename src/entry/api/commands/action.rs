@@ -5,7 +5,7 @@ use ash::vk;
 use crate::entry::abi::*;
 use crate::entry::api::unwrap::unwrap_handle;
 use crate::entry::objects::CommandBuffer;
-use crate::rules::{self, BufferRole};
+use crate::rules::{self, BufferRole, RuleOwner};
 use crate::state::{BufferRange, ByteCountDraw, Command, Dispatch, Draw, IndirectDraw, IndirectKind};
 
 /// A buffer and an offset into it.
@@ -19,10 +19,8 @@ impl Call<'_, CommandBuffer> {
     /// Resolves the parameter or count buffer of an indirect command. An invalid handle is reported with its VUID.
     fn indirect_buffer(&self, (buffer, offset): BufferOffset, role: BufferRole) -> Result<BufferRange> {
         self.buffer_range_from(buffer, offset).map_err(|failure| {
-            if !self.checks_rules() {
-                return failure;
-            }
-            rules::unknown_buffer(self, self.object(), self.name, role, buffer);
+            let Some(command) = RuleOwner::from_name(self.name).filter(|_| self.checks_rules()) else { return failure };
+            rules::report_unknown_buffer(self, self.object(), command, role, buffer);
             failure.result.into()
         })
     }

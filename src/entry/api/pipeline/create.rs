@@ -37,7 +37,8 @@ impl Call<'_, Device> {
     ) -> Result {
         out.write_bytes(0, decoded.len());
         if self.underlying.is_some() {
-            let checked = |pipeline| self.check(|device| rules::check_pipeline(device, &pipeline)).map(|()| pipeline);
+            let checked =
+                |pipeline| self.check(|device| rules::validate_pipeline(device, &pipeline)).map(|()| pipeline);
             let pipelines = decoded.map(|decoded| decoded.pipeline.and_then(checked)).collect::<Result<_>>()?;
             return self.forward_and_track(out, pipelines);
         }
@@ -45,7 +46,7 @@ impl Call<'_, Device> {
         for (index, DecodedPipeline { p_next, flags, pipeline }) in decoded.enumerate() {
             let started = Instant::now();
             let created = pipeline.and_then(|pipeline| {
-                self.check(|device| rules::check_pipeline(device, &pipeline))?;
+                self.check(|device| rules::validate_pipeline(device, &pipeline))?;
                 self.create_with(out.add(index), pipeline, |cpu, pipeline| Ok(cpu.prepare_pipeline(pipeline)?))
             });
             match created {
