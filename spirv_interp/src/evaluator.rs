@@ -99,6 +99,7 @@ impl Evaluator {
         let mut host = Host::new(signature, resources, &|_| Invocation::All, borrowed);
         let mut states: Vec<_> = inputs.iter().map(|&input| InvocationState::new(&self.scalar_ir, input)).collect();
 
+        // ANCHOR: block_loop
         // The earliest block runs first. Blocks are in structured order, so diverged invocations reconverge.
         while let Some(current) = states[traced_lane].block.and(states.iter().filter_map(|state| state.block).min()) {
             let block = &blocks[current];
@@ -124,6 +125,7 @@ impl Evaluator {
                 return Err(Runaway { stage: signature.stage, budget: resources.budget() });
             }
         }
+        // ANCHOR_END: block_loop
         Ok(states.swap_remove(traced_lane).evaluation)
     }
 
@@ -171,6 +173,7 @@ impl<'a> InvocationState<'a> {
         }
     }
 
+    // ANCHOR: branch
     fn follow_terminator(&mut self, terminator: Terminator) {
         self.block = match terminator {
             Terminator::Jump(target) => Some(target),
@@ -180,6 +183,7 @@ impl<'a> InvocationState<'a> {
             Terminator::Exit => None,
         };
     }
+    // ANCHOR_END: branch
 
     fn word(&self, value: Value) -> u32 {
         match value {
@@ -240,6 +244,7 @@ impl<'a> InvocationState<'a> {
     }
 }
 
+// ANCHOR: derivative
 /// A finite difference within the quad. Bit 0 of a lane's index is its x, and bit 1 its y.
 fn derivative(op: Alu, words: QuadOperand, lane: usize) -> u32 {
     let (from, to) = match op {
@@ -250,6 +255,7 @@ fn derivative(op: Alu, words: QuadOperand, lane: usize) -> u32 {
     };
     Alu::FSub.apply([words[to], words[from], 0])
 }
+// ANCHOR_END: derivative
 
 /// Image instructions work on whole batches, so this builds a batch with one active lane.
 fn access_image(op: ImageOp, quad: &[QuadOperand], host: &Host<'_>, context: AccessContext) -> [u32; 4] {

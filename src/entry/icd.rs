@@ -31,6 +31,7 @@ unsafe extern "system" fn vk_icdNegotiateLoaderICDInterfaceVersion(version: &mut
     vk::Result::SUCCESS
 }
 
+// ANCHOR: get_instance_proc_addr
 /// The driver's `vkGetInstanceProcAddr`, through which all other entry points are found.
 ///
 /// # Safety
@@ -53,6 +54,7 @@ pub unsafe extern "system" fn vk_icdGetInstanceProcAddr(
         None => as_function(entry_point(name)?.function),
     }
 }
+// ANCHOR_END: get_instance_proc_addr
 
 #[unsafe(no_mangle)]
 unsafe extern "system" fn vk_icdGetPhysicalDeviceProcAddr(

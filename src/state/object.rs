@@ -11,6 +11,7 @@ use std::sync::{Arc, OnceLock, PoisonError, RwLock};
 use ash::vk::{self, Handle};
 use rustc_hash::FxHashMap;
 
+// ANCHOR: object
 /// A counted reference. It keeps the object usable even after the application has destroyed the handle.
 pub type Ref<T> = Arc<Object<T>>;
 
@@ -24,6 +25,7 @@ pub struct Object<T> {
     header: ObjectHeader,
     description: T,
 }
+// ANCHOR_END: object
 
 /// The part of an [`Object`] that is the same for every object type.
 pub struct ObjectHeader {
@@ -147,10 +149,12 @@ impl ObjectRegistry {
         downcast(self.get_any(T::Handle::TYPE, handle.as_raw())?)
     }
 
+    // ANCHOR: look_up
     pub fn get_any(&self, kind: vk::ObjectType, handle: u64) -> Option<Arc<dyn AnyObject>> {
         let objects = self.objects.read().unwrap_or_else(PoisonError::into_inner);
         objects.get(&(kind, handle)).map(|entry| Arc::clone(&entry.object))
     }
+    // ANCHOR_END: look_up
 
     /// Unregisters the handle and marks the object as destroyed. Returns `None` if the handle is unknown, or is still
     /// shared with another creation.

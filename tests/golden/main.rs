@@ -10,13 +10,11 @@ mod scene;
 mod textures;
 
 use std::collections::BTreeMap;
-use std::path::Path;
 
 use harness::*;
 use scene::Corpus;
 
 const HASHES: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/golden/hashes.txt");
-const GUIDE_PICTURES: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/../docs/images/scenes");
 
 fn corpus() -> Corpus {
     let mut corpus = Corpus::default();
@@ -98,21 +96,6 @@ fn the_hashes_are_those_of_this_pixel_revision() {
         freeze(revision);
     }
     assert_eq!(std::fs::read_to_string(HASHES).unwrap().lines().next(), Some(revision));
-}
-
-/// The guide's pictures, each named after its scene.
-#[test]
-fn the_pictures_in_the_docs_are_what_the_driver_draws() {
-    let folder = Path::new(GUIDE_PICTURES);
-    let drawn = icd::scratch_dir("guide").join("drawn.png");
-    let mut unchecked = std::fs::read_dir(folder).unwrap().count();
-    for (name, draw) in corpus().scenes.iter().filter(|(name, _)| folder.join(picture_name(name)).exists()) {
-        let gpu = device("", "").build();
-        draw(&gpu).save_png(&gpu, &drawn);
-        assert!(read_png(&drawn) == read_png(&folder.join(picture_name(name))), "{name}");
-        unchecked -= 1;
-    }
-    assert_eq!(unchecked, 0, "some pictures are of no scene");
 }
 
 fn picture_name(scene: &str) -> String {

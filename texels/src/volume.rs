@@ -28,6 +28,7 @@ impl Volume {
         Volume { memory, format, extent, samples: 1, row_pitch, slice_pitch, sample_pitch: 0 }
     }
 
+    // ANCHOR: region
     /// The sub-region at `origin`, clipped to this volume. `origin` must be at the corner of a texel block.
     pub fn region(self, origin: [u32; 3], extent: [u32; 3]) -> Volume {
         let x = origin[0] / self.format.block[0];
@@ -39,6 +40,7 @@ impl Volume {
         let extent = std::array::from_fn(|axis| extent[axis].min(self.extent[axis].saturating_sub(origin[axis])));
         Volume { memory: self.memory.skip(offset), extent, ..self }
     }
+    // ANCHOR_END: region
 
     /// Up to `count` slices from `first` on.
     pub fn slices(self, first: u32, count: u32) -> Volume {

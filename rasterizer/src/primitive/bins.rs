@@ -85,6 +85,7 @@ impl Bins {
         pack_level(&mut self.regions, &self.groups, TileBox::union);
     }
 
+    // ANCHOR: find
     /// Appends the indices of the primitives whose box contains the tile, in API order.
     #[inline(always)]
     pub fn find<S: Simd>(&self, simd: S, tile: TilePosition, found: &mut Vec<u32>) {
@@ -101,6 +102,7 @@ impl Bins {
             }
         }
     }
+    // ANCHOR_END: find
 }
 
 /// Fills one level with a box per item, and pads its last vector with empty boxes.

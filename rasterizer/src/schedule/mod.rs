@@ -84,10 +84,12 @@ impl Rasterizer {
         self.enqueue(Command::Clear(clear))
     }
 
+    // ANCHOR: enqueue
     fn enqueue(&mut self, command: Command) -> Result<(), Runaway> {
         self.commands.push(command);
         if self.commands.len() < MAX_COMMANDS { Ok(()) } else { self.flush() }
     }
+    // ANCHOR_END: enqueue
 
     /// Runs the queued commands, and writes their results to the attachments' memory.
     pub fn flush(&mut self) -> Result<(), Runaway> {
@@ -110,6 +112,7 @@ impl Rasterizer {
         result
     }
 
+    // ANCHOR: rounds
     fn run_rounds(&mut self, commands: &[Command], ends_pass: bool) -> Result<(), Runaway> {
         self.flushes += 1;
         let pass = PassContext { isa: self.isa, targets: &self.targets, commands, flush: self.flushes };
@@ -148,6 +151,7 @@ impl Rasterizer {
             }
         }
     }
+    // ANCHOR_END: rounds
 }
 
 fn is_round_full(chunks: usize, bytes: usize) -> bool {

@@ -17,9 +17,11 @@ pub const BLOCK_SIZE: i32 = 4;
 pub const BLOCKS_PER_ROW: usize = (TILE_SIZE / BLOCK_SIZE) as usize;
 pub const BLOCKS_PER_TILE: usize = BLOCKS_PER_ROW * BLOCKS_PER_ROW;
 
+// ANCHOR: lane_layout
 /// The x of each lane within its block; `LANE_Y` has the y.
 pub const LANE_X: Vector = Vector([0, 1, 0, 1, 2, 3, 2, 3, 0, 1, 0, 1, 2, 3, 2, 3]);
 pub const LANE_Y: Vector = Vector([0, 0, 1, 1, 0, 0, 1, 1, 2, 2, 3, 3, 2, 2, 3, 3]);
+// ANCHOR_END: lane_layout
 
 /// One 32-bit word per pixel of a tile, for one sample. An extra block at the end absorbs the writes of uncovered
 /// lanes, so that stores need no branch.

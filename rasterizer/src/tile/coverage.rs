@@ -26,6 +26,7 @@ struct EdgeEquation {
 }
 
 impl EdgeEquation {
+    // ANCHOR: edge_setup
     #[inline(always)]
     fn new(from: SubpixelPoint, to: SubpixelPoint, tile: Rect) -> EdgeEquation {
         let dedx = from.y - to.y;
@@ -38,6 +39,7 @@ impl EdgeEquation {
         let value = i64::from(dedx) * i64::from(x) + i64::from(dedy) * i64::from(y) - i64::from(!is_top_or_left);
         EdgeEquation { dedx, dedy, value }
     }
+    // ANCHOR_END: edge_setup
 
     /// `e / 256` at a position in the tile, rounded down, so that it steps by `dedx` and `dedy` per pixel in 32 bits.
     ///
@@ -198,6 +200,7 @@ impl<S: Simd, const EDGES: usize> EdgeEquations<S, EDGES> {
         Self { edges, lane_offsets, in_first_pixel, samples: samples.len() }
     }
 
+    // ANCHOR: block_coverage
     /// The covered samples among these `lanes` of a block. ORing the edge values collects their sign bits.
     #[inline(always)]
     fn coverage(&self, column: usize, row: usize, lanes: u16) -> Coverage {
@@ -211,6 +214,7 @@ impl<S: Simd, const EDGES: usize> EdgeEquations<S, EDGES> {
         }
         coverage
     }
+    // ANCHOR_END: block_coverage
 }
 
 /// Trivial accept and reject for a row of 16 blocks, one per lane, from each edge's extreme values within a block.

@@ -80,6 +80,7 @@ impl StampList {
         self.len = kept;
     }
 
+    // ANCHOR: remove_hidden
     /// Hidden-surface removal. Walks the stamps backward, accumulating the samples that opaque ones overwrite, and
     /// clears those in earlier stamps. A draw is opaque if it replaces every color attachment that any pending draw
     /// writes.
@@ -104,4 +105,5 @@ impl StampList {
             }
         }
     }
+    // ANCHOR_END: remove_hidden
 }

@@ -13,6 +13,7 @@ enum MergeCondition {
 }
 
 impl Converter<'_> {
+    // ANCHOR: merge
     /// Merges a block's incoming edges; `None` if it is unreachable.
     pub(super) fn merge_incoming_edges(&mut self, block: BlockId) -> Option<Edge> {
         let mut edges = std::mem::take(&mut self.incoming[block]);
@@ -40,6 +41,7 @@ impl Converter<'_> {
         }
         Some(merged)
     }
+    // ANCHOR_END: merge
 
     /// Adds the lanes of `predicate` to `merged`, and returns how to distinguish them.
     fn join(&mut self, predicate: PredicateId, merged: &mut PredicateId) -> MergeCondition {

@@ -77,6 +77,7 @@ struct Execution<'a> {
 }
 
 impl Execution<'_> {
+    // ANCHOR: execute_list
     /// Executes a command list. `depth` is the nesting level of secondary command buffers.
     fn execute_list(&mut self, list: &CommandList, depth: u32) -> Result<(), DeviceLost> {
         for command in &list.commands {
@@ -93,6 +94,7 @@ impl Execution<'_> {
         }
         Ok(())
     }
+    // ANCHOR_END: execute_list
 
     /// While a pixel history is recorded, flushes after each command so that its effect alone can be read.
     fn execute_with_history(&mut self, list: &CommandList, command: &Command) -> Result<(), Runaway> {

@@ -51,6 +51,7 @@ pub struct Recording {
 const HEADROOM_CHECK_INTERVAL: usize = 1024;
 
 impl Recording {
+    // ANCHOR: record
     pub fn record(&mut self, command: Command) {
         self.skipped =
             self.validator.as_mut().is_some_and(|validator| validator.validate(&self.bound, &command) == Verdict::Skip);
@@ -75,6 +76,7 @@ impl Recording {
             commands.push(command);
         }
     }
+    // ANCHOR_END: record
 
     pub fn record_all(&mut self, commands: impl IntoIterator<Item = Command>) {
         commands.into_iter().for_each(|command| self.record(command));

@@ -26,6 +26,7 @@ impl DrawCache {
         self.current.as_deref()
     }
 
+    // ANCHOR: update
     /// Returns the result for what is bound, and calls `validate` only on a cache miss. A result with violations is not
     /// cached, so that each faulty draw is reported.
     pub fn update(
@@ -46,6 +47,7 @@ impl DrawCache {
         }
         self.current()
     }
+    // ANCHOR_END: update
 
     /// Call when other shaders are bound. The cached results stay valid.
     pub fn mark_dirty(&mut self) {

@@ -5,6 +5,7 @@ use crate::rules::call::CallContext;
 use crate::rules::catalog::*;
 use crate::state::{BoundState, StateField, StateMask};
 
+// ANCHOR: all_set
 pub fn validate_all_set(draw: &DrawContext) {
     let unset = draw.pipeline.map_or(StateMask::ALL, |pipeline| pipeline.dynamic) - draw.bound.dynamic;
     if unset.is_empty() {
@@ -20,6 +21,7 @@ pub fn validate_all_set(draw: &DrawContext) {
         }
     }
 }
+// ANCHOR_END: all_set
 
 pub fn report_unset(draw: &DrawContext, rule: &'static Rule, field: StateField) {
     // On the CPU, shader objects can still draw with the static value of the last pipeline.

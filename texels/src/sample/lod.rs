@@ -68,6 +68,7 @@ pub(super) fn select(view: &View, sampler: &Sampler, lookup: &Lookup, live: Mask
     });
 }
 
+// ANCHOR: implicit_lod
 /// The most common case of [`Gradients`], in half the operations: each quad computes ρx² in its left lanes and ρy² in
 /// its right lanes at once.
 #[inline(always)]
@@ -80,6 +81,7 @@ fn implicit_lod_2d<S: Simd>(simd: S, view: &View, lookup: &Lookup, v: usize) -> 
     let rho_squared = fma(du, du, dv * dv);
     log2_of_sqrt(exact::max(quad::shuffle(rho_squared, [0; 4]), quad::shuffle(rho_squared, [1; 4])))
 }
+// ANCHOR_END: implicit_lod
 
 #[inline(always)]
 pub(super) fn add_bias<S: Simd>(sampler: &Sampler, lookup: &Lookup, v: usize, lod: F32<S>) -> F32<S> {

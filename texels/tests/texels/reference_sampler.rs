@@ -14,6 +14,7 @@ pub struct ReferenceSampler<'a> {
 type WeightedIndex = (i64, f64);
 
 impl ReferenceSampler<'_> {
+    // ANCHOR: sample
     pub fn sample(&self, coordinates: [f32; 3], lod: f32) -> [f64; 4] {
         let sampler = self.sampler;
         let lod = f64::from((lod + sampler.lod_bias).clamp(sampler.min_lod, sampler.max_lod));
@@ -41,6 +42,7 @@ impl ReferenceSampler<'_> {
             ReductionMode::Max => weighted.iter().map(|(texel, _)| texel[c]).fold(f64::NEG_INFINITY, f64::max),
         })
     }
+    // ANCHOR_END: sample
 
     fn texels_along(&self, coordinates: [f32; 3], axis: usize, level: u32, filter: Filter) -> Vec<WeightedIndex> {
         let info = self.image.info();

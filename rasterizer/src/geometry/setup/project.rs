@@ -112,6 +112,7 @@ impl ProjectionCache {
             let y = viewport.project(1, y, w);
             let depth = viewport.project(2, z, w);
 
+            // ANCHOR: outcodes
             let [low, high] = GUARD_BAND;
             let in_band = x.simd_ge(low) & x.simd_le(high) & y.simd_ge(low) & y.simd_le(high) & depth.is_finite();
             let mut outcode =
@@ -120,6 +121,7 @@ impl ProjectionCache {
                 let near = if state.negative_one_to_one { -w } else { zero };
                 outcode |= flag(simd, z.simd_lt(near), Outcode::NEAR) | flag(simd, z.simd_gt(w), Outcode::FAR);
             }
+            // ANCHOR_END: outcodes
             for (index, &column) in columns.clip_distances.iter().enumerate() {
                 outcode |= flag(simd, row[column].f32(simd).simd_lt(0.0), Outcode::FIRST_CLIP_DISTANCE << index);
             }

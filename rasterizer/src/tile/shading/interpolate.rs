@@ -126,6 +126,7 @@ impl Barycentrics {
         packed.lanes.len() > STEP_LANES && sum.abs().simd_lt(f32::INFINITY).all_true()
     }
 
+    // ANCHOR: barycentrics
     /// Stores `b = (b / w) * w` for each lane. Returns the sum of all b, which is finite only if each one is.
     #[inline(always)]
     fn store_barycentrics<S: Simd>(
@@ -149,6 +150,7 @@ impl Barycentrics {
         }
         sum
     }
+    // ANCHOR_END: barycentrics
 
     /// Fills one primitive's lanes of each of `varyings`. `are_finite` is the result of [`Self::compute`].
     #[inline(always)]

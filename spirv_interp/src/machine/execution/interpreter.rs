@@ -51,10 +51,12 @@ impl Frame {
             if let Some(&MachineInstruction::SplitMask { targets: [then_mask, else_mask], mask, condition }) =
                 body.get(pc)
             {
+                // ANCHOR: split_mask
                 let lanes = self.masks[mask as usize];
                 let holds = self.lanes_where(simd, condition);
                 self.masks[then_mask as usize] = lanes & holds;
                 self.masks[else_mask as usize] = lanes & !holds;
+                // ANCHOR_END: split_mask
                 pc += 1;
                 continue;
             }
@@ -101,6 +103,7 @@ impl Frame {
         BatchStatus::Finished
     }
 
+    // ANCHOR: enter
     /// Makes `lanes` the active ones, and charges the watchdog. Returns false if there are none.
     #[inline(always)]
     fn enter(&mut self, lanes: Mask, cost: WatchdogCost, host: &mut Host<'_>) -> bool {
@@ -118,6 +121,7 @@ impl Frame {
         }
         true
     }
+    // ANCHOR_END: enter
 
     /// The lanes in which `condition` is true. Inactive vectors are tested too, which is faster than skipping them.
     #[inline(always)]
