@@ -1,4 +1,6 @@
 //! The public names of release 0.1.0, as deprecated aliases. Each is re-exported at its old path.
+//!
+//! An enum is re-exported under its old name, as `use Old::Variant` does not work through a type alias.
 
 pub mod report {
     use crate::report::journal::JournalRecord;
@@ -95,16 +97,14 @@ pub mod report {
 }
 
 pub mod settings {
-    use crate::settings::{CheckMode, PassthroughDriver, UndefinedContents};
-
     #[deprecated(since = "0.2.0", note = "renamed to `CheckMode`")]
-    pub type Checks = CheckMode;
+    pub use crate::settings::CheckMode as Checks;
 
     #[deprecated(since = "0.2.0", note = "renamed to `PassthroughDriver`")]
-    pub type Passthrough = PassthroughDriver;
+    pub use crate::settings::PassthroughDriver as Passthrough;
 
     #[deprecated(since = "0.2.0", note = "renamed to `UndefinedContents`")]
-    pub type Undefined = UndefinedContents;
+    pub use crate::settings::UndefinedContents as Undefined;
 }
 
 /// Re-exported by [`crate::state`].
@@ -119,10 +119,9 @@ pub mod state {
     use crate::state::{
         AspectOps, AttachmentReference, BindPointState, BindingElement, BindingLayout, BoundState,
         ConditionalRendering, DependencyScopes, DescriptorSet, Device, DeviceList, DirtyFlags, Draw, GraphicsState,
-        IndexedState, IndirectKind, InheritanceInfo, LayoutTracker, LayoutTransition, LinkGroup, Object, ObjectHeader,
-        ObjectRegistry, Pipeline, PipelineBarrier, Ref, RenderingAttachment, RenderingInfo, ResolveAttachment,
-        Robustness, SemaphoreValue, ShaderCode, StateField, StateMask, StateUpdate, Subpass, SubpassDependency,
-        SubresourceRange,
+        IndexedState, IndirectKind, InheritanceInfo, LayoutTransition, LinkGroup, Object, ObjectHeader, ObjectRegistry,
+        Pipeline, PipelineBarrier, Ref, RenderingAttachment, RenderingInfo, ResolveAttachment, Robustness,
+        SemaphoreValue, ShaderCode, StateField, StateMask, StateUpdate, Subpass, SubpassDependency, SubresourceRange,
     };
 
     #[deprecated(since = "0.2.0", note = "renamed to `BoundState`")]
@@ -130,11 +129,11 @@ pub mod state {
     #[deprecated(since = "0.2.0", note = "renamed to `DirtyFlags`")]
     pub type Changed = DirtyFlags;
     #[deprecated(since = "0.2.0", note = "renamed to `StateField`")]
-    pub type Slot = StateField;
+    pub use crate::state::StateField as Slot;
     #[deprecated(since = "0.2.0", note = "renamed to `StateMask`")]
     pub type Slots = StateMask;
     #[deprecated(since = "0.2.0", note = "renamed to `StateUpdate`")]
-    pub type Change = StateUpdate;
+    pub use crate::state::StateUpdate as Change;
     #[deprecated(since = "0.2.0", note = "renamed to `IndexedState`")]
     pub type Indexed<T> = IndexedState<T>;
     #[deprecated(since = "0.2.0", note = "renamed to `ObjectHeader`")]
@@ -150,7 +149,7 @@ pub mod state {
     #[deprecated(since = "0.2.0", note = "renamed to `DependencyScopes`")]
     pub type Scopes = DependencyScopes;
     #[deprecated(since = "0.2.0", note = "renamed to `LayoutTracker`")]
-    pub type Layouts = LayoutTracker;
+    pub use crate::state::LayoutTracker as Layouts;
     #[deprecated(since = "0.2.0", note = "renamed to `LayoutTransition`")]
     pub type LayoutChange = LayoutTransition;
     #[deprecated(since = "0.2.0", note = "renamed to `PipelineBarrier`")]
@@ -674,13 +673,13 @@ pub mod cpu {
     }
 
     pub mod memory {
-        use crate::cpu::memory::{AddressSpace, HostImportTracker, MemorySharing, allocated_bytes};
+        use crate::cpu::memory::{AddressSpace, HostImportTracker, allocated_bytes};
         use crate::state::{DeviceMemory, Object, Ref};
 
         #[deprecated(since = "0.2.0", note = "renamed to `HostImportTracker`")]
         pub type Loans = HostImportTracker;
         #[deprecated(since = "0.2.0", note = "renamed to `MemorySharing`")]
-        pub type Reach = MemorySharing;
+        pub use crate::cpu::memory::MemorySharing as Reach;
 
         #[deprecated(since = "0.2.0", note = "renamed to `allocated_bytes`")]
         pub fn bytes(memory: &Object<DeviceMemory>) -> lanes::Memory {

@@ -2,6 +2,7 @@
 
 mod child;
 mod demo;
+mod deprecated;
 mod diff;
 mod doctor;
 mod explain;

@@ -11,6 +11,8 @@ use lanes::Isa;
 use spirv_interp::{Binding, EntryPoint, Interface, Listing, Module, Stage, Varying};
 use vulkan_felsite::report::escape_control_characters;
 
+use crate::deprecated::current_pass_name;
+
 #[derive(clap::Args)]
 pub struct Options {
     /// A SPIR-V module
@@ -50,7 +52,7 @@ fn describe(options: &Options) -> Result<String> {
         text.extend(interface(&module.interface(entry)?).iter().map(|line| format!("  {line}\n")));
         let mut listings = module.listings(entry, spirv_interp::CompileOptions::new(Isa::best()))?;
         let passes: Vec<_> = listings.iter().map(|listing| listing.after).collect();
-        listings.retain(|listing| options.after.as_ref().is_none_or(|pass| pass == listing.after));
+        listings.retain(|listing| options.after.as_ref().is_none_or(|pass| current_pass_name(pass) == listing.after));
         ensure!(!listings.is_empty(), "there is no such pass; they are {}", passes.join(", "));
         text.extend(listings.iter().map(|Listing { after, text }| format!("\n== after {after} ==\n{text}")));
         text += "\n";

@@ -1,6 +1,8 @@
 //! The names and shapes of release 0.1.0, so that code written for it still compiles.
 //!
 //! A renamed type is an alias. A type with a renamed field or variant is kept, with a conversion.
+//!
+//! An enum is re-exported under its old name, as `use Old::Variant` does not work through a type alias.
 
 #![allow(deprecated)]
 
@@ -36,7 +38,7 @@ pub type Depth = crate::DepthState;
 #[deprecated(since = "0.2.0", note = "renamed to `BlendEquation`")]
 pub type Equation = crate::BlendEquation;
 #[deprecated(since = "0.2.0", note = "renamed to `FragmentOutcome`")]
-pub type Fate = crate::FragmentOutcome;
+pub use crate::FragmentOutcome as Fate;
 #[deprecated(since = "0.2.0", note = "renamed to `TransformFeedback`")]
 pub type Feedback = crate::TransformFeedback;
 #[deprecated(since = "0.2.0", note = "renamed to `TransformFeedbackBuffer`")]
@@ -52,13 +54,13 @@ pub type Probe = crate::PixelProbe;
 #[deprecated(since = "0.2.0", note = "renamed to `RasterizationState`")]
 pub type Rasterization = crate::RasterizationState;
 #[deprecated(since = "0.2.0", note = "renamed to `VertexInputRate`")]
-pub type Rate = crate::VertexInputRate;
+pub use crate::VertexInputRate as Rate;
 #[deprecated(since = "0.2.0", note = "renamed to `ResolveAttachment`")]
 pub type Resolve = crate::ResolveAttachment;
 #[deprecated(since = "0.2.0", note = "renamed to `ProbedScalar`")]
 pub type Scalar = crate::ProbedScalar;
 #[deprecated(since = "0.2.0", note = "renamed to `FeedbackLoop`")]
-pub type SelfReads = crate::FeedbackLoop;
+pub use crate::FeedbackLoop as SelfReads;
 #[deprecated(since = "0.2.0", note = "renamed to `LinkedShaders`")]
 pub type Shaders = crate::LinkedShaders;
 #[deprecated(since = "0.2.0", note = "renamed to `ShaderStages`")]

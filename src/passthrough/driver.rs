@@ -39,8 +39,8 @@ impl Driver {
             if is_foreign_architecture(&path) {
                 return format!("its library {path:?} is for another architecture");
             }
-            let detail = std::error::Error::source(&error).map_or_else(|| error.to_string(), ToString::to_string);
-            format!("its library does not load: {detail}")
+            let cause = std::error::Error::source(&error).map_or_else(|| error.to_string(), ToString::to_string);
+            format!("its library does not load: {cause}")
         })?;
         // Drivers start threads and register destructors, so unloading one is not safe. Leak the library.
         let library: &Library = Box::leak(Box::new(library));

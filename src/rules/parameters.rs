@@ -45,9 +45,9 @@ fn validate_indexed_range(call: &CallContext, bound: &BoundState, draw: &vk::Dra
     let index_size = indices.index_bytes();
     let end = (first + count) * index_size;
     if end > range.size && !call.device.features.robust_buffer_access2 {
-        let fits_buffer = range.offset.saturating_add(end) <= range.buffer.size;
+        let is_in_bounds = range.offset.saturating_add(end) <= range.buffer.size;
         let rule =
-            if fits_buffer && SIZED_INDEX_RANGE.applies_to(call.owner) { &SIZED_INDEX_RANGE } else { &INDEX_RANGE };
+            if is_in_bounds && SIZED_INDEX_RANGE.applies_to(call.owner) { &SIZED_INDEX_RANGE } else { &INDEX_RANGE };
         call.violation(rule).with_object(&range.buffer).report(format_args!(
             "{count} indices of {index_size} bytes from index {first} end at byte {end}, but only {} bytes are bound",
             range.size
@@ -123,12 +123,14 @@ fn validate_in_bounds(
 fn validate_indirect_draw(call: &CallContext, command_buffer: &CommandBuffer, draw: &IndirectDraw) {
     let &IndirectDraw { kind, stride, max_count, .. } = draw;
     let [stride_rule, single_bounds_rule, multi_bounds_rule] = match (draw.count.is_some(), kind) {
-        (false, IndirectKind::NonIndexed) => [&DRAW_STRIDE, &ONE_DRAW_FITS, &ALL_DRAWS_FIT],
-        (false, IndirectKind::Indexed) => [&INDEXED_STRIDE, &ONE_INDEXED_FITS, &ALL_INDEXED_FIT],
-        (false, IndirectKind::MeshTasks) => [&MESH_STRIDE, &ONE_MESH_FITS, &ALL_MESHES_FIT],
-        (true, IndirectKind::NonIndexed) => [&COUNTED_STRIDE, &MAX_DRAWS_FIT, &MAX_DRAWS_FIT],
-        (true, IndirectKind::Indexed) => [&COUNTED_INDEXED_STRIDE, &MAX_INDEXED_FIT, &MAX_INDEXED_FIT],
-        (true, IndirectKind::MeshTasks) => [&COUNTED_MESH_STRIDE, &MAX_MESHES_FIT, &MAX_MESHES_FIT],
+        (false, IndirectKind::NonIndexed) => [&DRAW_STRIDE, &ONE_DRAW_IN_BOUNDS, &ALL_DRAWS_IN_BOUNDS],
+        (false, IndirectKind::Indexed) => [&INDEXED_STRIDE, &ONE_INDEXED_IN_BOUNDS, &ALL_INDEXED_IN_BOUNDS],
+        (false, IndirectKind::MeshTasks) => [&MESH_STRIDE, &ONE_MESH_IN_BOUNDS, &ALL_MESHES_IN_BOUNDS],
+        (true, IndirectKind::NonIndexed) => [&INDIRECT_COUNT_STRIDE, &MAX_DRAWS_IN_BOUNDS, &MAX_DRAWS_IN_BOUNDS],
+        (true, IndirectKind::Indexed) => {
+            [&INDEXED_INDIRECT_COUNT_STRIDE, &MAX_INDEXED_IN_BOUNDS, &MAX_INDEXED_IN_BOUNDS]
+        }
+        (true, IndirectKind::MeshTasks) => [&INDIRECT_COUNT_MESH_STRIDE, &MAX_MESHES_IN_BOUNDS, &MAX_MESHES_IN_BOUNDS],
     };
     let size = match kind {
         IndirectKind::NonIndexed => size_of::<vk::DrawIndirectCommand>(),
@@ -172,7 +174,7 @@ fn validate_count_buffer(call: &CallContext, count: &BufferRange) {
         call.violation(&COUNT_FEATURE).report("drawIndirectCount is not enabled");
     }
     if call.passes(|| validate_argument_buffer(call, count, &COUNT_BUFFER_RULES)) {
-        validate_in_bounds(call, &COUNT_FITS, count, size_of::<u32>() as u64);
+        validate_in_bounds(call, &COUNT_IN_BOUNDS, count, size_of::<u32>() as u64);
     }
 }
 
@@ -218,7 +220,7 @@ pub fn validate_dispatch(
         }
         Dispatch::Indirect(command) => {
             if call.passes(|| validate_indirect_buffer(call, command_buffer, command)) {
-                validate_in_bounds(call, &DISPATCH_FITS, command, size_of::<vk::DispatchIndirectCommand>() as u64);
+                validate_in_bounds(call, &DISPATCH_IN_BOUNDS, command, size_of::<vk::DispatchIndirectCommand>() as u64);
             }
         }
     }

@@ -1,4 +1,6 @@
 //! The names of release 0.1.0, kept so that its users still compile. Nothing in the workspace should use them.
+//!
+//! An enum is re-exported under its old name, as `use Old::Variant` does not work through a type alias.
 
 #![allow(deprecated)]
 
@@ -17,13 +19,13 @@ pub type Conversion = crate::YcbcrConversion;
 #[deprecated(since = "0.2.0", note = "renamed to `FormatDescription`")]
 pub type Description = crate::FormatDescription;
 #[deprecated(since = "0.2.0", note = "renamed to `FormatLayout`")]
-pub type Encoding = crate::FormatLayout;
+pub use crate::FormatLayout as Encoding;
 #[deprecated(since = "0.2.0", note = "renamed to `MemoryLayout`")]
 pub type Layout = crate::MemoryLayout;
 #[deprecated(since = "0.2.0", note = "renamed to `NumericFormat`")]
-pub type Numeric = crate::NumericFormat;
+pub use crate::NumericFormat as Numeric;
 #[deprecated(since = "0.2.0", note = "renamed to `TexelOffset`")]
-pub type Offset<'a> = crate::TexelOffset<'a>;
+pub use crate::TexelOffset as Offset;
 #[deprecated(since = "0.2.0", note = "renamed to `SubresourceLayout`")]
 pub type Placement = crate::SubresourceLayout;
 #[deprecated(since = "0.2.0", note = "renamed to `TexelCoordinates`")]

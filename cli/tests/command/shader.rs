@@ -18,6 +18,9 @@ fn it_shows_the_interface_and_each_pass() {
         .exits_with(0, "== after lower ==")
         .exits_with(0, "== after encode ==");
     outcome(&mut felsite(&folder, &["shader", "a.spv", "--after", "lunch"])).exits_with(2, "they are lower, to-ssa");
+    for released in ["lower", "flatten", "rates", "forward", "prune", "hoist", "lift", "fuse", "schedule", "encode"] {
+        outcome(&mut felsite(&folder, &["shader", "a.spv", "--after", released])).exits_with(0, "== after ");
+    }
     outcome(&mut felsite(&folder, &["shader", "a.spv", "--entry", "start"])).exits_with(2, "[\"main\"]");
 }
 

@@ -75,8 +75,8 @@ entry_points! {
         let total = bindings.iter().map(size).fold(0, u32::saturating_add);
         let limit = properties.vulkan11.max_per_set_descriptors;
         let inline_limit = properties.vulkan13.max_inline_uniform_block_size;
-        let blocks_fit = bindings.iter().all(|binding| !is_inline(binding) || binding.descriptor_count <= inline_limit);
-        support.supported = (total <= limit && blocks_fit).into();
+        let is_within_block_limits = bindings.iter().all(|binding| !is_inline(binding) || binding.descriptor_count <= inline_limit);
+        support.supported = (total <= limit && is_within_block_limits).into();
 
         if let Some(out) = find_in_chain_mut::<vk::DescriptorSetVariableDescriptorCountLayoutSupport>(support.p_next) {
             let is_variable = |flags: &vk::DescriptorBindingFlags| {

@@ -1,6 +1,6 @@
 //! Rules of the `vkCmdDrawMeshTasks*` commands only.
 
-use super::parameters::{ALL_FIT, BIGGER_BUFFER, MAX_COUNT_FITS, ONE_FITS, SPLIT, STRIDE};
+use super::parameters::{ALL_IN_BOUNDS, CHECK_BUFFER_RANGE, MAX_COUNT_IN_BOUNDS, ONE_IN_BOUNDS, SPLIT, STRIDE};
 use super::rule::{MESH_DRAWS, Rule};
 use crate::rules::owner::RuleOwner;
 
@@ -34,8 +34,8 @@ rules! {
         "Without a task shader, there may be at most maxMeshWorkGroupTotalCount groups.",
         SPLIT;
     MESH_STRIDE = "drawCount-07088".only_for(INDIRECT), STRIDE, PASS_SIZE;
-    ONE_MESH_FITS = "drawCount-07089".only_for(INDIRECT), ONE_FITS, BIGGER_BUFFER;
-    ALL_MESHES_FIT = "drawCount-07090".only_for(INDIRECT), ALL_FIT, BIGGER_BUFFER;
-    COUNTED_MESH_STRIDE = "stride-07096".only_for(WITH_COUNT_BUFFER), STRIDE, PASS_SIZE;
-    MAX_MESHES_FIT = "maxDrawCount-07097".only_for(WITH_COUNT_BUFFER), MAX_COUNT_FITS, BIGGER_BUFFER;
+    ONE_MESH_IN_BOUNDS = "drawCount-07089".only_for(INDIRECT), ONE_IN_BOUNDS, CHECK_BUFFER_RANGE;
+    ALL_MESHES_IN_BOUNDS = "drawCount-07090".only_for(INDIRECT), ALL_IN_BOUNDS, CHECK_BUFFER_RANGE;
+    INDIRECT_COUNT_MESH_STRIDE = "stride-07096".only_for(WITH_COUNT_BUFFER), STRIDE, PASS_SIZE;
+    MAX_MESHES_IN_BOUNDS = "maxDrawCount-07097".only_for(WITH_COUNT_BUFFER), MAX_COUNT_IN_BOUNDS, CHECK_BUFFER_RANGE;
 }

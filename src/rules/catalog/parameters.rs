@@ -29,7 +29,7 @@ const INDEXED_INDIRECT_COUNT: &[RuleOwner] = &[RuleOwner::DrawIndexedIndirectCou
 const DISPATCH: &[RuleOwner] = &[RuleOwner::Dispatch];
 const DISPATCH_BASE: &[RuleOwner] = &[RuleOwner::DispatchBase];
 
-const FEWER_INDICES: &str = "Check firstIndex, indexCount and the index type against the range that was bound.";
+const CHECK_INDEX_RANGE: &str = "Check firstIndex, indexCount and the index type against the range that was bound.";
 const BIND_MEMORY: &str = "Call vkBindBufferMemory first, and do not free the memory.";
 const INDIRECT_USAGE_FLAG: &str = "Create it with VK_BUFFER_USAGE_INDIRECT_BUFFER_BIT.";
 const LIVE_BUFFER: &str = "Pass a buffer that has not been destroyed.";
@@ -38,10 +38,10 @@ pub(super) const STRIDE: &str =
     "If there can be several commands, the stride must be a multiple of 4 and at least the size of one.";
 const STRIDE_OF_DRAW: &str = "Pass sizeof(VkDrawIndirectCommand), or the size of the struct that holds one.";
 const STRIDE_OF_INDEXED: &str = "Pass sizeof(VkDrawIndexedIndirectCommand), or the size of the struct that holds one.";
-pub(super) const ONE_FITS: &str = "The command must lie within the buffer.";
-pub(super) const ALL_FIT: &str = "All of the commands must lie within the buffer.";
-pub(super) const MAX_COUNT_FITS: &str = "The buffer must have room for maxDrawCount commands.";
-pub(super) const BIGGER_BUFFER: &str = "Check the offset, count and stride against the buffer's size.";
+pub(super) const ONE_IN_BOUNDS: &str = "The command must lie within the buffer.";
+pub(super) const ALL_IN_BOUNDS: &str = "All of the commands must lie within the buffer.";
+pub(super) const MAX_COUNT_IN_BOUNDS: &str = "The buffer must have room for maxDrawCount commands.";
+pub(super) const CHECK_BUFFER_RANGE: &str = "Check the offset, count and stride against the buffer's size.";
 const CLAMP: &str = "Clamp the count where the buffer is written, and check the command's offset.";
 const FIRST_INSTANCE: &str = "A first instance other than 0 needs the drawIndirectFirstInstance feature.";
 const ENABLE_OR_ZERO: &str = "Enable the feature, or write a firstInstance of 0.";
@@ -55,10 +55,10 @@ rules! {
         "Call vkCmdBindIndexBuffer first.";
     INDEX_RANGE = "robustBufferAccess2-07825".at(ValidationPhase::RangeKnown).proceeds(),
         "Without robustBufferAccess2, the indices must lie within the index buffer.",
-        FEWER_INDICES;
+        CHECK_INDEX_RANGE;
     SIZED_INDEX_RANGE = "robustBufferAccess2-08798".only_for(&[RuleOwner::DrawIndexed]).proceeds(),
         "Without robustBufferAccess2, the indices must lie within the size given to vkCmdBindIndexBuffer2KHR.",
-        FEWER_INDICES;
+        CHECK_INDEX_RANGE;
 }
 
 rules! {
@@ -83,12 +83,12 @@ rules! {
         "drawCount may be at most maxDrawIndirectCount.",
         SPLIT;
     DRAW_STRIDE = "drawCount-00476".only_for(INDIRECT), STRIDE, STRIDE_OF_DRAW;
-    ONE_DRAW_FITS = "drawCount-00487".only_for(INDIRECT), ONE_FITS, BIGGER_BUFFER;
-    ALL_DRAWS_FIT = "drawCount-00488".only_for(INDIRECT), ALL_FIT, BIGGER_BUFFER;
+    ONE_DRAW_IN_BOUNDS = "drawCount-00487".only_for(INDIRECT), ONE_IN_BOUNDS, CHECK_BUFFER_RANGE;
+    ALL_DRAWS_IN_BOUNDS = "drawCount-00488".only_for(INDIRECT), ALL_IN_BOUNDS, CHECK_BUFFER_RANGE;
     INDEXED_STRIDE = "drawCount-00528".only_for(INDEXED_INDIRECT), STRIDE, STRIDE_OF_INDEXED;
-    ONE_INDEXED_FITS = "drawCount-00539".only_for(INDEXED_INDIRECT), ONE_FITS, BIGGER_BUFFER;
-    ALL_INDEXED_FIT = "drawCount-00540".only_for(INDEXED_INDIRECT), ALL_FIT, BIGGER_BUFFER;
-    DISPATCH_FITS = "offset-00407".only_for(&[RuleOwner::DispatchIndirect]), ONE_FITS, BIGGER_BUFFER;
+    ONE_INDEXED_IN_BOUNDS = "drawCount-00539".only_for(INDEXED_INDIRECT), ONE_IN_BOUNDS, CHECK_BUFFER_RANGE;
+    ALL_INDEXED_IN_BOUNDS = "drawCount-00540".only_for(INDEXED_INDIRECT), ALL_IN_BOUNDS, CHECK_BUFFER_RANGE;
+    DISPATCH_IN_BOUNDS = "offset-00407".only_for(&[RuleOwner::DispatchIndirect]), ONE_IN_BOUNDS, CHECK_BUFFER_RANGE;
 }
 
 rules! {
@@ -117,26 +117,26 @@ rules! {
         "The count buffer must have the INDIRECT_BUFFER usage.",
         INDIRECT_USAGE_FLAG;
     COUNT_OFFSET = "countBufferOffset-02716", "countBufferOffset must be a multiple of 4.", ALIGN;
-    COUNT_FITS = "countBufferOffset-04129",
+    COUNT_IN_BOUNDS = "countBufferOffset-04129",
         "The count must lie within its buffer.",
         "Leave 4 bytes after countBufferOffset.";
     INDIRECT_ARGUMENT_COUNT_LIMIT = "countBuffer-02717".at(ValidationPhase::Execution).proceeds(),
         "The count in the buffer may be at most maxDrawIndirectCount.",
         "Clamp it in the shader that writes it.";
-    COUNTED_STRIDE = "stride-03110".only_for(INDIRECT_COUNT), STRIDE, STRIDE_OF_DRAW;
-    MAX_DRAWS_FIT = "maxDrawCount-03111".only_for(INDIRECT_COUNT), MAX_COUNT_FITS, BIGGER_BUFFER;
-    ONE_COUNTED_FITS = "countBuffer-03121".only_for(INDIRECT_COUNT).reported_as(&MAX_DRAWS_FIT),
-        ONE_FITS,
-        BIGGER_BUFFER;
-    ALL_COUNTED_FIT = "countBuffer-03122".only_for(INDIRECT_COUNT).reported_as(&MAX_DRAWS_FIT), ALL_FIT, BIGGER_BUFFER;
-    COUNTED_INDEXED_STRIDE = "stride-03142".only_for(INDEXED_INDIRECT_COUNT), STRIDE, STRIDE_OF_INDEXED;
-    MAX_INDEXED_FIT = "maxDrawCount-03143".only_for(INDEXED_INDIRECT_COUNT), MAX_COUNT_FITS, BIGGER_BUFFER;
-    ONE_COUNTED_INDEXED_FITS = "countBuffer-03153".only_for(INDEXED_INDIRECT_COUNT).reported_as(&MAX_INDEXED_FIT),
-        ONE_FITS,
-        BIGGER_BUFFER;
-    ALL_COUNTED_INDEXED_FIT = "countBuffer-03154".only_for(INDEXED_INDIRECT_COUNT).reported_as(&MAX_INDEXED_FIT),
-        ALL_FIT,
-        BIGGER_BUFFER;
+    INDIRECT_COUNT_STRIDE = "stride-03110".only_for(INDIRECT_COUNT), STRIDE, STRIDE_OF_DRAW;
+    MAX_DRAWS_IN_BOUNDS = "maxDrawCount-03111".only_for(INDIRECT_COUNT), MAX_COUNT_IN_BOUNDS, CHECK_BUFFER_RANGE;
+    INDIRECT_COUNT_ONE_IN_BOUNDS = "countBuffer-03121".only_for(INDIRECT_COUNT).reported_as(&MAX_DRAWS_IN_BOUNDS),
+        ONE_IN_BOUNDS,
+        CHECK_BUFFER_RANGE;
+    INDIRECT_COUNT_ALL_IN_BOUNDS = "countBuffer-03122".only_for(INDIRECT_COUNT).reported_as(&MAX_DRAWS_IN_BOUNDS), ALL_IN_BOUNDS, CHECK_BUFFER_RANGE;
+    INDEXED_INDIRECT_COUNT_STRIDE = "stride-03142".only_for(INDEXED_INDIRECT_COUNT), STRIDE, STRIDE_OF_INDEXED;
+    MAX_INDEXED_IN_BOUNDS = "maxDrawCount-03143".only_for(INDEXED_INDIRECT_COUNT), MAX_COUNT_IN_BOUNDS, CHECK_BUFFER_RANGE;
+    INDEXED_INDIRECT_COUNT_ONE_IN_BOUNDS = "countBuffer-03153".only_for(INDEXED_INDIRECT_COUNT).reported_as(&MAX_INDEXED_IN_BOUNDS),
+        ONE_IN_BOUNDS,
+        CHECK_BUFFER_RANGE;
+    INDEXED_INDIRECT_COUNT_ALL_IN_BOUNDS = "countBuffer-03154".only_for(INDEXED_INDIRECT_COUNT).reported_as(&MAX_INDEXED_IN_BOUNDS),
+        ALL_IN_BOUNDS,
+        CHECK_BUFFER_RANGE;
 }
 
 rules! {
