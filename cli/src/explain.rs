@@ -76,7 +76,7 @@ pub fn run(options: &Options) -> Result<ExitCode> {
 
 fn explain(rule: &Rule, owner: Option<RuleOwner>) -> String {
     let owner = owner.filter(|&owner| rule.applies_to(owner)).unwrap_or(rule.owners[0]);
-    let Rule { requirement, fix, phase, coverage, .. } = rule;
+    let Rule { requirement, fix, phase, coverage, omission, .. } = rule;
     let checked = match coverage {
         RuleCoverage::Cpu | RuleCoverage::PassthroughOnly => {
             format!("{phase}, {}; then {}", rule.describe_back_ends(), rule.describe_consequence())
@@ -84,11 +84,16 @@ fn explain(rule: &Rule, owner: Option<RuleOwner>) -> String {
         RuleCoverage::ReportedAs(other) => format!("as {}, which is always violated along with it", other.suffix),
         RuleCoverage::Unchecked(reason) => format!("never. {reason}"),
     };
+    let clauses = match (coverage, omission) {
+        (RuleCoverage::ReportedAs(_) | RuleCoverage::Unchecked(_), _) => String::new(),
+        (_, Some(omission)) => format!("  Clauses:  in part. {omission}\n"),
+        (_, None) => "  Clauses:  whole\n".to_owned(),
+    };
     let id = rule.vuid(owner);
     let link = rule.link(owner);
     let owners = rule.owners.iter().map(|owner| owner.name()).collect::<Vec<_>>().join(", ");
     format!(
-        "{id}\n  Expected: {requirement}\n  Fix:      {fix}\n  Checked:  {checked}\n  \
+        "{id}\n  Expected: {requirement}\n  Fix:      {fix}\n  Checked:  {checked}\n{clauses}  \
          Part of:  {owners}\n  Rule:     {link}\n"
     )
 }
@@ -109,6 +114,15 @@ mod tests {
         assert_eq!(suffixes("VUID-vkCmdDraw-renderpass"), ["renderpass"]);
         assert_eq!(suffixes("04912"), ["None-04914"]);
         assert!(RuleSelector::parse("99999").is_err() && RuleSelector::parse("").is_err());
+    }
+
+    #[test]
+    fn an_explanation_says_whether_every_clause_is_checked() {
+        for rule in catalog::all().filter(|rule| rule.coverage == RuleCoverage::Cpu) {
+            let text = explain(rule, None);
+            assert_eq!(text.contains("Clauses:  whole"), rule.omission.is_none(), "{text}");
+            assert!(text.contains(rule.omission.unwrap_or_default()), "{text}");
+        }
     }
 
     #[test]

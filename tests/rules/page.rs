@@ -1,4 +1,5 @@
-//! Keeps the list in `docs/rules.md` equal to the rule catalog. `FELSITE_BLESS=1` regenerates it.
+//! Keeps the list in `docs/rules.md`, and the README's count of rules, equal to the rule catalog. `FELSITE_BLESS=1`
+//! regenerates both.
 
 use std::fmt::Write;
 
@@ -6,6 +7,8 @@ use vulkan_felsite::rules::RuleOwner;
 use vulkan_felsite::rules::catalog::{self, Consequence, OLDER_IDS, Rule, RuleCoverage, TOPICS, ValidationPhase};
 
 const PAGE: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/../docs/rules.md");
+const README: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/../README.md");
+const README_BULLET: &str = "- **Rules:** ";
 const MARKER: &str = "<!-- The rest of this page is written from the rule table by tests/rules/page.rs. -->\n";
 
 fn row(rule: &Rule) -> String {
@@ -27,32 +30,85 @@ fn row(rule: &Rule) -> String {
         Consequence::ProceedOnCpu => "runs on the CPU",
         Consequence::Skip => "skipped",
     };
+    let clauses = rule.omission.map_or("whole".to_owned(), |omission| format!("in part: {omission}"));
     let checked = match rule.coverage {
-        RuleCoverage::Cpu | RuleCoverage::PassthroughOnly => format!("{phase} | {back_end} | {consequence}"),
-        RuleCoverage::ReportedAs(other) => format!("as `{}` | |", other.suffix),
-        RuleCoverage::Unchecked(reason) => format!("never: {reason} | |"),
+        RuleCoverage::Cpu | RuleCoverage::PassthroughOnly => {
+            format!("{clauses} | {phase} | {back_end} | {consequence}")
+        }
+        RuleCoverage::ReportedAs(other) => format!("as `{}` | | |", other.suffix),
+        RuleCoverage::Unchecked(reason) => format!("never: {reason} | | |"),
     };
     format!("| `{}` | {} | {checked} |\n", rule.suffix, rule.requirement)
 }
 
-fn list() -> String {
-    let count = |matches: fn(RuleCoverage) -> bool| {
-        catalog::all().filter(|rule| rule.applies_to(RuleOwner::Draw) && matches(rule.coverage)).count()
+/// How many rules of some set are checked, and how far. Each pair is for the CPU back end, then for pass-through only.
+#[derive(Default)]
+struct Counts {
+    total: usize,
+    whole: [usize; 2],
+    in_part: [usize; 2],
+    reported_as_another: usize,
+    unchecked: usize,
+}
+
+impl Counts {
+    fn new(rules: impl Iterator<Item = &'static Rule>) -> Self {
+        let mut counts = Self::default();
+        for rule in rules {
+            let checked = if rule.omission.is_none() { &mut counts.whole } else { &mut counts.in_part };
+            match rule.coverage {
+                RuleCoverage::Cpu => checked[0] += 1,
+                RuleCoverage::PassthroughOnly => checked[1] += 1,
+                RuleCoverage::ReportedAs(_) => counts.reported_as_another += 1,
+                RuleCoverage::Unchecked(_) => counts.unchecked += 1,
+            }
+            counts.total += 1;
+        }
+        counts
+    }
+
+    fn for_draw() -> Self {
+        Self::new(catalog::all().filter(|rule| rule.applies_to(RuleOwner::Draw)))
+    }
+}
+
+fn summary() -> String {
+    let draw = Counts::for_draw();
+    let all = Counts::new(catalog::all());
+    let mut text = "\nA rule counts as checked whole only if each of its clauses is. Each checked rule has a test that violates it.\n\n\
+                    | Rules | Of `vkCmdDraw` | Of all commands |\n|---|--:|--:|\n"
+        .to_owned();
+    let mut add_row = |title: &str, count: fn(&Counts) -> usize| {
+        _ = writeln!(text, "| {title} | {} | {} |", count(&draw), count(&all));
     };
-    let mut text = format!(
-        "\nOf the {} rules of `vkCmdDraw`, {} can be violated on the CPU back end and {} only in pass-through.\n\
-         Each of those has a test. {} are reported under another VUID that is always violated with them, and {} are\n\
-         not validated.\n",
-        count(|_| true),
-        count(|coverage| coverage == RuleCoverage::Cpu),
-        count(|coverage| coverage == RuleCoverage::PassthroughOnly),
-        count(|coverage| matches!(coverage, RuleCoverage::ReportedAs(_))),
-        count(|coverage| matches!(coverage, RuleCoverage::Unchecked(_))),
-    );
+    add_row("Checked whole, and can be violated on the CPU", |counts| counts.whole[0]);
+    add_row("Checked whole, and can be violated only in pass-through", |counts| counts.whole[1]);
+    add_row("Checked in part, and can be violated on the CPU", |counts| counts.in_part[0]);
+    add_row("Checked in part, and can be violated only in pass-through", |counts| counts.in_part[1]);
+    add_row("Reported under another VUID that is always violated with them", |counts| counts.reported_as_another);
+    add_row("Not checked", |counts| counts.unchecked);
+    add_row("In the list below", |counts| counts.total);
+    text
+}
+
+/// The text of the README's bullet on rules.
+fn headline() -> String {
+    let Counts { total, whole: [on_cpu, in_passthrough], in_part, .. } = Counts::for_draw();
+    format!(
+        "{} of the {total} rules of `vkCmdDraw` are checked whole: {on_cpu} fire on the CPU, and {in_passthrough} only in\n  \
+         pass-through. Another {} are checked in part. Each has a test that breaks it.",
+        on_cpu + in_passthrough,
+        in_part[0] + in_part[1],
+    )
+}
+
+fn list() -> String {
+    let mut text = summary();
     for topic in TOPICS {
         _ = write!(
             text,
-            "\n### {}\n\n| VUID | Requirement | Validated at | Back end | Consequence |\n|---|---|---|---|---|\n",
+            "\n### {}\n\n| VUID | Requirement | Checked | Validated at | Back end | Consequence |\n\
+             |---|---|---|---|---|---|\n",
             topic.title
         );
         text.extend(topic.rules.iter().map(|rule| row(rule)));
@@ -72,5 +128,18 @@ fn the_rules_page_matches_the_catalog() {
         std::fs::write(PAGE, format!("{introduction}{MARKER}{}", list())).unwrap();
     } else {
         assert!(generated == list(), "docs/rules.md is out of date: run this test with FELSITE_BLESS=1");
+    }
+}
+
+#[test]
+fn the_readme_counts_the_rules_of_the_catalog() {
+    let readme = std::fs::read_to_string(README).unwrap();
+    let (before, rest) = readme.split_once(README_BULLET).expect("the README has a bullet on rules");
+    let end = ["\n\n", "\n- "].iter().filter_map(|next| rest.find(next)).min().unwrap_or(rest.len());
+    let (bullet, after) = rest.split_at(end);
+    if std::env::var_os("FELSITE_BLESS").is_some() {
+        std::fs::write(README, format!("{before}{README_BULLET}{}{after}", headline())).unwrap();
+    } else {
+        assert_eq!(bullet, headline(), "README.md is out of date: run this test with FELSITE_BLESS=1");
     }
 }

@@ -10,7 +10,9 @@ const CALL_THE_COMMAND: &str = "Call that command before the draw. Binding a pip
 
 /// A row reads `StateField, AppliesTo, "VUID suffix", [conditions].modifier();`
 macro_rules! must_be_set {
-    ($($field:ident, $applies_to:ident, $suffix:literal, [$($condition:ident),*] $(.$modifier:ident())*;)+) => {
+    ($(
+        $field:ident, $applies_to:ident, $suffix:literal, [$($condition:ident),*] $(.$modifier:ident($($value:expr)?))*;
+    )+) => {
         &[$(&Rule {
             suffix: $suffix,
             requirement: Requirement::DynamicState(StateRequirement {
@@ -20,7 +22,7 @@ macro_rules! must_be_set {
             }),
             fix: CALL_THE_COMMAND,
             ..Rule::new(DRAWS)
-        }$(.$modifier())*),+]
+        }$(.$modifier($($value)?))*),+]
     };
 }
 

@@ -3,6 +3,7 @@
 /// Declares a topic: its name, the defaults of its rules, and one static [`Rule`](super::Rule) for each row.
 ///
 /// A row reads `NAME = "VUID suffix".modifier(), "requirement", "fix";`. The modifiers are methods of `Rule`.
+/// A row without `.omits("...")` claims that every clause of the rule is validated.
 macro_rules! rules {
     (
         $topic:ident: $defaults:expr;

@@ -49,6 +49,8 @@ pub struct Rule {
     pub fix: &'static str,
     pub phase: ValidationPhase,
     pub coverage: RuleCoverage,
+    /// The clauses that are not validated, and why. `None` claims that the rule is validated whole.
+    pub omission: Option<&'static str>,
     pub consequence: Consequence,
 }
 
@@ -141,6 +143,7 @@ impl Rule {
             fix: "",
             phase: ValidationPhase::Recording,
             coverage: RuleCoverage::Cpu,
+            omission: None,
             consequence: Consequence::Proceed,
         }
     }
@@ -175,6 +178,11 @@ impl Rule {
 
     pub(super) const fn reported_as(self, other: &'static Rule) -> Self {
         Self { coverage: RuleCoverage::ReportedAs(other), ..self }
+    }
+
+    /// Marks a rule that is validated in part. `omission` says in whole sentences what is left out, and why.
+    pub(super) const fn omits(self, omission: &'static str) -> Self {
+        Self { omission: Some(omission), ..self }
     }
 
     pub(super) const fn unchecked(self, reason: &'static str) -> Self {
