@@ -64,5 +64,5 @@ fn a_device_is_allocated_through_the_callbacks() {
 
     let refused = create(valid_info, &CountingAllocator { fails: true, ..CountingAllocator::default() }).err();
     assert_eq!(refused, Some(vk::Result::ERROR_OUT_OF_HOST_MEMORY));
-    gpu.expect_mention("allocator");
+    gpu.expect_mention("pfnAllocation");
 }
