@@ -91,7 +91,7 @@ fn only_an_acquired_image_can_be_presented_and_none_is_acquired_twice() {
     with_headless_surface(&gpu, |info| {
         let swapchain = create(&gpu, info).unwrap();
         assert!(present(&gpu, swapchain, 0).is_err());
-        gpu.expect_mention("has not handed it out");
+        gpu.expect_mention("is not acquired");
         assert_eq!([(); 3].map(|()| acquire(&gpu, swapchain)), [Ok(0), Ok(1), Err(vk::Result::NOT_READY)]);
     });
 }
