@@ -20,6 +20,8 @@ pub fn to_f32<S: Simd>(bits: U32<S>) -> F32<S> {
     // A normal f16 only needs its exponent rebiased from 15 to 127. A subnormal one is its mantissa times 2^-24.
     let normal = (magnitude << 13) + ((127 - 15) << 23);
     let subnormal = (magnitude.as_i32().to_float::<F32<S>>() * (1.0 / 16_777_216.0)).as_u32();
+    // 0x7f80_0000 is f32 infinity, and bit 22 its quiet NaN bit. In f16, 0x7c00 is infinity, and 0x0400 the smallest
+    // normal.
     let infinite = normal | 0x7f80_0000;
     let infinite_or_nan = magnitude.as_i32().simd_gt(0x7c00).select(infinite | 0x0040_0000, infinite);
     let finite = magnitude.as_i32().simd_lt(0x0400).select(subnormal, normal);
@@ -34,6 +36,7 @@ pub fn from_f32<S: Simd>(value: F32<S>) -> U32<S> {
     if let Some(avx2) = value.simd.level().as_avx2() {
         return crate::x86::f32_to_f16(avx2, value.to_array()).simd_into(value.simd);
     }
+    // 10 mantissa bits, saturating at 0x7c00, which is infinity.
     let magnitude = round_to_small_float(value.abs(), 10).min(U32::splat(value.simd, 0x7c00));
     value.is_nan().select(U32::splat(value.simd, CANONICAL_NAN), magnitude | (value.as_u32() >> 16) & 0x8000)
 }
@@ -60,5 +63,6 @@ pub fn round_to_small_float<S: Simd>(magnitude: F32<S>, mantissa_bits: u32) -> U
     // The ULP of `magic` is the smallest subnormal of the result, so adding it makes the CPU do the rounding.
     let magic = f32::from_bits((127 - 14 + dropped_bits) << 23);
     let subnormal = (magnitude + magic).as_u32() - magic.to_bits();
+    // 2^-14 is the smallest normal result.
     magnitude.simd_lt(1.0 / 16_384.0).select(subnormal, normal)
 }

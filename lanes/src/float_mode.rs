@@ -9,7 +9,7 @@ use std::marker::PhantomData;
 /// floats, starts by creating one.
 #[must_use = "the previous mode is restored when this is dropped"]
 pub struct DefaultFloatMode {
-    previous: control::Word,
+    previous: control::ControlBits,
     /// The mode must be restored on the thread that changed it.
     not_send: PhantomData<*const ()>,
 }
@@ -37,20 +37,20 @@ impl Drop for DefaultFloatMode {
 mod control {
     use std::arch::asm;
 
-    pub type Word = u32;
+    pub type ControlBits = u32;
     /// MXCSR with every exception masked and nothing else set.
-    pub const DEFAULT: Word = 0x1f80;
+    pub const DEFAULT: ControlBits = 0x1f80;
 
-    pub fn read() -> Word {
-        let mut word = 0;
+    pub fn read() -> ControlBits {
+        let mut bits = 0;
         // SAFETY: stores four bytes to a local variable.
-        unsafe { asm!("stmxcsr [{}]", in(reg) &raw mut word, options(nostack, preserves_flags)) };
-        word
+        unsafe { asm!("stmxcsr [{}]", in(reg) &raw mut bits, options(nostack, preserves_flags)) };
+        bits
     }
 
-    pub fn write(word: Word) {
-        // SAFETY: the word is the mode that Rust assumes, or the one that was saved on entry.
-        unsafe { asm!("ldmxcsr [{}]", in(reg) &raw const word, options(nostack)) };
+    pub fn write(bits: ControlBits) {
+        // SAFETY: `bits` is the mode that Rust assumes, or the one that was saved on entry.
+        unsafe { asm!("ldmxcsr [{}]", in(reg) &raw const bits, options(nostack)) };
     }
 }
 
@@ -58,20 +58,20 @@ mod control {
 mod control {
     use std::arch::asm;
 
-    pub type Word = u64;
+    pub type ControlBits = u64;
     /// FPCR as it is after a reset.
-    pub const DEFAULT: Word = 0;
+    pub const DEFAULT: ControlBits = 0;
 
-    pub fn read() -> Word {
-        let word;
+    pub fn read() -> ControlBits {
+        let bits;
         // SAFETY: only reads a register that user code may read.
-        unsafe { asm!("mrs {}, fpcr", out(reg) word, options(nostack, preserves_flags)) };
-        word
+        unsafe { asm!("mrs {}, fpcr", out(reg) bits, options(nostack, preserves_flags)) };
+        bits
     }
 
-    pub fn write(word: Word) {
-        // SAFETY: the word is the mode that Rust assumes, or the one that was saved on entry.
-        unsafe { asm!("msr fpcr, {}", in(reg) word, options(nostack)) };
+    pub fn write(bits: ControlBits) {
+        // SAFETY: `bits` is the mode that Rust assumes, or the one that was saved on entry.
+        unsafe { asm!("msr fpcr, {}", in(reg) bits, options(nostack)) };
     }
 }
 
@@ -81,7 +81,7 @@ mod tests {
 
     use super::*;
 
-    const FLUSH_TO_ZERO: control::Word = if cfg!(target_arch = "x86_64") { 1 << 15 } else { 1 << 24 };
+    const FLUSH_TO_ZERO: control::ControlBits = if cfg!(target_arch = "x86_64") { 1 << 15 } else { 1 << 24 };
 
     #[test]
     fn guard_preserves_denormals_and_restores_the_previous_mode() {

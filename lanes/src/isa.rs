@@ -1,4 +1,6 @@
 //! Run-time CPU feature detection, and dispatch of a kernel to the version compiled for an instruction set.
+//!
+//! A *kernel* is a function that is generic over the instruction set, and is compiled once for each.
 
 use fearless_simd::{Level, Simd};
 

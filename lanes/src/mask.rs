@@ -1,4 +1,7 @@
 //! Execution masks: which lanes of a batch are active, or *live*.
+//!
+//! A *batch* is the 128 shader invocations, or *lanes*, that run together: 8 *vectors* of 16. `v` indexes those
+//! vectors.
 
 use std::ops::{BitAnd, BitAndAssign, BitOr, BitOrAssign, Index, IndexMut, Not};
 
@@ -184,6 +187,7 @@ impl Iterator for Bits {
     #[inline(always)]
     fn next(&mut self) -> Option<usize> {
         let lowest = std::num::NonZero::new(self.0)?.trailing_zeros();
+        // Clears the lowest set bit.
         self.0 &= self.0 - 1;
         Some(lowest as usize)
     }

@@ -54,6 +54,7 @@ pub fn fine_dy<S: Simd>(value: F32<S>) -> F32<S> {
 /// Extends a vector's lane mask to all four lanes of each quad that has any lane set.
 #[inline(always)]
 pub fn whole_quads(lanes: u16) -> u16 {
+    // OR each quad's four bits into its lowest one. Multiplying then copies that bit to all four.
     let pairs = lanes | lanes >> 1;
     ((pairs | pairs >> 2) & 0x1111) * 0b1111
 }

@@ -1,4 +1,6 @@
 //! Untyped, aligned storage for a vector and for a batch, and their conversions to and from the SIMD types.
+//!
+//! A *lane* is one shader invocation. A *vector* is 16 lanes, and a *batch* is the 8 vectors that run together.
 
 use std::ops::{Index, IndexMut};
 

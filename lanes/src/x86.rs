@@ -10,13 +10,15 @@ use fearless_simd::x86::{Avx2, Avx512};
 
 use crate::{LANES, Register, Vector, array_of};
 
-type Words = [u32; LANES];
+/// The 32 bits of each of 16 lanes.
+type LaneBits = [u32; LANES];
 
 kernel!(
     /// Each lane must hold an f16 in its low 16 bits, and zeros above.
     #[inline(always)]
-    pub fn f16_to_f32(avx2: Avx2, bits: Words) -> [f32; LANES] {
+    pub fn f16_to_f32(avx2: Avx2, bits: LaneBits) -> [f32; LANES] {
         let [low, high]: [__m256i; 2] = cast(bits);
+        // The pack works within each 128-bit half, so a permute restores the order.
         let halves: [__m128i; 2] = cast(_mm256_permute4x64_epi64::<0b11_01_10_00>(_mm256_packus_epi32(low, high)));
         cast(array_of!(2, i => _mm256_cvtph_ps(halves[i])))
     }
@@ -25,7 +27,7 @@ kernel!(
 kernel!(
     /// Rounds to nearest even. The results are zero-extended to 32 bits.
     #[inline(always)]
-    pub fn f32_to_f16(avx2: Avx2, values: [f32; LANES]) -> Words {
+    pub fn f32_to_f16(avx2: Avx2, values: [f32; LANES]) -> LaneBits {
         let values: [__m256; 2] = cast(values);
         cast(array_of!(2, i => _mm256_cvtepu16_epi32(_mm256_cvtps_ph::<_MM_FROUND_TO_NEAREST_INT>(values[i]))))
     }
@@ -51,7 +53,7 @@ kernel!(
 kernel!(
     /// `table[indices[i] % 16]`: permutes both 8-lane halves of the table, and selects by bit 3 of the index.
     #[inline(always)]
-    pub fn permute_avx2(avx2: Avx2, table: Words, indices: Words) -> Words {
+    pub fn permute_avx2(avx2: Avx2, table: LaneBits, indices: LaneBits) -> LaneBits {
         let table: [__m256; 2] = cast(table);
         let indices: [__m256i; 2] = cast(indices);
         cast(array_of!(2, i => {
@@ -62,14 +64,15 @@ kernel!(
 );
 
 kernel!(
+    /// `table[indices[i] % 16]`.
     #[inline(always)]
-    pub fn permute_avx512(avx512: Avx512, table: Words, indices: Words) -> Words {
+    pub fn permute_avx512(avx512: Avx512, table: LaneBits, indices: LaneBits) -> LaneBits {
         cast(_mm512_permutexvar_epi32(cast(indices), cast(table)))
     }
 );
 
 kernel!(
-    /// The sign bits of a batch's 128 lanes, packed into four words.
+    /// The sign bits of a register's 128 lanes, 32 to a `u32`.
     #[inline(always)]
     pub fn sign_bits(avx2: Avx2, register: &Register) -> [u32; 4] {
         let words: &[[__m256i; 4]; 4] = bytemuck::cast_ref(register);
@@ -86,27 +89,31 @@ kernel!(
 /// address a full 4 GiB.
 const OFFSET_BIAS: u32 = 1 << 31;
 
+/// Loads four bytes at `base` plus each byte offset.
+///
 /// # Safety
 ///
 /// Four bytes must be readable at `base` plus each offset.
 #[inline(always)]
-pub unsafe fn gather_avx2(_: Avx2, base: *const u8, offsets: Words) -> Words {
+pub unsafe fn gather_avx2(_: Avx2, base: *const u8, offsets: LaneBits) -> LaneBits {
     let biased_base = base.wrapping_add(OFFSET_BIAS as usize);
     let offsets: [__m256i; 2] = cast(offsets);
-    // SAFETY: the token proves the instruction set, and the caller guarantees the addresses.
+    // SAFETY: the first argument proves the instruction set, and the caller guarantees the addresses.
     cast(array_of!(2, i => unsafe {
         let signed_offsets = _mm256_xor_si256(offsets[i], _mm256_set1_epi32(OFFSET_BIAS as i32));
         _mm256_i32gather_epi32::<1>(biased_base.cast(), signed_offsets)
     }))
 }
 
+/// Loads four bytes at `base` plus each byte offset.
+///
 /// # Safety
 ///
 /// Four bytes must be readable at `base` plus each offset.
 #[inline(always)]
-pub unsafe fn gather_avx512(_: Avx512, base: *const u8, offsets: Words) -> Words {
+pub unsafe fn gather_avx512(_: Avx512, base: *const u8, offsets: LaneBits) -> LaneBits {
     let biased_base = base.wrapping_add(OFFSET_BIAS as usize);
-    // SAFETY: the token proves the instruction set, and the caller guarantees the addresses.
+    // SAFETY: the first argument proves the instruction set, and the caller guarantees the addresses.
     cast(unsafe {
         _mm512_i32gather_epi32::<1>(
             _mm512_xor_si512(cast(offsets), _mm512_set1_epi32(OFFSET_BIAS as i32)),
@@ -115,18 +122,20 @@ pub unsafe fn gather_avx512(_: Avx512, base: *const u8, offsets: Words) -> Words
     })
 }
 
+/// Loads eight bytes at `base` plus each byte offset, and returns their low and their high halves.
+///
 /// # Safety
 ///
 /// Eight bytes must be readable at `base` plus each offset.
 #[inline(always)]
-pub unsafe fn gather_pairs(_: Avx2, base: *const u8, offsets: Words) -> [Words; 2] {
+pub unsafe fn gather_pairs(_: Avx2, base: *const u8, offsets: LaneBits) -> [LaneBits; 2] {
     /// The shuffles below work within each 128-bit half. Loading in this order leaves their results in lane order.
     const LOAD_ORDER: [[usize; 4]; 4] = [[0, 1, 4, 5], [2, 3, 6, 7], [8, 9, 12, 13], [10, 11, 14, 15]];
     // Scalar loads are faster than the gather instruction if the offsets are read from memory. `black_box` stops the
     // compiler from extracting them from a vector register one by one.
     let offsets = Vector(offsets);
     let offsets = std::hint::black_box(&offsets);
-    // SAFETY: the token proves the instruction set, and the caller guarantees the addresses.
+    // SAFETY: the first argument proves the instruction set, and the caller guarantees the addresses.
     unsafe {
         let rows = array_of!(4, row => {
             let [a, b, c, d] = array_of!(4, slot => {

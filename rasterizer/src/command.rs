@@ -1,4 +1,7 @@
 //! The draws and clears that wait for a flush, as the geometry and tile phases see them.
+//!
+//! A *flush* runs all queued commands: the geometry phase shades and bins their primitives, and the tile phase draws
+//! them.
 
 use std::ops::Deref;
 use std::sync::OnceLock;
@@ -16,8 +19,8 @@ pub enum Command {
 }
 
 impl Command {
-    /// Whether chunks must be filled in order, on one thread: for transform feedback, or for a shader that uses the
-    /// result of an atomic.
+    /// Whether the geometry phase must run in API order, on one thread: for transform feedback, or for a shader that
+    /// uses the result of an atomic.
     pub fn needs_geometry_in_order(&self) -> bool {
         let Command::Draw(draw) = self else { return false };
         let mut programs = draw.pipeline.shaders.stages.before_rasterizer();
@@ -34,7 +37,7 @@ impl Command {
     }
 }
 
-/// A draw, and its fragment shader's uniforms. The first tile that needs those computes them for all.
+/// A draw, and its fragment shader's uniforms. The first tile that needs the uniforms computes them for all tiles.
 pub struct QueuedDraw {
     draw: Draw,
     fragment_uniforms: OnceLock<Uniforms>,
@@ -45,6 +48,7 @@ impl QueuedDraw {
         QueuedDraw { draw, fragment_uniforms: OnceLock::new() }
     }
 
+    /// Binds `program`, the fragment shader of this draw, to its uniforms and resources.
     pub fn fragment_shader<'a>(&'a self, program: &'a Program) -> BoundShader<'a> {
         let resources = &*self.draw.resources;
         BoundShader { program, uniforms: self.fragment_uniforms.get_or_init(|| program.uniforms(resources)), resources }

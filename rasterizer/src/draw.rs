@@ -24,6 +24,7 @@ pub struct Draw {
     pub counters: Option<Arc<Counters>>,
     /// `Some` while transform feedback is active.
     pub feedback: Option<Arc<TransformFeedback>>,
+    /// `Some` while a debugger records what the draw does to one pixel.
     pub probe: Option<Arc<PixelProbe>>,
 }
 
@@ -42,6 +43,7 @@ impl Draw {
         }
     }
 
+    /// Adds `amount` to a query counter, if a query is active.
     #[inline]
     pub(crate) fn count(&self, counter: Counter, amount: usize) {
         if let Some(counters) = &self.counters {
@@ -108,6 +110,6 @@ pub struct TransformFeedback {
 pub struct TransformFeedbackBuffer {
     /// `None` if no buffer is bound; outputs captured to it are then dropped.
     pub memory: Option<Memory>,
-    /// The byte offset at which the next vertex is written. Up to date after a flush.
+    /// The byte offset at which the next vertex is written. Up to date once the queued draws have run.
     pub position: AtomicUsize,
 }

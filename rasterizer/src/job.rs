@@ -1,12 +1,13 @@
-//! Jobs: the input of the geometry phase. The scheduler makes them, and groups consecutive ones into chunks.
+//! Jobs: the input of the geometry phase. The scheduler makes them, and groups consecutive ones into *chunks*, each of
+//! which one thread processes.
 
 use std::ops::Range;
 use std::sync::Arc;
 
 use spirv_interp::{Grid, Runaway};
 
-/// The target cost of a chunk, and the limit for a job: enough to fill many batches, and little enough to stay in
-/// cache.
+/// The target cost of a chunk, and the limit for a job: enough to fill many 128-lane shader batches, and little enough
+/// to stay in cache.
 pub const CHUNK_COST: usize = 2048;
 
 /// A range of one draw's primitives, in some of its instances and in one view. A clear is one job, with no primitives.
@@ -52,5 +53,5 @@ pub struct MeshLaunch {
     pub payload: Vec<u32>,
 }
 
-/// A launch that several jobs share, or the error that stopped its task shader.
+/// A launch that several jobs share, or the error of a task shader that ran too long.
 pub type SharedMeshLaunch = Arc<Result<MeshLaunch, Runaway>>;

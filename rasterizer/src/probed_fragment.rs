@@ -1,4 +1,5 @@
-//! Starts a probe's record of a primitive. Both the geometry phase and the tile phase use it.
+//! Starts the record of a primitive in a pixel probe, which logs what a draw does to one pixel. Both the geometry phase
+//! and the tile phase use it.
 
 use crate::primitive::{Chunk, ScreenPrimitive, SubpixelPoint};
 use crate::{Pipeline, PixelProbe, ProbedFragment};
@@ -18,6 +19,7 @@ impl ProbedFragment {
         let [b1, b2] = planes.b_over_w.map(|plane| plane.at(x, y) / planes.one_over_w.at(x, y));
         let positions = primitive.vertices.map(|vertex| columns.map(|column| chunk.vertices.float(vertex, column)));
         let mut vertices: Vec<_> = positions.into_iter().zip([1.0 - b1 - b2, b1, b2]).collect();
+        // An unclipped triangle (it has no stored planes) that was counter-clockwise on the screen.
         if primitive.planes_id.is_none()
             && primitive.is_front != (pipeline.state.rasterization.front_face == ash::vk::FrontFace::CLOCKWISE)
         {

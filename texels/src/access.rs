@@ -1,5 +1,8 @@
 //! Unfiltered reads and writes at integer texel coordinates: `OpImageFetch`, storage images, texel buffers and input
 //! attachments (`#images-reads`, `#images-writes`).
+//!
+//! A *batch* is up to 128 invocations, one per *lane*. `v` indexes the 16-lane vectors of a batch, and `live` is the
+//! mask of its active lanes.
 
 use lanes::prelude::*;
 
@@ -97,7 +100,9 @@ impl View {
     pub(crate) fn load_texels<S: Simd>(&self, level: &LevelLayout<S>, index: [U32<S>; 3], live: u16) -> Texels<S> {
         let format = self.description;
         if matches!(format.encoding, FormatLayout::Compressed(_)) {
-            let [words] = compressed::fetch_words(self, &[compressed::TexelAddress::new(self, level, index)], live);
+            let [words] =
+                compressed::fetch_decompressed(self, &[compressed::TexelAddress::new(self, level, index)], live);
+            // A decompressed texel has at most two 32-bit words.
             return codec::decode(format, array_of!(4, word => words[word % 2].u32(level.offset.simd)));
         }
         codec::fetch(format, self.memory, level.offset_of(index, format.bytes), format.bytes)

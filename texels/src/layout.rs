@@ -12,9 +12,9 @@ use crate::{Aspect, Format, Plane, Volume};
 pub const MAX_LEVELS: usize = 16;
 /// The alignment of an image's memory, and of each mip level within it.
 pub const IMAGE_ALIGNMENT: usize = 64;
-/// Texels are addressed in 32-bit lanes, which limits an image to this many bytes.
+/// Byte offsets are computed in 32-bit SIMD lanes, which limits an image to this many bytes.
 pub const MAX_IMAGE_BYTES: usize = u32::MAX as usize;
-/// Padding after each plane, so that kernels may load a whole vector at the last texel.
+/// Padding after each plane, so that SIMD code may load a whole vector at the last texel.
 const OVERREAD_BYTES: usize = 64;
 
 /// The parameters of an image that determine its layout, as in `VkImageCreateInfo`.
@@ -64,8 +64,9 @@ impl MemoryLayout {
         let [width, height, depth] = info.extent;
         let texels = [width, height, depth, info.layers, info.samples]
             .into_iter()
-            .try_fold(1u64, |n, k| n.checked_mul(k.into()))?;
+            .try_fold(1u64, |product, size| product.checked_mul(size.into()))?;
         let layout = MemoryLayout { info };
+        // The bound on `texels` keeps `size` from overflowing.
         let in_limits = (1..1 << 40).contains(&texels) && (1..=MAX_LEVELS as u32).contains(&info.levels);
         (in_limits && layout.size() <= MAX_IMAGE_BYTES).then_some(layout)
     }
@@ -103,7 +104,8 @@ impl MemoryLayout {
         let [width, height, slices] = self.plane_extent(plane, level);
         let [block_width, block_height] = plane.format.block;
         let row_bytes = width.div_ceil(block_width) as usize * plane.format.bytes;
-        // With a pitch that is a multiple of 512, a column of texels maps to only a few cache sets. Pad by a line.
+        // With a pitch that is a multiple of 512, a column of texels maps to only a few cache sets. Pad by a 64-byte
+        // cache line.
         let causes_conflict_misses = !self.info.linear && row_bytes.is_multiple_of(512);
         let row_pitch = if causes_conflict_misses { row_bytes + 64 } else { row_bytes };
         let slice_pitch = row_pitch * height.div_ceil(block_height) as usize;
@@ -134,6 +136,7 @@ impl Image {
     pub fn new(layout: MemoryLayout, memory: Memory) -> Image {
         let mut planes = [Memory::EMPTY; 3];
         for (plane_memory, Plane { aspect, .. }) in planes.iter_mut().zip(layout.info.format.planes()) {
+            // `window(offset, size)` is a subrange, clamped to the memory.
             *plane_memory = memory.window(layout.plane_offset(aspect), layout.plane_size(aspect));
         }
         Image { layout, planes }

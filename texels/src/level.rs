@@ -1,4 +1,5 @@
-//! Per-lane mip level addressing: each lane of a vector may access a different level of a view.
+//! Per-lane mip level addressing: each of the 16 lanes (invocations) of a SIMD vector may access a different level of a
+//! view.
 
 use lanes::prelude::*;
 
@@ -29,7 +30,7 @@ pub(crate) struct LevelLayout<S: Simd> {
 }
 
 impl<S: Simd> LevelLayout<S> {
-    /// The byte offset of the texel, or block, at `index`.
+    /// The byte offset of the texel, or compressed block, at `index` (x, y, slice). Each is `bytes` long.
     #[inline(always)]
     pub fn offset_of(&self, index: [U32<S>; 3], bytes: usize) -> U32<S> {
         self.offset + index[0] * bytes as u32 + index[1] * self.row_pitch + index[2] * self.slice_pitch
@@ -41,11 +42,11 @@ impl<S: Simd> LevelLayout<S> {
     }
 }
 
-/// `column[levels[lane]]` in each lane, for one field of a [`LevelTable`]. `None` means level 0 in every lane.
+/// `field[levels[lane]]` in each lane, for one field of a [`LevelTable`]. `None` means level 0 in every lane.
 #[inline(always)]
-pub(crate) fn lookup_per_level<S: Simd>(simd: S, column: &Vector, levels: Option<U32<S>>) -> U32<S> {
+pub(crate) fn lookup_per_level<S: Simd>(simd: S, field: &Vector, levels: Option<U32<S>>) -> U32<S> {
     match levels {
-        Some(levels) => lanes::permute(column, levels),
-        None => U32::splat(simd, column.0[0]),
+        Some(levels) => lanes::permute(field, levels),
+        None => U32::splat(simd, field.0[0]),
     }
 }

@@ -44,7 +44,7 @@ vulkan_enum! {
 
 /// `maxSamplerLodBias`: biases are clamped to plus or minus this.
 pub const MAX_LOD_BIAS: f32 = 16.0;
-/// The most taps along an anisotropic footprint: `maxSamplerAnisotropy`.
+/// The most filtered samples (taps) along an anisotropic footprint: `maxSamplerAnisotropy`.
 pub const MAX_ANISOTROPY: f32 = 16.0;
 /// The fraction bits of filter weights: `subTexelPrecisionBits` and `mipmapPrecisionBits`.
 pub const WEIGHT_BITS: u32 = 8;

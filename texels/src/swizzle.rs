@@ -23,6 +23,7 @@ impl SwizzleSource {
     pub fn resolve(format: &FormatDescription, swizzle: [Swizzle; 4]) -> [SwizzleSource; 4] {
         let zero = SwizzleSource::Constant(0);
         let one = SwizzleSource::Constant(format.numeric.one());
+        // A 64-bit channel takes two of the four 32-bit results.
         let words_per_channel = format.unit_bytes.div_ceil(4);
         let channel = |index: usize| match index {
             _ if format.channels[index / words_per_channel].is_present() => SwizzleSource::Channel(index),

@@ -64,7 +64,8 @@ impl ViewInfo {
     }
 }
 
-/// One aspect of an image view, or a texel buffer. Its methods each process a whole batch of lanes.
+/// One aspect of an image view, or a texel buffer. Its shader accesses each process a batch of up to 128 invocations,
+/// or *lanes*.
 #[derive(Clone, Debug)]
 pub struct View {
     pub(crate) isa: Isa,

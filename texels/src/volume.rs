@@ -59,7 +59,7 @@ impl Volume {
         Volume { format, extent, ..self }
     }
 
-    /// The extent in blocks.
+    /// The extent in texel blocks, which are single texels unless the format is compressed or subsampled.
     pub fn blocks(&self) -> [u32; 3] {
         let [width, height, slices] = self.extent;
         [width.div_ceil(self.format.block[0]), height.div_ceil(self.format.block[1]), slices]
@@ -100,7 +100,7 @@ impl From<Surface> for Volume {
 }
 
 impl Surface {
-    /// The bytes of row `y` of texels or blocks.
+    /// The bytes of row `y` of texels or blocks, cut short where the memory ends.
     #[inline]
     pub fn row(&self, y: u32) -> Memory {
         let bytes = self.width.div_ceil(self.format.block[0]) as usize * self.format.bytes;

@@ -38,6 +38,7 @@ pub fn log2<S: Simd>(x: F32<S>) -> F32<S> {
     /// Approximates log2(1 + f) / f, with a relative error of at most 1.7e-7.
     const COEFFICIENTS: [f32; 8] =
         [1.442_694_9, -0.721_352_8, 0.480_923_24, -0.360_239_6, 0.287_098_53, -0.248_877_23, 0.234_044, -0.145_812_6];
+    // Subtracting the bits of √½ makes the exponent field step at √2 instead of at 2.
     let exponent = (x.as_i32() - FRAC_1_SQRT_2.to_bits() as i32) >> MANTISSA_BITS;
     let f = (x.as_i32() - (exponent << MANTISSA_BITS)).as_f32() - 1.0;
     let normal = fma(f, polynomial(f, COEFFICIENTS), exponent.to_float::<F32<S>>());

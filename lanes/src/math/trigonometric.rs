@@ -26,12 +26,14 @@ fn reduced_sin<S: Simd>(x: F32<S>, multiple: F32<S>, negate: U32<S>) -> F32<S> {
 
 #[inline(always)]
 pub fn sin<S: Simd>(x: F32<S>) -> F32<S> {
+    // sin(x) = (-1)^n sin(x - nπ), with n = round(x / π). Bit 0 of `rounded` is the parity of n.
     let rounded = fma(x, FRAC_1_PI, ROUNDING_MAGIC);
     reduced_sin(x, rounded - ROUNDING_MAGIC, rounded.as_u32())
 }
 
 #[inline(always)]
 pub fn cos<S: Simd>(x: F32<S>) -> F32<S> {
+    // cos(x) = (-1)^n sin(x - (n - ½)π), with n = round(x / π + ½).
     let rounded = fma(x, FRAC_1_PI, 0.5) + ROUNDING_MAGIC;
     reduced_sin(x, rounded - ROUNDING_MAGIC - 0.5, rounded.as_u32())
 }

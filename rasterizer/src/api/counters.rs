@@ -36,6 +36,7 @@ pub enum Counter {
 }
 
 impl Counter {
+    /// The three per-stream counters follow the 14 others.
     const FIRST_STREAM_INDEX: usize = 14;
 
     fn index(self) -> usize {
@@ -64,7 +65,8 @@ impl Counter {
     }
 }
 
-/// Totals over all draws that hold this set in [`Draw::counters`](crate::Draw::counters). Complete after a flush.
+/// Totals over all draws that hold this set in [`Draw::counters`](crate::Draw::counters). Complete once those draws
+/// have run.
 #[derive(Debug, Default)]
 pub struct Counters([AtomicU64; Counter::FIRST_STREAM_INDEX + 3 * MAX_VERTEX_STREAMS]);
 

@@ -13,7 +13,7 @@ pub struct PixelProbe {
     pub x: i32,
     pub y: i32,
     log: Mutex<ProbeLog>,
-    /// Serves only a deprecated method.
+    /// Kept only for a deprecated method.
     pub(crate) legacy: LegacyLog,
 }
 
@@ -116,6 +116,7 @@ pub enum FragmentOutcome {
 /// One 32-bit component of a fragment shader input or output.
 #[derive(Clone, Copy)]
 pub struct ProbedScalar {
+    /// The location or built-in that it is a component of.
     pub slot: Slot,
     pub kind: NumericKind,
     pub bits: u32,

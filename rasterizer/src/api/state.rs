@@ -196,12 +196,12 @@ pub struct ColorBlendState {
 
 impl Default for ColorBlendState {
     fn default() -> ColorBlendState {
-        let write = |index| ColorBlendAttachment {
+        let write_rgba = |index| ColorBlendAttachment {
             location: Some(index as u32),
             write_mask: vk::ColorComponentFlags::RGBA,
             blend: None,
         };
-        ColorBlendState { attachments: std::array::from_fn(write), logic_op: None, blend_constants: [0.0; 4] }
+        ColorBlendState { attachments: std::array::from_fn(write_rgba), logic_op: None, blend_constants: [0.0; 4] }
     }
 }
 
@@ -231,7 +231,7 @@ pub struct BlendEquation {
 
 /// Which writes of the current render pass a fragment shader must see when it reads an attachment.
 ///
-/// Shaders read attachments from memory, so the tile must be written back before they run.
+/// Shaders read attachments from memory, so the cached tile that is being rendered must be stored before they run.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub enum FeedbackLoop {
     /// No feedback loop. A shader with input attachments gets `EarlierDraws` anyway.

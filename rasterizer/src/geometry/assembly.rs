@@ -1,6 +1,9 @@
 //! Input assembly: takes a range of a draw's primitives, and gives the vertices to shade and a primitive list on them.
 //!
 //! Repeated indices are merged by a direct-mapped vertex cache, so that a shared vertex is usually shaded once.
+//!
+//! A *job* is the range of primitives that one thread takes. A *strip* is the indices between two primitive restarts,
+//! whatever the topology.
 
 use std::sync::Arc;
 
@@ -18,7 +21,7 @@ pub struct InputAssembler {
     /// The `VertexIndex` of each vertex to shade.
     pub vertices: Vec<u32>,
     pub primitives: PrimitiveList,
-    /// The number of indices that count toward this range in the input assembly vertices statistic.
+    /// What this range adds to the "input assembly vertices" pipeline statistic.
     pub consumed: usize,
     /// Maps `VertexIndex % VERTEX_CACHE_SIZE` to a position in `vertices`. Hits are verified, so it is never cleared.
     cache: Vec<u32>,
@@ -29,7 +32,8 @@ pub struct InputAssembler {
 /// Everything that assembly depends on. Consecutive jobs often match, such as instances or repeated draws of one model.
 #[derive(PartialEq)]
 struct AssemblyKey {
-    /// Between flushes, the index buffer may change, and a pipeline's address may be reused.
+    /// Numbers the runs of the command queue. Between them, the index buffer may change, and a pipeline's address may
+    /// be reused.
     flush: u64,
     pipeline_address: usize,
     indices: Option<IndexBufferView>,
@@ -54,9 +58,10 @@ impl InputAssembler {
     fn assemble_uncached(&mut self, draw: &Draw, range: PrimitiveRange) {
         let stream = IndexStream::new(draw);
         let topology = stream.topology;
-        let non_adjacent =
+        // With no geometry shader, adjacency vertices are dropped. `None` keeps every vertex.
+        let kept_corners =
             topology.corners_without_adjacency().filter(|_| draw.pipeline.shaders.stages.geometry.is_none());
-        let size = non_adjacent.map_or(topology.size, |corners| corners.len() as u32);
+        let size = kept_corners.map_or(topology.size, |corners| corners.len() as u32);
         self.cache.resize(VERTEX_CACHE_SIZE, 0);
         self.vertices.clear();
         self.primitives.reset(size as usize);
@@ -74,10 +79,10 @@ impl InputAssembler {
                 id: range.first_id + done + (i - skip),
                 continues_strip: i > 0 && !topology.is_list(),
             }));
-            if topology.is_list() && non_adjacent.is_none() {
+            if topology.is_list() && kept_corners.is_none() {
                 self.add_indices(stream, strip.start + taken.start * size..strip.start + taken.end * size);
             } else {
-                let corner = |index: u32| non_adjacent.map_or(index, |corners| corners[index as usize]);
+                let corner = |index: u32| kept_corners.map_or(index, |corners| corners[index as usize]);
                 let positions = |i| (0..size).map(move |index| strip.start + topology.vertex(i, corner(index), count));
                 self.add_indices(stream, taken.flat_map(positions));
             }

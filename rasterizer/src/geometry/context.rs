@@ -1,4 +1,4 @@
-//! What every stage of the geometry phase knows about the job that it works on.
+//! What every stage of the geometry phase knows about its *job*, the range of one draw's primitives that it works on.
 
 use crate::Draw;
 use crate::command::PassContext;

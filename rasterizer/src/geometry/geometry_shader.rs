@@ -1,5 +1,8 @@
 //! The geometry shader stage: takes input primitives, runs the shader, and assembles the emitted strips into a
 //! primitive list per vertex stream.
+//!
+//! A *batch* is up to 128 invocations that run together. A *record* is one invocation's inputs or outputs in memory. A
+//! *column* is one 32-bit output of a vertex.
 
 use ash::vk::PrimitiveTopology;
 use lanes::BATCH;
@@ -30,6 +33,7 @@ struct VertexStream {
 }
 
 impl VertexStream {
+    /// Splits the unfinished strip into primitives whose `PrimitiveId` is `id`.
     fn end_strip(&mut self, topology: Topology, id: u32) {
         let count = topology.count(self.strip.len() as u32);
         for i in 0..count {
@@ -60,6 +64,7 @@ impl GeometryShaderStage {
             stream.primitives.reset(topology.size as usize);
         }
         let columns = program.output_record().vertex.len();
+        // `+ 1` for the tag of each vertex.
         let record_size = program.modes().output_vertices.unwrap_or(0) as usize * (columns + 1);
         let invocations = program.modes().invocations.max(1) as usize;
         let total = self.input.ids.len() * invocations;
@@ -69,13 +74,13 @@ impl GeometryShaderStage {
         for batch in batches(total, BATCH) {
             self.emitted.clear();
             self.emitted.resize(batch.len() * record_size, 0);
-            let describe = |n: usize| InvocationInputs {
+            let inputs_of = |n: usize| InvocationInputs {
                 record: n / invocations,
                 invocation: n % invocations,
                 output: (n - batch.start) * record_size,
                 ..InvocationInputs::default()
             };
-            stage.run(machine, batch.clone(), describe, &mut self.emitted)?;
+            stage.run(machine, batch.clone(), inputs_of, &mut self.emitted)?;
 
             let Some(counts) = program.output_index(Slot::EmittedVertices) else { continue };
             let counts = machine.outputs(program)[counts].lanes();
@@ -107,6 +112,7 @@ struct EmittedTable {
 }
 
 impl EmittedTable {
+    /// Appends a vertex, and returns its index.
     fn push(&mut self, vertices: &mut VertexStore, row: &[u32]) -> u32 {
         vertices.push_row(self.table, self.len, row);
         self.len += 1;

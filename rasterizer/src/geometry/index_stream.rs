@@ -1,5 +1,5 @@
-//! Reads a draw's indices, splits them into strips at primitive restarts, and groups the primitives into ranges for
-//! jobs.
+//! Reads a draw's indices, splits them into strips at primitive restarts, and groups the primitives into ranges,
+//! so that several threads can share the draw.
 
 use super::topology::Topology;
 use crate::job::{PrimitiveRange, Strip};
@@ -40,12 +40,14 @@ impl<'a> IndexStream<'a> {
         let count = self.draw.call.count;
         let restart = self.draw.indices.filter(|_| self.draw.pipeline.state.assembly.restart);
         let end = restart.and_then(|indices| {
+            // All ones at the index's width, which is in bytes.
             let restart_index = u32::MAX >> (32 - 8 * indices.width as u32);
             (start..count).find(|&position| self.index(position) == restart_index)
         });
         (start < count).then(|| Strip { start, len: end.unwrap_or(count) - start })
     }
 
+    /// The strip after the restart index that ends `strip`.
     pub fn strip_after(&self, strip: Strip) -> Option<Strip> {
         self.strip_from((strip.start + strip.len).checked_add(1)?)
     }
@@ -54,6 +56,7 @@ impl<'a> IndexStream<'a> {
 /// Iterates over the primitives of one instance, in ranges of bounded size.
 pub struct PrimitiveRanges<'a> {
     stream: IndexStream<'a>,
+    /// The most primitives in a range.
     limit: u32,
     /// The start of the next range, with `count` zero. It always points at a complete primitive.
     next: Option<PrimitiveRange>,

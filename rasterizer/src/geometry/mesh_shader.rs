@@ -1,7 +1,9 @@
-//! The mesh shader stage: runs a job's workgroups, and gives their primitives as one list.
+//! The mesh shader stage: runs one *job*, a range of a draw's workgroups, and gives their primitives as one list.
 //!
 //! Vertices are duplicated per primitive, and the per-primitive outputs are appended to each copy. So later stages need
 //! no notion of per-primitive outputs.
+//!
+//! A *row* is the outputs of one vertex or primitive, and a *column* is one 32-bit scalar of it.
 
 use spirv_interp::{BoundShader, BuiltIn, Machine, MeshWorkgroup, Program, Runaway, Slot};
 
@@ -21,7 +23,7 @@ pub struct MeshShaderStage {
 }
 
 impl MeshShaderStage {
-    /// Runs the job's range of the workgroups of `launch`.
+    /// Runs the job's range of the workgroups of `launch`, the grid that the draw or a task shader started.
     pub fn run(
         &mut self,
         context: JobContext<'_>,
@@ -39,7 +41,8 @@ impl MeshShaderStage {
 
         self.primitives.reset(index_columns.len());
         let table = vertices.begin(draw.pipeline.shaders.vertex_layout.0.len());
-        let mut len = 0;
+        let mut vertex_count = 0;
+        // In a mesh shader's job, `instances` are workgroup numbers.
         for index in job.instances.clone() {
             let MeshLaunch { grid, ref payload } = *launch;
             let workgroup =
@@ -53,18 +56,18 @@ impl MeshShaderStage {
                 if cull_column.is_some_and(|column| primitive[column] != 0) || corners().any(|row| row.is_none()) {
                     continue;
                 }
-                let first = len;
+                let first = vertex_count;
                 for corner in corners().flatten() {
                     self.row.clear();
                     self.row.extend(corner.iter().chain(primitive));
-                    vertices.push_row(table, len, &self.row);
-                    len += 1;
+                    vertices.push_row(table, vertex_count, &self.row);
+                    vertex_count += 1;
                 }
-                self.primitives.push(first..len, PrimitiveInfo { id, continues_strip: false });
+                self.primitives.push(first..vertex_count, PrimitiveInfo { id, continues_strip: false });
             }
         }
         draw.count(Counter::MeshInvocations, job.instances.len() * workgroup_size(program));
-        Ok(ShadedPrimitives::single(table, len, &self.primitives))
+        Ok(ShadedPrimitives::single(table, vertex_count, &self.primitives))
     }
 }
 

@@ -1,7 +1,10 @@
-//! The geometry phase: takes jobs, and gives a chunk of binned, screen-space primitives.
+//! The geometry phase: takes *jobs*, each a range of one draw's primitives, and gives a *chunk*: their screen-space
+//! primitives, binned by tile.
 //!
 //! A job goes through input assembly, the vertex shader, optional tessellation and geometry shaders, transform
 //! feedback, and setup. A mesh shader replaces everything before setup.
+//!
+//! `Machine` is the shader interpreter, and `Runaway` its error for a shader that runs too long.
 
 mod assembly;
 mod context;
@@ -35,12 +38,12 @@ use crate::{ClearAttachment, Counter, Pipeline};
 
 /// Estimates the cost of one input primitive, in the unit of [`Job::cost`].
 pub fn cost_per_primitive(pipeline: &Pipeline) -> usize {
-    /// This many more output scalars per vertex take about the memory of one cost unit.
-    const COLUMNS_PER_COST_UNIT: usize = 48;
+    /// Each time a vertex has this many output scalars, the memory that they take adds one unit of cost.
+    const SCALARS_PER_COST_UNIT: usize = 48;
     let stages = &pipeline.shaders.stages;
     let tessellated = stages.tessellation().map_or(1, |_| tessellation::TYPICAL_AMPLIFICATION);
     let emitted = stages.geometry.as_deref().map_or(1, geometry_shader::amplification).max(1);
-    tessellated * emitted * (1 + pipeline.shaders.vertex_layout.0.len() / COLUMNS_PER_COST_UNIT)
+    tessellated * emitted * (1 + pipeline.shaders.vertex_layout.0.len() / SCALARS_PER_COST_UNIT)
 }
 
 /// One thread's scratch memory for the geometry phase.
@@ -76,6 +79,7 @@ impl GeometryWorker {
     /// Runs one job through all enabled stages, and appends its primitives to `chunk`.
     fn draw(&mut self, chunk: &mut Chunk, context: JobContext<'_>, machine: &mut Machine) -> Result<(), Runaway> {
         let JobContext { pass, draw, job } = context;
+        // Only a mesh shader job has a launch. It holds an error if the task shader failed.
         if let Some(launch) = job.launch.as_deref() {
             let launch = launch.as_ref().map_err(|runaway| *runaway)?;
             let shaded = self.mesh_shader.run(context, launch, machine, &mut chunk.vertices)?;

@@ -1,4 +1,6 @@
 //! Indexed lists of primitives, which each stage of the geometry phase hands to the next.
+//!
+//! A [`VertexTable`] holds the shaded vertices that one stage has output.
 
 use crate::primitive::VertexTable;
 

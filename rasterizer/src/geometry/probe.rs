@@ -1,7 +1,9 @@
 //! For a pixel probe: finds the primitives that overlap the pixel but are dropped before rasterization.
 //!
 //! Setup runs an extra time with culling, scissors and depth clipping off. Each resulting primitive that covers the
-//! pixel is checked against the draw's real state, and is then removed from the chunk.
+//! pixel is checked against the draw's real state, and is then removed again.
+//!
+//! A *pixel probe* is a debugging record of what one draw does to one pixel. A *chunk* holds the output of setup.
 
 use std::sync::Arc;
 
@@ -35,9 +37,8 @@ pub fn find_dropped(
         chunk.primitives[original_len..].iter().filter(|primitive| primitive.layer == 0 && covers(primitive, probe))
     {
         let fragment = ProbedFragment::from_primitive(primitive, chunk, pipeline, probe);
-        if let Some(outcome) =
-            drop_reason(pipeline, primitive, shaded.primitives.vertices_per_primitive == 3, fragment.depth, probe)
-        {
+        let is_polygon = shaded.primitives.vertices_per_primitive == 3;
+        if let Some(outcome) = drop_reason(pipeline, primitive, is_polygon, fragment.depth, probe) {
             probe.log().dropped.push(ProbedFragment { outcome, ..fragment });
         }
     }
@@ -63,13 +64,14 @@ fn first_with_nan_position(pipeline: &Pipeline, shaded: ShadedPrimitives<'_>, ch
 fn covers(primitive: &ScreenPrimitive, probe: &PixelProbe) -> bool {
     let [a, b, c] = primitive.corners;
     let center = SubpixelPoint::PIXEL_CENTER.in_pixel(probe.x, probe.y);
-    let outline: &[SubpixelPoint] =
+    let boundary: &[SubpixelPoint] =
         if primitive.shape == Shape::Triangle { &[a, b, c, a] } else { &[a, b, fourth_corner([a, b, c]), c, a] };
     let is_inside = |edge: &[SubpixelPoint]| {
+        // y decreases along the edge (a left edge), or is constant while x increases (a top edge).
         let is_top_or_left = (edge[1].y, edge[0].x) < (edge[0].y, edge[1].x);
         doubled_area([edge[0], edge[1], center]) + i64::from(is_top_or_left) > 0
     };
-    primitive.bounds.rect().contains(probe.x, probe.y) && outline.windows(2).all(is_inside)
+    primitive.bounds.rect().contains(probe.x, probe.y) && boundary.windows(2).all(is_inside)
 }
 
 /// Why the real state drops this primitive at the pixel; `None` if it does not.

@@ -1,7 +1,8 @@
 //! Runs the tessellation and geometry shaders, which read whole primitives.
 //!
-//! They index their inputs by vertex, so these live in memory instead of registers. A *record* holds the inputs or
-//! outputs of one primitive: the per-patch words, then the words of each vertex.
+//! They index their inputs by vertex, so the inputs are in memory instead of registers. A *record* holds the inputs or
+//! outputs of one primitive: the per-patch values, then those of each vertex, as 32-bit *words*. A *batch* is up to 128
+//! invocations that run together.
 
 use std::ops::Range;
 
@@ -85,22 +86,23 @@ impl<'a> RecordStage<'a> {
         RecordStage { context, program, uniforms: program.uniforms(&*context.draw.resources), input }
     }
 
-    /// Runs one batch. `describe` gives the inputs of each of `invocations`, and `output` receives their records.
+    /// Runs one batch. `inputs_of` gives the inputs of each of `invocations`, and `output` receives their records.
     pub fn run(
         &self,
         machine: &mut Machine,
         invocations: Range<usize>,
-        describe: impl Fn(usize) -> InvocationInputs,
+        inputs_of: impl Fn(usize) -> InvocationInputs,
         output: &mut [u32],
     ) -> Result<(), Runaway> {
         for (input, register) in self.program.inputs().iter().zip(machine.inputs(self.program)) {
             for (value, invocation) in register.lanes_mut().iter_mut().zip(invocations.clone()) {
-                *value = self.input_value(input.slot, describe(invocation));
+                *value = self.input_value(input.slot, inputs_of(invocation));
             }
         }
         let last = invocations.end - 1;
+        // Names a lane's invocation in error reports.
         let identify = &|lane| Invocation::Primitive {
-            index: self.input.ids[describe(last.min(invocations.start + lane)).record],
+            index: self.input.ids[inputs_of(last.min(invocations.start + lane)).record],
         };
         let records = Records { input: &self.input.words, output };
         let shader =

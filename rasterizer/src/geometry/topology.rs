@@ -41,13 +41,13 @@ impl Topology {
         matches!(self.kind, PrimitiveTopology::LINE_STRIP | PrimitiveTopology::LINE_STRIP_WITH_ADJACENCY)
     }
 
-    /// The number of complete primitives in a strip of `vertices`.
+    /// The number of complete primitives in a strip of `vertices`. A list or a fan counts as a strip too.
     pub fn count(self, vertices: u32) -> u32 {
         vertices.checked_sub(self.size).map_or(0, |more| more / self.step + 1)
     }
 
-    /// How many of a strip's `vertices` its first `primitives` account for, in pipeline statistics. The last primitive
-    /// accounts for all that remain.
+    /// The vertices that pipeline statistics count for the first `primitives` of a strip of `vertices`: `step` each,
+    /// and all that remain for the strip's last primitive.
     pub fn consumed(self, primitives: u32, vertices: u32) -> u32 {
         if primitives > 0 && primitives == self.count(vertices) { vertices } else { primitives * self.step }
     }

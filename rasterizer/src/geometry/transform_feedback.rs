@@ -1,7 +1,7 @@
 //! Transform feedback: appends the captured outputs of each primitive's vertices to buffers
 //! (`vertexpostproc-transform-feedback`).
 //!
-//! Jobs with transform feedback run in order on one thread, so the write positions need no lock.
+//! Draws with transform feedback are processed in order on one thread, so the write positions need no lock.
 
 use std::sync::atomic::Ordering::Relaxed;
 
@@ -59,7 +59,7 @@ struct CaptureBuffer<'a> {
     fields: Vec<CapturedWord>,
 }
 
-/// A vertex column, and its byte offset within a vertex in the buffer.
+/// One 32-bit output: its index (`column`) in a shaded vertex, and its byte offset within a vertex in the buffer.
 struct CapturedWord {
     column: usize,
     offset: u32,

@@ -1,6 +1,8 @@
 //! The vertex stage: takes vertex indices, fetches their attributes (`fxvertex-input`), and runs the vertex shader.
 //!
-//! A batch may hold vertices of several instances, so that small instanced models still fill its lanes.
+//! A *batch* is up to 128 invocations that run together, one per *lane*; `v` indexes its 16-lane vectors, and a
+//! `Register` holds one scalar per lane. A batch may hold vertices of several instances, so that small instanced models
+//! still fill it.
 
 use lanes::prelude::*;
 use spirv_interp::{
@@ -12,7 +14,8 @@ use crate::job::Job;
 use crate::primitive::{VertexStore, VertexTable};
 use crate::{Counter, Draw, VertexAttribute, VertexInputRate};
 
-/// Shades `indices` once per instance of the job. The returned table holds one instance after another.
+/// Shades `indices` once per instance of `job`, this thread's part of the draw. The returned table holds one instance
+/// after another.
 pub fn shade(
     isa: Isa,
     draw: &Draw,
@@ -30,7 +33,7 @@ pub fn shade(
 
     let mut batch = VertexBatch { draw, view: job.view, index: Register::ZERO, instance: Register::ZERO, count: 0 };
     for invocations in batches(total, BATCH) {
-        batch.select(indices, job.instances.start, invocations);
+        batch.assign_lanes(indices, job.instances.start, invocations);
         dispatch!(isa, simd => batch.fill_inputs(simd, machine.inputs(program)));
         let identify = &|lane| batch.identify(lane);
         machine.run(shader, Batch { identify, ..Batch::new(Mask::first(batch.count)) })?;
@@ -52,7 +55,7 @@ struct VertexBatch<'a> {
 
 impl VertexBatch<'_> {
     /// Sets up the lanes. Invocation `n` is vertex `indices[n % len]` of instance `first_instance + n / len`.
-    fn select(&mut self, indices: &[u32], first_instance: u32, invocations: std::ops::Range<usize>) {
+    fn assign_lanes(&mut self, indices: &[u32], first_instance: u32, invocations: std::ops::Range<usize>) {
         let mut instance = first_instance + (invocations.start / indices.len()) as u32;
         let mut remaining = &indices[invocations.start % indices.len()..];
         self.count = 0;
@@ -130,7 +133,8 @@ impl VertexBatch<'_> {
         let buffer = self.draw.vertex_buffers.get(attribute.binding as usize).copied().unwrap_or(Memory::EMPTY);
         let is_one_instance = self.instance.lanes()[0] == self.instance.lanes()[self.count - 1];
         let is_uniform = attribute.rate != VertexInputRate::Vertex && is_one_instance;
-        // Elements are clamped to this, since a larger offset could wrap around and land inside the buffer.
+        // Element indices are clamped to this, since a larger offset could wrap around and land inside the buffer. 32
+        // bytes is the largest attribute.
         let last_element = (u32::MAX - 32).saturating_sub(attribute.offset) / attribute.stride.max(1);
         let live = Mask::first(self.count);
 
@@ -159,14 +163,14 @@ impl VertexBatch<'_> {
     /// The index of the buffer element that each lane of vector `v` reads.
     #[inline(always)]
     fn elements<S: Simd>(&self, simd: S, rate: VertexInputRate, v: usize) -> U32<S> {
-        let steps = match rate {
+        let divided_instances = match rate {
             VertexInputRate::Vertex => return self.index[v].u32(simd),
             VertexInputRate::Instance { divisor: 1 } => self.instance[v],
             VertexInputRate::Instance { divisor } => {
                 Vector(self.instance[v].0.map(|n| n.checked_div(divisor).unwrap_or(0)))
             }
         };
-        steps.u32(simd) + self.draw.call.first_instance
+        divided_instances.u32(simd) + self.draw.call.first_instance
     }
 
     #[cold]

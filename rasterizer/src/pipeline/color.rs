@@ -15,7 +15,7 @@ pub(crate) struct ColorOutput {
     /// The same for the second color of dual-source blending.
     pub second_source: [Option<usize>; 4],
     pub merge: MergeMode,
-    /// The color write mask, as a bit mask over the words of a texel. `None` if all channels are written.
+    /// The color write mask, as a bit mask over the four 32-bit words of a texel. `None` if all channels are written.
     pub write_mask: Option<[u32; 4]>,
     /// Whether alpha is multiplied by coverage, for antialiased lines.
     pub has_smooth_lines: bool,
@@ -60,6 +60,7 @@ impl ColorOutput {
             has_smooth_lines: state.rasterization.lines.mode == LineMode::Smooth
                 && location == 0
                 && !format.numeric.is_integer(),
+            // 0b1111 is all of R, G, B and A.
             write_mask: (written_bits != format.channel_bits(0b1111)).then_some(written_bits),
         })
     }

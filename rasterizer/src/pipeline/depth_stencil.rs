@@ -51,8 +51,9 @@ impl DepthFormat {
     pub fn resolution(self, magnitude: f32) -> f32 {
         const EXPONENT_BITS: u32 = 0x7f80_0000;
         match self {
-            // A single 24-bit step can be lost to rounding when added to an `f32`. Vulkan allows up to two steps.
+            // One unit of a 24-bit depth can be lost to rounding when added to an `f32`. Vulkan allows up to two units.
             DepthFormat::Unorm { max } => (1.0 / max as f32).max(f32::EPSILON),
+            // One ulp of `magnitude`: 2^exponent * 2^-23.
             DepthFormat::Float => f32::from_bits(magnitude.to_bits() & EXPONENT_BITS) * f32::EPSILON,
         }
     }
@@ -69,7 +70,8 @@ impl DepthStencilTests {
             writes_depth: depth.is_some() && state.depth.write,
             bounds: depth_format.and(state.depth.bounds),
             stencil,
-            writes_stencil: stencil.is_some_and(|faces| face_writes(&faces.front) || face_writes(&faces.back)),
+            writes_stencil: stencil
+                .is_some_and(|faces| face_writes_stencil(&faces.front) || face_writes_stencil(&faces.back)),
             timing: TestTiming::Early,
         };
         tests.timing = fragment.map_or(TestTiming::Early, |program| tests.timing_for(state, program));
@@ -126,6 +128,6 @@ pub(crate) fn drops_samples(state: &FixedFunctionState, fragment_info: ShaderInf
     fragment_info.discards || fragment_info.writes_sample_mask || state.multisample.alpha_to_coverage
 }
 
-fn face_writes(face: &vk::StencilOpState) -> bool {
+fn face_writes_stencil(face: &vk::StencilOpState) -> bool {
     face.write_mask != 0 && [face.fail_op, face.depth_fail_op, face.pass_op] != [vk::StencilOp::KEEP; 3]
 }

@@ -13,7 +13,7 @@ use std::sync::Arc;
 pub(crate) use color::{ColorOutput, MergeMode};
 pub(crate) use depth_stencil::{DepthFormat, DepthStencilTests, TestTiming};
 pub(crate) use samples::SamplePattern;
-pub(crate) use shaders::{BuiltInColumns, Varying, VertexLayout};
+pub(crate) use shaders::{BuiltInColumns, VaryingLink, VertexLayout};
 pub use shaders::{LinkedShaders, ShaderStages};
 use spirv_interp::{Program, ShaderInfo, Slot};
 pub(crate) use viewport::ViewportTransform;
@@ -38,8 +38,8 @@ pub struct Pipeline {
     pub(crate) drops_samples: bool,
     /// A bit mask of the color attachments that the draw writes.
     pub(crate) written_colors: u32,
-    /// A bit mask of those that are fully overwritten in every sample that passes the early tests. Hidden-surface
-    /// removal treats a draw as opaque by this.
+    /// A bit mask of the color attachments that are fully overwritten in every sample that passes the early tests.
+    /// Hidden-surface removal uses it to tell whether a draw is opaque.
     pub(crate) replaced_colors: u32,
 }
 
@@ -50,7 +50,7 @@ impl Pipeline {
         if fragment_info.reads_attachments {
             state.feedback_loop = state.feedback_loop.max(FeedbackLoop::EarlierDraws);
         }
-        // Alpha to coverage needs the alpha of location 0.
+        // Alpha to coverage needs the alpha (component 3) of location 0.
         state.multisample.alpha_to_coverage &=
             fragment.is_some_and(|program| program.output_index(Slot::location(0, 3)).is_some());
 
@@ -63,7 +63,11 @@ impl Pipeline {
             outputs.iter().filter(|output| filter(output)).fold(0, |all, output| all | 1 << output.attachment)
         };
         Pipeline {
-            viewports: state.viewports.iter().map(|port| ViewportTransform::new(port, &state, targets)).collect(),
+            viewports: state
+                .viewports
+                .iter()
+                .map(|viewport| ViewportTransform::new(viewport, &state, targets))
+                .collect(),
             runs_fragment_shader: !outputs.is_empty()
                 || fragment_info.side_effects
                 || tests.timing != TestTiming::Early,
@@ -84,7 +88,8 @@ impl Pipeline {
         self.shaders.stages.fragment.as_deref()
     }
 
-    /// Whether two fragments at one sample must go into different batches, because the second reads the first's result.
+    /// Whether two fragments at one sample must not be shaded in the same SIMD batch, because the second reads the
+    /// first's result.
     pub(crate) fn needs_disjoint_batches(&self) -> bool {
         self.outputs.iter().any(ColorOutput::reads_destination)
             || self.state.feedback_loop == FeedbackLoop::EarlierPrimitives

@@ -1,7 +1,8 @@
 //! Shader linking: matches the fragment shader's inputs, and the built-ins that setup reads, to vertex outputs.
 //!
 //! The last pre-rasterization stage outputs a table with a *row* per vertex and a *column* per 32-bit scalar. Linking
-//! turns each location or built-in into a column index.
+//! turns each *slot*, one component of a location or built-in, into a column index. A *register* holds one scalar input
+//! of the fragment shader.
 
 use std::sync::Arc;
 
@@ -147,7 +148,7 @@ pub(crate) struct BuiltInColumns {
 #[derive(Default)]
 pub(crate) struct FragmentInputs {
     pub interpolated: Vec<VaryingGroup>,
-    pub flat: Vec<Varying>,
+    pub flat: Vec<VaryingLink>,
     pub generated: Vec<GeneratedInput>,
 }
 
@@ -156,12 +157,12 @@ pub(crate) struct VaryingGroup {
     pub perspective: bool,
     pub centroid: bool,
     /// Ordered by column.
-    pub varyings: Vec<Varying>,
+    pub varyings: Vec<VaryingLink>,
 }
 
 /// A fragment shader input register, and the vertex column that feeds it.
 #[derive(Clone, Copy)]
-pub(crate) struct Varying {
+pub(crate) struct VaryingLink {
     pub register: usize,
     pub column: usize,
 }
@@ -178,7 +179,7 @@ impl FragmentInputs {
         let Some(column) = layout.column(input.slot) else {
             return self.generated.push(GeneratedInput { register, slot: input.slot });
         };
-        let varying = Varying { register, column };
+        let varying = VaryingLink { register, column };
         let is_float = input.kind == spirv_interp::NumericKind::Float;
         if input.interpolation == Interpolation::Flat || !is_float {
             return self.flat.push(varying);

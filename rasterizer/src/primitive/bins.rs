@@ -1,4 +1,5 @@
-//! Binning: finds the primitives of a chunk that may touch a tile, through a hierarchy of bounding boxes.
+//! Binning: finds which primitives of a *chunk* (a few thousand consecutive ones) may touch a tile, through a hierarchy
+//! of bounding boxes.
 //!
 //! Per-tile lists would grow with the area of the primitives. Instead each primitive has a 4-byte bounding box in tile
 //! coordinates, and every 16 boxes have a box around them, in three levels. One SIMD comparison tests 16 boxes, and so
@@ -62,6 +63,7 @@ impl TileBox {
     #[inline(always)]
     fn containing_boxes<S: Simd>(self, simd: S, boxes: &Vector) -> Bits {
         let own = U32::splat(simd, self.bits());
+        // `max(box, own) == own` in all four bytes means that no byte of the box is greater.
         let max = boxes.u32(simd).bitcast::<u8x64<S>>().max(own.bitcast::<u8x64<S>>());
         Bits(max.bitcast::<U32<S>>().simd_eq(own).to_bitmask())
     }

@@ -1,4 +1,4 @@
-//! A chunk: the output of one thread for consecutive jobs of the geometry phase.
+//! A chunk: the output of one thread in the geometry phase, for consecutive *jobs* (ranges of a draw's primitives).
 
 use super::{BarycentricPlanes, Bins, ScreenPrimitive, VertexStore};
 
@@ -8,7 +8,7 @@ pub struct Chunk {
     pub vertices: VertexStore,
     pub primitives: Vec<ScreenPrimitive>,
     pub bins: Bins,
-    /// Indexed by [`ScreenPrimitive::planes_id`].
+    /// Indexed by [`ScreenPrimitive::planes_id`] minus one.
     planes: Vec<BarycentricPlanes>,
 }
 
@@ -31,7 +31,7 @@ impl Chunk {
             .push(ScreenPrimitive { planes_id: std::num::NonZeroU32::new(self.planes.len() as u32), ..primitive });
     }
 
-    /// The planes for interpolating a primitive's vertex outputs. `w_column` is the column of clip-space w.
+    /// The planes for interpolating a primitive's vertex outputs. `w_column` is the index of clip-space w among them.
     ///
     /// For an unclipped triangle they are computed only now, so that hidden triangles never pay for them.
     #[inline(always)]

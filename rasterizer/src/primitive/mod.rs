@@ -1,5 +1,5 @@
-//! The data that the geometry phase hands to the tile phase: chunks of screen-space primitives, their vertices and
-//! bins.
+//! The data that the geometry phase hands to the tile phase: *chunks*, each a few thousand screen-space
+//! primitives with their vertices and bins.
 //!
 //! Setup has turned every point, line and polygon into triangles or parallelograms, so tiles rasterize only those.
 

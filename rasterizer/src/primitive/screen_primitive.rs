@@ -14,8 +14,8 @@ pub struct ScreenPrimitive {
     pub bounds: PackedRect,
     /// The vertices whose outputs are interpolated.
     pub vertices: [VertexAddress; 3],
-    /// The 1-based index of its barycentric planes in the chunk. `None` for an unclipped, filled triangle, whose
-    /// `vertices` lie at its `corners`.
+    /// The 1-based index of its barycentric planes in the [`Chunk`](super::Chunk) that holds it. `None` for an
+    /// unclipped, filled triangle, whose `vertices` lie at its `corners`.
     pub planes_id: Option<std::num::NonZeroU32>,
     /// `PrimitiveId`.
     pub id: u32,

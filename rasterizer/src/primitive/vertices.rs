@@ -4,13 +4,13 @@
 
 use lanes::{LANES, Register, Vector};
 
-/// The vertices of a chunk: one [`VertexTable`] after another.
+/// The vertices of one thread's run of the geometry phase, a *chunk*: one [`VertexTable`] after another.
 #[derive(Default)]
 pub struct VertexStore {
     vectors: Vec<Vector>,
 }
 
-/// The vertices that one stage output for one job, indexed from zero. All have the same columns.
+/// The vertices that one stage output for one range of a draw, indexed from zero. All have the same columns.
 #[derive(Clone, Copy, Debug)]
 pub struct VertexTable {
     first_vector: usize,
@@ -44,7 +44,8 @@ impl VertexStore {
         VertexTable { first_vector: self.vectors.len(), columns }
     }
 
-    /// Appends the first `count` lanes of a batch to the current table. Only a table's last batch may be partial.
+    /// Appends the first `count` vertices of a shader batch (up to 128) to the current table. Only a table's last batch
+    /// may be partial.
     #[inline(always)]
     pub fn push_batch(&mut self, columns: &[Register], count: usize) {
         for group in 0..count.div_ceil(LANES) {
@@ -69,7 +70,8 @@ impl VertexStore {
         &self.vectors[table.first_vector + group * table.columns..][..table.columns]
     }
 
-    /// The words from a vertex's column 0 to its column `last`, for a single bounds check. Column `c` is at `16 * c`.
+    /// The words from a vertex's column 0 to its column `last`, so that bounds are checked only once. Column `c` is at
+    /// `16 * c`.
     #[inline(always)]
     pub fn row(&self, vertex: VertexAddress, last: usize) -> &[f32] {
         &bytemuck::cast_slice::<Vector, f32>(&self.vectors)[vertex.0 as usize..][..last * LANES + 1]

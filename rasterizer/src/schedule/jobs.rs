@@ -2,6 +2,9 @@
 //! job.
 //!
 //! The split depends only on the commands, never on the number of threads.
+//!
+//! A *job* is a range of one draw's primitives. A *chunk* is the consecutive jobs that one thread takes at a time;
+//! `CHUNK_COST` is its target size.
 
 use super::mesh_jobs::MeshJobs;
 use crate::Draw;

@@ -1,4 +1,5 @@
-//! Splits a mesh shader draw into jobs, each a range of mesh workgroups.
+//! Splits a mesh shader draw into *jobs*, each a range of mesh workgroups for one thread. A *launch* is the grid of
+//! mesh workgroups that the draw, or one task workgroup, starts.
 //!
 //! The task shader runs here, one workgroup at a time, because its output decides how many mesh workgroups there are. A
 //! task workgroup that launches millions is thus spread over all threads, in bounded memory.
@@ -63,7 +64,9 @@ impl Iterator for MeshJobs<'_> {
         }
         let (launch, remaining) = self.current.as_mut()?;
         let primitives = self.draw.pipeline.shaders.stages.first.mesh_layout().primitives.capacity as usize;
+        // The cost of one workgroup, which runs at least one SIMD vector however little it outputs.
         let cost = primitives.max(lanes::LANES) * cost_per_primitive(&self.draw.pipeline);
+        // As many workgroups as fit the cost limit of a job. `Job::instances` holds their numbers.
         let instances = remaining.start..remaining.end.min(remaining.start + (CHUNK_COST / cost).max(1) as u32);
         remaining.start = instances.end;
         let cost = cost * instances.len();

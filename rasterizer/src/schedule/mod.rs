@@ -2,6 +2,9 @@
 //!
 //! A round is a geometry phase, which fills chunks in parallel, and then a tile phase, which renders tiles in parallel
 //! from those chunks. Ending a round early bounds the memory between the phases, however much is drawn.
+//!
+//! A *job* is a range of one draw's primitives. A *chunk* is the consecutive jobs that one thread takes, and their
+//! output.
 
 mod jobs;
 mod mesh_jobs;
@@ -22,7 +25,7 @@ use crate::{ClearAttachment, Draw, Rect, RenderTargets};
 
 /// How many chunks are filled in parallel between two checks of the round's size.
 const CHUNKS_PER_CHECK: usize = 128;
-/// A round ends at the first check that finds this size, or [`ROUND_CHUNKS`], reached.
+/// A round ends at the first check at which it has this many bytes, or [`ROUND_CHUNKS`] chunks.
 const ROUND_BYTES: usize = 8 << 20;
 const ROUND_CHUNKS: usize = 8 * CHUNKS_PER_CHECK;
 /// Tessellation can output a hundred times its estimated cost. So with it the size is checked more often, though these
@@ -45,7 +48,7 @@ pub struct Rasterizer {
     /// Kept between rounds for their allocations.
     chunks: Vec<Chunk>,
     workers: WorkerPool,
-    /// Serves only a deprecated method.
+    /// Kept only for a deprecated method.
     pub(crate) legacy: LegacyTargets,
 }
 
@@ -93,12 +96,14 @@ impl Rasterizer {
 
     /// Runs the queued commands, and writes their results to the attachments' memory.
     pub fn flush(&mut self) -> Result<(), Runaway> {
-        if self.commands.is_empty() && !self.is_pass_start { Ok(()) } else { self.run_queue(false) }
+        let ends_pass = false;
+        if self.commands.is_empty() && !self.is_pass_start { Ok(()) } else { self.run_queue(ends_pass) }
     }
 
     /// Runs the queued commands, performs the store and resolve operations, and ends the pass.
     pub fn end(&mut self) -> Result<(), Runaway> {
-        let result = self.run_queue(true);
+        let ends_pass = true;
+        let result = self.run_queue(ends_pass);
         self.targets = RenderTargets::default();
         self.legacy.reset();
         result
@@ -107,6 +112,7 @@ impl Rasterizer {
     fn run_queue(&mut self, ends_pass: bool) -> Result<(), Runaway> {
         let commands = std::mem::take(&mut self.commands);
         let result = self.run_rounds(&commands, ends_pass);
+        // Put the vector back, to keep its allocation.
         self.commands = commands;
         self.commands.clear();
         result

@@ -1,4 +1,6 @@
 //! A parallel loop on the current rayon pool, in which each thread has scratch memory of its own.
+//!
+//! `Machine` is the shader interpreter, and `Runaway` its error for a shader that runs too long.
 
 use std::sync::{Mutex, OnceLock, PoisonError};
 

@@ -1,7 +1,8 @@
 //! Packs the stamps of many primitives into the 128 lanes of one fragment shader batch.
 //!
-//! A stamp takes one lane per covered pixel or, if the shader takes derivatives, four per touched quad. So tiny
-//! triangles fill a batch as well as one large triangle does.
+//! A *stamp* is the coverage of one primitive in one *block* of 4x4 pixels. It takes one lane per covered pixel or, if
+//! the shader takes derivatives, four per touched quad. So tiny triangles fill a batch as well as one large triangle
+//! does.
 
 use std::ops::Range;
 
@@ -14,7 +15,7 @@ use crate::primitive::{Chunk, ScreenPrimitive};
 /// Interpolation works in *steps* of this many lanes, starting at each primitive's first lane.
 pub const STEP_LANES: usize = 8;
 
-/// One word per lane of a batch, with a vector of padding so that unaligned SIMD stores may run past the end.
+/// One 32-bit word per lane of a batch, with a vector of padding so that unaligned SIMD stores may run past the end.
 #[derive(Clone, Copy, Default)]
 pub struct LaneValues(pub [Vector; VECTORS + 1]);
 
@@ -42,6 +43,7 @@ impl LaneValues {
 
 /// A primitive in a batch, and its consecutive lanes.
 pub struct PackedPrimitive<'a> {
+    /// The geometry phase output that holds the primitive and its vertices.
     pub chunk: &'a Chunk,
     pub primitive: &'a ScreenPrimitive,
     pub lanes: Range<usize>,
@@ -124,7 +126,8 @@ impl<'a> FragmentBatch<'a> {
         self.stamps.clear();
     }
 
-    /// Packs stamps until one does not fit, and returns the rest. An empty batch takes at least one.
+    /// Packs stamps until one does not fit, and returns the rest. An empty batch takes at least one. `SAMPLES` is the
+    /// sample count, or 0 if it is known only at run time.
     #[inline(always)]
     pub fn fill<'s, S: Simd, const SAMPLES: usize>(
         &mut self,
@@ -166,6 +169,7 @@ impl<'a> FragmentBatch<'a> {
     /// next batch.
     #[inline(always)]
     fn add<S: Simd>(&mut self, simd: S, packing: PackingRules, stamp: &Stamp, free: Range<usize>) -> Option<usize> {
+        // The `%`s change no value, but let the compiler drop bounds checks.
         let block = stamp.block as usize % BLOCKS_PER_TILE;
         let first = free.start % BATCH;
         if packing.disjoint && (self.occupied[block] & stamp.coverage).any() {
@@ -207,11 +211,14 @@ impl<'a> FragmentBatch<'a> {
     #[inline(always)]
     fn compact<S: Simd>(&mut self, simd: S, samples: &[u16], block: usize, lane_mask: u16, first: usize) {
         // Each half of the block stores all 8 lanes. The next store overwrites the surplus.
-        let [upper, lower] = lane_mask.to_le_bytes();
-        for (half, start, bits) in [(0, first, upper), (8, first + upper.count_ones() as usize, lower)] {
-            let lanes = u32x8::load_array_ref(simd, &SET_BITS[usize::from(bits)]) + half;
+        let [top_half, bottom_half] = lane_mask.to_le_bytes();
+        for (lane_offset, start, bits) in
+            [(0, first, top_half), (8, first + top_half.count_ones() as usize, bottom_half)]
+        {
+            let lanes = u32x8::load_array_ref(simd, &SET_BITS[usize::from(bits)]) + lane_offset;
             let mut coverage = u32x8::splat(simd, 0);
             for &covered in samples.iter().rev() {
+                // Shift left by one, and append this sample's bit of each lane.
                 coverage = (coverage + coverage) | (u32x8::splat(simd, covered.into()) >> lanes & 1);
             }
             (lanes + (block * LANES) as u32).store_slice(&mut self.pixel_indices.words_mut()[start..start + 8]);
@@ -249,7 +256,7 @@ impl<'a> FragmentBatch<'a> {
         for packed in &self.stamps {
             let lanes =
                 usize::from(packed.first_lane)..usize::from(packed.first_lane) + packed.lane_mask.count_ones() as usize;
-            let covered = self.coverage.words()[lanes.clone()].iter().fold(0, |all, one| all | one);
+            let covered = self.coverage.words()[lanes.clone()].iter().fold(0, |all, mask| all | mask);
             self.sample.words_mut()[lanes].fill(covered.trailing_zeros());
         }
     }

@@ -60,6 +60,7 @@ impl BlockRegion {
     #[inline(always)]
     pub fn new(rect: Rect, tile: Rect) -> Option<BlockRegion> {
         let rect = rect.intersect(tile).relative_to(tile);
+        // A mask with the bits `start..end` set.
         let bits = |start: i32, end: i32| u64::MAX >> (64 - (end - start)) << start;
         (!rect.is_empty()).then(|| BlockRegion {
             rect,
@@ -83,6 +84,7 @@ impl BlockRegion {
     pub fn lanes(&self, column: usize, row: usize) -> u16 {
         const IN_COLUMNS: [u16; 16] = lanes_by_coordinates(LANE_X);
         const IN_ROWS: [u16; 16] = lanes_by_coordinates(LANE_Y);
+        // `% 16` keeps the block's own four bits of each mask.
         IN_COLUMNS[(self.columns >> (4 * column)) as usize % 16] & IN_ROWS[(self.rows >> (4 * row)) as usize % 16]
     }
 }
@@ -90,12 +92,13 @@ impl BlockRegion {
 /// A table from a 4-bit mask of x (or y) coordinates to the mask of the lanes at those coordinates.
 const fn lanes_by_coordinates(coordinates: Vector) -> [u16; 16] {
     let mut table = [0; 16];
-    let mut packed = 0;
-    while packed < 16 * LANES {
-        let set = packed / LANES;
-        let lane = packed % LANES;
-        table[set] |= (set as u16 >> coordinates.0[lane] & 1) << lane;
-        packed += 1;
+    // One loop over every (mask, lane) pair.
+    let mut flat_index = 0;
+    while flat_index < 16 * LANES {
+        let mask = flat_index / LANES;
+        let lane = flat_index % LANES;
+        table[mask] |= (mask as u16 >> coordinates.0[lane] & 1) << lane;
+        flat_index += 1;
     }
     table
 }
@@ -126,6 +129,7 @@ impl Coverage {
     /// The lanes in which any sample is covered.
     #[inline(always)]
     pub fn pixels(self) -> u16 {
+        // ORs the eight sample masks together, by halving three times.
         let [low, high]: [u64; 2] = cast(self);
         let four = low | high;
         let two = four | four >> 32;
@@ -188,7 +192,7 @@ pub fn sample_count(constant: usize, count: usize) -> usize {
 #[repr(C)]
 pub struct Stamp {
     pub coverage: Coverage,
-    /// The primitive's index in its chunk.
+    /// The primitive's index in its [`Chunk`](crate::primitive::Chunk), the geometry phase output that holds it.
     pub primitive: u32,
     pub block: u32,
 }

@@ -5,7 +5,7 @@ use lanes::Isa;
 use crate::primitive::TilePosition;
 use crate::{Attachment, ClearValue, Rect, RenderTargets};
 
-/// Whether a round is the first of its render pass, which clears, or the last, which resolves.
+/// A render pass is drawn in one or more *rounds*, to bound its memory. The first clears, and the last resolves.
 #[derive(Clone, Copy, Default)]
 pub struct PassPhase {
     pub starts_pass: bool,

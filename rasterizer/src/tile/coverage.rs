@@ -1,5 +1,5 @@
-//! Rasterization: takes screen primitives, and gives a stamp for each 4x4 block of the tile in which they cover a
-//! sample.
+//! Rasterization: takes screen primitives, and gives a *stamp* (a coverage mask) for each 4x4 block of the tile in
+//! which they cover a sample. A block is one SIMD vector, with a *lane* per pixel.
 //!
 //! It uses integer edge functions (Pineda, "A Parallel Algorithm for Polygon Rasterization", 1988) with the top-left
 //! fill rule. A sample is covered if no edge function is negative there. For wide primitives, whole blocks are first
@@ -33,6 +33,7 @@ impl EdgeEquation {
         let dedy = to.x - from.x;
         // The top-left rule: a sample exactly on an edge is covered only if that is a left edge (dedx > 0) or a top
         // edge (dedx == 0, dedy > 0). Other edges are biased by -1, which turns `e >= 0` into `e > 0`.
+        // Putting dedx in the high half tests both cases with one comparison.
         let is_top_or_left = (i64::from(dedx) << 32) + i64::from(dedy) > 0;
         let x = tile.left * SUBPIXELS_PER_PIXEL - from.x;
         let y = tile.top * SUBPIXELS_PER_PIXEL - from.y;
@@ -96,11 +97,13 @@ pub fn rasterize(
         dispatch!(isa, simd => rasterize_each::<_, SAMPLES>(simd, samples, primitives, indices, tile, stamps))
     });
     stamps.drop_empty_from(first);
-    if pipeline.state.discard_rectangles.is_some() || !pipeline.state.multisample.mask & samples.mask() != 0 {
+    let masks_some_sample = !pipeline.state.multisample.mask & samples.mask() != 0;
+    if pipeline.state.discard_rectangles.is_some() || masks_some_sample {
         stamps.mask_from(first, |stamp| stamp.coverage & allowed_by_state(pipeline, tile, stamp.block as usize));
     }
 }
 
+/// `SAMPLES` is the sample count, or 0 if it is known only at run time.
 #[inline(always)]
 fn rasterize_each<S: Simd, const SAMPLES: usize>(
     simd: S,
@@ -117,6 +120,7 @@ fn rasterize_each<S: Simd, const SAMPLES: usize>(
         if primitive.shape == Shape::Triangle {
             traverse(simd, triangle_edges(primitive.corners, tile), offsets, region, index, stamps);
         } else {
+            // Not inlined, to keep the loop over triangles small.
             outline!(
                 simd,
                 traverse(simd, parallelogram_edges(primitive.corners, tile), offsets, region, index, stamps)
@@ -161,6 +165,7 @@ fn traverse<S: Simd, const EDGES: usize>(
         return;
     }
     let classifier = RowClassifier::new(&equations);
+    // One bit for each block column in `columns`.
     let in_region = (1 << columns.end) - (1 << columns.start);
     for row in region.block_rows() {
         let [outside, not_inside] = classifier.classify(row);

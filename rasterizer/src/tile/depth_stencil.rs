@@ -1,5 +1,8 @@
 //! The depth bounds, stencil and depth tests (`fragops-dbt` to `fragops-depth`). They take a stamp, update the tile's
 //! depth and stencil buffers, and give the samples that pass.
+//!
+//! A *stamp* is the coverage of one primitive in one *block* of 4x4 pixels. A block is one SIMD vector with a *lane*
+//! per pixel, and `live` is the lanes that are covered and have not failed yet.
 
 use ash::vk::{self, CompareOp, StencilOp};
 use lanes::prelude::*;
@@ -25,7 +28,7 @@ pub struct ShaderExports {
 pub struct DepthStencilTester<'a> {
     pipeline: &'a Pipeline,
     tile: Rect,
-    /// One plane per sample, as for `stencil`.
+    /// One plane (a value for each pixel of the tile) per sample. `stencil` is the same.
     depth: &'a mut [WordPlane],
     stencil: &'a mut [WordPlane],
     /// False for the read-only early pass of [`TestTiming::LateWithEarlyReject`].
@@ -57,7 +60,8 @@ impl<'a> DepthStencilTester<'a> {
         }
     }
 
-    /// The fast path for a depth test with no stencil or bounds test. State is read outside the loop.
+    /// The fast path for a depth test with no stencil or bounds test. State is read outside the loop. `SAMPLES` is the
+    /// sample count, or 0 if it is known only at run time.
     #[inline(always)]
     fn test_depth_only<S: Simd, const SAMPLES: usize>(
         &mut self,
@@ -124,7 +128,7 @@ impl<'a> DepthStencilTester<'a> {
         // Depth bounds test.
         if let (Some(bounds), Some(stored)) = (pipeline.tests.bounds, &stored_depth) {
             let [min, max] = array_of!(2, i => quantize(F32::splat(simd, bounds[i]), test.format));
-            let stored = stored_depth_bits(stored.u32(simd), test.format);
+            let stored = without_padding(stored.u32(simd), test.format);
             live &= stored.simd_ge(min) & stored.simd_le(max);
         }
 
@@ -180,7 +184,7 @@ impl DepthTest {
 
     #[inline(always)]
     fn passes<S: Simd>(self, depth: F32<S>, stored: &Vector) -> Bool<S> {
-        compare(self.op, depth, stored_depth_bits(stored.u32(depth.simd), self.format))
+        compare(self.op, depth, without_padding(stored.u32(depth.simd), self.format))
     }
 
     #[inline(always)]
@@ -217,7 +221,7 @@ fn quantize<S: Simd>(depth: F32<S>, format: DepthFormat) -> F32<S> {
 
 /// A stored depth in the form of [`quantize`], without the padding bits, which a copy may have set.
 #[inline(always)]
-fn stored_depth_bits<S: Simd>(stored: U32<S>, format: DepthFormat) -> F32<S> {
+fn without_padding<S: Simd>(stored: U32<S>, format: DepthFormat) -> F32<S> {
     match format {
         DepthFormat::Unorm { max } => (stored & max).as_f32(),
         DepthFormat::Float => stored.as_f32(),
@@ -265,6 +269,7 @@ fn test_stencil<S: Simd>(
             new = lanes.select(apply_stencil_op(op, old, reference), new);
         }
     }
+    // Take the bits of the write mask from `new`, and the others from `old`.
     stored.set(old ^ ((old ^ new) & (face.write_mask & STENCIL_MAX)));
     passed
 }

@@ -1,10 +1,13 @@
 //! The tile phase: takes the chunks of a round, and renders their primitives into one tile, in API order.
 //!
 //! 1. `coverage` rasterizes primitives into *stamps*: the coverage of one primitive in one block of 4x4 pixels.
-//! 2. `depth_stencil` runs the early tests on them at once.
+//! 2. `depth_stencil` runs the early tests on them immediately.
 //! 3. The surviving stamps wait in a list for as long as possible, and `stamps` then removes the hidden ones.
 //! 4. `shading` runs the fragment shader and the late tests, and `output` blends.
 //! 5. `buffer` resolves and stores the attachments.
+//!
+//! A *chunk* is a few thousand binned primitives from the geometry phase. A *round* is the chunks that are in memory
+//! together. A *probe* logs what a draw does to one pixel, for debugging.
 
 mod batch;
 mod block;

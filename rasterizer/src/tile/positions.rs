@@ -1,4 +1,6 @@
 //! The framebuffer position of each lane of a batch, at which its inputs are interpolated.
+//!
+//! A *batch* is up to 128 fragments that are shaded together, one per *lane*.
 
 use lanes::prelude::*;
 
@@ -18,6 +20,7 @@ impl FragmentPositions {
     /// Computes `FragCoord.xy`: the pixel center or, under sample shading, the sample location.
     #[inline(always)]
     pub fn compute<S: Simd>(&mut self, simd: S, pipeline: &Pipeline, batch: &FragmentBatch<'_>, tile: Rect) {
+        // Under sample shading, start at the pixel's corner; the sample location is added below.
         let offset = if pipeline.per_sample { 0.0 } else { 0.5 };
         for v in batch.vectors() {
             let [x, y] = pixel_positions(batch.pixel_indices.0[v].u32(simd));
@@ -45,10 +48,10 @@ impl FragmentPositions {
     pub fn centroids(&self, pipeline: &Pipeline, batch: &FragmentBatch<'_>, tile: Rect) -> FragmentPositions {
         let mut centroids = FragmentPositions { x: self.x, y: self.y };
         for packed in &batch.primitives {
-            let sampler = CoverageSampler::new(packed.primitive, &pipeline.samples, tile);
+            let coverage = CoverageSampler::new(packed.primitive, &pipeline.samples, tile);
             for lane in packed.lanes.clone() {
                 let [x, y] = self.pixel(lane, tile);
-                let covered = sampler.samples_in(x, y);
+                let covered = coverage.samples_in(x, y);
                 if covered != 0 && covered != pipeline.samples.mask() {
                     let sample = pipeline.samples.offsets[covered.trailing_zeros() as usize];
                     centroids.shift(lane, sample.to_pixels().map(|offset| offset - 0.5));

@@ -1,6 +1,9 @@
 //! Hooks through which the early tests and the fragment stage record the probed pixel's current fragment.
 //!
 //! `probed_draw` opens and closes that record.
+//!
+//! A *probe* logs what one draw does to one pixel, for debugging. A *stamp* is the coverage of one primitive in one
+//! *block* of 4x4 pixels. A *batch* is up to 128 fragments that are shaded together, one per *lane*.
 
 use std::sync::MutexGuard;
 
@@ -103,6 +106,7 @@ impl<'a> ProbedInvocation<'a> {
             bits: register.lanes()[self.lane],
         });
         update_open_fragment(self.probe.log(), |fragment| {
+            // `survivors` has a bit for each lane that did not discard.
             if survivors.0[self.lane / LANES] >> (self.lane % LANES) & 1 == 0 {
                 fragment.outcome = FragmentOutcome::Discarded;
                 return;
@@ -118,6 +122,7 @@ impl<'a> ProbedInvocation<'a> {
     #[cold]
     pub fn end(self, batch: &FragmentBatch<'_>) {
         update_open_fragment(self.probe.log(), |fragment| {
+            // Of the samples that this lane shaded, keep those that it still covers.
             fragment.passed &= !self.samples | batch.coverage.words()[self.lane]
         });
     }

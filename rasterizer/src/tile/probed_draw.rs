@@ -1,4 +1,4 @@
-//! Draws into the tile that holds a probed pixel.
+//! Draws into the tile that holds a *probed* pixel, one whose fragments are logged for debugging.
 //!
 //! Primitives take the normal path, but one at a time, so that the pixel can be read before and after each.
 
@@ -12,7 +12,8 @@ use crate::primitive::Chunk;
 use crate::{AttachmentId, AttachmentWrite, FragmentOutcome, Pipeline, PixelProbe, ProbedFragment, texel_bytes};
 
 impl<'a> Tile<'a> {
-    /// Like [`Tile::draw`], and logs each primitive that covers the probed pixel.
+    /// Like [`Tile::draw`], and logs each primitive that covers the probed pixel. `indices` select primitives of
+    /// `chunk`, the output of the geometry phase.
     #[cold]
     pub(super) fn draw_probed(
         &mut self,
@@ -64,7 +65,7 @@ impl<'a> Tile<'a> {
         Ok(())
     }
 
-    /// The current texel of each attachment, at the lowest sample in `samples`.
+    /// The current texel of each attachment, at the lowest sample in `samples`, as both `before` and `after`.
     fn read_pixel(&mut self, probe: &PixelProbe, pipeline: &Pipeline, samples: u32) -> Vec<AttachmentWrite> {
         self.buffers.write_back_all(&self.context);
         self.buffers.prepare_for(&self.context, pipeline);
@@ -105,9 +106,11 @@ fn failed_test(fragment: &ProbedFragment, pipeline: &Pipeline) -> FragmentOutcom
     let face = tests.stencil.map(|faces| if fragment.is_front { faces.front } else { faces.back });
     let fails = |face: &ash::vk::StencilOpState| {
         let mask = face.compare_mask & 0xff;
-        // The bits of a `VkCompareOp` say whether it passes on less (1), equal (2) and greater (4).
+        // The bits of a `VkCompareOp` say whether it passes on less (1), equal (2) and greater (4). `cmp` gives -1, 0
+        // or 1, so adding 1 gives the bit to test.
         face.compare_op.as_raw() & 1 << ((face.reference & mask).cmp(&(stencil & mask)) as i32 + 1) == 0
     };
+    // With no depth test, only the stencil test can have failed.
     if let Some(face) = face.filter(|face| fails(face) || tests.depth.is_none()) {
         return FragmentOutcome::FailedStencil { stored: stencil, face };
     }

@@ -2,6 +2,8 @@
 //!
 //! Shading is deferred so that later primitives are known. One pass from the last stamp to the first then removes every
 //! sample that a later opaque stamp overwrites.
+//!
+//! A *stamp* is the coverage of one primitive in one *block* of 4x4 pixels.
 
 use std::ops::Range;
 
@@ -11,8 +13,8 @@ use crate::command::QueuedDraw;
 /// The most primitives to rasterize between two checks of [`StampList::is_full`].
 pub const PRIMITIVES_PER_CHECK: usize = 32;
 /// The list is shaded at this length, which equals 32 layers of overdraw on the whole tile.
-const LIMIT: usize = 32 * BLOCKS_PER_TILE;
-const CAPACITY: usize = LIMIT + PRIMITIVES_PER_CHECK * BLOCKS_PER_TILE;
+const FULL_LENGTH: usize = 32 * BLOCKS_PER_TILE;
+const CAPACITY: usize = FULL_LENGTH + PRIMITIVES_PER_CHECK * BLOCKS_PER_TILE;
 
 /// Stamps in API order.
 #[derive(Default)]
@@ -22,7 +24,7 @@ pub struct StampList {
     len: usize,
 }
 
-/// A range of the [`StampList`] that one draw produced from the primitives of one chunk.
+/// A range of the [`StampList`] that one draw produced from one *chunk*, a run of primitives that were set up together.
 pub struct DrawStamps<'a> {
     pub draw: &'a QueuedDraw,
     pub chunk: &'a crate::primitive::Chunk,
@@ -40,7 +42,7 @@ impl StampList {
     }
 
     pub fn is_full(&self) -> bool {
-        self.len >= LIMIT
+        self.len >= FULL_LENGTH
     }
 
     pub fn truncate(&mut self, len: usize) {
@@ -91,12 +93,12 @@ impl StampList {
         let mut replaced = [Coverage::NONE; BLOCKS_PER_TILE];
         for group in pending[..=last_opaque].iter().rev() {
             // A query may count fragment shader invocations, so such a draw keeps its hidden fragments.
-            let may_hide = group.draw.pipeline.may_skip_hidden() && group.draw.counters.is_none();
+            let may_be_hidden = group.draw.pipeline.may_skip_hidden() && group.draw.counters.is_none();
             let is_opaque = is_opaque(group);
             for stamp in self.slots[group.stamps.clone()].iter_mut().rev() {
                 let replaced = &mut replaced[stamp.block as usize % BLOCKS_PER_TILE];
                 let coverage = stamp.coverage;
-                if may_hide {
+                if may_be_hidden {
                     stamp.coverage = coverage & !*replaced;
                 }
                 if is_opaque {

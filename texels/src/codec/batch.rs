@@ -1,4 +1,7 @@
 //! Format conversion for a whole batch. Each channel gets one tight loop, with the branches on the format hoisted out.
+//!
+//! A *batch* is up to 128 texels, one per *lane*. `v` indexes the 16-lane vectors of a batch, and `live` is the mask of
+//! its active lanes. *Words* are a texel as stored, 32 bits at a time.
 
 use lanes::prelude::*;
 
@@ -49,6 +52,7 @@ pub(crate) fn write_batch(
 
 fn load_batch(isa: Isa, memory: Memory, offsets: &Register, bytes: usize, live: Mask, out: &mut [Register; 4]) {
     dispatch!(isa, simd => {
+        // Copies, so that the loop keeps them in CPU registers.
         let memory = memory;
         let bytes = bytes;
         for v in live.vectors() {

@@ -33,11 +33,12 @@ fn round_in_range<S: Simd>(value: F32<S>) -> U32<S> {
     exact::round_to_i32_in_range(value).as_u32()
 }
 
-/// The value of `field`, given the word of the texel that holds it.
+/// The value of `field`, given the 32-bit word of the texel that holds it.
 #[inline(always)]
 pub fn decode<S: Simd>(word: U32<S>, field: Channel, numeric: NumericFormat) -> U32<S> {
     let bits = word >> field.shift() & field.max();
     let high_bits = 32 - field.bits;
+    // Sign extension.
     let signed = (bits << high_bits).as_i32() >> high_bits;
     match numeric {
         NumericFormat::Unorm => unorm_to_float(bits, field.max()).as_u32(),
@@ -66,6 +67,7 @@ pub fn encode<S: Simd>(value: U32<S>, field: Channel, numeric: NumericFormat) ->
 fn nearest_code<S: Simd>(value: U32<S>, field: Channel, numeric: NumericFormat) -> U32<S> {
     let simd = value.simd;
     let max = field.max();
+    // `!signed_max` is the most negative code.
     let signed_max = (field.max() >> 1) as i32;
     let float = value.as_f32();
     let not_nan = float.is_nan().select(F32::splat(simd, 0.0), float);
@@ -80,6 +82,7 @@ fn nearest_code<S: Simd>(value: U32<S>, field: Channel, numeric: NumericFormat) 
         }
         NumericFormat::Sfloat if field.bits == 32 => exact::canonical(float).as_u32(),
         NumericFormat::Sfloat => float16::from_f32(float),
+        // Five of the bits are the exponent.
         NumericFormat::Ufloat => float_to_unsigned_float(float, field.bits - 5),
         NumericFormat::Srgb => srgb::from_linear(float),
     }
@@ -88,6 +91,7 @@ fn nearest_code<S: Simd>(value: U32<S>, field: Channel, numeric: NumericFormat) 
 /// Converts to a 10- or 11-bit unsigned float. Negative values become zero, and finite ones stay finite.
 #[inline(always)]
 fn float_to_unsigned_float<S: Simd>(value: F32<S>, mantissa_bits: u32) -> U32<S> {
+    // All five exponent bits set. A NaN also has the top mantissa bit.
     let infinity = U32::splat(value.simd, 31 << mantissa_bits);
     let finite = float16::round_to_small_float(exact::max(value, 0.0), mantissa_bits).min(infinity - 1);
     let not_nan = value.simd_eq(f32::INFINITY).select(infinity, finite);

@@ -1,4 +1,5 @@
-//! Format conversion for a single texel, such as a clear value or a border color. It runs the vector code on one lane.
+//! Format conversion for a single texel, such as a clear value or a border color. It runs the vector code on one SIMD
+//! lane.
 
 use lanes::prelude::*;
 
@@ -21,7 +22,7 @@ impl Format {
         decode(&self, words.map(|word| U32::splat(lanes::baseline(), word))).map(|channel| channel[0])
     }
 
-    /// Turns a channel mask (red is bit 0) into a bit mask for each word of a texel, for masked writes.
+    /// Turns a channel mask (red is bit 0) into a bit mask for each 32-bit word of a texel, for masked writes.
     pub fn channel_bits(self, channels: u32) -> [u32; 4] {
         let enabled = self.channels.iter().enumerate().filter(|(index, _)| channels >> index & 1 != 0);
         bytemuck::cast(

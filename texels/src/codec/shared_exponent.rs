@@ -12,6 +12,7 @@ const MAX_VALUE: f32 = (MANTISSA_MASK << (31 - SCALE_BIAS)) as f32;
 
 #[inline(always)]
 pub fn decode<S: Simd>(word: U32<S>) -> [U32<S>; 3] {
+    // 2^(exponent - SCALE_BIAS), built as an f32, whose exponent has a bias of 127 and starts at bit 23.
     let scale = (((word >> EXPONENT_SHIFT) + (127 - SCALE_BIAS)) << 23).as_f32();
     let mantissas = array_of!(3, c => (word >> (c as u32 * MANTISSA_BITS) & MANTISSA_MASK).as_i32());
     array_of!(3, c => (mantissas[c].to_float::<F32<S>>() * scale).as_u32())
@@ -23,6 +24,7 @@ pub fn encode<S: Simd>(color: [F32<S>; 3]) -> U32<S> {
     let largest = exact::max(exact::max(color[0], color[1]), color[2]).as_u32();
     // Rounding first lets a mantissa that rounds up to 512 carry into the exponent.
     let float_exponent = (largest + (1 << (23 - MANTISSA_BITS))) >> 23;
+    // The f32 exponent field that maps to a shared exponent of 0.
     let min_float_exponent = 127 - SCALE_BIAS + MANTISSA_BITS - 1;
     let exponent = float_exponent.max(U32::splat(largest.simd, min_float_exponent)) - min_float_exponent;
     // Scaling to one extra bit lets `(x + 1) >> 1` round half up.

@@ -1,4 +1,4 @@
-//! Format conversion for one vector: 16 texels' raw words to RGBA values, and back.
+//! Format conversion for one SIMD vector: 16 texels as stored, in 32-bit *words*, to RGBA values, and back.
 
 use lanes::prelude::*;
 
@@ -21,6 +21,7 @@ pub fn decode<S: Simd>(format: &FormatDescription, words: Words<S>) -> Texels<S>
         if format.encoding == FormatLayout::SharedExponent {
             texels[..3].copy_from_slice(&shared_exponent::decode(words[0]));
         } else if format.unit_bytes == 8 {
+            // 64-bit channels are not converted.
             texels = words;
         } else {
             for (index, field) in format.present_channels() {
@@ -51,6 +52,7 @@ pub fn encode<S: Simd>(format: &FormatDescription, texels: Texels<S>) -> Words<S
         if format.encoding == FormatLayout::SharedExponent {
             words[0] = shared_exponent::encode(array_of!(3, c => texels[c].as_f32()));
         } else if format.unit_bytes == 8 {
+            // 64-bit channels are not converted.
             words = texels;
         } else {
             for (index, field) in format.present_channels() {

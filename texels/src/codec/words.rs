@@ -1,4 +1,6 @@
 //! Gathers and scatters raw texels between memory and lanes, as 32-bit words, with no format conversion.
+//!
+//! Each *lane* of a 16-wide SIMD vector holds one texel. `live` has a bit for each lane that takes part.
 
 use lanes::prelude::*;
 
@@ -18,6 +20,7 @@ pub fn load<S: Simd>(memory: Memory, offsets: U32<S>, bytes: usize) -> Words<S> 
 #[inline(always)]
 pub(super) fn load_into<S: Simd>(memory: Memory, offsets: U32<S>, bytes: usize, mut words: [&mut Vector; 4]) {
     let count = bytes.div_ceil(4).min(4);
+    // Load two words at a time. The gathers clamp their offsets to `memory`, so such lanes are loaded again below.
     array_of!(2, pair => if count >= 2 * pair + 2 {
         let loaded = memory.gather_pairs_clamped(offsets + 8 * pair as u32);
         array_of!(2, half => words[2 * pair + half].set(loaded[half]));

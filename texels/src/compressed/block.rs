@@ -1,9 +1,9 @@
 //! The input and the output of every block decoder.
 
 /// A compressed block. 8-byte blocks are padded with zeros.
-pub(super) type Block = [u8; 16];
+pub(super) type CompressedBlock = [u8; 16];
 
-/// The decompressed texels of a block in row-major order, one or two words each.
+/// The decompressed texels of a block in row-major order, one or two 32-bit words each.
 pub(super) type DecodedBlock = [u32; 2 * MAX_BLOCK_TEXELS];
 /// The largest block is ASTC's 12x12.
 pub(super) const MAX_BLOCK_TEXELS: usize = 12 * 12;

@@ -1,4 +1,7 @@
-//! A per-thread, direct-mapped cache of decompressed blocks. Takes texel addresses, and returns the texels' raw words.
+//! A per-thread, direct-mapped cache of decompressed blocks. Takes texel addresses, and returns the decompressed
+//! texels, as one or two 32-bit *words* each, not yet converted to floats.
+//!
+//! It serves the 16 *lanes* of a SIMD vector at once. `live` has a bit for each lane that takes part.
 
 use std::cell::RefCell;
 
@@ -61,7 +64,11 @@ impl TexelAddress {
 ///
 /// Nearby texels mostly lie in the same few blocks. So the loop takes the block of the first pending lane, serves every
 /// lane that reads that block, and repeats until none is pending.
-pub(crate) fn fetch_words<const N: usize>(view: &View, addresses: &[TexelAddress; N], live: u16) -> [[Vector; 2]; N] {
+pub(crate) fn fetch_decompressed<const N: usize>(
+    view: &View,
+    addresses: &[TexelAddress; N],
+    live: u16,
+) -> [[Vector; 2]; N] {
     let mut words = [[Vector::ZERO; 2]; N];
     CACHE.with_borrow_mut(|cache| {
         cache.resize_with(1 << CACHE_INDEX_BITS, CacheEntry::default);
@@ -89,6 +96,7 @@ pub(crate) fn fetch_words<const N: usize>(view: &View, addresses: &[TexelAddress
 
 #[inline(always)]
 fn words_per_texel(format: &FormatDescription) -> usize {
+    // Only three or four 16-bit channels overflow one word, so the width of blue decides.
     if format.channels[2].bits > 8 { 2 } else { 1 }
 }
 

@@ -3,16 +3,18 @@
 //! Blocks are big-endian, and store the indices of their 4x4 texels in column-major order. An ETC2 color block is in
 //! one of five modes: individual, differential, T, H or planar.
 
-use super::block::{Block, DecodedBlock};
+use super::block::{CompressedBlock, DecodedBlock};
 use crate::Compression;
 
-type Color = [i32; 3];
+/// Nominally 0 to 255, but not yet clamped.
+type Rgb = [i32; 3];
 
 /// A 64-bit color or EAC block. The 16-byte formats have two.
 #[derive(Clone, Copy)]
 struct Block64(u64);
 
 impl Block64 {
+    /// `count` bits from `lowest` up. All bit positions in this file are those of the specification's layout tables.
     fn bits(self, lowest: u32, count: u32) -> i32 {
         (self.0 >> lowest) as i32 & ((1 << count) - 1)
     }
@@ -33,7 +35,7 @@ fn extend_to_8_bits(value: i32, bits: u32) -> i32 {
     value << (8 - bits) | value >> (2 * bits - 8)
 }
 
-pub(super) fn decode_block(compression: Compression, signed: bool, block: &Block, texels: &mut DecodedBlock) {
+pub(super) fn decode_block(compression: Compression, signed: bool, block: &CompressedBlock, texels: &mut DecodedBlock) {
     let both = u128::from_be_bytes(*block);
     let first = Block64((both >> 64) as u64);
     let second = Block64(both as u64);
@@ -56,9 +58,9 @@ pub(super) fn decode_block(compression: Compression, signed: bool, block: &Block
 enum ColorMode {
     /// Individual, differential, T and H modes: a four-color palette for each of two subblocks. They are 2x4 and side
     /// by side, or if `flipped`, 4x2 and one above the other.
-    Palettes { palettes: [[Option<Color>; 4]; 2], flipped: bool },
+    Palettes { palettes: [[Option<Rgb>; 4]; 2], flipped: bool },
     /// Planar mode: the colors at (0, 0), (4, 0) and (0, 4), which are interpolated linearly.
-    Planar([Color; 3]),
+    Planar([Rgb; 3]),
 }
 
 impl ColorMode {
@@ -69,10 +71,11 @@ impl ColorMode {
         let channel_offsets = [56, 48, 40];
         if !diff_bit && !punch_through {
             let bases = [4, 0].map(|shift| channel_offsets.map(|offset| block.channel(&[(offset + shift, 4)])));
-            return ColorMode::from_subblocks(block, bases, false);
+            return ColorMode::from_subblocks(block, bases, has_transparency);
         }
         // Differential mode, unless base + delta overflows: in red that means T mode, in green H, and in blue planar.
         let first = channel_offsets.map(|offset| block.bits(offset + 3, 5));
+        // `<< 29 >> 29` sign-extends the 3-bit delta.
         let second = [0, 1, 2].map(|c| first[c] + (block.bits(channel_offsets[c], 3) << 29 >> 29));
         match second.iter().position(|channel| !(0..32).contains(channel)) {
             None => ColorMode::from_subblocks(
@@ -87,7 +90,7 @@ impl ColorMode {
     }
 
     /// Individual and differential modes: each subblock's palette is its base color plus four luminance modifiers.
-    fn from_subblocks(block: Block64, bases: [Color; 2], has_transparency: bool) -> ColorMode {
+    fn from_subblocks(block: Block64, bases: [Rgb; 2], has_transparency: bool) -> ColorMode {
         const MODIFIER_TABLES: [[i32; 2]; 8] =
             [[2, 8], [5, 17], [9, 29], [13, 42], [18, 60], [24, 80], [33, 106], [47, 183]];
         let palettes = [0, 1].map(|subblock| {
@@ -101,13 +104,14 @@ impl ColorMode {
         ColorMode::Palettes { palettes, flipped: block.bits(32, 1) == 1 }
     }
 
-    fn from_paint_colors(palette: [Color; 4], has_transparency: bool) -> ColorMode {
+    fn from_paint_colors(palette: [Rgb; 4], has_transparency: bool) -> ColorMode {
         ColorMode::Palettes { palettes: [with_transparent_entry(palette, has_transparency); 2], flipped: false }
     }
 
     fn texel(&self, block: Block64, x: u32, y: u32) -> u32 {
         let color = match self {
             ColorMode::Palettes { palettes, flipped } => {
+                // The high bits of the indices are in bits 16 to 31, and the low bits in 0 to 15.
                 let index = block.concatenate(&[(16 + 4 * x + y, 1), (4 * x + y, 1)]);
                 palettes[if *flipped { y / 2 } else { x / 2 } as usize][index as usize]
             }
@@ -119,12 +123,12 @@ impl ColorMode {
     }
 }
 
-fn add_modifier(color: Color, modifier: i32) -> Color {
+fn add_modifier(color: Rgb, modifier: i32) -> Rgb {
     color.map(|channel| channel + modifier)
 }
 
 /// In a non-opaque punch-through block, index 2 is transparent.
-fn with_transparent_entry(palette: [Color; 4], has_transparency: bool) -> [Option<Color>; 4] {
+fn with_transparent_entry(palette: [Rgb; 4], has_transparency: bool) -> [Option<Rgb>; 4] {
     std::array::from_fn(|index| (index != 2 || !has_transparency).then_some(palette[index]))
 }
 
@@ -132,7 +136,7 @@ fn with_transparent_entry(palette: [Color; 4], has_transparency: bool) -> [Optio
 const DISTANCES: [i32; 8] = [3, 6, 11, 16, 23, 32, 41, 64];
 
 /// T mode: the first base color, and the second with +distance, 0 and -distance.
-fn t_mode_paint_colors(block: Block64) -> [Color; 4] {
+fn t_mode_paint_colors(block: Block64) -> [Rgb; 4] {
     let first = [block.channel(&[(59, 2), (56, 2)]), block.channel(&[(52, 4)]), block.channel(&[(48, 4)])];
     let second = [44, 40, 36].map(|lowest| block.channel(&[(lowest, 4)]));
     let distance = DISTANCES[block.concatenate(&[(34, 2), (32, 1)]) as usize];
@@ -140,7 +144,7 @@ fn t_mode_paint_colors(block: Block64) -> [Color; 4] {
 }
 
 /// H mode: both base colors with ±distance. Their order encodes the lowest bit of the distance index.
-fn h_mode_paint_colors(block: Block64) -> [Color; 4] {
+fn h_mode_paint_colors(block: Block64) -> [Rgb; 4] {
     let first = [block.channel(&[(59, 4)]), block.channel(&[(56, 3), (52, 1)]), block.channel(&[(51, 1), (47, 3)])];
     let second = [43, 39, 35].map(|lowest| block.channel(&[(lowest, 4)]));
     let distance = DISTANCES[block.concatenate(&[(34, 1), (32, 1)]) as usize * 2 + usize::from(first >= second)];
@@ -152,7 +156,8 @@ fn h_mode_paint_colors(block: Block64) -> [Color; 4] {
     ]
 }
 
-fn planar_colors(block: Block64) -> [Color; 3] {
+/// Planar mode: the origin, horizontal and vertical colors, from the bit fields of their R, G and B.
+fn planar_colors(block: Block64) -> [Rgb; 3] {
     let colors: [[&[(u32, u32)]; 3]; 3] = [
         [&[(57, 6)], &[(56, 1), (49, 6)], &[(48, 1), (43, 2), (39, 3)]],
         [&[(34, 5), (32, 1)], &[(25, 7)], &[(19, 6)]],
@@ -175,6 +180,7 @@ fn eac_modifier(block: Block64, x: u32, y: u32) -> i32 {
     if index < 4 { -magnitude } else { magnitude - 1 }
 }
 
+/// The base is in bits 56 to 63, and the multiplier in 52 to 55.
 fn eac_alpha(block: Block64, x: u32, y: u32) -> u32 {
     (block.bits(56, 8) + block.bits(52, 4) * eac_modifier(block, x, y)).clamp(0, 255) as u32
 }

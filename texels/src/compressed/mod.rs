@@ -9,4 +9,4 @@ mod cache;
 mod decode;
 mod etc;
 
-pub(crate) use cache::{TexelAddress, fetch_words};
+pub(crate) use cache::{TexelAddress, fetch_decompressed};

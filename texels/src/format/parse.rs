@@ -48,6 +48,7 @@ fn uncompressed(name: &str, numeric: NumericFormat) -> FormatDescription {
     let mut depth_bits = 0;
     let mut has_stencil = false;
     for NamedComponent { letter, bits } in components(name) {
+        // Packed: count down from the top of the current word, which is `word` bits wide.
         let offset = pack_bits.map_or(total_bits, |word| (total_bits / word + 1) * word - total_bits % word - bits);
         total_bits += bits;
         let index = match letter {

@@ -71,6 +71,7 @@ impl Format {
             12 => [R12X4_UNORM_PACK16, R12X4G12X4_UNORM_2PACK16, R12X4G12X4B12X4A12X4_UNORM_4PACK16],
             _ => [R16_UNORM, R16G16_UNORM, R16G16B16A16_UNORM],
         };
+        // 1, 2 and 4 channels give index 0, 1 and 2.
         formats[channel_count / 2]
     }
 }

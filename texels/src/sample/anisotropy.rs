@@ -2,6 +2,9 @@
 //!
 //! A pixel's footprint in the texture is roughly an ellipse. Several taps are spread along its major axis and averaged,
 //! each at the level of detail that suits the minor axis.
+//!
+//! A *tap* is one nearest, bilinear or trilinear sample. A *lookup* is one sampling instruction. `v` indexes the
+//! 16-lane vectors of a batch of invocations, and `live` is the mask of its active lanes.
 
 use lanes::prelude::*;
 
@@ -50,7 +53,7 @@ impl<S: Simd> Anisotropy<S> {
     }
 }
 
-/// Filters anisotropically around the taps `center`:
+/// Filters anisotropically. `center` is the tap in the middle of each footprint.
 ///
 /// 1. Compute each lane's level of detail, tap count and major axis.
 /// 2. Filter tap 0, 1, .. for the lanes that have that many, and fold each into a running mean.

@@ -3,6 +3,9 @@
 //!
 //! With `u = s * size`, the linear filter reads `i0 = floor(u - 0.5)` and `i0 + 1`, and the second has the weight
 //! `fract(u - 0.5)`. Both indices are then wrapped by the address mode.
+//!
+//! `taps` holds one filtered sample per lane. `v` indexes the 16-lane vectors of a batch of invocations, and `live` is
+//! the mask of its active lanes.
 
 use lanes::prelude::*;
 
@@ -56,17 +59,18 @@ impl AxisTexels {
             let coordinates = taps.coordinates[axis];
             let linear = taps.linear;
             let base_size = U32::splat(simd, taps.view.levels.extent[axis].0[0]);
-            let mut any_bits = I32::splat(simd, 0);
+            let mut all_positions_ored = I32::splat(simd, 0);
             for v in live.vectors() {
+                // The size of the mip level: max(base_size >> level, 1).
                 let size = (base_size >> (levels[v].u32(simd) & 31)).as_i32().max(I32::splat(simd, 1));
                 let fixed = wrapping.fixed_point(coordinates[v].f32(simd), size, linear[v]);
                 let [first, second] = wrapping.neighbors(fixed >> WEIGHT_BITS, size, v);
                 self.index[0][v].set(first);
                 self.index[1][v].set(second);
                 self.fraction[v].set(fraction_of(fixed));
-                any_bits |= fixed;
+                all_positions_ored |= fixed;
             }
-            (any_bits & (WEIGHT_ONE - 1)).simd_eq(0).any_false()
+            (all_positions_ored & (WEIGHT_ONE - 1)).simd_eq(0).any_false()
         })
     }
 
@@ -81,7 +85,8 @@ impl AxisTexels {
 /// The wrapping operation. [`AnyAddressMode`] handles every sampler; [`Repeat`] and [`ClampToEdge`] are faster versions
 /// for normalized coordinates with no offset.
 trait Wrapping: Copy {
-    /// The tap's position, in the form of [`to_fixed_point`]. It is in range for any coordinate, even NaN.
+    /// The tap's position, in the form of [`to_fixed_point`]. It is in range for any coordinate, even NaN. `linear` has
+    /// a bit for each lane that uses the linear filter.
     #[inline(always)]
     fn fixed_point<S: Simd>(self, coordinate: F32<S>, size: I32<S>, linear: u16) -> I32<S> {
         to_fixed_point(exact::clamp(coordinate, 0.0, 1.0) * size.to_float::<F32<S>>(), linear)
@@ -190,6 +195,7 @@ fn wrap<S: Simd>(index: I32<S>, size: I32<S>, mode: AddressMode) -> I32<S> {
         }
         AddressMode::ClampToEdge => index.max(I32::splat(index.simd, 0)).min(size - 1),
         AddressMode::ClampToBorder => index,
+        // `!index` is `-1 - index`, the mirror image of a negative index.
         AddressMode::MirrorClampToEdge => index.max(!index).min(size - 1),
     }
 }

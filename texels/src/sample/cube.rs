@@ -1,5 +1,7 @@
 //! Cube maps: face selection (`#textures-cubemap-face-selection`), and seamless filtering across the edges between
 //! faces (`#textures-cubemapedge`). Faces are numbered +x, -x, +y, -y, +z, -z.
+//!
+//! `v` indexes the 16-lane vectors of a batch of invocations, and `live` is the mask of its active lanes.
 
 use lanes::prelude::*;
 
@@ -73,6 +75,7 @@ impl<S: Simd> CubeFace<S> {
 
 /// Projects each lane's direction onto its face. Returns s and t in 0..1, and the slice `6 * layer + face`.
 pub(super) fn project(view: &View, lookup: &Lookup, live: Mask) -> [Register; 3] {
+    // The third size of a cube array is its number of cubes.
     let cube_count = if view.view_type.is_array() { view.size(0)[2] } else { 1 };
     let mut coordinates = [Register::ZERO; 3];
     dispatch!(view.isa, simd => for v in live.vectors() {
@@ -97,6 +100,7 @@ pub(super) fn cross_edge<S: Simd>(index: [U32<S>; 3], size: U32<S>) -> [U32<S>; 
     let [x, y, slice] = array_of!(3, axis => index[axis].as_i32().to_float::<F32<S>>());
     let size: F32<S> = size.as_i32().to_float();
     let last = size - 1.0;
+    // 6 * floor(slice / 6). The 0.5 keeps rounding from changing the floor.
     let first_face = ((slice + 0.5) * (1.0 / 6.0)).floor() * 6.0;
 
     // Measured in half texels from the cube's center, faces are at ±`size` and their outermost texels at ±`last`. So

@@ -1,5 +1,8 @@
 //! Filters or gathers a batch of taps: walks their footprints, and passes each 2x2 part to the [`average`] fast path or
 //! to the [`general`] one.
+//!
+//! A *tap* is one nearest, bilinear or trilinear sample. Its *footprint* is the texels that it reads. A *batch* has one
+//! tap in each of up to 128 lanes, and `live` is the mask of the active ones.
 
 use std::cell::RefCell;
 
@@ -19,9 +22,9 @@ thread_local! {
 impl Taps<'_> {
     /// Writes the filtered value of each of `self.channels` to `out`.
     pub fn filter(&self, live: Mask, out: &mut [Register; 4]) {
-        let is_average = average::applies(self);
+        let has_fast_path = average::applies(self);
         SCRATCH.with_borrow_mut(|(scratch, corners)| {
-            scratch.for_each_2x2(self, live, |footprint| match is_average {
+            scratch.for_each_2x2(self, live, |footprint| match has_fast_path {
                 true => corners.filter(self, &footprint, out),
                 false => general::filter(self, &footprint, out),
             });

@@ -4,6 +4,9 @@
 //! It is visited in parts of 2x2 texels, each in one slice of one mip level. A bilinear tap has one part. A second mip
 //! level (trilinear filtering) doubles that, and so does the second slice of a 3D image. A part's *corners* are
 //! numbered 0 to 3: bit 0 selects the right column, and bit 1 the lower row.
+//!
+//! A *tap* is one nearest, bilinear or trilinear sample. `v` indexes the 16-lane vectors of a batch of invocations, and
+//! `live` is the mask of its active lanes.
 
 use lanes::prelude::*;
 
@@ -13,7 +16,7 @@ use super::taps::{Taps, nearest_layer};
 use crate::WEIGHT_BITS;
 use crate::level::LevelLayout;
 
-/// The order in which a gather returns the corners.
+/// The order in which `OpImageGather` returns the corners: lower left, lower right, upper right, upper left.
 pub(super) const GATHER_ORDER: [usize; 4] = [0b10, 0b11, 0b01, 0b00];
 
 /// The working storage of [`for_each_2x2`](Self::for_each_2x2).
@@ -85,6 +88,7 @@ impl Footprint {
     /// Finds columns and rows, and returns how many corners are needed.
     fn compute_columns_and_rows(&mut self, taps: &Taps, live: Mask) -> usize {
         let [columns, rows, _] = &mut self.axes;
+        // `compute` returns whether the second texel along its axis has any weight.
         let mut is_linear = columns.compute(taps, 0, &self.levels, live);
         match taps.view.view_type.dimensions() {
             1 => *rows = AxisTexels::ZERO,

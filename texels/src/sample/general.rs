@@ -1,5 +1,8 @@
 //! The general filter, for what the [`average`](super::average) fast path does not handle, such as integer formats and
 //! min/max reduction. It decodes each texel that has weight, and folds it into the result.
+//!
+//! The *footprint* is the 2x2 texels that `taps`, one filtered sample per lane, read. `v` indexes the 16-lane vectors
+//! of a batch of invocations, and `live` is the mask of its active lanes.
 
 use lanes::prelude::*;
 
@@ -23,7 +26,7 @@ pub(super) fn filter(taps: &Taps, footprint: &Footprint2x2, out: &mut [Register;
             for channel in taps.channels {
                 let result = &mut out[channel.output % 4][v];
                 let texel = texels[channel.source % 4].as_f32();
-                // The very first texel always has weight.
+                // The very first texel always has weight, so it starts the result.
                 let accumulated = (!footprint.is_first || corner != 0).then_some(result.f32(simd));
                 let combined = combine(taps, accumulated, texel, weight);
                 result.set(condition(simd, reading_lanes).select(combined, accumulated.unwrap_or(combined)));

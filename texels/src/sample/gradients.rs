@@ -13,14 +13,15 @@ use crate::View;
 pub(super) struct Gradients<S: Simd>(pub [[F32<S>; 3]; 2]);
 
 impl<S: Simd> Gradients<S> {
-    /// The explicit gradients of vector `v` if the lookup has them, and else coarse differences across each quad.
+    /// The explicit gradients of the 16 lanes of vector `v` if the sampling instruction has them, and else coarse
+    /// differences across each quad.
     #[inline(always)]
     pub fn new(simd: S, view: &View, lookup: &Lookup, v: usize) -> Gradients<S> {
         let zero = F32::splat(simd, 0.0);
-        let count = if view.view_type.is_cube() { 3 } else { view.view_type.dimensions() };
+        let axis_count = if view.view_type.is_cube() { 3 } else { view.view_type.dimensions() };
         let coordinates = array_of!(3, axis => lookup.coordinates[axis][v].f32(simd));
         let by_axis = array_of!(3, axis => match lookup.lod {
-            _ if axis >= count => [zero; 2],
+            _ if axis >= axis_count => [zero; 2],
             Lod::Gradients { dx, dy } => [dx[axis][v].f32(simd), dy[axis][v].f32(simd)],
             _ => [quad::coarse_dx(coordinates[axis]), quad::coarse_dy(coordinates[axis])],
         });
@@ -45,6 +46,7 @@ impl<S: Simd> Gradients<S> {
     #[inline(always)]
     pub fn rho_squared(&self, view: &View) -> [F32<S>; 2] {
         array_of!(2, direction => {
+            // `extent[axis].0[0]` is the size of level 0.
             let [u, v, w] = array_of!(3, axis => self.0[direction][axis] * view.levels.extent[axis].0[0] as f32);
             let in_plane = fma(u, u, v * v);
             if view.view_type.dimensions() == 3 { fma(w, w, in_plane) } else { in_plane }
@@ -61,5 +63,6 @@ pub(super) fn log2_of_sqrt<S: Simd>(x: F32<S>) -> F32<S> {
     let bits = exact::min(x, f32::MAX).as_i32() - 1.0f32.to_bits() as i32;
     let linear = bits.to_float::<F32<S>>() * (1.0 / (1 << 23) as f32);
     let fraction = linear - linear.floor();
+    // (linear + f * (1 - f) * (0.4208 - 0.1562 * f)) / 2
     fma(fma(-fraction, fraction, fraction), fma(fraction, -0.1562, 0.4208), linear) * 0.5
 }

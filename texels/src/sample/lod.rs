@@ -3,6 +3,9 @@
 //! Takes a lookup, and gives each lane's mip level and whether it is minified. The scale factor ρ is the number of
 //! texels per pixel, and the level of detail is `λ = clamp(log2(max(ρx, ρy)) + bias, min_lod, max_lod)`. λ > 0 means
 //! minification.
+//!
+//! A *lookup* is one sampling instruction, and a *tap* one filtered sample of it. `v` indexes the 16-lane vectors of a
+//! batch of invocations, and `live` is the mask of its active lanes.
 
 use lanes::prelude::*;
 use lanes::quad;
@@ -36,6 +39,7 @@ impl LodSelection {
     pub fn set<S: Simd>(&mut self, v: usize, view: &View, sampler: &Sampler, lookup: &Lookup, unbiased: F32<S>) {
         let lod = clamp_lod(sampler, lookup, v, add_bias(sampler, lookup, v, unbiased));
         self.minified.set(v, lod.simd_gt(0.0));
+        // To fixed point, rounded to nearest.
         self.levels[v].set(exact::to_i32_in_range(fma(select_level(view, sampler, lod), WEIGHT_ONE as f32, 0.5)));
     }
 }
@@ -75,6 +79,7 @@ pub(super) fn select(view: &View, sampler: &Sampler, lookup: &Lookup, live: Mask
 fn implicit_lod_2d<S: Simd>(simd: S, view: &View, lookup: &Lookup, v: usize) -> F32<S> {
     let [du, dv] = array_of!(2, axis => {
         let coordinate = lookup.coordinates[axis][v].f32(simd);
+        // Quad lanes 1 and 2 are right of and below lane 0, so this is (d/dx, d/dy, d/dx, d/dy).
         let delta = quad::shuffle(coordinate, [1, 2, 1, 2]) - quad::shuffle(coordinate, [0; 4]);
         delta * view.levels.extent[axis].0[0] as f32
     });

@@ -4,8 +4,8 @@ use lanes::Register;
 
 use crate::ZERO;
 
-/// The coordinates and image operands of one texture lookup, for each lane of a batch. Registers hold floats, except
-/// for offsets.
+/// The coordinates and image operands of one texture lookup, for a batch of up to 128 invocations. A register has
+/// one value per invocation: a float, or an integer for an offset.
 #[derive(Clone, Copy)]
 pub struct Lookup<'a> {
     /// In SPIR-V's order: one for each axis (three for a cube), then the layer of an array. The projective divide has

@@ -10,8 +10,10 @@
 //! 5. [`filter`] loads and combines them: with the fast path in [`average`] where it applies, or else with [`general`].
 //!
 //! Each step is a short loop over the whole batch, which has more instruction-level parallelism than one long
-//! dependency chain per vector. The code path depends on the view and the sampler, so a lane's result never depends on
-//! other quads.
+//! dependency chain per vector. A lane's result never depends on the coordinates of other quads.
+//!
+//! A *batch* is up to 128 invocations, one per *lane*. `v` indexes the 16-lane vectors of a batch, and `live` is the
+//! mask of its active lanes.
 
 mod anisotropy;
 mod average;

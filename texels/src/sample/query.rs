@@ -1,4 +1,7 @@
 //! `OpImageQueryLod`: the level of detail that a lookup would use, without reading texels.
+//!
+//! A *lookup* is one sampling instruction. `v` indexes the 16-lane vectors of a batch of invocations, and `live` is the
+//! mask of its active lanes.
 
 use lanes::prelude::*;
 

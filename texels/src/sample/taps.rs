@@ -1,4 +1,6 @@
 //! The input of the filters: a position, a mip level and a filter choice for each lane of a batch.
+//!
+//! A *batch* is up to 128 shader invocations, one per *lane*. A `Register` holds one value for each.
 
 use lanes::prelude::*;
 
@@ -56,6 +58,7 @@ impl Taps<'_> {
             NumericFormat::Unorm | NumericFormat::Srgb => clamped(0.0, 1.0),
             NumericFormat::Snorm => clamped(-1.0, 1.0),
             NumericFormat::Ufloat => clamped(0.0, f32::INFINITY),
+            // Encoding saturates an integer to its channel's width.
             NumericFormat::Uint | NumericFormat::Sint => format.decode_one(format.encode_one(border_color)),
             _ => border_color,
         }

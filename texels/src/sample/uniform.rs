@@ -1,12 +1,16 @@
 //! A shortcut for lookups whose coordinates are the same in every lane, as when a user interface draws solid colors
 //! with the white texel of its atlas. One lane is filtered, and its result is broadcast.
+//!
+//! A *lookup* is one sampling instruction. `v` indexes the 16-lane vectors of a batch of invocations, and `live` is the
+//! mask of its active lanes.
 
 use lanes::prelude::*;
 
 use super::lookup::{Lod, Lookup, TexelOffset};
 use crate::{View, ViewType};
 
-/// A live lane whose result is that of every live lane. `None` if there is none, or if only one vector is live anyway.
+/// A live lane whose result is that of every live lane. `None` if there is none, or if only one vector is live
+/// (`vector_bits` is a power of two), so that nothing would be saved.
 pub(super) fn representative_lane(view: &View, lookup: &Lookup, live: Mask) -> Option<usize> {
     let Lookup { lod: Lod::Implicit, min_lod: None, offset: TexelOffset::Constant(_), reference: None, .. } = lookup
     else {
@@ -16,7 +20,8 @@ pub(super) fn representative_lane(view: &View, lookup: &Lookup, live: Mask) -> O
     let lane = live.lanes().next()?;
     // A cheap early exit: in most lookups, the diagonally opposite lane of the quad already differs.
     let same_coordinates = |other: usize| s.lanes()[other] == s.lanes()[lane] && t.lanes()[other] == t.lanes()[lane];
-    if !same_coordinates(lane ^ 3) || view.view_type != ViewType::D2 || live.vector_bits().is_power_of_two() {
+    let opposite_lane = lane ^ 3;
+    if !same_coordinates(opposite_lane) || view.view_type != ViewType::D2 || live.vector_bits().is_power_of_two() {
         return None;
     }
     // The implicit level of detail depends on whole quads, so their inactive lanes must match too.

@@ -2,6 +2,9 @@
 //!
 //! Each plane is filtered separately, which reconstructs chroma implicitly (`#textures-implicit-reconstruction`). The
 //! result is swizzled, range-expanded and converted to RGB.
+//!
+//! A plane's `step` is its subsampling factor in x and y. `v` indexes the 16-lane vectors of a batch of invocations,
+//! and `live` is the mask of its active lanes.
 
 use lanes::prelude::*;
 
@@ -31,6 +34,7 @@ fn split_planes(isa: Isa, image: &Image, info: &ViewInfo) -> Option<Vec<YcbcrPla
     let level = |aspect| Some(image.level(aspect, info.first_level)?.slices(info.first_layer, info.layers));
     let plane = |volume: Volume, [red, green, blue]: [Swizzle; 3], step| {
         let swizzle = [red, green, blue, Zero];
+        // A bit for each of red, green and blue that this plane supplies.
         let channels = (0..3).map(|index| u8::from(swizzle[index] != Zero) << index).sum();
         let view = View::from_volume(isa, info.view_type, volume);
         YcbcrPlane {
@@ -91,8 +95,8 @@ impl YcbcrPlanes {
     /// Converts image coordinates along `axis` to a plane's. Cosited chroma samples lie a quarter of a chroma texel
     /// before their texel's center, so the linear filter shifts by that much.
     fn plane_coordinate(&self, plane: &YcbcrPlane, axis: usize, coordinates: &Register, sampler: &Sampler) -> Register {
-        let is_offset = plane.step[axis] == 2 && self.conversion.cosited[axis];
-        let shift = if is_offset && self.conversion.chroma_filter == Filter::Linear { 0.25 } else { 0.0 };
+        let is_cosited = plane.step[axis] == 2 && self.conversion.cosited[axis];
+        let shift = if is_cosited && self.conversion.chroma_filter == Filter::Linear { 0.25 } else { 0.0 };
         let (scale, shift) = match sampler.unnormalized {
             true => (1.0 / plane.step[axis] as f32, shift),
             false => (1.0, shift / plane.view.size(0)[axis] as f32),
@@ -121,6 +125,7 @@ impl YcbcrPlanes {
     fn expand_range<S: Simd>(&self, value: F32<S>, index: usize) -> F32<S> {
         let code_count = (1 << self.bits[index]) as f32;
         let max = code_count - 1.0;
+        // The ITU ranges are given in 8-bit codes. `unit` scales them to this bit depth.
         let unit = code_count / 256.0;
         let (zero, range) = match (index == 1, self.conversion.narrow_range) {
             (true, true) => (16.0 * unit, 219.0 * unit),

@@ -25,6 +25,7 @@ struct AxisMapping {
 impl AxisMapping {
     fn new(source: BlitBox, target: BlitBox, axis: usize) -> AxisMapping {
         let [source, target] = [source, target].map(|corners| corners.0.map(|corner| corner[axis].max(0)));
+        // The corner with the lower target coordinate. If the source runs the other way, `step` is negative.
         let first = usize::from(target[1] < target[0]);
         let count = target[0].abs_diff(target[1]);
         let step = (source[1 - first] - source[first]) as f32 / count as f32;
@@ -47,7 +48,8 @@ pub fn blit(executor: Executor, source: Volume, from: BlitBox, target: Volume, t
     }
     let sampler = Sampler { address: [AddressMode::ClampToEdge; 3], unnormalized: true, ..Sampler::new(filter) };
     let view = View::from_volume(executor.isa, ViewType::D3, source);
-    executor.for_each_row(&target, 16, |row| blit_row(&view, &sampler, &mappings, &target, row));
+    let cost_relative_to_copy = 16;
+    executor.for_each_row(&target, cost_relative_to_copy, |row| blit_row(&view, &sampler, &mappings, &target, row));
 }
 
 fn blit_row(view: &View, sampler: &Sampler, mappings: &[AxisMapping; 3], target: &Volume, row: Row) {
@@ -57,6 +59,7 @@ fn blit_row(view: &View, sampler: &Sampler, mappings: &[AxisMapping; 3], target:
     let y = Register::splat_f32(mappings[1].position(row.y));
     let z = Register::splat_f32(mappings[2].position(row.slice));
     let mut texels = [Register::ZERO; 4];
+    // One texel per lane, 128 at a time. `live` masks off the lanes past the end of the row.
     for start in (0..width).step_by(BATCH) {
         let live = Mask::first((width - start) as usize);
         let x = Register::from_fn(|lane| mappings[0].position(start + lane as u32).to_bits());

@@ -5,19 +5,22 @@ use lanes::Memory;
 use super::executor::Executor;
 use crate::{Format, Volume};
 
+/// The cost of a row, relative to copying it.
+const COPY_COST: usize = 1;
+
 /// Sets every sample of every texel to `value`: the bits of four floats or integers, with depth or stencil first.
 pub fn clear(executor: Executor, target: Volume, value: [u32; 4]) {
     let texel = target.format.encode_one(value);
     let texel = &texel[..target.format.bytes.min(texel.len())];
-    executor.for_each_row(&target, 1, |row| row.memory(&target).fill(texel));
+    executor.for_each_row(&target, COPY_COST, |row| row.memory(&target).fill(texel));
 }
 
 /// Copies between formats with the same texel block size. The padding byte of a 24-bit depth is zeroed, so that
 /// whatever the application uploaded in it does not reappear in a later download.
 pub fn copy(executor: Executor, source: Volume, target: Volume) {
-    let rows = source.blocks()[1];
-    executor.for_each_row(&target, 1, |row| {
-        if row.y < rows {
+    let [_, source_rows, _] = source.blocks();
+    executor.for_each_row(&target, COPY_COST, |row| {
+        if row.y < source_rows {
             let from = row.memory(&source);
             let to = row.memory(&target);
             to.copy_from(from);
@@ -28,12 +31,12 @@ pub fn copy(executor: Executor, source: Volume, target: Volume) {
     });
 }
 
-/// Copies as many bytes as both windows have.
+/// Copies as many bytes as the shorter of `source` and `target` has.
 pub fn copy_bytes(executor: Executor, source: Memory, target: Memory) {
     executor.for_each_range(target, |offset, range| range.copy_from(source.skip(offset)));
 }
 
-/// Repeats `word` over `target`.
+/// Repeats the four bytes of `word` over `target`.
 pub fn fill_words(executor: Executor, target: Memory, word: u32) {
     executor.for_each_range(target, |_, range| range.fill(&word.to_ne_bytes()));
 }

@@ -68,6 +68,7 @@ impl Executor {
     /// Splits `memory` into ranges of [`GRAIN_BYTES`], and calls `operation` with the offset and the bytes of each.
     pub(super) fn for_each_range(self, memory: Memory, operation: impl Fn(usize, Memory) + Sync) {
         self.for_each_index(memory.len().div_ceil(GRAIN_BYTES), GRAIN_BYTES, &|index| {
+            // `window` clamps the last range to the end of `memory`.
             operation(index * GRAIN_BYTES, memory.window(index * GRAIN_BYTES, GRAIN_BYTES));
         });
     }

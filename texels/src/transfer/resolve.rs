@@ -18,7 +18,7 @@ pub enum ResolveMode {
 
 /// The samples of 16 texels, in an image or in the rasterizer's tile buffer.
 pub trait SampleSource: Copy {
-    /// The raw words of sample number `sample` of each texel.
+    /// The stored bits, as 32-bit words, of sample number `sample` of each texel.
     fn load<S: Simd>(self, simd: S, sample: usize) -> Words<S>;
 }
 
@@ -28,7 +28,7 @@ pub struct Resolver {
     format: &'static FormatDescription,
     mode: ResolveMode,
     samples: usize,
-    /// The fast path for averaging 8-bit UNORM channels applies.
+    /// Whether the fast path for averaging 8-bit UNORM channels applies.
     averages_bytes: bool,
 }
 
@@ -65,6 +65,7 @@ impl Resolver {
     #[inline(always)]
     fn average_bytes<S: Simd>(self, simd: S, source: impl SampleSource) -> U32<S> {
         const EVEN_BYTES: u32 = 0x00ff_00ff;
+        // Half the divisor, in both 16-bit fields.
         let rounding = U32::splat(simd, self.samples as u32 / 2 * 0x0001_0001);
         let shift = self.samples.trailing_zeros();
         let mut even = rounding;
@@ -102,8 +103,10 @@ pub fn resolve(executor: Executor, source: Volume, target: Volume, mode: Resolve
     let target = target.region([0; 3], source.extent);
     // Bytes are averaged one by one, so it does not matter where texels start.
     let stride = if resolver.averages_bytes { 4 } else { source.format.bytes };
-    executor
-        .for_each_row(&target, 8, |row| resolve_row(executor.isa, resolver, stride, &source, row, row.memory(&target)));
+    let cost_relative_to_copy = 8;
+    executor.for_each_row(&target, cost_relative_to_copy, |row| {
+        resolve_row(executor.isa, resolver, stride, &source, row, row.memory(&target))
+    });
 }
 
 fn resolve_row(isa: Isa, resolver: Resolver, stride: usize, source: &Volume, row: Row, target: Memory) {
@@ -115,7 +118,8 @@ fn resolve_row(isa: Isa, resolver: Resolver, stride: usize, source: &Volume, row
             let bytes = Vector::of(words[0]);
             target.write(start, &bytemuck::bytes_of(&bytes)[..size_of::<Vector>().min(target.len() - start)]);
         } else {
-            codec::store(target.skip(start), lane_indices(simd) * stride as u32, stride, words, u16::MAX);
+            let all_lanes = u16::MAX;
+            codec::store(target.skip(start), lane_indices(simd) * stride as u32, stride, words, all_lanes);
         }
     });
 }

@@ -23,7 +23,7 @@ pub struct ClipVertex {
 }
 
 impl ClipVertex {
-    /// Loads vertex `corner` (0, 1 or 2) of a primitive.
+    /// Loads vertex `corner` (0, 1 or 2) of a primitive. `columns` says which of its outputs hold the built-ins.
     #[inline(always)]
     pub fn load(vertices: &VertexStore, address: VertexAddress, columns: &BuiltInColumns, corner: usize) -> ClipVertex {
         let value = |column: Option<usize>| column.map_or(0.0, |column| f64::from(vertices.float(address, column)));
@@ -68,7 +68,8 @@ pub struct ProjectedVertex {
     pub barycentrics: [f32; 2],
 }
 
-/// The depth plane and the barycentric planes through three vertices. `w` belongs to the unclipped vertices 1 and 2.
+/// The depth plane and the barycentric planes through three vertices. `w` is the clip-space w of vertices 1 and 2 of
+/// the unclipped primitive.
 pub fn plane_equations(
     corners: [ProjectedVertex; 3],
     gradients: BarycentricGradients,
@@ -123,8 +124,8 @@ impl ClipVolume {
         ClipVolume::with_sides(pipeline, guard_band(viewport).map(|[low, high]| [low.max(-1.0), high.min(1.0)]))
     }
 
-    /// The same with its sides at the guard band. For filled polygons, scissoring is cheaper and more exact than
-    /// clipping.
+    /// Like [`Self::view_volume`], but with its sides at the guard band, far outside the viewport. For filled polygons,
+    /// scissoring is cheaper and more exact than clipping.
     pub fn guard_band_volume(pipeline: &Pipeline, viewport: &ViewportTransform) -> ClipVolume {
         ClipVolume::with_sides(pipeline, guard_band(viewport))
     }

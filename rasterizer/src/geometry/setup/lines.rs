@@ -24,6 +24,7 @@ impl Setup<'_> {
         }
         let lines = self.pipeline.state.rasterization.lines;
         let width = if lines.width >= 1.0 { lines.width.min(MAX_LINE_WIDTH) } else { 1.0 };
+        // A smooth line is one pixel wider, for the fringe in which it fades out.
         let outline = match lines.mode {
             LineMode::Rectangular => LineOutline::rectangle(from.point, to.point, width, Shape::Parallelogram),
             LineMode::Smooth => LineOutline::rectangle(from.point, to.point, width + 1.0, Shape::SmoothLine),
@@ -34,11 +35,12 @@ impl Setup<'_> {
             clip::plane_equations([from, to, from], BarycentricGradients::from_line(along.to_array()), source.w);
 
         let start = self.stipple_position;
-        let mut add = |dash| self.add_shape(source, outline.shape, outline.corners(dash), depth, planes);
+        let mut add_dash = |dash| self.add_shape(source, outline.shape, outline.corners(dash), depth, planes);
         match lines.stipple {
-            None => add(0.0..outline.length),
+            None => add_dash(0.0..outline.length),
             Some(stipple) => {
-                dashes(stipple, start, outline.length).for_each(add);
+                dashes(stipple, start, outline.length).for_each(add_dash);
+                // The pattern repeats after 16 bits of `factor` pixels each.
                 self.stipple_position = (start + outline.length) % (u16::BITS as f32 * stipple.factor.max(1) as f32);
             }
         }
@@ -82,19 +84,21 @@ impl LineOutline {
         let along = position(to) - position(from);
         let (major, minor) = if along.x.abs() >= along.y.abs() { (Vec2::X, Vec2::Y) } else { (Vec2::Y, Vec2::X) };
         let step = along / along.dot(major).abs();
+        // +1 or -1: the direction of travel along the major axis.
         let forward = step.dot(major);
         let width = (width + 0.5).floor();
 
-        // The major coordinate at which the first column begins whose diamond the line has not exited at `point`.
-        let border = |point: SubpixelPoint| {
+        // Where drawing starts or stops for an end at `point`, along the major axis: at the near side of its pixel, or
+        // at the far side if the line has already exited that pixel's diamond.
+        let pixel_boundary = |point: SubpixelPoint| {
             let point = position(point) - minor * ((width - 1.0) * 0.5);
             let center = point.floor() + 0.5;
             let offset = point - center;
-            let has_left = offset.dot(major) * forward > 0.0 && offset.abs().element_sum() >= 0.5;
-            center.dot(major) + if has_left { 0.5 * forward } else { -0.5 * forward }
+            let has_exited = offset.dot(major) * forward > 0.0 && offset.abs().element_sum() >= 0.5;
+            center.dot(major) + if has_exited { 0.5 * forward } else { -0.5 * forward }
         };
-        let first = border(from);
-        let last = border(to);
+        let first = pixel_boundary(from);
+        let last = pixel_boundary(to);
         let start = position(from) + step * ((first - position(from).dot(major)) * forward) - minor * (width * 0.5);
         let across = minor * (width * SUBPIXELS_PER_PIXEL as f32);
         let across = SubpixelPoint { x: across.x as i32, y: across.y as i32 };

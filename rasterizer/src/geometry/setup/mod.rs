@@ -4,6 +4,9 @@
 //! 1. All vertices are projected, and get outcodes.
 //! 2. A filled triangle whose outcodes are all zero takes the fast path, in this file: cull, bound, depth plane.
 //! 3. Any other primitive is trivially rejected by its outcodes, or is clipped in `points`, `lines` or `polygons`.
+//!
+//! A *job* is a range of one draw's primitives, and a *chunk* collects the results of consecutive jobs. A *column* is
+//! one 32-bit output of a vertex.
 
 mod clip;
 mod lines;
@@ -63,9 +66,9 @@ impl<'a> Setup<'a> {
         let has_fast_path = shaded.primitives.vertices_per_primitive == 3
             && pipeline.state.rasterization.polygon_mode == PolygonMode::FILL
             && pipeline.shaders.built_ins.viewport.is_none();
-        let mut unclipped = 0;
+        let mut surviving = 0;
         for first in shaded.first_vertices() {
-            unclipped += match has_fast_path {
+            surviving += match has_fast_path {
                 true => dispatch!(isa, _simd => self.add_triangles(shaded, first, projection, viewport)),
                 false => shaded
                     .primitives
@@ -75,7 +78,7 @@ impl<'a> Setup<'a> {
             };
         }
         self.context.draw.count(Counter::ClippingInvocations, shaded.primitive_count());
-        self.context.draw.count(Counter::ClippingPrimitives, unclipped);
+        self.context.draw.count(Counter::ClippingPrimitives, surviving);
     }
 
     /// The fast path: adds one instance's filled triangles, and returns how many were not clipped away. `first` is the
@@ -118,7 +121,8 @@ impl<'a> Setup<'a> {
 
     #[inline(always)]
     fn add_triangle(&mut self, mut primitive: ScreenPrimitive, [a, mut b, mut c]: [ScreenVertex; 3], area: i64) {
-        // Make it clockwise. The provoking vertex is 0 or 2, and the swap moves 2 to 1.
+        // Make it clockwise. The provoking vertex is 0 or 2, and the swap moves 2 to 1, so halving its index follows
+        // it.
         if area < 0 {
             std::mem::swap(&mut b, &mut c);
             primitive.vertices.swap(1, 2);
@@ -147,6 +151,7 @@ impl<'a> Setup<'a> {
             self.stipple_position = 0.0;
         }
         let projected = projection.vertices_from(first);
+        // The planes that all vertices are outside of: the AND of their outcodes, starting from all ones.
         let common_outcode = corners
             .iter()
             .fold(!Outcode::INSIDE, |common_outcode, &corner| common_outcode & projected[corner as usize].outcode);
@@ -172,14 +177,15 @@ impl<'a> Setup<'a> {
         }
     }
 
+    /// The view volume of the viewport of `source`, cached until the viewport changes.
     fn view_volume(&mut self, source: &SourcePrimitive<'_>) -> &ClipVolume {
         let index = source.template.viewport;
-        self.view_volume.take_if(|(earlier, _)| *earlier != index);
+        self.view_volume.take_if(|(cached_index, _)| *cached_index != index);
         &self.view_volume.get_or_insert_with(|| (index, ClipVolume::view_volume(self.pipeline, source.viewport))).1
     }
 
-    /// The fields shared by all screen primitives made from one of `size` vertices; `None` if its layer is out of
-    /// range.
+    /// The fields shared by all screen primitives made from one input primitive of `size` vertices; `None` if its layer
+    /// is out of range.
     #[inline(always)]
     fn template(&self, vertices: [VertexAddress; 3], size: usize, info: PrimitiveInfo) -> Option<ScreenPrimitive> {
         let provoking = if self.pipeline.state.assembly.provoking_last { size - 1 } else { 0 };

@@ -14,10 +14,12 @@ impl Setup<'_> {
 
     /// `center` must be an unclipped vertex of `source`, so that its barycentrics (each 0 or 1) identify it.
     pub(super) fn add_point(&mut self, source: &SourcePrimitive<'_>, center: ProjectedVertex) {
+        // (b1, b2) is (0, 0), (1, 0) or (0, 1) at vertex 0, 1 or 2, so its index is b1 + 2 * b2.
         let vertex = source.template.vertices[center.barycentrics[0] as usize + 2 * center.barycentrics[1] as usize];
         let size =
             self.pipeline.shaders.built_ins.point_size.map_or(1.0, |column| self.chunk.vertices.float(vertex, column));
         let size = if size >= 1.0 { size.min(MAX_POINT_SIZE) } else { 1.0 };
+        // In subpixels, rounded to nearest.
         let half_size = (size * (SUBPIXELS_PER_PIXEL / 2) as f32 + 0.5) as i32;
         let corner =
             |x: i32, y: i32| SubpixelPoint { x: center.point.x + x * half_size, y: center.point.y + y * half_size };

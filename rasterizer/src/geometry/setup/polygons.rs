@@ -33,6 +33,7 @@ impl Setup<'_> {
         }
         match state.polygon_mode {
             PolygonMode::POINT => {
+                // Vertices made by clipping are not drawn.
                 let is_original =
                     |corner: &&ProjectedVertex| matches!(corner.barycentrics, [0.0, 0.0] | [1.0, 0.0] | [0.0, 1.0]);
                 corners.iter().filter(is_original).for_each(|&corner| self.add_point(&source, corner));
@@ -72,6 +73,7 @@ fn fan(corners: &[ProjectedVertex]) -> impl Iterator<Item = [ProjectedVertex; 3]
     corners[1..].windows(2).map(|pair| [corners[0], pair[0], pair[1]])
 }
 
+/// Twice the signed area, in subpixels; positive if clockwise.
 fn triangle_area(triangle: [ProjectedVertex; 3]) -> i64 {
     doubled_area(triangle.map(|corner| corner.point))
 }

@@ -1,4 +1,6 @@
-//! Takes the clip-space vertices of a job, 16 at a time, and gives each its snapped screen position, depth and outcode.
+//! Takes shaded clip-space vertices, 16 at a time, and gives each its snapped screen position, depth and outcode.
+//!
+//! A *column* is one 32-bit output of a vertex.
 
 use std::ops::{BitAnd, BitOr, Not};
 
@@ -88,6 +90,7 @@ impl ProjectionCache {
         &bytemuck::cast_slice(&self.groups)[first as usize..]
     }
 
+    /// Replaces the contents by the first `count` vertices of `table`, projected.
     #[inline(always)]
     pub fn project<S: Simd>(
         &mut self,
@@ -103,9 +106,9 @@ impl ProjectionCache {
         let zero = F32::splat(simd, 0.0);
         self.groups.clear();
         for group in 0..count.div_ceil(LANES) {
-            let row = vertices.group(table, group);
+            let outputs = vertices.group(table, group);
             let [x, y, z, w] = array_of!(4, axis => match columns.position[axis] {
-                Some(column) => row[column].f32(simd),
+                Some(column) => outputs[column].f32(simd),
                 None => zero,
             });
             let x = viewport.project(0, x, w);
@@ -115,18 +118,21 @@ impl ProjectionCache {
             // ANCHOR: outcodes
             let [low, high] = GUARD_BAND;
             let in_band = x.simd_ge(low) & x.simd_le(high) & y.simd_ge(low) & y.simd_le(high) & depth.is_finite();
-            let mut outcode =
-                flag(simd, !in_band, Outcode::OUTSIDE_GUARD_BAND) | flag(simd, !w.simd_gt(0.0), Outcode::BEHIND_EYE);
+            let mut outcode = bit_where(simd, !in_band, Outcode::OUTSIDE_GUARD_BAND)
+                | bit_where(simd, !w.simd_gt(0.0), Outcode::BEHIND_EYE);
             if !state.unclipped_depth {
                 let near = if state.negative_one_to_one { -w } else { zero };
-                outcode |= flag(simd, z.simd_lt(near), Outcode::NEAR) | flag(simd, z.simd_gt(w), Outcode::FAR);
+                outcode |=
+                    bit_where(simd, z.simd_lt(near), Outcode::NEAR) | bit_where(simd, z.simd_gt(w), Outcode::FAR);
             }
             // ANCHOR_END: outcodes
             for (index, &column) in columns.clip_distances.iter().enumerate() {
-                outcode |= flag(simd, row[column].f32(simd).simd_lt(0.0), Outcode::FIRST_CLIP_DISTANCE << index);
+                outcode |=
+                    bit_where(simd, outputs[column].f32(simd).simd_lt(0.0), Outcode::FIRST_CLIP_DISTANCE << index);
             }
             for (index, &column) in columns.cull_distances.iter().enumerate() {
-                outcode |= flag(simd, row[column].f32(simd).simd_lt(0.0), Outcode::FIRST_CULL_DISTANCE << index);
+                outcode |=
+                    bit_where(simd, outputs[column].f32(simd).simd_lt(0.0), Outcode::FIRST_CULL_DISTANCE << index);
             }
             self.groups.push(interleave([snap(x), snap(y), depth.as_u32(), outcode]));
         }
@@ -134,7 +140,7 @@ impl ProjectionCache {
 }
 
 #[inline(always)]
-fn flag<S: Simd>(simd: S, condition: Bool<S>, bit: u32) -> U32<S> {
+fn bit_where<S: Simd>(simd: S, condition: Bool<S>, bit: u32) -> U32<S> {
     condition.select(U32::splat(simd, bit), U32::splat(simd, 0))
 }
 

@@ -2,6 +2,9 @@
 //!
 //! The control shader runs on each patch, the tessellator subdivides the domain, and the evaluation shader runs on each
 //! resulting vertex.
+//!
+//! A *record* holds one patch's inputs or outputs as 32-bit *words*, and a *column* is the position of one of them. A
+//! *batch* is up to 128 invocations that run together.
 
 mod spacing;
 mod tessellator;
@@ -43,7 +46,7 @@ struct DomainVertex {
     position: [u32; 2],
 }
 
-/// The execution modes, each of which either shader may declare.
+/// The execution modes. Either of the two shaders may declare each one.
 #[derive(Clone, Copy)]
 struct TessellationModes {
     domain: Domain,
@@ -69,6 +72,7 @@ impl TessellationModes {
                 _ => Spacing::Equal,
             },
             points: has(ExecutionMode::PointMode),
+            // A lower-left origin mirrors the domain, and with it the winding.
             reversed: has(ExecutionMode::VertexOrderCw) == lower_left_domain,
             patch_size: programs.iter().find_map(|program| program.modes().output_vertices).unwrap_or(1).clamp(1, 32)
                 as usize,
@@ -103,14 +107,14 @@ impl TessellationStages {
 
         let stage = RecordStage::new(context, evaluation, &self.patches);
         let table = vertices.begin(evaluation.outputs().len());
-        let describe = |n: usize| {
+        let inputs_of = |n: usize| {
             let DomainVertex { patch, position: [u, v] } = self.domain_vertices[n];
             let w = if modes.domain == Domain::Triangle { FIXED_ONE - u - v } else { 0 };
             let tessellation_coordinate = [u, v, w].map(|coordinate| coordinate as f32 / FIXED_ONE as f32);
             InvocationInputs { record: patch as usize, tessellation_coordinate, ..InvocationInputs::default() }
         };
         for batch in batches(self.domain_vertices.len(), BATCH) {
-            stage.run(machine, batch.clone(), describe, &mut [])?;
+            stage.run(machine, batch.clone(), inputs_of, &mut [])?;
             vertices.push_batch(machine.outputs(evaluation), batch.len());
         }
         Ok(ShadedPrimitives::single(table, self.domain_vertices.len() as u32, &self.primitives))
@@ -130,14 +134,14 @@ impl TessellationStages {
         self.control_outputs.clear();
         self.control_outputs.resize(self.input.ids.len() * record_size, 0);
         let stage = RecordStage::new(context, program, &self.input);
-        let describe = |n: usize| InvocationInputs {
+        let inputs_of = |n: usize| InvocationInputs {
             record: n / patch_size,
             invocation: n % patch_size,
             output: n / patch_size * record_size,
             ..InvocationInputs::default()
         };
         for batch in batches(self.input.ids.len() * patch_size, BATCH / patch_size * patch_size) {
-            stage.run(machine, batch, describe, &mut self.control_outputs)?;
+            stage.run(machine, batch, inputs_of, &mut self.control_outputs)?;
         }
         Ok(record_size)
     }

@@ -38,6 +38,7 @@ impl Spacing {
         let segments = match self {
             Spacing::Equal => whole,
             Spacing::FractionalEven => whole.next_multiple_of(2),
+            // Rounds up to odd.
             Spacing::FractionalOdd => whole | 1,
         };
         EdgeSubdivision { segments, fraction: 1.0 - (segments as f64 - f64::from(level)) / 2.0 }
@@ -71,7 +72,7 @@ impl EdgeSubdivision {
     }
 }
 
-/// How many segments lie between the end of the edge and the segment of `pair` when it is inserted.
+/// Where `pair` is inserted: the number of segments between it and the nearer end of the edge.
 ///
 /// Pairs 2^k to 2^(k+1) - 1 double the count, by inserting one segment after each existing one.
 fn insertion_position(pair: usize) -> usize {
@@ -80,6 +81,7 @@ fn insertion_position(pair: usize) -> usize {
 
 /// A sort key that orders the pairs from the end of the edge to its middle, for any segment count.
 pub fn segment_order(pair: usize) -> usize {
+    /// Octave k is the pairs 2^k to 2^(k+1) - 1. Shifting scales the positions of all octaves to the last one.
     const LAST_OCTAVE: u32 = (MAX_LEVEL as u32 / 2).ilog2();
     insertion_position(pair) << (LAST_OCTAVE - pair.checked_ilog2().unwrap_or(0))
 }

@@ -58,10 +58,10 @@ impl TessellatedDomain {
         };
         match domain {
             Domain::Triangle if is_undivided(&levels.inner[..1]) => {
-                self.polygon(&[[FIXED_ONE, 0], [0, FIXED_ONE], [0, 0]])
+                self.add_fan(&[[FIXED_ONE, 0], [0, FIXED_ONE], [0, 0]])
             }
             Domain::Quad if is_undivided(&levels.inner) => {
-                self.polygon(&[[FIXED_ONE, 0], [FIXED_ONE, FIXED_ONE], [0, FIXED_ONE], [0, 0]])
+                self.add_fan(&[[FIXED_ONE, 0], [FIXED_ONE, FIXED_ONE], [0, FIXED_ONE], [0, 0]])
             }
             Domain::Triangle => self.triangle(outer, inner[0]),
             Domain::Quad => self.quad(outer, inner),
@@ -70,12 +70,12 @@ impl TessellatedDomain {
     }
 
     /// A triangle fan, for a patch whose levels are all 1.
-    fn polygon(&mut self, corners: &[[u32; 2]]) {
+    fn add_fan(&mut self, corners: &[[u32; 2]]) {
         self.vertices.extend(corners);
         self.indices.extend((2..corners.len() as u32).flat_map(|last| [0, last - 1, last]));
     }
 
-    fn vertex(&mut self, position: [u32; 2]) -> u32 {
+    fn add_vertex(&mut self, position: [u32; 2]) -> u32 {
         self.vertices.push(position);
         self.vertices.len() as u32 - 1
     }
@@ -86,7 +86,7 @@ impl TessellatedDomain {
         let coordinate =
             |side: usize, falling, rising, constant| [[rising, constant], [falling, rising], [constant, falling]][side];
         let edges = [outer[1], outer[2], outer[0]];
-        let mut ring = self.ring(edges.map(|edge| edge.segments), |side, i| {
+        let mut ring = self.add_ring(edges.map(|edge| edge.segments), |side, i| {
             let along = edges[side].position(i);
             coordinate(side, FIXED_ONE - along, along, 0)
         });
@@ -94,13 +94,14 @@ impl TessellatedDomain {
             // An inner vertex is a vertex of the outer edge, as the inner level would subdivide it, moved
             // perpendicularly inward.
             let third = inner.position(ring_index) / 3;
-            let next = self.ring([inner.segments - 2 * ring_index; 3], |side, i| {
+            let next = self.add_ring([inner.segments - 2 * ring_index; 3], |side, i| {
                 let rising = if i == 0 { 2 * third } else { inner.position(ring_index + i) - third };
                 coordinate(side, FIXED_ONE - rising - 2 * third, rising, 2 * third)
             });
             ring.iter().zip(&next).for_each(|(outside, inside)| self.stitch(outside, inside));
             ring = next;
         }
+        // An innermost ring with one segment per side is itself a triangle.
         if ring[0].len() == 2 {
             self.indices.extend(ring.map(|side| side[0]));
         }
@@ -130,7 +131,7 @@ impl TessellatedDomain {
 
         // The sides are v = 0, u = 1, v = 1 and u = 0.
         let edges = [outer[1], outer[2], outer[3], outer[0]];
-        let border = self.ring(edges.map(|edge| edge.segments), |side, i| {
+        let border = self.add_ring(edges.map(|edge| edge.segments), |side, i| {
             let along = edges[side].position(i);
             [[along, 0], [FIXED_ONE, along], [FIXED_ONE - along, FIXED_ONE], [0, FIXED_ONE - along]][side]
         });
@@ -153,17 +154,17 @@ impl TessellatedDomain {
 
     /// Adds the vertices of a ring with this many segments per side; a single point if zero. `position(side, i)` gives
     /// vertex `i` of a side.
-    fn ring<const SIDES: usize>(
+    fn add_ring<const SIDES: usize>(
         &mut self,
         segments: [usize; SIDES],
         position: impl Fn(usize, usize) -> [u32; 2],
     ) -> [RingSide; SIDES] {
         if segments[0] == 0 {
-            let center = self.vertex(position(0, 0));
+            let center = self.add_vertex(position(0, 0));
             return segments.map(|_| vec![center]);
         }
         let mut sides: [RingSide; SIDES] =
-            std::array::from_fn(|side| (0..segments[side]).map(|i| self.vertex(position(side, i))).collect());
+            std::array::from_fn(|side| (0..segments[side]).map(|i| self.add_vertex(position(side, i))).collect());
         for side in 0..SIDES {
             let next_corner = sides[(side + 1) % SIDES][0];
             sides[side].push(next_corner);
@@ -174,7 +175,8 @@ impl TessellatedDomain {
     /// Triangulates the band between a side of one ring and the same side of the next ring inward.
     ///
     /// Each segment of either side is the base of one triangle. They are merged in [`segment_order`], so that raising a
-    /// level adds triangles and flips none. The inner side has no pair 0, which lies at the corners.
+    /// level adds triangles and flips none. A *pair* is two segments that mirror each other about the middle of a side.
+    /// The inner side has no pair 0, which lies at the corners.
     fn stitch(&mut self, outside: &[u32], inside: &[u32]) {
         let outer = outside.len() - 1;
         let inner = inside.len() - 1;
@@ -185,15 +187,15 @@ impl TessellatedDomain {
         let middle =
             [(inner % 2 == 1).then_some(TriangleBase::Inside), (outer % 2 == 1).then_some(TriangleBase::Outside)];
 
-        let mut o = 0;
-        let mut i = 0;
+        let mut next_outside = 0;
+        let mut next_inside = 0;
         for base in half.clone().chain(middle.into_iter().flatten()).chain(half.rev()) {
             if base == TriangleBase::Outside {
-                self.indices.extend([outside[o], outside[o + 1], inside[i]]);
-                o += 1;
+                self.indices.extend([outside[next_outside], outside[next_outside + 1], inside[next_inside]]);
+                next_outside += 1;
             } else {
-                self.indices.extend([outside[o], inside[i + 1], inside[i]]);
-                i += 1;
+                self.indices.extend([outside[next_outside], inside[next_inside + 1], inside[next_inside]]);
+                next_inside += 1;
             }
         }
     }

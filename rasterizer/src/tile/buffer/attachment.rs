@@ -1,6 +1,7 @@
 //! One tile of one attachment, in a layout that suits SIMD.
 //!
-//! Texels keep their bits from memory, but are split into planes of 32-bit words, each in block order.
+//! Texels keep their bits from memory, but are split into 32-bit *words*. A *plane* holds one word of one sample for
+//! the whole tile, as *blocks* of 4x4 pixels, one SIMD vector each.
 
 use lanes::prelude::*;
 
@@ -59,6 +60,7 @@ impl AttachmentBuffer {
         self.state = CacheState::Clean;
     }
 
+    /// Sets every sample of the pixels in `rect` to `value`.
     pub(super) fn fill(&mut self, context: &TileContext<'_>, attachment: &Attachment, value: ClearValue, rect: Rect) {
         let tile = context.position.rect();
         let Some(region) = BlockRegion::new(rect, tile) else { return };

@@ -1,4 +1,7 @@
 //! Loads and stores one sample of a tile: converts between row-major texels in memory and word planes in block order.
+//!
+//! A *plane* holds one 32-bit *word* of every texel of the tile. It is an array of *blocks*: 4x4 pixels in one 16-lane
+//! vector, as four 2x2 quads.
 
 use bytemuck::{cast_slice, cast_slice_mut};
 use lanes::prelude::*;
@@ -58,15 +61,16 @@ struct RowSpan {
 fn row_spans(context: &TileContext<'_>, surface: Surface) -> impl Iterator<Item = RowSpan> {
     let tile = context.position.rect();
     let area = context.area().intersect(crate::Rect::sized(surface.width as i32, surface.height as i32));
-    let texel = surface.format.bytes.min(16);
-    let [left, right] = [area.left, area.right.max(area.left)].map(|x| (x - tile.left) as usize * texel);
+    let texel_bytes = surface.format.bytes.min(16);
+    let [left, right] = [area.left, area.right.max(area.left)].map(|x| (x - tile.left) as usize * texel_bytes);
     (area.top..area.bottom).map(move |y| RowSpan {
         y: (y - tile.top) as usize,
-        memory: surface.memory.skip(y as usize * surface.row_pitch + area.left as usize * texel),
+        memory: surface.memory.skip(y as usize * surface.row_pitch + area.left as usize * texel_bytes),
         bytes: left..right,
     })
 }
 
+/// The row of blocks that holds pixel row `y`.
 #[inline(always)]
 fn blocks(plane: &WordPlane, y: usize) -> &[Vector] {
     &plane[y / 4 * BLOCKS_PER_ROW..][..BLOCKS_PER_ROW]
@@ -80,6 +84,7 @@ fn blocks_mut(plane: &mut WordPlane, y: usize) -> &mut [Vector] {
 /// The lanes at which pixel row `y` starts in the left and the right quad of a block. It has two lanes in each.
 #[inline(always)]
 fn quad_row_lanes(y: usize) -> [usize; 2] {
+    // The lower quads start at lane 8, and the second row of a quad 2 lanes into it.
     let left = (y & 2) * 4 + (y & 1) * 2;
     [left, left + 4]
 }

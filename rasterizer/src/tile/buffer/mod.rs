@@ -34,7 +34,8 @@ impl TileBuffers {
     /// Loads the attachments that a draw uses, and marks those that it writes as dirty.
     pub fn prepare_for(&mut self, context: &TileContext<'_>, pipeline: &Pipeline) {
         for output in &pipeline.outputs {
-            self.prepare(context, AttachmentId::Color(output.attachment), true);
+            let will_write = true;
+            self.prepare(context, AttachmentId::Color(output.attachment), will_write);
         }
         if pipeline.tests.reads_depth() {
             self.prepare(context, AttachmentId::Depth, pipeline.tests.writes_depth);
@@ -57,27 +58,29 @@ impl TileBuffers {
         &mut self.attachments[AttachmentId::Color(index).index()]
     }
 
-    /// The depth and the stencil planes, one per sample; empty if the attachment is not loaded.
+    /// The tile's depth and stencil values, as one plane per sample; empty if the attachment is not loaded.
     pub fn depth_and_stencil(&mut self) -> [&mut [WordPlane]; 2] {
         let [.., depth, stencil] = &mut self.attachments;
         [depth, stencil].map(|buffer| &mut buffer.planes[..buffer.samples])
     }
 
     pub fn clear(&mut self, context: &TileContext<'_>, id: AttachmentId, value: ClearValue, rect: Rect) {
+        // Only load it: `fill` marks it dirty, if `rect` touches the tile.
         self.prepare(context, id, false);
         if let Some(attachment) = context.targets.attachment(id) {
             self.attachments[id.index()].fill(context, attachment, value, rect);
         }
     }
 
-    /// Writes all dirty attachments to memory, for a shader or a probe that is about to read them there.
+    /// Writes all dirty attachments to memory, for a shader or a debugging probe that is about to read them there.
     pub fn write_back_all(&mut self, context: &TileContext<'_>) {
         for (id, attachment) in context.targets.attachments() {
             self.write_back(context, id, attachment);
         }
     }
 
-    /// Stores the attachments at the end of a round and, at the end of the pass, resolves them.
+    /// Stores the attachments when the tile has drawn all primitives binned so far and, at the end of the pass,
+    /// resolves them.
     pub fn finish(&mut self, context: &TileContext<'_>) {
         for (id, attachment) in context.targets.attachments() {
             if attachment.keep || !context.phase.ends_pass {

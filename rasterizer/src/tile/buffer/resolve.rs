@@ -1,4 +1,7 @@
 //! Multisample resolve: combines the samples of each pixel of a tile into one texel, while they are still in cache.
+//!
+//! A *block* is 4x4 pixels in one SIMD vector. A *plane* holds one 32-bit *word* of one sample, for all blocks of the
+//! tile.
 
 use lanes::prelude::*;
 use texels::Format;

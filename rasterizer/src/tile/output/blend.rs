@@ -10,7 +10,7 @@ const fn over(source: BlendFactor) -> BlendEquation {
     BlendEquation { source, destination: BlendFactor::ONE_MINUS_SRC_ALPHA, op: BlendOp::ADD }
 }
 
-/// This and `STRAIGHT_ALPHA` are common enough to get specialized kernels.
+/// This blend state and `STRAIGHT_ALPHA` are common enough to get specialized code.
 pub const PREMULTIPLIED: BlendState = BlendState { color: over(BlendFactor::ONE), alpha: over(BlendFactor::ONE) };
 pub const STRAIGHT_ALPHA: BlendState =
     BlendState { color: over(BlendFactor::SRC_ALPHA), alpha: over(BlendFactor::ONE) };

@@ -1,4 +1,6 @@
 //! Converts between an attachment's packed texels and the RGBA values that are blended.
+//!
+//! `Words` are 16 texels as stored, in up to four 32-bit words each. `Texels` are their R, G, B and A values, as bits.
 
 use lanes::prelude::*;
 use texels::codec::{self, Texels, Words, channel};
@@ -76,6 +78,7 @@ impl TexelCodec for Rgba8 {
     fn encode<S: Simd>(self, texels: Texels<S>) -> Words<S> {
         let [r, g, b, a] =
             array_of!(4, c => channel::float_to_unorm(texels[c].as_f32(), Rgba8::MAX) << self.offsets[c]);
+        // Only the first word is used.
         [r | g | b | a; 4]
     }
 

@@ -2,6 +2,9 @@
 //!
 //! A stamp that covers its whole block is copied as one vector. Other lanes are copied by quads if the batch keeps
 //! quads together, and otherwise one by one.
+//!
+//! A *batch* is up to 128 fragments that are shaded together, one per *lane*. A *stamp* is the coverage of one
+//! primitive in one *block* of 4x4 pixels. A *plane* holds one 32-bit *word* of each texel of the tile.
 
 use std::ops::Range;
 
@@ -39,10 +42,7 @@ fn gather_lanes(whole_quads: bool, pixel_indices: &[u32], stored: &[u32], lanes:
             *quad = quads(stored)[(pixel_indices[0] % DUMMY_PIXEL) as usize / QUAD];
         }
     } else {
-        lanes
-            .iter_mut()
-            .zip(pixel_indices)
-            .for_each(|(word, position)| *word = stored[(position % DUMMY_PIXEL) as usize]);
+        lanes.iter_mut().zip(pixel_indices).for_each(|(word, pixel)| *word = stored[(pixel % DUMMY_PIXEL) as usize]);
     }
 }
 
@@ -50,13 +50,13 @@ fn gather_lanes(whole_quads: bool, pixel_indices: &[u32], stored: &[u32], lanes:
 pub fn scatter(isa: Isa, batch: &FragmentBatch<'_>, sample: u32, texels: &[LaneValues; 4], planes: &mut [WordPlane]) {
     let pixel_indices = batch.pixel_indices.words();
     let coverage = batch.coverage.words();
-    let bit = 1 << sample;
+    let sample_bit = 1 << sample;
     let is_lane_by_lane = !batch.whole_quads && !batch.has_only_full_blocks();
-    let mut by_lane;
+    let mut redirected;
     let destinations = if is_lane_by_lane {
-        by_lane = batch.pixel_indices;
-        dispatch!(isa, simd => redirect_uncovered(simd, batch, bit, &mut by_lane));
-        Some(&by_lane)
+        redirected = batch.pixel_indices;
+        dispatch!(isa, simd => redirect_uncovered(simd, batch, sample_bit, &mut redirected));
+        Some(&redirected)
     } else {
         None
     };
@@ -71,18 +71,20 @@ pub fn scatter(isa: Isa, batch: &FragmentBatch<'_>, sample: u32, texels: &[LaneV
                 let [new, at, covered] = array_of!(3, i => &[words, pixel_indices, coverage][i][partial.clone()]);
                 for ((new, at), covered) in quads(new).iter().zip(quads(at)).zip(quads(covered)) {
                     let quad = &mut quads_mut(stored)[(at[0] % DUMMY_PIXEL) as usize / QUAD];
-                    store_covered::<u32x4<_>, _>(simd, new, covered, bit, quad);
+                    store_covered::<u32x4<_>, _>(simd, new, covered, sample_bit, quad);
                 }
             }
             if let Some(block) = block {
                 let lanes = partial.end..partial.end + LANES;
-                store_covered::<U32<_>, _>(simd, &words[lanes.clone()], &coverage[lanes], bit, &mut plane[block].0);
+                let stored = &mut plane[block].0;
+                store_covered::<U32<_>, _>(simd, &words[lanes.clone()], &coverage[lanes], sample_bit, stored);
             }
         }
     });
 }
 
-/// Redirects the lanes whose coverage lacks `bit` to [`DUMMY_PIXEL`], so that storing needs no branch.
+/// Redirects the lanes whose coverage lacks `bit` to [`DUMMY_PIXEL`], a spare pixel past the tile, so that storing
+/// needs no branch.
 #[inline(always)]
 fn redirect_uncovered<S: Simd>(simd: S, batch: &FragmentBatch<'_>, bit: u32, destinations: &mut LaneValues) {
     for v in batch.vectors() {
@@ -114,7 +116,8 @@ fn quads_mut(words: &mut [u32]) -> &mut [[u32; QUAD]] {
     words.as_chunks_mut().0
 }
 
-/// Consecutive lanes of a batch: those of partly covered blocks, then one fully covered block, unless the batch ends.
+/// Consecutive lanes of a batch: those of partly covered blocks, then the 16 of one fully covered `block`. The last
+/// segment has no such block.
 struct LaneSegment {
     partial: Range<usize>,
     block: Option<usize>,

@@ -2,6 +2,9 @@
 //!
 //! For each sample it gathers the stored texels if they are needed, applies blending or the logic operation and the
 //! write mask, and scatters the result.
+//!
+//! A *batch* is up to 128 fragments that are shaded together, one per *lane*; `v` indexes its 16-lane vectors. A
+//! `Register` holds one scalar per lane.
 
 mod blend;
 mod codec;
@@ -24,7 +27,7 @@ use crate::primitive::Shape;
 /// The scratch memory of the output merger.
 #[derive(Default)]
 pub struct OutputMerger {
-    /// Each lane's texel, as up to four words: the stored one before merging, and the new one after.
+    /// Each lane's texel, as up to four 32-bit words: the stored one before merging, and the new one after.
     texels: [LaneValues; 4],
     /// Alpha times coverage, for smooth lines.
     alpha: Register,
@@ -146,6 +149,7 @@ fn merge_vectors<S: Simd, C: TexelCodec>(
 /// The value of a `VkLogicOp` is its truth table: bits 0 to 3 are the results for (new, stored) = 11, 10, 01, 00.
 #[inline(always)]
 fn apply_logic_op<S: Simd>(op: LogicOp, new: U32<S>, stored: U32<S>) -> U32<S> {
+    // All ones if bit `index` of the table is set, else zero.
     let row = |index: u32| 0u32.wrapping_sub(op.as_raw() as u32 >> index & 1);
     (new & stored & row(0)) | (new & !stored & row(1)) | (!new & stored & row(2)) | (!new & !stored & row(3))
 }

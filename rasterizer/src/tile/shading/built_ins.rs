@@ -1,4 +1,7 @@
 //! Generates the fragment shader's built-in inputs, such as `FragCoord`, `FrontFacing` and `SampleMask`.
+//!
+//! A *batch* is up to 128 fragments that are shaded together, one per *lane*. A `Register` holds one scalar per lane. A
+//! *step* is 8 consecutive lanes of one primitive.
 
 use lanes::prelude::*;
 use spirv_interp::{BuiltIn, Slot};
@@ -66,6 +69,7 @@ fn built_in_plane(
     axis: usize,
 ) -> ([f32; 2], PlaneEquation) {
     let [first, second, _] = packed.primitive.corners;
+    // A point's first two corners span its top edge.
     let inverse_size = || 1.0 / (second - first).to_pixels()[0];
     match (built_in, axis) {
         (BuiltIn::PointCoord, 0) => {
@@ -92,10 +96,10 @@ fn fill_rasterized_samples(
 ) {
     let tile = context.position.rect();
     for packed in &batch.primitives {
-        let sampler = CoverageSampler::new(packed.primitive, &pipeline.samples, tile);
+        let coverage = CoverageSampler::new(packed.primitive, &pipeline.samples, tile);
         for lane in packed.lanes.clone() {
             let [x, y] = positions.pixel(lane, tile);
-            register.lanes_mut()[lane] = sampler.samples_in(x, y) & pipeline.state.multisample.mask;
+            register.lanes_mut()[lane] = coverage.samples_in(x, y) & pipeline.state.multisample.mask;
         }
     }
 }

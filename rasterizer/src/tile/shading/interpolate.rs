@@ -2,6 +2,9 @@
 //!
 //! Setup stores no plane equation per varying. Instead the barycentrics (b1, b2) are computed once per lane, with
 //! perspective correction, and each varying is `a0 + b1 * (a1 - a0) + b2 * (a2 - a0)`.
+//!
+//! A *batch* is up to 128 fragments that are shaded together, one per *lane*. Each `PackedPrimitive` has consecutive
+//! lanes, which are processed in *steps* of 8. A *column* is one 32-bit output of a vertex.
 
 use std::ops::Range;
 
@@ -10,7 +13,7 @@ use lanes::prelude::*;
 
 use super::super::batch::{FragmentBatch, LaneValues, PackedPrimitive, STEP_LANES};
 use super::super::positions::FragmentPositions;
-use crate::pipeline::Varying;
+use crate::pipeline::VaryingLink;
 use crate::primitive::{BarycentricPlanes, PlaneEquation};
 use crate::{Pipeline, Rect};
 
@@ -78,7 +81,7 @@ impl PackedPrimitive<'_> {
 
     /// The lanes of one step.
     #[inline(always)]
-    fn step(&self, step: usize) -> Range<usize> {
+    fn step_lanes(&self, step: usize) -> Range<usize> {
         let first = (self.lanes.start + step * STEP_LANES).min(BATCH - STEP_LANES);
         first..first + STEP_LANES
     }
@@ -92,8 +95,8 @@ impl PackedPrimitive<'_> {
         step: usize,
         origin: [f32; 2],
     ) -> [f32x8<S>; 2] {
-        let x = &positions.x.floats()[self.step(step)];
-        let y = &positions.y.floats()[self.step(step)];
+        let x = &positions.x.floats()[self.step_lanes(step)];
+        let y = &positions.y.floats()[self.step_lanes(step)];
         [f32x8::from_slice(simd, x) - origin[0], f32x8::from_slice(simd, y) - origin[1]]
     }
 }
@@ -145,7 +148,7 @@ impl Barycentrics {
                 None => [f32x8::splat(simd, 1.0) / one_over_w.at(dx, dy); 2],
             };
             let barycentrics = array_of!(2, i => b_over_w[i].at(dx, dy) * w[i]);
-            array_of!(2, i => barycentrics[i].store_slice(&mut self.0[i].floats_mut()[packed.step(step)]));
+            array_of!(2, i => barycentrics[i].store_slice(&mut self.0[i].floats_mut()[packed.step_lanes(step)]));
             sum += barycentrics[0] + barycentrics[1];
         }
         sum
@@ -159,16 +162,17 @@ impl Barycentrics {
         simd: S,
         packed: &PackedPrimitive<'_>,
         are_finite: bool,
-        varyings: &[Varying],
+        varyings: &[VaryingLink],
         registers: &mut [Register],
     ) {
         let Some(last) = varyings.last().map(|varying| varying.column) else { return };
         let rows = array_of!(3, i => packed.chunk.vertices.row(packed.primitive.vertices[i], last));
-        let values = |varying: &Varying| array_of!(3, i => rows[i][varying.column * LANES]);
+        // A vertex's columns are 16 floats apart.
+        let values = |varying: &VaryingLink| array_of!(3, i => rows[i][varying.column * LANES]);
         if packed.lanes.len() <= STEP_LANES {
             // The fast path for small triangles: one step, with the barycentrics kept in CPU registers.
-            let barycentrics = self.at(simd, packed.step(0));
-            let lanes = packed.step(0);
+            let barycentrics = self.at(simd, packed.step_lanes(0));
+            let lanes = packed.step_lanes(0);
             for varying in varyings {
                 interpolate(values(varying), barycentrics)
                     .store_slice(&mut registers[varying.register].floats_mut()[lanes.clone()]);

@@ -1,5 +1,8 @@
 //! The per-fragment operations after the shader: discard, the sample mask output and alpha to coverage
 //! (`fragops-covg`), then the late depth and stencil tests. Each removes samples from the batch's coverage.
+//!
+//! A *batch* is up to 128 fragments that are shaded together, one per *lane*; `v` indexes its 16-lane vectors. A
+//! *stamp* is the coverage of one primitive in one *block* of 4x4 pixels.
 
 use lanes::prelude::*;
 use spirv_interp::{BuiltIn, Program, Slot};
@@ -32,6 +35,7 @@ pub fn apply_shader_coverage<S: Simd>(
     survivors: Mask,
 ) {
     let sample_mask = outputs.get(Slot::built_in(BuiltIn::SampleMask, 0));
+    // Alpha is component 3 of location 0.
     let alpha = outputs.get(Slot::location(0, 3)).filter(|_| pipeline.state.multisample.alpha_to_coverage);
     for v in batch.vectors() {
         let mut coverage = survivors.condition(simd, v).select(batch.coverage.0[v].u32(simd), U32::splat(simd, 0));
@@ -64,21 +68,22 @@ pub fn test(
     for packed in &batch.stamps {
         // Pairs of a lane in the block and its lane in the batch.
         let lanes = Bits(packed.lane_mask.into()).zip(usize::from(packed.first_lane)..);
-        let in_block = |values: &[u32]| {
+        let to_block_order = |values: &[u32]| {
             let mut block = Vector::ZERO;
             lanes.clone().for_each(|(to, from)| block.0[to % LANES] = values[from]);
             block
         };
         // Transpose from a sample mask per lane to a lane mask per sample.
-        let lane_coverage = in_block(batch.coverage.words());
+        let lane_coverage = to_block_order(batch.coverage.words());
         let mut coverage = Coverage::NONE;
         for (sample, covered) in coverage.0[..samples].iter_mut().enumerate() {
             *covered = !(lane_coverage.u32(lanes::baseline()) & 1 << sample).simd_eq(0).to_bitmask() as u16;
         }
         let exports = ShaderExports {
-            depth: depth.map(|register| in_block(register.lanes())),
-            stencil_reference: reference.map(|register| in_block(register.lanes())),
+            depth: depth.map(|register| to_block_order(register.lanes())),
+            stencil_reference: reference.map(|register| to_block_order(register.lanes())),
         };
+        // `primitive` is unused: the tester is given the primitive itself.
         let stamp = Stamp { coverage, primitive: 0, block: packed.block.into() };
         let survivors = tester.test(isa, batch.primitives[usize::from(packed.primitive)].primitive, &stamp, &exports);
         passed += survivors.count();

@@ -1,5 +1,9 @@
 //! The fragment stage: takes the visible stamps of a draw, packs them into batches, and takes each batch through
 //! interpolation, the fragment shader, the late tests and blending.
+//!
+//! A *stamp* is the coverage of one primitive in one *block* of 4x4 pixels. A *batch* is up to 128 fragments that are
+//! shaded together, one per *lane*; `live` is the lanes in use, without helper lanes. A *probe* logs one pixel for
+//! debugging.
 
 mod built_ins;
 mod interpolate;
@@ -124,6 +128,7 @@ impl<'a> FragmentStage<'a> {
             .and_then(|probe| probe::ProbedInvocation::begin(probe, batch, positions, program, registers));
 
         // 2. Run the shader.
+        // `identify` names a lane's invocation in error reports, and `survivors` are the lanes that did not discard.
         let identify =
             &|lane| Invocation::Fragment { x: positions.x.floats()[lane] as u32, y: positions.y.floats()[lane] as u32 };
         let invocations = spirv_interp::Batch { identify, ..spirv_interp::Batch::new(live) };
@@ -156,6 +161,7 @@ impl<'a> FragmentStage<'a> {
         for output in &pipeline.outputs {
             merger.write(isa, pipeline, output, outputs.registers, batch, positions, buffers.color(output.attachment));
         }
+        // The next batch may read these results from memory.
         if pipeline.state.feedback_loop == FeedbackLoop::EarlierPrimitives {
             buffers.write_back_all(context);
             buffers.prepare_for(context, pipeline);

@@ -34,6 +34,7 @@ impl QuantizationRange {
 
     /// The largest range in which `count` values fit in `available_bits`. Endpoints need at least 6 levels.
     pub fn largest_for_endpoints(count: u32, available_bits: u32) -> Option<QuantizationRange> {
+        // Index 4 has 6 levels, and index 20 has 256.
         (4..=20).rev().map(QuantizationRange::from_index).find(|range| range.stored_bits(count) <= available_bits)
     }
 
@@ -110,6 +111,7 @@ impl QuantizationRange {
             (_, 1) => value.unquantize(28, "......."),
             (_, _) => value.unquantize(13, "1....1."),
         };
+        // Stretch 0..=63 to 0..=64.
         weight + u32::from(weight > 32)
     }
 
@@ -133,7 +135,7 @@ impl QuantizedValue {
     }
 }
 
-/// The five trits in 8 packed bits.
+/// The five trits in 8 packed bits, by the specification's decoding procedure.
 fn unpack_trits(packed: u32) -> [u32; 5] {
     let (rest, fourth, fifth) = match (bits(packed, 2, 3), bits(packed, 5, 2), bits(packed, 7, 1)) {
         (7, ..) => (bits(packed, 5, 3) << 2 | packed & 3, 2, 2),
@@ -147,7 +149,7 @@ fn unpack_trits(packed: u32) -> [u32; 5] {
     }
 }
 
-/// The three quints in 7 packed bits, padded with zeros to five.
+/// The three quints in 7 packed bits, by the specification's decoding procedure. Padded with zeros to five.
 fn unpack_quints(packed: u32) -> [u32; 5] {
     let lowest = packed & 1;
     let middle = bits(packed, 3, 2);

@@ -16,17 +16,23 @@ use self::endpoints::Endpoints;
 use self::integer_sequence::QuantizationRange;
 use self::partitions::Partitions;
 use self::weight_grid::WeightGrid;
-use super::block::{Block, DecodedBlock};
+use super::block::{CompressedBlock, DecodedBlock};
 
 /// Four channels of 16 bits.
-type Color = [u16; 4];
+type Rgba16 = [u16; 4];
 
 /// Magenta, the result of an illegal encoding.
-const ERROR_COLOR: Color = [u16::MAX, 0, u16::MAX, u16::MAX];
+const ERROR_COLOR: Rgba16 = [u16::MAX, 0, u16::MAX, u16::MAX];
 
 /// sRGB blocks decode to 8 bits a channel, and the others to f16.
-pub(super) fn decode_block([width, height]: [u32; 2], is_srgb: bool, block: &Block, texels: &mut DecodedBlock) {
+pub(super) fn decode_block(
+    [width, height]: [u32; 2],
+    is_srgb: bool,
+    block: &CompressedBlock,
+    texels: &mut DecodedBlock,
+) {
     let block = u128::from_le_bytes(*block);
+    // A void-extent block has one constant color. `bits` takes the lowest bit and a count.
     let is_void_extent = bits(block, 0, 9) == 0x1fc;
     let parsed = if is_void_extent { None } else { ParsedBlock::read(block, [width, height], is_srgb) };
     let fallback = void_extent_color(block).filter(|_| is_void_extent).unwrap_or(ERROR_COLOR);
@@ -43,15 +49,18 @@ pub(super) fn decode_block([width, height]: [u32; 2], is_srgb: bool, block: &Blo
 /// `channel / 65536` as f16 bits, rounded toward zero, except that 65535 gives 1.0.
 fn unorm16_to_f16(channel: u16) -> u16 {
     match channel {
+        // Subnormal in f16.
         0..4 => channel << 8,
         u16::MAX => 0x3c00,
+        // Keep 10 mantissa bits, and rebias the exponent from 127 to 15, less 16 to divide by 65536.
         _ => ((f32::from(channel).to_bits() >> 13) - ((127 + 16 - 15) << 10)) as u16,
     }
 }
 
 /// The constant color of a void-extent block. `None` if it is HDR, or if its extent coordinates are illegal.
-fn void_extent_color(block: u128) -> Option<Color> {
+fn void_extent_color(block: u128) -> Option<Rgba16> {
     let [left, right, top, bottom] = [12, 25, 38, 51].map(|lowest| bits(block, lowest, 13));
+    // All ones in every coordinate means "no extent".
     let has_valid_extent = left & right & top & bottom == 0x1fff || (left < right && top < bottom);
     let is_hdr = bits(block, 9, 1) == 1;
     (has_valid_extent && !is_hdr).then(|| [64, 80, 96, 112].map(|lowest| bits(block, lowest, 16) as u16))
@@ -88,6 +97,7 @@ impl ParsedBlock {
             top -= count;
             bits(block, top, count)
         };
+        // Bits 23 and 24 are zero if all partitions share one mode. Otherwise each has a class bit and two mode bits.
         let endpoint_modes = match (partition_count, bits(block, 23, 2)) {
             (1, _) => [bits(block, 13, 4); 4],
             (_, 0) => [bits(block, 25, 4); 4],
@@ -99,6 +109,7 @@ impl ParsedBlock {
             }
         };
         let second_plane_channel = (grid.planes == 2).then(|| take_below_weights(2) as usize);
+        // The first bit of the endpoint values. A block may hold at most 18 of them.
         let bottom = if partition_count == 1 { 17 } else { 29 };
 
         let endpoint_modes = &endpoint_modes[..partition_count as usize];
@@ -107,12 +118,13 @@ impl ParsedBlock {
             .filter(|_| value_count <= 18)?;
         let mut values = range.read(block >> bottom, value_count).map(|value| range.unquantize_endpoint(value));
         let endpoints = std::array::from_fn(|index| Endpoints::read(*endpoint_modes.get(index)?, &mut values));
+        // Bits 13 to 22 are the seed of the partition pattern.
         let partitions = Partitions::new(partition_count, bits(block, 13, 10), size);
         Some(ParsedBlock { size, is_srgb, grid, second_plane_channel, partitions, endpoints })
     }
 
     /// Interpolates between the endpoints, expanded to 16 bits, by a weight in 64ths.
-    fn texel(&self, position: [u32; 2]) -> Option<Color> {
+    fn texel(&self, position: [u32; 2]) -> Option<Rgba16> {
         let Endpoints(endpoints) = self.endpoints[self.partitions.partition_of(position)]?;
         let weights = self.grid.weights_at(position, self.size);
         Some(std::array::from_fn(|channel| {

@@ -44,6 +44,7 @@ impl WeightGrid {
         let mut grid = WeightGrid { size, planes, range, weights: [0; MAX_WEIGHTS] };
         let count = grid.count();
         let fits = size[0] <= block_size[0] && size[1] <= block_size[1];
+        // The specification allows 24 to 96 bits of weights.
         if !fits || count > MAX_WEIGHTS as u32 || !(24..=96).contains(&grid.stored_bits()) {
             return None;
         }
@@ -65,6 +66,7 @@ impl WeightGrid {
     /// The weight of a texel in each plane, by bilinear interpolation of the grid with 4 fraction bits.
     pub fn weights_at(&self, texel: [u32; 2], block_size: [u32; 2]) -> [u32; 2] {
         let [x, y] = [0, 1].map(|axis| {
+            // The texel's position in the grid, in 16ths. `step` is 1 / (block size - 1), in 1024ths.
             let step = (1024 + block_size[axis] / 2) / (block_size[axis] - 1);
             (step * texel[axis] * (self.size[axis] - 1) + 32) >> 6
         });

@@ -1,4 +1,7 @@
 //! Computes the byte offsets and the bilinear weights of the four corners of a 2x2 footprint.
+//!
+//! The *footprint* is the texels that `taps`, one filtered sample per lane, read. `v` indexes the 16-lane vectors of a
+//! batch of invocations, and `live` is the mask of its active lanes.
 
 use lanes::prelude::*;
 
@@ -28,7 +31,7 @@ impl CornerTexels {
             let table = &view.levels;
             let has_levels = view.level_count > 1;
             let memory = view.memory;
-            let shift = view.description.bytes.trailing_zeros();
+            let log2_texel_bytes = view.description.bytes.trailing_zeros();
             for v in footprint.live.vectors() {
                 let levels = has_levels.then_some(footprint.levels()[v].u32(simd));
                 let mut start = lookup_per_level(simd, &table.offset, levels);
@@ -36,8 +39,9 @@ impl CornerTexels {
                     start += footprint.slice(simd, taps, v) * lookup_per_level(simd, &table.slice_pitch, levels);
                 }
                 let row_pitch = lookup_per_level(simd, &table.row_pitch, levels);
+                // Axis 0 is x and axis 1 is y. `side` picks the first or the second texel along it.
                 let rows = array_of!(2, side => start + footprint.index_along(simd, v, 1, side) * row_pitch);
-                let columns = array_of!(2, side => footprint.index_along(simd, v, 0, side) << shift);
+                let columns = array_of!(2, side => footprint.index_along(simd, v, 0, side) << log2_texel_bytes);
                 let weights = array_of!(4, corner => footprint.weight(simd, v, corner));
                 array_of!(4, corner => {
                     self.offsets[corner][v].set(rows[corner / 2] + columns[corner % 2]);

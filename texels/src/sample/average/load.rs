@@ -1,5 +1,8 @@
 //! Gathers the raw texels at the corners of a 2x2 footprint. Loads are the main cost of sampling, so each reads 8
 //! bytes.
+//!
+//! The *footprint* is the texels that `taps`, one filtered sample per lane, read. Texels stay as stored, in 32-bit
+//! *words*. `v` indexes the 16-lane vectors of a batch of invocations, and `live` is the mask of its active lanes.
 
 use lanes::prelude::*;
 
@@ -10,7 +13,7 @@ use crate::sample::footprint::Footprint2x2;
 use crate::sample::taps::Taps;
 
 impl CornerTexels {
-    /// Loads the first or the second `pair` of words of each texel.
+    /// Loads words 0 and 1 of each texel if `pair` is 0, and words 2 and 3 if it is 1.
     pub(super) fn load(&mut self, taps: &Taps, footprint: &Footprint2x2, pair: u32) {
         match (taps.view.description.encoding, taps.view.description.bytes) {
             (FormatLayout::Compressed(_), _) if footprint.corner_count == 1 => {
@@ -67,7 +70,7 @@ impl CornerTexels {
             for (corner, address) in addresses.iter_mut().enumerate() {
                 *address = TexelAddress::new(taps.view, &level, footprint.index(taps, v, &level, corner));
             }
-            let decoded = compressed::fetch_words(taps.view, &addresses, footprint.live[v]);
+            let decoded = compressed::fetch_decompressed(taps.view, &addresses, footprint.live[v]);
             for (corner, words) in decoded.iter().enumerate() {
                 array_of!(2, word => self.words[word][corner][v] = words[word]);
             }

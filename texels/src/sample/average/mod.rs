@@ -5,6 +5,9 @@
 //! 1. [`address`] computes the byte offsets and weights of the four corners.
 //! 2. [`load`] gathers their raw words.
 //! 3. Each wanted channel is summed, with a [`ChannelReader`] specialized for its format.
+//!
+//! A *footprint* is the texels that `taps`, one filtered sample per lane, read. *Words* are a texel as stored, 32 bits
+//! at a time. `v` indexes the 16-lane vectors of a batch of invocations, and `live` is the mask of its active lanes.
 
 mod address;
 mod load;
@@ -21,10 +24,10 @@ use crate::{FormatLayout, NumericFormat, ReductionMode};
 /// Whether this fast path handles the view's format and the sampler.
 pub(super) fn applies(Taps { view, sampler, reference, .. }: &Taps) -> bool {
     let format = view.description;
-    let is_simple =
+    let has_simple_layout =
         format.encoding != FormatLayout::SharedExponent && format.bytes.is_power_of_two() && format.unit_bytes <= 4;
     let is_averaged = if reference.is_some() { format.depth_bits != 0 } else { !format.numeric.is_integer() };
-    is_simple && is_averaged && sampler.reduction == ReductionMode::WeightedAverage
+    has_simple_layout && is_averaged && sampler.reduction == ReductionMode::WeightedAverage
 }
 
 /// Whether [`CornerTexels::gather`] applies.
@@ -59,6 +62,7 @@ impl CornerTexels {
         self.compute_addresses(taps, footprint);
         let mut loaded_pair = None;
         for mapping in taps.channels {
+            // Which 64 bits of the texel hold this channel.
             let pair = taps.view.description.channels[mapping.source].offset / 64;
             if loaded_pair.replace(pair) != Some(pair) {
                 self.load(taps, footprint, pair);
@@ -123,7 +127,8 @@ struct WeightedSum<'a> {
 }
 
 impl WeightedSum<'_> {
-    /// `result += outer_weight * Σ weight[corner] * texel[corner]`. The first part of a footprint overwrites `result`.
+    /// `result += outer_weight * Σ weight[corner] * texel[corner]`, where `outer_weight` is that of the mip level and
+    /// slice. The first level and slice overwrite `result`.
     fn add<R: ChannelReader>(&self, reader: R, result: &mut Register) {
         dispatch!(self.taps.view.isa, simd => {
             let Footprint2x2 { live, is_first, corner_count, .. } = *self.footprint;

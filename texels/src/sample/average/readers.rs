@@ -1,5 +1,5 @@
-//! Decoders that extract one channel from a texel's word as a float. [`AnyChannel`] handles every format; the others
-//! are faster special cases.
+//! Decoders that extract one channel from a 32-bit word of a stored texel as a float. [`AnyChannel`] handles every
+//! format; the others are faster special cases.
 
 use lanes::prelude::*;
 use lanes::{byte, float16};
@@ -14,7 +14,7 @@ pub(super) trait ChannelReader: Copy {
     /// Whether every value is finite, so that multiplying by a zero weight removes it from a sum.
     const IS_FINITE: bool = true;
 
-    /// The channel's value in each lane of vector `v`.
+    /// The channel's value in each of 16 lanes. `v` is the index of this vector in its batch of invocations.
     fn read<S: Simd>(self, v: usize, words: U32<S>) -> F32<S>;
 
     /// Replaces `value` by -0.0 where `weight` is zero, as infinity × 0 is NaN. Adding -0.0 changes nothing, not even
