@@ -99,7 +99,6 @@ impl Evaluator {
         let mut host = Host::new(signature, resources, &|_| Invocation::All, borrowed);
         let mut states: Vec<_> = inputs.iter().map(|&input| InvocationState::new(&self.scalar_ir, input)).collect();
 
-        // ANCHOR: block_loop
         // The earliest block runs first. Blocks are in structured order, so diverged invocations reconverge.
         while let Some(current) = states[traced_lane].block.and(states.iter().filter_map(|state| state.block).min()) {
             let block = &blocks[current];
@@ -125,7 +124,6 @@ impl Evaluator {
                 return Err(Runaway { stage: signature.stage, budget: resources.budget() });
             }
         }
-        // ANCHOR_END: block_loop
         Ok(states.swap_remove(traced_lane).evaluation)
     }
 
@@ -210,12 +208,14 @@ impl<'a> InvocationState<'a> {
             }
             Op::Load(access @ MemoryAccess { space: AddressSpace::Local(local), .. })
             | Op::Store(access @ MemoryAccess { space: AddressSpace::Local(local), .. }) => {
+                // ANCHOR: local_access
                 let offset = operands[0].wrapping_add(access.displacement);
                 let Some(word) = self.locals[local as usize].get_mut(offset as usize / 4) else { return 0 };
                 if matches!(instruction.op, Op::Store(_)) {
                     *word = stored;
                 }
                 *word
+                // ANCHOR_END: local_access
             }
             Op::Alu(op) if op.is_derivative() => derivative(op, quad[0], lane),
             Op::Demote => {

@@ -124,8 +124,8 @@ pub fn merge_layers(front: [f64; 4], back: [f64; 4]) -> [f64; 4] {
     std::array::from_fn(|channel| front[channel] + back[channel] * (1.0 - front[3]))
 }
 
-/// Whether the square tile from `corner` to `corner` + `size` lies wholly outside the edge a * x + b * y + c >= 0.
-/// The tile includes its border. Evaluate the edge at one point only.
+/// A point is inside the edge if a * x + b * y + c >= 0. Returns whether no point of a square tile is, its border
+/// included. `corner` is the tile's top left; its `x` and `y` are `i64`. Evaluate the edge at one point only.
 pub fn is_tile_outside([a, b, c]: [i64; 3], corner: Point, size: i64) -> bool {
     // The edge function is greatest at the corner that its gradient (a, b) points to.
     let x = if a > 0 { corner.x + size } else { corner.x };

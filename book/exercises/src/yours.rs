@@ -82,8 +82,8 @@ pub fn merge_layers(front: [f64; 4], back: [f64; 4]) -> [f64; 4] {
 // ANCHOR_END: blending
 
 // ANCHOR: tiles
-/// Whether the square tile from `corner` to `corner` + `size` lies wholly outside the edge a * x + b * y + c >= 0.
-/// The tile includes its border. Evaluate the edge at one point only.
+/// A point is inside the edge if a * x + b * y + c >= 0. Returns whether no point of a square tile is, its border
+/// included. `corner` is the tile's top left; its `x` and `y` are `i64`. Evaluate the edge at one point only.
 pub fn is_tile_outside([a, b, c]: [i64; 3], corner: Point, size: i64) -> bool {
     todo!()
 }

@@ -13,7 +13,6 @@ enum MergeCondition {
 }
 
 impl Converter<'_> {
-    // ANCHOR: merge
     /// Merges a block's incoming edges; `None` if it is unreachable.
     pub(super) fn merge_incoming_edges(&mut self, block: BlockId) -> Option<Edge> {
         let mut edges = std::mem::take(&mut self.incoming[block]);
@@ -31,17 +30,18 @@ impl Converter<'_> {
                     (self.builder.ssa_op(SsaOp::MaskToBool, &[self.builder.predicates[edge.predicate].mask]), true)
                 }
             };
+            // ANCHOR: merge
             merged.definitions.merge(&edge.definitions, |merged_value, edge_value| {
                 let (then, otherwise) = if taken { (edge_value, merged_value) } else { (merged_value, edge_value) };
                 self.builder.add(Op::Alu(Alu::Select), &[condition, then, otherwise])
             });
+            // ANCHOR_END: merge
             if self.builder.nodes.len() > crate::MAX_INSTRUCTIONS {
                 break;
             }
         }
         Some(merged)
     }
-    // ANCHOR_END: merge
 
     /// Adds the lanes of `predicate` to `merged`, and returns how to distinguish them.
     fn join(&mut self, predicate: PredicateId, merged: &mut PredicateId) -> MergeCondition {

@@ -39,11 +39,13 @@ impl Converter<'_> {
         let offset = Address::from_operands(operands).offset;
         let stored = operands.get(Address::<Value>::OPERANDS);
         if offset == Value::ZERO {
+            // ANCHOR: promote
             let Some(variable) = self.analysis.variable_at(local, displacement) else { return Value::ZERO };
             if let Some(&value) = stored {
                 definitions.set(variable, value);
             }
             return definitions.get(variable).unwrap_or(Value::ZERO);
+            // ANCHOR_END: promote
         }
         let byte_offset = self.builder.alu(Alu::IAdd, offset, displacement);
         if stored.is_none()

@@ -129,7 +129,6 @@ impl Barycentrics {
         packed.lanes.len() > STEP_LANES && sum.abs().simd_lt(f32::INFINITY).all_true()
     }
 
-    // ANCHOR: barycentrics
     /// Stores `b = (b / w) * w` for each lane. Returns the sum of all b, which is finite only if each one is.
     #[inline(always)]
     fn store_barycentrics<S: Simd>(
@@ -153,7 +152,6 @@ impl Barycentrics {
         }
         sum
     }
-    // ANCHOR_END: barycentrics
 
     /// Fills one primitive's lanes of each of `varyings`. `are_finite` is the result of [`Self::compute`].
     #[inline(always)]
@@ -200,12 +198,14 @@ impl Barycentrics {
     }
 }
 
+// ANCHOR: interpolate
 /// Uses differences from `a0`, so that a value which is equal at all three vertices is reproduced exactly.
 #[inline(always)]
 fn interpolate<S: Simd>(values: [f32; 3], barycentrics: [f32x8<S>; 2]) -> f32x8<S> {
     let [a0, a1, a2] = array_of!(3, i => f32x8::splat(barycentrics[0].simd, values[i]));
     barycentrics[0] * (a1 - a0) + barycentrics[1] * (a2 - a0) + a0
 }
+// ANCHOR_END: interpolate
 
 /// Whether [`interpolate`] returns exactly `a0` for all finite barycentrics. Not so for -0.0, which may become +0.0.
 #[inline(always)]
