@@ -1,4 +1,7 @@
 //! Small scenes whose pixels can be worked out by hand.
+//!
+//! `canvas.vertex` takes a position in pixels, a depth, a clip-space w and a color. `Canvas::new` takes a format, a
+//! size and a sample count. "simple" names the fragment shader that outputs the interpolated color.
 
 mod support;
 
@@ -102,7 +105,8 @@ fn a_resolve_averages_the_samples_that_an_edge_leaves() {
     assert_eq!(resolved.to_vec(), [[255; 4], [64; 4]].concat());
 }
 
-/// Enough instances for several rounds, of a strip with a restart. Only the first passes the depth test.
+/// A strip with a primitive restart (index 255), instanced so often that the draw is split into many jobs, and its
+/// geometry does not all fit in memory at once. Only the first instance passes the depth test.
 #[test]
 fn counters_include_every_job_of_a_large_draw() {
     const INSTANCES: u64 = 150_000;
@@ -136,13 +140,13 @@ fn a_draw_after_a_feedback_loop_draw_is_stored() {
     let mut canvas = Canvas::new(Format::R8_UNORM, [8, 4], 1);
     canvas.targets.color[1] = Canvas::new(Format::R8_UNORM, [8, 4], 1).targets.color[0].take();
     let whole = Memory::leak_copy(&[[0.0, 0.0], [16.0, 0.0], [0.0, 8.0]].map(|at| canvas.vertex(at, 0.5, 1.0, WHITE)));
-    let onto = |attachment: usize, feedback_loop| {
+    let state_drawing_to = |attachment: usize, feedback_loop| {
         let mut state = FixedFunctionState { feedback_loop, ..canvas.state() };
         state.color_blend.attachments[attachment].location = Some(0);
         state.color_blend.attachments[1 - attachment].location = None;
         state
     };
-    let states = [onto(1, FeedbackLoop::EarlierPrimitives), onto(0, FeedbackLoop::None)];
+    let states = [state_drawing_to(1, FeedbackLoop::EarlierPrimitives), state_drawing_to(0, FeedbackLoop::None)];
     let bytes =
         canvas.render_on_all_isas(|isa| states.clone().map(|state| canvas.draw(isa, "simple", state, whole)).into());
     assert_eq!(bytes, [255; 32]);

@@ -11,8 +11,9 @@ use rasterizer::FixedFunctionState;
 use support::{Canvas, Vertex, blend};
 use texels::Format;
 
-/// Over two tiles in each direction, and not a multiple of the block size.
+/// Over two 64-pixel tiles in each direction, and not a multiple of the 4-pixel block.
 const SIZE: [u32; 2] = [150, 131];
+/// The smallest step of an 8-bit channel, so that additive blending counts the hits on each sample.
 const ONE_STEP: f32 = 1.0 / 255.0;
 
 fn seeded(cases: u32) -> ProptestConfig {
@@ -27,23 +28,22 @@ fn seeded(cases: u32) -> ProptestConfig {
 
 /// One node of a grid, and the cell that it is the first corner of.
 #[derive(Clone, Copy, Debug)]
-struct Node {
+struct GridNode {
     /// In cells. Under a quarter, so that every cell stays convex.
     jitter: [f32; 2],
+    /// The clip-space w.
     w: f32,
+    /// Which of its two diagonals splits the cell into triangles.
     other_diagonal: bool,
 }
 
-fn node() -> impl Strategy<Value = Node> {
-    (prop::array::uniform2(-0.2f32..0.2), 0.25f32..8.0, any::<bool>()).prop_map(|(jitter, w, other_diagonal)| Node {
-        jitter,
-        w,
-        other_diagonal,
-    })
+fn node() -> impl Strategy<Value = GridNode> {
+    (prop::array::uniform2(-0.2f32..0.2), 0.25f32..8.0, any::<bool>())
+        .prop_map(|(jitter, w, other_diagonal)| GridNode { jitter, w, other_diagonal })
 }
 
 /// Triangles that tile an area larger than the canvas. The outermost nodes lie `margin` pixels outside it.
-fn grid(canvas: &Canvas, cells: usize, nodes: &[Node], margin: f32, on_centers: bool) -> Vec<Vertex> {
+fn grid(canvas: &Canvas, cells: usize, nodes: &[GridNode], margin: f32, on_centers: bool) -> Vec<Vertex> {
     let node = |[column, row]: [usize; 2]| nodes[(row * (cells + 1) + column) % nodes.len()];
     let vertex = |grid_position: [usize; 2]| {
         let position = [0, 1].map(|axis| {

@@ -1,5 +1,5 @@
-//! Holds the SIMD rasterizer to the bytes of the scalar one in `reference/`, on seeded random scenes, for every
-//! instruction set and several thread counts.
+//! Checks that the SIMD rasterizer gives the same bytes as the scalar one in `reference/`, on seeded random scenes, for
+//! every instruction set and several thread counts.
 
 mod support;
 
@@ -12,11 +12,11 @@ use reference::{BlendFactor, DrawState, Framebuffer, Winding};
 use support::{Canvas, Vertex, blend};
 use texels::{Format, Volume};
 
-/// More than two tiles each way, and no multiple of a block.
+/// Over two 64-pixel tiles in each direction, and not a multiple of the 4-pixel block.
 const SIZE: [u32; 2] = [150, 131];
 const RGBA8: Format = Format::R8G8B8A8_UNORM;
 
-/// One draw, with its state in the terms of both rasterizers.
+/// One draw, with its state for both rasterizers: each pair is (the SIMD one's value, the reference's).
 #[derive(Clone, Debug)]
 struct RandomDraw {
     triangles: Vec<[Vertex; 3]>,
@@ -38,7 +38,7 @@ impl RandomDraw {
         DrawState { cull: self.cull.1, depth_test, depth_write: self.depth_write, blend }
     }
 
-    fn fast_state(&self, canvas: &Canvas) -> FixedFunctionState {
+    fn simd_state(&self, canvas: &Canvas) -> FixedFunctionState {
         let mut state = canvas.state();
         state.rasterization.cull_mode = self.cull.0;
         state.depth.test = self.depth_test;
@@ -115,6 +115,7 @@ proptest! {
         for draw in &draws {
             for triangle in &draw.triangles {
                 let vertices = triangle.map(|v| reference::Vertex { position: v.position, varyings: v.color });
+                // `Some` is the fragment shader: it outputs its varyings, and never discards.
                 expected.draw_triangle(vertices, draw.reference_state(), Some);
             }
         }
@@ -125,7 +126,7 @@ proptest! {
         canvas.targets.color[0].as_mut().unwrap().resolve = Some(ResolveAttachment { texels: resolved, mode: ResolveMode::Average });
         let colors = canvas.render_on_all_isas(|isa| {
             let vertices = |draw: &RandomDraw| Memory::leak_copy(draw.triangles.as_flattened());
-            draws.iter().map(|draw| canvas.draw(isa, draw.shader, draw.fast_state(&canvas), vertices(draw))).collect()
+            draws.iter().map(|draw| canvas.draw(isa, draw.shader, draw.simd_state(&canvas), vertices(draw))).collect()
         });
         let depths = canvas.targets.depth.as_ref().unwrap().texels.memory.to_vec();
         let resolved = resolved.memory.to_vec();

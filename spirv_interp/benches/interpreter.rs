@@ -1,4 +1,6 @@
 //! The time to compile a shader, and to run it for one batch or workgroup, on each instruction set.
+//!
+//! A *batch* is up to 128 invocations that run together, one in each SIMD lane.
 
 #[path = "../tests/support/mod.rs"]
 mod support;
@@ -6,7 +8,7 @@ mod support;
 use criterion::{BenchmarkId, Criterion, Throughput, criterion_group, criterion_main};
 use lanes::{BATCH, Isa, Mask, Register};
 use spirv_interp::{Batch, BoundShader, CompileOptions, Grid, Machine, Module, Stage};
-use support::{Buffers, spirv};
+use support::{Buffers, GUARDED, spirv};
 
 /// Microfacet lighting: straight-line arithmetic, once its loop is unrolled.
 const LIGHTING: &str = "
@@ -55,7 +57,7 @@ fn shaders(criterion: &mut Criterion) {
     let floats: Vec<u32> = (0..257).map(|index| (0.25 + index as f32 / 64.0).to_bits()).collect();
     let buffers = Buffers::new(&[&floats]);
     for (name, source) in [("lighting", LIGHTING), ("marching", MARCHING), ("reduction", REDUCTION)] {
-        let module = Module::parse(&spirv(source, true)).unwrap();
+        let module = Module::parse(&spirv(source, GUARDED)).unwrap();
         let entry = module.entry_points().next().unwrap();
         let mut group = criterion.benchmark_group(name);
         group.bench_function("compile", |bencher| {

@@ -50,7 +50,7 @@ impl Module {
             (pass.run)(&mut ssa);
             observe(pass.name, &ssa);
         }
-        let info = info(&ssa);
+        let info = shader_info(&ssa);
         let (signature, code) = encode::encode(ssa, options.isa)?;
         observe("encode", &code);
         Ok(Program {
@@ -64,7 +64,7 @@ impl Module {
 }
 
 /// Gathers what the optimized shader does. It runs after dead-code elimination, so dead code does not count.
-fn info(ssa: &PredicatedSsa) -> ShaderInfo {
+fn shader_info(ssa: &PredicatedSsa) -> ShaderInfo {
     let writes = |built_in| ssa.signature.outputs.iter().any(|output| output.slot == Slot::built_in(built_in, 0));
     let any = |test: fn(Op) -> bool| ssa.scheduled().any(|(_, node)| test(node.op()));
     let uses = ssa.use_counts();
@@ -95,8 +95,8 @@ fn info(ssa: &PredicatedSsa) -> ShaderInfo {
     }
 }
 
-/// Whether the order of an atomic's invocations can be observed. Integer read-modify-write operations commute, so it
-/// shows only in the values that they return; exchanges and float operations do not.
+/// Whether the order of an atomic's invocations can be observed. Integer read-modify-write operations commute, so their
+/// order shows only in the old values that they return. Exchanges and float operations do not commute.
 fn depends_on_order(op: AtomicOp, old_value_is_used: bool) -> bool {
     old_value_is_used || !matches!(op, AtomicOp::Update(op) if !matches!(op, Alu::FAdd | Alu::FMin | Alu::FMax))
 }

@@ -3,6 +3,9 @@
 //! It is the shortest definition of a shader's results, and the oracle that the SIMD machine is tested against. A
 //! fragment may be run together with the rest of its quad, for derivatives. A neighbor that is absent, or on another
 //! side of a branch, is taken to have the fragment's own values.
+//!
+//! A *word* is a 32-bit value. The `Host` is the machine's access to memory and descriptors. The *watchdog* counts a
+//! shader's work, to stop endless loops.
 
 use std::fmt;
 
@@ -69,7 +72,8 @@ impl Evaluator {
         input: &dyn Fn(ScalarInput) -> u32,
         trace: &mut dyn FnMut(TraceStep<'_>),
     ) -> std::result::Result<Evaluation, Runaway> {
-        self.run_in_lockstep(resources, &[input], 0, trace)
+        let traced_lane = 0;
+        self.run_in_lockstep(resources, &[input], traced_lane, trace)
     }
 
     /// Like [`Self::run`], for fragment `traced_lane` of a quad: 0 is top left, 1 top right, 2 bottom left, 3 bottom
@@ -106,6 +110,7 @@ impl Evaluator {
             for index in block.instructions.clone() {
                 let instruction = &instructions[index];
                 for &lane in &active_lanes {
+                    // An operand's value in each lane of the quad.
                     let in_quad = |value| {
                         std::array::from_fn(|other| {
                             states[if active_lanes.contains(&other) { other } else { lane }].word(value)
@@ -257,13 +262,13 @@ fn derivative(op: Alu, words: QuadOperand, lane: usize) -> u32 {
 }
 // ANCHOR_END: derivative
 
-/// Image instructions work on whole batches, so this builds a batch with one active lane.
+/// Image instructions work on batches of 128 lanes, so this builds a batch with one active lane.
 fn access_image(op: ImageOp, quad: &[QuadOperand], host: &Host<'_>, context: AccessContext) -> [u32; 4] {
     let operands: Vec<_> = quad.iter().map(|words| Register::from_fn(|lane| words[lane % QUAD])).collect();
     let mut results = [Register::ZERO; 4];
     let lanes = Mask::only(context.lane);
-    let image_instruction =
-        image::ImageInstruction { op, used_results: 0b1111, lanes, context, handles: None, uniform: &|_| true };
-    image_instruction.execute(host, &|index| operands.get(index).unwrap_or(&texels::ZERO), &mut results);
+    let execution =
+        image::ImageExecution { op, used_results: 0b1111, lanes, context, handles: None, uniform: &|_| true };
+    execution.execute(host, &|index| operands.get(index).unwrap_or(&texels::ZERO), &mut results);
     results.map(|result| result.lanes()[context.lane])
 }

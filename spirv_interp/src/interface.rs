@@ -169,6 +169,7 @@ pub struct Varying {
 /// One 32-bit scalar that transform feedback writes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Capture {
+    /// The output: a location and component, or a built-in.
     pub slot: Slot,
     pub stream: u32,
     pub buffer: u32,

@@ -18,11 +18,11 @@ pub enum Slot {
     BuiltIn { built_in: BuiltIn, component: u32 },
     /// Fragment input: the number of rasterization samples, for `InterpolateAtSample`.
     SampleCount,
-    /// Geometry and tessellation input: the word offset of the lane's primitive in [`Records::input`].
+    /// Geometry and tessellation input: where the invocation's primitive starts in [`Records::input`], in words.
     InputRecord,
-    /// Geometry and tessellation control input: the word offset of the lane's outputs in [`Records::output`].
+    /// Geometry and tessellation control input: where the invocation's outputs start in [`Records::output`], in words.
     OutputRecord,
-    /// Geometry output: how many vertices the lane emitted.
+    /// Geometry output: how many vertices the invocation emitted.
     EmittedVertices,
 }
 
@@ -109,7 +109,7 @@ pub struct Records<'a> {
     pub output: &'a mut [u32],
 }
 
-/// The word that ends each vertex emitted by a geometry shader.
+/// The word that ends each vertex emitted by a geometry shader: `stream << 1 | starts_strip`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct EmittedVertex(pub u32);
 

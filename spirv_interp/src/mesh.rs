@@ -1,4 +1,6 @@
 //! The inputs and outputs of one workgroup of a task or mesh shader (`VK_EXT_mesh_shader`).
+//!
+//! A *word* is 32 bits.
 
 use crate::{Grid, Slot};
 
@@ -60,6 +62,7 @@ impl MeshLayout {
 /// The outputs of one workgroup of a task or mesh shader.
 pub struct MeshResults<'a> {
     pub(crate) layout: &'a MeshLayout,
+    /// The output buffer, laid out as [`MeshLayout`] says.
     pub(crate) record: &'a [u32],
     /// The payload that a task shader passes to the mesh workgroups that it launches.
     pub payload: &'a [u32],
@@ -74,14 +77,16 @@ impl MeshResults<'_> {
     /// The outputs of a vertex; `None` if `index` is not below the shader's vertex count.
     pub fn vertex(&self, index: u32) -> Option<&[u32]> {
         let array = &self.layout.vertices;
-        (index < self.record[0].min(array.capacity)).then(|| self.row(MeshLayout::COUNTS, array, index))
+        let vertex_count = self.record[0];
+        (index < vertex_count.min(array.capacity)).then(|| self.row(MeshLayout::COUNTS, array, index))
     }
 
     /// The outputs of each primitive.
     pub fn primitives(&self) -> impl ExactSizeIterator<Item = &[u32]> {
         let start = self.layout.primitives_start();
         let array = &self.layout.primitives;
-        (0..self.record[1].min(array.capacity)).map(move |index| self.row(start, array, index))
+        let primitive_count = self.record[1];
+        (0..primitive_count.min(array.capacity)).map(move |index| self.row(start, array, index))
     }
 
     fn row(&self, start: usize, array: &MeshArray, index: u32) -> &[u32] {

@@ -1,4 +1,6 @@
 //! The interface between a running shader and its caller: descriptor lookups, and reports of faults and endless loops.
+//!
+//! A *batch* is up to 128 invocations that run together, as 8 *vectors* of 16 lanes.
 
 use std::fmt;
 
@@ -39,8 +41,8 @@ pub trait Resources: Send + Sync {
         None
     }
 
-    /// Called for an invalid access. Whether that is an error depends on the robustness features, which the callee
-    /// knows.
+    /// Called for an invalid access. Whether that is an error depends on the robustness features, which only the
+    /// implementer of this trait knows.
     fn fault(&self, _fault: &Fault) {}
 
     /// Called when a shader exceeds its budget, just before the draw or dispatch is aborted.

@@ -1,16 +1,16 @@
 //! Tests of what the interpreter guarantees besides arithmetic: reflection, program properties, faults, limits and the
-//! watchdog.
+//! watchdog that stops endless loops.
 
 mod support;
 
 use lanes::Isa;
 use spirv_interp::*;
-use support::{Buffers, spirv};
+use support::{Buffers, UNGUARDED, spirv};
 
 const RESULTS_BINDING: &str = "@group(0) @binding(0) var<storage, read_write> results: array<u32>;";
 
 fn module(source: &str) -> Module {
-    Module::parse(&spirv(source, false)).unwrap()
+    Module::parse(&spirv(source, UNGUARDED)).unwrap()
 }
 
 fn compile(source: &str) -> Result<Program, Error> {
@@ -59,6 +59,7 @@ fn an_out_of_bounds_shared_index_does_not_reach_another_workgroup() {
             }}"
         );
         dispatch(&source, 5, &buffers).unwrap();
+        // tile[i] + tile[0]: the invocation's id plus that of its workgroup's first. The stray load gives zero.
         let own_and_first: Vec<u32> = (0..5 * size).map(|id| id + id / size * size).collect();
         assert_eq!(buffers.words(0), own_and_first, "{size} invocations");
     }
@@ -234,11 +235,12 @@ fn calls_that_would_inline_to_billions_of_instructions_are_refused() {
 
 #[test]
 fn errors_name_their_cause() {
-    let words = spirv(SHADOW_SHADER, false);
+    let words = spirv(SHADOW_SHADER, UNGUARDED);
     let cause = |words: &[u32]| Module::parse(words).err().unwrap().to_string();
     assert_eq!(cause(&[1, 2, 3, 4, 5]), "malformed SPIR-V: the first word is 0x00000001, not the magic number");
     assert_eq!(cause(&words[..words.len() - 1]), "malformed SPIR-V: the module ends inside a function");
     let mut opencl_module = words.clone();
+    // Insert `OpCapability Kernel` (word count 2) after the five words of the header.
     opencl_module.splice(5..5, [2 << 16 | spirv::Op::Capability as u32, spirv::Capability::Kernel as u32]);
     let entry = EntryPoint::new(Stage::Fragment, "main");
     let error = Module::parse(&opencl_module).unwrap().compile(&entry, CompileOptions::new(Isa::best())).err().unwrap();

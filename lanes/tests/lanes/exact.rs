@@ -1,4 +1,4 @@
-//! The exact operations, against Rust's scalar ones and the `half` crate.
+//! The operations that must be bit-exact on every CPU, against Rust's scalar ones and the `half` crate.
 
 use half::f16;
 use lanes::prelude::*;
@@ -17,7 +17,8 @@ fn fma_rounds_once() {
     for &a in &edges {
         inputs.extend(edges.iter().flat_map(|&b| edges.iter().map(move |&c| [a, b, c])));
     }
-    // Double rounding would show where the sum nearly cancels, or lands next to a tie.
+    // Double rounding would show where the sum nearly cancels, or lands next to a tie. The third case has short
+    // significands and a subnormal addend.
     for ((a, b), c) in random_words(1).zip(random_words(2)).zip(random_words(3)).take(100_000) {
         let product = f32::from_bits(a) * f32::from_bits(b);
         inputs.extend([[a, b, c], [a, b, (-product).to_bits()], [a & !0x7ff, b & !0xfff, c & 0x807f_ffff]]);
@@ -65,6 +66,7 @@ fn rounding_and_conversion_match_scalar_rust() {
 
 #[test]
 fn every_half_widens_exactly() {
+    // The upper 16 bits are junk, which must be ignored.
     let inputs: Vec<_> = (0..=0xffff).map(|bits| [bits | 0xabcd_0000]).collect();
     for (bits, result) in run_on_every_isa(&inputs, kernel!(|x| float16::to_f32(x.as_u32()))).into_iter().enumerate() {
         assert_eq!(result, f16::from_bits(bits as u16).to_f32().to_bits(), "{bits:#x}");
@@ -73,6 +75,7 @@ fn every_half_widens_exactly() {
 
 #[test]
 fn floats_narrow_to_the_nearest_half() {
+    // Narrowing drops 13 bits, so with the low 12 at 0, 1 or all ones, these lie on or next to ties and exact halves.
     let around_ties = (0..1 << 20).step_by(3).flat_map(|high: u32| [0, 1, 0xfff].map(|low| high << 12 | low));
     let inputs: Vec<_> = around_ties.chain(edge_cases()).map(|bits| [bits]).collect();
     for (&[bits], result) in inputs.iter().zip(run_on_every_isa(&inputs, kernel!(|x| float16::from_f32(x)))) {

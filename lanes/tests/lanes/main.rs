@@ -6,7 +6,7 @@ mod memory;
 
 use lanes::prelude::*;
 
-/// A deterministic sequence of pseudo-random words.
+/// A deterministic sequence of pseudo-random 32-bit words, from a SplitMix-style hash of a counter.
 fn random_words(seed: u64) -> impl Iterator<Item = u32> {
     (seed << 32..).map(|count| {
         let mixed = count.wrapping_mul(0x9e37_79b9_7f4a_7c15);
@@ -14,7 +14,7 @@ fn random_words(seed: u64) -> impl Iterator<Item = u32> {
     })
 }
 
-/// Runs `kernel` over `inputs`, a vector at a time, and returns the results on which all instruction sets agree.
+/// Runs `kernel` over `inputs`, 16 lanes at a time, and returns the results on which all instruction sets agree.
 fn run_on_every_isa<const N: usize>(inputs: &[[u32; N]], kernel: impl Fn(Isa, [Vector; N]) -> Vector) -> Vec<u32> {
     let run = |isa| -> Vec<u32> {
         let vectors = inputs.chunks(LANES).flat_map(|chunk| {
@@ -46,6 +46,7 @@ use kernel;
 fn edge_cases() -> Vec<u32> {
     let magnitudes =
         [0.0, 1e-45, 1e-39, f32::MIN_POSITIVE, 0.5, 1.0, 2.5, 2147483648.0, 4294967296.0, f32::MAX, f32::INFINITY];
+    // Then a quiet and a signaling NaN, and everything with both signs.
     let magnitudes = magnitudes.map(f32::to_bits).into_iter().chain([0x7fc0_0000, 0x7f80_0001]);
     magnitudes.flat_map(|bits| [bits, bits | 1 << 31]).collect()
 }

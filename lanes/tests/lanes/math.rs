@@ -18,6 +18,7 @@ fn inputs_in_range(low: f32, high: f32) -> Vec<[u32; 1]> {
     uniform.chain(patterns).map(|x| [x.to_bits()]).collect()
 }
 
+/// A row is `test name: our function = reference function, low, high, |input, exact result| error bound;`.
 macro_rules! accuracy {
     ($(
         $test:ident: $ours:ident = $reference:path, $low:expr, $high:expr, |$x:pat_param, $y:pat_param| $bound:expr;

@@ -1,4 +1,7 @@
 //! Bounds checks of `Memory` and its gathers, table lookups, and mask iteration.
+//!
+//! A *window* is a bounds-checked part of an allocation. A `Mask` has a bit for each of the `BATCH` lanes, which form
+//! `VECTORS` vectors of 16.
 
 use lanes::prelude::*;
 
@@ -16,6 +19,7 @@ fn accesses_that_cross_the_end_are_refused() {
     assert_eq!([37, usize::MAX].map(|offset| memory.load::<u32>(offset)), [None; 2]);
     assert!(!memory.store(39, 0u16) && !memory.write(30, &[0u32; 3]));
     assert_eq!([memory.window(30, 100).len(), memory.skip(usize::MAX).len()], [10, 0]);
+    // The window starts at byte 10, so offset 2 is aligned and 3 is not; 38 crosses the end.
     assert!(memory.atomic_u32(2).is_some() && memory.atomic_u32(3).is_none() && memory.atomic_u32(38).is_none());
     assert_eq!(memory.to_vec(), (10..50).collect::<Vec<u8>>());
 }
@@ -42,6 +46,7 @@ fn gathers_never_leave_the_window() {
     assert_eq!(run_on_every_isa(&inputs, kernel!(|offsets| Memory::EMPTY.gather(offsets.as_u32()))), expect(&|_| 0));
     for half in 0..2 {
         let pairs = run_on_every_isa(&inputs, kernel!(|offsets| memory.gather_pairs_clamped(offsets.as_u32())[half]));
+        // 32 is the last offset at which 8 bytes fit.
         assert_eq!(pairs, expect(&|offset| word(offset.min(32) + 4 * half as u32)));
     }
 }

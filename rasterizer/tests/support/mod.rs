@@ -25,7 +25,7 @@ const SHADERS: &str = "
         return vertex.color;
     }
 
-    // The same color, but the derivative forces whole quads, and the discard forces late tests.
+    // The same color, but the derivative forces whole 2x2 quads, and the discard forces late depth tests.
     @fragment fn slow_path(vertex: Vertex) -> @location(0) vec4f {
         if dpdx(vertex.position.x) < 0.0 { discard; }
         return vertex.color;

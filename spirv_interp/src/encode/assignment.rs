@@ -1,5 +1,8 @@
 //! The register assignment: which scalar, register or mask holds each value. Constants, per-draw values, inputs,
 //! outputs and unpromoted locals are precolored here, before the first instruction is encoded.
+//!
+//! A *register* holds a 32-bit word for each lane, and a *scalar* one word for all lanes. A *per-draw* value is the
+//! same in every invocation of a draw.
 
 use std::ops::Range;
 
@@ -17,7 +20,7 @@ pub(super) struct RegisterAssignment {
     pub node_locations: Vec<Option<u32>>,
     /// The scalar that holds each constant, by its bits.
     constants: FxHashMap<u32, u32>,
-    /// The registers of each local that was not promoted, one for each word.
+    /// The registers of each local that was not promoted to SSA values, one for each 32-bit word.
     pub locals: FxHashMap<LocalId, Range<u32>>,
     pub registers: RegisterAllocator,
     /// The initial values of the scalars that are constant during a draw.
@@ -26,7 +29,7 @@ pub(super) struct RegisterAssignment {
     pub scalars: u32,
     /// The number of masks allocated so far.
     pub masks: MaskId,
-    /// The live inputs. They occupy the first registers, in this order.
+    /// The inputs that survived dead-code elimination. They occupy the first registers, in this order.
     pub inputs: Vec<ScalarInput>,
 }
 
@@ -34,6 +37,7 @@ impl RegisterAssignment {
     pub fn new(ssa: &PredicatedSsa, live_ranges: &LiveRanges) -> Self {
         let mut assignment = Self {
             node_locations: vec![None; ssa.nodes.len()],
+            // Scalar 0 always holds the constant zero.
             constants: [(0, 0)].into_iter().collect(),
             locals: FxHashMap::default(),
             registers: RegisterAllocator::default(),
@@ -97,6 +101,7 @@ impl RegisterAssignment {
     }
 }
 
+/// Appends a scalar with the initial value `bits`, and returns its index.
 fn add_uniform(uniforms: &mut Vec<u32>, bits: u32) -> u32 {
     uniforms.push(bits);
     uniforms.len() as u32 - 1

@@ -1,5 +1,8 @@
 //! Encodes SIMD arithmetic as steps of chains. A result that only the next step uses stays in the accumulator, and gets
 //! no register.
+//!
+//! A *chain* is a sequence of simple SIMD operations, its *steps*, run as threaded code. Each step hands its result to
+//! the next in CPU registers, the *accumulator*.
 
 use smallvec::SmallVec;
 
@@ -13,6 +16,7 @@ impl Encoder<'_> {
     pub(super) fn encode_chain_step(&mut self, id: ValueId, node: &Node) {
         let (op, operands) = match node.op() {
             Op::Alu(op) => (op, node.operands()),
+            // Operand 0 of a phi copy is its destination.
             Op::Ssa(SsaOp::PhiCopy) => (Alu::Copy, &node.operands()[1..]),
             _ => (Alu::Copy, node.operands()),
         };
@@ -36,12 +40,12 @@ impl Encoder<'_> {
             return;
         }
 
-        let first = self.chain.as_ref().map_or(self.chains.next(), |chain| chain.first);
+        let first = self.chain.as_ref().map_or(self.chains.next_index(), |chain| chain.first);
         if self.chain.replace(OpenChain { first, accumulator: Value::Def(id) }).is_none() {
             self.body.push(MachineInstruction::Chain { first: first as u32 });
         }
         self.chains.push(op, &mut sources, target);
-        if target.is_some() && self.chains.next() - first >= chain::MAX_STEPS {
+        if target.is_some() && self.chains.next_index() - first >= chain::MAX_STEPS {
             self.end_chain();
         }
     }

@@ -1,5 +1,8 @@
 //! Encodes masks and loops, and the `Enter` instructions that set the active lanes, skip code that has none, and count
 //! work for the watchdog.
+//!
+//! A *predicate* is the execution mask that an instruction (a *node*) runs under. The *watchdog* counts a shader's
+//! work, to stop endless loops. Its unit of cost is one simple operation on 16 lanes (one vector).
 
 use super::encoder::{Encoder, LoopStart, OpenPredicate};
 use crate::ir::{Alu, Node, Op, PredicateId, SsaOp, Uniformity, Value, ValueId};
@@ -11,15 +14,15 @@ impl Encoder<'_> {
         if self.open_predicates.last().is_none_or(|current| current.predicate != predicate) {
             self.end_chain();
             self.close_predicates(Some(predicate));
-            self.patterns.clear();
+            self.cached_offsets.clear();
             self.open_predicates.push(OpenPredicate { predicate, enter: self.body.len() });
             let mask = self.assignment.index(self.ssa.predicates[predicate].mask);
             self.body.push(MachineInstruction::Enter { mask, skip_to: 0, cost: WatchdogCost::default() });
         }
     }
 
-    /// Backpatches the open `Enter`s to skip to here, except those whose predicate contains `next`: they can skip that
-    /// too.
+    /// Backpatches the open `Enter`s to skip to here. One whose predicate contains `next` stays open, because it can
+    /// skip the code under `next` as well.
     pub(super) fn close_predicates(&mut self, next: Option<PredicateId>) {
         let here = self.body.len() as u32;
         while let Some(closed) = self
@@ -65,7 +68,8 @@ impl Encoder<'_> {
 
     /// The instruction for a mask, phi or loop node; `None` if it needs none.
     pub(super) fn encode_ssa_op(&mut self, id: ValueId, node: &Node, ssa_op: SsaOp) -> Option<MachineInstruction> {
-        let index = |this: &Self, operand: usize| this.assignment.index(node.operands()[operand]);
+        // `location` gives the scalar, register or mask that holds an operand. `SsaOp` lists the operands of each node.
+        let location = |this: &Self, operand: usize| this.assignment.index(node.operands()[operand]);
         let operand = |this: &Self, operand: usize| this.assignment.operand(this.ssa, node.operands()[operand]);
         let copy = |target: u32, source: u32| match node.uniformity {
             Uniformity::Mask => MachineInstruction::MaskOr { target, masks: [source; 2] },
@@ -80,23 +84,26 @@ impl Encoder<'_> {
                 // The second mask is for the `MaskElse` that nearly always follows.
                 let targets = [self.allocate(id), self.assignment.masks];
                 self.assignment.masks += 1;
-                MachineInstruction::SplitMask { targets, mask: index(self, 0), condition: operand(self, 1) }
+                MachineInstruction::SplitMask { targets, mask: location(self, 0), condition: operand(self, 1) }
             }
+            // The `MaskIf` has already computed it, into the mask after its own.
             SsaOp::MaskElse => {
-                self.assignment.node_locations[id as usize] = Some(index(self, 0) + 1);
+                self.assignment.node_locations[id as usize] = Some(location(self, 0) + 1);
                 return None;
             }
             SsaOp::MaskOr => {
-                MachineInstruction::MaskOr { target: self.allocate(id), masks: [index(self, 0), index(self, 1)] }
+                MachineInstruction::MaskOr { target: self.allocate(id), masks: [location(self, 0), location(self, 1)] }
             }
-            SsaOp::MaskToBool => MachineInstruction::MaskToBool { target: self.allocate(id), mask: index(self, 0) },
+            SsaOp::MaskToBool => MachineInstruction::MaskToBool { target: self.allocate(id), mask: location(self, 0) },
             SsaOp::MaskedAssign if node.uniformity == Uniformity::Mask => {
-                MachineInstruction::MaskOr { target: index(self, 0), masks: [index(self, 0), index(self, 1)] }
+                MachineInstruction::MaskOr { target: location(self, 0), masks: [location(self, 0), location(self, 1)] }
             }
-            SsaOp::MaskedAssign => MachineInstruction::MaskedAssign { target: index(self, 0), value: operand(self, 1) },
-            SsaOp::Phi => copy(self.allocate(id), index(self, 0)),
-            SsaOp::PhiCopy if index(self, 0) == index(self, 1) => return None,
-            SsaOp::PhiCopy => copy(index(self, 0), index(self, 1)),
+            SsaOp::MaskedAssign => {
+                MachineInstruction::MaskedAssign { target: location(self, 0), value: operand(self, 1) }
+            }
+            SsaOp::Phi => copy(self.allocate(id), location(self, 0)),
+            SsaOp::PhiCopy if location(self, 0) == location(self, 1) => return None,
+            SsaOp::PhiCopy => copy(location(self, 0), location(self, 1)),
             SsaOp::LoopBegin => {
                 self.end_chain();
                 let instruction = self.body.len() as u32;

@@ -1,4 +1,8 @@
 //! The state of code generation. The other files of this folder add its methods.
+//!
+//! An `Enter` instruction switches to a predicate (an execution mask), and skips ahead if it has no lane. A *chain* is
+//! a sequence of simple SIMD operations, its *steps*, run as threaded code. Each step hands its result to the next in
+//! CPU registers, the *accumulator*.
 
 use super::assignment::RegisterAssignment;
 use super::live_ranges::LiveRanges;
@@ -37,15 +41,18 @@ pub(super) struct Encoder<'a> {
     pub uses: Vec<u32>,
     pub live_ranges: LiveRanges,
     pub assignment: RegisterAssignment,
+    /// The instructions that run once for each draw.
     pub prologue: Vec<MachineInstruction>,
+    /// The instructions that run for each batch of invocations.
     pub body: Vec<MachineInstruction>,
     pub chains: Chains,
     pub chain: Option<OpenChain>,
     /// The `Enter`s that still need their skip target, outermost first. The last is the current one.
     pub open_predicates: Vec<OpenPredicate>,
     pub loops: Vec<LoopStart>,
-    /// The offset operands whose pattern has been computed since the current `Enter`, oldest first.
-    pub patterns: Vec<Value>,
+    /// The offset operands of loads and stores whose stride pattern has been computed since the current `Enter`, oldest
+    /// first.
+    pub cached_offsets: Vec<Value>,
     /// The index of the current node in the schedule.
     pub position: usize,
 }
@@ -54,10 +61,10 @@ impl Encoder<'_> {
     /// The index of the scalar, mask or register for a node's single result. It is allocated on the first call.
     pub fn allocate(&mut self, id: ValueId) -> u32 {
         let assignment = &mut self.assignment;
-        let next = |count: &mut u32| std::mem::replace(count, *count + 1);
+        let post_increment = |count: &mut u32| std::mem::replace(count, *count + 1);
         *assignment.node_locations[id as usize].get_or_insert_with(|| match self.ssa[id].uniformity {
-            Uniformity::PerDraw | Uniformity::PerBatch => next(&mut assignment.scalars),
-            Uniformity::Mask => next(&mut assignment.masks),
+            Uniformity::PerDraw | Uniformity::PerBatch => post_increment(&mut assignment.scalars),
+            Uniformity::Mask => post_increment(&mut assignment.masks),
             Uniformity::PerLane => {
                 let register = assignment.registers.allocate(1);
                 assignment.registers.hold_until(register, self.live_ranges.end[id as usize]);

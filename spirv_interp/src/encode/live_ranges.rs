@@ -43,12 +43,13 @@ impl LiveRanges {
             };
             for (index, source) in node.operand_ids().map(|source| source as usize).enumerate() {
                 // A value defined before a loop is live throughout it, as the next iteration needs it again.
-                let entered = &loops[loops.partition_point(|range| range.start < position[source])..];
-                end[source] = end[source].max(entered.first().map_or(here, |range| range.end));
-                // A phi is redefined in each iteration of its own loop, the first of `entered`, so only inner loops
-                // extend its last read.
+                let loops_since_definition = &loops[loops.partition_point(|range| range.start < position[source])..];
+                end[source] = end[source].max(loops_since_definition.first().map_or(here, |range| range.end));
+                // A phi is redefined in each iteration of its own loop, the first of those, so only inner loops extend
+                // its last read. Operand 0 of a phi copy is written, not read.
                 if phi_copy.is_none() || index > 0 {
-                    last_read[source] = last_read[source].max(entered.get(1).map_or(here, |range| range.end));
+                    last_read[source] =
+                        last_read[source].max(loops_since_definition.get(1).map_or(here, |range| range.end));
                 }
             }
             if let (Some((phi, Value::Def(next))), Some(range)) = (phi_copy, loops.last())

@@ -2,6 +2,10 @@
 //!
 //! One pass over the schedule allocates registers (linear scan), groups SIMD arithmetic into chains of threaded code,
 //! and emits an `Enter` wherever the predicate changes, so that code with no active lane is skipped.
+//!
+//! A *chain* is a sequence of operations that hand their results on in CPU registers. A *predicate* is the execution
+//! mask that an instruction (a *node*) runs under. The *prologue* runs once for each draw, and the *body* for each
+//! batch of 128 invocations.
 
 mod assignment;
 mod chains;
@@ -24,6 +28,7 @@ use crate::{Error, MAX_VARIABLE_WORDS};
 
 /// Returns the code, and the signature without the inputs that were eliminated.
 pub(crate) fn encode(ssa: PredicatedSsa, isa: Isa) -> Result<(Signature, MachineCode)> {
+    // A large workgroup keeps the registers of all its batches at once, so they share the limit.
     let max_registers = MAX_VARIABLE_WORDS / ssa.signature.packing.batches().max(1) as u32;
     let live_ranges = LiveRanges::compute(&ssa);
     let mut encoder = Encoder {
@@ -37,7 +42,7 @@ pub(crate) fn encode(ssa: PredicatedSsa, isa: Isa) -> Result<(Signature, Machine
         chain: None,
         open_predicates: Vec::new(),
         loops: Vec::new(),
-        patterns: Vec::new(),
+        cached_offsets: Vec::new(),
         position: 0,
     };
     for (position, (id, node)) in ssa.scheduled().enumerate() {
@@ -51,6 +56,7 @@ pub(crate) fn encode(ssa: PredicatedSsa, isa: Isa) -> Result<(Signature, Machine
     encoder.close_predicates(None);
 
     let Encoder { prologue, body, chains, assignment, .. } = encoder;
+    // A node that the prologue runs ahead of its branch may report a fault only if this mask has a lane.
     let guard = |node: &Node| {
         if node.is_speculative() { assignment.index(ssa.predicates[node.predicate].mask) } else { ENTRY_MASK }
     };

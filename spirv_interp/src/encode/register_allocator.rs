@@ -46,7 +46,7 @@ impl RegisterAllocator {
 
     /// Frees the registers that are not needed from `position` on.
     pub fn release_before(&mut self, position: usize) {
-        while let Some(&Reverse((_, register))) = self.in_use.peek().filter(|next| next.0.0 < position) {
+        while let Some(&Reverse((_, register))) = self.in_use.peek().filter(|Reverse((end, _))| *end < position) {
             self.in_use.pop();
             self.free.insert(register);
         }

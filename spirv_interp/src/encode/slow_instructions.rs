@@ -1,4 +1,7 @@
 //! Encodes scalar arithmetic, and the slow instructions: memory and image accesses, and long math functions.
+//!
+//! *Scalar* arithmetic has one value for all lanes; a *chain* holds simple per-lane arithmetic. An *offset pattern*
+//! says whether the lanes of an access have a constant stride. Patterns are cached, since accesses often share offsets.
 
 use super::encoder::Encoder;
 use crate::ir::{Address, Node, Op, Uniformity, Value, ValueId};
@@ -52,12 +55,12 @@ impl Encoder<'_> {
     /// The cache slot for the pattern of a node's offsets. Slots are replaced first in, first out.
     fn pattern_slot(&mut self, node: &Node) -> Option<PatternCacheSlot> {
         let offset = self.uses_offset_pattern(node).then(|| Address::from_operands(node.operands()).offset)?;
-        let age = self.patterns.iter().rev().take(PatternCacheSlot::COUNT).position(|&earlier| earlier == offset);
+        let age = self.cached_offsets.iter().rev().take(PatternCacheSlot::COUNT).position(|&earlier| earlier == offset);
         if age.is_none() {
-            self.patterns.push(offset);
+            self.cached_offsets.push(offset);
         }
         Some(PatternCacheSlot {
-            index: (self.patterns.len() - 1 - age.unwrap_or(0)) % PatternCacheSlot::COUNT,
+            index: (self.cached_offsets.len() - 1 - age.unwrap_or(0)) % PatternCacheSlot::COUNT,
             is_cached: age.is_some(),
         })
     }
@@ -79,6 +82,7 @@ impl Encoder<'_> {
         self.assignment.node_locations[id as usize] = Some(first);
         ends[0] = self.live_ranges.end[id as usize];
         (first..).zip(&ends[..count]).for_each(|(register, &end)| self.assignment.registers.hold_until(register, end));
+        // Result 0 needs no `Extract`: it is used if the node has any other user.
         (Operand::Register(first), used_results | u8::from(self.uses[id as usize] > extract_count))
     }
 }

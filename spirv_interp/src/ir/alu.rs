@@ -28,7 +28,7 @@ pub(crate) enum Alu {
     Ldexp, Significand, Exponent,
     // Cross-lane operations. `apply` gives their result for the case that all lanes have the same operand.
     CoarseDx, CoarseDy, FineDx, FineDy, Ballot, Shuffle,
-    // Superinstructions, which round exactly as their parts do. Only the superinstruction pass emits them.
+    // Superinstructions: fused pairs, which round exactly as their parts do. Only the superinstruction pass emits them.
     Square, FmaSquare, SumOfSquares, AbsDiff, MulAdd, MulMul, AddMul, NegMulAdd, Fnma, Fms, IMulAdd,
     AbsAdd, SqrtAdd, AddMax, RevSubMax, Clamp, RoundToHalf,
 }
@@ -37,6 +37,7 @@ impl Alu {
     /// The result for the operands `a`, `b` and `c`, of which the operation may use fewer.
     #[inline(always)]
     pub fn apply(self, [a, b, c]: [u32; 3]) -> u32 {
+        // The same bits as floats (`x`, `y`, `z`) and as signed integers (`i`, `j`).
         let [x, y, z] = [a, b, c].map(f32::from_bits);
         let i = a as i32;
         let j = b as i32;
@@ -120,6 +121,7 @@ impl Alu {
             Self::FloatToHalf => math::f32_to_f16(x).into(),
             Self::FloatToHalfTowardZero => {
                 let nearest = math::f32_to_f16(x);
+                // If that rounded away from zero, step back by one unit in the last place.
                 u32::from(nearest) - u32::from(math::f16_to_f32(nearest).abs() > x.abs())
             }
             Self::Sin => math::sin(x).to_bits(),
@@ -143,6 +145,7 @@ impl Alu {
             Self::Ldexp => math::ldexp(x, j).to_bits(),
             Self::Significand => math::frexp(x).0.to_bits(),
             Self::Exponent => math::frexp(x).1 as u32,
+            // x - x: zero, or NaN if x is not finite.
             Self::CoarseDx | Self::CoarseDy | Self::FineDx | Self::FineDy => (x - f32::from_bits(a)).to_bits(),
             Self::Ballot => a & ((1 << LANES) - 1),
             Self::RoundToHalf => math::f16_to_f32(math::f32_to_f16(x)).to_bits(),

@@ -1,7 +1,8 @@
-//! The IR's arithmetic on 64-bit integers and floats, each of which is a pair of words.
+//! The IR's arithmetic on 64-bit integers and floats, each of which is a pair of 32-bit words.
 
 use super::{Alu, TRUE};
 
+/// The positive quiet NaN with no payload.
 const CANONICAL_NAN: u64 = 0x7ff8 << 48;
 
 /// Which word of a 64-bit result an instruction gives.
@@ -72,6 +73,7 @@ fn canonical_bits(value: f64) -> u64 {
 
 #[inline(always)]
 fn apply_base(op: Alu, [a, b, c]: [u64; 3]) -> u64 {
+    // The same bits as floats (`x`, `y`, `z`) and as signed integers (`i`, `j`).
     let x = f64::from_bits(a);
     let y = f64::from_bits(b);
     let z = f64::from_bits(c);
@@ -166,6 +168,7 @@ fn round_to_odd(x: f64) -> f32 {
     f32::from_bits(toward_zero | 1)
 }
 
+/// `2^exponent`. An `f64` has its exponent, biased by 1023, above 52 bits of fraction.
 fn power_of_two(exponent: i64) -> f64 {
     f64::from_bits(((exponent + 1023) as u64) << 52)
 }
@@ -183,8 +186,10 @@ fn frexp(x: f64) -> (f64, i64) {
     if x == 0.0 || !x.is_finite() {
         return (x, 0);
     }
+    // Scaling by 2^64 makes a subnormal normal.
     let scale = if x.is_normal() { 0 } else { 64 };
     let normal = (x * power_of_two(scale)).to_bits();
+    // Replace the exponent field with 1022, that of 0.5.
     let significand = f64::from_bits(normal & !(0x7ff << 52) | 1022 << 52);
     (significand, (normal >> 52 & 0x7ff) as i64 - 1022 - scale)
 }

@@ -18,7 +18,7 @@ impl ImageOperand {
     pub const MIN_LOD: usize = 9;
     /// The first of three texel offsets.
     pub const OFFSET: usize = 10;
-    /// Two gradients of three, a texel to write, or an atomic's value and comparator of two words each.
+    /// Two gradients of three, a texel to write, or an atomic's value and comparator of two 32-bit words each.
     pub const DATA: usize = 13;
     pub const COUNT: usize = 19;
 }

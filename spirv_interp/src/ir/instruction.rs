@@ -1,4 +1,7 @@
 //! The IR's opcodes, and the properties of each that passes ask about.
+//!
+//! A *word* is one 32-bit scalar of the IR. A *batch* is up to 128 invocations that run together, one in each SIMD
+//! lane. An *exit value* carries a variable out of a loop.
 
 use std::fmt;
 
@@ -11,7 +14,7 @@ pub(crate) enum SystemValue {
     WorkgroupId(u8),
     /// One axis of `NumWorkgroups`.
     WorkgroupCount(u8),
-    /// `OpReadClockKHR`. It reads the watchdog's count of work, so it is deterministic.
+    /// `OpReadClockKHR`. It reads the count of work done so far, so it is deterministic.
     Clock(Half64),
 }
 

@@ -10,7 +10,7 @@ pub(crate) type LocalId = u32;
 /// The kind of memory that an access goes to, after SPIR-V's storage classes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum AddressSpace {
-    /// A private variable of the invocation. Each scalar in it takes whole words.
+    /// A private variable of the invocation. Each scalar in it takes whole 32-bit words.
     Local(LocalId),
     /// The workgroup's shared memory.
     Shared,
@@ -89,7 +89,7 @@ pub(crate) struct DescriptorHandle(pub u32);
 impl DescriptorHandle {
     const ELEMENT_BITS: u32 = 20;
     pub const LAST_ELEMENT: u32 = (1 << Self::ELEMENT_BITS) - 1;
-    /// One less than fits, because the handle zero is the null pointer.
+    /// The top bits can hold one more value, but zero there is the null pointer.
     pub const MAX_BINDINGS: usize = (1 << (32 - Self::ELEMENT_BITS)) - 1;
 
     pub fn from_binding(index: usize) -> DescriptorHandle {

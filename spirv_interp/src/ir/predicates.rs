@@ -10,7 +10,7 @@ use super::Value;
 
 pub(crate) type PredicateId = usize;
 
-/// The lanes that the batch started with.
+/// The lanes that the batch (the invocations that run together) started with.
 pub(crate) const ROOT: PredicateId = 0;
 
 /// A node of the [`PredicateTree`].
@@ -47,8 +47,8 @@ impl Index<PredicateId> for PredicateTree {
 }
 
 impl PredicateTree {
-    pub fn new(start: Value) -> Self {
-        Self(vec![Predicate { mask: start, kind: PredicateKind::Join, parent: ROOT, depth: 0, jump: ROOT }])
+    pub fn new(entry_mask: Value) -> Self {
+        Self(vec![Predicate { mask: entry_mask, kind: PredicateKind::Join, parent: ROOT, depth: 0, jump: ROOT }])
     }
 
     /// Adds a child of `parent`.

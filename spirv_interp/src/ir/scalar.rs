@@ -11,7 +11,7 @@ use super::{Instruction, LocalId, Signature, Value};
 /// An index into [`ScalarIr::blocks`].
 pub(crate) type BlockId = usize;
 
-/// An entry point with its calls inlined and its values split into words, before any optimization.
+/// An entry point with its calls inlined and its values split into 32-bit words, before any optimization.
 ///
 /// Blocks are in structured order, so the only branches to earlier blocks are the back edges of loops.
 pub(crate) struct ScalarIr {
@@ -60,8 +60,10 @@ impl Terminator {
 impl ScalarIr {
     /// The local variable of each load or store whose offset is not a constant. A variable may be listed several times.
     pub fn dynamically_indexed_locals(&self) -> impl Iterator<Item = LocalId> {
-        let computed = self.instructions.iter().filter(|access| matches!(access.operands[..], [Value::Def(_), ..]));
-        computed.filter_map(|access| access.op.local())
+        // Operand 0 of an access is its offset.
+        let with_computed_offset =
+            self.instructions.iter().filter(|access| matches!(access.operands[..], [Value::Def(_), ..]));
+        with_computed_offset.filter_map(|access| access.op.local())
     }
 }
 

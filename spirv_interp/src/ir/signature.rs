@@ -1,4 +1,6 @@
 //! A shader's signature: the tables that its instructions refer to by index, from scalar IR to the finished program.
+//!
+//! A *batch* is up to 128 invocations that run together, as 8 *vectors* of 16 lanes.
 
 use lanes::{BATCH, LANES, Memory, VECTORS, Vector};
 
@@ -12,7 +14,9 @@ pub(crate) struct Signature {
     pub modes: Modes,
     pub inputs: Vec<ScalarInput>,
     pub outputs: Vec<ScalarOutput>,
+    /// The layout of one primitive's inputs, in a geometry or tessellation shader.
     pub input_record: RecordLayout,
+    /// Likewise for its outputs.
     pub output_record: RecordLayout,
     pub mesh: MeshLayout,
     /// Element 0 of each descriptor binding, indexed by [`DescriptorHandle::binding`].
@@ -47,7 +51,8 @@ impl WorkgroupPacking {
     /// The most shared memory for all the workgroups of a batch, so that it stays in the L1 cache.
     const SHARED_BYTES: usize = 32 << 10;
 
-    /// `uses_subgroups` means that the shader can observe which invocations share a vector, so workgroups must not.
+    /// `uses_subgroups` means that the shader can observe which invocations share a vector, so each workgroup must
+    /// start a new vector.
     pub fn new(invocations: usize, shared_bytes: u32, uses_subgroups: bool) -> Self {
         // Each vector accesses only one workgroup's shared memory, so a bad index cannot corrupt the next workgroup's.
         let stride = if uses_subgroups || shared_bytes > 0 { invocations.next_multiple_of(LANES) } else { invocations };

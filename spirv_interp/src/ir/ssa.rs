@@ -2,6 +2,9 @@
 //!
 //! Branches are gone: each instruction has a predicate, the execution mask of the lanes that it runs for. The only
 //! jumps are the back edges of loops.
+//!
+//! A *batch* is up to 128 invocations that run together, one in each SIMD lane. The *prologue* is the code that runs
+//! once for each draw, and the *body* runs for each batch.
 
 use std::fmt;
 use std::ops::{Index, IndexMut};

@@ -46,7 +46,7 @@ impl fmt::Display for Value {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match *self {
             Value::Def(id) => write!(f, "%{id}"),
-            // Words have no type, so guess the one that is easiest to read.
+            // Constants have no type, so guess the one that is easiest to read.
             Value::Constant(bits) if (bits as i32).unsigned_abs() < 1 << 23 => write!(f, "{}", bits as i32),
             Value::Constant(bits) if (1e-9..1e9).contains(&f32::from_bits(bits).abs()) => {
                 write!(f, "{:?}", f32::from_bits(bits))
@@ -56,5 +56,5 @@ impl fmt::Display for Value {
     }
 }
 
-/// A list of operands, or the words of a composite value.
+/// A list of operands, or the 32-bit words of a composite value.
 pub(crate) type Values = SmallVec<[Value; 4]>;

@@ -1,5 +1,9 @@
 //! Lowers arithmetic, relational and logical instructions to one ALU operation, or a short sequence, for each
 //! component.
+//!
+//! Operands 0 and 1 of a SPIR-V instruction with a result are its type and its id, so `operand(2)` is its first
+//! argument. A `Number` is one component, promoted to 32 or 64 bits; `Extend` says how a narrower integer is promoted.
+//! `x.int(n)` and `x.float(n)` are constants as wide as `x`.
 
 use spirv::Op;
 
@@ -18,6 +22,7 @@ struct Comparison {
 }
 
 fn comparison(op: Op) -> Option<Comparison> {
+    // Each row is (IR comparison, operands swapped, result negated).
     let (op, swapped, negated) = match op {
         Op::IEqual | Op::LogicalEqual => (Alu::IEqual, false, false),
         Op::INotEqual => (Alu::IEqual, false, true),
@@ -135,21 +140,23 @@ impl Lowering<'_> {
     /// half.
     fn lower_extended(&mut self, instruction: Instruction<'_>) -> Result<Handled> {
         let scalar = self.scalar_type_of(instruction.operand(2)?)?;
-        let (op, high) = match instruction.op {
+        let (op, high_op) = match instruction.op {
             Op::IAddCarry => (Alu::IAdd, Alu::ULess),
             Op::ISubBorrow => (Alu::ISub, Alu::ULess),
             Op::UMulExtended => (Alu::IMul, Alu::UMulHigh),
             _ => (Alu::IMul, Alu::SMulHigh),
         };
-        let pairs = self.map_components(instruction, 2, extension_for(high), |this, [a, b]| {
+        let pairs = self.map_components(instruction, 2, extension_for(high_op), |this, [a, b]| {
             let low = this.alu(op, [a, b]);
             let upper = match op {
+                // A narrow type is computed in 32 bits, so its high half is already there.
                 Alu::IMul | Alu::IAdd if scalar.bits < 32 => {
                     this.builder.binary(Alu::ShiftRight, low.low, scalar.bits).into()
                 }
-                Alu::IMul => this.alu(high, [a, b]),
+                Alu::IMul => this.alu(high_op, [a, b]),
                 _ => {
-                    let wrapped = this.alu(high, if op == Alu::IAdd { [low, a] } else { [a, b] });
+                    // carry = sum < a, and borrow = a < b. True is all ones, so keep one bit.
+                    let wrapped = this.alu(high_op, if op == Alu::IAdd { [low, a] } else { [a, b] });
                     this.alu(Alu::And, [wrapped, Value::from(1).into()])
                 }
             };

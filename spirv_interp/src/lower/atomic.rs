@@ -1,4 +1,7 @@
-//! Lowers atomics, barriers and `OpReadClockKHR`. A 64-bit operand is passed as two words.
+//! Lowers atomics, barriers and `OpReadClockKHR`. A 64-bit operand is passed as two 32-bit words.
+//!
+//! Operands 0 and 1 of a SPIR-V instruction with a result are its type and its id, so `operand(2)` is its first
+//! argument. A *batch* is up to 128 invocations that run together, one in each SIMD lane.
 
 use spirv::{Op, Scope};
 
@@ -35,9 +38,9 @@ impl Lowering<'_> {
             Op::MemoryBarrier => self.emit_effect(ir::Op::Fence),
             Op::ControlBarrier => {
                 // The invocations of a batch run in lockstep, so only a workgroup of several batches has to wait.
-                let workgroup = self.constant(instruction.operand(0)?)? != Scope::Subgroup as u32;
+                let is_workgroup_scope = self.constant(instruction.operand(0)?)? != Scope::Subgroup as u32;
                 let needs_barrier =
-                    workgroup && self.signature.stage.has_workgroups() && self.signature.packing.batches() > 1;
+                    is_workgroup_scope && self.signature.stage.has_workgroups() && self.signature.packing.batches() > 1;
                 self.emit_effect(if needs_barrier { ir::Op::Barrier } else { ir::Op::Fence })
             }
             Op::ReadClockKHR => {
@@ -55,10 +58,12 @@ impl Lowering<'_> {
     fn atomic_access(&mut self, instruction: Instruction<'_>, op: AtomicOp) -> Result<Handled> {
         let is_store = instruction.op == Op::AtomicStore;
         let pointer = instruction.operand(if is_store { 0 } else { 2 })?;
-        let scalar = self.types.scalar(self.types.pointer(self.type_of(pointer)?)?.1)?;
+        let (_, pointee) = self.types.pointer(self.type_of(pointer)?)?;
+        let scalar = self.types.scalar(pointee)?;
         ensure!(scalar.bits >= 32, "Op{:?} works on {} bits, and needs 32 or 64", instruction.op, scalar.bits);
         let mut operand = |index: usize| Ok(self.scalar_operand(instruction.operand(index)?, Extend::Zero)?.pair());
         let unused = [Value::ZERO; 2];
+        // The value follows the pointer, the scope and the memory semantics; a compare-exchange has two semantics.
         let (mut value, comparator) = match instruction.op {
             Op::AtomicLoad => (unused, unused),
             Op::AtomicIIncrement | Op::AtomicIDecrement => ([1.into(), Value::ZERO], unused),

@@ -1,4 +1,8 @@
 //! Lowers bit-field, bit-count and integer dot-product instructions to shifts, masks and integer arithmetic.
+//!
+//! Operands 0 and 1 of a SPIR-V instruction with a result are its type and its id, so `operand(2)` is its first
+//! argument. A `Number` is one component, promoted to 32 or 64 bits; `Extend` says how a narrower integer is promoted.
+//! `x.int(n)` and `x.float(n)` are constants as wide as `x`.
 
 use spirv::Op;
 
@@ -29,9 +33,9 @@ impl Lowering<'_> {
                 let difference = this.alu(Alu::And, [difference, field]);
                 this.alu(Alu::Xor, [base, difference])
             }),
-            Op::BitFieldUExtract => self.componentwise(instruction, Zero, Self::extract),
+            Op::BitFieldUExtract => self.componentwise(instruction, Zero, Self::extract_unsigned),
             Op::BitFieldSExtract => self.componentwise(instruction, Zero, |this, [base, offset, count]| {
-                let field = this.extract([base, offset, count]);
+                let field = this.extract_unsigned([base, offset, count]);
                 let unused_bits = this.builder.binary(Alu::ISub, base.bits(), count.low).into();
                 let left_aligned = this.alu(Alu::ShiftLeft, [field, unused_bits]);
                 this.alu(Alu::ShiftRightSigned, [left_aligned, unused_bits])
@@ -51,7 +55,8 @@ impl Lowering<'_> {
         self.select(is_partial.into(), ones, width_of.int(-1))
     }
 
-    fn extract(&mut self, [base, offset, count]: [Number; 3]) -> Number {
+    /// `(base >> offset) & ((1 << count) - 1)`.
+    fn extract_unsigned(&mut self, [base, offset, count]: [Number; 3]) -> Number {
         let right_aligned = self.alu(Alu::ShiftRight, [base, offset]);
         let ones = self.low_bit_mask(base, count);
         self.alu(Alu::And, [right_aligned, ones])

@@ -1,4 +1,6 @@
 //! The IR builder: appends instructions and basic blocks to the scalar IR, folding constants on the way.
+//!
+//! A *word* is one 32-bit scalar of the IR.
 
 use std::ops::Range;
 
@@ -24,7 +26,7 @@ pub(super) struct Builder {
     label_blocks: Vec<usize>,
     /// The source line of the instructions emitted next, as an index into the signature's lines.
     pub line: u32,
-    /// Counts lowering work, even that which emits no instruction, so that no module can make the compiler hang.
+    /// Counts all lowering work, whether or not it emits an instruction, so that no module can make the compiler hang.
     cost: usize,
 }
 
@@ -72,8 +74,8 @@ impl Builder {
 
     /// `base + index * stride`.
     pub fn add_scaled(&mut self, base: Value, index: Value, stride: u32) -> Value {
-        let byte_offset = self.binary(Alu::IMul, index, stride);
-        if base == Value::ZERO { byte_offset } else { self.binary(Alu::IAdd, base, byte_offset) }
+        let scaled = self.binary(Alu::IMul, index, stride);
+        if base == Value::ZERO { scaled } else { self.binary(Alu::IAdd, base, scaled) }
     }
 
     /// Copies bit `bits - 1` into the bits above it.
@@ -156,6 +158,7 @@ impl Address<Value> {
     pub const ZERO: Self = Self { offset: Value::ZERO, base: [Value::ZERO; 2] };
 }
 
+/// The access to word number `word` of a local variable.
 fn local_word(local: LocalId, word: u32) -> MemoryAccess {
     MemoryAccess { space: AddressSpace::Local(local), bytes: 4, displacement: word * 4 }
 }

@@ -1,5 +1,8 @@
 //! Lowers composite construction, extraction, insertion, shuffles and `OpSelect`. A scalarized composite is a list of
 //! words, so most of these only rearrange the list and emit no instruction.
+//!
+//! A *word* is one 32-bit scalar of the IR. Operands 0 and 1 of a SPIR-V instruction with a result are its type and its
+//! id, so `operand(2)` is its first argument.
 
 use std::ops::Range;
 
@@ -30,6 +33,7 @@ impl Lowering<'_> {
                 }
                 words
             }
+            // Arguments: composite, indices.
             Op::CompositeExtract => {
                 let range = self.constituent_range(instruction.operand(2)?, instruction.operands_from(3))?;
                 match &self.definition(instruction.operand(2)?)?.value {
@@ -37,6 +41,7 @@ impl Lowering<'_> {
                     _ => Values::new(),
                 }
             }
+            // Arguments: new constituent, composite, indices.
             Op::CompositeInsert => {
                 let range = self.constituent_range(instruction.operand(3)?, instruction.operands_from(4))?;
                 let constituent = self.words(instruction.operand(2)?)?;
@@ -77,6 +82,7 @@ impl Lowering<'_> {
         Ok(first..first + self.types.words(ty)? as usize)
     }
 
+    /// `OpVectorShuffle`. Its arguments are two vectors, then the indices of the components to pick.
     fn shuffle(&mut self, instruction: Instruction<'_>) -> Result<Values> {
         let component_words = self.scalar_type_of(instruction.operand(2)?)?.words() as usize;
         let mut concatenated = self.words(instruction.operand(2)?)?;
@@ -92,6 +98,7 @@ impl Lowering<'_> {
     }
 
     /// `OpVectorExtractDynamic` and `OpVectorInsertDynamic`, as one compare and select for each component.
+    /// The arguments are the vector, the new component (for an insert), and the index.
     fn dynamic_component(&mut self, instruction: Instruction<'_>) -> Result<Values> {
         let component_words = self.scalar_type_of(instruction.operand(2)?)?.words() as usize;
         let is_insert = instruction.op == Op::VectorInsertDynamic;

@@ -1,4 +1,7 @@
 //! The state of the lowering, and the table from SPIR-V result ids to their lowered values.
+//!
+//! Lowering translates SPIR-V to the scalar IR, in which every value is a list of 32-bit *words*. A *variable pointer*
+//! is SPIR-V's term for a pointer that is selected, stored or passed like any other value.
 
 use rustc_hash::FxHashMap;
 
@@ -99,6 +102,7 @@ impl Lowering<'_> {
         self.known_constant(id).ok_or_else(|| Error::malformed(format!("%{id} is not an integer constant")))
     }
 
+    /// The number of components of `id`; `None` if it is not a vector, or not defined yet.
     pub fn vector_constant_length(&self, id: Id) -> Option<u32> {
         self.types.vector_length(self.definitions.get(&id)?.ty)
     }

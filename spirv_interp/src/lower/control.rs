@@ -3,6 +3,8 @@
 //! Each `OpPhi` becomes a local variable, which every predecessor stores to before it branches. A later pass promotes
 //! locals back to SSA values. Branches on constants are folded, and blocks that no remaining branch reaches are
 //! skipped.
+//!
+//! A *word* is one 32-bit scalar of the IR. In a call or a phi, operands 0 and 1 are the result type and id.
 
 use rustc_hash::FxHashMap;
 use spirv::Op;
@@ -43,8 +45,8 @@ impl<'m> Lowering<'m> {
         let arguments =
             instruction.operands_from(3).iter().map(|&id| self.definition(id).cloned()).collect::<Result<Vec<_>>>()?;
         let line = self.builder.line;
-        let result =
-            self.inline(instruction.operand(2)?, &arguments, self.checked_word_count(instruction.result_type()?)?)?;
+        let callee = instruction.operand(2)?;
+        let result = self.inline(callee, &arguments, self.checked_word_count(instruction.result_type()?)?)?;
         self.builder.line = line;
         self.define(instruction, result).map(drop)
     }
@@ -93,8 +95,10 @@ impl<'m> Lowering<'m> {
         call.labels[0] = Some(entry);
         for block in &function.blocks {
             self.builder.charge(1)?;
-            let leading =
-                self.module.body(block).take_while(|i| matches!(i.op, Op::Phi | Op::Line | Op::NoLine | Op::ExtInst));
+            let leading = self
+                .module
+                .body(block)
+                .take_while(|next| matches!(next.op, Op::Phi | Op::Line | Op::NoLine | Op::ExtInst));
             for instruction in leading {
                 self.builder.charge(instruction.word_count())?;
                 if instruction.op != Op::Phi {
@@ -102,6 +106,7 @@ impl<'m> Lowering<'m> {
                 }
                 let phi = self.builder.new_local(self.types.words(instruction.result_type()?)?)?;
                 call.phi_locals.insert(instruction.result_id()?, phi);
+                // Each pair is (value, predecessor block).
                 for pair in instruction.operands_from(2).chunks_exact(2) {
                     call.phi_copies.entry((pair[1], block.label)).or_default().push(PhiCopy { phi, value: pair[0] });
                 }
@@ -183,6 +188,7 @@ impl<'m> Lowering<'m> {
         let selector = self.words(instruction.operand(0)?)?;
         let default = instruction.operand(1)?;
         let literal_words = scalar.words() as usize;
+        // Each case is a literal, low word first, and then its target.
         for case in instruction.operands_from(2).chunks_exact(literal_words + 1) {
             let bits = case[..literal_words].iter().rev().fold(0, |bits, &word| bits << 32 | u64::from(word));
             let target = case[literal_words];
@@ -200,6 +206,7 @@ impl<'m> Lowering<'m> {
         self.jump(call, default)
     }
 
+    /// The Boolean that is true if all words of `a` and `b` are equal.
     pub(super) fn words_equal(&mut self, a: &[Value], b: &[Value]) -> Value {
         let equal: Values = a.iter().zip(b).map(|(&a, &b)| self.builder.binary(Alu::IEqual, a, b)).collect();
         equal.into_iter().reduce(|all, next| self.builder.binary(Alu::And, all, next)).unwrap_or(Value::TRUE)

@@ -1,4 +1,8 @@
 //! Lowers numeric conversions and `OpBitcast`.
+//!
+//! A *word* is one 32-bit scalar of the IR. Operands 0 and 1 of a SPIR-V instruction with a result are its type and its
+//! id, so `operand(2)` is its first argument. A `Number` is one component, promoted to 32 or 64 bits; `Extend` says how
+//! a narrower integer is promoted.
 
 use spirv::{Decoration, FPRoundingMode, Op};
 
@@ -10,6 +14,7 @@ use crate::error::Result;
 use crate::ir::{Alu, Alu64, SIGN, Value, Values};
 use crate::module::{Id, Instruction};
 
+/// 2^-14.
 const SMALLEST_NORMAL_HALF: f32 = 1.0 / 16384.0;
 
 impl Lowering<'_> {
@@ -104,17 +109,21 @@ impl Lowering<'_> {
 
     fn bitcast(&mut self, instruction: Instruction<'_>) -> Result<Handled> {
         let source = self.bit_pattern_type(self.type_of(instruction.operand(2)?)?)?;
-        let from = source.bits.min(32);
-        let to = self.bit_pattern_type(instruction.result_type()?)?.bits.min(32);
+        let from_bits = source.bits.min(32);
+        let to_bits = self.bit_pattern_type(instruction.result_type()?)?.bits.min(32);
         let mut words = self.words(instruction.operand(2)?)?;
         if source.is_float(32) {
             words = words.into_iter().map(|word| self.builder.canonicalize_nan(word)).collect();
         }
-        if from < to {
-            words = words.chunks((to / from) as usize).map(|fields| self.join_fields(fields, from)).collect();
-        } else if from > to {
-            let fields = words.into_iter().flat_map(|word| (0..from / to).map(move |index| (word, index * to)));
-            words = fields.map(|(word, offset)| self.extract_field(word, offset, to, Extend::Zero)).collect();
+        if from_bits < to_bits {
+            words = words
+                .chunks((to_bits / from_bits) as usize)
+                .map(|fields| self.join_fields(fields, from_bits))
+                .collect();
+        } else if from_bits > to_bits {
+            let fields =
+                words.into_iter().flat_map(|word| (0..from_bits / to_bits).map(move |index| (word, index * to_bits)));
+            words = fields.map(|(word, offset)| self.extract_field(word, offset, to_bits, Extend::Zero)).collect();
         }
         self.define(instruction, words)
     }

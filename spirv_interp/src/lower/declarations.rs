@@ -1,5 +1,9 @@
 //! Reads the global section of a module: types, constants, variables and execution modes. Specialization constants get
 //! their values here, and each global variable gets its storage.
+//!
+//! A *word* is one 32-bit scalar of the IR. Operands 0 and 1 of a SPIR-V instruction with a result are its type and its
+//! id, so `operand(2)` is its first argument. A *batch* is up to 128 invocations that run together, one in each SIMD
+//! lane.
 
 use spirv::{BuiltIn, Decoration, ExecutionMode, Op, StorageClass};
 
@@ -59,6 +63,7 @@ impl<'m> Lowering<'m> {
                     }
                 }
                 op if op.is_type() || op == Op::TypeForwardPointer => {
+                    // Operand 2 of an `OpTypeArray` is the id of its length.
                     let length = if op == Op::TypeArray { lowering.constant(instruction.operand(2)?)? } else { 0 };
                     lowering.types.declare(instruction, length, &module.decorations)?;
                 }
@@ -80,6 +85,7 @@ impl<'m> Lowering<'m> {
             return Ok(());
         }
         let mode = instruction.enumerant(1, ExecutionMode::from_u32)?;
+        // The mode's arguments follow the function and the mode. They are ids or literals, according to the opcode.
         let operand = |index: usize| match instruction.op {
             Op::ExecutionModeId => self.constant(instruction.operand(2 + index)?),
             _ => instruction.operand(2 + index),
@@ -206,7 +212,8 @@ impl<'m> Lowering<'m> {
     }
 
     pub fn is_storage_buffer(&self, variable: Variable) -> Result<bool> {
-        let block = self.module.decorations.of(self.types.strip_arrays(variable.pointee)?.0);
+        let (block_type, _) = self.types.strip_arrays(variable.pointee)?;
+        let block = self.module.decorations.of(block_type);
         Ok(variable.class == StorageClass::StorageBuffer || block.has(Decoration::BufferBlock))
     }
 
@@ -248,10 +255,10 @@ impl<'m> Lowering<'m> {
             end = end.next_multiple_of(8);
             pointers.push((variable, pointer));
         }
-        let subgroups = capabilities::uses_subgroups(&self.module.capabilities);
-        self.signature.packing = WorkgroupPacking::new(invocations as usize, end, subgroups);
+        let uses_subgroups = capabilities::uses_subgroups(&self.module.capabilities);
+        self.signature.packing = WorkgroupPacking::new(invocations as usize, end, uses_subgroups);
         if self.signature.stage != Stage::Compute {
-            // Each task or mesh workgroup needs its own output record, so it cannot share a batch with another.
+            // Each task or mesh workgroup needs its own output buffer, so it cannot share a batch with another.
             self.signature.packing.workgroups = 1;
         }
         for (variable, pointer) in pointers {
@@ -263,8 +270,9 @@ impl<'m> Lowering<'m> {
     /// The size in bytes of an explicitly laid out type, to the end of its last scalar. A runtime array counts as one
     /// element.
     pub fn explicit_size(&self, ty: Id, matrix: MatrixLayout) -> Result<u32> {
-        let extent =
-            |count: u32, stride: u32, last: u32| count.saturating_sub(1).saturating_mul(stride).saturating_add(last);
+        let extent = |count: u32, stride: u32, last_size: u32| {
+            count.saturating_sub(1).saturating_mul(stride).saturating_add(last_size)
+        };
         Ok(match *self.types.kind(ty)? {
             TypeKind::Scalar(_) | TypeKind::Vector { .. } => self.scalar_bytes(ty)? * self.types.length(ty)?.max(1),
             TypeKind::Matrix { column, length } => {
@@ -280,6 +288,7 @@ impl<'m> Lowering<'m> {
                 Some(last) => last.offset.saturating_add(self.explicit_size(last.ty, last.matrix)?),
                 None => 0,
             },
+            // A pointer is a 64-bit device address.
             _ => 8,
         })
     }

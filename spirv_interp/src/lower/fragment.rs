@@ -1,4 +1,6 @@
 //! Lowers the instructions that only fragment shaders have: derivatives, helper invocations and `InterpolateAt*`.
+//!
+//! A *word* is one 32-bit scalar of an input.
 
 use spirv::{BuiltIn, GlslStd450Op as Glsl, Op};
 
@@ -58,6 +60,7 @@ impl Lowering<'_> {
     /// so the whole input variable is interpolated into a temporary and loaded from there. Unused words become dead
     /// code.
     pub(super) fn lower_interpolate_at(&mut self, instruction: Instruction<'_>, op: Glsl) -> Result<Handled> {
+        // The arguments of an `OpExtInst` start at operand 4: the interpolant, then the sample or the offset.
         let pointer = self.pointer(instruction.operand(4)?)?;
         let words =
             if let AddressSpace::Local(local) = pointer.space { self.io.inputs.get(&local).cloned() } else { None };
@@ -89,6 +92,7 @@ impl Lowering<'_> {
         let operand = self.float_components(instruction.operand(5)?)?;
         let in_pixel = if op == Glsl::InterpolateAtSample {
             let samples = self.integer_input(Slot::SampleCount);
+            // Entry `samples - 1 + sample`, counted from 1. It is picked by a chain of selects.
             let table_position = self.builder.binary(Alu::IAdd, samples, operand[0].low);
             [0, 1].map(|axis| {
                 (1u32..).zip(SAMPLE_LOCATIONS).fold(Value::float(0.5), |selected, (index, location)| {

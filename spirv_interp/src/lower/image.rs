@@ -1,17 +1,20 @@
 //! Lowers image instructions: samples, gathers, fetches, reads, writes, atomics and queries. Images and samplers are
 //! one-word descriptor handles, and a sampled image is a pair of them.
+//!
+//! A *word* is one 32-bit scalar of the IR. Operands 0 and 1 of a SPIR-V instruction with a result are its type and its
+//! id, so `operand(2)` is its first argument.
 
 use spirv::{BuiltIn, Dim, ImageOperands, Op};
 
 use super::context::{Handled, LoweredValue, Lowering};
-use super::image_instruction::{ImageInstruction, ImageOpcodeInfo, TexelPointer};
+use super::image_instruction::{ImageOpcodeInfo, PendingImageAccess, TexelPointer};
 use super::number::{Extend, Number, Numbers};
 use crate::error::{Result, ensure};
 use crate::ir::{self, Alu, AtomicOp, ImageAction, ImageOp, ImageOperand, ImageQuery, LodSource, Value};
 use crate::module::{Id, Instruction};
 use crate::{ImageType, Slot};
 
-impl ImageInstruction {
+impl PendingImageAccess {
     /// Stores up to `max_count` of `numbers` in the operands from index `first` on.
     fn set(&mut self, first: usize, max_count: usize, numbers: &[Number]) {
         self.operands[first..first + max_count]
@@ -41,12 +44,14 @@ impl Lowering<'_> {
                 self.define(instruction, handles)
             }
             Op::Image => self.define(instruction, [self.scalar_word(instruction.operand(2)?)?]),
+            // Arguments: pointer to the image, coordinate, sample.
             Op::ImageTexelPointer => {
                 let pointer = self.pointer(instruction.operand(2)?)?;
                 let image = self.types.image(pointer.pointee)?;
                 let handles = self.load(pointer)?;
-                let mut access =
-                    self.begin_image_instruction(ImageAction::Fetch, image, &handles, instruction.operand(3)?, false)?;
+                let coordinate = instruction.operand(3)?;
+                let proj = false;
+                let mut access = self.begin_image_access(ImageAction::Fetch, image, &handles, coordinate, proj)?;
                 access.operands[ImageOperand::SAMPLE] = self.scalar_word(instruction.operand(4)?)?;
                 self.types.pointer(instruction.result_type()?)?;
                 self.define_as(instruction, LoweredValue::TexelPointer(Box::new(TexelPointer(access))))
@@ -69,15 +74,16 @@ impl Lowering<'_> {
         }
     }
 
-    fn begin_image_instruction(
+    /// An access with its handles and coordinates filled in. `proj` means that a divisor follows the coordinates.
+    fn begin_image_access(
         &mut self,
         action: ImageAction,
         image: ImageType,
         handles: &[Value],
         coordinate: Id,
         proj: bool,
-    ) -> Result<ImageInstruction> {
-        let mut access = ImageInstruction {
+    ) -> Result<PendingImageAccess> {
+        let mut access = PendingImageAccess {
             op: ImageOp::new(action),
             operands: [Value::ZERO; ImageOperand::COUNT],
             gather_offsets: None,
@@ -113,13 +119,14 @@ impl Lowering<'_> {
         let image_id = instruction.operand(opcode_info.image)?;
         let image = self.types.image(self.type_of(image_id)?)?;
         let handles = self.words(image_id)?;
-        let mut access = self.begin_image_instruction(
+        let mut access = self.begin_image_access(
             opcode_info.action,
             image,
             &handles,
             instruction.operand(opcode_info.image + 1)?,
             opcode_info.proj,
         )?;
+        // Operand 4, after the image and the coordinate, is the depth reference or the gather component.
         if opcode_info.dref {
             access.op.has_reference = true;
             access.operands[ImageOperand::REFERENCE] = self.scalar_operand(instruction.operand(4)?, Extend::Zero)?.low;
@@ -138,22 +145,24 @@ impl Lowering<'_> {
         // 2. A write takes its texel as a further operand, and has no result.
         if opcode_info.action == ImageAction::Write {
             let extend = if image.kind == crate::NumericKind::Signed { Extend::Sign } else { Extend::Zero };
+            // `OpImageWrite` has no result: its operands are the image, the coordinate and the texel.
             let texel = self.components(instruction.operand(2)?, extend)?;
             let words = if image.bits == 64 { texel[0].pair().map(Number::from)[..].into() } else { texel };
             access.set(ImageOperand::DATA, 4, &words);
-            self.emit_image_instruction(&access);
+            self.emit_image_access(&access);
             return Ok(Handled::Yes);
         }
         // 3. A read yields four words, which are cut down to the result type.
         let words = match access.gather_offsets.take() {
             Some(offsets) => offsets.chunks(2).map(|offset| self.gather_one_texel(&mut access, offset)).collect(),
             None => {
-                let first = self.emit_image_instruction(&access);
+                let first = self.emit_image_access(&access);
                 self.builder.results(first, 4)
             }
         };
         let mut texel: Numbers = words.iter().map(|&word| word.into()).collect();
         if image.bits == 64 {
+            // A 64-bit format has only red, so the texel is (r, 0, 0, 1).
             texel = [
                 Number::from_words([words[0], words[1]]),
                 Value::ZERO.into(),
@@ -167,16 +176,16 @@ impl Lowering<'_> {
     }
 
     /// One texel of a gather with `ConstOffsets`: texel (i0, j0) of the gather at `offset`, which is its last result.
-    fn gather_one_texel(&mut self, access: &mut ImageInstruction, offset: &[Value]) -> Value {
+    fn gather_one_texel(&mut self, access: &mut PendingImageAccess, offset: &[Value]) -> Value {
         access.operands[ImageOperand::OFFSET..][..2].copy_from_slice(offset);
-        let first = self.emit_image_instruction(access);
+        let first = self.emit_image_access(access);
         self.builder.results(first, 4)[3]
     }
 
     /// Reads the optional image operands, which appear in the order of their bits in the mask.
     fn read_optional_operands(
         &mut self,
-        access: &mut ImageInstruction,
+        access: &mut PendingImageAccess,
         instruction: Instruction<'_>,
         opcode_info: ImageOpcodeInfo,
     ) -> Result<()> {
@@ -227,7 +236,7 @@ impl Lowering<'_> {
     }
 
     /// Emits the instruction without its trailing zero operands, since a missing operand reads as zero.
-    fn emit_image_instruction(&mut self, access: &ImageInstruction) -> Value {
+    fn emit_image_access(&mut self, access: &PendingImageAccess) -> Value {
         let used = access.operands.iter().rposition(|&operand| operand != Value::ZERO).map_or(0, |last| last + 1);
         self.builder.emit(ir::Op::Image(access.op), &access.operands[..used])
     }
@@ -243,6 +252,6 @@ impl Lowering<'_> {
         let mut access = texel.0.clone();
         access.op.action = ImageAction::Atomic { op, bytes: (bits / 8) as u8 };
         access.operands[ImageOperand::DATA..][..4].copy_from_slice(data.as_flattened());
-        self.emit_image_instruction(&access)
+        self.emit_image_access(&access)
     }
 }

@@ -26,6 +26,8 @@ impl ImageOpcodeInfo {
         let dref = matches!(op, ImageSampleDrefImplicitLod | ImageSampleDrefExplicitLod | ImageDrefGather)
             || matches!(op, ImageSampleProjDrefImplicitLod | ImageSampleProjDrefExplicitLod);
         let proj = (ImageSampleProjImplicitLod as u32..=ImageSampleProjDrefExplicitLod as u32).contains(&(op as u32));
+        // Each row is (action, index of the image operand, index of the mask). Operands 0 and 1 are the result type and
+        // id, except in a write.
         let (action, image, mask) = match op {
             ImageGather | ImageDrefGather => (ImageAction::Gather { component: 0 }, 2, 5),
             ImageFetch | ImageRead => (ImageAction::Fetch, 2, 4),
@@ -46,7 +48,7 @@ impl ImageOpcodeInfo {
 
 /// An IR image instruction under construction.
 #[derive(Clone)]
-pub(super) struct ImageInstruction {
+pub(super) struct PendingImageAccess {
     pub op: ImageOp,
     pub operands: [Value; ImageOperand::COUNT],
     /// The `ConstOffsets` image operand: four (x, y) pairs.
@@ -55,4 +57,4 @@ pub(super) struct ImageInstruction {
 
 /// The result of an `OpImageTexelPointer`: an image and coordinates, which await an atomic operation.
 #[derive(Clone)]
-pub(super) struct TexelPointer(pub ImageInstruction);
+pub(super) struct TexelPointer(pub PendingImageAccess);

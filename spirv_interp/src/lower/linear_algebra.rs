@@ -1,5 +1,8 @@
 //! Lowers dot products, matrix products, transposes, determinants and inverses to scalar arithmetic. Dot products are
 //! chains of fused multiply-adds.
+//!
+//! Operands 0 and 1 of a SPIR-V instruction with a result are its type and its id, so `operand(2)` is its first
+//! argument. A `Number` is one component of any width.
 
 use spirv::Op;
 
@@ -47,17 +50,21 @@ impl Lowering<'_> {
             return self.define_numbers(instruction, &left.transposed().numbers);
         }
         let right = self.matrix(instruction.operand(3)?)?;
-        // Each element of the product is the dot product of a row of the left operand and a column of the right. `rows`
-        // holds the left operand's rows as its columns.
-        let (rows, columns) = match instruction.op {
+        // Each element of the product is the dot product of a row of the left operand and a column of the right.
+        // `left_rows` holds the left operand's rows as its columns.
+        let (left_rows, right_columns) = match instruction.op {
             Dot | VectorTimesMatrix => (left, right),
             OuterProduct => (left.transposed(), right.transposed()),
             _ => (left.transposed(), right),
         };
-        ensure!(rows.rows == columns.rows, "the operands of Op{:?} have different inner dimensions", instruction.op);
+        ensure!(
+            left_rows.rows == right_columns.rows,
+            "the operands of Op{:?} have different inner dimensions",
+            instruction.op
+        );
         let mut product = Numbers::new();
-        for column in columns.numbers.chunks(columns.rows) {
-            product.extend(rows.numbers.chunks(rows.rows).map(|row| self.dot(row, column)));
+        for column in right_columns.numbers.chunks(right_columns.rows) {
+            product.extend(left_rows.numbers.chunks(left_rows.rows).map(|row| self.dot(row, column)));
         }
         self.define_numbers(instruction, &product)
     }
@@ -66,6 +73,7 @@ impl Lowering<'_> {
         let ty = self.type_of(id)?;
         let numbers = self.components(id, Extend::Zero)?;
         let rows = self.types.element(ty).and_then(|column| self.types.length(column))? as usize;
+        // The elements of a vector are scalars, whose length is 0.
         Ok(Matrix { rows: if rows == 0 { numbers.len() } else { rows }, numbers })
     }
 

@@ -1,6 +1,9 @@
 //! Location and component assignment. Takes the entry point's `Input` or `Output` variables, and gives each of their
 //! words a slot, interpolation qualifiers and a transform feedback offset. See the Vulkan specification's
 //! `interfaces-iointerfaces-locations`.
+//!
+//! A *word* is one 32-bit scalar. A *slot* names one 32-bit input or output, by location and component or as a
+//! built-in. `xfb` stands for transform feedback.
 
 use spirv::{BuiltIn, Decoration, StorageClass};
 
@@ -26,6 +29,7 @@ struct LocationCursor {
     sampling: Sampling,
     patch: bool,
     per_primitive: bool,
+    /// The index of the top-level structure member that is being walked.
     member: Option<u32>,
     stream: u32,
     xfb_buffer: Option<u32>,
@@ -61,6 +65,7 @@ impl LocationCursor {
         }
     }
 
+    /// Rounds the offset up to a multiple of `words` words. The clamp keeps that from overflowing.
     fn align_xfb_offset(&mut self, words: u32) {
         self.xfb_offset = self.xfb_offset.map(|offset| offset.min(1 << 30).next_multiple_of(4 * words));
     }
@@ -103,6 +108,7 @@ impl Lowering<'_> {
         variables.map(|&variable| self.io_variable(variable, &mut budget)).collect()
     }
 
+    /// `budget` is the number of types that may still be visited.
     fn io_variable(&self, variable: Variable, budget: &mut usize) -> Result<IoVariable> {
         let mut cursor = LocationCursor::default();
         cursor.apply(self.module.decorations.of(variable.id));

@@ -1,5 +1,9 @@
 //! Lowers access chains, loads and stores. An access chain becomes a byte offset, split into a constant and a dynamic
 //! part. A load or store of a composite becomes one memory access for each of its words.
+//!
+//! A *word* is one 32-bit scalar of the IR. Operands 0 and 1 of a SPIR-V instruction with a result are its type and its
+//! id, so `operand(2)` is its first argument. A *variable pointer* is a pointer that is selected, stored or passed like
+//! any other value.
 
 use smallvec::smallvec;
 use spirv::{Decoration, Op, StorageClass};
@@ -67,8 +71,8 @@ impl Lowering<'_> {
                 let a = self.pointer(instruction.operand(2)?)?;
                 let b = self.pointer(instruction.operand(3)?)?;
                 let stride = self.pointer_stride(a, self.type_of(instruction.operand(2)?)?)?;
-                let a = self.offset(a);
-                let b = self.offset(b);
+                let a = self.total_offset(a);
+                let b = self.total_offset(b);
                 let bytes = self.builder.binary(Alu::ISub, a, b);
                 let elements = self.builder.binary(Alu::SDiv, bytes, stride);
                 let elements = self.widen(elements.into(), Extend::Sign);
@@ -120,7 +124,7 @@ impl Lowering<'_> {
     /// Encodes a variable pointer as two words: (descriptor handle, offset), (all ones, offset) in workgroup memory, or
     /// a 64-bit device address. Only the null pointer is all zero.
     pub(super) fn pointer_to_words(&mut self, pointer: Pointer) -> Result<Values> {
-        let offset = self.offset(pointer);
+        let offset = self.total_offset(pointer);
         match pointer.space {
             AddressSpace::Storage | AddressSpace::Uniform => Ok(smallvec![pointer.address.base[0], offset]),
             AddressSpace::Shared => Ok(smallvec![Value::TRUE, offset]),
@@ -129,7 +133,8 @@ impl Lowering<'_> {
         }
     }
 
-    fn offset(&mut self, pointer: Pointer) -> Value {
+    /// The dynamic plus the constant part of the byte offset.
+    fn total_offset(&mut self, pointer: Pointer) -> Value {
         self.builder.binary(Alu::IAdd, pointer.address.offset, pointer.displacement)
     }
 
@@ -176,6 +181,7 @@ impl Lowering<'_> {
             let bytes = self.alu(Alu::IMul, [distance, Value::from(stride).into()]);
             *base = self.add64(*base, bytes.pair());
         } else if is_block && matches!(pointer.space, AddressSpace::Storage | AddressSpace::Uniform) {
+            // In an array of buffers, the step goes to another descriptor.
             base[0] = self.builder.binary(Alu::IAdd, base[0], distance.low);
         } else {
             *offset = self.builder.add_scaled(*offset, distance.low, stride);
@@ -204,6 +210,7 @@ impl Lowering<'_> {
         // Anything else is an array, a matrix or a vector: find the stride, then add `index * stride`.
         let stride = match (pointer.layout, kind) {
             (PointeeLayout::Descriptors, _) => {
+                // The number of descriptors in one element.
                 let count = self.types.strip_arrays(element)?.1.unwrap_or(1).max(1);
                 let index = self.builder.binary(Alu::UMin, index, DescriptorHandle::LAST_ELEMENT / count);
                 indexed.address.base[0] = self.builder.add_scaled(pointer.address.base[0], index, count);
@@ -245,12 +252,13 @@ impl Lowering<'_> {
     /// `OpArrayLength`: `max(buffer size - array offset, 0) / stride`.
     fn array_length(&mut self, instruction: Instruction<'_>) -> Result<Number> {
         let block = self.pointer(instruction.operand(2)?)?;
+        // The second argument is the literal index of the member.
         let array = self.index_pointer(block, instruction.operand(3)?.into())?;
         let TypeKind::Array { stride, .. } = *self.types.kind(array.pointee)? else {
             return Err(Error::malformed("OpArrayLength names a member that is not an array"));
         };
         let size = self.builder.emit(ir::Op::BufferSize, &[array.address.base[0]]);
-        let start = self.offset(array);
+        let start = self.total_offset(array);
         let end = self.builder.binary(Alu::UMax, size, start);
         let bytes = self.builder.binary(Alu::ISub, end, start);
         Ok(self.builder.binary(Alu::UDiv, bytes, stride).into())

@@ -1,5 +1,8 @@
 //! Lowers the outputs and instructions of task and mesh shaders. They run in workgroups, like compute shaders, and all
 //! invocations of a workgroup write to one output record: the counts, then the vertices, then the primitives.
+//!
+//! The *record* is a buffer of 32-bit words. A *row* holds the outputs of one vertex or primitive, and a *column* is an
+//! offset in a row.
 
 use spirv::{BuiltIn, Op};
 
@@ -10,6 +13,9 @@ use crate::error::{Result, ensure};
 use crate::ir::{Address, AddressSpace, Alu, MemoryAccess};
 use crate::module::Instruction;
 use crate::{Error, MAX_MESH_OUTPUTS, MeshLayout, Slot, Stage};
+
+/// A byte offset past the end of any output record.
+const PAST_THE_RECORD: u32 = 1 << 30;
 
 impl Lowering<'_> {
     /// Assigns each output of a mesh shader its offset in a row of the vertex array or of the primitive array.
@@ -39,7 +45,7 @@ impl Lowering<'_> {
     }
 
     pub(super) fn lower_mesh(&mut self, instruction: Instruction<'_>) -> Result<Handled> {
-        let (stage, counts) = match instruction.op {
+        let (stage, operand_count) = match instruction.op {
             Op::EmitMeshTasksEXT => (Stage::Task, 3),
             Op::SetMeshOutputsEXT => (Stage::Mesh, 2),
             _ => return Ok(Handled::No),
@@ -49,8 +55,8 @@ impl Lowering<'_> {
         // a branch.
         let invocation = self.integer_input(Slot::built_in(BuiltIn::LocalInvocationIndex, 0));
         let is_first = self.builder.binary(Alu::IEqual, invocation, 0);
-        let address = Address { offset: self.builder.select(is_first, 0, 1 << 30), ..Address::ZERO };
-        for index in 0..counts {
+        let address = Address { offset: self.builder.select(is_first, 0, PAST_THE_RECORD), ..Address::ZERO };
+        for index in 0..operand_count {
             let count = self.scalar_word(instruction.operand(index)?)?;
             let access = MemoryAccess { space: AddressSpace::OutputRecord, bytes: 4, displacement: 4 * index as u32 };
             self.builder.store(access, address, count);

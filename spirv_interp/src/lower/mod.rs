@@ -55,6 +55,7 @@ pub(crate) fn lower(module: &Module, entry: &EntryPoint, wants_output: &dyn Fn(S
     capabilities::check(&module.capabilities)?;
     let mut lowering = Lowering::new(module, entry)?;
     lowering.allocate_variables()?;
+    // An entry point has no arguments, and no words of result.
     lowering.inline(lowering.entry.function, &[], 0)?;
     lowering.write_outputs(wants_output);
     lowering.builder.end_block(Terminator::Exit);
@@ -69,10 +70,12 @@ impl Lowering<'_> {
         self.builder.charge(instruction.word_count())?;
         match instruction.op {
             Op::Nop | Op::SelectionMerge | Op::LoopMerge | Op::AssumeTrueKHR => {}
+            // Operands: file, line, column.
             Op::Line => self.set_line(instruction.operand(0)?, instruction.operand(1)?),
             Op::NoLine => self.builder.line = 0,
             Op::FunctionCall => self.lower_call(instruction)?,
             Op::ExtInst | Op::ExtInstWithForwardRefsKHR => {
+                // Operand 2 is the id of the extended instruction set.
                 match self.module.instruction_set(instruction.operand(2)?)? {
                     InstructionSet::Glsl => drop(self.lower_glsl(instruction)?),
                     InstructionSet::NonSemantic => {}

@@ -7,7 +7,7 @@
 
 use crate::ir::{Address, Alu, LocalId, Op, ScalarIr, Value};
 
-/// A node of the data-flow graph: an instruction's result, or one word of a local variable.
+/// A node of the data-flow graph: an instruction's result, or one 32-bit word of a local variable.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 enum FlowNode {
     Result(usize),
@@ -43,6 +43,7 @@ pub(super) fn preserve_copied_floats(scalar_ir: &mut ScalarIr) {
                     local,
                     offset: if is_indexed[local as usize] { 0 } else { access.displacement },
                 };
+                // Only a store has an operand after its address.
                 match instruction.operands.get(Address::<Value>::OPERANDS) {
                     Some(stored) => edges.extend(node(stored).map(|stored| (stored, word))),
                     None => edges.push((word, result)),

@@ -152,6 +152,7 @@ impl Lowering<'_> {
             .collect())
     }
 
+    /// The promoted components of each of the `N` operands that start at index `first`.
     pub(super) fn operands<const N: usize>(
         &mut self,
         instruction: Instruction<'_>,
@@ -172,6 +173,7 @@ impl Lowering<'_> {
         extend: Extend,
         f: impl FnMut(&mut Self, [Number; N]) -> Number,
     ) -> Result<Handled> {
+        // The arguments follow the result type and id, and in an `OpExtInst` also the set and the instruction.
         let first = if instruction.op == spirv::Op::ExtInst { 4 } else { 2 };
         let results = self.map_components(instruction, first, extend, f)?;
         self.define_numbers(instruction, &results)
@@ -240,13 +242,15 @@ impl Lowering<'_> {
         x.map(|word| self.builder.not(word))
     }
 
+    /// Negates a float, by flipping its sign bit.
     pub(super) fn negate(&mut self, x: Number) -> Number {
         self.alu(Alu::Xor, [x, x.sign_bit()])
     }
 
+    /// The magnitude of a float, by clearing its sign bit.
     pub(super) fn abs(&mut self, x: Number) -> Number {
-        let magnitude = self.not(x.sign_bit());
-        self.alu(Alu::And, [x, magnitude])
+        let magnitude_bits = self.not(x.sign_bit());
+        self.alu(Alu::And, [x, magnitude_bits])
     }
 
     pub(super) fn is_nan(&mut self, x: Number) -> Number {

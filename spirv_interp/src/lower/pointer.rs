@@ -19,7 +19,7 @@ pub(super) struct Pointer {
 /// How the members or elements of a pointee are laid out in memory.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum PointeeLayout {
-    /// Consecutive words with no padding, as in a scalarized value.
+    /// Consecutive 32-bit words with no padding, as in a scalarized value.
     Packed,
     /// Given by the `Offset`, `ArrayStride` and `MatrixStride` decorations. `component_stride` is set for a column of a
     /// row-major matrix, whose components are not adjacent.
@@ -43,6 +43,7 @@ impl Pointer {
         Self { space, address: Address::ZERO, displacement: 0, pointee, layout }
     }
 
+    /// An access of `bytes` bytes through this pointer.
     pub fn access(self, bytes: u32) -> MemoryAccess {
         MemoryAccess { space: self.space, bytes: bytes as u8, displacement: self.displacement }
     }

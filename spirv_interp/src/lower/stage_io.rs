@@ -1,5 +1,8 @@
 //! Lowers stage inputs and outputs, including built-ins. Each variable becomes a local: inputs are copied into theirs
-//! in the shader's prologue, and outputs are copied out of theirs in its epilogue.
+//! when the shader starts, and outputs are copied out of theirs when it ends.
+//!
+//! A *word* is one 32-bit scalar of a variable, and its *slot* is its location and component, or its built-in. A
+//! *record* is the memory that holds one primitive in the stages that index arrays of vertices.
 
 use spirv::{BuiltIn, StorageClass};
 
@@ -84,6 +87,7 @@ impl Lowering<'_> {
             HelperInvocation => self.builder.emit(Op::IsHelper, &[]),
             DeviceIndex => Value::ZERO,
             NumWorkgroups => self.system_value(SystemValue::WorkgroupCount(axis as u8)),
+            // It is uniform only if workgroups are not packed together into the same SIMD batch.
             WorkgroupId if packing.workgroups == 1 => self.system_value(SystemValue::WorkgroupId(axis as u8)),
             WorkgroupId | LocalInvocationIndex => self.integer_input(Slot::built_in(built_in, axis)),
             LocalInvocationId if self.signature.modes.local_size[axis as usize] == 1 => Value::ZERO,
@@ -103,14 +107,16 @@ impl Lowering<'_> {
             SubgroupEqMask | SubgroupGeMask | SubgroupGtMask | SubgroupLeMask | SubgroupLtMask if component > 0 => {
                 Value::ZERO
             }
-            SubgroupLtMask => self.lanes_below_mask(0),
-            SubgroupLeMask => self.lanes_below_mask(1),
+            SubgroupLtMask => self.lanes_below_mask(),
+            SubgroupLeMask => self.lanes_at_or_below_mask(),
             SubgroupGeMask | SubgroupGtMask => {
-                let others = self.lanes_below_mask((built_in == SubgroupGtMask).into());
+                let others =
+                    if built_in == SubgroupGtMask { self.lanes_at_or_below_mask() } else { self.lanes_below_mask() };
                 self.builder.binary(Alu::Xor, others, ALL_LANES)
             }
             SubgroupEqMask => {
-                let below = self.lanes_below_mask(0);
+                let below = self.lanes_below_mask();
+                // ((1 << lane) - 1) + 1 = 1 << lane.
                 self.builder.binary(Alu::IAdd, below, 1)
             }
             _ => return None,
@@ -134,7 +140,7 @@ impl Lowering<'_> {
         }
     }
 
-    /// Emits the epilogue, which copies to an output register each word that is written and passes `wants_output`.
+    /// Emits the code that copies to an output register each word that is written and passes `wants_output`.
     pub(super) fn write_outputs(&mut self, wants_output: &dyn Fn(Slot) -> bool) {
         let mut outputs = Vec::new();
         if let Some(count) = self.emitted_vertices() {

@@ -1,4 +1,8 @@
 //! Lowers subgroup operations to two primitives, ballot and shuffle. A subgroup is one vector of 16 lanes.
+//!
+//! A *word* is one 32-bit scalar of the IR. Operands 0, 1 and 2 of a `GroupNonUniform` instruction are its result type,
+//! its id and its scope. A `Number` is one component, promoted to 32 or 64 bits; `Extend` says how a narrower integer
+//! is promoted.
 
 use lanes::LANES;
 use spirv::{GroupOperation, Op};
@@ -83,12 +87,13 @@ impl Lowering<'_> {
                     self.scalar_word(operand(1)?)?
                 };
                 let shifted = self.builder.binary(Alu::ShiftRight, self.scalar_word(operand(0)?)?, lane);
+                // Spread bit 0 into a Boolean: all ones or all zeros.
                 self.builder.sign_extend(shifted, 1)
             }
             GroupNonUniformBallotBitCount => {
                 let counted_lanes = match instruction.enumerant(3, GroupOperation::from_u32)? {
-                    GroupOperation::InclusiveScan => self.lanes_below_mask(1),
-                    GroupOperation::ExclusiveScan => self.lanes_below_mask(0),
+                    GroupOperation::InclusiveScan => self.lanes_at_or_below_mask(),
+                    GroupOperation::ExclusiveScan => self.lanes_below_mask(),
                     _ => ALL_LANES.into(),
                 };
                 let ballot = self.builder.binary(Alu::And, self.scalar_word(operand(1)?)?, counted_lanes);
@@ -126,6 +131,7 @@ impl Lowering<'_> {
             GroupNonUniformShuffleXor => lane_op(self, Alu::Xor, self.scalar_word(operand?)?),
             GroupNonUniformShuffleUp => lane_op(self, Alu::ISub, self.scalar_word(operand?)?),
             GroupNonUniformShuffleDown => lane_op(self, Alu::IAdd, self.scalar_word(operand?)?),
+            // The directions 0, 1 and 2 (horizontal, vertical, diagonal) flip bit 0, bit 1 or both.
             GroupNonUniformQuadSwap => lane_op(self, Alu::Xor, (self.constant(operand?)? % 3 + 1).into()),
             GroupNonUniformQuadBroadcast => {
                 let quad = lane_op(self, Alu::And, (!3).into());
@@ -147,10 +153,20 @@ impl Lowering<'_> {
         self.builder.emit(ir::Op::LaneIndex, &[])
     }
 
-    /// `SubgroupLtMask` if `inclusive` is 0, and `SubgroupLeMask` if it is 1.
-    pub(super) fn lanes_below_mask(&mut self, inclusive: u32) -> Value {
+    /// `SubgroupLtMask`.
+    pub(super) fn lanes_below_mask(&mut self) -> Value {
+        self.low_lanes_mask(0)
+    }
+
+    /// `SubgroupLeMask`.
+    pub(super) fn lanes_at_or_below_mask(&mut self) -> Value {
+        self.low_lanes_mask(1)
+    }
+
+    /// The mask of the first `lane + extra` lanes: `(1 << (lane + extra)) - 1`.
+    fn low_lanes_mask(&mut self, extra: u32) -> Value {
         let lane = self.lane();
-        let bit = self.builder.binary(Alu::ShiftLeft, 1 << inclusive, lane);
+        let bit = self.builder.binary(Alu::ShiftLeft, 1 << extra, lane);
         self.builder.binary(Alu::ISub, bit, 1)
     }
 
@@ -196,6 +212,7 @@ impl Lowering<'_> {
     /// A reduction (butterfly) or a scan (Hillis-Steele), in log2(cluster size) shuffle steps. Inactive lanes
     /// contribute the identity. An exclusive scan is the inclusive scan of the inputs shifted up by one lane.
     fn lower_reduce_or_scan(&mut self, instruction: Instruction<'_>, op: Alu) -> Result<Handled> {
+        // Operands: 3 is the group operation, 4 the value, and 5 the cluster size.
         let operation = instruction.enumerant(3, GroupOperation::from_u32)?;
         ensure!(operation as u32 <= GroupOperation::ClusteredReduce as u32, "{operation:?} needs an extension");
         let clustered = operation == GroupOperation::ClusteredReduce;

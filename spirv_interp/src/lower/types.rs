@@ -208,6 +208,7 @@ impl TypeTable {
             TypeKind::Struct(ref members) => members.iter().try_fold((0u32, 0), |(words, depth), member| {
                 size_and_depth(member.ty, 1).map(|(size, nesting)| (words.saturating_add(size), depth.max(nesting)))
             })?,
+            // A pointer is two words. An image or a sampler is a one-word handle, and a sampled image is both.
             TypeKind::Pointer { .. } | TypeKind::SampledImage(_) => (2, 0),
             TypeKind::Image(_) | TypeKind::Sampler => (1, 0),
             TypeKind::Other => (0, 0),
@@ -245,12 +246,14 @@ impl TypeTable {
         let id = instruction.operand(0)?;
         let stride = decorations.of(id).get(Decoration::ArrayStride).unwrap_or(0);
         let numeric_type = |kind, widths: &[u32]| {
+            // Operand 0 of every `OpType*` is its id.
             let bits = instruction.operand(1)?;
             ensure!(widths.contains(&bits), "Op{:?} has a width of {bits} bits", instruction.op);
             Ok(TypeKind::Scalar(ScalarType { kind, bits }))
         };
         Ok(match instruction.op {
             Op::TypeBool => TypeKind::Scalar(ScalarType::BOOL),
+            // Operand 2 is the signedness.
             Op::TypeInt if instruction.operand(2)? != 0 => numeric_type(NumericKind::Signed, &[8, 16, 32, 64])?,
             Op::TypeInt => numeric_type(NumericKind::Unsigned, &[8, 16, 32, 64])?,
             Op::TypeFloat => numeric_type(NumericKind::Float, &[16, 32, 64])?,
@@ -277,6 +280,7 @@ impl TypeTable {
             },
             Op::TypeImage => {
                 let ScalarType { kind, bits } = self.scalar(instruction.operand(1)?)?;
+                // Operands: id, sampled type, Dim, Depth, Arrayed, MS, Sampled (2 for a storage image), format.
                 TypeKind::Image(ImageType {
                     dim: instruction.enumerant(2, Dim::from_u32)?,
                     arrayed: instruction.operand(4)? != 0,

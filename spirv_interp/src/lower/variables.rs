@@ -1,4 +1,7 @@
 //! Describes SPIR-V variables, and the input and output variables of an entry point word by word.
+//!
+//! A *word* is one 32-bit scalar. A *slot* names one 32-bit input or output, by location and component or as a
+//! built-in. The *signature* lists the inputs and outputs of the compiled shader.
 
 use rustc_hash::FxHashMap;
 use spirv::{BuiltIn, StorageClass};
@@ -28,6 +31,7 @@ pub(crate) struct IoWord {
     pub sampling: Sampling,
     pub patch: bool,
     pub per_primitive: bool,
+    /// Where transform feedback writes it, if anywhere.
     pub capture: Option<Capture>,
     /// The index of the top-level structure member that contains the word, if any.
     pub member: Option<u32>,

@@ -2,6 +2,8 @@
 //!
 //! These stages index arrays of vertices dynamically, so their data is in memory instead of in registers. The block of
 //! memory for one primitive is a *record*: the per-patch words, followed by the words of each vertex.
+//!
+//! A *word* is one 32-bit scalar, and its *slot* is its location and component, or its built-in.
 
 use spirv::Op;
 
@@ -68,6 +70,7 @@ impl Lowering<'_> {
         self.builder.add_scaled(Value::ZERO, word, 4)
     }
 
+    /// In a geometry shader, creates the locals that track emitted vertices, and lays out the output record.
     pub(super) fn allocate_emit_state(&mut self) -> Result<()> {
         if self.signature.stage == Stage::Geometry {
             let emit_state =
@@ -81,6 +84,7 @@ impl Lowering<'_> {
         Ok(())
     }
 
+    /// The number of vertices emitted so far; `None` outside a geometry shader.
     pub(super) fn emitted_vertices(&mut self) -> Option<Value> {
         Some(self.builder.load_local(self.io.emit_state?.vertices, 0..1)[0])
     }
@@ -95,9 +99,9 @@ impl Lowering<'_> {
         let emit_state = self.io.emit_state.ok_or_else(wrong_stage)?;
         let open_strips = self.builder.load_local(emit_state.open_strips, 0..1)[0];
         let open_strips = if matches!(instruction.op, Op::EmitVertex | Op::EmitStreamVertex) {
-            let open = self.extract_field(open_strips, stream, 1, Extend::Zero);
+            let strip_is_open = self.extract_field(open_strips, stream, 1, Extend::Zero);
             // `stream << 1 | starts_strip`, as `EmittedVertex` decodes it.
-            let trailer = self.builder.binary(Alu::Xor, open, stream << 1 | 1);
+            let trailer = self.builder.binary(Alu::Xor, strip_is_open, stream << 1 | 1);
             self.emit_vertex(emit_state, trailer);
             self.builder.binary(Alu::Or, open_strips, 1 << stream)
         } else {

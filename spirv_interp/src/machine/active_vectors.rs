@@ -1,5 +1,8 @@
 //! Takes an execution mask and gives the list of its vectors that have an active lane, so that the others can be
 //! skipped.
+//!
+//! A *batch* is up to 128 invocations that run together, as 8 *vectors* of 16 lanes. A *register* holds a 32-bit word
+//! for each lane, and a *chain* is a sequence of arithmetic that runs on two or four vectors at a time.
 
 use lanes::{Mask, VECTORS, Vector};
 
@@ -16,17 +19,20 @@ pub(crate) struct ActiveVectors {
 /// [`ActiveVectors::offsets`] for each bit set of vectors.
 static OFFSETS: [[u16; VECTORS]; 1 << VECTORS] = {
     let mut table = [[0; VECTORS]; 1 << VECTORS];
+    // Row 0, with no active vector, stays zero.
     let mut entry = VECTORS;
     while entry < VECTORS << VECTORS {
-        let set = entry / VECTORS;
-        let slot = entry % VECTORS;
-        let next_candidate = if slot == 0 { 0 } else { table[set][slot - 1] as usize / size_of::<Vector>() + 1 };
-        let v = if set >> next_candidate == 0 {
+        let vector_bits = entry / VECTORS;
+        let position = entry % VECTORS;
+        let next_candidate =
+            if position == 0 { 0 } else { table[vector_bits][position - 1] as usize / size_of::<Vector>() + 1 };
+        // The next active vector, or the last one again if there is none.
+        let v = if vector_bits >> next_candidate == 0 {
             next_candidate - 1
         } else {
-            next_candidate + (set >> next_candidate).trailing_zeros() as usize
+            next_candidate + (vector_bits >> next_candidate).trailing_zeros() as usize
         };
-        table[set][slot] = (v * size_of::<Vector>()) as u16;
+        table[vector_bits][position] = (v * size_of::<Vector>()) as u16;
         entry += 1;
     }
     table
@@ -35,8 +41,8 @@ static OFFSETS: [[u16; VECTORS]; 1 << VECTORS] = {
 impl ActiveVectors {
     #[inline(always)]
     pub fn from_mask(mask: Mask) -> Self {
-        let set = mask.vector_bits();
-        Self { offsets: OFFSETS[usize::from(set)], count: set.count_ones() as usize }
+        let vector_bits = mask.vector_bits();
+        Self { offsets: OFFSETS[usize::from(vector_bits)], count: vector_bits.count_ones() as usize }
     }
 
     #[inline(always)]

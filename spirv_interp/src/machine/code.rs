@@ -1,4 +1,8 @@
 //! The machine's instruction set, and its disassembly.
+//!
+//! A *batch* is up to 128 invocations that run together, as 8 *vectors* of 16 lanes. A *register* holds a 32-bit word
+//! for each lane, and a *scalar* one word for all lanes. A *chain* is a sequence of SIMD operations, its *steps*, run
+//! as threaded code. The *watchdog* counts a shader's work, to stop endless loops.
 
 use std::fmt;
 use std::ops::Range;
@@ -127,8 +131,8 @@ impl SlowInstruction {
     }
 }
 
-/// An entry of the frame's cache of offset patterns. Accesses often have the same offsets, and differ only in their
-/// displacement.
+/// An entry of the cache of offset patterns, which say whether the lanes of an access have a constant stride. Accesses
+/// often have the same offsets, and differ only in their constant displacement.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct PatternCacheSlot {
     pub index: usize,

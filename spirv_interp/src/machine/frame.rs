@@ -1,6 +1,9 @@
 //! The state of one running batch: its registers, scalars, execution masks and program counter.
 //!
 //! In the machine, `v` is always the index of a vector (16 lanes) within the batch (8 vectors).
+//!
+//! A *batch* is the invocations that run together, one in each lane. A *register* holds a 32-bit word for each lane,
+//! and a *scalar* one word for all lanes.
 
 use lanes::prelude::*;
 
@@ -20,7 +23,7 @@ pub(super) struct Frame {
     pub masks: Vec<Mask>,
     /// Temporary registers for scalar operands, each with one word broadcast to all its lanes.
     pub broadcast: Vec<Register>,
-    /// The offset patterns of the latest loads and stores.
+    /// The strides found in the offsets of the latest loads and stores.
     pub patterns: [OffsetPattern; PatternCacheSlot::COUNT],
     /// The index of the instruction at which execution resumes.
     pub pc: usize,
@@ -30,7 +33,7 @@ pub(super) struct Frame {
     pub vectors: ActiveVectors,
     /// The lanes that are not helper invocations. Only these may write memory.
     pub non_helpers: Mask,
-    /// The watchdog cost of the gathers and scatters since the last back edge.
+    /// The cost of the gathers and scatters since the last back edge, for the watchdog that stops endless loops.
     pub gather_scatter_cost: u64,
 }
 
@@ -69,6 +72,7 @@ impl Frame {
 
     #[inline(always)]
     pub fn first_active_lane(&self) -> usize {
+        // An empty mask gives lane 0.
         bytemuck::cast::<_, u128>(self.active.0).trailing_zeros() as usize % BATCH
     }
 

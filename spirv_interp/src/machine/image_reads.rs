@@ -28,7 +28,7 @@ pub enum ReadKind {
     Fetch,
 }
 
-/// Collects the reads of one lane.
+/// Collects the reads of the invocation in one SIMD lane.
 pub(crate) struct ReadRecorder {
     pub lane: usize,
     pub reads: RefCell<Vec<ImageRead>>,

@@ -1,4 +1,7 @@
 //! Takes a shader's workgroup size, and gives the invocation that each lane of a batch runs, with its local ID inputs.
+//!
+//! A *batch* is up to 128 invocations that run together, one in each SIMD lane. Small workgroups share a batch,
+//! `stride` lanes apart; a large one spans several.
 
 use lanes::{BATCH, Mask, Register};
 use spirv::BuiltIn;
@@ -21,20 +24,20 @@ impl InvocationLayout {
         let WorkgroupPacking { invocations, stride, workgroups, .. } = signature.packing;
         let layout_of_batch = |batch: usize| {
             let workgroup = |lane: usize| (batch * BATCH + lane) / stride;
-            let index = |lane: usize| (batch * BATCH + lane) % stride;
+            let local_index = |lane: usize| (batch * BATCH + lane) % stride;
             let mut lanes = Mask::NONE;
             (0..BATCH)
-                .filter(|&lane| workgroup(lane) < workgroups && index(lane) < invocations)
+                .filter(|&lane| workgroup(lane) < workgroups && local_index(lane) < invocations)
                 .for_each(|lane| lanes.insert(lane));
-            let word = |slot: Slot, lane: usize| match slot {
-                Slot::BuiltIn { built_in: BuiltIn::LocalInvocationIndex, .. } => index(lane) as u32,
+            let input_value = |slot: Slot, lane: usize| match slot {
+                Slot::BuiltIn { built_in: BuiltIn::LocalInvocationIndex, .. } => local_index(lane) as u32,
                 Slot::BuiltIn { built_in: BuiltIn::LocalInvocationId, component } => {
-                    coordinates(index(lane) as u64, signature.modes.local_size)[component as usize]
+                    coordinates(local_index(lane) as u64, signature.modes.local_size)[component as usize]
                 }
                 _ => 0,
             };
             let inputs =
-                signature.inputs.iter().map(|input| Register::from_fn(|lane| word(input.slot, lane))).collect();
+                signature.inputs.iter().map(|input| Register::from_fn(|lane| input_value(input.slot, lane))).collect();
             InvocationLayout { lanes, inputs }
         };
         (0..signature.packing.batches()).map(layout_of_batch).collect()

@@ -1,5 +1,8 @@
 //! Detects strided memory accesses: takes the byte offsets of a batch's lanes, and finds the vectors in which lane `i`
 //! accesses `start + i * stride`. Those use contiguous loads and stores instead of gathers and scatters.
+//!
+//! A *batch* is up to 128 invocations that run together, as 8 *vectors* of 16 lanes. `v` is the index of a vector, and
+//! a *word* is 32 bits.
 
 use bytemuck::Pod;
 use lanes::prelude::*;
@@ -7,7 +10,7 @@ use lanes::prelude::*;
 const HALF: usize = LANES / 2;
 
 /// What one lane loads or stores: a byte, two bytes or a word.
-pub(super) trait Element: Pod + Into<u32> {
+pub(super) trait MemoryElement: Pod + Into<u32> {
     const BYTES: u32 = size_of::<Self>() as u32;
 
     fn truncate(word: u32) -> Self;
@@ -15,7 +18,7 @@ pub(super) trait Element: Pod + Into<u32> {
 
 macro_rules! elements {
     ($($element:ty)*) => {$(
-        impl Element for $element {
+        impl MemoryElement for $element {
             #[inline(always)]
             fn truncate(word: u32) -> Self {
                 word as $element
@@ -46,14 +49,15 @@ impl OffsetPattern {
     #[inline(always)]
     pub fn find<S: Simd>(&mut self, simd: S, offsets: &Register, vectors: u8) {
         // Guess the stride from two inner lanes, since an index at either end may have been clamped.
-        let Vector(sample) = &offsets[vectors.trailing_zeros() as usize % VECTORS];
-        let stride = sample[4].wrapping_sub(sample[3]);
+        let Vector(first_vector) = &offsets[vectors.trailing_zeros() as usize % VECTORS];
+        let stride = first_vector[4].wrapping_sub(first_vector[3]);
         let steps = lane_indices(simd) * stride;
         let mut strided = 0;
         let mut half_strided = 0;
         for v in vector_indices(vectors) {
             let first = offsets[v].0[0];
             let middle = offsets[v].0[HALF];
+            // Lanes that follow the stride agree on `offset - lane * stride`.
             let starts = offsets[v].u32(simd) - steps;
             let matches_first = starts.simd_eq(first);
             if matches_first.all_true() {
@@ -77,7 +81,7 @@ impl OffsetPattern {
     /// Loads each lane's element at its offset plus `displacement`, and returns the set of vectors that were loaded.
     /// The others need a gather, with a bounds check for each lane.
     #[inline(always)]
-    pub fn load<T: Element>(&self, memories: &VectorMemories, displacement: u32, target: &mut Register) -> u8 {
+    pub fn load<T: MemoryElement>(&self, memories: &VectorMemories, displacement: u32, target: &mut Register) -> u8 {
         // A broadcast, and the strides of arrays of scalars, 2-vectors and 4-vectors.
         match self.stride {
             0 => self.load_with_stride::<T, 0>(memories, displacement, target),
@@ -88,8 +92,9 @@ impl OffsetPattern {
         }
     }
 
+    /// Like [`Self::load`], for a stride of `STRIDE` elements.
     #[inline(always)]
-    fn load_with_stride<T: Element, const STRIDE: usize>(
+    fn load_with_stride<T: MemoryElement, const STRIDE: usize>(
         &self,
         memories: &VectorMemories,
         displacement: u32,
@@ -115,7 +120,7 @@ impl OffsetPattern {
     /// Stores all lanes of vector `v` if they are contiguous and in bounds, and returns whether it did. On failure, the
     /// first half may have been stored.
     #[inline(always)]
-    pub fn store<T: Element>(&self, v: usize, memory: Memory, displacement: u32, words: Vector) -> bool {
+    pub fn store<T: MemoryElement>(&self, v: usize, memory: Memory, displacement: u32, words: Vector) -> bool {
         if self.stride != T::BYTES {
             return false;
         }
@@ -142,7 +147,7 @@ pub(super) fn vector_indices(vectors: u8) -> impl Iterator<Item = usize> {
 
 /// Loads `COUNT` elements that are `STRIDE` elements apart; `None` if that reads out of bounds.
 #[inline(always)]
-fn load_strided<T: Element, const STRIDE: usize, const COUNT: usize>(
+fn load_strided<T: MemoryElement, const STRIDE: usize, const COUNT: usize>(
     memory: Memory,
     offset: usize,
 ) -> Option<[u32; COUNT]> {

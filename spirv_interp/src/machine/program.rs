@@ -1,4 +1,8 @@
 //! A compiled shader, and the values that it computes once for each draw.
+//!
+//! A *batch* is up to 128 invocations that run together, one in each SIMD lane. The *prologue* computes the per-draw
+//! values, some of them ahead of (speculated out of) their branch. A *slot* names one 32-bit input or output, by
+//! location and component or as a built-in.
 
 use lanes::Isa;
 use smallvec::SmallVec;

@@ -53,6 +53,7 @@ impl DecorationTable {
 
     /// Adds the decorations of one annotation instruction.
     pub fn record(&mut self, instruction: Instruction<'_>) -> Result<()> {
+        // The target, or the decoration group.
         let id = instruction.operand(0)?;
         match instruction.op {
             Op::Decorate => self.decorate(DecorationTarget { id, member: None }, instruction.operands_from(1)),
@@ -65,6 +66,7 @@ impl DecorationTable {
                 );
             }
             Op::GroupMemberDecorate => {
+                // Each pair is (structure, member).
                 let pairs = instruction.operands_from(1).chunks_exact(2);
                 self.copy_group(id, pairs.map(|pair| DecorationTarget { id: pair[0], member: Some(pair[1]) }));
             }
@@ -74,6 +76,7 @@ impl DecorationTable {
         Ok(())
     }
 
+    /// `words` is the decoration, followed by its operands.
     fn decorate(&mut self, target: DecorationTarget, words: &[u32]) {
         if let Some(decoration) = words.first().copied().and_then(Decoration::from_u32) {
             self.targets.entry(target).or_default().insert(decoration, words.get(1).copied().unwrap_or(0));

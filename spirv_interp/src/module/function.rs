@@ -17,6 +17,7 @@ use super::{Id, Instruction};
 use crate::Error;
 use crate::error::{Result, ensure};
 
+/// A SPIR-V function.
 pub(crate) struct Function {
     pub parameters: Vec<Id>,
     /// The blocks that are reachable from the entry block, in structured order.
@@ -62,7 +63,7 @@ impl FunctionReader {
     pub fn read(&mut self, instruction: Instruction<'_>, end: usize, int64_values: &FxHashSet<Id>) -> Result<()> {
         let Some(block) = &mut self.current_block else {
             match instruction.op {
-                Op::FunctionParameter => self.parameters.push(instruction.operand(1)?),
+                Op::FunctionParameter => self.parameters.push(instruction.result_id()?),
                 Op::Label => {
                     self.current_block =
                         Some(Block { label: instruction.operand(0)?, words: end..end, successors: SmallVec::new() });
@@ -80,8 +81,11 @@ impl FunctionReader {
         match instruction.op {
             Op::Label => return Err(Error::malformed(format!("block %{} has no terminator", block.label))),
             Op::SelectionMerge | Op::Branch => block.successors.push(instruction.operand(0)?),
+            // The merge block, then the continue target.
             Op::LoopMerge => block.successors.extend([instruction.operand(0)?, instruction.operand(1)?]),
+            // The false target, then the true one.
             Op::BranchConditional => block.successors.extend([instruction.operand(2)?, instruction.operand(1)?]),
+            // Operands: selector, default target, then a literal and a target for each case.
             Op::Switch => {
                 let literal_words = if int64_values.contains(&instruction.operand(0)?) { 2 } else { 1 };
                 block.successors.push(instruction.operand(1)?);

@@ -21,6 +21,7 @@ use crate::error::{Result, ensure};
 use crate::{EntryPoint, Error, MAX_MODULE_WORDS, Stage};
 
 const HEADER_WORDS: usize = 5;
+/// SPIR-V 1.6, as `major << 16 | minor << 8`. The version is word 1 of the header.
 const NEWEST_VERSION: u32 = 0x0001_0600;
 
 /// A parsed module. It is immutable, and shared between threads.
@@ -101,7 +102,7 @@ impl Module {
                 _ => {}
             }
             match (&mut function, instruction.op) {
-                (None, Op::Function) => function = Some((instruction.operand(1)?, FunctionReader::default())),
+                (None, Op::Function) => function = Some((instruction.result_id()?, FunctionReader::default())),
                 (None, _) if self.functions.is_empty() => {
                     self.preamble.end = end;
                     self.index_declaration(instruction)?;
@@ -137,6 +138,7 @@ impl Module {
                 }
                 self.texts.insert(id, name);
             }
+            // Operands: execution model, function, name, interface variables.
             Op::EntryPoint => {
                 let stage = stage_for_model(instruction.enumerant(0, ExecutionModel::from_u32)?);
                 let (name, variables) = instruction.string(2);

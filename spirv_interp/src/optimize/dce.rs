@@ -2,6 +2,9 @@
 //! local variables and masks.
 //!
 //! Needs: uniformity. Leaves: only live nodes in the schedule.
+//!
+//! A *node* is an SSA instruction, and the *schedule* lists those that run. Exit values and exit masks carry variables
+//! and lanes out of a loop.
 
 use rustc_hash::FxHashMap;
 
@@ -51,6 +54,7 @@ pub(super) fn eliminate_dead_code(ssa: &mut PredicatedSsa) {
         let node = &ssa[id];
         worklist.extend(node.operand_ids());
         worklist.extend(read_by(id, node).and_then(|storage| writers.remove(&storage)).into_iter().flatten());
+        // Per-draw code runs unmasked, but a speculated load needs the mask to decide whether to report a fault.
         let needs_mask = node.runs_in_body() || node.is_speculative();
         if needs_mask && let Value::Def(mask) = ssa.predicates[node.predicate].mask {
             worklist.push(mask);

@@ -2,6 +2,9 @@
 //! would cost more than skipping it saves.
 //!
 //! Needs: uniformity, and no dead nodes. Leaves: unused masks.
+//!
+//! A *predicate* is the execution mask that an instruction (a *node*) runs under. Its parent is the mask before the
+//! branch.
 
 use crate::ir::{Node, Op, PredicateKind, PredicatedSsa, ROOT, SsaOp, Uniformity, ValueId};
 
@@ -12,10 +15,10 @@ const MAX_COST: u32 = 48;
 const MAX_NESTING_REMOVED: usize = 4;
 
 pub(super) fn convert_short_branches(ssa: &mut PredicatedSsa) {
-    let executed: Vec<ValueId> = ssa.scheduled().filter(|(_, node)| node.runs_in_body()).map(|(id, _)| id).collect();
+    let body_nodes: Vec<ValueId> = ssa.scheduled().filter(|(_, node)| node.runs_in_body()).map(|(id, _)| id).collect();
     for _ in 0..MAX_NESTING_REMOVED {
         // A region is a maximal sequence of nodes with the same predicate.
-        let regions: Vec<&[ValueId]> = executed.chunk_by(|&a, &b| ssa[a].predicate == ssa[b].predicate).collect();
+        let regions: Vec<&[ValueId]> = body_nodes.chunk_by(|&a, &b| ssa[a].predicate == ssa[b].predicate).collect();
         let mut previous = ROOT;
         for (index, region) in regions.iter().enumerate() {
             let next = regions.get(index + 1).map(|next| ssa[next[0]].predicate);

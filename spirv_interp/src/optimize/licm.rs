@@ -1,6 +1,8 @@
 //! Loop-invariant code motion: moves arithmetic that has the same result in every iteration to the loop's preheader.
 //!
 //! Needs: uniformity, and no dead nodes. Leaves: the same nodes in another order.
+//!
+//! A *predicate* is the execution mask that an instruction (a *node*) runs under.
 
 use rustc_hash::FxHashSet;
 
@@ -12,7 +14,7 @@ const MAX_BRANCH_DEPTH: usize = 2;
 const MAX_HOISTED: usize = 48;
 
 /// A loop whose end has not been reached.
-struct OpenLoop {
+struct HoistingLoop {
     /// The predicate of the code just before the loop.
     preheader: PredicateId,
     hoisted: Vec<ValueId>,
@@ -25,20 +27,22 @@ pub(super) fn hoist_loop_invariants(ssa: &mut PredicatedSsa) {
     // For each node, the depth of the innermost loop in which its value changes. A phi belongs to the loop after it.
     let mut depths = vec![0; ssa.nodes.len()];
     let mut order = Vec::new();
-    let mut loops = Vec::<OpenLoop>::new();
+    let mut loops = Vec::<HoistingLoop>::new();
     for id in std::mem::take(&mut ssa.order) {
         let node = &ssa[id];
         if loop_begins.contains(&id) {
-            loops.push(OpenLoop { preheader: node.predicate, hoisted: Vec::new(), body: Vec::new() });
+            loops.push(HoistingLoop { preheader: node.predicate, hoisted: Vec::new(), body: Vec::new() });
         }
         let op = node.op();
         let depth = loops.len();
+        // Inputs and per-draw values never change.
         depths[id as usize] = if node.runs_in_body() { depth + usize::from(op == Op::Ssa(SsaOp::Phi)) } else { 0 };
         let Some(innermost) = loops.last_mut() else {
             order.push(id);
             continue;
         };
         let is_invariant = matches!(op, Op::Alu(_)) && node.operand_ids().all(|source| depths[source as usize] < depth);
+        // The loop's own predicate is one level below the preheader, and each branch adds another.
         let runs_often =
             ssa.predicates[node.predicate].depth <= ssa.predicates[innermost.preheader].depth + 1 + MAX_BRANCH_DEPTH;
         if node.runs_in_body() && is_invariant && runs_often && innermost.hoisted.len() < MAX_HOISTED {
@@ -48,7 +52,7 @@ pub(super) fn hoist_loop_invariants(ssa: &mut PredicatedSsa) {
         } else {
             innermost.body.push(id);
         }
-        if let Some(OpenLoop { hoisted, body, .. }) = loops.pop_if(|_| op == Op::Ssa(SsaOp::LoopEnd)) {
+        if let Some(HoistingLoop { hoisted, body, .. }) = loops.pop_if(|_| op == Op::Ssa(SsaOp::LoopEnd)) {
             loops.last_mut().map_or(&mut order, |outer| &mut outer.body).extend(hoisted.into_iter().chain(body));
         }
     }

@@ -4,6 +4,9 @@
 //!
 //! SPIR-V computes the components of a vector side by side, which would store and reload every value. Here arithmetic
 //! is deferred until its result is needed, and then emitted one expression tree at a time.
+//!
+//! The *accumulator* holds the latest result in CPU registers, so an operation that uses it at once needs no store and
+//! no load. *Chainable* operations are the simple per-lane ones that can do so.
 
 use crate::ir::{Op, PredicatedSsa, SsaOp, Uniformity, ValueId};
 use crate::machine::chain;
@@ -53,6 +56,7 @@ struct Scheduler<'a> {
     last_use: Vec<usize>,
     is_deferred: Vec<bool>,
     deferred: Vec<ValueId>,
+    /// The per-lane loads, samples and other slow results emitted since the last flush.
     pending_results: usize,
     order: Vec<ValueId>,
 }

@@ -2,6 +2,8 @@
 //! the two did. It also reduces multiplications by powers of two to shifts.
 //!
 //! Needs: uniformity, and no dead nodes. Leaves: dead nodes.
+//!
+//! A *node* is an SSA instruction, and its *predicate* is its execution mask. A *scalar* is the same in all lanes.
 
 use smallvec::smallvec;
 
@@ -69,6 +71,7 @@ impl Candidate<'_> {
                 }
                 _ => None,
             },
+            // abs(x - y). A subtraction of a constant has become an addition of its negation.
             (And, &[a, Value::Constant(bits)]) if bits == !SIGN => match self.match_single_use(FAdd, a) {
                 Some(&[x, Value::Constant(addend)]) => Some((AbsDiff, smallvec![x, (addend ^ SIGN).into()])),
                 _ => Some((AbsDiff, self.match_single_use(FSub, a)?.into())),

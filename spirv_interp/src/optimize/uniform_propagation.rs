@@ -2,6 +2,9 @@
 //! users use that value directly. A uniform that is first read inside a loop thus stays a scalar after the loop.
 //!
 //! Needs: uniformity. Leaves: updated uniformity, and dead nodes.
+//!
+//! A *per-draw* value is the same in all invocations of a draw. An *exit value* holds a variable after a loop: each
+//! lane assigns it on leaving.
 
 use rustc_hash::FxHashMap;
 

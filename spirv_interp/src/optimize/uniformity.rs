@@ -4,6 +4,9 @@
 //!
 //! It is an optimistic data-flow analysis, iterated to a fixed point. Predication has turned control dependences into
 //! operands, so a value is exactly as uniform as its operands are.
+//!
+//! A *batch* is up to 128 invocations that run together, one in each SIMD lane. From most to least uniform, a value is
+//! `PerDraw`, `PerBatch` or `PerLane`.
 
 use crate::ir::{AddressSpace, Node, Op, PredicatedSsa, SsaOp, Uniformity, Value};
 
@@ -42,6 +45,7 @@ fn uniformity_of(ssa: &PredicatedSsa, node: &Node) -> Uniformity {
     match node.op() {
         Op::Alu(_) | Op::Alu64(..) | Op::BufferSize | Op::ImageQuery(_) | Op::Ssa(SsaOp::TableLookup(_)) => operands,
         Op::Load(access) if access.space.is_constant() => operands,
+        // Workgroups that share a batch have different memory at the same address.
         Op::Load(access) if access.space == AddressSpace::Shared && ssa.signature.packing.workgroups > 1 => {
             Uniformity::PerLane
         }

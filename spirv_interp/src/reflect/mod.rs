@@ -1,5 +1,8 @@
 //! Reflection. Takes an entry point and gives its [`Interface`], from the module's global declarations and a static-use
 //! analysis of the call tree. No code is generated.
+//!
+//! A *word* is one 32-bit scalar of an input or output. `Lowering` is the compiler's front end, used here only for the
+//! declarations that it reads.
 
 mod static_use;
 
@@ -128,6 +131,7 @@ fn all_words(io_variables: &[IoVariable]) -> impl Iterator<Item = &IoWord> {
 
 /// Whether an initializer or some store may write `word`. Stores are tracked by block member, not by word.
 fn is_written(output: &IoVariable, word: &IoWord, used: Option<&VariableUse>) -> bool {
+    // The member is the first access-chain index, or the second after a vertex index. `None` may be any member.
     let mut members =
         used.into_iter().flat_map(|used| &used.written).map(|indices| indices[usize::from(output.per_vertex)]);
     output.variable.initializer.is_some() || members.any(|member| member.zip(word.member).is_none_or(|(a, b)| a == b))

@@ -3,6 +3,9 @@
 //! This is a context-insensitive points-to analysis, done in one forward pass. Each pointer or descriptor id carries
 //! the set of variables that it may derive from. Access chains, copies, selects, phis and call arguments propagate the
 //! set; loads, stores, atomics and image instructions record a use of every variable in it.
+//!
+//! Operands 0 and 1 of a SPIR-V instruction with a result are its type and its id, so `operand(2)` is its first
+//! argument.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
@@ -50,8 +53,9 @@ pub(super) struct StaticUses {
 }
 
 pub(super) fn static_uses(lowering: &Lowering<'_>) -> Result<StaticUses> {
-    let whole = |variable| Provenance { variable, indices: [None; 2], depth: 0, sampler: None };
-    let provenances = lowering.variables.iter().map(|variable| (variable.id, [whole(variable.id)].into())).collect();
+    let whole_variable = |variable| Provenance { variable, indices: [None; 2], depth: 0, sampler: None };
+    let provenances =
+        lowering.variables.iter().map(|variable| (variable.id, [whole_variable(variable.id)].into())).collect();
     let mut analysis =
         UseAnalysis { lowering, provenances, vector_lengths: FxHashMap::default(), uses: StaticUses::default() };
     let mut functions = Vec::new();
@@ -113,7 +117,9 @@ impl UseAnalysis<'_> {
                 self.access_chain(operand(2)?, instruction.operands_from(4), result)
             }
             Op::CopyObject | Op::Image | Op::ImageTexelPointer => self.propagate(operand(2)?, result),
+            // The two values, after the condition.
             Op::Select => [operand(3)?, operand(4)?].into_iter().for_each(|source| self.propagate(source, result)),
+            // Values alternate with their predecessor blocks.
             Op::Phi => {
                 instruction.operands_from(2).iter().step_by(2).for_each(|&source| self.propagate(source, result))
             }
@@ -122,6 +128,7 @@ impl UseAnalysis<'_> {
                 instruction.operands_from(3).iter().zip(parameters).for_each(|(&from, &to)| self.propagate(from, to));
             }
             Op::Load if self.lowering.types.is_descriptor(operand(0)?) => self.propagate(operand(2)?, result),
+            // Arguments: image, sampler.
             Op::SampledImage => {
                 for sampler in self.provenances_of(operand(3)?) {
                     self.record_use(sampler, |_| {});
@@ -134,7 +141,8 @@ impl UseAnalysis<'_> {
             Op::Store | Op::CopyMemory | Op::AtomicStore => {
                 self.record_write(operand(0)?);
                 // Operand 1 is the source pointer of an `OpCopyMemory`.
-                self.record_access(result, |usage| usage.read = true);
+                let source = result;
+                self.record_access(source, |usage| usage.read = true);
             }
             op if is_atomic_update(op) => {
                 self.record_write(operand(2)?);
@@ -151,6 +159,7 @@ impl UseAnalysis<'_> {
                 self.record_access(operand(2)?, |_| {});
             }
             Op::ExtInst if self.lowering.module.is_glsl(operand(2)?) => match Glsl::from_u32(operand(3)?) {
+                // Their second argument is a pointer, which they store through.
                 Some(Glsl::Modf | Glsl::Frexp) => self.record_write(operand(5)?),
                 op => self.uses.interpolates_at_sample |= op == Some(Glsl::InterpolateAtSample),
             },
@@ -178,6 +187,7 @@ impl UseAnalysis<'_> {
     fn visit_image_access(&mut self, instruction: Instruction<'_>, opcode_info: ImageOpcodeInfo) -> Result<()> {
         let optional = opcode_info.optional_operands(instruction);
         let sample = matches!(opcode_info.action, ImageAction::Sample(_));
+        // Meaningful only for an `OpImageWrite`, whose operands are the image, the coordinate and the texel.
         let texel = instruction.operand(2)?;
         let components =
             self.vector_lengths.get(&texel).copied().or(self.lowering.vector_constant_length(texel)).unwrap_or(1);
@@ -203,6 +213,7 @@ impl UseAnalysis<'_> {
         Ok(())
     }
 
+    /// Records a use of the target image (operand 2) and of the reference image (operand 4).
     fn record_block_match(&mut self, instruction: Instruction<'_>, mark: fn(&mut Processing)) -> Result<()> {
         self.record_processing(instruction.operand(2)?, mark);
         self.record_processing(instruction.operand(4)?, mark);
@@ -250,7 +261,7 @@ impl UseAnalysis<'_> {
     fn access_chain(&mut self, base: Id, indices: &[Id], result: Id) {
         for mut provenance in self.provenances_of(base) {
             let unknown = provenance.indices.iter_mut().skip(provenance.depth);
-            unknown.zip(indices).for_each(|(slot, &index)| *slot = self.lowering.known_constant(index));
+            unknown.zip(indices).for_each(|(known, &index)| *known = self.lowering.known_constant(index));
             provenance.depth += indices.len();
             self.add(result, provenance);
         }

@@ -6,7 +6,7 @@
 use super::builder::SsaBuilder;
 use crate::ir::{Alu, Op, SIGN, TRUE, Value, Values};
 
-const ONE: u32 = 1f32.to_bits();
+const FLOAT_ONE: u32 = 1f32.to_bits();
 
 impl SsaBuilder {
     /// The value of an operation whose operands are not all constant.
@@ -37,13 +37,14 @@ impl SsaBuilder {
         if let Some(opposite) = self.match_not(condition) {
             return Some(self.add(Op::Alu(Alu::Select), &[opposite, otherwise, then]));
         }
-        let is = |value: Value, truth: Value| value == truth || value == condition;
+        // A side that is the condition itself has a known value: true for `then`, and false for `otherwise`.
+        let is_known = |value: Value, truth: Value| value == truth || value == condition;
         Some(match condition {
             Value::ZERO => otherwise,
             Value::Constant(_) => then,
             _ if then == otherwise => then,
-            _ if is(otherwise, Value::ZERO) => self.alu(Alu::And, condition, then),
-            _ if is(then, Value::TRUE) => self.alu(Alu::Or, condition, otherwise),
+            _ if is_known(otherwise, Value::ZERO) => self.alu(Alu::And, condition, then),
+            _ if is_known(then, Value::TRUE) => self.alu(Alu::Or, condition, otherwise),
             _ => return self.select_to_min_max(condition, then, otherwise),
         })
     }
@@ -76,7 +77,7 @@ impl SsaBuilder {
 
     fn simplify_fma(&mut self, x: Value, y: Value, addend: Value) -> Option<Value> {
         match y.constant()? {
-            ONE => Some(self.alu(Alu::FAdd, x, addend)),
+            FLOAT_ONE => Some(self.alu(Alu::FAdd, x, addend)),
             factor => self.match_fneg(x).map(|x| self.add(Op::Alu(Alu::Fma), &[x, (factor ^ SIGN).into(), addend])),
         }
     }
@@ -92,15 +93,17 @@ impl SsaBuilder {
             (ISub, _) => self.alu(IAdd, x, c.wrapping_neg()),
             (URem, _) if c.is_power_of_two() => self.alu(And, x, c - 1),
             (UDiv | SDiv | URem | SRem, 1..) => self.divide(op, x, c),
-            // Adding plus zero is not among these: it turns minus zero into plus zero.
-            (FAdd, SIGN) | (FMul, ONE) => x,
+            // x + (-0.0) and x * 1.0. `SIGN` is the bits of -0.0; adding +0.0 would turn -0.0 into +0.0.
+            (FAdd, SIGN) | (FMul, FLOAT_ONE) => x,
             (FSub, _) => self.alu(FAdd, x, c ^ SIGN),
             (FDiv, _) => self.alu(FMul, x, exact_reciprocal(c)?),
+            // (x + a) * c = x * c + a * c.
             (IMul, _) if self.match_constant_operand(IAdd, x).is_some() => {
                 let (inner, addend) = self.match_constant_operand(IAdd, x)?;
                 let product = self.alu(IMul, inner, c);
                 self.alu(IAdd, product, addend.wrapping_mul(c))
             }
+            // (x op a) op c = x op (a op c).
             (IAdd | IMul | And | Or | Xor | UMin, _) => {
                 let (inner, first) = self.match_constant_operand(op, x)?;
                 self.alu(op, inner, op.apply([first, c, 0]))
@@ -121,6 +124,7 @@ impl SsaBuilder {
 /// The reciprocal of a float that is a power of two. It is exact, so multiplying by it equals dividing.
 fn exact_reciprocal(bits: u32) -> Option<Value> {
     let divisor = f32::from_bits(bits);
+    // Shift out the sign and the 8 bits of exponent.
     let mantissa = bits << 9;
     (mantissa == 0 && divisor.is_normal() && (1.0 / divisor).is_normal()).then(|| Value::float(1.0 / divisor))
 }

@@ -1,11 +1,11 @@
 //! Variable analysis, for promotion to SSA: takes scalar IR, finds its loops, and numbers the variables to promote.
 //!
-//! There is one variable for each word of a local, and one for each value that is used outside the loop that defines
-//! it, as in loop-closed SSA.
+//! There is one variable for each 32-bit word of a local, and one for each value that is used outside the loop that
+//! defines it, as in loop-closed SSA.
 
 use std::ops::{Range, RangeInclusive};
 
-use super::definitions::Variable;
+use super::definitions::VariableId;
 use crate::error::{Result, ensure};
 use crate::ir::{AddressSpace, BlockId, LocalId, Op, ScalarIr, Terminator, Value};
 use crate::{Error, MAX_NESTING};
@@ -17,16 +17,16 @@ pub(super) struct VariableAnalysis {
     /// For each loop header, the loop's last block.
     pub loop_ends: Vec<Option<BlockId>>,
     /// For each instruction whose result is used after its loop, the variable that carries the result out.
-    pub live_out: Vec<Option<Variable>>,
+    pub live_out: Vec<Option<VariableId>>,
     /// The variables of each local, one for each word; `None` if the local stays in memory.
-    pub local_variables: Vec<Option<Range<Variable>>>,
+    pub local_variables: Vec<Option<Range<VariableId>>>,
     pub variable_count: usize,
 }
 
 /// What a loop does to the code around it.
 pub(super) struct LoopEffects {
     /// The variables that the loop may assign, sorted.
-    pub assigned: Vec<Variable>,
+    pub assigned: Vec<VariableId>,
     /// The blocks outside the loop that it branches to.
     pub exits: Vec<BlockId>,
 }
@@ -71,24 +71,28 @@ impl VariableAnalysis {
     /// The effects of the loop that consists of `blocks`.
     pub fn effects(&self, scalar_ir: &ScalarIr, blocks: &RangeInclusive<BlockId>) -> LoopEffects {
         let mut assigned = Vec::new();
-        let mut locals = Vec::new();
+        let mut whole_locals = Vec::new();
         for index in instructions_of(scalar_ir, blocks) {
             let instruction = &scalar_ir.instructions[index];
             assigned.extend(self.live_out[index]);
             match instruction.op {
-                Op::ZeroLocal(local) => locals.push(local),
+                Op::ZeroLocal(local) => whole_locals.push(local),
                 Op::Store(access) => match access.space {
+                    // With a constant offset (operand 0 is its dynamic part), a store assigns just one word.
                     AddressSpace::Local(local) if instruction.operands[0] == Value::ZERO => {
                         assigned.extend(self.variable_at(local, access.displacement));
                     }
-                    AddressSpace::Local(local) => locals.push(local),
+                    AddressSpace::Local(local) => whole_locals.push(local),
                     _ => {}
                 },
                 _ => {}
             }
         }
         assigned.extend(
-            sorted_set(locals).into_iter().filter_map(|local| self.local_variables[local as usize].clone()).flatten(),
+            sorted_set(whole_locals)
+                .into_iter()
+                .filter_map(|local| self.local_variables[local as usize].clone())
+                .flatten(),
         );
         let targets = scalar_ir.blocks[blocks.clone()].iter().flat_map(|block| block.terminator.targets());
         LoopEffects {
@@ -98,7 +102,7 @@ impl VariableAnalysis {
     }
 
     /// The variable at byte `offset` of a local.
-    pub fn variable_at(&self, local: LocalId, offset: u32) -> Option<Variable> {
+    pub fn variable_at(&self, local: LocalId, offset: u32) -> Option<VariableId> {
         self.local_variables[local as usize].clone()?.nth(offset as usize / 4)
     }
 }

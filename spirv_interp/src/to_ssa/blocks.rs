@@ -1,4 +1,7 @@
 //! Converts basic blocks: takes a block and its incoming edges, emits its instructions, and adds its outgoing edges.
+//!
+//! An *edge* carries a *predicate*, the execution mask of the lanes that take it, and the *definitions*: the SSA value
+//! of each variable. `charge` counts compile time against its limit.
 
 use std::ops::RangeInclusive;
 
@@ -71,7 +74,7 @@ impl Converter<'_> {
             Op::IsActive => {
                 return self.builder.ssa_op(SsaOp::MaskToBool, &[self.builder.predicates[self.builder.predicate].mask]);
             }
-            Op::ZeroLocal(local) if self.is_promoted(*local) => return self.clear(*local, definitions),
+            Op::ZeroLocal(local) if self.is_promoted(*local) => return self.zero_promoted(*local, definitions),
             Op::Load(access) | Op::Store(access) | Op::Atomic(access, _) => {
                 // Fold a constant offset, or the `c` of `x + c`, into the displacement.
                 let constant = operands[0].constant().map(|offset| (Value::ZERO, offset));

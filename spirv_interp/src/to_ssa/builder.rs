@@ -1,5 +1,8 @@
 //! Emits the nodes of predicated SSA, with constant folding, algebraic simplification and hash-based value numbering
 //! (common subexpression elimination).
+//!
+//! A *node* is an instruction with its *predicate*, the execution mask that it runs under. One predicate *contains*
+//! another if it is that one or its ancestor in the nesting of branches.
 
 use std::hash::BuildHasher;
 
@@ -21,6 +24,7 @@ pub(super) struct SsaBuilder {
 
 impl SsaBuilder {
     pub fn new() -> Self {
+        // The root mask is node 0, the `EntryMask` appended below.
         let predicates = PredicateTree::new(Value::Def(0));
         let mut builder =
             Self { nodes: Vec::new(), predicates, predicate: ROOT, line: 0, value_table: FxHashMap::default() };
@@ -31,7 +35,7 @@ impl SsaBuilder {
     /// Emits a node without any simplification.
     pub fn append(&mut self, op: Op, operands: &[Value]) -> Value {
         let instruction = Instruction { op, operands: operands.into(), line: self.line };
-        // Inputs are loaded before the batch starts, wherever they are first used.
+        // Inputs are loaded before the shader starts, wherever they are first used.
         let predicate = if matches!(op, Op::Input(_)) { ROOT } else { self.predicate };
         self.nodes.push(Node { instruction, predicate, uniformity: Uniformity::PerLane });
         Value::Def(self.nodes.len() as ValueId - 1)

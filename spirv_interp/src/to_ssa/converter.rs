@@ -1,4 +1,7 @@
 //! The state of the conversion to predicated SSA. The other files of this folder add its methods.
+//!
+//! A *predicate* is an execution mask. A *variable* is one 32-bit word of a local, or a value used after its loop;
+//! `Definitions` maps each to its SSA value. A *promoted* local is one that is kept in SSA values instead of memory.
 
 use std::ops::RangeInclusive;
 
@@ -6,7 +9,7 @@ use rustc_hash::FxHashMap;
 
 use super::analysis::VariableAnalysis;
 use super::builder::SsaBuilder;
-use super::definitions::{Definitions, Variable};
+use super::definitions::{Definitions, VariableId};
 use crate::error::Result;
 use crate::ir::{BlockId, LocalId, PredicateId, ROOT, ScalarIr, Value};
 use crate::{Error, MAX_INSTRUCTIONS};
@@ -25,7 +28,7 @@ pub(super) struct Edge {
 pub(super) struct OpenLoop {
     pub blocks: RangeInclusive<BlockId>,
     /// Each variable that the loop assigns, with the `ExitValue` node that holds it after the loop.
-    pub exit_values: Vec<(Variable, Value)>,
+    pub exit_values: Vec<(VariableId, Value)>,
     /// Sorted by target.
     pub exits: Vec<LoopExit>,
 }

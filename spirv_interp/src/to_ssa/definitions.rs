@@ -4,13 +4,13 @@ use std::rc::Rc;
 
 use crate::ir::Value;
 
-/// One word of a local, or a value that is used beyond the loop that computes it.
-pub(super) type Variable = usize;
+/// One 32-bit word of a local, or a value that is used beyond the loop that computes it.
+pub(super) type VariableId = usize;
 
 const PAGE_SIZE: usize = 32;
 
-/// The SSA value of each variable. Every branch clones the map, so clones share the pages that neither has changed. A
-/// variable without a value is never read before it gets one.
+/// The SSA value of each variable. Every branch clones the map, so clones share the pages that neither has changed.
+/// `None` means not yet defined; such a variable is never read.
 #[derive(Clone)]
 pub(super) struct Definitions(Vec<Rc<[Option<Value>; PAGE_SIZE]>>);
 
@@ -20,11 +20,11 @@ impl Definitions {
         Self(vec![unset; count.div_ceil(PAGE_SIZE)])
     }
 
-    pub fn get(&self, variable: Variable) -> Option<Value> {
+    pub fn get(&self, variable: VariableId) -> Option<Value> {
         self.0[variable / PAGE_SIZE][variable % PAGE_SIZE]
     }
 
-    pub fn set(&mut self, variable: Variable, value: Value) {
+    pub fn set(&mut self, variable: VariableId, value: Value) {
         Rc::make_mut(&mut self.0[variable / PAGE_SIZE])[variable % PAGE_SIZE] = Some(value);
     }
 

@@ -25,15 +25,15 @@ impl SsaBuilder {
             return self.alu(Alu::ShiftRight, x, shift);
         }
         // m = ceil(2^(32 + shift) / divisor) is exact if (m * divisor - 2^(32 + shift)) * x < 2^(32 + shift) for all x.
-        let one = 1u128 << (32 + shift);
-        let reciprocal = one.div_ceil(divisor.into());
-        if (reciprocal * u128::from(divisor) - one) * u128::from(largest) < one {
+        let scale = 1u128 << (32 + shift);
+        let reciprocal = scale.div_ceil(divisor.into());
+        if (reciprocal * u128::from(divisor) - scale) * u128::from(largest) < scale {
             let high = self.alu(Alu::UMulHigh, x, reciprocal as u32);
             return self.alu(Alu::ShiftRight, high, shift);
         }
         // Otherwise a 33-bit m is always enough. Its top bit contributes x itself, so the quotient is (x + high) >>
         // (shift + 1), computed as ((x - high) / 2 + high) >> shift to avoid overflow.
-        let high = self.alu(Alu::UMulHigh, x, (2 * one).div_ceil(divisor.into()) as u32);
+        let high = self.alu(Alu::UMulHigh, x, (2 * scale).div_ceil(divisor.into()) as u32);
         let rest = self.alu(Alu::ISub, x, high);
         let half_rest = self.alu(Alu::ShiftRight, rest, 1);
         let half_sum = self.alu(Alu::IAdd, half_rest, high);

@@ -3,12 +3,14 @@
 //!
 //! Inside a loop, arithmetic is not masked, so an induction variable stays uniform however early some lanes leave. A
 //! lane that leaves copies the variables that it still needs into exit values, with a masked assignment.
+//!
+//! A *predicate* is an execution mask. An *exit mask* collects the lanes that have left by one exit.
 
 use std::ops::RangeInclusive;
 
 use super::analysis::{LoopEffects, instructions_of};
 use super::converter::{Converter, Edge, LoopExit, OpenLoop};
-use super::definitions::Variable;
+use super::definitions::VariableId;
 use crate::error::Result;
 use crate::ir::{Alu, BlockId, Op, PredicateKind, SsaOp, Value};
 
@@ -91,10 +93,10 @@ impl Converter<'_> {
         let exit = |&target| LoopExit { target, mask: builder.ssa_op(SsaOp::ExitMask, &[]), reached: false };
         let exits = effects.exits.iter().map(exit).collect();
         let phi =
-            |&variable: &Variable| Some((variable, builder.ssa_op(SsaOp::Phi, &[entry.definitions.get(variable)?])));
-        let phis: Vec<(Variable, Value)> = effects.assigned.iter().filter_map(phi).collect();
+            |&variable: &VariableId| Some((variable, builder.ssa_op(SsaOp::Phi, &[entry.definitions.get(variable)?])));
+        let phis: Vec<(VariableId, Value)> = effects.assigned.iter().filter_map(phi).collect();
         let mask = builder.ssa_op(SsaOp::Phi, &[builder.predicates[entry.predicate].mask]);
-        let start = builder.ssa_op(SsaOp::LoopBegin, &[]);
+        let loop_begin = builder.ssa_op(SsaOp::LoopBegin, &[]);
         let mut inside = Edge {
             predicate: builder.predicates.add(entry.predicate, PredicateKind::Loop, mask),
             definitions: entry.definitions.clone(),
@@ -102,12 +104,12 @@ impl Converter<'_> {
         phis.iter().for_each(|&(variable, phi)| inside.definitions.set(variable, phi));
 
         // 2. The body, then the phi copies and the back edge.
-        let early_exits = self.early_exits;
+        let early_exits_before = self.early_exits;
         self.loops.push(OpenLoop { blocks: blocks.clone(), exit_values, exits });
         if let Some(back_edge) = self.convert_iteration(&blocks, inside)? {
             self.emit_phi_copies(&phis, &back_edge);
             self.builder.ssa_op(SsaOp::PhiCopy, &[mask, self.builder.predicates[back_edge.predicate].mask]);
-            self.builder.ssa_op(SsaOp::LoopEnd, &[start]);
+            self.builder.ssa_op(SsaOp::LoopEnd, &[loop_begin]);
         }
         let OpenLoop { exit_values, mut exits, .. } = self.loops.pop().expect("the loop was pushed above");
 
@@ -116,7 +118,7 @@ impl Converter<'_> {
         let mut definitions = entry.definitions;
         exit_values.into_iter().for_each(|(variable, exit_value)| definitions.set(variable, exit_value));
         exits.retain(|exit| exit.reached);
-        let has_single_exit = exits.len() == 1 && self.early_exits == early_exits;
+        let has_single_exit = exits.len() == 1 && self.early_exits == early_exits_before;
         for LoopExit { target, mask, .. } in exits {
             let predicate = if has_single_exit {
                 entry.predicate
@@ -131,10 +133,10 @@ impl Converter<'_> {
 
     /// Emits the parallel copy on the back edge. One phi's old value may be another's next (the swap problem), so such
     /// values are copied to temporaries first.
-    fn emit_phi_copies(&mut self, phis: &[(Variable, Value)], back_edge: &Edge) {
+    fn emit_phi_copies(&mut self, phis: &[(VariableId, Value)], back_edge: &Edge) {
         self.builder.predicate = back_edge.predicate;
         let mut next_value =
-            |&(variable, phi): &(Variable, Value)| match back_edge.definitions.get(variable).unwrap_or(phi) {
+            |&(variable, phi): &(VariableId, Value)| match back_edge.definitions.get(variable).unwrap_or(phi) {
                 next if next != phi && self.builder.op_of(next) == Some(Op::Ssa(SsaOp::Phi)) => {
                     self.builder.append(Op::Alu(Alu::Copy), &[next])
                 }

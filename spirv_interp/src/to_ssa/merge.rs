@@ -1,5 +1,8 @@
 //! Reconvergence: takes the incoming edges of a block, and gives one predicate and one set of definitions. A `Select`
 //! takes the place of each phi.
+//!
+//! A *predicate* is an execution mask; predicates form a tree, by the nesting of branches. The *definitions* are the
+//! SSA value of each variable.
 
 use super::converter::{Converter, Edge};
 use crate::ir::{Alu, BlockId, Op, PredicateId, PredicateKind, SsaOp, Value};
@@ -20,7 +23,7 @@ impl Converter<'_> {
         edges.sort_by_key(|edge| self.builder.predicates[edge.predicate].depth);
         let mut merged = edges.pop()?;
         let merge_conditions: Vec<MergeCondition> =
-            edges.iter().rev().map(|edge| self.join(edge.predicate, &mut merged.predicate)).collect();
+            edges.iter().rev().map(|edge| self.join_predicates(edge.predicate, &mut merged.predicate)).collect();
 
         self.builder.predicate = merged.predicate;
         for (edge, merge_condition) in edges.iter().rev().zip(merge_conditions) {
@@ -36,6 +39,7 @@ impl Converter<'_> {
                 self.builder.add(Op::Alu(Alu::Select), &[condition, then, otherwise])
             });
             // ANCHOR_END: merge
+            // The shader is too large; the next `charge` reports it.
             if self.builder.nodes.len() > crate::MAX_INSTRUCTIONS {
                 break;
             }
@@ -44,7 +48,7 @@ impl Converter<'_> {
     }
 
     /// Adds the lanes of `predicate` to `merged`, and returns how to distinguish them.
-    fn join(&mut self, predicate: PredicateId, merged: &mut PredicateId) -> MergeCondition {
+    fn join_predicates(&mut self, predicate: PredicateId, merged: &mut PredicateId) -> MergeCondition {
         let predicates = &self.builder.predicates;
         let siblings = predicates.diverging_ancestors(predicate, *merged);
         let common = if siblings[0] == siblings[1] { siblings[0] } else { predicates[siblings[0]].parent };

@@ -1,9 +1,11 @@
 //! Promotion to SSA (mem2reg): turns loads and stores of local variables into uses and updates of their definitions.
+//!
+//! Each 32-bit *word* of a local is a variable of its own, and its *definition* is its current SSA value.
 
 use std::ops::Range;
 
 use super::converter::Converter;
-use super::definitions::{Definitions, Variable};
+use super::definitions::{Definitions, VariableId};
 use crate::ir::{Address, Alu, LocalId, Op, SsaOp, Value};
 
 /// Up to this size, a chain of selects on a computed index is faster than keeping the local in memory.
@@ -15,7 +17,7 @@ impl Converter<'_> {
     }
 
     /// Defines every word of a promoted local as zero.
-    pub(super) fn clear(&mut self, local: LocalId, definitions: &mut Definitions) -> Value {
+    pub(super) fn zero_promoted(&mut self, local: LocalId, definitions: &mut Definitions) -> Value {
         for variable in self.analysis.local_variables[local as usize].clone().unwrap_or_default() {
             definitions.set(variable, Value::ZERO);
             self.compile_cost += 1;
@@ -28,7 +30,7 @@ impl Converter<'_> {
     /// 1. With a constant offset, it reads or sets one definition.
     /// 2. A load from an array of constants becomes a table lookup.
     /// 3. A small array is accessed by selects.
-    /// 4. Any other local needs memory, which ends this attempt.
+    /// 4. Any other local needs memory, so the conversion will start again without promoting it.
     pub(super) fn access_promoted(
         &mut self,
         local: LocalId,
@@ -58,13 +60,14 @@ impl Converter<'_> {
             return self.access_by_select(words, byte_offset, stored.copied(), definitions);
         }
         self.needs_memory.push(local);
+        // Any value will do, as this attempt is discarded.
         offset
     }
 
     /// Loads or stores the word at a computed byte offset, by comparing the offset with that of each word.
     fn access_by_select(
         &mut self,
-        words: Range<Variable>,
+        words: Range<VariableId>,
         offset: Value,
         stored: Option<Value>,
         definitions: &mut Definitions,

@@ -3,7 +3,7 @@
 
 use std::fmt::Write;
 
-/// The number of words of the storage buffer `own` that belong to each invocation.
+/// The number of `u32`s of the storage buffer `own` that belong to each invocation.
 pub const WORDS_PER_INVOCATION: usize = 4;
 const VARIABLES: u32 = 4;
 const FUNCTIONS: u32 = 2;
@@ -175,6 +175,7 @@ impl Generator<'_> {
     /// Appends `template`, replacing each placeholder with a random expression at most `depth` levels deep.
     fn expand(&mut self, template: &str, depth: u32) {
         for (position, letter) in template.char_indices() {
+            // A letter that begins an identifier is not a placeholder.
             let starts_a_word = template[position + 1..].starts_with(char::is_lowercase);
             let (leaves, compounds) = match letter {
                 'F' => (FLOAT_LEAVES, FLOATS),

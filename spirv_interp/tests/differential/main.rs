@@ -2,6 +2,8 @@
 //! the scalar reference evaluator, and corrupted modules must never cause a panic.
 //!
 //! Both tests are deterministic. Set `FELSITE_TEST_SEEDS=first..end` to run other seeds.
+//!
+//! A `Register` holds a 32-bit value for each of the 128 lanes of a batch, and a `Mask` a bit for each.
 
 mod generator;
 #[path = "../support/mod.rs"]
@@ -14,7 +16,7 @@ use lanes::{BATCH, Isa, Mask, Register};
 use spirv_interp::{
     Batch, BoundShader, CompileOptions, EntryPoint, Grid, Machine, Module, NumericKind, ScalarOutput, Slot, Stage,
 };
-use support::{Buffers, spirv};
+use support::{Buffers, GUARDED, UNGUARDED, spirv};
 
 const SPECIAL_FLOATS: [f32; 8] = [0.0, -0.0, 1.0, f32::INFINITY, f32::NEG_INFINITY, f32::NAN, 1e-41, 3e38];
 
@@ -27,6 +29,7 @@ fn seeds(default: Range<u64>) -> Range<u64> {
 /// The inputs and buffers of one batch.
 struct BatchInputs {
     floats: [Register; 4],
+    /// The unsigned inputs.
     words: [Register; 4],
     lanes: Mask,
     uniform: Vec<u32>,
@@ -42,6 +45,7 @@ impl BatchInputs {
         Self {
             floats: [(); 4].map(|()| Register::from_fn(|_| float(random))),
             words: [4, 16, 1000, u32::MAX].map(|bound| Register::from_fn(|_| random.below(bound))),
+            // Each group of 16 lanes is empty, random or full.
             lanes: Mask([(); 8].map(|()| [0, random.word() as u16, u16::MAX, u16::MAX][random.below(4) as usize])),
             uniform: (0..8).map(|index| if index < 4 { float(random) } else { random.below(8) }).collect(),
             // Shorter than the shaders expect, so that some loads are out of bounds.
@@ -116,7 +120,8 @@ fn the_simd_interpreter_matches_the_evaluator_on_every_instruction_set() {
     for seed in seeds(0..80) {
         let mut random = Random(seed);
         let source = generator::shader(&mut random);
-        let module = Module::parse(&spirv(&source, seed % 4 == 0)).unwrap();
+        let guarded = seed % 4 == 0;
+        let module = Module::parse(&spirv(&source, guarded)).unwrap();
         let inputs = BatchInputs::new(&mut random);
         let expected = evaluate(&module, &entry, &inputs);
         for isa in Isa::available() {
@@ -147,6 +152,7 @@ var<workgroup> tile: array<f32, 160>;
 
 /// Corrupts one instruction: changes its opcode, deletes it, duplicates it elsewhere, or changes one operand.
 fn mutate(words: &mut Vec<u32>, random: &mut Random) {
+    // Instructions follow the five words of the header. Each starts with `word count << 16 | opcode`.
     let mut starts = vec![5];
     while let Some(&start) = starts.last().filter(|&&start| start < words.len()) {
         starts.push(start + (words[start] >> 16).max(1) as usize);
@@ -162,6 +168,7 @@ fn mutate(words: &mut Vec<u32>, random: &mut Random) {
         2 => drop(words.drain(start..start + length)),
         3 => drop(words.splice(other..other, words[start..start + length].to_vec())),
         4 => words[operand] = random.pick(&[0, 1, 8, 16, 64, 1 << 20, i32::MAX as u32, u32::MAX]),
+        // Any id: word 3 of the header is their bound.
         5 => words[operand] = random.below(words[3].max(1)),
         _ => words[operand] = words[operand].wrapping_add(random.below(9)).wrapping_sub(4),
     }
@@ -183,8 +190,11 @@ fn compiles_and_runs(words: &[u32], machine: &mut Machine, buffers: &Buffers) ->
 
 #[test]
 fn a_corrupted_module_gives_a_result_or_an_error() {
-    let originals =
-        [spirv(FEATURE_SHADER, false), spirv(FEATURE_SHADER, true), spirv(&generator::shader(&mut Random(1)), false)];
+    let originals = [
+        spirv(FEATURE_SHADER, UNGUARDED),
+        spirv(FEATURE_SHADER, GUARDED),
+        spirv(&generator::shader(&mut Random(1)), UNGUARDED),
+    ];
     let buffers = Buffers { budget: 1_000_000, ..BatchInputs::new(&mut Random(0)).buffers() };
     let mut machine = Machine::new();
     assert!(originals.iter().all(|words| compiles_and_runs(words, &mut machine, &buffers)));

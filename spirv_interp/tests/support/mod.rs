@@ -9,6 +9,10 @@ use lanes::Memory;
 use spirv_interp::{DEFAULT_BUDGET, DescriptorLocation, Fault, Resources};
 use texels::{Sampler, View};
 
+/// Values for the `guarded` argument of [`spirv`].
+pub const GUARDED: bool = true;
+pub const UNGUARDED: bool = false;
+
 /// Compiles WGSL with naga, keeping line numbers. `guarded` adds the bounds checks and loop counters that wgpu adds.
 pub fn spirv(source: &str, guarded: bool) -> Vec<u32> {
     use naga::back::spv;
@@ -37,7 +41,7 @@ pub fn spirv(source: &str, guarded: bool) -> Vec<u32> {
 /// Shader resources: buffers indexed by binding number, and a log of the faults reported.
 pub struct Buffers {
     pub buffers: Vec<Memory>,
-    /// The watchdog's instruction limit.
+    /// The work after which a shader is taken to be in an endless loop.
     pub budget: u64,
     pub faults: Mutex<Vec<Fault>>,
 }
@@ -48,6 +52,7 @@ impl Buffers {
         Self { buffers, budget: DEFAULT_BUDGET, faults: Mutex::default() }
     }
 
+    /// The contents of a buffer, as 32-bit words.
     pub fn words(&self, binding: usize) -> Vec<u32> {
         let mut words = vec![0; self.buffers[binding].len() / 4];
         self.buffers[binding].read(0, &mut words);

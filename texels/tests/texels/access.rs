@@ -1,4 +1,7 @@
 //! Unfiltered reads and writes, inside and outside their bounds.
+//!
+//! A `Register` holds a 32-bit value for each of the 128 lanes of a batch, and a `Mask` a bit for each. `fetch` and
+//! `write` return the mask of the lanes that were out of bounds.
 
 use lanes::prelude::*;
 use texels::{Format, Image, ImageInfo, Swizzle, TexelCoordinates, View, ViewInfo, ViewType, ZERO, codec};
@@ -36,6 +39,7 @@ fn views_swizzle_after_filling_in_missing_channels() {
 #[test]
 fn each_sample_and_layer_keeps_what_was_written_to_it() {
     let image = Image::leak(ImageInfo { layers: 2, samples: 4, ..ImageInfo::new_2d(Format::R16_UINT, 4, 4) }).unwrap();
+    // Each lane gets its own texel, from the bit fields of its index.
     let [x, y, layer, sample] =
         [(0, 4), (2, 4), (4, 2), (5, 4)].map(|(shift, count)| Register::from_fn(|lane| (lane as u32 >> shift) % count));
     let position = TexelCoordinates { coordinates: [&x, &y, &layer], level: &ZERO, sample: &sample };
@@ -54,6 +58,7 @@ fn the_last_bytes_of_a_buffer_are_readable_but_nothing_after() {
     for isa in Isa::available() {
         let mut out = [Register::ZERO; 4];
         dispatch!(isa, simd => {
+            // Texels of 3 bytes at the byte offsets 1, 4 and 5; the last crosses the end.
             let texels = codec::fetch(&Format::R8G8B8_UINT, buffer, repeating(&[1, 4, 5])[0].u32(simd), 3);
             array_of!(4, c => out[c][0].set(texels[c]));
         });

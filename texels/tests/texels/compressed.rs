@@ -1,4 +1,6 @@
 //! Decoding of compressed formats: constructed blocks with known texels, and random blocks.
+//!
+//! A `Register` holds a 32-bit value for each of the 128 lanes of a batch, and a `Mask` a bit for each.
 
 use lanes::prelude::*;
 use texels::{Format, Image, ImageInfo, TexelCoordinates, ViewType, ZERO};
@@ -15,7 +17,8 @@ fn fetch_all(image: &Image) -> [Register; 4] {
     })
 }
 
-fn codes(out: &[Register; 4], lane: usize) -> [u8; 4] {
+/// A lane's color, scaled to 0..=255.
+fn unorm8(out: &[Register; 4], lane: usize) -> [u8; 4] {
     color(out, lane).map(|value| (value * 255.0).round() as u8)
 }
 
@@ -24,12 +27,13 @@ fn bc1_has_a_transparent_entry_only_if_the_format_has_alpha() {
     // Blue before red picks the three-color palette; the first row is entries 0, 1, 2 and 3.
     let block = [0x001f_u16, 0xf800, 0b11_10_01_00, 0];
     let out = fetch_all(&image_2d_of(Format::BC1_RGBA_UNORM_BLOCK, 4, &block));
-    assert_eq!([0, 1, 3].map(|lane| codes(&out, lane)), [[0, 0, 255, 255], [255, 0, 0, 255], [0; 4]]);
-    assert_eq!(codes(&fetch_all(&image_2d_of(Format::BC1_RGB_UNORM_BLOCK, 4, &block)), 3), [0, 0, 0, 255]);
+    assert_eq!([0, 1, 3].map(|lane| unorm8(&out, lane)), [[0, 0, 255, 255], [255, 0, 0, 255], [0; 4]]);
+    assert_eq!(unorm8(&fetch_all(&image_2d_of(Format::BC1_RGB_UNORM_BLOCK, 4, &block)), 3), [0, 0, 0, 255]);
 }
 
 #[test]
 fn bc4_interpolates_finer_than_a_byte() {
+    // Endpoints 1 and -127; texel 0 is the second endpoint, and texel 1 is 6/7 of the first plus 1/7 of the second.
     let out = fetch_all(&image_2d_of(Format::BC4_SNORM_BLOCK, 4, &[1u8, -127i8 as u8, 0b010_001, 0, 0, 0, 0, 0]));
     assert_eq!(color(&out, 0), [-1.0, 0.0, 0.0, 1.0]);
     assert!((color(&out, 1)[0] - (6.0 - 127.0) / 7.0 / 127.0).abs() < 1e-4);
@@ -41,25 +45,27 @@ fn etc2_subblocks_have_their_own_base_color_and_modifiers() {
     // has a negative modifier.
     let block = [0x82u8, 0x82, 0x82, 0b0001_1100, 0, 0b10, 0, 0b10];
     let out = fetch_all(&image_2d_of(Format::ETC2_R8G8B8_UNORM_BLOCK, 4, &block));
-    assert_eq!([0, 4, 2].map(|lane| codes(&out, lane)[0]), [0x88 + 2, 0x88 - 8, 0x22 + 47]);
+    assert_eq!([0, 4, 2].map(|lane| unorm8(&out, lane)[0]), [0x88 + 2, 0x88 - 8, 0x22 + 47]);
 }
 
 #[test]
 fn eac_multiplies_its_modifiers() {
     // Base 100, multiplier 2, table 0; texel (0, 0) takes the last modifier, 14, and the others the first, -3.
     let out = fetch_all(&image_2d_of(Format::EAC_R11_UNORM_BLOCK, 4, &[100u8, 0x20, 0b1110_0000, 0, 0, 0, 0, 0]));
+    // base * 8 + 4 + modifier * multiplier * 8.
     assert_eq!([0, 1].map(|lane| (color(&out, lane)[0] * 2047.0).round()), [804.0 + 14.0 * 16.0, 804.0 - 3.0 * 16.0]);
 }
 
 #[test]
 fn astc_blocks_of_an_odd_width_are_addressed_correctly() {
+    // A void-extent block has one constant color: a fixed header, then 16 bits for each channel.
     let void_extent_block = |[r, g, b]: [u16; 3]| [0xfdfc, 0xffff, 0xffff, 0xffff, r, g, b, 0xffff];
     let out = fetch_all(&image_2d_of(
         Format::ASTC_5x4_UNORM_BLOCK,
         10,
         &[[0xffff, 0, 0], [0, 0xffff, 0]].map(void_extent_block),
     ));
-    assert_eq!([4, 5, 34, 35].map(|lane| codes(&out, lane)[1]), [0, 255, 0, 255]);
+    assert_eq!([4, 5, 34, 35].map(|lane| unorm8(&out, lane)[1]), [0, 255, 0, 255]);
 }
 
 #[test]
@@ -75,8 +81,9 @@ fn astc_interpolates_its_endpoints_in_sixty_fourths() {
     let block = 0x042 | 8 << 13 | 255 << 25 | 0b11_10_01_00_u128.reverse_bits();
     let out = fetch_all(&image_2d_of(Format::ASTC_4x4_UNORM_BLOCK, 4, &[block]));
     assert_eq!([0, 1, 2, 3].map(|lane| (color(&out, lane)[0] * 64.0).round()), [0.0, 21.0, 43.0, 64.0]);
-    assert_eq!(codes(&out, 3), [255, 0, 0, 255]);
-    assert_eq!(codes(&fetch_all(&image_2d_of(Format::ASTC_4x4_UNORM_BLOCK, 4, &[0u128])), 0), [255, 0, 255, 255]);
+    assert_eq!(unorm8(&out, 3), [255, 0, 0, 255]);
+    // An invalid block decodes to the error color, magenta.
+    assert_eq!(unorm8(&fetch_all(&image_2d_of(Format::ASTC_4x4_UNORM_BLOCK, 4, &[0u128])), 0), [255, 0, 255, 255]);
 }
 
 #[test]

@@ -1,4 +1,6 @@
 //! Format descriptions, memory layouts, and the conversions between texel bits and values.
+//!
+//! A `Register` holds a 32-bit value for each of the 128 lanes of a batch, and a `Mask` a bit for each.
 
 use lanes::prelude::*;
 use texels::codec::{self, srgb};
@@ -16,6 +18,7 @@ fn encode(format: Format, color: [f32; 4]) -> u128 {
 
 #[test]
 fn names_give_offsets_and_sizes() {
+    // (bytes of a texel, (bit offset, bits) of R, G, B and A).
     let fields = |format: Format| (format.bytes, format.channels.map(|channel| (channel.offset, channel.bits)));
     assert_eq!(fields(Format::B8G8R8_SRGB), (3, [(16, 8), (8, 8), (0, 8), (0, 0)]));
     assert_eq!(fields(Format::R5G5B5A1_UNORM_PACK16), (2, [(11, 5), (6, 5), (1, 5), (0, 1)]));
@@ -84,6 +87,7 @@ fn every_value_that_a_format_holds_survives_a_round_trip() {
 #[test]
 fn srgb_follows_its_curve() {
     let simd = lanes::baseline();
+    // The sRGB transfer function, scaled to the 8-bit codes.
     let to_code =
         |linear: f64| 255.0 * if linear <= 0.0031308 { linear * 12.92 } else { 1.055 * linear.powf(1.0 / 2.4) - 0.055 };
     let approximate = |code: u32| srgb::to_linear_approx(F32::splat(simd, code as f32))[0];

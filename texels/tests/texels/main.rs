@@ -1,5 +1,7 @@
 //! Tests of the `texels` crate. Expected values come from scalar code here, and every instruction set must give the
 //! same bits.
+//!
+//! A `Register` holds a 32-bit value for each of the 128 lanes of a batch, and a `Mask` a bit for each.
 
 mod access;
 mod compressed;
@@ -30,7 +32,7 @@ impl Random {
         Register::from_fn(|_| (low + (self.word() % steps) as f32 / 1024.0).to_bits())
     }
 
-    /// An image of random words, each ANDed with `mask`.
+    /// An image of random 32-bit words, each ANDed with `mask`.
     fn image(&mut self, info: ImageInfo, mask: u32) -> Image {
         let layout = MemoryLayout::new(info).unwrap();
         let words: Vec<u32> = (0..layout.size() / 4).map(|_| self.word() & mask).collect();
@@ -43,6 +45,7 @@ fn image_of<T: bytemuck::Pod>(info: ImageInfo, values: &[T]) -> Image {
     Image::new(MemoryLayout::new(ImageInfo { linear: true, ..info }).unwrap(), padded(bytemuck::cast_slice(values)))
 }
 
+/// A copy of `bytes` with spare zeros after it.
 fn padded(bytes: &[u8]) -> Memory {
     Memory::leak_copy(&[bytes, &[0; 128]].concat())
 }
@@ -76,6 +79,7 @@ fn repeating<T: bytemuck::Pod>(values: &[T]) -> Register {
     Register::from_fn(|lane| bytemuck::cast(values[lane % values.len()]))
 }
 
+/// The RGBA value in one lane of a result.
 fn color(out: &[Register; 4], lane: usize) -> [f32; 4] {
     out.each_ref().map(|channel| channel.floats()[lane])
 }

@@ -7,6 +7,7 @@ pub struct ReferenceSampler<'a> {
     pub view_type: ViewType,
     pub sampler: &'a Sampler,
     pub offset: [i32; 3],
+    /// The depth reference (`Dref`), for a depth comparison.
     pub reference: Option<f32>,
 }
 
@@ -44,6 +45,7 @@ impl ReferenceSampler<'_> {
     }
     // ANCHOR_END: sample
 
+    /// The texels that the filter reads along one axis. Positions have 8 fractional bits, as in the real sampler.
     fn texels_along(&self, coordinates: [f32; 3], axis: usize, level: u32, filter: Filter) -> Vec<WeightedIndex> {
         let info = self.image.info();
         let dimensions = self.view_type.dimensions();
@@ -64,6 +66,7 @@ impl ReferenceSampler<'_> {
             .collect()
     }
 
+    /// One texel, or the border color, after the depth comparison if there is one.
     fn texel(&self, level: u32, index: [i64; 3]) -> [f64; 4] {
         let aspect = self.image.info().format.planes().next().unwrap().aspect;
         let volume = self.image.level(aspect, level).unwrap();

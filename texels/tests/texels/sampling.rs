@@ -1,4 +1,6 @@
 //! Filtered lookups: random ones against the reference sampler, and constructed ones for what it does not cover.
+//!
+//! A `Register` holds a 32-bit value for each of the 128 lanes of a batch, and a `Mask` a bit for each.
 
 use lanes::prelude::*;
 use texels::{
@@ -9,9 +11,10 @@ use texels::{ImageInfo, NumericFormat, Sampler, Swizzle, View, ViewInfo, ViewTyp
 use crate::reference_sampler::ReferenceSampler;
 use crate::{Random, color, image_2d_of, image_of, repeating, run_on_every_isa};
 
-/// Keeps floats of 16 and 32 bits within ±2.
+/// Keeps floats of 16 and 32 bits within ±2, by clearing the top bit of their exponent.
 const SMALL_FLOATS_MASK: u32 = 0xbfff_bfff;
 
+/// `common` keeps to the usual samplers: one filter, repeat or clamp-to-edge, and no min or max reduction.
 fn random_sampler(random: &mut Random, common: bool) -> Sampler {
     use AddressMode::*;
     let filters = [Filter::Linear, Filter::Nearest];
@@ -68,19 +71,19 @@ fn the_uniform_coordinate_shortcut_matches_the_general_path() {
         let uniform = [(); 2].map(|()| Register::splat(random.floats(-1.5, 2.5).lanes()[0]));
         // Only one inactive lane has other coordinates, which changes the level of detail of its quad alone.
         let mut mixed = uniform;
-        let mut live = Mask::ALL;
+        let mut active = Mask::ALL;
         let outlier = BATCH - 3;
         mixed[0].floats_mut()[outlier] += 0.25;
-        live.remove(outlier);
-        let sample = |[s, t]: &[Register; 2], live| {
-            run_on_every_isa(&image, ViewType::D2, |view, out| view.sample(&sampler, &Lookup::at(&[s, t]), live, out))
+        active.remove(outlier);
+        let sample = |[s, t]: &[Register; 2], active| {
+            run_on_every_isa(&image, ViewType::D2, |view, out| view.sample(&sampler, &Lookup::at(&[s, t]), active, out))
         };
         let all_uniform = sample(&uniform, Mask::ALL);
-        let with_outlier = sample(&mixed, live);
+        let with_outlier = sample(&mixed, active);
         let mut last_vector = Mask::NONE;
-        last_vector[VECTORS - 1] = live[VECTORS - 1];
+        last_vector[VECTORS - 1] = active[VECTORS - 1];
         let alone = sample(&mixed, last_vector);
-        for lane in live.lanes() {
+        for lane in active.lanes() {
             let expected = if lane / 4 == outlier / 4 { &alone } else { &all_uniform };
             assert_eq!(color(&with_outlier, lane), color(expected, lane), "case {case}, lane {lane}");
         }
@@ -186,6 +189,7 @@ fn anisotropy_blurs_only_along_the_major_axis() {
     let image = Image::leak(ImageInfo { levels: 5, ..ImageInfo::new_2d(Format::R8_UNORM, 16, 16) }).unwrap();
     let surface = image.level(texels::Aspect::Color, 0).unwrap().surface(0, 0);
     (0..16).for_each(|y| surface.row(y).fill(&[255, 0]));
+    // `dx` and `dy` are the texels that a pixel spans along s and along t.
     let sample = |max_anisotropy, [dx, dy]: [f32; 2]| {
         let s = repeating(&[0.5, 0.5 + dx, 0.5, 0.5].map(|x| x / 16.0));
         let t = repeating(&[0.0, 0.0, dy / 16.0, 0.0]);
@@ -218,6 +222,7 @@ fn cubes_are_seamless_across_all_twelve_edges() {
     // axes.
     let texels: Vec<_> = cube_directions(4).into_iter().map(|[x, y, z]| [x, y, z, 1.0]).collect();
     let image = image_of(ImageInfo { layers: 6, ..ImageInfo::new_2d(Format::R32G32B32A32_SFLOAT, 4, 4) }, &texels);
+    // Bits 0 to 2 of `edge` are the signs, and the rest picks the axis along the edge: two points on each edge.
     let on_edges = (0..24).map(|edge| {
         let mut direction = [1.0f32, 1.0, 0.25];
         (0..3).filter(|bit| edge >> bit & 1 == 1).for_each(|bit| direction[bit] *= -1.0);

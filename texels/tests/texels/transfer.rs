@@ -10,6 +10,7 @@ fn executors() -> impl Iterator<Item = Executor> {
     Isa::available().flat_map(|isa| [false, true].map(|parallel| Executor { isa, parallel }))
 }
 
+/// All the texels of the first mip level.
 fn whole(image: &Image) -> Volume {
     image.level(Aspect::Color, 0).unwrap()
 }
@@ -52,6 +53,7 @@ fn a_blit_mirrors_filters_and_converts() {
             transfer::blit(executor, whole(&source), from, whole(&target), to, filter);
             contents::<u16>(&target)
         };
+        // 257 = 65535 / 255 converts an 8-bit UNORM code to 16 bits.
         assert_eq!(blit(4, Filter::Nearest), [51, 0, 102, 0].map(|code| code * 257));
         assert_eq!(blit(2, Filter::Linear), [32768, 51 * 257]);
     }

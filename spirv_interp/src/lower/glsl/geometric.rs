@@ -1,4 +1,7 @@
 //! Lowers the GLSL.std.450 instructions that combine the components of vectors and matrices.
+//!
+//! A `Number` is one component, promoted to 32 or 64 bits; `Extend` says how a narrower integer is promoted.
+//! `x.float(n)` is a constant as wide as `x`.
 
 use smallvec::smallvec;
 use spirv::GlslStd450Op as Glsl;
@@ -82,7 +85,8 @@ impl Lowering<'_> {
         x.iter().map(|&x| self.alu(Alu::FMul, [x, factor])).collect()
     }
 
-    /// `a * b - c * d`. It uses no fused multiply-add, so that equal products cancel exactly.
+    /// `first[0] * first[1] - second[0] * second[1]`. It uses no fused multiply-add, so that equal products cancel
+    /// exactly.
     fn difference_of_products(&mut self, first: [Number; 2], second: [Number; 2]) -> Number {
         let first = self.alu(Alu::FMul, first);
         let second = self.alu(Alu::FMul, second);

@@ -1,4 +1,7 @@
 //! Lowers the GLSL.std.450 extended instructions. This file dispatches them, and has the component-wise ones.
+//!
+//! A `Number` is one component, promoted to 32 or 64 bits; `Extend` says how a narrower integer is promoted. `x.int(n)`
+//! and `x.float(n)` are constants as wide as `x`.
 
 mod geometric;
 mod packing;
@@ -61,6 +64,7 @@ fn binary_operation(op: Glsl) -> Option<Alu> {
 impl Lowering<'_> {
     pub(super) fn lower_glsl(&mut self, instruction: Instruction<'_>) -> Result<Handled> {
         use Extend::{Sign, Zero};
+        // Operand 3 is the instruction within the set.
         let op = instruction.enumerant(3, Glsl::from_u32)?;
         if let Some(op) = unary_operation(op) {
             return self.componentwise_alu::<1>(instruction, op);
@@ -112,6 +116,8 @@ impl Lowering<'_> {
             Glsl::FindILsb => self.componentwise(instruction, Zero, |this, [x]| this.find_lsb(x)),
             Glsl::FindUMsb => self.componentwise(instruction, Zero, |this, [x]| this.find_msb(x)),
             Glsl::FindSMsb => self.componentwise(instruction, Sign, |this, [x]| {
+                // For a negative `x` the answer is its highest zero bit, so take whichever of `x` and `!x` is not
+                // negative.
                 let complement = this.not(x);
                 let positive = this.alu(Alu::SMax, [x, complement]);
                 this.find_msb(positive)

@@ -1,4 +1,6 @@
 //! Lowers the GLSL.std.450 `Pack*` and `Unpack*` instructions, which convert between a vector and bit fields of a word.
+//!
+//! A *word* is 32 bits.
 
 use spirv::GlslStd450Op as Glsl;
 
@@ -45,17 +47,17 @@ impl Lowering<'_> {
         let bits = field.bits();
         if matches!(op, PackUnorm4x8 | PackSnorm4x8 | PackUnorm2x16 | PackSnorm2x16 | PackHalf2x16) {
             let floats = self.float_components(instruction.operand(FIRST_ARGUMENT)?)?;
-            let fields: Values = floats.iter().map(|x| self.encode(x.low, field)).collect();
+            let fields: Values = floats.iter().map(|x| self.encode_field(x.low, field)).collect();
             let word = self.join_fields(&fields, bits);
             return self.define(instruction, [word]);
         }
         let word = self.scalar_word(instruction.operand(FIRST_ARGUMENT)?)?;
-        let floats: Values = (0..32 / bits).map(|index| self.decode(word, index * bits, field)).collect();
+        let floats: Values = (0..32 / bits).map(|index| self.decode_field(word, index * bits, field)).collect();
         self.define(instruction, floats)
     }
 
     /// For a normalized field, `round(clamp(x, lowest, 1) * full_scale)`.
-    fn encode(&mut self, x: Value, field: FieldFormat) -> Value {
+    fn encode_field(&mut self, x: Value, field: FieldFormat) -> Value {
         let FieldFormat::Normalized { bits, extend } = field else { return self.builder.unary(Alu::FloatToHalf, x) };
         let lowest = Value::float(if extend == Extend::Sign { -1.0 } else { 0.0 });
         let clamped = self.clamp([x, lowest, Value::float(1.0)].map(Into::into), Alu::FMax, Alu::FMin);
@@ -65,7 +67,8 @@ impl Lowering<'_> {
         self.builder.binary(Alu::And, integer, (1 << bits) - 1)
     }
 
-    fn decode(&mut self, word: Value, offset: u32, field: FieldFormat) -> Value {
+    /// For a normalized field, `max(integer / full_scale, -1)`.
+    fn decode_field(&mut self, word: Value, offset: u32, field: FieldFormat) -> Value {
         let FieldFormat::Normalized { bits, extend } = field else {
             let half = self.extract_field(word, offset, 16, Extend::Zero);
             return self.builder.unary(Alu::HalfToFloat, half);

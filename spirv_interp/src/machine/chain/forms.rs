@@ -1,5 +1,9 @@
 //! The addressing forms for which a step's handler is specialized: where each operand comes from, and whether the
 //! result is stored. Takes a kernel and a form, and gives the handler.
+//!
+//! A *step* is one SIMD operation of threaded code, its *kernel* is the arithmetic, and its *handler* the function that
+//! runs it. The *accumulator* holds the result of the previous step. A *register* holds a 32-bit word for each lane,
+//! and a *scalar* one word for all lanes.
 
 use lanes::prelude::*;
 

@@ -1,4 +1,7 @@
 //! The SIMD kernel of each operation that a chain can do, on one vector. Each must match [`Alu::apply`] bit for bit.
+//!
+//! A *chain* is a sequence of SIMD operations run as threaded code, and a *vector* is 16 lanes. A *form* says where the
+//! operands come from, and a *handler* is a kernel compiled for one form.
 
 use lanes::fearless_simd::Select as _;
 use lanes::prelude::*;
@@ -7,7 +10,7 @@ use lanes::{float16, quad};
 use super::forms::{self, Handler, HandlerFactory, Kernel, StepForm};
 use crate::ir::Alu;
 
-/// A comparison's result as a Boolean word.
+/// A comparison's result as a Boolean word: 32 ones or 32 zeros.
 #[inline(always)]
 fn to_bool_word<S: Simd>(holds: Bool<S>) -> I32<S> {
     holds.select(I32::splat(holds.token(), -1), I32::splat(holds.token(), 0))

@@ -7,6 +7,9 @@
 //!
 //! All the unchecked register access in the machine is here. [`Chains::push`] records the highest register and scalar
 //! that the steps use, and [`Chains::run`] checks the register file against them once.
+//!
+//! A *vector* is 16 lanes. A *register* holds a 32-bit word for each lane, and a *scalar* one word for all lanes. Both
+//! are in memory, unlike the accumulator.
 
 mod forms;
 mod kernels;
@@ -19,7 +22,7 @@ use smallvec::SmallVec;
 
 pub(crate) use self::forms::StepOperand;
 pub(super) use self::kernels::lane_by_lane;
-use self::steps::Step;
+use self::steps::ChainStep;
 use super::active_vectors::ActiveVectors;
 use crate::ir::{Alu, Node, Op, SsaOp, Uniformity};
 
@@ -58,7 +61,7 @@ impl fmt::Display for StepDescription {
 pub(crate) struct Chains {
     /// Proof that the CPU supports the instruction set of the handlers.
     token: Token,
-    steps: Vec<Step>,
+    steps: Vec<ChainStep>,
     /// One for each step; `None` for the stop step that ends a chain.
     descriptions: Vec<Option<StepDescription>>,
     /// The number of registers that the steps need.
@@ -70,11 +73,11 @@ pub(crate) struct Chains {
 impl Chains {
     pub fn new(isa: Isa) -> Self {
         let token = isa.token();
-        Self { token, steps: vec![Step::stop(token)], descriptions: Vec::new(), registers: 1, scalars: 0 }
+        Self { token, steps: vec![ChainStep::stop(token)], descriptions: Vec::new(), registers: 1, scalars: 0 }
     }
 
     /// The index that the next step will have.
-    pub fn next(&self) -> usize {
+    pub fn next_index(&self) -> usize {
         self.steps.len() - 1
     }
 
@@ -92,11 +95,11 @@ impl Chains {
         }
         self.descriptions.push(Some(StepDescription { op, sources: sources.iter().copied().collect(), target }));
         // The last step is always a stop, so even an unfinished chain terminates.
-        self.steps.insert(self.next(), Step::new(self.token, op, sources, target));
+        self.steps.insert(self.next_index(), ChainStep::new(self.token, op, sources, target));
     }
 
     pub fn end_chain(&mut self) {
-        self.steps.push(Step::stop(self.token));
+        self.steps.push(ChainStep::stop(self.token));
         self.descriptions.push(None);
     }
 

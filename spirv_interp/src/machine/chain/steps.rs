@@ -1,5 +1,9 @@
 //! The handlers of threaded code, and the calling convention by which each passes the accumulator to the next in CPU
 //! registers. There is one set of handlers for each instruction set.
+//!
+//! A *chain* is a sequence of *steps*, each one SIMD operation, and the *accumulator* is the latest result. A chain
+//! runs on a *group* of two or four *vectors* of 16 lanes at a time. The machine's *registers* (a word for each lane)
+//! and *scalars* (one word for all lanes) are in memory.
 
 use lanes::Token;
 use lanes::prelude::*;
@@ -16,7 +20,7 @@ const MAX_GROUP_VECTORS: usize = 4;
 type VectorGroup = [*mut u8; MAX_GROUP_VECTORS];
 
 /// One instruction of threaded code.
-pub(super) struct Step {
+pub(super) struct ChainStep {
     handler: Handler,
     /// The byte offset of each operand in the registers or in the scalars.
     sources: [u32; 3],
@@ -24,29 +28,29 @@ pub(super) struct Step {
     target: u32,
 }
 
-/// Evaluates an expression with `$set` naming the module for a token.
+/// Evaluates an expression with `$module` naming the handlers of the instruction set that `$token` proves.
 macro_rules! for_instruction_set {
-    ($token:expr, $set:ident => $body:expr) => {
+    ($token:expr, $module:ident => $body:expr) => {
         match $token {
             Token::Baseline(_) => {
-                use baseline as $set;
+                use baseline as $module;
                 $body
             }
             #[cfg(target_arch = "x86_64")]
             Token::Avx2(_) => {
-                use avx2 as $set;
+                use avx2 as $module;
                 $body
             }
             #[cfg(all(target_arch = "x86_64", not(disable_dispatch_avx512)))]
             Token::Avx512(_) => {
-                use avx512 as $set;
+                use avx512 as $module;
                 $body
             }
         }
     };
 }
 
-impl Step {
+impl ChainStep {
     pub fn new(token: Token, op: Alu, sources: &[StepOperand], target: Option<u32>) -> Self {
         let register_offset =
             |index: u32| index.checked_mul(size_of::<Register>() as u32).expect("registers are limited");
@@ -61,14 +65,14 @@ impl Step {
             form.sources[operand] = kind;
             offsets[operand] = offset;
         }
-        let handler = for_instruction_set!(token, set => kernels::handler::<set::Factory>(op, form));
+        let handler = for_instruction_set!(token, isa_module => kernels::handler::<isa_module::Factory>(op, form));
         let handler = handler.expect("every form with a per-lane operand and at most one accumulator is compiled");
         Self { handler, sources: offsets, target: target.map_or(0, register_offset) }
     }
 
     /// The step that ends a chain, by returning.
     pub fn stop(token: Token) -> Self {
-        Self { handler: for_instruction_set!(token, set => set::STOP), sources: [0; 3], target: 0 }
+        Self { handler: for_instruction_set!(token, isa_module => isa_module::STOP), sources: [0; 3], target: 0 }
     }
 
     /// Applies the step's operation to the first `N` vectors of a group.
@@ -124,13 +128,13 @@ impl Step {
 #[inline(always)]
 pub(super) unsafe fn run(
     token: Token,
-    first: *const Step,
+    first: *const ChainStep,
     registers: *mut u8,
     scalars: *const u32,
     active: &ActiveVectors,
 ) {
     // SAFETY: the token proves the instruction set, and the caller vouches for the rest.
-    unsafe { for_instruction_set!(token, set => set::run(first, registers, scalars, active)) }
+    unsafe { for_instruction_set!(token, isa_module => isa_module::run(first, registers, scalars, active)) }
 }
 
 /// Defines the handlers of one instruction set. `$native` is its SIMD register type, and the `$part`s are the arguments
@@ -144,27 +148,27 @@ macro_rules! instruction_set {
 
             use super::*;
 
-            type Function = unsafe extern $abi fn(
-                *const Step, *const u32, *mut u8, *mut u8, *mut u8, *mut u8, $($part: $native),+
+            type TypedHandler = unsafe extern $abi fn(
+                *const ChainStep, *const u32, *mut u8, *mut u8, *mut u8, *mut u8, $($part: $native),+
             );
 
-            const fn erase(function: Function) -> Handler {
-                // SAFETY: a handler is called only after `restore` has given it its type back.
-                unsafe { transmute::<Function, Handler>(function) }
+            const fn erase_type(function: TypedHandler) -> Handler {
+                // SAFETY: a handler is called only after `typed_handler` has given it its type back.
+                unsafe { transmute::<TypedHandler, Handler>(function) }
             }
 
             /// # Safety
             ///
             /// `step` must point to a step of this instruction set.
             #[inline(always)]
-            unsafe fn restore(step: *const Step) -> Function {
-                // SAFETY: such a step's handler came from `erase`.
-                unsafe { transmute::<Handler, Function>((*step).handler) }
+            unsafe fn typed_handler(step: *const ChainStep) -> TypedHandler {
+                // SAFETY: such a step's handler came from `erase_type`.
+                unsafe { transmute::<Handler, TypedHandler>((*step).handler) }
             }
 
             #[target_feature(enable = $features)]
             unsafe extern $abi fn handle<K: Kernel, const A: u8, const B: u8, const C: u8, const STORES: bool>(
-                step: *const Step, scalars: *const u32, v0: *mut u8, v1: *mut u8, v2: *mut u8, v3: *mut u8,
+                step: *const ChainStep, scalars: *const u32, v0: *mut u8, v1: *mut u8, v2: *mut u8, v3: *mut u8,
                 $($part: $native),+
             ) {
                 let form = StepForm { sources: [A, B, C], stores: STORES };
@@ -175,31 +179,33 @@ macro_rules! instruction_set {
                     let mut accumulator = transmute::<[$native; _], [Vector; $vectors]>([$($part),+]);
                     (*step).apply::<_, K, $vectors>(simd, form, scalars, [v0, v1, v2, v3], &mut accumulator);
                     let [$($part),+] = transmute::<[Vector; $vectors], [$native; _]>(accumulator);
-                    restore(step.add(1))(step.add(1), scalars, v0, v1, v2, v3, $($part),+)
+                    typed_handler(step.add(1))(step.add(1), scalars, v0, v1, v2, v3, $($part),+)
                 }
             }
 
             #[allow(unused_variables)]
             #[target_feature(enable = $features)]
             unsafe extern $abi fn stop(
-                _: *const Step, _: *const u32, _: *mut u8, _: *mut u8, _: *mut u8, _: *mut u8, $($part: $native),+
+                _: *const ChainStep, _: *const u32, _: *mut u8, _: *mut u8, _: *mut u8, _: *mut u8, $($part: $native),+
             ) {
             }
 
-            pub const STOP: Handler = erase(stop);
+            pub const STOP: Handler = erase_type(stop);
 
             /// # Safety
             ///
             /// As for [`super::run`].
             #[inline]
             #[target_feature(enable = $features)]
-            pub unsafe fn run(first: *const Step, registers: *mut u8, scalars: *const u32, active: &ActiveVectors) {
+            pub unsafe fn run(
+                first: *const ChainStep, registers: *mut u8, scalars: *const u32, active: &ActiveVectors
+            ) {
                 for start in (0..active.count()).step_by($vectors) {
                     // SAFETY: the offsets are inside the first register; the caller vouches for the steps.
                     unsafe {
                         let [v0, v1, v2, v3] = array_of!(4, v => registers.add(active.offsets[(start + v) % VECTORS].into()));
                         $(let $part = zeroed::<$native>();)+
-                        restore(first)(first, scalars, v0, v1, v2, v3, $($part),+);
+                        typed_handler(first)(first, scalars, v0, v1, v2, v3, $($part),+);
                     }
                 }
             }
@@ -208,7 +214,7 @@ macro_rules! instruction_set {
 
             impl HandlerFactory for Factory {
                 fn get<K: Kernel, const A: u8, const B: u8, const C: u8, const STORES: bool>() -> Handler {
-                    erase(handle::<K, A, B, C, STORES>)
+                    erase_type(handle::<K, A, B, C, STORES>)
                 }
             }
         }

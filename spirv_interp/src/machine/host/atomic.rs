@@ -22,7 +22,7 @@ impl AtomicOp {
 }
 
 /// Applies an atomic operation and returns the old value; zero outside `memory`.
-/// `data` is two words of operand and two of comparator.
+/// `data` is two 32-bit words of operand and two of comparator, each low word first.
 #[inline]
 pub(crate) fn atomic(memory: Memory, offset: usize, op: AtomicOp, bytes: u8, data: [u32; 4]) -> u64 {
     let value = join_words([data[0], data[1]]);
@@ -36,6 +36,7 @@ pub(crate) fn atomic(memory: Memory, offset: usize, op: AtomicOp, bytes: u8, dat
             .atomic_u32(offset)
             .map(|cell| cell.fetch_update(SeqCst, SeqCst, update).map(u64::from).map_err(u64::from))
     };
+    // `fetch_update` gives the old value whether or not it stored.
     outcome.map_or(0, |(Ok(old) | Err(old))| old)
 }
 

@@ -2,6 +2,11 @@
 //! It checks bounds, and reports faults to the caller's [`Resources`].
 //!
 //! The prologue, scalar instructions, the slow paths of SIMD instructions and the reference interpreter all use it.
+//!
+//! *Host* means the interpreter's environment here, not Vulkan's host. A *batch* is up to 128 invocations that run
+//! together, as 8 *vectors* of 16 lanes. A *word* is 32 bits. The *prologue* runs once for each draw. *Records* hold
+//! the primitives of geometry, tessellation and mesh shaders. The *watchdog* counts a shader's work, to stop endless
+//! loops.
 
 mod atomic;
 
@@ -60,7 +65,7 @@ pub(crate) struct Host<'a> {
     /// One-entry caches of buffer lookups, since the next lookup is nearly always the same.
     last_buffer: Cell<Option<(DescriptorHandle, Memory)>>,
     last_addressed: Cell<Option<AddressedMemory>>,
-    /// The source line and the kind of the latest fault. Neighboring lanes usually fault alike, which is reported once.
+    /// The source line and the kind of the latest fault, so that the same fault in neighboring lanes is reported once.
     last_fault: Cell<Option<(u32, FaultKind)>>,
 }
 
@@ -107,6 +112,7 @@ impl<'a> Host<'a> {
     /// Executes an instruction for one lane. It must not be control flow, an image access or an access to a local
     /// variable. The result has two words only for a 64-bit atomic.
     pub fn execute_scalar(&self, op: Op, operands: &[u32; 7], context: AccessContext) -> u64 {
+        // In a memory access, `a` to `c` are the address, and the data starts at `d`.
         let [a, b, c, d, e, f, g] = *operands;
         let word = match op {
             Op::Alu(op) => op.apply([a, b, c]),
@@ -146,7 +152,8 @@ impl<'a> Host<'a> {
     /// Loads a zero-extended value; zero if it is out of bounds.
     #[inline(always)]
     pub fn load(&self, access: MemoryAccess, address: Address<u32>, context: AccessContext) -> u32 {
-        let (memory, offset) = self.locate(access, address, false, context);
+        let write = false;
+        let (memory, offset) = self.locate(access, address, write, context);
         let word = match access.bytes {
             1 => memory.load::<u8>(offset).map(u32::from),
             2 => memory.load::<u16>(offset).map(u32::from),
@@ -156,7 +163,8 @@ impl<'a> Host<'a> {
     }
 
     fn store(&self, access: MemoryAccess, address: Address<u32>, word: u32, context: AccessContext) {
-        let (memory, offset) = self.locate(access, address, true, context);
+        let write = true;
+        let (memory, offset) = self.locate(access, address, write, context);
         match access.bytes {
             1 => memory.store(offset, word as u8),
             2 => memory.store(offset, word as u16),

@@ -1,5 +1,8 @@
 //! 64-bit arithmetic on whole vectors: takes pairs of registers (low and high words), and applies the scalar definition
 //! in loops that the compiler auto-vectorizes.
+//!
+//! `v` is the index of a *vector*: 16 of the 128 lanes (invocations) that run together as a *batch*. A *register* holds
+//! a 32-bit word for each lane.
 
 use lanes::prelude::*;
 
@@ -7,15 +10,17 @@ use crate::ir::{Alu, Alu64, Half64};
 use crate::machine::active_vectors::ActiveVectors;
 use crate::machine::frame::OperandRegisters;
 
-/// Applies `op` to the active vectors. `results` is one register, which gets half `first`, or two for both halves.
+/// Applies `op` to the active vectors. If `results` is one register, it gets the half that `half` names; if two,
+/// they get the low and the high half.
 pub(super) fn apply(
     isa: Isa,
     op: Alu64,
-    first: Half64,
+    half: Half64,
     operands: &OperandRegisters<'_>,
     results: &mut [Register],
     active: &ActiveVectors,
 ) {
+    // Each 64-bit operand is two consecutive operands, and only `Fma` has a third.
     let addend = if op == Alu64::Base(Alu::Fma) { [operands(4), operands(5)] } else { [&texels::ZERO; 2] };
     let operands = [[operands(0), operands(1)], [operands(2), operands(3)], addend];
     // Each listed operation gets its own specialized loop for each instruction set. The rarer ones share a generic
@@ -23,8 +28,8 @@ pub(super) fn apply(
     macro_rules! kernels {
         ($($fast:pat => $constant_op:expr,)*) => {
             match op {
-                $($fast => dispatch!(isa, simd => each_lane(simd, $constant_op, first, operands, results, active)),)*
-                _ => dispatch!(isa, simd => each_lane(simd, op, first, operands, results, active)),
+                $($fast => dispatch!(isa, simd => each_lane(simd, $constant_op, half, operands, results, active)),)*
+                _ => dispatch!(isa, simd => each_lane(simd, op, half, operands, results, active)),
             }
         };
         (base $($base:ident)*; $($other:ident)*) => {
@@ -42,7 +47,7 @@ pub(super) fn apply(
 fn each_lane<S: Simd>(
     simd: S,
     op: Alu64,
-    first: Half64,
+    half: Half64,
     operands: [[&Register; 2]; 3],
     results: &mut [Register],
     active: &ActiveVectors,
@@ -58,7 +63,7 @@ fn each_lane<S: Simd>(
         }
         let [front, back]: [Vector; 2] = bytemuck::cast(numbers);
         let (low, high) = front.u32(simd).deinterleave(back.u32(simd));
-        results[0][v].set(if first == Half64::Low { low } else { high });
+        results[0][v].set(if half == Half64::Low { low } else { high });
         if let Some(second) = results.get_mut(1) {
             second[v].set(high);
         }

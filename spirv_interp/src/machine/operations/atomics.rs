@@ -1,4 +1,7 @@
 //! Atomic instructions on buffers and shared memory. The lanes of one instruction take effect in order, lowest first.
+//!
+//! `v` is the index of a *vector*: 16 of the 128 lanes (invocations) that run together as a *batch*. The `Host` is the
+//! machine's access to memory and descriptors.
 
 use lanes::prelude::*;
 
@@ -24,8 +27,10 @@ impl Frame {
         let data = &instruction.operands[Address::<Operand>::OPERANDS..];
         for v in self.vectors.indices() {
             let memory = memories[v];
+            // Operand 0 is the byte offset.
             let offsets = self.vector(simd, instruction.operands[0], v) + access.displacement;
-            out_of_bounds[v] = writing[v] & !(memory.in_bounds(offsets, 4).to_bitmask() as u16);
+            out_of_bounds[v] = writing[v] & !(memory.in_bounds(offsets, size_of::<u32>()).to_bitmask() as u16);
+            // `data` is the value and the comparator, as two words each. A 32-bit atomic uses the low ones.
             let [values, comparators] = array_of!(2, i => {
                 Vector::of(self.vector(simd, data.get(2 * i).copied().unwrap_or(Operand::ZERO), v))
             });

@@ -1,4 +1,11 @@
 //! Decodes a slow instruction and calls its implementation. One that has no SIMD implementation runs lane by lane.
+//!
+//! A *slow* instruction, such as a load or a sample, is one that runs outside the main dispatch loop. A *register*
+//! holds a 32-bit word for each lane, and a *scalar* one word for all lanes. `v` is the index of a *vector*: 16 of the
+//! 128 lanes (invocations) that run together as a *batch*. The `Host` is the machine's access to memory and
+//! descriptors.
+//!
+//! `outline!` compiles an expression as a separate function, with the same SIMD features.
 
 use lanes::prelude::*;
 
@@ -28,6 +35,7 @@ impl Frame {
                 }
             };
         }
+        // A load or store has a pattern cache slot if all its lanes access the same buffer.
         match (instruction.op, instruction.target, instruction.pattern) {
             (Op::Load(access), _, Some(slot)) => by_element_size!(load, access, slot),
             (Op::Store(access), _, Some(slot)) => by_element_size!(store, access, slot),
@@ -55,6 +63,7 @@ impl Frame {
         // Helper invocations have no side effects.
         let executing = if instruction.op.has_side_effect() { self.active & self.non_helpers } else { self.active };
         match (instruction.op, instruction.target) {
+            // A fence has no operands, and runs once for all lanes.
             (Op::Fence, _) => drop(instruction.execute_lane(0, |_| 0, code, host)),
             (Op::LaneIndex, _) => {
                 self.registers[instruction.register()] =
@@ -80,13 +89,14 @@ impl Frame {
                     .then(|| [ImageOperand::IMAGE, ImageOperand::SAMPLER].map(handle));
                 let used_results = instruction.used_results;
                 let context = instruction.context(0);
-                let image_instruction =
-                    image::ImageInstruction { op, used_results, lanes: executing, context, handles, uniform: &uniform };
+                let execution =
+                    image::ImageExecution { op, used_results, lanes: executing, context, handles, uniform: &uniform };
+                // Uniform handles need no broadcast.
                 let first = if handles.is_some() { ImageOperand::COORDINATES } else { 0 };
                 self.with_registers(isa, instruction, first, |operands, results| {
-                    image_instruction.execute(host, operands, results);
+                    execution.execute(host, operands, results);
                     if let Some(recorder) = host.recorder {
-                        recorder.record(image_instruction, host, operands, results);
+                        recorder.record(execution, host, operands, results);
                     }
                 });
             }
@@ -136,6 +146,7 @@ impl Frame {
             self.broadcast.resize(instruction.operands.len(), Register::ZERO);
         }
         for (&operand, broadcast) in instruction.operands.iter().zip(&mut self.broadcast).skip(first) {
+            // Scalar 0 is always zero, for which there is a shared register.
             if let Operand::Scalar(index @ 1..) = operand {
                 let word = self.scalars[index as usize];
                 // The same constants recur, so the broadcast is often there already.

@@ -1,5 +1,8 @@
 //! Image instructions: takes the operand registers, looks up the image views and samplers, and calls the `texels` crate
 //! to sample, fetch or write.
+//!
+//! A *register* holds a 32-bit value for each lane, and `v` is the index of a vector of 16 lanes. The `Host` is the
+//! machine's access to memory and descriptors.
 
 use lanes::{LANES, Mask, Register, Vector};
 use texels::{Lod, Lookup, TexelCoordinates, TexelOffset};
@@ -10,7 +13,7 @@ use crate::machine::host::{AccessContext, Host, atomic};
 
 /// An image instruction, with the lanes that execute it.
 #[derive(Clone, Copy)]
-pub(crate) struct ImageInstruction<'a> {
+pub(crate) struct ImageExecution<'a> {
     pub op: ImageOp,
     /// One bit for each result that is used.
     pub used_results: u8,
@@ -22,7 +25,7 @@ pub(crate) struct ImageInstruction<'a> {
     pub uniform: &'a dyn Fn(usize) -> bool,
 }
 
-impl ImageInstruction<'_> {
+impl ImageExecution<'_> {
     /// Executes the instruction. `results` is four registers, or empty for a write.
     pub fn execute(self, host: &Host<'_>, operands: &OperandRegisters<'_>, results: &mut [Register]) {
         let mut unused_results;
@@ -45,13 +48,15 @@ impl ImageInstruction<'_> {
         while let Some(leader) = remaining.lanes().next() {
             let mut lanes = Mask::NONE;
             for v in remaining.vectors() {
-                let agrees = |lane: usize| (images[lane] == images[leader]) & (samplers[lane] == samplers[leader]);
-                lanes[v] = remaining[v] & (0..LANES).fold(0, |bits, i| bits | u16::from(agrees(v * LANES + i)) << i);
+                let same_descriptors =
+                    |lane: usize| (images[lane] == images[leader]) & (samplers[lane] == samplers[leader]);
+                lanes[v] =
+                    remaining[v] & (0..LANES).fold(0, |bits, i| bits | u16::from(same_descriptors(v * LANES + i)) << i);
             }
             if lanes == self.lanes {
                 return self.execute_with_one_view(host, operands, results);
             }
-            ImageInstruction { lanes, ..self }.execute_with_one_view(host, operands, &mut partial);
+            ImageExecution { lanes, ..self }.execute_with_one_view(host, operands, &mut partial);
             for (result, partial) in results.iter_mut().zip(&partial) {
                 lanes.lanes().for_each(|lane| result.lanes_mut()[lane] = partial.lanes()[lane]);
             }
@@ -102,6 +107,7 @@ impl ImageInstruction<'_> {
             ImageAction::Fetch => drop(view.fetch(&position(), self.lanes, results)),
             ImageAction::Write => drop(view.write(&position(), consecutive(operands, ImageOperand::DATA), self.lanes)),
             ImageAction::Atomic { op, bytes } => {
+                // The old value takes two results, so the third is free to hold the byte offsets.
                 let [low, high, offsets, _] = results;
                 view.byte_offsets(&position(), self.lanes, offsets);
                 for lane in self.lanes.lanes() {

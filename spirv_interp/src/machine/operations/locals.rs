@@ -1,5 +1,9 @@
 //! Dynamically indexed private arrays: tables of constants, and local variables stored as one register for each word.
 //! Out-of-bounds loads give zero, and such stores are dropped.
+//!
+//! `v` is the index of a *vector*: 16 of the 128 lanes (invocations) that run together as a *batch*. A *register* holds
+//! a 32-bit *word* for each lane. Operand 0 of every instruction here is a byte offset, so `offset >> 2` is the index
+//! of a word.
 
 use lanes::prelude::*;
 
@@ -12,14 +16,14 @@ impl Frame {
     #[inline(always)]
     pub(super) fn lookup_table<S: Simd>(&mut self, simd: S, instruction: &SlowInstruction, table: &[u32]) {
         // A table that fits in a vector is read by a shuffle, which is much quicker than a gather.
-        let short = (table.len() <= LANES).then(|| {
+        let table_as_vector = (table.len() <= LANES).then(|| {
             let mut vector = Vector::ZERO;
             vector.0[..table.len()].copy_from_slice(table);
             vector
         });
         for v in self.vectors.indices() {
             let indices = self.vector(simd, instruction.operands[0], v) >> 2;
-            let words = match &short {
+            let words = match &table_as_vector {
                 Some(vector) => lanes::permute(vector, indices),
                 None => lanes::lookup(table, indices),
             };
@@ -38,6 +42,7 @@ impl Frame {
             self.registers[instruction.register()][v] = if offsets.simd_eq(offsets[0]).all_true() {
                 registers.get(offsets[0] as usize / 4).map_or(Vector::ZERO, |register| register[v])
             } else {
+                // The register file as one array: word * BATCH + lane of the batch.
                 let indices = (offsets >> 2) * BATCH as u32 + lane_indices(simd) + (v * LANES) as u32;
                 let words = lanes::lookup(bytemuck::cast_slice(registers), indices);
                 Vector::of((offsets >> 2).simd_lt(registers.len() as u32).select(words, U32::splat(simd, 0)))

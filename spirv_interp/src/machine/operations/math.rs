@@ -1,5 +1,8 @@
 //! The arithmetic that is too long or too rare to be a step of a chain: transcendentals, integer division and bit
 //! counts.
+//!
+//! A *chain* is the threaded code that runs simple arithmetic. `v` is the index of a *vector*: 16 of the 128 lanes
+//! (invocations) that run together as a *batch*.
 
 use lanes::math;
 use lanes::prelude::*;

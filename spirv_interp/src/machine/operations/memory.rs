@@ -1,5 +1,9 @@
 //! SIMD loads and stores whose lanes all access the same buffer. Strided vectors use contiguous accesses; the others
 //! fall back to a bounds-checked gather or scatter.
+//!
+//! `v` is the index of a *vector*: 16 of the 128 lanes (invocations) that run together as a *batch*. An *offset
+//! pattern* records which vectors are strided, and `slot` is its cache entry. The `Host` is the machine's access to
+//! memory and descriptors.
 
 use lanes::prelude::*;
 
@@ -7,7 +11,7 @@ use crate::ir::{Address, AddressSpace, MemoryAccess};
 use crate::machine::code::{Operand, PatternCacheSlot, SlowInstruction};
 use crate::machine::frame::Frame;
 use crate::machine::host::Host;
-use crate::machine::offset_pattern::{Element, OffsetPattern, VectorMemories, vector_indices};
+use crate::machine::offset_pattern::{MemoryElement, OffsetPattern, VectorMemories, vector_indices};
 
 /// The cost of one vector's gather, in the units of the watchdog's budget. A scatter costs one for each lane.
 const GATHER_COST: u64 = 14;
@@ -46,6 +50,7 @@ impl Frame {
         host: &Host<'_>,
     ) {
         if let Some(lane) = out_of_bounds.lanes().next() {
+            // `locate` finds that the access is out of bounds, and reports it.
             host.locate(access, self.address(instruction, lane), write, instruction.context(lane));
         }
     }
@@ -65,7 +70,7 @@ impl Frame {
     /// Inactive lanes of an active vector are loaded too, which keeps derivatives stable in divergent control flow.
     /// Helper invocations may go out of bounds in a correct program, so their faults are not reported.
     #[inline(always)]
-    pub(super) fn load<S: Simd, T: Element>(
+    pub(super) fn load<S: Simd, T: MemoryElement>(
         &mut self,
         simd: S,
         instruction: &SlowInstruction,
@@ -80,13 +85,14 @@ impl Frame {
             access.displacement,
             &mut self.registers[instruction.register()],
         );
-        let scattered = self.active.vector_bits() & !loaded;
-        if scattered == 0 {
+        let to_gather = self.active.vector_bits() & !loaded;
+        if to_gather == 0 {
             return;
         }
         let mut out_of_bounds = Mask::NONE;
-        for v in vector_indices(scattered) {
+        for v in vector_indices(to_gather) {
             let memory = memories[v];
+            // Operand 0 is the byte offset.
             let offsets = self.vector(simd, instruction.operands[0], v) + access.displacement;
             out_of_bounds[v] =
                 self.active[v] & self.non_helpers[v] & !(memory.in_bounds(offsets, size_of::<T>()).to_bitmask() as u16);
@@ -94,13 +100,14 @@ impl Frame {
             self.gather_scatter_cost += GATHER_COST;
         }
         if out_of_bounds.any() {
-            self.report_out_of_bounds(instruction, access, false, out_of_bounds, host);
+            let write = false;
+            self.report_out_of_bounds(instruction, access, write, out_of_bounds, host);
         }
     }
 
     /// Stores the active lanes that are not helper invocations.
     #[inline(always)]
-    pub(super) fn store<S: Simd, T: Element>(
+    pub(super) fn store<S: Simd, T: MemoryElement>(
         &mut self,
         simd: S,
         instruction: &SlowInstruction,
@@ -130,14 +137,15 @@ impl Frame {
             }
         }
         if out_of_bounds.any() {
-            self.report_out_of_bounds(instruction, access, true, out_of_bounds, host);
+            let write = true;
+            self.report_out_of_bounds(instruction, access, write, out_of_bounds, host);
         }
     }
 }
 
 /// The element at each byte offset; zero where any of it is out of bounds.
 #[inline(always)]
-fn gather<S: Simd, T: Element>(memory: Memory, offsets: U32<S>) -> Vector {
+fn gather<S: Simd, T: MemoryElement>(memory: Memory, offsets: U32<S>) -> Vector {
     if T::BYTES == u32::BYTES {
         return Vector::of(memory.gather(offsets));
     }

@@ -1,5 +1,8 @@
 //! The implementations of the slow instructions. Each takes its operands from a frame, accesses memory through the
 //! host, and writes its results to the frame. `dispatch` chooses among them.
+//!
+//! A *slow* instruction, such as a load or a sample, is one that runs outside the main dispatch loop. A *frame* holds
+//! the registers of the running invocations, and the *host* is their environment.
 
 mod alu64;
 mod atomics;

@@ -1,9 +1,12 @@
 //! Takes an image instruction that has just run, and logs the coordinates, mip level and result of the recorded lane.
+//!
+//! The *recorded lane* runs the one invocation that a debugging tool has asked about. The `Host` is the machine's
+//! access to memory and descriptors.
 
 use lanes::Register;
 use texels::ViewType;
 
-use super::image::ImageInstruction;
+use super::image::ImageExecution;
 use crate::ir::{ImageAction, ImageOperand};
 use crate::machine::frame::OperandRegisters;
 use crate::machine::host::Host;
@@ -14,47 +17,41 @@ impl ReadRecorder {
     #[cold]
     pub fn record(
         &self,
-        image_instruction: ImageInstruction<'_>,
+        execution: ImageExecution<'_>,
         host: &Host<'_>,
         operands: &OperandRegisters<'_>,
         results: &[Register],
     ) {
-        if image_instruction.lanes.contains(self.lane) {
-            self.reads.borrow_mut().extend(self.read(image_instruction, host, operands, results));
+        if execution.lanes.contains(self.lane) {
+            self.reads.borrow_mut().extend(self.read(execution, host, operands, results));
         }
     }
 
     fn read(
         &self,
-        image_instruction: ImageInstruction<'_>,
+        execution: ImageExecution<'_>,
         host: &Host<'_>,
         operands: &OperandRegisters<'_>,
         results: &[Register],
     ) -> Option<ImageRead> {
         let word = |index: usize| operands(index).lanes()[self.lane];
-        let [image, sampler] = image_instruction.handles_in(operands, self.lane);
+        let [image, sampler] = execution.handles_in(operands, self.lane);
         let descriptor = host.signature.descriptor(image)?;
-        let context = image_instruction.context;
+        let context = execution.context;
         let view = host.image(image, context)?;
-        let (kind, level) = match image_instruction.op.action {
+        let (kind, level) = match execution.op.action {
             ImageAction::Sample(_) => {
                 let sampler = host.sampler(sampler, context)?;
-                let mut answers = [Register::ZERO; 2];
-                view.query_lod(
-                    sampler,
-                    &image_instruction.lookup(operands, self.lane),
-                    image_instruction.lanes,
-                    &mut answers,
-                );
-                (ReadKind::Sample, f32::from_bits(answers[0].lanes()[self.lane]))
+                let mut level_and_lod = [Register::ZERO; 2];
+                view.query_lod(sampler, &execution.lookup(operands, self.lane), execution.lanes, &mut level_and_lod);
+                (ReadKind::Sample, f32::from_bits(level_and_lod[0].lanes()[self.lane]))
             }
             ImageAction::Gather { .. } => (ReadKind::Gather, 0.0),
             ImageAction::Fetch => (ReadKind::Fetch, word(ImageOperand::LOD) as f32),
             ImageAction::QueryLod | ImageAction::Write | ImageAction::Atomic { .. } => return None,
         };
-        let result = |channel: usize| {
-            (image_instruction.used_results >> channel & 1 == 1).then(|| results[channel].lanes()[self.lane])
-        };
+        let result =
+            |channel: usize| (execution.used_results >> channel & 1 == 1).then(|| results[channel].lanes()[self.lane]);
         Some(ImageRead {
             descriptor,
             kind,
@@ -62,7 +59,7 @@ impl ReadRecorder {
                 .map(|axis| word(ImageOperand::COORDINATES + axis))
                 .collect(),
             level,
-            reference: image_instruction.op.has_reference.then(|| f32::from_bits(word(ImageOperand::REFERENCE))),
+            reference: execution.op.has_reference.then(|| f32::from_bits(word(ImageOperand::REFERENCE))),
             result: std::array::from_fn(result),
             source: host.signature.lines[context.line as usize].clone(),
         })

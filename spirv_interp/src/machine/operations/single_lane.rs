@@ -1,5 +1,8 @@
 //! Executes a slow instruction for a single lane: the path for uniform values, and the fallback for instructions that
 //! have no SIMD implementation.
+//!
+//! A *slow* instruction, such as a load or a sample, is one that runs outside the main dispatch loop. The `Host` is the
+//! machine's access to memory and descriptors.
 
 use crate::ir::{Op, SsaOp};
 use crate::machine::code::{MachineCode, Operand, SlowInstruction};
@@ -11,11 +14,12 @@ impl SlowInstruction {
         AccessContext { line: self.line, lane }
     }
 
-    /// The result for one lane. `word` reads the value of an operand in that lane.
+    /// The result for one lane. `read` gives the value of an operand in that lane.
     #[inline(never)]
-    pub fn execute_lane(&self, lane: usize, word: impl Fn(Operand) -> u32, code: &MachineCode, host: &Host<'_>) -> u64 {
+    pub fn execute_lane(&self, lane: usize, read: impl Fn(Operand) -> u32, code: &MachineCode, host: &Host<'_>) -> u64 {
+        // An atomic has the most: three words of address, two of value and two of comparator.
         let mut operands = [0; 7];
-        operands.iter_mut().zip(&self.operands).for_each(|(slot, &operand)| *slot = word(operand));
+        operands.iter_mut().zip(&self.operands).for_each(|(value, &operand)| *value = read(operand));
         match self.op {
             Op::Ssa(SsaOp::TableLookup(table)) => {
                 code.tables[table as usize].get(operands[0] as usize / 4).map_or(0, |&word| word.into())
