@@ -53,9 +53,28 @@ pub fn capabilities(device: &UnderlyingObject) -> Capabilities {
     if capabilities.offers_extension(ash::nv::coverage_reduction_mode::NAME) {
         capabilities.mixed_samples = mixed_samples(device);
     }
+    if capabilities.offers_extension(ash::ext::sample_locations::NAME) {
+        capabilities.sample_location_grids = sample_location_grids(device);
+    }
     read_features(device, &mut capabilities);
     read_properties(device, &capabilities.extensions, &mut capabilities.properties);
     capabilities
+}
+
+fn sample_location_grids(device: &UnderlyingObject) -> Vec<(vk::SampleCountFlags, vk::Extent2D)> {
+    type Get = vk::PFN_vkGetPhysicalDeviceMultisamplePropertiesEXT;
+    // SAFETY: the function type matches the command.
+    let get = unsafe { device.function::<Get>("vkGetPhysicalDeviceMultisamplePropertiesEXT") };
+    let Some(get) = get else { return Vec::new() };
+    let query = |samples| {
+        let mut properties = vk::MultisamplePropertiesEXT::default();
+        // SAFETY: `properties` is the structure that the command writes.
+        unsafe { get(device.handle(), samples, &mut properties) };
+        (samples, properties.max_sample_location_grid_size)
+    };
+    let counts =
+        (0..=vk::SampleCountFlags::TYPE_64.as_raw().ilog2()).map(|bit| vk::SampleCountFlags::from_raw(1 << bit));
+    counts.map(query).filter(|(_, grid)| grid.width > 0).collect()
 }
 
 fn mixed_samples(device: &UnderlyingObject) -> Vec<MixedSampleCounts> {

@@ -182,10 +182,12 @@ impl<'a> DrawState<'a> {
             let from_view = target.attachment(self.rendering).map(|attachment| attachment.view.image.samples);
             return from_view.or(self.rendering.inherited_samples);
         };
-        let subpass = current.subpass()?;
-        let reference =
-            if let RenderTarget::Color(index) = target { subpass.colors.get(index)? } else { &subpass.depth_stencil };
-        Some(current.render_pass.attachment(reference)?.samples)
+        Some(current.render_pass.attachment(&target.reference(current.subpass()?))?.samples)
+    }
+
+    /// False in a secondary command buffer for dynamic rendering, which inherits one count for all attachments.
+    pub fn knows_each_sample_count(&self) -> bool {
+        self.rendering.subpass.is_some() || !self.rendering.is_inherited()
     }
 
     pub fn has_query(&self, kind: vk::QueryType) -> bool {

@@ -14,7 +14,7 @@ use super::owner::RuleOwner;
 use super::parameters;
 use super::resources::dynamic_use_violation;
 use crate::locking::lock;
-use crate::report::{DebugLabel, Message, ObjectHandle, Severity};
+use crate::report::{DebugLabel, Message, ObjectHandle, Severity, Verdict};
 use crate::state::{
     self, BindPointState, BindingLayout, BoundState, CommandBuffer, Device, Pipeline, Ref, Robustness, Shaders,
 };
@@ -42,6 +42,8 @@ enum FaultKey {
     Address,
     EndlessShader,
     FirstInstance,
+    MultiviewInstance,
+    Indices,
 }
 
 impl ExecutionValidator {
@@ -116,7 +118,7 @@ impl ExecutionValidator {
             }
             // An overrun by a direct, non-indexed draw was already reported when it was recorded.
             FaultKind::AttributeOutOfBounds { binding, location, offset, size }
-                if size > 0
+                if (size > 0 || !self.device.features.null_descriptor)
                     && (command.is_indirect() || command.is_indexed())
                     && !self.robustness().vertex_inputs
                     && self.is_first(FaultKey::VertexBinding(binding)) =>
@@ -127,7 +129,9 @@ impl ExecutionValidator {
                 call.violation(&VERTEX_FETCH).report(found);
             }
             FaultKind::IndicesOutOfBounds { end, size }
-                if command.is_indirect() && !self.device.features.robust_buffer_access2 =>
+                if command.is_indirect()
+                    && !self.device.features.robust_buffer_access2
+                    && self.is_first(FaultKey::Indices) =>
             {
                 call.violation(&INDEX_RANGE)
                     .report(format_args!("the indices end at byte {end}, but only {size} bytes are bound"));
@@ -157,7 +161,10 @@ impl ExecutionValidator {
 
     /// Validates the range of instances that an indirect draw read from its buffer.
     pub fn validate_indirect_instances(&self, command: RuleOwner, bound: &BoundState, first: u32, count: u32) {
-        if let Some(call) = self.call(command) {
+        if parameters::excess_multiview_instance(&self.device, bound, first, count).is_some()
+            && self.is_first(FaultKey::MultiviewInstance)
+            && let Some(call) = self.call(command)
+        {
             parameters::validate_instances(&call, bound, first, count);
         }
         let rule = if command.is_indexed() {
@@ -174,6 +181,13 @@ impl ExecutionValidator {
                 "{command} read a firstInstance of {first}, but drawIndirectFirstInstance is not enabled"
             ));
         }
+    }
+
+    /// Validates the workgroup counts that an indirect mesh draw read from its buffer.
+    pub fn validate_indirect_mesh_tasks(&self, bound: &BoundState, groups: [u32; 3]) -> Verdict {
+        let Some(call) = self.call(RuleOwner::DrawMeshTasksIndirectCommand) else { return Verdict::Proceed };
+        parameters::validate_mesh_tasks(&call, &bound.graphics, groups);
+        call.verdict()
     }
 
     /// Validates the workgroup counts that an indirect dispatch read from its buffer.

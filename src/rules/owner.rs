@@ -52,6 +52,7 @@ rule_owners! {
     DispatchIndirectCommand = "VkDispatchIndirectCommand",
     DrawIndirectCommand = "VkDrawIndirectCommand",
     DrawIndexedIndirectCommand = "VkDrawIndexedIndirectCommand",
+    DrawMeshTasksIndirectCommand = "VkDrawMeshTasksIndirectCommandEXT",
     GraphicsPipelineCreateInfo = "VkGraphicsPipelineCreateInfo",
     SubpassDescription = "VkSubpassDescription",
     SubpassDescription2 = "VkSubpassDescription2",

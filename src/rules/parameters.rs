@@ -6,7 +6,7 @@ use super::call::CallContext;
 use super::catalog::*;
 use super::resources::validate_protection;
 use crate::state::{
-    BindPointState, BoundState, BufferRange, CommandBuffer, Dispatch, Draw, IndirectDraw, IndirectKind,
+    BindPointState, BoundState, BufferRange, CommandBuffer, Device, Dispatch, Draw, IndirectDraw, IndirectKind,
 };
 
 pub fn validate_draw(call: &CallContext, command_buffer: &CommandBuffer, bound: &BoundState, draw: &Draw) {
@@ -55,14 +55,19 @@ fn validate_indexed_range(call: &CallContext, bound: &BoundState, draw: &vk::Dra
     }
 }
 
+/// The index of a draw's last instance, if multiview is on and does not allow it.
+pub fn excess_multiview_instance(device: &Device, bound: &BoundState, first: u32, count: u32) -> Option<u64> {
+    let last = u64::from(first) + u64::from(count.checked_sub(1)?);
+    let limit = device.capabilities.properties.vulkan11.max_multiview_instance_index;
+    (last > u64::from(limit) && bound.rendering.as_ref()?.formats.view_mask != 0).then_some(last)
+}
+
 /// Also called for indirect draws, at execution.
 pub fn validate_instances(call: &CallContext, bound: &BoundState, first: u32, count: u32) {
-    let limit = call.device.capabilities.properties.vulkan11.max_multiview_instance_index;
-    let end = u64::from(first) + u64::from(count);
-    if end > u64::from(limit) + 1 && bound.rendering.as_ref().is_some_and(|rendering| rendering.formats.view_mask != 0)
-    {
+    if let Some(last) = excess_multiview_instance(call.device, bound, first, count) {
+        let limit = call.device.capabilities.properties.vulkan11.max_multiview_instance_index;
         call.violation(&MULTIVIEW_INSTANCES)
-            .report(format_args!("the last instance is {}, but maxMultiviewInstanceIndex is {limit}", end - 1));
+            .report(format_args!("the last instance is {last}, but maxMultiviewInstanceIndex is {limit}"));
     }
 }
 
@@ -178,7 +183,8 @@ fn validate_count_buffer(call: &CallContext, count: &BufferRange) {
     }
 }
 
-fn validate_mesh_tasks(call: &CallContext, point: &BindPointState, groups: [u32; 3]) {
+/// Also called for indirect draws, at execution.
+pub fn validate_mesh_tasks(call: &CallContext, point: &BindPointState, groups: [u32; 3]) {
     let limits = &call.device.capabilities.properties.mesh_shader;
     let ([x, y, z], total, rules) = match point.shaders().get(vk::ShaderStageFlags::TASK_EXT) {
         Some(_) => (

@@ -4,7 +4,9 @@ use std::fmt;
 
 use ash::vk;
 
-use crate::state::{AttachmentFormats, AttachmentMap, RenderingAttachment, RenderingInfo};
+use crate::state::{
+    AttachmentFormats, AttachmentMap, AttachmentReference, RenderingAttachment, RenderingInfo, Subpass,
+};
 
 /// A color, depth or stencil attachment slot of a render pass instance. The slot may be unused.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -26,6 +28,14 @@ impl RenderTarget {
             Self::Color(index) => rendering.colors.get(index)?.as_ref(),
             Self::Depth => rendering.depth.as_ref(),
             Self::Stencil => rendering.stencil.as_ref(),
+        }
+    }
+
+    /// The subpass's reference for this slot. `None` if the slot is unused.
+    pub fn reference(self, subpass: &Subpass) -> Option<AttachmentReference> {
+        match self {
+            Self::Color(index) => *subpass.colors.get(index)?,
+            Self::Depth | Self::Stencil => subpass.depth_stencil,
         }
     }
 

@@ -10,13 +10,19 @@ use super::catalog::*;
 pub enum ReportPolicy {
     #[default]
     All,
-    /// The other rules were validated when the secondary command buffer was recorded.
+    /// For a render pass object. The other rules were validated when the secondary command buffer was recorded.
     AttachmentViewRules,
+    /// Likewise for dynamic rendering, of which a secondary command buffer inherits less.
+    RenderingInfoRules,
 }
 
 impl ReportPolicy {
     pub fn reports(self, rule: &Rule) -> bool {
-        self == Self::All || needs_attachment_views(rule)
+        match self {
+            Self::All => true,
+            Self::AttachmentViewRules => needs_attachment_views(rule),
+            Self::RenderingInfoRules => needs_attachment_views(rule) || needs_rendering_info(rule),
+        }
     }
 }
 
@@ -36,6 +42,33 @@ fn needs_attachment_views(rule: &Rule) -> bool {
         &SHARED_EXPONENT_MASK,
         &LOCATIONS_DEPTH_IMAGE,
         &DYNAMIC_LOCATIONS_DEPTH_IMAGE,
+        &TO_SINGLE_SAMPLED_PIPELINE,
+        &TO_SINGLE_SAMPLED_DYNAMIC,
+    ]
+    .contains(&rule)
+}
+
+/// The rules that need more of `VkRenderingInfo` than `VkCommandBufferInheritanceRenderingInfo` repeats.
+fn needs_rendering_info(rule: &Rule) -> bool {
+    [
+        &SHADING_RATE_ATTACHMENT,
+        &DENSITY_MAP_ATTACHMENT,
+        &MIXED_COLOR_SAMPLES,
+        &MIXED_DEPTH_SAMPLES,
+        &MIXED_STENCIL_SAMPLES,
+        &MIXED_DEPTH_TEST,
+        &MIXED_SAMPLE_SHADING,
+        &MIXED_COMBINATION,
+        &MODULATION_TABLE_SIZE,
+        &EXTERNAL_RESOLVE_FORMAT,
+        &EXTERNAL_COLOR_FORMAT,
+        &EXTERNAL_DEPTH_EXPORT,
+        &SHADER_OBJECT_EXTERNAL_BLENDING,
+        &SHADER_OBJECT_EXTERNAL_SAMPLES,
+        &SHADER_OBJECT_EXTERNAL_RATE_WIDTH,
+        &SHADER_OBJECT_EXTERNAL_RATE_HEIGHT,
+        &READ_ONLY_DEPTH,
+        &READ_ONLY_STENCIL,
         &DEPTH_IN_BOTH_READ_ONLY,
         &STENCIL_IN_BOTH_READ_ONLY,
         &DEPTH_IN_READ_ONLY,

@@ -155,14 +155,17 @@ impl CommandValidator {
 
     /// Replays a secondary command buffer, for the rules that need the attachments' views, which it did not know.
     fn validate_secondary(&mut self, primary: &BoundState, list: &CommandList) -> Verdict {
-        if !primary.has_attachment_views() || list.inheritance.rendering.is_none() {
-            return Verdict::Proceed;
-        }
+        let rendering = primary.rendering.as_ref().filter(|rendering| !rendering.is_inherited());
+        let (Some(rendering), Some(_)) = (rendering, &list.inheritance.rendering) else { return Verdict::Proceed };
         let mut bound = BoundState::inheriting(&list.inheritance);
         bound.rendering.clone_from(&primary.rendering);
         bound.labels.clone_from(&primary.labels);
         let mut validator = Self::new(&self.device, &list.buffer, &list.inheritance);
-        validator.policy = ReportPolicy::AttachmentViewRules;
+        validator.policy = if rendering.subpass.is_some() {
+            ReportPolicy::AttachmentViewRules
+        } else {
+            ReportPolicy::RenderingInfoRules
+        };
         validator.history = std::mem::take(&mut self.history);
 
         let mut verdict = Verdict::Proceed;
@@ -202,6 +205,7 @@ impl CommandValidator {
             Command::Set(_) | Command::BeginQuery(_) | Command::SetAttachmentLocations(_) => {
                 self.draw_cache.invalidate()
             }
+            Command::ClearAttachments { attachments, .. } => self.history.add_clears(attachments),
             Command::SetInputIndices(_) => self.invalidate_graphics(),
             Command::BeginRendering(rendering) => {
                 self.history = SubpassHistory::begin(rendering);

@@ -72,6 +72,8 @@ pub struct BoundState {
     pub set_since_pipeline: StateMask,
     /// The fields set by `vkCmdSet*` at any earlier point.
     pub ever_set: StateMask,
+    /// The `attachmentCount` of the last `vkCmdSetColorWriteEnableEXT`.
+    pub color_write_enable_count: usize,
     /// Saved dynamic values of the fields that the bound pipeline [omits](Pipeline::omitted).
     saved_dynamic_state: Option<Box<GraphicsState>>,
     /// Indexed by binding number.
@@ -259,6 +261,9 @@ impl BoundState {
         let field = StateMask::from(update.field());
         if (self.dynamic & field).is_empty() {
             self.state.mark_unset(field);
+        }
+        if let StateUpdate::ColorWriteEnable(enables) = update {
+            self.color_write_enable_count = enables.leading_count();
         }
         self.state.apply(update);
         self.saved_dynamic_state.iter_mut().for_each(|values| values.apply(update));

@@ -73,6 +73,11 @@ impl RenderingInfo {
         self.subpass.is_some() && self.formats.view_mask != 0
     }
 
+    /// Whether a secondary command buffer inherited this. It then has the attachments' formats, but not their views.
+    pub fn is_inherited(&self) -> bool {
+        self.inherited_samples.is_some()
+    }
+
     /// The objects that must not be destroyed while this is in use.
     pub fn headers(&self) -> impl Iterator<Item = &ObjectHeader> {
         let views =

@@ -72,6 +72,7 @@ features! {
     exclusive_scissor: PhysicalDeviceExclusiveScissorFeaturesNV = ash::nv::scissor_exclusive::NAME,
     representative_test: PhysicalDeviceRepresentativeFragmentTestFeaturesNV = ash::nv::representative_fragment_test::NAME,
     coverage_reduction: PhysicalDeviceCoverageReductionModeFeaturesNV = ash::nv::coverage_reduction_mode::NAME,
+    single_sampled: PhysicalDeviceMultisampledRenderToSingleSampledFeaturesEXT = ash::ext::multisampled_render_to_single_sampled::NAME,
     cubic_clamp: PhysicalDeviceCubicClampFeaturesQCOM = ash::qcom::filter_cubic_clamp::NAME,
     atomic_float: PhysicalDeviceShaderAtomicFloatFeaturesEXT = ash::ext::shader_atomic_float::NAME,
     image_atomic_int64: PhysicalDeviceShaderImageAtomicInt64FeaturesEXT = ash::ext::shader_image_atomic_int64::NAME,

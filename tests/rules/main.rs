@@ -8,6 +8,7 @@
 mod case;
 mod cases;
 mod default_state;
+mod draw_command;
 mod messages;
 mod page;
 mod raw;

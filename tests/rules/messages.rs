@@ -63,6 +63,34 @@ fn a_safe_invalid_call_executes_unless_the_callback_returns_true() {
 }
 
 #[test]
+fn a_mistake_in_every_draw_of_an_indirect_buffer_is_reported_once() {
+    let gpu = Gpu::new();
+    if !gpu.is_felsite() {
+        return;
+    }
+    let limit = gpu.properties2::<vk::PhysicalDeviceMultiviewProperties>().max_multiview_instance_index;
+    let indices = gpu.buffer(&[0u32, 1, 2]);
+    let draws = gpu.buffer(&[[6, 2, 0, 0, limit]; 3]).handle;
+    broken(&gpu)
+        .pipeline(|pipeline| pipeline.view_mask = 1)
+        .rendering(|rendering| rendering.view_mask = 1)
+        .then(move |commands| _ = commands.bind_indices(&indices, vk::IndexType::UINT32))
+        .run("", cmd!(vkCmdDrawIndexedIndirect(draws, 0u64, 3, 20)));
+    let errors = gpu.expect_errors(&[
+        "VUID-vkCmdDrawIndexedIndirect-maxMultiviewInstanceIndex-02688",
+        "VUID-vkCmdDrawIndexedIndirect-robustBufferAccess2-07825",
+    ]);
+    assert_eq!(errors.len(), 2);
+}
+
+#[test]
+fn a_draw_that_later_specifications_allow_is_reported_but_executes() {
+    let gpu = Gpu::new();
+    assert!(is_drawn(broken(&gpu).unset_if_broken(State::PATCH_CONTROL_POINTS_EXT)));
+    gpu.expect_errors(&["VUID-vkCmdDraw-None-04875"]);
+}
+
+#[test]
 fn state_from_before_a_multiview_subpass_is_explained_and_still_drawn_with() {
     let gpu = Gpu::new();
     assert_eq!(

@@ -6,6 +6,7 @@ use std::path::PathBuf;
 use harness::{Gpu, GpuBuilder, icd};
 
 use crate::case::Case;
+use crate::draw_command::DrawCommand;
 use crate::raw::Unsupported;
 use crate::scene::Scene;
 use crate::variant::Variant;
@@ -47,9 +48,33 @@ topics! {
     mesh_shading,
     multisampling,
     parameters,
+    render_pass_compatibility,
     shaders,
     subpasses,
     vertex_input,
+    viewports,
+}
+
+/// Defines a test for each of these modules of `cases`, which runs each case once more: in a secondary command buffer,
+/// and with another draw command.
+macro_rules! topics_in_secondaries {
+    ($($topic:ident,)+) => {
+        mod in_secondaries_with_other_commands {
+            $(#[test]
+            fn $topic() {
+                super::run_all_in_secondaries(crate::cases::$topic::CASES);
+            })+
+        }
+    };
+}
+
+topics_in_secondaries! {
+    attachments,
+    blending,
+    compatibility,
+    dynamic_state,
+    hardware_extensions,
+    multisampling,
     viewports,
 }
 
@@ -69,7 +94,7 @@ impl Case {
         })
     }
 
-    fn run(&self, device: GpuBuilder, variant: Variant) {
+    fn run(&self, device: GpuBuilder, variant: Variant, edit: impl FnOnce(Scene) -> Scene) {
         let device = self.disabled_extensions.iter().fold(device, |device, name| device.without_extension(name));
         let gpu = device.features(self.disable_features).build();
         // The CPU back end survives any invalid call, but a driver behind pass-through might not.
@@ -77,22 +102,35 @@ impl Case {
         if self.needs_execution && !gpu.is_felsite() {
             return;
         }
-        let vuid_owner = (self.body)(Scene::new(&gpu, variant), variant);
+        let vuid_owner = (self.body)(edit(Scene::new(&gpu, variant)), variant);
         let ids: Vec<_> =
             variant.pick(&[][..], self.suffixes).iter().map(|suffix| format!("VUID-{vuid_owner}-{suffix}")).collect();
         gpu.expect_errors(&ids.iter().map(String::as_str).collect::<Vec<_>>());
     }
 }
 
-/// Runs all of `cases` before it fails, so that one run lists every failing case.
 fn run_all<'a>(cases: impl Iterator<Item = &'a Case>, device: fn(&Case) -> GpuBuilder) {
+    run_both_variants(cases, |_, case, variant| case.run(device(case), variant, |scene| scene));
+}
+
+/// The cases take turns at the draw commands, as every pair would take too long.
+fn run_all_in_secondaries(cases: &[Case]) {
+    run_both_variants(cases.iter(), |index, case, variant| {
+        let device = if case.hardware_extensions.is_none() { case.cpu_device() } else { case.null_device() };
+        let command = DrawCommand::OTHERS[index % DrawCommand::OTHERS.len()];
+        case.run(device, variant, |scene| scene.in_secondary().with_draw_command(command));
+    });
+}
+
+/// Runs all of `cases` before it fails, so that one run lists every failing case. `run` gets each case's position.
+fn run_both_variants<'a>(cases: impl Iterator<Item = &'a Case>, run: impl Fn(usize, &Case, Variant)) {
     let is_real_driver = std::env::var_os("FELSITE_PASSTHROUGH").is_some_and(|manifest| !manifest.is_empty());
-    let fails = |&(case, variant): &(&Case, Variant)| {
-        let outcome = catch_unwind(AssertUnwindSafe(|| case.run(device(case), variant)));
+    let fails = |&(index, case, variant): &(usize, &Case, Variant)| {
+        let outcome = catch_unwind(AssertUnwindSafe(|| run(index, case, variant)));
         outcome.is_err_and(|cause| !(is_real_driver && cause.is::<Unsupported>()))
     };
-    let runs = cases.flat_map(|case| [(case, Variant::Valid), (case, Variant::Broken)]);
-    let failed: Vec<_> = runs.filter(fails).map(|(case, variant)| (case.suffixes, variant)).collect();
+    let runs = cases.enumerate().flat_map(|(index, case)| [Variant::Valid, Variant::Broken].map(|v| (index, case, v)));
+    let failed: Vec<_> = runs.filter(fails).map(|(index, case, variant)| (index, case.suffixes, variant)).collect();
     assert!(failed.is_empty(), "these failed: {failed:?}");
 }
 

@@ -9,6 +9,7 @@ use harness::{
 };
 
 use crate::default_state;
+use crate::draw_command::DrawCommand;
 use crate::raw::{Unsupported, device_proc_addr, leak, leak_for_p_next};
 use crate::variant::Variant;
 
@@ -42,7 +43,13 @@ pub struct Scene<'a> {
     rendering: Rendering,
     rendering_chain: *const c_void,
     pass: Option<vk::RenderPass>,
+    /// The subpass of `pass` to draw in.
+    subpass: u32,
+    /// How many subpasses follow that one.
+    pub later_subpasses: u32,
     commands: Option<CommandBuffer<'a>>,
+    uses_secondary: bool,
+    draw_command: DrawCommand,
     omitted: Vec<SetupStep>,
     extra_commands: Vec<Recorder>,
 }
@@ -62,7 +69,11 @@ impl<'a> Scene<'a> {
             rendering: Rendering::new(&[&target]),
             rendering_chain: std::ptr::null(),
             pass: None,
+            subpass: 0,
+            later_subpasses: 0,
             commands: None,
+            uses_secondary: false,
+            draw_command: DrawCommand::Direct,
             omitted: Vec::new(),
             extra_commands: Vec::new(),
         }
@@ -112,6 +123,21 @@ impl<'a> Scene<'a> {
 
     pub fn in_pass(self, pass: vk::RenderPass) -> Self {
         Self { pass: Some(pass), pipeline: self.pipeline.render_pass(pass, 0), ..self }
+    }
+
+    /// Draws in subpass 1 of the render pass object, with a pipeline for that subpass.
+    pub fn in_second_subpass(self) -> Self {
+        Self { subpass: 1, ..self.pipeline(|pipeline| pipeline.subpass = 1) }
+    }
+
+    /// Records all that is inside the render pass instance into a secondary command buffer.
+    pub fn in_secondary(self) -> Self {
+        Self { uses_secondary: true, ..self }
+    }
+
+    /// Makes [`Self::draw`] use this command.
+    pub fn with_draw_command(self, draw_command: DrawCommand) -> Self {
+        Self { draw_command, ..self }
     }
 
     /// Records into `commands` instead of a new primary command buffer.
@@ -211,7 +237,8 @@ impl<'a> Scene<'a> {
     }
 
     pub fn draw(self) -> &'static str {
-        self.run("vkCmdDraw", |commands| _ = commands.draw(3))
+        let command = self.draw_command;
+        self.run(command.name(), |commands| command.record(commands))
     }
 
     /// Records the scene with `action` as its draw, and submits it. Returns `name`, for the case to return.
@@ -224,41 +251,76 @@ impl<'a> Scene<'a> {
     /// Records the render pass, bindings, dynamic state, the commands of [`Self::then`] and `action`, in that order.
     /// The command buffer stays in the recording state.
     pub fn record(mut self, action: impl FnOnce(&CommandBuffer)) -> CommandBuffer<'a> {
-        let commands = self.commands.take().unwrap_or_else(|| self.gpu.commands());
+        let primary = self.commands.take().unwrap_or_else(|| self.gpu.commands());
         let layout = self.layout();
         let has = |step| !self.omitted.contains(&step);
         let has_pass = has(SetupStep::RenderPass);
         let has_shaders = has(SetupStep::Shaders);
         let has_sets = has(SetupStep::DescriptorSets);
         if has_pass {
-            self.begin_pass(&commands);
+            self.begin_pass(&primary);
         }
+        let secondary = (has_pass && self.uses_secondary).then(|| self.begin_secondary());
+        let commands = secondary.as_ref().unwrap_or(&primary);
         if has_shaders {
-            self.bind_shaders(&commands, &layout);
+            self.bind_shaders(commands, &layout);
         }
         if has_sets && !self.sets.is_empty() {
             commands.bind_sets(&layout, &self.sets.iter().collect::<Vec<_>>());
         }
         let is_dynamic = |state| self.uses_shader_objects || self.pipeline.dynamic.contains(&state);
         let should_set = |state| is_dynamic(state) && !self.omitted.contains(&SetupStep::State(state));
-        default_state::set(&commands, self.rendering.area, should_set);
-        self.extra_commands.iter().for_each(|record| record(&commands));
-        action(&commands);
+        default_state::set(commands, self.rendering.area, should_set);
+        self.extra_commands.iter().for_each(|record| record(commands));
+        action(commands);
+        if let Some(secondary) = secondary {
+            primary.execute(secondary.end());
+        }
         match self.pass {
-            Some(_) if has_pass => _ = commands.end_render_pass(),
-            None if has_pass => _ = commands.end_rendering(),
+            Some(_) if has_pass => {
+                (0..self.later_subpasses).for_each(|_| _ = primary.next_subpass());
+                primary.end_render_pass();
+            }
+            None if has_pass => _ = primary.end_rendering(),
             _ => {}
         }
-        commands
+        primary
     }
 
     fn begin_pass(&self, commands: &CommandBuffer) {
+        let (contents, flags) = if self.uses_secondary {
+            (vk::SubpassContents::SECONDARY_COMMAND_BUFFERS, vk::RenderingFlags::CONTENTS_SECONDARY_COMMAND_BUFFERS)
+        } else {
+            (vk::SubpassContents::INLINE, vk::RenderingFlags::empty())
+        };
         if let Some(pass) = self.pass {
-            commands.begin_render_pass(pass, &self.targets.iter().collect::<Vec<_>>());
+            commands.begin_render_pass_with(pass, &self.targets.iter().collect::<Vec<_>>(), contents);
+            (0..self.subpass).for_each(|_| unsafe { self.gpu.cmd_next_subpass(commands.handle, contents) });
         } else {
             let info = vk::RenderingInfo { p_next: self.rendering_chain, ..self.rendering.info() };
-            unsafe { self.gpu.cmd_begin_rendering(commands.handle, &info) };
+            unsafe { self.gpu.cmd_begin_rendering(commands.handle, &info.flags(info.flags | flags)) };
         }
+    }
+
+    /// Begins a secondary command buffer that continues the scene's render pass instance.
+    fn begin_secondary(&self) -> CommandBuffer<'a> {
+        let inheritance = vk::CommandBufferInheritanceInfo::default();
+        if let Some(pass) = self.pass {
+            return self.gpu.secondary(inheritance.render_pass(pass).subpass(self.subpass));
+        }
+        let format = |attachment: &vk::RenderingAttachmentInfo| {
+            let target = self.targets.iter().find(|target| target.view == attachment.image_view);
+            target.map_or(vk::Format::UNDEFINED, |target| target.format)
+        };
+        let colors: Vec<_> = self.rendering.colors.iter().map(format).collect();
+        let mut rendering = vk::CommandBufferInheritanceRenderingInfo::default()
+            .flags(self.rendering.flags)
+            .view_mask(self.rendering.view_mask)
+            .color_attachment_formats(&colors)
+            .depth_attachment_format(self.rendering.depth.as_ref().map(format).unwrap_or_default())
+            .stencil_attachment_format(self.rendering.stencil.as_ref().map(format).unwrap_or_default())
+            .rasterization_samples(self.targets[0].samples);
+        self.gpu.secondary(inheritance.push_next(&mut rendering))
     }
 
     fn bind_shaders(&mut self, commands: &CommandBuffer, layout: &PipelineLayout) {

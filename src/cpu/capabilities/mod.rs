@@ -41,6 +41,7 @@ pub const IMAGE_LAYOUTS: &[vk::ImageLayout] = {
 pub fn capabilities(settings: &Settings) -> Capabilities {
     Capabilities {
         mixed_samples: Vec::new(),
+        sample_location_grids: Vec::new(),
         features: features::features(),
         extensions: extensions::extensions(),
         properties: properties::properties(settings),

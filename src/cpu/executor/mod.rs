@@ -21,6 +21,7 @@ use super::memory::AddressSpace;
 use super::query::{QueryResults, ResultDestination, query_range};
 use super::sync::{Monitor, Timeline, timeline};
 use super::{resources, transfer};
+use crate::report::Verdict;
 use crate::rules::{ExecutionValidator, RuleOwner};
 use crate::state::{BoundState, Command, CommandList, Device, DirtyFlags, Dispatch, Draw, Event, Ref};
 use bindings::{DescriptorSnapshot, ShaderResources};
@@ -124,8 +125,15 @@ impl Execution<'_> {
             Command::Draw(_) | Command::Dispatch(_) | Command::ClearAttachments { .. } if !self.condition_holds() => {}
             Command::Draw(draw) => {
                 let resources = Arc::new(self.bindings(list, vk::PipelineBindPoint::GRAPHICS, draw.into()));
-                if let Draw::Indirect(indirect) = draw {
-                    graphics::check_indirect_parameters(indirect, draw.into(), &self.bound, &resources.sets.validator);
+                if let Draw::Indirect(indirect) = draw
+                    && graphics::check_indirect_parameters(
+                        indirect,
+                        draw.into(),
+                        &self.bound,
+                        &resources.sets.validator,
+                    ) == Verdict::Skip
+                {
+                    return Ok(());
                 }
                 let context = DrawContext { resources, counters: self.executor.queries.counters(), probe };
                 self.executor.renderer.draw(self.device.state, &mut self.bound, draw, context)?;

@@ -4,6 +4,7 @@ use ash::vk;
 use rasterizer::DrawCall;
 
 use crate::cpu::resources::range_memory;
+use crate::report::Verdict;
 use crate::rules::{ExecutionValidator, RuleOwner};
 use crate::state::{BoundState, ByteCountDraw, Draw, IndirectDraw, IndirectKind};
 
@@ -27,15 +28,18 @@ pub fn check_indirect_parameters(
     command: RuleOwner,
     bound: &BoundState,
     validator: &ExecutionValidator,
-) {
+) -> Verdict {
     if let Some(count) = stored_count(draw) {
         validator.validate_indirect_count(command, count);
     }
-    if draw.kind != IndirectKind::MeshTasks {
-        for call in indirect(draw) {
+    for call in indirect(draw) {
+        if draw.kind != IndirectKind::MeshTasks {
             validator.validate_indirect_instances(command, bound, call.first_instance, call.instance_count);
+        } else if validator.validate_indirect_mesh_tasks(bound, call.workgroups) == Verdict::Skip {
+            return Verdict::Skip;
         }
     }
+    Verdict::Proceed
 }
 
 fn stored_count(draw: &IndirectDraw) -> Option<u32> {

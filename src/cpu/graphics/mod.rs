@@ -102,11 +102,13 @@ impl Renderer {
         {
             return Ok(());
         }
+        // A null index buffer has no end: it reads as zeros.
+        let has_index_range = bound.index_buffer.as_ref().is_some_and(|buffer| buffer.range.is_some());
         draw_parameters::for_each(draw, |call| {
             if call.is_empty() {
                 return Ok(());
             }
-            if let Some(indices) = indices {
+            if let Some(indices) = indices.filter(|_| has_index_range) {
                 check_indices(indices, call, &*context.resources);
             }
             self.rasterizer.draw(rasterizer::Draw {
@@ -182,11 +184,11 @@ fn indices(buffer: &IndexBuffer) -> Option<IndexBufferView> {
     Some(IndexBufferView { memory: buffer.range.as_ref().map_or(Memory::EMPTY, range_memory), width })
 }
 
-/// Reports a draw that reads past the end of the index buffer. A null index buffer is exempt: it reads as zeros.
+/// Reports a draw that reads past the end of the index buffer.
 fn check_indices(indices: IndexBufferView, call: DrawCall, resources: &dyn Resources) {
     let end = (u64::from(call.first) + u64::from(call.count)) * indices.width as u64;
     let size = indices.memory.len() as u64;
-    if end > size && size > 0 {
+    if end > size {
         let kind = FaultKind::IndicesOutOfBounds { end, size };
         resources.fault(&Fault { kind, stage: Stage::Vertex, invocation: Invocation::All, source: None });
     }

@@ -1,5 +1,6 @@
 //! Rules on a draw and its render pass instance: compatibility, sample counts and access to attachments.
 
+use super::omissions::*;
 use super::rule::{DRAWS, Rule, ValidationPhase};
 
 const SAME_FORMATS: &str = "List the attachments' formats in the pipeline's VkPipelineRenderingCreateInfo.";
@@ -19,7 +20,9 @@ const FULL_RATE: &str = "Pass a fragment size of 1x1 to vkCmdSetFragmentShadingR
 rules! {
     RENDER_PASSES: Rule::new(DRAWS).skips_in_passthrough();
 
-    PASS_COMPATIBLE = "renderPass-02684",
+    PASS_COMPATIBLE = "renderPass-02684"
+        .omits("Not compared, as they are not tracked: density maps, the properties of a shading rate attachment, \
+                and attachments that are only preserved or never used."),
         "The pipeline must have been created for a render pass compatible with the current one: the same subpasses \
          and dependencies, over attachments of the same formats and sample counts.",
         "Create a pipeline for this render pass. Only layouts and load and store operations may differ.";
@@ -47,7 +50,7 @@ rules! {
     COLOR_ABSENT = "dynamicRenderingUnusedAttachments-08912".proceeds(),
         "Where a color attachment has no view, the pipeline must have no format.",
         UNDEFINED_OR_FEATURE;
-    DEPTH_ABSENT = "dynamicRenderingUnusedAttachments-08913".proceeds(),
+    DEPTH_ABSENT = "dynamicRenderingUnusedAttachments-08913".proceeds().omits(NULL_POINTER),
         "With no depth attachment, the pipeline must have no depth format.",
         UNDEFINED_OR_FEATURE;
     DEPTH_FORMAT = "dynamicRenderingUnusedAttachments-08914",
@@ -56,7 +59,7 @@ rules! {
     DEPTH_FORMAT_IF_USED = "dynamicRenderingUnusedAttachments-08915",
         "The depth attachment must have the pipeline's format, unless that is undefined.",
         SAME_FORMATS;
-    STENCIL_ABSENT = "dynamicRenderingUnusedAttachments-08916".proceeds(),
+    STENCIL_ABSENT = "dynamicRenderingUnusedAttachments-08916".proceeds().omits(NULL_POINTER),
         "With no stencil attachment, the pipeline must have no stencil format.",
         UNDEFINED_OR_FEATURE;
     STENCIL_FORMAT = "dynamicRenderingUnusedAttachments-08917",
@@ -100,56 +103,58 @@ rules! {
     SUBPASS_SAMPLES = "multisampledRenderToSingleSampled-07284",
         "A pipeline must rasterize as many samples as the subpass's attachments have.",
         SAME_SAMPLES;
-    COLOR_SAMPLES = "multisampledRenderToSingleSampled-07285",
+    COLOR_SAMPLES = "multisampledRenderToSingleSampled-07285".omits(UNDER_DISCARD),
         "A pipeline must rasterize as many samples as each color attachment has.",
         SAME_SAMPLES;
-    DEPTH_SAMPLES = "multisampledRenderToSingleSampled-07286",
+    DEPTH_SAMPLES = "multisampledRenderToSingleSampled-07286".omits(UNDER_DISCARD),
         "A pipeline must rasterize as many samples as the depth attachment has.",
         SAME_SAMPLES;
-    STENCIL_SAMPLES = "multisampledRenderToSingleSampled-07287",
+    STENCIL_SAMPLES = "multisampledRenderToSingleSampled-07287".omits(UNDER_DISCARD),
         "A pipeline must rasterize as many samples as the stencil attachment has.",
         SAME_SAMPLES;
-    DYNAMIC_SAMPLES = "rasterizationSamples-07474",
+    DYNAMIC_SAMPLES = "rasterizationSamples-07474".omits(UNDER_DISCARD),
         "A sample count that is set dynamically must be that of the attachments.",
         SAME_SAMPLES;
     SHADER_OBJECT_SAMPLES = "None-08644",
         "Shader objects must rasterize as many samples as the attachments have.",
         SAME_SAMPLES;
-    NO_ATTACHMENT_SAMPLES = "rasterizationSamples-07471",
+    NO_ATTACHMENT_SAMPLES = "rasterizationSamples-07471"
+        .omits("Draws in different command buffers are not compared, and those under rasterizer discard are not \
+                checked."),
         "With no attachments, the sample count must be in framebufferNoAttachmentsSampleCounts. It may change within \
          the subpass only with the variableMultisampleRate feature.",
         "Use one supported sample count throughout the subpass.";
-    SAMPLE_MASK_FOR_PIPELINE = "samples-07472".proceeds(),
+    SAMPLE_MASK_FOR_PIPELINE = "samples-07472".proceeds().omits(UNDER_DISCARD),
         "A dynamic sample mask must cover all of the pipeline's samples.",
         "Pass at least that count to vkCmdSetSampleMaskEXT.";
-    SAMPLE_MASK_FOR_DYNAMIC = "samples-07473".proceeds(),
+    SAMPLE_MASK_FOR_DYNAMIC = "samples-07473".proceeds().omits(UNDER_DISCARD),
         "A dynamic sample mask must cover all of the samples that were set dynamically.",
         "Pass at least that count to vkCmdSetSampleMaskEXT.";
-    MIXED_COLOR_SAMPLES = "colorAttachmentCount-06185".passthrough_only(),
+    MIXED_COLOR_SAMPLES = "colorAttachmentCount-06185".passthrough_only().omits(UNDER_DISCARD),
         "Each color attachment must have the sample count that the pipeline lists for it.",
         SAME_MIXED_SAMPLES;
-    MIXED_DEPTH_SAMPLES = "pDepthAttachment-06186".passthrough_only(),
+    MIXED_DEPTH_SAMPLES = "pDepthAttachment-06186".passthrough_only().omits(UNDER_DISCARD),
         "The depth attachment must have the sample count that the pipeline lists for it.",
         SAME_MIXED_SAMPLES;
-    MIXED_STENCIL_SAMPLES = "pStencilAttachment-06187".passthrough_only(),
+    MIXED_STENCIL_SAMPLES = "pStencilAttachment-06187".passthrough_only().omits(UNDER_DISCARD),
         "The stencil attachment must have the sample count that the pipeline lists for it.",
         SAME_MIXED_SAMPLES;
-    TO_SINGLE_SAMPLED_PIPELINE = "pNext-07935".passthrough_only(),
+    TO_SINGLE_SAMPLED_PIPELINE = "pNext-07935".passthrough_only().omits(UNDER_DISCARD),
         "When rendering multisampled into single-sampled attachments, the pipeline must use the rendering's count.",
         "Give it the count of VkMultisampledRenderToSingleSampledInfoEXT.";
-    TO_SINGLE_SAMPLED_DYNAMIC = "None-09211".passthrough_only(),
+    TO_SINGLE_SAMPLED_DYNAMIC = "None-09211".passthrough_only().omits(UNDER_DISCARD),
         "When rendering multisampled into single-sampled attachments, a dynamic count must be the rendering's.",
         "Set the count of VkMultisampledRenderToSingleSampledInfoEXT.";
-    MIXED_DEPTH_TEST = "rasterizationSamples-07489".passthrough_only(),
+    MIXED_DEPTH_TEST = "rasterizationSamples-07489".passthrough_only().omits(UNDER_DISCARD),
         "With mixed samples, depth and stencil tests need an attachment with rasterizationSamples samples.",
         "Set rasterizationSamples to the depth/stencil attachment's count, or turn the tests off.";
-    MIXED_SAMPLE_SHADING = "rasterizationSamples-07494".passthrough_only(),
+    MIXED_SAMPLE_SHADING = "rasterizationSamples-07494".passthrough_only().omits(UNDER_DISCARD),
         "Sample shading cannot be used with more rasterized samples than color samples.",
         "Turn sampleShadingEnable off.";
-    MIXED_COMBINATION = "coverageReductionMode-07491".passthrough_only(),
+    MIXED_COMBINATION = "coverageReductionMode-07491".passthrough_only().omits(UNDER_DISCARD),
         "The coverage reduction mode and the sample counts must be a combination that the device supports.",
         "Choose a combination from vkGetPhysicalDeviceSupportedFramebufferMixedSamplesCombinationsNV.";
-    MODULATION_TABLE_SIZE = "coverageModulationTableEnable-07488".passthrough_only(),
+    MODULATION_TABLE_SIZE = "coverageModulationTableEnable-07488".passthrough_only().omits(UNDER_DISCARD),
         "The coverage modulation table must have (rasterized samples / color samples) entries.",
         "Pass that many entries to vkCmdSetCoverageModulationTableNV.";
 }
@@ -193,8 +198,10 @@ rules! {
     WRITE_AFTER_READ = "None-06539",
         "Once a draw has read an attachment through a descriptor, later draws of the subpass must not write it.",
         "End the subpass between the read and the write, or declare a feedback loop.";
-    READ_ONLY_DEPTH = "None-06886", "Depth writes must be off while the depth layout is read-only.", NO_DEPTH_WRITES;
-    READ_ONLY_STENCIL = "None-06887",
+    READ_ONLY_DEPTH = "None-06886".omits(UNDER_DISCARD),
+        "Depth writes must be off while the depth layout is read-only.",
+        NO_DEPTH_WRITES;
+    READ_ONLY_STENCIL = "None-06887".omits(UNDER_DISCARD),
         "Stencil operations must all be KEEP while the stencil layout is read-only.",
         NO_STENCIL_WRITES;
     DEPTH_IN_BOTH_READ_ONLY = "imageView-06172",
@@ -224,10 +231,11 @@ rules! {
 rules! {
     EXTERNAL_FORMATS: Rule::new(DRAWS).passthrough_only();
 
-    EXTERNAL_RESOLVE_FORMAT = "colorAttachmentCount-09362",
+    EXTERNAL_RESOLVE_FORMAT = "colorAttachmentCount-09362".omits(NULL_COLOR_VIEW),
         "The target of an external-format resolve must have the pipeline's external format.",
         SAME_EXTERNAL_FORMAT;
-    EXTERNAL_COLOR_FORMAT = "None-09363",
+    EXTERNAL_COLOR_FORMAT = "None-09363"
+        .omits("A source in an ordinary format is accepted, as that is what devices ask for."),
         "The source of an external-format resolve must have the pipeline's external format.",
         SAME_EXTERNAL_FORMAT;
     EXTERNAL_BLENDING = "None-09364", "A pipeline with an external format cannot blend.", NO_BLENDING;
@@ -236,19 +244,19 @@ rules! {
     EXTERNAL_RATE_HEIGHT = "None-09369",
         "A pipeline with an external format needs fragments one pixel high.",
         FULL_RATE;
-    SHADER_OBJECT_EXTERNAL_BLENDING = "None-09366",
+    SHADER_OBJECT_EXTERNAL_BLENDING = "None-09366".omits(NULL_COLOR_VIEW),
         "Shader objects cannot blend into an external-format resolve.",
         NO_BLENDING;
-    SHADER_OBJECT_EXTERNAL_SAMPLES = "rasterizationSamples-09367",
+    SHADER_OBJECT_EXTERNAL_SAMPLES = "rasterizationSamples-09367".omits(NULL_COLOR_VIEW),
         "Shader objects cannot multisample into an external-format resolve.",
         ONE_SAMPLE;
-    SHADER_OBJECT_EXTERNAL_RATE_WIDTH = "pFragmentSize-09370",
+    SHADER_OBJECT_EXTERNAL_RATE_WIDTH = "pFragmentSize-09370".omits(NULL_COLOR_VIEW),
         "Shader objects need fragments one pixel wide for an external-format resolve.",
         FULL_RATE;
-    SHADER_OBJECT_EXTERNAL_RATE_HEIGHT = "pFragmentSize-09371",
+    SHADER_OBJECT_EXTERNAL_RATE_HEIGHT = "pFragmentSize-09371".omits(NULL_COLOR_VIEW),
         "Shader objects need fragments one pixel high for an external-format resolve.",
         FULL_RATE;
-    EXTERNAL_DEPTH_EXPORT = "colorAttachmentCount-09372",
+    EXTERNAL_DEPTH_EXPORT = "colorAttachmentCount-09372".omits(NULL_COLOR_VIEW),
         "With an external-format resolve, the fragment shader cannot replace depth or the stencil reference.",
         "Remove the writes to gl_FragDepth and gl_FragStencilRefARB.";
 }

@@ -27,8 +27,6 @@ conditions! {
     RASTERIZING "rasterization is enabled" |draw| draw.rasterizes();
     PATCHES "patches are drawn"
         |draw| draw.input_class() == Some(PrimitiveClass::Patches) || draw.has_stage(Stages::TESSELLATION_CONTROL);
-    USES_FACING "culling or the stencil test is enabled"
-        |draw| !draw.state.cull_mode.is_empty() || draw.state.stencil_test_enable;
     LINE_TOPOLOGY "the topology is lines" |draw| draw.input_class() == Some(PrimitiveClass::Lines);
     SHADED_LINES "a tessellation or geometry shader outputs lines"
         |draw| draw.shader_output_class() == Some(PrimitiveClass::Lines);

@@ -8,6 +8,18 @@ use crate::state::StateField;
 const CALL_THE_COMMAND: &str = "Call that command before the draw. Binding a pipeline that has the state as static \
     invalidates it, and command buffers do not inherit it.";
 
+/// The first rule that requires `field` to be set: for a pipeline, or else for shader objects.
+pub(in crate::rules) fn rule_requiring(field: StateField, has_pipeline: bool) -> Option<&'static Rule> {
+    DYNAMIC_STATE.iter().copied().find(|rule| match rule.requirement {
+        Requirement::DynamicState(required) if required.field == field => match required.applies_to {
+            AppliesTo::Pipeline => has_pipeline,
+            AppliesTo::ShaderObjects => !has_pipeline,
+            AppliesTo::Both | AppliesTo::BothIfNeverSet => true,
+        },
+        _ => false,
+    })
+}
+
 /// A row reads `StateField, AppliesTo, "VUID suffix", [conditions].modifier();`
 macro_rules! must_be_set {
     ($(
@@ -51,7 +63,7 @@ pub(in crate::rules) static DYNAMIC_STATE: &[&Rule] = must_be_set! {
     CullMode, Pipeline, "None-07840", [RASTERIZING];
     CullMode, ShaderObjects, "None-08627", [RASTERIZING];
     FrontFace, Pipeline, "None-07841", [RASTERIZING];
-    FrontFace, ShaderObjects, "None-08628", [RASTERIZING, USES_FACING];
+    FrontFace, ShaderObjects, "None-08628", [RASTERIZING];
     DepthBiasEnable, Pipeline, "None-04877", [RASTERIZING];
     DepthBiasEnable, ShaderObjects, "None-08640", [RASTERIZING];
     DepthBias, Pipeline, "None-07834", [RASTERIZING, DEPTH_BIAS];

@@ -1,6 +1,7 @@
 //! Rules on the values of graphics state, from vertex input to blending.
 
-use super::rule::{ACTIONS, DIRECT_DRAWS, DRAWS, Rule, ValidationPhase};
+use super::omissions::*;
+use super::rule::{ACTIONS, DRAWS, INSTANCED_DRAWS, Rule, ValidationPhase};
 
 const FIRST_INSTANCE_ZERO: &str = "Pass a firstInstance of 0, and offset the vertex buffer instead.";
 const SAME_COUNTS: &str = "Set as many scissors as viewports.";
@@ -25,7 +26,8 @@ rules! {
     VERTEX_BUFFER_NULL = "None-04008".skips(),
         "A binding that the vertex shader reads from may be null only with the nullDescriptor feature.",
         "Bind a buffer, or enable the feature.";
-    VERTEX_FETCH = "None-02721".at(ValidationPhase::RangeKnown),
+    VERTEX_FETCH = "None-02721".at(ValidationPhase::RangeKnown)
+        .omits("With nullDescriptor, a binding of zero bytes passes for a null one in indexed and indirect draws."),
         "Without robust access, each attribute that is fetched must lie within its binding, at an address aligned for \
          its format.",
         "Check the counts, the indices, the stride and the offsets against the buffer.";
@@ -57,10 +59,11 @@ rules! {
     MULTIVIEW_INSTANCES = "maxMultiviewInstanceIndex-02688".at(ValidationPhase::RangeKnown),
         "With multiview, no instance index may exceed maxMultiviewInstanceIndex.",
         "Lower firstInstance or instanceCount.";
-    DIVISOR_FIRST_INSTANCE = "pNext-09461".only_for(DIRECT_DRAWS).passthrough_only(),
+    DIVISOR_FIRST_INSTANCE = "pNext-09461".only_for(INSTANCED_DRAWS).passthrough_only().omits(INDIRECT_FIRST_INSTANCE),
         "A pipeline's divisor other than 1 needs supportsNonZeroFirstInstance for any firstInstance but 0.",
         FIRST_INSTANCE_ZERO;
-    DYNAMIC_DIVISOR_FIRST_INSTANCE = "None-09462".only_for(DIRECT_DRAWS).passthrough_only(),
+    DYNAMIC_DIVISOR_FIRST_INSTANCE = "None-09462".only_for(INSTANCED_DRAWS).passthrough_only()
+        .omits(INDIRECT_FIRST_INSTANCE),
         "A dynamic divisor other than 1 needs supportsNonZeroFirstInstance for any firstInstance but 0.",
         FIRST_INSTANCE_ZERO;
 }
@@ -68,19 +71,19 @@ rules! {
 rules! {
     VIEWPORTS: Rule::new(DRAWS).skips();
 
-    VIEWPORTS_UNSET = "None-07831",
+    VIEWPORTS_UNSET = "None-07831".omits(UNDER_DISCARD),
         "With dynamic viewports, each of the pipeline's viewports must have been set.",
         "Call vkCmdSetViewport. Binding a pipeline with static viewports invalidates them.";
-    SCISSORS_UNSET = "None-07832",
+    SCISSORS_UNSET = "None-07832".omits(UNDER_DISCARD),
         "With dynamic scissors, each of the pipeline's scissors must have been set.",
         "Call vkCmdSetScissor. Binding a pipeline with static scissors invalidates them.";
-    VIEWPORT_COUNT = "viewportCount-03417",
+    VIEWPORT_COUNT = "viewportCount-03417".omits(UNDER_DISCARD),
         "A dynamic viewport count must have been set, and to the pipeline's scissor count.",
         "Call vkCmdSetViewportWithCount with that count.";
-    SCISSOR_COUNT = "scissorCount-03418",
+    SCISSOR_COUNT = "scissorCount-03418".omits(UNDER_DISCARD),
         "A dynamic scissor count must have been set, and to the pipeline's viewport count.",
         "Call vkCmdSetScissorWithCount with that count.";
-    VIEWPORT_AND_SCISSOR_COUNTS = "viewportCount-03419",
+    VIEWPORT_AND_SCISSOR_COUNTS = "viewportCount-03419".omits(UNDER_DISCARD),
         "With both counts dynamic, vkCmdSetViewportWithCount and vkCmdSetScissorWithCount must have been called with \
          equal counts.",
         SAME_COUNTS;
@@ -91,40 +94,43 @@ rules! {
     DISCARD_RECTANGLES_UNSET = "None-07751",
         "With dynamic discard rectangles, each of the pipeline's rectangles must have been set.",
         "Call vkCmdSetDiscardRectangleEXT for all of them.";
-    INHERITED_VIEWPORTS = "None-07850".passthrough_only(),
+    INHERITED_VIEWPORTS = "None-07850".passthrough_only()
+        .omits("Only the number of viewports is checked, not that the primary command buffer has set the state."),
         "A secondary command buffer that inherits viewports can use no more than it inherits.",
         "Raise viewportDepthCount, and set them in the primary command buffer.";
-    PIPELINE_W_SCALINGS = "viewportCount-04137".passthrough_only(),
+    PIPELINE_W_SCALINGS = "viewportCount-04137".passthrough_only().omits(UNUSED_VIEWPORT_STATE),
         "The pipeline must have a W scaling for each dynamic viewport.",
         ONE_FOR_EACH_VIEWPORT;
-    DYNAMIC_W_SCALINGS = "viewportCount-04138".passthrough_only(),
+    DYNAMIC_W_SCALINGS = "viewportCount-04138".passthrough_only().omits(EARLIER_CALLS),
         "vkCmdSetViewportWScalingNV must cover each dynamic viewport.",
         ONE_FOR_EACH_VIEWPORT;
-    SHADER_OBJECT_W_SCALINGS = "None-08636".passthrough_only(),
+    SHADER_OBJECT_W_SCALINGS = "None-08636".passthrough_only().omits(EARLIER_CALLS),
         "For shader objects with W scaling, vkCmdSetViewportWScalingNV must cover each viewport.",
         ONE_FOR_EACH_VIEWPORT;
-    PIPELINE_PALETTES = "viewportCount-04139".passthrough_only(),
+    PIPELINE_PALETTES = "viewportCount-04139".passthrough_only().omits(UNUSED_VIEWPORT_STATE),
         "The pipeline must have a shading rate palette for each dynamic viewport.",
         ONE_FOR_EACH_VIEWPORT;
-    DYNAMIC_PALETTES = "viewportCount-04140".passthrough_only(),
+    DYNAMIC_PALETTES = "viewportCount-04140".passthrough_only().omits(EARLIER_CALLS),
         "vkCmdSetViewportShadingRatePaletteNV must cover each dynamic viewport.",
         ONE_FOR_EACH_VIEWPORT;
-    SHADER_OBJECT_PALETTES = "None-08637".passthrough_only(),
+    SHADER_OBJECT_PALETTES = "None-08637".passthrough_only().omits(EARLIER_CALLS),
         "For shader objects with a shading rate image, the palettes must cover each viewport.",
         ONE_FOR_EACH_VIEWPORT;
-    CHAINED_SWIZZLES = "VkPipelineVieportCreateInfo-04141".passthrough_only(),
+    CHAINED_SWIZZLES = "VkPipelineVieportCreateInfo-04141".passthrough_only()
+        .omits("It is not checked if the swizzles are dynamic, as the chained ones are then ignored."),
         "Swizzles chained to the pipeline must cover each dynamic viewport.",
         ONE_FOR_EACH_VIEWPORT;
     PIPELINE_SWIZZLES = "viewportCount-07492".reported_as(&CHAINED_SWIZZLES),
         "A pipeline with static swizzles must have one for each dynamic viewport.",
         ONE_FOR_EACH_VIEWPORT;
-    DYNAMIC_SWIZZLES = "viewportCount-07493".passthrough_only(),
+    DYNAMIC_SWIZZLES = "viewportCount-07493".passthrough_only().omits(EARLIER_CALLS),
         "vkCmdSetViewportSwizzleNV must cover each dynamic viewport.",
         ONE_FOR_EACH_VIEWPORT;
-    SHADER_OBJECT_SWIZZLES = "viewportCount-09421".passthrough_only(),
+    SHADER_OBJECT_SWIZZLES = "viewportCount-09421".passthrough_only().omits(EARLIER_CALLS),
         "For shader objects, vkCmdSetViewportSwizzleNV must cover each viewport.",
         ONE_FOR_EACH_VIEWPORT;
-    PIPELINE_EXCLUSIVE_SCISSORS = "VkPipelineVieportCreateInfo-04142".passthrough_only(),
+    PIPELINE_EXCLUSIVE_SCISSORS = "VkPipelineVieportCreateInfo-04142".passthrough_only()
+        .omits("It is not checked if the pipeline has no exclusive scissors, or sets them dynamically."),
         "Exclusive scissors chained to the pipeline must cover each dynamic viewport.",
         ONE_FOR_EACH_VIEWPORT;
     PRIMITIVE_RATE_VIEWPORTS = "primitiveFragmentShadingRateWithMultipleViewports-04552".passthrough_only(),
@@ -144,47 +150,48 @@ rules! {
     STATIC_STATE_SET = "None-08608".only_for(ACTIONS),
         "Once a pipeline is bound, no command may set state that the pipeline has as static.",
         "Add the state to the pipeline's pDynamicStates, or remove the call.";
-    STIPPLED_RECTANGULAR = "stippledLineEnable-07495",
+    STIPPLED_RECTANGULAR = "stippledLineEnable-07495".omits(UNDER_DISCARD),
         "Stippled rectangular lines need stippledRectangularLines.",
         STIPPLE_FEATURE;
-    STIPPLED_BRESENHAM = "stippledLineEnable-07496",
+    STIPPLED_BRESENHAM = "stippledLineEnable-07496".omits(UNDER_DISCARD),
         "Stippled Bresenham lines need stippledBresenhamLines.",
         STIPPLE_FEATURE;
-    STIPPLED_SMOOTH = "stippledLineEnable-07497", "Stippled smooth lines need stippledSmoothLines.", STIPPLE_FEATURE;
-    STIPPLED_DEFAULT = "stippledLineEnable-07498",
+    STIPPLED_SMOOTH = "stippledLineEnable-07497".omits(UNDER_DISCARD),
+        "Stippled smooth lines need stippledSmoothLines.", STIPPLE_FEATURE;
+    STIPPLED_DEFAULT = "stippledLineEnable-07498".omits(UNDER_DISCARD),
         "Stippled lines in the default mode need stippledRectangularLines, on a device with strictLines.",
         STIPPLE_FEATURE;
     CONSERVATIVE_POINTS_AND_LINES = "conservativePointAndLineRasterization-07499".passthrough_only(),
         "Conservative points and lines need a device with conservativePointAndLineRasterization.",
         "Turn conservative rasterization off for them.";
-    LOCATIONS_DEPTH_IMAGE = "sampleLocationsEnable-02689",
+    LOCATIONS_DEPTH_IMAGE = "sampleLocationsEnable-02689".omits(UNDER_DISCARD),
         "A pipeline with custom sample locations needs a depth/stencil image created for them.",
         COMPATIBLE_DEPTH;
-    DYNAMIC_LOCATIONS_DEPTH_IMAGE = "sampleLocationsEnable-07484",
+    DYNAMIC_LOCATIONS_DEPTH_IMAGE = "sampleLocationsEnable-07484".omits(UNDER_DISCARD),
         "Custom sample locations that are turned on dynamically need a depth/stencil image created for them.",
         COMPATIBLE_DEPTH;
-    LOCATIONS_FOR_PIPELINE_SAMPLES = "sampleLocationsPerPixel-07482",
+    LOCATIONS_FOR_PIPELINE_SAMPLES = "sampleLocationsPerPixel-07482".omits(UNDER_DISCARD),
         "Dynamic sample locations must be for the pipeline's sample count.",
         LOCATION_COUNT;
-    LOCATIONS_FOR_DYNAMIC_SAMPLES = "sampleLocationsPerPixel-07483",
+    LOCATIONS_FOR_DYNAMIC_SAMPLES = "sampleLocationsPerPixel-07483".omits(UNDER_DISCARD),
         "Dynamic sample locations must be for the dynamic sample count.",
         LOCATION_COUNT;
-    STATIC_LOCATIONS_FOR_DYNAMIC_SAMPLES = "sampleLocationsEnable-07938",
+    STATIC_LOCATIONS_FOR_DYNAMIC_SAMPLES = "sampleLocationsEnable-07938".omits(UNDER_DISCARD),
         "The pipeline's sample locations must be for the dynamic sample count.",
         LOCATION_COUNT;
-    DYNAMIC_GRID_WIDTH = "sampleLocationsEnable-07485",
+    DYNAMIC_GRID_WIDTH = "sampleLocationsEnable-07485".omits(UNDER_DISCARD),
         "The width of a dynamic sample location grid must divide the device's.",
         GRID_SIZE;
-    DYNAMIC_GRID_HEIGHT = "sampleLocationsEnable-07486",
+    DYNAMIC_GRID_HEIGHT = "sampleLocationsEnable-07486".omits(UNDER_DISCARD),
         "The height of a dynamic sample location grid must divide the device's.",
         GRID_SIZE;
-    STATIC_GRID_WIDTH = "sampleLocationsEnable-07936",
+    STATIC_GRID_WIDTH = "sampleLocationsEnable-07936".omits(UNDER_DISCARD),
         "The width of the pipeline's sample location grid must divide the device's, at the dynamic sample count.",
         GRID_SIZE;
-    STATIC_GRID_HEIGHT = "sampleLocationsEnable-07937",
+    STATIC_GRID_HEIGHT = "sampleLocationsEnable-07937".omits(UNDER_DISCARD),
         "The height of the pipeline's sample location grid must divide the device's, at the dynamic sample count.",
         GRID_SIZE;
-    LOCATIONS_INTERPOLATION = "sampleLocationsEnable-07487",
+    LOCATIONS_INTERPOLATION = "sampleLocationsEnable-07487".omits(UNDER_DISCARD),
         "With custom sample locations, the fragment shader cannot use interpolateAtSample.",
         "Use interpolateAtOffset, or the standard locations.";
     QUERY_WITH_DISCARD = "primitivesGeneratedQueryWithRasterizerDiscard-06708",
@@ -198,7 +205,9 @@ rules! {
         "Counting generated primitives with a dynamic stream other than 0 needs \
          primitivesGeneratedQueryWithNonZeroStreams.",
         STREAM_ZERO;
-    MESH_QUERY = "stage-07073",
+    MESH_QUERY = "stage-07073"
+        .omits("Pipeline statistics of task and mesh shaders are not taken for mesh shader queries, as the \
+                specification leaves that open."),
         "No mesh shader query may be active while a pipeline without a mesh shader draws.",
         "End the query first.";
 }
@@ -242,22 +251,22 @@ rules! {
     SHADER_OBJECT_WRITE_ENABLES_PARTIAL = "None-08647",
         "For a fragment shader object, vkCmdSetColorWriteEnableEXT must cover each color attachment.",
         ALL_ATTACHMENTS;
-    SHARED_EXPONENT_MASK = "None-09116".passthrough_only(),
+    SHARED_EXPONENT_MASK = "None-09116".passthrough_only().omits(WITHOUT_FRAGMENTS),
         "Red, green and blue of E5B9G9R9 share an exponent, so a write mask must have all three or none.",
         "Change the mask passed to vkCmdSetColorWriteMaskEXT.";
-    DUAL_SOURCE_OUTPUTS = "maxFragmentDualSrcAttachments-09239",
+    DUAL_SOURCE_OUTPUTS = "maxFragmentDualSrcAttachments-09239".omits(UNDER_DISCARD),
         "With dual-source blending, the fragment shader's outputs must lie below maxFragmentDualSrcAttachments.",
         "Remove the other outputs, or the SRC1 blend factors.";
-    COVERAGE_WITHOUT_ALPHA = "alphaToCoverageEnable-08919",
+    COVERAGE_WITHOUT_ALPHA = "alphaToCoverageEnable-08919".omits(WITHOUT_FRAGMENTS),
         "Alpha to coverage, turned on dynamically, needs an alpha in the first fragment output.",
         OUTPUT_ALPHA;
-    SHADER_OBJECT_COVERAGE_WITHOUT_ALPHA = "alphaToCoverageEnable-08920",
+    SHADER_OBJECT_COVERAGE_WITHOUT_ALPHA = "alphaToCoverageEnable-08920".omits(WITHOUT_FRAGMENTS),
         "Alpha to coverage needs an alpha in the first output of the fragment shader object.",
         OUTPUT_ALPHA;
     ADVANCED_BLEND_ATTACHMENTS = "advancedBlendMaxColorAttachments-07480".passthrough_only(),
         "Advanced blending allows at most advancedBlendMaxColorAttachments color attachments.",
         "Draw into fewer attachments at a time.";
-    COVERAGE_TO_COLOR_TARGET = "coverageToColorEnable-07490".passthrough_only(),
+    COVERAGE_TO_COLOR_TARGET = "coverageToColorEnable-07490".passthrough_only().omits(UNDER_DISCARD),
         "Coverage to color, turned on dynamically, needs an integer attachment of one component.",
         COVERAGE_TARGET;
     SHADER_OBJECT_COVERAGE_TO_COLOR_TARGET = "rasterizerDiscardEnable-09420".passthrough_only(),

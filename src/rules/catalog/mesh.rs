@@ -1,10 +1,11 @@
 //! Rules of the `vkCmdDrawMeshTasks*` commands only.
 
 use super::parameters::{ALL_IN_BOUNDS, CHECK_BUFFER_RANGE, MAX_COUNT_IN_BOUNDS, ONE_IN_BOUNDS, SPLIT, STRIDE};
+use super::rule::ValidationPhase::RangeKnown;
 use super::rule::{MESH_DRAWS, Rule};
 use crate::rules::owner::RuleOwner;
 
-const DIRECT: &[RuleOwner] = &[RuleOwner::DrawMeshTasks];
+const GROUP_COUNTS: &[RuleOwner] = &[RuleOwner::DrawMeshTasks, RuleOwner::DrawMeshTasksIndirectCommand];
 const INDIRECT: &[RuleOwner] = &[RuleOwner::DrawMeshTasksIndirect];
 const WITH_COUNT_BUFFER: &[RuleOwner] = &[RuleOwner::DrawMeshTasksIndirectCount];
 
@@ -21,16 +22,16 @@ rules! {
         "Bind a mesh shader, or draw with vkCmdDraw.";
     MESH_IN_FEEDBACK_QUERY = "None-07074".proceeds(), "No transform feedback query may be active.", END_QUERY;
     MESH_IN_GENERATED_QUERY = "None-07075".proceeds(), "No primitives generated query may be active.", END_QUERY;
-    TASKS_X = "TaskEXT-07322".only_for(DIRECT), TASK_AXIS, SPLIT;
-    TASKS_Y = "TaskEXT-07323".only_for(DIRECT), TASK_AXIS, SPLIT;
-    TASKS_Z = "TaskEXT-07324".only_for(DIRECT), TASK_AXIS, SPLIT;
-    TASKS_TOTAL = "TaskEXT-07325".only_for(DIRECT),
+    TASKS_X = "TaskEXT-07322".only_for(GROUP_COUNTS).at(RangeKnown), TASK_AXIS, SPLIT;
+    TASKS_Y = "TaskEXT-07323".only_for(GROUP_COUNTS).at(RangeKnown), TASK_AXIS, SPLIT;
+    TASKS_Z = "TaskEXT-07324".only_for(GROUP_COUNTS).at(RangeKnown), TASK_AXIS, SPLIT;
+    TASKS_TOTAL = "TaskEXT-07325".only_for(GROUP_COUNTS).at(RangeKnown),
         "With a task shader, there may be at most maxTaskWorkGroupTotalCount groups.",
         SPLIT;
-    MESHES_X = "TaskEXT-07326".only_for(DIRECT), MESH_AXIS, SPLIT;
-    MESHES_Y = "TaskEXT-07327".only_for(DIRECT), MESH_AXIS, SPLIT;
-    MESHES_Z = "TaskEXT-07328".only_for(DIRECT), MESH_AXIS, SPLIT;
-    MESHES_TOTAL = "TaskEXT-07329".only_for(DIRECT),
+    MESHES_X = "TaskEXT-07326".only_for(GROUP_COUNTS).at(RangeKnown), MESH_AXIS, SPLIT;
+    MESHES_Y = "TaskEXT-07327".only_for(GROUP_COUNTS).at(RangeKnown), MESH_AXIS, SPLIT;
+    MESHES_Z = "TaskEXT-07328".only_for(GROUP_COUNTS).at(RangeKnown), MESH_AXIS, SPLIT;
+    MESHES_TOTAL = "TaskEXT-07329".only_for(GROUP_COUNTS).at(RangeKnown),
         "Without a task shader, there may be at most maxMeshWorkGroupTotalCount groups.",
         SPLIT;
     MESH_STRIDE = "drawCount-07088".only_for(INDIRECT), STRIDE, PASS_SIZE;

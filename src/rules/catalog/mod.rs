@@ -11,6 +11,7 @@ mod fixed_function;
 mod images;
 mod mesh;
 mod older_ids;
+mod omissions;
 mod parameters;
 mod rule;
 mod shaders;
@@ -18,7 +19,7 @@ mod state_requirement;
 mod subpasses;
 
 pub(super) use attachments::*;
-pub(super) use dynamic_state::DYNAMIC_STATE;
+pub(super) use dynamic_state::{DYNAMIC_STATE, rule_requiring};
 pub(super) use fixed_function::*;
 pub(super) use images::*;
 pub(super) use mesh::*;

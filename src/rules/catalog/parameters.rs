@@ -9,6 +9,7 @@ const INDEXED: &[RuleOwner] = &[
     RuleOwner::DrawIndexedIndirect,
     RuleOwner::DrawIndexedIndirectCount,
 ];
+const DIRECT_INDEXED: &[RuleOwner] = &[RuleOwner::DrawIndexed, RuleOwner::DrawMultiIndexed];
 const ANY_INDIRECT: &[RuleOwner] = &[
     RuleOwner::DrawIndirect,
     RuleOwner::DrawIndexedIndirect,
@@ -56,7 +57,8 @@ rules! {
     INDEX_RANGE = "robustBufferAccess2-07825".at(ValidationPhase::RangeKnown).proceeds(),
         "Without robustBufferAccess2, the indices must lie within the index buffer.",
         CHECK_INDEX_RANGE;
-    SIZED_INDEX_RANGE = "robustBufferAccess2-08798".only_for(&[RuleOwner::DrawIndexed]).proceeds(),
+    SIZED_INDEX_RANGE = "robustBufferAccess2-08798".only_for(DIRECT_INDEXED).proceeds()
+        .omits("For an indirect draw it is reported as 07825, as execution sees only the bound range."),
         "Without robustBufferAccess2, the indices must lie within the size given to vkCmdBindIndexBuffer2KHR.",
         CHECK_INDEX_RANGE;
 }

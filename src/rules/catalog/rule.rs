@@ -5,7 +5,14 @@ use std::fmt;
 use super::state_requirement::StateRequirement;
 use crate::rules::owner::RuleOwner;
 
-pub(super) const DIRECT_DRAWS: &[RuleOwner] = ACTIONS.split_at(4).0;
+/// The draws that have `firstInstance` as a parameter.
+pub(super) const INSTANCED_DRAWS: &[RuleOwner] = &[
+    RuleOwner::Draw,
+    RuleOwner::DrawIndexed,
+    RuleOwner::DrawMulti,
+    RuleOwner::DrawMultiIndexed,
+    RuleOwner::DrawIndirectByteCount,
+];
 /// The draws and dispatches that read no parameters from a buffer.
 pub(super) const DIRECT_ACTIONS: &[RuleOwner] = &[
     RuleOwner::Draw,

@@ -1,5 +1,6 @@
 //! Rules on subpass descriptions. Most have one VUID for each version of the structure.
 
+use super::omissions::*;
 use super::rule::{Rule, ValidationPhase};
 use crate::rules::owner::RuleOwner;
 
@@ -42,25 +43,26 @@ rules! {
     SUBPASSES: Rule::new(BOTH).at(ValidationPhase::Creation);
 
     BIND_POINT_VALUE = "pipelineBindPoint-parameter", "The bind point must be a VkPipelineBindPoint.", GRAPHICS[1];
-    INPUT_ARRAY = "pInputAttachments-parameter".skips(),
+    INPUT_ARRAY = "pInputAttachments-parameter".skips().omits(REFERENCE_MEMBERS),
         "The input references must be readable and valid.",
         POINT_AT_ARRAY;
-    COLOR_ARRAY = "pColorAttachments-parameter".skips(),
+    COLOR_ARRAY = "pColorAttachments-parameter".skips().omits(REFERENCE_MEMBERS),
         "The color references must be readable and valid.",
         POINT_AT_ARRAY;
-    RESOLVE_ARRAY = "pResolveAttachments-parameter".skips(),
+    RESOLVE_ARRAY = "pResolveAttachments-parameter".skips().omits(REFERENCE_MEMBERS),
         "The resolve references, if given, must be valid.",
         POINT_AT_ARRAY;
-    DEPTH_REFERENCE = "pDepthStencilAttachment-parameter".skips(),
+    DEPTH_REFERENCE = "pDepthStencilAttachment-parameter".skips().omits(REFERENCE_MEMBERS),
         "The depth/stencil reference, if given, must be valid.",
         "Give it a valid layout, or pass a null pointer.";
-    PRESERVE_ARRAY = "pPreserveAttachments-parameter".skips(),
+    PRESERVE_ARRAY = "pPreserveAttachments-parameter".skips()
+        .omits("An invalid pointer that is not null cannot be recognized."),
         "The preserve list must be readable.",
         "Point at as many indices as the count says.";
     BIND_POINT = "pipelineBindPoint-04952".only_for(VERSION_1), GRAPHICS[0], GRAPHICS[1];
     BIND_POINT_2 = "pipelineBindPoint-04953".only_for(VERSION_2), GRAPHICS[0], GRAPHICS[1];
-    INPUT_CLEARED = "loadOp-00846".only_for(VERSION_1), CLEARED_INPUT[0], CLEARED_INPUT[1];
-    INPUT_CLEARED_2 = "loadOp-03064".only_for(VERSION_2), CLEARED_INPUT[0], CLEARED_INPUT[1];
+    INPUT_CLEARED = "loadOp-00846".only_for(VERSION_1).omits(STENCIL_ONLY_FORMAT), CLEARED_INPUT[0], CLEARED_INPUT[1];
+    INPUT_CLEARED_2 = "loadOp-03064".only_for(VERSION_2).omits(STENCIL_ONLY_FORMAT), CLEARED_INPUT[0], CLEARED_INPUT[1];
     RESOLVE_WITHOUT_SOURCE = "pResolveAttachments-00847".only_for(VERSION_1), RESOLVE_SOURCE[0], RESOLVE_SOURCE[1];
     RESOLVE_WITHOUT_SOURCE_2 = "externalFormatResolve-09335".only_for(VERSION_2), RESOLVE_SOURCE[0], RESOLVE_SOURCE[1];
     RESOLVE_OF_ONE_SAMPLE = "pResolveAttachments-00848".only_for(VERSION_1),
@@ -85,7 +87,9 @@ rules! {
     PRESERVES_UNUSED_2 = "attachment-03073".only_for(VERSION_2), PRESERVED_UNUSED[0], PRESERVED_UNUSED[1];
     PRESERVES_USED = "pPreserveAttachments-00854".only_for(VERSION_1), PRESERVED_IN_USE[0], PRESERVED_IN_USE[1];
     PRESERVES_USED_2 = "pPreserveAttachments-03074".only_for(VERSION_2), PRESERVED_IN_USE[0], PRESERVED_IN_USE[1];
-    PIPELINE_INPUT_INDEX = "renderPass-06038".only_for(&[RuleOwner::GraphicsPipelineCreateInfo]),
+    PIPELINE_INPUT_INDEX = "renderPass-06038".only_for(&[RuleOwner::GraphicsPipelineCreateInfo])
+        .omits("An element of an array that a computed index selects is not checked: only execution shows which is \
+                read."),
         "A pipeline's fragment shader may read only input attachments that its subpass has.",
         "Make input_attachment_index the position of a used entry in pInputAttachments.";
 }

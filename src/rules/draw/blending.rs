@@ -16,6 +16,7 @@ pub fn validate(draw: &DrawContext) {
     }
     validate_each_attachment_set(draw);
     validate_write_enables(draw);
+    validate_logic_op(draw);
     draw.active_colors().for_each(|color| validate_format(draw, color));
     validate_outputs(draw);
 }
@@ -47,11 +48,11 @@ fn validate_each_attachment_set(draw: &DrawContext) {
     validate(StateField::ColorWriteMask, [&WRITE_MASKS_PARTIAL, &SHADER_OBJECT_WRITE_MASKS_PARTIAL], &|color| {
         !state.color_write_mask.is_set(color)
     });
-    validate(
-        StateField::BlendEquation,
-        [&BLEND_EQUATIONS_PARTIAL, &SHADER_OBJECT_BLEND_EQUATION_MISSING],
-        &lacks_equation,
-    );
+    // For shader objects, one rule requires the call, and another that it covers each attachment.
+    let for_shader_objects = rule_requiring(StateField::BlendEquation, false)
+        .filter(|_| draw.was_set(StateField::BlendEquation))
+        .unwrap_or(&SHADER_OBJECT_BLEND_EQUATION_MISSING);
+    validate(StateField::BlendEquation, [&BLEND_EQUATIONS_PARTIAL, for_shader_objects], &lacks_equation);
     if draw.pipeline.is_some() {
         validate(StateField::BlendAdvanced, [&ADVANCED_BLENDS_PARTIAL; 2], &|color| {
             draw.blends(color) && !state.blend_advanced.is_set(color)
@@ -67,11 +68,25 @@ fn validate_write_enables(draw: &DrawContext) {
         }
         None => (&SHADER_OBJECT_WRITE_ENABLES_PARTIAL, draw.rendering.formats.colors.len()),
     };
-    let given = draw.state.color_write_enable.leading_count();
-    if draw.was_set(StateField::ColorWriteEnable) && given < needed {
+    // Later revisions of the specification let the last call leave out the attachments that are not in use.
+    let given = draw.bound.color_write_enable_count;
+    let is_short = given < draw.active_colors().count() || draw.state.color_write_enable.leading_count() < needed;
+    if draw.was_set(StateField::ColorWriteEnable) && is_short {
         draw.call
             .violation(rule)
             .report(format_args!("color write enables were set for {given} attachments, but there are {needed}"));
+    }
+}
+
+/// The rules that require a logic op to be set also require it to be valid.
+fn validate_logic_op(draw: &DrawContext) {
+    let op = draw.state.logic_op;
+    if !(vk::LogicOp::CLEAR..=vk::LogicOp::SET).contains(&op)
+        && draw.was_set(StateField::LogicOp)
+        && (draw.pipeline.is_some() || draw.state.logic_op_enable)
+        && let Some(rule) = rule_requiring(StateField::LogicOp, draw.pipeline.is_some())
+    {
+        draw.call.violation(rule).report(format_args!("vkCmdSetLogicOpEXT was given {op:?}, which is not a VkLogicOp"));
     }
 }
 

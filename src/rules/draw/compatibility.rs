@@ -1,41 +1,80 @@
 //! Compares two render pass objects, as in the specification's `renderpass-compatibility`.
 
-use crate::state::{AttachmentReference, RenderPass};
+use std::fmt::Debug;
+
+use ash::vk;
+
+use crate::state::{AttachmentReference, RenderPass, Subpass};
 
 /// Describes the first difference that makes `a` and `b` incompatible.
 pub fn first_incompatibility(a: &RenderPass, b: &RenderPass) -> Option<String> {
-    fn differ<T: PartialEq + std::fmt::Debug>(what: &str, a: T, b: T) -> Option<String> {
-        (a != b).then(|| format!("{what}: {a:?} versus {b:?}"))
-    }
-    type References<'a> = &'a [Option<AttachmentReference>];
-    let format_and_samples = |pass: &RenderPass, references: References, index| {
-        pass.attachment(references.get(index)?).map(|attachment| (attachment.format, attachment.samples))
-    };
-
-    let compare = |role, in_a: References, in_b: References| {
-        let index = (0..in_a.len().max(in_b.len()))
-            .find(|&index| format_and_samples(a, in_a, index) != format_and_samples(b, in_b, index))?;
-        let [in_a, in_b] = [format_and_samples(a, in_a, index), format_and_samples(b, in_b, index)].map(|attachment| {
-            attachment
-                .map_or("none".into(), |(format, samples)| format!("{format:?} with {} samples", samples.as_raw()))
-        });
-        Some(format!("{role} attachment {index}: {in_a} versus {in_b}"))
-    };
     if std::ptr::eq(a, b) {
         return None;
     }
-    let in_subpasses = a.subpasses.iter().zip(&b.subpasses).enumerate().find_map(|(index, (in_a, in_b))| {
-        let found = compare("color", &in_a.colors, &in_b.colors)
-            .or_else(|| compare("depth/stencil", &[in_a.depth_stencil], &[in_b.depth_stencil]))
-            .or_else(|| compare("input", &in_a.inputs, &in_b.inputs))
-            .or_else(|| compare("resolve", &in_a.resolves, &in_b.resolves).filter(|_| a.subpasses.len() > 1))
-            .or_else(|| differ("view mask", in_a.view_mask, in_b.view_mask))
-            .or_else(|| differ("flags", in_a.flags, in_b.flags))?;
-        Some(format!("subpass {index}'s {found}"))
-    });
+    let in_subpasses = || {
+        a.subpasses.iter().zip(&b.subpasses).enumerate().find_map(|(index, (in_a, in_b))| {
+            compare_subpasses([a, b], in_a, in_b).map(|found| format!("subpass {index}'s {found}"))
+        })
+    };
     differ("their number of subpasses", a.subpasses.len(), b.subpasses.len())
-        .or(in_subpasses)
+        .or_else(in_subpasses)
         .or_else(|| differ("their flags", a.flags, b.flags))
         .or_else(|| differ("their correlated views", &a.correlated_view_masks, &b.correlated_view_masks))
         .or_else(|| differ("their dependencies", &a.dependencies, &b.dependencies))
+}
+
+fn compare_subpasses(passes: [&RenderPass; 2], a: &Subpass, b: &Subpass) -> Option<String> {
+    let resolves = || {
+        let modes = |subpass: &Subpass| {
+            subpass.depth_stencil_resolve.map(|_| [subpass.depth_resolve_mode, subpass.stencil_resolve_mode])
+        };
+        let depth_stencil = [[a.depth_stencil_resolve], [b.depth_stencil_resolve]];
+        compare_references("resolve", passes, [&a.resolves, &b.resolves])
+            .or_else(|| compare_references("depth/stencil resolve", passes, [&depth_stencil[0], &depth_stencil[1]]))
+            .or_else(|| differ("depth and stencil resolve modes", modes(a), modes(b)))
+    };
+    // `vkCreateRenderPass` may leave the aspects unspecified.
+    let input_aspects = || {
+        let pairs =
+            a.inputs.iter().zip(&b.inputs).filter_map(|(a, b)| Some((a.as_ref()?.aspects, b.as_ref()?.aspects)));
+        pairs.filter(|(a, b)| !a.is_empty() && !b.is_empty()).find_map(|(a, b)| differ("input aspects", a, b))
+    };
+    compare_references("color", passes, [&a.colors, &b.colors])
+        .or_else(|| compare_references("depth/stencil", passes, [&[a.depth_stencil], &[b.depth_stencil]]))
+        .or_else(|| compare_references("input", passes, [&a.inputs, &b.inputs]))
+        .or_else(input_aspects)
+        // Render passes of a single subpass may resolve differently.
+        .or_else(|| (passes[0].subpasses.len() > 1).then(resolves).flatten())
+        .or_else(|| differ("number of preserved attachments", a.preserves.len(), b.preserves.len()))
+        .or_else(|| differ("view mask", a.view_mask, b.view_mask))
+        .or_else(|| differ("flags", a.flags, b.flags))
+        .or_else(|| differ("samples for single-sampled images", a.render_to_single_sampled, b.render_to_single_sampled))
+        .or_else(|| differ("use of a shading rate image", a.has_shading_rate_attachment, b.has_shading_rate_attachment))
+}
+
+/// Compares one array of references from each pass. A shorter array counts as padded with `VK_ATTACHMENT_UNUSED`.
+fn compare_references(
+    role: &str,
+    passes: [&RenderPass; 2],
+    references: [&[Option<AttachmentReference>]; 2],
+) -> Option<String> {
+    (0..references[0].len().max(references[1].len())).find_map(|index| {
+        let attachments = [0, 1].map(|side| {
+            let attachment = passes[side].attachment(references[side].get(index)?)?;
+            let may_alias = attachment.flags.contains(vk::AttachmentDescriptionFlags::MAY_ALIAS);
+            Some((attachment.format, attachment.samples.as_raw(), may_alias))
+        });
+        (attachments[0] != attachments[1]).then(|| {
+            let [a, b] = attachments.map(|attachment| match attachment {
+                Some((format, samples, false)) => format!("{format:?} with {samples} samples"),
+                Some((format, samples, true)) => format!("{format:?} with {samples} samples and MAY_ALIAS"),
+                None => "none".to_owned(),
+            });
+            format!("{role} attachment {index}: {a} versus {b}")
+        })
+    })
+}
+
+fn differ<T: PartialEq + Debug>(what: &str, a: T, b: T) -> Option<String> {
+    (a != b).then(|| format!("{what}: {a:?} versus {b:?}"))
 }

@@ -1,5 +1,7 @@
 //! Validates that the dynamic state which a draw needs has been set, and that static state has not been overwritten.
 
+use ash::vk::ShaderStageFlags as Stages;
+
 use super::context::DrawContext;
 use crate::rules::call::CallContext;
 use crate::rules::catalog::*;
@@ -26,9 +28,11 @@ pub fn validate_all_set(draw: &DrawContext) {
 pub fn report_unset(draw: &DrawContext, rule: &'static Rule, field: StateField) {
     // On the CPU, shader objects can still draw with the static value of the last pipeline.
     let is_left_over = draw.pipeline.is_none() && draw.bound.ever_set.contains(field) && draw.call.is_on_cpu();
+    // Later revisions of the specification require a patch size only for tessellation.
+    let is_unused = field == StateField::PatchControlPoints && !draw.has_stage(Stages::TESSELLATION_CONTROL);
     draw.call
         .violation(rule)
-        .proceed_if(is_left_over)
+        .proceed_if(is_left_over || is_unused)
         .report(format_args!("{} has not been called, or its value was invalidated", field.command()));
 }
 

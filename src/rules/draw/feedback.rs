@@ -7,12 +7,12 @@ use crate::rules::call::CallContext;
 use crate::rules::catalog::*;
 use crate::rules::render_target::AttachmentSet;
 use crate::rules::render_target::RenderTarget;
-use crate::state::{BACK_FACE, BoundState, FRONT_FACE, RenderingInfo, StateField};
+use crate::state::{AttachmentClear, BACK_FACE, BoundState, FRONT_FACE, RenderingInfo, StateField, Subpass};
 
 /// How the attachments have been accessed so far in one subpass, or one dynamic render pass instance.
 #[derive(Default)]
 pub struct SubpassHistory {
-    /// Written by a draw, or by a load or store operation.
+    /// Written by a draw, by `vkCmdClearAttachments`, or by a load or store operation.
     written: AttachmentSet,
     /// Read through descriptors, other than as input attachments.
     read: AttachmentSet,
@@ -25,10 +25,20 @@ impl SubpassHistory {
         let is_written_by_pass = |&target: &RenderTarget| {
             target.attachment(rendering).is_some_and(|attachment| {
                 let loads = matches!(attachment.load, vk::AttachmentLoadOp::LOAD | vk::AttachmentLoadOp::NONE_KHR);
-                !(is_read_only(attachment.layout, target) || (loads && attachment.store == vk::AttachmentStoreOp::NONE))
+                let stores = attachment.store != vk::AttachmentStoreOp::NONE && !is_used_later(rendering, target);
+                (!loads || stores) && !is_read_only(attachment.layout, target)
             })
         };
         Self { written: RenderTarget::all(rendering).filter(is_written_by_pass).collect(), ..Self::default() }
+    }
+
+    pub fn add_clears(&mut self, clears: &[AttachmentClear]) {
+        let cleared = clears.iter().flat_map(|clear| {
+            [RenderTarget::Color(clear.color_attachment as usize), RenderTarget::Depth, RenderTarget::Stencil]
+                .into_iter()
+                .filter(move |target| clear.aspects.contains(target.aspect()))
+        });
+        self.written = self.written.union(cleared.collect());
     }
 
     /// Validates one draw against the earlier ones, and adds it. `reads` are the attachments that it reads through
@@ -54,6 +64,16 @@ impl SubpassHistory {
         self.written = self.written.union(writes);
         self.read = self.read.union(reads);
     }
+}
+
+/// Whether a later subpass uses the attachment. Its store operation then belongs to that subpass.
+fn is_used_later(rendering: &RenderingInfo, target: RenderTarget) -> bool {
+    let Some(current) = &rendering.subpass else { return false };
+    let later_subpasses = current.render_pass.subpasses.iter().skip(current.index as usize + 1);
+    current
+        .subpass()
+        .and_then(|subpass| target.reference(subpass))
+        .is_some_and(|used| later_subpasses.flat_map(Subpass::references).any(|later| later.index == used.index))
 }
 
 fn is_read_only(layout: Layout, target: RenderTarget) -> bool {

@@ -5,6 +5,7 @@ mod cache;
 mod compatibility;
 mod context;
 mod dynamic_state;
+mod external_format;
 mod feedback;
 mod rasterization;
 mod render_pass;

@@ -84,7 +84,9 @@ fn validate_formats(draw: &DrawContext, pipeline: &Pipeline) {
             .violation(&COLOR_COUNT)
             .report(format_args!("the pipeline has {expected} color attachments, but VkRenderingInfo has {actual}"));
     }
-    for target in RenderTarget::all(rendering).filter(|_| pipeline.external_format == 0) {
+    // An external format takes the place of the color formats.
+    let has_format = |target: &RenderTarget| pipeline.external_format == 0 || !matches!(target, RenderTarget::Color(_));
+    for target in RenderTarget::all(rendering).filter(has_format) {
         let expected = target.format(&pipeline.formats);
         let actual = target.format(&rendering.formats);
         let rules = match (expected, actual) {

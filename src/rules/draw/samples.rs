@@ -21,7 +21,10 @@ pub fn validate(draw: &DrawContext, first_in_pass: &mut Option<Samples>) {
         validate_without_attachments(draw, *first_in_pass.get_or_insert(samples));
     }
     validate_mask(draw);
-    if draw.has_value(StateField::SampleLocationsEnable) && draw.state.sample_locations_enable {
+    if draw.has_value(StateField::SampleLocationsEnable)
+        && draw.state.sample_locations_enable
+        && (draw.pipeline.is_some() || draw.has_stage(vk::ShaderStageFlags::FRAGMENT))
+    {
         validate_custom_locations(draw);
     }
     validate_location_count(draw);
@@ -51,7 +54,7 @@ fn validate_attachments(draw: &DrawContext) {
     };
 
     if let Some(mixed) = draw.pipeline.and_then(|pipeline| pipeline.mixed_samples.as_ref()) {
-        for target in draw.targets().filter(|_| draw.rendering.subpass.is_none()) {
+        for target in draw.targets().filter(|_| draw.rendering.subpass.is_none() && draw.knows_each_sample_count()) {
             let listed = if let RenderTarget::Color(index) = target {
                 mixed.colors.get(index)
             } else {
@@ -65,6 +68,10 @@ fn validate_attachments(draw: &DrawContext) {
                 );
             }
         }
+        return;
+    }
+    // With this feature, these rules give way to those on `VkMultisampledRenderToSingleSampledInfoEXT`.
+    if draw.features.multisampled_render_to_single_sampled {
         return;
     }
     let may_mix = draw.extensions.amd_mixed_attachment_samples || draw.extensions.nv_framebuffer_mixed_samples;
@@ -165,7 +172,7 @@ fn validate_custom_locations(draw: &DrawContext) {
         _ => return,
     };
     let Some(grid) = draw.state.sample_locations.as_ref().map(|locations| locations.grid) else { return };
-    let largest = draw.properties.sample_locations.max_sample_location_grid_size;
+    let largest = call.device.capabilities.max_sample_location_grid(draw.state.rasterization_samples);
     let axes = [("width", grid.width, largest.width), ("height", grid.height, largest.height)];
     for (rule, (axis, size, largest)) in rules.into_iter().zip(axes) {
         if !largest.is_multiple_of(size) {

@@ -3,7 +3,10 @@
 use super::context::DrawContext;
 use super::feedback::SubpassHistory;
 use super::vertex_input::VertexFetches;
-use super::{blending, dynamic_state, feedback, rasterization, render_pass, samples, vendor, vertex_input, viewports};
+use super::{
+    blending, dynamic_state, external_format, feedback, rasterization, render_pass, samples, vendor, vertex_input,
+    viewports,
+};
 use crate::rules::render_target::AttachmentSet;
 use crate::rules::resources::StaticUse;
 use crate::rules::shaders;
@@ -36,6 +39,7 @@ pub fn validate(draw: &DrawContext, history: &mut SubpassHistory) -> Option<Vali
     viewports::validate(draw);
     rasterization::validate_queries(draw);
     vendor::validate(draw);
+    external_format::validate(draw);
     if draw.rasterizes() {
         rasterization::validate(draw);
         blending::validate(draw);

@@ -28,7 +28,6 @@ pub fn validate(draw: &DrawContext) {
         validate_coverage_to_color(draw);
         validate_mixed_samples(draw);
     }
-    validate_external_format(draw);
     validate_protected_shaders(draw);
 }
 
@@ -100,7 +99,12 @@ fn validate_advanced_blending(draw: &DrawContext) {
 fn validate_per_viewport_state(draw: &DrawContext) {
     let state = draw.state;
     let validate = |field, is_enabled: bool, what, values: &IndexedState<()>, rules: [Option<&'static Rule>; 3]| {
-        let is_given = if draw.is_dynamic(field) { draw.was_set(field) } else { values.leading_count() > 0 };
+        // Dynamic state that was never set is left to the rule that requires it, where there is one.
+        let is_given = if draw.is_dynamic(field) {
+            draw.was_set(field) || rule_requiring(field, draw.pipeline.is_some()).is_none()
+        } else {
+            values.leading_count() > 0
+        };
         if let Some(rule) = draw.select_by_origin(field, rules).filter(|_| is_enabled && is_given) {
             validate_each_set(draw, rule, what, values, state.viewport_count);
         }
@@ -118,7 +122,7 @@ fn validate_per_viewport_state(draw: &DrawContext) {
     );
     validate(
         StateField::ShadingRatePalettes,
-        state.shading_rate_image_enable,
+        state.shading_rate_image_enable && draw.rasterizes(),
         "palette",
         &state.shading_rate_palettes,
         palettes,
@@ -160,7 +164,10 @@ fn validate_coverage_to_color(draw: &DrawContext) {
 
 /// `VK_NV_framebuffer_mixed_samples` and `VK_NV_coverage_reduction_mode`.
 fn validate_mixed_samples(draw: &DrawContext) {
-    if !draw.extensions.nv_framebuffer_mixed_samples || !draw.has_value(StateField::RasterizationSamples) {
+    if !draw.extensions.nv_framebuffer_mixed_samples
+        || !draw.has_value(StateField::RasterizationSamples)
+        || !draw.knows_each_sample_count()
+    {
         return;
     }
     let call = draw.call;
@@ -206,68 +213,6 @@ fn validate_mixed_samples(draw: &DrawContext) {
     {
         call.violation(&MIXED_COMBINATION)
             .report(format_args!("the coverage reduction mode is {:?}; {found}", state.coverage_reduction_mode));
-    }
-}
-
-/// `VK_ANDROID_external_format_resolve`.
-fn validate_external_format(draw: &DrawContext) {
-    let Some(color) = RenderTarget::Color(0).attachment(draw.rendering) else { return };
-    let is_external = |resolve: &&crate::state::ResolveAttachment| {
-        resolve.mode == vk::ResolveModeFlags::EXTERNAL_FORMAT_DOWNSAMPLE_ANDROID
-    };
-    let Some(resolve) = color.resolve.as_ref().filter(is_external) else { return };
-    let call = draw.call;
-    let state = draw.state;
-
-    for (rule, view) in [(&EXTERNAL_RESOLVE_FORMAT, &resolve.view), (&EXTERNAL_COLOR_FORMAT, &color.view)] {
-        let actual = view.image.external_format;
-        if let Some(expected) =
-            draw.pipeline.map(|pipeline| pipeline.external_format).filter(|&expected| actual != 0 && expected != actual)
-        {
-            call.violation(rule)
-                .with_object(view)
-                .report(format_args!("the image has the external format {actual}, but the pipeline has {expected}"));
-        }
-    }
-    let samples = state.rasterization_samples.as_raw();
-    let rate = state.fragment_shading_rate;
-    let limits = [
-        (
-            StateField::BlendEnable,
-            draw.blends(0),
-            "enabled blending",
-            [&EXTERNAL_BLENDING, &SHADER_OBJECT_EXTERNAL_BLENDING],
-        ),
-        (
-            StateField::RasterizationSamples,
-            samples != 1,
-            "set more than one sample",
-            [&EXTERNAL_SAMPLES, &SHADER_OBJECT_EXTERNAL_SAMPLES],
-        ),
-        (
-            StateField::FragmentShadingRate,
-            rate.width != 1,
-            "set a fragment width above 1",
-            [&EXTERNAL_RATE_WIDTH, &SHADER_OBJECT_EXTERNAL_RATE_WIDTH],
-        ),
-        (
-            StateField::FragmentShadingRate,
-            rate.height != 1,
-            "set a fragment height above 1",
-            [&EXTERNAL_RATE_HEIGHT, &SHADER_OBJECT_EXTERNAL_RATE_HEIGHT],
-        ),
-    ];
-    for (field, is_violated, what, rules) in limits {
-        if is_violated && draw.was_set(field) {
-            call.violation(rules[usize::from(draw.pipeline.is_none())])
-                .report(format_args!("{} {what}, but the attachment resolves to an external format", field.command()));
-        }
-    }
-    let replaces = [ExecutionMode::DepthReplacing, ExecutionMode::StencilRefReplacingEXT];
-    if let Some(mode) =
-        replaces.into_iter().find(|&mode| draw.interface(Stages::FRAGMENT).is_some_and(|s| s.modes.has(mode)))
-    {
-        call.violation(&EXTERNAL_DEPTH_EXPORT).report(format_args!("the fragment shader declares {mode:?}"));
     }
 }
 

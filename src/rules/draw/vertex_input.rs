@@ -161,8 +161,9 @@ impl VertexFetches {
         }
         if let Some(rule) = self.needs_first_instance_zero {
             let non_indexed = draw.non_indexed_draws().iter().map(|range| range.first_instance);
-            let mut firsts = non_indexed.chain(draw.indexed_draws().iter().map(|range| range.first_instance));
-            if let Some(first) = firsts.find(|&first| first != 0) {
+            let indexed = draw.indexed_draws().iter().map(|range| range.first_instance);
+            let byte_count = if let Draw::ByteCount(draw) = draw { Some(draw.first_instance) } else { None };
+            if let Some(first) = non_indexed.chain(indexed).chain(byte_count).find(|&first| first != 0) {
                 call.violation(rule)
                     .report(format_args!("firstInstance is {first}, but a vertex binding has a divisor other than 1"));
             }

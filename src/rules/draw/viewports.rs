@@ -63,8 +63,11 @@ pub fn validate_each_set<T: Copy + Default>(
 ) {
     let first_gap = values.leading_count();
     if first_gap < count as usize {
+        // Later revisions of the specification require discard rectangles only while they are enabled.
+        let is_unused = rule == &DISCARD_RECTANGLES_UNSET && !draw.state.discard_rectangle_enable;
         draw.call
             .violation(rule)
+            .proceed_if(is_unused)
             .report(format_args!("{what} {first_gap} has not been set, but the draw needs the first {count}"));
     }
 }

@@ -33,6 +33,7 @@ pub unsafe extern "system" fn vk_icdGetInstanceProcAddr(_: Opaque, name: *const 
         "vkGetPhysicalDeviceProperties2" => physical_device::properties as _,
         "vkGetPhysicalDeviceMemoryProperties" => physical_device::memory as _,
         "vkGetPhysicalDeviceQueueFamilyProperties" => physical_device::queue_families as _,
+        "vkGetPhysicalDeviceMultisamplePropertiesEXT" => physical_device::multisample as _,
         "vkGetPhysicalDeviceFormatProperties" => physical_device::core_format as _,
         "vkGetPhysicalDeviceFormatProperties2" => physical_device::format as _,
         "vkGetPhysicalDeviceImageFormatProperties2" => physical_device::image_format as _,

@@ -18,6 +18,7 @@ const COMMON_EXTENSIONS: &[&CStr] = names! {
     ext::primitive_topology_list_restart, ext::primitives_generated_query, ext::provoking_vertex, ext::sample_locations,
     ext::shader_object, ext::transform_feedback, ext::vertex_input_dynamic_state, khr::draw_indirect_count,
     khr::dynamic_rendering_local_read, khr::maintenance5, khr::maintenance6, khr::vertex_attribute_divisor,
+    ext::multi_draw,
 };
 
 const HARDWARE_EXTENSIONS: &[&CStr] = names! {
@@ -46,6 +47,7 @@ const FEATURE_STRUCTURES: &[(vk::StructureType, usize)] = sizes! {
     PhysicalDeviceExtendedDynamicState3FeaturesEXT, PhysicalDeviceFragmentShadingRateFeaturesKHR,
     PhysicalDeviceLineRasterizationFeaturesKHR, PhysicalDeviceMaintenance5FeaturesKHR,
     PhysicalDeviceMaintenance6FeaturesKHR, PhysicalDeviceMeshShaderFeaturesEXT,
+    PhysicalDeviceMultiDrawFeaturesEXT, PhysicalDeviceMultisampledRenderToSingleSampledFeaturesEXT,
     PhysicalDevicePrimitiveTopologyListRestartFeaturesEXT, PhysicalDevicePrimitivesGeneratedQueryFeaturesEXT,
     PhysicalDeviceProvokingVertexFeaturesEXT, PhysicalDeviceRepresentativeFragmentTestFeaturesNV,
     PhysicalDeviceShaderImageAtomicInt64FeaturesEXT, PhysicalDeviceShaderObjectFeaturesEXT,
@@ -115,9 +117,20 @@ pub unsafe extern "system" fn properties(device: Opaque, first: ChainPointer) {
         structure.max_mesh_work_group_count = [65535; 3];
         structure.max_mesh_work_group_total_count = 1 << 22;
     });
+    edit(first, |structure: &mut vk::PhysicalDeviceMultiDrawPropertiesEXT| structure.max_multi_draw_count = 1024);
+    edit(first, |structure: &mut vk::PhysicalDeviceTransformFeedbackPropertiesEXT| {
+        structure.transform_feedback_draw = vk::TRUE;
+        structure.max_transform_feedback_buffer_data_stride = 512;
+    });
     edit(first, |structure: &mut vk::PhysicalDeviceSampleLocationsPropertiesEXT| {
         structure.max_sample_location_grid_size = vk::Extent2D { width: 2, height: 2 };
     });
+}
+
+/// With one sample, the grid of sample locations can be larger than the one that all sample counts support.
+pub extern "system" fn multisample(_: Opaque, samples: vk::SampleCountFlags, out: &mut vk::MultisamplePropertiesEXT) {
+    let size = if samples == vk::SampleCountFlags::TYPE_1 { 4 } else { 2 };
+    out.max_sample_location_grid_size = vk::Extent2D { width: size, height: size };
 }
 
 pub unsafe extern "system" fn memory(_: Opaque, out: *mut vk::PhysicalDeviceMemoryProperties) {

@@ -19,8 +19,7 @@ fn second_subpass(scene: Scene, index: u32) -> (Scene, Image) {
     let subpasses =
         [Subpass { colors: &[0], ..Default::default() }, Subpass { colors: &[1], inputs: &[0], ..Default::default() }];
     let pass = scene.gpu.render_pass_with_subpasses(&[&input, &output], &subpasses);
-    let mut scene =
-        scene.in_pass(pass).pipeline(|pipeline| pipeline.subpass = 1).then(|commands| _ = commands.next_subpass());
+    let mut scene = scene.in_pass(pass).in_second_subpass();
     scene.targets.insert(0, input);
     (scene.shader(Stage::FRAGMENT, subpass_load_shader(index)), input)
 }
@@ -92,6 +91,35 @@ fn tile_image_read(scene: Scene, capability: u32, state: State) -> Scene {
 const COLOR: vk::ImageAspectFlags = vk::ImageAspectFlags::COLOR;
 const DEPTH: vk::ImageAspectFlags = vk::ImageAspectFlags::DEPTH;
 const STENCIL: vk::ImageAspectFlags = vk::ImageAspectFlags::STENCIL;
+
+/// Samples an attachment that is loaded, never stored and not written by the draw.
+fn sampling_unwritten(scene: Scene, format: Format, aspect: vk::ImageAspectFlags) -> Scene {
+    let target = scene.image(format).build();
+    let scene = scene.with_attachments(&[target]).pipeline(|p| p.blends.fill(Default::default())).rendering(|r| {
+        for attachment in r.colors.iter_mut().chain(&mut r.depth).chain(&mut r.stencil) {
+            *attachment = attachment.load_op(vk::AttachmentLoadOp::LOAD).store_op(vk::AttachmentStoreOp::NONE);
+        }
+    });
+    with_texel_fetch(scene, target, aspect)
+}
+
+/// Clears `cleared` with `vkCmdClearAttachments`, unless that is empty, and then samples `sampled`.
+fn clear_then_sample(scene: Scene, cleared: vk::ImageAspectFlags, sampled: vk::ImageAspectFlags) -> &'static str {
+    let scene = sampling_unwritten(scene, if sampled == COLOR { RGBA } else { DEPTH_STENCIL }, sampled);
+    let clear = vk::ClearAttachment::default().aspect_mask(cleared);
+    let rect = vk::ClearRect::default().rect(scene.targets[0].area()).layer_count(1);
+    if cleared.is_empty() { scene } else { scene.then(cmd!(vkCmdClearAttachments(1, &clear, 1, &rect))) }.draw()
+}
+
+/// Samples the depth attachment in subpass 1, without writing it. The valid variant has a third subpass, to which the
+/// store operation then belongs.
+fn sample_before_store(scene: Scene, variant: Variant) -> &'static str {
+    let mut scene = sampling_unwritten(scene, Format::D32_SFLOAT, DEPTH);
+    scene.later_subpasses = variant.pick(1, 0);
+    let subpasses = [Subpass { depth_stencil: Some(0), ..Default::default() }; 3];
+    let pass = scene.gpu.render_pass_with_subpasses(&[&scene.targets[0]], &subpasses[..variant.pick(3, 2)]);
+    scene.in_pass(pass).in_second_subpass().draw()
+}
 
 cases! {
     ["None-07748"] => |s, v| {
@@ -186,5 +214,41 @@ cases! {
     };
     ["pDynamicStates-08716"] on [ext::shader_tile_image] => |s, v| {
         tile_image_read(s, 4168, State::STENCIL_WRITE_MASK).then(cmd!(vkCmdSetStencilWriteMask(3, v.pick(0, 1)))).draw()
+    };
+
+    // A clear is a write, but only of its own aspect.
+    ["None-09000"] => |s, v| clear_then_sample(s, v.pick(Default::default(), COLOR), COLOR);
+    ["None-09001"] => |s, v| clear_then_sample(s, v.pick(STENCIL, DEPTH), DEPTH);
+    ["None-09002"] => |s, v| clear_then_sample(s, v.pick(DEPTH, STENCIL), STENCIL);
+    ["None-09001"] => sample_before_store;
+    // An earlier draw is a write.
+    ["None-09000"] => |s, v| {
+        let s = sampling_unwritten(s, RGBA, COLOR).dynamic(&[State::COLOR_WRITE_MASK_EXT]);
+        s.then(cmd!(vkCmdSetColorWriteMaskEXT(0, 1, &v.pick(0, 0xf)))).then(|c| _ = c.draw(3)).draw()
+    };
+    // The valid variant declares the feedback loop with dynamic state, for the right aspect.
+    ["None-09000"] => |s, v| {
+        let usage = vk::ImageUsageFlags::COLOR_ATTACHMENT
+            | vk::ImageUsageFlags::SAMPLED
+            | vk::ImageUsageFlags::ATTACHMENT_FEEDBACK_LOOP_EXT;
+        let target = s.image(RGBA).usage(usage).layout(ImageLayout::ATTACHMENT_FEEDBACK_LOOP_OPTIMAL_EXT).build();
+        let s = with_texel_fetch(s.with_attachments(&[target]), target, COLOR).shader_objects();
+        s.then(cmd!(vkCmdSetAttachmentFeedbackLoopEnableEXT(v.pick(COLOR, DEPTH)))).draw()
+    };
+    ["None-06539"] => |s, v| {
+        let s = sampling_unwritten(s, Format::D32_SFLOAT, DEPTH).shader_objects();
+        let s = s.then(cmd!(vkCmdSetDepthTestEnable(1))).then(|c| _ = c.draw(3));
+        s.then(cmd!(vkCmdSetDepthWriteEnable(v.pick(0, 1)))).draw()
+    };
+    ["None-06886"] => |s, v| depth_stencil_write(s, v, ImageLayout::READ_ONLY_OPTIMAL, DEPTH).draw();
+    ["None-06887"] => |s, v| depth_stencil_write(s, v, ImageLayout::READ_ONLY_OPTIMAL, STENCIL).draw();
+    // With shader objects, and through one operation of one face.
+    ["imageView-06173"] => |s, v| {
+        let s = depth_stencil_write(s, v, ImageLayout::DEPTH_STENCIL_READ_ONLY_OPTIMAL, STENCIL).shader_objects();
+        let keep = vk::StencilOp::KEEP;
+        let depth_fail = v.pick(keep, vk::StencilOp::ZERO);
+        s.then(cmd!(vkCmdSetStencilTestEnable(1)))
+            .then(cmd!(vkCmdSetStencilOp(vk::StencilFaceFlags::BACK, keep, keep, depth_fail, vk::CompareOp::ALWAYS)))
+            .draw()
     };
 }

@@ -51,6 +51,22 @@ fn advanced_blend(scene: Scene, targets: usize, covered: u32) -> &'static str {
         .draw()
 }
 
+/// Sets the write enables of both attachments, and then again, in the broken variant for the first only.
+fn write_enables_twice(scene: Scene, variant: Variant) -> &'static str {
+    two_attachments(scene)
+        .then(cmd!(vkCmdSetColorBlendEnableEXT(0, 2, &[0; 2])))
+        .then(cmd!(vkCmdSetColorWriteMaskEXT(0, 2, &[0xf; 2])))
+        .then(cmd!(vkCmdSetColorWriteEnableEXT(2, &[1; 2])))
+        .then(cmd!(vkCmdSetColorWriteEnableEXT(variant.pick(2, 1), &[1; 2])))
+        .draw()
+}
+
+/// The valid variant sets the last `VkLogicOp`, and the broken one the number after it.
+fn logic_op(scene: Scene, variant: Variant) -> &'static str {
+    let scene = scene.dynamic(&[State::LOGIC_OP_ENABLE_EXT, State::LOGIC_OP_EXT]);
+    scene.then(cmd!(vkCmdSetLogicOpEnableEXT(1))).then(cmd!(vkCmdSetLogicOpEXT(variant.pick(15, 16)))).draw()
+}
+
 cases! {
     ["blendEnable-04727"] =>
         |s, v| integer_attachment(s).in_render_pass().pipeline(|p| p.blends[0].blend_enable = v.pick(0, 1)).draw();
@@ -61,7 +77,12 @@ cases! {
     ["firstAttachment-07478"] => |s, v| unset_for_second(s, v, State::COLOR_WRITE_MASK_EXT);
     ["attachmentCount-07750"] => |s, v| unset_for_second(s, v, State::COLOR_WRITE_ENABLE_EXT);
     ["rasterizerDiscardEnable-09417"] => |s, v| unset_for_second(s.shader_objects(), v, State::COLOR_BLEND_ENABLE_EXT);
-    ["None-08658"] => |s, v| unset_for_second(s.shader_objects(), v, State::COLOR_BLEND_EQUATION_EXT);
+    ["rasterizerDiscardEnable-09418"] =>
+        |s, v| unset_for_second(s.shader_objects(), v, State::COLOR_BLEND_EQUATION_EXT);
+    ["None-08658", "rasterizerDiscardEnable-09418"] => |s, _| {
+        let s = s.shader_objects().then(cmd!(vkCmdSetColorBlendEnableEXT(0, 1, &1)));
+        s.unset_if_broken(State::COLOR_BLEND_EQUATION_EXT).draw()
+    };
     ["rasterizerDiscardEnable-09419"] => |s, v| unset_for_second(s.shader_objects(), v, State::COLOR_WRITE_MASK_EXT);
     ["None-08647"] => |s, v| unset_for_second(s.shader_objects(), v, State::COLOR_WRITE_ENABLE_EXT);
     ["alphaToCoverageEnable-08919"] => alpha_to_coverage;
@@ -82,4 +103,25 @@ cases! {
     ["firstAttachment-07479"] on [ext::blend_operation_advanced] => |s, v| advanced_blend(s, 2, v.pick(2, 1));
     ["advancedBlendMaxColorAttachments-07480"] on [ext::blend_operation_advanced] =>
         |s, v| advanced_blend(s, v.pick(2, 3), 3);
+
+    ["attachmentCount-07750"] => write_enables_twice;
+    ["None-08647"] => |s, v| write_enables_twice(s.shader_objects(), v);
+    ["logicOp-04878"] => logic_op;
+    ["None-08641"] => |s, v| logic_op(s.shader_objects(), v);
+    ["blendEnable-04727"] => |s, v| {
+        s.with_formats(&[RGBA, Format::R32_UINT], 1).pipeline(|p| p.blends[v.pick(0, 1)].blend_enable = 1).draw()
+    };
+    // The destination's alpha factor counts too, and so do shader objects.
+    ["maxFragmentDualSrcAttachments-09239"] => |s, v| {
+        let limit = s.gpu.properties.limits.max_fragment_dual_src_attachments;
+        let source = format!("layout(location = {limit}) out vec4 a; void main() {{ a = vec4(1); }}");
+        let factor = v.pick(vk::BlendFactor::ONE, vk::BlendFactor::ONE_MINUS_SRC1_ALPHA);
+        let equation = vk::ColorBlendEquationEXT::default().dst_alpha_blend_factor(factor);
+        let s = s.shader(Stage::FRAGMENT, source).shader_objects().then(cmd!(vkCmdSetColorBlendEnableEXT(0, 1, &1)));
+        s.then(cmd!(vkCmdSetColorBlendEquationEXT(0, 1, &equation))).draw()
+    };
+    ["None-09116"] on [] => |s, v| {
+        let s = s.with_formats(&[Format::E5B9G9R9_UFLOAT_PACK32], 1).dynamic(&[State::COLOR_WRITE_MASK_EXT]);
+        s.then(cmd!(vkCmdSetColorWriteMaskEXT(0, 1, &v.pick(0b1000, 0b1100)))).draw()
+    };
 }

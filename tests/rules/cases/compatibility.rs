@@ -48,7 +48,7 @@ cases! {
         s.in_render_pass().pipeline(|p| p.render_pass = pipeline_pass).draw()
     };
     ["subpass-02685"] => |s, v| {
-        two_subpasses(s).pipeline(|p| p.subpass = v.pick(1, 0)).then(|c| _ = c.next_subpass()).draw()
+        two_subpasses(s).in_second_subpass().pipeline(|p| p.subpass = v.pick(1, 0)).draw()
     };
     ["None-08876"] => |s, v| if v.is_broken() { s.in_render_pass() } else { s }.shader_objects().draw();
     ["renderPass-06198"] => |s, v| {
@@ -132,4 +132,27 @@ cases! {
     };
     ["None-09642"] on [ext::legacy_dithering] => |s, v| dithering(s, true, v.pick(true, false));
     ["None-09643"] on [ext::legacy_dithering] => |s, v| dithering(s, v.pick(true, false), true);
+
+    // Each attachment counts, not only the first.
+    ["dynamicRenderingUnusedAttachments-08910"] without [unused_attachments.dynamic_rendering_unused_attachments] =>
+        |s, v| s.with_formats(&[RGBA; 2], 1).pipeline(|p| p.color_formats[1] = v.pick(RGBA, OTHER_COLOR)).draw();
+    ["dynamicRenderingUnusedAttachments-08911"] =>
+        |s, v| s.with_formats(&[RGBA; 2], 1).pipeline(|p| p.color_formats[1] = v.pick(NONE, OTHER_COLOR)).draw();
+    // An attachment with no format in the pipeline is not written if writes are off, or if no output goes there.
+    ["pColorAttachments-08963"] => |s, v| {
+        let s = pipeline_formats(s, [NONE; 3]).dynamic(&[State::COLOR_WRITE_MASK_EXT, State::COLOR_WRITE_ENABLE_EXT]);
+        s.then(cmd!(vkCmdSetColorWriteEnableEXT(1, &v.pick(0, 1)))).draw()
+    };
+    ["pColorAttachments-08963"] =>
+        |s, v| s.with_formats(&[RGBA; 2], 1).pipeline(|p| p.color_formats[v.pick(1, 0)] = NONE).draw();
+    ["dynamicRenderingUnusedAttachments-08915"] on [android::external_format_resolve] => |s, v| {
+        let format = vk::ExternalFormatANDROID::default().external_format(7);
+        pipeline_formats(s.with_depth_stencil(), [NONE, v.pick(DEPTH_STENCIL, OTHER_DEPTH), NONE])
+            .pipeline_next(format)
+            .draw()
+    };
+    ["renderPass-02684"] => |s, v| {
+        let s = s.in_render_pass();
+        if v.is_broken() { s.pipeline(|p| p.render_pass = vk::RenderPass::null()) } else { s }.draw()
+    };
 }

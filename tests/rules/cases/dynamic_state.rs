@@ -61,6 +61,11 @@ fn rebind_pipeline(scene: Scene, variant: Variant) -> &'static str {
         .draw()
 }
 
+/// Never sets `state`, which only the broken variant needs: the valid one does not call `enable`.
+fn unset_unless_unused(scene: Scene, variant: Variant, state: State, enable: fn(Scene) -> Scene) -> &'static str {
+    if variant.is_broken() { enable(scene) } else { scene }.dynamic(&[state]).omit(SetupStep::State(state)).draw()
+}
+
 cases! {
     ["None-08608"] => |s, v| s.dynamic(v.pick(&[State::CULL_MODE], &[])).then(cmd!(vkCmdSetCullMode(0))).draw();
     ["None-07840"] => rebind_pipeline;
@@ -128,8 +133,13 @@ cases! {
     ["None-08650"] => |s, _| s.shader_objects().unset_if_broken(State::DEPTH_CLAMP_ENABLE_EXT).draw();
     ["None-08651"] => |s, _| s.shader_objects().unset_if_broken(State::POLYGON_MODE_EXT).draw();
     ["None-08627"] => |s, _| s.shader_objects().unset_if_broken(State::CULL_MODE).draw();
-    ["None-08628"] =>
-        |s, _| s.shader_objects().then(cmd!(vkCmdSetCullMode(1))).unset_if_broken(State::FRONT_FACE).draw();
+    ["None-08628"] => |s, _| s.shader_objects().unset_if_broken(State::FRONT_FACE).draw();
+    ["None-07842"] => |s, _| s.shader_objects().unset_if_broken(State::PRIMITIVE_TOPOLOGY).draw();
+    ["None-04879"] => |s, _| s.shader_objects().unset_if_broken(State::PRIMITIVE_RESTART_ENABLE).draw();
+    ["None-08619"] => |s, _| {
+        let isolines = TESS_EVALUATION_SHADER.replace("triangles", "isolines");
+        tessellated(s).shader(Stage::TESSELLATION_EVALUATION, isolines).unset_if_broken(State::LINE_WIDTH).draw()
+    };
     ["None-08640"] => |s, _| s.shader_objects().unset_if_broken(State::DEPTH_BIAS_ENABLE).draw();
     ["None-08620"] => |s, _| depth_biased(s).shader_objects().unset_if_broken(State::DEPTH_BIAS).draw();
     ["None-08665"] => |s, _| s.shader_objects().unset_if_broken(State::PROVOKING_VERTEX_MODE_EXT).draw();
@@ -195,4 +205,18 @@ cases! {
         |s, _| s.shader_objects().unset_if_broken(State::COLOR_WRITE_MASK_EXT).draw();
     ["None-08646"] => |s, _| s.shader_objects().unset_if_broken(State::COLOR_WRITE_ENABLE_EXT).draw();
     ["None-08880"] => |s, _| s.shader_objects().unset_if_broken(State::ATTACHMENT_FEEDBACK_LOOP_ENABLE_EXT).draw();
+
+    // State is not required while its condition is false.
+    ["None-07834"] => |s, v| unset_unless_unused(s, v, State::DEPTH_BIAS, depth_biased);
+    ["None-07835"] => |s, v| unset_unless_unused(s, v, State::BLEND_CONSTANTS, constant_blend);
+    ["None-07836"] => |s, v| unset_unless_unused(s, v, State::DEPTH_BOUNDS, bounds_tested);
+    ["None-07839"] => |s, v| unset_unless_unused(s, v, State::STENCIL_REFERENCE, stencil_tested);
+    ["None-07849"] => |s, v| unset_unless_unused(s, v, State::LINE_STIPPLE_EXT, stippled);
+    ["None-08618"] => |s, v| unset_unless_unused(s.shader_objects(), v, State::LINE_WIDTH, line_topology);
+    ["None-08634"] => |s, v| unset_unless_unused(s.shader_objects(), v, State::STENCIL_OP, stencil_tested);
+    ["None-04875"] => |s, v| unset_unless_unused(s.shader_objects(), v, State::PATCH_CONTROL_POINTS_EXT, tessellated);
+    ["None-08627"] => |s, v| {
+        let s = s.shader_objects().omit(SetupStep::State(State::CULL_MODE));
+        s.then(cmd!(vkCmdSetRasterizerDiscardEnable(v.pick(1, 0)))).draw()
+    };
 }

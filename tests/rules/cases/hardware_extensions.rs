@@ -242,8 +242,11 @@ cases! {
     ["None-09365", "rasterizationSamples-07474", "multisampledRenderToSingleSampled-07285"]
         on [android::external_format_resolve] =>
         |s, v| dynamic_samples(external_resolve(s, 0, 7), v.pick(1, 4)).draw();
-    ["rasterizationSamples-09367", "None-08644"] on [android::external_format_resolve] =>
-        |s, v| dynamic_samples(external_resolve(s, 0, 7), v.pick(1, 4)).shader_objects().draw();
+    // Rasterizer discard keeps 08644 from applying too.
+    ["rasterizationSamples-09367"] on [android::external_format_resolve] => |s, v| {
+        let s = dynamic_samples(external_resolve(s, 0, 7), v.pick(1, 4)).shader_objects();
+        s.then(cmd!(vkCmdSetRasterizerDiscardEnable(1))).draw()
+    };
     ["None-09368"] on [android::external_format_resolve, khr::fragment_shading_rate] =>
         |s, v| external_shading_rate(s, [v.pick(1, 2), 1]);
     ["None-09369"] on [android::external_format_resolve, khr::fragment_shading_rate] =>
@@ -255,6 +258,37 @@ cases! {
     ["colorAttachmentCount-09372"] on [android::external_format_resolve] => |s, v| {
         external_resolve(s, 0, 7)
             .shader(Stage::FRAGMENT, v.pick(EMPTY_SHADER, "void main() { gl_FragDepth = 0; }"))
+            .draw()
+    };
+
+    // Dynamic per-viewport state that is never set covers no viewport.
+    ["viewportCount-04138"] on [nv::clip_space_w_scaling] =>
+        |s, _| more_viewports(w_scaled(s).unset_if_broken(State::VIEWPORT_W_SCALING_NV), Variant::Valid);
+    ["viewportCount-04140"] on [nv::shading_rate_image] =>
+        |s, _| more_viewports(with_palette(s).unset_if_broken(State::VIEWPORT_SHADING_RATE_PALETTE_NV), Variant::Valid);
+    ["conservativePointAndLineRasterization-07499"] on [ext::conservative_rasterization] => |s, v| {
+        let topology = v.pick(vk::PrimitiveTopology::TRIANGLE_LIST, vk::PrimitiveTopology::POINT_LIST);
+        let s = s.pipeline(|p| p.input_assembly.topology = topology);
+        s.dynamic(&[State::CONSERVATIVE_RASTERIZATION_MODE_EXT])
+            .then(cmd!(vkCmdSetConservativeRasterizationModeEXT(1)))
+            .draw()
+    };
+    ["rasterizationSamples-07489"] on [nv::framebuffer_mixed_samples] => |s, v| {
+        let images = [s.image(RGBA).build(), s.image(DEPTH_STENCIL).samples(v.pick(4, 2)).build()];
+        dynamic_samples(s.with_attachments(&images), 4).shader_objects().then(cmd!(vkCmdSetStencilTestEnable(1))).draw()
+    };
+    // The target has no external format at all.
+    ["colorAttachmentCount-09362"] on [android::external_format_resolve] => |s, v| {
+        let ordinary = s.image(RGBA).build().view;
+        let s = external_resolve(s, 0, 7);
+        if v.is_broken() { s.rendering(|r| r.colors[0].resolve_image_view = ordinary) } else { s }.draw()
+    };
+    // The pipeline's external format limits its state even if the color attachment has no view.
+    ["None-09368"] on [android::external_format_resolve, khr::fragment_shading_rate] => |s, v| {
+        external_resolve(s, 0, 7)
+            .rendering(|r| r.colors[0].image_view = vk::ImageView::null())
+            .dynamic(&[State::FRAGMENT_SHADING_RATE_KHR])
+            .then(cmd!(vkCmdSetFragmentShadingRateKHR(&[v.pick(1, 2), 1], &[0; 2])))
             .draw()
     };
 }

@@ -45,6 +45,13 @@ fn during_query(scene: Scene, variant: Variant, kind: vk::QueryType) -> &'static
     })
 }
 
+/// As [`too_many_groups`], with the counts in the second command of an indirect buffer.
+fn too_many_indirect_groups(scene: Scene, variant: Variant, groups: [u32; 3]) -> &'static str {
+    let commands = scene.gpu.buffer(&[[1; 3], variant.pick([2, 1, 2], groups)]).handle;
+    let draw = cmd!(vkCmdDrawMeshTasksIndirectEXT(commands, 0u64, 2, 12));
+    with_mesh_shader(scene).run("VkDrawMeshTasksIndirectCommandEXT", draw)
+}
+
 cases! {
     ["stage-06480"] => |s, v| draw(if v.is_broken() { s } else { with_mesh_shader(s) }, [1; 3]);
     // A valid mesh draw must not let a later vertex draw skip its checks.
@@ -76,4 +83,12 @@ cases! {
     ["drawCount-07090"] => |s, v| indirect(s, 0, v.pick(2, 3), 12);
     ["stride-07096"] => |s, v| indirect_count(s, 2, v.pick(12, 8));
     ["maxDrawCount-07097"] => |s, v| indirect_count(s, v.pick(2, 3), 12);
+    ["stride-07096"] => |s, v| indirect_count(s, 1, v.pick(12, 14));
+    ["TaskEXT-07323"] at_execution =>
+        |s, v| too_many_indirect_groups(s.shader(Stage::TASK_EXT, TASK_SHADER), v, [0, u32::MAX, 1]);
+    ["TaskEXT-07326"] at_execution => |s, v| too_many_indirect_groups(s, v, [u32::MAX, 0, 1]);
+    ["stage-06480"] => |s, v| draw(
+        if v.is_broken() { s } else { with_mesh_shader(s).shader(Stage::TASK_EXT, TASK_SHADER) }.shader_objects(),
+        [1; 3],
+    );
 }

@@ -16,6 +16,7 @@ pub mod invalidation;
 pub mod mesh_shading;
 pub mod multisampling;
 pub mod parameters;
+pub mod render_pass_compatibility;
 pub mod shaders;
 pub mod subpasses;
 pub mod vertex_input;
@@ -26,6 +27,7 @@ mod prelude {
     pub use harness::vk::{self, DynamicState as State, Format, ShaderStageFlags as Stage};
     pub use harness::{CommandBuffer, Descriptor};
 
+    pub use crate::draw_command::DrawCommand;
     pub(crate) use crate::raw::cmd;
     pub use crate::raw::{leak, leak_for_p_next};
     pub use crate::scene::{DEPTH_STENCIL, RGBA, Scene, SetupStep};

@@ -60,6 +60,18 @@ fn to_single_sampled(scene: Scene) -> Scene {
     scene.rendering_next(info.rasterization_samples(Samples::TYPE_4))
 }
 
+fn without_attachments(scene: Scene) -> Scene {
+    scene.rendering(|rendering| rendering.colors.clear()).pipeline(|pipeline| {
+        pipeline.color_formats.clear();
+        pipeline.blends.clear();
+    })
+}
+
+/// Shader objects that rasterize four samples, with `locations`.
+fn shader_object_locations<'a>(scene: Scene<'a>, locations: vk::SampleLocationsInfoEXT<'static>) -> Scene<'a> {
+    dynamic_locations(dynamic_samples(scene.shader_objects(), 4), locations)
+}
+
 cases! {
     ["multisampledRenderToSingleSampled-07284"] => |s, v| mismatched_samples(s, v, RGBA).in_render_pass().draw();
     ["multisampledRenderToSingleSampled-07285"] => |s, v| mismatched_samples(s, v, RGBA).draw();
@@ -68,12 +80,10 @@ cases! {
     ["rasterizationSamples-07474", "multisampledRenderToSingleSampled-07285"] =>
         |s, v| dynamic_samples(s, v.pick(1, 4)).draw();
     ["None-08644"] => |s, v| dynamic_samples(s, v.pick(1, 4)).shader_objects().draw();
-    ["rasterizationSamples-07471"] => |s, v| {
-        let s = s.rendering(|r| r.colors.clear()).pipeline(|p| {
-            p.color_formats.clear();
-            p.blends.clear();
-        });
-        dynamic_samples(s, v.pick(4, 64)).draw()
+    ["rasterizationSamples-07471"] => |s, v| dynamic_samples(without_attachments(s), v.pick(4, 64)).draw();
+    ["rasterizationSamples-07471"] without [core.variable_multisample_rate] => |s, v| {
+        let s = dynamic_samples(without_attachments(s), 4).then(|c| _ = c.draw(3));
+        dynamic_samples(s, v.pick(4, 1)).draw()
     };
     ["samples-07472"] => |s, v| dynamic_sample_mask(s.with_formats(&[RGBA], 4), v);
     ["samples-07473"] => |s, v| dynamic_sample_mask(dynamic_samples(s.with_formats(&[RGBA], 4), 4), v);
@@ -113,4 +123,34 @@ cases! {
         |s, v| static_samples(to_single_sampled(s), v.pick(4, 2)).draw();
     ["None-09211"] on [ext::multisampled_render_to_single_sampled] =>
         |s, v| dynamic_samples(to_single_sampled(s), v.pick(4, 2)).draw();
+
+    // The other kinds of attachment, render pass and shader binding.
+    ["multisampledRenderToSingleSampled-07284"] => |s, v| mismatched_samples(s, v, ONLY_DEPTH).in_render_pass().draw();
+    ["multisampledRenderToSingleSampled-07284"] =>
+        |s, v| mismatched_samples(s, v, ONLY_STENCIL).in_render_pass().draw();
+    ["rasterizationSamples-07474", "multisampledRenderToSingleSampled-07284"] =>
+        |s, v| dynamic_samples(s.with_formats(&[ONLY_DEPTH], 1), v.pick(1, 4)).in_render_pass().draw();
+    ["None-08644"] => |s, v| dynamic_samples(s.with_formats(&[ONLY_DEPTH], 4), v.pick(4, 1)).shader_objects().draw();
+    ["None-08644"] => |s, v| dynamic_samples(s.with_formats(&[ONLY_STENCIL], 4), v.pick(4, 1)).shader_objects().draw();
+    ["sampleLocationsEnable-07484"] =>
+        |s, v| shader_object_locations(with_depth_attachment(s, v), sample_locations(4, 1, 1)).draw();
+    ["sampleLocationsEnable-07485"] =>
+        |s, v| shader_object_locations(multisampled(s), sample_locations(4, v.pick(1, 3), 1)).draw();
+    ["sampleLocationsEnable-07486"] =>
+        |s, v| shader_object_locations(multisampled(s), sample_locations(4, 1, v.pick(1, 3))).draw();
+    ["None-09211"] on [ext::multisampled_render_to_single_sampled] =>
+        |s, v| dynamic_samples(to_single_sampled(s), v.pick(4, 2)).shader_objects().draw();
+    // The largest grid depends on the sample count: the null driver's is 4 wide for one sample, and 2 for more.
+    ["sampleLocationsEnable-07485"] on [] => |s, v| {
+        let samples = v.pick(1, 4);
+        dynamic_locations(s.with_formats(&[RGBA], samples), sample_locations(samples, 4, 1)).draw()
+    };
+    // The attachments have different sample counts, which the pipeline lists.
+    ["pDepthAttachment-06186"] on [amd::mixed_attachment_samples] => |s, v| {
+        let images = [s.image(RGBA).build(), s.image(ONLY_DEPTH).samples(4).build()];
+        let listed = vk::AttachmentSampleCountInfoAMD::default()
+            .color_attachment_samples(&[Samples::TYPE_1])
+            .depth_stencil_attachment_samples(v.pick(Samples::TYPE_4, Samples::TYPE_1));
+        static_samples(s.with_attachments(&images), 4).pipeline_next(listed).draw()
+    };
 }

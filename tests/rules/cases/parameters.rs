@@ -171,4 +171,47 @@ cases! {
     ["groupCountZ-00426"] => |s, v| dispatch_groups(s, 2, Some(1), |_| v.pick(1, 2));
     ["baseGroupX-00427"] =>
         |s, v| s.dispatch("vkCmdDispatchBase", EMPTY_SHADER, cmd!(vkCmdDispatchBase(v.pick(0, 1), 0, 0, 1, 1, 1)));
+
+    // The other commands, and the other clause of a stride.
+    ["None-07312"] without [maintenance6.maintenance6] => |s, v| {
+        let commands = s.gpu.buffer(&[0u32; 5]).handle;
+        if v.is_broken() { s } else { with_indices(s) }
+            .run("vkCmdDrawIndexedIndirect", cmd!(vkCmdDrawIndexedIndirect(commands, 0u64, 1, 20)))
+    };
+    ["robustBufferAccess2-07825"] => |s, v| {
+        let draws = [[0, 3, 0], [v.pick(0, 1), 3, 0]];
+        with_indices(s).run("vkCmdDrawMultiIndexedEXT", cmd!(vkCmdDrawMultiIndexedEXT(2, &draws, 1, 0, 12, 0usize)))
+    };
+    ["robustBufferAccess2-08798"] => |s, v| {
+        let indices = s.gpu.buffer(&[0u32, 1, 2]).handle;
+        let s = s.then(cmd!(vkCmdBindIndexBuffer2KHR(indices, 0u64, v.pick(12u64, 8), vk::IndexType::UINT32)));
+        s.run("vkCmdDrawMultiIndexedEXT", cmd!(vkCmdDrawMultiIndexedEXT(1, &[0, 3, 0], 1, 0, 12, 0usize)))
+    };
+    // A null index buffer has no end, but an empty range has.
+    ["robustBufferAccess2-07825"] at_execution => |s, v| {
+        let indices = v.pick(vk::Buffer::null(), s.gpu.buffer(&[0u32, 1, 2]).handle);
+        let commands = s.gpu.buffer(&[3u32, 1, 0, 0, 0]).handle;
+        s.then(cmd!(vkCmdBindIndexBuffer2KHR(indices, 0u64, 0u64, vk::IndexType::UINT32)))
+            .run("vkCmdDrawIndexedIndirect", cmd!(vkCmdDrawIndexedIndirect(commands, 0u64, 1, 20)))
+    };
+    ["drawCount-00476"] => |s, v| indirect(s, v, Draw::NonIndexed, |a, _| {
+        a.draws = 2;
+        a.stride = 18;
+    });
+    ["drawCount-00528"] => |s, v| indirect(s, v, Draw::Indexed, |a, _| {
+        a.draws = 2;
+        a.stride = 22;
+    });
+    ["stride-03110"] => |s, v| indirect(s, v, Draw::Count, |a, _| a.stride = 12);
+    ["stride-03142"] => |s, v| indirect(s, v, Draw::IndexedCount, |a, _| a.stride = 22);
+    ["buffer-02709"] => |s, v| {
+        let command = v.pick(s.gpu.buffer(&[0u32; 3]).handle, without_indirect_usage(s.gpu));
+        s.dispatch("vkCmdDispatchIndirect", EMPTY_SHADER, cmd!(vkCmdDispatchIndirect(command, 0u64)))
+    };
+    ["baseGroupX-00427"] => |s, v| {
+        let shader = [s.create_shader(Stage::COMPUTE, EMPTY_SHADER)];
+        s.dispatch("vkCmdDispatchBase", EMPTY_SHADER, |c| {
+            cmd!(vkCmdDispatchBase(0, 0, v.pick(0, 1), 1, 1, 1))(c.bind_shaders(&shader))
+        })
+    };
 }

@@ -34,6 +34,16 @@ fn from_second_instance(scene: Scene) -> &'static str {
     scene.run("vkCmdDraw", cmd!(vkCmdDraw(3, 1, 0, 1)))
 }
 
+/// The broken variant's buffer lacks the last vertex.
+fn one_vertex_short(scene: Scene, variant: Variant, command: DrawCommand) -> &'static str {
+    with_vertex_buffer(scene, variant.pick(3, 2)).with_draw_command(command).draw()
+}
+
+fn multiview(scene: Scene) -> (Scene, u32) {
+    let limit = scene.gpu.properties2::<vk::PhysicalDeviceMultiviewProperties>().max_multiview_instance_index;
+    (scene.pipeline(|p| p.view_mask = 1).rendering(|r| r.view_mask = 1), limit)
+}
+
 cases! {
     ["None-04007"] => |s, v| if v.is_broken() { with_attribute(s) } else { with_vertex_buffer(s, 3) }.draw();
     ["None-04008"] => |s, v| {
@@ -94,4 +104,51 @@ cases! {
     };
     ["None-09462"] on [] =>
         |s, v| from_second_instance(dynamic_attribute(with_shader_input(s, "vec4"), 0, VEC4, v.pick(1, 2)));
+
+    // The other commands.
+    ["None-02721"] => |s, v| one_vertex_short(s, v, DrawCommand::Multi);
+    ["None-02721"] at_execution => |s, v| one_vertex_short(s, v, DrawCommand::MultiIndexed);
+    ["None-02721"] at_execution => |s, v| one_vertex_short(s, v, DrawCommand::Indirect);
+    ["None-02721"] at_execution => |s, v| one_vertex_short(s, v, DrawCommand::IndirectCount);
+    ["None-02721"] at_execution => |s, v| one_vertex_short(s, v, DrawCommand::IndexedIndirectCount);
+    ["None-02721"] at_execution => |s, v| one_vertex_short(s, v, DrawCommand::ByteCount);
+    ["None-02721"] at_execution => |s, v| {
+        let buffer = s.gpu.buffer(&[0f32; 12]).handle;
+        let s = with_attribute(s).then(cmd!(vkCmdBindVertexBuffers2(0, 1, &buffer, &0u64, &v.pick(48u64, 0), 0usize)));
+        s.with_draw_command(DrawCommand::Indexed).draw()
+    };
+    ["maxMultiviewInstanceIndex-02688"] => |s, v| {
+        let (s, limit) = multiview(s);
+        s.run("vkCmdDrawMultiEXT", cmd!(vkCmdDrawMultiEXT(1, &[0, 3], v.pick(1, 2), limit, 8)))
+    };
+    // A draw of no instances has no last one.
+    ["maxMultiviewInstanceIndex-02688"] => |s, v| {
+        let (s, limit) = multiview(s);
+        s.run("vkCmdDraw", cmd!(vkCmdDraw(3, v.pick(0, 1), 0, limit + 2)))
+    };
+    ["None-09462"] on [] => |s, v| {
+        let counter = s.gpu.buffer(&[12u32]).handle;
+        let s = dynamic_attribute(with_shader_input(s, "vec4"), 0, VEC4, v.pick(1, 2)).shader_objects();
+        s.run("vkCmdDrawIndirectByteCountEXT", cmd!(vkCmdDrawIndirectByteCountEXT(1, 1, counter, 0u64, 0, 4)))
+    };
+
+    // Each binding counts, if the shader reads from it.
+    ["None-04007"] => |s, v| {
+        let s = with_vertex_buffer(s, 3).pipeline(|p| *p = p.clone().attribute(VEC4, 16));
+        let two_locations = "layout(location = 0) in mat2x4 m; void main() { gl_Position = m[0] + m[1]; }";
+        if v.is_broken() { s.shader(Stage::VERTEX, two_locations) } else { s }.draw()
+    };
+    // The other kind of shader binding.
+    ["Input-07939"] =>
+        |s, v| dynamic_attribute(with_shader_input(s, "vec4"), v.pick(0, 1), VEC4, 1).shader_objects().draw();
+    ["Input-08734"] => |s, v| {
+        dynamic_attribute(with_shader_input(s, v.pick("uvec4", "ivec4")), 0, Format::R32G32B32A32_UINT, 1).draw()
+    };
+    ["format-08937"] =>
+        |s, v| dynamic_attribute(with_shader_input(s, v.pick("vec2", "dvec2")), 0, VEC4, 1).shader_objects().draw();
+    ["None-09637"] without [list_restart.primitive_topology_list_restart] => |s, v| {
+        let topology = v.pick(vk::PrimitiveTopology::TRIANGLE_STRIP, vk::PrimitiveTopology::LINE_LIST_WITH_ADJACENCY);
+        let s = s.pipeline(|p| p.input_assembly.topology = topology).dynamic(&[State::PRIMITIVE_RESTART_ENABLE]);
+        s.then(cmd!(vkCmdSetPrimitiveRestartEnable(1))).draw()
+    };
 }

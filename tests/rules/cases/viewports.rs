@@ -98,4 +98,24 @@ cases! {
     };
     ["stage-07073"] =>
         |s, v| during_query(s, v.pick(vk::QueryType::OCCLUSION, vk::QueryType::MESH_PRIMITIVES_GENERATED_EXT));
+
+    // Each count must be set, and with shader objects they must be equal too.
+    ["viewportCount-03417"] => |s, _| s.unset_if_broken(COUNTS[0]).draw();
+    ["scissorCount-03418"] => |s, _| s.unset_if_broken(COUNTS[1]).draw();
+    ["viewportCount-03419"] => |s, _| s.dynamic(&COUNTS[1..]).unset_if_broken(COUNTS[0]).draw();
+    ["viewportCount-03419"] => |s, _| s.dynamic(&COUNTS[..1]).unset_if_broken(COUNTS[1]).draw();
+    ["None-08635"] => |s, _| s.shader_objects().unset_if_broken(COUNTS[0]).draw();
+    ["None-08635"] => |s, v| s.shader_objects().then(viewports(2)).then(scissors(v.pick(2, 1))).draw();
+    // Only the mode is dynamic.
+    ["stippledLineEnable-07496"] without [line_rasterization.stippled_bresenham_lines] => |s, v| {
+        let mode = v.pick(vk::LineRasterizationModeKHR::RECTANGULAR, vk::LineRasterizationModeKHR::BRESENHAM);
+        let line = vk::PipelineRasterizationLineStateCreateInfoKHR::default().stippled_line_enable(true);
+        let s = s.pipeline(|p| p.rasterization.p_next = leak_for_p_next(line.line_stipple_factor(1)));
+        s.dynamic(&[State::LINE_RASTERIZATION_MODE_EXT]).then(cmd!(vkCmdSetLineRasterizationModeEXT(mode))).draw()
+    };
+    ["primitivesGeneratedQueryWithRasterizerDiscard-06708"]
+        without [primitives_generated.primitives_generated_query_with_rasterizer_discard] => |s, v| {
+        let s = s.shader_objects().then(cmd!(vkCmdSetRasterizerDiscardEnable(v.pick(0, 1))));
+        during_query(s, vk::QueryType::PRIMITIVES_GENERATED_EXT)
+    };
 }

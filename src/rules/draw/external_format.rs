@@ -1,0 +1,86 @@
+//! Validates draws that resolve into an Android external format (`VK_ANDROID_external_format_resolve`). Only
+//! pass-through can violate these rules.
+
+use ash::vk::{self, ShaderStageFlags as Stages};
+use spirv_interp::spirv::ExecutionMode;
+
+use super::context::DrawContext;
+use crate::rules::catalog::*;
+use crate::rules::render_target::RenderTarget;
+use crate::state::{ImageView, Ref, StateField};
+
+pub fn validate(draw: &DrawContext) {
+    let views = RenderTarget::Color(0).attachment(draw.rendering).and_then(|color| {
+        let resolve = color.resolve.as_ref()?;
+        let is_external = resolve.mode == vk::ResolveModeFlags::EXTERNAL_FORMAT_DOWNSAMPLE_ANDROID;
+        is_external.then_some((&color.view, &resolve.view))
+    });
+    if let Some((source, target)) = views {
+        validate_format(draw, &EXTERNAL_RESOLVE_FORMAT, target);
+        // The source usually has the ordinary format that the device names for the external one.
+        if source.image.external_format != 0 {
+            validate_format(draw, &EXTERNAL_COLOR_FORMAT, source);
+        }
+        validate_fragment_shader(draw);
+    }
+    let limits_state = match draw.pipeline {
+        Some(pipeline) => pipeline.external_format != 0 && pipeline.subpass.is_none(),
+        None => views.is_some(),
+    };
+    if limits_state {
+        validate_dynamic_state(draw);
+    }
+}
+
+fn validate_format(draw: &DrawContext, rule: &'static Rule, view: &Ref<ImageView>) {
+    let actual = view.image.external_format;
+    if let Some(expected) = draw.pipeline.map(|pipeline| pipeline.external_format).filter(|&format| format != actual) {
+        draw.call
+            .violation(rule)
+            .with_object(view)
+            .report(format_args!("the image has the external format {actual}, but the pipeline has {expected}"));
+    }
+}
+
+fn validate_fragment_shader(draw: &DrawContext) {
+    let Some(shader) = draw.interface(Stages::FRAGMENT) else { return };
+    let replacing = [ExecutionMode::DepthReplacing, ExecutionMode::StencilRefReplacingEXT];
+    if let Some(mode) = replacing.into_iter().find(|&mode| shader.modes.has(mode)) {
+        draw.call.violation(&EXTERNAL_DEPTH_EXPORT).report(format_args!("the fragment shader declares {mode:?}"));
+    }
+}
+
+fn validate_dynamic_state(draw: &DrawContext) {
+    let validate = |field: StateField, is_violated: bool, what: &str, rules: [&'static Rule; 2]| {
+        if is_violated && draw.was_set(field) {
+            draw.call
+                .violation(rules[usize::from(draw.pipeline.is_none())])
+                .report(format_args!("{} {what}, but the attachment resolves to an external format", field.command()));
+        }
+    };
+    let rate = draw.state.fragment_shading_rate;
+    validate(
+        StateField::BlendEnable,
+        draw.blends(0),
+        "enabled blending",
+        [&EXTERNAL_BLENDING, &SHADER_OBJECT_EXTERNAL_BLENDING],
+    );
+    validate(
+        StateField::RasterizationSamples,
+        draw.state.rasterization_samples != vk::SampleCountFlags::TYPE_1,
+        "set more than one sample",
+        [&EXTERNAL_SAMPLES, &SHADER_OBJECT_EXTERNAL_SAMPLES],
+    );
+    validate(
+        StateField::FragmentShadingRate,
+        rate.width != 1,
+        "set a fragment width above 1",
+        [&EXTERNAL_RATE_WIDTH, &SHADER_OBJECT_EXTERNAL_RATE_WIDTH],
+    );
+    validate(
+        StateField::FragmentShadingRate,
+        rate.height != 1,
+        "set a fragment height above 1",
+        [&EXTERNAL_RATE_HEIGHT, &SHADER_OBJECT_EXTERNAL_RATE_HEIGHT],
+    );
+}

@@ -1,0 +1,67 @@
+//! Draws one triangle with any of the commands that run a vertex shader.
+
+use harness::{CommandBuffer, vk};
+
+use crate::raw::cmd;
+
+#[derive(Clone, Copy, Debug)]
+pub enum DrawCommand {
+    Direct,
+    Indexed,
+    Multi,
+    MultiIndexed,
+    Indirect,
+    IndexedIndirect,
+    IndirectCount,
+    IndexedIndirectCount,
+    ByteCount,
+}
+
+impl DrawCommand {
+    /// All but `vkCmdDraw`.
+    pub const OTHERS: [Self; 8] = [
+        Self::Indexed,
+        Self::Multi,
+        Self::MultiIndexed,
+        Self::Indirect,
+        Self::IndexedIndirect,
+        Self::IndirectCount,
+        Self::IndexedIndirectCount,
+        Self::ByteCount,
+    ];
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Direct => "vkCmdDraw",
+            Self::Indexed => "vkCmdDrawIndexed",
+            Self::Multi => "vkCmdDrawMultiEXT",
+            Self::MultiIndexed => "vkCmdDrawMultiIndexedEXT",
+            Self::Indirect => "vkCmdDrawIndirect",
+            Self::IndexedIndirect => "vkCmdDrawIndexedIndirect",
+            Self::IndirectCount => "vkCmdDrawIndirectCount",
+            Self::IndexedIndirectCount => "vkCmdDrawIndexedIndirectCount",
+            Self::ByteCount => "vkCmdDrawIndirectByteCountEXT",
+        }
+    }
+
+    /// Draws the vertices 0, 1 and 2. An indexed command binds an index buffer first.
+    pub fn record(self, commands: &CommandBuffer) {
+        let gpu = commands.gpu;
+        // Valid for indexed and non-indexed commands. At byte 4 is the draw count, and at byte 20 the byte count.
+        let arguments = || gpu.buffer(&[3u32, 1, 0, 0, 0, 12]).handle;
+        let indexed = || commands.bind_indices(&gpu.buffer(&[0u32, 1, 2]), vk::IndexType::UINT32);
+        match self {
+            Self::Direct => _ = commands.draw(3),
+            Self::Indexed => _ = indexed().draw_indexed(3),
+            Self::Multi => cmd!(vkCmdDrawMultiEXT(1, &[0, 3], 1, 0, 8))(commands),
+            Self::MultiIndexed => cmd!(vkCmdDrawMultiIndexedEXT(1, &[0, 3, 0], 1, 0, 12, 0usize))(indexed()),
+            Self::Indirect => cmd!(vkCmdDrawIndirect(arguments(), 0u64, 1, 20))(commands),
+            Self::IndexedIndirect => cmd!(vkCmdDrawIndexedIndirect(arguments(), 0u64, 1, 20))(indexed()),
+            Self::IndirectCount => cmd!(vkCmdDrawIndirectCount(arguments(), 0u64, arguments(), 4u64, 1, 20))(commands),
+            Self::IndexedIndirectCount => {
+                cmd!(vkCmdDrawIndexedIndirectCount(arguments(), 0u64, arguments(), 4u64, 1, 20))(indexed())
+            }
+            Self::ByteCount => cmd!(vkCmdDrawIndirectByteCountEXT(1, 0, arguments(), 20u64, 0, 4))(commands),
+        }
+    }
+}
