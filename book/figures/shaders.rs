@@ -56,7 +56,11 @@ fn execution_masks() {
     let active: u32 = masks.iter().map(|mask| mask.count_ones()).sum();
     let slots = 16 * masks.len() as u32;
     let row = format!("{} | {slots} | {active} | {}%", masks.len(), (100 * active + slots / 2) / slots);
-    check_table("execution-masks.md", "Iterations | Lane slots (16 × iterations) | Active lane slots | Utilization", [row]);
+    check_table(
+        "execution-masks.md",
+        "Iterations | Lane slots (16 × iterations) | Active lane slots | Utilization",
+        [row],
+    );
 }
 
 #[test]

@@ -10,32 +10,36 @@ use crate::transfer::Executor;
 use crate::{Aspect, Format, FormatLayout, Image, ImageInfo, MemoryLayout, SubresourceLayout, TexelCoordinates};
 use crate::{View, ViewType, Volume};
 
-#[deprecated(since = "0.2.0", note = "renamed to `YcbcrModel`")]
-pub type ColourModel = crate::YcbcrModel;
-#[deprecated(since = "0.2.0", note = "renamed to `CompareOp`")]
-pub type Compare = crate::CompareOp;
-#[deprecated(since = "0.2.0", note = "renamed to `YcbcrConversion`")]
-pub type Conversion = crate::YcbcrConversion;
-#[deprecated(since = "0.2.0", note = "renamed to `FormatDescription`")]
-pub type Description = crate::FormatDescription;
-#[deprecated(since = "0.2.0", note = "renamed to `FormatLayout`")]
-pub use crate::FormatLayout as Encoding;
-#[deprecated(since = "0.2.0", note = "renamed to `MemoryLayout`")]
-pub type Layout = crate::MemoryLayout;
-#[deprecated(since = "0.2.0", note = "renamed to `NumericFormat`")]
-pub use crate::NumericFormat as Numeric;
-#[deprecated(since = "0.2.0", note = "renamed to `TexelOffset`")]
-pub use crate::TexelOffset as Offset;
-#[deprecated(since = "0.2.0", note = "renamed to `SubresourceLayout`")]
-pub type Placement = crate::SubresourceLayout;
-#[deprecated(since = "0.2.0", note = "renamed to `TexelCoordinates`")]
-pub type Position<'a> = crate::TexelCoordinates<'a>;
-#[deprecated(since = "0.2.0", note = "renamed to `ReductionMode`")]
-pub type Reduction = crate::ReductionMode;
-#[deprecated(since = "0.2.0", note = "renamed to `ImageInfo`")]
-pub type Shape = crate::ImageInfo;
-#[deprecated(since = "0.2.0", note = "renamed to `ViewInfo`")]
-pub type ViewShape = crate::ViewInfo;
+/// Re-exported at the top of the crate.
+pub mod root {
+    #[deprecated(since = "0.2.0", note = "renamed to `YcbcrModel`")]
+    pub type ColourModel = crate::YcbcrModel;
+    #[deprecated(since = "0.2.0", note = "renamed to `CompareOp`")]
+    pub type Compare = crate::CompareOp;
+    #[deprecated(since = "0.2.0", note = "renamed to `YcbcrConversion`")]
+    pub type Conversion = crate::YcbcrConversion;
+    #[deprecated(since = "0.2.0", note = "renamed to `FormatDescription`")]
+    pub type Description = crate::FormatDescription;
+    #[deprecated(since = "0.2.0", note = "renamed to `FormatLayout`")]
+    pub use crate::FormatLayout as Encoding;
+    #[deprecated(since = "0.2.0", note = "renamed to `MemoryLayout`")]
+    pub type Layout = crate::MemoryLayout;
+    #[deprecated(since = "0.2.0", note = "renamed to `NumericFormat`")]
+    pub use crate::NumericFormat as Numeric;
+    #[deprecated(since = "0.2.0", note = "renamed to `TexelOffset`")]
+    pub use crate::TexelOffset as Offset;
+    #[deprecated(since = "0.2.0", note = "renamed to `SubresourceLayout`")]
+    pub type Placement = crate::SubresourceLayout;
+    #[deprecated(since = "0.2.0", note = "renamed to `TexelCoordinates`")]
+    pub type Position<'a> = crate::TexelCoordinates<'a>;
+    #[deprecated(since = "0.2.0", note = "renamed to `ReductionMode`")]
+    pub type Reduction = crate::ReductionMode;
+    #[deprecated(since = "0.2.0", note = "renamed to `ImageInfo`")]
+    pub type Shape = crate::ImageInfo;
+    #[deprecated(since = "0.2.0", note = "renamed to `ViewInfo`")]
+    pub type ViewShape = crate::ViewInfo;
+}
+
 #[deprecated(since = "0.2.0", note = "renamed to `Executor`")]
 pub type Workers = Executor;
 

@@ -30,10 +30,7 @@ mod vulkan_enum;
 
 pub use access::TexelCoordinates;
 #[allow(deprecated)]
-pub use deprecated::{
-    ColourModel, Compare, Conversion, Description, Encoding, Layout, Numeric, Offset, Placement, Position, Reduction,
-    Shape, ViewShape,
-};
+pub use deprecated::root::*;
 pub use format::{Aspect, Channel, Compression, Format, FormatDescription, FormatLayout, NumericFormat, Plane};
 pub use layout::{IMAGE_ALIGNMENT, Image, ImageInfo, MAX_IMAGE_BYTES, MAX_LEVELS, MemoryLayout, SubresourceLayout};
 pub use sample::{Lod, Lookup, TexelOffset};
