@@ -746,8 +746,22 @@ pub mod cpu {
 
     pub mod queue {
         pub use crate::cpu::queue::SyncObject as Signal;
-        use crate::cpu::queue::{QueuedSubmission, Timeline, timeline};
-        use crate::state::Object;
+        use crate::cpu::queue::{Monitor, QueueIndex, QueuedSubmission, Timeline, WaitFor, timeline};
+        use crate::state::{Fence, Object, SemaphoreValue};
+
+        impl crate::cpu::Device {
+            /// Blocks until `waits` are satisfied and all earlier submissions to `queue` have completed.
+            #[deprecated(since = "0.2.0", note = "submit the waits with a fence, and wait for that")]
+            pub fn wait_in_queue(
+                self: &std::sync::Arc<Self>,
+                queue: QueueIndex,
+                waits: Vec<SemaphoreValue>,
+            ) -> Result<(), ash::vk::Result> {
+                let completed = Object::anonymous(Fence { starts_signaled: false });
+                self.submit(queue, [QueuedSubmission { waits, fence: Some(completed.clone()), ..Default::default() }])?;
+                self.wait_for_fences(&[completed], WaitFor::All, Monitor::FOREVER)
+            }
+        }
 
         #[deprecated(since = "0.2.0", note = "renamed to `QueuedSubmission`")]
         pub type Batch = QueuedSubmission;

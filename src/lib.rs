@@ -6,6 +6,7 @@
 pub mod cpu;
 mod deprecated;
 mod entry;
+mod handle_table;
 mod headroom;
 mod locking;
 mod passthrough;
@@ -13,6 +14,8 @@ mod platform;
 pub mod report;
 pub mod rules;
 pub mod settings;
+mod signals;
 pub mod state;
+mod thread_sanitizer;
 
 pub use entry::vk_icdGetInstanceProcAddr;

@@ -108,6 +108,24 @@ impl Settings {
     }
 }
 
+impl Settings {
+    /// One warning for each setting that is set, but that only the CPU back end can honor. Empty without pass-through.
+    pub fn ignored_under_passthrough(&self) -> Vec<String> {
+        let settings = [
+            (self.frames.is_some(), "FELSITE_FRAMES (--frames)", "presents the images, and Felsite never sees them"),
+            (self.undefined != UndefinedContents::Zero, "FELSITE_UNDEFINED (--undefined)", "owns the memory"),
+            (self.shader_budget.is_some(), "FELSITE_SHADER_BUDGET (--shader-budget)", "runs the shaders"),
+            (self.simd.is_some(), "FELSITE_SIMD (--simd)", "runs the shaders"),
+            (self.threads.is_some(), "FELSITE_THREADS (--threads)", "executes the commands"),
+            (self.claim_conformance, "FELSITE_CLAIM_CONFORMANCE (--claim-conformance)", "reports its own version"),
+        ];
+        let ignored = settings.into_iter().filter(|&(is_set, ..)| is_set && self.passthrough.is_some());
+        ignored
+            .map(|(_, name, cause)| format!("{name} has no effect under pass-through: the other driver {cause}"))
+            .collect()
+    }
+}
+
 struct VariableReader<'a> {
     lookup: &'a dyn Fn(&str) -> Option<OsString>,
     warnings: Vec<String>,

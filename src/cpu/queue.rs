@@ -44,6 +44,8 @@ pub(super) struct Schedule {
     pub running: Option<QueueIndex>,
     /// The event that the running submission is blocked on.
     pub awaited_event: Option<Ref<Event>>,
+    /// How many submissions at the front of `pending` were not ready when the running one was chosen.
+    passed_over: usize,
 }
 
 /// A queue's index within the device's only queue family.
@@ -60,12 +62,20 @@ impl Schedule {
         });
         let (queue, submission) = position.and_then(|position| self.pending.remove(position)).unzip();
         self.running = queue;
+        self.passed_over = position.unwrap_or(0);
         submission
     }
 
     /// Whether no further progress is possible until the host submits, signals or sets something.
     pub fn is_idle_or_blocked(&self) -> bool {
         self.running.is_none() || self.awaited_event.as_ref().is_some_and(|event| !timeline(event).is_signaled())
+    }
+
+    /// Whether the submission with `fence` cannot start by the work that was submitted before it.
+    pub fn is_stalled(&self, fence: &Ref<Fence>) -> bool {
+        let mut passed_over =
+            self.pending.iter().take(self.passed_over).filter_map(|(_, queued)| queued.fence.as_ref());
+        self.is_idle_or_blocked() || passed_over.any(|other| Arc::ptr_eq(other, fence))
     }
 
     pub fn busy_queues(&self) -> impl Iterator<Item = QueueIndex> {

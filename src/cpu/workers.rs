@@ -8,6 +8,10 @@ use std::thread::{self, JoinHandle};
 use lanes::DefaultFloatMode;
 use rayon::{ThreadPool, ThreadPoolBuildError, ThreadPoolBuilder};
 
+use crate::report::{DeviceKey, mark_as_worker_thread};
+use crate::signals::spawn_with_signals_blocked;
+use crate::thread_sanitizer::IgnoredScope;
+
 /// Reserved address space, not committed memory. SIMD kernels keep whole batches on the stack.
 const STACK_SIZE: usize = 8 << 20;
 
@@ -17,15 +21,16 @@ pub struct WorkerPool {
 }
 
 impl WorkerPool {
-    /// Starts `count` threads; by default, one for each CPU that the process may use.
-    pub fn start(count: Option<usize>) -> Result<Self, ThreadPoolBuildError> {
+    /// Starts `count` threads for `device`; by default, one for each CPU that the process may use.
+    pub fn start(count: Option<usize>, device: DeviceKey) -> Result<Self, ThreadPoolBuildError> {
         let count = count.unwrap_or_else(|| thread::available_parallelism().map_or(1, NonZero::get));
         let mut threads = Vec::new();
         let pool = ThreadPoolBuilder::new()
             .num_threads(count)
             .spawn_handler(|worker| {
                 let builder = thread::Builder::new().name(format!("felsite-{}", worker.index())).stack_size(STACK_SIZE);
-                threads.push(builder.spawn(|| {
+                threads.push(spawn(builder, move || {
+                    mark_as_worker_thread(device);
                     DefaultFloatMode::set_for_thread();
                     worker.run();
                 })?);
@@ -53,9 +58,17 @@ impl WorkerPool {
         if !threads.is_empty() {
             // The spawned closures catch their own panics, so the results can be ignored.
             threads.into_iter().for_each(|thread| _ = thread.join());
-            _ = thread::Builder::new().spawn(collect_garbage).map(JoinHandle::join);
+            _ = spawn(thread::Builder::new(), collect_garbage).map(JoinHandle::join);
         }
     }
+}
+
+/// Every thread of the driver starts here, so that none disturbs the host process.
+fn spawn(builder: thread::Builder, body: impl FnOnce() + Send + 'static) -> std::io::Result<JoinHandle<()>> {
+    spawn_with_signals_blocked(builder, || {
+        let _ignored = IgnoredScope::enter();
+        body();
+    })
 }
 
 /// Frees the per-thread records that rayon's deques leave in crossbeam's epoch-based garbage collector, which a leak

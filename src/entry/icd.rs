@@ -4,12 +4,13 @@
 
 use std::ffi::c_char;
 
-use ash::vk;
+use ash::vk::{self, Handle};
 
-use super::abi::{ApiEntryPoint, DispatchLevel, c_str, entry_points, object_from_handle, standalone_entry_points};
+use super::abi::{ApiEntryPoint, DispatchLevel, c_str, entry_points, resolve_handle, standalone_entry_points};
 use super::dispatch_table::{self, find_by_name, passthrough_function};
 use super::objects::{Device, Instance};
-use crate::passthrough::{self, FELSITE_MARKER, HandleHeader};
+use crate::handle_table;
+use crate::passthrough::{self, FELSITE_MARKER};
 
 /// The newest version of the loader-driver interface that Felsite implements.
 const LOADER_INTERFACE_VERSION: u32 = 7;
@@ -35,7 +36,7 @@ unsafe extern "system" fn vk_icdNegotiateLoaderICDInterfaceVersion(version: &mut
 /// The driver's `vkGetInstanceProcAddr`, through which all other entry points are found.
 ///
 /// # Safety
-/// `instance` must be null or a live instance of this driver, and `name` a C string.
+/// `name` must be a C string, and no other thread may destroy `instance` meanwhile.
 #[unsafe(no_mangle)]
 pub unsafe extern "system" fn vk_icdGetInstanceProcAddr(
     instance: vk::Instance,
@@ -48,8 +49,13 @@ pub unsafe extern "system" fn vk_icdGetInstanceProcAddr(
     if let Some(global) = entry_point(name).filter(|entry| entry.level == DispatchLevel::Global) {
         return as_function(global.function);
     }
-    object_from_handle::<Instance>(instance)?;
-    match HandleHeader::underlying(instance) {
+    let Some((_, underlying)) = resolve_handle::<Instance>(instance) else {
+        if !instance.is_null() {
+            handle_table::report_invalid_first_argument("vkGetInstanceProcAddr", instance.into());
+        }
+        return None;
+    };
+    match underlying {
         Some(underlying) => as_function(passthrough_function(underlying, name, entry_point(name))?),
         None => as_function(entry_point(name)?.function),
     }

@@ -10,8 +10,8 @@
 //!
 //! # Safety
 //! All unsafe operations here rely on the same contract, so it is stated once. Vulkan requires the application to pass
-//! live dispatchable handles, and pointers that are valid during the call for as many elements as their counts say.
-//! Every `unsafe fn` in this module requires exactly that.
+//! pointers that are valid during the call for as many elements as their counts say, and to destroy no dispatchable
+//! object while another call uses it. Every `unsafe fn` in this module requires exactly that.
 
 #![allow(unsafe_op_in_unsafe_fn, clippy::missing_safety_doc)]
 

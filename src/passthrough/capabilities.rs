@@ -49,6 +49,11 @@ pub fn capabilities(device: &UnderlyingObject) -> Capabilities {
             capabilities.extensions = retain_known(all, &[extensions::DEVICE, extensions::NEWER_DEVICE].concat());
         }
     }
+    // Its reports go only to messengers of the underlying driver.
+    if !device.has("vkCreateDebugUtilsMessengerEXT") {
+        let name = ash::ext::device_address_binding_report::NAME;
+        capabilities.extensions.retain(|extension| extension.extension_name_as_c_str() != Ok(name));
+    }
     patch_properties(&mut capabilities.properties.core);
     if capabilities.offers_extension(ash::nv::coverage_reduction_mode::NAME) {
         capabilities.mixed_samples = mixed_samples(device);
@@ -168,6 +173,51 @@ impl UnderlyingObject {
             .linear_tiling_features(properties3.linear_tiling_features | widen(legacy.linear_tiling_features))
             .optimal_tiling_features(properties3.optimal_tiling_features | widen(legacy.optimal_tiling_features))
             .buffer_features(properties3.buffer_features | widen(legacy.buffer_features))
+    }
+
+    /// The features of a physical device for `format` with a DRM format modifier.
+    pub fn modifier_features(&self, format: vk::Format, modifier: u64) -> vk::FormatFeatureFlags2 {
+        // SAFETY: the function type matches the command.
+        let get = unsafe {
+            self.function::<vk::PFN_vkGetPhysicalDeviceFormatProperties2>("vkGetPhysicalDeviceFormatProperties2")
+        };
+        // The two lists differ only in the width of their flags. An older driver fills only the narrow one.
+        macro_rules! features_from {
+            ($list:ident) => {
+                two_call(|count, out| {
+                    // SAFETY: the list has room for `count` elements, as the two-call idiom has it.
+                    unsafe {
+                        let mut list = vk::$list {
+                            drm_format_modifier_count: *count,
+                            p_drm_format_modifier_properties: out,
+                            ..Default::default()
+                        };
+                        if let Some(get) = get {
+                            get(self.handle(), format, &mut vk::FormatProperties2::default().push_next(&mut list));
+                        }
+                        *count = list.drm_format_modifier_count;
+                    }
+                })
+                .into_iter()
+                .find(|properties| properties.drm_format_modifier == modifier)
+                .map(|properties| properties.drm_format_modifier_tiling_features.as_raw())
+            };
+        }
+        let wide = features_from!(DrmFormatModifierPropertiesList2EXT);
+        let features = wide.or_else(|| features_from!(DrmFormatModifierPropertiesListEXT).map(u64::from));
+        vk::FormatFeatureFlags2::from_raw(features.unwrap_or(0))
+    }
+
+    /// The DRM format modifier that a device chose for `image`.
+    pub fn image_modifier(&self, image: vk::Image) -> Option<u64> {
+        let mut properties = vk::ImageDrmFormatModifierPropertiesEXT::default();
+        // SAFETY: the function type matches the command.
+        unsafe {
+            let name = "vkGetImageDrmFormatModifierPropertiesEXT";
+            let get = self.function::<vk::PFN_vkGetImageDrmFormatModifierPropertiesEXT>(name)?;
+            get(self.handle(), image, &mut properties).result().ok()?;
+        }
+        Some(properties.drm_format_modifier)
     }
 
     /// `[filterCubic, filterCubicMinmax]` of a physical device for such an image view (`VK_EXT_filter_cubic`).

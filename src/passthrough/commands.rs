@@ -78,6 +78,7 @@ trampolines! {
         PFN_vkUnmapMemory PFN_vkUnmapMemory2KHR
     }
     arity3 {
+        PFN_vkDestroyDebugUtilsMessengerEXT
         PFN_vkAcquireDrmDisplayEXT PFN_vkAcquireNextImage2KHR PFN_vkAcquirePerformanceConfigurationINTEL
         PFN_vkAcquireXlibDisplayEXT PFN_vkAllocateCommandBuffers PFN_vkAllocateDescriptorSets
         PFN_vkBindAccelerationStructureMemoryNV PFN_vkBindBufferMemory2 PFN_vkBindImageMemory2
@@ -145,6 +146,7 @@ trampolines! {
         PFN_vkUpdateVideoSessionParametersKHR PFN_vkWaitSemaphores
     }
     arity4 {
+        PFN_vkCreateDebugUtilsMessengerEXT
         PFN_vkAllocateMemory PFN_vkBindBufferMemory PFN_vkBindImageMemory PFN_vkBindVideoSessionMemoryKHR
         PFN_vkBuildMicromapsEXT PFN_vkCmdBeginQuery PFN_vkCmdBindDescriptorBufferEmbeddedSamplersEXT
         PFN_vkCmdBindIndexBuffer PFN_vkCmdBindShadersEXT PFN_vkCmdBuildAccelerationStructuresKHR

@@ -5,6 +5,7 @@ use std::sync::Mutex;
 
 use ash::vk;
 
+use super::no_device::likely_cause;
 use super::{Driver, capabilities};
 use crate::locking::lock;
 use crate::settings::PassthroughDriver;
@@ -29,9 +30,10 @@ fn best_installed_driver() -> Result<Driver, String> {
     let ranked = drivers.filter_map(|driver| Some((hardware_rank(&driver)?, driver)));
     ranked.min_by_key(|(rank, _)| *rank).map(|(_, driver)| driver).ok_or_else(|| {
         format!(
-            "FELSITE_PASSTHROUGH=auto found no hardware: none of the {} installed drivers has a GPU. To use a software \
-             driver, name its manifest",
-            manifests.len()
+            "FELSITE_PASSTHROUGH=auto found no hardware: none of the {} installed drivers has a GPU; {}. To use a \
+             software driver, name its manifest",
+            manifests.len(),
+            likely_cause()
         )
     })
 }
@@ -41,8 +43,8 @@ fn hardware_rank(driver: &Driver) -> Option<usize> {
     use vk::PhysicalDeviceType as Type;
     const PREFERENCE: [Type; 4] = [Type::DISCRETE_GPU, Type::INTEGRATED_GPU, Type::VIRTUAL_GPU, Type::OTHER];
     // SAFETY: the default structure is valid.
-    let instance = unsafe { driver.create_instance(&vk::InstanceCreateInfo::default(), &[]) }.ok()?;
-    let types = instance.physical_devices().into_iter().map(|device| capabilities(&device).properties.core.device_type);
+    let (instance, devices) = unsafe { driver.open_instance(&vk::InstanceCreateInfo::default(), &[]) }.ok()?;
+    let types = devices.into_iter().map(|device| capabilities(&device).properties.core.device_type);
     let rank = types.filter_map(|device_type| PREFERENCE.iter().position(|&preferred| preferred == device_type)).min();
     // SAFETY: the instance was ours alone.
     unsafe { instance.destroy_instance() };

@@ -6,13 +6,14 @@ use std::path::{Path, PathBuf};
 use ash::vk;
 use libloading::Library;
 
+use super::no_device::likely_cause;
 use super::{UnderlyingObject, extensions, load_dispatch_table, manifest};
 
 /// A fake command that only Felsite's `vk_icdGetInstanceProcAddr` resolves, to detect pass-through to itself.
 pub const FELSITE_MARKER: &CStr = c"vk_icdIsFelsite";
 
-/// The loader-driver interface version to request. Version 7 would let the driver omit the symbols that `open` needs.
-const INTERFACE_VERSION: u32 = 6;
+/// The loader-driver interface version to request.
+const INTERFACE_VERSION: u32 = 7;
 
 type GetProcAddr = unsafe extern "system" fn(vk::Instance, *const c_char) -> vk::PFN_vkVoidFunction;
 type Negotiate = unsafe extern "system" fn(*mut u32) -> vk::Result;
@@ -45,21 +46,28 @@ impl Driver {
         // Drivers start threads and register destructors, so unloading one is not safe. Leak the library.
         let library: &Library = Box::leak(Box::new(library));
 
-        // SAFETY: the loader's driver interface fixes the signatures of these three.
-        let (get_proc_addr, get_physical_device_proc_addr, negotiate) = unsafe {
-            (
-                library.get::<GetProcAddr>(b"vk_icdGetInstanceProcAddr").map(|symbol| *symbol),
-                library.get::<GetProcAddr>(b"vk_icdGetPhysicalDeviceProcAddr").map(|symbol| *symbol).ok(),
-                library.get::<Negotiate>(b"vk_icdNegotiateLoaderICDInterfaceVersion").map(|symbol| *symbol).ok(),
-            )
+        // SAFETY: the loader-driver interface fixes the signature.
+        let get_proc_addr = unsafe { library.get::<GetProcAddr>(b"vk_icdGetInstanceProcAddr") };
+        let get_instance_proc_addr = *get_proc_addr.map_err(|_| format!("{path:?} is not a Vulkan driver"))?;
+        // From interface version 7 on, a driver need not export the other functions.
+        // SAFETY: both only look a name up.
+        let find = |name: &CStr| unsafe {
+            let exported = library.get::<unsafe extern "system" fn()>(name).ok().map(|symbol| *symbol);
+            exported.or_else(|| get_instance_proc_addr(vk::Instance::null(), name.as_ptr()))
         };
-        let get_instance_proc_addr = get_proc_addr.map_err(|_| format!("{path:?} is not a Vulkan driver"))?;
-        let driver = Self { manifest: manifest.to_owned(), get_instance_proc_addr, get_physical_device_proc_addr };
-        let mut version = INTERFACE_VERSION;
-        // SAFETY: as above.
-        if negotiate.is_some_and(|negotiate| unsafe { negotiate(&mut version) } != vk::Result::SUCCESS) {
-            return Err("its driver supports no version of the loader-driver interface that Felsite does".into());
+        if let Some(address) = find(c"vk_icdNegotiateLoaderICDInterfaceVersion") {
+            let mut version = INTERFACE_VERSION;
+            // SAFETY: the loader-driver interface fixes the signature.
+            let result =
+                unsafe { std::mem::transmute::<unsafe extern "system" fn(), Negotiate>(address)(&mut version) };
+            if result != vk::Result::SUCCESS {
+                return Err("its driver supports no version of the loader-driver interface that Felsite does".into());
+            }
         }
+        // SAFETY: as above.
+        let get_physical_device_proc_addr = find(c"vk_icdGetPhysicalDeviceProcAddr")
+            .map(|address| unsafe { std::mem::transmute::<unsafe extern "system" fn(), GetProcAddr>(address) });
+        let driver = Self { manifest: manifest.to_owned(), get_instance_proc_addr, get_physical_device_proc_addr };
         if driver.address(vk::Instance::null(), FELSITE_MARKER).is_some() {
             return Err("that is Felsite itself; name the manifest of another driver".into());
         }
@@ -75,35 +83,64 @@ impl Driver {
 
     /// The driver's instance extensions that Felsite can pass through.
     pub fn instance_extensions(&self) -> Vec<vk::ExtensionProperties> {
+        retain_known(self.all_instance_extensions(), extensions::INSTANCE)
+    }
+
+    fn all_instance_extensions(&self) -> Vec<vk::ExtensionProperties> {
         let Some(address) = self.address(vk::Instance::null(), c"vkEnumerateInstanceExtensionProperties") else {
             return Vec::new();
         };
         // SAFETY: the function type matches the command, and the arguments follow the two-call idiom.
-        let all = unsafe {
+        unsafe {
             let enumerate: vk::PFN_vkEnumerateInstanceExtensionProperties = std::mem::transmute(address);
             two_call(|count, out| _ = enumerate(std::ptr::null(), count, out))
-        };
-        retain_known(all, extensions::INSTANCE)
+        }
     }
 
-    /// Creates an instance of the driver, with those `requested` extensions that it supports.
+    /// Creates an instance of the driver, with those `requested` extensions that it supports, and lists its physical
+    /// devices. Fails if there is none. The error has the result for the application, and names the cause.
     ///
     /// # Safety
     /// `info` must be valid.
-    pub unsafe fn create_instance(
+    pub unsafe fn open_instance(
+        &self,
+        info: &vk::InstanceCreateInfo,
+        requested: &[&CStr],
+    ) -> Result<(UnderlyingObject, Vec<UnderlyingObject>), (vk::Result, String)> {
+        let cannot = |cause: String| format!("cannot pass through to {:?}: {cause}", self.manifest);
+        // SAFETY: guaranteed by the caller.
+        let instance = unsafe { self.create_instance(info, requested) }
+            .map_err(|result| (result, cannot(format!("its vkCreateInstance returned VK_{result:?}"))))?;
+        let devices = instance.physical_devices();
+        if devices.is_empty() {
+            // SAFETY: the instance was ours alone.
+            unsafe { instance.destroy_instance() };
+            let cause = cannot(format!("that driver finds no device; {}", likely_cause()));
+            return Err((vk::Result::ERROR_INCOMPATIBLE_DRIVER, cause));
+        }
+        Ok((instance, devices))
+    }
+
+    unsafe fn create_instance(
         &self,
         info: &vk::InstanceCreateInfo,
         requested: &[&CStr],
     ) -> Result<UnderlyingObject, vk::Result> {
-        // Always enabled, because the rules need the extended features and properties.
+        // The rules need the extended features and properties, and address binding reports need a messenger.
+        let always = [ash::khr::get_physical_device_properties2::NAME, ash::ext::debug_utils::NAME];
         let should_enable =
-            |name: &&CStr| requested.contains(name) || *name == ash::khr::get_physical_device_properties2::NAME;
-        let supported = self.instance_extensions();
+            |name: &&CStr| always.contains(name) || (requested.contains(name) && extensions::INSTANCE.contains(name));
+        let supported = self.all_instance_extensions();
         let names = supported.iter().filter_map(|extension| extension.extension_name_as_c_str().ok());
         let names: Vec<_> = names.filter(should_enable).map(CStr::as_ptr).collect();
+        // SAFETY: the caller guarantees that `info` is valid.
+        let mut application = unsafe { info.p_application_info.as_ref() }.copied().unwrap_or_default();
+        // A Vulkan 1.0 driver, which lacks this command, may refuse any later version.
+        if self.address(vk::Instance::null(), c"vkEnumerateInstanceVersion").is_none() {
+            application.api_version = vk::API_VERSION_1_0;
+        }
         // Drop the `pNext` chain: it holds only the loader's structures, and debug callbacks that Felsite serves.
-        let info = vk::InstanceCreateInfo { p_application_info: info.p_application_info, ..Default::default() }
-            .enabled_extension_names(&names);
+        let info = vk::InstanceCreateInfo::default().application_info(&application).enabled_extension_names(&names);
 
         let address =
             self.address(vk::Instance::null(), c"vkCreateInstance").ok_or(vk::Result::ERROR_INCOMPATIBLE_DRIVER)?;
@@ -126,6 +163,15 @@ impl UnderlyingObject {
             two_call(|count, out| _ = enumerate.map(|enumerate| enumerate(self.handle(), count, out)))
         };
         handles.into_iter().map(|handle: vk::PhysicalDevice| self.child(handle)).collect()
+    }
+
+    /// The physical device groups of an instance; none if the driver does not know of groups.
+    pub fn physical_device_groups(&self) -> Vec<vk::PhysicalDeviceGroupProperties<'static>> {
+        // SAFETY: the function type matches the command, and the arguments follow the two-call idiom.
+        unsafe {
+            let enumerate = self.function::<vk::PFN_vkEnumeratePhysicalDeviceGroups>("vkEnumeratePhysicalDeviceGroups");
+            two_call(|count, out| _ = enumerate.map(|enumerate| enumerate(self.handle(), count, out)))
+        }
     }
 
     /// A queue of a device.

@@ -25,7 +25,7 @@ pub const DEVICE: &[&CStr] = names! {
     amd::rasterization_order, amd::shader_ballot, amd::shader_core_properties, amd::shader_core_properties2,
     amd::shader_early_and_late_fragment_tests, amd::shader_explicit_vertex_parameter, amd::shader_fragment_mask,
     amd::shader_image_load_store_lod, amd::shader_info, amd::shader_trinary_minmax, amd::texture_gather_bias_lod,
-    amdx::shader_enqueue, android::external_format_resolve, arm::rasterization_order_attachment_access,
+    amdx::shader_enqueue, arm::rasterization_order_attachment_access,
     arm::render_pass_striped, arm::scheduling_controls, arm::shader_core_builtins, arm::shader_core_properties,
     ext::_4444_formats, ext::astc_decode_mode, ext::attachment_feedback_loop_dynamic_state,
     ext::attachment_feedback_loop_layout, ext::blend_operation_advanced, ext::border_color_swizzle,

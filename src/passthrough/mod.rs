@@ -10,6 +10,7 @@ mod discovery;
 mod driver;
 pub mod extensions;
 mod manifest;
+mod no_device;
 mod object;
 mod trampoline;
 

@@ -1,12 +1,12 @@
 //! The underlying driver's dispatchable handles and dispatch tables, and how ours refer to them.
 
-use std::cell::UnsafeCell;
 use std::ffi::{CStr, CString};
 use std::sync::Arc;
 
 use ash::vk::{self, Handle};
 use rustc_hash::FxHashMap;
 
+use crate::handle_table;
 use crate::state::strip_vendor_suffix;
 
 /// The command name in the name of a function pointer type: `PFN_vkCmdDraw` gives `vkCmdDraw`.
@@ -74,27 +74,20 @@ impl UnderlyingObject {
     }
 }
 
-/// The start of the memory that each of Felsite's dispatchable handles points to.
-#[repr(C)]
+/// The start of each of Felsite's dispatchable objects.
 pub struct HandleHeader {
-    /// The loader checks for `ICD_LOADER_MAGIC` here, then overwrites it with a pointer to its dispatch table.
-    loader_data: UnsafeCell<usize>,
     /// `None` on the CPU back end.
     pub underlying: Option<UnderlyingObject>,
 }
 
 impl HandleHeader {
-    pub fn new(underlying: Option<UnderlyingObject>) -> Self {
-        const ICD_LOADER_MAGIC: usize = 0x01CD_C0DE;
-        Self { loader_data: UnsafeCell::new(ICD_LOADER_MAGIC), underlying }
-    }
-
-    /// The underlying object that a dispatchable handle of any type wraps.
+    /// The underlying object that a dispatchable handle of any type wraps; `None` if the handle is invalid.
     ///
     /// # Safety
-    /// The handle must be null, or one of Felsite's that lives for `'a`.
+    /// If the handle is valid, it must stay so for `'a`.
     pub unsafe fn underlying<'a>(handle: impl Handle) -> Option<&'a UnderlyingObject> {
+        let object = handle_table::resolve(handle)?;
         // SAFETY: each of our dispatchable objects starts with a header.
-        unsafe { (handle.as_raw() as *const Self).as_ref() }?.underlying.as_ref()
+        unsafe { object.cast::<Self>().as_ref() }.underlying.as_ref()
     }
 }

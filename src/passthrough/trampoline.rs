@@ -5,7 +5,8 @@
 
 use ash::vk::{self, Handle};
 
-use super::object::HandleHeader;
+use super::object::{HandleHeader, without_prefix};
+use crate::handle_table;
 
 /// A generated function that forwards one command.
 pub struct Trampoline {
@@ -22,20 +23,41 @@ pub(super) trait CommandName {
     const TYPE_NAME: &str;
 }
 
+/// The return type of a forwarded command.
+pub(super) trait TrampolineResult: Default {
+    fn for_invalid_handle() -> Self {
+        Self::default()
+    }
+}
+
+impl TrampolineResult for () {}
+impl TrampolineResult for u32 {}
+impl TrampolineResult for u64 {}
+impl TrampolineResult for vk::PFN_vkVoidFunction {}
+
+impl TrampolineResult for vk::Result {
+    fn for_invalid_handle() -> Self {
+        Self::ERROR_VALIDATION_FAILED_EXT
+    }
+}
+
 /// Declares the trampoline constructors, one for each number of arguments.
 macro_rules! arities {
     ($($constructor:ident($($argument:ident: $type:ident),*);)*) => {$(
-        pub(super) fn $constructor<N: CommandName, H: Handle + Copy, $($type,)* R: Default>(
+        pub(super) fn $constructor<N: CommandName, H: Handle + Copy, $($type,)* R: TrampolineResult>(
             _name: N,
             _signature: Option<unsafe extern "system" fn(H, $($type),*) -> R>,
         ) -> Trampoline {
-            unsafe extern "system" fn forward<N: CommandName, H: Handle + Copy, $($type,)* R: Default>(
+            unsafe extern "system" fn forward<N: CommandName, H: Handle + Copy, $($type,)* R: TrampolineResult>(
                 handle: H,
                 $($argument: $type),*
             ) -> R {
                 // SAFETY: the signature is the command's own, and the application passes valid arguments.
                 unsafe {
-                    let Some(underlying) = HandleHeader::underlying(handle) else { return R::default() };
+                    let Some(underlying) = HandleHeader::underlying(handle) else {
+                        handle_table::report_invalid_first_argument(without_prefix(N::TYPE_NAME), handle.into());
+                        return R::for_invalid_handle();
+                    };
                     let function =
                         underlying.function::<unsafe extern "system" fn(H, $($type),*) -> R>(N::TYPE_NAME);
                     function.map_or_else(R::default, |function| function(underlying.handle(), $($argument),*))

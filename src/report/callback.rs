@@ -26,7 +26,7 @@ enum CallbackKind {
     },
 }
 
-// SAFETY: Vulkan lets a callback run on any thread, and the driver never dereferences `user_data`.
+// SAFETY: a callback runs on whichever thread makes a Vulkan call, and the driver never dereferences `user_data`.
 unsafe impl Send for DebugCallback {}
 
 impl DebugCallback {

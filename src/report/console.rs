@@ -31,7 +31,8 @@ impl Console {
 
 /// Uses a single write, so that lines of different processes do not interleave. Ignores a closed stderr.
 pub(super) fn print_line(text: &str) {
-    let _ = std::io::stderr().write_all(format!("felsite: {}\n", escape_control_characters(text)).as_bytes());
+    let line = format!("felsite: {}\n", escape_control_characters(text));
+    _ = crate::signals::without_sigpipe(|| std::io::stderr().write_all(line.as_bytes()));
 }
 
 /// Escapes control characters and bidirectional overrides, which could manipulate a terminal. Keeps newlines.

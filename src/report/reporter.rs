@@ -1,11 +1,13 @@
 //! Routes each message to the debug callbacks, stderr and the journal, and keeps the debug names of objects.
 
 use std::sync::Mutex;
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use rustc_hash::FxHashMap;
 
 use super::callback::DebugCallback;
 use super::console::{self, Console, escape_control_characters};
+use super::deferred::{DeferredMessage, DeferredMessages, DeviceKey, device_of_worker_thread};
 use super::journal::Journal;
 use super::message::{Message, NamedObject, ObjectHandle, Severity, Verdict};
 use crate::locking::lock;
@@ -13,12 +15,14 @@ use crate::settings::{CheckMode, Settings};
 
 /// Delivers the messages of one instance and its devices.
 pub struct Reporter {
+    id: u64,
     callbacks: Mutex<Callbacks>,
+    deferred: DeferredMessages,
     /// Debug names from `vkSetDebugUtilsObjectNameEXT`.
     names: Mutex<FxHashMap<ObjectHandle, String>>,
     console: Mutex<Console>,
     journal: Option<Mutex<Journal>>,
-    abort_on_violation: bool,
+    checks: CheckMode,
 }
 
 struct Callbacks {
@@ -32,13 +36,21 @@ struct Callbacks {
 impl Reporter {
     /// `chained` are the callbacks in the `pNext` chain of `VkInstanceCreateInfo`. They start out active.
     pub fn new(settings: &Settings, chained: Vec<DebugCallback>) -> Self {
+        static NEXT_ID: AtomicU64 = AtomicU64::new(1);
         Self {
+            id: NEXT_ID.fetch_add(1, Relaxed),
+            deferred: DeferredMessages::default(),
             callbacks: Mutex::new(Callbacks { created: Vec::new(), chained, chained_are_active: true }),
             names: Mutex::default(),
             console: Mutex::default(),
             journal: settings.journal.clone().map(|folder| Mutex::new(Journal::new(folder))),
-            abort_on_violation: settings.checks == CheckMode::Abort,
+            checks: settings.checks,
         }
+    }
+
+    /// Never zero, and never reused.
+    pub(crate) fn id(&self) -> u64 {
+        self.id
     }
 
     /// Off once `vkCreateInstance` is done, and on again when `vkDestroyInstance` starts.
@@ -50,7 +62,9 @@ impl Reporter {
         lock(&self.callbacks).created.push((object, callback));
     }
 
+    /// The callback first gets the messages that were deferred while it existed.
     pub fn remove_callback(&self, object: ObjectHandle) {
+        self.deliver_deferred(None);
         lock(&self.callbacks).created.retain(|(created, _)| *created != object);
     }
 
@@ -83,12 +97,20 @@ impl Reporter {
         self.send(&Message::general(Severity::Warning, text));
     }
 
+    /// Reports an invalid dispatchable handle. Its call cannot run, so with checks off this is an error with no VUID.
+    pub(crate) fn invalid_handle(&self, vuid: &str, text: String, handle: ObjectHandle) {
+        let rule = (self.checks != CheckMode::Off).then(|| vuid.to_owned());
+        self.send(&Message { rule, ..Message::general(Severity::Error, text) }.with_object(handle));
+    }
+
     /// Whether a validation error can stop its call: through a callback's return value, or `FELSITE_CHECKS=abort`.
     pub fn can_skip_or_abort(&self) -> bool {
-        self.abort_on_violation || !lock(&self.callbacks).created.is_empty()
+        self.checks == CheckMode::Abort || !lock(&self.callbacks).created.is_empty()
     }
 
     /// Delivers `message`. Returns `Skip` if any callback returned `VK_TRUE`.
+    ///
+    /// On a worker thread the callbacks are deferred. The journal, stderr and an abort never are.
     pub fn send(&self, message: &Message) -> Verdict {
         let objects = self.with_names(&message.objects);
         let text = message.full_text(&objects);
@@ -96,9 +118,18 @@ impl Reporter {
             lock(journal).record(rule, message, &objects);
         }
 
-        // No lock is held while a callback runs, as it may call back into the driver, e.g. to name an object.
-        let verdict = self.callbacks_for(message).iter().map(|callback| callback.call(message, &text, &objects)).max();
-        let aborting = self.abort_on_violation && message.rule.is_some();
+        let aborting = self.checks == CheckMode::Abort && message.rule.is_some();
+        let verdict = match device_of_worker_thread() {
+            None => self.call_callbacks(message, &text, &objects),
+            Some(_) if aborting || self.callbacks_for(message).is_empty() => None,
+            Some(device) => {
+                let deferred = DeferredMessage { device, message: message.clone(), objects };
+                self.deferred.push(deferred).then_some(Verdict::Proceed)
+            }
+        };
+        if aborting {
+            self.print_deferred();
+        }
         if verdict.is_none() || aborting {
             lock(&self.console).print(message, &text);
         }
@@ -107,6 +138,29 @@ impl Reporter {
             std::process::abort();
         }
         verdict.unwrap_or_default()
+    }
+
+    /// Runs the callbacks for the deferred messages of `device`, or of all devices if it is `None`.
+    pub(crate) fn deliver_deferred(&self, device: Option<DeviceKey>) {
+        for DeferredMessage { message, objects, .. } in self.deferred.take(device) {
+            let text = message.full_text(&objects);
+            if self.call_callbacks(&message, &text, &objects).is_none() {
+                lock(&self.console).print(&message, &text);
+            }
+        }
+    }
+
+    /// Prints the deferred messages to stderr, as the process is ending.
+    pub(super) fn print_deferred(&self) {
+        for DeferredMessage { message, objects, .. } in self.deferred.take(None) {
+            lock(&self.console).print(&message, &message.full_text(&objects));
+        }
+    }
+
+    /// `None` if no callback accepts the message.
+    fn call_callbacks(&self, message: &Message, text: &str, objects: &[NamedObject]) -> Option<Verdict> {
+        // No lock is held while a callback runs, as it may call back into the driver, e.g. to name an object.
+        self.callbacks_for(message).iter().map(|callback| callback.call(message, text, objects)).max()
     }
 
     /// Prints how many duplicates of each stderr message were suppressed. Called when the instance is destroyed.

@@ -3,7 +3,6 @@
 //! wgpu silently hides adapters whose conformance version is 0.0.0.0. If a wgpu application exits without creating a
 //! device, a hint with the workaround is printed, once per process.
 
-use std::io::Write;
 use std::sync::atomic::{AtomicU8, Ordering::Relaxed};
 
 #[allow(deprecated)]
@@ -15,8 +14,8 @@ const DONE: u8 = 2;
 
 static STATE: AtomicU8 = AtomicU8::new(IDLE);
 
-const HINT: &str = "felsite: wgpu passed Felsite over because it claims no Khronos certificate; \
-    set FELSITE_CLAIM_CONFORMANCE=1, or use `felsite run --claim-conformance`\n";
+const HINT: &str = "wgpu passed Felsite over because it claims no Khronos certificate; \
+    set FELSITE_CLAIM_CONFORMANCE=1, or use `felsite run --claim-conformance`";
 
 /// Schedules the hint if `engine` is wgpu. Call when an instance is created whose device claims no conformance.
 pub fn arm(engine: &str) {
@@ -34,6 +33,6 @@ pub fn cancel() {
 /// Call when an instance is destroyed. Also runs at process exit.
 pub extern "C" fn print_if_pending() {
     if STATE.compare_exchange(PENDING, DONE, Relaxed, Relaxed).is_ok() {
-        _ = std::io::stderr().write_all(HINT.as_bytes());
+        super::console::print_line(HINT);
     }
 }

@@ -60,6 +60,12 @@ pub fn felsite_library() -> PathBuf {
     found.unwrap_or_else(|| panic!("{LIBRARY_NAME} is not built: run `cargo build` first, or test with `--workspace`"))
 }
 
+/// The library of the driver under test, for a program that opens it by itself.
+pub fn library_under_test() -> PathBuf {
+    let named = env::var_os(ICD_VARIABLE).filter(|value| !value.is_empty() && value != "loader");
+    named.map_or_else(felsite_library, |value| resolve_library(Path::new(&value)))
+}
+
 /// A folder in Cargo's target directory, for files that outlive a test.
 pub fn scratch_dir(name: &str) -> PathBuf {
     let test = env::current_exe().expect("the test has a path");

@@ -26,6 +26,7 @@ mod features;
 mod gpu;
 pub mod icd;
 mod image;
+pub mod mesa;
 mod messenger;
 mod objects;
 mod one_shot;

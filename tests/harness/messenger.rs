@@ -20,6 +20,8 @@ pub struct DebugMessage {
     pub object_names: Vec<String>,
     /// The labels that are open in the command buffer.
     pub labels: Vec<String>,
+    /// The id of the thread on which the callback ran.
+    pub thread: libc::pid_t,
 }
 
 #[derive(Default)]
@@ -74,6 +76,7 @@ unsafe extern "system" fn log_message(
             id: text(data.message_id_name_as_c_str()).unwrap_or_default(),
             text: text(data.message_as_c_str()).unwrap_or_default(),
             severity,
+            thread: libc::gettid(),
             objects: objects.iter().map(|object| (object.object_type, object.object_handle)).collect(),
             object_names: objects.iter().filter_map(|object| text(object.object_name_as_c_str())).collect(),
             labels: labels.iter().filter_map(|label| text(label.label_name_as_c_str())).collect(),

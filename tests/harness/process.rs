@@ -2,6 +2,7 @@
 //!
 //! Thread counts, CPU time and memory limits belong to a whole process, but Rust runs tests as threads of one.
 
+use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 use std::time::Duration;
 
@@ -29,6 +30,20 @@ pub fn in_child_process(wrapper: &[&str], body: impl FnOnce()) -> Option<String>
     let stderr = String::from_utf8_lossy(&output.stderr);
     assert!(output.status.success() && stdout.contains("1 passed"), "{}\n{stdout}\n{stderr}", output.status);
     Some(stderr.into())
+}
+
+/// Compiles the C file `source`, relative to `tests/`, into the scratch file `name`, and returns its path.
+pub fn compile_c(source: &str, name: &str, flags: &[&str]) -> PathBuf {
+    let output = crate::icd::scratch_dir("c").join(name);
+    let source = Path::new(env!("CARGO_MANIFEST_DIR")).join(source);
+    let mut command = Command::new("cc");
+    command.args(["-Wall", "-Werror"]).args(flags).arg(source).arg("-o").arg(&output).arg("-ldl");
+    let mut compiler = {
+        let _guard = lock_environment();
+        command.spawn().unwrap()
+    };
+    assert!(compiler.wait().unwrap().success());
+    output
 }
 
 /// Caps the address space of the process at `bytes` more than it has now.

@@ -5,7 +5,7 @@ use harness::*;
 const RGBA8: vk::Format = vk::Format::R8G8B8A8_UNORM;
 
 fn passthrough() -> GpuBuilder {
-    Gpu::builder().setting("FELSITE_PASSTHROUGH", crate::lavapipe())
+    Gpu::builder().setting("FELSITE_PASSTHROUGH", mesa::lavapipe_manifest())
 }
 
 #[test]
@@ -89,4 +89,10 @@ fn an_alias_is_offered_only_with_its_extension() {
     };
     assert!(is_offered(c"vkTrimCommandPool") && is_offered(c"vkBindBufferMemory2KHR"));
     assert!(!is_offered(c"vkTrimCommandPoolKHR"));
+}
+
+#[test]
+fn a_setting_of_the_cpu_back_end_gets_a_warning() {
+    passthrough().setting("FELSITE_FRAMES", "frames").build().expect_mention("FELSITE_FRAMES (--frames) has no effect");
+    assert!(passthrough().build().take_messages().is_empty());
 }

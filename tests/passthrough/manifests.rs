@@ -79,7 +79,7 @@ fn a_bare_name_a_byte_order_mark_and_a_relative_path_load() {
 fn auto_selects_no_software_driver() {
     let root = icd::scratch_dir("only software");
     std::fs::create_dir_all(root.join("vulkan/icd.d")).unwrap();
-    std::fs::copy(crate::lavapipe(), root.join("vulkan/icd.d/software.json")).unwrap();
+    std::fs::copy(harness::mesa::lavapipe_manifest(), root.join("vulkan/icd.d/software.json")).unwrap();
     let (succeeded, stdout, lines) = vulkaninfo(" Auto ", &root);
     // A machine may have a GPU whose manifest is in /etc, which no variable hides.
     assert!(!stdout.contains("llvmpipe") && (succeeded || lines.iter().any(|line| line.contains("found no hardware"))));

@@ -1,9 +1,13 @@
 //! Tests Felsite's guarantees beyond Vulkan: it does not disturb the host process, and it survives bad input.
 
 mod bad_input;
+mod callback_thread;
+mod dispatchable_handles;
 mod host_process;
 mod library;
 mod limits;
 mod presentation;
 mod regressions;
+mod signals;
 mod support;
+mod thread_sanitizer;

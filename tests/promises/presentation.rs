@@ -43,7 +43,11 @@ fn present(gpu: &Gpu, swapchain: vk::SwapchainKHR, index: u32) -> Result<bool, v
     }
 }
 
-fn present_color(gpu: &Gpu, swapchain: vk::SwapchainKHR, float32: [f32; 4]) {
+fn present_color(gpu: &Gpu, swapchain: vk::SwapchainKHR, color: [f32; 4]) {
+    assert_eq!(present(gpu, swapchain, acquire_and_clear(gpu, swapchain, color)), Ok(false));
+}
+
+fn acquire_and_clear(gpu: &Gpu, swapchain: vk::SwapchainKHR, float32: [f32; 4]) -> u32 {
     let index = acquire(gpu, swapchain).unwrap();
     let handle = unsafe { gpu.ext.swapchain.get_swapchain_images(swapchain) }.unwrap()[index as usize];
     let image = Image { handle, ..gpu.image(vk::Format::B8G8R8A8_UNORM, 5, 3).build() };
@@ -58,7 +62,7 @@ fn present_color(gpu: &Gpu, swapchain: vk::SwapchainKHR, float32: [f32; 4]) {
         );
         commands.transition(&image, image.layout, vk::ImageLayout::PRESENT_SRC_KHR);
     });
-    assert_eq!(present(gpu, swapchain, index), Ok(false));
+    index
 }
 
 #[test]
@@ -109,36 +113,143 @@ fn an_impossible_swapchain_is_refused_with_its_cause() {
     });
 }
 
-#[test]
-fn an_xlib_window_shows_the_frame_until_it_is_destroyed() {
-    in_child_process(&["xvfb-run", "--auto-servernum", "--server-args=-screen 0 64x64x24"], || unsafe {
-        let library = libloading::Library::new("libX11.so.6").unwrap();
-        macro_rules! xlib {
-            ($name:ident($($argument:expr),*) -> $result:ty) => {
-                library.get::<unsafe extern "C" fn($(xlib!(@word $argument)),*) -> $result>(stringify!($name)).unwrap()($($argument),*)
-            };
-            (@word $argument:expr) => { u64 };
-        }
-        const Z_PIXMAP: u64 = 2;
-        let display = xlib!(XOpenDisplay(0) -> u64);
-        let root = xlib!(XDefaultRootWindow(display) -> u64);
-        let window = xlib!(XCreateSimpleWindow(display, root, 0, 0, 5, 3, 0, 0, 0) -> u64);
-        xlib!(XMapWindow(display, window) -> i32);
+/// Calls a function of Xlib whose arguments are all integers or pointers.
+macro_rules! xlib {
+    ($library:expr, $name:ident($($argument:expr),*) -> $result:ty) => {
+        $library.get::<unsafe extern "C" fn($(xlib!(@word $argument)),*) -> $result>(stringify!($name)).unwrap()($($argument),*)
+    };
+    (@word $argument:expr) => { u64 };
+}
+
+/// A mapped window of 5x3 pixels, and its surface.
+struct XlibWindow {
+    xlib: libloading::Library,
+    display: u64,
+    id: u64,
+    surface: vk::SurfaceKHR,
+    /// What `vkGetPhysicalDeviceXlibPresentationSupportKHR` and `vkGetPhysicalDeviceSurfaceSupportKHR` say.
+    support: [bool; 2],
+}
+
+/// Runs `body` in a child process, on an X server of its own whose screen has `depth` bits.
+fn with_xlib_window(depth: u32, body: impl FnOnce(&Gpu, &XlibWindow, vk::SwapchainCreateInfoKHR)) {
+    // Tests start their servers at the same time, so each searches for a free number in a range of its own.
+    let first_number = format!("--server-num={}", 100 + 10 * depth);
+    let screen = format!("--server-args=-screen 0 64x64x{depth}");
+    in_child_process(&["xvfb-run", &first_number, "--auto-servernum", &screen], || unsafe {
+        let xlib = libloading::Library::new("libX11.so.6").unwrap();
+        let display = xlib!(xlib, XOpenDisplay(0) -> u64);
+        let root = xlib!(xlib, XDefaultRootWindow(display) -> u64);
+        let id = xlib!(xlib, XCreateSimpleWindow(display, root, 0, 0, 5, 3, 0, 0, 0) -> u64);
+        xlib!(xlib, XMapWindow(display, id) -> i32);
+        let visual = xlib!(xlib, XVisualIDFromVisual(xlib!(xlib, XDefaultVisual(display, 0) -> u64)) -> u32);
 
         let gpu = Gpu::new();
-        let info = vk::XlibSurfaceCreateInfoKHR::default().dpy(display as *mut c_void).window(window);
-        let surface = khr::xlib_surface::Instance::new(&icd::entry(), &gpu.instance).create_xlib_surface(&info, None);
-        with_surface(&gpu, surface.unwrap(), |info| {
-            let swapchain = create(&gpu, info).unwrap();
-            present_color(&gpu, swapchain, [0.2, 0.4, 1.0, 1.0]);
-            let shown = xlib!(XGetImage(display, window, 0, 0, 5, 3, u64::MAX, Z_PIXMAP) -> u64);
-            assert_eq!(xlib!(XGetPixel(shown, 4, 2) -> u64), 0x3366ff);
+        let xlib_surfaces = khr::xlib_surface::Instance::new(&icd::entry(), &gpu.instance);
+        let surfaces = khr::surface::Instance::new(&icd::entry(), &gpu.instance);
+        let dpy = display as *mut c_void;
+        let surface = xlib_surfaces
+            .create_xlib_surface(&vk::XlibSurfaceCreateInfoKHR::default().dpy(dpy).window(id), None)
+            .unwrap();
+        let support = [
+            xlib_surfaces.get_physical_device_xlib_presentation_support(gpu.physical, 0, dpy, visual),
+            surfaces.get_physical_device_surface_support(gpu.physical, 0, surface).unwrap(),
+        ];
+        let window = XlibWindow { xlib, display, id, surface, support };
+        with_surface(&gpu, window.surface, |info| body(&gpu, &window, info));
+    });
+}
 
-            xlib!(XDestroyWindow(display, window) -> i32);
-            let presented = acquire(&gpu, swapchain).and_then(|index| present(&gpu, swapchain, index));
-            assert_eq!(presented, Err(vk::Result::ERROR_SURFACE_LOST_KHR));
-            gpu.expect_mention("is gone");
+fn an_xlib_window_shows_the_frame_until_it_is_destroyed(depth: u32, expected_pixel: u64) {
+    with_xlib_window(depth, |gpu, XlibWindow { xlib, display, id, support, .. }, info| unsafe {
+        const Z_PIXMAP: u64 = 2;
+        assert_eq!(*support, [true; 2]);
+        let swapchain = create(gpu, info).unwrap();
+        present_color(gpu, swapchain, [0.2, 0.4, 1.0, 1.0]);
+        let shown = xlib!(xlib, XGetImage(*display, *id, 0, 0, 5, 3, u64::MAX, Z_PIXMAP) -> u64);
+        for (x, y) in (0..15).map(|index| (index % 5, index / 5)) {
+            assert_eq!(xlib!(xlib, XGetPixel(shown, x, y) -> u64), expected_pixel);
+        }
+
+        xlib!(xlib, XDestroyWindow(*display, *id) -> i32);
+        let presented = acquire(gpu, swapchain).and_then(|index| present(gpu, swapchain, index));
+        assert_eq!(presented, Err(vk::Result::ERROR_SURFACE_LOST_KHR));
+        gpu.expect_mention("is gone");
+    });
+}
+
+// Red is 0.2, green 0.4 and blue 1, each times the largest value of its bit field, and rounded.
+cases!(an_xlib_window_shows_the_frame_until_it_is_destroyed {
+    depth_15(15, 6 << 10 | 12 << 5 | 31),
+    depth_16(16, 6 << 11 | 25 << 5 | 31),
+    depth_24(24, 51 << 16 | 102 << 8 | 255),
+    depth_30(30, 205 << 20 | 409 << 10 | 1023),
+});
+
+#[test]
+fn an_xlib_window_of_8_bits_is_unsupported_and_not_lost() {
+    with_xlib_window(8, |gpu, window, info| {
+        assert_eq!(window.support, [false; 2]);
+        gpu.expect_mention("a depth of 8");
+        assert_eq!(create(gpu, info), Err(vk::Result::ERROR_INITIALIZATION_FAILED));
+        gpu.expect_mention("a depth of 8");
+    });
+}
+
+/// Stalls the queue until the host sets the returned timeline semaphore to 1.
+fn stall_queue(gpu: &Gpu) -> vk::Semaphore {
+    let semaphores = [gpu.semaphore(vk::SemaphoreType::TIMELINE)];
+    let mut values = vk::TimelineSemaphoreSubmitInfo::default().wait_semaphore_values(&[1]);
+    let stages = [vk::PipelineStageFlags::ALL_COMMANDS];
+    let info = vk::SubmitInfo::default().wait_semaphores(&semaphores).wait_dst_stage_mask(&stages);
+    unsafe { gpu.queue_submit(gpu.queue, &[info.push_next(&mut values)], vk::Fence::null()) }.unwrap();
+    semaphores[0]
+}
+
+#[test]
+fn presents_behind_a_stalled_submission_return_and_are_shown_in_order_later() {
+    in_child_process(&["timeout", "60"], || unsafe {
+        let folder = icd::scratch_dir("frames").join("stalled");
+        _ = std::fs::remove_dir_all(&folder);
+        let gpu = Gpu::builder().setting("FELSITE_FRAMES", &folder).build();
+        with_headless_surface(&gpu, |info| {
+            let swapchain = create(&gpu, info).unwrap();
+            let indices = [0.2, 0.4].map(|red| acquire_and_clear(&gpu, swapchain, [red, 0.0, 0.0, 1.0]));
+            let semaphore = stall_queue(&gpu);
+            assert_eq!(indices.map(|index| present(&gpu, swapchain, index)), [Ok(false); 2]);
+            assert_eq!(acquire(&gpu, swapchain), Err(vk::Result::NOT_READY));
+
+            gpu.signal_semaphore(&vk::SemaphoreSignalInfo::default().semaphore(semaphore).value(1)).unwrap();
+            let acquired = gpu.ext.swapchain.acquire_next_image(swapchain, u64::MAX, Default::default(), gpu.fence());
+            assert_eq!(acquired, Ok((indices[0], false)));
+            gpu.queue_wait_idle(gpu.queue).unwrap();
         });
+        for (frame, red) in [(1, 51), (2, 102)] {
+            assert_eq!(read_png(&folder.join(format!("frame-0000{frame}.png"))), [[red, 0, 0, 255]; 15]);
+        }
+    });
+}
+
+#[test]
+fn a_stalled_present_is_dropped_with_its_swapchain_and_still_signals_its_fence() {
+    in_child_process(&["timeout", "60"], || unsafe {
+        let folder = icd::scratch_dir("frames").join("dropped");
+        _ = std::fs::remove_dir_all(&folder);
+        let gpu = Gpu::builder().setting("FELSITE_FRAMES", &folder).build();
+        with_headless_surface(&gpu, |info| {
+            let swapchains = [create(&gpu, info).unwrap()];
+            let indices = [acquire_and_clear(&gpu, swapchains[0], [1.0; 4])];
+            let semaphore = stall_queue(&gpu);
+            let fences = [gpu.fence()];
+            let mut signal = vk::SwapchainPresentFenceInfoEXT::default().fences(&fences);
+            let info = vk::PresentInfoKHR::default().swapchains(&swapchains).image_indices(&indices);
+            gpu.ext.swapchain.queue_present(gpu.queue, &info.push_next(&mut signal)).unwrap();
+            assert_eq!(gpu.get_fence_status(fences[0]), Ok(false));
+            gpu.destroy(swapchains[0]);
+            gpu.signal_semaphore(&vk::SemaphoreSignalInfo::default().semaphore(semaphore).value(1)).unwrap();
+            gpu.wait_for_fences(&fences, true, u64::MAX).unwrap();
+        });
+        assert!(!folder.exists());
     });
 }
 

@@ -2,9 +2,11 @@
 
 mod memory;
 mod prepare;
+mod present;
 mod query;
 mod submit;
 mod sync;
+mod sync_point;
 
 use std::sync::{Arc, Mutex};
 
@@ -16,8 +18,17 @@ use super::memory::{AddressSpace, Heap, HostImportTracker};
 use super::queue::Queues;
 use super::sync::Monitor;
 use super::workers::WorkerPool;
+use crate::locking::lock;
+use crate::report::DeviceKey;
 use crate::settings::SimdCap;
 use crate::state;
+
+/// A present that a worker is to run, because its queue was stalled.
+struct DeferredPresent {
+    /// Signaled when the present's turn has come.
+    turn: state::Ref<state::Fence>,
+    run: Box<dyn FnOnce(&Device) + Send>,
+}
 
 pub struct Device {
     pub state: Arc<state::Device>,
@@ -31,12 +42,13 @@ pub struct Device {
     pub(super) addresses: AddressSpace,
     pub(super) queues: Queues,
     pub(super) workers: WorkerPool,
+    deferred_presents: Mutex<Vec<DeferredPresent>>,
 }
 
 impl Device {
     /// Starts the worker threads. [`Device::shut_down`] joins them.
     pub fn new(state: Arc<state::Device>, heap: Arc<Heap>) -> Result<Arc<Self>, vk::Result> {
-        let workers = WorkerPool::start(state.settings().threads).map_err(|error| {
+        let workers = WorkerPool::start(state.settings().threads, DeviceKey::new(&*state)).map_err(|error| {
             state.reporter().error(format!("the device cannot start its threads: {error}"));
             vk::Result::ERROR_INITIALIZATION_FAILED
         })?;
@@ -52,6 +64,7 @@ impl Device {
             addresses: AddressSpace::default(),
             queues: Queues::new(isa),
             workers,
+            deferred_presents: Mutex::default(),
         }))
     }
 
@@ -66,6 +79,7 @@ impl Device {
         self.monitor.lose_device();
         self.workers.join();
         self.queues.clear(self.isa);
+        lock(&self.deferred_presents).clear();
     }
 }
 

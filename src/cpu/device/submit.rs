@@ -12,8 +12,8 @@ use ash::vk;
 use super::Device;
 use crate::cpu::executor::ExecutionContext;
 use crate::cpu::queue::{QueueIndex, QueuedSubmission};
-use crate::cpu::sync::{Monitor, Timeline, WaitFor, timeline};
-use crate::state::{Event, Fence, Object, Ref, SemaphoreValue};
+use crate::cpu::sync::{Monitor, Timeline, timeline};
+use crate::state::{Event, Ref};
 
 impl Device {
     /// Appends `submissions` to `queue`, and starts any that are ready.
@@ -99,14 +99,7 @@ impl Device {
         }
         if let Some(fence) = fence {
             timeline(&fence).signal(Timeline::SIGNALED);
+            self.run_deferred_presents();
         }
-    }
-
-    /// Blocks until `waits` are satisfied and all earlier submissions to `queue` have completed. Used to present.
-    pub fn wait_in_queue(self: &Arc<Self>, queue: QueueIndex, waits: Vec<SemaphoreValue>) -> Result<(), vk::Result> {
-        let completed = Object::anonymous(Fence { starts_signaled: false });
-        let submission = QueuedSubmission { waits, fence: Some(completed.clone()), ..QueuedSubmission::default() };
-        self.submit(queue, [submission])?;
-        self.wait_for_fences(&[completed], WaitFor::All, Monitor::FOREVER)
     }
 }

@@ -11,6 +11,7 @@ mod swapchain;
 mod wayland;
 mod window;
 mod x11;
+mod x11_visual;
 
 pub use super::frame::Frame;
 #[allow(deprecated)]

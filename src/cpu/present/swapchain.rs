@@ -1,7 +1,6 @@
-//! A swapchain: ordinary images, each either acquired by the application or free.
+//! A swapchain: ordinary images, each free, acquired by the application, or queued for presentation.
 //!
-//! A present waits for rendering to finish and copies the image out, on the caller's thread. So the window system is
-//! only called from the application's threads, and the image is free again when the call returns.
+//! A present copies the image out and hands the copy to the window system, so the image is free again at once.
 
 use std::collections::VecDeque;
 use std::sync::Mutex;
@@ -14,6 +13,7 @@ use super::frame_capture::FrameCapture;
 use super::{Frame, Surface, SurfaceLost};
 use crate::cpu::memory::MemorySharing;
 use crate::cpu::{Device, resources};
+use crate::locking::lock;
 use crate::state::{DeviceMemory, Image, MemoryBinding, Object, Ref, kinds};
 
 kinds!(Swapchain => vk::SwapchainKHR);
@@ -35,10 +35,19 @@ pub struct Swapchain {
     pub images: Vec<Ref<Image>>,
     surface: Ref<Surface>,
     info: SwapchainInfo,
-    /// The indices of the free images, first in, first out, so that the acquire order is deterministic.
-    free: Mutex<VecDeque<u32>>,
+    unacquired: Mutex<UnacquiredImages>,
     retired: AtomicBool,
+    /// Whether the application has destroyed the swapchain. Held during a present, so that destruction waits for it.
+    destroyed: Mutex<bool>,
     frames: Option<FrameCapture>,
+}
+
+/// The indices of the images that the application does not hold.
+struct UnacquiredImages {
+    /// First in, first out, so that the acquire order is deterministic.
+    free: VecDeque<u32>,
+    /// Passed to `vkQueuePresentKHR`, and not yet presented.
+    queued: Vec<u32>,
 }
 
 impl Swapchain {
@@ -47,8 +56,9 @@ impl Swapchain {
             images: (0..info.images).map(|_| create_image(device, &info)).collect::<Result<_, _>>()?,
             surface,
             info,
-            free: Mutex::new((0..info.images).collect()),
+            unacquired: Mutex::new(UnacquiredImages { free: (0..info.images).collect(), queued: Vec::new() }),
             retired: AtomicBool::new(false),
+            destroyed: Mutex::new(false),
             frames: device.state.settings().frames.clone().map(FrameCapture::new),
         })
     }
@@ -62,18 +72,37 @@ impl Swapchain {
         self.retired.load(Relaxed)
     }
 
-    /// Returns the index of a free image; `None` if all are acquired.
-    pub fn acquire(&self) -> Option<u32> {
-        self.free.lock().unwrap().pop_front()
+    /// Drops the presents that are still queued: the application may now close the window and its connection.
+    pub(crate) fn cancel_presents(&self) {
+        *lock(&self.destroyed) = true;
     }
 
-    /// Returns an acquired image to the free list.
+    /// Returns the index of a free image; `None` if there is none.
+    pub fn acquire(&self) -> Option<u32> {
+        lock(&self.unacquired).free.pop_front()
+    }
+
+    /// Whether no image is free, but a queued present will free one.
+    pub(crate) fn must_wait_for_image(&self) -> bool {
+        let unacquired = lock(&self.unacquired);
+        unacquired.free.is_empty() && !unacquired.queued.is_empty()
+    }
+
+    /// Takes an acquired image from the application, to be presented in its queue's order.
+    pub(crate) fn mark_queued(&self, index: u32) {
+        lock(&self.unacquired).queued.push(index);
+    }
+
+    /// Returns an acquired or queued image to the free list.
     pub fn release(&self, index: u32) {
-        self.free.lock().unwrap().push_back(index);
+        let mut unacquired = lock(&self.unacquired);
+        unacquired.queued.retain(|&queued| queued != index);
+        unacquired.free.push_back(index);
     }
 
     pub fn is_acquired(&self, index: u32) -> bool {
-        index < self.info.images && !self.free.lock().unwrap().contains(&index)
+        let unacquired = lock(&self.unacquired);
+        index < self.info.images && !unacquired.free.contains(&index) && !unacquired.queued.contains(&index)
     }
 
     /// Whether the images still have the size of the window.
@@ -83,15 +112,22 @@ impl Swapchain {
 
     /// Presents an acquired image whose rendering has finished, and releases it.
     pub fn present(&self, device: &Device, index: u32) -> Result<(), SurfaceLost> {
+        let destroyed = lock(&self.destroyed);
+        if *destroyed {
+            return Ok(());
+        }
         let frame = self.read(&self.images[index as usize]);
         if let Some(history) = &device.history {
             history.lock().unwrap().record_present(&self.images[index as usize]);
         }
         self.release(index);
-        if let Some(Err(cause)) = self.frames.as_ref().map(|capture| capture.save(&frame)) {
+        let saved = self.frames.as_ref().map(|capture| capture.save(&frame));
+        let shown = self.surface.window.show(&frame);
+        drop(destroyed);
+        if let Some(Err(cause)) = saved {
             device.state.reporter().error(cause);
         }
-        self.surface.window.show(&frame)
+        shown
     }
 
     fn read(&self, image: &Image) -> Frame {

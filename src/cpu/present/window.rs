@@ -20,6 +20,11 @@ pub trait Window: Send + Sync {
     fn size(&self) -> Result<Option<vk::Extent2D>, SurfaceLost>;
 
     fn show(&self, frame: &Frame) -> Result<(), SurfaceLost>;
+
+    /// Why frames cannot be shown in this window, and what to do about it; `None` if they can.
+    fn why_unsupported(&self) -> Result<Option<String>, SurfaceLost> {
+        Ok(None)
+    }
 }
 
 /// The window of a headless surface. It shows nothing, but `FELSITE_FRAMES` still saves its frames.

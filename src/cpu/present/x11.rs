@@ -2,10 +2,12 @@
 
 use std::ffi::c_void;
 use std::ptr::null_mut;
+use std::sync::OnceLock;
 
 use ash::vk;
 
 use super::shared_library::shared_library;
+use super::x11_visual::Visual;
 use super::{Frame, SurfaceLost, Window};
 
 type Connection = *mut c_void;
@@ -16,18 +18,31 @@ type Cookie = u32;
 #[derive(Clone, Copy)]
 #[repr(C)]
 struct Geometry {
-    _response_type: u8,
-    depth: u8,
-    _sequence_length_root_and_position: [u16; 7],
+    _header_root_and_position: [u16; 8],
     width: u16,
     height: u16,
 }
 
+/// The start of `xcb_get_window_attributes_reply_t`.
+#[derive(Clone, Copy)]
+#[repr(C)]
+struct Attributes {
+    _header: [u32; 2],
+    visual: u32,
+}
+
+/// Sends a request about a window.
+type Request = unsafe extern "C" fn(Connection, u32) -> Cookie;
+/// Waits for a request's reply, or else writes its error.
+type Reply<T> = unsafe extern "C" fn(Connection, Cookie, *mut *mut c_void) -> *mut T;
+
 shared_library!(Xcb = "libxcb.so.1" {
     xcb_generate_id: unsafe extern "C" fn(Connection) -> u32,
     xcb_get_maximum_request_length: unsafe extern "C" fn(Connection) -> u32,
-    xcb_get_geometry: unsafe extern "C" fn(Connection, u32) -> Cookie,
-    xcb_get_geometry_reply: unsafe extern "C" fn(Connection, Cookie, *mut *mut c_void) -> *mut Geometry,
+    xcb_get_geometry: Request,
+    xcb_get_geometry_reply: Reply<Geometry>,
+    xcb_get_window_attributes: Request,
+    xcb_get_window_attributes_reply: Reply<Attributes>,
     xcb_create_gc_checked: unsafe extern "C" fn(Connection, u32, u32, u32, *const c_void) -> Cookie,
     xcb_free_gc_checked: unsafe extern "C" fn(Connection, u32) -> Cookie,
     xcb_put_image_checked:
@@ -51,6 +66,8 @@ pub struct X11Window {
     window: u32,
     /// An id for the graphics context, which itself lives for one frame.
     context: u32,
+    /// Asked for once, as a window's visual never changes.
+    visual: OnceLock<Visual>,
 }
 
 // SAFETY: an XCB connection may be used from any thread.
@@ -65,7 +82,7 @@ impl X11Window {
         let xcb = Xcb::open()?;
         // SAFETY: the caller guarantees that the connection is valid.
         let context = unsafe { (xcb.xcb_generate_id)(connection) };
-        Ok(Self { xcb, connection, window, context })
+        Ok(Self { xcb, connection, window, context, visual: OnceLock::new() })
     }
 
     /// # Safety
@@ -75,48 +92,81 @@ impl X11Window {
         unsafe { Self::from_xcb((XlibXcb::open()?.XGetXCBConnection)(display), window) }
     }
 
-    fn geometry(&self) -> Result<Geometry, SurfaceLost> {
-        let xcb = &self.xcb;
+    /// Whether frames can be shown in a window that has the visual `id`.
+    ///
+    /// # Safety
+    /// `connection` must be null or an `xcb_connection_t`.
+    pub(crate) unsafe fn supports_xcb_visual(connection: *mut c_void, id: u32) -> Result<bool, SurfaceLost> {
+        // SAFETY: guaranteed by the caller.
+        let visual = unsafe { Visual::find(connection, id) }?;
+        Ok(visual.is_some_and(|visual| visual.why_unsupported().is_none()))
+    }
+
+    /// # Safety
+    /// `display` must be null or an Xlib `Display`.
+    pub(crate) unsafe fn supports_xlib_visual(display: *mut c_void, id: u32) -> Result<bool, SurfaceLost> {
+        if display.is_null() {
+            return Ok(false);
+        }
+        // SAFETY: the caller guarantees that the display is valid, and so is its connection.
+        unsafe { Self::supports_xcb_visual((XlibXcb::open()?.XGetXCBConnection)(display), id) }
+    }
+
+    /// One round trip to the server.
+    fn query<T: Copy>(&self, request: Request, reply: Reply<T>) -> Result<T, SurfaceLost> {
         let mut error = null_mut();
         // SAFETY: the connection is alive. The reply and the error are null, or ours to read and free.
-        let geometry = unsafe {
-            let request = (xcb.xcb_get_geometry)(self.connection, self.window);
-            let reply = (xcb.xcb_get_geometry_reply)(self.connection, request, &mut error);
-            let geometry = reply.as_ref().copied();
+        let value = unsafe {
+            let reply = reply(self.connection, request(self.connection, self.window), &mut error);
+            let value = reply.as_ref().copied();
             libc::free(reply.cast());
             libc::free(error);
-            geometry
+            value
         };
-        match geometry {
-            None => Err(SurfaceLost(format!("the X11 window {:#x} or its connection is gone", self.window))),
-            Some(geometry @ Geometry { depth: 24 | 32, .. }) => Ok(geometry),
-            Some(Geometry { depth, .. }) => Err(SurfaceLost(format!(
-                "the X11 window has a depth of {depth}; create it with a visual of depth 24 or 32"
-            ))),
+        value.ok_or_else(|| self.gone())
+    }
+
+    fn visual(&self) -> Result<&Visual, SurfaceLost> {
+        if let Some(visual) = self.visual.get() {
+            return Ok(visual);
         }
+        let attributes = self.query(self.xcb.xcb_get_window_attributes, self.xcb.xcb_get_window_attributes_reply)?;
+        // SAFETY: the connection is alive.
+        let visual = unsafe { Visual::find(self.connection, attributes.visual) }?.ok_or_else(|| self.gone())?;
+        Ok(self.visual.get_or_init(|| visual))
+    }
+
+    fn gone(&self) -> SurfaceLost {
+        SurfaceLost(format!("the X11 window {:#x} or its connection is gone", self.window))
     }
 }
 
 impl Window for X11Window {
     fn size(&self) -> Result<Option<vk::Extent2D>, SurfaceLost> {
-        self.geometry()
+        self.query(self.xcb.xcb_get_geometry, self.xcb.xcb_get_geometry_reply)
             .map(|geometry| Some(vk::Extent2D { width: geometry.width.into(), height: geometry.height.into() }))
     }
 
+    fn why_unsupported(&self) -> Result<Option<String>, SurfaceLost> {
+        Ok(self.visual()?.why_unsupported())
+    }
+
     fn show(&self, frame: &Frame) -> Result<(), SurfaceLost> {
-        let Self { ref xcb, connection, window, context } = *self;
-        let depth = self.geometry()?.depth;
+        let Self { ref xcb, connection, window, context, .. } = *self;
+        let visual = self.visual()?;
+        let depth = visual.depth;
         let width = frame.size.width as usize;
+        let image = visual.encode(frame);
+        let stride = visual.stride(width);
         // SAFETY: the connection is alive, and each request is given the length of its pixels.
         unsafe {
             // An error, from a window closed meanwhile, must not reach the application: Xlib would end the process.
             let ignore_errors = |request| (xcb.xcb_discard_reply)(connection, request);
-            let max_pixels = ((xcb.xcb_get_maximum_request_length)(connection) as usize).saturating_sub(HEADER_WORDS);
-            let rows = (max_pixels / width).max(1);
+            let max_words = ((xcb.xcb_get_maximum_request_length)(connection) as usize).saturating_sub(HEADER_WORDS);
+            let rows = (max_words * 4 / stride).max(1);
             ignore_errors((xcb.xcb_create_gc_checked)(connection, context, window, 0, std::ptr::null()));
-            for (top, band) in (0usize..).step_by(rows).zip(frame.pixels.chunks(rows * width)) {
-                let size = [width, band.len() / width].map(|side| side as u16);
-                let bytes = band.as_flattened();
+            for (top, bytes) in (0usize..).step_by(rows).zip(image.chunks(rows * stride)) {
+                let size = [width, bytes.len() / stride].map(|side| side as u16);
                 let put_image = xcb.xcb_put_image_checked;
                 let length = bytes.len() as u32;
                 ignore_errors(put_image(

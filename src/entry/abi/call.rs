@@ -10,10 +10,12 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use ash::vk;
 
-use super::{Dispatchable, Failure, Result, ReturnValue, object_from_handle};
-use crate::passthrough::{HandleHeader, UnderlyingObject};
+use super::{Dispatchable, Failure, Result, ReturnValue, object_from_handle, resolve_handle};
+use crate::handle_table;
+use crate::passthrough::UnderlyingObject;
 use crate::report::{Reporter, panic_message};
 use crate::settings::Settings;
+use crate::thread_sanitizer::IgnoredScope;
 
 /// The type of a command's first parameter, which decides the `vkGet*ProcAddr` function that returns it.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -34,7 +36,7 @@ pub enum PassthroughRoute {
     Intercept,
     /// The entry point is only for the CPU back end. A trampoline passes the call straight to the underlying driver.
     Bypass,
-    /// The entry point runs and the underlying driver is not involved. For debug utils and debug report commands.
+    /// The entry point runs, whether or not the underlying driver has the command. For debug utils and debug report.
     Local,
 }
 
@@ -78,6 +80,16 @@ impl<T> Call<'_, T> {
     pub unsafe fn take_underlying_function<F: Copy>(&self) -> Option<(F, &UnderlyingObject)> {
         self.skip_forwarding();
         self.underlying.and_then(|underlying| Some((underlying.function(self.name)?, underlying)))
+    }
+}
+
+impl<T: Dispatchable> Call<'_, T> {
+    /// The object behind a dispatchable handle in another argument. An invalid one is reported under `vuid`.
+    pub unsafe fn resolve_argument<'a, U: Dispatchable>(&self, handle: U::Handle, vuid: &str) -> Result<&'a U> {
+        object_from_handle(handle).ok_or_else(|| {
+            handle_table::report_invalid(self.object.reporter(), self.name, vuid, handle.into());
+            vk::Result::ERROR_VALIDATION_FAILED_EXT.into()
+        })
     }
 }
 
@@ -164,10 +176,11 @@ pub unsafe fn run_entry_point<T: Dispatchable, R: ReturnValue>(
     forward: Forward,
     body: &dyn Fn(Call<T>) -> Result<R::Success>,
 ) -> R {
-    let Some(object) = object_from_handle::<T>(handle) else {
-        return R::failure(vk::Result::ERROR_INITIALIZATION_FAILED);
+    let _ignored = IgnoredScope::enter();
+    let Some((object, underlying)) = resolve_handle::<T>(handle) else {
+        handle_table::report_invalid_first_argument(name, handle.into());
+        return R::failure(vk::Result::ERROR_VALIDATION_FAILED_EXT);
     };
-    let underlying = HandleHeader::underlying(handle);
     let forwarding = &Cell::new(Some(forward));
     let call = || Call { name, object, underlying, forwarding };
     match catch_panic(|| body(call()).and_then(|value| call().forward().map(|()| value))) {
@@ -178,6 +191,7 @@ pub unsafe fn run_entry_point<T: Dispatchable, R: ReturnValue>(
 
 /// Runs the body of a command that has no dispatchable object, or destroys it. Errors go to stderr.
 pub fn run_standalone<R: ReturnValue>(name: &'static str, body: impl FnOnce() -> Result<R::Success>) -> R {
+    let _ignored = IgnoredScope::enter();
     match catch_panic(body) {
         Ok(value) => R::success(value),
         Err(failure) => R::failure(report_failure(name, failure, &Reporter::new(&Settings::default(), Vec::new()))),

@@ -1,13 +1,11 @@
 //! Command pools, and allocating, beginning, ending, resetting and freeing command buffers.
 
-use std::collections::VecDeque;
 use std::sync::{Arc, Mutex, MutexGuard};
 
-use ash::vk;
+use ash::vk::{self, Handle};
 use rustc_hash::FxHashMap;
 
 use super::commands::rendering::{attachment_formats, attachment_map};
-use super::unwrap::unwrap_handle;
 use crate::entry::abi::*;
 use crate::entry::objects::{CommandBuffer, Device, Lookup};
 use crate::locking::lock;
@@ -19,24 +17,11 @@ struct CommandPool {
     flags: vk::CommandPoolCreateFlags,
     queue_flags: vk::QueueFlags,
     buffers: Mutex<FxHashMap<vk::CommandBuffer, DispatchableBox<CommandBuffer>>>,
-    /// Recently freed command buffers, oldest first. They stay allocated so that a use after free can be reported.
-    freed: Mutex<VecDeque<DispatchableBox<CommandBuffer>>>,
 }
 
 impl CommandPool {
     fn buffers(&self) -> MutexGuard<'_, FxHashMap<vk::CommandBuffer, DispatchableBox<CommandBuffer>>> {
         lock(&self.buffers)
-    }
-
-    fn free(&self, handle: vk::CommandBuffer) {
-        const MAX_FREED_KEPT: usize = 64;
-        let Some(buffer) = self.buffers().remove(&handle) else { return };
-        buffer.free();
-        let mut freed = lock(&self.freed);
-        if freed.len() == MAX_FREED_KEPT {
-            freed.pop_front();
-        }
-        freed.push_back(buffer);
     }
 }
 
@@ -92,11 +77,14 @@ entry_points! {
         let queue_flags = family.map(|family| family.queue_flags).unwrap_or_default();
         device.create(
             out,
-            CommandPool { flags: info.flags, queue_flags, buffers: Mutex::default(), freed: Mutex::default() },
+            CommandPool { flags: info.flags, queue_flags, buffers: Mutex::default() },
         )
     }
 
     fn vkDestroyCommandPool(device: Device, pool: vk::CommandPool, _allocator: Allocator) {
+        if let Some(pool) = device.objects.get::<CommandPool>(pool) {
+            pool.buffers().keys().for_each(|&buffer| device.state.reporter().set_object_name(buffer.into(), ""));
+        }
         device.destroy::<CommandPool>(pool)
     }
 
@@ -119,11 +107,13 @@ entry_points! {
         require_headroom()?;
         out.write_bytes(0, info.command_buffer_count as usize);
         let pool = device.get::<CommandPool>(info.command_pool)?;
+        let handles = (0..info.command_buffer_count).map(|_| reserve_handle()).collect::<Result<Vec<_>>>()?;
         device.forward()?;
-        for index in 0..info.command_buffer_count as usize {
+        for (index, handle) in handles.into_iter().enumerate() {
             let description =
                 state::CommandBuffer { level: info.level, pool_flags: pool.flags, queue_flags: pool.queue_flags };
             let buffer = CommandBuffer::new(
+                handle,
                 &device.state,
                 description,
                 device.underlying.map(|underlying| underlying.child(out.add(index).read())),
@@ -136,14 +126,18 @@ entry_points! {
 
     fn vkFreeCommandBuffers(device: Device, pool: vk::CommandPool, count: u32, buffers: *const vk::CommandBuffer) {
         let pool = device.get::<CommandPool>(pool)?;
-        if let Some((free, underlying)) = device.take_underlying_function::<vk::PFN_vkFreeCommandBuffers>() {
-            let live = slice(buffers, count).iter().copied().filter(|buffer| pool.buffers().contains_key(buffer));
-            let unwrapped: Vec<_> = live.map(|buffer| unwrap_handle(buffer)).collect();
-            free(underlying.handle(), pool.handle(), unwrapped.len() as u32, unwrapped.as_ptr());
-        }
-        for &buffer in slice(buffers, count) {
-            pool.free(buffer);
+        let mut unwrapped = Vec::new();
+        for &buffer in slice(buffers, count).iter().filter(|buffer| !buffer.is_null()) {
+            // An invalid handle does not stop the others from being freed.
+            _ = device.resolve_argument::<CommandBuffer>(buffer, "VUID-vkFreeCommandBuffers-pCommandBuffers-00048");
+            let Some(freed) = pool.buffers().remove(&buffer) else { continue };
+            unwrapped.extend(freed.underlying().map(|underlying| underlying.handle::<vk::CommandBuffer>()));
             device.state.reporter().set_object_name(buffer.into(), "");
+        }
+        if let Some((free, underlying)) = device.take_underlying_function::<vk::PFN_vkFreeCommandBuffers>()
+            && !unwrapped.is_empty()
+        {
+            free(underlying.handle(), pool.handle(), unwrapped.len() as u32, unwrapped.as_ptr());
         }
         Ok(())
     }

@@ -6,6 +6,7 @@ use ash::vk::{self, Handle};
 
 use crate::entry::abi::*;
 use crate::entry::objects::{Device, Instance, Queue};
+use crate::locking::lock;
 use crate::report::{DebugCallback, DebugLabel, ObjectHandle};
 use crate::state::next_serial;
 
@@ -22,6 +23,21 @@ impl Instance {
     }
 }
 
+/// The underlying driver sends the messages of `VK_EXT_device_address_binding_report`, so a messenger for them needs a
+/// counterpart there. Returns its handle.
+unsafe fn create_underlying_messenger(
+    instance: &Call<Instance>,
+    info: &vk::DebugUtilsMessengerCreateInfoEXT,
+) -> Result<Option<vk::DebugUtilsMessengerEXT>> {
+    let message_type = info.message_type & vk::DebugUtilsMessageTypeFlagsEXT::DEVICE_ADDRESS_BINDING;
+    let function = instance.take_underlying_function::<vk::PFN_vkCreateDebugUtilsMessengerEXT>();
+    let Some((create, underlying)) = function.filter(|_| !message_type.is_empty()) else { return Ok(None) };
+    let info = vk::DebugUtilsMessengerCreateInfoEXT { p_next: std::ptr::null(), message_type, ..*info };
+    let mut handle = vk::DebugUtilsMessengerEXT::null();
+    create(underlying.handle(), &info, std::ptr::null(), &mut handle).result()?;
+    Ok(Some(handle))
+}
+
 entry_points! {
     #![passthrough(Local)]
 
@@ -32,10 +48,18 @@ entry_points! {
         out: *mut vk::DebugUtilsMessengerEXT,
     ) -> vk::Result {
         require_headroom()?;
-        instance.register_callback(DebugCallback::messenger(info), out)
+        let counterpart = create_underlying_messenger(&instance, info)?;
+        instance.register_callback(DebugCallback::messenger(info), out)?;
+        lock(&instance.underlying_messengers).extend(counterpart.map(|counterpart| (out.read(), counterpart)));
+        Ok(())
     }
 
     fn vkDestroyDebugUtilsMessengerEXT(instance: Instance, handle: vk::DebugUtilsMessengerEXT, _allocator: Allocator) {
+        let counterpart = lock(&instance.underlying_messengers).remove(&handle);
+        let function = instance.take_underlying_function::<vk::PFN_vkDestroyDebugUtilsMessengerEXT>();
+        if let (Some(counterpart), Some((destroy, underlying))) = (counterpart, function) {
+            destroy(underlying.handle(), counterpart, std::ptr::null());
+        }
         instance.reporter.remove_callback(handle.into());
         Ok(())
     }

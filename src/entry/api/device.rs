@@ -17,11 +17,12 @@ use crate::{cpu, report};
 
 pub unsafe extern "system" fn vkDestroyDevice(handle: vk::Device, allocator: Allocator) {
     run_standalone("vkDestroyDevice", || {
-        let Some(device) = DispatchableBox::<Device>::from_handle(handle) else { return Ok(()) };
+        let Some(device) = DispatchableBox::<Device>::from_handle("vkDestroyDevice", handle) else { return Ok(()) };
         if let Some(underlying) = device.underlying() {
             let destroy = underlying.function::<vk::PFN_vkDestroyDevice>("vkDestroyDevice");
             destroy.inspect(|destroy| destroy(underlying.handle(), allocator));
         } else {
+            let _sync_point = device.cpu()?.sync_point();
             device.cpu()?.shut_down();
         }
         device.objects.clear();
@@ -67,6 +68,9 @@ unsafe fn create_device(
 ) -> Result<(Device, Option<UnderlyingObject>)> {
     let state = Arc::new(describe_device(physical_device, info)?);
     state.instance.devices.add(&state);
+    let queue_infos = slice(info.p_queue_create_infos, info.queue_create_info_count);
+    let requested_queues = queue_infos.iter().flat_map(|info| (0..info.queue_count).map(move |index| (info, index)));
+    let queue_handles = requested_queues.clone().map(|_| reserve_handle()).collect::<Result<Vec<_>>>()?;
 
     physical_device.skip_forwarding();
     let (back_end, underlying) = match physical_device.underlying {
@@ -78,15 +82,13 @@ unsafe fn create_device(
     };
 
     let mut queues = Vec::new();
-    for info in slice(info.p_queue_create_infos, info.queue_create_info_count) {
+    for ((info, index), handle) in requested_queues.zip(queue_handles) {
         let family = info.queue_family_index;
         let flags = info.flags;
-        queues.extend((0..info.queue_count).map(|index| {
-            let device = Arc::clone(&state);
-            let back_end = back_end.clone();
-            let queue = Queue { device, back_end, family, index, flags, labels: Mutex::default() };
-            DispatchableBox::new(queue, underlying.as_ref().map(|device| device.queue(family, index, flags)))
-        }));
+        let device = Arc::clone(&state);
+        let queue = Queue { device, back_end: back_end.clone(), family, index, flags, labels: Mutex::default() };
+        let underlying_queue = underlying.as_ref().map(|device| device.queue(family, index, flags));
+        queues.push(DispatchableBox::new(handle, queue, underlying_queue));
     }
     let enabled = [&state.extensions, &state.instance.extensions];
     let commands = enabled_commands(DEVICE_PROVIDERS, state.api_version, &enabled).into_iter().collect();

@@ -7,13 +7,13 @@ use std::sync::Arc;
 
 use ash::{ext, khr, vk};
 
-use crate::cpu;
 use crate::entry::abi::*;
 use crate::entry::objects::{Instance, PhysicalDevice};
 use crate::passthrough::{self, Driver, UnderlyingObject};
-use crate::report::{DebugCallback, Reporter, wgpu_hint};
+use crate::report::{DebugCallback, Reporter, instances, wgpu_hint};
 use crate::settings::{PassthroughDriver, Settings};
 use crate::state::{self, ObjectRegistry};
+use crate::{cpu, thread_sanitizer};
 
 const API_VERSION: u32 = vk::make_api_version(0, 1, 3, vk::HEADER_VERSION);
 
@@ -76,17 +76,23 @@ pub unsafe extern "system" fn vkCreateInstance(
     allocator: Allocator,
     out: *mut vk::Instance,
 ) -> vk::Result {
+    thread_sanitizer::detect();
     run_standalone("vkCreateInstance", || {
         let (settings, warnings) = Settings::from_environment();
         let messengers = find_all_in_chain(info.p_next).map(|info| DebugCallback::messenger(info));
         let callbacks = find_all_in_chain(info.p_next).map(|info| DebugCallback::debug_report(info));
         let reporter = Arc::new(Reporter::new(&settings, messengers.chain(callbacks).collect()));
         warnings.into_iter().for_each(|warning| reporter.warning(warning));
+        // `felsite run`, which sets the journal, has said this already.
+        if settings.journal.is_none() {
+            settings.ignored_under_passthrough().into_iter().for_each(|warning| reporter.warning(warning));
+        }
 
         let create = || create_instance(info, settings, Arc::clone(&reporter));
         let instance = DispatchableBox::allocate(allocator, vk::SystemAllocationScope::INSTANCE, create)
             .map_err(|failure| report_failure("vkCreateInstance", failure, &reporter))?;
         reporter.set_chained_callbacks_active(false);
+        instances::register(&reporter);
         out.write(instance.into_handle());
         Ok(())
     })
@@ -107,7 +113,8 @@ unsafe fn create_instance(
     require_extensions(requested(), |name| {
         supported.iter().any(|supported| supported.extension_name_as_c_str() == Ok(name))
     })?;
-    let underlying = driver.map(|driver| driver.create_instance(info, &requested().collect::<Vec<_>>())).transpose()?;
+    let opened = driver.map(|driver| driver.open_instance(info, &requested().collect::<Vec<_>>())).transpose();
+    let (underlying, underlying_devices) = opened.map_err(|(result, cause)| Failure::new(result, cause))?.unzip();
 
     let application = info.p_application_info.as_ref().copied().unwrap_or_default();
     let state = Arc::new(state::Instance {
@@ -128,19 +135,22 @@ unsafe fn create_instance(
             .map_or_else(|| cpu::capabilities::capabilities(&state.settings), passthrough::capabilities);
         let instance = Arc::clone(&state);
         let capabilities = Arc::new(capabilities);
-        DispatchableBox::new(PhysicalDevice { instance, capabilities, heap: Arc::default() }, underlying)
+        let device = PhysicalDevice { instance, capabilities, heap: Arc::default() };
+        Ok(DispatchableBox::new(reserve_handle()?, device, underlying))
     };
-    let physical_devices = match &underlying {
-        Some(instance) => instance.physical_devices().into_iter().map(Some).map(physical_device).collect(),
-        None => vec![physical_device(None)],
+    let physical_devices = match underlying_devices {
+        Some(devices) => devices.into_iter().map(Some).map(physical_device).collect::<Result<_>>()?,
+        None => vec![physical_device(None)?],
     };
-    Ok((Instance { state, physical_devices }, underlying))
+    Ok((Instance { state, physical_devices, underlying_messengers: Default::default() }, underlying))
 }
 
 pub unsafe extern "system" fn vkDestroyInstance(handle: vk::Instance, _allocator: Allocator) {
     run_standalone("vkDestroyInstance", || {
-        if let Some(instance) = DispatchableBox::<Instance>::from_handle(handle) {
+        if let Some(instance) = DispatchableBox::<Instance>::from_handle("vkDestroyInstance", handle) {
+            instances::unregister(&instance.reporter);
             instance.reporter.set_chained_callbacks_active(true);
+            instance.reporter.deliver_deferred(None);
             instance.reporter.print_repeats();
             wgpu_hint::print_if_pending();
             instance.underlying().inspect(|underlying| underlying.destroy_instance());
@@ -168,6 +178,24 @@ pub fn without_patch(version: u32) -> u32 {
     vk::make_api_version(0, vk::api_version_major(version), vk::api_version_minor(version), 0)
 }
 
+/// The underlying driver's groups with our handles in them, and a group for each physical device that is in none.
+fn physical_device_groups(instance: &Call<Instance>) -> Vec<vk::PhysicalDeviceGroupProperties<'static>> {
+    let wrap = |handle: vk::PhysicalDevice| {
+        let wraps_it = |device: &&DispatchableBox<PhysicalDevice>| {
+            device.underlying().map(UnderlyingObject::handle) == Some(handle)
+        };
+        instance.physical_devices.iter().find(wraps_it).map_or(vk::PhysicalDevice::null(), DispatchableBox::handle)
+    };
+    let mut groups = instance.underlying.map(UnderlyingObject::physical_device_groups).unwrap_or_default();
+    groups.iter_mut().for_each(|group| group.physical_devices = group.physical_devices.map(wrap));
+    for device in instance.physical_devices.iter().map(DispatchableBox::handle) {
+        if !groups.iter().any(|group| group.physical_devices_as_slice().contains(&device)) {
+            groups.push(vk::PhysicalDeviceGroupProperties::default().physical_devices(&[device]));
+        }
+    }
+    groups
+}
+
 entry_points! {
     #![passthrough(Intercept)]
 
@@ -182,12 +210,8 @@ entry_points! {
         out: *mut vk::PhysicalDeviceGroupProperties,
     ) -> vk::Result {
         instance.skip_forwarding();
-        enumerate_with(&instance.physical_devices, count, out, |device, dst| {
-            let group = &mut *dst;
-            group.physical_devices = [vk::PhysicalDevice::null(); vk::MAX_DEVICE_GROUP_SIZE];
-            group.physical_devices[0] = device.handle();
-            group.physical_device_count = 1;
-            group.subset_allocation = vk::FALSE;
+        enumerate_with(&physical_device_groups(&instance), count, out, |group, dst| {
+            dst.write(vk::PhysicalDeviceGroupProperties { p_next: (*dst).p_next, ..*group });
         })
     }
 }

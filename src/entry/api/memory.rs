@@ -45,8 +45,10 @@ unsafe fn bind_image(device: &Device, info: &vk::BindImageMemoryInfo) -> Result 
             None => MemoryBinding { memory: device.get(info.memory)?, offset: info.memory_offset },
         };
     let plane = match find_in_chain::<vk::BindImagePlaneMemoryInfo>(info.p_next).map(|info| info.plane_aspect) {
-        Some(vk::ImageAspectFlags::PLANE_1) => 1,
-        Some(vk::ImageAspectFlags::PLANE_2) => 2,
+        Some(vk::ImageAspectFlags::PLANE_1 | vk::ImageAspectFlags::MEMORY_PLANE_1_EXT) => 1,
+        Some(vk::ImageAspectFlags::PLANE_2 | vk::ImageAspectFlags::MEMORY_PLANE_2_EXT) => 2,
+        // Only a DRM format modifier has a fourth plane. It holds no texels that a rule needs to know of.
+        Some(vk::ImageAspectFlags::MEMORY_PLANE_3_EXT) => return Ok(()),
         _ => 0,
     };
     bind(&device.get::<Image>(info.image)?.bindings[plane], binding)

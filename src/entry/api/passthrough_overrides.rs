@@ -9,7 +9,7 @@ use crate::entry::abi::*;
 use crate::entry::objects::{Device, Lookup, PhysicalDevice};
 use crate::locking::lock;
 use crate::passthrough::patch_properties;
-use crate::state::{Image, Object, Pipeline, kinds};
+use crate::state::{Fence, Image, Object, Pipeline, kinds};
 
 kinds!(TrackedSwapchain => vk::SwapchainKHR);
 
@@ -27,7 +27,7 @@ impl TrackedSwapchain {
         let protected = self.info.flags.contains(vk::SwapchainCreateFlagsKHR::PROTECTED);
         let flag = |set, flag| if set { flag } else { vk::ImageCreateFlags::empty() };
         Image {
-            flags: flag(mutable, vk::ImageCreateFlags::MUTABLE_FORMAT)
+            flags: flag(mutable, vk::ImageCreateFlags::MUTABLE_FORMAT | vk::ImageCreateFlags::EXTENDED_USAGE)
                 | flag(protected, vk::ImageCreateFlags::PROTECTED),
             image_type: vk::ImageType::TYPE_2D,
             format: self.info.image_format,
@@ -36,6 +36,7 @@ impl TrackedSwapchain {
             layers: self.info.image_array_layers,
             samples: vk::SampleCountFlags::TYPE_1,
             usage: self.info.image_usage,
+            stencil_usage: self.info.image_usage,
             ..Image::default()
         }
     }
@@ -113,7 +114,27 @@ entry_points! {
     /// Ray tracing pipelines are not tracked, so an unknown handle is not an error.
     fn vkDestroyPipeline(device: Device, pipeline: vk::Pipeline, _allocator: Allocator) {
         device.objects.remove::<Pipeline>(pipeline);
+        device.state.reporter().set_object_name(pipeline.into(), "");
         Ok(())
+    }
+
+    fn vkRegisterDeviceEventEXT(
+        device: Device,
+        _info: *const vk::DeviceEventInfoEXT,
+        _allocator: Allocator,
+        out: *mut vk::Fence,
+    ) -> vk::Result {
+        device.create(out, Fence { starts_signaled: false })
+    }
+
+    fn vkRegisterDisplayEventEXT(
+        device: Device,
+        _display: vk::DisplayKHR,
+        _info: *const vk::DisplayEventInfoEXT,
+        _allocator: Allocator,
+        out: *mut vk::Fence,
+    ) -> vk::Result {
+        device.create(out, Fence { starts_signaled: false })
     }
 
     fn vkSetPrivateData(
@@ -126,7 +147,7 @@ entry_points! {
         let Some((set, underlying)) = device.take_underlying_function::<vk::PFN_vkSetPrivateData>() else {
             return Ok(());
         };
-        Ok(set(underlying.handle(), object_type, unwrap_object_handle(object_type, handle), slot, value).result()?)
+        Ok(set(underlying.handle(), object_type, unwrap_object_handle(object_type, handle)?, slot, value).result()?)
     }
 
     fn vkGetPrivateData(
@@ -137,7 +158,7 @@ entry_points! {
         out: *mut u64,
     ) {
         if let Some((get, underlying)) = device.take_underlying_function::<vk::PFN_vkGetPrivateData>() {
-            get(underlying.handle(), object_type, unwrap_object_handle(object_type, handle), slot, out);
+            get(underlying.handle(), object_type, unwrap_object_handle(object_type, handle)?, slot, out);
         }
         Ok(())
     }

@@ -21,7 +21,7 @@ impl PrivateDataSlot {
     }
 }
 
-/// The key of an object in a slot. A command buffer's handle is an address that may be reused, so its key is its
+/// The key of an object in a slot. A command buffer's handle may be reused, so its key is its
 /// serial number.
 unsafe fn key(object_type: vk::ObjectType, handle: u64) -> (vk::ObjectType, u64) {
     let is_command_buffer = object_type == vk::ObjectType::COMMAND_BUFFER;

@@ -55,6 +55,7 @@ entry_points! {
         stride: u64,
         flags: vk::QueryResultFlags,
     ) -> vk::Result {
+        let _sync_point = device.cpu()?.sync_point();
         let destination = ResultDestination { memory: Memory::new(data.cast(), size), stride, flags };
         Ok(device.cpu()?.read_queries(&*device.get(pool)?, query_range(first, count), destination)?)
     }

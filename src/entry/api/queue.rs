@@ -24,13 +24,15 @@ fn with_timeline_values(
     Ok(semaphores.zip(values).map(|(semaphore, value)| SemaphoreValue { semaphore, value }).collect())
 }
 
-unsafe fn decode_submission(device: &state::Device, info: &vk::SubmitInfo) -> Result<Submission> {
+unsafe fn decode_submission(queue: &Call<Queue>, info: &vk::SubmitInfo) -> Result<Submission> {
+    let device = &*queue.device;
+    let buffers = slice(info.p_command_buffers, info.command_buffer_count).iter().copied();
     let timeline = find_in_chain::<vk::TimelineSemaphoreSubmitInfo>(info.p_next).copied().unwrap_or_default();
     let wait_values = slice(timeline.p_wait_semaphore_values, timeline.wait_semaphore_value_count);
     let signal_values = slice(timeline.p_signal_semaphore_values, timeline.signal_semaphore_value_count);
     Ok(Submission {
         waits: with_timeline_values(device, slice(info.p_wait_semaphores, info.wait_semaphore_count), wait_values)?,
-        command_lists: command_lists(slice(info.p_command_buffers, info.command_buffer_count).iter().copied())?,
+        command_lists: command_lists(queue, buffers, "VUID-VkSubmitInfo-pCommandBuffers-parameter")?,
         signals: with_timeline_values(
             device,
             slice(info.p_signal_semaphores, info.signal_semaphore_count),
@@ -39,7 +41,8 @@ unsafe fn decode_submission(device: &state::Device, info: &vk::SubmitInfo) -> Re
     })
 }
 
-unsafe fn decode_submission2(device: &state::Device, info: &vk::SubmitInfo2) -> Result<Submission> {
+unsafe fn decode_submission2(queue: &Call<Queue>, info: &vk::SubmitInfo2) -> Result<Submission> {
+    let device = &*queue.device;
     let semaphores = |infos: &[vk::SemaphoreSubmitInfo]| -> Result<_> {
         infos
             .iter()
@@ -49,13 +52,21 @@ unsafe fn decode_submission2(device: &state::Device, info: &vk::SubmitInfo2) -> 
     let buffers = slice(info.p_command_buffer_infos, info.command_buffer_info_count);
     Ok(Submission {
         waits: semaphores(slice(info.p_wait_semaphore_infos, info.wait_semaphore_info_count))?,
-        command_lists: command_lists(buffers.iter().map(|info| info.command_buffer))?,
+        command_lists: command_lists(
+            queue,
+            buffers.iter().map(|info| info.command_buffer),
+            "VUID-VkCommandBufferSubmitInfo-commandBuffer-parameter",
+        )?,
         signals: semaphores(slice(info.p_signal_semaphore_infos, info.signal_semaphore_info_count))?,
     })
 }
 
-unsafe fn command_lists(buffers: impl Iterator<Item = vk::CommandBuffer>) -> Result<Vec<Arc<CommandList>>> {
-    buffers.filter_map(|buffer| object_from_handle(buffer)).map(CommandBuffer::executable_list).collect()
+unsafe fn command_lists(
+    queue: &Call<Queue>,
+    buffers: impl Iterator<Item = vk::CommandBuffer>,
+    vuid: &str,
+) -> Result<Vec<Arc<CommandList>>> {
+    buffers.map(|buffer| queue.resolve_argument::<CommandBuffer>(buffer, vuid)?.executable_list()).collect()
 }
 
 /// Validates the submissions and, on the CPU back end, queues them. Under pass-through the caller forwards them.
@@ -80,6 +91,7 @@ fn submit(
         Some(last) => last.fence = fence,
         None => queued.push(QueuedSubmission { fence, ..QueuedSubmission::default() }),
     }
+    let _sync_point = queue.cpu()?.sync_point();
     Ok(queue.cpu()?.submit(queue.index, queued)?)
 }
 
@@ -88,13 +100,13 @@ entry_points! {
 
     #[passthrough(Intercept)]
     fn vkQueueSubmit(queue: Queue, count: u32, infos: *const vk::SubmitInfo, fence: vk::Fence) -> vk::Result {
-        submit(&queue, RuleOwner::QueueSubmit, slice(infos, count).iter().map(|info| decode_submission(&queue.device, info)), fence)?;
+        submit(&queue, RuleOwner::QueueSubmit, slice(infos, count).iter().map(|info| decode_submission(&queue, info)), fence)?;
         forward_submit(&queue, slice(infos, count), fence)
     }
 
     #[passthrough(Intercept)]
     fn vkQueueSubmit2(queue: Queue, count: u32, infos: *const vk::SubmitInfo2, fence: vk::Fence) -> vk::Result {
-        submit(&queue, RuleOwner::QueueSubmit2, slice(infos, count).iter().map(|info| decode_submission2(&queue.device, info)), fence)?;
+        submit(&queue, RuleOwner::QueueSubmit2, slice(infos, count).iter().map(|info| decode_submission2(&queue, info)), fence)?;
         forward_submit2(&queue, slice(infos, count), fence)
     }
 
@@ -103,10 +115,12 @@ entry_points! {
     }
 
     fn vkQueueWaitIdle(queue: Queue) -> vk::Result {
+        let _sync_point = queue.cpu()?.sync_point();
         Ok(queue.cpu()?.wait_idle(Some(queue.index))?)
     }
 
     fn vkDeviceWaitIdle(device: Device) -> vk::Result {
+        let _sync_point = device.cpu()?.sync_point();
         Ok(device.cpu()?.wait_idle(None)?)
     }
 }

@@ -54,7 +54,7 @@ pub unsafe fn clear_color(color: &vk::ClearColorValue) -> ClearValue {
     ClearValue(color.uint32)
 }
 
-unsafe fn decode_image_view(device: &Device, info: &vk::ImageViewCreateInfo) -> Result<ImageView> {
+unsafe fn decode_image_view(device: &Call<Device>, info: &vk::ImageViewCreateInfo) -> Result<ImageView> {
     let image = device.get::<Image>(info.image)?;
     let range = &info.subresource_range;
     let depth = image.level_extent(range.base_mip_level).depth;
@@ -79,10 +79,7 @@ unsafe fn decode_image_view(device: &Device, info: &vk::ImageViewCreateInfo) -> 
         slices: find_in_chain::<vk::ImageViewSlicedCreateInfoEXT>(info.p_next)
             .map(|info| info.slice_offset..info.slice_offset.saturating_add(info.slice_count).min(depth)),
         ycbcr: ycbcr_conversion(device, info.p_next)?,
-        format_features: match (device.format_properties(info.format), image.tiling) {
-            (properties, vk::ImageTiling::LINEAR) => properties.linear_tiling_features,
-            (properties, _) => properties.optimal_tiling_features,
-        },
+        format_features: device.image_format_features(&image, info.format),
         supports_cubic,
         supports_cubic_minmax,
         image,

@@ -4,13 +4,13 @@ use std::ffi::c_void;
 
 use ash::vk;
 
-use crate::cpu::present::{FORMATS, Headless, Lost, MODES, Surface, WaylandWindow, Window, X11Window};
+use crate::cpu::present::{FORMATS, Headless, MODES, Surface, SurfaceLost, WaylandWindow, Window, X11Window};
 use crate::entry::abi::*;
 use crate::entry::objects::{Device, Instance, Lookup, PhysicalDevice};
 use crate::state::Object;
 
-impl From<Lost> for Failure {
-    fn from(Lost(cause): Lost) -> Self {
+impl From<SurfaceLost> for Failure {
+    fn from(SurfaceLost(cause): SurfaceLost) -> Self {
         Self::new(vk::Result::ERROR_SURFACE_LOST_KHR, cause)
     }
 }
@@ -80,19 +80,19 @@ entry_points! {
     fn vkGetPhysicalDeviceXcbPresentationSupportKHR(
         _physical_device: PhysicalDevice,
         _family: u32,
-        _connection: *mut c_void,
-        _visual: u32,
+        connection: *mut c_void,
+        visual: u32,
     ) -> u32 {
-        Ok(vk::TRUE)
+        Ok(X11Window::supports_xcb_visual(connection, visual)?.into())
     }
 
     fn vkGetPhysicalDeviceXlibPresentationSupportKHR(
         _physical_device: PhysicalDevice,
         _family: u32,
-        _display: *mut c_void,
-        _visual: usize,
+        display: *mut c_void,
+        visual: usize,
     ) -> u32 {
-        Ok(vk::TRUE)
+        Ok(X11Window::supports_xlib_visual(display, visual as u32)?.into())
     }
 
     fn vkGetPhysicalDeviceWaylandPresentationSupportKHR(
@@ -109,8 +109,11 @@ entry_points! {
         surface: vk::SurfaceKHR,
         out: *mut vk::Bool32,
     ) -> vk::Result {
-        physical_device.instance.get::<Surface>(surface)?;
-        out.write(vk::TRUE);
+        let cause = physical_device.instance.get::<Surface>(surface)?.window.why_unsupported()?;
+        out.write(cause.is_none().into());
+        if let Some(cause) = cause {
+            physical_device.reporter().warning(format!("{}: {cause}", physical_device.name));
+        }
         Ok(())
     }
 

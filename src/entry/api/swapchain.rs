@@ -2,11 +2,12 @@
 
 use ash::vk;
 
+use crate::cpu;
 use crate::cpu::capabilities::limits::MAX_IMAGE_SIZE;
-use crate::cpu::present::{FORMATS, MAX_IMAGES, Swapchain, SwapchainInfo};
+use crate::cpu::present::{FORMATS, MAX_IMAGES, Surface, Swapchain, SwapchainInfo};
 use crate::entry::abi::*;
 use crate::entry::objects::{Device, Lookup, Queue};
-use crate::state::{Image, MemoryBinding, SemaphoreValue};
+use crate::state::{Fence, Image, MemoryBinding, Ref, SemaphoreValue};
 
 fn decode(info: &vk::SwapchainCreateInfoKHR) -> Result<SwapchainInfo> {
     let fail = |cause: String| Err(Failure::new(vk::Result::ERROR_INITIALIZATION_FAILED, cause));
@@ -47,6 +48,7 @@ fn suboptimal_unless(matches_window: bool) -> Result {
 }
 
 unsafe fn acquire(device: &Device, info: &vk::AcquireNextImageInfoKHR, out: *mut u32) -> Result {
+    let _sync_point = device.cpu()?.sync_point();
     let swapchain = device.get::<Swapchain>(info.swapchain)?;
     let semaphore = device.get_optional(info.semaphore)?;
     let fence = device.get_optional(info.fence)?;
@@ -54,7 +56,11 @@ unsafe fn acquire(device: &Device, info: &vk::AcquireNextImageInfoKHR, out: *mut
         return Err(vk::Result::ERROR_OUT_OF_DATE_KHR.into());
     }
     let matches_window = swapchain.matches_window_size()?;
-    // Presentation is synchronous, so waiting cannot make an image available. Time out at once.
+    // Only a deferred present can free an image. Without one, waiting is pointless, so time out at once.
+    if swapchain.must_wait_for_image() {
+        _ = device.cpu()?.monitor.wait(info.timeout, || !swapchain.must_wait_for_image());
+        device.cpu()?.monitor.status()?;
+    }
     out.write(swapchain.acquire().ok_or(if info.timeout == 0 {
         vk::Result::NOT_READY
     } else {
@@ -72,11 +78,49 @@ fn check_acquired(swapchain: &Swapchain, index: u32) -> Result {
     Err(Failure::new(vk::Result::ERROR_VALIDATION_FAILED_EXT, cause))
 }
 
-fn present(queue: &Queue, swapchain: vk::SwapchainKHR, index: u32) -> Result {
+/// One swapchain's part of a `vkQueuePresentKHR`.
+#[derive(Clone)]
+struct QueuedImage {
+    swapchain: Ref<Swapchain>,
+    index: u32,
+}
+
+fn queue_image(queue: &Queue, swapchain: vk::SwapchainKHR, index: u32) -> Result<QueuedImage> {
     let swapchain = queue.device.get::<Swapchain>(swapchain)?;
     check_acquired(&swapchain, index)?;
-    swapchain.present(queue.cpu()?, index)?;
-    suboptimal_unless(swapchain.matches_window_size()?)
+    swapchain.mark_queued(index);
+    Ok(QueuedImage { swapchain, index })
+}
+
+/// Presents in the queue's order, and returns the result for each swapchain. A failure does not stop the others.
+unsafe fn present(queue: &Queue, info: &vk::PresentInfoKHR) -> Result<Vec<Result>> {
+    let waits = queue.device.get_all(slice(info.p_wait_semaphores, info.wait_semaphore_count))?;
+    let waits = waits.into_iter().map(|semaphore| SemaphoreValue { semaphore, value: 0 }).collect();
+    let fences = find_in_chain::<vk::SwapchainPresentFenceInfoEXT>(info.p_next)
+        .map_or(&[][..], |fences| slice(fences.p_fences, fences.swapchain_count));
+    let fences = fences.iter().map(|&fence| queue.device.get_optional::<Fence>(fence)).collect::<Result<Vec<_>>>()?;
+    let requests =
+        slice(info.p_swapchains, info.swapchain_count).iter().zip(slice(info.p_image_indices, info.swapchain_count));
+    let images: Vec<_> = requests.map(|(&swapchain, &index)| queue_image(queue, swapchain, index)).collect();
+
+    let valid_images: Vec<_> = images.iter().flatten().cloned().collect();
+    let show = move |cpu: &cpu::Device| -> Vec<Result> {
+        let results = valid_images.iter().map(|image| Ok(image.swapchain.present(cpu, image.index)?)).collect();
+        fences.iter().flatten().for_each(|fence| cpu.set_signaled(fence));
+        results
+    };
+    let report = |cpu: &cpu::Device, results: Vec<Result>| {
+        for failure in results.into_iter().filter_map(Result::err) {
+            _ = report_failure("vkQueuePresentKHR", failure, cpu.state.reporter());
+        }
+    };
+    let mut shown = queue.cpu()?.present_in_order(queue.index, waits, show, report)?.into_iter().flatten();
+    let result = |image: Result<QueuedImage>| {
+        let image = image?;
+        shown.next().transpose()?;
+        suboptimal_unless(image.swapchain.matches_window_size()?)
+    };
+    Ok(images.into_iter().map(result).collect())
 }
 
 entry_points! {
@@ -93,7 +137,11 @@ entry_points! {
         if let Some(old) = device.get_optional::<Swapchain>(info.old_swapchain)? {
             old.retire();
         }
-        let swapchain = Swapchain::new(device.cpu()?, device.instance.get(info.surface)?, decode(info)?)?;
+        let surface = device.instance.get::<Surface>(info.surface)?;
+        if let Some(cause) = surface.window.why_unsupported()? {
+            return Err(Failure::new(vk::Result::ERROR_INITIALIZATION_FAILED, cause));
+        }
+        let swapchain = Swapchain::new(device.cpu()?, surface, decode(info)?)?;
         swapchain.images.iter().for_each(|image| _ = device.objects.insert(image.clone()));
         device.create(out, swapchain)
     }
@@ -101,6 +149,7 @@ entry_points! {
     #[passthrough(Intercept)]
     fn vkDestroySwapchainKHR(device: Device, swapchain: vk::SwapchainKHR, _allocator: Allocator) {
         if let Some(swapchain) = device.get_optional::<Swapchain>(swapchain)? {
+            swapchain.cancel_presents();
             swapchain.images.iter().for_each(|image| _ = device.objects.remove::<Image>(image.handle()));
         }
         device.destroy::<Swapchain>(swapchain)
@@ -135,25 +184,15 @@ entry_points! {
     }
 
     fn vkQueuePresentKHR(queue: Queue, info: &vk::PresentInfoKHR) -> vk::Result {
-        let waits = queue.device.get_all(slice(info.p_wait_semaphores, info.wait_semaphore_count))?;
-        let waits = waits.into_iter().map(|semaphore| SemaphoreValue { semaphore, value: 0 });
-        queue.cpu()?.wait_in_queue(queue.index, waits.collect())?;
-
-        // A failure does not stop the other swapchains. Error codes are negative, so the minimum is the most severe.
-        let mut failures = Vec::new();
-        for (index, &swapchain) in slice(info.p_swapchains, info.swapchain_count).iter().enumerate() {
-            let failure = present(&queue, swapchain, *info.p_image_indices.add(index)).err();
-            if !info.p_results.is_null() {
-                info.p_results.add(index).write(failure.as_ref().map_or(vk::Result::SUCCESS, |failure| failure.result));
-            }
-            failures.extend(failure);
-        }
-        if let Some(fences) = find_in_chain::<vk::SwapchainPresentFenceInfoEXT>(info.p_next) {
-            for &fence in slice(fences.p_fences, fences.swapchain_count) {
-                queue.cpu()?.signal_from_host(None, queue.device.get_optional(fence)?.as_ref());
+        let _sync_point = queue.cpu()?.sync_point();
+        let results = present(&queue, info)?;
+        if !info.p_results.is_null() {
+            for (index, result) in results.iter().enumerate() {
+                info.p_results.add(index).write(result.as_ref().map_or_else(|failure| failure.result, |()| vk::Result::SUCCESS));
             }
         }
-        failures.into_iter().min_by_key(|failure| failure.result.as_raw()).map_or(Ok(()), Err)
+        // Error codes are negative, so the minimum is the most severe.
+        results.into_iter().filter_map(Result::err).min_by_key(|failure| failure.result.as_raw()).map_or(Ok(()), Err)
     }
 
     fn vkReleaseSwapchainImagesEXT(device: Device, info: &vk::ReleaseSwapchainImagesInfoEXT) -> vk::Result {

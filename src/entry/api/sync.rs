@@ -32,6 +32,7 @@ entry_points! {
     }
 
     fn vkGetFenceStatus(device: Device, fence: vk::Fence) -> vk::Result {
+        let _sync_point = device.cpu()?.sync_point();
         let fence = device.get::<Fence>(fence)?;
         device.cpu()?.monitor.status()?;
         if timeline(&fence).is_signaled() { Ok(()) } else { Err(vk::Result::NOT_READY.into()) }
@@ -44,6 +45,7 @@ entry_points! {
         wait_all: vk::Bool32,
         timeout: u64,
     ) -> vk::Result {
+        let _sync_point = device.cpu()?.sync_point();
         let mode = if is_true(wait_all) { WaitFor::All } else { WaitFor::Any };
         Ok(device.cpu()?.wait_for_fences(&device.get_all(slice(fences, count))?, mode, timeout)?)
     }
@@ -73,12 +75,14 @@ entry_points! {
     }
 
     fn vkGetSemaphoreCounterValue(device: Device, semaphore: vk::Semaphore, out: *mut u64) -> vk::Result {
+        let _sync_point = device.cpu()?.sync_point();
         let semaphore = device.get::<Semaphore>(semaphore)?;
         out.write(timeline(&semaphore).value());
         Ok(device.cpu()?.monitor.status()?)
     }
 
     fn vkSignalSemaphore(device: Device, info: &vk::SemaphoreSignalInfo) -> vk::Result {
+        let _sync_point = device.cpu()?.sync_point();
         let semaphore = device.get(info.semaphore)?;
         device.cpu()?.signal_timeline(&semaphore, info.value);
         SemaphoreValue { semaphore, value: info.value }.record_pending_signal();
@@ -86,6 +90,7 @@ entry_points! {
     }
 
     fn vkWaitSemaphores(device: Device, info: &vk::SemaphoreWaitInfo, timeout: u64) -> vk::Result {
+        let _sync_point = device.cpu()?.sync_point();
         let semaphores = device.get_all(slice(info.p_semaphores, info.semaphore_count))?;
         let values = semaphores.into_iter().zip(slice(info.p_values, info.semaphore_count));
         let values: Vec<_> = values.map(|(semaphore, &value)| SemaphoreValue { semaphore, value }).collect();
@@ -110,6 +115,7 @@ entry_points! {
     }
 
     fn vkGetEventStatus(device: Device, event: vk::Event) -> vk::Result {
+        let _sync_point = device.cpu()?.sync_point();
         let event = device.get::<Event>(event)?;
         device.cpu()?.monitor.status()?;
         // Both status codes differ from `VK_SUCCESS`, so both are an `Err` here.
@@ -117,6 +123,7 @@ entry_points! {
     }
 
     fn vkSetEvent(device: Device, event: vk::Event) -> vk::Result {
+        let _sync_point = device.cpu()?.sync_point();
         device.cpu()?.set_signaled(&*device.get::<Event>(event)?);
         Ok(())
     }

@@ -8,10 +8,19 @@ use ash::vk::{self, Handle};
 use crate::entry::abi::*;
 use crate::entry::objects::Queue;
 use crate::passthrough::{HandleHeader, UnderlyingObject, load_dispatch_table};
+use crate::report::ObjectHandle;
 
-/// The underlying driver's handle for one of our dispatchable objects.
+/// The underlying driver's handle for one of our dispatchable objects, whose handle has been checked.
 pub unsafe fn unwrap_handle<H: Handle>(handle: H) -> H {
     HandleHeader::underlying(handle).map_or(H::from_raw(0), UnderlyingObject::handle)
+}
+
+/// Like [`unwrap_handle`], but fails if the handle is invalid.
+unsafe fn try_unwrap_handle<H: Handle + Copy>(handle: H) -> Result<H> {
+    HandleHeader::underlying(handle).map(UnderlyingObject::handle).ok_or_else(|| {
+        let cause = format!("{} does not exist: it was destroyed, or has another type", ObjectHandle::from(handle));
+        Failure::new(vk::Result::ERROR_VALIDATION_FAILED_EXT, cause)
+    })
 }
 
 /// Creates the underlying driver's device, and loads its dispatch table.
@@ -26,16 +35,17 @@ pub unsafe fn create_device(
     let get_proc_addr =
         physical_device.function::<vk::PFN_vkGetDeviceProcAddr>("vkGetDeviceProcAddr").ok_or_else(missing)?;
 
-    // `VkDeviceGroupDeviceCreateInfo` holds our handle. The loader gives each driver its own copy of that structure,
-    // so it can be patched during the call. Each of our groups has one physical device.
-    let unwrapped: vk::PhysicalDevice = physical_device.handle();
+    // `VkDeviceGroupDeviceCreateInfo` holds our handles. The loader gives each driver its own copy of that structure,
+    // so it can be patched during the call.
     let group =
         pnext_chain(info.p_next).find(|&link| (*link).s_type == vk::StructureType::DEVICE_GROUP_DEVICE_CREATE_INFO);
-    let handles_member =
-        group.map(|group| &raw mut (*group.cast::<vk::DeviceGroupDeviceCreateInfo>()).p_physical_devices);
-    let original = handles_member.map(|member| member.replace(&unwrapped));
+    let group = group.map(|group| group.cast::<vk::DeviceGroupDeviceCreateInfo>());
+    let members = group.map_or(&[][..], |group| slice((*group).p_physical_devices, (*group).physical_device_count));
+    let unwrapped = members.iter().map(|&member| try_unwrap_handle(member)).collect::<Result<Vec<_>>>()?;
+    let handles_member = group.map(|group| &raw mut (*group).p_physical_devices);
+    let original = handles_member.map(|member| member.replace(unwrapped.as_ptr()));
     let mut device = vk::Device::null();
-    let result = create(unwrapped, info, allocator, &mut device);
+    let result = create(physical_device.handle(), info, allocator, &mut device);
     if let (Some(member), Some(original)) = (handles_member, original) {
         member.write(original);
     }
@@ -65,9 +75,12 @@ pub unsafe fn forward_submit2(queue: &Call<Queue>, infos: &[vk::SubmitInfo2], fe
     Ok(submit(underlying.handle(), infos.len() as u32, infos.as_ptr(), fence).result()?)
 }
 
-/// Like [`unwrap_handle`], for a handle of any type. Non-dispatchable handles need no unwrapping.
-pub unsafe fn unwrap_object_handle(object_type: vk::ObjectType, handle: u64) -> u64 {
-    let is_dispatchable =
-        matches!(object_type, vk::ObjectType::DEVICE | vk::ObjectType::QUEUE | vk::ObjectType::COMMAND_BUFFER);
-    if is_dispatchable { unwrap_handle(vk::Device::from_raw(handle)).as_raw() } else { handle }
+/// Unwraps the handle of a device or of any of its objects. Non-dispatchable handles need no unwrapping.
+pub unsafe fn unwrap_object_handle(object_type: vk::ObjectType, handle: u64) -> Result<u64> {
+    Ok(match object_type {
+        vk::ObjectType::DEVICE => try_unwrap_handle(vk::Device::from_raw(handle))?.as_raw(),
+        vk::ObjectType::QUEUE => try_unwrap_handle(vk::Queue::from_raw(handle))?.as_raw(),
+        vk::ObjectType::COMMAND_BUFFER => try_unwrap_handle(vk::CommandBuffer::from_raw(handle))?.as_raw(),
+        _ => handle,
+    })
 }

@@ -3,11 +3,12 @@
 //! Each recorded command is checked against the rules, applied to the bound state, and appended to a [`CommandList`].
 
 use std::ops::Deref;
-use std::sync::{Arc, Mutex, MutexGuard, OnceLock};
+use std::sync::{Arc, Mutex, MutexGuard};
 
 use ash::vk;
 
 use crate::entry::abi::*;
+use crate::handle_table::OwnedHandle;
 use crate::headroom;
 use crate::locking::lock;
 use crate::passthrough::UnderlyingObject;
@@ -19,8 +20,7 @@ use crate::state::{
 
 pub struct CommandBuffer {
     device: Arc<state::Device>,
-    /// Set right after creation, as it contains the handle, which is the address of this structure.
-    object: OnceLock<Ref<state::CommandBuffer>>,
+    object: Ref<state::CommandBuffer>,
     lifecycle: Mutex<Lifecycle>,
 }
 
@@ -29,8 +29,6 @@ enum Lifecycle {
     Initial,
     Recording(Box<Recording>),
     Executable(Arc<CommandList>),
-    /// The pool keeps freed command buffers for a while, so that a use after free is reported instead of crashing.
-    Freed,
 }
 
 /// The state of a command buffer between `vkBeginCommandBuffer` and `vkEndCommandBuffer`.
@@ -106,20 +104,18 @@ impl Dispatchable for CommandBuffer {
 
 impl CommandBuffer {
     pub fn new(
+        handle: OwnedHandle,
         device: &Arc<state::Device>,
         description: state::CommandBuffer,
         underlying: Option<UnderlyingObject>,
     ) -> DispatchableBox<Self> {
-        let buffer = DispatchableBox::new(
-            Self { device: Arc::clone(device), object: OnceLock::new(), lifecycle: Mutex::new(Lifecycle::Initial) },
-            underlying,
-        );
-        buffer.object.get_or_init(|| Object::with_handle(buffer.handle(), description));
-        buffer
+        let object = Object::with_handle(handle.handle(), description);
+        let buffer = Self { device: Arc::clone(device), object, lifecycle: Mutex::new(Lifecycle::Initial) };
+        DispatchableBox::new(handle, buffer, underlying)
     }
 
     pub fn object(&self) -> &Ref<state::CommandBuffer> {
-        self.object.get().expect("set on creation")
+        &self.object
     }
 
     pub fn begin(&self, usage: vk::CommandBufferUsageFlags, inheritance: InheritanceInfo) {
@@ -152,10 +148,6 @@ impl CommandBuffer {
 
     pub fn reset(&self) {
         self.transition_to(Lifecycle::Initial);
-    }
-
-    pub fn free(&self) {
-        self.transition_to(Lifecycle::Freed);
     }
 
     fn transition_to(&self, lifecycle: Lifecycle) {
@@ -198,16 +190,13 @@ impl Call<'_, CommandBuffer> {
                 }
                 Ok(())
             }
-            lifecycle => {
-                let is_freed = matches!(lifecycle, Lifecycle::Freed);
-                match RuleOwner::from_name(self.name).filter(|_| self.checks_rules()) {
-                    Some(command) => {
-                        rules::report_not_recording(self, self.object(), command, is_freed);
-                        Err(vk::Result::ERROR_VALIDATION_FAILED_EXT.into())
-                    }
-                    None => Err(self.not_recording()),
+            _ => match RuleOwner::from_name(self.name).filter(|_| self.checks_rules()) {
+                Some(command) => {
+                    rules::report_not_recording(self, self.object(), command, false);
+                    Err(vk::Result::ERROR_VALIDATION_FAILED_EXT.into())
                 }
-            }
+                None => Err(self.not_recording()),
+            },
         }
     }
 

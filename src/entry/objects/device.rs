@@ -124,6 +124,18 @@ impl Call<'_, Device> {
         Ok(())
     }
 
+    /// The features of `format` for the tiling of `image`.
+    pub fn image_format_features(&self, image: &Object<state::Image>, format: vk::Format) -> vk::FormatFeatureFlags2 {
+        let has_modifier = image.tiling == vk::ImageTiling::DRM_FORMAT_MODIFIER_EXT;
+        let modifier =
+            self.underlying.filter(|_| has_modifier).and_then(|device| device.image_modifier(image.handle()));
+        match (modifier.zip(self.underlying_physical_device()), image.tiling) {
+            (Some((modifier, physical_device)), _) => physical_device.modifier_features(format, modifier),
+            (None, vk::ImageTiling::LINEAR) => self.format_properties(format).linear_tiling_features,
+            (None, _) => self.format_properties(format).optimal_tiling_features,
+        }
+    }
+
     /// Creates a non-dispatchable object and writes its handle to `out`.
     ///
     /// On the CPU back end, `prepare` runs first and may fail. Under pass-through, the underlying driver creates the

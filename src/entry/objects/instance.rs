@@ -1,9 +1,10 @@
 //! The objects behind `VkInstance` and `VkPhysicalDevice`.
 
 use std::ops::Deref;
-use std::sync::Arc;
+use std::sync::{Arc, Mutex};
 
 use ash::vk;
+use rustc_hash::FxHashMap;
 
 use crate::cpu;
 use crate::entry::abi::{Dispatchable, DispatchableBox};
@@ -14,6 +15,8 @@ use crate::state::capabilities::Capabilities;
 pub struct Instance {
     pub state: Arc<state::Instance>,
     pub physical_devices: Vec<DispatchableBox<PhysicalDevice>>,
+    /// For each of our messengers that has a counterpart in the underlying driver, that driver's handle.
+    pub underlying_messengers: Mutex<FxHashMap<vk::DebugUtilsMessengerEXT, vk::DebugUtilsMessengerEXT>>,
 }
 
 pub struct PhysicalDevice {

@@ -216,10 +216,12 @@ entry_points! {
     }
 
     fn vkCmdExecuteCommands(command_buffer: CommandBuffer, count: u32, secondaries: *const vk::CommandBuffer) {
-        let executable =
-            |&handle| Some(object_from_handle::<CommandBuffer>(handle)?.executable_list().map(|list| (handle, list)));
+        let executable = |&handle| {
+            let vuid = "VUID-vkCmdExecuteCommands-pCommandBuffers-parameter";
+            Ok((handle, command_buffer.resolve_argument::<CommandBuffer>(handle, vuid)?.executable_list()?))
+        };
         let mut unwrapped = Vec::new();
-        for (handle, list) in slice(secondaries, count).iter().filter_map(executable).collect::<Result<Vec<_>>>()? {
+        for (handle, list) in slice(secondaries, count).iter().map(executable).collect::<Result<Vec<_>>>()? {
             command_buffer.with_recording(|recording| {
                 recording.record(Command::Execute(list));
                 unwrapped.extend((!recording.skipped).then(|| unwrap_handle(handle)));
@@ -234,7 +236,7 @@ entry_points! {
         Ok(())
     }
 
-    /// Ignored, as every device group has one device.
+    /// Only the underlying driver can have a group of several devices.
     fn vkCmdSetDeviceMask(command_buffer: CommandBuffer, _mask: u32) {
         command_buffer.record_all([])
     }

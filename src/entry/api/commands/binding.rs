@@ -108,6 +108,10 @@ impl Call<'_, CommandBuffer> {
 
     unsafe fn push_constants(&self, info: &vk::PushConstantsInfoKHR) -> Result {
         let layout = self.layout(info.layout, info.p_next)?;
+        // Ray tracing is a bind point of its own, whose state is not tracked.
+        if self.underlying.is_some() && bind_points(info.stage_flags).next().is_none() {
+            return self.record_all([]);
+        }
         let bytes = bytes(info.p_values, info.size as usize).into();
         self.record(Command::PushConstants { layout, stages: info.stage_flags, offset: info.offset, bytes })
     }

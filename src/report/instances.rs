@@ -1,0 +1,42 @@
+//! The reporters of all live instances, for when no valid handle leads to one: a stale handle, or the process's exit.
+
+use std::sync::{Arc, Mutex, Once};
+
+use super::Reporter;
+use crate::locking::lock;
+use crate::settings::Settings;
+
+static REPORTERS: Mutex<Vec<Arc<Reporter>>> = Mutex::new(Vec::new());
+
+/// Call when an instance has been created.
+pub fn register(reporter: &Arc<Reporter>) {
+    static EXIT_HANDLER: Once = Once::new();
+    EXIT_HANDLER.call_once(|| crate::platform::at_exit(print_deferred));
+    lock(&REPORTERS).push(Arc::clone(reporter));
+}
+
+/// Call when an instance is destroyed.
+pub fn unregister(reporter: &Reporter) {
+    let mut reporters = lock(&REPORTERS);
+    reporters.retain(|registered| registered.id() != reporter.id());
+    // A static is never dropped, so spare capacity would leak when the driver is unloaded.
+    reporters.shrink_to_fit();
+}
+
+/// The reporter with `id` or, without one, that of the only instance. Failing that, a new one with no callbacks.
+pub fn find_reporter(id: Option<u64>) -> Arc<Reporter> {
+    let found = match (id, lock(&REPORTERS).as_slice()) {
+        (Some(id), reporters) => reporters.iter().find(|reporter| reporter.id() == id).cloned(),
+        (None, [only]) => Some(Arc::clone(only)),
+        (None, _) => None,
+    };
+    found.unwrap_or_else(|| Arc::new(Reporter::new(&Settings::from_environment().0, Vec::new())))
+}
+
+/// A program may exit without another Vulkan call. Its callbacks may not be safe to call by then, so use stderr.
+extern "C" fn print_deferred() {
+    // In the child of a `fork`, the lock may be held by a thread that does not exist there.
+    if let Ok(reporters) = REPORTERS.try_lock() {
+        reporters.iter().for_each(|reporter| reporter.print_deferred());
+    }
+}
