@@ -12,6 +12,8 @@ use anyhow::{Context, Result};
 use libc::{SIGALRM, SIGCHLD, SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGUSR1, SIGUSR2, SIGWINCH, c_int, sigset_t};
 use tempfile::TempDir;
 
+use crate::output::print_diagnostic;
+
 /// `SIGCHLD` ends the wait; the others are forwarded to the child.
 const WAIT_SIGNALS: [c_int; 9] = [SIGCHLD, SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGALRM, SIGUSR1, SIGUSR2, SIGWINCH];
 
@@ -37,7 +39,7 @@ pub fn supervise(mut command: Command) -> Result<ExitStatus> {
     let mut child = match command.spawn() {
         Ok(child) => child,
         Err(error) => {
-            eprintln!("felsite: cannot run {}: {error}", command.get_program().display());
+            print_diagnostic(format_args!("cannot run {}: {error}", command.get_program().display()));
             return Ok(ExitStatus::from_raw(if error.kind() == ErrorKind::NotFound {
                 NOT_FOUND
             } else {

@@ -7,6 +7,7 @@ use std::process::ExitCode;
 
 use anyhow::{Context, Result, bail, ensure};
 
+use crate::output::print_line;
 use crate::png_file::{self, ONE_8_BIT_LEVEL, RgbaImage};
 
 #[derive(clap::Args)]
@@ -51,13 +52,13 @@ fn compare_folders(a: &Path, b: &Path, output: &Path, tolerance: u8) -> Result<b
         let a = a.join(name);
         let b = b.join(name);
         if let Some(missing) = [&a, &b].into_iter().find(|path| !path.exists()) {
-            println!("{} is missing", missing.display());
+            print_line(format!("{} is missing", missing.display()))?;
             different += 1;
         } else if !compare_files(&a, &b, &output.join(name), tolerance)? {
             different += 1;
         }
     }
-    println!("{different} of {} pictures differ", names.len());
+    print_line(format!("{different} of {} pictures differ", names.len()))?;
     Ok(different == 0)
 }
 
@@ -81,21 +82,21 @@ fn compare_files(a_path: &Path, b_path: &Path, output: &Path, tolerance: u8) -> 
     let b = RgbaImage::read(b_path)?;
     let pair = format!("{} and {}", a_path.display(), b_path.display());
     if (a.width, a.height) != (b.width, b.height) {
-        println!("{pair} differ in size: {}x{} and {}x{}", a.width, a.height, b.width, b.height);
+        print_line(format!("{pair} differ in size: {}x{} and {}x{}", a.width, a.height, b.width, b.height))?;
         return Ok(false);
     }
 
     let errors: Vec<u16> = a.pixels.iter().zip(&b.pixels).map(|(a, b)| max_channel_error(a, b)).collect();
     let exceeds_tolerance = |error: &u16| *error > u16::from(tolerance) * ONE_8_BIT_LEVEL;
     let Some(first) = errors.iter().position(exceeds_tolerance) else { return Ok(true) };
-    println!(
+    print_line(format!(
         "{pair} differ in {} of {} pixels, by up to {} of 255 levels, first at {},{}",
         errors.iter().filter(|error| exceeds_tolerance(error)).count(),
         errors.len(),
         errors.iter().max().map_or(0, |error| error.div_ceil(ONE_8_BIT_LEVEL)),
         first % a.width as usize,
         first / a.width as usize,
-    );
+    ))?;
 
     if let Ok(existing) = output.canonicalize() {
         let inputs = [a_path.canonicalize()?, b_path.canonicalize()?];
@@ -105,7 +106,7 @@ fn compare_files(a_path: &Path, b_path: &Path, output: &Path, tolerance: u8) -> 
     let diff_color =
         |(pixel, error): (&[u16; 4], &u16)| if exceeds_tolerance(error) { highlight(*error) } else { faded(pixel) };
     png_file::write(output, a.width, a.height, &a.pixels.iter().zip(&errors).map(diff_color).collect::<Vec<_>>())?;
-    println!("  see {}", output.display());
+    print_line(format!("  see {}", output.display()))?;
     Ok(false)
 }
 

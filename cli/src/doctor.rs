@@ -10,6 +10,7 @@ use ash::vk;
 use libloading::Library;
 use vulkan_felsite::settings::Settings;
 
+use crate::output::print_line;
 use crate::{demo, manifest, run};
 
 const LOADER: &str = "libvulkan.so.1";
@@ -44,14 +45,16 @@ const CHECKS: [Check; 5] = [
 pub fn run() -> Result<ExitCode> {
     for Check { name, probe, fix } in CHECKS {
         match probe() {
-            Ok(found) => println!("ok      {name:<9} {found}"),
+            Ok(found) => print_line(format!("ok      {name:<9} {found}"))?,
             Err(error) => {
-                println!("FAILED  {name:<9} {error:#}\n        to fix it, {fix}");
+                print_line(format!("FAILED  {name:<9} {error:#}\n        to fix it, {fix}"))?;
                 return Ok(ExitCode::FAILURE);
             }
         }
     }
-    println!("All checks passed. Start a program with `felsite run -- CMD`; add --claim-conformance if it uses wgpu.");
+    print_line(
+        "All checks passed. Start a program with `felsite run -- CMD`; add --claim-conformance if it uses wgpu.",
+    )?;
     Ok(ExitCode::SUCCESS)
 }
 

@@ -1,6 +1,5 @@
 //! `felsite explain VUID`: looks up a valid-usage id, and prints what the rule requires and how to fix a violation.
 
-use std::io::Write;
 use std::process::ExitCode;
 
 use anyhow::{Result, bail};
@@ -69,8 +68,7 @@ pub fn run(options: &Options) -> Result<ExitCode> {
     let preface =
         retired.map(|retired| format!("{retired} is from an earlier specification. In 1.3.285 it has become:\n"));
     let paragraphs: Vec<_> = preface.into_iter().chain(rules.iter().map(|rule| explain(rule, owner))).collect();
-    // A reader such as `head` may close the pipe early.
-    _ = std::io::stdout().write_all(paragraphs.join("\n").as_bytes());
+    crate::output::print(paragraphs.join("\n"))?;
     Ok(ExitCode::SUCCESS)
 }
 

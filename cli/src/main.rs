@@ -1,5 +1,8 @@
 //! The `felsite` command: parses the command line and dispatches to one module for each subcommand.
 
+// These macros panic when a stream is closed or full. `output` has replacements.
+#![deny(clippy::print_stdout, clippy::print_stderr)]
+
 mod child;
 mod demo;
 mod deprecated;
@@ -8,6 +11,7 @@ mod doctor;
 mod explain;
 mod flags;
 mod manifest;
+mod output;
 mod pixel;
 mod png_file;
 mod run;
@@ -17,6 +21,7 @@ mod summary;
 use std::process::ExitCode;
 use std::sync::LazyLock;
 
+use anyhow::Result;
 use clap::Parser;
 
 /// The exit status when `felsite` itself fails, as opposed to the program that it runs.
@@ -49,7 +54,23 @@ enum Command {
 }
 
 fn main() -> ExitCode {
-    let outcome = match Command::parse() {
+    Command::try_parse().map_or_else(|error| print_usage(&error), run_command).unwrap_or_else(|error| {
+        output::print_diagnostic(format_args!("{error:#}"));
+        ExitCode::from(EXIT_COMMAND_FAILED)
+    })
+}
+
+/// Prints what clap has instead of a command: a usage error, the help or the version.
+fn print_usage(error: &clap::Error) -> Result<ExitCode> {
+    let printed = error.print();
+    if error.use_stderr() {
+        return Ok(ExitCode::from(EXIT_COMMAND_FAILED));
+    }
+    output::check_stdout(printed).map(|()| ExitCode::SUCCESS)
+}
+
+fn run_command(command: Command) -> Result<ExitCode> {
+    match command {
         Command::Run(options) => run::run(options),
         Command::Manifest => manifest::print(),
         Command::Demo(options) => demo::run(&options),
@@ -58,9 +79,5 @@ fn main() -> ExitCode {
         Command::Doctor => doctor::run(),
         Command::Explain(options) => explain::run(&options),
         Command::Diff(options) => diff::run(&options),
-    };
-    outcome.unwrap_or_else(|error| {
-        eprintln!("felsite: {error:#}");
-        ExitCode::from(EXIT_COMMAND_FAILED)
-    })
+    }
 }

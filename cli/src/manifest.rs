@@ -4,7 +4,6 @@
 //! so that embeds a copy of the library and extracts it to the user's cache directory.
 
 use std::hash::{DefaultHasher, Hasher};
-use std::io::Write;
 use std::os::unix::ffi::OsStrExt;
 use std::os::unix::fs::{DirBuilderExt, MetadataExt};
 use std::path::{Path, PathBuf};
@@ -19,7 +18,7 @@ const MANIFEST: &[u8] = include_bytes!("../../icd_manifest/felsite_icd.json");
 static LIBRARY: &[u8] = felsite_embed::driver_library!();
 
 pub fn print() -> Result<ExitCode> {
-    std::io::stdout().write_all(&[ensure_installed()?.as_os_str().as_bytes(), b"\n"].concat())?;
+    crate::output::print([ensure_installed()?.as_os_str().as_bytes(), b"\n"].concat())?;
     Ok(ExitCode::SUCCESS)
 }
 

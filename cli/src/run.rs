@@ -4,10 +4,11 @@ use std::ffi::OsString;
 use std::process::{Command, ExitCode};
 
 use anyhow::Result;
+use vulkan_felsite::settings::{PassthroughDriver, Settings};
 
 use crate::flags::SettingFlags;
 use crate::summary::{self, ViolationSummary};
-use crate::{child, manifest};
+use crate::{child, manifest, output};
 
 // The program to run and the driver settings to run it with.
 #[derive(clap::Args)]
@@ -38,10 +39,22 @@ pub struct Options {
 
 pub fn run(options: Options) -> Result<ExitCode> {
     let mut command = options.program.into_command()?;
+    for warning in settings_of(&command).ignored_under_passthrough() {
+        output::print_diagnostic(format_args!("warning: {warning}"));
+    }
     let summary = ViolationSummary::attach(options.rules, &mut command)?;
     let status = child::supervise(command)?;
     let violated = summary.finish(status)?;
     Ok(if violated && status.success() { summary::EXIT_RULE_VIOLATED.into() } else { child::exit_like(status) })
+}
+
+/// The settings that the driver will read in `command`: from its flags, and from the environment that it inherits.
+pub fn settings_of(command: &Command) -> Settings {
+    let lookup = |key: &str| match command.get_envs().find(|(name, _)| *name == key) {
+        Some((_, value)) => value.map(Into::into),
+        None => std::env::var_os(key),
+    };
+    Settings::read(&lookup).0
 }
 
 /// Sets the environment of `command` so that the Vulkan loader finds Felsite and no other driver.
@@ -49,8 +62,12 @@ pub fn select_felsite(command: &mut Command) -> Result<()> {
     let manifest = manifest::ensure_installed()?;
     // Loaders before 1.3.207 know only the second name.
     command.env("VK_DRIVER_FILES", &manifest).env("VK_ICD_FILENAMES", &manifest);
-    for conflicting_variable in ["VK_ADD_DRIVER_FILES", "VK_LOADER_DRIVERS_SELECT", "VK_LOADER_DRIVERS_DISABLE"] {
+    for conflicting_variable in ["VK_LOADER_DRIVERS_SELECT", "VK_LOADER_DRIVERS_DISABLE"] {
         command.env_remove(conflicting_variable);
+    }
+    // `auto` looks for a GPU's driver there. The loader does not, as `VK_DRIVER_FILES` takes precedence.
+    if settings_of(command).passthrough != Some(PassthroughDriver::Auto) {
+        command.env_remove("VK_ADD_DRIVER_FILES");
     }
     Ok(())
 }

@@ -2,7 +2,6 @@
 //! pass.
 
 use std::fs;
-use std::io::Write;
 use std::path::PathBuf;
 use std::process::ExitCode;
 
@@ -27,8 +26,7 @@ pub struct Options {
 
 pub fn run(options: &Options) -> Result<ExitCode> {
     let text = describe(options).with_context(|| options.file.display().to_string())?;
-    // A reader such as `head` may close the pipe early.
-    _ = std::io::stdout().write_all(escape_control_characters(&text).as_bytes());
+    crate::output::print(escape_control_characters(&text))?;
     Ok(ExitCode::SUCCESS)
 }
 

@@ -15,6 +15,7 @@ use std::time::Instant;
 use anyhow::{Context, Result};
 use ash::vk;
 
+use crate::output::print_line;
 use crate::png_file;
 
 const MAX_SIDE: u32 = 8192;
@@ -45,7 +46,7 @@ pub fn run(Options { output, size }: &Options) -> Result<ExitCode> {
     let RenderedFrame { device, pixels } = render(&linked_driver(), *size).context("cannot render the demo")?;
     let seconds = start.elapsed().as_secs_f32();
     png_file::write(output, size.width, size.height, &pixels)?;
-    println!("{device} drew {} ({}x{}) in {seconds:.2} s", output.display(), size.width, size.height);
+    print_line(format!("{device} drew {} ({}x{}) in {seconds:.2} s", output.display(), size.width, size.height))?;
     Ok(ExitCode::SUCCESS)
 }
 

@@ -11,7 +11,7 @@ use std::os::fd::AsFd;
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, ensure};
 use serde_json::Value;
 use vulkan_felsite::cpu::history::{HistoryRequest, RECORD_FILE};
 use vulkan_felsite::report::escape_control_characters;
@@ -66,6 +66,11 @@ pub fn run(options: Options) -> Result<ExitCode> {
     request.write(folder.path())?;
 
     let mut command = options.program.into_command()?;
+    ensure!(
+        run::settings_of(&command).passthrough.is_none(),
+        "a pixel has no history under pass-through, as the other driver draws it; leave out --passthrough and unset \
+         FELSITE_PASSTHROUGH"
+    );
     command.env("FELSITE_HISTORY", folder.path());
     if file.is_none() {
         // Standard output is for the history alone.
@@ -84,7 +89,7 @@ pub fn run(options: Options) -> Result<ExitCode> {
     };
     match file {
         Some(mut file) => file.write_all(rendered.as_bytes())?,
-        None => std::io::stdout().write_all(rendered.as_bytes())?,
+        None => crate::output::print(rendered)?,
     }
     Ok(if status.success() { ExitCode::SUCCESS } else { ExitCode::FAILURE })
 }

@@ -3,9 +3,11 @@
 mod diff;
 mod docs;
 mod install;
+mod passthrough;
 mod pixel;
 mod rules;
 mod run;
 mod shader;
+mod streams;
 mod support;
 mod windows;

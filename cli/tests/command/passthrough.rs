@@ -1,0 +1,35 @@
+//! `--passthrough`: how `auto` finds a driver, and the flags that cannot work with it.
+
+use harness::mesa;
+
+use crate::support::*;
+
+#[test]
+fn auto_finds_a_gpu_in_the_added_driver_files() {
+    let folder = test_dir();
+    let mut command = felsite(&folder, &["run", "--passthrough", "auto", "--", "env"]);
+    command.args(mesa::drm_shim_environment()).args(["vulkaninfo", "--summary"]).env_remove("DISPLAY");
+    command.env("VK_ADD_DRIVER_FILES", mesa::radv_manifest()).env("XDG_DATA_DIRS", &folder);
+    let printed = outcome(&mut command).exits_with(0, "(RADV NAVI21) (via Felsite)").stdout;
+    assert_eq!(printed.matches("deviceName").count(), 1, "the loader must not load the added driver too: {printed}");
+}
+
+#[test]
+fn a_flag_that_needs_the_cpu_back_end_gets_one_warning() {
+    let folder = test_dir();
+    let mut command = felsite(&folder, &["run", "--frames", "out", "--undefined", "poison", "vulkaninfo", "--summary"]);
+    command.env("FELSITE_PASSTHROUGH", mesa::lavapipe_manifest()).env_remove("DISPLAY");
+    let stderr = outcome(&mut command).exits_with(0, "(via Felsite)").stderr;
+    for flag in ["--frames", "--undefined"] {
+        assert_eq!(stderr.matches(&format!("({flag}) has no effect under pass-through")).count(), 1, "{stderr}");
+    }
+    assert!(!stderr.contains("--threads"), "{stderr}");
+}
+
+#[test]
+fn a_pixel_history_is_refused_before_the_program_runs() {
+    let folder = test_dir();
+    outcome(&mut felsite(&folder, &["pixel", "0,0", "--passthrough", "auto", "--", "touch", "ran"]))
+        .exits_with(2, "no history under pass-through");
+    assert!(!folder.join("ran").exists());
+}
