@@ -16,6 +16,8 @@ pub struct Interface {
     pub bindings: Vec<Binding>,
     /// The byte range of the push-constant block's members, if the block is statically used.
     pub push_constants: Option<std::ops::Range<u32>>,
+    /// Bit `n` is set if the shader loads 32-bit word `n` of the push constants through constant indices.
+    pub push_constant_words: u64,
     /// The user-defined inputs, with one entry for each location of each variable.
     pub inputs: Vec<Varying>,
     /// The user-defined outputs, likewise.
@@ -66,6 +68,33 @@ pub struct Binding {
     pub usage: Usage,
     /// The samplers that this image is used with. A combined image sampler lists its own binding.
     pub samplers: Vec<SamplerUse>,
+    /// The result id of the `OpVariable`.
+    pub id: u32,
+    /// Whether this is an image, and the entry point uses another image variable at the same set and binding.
+    pub is_aliased: bool,
+    /// The distinct ways in which instructions use an image. Empty for other kinds of variable.
+    pub accesses: Vec<StaticAccess>,
+}
+
+/// One way in which instructions use an image variable.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct StaticAccess {
+    /// The array element; `None` if the index is not a constant.
+    pub element: Option<u32>,
+    /// For a combined image sampler, this is the image's own descriptor.
+    pub sampler: Option<SamplerElement>,
+    pub usage: Usage,
+    /// Whether it precedes the first conditional branch, so that every invocation executes it.
+    pub is_unconditional: bool,
+}
+
+/// The descriptor that an instruction takes its sampler from.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct SamplerElement {
+    pub set: u32,
+    pub binding: u32,
+    /// `None` if the index is not a constant.
+    pub element: Option<u32>,
 }
 
 /// The kind of descriptor that a [`Binding`] needs.
@@ -99,7 +128,7 @@ pub struct ImageType {
 }
 
 /// The kinds of instruction that statically use a binding.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Usage {
     pub read: bool,
     pub write: bool,
@@ -127,7 +156,7 @@ pub struct Usage {
 
 /// Which instructions of `SPV_QCOM_image_processing` and `SPV_QCOM_image_processing2` use an image. The interpreter
 /// does not run them; they are reflected so that draws passed through to a GPU can be validated.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Processing {
     /// It is the texture of an `OpImageSampleWeightedQCOM`.
     pub weighted: bool,

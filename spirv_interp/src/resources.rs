@@ -7,7 +7,7 @@ use std::fmt;
 use lanes::Memory;
 use texels::{Sampler, View};
 
-use crate::Stage;
+use crate::{Stage, Usage};
 
 /// The default of [`Resources::budget`]: about two seconds of one core.
 pub const DEFAULT_BUDGET: u64 = 1_500_000_000;
@@ -33,6 +33,15 @@ pub trait Resources: Send + Sync {
 
     /// A sampler, alone or in a combined image sampler.
     fn sampler(&self, descriptor: DescriptorLocation) -> Option<&Sampler>;
+
+    /// Whether [`Resources::image_accessed`] should be called.
+    fn observes_images(&self) -> bool {
+        false
+    }
+
+    /// Called when an instruction accesses the texels of an image, once for each batch and descriptor. `locate` gives
+    /// one invocation that executes it, and its source line.
+    fn image_accessed(&self, _access: &ImageAccess, _locate: &dyn Fn() -> (Invocation, Option<SourceLine>)) {}
 
     fn push_constants(&self) -> &[u8];
 
@@ -73,6 +82,46 @@ impl Resources for NoResources {
 
     fn push_constants(&self) -> &[u8] {
         &[]
+    }
+}
+
+/// The descriptors that an image instruction is executed with.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct ImageAccess {
+    pub stage: Stage,
+    /// The [`id`](crate::Binding::id) of the image's variable.
+    pub variable: u32,
+    pub image: DescriptorLocation,
+    pub sampler: Option<DescriptorLocation>,
+    pub operation: ImageOperation,
+}
+
+/// What an [`ImageAccess`] does.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum ImageOperation {
+    Sample {
+        implicit_lod: bool,
+        dref: bool,
+    },
+    Gather {
+        dref: bool,
+    },
+    /// A fetch, a read or a query of the level of detail.
+    Read,
+    Write,
+    Atomic,
+}
+
+impl ImageOperation {
+    /// The operation of an instruction with this `usage`.
+    pub fn from_usage(usage: &Usage) -> Self {
+        match *usage {
+            Usage { sample: true, implicit_lod, dref, .. } => Self::Sample { implicit_lod, dref },
+            Usage { gather: true, dref, .. } => Self::Gather { dref },
+            Usage { atomic: true, .. } => Self::Atomic,
+            Usage { write: true, .. } => Self::Write,
+            _ => Self::Read,
+        }
     }
 }
 

@@ -1,6 +1,7 @@
 //! The IR's image instructions: sampling, gathering, fetching, writing, atomics and queries.
 
 use super::AtomicOp;
+use crate::ImageOperation;
 
 /// The index of each operand of an [`ImageOp`]. Operands past the end of an instruction's list are zero.
 pub(crate) struct ImageOperand;
@@ -80,6 +81,17 @@ impl ImageOp {
 
     pub fn takes_derivatives(self) -> bool {
         matches!(self.action, ImageAction::Sample(LodSource::Implicit | LodSource::Bias) | ImageAction::QueryLod)
+    }
+
+    pub fn operation(self) -> ImageOperation {
+        let dref = self.has_reference;
+        match self.action {
+            ImageAction::Sample(_) => ImageOperation::Sample { implicit_lod: self.takes_derivatives(), dref },
+            ImageAction::Gather { .. } => ImageOperation::Gather { dref },
+            ImageAction::QueryLod | ImageAction::Fetch => ImageOperation::Read,
+            ImageAction::Write => ImageOperation::Write,
+            ImageAction::Atomic { .. } => ImageOperation::Atomic,
+        }
     }
 
     pub fn result_count(self) -> usize {

@@ -21,6 +21,8 @@ pub(crate) struct Signature {
     pub mesh: MeshLayout,
     /// Element 0 of each descriptor binding, indexed by [`DescriptorHandle::binding`].
     pub bindings: Vec<DescriptorLocation>,
+    /// The id of the `OpVariable` of each of `bindings`.
+    pub binding_ids: Vec<u32>,
     /// The source lines that instructions refer to. Entry 0 is for an unknown line.
     pub lines: Vec<Option<SourceLine>>,
     /// Whether the shader requires sample shading.

@@ -32,6 +32,7 @@ impl<'m> Lowering<'m> {
             output_record: Default::default(),
             mesh: Default::default(),
             bindings: Vec::new(),
+            binding_ids: Vec::new(),
             lines: vec![None],
             per_sample: false,
             packing: WorkgroupPacking::default(),
@@ -198,6 +199,7 @@ impl<'m> Lowering<'m> {
         let mut pointer = Pointer::new(space, variable.pointee, PointeeLayout::Descriptors);
         pointer.address.base[0] = DescriptorHandle::from_binding(self.signature.bindings.len()).0.into();
         self.signature.bindings.push(self.descriptor_of(variable.id));
+        self.signature.binding_ids.push(variable.id);
         self.bind(variable, pointer);
         Ok(())
     }

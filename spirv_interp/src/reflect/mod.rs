@@ -4,15 +4,16 @@
 //! A *word* is one 32-bit scalar of an input or output. `Lowering` is the compiler's front end, used here only for the
 //! declarations that it reads.
 
+mod push_constants;
 mod static_use;
 
 use std::ops::Range;
 
 use spirv::{BuiltIn, Decoration, Dim, StorageClass};
 
-use self::static_use::{StaticUses, VariableUse, static_uses};
+use self::static_use::{Access, ArrayElement, StaticUses, VariableUse, static_uses};
 use crate::error::Result;
-use crate::interface::{Binding, BindingKind, Interface, SamplerUse, Varying};
+use crate::interface::{Binding, BindingKind, Interface, SamplerElement, SamplerUse, StaticAccess, Varying};
 use crate::lower::context::Lowering;
 use crate::lower::types::TypeKind;
 use crate::lower::variables::{IoVariable, IoWord, Variable};
@@ -23,7 +24,7 @@ impl Module {
     pub fn interface(&self, entry: &EntryPoint) -> Result<Interface> {
         let _mode = lanes::DefaultFloatMode::enter();
         let lowering = Lowering::new(self, entry)?;
-        let StaticUses { variables: uses, interpolates_at_sample } = static_uses(&lowering)?;
+        let StaticUses { variables: uses, interpolates_at_sample, push_constant_words } = static_uses(&lowering)?;
         let mut bindings = Vec::new();
         let mut push_constants = None;
         for &variable in &lowering.variables {
@@ -38,6 +39,10 @@ impl Module {
             }
         }
         bindings.sort_by_key(|binding| (binding.set, binding.binding));
+        for aliases in bindings.chunk_by_mut(|a, b| (a.set, a.binding) == (b.set, b.binding)) {
+            let images = aliases.iter().filter(|alias| alias.image.is_some()).count();
+            aliases.iter_mut().for_each(|alias| alias.is_aliased = images > 1 && alias.image.is_some());
+        }
 
         let inputs = lowering.io_variables(StorageClass::Input)?;
         let outputs = lowering.io_variables(StorageClass::Output)?;
@@ -51,6 +56,7 @@ impl Module {
             modes: lowering.signature.modes.clone(),
             bindings,
             push_constants,
+            push_constant_words,
             inputs: varyings_by_location(&inputs),
             outputs: varyings_by_location(&outputs),
             built_in_inputs: built_ins(all_words(&inputs)),
@@ -96,6 +102,7 @@ fn reflect_binding(lowering: &Lowering<'_>, variable: Variable, used: &VariableU
         SamplerUse { set: sampler.set, binding: sampler.binding, usage }
     };
     let module = lowering.module;
+    let image = lowering.types.image(ty).ok();
     let descriptor = lowering.descriptor_of(variable.id);
     Ok(Binding {
         set: descriptor.set,
@@ -109,11 +116,31 @@ fn reflect_binding(lowering: &Lowering<'_>, variable: Variable, used: &VariableU
         kind,
         count,
         elements,
-        image: lowering.types.image(ty).ok(),
+        image,
         input_attachment_index: module.decorations.of(variable.id).get(Decoration::InputAttachmentIndex),
         usage: used.usage,
         samplers: used.samplers.iter().map(sampler_use).collect(),
+        id: variable.id,
+        is_aliased: false,
+        accesses: if image.is_some() { static_accesses(lowering, used) } else { Vec::new() },
     })
+}
+
+/// The accesses of an image variable, sorted by array element.
+fn static_accesses(lowering: &Lowering<'_>, used: &VariableUse) -> Vec<StaticAccess> {
+    let sampler_element = |ArrayElement { variable, element }| {
+        let descriptor = lowering.descriptor_of(variable);
+        SamplerElement { set: descriptor.set, binding: descriptor.binding, element }
+    };
+    let static_access = |(&Access { element, sampler, usage }, &is_unconditional): (&Access, &bool)| StaticAccess {
+        element,
+        sampler: sampler.map(sampler_element),
+        usage,
+        is_unconditional,
+    };
+    let mut accesses: Vec<_> = used.accesses.iter().map(static_access).collect();
+    accesses.sort_by_key(|access| access.element);
+    accesses
 }
 
 /// From the lowest member offset to the end of the last member.

@@ -1,8 +1,9 @@
 //! Static-use analysis. Takes an entry point and gives, for each global variable, how its call tree uses it.
 //!
-//! This is a context-insensitive points-to analysis, done in one forward pass. Each pointer or descriptor id carries
-//! the set of variables that it may derive from. Access chains, copies, selects, phis and call arguments propagate the
-//! set; loads, stores, atomics and image instructions record a use of every variable in it.
+//! This is a context-sensitive points-to analysis. Each pointer or descriptor id carries the set of variables that it
+//! may derive from. Access chains, copies, selects, phis and call arguments propagate the set; loads, stores, atomics
+//! and image instructions record a use of every variable in it. A function is analyzed once for each distinct list of
+//! arguments, so that the image of one call is not paired with the sampler of another.
 //!
 //! Operands 0 and 1 of a SPIR-V instruction with a result are its type and its id, so `operand(2)` is its first
 //! argument.
@@ -11,27 +12,49 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 use spirv::{GlslStd450Op as Glsl, ImageOperands, Op};
 
+use super::push_constants::PushConstantUse;
 use crate::error::Result;
 use crate::interface::{Processing, Usage};
 use crate::ir::ImageAction;
 use crate::lower::context::Lowering;
 use crate::lower::image_instruction::ImageOpcodeInfo;
-use crate::module::{Function, Id, Instruction, Module};
+use crate::module::{Id, Instruction};
 use crate::{Error, MAX_NESTING};
 
 /// The most variables tracked for one id. It bounds the work on a hostile module; further ones are ignored.
 const MAX_PROVENANCES: usize = 32;
 
+/// The most instructions analyzed, over all calling contexts.
+const MAX_VISITS: usize = 1 << 23;
+
 /// A variable that an id may point into, or have been loaded from.
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
 struct Provenance {
     variable: Id,
     /// The first two access-chain indices, each if it is constant. Two reach a block member inside an array.
     indices: [Option<u32>; 2],
     /// The number of access-chain indices applied so far.
     depth: usize,
-    /// For an image that is combined with a sampler, the sampler's variable.
-    sampler: Option<Id>,
+    /// For an image that is combined with a sampler, that sampler.
+    sampler: Option<ArrayElement>,
+}
+
+type Provenances = SmallVec<[Provenance; 1]>;
+
+/// One descriptor of a variable.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) struct ArrayElement {
+    pub variable: Id,
+    /// `None` if the index is not a constant.
+    pub element: Option<u32>,
+}
+
+/// What one instruction does with a descriptor.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) struct Access {
+    pub element: Option<u32>,
+    pub sampler: Option<ArrayElement>,
+    pub usage: Usage,
 }
 
 /// How the call tree uses one variable.
@@ -44,53 +67,54 @@ pub(super) struct VariableUse {
     pub accessed: FxHashSet<[Option<u32>; 2]>,
     /// The same, for stores only.
     pub written: FxHashSet<[Option<u32>; 2]>,
+    /// Each distinct access, and whether it is unconditional.
+    pub accesses: FxHashMap<Access, bool>,
 }
 
 #[derive(Default)]
 pub(super) struct StaticUses {
     pub variables: FxHashMap<Id, VariableUse>,
     pub interpolates_at_sample: bool,
+    pub push_constant_words: u64,
 }
 
 pub(super) fn static_uses(lowering: &Lowering<'_>) -> Result<StaticUses> {
     let whole_variable = |variable| Provenance { variable, indices: [None; 2], depth: 0, sampler: None };
-    let provenances =
-        lowering.variables.iter().map(|variable| (variable.id, [whole_variable(variable.id)].into())).collect();
-    let mut analysis =
-        UseAnalysis { lowering, provenances, vector_lengths: FxHashMap::default(), uses: StaticUses::default() };
-    let mut functions = Vec::new();
-    call_graph_postorder(lowering.module, lowering.entry.function, 0, &mut FxHashSet::default(), &mut functions)?;
-    // Reverse postorder visits callers first, so a function's parameters are known before its body.
-    for block in functions.iter().rev().flat_map(|function| &function.blocks) {
-        lowering.module.body(block).try_for_each(|instruction| analysis.visit(instruction))?;
-    }
-    Ok(analysis.uses)
-}
-
-/// Appends the functions reachable from `id` to `order`, callees before their callers.
-fn call_graph_postorder<'m>(
-    module: &'m Module,
-    id: Id,
-    depth: usize,
-    visited: &mut FxHashSet<Id>,
-    order: &mut Vec<&'m Function>,
-) -> Result<()> {
-    if depth > MAX_NESTING {
-        return Err(Error::too_large("the depth of calls", MAX_NESTING));
-    }
-    if visited.insert(id) {
-        let function = module.function(id)?;
-        for call in function.blocks.iter().flat_map(|block| module.body(block)).filter(|i| i.op == Op::FunctionCall) {
-            call_graph_postorder(module, call.operand(2)?, depth + 1, visited, order)?;
-        }
-        order.push(function);
-    }
-    Ok(())
+    let mut analysis = UseAnalysis {
+        lowering,
+        globals: lowering
+            .variables
+            .iter()
+            .map(|variable| (variable.id, [whole_variable(variable.id)].into()))
+            .collect(),
+        pointees: lowering.variables.iter().map(|variable| (variable.id, variable.pointee)).collect(),
+        provenances: FxHashMap::default(),
+        contexts: FxHashSet::default(),
+        call_depth: 0,
+        visits: 0,
+        is_unconditional: true,
+        push_constants: PushConstantUse::new(lowering),
+        vector_lengths: FxHashMap::default(),
+        uses: StaticUses::default(),
+    };
+    analysis.visit_call(lowering.entry.function, Vec::new())?;
+    Ok(StaticUses { push_constant_words: analysis.push_constants.words, ..analysis.uses })
 }
 
 struct UseAnalysis<'a> {
     lowering: &'a Lowering<'a>,
-    provenances: FxHashMap<Id, SmallVec<[Provenance; 1]>>,
+    globals: FxHashMap<Id, Provenances>,
+    /// The type of each global variable.
+    pointees: FxHashMap<Id, Id>,
+    /// For the ids of the current call.
+    provenances: FxHashMap<Id, Provenances>,
+    /// The functions analyzed so far, each with its arguments.
+    contexts: FxHashSet<(Id, Vec<Provenances>)>,
+    call_depth: usize,
+    visits: usize,
+    /// True until the first conditional branch or end of an invocation.
+    is_unconditional: bool,
+    push_constants: PushConstantUse,
     /// The length of each id of vector type, to size the texel of an `OpImageWrite`. Operands 0 and 1 are taken for a
     /// result type and id whenever operand 0 is a vector type.
     vector_lengths: FxHashMap<Id, u32>,
@@ -98,13 +122,42 @@ struct UseAnalysis<'a> {
 }
 
 impl UseAnalysis<'_> {
+    fn visit_call(&mut self, id: Id, arguments: Vec<Provenances>) -> Result<()> {
+        if self.call_depth > MAX_NESTING {
+            return Err(Error::too_large("the depth of calls", MAX_NESTING));
+        }
+        if !self.contexts.insert((id, arguments.clone())) {
+            return Ok(());
+        }
+        let module = self.lowering.module;
+        let function = module.function(id)?;
+        let parameters = function.parameters.iter().copied().zip(arguments).collect();
+        let caller = std::mem::replace(&mut self.provenances, parameters);
+        self.call_depth += 1;
+        for instruction in function.blocks.iter().flat_map(|block| module.body(block)) {
+            self.visits += 1;
+            if self.visits > MAX_VISITS {
+                return Err(Error::too_large("the number of instructions after inlining", MAX_VISITS));
+            }
+            if instruction.op == Op::FunctionCall {
+                let arguments = instruction.operands_from(3).iter().map(|&id| self.provenances_of(id)).collect();
+                self.visit_call(instruction.operand(2)?, arguments)?;
+            }
+            self.visit(instruction)?;
+        }
+        self.call_depth -= 1;
+        self.provenances = caller;
+        Ok(())
+    }
+
     fn visit(&mut self, instruction: Instruction<'_>) -> Result<()> {
+        self.push_constants.visit(self.lowering, instruction);
         if let [ty, id, ..] = *instruction.operands
             && let Some(length) = self.lowering.types.vector_length(ty)
         {
             self.vector_lengths.insert(id, length);
         }
-        if let Some(opcode_info) = ImageOpcodeInfo::for_opcode(instruction.op) {
+        if let Some(opcode_info) = ImageOpcodeInfo::for_opcode(without_residency(instruction.op)) {
             return self.visit_image_access(instruction, opcode_info);
         }
         let result = instruction.optional_operand(1).unwrap_or(0);
@@ -123,22 +176,33 @@ impl UseAnalysis<'_> {
             Op::Phi => {
                 instruction.operands_from(2).iter().step_by(2).for_each(|&source| self.propagate(source, result))
             }
-            Op::FunctionCall => {
-                let parameters = &self.lowering.module.function(operand(2)?)?.parameters;
-                instruction.operands_from(3).iter().zip(parameters).for_each(|(&from, &to)| self.propagate(from, to));
-            }
+            Op::BranchConditional | Op::Switch | Op::Kill | Op::TerminateInvocation => self.is_unconditional = false,
             Op::Load if self.lowering.types.is_descriptor(operand(0)?) => self.propagate(operand(2)?, result),
             // Arguments: image, sampler.
             Op::SampledImage => {
                 for sampler in self.provenances_of(operand(3)?) {
                     self.record_use(sampler, |_| {});
                     for image in self.provenances_of(operand(2)?) {
-                        self.add(result, Provenance { sampler: Some(sampler.variable), ..image });
+                        self.add(result, Provenance { sampler: Some(self.array_element(sampler)), ..image });
                     }
                 }
             }
-            Op::Load | Op::AtomicLoad => self.record_access(operand(2)?, |usage| usage.read = true),
-            Op::Store | Op::CopyMemory | Op::AtomicStore => {
+            Op::Load => self.record_access(operand(2)?, |usage| usage.read = true),
+            Op::AtomicLoad => {
+                // `VariableUse::usage` has `atomic` only for instructions that write.
+                for provenance in self.provenances_of(operand(2)?) {
+                    self.record_use(provenance, |usage| usage.read = true);
+                    self.add_access(provenance, None, Usage { read: true, atomic: true, ..Usage::default() });
+                }
+            }
+            Op::AtomicStore => {
+                self.record_write(operand(0)?);
+                self.record_access(operand(0)?, |usage| {
+                    usage.write = true;
+                    usage.atomic = true;
+                });
+            }
+            Op::Store | Op::CopyMemory => {
                 self.record_write(operand(0)?);
                 // Operand 1 is the source pointer of an `OpCopyMemory`.
                 let source = result;
@@ -148,6 +212,7 @@ impl UseAnalysis<'_> {
                 self.record_write(operand(2)?);
                 self.record_access(operand(2)?, |usage| {
                     usage.read = true;
+                    usage.write = true;
                     usage.atomic = true;
                 });
             }
@@ -197,7 +262,7 @@ impl UseAnalysis<'_> {
             atomic: false,
             sample,
             gather: matches!(opcode_info.action, ImageAction::Gather { .. }),
-            fetch: instruction.op == Op::ImageFetch,
+            fetch: without_residency(instruction.op) == Op::ImageFetch,
             dref: opcode_info.dref,
             proj: opcode_info.proj,
             implicit_lod: sample && !optional.intersects(ImageOperands::LOD | ImageOperands::GRAD),
@@ -229,8 +294,9 @@ impl UseAnalysis<'_> {
     fn record_image_use(&mut self, image: Id, usage: Usage, with_sampler: bool) {
         for provenance in self.provenances_of(image) {
             self.record_use(provenance, |all| all.merge(usage));
-            if with_sampler {
-                let sampler = provenance.sampler.unwrap_or(provenance.variable);
+            let sampler = with_sampler.then(|| provenance.sampler.unwrap_or_else(|| self.array_element(provenance)));
+            self.add_access(provenance, sampler, usage);
+            if let Some(ArrayElement { variable: sampler, .. }) = sampler {
                 self.uses.variables.entry(sampler).or_default().usage.merge(usage);
                 let samplers = &mut self.uses.variables.entry(provenance.variable).or_default().samplers;
                 match samplers.iter_mut().find(|known| known.0 == sampler) {
@@ -241,8 +307,24 @@ impl UseAnalysis<'_> {
         }
     }
 
-    fn provenances_of(&self, id: Id) -> SmallVec<[Provenance; 1]> {
-        self.provenances.get(&id).cloned().unwrap_or_default()
+    fn add_access(&mut self, provenance: Provenance, sampler: Option<ArrayElement>, usage: Usage) {
+        let access = Access { element: self.array_element(provenance).element, sampler, usage };
+        let variable = self.uses.variables.entry(provenance.variable).or_default();
+        *variable.accesses.entry(access).or_default() |= self.is_unconditional;
+    }
+
+    /// Constant indices are tracked for one-dimensional descriptor arrays only.
+    fn array_element(&self, Provenance { variable, indices, .. }: Provenance) -> ArrayElement {
+        let types = &self.lowering.types;
+        let element = self.pointees.get(&variable).and_then(|&ty| match types.strip_arrays(ty).ok()? {
+            (_, Some(1)) => Some(0),
+            (descriptor, _) => indices[0].filter(|_| types.element(ty).is_ok_and(|element| element == descriptor)),
+        });
+        ArrayElement { variable, element }
+    }
+
+    fn provenances_of(&self, id: Id) -> Provenances {
+        self.provenances.get(&id).or_else(|| self.globals.get(&id)).cloned().unwrap_or_default()
     }
 
     fn add(&mut self, id: Id, provenance: Provenance) {
@@ -277,6 +359,11 @@ impl UseAnalysis<'_> {
     fn record_access(&mut self, id: Id, update: impl Fn(&mut Usage)) {
         for provenance in self.provenances_of(id) {
             self.record_use(provenance, &update);
+            let mut usage = Usage::default();
+            update(&mut usage);
+            if usage.atomic {
+                self.add_access(provenance, None, usage);
+            }
         }
     }
 
@@ -284,6 +371,21 @@ impl UseAnalysis<'_> {
         for provenance in self.provenances_of(id) {
             self.record_use(provenance, |usage| usage.write = true).written.insert(provenance.indices);
         }
+    }
+}
+
+/// The instruction that a sparse image instruction extends with a residency code. The two have the same operands.
+fn without_residency(op: Op) -> Op {
+    match op {
+        Op::ImageSparseSampleImplicitLod => Op::ImageSampleImplicitLod,
+        Op::ImageSparseSampleExplicitLod => Op::ImageSampleExplicitLod,
+        Op::ImageSparseSampleDrefImplicitLod => Op::ImageSampleDrefImplicitLod,
+        Op::ImageSparseSampleDrefExplicitLod => Op::ImageSampleDrefExplicitLod,
+        Op::ImageSparseFetch => Op::ImageFetch,
+        Op::ImageSparseGather => Op::ImageGather,
+        Op::ImageSparseDrefGather => Op::ImageDrefGather,
+        Op::ImageSparseRead => Op::ImageRead,
+        _ => op,
     }
 }
 

@@ -9,6 +9,7 @@
 //! loops.
 
 mod atomic;
+mod image_access;
 
 use std::cell::Cell;
 use std::marker::PhantomData;

@@ -90,6 +90,7 @@ impl ImageExecution<'_> {
         let context = AccessContext { lane, ..self.context };
         let [image, sampler] = self.handles_in(operands, lane);
         let view = host.image(image, context)?;
+        host.observe_image_access(self.op, [image, sampler], context);
         let sampler = || host.sampler(sampler, context);
         let position = || TexelCoordinates {
             coordinates: consecutive(operands, ImageOperand::COORDINATES),
