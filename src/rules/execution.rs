@@ -5,14 +5,13 @@
 
 use std::sync::{Arc, Mutex};
 
-use ash::vk;
 use spirv_interp::{DescriptorLocation, Fault, FaultKind, Runaway};
 
 use super::call::{CallContext, handle_of};
 use super::catalog::*;
 use super::owner::RuleOwner;
 use super::parameters;
-use super::resources::dynamic_use_violation;
+use super::resources::destroyed_while_partially_bound;
 use crate::locking::lock;
 use crate::report::{DebugLabel, Message, ObjectHandle, Severity, Verdict};
 use crate::state::{
@@ -61,23 +60,19 @@ impl ExecutionValidator {
     }
 
     /// `None` if checks are off.
-    fn call(&self, command: RuleOwner) -> Option<CallContext<'_>> {
+    pub(super) fn call(&self, command: RuleOwner) -> Option<CallContext<'_>> {
         let objects = [Some(self.command_buffer), self.pipeline.as_deref().map(handle_of)];
         self.device.checks_rules().then(|| CallContext::new(&self.device, command).within(objects, &self.labels))
     }
 
-    /// Whether a shader may use this descriptor of set `index`. If not, the back end hides it, so that an access
+    /// False for a partially bound descriptor whose object was destroyed. The back end hides it, so that an access
     /// faults: only the interpreter knows whether an active invocation really makes one.
     #[inline]
-    pub fn allows_descriptor(&self, index: u32, (layout, descriptor): DescriptorAndLayout) -> bool {
-        let is_dynamically_used =
-            layout.count > 1 || layout.flags.contains(vk::DescriptorBindingFlags::PARTIALLY_BOUND);
-        !is_dynamically_used
-            || !self.device.checks_rules()
-            || dynamic_use_violation(self.shaders(), index, layout, descriptor).is_none()
+    pub fn allows_descriptor(&self, _index: u32, (layout, descriptor): DescriptorAndLayout) -> bool {
+        destroyed_while_partially_bound(layout, descriptor).is_none() || !self.device.checks_rules()
     }
 
-    fn shaders(&self) -> &Shaders {
+    pub(super) fn shaders(&self) -> &Shaders {
         self.pipeline.as_ref().map_or(&self.shader_objects, |pipeline| &pipeline.shaders)
     }
 
@@ -101,12 +96,11 @@ impl ExecutionValidator {
                 }
             }
             FaultKind::MissingDescriptor(descriptor) if self.is_first(FaultKey::Descriptor(descriptor)) => {
-                let violation = contents.and_then(|(layout, contents)| {
-                    dynamic_use_violation(self.shaders(), descriptor.set, layout, contents)
-                });
-                let (rule, holds) =
-                    violation.unwrap_or((&DESCRIPTOR_INVALID, "no valid descriptor of the declared type".into()));
-                call.violation(rule)
+                let holds = match contents.and_then(|(layout, held)| destroyed_while_partially_bound(layout, held)) {
+                    Some(destroyed) => format!("{}, which was destroyed", call.named(destroyed)),
+                    None => "no valid descriptor of the declared type".into(),
+                };
+                call.violation(&DESCRIPTOR_INVALID)
                     .report(format_args!("{accessor} used {}, which holds {holds}", describe(descriptor)));
             }
             FaultKind::BadAddress { address, write } if self.is_first(FaultKey::Address) => {

@@ -6,7 +6,8 @@
 //! - at creation: [`validate_render_pass`] and [`validate_pipeline`];
 //! - at recording: a [`CommandValidator`] sees every command;
 //! - at submission: [`validate_submit`], for image layouts and for what changed since recording;
-//! - at execution: the CPU back end passes faults and indirect arguments to an [`ExecutionValidator`].
+//! - at execution: the CPU back end passes faults and indirect arguments to an [`ExecutionValidator`], and
+//!   image accesses to an [`ImageAccessValidator`].
 
 #![forbid(unsafe_code)]
 
@@ -16,6 +17,7 @@ mod creation;
 mod draw;
 mod draw_state;
 mod execution;
+mod image_accesses;
 mod invalidation;
 mod owner;
 mod parameters;
@@ -29,6 +31,7 @@ mod validator;
 
 pub use creation::{SubpassArrays, validate_pipeline, validate_render_pass};
 pub use execution::ExecutionValidator;
+pub use image_accesses::{AccessedDescriptors, ImageAccessValidator};
 pub use owner::RuleOwner;
 pub use scope::{BufferRole, report_not_recording, report_unknown_buffer};
 pub use submit::validate_submit;

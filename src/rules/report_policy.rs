@@ -14,6 +14,8 @@ pub enum ReportPolicy {
     AttachmentViewRules,
     /// Likewise for dynamic rendering, of which a secondary command buffer inherits less.
     RenderingInfoRules,
+    /// A trial run, which only finds out whether there is a violation.
+    Nothing,
 }
 
 impl ReportPolicy {
@@ -22,6 +24,7 @@ impl ReportPolicy {
             Self::All => true,
             Self::AttachmentViewRules => needs_attachment_views(rule),
             Self::RenderingInfoRules => needs_attachment_views(rule) || needs_rendering_info(rule),
+            Self::Nothing => false,
         }
     }
 }

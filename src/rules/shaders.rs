@@ -1,23 +1,27 @@
 //! Validates the bound shaders: either a pipeline, or a complete and consistent set of shader objects.
 
-use std::hash::BuildHasher;
-
 use ash::vk::{self, ShaderStageFlags as Stages};
-use rustc_hash::FxBuildHasher;
 
 use super::call::CallContext;
 use super::catalog::*;
 use crate::report::Verdict;
 use crate::state::{BindPointState, Ref, Shader, ShaderObject, Shaders};
 
-const MESH_STAGES: Stages = Stages::from_raw(Stages::TASK_EXT.as_raw() | Stages::MESH_EXT.as_raw());
+pub const MESH_STAGES: Stages = Stages::from_raw(Stages::TASK_EXT.as_raw() | Stages::MESH_EXT.as_raw());
 
-/// A cache key for the bound pipeline or combination of shader objects, made from their serial numbers.
-pub fn cache_key(point: &BindPointState) -> u64 {
-    let mix = |hash, shader: &Ref<Shader>| FxBuildHasher.hash_one((hash, shader.header().serial));
+/// Identifies the bound pipeline or combination of shader objects, by their serial numbers.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub enum ShadersKey {
+    Pipeline(u64),
+    /// The stages that were bound, and each stage's shader or zero.
+    Objects(Stages, [u64; Shaders::STAGES.len()]),
+}
+
+pub fn cache_key(point: &BindPointState) -> ShadersKey {
+    let serial = |stage| point.shaders().get(stage).map_or(0, |shader| shader.header().serial);
     match &point.pipeline {
-        Some(pipeline) => pipeline.header().serial,
-        None => point.shaders().iter().fold(FxBuildHasher.hash_one(point.object_stages), mix),
+        Some(pipeline) => ShadersKey::Pipeline(pipeline.header().serial),
+        None => ShadersKey::Objects(point.object_stages, Shaders::STAGES.map(serial)),
     }
 }
 

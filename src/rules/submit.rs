@@ -21,18 +21,37 @@ pub fn validate_submit(
     queue_labels: &[DebugLabel],
     submission: &Submission,
 ) -> Verdict {
-    let knows_layouts = submission.waits.iter().all(SemaphoreValue::has_pending_signal);
-    submission.signals.iter().filter(|_| knows_layouts).for_each(SemaphoreValue::record_pending_signal);
-    let validator = SubmitValidator { device, command, queue_labels, knows_layouts };
-    submission.command_lists.iter().map(|list| validator.validate_list(list)).max().unwrap_or_default()
+    let waits = &device.unmatched_waits;
+    let total_before = waits.total();
+    waits.add(&submission.waits);
+    let validator = SubmitValidator { device, command, queue_labels, knows_layouts: waits.is_empty() };
+    let verdict = submission.command_lists.iter().map(|list| validator.validate_list(list)).max().unwrap_or_default();
+
+    // Another thread may meanwhile have submitted a wait for this submission.
+    let is_in_order = validator.knows_layouts && waits.total() == total_before;
+    submission.command_lists.iter().for_each(|list| invalidate_uncertain_layouts(list, is_in_order));
+    submission.signals.iter().for_each(SemaphoreValue::record_pending_signal);
+    verdict
+}
+
+/// Invalidates the layouts that `list` sets but that the next submission may not find: those of external images and,
+/// unless submissions run in order, all others.
+fn invalidate_uncertain_layouts(list: &CommandList, is_in_order: bool) {
+    for step in &list.submit_checks.steps {
+        match step {
+            SubmitCheck::Layout(change) if !is_in_order || change.image.layouts.is_external() => change.invalidate(),
+            SubmitCheck::Secondary(secondary) => invalidate_uncertain_layouts(secondary, is_in_order),
+            _ => {}
+        }
+    }
 }
 
 struct SubmitValidator<'a> {
     device: &'a Device,
     command: RuleOwner,
     queue_labels: &'a [DebugLabel],
-    /// False if the submission waits for a signal that has not been submitted yet. It may then run after later
-    /// submissions, which may change layouts.
+    /// False while any submission, such as this one, waits for a signal that has not been submitted yet. The order of
+    /// execution is then open.
     knows_layouts: bool,
 }
 

@@ -16,7 +16,7 @@ use super::draw_state::DrawState;
 use super::invalidation::StateInvalidation;
 use super::owner::RuleOwner;
 use super::report_policy::ReportPolicy;
-use super::resources::{BindingValidator, StaticUse};
+use super::resources::{BindingValidator, StaticUse, validate_compute_protection};
 use super::{draw, parameters, scope, shaders};
 use crate::report::Verdict;
 use crate::state::{
@@ -146,6 +146,7 @@ impl CommandValidator {
         {
             parameters::validate_dispatch(&call, command_buffer, &bound.compute, dispatch);
             if call.passes(|| shaders::validate_compute(&call, &bound.compute)) {
+                validate_compute_protection(&call, command_buffer, bound.compute.shaders());
                 let used = StaticUse::new(&bound.compute);
                 self.compute.validate(&call, command_buffer, bound, &bound.compute, &used, &mut self.submit_checks);
             }
@@ -193,12 +194,13 @@ impl CommandValidator {
             Command::BindSet { .. } | Command::BindSetOffset { .. } => {
                 self.for_each_bind_point(BindingValidator::mark_dirty)
             }
-            Command::PushConstants { layout, stages, .. } => {
+            Command::PushConstants { layout, stages, offset, bytes } => {
+                let range = *offset..offset.saturating_add(bytes.len() as u32);
                 if stages.contains(vk::ShaderStageFlags::COMPUTE) {
-                    self.compute.record_push_constants(layout);
+                    self.compute.record_push_constants(layout, range.clone());
                 }
-                if *stages != vk::ShaderStageFlags::COMPUTE {
-                    self.graphics.record_push_constants(layout);
+                if stages.intersects(vk::ShaderStageFlags::ALL_GRAPHICS | shaders::MESH_STAGES) {
+                    self.graphics.record_push_constants(layout, range);
                 }
             }
             Command::Set(update) if (VALUE_INDEPENDENT_STATE & bound.dynamic).contains(update.field()) => {}

@@ -2,8 +2,8 @@
 
 use std::sync::{Arc, Mutex, Weak};
 
-use super::ObjectRegistry;
 use super::capabilities::{Capabilities, Extensions, Features};
+use super::{ObjectRegistry, UnmatchedWaits};
 use crate::locking::lock;
 use crate::report::Reporter;
 use crate::settings::{CheckMode, Settings};
@@ -46,6 +46,7 @@ pub struct Device {
     pub features: Features,
     pub extensions: Extensions,
     pub objects: ObjectRegistry,
+    pub unmatched_waits: UnmatchedWaits,
 }
 
 impl Device {

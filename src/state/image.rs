@@ -1,11 +1,11 @@
 //! Images and image views.
 
 use std::ops::Range;
-use std::sync::{Mutex, OnceLock};
+use std::sync::OnceLock;
 
 use ash::vk;
 
-use super::{MemoryBinding, Ref, YcbcrConversion, kinds};
+use super::{LayoutTracker, MemoryBinding, Ref, YcbcrConversion, kinds};
 
 kinds!(Image => vk::Image, ImageView => vk::ImageView);
 
@@ -33,11 +33,6 @@ pub struct Image {
     pub bindings: [OnceLock<MemoryBinding>; MAX_PLANES],
     pub layouts: LayoutTracker,
 }
-
-/// The current layout of each subresource, at `(is_stencil * levels + level) * layers + layer`. Empty until the first
-/// transition.
-#[derive(Default)]
-pub struct LayoutTracker(pub(super) Mutex<Vec<vk::ImageLayout>>);
 
 impl Image {
     /// The size of a mip level: `max(1, extent >> level)` on each axis.

@@ -1,24 +1,64 @@
-//! Tracks the layout of each image subresource, as of the last submitted command.
+//! Tracks the layout of each image subresource. Takes layout transitions, and gives the layouts that are certain.
 //!
 //! Only the valid-usage rules read it: the CPU back end stores texels the same way in every layout.
 
 use ash::vk::{self, ImageAspectFlags as Aspects};
 
-use super::{Image, Ref, SubresourceRange};
+use super::{Image, LayoutTimeline, MAX_PLANES, Ref, SubresourceRange};
 use crate::locking::lock;
 
 impl Image {
-    /// Returns the layout of the first subresource in `range` for which `predicate(aspect, layout)` holds.
+    /// [`Self::find_layout_on`] the submission timeline.
     pub fn find_layout(
         &self,
         range: &SubresourceRange,
         predicate: impl Fn(Aspects, vk::ImageLayout) -> bool,
     ) -> Option<vk::ImageLayout> {
-        let layouts = lock(&self.layouts.0);
+        self.find_layout_on(LayoutTimeline::Submission, range, predicate)
+    }
+
+    /// Returns the first known layout of a subresource in `range` for which `predicate(aspect, layout)` holds.
+    pub fn find_layout_on(
+        &self,
+        timeline: LayoutTimeline,
+        range: &SubresourceRange,
+        predicate: impl Fn(Aspects, vk::ImageLayout) -> bool,
+    ) -> Option<vk::ImageLayout> {
+        let is_aliased = self.flags.contains(vk::ImageCreateFlags::ALIAS) || self.layouts.is_aliased();
+        if is_aliased || (timeline == LayoutTimeline::Execution && self.layouts.is_external()) {
+            return None;
+        }
+        let layouts = lock(&self.layouts.layouts[timeline as usize]);
         self.layout_indices(range).find_map(|(aspect, index)| {
-            let layout = layouts.get(index).copied().unwrap_or(self.initial_layout);
-            predicate(aspect, layout).then_some(layout)
+            let layout = layouts.get(index).copied().unwrap_or_else(|| self.known_initial_layout());
+            layout.filter(|&layout| predicate(aspect, layout))
         })
+    }
+
+    /// An external image is created as `UNDEFINED`, but has the layout that its previous owner left it in.
+    fn known_initial_layout(&self) -> Option<vk::ImageLayout> {
+        (!self.layouts.is_external()).then_some(self.initial_layout)
+    }
+
+    fn set_layout(&self, timeline: LayoutTimeline, range: &SubresourceRange, new: Option<vk::ImageLayout>) {
+        let planes = if self.flags.contains(vk::ImageCreateFlags::DISJOINT) { MAX_PLANES } else { 2 };
+        let mut layouts = lock(&self.layouts.layouts[timeline as usize]);
+        layouts.resize(planes * self.levels as usize * self.layers as usize, self.known_initial_layout());
+        for (_, index) in self.layout_indices(range) {
+            if let Some(layout) = layouts.get_mut(index) {
+                *layout = new;
+            }
+        }
+    }
+
+    /// The aspects that select each separately tracked plane. The color aspect of a disjoint image selects all of them.
+    fn plane_aspects(&self) -> [Aspects; MAX_PLANES] {
+        if !self.flags.contains(vk::ImageCreateFlags::DISJOINT) {
+            return [!Aspects::STENCIL, Aspects::STENCIL, Aspects::NONE];
+        }
+        let planes = [Aspects::PLANE_0, Aspects::PLANE_1, Aspects::PLANE_2];
+        let exists = |plane: usize| plane == 0 || self.bindings[plane].get().is_some();
+        std::array::from_fn(|plane| if exists(plane) { planes[plane] | Aspects::COLOR } else { Aspects::NONE })
     }
 
     /// The aspect, and the index in the [`LayoutTracker`](super::LayoutTracker), of each subresource in `range`.
@@ -27,11 +67,9 @@ impl Image {
         let layers = self.layers as usize;
         // The depth slices of a 3D image are not subresources, so they share one layout.
         let layer_range = if self.image_type == vk::ImageType::TYPE_3D { 0..1 } else { range.layers.clone() };
-        // Group 0 is color or depth, and group 1 is stencil.
-        let aspect_groups =
-            [!Aspects::STENCIL, Aspects::STENCIL].map(|group| group & range.aspects).into_iter().enumerate();
-        aspect_groups.filter(|(_, aspect)| !aspect.is_empty()).flat_map(move |(group, aspect)| {
-            let starts = range.levels.clone().map(move |level| (group * levels + level as usize) * layers);
+        let planes = self.plane_aspects().map(|aspects| aspects & range.aspects).into_iter().enumerate();
+        planes.filter(|(_, aspect)| !aspect.is_empty()).flat_map(move |(plane, aspect)| {
+            let starts = range.levels.clone().map(move |level| (plane * levels + level as usize) * layers);
             let layer_range = layer_range.clone();
             starts.flat_map(move |start| layer_range.clone().map(move |layer| (aspect, start + layer as usize)))
         })
@@ -49,19 +87,24 @@ pub struct LayoutTransition {
 }
 
 impl LayoutTransition {
-    /// Records the new layout in the image.
+    /// [`Self::apply_on`] the submission timeline.
     pub fn apply(&self) {
-        // Equal old and new layouts mean no transition, whatever the current layout is.
-        if self.old == Some(self.new) {
-            return;
+        self.apply_on(LayoutTimeline::Submission);
+    }
+
+    /// Records the new layout in the image.
+    pub fn apply_on(&self, timeline: LayoutTimeline) {
+        // Equal old and new layouts mean no transition, whatever the current layout is. On an external image such a
+        // barrier may transfer ownership, and the other owner may change the layout.
+        if self.old != Some(self.new) {
+            self.image.set_layout(timeline, &self.subresources, Some(self.new));
+        } else if self.image.layouts.is_external() {
+            self.image.set_layout(timeline, &self.subresources, None);
         }
-        let image = &self.image;
-        let mut layouts = lock(&image.layouts.0);
-        layouts.resize(2 * image.levels as usize * image.layers as usize, image.initial_layout);
-        for (_, index) in image.layout_indices(&self.subresources) {
-            if let Some(layout) = layouts.get_mut(index) {
-                *layout = self.new;
-            }
-        }
+    }
+
+    /// Makes the layouts of the subresources unknown on the submission timeline, until their next transition.
+    pub fn invalidate(&self) {
+        self.image.set_layout(LayoutTimeline::Submission, &self.subresources, None);
     }
 }

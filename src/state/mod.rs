@@ -18,6 +18,7 @@ mod device;
 mod graphics;
 mod image;
 mod image_layout;
+mod layout_tracker;
 mod object;
 mod pipeline;
 mod query;
@@ -28,6 +29,7 @@ mod shader;
 mod submission;
 mod subpass_lowering;
 mod sync;
+mod unmatched_waits;
 
 pub use attachment_formats::*;
 pub use bind_point::*;
@@ -40,6 +42,7 @@ pub use device::*;
 pub use graphics::*;
 pub use image::*;
 pub use image_layout::*;
+pub use layout_tracker::*;
 pub use object::*;
 pub use pipeline::*;
 pub use query::*;
@@ -50,6 +53,7 @@ pub use shader::*;
 pub use submission::*;
 pub use subpass_lowering::*;
 pub use sync::*;
+pub use unmatched_waits::*;
 
 #[allow(deprecated)]
 pub use crate::deprecated::state::*;

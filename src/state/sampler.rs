@@ -28,6 +28,30 @@ pub struct Sampler {
     pub ycbcr: Option<Ref<YcbcrConversion>>,
 }
 
+impl Sampler {
+    /// Appends the creation parameters. The words are equal for identically defined samplers.
+    pub(super) fn write_definition(&self, words: &mut Vec<u32>) {
+        let [u, v, w] = self.address_modes.map(vk::SamplerAddressMode::as_raw);
+        let compare = self.compare.map_or(-1, vk::CompareOp::as_raw);
+        let filters = [self.mag_filter.as_raw(), self.min_filter.as_raw(), self.mipmap_mode.as_raw()];
+        let modes =
+            [u, v, w, compare, self.border_color.as_raw(), self.reduction.as_raw(), self.cubic_weights.as_raw()];
+        words.extend(filters.into_iter().chain(modes).map(i32::cast_unsigned));
+        words.extend([self.lod_bias, self.max_anisotropy.unwrap_or(0.0), self.min_lod, self.max_lod].map(f32::to_bits));
+        words.extend(self.custom_border_color.0);
+        words.extend([self.flags.as_raw(), self.unnormalized_coordinates.into(), self.ycbcr.is_some().into()]);
+        if let Some(ycbcr) = &self.ycbcr {
+            let vk::ComponentMapping { r, g, b, a } = ycbcr.components;
+            let [x, y] = ycbcr.chroma_offsets.map(vk::ChromaLocation::as_raw);
+            let modes =
+                [ycbcr.format.as_raw(), ycbcr.model.as_raw(), ycbcr.range.as_raw(), ycbcr.chroma_filter.as_raw()];
+            let swizzle = [r, g, b, a].map(vk::ComponentSwizzle::as_raw);
+            words.extend(modes.into_iter().chain(swizzle).chain([x, y]).map(i32::cast_unsigned));
+            words.push(ycbcr.force_explicit_reconstruction.into());
+        }
+    }
+}
+
 pub struct YcbcrConversion {
     pub format: vk::Format,
     pub model: vk::SamplerYcbcrModelConversion,

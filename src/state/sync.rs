@@ -1,6 +1,6 @@
 //! Fences, semaphores and events as they were created. The back end holds their current payloads.
 
-use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::sync::atomic::{AtomicU64, Ordering};
 
 use ash::vk;
 
@@ -15,8 +15,7 @@ pub struct Fence {
 pub struct Semaphore {
     pub semaphore_type: vk::SemaphoreType,
     pub initial_value: u64,
-    /// For a timeline semaphore, the highest value that is certain to be signaled: by the host, or by a submission
-    /// whose own waits are all certain to be satisfied.
+    /// For a timeline semaphore, the highest value that the host has signaled or that a submission will signal.
     pub promised: AtomicU64,
 }
 
@@ -30,15 +29,15 @@ pub struct SemaphoreValue {
 }
 
 impl SemaphoreValue {
-    /// Records that this signal operation is certain to execute.
+    /// Records that this signal operation has been submitted, or executed by the host.
     pub fn record_pending_signal(&self) {
-        self.semaphore.promised.fetch_max(self.value, Relaxed);
+        self.semaphore.promised.fetch_max(self.value, Ordering::Release);
     }
 
     /// Whether a wait for this value is satisfied by signals submitted so far; false for a wait-before-signal.
     pub fn has_pending_signal(&self) -> bool {
         let semaphore = &self.semaphore;
         semaphore.semaphore_type == vk::SemaphoreType::BINARY
-            || self.value <= semaphore.initial_value.max(semaphore.promised.load(Relaxed))
+            || self.value <= semaphore.initial_value.max(semaphore.promised.load(Ordering::Acquire))
     }
 }

@@ -11,7 +11,7 @@ use spirv_interp::{AddressedMemory, DEFAULT_BUDGET, Fault, Resources, Runaway};
 
 use crate::cpu::memory::{AddressMap, AddressSpace};
 use crate::cpu::resources;
-use crate::rules::{ExecutionValidator, RuleOwner};
+use crate::rules::{AccessedDescriptors, ExecutionValidator, ImageAccessValidator, RuleOwner};
 use crate::state::{BindPointState, BindingLayout, BoundSet, Descriptor, Device, PUSH_CONSTANT_BYTES, SetContents};
 
 /// The descriptor sets and device addresses that consecutive draws or dispatches share.
@@ -22,6 +22,7 @@ pub struct DescriptorSnapshot {
     budget: u64,
     /// Checks the valid-usage rules that can only be checked at execution time.
     pub validator: ExecutionValidator,
+    image_validator: Option<Box<ImageAccessValidator>>,
 }
 
 /// A set's contents at execution time, not record time, so that update-after-bind works.
@@ -43,11 +44,12 @@ impl DescriptorSnapshot {
         addresses: &AddressSpace,
         bind_point: &BindPointState,
         validator: ExecutionValidator,
+        image_validator: Option<Box<ImageAccessValidator>>,
     ) -> Self {
         let snapshot = |bound: &BoundSet| SetSnapshot { contents: bound.set.contents(), bound: bound.clone() };
         let sets = bind_point.sets.iter().map(|bound| bound.as_ref().map(snapshot)).collect();
         let budget = device.settings().shader_budget.unwrap_or(DEFAULT_BUDGET);
-        Self { sets, addresses: addresses.snapshot(), budget, validator }
+        Self { sets, addresses: addresses.snapshot(), budget, validator, image_validator }
     }
 
     fn element(&self, location: spirv_interp::DescriptorLocation) -> Option<ArrayElement<'_>> {
@@ -68,6 +70,12 @@ impl DescriptorSnapshot {
 
     fn descriptor(&self, location: spirv_interp::DescriptorLocation) -> Option<&Descriptor> {
         self.element(location)?.descriptor()
+    }
+
+    fn accessed_descriptors(&self, access: &spirv_interp::ImageAccess) -> Option<AccessedDescriptors<'_>> {
+        let image = self.element(access.image)?;
+        let sampler = access.sampler.and_then(|sampler| self.element(sampler)?.binding_and_descriptor());
+        Some(AccessedDescriptors { set: &image.set.bound.set, image: image.binding_and_descriptor()?, sampler })
     }
 }
 
@@ -129,6 +137,22 @@ impl Resources for ShaderResources {
         match self.sets.descriptor(location)? {
             Descriptor::Image { sampler, .. } => resources::sampler(sampler.as_ref()?),
             _ => None,
+        }
+    }
+
+    fn observes_images(&self) -> bool {
+        self.sets.image_validator.is_some()
+    }
+
+    fn image_accessed(
+        &self,
+        access: &spirv_interp::ImageAccess,
+        locate: &dyn Fn() -> (spirv_interp::Invocation, Option<spirv_interp::SourceLine>),
+    ) {
+        if let Some(validator) = self.sets.image_validator.as_ref().filter(|validator| validator.is_new(access))
+            && let Some(descriptors) = self.sets.accessed_descriptors(access)
+        {
+            validator.validate(&self.sets.validator, self.command, access, descriptors, locate);
         }
     }
 

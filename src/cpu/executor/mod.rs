@@ -22,8 +22,8 @@ use super::query::{QueryResults, ResultDestination, query_range};
 use super::sync::{Monitor, Timeline, timeline};
 use super::{resources, transfer};
 use crate::report::Verdict;
-use crate::rules::{ExecutionValidator, RuleOwner};
-use crate::state::{BoundState, Command, CommandList, Device, DirtyFlags, Dispatch, Draw, Event, Ref};
+use crate::rules::{ExecutionValidator, ImageAccessValidator, RuleOwner};
+use crate::state::{BoundState, Command, CommandList, Device, DirtyFlags, Dispatch, Draw, Event, LayoutTimeline, Ref};
 use bindings::{DescriptorSnapshot, ShaderResources};
 use queries::QueryTracker;
 
@@ -92,10 +92,23 @@ impl Execution<'_> {
                 }
                 _ => self.execute_with_history(list, command).map_err(|_| self.lose_device())?,
             }
+            self.track_images(command);
         }
         Ok(())
     }
     // ANCHOR_END: execute_list
+
+    /// Keeps what the rules compare image accesses with up to date: the image layouts and the attachments.
+    fn track_images(&mut self, command: &Command) {
+        match command {
+            Command::Barrier(barrier) if !barrier.layout_changes.is_empty() && self.device.state.checks_rules() => {
+                barrier.layout_changes.iter().for_each(|change| change.apply_on(LayoutTimeline::Execution));
+                self.invalidate_snapshots();
+            }
+            Command::BeginRendering(_) => self.graphics_sets = None,
+            _ => {}
+        }
+    }
 
     /// While a pixel history is recorded, flushes after each command so that its effect alone can be read.
     fn execute_with_history(&mut self, list: &CommandList, command: &Command) -> Result<(), Runaway> {
@@ -213,7 +226,8 @@ impl Execution<'_> {
         sets.take_if(|_| self.bound.changed.contains(dirty_flag));
         let validator = || ExecutionValidator::new(self.device.state, &list.buffer, bound, &self.bound.labels);
         let sets = sets.get_or_insert_with(|| {
-            Arc::new(DescriptorSnapshot::new(self.device.state, self.device.addresses, bound, validator()))
+            let images = ImageAccessValidator::new(self.device.state, &list.buffer, bound, self.bound.rendering.as_ref());
+            Arc::new(DescriptorSnapshot::new(self.device.state, self.device.addresses, bound, validator(), images))
         });
         let bindings =
             ShaderResources { sets: Arc::clone(sets), push_constants: self.bound.push_constants.bytes, command };

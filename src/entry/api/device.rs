@@ -58,6 +58,7 @@ unsafe fn describe_device(physical_device: &PhysicalDevice, info: &vk::DeviceCre
         features,
         extensions: requested().collect(),
         objects: ObjectRegistry::default(),
+        unmatched_waits: Default::default(),
     })
 }
 

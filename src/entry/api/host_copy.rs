@@ -5,7 +5,7 @@ use ash::vk;
 use crate::cpu::transfer::host::{self, HostRegion};
 use crate::entry::abi::*;
 use crate::entry::objects::{Device, Lookup};
-use crate::state::{Image, LayoutTransition};
+use crate::state::{Image, LayoutTimeline, LayoutTransition};
 
 /// Decodes `VkMemoryToImageCopyEXT` or `VkImageToMemoryCopyEXT`, which differ only in the `const` of their pointer.
 macro_rules! host_region {
@@ -67,8 +67,11 @@ entry_points! {
         for transition in slice(transitions, count) {
             let image = device.get::<Image>(transition.image)?;
             let subresources = image.subresources(&transition.subresource_range);
-            LayoutTransition { image, subresources, old: Some(transition.old_layout), new: transition.new_layout }
-                .apply();
+            let transition =
+                LayoutTransition { image, subresources, old: Some(transition.old_layout), new: transition.new_layout };
+            transition.apply_on(LayoutTimeline::Execution);
+            // A blocked submission may transition the image after this.
+            if device.unmatched_waits.is_empty() { transition.apply() } else { transition.invalidate() }
         }
         Ok(())
     }

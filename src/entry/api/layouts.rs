@@ -20,11 +20,28 @@ unsafe fn decode_set_layout(device: &Device, info: &vk::DescriptorSetLayoutCreat
             stages: binding.stage_flags,
             flags: flags.get(index).copied().unwrap_or_default(),
             immutable_samplers: device.get_all(samplers)?,
+            mutable_types: mutable_types(info, index, binding),
             ..BindingLayout::default()
         })
     };
     let bindings = slice(info.p_bindings, info.binding_count).iter().enumerate().map(decode).collect::<Result<_>>()?;
     Ok(DescriptorSetLayout::new(info.flags, bindings))
+}
+
+/// The sorted types that `binding`, which is element `index` of `pBindings`, can take.
+unsafe fn mutable_types(
+    info: &vk::DescriptorSetLayoutCreateInfo,
+    index: usize,
+    binding: &vk::DescriptorSetLayoutBinding,
+) -> Vec<vk::DescriptorType> {
+    let list = find_in_chain::<vk::MutableDescriptorTypeCreateInfoEXT>(info.p_next)
+        .filter(|_| binding.descriptor_type == vk::DescriptorType::MUTABLE_EXT)
+        .and_then(|info| {
+            slice(info.p_mutable_descriptor_type_lists, info.mutable_descriptor_type_list_count).get(index)
+        });
+    let mut types = list.map_or(Vec::new(), |list| slice(list.p_descriptor_types, list.descriptor_type_count).to_vec());
+    types.sort_unstable();
+    types
 }
 
 unsafe fn binding_flags<'a>(info: &vk::DescriptorSetLayoutCreateInfo) -> &'a [vk::DescriptorBindingFlags] {

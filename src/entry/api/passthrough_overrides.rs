@@ -37,6 +37,8 @@ impl TrackedSwapchain {
             samples: vk::SampleCountFlags::TYPE_1,
             usage: self.info.image_usage,
             stencil_usage: self.info.image_usage,
+            // An image that is bound to the swapchain's memory can transition it unseen.
+            layouts: crate::state::LayoutTracker::external(),
             ..Image::default()
         }
     }

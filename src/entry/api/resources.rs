@@ -8,7 +8,8 @@ use crate::cpu;
 use crate::entry::abi::*;
 use crate::entry::objects::{Device, Lookup};
 use crate::state::{
-    Buffer, BufferRange, BufferView, ClearValue, Image, ImageView, Sampler, SubresourceRange, YcbcrConversion,
+    Buffer, BufferRange, BufferView, ClearValue, Image, ImageView, LayoutTracker, Sampler, SubresourceRange,
+    YcbcrConversion,
 };
 
 pub unsafe fn decode_buffer(info: &vk::BufferCreateInfo) -> Buffer {
@@ -27,7 +28,7 @@ unsafe fn buffer_usage(
 pub unsafe fn decode_image(info: &vk::ImageCreateInfo) -> Image {
     let stencil = find_in_chain::<vk::ImageStencilUsageCreateInfo>(info.p_next);
     Image {
-        layouts: Default::default(),
+        layouts: layout_tracker(info.p_next),
         flags: info.flags,
         image_type: info.image_type,
         format: info.format,
@@ -42,6 +43,19 @@ pub unsafe fn decode_image(info: &vk::ImageCreateInfo) -> Image {
         initial_layout: info.initial_layout,
         bindings: Default::default(),
     }
+}
+
+/// The layout tracker for an image whose `VkImageCreateInfo` has this chain.
+unsafe fn layout_tracker(p_next: *const std::ffi::c_void) -> LayoutTracker {
+    let tracker = LayoutTracker::default();
+    if find_in_chain::<vk::ExternalMemoryImageCreateInfo>(p_next).is_some_and(|info| !info.handle_types.is_empty()) {
+        tracker.mark_external();
+    }
+    if find_in_chain::<vk::ImageSwapchainCreateInfoKHR>(p_next).is_some_and(|info| info.swapchain != Default::default())
+    {
+        tracker.mark_aliased();
+    }
+    tracker
 }
 
 /// The Android external format in the chain, or 0.

@@ -34,7 +34,8 @@ fn decode(info: &vk::SwapchainCreateInfoKHR) -> Result<SwapchainInfo> {
 /// The memory of a swapchain image, for binding another image to it with `VkBindImageMemorySwapchainInfoKHR`.
 pub fn swapchain_memory(device: &Device, info: &vk::BindImageMemorySwapchainInfoKHR) -> Result<MemoryBinding> {
     let swapchain = device.get::<Swapchain>(info.swapchain)?;
-    let binding = swapchain.images.get(info.image_index as usize).and_then(|image| image.bindings[0].get().cloned());
+    let image = swapchain.images.get(info.image_index as usize).inspect(|image| image.layouts.mark_aliased());
+    let binding = image.and_then(|image| image.bindings[0].get().cloned());
     binding.ok_or_else(|| {
         Failure::new(
             vk::Result::ERROR_VALIDATION_FAILED_EXT,

@@ -81,11 +81,14 @@ entry_points! {
         Ok(device.cpu()?.monitor.status()?)
     }
 
+    #[passthrough(Intercept)]
     fn vkSignalSemaphore(device: Device, info: &vk::SemaphoreSignalInfo) -> vk::Result {
-        let _sync_point = device.cpu()?.sync_point();
-        let semaphore = device.get(info.semaphore)?;
-        device.cpu()?.signal_timeline(&semaphore, info.value);
-        SemaphoreValue { semaphore, value: info.value }.record_pending_signal();
+        let signal = SemaphoreValue { semaphore: device.get(info.semaphore)?, value: info.value };
+        signal.record_pending_signal();
+        if device.underlying.is_none() {
+            let _sync_point = device.cpu()?.sync_point();
+            device.cpu()?.signal_timeline(&signal.semaphore, signal.value);
+        }
         Ok(())
     }
 

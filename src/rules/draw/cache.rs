@@ -14,7 +14,7 @@ use crate::state::{BoundState, StateMask};
 #[derive(Default)]
 pub struct DrawCache {
     /// Keyed by the shaders, the mask of dynamic state that is set, and whether the draw is a mesh draw.
-    passed: FxHashMap<(u64, StateMask, bool), Arc<ValidatedDraw>>,
+    passed: FxHashMap<(shaders::ShadersKey, StateMask, bool), Arc<ValidatedDraw>>,
     /// The last draw's result, even if it had violations.
     current: Option<Arc<ValidatedDraw>>,
     /// `None` if `current` is dirty. Otherwise, whether it was validated for a mesh draw.

@@ -5,12 +5,12 @@ use std::fmt;
 use std::sync::Arc;
 
 use ash::vk;
-use spirv_interp::{Binding, Interface};
+use spirv_interp::{Binding, Interface, Usage};
 
 use crate::rules::call::CallContext;
 use crate::rules::catalog::Rule;
 use crate::rules::render_target::AttachmentSet;
-use crate::state::{BindPointState, BoundState, CommandBuffer, Descriptor, DescriptorSet, Ref, Sampler, SetContents};
+use crate::state::{BindPointState, BoundState, CommandBuffer, DescriptorSet, Ref, RenderingInfo, SetContents};
 
 /// When a set is validated.
 #[derive(Clone, Copy)]
@@ -21,6 +21,11 @@ pub enum SetPhase<'a> {
     Submit {
         any_destroyed: bool,
         knows_layouts: bool,
+    },
+    /// `accessor` names the source line and the invocation, as the end of a phrase.
+    Execution {
+        rendering: Option<&'a RenderingInfo>,
+        accessor: &'a str,
     },
 }
 
@@ -37,12 +42,13 @@ pub struct SetUse<'a> {
     pub(super) reads: Cell<AttachmentSet>,
 }
 
-/// One descriptor, as one variable of a shader uses it.
+/// One descriptor, as one variable of a shader uses it in one way.
 pub(super) struct DescriptorAccess<'a> {
     pub set: &'a SetUse<'a>,
     pub shader: &'a Interface,
     pub variable: &'a Binding,
     pub element: u32,
+    pub usage: Usage,
 }
 
 impl<'a> SetUse<'a> {
@@ -56,29 +62,19 @@ impl<'a> SetUse<'a> {
         Self { call, phase, command_buffer, index, set, contents: set.contents(), reads: Cell::default() }
     }
 
-    /// The sampler of a binding with one descriptor. For an array, reflection cannot say which goes with which image.
-    pub(super) fn single_sampler(&self, set_index: u32, binding: u32) -> Option<Ref<Sampler>> {
-        let set = match self.phase {
-            _ if set_index == self.index => self.set,
-            SetPhase::Recording(_, point) => &point.set(set_index as usize)?.set,
-            SetPhase::Submit { .. } => return None,
-        };
-        let layout = set.layout.binding(binding).filter(|layout| layout.count == 1)?;
-        match set.contents().descriptors.get(layout.start)? {
-            Descriptor::Image { sampler, .. } => sampler.clone(),
-            _ => None,
-        }
+    /// The attachments that the descriptors validated so far read.
+    pub fn attachments_read(&self) -> AttachmentSet {
+        self.reads.get()
     }
 }
 
 impl DescriptorAccess<'_> {
     pub fn writes(&self) -> bool {
-        self.variable.usage.write || self.variable.usage.atomic
+        self.usage.write
     }
 
     pub fn reads(&self) -> bool {
-        let usage = &self.variable.usage;
-        usage.read || usage.atomic || usage.sample || usage.gather || usage.fetch
+        self.usage.read
     }
 
     /// Whether texels are read or written. False if the shader only queries the size.
@@ -118,10 +114,11 @@ impl fmt::Display for DescriptorAccess<'_> {
             write!(f, ", element {}", self.element)?;
         }
         let stage = self.shader.stage;
+        let accessor = if let SetPhase::Execution { accessor, .. } = self.set.phase { accessor } else { "" };
         if name.is_empty() {
-            write!(f, " (in the {stage} shader)")
+            write!(f, " (in the {stage} shader{accessor})")
         } else {
-            write!(f, " ({name:?} in the {stage} shader)")
+            write!(f, " ({name:?} in the {stage} shader{accessor})")
         }
     }
 }

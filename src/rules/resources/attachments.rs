@@ -2,17 +2,21 @@
 //! right one; for any other descriptor it is a possible feedback loop.
 
 use ash::vk;
-use spirv_interp::BindingKind;
+use spirv_interp::{BindingKind, StaticAccess};
 
 use super::access::{DescriptorAccess, SetPhase};
+use super::aliasing;
 use crate::rules::catalog::*;
 use crate::rules::render_target::RenderTarget;
-use crate::state::{BoundState, BufferRange, ImageView, Ref, RenderingInfo, SubresourceRange};
+use crate::state::{BoundState, BufferRange, ImageView, Ref, RenderingInfo, Subpass, SubresourceRange};
 
 /// `None` for a dispatch, and at submit.
-fn current_rendering<'a>(access: &'a DescriptorAccess) -> Option<(&'a BoundState, &'a RenderingInfo)> {
-    let SetPhase::Recording(bound, _) = access.set.phase else { return None };
-    Some((bound, bound.rendering.as_deref()?))
+fn current_rendering<'a>(access: &'a DescriptorAccess) -> Option<&'a RenderingInfo> {
+    match access.set.phase {
+        SetPhase::Recording(bound, _) => bound.rendering.as_deref(),
+        SetPhase::Submit { .. } => None,
+        SetPhase::Execution { rendering, .. } => rendering,
+    }
 }
 
 /// Whether `view` shares a subresource with `attachment`: in the aspect of `target`, or in any if that is `None`.
@@ -23,29 +27,47 @@ fn overlaps(view: &ImageView, attachment: &ImageView, target: Option<RenderTarge
 }
 
 pub fn validate_view(access: &DescriptorAccess, view: &Ref<ImageView>) {
-    let Some((bound, rendering)) = current_rendering(access) else { return };
+    let Some(rendering) = current_rendering(access) else { return };
     if access.variable.kind == BindingKind::InputAttachment {
         let index = access.variable.input_attachment_index.map(|first| first.saturating_add(access.element));
-        return match rendering.subpass {
-            Some(_) => validate_subpass_input(access, view, rendering, index),
-            None => validate_rendering_input(access, view, bound, rendering, index),
+        return match (&rendering.subpass, access.set.phase) {
+            (Some(_), _) => validate_subpass_input(access, view, rendering, index),
+            (None, SetPhase::Recording(bound, _)) => validate_rendering_input(access, view, bound, rendering, index),
+            (None, _) => {}
         };
     }
+    let is_on_cpu = access.set.call.is_on_cpu();
+    let shares_memory = |attachment: &ImageView, aspects| aliasing::overlaps(view, attachment, aspects, is_on_cpu);
     let is_overlapped = |&target: &RenderTarget| {
-        target.attachment(rendering).is_some_and(|attachment| overlaps(view, &attachment.view, Some(target)))
+        target.attachment(rendering).is_some_and(|attachment| shares_memory(&attachment.view, target.aspect()))
     };
     let mut overlapped = RenderTarget::all(rendering).filter(is_overlapped);
     if !access.writes() {
-        access.set.reads.set(access.set.reads.get().union(overlapped.collect()));
+        // If the shader also writes the image, that is reported instead.
+        let is_write = |other: &StaticAccess| other.usage.write && other.element == Some(access.element);
+        if !access.variable.usage.write || !access.variable.accesses.iter().any(is_write) {
+            access.set.reads.set(access.set.reads.get().union(overlapped.collect()));
+        }
     } else if let Some(target) = overlapped.next() {
-        access.report(
-            &ATTACHMENT_WRITTEN,
-            view,
-            format_args!("is written by the shader, but is also in use as {target}"),
-        );
-    } else if rendering.inputs.iter().flatten().any(|input| overlaps(view, input, None)) {
-        access.report(&ATTACHMENT_WRITTEN, view, "is written by the shader, but is also in use as an input attachment");
+        let found = format_args!("is written by the shader, but its memory is in use as {target}");
+        access.report(&ATTACHMENT_WRITTEN, view, found);
+    } else if let Some(other) =
+        other_attachments(rendering).find(|other| shares_memory(other, other.subresources.aspects))
+    {
+        let other = access.set.call.named(other.header());
+        let found = format_args!("is written by the shader, but the render pass uses its memory through {other}");
+        access.report(&ATTACHMENT_WRITTEN, view, found);
     }
+}
+
+/// The input and resolve attachments, and those of every subpass of a render pass object.
+fn other_attachments(rendering: &RenderingInfo) -> impl Iterator<Item = &Ref<ImageView>> {
+    let resolves = rendering.attachments().filter_map(|attachment| Some(&attachment.resolve.as_ref()?.view));
+    let subpasses = rendering.subpass.iter().flat_map(|current| &current.render_pass.subpasses);
+    let in_framebuffer = subpasses
+        .flat_map(Subpass::references)
+        .filter_map(|reference| rendering.framebuffer.as_ref()?.attachments.get(reference.index as usize));
+    rendering.inputs.iter().flatten().chain(resolves).chain(in_framebuffer)
 }
 
 fn validate_subpass_input(
@@ -126,7 +148,7 @@ fn describe(index: Option<u32>) -> String {
 /// Reports a buffer that aliases an attachment's memory. Only a range that starts at the image's first byte counts: any
 /// other overlap may be an unused part of a suballocation.
 pub fn validate_alias(access: &DescriptorAccess, range: &BufferRange) {
-    let (Some((_, rendering)), Some(buffer_memory)) = (current_rendering(access), range.buffer.binding.get()) else {
+    let (Some(rendering), Some(buffer_memory)) = (current_rendering(access), range.buffer.binding.get()) else {
         return;
     };
     let is_alias = |target: &RenderTarget| {

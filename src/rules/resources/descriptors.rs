@@ -1,13 +1,13 @@
 //! Walks the descriptors that the shaders statically use in one set. Each must be valid, and match its declaration.
 
-use ash::vk::DescriptorBindingFlags as Flags;
-use spirv_interp::{Binding, BindingKind, Interface};
+use ash::vk::{DescriptorBindingFlags as Flags, DescriptorType as Type};
+use spirv_interp::{Binding, BindingKind, Interface, StaticAccess};
 
 use super::access::{DescriptorAccess, SetPhase, SetUse};
-use super::{attachments, constant_elements, images, samplers, validate_protection};
+use super::{attachments, constant_elements, images, samplers, static_use, validate_protection};
 use crate::rules::catalog::*;
 use crate::rules::render_target::AttachmentSet;
-use crate::state::{BindingLayout, BufferRange, Descriptor, ObjectHeader, Ref, Sampler, Shaders};
+use crate::state::{BindingLayout, BufferRange, Descriptor, LayoutTimeline, ObjectHeader, Ref, Sampler, Shaders};
 
 impl SetUse<'_> {
     /// Validates the set, and returns the attachments that the shaders read through it.
@@ -41,11 +41,21 @@ impl SetUse<'_> {
         let (is_due, may_be_destroyed) = match self.phase {
             SetPhase::Recording(..) => (!is_update_after_bind, false),
             SetPhase::Submit { any_destroyed, .. } => (is_update_after_bind, any_destroyed),
+            SetPhase::Execution { .. } => return,
         };
         let descriptors = &self.contents.descriptors[self.set.binding_range(layout)];
-        let access = |element| DescriptorAccess { set: self, shader, variable, element };
+        let access = |element| DescriptorAccess { set: self, shader, variable, element, usage: variable.usage };
         let constant = constant_elements(variable);
 
+        if is_due && !can_consume(variable.kind, layout.descriptor_type) {
+            let first = access(constant.first().copied().unwrap_or(0));
+            return self.call.violation(&DESCRIPTOR_INVALID).with_object(self.set).proceed_if(true).report(
+                format_args!(
+                    "{first} is declared as {:?}, but has the descriptor type {:?}",
+                    variable.kind, layout.descriptor_type
+                ),
+            );
+        }
         if is_due || may_be_destroyed {
             // An index that is computed could name any element.
             let possible = if constant.is_empty() { variable.count.unwrap_or(u32::MAX) } else { 0 };
@@ -59,18 +69,63 @@ impl SetUse<'_> {
                 return violation.report(format_args!("{} {reason}", access(element)));
             }
         }
-        for &element in constant {
-            let Some(descriptor) = descriptors.get(element as usize) else { continue };
-            let access = access(element);
-            if is_due && !self.call.passes(|| access.validate(descriptor)) {
-                return;
-            }
-            if let (SetPhase::Submit { knows_layouts: true, .. }, Descriptor::Image { view: Some(view), layout, .. }) =
-                (self.phase, descriptor)
-            {
-                images::validate_layout(&access, view, *layout);
-            }
+        if variable.image.is_some() {
+            _ = variable.accesses.iter().all(|used| {
+                let Some(element) = used.element else { return true };
+                let Some(descriptor) = descriptors.get(element as usize) else { return true };
+                let access = DescriptorAccess { usage: used.usage, ..access(element) };
+                self.call.passes(|| self.validate_image(&access, used, (layout, descriptor), is_due))
+            });
+        } else if is_due {
+            _ = constant.iter().all(|&element| {
+                let descriptor = descriptors.get(element as usize);
+                descriptor.is_none_or(|descriptor| self.call.passes(|| access(element).validate(descriptor)))
+            });
         }
+    }
+
+    /// Validates one access to an image or a texel buffer, in as far as it is due in this phase.
+    fn validate_image(
+        &self,
+        access: &DescriptorAccess,
+        used: &StaticAccess,
+        (layout, descriptor): (&BindingLayout, &Descriptor),
+        is_due: bool,
+    ) {
+        if !static_use::is_static(access.shader, access.variable, used, (layout, descriptor))
+            || (is_due && !self.call.passes(|| access.validate(descriptor)))
+        {
+            return;
+        }
+        let Descriptor::Image { view: Some(view), layout: expected, .. } = descriptor else { return };
+        self.with_due_sampler(access.variable, used, layout, |sampler| samplers::validate(access, view, sampler));
+        if matches!(self.phase, SetPhase::Submit { knows_layouts: true, .. }) {
+            images::validate_layout(access, view, *expected, LayoutTimeline::Submission);
+        }
+    }
+
+    /// Calls `validate` on the sampler of `used`, if it has one that is due in this phase.
+    fn with_due_sampler(
+        &self,
+        variable: &Binding,
+        used: &StaticAccess,
+        image_layout: &BindingLayout,
+        validate: impl FnOnce(&Ref<Sampler>),
+    ) -> Option<()> {
+        let sampler = used.sampler?;
+        let (set, phase) = match self.phase {
+            SetPhase::Recording(..) if sampler.set == self.index => (self.set, ValidationPhase::Recording),
+            SetPhase::Recording(_, point) => (&point.set(sampler.set as usize)?.set, ValidationPhase::Recording),
+            _ => (self.set, ValidationPhase::Submit),
+        };
+        let layout = set.layout.binding(sampler.binding).filter(|layout| !layout.is_inline())?;
+        if static_use::sampler_phase(variable, used, [image_layout, layout]) != phase {
+            return None;
+        }
+        let other_contents = (sampler.set != self.index).then(|| set.contents());
+        let descriptors = &other_contents.as_ref().unwrap_or(&self.contents).descriptors[set.binding_range(layout)];
+        let Descriptor::Image { sampler, .. } = descriptors.get(sampler.element? as usize)? else { return None };
+        sampler.as_ref().map(validate)
     }
 
     /// Why `descriptor` is not valid, as the end of a sentence. `None` if it is valid.
@@ -94,7 +149,8 @@ impl SetUse<'_> {
 }
 
 impl DescriptorAccess<'_> {
-    fn validate(&self, descriptor: &Descriptor) {
+    /// Validates all but the sampler and the layout.
+    pub fn validate(&self, descriptor: &Descriptor) {
         let call = self.set.call;
         let command_buffer = self.set.command_buffer;
         let validate_buffer = |range: &BufferRange| {
@@ -107,14 +163,31 @@ impl DescriptorAccess<'_> {
                 validate_buffer(&view.range);
                 images::validate_texel_buffer(self, view);
             }
-            Descriptor::Image { view: Some(view), sampler, .. } if self.accesses_texels() => {
+            Descriptor::Image { view: Some(view), .. } if self.accesses_texels() => {
                 validate_protection(call, command_buffer, &view.image, self.writes());
                 if call.passes(|| images::validate_view(self, view)) {
-                    samplers::validate(self, view, sampler.as_ref());
+                    samplers::validate_view(self, view);
                     attachments::validate_view(self, view);
                 }
             }
             _ => {}
         }
+    }
+}
+
+/// Whether a variable of `kind` can use a descriptor of type `ty`. True for the types that the driver does not know.
+fn can_consume(kind: BindingKind, ty: Type) -> bool {
+    use BindingKind as Kind;
+    match ty {
+        Type::SAMPLER => kind == Kind::Sampler,
+        Type::COMBINED_IMAGE_SAMPLER => matches!(kind, Kind::CombinedImageSampler | Kind::SampledImage | Kind::Sampler),
+        Type::SAMPLED_IMAGE => kind == Kind::SampledImage,
+        Type::STORAGE_IMAGE => kind == Kind::StorageImage,
+        Type::UNIFORM_TEXEL_BUFFER => kind == Kind::UniformTexelBuffer,
+        Type::STORAGE_TEXEL_BUFFER => kind == Kind::StorageTexelBuffer,
+        Type::UNIFORM_BUFFER | Type::UNIFORM_BUFFER_DYNAMIC => kind == Kind::UniformBuffer,
+        Type::STORAGE_BUFFER | Type::STORAGE_BUFFER_DYNAMIC => kind == Kind::StorageBuffer,
+        Type::INPUT_ATTACHMENT => kind == Kind::InputAttachment,
+        _ => true,
     }
 }

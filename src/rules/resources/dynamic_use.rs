@@ -1,46 +1,75 @@
-//! Validates dynamically used descriptors: those of a partially bound binding, and array elements that a shader selects
-//! by a computed index. Only execution shows which of them are accessed.
+//! Validates dynamically used descriptors: those of a partially bound binding, array elements that a shader selects by
+//! a computed index, and aliased variables that it selects by a branch. Only execution shows which are accessed.
 
 use ash::vk::DescriptorBindingFlags as Flags;
+use spirv_interp::{Binding, DescriptorLocation, ImageAccess, ImageOperation, Interface, StaticAccess};
 
-use super::constant_elements;
-use super::images::{matches_numeric_type, matches_view_type};
-use crate::report::ObjectHandle;
+use super::access::{DescriptorAccess, SetUse};
+use super::{attachments, images, samplers, static_use};
 use crate::rules::catalog::*;
-use crate::state::{BindingLayout, Descriptor, Shaders};
+use crate::state::{BindingLayout, Descriptor, LayoutTimeline, ObjectHeader};
 
-/// If an access to `descriptor`, in set `index`, would be a violation: the rule, and a description of what it holds.
-pub fn dynamic_use_violation(
-    shaders: &Shaders,
-    index: u32,
+/// The destroyed object that a descriptor of a partially bound binding refers to.
+pub fn destroyed_while_partially_bound<'a>(
     layout: &BindingLayout,
-    descriptor: &Descriptor,
-) -> Option<(&'static Rule, String)> {
-    let is_partial = layout.flags.contains(Flags::PARTIALLY_BOUND);
-    if let Some(destroyed) = is_partial.then(|| descriptor.destroyed_resource()).flatten() {
-        return Some((&DESCRIPTOR_INVALID, format!("{}, which was destroyed", ObjectHandle::from(destroyed))));
-    }
-    let Descriptor::Image { view: Some(view), .. } = descriptor else { return None };
+    descriptor: &'a Descriptor,
+) -> Option<&'a ObjectHeader> {
+    layout.flags.contains(Flags::PARTIALLY_BOUND).then(|| descriptor.destroyed_resource()).flatten()
+}
 
-    // Several variables may share a binding, and any of them may be the one in use.
-    let variables = shaders.iter().filter_map(|shader| shader.interface()).flat_map(|shader| &shader.bindings);
-    let mut mismatch = None;
-    for variable in variables.filter(|variable| (variable.set, variable.binding) == (index, layout.binding)) {
-        let Some(image) = variable.image else { continue };
-        let was_validated = !is_partial && !constant_elements(variable).is_empty();
-        mismatch = match matches_view_type(&image, view.view_type) {
-            _ if was_validated => return None,
-            true if matches_numeric_type(variable, view) => return None,
-            true => Some((&NUMERIC_TYPE, image)),
-            false => mismatch.or(Some((&VIEW_TYPE, image))),
+/// An executed image instruction, with its descriptors and the layouts of their bindings.
+pub struct DynamicUse<'a> {
+    pub executed: &'a ImageAccess,
+    pub shader: &'a Interface,
+    pub variable: &'a Binding,
+    pub image: (&'a BindingLayout, &'a Descriptor),
+    pub sampler: Option<(&'a BindingLayout, &'a Descriptor)>,
+}
+
+impl<'a> DynamicUse<'a> {
+    /// The reflected accesses that the instruction may be. They know operands that the interpreter's code has lost.
+    pub fn candidates(&self) -> impl Iterator<Item = &'a StaticAccess> {
+        let executed = self.executed;
+        let may_select = |element: Option<u32>, location: DescriptorLocation| {
+            element.is_none_or(|element| element == location.element)
         };
+        self.variable.accesses.iter().filter(move |access| {
+            let has_same_sampler = match (access.sampler, executed.sampler) {
+                (Some(ours), Some(theirs)) => {
+                    (ours.set, ours.binding) == (theirs.set, theirs.binding) && may_select(ours.element, theirs)
+                }
+                (ours, theirs) => ours.is_none() && theirs.is_none(),
+            };
+            may_select(access.element, executed.image)
+                && has_same_sampler
+                && ImageOperation::from_usage(&access.usage) == executed.operation
+        })
     }
-    mismatch.map(|(rule, image)| {
-        let array = if image.arrayed { " array" } else { "" };
-        let found = format!(
-            "a {:?} view of {:?}, but is declared as {:?}{array} of {:?}",
-            view.view_type, view.format, image.dim, image.kind
-        );
-        (rule, found)
-    })
+
+    /// Validates the instruction as `used`, one of [`Self::candidates`]. Leaves out what earlier phases validated.
+    pub fn validate(&self, set: &SetUse, used: &StaticAccess) {
+        let Self { executed, shader, variable, image: (layout, descriptor), .. } = *self;
+        let access = DescriptorAccess { set, shader, variable, element: executed.image.element, usage: used.usage };
+        let is_static = static_use::is_static(shader, variable, used, self.image);
+        if !is_static && !set.call.passes(|| access.validate(descriptor)) {
+            return;
+        }
+        let Descriptor::Image { view: Some(view), layout: expected, .. } = descriptor else { return };
+        // Submission validated all but the attachments, which it does not know.
+        if is_static && layout.flags.contains(Flags::UPDATE_AFTER_BIND) {
+            attachments::validate_view(&access, view);
+        }
+        if let Some((sampler_layout, Descriptor::Image { sampler: Some(sampler), .. })) = self.sampler {
+            let phase = static_use::sampler_phase(variable, used, [layout, sampler_layout]);
+            if sampler_layout.flags.contains(Flags::PARTIALLY_BOUND) && sampler.header().is_destroyed() {
+                let found = format_args!("is sampled with {}, which was destroyed", set.call.named(sampler.header()));
+                access.report(&DESCRIPTOR_INVALID, sampler, found);
+            } else if !is_static || phase == ValidationPhase::Execution {
+                samplers::validate(&access, view, sampler);
+            }
+        }
+        if !(is_static && view.image.layouts.was_reported()) {
+            images::validate_layout(&access, view, *expected, LayoutTimeline::Execution);
+        }
+    }
 }

@@ -5,11 +5,12 @@ use spirv_interp::Usage;
 
 use super::access::DescriptorAccess;
 use super::describe_format;
+use super::images::format_and_features;
 use crate::rules::catalog::*;
 use crate::state::{ImageView, Ref, Sampler};
 
 pub fn validate_view(access: &DescriptorAccess, view: &Ref<ImageView>) {
-    let uses = access.variable.usage.processing;
+    let uses = access.usage.processing;
     let required_features = [
         (uses.weighted, &WEIGHTED_IMAGE, Feature::WEIGHT_SAMPLED_IMAGE_QCOM),
         (uses.as_weights, &WEIGHT_IMAGE, Feature::WEIGHT_IMAGE_QCOM),
@@ -19,7 +20,7 @@ pub fn validate_view(access: &DescriptorAccess, view: &Ref<ImageView>) {
         (uses.window, &WINDOW_MATCH_FORMAT, Feature::BLOCK_MATCHING_QCOM),
     ];
     for (_, rule, feature) in required_features.into_iter().filter(|&(is_used, ..)| is_used) {
-        access.require_feature(rule, view, (view.format, view.format_features), feature);
+        access.require_feature(rule, view, format_and_features(view), feature);
     }
     if uses.window && describe_format(view.format).is_some_and(|format| format.channels[1].is_present()) {
         access.report(

@@ -3,12 +3,12 @@
 
 use ash::vk::{self, FormatFeatureFlags2 as Feature, ImageLayout as Layout, ImageViewType as ViewType};
 use spirv_interp::spirv::{Dim, ImageFormat};
-use spirv_interp::{Binding, ImageType, NumericKind};
+use spirv_interp::{Binding, ImageType, NumericKind, Usage};
 
 use super::access::DescriptorAccess;
 use super::{describe_format, numeric_kind};
 use crate::rules::catalog::*;
-use crate::state::{BufferView, ImageView, Ref};
+use crate::state::{BufferView, Descriptor, ImageView, LayoutTimeline, Ref};
 
 /// The rules that images and texel buffers both have, each under its own VUID.
 struct TexelRules {
@@ -44,43 +44,72 @@ static FOR_BUFFERS: TexelRules = TexelRules {
 pub fn validate_view(access: &DescriptorAccess, view: &Ref<ImageView>) {
     let Some(image) = access.variable.image else { return };
     if !matches_view_type(&image, view.view_type) {
-        // Several variables may alias one binding, with a branch that selects the one that matches.
-        let Binding { set, binding, .. } = *access.variable;
-        let mut aliases = access.shader.bindings.iter().filter(|other| (other.set, other.binding) == (set, binding));
-        if !aliases.any(|alias| alias.image.is_some_and(|image| matches_view_type(&image, view.view_type))) {
-            let actual = view.view_type;
-            let array = if image.arrayed { " array" } else { "" };
-            access.report(
-                &VIEW_TYPE,
-                view,
-                format_args!("is declared as {:?}{array}, but holds a {actual:?} view", image.dim),
-            );
-        }
-        return;
-    }
-    if !matches_numeric_type(access.variable, view) {
-        let found = format_args!("is declared as {:?}, but holds a view of {:?}", image.kind, view.format);
-        return access.report(&NUMERIC_TYPE, view, found);
+        let array = if image.arrayed { " array" } else { "" };
+        let found = format_args!("is declared as {:?}{array}, but holds a {:?} view", image.dim, view.view_type);
+        return access.report(&VIEW_TYPE, view, found);
     }
     let is_sparse = view.image.flags.contains(vk::ImageCreateFlags::SPARSE_RESIDENCY);
-    validate_texels(access, view, (view.format, view.format_features), is_sparse, &FOR_IMAGES);
+    if validate_numeric_type(access, view, view.format, view_kind(view)) {
+        validate_texels(access, view, format_and_features(view), is_sparse, &FOR_IMAGES);
+    }
 }
 
-/// Whether the view's format and the variable's sampled type agree on float, signed or unsigned. The `SignExtend` and
-/// `ZeroExtend` image operands allow either kind of integer.
-pub fn matches_numeric_type(variable: &Binding, view: &ImageView) -> bool {
+/// The features of an image with a DRM format modifier or an external format are not known, and count as all present.
+pub fn format_and_features(view: &ImageView) -> (vk::Format, Feature) {
+    let is_known = view.image.tiling != vk::ImageTiling::DRM_FORMAT_MODIFIER_EXT && view.image.external_format == 0;
+    (view.format, if is_known { view.format_features } else { Feature::from_raw(!0) })
+}
+
+/// Whether `descriptor` has the dimensions and the numeric type that `variable` declares.
+pub fn matches_declaration(variable: &Binding, descriptor: &Descriptor) -> bool {
+    let Some(image) = variable.image else { return false };
+    let (has_dimensions, kind) = match descriptor {
+        Descriptor::Image { view: Some(view), .. } => (matches_view_type(&image, view.view_type), view_kind(view)),
+        Descriptor::TexelBuffer(Some(view)) => (image.dim == Dim::DimBuffer, format_kind(view.format)),
+        _ => return false,
+    };
+    has_dimensions && matches_numeric_type(&image, &variable.usage, kind)
+}
+
+fn format_kind(format: vk::Format) -> Option<NumericKind> {
+    describe_format(format).map(numeric_kind)
+}
+
+fn view_kind(view: &ImageView) -> Option<NumericKind> {
     let is_stencil = view.subresources.aspects == vk::ImageAspectFlags::STENCIL;
-    let kind = if is_stencil { Some(NumericKind::Unsigned) } else { describe_format(view.format).map(numeric_kind) };
-    let is_reinterpreted = |kind| variable.usage.extends && kind != NumericKind::Float;
-    kind.zip(variable.image).is_none_or(|(kind, image)| kind == image.kind || is_reinterpreted(kind))
+    if is_stencil { Some(NumericKind::Unsigned) } else { format_kind(view.format) }
 }
 
-pub fn matches_view_type(image: &ImageType, view_type: ViewType) -> bool {
+/// Whether a view of `kind` and the sampled type agree on float, signed or unsigned. The `SignExtend` and `ZeroExtend`
+/// image operands allow either kind of integer.
+fn matches_numeric_type(image: &ImageType, usage: &Usage, kind: Option<NumericKind>) -> bool {
+    kind.is_none_or(|kind| kind == image.kind || (usage.extends && kind != NumericKind::Float))
+}
+
+/// Returns whether the types match.
+fn validate_numeric_type<T>(
+    access: &DescriptorAccess,
+    view: &Ref<T>,
+    format: vk::Format,
+    kind: Option<NumericKind>,
+) -> bool {
+    // An atomic instruction has no image operands, so those of the variable's other accesses count.
+    let usage = if access.usage.atomic { &access.variable.usage } else { &access.usage };
+    let mismatch = access.variable.image.filter(|image| !matches_numeric_type(image, usage, kind));
+    if let Some(image) = mismatch {
+        let found = format_args!("is declared as {:?}, but holds a view of {format:?}", image.kind);
+        access.report(&NUMERIC_TYPE, view, found);
+    }
+    mismatch.is_none()
+}
+
+fn matches_view_type(image: &ImageType, view_type: ViewType) -> bool {
     let [single, array] = match image.dim {
         Dim::Dim1D => [ViewType::TYPE_1D, ViewType::TYPE_1D_ARRAY],
         Dim::Dim2D => [ViewType::TYPE_2D, ViewType::TYPE_2D_ARRAY],
         Dim::Dim3D => [ViewType::TYPE_3D; 2],
         Dim::DimCube => [ViewType::CUBE, ViewType::CUBE_ARRAY],
+        Dim::DimBuffer => return false,
         _ => return true,
     };
     view_type == if image.arrayed { array } else { single }
@@ -88,7 +117,9 @@ pub fn matches_view_type(image: &ImageType, view_type: ViewType) -> bool {
 
 pub fn validate_texel_buffer(access: &DescriptorAccess, view: &Ref<BufferView>) {
     let is_sparse = view.range.buffer.flags.contains(vk::BufferCreateFlags::SPARSE_RESIDENCY);
-    validate_texels(access, view, (view.format, view.format_features), is_sparse, &FOR_BUFFERS);
+    if validate_numeric_type(access, view, view.format, format_kind(view.format)) {
+        validate_texels(access, view, (view.format, view.format_features), is_sparse, &FOR_BUFFERS);
+    }
 }
 
 fn validate_texels<T>(
@@ -98,10 +129,11 @@ fn validate_texels<T>(
     is_sparse: bool,
     rules: &TexelRules,
 ) {
-    let usage = &access.variable.usage;
+    let usage = &access.usage;
     let device = access.set.call.device;
-    let (Some(image), Some(description)) = (access.variable.image, describe_format(format)) else { return };
-    if (description.channels[0].bits == 64) != (image.bits == 64) {
+    let Some(image) = access.variable.image else { return };
+    let description = describe_format(format);
+    if description.is_some_and(|description| (description.channels[0].bits == 64) != (image.bits == 64)) {
         let rule = if image.bits == 64 { rules.needs_32_bits } else { rules.needs_64_bits };
         return access.report(
             rule,
@@ -133,7 +165,8 @@ fn validate_texels<T>(
             );
         }
     }
-    let needed = description.channels.iter().rposition(|channel| channel.is_present()).map_or(0, |last| last + 1);
+    let last_channel = description.and_then(|description| description.present_channels().last());
+    let needed = last_channel.map_or(0, |(index, _)| index + 1);
     if let Some(written) = usage.written_components.filter(|&written| (written as usize) < needed) {
         let is_alpha_image = format == vk::Format::A8_UNORM_KHR && image.dim != Dim::DimBuffer;
         let rule = if is_alpha_image { &ALPHA_WRITE_COMPONENTS } else { rules.write_components };
@@ -142,13 +175,12 @@ fn validate_texels<T>(
 }
 
 /// `expected` is the layout that the descriptor was written with.
-pub fn validate_layout(access: &DescriptorAccess, view: &Ref<ImageView>, expected: Layout) {
-    // An aliased image may have been transitioned through its alias, which is not tracked.
-    if !access.accesses_texels() || view.image.flags.contains(vk::ImageCreateFlags::ALIAS) {
-        return;
-    }
+pub fn validate_layout(access: &DescriptorAccess, view: &Ref<ImageView>, expected: Layout, timeline: LayoutTimeline) {
     let differs = |aspect, actual| canonical_layout(actual, aspect) != canonical_layout(expected, aspect);
-    if let Some(actual) = view.image.find_layout(&view.subresources, differs) {
+    if let Some(actual) = view.image.find_layout_on(timeline, &view.subresources, differs) {
+        if timeline == LayoutTimeline::Submission {
+            view.image.layouts.mark_reported();
+        }
         access.report(
             &IMAGE_LAYOUT,
             &view.image,

@@ -2,10 +2,11 @@
 //! may not write unprotected resources.
 
 use ash::vk;
+use spirv_interp::spirv::Capability;
 
 use crate::rules::call::CallContext;
 use crate::rules::catalog::*;
-use crate::state::{Buffer, CommandBuffer, Image, Ref};
+use crate::state::{Buffer, CommandBuffer, Image, Ref, Shaders};
 
 pub trait ProtectableResource {
     fn is_protected(&self) -> bool;
@@ -38,5 +39,17 @@ pub fn validate_protection<T: ProtectableResource>(
     };
     if call.device.capabilities.properties.vulkan11.protected_no_fault == vk::FALSE {
         call.violation(rule).with_object(resource).report(format_args!("{} {problem}", call.named(resource.header())));
+    }
+}
+
+/// A protected command buffer cannot dispatch a shader with ray queries.
+pub fn validate_compute_protection(call: &CallContext, command_buffer: &CommandBuffer, shaders: &Shaders) {
+    let mut interfaces = shaders.iter().filter_map(|shader| shader.interface());
+    if command_buffer.is_protected()
+        && PROTECTED_RAY_QUERY.applies_to(call.owner)
+        && interfaces.any(|shader| shader.capabilities.contains(&Capability::RayQueryKHR))
+    {
+        call.violation(&PROTECTED_RAY_QUERY)
+            .report("the command buffer is protected, but the compute shader uses ray queries");
     }
 }

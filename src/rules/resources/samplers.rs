@@ -1,40 +1,45 @@
 //! Validates a sampler against the image view that it samples and the instructions that use it.
 
 use ash::vk::{self, FormatFeatureFlags2 as Feature, ImageViewType as ViewType, SamplerReductionMode as Reduction};
-use spirv_interp::{BindingKind, Usage};
+use spirv_interp::Usage;
 
 use super::access::DescriptorAccess;
 use super::image_processing;
+use super::images::format_and_features;
 use crate::rules::catalog::*;
 use crate::state::{ImageView, Ref, Sampler};
 
-/// `combined` is the sampler in the same descriptor as the view, if there is one.
-pub fn validate(access: &DescriptorAccess, view: &Ref<ImageView>, combined: Option<&Ref<Sampler>>) {
-    let variable = access.variable;
+/// Validates the instruction against the view alone.
+pub fn validate_view(access: &DescriptorAccess, view: &Ref<ImageView>) {
     if view.ycbcr.is_some() {
-        if variable.usage.fetch || variable.usage.gather {
-            return access.report(&YCBCR_INSTRUCTION, view, "has a Y'CbCr conversion, but is fetched or gathered from");
-        } else if variable.usage.offset {
-            return access.report(&YCBCR_OFFSET, view, "has a Y'CbCr conversion, but is sampled with an offset");
-        }
+        validate_ycbcr(access, view);
     }
-    if variable.usage.dref {
-        let format = (view.format, view.format_features);
-        access.require_feature(&DEPTH_COMPARISON, view, format, Feature::SAMPLED_IMAGE_DEPTH_COMPARISON);
+    if access.usage.dref {
+        let feature = Feature::SAMPLED_IMAGE_DEPTH_COMPARISON;
+        access.require_feature(&DEPTH_COMPARISON, view, format_and_features(view), feature);
     }
     image_processing::validate_view(access, view);
-    for used in &variable.samplers {
-        let is_combined = variable.kind == BindingKind::CombinedImageSampler
-            && (used.set, used.binding) == (variable.set, variable.binding);
-        let sampler = if is_combined { combined.cloned() } else { access.set.single_sampler(used.set, used.binding) };
-        let Some(sampler) = sampler else { continue };
-        image_processing::validate_sampler(access, &sampler, &used.usage);
-        if used.usage.sample {
-            let sampling = Sampling { access, view, sampler: &sampler, usage: &used.usage };
-            sampling.validate_filters();
-            sampling.validate_unnormalized();
-            sampling.validate_vendor_state();
-        }
+}
+
+pub fn validate(access: &DescriptorAccess, view: &Ref<ImageView>, sampler: &Ref<Sampler>) {
+    if sampler.ycbcr.is_some() && view.ycbcr.is_none() {
+        validate_ycbcr(access, sampler);
+    }
+    image_processing::validate_sampler(access, sampler, &access.usage);
+    if access.usage.sample {
+        let sampling = Sampling { access, view, sampler, usage: &access.usage };
+        sampling.validate_filters();
+        sampling.validate_unnormalized();
+        sampling.validate_vendor_state();
+    }
+}
+
+/// `object` is a view or a sampler with a Y'CbCr conversion.
+fn validate_ycbcr<T>(access: &DescriptorAccess, object: &Ref<T>) {
+    if access.usage.fetch || access.usage.gather {
+        access.report(&YCBCR_INSTRUCTION, object, "has a Y'CbCr conversion, but is fetched or gathered from");
+    } else if access.usage.offset {
+        access.report(&YCBCR_OFFSET, object, "has a Y'CbCr conversion, but is sampled with an offset");
     }
 }
 
@@ -48,7 +53,7 @@ struct Sampling<'a> {
 
 impl Sampling<'_> {
     fn require_feature(&self, rule: &'static Rule, feature: Feature) {
-        self.access.require_feature(rule, self.view, (self.view.format, self.view.format_features), feature);
+        self.access.require_feature(rule, self.view, format_and_features(self.view), feature);
     }
 
     fn filters_with(&self, filter: vk::Filter) -> bool {
@@ -62,7 +67,7 @@ impl Sampling<'_> {
     fn validate_filters(&self) {
         let (feature, [filter_rule, mipmap_rule]) = if self.has_min_max_reduction() {
             (Feature::SAMPLED_IMAGE_FILTER_MINMAX, [&MIN_MAX_FILTER, &MIN_MAX_MIPMAP])
-        } else if self.sampler.compare.is_none() {
+        } else if self.sampler.compare.is_none() && self.sampler.reduction == Reduction::WEIGHTED_AVERAGE {
             (Feature::SAMPLED_IMAGE_FILTER_LINEAR, [&LINEAR_FILTER, &LINEAR_MIPMAP])
         } else {
             return;
@@ -146,7 +151,7 @@ impl Sampling<'_> {
         let is_volume_or_cube = matches!(view.view_type, ViewType::TYPE_3D | ViewType::CUBE | ViewType::CUBE_ARRAY);
         let has_view_limits = device.extensions.ext_filter_cubic;
         let rules = [
-            (!view.format_features.contains(Feature::SAMPLED_IMAGE_FILTER_CUBIC_EXT), &CUBIC_FORMAT),
+            (!format_and_features(view).1.contains(Feature::SAMPLED_IMAGE_FILTER_CUBIC_EXT), &CUBIC_FORMAT),
             (!has_view_limits && is_volume_or_cube, &CUBIC_VIEW_TYPE),
             (has_view_limits && self.has_min_max_reduction() && !view.supports_cubic_minmax, &CUBIC_MIN_MAX),
             (has_view_limits && !view.supports_cubic, &CUBIC_VIEW),

@@ -1,6 +1,7 @@
 //! Validates that the descriptor sets and push constants which the shaders statically use are bound, through a
 //! compatible pipeline layout. Caches each set that passes.
 
+use std::ops::Range;
 use std::sync::Arc;
 
 use ash::vk;
@@ -8,10 +9,11 @@ use rustc_hash::FxHashMap;
 use spirv_interp::Interface;
 
 use super::access::{SetPhase, SetUse};
+use super::push_constants::{PushedWords, UsedWords};
 use crate::rules::call::CallContext;
 use crate::rules::catalog::*;
 use crate::rules::render_target::AttachmentSet;
-use crate::rules::shaders;
+use crate::rules::shaders::{self, ShadersKey};
 use crate::state::{
     BindPointState, BoundSet, BoundState, CommandBuffer, DescriptorUse, PipelineLayout, Ref, Shaders, SubmitCheck,
     SubmitChecks,
@@ -19,13 +21,12 @@ use crate::state::{
 
 /// The descriptor sets and push constants that the bound shaders statically use.
 pub struct StaticUse {
-    /// See [`shaders::cache_key`].
-    key: u64,
+    key: ShadersKey,
     shaders: Arc<Shaders>,
     layout: Option<Ref<PipelineLayout>>,
     /// Bit n is set if a shader uses set n.
     sets: u64,
-    uses_push_constants: bool,
+    push_constants: UsedWords,
     /// Whether an image is sampled with a sampler from another set. A set's result then cannot be cached on its own.
     has_cross_set_sampler: bool,
 }
@@ -41,7 +42,7 @@ impl StaticUse {
             shaders: Arc::new(shaders.clone()),
             layout: point.pipeline.as_ref().map(|pipeline| &pipeline.layout).or_else(shader_object_layout).cloned(),
             sets: variables().fold(0, |sets, variable| sets | 1u64.checked_shl(variable.set).unwrap_or(0)),
-            uses_push_constants: interfaces().any(|interface| interface.push_constants.is_some()),
+            push_constants: UsedWords::new(interfaces()),
             has_cross_set_sampler: variables()
                 .any(|image| image.samplers.iter().any(|sampler| sampler.set != image.set)),
         }
@@ -55,7 +56,7 @@ impl StaticUse {
 /// The cache key of one descriptor set: the shaders' key, the set number, and the set's serial number.
 #[derive(PartialEq, Eq, Hash)]
 struct SetKey {
-    shaders: u64,
+    shaders: ShadersKey,
     index: usize,
     set: u64,
 }
@@ -67,8 +68,7 @@ pub struct BindingValidator {
     passed: FxHashMap<SetKey, AttachmentSet>,
     /// The attachments read through all bound sets. `None` if the bindings are dirty.
     current: Option<AttachmentSet>,
-    /// The fingerprint of the ranges through which constants were last pushed.
-    pushed: Option<u64>,
+    pushed: PushedWords,
 }
 
 impl BindingValidator {
@@ -83,8 +83,8 @@ impl BindingValidator {
         self.passed.clear();
     }
 
-    pub fn record_push_constants(&mut self, layout: &PipelineLayout) {
-        self.pushed = Some(layout.push_constant_fingerprint);
+    pub fn record_push_constants(&mut self, layout: &PipelineLayout, bytes: Range<u32>) {
+        self.pushed.record(layout, bytes);
     }
 
     /// Returns the attachments that the shaders read through descriptors. Each set that passes for the first time is
@@ -100,9 +100,7 @@ impl BindingValidator {
     ) -> AttachmentSet {
         let mut reads = AttachmentSet::default();
         let Some(layout) = &used.layout else { return reads };
-        if used.uses_push_constants {
-            self.validate_push_constants(call, layout);
-        }
+        self.pushed.validate(call, layout, used.push_constants);
         if let Some(reads) = self.current {
             return reads;
         }
@@ -133,19 +131,6 @@ impl BindingValidator {
         });
         self.current = is_clean.then_some(reads);
         reads
-    }
-
-    fn validate_push_constants(&self, call: &CallContext, layout: &PipelineLayout) {
-        match self.pushed {
-            Some(ranges) if ranges != layout.push_constant_fingerprint => {
-                call.violation(&PUSH_CONSTANT_LAYOUT)
-                    .report("push constants were last set through a layout whose ranges differ from the shaders'");
-            }
-            None if !call.device.features.maintenance4 => {
-                call.violation(&PUSH_CONSTANTS_MISSING).report("a shader uses push constants, but none were pushed")
-            }
-            _ => {}
-        }
     }
 }
 
@@ -189,20 +174,25 @@ fn bound_set<'a>(
         }
         return None;
     };
-    let has_same_set_layout =
-        layout.set(index).is_none_or(|expected| expected.fingerprint == bound.set.layout.fingerprint);
-    let problem = if !has_same_set_layout {
+    let actual = &bound.set.layout;
+    let different = layout.set(index).filter(|expected| expected.fingerprint != actual.fingerprint);
+    let has_same_bindings = different.is_none_or(|expected| expected.has_same_bindings(actual));
+    let problem = if !has_same_bindings {
         "has a different descriptor set layout than the shaders expect"
+    } else if different.is_some() {
+        "has a descriptor set layout with other immutable samplers or mutable types than the shaders expect"
     } else if bound.disturbed {
         "was disturbed by a later bind with an incompatible pipeline layout"
-    } else if !bound.layout.is_compatible_for_set(layout, index) {
+    } else if !bound.layout.has_same_sets_and_ranges(layout, index) {
         "was bound with a pipeline layout that differs from the shaders' in its push constants or a lower set"
+    } else if point.pipeline.is_some() && !bound.layout.is_compatible_for_set(layout, index) {
+        "was bound with a pipeline layout that differs from the pipeline's in the INDEPENDENT_SETS flag"
     } else {
         return Some(bound);
     };
     call.violation(&SET_MISSING)
         .with_object(&bound.set)
-        .proceed_if(has_same_set_layout)
+        .proceed_if(has_same_bindings)
         .report(format_args!("set {index}, {}, {problem}", call.named(bound.set.header())));
     None
 }

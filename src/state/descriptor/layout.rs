@@ -1,10 +1,8 @@
 //! Descriptor set layouts and pipeline layouts.
 
-use std::hash::BuildHasher;
-
 use ash::vk;
-use rustc_hash::FxBuildHasher;
 
+use super::interner::Interned;
 use crate::state::{Ref, Sampler, kinds};
 
 kinds!(DescriptorSetLayout => vk::DescriptorSetLayout, PipelineLayout => vk::PipelineLayout);
@@ -18,6 +16,8 @@ pub struct BindingLayout {
     pub stages: vk::ShaderStageFlags,
     pub flags: vk::DescriptorBindingFlags,
     pub immutable_samplers: Vec<Ref<Sampler>>,
+    /// The types that a binding of `VK_DESCRIPTOR_TYPE_MUTABLE_EXT` can take, sorted.
+    pub mutable_types: Vec<vk::DescriptorType>,
     /// The index of the binding's first element in a set's descriptors, or in its inline bytes.
     pub start: usize,
     /// The index of the binding's first dynamic offset among those of its set.
@@ -39,6 +39,27 @@ impl BindingLayout {
         let variable = self.flags.contains(vk::DescriptorBindingFlags::VARIABLE_DESCRIPTOR_COUNT);
         if variable { variable_count.min(self.count) } else { self.count }
     }
+
+    /// The parameters that decide where a set stores the binding's descriptors, and how they are accessed.
+    fn parameters(&self) -> [u32; 5] {
+        [self.binding, self.descriptor_type.as_raw() as u32, self.count, self.stages.as_raw(), self.flags.as_raw()]
+    }
+
+    /// Appends all creation parameters. Each list follows its length, so that different bindings give different words.
+    fn write_definition(&self, words: &mut Vec<u32>) {
+        words.extend(self.parameters());
+        words.push(self.mutable_types.len() as u32);
+        words.extend(self.mutable_types.iter().map(|ty| ty.as_raw() as u32));
+        words.push(self.immutable_samplers.len() as u32);
+        self.immutable_samplers.iter().for_each(|sampler| sampler.write_definition(words));
+    }
+
+    /// Whether it has images or samplers that are in an array, partially bound or updated after binding.
+    fn has_bindless_images(&self) -> bool {
+        use vk::DescriptorType as T;
+        let is_buffer = matches!(self.descriptor_type, T::UNIFORM_BUFFER | T::STORAGE_BUFFER) || self.is_dynamic();
+        !is_buffer && !self.is_inline() && (self.count > 1 || !self.flags.is_empty())
+    }
 }
 
 pub struct DescriptorSetLayout {
@@ -47,8 +68,11 @@ pub struct DescriptorSetLayout {
     pub bindings: Vec<BindingLayout>,
     /// The number of dynamic offsets that binding such a set consumes.
     pub dynamic_count: usize,
-    /// A hash that is equal for identically defined layouts.
+    /// Equal for two layouts if and only if they are identically defined.
     pub fingerprint: u64,
+    /// Whether any images or samplers are in an array, partially bound or updated after binding.
+    pub has_bindless_images: bool,
+    _definition: Interned,
 }
 
 impl DescriptorSetLayout {
@@ -59,7 +83,7 @@ impl DescriptorSetLayout {
         let mut descriptors = 0;
         let mut inline_bytes = 0;
         let mut dynamic_count = 0;
-        let mut fingerprint = FxBuildHasher.hash_one(flags);
+        let mut words = vec![flags.as_raw()];
         for binding in &mut bindings {
             let next = if binding.is_inline() { &mut inline_bytes } else { &mut descriptors };
             binding.start = *next;
@@ -68,10 +92,24 @@ impl DescriptorSetLayout {
             if binding.is_dynamic() {
                 dynamic_count += binding.count as usize;
             }
-            let definition = (binding.binding, binding.descriptor_type, binding.count, binding.stages, binding.flags);
-            fingerprint = FxBuildHasher.hash_one((fingerprint, definition, binding.immutable_samplers.len()));
+            binding.write_definition(&mut words);
         }
-        Self { flags, bindings, dynamic_count, fingerprint }
+        let has_bindless_images = bindings.iter().any(BindingLayout::has_bindless_images);
+        let definition = Interned::new(words);
+        Self {
+            flags,
+            bindings,
+            dynamic_count,
+            fingerprint: definition.id,
+            has_bindless_images,
+            _definition: definition,
+        }
+    }
+
+    /// Whether the layouts differ at most in which immutable samplers and mutable types they list.
+    pub fn has_same_bindings(&self, other: &Self) -> bool {
+        let parameters = |binding: &BindingLayout| (binding.parameters(), binding.immutable_samplers.len());
+        self.flags == other.flags && self.bindings.iter().map(parameters).eq(other.bindings.iter().map(parameters))
     }
 
     pub fn binding(&self, number: u32) -> Option<&BindingLayout> {
@@ -92,8 +130,9 @@ pub struct PipelineLayout {
     /// A pipeline library may have null set layouts.
     pub sets: Vec<Option<Ref<DescriptorSetLayout>>>,
     pub push_constant_ranges: Vec<vk::PushConstantRange>,
-    /// A hash that is equal for layouts with the same push constant ranges.
+    /// Equal for two layouts if and only if they have the same push constant ranges, in any order. Zero for none.
     pub push_constant_fingerprint: u64,
+    _ranges: Option<Interned>,
 }
 
 impl PipelineLayout {
@@ -102,12 +141,12 @@ impl PipelineLayout {
         sets: Vec<Option<Ref<DescriptorSetLayout>>>,
         push_constant_ranges: Vec<vk::PushConstantRange>,
     ) -> Self {
-        // Summing the hashes makes the result independent of the order of the ranges.
-        let push_constant_fingerprint = push_constant_ranges
-            .iter()
-            .map(|range| FxBuildHasher.hash_one((range.stage_flags, range.offset, range.size)))
-            .fold(0, u64::wrapping_add);
-        Self { flags, sets, push_constant_ranges, push_constant_fingerprint }
+        let words = |range: &vk::PushConstantRange| [range.stage_flags.as_raw(), range.offset, range.size];
+        let mut sorted: Vec<_> = push_constant_ranges.iter().map(words).collect();
+        sorted.sort_unstable();
+        let ranges = (!sorted.is_empty()).then(|| Interned::new(sorted.into_flattened()));
+        let push_constant_fingerprint = ranges.as_ref().map_or(0, |ranges| ranges.id);
+        Self { flags, sets, push_constant_ranges, push_constant_fingerprint, _ranges: ranges }
     }
 
     pub fn set(&self, index: usize) -> Option<&Ref<DescriptorSetLayout>> {
@@ -116,6 +155,12 @@ impl PipelineLayout {
 
     /// Whether the two layouts are "compatible for set `index`" (`descriptorsets-compatibility`).
     pub fn is_compatible_for_set(&self, other: &Self, index: usize) -> bool {
+        !(self.flags ^ other.flags).contains(vk::PipelineLayoutCreateFlags::INDEPENDENT_SETS_EXT)
+            && self.has_same_sets_and_ranges(other, index)
+    }
+
+    /// Whether the push constant ranges, and the set layouts from 0 to `index`, are identically defined.
+    pub fn has_same_sets_and_ranges(&self, other: &Self, index: usize) -> bool {
         let same_set = |index| match (self.set(index), other.set(index)) {
             (Some(ours), Some(theirs)) => ours.fingerprint == theirs.fingerprint,
             _ => true,

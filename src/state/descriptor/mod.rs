@@ -1,5 +1,6 @@
 //! Descriptor set layouts, pools and sets.
 
+mod interner;
 mod layout;
 mod pool;
 mod set;

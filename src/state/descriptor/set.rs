@@ -40,7 +40,10 @@ impl Descriptor {
         match self {
             Self::Buffer(range) => range.as_ref()?.headers().find(is_destroyed),
             Self::TexelBuffer(Some(view)) => view.range.headers().chain([view.header()]).find(is_destroyed),
-            Self::Image { view: Some(view), .. } => [view.header(), view.image.header()].into_iter().find(is_destroyed),
+            Self::Image { view: Some(view), .. } => {
+                let memory = view.image.bindings.iter().filter_map(|binding| Some(binding.get()?.memory.header()));
+                [view.header(), view.image.header()].into_iter().chain(memory).find(is_destroyed)
+            }
             _ => None,
         }
     }

@@ -10,11 +10,12 @@ use crate::state::{self, Command, DependencyScopes, Image, LayoutTransition, Pip
 /// Decodes the layout transition of a `VkImageMemoryBarrier` or `VkImageMemoryBarrier2`.
 macro_rules! layout_transition {
     ($device:expr, $barrier:expr) => {
-        $device.get::<Image>($barrier.image).map(|image| LayoutTransition {
-            subresources: image.subresources(&$barrier.subresource_range),
-            image,
-            old: Some($barrier.old_layout),
-            new: $barrier.new_layout,
+        $device.get::<Image>($barrier.image).map(|image| {
+            if matches!($barrier.src_queue_family_index, vk::QUEUE_FAMILY_EXTERNAL | vk::QUEUE_FAMILY_FOREIGN_EXT) {
+                image.layouts.mark_external();
+            }
+            let subresources = image.subresources(&$barrier.subresource_range);
+            LayoutTransition { image, subresources, old: Some($barrier.old_layout), new: $barrier.new_layout }
         })
     };
 }

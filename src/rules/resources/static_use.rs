@@ -1,0 +1,42 @@
+//! Decides when an image access can be validated. Takes a reflected access and the layouts of its bindings, and gives
+//! the earliest phase in which its descriptors are certain. The phases share these functions, so that each access is
+//! validated once.
+
+use ash::vk::DescriptorBindingFlags as Flags;
+use spirv_interp::{Binding, Interface, StaticAccess};
+
+use super::images::matches_declaration;
+use crate::rules::catalog::ValidationPhase;
+use crate::state::{BindingLayout, Descriptor};
+
+/// Whether `access` counts as a use of `descriptor` without being executed.
+pub fn is_static(
+    shader: &Interface,
+    variable: &Binding,
+    access: &StaticAccess,
+    (layout, descriptor): (&BindingLayout, &Descriptor),
+) -> bool {
+    // Several variables may alias one binding, with a branch that selects the one that matches the descriptor.
+    let is_matching_alias = |other: &Binding| {
+        (other.set, other.binding) == (variable.set, variable.binding)
+            && other.id != variable.id
+            && matches_declaration(other, descriptor)
+    };
+    let may_be_avoided =
+        variable.is_aliased && !access.is_unconditional && shader.bindings.iter().any(is_matching_alias);
+    access.element.is_some() && !layout.flags.contains(Flags::PARTIALLY_BOUND) && !may_be_avoided
+}
+
+/// When a static access to an image is validated against its sampler. `layouts` are those of their bindings.
+pub fn sampler_phase(variable: &Binding, access: &StaticAccess, layouts: [&BindingLayout; 2]) -> ValidationPhase {
+    let flags = layouts[0].flags | layouts[1].flags;
+    match access.sampler {
+        Some(sampler) if sampler.element.is_none() || flags.contains(Flags::PARTIALLY_BOUND) => {
+            ValidationPhase::Execution
+        }
+        _ if !flags.contains(Flags::UPDATE_AFTER_BIND) => ValidationPhase::Recording,
+        // At submission, each set is validated on its own.
+        Some(sampler) if sampler.set == variable.set => ValidationPhase::Submit,
+        _ => ValidationPhase::Execution,
+    }
+}

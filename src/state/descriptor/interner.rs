@@ -1,0 +1,50 @@
+//! Interns the definitions of layouts. Takes a definition as words, and gives an id that two definitions share only if
+//! they are equal. Draws then compare layouts exactly, with one integer comparison.
+
+use std::collections::BTreeMap;
+use std::sync::atomic::{AtomicU64, Ordering};
+use std::sync::{Arc, Mutex};
+
+use crate::locking::lock;
+
+/// The definitions that are in use.
+static TABLE: Mutex<BTreeMap<Arc<[u32]>, Entry>> = Mutex::new(BTreeMap::new());
+
+struct Entry {
+    id: u64,
+    references: usize,
+}
+
+/// Keeps a definition's id reserved.
+pub(super) struct Interned {
+    /// Never zero, and never reused for another definition.
+    pub id: u64,
+    definition: Arc<[u32]>,
+}
+
+impl Interned {
+    pub fn new(definition: Vec<u32>) -> Self {
+        static NEXT_ID: AtomicU64 = AtomicU64::new(1);
+        let definition: Arc<[u32]> = definition.into();
+        let mut table = lock(&TABLE);
+        let new_entry = || Entry { id: NEXT_ID.fetch_add(1, Ordering::Relaxed), references: 0 };
+        let entry = table.entry(Arc::clone(&definition)).or_insert_with(new_entry);
+        entry.references += 1;
+        Self { id: entry.id, definition }
+    }
+}
+
+impl Drop for Interned {
+    fn drop(&mut self) {
+        let mut table = lock(&TABLE);
+        let Some(entry) = table.get_mut(&self.definition) else { return };
+        entry.references -= 1;
+        if entry.references == 0 {
+            table.remove(&self.definition);
+        }
+        // An emptied map keeps its root node, which would leak when the library is unloaded.
+        if table.is_empty() {
+            *table = BTreeMap::new();
+        }
+    }
+}
