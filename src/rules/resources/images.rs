@@ -54,9 +54,9 @@ pub fn validate_view(access: &DescriptorAccess, view: &Ref<ImageView>) {
     }
 }
 
-/// The features of an image with a DRM format modifier or an external format are not known, and count as all present.
+/// The features of an image with an external format are not known, and count as all present.
 pub fn format_and_features(view: &ImageView) -> (vk::Format, Feature) {
-    let is_known = view.image.tiling != vk::ImageTiling::DRM_FORMAT_MODIFIER_EXT && view.image.external_format == 0;
+    let is_known = view.image.external_format == 0;
     (view.format, if is_known { view.format_features } else { Feature::from_raw(!0) })
 }
 
