@@ -78,6 +78,16 @@ fn the_memory_planes_of_a_format_modifier_are_bound_and_sampled() {
 }
 
 #[test]
+fn each_plane_of_a_disjoint_image_has_a_layout_of_its_own() {
+    on_radv(|gpu| {
+        let image = disjoint_image(gpu, gpu.image(NV12, 16, 16).info, [Aspect::PLANE_0, Aspect::PLANE_1]);
+        let luma = view_in_layout(gpu, image, Aspect::PLANE_0, vk::Format::R8_UNORM, Layout::SHADER_READ_ONLY_OPTIMAL);
+        view_in_layout(gpu, image, Aspect::PLANE_1, vk::Format::R8G8_UNORM, Layout::TRANSFER_DST_OPTIMAL);
+        sample(gpu, &luma);
+    });
+}
+
+#[test]
 fn push_constants_for_other_bind_points_leave_those_of_draws_alone() {
     on_radv(|gpu| {
         let layout_for = |stage_flags, offset| {
@@ -88,7 +98,7 @@ fn push_constants_for_other_bind_points_leave_those_of_draws_alone() {
         let target = gpu.image(RGBA8, 4, 4).build();
         let pipeline =
             gpu.pipeline(FULL_SCREEN, shader).targets(&[&target]).layout(&layout_for(Stage::FRAGMENT, 0)).build();
-        for other_stages in [Stage::RAYGEN_KHR, Stage::MISS_KHR] {
+        for other_stages in [Stage::RAYGEN_KHR, Stage::RAYGEN_KHR | Stage::COMPUTE] {
             let other_layout = layout_for(other_stages, 16).handle;
             gpu.render(&Rendering::new(&[&target]), |commands| unsafe {
                 gpu.cmd_push_constants(commands.handle, pipeline.layout, Stage::FRAGMENT, 0, &[0; 16]);
@@ -199,6 +209,136 @@ fn a_sparse_buffer_is_used_without_a_binding() {
         let info = vk::DescriptorBufferInfo { buffer, offset: 0, range: 64 };
         let descriptor = Descriptor::Buffer(vk::DescriptorType::STORAGE_BUFFER, info);
         gpu.compute("layout(binding = 0) buffer B { uint n; }; void main() { n++; }", &[descriptor], 1);
+    });
+}
+
+#[test]
+fn a_mutable_descriptor_and_an_acceleration_structure_are_written_and_used() {
+    on_radv(|gpu| unsafe {
+        use vk::DescriptorType as Type;
+        let structures = khr::acceleration_structure::Device::new(&gpu.instance, &gpu.device);
+        let storage = gpu.empty_buffer(4096, vk::BufferUsageFlags::ACCELERATION_STRUCTURE_STORAGE_KHR);
+        let info = vk::AccelerationStructureCreateInfoKHR::default().buffer(storage.handle).size(4096);
+        let scene = [structures.create_acceleration_structure(&info, None).unwrap()];
+
+        let types = [Type::MUTABLE_EXT, Type::ACCELERATION_STRUCTURE_KHR];
+        let bindings = [0, 1].map(|binding| vk::DescriptorSetLayoutBinding {
+            binding,
+            descriptor_type: types[binding as usize],
+            descriptor_count: 1,
+            stage_flags: Stage::COMPUTE,
+            ..Default::default()
+        });
+        let choices = vk::MutableDescriptorTypeListEXT::default().descriptor_types(&[Type::STORAGE_BUFFER]);
+        let lists = [choices, Default::default()];
+        let mut mutable = vk::MutableDescriptorTypeCreateInfoEXT::default().mutable_descriptor_type_lists(&lists);
+        let layouts =
+            [gpu.set_layout(vk::DescriptorSetLayoutCreateInfo::default().bindings(&bindings).push_next(&mut mutable))];
+        let sizes = types.map(|ty| vk::DescriptorPoolSize { ty, descriptor_count: 1 });
+        let pool = vk::DescriptorPoolCreateInfo::default().max_sets(1).pool_sizes(&sizes);
+        let pool = gpu.own(gpu.create_descriptor_pool(&pool, None).unwrap());
+        let info = vk::DescriptorSetAllocateInfo::default().descriptor_pool(pool).set_layouts(&layouts);
+        let set = DescriptorSet { handle: gpu.allocate_descriptor_sets(&info).unwrap()[0], layout: layouts[0] };
+        gpu.write_descriptor(&set, 0, 0, Descriptor::storage(&gpu.buffer(&[0u32])));
+        let mut handles = vk::WriteDescriptorSetAccelerationStructureKHR::default().acceleration_structures(&scene);
+        let write = vk::WriteDescriptorSet::default().dst_set(set.handle).dst_binding(1).descriptor_type(types[1]);
+        gpu.update_descriptor_sets(&[write.descriptor_count(1).push_next(&mut handles)], &[]);
+
+        let shader = "#extension GL_EXT_ray_query : require
+            layout(binding = 0) buffer B { uint hit; };
+            layout(binding = 1) uniform accelerationStructureEXT scene;
+            void main() {
+                rayQueryEXT query;
+                rayQueryInitializeEXT(query, scene, 0, 255, vec3(0), 0, vec3(1), 1);
+                hit = uint(rayQueryProceedEXT(query));
+            }";
+        let layout = gpu.pipeline_layout(&[&set]);
+        let pipeline = gpu.compute_pipeline(compile(Stage::COMPUTE, shader, &["--target-env=vulkan1.2"]), &layout);
+        gpu.run(|commands| _ = commands.bind(&pipeline).bind_sets(&layout, &[&set]).dispatch(1, 1, 1));
+        structures.destroy_acceleration_structure(scene[0], None);
+    });
+}
+
+#[test]
+fn secondary_command_buffers_nest_and_mix_with_inline_draws() {
+    on_radv(|gpu| {
+        let target = gpu.image(RGBA8, 4, 4).build();
+        let pass = gpu.render_pass(&[&target]);
+        let pipeline = gpu.pipeline(FULL_SCREEN, WHITE).targets(&[&target]).render_pass(pass, 0).build();
+        let inherited = vk::CommandBufferInheritanceInfo::default().render_pass(pass);
+        let inner = gpu.secondary(inherited).bind(&pipeline).draw(3).end();
+        let outer = gpu.secondary(inherited).execute(inner).bind(&pipeline).draw(3).end();
+        gpu.run(|commands| {
+            let contents = vk::SubpassContents::INLINE_AND_SECONDARY_COMMAND_BUFFERS_EXT;
+            commands.begin_render_pass_with(pass, &[&target], contents).bind(&pipeline).draw(3);
+            commands.execute(outer).end_render_pass();
+        });
+    });
+}
+
+#[test]
+fn a_set_is_bound_from_a_descriptor_buffer() {
+    on_radv(|gpu| unsafe {
+        let bindings = [Descriptor::storage(&gpu.buffer(&[0u32])).binding(0)];
+        let flags = vk::DescriptorSetLayoutCreateFlags::DESCRIPTOR_BUFFER_EXT;
+        let set_layout = gpu.set_layout(vk::DescriptorSetLayoutCreateInfo::default().flags(flags).bindings(&bindings));
+        let layout = gpu.custom_pipeline_layout(&[set_layout], &[]).handle;
+        let info = (vk::ComputePipelineCreateInfo::default().layout(layout))
+            .flags(vk::PipelineCreateFlags::DESCRIPTOR_BUFFER_EXT)
+            .stage(gpu.stage(Stage::COMPUTE, "layout(binding = 0) buffer B { uint n; }; void main() { n++; }"));
+        let handle = gpu.own(gpu.create_compute_pipelines(Default::default(), &[info], None).unwrap()[0]);
+        let pipeline = Pipeline { handle, layout, bind_point: vk::PipelineBindPoint::COMPUTE };
+
+        let usage = vk::BufferUsageFlags::RESOURCE_DESCRIPTOR_BUFFER_EXT | vk::BufferUsageFlags::SHADER_DEVICE_ADDRESS;
+        let address = gpu.device_address(&gpu.empty_buffer(256, usage));
+        let buffers = [vk::DescriptorBufferBindingInfoEXT::default().address(address).usage(usage)];
+        let descriptor_buffer = ext::descriptor_buffer::Device::new(&gpu.instance, &gpu.device);
+        gpu.run(|commands| {
+            descriptor_buffer.cmd_bind_descriptor_buffers(commands.handle, &buffers);
+            descriptor_buffer.cmd_set_descriptor_buffer_offsets(
+                commands.handle,
+                pipeline.bind_point,
+                layout,
+                0,
+                &[0],
+                &[0],
+            );
+            commands.bind(&pipeline).dispatch(1, 1, 1);
+        });
+    });
+}
+
+#[test]
+fn an_image_bound_to_a_swapchain_is_drawn_to_and_presented() {
+    on_radv(|gpu| unsafe {
+        let headless = ext::headless_surface::Instance::new(&icd::entry(), &gpu.instance);
+        let surface = headless.create_headless_surface(&Default::default(), None).unwrap();
+        let builder = gpu.image(RGBA8, 16, 16).usage(vk::ImageUsageFlags::COLOR_ATTACHMENT);
+        let info = (vk::SwapchainCreateInfoKHR::default().surface(surface).min_image_count(4).image_array_layers(1))
+            .image_format(RGBA8)
+            .image_extent(vk::Extent2D { width: 16, height: 16 })
+            .image_usage(builder.info.usage)
+            .pre_transform(vk::SurfaceTransformFlagsKHR::IDENTITY)
+            .composite_alpha(vk::CompositeAlphaFlagsKHR::OPAQUE)
+            .present_mode(vk::PresentModeKHR::FIFO);
+        let swapchains = [gpu.own(gpu.ext.swapchain.create_swapchain(&info, None).unwrap())];
+        let (index, _) =
+            gpu.ext.swapchain.acquire_next_image(swapchains[0], u64::MAX, Default::default(), gpu.fence()).unwrap();
+
+        let mut of_swapchain = vk::ImageSwapchainCreateInfoKHR::default().swapchain(swapchains[0]);
+        let alias = gpu.own(gpu.create_image(&builder.info.push_next(&mut of_swapchain), None).unwrap());
+        let mut memory = vk::BindImageMemorySwapchainInfoKHR::default().swapchain(swapchains[0]).image_index(index);
+        gpu.bind_image_memory2(&[vk::BindImageMemoryInfo::default().image(alias).push_next(&mut memory)]).unwrap();
+        for handle in [alias, gpu.ext.swapchain.get_swapchain_images(swapchains[0]).unwrap()[index as usize]] {
+            let target = view_in_layout(gpu, handle, Aspect::COLOR, RGBA8, Layout::GENERAL);
+            gpu.draw_full_screen(&target, WHITE, &[]);
+            gpu.run(|commands| _ = commands.transition(&target, Layout::GENERAL, Layout::PRESENT_SRC_KHR));
+        }
+        let indices = [index];
+        let info = vk::PresentInfoKHR::default().swapchains(&swapchains).image_indices(&indices);
+        assert_eq!(gpu.ext.swapchain.queue_present(gpu.queue, &info), Ok(false));
+        gpu.destroy(swapchains[0]);
+        khr::surface::Instance::new(&icd::entry(), &gpu.instance).destroy_surface(surface, None);
     });
 }
 
