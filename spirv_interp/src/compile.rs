@@ -8,6 +8,7 @@ use spirv::BuiltIn;
 use crate::error::Result;
 use crate::ir::{AddressSpace, Alu, AtomicOp, ImageAction, ImageOp, Op, PredicatedSsa};
 use crate::machine::InvocationLayout;
+use crate::termination::{self, LoopSummary};
 use crate::{CompileOptions, EntryPoint, Module, Program, ShaderInfo, Slot, Stage, encode, lower, optimize, to_ssa};
 
 /// A shader's code as text, after one compiler pass.
@@ -50,8 +51,9 @@ impl Module {
             (pass.run)(&mut ssa);
             observe(pass.name, &ssa);
         }
-        let info = shader_info(&ssa);
-        let (signature, code) = encode::encode(ssa, options.isa)?;
+        let loops = termination::analyze(&ssa);
+        let info = shader_info(&ssa, &loops);
+        let (signature, code) = encode::encode(ssa, &loops, options.isa)?;
         observe("encode", &code);
         Ok(Program {
             invocation_layouts: InvocationLayout::for_signature(&signature),
@@ -64,11 +66,11 @@ impl Module {
 }
 
 /// Gathers what the optimized shader does. It runs after dead-code elimination, so dead code does not count.
-fn shader_info(ssa: &PredicatedSsa) -> ShaderInfo {
+fn shader_info(ssa: &PredicatedSsa, loops: &[LoopSummary]) -> ShaderInfo {
     let writes = |built_in| ssa.signature.outputs.iter().any(|output| output.slot == Slot::built_in(built_in, 0));
     let any = |test: fn(Op) -> bool| ssa.scheduled().any(|(_, node)| test(node.op()));
     let uses = ssa.use_counts();
-    let order_dependent = ssa.scheduled().any(|(id, node)| match node.op() {
+    let has_ordered_atomics = ssa.scheduled().any(|(id, node)| match node.op() {
         // One thread runs a whole workgroup, so atomics on shared memory are ordered anyway.
         Op::Atomic(access, op) => access.space != AddressSpace::Shared && depends_on_order(op, uses[id as usize] > 0),
         Op::Image(ImageOp { action: ImageAction::Atomic { op, .. }, .. }) => {
@@ -76,6 +78,10 @@ fn shader_info(ssa: &PredicatedSsa) -> ShaderInfo {
         }
         _ => false,
     });
+    // On several threads, what a waiting workgroup sees, and for how long it waits, would depend on timing.
+    let waits_for_workgroups = ssa.signature.stage.has_workgroups()
+        && loops.iter().any(|summary| summary.waits_for_workgroups)
+        && any(Op::writes_device_memory);
     let reads_other_lanes = any(|op| match op {
         Op::Alu(op) => op.is_derivative() || matches!(op, Alu::Shuffle | Alu::Ballot),
         Op::LaneIndex => true,
@@ -91,7 +97,7 @@ fn shader_info(ssa: &PredicatedSsa) -> ShaderInfo {
         derivatives: reads_other_lanes && ssa.signature.stage == Stage::Fragment,
         per_sample: ssa.signature.per_sample,
         reads_attachments: any(|op| matches!(op, Op::Image(image) if image.input_attachment)),
-        order_dependent,
+        order_dependent: has_ordered_atomics || waits_for_workgroups,
     }
 }
 

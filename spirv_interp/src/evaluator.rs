@@ -103,6 +103,8 @@ impl Evaluator {
         let mut host = Host::new(signature, resources, &|_| Invocation::All, borrowed);
         let mut states: Vec<_> = inputs.iter().map(|&input| InvocationState::new(&self.scalar_ir, input)).collect();
 
+        let budget = resources.warning_threshold().unwrap_or(resources.budget());
+
         // The earliest block runs first. Blocks are in structured order, so diverged invocations reconverge.
         while let Some(current) = states[traced_lane].block.and(states.iter().filter_map(|state| state.block).min()) {
             let block = &blocks[current];
@@ -125,8 +127,8 @@ impl Evaluator {
             }
             active_lanes.iter().for_each(|&lane| states[lane].follow_terminator(block.terminator));
             host.work_done += COST_PER_INSTRUCTION * (1 + block.instructions.len() as u64);
-            if states[traced_lane].block.is_some() && host.work_done > resources.budget() {
-                return Err(Runaway { stage: signature.stage, budget: resources.budget() });
+            if states[traced_lane].block.is_some() && host.work_done > budget {
+                return Err(Runaway { stage: signature.stage, budget });
             }
         }
         Ok(states.swap_remove(traced_lane).evaluation)

@@ -14,6 +14,7 @@
 //! | `lower` | *scalar IR*: a control-flow graph of basic blocks on 32-bit scalars, with calls inlined |
 //! | `to_ssa` | *predicated SSA*: execution masks in place of branches, SSA values in place of variables |
 //! | `optimize` | the same after uniformity analysis, dead-code elimination, if-conversion and scheduling |
+//! | `termination` | for each loop, the state that decides whether it ends |
 //! | `encode` | the machine's instructions, with registers allocated |
 //! | `machine` | the shader's results |
 //!
@@ -37,6 +38,7 @@ mod optimize;
 mod options;
 mod reflect;
 mod resources;
+mod termination;
 mod to_ssa;
 
 pub use compile::Listing;

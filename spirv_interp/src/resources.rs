@@ -62,6 +62,19 @@ pub trait Resources: Send + Sync {
     fn budget(&self) -> u64 {
         DEFAULT_BUDGET
     }
+
+    /// The work, less than the budget, after which [`Resources::long_running`] is called. `None` means never.
+    fn warning_threshold(&self) -> Option<u64> {
+        None
+    }
+
+    /// Called for each batch or workgroup that passes the warning threshold. It goes on running.
+    fn long_running(&self, _stage: Stage) {}
+
+    /// Called in place of [`Resources::runaway`] when the loop at `source` provably cannot end, whatever the budget.
+    fn endless_loop(&self, runaway: &Runaway, _source: Option<&SourceLine>) {
+        self.runaway(runaway);
+    }
 }
 
 /// For shaders that use no descriptor and no push constant.
@@ -202,7 +215,8 @@ impl fmt::Display for SourceLine {
     }
 }
 
-/// A watchdog timeout: a shader exceeded its [`Resources::budget`]. The caller should abort the rest of the draw too.
+/// A watchdog timeout: a shader exceeded its [`Resources::budget`], or was certain to. The caller should abort the
+/// rest of the draw too.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Runaway {
     pub stage: Stage,

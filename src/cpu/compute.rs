@@ -71,12 +71,12 @@ impl Dispatcher {
 }
 
 /// The number of workgroups that a worker claims at a time. A shader whose result depends on execution order gets a
-/// single range, so it runs serially.
+/// single range, so it runs serially. That includes one whose workgroups wait for each other.
 fn workgroups_per_range(program: &Program, total: u64, workers: u64) -> u64 {
     if program.info().order_dependent {
         return total;
     }
     // Round up to whole batches, so that the grouping of workgroups does not depend on the thread count.
-    let groups_per_batch = (lanes::BATCH as u64 / workgroup_size(program).max(1)).max(1);
+    let groups_per_batch = program.workgroups_per_batch() as u64;
     total.div_ceil(workers * RANGES_PER_WORKER).next_multiple_of(groups_per_batch)
 }

@@ -3,7 +3,7 @@
 use std::sync::Mutex;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::callback::DebugCallback;
 use super::console::{self, Console, escape_control_characters};
@@ -20,6 +20,8 @@ pub struct Reporter {
     deferred: DeferredMessages,
     /// Debug names from `vkSetDebugUtilsObjectNameEXT`.
     names: Mutex<FxHashMap<ObjectHandle, String>>,
+    /// The texts and objects of the messages that [`Reporter::send_once`] has sent.
+    sent_once: Mutex<FxHashSet<(String, Vec<ObjectHandle>)>>,
     console: Mutex<Console>,
     journal: Option<Mutex<Journal>>,
     checks: CheckMode,
@@ -42,6 +44,7 @@ impl Reporter {
             deferred: DeferredMessages::default(),
             callbacks: Mutex::new(Callbacks { created: Vec::new(), chained, chained_are_active: true }),
             names: Mutex::default(),
+            sent_once: Mutex::default(),
             console: Mutex::default(),
             journal: settings.journal.clone().map(|folder| Mutex::new(Journal::new(folder))),
             checks: settings.checks,
@@ -101,6 +104,14 @@ impl Reporter {
     pub(crate) fn invalid_handle(&self, vuid: &str, text: String, handle: ObjectHandle) {
         let rule = (self.checks != CheckMode::Off).then(|| vuid.to_owned());
         self.send(&Message { rule, ..Message::general(Severity::Error, text) }.with_object(handle));
+    }
+
+    /// Sends `message`, unless one with the same text and objects has been sent this way.
+    pub fn send_once(&self, message: &Message) {
+        let is_first = lock(&self.sent_once).insert((message.text.clone(), message.objects.clone()));
+        if is_first {
+            self.send(message);
+        }
     }
 
     /// Whether a validation error can stop its call: through a callback's return value, or `FELSITE_CHECKS=abort`.

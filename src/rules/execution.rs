@@ -3,9 +3,10 @@
 //! The CPU back end passes in each fault that it meets. This module decides whether that is a violation, and of which
 //! rule.
 
+use std::fmt::Display;
 use std::sync::{Arc, Mutex};
 
-use spirv_interp::{DescriptorLocation, Fault, FaultKind, Runaway};
+use spirv_interp::{DescriptorLocation, Fault, FaultKind, Runaway, SourceLine, Stage};
 
 use super::call::{CallContext, handle_of};
 use super::catalog::*;
@@ -134,14 +135,43 @@ impl ExecutionValidator {
         }
     }
 
-    /// Reports a shader that used up its instruction budget. The device is lost, so this is reported even with checks
-    /// off.
+    /// Reports a shader that used up its instruction budget.
     pub fn report_endless_shader(&self, command: RuleOwner, runaway: &Runaway) {
+        self.report_nontermination(command, runaway);
+    }
+
+    /// Reports a loop that provably cannot end.
+    pub fn report_endless_loop(&self, command: RuleOwner, stage: Stage, source: Option<&SourceLine>) {
+        let line = source.map(|line| format!(" at {line}")).unwrap_or_default();
+        self.report_nontermination(
+            command,
+            format_args!("a loop in the {stage} shader{line} cannot end: nothing changes that could make it exit"),
+        );
+    }
+
+    /// The device is lost, so this is reported even with checks off.
+    fn report_nontermination(&self, command: RuleOwner, found: impl Display) {
         match self.call(command) {
             _ if !self.is_first(FaultKey::EndlessShader) => {}
-            Some(call) => call.violation(&ENDLESS_SHADER).report(format_args!("{runaway}, so the device is lost")),
-            None => self.device.reporter().error(format!("{command}: {runaway}, so the device is lost")),
+            Some(call) => call.violation(&ENDLESS_SHADER).report(format_args!("{found}, so the device is lost")),
+            None => self.device.reporter().error(format!("{command}: {found}, so the device is lost")),
         }
+    }
+
+    /// Warns, once for each shader, that it has done `work` units of its `budget` and is still running.
+    pub fn report_long_running_shader(&self, stage: Stage, work: u64, budget: u64) {
+        let found = self.shaders().iter().find_map(|shader| {
+            let entry = &shader.code.as_ref().ok()?.entry;
+            (entry.stage == stage).then_some((shader, &entry.name))
+        });
+        let Some((shader, name)) = found else { return };
+        let text = format!(
+            "the {stage} shader {name:?} is still looping after {work} units of work. It goes on, and the device is \
+             lost if it reaches {budget}. Look for a loop whose condition never fails, or set FELSITE_SHADER_BUDGET \
+             to choose the limit"
+        );
+        let object = self.pipeline.as_deref().map_or_else(|| handle_of(shader), handle_of);
+        self.device.reporter().send_once(&Message::general(Severity::Warning, text).with_object(object));
     }
 
     /// Validates the draw count that an indirect draw read from its count buffer.

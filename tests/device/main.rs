@@ -6,6 +6,8 @@
 mod allocator;
 mod descriptors;
 mod dispatch;
+mod forward_progress;
+mod long_loops;
 mod memory;
 mod queries;
 mod synchronization;

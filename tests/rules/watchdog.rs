@@ -1,6 +1,7 @@
-//! Tests the watchdog's default instruction budget, with loop bodies of very different cost.
+//! Tests the watchdog's unit of work, with loop bodies of very different cost.
 //!
-//! It must stop any endless loop within three seconds, and let ten million iterations of all but the heaviest finish.
+//! Any endless loop must reach the default warning threshold within three seconds, and ten million iterations of any
+//! must finish.
 
 use std::time::Duration;
 
@@ -13,8 +14,8 @@ use harness::process::cpu_time;
 
 const ITERATIONS: u32 = 10_000_000;
 
-/// The loop body of which ten million iterations need more than the default budget.
-const TOO_HEAVY_TO_FINISH: &str = "sampling";
+/// The work after which a shader gets a warning by default.
+const WARNING_THRESHOLD: &str = "1500000000";
 
 const LOOP_BODIES: &[(&str, &str)] = &[
     ("addition", "total += i"),
@@ -59,7 +60,8 @@ fn compute_loop_shader(size: u32, body: &str) -> String {
 
 /// Uses one thread, so that CPU time equals the wall-clock time on an idle machine.
 fn time_until_device_lost(id: &str, run: impl FnOnce(&Gpu, &[Descriptor]) -> Result<(), vk::Result>) -> Duration {
-    let gpu = Gpu::builder().setting("FELSITE_THREADS", "1").build();
+    let gpu =
+        Gpu::builder().setting("FELSITE_THREADS", "1").setting("FELSITE_SHADER_BUDGET", WARNING_THRESHOLD).build();
     let (_, descriptors) = descriptors(&gpu, 1);
     let started = cpu_time();
     assert_eq!(run(&gpu, &descriptors), Err(vk::Result::ERROR_DEVICE_LOST));
@@ -96,10 +98,7 @@ fn the_default_budget_suits_every_loop_body() {
             }));
         }
         println!("{name}: exact {is_exact} in {finite:.2?}; lost after {endless:.2?}");
-        failed.extend(
-            (!(is_exact || name == TOO_HEAVY_TO_FINISH) || endless.iter().any(|time| time.as_secs() >= 3))
-                .then_some(name),
-        );
+        failed.extend((!is_exact || endless.iter().any(|time| time.as_secs() >= 3)).then_some(name));
     }
     assert!(failed.is_empty(), "{failed:?}");
 }

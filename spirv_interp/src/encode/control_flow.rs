@@ -53,6 +53,7 @@ impl Encoder<'_> {
             (Op::Alu64(..) | Op::Alu64Pair(_), Uniformity::PerLane) => (60, 16),
             (Op::Ssa(_), _) => (5, 0),
             (Op::Fence, _) => (4, 0),
+            (Op::Barrier, _) if self.ssa.signature.packing.batches() == 1 => (4, 0),
             (Op::Atomic(..) | Op::Load(_) | Op::Store(_), Uniformity::PerLane) => {
                 cost.per_lane = cost.per_lane.saturating_add(12);
                 (32, 0)

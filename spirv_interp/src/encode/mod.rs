@@ -21,13 +21,14 @@ use self::assignment::RegisterAssignment;
 use self::encoder::Encoder;
 use self::live_ranges::LiveRanges;
 use crate::error::Result;
-use crate::ir::{Node, Op, PredicatedSsa, Signature, Uniformity, ValueId};
+use crate::ir::{Node, Op, PredicatedSsa, Signature, Uniformity, Value, ValueId};
 use crate::machine::chain::{self, Chains};
-use crate::machine::code::{ENTRY_MASK, MachineCode, MachineInstruction};
+use crate::machine::code::{ENTRY_MASK, Loop, Loops, MachineCode, MachineInstruction};
+use crate::termination::LoopSummary;
 use crate::{Error, MAX_VARIABLE_WORDS};
 
 /// Returns the code, and the signature without the inputs that were eliminated.
-pub(crate) fn encode(ssa: PredicatedSsa, isa: Isa) -> Result<(Signature, MachineCode)> {
+pub(crate) fn encode(ssa: PredicatedSsa, loops: &[LoopSummary], isa: Isa) -> Result<(Signature, MachineCode)> {
     // A large workgroup keeps the registers of all its batches at once, so they share the limit.
     let max_registers = MAX_VARIABLE_WORDS / ssa.signature.packing.batches().max(1) as u32;
     let live_ranges = LiveRanges::compute(&ssa);
@@ -66,6 +67,7 @@ pub(crate) fn encode(ssa: PredicatedSsa, isa: Isa) -> Result<(Signature, Machine
             .filter(|(_, node)| node.uniformity == Uniformity::PerDraw)
             .map(|(_, node)| guard(node))
             .collect(),
+        loops: loop_table(&ssa, loops, &body, &assignment),
         prologue,
         body,
         chains,
@@ -76,6 +78,31 @@ pub(crate) fn encode(ssa: PredicatedSsa, isa: Isa) -> Result<(Signature, Machine
         tables: ssa.tables,
     };
     Ok((Signature { inputs: assignment.inputs, ..ssa.signature }, code))
+}
+
+/// Pairs each back edge with its loop's summary, and replaces the summary's values by their locations.
+fn loop_table(
+    ssa: &PredicatedSsa,
+    summaries: &[LoopSummary],
+    body: &[MachineInstruction],
+    assignment: &RegisterAssignment,
+) -> Loops {
+    let locations = |phis: &[ValueId]| phis.iter().map(|&phi| assignment.operand(ssa, Value::Def(phi))).collect();
+    let bounds = body.iter().enumerate().filter_map(|(end, instruction)| match *instruction {
+        MachineInstruction::LoopEnd { start, .. } => Some((start as usize, end)),
+        _ => None,
+    });
+    let entry = |(summary, (start, end)): (&LoopSummary, _)| Loop {
+        start,
+        end,
+        line: summary.line,
+        exit_state: locations(&summary.exit_state),
+        work_state: locations(&summary.work_state),
+        input: summary.input,
+        is_predictable: summary.is_predictable,
+        polls: summary.polls,
+    };
+    Loops::new(summaries.iter().zip(bounds).map(entry).collect())
 }
 
 impl Encoder<'_> {

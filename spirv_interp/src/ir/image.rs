@@ -32,6 +32,8 @@ pub(crate) struct ImageOp {
     pub has_reference: bool,
     pub has_min_lod: bool,
     pub input_attachment: bool,
+    /// Whether it may be coherent or volatile, and so may be used to signal another invocation.
+    pub coherent: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -63,7 +65,7 @@ pub(crate) enum ImageQuery {
 
 impl ImageOp {
     pub fn new(action: ImageAction) -> Self {
-        Self { action, has_reference: false, has_min_lod: false, input_attachment: false }
+        Self { action, has_reference: false, has_min_lod: false, input_attachment: false, coherent: false }
     }
 
     pub fn uses_sampler(self) -> bool {

@@ -40,12 +40,28 @@ pub(crate) struct MemoryAccess {
     pub bytes: u8,
     /// A constant byte offset, added to [`Address::offset`] with wrapping.
     pub displacement: u32,
+    /// Whether it is declared coherent or volatile, so that it may be used to signal another invocation.
+    pub coherent: bool,
 }
 
 impl fmt::Display for MemoryAccess {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "u{} {:?}+{}", self.bytes * 8, self.space, self.displacement)
     }
+}
+
+/// What a loop's exits read that can change while it runs. The greater, the more agents can change it.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum ExitInput {
+    /// Only the loop's own variables.
+    #[default]
+    Registers,
+    /// Private arrays, shared memory or output records.
+    WorkgroupMemory,
+    /// Buffers or images, by accesses that need not see a concurrent write.
+    DeviceMemory,
+    /// Buffers or images, by atomic, coherent or volatile accesses. Another queue or the host may write them.
+    CoherentMemory,
 }
 
 /// The first three operands of a load, a store or an atomic.

@@ -37,10 +37,9 @@ impl Lowering<'_> {
         match instruction.op {
             Op::MemoryBarrier => self.emit_effect(ir::Op::Fence),
             Op::ControlBarrier => {
-                // The invocations of a batch run in lockstep, so only a workgroup of several batches has to wait.
+                // The invocations of a subgroup, or of a patch, always run in lockstep.
                 let is_workgroup_scope = self.constant(instruction.operand(0)?)? != Scope::Subgroup as u32;
-                let needs_barrier =
-                    is_workgroup_scope && self.signature.stage.has_workgroups() && self.signature.packing.batches() > 1;
+                let needs_barrier = is_workgroup_scope && self.signature.stage.has_workgroups();
                 self.emit_effect(if needs_barrier { ir::Op::Barrier } else { ir::Op::Fence })
             }
             Op::ReadClockKHR => {

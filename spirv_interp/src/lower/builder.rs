@@ -160,5 +160,5 @@ impl Address<Value> {
 
 /// The access to word number `word` of a local variable.
 fn local_word(local: LocalId, word: u32) -> MemoryAccess {
-    MemoryAccess { space: AddressSpace::Local(local), bytes: 4, displacement: word * 4 }
+    MemoryAccess { space: AddressSpace::Local(local), bytes: 4, displacement: word * 4, coherent: false }
 }

@@ -197,6 +197,7 @@ impl<'m> Lowering<'m> {
         }
         let space = if self.is_storage_buffer(variable)? { AddressSpace::Storage } else { AddressSpace::Uniform };
         let mut pointer = Pointer::new(space, variable.pointee, PointeeLayout::Descriptors);
+        pointer.coherent = self.module.decorations.of(variable.id).is_coherent_or_volatile();
         pointer.address.base[0] = DescriptorHandle::from_binding(self.signature.bindings.len()).0.into();
         self.signature.bindings.push(self.descriptor_of(variable.id));
         self.signature.binding_ids.push(variable.id);

@@ -4,7 +4,7 @@
 //! A *word* is one 32-bit scalar of the IR. Operands 0 and 1 of a SPIR-V instruction with a result are its type and its
 //! id, so `operand(2)` is its first argument.
 
-use spirv::{BuiltIn, Dim, ImageOperands, Op};
+use spirv::{BuiltIn, Dim, ImageOperands, Op, StorageClass};
 
 use super::context::{Handled, LoweredValue, Lowering};
 use super::image_instruction::{ImageOpcodeInfo, PendingImageAccess, TexelPointer};
@@ -141,6 +141,8 @@ impl Lowering<'_> {
             }
         }
         self.read_optional_operands(&mut access, instruction, opcode_info)?;
+        access.op.coherent = matches!(instruction.op, Op::ImageRead | Op::ImageWrite)
+            && self.may_be_coherent(opcode_info.optional_operands(instruction));
 
         // 2. A write takes its texel as a further operand, and has no result.
         if opcode_info.action == ImageAction::Write {
@@ -173,6 +175,13 @@ impl Lowering<'_> {
         }
         texel.truncate(self.types.length(instruction.result_type()?)?.max(1) as usize);
         self.define_numbers(instruction, &texel)
+    }
+
+    /// Whether a storage image access may be coherent. A handle does not name its variable, so any image's counts.
+    fn may_be_coherent(&self, operands: ImageOperands) -> bool {
+        let mut images = self.variables.iter().filter(|variable| variable.class == StorageClass::UniformConstant);
+        operands.intersects(ImageOperands::VOLATILE_TEXEL | ImageOperands::NON_PRIVATE_TEXEL)
+            || images.any(|image| self.module.decorations.of(image.id).is_coherent_or_volatile())
     }
 
     /// One texel of a gather with `ConstOffsets`: texel (i0, j0) of the gather at `offset`, which is its last result.

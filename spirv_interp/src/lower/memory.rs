@@ -38,19 +38,20 @@ impl Lowering<'_> {
         match instruction.op {
             Op::Load => {
                 let pointer = self.pointer(instruction.operand(2)?)?;
-                let words = self.load(pointer)?;
+                let words = self.load(pointer.with_memory_operands(instruction.optional_operand(3)))?;
                 return self.define(instruction, words);
             }
             Op::Store => {
                 let pointer = self.pointer(instruction.operand(0)?)?;
                 let words = self.words(instruction.operand(1)?)?;
-                self.store(pointer, &words)?;
+                self.store(pointer.with_memory_operands(instruction.optional_operand(2)), &words)?;
             }
             Op::CopyMemory => {
                 let target = self.pointer(instruction.operand(0)?)?;
                 let source = self.pointer(instruction.operand(1)?)?;
-                let words = self.load(source)?;
-                self.store(target, &words)?;
+                let memory_operands = instruction.optional_operand(2);
+                let words = self.load(source.with_memory_operands(memory_operands))?;
+                self.store(target.with_memory_operands(memory_operands), &words)?;
             }
             Op::AccessChain | Op::InBoundsAccessChain | Op::PtrAccessChain | Op::InBoundsPtrAccessChain => {
                 let pointer = self.access_chain(instruction)?;
@@ -118,7 +119,9 @@ impl Lowering<'_> {
                 )));
             }
         };
-        Ok(Pointer { address, ..Pointer::new(space, pointee, layout) })
+        // A variable pointer does not say which variable it came from, so that may be a coherent one.
+        let coherent = space == AddressSpace::Storage;
+        Ok(Pointer { address, coherent, ..Pointer::new(space, pointee, layout) })
     }
 
     /// Encodes a variable pointer as two words: (descriptor handle, offset), (all ones, offset) in workgroup memory, or
@@ -197,7 +200,10 @@ impl Lowering<'_> {
             let member = *member.ok_or_else(|| {
                 Error::malformed("an access chain's index into a structure is not a constant member number")
             })?;
-            let pointer = Pointer { pointee: member.ty, ..pointer };
+            let decorations =
+                self.module.decorations.of_member(pointer.pointee, index.constant().unwrap_or(0) as usize);
+            let coherent = pointer.coherent || decorations.is_coherent_or_volatile();
+            let pointer = Pointer { pointee: member.ty, coherent, ..pointer };
             return Ok(match pointer.layout {
                 PointeeLayout::Packed => pointer.offset_by(member.first_word.saturating_mul(4)),
                 _ => {

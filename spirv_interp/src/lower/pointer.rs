@@ -14,6 +14,8 @@ pub(super) struct Pointer {
     pub displacement: u32,
     pub pointee: Id,
     pub layout: PointeeLayout,
+    /// Whether the pointee is declared coherent or volatile.
+    pub coherent: bool,
 }
 
 /// How the members or elements of a pointee are laid out in memory.
@@ -40,12 +42,18 @@ impl PointeeLayout {
 
 impl Pointer {
     pub fn new(space: AddressSpace, pointee: Id, layout: PointeeLayout) -> Self {
-        Self { space, address: Address::ZERO, displacement: 0, pointee, layout }
+        Self { space, address: Address::ZERO, displacement: 0, pointee, layout, coherent: false }
     }
 
     /// An access of `bytes` bytes through this pointer.
     pub fn access(self, bytes: u32) -> MemoryAccess {
-        MemoryAccess { space: self.space, bytes: bytes as u8, displacement: self.displacement }
+        MemoryAccess { space: self.space, bytes: bytes as u8, displacement: self.displacement, coherent: self.coherent }
+    }
+
+    /// Applies the memory operands of a load or a store, which replace the decorations in the Vulkan memory model.
+    pub fn with_memory_operands(self, mask: Option<u32>) -> Self {
+        let coherent_bits = spirv::MemoryAccess::VOLATILE | spirv::MemoryAccess::NON_PRIVATE_POINTER;
+        Self { coherent: self.coherent || mask.unwrap_or(0) & coherent_bits.bits() != 0, ..self }
     }
 
     /// Adds a constant offset. It saturates, so that an overflow stays out of bounds.

@@ -133,7 +133,7 @@ impl Lowering<'_> {
             Address { offset: self.builder.add_scaled(start, count, 4 * words.len() as u32), ..Address::ZERO };
         for (index, word) in (0..).zip(words) {
             self.builder.store(
-                MemoryAccess { space: AddressSpace::OutputRecord, bytes: 4, displacement: 4 * index },
+                MemoryAccess { space: AddressSpace::OutputRecord, bytes: 4, displacement: 4 * index, coherent: false },
                 address,
                 word,
             );

@@ -10,7 +10,7 @@ use std::ops::Range;
 use smallvec::SmallVec;
 
 use super::chain::Chains;
-use crate::ir::{Address, Alu, Op, Value};
+use crate::ir::{Address, Alu, ExitInput, Op, Value};
 
 /// The location of a value: the index of a scalar or of a register.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -144,6 +144,52 @@ impl PatternCacheSlot {
     pub const COUNT: usize = 4;
 }
 
+/// One loop, with the results of termination analysis in terms of the machine's storage.
+pub(crate) struct Loop {
+    /// The indices of its first instruction and of its back edge.
+    pub start: usize,
+    pub end: usize,
+    /// The source line, as an index into the signature's `lines`.
+    pub line: u32,
+    /// The loop-carried values that its exits depend on.
+    pub exit_state: Vec<Operand>,
+    /// All loop-carried values, except those that only count iterations.
+    pub work_state: Vec<Operand>,
+    pub input: ExitInput,
+    /// Whether its exits are a function of `exit_state` and of memory alone.
+    pub is_predictable: bool,
+    /// Whether an exit tests memory through which invocations can signal each other.
+    pub polls: bool,
+}
+
+impl Loop {
+    pub fn contains(&self, instruction: usize) -> bool {
+        (self.start..=self.end).contains(&instruction)
+    }
+}
+
+/// A program's loops, in the order of their back edges.
+pub(crate) struct Loops {
+    loops: Vec<Loop>,
+    pub any_polls: bool,
+}
+
+impl Loops {
+    pub fn new(loops: Vec<Loop>) -> Self {
+        Self { any_polls: loops.iter().any(|each| each.polls), loops }
+    }
+
+    /// The loop whose back edge is instruction `end`.
+    pub fn ending_at(&self, end: usize) -> &Loop {
+        &self.loops[self.loops.partition_point(|each| each.end < end)]
+    }
+
+    /// The loops that contain an instruction, innermost first.
+    pub fn around(&self, instruction: usize) -> impl Iterator<Item = &Loop> {
+        self.loops.iter().filter(move |each| each.contains(instruction))
+    }
+}
+
 /// A program's instructions, and how many scalars, registers and masks they need.
 pub(crate) struct MachineCode {
     /// Runs once for each draw. It has only [`MachineInstruction::Scalar`] and [`MachineInstruction::Slow`].
@@ -153,6 +199,7 @@ pub(crate) struct MachineCode {
     /// Runs once for each batch.
     pub body: Vec<MachineInstruction>,
     pub chains: Chains,
+    pub loops: Loops,
     /// The initial values of the first scalars: constants, and zeros where the prologue's results go.
     pub uniforms: Vec<u32>,
     /// The tables of constants for `TableLookup`.

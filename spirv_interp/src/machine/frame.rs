@@ -35,6 +35,8 @@ pub(super) struct Frame {
     pub non_helpers: Mask,
     /// The cost of the gathers and scatters since the last back edge, for the watchdog that stops endless loops.
     pub gather_scatter_cost: u64,
+    /// Whether other frames run the rest of its workgroup, so that a barrier has to wait for them.
+    pub waits_at_barriers: bool,
 }
 
 impl Frame {
@@ -59,6 +61,25 @@ impl Frame {
         self.pc = 0;
         self.non_helpers = non_helpers;
         self.gather_scatter_cost = 0;
+        self.waits_at_barriers = false;
+    }
+
+    /// A copy that runs only `lanes`. The frame must have stopped at a back edge, where no mask has been entered yet.
+    pub fn fork(&self, code: &MachineCode, lanes: Mask) -> Frame {
+        Frame {
+            registers: self.registers[..code.registers].to_vec(),
+            scalars: self.scalars[..code.scalars].to_vec(),
+            masks: self.masks.iter().map(|&mask| mask & lanes).collect(),
+            pc: self.pc,
+            non_helpers: self.non_helpers & lanes,
+            waits_at_barriers: self.waits_at_barriers,
+            ..Frame::default()
+        }
+    }
+
+    /// The lanes that hold an invocation.
+    pub fn lanes(&self) -> Mask {
+        self.masks[ENTRY_MASK as usize]
     }
 
     /// Vector `v` of an operand. A scalar is broadcast.

@@ -12,7 +12,7 @@
 //! | Host | `image_reads`, `host` | everything outside the registers: memory, descriptors, faults |
 //! | Frame data | `offset_pattern`, `frame` | the registers, scalars and masks of one batch |
 //! | Operations | `operations` | the slow instructions: loads, stores, atomics, images, long math functions |
-//! | Execution | `execution` | the dispatch loop, the per-draw prologue, and the entry points |
+//! | Execution | `execution` | the dispatch loop, the per-draw prologue, the watchdog, the scheduling of workgroups, and the entry points |
 
 mod active_vectors;
 pub(crate) mod chain;

@@ -66,6 +66,11 @@ impl Program {
         self.info
     }
 
+    /// The number of compute workgroups that share a batch.
+    pub fn workgroups_per_batch(&self) -> usize {
+        self.signature.packing.workgroups.max(1)
+    }
+
     /// The scalars that the program reads, in the order of [`Machine::inputs`](crate::Machine::inputs).
     /// The machine supplies `HelperInvocation`, the subgroup built-ins and those of compute shaders itself.
     pub fn inputs(&self) -> &[ScalarInput] {

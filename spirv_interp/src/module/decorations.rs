@@ -21,6 +21,10 @@ impl Decorations {
         self.get(decoration).is_some()
     }
 
+    pub fn is_coherent_or_volatile(&self) -> bool {
+        self.has(Decoration::Coherent) || self.has(Decoration::Volatile)
+    }
+
     fn insert(&mut self, decoration: Decoration, operand: u32) {
         if !self.has(decoration) {
             self.0.push((decoration, operand));

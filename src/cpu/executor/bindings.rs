@@ -7,19 +7,22 @@ use std::sync::Arc;
 
 use lanes::Memory;
 use smallvec::SmallVec;
-use spirv_interp::{AddressedMemory, DEFAULT_BUDGET, Fault, Resources, Runaway};
+use spirv_interp::{AddressedMemory, DEFAULT_BUDGET, Fault, Resources, Runaway, SourceLine, Stage};
 
 use crate::cpu::memory::{AddressMap, AddressSpace};
 use crate::cpu::resources;
 use crate::rules::{AccessedDescriptors, ExecutionValidator, ImageAccessValidator, RuleOwner};
 use crate::state::{BindPointState, BindingLayout, BoundSet, Descriptor, Device, PUSH_CONSTANT_BYTES, SetContents};
 
+/// Unless the user sets a budget, a shader gets a warning after [`DEFAULT_BUDGET`], and is stopped after this much work.
+const EXTENDED_BUDGET: u64 = 30 * DEFAULT_BUDGET;
+
 /// The descriptor sets and device addresses that consecutive draws or dispatches share.
 pub struct DescriptorSnapshot {
     sets: SmallVec<[Option<SetSnapshot>; 4]>,
     addresses: Arc<AddressMap>,
-    /// The instruction budget, after which a shader counts as an infinite loop.
-    budget: u64,
+    /// `FELSITE_SHADER_BUDGET`: the work after which a shader counts as an infinite loop.
+    budget: Option<u64>,
     /// Checks the valid-usage rules that can only be checked at execution time.
     pub validator: ExecutionValidator,
     image_validator: Option<Box<ImageAccessValidator>>,
@@ -48,7 +51,7 @@ impl DescriptorSnapshot {
     ) -> Self {
         let snapshot = |bound: &BoundSet| SetSnapshot { contents: bound.set.contents(), bound: bound.clone() };
         let sets = bind_point.sets.iter().map(|bound| bound.as_ref().map(snapshot)).collect();
-        let budget = device.settings().shader_budget.unwrap_or(DEFAULT_BUDGET);
+        let budget = device.settings().shader_budget;
         Self { sets, addresses: addresses.snapshot(), budget, validator, image_validator }
     }
 
@@ -181,7 +184,19 @@ impl Resources for ShaderResources {
         self.sets.validator.report_endless_shader(self.command, runaway);
     }
 
+    fn endless_loop(&self, runaway: &Runaway, source: Option<&SourceLine>) {
+        self.sets.validator.report_endless_loop(self.command, runaway.stage, source);
+    }
+
+    fn long_running(&self, stage: Stage) {
+        self.sets.validator.report_long_running_shader(stage, DEFAULT_BUDGET, EXTENDED_BUDGET);
+    }
+
+    fn warning_threshold(&self) -> Option<u64> {
+        self.sets.budget.is_none().then_some(DEFAULT_BUDGET)
+    }
+
     fn budget(&self) -> u64 {
-        self.sets.budget
+        self.sets.budget.unwrap_or(EXTENDED_BUDGET)
     }
 }

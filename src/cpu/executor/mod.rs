@@ -226,7 +226,8 @@ impl Execution<'_> {
         sets.take_if(|_| self.bound.changed.contains(dirty_flag));
         let validator = || ExecutionValidator::new(self.device.state, &list.buffer, bound, &self.bound.labels);
         let sets = sets.get_or_insert_with(|| {
-            let images = ImageAccessValidator::new(self.device.state, &list.buffer, bound, self.bound.rendering.as_ref());
+            let images =
+                ImageAccessValidator::new(self.device.state, &list.buffer, bound, self.bound.rendering.as_ref());
             Arc::new(DescriptorSnapshot::new(self.device.state, self.device.addresses, bound, validator(), images))
         });
         let bindings =

@@ -1,10 +1,11 @@
 //! The machine's public interface: takes a program and the input registers of one batch, runs it, and gives the output
 //! registers.
 
-use lanes::{Mask, Register, Vector};
+use lanes::{Mask, Register};
 
-use super::interpreter::BatchStatus;
-use crate::machine::frame::Frame;
+use super::coroutine::{Coroutine, Suspension};
+use super::resident::Resident;
+use super::watchdog::Watchdog;
 use crate::machine::host::{BorrowedMemory, Host};
 use crate::machine::image_reads::{ImageRead, ReadRecorder};
 use crate::{Invocation, Program, Records, Resources, Runaway, Uniforms};
@@ -36,17 +37,15 @@ impl Batch<'_> {
 
 /// The interpreter state of one thread. It runs any program, and allocates only to grow.
 pub struct Machine {
-    /// One for each batch of a workgroup. Stages without workgroups use only the first.
-    pub(super) frames: Vec<Frame>,
-    /// The shared memory of the running workgroups.
-    pub(super) shared: Vec<Vector>,
-    /// The output buffer of a task or mesh workgroup.
-    pub(super) record: Vec<u32>,
+    /// The batch of a stage without workgroups.
+    batch: Coroutine,
+    /// The running workgroups, oldest first. There is always a first entry, and more only while workgroups wait.
+    pub(super) residents: Vec<Resident>,
 }
 
 impl Default for Machine {
     fn default() -> Self {
-        Self { frames: vec![Frame::default()], shared: Vec::new(), record: Vec::new() }
+        Self { batch: Coroutine::default(), residents: vec![Resident::default()] }
     }
 }
 
@@ -58,8 +57,8 @@ impl Machine {
     /// The registers to fill before each run, one for each of [`Program::inputs`]. A run overwrites them.
     #[inline]
     pub fn inputs(&mut self, program: &Program) -> &mut [Register] {
-        self.frames[0].reserve_registers(&program.code);
-        &mut self.frames[0].registers[..program.inputs().len()]
+        self.batch.frame.reserve_registers(&program.code);
+        &mut self.batch.frame.registers[..program.inputs().len()]
     }
 
     /// Runs one batch, and returns the lanes that were not discarded.
@@ -87,26 +86,26 @@ impl Machine {
     ) -> Result<Mask, Runaway> {
         let BoundShader { program, uniforms, resources } = shader;
         let lanes = if program.info.derivatives { batch.lanes.whole_quads() } else { batch.lanes };
-        let frame = &mut self.frames[0];
-        frame.start(&program.code, &uniforms.words, lanes, batch.lanes);
+        self.batch.start(&program.code, &uniforms.words, lanes, batch.lanes);
         let records = Records { input: batch.records.input, output: batch.records.output };
         let mut host =
             Host::new(&program.signature, resources, batch.identify, BorrowedMemory { records, shared: &mut [] });
         host.deferred_faults = &uniforms.deferred_faults;
         host.recorder = recorder;
-        let budget = resources.budget();
-        loop {
-            match frame.resume(program.isa, &program.code, &mut host, budget) {
-                BatchStatus::Finished => return Ok(frame.non_helpers),
-                BatchStatus::AtBarrier => {}
-                BatchStatus::OverBudget => return Err(Runaway::report(program.stage(), resources)),
+        let mut watchdog = Watchdog::new(program, resources);
+        while self.batch.run(program, &mut host, &mut watchdog)? != Suspension::Finished {
+            // No other invocation runs on this thread before the batch ends, so there is nothing to yield to.
+            if let Some(stall) = self.batch.monitor.stall {
+                watchdog.fail_if_endless(stall, false)?;
+                self.batch.monitor.stop();
             }
         }
+        Ok(self.batch.frame.non_helpers)
     }
 
     /// The results of the last run, one register for each of [`Program::outputs`].
     #[inline]
     pub fn outputs(&self, program: &Program) -> &[Register] {
-        &self.frames[0].registers[program.inputs().len()..][..program.outputs().len()]
+        &self.batch.frame.registers[program.inputs().len()..][..program.outputs().len()]
     }
 }

@@ -1,8 +1,11 @@
 //! The interpreter's dispatch loop: takes a frame and a program's code, and runs instructions until the end, a barrier,
-//! or a watchdog timeout.
+//! or a back edge at which the watchdog is due.
+
+use std::sync::atomic::{Ordering, fence};
 
 use lanes::prelude::*;
 
+use super::iteration::MemoryTrace;
 use crate::ir::Alu;
 use crate::machine::active_vectors::ActiveVectors;
 use crate::machine::code::{MachineCode, MachineInstruction, Operand, WatchdogCost};
@@ -14,13 +17,21 @@ use crate::machine::host::Host;
 pub(super) enum BatchStatus {
     Finished,
     AtBarrier,
-    OverBudget,
+    /// It has just taken the back edge that is this instruction.
+    AtBackEdge(usize),
 }
 
 impl Frame {
-    /// Runs from the frame's program counter. `budget` is the watchdog's limit on `host.work_done`.
-    pub(super) fn resume(&mut self, isa: Isa, code: &MachineCode, host: &mut Host<'_>, budget: u64) -> BatchStatus {
-        dispatch!(isa, simd => self.execute(simd, isa, code, host, budget))
+    /// Runs from the frame's program counter. It stops at a back edge once `host.work_done` exceeds `deadline`.
+    pub(super) fn resume(
+        &mut self,
+        isa: Isa,
+        code: &MachineCode,
+        host: &mut Host<'_>,
+        deadline: u64,
+        trace: &mut MemoryTrace,
+    ) -> BatchStatus {
+        dispatch!(isa, simd => self.execute(simd, isa, code, host, deadline, trace))
     }
 
     #[inline(always)]
@@ -30,7 +41,8 @@ impl Frame {
         isa: Isa,
         code: &MachineCode,
         host: &mut Host<'_>,
-        budget: u64,
+        deadline: u64,
+        trace: &mut MemoryTrace,
     ) -> BatchStatus {
         let body = &code.body[..];
         let mut pc = self.pc;
@@ -63,7 +75,12 @@ impl Frame {
 
             let Some(instruction) = body.get(pc) else { break };
             match *instruction {
-                MachineInstruction::Slow(ref instruction) => self.execute_slow(simd, isa, instruction, code, host),
+                MachineInstruction::Slow(ref instruction) => {
+                    self.execute_slow(simd, isa, instruction, code, host);
+                    if trace.is_recording {
+                        trace.record(self, pc, instruction);
+                    }
+                }
                 MachineInstruction::MaskOr { target, masks: [a, b] } => {
                     self.masks[target as usize] = self.masks[a as usize] | self.masks[b as usize];
                 }
@@ -79,18 +96,20 @@ impl Frame {
                 }
                 MachineInstruction::LoopEnd { start, ref masks } => {
                     host.work_done += std::mem::take(&mut self.gather_scatter_cost);
-                    if host.work_done > budget {
-                        return BatchStatus::OverBudget;
-                    }
                     self.raise_deferred_faults(code, host);
                     self.masks[masks.start as usize..masks.end as usize].fill(Mask::NONE);
+                    if host.work_done > deadline {
+                        self.pc = start as usize;
+                        return BatchStatus::AtBackEdge(pc);
+                    }
                     pc = start as usize;
                     continue;
                 }
-                MachineInstruction::Barrier => {
+                MachineInstruction::Barrier if self.waits_at_barriers => {
                     self.pc = pc + 1;
                     return BatchStatus::AtBarrier;
                 }
+                MachineInstruction::Barrier => fence(Ordering::AcqRel),
                 MachineInstruction::Enter { .. }
                 | MachineInstruction::Scalar { .. }
                 | MachineInstruction::Chain { .. }

@@ -1,31 +1,42 @@
-//! Runs the workgroups of compute, task and mesh shaders. The batches of one workgroup run on one thread as coroutines:
-//! each runs to its next barrier, in round-robin order.
+//! Runs the workgroups of compute, task and mesh shaders: takes a range of them, and runs them in order on one thread.
+//!
+//! Workgroups normally end before the next start. If all that are resident wait for device memory to change, the next
+//! ones start beside them, as on a GPU with room for more.
 
 use std::ops::Range;
 
-use lanes::{BATCH, Mask, Register, Vector};
-use spirv::BuiltIn;
-
 use super::batch::{BoundShader, Machine};
-use super::interpreter::BatchStatus;
+use super::resident::{Launch, MAX_RESIDENT_REGISTERS, Outcome, Resident};
+use super::watchdog::Watchdog;
 use crate::grid::{Grid, coordinates};
-use crate::machine::frame::Frame;
-use crate::machine::host::{BorrowedMemory, Host};
-use crate::{Invocation, MeshResults, MeshWorkgroup, Records, Runaway, Slot};
+use crate::ir::ExitInput;
+use crate::{MeshResults, MeshWorkgroup, Runaway};
+
+/// The most [`Resident`]s at once. Each holds at least one workgroup.
+const MAX_RESIDENTS: usize = 64;
 
 impl Machine {
     /// Runs a range of the workgroups of a compute dispatch, by linear index with x varying fastest.
     pub fn dispatch(&mut self, shader: BoundShader<'_>, grid: Grid, workgroups: Range<u64>) -> Result<(), Runaway> {
-        let packing = shader.program.signature.packing;
-        if self.frames.len() < packing.batches() {
-            self.frames.resize_with(packing.batches(), Frame::default);
-        }
+        let BoundShader { program, uniforms, resources } = shader;
+        let launch = Launch { program, uniforms, resources, grid };
         let mut ids = grid.ids(workgroups.start);
-        let mut group_ids = Vec::with_capacity(packing.workgroups);
-        for first in workgroups.clone().step_by(packing.workgroups.max(1)) {
-            group_ids.clear();
-            group_ids.extend(ids.by_ref().take((workgroups.end - first).min(packing.workgroups as u64) as usize));
-            self.run_workgroups(shader, grid, &group_ids, None)?;
+        let mut remaining = workgroups.end.saturating_sub(workgroups.start);
+        let has_whole_command = grid.count.into_iter().map(u128::from).product::<u128>() == remaining.into();
+        let mut start_next = |resident: &mut Resident| {
+            let count = remaining.min(program.workgroups_per_batch() as u64);
+            if count > 0 {
+                remaining -= count;
+                resident.ids.clear();
+                resident.ids.extend(ids.by_ref().take(count as usize));
+                resident.start(launch, None);
+            }
+            count > 0
+        };
+        let mut watchdog = Watchdog::new(program, resources);
+        while start_next(&mut self.residents[0]) {
+            watchdog.reset();
+            self.run_residents(launch, &mut watchdog, has_whole_command, &mut start_next)?;
         }
         Ok(())
     }
@@ -36,83 +47,72 @@ impl Machine {
         shader: BoundShader<'a>,
         workgroup: MeshWorkgroup<'_>,
     ) -> Result<MeshResults<'a>, Runaway> {
-        let signature = &shader.program.signature;
-        let grid = workgroup.grid;
-        self.frames.resize_with(self.frames.len().max(signature.packing.batches()), Frame::default);
-        self.record.clear();
-        self.record.resize(signature.mesh.words(), 0);
-        self.run_workgroups(shader, grid, &[coordinates(workgroup.number.into(), grid.count)], Some(workgroup))?;
-        let payload = &bytemuck::cast_slice(&self.shared)[..signature.mesh.payload_words];
-        Ok(MeshResults { layout: &signature.mesh, record: &self.record, payload })
+        let BoundShader { program, uniforms, resources } = shader;
+        let launch = Launch { program, uniforms, resources, grid: workgroup.grid };
+        let layout = &program.signature.mesh;
+        let resident = &mut self.residents[0];
+        resident.record.clear();
+        resident.record.resize(layout.words(), 0);
+        resident.ids.clear();
+        resident.ids.push(coordinates(workgroup.number.into(), workgroup.grid.count));
+        resident.start(launch, Some(workgroup));
+        self.run_residents(launch, &mut Watchdog::new(program, resources), false, &mut |_| false)?;
+        let Resident { shared, record, .. } = &self.residents[0];
+        Ok(MeshResults { layout, record, payload: &bytemuck::cast_slice(shared)[..layout.payload_words] })
     }
 
-    /// Runs the workgroups `ids` together: several that share one batch, or one that spans several.
-    fn run_workgroups(
+    /// Runs the first resident, and any that it has to wait for, until all have finished. `start_next` starts the next
+    /// workgroups in a resident, and returns false if there are none.
+    fn run_residents(
         &mut self,
-        shader: BoundShader<'_>,
-        grid: Grid,
-        ids: &[[u32; 3]],
-        mesh: Option<MeshWorkgroup<'_>>,
+        launch: Launch<'_>,
+        watchdog: &mut Watchdog<'_>,
+        has_whole_command: bool,
+        start_next: &mut dyn FnMut(&mut Resident) -> bool,
     ) -> Result<(), Runaway> {
-        let BoundShader { program, uniforms, resources } = shader;
-        let signature = &program.signature;
-        let packing = program.signature.packing;
-        // 1. Start a frame for each batch, and fill its input registers.
-        let frames = &mut self.frames[..program.invocation_layouts.len()];
-        for (frame, layout) in frames.iter_mut().zip(&program.invocation_layouts) {
-            let lanes = layout.lanes & Mask::first(ids.len() * packing.stride);
-            frame.start(&program.code, &uniforms.words, lanes, lanes);
-            frame.registers[..layout.inputs.len()].copy_from_slice(&layout.inputs);
-            for (input, register) in signature.inputs.iter().zip(&mut frame.registers) {
-                let Slot::BuiltIn { built_in, component } = input.slot else { continue };
-                match (built_in, mesh) {
-                    (BuiltIn::DrawIndex, Some(mesh)) => *register = Register::splat(mesh.draw_index),
-                    (BuiltIn::ViewIndex, Some(mesh)) => *register = Register::splat(mesh.view),
-                    (BuiltIn::WorkgroupId, _) => {
-                        let workgroups = register.lanes_mut().chunks_mut(packing.stride).zip(ids);
-                        workgroups.for_each(|(lanes, id)| lanes.fill(id[component as usize]));
-                    }
-                    _ => {}
-                }
-            }
-        }
-        // 2. Zero the shared memory, and copy the task payload into it.
-        self.shared.clear();
-        self.shared.resize(packing.shared_vectors(ids.len()), Vector::ZERO);
-        if let Some(MeshWorkgroup { payload, .. }) = mesh {
-            let destination = &mut bytemuck::cast_slice_mut(&mut self.shared)[..signature.mesh.payload_words];
-            destination.iter_mut().zip(payload).for_each(|(slot, word): (&mut u32, _)| *slot = *word);
-        }
-
-        // 3. Set up the host, which has to map a faulting lane to its `GlobalInvocationId`.
-        let batch = std::cell::Cell::new(0);
-        let identify = |lane: usize| {
-            let lane_in_group = batch.get() * BATCH + lane;
-            let size = signature.modes.local_size;
-            let workgroup = ids[(lane_in_group / packing.stride).min(ids.len() - 1)];
-            let local = coordinates((lane_in_group % packing.stride) as u64, size);
-            Invocation::Compute(
-                [0, 1, 2].map(|axis| workgroup[axis].wrapping_mul(size[axis]).wrapping_add(local[axis])),
-            )
+        let residents = &mut self.residents;
+        residents.truncate(1);
+        let spare_registers = |residents: &[Resident]| {
+            let coroutines: usize = residents.iter().map(Resident::coroutine_count).sum();
+            MAX_RESIDENT_REGISTERS.saturating_sub(coroutines * launch.program.code.registers)
         };
-        let records = Records { input: &[], output: &mut self.record };
-        let mut host = Host::new(signature, resources, &identify, BorrowedMemory { shared: &mut self.shared, records });
-        host.workgroup_id = ids[0];
-        host.workgroup_count = grid.count;
-        host.deferred_faults = &uniforms.deferred_faults;
-        let budget = resources.budget();
-        // 4. Run each batch to its next barrier, until all have finished.
-        let mut at_barrier = true;
-        while std::mem::take(&mut at_barrier) {
-            for (index, frame) in frames.iter_mut().enumerate() {
-                batch.set(index);
-                match frame.resume(program.isa, &program.code, &mut host, budget) {
-                    BatchStatus::Finished => {}
-                    BatchStatus::AtBarrier => at_barrier = true,
-                    BatchStatus::OverBudget => return Err(Runaway::report(signature.stage, resources)),
+        let mut work_done = 0;
+        loop {
+            let mut all_are_blocked = true;
+            let mut index = 0;
+            while index < residents.len() {
+                let spare = spare_registers(residents);
+                let outcome = residents[index].run(launch, watchdog, &mut work_done, spare)?;
+                all_are_blocked &= outcome == Outcome::Blocked;
+                match outcome {
+                    Outcome::Finished if residents.len() == 1 => return Ok(()),
+                    Outcome::Finished => drop(residents.remove(index)),
+                    Outcome::Yielded | Outcome::Blocked => index += 1,
                 }
             }
+            if !all_are_blocked {
+                continue;
+            }
+
+            // Nothing resident can end the wait. Later workgroups may, if this thread is the one to run them.
+            let stalls = || residents.iter().flat_map(Resident::stalls);
+            let may_start_more = launch.program.info.order_dependent
+                && residents.len() < MAX_RESIDENTS
+                && spare_registers(residents)
+                    >= launch.program.invocation_layouts.len() * launch.program.code.registers
+                && stalls().any(|stall| stall.input >= ExitInput::DeviceMemory);
+            let mut next = Resident::default();
+            if may_start_more && start_next(&mut next) {
+                residents.push(next);
+                watchdog.has_stalled = true;
+                watchdog.probe_soon(work_done);
+                continue;
+            }
+            if stalls().all(|stall| watchdog.is_endless(stall, has_whole_command)) {
+                stalls().try_for_each(|stall| watchdog.fail_if_endless(stall, has_whole_command))?;
+            }
+            // What is left is a bound on the wait, another thread, or the host.
+            residents[0].spin();
         }
-        Ok(())
     }
 }

@@ -1,0 +1,168 @@
+//! The watchdog: takes the count of work done, and gives a warning or a timeout when that is due. It also schedules the
+//! probes that look for stalled loops.
+//!
+//! Everything is timed by work, never by a clock, so it happens at the same instruction on every machine. The interval
+//! between probes doubles, so their share of a long loop's time tends to zero.
+
+use crate::ir::ExitInput;
+use crate::{DEFAULT_BUDGET, Program, Resources, Runaway};
+
+/// The work before the first probe: in general, in a shader that polls, and once a loop has had to yield.
+const FIRST_INTERVAL: u64 = 1 << 20;
+const FIRST_INTERVAL_IF_POLLING: u64 = 1 << 15;
+const FIRST_INTERVAL_IF_STALLED: u64 = 1 << 8;
+const MAX_INTERVAL: u64 = 1 << 26;
+/// The longest interval once loops are preempted.
+const TIME_SLICE: u64 = 1 << 16;
+/// The work for which a spin wait with a bound may run before it yields. A shorter one is left to reach its bound.
+const PATIENCE: u64 = 1 << 22;
+
+/// A loop that repeats itself, and will until something else changes what it reads.
+#[derive(Clone, Copy)]
+pub(super) struct Stall {
+    /// The index of its back edge.
+    pub end: usize,
+    pub input: ExitInput,
+    /// False if a counter or the clock may yet end it.
+    pub is_fixed_point: bool,
+}
+
+pub(super) struct Watchdog<'a> {
+    program: &'a Program,
+    resources: &'a dyn Resources,
+    budget: u64,
+    warning_threshold: Option<u64>,
+    /// The count of work at which the budget began.
+    start: u64,
+    has_warned: bool,
+    interval: u64,
+    next_probe: u64,
+    /// The count of work up to which [`Self::check`] has nothing to do.
+    pub deadline: u64,
+    /// The number of probes that have fallen due. Each coroutine makes each of them at its next back edge.
+    pub probe_count: u32,
+    /// Whether a loop has had to wait for other invocations. More will, so they are looked for sooner.
+    pub has_stalled: bool,
+    /// Whether a loop that polls has run suspiciously long. Such loops then yield even if they have not stalled.
+    preempts: bool,
+}
+
+impl<'a> Watchdog<'a> {
+    #[inline]
+    pub fn new(program: &'a Program, resources: &'a dyn Resources) -> Self {
+        let mut watchdog = Self {
+            program,
+            resources,
+            budget: resources.budget(),
+            warning_threshold: resources.warning_threshold(),
+            start: 0,
+            has_warned: false,
+            interval: 0,
+            next_probe: 0,
+            deadline: 0,
+            probe_count: 0,
+            has_stalled: false,
+            preempts: false,
+        };
+        watchdog.probe_soon(0);
+        watchdog
+    }
+
+    /// Prepares for the next workgroups of a dispatch, whose count of work starts at zero.
+    #[inline]
+    pub fn reset(&mut self) {
+        // Otherwise the workgroups that this thread ran before would depend on the number of threads.
+        if !self.program.info.order_dependent {
+            self.has_stalled = false;
+            self.preempts = false;
+        }
+        self.probe_count = 0;
+        self.renew_budget(0);
+    }
+
+    /// Starts a new budget, because invocations have ended.
+    #[inline]
+    pub fn renew_budget(&mut self, work_done: u64) {
+        self.start = work_done;
+        self.has_warned = false;
+        self.probe_soon(work_done);
+    }
+
+    /// Goes back to the shortest interval between probes.
+    #[inline]
+    pub fn probe_soon(&mut self, work_done: u64) {
+        let interval = match (self.has_stalled, self.program.code.loops.any_polls) {
+            (true, _) => FIRST_INTERVAL_IF_STALLED,
+            (false, true) => FIRST_INTERVAL_IF_POLLING,
+            (false, false) => FIRST_INTERVAL,
+        };
+        // A small budget must leave room to find a stall.
+        self.schedule_probe(work_done, interval.min(self.budget / 8).max(1));
+    }
+
+    #[inline]
+    fn schedule_probe(&mut self, work_done: u64, interval: u64) {
+        self.interval = interval;
+        self.next_probe = work_done + interval;
+        let warning = self.warning_threshold.filter(|_| !self.has_warned).unwrap_or(u64::MAX);
+        self.deadline = self.next_probe.min(self.start.saturating_add(self.budget.min(warning)));
+    }
+
+    /// Does whatever is due at a back edge.
+    pub fn check(&mut self, work_done: u64) -> Result<(), Runaway> {
+        if work_done <= self.deadline {
+            return Ok(());
+        }
+        let spent = work_done - self.start;
+        if spent > self.budget {
+            return Err(Runaway::report(self.program.stage(), self.resources));
+        }
+        if !self.has_warned && self.warning_threshold.is_some_and(|threshold| spent > threshold) {
+            self.has_warned = true;
+            self.resources.long_running(self.program.stage());
+        }
+        self.preempts |= self.program.code.loops.any_polls && spent > self.warning_threshold.unwrap_or(DEFAULT_BUDGET);
+        self.probe_count = self.probe_count.wrapping_add(1);
+        let longest = if self.preempts { TIME_SLICE } else { MAX_INTERVAL };
+        self.schedule_probe(work_done, (2 * self.interval).min(longest));
+        Ok(())
+    }
+
+    /// The work for which a probe may wait for one iteration to end.
+    pub fn probe_allowance(&self) -> u64 {
+        (self.interval / 64).max(1 << 10)
+    }
+
+    /// The work for which a spin wait with a bound is left to run.
+    pub fn patience(&self) -> u64 {
+        if self.has_stalled { 0 } else { PATIENCE.min(self.budget / 8) }
+    }
+
+    /// Whether the loop with the back edge `end` has to yield although it has not stalled.
+    pub fn preempts(&self, end: usize) -> bool {
+        self.preempts && self.program.code.loops.around(end).any(|each| each.polls)
+    }
+
+    /// Fails if nothing can end `stall`, given that nothing else on this thread can make progress.
+    /// `has_whole_command` says that no other thread runs the shader either.
+    pub fn fail_if_endless(&self, stall: Stall, has_whole_command: bool) -> Result<(), Runaway> {
+        if !self.is_endless(stall, has_whole_command) {
+            return Ok(());
+        }
+        let runaway = Runaway { stage: self.program.stage(), budget: self.budget };
+        let line = self.program.code.loops.ending_at(stall.end).line;
+        self.resources.endless_loop(&runaway, self.program.signature.lines[line as usize].as_ref());
+        Err(runaway)
+    }
+
+    pub fn is_endless(&self, stall: Stall, has_whole_command: bool) -> bool {
+        let info = self.program.info;
+        stall.is_fixed_point
+            && match stall.input {
+                ExitInput::Registers | ExitInput::WorkgroupMemory => true,
+                // Any other write would be a data race, but shaders do get away with those between their invocations.
+                ExitInput::DeviceMemory => has_whole_command || info.order_dependent || !info.side_effects,
+                ExitInput::CoherentMemory => false,
+            }
+    }
+}
