@@ -6,6 +6,8 @@
 use std::ffi::OsString;
 use std::path::PathBuf;
 
+pub use texels::PixelRevision;
+
 #[allow(deprecated)]
 pub use crate::deprecated::settings::{Checks, Passthrough, Undefined};
 
@@ -21,7 +23,7 @@ pub enum CheckMode {
     Off,
 }
 
-/// `FELSITE_UNDEFINED`: what memory is filled with where Vulkan leaves its contents undefined.
+/// `FELSITE_UNDEFINED`: what memory, images and shader variables hold where Vulkan leaves them undefined.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum UndefinedContents {
     /// Zeros.
@@ -49,7 +51,7 @@ pub enum PassthroughDriver {
     Manifest(PathBuf),
 }
 
-/// Every setting, read once for each instance.
+/// The settings, read once for each instance. The pixel revision is read by [`pixel_revision`].
 #[derive(Clone, Debug, Default)]
 pub struct Settings {
     /// Worker threads; `None` means the CPUs that the process may use.
@@ -104,6 +106,7 @@ impl Settings {
             history: reader.path("FELSITE_HISTORY"),
             journal: reader.path("FELSITE_JOURNAL"),
         };
+        reader.pixel_revision();
         (settings, reader.warnings)
     }
 }
@@ -124,6 +127,13 @@ impl Settings {
             .map(|(_, name, cause)| format!("{name} has no effect under pass-through: the other driver {cause}"))
             .collect()
     }
+}
+
+/// `FELSITE_PIXEL_REVISION`, read through `lookup`; by default the latest. [`Settings::read`] warns about a bad value.
+///
+/// It is not a field of [`Settings`], because adding one would break the programs that build that structure.
+pub fn pixel_revision(lookup: &dyn Fn(&str) -> Option<OsString>) -> PixelRevision {
+    VariableReader { lookup, warnings: Vec::new() }.pixel_revision()
 }
 
 struct VariableReader<'a> {
@@ -159,6 +169,11 @@ impl VariableReader<'_> {
         self.parsed(name, &format!("a whole number from 1 to {max}"), |text| {
             text.parse().ok().filter(|number| (1..=max).contains(number))
         })
+    }
+
+    fn pixel_revision(&mut self) -> PixelRevision {
+        let revisions = [("1", PixelRevision::V1), ("2", PixelRevision::V2)];
+        self.choice("FELSITE_PIXEL_REVISION", &revisions).unwrap_or(PixelRevision::LATEST)
     }
 
     /// Ignored in a set-user-ID process, which must not load libraries or write files at paths that its caller chose.

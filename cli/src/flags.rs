@@ -24,9 +24,12 @@ pub struct SettingFlags {
     /// Validate in Felsite, but execute on another driver [FELSITE_PASSTHROUGH]
     #[arg(long, value_name = "MANIFEST|auto")]
     passthrough: Option<PathBuf>,
-    /// What to fill undefined memory contents with [FELSITE_UNDEFINED; default: zero]
+    /// What undefined memory, images and shader variables hold [FELSITE_UNDEFINED; default: zero]
     #[arg(long, value_name = "zero|poison")]
     undefined: Option<OsString>,
+    /// Render the same bytes as the releases with this pixel revision [FELSITE_PIXEL_REVISION; default: 2]
+    #[arg(long, value_name = "1|2")]
+    pixel_revision: Option<OsString>,
     /// Report a conformance version, without which wgpu hides the device [FELSITE_CLAIM_CONFORMANCE]
     #[arg(long)]
     claim_conformance: bool,
@@ -64,6 +67,7 @@ impl SettingFlags {
                 self.passthrough.map(|path| if is_auto(&path) { path.into() } else { absolute(path) }),
             ),
             ("FELSITE_UNDEFINED", self.undefined),
+            ("FELSITE_PIXEL_REVISION", self.pixel_revision),
             ("FELSITE_CLAIM_CONFORMANCE", self.claim_conformance.then(|| "1".into())),
             ("FELSITE_SHADER_BUDGET", self.shader_budget),
             ("FELSITE_FRAMES", self.frames.map(absolute)),

@@ -9,6 +9,7 @@ use anyhow::{Context, Result, ensure};
 use lanes::Isa;
 use spirv_interp::{Binding, EntryPoint, Interface, Listing, Module, Stage, Varying};
 use vulkan_felsite::report::escape_control_characters;
+use vulkan_felsite::settings;
 
 use crate::deprecated::current_pass_name;
 
@@ -38,6 +39,7 @@ fn describe(options: &Options) -> Result<String> {
         "this is not SPIR-V: its length is not a multiple of four bytes; compile GLSL with glslc first"
     );
     let module = Module::parse(&words.iter().map(|word| u32::from_le_bytes(*word)).collect::<Vec<_>>())?;
+    let module = module.with_revision(settings::pixel_revision(&|name| std::env::var_os(name)));
 
     let is_selected = |entry: &EntryPoint| options.entry.as_ref().is_none_or(|name| *name == entry.name);
     let names: Vec<_> = module.entry_points().map(|entry| entry.name).collect();

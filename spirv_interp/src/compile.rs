@@ -104,5 +104,5 @@ fn shader_info(ssa: &PredicatedSsa, loops: &[LoopSummary]) -> ShaderInfo {
 /// Whether the order of an atomic's invocations can be observed. Integer read-modify-write operations commute, so their
 /// order shows only in the old values that they return. Exchanges and float operations do not commute.
 fn depends_on_order(op: AtomicOp, old_value_is_used: bool) -> bool {
-    old_value_is_used || !matches!(op, AtomicOp::Update(op) if !matches!(op, Alu::FAdd | Alu::FMin | Alu::FMax))
+    old_value_is_used || !matches!(op, AtomicOp::Update(op) if op != Alu::FAdd && !op.is_float_min_max())
 }

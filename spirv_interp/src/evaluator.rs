@@ -99,6 +99,7 @@ impl Evaluator {
         let _mode = DefaultFloatMode::enter();
         let ScalarIr { signature, instructions, blocks, .. } = &self.scalar_ir;
         let mut shared = vec![Vector::ZERO; signature.packing.shared_vectors(1)];
+        signature.poison_shared_memory(bytemuck::cast_slice_mut(&mut shared));
         let borrowed = BorrowedMemory { shared: &mut shared, ..BorrowedMemory::default() };
         let mut host = Host::new(signature, resources, &|_| Invocation::All, borrowed);
         let mut states: Vec<_> = inputs.iter().map(|&input| InvocationState::new(&self.scalar_ir, input)).collect();
@@ -209,9 +210,9 @@ impl<'a> InvocationState<'a> {
                 self.evaluation.outputs.push((signature.outputs[index as usize], operands[0]));
                 operands[0]
             }
-            Op::ZeroLocal(local) => {
-                self.locals[local as usize].fill(0);
-                0
+            Op::FillLocal(local, word) => {
+                self.locals[local as usize].fill(word);
+                word
             }
             Op::Load(access @ MemoryAccess { space: AddressSpace::Local(local), .. })
             | Op::Store(access @ MemoryAccess { space: AddressSpace::Local(local), .. }) => {

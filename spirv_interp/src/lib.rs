@@ -38,6 +38,7 @@ mod optimize;
 mod options;
 mod reflect;
 mod resources;
+mod semantics;
 mod termination;
 mod to_ssa;
 
@@ -54,4 +55,6 @@ pub use mesh::*;
 pub use module::Module;
 pub use options::*;
 pub use resources::*;
+pub use semantics::POISON_WORD;
 pub use spirv::{self, BuiltIn};
+pub use texels::PixelRevision;

@@ -13,6 +13,7 @@ mod frame;
 mod graphics;
 pub mod history;
 pub mod memory;
+mod poison;
 pub mod present;
 pub mod query;
 pub mod queue;

@@ -20,6 +20,7 @@ pub struct RenderPassInstance {
     area: vk::Rect2D,
     attachments: Vec<AttachmentState>,
     next_subpass: usize,
+    marks_discards: bool,
 }
 
 /// One attachment of the framebuffer, and how far it has been loaded.
@@ -83,7 +84,13 @@ impl RenderPassInstance {
                 AttachmentState { description, view, clear, loaded_views: 0 }
             })
             .collect();
-        Self { render_pass, framebuffer, area, attachments, next_subpass: 0 }
+        Self { render_pass, framebuffer, area, attachments, next_subpass: 0, marks_discards: false }
+    }
+
+    /// Also emits a transition from `VK_IMAGE_LAYOUT_UNDEFINED` for each attachment with that initial layout, so that a
+    /// back end can tell when its contents are discarded.
+    pub fn marking_discards(self, marks_discards: bool) -> Self {
+        Self { marks_discards, ..self }
     }
 
     /// Returns the commands for `vkCmdBeginRenderPass` or `vkCmdNextSubpass`:
@@ -120,14 +127,50 @@ impl RenderPassInstance {
         let transitions = self.attachments.iter().flat_map(|state| {
             state.aspects().map(|aspect| state.layout_transition(aspect, state.ops(aspect).final_layout))
         });
-        [Command::EndRendering, layout_barrier(transitions)]
+        // An attachment that no subpass uses still leaves its initial layout. An alias may hold the pass's results.
+        let may_alias = vk::AttachmentDescriptionFlags::MAY_ALIAS;
+        let unaliased = self.attachments.iter().filter(|state| !state.description.flags.contains(may_alias));
+        let discards = unaliased.flat_map(|state| self.discards(state, |aspect| state.ops(aspect).final_layout));
+        [Command::EndRendering, layout_barrier(discards.chain(transitions))]
     }
 
     fn transition_layouts(&self, subpass: &Subpass) -> Command {
         let used = subpass.references().filter_map(|reference| Some((reference, self.state(reference)?)));
         layout_barrier(used.flat_map(|(reference, state)| {
-            state.aspects().map(|aspect| state.layout_transition(aspect, aspect_layout(reference, aspect)))
+            let layout = |aspect| aspect_layout(reference, aspect);
+            let transitions = state.aspects().map(move |aspect| state.layout_transition(aspect, layout(aspect)));
+            self.discards(state, layout).into_iter().chain(transitions)
         }))
+    }
+
+    /// The transitions from `VK_IMAGE_LAYOUT_UNDEFINED` to `layout(aspect)`, if no subpass has used the attachment yet.
+    /// They apply only to the layers that the render pass uses (`renderpass-layout-transitions`).
+    fn discards(&self, state: &AttachmentState, layout: impl Fn(Aspects) -> vk::ImageLayout) -> Vec<LayoutTransition> {
+        if !self.marks_discards || state.loaded_views != 0 {
+            return Vec::new();
+        }
+        let views = self.render_pass.subpasses.iter().fold(0, |views, subpass| views | subpass.view_mask);
+        let is_used = |layer: u32| match views {
+            // All the slices of a 3D image are one subresource.
+            _ if state.view.image.image_type == vk::ImageType::TYPE_3D => layer == 0,
+            0 => layer < self.framebuffer.layers,
+            _ => views.checked_shr(layer).is_some_and(|rest| rest & 1 != 0),
+        };
+        let undefined = vk::ImageLayout::UNDEFINED;
+        let mut discards = Vec::new();
+        for aspect in state.aspects().filter(|&aspect| state.ops(aspect).initial_layout == undefined) {
+            for (layer, _) in state.view.subresources.layers.clone().zip(0..).filter(|&(_, index)| is_used(index)) {
+                let mut transition = state.layout_transition(aspect, layout(aspect));
+                transition.old = Some(undefined);
+                transition.subresources.layers = layer..layer + 1;
+                if aspect == Aspects::COLOR {
+                    // The view may be of a single plane.
+                    transition.subresources.aspects = state.view.subresources.aspects;
+                }
+                discards.push(transition);
+            }
+        }
+        discards
     }
 
     fn state(&self, reference: &AttachmentReference) -> Option<&AttachmentState> {

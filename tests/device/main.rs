@@ -9,6 +9,9 @@ mod dispatch;
 mod forward_progress;
 mod long_loops;
 mod memory;
+mod pixel_revision;
+mod poison_images;
+mod poison_shaders;
 mod queries;
 mod synchronization;
 

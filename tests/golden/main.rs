@@ -1,8 +1,8 @@
-//! Golden tests: every scene must give the hash that `hashes.txt` records, for every instruction set, thread count and
-//! floating-point mode.
+//! Golden tests: every scene must give the hash that is recorded for its pixel revision, for every instruction set,
+//! thread count and floating-point mode.
 //!
 //! A hash proves only that the output did not change; `conformance` checks that it is right. `scripts/freeze` rewrites
-//! the hashes, and saves an image of each scene to inspect first. Changing a hash needs a new pixel revision.
+//! the latest hashes, and saves an image of each scene to inspect first. Changing a released hash needs a new revision.
 
 mod arithmetic;
 mod drawing;
@@ -14,7 +14,12 @@ use std::collections::BTreeMap;
 use harness::*;
 use scene::Corpus;
 
-const HASHES: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/golden/hashes.txt");
+/// One file for each pixel revision. All but the first list only the scenes that differ from the revision before.
+const HASH_FILES: [&str; 2] = [
+    concat!(env!("CARGO_MANIFEST_DIR"), "/golden/hashes.txt"),
+    concat!(env!("CARGO_MANIFEST_DIR"), "/golden/hashes-2.txt"),
+];
+const LATEST: usize = HASH_FILES.len();
 
 fn corpus() -> Corpus {
     let mut corpus = Corpus::default();
@@ -30,25 +35,53 @@ fn hash(bytes: &[u8]) -> String {
     format!("{:016x}", bytes.iter().fold(0xcbf2_9ce4_8422_2325, mix))
 }
 
-/// Some scenes do on purpose what Vulkan leaves undefined, so the checks are off.
-fn device(simd: &str, threads: &str) -> GpuBuilder {
-    Gpu::builder().setting("FELSITE_SIMD", simd).setting("FELSITE_THREADS", threads).setting("FELSITE_CHECKS", "off")
+/// The hash of each scene in pixel revision `revision`.
+fn frozen_hashes(revision: usize) -> BTreeMap<String, String> {
+    let mut hashes = BTreeMap::new();
+    for file in &HASH_FILES[..revision] {
+        let text = std::fs::read_to_string(file).unwrap();
+        let rows = text.lines().filter_map(|line| line.split_once("  "));
+        hashes.extend(rows.map(|(hash, name)| (name.to_owned(), hash.to_owned())));
+    }
+    hashes
 }
 
-fn assert_hashes_match(device: impl Fn() -> Gpu) {
-    let text = std::fs::read_to_string(HASHES).unwrap();
-    let frozen: BTreeMap<_, _> =
-        text.lines().filter_map(|line| line.split_once("  ")).map(|(hash, name)| (name, hash)).collect();
+/// Some scenes do on purpose what Vulkan leaves undefined, so the checks are off.
+fn device(revision: usize, simd: &str, threads: &str) -> GpuBuilder {
+    let builder = Gpu::builder().setting("FELSITE_PIXEL_REVISION", revision.to_string());
+    builder.setting("FELSITE_SIMD", simd).setting("FELSITE_THREADS", threads).setting("FELSITE_CHECKS", "off")
+}
+
+/// Renders each scene that has a hash in `frozen`.
+fn assert_scenes_match(frozen: &BTreeMap<String, String>, device: impl Fn() -> Gpu) {
     let scenes = corpus().scenes;
-    assert!(scenes.keys().eq(frozen.keys()), "the corpus and hashes.txt list different scenes");
-    let changed = scenes.iter().filter(|(name, draw)| hash(&draw(&device()).bytes) != frozen[name.as_str()]);
+    let changed = frozen.iter().filter(|&(name, frozen)| hash(&scenes[name](&device()).bytes) != *frozen);
     let changed: Vec<_> = changed.map(|(name, _)| name).collect();
     assert!(changed.is_empty(), "{} scenes give other bytes: {changed:#?}", changed.len());
 }
 
+/// Renders every scene in the latest revision, and in each earlier one those that differ from it.
+fn assert_hashes_match(device: impl Fn(usize) -> Gpu) {
+    let latest = frozen_hashes(LATEST);
+    assert!(corpus().scenes.keys().eq(latest.keys()), "the corpus and the hash files list different scenes");
+    assert_scenes_match(&latest, || device(LATEST));
+    for revision in 1..LATEST {
+        let mut frozen = frozen_hashes(revision);
+        frozen.retain(|name, hash| latest[name] != *hash);
+        assert_scenes_match(&frozen, || device(revision));
+    }
+}
+
+#[test]
+fn revision_1_gives_the_hashes_of_the_first_release() {
+    let frozen = frozen_hashes(1);
+    assert_eq!(frozen.len(), 140);
+    assert_scenes_match(&frozen, || device(1, "", "").build());
+}
+
 /// If this CPU lacks the instruction set `simd`, the driver uses the best one below it.
 fn configuration(simd: &str, threads: &str) {
-    assert_hashes_match(|| device(simd, threads).build());
+    assert_hashes_match(|revision| device(revision, simd, threads).build());
 }
 
 cases!(configuration {
@@ -62,9 +95,9 @@ cases!(configuration {
 fn the_applications_rounding_and_flushing_change_nothing() {
     // Only the device is created in the non-default mode, which the driver's threads inherit. The scenes' own
     // arithmetic needs the default mode.
-    assert_hashes_match(|| {
+    assert_hashes_match(|revision| {
         let previous = swap_float_control(ROUND_TO_ZERO_AND_FLUSH);
-        let gpu = device("", "2").build();
+        let gpu = device(revision, "", "2").build();
         swap_float_control(previous);
         gpu
     });
@@ -88,30 +121,33 @@ fn swap_float_control(new: u64) -> u64 {
 }
 
 #[test]
-fn the_hashes_are_those_of_this_pixel_revision() {
+fn the_latest_hashes_are_those_of_the_default_pixel_revision() {
+    if std::env::var_os("FELSITE_TEST_FREEZE").is_some() {
+        freeze();
+    }
     let driver = Gpu::new().properties2::<vk::PhysicalDeviceDriverProperties>();
     let info = driver.driver_info_as_c_str().unwrap().to_str().unwrap();
-    let revision = &info[info.find("pixel revision").unwrap()..];
-    if std::env::var_os("FELSITE_TEST_FREEZE").is_some() {
-        freeze(revision);
-    }
-    assert_eq!(std::fs::read_to_string(HASHES).unwrap().lines().next(), Some(revision));
+    assert!(info.ends_with(&format!("pixel revision {LATEST}")), "{info}");
 }
 
 fn picture_name(scene: &str) -> String {
     scene.replace('/', "-") + ".png"
 }
 
-/// Rewrites `hashes.txt`, and saves a PNG of each scene.
-fn freeze(revision: &str) {
-    let mut text = format!("{revision}\n");
+/// Rewrites the latest revision's file, and saves a PNG of each scene. Earlier revisions are never rewritten.
+fn freeze() {
+    let previous = frozen_hashes(LATEST - 1);
+    let mut text = format!("pixel revision {LATEST}\n");
     let pictures = icd::scratch_dir("golden");
     for (name, draw) in corpus().scenes {
-        let gpu = device("", "").build();
+        let gpu = device(LATEST, "", "").build();
         let output = draw(&gpu);
-        text += &format!("{}  {name}\n", hash(&output.bytes));
+        let hash = hash(&output.bytes);
+        if previous.get(&name) != Some(&hash) {
+            text += &format!("{hash}  {name}\n");
+        }
         output.save_png(&gpu, &pictures.join(picture_name(&name)));
     }
-    std::fs::write(HASHES, text).unwrap();
+    std::fs::write(HASH_FILES[LATEST - 1], text).unwrap();
     println!("the pictures are in {}", pictures.display());
 }

@@ -273,3 +273,28 @@ fn an_image_can_be_released_and_a_present_signals_its_fence() {
         assert_eq!(gpu.get_fence_status(fences[0]), Ok(true));
     });
 }
+
+/// An image is undefined when it is first acquired, and after that holds what was presented.
+#[test]
+fn poison_reaches_a_swapchain_image_only_when_its_contents_are_undefined() {
+    use vk::ImageLayout as Layout;
+    let gpu = Gpu::builder().setting("FELSITE_UNDEFINED", "poison").build();
+    with_headless_surface(&gpu, |info| {
+        let usage = vk::ImageUsageFlags::TRANSFER_SRC | vk::ImageUsageFlags::TRANSFER_DST;
+        let swapchain = create(&gpu, info.image_usage(usage)).unwrap();
+        let handles = unsafe { gpu.ext.swapchain.get_swapchain_images(swapchain) }.unwrap();
+        let discarded = (Layout::UNDEFINED, [255, 0, 255, 255]);
+        let kept = (Layout::PRESENT_SRC_KHR, [9; 4]);
+        // The two images take turns.
+        for (old, expected) in [discarded, discarded, kept, discarded] {
+            let index = acquire(&gpu, swapchain).unwrap();
+            let handle = handles[index as usize];
+            let image = Image { handle, ..gpu.image(vk::Format::B8G8R8A8_UNORM, 5, 3).build() };
+            gpu.run(|commands| _ = commands.transition(&image, old, image.layout));
+            assert_eq!(gpu.download::<[u8; 4]>(&image), [expected; 15]);
+            gpu.upload(&image, &[[9u8; 4]; 15]);
+            gpu.run(|commands| _ = commands.transition(&image, image.layout, Layout::PRESENT_SRC_KHR));
+            assert_eq!(present(&gpu, swapchain, index), Ok(false));
+        }
+    });
+}

@@ -5,7 +5,7 @@ use lanes::prelude::*;
 use crate::level::{LevelLayout, LevelTable, lookup_per_level};
 use crate::swizzle::SwizzleSource;
 use crate::vulkan_enum::vulkan_enum;
-use crate::{Aspect, Format, FormatDescription, Image, Swizzle, Volume, YcbcrConversion};
+use crate::{Aspect, Format, FormatDescription, Image, PixelRevision, Swizzle, Volume, YcbcrConversion};
 
 vulkan_enum! {
     /// `VkImageViewType`. A texel buffer is `D1`.
@@ -69,6 +69,7 @@ impl ViewInfo {
 #[derive(Clone, Debug)]
 pub struct View {
     pub(crate) isa: Isa,
+    pub(crate) revision: PixelRevision,
     pub(crate) view_type: ViewType,
     pub(crate) format: Format,
     pub(crate) description: &'static FormatDescription,
@@ -131,6 +132,7 @@ impl View {
     pub fn from_volume(isa: Isa, view_type: ViewType, volume: Volume) -> View {
         let mut view = View {
             isa,
+            revision: PixelRevision::default(),
             view_type,
             format: volume.format,
             description: volume.format.description(),
@@ -145,6 +147,11 @@ impl View {
         };
         view.push_level(volume);
         view
+    }
+
+    /// The same view, sampled as `revision` defines.
+    pub fn with_revision(self, revision: PixelRevision) -> View {
+        View { revision, ..self }
     }
 
     fn push_level(&mut self, volume: Volume) {

@@ -21,6 +21,14 @@ fn flags_become_variables_and_both_loader_variables_are_set() {
 }
 
 #[test]
+fn the_pixel_revision_flag_is_checked_and_passed_on() {
+    let folder = test_dir();
+    let run = |revision| outcome(&mut felsite(&folder, &["run", "--pixel-revision", revision, "--", "env"]));
+    run("1").exits_with(0, "FELSITE_PIXEL_REVISION=1\n");
+    run("0").exits_with(2, "one of 1, 2");
+}
+
+#[test]
 fn streams_and_status_pass_through() {
     let mut command = felsite(&test_dir(), &["run", "sh", "-c", "read word; echo out $word; echo err >&2; exit 42"]);
     let mut child = command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();

@@ -47,14 +47,16 @@ impl InputRecords {
         self.reset(consumer, shaded.primitives.vertices_per_primitive);
         let layout = consumer.input_record();
         let columns = VertexLayout::written_by(producer).columns(&layout.vertex);
+        let undefined = consumer.undefined_word();
         for first in shaded.first_vertices() {
             for (indices, info) in shaded.primitives.iter() {
                 self.ids.push(info.id);
-                self.words.extend(layout.patch.iter().map(|_| 0));
+                self.words.extend(layout.patch.iter().map(|_| undefined));
                 for index in indices {
                     let vertex = shaded.table.address(first + index);
-                    self.words
-                        .extend(columns.iter().map(|column| column.map_or(0, |column| vertices.word(vertex, column))));
+                    self.words.extend(
+                        columns.iter().map(|column| column.map_or(undefined, |column| vertices.word(vertex, column))),
+                    );
                 }
             }
         }

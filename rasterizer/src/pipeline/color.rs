@@ -1,7 +1,7 @@
 //! Maps fragment shader outputs to color attachments, and chooses between replacing, blending and a logic operation.
 
 use ash::vk;
-use spirv_interp::{Program, Slot};
+use spirv_interp::{POISON_WORD, Program, Slot};
 use texels::{Format, NumericFormat};
 
 use crate::{BlendState, FixedFunctionState, LineMode, MAX_COLOR_ATTACHMENTS, RenderTargets};
@@ -41,7 +41,9 @@ impl ColorOutput {
         let location = attachment_state.location?;
         let source = [0, 1, 2, 3].map(|component| fragment.output_index(Slot::location(location, component)));
         let written_bits = format.channel_bits(attachment_state.write_mask.as_raw());
-        if source == [None; 4] || written_bits == [0; 4] {
+        // What a missing output writes is undefined. Only poison is worth writing.
+        let has_source = source != [None; 4] || fragment.undefined_word() == POISON_WORD;
+        if !has_source || written_bits == [0; 4] {
             return None;
         }
         let has_logic_ops =

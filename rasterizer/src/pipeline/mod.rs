@@ -12,6 +12,7 @@ use std::sync::Arc;
 
 pub(crate) use color::{ColorOutput, MergeMode};
 pub(crate) use depth_stencil::{DepthFormat, DepthStencilTests, TestTiming};
+use lanes::DefaultFloatMode;
 pub(crate) use samples::SamplePattern;
 pub(crate) use shaders::{BuiltInColumns, VaryingLink, VertexLayout};
 pub use shaders::{LinkedShaders, ShaderStages};
@@ -30,6 +31,8 @@ pub struct Pipeline {
     pub(crate) outputs: Vec<ColorOutput>,
     /// What the fragment shader does (discard, write depth and so on); all false without one.
     pub(crate) fragment_info: ShaderInfo,
+    /// The value of the fragment shader's unmatched inputs and missing outputs: zero, or poison.
+    pub(crate) undefined_word: u32,
     /// False if the fragment shader can have no effect, as in a depth-only pass.
     pub(crate) runs_fragment_shader: bool,
     /// Whether the fragment shader runs once per sample.
@@ -45,6 +48,7 @@ pub struct Pipeline {
 
 impl Pipeline {
     pub fn prepare(shaders: Arc<LinkedShaders>, mut state: FixedFunctionState, targets: &RenderTargets) -> Pipeline {
+        let _float_mode = DefaultFloatMode::enter();
         let fragment = shaders.stages.fragment.as_deref();
         let fragment_info = fragment.map(Program::info).unwrap_or_default();
         if fragment_info.reads_attachments {
@@ -72,6 +76,7 @@ impl Pipeline {
                 || fragment_info.side_effects
                 || tests.timing != TestTiming::Early,
             per_sample: samples.count > 1 && (fragment_info.per_sample || state.multisample.sample_shading),
+            undefined_word: fragment.map_or(0, Program::undefined_word),
             written_colors: color_mask(&|_| true),
             replaced_colors: color_mask(&|output| passing_samples_are_written && !output.reads_destination()),
             shaders,

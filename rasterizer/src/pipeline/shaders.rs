@@ -103,7 +103,7 @@ pub struct LinkedShaders {
 }
 
 impl LinkedShaders {
-    /// Links the stages. An input that the previous stage does not write reads as zero.
+    /// Links the stages. An input that the previous stage does not write reads as its [`Program::undefined_word`].
     pub fn link(stages: ShaderStages) -> LinkedShaders {
         let layout = stages.final_vertex_layout();
         let built_ins = BuiltInColumns {

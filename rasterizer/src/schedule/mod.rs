@@ -12,7 +12,7 @@ mod worker_pool;
 
 use std::ops::Range;
 
-use lanes::Isa;
+use lanes::{DefaultFloatMode, Isa};
 use spirv_interp::Runaway;
 use worker_pool::WorkerPool;
 
@@ -120,6 +120,8 @@ impl Rasterizer {
 
     // ANCHOR: rounds
     fn run_rounds(&mut self, commands: &[Command], ends_pass: bool) -> Result<(), Runaway> {
+        // Task shaders run on the calling thread, outside the worker loops.
+        let _float_mode = DefaultFloatMode::enter();
         self.flushes += 1;
         let pass = PassContext { isa: self.isa, targets: &self.targets, commands, flush: self.flushes };
         let tiles = TileGrid::new(pass.targets);

@@ -58,7 +58,7 @@ impl Encoder<'_> {
                 cost.per_lane = cost.per_lane.saturating_add(12);
                 (32, 0)
             }
-            (Op::ZeroLocal(local), _) => (16, self.ssa.locals[local as usize]),
+            (Op::FillLocal(local, _), _) => (16, self.ssa.locals[local as usize]),
             (Op::Image(_), _) => (220, 100),
             (_, Uniformity::PerLane) => (16, 200),
             _ => (32, 0),

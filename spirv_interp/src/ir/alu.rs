@@ -22,7 +22,9 @@ pub(crate) enum Alu {
     IAdd, ISub, IMul, UMulHigh, SMulHigh, UDiv, SDiv, URem, SRem, UMin, UMax, SMin, SMax,
     And, Or, Xor, ShiftLeft, ShiftRight, ShiftRightSigned, BitCount, BitReverse, LeadingZeros,
     IEqual, ULess, SLess, FEqual, FLess, FLessEqual,
-    FAdd, FSub, FMul, FDiv, Fma, FMin, FMax, Sqrt, Floor, Ceil, Trunc, RoundEven, Fract, Canonicalize,
+    FAdd, FSub, FMul, FDiv, Fma, Sqrt, Floor, Ceil, Trunc, RoundEven, Fract, Canonicalize,
+    // `FMin` and `FMax` give the second operand if either is a NaN, as x86 does. `NMin` and `NMax` give the other one.
+    FMin, FMax, NMin, NMax,
     FToU, FToS, UToF, SToF, HalfToFloat, FloatToHalf, FloatToHalfTowardZero,
     Sin, Cos, Tan, Asin, Acos, Atan, Atan2, Sinh, Cosh, Tanh, Asinh, Acosh, Atanh, Exp, Exp2, Log, Log2, Pow,
     Ldexp, Significand, Exponent,
@@ -30,7 +32,7 @@ pub(crate) enum Alu {
     CoarseDx, CoarseDy, FineDx, FineDy, Ballot, Shuffle,
     // Superinstructions: fused pairs, which round exactly as their parts do. Only the superinstruction pass emits them.
     Square, FmaSquare, SumOfSquares, AbsDiff, MulAdd, MulMul, AddMul, NegMulAdd, Fnma, Fms, IMulAdd,
-    AbsAdd, SqrtAdd, AddMax, RevSubMax, Clamp, RoundToHalf,
+    AbsAdd, SqrtAdd, AddMax, RevSubMax, Clamp, NClamp, RoundToHalf,
 }
 
 impl Alu {
@@ -44,6 +46,8 @@ impl Alu {
         let boolean = |condition: bool| if condition { TRUE } else { 0 };
         let min = |x: f32, y: f32| if x < y { x } else { y };
         let max = |x: f32, y: f32| if x > y { x } else { y };
+        let min_number = |x: f32, y: f32| if y.is_nan() { x } else { min(x, y) };
+        let max_number = |x: f32, y: f32| if y.is_nan() { x } else { max(x, y) };
         match self {
             Self::Copy | Self::Shuffle => a,
             Self::Select => {
@@ -100,6 +104,8 @@ impl Alu {
             Self::Fma => x.mul_add(y, z).to_bits(),
             Self::FMin => min(x, y).to_bits(),
             Self::FMax => max(x, y).to_bits(),
+            Self::NMin => min_number(x, y).to_bits(),
+            Self::NMax => max_number(x, y).to_bits(),
             Self::Sqrt => x.sqrt().to_bits(),
             Self::Floor => x.floor().to_bits(),
             Self::Ceil => x.ceil().to_bits(),
@@ -165,6 +171,7 @@ impl Alu {
             Self::AddMax => max(x + y, z).to_bits(),
             Self::RevSubMax => max(y - x, z).to_bits(),
             Self::Clamp => min(max(x, y), z).to_bits(),
+            Self::NClamp => min_number(max_number(x, y), z).to_bits(),
         }
     }
 
@@ -181,6 +188,10 @@ impl Alu {
         matches!(self, IAdd | IMul | UMulHigh | SMulHigh | UMin | UMax | SMin | SMax | And | Or | Xor)
             || matches!(self, IEqual | FEqual | FAdd | FMul | Fma | AbsDiff)
             || matches!(self, MulAdd | MulMul | AddMul | NegMulAdd | Fnma | Fms | IMulAdd)
+    }
+
+    pub fn is_float_min_max(self) -> bool {
+        matches!(self, Self::FMin | Self::FMax | Self::NMin | Self::NMax)
     }
 
     pub fn is_comparison(self) -> bool {

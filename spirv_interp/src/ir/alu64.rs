@@ -126,14 +126,15 @@ fn apply_base(op: Alu, [a, b, c]: [u64; 3]) -> u64 {
         Alu::FMul => canonical_bits(x * y),
         Alu::FDiv => canonical_bits(x / y),
         Alu::Fma => canonical_bits(x.mul_add(y, z)),
-        Alu::FMin => {
+        Alu::NMin | Alu::NMax if y.is_nan() => a,
+        Alu::FMin | Alu::NMin => {
             if x < y {
                 a
             } else {
                 b
             }
         }
-        Alu::FMax => {
+        Alu::FMax | Alu::NMax => {
             if x > y {
                 a
             } else {

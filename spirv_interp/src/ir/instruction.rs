@@ -46,8 +46,8 @@ pub(crate) enum Op {
     Atomic(MemoryAccess, AtomicOp),
     /// The size in bytes of the buffer whose handle is the operand.
     BufferSize,
-    /// Sets a local variable to zero.
-    ZeroLocal(LocalId),
+    /// Sets every word of a local variable to a constant.
+    FillLocal(LocalId, u32),
     /// Operands: as [`ImageOperand`](super::ImageOperand) lists them.
     Image(ImageOp),
     /// Operands: an image's handle and a level.
@@ -145,10 +145,10 @@ impl Op {
         matches!(self, Op::Load(MemoryAccess { space: AddressSpace::Uniform, .. }) | Op::BufferSize | Op::ImageQuery(_))
     }
 
-    /// The local variable that it loads, stores or zeroes.
+    /// The local variable that it loads, stores or fills.
     pub fn local(self) -> Option<LocalId> {
         match self {
-            Op::ZeroLocal(local) => Some(local),
+            Op::FillLocal(local, _) => Some(local),
             Op::Load(access) | Op::Store(access) => {
                 if let AddressSpace::Local(local) = access.space {
                     Some(local)
@@ -165,7 +165,7 @@ impl Op {
         match self {
             Op::Image(image) => image.result_count(),
             Op::Atomic(..) | Op::Alu64Pair(_) => 2,
-            Op::Output(_) | Op::Demote | Op::Store(_) | Op::ZeroLocal(_) | Op::Barrier | Op::Fence => 0,
+            Op::Output(_) | Op::Demote | Op::Store(_) | Op::FillLocal(..) | Op::Barrier | Op::Fence => 0,
             Op::Ssa(SsaOp::MaskedAssign | SsaOp::PhiCopy | SsaOp::LoopBegin | SsaOp::LoopEnd) => 0,
             _ => 1,
         }

@@ -19,7 +19,7 @@ pub(crate) struct ScalarIr {
     pub instructions: Vec<Instruction>,
     pub blocks: Vec<BasicBlock>,
     /// The size in words of each local variable: an `OpVariable`, an `OpPhi` or a function's return value. Each is
-    /// written or zeroed before it is read.
+    /// written or filled before it is read.
     pub locals: Vec<u32>,
     /// The `OpVariable` behind each local that has one.
     pub variables: Vec<(LocalId, spirv::Word)>,

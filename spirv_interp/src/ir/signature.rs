@@ -2,10 +2,15 @@
 //!
 //! A *batch* is up to 128 invocations that run together, as 8 *vectors* of 16 lanes.
 
+use std::ops::Range;
+
 use lanes::{BATCH, LANES, Memory, VECTORS, Vector};
 
 use super::DescriptorHandle;
-use crate::{DescriptorLocation, MeshLayout, Modes, RecordLayout, ScalarInput, ScalarOutput, SourceLine, Stage};
+use crate::semantics::Semantics;
+use crate::{
+    DescriptorLocation, MeshLayout, Modes, POISON_WORD, RecordLayout, ScalarInput, ScalarOutput, SourceLine, Stage,
+};
 
 /// A shader's stage, execution modes, inputs, outputs and descriptor bindings.
 #[derive(Clone)]
@@ -28,11 +33,32 @@ pub(crate) struct Signature {
     /// Whether the shader requires sample shading.
     pub per_sample: bool,
     pub packing: WorkgroupPacking,
+    pub semantics: Semantics,
+    /// The words of a workgroup's shared memory that start as poison.
+    pub poisoned_shared: Vec<Range<usize>>,
+    /// The words of a mesh workgroup's output record that start as poison.
+    pub poisoned_outputs: Vec<Range<usize>>,
 }
 
 impl Signature {
     pub fn descriptor(&self, handle: DescriptorHandle) -> Option<DescriptorLocation> {
         Some(DescriptorLocation { element: handle.element(), ..*self.bindings.get(handle.binding()?)? })
+    }
+
+    /// Poisons the undefined part of `shared`, the zeroed shared memory of one or more workgroups.
+    #[inline]
+    pub fn poison_shared_memory(&self, shared: &mut [u32]) {
+        for words in &self.poisoned_shared {
+            for workgroup in shared.chunks_exact_mut(self.packing.shared_bytes as usize / 4) {
+                workgroup[words.clone()].fill(POISON_WORD);
+            }
+        }
+    }
+
+    /// Poisons the undefined part of `record`, the zeroed outputs of a mesh workgroup.
+    #[inline]
+    pub fn poison_mesh_outputs(&self, record: &mut [u32]) {
+        self.poisoned_outputs.iter().for_each(|words| record[words.clone()].fill(POISON_WORD));
     }
 }
 

@@ -46,7 +46,13 @@ impl Lowering<'_> {
                 let words = [Half64::Low, Half64::High].map(|half| self.system_value(SystemValue::Clock(half)));
                 self.define(instruction, words)
             }
-            op => atomic_operation(op).map_or(Ok(Handled::No), |op| self.atomic_access(instruction, op)),
+            op => match atomic_operation(op) {
+                Some(AtomicOp::Update(op)) => {
+                    self.atomic_access(instruction, AtomicOp::Update(self.revised_min_max(op)))
+                }
+                Some(op) => self.atomic_access(instruction, op),
+                None => Ok(Handled::No),
+            },
         }
     }
 

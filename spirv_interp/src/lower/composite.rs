@@ -10,13 +10,13 @@ use spirv::Op;
 
 use super::context::{Handled, LoweredValue, Lowering};
 use crate::error::{Result, ensure};
-use crate::ir::{Alu, Value, Values};
+use crate::ir::{Alu, Values};
 use crate::module::{Id, Instruction};
 
 impl Lowering<'_> {
     pub(super) fn lower_composite(&mut self, instruction: Instruction<'_>) -> Result<Handled> {
         let words: Values = match instruction.op {
-            Op::Undef => Values::from_elem(Value::ZERO, self.checked_word_count(instruction.result_type()?)? as usize),
+            Op::Undef => self.undefined_value(instruction.result_type()?)?,
             Op::CopyObject | Op::CopyLogical | Op::ExpectKHR => {
                 match self.definition(instruction.operand(2)?)?.value.clone() {
                     LoweredValue::Words(words) => words,
@@ -84,11 +84,13 @@ impl Lowering<'_> {
 
     /// `OpVectorShuffle`. Its arguments are two vectors, then the indices of the components to pick.
     fn shuffle(&mut self, instruction: Instruction<'_>) -> Result<Values> {
-        let component_words = self.scalar_type_of(instruction.operand(2)?)?.words() as usize;
+        let scalar = self.scalar_type_of(instruction.operand(2)?)?;
+        let component_words = scalar.words() as usize;
         let mut concatenated = self.words(instruction.operand(2)?)?;
         concatenated.extend(self.words(instruction.operand(3)?)?);
-        // An out-of-range index (0xFFFFFFFF) means an undefined component, for which zero is used.
-        let word = |index: usize| concatenated.get(index).copied().unwrap_or(Value::ZERO);
+        // An out-of-range index (0xFFFFFFFF) means an undefined component.
+        let undefined = self.fit_poison(self.signature.semantics.undefined_word().into(), scalar);
+        let word = |index: usize| concatenated.get(index).copied().unwrap_or(undefined);
         Ok(instruction
             .operands_from(4)
             .iter()

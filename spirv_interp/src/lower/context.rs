@@ -13,7 +13,7 @@ use super::variables::{StageIo, Variable};
 use crate::error::{Result, ensure};
 use crate::ir::{self, Signature, Value, Values};
 use crate::module::{EntryPointDeclaration, Id, Instruction, Module};
-use crate::{Error, MAX_VARIABLE_WORDS};
+use crate::{Error, MAX_VARIABLE_WORDS, PixelRevision};
 
 /// The state of one entry point's lowering. The other files of `lower` add the methods for each family of opcodes.
 pub(crate) struct Lowering<'m> {
@@ -59,6 +59,10 @@ pub(super) enum Handled {
 }
 
 impl Lowering<'_> {
+    pub(super) fn revision(&self) -> PixelRevision {
+        self.signature.semantics.revision
+    }
+
     pub(super) fn definition(&self, id: Id) -> Result<&Definition> {
         self.definitions
             .get(&id)

@@ -139,6 +139,7 @@ impl Lowering<'_> {
     /// Converts an 8-bit or 16-bit scalar to the 32-bit form in which values pass between shader stages.
     pub(super) fn widen_for_io(&mut self, word: Value, scalar: ScalarType) -> Value {
         let extend = if scalar.kind == NumericKind::Signed { Extend::Sign } else { Extend::Zero };
+        let word = self.fit_poison(word, scalar);
         self.unpack(&[word], scalar, extend).low
     }
 

@@ -5,6 +5,8 @@
 //! id, so `operand(2)` is its first argument. A *batch* is up to 128 invocations that run together, one in each SIMD
 //! lane.
 
+use std::ops::Range;
+
 use spirv::{BuiltIn, Decoration, ExecutionMode, Op, StorageClass};
 
 use super::capabilities;
@@ -36,6 +38,9 @@ impl<'m> Lowering<'m> {
             lines: vec![None],
             per_sample: false,
             packing: WorkgroupPacking::default(),
+            semantics: module.semantics,
+            poisoned_shared: Vec::new(),
+            poisoned_outputs: Vec::new(),
         };
         let mut lowering = Self {
             module,
@@ -125,7 +130,7 @@ impl<'m> Lowering<'m> {
             Op::ConstantComposite | Op::SpecConstantComposite => {
                 self.lower_composite(Instruction { op: Op::CompositeConstruct, ..instruction })
             }
-            Op::ConstantNull => self.lower_composite(Instruction { op: Op::Undef, ..instruction }),
+            Op::ConstantNull => self.define(instruction, self.null_value(ty)?),
             Op::SpecConstantOp => {
                 // Its operands are constants, so lowering it as an ordinary instruction folds it.
                 let op = instruction.enumerant(2, Op::from_u32)?;
@@ -177,13 +182,13 @@ impl<'m> Lowering<'m> {
         self.definitions.insert(variable.id, Definition { ty: variable.ty, value: LoweredValue::Pointer(pointer) });
     }
 
-    /// Allocates a per-invocation variable. It is zeroed, then its initializer is stored if it has one.
+    /// Allocates a per-invocation variable. It starts as undefined, then its initializer is stored if it has one.
     pub(super) fn allocate_local(&mut self, variable: Variable) -> Result<LocalId> {
         let local = self.builder.new_local(self.types.words(variable.pointee)?)?;
         let pointer = Pointer::new(AddressSpace::Local(local), variable.pointee, PointeeLayout::Packed);
         self.bind(variable, pointer);
         self.builder.variables.push((local, variable.id));
-        self.builder.emit(ir::Op::ZeroLocal(local), &[]);
+        self.builder.emit(ir::Op::FillLocal(local, self.signature.semantics.undefined_word()), &[]);
         if let Some(initializer) = variable.initializer {
             let words = self.words(initializer)?;
             self.store(pointer, &words)?;
@@ -221,7 +226,7 @@ impl<'m> Lowering<'m> {
     }
 
     /// Lays out workgroup memory: the task payload first, then the `Workgroup` variables, each aligned to 8 bytes. The
-    /// interpreter zeroes this memory, and zero is the only initializer that SPIR-V allows for it.
+    /// interpreter zeroes what is not poisoned, and zero is the only initializer that SPIR-V allows for it.
     fn allocate_workgroup_memory(&mut self) -> Result<()> {
         let invocations = self.signature.modes.local_size.iter().fold(1u32, |count, &size| count.saturating_mul(size));
         ensure!(invocations > 0, "the workgroup size {:?} is empty", self.signature.modes.local_size);
@@ -241,22 +246,34 @@ impl<'m> Lowering<'m> {
         }
         let payload_end = (4 * self.signature.mesh.payload_words as u32).next_multiple_of(8);
         let mut end = payload_end;
+        let mut undefined = vec![Range { start: 0, end: payload_end }];
+        let mut initialized = Vec::new();
         for &variable in self.variables.iter().filter(|variable| variable.class == StorageClass::Workgroup) {
             let mut pointer = Pointer::new(AddressSpace::Shared, variable.pointee, PointeeLayout::Packed);
-            if self.module.decorations.of(self.types.strip_arrays(variable.pointee)?.0).has(Decoration::Block) {
-                // With `WorkgroupMemoryExplicitLayoutKHR`, all `Block` variables alias each other.
-                pointer.layout = PointeeLayout::EXPLICIT;
-                pointer.displacement = payload_end;
-                end = end.max(payload_end.saturating_add(self.explicit_size(variable.pointee, Default::default())?));
-            } else {
-                pointer.displacement = end;
-                end = end.saturating_add(self.types.words(variable.pointee)?.saturating_mul(4));
-            }
+            let size =
+                if self.module.decorations.of(self.types.strip_arrays(variable.pointee)?.0).has(Decoration::Block) {
+                    // With `WorkgroupMemoryExplicitLayoutKHR`, all `Block` variables alias each other.
+                    pointer.layout = PointeeLayout::EXPLICIT;
+                    pointer.displacement = payload_end;
+                    self.explicit_size(variable.pointee, Default::default())?
+                } else {
+                    pointer.displacement = end;
+                    self.types.words(variable.pointee)?.saturating_mul(4)
+                };
+            let bytes = pointer.displacement..pointer.displacement.saturating_add(size);
+            end = end.max(bytes.end);
+            let ranges = if variable.initializer.is_some() { &mut initialized } else { &mut undefined };
+            ranges.push(bytes);
             if end > MAX_SHARED_BYTES {
                 return Err(Error::too_large("the size of workgroup memory in bytes", MAX_SHARED_BYTES));
             }
             end = end.next_multiple_of(8);
             pointers.push((variable, pointer));
+        }
+        for bytes in undefined {
+            // An initializer also defines the start of each block that aliases its variable.
+            let aliases = initialized.iter().filter(|other| other.start == bytes.start);
+            self.poison_shared(aliases.map(|other| other.end).max().unwrap_or(bytes.start)..bytes.end);
         }
         let uses_subgroups = capabilities::uses_subgroups(&self.module.capabilities);
         self.signature.packing = WorkgroupPacking::new(invocations as usize, end, uses_subgroups);

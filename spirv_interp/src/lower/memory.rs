@@ -306,6 +306,7 @@ impl Lowering<'_> {
                 self.narrow_from_io(word, scalar)
             }
             Some(ScalarType::BOOL) if !matches!(space, AddressSpace::Local(_)) => self.builder.is_nonzero(word),
+            Some(scalar) if layout == PointeeLayout::Packed => self.fit_poison(word, scalar),
             _ => word,
         }
     }

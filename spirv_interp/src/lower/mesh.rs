@@ -8,7 +8,7 @@ use spirv::{BuiltIn, Op};
 
 use super::context::{Handled, Lowering};
 use super::pointer::{PointeeLayout, Pointer};
-use super::variables::IoVariable;
+use super::variables::{IoVariable, IoWord};
 use crate::error::{Result, ensure};
 use crate::ir::{Address, AddressSpace, Alu, MemoryAccess};
 use crate::module::Instruction;
@@ -39,6 +39,15 @@ impl Lowering<'_> {
             };
             let layout = PointeeLayout::PerVertex { stride: 4 * array.row.len() as u32 };
             let pointer = Pointer::new(AddressSpace::OutputRecord, output.variable.pointee, layout);
+            // Built-ins stay zero, since some have that as their default, such as `CullPrimitiveEXT`.
+            if self.poisons()
+                && output.variable.initializer.is_none()
+                && output.words.iter().all(IoWord::is_user_defined)
+            {
+                let firsts = (0..array.capacity as usize).map(|row| start + row * array.row.len() + column);
+                let rows: Vec<_> = firsts.map(|first| first..first + output.words.len()).collect();
+                self.signature.poisoned_outputs.extend(rows);
+            }
             self.bind(output.variable, Pointer { displacement: 4 * (start + column) as u32, ..pointer });
         }
         Ok(())

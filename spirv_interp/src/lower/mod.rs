@@ -30,12 +30,14 @@ mod linear_algebra;
 mod locations;
 mod memory;
 mod mesh;
+mod min_max;
 mod nans;
 mod number;
 mod pointer;
 mod stage_io;
 mod subgroup;
 pub(crate) mod types;
+mod undefined;
 pub(crate) mod variables;
 mod vertex_records;
 

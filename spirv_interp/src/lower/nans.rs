@@ -31,11 +31,7 @@ pub(super) fn preserve_copied_floats(scalar_ir: &mut ScalarIr) {
         match (instruction.op, instruction.op.local()) {
             (Op::Alu(op), _) if op.may_produce_nan() => worklist.push(result),
             (Op::Image(image), _) if image.filters() => worklist.push(result),
-            (
-                Op::Alu(Alu::Select | Alu::And | Alu::Or | Alu::Xor | Alu::FMin | Alu::FMax | Alu::Shuffle)
-                | Op::Extract(_),
-                _,
-            ) => {
+            (op, _) if passes_nan_through(op) => {
                 edges.extend(instruction.operands.iter().filter_map(node).map(|operand| (operand, result)));
             }
             (Op::Load(access) | Op::Store(access), Some(local)) => {
@@ -69,5 +65,15 @@ pub(super) fn preserve_copied_floats(scalar_ir: &mut ScalarIr) {
         if instruction.operands[0].definition().is_some_and(|index| !tainted.contains(&FlowNode::Result(index))) {
             instruction.op = Op::Alu(Alu::Copy);
         }
+    }
+}
+
+/// Whether the result may be an operand's NaN, with its sign or payload.
+fn passes_nan_through(op: Op) -> bool {
+    match op {
+        Op::Alu(op) => {
+            op.is_float_min_max() || matches!(op, Alu::Select | Alu::And | Alu::Or | Alu::Xor | Alu::Shuffle)
+        }
+        op => matches!(op, Op::Extract(_)),
     }
 }

@@ -135,7 +135,7 @@ impl Lowering<'_> {
             // A dynamic index into a built-in stays within its block member. In a user-defined variable it may reach
             // any word.
             for (word, written) in words.iter().zip(written) {
-                *written |= word.member == start.member || is_user_defined(word);
+                *written |= word.member == start.member || word.is_user_defined();
             }
         }
     }
@@ -150,7 +150,9 @@ impl Lowering<'_> {
         for OutputVariable { local, words, written } in std::mem::take(&mut self.io.outputs) {
             let values = self.builder.load_local(local, 0..words.len() as u32);
             for ((word, written), value) in words.into_iter().zip(written).zip(values) {
-                if written && wants_output(word.slot) {
+                // Transform feedback would skip a missing output, and leave the buffer's old contents in its place.
+                let captures_poison = self.poisons() && word.capture.is_some() && word.is_user_defined();
+                if (written || captures_poison) && wants_output(word.slot) {
                     outputs.push((
                         ScalarOutput { slot: word.slot, kind: word.scalar.kind },
                         self.widen_for_io(value, word.scalar),
@@ -165,8 +167,4 @@ impl Lowering<'_> {
             self.builder.emit(Op::Output(index), &[value]);
         }
     }
-}
-
-fn is_user_defined(word: &IoWord) -> bool {
-    !matches!(word.slot, Slot::BuiltIn { .. })
 }

@@ -27,10 +27,10 @@ fn combining_operation(op: Op) -> Option<Alu> {
         Op::GroupNonUniformFMul => Alu::FMul,
         Op::GroupNonUniformSMin => Alu::SMin,
         Op::GroupNonUniformUMin => Alu::UMin,
-        Op::GroupNonUniformFMin => Alu::FMin,
+        Op::GroupNonUniformFMin => Alu::NMin,
         Op::GroupNonUniformSMax => Alu::SMax,
         Op::GroupNonUniformUMax => Alu::UMax,
-        Op::GroupNonUniformFMax => Alu::FMax,
+        Op::GroupNonUniformFMax => Alu::NMax,
         Op::GroupNonUniformBitwiseAnd | Op::GroupNonUniformLogicalAnd => Alu::And,
         Op::GroupNonUniformBitwiseOr | Op::GroupNonUniformLogicalOr => Alu::Or,
         Op::GroupNonUniformBitwiseXor | Op::GroupNonUniformLogicalXor => Alu::Xor,
@@ -47,8 +47,8 @@ fn identity(op: Alu, scalar: ScalarType, width_of: Number) -> Number {
         Alu::And | Alu::UMin => width_of.int(-1),
         Alu::SMin => width_of.int(i64::MAX >> unused_bits),
         Alu::SMax => width_of.int(i64::MIN >> unused_bits),
-        Alu::FMin => width_of.float(f64::INFINITY),
-        Alu::FMax => width_of.float(f64::NEG_INFINITY),
+        Alu::NMin => width_of.float(f64::INFINITY),
+        Alu::NMax => width_of.float(f64::NEG_INFINITY),
         _ => width_of.int(0),
     }
 }
@@ -235,12 +235,7 @@ impl Lowering<'_> {
                 } else {
                     self.shuffle_up(total, distance, identity)
                 };
-                let is_float_min_max = matches!(op, Alu::FMin | Alu::FMax);
-                total = if is_float_min_max {
-                    self.min_max_ignoring_nan(op, other, total)
-                } else {
-                    self.alu(op, [other, total])
-                };
+                total = self.alu(op, [other, total]);
             }
             results.push(total);
         }

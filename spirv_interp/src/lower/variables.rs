@@ -38,6 +38,10 @@ pub(crate) struct IoWord {
 }
 
 impl IoWord {
+    pub fn is_user_defined(&self) -> bool {
+        !matches!(self.slot, Slot::BuiltIn { .. })
+    }
+
     /// Whether a fragment shader with this input must run once for each sample.
     pub fn forces_sample_shading(&self) -> bool {
         self.sampling == Sampling::Sample

@@ -78,6 +78,7 @@ impl Lowering<'_> {
             self.builder.store_local(emit_state.vertices, 0, &[Value::ZERO]);
             self.builder.store_local(emit_state.open_strips, 0, &[Value::ZERO]);
             self.io.emit_state = Some(emit_state);
+            self.zero_emitted_built_ins();
             let words = self.io.outputs.iter().flat_map(|output| &output.words);
             self.signature.output_record.vertex = words.map(|word| word.slot).collect();
         }
@@ -103,6 +104,7 @@ impl Lowering<'_> {
             // `stream << 1 | starts_strip`, as `EmittedVertex` decodes it.
             let trailer = self.builder.binary(Alu::Xor, strip_is_open, stream << 1 | 1);
             self.emit_vertex(emit_state, trailer);
+            self.poison_emitted_outputs();
             self.builder.binary(Alu::Or, open_strips, 1 << stream)
         } else {
             self.builder.binary(Alu::And, open_strips, !(1 << stream))

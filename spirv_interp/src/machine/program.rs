@@ -10,7 +10,7 @@ use smallvec::SmallVec;
 use super::code::MachineCode;
 use super::invocation_layout::InvocationLayout;
 use crate::ir::Signature;
-use crate::{MeshLayout, Modes, RecordLayout, ScalarInput, ScalarOutput, Slot, Stage};
+use crate::{MeshLayout, Modes, PixelRevision, RecordLayout, ScalarInput, ScalarOutput, Slot, Stage};
 
 /// An entry point compiled for the [`Machine`](crate::Machine). It is immutable, and shared between threads.
 pub struct Program {
@@ -69,6 +69,17 @@ impl Program {
     /// The number of compute workgroups that share a batch.
     pub fn workgroups_per_batch(&self) -> usize {
         self.signature.packing.workgroups.max(1)
+    }
+
+    pub fn pixel_revision(&self) -> PixelRevision {
+        self.signature.semantics.revision
+    }
+
+    /// The value for an input that no stage wrote, or an output that the program does not write: zero, or
+    /// [`POISON_WORD`](crate::POISON_WORD).
+    #[inline]
+    pub fn undefined_word(&self) -> u32 {
+        self.signature.semantics.undefined_word()
     }
 
     /// The scalars that the program reads, in the order of [`Machine::inputs`](crate::Machine::inputs).

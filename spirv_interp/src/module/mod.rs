@@ -18,7 +18,8 @@ use self::function::FunctionReader;
 pub(crate) use self::function::{Block, Function};
 pub(crate) use self::instruction::{Id, Instruction};
 use crate::error::{Result, ensure};
-use crate::{EntryPoint, Error, MAX_MODULE_WORDS, Stage};
+use crate::semantics::Semantics;
+use crate::{EntryPoint, Error, MAX_MODULE_WORDS, PixelRevision, Stage};
 
 const HEADER_WORDS: usize = 5;
 /// SPIR-V 1.6, as `major << 16 | minor << 8`. The version is word 1 of the header.
@@ -38,6 +39,7 @@ pub struct Module {
     instruction_sets: FxHashMap<Id, InstructionSet>,
     pub(crate) capabilities: Vec<Capability>,
     pub(crate) decorations: DecorationTable,
+    pub(crate) semantics: Semantics,
 }
 
 /// An `OpEntryPoint`.
@@ -77,6 +79,18 @@ impl Module {
         let mut module = Self::default();
         module.index(&words)?;
         Ok(Self { words, ..module })
+    }
+
+    /// Chooses the results that SPIR-V leaves open. Without this call they are those of the first revision.
+    pub fn with_revision(mut self, revision: PixelRevision) -> Self {
+        self.semantics.revision = revision;
+        self
+    }
+
+    /// Chooses whether undefined values are [`POISON_WORD`](crate::POISON_WORD). Without this call they are zero.
+    pub fn with_poison(mut self, poison: bool) -> Self {
+        self.semantics.poison = poison;
+        self
     }
 
     /// The entry points whose execution model is supported, with no specialization constants set.

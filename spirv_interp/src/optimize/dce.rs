@@ -21,7 +21,7 @@ enum MutableStorage {
 fn written_by(node: &Node) -> Option<MutableStorage> {
     match (node.op(), node.operands()) {
         (Op::Ssa(SsaOp::MaskedAssign | SsaOp::PhiCopy), &[Value::Def(target), _]) => Some(MutableStorage::Node(target)),
-        (op @ (Op::ZeroLocal(_) | Op::Store(_)), _) => op.local().map(MutableStorage::Local),
+        (op @ (Op::FillLocal(..) | Op::Store(_)), _) => op.local().map(MutableStorage::Local),
         _ => None,
     }
 }

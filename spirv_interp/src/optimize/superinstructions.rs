@@ -65,12 +65,7 @@ impl Candidate<'_> {
             (IAdd, &[a, b]) => either_order(a, b, &|inner, addend| self.fuse_with(IMul, inner, IMulAdd, addend)),
             (Fma, &[a, b, c]) => self.fuse_fma(a, b, c),
             (FMax, &[a, lower_bound]) if self.is_scalar(lower_bound) => self.fuse_max(a, lower_bound),
-            (FMin, &[a, upper_bound]) if self.is_scalar(upper_bound) => match *self.match_single_use(FMax, a)? {
-                [x, lower_bound] if self.is_scalar(lower_bound) => {
-                    Some((Clamp, smallvec![x, lower_bound, upper_bound]))
-                }
-                _ => None,
-            },
+            (FMin | NMin, &[a, upper_bound]) if self.is_scalar(upper_bound) => self.fuse_clamp(op, a, upper_bound),
             // abs(x - y). A subtraction of a constant has become an addition of its negation.
             (And, &[a, Value::Constant(bits)]) if bits == !SIGN => match self.match_single_use(FAdd, a) {
                 Some(&[x, Value::Constant(addend)]) => Some((AbsDiff, smallvec![x, (addend ^ SIGN).into()])),
@@ -121,6 +116,19 @@ impl Candidate<'_> {
             (_, Some(&[from, x])) if self.is_scalar(from) => Some((Alu::RevSubMax, smallvec![x, from, lower_bound])),
             _ => None,
         }
+    }
+
+    /// Fuses `min(max(x, scalar), upper_bound)`, where `min` is `FMin` or `NMin`.
+    fn fuse_clamp(&self, min: Alu, inner: Value, upper_bound: Value) -> Option<Replacement> {
+        // The two kinds of minimum and maximum agree if the second operand is not a NaN.
+        let is_number = |bound: Value| bound.constant().is_some_and(|bits| !f32::from_bits(bits).is_nan());
+        let (clamp, operands) = match (min, self.match_single_use(Alu::FMax, inner)) {
+            (Alu::FMin, Some(operands)) => (Alu::Clamp, operands),
+            (_, Some(operands)) if is_number(operands[1]) => (Alu::NClamp, operands),
+            _ if min == Alu::NMin || is_number(upper_bound) => (Alu::NClamp, self.match_single_use(Alu::NMax, inner)?),
+            _ => return None,
+        };
+        self.is_scalar(operands[1]).then(|| (clamp, smallvec![operands[0], operands[1], upper_bound]))
     }
 
     /// Fuses negations and squares into `fma(a, b, c)`.

@@ -156,7 +156,7 @@ fn is_coherent(op: Op) -> bool {
 
 /// Whether it changes anything that [`input_of`] counts.
 fn writes_state(op: Op) -> bool {
-    matches!(op, Op::Store(_) | Op::Atomic(..) | Op::ZeroLocal(_) | Op::Demote) || op.writes_device_memory()
+    matches!(op, Op::Store(_) | Op::Atomic(..) | Op::FillLocal(..) | Op::Demote) || op.writes_device_memory()
 }
 
 /// False for the clock, and for derivatives, which can read the registers of inactive lanes.

@@ -22,6 +22,8 @@ impl SsaBuilder {
             (Alu::UToF, &[x]) if self.has_clear_top_bit(x) => Some(self.add(Op::Alu(Alu::SToF), &[x])),
             (Alu::Select, &[condition, then, otherwise]) => self.simplify_select(condition, then, otherwise),
             (Alu::Fma, &[x, y, addend]) => self.simplify_fma(x, y, addend),
+            (Alu::NMin, &[x, y]) => self.simplify_min_max(Alu::FMin, x, y),
+            (Alu::NMax, &[x, y]) => self.simplify_min_max(Alu::FMax, x, y),
             (_, &[x, Value::Constant(c)]) => self.simplify_with_constant(op, x, c),
             (Alu::And | Alu::Or, &[x, y]) if x == y => Some(x),
             (Alu::FAdd, &[x, y]) => {
@@ -61,6 +63,17 @@ impl SsaBuilder {
         match comparison.operands() {
             compared if compared == [then, otherwise] => Some(self.alu(lesser, then, otherwise)),
             compared if compared == [otherwise, then] => Some(self.alu(greater, then, otherwise)),
+            _ => None,
+        }
+    }
+
+    /// Replaces an `NMin` or `NMax` by `cheaper`, which gives the same if its second operand is not a NaN.
+    fn simplify_min_max(&mut self, cheaper: Alu, x: Value, y: Value) -> Option<Value> {
+        let number = |value: Value| value.constant().map(f32::from_bits).filter(|float| !float.is_nan());
+        match (number(x), number(y)) {
+            (_, Some(_)) => Some(self.alu(cheaper, x, y)),
+            // The order of the operands decides between two zeros.
+            (Some(constant), _) if constant != 0.0 => Some(self.alu(cheaper, y, x)),
             _ => None,
         }
     }

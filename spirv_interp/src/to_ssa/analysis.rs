@@ -76,7 +76,7 @@ impl VariableAnalysis {
             let instruction = &scalar_ir.instructions[index];
             assigned.extend(self.live_out[index]);
             match instruction.op {
-                Op::ZeroLocal(local) => whole_locals.push(local),
+                Op::FillLocal(local, _) => whole_locals.push(local),
                 Op::Store(access) => match access.space {
                     // With a constant offset (operand 0 is its dynamic part), a store assigns just one word.
                     AddressSpace::Local(local) if instruction.operands[0] == Value::ZERO => {

@@ -74,7 +74,9 @@ impl Converter<'_> {
             Op::IsActive => {
                 return self.builder.ssa_op(SsaOp::MaskToBool, &[self.builder.predicates[self.builder.predicate].mask]);
             }
-            Op::ZeroLocal(local) if self.is_promoted(*local) => return self.zero_promoted(*local, definitions),
+            Op::FillLocal(local, word) if self.is_promoted(*local) => {
+                return self.fill_promoted(*local, *word, definitions);
+            }
             Op::Load(access) | Op::Store(access) | Op::Atomic(access, _) => {
                 // Fold a constant offset, or the `c` of `x + c`, into the displacement.
                 let constant = operands[0].constant().map(|offset| (Value::ZERO, offset));

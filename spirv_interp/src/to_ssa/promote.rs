@@ -16,10 +16,10 @@ impl Converter<'_> {
         self.analysis.local_variables[local as usize].is_some()
     }
 
-    /// Defines every word of a promoted local as zero.
-    pub(super) fn zero_promoted(&mut self, local: LocalId, definitions: &mut Definitions) -> Value {
+    /// Defines every word of a promoted local as `word`.
+    pub(super) fn fill_promoted(&mut self, local: LocalId, word: u32, definitions: &mut Definitions) -> Value {
         for variable in self.analysis.local_variables[local as usize].clone().unwrap_or_default() {
-            definitions.set(variable, Value::ZERO);
+            definitions.set(variable, word.into());
             self.compile_cost += 1;
         }
         Value::ZERO

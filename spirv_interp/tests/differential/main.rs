@@ -14,7 +14,8 @@ use std::ops::Range;
 use generator::{Random, WORDS_PER_INVOCATION};
 use lanes::{BATCH, Isa, Mask, Register};
 use spirv_interp::{
-    Batch, BoundShader, CompileOptions, EntryPoint, Grid, Machine, Module, NumericKind, ScalarOutput, Slot, Stage,
+    Batch, BoundShader, CompileOptions, EntryPoint, Grid, Machine, Module, NumericKind, PixelRevision, ScalarOutput,
+    Slot, Stage,
 };
 use support::{Buffers, GUARDED, UNGUARDED, spirv};
 
@@ -122,6 +123,8 @@ fn the_simd_interpreter_matches_the_evaluator_on_every_instruction_set() {
         let source = generator::shader(&mut random);
         let guarded = seed % 4 == 0;
         let module = Module::parse(&spirv(&source, guarded)).unwrap();
+        let revision = if seed % 3 == 0 { PixelRevision::V1 } else { PixelRevision::V2 };
+        let module = module.with_revision(revision).with_poison(seed % 5 == 0);
         let inputs = BatchInputs::new(&mut random);
         let expected = evaluate(&module, &entry, &inputs);
         for isa in Isa::available() {

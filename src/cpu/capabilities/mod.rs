@@ -8,7 +8,7 @@ mod properties;
 
 use ash::vk;
 
-use crate::settings::Settings;
+use crate::settings::{PixelRevision, Settings};
 use crate::state::capabilities::Capabilities;
 
 pub use properties::{API_VERSION, PIXEL_REVISION, uuid};
@@ -38,13 +38,18 @@ pub const IMAGE_LAYOUTS: &[vk::ImageLayout] = {
     ]
 };
 
+/// The capabilities of a device from [`Device::new`](super::Device::new), which has pixel revision 1.
 pub fn capabilities(settings: &Settings) -> Capabilities {
+    capabilities_with_revision(settings, PixelRevision::V1)
+}
+
+pub fn capabilities_with_revision(settings: &Settings, revision: PixelRevision) -> Capabilities {
     Capabilities {
         mixed_samples: Vec::new(),
         sample_location_grids: Vec::new(),
         features: features::features(),
         extensions: extensions::extensions(),
-        properties: properties::properties(settings),
+        properties: properties::properties(settings, revision),
         memory: memory(),
         queue_families: vec![queue_family()],
     }

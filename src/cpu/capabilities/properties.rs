@@ -5,13 +5,13 @@ use std::ffi::CString;
 use ash::vk::{self, FALSE, TRUE};
 
 use super::limits::{self, MAX_DESCRIPTORS, MAX_DYNAMIC_BUFFERS, SAMPLE_COUNTS, SUBGROUP_SIZE};
-use crate::settings::Settings;
+use crate::settings::{PixelRevision, Settings};
 use crate::state::capabilities::Properties;
 
 pub const API_VERSION: u32 = vk::make_api_version(0, 1, 3, vk::HEADER_VERSION);
 
-/// Incremented only when some valid program would render different bytes than before.
-pub const PIXEL_REVISION: u32 = 1;
+/// The driver's default. Incremented only when some valid program would render different bytes than before.
+pub const PIXEL_REVISION: u32 = PixelRevision::LATEST.number();
 
 /// Includes no version or CPU model, because golden images are often stored under the device name.
 const NAME: &std::ffi::CStr = c"Felsite";
@@ -35,11 +35,11 @@ pub fn uuid() -> [u8; vk::UUID_SIZE] {
     uuid
 }
 
-pub fn properties(settings: &Settings) -> Properties {
+pub fn properties(settings: &Settings, revision: PixelRevision) -> Properties {
     let mut properties = Properties {
         core: core(),
         vulkan11: vulkan11(),
-        vulkan12: vulkan12(settings),
+        vulkan12: vulkan12(settings, revision),
         vulkan13: vulkan13(),
         ..Properties::default()
     };
@@ -91,7 +91,7 @@ fn vulkan11() -> vk::PhysicalDeviceVulkan11Properties<'static> {
     }
 }
 
-fn vulkan12(settings: &Settings) -> vk::PhysicalDeviceVulkan12Properties<'static> {
+fn vulkan12(settings: &Settings, revision: PixelRevision) -> vk::PhysicalDeviceVulkan12Properties<'static> {
     use vk::ResolveModeFlags as Resolve;
     let properties = vk::PhysicalDeviceVulkan12Properties {
         // Felsite is not certified by Khronos. A setting can override the version, for programs that require one.
@@ -137,7 +137,7 @@ fn vulkan12(settings: &Settings) -> vk::PhysicalDeviceVulkan12Properties<'static
         framebuffer_integer_color_sample_counts: SAMPLE_COUNTS,
         ..Default::default()
     };
-    let info = format!("Felsite {}, pixel revision {PIXEL_REVISION}", env!("CARGO_PKG_VERSION"));
+    let info = format!("Felsite {}, {revision}", env!("CARGO_PKG_VERSION"));
     let info = CString::new(info).expect("the text has no NUL");
     properties.driver_name(NAME).and_then(|properties| properties.driver_info(&info)).expect("the texts are short")
 }

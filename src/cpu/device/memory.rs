@@ -8,7 +8,9 @@ use lanes::Memory;
 
 use super::Device;
 use crate::cpu::memory::{Allocation, MemorySharing, Pages};
-use crate::state::{Buffer, DeviceMemory, Object};
+use crate::cpu::poison;
+use crate::settings::UndefinedContents;
+use crate::state::{Buffer, DeviceMemory, LayoutTransition, Object};
 
 impl Device {
     /// Allocates the storage of `memory` from the device's heap.
@@ -37,6 +39,14 @@ impl Device {
     /// dropped.
     pub fn free(&self, memory: &Object<DeviceMemory>) {
         self.addresses.unregister(memory);
+    }
+
+    /// Performs a layout transition on the host. All layouts store texels alike, so only poison has an effect.
+    pub fn transition_layout(&self, transition: &LayoutTransition) {
+        if self.state.settings().undefined == UndefinedContents::Poison {
+            let _float_mode = lanes::DefaultFloatMode::enter();
+            poison::layout_transition(self.isa, transition);
+        }
     }
 
     /// `vkGetBufferDeviceAddress`; zero if no memory is bound.

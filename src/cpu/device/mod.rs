@@ -20,7 +20,7 @@ use super::sync::Monitor;
 use super::workers::WorkerPool;
 use crate::locking::lock;
 use crate::report::DeviceKey;
-use crate::settings::SimdCap;
+use crate::settings::{PixelRevision, SimdCap};
 use crate::state;
 
 /// A present that a worker is to run, because its queue was stalled.
@@ -34,6 +34,7 @@ pub struct Device {
     pub state: Arc<state::Device>,
     /// The SIMD instruction set that kernels use.
     pub isa: Isa,
+    pub pixel_revision: PixelRevision,
     pub monitor: Monitor,
     /// Present while `felsite pixel` records a pixel history.
     pub(super) history: Option<Mutex<History>>,
@@ -46,8 +47,17 @@ pub struct Device {
 }
 
 impl Device {
-    /// Starts the worker threads. [`Device::shut_down`] joins them.
+    /// Like [`Device::with_revision`], for pixel revision 1.
     pub fn new(state: Arc<state::Device>, heap: Arc<Heap>) -> Result<Arc<Self>, vk::Result> {
+        Self::with_revision(state, heap, PixelRevision::V1)
+    }
+
+    /// Starts the worker threads. [`Device::shut_down`] joins them.
+    pub fn with_revision(
+        state: Arc<state::Device>,
+        heap: Arc<Heap>,
+        pixel_revision: PixelRevision,
+    ) -> Result<Arc<Self>, vk::Result> {
         let workers = WorkerPool::start(state.settings().threads, DeviceKey::new(&*state)).map_err(|error| {
             state.reporter().error(format!("the device cannot start its threads: {error}"));
             vk::Result::ERROR_INITIALIZATION_FAILED
@@ -58,6 +68,7 @@ impl Device {
             history: history.map(Mutex::new),
             state,
             isa,
+            pixel_revision,
             monitor: Monitor::default(),
             heap,
             host_imports: HostImportTracker::default(),

@@ -1,15 +1,22 @@
 //! Builds the back-end data of objects when they are created: compiled shaders, and `texels` views and samplers.
 
 use ash::vk;
-use spirv_interp::{CompileOptions, Error};
+use spirv_interp::{CompileOptions, Error, Module};
 use texels::{Format, View};
 
 use super::Device;
 use crate::cpu::graphics;
 use crate::cpu::resources::{self, range_memory};
+use crate::settings::UndefinedContents;
 use crate::state::{BufferView, ImageView, Object, Pipeline, Sampler, Shader};
 
 impl Device {
+    /// Gives a parsed module this device's pixel revision and undefined values.
+    pub fn prepare_module(&self, module: Module) -> Module {
+        let poison = self.state.settings().undefined == UndefinedContents::Poison;
+        module.with_revision(self.pixel_revision).with_poison(poison)
+    }
+
     pub fn prepare_pipeline(&self, pipeline: &Object<Pipeline>) -> Result<(), Error> {
         match pipeline.shaders.get(vk::ShaderStageFlags::COMPUTE) {
             Some(shader) => self.prepare_compute(shader),
@@ -37,7 +44,7 @@ impl Device {
     }
 
     pub fn prepare_image_view(&self, view: &Object<ImageView>) {
-        if let Some(views) = resources::shader_views(self.isa, view) {
+        if let Some(views) = resources::shader_views(self.isa, self.pixel_revision, view) {
             view.set_backend_data(views);
         }
     }

@@ -11,7 +11,7 @@ use std::sync::{Arc, Mutex};
 use ash::vk;
 use lanes::Isa;
 use rasterizer::PixelProbe;
-use spirv_interp::Runaway;
+use spirv_interp::{POISON_WORD, Runaway};
 
 use super::capabilities::limits::MAX_NESTING;
 use super::compute::{self, Dispatcher};
@@ -20,10 +20,13 @@ use super::history::History;
 use super::memory::AddressSpace;
 use super::query::{QueryResults, ResultDestination, query_range};
 use super::sync::{Monitor, Timeline, timeline};
-use super::{resources, transfer};
+use super::{poison, resources, transfer};
 use crate::report::Verdict;
 use crate::rules::{ExecutionValidator, ImageAccessValidator, RuleOwner};
-use crate::state::{BoundState, Command, CommandList, Device, DirtyFlags, Dispatch, Draw, Event, LayoutTimeline, Ref};
+use crate::settings::UndefinedContents;
+use crate::state::{
+    BoundState, Command, CommandList, Device, DirtyFlags, Dispatch, Draw, Event, LayoutTimeline, Ref, RenderingInfo,
+};
 use bindings::{DescriptorSnapshot, ShaderResources};
 use queries::QueryTracker;
 
@@ -56,8 +59,15 @@ impl Executor {
 
     pub fn run(&mut self, device: &ExecutionContext<'_>, list: &CommandList) -> Result<(), DeviceLost> {
         self.queries.abandon_active();
-        let mut execution =
-            Execution { device, executor: self, bound: BoundState::default(), graphics_sets: None, compute_sets: None };
+        let mut execution = Execution {
+            device,
+            executor: self,
+            bound: BoundState::default(),
+            graphics_sets: None,
+            compute_sets: None,
+            rendering_to_poison: None,
+        };
+        execution.poison_push_constants();
         let result = execution.execute_list(list, 0);
         self.renderer.reset();
         if let Some(history) = device.history {
@@ -75,6 +85,8 @@ struct Execution<'a> {
     /// Descriptor snapshots, shared by consecutive draws (or dispatches) until the bound sets change.
     graphics_sets: Option<Arc<DescriptorSnapshot>>,
     compute_sets: Option<Arc<DescriptorSnapshot>>,
+    /// With poison, the current render pass instance, whose `DONT_CARE` stores are still to come.
+    rendering_to_poison: Option<Arc<RenderingInfo>>,
 }
 
 impl Execution<'_> {
@@ -86,9 +98,9 @@ impl Execution<'_> {
             self.bound.apply(command);
             match command {
                 Command::Execute(secondary) if depth < MAX_NESTING => {
-                    self.bound.reset_bindings();
+                    self.reset_bindings();
                     self.execute_list(secondary, depth + 1)?;
-                    self.bound.reset_bindings();
+                    self.reset_bindings();
                 }
                 _ => self.execute_with_history(list, command).map_err(|_| self.lose_device())?,
             }
@@ -154,12 +166,26 @@ impl Execution<'_> {
             Command::ClearAttachments { attachments, rects } => {
                 self.executor.renderer.clear_attachments(attachments, rects)?
             }
-            Command::BeginRendering(rendering) => self.executor.renderer.begin(self.device.state, rendering),
+            Command::BeginRendering(rendering) => {
+                if self.poisons() {
+                    poison::begin_rendering(self.device.isa, rendering);
+                    self.rendering_to_poison = Some(Arc::clone(rendering));
+                }
+                self.executor.renderer.begin(self.device.state, rendering);
+            }
             Command::EndRendering => {
                 self.executor.renderer.end()?;
+                if let Some(rendering) = self.rendering_to_poison.take() {
+                    poison::end_rendering(self.device.isa, &rendering);
+                }
                 self.publish_ended_queries()?;
             }
-            Command::Barrier(_) => self.executor.renderer.flush()?,
+            Command::Barrier(barrier) => {
+                self.executor.renderer.flush()?;
+                if self.poisons() {
+                    barrier.layout_changes.iter().for_each(|change| poison::layout_transition(self.device.isa, change));
+                }
+            }
             Command::BeginTransformFeedback(counters) => {
                 self.executor.renderer.begin_transform_feedback(&self.bound, counters)
             }
@@ -240,6 +266,21 @@ impl Execution<'_> {
     fn lose_device(&self) -> DeviceLost {
         self.device.monitor.lose_device();
         DeviceLost
+    }
+
+    fn poisons(&self) -> bool {
+        self.device.state.settings().undefined == UndefinedContents::Poison
+    }
+
+    fn reset_bindings(&mut self) {
+        self.bound.reset_bindings();
+        self.poison_push_constants();
+    }
+
+    fn poison_push_constants(&mut self) {
+        if self.poisons() {
+            self.bound.push_constants.bytes.as_chunks_mut().0.fill(POISON_WORD.to_ne_bytes());
+        }
     }
 
     fn invalidate_snapshots(&mut self) {

@@ -7,7 +7,7 @@ use rasterizer::{AttachmentId, ClearAttachment, Rect, RenderTargets, ResolveAtta
 use texels::{Aspect, Format, Volume};
 
 use crate::cpu::capabilities::limits::MAX_LAYERS;
-use crate::cpu::resources;
+use crate::cpu::{poison, resources};
 use crate::settings::UndefinedContents;
 use crate::state::{AttachmentClear, ClearValue, ImageView, RenderingAttachment, RenderingInfo};
 
@@ -48,7 +48,7 @@ fn attachment(
     let clear = match info.load {
         _ if resumes => None,
         Load::CLEAR => Some(clear_value(info.clear, id)),
-        Load::DONT_CARE if undefined == UndefinedContents::Poison => Some(poison(texels.format)),
+        Load::DONT_CARE if undefined == UndefinedContents::Poison => Some(poison::texel(texels.format)),
         _ => None,
     };
     let resolve = info.resolve.as_ref().filter(|_| !suspends).and_then(|resolve| {
@@ -84,11 +84,6 @@ fn clear_value(value: ClearValue, id: AttachmentId) -> rasterizer::ClearValue {
         AttachmentId::Depth => [value.depth().to_bits(), 0, 0, 0],
         AttachmentId::Stencil => [value.stencil() & u32::from(u8::MAX), 0, 0, 0],
     }
-}
-
-/// The value for undefined contents in poison mode: magenta, or `0xcd` for integer formats.
-fn poison(format: Format) -> rasterizer::ClearValue {
-    if format.numeric.is_integer() { [0xcd; 4] } else { [1f32, 0.0, 1.0, 1.0].map(f32::to_bits) }
 }
 
 fn resolve_mode(mode: vk::ResolveModeFlags) -> Option<ResolveMode> {

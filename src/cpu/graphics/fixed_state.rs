@@ -8,6 +8,7 @@ use rasterizer::{
 };
 use texels::Format;
 
+use crate::settings::UndefinedContents;
 use crate::state::{BACK_FACE, BoundState, Device, FRONT_FACE, GraphicsState};
 
 const MAX_VIEWPORTS: u32 = 16;
@@ -46,7 +47,7 @@ pub fn translate(device: &Device, bound: &BoundState) -> FixedFunctionState {
         color_blend: ColorBlendState {
             attachments: std::array::from_fn(|index| ColorBlendAttachment {
                 location: bound.attachment_map.location(index),
-                write_mask: state.written_components(index),
+                write_mask: write_mask(device, bound, index),
                 blend: state.blend_enable.get(index).then(|| blend(state.blend_equation.get(index))),
             }),
             logic_op: state.logic_op_enable.then_some(state.logic_op),
@@ -131,6 +132,16 @@ fn stencil_face(state: &GraphicsState, face: usize) -> vk::StencilOpState {
         write_mask: state.stencil_write_mask.get(face),
         reference: state.stencil_reference.get(face),
     }
+}
+
+/// With poison, the rasterizer also writes the attachments that the fragment shader has no output for. That must spare
+/// those that the pipeline declares unused (`VK_EXT_dynamic_rendering_unused_attachments`).
+fn write_mask(device: &Device, bound: &BoundState, attachment: usize) -> vk::ColorComponentFlags {
+    let is_spared = device.settings().undefined == UndefinedContents::Poison
+        && bound.graphics.pipeline.as_ref().is_some_and(|pipeline| {
+            pipeline.formats.colors.get(attachment).is_none_or(|&format| format == vk::Format::UNDEFINED)
+        });
+    if is_spared { vk::ColorComponentFlags::empty() } else { bound.state.written_components(attachment) }
 }
 
 fn blend(provided: vk::ColorBlendEquationEXT) -> BlendState {

@@ -27,3 +27,9 @@ pub fn allocated_bytes(memory: &Object<DeviceMemory>) -> Memory {
 pub fn export(memory: &Object<DeviceMemory>) -> Option<io::Result<File>> {
     memory.backend_data().and_then(Allocation::pages)?.share()
 }
+
+/// Whether the allocation is imported or exportable, so that something outside this device may write to it.
+pub(super) fn is_external(memory: &Object<DeviceMemory>) -> bool {
+    let allocation: Option<&Allocation> = memory.backend_data();
+    allocation.is_some_and(|allocation| allocation.pages().is_none_or(Pages::is_shared))
+}

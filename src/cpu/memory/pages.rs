@@ -71,6 +71,11 @@ impl Pages {
         self.memory
     }
 
+    /// Whether the memory is backed by a file, which other processes can map.
+    pub fn is_shared(&self) -> bool {
+        matches!(self.source, PageSource::Mapping(Some(_)))
+    }
+
     /// Duplicates the file descriptor; `None` if the memory is not backed by a file.
     pub fn share(&self) -> Option<io::Result<File>> {
         if let PageSource::Mapping(Some(file)) = &self.source { Some(file.try_clone()) } else { None }

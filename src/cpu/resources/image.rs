@@ -2,7 +2,9 @@
 
 use ash::vk;
 use lanes::Isa;
-use texels::{Aspect, Filter, Format, ImageInfo, MemoryLayout, Swizzle, View, ViewInfo, ViewType, YcbcrModel};
+use texels::{
+    Aspect, Filter, Format, ImageInfo, MemoryLayout, PixelRevision, Swizzle, View, ViewInfo, ViewType, YcbcrModel,
+};
 
 use super::bound_memory;
 use crate::cpu::capabilities::limits::{ALL_MEMORY_TYPES, MEMORY_ALIGNMENT};
@@ -78,12 +80,12 @@ pub fn view(view: &Object<ImageView>, descriptor_type: vk::DescriptorType) -> Op
 }
 
 /// `None` if the format is unknown or the view selects nothing.
-pub(in crate::cpu) fn shader_views(isa: Isa, view: &ImageView) -> Option<ShaderViews> {
+pub(in crate::cpu) fn shader_views(isa: Isa, revision: PixelRevision, view: &ImageView) -> Option<ShaderViews> {
     let image = image(&view.image)?;
     let shape = view_shape(view)?;
     let whole = match &view.ycbcr {
         Some(ycbcr) => View::with_conversion(isa, &image, &shape, conversion(ycbcr))?,
-        None => View::new(isa, &image, &shape)?,
+        None => View::new(isa, &image, &shape)?.with_revision(revision),
     };
     let sliced = view.slices.as_ref().and_then(|slices| {
         let level = image.level(shape.aspect, shape.first_level)?.reinterpret(shape.format);

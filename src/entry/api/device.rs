@@ -79,7 +79,10 @@ unsafe fn create_device(
             let device = unwrap::create_device(physical, info, allocator)?;
             (BackEnd::Passthrough { physical_device: physical.clone() }, Some(device))
         }
-        None => (BackEnd::Cpu(cpu::Device::new(Arc::clone(&state), Arc::clone(&physical_device.heap))?), None),
+        None => {
+            let heap = Arc::clone(&physical_device.heap);
+            (BackEnd::Cpu(cpu::Device::with_revision(Arc::clone(&state), heap, physical_device.pixel_revision)?), None)
+        }
     };
 
     let mut queues = Vec::new();

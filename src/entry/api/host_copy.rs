@@ -4,7 +4,7 @@ use ash::vk;
 
 use crate::cpu::transfer::host::{self, HostRegion};
 use crate::entry::abi::*;
-use crate::entry::objects::{Device, Lookup};
+use crate::entry::objects::{BackEnd, Device, Lookup};
 use crate::state::{Image, LayoutTimeline, LayoutTransition};
 
 /// Decodes `VkMemoryToImageCopyEXT` or `VkImageToMemoryCopyEXT`, which differ only in the `const` of their pointer.
@@ -63,7 +63,6 @@ entry_points! {
         count: u32,
         transitions: *const vk::HostImageLayoutTransitionInfoEXT,
     ) -> vk::Result {
-        // All image layouts have the same memory layout, so a transition is only tracked for validation.
         for transition in slice(transitions, count) {
             let image = device.get::<Image>(transition.image)?;
             let subresources = image.subresources(&transition.subresource_range);
@@ -72,6 +71,9 @@ entry_points! {
             transition.apply_on(LayoutTimeline::Execution);
             // A blocked submission may transition the image after this.
             if device.unmatched_waits.is_empty() { transition.apply() } else { transition.invalidate() }
+            if let BackEnd::Cpu(cpu) = &device.back_end {
+                cpu.transition_layout(&transition);
+            }
         }
         Ok(())
     }

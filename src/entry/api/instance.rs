@@ -11,7 +11,7 @@ use crate::entry::abi::*;
 use crate::entry::objects::{Instance, PhysicalDevice};
 use crate::passthrough::{self, Driver, UnderlyingObject};
 use crate::report::{DebugCallback, Reporter, instances, wgpu_hint};
-use crate::settings::{PassthroughDriver, Settings};
+use crate::settings::{self, PassthroughDriver, Settings};
 use crate::state::{self, ObjectRegistry};
 use crate::{cpu, thread_sanitizer};
 
@@ -129,13 +129,15 @@ unsafe fn create_instance(
     if underlying.is_none() && !state.settings.claim_conformance {
         wgpu_hint::arm(&state.engine_name);
     }
+    let pixel_revision = settings::pixel_revision(&|name| std::env::var_os(name));
     let physical_device = |underlying: Option<UnderlyingObject>| {
-        let capabilities = underlying
-            .as_ref()
-            .map_or_else(|| cpu::capabilities::capabilities(&state.settings), passthrough::capabilities);
+        let capabilities = underlying.as_ref().map_or_else(
+            || cpu::capabilities::capabilities_with_revision(&state.settings, pixel_revision),
+            passthrough::capabilities,
+        );
         let instance = Arc::clone(&state);
         let capabilities = Arc::new(capabilities);
-        let device = PhysicalDevice { instance, capabilities, heap: Arc::default() };
+        let device = PhysicalDevice { instance, capabilities, heap: Arc::default(), pixel_revision };
         Ok(DispatchableBox::new(reserve_handle()?, device, underlying))
     };
     let physical_devices = match underlying_devices {

@@ -9,6 +9,7 @@ use rustc_hash::FxHashMap;
 use crate::cpu;
 use crate::entry::abi::{Dispatchable, DispatchableBox};
 use crate::report::Reporter;
+use crate::settings::PixelRevision;
 use crate::state;
 use crate::state::capabilities::Capabilities;
 
@@ -24,6 +25,8 @@ pub struct PhysicalDevice {
     pub capabilities: Arc<Capabilities>,
     /// Counts the CPU back end's allocated memory, for all devices. Unused under pass-through.
     pub heap: Arc<cpu::memory::Heap>,
+    /// Unused under pass-through.
+    pub pixel_revision: PixelRevision,
 }
 
 impl Deref for Instance {

@@ -5,7 +5,7 @@
 use lanes::prelude::*;
 
 use super::lookup::TexelOffset;
-use crate::{AddressMode, NumericFormat, Sampler, View, ViewType};
+use crate::{AddressMode, NumericFormat, PixelRevision, Sampler, View, ViewType};
 
 /// One tap (a nearest, bilinear or trilinear sample) for each lane of a batch.
 #[derive(Clone, Copy)]
@@ -54,9 +54,13 @@ impl Taps<'_> {
         let format = self.view.format;
         let border_color = self.sampler.border;
         let clamped = |low: f32, high| border_color.map(|bits| f32::from_bits(bits).clamp(low, high).to_bits());
+        // A normalized format has no NaN: one that is written to it becomes 0.
+        let replaces_nan = self.view.revision >= PixelRevision::V2;
+        let normalized =
+            |low| clamped(low, 1.0).map(|bits| if replaces_nan && f32::from_bits(bits).is_nan() { 0 } else { bits });
         match format.numeric {
-            NumericFormat::Unorm | NumericFormat::Srgb => clamped(0.0, 1.0),
-            NumericFormat::Snorm => clamped(-1.0, 1.0),
+            NumericFormat::Unorm | NumericFormat::Srgb => normalized(0.0),
+            NumericFormat::Snorm => normalized(-1.0),
             NumericFormat::Ufloat => clamped(0.0, f32::INFINITY),
             // Encoding saturates an integer to its channel's width.
             NumericFormat::Uint | NumericFormat::Sint => format.decode_one(format.encode_one(border_color)),

@@ -132,7 +132,7 @@ impl TessellationStages {
         let layout = program.output_record();
         let record_size = layout.patch.len() + patch_size * layout.vertex.len();
         self.control_outputs.clear();
-        self.control_outputs.resize(self.input.ids.len() * record_size, 0);
+        self.control_outputs.resize(self.input.ids.len() * record_size, program.undefined_word());
         let stage = RecordStage::new(context, program, &self.input);
         let inputs_of = |n: usize| InvocationInputs {
             record: n / patch_size,
@@ -157,17 +157,18 @@ impl TessellationStages {
         let outer = std::array::from_fn(|index| level_column(BuiltIn::TessLevelOuter, index));
         let inner = std::array::from_fn(|index| level_column(BuiltIn::TessLevelInner, index));
 
+        let undefined = evaluation.undefined_word();
         self.patches.reset(evaluation, patch_size);
         self.patches.ids.extend(&self.input.ids);
         self.levels.clear();
         for patch in 0..self.input.ids.len() {
             let record = &self.control_outputs[patch * record_size..][..record_size];
-            let word = |first: usize, column: Option<usize>| column.map_or(0, |column| record[first + column]);
+            let word = |first: usize, column: Option<usize>| column.map_or(undefined, |column| record[first + column]);
             self.patches.words.extend(patch_columns.iter().map(|&column| word(0, column)));
             for first in (0..patch_size).map(|vertex| written.patch.len() + vertex * written.vertex.len()) {
                 self.patches.words.extend(vertex_columns.iter().map(|&column| word(first, column)));
             }
-            let level = |column| f32::from_bits(word(0, column));
+            let level = |column: Option<usize>| column.map_or(0.0, |column| f32::from_bits(record[column]));
             self.levels.push(TessellationLevels { outer: outer.map(level), inner: inner.map(level) });
         }
     }

@@ -14,6 +14,7 @@ use ash::vk::LogicOp;
 use blend::{BlendOperands, PREMULTIPLIED, STRAIGHT_ALPHA};
 use codec::{AnyFormat, Rgba8, TexelCodec};
 use lanes::prelude::*;
+use spirv_interp::POISON_WORD;
 use texels::Format;
 use texels::codec::Words;
 
@@ -42,6 +43,7 @@ struct BlendSources<'a> {
 }
 
 static ZERO: Register = Register::ZERO;
+static POISON: Register = Register::splat(POISON_WORD);
 static ONE: Register = Register::splat_f32(1.0);
 
 impl OutputMerger {
@@ -56,10 +58,12 @@ impl OutputMerger {
         positions: &FragmentPositions,
         buffer: &mut AttachmentBuffer,
     ) {
+        let poisons = pipeline.undefined_word == POISON_WORD;
+        let missing = if poisons { &POISON } else { &ZERO };
         let registers = |indices: [Option<usize>; 4]| {
-            let mut registers = indices.map(|index| index.map_or(&ZERO, |index| &shader_outputs[index]));
-            if !output.format.numeric.is_integer() && (indices[3].is_none() || pipeline.state.multisample.alpha_to_one)
-            {
+            let mut registers = indices.map(|index| index.map_or(missing, |index| &shader_outputs[index]));
+            let is_opaque = (indices[3].is_none() && !poisons) || pipeline.state.multisample.alpha_to_one;
+            if is_opaque && !output.format.numeric.is_integer() {
                 registers[3] = &ONE;
             }
             registers

@@ -13,7 +13,7 @@ use super::super::positions::FragmentPositions;
 use crate::primitive::PlaneEquation;
 use crate::{MAX_SAMPLES, Pipeline};
 
-/// Fills the register of one input that is not a varying. An input that nothing supplies is zero.
+/// Fills the register of one input that is not a varying. A built-in that nothing supplies is zero.
 pub fn fill(
     context: &TileContext<'_>,
     pipeline: &Pipeline,
@@ -23,7 +23,8 @@ pub fn fill(
     register: &mut Register,
 ) {
     let Slot::BuiltIn { built_in, component } = slot else {
-        *register = Register::splat(if slot == Slot::SampleCount { pipeline.samples.count as u32 } else { 0 });
+        let word = if slot == Slot::SampleCount { pipeline.samples.count as u32 } else { pipeline.undefined_word };
+        *register = Register::splat(word);
         return;
     };
     let axis = component as usize;

@@ -5,7 +5,7 @@
 //! *stamp* is the coverage of one primitive in one *block* of 4x4 pixels.
 
 use lanes::prelude::*;
-use spirv_interp::{BuiltIn, Program, Slot};
+use spirv_interp::{BuiltIn, PixelRevision, Program, Slot};
 
 use super::super::batch::FragmentBatch;
 use super::super::block::{Coverage, Stamp};
@@ -37,6 +37,8 @@ pub fn apply_shader_coverage<S: Simd>(
     let sample_mask = outputs.get(Slot::built_in(BuiltIn::SampleMask, 0));
     // Alpha is component 3 of location 0.
     let alpha = outputs.get(Slot::location(0, 3)).filter(|_| pipeline.state.multisample.alpha_to_coverage);
+    // Rounding to even would drop the only sample at an alpha of exactly one half, where GPUs keep it.
+    let is_threshold = pipeline.samples.count == 1 && outputs.program.pixel_revision() >= PixelRevision::V2;
     for v in batch.vectors() {
         let mut coverage = survivors.condition(simd, v).select(batch.coverage.0[v].u32(simd), U32::splat(simd, 0));
         if let Some(mask) = sample_mask {
@@ -44,7 +46,11 @@ pub fn apply_shader_coverage<S: Simd>(
         }
         if let Some(alpha) = alpha {
             // Keep the first `round(alpha * samples)` samples.
-            let kept = texels::codec::channel::float_to_unorm(alpha[v].f32(simd), pipeline.samples.count as u32);
+            let alpha = alpha[v].f32(simd);
+            let kept = match is_threshold {
+                true => alpha.simd_ge(0.5).select(U32::splat(simd, 1), U32::splat(simd, 0)),
+                false => texels::codec::channel::float_to_unorm(alpha, pipeline.samples.count as u32),
+            };
             coverage &= (U32::splat(simd, 1) << kept) - 1;
         }
         batch.coverage.0[v].set(coverage);

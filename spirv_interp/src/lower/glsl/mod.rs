@@ -10,6 +10,7 @@ use spirv::GlslStd450Op as Glsl;
 
 use super::context::{Handled, Lowering};
 use super::number::{Extend, Number, Numbers};
+use crate::PixelRevision;
 use crate::error::Result;
 use crate::ir::Alu;
 use crate::module::Instruction;
@@ -51,8 +52,6 @@ fn unary_operation(op: Glsl) -> Option<Alu> {
 fn binary_operation(op: Glsl) -> Option<Alu> {
     Some(match op {
         Glsl::Atan2 => Alu::Atan2,
-        Glsl::FMin => Alu::FMin,
-        Glsl::FMax => Alu::FMax,
         Glsl::UMin => Alu::UMin,
         Glsl::UMax => Alu::UMax,
         Glsl::SMin => Alu::SMin,
@@ -74,6 +73,8 @@ impl Lowering<'_> {
         }
         let scale = |factor: f64| move |this: &mut Self, [x]: [Number; 1]| this.alu(Alu::FMul, [x, x.float(factor)]);
         let clamp = |max, min| move |this: &mut Self, operands| this.clamp(operands, max, min);
+        let float_clamp = |max, min| move |this: &mut Self, operands| this.float_clamp(operands, max, min);
+        let min_max = |op| move |this: &mut Self, [x, y]: [Number; 2]| this.float_min_max(op, x, y);
         match op {
             Glsl::Fma => self.componentwise_alu::<3>(instruction, Alu::Fma),
             Glsl::Pow => self.componentwise(instruction, Zero, Self::power),
@@ -93,19 +94,14 @@ impl Lowering<'_> {
             Glsl::SSign => self.componentwise(instruction, Sign, |this, [x]| {
                 this.clamp([x, x.int(-1), x.int(1)], Alu::SMax, Alu::SMin)
             }),
-            Glsl::FClamp => self.componentwise(instruction, Zero, clamp(Alu::FMax, Alu::FMin)),
             Glsl::UClamp => self.componentwise(instruction, Zero, clamp(Alu::UMax, Alu::UMin)),
             Glsl::SClamp => self.componentwise(instruction, Sign, clamp(Alu::SMax, Alu::SMin)),
-            Glsl::NMin => {
-                self.componentwise(instruction, Zero, |this, [x, y]| this.min_max_ignoring_nan(Alu::FMin, x, y))
-            }
-            Glsl::NMax => {
-                self.componentwise(instruction, Zero, |this, [x, y]| this.min_max_ignoring_nan(Alu::FMax, x, y))
-            }
-            Glsl::NClamp => self.componentwise(instruction, Zero, |this, [x, low, high]| {
-                let at_least_low = this.min_max_ignoring_nan(Alu::FMax, x, low);
-                this.min_max_ignoring_nan(Alu::FMin, at_least_low, high)
-            }),
+            Glsl::FClamp => self.componentwise(instruction, Zero, float_clamp(Alu::FMax, Alu::FMin)),
+            Glsl::NClamp => self.componentwise(instruction, Zero, float_clamp(Alu::NMax, Alu::NMin)),
+            Glsl::FMin => self.componentwise(instruction, Zero, min_max(Alu::FMin)),
+            Glsl::FMax => self.componentwise(instruction, Zero, min_max(Alu::FMax)),
+            Glsl::NMin => self.componentwise(instruction, Zero, min_max(Alu::NMin)),
+            Glsl::NMax => self.componentwise(instruction, Zero, min_max(Alu::NMax)),
             Glsl::FMix => self.componentwise(instruction, Zero, Self::mix),
             Glsl::Step => self.componentwise(instruction, Zero, |this, [edge, x]| {
                 let below = this.alu(Alu::FLess, [x, edge]);
@@ -137,14 +133,6 @@ impl Lowering<'_> {
         self.alu(min, [at_least_low, high])
     }
 
-    /// `NMin` or `NMax`: if one operand is a NaN, the result is the other. The IR's `FMin` and `FMax` return `y` if
-    /// either is a NaN, so only a NaN in `y` needs a select.
-    pub(super) fn min_max_ignoring_nan(&mut self, op: Alu, x: Number, y: Number) -> Number {
-        let y_is_nan = self.is_nan(y);
-        let result = self.alu(op, [x, y]);
-        self.select(y_is_nan, x, result)
-    }
-
     fn inverse_sqrt(&mut self, x: Number) -> Number {
         let root = self.alu(Alu::Sqrt, [x]);
         self.alu(Alu::FDiv, [x.float(1.0), root])
@@ -154,7 +142,7 @@ impl Lowering<'_> {
     /// the general function.
     fn power(&mut self, [x, y]: [Number; 2]) -> Number {
         let exponent = y.low.constant().map(f32::from_bits).filter(|&exponent| exponent == exponent.floor());
-        let Some(exponent @ 1.0..=MAX_EXPANDED_EXPONENT) = exponent else { return self.alu(Alu::Pow, [x, y]) };
+        let Some(exponent @ 1.0..=MAX_EXPANDED_EXPONENT) = exponent else { return self.general_power(x, y) };
         let exponent = exponent as u32;
         (0..exponent.ilog2()).rev().fold(x, |power, bit| {
             let square = self.alu(Alu::FMul, [power, power]);
@@ -162,10 +150,22 @@ impl Lowering<'_> {
         })
     }
 
+    /// `exp2(y * log2(x))`. That formula makes `pow(0, 0)` a NaN, so from pixel revision 2 on an exponent of zero
+    /// gives 1.
+    fn general_power(&mut self, x: Number, y: Number) -> Number {
+        let power = self.alu(Alu::Pow, [x, y]);
+        if self.revision() < PixelRevision::V2 {
+            return power;
+        }
+        let exponent_is_zero = self.alu(Alu::FEqual, [y, y.float(0.0)]);
+        self.select(exponent_is_zero, x.float(1.0), power)
+    }
+
     fn sign(&mut self, [x]: [Number; 1]) -> Number {
         let negative = self.alu(Alu::FLess, [x, x.float(0.0)]);
         let positive = self.alu(Alu::FLess, [x.float(0.0), x]);
-        let unless_positive = self.select(negative, x.float(-1.0), x);
+        let of_zero_or_nan = if self.revision() >= PixelRevision::V2 { x.float(0.0) } else { x };
+        let unless_positive = self.select(negative, x.float(-1.0), of_zero_or_nan);
         self.select(positive, x.float(1.0), unless_positive)
     }
 

@@ -38,6 +38,18 @@ fn high_product<S: Simd>(a: U32<S>, b: U32<S>) -> U32<S> {
     lane_by_lane(Vector::of(a), Vector::of(b), |a, b| ((u64::from(a) * u64::from(b)) >> 32) as u32).u32(a.simd)
 }
 
+/// IEEE 754's `minimumNumber`, except that two zeros give `b`.
+#[inline(always)]
+fn min_number<S: Simd>(a: F32<S>, b: F32<S>) -> F32<S> {
+    b.is_nan().select(a, exact::min(a, b))
+}
+
+/// IEEE 754's `maximumNumber`, except that two zeros give `b`.
+#[inline(always)]
+fn max_number<S: Simd>(a: F32<S>, b: F32<S>) -> F32<S> {
+    b.is_nan().select(a, exact::max(a, b))
+}
+
 /// A row is `forms Name(operands as their type) = result;`, where `forms` names a function of [`forms`].
 macro_rules! kernels {
     ($($forms:ident $name:ident($($operand:ident),+ as $lanes:ident) = $result:expr;)*) => {
@@ -101,6 +113,8 @@ kernels! {
     binary FDiv(a, b as F32) = a / b;
     binary FMin(a, b as F32) = exact::min(a, b);
     binary FMax(a, b as F32) = exact::max(a, b);
+    binary NMin(a, b as F32) = min_number(a, b);
+    binary NMax(a, b as F32) = max_number(a, b);
     pair_and_third Fma(a, b, c as F32) = fma(a, b, c);
     unary Sqrt(a as F32) = a.sqrt();
     unary Floor(a as F32) = a.floor();
@@ -141,4 +155,5 @@ kernels! {
     with_scalars AddMax(a, b, c as F32) = exact::max(a + b, c);
     with_scalars RevSubMax(a, b, c as F32) = exact::max(b - a, c);
     with_scalars Clamp(a, b, c as F32) = exact::clamp(a, b, c);
+    with_scalars NClamp(a, b, c as F32) = min_number(max_number(a, b), c);
 }

@@ -36,7 +36,7 @@ impl MemoryTrace {
         let atomic_words = match instruction.op {
             Op::Atomic(access, _) => access.bytes / 4,
             Op::Image(ImageOp { action: ImageAction::Atomic { bytes, .. }, .. }) => bytes / 4,
-            op @ (Op::Load(_) | Op::Store(_) | Op::Image(_) | Op::ZeroLocal(_)) if !op.is_pure() => 0,
+            op @ (Op::Load(_) | Op::Store(_) | Op::Image(_) | Op::FillLocal(..)) if !op.is_pure() => 0,
             _ => return,
         };
         if self.words.len() > MAX_TRACE_WORDS {

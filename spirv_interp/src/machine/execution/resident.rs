@@ -85,9 +85,10 @@ impl Resident {
                 }
             }
         }
-        // 2. Zero the shared memory, and copy the task payload into it.
+        // 2. Zero or poison the shared memory, and copy the task payload into it.
         self.shared.clear();
         self.shared.resize(packing.shared_vectors(ids.len()), Vector::ZERO);
+        signature.poison_shared_memory(bytemuck::cast_slice_mut(&mut self.shared));
         if let Some(MeshWorkgroup { payload, .. }) = mesh {
             let destination = &mut bytemuck::cast_slice_mut(&mut self.shared)[..signature.mesh.payload_words];
             destination.iter_mut().zip(payload).for_each(|(slot, word): (&mut u32, _)| *slot = *word);

@@ -53,6 +53,7 @@ impl Machine {
         let resident = &mut self.residents[0];
         resident.record.clear();
         resident.record.resize(layout.words(), 0);
+        program.signature.poison_mesh_outputs(&mut resident.record);
         resident.ids.clear();
         resident.ids.push(coordinates(workgroup.number.into(), workgroup.grid.count));
         resident.start(launch, Some(workgroup));

@@ -69,9 +69,9 @@ impl Frame {
                 self.registers[instruction.register()] =
                     Register([Vector::of(lane_indices(lanes::baseline())); VECTORS])
             }
-            (Op::ZeroLocal(_), _) => {
+            (Op::FillLocal(_, word), _) => {
                 for register in &mut self.registers[instruction.local.start as usize..instruction.local.end as usize] {
-                    self.vectors.indices().for_each(|v| register[v] = Vector::ZERO);
+                    self.vectors.indices().for_each(|v| register[v] = Vector::splat(word));
                 }
             }
             (Op::Alu(op), _) => {

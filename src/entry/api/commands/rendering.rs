@@ -9,6 +9,7 @@ use crate::entry::abi::*;
 use crate::entry::api::render_pass::render_to_single_sampled;
 use crate::entry::api::resources::clear_color;
 use crate::entry::objects::{CommandBuffer, Lookup};
+use crate::settings::UndefinedContents;
 use crate::state::{
     self, AttachmentClear, AttachmentFormats, AttachmentMap, Command, Framebuffer, InputIndices, RenderPassInstance,
     RenderingAttachment, RenderingInfo, ResolveAttachment, format_aspects,
@@ -136,7 +137,8 @@ impl Call<'_, CommandBuffer> {
         let clears = slice(info.p_clear_values, info.clear_value_count);
         let clears: Vec<_> = clears.iter().map(|value| clear_color(&value.color)).collect();
         let area = render_area(info.render_area, info.p_next);
-        let mut instance = RenderPassInstance::new(self.get(info.render_pass)?, framebuffer, views, area, &clears);
+        let instance = RenderPassInstance::new(self.get(info.render_pass)?, framebuffer, views, area, &clears);
+        let mut instance = instance.marking_discards(self.settings().undefined == UndefinedContents::Poison);
         self.with_recording(|recording| {
             recording.record_all(instance.next_subpass(contents));
             recording.render_pass = Some(instance);

@@ -7,21 +7,25 @@ use ash::vk::{self, ShaderStageFlags as Stages};
 use spirv_interp::{EntryPoint, Error, ErrorKind, Module, Specialization, Stage};
 
 use crate::entry::abi::*;
-use crate::entry::objects::{Device, Lookup};
+use crate::entry::objects::{BackEnd, Device, Lookup};
 use crate::state::{Object, Ref, Shader, ShaderCode, ShaderModule};
 
 /// `code` need not be aligned to 4 bytes: some applications pass a byte array.
-pub fn parse_spirv(code: &[u8]) -> std::result::Result<Arc<Module>, Error> {
+pub fn parse_spirv(device: &Device, code: &[u8]) -> std::result::Result<Arc<Module>, Error> {
     let (words, rest) = code.as_chunks();
     if !rest.is_empty() {
         let cause = format!("its size, {} bytes, is not a multiple of 4", code.len());
         return Err(Error { kind: ErrorKind::Malformed, cause });
     }
-    Module::parse(&words.iter().copied().map(u32::from_ne_bytes).collect::<Vec<_>>()).map(Arc::new)
+    let module = Module::parse(&words.iter().copied().map(u32::from_ne_bytes).collect::<Vec<_>>())?;
+    Ok(Arc::new(match &device.back_end {
+        BackEnd::Cpu(cpu) => cpu.prepare_module(module),
+        BackEnd::Passthrough { .. } => module,
+    }))
 }
 
-unsafe fn decode_module(info: &vk::ShaderModuleCreateInfo) -> ShaderModule {
-    ShaderModule { parsed: parse_spirv(bytes(info.p_code.cast(), info.code_size)) }
+unsafe fn decode_module(device: &Device, info: &vk::ShaderModuleCreateInfo) -> ShaderModule {
+    ShaderModule { parsed: parse_spirv(device, bytes(info.p_code.cast(), info.code_size)) }
 }
 
 /// The id and the value of each specialization constant. Entries outside `pData` are dropped.
@@ -62,7 +66,7 @@ pub unsafe fn resolve_entry_point(
 pub unsafe fn decode_stage(device: &Device, info: &vk::PipelineShaderStageCreateInfo) -> Result<Ref<Shader>> {
     let module = match (device.get_optional::<ShaderModule>(info.module)?, find_in_chain(info.p_next)) {
         (Some(module), _) => module.parsed.clone(),
-        (None, Some(inline)) => decode_module(inline).parsed,
+        (None, Some(inline)) => decode_module(device, inline).parsed,
         (None, None) => Err(Error { kind: ErrorKind::Malformed, cause: "the stage has no module".into() }),
     };
     let code = resolve_entry_point(module, info.stage, info.p_name, &decode_specialization(info.p_specialization_info));
@@ -79,7 +83,7 @@ entry_points! {
         out: *mut vk::ShaderModule,
     ) -> vk::Result {
         require_headroom()?;
-        device.create_with(out, decode_module(info), |_, module| Ok(module.parsed.clone().map(drop)?))
+        device.create_with(out, decode_module(&device, info), |_, module| Ok(module.parsed.clone().map(drop)?))
     }
 
     fn vkDestroyShaderModule(device: Device, module: vk::ShaderModule, _allocator: Allocator) {

@@ -72,7 +72,7 @@ unsafe fn decode(device: &Device, info: &vk::ShaderCreateInfoEXT, link: LinkGrou
         link: is_linked(info).then_some(link),
         binary: contents.serialize(),
     };
-    let code = resolve_entry_point(parse_spirv(&contents.spirv), info.stage, info.p_name, &contents.constants);
+    let code = resolve_entry_point(parse_spirv(device, &contents.spirv), info.stage, info.p_name, &contents.constants);
     Ok(Shader { stage: info.stage, code, object: Some(object) })
 }
 
