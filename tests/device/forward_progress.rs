@@ -102,15 +102,17 @@ fn a_wait_may_count_back_off_and_have_a_distant_bound() {
     }
 }
 
-/// The count that this wait stores differs in every iteration, so only preemption gets past it.
+/// The count that this wait stores differs in every iteration, so only preemption gets past it. That begins at the
+/// watchdog's warning, which the first workgroup reaches quickly with barriers, as they count for much.
 #[test]
 fn a_wait_that_never_repeats_itself_is_preempted() {
-    let body = "for (uint spins = 0; group > 0 && (before = totals[group - 1]) == 0; spins++)
-            lock = spins + gl_SubgroupInvocationID;
-        totals[group] = before + 1;";
-    let gpu = Gpu::new();
-    let source = shader(16, "#extension GL_KHR_shader_subgroup_basic : require", body);
-    assert_eq!(run(&gpu, source, 20, 20), chain(20));
+    let body = "for (uint i = 0; group == 0 && i < 500000; i++) barrier();
+        if (local == 0) {
+            for (uint spins = 0; (before = totals[2 * group]) == 0; spins++) lock = spins;
+            totals[2 * group + 1] = before + 1;
+        }
+        if (local == 100) totals[2 * group] = 2 * group + 1;";
+    assert_eq!(run(&Gpu::new(), shader(256, "", body), 5, 10), chain(10));
 }
 
 #[test]

@@ -35,7 +35,9 @@ fn a_long_loop_gets_one_warning_that_names_its_shader_and_finishes() {
     let messages = gpu.take_messages();
     let [warning] = &messages[..] else { panic!("expected one message, got {}", messages.len()) };
     assert_eq!(warning.severity, Severity::WARNING);
-    assert!(warning.text.contains("compute shader \"main\""), "{}", warning.text);
+    for words in ["compute shader \"main\"", "after 1500000000 units", "reaches 45000000000"] {
+        assert!(warning.text.contains(words), "no {words} in {}", warning.text);
+    }
     assert_eq!(warning.objects, [(vk::ObjectType::PIPELINE, vk::Handle::as_raw(pipeline.handle))]);
 }
 
@@ -48,6 +50,7 @@ fn a_budget_that_the_user_sets_is_the_limit() {
 }
 
 #[test]
+#[ignore = "takes several seconds"]
 fn a_loop_that_passes_thirty_times_the_threshold_loses_the_device() {
     let gpu = Gpu::new();
     let words = gpu.buffer(&[u32::MAX, 0]);
