@@ -2,25 +2,19 @@
 //!
 //! Rust aborts the process when an ordinary allocation fails. So calls that let the application use more memory
 //! (creating objects, allocating device memory, recording commands) fail early, with an error code, while headroom is
-//! still left.
+//! still left. Drawing and compiling may use it up, down to the margin of [`lanes::headroom`].
 
 use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
-
-use crate::platform;
 
 /// In bytes. Several times what drawing a heavy frame or compiling a large shader takes.
 const HEADROOM: usize = 64 << 20;
 
-/// How many objects may be created between two checks, each of which costs two system calls.
+/// How many objects may be created between two checks, each of which costs a few system calls.
 const OBJECTS_PER_CHECK: u32 = 64;
 
-/// The error message for when the headroom is gone.
-pub const EXHAUSTED: &str = "the process has almost no memory left";
-
-/// Whether the headroom is still available, tested by mapping and unmapping that much memory.
+/// Whether the headroom is still available.
 pub fn is_available() -> bool {
-    // SAFETY: the pages are new, and nothing else refers to them.
-    platform::map_pages(HEADROOM).map(|start| unsafe { platform::unmap_pages(start.as_ptr(), HEADROOM) }).is_some()
+    lanes::headroom::is_available(HEADROOM)
 }
 
 /// Like [`is_available`], but after a success skips the test for the next [`OBJECTS_PER_CHECK`] calls.

@@ -31,6 +31,20 @@ pub unsafe fn unmap_pages(start: *mut u8, bytes: usize) {
     unsafe { libc::munmap(start.cast(), bytes) };
 }
 
+/// Frees the physical memory of a range, and returns whether it could. Private pages then read as zeros.
+///
+/// # Safety
+/// The range must be whole pages of a mapping from this module, with no Rust reference into them.
+pub unsafe fn discard_pages(start: *mut u8, bytes: usize) -> bool {
+    // SAFETY: guaranteed by the caller.
+    unsafe { libc::madvise(start.cast(), bytes, libc::MADV_DONTNEED) == 0 }
+}
+
+pub fn page_size() -> usize {
+    // SAFETY: only reads a constant of the system.
+    unsafe { libc::sysconf(libc::_SC_PAGESIZE) as usize }
+}
+
 /// A zero-filled memfd, sealed against shrinking: truncating it would raise `SIGBUS` wherever it is mapped.
 pub fn sealed_memory_file(bytes: u64) -> io::Result<File> {
     let checked = |result| if result < 0 { Err(io::Error::last_os_error()) } else { Ok(result) };

@@ -2,11 +2,12 @@
 
 use fearless_simd::prelude::*;
 
+use crate::relaxed::{self, Source};
 #[cfg(target_arch = "x86_64")]
 use crate::x86;
-use crate::{Bool, LANES, Memory, U32, Vector};
+use crate::{Bool, LANES, U32, Vector, Window};
 
-impl Memory {
+impl Window<'_> {
     /// The lanes where `size` bytes at `offsets` are inside the window.
     #[inline(always)]
     pub fn in_bounds<S: Simd>(self, offsets: U32<S>, size: usize) -> Bool<S> {
@@ -34,7 +35,7 @@ impl Memory {
         let simd = offsets.simd;
         let Some(last) = self.last_offset(4) else { return U32::splat(simd, 0) };
         // SAFETY: every offset is clamped to where a word fits.
-        unsafe { gather_words(self.as_ptr(), offsets.min(U32::splat(simd, last))) }
+        unsafe { relaxed::gather(self.source(), offsets.min(U32::splat(simd, last))) }
     }
 
     /// Loads two consecutive words at each byte offset, much faster than two gathers. Out-of-bounds lanes get the last
@@ -44,7 +45,7 @@ impl Memory {
         let simd = offsets.simd;
         let Some(last) = self.last_offset(8) else { return [U32::splat(simd, 0); 2] };
         // SAFETY: every offset is clamped to where two words fit.
-        unsafe { gather_pairs(self.as_ptr(), offsets.min(U32::splat(simd, last))) }
+        unsafe { relaxed::gather_pairs(self.source(), offsets.min(U32::splat(simd, last))) }
     }
 }
 
@@ -54,7 +55,7 @@ pub fn lookup<S: Simd>(table: &[u32], indices: U32<S>) -> U32<S> {
     let simd = indices.simd;
     let Some(last) = table.len().min(1 << 30).checked_sub(1) else { return U32::splat(simd, 0) };
     // SAFETY: every index is clamped to the table.
-    unsafe { gather_words(table.as_ptr().cast(), indices.min(U32::splat(simd, last as u32)) << 2) }
+    unsafe { relaxed::gather(Source::from_slice(table), indices.min(U32::splat(simd, last as u32)) << 2) }
 }
 
 /// Lane `indices[i] % 16` of `table` in each lane `i`.
@@ -67,42 +68,4 @@ pub fn permute<S: Simd>(table: &Vector, indices: U32<S>) -> U32<S> {
         return x86::permute_avx2(avx2, table.0, indices.to_array()).simd_into(indices.simd);
     }
     lookup(&table.0, indices & (LANES as u32 - 1))
-}
-
-/// # Safety
-///
-/// Four bytes must be readable at `base` plus each offset.
-#[inline(always)]
-unsafe fn gather_words<S: Simd>(base: *const u8, offsets: U32<S>) -> U32<S> {
-    let simd = offsets.simd;
-    let mut words = offsets.to_array();
-    // SAFETY: the caller guarantees the addresses.
-    unsafe {
-        #[cfg(target_arch = "x86_64")]
-        if let Some(avx512) = simd.level().as_avx512() {
-            return x86::gather_avx512(avx512, base, words).simd_into(simd);
-        } else if let Some(avx2) = simd.level().as_avx2() {
-            return x86::gather_avx2(avx2, base, words).simd_into(simd);
-        }
-        for word in &mut words {
-            *word = base.add(*word as usize).cast::<u32>().read_unaligned();
-        }
-    }
-    words.simd_into(simd)
-}
-
-/// # Safety
-///
-/// Eight bytes must be readable at `base` plus each offset.
-#[inline(always)]
-unsafe fn gather_pairs<S: Simd>(base: *const u8, offsets: U32<S>) -> [U32<S>; 2] {
-    // SAFETY: the caller guarantees the addresses.
-    unsafe {
-        #[cfg(target_arch = "x86_64")]
-        if let Some(avx2) = offsets.simd.level().as_avx2() {
-            let words = x86::gather_pairs(avx2, base, offsets.to_array());
-            return crate::array_of!(2, i => words[i].simd_into(offsets.simd));
-        }
-        [gather_words(base, offsets), gather_words(base.add(4), offsets)]
-    }
 }

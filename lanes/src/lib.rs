@@ -40,11 +40,13 @@ pub mod exact;
 pub mod float16;
 mod float_mode;
 mod gather;
+pub mod headroom;
 mod isa;
 mod mask;
 pub mod math;
 mod memory;
 pub mod quad;
+mod relaxed;
 mod vector;
 #[cfg(target_arch = "x86_64")]
 mod x86;
@@ -54,7 +56,7 @@ pub use float_mode::DefaultFloatMode;
 pub use gather::{lookup, permute};
 pub use isa::{Baseline, Isa, Token, baseline, outline};
 pub use mask::{Bits, Mask, condition};
-pub use memory::Memory;
+pub use memory::{Memory, Window};
 pub use vector::{Lanes, Register, Vector, byte, lane_indices};
 
 /// Lanes in a vector, which is also the subgroup size.

@@ -6,9 +6,8 @@ use std::arch::x86_64::*;
 
 use bytemuck::cast;
 use fearless_simd::kernel;
-use fearless_simd::x86::{Avx2, Avx512};
 
-use crate::{LANES, Register, Vector, array_of};
+use crate::{LANES, Register, array_of};
 
 /// The 32 bits of each of 16 lanes.
 type LaneBits = [u32; LANES];
@@ -84,68 +83,3 @@ kernel!(
         })
     }
 );
-
-/// The gather instructions take signed offsets. Adding 2^31 to the base and subtracting it from each offset lets them
-/// address a full 4 GiB.
-const OFFSET_BIAS: u32 = 1 << 31;
-
-/// Loads four bytes at `base` plus each byte offset.
-///
-/// # Safety
-///
-/// Four bytes must be readable at `base` plus each offset.
-#[inline(always)]
-pub unsafe fn gather_avx2(_: Avx2, base: *const u8, offsets: LaneBits) -> LaneBits {
-    let biased_base = base.wrapping_add(OFFSET_BIAS as usize);
-    let offsets: [__m256i; 2] = cast(offsets);
-    // SAFETY: the first argument proves the instruction set, and the caller guarantees the addresses.
-    cast(array_of!(2, i => unsafe {
-        let signed_offsets = _mm256_xor_si256(offsets[i], _mm256_set1_epi32(OFFSET_BIAS as i32));
-        _mm256_i32gather_epi32::<1>(biased_base.cast(), signed_offsets)
-    }))
-}
-
-/// Loads four bytes at `base` plus each byte offset.
-///
-/// # Safety
-///
-/// Four bytes must be readable at `base` plus each offset.
-#[inline(always)]
-pub unsafe fn gather_avx512(_: Avx512, base: *const u8, offsets: LaneBits) -> LaneBits {
-    let biased_base = base.wrapping_add(OFFSET_BIAS as usize);
-    // SAFETY: the first argument proves the instruction set, and the caller guarantees the addresses.
-    cast(unsafe {
-        _mm512_i32gather_epi32::<1>(
-            _mm512_xor_si512(cast(offsets), _mm512_set1_epi32(OFFSET_BIAS as i32)),
-            biased_base.cast(),
-        )
-    })
-}
-
-/// Loads eight bytes at `base` plus each byte offset, and returns their low and their high halves.
-///
-/// # Safety
-///
-/// Eight bytes must be readable at `base` plus each offset.
-#[inline(always)]
-pub unsafe fn gather_pairs(_: Avx2, base: *const u8, offsets: LaneBits) -> [LaneBits; 2] {
-    /// The shuffles below work within each 128-bit half. Loading in this order leaves their results in lane order.
-    const LOAD_ORDER: [[usize; 4]; 4] = [[0, 1, 4, 5], [2, 3, 6, 7], [8, 9, 12, 13], [10, 11, 14, 15]];
-    // Scalar loads are faster than the gather instruction if the offsets are read from memory. `black_box` stops the
-    // compiler from extracting them from a vector register one by one.
-    let offsets = Vector(offsets);
-    let offsets = std::hint::black_box(&offsets);
-    // SAFETY: the first argument proves the instruction set, and the caller guarantees the addresses.
-    unsafe {
-        let rows = array_of!(4, row => {
-            let [a, b, c, d] = array_of!(4, slot => {
-                base.add(offsets.0[LOAD_ORDER[row][slot]] as usize).cast::<f64>().read_unaligned()
-            });
-            _mm256_castpd_ps(_mm256_setr_pd(a, b, c, d))
-        });
-        [
-            cast(array_of!(2, half => _mm256_shuffle_ps::<0b10_00_10_00>(rows[2 * half], rows[2 * half + 1]))),
-            cast(array_of!(2, half => _mm256_shuffle_ps::<0b11_01_11_01>(rows[2 * half], rows[2 * half + 1]))),
-        ]
-    }
-}

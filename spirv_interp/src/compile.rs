@@ -2,10 +2,10 @@
 
 use std::fmt::Display;
 
-use lanes::DefaultFloatMode;
+use lanes::{DefaultFloatMode, headroom};
 use spirv::BuiltIn;
 
-use crate::error::Result;
+use crate::error::{BYTES_PER_INSTRUCTION, Result};
 use crate::ir::{AddressSpace, Alu, AtomicOp, ImageAction, ImageOp, Op, PredicatedSsa};
 use crate::machine::InvocationLayout;
 use crate::termination::{self, LoopSummary};
@@ -22,15 +22,14 @@ pub struct Listing {
 impl Module {
     /// Compiles an entry point.
     pub fn compile(&self, entry: &EntryPoint, options: CompileOptions<'_>) -> Result<Program> {
-        self.compile_observed(entry, options, &mut |_, _| {})
+        self.within_headroom(|| self.compile_observed(entry, options, &mut |_, _| {}))
     }
 
     /// Compiles an entry point, and returns a listing of its code after each pass.
     pub fn listings(&self, entry: &EntryPoint, options: CompileOptions<'_>) -> Result<Vec<Listing>> {
         let mut listings = Vec::new();
-        self.compile_observed(entry, options, &mut |after, code| {
-            listings.push(Listing { after, text: code.to_string() })
-        })?;
+        let mut observe = |after, code: &dyn Display| listings.push(Listing { after, text: code.to_string() });
+        self.within_headroom(|| self.compile_observed(entry, options, &mut observe))?;
         Ok(listings)
     }
 
@@ -45,8 +44,10 @@ impl Module {
         let _mode = DefaultFloatMode::enter();
         let scalar_ir = lower::lower(self, entry, options.wants_output)?;
         observe("lower", &scalar_ir);
+        headroom::charge(scalar_ir.instructions.len() * BYTES_PER_INSTRUCTION);
         let mut ssa = to_ssa::convert(scalar_ir)?;
         observe("to-ssa", &ssa);
+        headroom::charge(ssa.nodes.len() * BYTES_PER_INSTRUCTION);
         for pass in optimize::PASSES {
             (pass.run)(&mut ssa);
             observe(pass.name, &ssa);

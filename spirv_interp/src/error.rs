@@ -2,6 +2,8 @@
 
 use std::fmt;
 
+use lanes::headroom::OutOfMemory;
+
 /// The largest module accepted, in 32-bit words.
 pub const MAX_MODULE_WORDS: usize = 16 << 20;
 /// The most scalar instructions that a shader may have once its calls are inlined.
@@ -16,6 +18,11 @@ pub const MAX_SHARED_BYTES: u32 = 1 << 20;
 pub const MAX_WORKGROUP_INVOCATIONS: u32 = 1024;
 /// The most vertices that a geometry or tessellation control shader may output, and the most invocations it may have.
 pub const MAX_AMPLIFICATION: u32 = 1024;
+
+/// An upper estimate of the memory that one pass takes for each word of the module.
+pub(crate) const BYTES_PER_WORD: usize = 64;
+/// An upper estimate of the memory that one compiler stage takes for each scalar instruction.
+pub(crate) const BYTES_PER_INSTRUCTION: usize = 384;
 
 /// Why a module cannot be compiled.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -32,7 +39,7 @@ pub enum ErrorKind {
     Malformed,
     /// The module is valid, but needs a capability or an instruction that is not supported.
     Unsupported,
-    /// The module exceeds one of the `MAX_` limits of this crate.
+    /// The module exceeds one of the `MAX_` limits of this crate, or the memory that the process has left.
     TooLarge,
 }
 
@@ -47,6 +54,11 @@ impl Error {
     #[cold]
     pub(crate) fn unsupported(cause: impl Into<String>) -> Self {
         Self { kind: ErrorKind::Unsupported, cause: cause.into() }
+    }
+
+    #[cold]
+    pub fn out_of_memory(cause: OutOfMemory) -> Self {
+        Self { kind: ErrorKind::TooLarge, cause: cause.to_string() }
     }
 
     #[cold]

@@ -58,7 +58,7 @@ impl Module {
     /// Prepares an entry point for the reference interpreter.
     pub fn evaluator(&self, entry: &EntryPoint) -> Result<Evaluator> {
         let _mode = DefaultFloatMode::enter();
-        let scalar_ir = lower::lower(self, entry, &|_| true)?;
+        let scalar_ir = self.within_headroom(|| lower::lower(self, entry, &|_| true))?;
         let named = scalar_ir.variables.iter().filter(|&&(_, id)| !self.text(id).is_empty());
         Ok(Evaluator { names: named.map(|&(local, id)| (local, self.text(id).to_owned())).collect(), scalar_ir })
     }

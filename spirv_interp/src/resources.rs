@@ -28,6 +28,11 @@ pub trait Resources: Send + Sync {
     /// The bytes of a uniform buffer, storage buffer or inline uniform block, from its offset to the end of its range.
     fn buffer(&self, descriptor: DescriptorLocation) -> Option<Memory>;
 
+    /// The bytes of an inline uniform block, for a descriptor that has no [`buffer`](Self::buffer). Stores are dropped.
+    fn inline_block(&self, _descriptor: DescriptorLocation) -> Option<&[u8]> {
+        None
+    }
+
     /// A sampled image, storage image, input attachment or texel buffer.
     fn image(&self, descriptor: DescriptorLocation) -> Option<&View>;
 

@@ -4,7 +4,7 @@
 use ash::vk::{self, FormatFeatureFlags2 as Features, ImageCreateFlags as Flags, ImageUsageFlags as Usage};
 use texels::{Format, FormatLayout, NumericFormat};
 
-use super::capabilities::limits::{MAX_ALLOCATION_SIZE, MAX_IMAGE_SIZE, MAX_LAYERS, SAMPLE_COUNTS};
+use super::capabilities::limits::{MAX_IMAGE_SIZE, MAX_LAYERS, SAMPLE_COUNTS};
 
 /// The features of `format`; empty if it is unknown. Both tilings are row-major, so they have the same features.
 pub fn properties(format: vk::Format) -> vk::FormatProperties3<'static> {
@@ -137,7 +137,7 @@ pub fn image_properties(query: &ImageQuery) -> Option<vk::ImageFormatProperties>
         max_mip_levels: if format.is_ycbcr() { 1 } else { width.ilog2() + 1 },
         max_array_layers,
         sample_counts: if can_multisample { SAMPLE_COUNTS } else { vk::SampleCountFlags::TYPE_1 },
-        max_resource_size: MAX_ALLOCATION_SIZE,
+        max_resource_size: texels::MAX_IMAGE_BYTES as u64,
     })
 }
 

@@ -13,6 +13,7 @@ pub use super::sync::{Monitor, SyncObject, Timeline, WaitFor, timeline};
 pub use crate::deprecated::cpu::queue::*;
 
 use super::executor::Executor;
+use super::memory::DeferredReleases;
 use crate::locking::lock;
 use crate::state::{CommandList, Event, Fence, Ref, SemaphoreValue, Submission};
 
@@ -46,6 +47,9 @@ pub(super) struct Schedule {
     pub awaited_event: Option<Ref<Event>>,
     /// How many submissions at the front of `pending` were not ready when the running one was chosen.
     passed_over: usize,
+    /// Whether the running submission has yet to finish its commands.
+    is_executing: bool,
+    pub releases: DeferredReleases,
 }
 
 /// A queue's index within the device's only queue family.
@@ -63,7 +67,22 @@ impl Schedule {
         let (queue, submission) = position.and_then(|position| self.pending.remove(position)).unzip();
         self.running = queue;
         self.passed_over = position.unwrap_or(0);
+        self.is_executing = queue.is_some();
+        if queue.is_none() {
+            self.releases.release_all();
+        }
         submission
+    }
+
+    /// Notes that the running submission has finished its commands, and only has to signal.
+    pub fn end_execution(&mut self) {
+        self.is_executing = false;
+        self.releases.advance();
+    }
+
+    /// The submissions that have commands to execute; zero if the queues are not running.
+    pub fn submissions_under_way(&self) -> usize {
+        if self.running.is_some() { usize::from(self.is_executing) + self.pending.len() } else { 0 }
     }
 
     /// Whether no further progress is possible until the host submits, signals or sets something.

@@ -58,3 +58,31 @@ fn a_device_address_reaches_its_buffer() {
     });
     assert_eq!((kernel.words(), source.read::<u32>()), (vec![30], vec![10, 20, 31, 40]));
 }
+
+/// With checks off, a shader that declares a storage buffer gets as far as storing to the block.
+#[test]
+fn a_store_to_an_inline_uniform_block_is_dropped() {
+    let gpu = Gpu::builder().setting("FELSITE_CHECKS", "off").build();
+    let ty = vk::DescriptorType::INLINE_UNIFORM_BLOCK;
+    let binding = vk::DescriptorSetLayoutBinding::default().descriptor_type(ty).descriptor_count(8);
+    let bindings = [binding.stage_flags(vk::ShaderStageFlags::COMPUTE)];
+    let layouts = [gpu.set_layout(vk::DescriptorSetLayoutCreateInfo::default().bindings(&bindings))];
+    let sizes = [vk::DescriptorPoolSize { ty, descriptor_count: 8 }];
+    let mut blocks = vk::DescriptorPoolInlineUniformBlockCreateInfo::default().max_inline_uniform_block_bindings(1);
+    let pool = vk::DescriptorPoolCreateInfo::default().max_sets(1).pool_sizes(&sizes).push_next(&mut blocks);
+    let pool = gpu.own(unsafe { gpu.create_descriptor_pool(&pool, None) }.unwrap());
+    let info = vk::DescriptorSetAllocateInfo::default().descriptor_pool(pool).set_layouts(&layouts);
+    let set = DescriptorSet { handle: unsafe { gpu.allocate_descriptor_sets(&info) }.unwrap()[0], layout: layouts[0] };
+    let mut data = vk::WriteDescriptorSetInlineUniformBlock::default().data(bytemuck::bytes_of(&[5u32, 6]));
+    let write = vk::WriteDescriptorSet::default().dst_set(set.handle).descriptor_type(ty).descriptor_count(8);
+    unsafe { gpu.update_descriptor_sets(&[write.push_next(&mut data)], &[]) };
+
+    let glsl = "layout(set = 1, binding = 0) buffer B { uint a, b; };
+        void main() { words[0] = a; words[1] = b; a = 1; atomicAdd(b, 1); }";
+    let kernel = Kernel::new(&gpu, &[0; 2], &[&set], glsl);
+    gpu.run(|commands| {
+        bind_set_1(&gpu, commands.handle, &kernel, &set, &[]);
+        kernel.bind(commands).dispatch(1, 1, 1).barrier().dispatch(1, 1, 1);
+    });
+    assert_eq!(kernel.words(), [5, 6]);
+}

@@ -44,7 +44,7 @@ impl Gpu {
         unsafe { self.get_buffer_device_address(&vk::BufferDeviceAddressInfo::default().buffer(buffer.handle)) }
     }
 
-    fn all_buffer_usages(&self) -> Usage {
+    pub fn all_buffer_usages(&self) -> Usage {
         let mut usage = Usage::TRANSFER_SRC | Usage::TRANSFER_DST | Usage::UNIFORM_BUFFER | Usage::STORAGE_BUFFER;
         usage |= Usage::UNIFORM_TEXEL_BUFFER | Usage::STORAGE_TEXEL_BUFFER;
         usage |= Usage::INDEX_BUFFER | Usage::VERTEX_BUFFER | Usage::INDIRECT_BUFFER;
@@ -60,9 +60,19 @@ impl Gpu {
 
 impl Buffer {
     pub fn write<T: Pod>(&self, data: &[T]) {
+        self.write_at(0, data);
+    }
+
+    pub fn write_at<T: Pod>(&self, offset: u64, data: &[T]) {
         let bytes: &[u8] = bytemuck::cast_slice(data);
-        assert!(bytes.len() as u64 <= self.size, "the data does not fit the buffer");
-        unsafe { self.mapped.copy_from_nonoverlapping(bytes.as_ptr(), bytes.len()) };
+        assert!(offset + bytes.len() as u64 <= self.size, "the data does not fit the buffer");
+        unsafe { self.mapped.add(offset as usize).copy_from_nonoverlapping(bytes.as_ptr(), bytes.len()) };
+    }
+
+    /// Reads one value, and touches no other page.
+    pub fn read_at<T: Pod>(&self, offset: u64) -> T {
+        assert!(offset + size_of::<T>() as u64 <= self.size, "the value is outside the buffer");
+        unsafe { self.mapped.add(offset as usize).cast::<T>().read_unaligned() }
     }
 
     pub fn read<T: Pod>(&self) -> Vec<T> {

@@ -6,6 +6,7 @@ mod dispatchable_handles;
 mod host_process;
 mod library;
 mod limits;
+mod out_of_memory;
 mod presentation;
 mod regressions;
 mod signals;

@@ -5,7 +5,9 @@ use lanes::prelude::*;
 use crate::level::{LevelLayout, LevelTable, lookup_per_level};
 use crate::swizzle::SwizzleSource;
 use crate::vulkan_enum::vulkan_enum;
-use crate::{Aspect, Format, FormatDescription, Image, PixelRevision, Swizzle, Volume, YcbcrConversion};
+use crate::{
+    Aspect, Format, FormatDescription, Image, MAX_IMAGE_BYTES, PixelRevision, Swizzle, Volume, YcbcrConversion,
+};
 
 vulkan_enum! {
     /// `VkImageViewType`. A texel buffer is `D1`.
@@ -124,7 +126,7 @@ impl View {
 
     /// A texel buffer: as many whole texels as `memory` holds.
     pub fn buffer(isa: Isa, format: Format, memory: Memory) -> View {
-        let texels = memory.len().min(i32::MAX as usize) / format.bytes;
+        let texels = (memory.len().min(MAX_IMAGE_BYTES) / format.bytes).min(i32::MAX as usize);
         View::from_volume(isa, ViewType::D1, Volume::packed(memory, format, [texels as u32, 1, 1]))
     }
 
@@ -138,7 +140,8 @@ impl View {
             description: volume.format.description(),
             swizzle_sources: SwizzleSource::resolve(&volume.format, [Swizzle::Identity; 4]),
             is_swizzled: false,
-            memory: volume.memory,
+            // The offset `u32::MAX` marks a lane that is out of bounds.
+            memory: volume.memory.window(0, MAX_IMAGE_BYTES),
             samples: volume.samples,
             sample_pitch: volume.sample_pitch as u32,
             level_count: 0,

@@ -3,6 +3,7 @@
 mod exact;
 mod math;
 mod memory;
+mod windows;
 
 use lanes::prelude::*;
 

@@ -7,6 +7,8 @@
 
 use std::sync::Arc;
 
+use lanes::headroom;
+
 use super::index_stream::IndexStream;
 use super::primitive_list::{PrimitiveInfo, PrimitiveList};
 use crate::job::PrimitiveRange;
@@ -65,6 +67,8 @@ impl InputAssembler {
         self.cache.resize(VERTEX_CACHE_SIZE, 0);
         self.vertices.clear();
         self.primitives.reset(size as usize);
+        self.primitives.reserve(range.count as usize);
+        headroom::reserve(&mut self.vertices, range.count as usize * size as usize);
         self.consumed = 0;
 
         // Walk the strips until the range is complete. Only the first may have primitives to skip.

@@ -5,7 +5,7 @@
 //! *column* is one 32-bit output of a vertex.
 
 use ash::vk::PrimitiveTopology;
-use lanes::BATCH;
+use lanes::{BATCH, headroom};
 use spirv_interp::spirv::ExecutionMode;
 use spirv_interp::{EmittedVertex, Machine, Program, Runaway, Slot};
 
@@ -73,7 +73,7 @@ impl GeometryShaderStage {
 
         for batch in batches(total, BATCH) {
             self.emitted.clear();
-            self.emitted.resize(batch.len() * record_size, 0);
+            headroom::resize(&mut self.emitted, batch.len() * record_size, 0);
             let inputs_of = |n: usize| InvocationInputs {
                 record: n / invocations,
                 invocation: n % invocations,

@@ -24,6 +24,7 @@ use assembly::InputAssembler;
 use context::JobContext;
 use geometry_shader::GeometryShaderStage;
 pub use index_stream::PrimitiveRanges;
+use lanes::headroom;
 use mesh_shader::MeshShaderStage;
 pub use mesh_shader::workgroup_size;
 use primitive_list::ShadedPrimitives;
@@ -141,6 +142,8 @@ fn add_clear(chunk: &mut Chunk, pass: PassContext<'_>, clear: &ClearAttachment, 
             layer: layer as u16,
             ..ScreenPrimitive::default()
         };
-        chunk.primitives.extend(pass.targets.active_layers(clear.layers.clone()).into_iter().map(in_layer));
+        for layer in pass.targets.active_layers(clear.layers.clone()) {
+            headroom::push(&mut chunk.primitives, in_layer(layer));
+        }
     }
 }

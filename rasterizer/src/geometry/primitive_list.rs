@@ -2,6 +2,8 @@
 //!
 //! A [`VertexTable`] holds the shaded vertices that one stage has output.
 
+use lanes::headroom;
+
 use crate::primitive::VertexTable;
 
 /// Points, lines, triangles or patches, as indices into a [`VertexTable`]. Strips and fans are already expanded.
@@ -35,8 +37,16 @@ impl PrimitiveList {
     }
 
     pub fn push(&mut self, indices: impl IntoIterator<Item = u32>, info: PrimitiveInfo) {
+        self.reserve(1);
         self.indices.extend(indices);
         self.infos.push(info);
+    }
+
+    /// Makes room for `count` more primitives.
+    #[inline]
+    pub fn reserve(&mut self, count: usize) {
+        headroom::reserve(&mut self.indices, count * self.vertices_per_primitive);
+        headroom::reserve(&mut self.infos, count);
     }
 
     pub fn iter(&self) -> impl Iterator<Item = (&[u32], PrimitiveInfo)> {

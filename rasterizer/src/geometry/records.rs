@@ -6,7 +6,7 @@
 
 use std::ops::Range;
 
-use lanes::Mask;
+use lanes::{Mask, headroom};
 use spirv_interp::{Batch, BoundShader, BuiltIn, Invocation, Machine, Program, Records, Runaway, Slot, Uniforms};
 
 use super::context::JobContext;
@@ -46,6 +46,8 @@ impl InputRecords {
     ) {
         self.reset(consumer, shaded.primitives.vertices_per_primitive);
         let layout = consumer.input_record();
+        headroom::reserve(&mut self.ids, shaded.primitive_count());
+        headroom::reserve(&mut self.words, shaded.primitive_count() * self.size);
         let columns = VertexLayout::written_by(producer).columns(&layout.vertex);
         let undefined = consumer.undefined_word();
         for first in shaded.first_vertices() {

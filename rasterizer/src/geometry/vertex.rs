@@ -133,17 +133,17 @@ impl VertexBatch<'_> {
         let buffer = self.draw.vertex_buffers.get(attribute.binding as usize).copied().unwrap_or(Memory::EMPTY);
         let is_one_instance = self.instance.lanes()[0] == self.instance.lanes()[self.count - 1];
         let is_uniform = attribute.rate != VertexInputRate::Vertex && is_one_instance;
-        // Element indices are clamped to this, since a larger offset could wrap around and land inside the buffer. 32
-        // bytes is the largest attribute.
-        let last_element = (u32::MAX - 32).saturating_sub(attribute.offset) / attribute.stride.max(1);
+        // The offset of a later element would wrap around and land inside the buffer, so it saturates.
+        let last_element = (u32::MAX - attribute.offset).checked_div(attribute.stride).unwrap_or(u32::MAX);
         let live = Mask::first(self.count);
 
         let mut values = [U32::splat(simd, 0); 4];
         for v in 0..self.count.div_ceil(LANES) {
             if v == 0 || !is_uniform {
                 let elements = self.elements(simd, attribute.rate, v);
-                let offsets = elements.min(U32::splat(simd, last_element)) * attribute.stride + attribute.offset;
-                let outside = live[v] & !buffer.in_bounds(offsets, bytes).to_bitmask() as u16;
+                let fits = elements.simd_le(last_element);
+                let offsets = fits.select(elements * attribute.stride + attribute.offset, U32::splat(simd, u32::MAX));
+                let outside = live[v] & !(fits & buffer.in_bounds(offsets, bytes)).to_bitmask() as u16;
                 if outside != 0 {
                     let lane = outside.trailing_zeros() as usize;
                     self.report_overrun(&attribute, buffer, offsets[lane], v * LANES + lane);

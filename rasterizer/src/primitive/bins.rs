@@ -6,6 +6,7 @@
 //! can reject 16, 256 or 4,096 primitives.
 
 use lanes::fearless_simd::u8x64;
+use lanes::headroom;
 use lanes::prelude::*;
 
 use super::ScreenPrimitive;
@@ -95,6 +96,7 @@ impl Bins {
         for (index, regions) in self.regions.iter().enumerate() {
             for lane in tile.containing_boxes(simd, regions) {
                 let region = index * LANES + lane;
+                headroom::reserve(found, LANES * LANES);
                 for lane in tile.containing_boxes(simd, &self.groups[region]) {
                     let group = region * LANES + lane;
                     found.extend(
@@ -110,6 +112,7 @@ impl Bins {
 /// Fills one level with a box per item, and pads its last vector with empty boxes.
 fn pack_level<T>(level: &mut Vec<Vector>, items: &[T], box_of: impl Fn(&T) -> TileBox) {
     level.clear();
+    headroom::reserve(level, items.len().div_ceil(LANES));
     level.extend(items.chunks(LANES).map(|items| {
         let mut boxes = Vector::splat(TileBox::EMPTY.bits());
         for (lane, item) in boxes.0.iter_mut().zip(items) {

@@ -1,5 +1,7 @@
 //! A chunk: the output of one thread in the geometry phase, for consecutive *jobs* (ranges of a draw's primitives).
 
+use lanes::headroom;
+
 use super::{BarycentricPlanes, Bins, ScreenPrimitive, VertexStore};
 
 /// A few thousand consecutive primitives, of one draw or of many, with their vertices and bins.
@@ -26,9 +28,9 @@ impl Chunk {
 
     /// Adds a primitive whose corners are not its vertices: a point, a line, or part of a clipped triangle.
     pub fn push_with_planes(&mut self, primitive: ScreenPrimitive, planes: BarycentricPlanes) {
-        self.planes.push(planes);
-        self.primitives
-            .push(ScreenPrimitive { planes_id: std::num::NonZeroU32::new(self.planes.len() as u32), ..primitive });
+        headroom::push(&mut self.planes, planes);
+        let planes_id = std::num::NonZeroU32::new(self.planes.len() as u32);
+        headroom::push(&mut self.primitives, ScreenPrimitive { planes_id, ..primitive });
     }
 
     /// The planes for interpolating a primitive's vertex outputs. `w_column` is the index of clip-space w among them.

@@ -2,7 +2,7 @@
 //!
 //! A *column* is one 32-bit output scalar. A group holds one vector per column, with one lane per vertex.
 
-use lanes::{LANES, Register, Vector};
+use lanes::{LANES, Register, Vector, headroom};
 
 /// The vertices of one thread's run of the geometry phase, a *chunk*: one [`VertexTable`] after another.
 #[derive(Default)]
@@ -48,6 +48,7 @@ impl VertexStore {
     /// may be partial.
     #[inline(always)]
     pub fn push_batch(&mut self, columns: &[Register], count: usize) {
+        headroom::reserve(&mut self.vectors, count.div_ceil(LANES) * columns.len());
         for group in 0..count.div_ceil(LANES) {
             self.vectors.extend(columns.iter().map(|column| column[group]));
         }
@@ -58,7 +59,7 @@ impl VertexStore {
         let group = vertex as usize / LANES;
         let lane = vertex as usize % LANES;
         let first = table.first_vector + group * table.columns;
-        self.vectors.resize(first + table.columns, Vector::ZERO);
+        headroom::resize(&mut self.vectors, first + table.columns, Vector::ZERO);
         for (column, &word) in self.vectors[first..].iter_mut().zip(row) {
             column.0[lane] = word;
         }

@@ -44,6 +44,7 @@ impl<'a> MeshJobs<'a> {
         let results = self
             .machine
             .run_mesh_workgroup(BoundShader { program, uniforms, resources: &*draw.resources }, workgroup)?;
+        lanes::headroom::charge(size_of_val(results.payload));
         Ok(MeshLaunch { grid: Grid { count: results.launched(), ..grid }, payload: results.payload.to_vec() })
     }
 }

@@ -12,7 +12,7 @@ mod worker_pool;
 
 use std::ops::Range;
 
-use lanes::{DefaultFloatMode, Isa};
+use lanes::{DefaultFloatMode, Isa, headroom};
 use spirv_interp::Runaway;
 use worker_pool::WorkerPool;
 
@@ -37,7 +37,8 @@ const MAX_COMMANDS: usize = 1 << 15;
 
 /// Renders one render pass after another, reusing its scratch memory.
 ///
-/// An error means that a shader exceeded its instruction budget. The queued commands are then dropped.
+/// An error means that a shader exceeded its instruction budget. The queued commands are then dropped. If
+/// memory runs out, a method unwinds instead: see [`lanes::headroom`].
 pub struct Rasterizer {
     isa: Isa,
     targets: RenderTargets,
@@ -89,7 +90,7 @@ impl Rasterizer {
 
     // ANCHOR: enqueue
     fn enqueue(&mut self, command: Command) -> Result<(), Runaway> {
-        self.commands.push(command);
+        headroom::push(&mut self.commands, command);
         if self.commands.len() < MAX_COMMANDS { Ok(()) } else { self.flush() }
     }
     // ANCHOR_END: enqueue
@@ -186,7 +187,7 @@ impl ChunkAssignment {
                 && let Some(job) = remaining.next()
             {
                 cost += job.cost;
-                assignment.jobs.push(job);
+                headroom::push(&mut assignment.jobs, job);
             }
             if assignment.jobs.len() == first {
                 break;

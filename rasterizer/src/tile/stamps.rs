@@ -7,6 +7,8 @@
 
 use std::ops::Range;
 
+use lanes::headroom;
+
 use super::block::{BLOCKS_PER_TILE, Coverage, Stamp};
 use crate::command::QueuedDraw;
 
@@ -33,7 +35,7 @@ pub struct DrawStamps<'a> {
 
 impl StampList {
     pub fn clear(&mut self) {
-        self.slots.resize(CAPACITY, Stamp::default());
+        headroom::resize(&mut self.slots, CAPACITY, Stamp::default());
         self.len = 0;
     }
 

@@ -4,7 +4,7 @@
 
 use std::ops::Range;
 
-use lanes::{BATCH, LANES, Memory, VECTORS, Vector};
+use lanes::{BATCH, LANES, VECTORS, Vector, Window};
 
 use super::DescriptorHandle;
 use crate::semantics::Semantics;
@@ -94,10 +94,10 @@ impl WorkgroupPacking {
     }
 
     /// For each vector of a batch, its workgroup's part of `all`, the shared memory of the whole batch.
-    pub fn shared_windows(self, all: Memory) -> [Memory; VECTORS] {
+    pub fn shared_windows(self, all: Window<'_>) -> [Window<'_>; VECTORS] {
         let bytes = self.shared_bytes as usize;
         std::array::from_fn(
-            |v| if bytes == 0 { Memory::EMPTY } else { all.window(v * LANES / self.stride * bytes, bytes) },
+            |v| if bytes == 0 { Window::EMPTY } else { all.window(v * LANES / self.stride * bytes, bytes) },
         )
     }
 

@@ -4,7 +4,9 @@
 
 use std::ops::Range;
 
-use crate::error::Result;
+use lanes::headroom;
+
+use crate::error::{BYTES_PER_INSTRUCTION, BYTES_PER_WORD, Result};
 use crate::ir::{
     self, Address, AddressSpace, Alu, BasicBlock, LocalId, MemoryAccess, Op, ScalarIr, Signature, Terminator, Value,
 };
@@ -35,6 +37,10 @@ impl Builder {
     pub fn emit(&mut self, op: Op, operands: &[Value]) -> Value {
         if let Some(bits) = op.fold(operands) {
             return Value::Constant(bits);
+        }
+        if self.instructions.len() == self.instructions.capacity() {
+            // Covers the other tables that grow in step with the instructions too.
+            headroom::charge(self.instructions.len() * BYTES_PER_INSTRUCTION);
         }
         self.instructions.push(ir::Instruction { op, operands: operands.into(), line: self.line });
         Value::Def(self.instructions.len() as ir::ValueId - 1)
@@ -115,7 +121,7 @@ impl Builder {
     }
 
     pub fn new_label(&mut self) -> Label {
-        self.label_blocks.push(0);
+        headroom::push(&mut self.label_blocks, 0);
         self.label_blocks.len() - 1
     }
 
@@ -126,7 +132,7 @@ impl Builder {
 
     pub fn end_block(&mut self, terminator: Terminator) {
         let start = self.blocks.last().map_or(0, |block| block.instructions.end);
-        self.blocks.push(BasicBlock { instructions: start..self.instructions.len(), terminator });
+        headroom::push(&mut self.blocks, BasicBlock { instructions: start..self.instructions.len(), terminator });
     }
 
     /// Adds to the cost of the lowering, and fails if the shader exceeds the size limit.
@@ -135,6 +141,7 @@ impl Builder {
         if self.instructions.len().max(self.cost / 4) > MAX_INSTRUCTIONS {
             return Err(Error::too_large("the number of scalar instructions after inlining", MAX_INSTRUCTIONS));
         }
+        headroom::charge(cost * BYTES_PER_WORD);
         Ok(())
     }
 

@@ -58,9 +58,11 @@ impl Pointer {
 
     /// Adds a constant offset. It saturates, so that an overflow stays out of bounds.
     pub fn offset_by(self, bytes: u32) -> Self {
-        Self { displacement: self.displacement.saturating_add(bytes).min(OUT_OF_BOUNDS_OFFSET), ..self }
+        // A device address reaches a whole buffer, which may be larger than the range of any descriptor.
+        let limit = if self.space == AddressSpace::Physical { u32::MAX } else { OUT_OF_BOUNDS_OFFSET };
+        Self { displacement: self.displacement.saturating_add(bytes).min(limit), ..self }
     }
 }
 
-/// An offset past the end of any buffer, with room below 2^32 for further additions.
+/// An offset past the end of any descriptor's range, with room below 2^32 for further additions.
 pub(super) const OUT_OF_BOUNDS_OFFSET: u32 = 1 << 31;

@@ -5,6 +5,7 @@
 //! A *batch* is the invocations that run together, one in each lane. A *register* holds a 32-bit word for each lane,
 //! and a *scalar* one word for all lanes.
 
+use lanes::headroom;
 use lanes::prelude::*;
 
 use super::active_vectors::ActiveVectors;
@@ -43,7 +44,7 @@ impl Frame {
     #[inline]
     pub fn reserve_registers(&mut self, code: &MachineCode) {
         if self.registers.len() < code.registers {
-            self.registers.resize(code.registers, Register::ZERO);
+            headroom::resize(&mut self.registers, code.registers, Register::ZERO);
         }
     }
 
@@ -52,11 +53,11 @@ impl Frame {
     pub fn start(&mut self, code: &MachineCode, uniforms: &[u32], lanes: Mask, non_helpers: Mask) {
         self.reserve_registers(code);
         if self.scalars.len() < code.scalars {
-            self.scalars.resize(code.scalars, 0);
+            headroom::resize(&mut self.scalars, code.scalars, 0);
         }
         self.scalars[..uniforms.len()].copy_from_slice(uniforms);
         self.masks.clear();
-        self.masks.resize(code.masks, Mask::NONE);
+        headroom::resize(&mut self.masks, code.masks, Mask::NONE);
         self.masks[ENTRY_MASK as usize] = lanes;
         self.pc = 0;
         self.non_helpers = non_helpers;

@@ -5,6 +5,7 @@
 //! a *word* is 32 bits.
 
 use bytemuck::Pod;
+use lanes::Window;
 use lanes::prelude::*;
 
 const HALF: usize = LANES / 2;
@@ -29,7 +30,7 @@ macro_rules! elements {
 elements!(u8 u16 u32);
 
 /// The memory that each vector of a batch accesses. It differs only for shared memory.
-pub(super) type VectorMemories = [Memory; VECTORS];
+pub(super) type VectorMemories<'a> = [Window<'a>; VECTORS];
 
 /// The vectors whose offsets have a constant stride. A set of vectors is a `u8` with a bit for each.
 #[derive(Clone, Copy, Default)]
@@ -81,35 +82,42 @@ impl OffsetPattern {
     /// Loads each lane's element at its offset plus `displacement`, and returns the set of vectors that were loaded.
     /// The others need a gather, with a bounds check for each lane.
     #[inline(always)]
-    pub fn load<T: MemoryElement>(&self, memories: &VectorMemories, displacement: u32, target: &mut Register) -> u8 {
+    pub fn load<S: Simd, T: MemoryElement>(
+        &self,
+        simd: S,
+        memories: &VectorMemories<'_>,
+        displacement: u32,
+        target: &mut Register,
+    ) -> u8 {
         // A broadcast, and the strides of arrays of scalars, 2-vectors and 4-vectors.
         match self.stride {
-            0 => self.load_with_stride::<T, 0>(memories, displacement, target),
-            stride if stride == T::BYTES => self.load_with_stride::<T, 1>(memories, displacement, target),
-            stride if stride == 2 * T::BYTES => self.load_with_stride::<T, 2>(memories, displacement, target),
-            stride if stride == 4 * T::BYTES => self.load_with_stride::<T, 4>(memories, displacement, target),
+            0 => self.load_with_stride::<S, T, 0>(simd, memories, displacement, target),
+            stride if stride == T::BYTES => self.load_with_stride::<S, T, 1>(simd, memories, displacement, target),
+            stride if stride == 2 * T::BYTES => self.load_with_stride::<S, T, 2>(simd, memories, displacement, target),
+            stride if stride == 4 * T::BYTES => self.load_with_stride::<S, T, 4>(simd, memories, displacement, target),
             _ => 0,
         }
     }
 
     /// Like [`Self::load`], for a stride of `STRIDE` elements.
     #[inline(always)]
-    fn load_with_stride<T: MemoryElement, const STRIDE: usize>(
+    fn load_with_stride<S: Simd, T: MemoryElement, const STRIDE: usize>(
         &self,
-        memories: &VectorMemories,
+        simd: S,
+        memories: &VectorMemories<'_>,
         displacement: u32,
         target: &mut Register,
     ) -> u8 {
         let start = |v: usize, half: usize| self.half_starts[v][half].wrapping_add(displacement) as usize;
         let mut loaded = self.strided | self.half_strided;
         for v in vector_indices(self.strided) {
-            match load_strided::<T, STRIDE, LANES>(memories[v], start(v, 0)) {
+            match load_strided::<S, T, STRIDE, LANES>(simd, memories[v], start(v, 0)) {
                 Some(words) => target[v] = Vector(words),
                 None => loaded ^= 1 << v,
             }
         }
         for v in vector_indices(self.half_strided) {
-            match array_of!(2, half => load_strided::<T, STRIDE, HALF>(memories[v], start(v, half))) {
+            match array_of!(2, half => load_strided::<S, T, STRIDE, HALF>(simd, memories[v], start(v, half))) {
                 [Some(low), Some(high)] => target[v] = bytemuck::cast([low, high]),
                 _ => loaded ^= 1 << v,
             }
@@ -120,7 +128,14 @@ impl OffsetPattern {
     /// Stores all lanes of vector `v` if they are contiguous and in bounds, and returns whether it did. On failure, the
     /// first half may have been stored.
     #[inline(always)]
-    pub fn store<T: MemoryElement>(&self, v: usize, memory: Memory, displacement: u32, words: Vector) -> bool {
+    pub fn store<S: Simd, T: MemoryElement>(
+        &self,
+        simd: S,
+        v: usize,
+        memory: Window<'_>,
+        displacement: u32,
+        words: Vector,
+    ) -> bool {
         if self.stride != T::BYTES {
             return false;
         }
@@ -130,11 +145,12 @@ impl OffsetPattern {
         }
         let start = |half: usize| self.half_starts[v][half].wrapping_add(displacement) as usize;
         if self.strided & 1 << v != 0 {
-            memory.store(start(0), elements)
+            memory.store_simd(simd, start(0), elements)
         } else {
+            let [low, high]: [[T; HALF]; 2] = bytemuck::cast(elements);
             self.half_strided & 1 << v != 0
-                && memory.write(start(0), &elements[..HALF])
-                && memory.write(start(1), &elements[HALF..])
+                && memory.store_simd(simd, start(0), low)
+                && memory.store_simd(simd, start(1), high)
         }
     }
 }
@@ -147,14 +163,15 @@ pub(super) fn vector_indices(vectors: u8) -> impl Iterator<Item = usize> {
 
 /// Loads `COUNT` elements that are `STRIDE` elements apart; `None` if that reads out of bounds.
 #[inline(always)]
-fn load_strided<T: MemoryElement, const STRIDE: usize, const COUNT: usize>(
-    memory: Memory,
+fn load_strided<S: Simd, T: MemoryElement, const STRIDE: usize, const COUNT: usize>(
+    simd: S,
+    memory: Window<'_>,
     offset: usize,
 ) -> Option<[u32; COUNT]> {
     if STRIDE == 0 {
         return Some([memory.load::<T>(offset)?.into(); COUNT]);
     }
-    let elements = memory.load::<[[T; STRIDE]; COUNT]>(offset)?;
+    let elements = memory.load_simd::<S, [[T; STRIDE]; COUNT]>(simd, offset)?;
     let mut words = [0; COUNT];
     for (word, element) in words.iter_mut().zip(&elements) {
         *word = element.as_slice()[0].into();

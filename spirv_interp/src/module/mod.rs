@@ -10,6 +10,7 @@ mod instruction;
 
 use std::ops::Range;
 
+use lanes::headroom;
 use rustc_hash::{FxHashMap, FxHashSet};
 use spirv::{Capability, ExecutionModel, Op};
 
@@ -17,7 +18,7 @@ pub(crate) use self::decorations::{DecorationTable, Decorations};
 use self::function::FunctionReader;
 pub(crate) use self::function::{Block, Function};
 pub(crate) use self::instruction::{Id, Instruction};
-use crate::error::{Result, ensure};
+use crate::error::{BYTES_PER_WORD, Result, ensure};
 use crate::semantics::Semantics;
 use crate::{EntryPoint, Error, MAX_MODULE_WORDS, PixelRevision, Stage};
 
@@ -68,6 +69,7 @@ impl Module {
             return Err(Error::too_large("the number of words in the module", MAX_MODULE_WORDS));
         }
         ensure!(words.len() >= HEADER_WORDS, "the module has {} words, but its header alone needs 5", words.len());
+        headroom::catch(|| headroom::charge(words.len() * BYTES_PER_WORD)).map_err(Error::out_of_memory)?;
         let words: Vec<u32> = match words[0] {
             spirv::MAGIC_NUMBER => words.to_vec(),
             magic if magic.swap_bytes() == spirv::MAGIC_NUMBER => words.iter().map(|word| word.swap_bytes()).collect(),
@@ -96,6 +98,15 @@ impl Module {
     /// The entry points whose execution model is supported, with no specialization constants set.
     pub fn entry_points(&self) -> impl Iterator<Item = EntryPoint> {
         self.entries.iter().filter_map(|entry| Some(EntryPoint::new(entry.stage?, &entry.name)))
+    }
+
+    /// Runs a pass that reads the whole module, and fails if the process runs out of memory.
+    pub(crate) fn within_headroom<T>(&self, pass: impl FnOnce() -> Result<T>) -> Result<T> {
+        headroom::catch(|| {
+            headroom::charge(self.words.len() * BYTES_PER_WORD);
+            pass()
+        })
+        .map_err(Error::out_of_memory)?
     }
 
     /// Decodes each instruction once, and files it under the preamble or under its function.

@@ -22,6 +22,10 @@ use crate::{EntryPoint, Module, Slot};
 impl Module {
     /// Reflects an entry point without compiling it.
     pub fn interface(&self, entry: &EntryPoint) -> Result<Interface> {
+        self.within_headroom(|| self.reflect(entry))
+    }
+
+    fn reflect(&self, entry: &EntryPoint) -> Result<Interface> {
         let _mode = lanes::DefaultFloatMode::enter();
         let lowering = Lowering::new(self, entry)?;
         let StaticUses { variables: uses, interpolates_at_sample, push_constant_words } = static_uses(&lowering)?;

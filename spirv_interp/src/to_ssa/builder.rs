@@ -6,8 +6,10 @@
 
 use std::hash::BuildHasher;
 
+use lanes::headroom;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
+use crate::error::BYTES_PER_INSTRUCTION;
 use crate::ir::{
     Alu, Instruction, Node, Op, PredicateId, PredicateKind, PredicateTree, ROOT, SsaOp, Uniformity, Value, ValueId,
 };
@@ -37,6 +39,10 @@ impl SsaBuilder {
         let instruction = Instruction { op, operands: operands.into(), line: self.line };
         // Inputs are loaded before the shader starts, wherever they are first used.
         let predicate = if matches!(op, Op::Input(_)) { ROOT } else { self.predicate };
+        if self.nodes.len() == self.nodes.capacity() {
+            // Covers the other tables that grow in step with the nodes too.
+            headroom::charge(self.nodes.len() * BYTES_PER_INSTRUCTION);
+        }
         self.nodes.push(Node { instruction, predicate, uniformity: Uniformity::PerLane });
         Value::Def(self.nodes.len() as ValueId - 1)
     }

@@ -109,6 +109,8 @@ impl<'a> Converter<'a> {
         if self.compile_cost > MAX_COMPILE_COST || self.builder.nodes.len() > MAX_INSTRUCTIONS {
             return Err(Error::too_large("the number of scalar instructions without branches", MAX_INSTRUCTIONS));
         }
+        // A unit of cost is at most one copied definition.
+        lanes::headroom::charge(compile_cost * size_of::<Value>());
         Ok(())
     }
 }

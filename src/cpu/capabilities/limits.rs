@@ -3,8 +3,10 @@
 use ash::vk;
 
 pub const HEAP_SIZE: u64 = 16 << 30;
-/// Offsets within an allocation fit the signed 32-bit lanes of a gather.
-pub const MAX_ALLOCATION_SIZE: u64 = 1 << 31;
+/// Offsets within an allocation fit 32-bit lanes.
+pub const MAX_ALLOCATION_SIZE: u64 = 1 << 32;
+/// A transform feedback counter has 32 bits, and must hold the size of a full buffer.
+pub const MAX_TRANSFORM_FEEDBACK_SIZE: u64 = 1 << 31;
 /// The alignment of allocations, buffers and images: a cache line, and the widest vector.
 pub const MEMORY_ALIGNMENT: u64 = 64;
 /// The alignment of host pointers that can be imported.

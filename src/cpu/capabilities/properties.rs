@@ -210,7 +210,7 @@ fn describe_extensions(properties: &mut Properties) {
     properties.transform_feedback = vk::PhysicalDeviceTransformFeedbackPropertiesEXT {
         max_transform_feedback_streams: 4,
         max_transform_feedback_buffers: 4,
-        max_transform_feedback_buffer_size: limits::MAX_ALLOCATION_SIZE,
+        max_transform_feedback_buffer_size: limits::MAX_TRANSFORM_FEEDBACK_SIZE,
         max_transform_feedback_stream_data_size: 512,
         max_transform_feedback_buffer_data_size: 512,
         max_transform_feedback_buffer_data_stride: 2048,

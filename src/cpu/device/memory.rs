@@ -7,8 +7,9 @@ use ash::vk;
 use lanes::Memory;
 
 use super::Device;
-use crate::cpu::memory::{Allocation, MemorySharing, Pages};
-use crate::cpu::poison;
+use crate::cpu::memory::{Allocation, MemorySharing};
+use crate::cpu::{poison, resources};
+use crate::locking::lock;
 use crate::settings::UndefinedContents;
 use crate::state::{Buffer, DeviceMemory, LayoutTransition, Object};
 
@@ -26,25 +27,42 @@ impl Device {
 
     /// Backs `memory` with imported host memory (`VK_EXT_external_memory_host`), which the application still owns.
     pub fn import_host_memory(&self, memory: &Object<DeviceMemory>, bytes: Memory) {
-        memory.set_backend_data(Allocation::ImportedHost { bytes, _tracker: self.host_imports.clone() });
+        memory.set_backend_data(self.heap.import_host_memory(bytes, &self.host_imports));
     }
 
     /// Backs `memory` with an opaque file descriptor that a Felsite device exported (`VK_KHR_external_memory_fd`).
     pub fn import_file(&self, memory: &Object<DeviceMemory>, file: File) -> io::Result<()> {
-        memory.set_backend_data(Allocation::ImportedFd(Pages::from_file(file, memory.size as usize)?));
+        memory.set_backend_data(self.heap.import_file(file, memory.size)?);
         Ok(())
     }
 
-    /// Invalidates the device address. The storage is released when the last resource or command that uses it is
-    /// dropped.
+    /// Invalidates the device address, and gives the memory back, whatever still refers to it. The pages may first wait
+    /// for the submissions that are under way.
     pub fn free(&self, memory: &Object<DeviceMemory>) {
         self.addresses.unregister(memory);
+        let Some(allocation) = memory.backend_data::<Allocation>() else { return };
+        allocation.free();
+        let mut schedule = lock(&self.queues.schedule);
+        let unexecuted = schedule.submissions_under_way();
+        if unexecuted == 0 {
+            let storage = allocation.pages.release();
+            // Unmapping takes a while, and needs no lock.
+            drop(schedule);
+            drop(storage);
+            return;
+        }
+        schedule.releases.push(&allocation.pages, unexecuted);
+        // A submission that waits for an event may do so for long.
+        if let Some(storage) = allocation.pages.retain().filter(|_| schedule.is_idle_or_blocked()) {
+            storage.discard();
+        }
     }
 
     /// Performs a layout transition on the host. All layouts store texels alike, so only poison has an effect.
     pub fn transition_layout(&self, transition: &LayoutTransition) {
         if self.state.settings().undefined == UndefinedContents::Poison {
             let _float_mode = lanes::DefaultFloatMode::enter();
+            let _storage = resources::retain(&transition.image);
             poison::layout_transition(self.isa, transition);
         }
     }

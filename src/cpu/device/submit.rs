@@ -8,11 +8,13 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
 
 use ash::vk;
+use lanes::headroom::OutOfMemory;
 
 use super::Device;
-use crate::cpu::executor::ExecutionContext;
+use crate::cpu::executor::{ExecutionContext, Executor};
 use crate::cpu::queue::{QueueIndex, QueuedSubmission};
 use crate::cpu::sync::{Monitor, Timeline, timeline};
+use crate::locking::lock;
 use crate::state::{Event, Ref};
 
 impl Device {
@@ -70,8 +72,16 @@ impl Device {
         let device = Arc::clone(self);
         self.workers.spawn(move || {
             while let Some(submission) = next.filter(|_| device.monitor.status().is_ok()) {
-                if let Err(panic) = catch_unwind(AssertUnwindSafe(|| device.run_submission(submission))) {
-                    device.mark_lost(&format!("a bug in the driver: {}", crate::report::panic_message(&*panic)));
+                match catch_unwind(AssertUnwindSafe(|| device.run_submission(submission))) {
+                    Ok(()) => {}
+                    Err(panic) if panic.is::<OutOfMemory>() => {
+                        // Give the scratch memory back first, so that the application can go on.
+                        *lock(&device.queues.executor) = Executor::new(device.isa);
+                        device.mark_lost(&format!("a command needs more memory, but {OutOfMemory}"));
+                    }
+                    Err(panic) => {
+                        device.mark_lost(&format!("a bug in the driver: {}", crate::report::panic_message(&*panic)))
+                    }
                 }
                 next = device.queues.schedule.lock().unwrap().start_next();
                 device.monitor.notify();
@@ -94,6 +104,7 @@ impl Device {
                 return self.monitor.lose_device();
             }
         }
+        self.queues.schedule.lock().unwrap().end_execution();
         for signal in signals {
             timeline(&signal.semaphore).signal(signal.value);
         }

@@ -1,7 +1,7 @@
 //! Implements [`Resources`], through which shaders access memory, on top of the bound descriptor sets.
 //!
-//! Invalid usage is safe: a lookup of a missing, null or wrongly typed descriptor returns `None`, and a descriptor
-//! keeps a destroyed resource alive.
+//! Invalid usage is safe: a lookup of a missing, null or wrongly typed descriptor returns `None`, and a resource
+//! whose memory is freed has no bytes.
 
 use std::sync::Arc;
 
@@ -92,9 +92,6 @@ impl<'a> ArrayElement<'a> {
     }
 
     fn buffer(&self) -> Option<Memory> {
-        if self.binding.is_inline() {
-            return self.inline_block();
-        }
         let Descriptor::Buffer(range) = self.descriptor()? else { return None };
         let range = range.as_ref()?;
         let offset = range.offset.saturating_add(self.dynamic_offset().into());
@@ -106,11 +103,9 @@ impl<'a> ArrayElement<'a> {
         offset.copied().filter(|_| self.binding.is_dynamic()).unwrap_or(0)
     }
 
-    fn inline_block(&self) -> Option<Memory> {
-        let bytes = self.set.contents.inline_bytes.get(self.set.bound.set.binding_range(self.binding))?;
-        // SAFETY: the contents never change while they are shared, and outlive the shaders that run on these sets.
-        // Shaders only read uniform blocks.
-        Some(unsafe { Memory::new(bytes.as_ptr().cast_mut(), bytes.len()) })
+    fn inline_block(&self) -> Option<&'a [u8]> {
+        let range = self.binding.is_inline().then(|| self.set.bound.set.binding_range(self.binding))?;
+        self.set.contents.inline_bytes.get(range)
     }
 }
 
@@ -127,11 +122,15 @@ impl Resources for ShaderResources {
         self.sets.validated_element(location)?.buffer()
     }
 
+    fn inline_block(&self, location: spirv_interp::DescriptorLocation) -> Option<&[u8]> {
+        self.sets.validated_element(location)?.inline_block()
+    }
+
     fn image(&self, location: spirv_interp::DescriptorLocation) -> Option<&texels::View> {
         let element = self.sets.validated_element(location)?;
         match element.descriptor()? {
             Descriptor::Image { view, .. } => resources::view(view.as_ref()?, element.binding.descriptor_type),
-            Descriptor::TexelBuffer(view) => view.as_ref()?.backend_data(),
+            Descriptor::TexelBuffer(view) => resources::texel_buffer(view.as_ref()?),
             _ => None,
         }
     }

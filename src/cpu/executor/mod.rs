@@ -9,7 +9,7 @@ mod queries;
 use std::sync::{Arc, Mutex};
 
 use ash::vk;
-use lanes::Isa;
+use lanes::{Isa, headroom};
 use rasterizer::PixelProbe;
 use spirv_interp::{POISON_WORD, Runaway};
 
@@ -29,6 +29,9 @@ use crate::state::{
 };
 use bindings::{DescriptorSnapshot, ShaderResources};
 use queries::QueryTracker;
+
+/// An upper estimate of the state that a deferred draw keeps until it runs.
+const BYTES_PER_COMMAND: usize = 2 << 10;
 
 /// The device is lost, and the cause has been reported.
 pub struct DeviceLost;
@@ -95,6 +98,7 @@ impl Execution<'_> {
     fn execute_list(&mut self, list: &CommandList, depth: u32) -> Result<(), DeviceLost> {
         for command in &list.commands {
             self.device.monitor.status().map_err(|_| DeviceLost)?;
+            headroom::charge(BYTES_PER_COMMAND);
             self.bound.apply(command);
             match command {
                 Command::Execute(secondary) if depth < MAX_NESTING => {

@@ -1,22 +1,29 @@
 //! The storage of a `VkDeviceMemory`, and the heap that it counts against.
 
 use std::fmt;
-use std::sync::Arc;
+use std::fs::File;
+use std::io;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::sync::{Arc, Mutex};
 
 use lanes::Memory;
 
 use super::pages::Pages;
+use super::storage::{Storage, StoragePool};
 use crate::cpu::capabilities::limits::{HEAP_SIZE, MAX_ALLOCATION_SIZE};
+use crate::locking::lock;
 use crate::settings::UndefinedContents;
 
 /// The fill pattern for new memory in poison mode: opaque magenta as RGBA8, a NaN as a float, and huge as an index.
 pub const POISON: [u8; 4] = [0xff, 0x00, 0xff, 0xff];
 
 /// Counts the bytes in use, for the heap's limit and for `VK_EXT_memory_budget`.
+///
+/// A default heap gives freed pages back but keeps their addresses, so every [`Memory`] of its allocations stays valid.
 #[derive(Debug, Default)]
 pub struct Heap {
     used: AtomicU64,
+    pool: Arc<StoragePool>,
 }
 
 /// Why an allocation failed.
@@ -24,7 +31,7 @@ pub struct Heap {
 pub enum OutOfMemory {
     TooLarge { size: u64 },
     HeapFull { size: u64, used: u64 },
-    Refused { size: u64, cause: std::io::ErrorKind },
+    Refused { size: u64, cause: io::ErrorKind },
 }
 
 impl fmt::Display for OutOfMemory {
@@ -42,6 +49,17 @@ impl fmt::Display for OutOfMemory {
 }
 
 impl Heap {
+    /// A heap that also gives back the addresses of freed memory.
+    ///
+    /// # Safety
+    ///
+    /// A [`Memory`] of one of its allocations, or a view of one, may be used only while the allocation's object is
+    /// alive: within the submission that looked it up, or while its storage is retained.
+    pub(crate) unsafe fn reclaiming() -> Heap {
+        // SAFETY: storage is dropped with its allocation, or between submissions when nothing retains it.
+        Heap { used: AtomicU64::new(0), pool: Arc::new(unsafe { StoragePool::reclaiming() }) }
+    }
+
     pub fn used(&self) -> u64 {
         self.used.load(Relaxed)
     }
@@ -57,18 +75,38 @@ impl Heap {
         }
         let reserve = |used| Some(used + size).filter(|&total| total <= HEAP_SIZE);
         self.used.fetch_update(Relaxed, Relaxed, reserve).map_err(|used| OutOfMemory::HeapFull { size, used })?;
-        let pages = match sharing {
-            MemorySharing::Private => Pages::private(size as usize),
-            MemorySharing::Exportable => Pages::shareable(size as usize),
+        let charge = HeapCharge { heap: Arc::clone(self), size };
+        let storage = match sharing {
+            MemorySharing::Private => self.pool.private(size as usize),
+            MemorySharing::Exportable => self.pool.shareable(size as usize),
         };
-        let pages = pages.map_err(|error| {
-            self.used.fetch_sub(size, Relaxed);
-            OutOfMemory::Refused { size, cause: error.kind() }
-        })?;
+        let storage = storage.map_err(|error| OutOfMemory::Refused { size, cause: error.kind() })?;
         if contents == UndefinedContents::Poison {
-            pages.memory().fill(&POISON);
+            storage.memory().fill(&POISON);
         }
-        Ok(Allocation::Owned { pages, heap: self.clone() })
+        Ok(Allocation::new(storage, Some(charge), None))
+    }
+
+    /// The memory counts against the heap of the exporting device.
+    pub(in crate::cpu) fn import_file(&self, file: File, size: u64) -> io::Result<Allocation> {
+        Ok(Allocation::new(self.pool.import_file(file, size as usize)?, None, None))
+    }
+
+    pub(in crate::cpu) fn import_host_memory(&self, bytes: Memory, tracker: &HostImportTracker) -> Allocation {
+        Allocation::new(self.pool.import_host_memory(bytes), None, Some(tracker.clone()))
+    }
+}
+
+/// Bytes that count as used until this is dropped.
+#[derive(Debug)]
+struct HeapCharge {
+    heap: Arc<Heap>,
+    size: u64,
+}
+
+impl Drop for HeapCharge {
+    fn drop(&mut self) {
+        self.heap.used.fetch_sub(self.size, Relaxed);
     }
 }
 
@@ -90,39 +128,34 @@ impl HostImportTracker {
     }
 }
 
-/// Owns device memory. It must outlive every [`Memory`] that points into it.
+/// The back-end data of a `VkDeviceMemory`.
 #[derive(Debug)]
-pub enum Allocation {
-    Owned {
-        pages: Pages,
-        heap: Arc<Heap>,
-    },
-    /// Imported from a file descriptor. It counts against the heap of the exporting device.
-    ImportedFd(Pages),
-    /// Imported host memory, which the application owns.
-    ImportedHost {
-        bytes: Memory,
-        _tracker: HostImportTracker,
-    },
+pub struct Allocation {
+    pub(in crate::cpu) pages: Arc<Pages>,
+    charge: Mutex<Option<HeapCharge>>,
+    host_import: Mutex<Option<HostImportTracker>>,
 }
 
 impl Allocation {
+    fn new(storage: Storage, charge: Option<HeapCharge>, host_import: Option<HostImportTracker>) -> Allocation {
+        let pages = Arc::new(Pages::new(storage));
+        Allocation { pages, charge: Mutex::new(charge), host_import: Mutex::new(host_import) }
+    }
+
     pub fn memory(&self) -> Memory {
-        match self {
-            Self::Owned { pages, .. } | Self::ImportedFd(pages) => pages.memory(),
-            Self::ImportedHost { bytes, .. } => *bytes,
-        }
+        self.pages.memory()
     }
 
+    /// `None` for imported host memory.
     pub fn pages(&self) -> Option<&Pages> {
-        if let Self::Owned { pages, .. } | Self::ImportedFd(pages) = self { Some(pages) } else { None }
+        lock(&self.host_import).is_none().then_some(&*self.pages)
     }
-}
 
-impl Drop for Allocation {
-    fn drop(&mut self) {
-        if let Self::Owned { pages, heap } = self {
-            heap.used.fetch_sub(pages.memory().len() as u64, Relaxed);
+    /// Stops counting against the heap. Imported host memory is released too, as the application may unmap it next.
+    pub(in crate::cpu) fn free(&self) {
+        lock(&self.charge).take();
+        if lock(&self.host_import).take().is_some() {
+            self.pages.release();
         }
     }
 }
@@ -146,6 +179,20 @@ mod tests {
             assert_eq!(heap.used(), 2 * size);
         }
         assert_eq!(heap.used(), 0);
+    }
+
+    #[test]
+    fn a_window_outlives_its_allocation_and_heap() {
+        for size in [12, 1 << 16, 4 << 20] {
+            let heap = Arc::<Heap>::default();
+            let allocate = || heap.allocate(size, MemorySharing::Private, UndefinedContents::Zero).unwrap();
+            let stale = allocate().memory();
+            let later = allocate();
+            assert!(stale.store(8, 5u32));
+            assert_eq!(later.memory().load(8), Some(0u32));
+            drop((later, heap));
+            assert_eq!(stale.load(8), Some(5u32));
+        }
     }
 
     #[test]

@@ -1,94 +1,92 @@
-//! Allocates zeroed memory from the operating system: private, or backed by a file that other processes can map.
+//! Lets an allocation give up its storage while descriptors, views and command buffers still refer to it.
+//!
+//! Those may stay around, unused, for as long as the application likes. A running submission is different: it holds
+//! windows into the storage. So storage that is freed while the device is busy is released between two submissions.
 
-use std::alloc::Layout;
 use std::fs::File;
 use std::io;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::sync::{Arc, Mutex, Weak};
 
 use lanes::Memory;
 
-use crate::cpu::capabilities::limits::MEMORY_ALIGNMENT;
-use crate::{headroom, platform};
+use super::storage::Storage;
+use crate::locking::lock;
 
-/// Allocations of at least this size use `mmap`, whose pages are zeroed lazily on first access.
-const MMAP_THRESHOLD: usize = 64 << 10;
-
-/// Owns a block of memory. It must outlive every [`Memory`] that points into it.
+/// The bytes of an allocation, until they are released.
 #[derive(Debug)]
 pub struct Pages {
     memory: Memory,
-    source: PageSource,
-}
-
-#[derive(Debug)]
-enum PageSource {
-    Allocator(Layout),
-    Mapping(Option<File>),
+    /// Whether `storage` is `None`, for readers that take no lock.
+    is_released: AtomicBool,
+    storage: Mutex<Option<Arc<Storage>>>,
 }
 
 impl Pages {
-    /// Allocates `size` zeroed bytes.
-    pub fn private(size: usize) -> io::Result<Pages> {
-        if size >= MMAP_THRESHOLD {
-            return Pages::map(size, None);
-        }
-        let layout = Layout::from_size_align(size.max(1), MEMORY_ALIGNMENT as usize).expect("the size is small");
-        // SAFETY: the layout is never empty.
-        let start = unsafe { std::alloc::alloc_zeroed(layout) };
-        if start.is_null() {
-            return Err(io::ErrorKind::OutOfMemory.into());
-        }
-        // SAFETY: the bytes are new, and stay until this is dropped.
-        Ok(Pages { memory: unsafe { Memory::new(start, size) }, source: PageSource::Allocator(layout) })
+    pub(super) fn new(storage: Storage) -> Pages {
+        Pages { memory: storage.memory(), is_released: false.into(), storage: Mutex::new(Some(Arc::new(storage))) }
     }
 
-    /// Allocates `size` zeroed bytes in an anonymous file.
-    pub fn shareable(size: usize) -> io::Result<Pages> {
-        Pages::map(size, Some(platform::sealed_memory_file(size as u64)?))
-    }
-
-    /// Maps the first `size` bytes of a file created by [`Pages::shareable`], in this process or another.
-    pub fn from_file(file: File, size: usize) -> io::Result<Pages> {
-        if !platform::is_sealed(&file) {
-            return Err(io::Error::other("it was not exported by Felsite's vkGetMemoryFdKHR"));
-        }
-        match file.metadata()?.len() {
-            file_size if file_size < size as u64 => {
-                Err(io::Error::other(format!("it has {file_size} bytes, but allocationSize is {size}")))
-            }
-            _ => Pages::map(size, Some(file)),
-        }
-    }
-
-    fn map(size: usize, file: Option<File>) -> io::Result<Pages> {
-        let start = file.as_ref().map_or_else(|| platform::map_pages(size), |file| platform::map_file(file, size));
-        let start = start.ok_or_else(io::Error::last_os_error)?;
-        // SAFETY: the mapping stays until this is dropped.
-        let pages = Pages { memory: unsafe { Memory::new(start.as_ptr(), size) }, source: PageSource::Mapping(file) };
-        if headroom::is_available() { Ok(pages) } else { Err(io::ErrorKind::OutOfMemory.into()) }
-    }
-
+    /// Empty once released.
     pub fn memory(&self) -> Memory {
-        self.memory
+        if self.is_released() { Memory::EMPTY } else { self.memory }
+    }
+
+    pub fn is_released(&self) -> bool {
+        self.is_released.load(Relaxed)
     }
 
     /// Whether the memory is backed by a file, which other processes can map.
     pub fn is_shared(&self) -> bool {
-        matches!(self.source, PageSource::Mapping(Some(_)))
+        self.retain().is_some_and(|storage| storage.is_shared())
     }
 
     /// Duplicates the file descriptor; `None` if the memory is not backed by a file.
     pub fn share(&self) -> Option<io::Result<File>> {
-        if let PageSource::Mapping(Some(file)) = &self.source { Some(file.try_clone()) } else { None }
+        self.retain()?.share()
+    }
+
+    /// Keeps the storage alive, for an access from outside a submission.
+    pub(in crate::cpu) fn retain(&self) -> Option<Arc<Storage>> {
+        lock(&self.storage).clone()
+    }
+
+    /// Hands over the storage. No running submission may have a window into it when it is dropped.
+    pub(in crate::cpu) fn release(&self) -> Option<Arc<Storage>> {
+        let mut storage = lock(&self.storage);
+        self.is_released.store(true, Relaxed);
+        storage.take()
     }
 }
 
-impl Drop for Pages {
-    fn drop(&mut self) {
-        match self.source {
-            // SAFETY: it was allocated with this layout, and no `Memory` outlives its owner.
-            PageSource::Allocator(layout) => unsafe { std::alloc::dealloc(self.memory.as_ptr(), layout) },
-            // SAFETY: this is exactly one mapping that we own, and no `Memory` outlives its owner.
-            PageSource::Mapping(_) => unsafe { platform::unmap_pages(self.memory.as_ptr(), self.memory.len()) },
+/// The pages that wait for the submissions that were unfinished when they were freed.
+///
+/// A GPU's kernel driver does the same, so some programs get away with freeing what their pending commands use.
+#[derive(Default)]
+pub struct DeferredReleases {
+    /// Each with the number of submissions that it still waits for. Pages that nothing refers to go at once.
+    waiting: Vec<(Weak<Pages>, usize)>,
+}
+
+impl DeferredReleases {
+    pub fn push(&mut self, pages: &Arc<Pages>, submissions: usize) {
+        self.waiting.push((Arc::downgrade(pages), submissions));
+    }
+
+    /// Counts one submission as executed.
+    pub fn advance(&mut self) {
+        self.waiting.iter_mut().for_each(|(_, submissions)| *submissions -= 1);
+        self.waiting.extract_if(.., |(_, submissions)| *submissions == 0).for_each(Self::release);
+    }
+
+    /// For when no submission is running.
+    pub fn release_all(&mut self) {
+        self.waiting.drain(..).for_each(Self::release);
+    }
+
+    fn release((pages, _): (Weak<Pages>, usize)) {
+        if let Some(pages) = pages.upgrade() {
+            pages.release();
         }
     }
 }

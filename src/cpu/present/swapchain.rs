@@ -63,6 +63,12 @@ impl Swapchain {
         })
     }
 
+    /// Gives back the memory of the images, to which stale views and command buffers may still refer.
+    pub fn free_memory(&self, device: &Device) {
+        let bindings = self.images.iter().filter_map(|image| image.bindings[0].get());
+        bindings.for_each(|binding| device.free(&binding.memory));
+    }
+
     /// Retires the swapchain: images that are already acquired can still be presented.
     pub fn retire(&self) {
         self.retired.store(true, Relaxed);
@@ -116,6 +122,7 @@ impl Swapchain {
         if *destroyed {
             return Ok(());
         }
+        let _storage = resources::retain(&self.images[index as usize]);
         let frame = self.read(&self.images[index as usize]);
         if let Some(history) = &device.history {
             history.lock().unwrap().record_present(&self.images[index as usize]);

@@ -3,9 +3,9 @@
 use ash::vk;
 use lanes::Memory;
 
-use super::bound_memory;
+use super::{bound_memory, is_released};
 use crate::cpu::capabilities::limits::{ALL_MEMORY_TYPES, MEMORY_ALIGNMENT};
-use crate::state::{Buffer, BufferRange};
+use crate::state::{Buffer, BufferRange, BufferView, Object};
 
 pub fn buffer_requirements(size: u64) -> vk::MemoryRequirements {
     vk::MemoryRequirements { size, alignment: MEMORY_ALIGNMENT, memory_type_bits: ALL_MEMORY_TYPES }
@@ -13,6 +13,11 @@ pub fn buffer_requirements(size: u64) -> vk::MemoryRequirements {
 
 pub fn buffer_memory(buffer: &Buffer) -> Memory {
     bound_memory(buffer.binding.get()).window(0, buffer.size as usize)
+}
+
+/// The view that a shader accesses through a texel buffer descriptor; `None` if the buffer's memory is freed.
+pub(in crate::cpu) fn texel_buffer(view: &Object<BufferView>) -> Option<&texels::View> {
+    view.backend_data().filter(|_| !is_released(view.range.buffer.binding.get()))
 }
 
 /// The memory of `range`, clamped to its buffer.

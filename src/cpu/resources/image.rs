@@ -1,13 +1,16 @@
 //! The memory layout and requirements of images, and the views through which shaders read them.
 
+use std::sync::Arc;
+
 use ash::vk;
 use lanes::Isa;
 use texels::{
     Aspect, Filter, Format, ImageInfo, MemoryLayout, PixelRevision, Swizzle, View, ViewInfo, ViewType, YcbcrModel,
 };
 
-use super::bound_memory;
+use super::{bound_memory, is_released};
 use crate::cpu::capabilities::limits::{ALL_MEMORY_TYPES, MEMORY_ALIGNMENT};
+use crate::cpu::memory::{self, Storage};
 use crate::state::{Image, ImageView, Object, YcbcrConversion};
 
 /// `None` if the format is unknown, or the image is empty or too large.
@@ -31,6 +34,11 @@ pub fn image(image: &Image) -> Option<texels::Image> {
     } else {
         texels::Image::new(layout, planes[0])
     })
+}
+
+/// Keeps the memory of the image's planes valid, for an access from outside a submission.
+pub(in crate::cpu) fn retain(image: &Image) -> [Option<Arc<Storage>>; 3] {
+    image.bindings.each_ref().map(|binding| memory::retain(&binding.get()?.memory))
 }
 
 fn is_disjoint(image: &Image) -> bool {
@@ -73,8 +81,11 @@ pub(in crate::cpu) struct ShaderViews {
     sliced: Option<Box<View>>,
 }
 
-/// The view that a shader accesses through a descriptor of this type.
+/// The view that a shader accesses through a descriptor of this type; `None` if the image's memory is freed.
 pub fn view(view: &Object<ImageView>, descriptor_type: vk::DescriptorType) -> Option<&View> {
+    if view.image.bindings.iter().any(|binding| is_released(binding.get())) {
+        return None;
+    }
     let ShaderViews { whole, sliced } = view.backend_data()?;
     Some(sliced.as_deref().filter(|_| descriptor_type == vk::DescriptorType::STORAGE_IMAGE).unwrap_or(whole))
 }

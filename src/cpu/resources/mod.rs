@@ -1,7 +1,7 @@
 //! Maps buffers and images to their memory, and translates views and samplers for `texels`.
 //!
-//! Each returned [`Memory`] or view is valid as long as the object that it came from. An object with no memory bound
-//! gives an empty [`Memory`], so accessing it is harmless.
+//! Each returned [`Memory`] or view is for the current submission only, as freed memory is released between
+//! submissions. An object with no memory, or with released memory, gives an empty [`Memory`], which is harmless.
 
 mod buffer;
 mod image;
@@ -19,4 +19,8 @@ use crate::state::MemoryBinding;
 /// From the binding's offset to the end of its allocation.
 fn bound_memory(binding: Option<&MemoryBinding>) -> Memory {
     binding.map_or(Memory::EMPTY, |binding| memory::allocated_bytes(&binding.memory).skip(binding.offset as usize))
+}
+
+fn is_released(binding: Option<&MemoryBinding>) -> bool {
+    binding.is_some_and(|binding| memory::is_released(&binding.memory))
 }

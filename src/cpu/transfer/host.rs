@@ -6,6 +6,7 @@ use texels::Volume;
 use texels::transfer::{self, Executor};
 
 use super::regions::{ImageRegion, buffer_volume};
+use crate::cpu::resources::retain;
 use crate::state::Image;
 
 /// Copies do no arithmetic, so the baseline instruction set is enough.
@@ -35,12 +36,14 @@ impl HostRegion {
     }
 
     pub fn copy_to(&self, image: &Image) {
+        let _storage = retain(image);
         for destination in ImageRegion::from_buffer_copy(&self.layout).volumes(image) {
             transfer::copy(CALLING_THREAD, self.host_volume(&destination), destination);
         }
     }
 
     pub fn copy_from(&self, image: &Image) {
+        let _storage = retain(image);
         for source in ImageRegion::from_buffer_copy(&self.layout).volumes(image) {
             transfer::copy(CALLING_THREAD, source, self.host_volume(&source));
         }
@@ -48,5 +51,6 @@ impl HostRegion {
 }
 
 pub fn copy_image(from: &Image, to: &Image, region: &vk::ImageCopy) {
+    let _storage = [from, to].map(retain);
     super::copy_image(CALLING_THREAD, from, to, region);
 }

@@ -1,6 +1,7 @@
 //! The error type of entry point bodies, and its conversion to what the C function returns.
 
 use ash::vk;
+use lanes::headroom::{self, OutOfMemory};
 
 pub type Result<T = ()> = std::result::Result<T, Failure>;
 
@@ -18,13 +19,19 @@ impl Failure {
     }
 
     pub fn out_of_headroom() -> Self {
-        Self::new(vk::Result::ERROR_OUT_OF_HOST_MEMORY, crate::headroom::EXHAUSTED)
+        Self::new(vk::Result::ERROR_OUT_OF_HOST_MEMORY, OutOfMemory.to_string())
     }
 }
 
 /// Fails if the process is almost out of memory. Every command that creates an object calls this first.
 pub fn require_headroom() -> Result {
     if crate::headroom::is_available_amortized() { Ok(()) } else { Err(Failure::out_of_headroom()) }
+}
+
+/// Fails unless a command that may use up the headroom has `bytes` to work with.
+pub fn require_memory(bytes: usize) -> Result {
+    let is_available = headroom::is_available(bytes.saturating_add(headroom::MARGIN));
+    if is_available { Ok(()) } else { Err(Failure::out_of_headroom()) }
 }
 
 impl From<vk::Result> for Failure {

@@ -137,7 +137,10 @@ unsafe fn create_instance(
         );
         let instance = Arc::clone(&state);
         let capabilities = Arc::new(capabilities);
-        let device = PhysicalDevice { instance, capabilities, heap: Arc::default(), pixel_revision };
+        // SAFETY: only the C ABI reaches this heap's allocations. The back end looks their memory up anew in each
+        // submission, and retains it for host copies and presents.
+        let heap = Arc::new(unsafe { cpu::memory::Heap::reclaiming() });
+        let device = PhysicalDevice { instance, capabilities, heap, pixel_revision };
         Ok(DispatchableBox::new(reserve_handle()?, device, underlying))
     };
     let physical_devices = match underlying_devices {

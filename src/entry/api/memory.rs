@@ -80,10 +80,12 @@ entry_points! {
 
     #[passthrough(Intercept)]
     fn vkFreeMemory(device: Device, memory: vk::DeviceMemory, _allocator: Allocator) {
-        if let (Some(memory), Ok(cpu)) = (device.get_optional::<DeviceMemory>(memory)?, device.cpu()) {
-            cpu.free(&memory);
+        let object = device.get_optional::<DeviceMemory>(memory)?;
+        device.destroy::<DeviceMemory>(memory)?;
+        if let (Some(object), Ok(cpu)) = (object, device.cpu()) {
+            cpu.free(&object);
         }
-        device.destroy::<DeviceMemory>(memory)
+        Ok(())
     }
 
     fn vkGetDeviceMemoryCommitment(device: Device, memory: vk::DeviceMemory, out: *mut u64) {

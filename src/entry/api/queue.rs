@@ -76,6 +76,7 @@ fn submit(
     submissions: impl Iterator<Item = Result<Submission>>,
     fence: vk::Fence,
 ) -> Result {
+    require_memory(0)?;
     let submissions: Vec<_> = submissions.collect::<Result<_>>()?;
     let labels = queue.labels().clone();
     let check = |submission| rules::validate_submit(&queue.device, command, &labels, submission);

@@ -89,6 +89,10 @@ struct QueuedImage {
 fn queue_image(queue: &Queue, swapchain: vk::SwapchainKHR, index: u32) -> Result<QueuedImage> {
     let swapchain = queue.device.get::<Swapchain>(swapchain)?;
     check_acquired(&swapchain, index)?;
+    // The frame, its conversion for the window system, and its PNG.
+    let vk::Extent3D { width, height, .. } = swapchain.images[0].extent;
+    require_memory(3 * size_of::<u32>() * width as usize * height as usize)
+        .inspect_err(|_| swapchain.release(index))?;
     swapchain.mark_queued(index);
     Ok(QueuedImage { swapchain, index })
 }
@@ -152,6 +156,7 @@ entry_points! {
         if let Some(swapchain) = device.get_optional::<Swapchain>(swapchain)? {
             swapchain.cancel_presents();
             swapchain.images.iter().for_each(|image| _ = device.objects.remove::<Image>(image.handle()));
+            swapchain.free_memory(device.cpu()?);
         }
         device.destroy::<Swapchain>(swapchain)
     }

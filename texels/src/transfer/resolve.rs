@@ -138,7 +138,7 @@ impl SampleSource for TexelSpan {
         let memory = self.memory.skip(sample * self.sample_pitch);
         if self.stride == 4 {
             // An image is padded after its last texel, so a whole vector can be loaded.
-            return [memory.load::<Vector>(0).unwrap_or_default().u32(simd); 4];
+            return [memory.load_simd::<S, Vector>(simd, 0).unwrap_or_default().u32(simd); 4];
         }
         let mut words = codec::load(memory, lane_indices(simd) * self.stride as u32, self.stride);
         if self.stride < 4 {

@@ -16,7 +16,7 @@ mod project;
 
 use ash::vk::{CullModeFlags, FrontFace, PolygonMode};
 use clip::{ClipVertex, ClipVolume};
-use lanes::{array_of, dispatch};
+use lanes::{array_of, dispatch, headroom};
 pub use project::ProjectionCache;
 use project::{Outcode, ScreenVertex};
 
@@ -134,7 +134,7 @@ impl<'a> Setup<'a> {
         if self.pipeline.state.rasterization.depth_bias.is_some() {
             primitive.depth.a0 += self.depth_bias(primitive.depth, &depths);
         }
-        self.chunk.primitives.push(primitive);
+        headroom::push(&mut self.chunk.primitives, primitive);
     }
 
     /// The general path: adds a point, line or triangle, and returns whether any of it survived clipping.

@@ -5,6 +5,7 @@
 use std::ops::{BitAnd, BitOr, Not};
 
 use bytemuck::{Pod, Zeroable};
+use lanes::headroom;
 use lanes::prelude::*;
 
 use crate::pipeline::ViewportTransform;
@@ -105,6 +106,7 @@ impl ProjectionCache {
         let state = &pipeline.state.rasterization;
         let zero = F32::splat(simd, 0.0);
         self.groups.clear();
+        headroom::reserve(&mut self.groups, count.div_ceil(LANES));
         for group in 0..count.div_ceil(LANES) {
             let outputs = vertices.group(table, group);
             let [x, y, z, w] = array_of!(4, axis => match columns.position[axis] {

@@ -9,7 +9,7 @@
 mod spacing;
 mod tessellator;
 
-use lanes::BATCH;
+use lanes::{BATCH, headroom};
 use spacing::{FIXED_ONE, Spacing};
 use spirv_interp::spirv::ExecutionMode;
 use spirv_interp::{BuiltIn, Machine, Program, Runaway, Slot};
@@ -184,6 +184,7 @@ impl TessellationStages {
             }
             let first = self.domain_vertices.len() as u32;
             let info = PrimitiveInfo { id: self.input.ids[patch], continues_strip: false };
+            headroom::reserve(&mut self.domain_vertices, self.tessellated.vertices.len());
             self.domain_vertices.extend(
                 self.tessellated.vertices.iter().map(|&position| DomainVertex { patch: patch as u32, position }),
             );

@@ -3,6 +3,7 @@
 //! Texels keep their bits from memory, but are split into 32-bit *words*. A *plane* holds one word of one sample for
 //! the whole tile, as *blocks* of 4x4 pixels, one SIMD vector each.
 
+use lanes::headroom;
 use lanes::prelude::*;
 
 use super::super::block::{BLOCKS_PER_ROW, BLOCKS_PER_TILE, BlockRegion, WordPlane};
@@ -41,7 +42,7 @@ impl AttachmentBuffer {
         self.words = texels.format.bytes.div_ceil(4).min(4);
         self.samples = texels.samples as usize;
         if self.planes.len() < self.words * self.samples {
-            self.planes.resize(self.words * self.samples, [Vector::ZERO; BLOCKS_PER_TILE + 1]);
+            headroom::resize(&mut self.planes, self.words * self.samples, [Vector::ZERO; BLOCKS_PER_TILE + 1]);
         }
     }
 

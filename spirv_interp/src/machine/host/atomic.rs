@@ -2,7 +2,7 @@
 
 use std::sync::atomic::Ordering::SeqCst;
 
-use lanes::Memory;
+use lanes::Window;
 
 use crate::ir::{Alu, Alu64, AtomicOp, join_words};
 
@@ -24,7 +24,7 @@ impl AtomicOp {
 /// Applies an atomic operation and returns the old value; zero outside `memory`.
 /// `data` is two 32-bit words of operand and two of comparator, each low word first.
 #[inline]
-pub(crate) fn atomic(memory: Memory, offset: usize, op: AtomicOp, bytes: u8, data: [u32; 4]) -> u64 {
+pub(crate) fn atomic(memory: Window<'_>, offset: usize, op: AtomicOp, bytes: u8, data: [u32; 4]) -> u64 {
     let value = join_words([data[0], data[1]]);
     let comparator = join_words([data[2], data[3]]);
     let update = |old: u64| op.new_value(bytes, old, value, comparator);
@@ -42,7 +42,7 @@ pub(crate) fn atomic(memory: Memory, offset: usize, op: AtomicOp, bytes: u8, dat
 
 /// Like [`atomic`], for a word that only this thread can access, so no atomic CPU instruction is needed.
 #[inline(always)]
-pub(crate) fn unshared_atomic(memory: Memory, offset: usize, op: AtomicOp, value: u32, comparator: u32) -> u32 {
+pub(crate) fn unshared_atomic(memory: Window<'_>, offset: usize, op: AtomicOp, value: u32, comparator: u32) -> u32 {
     let Some(old) = memory.load::<u32>(offset) else { return 0 };
     if let Some(new) = op.new_value(4, old.into(), value.into(), comparator.into()) {
         memory.store(offset, new as u32);

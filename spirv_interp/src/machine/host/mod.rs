@@ -12,10 +12,9 @@ mod atomic;
 mod image_access;
 
 use std::cell::Cell;
-use std::marker::PhantomData;
 use std::sync::atomic::Ordering;
 
-use lanes::{LANES, Memory, VECTORS, Vector};
+use lanes::{LANES, Memory, VECTORS, Vector, Window};
 use texels::{Sampler, View};
 
 pub(crate) use self::atomic::{atomic, unshared_atomic};
@@ -47,12 +46,11 @@ pub(crate) struct Host<'a> {
     resources: &'a dyn Resources,
     /// Maps a lane to its invocation, for faults.
     identify: &'a dyn Fn(usize) -> Invocation,
-    push_constants: Memory,
+    push_constants: Window<'a>,
     /// For each vector, the shared memory of its workgroup.
-    pub shared: [Memory; VECTORS],
-    input_records: Memory,
-    output_records: Memory,
-    borrowed: PhantomData<BorrowedMemory<'a>>,
+    pub shared: [Window<'a>; VECTORS],
+    input_records: Window<'a>,
+    output_records: Window<'a>,
     /// The `WorkgroupId` of the batch's first workgroup.
     pub workgroup_id: [u32; 3],
     pub workgroup_count: [u32; 3],
@@ -64,7 +62,7 @@ pub(crate) struct Host<'a> {
     pub suppress_next_fault: Cell<bool>,
     pub(super) recorder: Option<&'a ReadRecorder>,
     /// One-entry caches of buffer lookups, since the next lookup is nearly always the same.
-    last_buffer: Cell<Option<(DescriptorHandle, Memory)>>,
+    last_buffer: Cell<Option<(DescriptorHandle, Window<'a>)>>,
     last_addressed: Cell<Option<AddressedMemory>>,
     /// The source line and the kind of the latest fault, so that the same fault in neighboring lanes is reported once.
     last_fault: Cell<Option<(u32, FaultKind)>>,
@@ -78,26 +76,14 @@ impl<'a> Host<'a> {
         identify: &'a dyn Fn(usize) -> Invocation,
         BorrowedMemory { shared, records: Records { input, output } }: BorrowedMemory<'a>,
     ) -> Self {
-        let push_constants = resources.push_constants();
-        // SAFETY: the host keeps all four borrowed, hands out their windows only for one instruction's use, and the
-        // lowering refuses stores to the two that are borrowed immutably.
-        let (push_constants, shared, input, output) = unsafe {
-            (
-                Memory::new(push_constants.as_ptr().cast_mut(), push_constants.len()),
-                Memory::new(shared.as_mut_ptr().cast(), size_of_val(shared)),
-                Memory::new(input.as_ptr().cast_mut().cast(), size_of_val(input)),
-                Memory::new(output.as_mut_ptr().cast(), size_of_val(output)),
-            )
-        };
         Self {
             signature,
             resources,
             identify,
-            push_constants,
-            shared: signature.packing.shared_windows(shared),
-            input_records: input,
-            output_records: output,
-            borrowed: PhantomData,
+            push_constants: Window::from_ref(resources.push_constants()),
+            shared: signature.packing.shared_windows(Window::from_mut(shared)),
+            input_records: Window::from_ref(input),
+            output_records: Window::from_mut(output),
             workgroup_id: [0; 3],
             workgroup_count: [1; 3],
             work_done: 0,
@@ -181,7 +167,7 @@ impl<'a> Host<'a> {
         address: Address<u32>,
         write: bool,
         context: AccessContext,
-    ) -> (Memory, usize) {
+    ) -> (Window<'a>, usize) {
         let offset = address.offset.wrapping_add(access.displacement);
         let base = if access.space == AddressSpace::Physical {
             split_words(join_words(address.base).wrapping_add(offset.into()))
@@ -201,7 +187,7 @@ impl<'a> Host<'a> {
         &self,
         space: AddressSpace,
         base: [u32; 2],
-        memory: Option<Memory>,
+        memory: Option<Window<'_>>,
         offset: u32,
         write: bool,
         context: AccessContext,
@@ -221,7 +207,7 @@ impl<'a> Host<'a> {
 
     /// The memory that an access's offsets are relative to; `None` if its descriptor or its device address is invalid.
     #[inline(always)]
-    pub fn memory(&self, space: AddressSpace, base: [u32; 2], context: AccessContext) -> Option<Memory> {
+    pub fn memory(&self, space: AddressSpace, base: [u32; 2], context: AccessContext) -> Option<Window<'a>> {
         match space {
             AddressSpace::Shared => Some(self.shared[context.lane / LANES % VECTORS]),
             AddressSpace::PushConstant => Some(self.push_constants),
@@ -246,10 +232,14 @@ impl<'a> Host<'a> {
     }
 
     #[inline(always)]
-    fn buffer(&self, handle: DescriptorHandle, context: AccessContext) -> Option<Memory> {
+    fn buffer(&self, handle: DescriptorHandle, context: AccessContext) -> Option<Window<'a>> {
         if self.last_buffer.get().is_none_or(|(latest, _)| latest != handle) {
-            self.last_buffer
-                .set(Some((handle, self.resolve(handle, context, |descriptor| self.resources.buffer(descriptor))?)));
+            let resources = self.resources;
+            let look_up = |descriptor| {
+                let buffer: Option<Window<'a>> = resources.buffer(descriptor);
+                buffer.or_else(|| resources.inline_block(descriptor).map(Window::from_ref))
+            };
+            self.last_buffer.set(Some((handle, self.resolve(handle, context, look_up)?)));
         }
         self.last_buffer.get().map(|(_, memory)| memory)
     }

@@ -5,6 +5,7 @@
 //! pattern* records which vectors are strided, and `slot` is its cache entry. The `Host` is the machine's access to
 //! memory and descriptors.
 
+use lanes::Window;
 use lanes::prelude::*;
 
 use crate::ir::{Address, AddressSpace, MemoryAccess};
@@ -25,12 +26,12 @@ impl Frame {
 
     /// The memory that each vector accesses; empty if the descriptor is missing.
     #[inline(always)]
-    pub(super) fn memories(
+    pub(super) fn memories<'a>(
         &self,
         instruction: &SlowInstruction,
         access: MemoryAccess,
-        host: &Host<'_>,
-    ) -> VectorMemories {
+        host: &Host<'a>,
+    ) -> VectorMemories<'a> {
         if access.space == AddressSpace::Shared {
             return host.shared;
         }
@@ -80,7 +81,8 @@ impl Frame {
     ) {
         self.find_pattern(simd, instruction, slot);
         let memories = self.memories(instruction, access, host);
-        let loaded = self.patterns[slot.index].load::<T>(
+        let loaded = self.patterns[slot.index].load::<S, T>(
+            simd,
             &memories,
             access.displacement,
             &mut self.registers[instruction.register()],
@@ -125,7 +127,9 @@ impl Frame {
         for v in self.vectors.indices() {
             let memory = memories[v];
             let words = Vector::of(self.vector(simd, instruction.operands[Address::<Operand>::OPERANDS], v));
-            if writing[v] == u16::MAX && self.patterns[slot.index].store::<T>(v, memory, access.displacement, words) {
+            if writing[v] == u16::MAX
+                && self.patterns[slot.index].store::<S, T>(simd, v, memory, access.displacement, words)
+            {
                 continue;
             }
             let offsets = Vector::of(self.vector(simd, instruction.operands[0], v) + access.displacement);
@@ -145,7 +149,7 @@ impl Frame {
 
 /// The element at each byte offset; zero where any of it is out of bounds.
 #[inline(always)]
-fn gather<S: Simd, T: MemoryElement>(memory: Memory, offsets: U32<S>) -> Vector {
+fn gather<S: Simd, T: MemoryElement>(memory: Window<'_>, offsets: U32<S>) -> Vector {
     if T::BYTES == u32::BYTES {
         return Vector::of(memory.gather(offsets));
     }

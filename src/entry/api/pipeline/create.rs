@@ -35,7 +35,6 @@ impl Call<'_, Device> {
         decoded: impl ExactSizeIterator<Item = DecodedPipeline>,
         out: *mut vk::Pipeline,
     ) -> Result {
-        out.write_bytes(0, decoded.len());
         if self.underlying.is_some() {
             let checked =
                 |pipeline| self.check(|device| rules::validate_pipeline(device, &pipeline)).map(|()| pipeline);
@@ -83,7 +82,9 @@ entry_points! {
         _allocator: Allocator,
         out: *mut vk::Pipeline,
     ) -> vk::Result {
+        out.write_bytes(0, count as usize);
         require_headroom()?;
+        require_memory(0)?;
         let decoded = slice(infos, count).iter().map(|info| DecodedPipeline {
             p_next: info.p_next,
             flags: create_flags(info.flags, info.p_next),
@@ -100,7 +101,9 @@ entry_points! {
         _allocator: Allocator,
         out: *mut vk::Pipeline,
     ) -> vk::Result {
+        out.write_bytes(0, count as usize);
         require_headroom()?;
+        require_memory(0)?;
         let decoded = slice(infos, count).iter().map(|info| DecodedPipeline {
             p_next: info.p_next,
             flags: create_flags(info.flags, info.p_next),

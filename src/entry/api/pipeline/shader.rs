@@ -4,6 +4,7 @@ use std::ffi::c_char;
 use std::sync::Arc;
 
 use ash::vk::{self, ShaderStageFlags as Stages};
+use lanes::headroom;
 use spirv_interp::{EntryPoint, Error, ErrorKind, Module, Specialization, Stage};
 
 use crate::entry::abi::*;
@@ -17,6 +18,7 @@ pub fn parse_spirv(device: &Device, code: &[u8]) -> std::result::Result<Arc<Modu
         let cause = format!("its size, {} bytes, is not a multiple of 4", code.len());
         return Err(Error { kind: ErrorKind::Malformed, cause });
     }
+    headroom::catch(|| headroom::charge(code.len())).map_err(Error::out_of_memory)?;
     let module = Module::parse(&words.iter().copied().map(u32::from_ne_bytes).collect::<Vec<_>>())?;
     Ok(Arc::new(match &device.back_end {
         BackEnd::Cpu(cpu) => cpu.prepare_module(module),
@@ -83,6 +85,7 @@ entry_points! {
         out: *mut vk::ShaderModule,
     ) -> vk::Result {
         require_headroom()?;
+        require_memory(0)?;
         device.create_with(out, decode_module(&device, info), |_, module| Ok(module.parsed.clone().map(drop)?))
     }
 

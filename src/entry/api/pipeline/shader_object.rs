@@ -90,9 +90,11 @@ entry_points! {
         _allocator: Allocator,
         out: *mut vk::ShaderEXT,
     ) -> vk::Result {
-        require_headroom()?;
         out.write_bytes(0, count as usize);
+        require_headroom()?;
         let infos = slice(infos, count);
+        // Each shader keeps its code as a binary, which takes two copies.
+        require_memory(infos.iter().fold(0, |bytes, info| info.code_size.saturating_mul(2).saturating_add(bytes)))?;
         let linked = infos.iter().filter(|info| is_linked(info));
         let link = LinkGroup {
             id: next_serial(),

@@ -1,0 +1,160 @@
+//! Survives a lack of memory. Rust aborts the process when an ordinary allocation fails, so work must stop earlier.
+//!
+//! Code whose memory grows with its input announces the growth here, and goes on only while [`MARGIN`] would be left
+//! for all the small allocations that nobody announces. Otherwise the thread unwinds with [`OutOfMemory`], which
+//! [`catch`] turns into an error. Unwinding keeps the inner loops free of error paths, and prints no panic message.
+
+use std::cell::Cell;
+use std::fmt;
+use std::fs::File;
+use std::io::Read;
+use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
+use std::ptr::null_mut;
+use std::sync::atomic::{AtomicPtr, Ordering::Relaxed};
+use std::sync::{Mutex, PoisonError};
+
+/// The bytes that must stay available.
+pub const MARGIN: usize = 16 << 20;
+/// The bytes that a thread may announce between two checks, each of which makes three or four system calls.
+const CHECK_INTERVAL: usize = 256 << 10;
+/// Address space that is held back, and unmapped when there is no other: reporting an error takes memory too.
+const EMERGENCY_BYTES: usize = 4 << 20;
+
+/// The process has too little memory left.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct OutOfMemory;
+
+impl fmt::Display for OutOfMemory {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str("the process has almost no memory left")
+    }
+}
+
+impl std::error::Error for OutOfMemory {}
+
+/// Runs `work`, and fails if it runs out of memory. Other panics pass through.
+pub fn catch<T>(work: impl FnOnce() -> T) -> Result<T, OutOfMemory> {
+    catch_unwind(AssertUnwindSafe(work))
+        .map_err(|payload| if payload.is::<OutOfMemory>() { OutOfMemory } else { resume_unwind(payload) })
+}
+
+/// Announces that up to `bytes` are about to be allocated. Small amounts add up until they are worth a check.
+#[inline]
+pub fn charge(bytes: usize) {
+    thread_local! {
+        static UNCHECKED: Cell<usize> = const { Cell::new(0) };
+    }
+    let unchecked = UNCHECKED.get().saturating_add(bytes);
+    UNCHECKED.set(if unchecked < CHECK_INTERVAL { unchecked } else { 0 });
+    if unchecked >= CHECK_INTERVAL && !is_available(bytes.saturating_add(MARGIN)) {
+        unwind();
+    }
+}
+
+/// `Vec::reserve`, with the growth announced.
+#[inline(always)]
+pub fn reserve<T>(items: &mut Vec<T>, additional: usize) {
+    if items.capacity() - items.len() < additional {
+        grow(items, additional);
+    }
+}
+
+/// `Vec::push`, with the growth announced.
+#[inline(always)]
+pub fn push<T>(items: &mut Vec<T>, item: T) {
+    reserve(items, 1);
+    items.push(item);
+}
+
+/// `Vec::resize`, with the growth announced.
+#[inline(always)]
+pub fn resize<T: Clone>(items: &mut Vec<T>, len: usize, item: T) {
+    reserve(items, len.saturating_sub(items.len()));
+    items.resize(len, item);
+}
+
+#[cold]
+#[inline(never)]
+fn grow<T>(items: &mut Vec<T>, additional: usize) {
+    /// Keeps two threads from counting on the same free memory.
+    static LARGE_GROWTH: Mutex<()> = Mutex::new(());
+    let bytes = items.len().saturating_add(additional).max(2 * items.capacity()).saturating_mul(size_of::<T>());
+    let _guard = (bytes >= CHECK_INTERVAL).then(|| LARGE_GROWTH.lock().unwrap_or_else(PoisonError::into_inner));
+    charge(bytes);
+    if items.try_reserve(additional).is_err() {
+        unwind();
+    }
+}
+
+#[cold]
+fn unwind() -> ! {
+    resume_unwind(Box::new(OutOfMemory))
+}
+
+/// Whether the process could allocate `bytes` now.
+#[cold]
+pub fn is_available(bytes: usize) -> bool {
+    static EMERGENCY: AtomicPtr<libc::c_void> = AtomicPtr::new(null_mut());
+    let fits_address_space = fits(bytes);
+    let is_available = fits_address_space || allocator_has_spare(bytes);
+    let surplus = if fits_address_space && EMERGENCY.load(Relaxed).is_null() {
+        EMERGENCY.swap(map(EMERGENCY_BYTES), Relaxed)
+    } else if !is_available && !fits(EMERGENCY_BYTES) {
+        EMERGENCY.swap(null_mut(), Relaxed)
+    } else {
+        null_mut()
+    };
+    if !surplus.is_null() {
+        // SAFETY: the swap made this the only pointer to the mapping.
+        unsafe { libc::munmap(surplus, EMERGENCY_BYTES) };
+    }
+    is_available
+}
+
+/// A trial mapping finds every kind of limit, but for a moment takes the memory away from the other threads. So the
+/// usual limit, `RLIMIT_AS`, is computed instead.
+fn fits(bytes: usize) -> bool {
+    if let Some(left) = address_space_left() {
+        return left >= bytes as u64;
+    }
+    let start = map(bytes);
+    if !start.is_null() {
+        // SAFETY: the mapping is new, and nothing refers to it.
+        unsafe { libc::munmap(start, bytes) };
+    }
+    !start.is_null()
+}
+
+/// Whether the allocator holds `bytes` unused. glibc takes address space 64 MiB at a time, and is slow to return it.
+fn allocator_has_spare(bytes: usize) -> bool {
+    let mut trial = Vec::<u8>::new();
+    // A larger request could make glibc take another 64 MiB, and keep them.
+    let has_spare = bytes <= 3 * MARGIN && trial.try_reserve_exact(bytes).is_ok();
+    // The compiler may remove an allocation that is never used.
+    std::hint::black_box(trial);
+    has_spare
+}
+
+/// The bytes up to `RLIMIT_AS`; `None` without such a limit or without `/proc`. It allocates nothing.
+fn address_space_left() -> Option<u64> {
+    let mut limit = libc::rlimit { rlim_cur: libc::RLIM_INFINITY, rlim_max: libc::RLIM_INFINITY };
+    // SAFETY: writes only to a local variable.
+    unsafe { libc::getrlimit(libc::RLIMIT_AS, &mut limit) };
+    if limit.rlim_cur == libc::RLIM_INFINITY {
+        return None;
+    }
+    let mut text = [0; 32];
+    let len = File::open("/proc/self/statm").ok()?.read(&mut text).ok()?;
+    let pages: u64 = str::from_utf8(&text[..len]).ok()?.split(' ').next()?.parse().ok()?;
+    // SAFETY: only reads a constant of the system.
+    let page_size = unsafe { libc::sysconf(libc::_SC_PAGESIZE) } as u64;
+    Some(limit.rlim_cur.saturating_sub(pages * page_size))
+}
+
+/// Maps pages that are never touched; null if that fails.
+fn map(bytes: usize) -> *mut libc::c_void {
+    let flags = libc::MAP_PRIVATE | libc::MAP_ANONYMOUS | libc::MAP_NORESERVE;
+    // SAFETY: with a null address, `mmap` replaces no existing mapping.
+    let start = unsafe { libc::mmap(null_mut(), bytes, libc::PROT_READ | libc::PROT_WRITE, flags, -1, 0) };
+    if start == libc::MAP_FAILED { null_mut() } else { start }
+}

@@ -1,0 +1,155 @@
+//! Gets zeroed memory from the operating system, private or in a file that other processes can map, and gives it back.
+
+use std::alloc::Layout;
+use std::fs::File;
+use std::io;
+use std::sync::{Arc, Mutex};
+
+use lanes::Memory;
+
+use super::suballocator::{MAX_RUN_BYTES, Suballocator};
+use crate::cpu::capabilities::limits::MEMORY_ALIGNMENT;
+use crate::locking::lock;
+use crate::{headroom, platform};
+
+/// The source of a heap's [`Storage`].
+#[derive(Debug, Default)]
+pub struct StoragePool {
+    suballocator: Mutex<Suballocator>,
+    /// Whether dropped storage gives up its addresses, and not only its pages. A [`Memory`] has no lifetime, so that is
+    /// safe only if the pool's owner promises to use none afterward.
+    reclaims_addresses: bool,
+}
+
+/// Owns a range of memory.
+#[derive(Debug)]
+pub struct Storage {
+    memory: Memory,
+    source: Source,
+    pool: Arc<StoragePool>,
+}
+
+#[derive(Debug)]
+enum Source {
+    /// Less than a page, from Rust's allocator.
+    Allocator(Layout),
+    /// A run of this many bytes from the suballocator.
+    Run(usize),
+    Mapping(Option<File>),
+    /// Imported host memory, which the application owns.
+    Application,
+}
+
+impl StoragePool {
+    /// # Safety
+    ///
+    /// No [`Memory`] may be used once its [`Storage`] is dropped.
+    pub unsafe fn reclaiming() -> StoragePool {
+        StoragePool { suballocator: Mutex::default(), reclaims_addresses: true }
+    }
+
+    /// Allocates `size` zeroed bytes. Whole pages cost nothing until they are touched.
+    pub fn private(self: &Arc<Self>, size: usize) -> io::Result<Storage> {
+        if size > MAX_RUN_BYTES {
+            return self.map(size, None);
+        }
+        let (start, source) = if size >= platform::page_size() {
+            let len = size.next_multiple_of(platform::page_size());
+            (lock(&self.suballocator).allocate(len)?, Source::Run(len))
+        } else {
+            let layout = Layout::from_size_align(size.max(1), MEMORY_ALIGNMENT as usize).expect("the size is small");
+            // SAFETY: the layout is never empty.
+            (unsafe { std::alloc::alloc_zeroed(layout) }, Source::Allocator(layout))
+        };
+        if start.is_null() {
+            return Err(io::ErrorKind::OutOfMemory.into());
+        }
+        // SAFETY: the bytes are new. They stay forever, or for as long as the caller of `reclaiming` needs them.
+        Ok(Storage { memory: unsafe { Memory::new(start, size) }, source, pool: Arc::clone(self) })
+    }
+
+    /// Allocates `size` zeroed bytes in an anonymous file.
+    pub fn shareable(self: &Arc<Self>, size: usize) -> io::Result<Storage> {
+        self.map(size, Some(platform::sealed_memory_file(size as u64)?))
+    }
+
+    /// Maps the first `size` bytes of a file created by [`Self::shareable`], in this process or another.
+    pub fn import_file(self: &Arc<Self>, file: File, size: usize) -> io::Result<Storage> {
+        if !platform::is_sealed(&file) {
+            return Err(io::Error::other("it was not exported by Felsite's vkGetMemoryFdKHR"));
+        }
+        match file.metadata()?.len() {
+            file_size if file_size < size as u64 => {
+                Err(io::Error::other(format!("it has {file_size} bytes, but allocationSize is {size}")))
+            }
+            _ => self.map(size, Some(file)),
+        }
+    }
+
+    pub fn import_host_memory(self: &Arc<Self>, memory: Memory) -> Storage {
+        Storage { memory, source: Source::Application, pool: Arc::clone(self) }
+    }
+
+    fn map(self: &Arc<Self>, size: usize, file: Option<File>) -> io::Result<Storage> {
+        let start = file.as_ref().map_or_else(|| platform::map_pages(size), |file| platform::map_file(file, size));
+        let start = start.ok_or_else(io::Error::last_os_error)?.as_ptr();
+        if !headroom::is_available() {
+            // SAFETY: the mapping is new.
+            unsafe { platform::unmap_pages(start, size) };
+            return Err(io::ErrorKind::OutOfMemory.into());
+        }
+        // SAFETY: the mapping stays forever, or for as long as the caller of `reclaiming` needs it.
+        Ok(Storage {
+            memory: unsafe { Memory::new(start, size) },
+            source: Source::Mapping(file),
+            pool: Arc::clone(self),
+        })
+    }
+}
+
+impl Storage {
+    pub fn memory(&self) -> Memory {
+        self.memory
+    }
+
+    pub fn is_shared(&self) -> bool {
+        matches!(self.source, Source::Mapping(Some(_)))
+    }
+
+    /// Duplicates the file descriptor; `None` if the memory is not backed by a file.
+    pub fn share(&self) -> Option<io::Result<File>> {
+        if let Source::Mapping(Some(file)) = &self.source { Some(file.try_clone()) } else { None }
+    }
+
+    /// Gives the physical pages back, and returns whether it could. The addresses stay valid.
+    pub fn discard(&self) -> bool {
+        // SAFETY: we own these pages, and only windows refer to them.
+        matches!(self.source, Source::Run(_) | Source::Mapping(_))
+            && unsafe { platform::discard_pages(self.memory.as_ptr(), self.memory.len()) }
+    }
+}
+
+impl Drop for Storage {
+    fn drop(&mut self) {
+        if !self.pool.reclaims_addresses {
+            self.discard();
+            return;
+        }
+        let start = self.memory.as_ptr();
+        // SAFETY: each range goes back to its source, and the caller of `reclaiming` promised that nothing uses it.
+        unsafe {
+            match self.source {
+                Source::Allocator(layout) => std::alloc::dealloc(start, layout),
+                Source::Run(len) => {
+                    // Pages that the application has locked cannot be discarded.
+                    if !self.discard() {
+                        start.write_bytes(0, len);
+                    }
+                    lock(&self.pool.suballocator).free(start, len);
+                }
+                Source::Mapping(_) => platform::unmap_pages(start, self.memory.len()),
+                Source::Application => {}
+            }
+        }
+    }
+}
