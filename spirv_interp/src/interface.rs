@@ -147,7 +147,7 @@ pub struct Usage {
     pub bias: bool,
     /// An `Offset`, `ConstOffset` or `ConstOffsets` operand.
     pub offset: bool,
-    /// A `SignExtend` or `ZeroExtend` operand.
+    /// A `SignExtend` or `ZeroExtend` operand that differs from the signedness of the sampled type.
     pub extends: bool,
     pub processing: Processing,
     /// The fewest components in the texel of any `OpImageWrite`.

@@ -19,7 +19,7 @@ use crate::ir::ImageAction;
 use crate::lower::context::Lowering;
 use crate::lower::image_instruction::ImageOpcodeInfo;
 use crate::module::{Id, Instruction};
-use crate::{Error, MAX_NESTING};
+use crate::{Error, MAX_NESTING, NumericKind};
 
 /// The most variables tracked for one id. It bounds the work on a hostile module; further ones are ignored.
 const MAX_PROVENANCES: usize = 32;
@@ -269,13 +269,24 @@ impl UseAnalysis<'_> {
             bias: optional.contains(ImageOperands::BIAS),
             offset: optional
                 .intersects(ImageOperands::OFFSET | ImageOperands::CONST_OFFSET | ImageOperands::CONST_OFFSETS),
-            extends: optional.intersects(ImageOperands::SIGN_EXTEND | ImageOperands::ZERO_EXTEND),
+            extends: self.overrides_signedness(instruction.operand(opcode_info.image)?, optional),
             processing: Processing::default(),
             written_components: (opcode_info.action == ImageAction::Write).then_some(components),
         };
         let with_sampler = crate::ir::ImageOp::new(opcode_info.action).uses_sampler();
         self.record_image_use(instruction.operand(opcode_info.image)?, usage, with_sampler);
         Ok(())
+    }
+
+    /// Compilers for SPIR-V 1.6 put `SignExtend` or `ZeroExtend` on every integer access, if only to repeat its type.
+    fn overrides_signedness(&self, image: Id, operands: ImageOperands) -> bool {
+        let types = &self.lowering.types;
+        let sampled_kind = self.provenances_of(image).first().and_then(|provenance| {
+            let (ty, _) = types.strip_arrays(*self.pointees.get(&provenance.variable)?).ok()?;
+            Some(types.image(ty).ok()?.kind)
+        });
+        let is_signed = sampled_kind == Some(NumericKind::Signed);
+        operands.contains(if is_signed { ImageOperands::ZERO_EXTEND } else { ImageOperands::SIGN_EXTEND })
     }
 
     /// Records a use of the target image (operand 2) and of the reference image (operand 4).
