@@ -62,6 +62,7 @@ type FeatureEdit = Box<dyn Fn(&mut Features)>;
 pub struct GpuBuilder {
     api_version: u32,
     engine: &'static CStr,
+    queue_count: usize,
     disabled_extensions: Vec<&'static CStr>,
     feature_edits: Vec<FeatureEdit>,
     settings: Vec<(&'static str, OsString)>,
@@ -78,6 +79,7 @@ impl Gpu {
         GpuBuilder {
             api_version: vk::API_VERSION_1_3,
             engine: c"harness",
+            queue_count: 1,
             disabled_extensions: SUPERSEDED.into(),
             feature_edits: Vec::new(),
             settings: Vec::new(),
@@ -123,6 +125,12 @@ impl GpuBuilder {
         self
     }
 
+    /// Creates this many queues of family 0. [`Gpu::queue`] is the first.
+    pub fn queues(mut self, count: usize) -> Self {
+        self.queue_count = count;
+        self
+    }
+
     pub fn without_extension(mut self, name: &'static CStr) -> Self {
         self.disabled_extensions.push(name);
         self
@@ -154,7 +162,8 @@ impl GpuBuilder {
         let extensions: Vec<&CStr> =
             extension_names(&available).filter(|name| !self.disabled_extensions.contains(name)).collect();
         let mut features = self.enabled_features(&instance, physical, &extensions);
-        let queues = [vk::DeviceQueueCreateInfo::default().queue_priorities(&[1.0])];
+        let priorities = vec![1.0; self.queue_count];
+        let queues = [vk::DeviceQueueCreateInfo::default().queue_priorities(&priorities)];
         let pointers: Vec<_> = extensions.iter().map(|name| name.as_ptr()).collect();
         let mut chain = features.chain(self.api_version, &extensions);
         let info = vk::DeviceCreateInfo::default().queue_create_infos(&queues).enabled_extension_names(&pointers);

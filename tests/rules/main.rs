@@ -15,6 +15,7 @@ mod raw;
 mod runner;
 mod scene;
 mod shaders;
+mod submission_order;
 mod variant;
 mod watchdog;
 

@@ -35,6 +35,7 @@ macro_rules! topics {
 
 topics! {
     attachments,
+    bindless,
     blending,
     command_buffers,
     compatibility,
@@ -42,9 +43,12 @@ topics! {
     dynamic_state,
     execution,
     hardware_extensions,
+    image_layouts,
     image_processing,
     images,
     invalidation,
+    layout_compatibility,
+    memory_aliasing,
     mesh_shading,
     multisampling,
     parameters,

@@ -9,6 +9,8 @@ const MATCH_WIDTH: &str = "Declare the image with the width of its format's comp
 const NO_SPARSE_ATOMICS: &str = "Enable sparseImageInt64Atomics, or make the resource fully resident.";
 const KEEP_BLOCK_INSIDE: &str = "Clamp the reference coordinates in the shader.";
 const COORDINATES_UNKNOWN: &str = "The coordinates are known only inside the shader, which the other driver runs.";
+const NOT_BINDLESS: &str = "Descriptors that are partially bound or selected by a computed index are not checked, as \
+    the other driver runs the shader.";
 
 rules! {
     SAMPLING: Rule::new(ACTIONS).at(ValidationPhase::DescriptorsKnown);
@@ -45,34 +47,34 @@ rules! {
     UNNORMALIZED_OPERAND = "None-08611",
         "A sampler with unnormalized coordinates allows no bias and no offset.",
         "Remove the bias, and add the offset to the coordinates.";
-    YCBCR_INSTRUCTION = "None-06550",
+    YCBCR_INSTRUCTION = "None-06550".omits("Queries of the size and of the level of detail are not reported."),
         "A view or sampler with a Y'CbCr conversion may only be sampled: no fetch, and no gather.",
         "Read it with texture or textureLod.";
     YCBCR_OFFSET = "ConstOffset-06551",
         "A view or sampler with a Y'CbCr conversion cannot be sampled with an offset.",
         "Add the offset to the coordinates.";
-    CUBIC_FORMAT = "None-02692".passthrough_only(),
+    CUBIC_FORMAT = "None-02692".passthrough_only().omits(NOT_BINDLESS),
         "A cubic filter needs a format with SAMPLED_IMAGE_FILTER_CUBIC.",
         OTHER_FORMAT;
-    CUBIC_VIEW_TYPE = "None-02693".passthrough_only(),
+    CUBIC_VIEW_TYPE = "None-02693".passthrough_only().omits(NOT_BINDLESS),
         "Without VK_EXT_filter_cubic, a cubic filter cannot sample 3D, cube or cube array views.",
         NOT_CUBIC;
-    CUBIC_VIEW = "filterCubic-02694".passthrough_only(),
+    CUBIC_VIEW = "filterCubic-02694".passthrough_only().omits(NOT_BINDLESS),
         "A cubic filter needs a view type and format for which the device reports filterCubic.",
         NOT_CUBIC;
-    CUBIC_MIN_MAX = "filterCubicMinmax-02695".passthrough_only(),
+    CUBIC_MIN_MAX = "filterCubicMinmax-02695".passthrough_only().omits(NOT_BINDLESS),
         "A cubic filter that reduces by min or max needs a view type and format with filterCubicMinmax.",
         NOT_CUBIC;
-    CUBIC_RANGE_CLAMP_FEATURE = "cubicRangeClamp-09212".passthrough_only(),
+    CUBIC_RANGE_CLAMP_FEATURE = "cubicRangeClamp-09212".passthrough_only().omits(NOT_BINDLESS),
         "A cubic filter may clamp its range only with the cubicRangeClamp feature.",
         "Enable the feature, or reduce by weighted average.";
-    RANGE_CLAMP_FILTER = "reductionMode-09213".passthrough_only(),
+    RANGE_CLAMP_FILTER = "reductionMode-09213".passthrough_only().omits(NOT_BINDLESS),
         "The range-clamp reduction may be used only with a cubic filter.",
         "Use VK_FILTER_CUBIC_EXT, or reduce by weighted average.";
-    CUBIC_WEIGHTS = "selectableCubicWeights-09214".passthrough_only(),
+    CUBIC_WEIGHTS = "selectableCubicWeights-09214".passthrough_only().omits(NOT_BINDLESS),
         "Cubic weights other than Catmull-Rom need the selectableCubicWeights feature.",
         "Enable the feature, or keep the default weights.";
-    CORNER_SAMPLED_ADDRESSING = "flags-02696".passthrough_only(),
+    CORNER_SAMPLED_ADDRESSING = "flags-02696".passthrough_only().omits(NOT_BINDLESS),
         "A corner-sampled image can only be addressed by clamping to the edge.",
         "Set all three address modes to CLAMP_TO_EDGE.";
 }
@@ -80,10 +82,11 @@ rules! {
 rules! {
     IMAGE_ACCESS: Rule::new(ACTIONS).at(ValidationPhase::DescriptorsKnown);
 
-    VIEW_TYPE = "viewType-07752",
+    VIEW_TYPE = "viewType-07752".omits("Input attachments, and views that a shader only queries, are not checked."),
         "A view must have the dimensions that the shader declares, and be an array exactly if the shader's image is.",
         "Create the view with the matching viewType, or change the declaration.";
-    NUMERIC_TYPE = "format-07753",
+    NUMERIC_TYPE = "format-07753"
+        .omits("An access that overrides its type with SignExtend or ZeroExtend may use any integer format."),
         "The shader's image and the view's format must agree on float, signed or unsigned.",
         "Declare it as sampler, isampler or usampler (or image, iimage or uimage) to match the format.";
     IMAGE_ATOMICS = "None-02691",
@@ -92,16 +95,16 @@ rules! {
     TEXEL_BUFFER_ATOMICS = "None-07888",
         "Atomics on a texel buffer need a format with STORAGE_TEXEL_BUFFER_ATOMIC.",
         "Use R32_UINT or R32_SINT.";
-    IMAGE_WRITE_WITHOUT_FORMAT = "OpTypeImage-07027".passthrough_only(),
+    IMAGE_WRITE_WITHOUT_FORMAT = "OpTypeImage-07027".passthrough_only().omits(NOT_BINDLESS),
         "Writing a storage image of undeclared format needs STORAGE_WRITE_WITHOUT_FORMAT.",
         NAME_THE_FORMAT;
-    IMAGE_READ_WITHOUT_FORMAT = "OpTypeImage-07028".passthrough_only(),
+    IMAGE_READ_WITHOUT_FORMAT = "OpTypeImage-07028".passthrough_only().omits(NOT_BINDLESS),
         "Reading a storage image of undeclared format needs STORAGE_READ_WITHOUT_FORMAT.",
         NAME_THE_FORMAT;
-    TEXEL_BUFFER_WRITE_WITHOUT_FORMAT = "OpTypeImage-07029".passthrough_only(),
+    TEXEL_BUFFER_WRITE_WITHOUT_FORMAT = "OpTypeImage-07029".passthrough_only().omits(NOT_BINDLESS),
         "Writing a texel buffer of undeclared format needs STORAGE_WRITE_WITHOUT_FORMAT.",
         NAME_THE_FORMAT;
-    TEXEL_BUFFER_READ_WITHOUT_FORMAT = "OpTypeImage-07030".passthrough_only(),
+    TEXEL_BUFFER_READ_WITHOUT_FORMAT = "OpTypeImage-07030".passthrough_only().omits(NOT_BINDLESS),
         "Reading a texel buffer of undeclared format needs STORAGE_READ_WITHOUT_FORMAT.",
         NAME_THE_FORMAT;
     IMAGE_WRITE_COMPONENTS = "OpImageWrite-08795",
@@ -113,32 +116,34 @@ rules! {
     TEXEL_BUFFER_WRITE_COMPONENTS = "OpImageWrite-04469",
         "A texel written to a texel buffer must have a value for each component of the view's format.",
         "Write a four-component vector.";
-    IMAGE_NEEDS_64_BITS = "SampledType-04470".passthrough_only(),
+    IMAGE_NEEDS_64_BITS = "SampledType-04470".passthrough_only().omits(NOT_BINDLESS),
         "An image with 64-bit components must be accessed through a 64-bit sampled type.",
         MATCH_WIDTH;
-    IMAGE_NEEDS_32_BITS = "SampledType-04471".passthrough_only(),
+    IMAGE_NEEDS_32_BITS = "SampledType-04471".passthrough_only().omits(NOT_BINDLESS),
         "An image with components under 64 bits must be accessed through a 32-bit sampled type.",
         MATCH_WIDTH;
-    TEXEL_BUFFER_NEEDS_64_BITS = "SampledType-04472".passthrough_only(),
+    TEXEL_BUFFER_NEEDS_64_BITS = "SampledType-04472".passthrough_only().omits(NOT_BINDLESS),
         "A texel buffer with 64-bit components must be accessed through a 64-bit sampled type.",
         MATCH_WIDTH;
-    TEXEL_BUFFER_NEEDS_32_BITS = "SampledType-04473".passthrough_only(),
+    TEXEL_BUFFER_NEEDS_32_BITS = "SampledType-04473".passthrough_only().omits(NOT_BINDLESS),
         "A texel buffer with components under 64 bits must be accessed through a 32-bit sampled type.",
         MATCH_WIDTH;
-    SPARSE_IMAGE_ATOMICS = "sparseImageInt64Atomics-04474".passthrough_only(),
+    SPARSE_IMAGE_ATOMICS = "sparseImageInt64Atomics-04474".passthrough_only().omits(NOT_BINDLESS),
         "64-bit atomics on a sparse image need the sparseImageInt64Atomics feature.",
         NO_SPARSE_ATOMICS;
-    SPARSE_BUFFER_ATOMICS = "sparseImageInt64Atomics-04475".passthrough_only(),
+    SPARSE_BUFFER_ATOMICS = "sparseImageInt64Atomics-04475".passthrough_only().omits(NOT_BINDLESS),
         "64-bit atomics on a sparse texel buffer need the sparseImageInt64Atomics feature.",
         NO_SPARSE_ATOMICS;
-    IMAGE_LAYOUT = "None-09600".at(ValidationPhase::Submit),
+    IMAGE_LAYOUT = "None-09600".at(ValidationPhase::Submit)
+        .omits("An image that may share its layout with another is not checked, and an external image only after a \
+                transition in the same submission. The read-only layouts all count as equal."),
         "An image that a shader accesses must be in the layout that its descriptor was written with.",
         "Transition it to that layout with a barrier first, or write the descriptor with the layout that it will \
          have.";
 }
 
 rules! {
-    IMAGE_PROCESSING: Rule::new(ACTIONS).at(ValidationPhase::DescriptorsKnown).passthrough_only();
+    IMAGE_PROCESSING: Rule::new(ACTIONS).at(ValidationPhase::DescriptorsKnown).passthrough_only().omits(NOT_BINDLESS);
 
     WEIGHTED_IMAGE = "OpImageWeightedSampleQCOM-06971",
         "The image that a weighted sample reads needs a format with WEIGHT_SAMPLED_IMAGE.",

@@ -13,14 +13,23 @@ const STAY_IN_RANGE: &str =
 const PUSH_FIRST: &str = "Call vkCmdPushConstants first, with a layout that has the shader's push constant ranges.";
 const DESCRIPTOR_BUFFER_BYTES: &str =
     "Descriptor buffers are opaque, and only execution shows which descriptors a shader uses.";
+const ONLY_DRAW_OBJECTS: &str = "Only the pipelines, shader objects, sets, attachments and vertex, index and indirect \
+    buffers are checked, not the objects of transfers, queries and events.";
+const STATIC_DESCRIPTORS: &str = "Of a shader's resources, only the descriptors that it selects by a constant index, \
+    in bindings that are not partially bound, are checked. Device addresses are not.";
+const ANY_ROBUST_STAGE: &str = "If one stage of a pipeline asks for robust access, its other stages are not checked.";
+const FIRST_CONSTANTS: &str = "Constants beyond byte 256 are not checked, nor which elements a computed index \
+    selects, nor which constants are read through a pointer that is passed to a function.";
 
 rules! {
     COMMAND_BUFFERS: Rule::new(ACTIONS).skips();
 
-    COMMAND_BUFFER_HANDLE = "commandBuffer-parameter",
+    COMMAND_BUFFER_HANDLE = "commandBuffer-parameter"
+        .omits("A freed command buffer is recognized only while its pool lives and has freed fewer than 64 since."),
         "The command buffer must be a valid handle.",
         "Do not use a command buffer after freeing it or destroying its pool.";
-    NOT_RECORDING = "commandBuffer-recording",
+    NOT_RECORDING = "commandBuffer-recording"
+        .omits("An object that is destroyed after it was unbound, and a set that is updated, are reported at submit."),
         "The command buffer must be in the recording state. Destroying an object that it uses makes it invalid.",
         "Call vkBeginCommandBuffer first, and keep objects until the command buffer is done with them.";
     QUEUE_FAMILY = "commandBuffer-cmdpool".passthrough_only(),
@@ -33,13 +42,14 @@ rules! {
     VIDEO_SCOPE = "videocoding".passthrough_only(),
         "Nothing may be drawn or dispatched during video coding.",
         "Call vkCmdEndVideoCodingKHR first.";
-    PROTECTED_RESOURCE = "commandBuffer-02707".passthrough_only(),
+    PROTECTED_RESOURCE = "commandBuffer-02707".passthrough_only().omits(STATIC_DESCRIPTORS),
         "An unprotected command buffer cannot access protected resources, unless the device has protectedNoFault.",
         "Record it in a protected command buffer.";
-    UNPROTECTED_WRITE = "commandBuffer-02712".only_for(DIRECT_ACTIONS).passthrough_only(),
+    UNPROTECTED_WRITE = "commandBuffer-02712".only_for(DIRECT_ACTIONS).passthrough_only().omits(STATIC_DESCRIPTORS),
         "A protected command buffer cannot write unprotected resources, unless the device has protectedNoFault.",
         "Create the resources that it writes as protected.";
-    PROTECTED_PRE_RASTER_WRITE = "commandBuffer-02713".only_for(DIRECT_ACTIONS).passthrough_only(),
+    PROTECTED_PRE_RASTER_WRITE = "commandBuffer-02713".only_for(DIRECT_ACTIONS).passthrough_only()
+        .omits("Writes through device addresses and by transform feedback are not checked."),
         "In a protected command buffer only fragment and compute shaders may write, unless the device has \
          protectedNoFault.",
         "Move the write to one of those stages.";
@@ -47,11 +57,11 @@ rules! {
         "Ray queries cannot run in a protected command buffer.",
         "Record it in an unprotected one.";
     SUBMITTED_INVALID = "pCommandBuffers-00070"
-        .only_for(&[RuleOwner::QueueSubmit]).at(ValidationPhase::Submit).proceeds(),
+        .only_for(&[RuleOwner::QueueSubmit]).at(ValidationPhase::Submit).proceeds().omits(ONLY_DRAW_OBJECTS),
         STILL_EXISTS,
         KEEP_OBJECTS;
     SUBMITTED_INVALID_2 = "commandBuffer-03874"
-        .only_for(&[RuleOwner::QueueSubmit2]).at(ValidationPhase::Submit).proceeds(),
+        .only_for(&[RuleOwner::QueueSubmit2]).at(ValidationPhase::Submit).proceeds().omits(ONLY_DRAW_OBJECTS),
         STILL_EXISTS,
         KEEP_OBJECTS;
 }
@@ -123,26 +133,30 @@ rules! {
 rules! {
     DESCRIPTORS: Rule::new(ACTIONS).skips();
 
-    SET_MISSING = "None-08600",
+    SET_MISSING = "None-08600"
+        .omits("Sets that come from descriptor buffers are not checked. Immutable samplers are compared by their \
+                parameters, and need not be the same object."),
         "Each set that a shader uses must be bound, through a layout that matches the shader's own in its push \
          constant ranges and in every set up to that one.",
         "Call vkCmdBindDescriptorSets with the pipeline's layout and bind point. A bind through a different layout \
          can disturb other sets.";
-    PUSH_CONSTANT_LAYOUT = "None-08601".proceeds(),
+    PUSH_CONSTANT_LAYOUT = "None-08601".proceeds().omits(FIRST_CONSTANTS),
         "Push constants that a shader uses must have been pushed through a layout with the shader's ranges.",
         PUSH_FIRST;
-    PUSH_CONSTANTS_MISSING = "maintenance4-08602".proceeds(),
+    PUSH_CONSTANTS_MISSING = "maintenance4-08602".proceeds().omits(FIRST_CONSTANTS),
         "Without the maintenance4 feature, push constants that a shader uses must have been pushed.",
         PUSH_FIRST;
-    DESCRIPTOR_INVALID = "None-08114".at(ValidationPhase::DescriptorsKnown),
+    DESCRIPTOR_INVALID = "None-08114".at(ValidationPhase::DescriptorsKnown)
+        .omits("The active type of a mutable descriptor is not checked. A partially bound descriptor is checked only \
+                on the CPU, and there only for being a buffer, an image or a sampler, not for its exact type."),
         "Each descriptor that a shader uses must have been written, and what it refers to must still exist. In a \
          partially bound binding this holds for the elements that are really accessed.",
         "Write it with vkUpdateDescriptorSets and keep its objects alive. For an array with gaps, use \
          VK_DESCRIPTOR_BINDING_PARTIALLY_BOUND_BIT.";
-    UNIFORM_BOUNDS = "uniformBuffers-06935".at(ValidationPhase::Execution).proceeds(),
+    UNIFORM_BOUNDS = "uniformBuffers-06935".at(ValidationPhase::Execution).proceeds().omits(ANY_ROBUST_STAGE),
         "Without robust access, a pipeline must read uniform buffers within the descriptor's range.",
         STAY_IN_RANGE;
-    STORAGE_BOUNDS = "storageBuffers-06936".at(ValidationPhase::Execution).proceeds(),
+    STORAGE_BOUNDS = "storageBuffers-06936".at(ValidationPhase::Execution).proceeds().omits(ANY_ROBUST_STAGE),
         "Without robust access, a pipeline must access storage buffers within the descriptor's range.",
         STAY_IN_RANGE;
     SHADER_OBJECT_UNIFORM_BOUNDS = "None-08612".at(ValidationPhase::Execution).proceeds(),

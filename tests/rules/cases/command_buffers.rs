@@ -100,6 +100,25 @@ cases! {
             .shader(Stage::FRAGMENT, with_capability(EMPTY_SHADER, RAY_QUERY))
             .draw()
     };
+    ["commandBuffer-04617"] on [khr::ray_query] => |s, v| {
+        const OP_CAPABILITY_RAY_QUERY: [u32; 2] = [2 << 16 | 17, 4472];
+        let mut words = harness::compile(Stage::COMPUTE, EMPTY_SHADER, &[]);
+        words.splice(5..5, OP_CAPABILITY_RAY_QUERY);
+        let pipeline = s.gpu.compute_pipeline(words, &s.layout());
+        if v.is_broken() { protected(s) } else { s }
+            .omit(SetupStep::RenderPass)
+            .run("vkCmdDispatch", |c| _ = c.bind(&pipeline).dispatch(1, 1, 1))
+    };
+    ["commandBuffer-02707"] on [] => |s, v| {
+        let image = s.image(RGBA).flags(v.pick(Default::default(), vk::ImageCreateFlags::PROTECTED)).build();
+        super::attachments::with_texel_fetch(s, image, vk::ImageAspectFlags::COLOR).draw()
+    };
+    // A protected command buffer may read an unprotected buffer, but not write it.
+    ["commandBuffer-02712"] on [] => |s, v| {
+        let buffer = Descriptor::storage(&s.gpu.buffer(&[0f32]));
+        let s = protected(s).descriptors(&[buffer]);
+        s.fragment_color("layout(binding = 0) buffer B { float x; }", v.pick("x", "x = 1")).draw()
+    };
     ["commandBuffer-02711"] on [] => |s, v| {
         let commands = s.gpu.buffer(&[0u32; 4]).handle;
         if v.is_broken() { protected(s) } else { s }

@@ -27,6 +27,15 @@ fn from_descriptor_buffer(scene: Scene, for_buffers: bool, sets_offset: bool) ->
     if sets_offset { scene.then(set_offset) } else { scene }.draw()
 }
 
+/// Samples an image. `destroy` gets the image and the sampler once they are written to the set.
+fn sample_after(scene: Scene, destroy: impl FnOnce(&harness::Gpu, harness::Image, vk::Sampler)) -> &'static str {
+    let image = scene.image(RGBA).build();
+    let sampler = scene.gpu.sampler(Default::default());
+    let scene = scene.descriptors(&[Descriptor::combined(&image, sampler)]);
+    destroy(scene.gpu, image, sampler);
+    scene.fragment_color("layout(binding = 0) uniform sampler2D t", "texture(t, vec2(0))").draw()
+}
+
 cases! {
     ["None-08600"] => |s, _| reading_uniform(s).omit_if_broken(SetupStep::DescriptorSets).draw();
     ["None-08600"] => |s, _| reading_uniform(s).shader_objects().omit_if_broken(SetupStep::DescriptorSets).draw();
@@ -83,6 +92,15 @@ cases! {
         }
         _ = commands.submit();
         "vkCmdDraw"
+    };
+    ["None-08114"] => |s, v| sample_after(s, |gpu, image, _| _ = v.is_broken().then(|| gpu.destroy(image.view)));
+    ["None-08114"] => |s, v| sample_after(s, |gpu, image, _| _ = v.is_broken().then(|| gpu.destroy(image.memory)));
+    ["None-08114"] => |s, v| sample_after(s, |gpu, _, sampler| _ = v.is_broken().then(|| gpu.destroy(sampler)));
+    // The descriptor is not of the type that the shader declares.
+    ["None-08114"] => |s, v| {
+        let buffer = s.gpu.buffer(&[1f32; 4]);
+        let descriptor = v.pick(Descriptor::uniform(&buffer), Descriptor::storage(&buffer));
+        s.fragment_color(UNIFORM, "tint").descriptors(&[descriptor]).shader_objects().draw()
     };
     ["None-08115"] on [ext::descriptor_buffer] => |s, v| from_descriptor_buffer(s, true, v.pick(true, false));
     ["None-08117"] on [ext::descriptor_buffer] => |s, v| from_descriptor_buffer(s, v.pick(true, false), true);

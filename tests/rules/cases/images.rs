@@ -9,6 +9,7 @@ const UINT_FORMAT: Format = Format::R32_UINT;
 /// On the null driver, this format has none of the features that only some hardware has.
 const FEATURELESS: Format = Format::R8_SNORM;
 const LOD_ZERO: &str = "textureLod(t, vec2(0), 0)";
+const MEMORY_SCOPES: &str = "#extension GL_KHR_memory_scope_semantics : require\n";
 const INT64: &str = "#extension GL_EXT_shader_image_int64 : require
     #extension GL_EXT_shader_explicit_arithmetic_types_int64 : require\n";
 
@@ -83,6 +84,18 @@ cases! {
     ["magFilter-09598"] => |s, v| sample_filtered(s, v, reduction_sampler(Reduction::MIN).mag_filter(Filter::LINEAR));
     ["mipmapMode-09599"] =>
         |s, v| sample_filtered(s, v, reduction_sampler(Reduction::MAX).mipmap_mode(vk::SamplerMipmapMode::LINEAR));
+    ["magFilter-04553"] => |s, v| sample_filtered(s, v, Sampler::default().mag_filter(Filter::LINEAR));
+    ["magFilter-09598"] => |s, v| sample_filtered(s, v, reduction_sampler(Reduction::MAX).min_filter(Filter::LINEAR));
+    ["mipmapMode-09599"] =>
+        |s, v| sample_filtered(s, v, reduction_sampler(Reduction::MIN).mipmap_mode(vk::SamplerMipmapMode::LINEAR));
+    // A sparse sampling instruction.
+    ["magFilter-04553"] on [] => |s, v| {
+        let sampler = s.gpu.sampler(Sampler::default().mag_filter(v.pick(Filter::NEAREST, Filter::LINEAR)));
+        let descriptor = Descriptor::combined(&s.image(UINT_FORMAT).build(), sampler);
+        let declarations =
+            "#extension GL_ARB_sparse_texture2 : require\nlayout(binding = 0) uniform usampler2D t; uvec4 texel";
+        s.fragment_color(declarations, "sparseTextureARB(t, vec2(0), texel)").descriptors(&[descriptor]).draw()
+    };
     // The image and the sampler are in different sets.
     ["magFilter-04553"] => |s, v| {
         let image = Descriptor::image(Type::SAMPLED_IMAGE, &s.image(UINT_FORMAT).build());
@@ -110,6 +123,27 @@ cases! {
         let image = s.image(RGBA).build();
         unnormalized_if_broken(s, v, image, "sampler2D", "texture(t, vec2(0))")
     };
+    ["None-08609"] => |s, v| {
+        let image = s.image(RGBA).cube().build();
+        unnormalized_if_broken(s, v, image, "samplerCube", "textureLod(t, vec3(1), 0)")
+    };
+    ["None-08609"] => |s, v| {
+        let image = s.image(RGBA).layers(1).build();
+        unnormalized_if_broken(s, v, image, "sampler2DArray", "textureLod(t, vec3(0), 0)")
+    };
+    ["None-08610"] => |s, v| {
+        let image = s.image(RGBA).build();
+        unnormalized_if_broken(s, v, image, "sampler2D", "textureProjLod(t, vec3(1), 0)")
+    };
+    ["None-08610"] => |s, v| {
+        let image = s.image(Format::D16_UNORM).build();
+        unnormalized_if_broken(s, v, image, "sampler2DShadow", "textureLod(t, vec3(0), 0)")
+    };
+    ["None-06479"] => |s, v| {
+        let image = s.image(v.pick(Format::D16_UNORM, RGBA)).build();
+        sample(s, image, Sampler::default().compare_enable(true), "sampler2DShadow", "textureGather(t, vec2(0), 0)")
+    };
+    ["None-06550"] => |s, v| sample_ycbcr(s, v.pick(LOD_ZERO, "textureGather(t, vec2(0))"));
     ["None-08611"] => |s, v| {
         let image = s.image(RGBA).build();
         unnormalized_if_broken(s, v, image, "sampler2D", "textureLodOffset(t, vec2(0), 0, ivec2(1))")
@@ -124,6 +158,24 @@ cases! {
     ["format-07753"] => |s, v| {
         let image = s.image(UINT_FORMAT).build();
         sample(s, image, Sampler::default(), v.pick("usampler2D", "sampler2D"), LOD_ZERO)
+    };
+    ["viewType-07752"] => |s, v| {
+        let image = v.pick(s.image(RGBA).cube(), s.image(RGBA).layers(6)).build();
+        sample(s, image, Sampler::default(), "samplerCube", "texture(t, vec3(1))")
+    };
+    ["format-07753"] => |s, v| {
+        let image = s.image(UINT_FORMAT).build();
+        sample(s, image, Sampler::default(), v.pick("usampler2D", "isampler2D"), LOD_ZERO)
+    };
+    ["None-02691"] => |s, v| {
+        let load = "imageAtomicLoad(i, ivec2(0), gl_ScopeDevice, gl_StorageSemanticsImage, gl_SemanticsRelaxed)";
+        let source = image_shader(", r32ui", "uimage2D", load);
+        storage_image(s, v.pick(UINT_FORMAT, Format::R16_UINT)).compute(format!("{MEMORY_SCOPES}{source}"))
+    };
+    ["None-07888"] => |s, v| {
+        let store = "imageAtomicStore(i, 0, 1u, gl_ScopeDevice, gl_StorageSemanticsImage, gl_SemanticsRelaxed)";
+        let source = image_shader(", r32ui", "uimageBuffer", store);
+        texel_buffer(s, v.pick(UINT_FORMAT, Format::R16_UINT)).compute(format!("{MEMORY_SCOPES}{source}"))
     };
     ["None-09600"] => |s, v| {
         let image =

@@ -3,6 +3,7 @@
 //! Each case's expected VUIDs come from the valid usage statements of the Vulkan specification.
 
 pub mod attachments;
+pub mod bindless;
 pub mod blending;
 pub mod command_buffers;
 pub mod compatibility;
@@ -10,9 +11,12 @@ pub mod descriptors;
 pub mod dynamic_state;
 pub mod execution;
 pub mod hardware_extensions;
+pub mod image_layouts;
 pub mod image_processing;
 pub mod images;
 pub mod invalidation;
+pub mod layout_compatibility;
+pub mod memory_aliasing;
 pub mod mesh_shading;
 pub mod multisampling;
 pub mod parameters;

@@ -1,0 +1,88 @@
+//! Rules on attachments whose memory a shader reaches through another image, or in another role.
+
+use harness::Image;
+use vk::{DescriptorType as Type, ImageAspectFlags as Aspect, ImageLayout as Layout};
+
+use super::attachments::with_texel_fetch;
+use super::prelude::*;
+
+const STORE: &str = "layout(binding = 0, rgba8) uniform image2D i; void main() { imageStore(i, ivec2(0), vec4(0)); }";
+
+/// A new image like `model`, which is bound to `memory` at `offset`.
+fn alias(scene: &Scene, model: Image, memory: vk::DeviceMemory, offset: u64) -> Image {
+    let gpu = scene.gpu;
+    let color_usage = vk::ImageUsageFlags::STORAGE | vk::ImageUsageFlags::COLOR_ATTACHMENT;
+    let usage = if model.has(Aspect::COLOR) { color_usage } else { Default::default() };
+    let builder = gpu.image(model.format, model.extent.width, model.extent.height).layers(model.range.layer_count);
+    let info = builder.usage(vk::ImageUsageFlags::SAMPLED | usage).info;
+    let handle = gpu.own(unsafe { gpu.create_image(&info, None) }.unwrap());
+    unsafe { gpu.bind_image_memory(handle, memory, offset) }.unwrap();
+    let image = Image { handle, memory, ..model };
+    gpu.run(|commands| _ = commands.transition(&image, Layout::UNDEFINED, Layout::GENERAL));
+    Image { view: gpu.view(image.view_info()), ..image }
+}
+
+/// Draws to an image of `format`. Also returns an image on other memory, or in the broken variant on the same.
+fn with_aliased_target(scene: Scene, variant: Variant, format: Format) -> (Scene, Image) {
+    let [target, other] = [0, 1].map(|_| scene.image(format).build());
+    let alias = alias(&scene, target, variant.pick(other, target).memory, 0);
+    (scene.with_attachments(&[target]), alias)
+}
+
+fn fetch_from_alias(scene: Scene, variant: Variant, format: Format, aspect: Aspect) -> &'static str {
+    let (scene, alias) = with_aliased_target(scene, variant, format);
+    with_texel_fetch(scene, alias, aspect).draw()
+}
+
+fn store_to(scene: Scene, image: Image) -> &'static str {
+    scene.descriptors(&[Descriptor::image(Type::STORAGE_IMAGE, &image)]).shader(Stage::FRAGMENT, STORE).draw()
+}
+
+/// A 2D view of one layer of `image`.
+fn layer(scene: &Scene, image: Image, layer: u32) -> Image {
+    let range = image.range.base_array_layer(layer).layer_count(1);
+    let image = Image { range, view_type: vk::ImageViewType::TYPE_2D, ..image };
+    Image { view: scene.gpu.view(image.view_info()), ..image }
+}
+
+cases! {
+    ["None-09000"] => |s, v| fetch_from_alias(s, v, RGBA, Aspect::COLOR);
+    ["None-09001"] => |s, v| fetch_from_alias(s, v, DEPTH_STENCIL, Aspect::DEPTH);
+    ["None-09002"] => |s, v| fetch_from_alias(s, v, DEPTH_STENCIL, Aspect::STENCIL);
+    ["None-06537"] => |s, v| {
+        let (s, alias) = with_aliased_target(s, v, RGBA);
+        store_to(s, alias)
+    };
+    // Identical images on the same memory share only their corresponding subresources.
+    ["None-06537"] => |s, v| {
+        let array = s.image(RGBA).layers(2).build();
+        let stored = layer(&s, alias(&s, array, array.memory, 0), v.pick(0, 1));
+        let target = layer(&s, array, 1);
+        store_to(s.with_attachments(&[target]), stored)
+    };
+    // Suballocation: the stored image lies just after the attachment, or starts in the middle of it.
+    ["None-06537"] at_execution => |s, v| {
+        let gpu = s.gpu;
+        let memory = gpu.image(RGBA, 128, 128).build().memory;
+        let model = gpu.image(RGBA, 32, 32).build();
+        let size = unsafe { gpu.get_image_memory_requirements(model.handle) }.size;
+        let stored = alias(&s, model, memory, v.pick(size, size / 2));
+        let target = alias(&s, model, memory, 0);
+        store_to(s.with_attachments(&[target]), stored)
+    };
+    // A resolve attachment.
+    ["None-06537"] => |s, v| {
+        let [resolved, other] = [0, 1].map(|_| s.image(RGBA).build());
+        let s = s.with_formats(&[RGBA], 4).rendering(|rendering| *rendering = rendering.clone().resolve_to(&resolved));
+        store_to(s, v.pick(other, resolved))
+    };
+    // An attachment of a later subpass.
+    ["None-06537"] => |s, v| {
+        let [later, other] = [0, 1].map(|_| s.image(RGBA).build());
+        let subpasses = [&[0][..], &[1]].map(|colors| harness::Subpass { colors, ..Default::default() });
+        let pass = s.gpu.render_pass_with_subpasses(&[&s.targets[0], &later], &subpasses);
+        let mut s = s.in_pass(pass).descriptors(&[Descriptor::image(Type::STORAGE_IMAGE, &v.pick(other, later))]);
+        s.targets.push(later);
+        s.shader(Stage::FRAGMENT, STORE).run("vkCmdDraw", |c| _ = c.draw(3).next_subpass())
+    };
+}
