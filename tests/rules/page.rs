@@ -96,7 +96,7 @@ fn headline() -> String {
     let Counts { total, whole: [on_cpu, in_passthrough], in_part, .. } = Counts::for_draw();
     format!(
         "{} of the {total} rules of `vkCmdDraw` are checked whole: {on_cpu} fire on the CPU, and {in_passthrough} only in\n  \
-         pass-through. Another {} are checked in part. Each has a test that breaks it.",
+         [pass-through](docs/passthrough.md). Another {} are checked in part. Each has a test that breaks it.",
         on_cpu + in_passthrough,
         in_part[0] + in_part[1],
     )

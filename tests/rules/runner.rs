@@ -76,7 +76,6 @@ topics_in_secondaries! {
     attachments,
     blending,
     compatibility,
-    dynamic_state,
     hardware_extensions,
     multisampling,
     viewports,

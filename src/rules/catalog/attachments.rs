@@ -162,40 +162,53 @@ rules! {
 rules! {
     ATTACHMENT_ACCESS: Rule::new(DRAWS);
 
-    INPUT_DESCRIPTOR = "None-07748".at(ValidationPhase::DescriptorsKnown).skips(),
+    INPUT_DESCRIPTOR = "None-07748".at(ValidationPhase::DescriptorsKnown).skips()
+        .omits("A descriptor that is partially bound, or selected by a computed index, is checked only on the CPU, \
+                as 08114."),
         "An input attachment that a shader reads needs a valid descriptor, like any image.",
         "Write the attachment's view to the set as VK_DESCRIPTOR_TYPE_INPUT_ATTACHMENT.";
-    INPUT_INDEX = "OpTypeImage-07468".skips_in_passthrough(),
+    INPUT_INDEX = "OpTypeImage-07468".skips_in_passthrough()
+        .omits("An input attachment that is partially bound, or selected by a computed index, is checked only on the \
+                CPU, and only in a render pass object."),
         "Each input attachment that a shader reads must have the index of one that the subpass has.",
         "Make input_attachment_index the position in pInputAttachments.";
-    INPUT_VIEW = "None-07469".at(ValidationPhase::DescriptorsKnown),
+    INPUT_VIEW = "None-07469".at(ValidationPhase::DescriptorsKnown)
+        .omits("Views that differ only in their view type pass. A descriptor that is partially bound, or selected by \
+                a computed index, is checked only on the CPU."),
         "An input attachment's descriptor must refer to the framebuffer's attachment, in the same format.",
         "Update the descriptor with the view that the framebuffer has for that input attachment.";
-    RENDERING_INPUT_VIEW = "pDepthInputAttachmentIndex-09595".at(ValidationPhase::DescriptorsKnown),
+    RENDERING_INPUT_VIEW = "pDepthInputAttachmentIndex-09595".at(ValidationPhase::DescriptorsKnown)
+        .omits("Views that differ only in their view type pass. A descriptor that is partially bound, or selected by \
+                a computed index, is not checked."),
         "In dynamic rendering, an input attachment's descriptor must refer to the attachment that its index maps to.",
         "Update the descriptor with the view that VkRenderingInfo has for that attachment.";
-    SHADER_OBJECT_INPUT_WITHOUT_INDEX = "pDepthInputAttachmentIndex-09596",
+    SHADER_OBJECT_INPUT_WITHOUT_INDEX = "pDepthInputAttachmentIndex-09596".omits(DYNAMIC_INPUTS),
         "Once depth and stencil both have input indices, each input attachment of a shader object needs an index.",
         "Decorate the variable with InputAttachmentIndex.";
-    SHADER_OBJECT_INPUT_INDEX = "InputAttachmentIndex-09597",
+    SHADER_OBJECT_INPUT_INDEX = "InputAttachmentIndex-09597".omits(DYNAMIC_INPUTS),
         "The index of a shader object's input attachment must be one that an attachment maps to.",
         "Map an attachment to that index with vkCmdSetRenderingInputAttachmentIndicesKHR.";
-    ATTACHMENT_WRITTEN = "None-06537".at(ValidationPhase::DescriptorsKnown),
+    ATTACHMENT_WRITTEN = "None-06537".at(ValidationPhase::DescriptorsKnown)
+        .omits("Writes through device addresses and by transform feedback are not checked, nor aliases whose overlap \
+                depends on the tiling. Bindless and update-after-bind images are checked only on the CPU."),
         "A shader must not store to an image while it is an attachment.",
         "Write it through the fragment outputs, or store to another image.";
-    COLOR_LOOP = "None-09000".at(ValidationPhase::DescriptorsKnown),
+    COLOR_LOOP = "None-09000".at(ValidationPhase::DescriptorsKnown).omits(DYNAMIC_READS),
         "A color attachment that the subpass writes cannot also be read through a descriptor.",
         NO_LOOP;
-    DEPTH_LOOP = "None-09001".at(ValidationPhase::DescriptorsKnown),
+    DEPTH_LOOP = "None-09001".at(ValidationPhase::DescriptorsKnown).omits(DYNAMIC_READS),
         "A depth attachment that the subpass writes cannot also be read through a descriptor.",
         NO_LOOP;
-    STENCIL_LOOP = "None-09002".at(ValidationPhase::DescriptorsKnown),
+    STENCIL_LOOP = "None-09002".at(ValidationPhase::DescriptorsKnown).omits(DYNAMIC_READS),
         "A stencil attachment that the subpass writes cannot also be read through a descriptor.",
         NO_LOOP;
-    LOOP_ACCESS = "None-09003".at(ValidationPhase::DescriptorsKnown),
+    LOOP_ACCESS = "None-09003".at(ValidationPhase::DescriptorsKnown)
+        .omits("Only a buffer descriptor that starts at the first byte of the attachment is found, as other overlaps \
+                may be unused."),
         "Even in a declared feedback loop, the attachment may only be read as a sampled or a storage image.",
         "Do not read its memory through a buffer.";
-    WRITE_AFTER_READ = "None-06539",
+    WRITE_AFTER_READ = "None-06539"
+        .omits("Reads through buffers, and through bindless or update-after-bind descriptors, are not remembered."),
         "Once a draw has read an attachment through a descriptor, later draws of the subpass must not write it.",
         "End the subpass between the read and the write, or declare a feedback loop.";
     READ_ONLY_DEPTH = "None-06886".omits(UNDER_DISCARD),

@@ -17,3 +17,8 @@ pub(super) const REFERENCE_MEMBERS: &str = "Of a reference, only the layout is c
     VK_ATTACHMENT_UNUSED. Any number in the range of extensions passes, and an invalid pointer that is not null cannot \
     be recognized.";
 pub(super) const STENCIL_ONLY_FORMAT: &str = "A stencil-only attachment is not checked, as it ignores loadOp.";
+pub(super) const DYNAMIC_INPUTS: &str = "An input attachment that is partially bound, or selected by a computed index, \
+    is not checked: execution does not keep the mapping of input indices.";
+pub(super) const DYNAMIC_READS: &str = "A read through a bindless or update-after-bind descriptor is checked only on \
+    the CPU, and only against the load and store operations. Reads through device addresses are not checked, nor \
+    aliases whose overlap depends on the tiling.";

@@ -19,11 +19,14 @@ fn current_rendering<'a>(access: &'a DescriptorAccess) -> Option<&'a RenderingIn
     }
 }
 
-/// Whether `view` shares a subresource with `attachment`: in the aspect of `target`, or in any if that is `None`.
-fn overlaps(view: &ImageView, attachment: &ImageView, target: Option<RenderTarget>) -> bool {
-    let aspects = target.map_or(view.subresources.aspects, RenderTarget::aspect);
+/// Whether an input attachment's `view` can stand for `attachment` (`compatibility-inputattachment`): it may differ
+/// only in its aspects. Those must include the aspect of `target`, if that is given.
+fn is_equivalent(view: &ImageView, attachment: &ImageView, target: Option<RenderTarget>) -> bool {
+    let aspects = view.subresources.aspects;
     Ref::ptr_eq(&view.image, &attachment.image)
-        && view.subresources.overlaps(&SubresourceRange { aspects, ..attachment.subresources.clone() })
+        && view.format == attachment.format
+        && view.subresources == SubresourceRange { aspects, ..attachment.subresources.clone() }
+        && target.is_none_or(|target| aspects.contains(target.aspect()))
 }
 
 pub fn validate_view(access: &DescriptorAccess, view: &Ref<ImageView>) {
@@ -96,7 +99,7 @@ fn validate_subpass_input(
                 view.format, described.format
             ),
         );
-    } else if let Some(attached) = attached.filter(|attached| !overlaps(view, attached, None)) {
+    } else if let Some(attached) = attached.filter(|attached| !is_equivalent(view, attached, None)) {
         let call = access.set.call;
         let found = format_args!(
             "holds {}, but input attachment {index} of the subpass is {}",
@@ -129,7 +132,7 @@ fn validate_rendering_input(
         };
         access.report(rule, view, format_args!("has {}, which no attachment maps to", describe(index)));
     } else if let Some((target, expected)) = attached.first()
-        && !attached.iter().any(|(target, attachment)| overlaps(view, &attachment.view, Some(*target)))
+        && !attached.iter().any(|(target, attachment)| is_equivalent(view, &attachment.view, Some(*target)))
     {
         let call = access.set.call;
         let found = format_args!(

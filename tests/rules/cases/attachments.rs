@@ -15,13 +15,24 @@ fn subpass_load_shader(index: u32) -> String {
 /// A render pass whose second subpass reads the first one's color attachment. Returns that attachment too.
 fn second_subpass(scene: Scene, index: u32) -> (Scene, Image) {
     let input = scene.image(RGBA).build();
+    (in_subpass_reading(scene, input, index), input)
+}
+
+fn in_subpass_reading(scene: Scene, input: Image, index: u32) -> Scene {
     let output = scene.targets[0];
     let subpasses =
         [Subpass { colors: &[0], ..Default::default() }, Subpass { colors: &[1], inputs: &[0], ..Default::default() }];
     let pass = scene.gpu.render_pass_with_subpasses(&[&input, &output], &subpasses);
     let mut scene = scene.in_pass(pass).in_second_subpass();
     scene.targets.insert(0, input);
-    (scene.shader(Stage::FRAGMENT, subpass_load_shader(index)), input)
+    scene.shader(Stage::FRAGMENT, subpass_load_shader(index))
+}
+
+/// Two views of one image: of its first mip level, and of both.
+fn first_and_all_levels(scene: &Scene) -> [Image; 2] {
+    let all = scene.image(RGBA).levels(2).build();
+    let range = all.range.level_count(1);
+    [Image { view: scene.gpu.view(all.view_info().subresource_range(range)), range, ..all }, all]
 }
 
 fn with_input_attachment<'a>(scene: Scene<'a>, image: &Image) -> Scene<'a> {
@@ -216,6 +227,22 @@ cases! {
         tile_image_read(s, 4168, State::STENCIL_WRITE_MASK).then(cmd!(vkCmdSetStencilWriteMask(3, v.pick(0, 1)))).draw()
     };
 
+    // It is not enough that an input attachment's descriptor overlaps the attachment.
+    ["None-07469"] => |s, v| {
+        let [first, all] = first_and_all_levels(&s);
+        with_input_attachment(in_subpass_reading(s, first, 0), &v.pick(first, all)).draw()
+    };
+    ["pDepthInputAttachmentIndex-09595"] => |s, v| {
+        let [first, all] = first_and_all_levels(&s);
+        let s = s.with_attachments(&[first]).shader(Stage::FRAGMENT, subpass_load_shader(0));
+        with_input_attachment(s, &v.pick(first, all)).draw()
+    };
+    ["pDepthInputAttachmentIndex-09595"] => |s, v| {
+        let target = s.image(RGBA).flags(vk::ImageCreateFlags::MUTABLE_FORMAT).build();
+        let view = s.gpu.view(target.view_info().format(v.pick(RGBA, Format::R8G8B8A8_SNORM)));
+        let s = s.with_attachments(&[target]).shader(Stage::FRAGMENT, subpass_load_shader(0));
+        with_input_attachment(s, &Image { view, ..target }).draw()
+    };
     // A clear is a write, but only of its own aspect.
     ["None-09000"] => |s, v| clear_then_sample(s, v.pick(Default::default(), COLOR), COLOR);
     ["None-09001"] => |s, v| clear_then_sample(s, v.pick(STENCIL, DEPTH), DEPTH);
