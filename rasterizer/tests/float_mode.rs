@@ -30,8 +30,8 @@ fn a_pipeline_is_prepared_in_the_default_mode() {
     let mut state = canvas.state();
     state.depth.test = Some(ash::vk::CompareOp::ALWAYS);
     state.depth.write = true;
-    // The depth range, 1 - 2^-26, rounds to 1 when rounding to nearest, and the depth then to 0.5.
-    state.viewports[0].transform.min_depth = 1.0 / (1 << 26) as f32;
+    // The depth range, 1 - 2^-28, rounds to 1 when rounding to nearest, and the depth then to 0.5.
+    state.viewports[0].transform.min_depth = 1.0 / (1 << 28) as f32;
     let draw = rounding_toward_zero(|| canvas.draw(Isa::Baseline, "simple", state, Memory::leak_copy(&corners)));
     canvas.render(&mut Rasterizer::new(Isa::Baseline), [draw]);
     assert_eq!(canvas.targets.depth.unwrap().texels.memory.load::<f32>(0), Some(0.5));

@@ -1,5 +1,5 @@
-//! The choices that decide the results which SPIR-V leaves open or undefined. A [`Module`](crate::Module) holds them, so
-//! every program and evaluator made from it agrees.
+//! The choices that decide the results which SPIR-V leaves open or undefined. A [`Module`](crate::Module) holds them,
+//! so every program and evaluator made from it agrees.
 
 use texels::PixelRevision;
 

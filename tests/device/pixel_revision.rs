@@ -49,7 +49,8 @@ fn min_max_and_clamp(float: &str) {
             statements += &format!(
                 "results[index][{slot}] = vec4(min(x, {y}), min({y}, x), max(x, {y}), max({y}, x));
                 results[index][{slot} + 1] = vec4(
-                    clamp(x, {y}, {float}(4)), clamp(x, {float}(-3), {y}), clamp(x, {y}, {y}), max(x + {float}(1), {y}));"
+                    clamp(x, {y}, {float}(4)), clamp(x, {float}(-3), {y}), clamp(x, {y}, {y}),
+                    max(x + {float}(1), {y}));"
             );
             cases.push(value);
         }

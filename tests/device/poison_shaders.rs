@@ -160,7 +160,10 @@ cases!(draw {
         |undefined| [ONE, undefined, undefined, undefined]
     ),
     a_color_written_in_part(
-        &[(Stage::VERTEX, WRITES_X), (Stage::FRAGMENT, "layout(location = 0) out vec4 c; void main() { c.ga = vec2(1); }")],
+        &[
+            (Stage::VERTEX, WRITES_X),
+            (Stage::FRAGMENT, "layout(location = 0) out vec4 c; void main() { c.ga = vec2(1); }")
+        ],
         |undefined| [undefined, ONE, undefined, ONE]
     ),
     a_color_never_written(&[(Stage::VERTEX, WRITES_X), (Stage::FRAGMENT, "void main() {}")], |undefined| {
@@ -204,7 +207,10 @@ cases!(draw {
     ),
     task_payload_and_mesh_outputs(
         &[
-            (Stage::TASK_EXT, "taskPayloadSharedEXT vec2 payload; void main() { payload.x = 1; EmitMeshTasksEXT(1, 1, 1); }"),
+            (
+                Stage::TASK_EXT,
+                "taskPayloadSharedEXT vec2 payload; void main() { payload.x = 1; EmitMeshTasksEXT(1, 1, 1); }"
+            ),
             (
                 Stage::MESH_EXT,
                 "layout(local_size_x = 3) in; layout(triangles, max_vertices = 3, max_primitives = 1) out;
@@ -213,7 +219,8 @@ cases!(draw {
                     uint i = gl_LocalInvocationIndex;
                     SetMeshOutputsEXT(3, 1);
                     v[i].x = payload.x; v[i].y = payload.y; gl_MeshVerticesEXT[i].gl_Position = corner(int(i));
-                    if (i == 0) { gl_PrimitiveTriangleIndicesEXT[0] = uvec3(0, 1, 2); gl_MeshPrimitivesEXT[0].gl_PrimitiveID = 0; }
+                    if (i == 0) gl_PrimitiveTriangleIndicesEXT[0] = uvec3(0, 1, 2);
+                    if (i == 0) gl_MeshPrimitivesEXT[0].gl_PrimitiveID = 0;
                 }"
             )
         ],

@@ -1,7 +1,7 @@
 //! Lowers the minimum, maximum and clamp of floats.
 //!
-//! SPIR-V's `NMin` and `NMax` ignore a NaN operand, while its `FMin` and `FMax` may give either operand. GPUs ignore the
-//! NaN in both, because Direct3D requires it, and shaders rely on that. From pixel revision 2 on, so do we.
+//! SPIR-V's `NMin` and `NMax` ignore a NaN operand, while its `FMin` and `FMax` may give either operand. GPUs ignore
+//! the NaN in both, because Direct3D requires it, and shaders rely on that. From pixel revision 2 on, so do we.
 
 use super::context::Lowering;
 use super::number::Number;
