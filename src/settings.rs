@@ -113,11 +113,14 @@ impl Settings {
 
 impl Settings {
     /// One warning for each setting that is set, but that only the CPU back end can honor. Empty without pass-through.
-    pub fn ignored_under_passthrough(&self) -> Vec<String> {
+    /// `lookup` is the one that these settings were read through.
+    pub fn ignored_under_passthrough(&self, lookup: &dyn Fn(&str) -> Option<OsString>) -> Vec<String> {
+        let is_older_revision = pixel_revision(lookup) != PixelRevision::LATEST;
         let settings = [
             (self.frames.is_some(), "FELSITE_FRAMES (--frames)", "presents the images, and Felsite never sees them"),
             (self.undefined != UndefinedContents::Zero, "FELSITE_UNDEFINED (--undefined)", "owns the memory"),
             (self.shader_budget.is_some(), "FELSITE_SHADER_BUDGET (--shader-budget)", "runs the shaders"),
+            (is_older_revision, "FELSITE_PIXEL_REVISION (--pixel-revision)", "computes the pixels"),
             (self.simd.is_some(), "FELSITE_SIMD (--simd)", "runs the shaders"),
             (self.threads.is_some(), "FELSITE_THREADS (--threads)", "executes the commands"),
             (self.claim_conformance, "FELSITE_CLAIM_CONFORMANCE (--claim-conformance)", "reports its own version"),

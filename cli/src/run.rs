@@ -39,7 +39,7 @@ pub struct Options {
 
 pub fn run(options: Options) -> Result<ExitCode> {
     let mut command = options.program.into_command()?;
-    for warning in settings_of(&command).ignored_under_passthrough() {
+    for warning in settings_of(&command).ignored_under_passthrough(&|name| variable_of(&command, name)) {
         output::print_diagnostic(format_args!("warning: {warning}"));
     }
     let summary = ViolationSummary::attach(options.rules, &mut command)?;
@@ -50,11 +50,14 @@ pub fn run(options: Options) -> Result<ExitCode> {
 
 /// The settings that the driver will read in `command`: from its flags, and from the environment that it inherits.
 pub fn settings_of(command: &Command) -> Settings {
-    let lookup = |key: &str| match command.get_envs().find(|(name, _)| *name == key) {
+    Settings::read(&|name| variable_of(command, name)).0
+}
+
+fn variable_of(command: &Command, key: &str) -> Option<OsString> {
+    match command.get_envs().find(|(name, _)| *name == key) {
         Some((_, value)) => value.map(Into::into),
         None => std::env::var_os(key),
-    };
-    Settings::read(&lookup).0
+    }
 }
 
 /// Sets the environment of `command` so that the Vulkan loader finds Felsite and no other driver.

@@ -18,9 +18,10 @@ fn auto_finds_a_gpu_in_the_added_driver_files() {
 fn a_flag_that_needs_the_cpu_back_end_gets_one_warning() {
     let folder = test_dir();
     let mut command = felsite(&folder, &["run", "--frames", "out", "--undefined", "poison", "vulkaninfo", "--summary"]);
+    command.env("FELSITE_PIXEL_REVISION", "1");
     command.env("FELSITE_PASSTHROUGH", mesa::lavapipe_manifest()).env_remove("DISPLAY");
     let stderr = outcome(&mut command).exits_with(0, "(via Felsite)").stderr;
-    for flag in ["--frames", "--undefined"] {
+    for flag in ["--frames", "--pixel-revision", "--undefined"] {
         assert_eq!(stderr.matches(&format!("({flag}) has no effect under pass-through")).count(), 1, "{stderr}");
     }
     assert!(!stderr.contains("--threads"), "{stderr}");

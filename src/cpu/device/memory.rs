@@ -12,6 +12,7 @@ use crate::cpu::{poison, resources};
 use crate::locking::lock;
 use crate::settings::UndefinedContents;
 use crate::state::{Buffer, DeviceMemory, LayoutTransition, Object};
+use crate::thread_sanitizer;
 
 impl Device {
     /// Allocates the storage of `memory` from the device's heap.
@@ -21,6 +22,8 @@ impl Device {
                 self.state.reporter().error(format!("cannot allocate device memory: {cause}"));
                 vk::Result::ERROR_OUT_OF_DEVICE_MEMORY
             })?;
+        // The heap reuses addresses, which the application may have written on another thread before it freed them.
+        thread_sanitizer::acquire(&*self.heap);
         memory.set_backend_data(allocation);
         Ok(())
     }
@@ -39,6 +42,7 @@ impl Device {
     /// Invalidates the device address, and gives the memory back, whatever still refers to it. The pages may first wait
     /// for the submissions that are under way.
     pub fn free(&self, memory: &Object<DeviceMemory>) {
+        thread_sanitizer::release(&*self.heap);
         self.addresses.unregister(memory);
         let Some(allocation) = memory.backend_data::<Allocation>() else { return };
         allocation.free();

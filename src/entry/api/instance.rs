@@ -85,7 +85,8 @@ pub unsafe extern "system" fn vkCreateInstance(
         warnings.into_iter().for_each(|warning| reporter.warning(warning));
         // `felsite run`, which sets the journal, has said this already.
         if settings.journal.is_none() {
-            settings.ignored_under_passthrough().into_iter().for_each(|warning| reporter.warning(warning));
+            let ignored = settings.ignored_under_passthrough(&|name| std::env::var_os(name));
+            ignored.into_iter().for_each(|warning| reporter.warning(warning));
         }
 
         let create = || create_instance(info, settings, Arc::clone(&reporter));
