@@ -49,10 +49,12 @@ fn update_after_recording(scene: Scene, flags: vk::DescriptorBindingFlags) -> &'
 }
 
 /// Samples an image in the wrong layout, in a submission that waits for a timeline semaphore. In the valid variant the
-/// semaphore is signaled only after the submit, so the host could still have changed the layout.
+/// semaphore is signaled only after the submit, and the host first changes the layout if the device can do that.
 fn after_timeline_wait(scene: Scene, variant: Variant) -> &'static str {
     let gpu = scene.gpu;
-    let image = scene.image(RGBA).build();
+    let has_host_copy = gpu.has_extension(harness::ash::ext::host_image_copy::NAME);
+    let host_usage = if has_host_copy { vk::ImageUsageFlags::HOST_TRANSFER_EXT } else { Default::default() };
+    let image = scene.image(RGBA).usage(vk::ImageUsageFlags::SAMPLED | host_usage).build();
     let timeline = [gpu.semaphore(vk::SemaphoreType::TIMELINE)];
     let expected = harness::Image { layout: vk::ImageLayout::SHADER_READ_ONLY_OPTIMAL, ..image };
     let scene = super::attachments::with_texel_fetch(scene, expected, vk::ImageAspectFlags::COLOR);
@@ -71,6 +73,15 @@ fn after_timeline_wait(scene: Scene, variant: Variant) -> &'static str {
     let stages = [vk::PipelineStageFlags::ALL_COMMANDS];
     submit(vk::SubmitInfo::default().wait_semaphores(&timeline).wait_dst_stage_mask(&stages).command_buffers(&draw));
     if !variant.is_broken() {
+        if has_host_copy {
+            let transition = vk::HostImageLayoutTransitionInfoEXT::default()
+                .image(image.handle)
+                .subresource_range(image.range)
+                .old_layout(image.layout)
+                .new_layout(expected.layout);
+            let host_copy = harness::ash::ext::host_image_copy::Device::new(&gpu.instance, &gpu.device);
+            unsafe { host_copy.transition_image_layout(&[transition]) }.unwrap();
+        }
         unsafe { gpu.signal_semaphore(&vk::SemaphoreSignalInfo::default().semaphore(timeline[0]).value(1)) }.unwrap();
     }
     unsafe { gpu.queue_wait_idle(gpu.queue) }.unwrap();

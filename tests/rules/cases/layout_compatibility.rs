@@ -11,9 +11,9 @@ fn range(stages: Stage, offset: u32, size: u32) -> vk::PushConstantRange {
     vk::PushConstantRange { stage_flags: stages, offset, size }
 }
 
-/// Two adjacent ranges of 16 bytes, for the stages in this order.
+/// Two adjacent ranges of 32 bytes, for the stages in this order.
 fn two_ranges([first, second]: [Stage; 2]) -> [vk::PushConstantRange; 2] {
-    [range(first, 0, 16), range(second, 16, 16)]
+    [range(first, 0, 32), range(second, 32, 32)]
 }
 
 /// The ranges of `two_ranges([FRAGMENT, VERTEX])`: listed backward, or in the broken variant with swapped stages.
@@ -86,7 +86,7 @@ cases! {
         let expected = s.gpu.custom_pipeline_layout(&[], &two_ranges([Stage::FRAGMENT, Stage::VERTEX]));
         let used = s.gpu.custom_pipeline_layout(&[], &reordered_or_swapped(v));
         with_layout(s, &expected, "layout(push_constant) uniform P { vec4 a; }", "a")
-            .then(push(used.handle, Stage::FRAGMENT, v.pick(0, 16), 16))
+            .then(push(used.handle, Stage::FRAGMENT, v.pick(0, 32), 16))
             .draw()
     };
     ["None-08878"] => |s, v| {
@@ -154,7 +154,7 @@ cases! {
     ["maintenance4-08602"] without [v13.maintenance4] => |s, v| {
         let layout = s.gpu.custom_pipeline_layout(&[], &two_ranges([Stage::FRAGMENT, Stage::COMPUTE]));
         with_layout(s, &layout, "layout(push_constant) uniform P { vec4 a; }", "a")
-            .then(push(layout.handle, v.pick(Stage::FRAGMENT, Stage::COMPUTE), v.pick(0, 16), 16))
+            .then(push(layout.handle, v.pick(Stage::FRAGMENT, Stage::COMPUTE), v.pick(0, 32), 16))
             .draw()
     };
     // What counts is the layout that last pushed each used word, not the last push.
