@@ -75,7 +75,8 @@ impl Counts {
 fn summary() -> String {
     let draw = Counts::for_draw();
     let all = Counts::new(catalog::all());
-    let mut text = "\nA rule counts as checked whole only if each of its clauses is. Each checked rule has a test that violates it.\n\n\
+    let mut text = "\nA rule counts as checked whole only if each of its clauses is. Each checked rule has a test \
+                    that violates it.\n\n\
                     | Rules | Of `vkCmdDraw` | Of all commands |\n|---|--:|--:|\n"
         .to_owned();
     let mut add_row = |title: &str, count: fn(&Counts) -> usize| {
@@ -95,8 +96,9 @@ fn summary() -> String {
 fn headline() -> String {
     let Counts { total, whole: [on_cpu, in_passthrough], in_part, .. } = Counts::for_draw();
     format!(
-        "{} of the {total} rules of `vkCmdDraw` are checked whole: {on_cpu} fire on the CPU, and {in_passthrough} only in\n  \
-         [pass-through](docs/passthrough.md). Another {} are checked in part. Each has a test that breaks it.",
+        "{} of the {total} rules of `vkCmdDraw` are checked whole: {on_cpu} fire on the CPU, and \
+         {in_passthrough} only in\n  [pass-through](docs/passthrough.md). Another {} are checked in part. Each has a \
+         test that breaks it.",
         on_cpu + in_passthrough,
         in_part[0] + in_part[1],
     )
