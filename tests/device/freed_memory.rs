@@ -171,7 +171,7 @@ cases!(many_allocations_take_few_mappings {
 });
 
 #[test]
-#[ignore = "takes many seconds"]
+#[ignore = "takes about a minute in a debug build"]
 fn the_largest_number_of_allocations_fills_the_heap() {
     many_allocations_take_few_mappings(1 << 20, 16 << 10);
 }

@@ -20,7 +20,7 @@ pub fn in_child_process(wrapper: &[&str], body: impl FnOnce()) -> Option<String>
     let program = std::env::current_exe().unwrap();
     let mut command = Command::new("env");
     command.args(wrapper).arg(program).args(["--exact", std::thread::current().name().unwrap(), "--nocapture"]);
-    command.env(IS_CHILD_VARIABLE, "1").stdout(Stdio::piped()).stderr(Stdio::piped());
+    command.arg("--include-ignored").env(IS_CHILD_VARIABLE, "1").stdout(Stdio::piped()).stderr(Stdio::piped());
     let child = {
         let _guard = lock_environment();
         command.spawn().unwrap()
