@@ -95,7 +95,8 @@ cases! {
         let gpu = s.gpu;
         let image = Descriptor::image(Type::SAMPLED_IMAGE, &s.image(Format::R32_UINT).build());
         let [nearest, linear] = nearest_and_linear(&s).map(Descriptor::sampler);
-        let set = gpu.unwritten_set(&[image.binding(0), linear.binding(1)], &[Flags::empty(), Flags::UPDATE_AFTER_BIND]);
+        let flags = [Flags::empty(), Flags::UPDATE_AFTER_BIND];
+        let set = gpu.unwritten_set(&[image.binding(0), linear.binding(1)], &flags);
         gpu.write_descriptor(&set, 0, 0, image);
         gpu.write_descriptor(&set, 1, 0, v.pick(linear, nearest));
         let declarations = "layout(binding = 0) uniform utexture2D t; layout(binding = 1) uniform sampler s";
@@ -110,10 +111,12 @@ cases! {
         let edge = vk::SamplerAddressMode::CLAMP_TO_EDGE;
         let info = vk::SamplerCreateInfo::default().address_mode_u(edge).address_mode_v(edge);
         let images = [1, 2].map(|levels| Descriptor::image(Type::SAMPLED_IMAGE, &s.image(RGBA).levels(levels).build()));
-        let samplers = [true, false].map(|is_on| Descriptor::sampler(s.gpu.sampler(info.unnormalized_coordinates(is_on))));
+        let samplers =
+            [true, false].map(|is_on| Descriptor::sampler(s.gpu.sampler(info.unnormalized_coordinates(is_on))));
         let declarations = "layout(binding = 0) uniform texture2D a; layout(binding = 1) uniform texture2D b;
             layout(binding = 2) uniform sampler pixels; layout(binding = 3) uniform sampler normalized;
-            vec4 read(texture2D image, sampler with) { return textureLod(sampler2D(image, with), vec2(0), 0); } int unused";
+            vec4 read(texture2D image, sampler with) { return textureLod(sampler2D(image, with), vec2(0), 0); }
+            int unused";
         let value = v.pick("read(a, pixels) + read(b, normalized)", "read(b, pixels) + read(a, normalized)");
         s.descriptors(&[images, samplers].concat()).fragment_color(declarations, value).draw()
     };
@@ -127,14 +130,16 @@ cases! {
 
     ["None-06479"] at_execution => |s, v| {
         let sampler = s.gpu.sampler(vk::SamplerCreateInfo::default().compare_enable(true));
-        let descriptors = [Format::D16_UNORM, RGBA].map(|format| Descriptor::combined(&s.image(format).build(), sampler));
+        let descriptors =
+            [Format::D16_UNORM, RGBA].map(|format| Descriptor::combined(&s.image(format).build(), sampler));
         select(s, v, (descriptors, Flags::empty()), "sampler2DShadow", "texture(t[i], vec3(0))")
     };
     ["None-08611"] at_execution => |s, v| {
         let edge = vk::SamplerAddressMode::CLAMP_TO_EDGE;
         let info = vk::SamplerCreateInfo::default().address_mode_u(edge).address_mode_v(edge);
         let image = s.image(RGBA).build();
-        let descriptors = [false, true].map(|is_on| Descriptor::combined(&image, s.gpu.sampler(info.unnormalized_coordinates(is_on))));
+        let descriptors =
+            [false, true].map(|is_on| Descriptor::combined(&image, s.gpu.sampler(info.unnormalized_coordinates(is_on))));
         select(s, v, (descriptors, Flags::empty()), "sampler2D", "textureLodOffset(t[i], vec2(0), 0, ivec2(1))")
     };
     ["None-02691"] at_execution => |s, v| {
@@ -171,7 +176,8 @@ cases! {
         select(s, v, (descriptors, Flags::UPDATE_AFTER_BIND), "sampler2D", value)
     };
     ["None-06537"] at_execution => |s, v| {
-        let descriptors = [s.image(RGBA).build(), s.targets[0]].map(|image| Descriptor::image(Type::STORAGE_IMAGE, &image));
+        let descriptors =
+            [s.image(RGBA).build(), s.targets[0]].map(|image| Descriptor::image(Type::STORAGE_IMAGE, &image));
         let value = "(imageStore(t[i], ivec2(0), vec4(0)), 0)";
         select(s, v, (descriptors, Flags::empty()), "layout(rgba8) image2D", value)
     };
@@ -201,7 +207,8 @@ cases! {
     // Texel buffers.
     ["format-07753"] => |s, v| {
         let descriptor = texel_buffer(&s, v.pick(RGBA, Format::R32_UINT));
-        s.descriptors(&[descriptor]).fragment_color("layout(binding = 0) uniform samplerBuffer t", "texelFetch(t, 0)").draw()
+        let s = s.descriptors(&[descriptor]);
+        s.fragment_color("layout(binding = 0) uniform samplerBuffer t", "texelFetch(t, 0)").draw()
     };
     ["format-07753"] at_execution => |s, v| {
         let descriptors = [Format::R32_SINT, Format::R32_UINT].map(|format| texel_buffer(&s, format));

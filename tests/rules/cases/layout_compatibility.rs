@@ -99,7 +99,8 @@ cases! {
 
     // Immutable samplers are compared by their parameters.
     ["None-08600"] => |s, v| {
-        with_immutable_sampler(s, vk::SamplerCreateInfo::default().mag_filter(v.pick(vk::Filter::NEAREST, vk::Filter::LINEAR)))
+        let filter = v.pick(vk::Filter::NEAREST, vk::Filter::LINEAR);
+        with_immutable_sampler(s, vk::SamplerCreateInfo::default().mag_filter(filter))
     };
     ["None-08600"] => |s, v| {
         let mode = v.pick(vk::SamplerReductionMode::WEIGHTED_AVERAGE, vk::SamplerReductionMode::MIN);
