@@ -44,7 +44,7 @@ impl RuleSelector {
         let is_successor = |rule: &Rule| retired.is_some_and(|retired| retired.successors.contains(&rule.suffix));
         let rules: Vec<_> = catalog::all().filter(|rule| is_match(rule.suffix) || is_successor(rule)).collect();
         if rules.is_empty() {
-            bail!("{text:?} is not among the rules of draws, dispatches and subpasses in Vulkan 1.3.285");
+            bail!("{text:?} is not among the rules of draws, dispatches, subpasses and limits that Felsite knows");
         }
         Ok(Self { owner, rules, retired: retired.map(|retired| retired.suffix) })
     }

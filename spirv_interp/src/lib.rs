@@ -54,6 +54,7 @@ pub use machine::{Batch, BoundShader, ImageRead, Machine, Program, ReadKind, Sha
 pub use mesh::*;
 pub use module::Module;
 pub use options::*;
+pub use reflect::{AtomicUse, Demands};
 pub use resources::*;
 pub use semantics::POISON_WORD;
 pub use spirv::{self, BuiltIn};

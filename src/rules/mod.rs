@@ -1,9 +1,10 @@
-//! Validates the valid-usage rules of draws, dispatches and subpasses. It reads [`crate::state`], sends violations to
-//! [`crate::report`], and knows no back end.
+//! Validates the valid-usage rules of draws, dispatches and subpasses, and the limits of other calls. It reads
+//! [`crate::state`], sends violations to [`crate::report`], and knows no back end.
 //!
 //! The [`catalog`] lists the rules. Each is validated at the earliest point where a violation is certain:
 //!
 //! - at creation: [`validate_render_pass`] and [`validate_pipeline`];
+//! - in any call, for its own arguments: the rules on limits, ranges and features, in `limits`;
 //! - at recording: a [`CommandValidator`] sees every command;
 //! - at submission: [`validate_submit`], for image layouts and for what changed since recording;
 //! - at execution: the CPU back end passes faults and indirect arguments to an [`ExecutionValidator`], and
@@ -19,6 +20,7 @@ mod draw_state;
 mod execution;
 mod image_accesses;
 mod invalidation;
+pub(crate) mod limits;
 mod owner;
 mod parameters;
 mod render_target;

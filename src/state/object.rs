@@ -37,6 +37,8 @@ pub struct ObjectHeader {
     destroyed: AtomicBool,
     /// What the back end derived from the description, such as a compiled shader or an allocation.
     backend_data: OnceLock<Box<dyn Any + Send + Sync>>,
+    /// What only the rules need to remember, such as the mapped range of an allocation.
+    validation_data: OnceLock<Box<dyn Any + Send + Sync>>,
 }
 
 impl ObjectHeader {
@@ -70,6 +72,7 @@ impl<T: ObjectKind> Object<T> {
             serial: next_serial(),
             destroyed: AtomicBool::new(false),
             backend_data: OnceLock::new(),
+            validation_data: OnceLock::new(),
         };
         Arc::new(Self { header, description })
     }
@@ -93,6 +96,12 @@ impl<T> Object<T> {
     pub fn backend_data_or_insert_with<B: Any + Send + Sync>(&self, make: impl FnOnce() -> B) -> &B {
         let backend_data = self.header.backend_data.get_or_init(|| Box::new(make()));
         backend_data.downcast_ref().expect("each object type has one type of back-end data")
+    }
+
+    /// The rules' data, which starts out as the default.
+    pub fn validation_data<V: Any + Default + Send + Sync>(&self) -> &V {
+        let validation_data = self.header.validation_data.get_or_init(|| Box::new(V::default()));
+        validation_data.downcast_ref().expect("each object type has one type of validation data")
     }
 
     /// Attaches the back end's data. Later calls have no effect.
@@ -125,6 +134,8 @@ impl<T: ObjectKind> AnyObject for Object<T> {
 pub struct ObjectRegistry {
     objects: RwLock<FxHashMap<(vk::ObjectType, u64), RegistryEntry>>,
     destructions: AtomicU64,
+    /// The number of live objects of each core type, by its `VkObjectType` value.
+    counts: [AtomicU64; 32],
 }
 
 struct RegistryEntry {
@@ -142,6 +153,9 @@ impl ObjectRegistry {
             .entry((T::Handle::TYPE, handle.as_raw()))
             .or_insert(RegistryEntry { object, creations: 0 })
             .creations += 1;
+        if let Some(count) = self.counter(T::Handle::TYPE) {
+            count.fetch_add(1, Ordering::Relaxed);
+        }
         handle
     }
 
@@ -163,6 +177,9 @@ impl ObjectRegistry {
         let mut objects = self.objects.write().unwrap_or_else(PoisonError::into_inner);
         let entry = objects.get_mut(&key)?;
         entry.creations -= 1;
+        if let Some(count) = self.counter(T::Handle::TYPE) {
+            count.fetch_sub(1, Ordering::Relaxed);
+        }
         if entry.creations > 0 {
             return None;
         }
@@ -170,6 +187,15 @@ impl ObjectRegistry {
         object.header().destroyed.store(true, Ordering::Relaxed);
         self.destructions.fetch_add(1, Ordering::Release);
         downcast(object)
+    }
+
+    /// The number of live objects of a type of Vulkan 1.0.
+    pub fn count(&self, kind: vk::ObjectType) -> u64 {
+        self.counter(kind).map_or(0, |count| count.load(Ordering::Relaxed))
+    }
+
+    fn counter(&self, kind: vk::ObjectType) -> Option<&AtomicU64> {
+        self.counts.get(kind.as_raw() as usize)
     }
 
     /// The number of objects removed so far. While it is unchanged, callers can skip rechecking that objects are alive.

@@ -9,6 +9,7 @@ mod case;
 mod cases;
 mod default_state;
 mod draw_command;
+mod limits;
 mod messages;
 mod page;
 mod raw;
@@ -41,7 +42,10 @@ fn every_checked_rule_has_a_case_on_the_back_end_that_the_table_names() {
         RuleCoverage::PassthroughOnly => anywhere.contains(&rule.suffix) && !on_cpu.contains(&rule.suffix),
         RuleCoverage::ReportedAs(_) | RuleCoverage::Unchecked(_) => !anywhere.contains(&rule.suffix),
     };
+    // That module checks its own coverage.
+    let tested_elsewhere = limits::rules();
+    let rules = catalog::all().filter(|rule| !tested_elsewhere.contains(rule));
     let inconsistent: Vec<_> =
-        catalog::all().filter(|rule| !is_consistent(rule)).map(|rule| (rule.suffix, rule.coverage)).collect();
+        rules.filter(|rule| !is_consistent(rule)).map(|rule| (rule.suffix, rule.coverage)).collect();
     assert!(inconsistent.is_empty(), "the table and the cases disagree on {inconsistent:#?}");
 }

@@ -14,6 +14,7 @@ const MARKER: &str = "<!-- The rest of this page is written from the rule table 
 fn row(rule: &Rule) -> String {
     let phase = match rule.phase {
         ValidationPhase::Creation => "creation",
+        ValidationPhase::Call => "call",
         ValidationPhase::Recording => "record",
         ValidationPhase::DescriptorsKnown => "record, submit",
         ValidationPhase::RangeKnown => "record, execute",

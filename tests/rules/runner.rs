@@ -138,7 +138,7 @@ fn run_both_variants<'a>(cases: impl Iterator<Item = &'a Case>, run: impl Fn(usi
 }
 
 /// Writes a loader manifest for the null driver, once, and returns its path.
-fn null_manifest() -> &'static PathBuf {
+pub fn null_manifest() -> &'static PathBuf {
     static MANIFEST: std::sync::OnceLock<PathBuf> = std::sync::OnceLock::new();
     MANIFEST.get_or_init(|| {
         let library = std::env::current_exe().unwrap().with_file_name("libnull_driver.so");

@@ -4,6 +4,7 @@
 //! A *word* is one 32-bit scalar of an input or output. `Lowering` is the compiler's front end, used here only for the
 //! declarations that it reads.
 
+mod demands;
 mod push_constants;
 mod static_use;
 
@@ -11,6 +12,7 @@ use std::ops::Range;
 
 use spirv::{BuiltIn, Decoration, Dim, StorageClass};
 
+pub use self::demands::{AtomicUse, Demands};
 use self::static_use::{Access, ArrayElement, StaticUses, VariableUse, static_uses};
 use crate::error::Result;
 use crate::interface::{Binding, BindingKind, Interface, SamplerElement, SamplerUse, StaticAccess, Varying};

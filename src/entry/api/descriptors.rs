@@ -5,7 +5,7 @@ use std::ffi::c_void;
 use ash::vk::{self, DescriptorType as Type};
 
 use crate::entry::abi::*;
-use crate::entry::objects::{Device, Lookup};
+use crate::entry::objects::{Device, Lookup, check_limits};
 use crate::state::{
     self, BindingElement, BufferRange, Descriptor, DescriptorData, DescriptorPool, DescriptorSet, DescriptorSetLayout,
     DescriptorUpdateTemplate, Object,
@@ -90,7 +90,7 @@ impl DescriptorInfoType {
     }
 }
 
-pub unsafe fn apply_write(device: &state::Device, set: &DescriptorSet, write: &vk::WriteDescriptorSet) {
+pub unsafe fn apply_write(device: &state::Device, set: &DescriptorSet, write: &vk::WriteDescriptorSet) -> Result {
     let infos = match DescriptorInfoType::from_descriptor_type(write.descriptor_type) {
         DescriptorInfoType::Image | DescriptorInfoType::Opaque => {
             DescriptorInfoArray::packed(write, write.p_image_info)
@@ -102,7 +102,13 @@ pub unsafe fn apply_write(device: &state::Device, set: &DescriptorSet, write: &v
             DescriptorInfoArray::packed(write, block.map_or(std::ptr::null(), |block| block.p_data.cast::<u8>()))
         }
     };
-    set.write(BindingElement { binding: write.dst_binding, index: write.dst_array_element }, infos.decode(device));
+    let data = infos.decode(device);
+    check_limits(device, &[], |check| {
+        check.descriptor_write(set, write);
+        check.descriptor_data(write.descriptor_type, &data);
+    })?;
+    set.write(BindingElement { binding: write.dst_binding, index: write.dst_array_element }, data);
+    Ok(())
 }
 
 pub unsafe fn apply_template(
@@ -110,7 +116,7 @@ pub unsafe fn apply_template(
     set: &DescriptorSet,
     template: &DescriptorUpdateTemplate,
     data: *const c_void,
-) {
+) -> Result {
     for entry in &template.entries {
         let infos = DescriptorInfoArray {
             descriptor_type: entry.descriptor_type,
@@ -118,8 +124,11 @@ pub unsafe fn apply_template(
             count: entry.descriptor_count,
             stride: entry.stride,
         };
-        set.write(BindingElement { binding: entry.dst_binding, index: entry.dst_array_element }, infos.decode(device));
+        let data = infos.decode(device);
+        check_limits(device, &[], |check| check.descriptor_data(entry.descriptor_type, &data))?;
+        set.write(BindingElement { binding: entry.dst_binding, index: entry.dst_array_element }, data);
     }
+    Ok(())
 }
 
 unsafe fn decode_sets(device: &Device, info: &vk::DescriptorSetAllocateInfo) -> Result<Vec<DescriptorSet>> {
@@ -153,7 +162,9 @@ entry_points! {
         out: *mut vk::DescriptorPool,
     ) -> vk::Result {
         require_headroom()?;
-        device.create(out, DescriptorPool::new(info.max_sets, slice(info.p_pool_sizes, info.pool_size_count)))
+        let sizes = slice(info.p_pool_sizes, info.pool_size_count);
+        check_limits(&device, &[], |check| check.descriptor_pool(sizes))?;
+        device.create(out, DescriptorPool::new(info.max_sets, sizes))
     }
 
     fn vkDestroyDescriptorPool(device: Device, pool: vk::DescriptorPool, _allocator: Allocator) {
@@ -182,6 +193,7 @@ entry_points! {
         out.write_bytes(0, info.descriptor_set_count as usize);
         let pool = device.get::<DescriptorPool>(info.descriptor_pool)?;
         let sets = decode_sets(&device, info)?;
+        check_limits(&device, &[], |check| sets.iter().for_each(|set| check.variable_count(set)))?;
         device.forward()?;
         if device.underlying.is_none() && !pool.has_room_for(&sets) {
             return Err(vk::Result::ERROR_OUT_OF_POOL_MEMORY.into());
@@ -221,13 +233,16 @@ entry_points! {
     ) {
         for write in slice(writes, write_count) {
             let set = device.get::<DescriptorSet>(write.dst_set)?;
-            apply_write(&device, &set, write);
+            apply_write(&device, &set, write)?;
         }
         for copy in slice(copies, copy_count) {
+            let src_set = device.get::<DescriptorSet>(copy.src_set)?;
+            let dst_set = device.get::<DescriptorSet>(copy.dst_set)?;
+            check_limits(&device, &[], |check| check.descriptor_copy(&src_set, &dst_set, copy))?;
             let src = BindingElement { binding: copy.src_binding, index: copy.src_array_element };
-            let data = device.get::<DescriptorSet>(copy.src_set)?.read(src, copy.descriptor_count);
+            let data = src_set.read(src, copy.descriptor_count);
             let dst = BindingElement { binding: copy.dst_binding, index: copy.dst_array_element };
-            device.get::<DescriptorSet>(copy.dst_set)?.write(dst, data);
+            dst_set.write(dst, data);
         }
         Ok(())
     }
@@ -240,6 +255,9 @@ entry_points! {
     ) -> vk::Result {
         require_headroom()?;
         let entries = slice(info.p_descriptor_update_entries, info.descriptor_update_entry_count).to_vec();
+        let is_for_sets = info.template_type == vk::DescriptorUpdateTemplateType::DESCRIPTOR_SET;
+        let layout = device.objects.get::<DescriptorSetLayout>(info.descriptor_set_layout).filter(|_| is_for_sets);
+        check_limits(&device, &[], |check| check.update_template(layout.as_deref(), &entries))?;
         device.create(out, DescriptorUpdateTemplate { entries, bind_point: info.pipeline_bind_point })
     }
 
@@ -259,7 +277,6 @@ entry_points! {
     ) {
         let set = device.get::<DescriptorSet>(set)?;
         let template = device.get::<DescriptorUpdateTemplate>(template)?;
-        apply_template(&device, &set, &template, data);
-        Ok(())
+        apply_template(&device, &set, &template, data)
     }
 }

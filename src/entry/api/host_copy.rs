@@ -4,31 +4,60 @@ use ash::vk;
 
 use crate::cpu::transfer::host::{self, HostRegion};
 use crate::entry::abi::*;
-use crate::entry::objects::{BackEnd, Device, Lookup};
+use crate::entry::objects::{BackEnd, Device, Lookup, check_limits};
+use crate::rules::RuleOwner;
 use crate::state::{Image, LayoutTimeline, LayoutTransition};
 
 /// Decodes `VkMemoryToImageCopyEXT` or `VkImageToMemoryCopyEXT`, which differ only in the `const` of their pointer.
+macro_rules! buffer_image_copy {
+    ($region:expr) => {
+        vk::BufferImageCopy {
+            buffer_offset: 0,
+            buffer_row_length: $region.memory_row_length,
+            buffer_image_height: $region.memory_image_height,
+            image_subresource: $region.image_subresource,
+            image_offset: $region.image_offset,
+            image_extent: $region.image_extent,
+        }
+    };
+}
+
 macro_rules! host_region {
     ($region:expr, $image:expr, $flags:expr) => {
         HostRegion::new(
             $region.p_host_pointer as *mut u8,
-            vk::BufferImageCopy {
-                buffer_offset: 0,
-                buffer_row_length: $region.memory_row_length,
-                buffer_image_height: $region.memory_image_height,
-                image_subresource: $image.resolve_layers($region.image_subresource),
-                image_offset: $region.image_offset,
-                image_extent: $region.image_extent,
-            },
+            buffer_image_copy!($region).image_subresource($image.resolve_layers($region.image_subresource)),
             $flags,
         )
     };
 }
 
+/// Validates the regions of a copy between `$image` and host memory. An image that is not tracked is left alone.
+macro_rules! check_regions {
+    ($device:ident, $info:ident, $image:ident, $owners:expr) => {
+        if let Some(image) = $device.objects.get::<Image>($info.$image) {
+            check_limits(&$device, &$owners, |check| {
+                for (index, region) in slice($info.p_regions, $info.region_count).iter().enumerate() {
+                    check.element("pRegions", index).host_image_copy(&image, &buffer_image_copy!(region));
+                }
+            })?;
+        }
+    };
+}
+
+fn image_copy(region: &vk::ImageCopy2) -> vk::ImageCopy {
+    let vk::ImageCopy2 { src_subresource, src_offset, dst_subresource, dst_offset, extent, .. } = *region;
+    vk::ImageCopy { src_subresource, src_offset, dst_subresource, dst_offset, extent }
+}
+
 entry_points! {
-    #![passthrough(Bypass)]
+    #![passthrough(Intercept)]
 
     fn vkCopyMemoryToImageEXT(device: Device, info: &vk::CopyMemoryToImageInfoEXT) -> vk::Result {
+        check_regions!(device, info, dst_image, [RuleOwner::CopyMemoryToImageInfo, RuleOwner::MemoryToImageCopy]);
+        if device.underlying.is_some() {
+            return Ok(());
+        }
         let image = device.get::<Image>(info.dst_image)?;
         for region in slice(info.p_regions, info.region_count) {
             host_region!(region, image, info.flags).copy_to(&image);
@@ -37,6 +66,10 @@ entry_points! {
     }
 
     fn vkCopyImageToMemoryEXT(device: Device, info: &vk::CopyImageToMemoryInfoEXT) -> vk::Result {
+        check_regions!(device, info, src_image, [RuleOwner::CopyImageToMemoryInfo, RuleOwner::ImageToMemoryCopy]);
+        if device.underlying.is_some() {
+            return Ok(());
+        }
         let image = device.get::<Image>(info.src_image)?;
         for region in slice(info.p_regions, info.region_count) {
             host_region!(region, image, info.flags).copy_from(&image);
@@ -45,19 +78,24 @@ entry_points! {
     }
 
     fn vkCopyImageToImageEXT(device: Device, info: &vk::CopyImageToImageInfoEXT) -> vk::Result {
+        let regions: Vec<_> = slice(info.p_regions, info.region_count).iter().map(image_copy).collect();
+        if let [Some(src), Some(dst)] = [info.src_image, info.dst_image].map(|image| device.objects.get(image)) {
+            check_limits(&device, &[RuleOwner::CopyImageToImageInfo], |check| check.image_copy(&src, &dst, &regions))?;
+        }
+        if device.underlying.is_some() {
+            return Ok(());
+        }
         let src = device.get::<Image>(info.src_image)?;
         let dst = device.get::<Image>(info.dst_image)?;
-        for region in slice(info.p_regions, info.region_count) {
-            let vk::ImageCopy2 { src_offset, dst_offset, extent, .. } = *region;
+        for region in regions {
             let src_subresource = src.resolve_layers(region.src_subresource);
             let dst_subresource = dst.resolve_layers(region.dst_subresource);
-            let region = vk::ImageCopy { src_subresource, src_offset, dst_subresource, dst_offset, extent };
+            let region = vk::ImageCopy { src_subresource, dst_subresource, ..region };
             host::copy_image(&src, &dst, &region);
         }
         Ok(())
     }
 
-    #[passthrough(Intercept)]
     fn vkTransitionImageLayoutEXT(
         device: Device,
         count: u32,
@@ -65,6 +103,9 @@ entry_points! {
     ) -> vk::Result {
         for transition in slice(transitions, count) {
             let image = device.get::<Image>(transition.image)?;
+            check_limits(&device, &[RuleOwner::HostImageLayoutTransitionInfo], |check| {
+                check.image_barrier(&image, &transition.subresource_range)
+            })?;
             let subresources = image.subresources(&transition.subresource_range);
             let transition =
                 LayoutTransition { image, subresources, old: Some(transition.old_layout), new: transition.new_layout };

@@ -3,7 +3,7 @@
 use ash::vk;
 
 use crate::entry::abi::*;
-use crate::entry::objects::{Device, Lookup};
+use crate::entry::objects::{Device, Lookup, check_limits};
 use crate::state::{self, BindingLayout, DescriptorSetLayout, PipelineLayout};
 
 unsafe fn decode_set_layout(device: &Device, info: &vk::DescriptorSetLayoutCreateInfo) -> Result<DescriptorSetLayout> {
@@ -70,7 +70,9 @@ entry_points! {
         out: *mut vk::DescriptorSetLayout,
     ) -> vk::Result {
         require_headroom()?;
-        device.create(out, decode_set_layout(&device, info)?)
+        let layout = decode_set_layout(&device, info)?;
+        check_limits(&device, &[], |check| check.set_layout(&layout))?;
+        device.create(out, layout)
     }
 
     fn vkDestroyDescriptorSetLayout(device: Device, layout: vk::DescriptorSetLayout, _allocator: Allocator) {
@@ -114,7 +116,9 @@ entry_points! {
         out: *mut vk::PipelineLayout,
     ) -> vk::Result {
         require_headroom()?;
-        device.create(out, decode_pipeline_layout(&device, info))
+        let layout = decode_pipeline_layout(&device, info);
+        check_limits(&device, &[], |check| check.pipeline_layout(&layout))?;
+        device.create(out, layout)
     }
 
     fn vkDestroyPipelineLayout(device: Device, layout: vk::PipelineLayout, _allocator: Allocator) {

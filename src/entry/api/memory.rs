@@ -6,10 +6,12 @@ use std::sync::OnceLock;
 use ash::vk::{self, Handle};
 
 use super::external_memory;
+use super::resource_limits::{check_buffer_binding, check_image_binding, check_map, check_mapped_ranges, track_unmap};
 use super::swapchain::swapchain_memory;
 use crate::cpu;
 use crate::entry::abi::*;
-use crate::entry::objects::{Device, Lookup};
+use crate::entry::objects::{Device, Lookup, check_limits};
+use crate::rules::RuleOwner;
 use crate::state::{Buffer, DeviceMemory, Image, MemoryBinding};
 
 /// Device memory is host memory, so mapping only computes an address.
@@ -73,6 +75,9 @@ entry_points! {
         out: *mut vk::DeviceMemory,
     ) -> vk::Result {
         require_headroom()?;
+        let import = find_in_chain::<vk::ImportMemoryHostPointerInfoEXT>(info.p_next);
+        let host_pointer = import.filter(|import| !import.handle_type.is_empty()).map(|import| import.p_host_pointer);
+        check_limits(&device, &[], |check| check.allocation(info, host_pointer.map(|pointer| pointer as u64)))?;
         let description = DeviceMemory { size: info.allocation_size, type_index: info.memory_type_index };
         device
             .create_with(out, description, |cpu, memory| external_memory::allocate_or_import(cpu, memory, info.p_next))
@@ -110,42 +115,54 @@ entry_points! {
         Ok(())
     }
 
+    #[passthrough(Intercept)]
     fn vkMapMemory(
         device: Device,
         memory: vk::DeviceMemory,
         offset: u64,
-        _size: u64,
+        size: u64,
         _flags: vk::MemoryMapFlags,
         out: *mut *mut c_void,
     ) -> vk::Result {
-        out.write(map(&device, memory, offset)?);
+        check_map(&device, RuleOwner::MapMemory, memory, offset, size)?;
+        if device.underlying.is_none() {
+            out.write(map(&device, memory, offset)?);
+        }
         Ok(())
     }
 
+    #[passthrough(Intercept)]
     fn vkMapMemory2KHR(device: Device, info: &vk::MemoryMapInfoKHR, out: *mut *mut c_void) -> vk::Result {
-        out.write(map(&device, info.memory, info.offset)?);
+        check_map(&device, RuleOwner::MemoryMapInfo, info.memory, info.offset, info.size)?;
+        if device.underlying.is_none() {
+            out.write(map(&device, info.memory, info.offset)?);
+        }
         Ok(())
     }
 
-    fn vkUnmapMemory(_device: Device, _memory: vk::DeviceMemory) {
-        Ok(())
+    #[passthrough(Intercept)]
+    fn vkUnmapMemory(device: Device, memory: vk::DeviceMemory) {
+        track_unmap(&device, memory)
     }
 
-    fn vkUnmapMemory2KHR(_device: Device, _info: &vk::MemoryUnmapInfoKHR) -> vk::Result {
-        Ok(())
+    #[passthrough(Intercept)]
+    fn vkUnmapMemory2KHR(device: Device, info: &vk::MemoryUnmapInfoKHR) -> vk::Result {
+        track_unmap(&device, info.memory)
     }
 
     /// All memory is host-coherent, so there is nothing to flush or invalidate.
-    fn vkFlushMappedMemoryRanges(_device: Device, _count: u32, _ranges: *const vk::MappedMemoryRange) -> vk::Result {
-        Ok(())
+    #[passthrough(Intercept)]
+    fn vkFlushMappedMemoryRanges(device: Device, count: u32, ranges: *const vk::MappedMemoryRange) -> vk::Result {
+        check_mapped_ranges(&device, slice(ranges, count))
     }
 
+    #[passthrough(Intercept)]
     fn vkInvalidateMappedMemoryRanges(
-        _device: Device,
-        _count: u32,
-        _ranges: *const vk::MappedMemoryRange,
+        device: Device,
+        count: u32,
+        ranges: *const vk::MappedMemoryRange,
     ) -> vk::Result {
-        Ok(())
+        check_mapped_ranges(&device, slice(ranges, count))
     }
 
     #[passthrough(Intercept)]
@@ -155,11 +172,14 @@ entry_points! {
         memory: vk::DeviceMemory,
         memory_offset: u64,
     ) -> vk::Result {
-        bind_buffer(&device, &vk::BindBufferMemoryInfo { buffer, memory, memory_offset, ..Default::default() })
+        let info = vk::BindBufferMemoryInfo { buffer, memory, memory_offset, ..Default::default() };
+        check_buffer_binding(&device, RuleOwner::BindBufferMemory, &[info])?;
+        bind_buffer(&device, &info)
     }
 
     #[passthrough(Intercept)]
     fn vkBindBufferMemory2(device: Device, count: u32, infos: *const vk::BindBufferMemoryInfo) -> vk::Result {
+        check_buffer_binding(&device, RuleOwner::BindBufferMemoryInfo, slice(infos, count))?;
         // A failure does not stop the later bindings: each must get its own status.
         let results = slice(infos, count).iter().map(|info| with_status(info.p_next, bind_buffer(&device, info)));
         results.fold(Ok(()), Result::and)
@@ -167,11 +187,14 @@ entry_points! {
 
     #[passthrough(Intercept)]
     fn vkBindImageMemory(device: Device, image: vk::Image, memory: vk::DeviceMemory, memory_offset: u64) -> vk::Result {
-        bind_image(&device, &vk::BindImageMemoryInfo { image, memory, memory_offset, ..Default::default() })
+        let info = vk::BindImageMemoryInfo { image, memory, memory_offset, ..Default::default() };
+        check_image_binding(&device, RuleOwner::BindImageMemory, &[info])?;
+        bind_image(&device, &info)
     }
 
     #[passthrough(Intercept)]
     fn vkBindImageMemory2(device: Device, count: u32, infos: *const vk::BindImageMemoryInfo) -> vk::Result {
+        check_image_binding(&device, RuleOwner::BindImageMemoryInfo, slice(infos, count))?;
         let results = slice(infos, count).iter().map(|info| with_status(info.p_next, bind_image(&device, info)));
         results.fold(Ok(()), Result::and)
     }

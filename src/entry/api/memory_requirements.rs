@@ -4,10 +4,12 @@ use std::ffi::c_void;
 
 use ash::vk;
 
+use super::resource_limits::check_subresource;
 use super::resources::decode_image;
 use crate::cpu::resources::{buffer_requirements, image_requirements, subresource_layout};
 use crate::entry::abi::*;
 use crate::entry::objects::{Device, Lookup};
+use crate::rules::RuleOwner;
 use crate::state::{Buffer, Image};
 
 unsafe fn write_requirements(requirements: vk::MemoryRequirements, out: &mut vk::MemoryRequirements2) -> Result {
@@ -87,23 +89,33 @@ entry_points! {
         write_requirements(image_requirements(&decode_image(&*info.p_create_info), info.plane_aspect), out)
     }
 
+    #[passthrough(Intercept)]
     fn vkGetImageSubresourceLayout(
         device: Device,
         image: vk::Image,
         subresource: &vk::ImageSubresource,
         out: *mut vk::SubresourceLayout,
     ) {
+        check_subresource(&device, RuleOwner::GetImageSubresourceLayout, image, subresource)?;
+        if device.underlying.is_some() {
+            return Ok(());
+        }
         let image = device.get::<Image>(image)?;
         out.write(checked_subresource_layout(&image, subresource)?);
         Ok(())
     }
 
+    #[passthrough(Intercept)]
     fn vkGetImageSubresourceLayout2KHR(
         device: Device,
         image: vk::Image,
         subresource: &vk::ImageSubresource2KHR,
         out: &mut vk::SubresourceLayout2KHR,
     ) {
+        check_subresource(&device, RuleOwner::GetImageSubresourceLayout2, image, &subresource.image_subresource)?;
+        if device.underlying.is_some() {
+            return Ok(());
+        }
         let image = device.get::<Image>(image)?;
         write_layout(checked_subresource_layout(&image, &subresource.image_subresource)?, out)
     }

@@ -19,6 +19,7 @@ pub mod private_data;
 pub mod query;
 pub mod queue;
 pub mod render_pass;
+mod resource_limits;
 pub mod resources;
 pub mod surface;
 pub mod swapchain;

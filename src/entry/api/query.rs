@@ -7,7 +7,9 @@ use lanes::Memory;
 
 use crate::cpu::query::{QueryResults, ResultDestination, now, query_range};
 use crate::entry::abi::*;
-use crate::entry::objects::{Device, Lookup};
+use crate::entry::objects::{Device, Lookup, check_limits};
+use crate::rules::RuleOwner;
+use crate::rules::limits::QueryResultLayout;
 use crate::state::QueryPool;
 
 entry_points! {
@@ -40,11 +42,17 @@ entry_points! {
         device.destroy::<QueryPool>(pool)
     }
 
+    #[passthrough(Intercept)]
     fn vkResetQueryPool(device: Device, pool: vk::QueryPool, first: u32, count: u32) {
-        QueryResults::from_pool(&*device.get(pool)?).reset(query_range(first, count));
+        let pool = device.get::<QueryPool>(pool)?;
+        check_limits(&device, &[RuleOwner::HostResetQueryPool], |check| check.query_range(&pool, first, count))?;
+        if device.underlying.is_none() {
+            QueryResults::from_pool(&pool).reset(query_range(first, count));
+        }
         Ok(())
     }
 
+    #[passthrough(Intercept)]
     fn vkGetQueryPoolResults(
         device: Device,
         pool: vk::QueryPool,
@@ -55,6 +63,15 @@ entry_points! {
         stride: u64,
         flags: vk::QueryResultFlags,
     ) -> vk::Result {
+        if let Some(pool) = device.objects.get::<QueryPool>(pool) {
+            let layout = QueryResultLayout { first, count, stride, flags };
+            check_limits(&device, &[RuleOwner::GetQueryPoolResults], |check| {
+                check.query_results(&pool, layout, data as u64, size as u64)
+            })?;
+        }
+        if device.underlying.is_some() {
+            return Ok(());
+        }
         let _sync_point = device.cpu()?.sync_point();
         let destination = ResultDestination { memory: Memory::new(data.cast(), size), stride, flags };
         Ok(device.cpu()?.read_queries(&*device.get(pool)?, query_range(first, count), destination)?)

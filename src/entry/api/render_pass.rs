@@ -5,8 +5,8 @@ use std::ffi::c_void;
 use ash::vk;
 
 use crate::entry::abi::*;
-use crate::entry::objects::{Device, Lookup};
-use crate::rules::{self, SubpassArrays};
+use crate::entry::objects::{Device, Lookup, check_limits};
+use crate::rules::{self, RuleOwner, SubpassArrays};
 use crate::state::{
     AspectOps, AttachmentDescription, AttachmentReference, DependencyScopes, Framebuffer, RenderPass, Subpass,
     SubpassDependency,
@@ -205,6 +205,7 @@ entry_points! {
     ) -> vk::Result {
         require_headroom()?;
         let pass = decode_render_pass(info);
+        check_limits(&device, &[RuleOwner::SubpassDescription], |check| check.render_pass(&pass))?;
         device.check(|device| rules::validate_render_pass(device, &pass, missing_arrays!(info)))?;
         device.create(out, pass)
     }
@@ -217,6 +218,7 @@ entry_points! {
     ) -> vk::Result {
         require_headroom()?;
         let pass = decode_render_pass2(info);
+        check_limits(&device, &[RuleOwner::SubpassDescription2], |check| check.render_pass(&pass))?;
         device.check(|device| rules::validate_render_pass(device, &pass, missing_arrays!(info)))?;
         device.create(out, pass)
     }
@@ -246,7 +248,17 @@ entry_points! {
         require_headroom()?;
         let imageless = info.flags.contains(vk::FramebufferCreateFlags::IMAGELESS);
         let views = if imageless { &[] } else { slice(info.p_attachments, info.attachment_count) };
-        device.create(out, Framebuffer { attachments: device.get_all(views)?, layers: info.layers })
+        let attachments = device.get_all(views)?;
+        if let Some(pass) = device.objects.get::<RenderPass>(info.render_pass) {
+            let images = find_in_chain::<vk::FramebufferAttachmentsCreateInfo>(info.p_next)
+                .filter(|_| imageless)
+                .map_or(&[][..], |images| slice(images.p_attachment_image_infos, images.attachment_image_info_count));
+            check_limits(&device, &[], |check| check.framebuffer(info, &pass, &attachments, images))?;
+        }
+        device.create(out, Framebuffer { attachments, layers: info.layers })?;
+        let framebuffer = device.get::<Framebuffer>(out.read())?;
+        let extent = vk::Extent2D { width: info.width, height: info.height };
+        check_limits(&device, &[], |check| check.framebuffer_created(&framebuffer, extent))
     }
 
     fn vkDestroyFramebuffer(device: Device, framebuffer: vk::Framebuffer, _allocator: Allocator) {

@@ -4,9 +4,10 @@ use std::sync::OnceLock;
 
 use ash::vk;
 
+use super::resource_limits::image_limits;
 use crate::cpu;
 use crate::entry::abi::*;
-use crate::entry::objects::{Device, Lookup};
+use crate::entry::objects::{Device, Lookup, check_limits};
 use crate::state::{
     Buffer, BufferRange, BufferView, ClearValue, Image, ImageView, LayoutTracker, Sampler, SubresourceRange,
     YcbcrConversion,
@@ -70,6 +71,7 @@ pub unsafe fn clear_color(color: &vk::ClearColorValue) -> ClearValue {
 
 unsafe fn decode_image_view(device: &Call<Device>, info: &vk::ImageViewCreateInfo) -> Result<ImageView> {
     let image = device.get::<Image>(info.image)?;
+    check_limits(device, &[], |check| check.image_view(&image, info, find_in_chain(info.p_next)))?;
     let range = &info.subresource_range;
     let depth = image.level_extent(range.base_mip_level).depth;
     let layers_are_depth_slices =
@@ -143,6 +145,7 @@ entry_points! {
         out: *mut vk::Buffer,
     ) -> vk::Result {
         require_headroom()?;
+        check_limits(&device, &[], |check| check.buffer(info.size))?;
         let limit = device.capabilities.properties.vulkan13.max_buffer_size;
         device.create_with(out, decode_buffer(info), |_, buffer| {
             if buffer.size <= limit {
@@ -165,6 +168,7 @@ entry_points! {
     ) -> vk::Result {
         require_headroom()?;
         let buffer = device.get::<Buffer>(info.buffer)?;
+        check_limits(&device, &[], |check| check.buffer_view(&buffer, info))?;
         let view = BufferView {
             usage: buffer_usage(info.p_next, buffer.usage),
             range: BufferRange::new(buffer, info.offset, info.range),
@@ -188,7 +192,9 @@ entry_points! {
         out: *mut vk::Image,
     ) -> vk::Result {
         require_headroom()?;
-        device.create_with(out, decode_image(info), |_, image| {
+        let image = decode_image(info);
+        check_limits(&device, &[], |check| check.image(&image, &image_limits(&device, &image)))?;
+        device.create_with(out, image, |_, image| {
             cpu::resources::image_layout(image).map(drop).ok_or_else(|| {
                 let vk::Extent3D { width, height, depth } = image.extent;
                 let cause = format!(
@@ -229,6 +235,7 @@ entry_points! {
         out: *mut vk::Sampler,
     ) -> vk::Result {
         require_headroom()?;
+        check_limits(&device, &[], |check| check.sampler(info))?;
         device.create_with(out, decode_sampler(&device, info)?, |cpu, sampler| {
             cpu.prepare_sampler(sampler);
             Ok(())

@@ -12,7 +12,7 @@ use crate::handle_table::OwnedHandle;
 use crate::headroom;
 use crate::locking::lock;
 use crate::passthrough::UnderlyingObject;
-use crate::report::{Reporter, Verdict};
+use crate::report::{DebugLabel, Reporter, Verdict};
 use crate::rules::{self, CommandValidator, RuleOwner};
 use crate::state::{
     self, BoundState, Command, CommandList, InheritanceInfo, Object, Ref, RenderPassInstance, StateUpdate,
@@ -162,6 +162,13 @@ impl CommandBuffer {
         }
     }
 
+    pub(super) fn open_labels(&self) -> Vec<Arc<DebugLabel>> {
+        match &*self.lifecycle() {
+            Lifecycle::Recording(recording) => recording.bound.labels.clone(),
+            _ => Vec::new(),
+        }
+    }
+
     fn lifecycle(&self) -> MutexGuard<'_, Lifecycle> {
         lock(&self.lifecycle)
     }
@@ -190,7 +197,9 @@ impl Call<'_, CommandBuffer> {
                 }
                 Ok(())
             }
-            _ => match RuleOwner::from_name(self.name).filter(|_| self.checks_rules()) {
+            _ => match RuleOwner::from_name(self.name)
+                .filter(|owner| owner.is_draw_or_dispatch() && self.checks_rules())
+            {
                 Some(command) => {
                     rules::report_not_recording(self, self.object(), command, false);
                     Err(vk::Result::ERROR_VALIDATION_FAILED_EXT.into())

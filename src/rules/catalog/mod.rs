@@ -9,6 +9,7 @@ mod conditions;
 mod dynamic_state;
 mod fixed_function;
 mod images;
+pub(super) mod limits;
 mod mesh;
 mod older_ids;
 mod omissions;
@@ -63,6 +64,25 @@ pub static TOPICS: &[Topic] = &[
     topic("Mesh tasks", MESH_TASKS),
     topic("Dispatches", DISPATCHES),
     topic("Subpasses", SUBPASSES),
+    topic("Buffers and buffer views", limits::BUFFER_LIMITS),
+    topic("Images and image views", limits::IMAGE_LIMITS),
+    topic("Samplers", limits::SAMPLER_LIMITS),
+    topic("Device memory", limits::MEMORY_LIMITS),
+    topic("Query commands", limits::QUERY_COMMAND_LIMITS),
+    topic("Query ranges and results", limits::QUERY_RESULT_LIMITS),
+    topic("Descriptor set layouts and pipeline layouts", limits::LAYOUT_LIMITS),
+    topic("Descriptor updates", limits::DESCRIPTOR_UPDATE_LIMITS),
+    topic("Binding descriptors and pushing constants", limits::DESCRIPTOR_BINDING_LIMITS),
+    topic("Buffer transfers and barriers", limits::BUFFER_TRANSFER_LIMITS),
+    topic("Image transfers and barriers", limits::IMAGE_TRANSFER_LIMITS),
+    topic("Copies between an image and a buffer or host memory", limits::BUFFER_IMAGE_LIMITS),
+    topic("Binding buffers for draws", limits::DRAW_BUFFER_LIMITS),
+    topic("Values of dynamic state", limits::DYNAMIC_STATE_LIMITS),
+    topic("Values of pipeline state", limits::PIPELINE_STATE_LIMITS),
+    topic("Render passes and framebuffers", limits::FRAMEBUFFER_LIMITS),
+    topic("Render areas", limits::RENDER_AREA_LIMITS),
+    topic("Shader capabilities and features", limits::SHADER_FEATURES),
+    topic("Shader limits", limits::SHADER_LIMITS),
 ];
 
 /// Every rule, in the order of [`TOPICS`].

@@ -74,6 +74,8 @@ pub enum Requirement {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum ValidationPhase {
     Creation,
+    /// In a call that neither creates an object nor records a command, such as `vkMapMemory`.
+    Call,
     Recording,
     /// At recording, or at submission for an update-after-bind descriptor.
     DescriptorsKnown,
@@ -224,6 +226,7 @@ impl fmt::Display for ValidationPhase {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         f.write_str(match self {
             Self::Creation => "at creation",
+            Self::Call => "in the call",
             Self::Recording => "while recording",
             Self::DescriptorsKnown => "while recording, or at submit for update-after-bind descriptors",
             Self::RangeKnown => "while recording, or while executing if the range is in a buffer",

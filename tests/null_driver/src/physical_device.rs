@@ -53,6 +53,8 @@ const FEATURE_STRUCTURES: &[(vk::StructureType, usize)] = sizes! {
     PhysicalDeviceShaderImageAtomicInt64FeaturesEXT, PhysicalDeviceShaderObjectFeaturesEXT,
     PhysicalDeviceShadingRateImageFeaturesNV, PhysicalDeviceTransformFeedbackFeaturesEXT,
     PhysicalDeviceVertexAttributeDivisorFeaturesKHR, PhysicalDeviceVertexInputDynamicStateFeaturesEXT,
+    PhysicalDeviceRayQueryFeaturesKHR, PhysicalDeviceShaderTileImageFeaturesEXT,
+    PhysicalDeviceImageProcessingFeaturesQCOM, PhysicalDeviceImageProcessing2FeaturesQCOM,
 };
 
 type ChainPointer = *mut vk::BaseOutStructure<'static>;
@@ -96,6 +98,8 @@ pub unsafe extern "system" fn core_properties(_: Opaque, out: *mut vk::PhysicalD
         .max_compute_work_group_count([65535; 3])
         .max_draw_indirect_count(65535)
         .max_fragment_dual_src_attachments(1)
+        .max_memory_allocation_count(4096)
+        .max_sampler_allocation_count(4000)
         .framebuffer_no_attachments_sample_counts(vk::SampleCountFlags::TYPE_1 | vk::SampleCountFlags::TYPE_4)
         .strict_lines(true);
     let properties = vk::PhysicalDeviceProperties::default().api_version(vk::API_VERSION_1_3).limits(limits);
@@ -107,6 +111,9 @@ pub unsafe extern "system" fn properties(device: Opaque, first: ChainPointer) {
     edit(first, |head: &mut vk::PhysicalDeviceProperties2| core_properties(device, &mut head.properties));
     edit(first, |structure: &mut vk::PhysicalDeviceMultiviewProperties| {
         structure.max_multiview_instance_index = MAX_INSTANCE_INDEX
+    });
+    edit(first, |structure: &mut vk::PhysicalDeviceVertexAttributeDivisorPropertiesKHR| {
+        structure.max_vertex_attrib_divisor = 1 << 16
     });
     edit(first, |structure: &mut vk::PhysicalDeviceBlendOperationAdvancedPropertiesEXT| {
         structure.advanced_blend_max_color_attachments = 2

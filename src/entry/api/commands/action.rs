@@ -128,6 +128,7 @@ entry_points! {
         first_instance: u32,
         stride: u32,
     ) {
+        command_buffer.check_limits(&[RuleOwner::DrawMulti], |check| check.multi_draw(count, stride))?;
         let draws =
             strided(draws, count, stride as usize).map(|vk::MultiDrawInfoEXT { first_vertex, vertex_count }| {
                 vk::DrawIndirectCommand { vertex_count, instance_count, first_vertex, first_instance }
@@ -144,6 +145,7 @@ entry_points! {
         stride: u32,
         vertex_offset: Option<&i32>,
     ) {
+        command_buffer.check_limits(&[RuleOwner::DrawMultiIndexed], |check| check.multi_draw(count, stride))?;
         let draws = strided(draws, count, stride as usize).map(|draw| vk::DrawIndexedIndirectCommand {
             index_count: draw.index_count,
             instance_count,
@@ -165,6 +167,7 @@ entry_points! {
     ) {
         let counter = command_buffer.buffer_range_from(counter, offset)?;
         let draw = ByteCountDraw { instance_count, first_instance, counter, counter_offset, vertex_stride };
+        command_buffer.check_limits(&[], |check| check.byte_count_draw(&draw))?;
         command_buffer.draw(Draw::ByteCount(Box::new(draw)))
     }
 

@@ -5,7 +5,8 @@ use ash::vk::{self, PipelineStageFlags as Stages};
 use crate::entry::abi::*;
 use crate::entry::api::render_pass::scopes2;
 use crate::entry::objects::{CommandBuffer, Lookup};
-use crate::state::{self, Command, DependencyScopes, Image, LayoutTransition, PipelineBarrier};
+use crate::rules::RuleOwner;
+use crate::state::{self, Buffer, Command, DependencyScopes, Image, LayoutTransition, PipelineBarrier};
 
 /// Decodes the layout transition of a `VkImageMemoryBarrier` or `VkImageMemoryBarrier2`.
 macro_rules! layout_transition {
@@ -18,6 +19,38 @@ macro_rules! layout_transition {
             LayoutTransition { image, subresources, old: Some($barrier.old_layout), new: $barrier.new_layout }
         })
     };
+}
+
+/// Validates the ranges of a command's buffer and image barriers, which have the same members in both versions.
+macro_rules! check_ranges {
+    ($command_buffer:expr, $buffers:expr, $images:expr, $owners:expr) => {
+        $command_buffer.check_limits(&$owners, |check| {
+            for (index, barrier) in $buffers.iter().enumerate() {
+                if let Some(buffer) = $command_buffer.objects.get::<Buffer>(barrier.buffer) {
+                    check.element("pBufferMemoryBarriers", index).buffer_barrier(&buffer, barrier.offset, barrier.size);
+                }
+            }
+            for (index, barrier) in $images.iter().enumerate() {
+                if let Some(image) = $command_buffer.objects.get::<Image>(barrier.image) {
+                    check.element("pImageMemoryBarriers", index).image_barrier(&image, &barrier.subresource_range);
+                }
+            }
+        })
+    };
+}
+
+fn check_barriers(
+    command_buffer: &CommandBuffer,
+    buffers: &[vk::BufferMemoryBarrier],
+    images: &[vk::ImageMemoryBarrier],
+) -> Result {
+    check_ranges!(command_buffer, buffers, images, [RuleOwner::BufferMemoryBarrier, RuleOwner::ImageMemoryBarrier])
+}
+
+unsafe fn check_dependency_info(command_buffer: &CommandBuffer, info: &vk::DependencyInfo) -> Result {
+    let buffers = slice(info.p_buffer_memory_barriers, info.buffer_memory_barrier_count);
+    let images = slice(info.p_image_memory_barriers, info.image_memory_barrier_count);
+    check_ranges!(command_buffer, buffers, images, [RuleOwner::BufferMemoryBarrier2, RuleOwner::ImageMemoryBarrier2])
 }
 
 /// Merges the memory and image barriers of one command into one dependency. Buffer barriers are not tracked.
@@ -59,17 +92,19 @@ entry_points! {
         flags: vk::DependencyFlags,
         memory_count: u32,
         memory: *const vk::MemoryBarrier,
-        _buffer_count: u32,
-        _buffers: *const vk::BufferMemoryBarrier,
+        buffer_count: u32,
+        buffers: *const vk::BufferMemoryBarrier,
         image_count: u32,
         images: *const vk::ImageMemoryBarrier,
     ) {
         let memory = slice(memory, memory_count);
         let images = slice(images, image_count);
+        check_barriers(&command_buffer, slice(buffers, buffer_count), images)?;
         command_buffer.record(decode_barriers(&command_buffer, flags, [src_stages, dst_stages], memory, images)?)
     }
 
     fn vkCmdPipelineBarrier2(command_buffer: CommandBuffer, info: &vk::DependencyInfo) {
+        check_dependency_info(&command_buffer, info)?;
         command_buffer.record(decode_dependency_info(&command_buffer, info)?)
     }
 
@@ -77,7 +112,8 @@ entry_points! {
         command_buffer.record(Command::SetEvent(command_buffer.get(event)?))
     }
 
-    fn vkCmdSetEvent2(command_buffer: CommandBuffer, event: vk::Event, _info: *const vk::DependencyInfo) {
+    fn vkCmdSetEvent2(command_buffer: CommandBuffer, event: vk::Event, info: *const vk::DependencyInfo) {
+        info.as_ref().map_or(Ok(()), |info| check_dependency_info(&command_buffer, info))?;
         command_buffer.record(Command::SetEvent(command_buffer.get(event)?))
     }
 
@@ -97,13 +133,14 @@ entry_points! {
         dst_stages: Stages,
         memory_count: u32,
         memory: *const vk::MemoryBarrier,
-        _buffer_count: u32,
-        _buffers: *const vk::BufferMemoryBarrier,
+        buffer_count: u32,
+        buffers: *const vk::BufferMemoryBarrier,
         image_count: u32,
         images: *const vk::ImageMemoryBarrier,
     ) {
         let memory = slice(memory, memory_count);
         let images = slice(images, image_count);
+        check_barriers(&command_buffer, slice(buffers, buffer_count), images)?;
         let barrier =
             decode_barriers(&command_buffer, vk::DependencyFlags::empty(), [src_stages, dst_stages], memory, images)?;
         let waits = command_buffer.get_all(slice(events, event_count))?.into_iter().map(Command::WaitEvent);
@@ -116,6 +153,7 @@ entry_points! {
         events: *const vk::Event,
         infos: *const vk::DependencyInfo,
     ) {
+        slice(infos, count).iter().try_for_each(|info| check_dependency_info(&command_buffer, info))?;
         let barriers = slice(infos, count)
             .iter()
             .map(|info| decode_dependency_info(&command_buffer, info))

@@ -8,6 +8,7 @@ use crate::entry::abi::*;
 use crate::entry::api::descriptors::{apply_template, apply_write};
 use crate::entry::api::layouts::decode_pipeline_layout;
 use crate::entry::objects::{CommandBuffer, Lookup};
+use crate::rules::RuleOwner;
 use crate::state::{
     BoundSet, Command, DescriptorSet, DescriptorUpdateTemplate, IndexBuffer, IndexedState, Object, PipelineLayout, Ref,
     StateUpdate,
@@ -31,10 +32,12 @@ impl Call<'_, CommandBuffer> {
 
     unsafe fn bind_sets(
         &self,
+        owner: RuleOwner,
         points: impl Iterator<Item = BindPoint> + Clone,
         info: &vk::BindDescriptorSetsInfoKHR,
     ) -> Result {
         let layout = self.layout(info.layout, info.p_next)?;
+        self.check_limits(&[owner], |check| check.bound_sets(&layout, info.first_set, info.descriptor_set_count))?;
         let mut offsets = slice(info.p_dynamic_offsets, info.dynamic_offset_count).iter().copied();
         self.with_recording(|recording| {
             for (index, &handle) in
@@ -43,6 +46,9 @@ impl Call<'_, CommandBuffer> {
                 let Some(set) = self.get_optional::<DescriptorSet>(handle)? else { continue };
                 let dynamic_offsets = offsets.by_ref().take(set.layout.dynamic_count).collect();
                 let set = BoundSet { set, layout: Ref::clone(&layout), dynamic_offsets, disturbed: false };
+                self.check_limits_in(&recording.bound, &[owner], |check| {
+                    check.dynamic_offsets(&set.set, &set.dynamic_offsets)
+                })?;
                 recording.record_all(points.clone().map(|bind_point| Command::BindSet {
                     bind_point,
                     index,
@@ -59,7 +65,7 @@ impl Call<'_, CommandBuffer> {
         points: impl Iterator<Item = BindPoint>,
         layout: &Ref<PipelineLayout>,
         index: u32,
-        update: impl Fn(&DescriptorSet),
+        update: impl Fn(&DescriptorSet) -> Result,
     ) -> Result {
         let no_such_set = || {
             Failure::new(
@@ -78,7 +84,7 @@ impl Call<'_, CommandBuffer> {
                     .map(|bound| bound.set.duplicate())
                     .or_else(|| DescriptorSet::new(Ref::clone(set_layout), 0));
                 let set = Object::anonymous(set.ok_or(vk::Result::ERROR_OUT_OF_HOST_MEMORY)?);
-                update(&set);
+                update(&set)?;
                 let set =
                     BoundSet { set, layout: Ref::clone(layout), dynamic_offsets: Default::default(), disturbed: false };
                 recording.record(Command::BindSet { bind_point, index, set });
@@ -89,25 +95,30 @@ impl Call<'_, CommandBuffer> {
 
     unsafe fn push_writes(
         &self,
+        owner: RuleOwner,
         points: impl Iterator<Item = BindPoint>,
         info: &vk::PushDescriptorSetInfoKHR,
     ) -> Result {
         let writes = slice(info.p_descriptor_writes, info.descriptor_write_count);
-        self.push_descriptors(points, &self.layout(info.layout, info.p_next)?, info.set, |set| {
-            writes.iter().for_each(|write| apply_write(self, set, write));
+        let layout = self.layout(info.layout, info.p_next)?;
+        self.check_limits(&[owner], |check| check.pushed_set(&layout, info.set))?;
+        self.push_descriptors(points, &layout, info.set, |set| {
+            writes.iter().try_for_each(|write| apply_write(self, set, write))
         })
     }
 
-    unsafe fn push_template(&self, info: &vk::PushDescriptorSetWithTemplateInfoKHR) -> Result {
+    unsafe fn push_template(&self, owner: RuleOwner, info: &vk::PushDescriptorSetWithTemplateInfoKHR) -> Result {
         let template = self.get::<DescriptorUpdateTemplate>(info.descriptor_update_template)?;
         let layout = self.layout(info.layout, info.p_next)?;
+        self.check_limits(&[owner], |check| check.pushed_template_set(&layout, info.set))?;
         self.push_descriptors(std::iter::once(template.bind_point), &layout, info.set, |set| {
-            apply_template(self, set, &template, info.p_data);
+            apply_template(self, set, &template, info.p_data)
         })
     }
 
-    unsafe fn push_constants(&self, info: &vk::PushConstantsInfoKHR) -> Result {
+    unsafe fn push_constants(&self, owner: RuleOwner, info: &vk::PushConstantsInfoKHR) -> Result {
         let layout = self.layout(info.layout, info.p_next)?;
+        self.check_limits(&[owner], |check| check.push_constants(&layout, info))?;
         // Ray tracing is a bind point of its own, whose state is not tracked.
         if self.underlying.is_some() && bind_points(info.stage_flags).next().is_none() {
             return self.record_all([]);
@@ -116,9 +127,18 @@ impl Call<'_, CommandBuffer> {
         self.record(Command::PushConstants { layout, stages: info.stage_flags, offset: info.offset, bytes })
     }
 
-    fn bind_indices(&self, indices: vk::Buffer, offset: u64, size: u64, index_type: vk::IndexType) -> Result {
+    fn bind_indices(
+        &self,
+        owner: RuleOwner,
+        indices: vk::Buffer,
+        offset: u64,
+        size: u64,
+        index_type: vk::IndexType,
+    ) -> Result {
         let range = self.optional_buffer_range(indices, offset, size)?;
-        self.record(Command::BindIndexBuffer(IndexBuffer { range, index_type }))
+        let indices = IndexBuffer { range, index_type };
+        self.check_limits(&[owner], |check| check.index_buffer(&indices, size))?;
+        self.record(Command::BindIndexBuffer(indices))
     }
 }
 
@@ -161,11 +181,11 @@ entry_points! {
             .first_set(first_set)
             .descriptor_sets(slice(sets, set_count))
             .dynamic_offsets(slice(offsets, offset_count));
-        command_buffer.bind_sets(std::iter::once(bind_point), &info)
+        command_buffer.bind_sets(RuleOwner::BindDescriptorSets, std::iter::once(bind_point), &info)
     }
 
     fn vkCmdBindDescriptorSets2KHR(command_buffer: CommandBuffer, info: &vk::BindDescriptorSetsInfoKHR) {
-        command_buffer.bind_sets(bind_points(info.stage_flags), info)
+        command_buffer.bind_sets(RuleOwner::BindDescriptorSetsInfo, bind_points(info.stage_flags), info)
     }
 
     fn vkCmdPushDescriptorSetKHR(
@@ -178,11 +198,11 @@ entry_points! {
     ) {
         let info =
             vk::PushDescriptorSetInfoKHR::default().layout(layout).set(set).descriptor_writes(slice(writes, count));
-        command_buffer.push_writes(std::iter::once(bind_point), &info)
+        command_buffer.push_writes(RuleOwner::PushDescriptorSet, std::iter::once(bind_point), &info)
     }
 
     fn vkCmdPushDescriptorSet2KHR(command_buffer: CommandBuffer, info: &vk::PushDescriptorSetInfoKHR) {
-        command_buffer.push_writes(bind_points(info.stage_flags), info)
+        command_buffer.push_writes(RuleOwner::PushDescriptorSetInfo, bind_points(info.stage_flags), info)
     }
 
     fn vkCmdPushDescriptorSetWithTemplateKHR(
@@ -199,14 +219,14 @@ entry_points! {
             p_data,
             ..Default::default()
         };
-        command_buffer.push_template(&info)
+        command_buffer.push_template(RuleOwner::PushDescriptorSetWithTemplate, &info)
     }
 
     fn vkCmdPushDescriptorSetWithTemplate2KHR(
         command_buffer: CommandBuffer,
         info: &vk::PushDescriptorSetWithTemplateInfoKHR,
     ) {
-        command_buffer.push_template(info)
+        command_buffer.push_template(RuleOwner::PushDescriptorSetWithTemplateInfo, info)
     }
 
     fn vkCmdPushConstants(
@@ -217,7 +237,7 @@ entry_points! {
         size: u32,
         p_values: *const c_void,
     ) {
-        command_buffer.push_constants(&vk::PushConstantsInfoKHR {
+        command_buffer.push_constants(RuleOwner::PushConstants, &vk::PushConstantsInfoKHR {
             layout,
             stage_flags,
             offset,
@@ -228,7 +248,7 @@ entry_points! {
     }
 
     fn vkCmdPushConstants2KHR(command_buffer: CommandBuffer, info: &vk::PushConstantsInfoKHR) {
-        command_buffer.push_constants(info)
+        command_buffer.push_constants(RuleOwner::PushConstantsInfo, info)
     }
 
     fn vkCmdBindIndexBuffer(
@@ -237,7 +257,7 @@ entry_points! {
         offset: u64,
         index_type: vk::IndexType,
     ) {
-        command_buffer.bind_indices(indices, offset, vk::WHOLE_SIZE, index_type)
+        command_buffer.bind_indices(RuleOwner::BindIndexBuffer, indices, offset, vk::WHOLE_SIZE, index_type)
     }
 
     fn vkCmdBindIndexBuffer2KHR(
@@ -247,7 +267,7 @@ entry_points! {
         size: u64,
         index_type: vk::IndexType,
     ) {
-        command_buffer.bind_indices(indices, offset, size, index_type)
+        command_buffer.bind_indices(RuleOwner::BindIndexBuffer2, indices, offset, size, index_type)
     }
 
     fn vkCmdBindVertexBuffers(
@@ -258,6 +278,7 @@ entry_points! {
         offsets: *const u64,
     ) {
         let ranges = command_buffer.buffer_ranges(count, buffers, offsets, std::ptr::null())?;
+        command_buffer.check_limits(&[], |check| check.vertex_buffers(first, &ranges))?;
         command_buffer.record_all(
             (first..=u32::MAX).zip(ranges).map(|(binding, range)| Command::BindVertexBuffer { binding, range }),
         )
@@ -273,6 +294,8 @@ entry_points! {
         strides: *const u64,
     ) {
         let ranges = command_buffer.buffer_ranges(count, buffers, offsets, sizes)?;
+        command_buffer
+            .check_limits(&[], |check| check.vertex_buffers2(first, &ranges, !sizes.is_null(), slice(strides, count)))?;
         let binds = (first..=u32::MAX).zip(ranges).map(|(binding, range)| Command::BindVertexBuffer { binding, range });
         let values = IndexedState::starting_at(first, slice(strides, count).iter().map(|&stride| stride as u32));
         command_buffer

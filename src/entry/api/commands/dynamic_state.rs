@@ -28,13 +28,14 @@ pub unsafe fn sample_locations(info: &vk::SampleLocationsInfoEXT) -> Option<Arc<
     }))
 }
 
-/// Declares the commands that set a single state field, grouped by signature. Each row is `command => field`.
+/// Declares the commands that set a single state field, grouped by signature. Each row is `command => field`,
+/// followed by `by method` if the limit validator has a method for its values.
 macro_rules! state_commands {
     (
         booleans { $($boolean:ident => $boolean_field:ident),* $(,)? }
-        values { $($value:ident($value_type:ty) => $value_field:ident),* $(,)? }
+        values { $($value:ident($value_type:ty) => $value_field:ident $(by $value_check:ident)?),* $(,)? }
         stencil_faces { $($face:ident => $face_field:ident),* $(,)? }
-        arrays { $($array:ident($array_type:ty) => $array_field:ident),* $(,)? }
+        arrays { $($array:ident($array_type:ty) => $array_field:ident $(by $array_check:ident)?),* $(,)? }
         $($others:tt)*
     ) => {
         entry_points! {
@@ -44,12 +45,14 @@ macro_rules! state_commands {
                 command_buffer.set_state(StateUpdate::$boolean_field(is_true(enable).into()))
             })*
             $(fn $value(command_buffer: CommandBuffer, value: $value_type) {
+                $(command_buffer.check_limits(&[], |check| check.$value_check(value))?;)?
                 command_buffer.set_state(StateUpdate::$value_field(value))
             })*
             $(fn $face(command_buffer: CommandBuffer, stencil_faces: Faces, value: u32) {
                 command_buffer.set_state(StateUpdate::$face_field(IndexedState::for_faces(stencil_faces, value)))
             })*
             $(fn $array(command_buffer: CommandBuffer, first: u32, count: u32, values: *const $array_type) {
+                $(command_buffer.check_limits(&[], |check| check.$array_check(first, slice(values, count)))?;)?
                 command_buffer.set_state(StateUpdate::$array_field(indexed(first, count, values)))
             })*
             $($others)*
@@ -93,14 +96,14 @@ state_commands! {
         vkCmdSetExtraPrimitiveOverestimationSizeEXT(f32) => ExtraOverestimation,
         vkCmdSetFrontFace(vk::FrontFace) => FrontFace,
         vkCmdSetLineRasterizationModeEXT(vk::LineRasterizationModeKHR) => LineMode,
-        vkCmdSetLineWidth(f32) => LineWidth,
+        vkCmdSetLineWidth(f32) => LineWidth by set_line_width,
         vkCmdSetLogicOpEXT(vk::LogicOp) => LogicOp,
-        vkCmdSetPatchControlPointsEXT(u32) => PatchControlPoints,
+        vkCmdSetPatchControlPointsEXT(u32) => PatchControlPoints by set_patch_control_points,
         vkCmdSetPolygonModeEXT(vk::PolygonMode) => PolygonMode,
         vkCmdSetPrimitiveTopology(vk::PrimitiveTopology) => Topology,
         vkCmdSetProvokingVertexModeEXT(vk::ProvokingVertexModeEXT) => ProvokingVertex,
         vkCmdSetRasterizationSamplesEXT(vk::SampleCountFlags) => RasterizationSamples,
-        vkCmdSetRasterizationStreamEXT(u32) => RasterizationStream,
+        vkCmdSetRasterizationStreamEXT(u32) => RasterizationStream by set_rasterization_stream,
         vkCmdSetTessellationDomainOriginEXT(vk::TessellationDomainOrigin) => DomainOrigin,
     }
     stencil_faces {
@@ -112,9 +115,9 @@ state_commands! {
         vkCmdSetColorBlendAdvancedEXT(vk::ColorBlendAdvancedEXT) => BlendAdvanced,
         vkCmdSetColorBlendEquationEXT(vk::ColorBlendEquationEXT) => BlendEquation,
         vkCmdSetColorWriteMaskEXT(vk::ColorComponentFlags) => ColorWriteMask,
-        vkCmdSetDiscardRectangleEXT(vk::Rect2D) => DiscardRectangles,
-        vkCmdSetScissor(vk::Rect2D) => Scissors,
-        vkCmdSetViewport(vk::Viewport) => Viewports,
+        vkCmdSetDiscardRectangleEXT(vk::Rect2D) => DiscardRectangles by set_discard_rectangles,
+        vkCmdSetScissor(vk::Rect2D) => Scissors by set_scissors,
+        vkCmdSetViewport(vk::Viewport) => Viewports by set_viewports,
         // The rules need to know only which of these were set.
         vkCmdSetExclusiveScissorNV(()) => ExclusiveScissors,
         vkCmdSetViewportShadingRatePaletteNV(()) => ShadingRatePalettes,
@@ -124,11 +127,13 @@ state_commands! {
 
 
     fn vkCmdSetViewportWithCount(command_buffer: CommandBuffer, count: u32, viewports: *const vk::Viewport) {
+        command_buffer.check_limits(&[], |check| check.set_counted_viewports(slice(viewports, count)))?;
         let updates = [StateUpdate::ViewportCount(count), StateUpdate::Viewports(indexed(0, count, viewports))];
         command_buffer.record_all(updates.map(Command::Set))
     }
 
     fn vkCmdSetScissorWithCount(command_buffer: CommandBuffer, count: u32, scissors: *const vk::Rect2D) {
+        command_buffer.check_limits(&[], |check| check.set_counted_scissors(slice(scissors, count)))?;
         let updates = [StateUpdate::ScissorCount(count), StateUpdate::Scissors(indexed(0, count, scissors))];
         command_buffer.record_all(updates.map(Command::Set))
     }
@@ -148,6 +153,7 @@ state_commands! {
     }
 
     fn vkCmdSetDepthBounds(command_buffer: CommandBuffer, min: f32, max: f32) {
+        command_buffer.check_limits(&[], |check| check.set_depth_bounds(min, max))?;
         command_buffer.set_state(StateUpdate::DepthBounds(DepthBounds { min, max }))
     }
 
@@ -166,6 +172,7 @@ state_commands! {
     }
 
     fn vkCmdSetLineStippleKHR(command_buffer: CommandBuffer, factor: u32, pattern: u16) {
+        command_buffer.check_limits(&[], |check| check.set_line_stipple(factor))?;
         command_buffer.set_state(StateUpdate::LineStipple(LineStipple { factor, pattern }))
     }
 
@@ -187,6 +194,7 @@ state_commands! {
     }
 
     fn vkCmdSetColorWriteEnableEXT(command_buffer: CommandBuffer, count: u32, enables: *const Bool32) {
+        command_buffer.check_limits(&[], |check| check.set_color_write_enable(count))?;
         command_buffer.set_state(StateUpdate::ColorWriteEnable(indexed_bools(0, count, enables)))
     }
 
@@ -209,6 +217,7 @@ state_commands! {
                 .collect(),
         };
         let strides = bindings.iter().map(|info| (info.binding as usize, info.stride)).collect();
+        command_buffer.check_limits(&[], |check| check.set_vertex_input(&input, &strides))?;
         let updates = [StateUpdate::VertexInput(Arc::new(input)), StateUpdate::VertexStrides(strides)];
         command_buffer.record_all(updates.map(Command::Set))
     }

@@ -137,7 +137,9 @@ impl Call<'_, CommandBuffer> {
         let clears = slice(info.p_clear_values, info.clear_value_count);
         let clears: Vec<_> = clears.iter().map(|value| clear_color(&value.color)).collect();
         let area = render_area(info.render_area, info.p_next);
-        let instance = RenderPassInstance::new(self.get(info.render_pass)?, framebuffer, views, area, &clears);
+        let pass = self.get::<state::RenderPass>(info.render_pass)?;
+        self.check_limits(&[], |check| check.render_pass_begin(info, &pass, &framebuffer, area))?;
+        let instance = RenderPassInstance::new(pass, framebuffer, views, area, &clears);
         let mut instance = instance.marking_discards(self.settings().undefined == UndefinedContents::Poison);
         self.with_recording(|recording| {
             recording.record_all(instance.next_subpass(contents));
@@ -199,7 +201,9 @@ entry_points! {
     }
 
     fn vkCmdBeginRendering(command_buffer: CommandBuffer, info: &vk::RenderingInfo) {
-        command_buffer.record(Command::BeginRendering(Arc::new(decode_rendering(&command_buffer, info)?)))
+        let rendering = decode_rendering(&command_buffer, info)?;
+        command_buffer.check_limits(&[], |check| check.rendering(info, &rendering))?;
+        command_buffer.record(Command::BeginRendering(Arc::new(rendering)))
     }
 
     fn vkCmdEndRendering(command_buffer: CommandBuffer) {
@@ -210,6 +214,10 @@ entry_points! {
         command_buffer: CommandBuffer,
         info: &vk::RenderingAttachmentLocationInfoKHR,
     ) {
+        let count = info.color_attachment_count;
+        command_buffer.check_limits(&[], |check| {
+            check.attachment_locations(count, slice(info.p_color_attachment_locations, count))
+        })?;
         command_buffer.record(Command::SetAttachmentLocations(locations(info)))
     }
 
@@ -217,6 +225,7 @@ entry_points! {
         command_buffer: CommandBuffer,
         info: &vk::RenderingInputAttachmentIndexInfoKHR,
     ) {
+        command_buffer.check_limits(&[], |check| check.input_attachment_indices(info.color_attachment_count))?;
         command_buffer.record(Command::SetInputIndices(input_indices(info)))
     }
 
@@ -227,6 +236,10 @@ entry_points! {
         rect_count: u32,
         rects: *const vk::ClearRect,
     ) {
+        let rects = slice(rects, rect_count);
+        command_buffer.with_recording(|recording| {
+            command_buffer.check_limits_in(&recording.bound, &[], |check| check.attachment_clear(&recording.bound, rects))
+        })?;
         let attachments = slice(attachments, attachment_count).iter().map(|clear| AttachmentClear {
             aspects: clear.aspect_mask,
             color_attachment: clear.color_attachment,
@@ -234,7 +247,7 @@ entry_points! {
         });
         command_buffer.record(Command::ClearAttachments {
             attachments: attachments.collect(),
-            rects: slice(rects, rect_count).to_vec(),
+            rects: rects.to_vec(),
         })
     }
 }

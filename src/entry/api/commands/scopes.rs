@@ -7,16 +7,28 @@ use ash::vk::{self, QueryControlFlags as Control};
 use crate::entry::abi::*;
 use crate::entry::api::debug;
 use crate::entry::objects::{CommandBuffer, Lookup};
+use crate::rules::RuleOwner;
+use crate::rules::limits::QueryResultLayout;
 use crate::state::{ActiveQuery, Command, ConditionalRendering, Query};
 
-impl CommandBuffer {
+impl Call<'_, CommandBuffer> {
     fn query(&self, pool: vk::QueryPool, index: u32) -> Result<Query> {
         Ok(Query { pool: self.get(pool)?, index })
+    }
+
+    /// The query that a command begins, ends or writes.
+    fn checked_query(&self, owner: RuleOwner, pool: vk::QueryPool, index: u32, stream: u32) -> Result<Query> {
+        let query = self.query(pool, index)?;
+        self.with_recording(|recording| {
+            self.check_limits_in(&recording.bound, &[owner], |check| check.query(&recording.bound, &query, stream))
+        })?;
+        Ok(query)
     }
 
     /// The counter buffer of each transform feedback binding, indexed from binding 0.
     unsafe fn counters(
         &self,
+        owner: RuleOwner,
         first: u32,
         count: u32,
         buffers: *const vk::Buffer,
@@ -24,6 +36,7 @@ impl CommandBuffer {
     ) -> Result<Vec<Option<crate::state::BufferRange>>> {
         let skipped = first.min(self.capabilities.properties.transform_feedback.max_transform_feedback_buffers);
         let counters = self.buffer_ranges(count, buffers, offsets, std::ptr::null())?;
+        self.check_limits(&[owner], |check| check.counter_buffers(first, count, &counters))?;
         Ok(std::iter::repeat_n(None, skipped as usize).chain(counters).collect())
     }
 }
@@ -33,7 +46,7 @@ entry_points! {
 
     fn vkCmdBeginQuery(command_buffer: CommandBuffer, pool: vk::QueryPool, index: u32, flags: Control) {
         command_buffer.record(Command::BeginQuery(ActiveQuery {
-            query: command_buffer.query(pool, index)?,
+            query: command_buffer.checked_query(RuleOwner::BeginQuery, pool, index, 0)?,
             flags,
             stream: 0,
         }))
@@ -47,22 +60,27 @@ entry_points! {
         stream: u32,
     ) {
         command_buffer.record(Command::BeginQuery(ActiveQuery {
-            query: command_buffer.query(pool, index)?,
+            query: command_buffer.checked_query(RuleOwner::BeginQueryIndexed, pool, index, stream)?,
             flags,
             stream,
         }))
     }
 
     fn vkCmdEndQuery(command_buffer: CommandBuffer, pool: vk::QueryPool, index: u32) {
-        command_buffer.record(Command::EndQuery(command_buffer.query(pool, index)?))
+        let query = command_buffer.checked_query(RuleOwner::EndQuery, pool, index, 0)?;
+        command_buffer.record(Command::EndQuery(query))
     }
 
-    fn vkCmdEndQueryIndexedEXT(command_buffer: CommandBuffer, pool: vk::QueryPool, index: u32, _stream: u32) {
-        command_buffer.record(Command::EndQuery(command_buffer.query(pool, index)?))
+    fn vkCmdEndQueryIndexedEXT(command_buffer: CommandBuffer, pool: vk::QueryPool, index: u32, stream: u32) {
+        let query = command_buffer.checked_query(RuleOwner::EndQueryIndexed, pool, index, stream)?;
+        command_buffer.record(Command::EndQuery(query))
     }
 
     fn vkCmdResetQueryPool(command_buffer: CommandBuffer, pool: vk::QueryPool, first: u32, count: u32) {
-        command_buffer.record(Command::ResetQueries { first: command_buffer.query(pool, first)?, count })
+        let first = command_buffer.query(pool, first)?;
+        command_buffer
+            .check_limits(&[RuleOwner::ResetQueryPool], |check| check.query_range(&first.pool, first.index, count))?;
+        command_buffer.record(Command::ResetQueries { first, count })
     }
 
     fn vkCmdWriteTimestamp(
@@ -71,7 +89,8 @@ entry_points! {
         pool: vk::QueryPool,
         index: u32,
     ) {
-        command_buffer.record(Command::WriteTimestamp(command_buffer.query(pool, index)?))
+        let query = command_buffer.checked_query(RuleOwner::WriteTimestamp, pool, index, 0)?;
+        command_buffer.record(Command::WriteTimestamp(query))
     }
 
     fn vkCmdWriteTimestamp2(
@@ -80,7 +99,8 @@ entry_points! {
         pool: vk::QueryPool,
         index: u32,
     ) {
-        command_buffer.record(Command::WriteTimestamp(command_buffer.query(pool, index)?))
+        let query = command_buffer.checked_query(RuleOwner::WriteTimestamp2, pool, index, 0)?;
+        command_buffer.record(Command::WriteTimestamp(query))
     }
 
     fn vkCmdCopyQueryPoolResults(
@@ -95,6 +115,9 @@ entry_points! {
     ) {
         let first = command_buffer.query(pool, first)?;
         let to = command_buffer.buffer_range_from(to, offset)?;
+        let layout = QueryResultLayout { first: first.index, count, stride, flags };
+        command_buffer
+            .check_limits(&[RuleOwner::CopyQueryPoolResults], |check| check.query_copy(&first.pool, layout, &to))?;
         command_buffer.record(Command::CopyQueryResults { first, count, to, stride, flags })
     }
 
@@ -106,7 +129,9 @@ entry_points! {
         offsets: *const u64,
         sizes: *const u64,
     ) {
-        let ranges = (first..=u32::MAX).zip(command_buffer.buffer_ranges(count, buffers, offsets, sizes)?);
+        let ranges = command_buffer.buffer_ranges(count, buffers, offsets, sizes)?;
+        command_buffer.check_limits(&[], |check| check.transform_feedback_buffers(first, &ranges))?;
+        let ranges = (first..=u32::MAX).zip(ranges);
         command_buffer.record_all(
             ranges.filter_map(|(binding, range)| Some(Command::BindTransformFeedbackBuffer { binding, range: range? })),
         )
@@ -119,8 +144,8 @@ entry_points! {
         counters: *const vk::Buffer,
         offsets: *const u64,
     ) {
-        command_buffer
-            .record(Command::BeginTransformFeedback(command_buffer.counters(first, count, counters, offsets)?))
+        let counters = command_buffer.counters(RuleOwner::BeginTransformFeedback, first, count, counters, offsets)?;
+        command_buffer.record(Command::BeginTransformFeedback(counters))
     }
 
     fn vkCmdEndTransformFeedbackEXT(
@@ -130,15 +155,15 @@ entry_points! {
         counters: *const vk::Buffer,
         offsets: *const u64,
     ) {
-        command_buffer.record(Command::EndTransformFeedback(command_buffer.counters(first, count, counters, offsets)?))
+        let counters = command_buffer.counters(RuleOwner::EndTransformFeedback, first, count, counters, offsets)?;
+        command_buffer.record(Command::EndTransformFeedback(counters))
     }
 
     fn vkCmdBeginConditionalRenderingEXT(command_buffer: CommandBuffer, info: &vk::ConditionalRenderingBeginInfoEXT) {
         let inverted = info.flags.contains(vk::ConditionalRenderingFlagsEXT::INVERTED);
-        command_buffer.record(Command::BeginConditional(ConditionalRendering {
-            word: command_buffer.buffer_range_from(info.buffer, info.offset)?,
-            inverted,
-        }))
+        let word = command_buffer.buffer_range_from(info.buffer, info.offset)?;
+        command_buffer.check_limits(&[], |check| check.predicate(&word))?;
+        command_buffer.record(Command::BeginConditional(ConditionalRendering { word, inverted }))
     }
 
     fn vkCmdEndConditionalRenderingEXT(command_buffer: CommandBuffer) {

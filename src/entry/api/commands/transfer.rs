@@ -7,63 +7,73 @@ use ash::vk::{self, ImageLayout as Layout};
 use crate::entry::abi::*;
 use crate::entry::api::resources::clear_color;
 use crate::entry::objects::{CommandBuffer, Lookup};
-use crate::state::{BufferRange, ClearValue, Command, Image, Transfer};
+use crate::rules::RuleOwner;
+use crate::state::{Buffer, BufferRange, ClearValue, Command, Image, Transfer};
 
 /// Converts an array of regions, such as `VkImageCopy` or `VkImageCopy2`, to the Vulkan 1.0 structure `$region`.
-/// Copies each `$field`, and resolves `VK_REMAINING_ARRAY_LAYERS` in each `$layers` against its `$image`.
 macro_rules! regions {
-    ($pointer:expr, $count:expr => $region:ident { $($field:ident),* } $(, $layers:ident in $image:ident)*) => {
-        slice($pointer, $count)
-            .iter()
-            .map(|region| vk::$region {
-                $($field: region.$field,)*
-                $($layers: $image.resolve_layers(region.$layers),)*
-            })
-            .collect()
+    ($pointer:expr, $count:expr => $region:ident { $($field:ident),* }) => {
+        slice($pointer, $count).iter().map(|region| vk::$region { $($field: region.$field),* }).collect::<Vec<_>>()
     };
 }
 
-/// Records a transfer. Shared by both versions of each command, such as `vkCmdCopyImage` and `vkCmdCopyImage2`.
+/// Validates and records a transfer. Shared by both versions of each command, such as `vkCmdCopyImage` and
+/// `vkCmdCopyImage2`, which differ in the `$owners` of their rules.
 macro_rules! transfer {
-    ($recorder:ident, CopyBuffer, $src:expr, $dst:expr, $regions:expr, $count:expr) => {{
+    ($recorder:ident, $owners:expr, CopyBuffer, $src:expr, $dst:expr, $regions:expr, $count:expr) => {{
+        let from = $recorder.get::<Buffer>($src)?;
+        let to = $recorder.get::<Buffer>($dst)?;
         let regions = regions!($regions, $count => BufferCopy { src_offset, dst_offset, size });
-        $recorder.transfer(Transfer::CopyBuffer { from: $recorder.get($src)?, to: $recorder.get($dst)?, regions })
+        $recorder.check_limits(&$owners, |check| check.buffer_copy(&from, &to, &regions))?;
+        $recorder.transfer(Transfer::CopyBuffer { from, to, regions })
     }};
-    ($recorder:ident, CopyImage, $($rest:tt)*) => {
-        transfer!(@images $recorder, CopyImage, ImageCopy { src_offset, dst_offset, extent }, $($rest)*)
+    ($recorder:ident, $owners:expr, CopyImage, $($rest:tt)*) => {
+        transfer!(@images $recorder, $owners, CopyImage by image_copy,
+            ImageCopy { src_offset, dst_offset, extent }, $($rest)*)
     };
-    ($recorder:ident, Resolve, $($rest:tt)*) => {
-        transfer!(@images $recorder, Resolve, ImageResolve { src_offset, dst_offset, extent }, $($rest)*)
+    ($recorder:ident, $owners:expr, Resolve, $($rest:tt)*) => {
+        transfer!(@images $recorder, $owners, Resolve by resolve,
+            ImageResolve { src_offset, dst_offset, extent }, $($rest)*)
     };
-    ($recorder:ident, Blit, $($rest:tt)*) => {
-        transfer!(@images $recorder, Blit, ImageBlit { src_offsets, dst_offsets }, $($rest)*)
+    ($recorder:ident, $owners:expr, Blit, $($rest:tt)*) => {
+        transfer!(@images $recorder, $owners, Blit by blit, ImageBlit { src_offsets, dst_offsets }, $($rest)*)
     };
-    ($recorder:ident, CopyBufferToImage, $src:expr, $dst:expr, $regions:expr, $count:expr) => {{
-        let from = $recorder.get($src)?;
+    ($recorder:ident, $owners:expr, CopyBufferToImage, $src:expr, $dst:expr, $regions:expr, $count:expr) => {{
+        let from = $recorder.get::<Buffer>($src)?;
         let to = $recorder.get::<Image>($dst)?;
-        let regions = transfer!(@buffer_image $regions, $count, to);
+        let regions = transfer!(@buffer_image $recorder, $owners, $regions, $count, from, to);
         $recorder.transfer(Transfer::CopyBufferToImage { from, to, regions })
     }};
-    ($recorder:ident, CopyImageToBuffer, $src:expr, $dst:expr, $regions:expr, $count:expr) => {{
+    ($recorder:ident, $owners:expr, CopyImageToBuffer, $src:expr, $dst:expr, $regions:expr, $count:expr) => {{
         let from = $recorder.get::<Image>($src)?;
-        let to = $recorder.get($dst)?;
-        let regions = transfer!(@buffer_image $regions, $count, from);
+        let to = $recorder.get::<Buffer>($dst)?;
+        let regions = transfer!(@buffer_image $recorder, $owners, $regions, $count, to, from);
         $recorder.transfer(Transfer::CopyImageToBuffer { from, to, regions })
     }};
     (
-        @images $recorder:ident, $kind:ident, $region:ident $fields:tt,
+        @images $recorder:ident, $owners:expr, $kind:ident by $check:ident, $region:ident { $($field:ident),* },
         $src:expr, $dst:expr, $regions:expr, $count:expr $(, $filter:expr)?
     ) => {{
         let from = $recorder.get::<Image>($src)?;
         let to = $recorder.get::<Image>($dst)?;
-        let regions = regions!($regions, $count => $region $fields, src_subresource in from, dst_subresource in to);
+        let mut regions = regions!($regions, $count => $region { src_subresource, dst_subresource, $($field),* });
+        $recorder.check_limits(&$owners, |check| check.$check(&from, &to, &regions))?;
+        for region in &mut regions {
+            region.src_subresource = from.resolve_layers(region.src_subresource);
+            region.dst_subresource = to.resolve_layers(region.dst_subresource);
+        }
         $recorder.transfer(Transfer::$kind { from, to, regions $(, filter: $filter)? })
     }};
-    (@buffer_image $regions:expr, $count:expr, $image:ident) => {
-        regions!($regions, $count => BufferImageCopy {
-            buffer_offset, buffer_row_length, buffer_image_height, image_offset, image_extent
-        }, image_subresource in $image)
-    };
+    (@buffer_image $recorder:ident, $owners:expr, $regions:expr, $count:expr, $buffer:ident, $image:ident) => {{
+        let mut regions = regions!($regions, $count => BufferImageCopy {
+            buffer_offset, buffer_row_length, buffer_image_height, image_subresource, image_offset, image_extent
+        });
+        $recorder.check_limits(&$owners, |check| check.buffer_image_copy(&$buffer, &$image, &regions))?;
+        for region in &mut regions {
+            region.image_subresource = $image.resolve_layers(region.image_subresource);
+        }
+        regions
+    }};
 }
 
 impl Call<'_, CommandBuffer> {
@@ -71,8 +81,15 @@ impl Call<'_, CommandBuffer> {
         self.record(Command::Transfer(Box::new(transfer)))
     }
 
-    fn clear_image(&self, image: vk::Image, value: ClearValue, ranges: &[vk::ImageSubresourceRange]) -> Result {
+    fn clear_image(
+        &self,
+        owner: RuleOwner,
+        image: vk::Image,
+        value: ClearValue,
+        ranges: &[vk::ImageSubresourceRange],
+    ) -> Result {
         let image = self.get::<Image>(image)?;
+        self.check_limits(&[owner], |check| check.image_clear(&image, ranges))?;
         let ranges = ranges.iter().map(|range| image.subresources(range)).collect();
         self.transfer(Transfer::ClearImage { image, value, ranges })
     }
@@ -88,11 +105,13 @@ entry_points! {
         count: u32,
         regions: *const vk::BufferCopy,
     ) {
-        transfer!(command_buffer, CopyBuffer, src, dst, regions, count)
+        transfer!(command_buffer, [RuleOwner::CopyBuffer], CopyBuffer, src, dst, regions, count)
     }
 
     fn vkCmdCopyBuffer2(command_buffer: CommandBuffer, info: &vk::CopyBufferInfo2) {
-        transfer!(command_buffer, CopyBuffer, info.src_buffer, info.dst_buffer, info.p_regions, info.region_count)
+        let vk::CopyBufferInfo2 { src_buffer, dst_buffer, p_regions, region_count, .. } = *info;
+        let owners = [RuleOwner::CopyBufferInfo2];
+        transfer!(command_buffer, owners, CopyBuffer, src_buffer, dst_buffer, p_regions, region_count)
     }
 
     fn vkCmdCopyImage(
@@ -104,11 +123,13 @@ entry_points! {
         count: u32,
         regions: *const vk::ImageCopy,
     ) {
-        transfer!(command_buffer, CopyImage, src, dst, regions, count)
+        transfer!(command_buffer, [RuleOwner::CopyImage], CopyImage, src, dst, regions, count)
     }
 
     fn vkCmdCopyImage2(command_buffer: CommandBuffer, info: &vk::CopyImageInfo2) {
-        transfer!(command_buffer, CopyImage, info.src_image, info.dst_image, info.p_regions, info.region_count)
+        let vk::CopyImageInfo2 { src_image, dst_image, p_regions, region_count, .. } = *info;
+        let owners = [RuleOwner::CopyImageInfo2];
+        transfer!(command_buffer, owners, CopyImage, src_image, dst_image, p_regions, region_count)
     }
 
     fn vkCmdCopyBufferToImage(
@@ -119,11 +140,14 @@ entry_points! {
         count: u32,
         regions: *const vk::BufferImageCopy,
     ) {
-        transfer!(command_buffer, CopyBufferToImage, src, dst, regions, count)
+        let owners = [RuleOwner::CopyBufferToImage, RuleOwner::BufferImageCopy];
+        transfer!(command_buffer, owners, CopyBufferToImage, src, dst, regions, count)
     }
 
     fn vkCmdCopyBufferToImage2(command_buffer: CommandBuffer, info: &vk::CopyBufferToImageInfo2) {
-        transfer!(command_buffer, CopyBufferToImage, info.src_buffer, info.dst_image, info.p_regions, info.region_count)
+        let vk::CopyBufferToImageInfo2 { src_buffer, dst_image, p_regions, region_count, .. } = *info;
+        let owners = [RuleOwner::CopyBufferToImageInfo2, RuleOwner::BufferImageCopy2];
+        transfer!(command_buffer, owners, CopyBufferToImage, src_buffer, dst_image, p_regions, region_count)
     }
 
     fn vkCmdCopyImageToBuffer(
@@ -134,11 +158,14 @@ entry_points! {
         count: u32,
         regions: *const vk::BufferImageCopy,
     ) {
-        transfer!(command_buffer, CopyImageToBuffer, src, dst, regions, count)
+        let owners = [RuleOwner::CopyImageToBuffer, RuleOwner::BufferImageCopy];
+        transfer!(command_buffer, owners, CopyImageToBuffer, src, dst, regions, count)
     }
 
     fn vkCmdCopyImageToBuffer2(command_buffer: CommandBuffer, info: &vk::CopyImageToBufferInfo2) {
-        transfer!(command_buffer, CopyImageToBuffer, info.src_image, info.dst_buffer, info.p_regions, info.region_count)
+        let vk::CopyImageToBufferInfo2 { src_image, dst_buffer, p_regions, region_count, .. } = *info;
+        let owners = [RuleOwner::CopyImageToBufferInfo2, RuleOwner::BufferImageCopy2];
+        transfer!(command_buffer, owners, CopyImageToBuffer, src_image, dst_buffer, p_regions, region_count)
     }
 
     fn vkCmdBlitImage(
@@ -151,11 +178,13 @@ entry_points! {
         regions: *const vk::ImageBlit,
         filter: vk::Filter,
     ) {
-        transfer!(command_buffer, Blit, src, dst, regions, count, filter)
+        transfer!(command_buffer, [RuleOwner::BlitImage], Blit, src, dst, regions, count, filter)
     }
 
     fn vkCmdBlitImage2(command_buffer: CommandBuffer, info: &vk::BlitImageInfo2) {
-        transfer!(command_buffer, Blit, info.src_image, info.dst_image, info.p_regions, info.region_count, info.filter)
+        let vk::BlitImageInfo2 { src_image, dst_image, p_regions, region_count, filter, .. } = *info;
+        let owners = [RuleOwner::BlitImageInfo2];
+        transfer!(command_buffer, owners, Blit, src_image, dst_image, p_regions, region_count, filter)
     }
 
     fn vkCmdResolveImage(
@@ -167,11 +196,13 @@ entry_points! {
         count: u32,
         regions: *const vk::ImageResolve,
     ) {
-        transfer!(command_buffer, Resolve, src, dst, regions, count)
+        transfer!(command_buffer, [RuleOwner::ResolveImage], Resolve, src, dst, regions, count)
     }
 
     fn vkCmdResolveImage2(command_buffer: CommandBuffer, info: &vk::ResolveImageInfo2) {
-        transfer!(command_buffer, Resolve, info.src_image, info.dst_image, info.p_regions, info.region_count)
+        let vk::ResolveImageInfo2 { src_image, dst_image, p_regions, region_count, .. } = *info;
+        let owners = [RuleOwner::ResolveImageInfo2];
+        transfer!(command_buffer, owners, Resolve, src_image, dst_image, p_regions, region_count)
     }
 
     fn vkCmdClearColorImage(
@@ -182,7 +213,7 @@ entry_points! {
         count: u32,
         ranges: *const vk::ImageSubresourceRange,
     ) {
-        command_buffer.clear_image(image, clear_color(color), slice(ranges, count))
+        command_buffer.clear_image(RuleOwner::ClearColorImage, image, clear_color(color), slice(ranges, count))
     }
 
     fn vkCmdClearDepthStencilImage(
@@ -194,6 +225,7 @@ entry_points! {
         ranges: *const vk::ImageSubresourceRange,
     ) {
         command_buffer.clear_image(
+            RuleOwner::ClearDepthStencilImage,
             image,
             ClearValue([value.depth.to_bits(), value.stencil, 0, 0]),
             slice(ranges, count),
@@ -201,12 +233,14 @@ entry_points! {
     }
 
     fn vkCmdFillBuffer(command_buffer: CommandBuffer, dst: vk::Buffer, offset: u64, size: u64, word: u32) {
-        command_buffer
-            .transfer(Transfer::FillBuffer { to: BufferRange::new(command_buffer.get(dst)?, offset, size), word })
+        let dst = command_buffer.get::<Buffer>(dst)?;
+        command_buffer.check_limits(&[], |check| check.fill(&dst, offset, size))?;
+        command_buffer.transfer(Transfer::FillBuffer { to: BufferRange::new(dst, offset, size), word })
     }
 
     fn vkCmdUpdateBuffer(command_buffer: CommandBuffer, dst: vk::Buffer, offset: u64, size: u64, data: *const c_void) {
         let dst = BufferRange::new(command_buffer.get(dst)?, offset, size);
+        command_buffer.check_limits(&[], |check| check.update(&dst.buffer, offset, size))?;
         let bytes = bytes(data, size as usize).to_vec();
         command_buffer.transfer(Transfer::UpdateBuffer { to: dst, bytes })
     }

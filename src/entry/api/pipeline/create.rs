@@ -9,8 +9,9 @@ use super::graphics::decode_graphics;
 use super::options::{create_flags, robustness};
 use super::shader::decode_stage;
 use crate::entry::abi::*;
-use crate::entry::objects::{Device, Lookup};
+use crate::entry::objects::{Device, Lookup, check_limits};
 use crate::rules;
+use crate::rules::RuleOwner;
 use crate::state::Pipeline;
 
 unsafe fn decode_compute(device: &Device, info: &vk::ComputePipelineCreateInfo) -> Result<Pipeline> {
@@ -18,6 +19,7 @@ unsafe fn decode_compute(device: &Device, info: &vk::ComputePipelineCreateInfo) 
     let mut pipeline = Pipeline::new(vk::PipelineBindPoint::COMPUTE, flags, device.get(info.layout)?);
     pipeline.robustness = robustness(info.p_next).or(robustness(info.stage.p_next));
     pipeline.shaders.set(vk::ShaderStageFlags::COMPUTE, Some(decode_stage(device, &info.stage)?));
+    check_limits(device, &[RuleOwner::ComputePipelineCreateInfo], |check| check.pipeline(&pipeline))?;
     Ok(pipeline)
 }
 

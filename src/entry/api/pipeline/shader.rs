@@ -1,6 +1,6 @@
 //! Shader modules, and the decoding of `VkPipelineShaderStageCreateInfo`.
 
-use std::ffi::c_char;
+use std::ffi::{c_char, c_void};
 use std::sync::Arc;
 
 use ash::vk::{self, ShaderStageFlags as Stages};
@@ -8,7 +8,9 @@ use lanes::headroom;
 use spirv_interp::{EntryPoint, Error, ErrorKind, Module, Specialization, Stage};
 
 use crate::entry::abi::*;
-use crate::entry::objects::{BackEnd, Device, Lookup};
+use crate::entry::objects::{BackEnd, Device, Lookup, check_limits};
+use crate::rules::RuleOwner;
+use crate::rules::limits::SubgroupRequest;
 use crate::state::{Object, Ref, Shader, ShaderCode, ShaderModule};
 
 /// `code` need not be aligned to 4 bytes: some applications pass a byte array.
@@ -28,6 +30,22 @@ pub fn parse_spirv(device: &Device, code: &[u8]) -> std::result::Result<Arc<Modu
 
 unsafe fn decode_module(device: &Device, info: &vk::ShaderModuleCreateInfo) -> ShaderModule {
     ShaderModule { parsed: parse_spirv(device, bytes(info.p_code.cast(), info.code_size)) }
+}
+
+unsafe fn check_module(device: &Device, info: &vk::ShaderModuleCreateInfo) -> Result {
+    let code = bytes(info.p_code.cast(), info.code_size);
+    check_limits(device, &[RuleOwner::ShaderModuleCreateInfo], |check| check.spirv_declarations(code))
+}
+
+pub unsafe fn check_specialization(device: &Device, info: *const vk::SpecializationInfo) -> Result {
+    let Some(info) = info.as_ref() else { return Ok(()) };
+    let entries = slice(info.p_map_entries, info.map_entry_count);
+    check_limits(device, &[], |check| check.specialization(entries, info.data_size as u64))
+}
+
+pub unsafe fn required_subgroup_size(p_next: *const c_void) -> Option<u32> {
+    find_in_chain::<vk::PipelineShaderStageRequiredSubgroupSizeCreateInfo>(p_next)
+        .map(|info| info.required_subgroup_size)
 }
 
 /// The id and the value of each specialization constant. Entries outside `pData` are dropped.
@@ -68,11 +86,22 @@ pub unsafe fn resolve_entry_point(
 pub unsafe fn decode_stage(device: &Device, info: &vk::PipelineShaderStageCreateInfo) -> Result<Ref<Shader>> {
     let module = match (device.get_optional::<ShaderModule>(info.module)?, find_in_chain(info.p_next)) {
         (Some(module), _) => module.parsed.clone(),
-        (None, Some(inline)) => decode_module(device, inline).parsed,
+        (None, Some(inline)) => {
+            check_module(device, inline)?;
+            decode_module(device, inline).parsed
+        }
         (None, None) => Err(Error { kind: ErrorKind::Malformed, cause: "the stage has no module".into() }),
     };
     let code = resolve_entry_point(module, info.stage, info.p_name, &decode_specialization(info.p_specialization_info));
-    Ok(Object::anonymous(Shader { stage: info.stage, code, object: None }))
+    let shader = Shader { stage: info.stage, code, object: None };
+    let subgroups = SubgroupRequest {
+        required_size: required_subgroup_size(info.p_next),
+        allows_varying_size: info.flags.contains(vk::PipelineShaderStageCreateFlags::ALLOW_VARYING_SUBGROUP_SIZE),
+        requires_full: info.flags.contains(vk::PipelineShaderStageCreateFlags::REQUIRE_FULL_SUBGROUPS),
+    };
+    check_specialization(device, info.p_specialization_info)?;
+    check_limits(device, &[], |check| check.shader(&shader, subgroups))?;
+    Ok(Object::anonymous(shader))
 }
 
 entry_points! {
@@ -86,6 +115,7 @@ entry_points! {
     ) -> vk::Result {
         require_headroom()?;
         require_memory(0)?;
+        check_module(&device, info)?;
         device.create_with(out, decode_module(&device, info), |_, module| Ok(module.parsed.clone().map(drop)?))
     }
 

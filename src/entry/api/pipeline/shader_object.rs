@@ -4,10 +4,14 @@ use std::ffi::c_void;
 
 use ash::vk;
 
-use super::shader::{decode_specialization, parse_spirv, resolve_entry_point};
+use super::shader::{
+    check_specialization, decode_specialization, parse_spirv, required_subgroup_size, resolve_entry_point,
+};
 use crate::entry::abi::*;
 use crate::entry::api::layouts::decode_pipeline_layout;
-use crate::entry::objects::{Device, Lookup};
+use crate::entry::objects::{Device, Lookup, check_limits};
+use crate::rules::RuleOwner;
+use crate::rules::limits::SubgroupRequest;
 use crate::state::{LinkGroup, Object, Shader, ShaderObject, next_serial};
 
 /// The contents of a shader binary. It stores SPIR-V, which is compiled again on load, so it is valid in every release.
@@ -73,7 +77,21 @@ unsafe fn decode(device: &Device, info: &vk::ShaderCreateInfoEXT, link: LinkGrou
         binary: contents.serialize(),
     };
     let code = resolve_entry_point(parse_spirv(device, &contents.spirv), info.stage, info.p_name, &contents.constants);
-    Ok(Shader { stage: info.stage, code, object: Some(object) })
+    let shader = Shader { stage: info.stage, code, object: Some(object) };
+    let subgroups = SubgroupRequest {
+        required_size: required_subgroup_size(info.p_next),
+        allows_varying_size: info.flags.contains(vk::ShaderCreateFlagsEXT::ALLOW_VARYING_SUBGROUP_SIZE),
+        requires_full: info.flags.contains(vk::ShaderCreateFlagsEXT::REQUIRE_FULL_SUBGROUPS),
+    };
+    // These rules are for SPIR-V, and a binary was validated when it was made.
+    if info.code_type == vk::ShaderCodeTypeEXT::SPIRV {
+        check_specialization(device, info.p_specialization_info)?;
+        check_limits(device, &[RuleOwner::ShaderCreateInfo], |check| {
+            check.spirv_declarations(&contents.spirv);
+            check.shader(&shader, subgroups);
+        })?;
+    }
+    Ok(shader)
 }
 
 fn is_linked(info: &vk::ShaderCreateInfoEXT) -> bool {

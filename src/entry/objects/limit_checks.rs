@@ -1,0 +1,57 @@
+//! Runs the rules on limits, ranges and features for an entry point, unless checks are off.
+//!
+//! In each function, `owners` are the command and the structures that name the VUIDs, where a rule has several. The
+//! result is an error only if a debug callback asked to skip the call.
+
+use std::sync::Arc;
+
+use ash::vk;
+
+use super::command_buffer::CommandBuffer;
+use crate::entry::abi::Result;
+use crate::report::{DebugLabel, Verdict};
+use crate::rules::RuleOwner;
+use crate::rules::limits::{LimitCall, LimitValidator};
+use crate::state::{self, BoundState};
+
+#[inline]
+pub fn check_limits(device: &state::Device, owners: &[RuleOwner], checks: impl FnOnce(LimitValidator)) -> Result {
+    run(LimitCall { device, owners, command_buffer: None, labels: &Vec::new }, checks)
+}
+
+impl CommandBuffer {
+    /// Must not be called within `with_recording`, as a report takes the same lock.
+    #[inline]
+    pub fn check_limits(&self, owners: &[RuleOwner], checks: impl FnOnce(LimitValidator)) -> Result {
+        self.check_limits_with(&|| self.open_labels(), owners, checks)
+    }
+
+    /// For use within `with_recording`, whose state is `bound`.
+    #[inline]
+    pub fn check_limits_in(
+        &self,
+        bound: &BoundState,
+        owners: &[RuleOwner],
+        checks: impl FnOnce(LimitValidator),
+    ) -> Result {
+        self.check_limits_with(&|| bound.labels.clone(), owners, checks)
+    }
+
+    #[inline]
+    fn check_limits_with(
+        &self,
+        labels: &dyn Fn() -> Vec<Arc<DebugLabel>>,
+        owners: &[RuleOwner],
+        checks: impl FnOnce(LimitValidator),
+    ) -> Result {
+        run(LimitCall { device: self, owners, command_buffer: Some(self.object().header()), labels }, checks)
+    }
+}
+
+#[inline]
+fn run(call: LimitCall, checks: impl FnOnce(LimitValidator)) -> Result {
+    if call.device.checks_rules() && call.validate(checks) == Verdict::Skip {
+        return Err(vk::Result::ERROR_VALIDATION_FAILED_EXT.into());
+    }
+    Ok(())
+}

@@ -1,0 +1,70 @@
+//! A rule that compares a value with a limit, and the macro that declares such rules.
+
+pub(super) use crate::rules::catalog::rule::{Requirement, Rule, ValidationPhase};
+pub(super) use crate::rules::owner::RuleOwner;
+
+pub(super) const ALIGN: &str = "Round it to such a multiple. An alignment that is a limit differs between devices.";
+pub(super) const CLAMP: &str = "Clamp it to that range.";
+pub(super) const ENABLE: &str = "Enable it in vkCreateDevice if the device supports it, or do without.";
+pub(super) const FIT: &str = "Check the offsets, sizes and counts against those that the object was created with.";
+pub(super) const MAP_FIRST: &str = "Flush or invalidate between vkMapMemory and vkUnmapMemory.";
+pub(super) const QUERY_FORMAT: &str = "Ask vkGetPhysicalDeviceImageFormatProperties2 what such an image allows.";
+pub(super) const QUERY_LIMIT: &str = "Read the limit from the physical device, and stay within it.";
+pub(super) const TARGET_VULKAN: &str = "Compile the shader for Vulkan, not for OpenGL or OpenCL.";
+
+/// A rule of the form "`value` must be `relation` `limit`".
+pub struct Bound {
+    pub rule: Rule,
+    /// What messages call the value.
+    pub value: &'static str,
+    pub relation: Relation,
+    /// What messages call the limit or the feature.
+    pub limit: &'static str,
+}
+
+/// How a value must relate to its limit.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Relation {
+    AtMost,
+    Below,
+    AtLeast,
+    MultipleOf,
+    FromZeroTo,
+    FromOneTo,
+    /// The limit is a feature.
+    Needs,
+    /// The rule has its own code, and the limit is the rest of its sentence.
+    Must,
+}
+
+/// Declares a topic, and one static [`Bound`] for each row. A row reads
+/// `NAME = [owners] "VUID suffix" if "condition", "value" Relation "limit", fix, omits "clauses";`.
+/// The condition and the omission are optional.
+macro_rules! bounds {
+    (
+        $topic:ident: $phase:ident;
+        $($name:ident = [$($owner:ident),+] $suffix:literal $(if $condition:literal)?,
+            $value:literal $relation:ident $limit:literal, $fix:ident $(, omits $omission:literal)?;)+
+    ) => {
+        pub const $topic: &[&Rule] = &[$(&$name.rule),+];
+        $(pub static $name: Bound = Bound {
+            rule: Rule {
+                suffix: $suffix,
+                requirement: Requirement::Text(concat!($($condition, ", ",)? $value, bounds!($relation), $limit, ".")),
+                fix: $fix,
+                ..Rule::new(&[$(RuleOwner::$owner),+]).at(ValidationPhase::$phase)$(.omits($omission))?
+            },
+            value: $value,
+            relation: Relation::$relation,
+            limit: $limit,
+        };)+
+    };
+    (AtMost) => { " may be at most " };
+    (Below) => { " must be below " };
+    (AtLeast) => { " must be at least " };
+    (MultipleOf) => { " must be a multiple of " };
+    (FromZeroTo) => { " must be from 0 to " };
+    (FromOneTo) => { " must be from 1 to " };
+    (Needs) => { " needs " };
+    (Must) => { " must " };
+}

@@ -1,0 +1,68 @@
+//! Validates the ranges of buffer transfers, image clears and barriers.
+
+use ash::vk;
+
+use super::validator::LimitValidator;
+use crate::rules::catalog::limits::*;
+use crate::rules::owner::RuleOwner;
+use crate::state::{Buffer, Image, Object};
+
+const MAX_UPDATE_BYTES: u32 = 65536;
+
+impl LimitValidator<'_> {
+    pub fn buffer_copy(self, src: &Object<Buffer>, dst: &Object<Buffer>, regions: &[vk::BufferCopy]) {
+        for (index, region) in regions.iter().enumerate() {
+            let check = self.element("pRegions", index);
+            // `VK_WHOLE_SIZE` has no meaning in a copy.
+            let size = region.size.min(vk::WHOLE_SIZE - 1);
+            check.about(src).range([&COPY_SRC_OFFSET, &COPY_SRC_END], region.src_offset, size, src.size);
+            check.about(dst).range([&COPY_DST_OFFSET, &COPY_DST_END], region.dst_offset, size, dst.size);
+        }
+    }
+
+    pub fn fill(self, buffer: &Object<Buffer>, offset: u64, size: u64) {
+        let check = self.about(buffer);
+        check.range([&FILL_OFFSET, &FILL_END], offset, size, buffer.size);
+        check.value(&FILL_OFFSET_MULTIPLE, offset, 4);
+        if size != vk::WHOLE_SIZE {
+            check.value(&FILL_SIZE_MULTIPLE, size, 4);
+        }
+    }
+
+    pub fn update(self, buffer: &Object<Buffer>, offset: u64, size: u64) {
+        let check = self.about(buffer);
+        check.range([&UPDATE_OFFSET, &UPDATE_END], offset, size, buffer.size);
+        check.value(&UPDATE_OFFSET_MULTIPLE, offset, 4);
+        check.value(&UPDATE_SIZE_MULTIPLE, size, 4);
+        check.value(&UPDATE_SIZE, size, MAX_UPDATE_BYTES);
+    }
+
+    pub fn buffer_barrier(self, buffer: &Object<Buffer>, offset: u64, size: u64) {
+        self.about(buffer).range([&BARRIER_OFFSET, &BARRIER_END], offset, size, buffer.size);
+    }
+
+    pub fn image_barrier(self, image: &Object<Image>, range: &vk::ImageSubresourceRange) {
+        let check = self.about(image);
+        check.indices([&BARRIER_BASE_LEVEL, &BARRIER_LEVELS], range.base_mip_level, range.level_count, image.levels);
+        // With that extension, the layers of such an image are its depth slices.
+        if !image.flags.contains(vk::ImageCreateFlags::TYPE_2D_ARRAY_COMPATIBLE)
+            || !self.device().extensions.contains(c"VK_KHR_maintenance9")
+        {
+            let bounds = [&BARRIER_BASE_LAYER, &BARRIER_LAYERS];
+            check.indices(bounds, range.base_array_layer, range.layer_count, image.layers);
+        }
+    }
+
+    pub fn image_clear(self, image: &Object<Image>, ranges: &[vk::ImageSubresourceRange]) {
+        let [levels, layers] = if self.is(RuleOwner::ClearColorImage) {
+            [[&COLOR_CLEAR_BASE_LEVEL, &COLOR_CLEAR_LEVELS], [&COLOR_CLEAR_BASE_LAYER, &COLOR_CLEAR_LAYERS]]
+        } else {
+            [[&DEPTH_CLEAR_BASE_LEVEL, &DEPTH_CLEAR_LEVELS], [&DEPTH_CLEAR_BASE_LAYER, &DEPTH_CLEAR_LAYERS]]
+        };
+        for (index, range) in ranges.iter().enumerate() {
+            let check = self.about(image).element("pRanges", index);
+            check.indices(levels, range.base_mip_level, range.level_count, image.levels);
+            check.indices(layers, range.base_array_layer, range.layer_count, image.layers);
+        }
+    }
+}

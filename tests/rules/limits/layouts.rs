@@ -1,0 +1,95 @@
+//! Descriptor set layouts, descriptor pools and pipeline layouts.
+
+use harness::vk::{self, DescriptorSetLayoutCreateFlags as Flags, DescriptorType as Type, ShaderStageFlags as Stages};
+use harness::{FULL_SCREEN, Gpu, WHITE};
+
+use super::edge::Edges;
+
+pub fn check(e: Edges) {
+    set_layouts(e);
+    descriptor_counts(e);
+    pipeline_layouts(e);
+}
+
+/// A layout with one binding for each element of `bindings`, for all stages.
+pub fn set_layout(gpu: &Gpu, flags: Flags, bindings: &[(Type, u32)]) -> vk::DescriptorSetLayout {
+    gpu.set_layout(vk::DescriptorSetLayoutCreateInfo::default().flags(flags).bindings(&numbered(bindings)))
+}
+
+pub fn numbered(bindings: &[(Type, u32)]) -> Vec<vk::DescriptorSetLayoutBinding<'static>> {
+    let binding = vk::DescriptorSetLayoutBinding::default().stage_flags(Stages::ALL);
+    (0..)
+        .zip(bindings)
+        .map(|(i, &(ty, count))| binding.binding(i).descriptor_type(ty).descriptor_count(count))
+        .collect()
+}
+
+fn set_layouts(e: Edges) {
+    let gpu = e.gpu;
+    let inline = Type::INLINE_UNIFORM_BLOCK;
+    let pushed = gpu.properties2::<vk::PhysicalDevicePushDescriptorPropertiesKHR>().max_push_descriptors;
+    let block = gpu.properties2::<vk::PhysicalDeviceVulkan13Properties>().max_inline_uniform_block_size;
+    e.call("00281", pushed - 1, pushed, |count| {
+        set_layout(gpu, Flags::PUSH_DESCRIPTOR_KHR, &[(Type::SAMPLER, count), (Type::STORAGE_BUFFER, 1)])
+    });
+    e.call("02209", 4, 6, |size| set_layout(gpu, Flags::empty(), &[(inline, size)]));
+    e.call("08004", block, block + 4, |size| set_layout(gpu, Flags::empty(), &[(inline, size)]));
+    e.create("02218", 4, 6, |descriptor_count| unsafe {
+        let sizes = [vk::DescriptorPoolSize { ty: inline, descriptor_count }];
+        gpu.create_descriptor_pool(&vk::DescriptorPoolCreateInfo::default().max_sets(1).pool_sizes(&sizes), None)
+    });
+}
+
+fn descriptor_counts(e: Edges) {
+    let gpu = e.gpu;
+    let limits = gpu.properties.limits;
+    let layout = |flags, bindings: &[(Type, u32)]| gpu.custom_pipeline_layout(&[set_layout(gpu, flags, bindings)], &[]);
+    // On the CPU back end, the limits for a stage, for a layout and for update-after-bind sets are equal.
+    let rows = [
+        (Type::SAMPLER, limits.max_descriptor_set_samplers, "03016 03028", "03022 03036"),
+        (Type::UNIFORM_BUFFER, limits.max_descriptor_set_uniform_buffers, "03017 03029", "03023 03037"),
+        (Type::STORAGE_BUFFER, limits.max_descriptor_set_storage_buffers, "03018 03031", "03024 03039"),
+        (Type::SAMPLED_IMAGE, limits.max_descriptor_set_sampled_images, "06939 03033", "03025 03041"),
+        (Type::STORAGE_TEXEL_BUFFER, limits.max_descriptor_set_storage_images, "03020 03034", "03026 03042"),
+        (Type::INPUT_ATTACHMENT, limits.max_descriptor_set_input_attachments, "03021 03035", "03027 03043"),
+        (Type::UNIFORM_BUFFER_DYNAMIC, limits.max_descriptor_set_uniform_buffers_dynamic, "03030", "03038"),
+        (Type::STORAGE_BUFFER_DYNAMIC, limits.max_descriptor_set_storage_buffers_dynamic, "03032", "03040"),
+    ];
+    for (ty, max, ordinary_ids, update_after_bind_ids) in rows {
+        e.call(ordinary_ids, max - 1, max, |count| layout(Flags::empty(), &[(ty, count), (ty, 1)]));
+        e.call(update_after_bind_ids, max, max + 1, |count| layout(Flags::UPDATE_AFTER_BIND_POOL, &[(ty, count)]));
+    }
+    let inline = gpu.properties2::<vk::PhysicalDeviceVulkan13Properties>();
+    let max = inline.max_descriptor_set_inline_uniform_blocks as usize;
+    let blocks = |flags, size, count| layout(flags, &vec![(Type::INLINE_UNIFORM_BLOCK, size); count]);
+    e.call("02214 02216", max, max + 1, |count| blocks(Flags::empty(), 4, count));
+    e.call("02215 02217", max, max + 1, |count| blocks(Flags::UPDATE_AFTER_BIND_POOL, 4, count));
+    e.call("02214 02216 06531", max, max + 1, |count| {
+        blocks(Flags::empty(), inline.max_inline_uniform_block_size, count)
+    });
+
+    let max = limits.max_per_stage_resources;
+    let resources = |count| layout(Flags::empty(), &[(Type::STORAGE_BUFFER, count), (Type::SAMPLED_IMAGE, 1)]);
+    e.call("01687", max - 1, max, |count| gpu.compute_pipeline("void main() {}", &resources(count)));
+    e.call("01688", max - 1, max, |count| gpu.pipeline(FULL_SCREEN, WHITE).layout(&resources(count)).build());
+}
+
+fn pipeline_layouts(e: Edges) {
+    let gpu = e.gpu;
+    let empty = set_layout(gpu, Flags::empty(), &[]);
+    let max = gpu.properties.limits.max_bound_descriptor_sets as usize;
+    e.call("00286", max, max + 1, |count| gpu.custom_pipeline_layout(&vec![empty; count], &[]));
+    e.call("12257", max, max + 1, |count| {
+        let layout = harness::PipelineLayout { sets: vec![empty; count], ..gpu.pipeline_layout(&[]) };
+        gpu.shader_object(Stages::COMPUTE, "void main() {}", &layout)
+    });
+
+    let max = gpu.properties.limits.max_push_constants_size;
+    let range = |offset, size| {
+        gpu.custom_pipeline_layout(&[], &[vk::PushConstantRange { stage_flags: Stages::ALL, offset, size }])
+    };
+    e.call("00294", max - 4, max, |offset| range(offset, 4));
+    e.call("00298", max - 4, max, |size| range(4, size));
+    e.call("00295", 4, 2, |offset| range(offset, 4));
+    e.call("00297", 4, 6, |size| range(0, size));
+}
