@@ -40,11 +40,6 @@ fn is_writable_color(format: Format) -> bool {
     has_independent_channels && !is_scaled(format) && format.bytes.is_power_of_two()
 }
 
-/// Excludes a 2-bit signed alpha: our integer stores saturate, but the conformance tests expect that one to wrap.
-fn is_storable(format: Format) -> bool {
-    is_writable_color(format) && !(format.numeric == NumericFormat::Sint && format.channels[3].bits == 2)
-}
-
 fn has_atomics(format: Format) -> bool {
     matches!(format, Format::R32_UINT | Format::R32_SINT | Format::R32_SFLOAT)
 }
@@ -77,7 +72,7 @@ fn image_features(format: Format) -> Features {
             is_writable_color(format),
             Features::COLOR_ATTACHMENT | features_if(is_non_integer, Features::COLOR_ATTACHMENT_BLEND),
         )
-        | features_if(is_storable(format), Features::STORAGE_IMAGE | WITHOUT_FORMAT)
+        | features_if(is_writable_color(format), Features::STORAGE_IMAGE | WITHOUT_FORMAT)
         | features_if(has_atomics(format), Features::STORAGE_IMAGE_ATOMIC)
 }
 
@@ -92,10 +87,9 @@ fn ycbcr_conversion_features(format: Format) -> Features {
 fn buffer_features(format: Format) -> Features {
     let is_uncompressed = matches!(format.encoding, FormatLayout::BitFields | FormatLayout::SharedExponent);
     let is_readable = is_uncompressed && format.is_color() && !is_video(format);
-    // The specification and its conformance tests disagree on whether an sRGB attribute is decoded.
-    features_if(is_readable && format.numeric != NumericFormat::Srgb, Features::VERTEX_BUFFER)
+    features_if(is_readable, Features::VERTEX_BUFFER)
         | features_if(is_readable && !is_64_bit(format), Features::UNIFORM_TEXEL_BUFFER)
-        | features_if(is_storable(format), Features::STORAGE_TEXEL_BUFFER | WITHOUT_FORMAT)
+        | features_if(is_writable_color(format), Features::STORAGE_TEXEL_BUFFER | WITHOUT_FORMAT)
         | features_if(has_atomics(format), Features::STORAGE_TEXEL_BUFFER_ATOMIC)
 }
 

@@ -94,16 +94,32 @@ fn srgb_blends_in_linear_light() {
 fn logic_operations() {
     let gpu = Gpu::new();
     let source = u32::from_le_bytes([204, 51, 153, 102]);
-    for table in 0..16 {
+    type Formula = fn(u32, u32) -> u32;
+    // The specification's table of logical operations, with s for the source and d for the destination.
+    let operations: [(LogicOp, Formula); 16] = [
+        (LogicOp::CLEAR, |_, _| 0),
+        (LogicOp::AND, |s, d| s & d),
+        (LogicOp::AND_REVERSE, |s, d| s & !d),
+        (LogicOp::COPY, |s, _| s),
+        (LogicOp::AND_INVERTED, |s, d| !s & d),
+        (LogicOp::NO_OP, |_, d| d),
+        (LogicOp::XOR, |s, d| s ^ d),
+        (LogicOp::OR, |s, d| s | d),
+        (LogicOp::NOR, |s, d| !(s | d)),
+        (LogicOp::EQUIVALENT, |s, d| !(s ^ d)),
+        (LogicOp::INVERT, |_, d| !d),
+        (LogicOp::OR_REVERSE, |s, d| s | !d),
+        (LogicOp::COPY_INVERTED, |s, _| !s),
+        (LogicOp::OR_INVERTED, |s, d| !s | d),
+        (LogicOp::NAND, |s, d| !(s & d)),
+        (LogicOp::SET, |_, _| u32::MAX),
+    ];
+    for (op, formula) in operations {
         let [before, after] = draw_over_noise(&gpu, RGBA8, |state| {
-            state.color_blend = state.color_blend.logic_op_enable(true).logic_op(LogicOp::from_raw(table));
+            state.color_blend = state.color_blend.logic_op_enable(true).logic_op(op);
         });
-        // The four bits of a `VkLogicOp` value are its truth table.
-        let expect = |dst: u32| {
-            let rows = [source & dst, source & !dst, !source & dst, !source & !dst];
-            (0..4).filter(|row| table >> row & 1 == 1).fold(0, |bits, row| bits | rows[row]).to_le_bytes()
-        };
-        assert_same(&after, &before.into_iter().map(u32::from_le_bytes).map(expect).collect::<Vec<_>>());
+        let expect = |stored| formula(source, u32::from_le_bytes(stored)).to_le_bytes();
+        assert_same(&after, &before.into_iter().map(expect).collect::<Vec<_>>());
     }
 }
 

@@ -1,4 +1,4 @@
-//! Each format in four uses: sampled, fetched as a vertex attribute, rendered to and cleared.
+//! Each format in five uses: sampled, fetched as a vertex attribute, rendered to, stored to and cleared.
 //!
 //! Expected values come from a decoder in this file, which knows only each format's bit layout and numeric format.
 
@@ -111,13 +111,31 @@ fn sample_fetch_render_clear(format: F, numeric: NumericFormat, layout: &str) {
     gpu.draw_full_screen(&floats, fetch_shader(&texel, ""), &sampled);
     texel.assert_close(&gpu.download(&floats), &expected);
 
-    if gpu.format_properties(format).buffer_features.contains(Feature::VERTEX_BUFFER) && numeric != Srgb {
+    // Other drivers may lack these uses, or leave an sRGB attribute undecoded.
+    let is_vertex_format = gpu.format_properties(format).buffer_features.contains(Feature::VERTEX_BUFFER);
+    let is_storage_format = gpu.supports(format, Feature::STORAGE_IMAGE);
+    assert!(is_vertex_format && is_storage_format || !gpu.is_felsite(), "{format:?} lacks a use that works");
+    if is_vertex_format && (numeric != Srgb || gpu.is_felsite()) {
         fetch_as_vertices(&gpu, format, &texel, &bytes, &floats);
         texel.assert_close(&gpu.download(&floats), &expected);
     }
     if gpu.supports(format, Feature::COLOR_ATTACHMENT) {
         let copy = canvas(&gpu, format);
         gpu.draw_full_screen(&copy, fetch_shader(&texel, texel.prefix()), &sampled);
+        texel.assert_close(&texel.decode_all(&raw_bytes(&gpu, &copy, bytes.len())), &expected);
+    }
+    if is_storage_format {
+        let copy = canvas(&gpu, format);
+        let shader = format!(
+            "layout(binding = 0) uniform {0}sampler2D source; layout(binding = 1) uniform writeonly {0}image2D copy;
+            layout(local_size_x = {SIZE}) in;
+            void main() {{
+                ivec2 at = ivec2(gl_LocalInvocationIndex, gl_WorkGroupID.x);
+                imageStore(copy, at, texelFetch(source, at, 0));
+            }}",
+            texel.prefix()
+        );
+        gpu.compute(shader, &[sampled[0], Descriptor::image(vk::DescriptorType::STORAGE_IMAGE, &copy)], SIZE as u32);
         texel.assert_close(&texel.decode_all(&raw_bytes(&gpu, &copy, bytes.len())), &expected);
     }
 
@@ -204,5 +222,6 @@ cases!(sample_fetch_render_clear {
     a2b10g10r10_unorm_pack32(F::A2B10G10R10_UNORM_PACK32, Unorm, "r10 g10 b10 a2"),
     a2r10g10b10_unorm_pack32(F::A2R10G10B10_UNORM_PACK32, Unorm, "b10 g10 r10 a2"),
     a2b10g10r10_uint_pack32(F::A2B10G10R10_UINT_PACK32, Uint, "r10 g10 b10 a2"),
+    a2b10g10r10_sint_pack32(F::A2B10G10R10_SINT_PACK32, Sint, "r10 g10 b10 a2"),
     b10g11r11_ufloat_pack32(F::B10G11R11_UFLOAT_PACK32, Float, "r11 g11 b10"),
 });

@@ -22,10 +22,12 @@ const SHOW_NUMBER: &str = "#extension GL_EXT_mesh_shader : require
     layout(location = 0) perprimitiveEXT in float number; layout(location = 0) out vec4 color;
     void main() { color = vec4(number); }";
 
-/// Draws `groups`, and returns the number at each pixel; `None` if the driver has no mesh shaders.
+/// Draws `groups`, and returns the number at each pixel; `None` if another driver has no mesh shaders.
 fn draw_numbers(task: Option<&str>, mesh: &str, [x, y, z]: [u32; 3]) -> Option<Vec<f32>> {
     let gpu = Gpu::new();
-    gpu.has_extension(ash::ext::mesh_shader::NAME).then_some(())?;
+    if gpu.other_driver_lacks(ash::ext::mesh_shader::NAME) {
+        return None;
+    }
     let target = canvas(&gpu, RGBA32F);
     let pipeline = task.into_iter().fold(gpu.shaderless_pipeline(), |with, task| with.stage(Stage::TASK_EXT, task));
     let pipeline = pipeline.stage(Stage::MESH_EXT, format!("{SQUARES} {mesh}")).stage(Stage::FRAGMENT, SHOW_NUMBER);

@@ -54,7 +54,7 @@ fn order_dependent_atomics_run_in_invocation_order() {
 #[test]
 fn conditional_rendering_skips_or_runs_a_dispatch() {
     let gpu = Gpu::new();
-    if !gpu.has_extension(ash::ext::conditional_rendering::NAME) {
+    if gpu.other_driver_lacks(ash::ext::conditional_rendering::NAME) {
         return;
     }
     let conditional = ash::ext::conditional_rendering::Device::new(&gpu.instance, &gpu);

@@ -51,7 +51,7 @@ unsafe fn import_host_buffer(gpu: &Gpu, pages: &mut AlignedPages) -> vk::Buffer 
 fn the_device_writes_into_imported_host_memory() {
     let mut pages = Box::new(AlignedPages([1; 16384]));
     let gpu = Gpu::new();
-    if !gpu.has_extension(ash::ext::external_memory_host::NAME) {
+    if gpu.other_driver_lacks(ash::ext::external_memory_host::NAME) {
         return;
     }
     unsafe {

@@ -12,6 +12,7 @@ mod textures;
 use std::collections::BTreeMap;
 
 use harness::*;
+use lanes::Isa;
 use scene::Corpus;
 
 /// One file for each pixel revision. All but the first list only the scenes that differ from the revision before.
@@ -79,17 +80,32 @@ fn revision_1_gives_the_hashes_of_the_first_release() {
     assert_scenes_match(&frozen, || device(1, "", "").build());
 }
 
-/// If this CPU lacks the instruction set `simd`, the driver uses the best one below it.
-fn configuration(simd: &str, threads: &str) {
-    assert_hashes_match(|revision| device(revision, simd, threads).build());
+fn assert_hashes_match_on(isa: Isa, threads: &str) {
+    assert!(isa.is_available(), "this CPU lacks {isa:?}, so the driver would use a narrower instruction set");
+    assert_hashes_match(|revision| device(revision, isa.name(), threads).build());
 }
 
-cases!(configuration {
-    baseline_on_three_threads("baseline", "3"),
-    avx2_on_one_thread("avx2", "1"),
-    avx512_on_two_threads("avx512", "2"),
-    best_on_seven_threads("", "7"),
-});
+#[test]
+fn baseline_on_three_threads() {
+    assert_hashes_match_on(Isa::Baseline, "3");
+}
+
+#[test]
+#[cfg_attr(not(host_has_avx2), ignore = "this CPU has no AVX2")]
+fn avx2_on_one_thread() {
+    assert_hashes_match_on(Isa::Avx2, "1");
+}
+
+#[test]
+#[cfg_attr(not(host_has_avx512), ignore = "this CPU has no AVX-512")]
+fn avx512_on_two_threads() {
+    assert_hashes_match_on(Isa::Avx512, "2");
+}
+
+#[test]
+fn the_best_instruction_set_on_seven_threads() {
+    assert_hashes_match_on(Isa::best(), "7");
+}
 
 #[test]
 fn the_applications_rounding_and_flushing_change_nothing() {

@@ -90,6 +90,13 @@ impl Gpu {
         self.extensions.iter().any(|enabled| **enabled == *name)
     }
 
+    /// Whether a test must be skipped because another driver lacks `extension`. If Felsite lacks it, the test fails.
+    #[track_caller]
+    pub fn other_driver_lacks(&self, extension: &CStr) -> bool {
+        assert!(self.has_extension(extension) || !self.is_felsite(), "Felsite no longer offers {extension:?}");
+        !self.has_extension(extension)
+    }
+
     /// Whether this is Felsite's CPU back end, so that its guarantees beyond Vulkan apply.
     pub fn is_felsite(&self) -> bool {
         self.properties.device_name_as_c_str() == Ok(c"Felsite")

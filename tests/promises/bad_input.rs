@@ -107,23 +107,3 @@ fn a_stipple_factor_beyond_its_range() {
     gpu.render(&Rendering::new(&[&target]), |commands| _ = commands.bind(&pipeline.build()).draw(2));
     assert_eq!(gpu.download::<u8>(&target), [255; 4]);
 }
-
-fn corrupt_pipeline_cache(corrupt: fn(&mut Vec<u8>)) {
-    let gpu = Gpu::new();
-    let create = |data: &[u8]| {
-        gpu.own(
-            unsafe { gpu.create_pipeline_cache(&vk::PipelineCacheCreateInfo::default().initial_data(data), None) }
-                .unwrap(),
-        )
-    };
-    let valid = unsafe { gpu.get_pipeline_cache_data(create(&[])) }.unwrap();
-    let mut corrupted = valid.clone();
-    corrupt(&mut corrupted);
-    assert_eq!(unsafe { gpu.get_pipeline_cache_data(create(&corrupted)) }, Ok(valid));
-}
-
-cases!(corrupt_pipeline_cache {
-    truncated(|data| data.truncate(11)),
-    from_another_driver(|data| data[8] ^= 1),
-    random_bytes_after_the_header(|data| data.extend(Random(1).bytes(999))),
-});

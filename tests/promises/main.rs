@@ -10,5 +10,6 @@ mod out_of_memory;
 mod presentation;
 mod regressions;
 mod signals;
+mod stored_data;
 mod support;
 mod thread_sanitizer;

@@ -1,6 +1,6 @@
 //! Structure-aware mutations of a SPIR-V module. Most leave it well formed enough to get past the parser.
 
-use harness::Random;
+use super::Random;
 
 const HEADER_WORDS: usize = 5;
 const ID_BOUND: usize = 3;

@@ -6,4 +6,5 @@ mod fixed_function;
 mod graphics;
 mod options;
 pub mod shader;
+mod shader_binary;
 pub mod shader_object;
