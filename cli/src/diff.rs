@@ -41,6 +41,7 @@ pub fn run(options: &Options) -> Result<ExitCode> {
     Ok(if same { ExitCode::SUCCESS } else { ExitCode::FAILURE })
 }
 
+/// Prints the differences, and returns whether the folders match.
 fn compare_folders(a: &Path, b: &Path, output: &Path, tolerance: u8) -> Result<bool> {
     let mut names = BTreeSet::new();
     list_pngs(a, Path::new(""), &mut names)?;
@@ -77,6 +78,7 @@ fn list_pngs(root: &Path, relative: &Path, names: &mut BTreeSet<PathBuf>) -> Res
     Ok(())
 }
 
+/// Returns whether the images match. If not, prints how; if only pixels differ, also writes the difference image.
 fn compare_files(a_path: &Path, b_path: &Path, output: &Path, tolerance: u8) -> Result<bool> {
     let a = RgbaImage::read(a_path)?;
     let b = RgbaImage::read(b_path)?;

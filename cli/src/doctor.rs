@@ -18,33 +18,33 @@ const LOADER: &str = "libvulkan.so.1";
 struct Check {
     name: &'static str,
     /// On success, returns a description of what was found.
-    probe: fn() -> Result<String>,
+    perform: fn() -> Result<String>,
     fix: &'static str,
 }
 
 const CHECKS: [Check; 5] = [
-    Check { name: "settings", probe: settings, fix: "correct or unset the variable" },
-    Check { name: "manifest", probe: manifest, fix: "set XDG_CACHE_HOME to a folder that you can write to" },
+    Check { name: "settings", perform: check_settings, fix: "correct or unset the variable" },
+    Check { name: "manifest", perform: check_manifest, fix: "set XDG_CACHE_HOME to a folder that you can write to" },
     Check {
         name: "library",
-        probe: library,
+        perform: check_library,
         fix: "install Felsite again; if its folder is mounted noexec, move it or set XDG_CACHE_HOME to one that is not",
     },
     Check {
         name: "loader",
-        probe: loader,
+        perform: check_loader,
         fix: "install the Vulkan loader: libvulkan1 on Debian and Ubuntu, vulkan-loader on Fedora",
     },
     Check {
         name: "render",
-        probe: render,
+        perform: check_render,
         fix: "unset VK_INSTANCE_LAYERS and FELSITE_PASSTHROUGH, and run again with VK_LOADER_DEBUG=error,warn,driver",
     },
 ];
 
 pub fn run() -> Result<ExitCode> {
-    for Check { name, probe, fix } in CHECKS {
-        match probe() {
+    for Check { name, perform, fix } in CHECKS {
+        match perform() {
             Ok(found) => print_line(format!("ok      {name:<9} {found}"))?,
             Err(error) => {
                 print_line(format!("FAILED  {name:<9} {error:#}\n        to fix it, {fix}"))?;
@@ -58,7 +58,7 @@ pub fn run() -> Result<ExitCode> {
     Ok(ExitCode::SUCCESS)
 }
 
-fn settings() -> Result<String> {
+fn check_settings() -> Result<String> {
     let (_, errors) = Settings::from_environment();
     ensure!(errors.is_empty(), errors.join("; "));
     let felsite_variables = env::vars_os().filter(|(name, _)| name.as_encoded_bytes().starts_with(b"FELSITE_"));
@@ -66,17 +66,17 @@ fn settings() -> Result<String> {
     Ok(if listed.is_empty() { "all at their defaults".into() } else { listed.join(" ") })
 }
 
-fn manifest() -> Result<String> {
+fn check_manifest() -> Result<String> {
     Ok(manifest::ensure_installed()?.display().to_string())
 }
 
-fn library() -> Result<String> {
+fn check_library() -> Result<String> {
     let path = manifest::ensure_installed()?.with_file_name(manifest::LIBRARY_NAME);
     open_library(&path, c"vk_icdGetInstanceProcAddr")?;
     Ok(path.display().to_string())
 }
 
-fn loader() -> Result<String> {
+fn check_loader() -> Result<String> {
     let (_loader, entry) = open_library(Path::new(LOADER), c"vkGetInstanceProcAddr")?;
     // SAFETY: the loader is open, and the command has no preconditions.
     let version = unsafe { entry.try_enumerate_instance_version() }?.unwrap_or(vk::API_VERSION_1_0);
@@ -91,7 +91,8 @@ fn loader() -> Result<String> {
 }
 
 /// Renders through the loader, in the environment of `felsite run`, and compares with the driver in this command.
-fn render() -> Result<String> {
+fn check_render() -> Result<String> {
+    // This command is never run: it only collects the variables that `felsite run` would set.
     let mut environment = Command::new("");
     run::select_felsite(&mut environment)?;
     for (name, value) in environment.get_envs() {

@@ -1,4 +1,7 @@
 //! `felsite explain VUID`: looks up a valid-usage id, and prints what the rule requires and how to fix a violation.
+//!
+//! A rule's "owners" are the commands or structures that it applies to. Its "suffix" is the part of the VUID after the
+//! owner, such as `None-08606`.
 
 use std::process::ExitCode;
 
@@ -37,7 +40,8 @@ impl RuleSelector {
         let id_suffix = if owner.is_some() { rest } else { id };
         // The word before the number changes between revisions of the specification; the number never does.
         let is_match = |suffix: &str| {
-            suffix.eq_ignore_ascii_case(id_suffix) || number(suffix).is_some_and(|n| number(id_suffix) == Some(n))
+            suffix.eq_ignore_ascii_case(id_suffix)
+                || vuid_number(suffix).is_some_and(|n| vuid_number(id_suffix) == Some(n))
         };
 
         let retired = OLDER_IDS.iter().find(|retired| is_match(retired.suffix));
@@ -59,7 +63,7 @@ impl RuleSelector {
     }
 }
 
-fn number(id: &str) -> Option<u32> {
+fn vuid_number(id: &str) -> Option<u32> {
     id.rsplit('-').next()?.parse().ok()
 }
 
@@ -74,6 +78,7 @@ pub fn run(options: &Options) -> Result<ExitCode> {
 
 fn explain(rule: &Rule, owner: Option<RuleOwner>) -> String {
     let owner = owner.filter(|&owner| rule.applies_to(owner)).unwrap_or(rule.owners[0]);
+    // `phase` is when the rule is checked, `coverage` whether it is, and `omission` which clauses are not.
     let Rule { requirement, fix, phase, coverage, omission, .. } = rule;
     let checked = match coverage {
         RuleCoverage::Cpu | RuleCoverage::PassthroughOnly => {

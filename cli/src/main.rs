@@ -27,6 +27,7 @@ use clap::Parser;
 /// The exit status when `felsite` itself fails, as opposed to the program that it runs.
 const EXIT_COMMAND_FAILED: u8 = 2;
 
+/// The pixel revision is a number that rises whenever a release renders different bytes for some valid program.
 static VERSION: LazyLock<String> = LazyLock::new(|| {
     format!("{} (pixel revision {})", env!("CARGO_PKG_VERSION"), vulkan_felsite::cpu::capabilities::PIXEL_REVISION)
 });
@@ -60,7 +61,7 @@ fn main() -> ExitCode {
     })
 }
 
-/// Prints what clap has instead of a command: a usage error, the help or the version.
+/// Prints a usage error, the help or the version, all of which clap returns as an `Error`.
 fn print_usage(error: &clap::Error) -> Result<ExitCode> {
     let printed = error.print();
     if error.use_stderr() {

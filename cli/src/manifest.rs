@@ -1,7 +1,7 @@
 //! Finds or installs the driver library and its ICD manifest, the JSON file through which the Vulkan loader finds it.
 //!
 //! In a build directory or a package, the library is near the executable. `cargo install` installs only the executable,
-//! so that embeds a copy of the library and extracts it to the user's cache directory.
+//! which therefore embeds a copy of the library and extracts it to the user's cache directory.
 
 use std::hash::{DefaultHasher, Hasher};
 use std::os::unix::ffi::OsStrExt;

@@ -39,6 +39,7 @@ pub struct Options {
 
 pub fn run(options: Options) -> Result<ExitCode> {
     let mut command = options.program.into_command()?;
+    // In pass-through mode another Vulkan driver renders, so the settings of the CPU renderer have no effect.
     for warning in settings_of(&command).ignored_under_passthrough(&|name| variable_of(&command, name)) {
         output::print_diagnostic(format_args!("warning: {warning}"));
     }
@@ -68,7 +69,8 @@ pub fn select_felsite(command: &mut Command) -> Result<()> {
     for conflicting_variable in ["VK_LOADER_DRIVERS_SELECT", "VK_LOADER_DRIVERS_DISABLE"] {
         command.env_remove(conflicting_variable);
     }
-    // `auto` looks for a GPU's driver there. The loader does not, as `VK_DRIVER_FILES` takes precedence.
+    // `--passthrough auto` searches `VK_ADD_DRIVER_FILES` for a GPU driver to forward to, so it keeps the variable.
+    // The loader ignores it, as `VK_DRIVER_FILES` takes precedence.
     if settings_of(command).passthrough != Some(PassthroughDriver::Auto) {
         command.env_remove("VK_ADD_DRIVER_FILES");
     }

@@ -39,6 +39,7 @@ fn describe(options: &Options) -> Result<String> {
         "this is not SPIR-V: its length is not a multiple of four bytes; compile GLSL with glslc first"
     );
     let module = Module::parse(&words.iter().map(|word| u32::from_le_bytes(*word)).collect::<Vec<_>>())?;
+    // `FELSITE_PIXEL_REVISION` selects the arithmetic of an earlier release, so compile as the driver would.
     let module = module.with_revision(settings::pixel_revision(&|name| std::env::var_os(name)));
 
     let is_selected = |entry: &EntryPoint| options.entry.as_ref().is_none_or(|name| *name == entry.name);
@@ -49,7 +50,7 @@ fn describe(options: &Options) -> Result<String> {
     let mut text = String::new();
     for entry in &entries {
         text += &format!("{} shader {:?}\n", entry.stage, entry.name);
-        text.extend(interface(&module.interface(entry)?).iter().map(|line| format!("  {line}\n")));
+        text.extend(interface_lines(&module.interface(entry)?).iter().map(|line| format!("  {line}\n")));
         let mut listings = module.listings(entry, spirv_interp::CompileOptions::new(Isa::best()))?;
         let passes: Vec<_> = listings.iter().map(|listing| listing.after).collect();
         listings.retain(|listing| options.after.as_ref().is_none_or(|pass| current_pass_name(pass) == listing.after));
@@ -60,7 +61,7 @@ fn describe(options: &Options) -> Result<String> {
     Ok(text)
 }
 
-fn interface(interface: &Interface) -> Vec<String> {
+fn interface_lines(interface: &Interface) -> Vec<String> {
     let varying = |direction: &str, Varying { location, components, kind, bits, .. }: &Varying| {
         format!("{direction} location {location}: {components} x {kind:?}{bits}")
     };

@@ -1,5 +1,6 @@
-//! The summary at the end of `felsite run`. Reads the journal that the driver wrote in the program and its child
-//! processes, and reports the violated rules as text and as JSON.
+//! The summary at the end of `felsite run`: reports the violated valid-usage rules as text and as JSON.
+//!
+//! They come from the journal, a temporary folder in which the driver logs the validation errors of each process.
 
 use std::collections::BTreeMap;
 use std::fs::File;

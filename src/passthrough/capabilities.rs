@@ -1,15 +1,17 @@
-//! Queries the underlying driver for a physical device's features, limits and formats, which the rules check against.
+//! Queries the underlying driver for a physical device's features, limits and formats, for use in validation.
+//!
+//! In pass-through mode Felsite only validates, and forwards each call to another Vulkan driver, the underlying driver.
 
 use std::ffi::CString;
 
 use ash::vk;
 
-use super::driver::{retain_known, two_call};
+use super::driver::{enumerate_with_two_calls, retain_known};
 use super::{UnderlyingObject, extensions};
 use crate::state::capabilities::{Capabilities, FeatureMember, MixedSampleCounts, Properties, PropertyBlock};
 
 const NAME_SUFFIX: &str = " (via Felsite)";
-/// Later versions have commands that the trampoline table lacks.
+/// Later versions have commands that Felsite cannot forward.
 const MAX_API_VERSION: u32 = vk::make_api_version(0, 1, 3, vk::HEADER_VERSION);
 
 /// Adjusts the properties that the application sees: appends a suffix to the device name, and caps the API version.
@@ -40,16 +42,16 @@ pub fn capabilities(device: &UnderlyingObject) -> Capabilities {
         if let Some(get) = device
             .function::<vk::PFN_vkGetPhysicalDeviceQueueFamilyProperties>("vkGetPhysicalDeviceQueueFamilyProperties")
         {
-            capabilities.queue_families = two_call(|count, out| get(handle, count, out));
+            capabilities.queue_families = enumerate_with_two_calls(|count, out| get(handle, count, out));
         }
         if let Some(get) =
             device.function::<vk::PFN_vkEnumerateDeviceExtensionProperties>("vkEnumerateDeviceExtensionProperties")
         {
-            let all = two_call(|count, out| _ = get(handle, std::ptr::null(), count, out));
+            let all = enumerate_with_two_calls(|count, out| _ = get(handle, std::ptr::null(), count, out));
             capabilities.extensions = retain_known(all, &[extensions::DEVICE, extensions::NEWER_DEVICE].concat());
         }
     }
-    // Its reports go only to messengers of the underlying driver.
+    // Address binding reports reach Felsite only through a debug messenger of the underlying driver.
     if !device.has("vkCreateDebugUtilsMessengerEXT") {
         let name = ash::ext::device_address_binding_report::NAME;
         capabilities.extensions.retain(|extension| extension.extension_name_as_c_str() != Ok(name));
@@ -87,7 +89,7 @@ fn mixed_samples(device: &UnderlyingObject) -> Vec<MixedSampleCounts> {
     // SAFETY: the function type matches the command, and the arguments follow the two-call idiom.
     let combinations = unsafe {
         let get = device.function::<Get>("vkGetPhysicalDeviceSupportedFramebufferMixedSamplesCombinationsNV");
-        two_call(|count, out| _ = get.map(|get| get(device.handle(), count, out)))
+        enumerate_with_two_calls(|count, out| _ = get.map(|get| get(device.handle(), count, out)))
     };
     let counts = |combination: vk::FramebufferMixedSamplesCombinationNV| MixedSampleCounts {
         mode: combination.coverage_reduction_mode,
@@ -175,7 +177,7 @@ impl UnderlyingObject {
             .buffer_features(properties3.buffer_features | widen(legacy.buffer_features))
     }
 
-    /// The features of a physical device for `format` with a DRM format modifier.
+    /// The format features that this physical device has for `format` with a DRM format modifier.
     pub fn modifier_features(&self, format: vk::Format, modifier: u64) -> vk::FormatFeatureFlags2 {
         // SAFETY: the function type matches the command.
         let get = unsafe {
@@ -184,7 +186,7 @@ impl UnderlyingObject {
         // The two lists differ only in the width of their flags. An older driver fills only the narrow one.
         macro_rules! features_from {
             ($list:ident) => {
-                two_call(|count, out| {
+                enumerate_with_two_calls(|count, out| {
                     // SAFETY: the list has room for `count` elements, as the two-call idiom has it.
                     unsafe {
                         let mut list = vk::$list {

@@ -1,27 +1,29 @@
 //! Every command that can be forwarded, as ash's function types, grouped by the number of arguments.
 //!
 //! The compiler checks each count against the type. Aliases that differ in their vendor suffix need no row.
+//!
+//! In pass-through mode Felsite only validates, and forwards each call to another Vulkan driver, the underlying driver.
 
 use std::ffi::CStr;
 use std::sync::Arc;
 
 use ash::vk::{PFN_vkGetRayTracingShaderGroupHandlesKHR as PFN_vkGetRayTracingShaderGroupHandlesNV, *};
 
-use super::object::{DispatchTable, without_prefix};
+use super::object::{DispatchTable, strip_pfn_prefix};
 use super::trampoline::{Trampoline, trampolines};
 use crate::state::strip_vendor_suffix;
 
-/// The trampoline for the command `name` or one of its aliases, if it is in the table.
+/// The trampoline (forwarding function) for the command `name` or one of its aliases, if it is in the table.
 pub fn find_trampoline(name: &str) -> Option<Trampoline> {
     let base_name = strip_vendor_suffix(name);
     let (_, make) =
-        TRAMPOLINES.iter().find(|(type_name, _)| strip_vendor_suffix(without_prefix(type_name)) == base_name)?;
+        TRAMPOLINES.iter().find(|(type_name, _)| strip_vendor_suffix(strip_pfn_prefix(type_name)) == base_name)?;
     Some(make())
 }
 
 /// Queries the underlying driver for every command in the table.
 pub fn load_dispatch_table(get_proc_addr: impl Fn(&CStr) -> PFN_vkVoidFunction) -> Arc<DispatchTable> {
-    DispatchTable::load(TRAMPOLINES.iter().map(|(type_name, _)| without_prefix(type_name)), get_proc_addr)
+    DispatchTable::load(TRAMPOLINES.iter().map(|(type_name, _)| strip_pfn_prefix(type_name)), get_proc_addr)
 }
 
 trampolines! {

@@ -1,4 +1,6 @@
 //! Selects the underlying driver for `FELSITE_PASSTHROUGH`: by its manifest, or by searching as the loader does.
+//!
+//! In pass-through mode Felsite only validates, and forwards each call to another Vulkan driver, the underlying driver.
 
 use std::path::PathBuf;
 use std::sync::Mutex;
@@ -10,9 +12,9 @@ use super::{Driver, capabilities};
 use crate::locking::lock;
 use crate::settings::PassthroughDriver;
 
-/// The error is a one-line message for the user. Callers must fail with it, not fall back to the CPU back end.
+/// The error is a one-line message for the user. Callers must fail with it, not fall back to the CPU renderer.
 pub fn select_driver(setting: &PassthroughDriver) -> Result<Driver, String> {
-    // Cached, because probing every installed driver is slow and the loader calls in several times.
+    // Cached, because loading every installed driver is slow and the loader calls in several times.
     static CACHED: Mutex<Option<Driver>> = Mutex::new(None);
     match setting {
         PassthroughDriver::Manifest(path) => Driver::load(path),
@@ -51,6 +53,7 @@ fn hardware_rank(driver: &Driver) -> Option<usize> {
     rank
 }
 
+/// Looks up an environment variable. Tests substitute their own.
 type Environment<'a> = &'a dyn Fn(&str) -> Option<std::ffi::OsString>;
 
 /// The manifests that the loader would find if `VK_DRIVER_FILES` did not point it at Felsite, in its order.

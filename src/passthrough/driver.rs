@@ -1,4 +1,6 @@
 //! Loads the underlying driver's library, and implements the loader's side of the loader-driver interface.
+//!
+//! In pass-through mode Felsite only validates, and forwards each call to another Vulkan driver, the underlying driver.
 
 use std::ffi::{CStr, c_char};
 use std::path::{Path, PathBuf};
@@ -93,7 +95,7 @@ impl Driver {
         // SAFETY: the function type matches the command, and the arguments follow the two-call idiom.
         unsafe {
             let enumerate: vk::PFN_vkEnumerateInstanceExtensionProperties = std::mem::transmute(address);
-            two_call(|count, out| _ = enumerate(std::ptr::null(), count, out))
+            enumerate_with_two_calls(|count, out| _ = enumerate(std::ptr::null(), count, out))
         }
     }
 
@@ -107,15 +109,15 @@ impl Driver {
         info: &vk::InstanceCreateInfo,
         requested: &[&CStr],
     ) -> Result<(UnderlyingObject, Vec<UnderlyingObject>), (vk::Result, String)> {
-        let cannot = |cause: String| format!("cannot pass through to {:?}: {cause}", self.manifest);
+        let error_message = |cause: String| format!("cannot pass through to {:?}: {cause}", self.manifest);
         // SAFETY: guaranteed by the caller.
         let instance = unsafe { self.create_instance(info, requested) }
-            .map_err(|result| (result, cannot(format!("its vkCreateInstance returned VK_{result:?}"))))?;
+            .map_err(|result| (result, error_message(format!("its vkCreateInstance returned VK_{result:?}"))))?;
         let devices = instance.physical_devices();
         if devices.is_empty() {
             // SAFETY: the instance was ours alone.
             unsafe { instance.destroy_instance() };
-            let cause = cannot(format!("that driver finds no device; {}", likely_cause()));
+            let cause = error_message(format!("that driver finds no device; {}", likely_cause()));
             return Err((vk::Result::ERROR_INCOMPATIBLE_DRIVER, cause));
         }
         Ok((instance, devices))
@@ -126,10 +128,11 @@ impl Driver {
         info: &vk::InstanceCreateInfo,
         requested: &[&CStr],
     ) -> Result<UnderlyingObject, vk::Result> {
-        // The rules need the extended features and properties, and address binding reports need a messenger.
-        let always = [ash::khr::get_physical_device_properties2::NAME, ash::ext::debug_utils::NAME];
-        let should_enable =
-            |name: &&CStr| always.contains(name) || (requested.contains(name) && extensions::INSTANCE.contains(name));
+        // Validation needs the extended features and properties; `VK_EXT_device_address_binding_report`, a messenger.
+        let always_enabled = [ash::khr::get_physical_device_properties2::NAME, ash::ext::debug_utils::NAME];
+        let should_enable = |name: &&CStr| {
+            always_enabled.contains(name) || (requested.contains(name) && extensions::INSTANCE.contains(name))
+        };
         let supported = self.all_instance_extensions();
         let names = supported.iter().filter_map(|extension| extension.extension_name_as_c_str().ok());
         let names: Vec<_> = names.filter(should_enable).map(CStr::as_ptr).collect();
@@ -160,7 +163,7 @@ impl UnderlyingObject {
         // SAFETY: the function type matches the command, and the arguments follow the two-call idiom.
         let handles = unsafe {
             let enumerate = self.function::<vk::PFN_vkEnumeratePhysicalDevices>("vkEnumeratePhysicalDevices");
-            two_call(|count, out| _ = enumerate.map(|enumerate| enumerate(self.handle(), count, out)))
+            enumerate_with_two_calls(|count, out| _ = enumerate.map(|enumerate| enumerate(self.handle(), count, out)))
         };
         handles.into_iter().map(|handle: vk::PhysicalDevice| self.child(handle)).collect()
     }
@@ -170,7 +173,7 @@ impl UnderlyingObject {
         // SAFETY: the function type matches the command, and the arguments follow the two-call idiom.
         unsafe {
             let enumerate = self.function::<vk::PFN_vkEnumeratePhysicalDeviceGroups>("vkEnumeratePhysicalDeviceGroups");
-            two_call(|count, out| _ = enumerate.map(|enumerate| enumerate(self.handle(), count, out)))
+            enumerate_with_two_calls(|count, out| _ = enumerate.map(|enumerate| enumerate(self.handle(), count, out)))
         }
     }
 
@@ -204,7 +207,7 @@ impl UnderlyingObject {
 }
 
 /// The caller's side of the two-call idiom: gets the count, then the elements.
-pub(super) fn two_call<T: Clone + Default>(command: impl Fn(*mut u32, *mut T)) -> Vec<T> {
+pub(super) fn enumerate_with_two_calls<T: Clone + Default>(command: impl Fn(*mut u32, *mut T)) -> Vec<T> {
     let mut count = 0;
     command(&mut count, std::ptr::null_mut());
     let mut items = vec![T::default(); count as usize];
@@ -218,6 +221,7 @@ fn is_foreign_architecture(library: &Path) -> bool {
     let architecture = |path: &Path| {
         let mut header = [0; 20];
         std::io::Read::read_exact(&mut std::fs::File::open(path).ok()?, &mut header).ok()?;
+        // `EI_CLASS` is byte 4, and `e_machine` is bytes 18 and 19.
         header.starts_with(b"\x7fELF").then(|| [header[4], header[18], header[19]])
     };
     architecture(library)
@@ -225,6 +229,7 @@ fn is_foreign_architecture(library: &Path) -> bool {
         .is_some_and(|(library, program)| library != program)
 }
 
+/// Keeps only the extensions that are named in `known`.
 pub(super) fn retain_known(
     mut extensions: Vec<vk::ExtensionProperties>,
     known: &[&CStr],

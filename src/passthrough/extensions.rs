@@ -2,6 +2,8 @@
 //!
 //! Not exposed are most extensions newer than ash, whose commands are unknown; those for other operating systems; and
 //! those that would bypass state tracking: debug markers, shared swapchains and device-generated commands.
+//!
+//! In pass-through mode Felsite only validates, and forwards each call to another Vulkan driver, the underlying driver.
 
 use std::ffi::CStr;
 

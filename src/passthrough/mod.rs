@@ -1,8 +1,9 @@
-//! The pass-through back end: executes commands on an underlying driver, to which Felsite acts as the Vulkan loader.
+//! Pass-through mode: Felsite validates each command, and another Vulkan driver, the underlying driver, executes it.
+//! Felsite acts as the Vulkan loader to that driver.
 //!
 //! Non-dispatchable handles are the underlying driver's own. Dispatchable handles are Felsite's, and each wraps an
 //! [`UnderlyingObject`]. A command that changes tracked state runs Felsite's entry point, which then forwards it. Every
-//! other command gets a trampoline, which only unwraps the first argument.
+//! other command gets a trampoline: a generated function that only unwraps the first argument and forwards.
 
 mod capabilities;
 mod commands;

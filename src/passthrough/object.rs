@@ -1,4 +1,6 @@
 //! The underlying driver's dispatchable handles and dispatch tables, and how ours refer to them.
+//!
+//! In pass-through mode Felsite only validates, and forwards each call to another Vulkan driver, the underlying driver.
 
 use std::ffi::{CStr, CString};
 use std::sync::Arc;
@@ -10,7 +12,7 @@ use crate::handle_table;
 use crate::state::strip_vendor_suffix;
 
 /// The command name in the name of a function pointer type: `PFN_vkCmdDraw` gives `vkCmdDraw`.
-pub(super) fn without_prefix(type_name: &str) -> &str {
+pub(super) fn strip_pfn_prefix(type_name: &str) -> &str {
     type_name.strip_prefix("PFN_").unwrap_or(type_name)
 }
 
@@ -59,10 +61,10 @@ impl UnderlyingObject {
         self.address(name).is_some()
     }
 
-    /// Not inlined, to keep the hundreds of trampolines small.
+    /// Not inlined, to keep the hundreds of generated forwarding functions small.
     #[inline(never)]
     fn address(&self, name: &str) -> Option<unsafe extern "system" fn()> {
-        self.table.0.get(strip_vendor_suffix(without_prefix(name))).copied()
+        self.table.0.get(strip_vendor_suffix(strip_pfn_prefix(name))).copied()
     }
 
     /// # Safety
@@ -76,7 +78,7 @@ impl UnderlyingObject {
 
 /// The start of each of Felsite's dispatchable objects.
 pub struct HandleHeader {
-    /// `None` on the CPU back end.
+    /// `None` when Felsite renders on the CPU itself.
     pub underlying: Option<UnderlyingObject>,
 }
 

@@ -1,11 +1,13 @@
-//! Generates trampolines: functions that unwrap their first argument and call the underlying driver.
+//! Generates trampolines: functions that replace their first argument with the underlying driver's handle, and call it.
 //!
 //! A trampoline's signature is inferred from the command's `PFN_` type. Rust has no variadic generics, so there is one
 //! generic constructor for each number of arguments.
+//!
+//! In pass-through mode Felsite only validates, and forwards each call to another Vulkan driver, the underlying driver.
 
 use ash::vk::{self, Handle};
 
-use super::object::{HandleHeader, without_prefix};
+use super::object::{HandleHeader, strip_pfn_prefix};
 use crate::handle_table;
 
 /// A generated function that forwards one command.
@@ -55,7 +57,7 @@ macro_rules! arities {
                 // SAFETY: the signature is the command's own, and the application passes valid arguments.
                 unsafe {
                     let Some(underlying) = HandleHeader::underlying(handle) else {
-                        handle_table::report_invalid_first_argument(without_prefix(N::TYPE_NAME), handle.into());
+                        handle_table::report_invalid_first_argument(strip_pfn_prefix(N::TYPE_NAME), handle.into());
                         return R::for_invalid_handle();
                     };
                     let function =

@@ -69,9 +69,12 @@ impl DebugCallback {
                 let flag = report_flag(message);
                 let kind = report_object_type(object.kind);
                 let code = id_number(message);
+                let location = 0;
                 let layer_prefix = c"Felsite".as_ptr();
                 // SAFETY: the constructor's contract keeps the function callable, and both strings outlive the call.
-                unsafe { function(flag, kind, object.handle, 0, code, layer_prefix, text.as_ptr(), self.user_data) }
+                unsafe {
+                    function(flag, kind, object.handle, location, code, layer_prefix, text.as_ptr(), self.user_data)
+                }
             }
             _ => vk::FALSE,
         };

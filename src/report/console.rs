@@ -11,6 +11,7 @@ pub(super) struct Console {
 }
 
 impl Console {
+    /// Prints `text`, the formatted form of `message`, unless it is a duplicate.
     pub fn print(&mut self, message: &Message, text: &str) {
         let severity = match message.severity {
             Severity::Info => return,
@@ -21,6 +22,7 @@ impl Console {
         self.printed.count(key, &message.text, || print_line(&format!("{severity}: {text}")));
     }
 
+    /// Prints how many duplicates of each message were suppressed.
     pub fn print_repeats(&mut self) {
         for (key, repeats) in std::mem::take(&mut self.printed).repeats() {
             let times = if repeats == 1 { "time" } else { "times" };

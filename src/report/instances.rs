@@ -1,4 +1,5 @@
-//! The reporters of all live instances, for when no valid handle leads to one: a stale handle, or the process's exit.
+//! A global list of each live instance's [`Reporter`], which delivers its debug messages. The list is for when there is
+//! no valid handle to find one by: after a call with a stale handle, and at process exit.
 
 use std::sync::{Arc, Mutex, Once};
 
@@ -33,7 +34,8 @@ pub fn find_reporter(id: Option<u64>) -> Arc<Reporter> {
     found.unwrap_or_else(|| Arc::new(Reporter::new(&Settings::from_environment().0, Vec::new())))
 }
 
-/// A program may exit without another Vulkan call. Its callbacks may not be safe to call by then, so use stderr.
+/// At exit, prints the messages from worker threads that no Vulkan call came to deliver. They go to stderr, as the
+/// application's callbacks may no longer be safe to call.
 extern "C" fn print_deferred() {
     // In the child of a `fork`, the lock may be held by a thread that does not exist there.
     if let Ok(reporters) = REPORTERS.try_lock() {

@@ -35,12 +35,12 @@ pub fn read(folder: &Path) -> io::Result<Vec<JournalRecord>> {
     let mut records = Vec::new();
     for path in paths {
         // A line that does not parse is one that a process is still writing.
-        records.extend(String::from_utf8_lossy(&fs::read(path)?).lines().filter_map(parse));
+        records.extend(String::from_utf8_lossy(&fs::read(path)?).lines().filter_map(parse_line));
     }
     Ok(records)
 }
 
-fn parse(line: &str) -> Option<JournalRecord> {
+fn parse_line(line: &str) -> Option<JournalRecord> {
     let (count, rule, message, details) = serde_json::from_str(line).ok()?;
     Some(JournalRecord { rule, count, message, details })
 }
@@ -51,6 +51,7 @@ pub(super) struct Journal {
     file: Option<File>,
     /// The file's size in bytes, which is the offset of the next new line.
     length: u64,
+    /// The count and the file offset of each distinct error.
     line_offsets: Deduplicator<u64>,
     /// A write has failed and the warning was printed.
     has_failed: bool,
@@ -75,9 +76,10 @@ impl Journal {
             none => none.insert(create_file(&self.folder)?),
         };
         let entry = self.line_offsets.count(rule, &message.text, || self.length);
+        // 20 digits hold any `u64`. A repeat overwrites only this prefix of its line.
         let mut line = format!("[{:20},", entry.count);
         if entry.count == 1 {
-            line += &format!("{},{},{}]\n", json!(rule), json!(message.text), details(message, objects));
+            line += &format!("{},{},{}]\n", json!(rule), json!(message.text), details_json(message, objects));
             self.length += line.len() as u64;
         }
         crate::platform::write_at(file, line.as_bytes(), entry.payload)
@@ -94,7 +96,7 @@ fn create_file(folder: &Path) -> io::Result<File> {
     }
 }
 
-fn details(message: &Message, objects: &[NamedObject]) -> Value {
+fn details_json(message: &Message, objects: &[NamedObject]) -> Value {
     let describe = |NamedObject { object, name }: &NamedObject| {
         let handle = format!("{:#x}", object.handle);
         json!({ "type": object.type_name(), "handle": handle, "name": name })

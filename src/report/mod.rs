@@ -1,8 +1,8 @@
 //! Delivers errors and warnings to the application and its user.
 //!
 //! Each instance owns one [`Reporter`]. A [`Message`] goes to the debug callbacks whose filters accept it, and to
-//! stderr if there is none. Under `felsite run`, validation errors are also written to a [`journal`] for the final
-//! summary. The callbacks for a message from a worker thread are deferred to one of the application's threads.
+//! stderr if there is none. Under `felsite run`, validation errors are also written to files (the [`journal`]) for
+//! the final summary. Callbacks for a message from a worker thread are deferred to one of the application's threads.
 
 mod callback;
 mod console;

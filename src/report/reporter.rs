@@ -1,4 +1,6 @@
 //! Routes each message to the debug callbacks, stderr and the journal, and keeps the debug names of objects.
+//!
+//! The journal is a set of files through which `felsite run` collects validation errors for its final summary.
 
 use std::sync::Mutex;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
@@ -17,6 +19,7 @@ use crate::settings::{CheckMode, Settings};
 pub struct Reporter {
     id: u64,
     callbacks: Mutex<Callbacks>,
+    /// Messages from worker threads, whose callbacks must wait for one of the application's threads.
     deferred: DeferredMessages,
     /// Debug names from `vkSetDebugUtilsObjectNameEXT`.
     names: Mutex<FxHashMap<ObjectHandle, String>>,
@@ -65,7 +68,7 @@ impl Reporter {
         lock(&self.callbacks).created.push((object, callback));
     }
 
-    /// The callback first gets the messages that were deferred while it existed.
+    /// Delivers all deferred messages first, so that the callback misses none.
     pub fn remove_callback(&self, object: ObjectHandle) {
         self.deliver_deferred(None);
         lock(&self.callbacks).created.retain(|(created, _)| *created != object);
@@ -90,7 +93,7 @@ impl Reporter {
         self.send(&Message::general(Severity::Error, text));
     }
 
-    /// Prints a line to stderr only, such as which driver `FELSITE_PASSTHROUGH=auto` selected.
+    /// Prints a line to stderr only, such as which other Vulkan driver was chosen to execute commands.
     pub fn notice(&self, text: impl AsRef<str>) {
         console::print_line(&escape_control_characters(text.as_ref()));
     }
@@ -100,7 +103,7 @@ impl Reporter {
         self.send(&Message::general(Severity::Warning, text));
     }
 
-    /// Reports an invalid dispatchable handle. Its call cannot run, so with checks off this is an error with no VUID.
+    /// Reports an invalid dispatchable handle. The call cannot run, so it is reported even with checks off.
     pub(crate) fn invalid_handle(&self, vuid: &str, text: String, handle: ObjectHandle) {
         let rule = (self.checks != CheckMode::Off).then(|| vuid.to_owned());
         self.send(&Message { rule, ..Message::general(Severity::Error, text) }.with_object(handle));
@@ -121,7 +124,7 @@ impl Reporter {
 
     /// Delivers `message`. Returns `Skip` if any callback returned `VK_TRUE`.
     ///
-    /// On a worker thread the callbacks are deferred. The journal, stderr and an abort never are.
+    /// On a worker thread only the callbacks are deferred: the journal, stderr and an abort act at once.
     pub fn send(&self, message: &Message) -> Verdict {
         let objects = self.with_names(&message.objects);
         let text = message.full_text(&objects);
@@ -130,6 +133,7 @@ impl Reporter {
         }
 
         let aborting = self.checks == CheckMode::Abort && message.rule.is_some();
+        // `None` if no callback gets the message, now or later.
         let verdict = match device_of_worker_thread() {
             None => self.call_callbacks(message, &text, &objects),
             Some(_) if aborting || self.callbacks_for(message).is_empty() => None,

@@ -12,6 +12,7 @@ const IDLE: u8 = 0;
 const PENDING: u8 = 1;
 const DONE: u8 = 2;
 
+/// Whether the hint is not scheduled (`IDLE`), scheduled (`PENDING`), or printed or canceled (`DONE`).
 static STATE: AtomicU8 = AtomicU8::new(IDLE);
 
 const HINT: &str = "wgpu passed Felsite over because it claims no Khronos certificate; \

@@ -35,6 +35,7 @@ impl BindPointState {
         self.pipeline.as_ref().map_or(&self.shader_objects, |pipeline| &pipeline.shaders)
     }
 
+    /// The descriptor set that is bound at `index`.
     pub fn set(&self, index: usize) -> Option<&BoundSet> {
         self.sets.get(index)?.as_ref()
     }
@@ -49,13 +50,13 @@ impl BindPointState {
                     if other_index < index { !is_compatible(other, other_index) } else { !keeps_later_sets };
             }
         }
-        set_growing(&mut self.sets, index, Some(set.clone()));
+        grow_and_set(&mut self.sets, index, Some(set.clone()));
         self.set_offsets.clear();
     }
 }
 
 /// Sets `list[index]`, first growing the list with defaults if needed.
-pub(super) fn set_growing<T: Default>(list: &mut Vec<T>, index: usize, value: T) {
+pub(super) fn grow_and_set<T: Default>(list: &mut Vec<T>, index: usize, value: T) {
     if index < MAX_INDEX {
         list.resize_with(list.len().max(index + 1), T::default);
         list[index] = value;

@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use ash::vk;
 
-use super::bind_point::set_growing;
+use super::bind_point::grow_and_set;
 use super::{
     ActiveQuery, AttachmentMap, BindPointState, BufferRange, Command, ConditionalRendering, GraphicsState, IndexBuffer,
     InheritanceInfo, Pipeline, PipelineLayout, Ref, RenderingInfo, Shader, Shaders, StateMask, StateUpdate,
@@ -74,7 +74,7 @@ pub struct BoundState {
     pub ever_set: StateMask,
     /// The `attachmentCount` of the last `vkCmdSetColorWriteEnableEXT`.
     pub color_write_enable_count: usize,
-    /// Saved dynamic values of the fields that the bound pipeline [omits](Pipeline::omitted).
+    /// Dynamic values to restore when the pipeline is unbound, for the state that it [ignores](Pipeline::omitted).
     saved_dynamic_state: Option<Box<GraphicsState>>,
     /// Indexed by binding number.
     pub vertex_buffers: Vec<VertexBuffer>,
@@ -116,7 +116,7 @@ impl BoundState {
         self.compute = compute;
     }
 
-    /// Whether a render pass instance with image views is active. A secondary command buffer has only formats.
+    /// Whether a render pass instance with image views is active. A secondary command buffer inherits no views.
     pub fn has_attachment_views(&self) -> bool {
         self.rendering.iter().any(|rendering| rendering.attachments().next().is_some())
     }
@@ -126,7 +126,7 @@ impl BoundState {
         self.graphics.pipeline.as_ref()?.sample_shading
     }
 
-    /// Updates the state for one command. Action commands are ignored, and so is `Execute`.
+    /// Updates the state for one command. Draws, dispatches, transfers and `vkCmdExecuteCommands` change nothing.
     pub fn apply(&mut self, command: &Command) {
         let changed = match command {
             Command::BindPipeline(pipeline) => self.bind_pipeline(pipeline),
@@ -137,12 +137,12 @@ impl BoundState {
             Command::BindSetOffset { bind_point, index, layout } => {
                 self.update_descriptor_sets(*bind_point, |bind_state| {
                     bind_state.sets.clear();
-                    set_growing(&mut bind_state.set_offsets, *index as usize, Some(Ref::clone(layout)));
+                    grow_and_set(&mut bind_state.set_offsets, *index as usize, Some(Ref::clone(layout)));
                 })
             }
             Command::BindVertexBuffer { binding, range } => {
                 let buffer = range.clone().map_or(VertexBuffer::Null, VertexBuffer::Bound);
-                set_growing(&mut self.vertex_buffers, *binding as usize, buffer);
+                grow_and_set(&mut self.vertex_buffers, *binding as usize, buffer);
                 DirtyFlags::VERTEX_BUFFERS
             }
             Command::BindIndexBuffer(buffer) => {
@@ -174,7 +174,7 @@ impl BoundState {
                 .queries
                 .retain(|active| !(Arc::ptr_eq(&active.query.pool, &ended.pool) && active.query.index == ended.index)),
             Command::BindTransformFeedbackBuffer { binding, range } => {
-                set_growing(&mut self.transform_feedback_buffers, *binding as usize, Some(range.clone()));
+                grow_and_set(&mut self.transform_feedback_buffers, *binding as usize, Some(range.clone()));
             }
             Command::BeginTransformFeedback(_) => self.transform_feedback_active = true,
             Command::EndTransformFeedback(_) => self.transform_feedback_active = false,
@@ -206,6 +206,7 @@ impl BoundState {
                     self.saved_dynamic_state = Some(Box::new(self.state.clone()));
                 }
                 self.state.copy_from(&pipeline.state, pipeline.fixed);
+                // Static state invalidates dynamic values, unless the pipeline ignores that state.
                 self.dynamic = self.dynamic - (pipeline.fixed - pipeline.omitted);
                 self.set_since_pipeline = StateMask::NONE;
                 (&mut self.graphics, DirtyFlags::GRAPHICS_SHADERS | DirtyFlags::STATE)
@@ -293,6 +294,7 @@ impl BoundState {
             constants.stages_set = vk::ShaderStageFlags::empty();
             constants.layout = Some(Ref::clone(layout));
         }
+        // One bit for each 32-bit word that was written.
         constants.words_set |= (((1u128 << (length / 4)) - 1) << (start / 4)) as u64;
         constants.stages_set |= stages;
         if same_layout && before == (constants.words_set, constants.stages_set) {

@@ -27,7 +27,7 @@ pub struct Buffer {
     pub binding: OnceLock<MemoryBinding>,
 }
 
-/// A range of a buffer. `VK_WHOLE_SIZE` is resolved, but the range is not validated and may exceed the buffer.
+/// A range of a buffer. `VK_WHOLE_SIZE` is replaced by the actual size. An invalid range may exceed the buffer.
 #[derive(Clone)]
 pub struct BufferRange {
     pub buffer: Ref<Buffer>,
@@ -41,7 +41,7 @@ impl BufferRange {
         Self { buffer, offset, size }
     }
 
-    /// The objects that must not be destroyed while the range is in use.
+    /// The headers (handle and destroyed flag) of the objects that must not be destroyed while the range is in use.
     pub fn headers(&self) -> impl Iterator<Item = &ObjectHeader> {
         std::iter::once(self.buffer.header()).chain(self.buffer.binding.get().map(|binding| binding.memory.header()))
     }

@@ -46,6 +46,7 @@ pub struct Device {
     pub features: Features,
     pub extensions: Extensions,
     pub objects: ObjectRegistry,
+    /// The submitted semaphore waits whose signal has not been submitted yet.
     pub unmatched_waits: UnmatchedWaits,
 }
 
@@ -54,6 +55,7 @@ impl Device {
         &self.instance.settings
     }
 
+    /// Whether the valid-usage rules are checked (`FELSITE_CHECKS` is not `off`).
     pub fn checks_rules(&self) -> bool {
         self.settings().checks != CheckMode::Off
     }

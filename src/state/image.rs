@@ -42,12 +42,12 @@ impl Image {
         vk::Extent3D { width: minify(width), height: minify(height), depth: minify(depth) }
     }
 
-    /// Resolves the `VK_REMAINING_*` counts.
+    /// Clamps `range` to the image, which replaces `VK_REMAINING_*` with the actual counts.
     pub fn subresources(&self, range: &vk::ImageSubresourceRange) -> SubresourceRange {
         SubresourceRange::clamped(range, self.levels, self.layers)
     }
 
-    /// Resolves `VK_REMAINING_ARRAY_LAYERS`.
+    /// Clamps the layer count to the image, which replaces `VK_REMAINING_ARRAY_LAYERS` with the actual count.
     pub fn resolve_layers(&self, layers: vk::ImageSubresourceLayers) -> vk::ImageSubresourceLayers {
         layers.layer_count(clamped_range(layers.base_array_layer, layers.layer_count, self.layers).len() as u32)
     }
@@ -80,7 +80,7 @@ impl SubresourceRange {
     }
 }
 
-/// `VK_REMAINING_*` is `u32::MAX`, so clamping to `total` resolves it too.
+/// `VK_REMAINING_*` is `u32::MAX`, so clamping to `total` turns it into the actual count.
 fn clamped_range(first: u32, count: u32, total: u32) -> Range<u32> {
     first.min(total)..first.saturating_add(count).min(total)
 }

@@ -1,6 +1,7 @@
-//! Tracks the layout of each image subresource. Takes layout transitions, and gives the layouts that are certain.
+//! Tracks the layout of each image subresource. A layout that cannot be known for certain is `None`.
 //!
-//! Only the valid-usage rules read it: the CPU back end stores texels the same way in every layout.
+//! Only validation reads it: the CPU renderer stores texels the same way in every layout. Layouts are tracked on two
+//! timelines: in the order in which commands are submitted, and in the order in which they execute.
 
 use ash::vk::{self, ImageAspectFlags as Aspects};
 
@@ -41,6 +42,7 @@ impl Image {
     }
 
     fn set_layout(&self, timeline: LayoutTimeline, range: &SubresourceRange, new: Option<vk::ImageLayout>) {
+        // A non-disjoint image has two tracked planes: color or depth, and stencil.
         let planes = if self.flags.contains(vk::ImageCreateFlags::DISJOINT) { MAX_PLANES } else { 2 };
         let mut layouts = lock(&self.layouts.layouts[timeline as usize]);
         layouts.resize(planes * self.levels as usize * self.layers as usize, self.known_initial_layout());

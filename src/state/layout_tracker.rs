@@ -1,4 +1,4 @@
-//! The storage for an image's tracked layouts, and what limits their certainty.
+//! The storage for an image's tracked layouts, with flags for the cases in which they cannot be known.
 
 use std::sync::Mutex;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
@@ -8,9 +8,9 @@ use ash::vk;
 /// The order in which transitions are applied. Each has its own copy of the layouts.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum LayoutTimeline {
-    /// As commands are submitted. It predicts the layouts that a submission will see, on either back end.
+    /// As commands are submitted. It predicts the layouts that a submission will see, whichever driver executes it.
     Submission,
-    /// As the CPU back end executes them.
+    /// As the CPU renderer executes them.
     Execution,
 }
 
@@ -30,7 +30,7 @@ impl LayoutTracker {
         Self { is_external: true.into(), ..Self::default() }
     }
 
-    /// See [`Self::external`].
+    /// Marks an existing image as [external](Self::external).
     pub fn mark_external(&self) {
         self.is_external.store(true, Relaxed);
     }

@@ -3,6 +3,8 @@
 //! Each Vulkan object is its creation parameters wrapped in an [`Object`]. A command buffer records a list of
 //! [`Command`]s, and applying them in order builds a [`BoundState`]. The valid-usage rules do that at record time; the
 //! CPU back end does it again, with the same code, at execution time.
+//!
+//! A back end is what executes commands: the CPU renderer, or another Vulkan driver (pass-through mode).
 
 #![forbid(unsafe_code)]
 

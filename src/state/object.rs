@@ -1,7 +1,9 @@
 //! The wrapper that all Vulkan objects share, and the registry that maps handles to objects.
 //!
 //! A handle is a key, not a pointer. A stale or invalid handle fails the lookup instead of reading freed memory, and
-//! pass-through mode can use the other driver's handles unchanged.
+//! another driver's handles can be used unchanged.
+//!
+//! A back end is what executes commands: the CPU renderer, or another Vulkan driver (pass-through mode).
 
 use std::any::Any;
 use std::ops::Deref;
@@ -64,7 +66,7 @@ impl<T: ObjectKind> Object<T> {
         Self::with_handle(T::Handle::from_raw(0), description)
     }
 
-    /// Creates an object with a handle that the pass-through driver returned.
+    /// Creates an object with a handle that the other driver returned, in pass-through mode.
     pub fn with_handle(handle: T::Handle, description: T) -> Ref<T> {
         let header = ObjectHeader {
             kind: T::Handle::TYPE,

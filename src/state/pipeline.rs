@@ -59,6 +59,7 @@ impl Robustness {
         pipeline.map_or(device_default, |pipeline| pipeline.robustness.or(device_default))
     }
 
+    /// Enables each kind of access that either of the two enables.
     pub fn or(self, other: Self) -> Self {
         Self {
             uniform_buffers: self.uniform_buffers || other.uniform_buffers,
@@ -146,5 +147,5 @@ impl Pipeline {
     }
 }
 
-/// Always empty: compiling a shader for the interpreter takes about as long as loading it from a cache would.
+/// Always empty: Felsite compiles a shader about as fast as it could load one from a cache.
 pub struct PipelineCache;

@@ -1,4 +1,4 @@
-//! Query pools. The back end stores the results.
+//! Query pools. The results are stored by whatever executes the commands: the CPU renderer or another driver.
 
 use ash::vk;
 

@@ -35,7 +35,7 @@ pub struct AspectOps {
     pub final_layout: vk::ImageLayout,
 }
 
-/// A subpass's use of an attachment. An out-of-range index is reported by the rules and ignored elsewhere.
+/// A subpass's use of an attachment. An out-of-range index is reported by validation and ignored elsewhere.
 #[derive(Clone, Copy, Debug)]
 pub struct AttachmentReference {
     pub index: u32,

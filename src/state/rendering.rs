@@ -1,4 +1,5 @@
-//! The attachments of a render pass instance. Dynamic rendering and lowered subpasses both use [`RenderingInfo`].
+//! The attachments of a render pass instance. Each subpass is lowered (translated) to dynamic rendering, so both use
+//! [`RenderingInfo`].
 
 use ash::vk;
 
@@ -78,7 +79,7 @@ impl RenderingInfo {
         self.inherited_samples.is_some()
     }
 
-    /// The objects that must not be destroyed while this is in use.
+    /// The headers (handle and destroyed flag) of the objects that must not be destroyed while this is in use.
     pub fn headers(&self) -> impl Iterator<Item = &ObjectHeader> {
         let views =
             self.attachments().flat_map(|attachment| [attachment.view.header(), attachment.view.image.header()]);

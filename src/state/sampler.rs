@@ -29,7 +29,7 @@ pub struct Sampler {
 }
 
 impl Sampler {
-    /// Appends the creation parameters. The words are equal for identically defined samplers.
+    /// Serializes the creation parameters onto `words`. Identically defined samplers give the same words.
     pub(super) fn write_definition(&self, words: &mut Vec<u32>) {
         let [u, v, w] = self.address_modes.map(vk::SamplerAddressMode::as_raw);
         let compare = self.compare.map_or(-1, vk::CompareOp::as_raw);

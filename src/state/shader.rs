@@ -1,4 +1,6 @@
 //! Shader modules and shaders. A [`Shader`] is either one stage of a pipeline or a `VK_EXT_shader_object` object.
+//!
+//! In pass-through mode, Felsite only validates, and another Vulkan driver executes the commands.
 
 use std::sync::Arc;
 
@@ -10,13 +12,13 @@ use super::{PipelineLayout, Ref, kinds};
 kinds!(ShaderModule => vk::ShaderModule, Shader => vk::ShaderEXT);
 
 pub struct ShaderModule {
-    /// A parse error is kept, not returned, because the pass-through driver may accept the module.
+    /// A parse error is kept, not returned, because in pass-through mode the other driver may accept the module.
     pub parsed: Result<Arc<Module>, spirv_interp::Error>,
 }
 
 pub struct Shader {
     pub stage: Stages,
-    /// An error here fails creation only on the CPU back end.
+    /// An error here fails creation, except in pass-through mode.
     pub code: Result<ShaderCode, spirv_interp::Error>,
     /// `None` for a stage of a pipeline.
     pub object: Option<ShaderObject>,

@@ -20,6 +20,7 @@ pub struct RenderPassInstance {
     area: vk::Rect2D,
     attachments: Vec<AttachmentState>,
     next_subpass: usize,
+    /// See [`Self::marking_discards`].
     marks_discards: bool,
 }
 
@@ -47,7 +48,12 @@ impl AttachmentState {
         LayoutTransition { image: Ref::clone(&self.view.image), subresources, old: None, new }
     }
 
-    fn attachment(&self, aspect: Aspects, reference: &AttachmentReference, load: Load) -> RenderingAttachment {
+    fn rendering_attachment(
+        &self,
+        aspect: Aspects,
+        reference: &AttachmentReference,
+        load: Load,
+    ) -> RenderingAttachment {
         let view = Ref::clone(&self.view);
         let layout = aspect_layout(reference, aspect);
         RenderingAttachment {
@@ -87,8 +93,8 @@ impl RenderPassInstance {
         Self { render_pass, framebuffer, area, attachments, next_subpass: 0, marks_discards: false }
     }
 
-    /// Also emits a transition from `VK_IMAGE_LAYOUT_UNDEFINED` for each attachment with that initial layout, so that a
-    /// back end can tell when its contents are discarded.
+    /// Also emits a transition from `VK_IMAGE_LAYOUT_UNDEFINED` for each attachment with that initial layout, so that
+    /// the renderer can tell when its contents are discarded.
     pub fn marking_discards(self, marks_discards: bool) -> Self {
         Self { marks_discards, ..self }
     }
@@ -97,7 +103,7 @@ impl RenderPassInstance {
     ///
     /// 1. End the current subpass, if any.
     /// 2. Transition the attachments to the next subpass's layouts.
-    /// 3. Run the clears that its own load operations cannot do.
+    /// 3. Clear the attachments that the next subpass's load operations cannot clear.
     /// 4. Begin rendering.
     pub fn next_subpass(&mut self, contents: vk::SubpassContents) -> Vec<Command> {
         let render_pass = Ref::clone(&self.render_pass);
@@ -112,7 +118,7 @@ impl RenderPassInstance {
                 commands.extend([Command::BeginRendering(Arc::new(clear_pass)), Command::EndRendering]);
             }
         }
-        commands.push(Command::BeginRendering(Arc::new(self.rendering(subpass, contents))));
+        commands.push(Command::BeginRendering(Arc::new(self.rendering_info(subpass, contents))));
         for reference in subpass.references() {
             if let Some(state) = self.attachments.get_mut(reference.index as usize) {
                 state.loaded_views |= active_views(subpass);
@@ -127,25 +133,30 @@ impl RenderPassInstance {
         let transitions = self.attachments.iter().flat_map(|state| {
             state.aspects().map(|aspect| state.layout_transition(aspect, state.ops(aspect).final_layout))
         });
-        // An attachment that no subpass uses still leaves its initial layout. An alias may hold the pass's results.
+        // An attachment that no subpass used is discarded now, unless it may alias one that holds the pass's results.
         let may_alias = vk::AttachmentDescriptionFlags::MAY_ALIAS;
         let unaliased = self.attachments.iter().filter(|state| !state.description.flags.contains(may_alias));
-        let discards = unaliased.flat_map(|state| self.discards(state, |aspect| state.ops(aspect).final_layout));
+        let discards =
+            unaliased.flat_map(|state| self.discard_transitions(state, |aspect| state.ops(aspect).final_layout));
         [Command::EndRendering, layout_barrier(discards.chain(transitions))]
     }
 
     fn transition_layouts(&self, subpass: &Subpass) -> Command {
-        let used = subpass.references().filter_map(|reference| Some((reference, self.state(reference)?)));
+        let used = subpass.references().filter_map(|reference| Some((reference, self.attachment_state(reference)?)));
         layout_barrier(used.flat_map(|(reference, state)| {
             let layout = |aspect| aspect_layout(reference, aspect);
             let transitions = state.aspects().map(move |aspect| state.layout_transition(aspect, layout(aspect)));
-            self.discards(state, layout).into_iter().chain(transitions)
+            self.discard_transitions(state, layout).into_iter().chain(transitions)
         }))
     }
 
     /// The transitions from `VK_IMAGE_LAYOUT_UNDEFINED` to `layout(aspect)`, if no subpass has used the attachment yet.
     /// They apply only to the layers that the render pass uses (`renderpass-layout-transitions`).
-    fn discards(&self, state: &AttachmentState, layout: impl Fn(Aspects) -> vk::ImageLayout) -> Vec<LayoutTransition> {
+    fn discard_transitions(
+        &self,
+        state: &AttachmentState,
+        layout: impl Fn(Aspects) -> vk::ImageLayout,
+    ) -> Vec<LayoutTransition> {
         if !self.marks_discards || state.loaded_views != 0 {
             return Vec::new();
         }
@@ -173,7 +184,7 @@ impl RenderPassInstance {
         discards
     }
 
-    fn state(&self, reference: &AttachmentReference) -> Option<&AttachmentState> {
+    fn attachment_state(&self, reference: &AttachmentReference) -> Option<&AttachmentState> {
         self.attachments.get(reference.index as usize)
     }
 
@@ -196,7 +207,7 @@ impl RenderPassInstance {
         let formats = &mut rendering.formats;
         let format = state.view.format;
         for aspect in state.aspects() {
-            let attachment = Some(state.attachment(aspect, reference, state.ops(aspect).load));
+            let attachment = Some(state.rendering_attachment(aspect, reference, state.ops(aspect).load));
             match aspect {
                 Aspects::DEPTH => {
                     rendering.depth = attachment;
@@ -215,7 +226,7 @@ impl RenderPassInstance {
         Some(rendering)
     }
 
-    fn rendering(&self, subpass: &Subpass, contents: vk::SubpassContents) -> RenderingInfo {
+    fn rendering_info(&self, subpass: &Subpass, contents: vk::SubpassContents) -> RenderingInfo {
         let color = |(index, reference): (usize, &Option<AttachmentReference>)| {
             let resolve = subpass.resolves.get(index).copied().flatten();
             // `AVERAGE` is safe for integer formats too: their resolve takes sample 0 whatever the mode.
@@ -230,7 +241,7 @@ impl RenderPassInstance {
                 mode,
             )
         };
-        let input = |reference: &Option<_>| Some(Ref::clone(&self.state(reference.as_ref()?)?.view));
+        let input = |reference: &Option<_>| Some(Ref::clone(&self.attachment_state(reference.as_ref()?)?.view));
         RenderingInfo {
             flags: match contents {
                 vk::SubpassContents::INLINE => vk::RenderingFlags::empty(),
@@ -263,11 +274,13 @@ impl RenderPassInstance {
         resolve: Option<AttachmentReference>,
         mode: vk::ResolveModeFlags,
     ) -> Option<RenderingAttachment> {
-        let with_aspect = |reference| self.state(reference).filter(|state| state.aspects().any(|a| a == aspect));
+        let with_aspect =
+            |reference| self.attachment_state(reference).filter(|state| state.aspects().any(|a| a == aspect));
         let state = with_aspect(reference)?;
         let ops = state.ops(aspect);
         let is_first_use = state.loaded_views & active_views(subpass) == 0;
-        let mut attachment = state.attachment(aspect, reference, if is_first_use { ops.load } else { Load::LOAD });
+        let mut attachment =
+            state.rendering_attachment(aspect, reference, if is_first_use { ops.load } else { Load::LOAD });
 
         let later_subpasses = &self.render_pass.subpasses[self.next_subpass + 1..];
         if !later_subpasses.iter().flat_map(Subpass::references).any(|later| later.index == reference.index) {

@@ -1,4 +1,5 @@
-//! Fences, semaphores and events as they were created. The back end holds their current payloads.
+//! Fences, semaphores and events as they were created. Their current values are kept by whatever executes
+//! the commands: the CPU renderer or another driver.
 
 use std::sync::atomic::{AtomicU64, Ordering};
 
@@ -34,7 +35,8 @@ impl SemaphoreValue {
         self.semaphore.promised.fetch_max(self.value, Ordering::Release);
     }
 
-    /// Whether a wait for this value is satisfied by signals submitted so far; false for a wait-before-signal.
+    /// Whether the signals submitted so far reach this value. Always true for a binary semaphore, whose signal must be
+    /// submitted before its wait.
     pub fn has_pending_signal(&self) -> bool {
         let semaphore = &self.semaphore;
         semaphore.semaphore_type == vk::SemaphoreType::BINARY

@@ -1,8 +1,7 @@
-//! Tracks wait-before-signal. Takes the semaphore waits of each submission, and says whether the order of submission is
-//! a possible order of execution.
+//! Tracks semaphore waits that were submitted before their signal (wait-before-signal).
 //!
-//! It is one while every wait has a signal that was submitted before it. A valid program is valid in every possible
-//! order, so the rules may then assume that one, however many queues there are.
+//! While there are none, the queues could execute all work in the order of its submission. A valid program is valid in
+//! every possible order, so validation may then assume that order, however many queues there are.
 
 use std::sync::Mutex;
 use std::sync::atomic::{AtomicU64, Ordering};
@@ -34,7 +33,7 @@ impl UnmatchedWaits {
     /// If true, all submitted work can finish before the next submission starts.
     pub fn is_empty(&self) -> bool {
         let mut waits = lock(&self.waits);
-        // A signal from another process is never seen, but a semaphore outlives its waits.
+        // Another process's signal is never seen here, so a wait also counts as over once its semaphore is destroyed.
         waits.retain(|wait| !wait.has_pending_signal() && !wait.semaphore.header().is_destroyed());
         waits.is_empty()
     }

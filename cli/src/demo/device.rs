@@ -47,7 +47,7 @@ impl DemoDevice {
     }
 
     /// Unwraps the result of a `vkCreate*` call, and registers the object for destruction with the device.
-    pub fn track<H: Copy + 'static>(&self, created: VkResult<H>, destroy: Destroy<H>) -> VkResult<H> {
+    pub fn destroy_on_drop<H: Copy + 'static>(&self, created: VkResult<H>, destroy: Destroy<H>) -> VkResult<H> {
         let handle = created?;
         // SAFETY: cleanups run once, when the device is idle.
         self.cleanups.borrow_mut().push(Box::new(move |device| unsafe { destroy(device, handle, None) }));
@@ -67,15 +67,17 @@ impl DemoDevice {
             .context("no memory type has the required properties")?;
         let info = vk::MemoryAllocateInfo::default().allocation_size(requirements.size).memory_type_index(index);
         // SAFETY: the type is one of this device's.
-        Ok(self.track(unsafe { self.allocate_memory(&info, None) }, ash::Device::free_memory)?)
+        Ok(self.destroy_on_drop(unsafe { self.allocate_memory(&info, None) }, ash::Device::free_memory)?)
     }
 
     /// Records one command buffer, submits it and waits.
     pub fn submit_and_wait(&self, record: impl FnOnce(vk::CommandBuffer)) -> VkResult<()> {
         // SAFETY: the command buffer is new, and goes through its states in order.
         unsafe {
-            let pool =
-                self.track(self.create_command_pool(&Default::default(), None), ash::Device::destroy_command_pool)?;
+            let pool = self.destroy_on_drop(
+                self.create_command_pool(&Default::default(), None),
+                ash::Device::destroy_command_pool,
+            )?;
             let info = vk::CommandBufferAllocateInfo::default().command_pool(pool).command_buffer_count(1);
             let buffers = self.allocate_command_buffers(&info)?;
             self.begin_command_buffer(buffers[0], &Default::default())?;

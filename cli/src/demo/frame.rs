@@ -145,7 +145,7 @@ fn read_back(device: &DemoDevice, image: &Image) -> Result<Vec<[u8; 3]>> {
     let region = vk::BufferImageCopy::default().image_subresource(layers).image_extent(image.size.into());
     // SAFETY: the buffer holds four bytes for each texel, and the copy is done before the mapping is read.
     unsafe {
-        let buffer = device.track(device.create_buffer(&info, None), ash::Device::destroy_buffer)?;
+        let buffer = device.destroy_on_drop(device.create_buffer(&info, None), ash::Device::destroy_buffer)?;
         let memory = device.allocate(device.get_buffer_memory_requirements(buffer), host_visible)?;
         device.bind_buffer_memory(buffer, memory, 0)?;
         device.submit_and_wait(|commands| {

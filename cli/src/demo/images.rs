@@ -37,7 +37,7 @@ impl Image {
         let view = vk::ImageViewCreateInfo::default().view_type(vk::ImageViewType::TYPE_2D).format(format);
         // SAFETY: the image gets memory that meets its requirements before it gets a view.
         unsafe {
-            let handle = device.track(device.create_image(&info, None), ash::Device::destroy_image)?;
+            let handle = device.destroy_on_drop(device.create_image(&info, None), ash::Device::destroy_image)?;
             device.bind_image_memory(
                 handle,
                 device.allocate(device.get_image_memory_requirements(handle), Default::default())?,
@@ -45,7 +45,7 @@ impl Image {
             )?;
             let view = device.create_image_view(&view.image(handle).subresource_range(range), None);
             Ok(Self {
-                view: device.track(view, ash::Device::destroy_image_view)?,
+                view: device.destroy_on_drop(view, ash::Device::destroy_image_view)?,
                 handle,
                 format,
                 size,
@@ -64,7 +64,8 @@ pub fn descriptor_set(device: &DemoDevice, images: &[&Image]) -> Result<(vk::Des
     let mut descriptors = Vec::new();
     for info in [linear, linear.compare_enable(true).compare_op(vk::CompareOp::LESS_OR_EQUAL)] {
         // SAFETY: the sampler needs no optional feature.
-        let sampler = device.track(unsafe { device.create_sampler(&info, None) }, ash::Device::destroy_sampler)?;
+        let sampler =
+            device.destroy_on_drop(unsafe { device.create_sampler(&info, None) }, ash::Device::destroy_sampler)?;
         descriptors.push((DescriptorType::SAMPLER, [vk::DescriptorImageInfo::default().sampler(sampler)]));
     }
     let general = vk::DescriptorImageInfo::default().image_layout(vk::ImageLayout::GENERAL);
@@ -79,10 +80,10 @@ pub fn descriptor_set(device: &DemoDevice, images: &[&Image]) -> Result<(vk::Des
     unsafe {
         let layout = device
             .create_descriptor_set_layout(&vk::DescriptorSetLayoutCreateInfo::default().bindings(&bindings), None);
-        let layout = device.track(layout, ash::Device::destroy_descriptor_set_layout)?;
+        let layout = device.destroy_on_drop(layout, ash::Device::destroy_descriptor_set_layout)?;
         let pool = device
             .create_descriptor_pool(&vk::DescriptorPoolCreateInfo::default().max_sets(1).pool_sizes(&sizes), None);
-        let pool = device.track(pool, ash::Device::destroy_descriptor_pool)?;
+        let pool = device.destroy_on_drop(pool, ash::Device::destroy_descriptor_pool)?;
         let info = vk::DescriptorSetAllocateInfo::default().descriptor_pool(pool);
         let set = device.allocate_descriptor_sets(&info.set_layouts(&[layout]))?[0];
         for (number, (kind, info)) in (0..).zip(&descriptors) {

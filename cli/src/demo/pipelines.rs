@@ -22,12 +22,12 @@ impl<'a> PipelineFactory<'a> {
         let ranges = [vk::PushConstantRange::default().stage_flags(Stage::ALL_GRAPHICS).size(push_constant_bytes)];
         let sets = [set];
         let layout = vk::PipelineLayoutCreateInfo::default().set_layouts(&sets).push_constant_ranges(&ranges);
-        // SAFETY: naga validated the code.
+        // SAFETY: the naga shader compiler validated the code in `build.rs`.
         unsafe {
             let module = device.create_shader_module(&vk::ShaderModuleCreateInfo::default().code(&code), None);
-            let module = device.track(module, ash::Device::destroy_shader_module)?;
-            let layout =
-                device.track(device.create_pipeline_layout(&layout, None), ash::Device::destroy_pipeline_layout)?;
+            let module = device.destroy_on_drop(module, ash::Device::destroy_shader_module)?;
+            let layout = device
+                .destroy_on_drop(device.create_pipeline_layout(&layout, None), ash::Device::destroy_pipeline_layout)?;
             Ok(Self { device, module, layout })
         }
     }
@@ -72,8 +72,9 @@ impl<'a> PipelineFactory<'a> {
             .push_next(&mut rendering);
         // SAFETY: all that `info` points to outlives the call.
         let created = unsafe { self.device.create_graphics_pipelines(vk::PipelineCache::null(), &[info], None) };
-        Ok(self
-            .device
-            .track(created.map(|created| created[0]).map_err(|(_, error)| error), ash::Device::destroy_pipeline)?)
+        Ok(self.device.destroy_on_drop(
+            created.map(|created| created[0]).map_err(|(_, error)| error),
+            ash::Device::destroy_pipeline,
+        )?)
     }
 }

@@ -46,7 +46,7 @@ impl<'a> PixelHistory<'a> {
         let frame = request.frame.unwrap_or(frames);
         ensure!(frame <= frames, "frame {frame} does not exist: the program drew frames 1 to {frames}");
 
-        // The last recorded state of each image, in its first aspect.
+        // The last recorded state of each image. `rev` makes the first aspect win: depth, not stencil.
         let all_steps = as_array(&record["steps"]);
         let mut images = BTreeMap::new();
         for image in all_steps.iter().flat_map(|step| as_array(&step["images"]).iter().rev()) {

@@ -1,4 +1,6 @@
 //! Formats a pixel history as one self-contained HTML page, with the image after each step.
+//!
+//! The history is a list of steps, in the driver's JSON: the clears, draws, copies and resolves that touched one pixel.
 
 use std::path::Path;
 

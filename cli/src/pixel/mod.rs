@@ -66,6 +66,7 @@ pub fn run(options: Options) -> Result<ExitCode> {
     request.write(folder.path())?;
 
     let mut command = options.program.into_command()?;
+    // In pass-through mode Felsite only validates, and another Vulkan driver renders.
     ensure!(
         run::settings_of(&command).passthrough.is_none(),
         "a pixel has no history under pass-through, as the other driver draws it; leave out --passthrough and unset \
@@ -79,7 +80,7 @@ pub fn run(options: Options) -> Result<ExitCode> {
     let status = child::supervise(command)?;
 
     let nothing_drawn = || format!("the program drew nothing on Felsite's CPU back end, and ended with {status}");
-    let device_dir = latest_record(folder.path()).with_context(nothing_drawn)?;
+    let device_dir = latest_record_dir(folder.path()).with_context(nothing_drawn)?;
     let record: Value = serde_json::from_slice(&fs::read(device_dir.join(RECORD_FILE))?)?;
     let history = PixelHistory::select(&record, &request, options.image.as_deref())?;
     let rendered = match options.format {
@@ -95,7 +96,7 @@ pub fn run(options: Options) -> Result<ExitCode> {
 }
 
 /// Each device writes its record to a directory of its own. Returns the one written last.
-fn latest_record(folder: &Path) -> Option<PathBuf> {
+fn latest_record_dir(folder: &Path) -> Option<PathBuf> {
     let devices = fs::read_dir(folder).ok()?.flatten().map(|entry| entry.path());
     let with_times = devices
         .filter_map(|device_dir| Some((fs::metadata(device_dir.join(RECORD_FILE)).ok()?.modified().ok()?, device_dir)));

@@ -1,4 +1,6 @@
 //! Formats a pixel history as text. The HTML page reuses the headings and details.
+//!
+//! The history is a list of steps, in the driver's JSON: the clears, draws, copies and resolves that touched one pixel.
 
 use serde_json::Value;
 
@@ -59,6 +61,7 @@ fn fragment_lines(fragment: &Value) -> Vec<String> {
     let mut add = |label: &str, text: String| lines.push(format!("  {label:<9} {text}"));
     as_array(&fragment["warnings"]).iter().for_each(|warning| add("warning", format_value(warning)));
     add("facing", format!("{}, at depth {}", format_value(&fragment["facing"]), format_value(&fragment["depth"])));
+    // Both are sample masks. They are shown only if a sample other than sample 0 is covered.
     if let (Some(covered @ 2..), Some(passed)) =
         (fragment["covered_samples"].as_u64(), fragment["passed_samples"].as_u64())
     {

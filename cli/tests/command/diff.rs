@@ -25,7 +25,7 @@ fn write_grays(path: &Path, levels: [u8; 2]) {
 
 #[test]
 fn the_encoding_does_not_matter() {
-    let folder = test_dir();
+    let folder = empty_test_dir();
     write_grays(&folder.join("a.png"), [0, 255]);
     let encodings: [(_, _, &[u8]); 4] = [
         (ColorType::Grayscale, BitDepth::One, &[0b0100_0000]),
@@ -35,44 +35,57 @@ fn the_encoding_does_not_matter() {
     ];
     for (color, depth, data) in encodings {
         write_png(&folder.join("b.png"), color, depth, data);
-        outcome(&mut felsite(&folder, &["diff", "a.png", "b.png"])).exits_with(0, "");
+        run_and_capture(&mut felsite_command(&folder, &["diff", "a.png", "b.png"])).assert_exit_code(0);
     }
     write_png(&folder.join("b.png"), ColorType::Grayscale, BitDepth::Sixteen, &[0, 1, 255, 255]);
-    outcome(&mut felsite(&folder, &["diff", "a.png", "b.png"])).exits_with(1, "1 of 2 pixels");
+    run_and_capture(&mut felsite_command(&folder, &["diff", "a.png", "b.png"]))
+        .assert_exit_code(1)
+        .assert_printed("1 of 2 pixels");
 }
 
 #[test]
 fn differences_are_measured_and_drawn() {
-    let folder = test_dir();
+    let folder = empty_test_dir();
     write_grays(&folder.join("a.png"), [0, 100]);
     write_grays(&folder.join("b.png"), [0, 103]);
-    outcome(&mut felsite(&folder, &["diff", "a.png", "b.png", "--tolerance", "3"])).exits_with(0, "");
-    outcome(&mut felsite(&folder, &["diff", "a.png", "b.png", "--tolerance", "2"]))
-        .exits_with(1, "by up to 3 of 255 levels, first at 1,0");
+    run_and_capture(&mut felsite_command(&folder, &["diff", "a.png", "b.png", "--tolerance", "3"])).assert_exit_code(0);
+    run_and_capture(&mut felsite_command(&folder, &["diff", "a.png", "b.png", "--tolerance", "2"]))
+        .assert_exit_code(1)
+        .assert_printed("by up to 3 of 255 levels, first at 1,0");
+    // The equal pixel stays black. A difference of 3 levels is yellow, with 4 x 3 less green.
     assert_eq!(read_colors(&folder.join("felsite-diff.png")), [[0, 0, 0], [255, 243, 0]]);
-    outcome(&mut felsite(&folder, &["diff", "a.png", "b.png", "-o", "./b.png"])).exits_with(2, "is an input");
+    run_and_capture(&mut felsite_command(&folder, &["diff", "a.png", "b.png", "-o", "./b.png"]))
+        .assert_exit_code(EXIT_COMMAND_FAILED)
+        .assert_printed("is an input");
 }
 
 #[test]
 fn folders_are_compared_by_name() {
-    let folder = test_dir();
+    let folder = empty_test_dir();
     for (name, levels) in
         [("a/same", [1, 2]), ("b/same", [1, 2]), ("a/deep/off", [1, 2]), ("b/deep/off", [1, 3]), ("a/lone", [1, 2])]
     {
         write_grays(&folder.join(name).with_extension("png"), levels);
     }
-    outcome(&mut felsite(&folder, &["diff", "a", "b"]))
-        .exits_with(1, "2 of 3 pictures differ")
-        .exits_with(1, "b/lone.png is missing");
+    run_and_capture(&mut felsite_command(&folder, &["diff", "a", "b"]))
+        .assert_exit_code(1)
+        .assert_printed("2 of 3 pictures differ")
+        .assert_printed("b/lone.png is missing");
     assert!(folder.join("felsite-diff/deep/off.png").exists());
 }
 
 #[test]
 fn unreadable_input_exits_with_2_not_1() {
-    let folder = test_dir();
+    let folder = empty_test_dir();
     fs::write(folder.join("text.png"), "no picture").unwrap();
     fs::create_dir(folder.join("empty")).unwrap();
-    outcome(&mut felsite(&folder, &["diff", "text.png", "text.png"])).exits_with(2, "cannot read text.png as a PNG");
-    outcome(&mut felsite(&folder, &["diff", "text.png", "gone.png"])).exits_with(2, "gone.png");
-    outcome(&mut felsite(&folder, &["diff", "empty", "empty"])).exits_with(2, "holds a PNG");
+    run_and_capture(&mut felsite_command(&folder, &["diff", "text.png", "text.png"]))
+        .assert_exit_code(EXIT_COMMAND_FAILED)
+        .assert_printed("cannot read text.png as a PNG");
+    run_and_capture(&mut felsite_command(&folder, &["diff", "text.png", "gone.png"]))
+        .assert_exit_code(EXIT_COMMAND_FAILED)
+        .assert_printed("gone.png");
+    run_and_capture(&mut felsite_command(&folder, &["diff", "empty", "empty"]))
+        .assert_exit_code(EXIT_COMMAND_FAILED)
+        .assert_printed("holds a PNG");
 }

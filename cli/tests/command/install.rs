@@ -7,7 +7,7 @@ use std::process::Command;
 use crate::support::*;
 
 /// The command alone in `folder/bin`, with its cache in `folder`.
-fn installed(folder: &Path, arguments: &[&str]) -> Command {
+fn installed_command(folder: &Path, arguments: &[&str]) -> Command {
     let program = folder.join("bin/felsite");
     if !program.exists() {
         fs::create_dir(folder.join("bin")).unwrap();
@@ -20,55 +20,73 @@ fn installed(folder: &Path, arguments: &[&str]) -> Command {
 
 #[test]
 fn the_binary_alone_unpacks_a_working_driver() {
-    let folder = test_dir();
-    outcome(&mut installed(&folder, &["doctor"])).exits_with(0, "Felsite drew the demo through the loader");
-    outcome(&mut installed(&folder, &["run", "--", "vulkaninfo", "--summary"])).exits_with(0, "= Felsite\n");
+    let folder = empty_test_dir();
+    run_and_capture(&mut installed_command(&folder, &["doctor"]))
+        .assert_exit_code(0)
+        .assert_printed("Felsite drew the demo through the loader");
+    run_and_capture(&mut installed_command(&folder, &["run", "--", "vulkaninfo", "--summary"]))
+        .assert_exit_code(0)
+        .assert_printed("= Felsite\n");
 }
 
 #[test]
 fn a_damaged_cache_is_repaired_and_a_moved_manifest_works() {
-    let folder = test_dir();
-    let manifest = outcome(&mut installed(&folder, &["manifest"])).exits_with(0, "/cache/felsite/").stdout;
+    let folder = empty_test_dir();
+    let manifest = run_and_capture(&mut installed_command(&folder, &["manifest"]))
+        .assert_exit_code(0)
+        .assert_printed("/cache/felsite/")
+        .stdout;
     let unpacked = Path::new(manifest.trim_end()).parent().unwrap();
     fs::write(unpacked.join("libvulkan_felsite.so"), "damaged").unwrap();
-    outcome(&mut installed(&folder, &["manifest"])).exits_with(0, &manifest);
+    run_and_capture(&mut installed_command(&folder, &["manifest"])).assert_exit_code(0).assert_printed(&manifest);
 
     fs::rename(unpacked, folder.join("moved")).unwrap();
-    outcome(Command::new("vulkaninfo").arg("--summary").env("VK_DRIVER_FILES", folder.join("moved/felsite_icd.json")))
-        .exits_with(0, "= Felsite\n");
+    run_and_capture(
+        Command::new("vulkaninfo").arg("--summary").env("VK_DRIVER_FILES", folder.join("moved/felsite_icd.json")),
+    )
+    .assert_exit_code(0)
+    .assert_printed("= Felsite\n");
 }
 
 #[test]
 fn a_library_from_another_build_is_ignored() {
-    let folder = test_dir();
-    let mut manifest = installed(&folder, &["manifest"]);
+    let folder = empty_test_dir();
+    let mut manifest = installed_command(&folder, &["manifest"]);
     fs::write(folder.join("bin/libvulkan_felsite.so"), "older").unwrap();
-    outcome(&mut manifest).exits_with(0, "/cache/felsite/");
+    run_and_capture(&mut manifest).assert_exit_code(0).assert_printed("/cache/felsite/");
 }
 
 #[test]
 fn doctor_says_how_to_fix_each_problem() {
-    let folder = test_dir();
-    outcome(installed(&folder, &["doctor"]).env("FELSITE_THREADS", "many"))
-        .exits_with(1, "correct or unset the variable");
+    let folder = empty_test_dir();
+    run_and_capture(installed_command(&folder, &["doctor"]).env("FELSITE_THREADS", "many"))
+        .assert_exit_code(1)
+        .assert_printed("correct or unset the variable");
     fs::create_dir_all(folder.join("lib/felsite")).unwrap();
     fs::write(folder.join("lib/felsite/libvulkan_felsite.so"), "damaged").unwrap();
-    outcome(&mut installed(&folder, &["doctor"])).exits_with(1, "install Felsite again");
+    run_and_capture(&mut installed_command(&folder, &["doctor"]))
+        .assert_exit_code(1)
+        .assert_printed("install Felsite again");
 }
 
 #[test]
 fn the_demo_needs_no_environment_and_breaks_no_rule() {
-    let folder = test_dir();
-    let demo =
-        outcome(installed(&folder, &["demo", "--size", "320x180"]).env_clear()).exits_with(0, "Felsite drew demo.png");
+    let folder = empty_test_dir();
+    let demo = run_and_capture(installed_command(&folder, &["demo", "--size", "320x180"]).env_clear())
+        .assert_exit_code(0)
+        .assert_printed("Felsite drew demo.png");
     assert_eq!(demo.stderr, "");
     let pixels = read_colors(&folder.join("demo.png"));
+    // The top right pixel is sky, and the sun is at 28,59.
     let [red, _, blue] = pixels[319];
     let sun = pixels[59 * 320 + 28];
     assert!(blue > red && sun.iter().all(|level| *level > 240), "the sky is {:?} and the sun {sun:?}", pixels[319]);
 }
 
+/// The pixel revision rises whenever a release renders different bytes.
 #[test]
 fn the_version_names_the_pixel_revision() {
-    outcome(&mut felsite(&test_dir(), &["--version"])).exits_with(0, "(pixel revision ");
+    run_and_capture(&mut felsite_command(&empty_test_dir(), &["--version"]))
+        .assert_exit_code(0)
+        .assert_printed("(pixel revision ");
 }

@@ -14,6 +14,7 @@ const NAME_WITH_ESCAPES: &std::ffi::CStr = c"\"sky\x1b[2J";
 /// Under `felsite run`, acts as the application: draws three times outside a render pass, with no messenger, and
 /// returns true. In the parent test it returns false.
 fn run_as_application() -> bool {
+    // `felsite run` sets this variable for its child: the folder in which to log validation errors.
     if std::env::var_os("FELSITE_JOURNAL").is_none() {
         return false;
     }
@@ -40,10 +41,10 @@ fn run_as_application() -> bool {
 }
 
 /// Runs a shell script under `felsite run`. In the script, `program` runs this test as the application.
-fn run(folder: &Path, options: &[&str], script: &str) -> Outcome {
+fn run_script(folder: &Path, options: &[&str], script: &str) -> Outcome {
     let script = format!("program() {{ \"$0\" --exact \"$TEST\"; }}; {script}");
-    let mut command = felsite(folder, &[&["run"], options, &["--", "sh", "-c", &script]].concat());
-    outcome(command.arg(std::env::current_exe().unwrap()).env("TEST", std::thread::current().name().unwrap()))
+    let mut command = felsite_command(folder, &[&["run"], options, &["--", "sh", "-c", &script]].concat());
+    run_and_capture(command.arg(std::env::current_exe().unwrap()).env("TEST", std::thread::current().name().unwrap()))
 }
 
 #[test]
@@ -51,9 +52,10 @@ fn errors_of_child_processes_are_totaled_and_fail_the_run() {
     if run_as_application() {
         return;
     }
-    let folder = test_dir();
-    let stderr = run(&folder, &["--report", "rules.json"], "program; program")
-        .exits_with(3, &format!("6 x {OUTSIDE_A_PASS}"))
+    let folder = empty_test_dir();
+    let stderr = run_script(&folder, &["--report", "rules.json"], "program; program")
+        .assert_exit_code(EXIT_RULE_VIOLATED)
+        .assert_printed(&format!("6 x {OUTSIDE_A_PASS}"))
         .stderr;
     assert_eq!(stderr.matches("Fix:").count(), 2, "each process prints it once");
     assert!(stderr.contains(&format!("2 more times: {OUTSIDE_A_PASS}")) && !stderr.contains('\x1b'), "{stderr}");
@@ -70,36 +72,51 @@ fn the_status_is_the_programs_own_if_it_failed_or_the_rule_is_allowed() {
     if run_as_application() {
         return;
     }
-    let folder = test_dir();
-    run(&folder, &[], "program; exit 9").exits_with(9, "1 rule was broken");
-    run(&folder, &["--allow", OUTSIDE_A_PASS], "program").exits_with(0, "(allowed)");
-    run(&folder, &["--allow", "08606", "--allow", "VUID-vkCmdDispatch-renderpass"], "program")
-        .exits_with(3, OUTSIDE_A_PASS);
-    run(&folder, &["--checks", "off"], "program").exits_with(0, "rules were not checked");
-    let aborted = run(&folder, &["--checks", "abort"], "exec \"$0\" --exact \"$TEST\"");
+    let folder = empty_test_dir();
+    run_script(&folder, &[], "program; exit 9").assert_exit_code(9).assert_printed("1 rule was broken");
+    run_script(&folder, &["--allow", OUTSIDE_A_PASS], "program").assert_exit_code(0).assert_printed("(allowed)");
+    run_script(&folder, &["--allow", "08606", "--allow", "VUID-vkCmdDispatch-renderpass"], "program")
+        .assert_exit_code(EXIT_RULE_VIOLATED)
+        .assert_printed(OUTSIDE_A_PASS);
+    run_script(&folder, &["--checks", "off"], "program").assert_exit_code(0).assert_printed("rules were not checked");
+    let aborted = run_script(&folder, &["--checks", "abort"], "exec \"$0\" --exact \"$TEST\"");
     assert!(aborted.status.signal() == Some(libc::SIGABRT) && aborted.stderr.contains("1 x VUID"), "{aborted:#?}");
 }
 
 #[test]
 fn a_mistyped_id_or_an_unwritable_report_stops_the_run_before_it_starts() {
-    let folder = test_dir();
-    assert!(run(&folder, &["--allow", "99999"], "echo ran").exits_with(2, "99999").stdout.is_empty());
+    let folder = empty_test_dir();
     assert!(
-        run(&folder, &["--report", "absent/rules.json"], "echo ran").exits_with(2, "cannot write").stdout.is_empty()
+        run_script(&folder, &["--allow", "99999"], "echo ran")
+            .assert_exit_code(EXIT_COMMAND_FAILED)
+            .assert_printed("99999")
+            .stdout
+            .is_empty()
+    );
+    assert!(
+        run_script(&folder, &["--report", "absent/rules.json"], "echo ran")
+            .assert_exit_code(EXIT_COMMAND_FAILED)
+            .assert_printed("cannot write")
+            .stdout
+            .is_empty()
     );
 }
 
 #[test]
 fn explain_takes_new_ids_and_old_ones() {
-    let explain = |id| outcome(&mut felsite(&test_dir(), &["explain", id]));
+    let explain = |id| run_and_capture(&mut felsite_command(&empty_test_dir(), &["explain", id]));
     explain("7840")
-        .exits_with(0, "VUID-vkCmdDraw-None-07840")
-        .exits_with(0, "vkCmdSetCullMode")
-        .exits_with(0, "while recording");
-    explain("VUID-vkCmdDispatch-None-08600").exits_with(0, "vkCmdDispatch.html#VUID-vkCmdDispatch-None-08600");
+        .assert_exit_code(0)
+        .assert_printed("VUID-vkCmdDraw-None-07840")
+        .assert_printed("vkCmdSetCullMode")
+        .assert_printed("while recording");
+    explain("VUID-vkCmdDispatch-None-08600")
+        .assert_exit_code(0)
+        .assert_printed("vkCmdDispatch.html#VUID-vkCmdDispatch-None-08600");
     explain("VUID-vkCmdDraw-primitiveTopology-03420")
-        .exits_with(0, "earlier")
-        .exits_with(0, "None-07842")
-        .exits_with(0, "07500");
-    explain("banana").exits_with(2, "\"banana\" is not among the rules");
+        .assert_exit_code(0)
+        .assert_printed("earlier")
+        .assert_printed("None-07842")
+        .assert_printed("07500");
+    explain("banana").assert_exit_code(EXIT_COMMAND_FAILED).assert_printed("\"banana\" is not among the rules");
 }

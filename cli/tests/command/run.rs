@@ -8,10 +8,16 @@ use crate::support::*;
 
 #[test]
 fn flags_become_variables_and_both_loader_variables_are_set() {
-    let folder = test_dir();
+    let folder = empty_test_dir();
     let flags = ["run", "--threads", "3", "--simd", "baseline", "--claim-conformance", "--frames", "out", "--", "env"];
-    let printed = outcome(&mut felsite(&folder, &flags)).exits_with(0, "FELSITE_THREADS=3\n").stdout;
-    let manifest = outcome(&mut felsite(&folder, &["manifest"])).exits_with(0, "felsite_icd.json").stdout;
+    let printed = run_and_capture(&mut felsite_command(&folder, &flags))
+        .assert_exit_code(0)
+        .assert_printed("FELSITE_THREADS=3\n")
+        .stdout;
+    let manifest = run_and_capture(&mut felsite_command(&folder, &["manifest"]))
+        .assert_exit_code(0)
+        .assert_printed("felsite_icd.json")
+        .stdout;
     let frames = format!("FELSITE_FRAMES={}/out\n", folder.canonicalize().unwrap().display());
     let expected = [format!("VK_DRIVER_FILES={manifest}"), format!("VK_ICD_FILENAMES={manifest}"), frames];
     for line in expected.iter().map(String::as_str).chain(["FELSITE_SIMD=baseline\n", "FELSITE_CLAIM_CONFORMANCE=1\n"])
@@ -22,15 +28,17 @@ fn flags_become_variables_and_both_loader_variables_are_set() {
 
 #[test]
 fn the_pixel_revision_flag_is_checked_and_passed_on() {
-    let folder = test_dir();
-    let run = |revision| outcome(&mut felsite(&folder, &["run", "--pixel-revision", revision, "--", "env"]));
-    run("1").exits_with(0, "FELSITE_PIXEL_REVISION=1\n");
-    run("0").exits_with(2, "one of 1, 2");
+    let folder = empty_test_dir();
+    let run =
+        |revision| run_and_capture(&mut felsite_command(&folder, &["run", "--pixel-revision", revision, "--", "env"]));
+    run("1").assert_exit_code(0).assert_printed("FELSITE_PIXEL_REVISION=1\n");
+    run("0").assert_exit_code(EXIT_COMMAND_FAILED).assert_printed("one of 1, 2");
 }
 
 #[test]
 fn streams_and_status_pass_through() {
-    let mut command = felsite(&test_dir(), &["run", "sh", "-c", "read word; echo out $word; echo err >&2; exit 42"]);
+    let mut command =
+        felsite_command(&empty_test_dir(), &["run", "sh", "-c", "read word; echo out $word; echo err >&2; exit 42"]);
     let mut child = command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
     child.stdin.take().unwrap().write_all(b"in\n").unwrap();
     let output = child.wait_with_output().unwrap();
@@ -43,7 +51,8 @@ fn streams_and_status_pass_through() {
 #[test]
 fn a_signal_reaches_the_program() {
     let script = "trap 'exit 7' TERM; echo ready; for i in $(seq 300); do sleep 0.1; done";
-    let mut child = felsite(&test_dir(), &["run", "--", "sh", "-c", script]).stdout(Stdio::piped()).spawn().unwrap();
+    let mut child =
+        felsite_command(&empty_test_dir(), &["run", "--", "sh", "-c", script]).stdout(Stdio::piped()).spawn().unwrap();
     BufReader::new(child.stdout.take().unwrap()).read_line(&mut String::new()).unwrap();
     // SAFETY: the id is that of our own child, which has not been waited for.
     unsafe { libc::kill(child.id().cast_signed(), libc::SIGTERM) };
@@ -53,17 +62,24 @@ fn a_signal_reaches_the_program() {
 #[test]
 fn death_by_a_signal_is_passed_on() {
     assert_eq!(
-        outcome(&mut felsite(&test_dir(), &["run", "--", "sh", "-c", "kill -USR1 $$"])).status.signal(),
+        run_and_capture(&mut felsite_command(&empty_test_dir(), &["run", "--", "sh", "-c", "kill -USR1 $$"]))
+            .status
+            .signal(),
         Some(libc::SIGUSR1)
     );
 }
 
 #[test]
 fn bad_arguments_are_reported_before_anything_runs() {
-    let folder = test_dir();
-    outcome(&mut felsite(&folder, &["run", "--", "no-such-program"])).exits_with(127, "cannot run no-such-program");
-    outcome(&mut felsite(&folder, &["run", "--simd", "mmx", "--", "true"]))
-        .exits_with(2, "baseline, avx2, avx512, neon");
+    let folder = empty_test_dir();
+    run_and_capture(&mut felsite_command(&folder, &["run", "--", "no-such-program"]))
+        .assert_exit_code(127)
+        .assert_printed("cannot run no-such-program");
+    run_and_capture(&mut felsite_command(&folder, &["run", "--simd", "mmx", "--", "true"]))
+        .assert_exit_code(EXIT_COMMAND_FAILED)
+        .assert_printed("baseline, avx2, avx512, neon");
     std::fs::write(folder.join("frame-00001.png"), "").unwrap();
-    outcome(&mut felsite(&folder, &["run", "--frames", ".", "--", "true"])).exits_with(2, "an earlier run");
+    run_and_capture(&mut felsite_command(&folder, &["run", "--frames", ".", "--", "true"]))
+        .assert_exit_code(EXIT_COMMAND_FAILED)
+        .assert_printed("an earlier run");
 }

@@ -29,13 +29,13 @@ fn command_lines(folder: &Path) -> Vec<(Vec<&'static str>, i32)> {
     ]
 }
 
-fn run(folder: &Path, arguments: &[&str], stdout: Stdio, stderr: Stdio) -> Outcome {
-    let mut command = felsite(folder, arguments);
+fn run_with_streams(folder: &Path, arguments: &[&str], stdout: Stdio, stderr: Stdio) -> Outcome {
+    let mut command = felsite_command(folder, arguments);
     if arguments == ["doctor"] {
-        // This stops it at its first check, before the slow ones.
+        // An invalid setting stops `doctor` at its first check, before the slow ones.
         command.env("FELSITE_SIMD", "mmx");
     }
-    outcome(command.stdout(stdout).stderr(stderr))
+    run_and_capture(command.stdout(stdout).stderr(stderr))
 }
 
 fn closed_pipe() -> Stdio {
@@ -48,9 +48,9 @@ fn full_disk() -> Stdio {
 
 #[test]
 fn a_reader_that_left_early_changes_neither_the_status_nor_the_files() {
-    let folder = test_dir();
+    let folder = empty_test_dir();
     for (arguments, code) in command_lines(&folder) {
-        let outcome = run(&folder, &arguments, closed_pipe(), Stdio::piped());
+        let outcome = run_with_streams(&folder, &arguments, closed_pipe(), Stdio::piped());
         assert_eq!((outcome.status.code(), &*outcome.stderr), (Some(code), ""), "{arguments:?}");
     }
     assert!(folder.join("felsite-diff.png").exists() && folder.join("demo.png").exists());
@@ -58,15 +58,17 @@ fn a_reader_that_left_early_changes_neither_the_status_nor_the_files() {
 
 #[test]
 fn output_that_is_lost_to_a_full_disk_is_an_error() {
-    let folder = test_dir();
+    let folder = empty_test_dir();
     for (arguments, _) in command_lines(&folder) {
-        run(&folder, &arguments, full_disk(), Stdio::piped()).exits_with(2, "cannot write to standard output");
+        run_with_streams(&folder, &arguments, full_disk(), Stdio::piped())
+            .assert_exit_code(EXIT_COMMAND_FAILED)
+            .assert_printed("cannot write to standard output");
     }
 }
 
 #[test]
 fn an_unusable_standard_error_does_not_change_the_status() {
-    let folder = test_dir();
+    let folder = empty_test_dir();
     for (arguments, code) in [
         (&["no-such-command"][..], 2),
         (&["diff", "no.png", "such.png"], 2),
@@ -75,7 +77,11 @@ fn an_unusable_standard_error_does_not_change_the_status() {
         (&["run", "--passthrough", "auto", "--threads", "1", "--", "true"], 0),
     ] {
         for stderr in [closed_pipe(), full_disk()] {
-            assert_eq!(run(&folder, arguments, Stdio::null(), stderr).status.code(), Some(code), "{arguments:?}");
+            assert_eq!(
+                run_with_streams(&folder, arguments, Stdio::null(), stderr).status.code(),
+                Some(code),
+                "{arguments:?}"
+            );
         }
     }
 }

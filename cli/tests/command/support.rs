@@ -5,9 +5,13 @@ use std::path::{Path, PathBuf};
 use std::process::{Command, ExitStatus};
 
 pub const FELSITE: &str = env!("CARGO_BIN_EXE_felsite");
+/// The exit code when `felsite` itself fails, as opposed to the program that it runs.
+pub const EXIT_COMMAND_FAILED: i32 = 2;
+/// The exit code when the program succeeded but violated a valid-usage rule.
+pub const EXIT_RULE_VIOLATED: i32 = 3;
 
 /// An empty directory for this test. Its name has a space and a non-ASCII character, to catch path handling bugs.
-pub fn test_dir() -> PathBuf {
+pub fn empty_test_dir() -> PathBuf {
     let test = std::thread::current().name().unwrap().replace("::", "-");
     let folder = Path::new(env!("CARGO_TARGET_TMPDIR")).join(format!("岩 {test}"));
     _ = fs::remove_dir_all(&folder);
@@ -15,7 +19,7 @@ pub fn test_dir() -> PathBuf {
     folder
 }
 
-pub fn felsite(folder: &Path, arguments: &[&str]) -> Command {
+pub fn felsite_command(folder: &Path, arguments: &[&str]) -> Command {
     let mut command = Command::new(FELSITE);
     command.current_dir(folder).args(arguments).env("XDG_CACHE_HOME", folder.join("cache"));
     command
@@ -29,20 +33,23 @@ pub struct Outcome {
 }
 
 /// Runs `command` to its end, and captures its status and output.
-pub fn outcome(command: &mut Command) -> Outcome {
+pub fn run_and_capture(command: &mut Command) -> Outcome {
     let output = command.output().unwrap();
     let text = |bytes: &[u8]| String::from_utf8_lossy(bytes).into_owned();
     Outcome { status: output.status, stdout: text(&output.stdout), stderr: text(&output.stderr) }
 }
 
 impl Outcome {
-    /// Fails unless the command ended with `code` and printed `phrase` on either stream.
     #[track_caller]
-    pub fn exits_with(self, code: i32, phrase: &str) -> Self {
-        assert!(
-            self.status.code() == Some(code) && (self.stdout.contains(phrase) || self.stderr.contains(phrase)),
-            "{self:#?}"
-        );
+    pub fn assert_exit_code(self, code: i32) -> Self {
+        assert!(self.status.code() == Some(code), "{self:#?}");
+        self
+    }
+
+    /// Fails unless standard output or standard error contains `phrase`.
+    #[track_caller]
+    pub fn assert_printed(self, phrase: &str) -> Self {
+        assert!(self.stdout.contains(phrase) || self.stderr.contains(phrase), "{self:#?}");
         self
     }
 }

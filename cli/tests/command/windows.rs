@@ -7,6 +7,7 @@ use std::time::Duration;
 
 use crate::support::*;
 
+/// The window's width and height in pixels.
 const SIDE: usize = 120;
 
 /// A child process that is terminated when the guard is dropped.
@@ -20,12 +21,12 @@ impl Drop for ChildGuard {
     }
 }
 
-fn cube(folder: &Path, program: &str) -> Command {
+fn vkcube_command(folder: &Path, program: &str) -> Command {
     let side = SIDE.to_string();
-    felsite(folder, &["run", "--frames", "frames", "--", program, "--width", &side, "--height", &side])
+    felsite_command(folder, &["run", "--frames", "frames", "--", program, "--width", &side, "--height", &side])
 }
 
-fn frame(folder: &Path, number: usize) -> Vec<[u8; 3]> {
+fn saved_frame(folder: &Path, number: usize) -> Vec<[u8; 3]> {
     read_colors(&folder.join(format!("frames/frame-{number:05}.png")))
 }
 
@@ -48,16 +49,17 @@ fn wait_for<T>(mut attempt: impl FnMut() -> Option<T>) -> T {
 
 #[test]
 fn x11_shows_the_frames_that_are_saved() {
-    let folder = test_dir();
+    let folder = empty_test_dir();
     let mut server = Command::new("Xvfb");
     server.args(["-displayfd", "1", "-nolisten", "tcp", "-screen", "0", "256x256x24", "-fbdir"]).arg(&folder);
     let mut server = ChildGuard(server.stdout(Stdio::piped()).stderr(Stdio::null()).spawn().unwrap());
     let mut display = String::from(":");
     BufReader::new(server.0.stdout.take().unwrap()).read_line(&mut display).unwrap();
-    let cube =
-        ChildGuard(cube(&folder, "vkcube").env("DISPLAY", display.trim_end()).stdout(Stdio::null()).spawn().unwrap());
+    let cube = ChildGuard(
+        vkcube_command(&folder, "vkcube").env("DISPLAY", display.trim_end()).stdout(Stdio::null()).spawn().unwrap(),
+    );
 
-    // The screen is the end of Xvfb's file, and the window opens at 100,100.
+    // Xvfb's file ends with the screen's 256 x 256 BGRX pixels. The window opens at 100,100.
     let window = || {
         let file = std::fs::read(folder.join("Xvfb_screen0")).unwrap();
         let rows = file[file.len() - 256 * 256 * 4..].as_chunks::<4>().0.chunks(256).skip(100).take(SIDE);
@@ -68,7 +70,7 @@ fn x11_shows_the_frames_that_are_saved() {
         let first = saved().checked_sub(2).filter(|first| *first > 0)?;
         let shown = window();
         // The last file may be still being written.
-        (first..saved()).any(|number| frame(&folder, number) == shown).then_some(shown)
+        (first..saved()).any(|number| saved_frame(&folder, number) == shown).then_some(shown)
     });
     drop(cube);
     assert_shows_the_cube(&shown);
@@ -77,7 +79,7 @@ fn x11_shows_the_frames_that_are_saved() {
 #[test]
 fn wayland_accepts_the_frames() {
     // A socket's path must be short.
-    let folder = test_dir();
+    let folder = empty_test_dir();
     let sockets = std::env::temp_dir().join(format!("felsite-wayland-{}", std::process::id()));
     std::fs::create_dir_all(&sockets).unwrap();
     let mut server = Command::new("weston");
@@ -85,10 +87,11 @@ fn wayland_accepts_the_frames() {
     let server = ChildGuard(server.stderr(Stdio::null()).spawn().unwrap());
     wait_for(|| sockets.join("display").exists().then_some(()));
 
-    let mut cube = cube(&folder, "vkcube-wayland");
-    outcome(cube.args(["--c", "5"]).env("XDG_RUNTIME_DIR", &sockets).env("WAYLAND_DISPLAY", "display"))
-        .exits_with(0, "Felsite");
+    let mut cube = vkcube_command(&folder, "vkcube-wayland");
+    run_and_capture(cube.args(["--c", "5"]).env("XDG_RUNTIME_DIR", &sockets).env("WAYLAND_DISPLAY", "display"))
+        .assert_exit_code(0)
+        .assert_printed("Felsite");
     drop(server);
     std::fs::remove_dir_all(sockets).unwrap();
-    assert_shows_the_cube(&frame(&folder, 5));
+    assert_shows_the_cube(&saved_frame(&folder, 5));
 }

@@ -1,6 +1,8 @@
 //! Translates the attachments of a render pass instance into the rasterizer's render targets.
 //!
 //! A suspended instance ends normally, but stores every attachment and resolves none. The resuming one loads them all.
+//!
+//! With `FELSITE_UNDEFINED=poison`, undefined contents are filled with a conspicuous value, the poison.
 
 use ash::vk::{self, AttachmentLoadOp as Load};
 use rasterizer::{AttachmentId, ClearAttachment, Rect, RenderTargets, ResolveAttachment, ResolveMode};
@@ -44,7 +46,7 @@ fn attachment(
 ) -> Option<rasterizer::Attachment> {
     let resumes = flags.contains(vk::RenderingFlags::RESUMING);
     let suspends = flags.contains(vk::RenderingFlags::SUSPENDING);
-    let texels = volume(&info.view, id)?;
+    let texels = view_texels(&info.view, id)?;
     let clear = match info.load {
         _ if resumes => None,
         Load::CLEAR => Some(clear_value(info.clear, id)),
@@ -52,7 +54,7 @@ fn attachment(
         _ => None,
     };
     let resolve = info.resolve.as_ref().filter(|_| !suspends).and_then(|resolve| {
-        let texels = volume(&resolve.view, id).filter(|resolved| resolved.format.bytes == texels.format.bytes)?;
+        let texels = view_texels(&resolve.view, id).filter(|resolved| resolved.format.bytes == texels.format.bytes)?;
         Some(ResolveAttachment { texels, mode: resolve_mode(resolve.mode)? })
     });
     Some(rasterizer::Attachment {
@@ -64,7 +66,7 @@ fn attachment(
 }
 
 /// The view's base mip level, with its array layers as slices; `None` if the format cannot be rendered to.
-fn volume(view: &ImageView, id: AttachmentId) -> Option<Volume> {
+fn view_texels(view: &ImageView, id: AttachmentId) -> Option<Volume> {
     let format = Format::from_raw(view.format.as_raw())?;
     let aspect = match id {
         AttachmentId::Color(_) => Aspect::from_raw(view.subresources.aspects.as_raw()).next()?,
@@ -75,6 +77,7 @@ fn volume(view: &ImageView, id: AttachmentId) -> Option<Volume> {
     let layers = &view.subresources.layers;
     let texels = resources::image(&view.image)?.level(aspect, level)?.slices(layers.start, layers.len() as u32);
     let texels = if format.is_color() { texels.reinterpret(format) } else { texels };
+    // Block-compressed formats, and texels of more than 16 bytes, cannot be rendered to.
     (texels.format.block == [1, 1] && texels.format.bytes <= 16).then_some(texels)
 }
 

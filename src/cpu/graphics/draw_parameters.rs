@@ -23,13 +23,14 @@ pub fn for_each<E>(draw: &Draw, mut visit: impl FnMut(DrawCall) -> Result<(), E>
 }
 
 /// Checks the valid-usage rules on the contents of the indirect and count buffers, known only at execution time.
+/// `command` is the draw command whose VUIDs are reported.
 pub fn check_indirect_parameters(
     draw: &IndirectDraw,
     command: RuleOwner,
     bound: &BoundState,
     validator: &ExecutionValidator,
 ) -> Verdict {
-    if let Some(count) = stored_count(draw) {
+    if let Some(count) = read_count_buffer(draw) {
         validator.validate_indirect_count(command, count);
     }
     for call in indirect(draw) {
@@ -42,7 +43,7 @@ pub fn check_indirect_parameters(
     Verdict::Proceed
 }
 
-fn stored_count(draw: &IndirectDraw) -> Option<u32> {
+fn read_count_buffer(draw: &IndirectDraw) -> Option<u32> {
     draw.count.as_ref().map(|count| range_memory(count).load(0).unwrap_or(0))
 }
 
@@ -62,9 +63,10 @@ fn indexed(command: &vk::DrawIndexedIndirectCommand) -> DrawCall {
     DrawCall { first, count, vertex_offset, first_instance, instance_count, ..DrawCall::default() }
 }
 
+/// Reads the parameters of each draw from the indirect buffer.
 fn indirect(draw: &IndirectDraw) -> impl Iterator<Item = DrawCall> {
     let commands = range_memory(&draw.commands);
-    (0..stored_count(draw).unwrap_or(u32::MAX).min(draw.max_count) as usize).map_while(move |index| {
+    (0..read_count_buffer(draw).unwrap_or(u32::MAX).min(draw.max_count) as usize).map_while(move |index| {
         let offset = index * draw.stride as usize;
         if draw.kind == IndirectKind::MeshTasks {
             commands.load(offset).map(DrawCall::mesh_tasks)

@@ -22,7 +22,7 @@ pub fn translate(device: &Device, bound: &BoundState) -> FixedFunctionState {
             .vertex_input
             .attributes
             .iter()
-            .filter_map(|description| attribute(state, description))
+            .filter_map(|description| vertex_attribute(state, description))
             .collect(),
         assembly: InputAssemblyState {
             topology: state.topology,
@@ -58,7 +58,10 @@ pub fn translate(device: &Device, bound: &BoundState) -> FixedFunctionState {
 }
 
 /// `None` if the attribute's binding is missing or its format is unknown.
-fn attribute(state: &GraphicsState, description: &vk::VertexInputAttributeDescription) -> Option<VertexAttribute> {
+fn vertex_attribute(
+    state: &GraphicsState,
+    description: &vk::VertexInputAttributeDescription,
+) -> Option<VertexAttribute> {
     let &vk::VertexInputAttributeDescription { location, binding, format, offset } = description;
     let vertex_binding = state.vertex_input.binding(binding)?;
     let rate = match vertex_binding.rate {
@@ -134,14 +137,15 @@ fn stencil_face(state: &GraphicsState, face: usize) -> vk::StencilOpState {
     }
 }
 
-/// With poison, the rasterizer also writes the attachments that the fragment shader has no output for. That must spare
-/// those that the pipeline declares unused (`VK_EXT_dynamic_rendering_unused_attachments`).
+/// The attachment's color write mask. `FELSITE_UNDEFINED=poison` makes undefined values conspicuous, so the rasterizer
+/// then also writes to attachments that the fragment shader has no output for. An empty mask protects those that the
+/// pipeline declares unused (`VK_EXT_dynamic_rendering_unused_attachments`).
 fn write_mask(device: &Device, bound: &BoundState, attachment: usize) -> vk::ColorComponentFlags {
-    let is_spared = device.settings().undefined == UndefinedContents::Poison
+    let is_protected_from_poison = device.settings().undefined == UndefinedContents::Poison
         && bound.graphics.pipeline.as_ref().is_some_and(|pipeline| {
             pipeline.formats.colors.get(attachment).is_none_or(|&format| format == vk::Format::UNDEFINED)
         });
-    if is_spared { vk::ColorComponentFlags::empty() } else { bound.state.written_components(attachment) }
+    if is_protected_from_poison { vk::ColorComponentFlags::empty() } else { bound.state.written_components(attachment) }
 }
 
 fn blend(provided: vk::ColorBlendEquationEXT) -> BlendState {

@@ -1,4 +1,6 @@
 //! Translates the bound state, render pass instances and draws for the `rasterizer` crate.
+//!
+//! [`Runaway`] is the error for a shader that was stopped as an infinite loop.
 
 mod attachments;
 mod draw_parameters;
@@ -28,7 +30,7 @@ pub struct DrawContext {
     pub resources: Arc<dyn Resources>,
     /// The counters of the active queries, if any.
     pub counters: Option<Arc<Counters>>,
-    /// Records the fragments at one pixel, for a pixel history.
+    /// Logs the fragments at the one pixel that `felsite pixel` asks about.
     pub probe: Option<Arc<PixelProbe>>,
 }
 
@@ -36,7 +38,7 @@ pub struct DrawContext {
 pub struct Renderer {
     rasterizer: Rasterizer,
     bound: TranslatedState,
-    feedback: Option<Arc<TransformFeedback>>,
+    transform_feedback: Option<Arc<TransformFeedback>>,
 }
 
 /// The bound state in the rasterizer's types. Each part is translated again only when it is dirty.
@@ -50,7 +52,7 @@ struct TranslatedState {
 
 impl Renderer {
     pub fn new(isa: Isa) -> Self {
-        Self { rasterizer: Rasterizer::new(isa), bound: TranslatedState::default(), feedback: None }
+        Self { rasterizer: Rasterizer::new(isa), bound: TranslatedState::default(), transform_feedback: None }
     }
 
     pub fn begin(&mut self, device: &Device, rendering: &RenderingInfo) {
@@ -69,7 +71,7 @@ impl Renderer {
     pub fn reset(&mut self) {
         self.rasterizer.begin_rendering(RenderTargets::default());
         self.bound = TranslatedState::default();
-        self.feedback = None;
+        self.transform_feedback = None;
     }
 
     pub fn clear_attachments(
@@ -118,7 +120,7 @@ impl Renderer {
                 indices,
                 call,
                 counters: context.counters.clone(),
-                feedback: self.feedback.clone(),
+                feedback: self.transform_feedback.clone(),
                 probe: context.probe.clone(),
             })
         })
@@ -132,11 +134,11 @@ impl Renderer {
             let position = AtomicUsize::new(position.unwrap_or(0) as usize);
             TransformFeedbackBuffer { memory: memory(&bound.transform_feedback_buffers, binding), position }
         });
-        self.feedback = Some(Arc::new(TransformFeedback { buffers }));
+        self.transform_feedback = Some(Arc::new(TransformFeedback { buffers }));
     }
 
     pub fn end_transform_feedback(&mut self, counters: &[Option<BufferRange>]) -> Result<(), Runaway> {
-        let Some(feedback) = self.feedback.take() else { return Ok(()) };
+        let Some(feedback) = self.transform_feedback.take() else { return Ok(()) };
         for (buffer, counter) in feedback.buffers.iter().zip(counters) {
             if let Some(counter) = counter {
                 self.flush()?;
@@ -151,7 +153,7 @@ impl TranslatedState {
     fn update(&mut self, device: &Device, bound: &mut BoundState, render_targets: &RenderTargets) {
         const PIPELINE: DirtyFlags = DirtyFlags::GRAPHICS_SHADERS.union(DirtyFlags::STATE).union(DirtyFlags::RENDERING);
         if bound.changed.contains(DirtyFlags::GRAPHICS_SHADERS) {
-            self.shaders = shaders::bound(&bound.graphics);
+            self.shaders = shaders::linked_for_draw(&bound.graphics);
         }
         if bound.changed.intersects(PIPELINE) {
             let prepare = |shaders| Pipeline::prepare(shaders, fixed_state::translate(device, bound), render_targets);
@@ -161,7 +163,7 @@ impl TranslatedState {
             self.vertex_buffers = bound.vertex_buffers.iter().map(vertex_memory).collect();
         }
         if bound.changed.contains(DirtyFlags::INDEX_BUFFER) {
-            self.indices = bound.index_buffer.as_ref().and_then(indices);
+            self.indices = bound.index_buffer.as_ref().and_then(index_buffer_view);
         }
         bound.changed.remove(PIPELINE | DirtyFlags::VERTEX_BUFFERS | DirtyFlags::INDEX_BUFFER);
     }
@@ -174,7 +176,7 @@ fn vertex_memory(buffer: &VertexBuffer) -> Memory {
     }
 }
 
-fn indices(buffer: &IndexBuffer) -> Option<IndexBufferView> {
+fn index_buffer_view(buffer: &IndexBuffer) -> Option<IndexBufferView> {
     let width = match buffer.index_type {
         vk::IndexType::UINT8_KHR => IndexWidth::U8,
         vk::IndexType::UINT16 => IndexWidth::U16,

@@ -12,6 +12,7 @@ use spirv_interp::{CompileOptions, Error, Program, Slot};
 
 use crate::state::{BindPointState, Object, Pipeline, Shader, Shaders};
 
+/// Compiles the pipeline's shaders for the SIMD instruction set `isa`, and caches them on it as its `backend_data`.
 /// A library is only checked for parse errors. Its shaders are compiled when it is linked into a pipeline.
 pub fn prepare_pipeline(isa: Isa, pipeline: &Object<Pipeline>) -> Result<(), Error> {
     if pipeline.is_library() {
@@ -20,7 +21,7 @@ pub fn prepare_pipeline(isa: Isa, pipeline: &Object<Pipeline>) -> Result<(), Err
     let mut compiled: Vec<(Stage, Arc<Program>)> = Vec::new();
     for shader in pipeline.shaders.iter().rev() {
         let next = compiled.last().map(|(_, program)| program.as_ref());
-        let program = compile(isa, shader, &|slot| is_read(slot, shader, next))?;
+        let program = compile(isa, shader, &|slot| is_output_read(slot, shader, next))?;
         compiled.push((shader.stage, program));
     }
     let program = |stage| compiled.iter().find(|entry| entry.0 == stage).map(|entry| Arc::clone(&entry.1));
@@ -31,12 +32,12 @@ pub fn prepare_pipeline(isa: Isa, pipeline: &Object<Pipeline>) -> Result<(), Err
 }
 
 pub fn prepare_shader_object(isa: Isa, shader: &Object<Shader>) -> Result<(), Error> {
-    shader.set_backend_data(compile(isa, shader, &|_| true)?);
+    shader.set_backend_data(compile(isa, shader, /* wants_output */ &|_| true)?);
     Ok(())
 }
 
 /// The shaders that a draw would run; `None` without a vertex or mesh shader.
-pub fn bound(point: &BindPointState) -> Option<Arc<rasterizer::LinkedShaders>> {
+pub fn linked_for_draw(point: &BindPointState) -> Option<Arc<rasterizer::LinkedShaders>> {
     match &point.pipeline {
         Some(pipeline) => pipeline.backend_data().cloned(),
         None => link(point.shaders(), |stage| point.shaders().get(stage)?.backend_data().cloned()),
@@ -48,18 +49,18 @@ fn compile(isa: Isa, shader: &Shader, wants_output: &dyn Fn(Slot) -> bool) -> Re
     code.module.compile(&code.entry, CompileOptions { wants_output, ..CompileOptions::new(isa) }).map(Arc::new)
 }
 
-/// Whether anything reads an output of `shader`, if `next` is the stage after it.
-fn is_read(slot: Slot, shader: &Shader, next: Option<&Program>) -> bool {
+/// Whether anything reads the output component `slot` of `shader`. `next` is the stage after it.
+fn is_output_read(slot: Slot, shader: &Shader, next: Option<&Program>) -> bool {
     // A tessellation control shader may read its own outputs, and the tessellator reads the tessellation levels.
     if matches!(shader.stage, Stage::FRAGMENT | Stage::TESSELLATION_CONTROL) {
         return true;
     }
-    let is_captured =
+    let is_captured_by_transform_feedback =
         shader.interface().is_some_and(|interface| interface.captures.iter().any(|capture| capture.slot == slot));
     let feeds = |next: &Program| {
         next.inputs().iter().any(|input| input.slot == slot) || next.input_record().vertex.contains(&slot)
     };
-    ShaderStages::rasterizer_reads(slot) || is_captured || next.is_some_and(feeds)
+    ShaderStages::rasterizer_reads(slot) || is_captured_by_transform_feedback || next.is_some_and(feeds)
 }
 
 fn link(shaders: &Shaders, program: impl Fn(Stage) -> Option<Arc<Program>>) -> Option<Arc<rasterizer::LinkedShaders>> {

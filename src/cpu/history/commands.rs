@@ -1,4 +1,6 @@
-//! Converts each executed command into steps of the pixel history.
+//! Converts each executed command into events of the pixel history.
+//!
+//! A pixel history (`felsite pixel`) lists the commands that touched one requested pixel during one frame.
 
 use std::sync::Arc;
 
@@ -7,13 +9,14 @@ use rasterizer::PixelProbe;
 use serde_json::{Value, json};
 use spirv_interp::Resources;
 
+use super::event::{CopySource, PixelEvent};
 use super::images::Subresource;
-use super::step::{CopySource, Step};
 use super::{History, descriptors, transfers};
 use crate::state::{BoundState, Command, Image, Object, RenderingAttachment, RenderingInfo, Transfer};
 
 impl History {
-    /// Records a command that has completed and been flushed to memory.
+    /// Records a command that has completed and been flushed to memory. For a draw, `draw` holds the probe (the log of
+    /// its fragments at the pixel) and the resources that its shaders read.
     pub fn record(&mut self, command: &Command, bound: &BoundState, draw: Option<(&PixelProbe, &dyn Resources)>) {
         match command {
             Command::BeginRendering(rendering) => {
@@ -27,8 +30,8 @@ impl History {
         let labels: Vec<_> = bound.labels.iter().map(|label| label.name.as_str()).collect();
         let fragments = draw.map(|(probe, resources)| self.describe_fragments(probe, bound, resources));
         self.add_storage_writes(command, bound, &labels);
-        for step in self.steps(command, rendering.as_deref(), fragments) {
-            self.add(step, &labels);
+        for event in self.events_of(command, rendering.as_deref(), fragments) {
+            self.add_event(event, &labels);
         }
         let is_read_back =
             matches!(command, Command::Transfer(transfer) if matches!(**transfer, Transfer::CopyImageToBuffer { .. }));
@@ -47,56 +50,57 @@ impl History {
             _ => return,
         };
         self.frame.has_stores |= !views.is_empty();
-        self.add(Step::new(name, Subresource::from_views(&views)), labels);
+        self.add_event(PixelEvent::new(name, Subresource::from_views(&views)), labels);
     }
 
     pub fn record_present(&mut self, image: &Object<Image>) {
-        self.add(Step::new("vkQueuePresentKHR", Subresource::base_level(image)), &[]);
+        self.add_event(PixelEvent::new("vkQueuePresentKHR", Subresource::base_level(image)), &[]);
         self.end_frame();
     }
 
-    fn steps<'a>(
+    fn events_of<'a>(
         &self,
         command: &'a Command,
         rendering: Option<&'a RenderingInfo>,
         fragments: Option<Vec<Value>>,
-    ) -> Vec<Step<'a>> {
+    ) -> Vec<PixelEvent<'a>> {
         let attachments = || rendering.into_iter().flat_map(RenderingInfo::attachments);
-        let subresources = |filter: &dyn Fn(&RenderingAttachment) -> bool| {
+        let attachments_where = |filter: &dyn Fn(&RenderingAttachment) -> bool| {
             Subresource::from_views(attachments().filter(|item| filter(item)).map(|item| &item.view))
         };
+        let all_attachments = || attachments_where(&|_| true);
         match command {
             Command::BeginRendering(rendering) if !self.contains_pixel(rendering.area) => {
-                vec![Step::new("outside the render area", subresources(&|_| true))]
+                vec![PixelEvent::new("outside the render area", all_attachments())]
             }
             Command::BeginRendering(_) => {
                 let is_cleared = |attachment: &RenderingAttachment| attachment.load == vk::AttachmentLoadOp::CLEAR;
                 vec![
-                    Step::new("load", subresources(&|item| !is_cleared(item))),
-                    Step::new("clear", subresources(&is_cleared)),
+                    PixelEvent::new("load", attachments_where(&|item| !is_cleared(item))),
+                    PixelEvent::new("clear", attachments_where(&is_cleared)),
                 ]
             }
             Command::ClearAttachments { rects, .. } if rects.iter().any(|item| self.contains_pixel(item.rect)) => {
-                vec![Step::new("vkCmdClearAttachments", subresources(&|_| true))]
+                vec![PixelEvent::new("vkCmdClearAttachments", all_attachments())]
             }
             Command::Draw(draw) => {
                 let fragments = fragments.filter(|fragments| !fragments.is_empty());
                 fragments
-                    .map(|fragments| Step { fragments, ..Step::new(draw.name(), subresources(&|_| true)) })
+                    .map(|fragments| PixelEvent { fragments, ..PixelEvent::new(draw.name(), all_attachments()) })
                     .into_iter()
                     .collect()
             }
             Command::EndRendering if rendering.is_some_and(|rendering| self.contains_pixel(rendering.area)) => {
                 let resolve = |attachment: &'a RenderingAttachment| {
                     let subresources = Subresource::from_views([&attachment.resolve.as_ref()?.view]);
-                    Some(Step {
+                    Some(PixelEvent {
                         source: Some(CopySource { image: &attachment.view.image, pixel: self.pixel() }),
-                        ..Step::new("resolve", subresources)
+                        ..PixelEvent::new("resolve", subresources)
                     })
                 };
                 attachments().filter_map(resolve).collect()
             }
-            Command::Transfer(transfer) => transfers::step(transfer, self.pixel()).into_iter().collect(),
+            Command::Transfer(transfer) => transfers::pixel_event(transfer, self.pixel()).into_iter().collect(),
             _ => Vec::new(),
         }
     }
@@ -112,14 +116,14 @@ impl History {
         within(self.request.x, offset.x, extent.width) && within(self.request.y, offset.y, extent.height)
     }
 
-    fn add(&mut self, Step { command, subresources, source, fragments }: Step<'_>, labels: &[&str]) {
+    fn add_event(&mut self, PixelEvent { command, subresources, source, fragments }: PixelEvent<'_>, labels: &[&str]) {
         // Number images in every frame, so that the numbers do not depend on which frame is requested.
         subresources.iter().for_each(|subresource| _ = self.image_number(subresource.image));
         let source = source.map(|CopySource { image, pixel }| (self.image_number(image), pixel));
         if subresources.is_empty() || !self.is_recording() {
             return;
         }
-        let step = json!({
+        let event = json!({
             "command": command,
             "pass": self.rendering.as_ref().map(|_| self.frame.passes),
             "draw": (!fragments.is_empty()).then_some(self.frame.draws),
@@ -130,6 +134,6 @@ impl History {
             "images": subresources.iter().map(|subresource| self.describe_subresource(subresource)).collect::<Vec<_>>(),
             "picture": self.capture_thumbnail(&subresources[0]),
         });
-        self.frame.steps.push(step);
+        self.frame.events.push(event);
     }
 }

@@ -23,6 +23,7 @@ pub fn bindings(bind_point: &BindPointState, stages: Stage) -> impl Iterator<Ite
     shaders.filter_map(|shader| shader.code.as_ref().ok()).flat_map(|code| &code.interface.bindings)
 }
 
+/// Whether the shader stores to the binding, or uses atomics on it.
 pub fn is_written(binding: &Binding) -> bool {
     binding.usage.write || binding.usage.atomic
 }

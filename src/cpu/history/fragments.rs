@@ -1,4 +1,7 @@
 //! Converts the fragments that a probe recorded at the pixel to JSON, with an explanation of each outcome.
+//!
+//! A pixel history (`felsite pixel`) lists the commands that touched one requested pixel during one frame. A probe is
+//! the rasterizer's log of one draw's fragments at that pixel.
 
 use ash::vk::{BlendFactor, FrontFace, ShaderStageFlags};
 use rasterizer::{
@@ -26,7 +29,7 @@ impl History {
         let mut log = probe.log();
         let traces = self.request.traces && !log.rasterized.is_empty();
         let tracer = traces.then(|| Tracer::new(bound, resources, probe)).flatten();
-        // Threads logged these in arbitrary order. Sort them, and keep only the first with a NaN position.
+        // Threads logged these in arbitrary order. Sort them, and of those with a NaN position keep only the first.
         log.dropped.sort_by_key(|fragment| (fragment.primitive, fragment.vertices[0].0.map(f32::to_bits)));
         let mut is_first_nan = true;
         log.dropped.retain(|probed| {
@@ -34,7 +37,7 @@ impl History {
         });
         let describe = |probed: &ProbedFragment| {
             let reads = probed.reads.iter().take(MAX_READS).map(|read| self.describe_read(read, bound, resources));
-            fragment(probed, reads.collect(), tracer.as_ref())
+            fragment_json(probed, reads.collect(), tracer.as_ref())
         };
         log.dropped.iter().chain(&log.rasterized).map(describe).collect()
     }
@@ -65,8 +68,8 @@ impl History {
     }
 }
 
-fn fragment(fragment: &ProbedFragment, reads: Vec<Value>, tracer: Option<&Tracer<'_>>) -> Value {
-    let (outcome, why) = explain(fragment);
+fn fragment_json(fragment: &ProbedFragment, reads: Vec<Value>, tracer: Option<&Tracer<'_>>) -> Value {
+    let (outcome, why) = explain_outcome(fragment);
     let vertex =
         |(position, weight): &([f32; 4], f32)| json!({ "position": position.map(float), "share": float(*weight) });
     let is_written = |write: &&AttachmentWrite| {
@@ -83,17 +86,17 @@ fn fragment(fragment: &ProbedFragment, reads: Vec<Value>, tracer: Option<&Tracer
         "covered_samples": fragment.covered,
         "passed_samples": fragment.passed,
         "vertices": fragment.vertices.iter().map(vertex).collect::<Vec<_>>(),
-        "inputs": variables(&fragment.inputs),
+        "inputs": variables_json(&fragment.inputs),
         "reads": reads,
         "read_count": fragment.reads.len(),
         "trace": tracer.filter(|_| was_shaded).map(|tracer| tracer.trace(fragment)),
-        "outputs": variables(&fragment.outputs),
-        "writes": fragment.writes.iter().filter(is_written).map(write).collect::<Vec<_>>(),
+        "outputs": variables_json(&fragment.outputs),
+        "writes": fragment.writes.iter().filter(is_written).map(attachment_write_json).collect::<Vec<_>>(),
     })
 }
 
 /// The outcome as a machine-readable keyword and as a sentence.
-fn explain(fragment: &ProbedFragment) -> (&'static str, String) {
+fn explain_outcome(fragment: &ProbedFragment) -> (&'static str, String) {
     match fragment.outcome {
         FragmentOutcome::Passed => ("passed", "passed every test".into()),
         FragmentOutcome::NotANumber => {
@@ -168,7 +171,8 @@ fn warnings(fragment: &ProbedFragment) -> Vec<String> {
             warnings.push(format!("the write mask of colour {index} is empty"));
         }
         let Some(blend) = write.blend else { continue };
-        let alpha = fragment.outputs.iter().find(|output| output.slot == Slot::location(index as u32, 3));
+        let alpha =
+            fragment.outputs.iter().find(|output| output.slot == Slot::location(index as u32, /* component */ 3));
         if blend.color.source == BlendFactor::SRC_ALPHA && alpha.is_some_and(|alpha| f32::from_bits(alpha.bits) <= 0.0)
         {
             warnings.push(format!("its alpha is zero, so blending adds nothing of it to colour {index}"));
@@ -177,7 +181,7 @@ fn warnings(fragment: &ProbedFragment) -> Vec<String> {
     warnings
 }
 
-fn write(write: &AttachmentWrite) -> Value {
+fn attachment_write_json(write: &AttachmentWrite) -> Value {
     let equation =
         |BlendEquation { source, destination, op }| format!("{op:?}(new * {source:?}, stored * {destination:?})");
     json!({
@@ -193,7 +197,7 @@ fn write(write: &AttachmentWrite) -> Value {
 }
 
 /// Groups scalar inputs or outputs into vectors by location or built-in. Unused components are null.
-fn variables(scalars: &[ProbedScalar]) -> Vec<Value> {
+fn variables_json(scalars: &[ProbedScalar]) -> Vec<Value> {
     let mut variables = std::collections::BTreeMap::<_, Vec<Value>>::new();
     for ProbedScalar { slot, kind, bits } in scalars {
         let (name, component) = match slot {

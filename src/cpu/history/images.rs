@@ -1,4 +1,6 @@
 //! Reads an image's texel at the requested pixel, and makes thumbnails of the image.
+//!
+//! A pixel history (`felsite pixel`) lists the commands that touched one requested pixel during one frame.
 
 use ash::vk;
 use lanes::{Isa, Memory};
@@ -22,31 +24,34 @@ pub struct Subresource<'a> {
     aspect: Aspect,
     level: u32,
     layer: u32,
+    /// The texels, as a 3D array with one slice.
     texels: Volume,
 }
 
 impl<'a> Subresource<'a> {
     /// Each aspect of mip level 0 and array layer 0.
     pub fn base_level(image: &'a Object<Image>) -> Vec<Self> {
-        Self::all(image, image.format, 0, 0).collect()
+        Self::each_aspect(image, image.format, 0, 0).collect()
     }
 
+    /// Each aspect of the first mip level and array layer of each view.
     pub fn from_views(views: impl IntoIterator<Item = &'a Ref<ImageView>>) -> Vec<Self> {
         let mut views: Vec<_> = views.into_iter().collect();
         // The depth and stencil attachments are usually the same view.
         views.dedup_by_key(|view| view.header().serial);
         let view_subresources = |view: &'a Ref<ImageView>| {
-            Self::all(&view.image, view.format, view.subresources.levels.start, view.subresources.layers.start)
+            Self::each_aspect(&view.image, view.format, view.subresources.levels.start, view.subresources.layers.start)
         };
         views.into_iter().flat_map(view_subresources).collect()
     }
 
-    fn all(image: &'a Object<Image>, format: vk::Format, level: u32, layer: u32) -> impl Iterator<Item = Self> {
+    fn each_aspect(image: &'a Object<Image>, format: vk::Format, level: u32, layer: u32) -> impl Iterator<Item = Self> {
         Aspect::from_raw(format_aspects(format).as_raw()).filter_map(move |aspect| {
             let mut texels = resources::image(image)?.level(aspect, level)?.slices(layer, 1);
             if aspect == Aspect::Color {
                 texels = texels.reinterpret(Format::from_raw(format.as_raw())?);
             }
+            // Block-compressed formats, and texels of more than 16 bytes, are left out.
             (texels.format.block == [1, 1] && texels.format.bytes <= 16).then_some(Self {
                 image,
                 aspect,
@@ -59,6 +64,7 @@ impl<'a> Subresource<'a> {
 }
 
 impl History {
+    /// The image's number in the JSON: from 1, in order of first use.
     pub(super) fn image_number(&mut self, image: &Object<Image>) -> usize {
         let next = self.image_numbers.len() + 1;
         *self.image_numbers.entry(image.header().serial).or_insert(next)

@@ -6,6 +6,7 @@ use texels::{Format, NumericFormat};
 
 /// A texel as its decoded components and its raw bytes.
 pub fn texel(format: Format, bytes: [u8; 16]) -> Value {
+    // Up to the last of R, G, B and A that the format stores.
     let channels = (1..=4).rev().find(|count| format.channel_bits(1 << (count - 1)) != [0; 4]).unwrap_or(4);
     let value: Vec<_> =
         format.decode_one(bytes)[..channels].iter().map(|&bits| number(numeric_kind(format), bits)).collect();

@@ -1,16 +1,16 @@
 //! Pixel history, for `felsite pixel`: records every command that touched one pixel during one frame.
 //!
 //! `FELSITE_HISTORY` names a directory that contains a [`HistoryRequest`]. Each device creates a subdirectory there,
-//! with the requested frame as JSON and a thumbnail ("picture") of each step. A frame ends at a present, or when an
-//! image is copied to a buffer after something was rendered.
+//! with the requested frame as JSON and a thumbnail ("picture") of each event ("step"). A frame ends at a present,
+//! or when an image is copied to a buffer after something was rendered.
 
 mod commands;
 mod descriptors;
+mod event;
 mod fragments;
 mod images;
 mod json;
 mod request;
-mod step;
 mod trace;
 mod transfers;
 
@@ -38,11 +38,11 @@ pub struct History {
     request: HistoryRequest,
     directory: PathBuf,
     reporter: Arc<Reporter>,
-    /// Maps an image's serial to its number in the JSON: from 1, in order of first use, so it is the same in every run.
+    /// Maps an image's unique id to its number in the JSON. Numbers follow first use, so every run has the same.
     image_numbers: FxHashMap<u64, usize>,
     frame_number: u64,
     frame: FrameRecord,
-    /// The steps of the requested frame, once it is over.
+    /// The events of the requested frame, once it is over.
     finished: Option<Vec<Value>>,
     rendering: Option<Arc<RenderingInfo>>,
 }
@@ -50,13 +50,13 @@ pub struct History {
 /// What has been recorded of the current frame.
 #[derive(Default)]
 struct FrameRecord {
-    steps: Vec<Value>,
+    events: Vec<Value>,
     /// PNGs that are not yet on disk, each with its file name.
     pictures: Vec<(String, Vec<u8>)>,
     picture_count: usize,
     passes: u32,
     draws: u32,
-    /// Whether a shader could store to an image.
+    /// Whether any shader of the frame could write to a storage image.
     has_stores: bool,
 }
 
@@ -78,7 +78,7 @@ impl History {
         self.request.frame.is_none_or(|requested| requested == self.frame_number)
     }
 
-    /// A probe for the next draw; `None` outside the requested frame.
+    /// A probe: the rasterizer's log of the next draw's fragments at the pixel. `None` outside the requested frame.
     pub fn probe(&self) -> Option<Arc<PixelProbe>> {
         self.is_recording()
             .then(|| Arc::new(PixelProbe::new(self.request.x.cast_signed(), self.request.y.cast_signed())))
@@ -95,15 +95,15 @@ impl History {
         self.save();
         let frame = std::mem::take(&mut self.frame);
         if self.request.frame == Some(self.frame_number) {
-            self.finished = Some(frame.steps);
+            self.finished = Some(frame.events);
         }
         self.frame_number += 1;
     }
 
     /// Writes the record to a temporary file and renames it, so a reader never sees a partial one.
     fn save(&mut self) {
-        let steps = self.finished.as_ref().unwrap_or(&self.frame.steps);
-        let record = json!({ "frames": self.frame_number, "steps": steps }).to_string();
+        let events = self.finished.as_ref().unwrap_or(&self.frame.events);
+        let record = json!({ "frames": self.frame_number, "steps": events }).to_string();
         let partial = self.directory.join("partial");
         let saved = fs::create_dir_all(&self.directory)
             .and_then(|()| {

@@ -1,4 +1,6 @@
 //! The request that `felsite pixel` writes, and the driver reads when a device is created.
+//!
+//! A pixel history (`felsite pixel`) lists the commands that touched one requested pixel during one frame.
 
 use std::fs;
 use std::path::Path;
@@ -14,7 +16,7 @@ pub struct HistoryRequest {
     pub y: u32,
     /// Counted from 1; `None` selects the last frame.
     pub frame: Option<u64>,
-    /// Whether to save a thumbnail of each step.
+    /// Whether to save a thumbnail of each event.
     pub pictures: bool,
     /// Whether to trace each fragment shader invocation, instruction by instruction.
     pub traces: bool,

@@ -2,6 +2,8 @@
 //!
 //! The SIMD interpreter keeps no variable names, so the scalar reference evaluator reruns the shader on the inputs that
 //! were recorded for the pixel's quad.
+//!
+//! A probe is the rasterizer's log of the fragments at the one pixel that `felsite pixel` asks about.
 
 use rasterizer::{PixelProbe, ProbedFragment};
 use spirv_interp::spirv::Capability;
@@ -31,8 +33,10 @@ impl<'a> Tracer<'a> {
         Some(Self { evaluator, resources, quad_lane: (probe.x % 2 + probe.y % 2 * 2) as usize })
     }
 
+    /// One line of text for each instruction that the shader ran for `fragment`.
     pub fn trace(&self, fragment: &ProbedFragment) -> Vec<String> {
         let Some(evaluator) = &self.evaluator else { return vec!["none, as the shader can write to memory".into()] };
+        // For each lane of the quad, a function that looks up that lane's recorded shader inputs.
         let [a, b, c, d] = [0, 1, 2, 3].map(|lane| {
             move |requested: ScalarInput| {
                 let Some(index) = fragment.inputs.iter().position(|input| input.slot == requested.slot) else {
@@ -43,7 +47,7 @@ impl<'a> Tracer<'a> {
         });
         let mut lines = Vec::new();
         let mut record_step = |step: TraceStep<'_>| match lines.len() {
-            ..MAX_LINES => lines.push(line(&step)),
+            ..MAX_LINES => lines.push(format_instruction(&step)),
             MAX_LINES => lines.push("and so on".into()),
             _ => {}
         };
@@ -54,7 +58,7 @@ impl<'a> Tracer<'a> {
     }
 }
 
-fn line(TraceStep { instruction, word, variable, source }: &TraceStep<'_>) -> String {
+fn format_instruction(TraceStep { instruction, word, variable, source }: &TraceStep<'_>) -> String {
     // Values are untyped 32-bit words. Print a subnormal as an integer, which is almost always what it is.
     let float = f32::from_bits(*word);
     let value = if float.is_subnormal() { word.to_string() } else { float.to_string() };

@@ -1,9 +1,11 @@
 //! Determines whether a transfer command touches the requested pixel, and which source pixel it comes from.
+//!
+//! A pixel history (`felsite pixel`) lists the commands that touched one requested pixel during one frame.
 
 use ash::vk;
 
+use super::event::{CopySource, PixelEvent};
 use super::images::Subresource;
-use super::step::{CopySource, Step};
 use crate::state::{Image, Ref, Transfer};
 
 /// The source and destination of a copy or blit, each as its subresource layers and two opposite corners.
@@ -13,6 +15,7 @@ struct CopyRegion {
 }
 
 impl CopyRegion {
+    /// The region of a copy or resolve. Each array is `[source, destination]`.
     fn unscaled(layers: [vk::ImageSubresourceLayers; 2], offsets: [vk::Offset3D; 2], extent: vk::Extent3D) -> Self {
         let [from, to] = offsets.map(|start| {
             let x = start.x.saturating_add_unsigned(extent.width);
@@ -36,7 +39,8 @@ impl CopyRegion {
     }
 }
 
-pub fn step(transfer: &Transfer, pixel: [u32; 2]) -> Option<Step<'_>> {
+/// What `transfer` does to `pixel` in mip level 0 and array layer 0; `None` if it does not touch it.
+pub fn pixel_event(transfer: &Transfer, pixel: [u32; 2]) -> Option<PixelEvent<'_>> {
     macro_rules! unscaled {
         ($regions:expr) => {
             $regions.iter().map(|region| {
@@ -48,7 +52,7 @@ pub fn step(transfer: &Transfer, pixel: [u32; 2]) -> Option<Step<'_>> {
     match transfer {
         Transfer::ClearImage { image, ranges, .. } => {
             let touches_pixel = ranges.iter().any(|range| range.levels.contains(&0) && range.layers.contains(&0));
-            touches_pixel.then(|| Step::new("vkCmdClearImage", Subresource::base_level(image)))
+            touches_pixel.then(|| PixelEvent::new("vkCmdClearImage", Subresource::base_level(image)))
         }
         Transfer::CopyBufferToImage { to, regions, .. } => {
             let region = |buffer_copy: &vk::BufferImageCopy| {
@@ -59,30 +63,34 @@ pub fn step(transfer: &Transfer, pixel: [u32; 2]) -> Option<Step<'_>> {
                 )
             };
             regions.iter().find_map(|buffer_copy| region(buffer_copy).source_texel(pixel))?;
-            Some(Step::new("vkCmdCopyBufferToImage", Subresource::base_level(to)))
+            Some(PixelEvent::new("vkCmdCopyBufferToImage", Subresource::base_level(to)))
         }
-        Transfer::CopyImage { from, to, regions } => copy("vkCmdCopyImage", [from, to], unscaled!(regions), pixel),
-        Transfer::Resolve { from, to, regions } => copy("vkCmdResolveImage", [from, to], unscaled!(regions), pixel),
+        Transfer::CopyImage { from, to, regions } => {
+            copy_event("vkCmdCopyImage", [from, to], unscaled!(regions), pixel)
+        }
+        Transfer::Resolve { from, to, regions } => {
+            copy_event("vkCmdResolveImage", [from, to], unscaled!(regions), pixel)
+        }
         Transfer::Blit { from, to, regions, .. } => {
             let region = |blit: &vk::ImageBlit| CopyRegion {
                 from: (blit.src_subresource, blit.src_offsets),
                 to: (blit.dst_subresource, blit.dst_offsets),
             };
-            copy("vkCmdBlitImage", [from, to], regions.iter().map(region), pixel)
+            copy_event("vkCmdBlitImage", [from, to], regions.iter().map(region), pixel)
         }
         Transfer::CopyImageToBuffer { from, .. } => {
-            Some(Step::new("vkCmdCopyImageToBuffer", Subresource::base_level(from)))
+            Some(PixelEvent::new("vkCmdCopyImageToBuffer", Subresource::base_level(from)))
         }
         Transfer::CopyBuffer { .. } | Transfer::FillBuffer { .. } | Transfer::UpdateBuffer { .. } => None,
     }
 }
 
-fn copy<'a>(
+fn copy_event<'a>(
     command: &'static str,
     [from, to]: [&'a Ref<Image>; 2],
     mut regions: impl Iterator<Item = CopyRegion>,
     pixel: [u32; 2],
-) -> Option<Step<'a>> {
+) -> Option<PixelEvent<'a>> {
     let source = regions.find_map(|region| Some(CopySource { image: from, pixel: region.source_texel(pixel)? }))?;
-    Some(Step { source: Some(source), ..Step::new(command, Subresource::base_level(to)) })
+    Some(PixelEvent { source: Some(source), ..PixelEvent::new(command, Subresource::base_level(to)) })
 }

@@ -32,6 +32,7 @@ impl Surface {
         Ok(vk::SurfaceCapabilitiesKHR {
             min_image_count: 2,
             max_image_count: MAX_IMAGES,
+            // `u32::MAX` tells the application that the swapchain determines the size.
             current_extent: size.unwrap_or(square(u32::MAX)),
             min_image_extent: size.unwrap_or(square(1)),
             max_image_extent: size.unwrap_or(square(MAX_IMAGE_SIZE)),

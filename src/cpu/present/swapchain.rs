@@ -39,6 +39,7 @@ pub struct Swapchain {
     retired: AtomicBool,
     /// Whether the application has destroyed the swapchain. Held during a present, so that destruction waits for it.
     destroyed: Mutex<bool>,
+    /// Saves each presented frame as a PNG, if `FELSITE_FRAMES` is set.
     frames: Option<FrameCapture>,
 }
 
@@ -122,8 +123,10 @@ impl Swapchain {
         if *destroyed {
             return Ok(());
         }
+        // Keeps the image's memory alive while it is read.
         let _storage = resources::retain(&self.images[index as usize]);
-        let frame = self.read(&self.images[index as usize]);
+        let frame = self.read_frame(&self.images[index as usize]);
+        // `felsite pixel` is recording what happens to one pixel, and a present ends its frame.
         if let Some(history) = &device.history {
             history.lock().unwrap().record_present(&self.images[index as usize]);
         }
@@ -137,11 +140,14 @@ impl Swapchain {
         shown
     }
 
-    fn read(&self, image: &Image) -> Frame {
+    /// Copies the image out as BGRA pixels.
+    fn read_frame(&self, image: &Image) -> Frame {
         let size = self.info.size;
         let mut pixels = vec![[0; 4]; size.width as usize * size.height as usize];
         let stored = resources::image(image).and_then(|image| image.level(Aspect::Color, 0));
-        let stored = stored.expect("a swapchain image has a color aspect and a mip level 0").surface(0, 0);
+        let stored = stored
+            .expect("a swapchain image has a color aspect and a mip level 0")
+            .surface(/* slice */ 0, /* sample */ 0);
         for (y, row) in (0..).zip(pixels.chunks_exact_mut(size.width as usize)) {
             stored.row(y).read(0, row);
         }

@@ -56,6 +56,7 @@ struct RegistryListener {
     global_remove: extern "C" fn(*mut c_void, Proxy, u32),
 }
 
+/// A registry listener that stores the numeric name of the `wl_shm` global in its user data.
 static FIND_SHM: RegistryListener = {
     unsafe extern "C" fn global(found: &mut Option<u32>, _: Proxy, name: u32, interface: *const c_char, _: u32) {
         // SAFETY: the library passes a C string.
@@ -138,7 +139,7 @@ impl WaylandWindow {
     }
 }
 
-fn shared_file(contents: &[u8]) -> std::io::Result<File> {
+fn memfd_with(contents: &[u8]) -> std::io::Result<File> {
     // SAFETY: the name is a C string, and a new descriptor has no other owner.
     let mut file = match unsafe { libc::memfd_create(c"felsite-frame".as_ptr(), libc::MFD_CLOEXEC) } {
         -1 => return Err(std::io::Error::last_os_error()),
@@ -155,7 +156,7 @@ impl Window for WaylandWindow {
     }
 
     fn show(&self, frame: &Frame) -> Result<(), SurfaceLost> {
-        let file = shared_file(frame.pixels.as_flattened())
+        let file = memfd_with(frame.pixels.as_flattened())
             .map_err(|error| SurfaceLost(format!("cannot create the shared memory for a frame: {error}")))?;
         let vk::Extent2D { width, height } = frame.size;
         let client = &self.client;
@@ -179,7 +180,7 @@ impl Window for WaylandWindow {
                 client.wl_buffer_interface,
                 VERSION,
                 NEW_ID,
-                0,
+                0, // offset
                 width,
                 height,
                 stride,
@@ -187,6 +188,7 @@ impl Window for WaylandWindow {
             );
             request(pool, POOL_DESTROY);
             (client.wl_proxy_destroy)(pool);
+            // Attach the buffer at (0, 0), and mark the whole surface as changed.
             request(self.surface, SURFACE_ATTACH, buffer, 0, 0);
             request(self.surface, SURFACE_DAMAGE, 0, 0, i32::MAX, i32::MAX);
             request(self.surface, SURFACE_COMMIT);

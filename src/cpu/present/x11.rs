@@ -64,7 +64,7 @@ pub struct X11Window {
     xcb: Xcb,
     connection: Connection,
     window: u32,
-    /// An id for the graphics context, which itself lives for one frame.
+    /// The id of the graphics context (GC) that each present creates and frees.
     context: u32,
     /// Asked for once, as a window's visual never changes.
     visual: OnceLock<Visual>,
@@ -123,7 +123,7 @@ impl X11Window {
             libc::free(error);
             value
         };
-        value.ok_or_else(|| self.gone())
+        value.ok_or_else(|| self.lost_error())
     }
 
     fn visual(&self) -> Result<&Visual, SurfaceLost> {
@@ -132,11 +132,11 @@ impl X11Window {
         }
         let attributes = self.query(self.xcb.xcb_get_window_attributes, self.xcb.xcb_get_window_attributes_reply)?;
         // SAFETY: the connection is alive.
-        let visual = unsafe { Visual::find(self.connection, attributes.visual) }?.ok_or_else(|| self.gone())?;
+        let visual = unsafe { Visual::find(self.connection, attributes.visual) }?.ok_or_else(|| self.lost_error())?;
         Ok(self.visual.get_or_init(|| visual))
     }
 
-    fn gone(&self) -> SurfaceLost {
+    fn lost_error(&self) -> SurfaceLost {
         SurfaceLost(format!("the X11 window {:#x} or its connection is gone", self.window))
     }
 }
@@ -163,9 +163,15 @@ impl Window for X11Window {
             // An error, from a window closed meanwhile, must not reach the application: Xlib would end the process.
             let ignore_errors = |request| (xcb.xcb_discard_reply)(connection, request);
             let max_words = ((xcb.xcb_get_maximum_request_length)(connection) as usize).saturating_sub(HEADER_WORDS);
-            let rows = (max_words * 4 / stride).max(1);
-            ignore_errors((xcb.xcb_create_gc_checked)(connection, context, window, 0, std::ptr::null()));
-            for (top, bytes) in (0usize..).step_by(rows).zip(image.chunks(rows * stride)) {
+            let rows_per_request = (max_words * 4 / stride).max(1);
+            ignore_errors((xcb.xcb_create_gc_checked)(
+                connection,
+                context,
+                window,
+                /* value_mask */ 0,
+                std::ptr::null(),
+            ));
+            for (top, bytes) in (0usize..).step_by(rows_per_request).zip(image.chunks(rows_per_request * stride)) {
                 let size = [width, bytes.len() / stride].map(|side| side as u16);
                 let put_image = xcb.xcb_put_image_checked;
                 let length = bytes.len() as u32;
@@ -176,9 +182,9 @@ impl Window for X11Window {
                     context,
                     size[0],
                     size[1],
-                    0,
+                    0, // dst_x
                     top as i16,
-                    0,
+                    0, // left_pad
                     depth,
                     length,
                     bytes.as_ptr(),

@@ -44,7 +44,7 @@ shared_library!(XcbSetup = "libxcb.so.1" {
 const TRUE_COLOR: u8 = 4;
 const DIRECT_COLOR: u8 = 5;
 
-/// The masks with which a pixel is the same as one of a [`Frame`].
+/// The red, green and blue masks of a [`Frame`]'s own pixels. A visual with these needs no conversion.
 const BGRA8_MASKS: [u32; 3] = [0xff_0000, 0xff00, 0xff];
 
 pub struct Visual {
@@ -123,7 +123,7 @@ impl Visual {
     }
 }
 
-/// For each 8-bit value, its bits in the bit field `mask`.
+/// Maps each 8-bit channel value to the nearest value of the bit field `mask`, shifted into place.
 fn channel_table(mask: u32) -> [u32; 256] {
     let shift = mask.trailing_zeros() % 32;
     let max = u64::from(mask >> shift);

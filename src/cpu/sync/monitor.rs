@@ -26,6 +26,7 @@ impl Monitor {
         }
     }
 
+    /// Marks the device as lost, which fails every current and later wait.
     pub fn lose_device(&self) {
         self.lost.store(true, SeqCst);
         self.notify();

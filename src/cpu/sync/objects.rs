@@ -1,4 +1,4 @@
-//! Attaches a [`Timeline`] to each fence, semaphore and event.
+//! Attaches a [`Timeline`], a 64-bit counter that signals raise, to each fence, semaphore and event.
 
 use ash::vk;
 
@@ -45,7 +45,7 @@ impl SemaphoreValue {
         timeline(&self.semaphore).value() >= self.value
     }
 
-    /// For a binary semaphore, sets the timeline value to wait for or to signal.
+    /// A binary semaphore is run as a timeline semaphore, so its waits and signals need a value. `value_from` picks it.
     pub(in crate::cpu) fn assign_value_if_binary(&mut self, value_from: impl FnOnce(&Timeline) -> u64) {
         if self.semaphore.semaphore_type == vk::SemaphoreType::BINARY {
             self.value = value_from(timeline(&self.semaphore));

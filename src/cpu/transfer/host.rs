@@ -27,7 +27,7 @@ impl HostRegion {
         HostRegion { start, layout, flags }
     }
 
-    /// The host memory, as a volume that matches `image`.
+    /// The host memory, as a volume (a 3D array of texels) that matches `image`.
     fn host_volume(&self, image: &Volume) -> Volume {
         let is_memcpy = self.flags.contains(vk::HostImageCopyFlagsEXT::MEMCPY);
         let volume = if is_memcpy { *image } else { buffer_volume(Memory::EMPTY, &self.layout, image) };
@@ -36,6 +36,7 @@ impl HostRegion {
     }
 
     pub fn copy_to(&self, image: &Image) {
+        // Keeps the image's memory alive during the copy.
         let _storage = retain(image);
         for destination in ImageRegion::from_buffer_copy(&self.layout).volumes(image) {
             transfer::copy(CALLING_THREAD, self.host_volume(&destination), destination);

@@ -1,4 +1,4 @@
-//! Transfer commands: maps each region to texels, and calls `texels` to copy, blit, resolve or clear them.
+//! Transfer commands: maps each region to texels, and calls the `texels` crate to copy, blit, resolve or clear them.
 //!
 //! Regions are clamped to their image or buffer, so an invalid one cannot access other memory.
 
@@ -14,7 +14,7 @@ use self::regions::{ImageRegion, aspect_pairs, buffer_volume};
 use super::resources::{self, buffer_memory, range_memory};
 use crate::state::{ClearValue, Image, SubresourceRange, Transfer};
 
-/// Executes `command`. Large transfers run in parallel on the calling thread's pool.
+/// Executes `command` with the SIMD instruction set `isa`. Large transfers run on the current thread pool.
 pub fn execute(isa: Isa, command: &Transfer) {
     let executor = Executor { isa, parallel: true };
     match command {
@@ -53,6 +53,7 @@ pub fn execute(isa: Isa, command: &Transfer) {
         }
         Transfer::FillBuffer { to, word } => {
             let destination = range_memory(to);
+            // Only whole 32-bit words are filled.
             transfer::fill_words(executor, destination.window(0, destination.len() / 4 * 4), *word);
         }
         Transfer::UpdateBuffer { to, bytes } => {

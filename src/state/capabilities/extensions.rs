@@ -6,7 +6,7 @@ use std::ffi::{CStr, CString};
 /// Declares `Extensions`. A flag's name is its extension's, in lower case and without `VK_`.
 macro_rules! extensions {
     ($($flag:ident),+ $(,)?) => {
-        /// A set of extension names. Those that draw-time checks test also have a flag, to avoid a lookup.
+        /// A set of extension names. The extensions that are tested at every draw also have a flag, for speed.
         #[derive(Clone, Debug, Default)]
         pub struct Extensions {
             names: BTreeSet<CString>,

@@ -13,6 +13,7 @@ pub struct FeatureMember {
     pub structure_size: usize,
     /// Bytes from the start of the structure to the feature's `VkBool32`.
     pub offset: usize,
+    /// Selects the feature's field in [`Features`].
     pub(super) flag: fn(&mut Features) -> &mut bool,
 }
 
@@ -250,7 +251,7 @@ features! {
     [PhysicalDeviceYcbcr2Plane444FormatsFeaturesEXT] { ycbcr2plane444_formats }
     [PhysicalDeviceYcbcrImageArraysFeaturesEXT] { ycbcr_image_arrays }
 
-    // Extensions for pass-through only, which the draw-time rules check
+    // Extensions that need another driver to execute them (pass-through mode), and that draw-time validation checks
     [PhysicalDeviceCornerSampledImageFeaturesNV] { corner_sampled_image }
     [PhysicalDeviceCoverageReductionModeFeaturesNV] { coverage_reduction_mode }
     [PhysicalDeviceCubicClampFeaturesQCOM] { cubic_range_clamp }

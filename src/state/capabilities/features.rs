@@ -24,6 +24,7 @@ impl FeatureMember {
 
 impl Features {
     pub fn has(&self, member: &FeatureMember) -> bool {
+        // The accessor needs `&mut`, so it is given a temporary copy.
         *(member.flag)(&mut { *self })
     }
 

@@ -1,4 +1,6 @@
-//! The features, extensions and properties that a physical device supports, for either back end.
+//! The features, extensions and properties that a physical device supports.
+//!
+//! The device is Felsite's CPU renderer or, in pass-through mode, that of another Vulkan driver.
 
 mod extensions;
 mod feature_table;

@@ -83,6 +83,7 @@ macro_rules! promoted {
 }
 
 /// Structures that were promoted. Their members kept their order, so each is a contiguous part of a newer structure.
+/// A row names the old structure, and the field of [`Properties`] at which its members start.
 static PROMOTED_STRUCTURES: &[PropertyBlock] = promoted! {
     PhysicalDeviceIDProperties from vulkan11.device_uuid,
     PhysicalDeviceSubgroupProperties from vulkan11.subgroup_size,

@@ -1,4 +1,6 @@
 //! [`Command`], and the lists of commands that recording produces and queues execute.
+//!
+//! In pass-through mode, Felsite only validates, and another Vulkan driver executes the commands.
 
 use std::sync::Arc;
 
@@ -20,7 +22,7 @@ pub enum Command {
         stage: vk::ShaderStageFlags,
         shader: Option<Ref<Shader>>,
     },
-    /// Also used for push descriptors, which are recorded as an anonymous set.
+    /// Also used for push descriptors, which are recorded as an internal set with no handle.
     BindSet {
         bind_point: vk::PipelineBindPoint,
         index: u32,
@@ -108,10 +110,10 @@ pub struct CommandList {
     pub submit_checks: SubmitChecks,
 }
 
-/// The checks that the rules defer from record time to each submit.
+/// The validation checks that are deferred from record time to each submit.
 #[derive(Default)]
 pub struct SubmitChecks {
-    /// [`ObjectRegistry::destructions`](crate::state::ObjectRegistry::destructions) when recording began.
+    /// The [number of destroyed objects](crate::state::ObjectRegistry::destructions) when recording began.
     pub destructions: u64,
     pub steps: Vec<SubmitCheck>,
 }
@@ -127,9 +129,10 @@ pub struct DescriptorUse {
     /// The name of the first such command.
     pub command: &'static str,
     pub shaders: Arc<Shaders>,
+    /// The set number at which it is bound.
     pub index: u32,
     pub set: Ref<DescriptorSet>,
-    /// [`DescriptorSet::invalidations`] at record time.
+    /// The set's [count of invalidating updates](DescriptorSet::invalidations) at record time.
     pub invalidations: u64,
     pub labels: Vec<Arc<DebugLabel>>,
 }

@@ -5,7 +5,7 @@ use ash::vk;
 
 use crate::state::{Buffer, BufferRange, ClearValue, Image, Ref, SubresourceRange};
 
-/// `VK_REMAINING_ARRAY_LAYERS` is resolved. Offsets and extents are not validated and may be out of bounds.
+/// `VK_REMAINING_ARRAY_LAYERS` is replaced by the actual count. Offsets and extents may be out of bounds.
 pub enum Transfer {
     CopyBuffer {
         from: Ref<Buffer>,

@@ -1,5 +1,5 @@
-//! Interns the definitions of layouts. Takes a definition as words, and gives an id that two definitions share only if
-//! they are equal. Draws then compare layouts exactly, with one integer comparison.
+//! Interns the definitions of descriptor set layouts and push constant ranges: their creation parameters, serialized as
+//! 32-bit words. Two definitions get the same id only if they are equal, so a draw compares them as one integer.
 
 use std::collections::BTreeMap;
 use std::sync::atomic::{AtomicU64, Ordering};

@@ -45,7 +45,7 @@ impl BindingLayout {
         [self.binding, self.descriptor_type.as_raw() as u32, self.count, self.stages.as_raw(), self.flags.as_raw()]
     }
 
-    /// Appends all creation parameters. Each list follows its length, so that different bindings give different words.
+    /// Serializes the creation parameters onto `words`. Lists are length-prefixed, so the encoding is unambiguous.
     fn write_definition(&self, words: &mut Vec<u32>) {
         words.extend(self.parameters());
         words.push(self.mutable_types.len() as u32);
@@ -72,6 +72,7 @@ pub struct DescriptorSetLayout {
     pub fingerprint: u64,
     /// Whether any images or samplers are in an array, partially bound or updated after binding.
     pub has_bindless_images: bool,
+    /// Keeps `fingerprint` reserved for this definition.
     _definition: Interned,
 }
 
@@ -132,6 +133,7 @@ pub struct PipelineLayout {
     pub push_constant_ranges: Vec<vk::PushConstantRange>,
     /// Equal for two layouts if and only if they have the same push constant ranges, in any order. Zero for none.
     pub push_constant_fingerprint: u64,
+    /// Keeps `push_constant_fingerprint` reserved for these ranges.
     _ranges: Option<Interned>,
 }
 
@@ -149,6 +151,7 @@ impl PipelineLayout {
         Self { flags, sets, push_constant_ranges, push_constant_fingerprint, _ranges: ranges }
     }
 
+    /// The layout of set `index`; `None` if it is null or out of range.
     pub fn set(&self, index: usize) -> Option<&Ref<DescriptorSetLayout>> {
         self.sets.get(index)?.as_ref()
     }

@@ -1,7 +1,7 @@
 //! Descriptor pools.
 //!
 //! Sets are allocated on the host heap, so a pool only counts them. It still enforces its limits: applications rely on
-//! `VK_ERROR_OUT_OF_POOL_MEMORY` to create another pool, and a test should fail here if it would fail on a GPU.
+//! `VK_ERROR_OUT_OF_POOL_MEMORY` to create another pool, and would exhaust the pool on a GPU too.
 
 use std::sync::{Mutex, MutexGuard};
 

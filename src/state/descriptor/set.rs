@@ -16,7 +16,7 @@ kinds!(DescriptorSet => vk::DescriptorSet, DescriptorUpdateTemplate => vk::Descr
 pub enum Descriptor {
     #[default]
     Unwritten,
-    /// A sampler, an image, or both. An immutable sampler is filled in.
+    /// A sampler, an image, or both. If the binding has an immutable sampler, `sampler` holds that one.
     Image {
         view: Option<Ref<ImageView>>,
         layout: vk::ImageLayout,
@@ -24,7 +24,7 @@ pub enum Descriptor {
     },
     Buffer(Option<BufferRange>),
     TexelBuffer(Option<Ref<BufferView>>),
-    /// A type that only the pass-through driver supports, such as an acceleration structure.
+    /// A type such as an acceleration structure, which occurs only when another driver executes (pass-through mode).
     Opaque,
 }
 
@@ -139,12 +139,14 @@ impl DescriptorSet {
         let contents = Arc::make_mut(&mut guard);
         match data {
             DescriptorData::InlineBytes(bytes) => {
-                for ((_, index), byte) in self.element_indices(first, true).zip(bytes) {
+                for ((_, index), byte) in self.element_indices(first, /* inline */ true).zip(bytes) {
                     contents.inline_bytes[index] = byte;
                 }
             }
             DescriptorData::Descriptors(descriptors) => {
-                for ((binding, index), mut descriptor) in self.element_indices(first, false).zip(descriptors) {
+                for ((binding, index), mut descriptor) in
+                    self.element_indices(first, /* inline */ false).zip(descriptors)
+                {
                     let immutable = binding.immutable_samplers.get(index - binding.start);
                     if let (Descriptor::Image { sampler, .. }, Some(immutable)) = (&mut descriptor, immutable) {
                         *sampler = Some(Ref::clone(immutable));

@@ -165,7 +165,7 @@ graphics_state! {
         FeedbackLoopAspects feedback_loop_aspects: vk::ImageAspectFlags,
             OUTPUT, ATTACHMENT_FEEDBACK_LOOP_ENABLE_EXT, "vkCmdSetAttachmentFeedbackLoopEnableEXT";
 
-        // The rest is for pass-through mode, and only the rules read it.
+        // Only validation reads the rest, which needs another driver to execute it (pass-through mode).
         FragmentShadingRate fragment_shading_rate: vk::Extent2D = vk::Extent2D { width: 1, height: 1 },
             RASTER, FRAGMENT_SHADING_RATE_KHR, "vkCmdSetFragmentShadingRateKHR";
         ViewportWScalingEnable viewport_w_scaling_enable: bool,

@@ -11,6 +11,7 @@ pub const BACK_FACE: usize = 1;
 #[derive(Clone, Default)]
 pub struct IndexedState<T> {
     values: SmallVec<[T; 2]>,
+    /// Bit `n` is 1 if element `n` is set.
     set: u64,
 }
 

@@ -1,6 +1,8 @@
 //! `felsite pixel`, on applications with one injected bug each. The application is this test binary, run again.
 //!
 //! Expected values follow from the scene: a full-screen green triangle over a blue clear.
+//!
+//! `cases!(check { name(arguments) })` makes a test of each row, which calls `check(arguments)`.
 
 mod sources;
 
@@ -18,14 +20,14 @@ fn run_pixel(arguments: &[&str], program: impl FnOnce()) -> Option<Outcome> {
         program();
         return None;
     }
-    let mut command = felsite(&test_dir(), &[&["pixel"], arguments, &["--"]].concat());
-    Some(outcome(
+    let mut command = felsite_command(&empty_test_dir(), &[&["pixel"], arguments, &["--"]].concat());
+    Some(run_and_capture(
         command.arg(std::env::current_exe().unwrap()).args(["--exact", std::thread::current().name().unwrap()]),
     ))
 }
 
 /// Draws two frames of a green triangle over blue, at depth 0.5 with a depth test.
-fn scene(color: &str, inject_bug: fn(&mut PipelineBuilder)) {
+fn draw_scene(color: &str, inject_bug: fn(&mut PipelineBuilder)) {
     let gpu = Gpu::new();
     let [target, depth] =
         [vk::Format::R8G8B8A8_UNORM, vk::Format::D32_SFLOAT].map(|format| gpu.image(format, 100, 80).build());
@@ -48,9 +50,10 @@ fn scene(color: &str, inject_bug: fn(&mut PipelineBuilder)) {
 const GREEN: &str = "vec4(0, 1, 0, 1)";
 const STILL_BLUE: &str = "It ends as (0, 0, 1, 1), bytes 00 00 ff ff";
 
+/// Asserts that `felsite pixel` prints `cause` and `final_value`. `color` is the GLSL that the fragment shader outputs.
 fn diagnoses(color: &str, inject_bug: fn(&mut PipelineBuilder), cause: &str, final_value: &str) {
-    run_pixel(&["70,9"], || scene(color, inject_bug))
-        .map(|result| result.exits_with(0, cause).exits_with(0, final_value));
+    run_pixel(&["70,9"], || draw_scene(color, inject_bug))
+        .map(|result| result.assert_exit_code(0).assert_printed(cause).assert_printed(final_value));
 }
 
 cases!(diagnoses {
@@ -94,10 +97,10 @@ cases!(diagnoses {
 
 #[test]
 fn json_has_the_selected_frame_with_its_barycentrics() {
-    let Some(result) = run_pixel(&["49,39", "--frame", "1", "--format", "json"], || scene(GREEN, |_| {})) else {
+    let Some(result) = run_pixel(&["49,39", "--frame", "1", "--format", "json"], || draw_scene(GREEN, |_| {})) else {
         return;
     };
-    let history: Value = serde_json::from_str(&result.exits_with(0, "").stdout).unwrap();
+    let history: Value = serde_json::from_str(&result.assert_exit_code(0).stdout).unwrap();
     assert_eq!((&history["frame"], &history["frames"]), (&1.into(), &2.into()));
     assert_eq!(history["steps"][0]["images"][0]["samples"][0]["bytes"], serde_json::json!([0, 0, 51, 255]));
     // The triangle is twice as wide and as high as the image.
@@ -111,20 +114,25 @@ fn json_has_the_selected_frame_with_its_barycentrics() {
 
 #[test]
 fn html_escapes_debug_names_and_embeds_images() {
-    let Some(result) = run_pixel(&["1,1", "--format", "html"], || scene(GREEN, |_| {})) else { return };
-    let page = result.exits_with(0, "&lt;script&gt;").exits_with(0, "data:image/png;base64,iVBOR").stdout;
+    let Some(result) = run_pixel(&["1,1", "--format", "html"], || draw_scene(GREEN, |_| {})) else { return };
+    let page = result
+        .assert_exit_code(0)
+        .assert_printed("&lt;script&gt;")
+        .assert_printed("data:image/png;base64,iVBOR")
+        .stdout;
     assert!(!page.contains("<script") && !page.contains('\x1b'));
 }
 
 #[test]
 fn a_trace_names_variables() {
     let color = "vec4(0); float halfway = gl_FragCoord.x / 2; color.r = halfway";
-    let Some(result) = run_pixel(&["70,9", "--trace"], || scene(color, |_| {})) else { return };
-    result.exits_with(0, "halfway[0] = 35.25");
+    let Some(result) = run_pixel(&["70,9", "--trace"], || draw_scene(color, |_| {})) else { return };
+    result.assert_exit_code(0).assert_printed("halfway[0] = 35.25");
 }
 
 fn rejects(arguments: &[&str], words: &str) {
-    run_pixel(arguments, || scene(GREEN, |_| {})).map(|result| result.exits_with(2, words));
+    run_pixel(arguments, || draw_scene(GREEN, |_| {}))
+        .map(|result| result.assert_exit_code(EXIT_COMMAND_FAILED).assert_printed(words));
 }
 
 cases!(rejects {
@@ -136,5 +144,7 @@ cases!(rejects {
 
 #[test]
 fn a_program_that_never_drew() {
-    outcome(&mut felsite(&test_dir(), &["pixel", "1,1", "--", "true"])).exits_with(2, "drew nothing");
+    run_and_capture(&mut felsite_command(&empty_test_dir(), &["pixel", "1,1", "--", "true"]))
+        .assert_exit_code(EXIT_COMMAND_FAILED)
+        .assert_printed("drew nothing");
 }

@@ -1,14 +1,18 @@
 //! `felsite pixel` on values that come from texture reads, blits, compute shaders and resolves.
+//!
+//! `run_pixel` reruns the test as a child of `felsite pixel`. The child runs the closure and gets `None`; the parent
+//! gets the output. `cases!(check { name(arguments) })` makes a test of each row.
 
 use harness::*;
 
 use super::run_pixel;
 
 const RGBA: vk::Format = vk::Format::R8G8B8A8_UNORM;
-const POSITION: &str = "layout(location = 0) out vec4 color; void main() { color = floor(gl_FragCoord.xyyy) / 255; }";
+const POSITION_AS_COLOR: &str =
+    "layout(location = 0) out vec4 color; void main() { color = floor(gl_FragCoord.xyyy) / 255; }";
 
 /// Draws to 16 by 16 pixels from a texture of that size, whose level `n` holds `n / 5`.
-fn textured(body: &str) {
+fn draw_textured(body: &str) {
     let gpu = Gpu::new();
     let texture = gpu.image(RGBA, 16, 16).levels(5).build();
     let target = gpu.image(RGBA, 16, 16).build();
@@ -24,7 +28,8 @@ fn textured(body: &str) {
 }
 
 fn trace_shows(body: &str, words: &str) {
-    run_pixel(&["5,2", "--trace"], || textured(body)).map(|result| result.exits_with(0, words));
+    run_pixel(&["5,2", "--trace"], || draw_textured(body))
+        .map(|result| result.assert_exit_code(0).assert_printed(words));
 }
 
 // Each pixel of `coord / 4` spans four texels, which is level 2.
@@ -46,28 +51,32 @@ cases!(trace_shows {
 #[test]
 fn a_read_that_the_pixel_branched_around_is_not_shown() {
     let body = "color = vec4(1); if (coord.x < 5) color = textureLod(albedo, coord, 0)";
-    let Some(result) = run_pixel(&["5,2"], || textured(body)) else { return };
-    assert!(!result.exits_with(0, "bytes ff ff ff ff").stdout.contains("albedo"));
+    let Some(result) = run_pixel(&["5,2"], || draw_textured(body)) else { return };
+    assert!(!result.assert_exit_code(0).assert_printed("bytes ff ff ff ff").stdout.contains("albedo"));
 }
 
-/// Gives each pixel of one image its own position, blits that to another, and reads the other back.
-fn blit(side: i32) {
+/// Gives each pixel of one image its own position, blits `side` x `side` of them over all of another, and reads that.
+fn draw_and_blit(side: i32) {
     let gpu = Gpu::new();
     let [from, to] = [(); 2].map(|()| gpu.image(RGBA, 16, 16).build());
-    gpu.draw_full_screen(&from, POSITION, &[]);
+    gpu.draw_full_screen(&from, POSITION_AS_COLOR, &[]);
     gpu.blit((&from, [[0; 2], [side; 2]]), (&to, [[0; 2], [16; 2]]), vk::Filter::NEAREST);
     gpu.download::<u32>(&to);
 }
 
 #[test]
 fn a_copy_is_followed_to_its_draw() {
-    run_pixel(&["9,4"], || blit(16)).map(|result| result.exits_with(0, "vkCmdDraw").exits_with(0, "bytes 09 04 04 04"));
+    run_pixel(&["9,4"], || draw_and_blit(16))
+        .map(|result| result.assert_exit_code(0).assert_printed("vkCmdDraw").assert_printed("bytes 09 04 04 04"));
 }
 
 #[test]
 fn a_scaled_copy_names_the_pixel_to_ask_about() {
-    let Some(result) = run_pixel(&["9,4"], || blit(8)) else { return };
-    let result = result.exits_with(0, "vkCmdBlitImage from pixel 4,2 of image 1").exits_with(0, "bytes 04 02 02 02");
+    let Some(result) = run_pixel(&["9,4"], || draw_and_blit(8)) else { return };
+    let result = result
+        .assert_exit_code(0)
+        .assert_printed("vkCmdBlitImage from pixel 4,2 of image 1")
+        .assert_printed("bytes 04 02 02 02");
     assert!(!result.stdout.contains("vkCmdDraw"));
 }
 
@@ -81,7 +90,8 @@ fn a_store_from_a_compute_shader() {
         gpu.compute(source, &[Descriptor::image(vk::DescriptorType::STORAGE_IMAGE, &image)], 16);
         gpu.download::<u32>(&image);
     };
-    run_pixel(&["7,0"], program).map(|result| result.exits_with(0, "vkCmdDispatch").exits_with(0, "bytes 07 07 07 07"));
+    run_pixel(&["7,0"], program)
+        .map(|result| result.assert_exit_code(0).assert_printed("vkCmdDispatch").assert_printed("bytes 07 07 07 07"));
 }
 
 #[test]
@@ -102,7 +112,8 @@ fn samples_drawn_by_a_secondary_buffer_and_resolved() {
     };
     let Some(result) = run_pixel(&["3,3"], program) else { return };
     result
-        .exits_with(0, "0b1111 covered, 0b111 passed")
-        .exits_with(0, "resolve from pixel 3,3 of image 1")
-        .exits_with(0, "bytes 99 99 99 99");
+        .assert_exit_code(0)
+        .assert_printed("0b1111 covered, 0b111 passed")
+        .assert_printed("resolve from pixel 3,3 of image 1")
+        .assert_printed("bytes 99 99 99 99");
 }

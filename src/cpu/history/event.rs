@@ -1,4 +1,6 @@
-//! One step of a pixel history, before it is converted to JSON.
+//! One event of a pixel history, before it is converted to JSON.
+//!
+//! A pixel history (`felsite pixel`) lists the commands that touched one requested pixel during one frame.
 
 use serde_json::Value;
 
@@ -6,10 +8,11 @@ use super::images::Subresource;
 use crate::state::{Image, Object};
 
 /// One command, and the subresources that it wrote, presented or read back.
-pub struct Step<'a> {
+pub struct PixelEvent<'a> {
     pub command: &'static str,
     pub subresources: Vec<Subresource<'a>>,
     pub source: Option<CopySource<'a>>,
+    /// For a draw, the JSON of each of its fragments at the pixel.
     pub fragments: Vec<Value>,
 }
 
@@ -19,7 +22,7 @@ pub struct CopySource<'a> {
     pub pixel: [u32; 2],
 }
 
-impl<'a> Step<'a> {
+impl<'a> PixelEvent<'a> {
     pub fn new(command: &'static str, subresources: Vec<Subresource<'a>>) -> Self {
         Self { command, subresources, source: None, fragments: Vec::new() }
     }
