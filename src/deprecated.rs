@@ -345,7 +345,7 @@ pub mod rules {
     use spirv_interp::{Fault, Runaway};
 
     use crate::report::{DebugLabel, Verdict};
-    use crate::rules::{self, BufferRole, CommandValidator, ExecutionValidator, RuleOwner, SubpassArrays};
+    use crate::rules::{self, BufferRole, CommandValidator, ExecutionValidator, SubpassArrays, VuidSubject};
     use crate::state::{
         BindingLayout, BoundState, Command, CommandBuffer, Descriptor, Device, Pipeline, Ref, RenderPass, Submission,
     };
@@ -356,8 +356,8 @@ pub mod rules {
     pub type Watch = ExecutionValidator;
 
     /// 0.1.0 took any string as a command's name. One that has no rules counts as `vkCmdDraw`.
-    fn owner(command: &str) -> RuleOwner {
-        RuleOwner::from_name(command).unwrap_or(RuleOwner::Draw)
+    fn owner(command: &str) -> VuidSubject {
+        VuidSubject::from_name(command).unwrap_or(VuidSubject::Draw)
     }
 
     #[deprecated(since = "0.2.0", note = "renamed to `validate_pipeline`")]
@@ -381,13 +381,13 @@ pub mod rules {
         queue_labels: &[DebugLabel],
         submission: &Submission,
     ) -> Verdict {
-        let command = RuleOwner::from_name(command).unwrap_or(RuleOwner::QueueSubmit2);
+        let command = VuidSubject::from_name(command).unwrap_or(VuidSubject::QueueSubmit2);
         rules::validate_submit(device, command, queue_labels, submission)
     }
 
     #[deprecated(since = "0.2.0", note = "use `report_not_recording`")]
     pub fn not_recording(device: &Device, buffer: &Ref<CommandBuffer>, command: &'static str, is_freed: bool) -> bool {
-        let Some(command) = RuleOwner::from_name(command) else { return false };
+        let Some(command) = VuidSubject::from_name(command) else { return false };
         rules::report_not_recording(device, buffer, command, is_freed);
         true
     }
@@ -454,8 +454,8 @@ pub mod rules {
     pub mod table {
         use std::fmt;
 
-        use crate::rules::catalog::{self, Consequence, Requirement, RuleCoverage, StateRequirement};
-        pub use crate::rules::catalog::{OLDER_IDS, OlderId, ValidationPhase as When};
+        use crate::rules::catalog::{self, Consequence, Requirement, RuleCoverage, StateRequirement, ValidationPhase};
+        pub use crate::rules::catalog::{OLDER_IDS, OlderId};
         use crate::state::StateField;
 
         #[derive(Clone, Copy)]
@@ -479,6 +479,30 @@ pub mod rules {
         pub struct StateNeed {
             pub slot: StateField,
             requirement: StateRequirement,
+        }
+
+        #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+        pub enum When {
+            Creation,
+            Recording,
+            DescriptorsKnown,
+            RangeKnown,
+            Submit,
+            Execution,
+        }
+
+        impl fmt::Display for When {
+            fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+                let phase = match self {
+                    When::Creation => ValidationPhase::Creation,
+                    When::Recording => ValidationPhase::Recording,
+                    When::DescriptorsKnown => ValidationPhase::RecordingOrSubmit,
+                    When::RangeKnown => ValidationPhase::RecordingOrExecution,
+                    When::Submit => ValidationPhase::Submit,
+                    When::Execution => ValidationPhase::Execution,
+                };
+                phase.fmt(f)
+            }
         }
 
         #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -602,8 +626,8 @@ pub mod rules {
         const fn owner_names(rule: &catalog::Rule) -> [&'static str; MAX_OWNERS] {
             let mut names = [""; MAX_OWNERS];
             let mut index = 0;
-            while index < rule.owners.len() {
-                names[index] = rule.owners[index].name();
+            while index < rule.subjects.len() {
+                names[index] = rule.subjects[index].name();
                 index += 1;
             }
             names
@@ -611,7 +635,7 @@ pub mod rules {
 
         const fn convert(rule: &catalog::Rule, owner_names: &'static [&'static str]) -> Rule {
             Rule {
-                owners: owner_names.split_at(rule.owners.len()).0,
+                owners: owner_names.split_at(rule.subjects.len()).0,
                 suffix: rule.suffix,
                 needs: match rule.requirement {
                     Requirement::Text(text) => Needs::Words(text),
@@ -620,7 +644,14 @@ pub mod rules {
                     }
                 },
                 mend: rule.fix,
-                when: rule.phase,
+                when: match rule.phase {
+                    ValidationPhase::Creation | ValidationPhase::Call => When::Creation,
+                    ValidationPhase::Recording => When::Recording,
+                    ValidationPhase::RecordingOrSubmit => When::DescriptorsKnown,
+                    ValidationPhase::RecordingOrExecution => When::RangeKnown,
+                    ValidationPhase::Submit => When::Submit,
+                    ValidationPhase::Execution => When::Execution,
+                },
                 reach: match rule.coverage {
                     RuleCoverage::Cpu => Reach::Cpu,
                     RuleCoverage::PassthroughOnly => Reach::Hardware,

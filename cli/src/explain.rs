@@ -1,12 +1,12 @@
 //! `felsite explain VUID`: looks up a valid-usage id, and prints what the rule requires and how to fix a violation.
 //!
-//! A rule's "owners" are the commands or structures that it applies to. Its "suffix" is the part of the VUID after the
-//! owner, such as `None-08606`.
+//! A rule's "subjects" are the commands or structures that it applies to. Its "suffix" is the part of the VUID after the
+//! subject, such as `None-08606`.
 
 use std::process::ExitCode;
 
 use anyhow::{Result, bail};
-use vulkan_felsite::rules::RuleOwner;
+use vulkan_felsite::rules::VuidSubject;
 use vulkan_felsite::rules::catalog::{self, OLDER_IDS, Rule, RuleCoverage};
 
 #[derive(clap::Args)]
@@ -20,7 +20,7 @@ pub struct Options {
 #[derive(Clone)]
 pub struct RuleSelector {
     /// The command or structure, if the id names one.
-    pub owner: Option<RuleOwner>,
+    pub subject: Option<VuidSubject>,
     pub rules: Vec<&'static Rule>,
     /// The id, if only an earlier revision of the specification has it. `rules` then holds its successors.
     retired: Option<&'static str>,
@@ -33,11 +33,11 @@ impl RuleSelector {
         let id = text.trim_matches(|c: char| !c.is_ascii_alphanumeric()).to_ascii_lowercase();
         let id = id.strip_prefix("vuid-").unwrap_or(&id);
         let (first_word, rest) = id.split_once('-').unwrap_or(("", id));
-        let owner = catalog::all()
-            .flat_map(|rule| rule.owners)
+        let subject = catalog::all()
+            .flat_map(|rule| rule.subjects)
             .copied()
-            .find(|owner| owner.name().eq_ignore_ascii_case(first_word));
-        let id_suffix = if owner.is_some() { rest } else { id };
+            .find(|subject| subject.name().eq_ignore_ascii_case(first_word));
+        let id_suffix = if subject.is_some() { rest } else { id };
         // The word before the number changes between revisions of the specification; the number never does.
         let is_match = |suffix: &str| {
             suffix.eq_ignore_ascii_case(id_suffix)
@@ -50,14 +50,14 @@ impl RuleSelector {
         if rules.is_empty() {
             bail!("{text:?} is not among the rules of draws, dispatches, subpasses and limits that Felsite knows");
         }
-        Ok(Self { owner, rules, retired: retired.map(|retired| retired.suffix) })
+        Ok(Self { subject, rules, retired: retired.map(|retired| retired.suffix) })
     }
 
     pub fn matches(&self, id: &str) -> bool {
         let has_id = |rule: &&Rule| {
-            rule.owners
+            rule.subjects
                 .iter()
-                .any(|&owner| self.owner.is_none_or(|selected| selected == owner) && rule.vuid(owner) == id)
+                .any(|&subject| self.subject.is_none_or(|selected| selected == subject) && rule.vuid(subject) == id)
         };
         self.rules.iter().any(has_id)
     }
@@ -68,16 +68,16 @@ fn vuid_number(id: &str) -> Option<u32> {
 }
 
 pub fn run(options: &Options) -> Result<ExitCode> {
-    let RuleSelector { owner, rules, retired } = RuleSelector::parse(&options.id)?;
+    let RuleSelector { subject, rules, retired } = RuleSelector::parse(&options.id)?;
     let preface =
         retired.map(|retired| format!("{retired} is from an earlier specification. In 1.3.285 it has become:\n"));
-    let paragraphs: Vec<_> = preface.into_iter().chain(rules.iter().map(|rule| explain(rule, owner))).collect();
+    let paragraphs: Vec<_> = preface.into_iter().chain(rules.iter().map(|rule| explain(rule, subject))).collect();
     crate::output::print(paragraphs.join("\n"))?;
     Ok(ExitCode::SUCCESS)
 }
 
-fn explain(rule: &Rule, owner: Option<RuleOwner>) -> String {
-    let owner = owner.filter(|&owner| rule.applies_to(owner)).unwrap_or(rule.owners[0]);
+fn explain(rule: &Rule, subject: Option<VuidSubject>) -> String {
+    let subject = subject.filter(|&subject| rule.applies_to(subject)).unwrap_or(rule.subjects[0]);
     // `phase` is when the rule is checked, `coverage` whether it is, and `omission` which clauses are not.
     let Rule { requirement, fix, phase, coverage, omission, .. } = rule;
     let checked = match coverage {
@@ -92,12 +92,12 @@ fn explain(rule: &Rule, owner: Option<RuleOwner>) -> String {
         (_, Some(omission)) => format!("  Clauses:  in part. {omission}\n"),
         (_, None) => "  Clauses:  whole\n".to_owned(),
     };
-    let id = rule.vuid(owner);
-    let link = rule.link(owner);
-    let owners = rule.owners.iter().map(|owner| owner.name()).collect::<Vec<_>>().join(", ");
+    let id = rule.vuid(subject);
+    let link = rule.link(subject);
+    let subjects = rule.subjects.iter().map(|subject| subject.name()).collect::<Vec<_>>().join(", ");
     format!(
         "{id}\n  Expected: {requirement}\n  Fix:      {fix}\n  Checked:  {checked}\n{clauses}  \
-         Part of:  {owners}\n  Rule:     {link}\n"
+         Part of:  {subjects}\n  Rule:     {link}\n"
     )
 }
 

@@ -7,7 +7,7 @@ use std::process::ExitCode;
 
 use anyhow::{Context, Result, ensure};
 use lanes::Isa;
-use spirv_interp::{Binding, EntryPoint, Interface, Listing, Module, Stage, Varying};
+use spirv_interp::{EntryPoint, Listing, Module, ResourceVariable, ShaderInterface, Stage, Varying};
 use vulkan_felsite::report::escape_control_characters;
 use vulkan_felsite::settings;
 
@@ -50,7 +50,7 @@ fn describe(options: &Options) -> Result<String> {
     let mut text = String::new();
     for entry in &entries {
         text += &format!("{} shader {:?}\n", entry.stage, entry.name);
-        text.extend(interface_lines(&module.interface(entry)?).iter().map(|line| format!("  {line}\n")));
+        text.extend(interface_lines(&module.reflect(entry)?).iter().map(|line| format!("  {line}\n")));
         let mut listings = module.listings(entry, spirv_interp::CompileOptions::new(Isa::best()))?;
         let passes: Vec<_> = listings.iter().map(|listing| listing.after).collect();
         listings.retain(|listing| options.after.as_ref().is_none_or(|pass| current_pass_name(pass) == listing.after));
@@ -61,11 +61,11 @@ fn describe(options: &Options) -> Result<String> {
     Ok(text)
 }
 
-fn interface_lines(interface: &Interface) -> Vec<String> {
+fn interface_lines(interface: &ShaderInterface) -> Vec<String> {
     let varying = |direction: &str, Varying { location, components, kind, bits, .. }: &Varying| {
         format!("{direction} location {location}: {components} x {kind:?}{bits}")
     };
-    let binding = |Binding { set, binding, name, kind, count, .. }: &Binding| {
+    let binding = |ResourceVariable { set, binding, name, kind, count, .. }: &ResourceVariable| {
         let array = match count {
             Some(1) => String::new(),
             Some(count) => format!("[{count}]"),

@@ -33,7 +33,7 @@ fn to_words(bytes: &[u8]) -> Vec<u32> {
 fn compile_spirv(bytes: &[u8]) {
     let Ok(module) = Module::parse(&to_words(bytes)) else { return };
     for entry_point in module.entry_points().take(4) {
-        let reflected = module.interface(&entry_point).map(drop);
+        let reflected = module.reflect(&entry_point).map(drop);
         let compiled = module.compile(&entry_point, CompileOptions::new(Isa::Baseline)).map(drop);
         for error in [reflected, compiled].into_iter().filter_map(Result::err) {
             assert!(!error.to_string().is_empty(), "an error must name its cause");

@@ -1,5 +1,5 @@
 //! The results of reflection: what an entry point declares and statically uses.
-//! [`Module::interface`](crate::Module::interface) computes them; the driver validates pipelines and draws against
+//! [`Module::reflect`](crate::Module::reflect) computes them; the driver validates pipelines and draws against
 //! them.
 
 use spirv::{BuiltIn, Capability, Dim, ExecutionMode, ImageFormat};
@@ -8,12 +8,12 @@ use crate::{NumericKind, Slot, Stage};
 
 /// The properties of an entry point that a pipeline or a draw must be compatible with.
 #[derive(Clone, Debug, PartialEq)]
-pub struct Interface {
+pub struct ShaderInterface {
     pub stage: Stage,
     pub capabilities: Vec<Capability>,
     pub modes: Modes,
     /// The statically used descriptor bindings, sorted by set and binding.
-    pub bindings: Vec<Binding>,
+    pub bindings: Vec<ResourceVariable>,
     /// The byte range of the push-constant block's members, if the block is statically used.
     pub push_constants: Option<std::ops::Range<u32>>,
     /// Bit `n` is set if the shader loads 32-bit word `n` of the push constants through constant indices.
@@ -53,7 +53,7 @@ impl Modes {
 
 /// A resource variable, and the descriptor binding that it reads.
 #[derive(Clone, Debug, PartialEq)]
-pub struct Binding {
+pub struct ResourceVariable {
     pub set: u32,
     pub binding: u32,
     /// The variable's `OpName`, or its block's, or empty.
@@ -97,7 +97,7 @@ pub struct SamplerElement {
     pub element: Option<u32>,
 }
 
-/// The kind of descriptor that a [`Binding`] needs.
+/// The kind of descriptor that a [`ResourceVariable`] needs.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum BindingKind {
     Sampler,

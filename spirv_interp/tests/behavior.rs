@@ -184,7 +184,7 @@ const SHADOW_SHADER: &str = "
 
 #[test]
 fn reflection_follows_images_through_calls() {
-    let interface = module(SHADOW_SHADER).interface(&EntryPoint::new(Stage::Fragment, "main")).unwrap();
+    let interface = module(SHADOW_SHADER).reflect(&EntryPoint::new(Stage::Fragment, "main")).unwrap();
     let bindings: Vec<_> = interface.bindings.iter().map(|b| (b.set, b.binding, b.kind, b.name.as_str())).collect();
     assert_eq!(bindings, [(1, 2, BindingKind::SampledImage, "shadow"), (1, 3, BindingKind::Sampler, "comparing")]);
     let usage = Usage { read: true, sample: true, dref: true, implicit_lod: true, ..Usage::default() };
@@ -245,6 +245,6 @@ fn errors_name_their_cause() {
     let entry = EntryPoint::new(Stage::Fragment, "main");
     let error = Module::parse(&opencl_module).unwrap().compile(&entry, CompileOptions::new(Isa::best())).err().unwrap();
     assert_eq!(error.to_string(), "unsupported SPIR-V: the capability Kernel is not supported");
-    let missing = module(SHADOW_SHADER).interface(&EntryPoint::new(Stage::Vertex, "main")).unwrap_err();
+    let missing = module(SHADOW_SHADER).reflect(&EntryPoint::new(Stage::Vertex, "main")).unwrap_err();
     assert_eq!(missing.cause, "there is no vertex entry point named \"main\"");
 }

@@ -72,9 +72,9 @@ pub fn passthrough_function(
 ) -> Option<*const ()> {
     let entry = find_by_name(passthrough_overrides::ENTRY_POINTS, name).or(own);
     match entry.map(|entry| (entry.route, entry.function)) {
-        Some((PassthroughRoute::Local, function)) => Some(function),
+        Some((PassthroughRoute::RunOnly, function)) => Some(function),
         _ if !underlying.has(name) => None,
-        Some((PassthroughRoute::Intercept, function)) => Some(function),
-        Some((PassthroughRoute::Bypass, _)) | None => Some(passthrough::find_trampoline(name)?.function),
+        Some((PassthroughRoute::RunThenForward, function)) => Some(function),
+        Some((PassthroughRoute::ForwardOnly, _)) | None => Some(passthrough::find_trampoline(name)?.function),
     }
 }

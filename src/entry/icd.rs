@@ -76,7 +76,7 @@ unsafe extern "system" fn vk_icdGetPhysicalDeviceProcAddr(
 }
 
 entry_points! {
-    #![passthrough(Intercept)]
+    #![passthrough(RunThenForward)]
 
     fn vkGetDeviceProcAddr(device: Device, name: *const c_char) -> vk::PFN_vkVoidFunction {
         // Our table ignores vendor suffixes, so ask the underlying driver whether this exact alias is enabled.

@@ -9,8 +9,8 @@ use smallvec::SmallVec;
 
 use super::catalog::{Consequence, Rule};
 use super::invalidation::StateInvalidation;
-use super::owner::RuleOwner;
 use super::report_policy::ReportPolicy;
+use super::subject::VuidSubject;
 use crate::report::{DebugLabel, Message, ObjectHandle, Verdict};
 use crate::state::{Device, Object, ObjectHeader};
 
@@ -18,7 +18,7 @@ use crate::state::{Device, Object, ObjectHeader};
 pub struct CallContext<'a> {
     pub device: &'a Device,
     /// The command or structure whose name goes into the VUIDs.
-    pub owner: RuleOwner,
+    pub subject: VuidSubject,
     /// Listed in every report: usually the command buffer and the pipeline.
     pub objects: [Option<ObjectHandle>; 2],
     /// The command buffer's open debug labels.
@@ -43,10 +43,10 @@ pub struct Violation<'a> {
 }
 
 impl<'a> CallContext<'a> {
-    pub fn new(device: &'a Device, owner: RuleOwner) -> Self {
+    pub fn new(device: &'a Device, subject: VuidSubject) -> Self {
         Self {
             device,
-            owner,
+            subject,
             objects: [None; 2],
             labels: &[],
             queue_labels: &[],
@@ -123,12 +123,12 @@ impl Violation<'_> {
         }
         let cause =
             call.invalidation_behind(rule).map(|cause| format!(" {}.", cause.description())).unwrap_or_default();
-        let owner = call.owner;
+        let subject = call.subject;
         let Rule { requirement, fix, .. } = rule;
-        let link = rule.link(owner);
+        let link = rule.link(subject);
         let text =
-            format!("{owner}: {found}.{cause}\n  Expected: {requirement}\n  Fix:      {fix}\n  Rule:     {link}");
-        let mut message = Message::validation(rule.vuid(owner), text);
+            format!("{subject}: {found}.{cause}\n  Expected: {requirement}\n  Fix:      {fix}\n  Rule:     {link}");
+        let mut message = Message::validation(rule.vuid(subject), text);
         message.objects =
             call.objects.into_iter().flatten().chain(objects).filter(|object| object.handle != 0).collect();
         message.labels = call.labels.iter().map(|label| DebugLabel::clone(label)).collect();

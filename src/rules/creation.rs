@@ -5,8 +5,8 @@ use spirv_interp::BindingKind;
 
 use super::call::CallContext;
 use super::catalog::*;
-use super::owner::RuleOwner;
 use super::resources::constant_elements;
+use super::subject::VuidSubject;
 use crate::report::Verdict;
 use crate::state::{AttachmentReference, Device, Pipeline, RenderPass, Subpass, format_aspects};
 
@@ -26,7 +26,7 @@ pub fn validate_render_pass(
 ) -> Verdict {
     let call = CallContext::new(
         device,
-        if pass.version2 { RuleOwner::SubpassDescription2 } else { RuleOwner::SubpassDescription },
+        if pass.version2 { VuidSubject::SubpassDescription2 } else { VuidSubject::SubpassDescription },
     );
     for (index, (subpass, null_arrays)) in pass.subpasses.iter().zip(null_arrays).enumerate() {
         let validator = SubpassValidator { call: &call, pass, index, subpass };
@@ -195,7 +195,7 @@ fn is_valid_layout(layout: vk::ImageLayout) -> bool {
 
 /// Validates that the subpass has each input attachment that the fragment shader reads.
 pub fn validate_pipeline(device: &Device, pipeline: &Pipeline) -> Verdict {
-    let call = CallContext::new(device, RuleOwner::GraphicsPipelineCreateInfo);
+    let call = CallContext::new(device, VuidSubject::GraphicsPipelineCreateInfo);
     let subpass = pipeline.subpass.as_ref().and_then(|subpass| subpass.subpass());
     let interface = pipeline.shaders.get(vk::ShaderStageFlags::FRAGMENT).and_then(|shader| shader.interface());
     let (Some(subpass), Some(interface)) = (subpass, interface) else { return Verdict::Proceed };

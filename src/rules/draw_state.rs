@@ -1,7 +1,7 @@
 //! A read-only view of everything that is in effect for a draw, with the queries that many rules share.
 
 use ash::vk::{self, ShaderStageFlags as Stages};
-use spirv_interp::Interface;
+use spirv_interp::ShaderInterface;
 use spirv_interp::spirv::ExecutionMode;
 
 use super::render_target::RenderTarget;
@@ -99,11 +99,11 @@ impl<'a> DrawState<'a> {
     }
 
     /// The reflected interface of the shader in `stage`.
-    pub fn interface(&self, stage: Stages) -> Option<&'a Interface> {
+    pub fn interface(&self, stage: Stages) -> Option<&'a ShaderInterface> {
         self.bound.graphics.shaders().get(stage)?.interface()
     }
 
-    pub fn interfaces(&self) -> impl Iterator<Item = &'a Interface> {
+    pub fn interfaces(&self) -> impl Iterator<Item = &'a ShaderInterface> {
         self.bound.graphics.shaders().iter().filter_map(|shader| shader.interface())
     }
 

@@ -10,9 +10,9 @@ use spirv_interp::{DescriptorLocation, Fault, FaultKind, Runaway, SourceLine, St
 
 use super::call::{CallContext, handle_of};
 use super::catalog::*;
-use super::owner::RuleOwner;
 use super::parameters;
 use super::resources::destroyed_while_partially_bound;
+use super::subject::VuidSubject;
 use crate::locking::lock;
 use crate::report::{DebugLabel, Message, ObjectHandle, Severity, Verdict};
 use crate::state::{
@@ -61,7 +61,7 @@ impl ExecutionValidator {
     }
 
     /// `None` if checks are off.
-    pub(super) fn call(&self, command: RuleOwner) -> Option<CallContext<'_>> {
+    pub(super) fn call(&self, command: VuidSubject) -> Option<CallContext<'_>> {
         let objects = [Some(self.command_buffer), self.pipeline.as_deref().map(handle_of)];
         self.device.checks_rules().then(|| CallContext::new(&self.device, command).within(objects, &self.labels))
     }
@@ -78,7 +78,7 @@ impl ExecutionValidator {
     }
 
     /// Reports a failed access. For a missing descriptor, `contents` is what the set holds at that array element.
-    pub fn report_shader_fault(&self, command: RuleOwner, fault: &Fault, contents: Option<DescriptorAndLayout>) {
+    pub fn report_shader_fault(&self, command: VuidSubject, fault: &Fault, contents: Option<DescriptorAndLayout>) {
         let Some(call) = self.call(command) else { return };
         let Fault { stage, invocation, source, kind } = fault;
         let line = source.as_ref().map(|line| format!(" at {line}")).unwrap_or_default();
@@ -136,12 +136,12 @@ impl ExecutionValidator {
     }
 
     /// Reports a shader that used up its instruction budget.
-    pub fn report_endless_shader(&self, command: RuleOwner, runaway: &Runaway) {
+    pub fn report_endless_shader(&self, command: VuidSubject, runaway: &Runaway) {
         self.report_nontermination(command, runaway);
     }
 
     /// Reports a loop that provably cannot end.
-    pub fn report_endless_loop(&self, command: RuleOwner, stage: Stage, source: Option<&SourceLine>) {
+    pub fn report_endless_loop(&self, command: VuidSubject, stage: Stage, source: Option<&SourceLine>) {
         let line = source.map(|line| format!(" at {line}")).unwrap_or_default();
         self.report_nontermination(
             command,
@@ -150,7 +150,7 @@ impl ExecutionValidator {
     }
 
     /// The device is lost, so this is reported even with checks off.
-    fn report_nontermination(&self, command: RuleOwner, found: impl Display) {
+    fn report_nontermination(&self, command: VuidSubject, found: impl Display) {
         match self.call(command) {
             _ if !self.is_first(FaultKey::EndlessShader) => {}
             Some(call) => call.violation(&ENDLESS_SHADER).report(format_args!("{found}, so the device is lost")),
@@ -175,7 +175,7 @@ impl ExecutionValidator {
     }
 
     /// Validates the draw count that an indirect draw read from its count buffer.
-    pub fn validate_indirect_count(&self, command: RuleOwner, count: u32) {
+    pub fn validate_indirect_count(&self, command: VuidSubject, count: u32) {
         let limit = self.device.capabilities.properties.limits().max_draw_indirect_count;
         if let Some(call) = self.call(command).filter(|_| count > limit) {
             call.violation(&INDIRECT_ARGUMENT_COUNT_LIMIT)
@@ -184,7 +184,7 @@ impl ExecutionValidator {
     }
 
     /// Validates the range of instances that an indirect draw read from its buffer.
-    pub fn validate_indirect_instances(&self, command: RuleOwner, bound: &BoundState, first: u32, count: u32) {
+    pub fn validate_indirect_instances(&self, command: VuidSubject, bound: &BoundState, first: u32, count: u32) {
         if parameters::excess_multiview_instance(&self.device, bound, first, count).is_some()
             && self.is_first(FaultKey::MultiviewInstance)
             && let Some(call) = self.call(command)
@@ -199,7 +199,7 @@ impl ExecutionValidator {
         if first != 0
             && !self.device.features.draw_indirect_first_instance
             && self.is_first(FaultKey::FirstInstance)
-            && let Some(call) = self.call(rule.owners[0])
+            && let Some(call) = self.call(rule.subjects[0])
         {
             call.violation(rule).report(format_args!(
                 "{command} read a firstInstance of {first}, but drawIndirectFirstInstance is not enabled"
@@ -209,7 +209,7 @@ impl ExecutionValidator {
 
     /// Validates the workgroup counts that an indirect mesh draw read from its buffer.
     pub fn validate_indirect_mesh_tasks(&self, bound: &BoundState, groups: [u32; 3]) -> Verdict {
-        let Some(call) = self.call(RuleOwner::DrawMeshTasksIndirectCommand) else { return Verdict::Proceed };
+        let Some(call) = self.call(VuidSubject::DrawMeshTasksIndirectCommand) else { return Verdict::Proceed };
         parameters::validate_mesh_tasks(&call, &bound.graphics, groups);
         call.verdict()
     }
@@ -219,7 +219,7 @@ impl ExecutionValidator {
         let limits = self.device.capabilities.properties.limits().max_compute_work_group_count;
         let Some(axis) = (0..3).find(|&axis| groups[axis] > limits[axis]) else { return };
         let rule = [&INDIRECT_ARGUMENT_GROUPS_X, &INDIRECT_ARGUMENT_GROUPS_Y, &INDIRECT_ARGUMENT_GROUPS_Z][axis];
-        if let Some(call) = self.call(rule.owners[0]) {
+        if let Some(call) = self.call(rule.subjects[0]) {
             call.violation(rule).report(format_args!(
                 "vkCmdDispatchIndirect read the counts {groups:?}, but the limits are {limits:?}"
             ));

@@ -15,10 +15,10 @@ use spirv_interp::{ImageAccess, Invocation, SourceLine, StaticAccess};
 use super::call::CallContext;
 use super::draw::SubpassHistory;
 use super::execution::ExecutionValidator;
-use super::owner::RuleOwner;
 use super::render_target::{AttachmentSet, RenderTarget};
 use super::report_policy::ReportPolicy;
 use super::resources::{DynamicUse, SetPhase, SetUse};
+use super::subject::VuidSubject;
 use crate::locking::lock;
 use crate::state::{
     BindPointState, BindingLayout, BoundState, CommandBuffer, Descriptor, DescriptorSet, Device, Ref, RenderingInfo,
@@ -87,7 +87,7 @@ impl ImageAccessValidator {
     pub fn validate(
         &self,
         execution: &ExecutionValidator,
-        command: RuleOwner,
+        command: VuidSubject,
         access: &ImageAccess,
         AccessedDescriptors { set, image, sampler }: AccessedDescriptors,
         locate: &dyn Fn() -> (Invocation, Option<SourceLine>),

@@ -21,21 +21,21 @@ mod execution;
 mod image_accesses;
 mod invalidation;
 pub(crate) mod limits;
-mod owner;
 mod parameters;
 mod render_target;
 mod report_policy;
 mod resources;
 mod scope;
 mod shaders;
+mod subject;
 mod submit;
 mod validator;
 
 pub use creation::{SubpassArrays, validate_pipeline, validate_render_pass};
 pub use execution::ExecutionValidator;
 pub use image_accesses::{AccessedDescriptors, ImageAccessValidator};
-pub use owner::RuleOwner;
 pub use scope::{BufferRole, report_not_recording, report_unknown_buffer};
+pub use subject::VuidSubject;
 pub use submit::validate_submit;
 pub use validator::CommandValidator;
 

@@ -47,7 +47,7 @@ fn validate_indexed_range(call: &CallContext, bound: &BoundState, draw: &vk::Dra
     if end > range.size && !call.device.features.robust_buffer_access2 {
         let is_in_bounds = range.offset.saturating_add(end) <= range.buffer.size;
         let rule =
-            if is_in_bounds && SIZED_INDEX_RANGE.applies_to(call.owner) { &SIZED_INDEX_RANGE } else { &INDEX_RANGE };
+            if is_in_bounds && SIZED_INDEX_RANGE.applies_to(call.subject) { &SIZED_INDEX_RANGE } else { &INDEX_RANGE };
         call.violation(rule).with_object(&range.buffer).report(format_args!(
             "{count} indices of {index_size} bytes from index {first} end at byte {end}, but only {} bytes are bound",
             range.size

@@ -5,7 +5,7 @@ use ash::vk;
 
 use super::call::{CallContext, handle_of};
 use super::catalog::*;
-use super::owner::RuleOwner;
+use super::subject::VuidSubject;
 use crate::report::ObjectHandle;
 use crate::state::{BoundState, BufferRange, CommandBuffer, Device, ObjectHeader, Ref, VertexBuffer};
 
@@ -60,12 +60,17 @@ fn bound_objects(bound: &BoundState) -> impl Iterator<Item = &ObjectHeader> {
     shaders_and_sets.chain(vertices.chain(indices).flat_map(BufferRange::headers)).chain(attachments)
 }
 
-fn call_context<'a>(device: &'a Device, command_buffer: &Ref<CommandBuffer>, command: RuleOwner) -> CallContext<'a> {
+fn call_context<'a>(device: &'a Device, command_buffer: &Ref<CommandBuffer>, command: VuidSubject) -> CallContext<'a> {
     CallContext::new(device, command).within([Some(handle_of(command_buffer)), None], &[])
 }
 
 /// Reports a draw or dispatch on a command buffer that is not in the recording state.
-pub fn report_not_recording(device: &Device, command_buffer: &Ref<CommandBuffer>, command: RuleOwner, is_freed: bool) {
+pub fn report_not_recording(
+    device: &Device,
+    command_buffer: &Ref<CommandBuffer>,
+    command: VuidSubject,
+    is_freed: bool,
+) {
     let (rule, state) = if is_freed {
         (&COMMAND_BUFFER_HANDLE, "was freed")
     } else {
@@ -87,7 +92,7 @@ pub enum BufferRole {
 pub fn report_unknown_buffer(
     device: &Device,
     command_buffer: &Ref<CommandBuffer>,
-    command: RuleOwner,
+    command: VuidSubject,
     role: BufferRole,
     handle: vk::Buffer,
 ) {

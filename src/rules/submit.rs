@@ -5,8 +5,8 @@ use std::sync::Arc;
 
 use super::call::{CallContext, handle_of};
 use super::catalog::*;
-use super::owner::RuleOwner;
 use super::resources::{SetPhase, SetUse};
+use super::subject::VuidSubject;
 use crate::report::{DebugLabel, ObjectHandle, Verdict};
 use crate::state::{
     BufferRange, Command, CommandList, DescriptorUse, Device, Dispatch, Draw, ObjectHeader, SemaphoreValue, Submission,
@@ -14,10 +14,10 @@ use crate::state::{
 };
 
 /// Validates one submission, and applies its layout transitions to the tracked image layouts. `command` is
-/// [`RuleOwner::QueueSubmit`] or [`RuleOwner::QueueSubmit2`].
+/// [`VuidSubject::QueueSubmit`] or [`VuidSubject::QueueSubmit2`].
 pub fn validate_submit(
     device: &Device,
-    command: RuleOwner,
+    command: VuidSubject,
     queue_labels: &[DebugLabel],
     submission: &Submission,
 ) -> Verdict {
@@ -48,7 +48,7 @@ fn invalidate_uncertain_layouts(list: &CommandList, is_in_order: bool) {
 
 struct SubmitValidator<'a> {
     device: &'a Device,
-    command: RuleOwner,
+    command: VuidSubject,
     queue_labels: &'a [DebugLabel],
     /// False while any submission, such as this one, waits for a signal that has not been submitted yet. The order of
     /// execution is then open.
@@ -78,14 +78,14 @@ impl SubmitValidator<'_> {
         verdict
     }
 
-    fn call<'a>(&'a self, owner: RuleOwner, list: &CommandList, labels: &'a [Arc<DebugLabel>]) -> CallContext<'a> {
-        let mut call = CallContext::new(self.device, owner).within([Some(handle_of(&list.buffer)), None], labels);
+    fn call<'a>(&'a self, subject: VuidSubject, list: &CommandList, labels: &'a [Arc<DebugLabel>]) -> CallContext<'a> {
+        let mut call = CallContext::new(self.device, subject).within([Some(handle_of(&list.buffer)), None], labels);
         call.queue_labels = self.queue_labels;
         call
     }
 
     fn validate_descriptors(&self, list: &CommandList, used: &DescriptorUse, any_destroyed: bool) -> Verdict {
-        let Some(command) = RuleOwner::from_name(used.command) else { return Verdict::Proceed };
+        let Some(command) = VuidSubject::from_name(used.command) else { return Verdict::Proceed };
         let call = self.call(command, list, &used.labels);
         let phase = SetPhase::Submit { any_destroyed, knows_layouts: self.knows_layouts };
         SetUse::new(&call, &list.buffer, used.index, &used.set, phase).validate(&used.shaders);
@@ -99,7 +99,7 @@ impl SubmitValidator<'_> {
 
     /// Reports that the command buffer is in the invalid state, because `object` was "updated" or "destroyed".
     fn report_invalidated(&self, list: &CommandList, object: ObjectHandle, event: &str) -> Verdict {
-        let rule = if self.command == RuleOwner::QueueSubmit { &SUBMITTED_INVALID } else { &SUBMITTED_INVALID_2 };
+        let rule = if self.command == VuidSubject::QueueSubmit { &SUBMITTED_INVALID } else { &SUBMITTED_INVALID_2 };
         let mut call = self.call(self.command, list, &[]);
         call.objects[1] = Some(object);
         call.violation(rule)

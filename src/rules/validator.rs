@@ -14,9 +14,9 @@ use super::call::{CallContext, handle_of};
 use super::draw::{DrawCache, DrawContext, SubpassHistory};
 use super::draw_state::DrawState;
 use super::invalidation::StateInvalidation;
-use super::owner::RuleOwner;
 use super::report_policy::ReportPolicy;
 use super::resources::{BindingValidator, StaticUse, validate_compute_protection};
+use super::subject::VuidSubject;
 use super::{draw, parameters, scope, shaders};
 use crate::report::Verdict;
 use crate::state::{
@@ -276,7 +276,7 @@ impl DrawRange {
 fn call_context<'a>(
     device: &'a Device,
     command_buffer: &Ref<CommandBuffer>,
-    command: RuleOwner,
+    command: VuidSubject,
     bound: &'a BoundState,
     point: &BindPointState,
 ) -> CallContext<'a> {

@@ -5,7 +5,7 @@
 use std::sync::Arc;
 
 use ash::vk::{self, ShaderStageFlags as Stages};
-use spirv_interp::{EntryPoint, Interface, Module};
+use spirv_interp::{EntryPoint, Module, ShaderInterface};
 
 use super::{PipelineLayout, Ref, kinds};
 
@@ -28,7 +28,7 @@ pub struct Shader {
 pub struct ShaderCode {
     pub module: Arc<Module>,
     pub entry: EntryPoint,
-    pub interface: Interface,
+    pub interface: ShaderInterface,
 }
 
 /// The creation parameters that only a shader object has.
@@ -49,7 +49,7 @@ pub struct LinkGroup {
 }
 
 impl Shader {
-    pub fn interface(&self) -> Option<&Interface> {
+    pub fn interface(&self) -> Option<&ShaderInterface> {
         self.code.as_ref().ok().map(|code| &code.interface)
     }
 }

@@ -3,7 +3,7 @@
 
 use std::fmt::Write;
 
-use vulkan_felsite::rules::RuleOwner;
+use vulkan_felsite::rules::VuidSubject;
 use vulkan_felsite::rules::catalog::{self, Consequence, OLDER_IDS, Rule, RuleCoverage, TOPICS, ValidationPhase};
 
 const PAGE: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/../docs/rules.md");
@@ -16,8 +16,8 @@ fn row(rule: &Rule) -> String {
         ValidationPhase::Creation => "creation",
         ValidationPhase::Call => "call",
         ValidationPhase::Recording => "record",
-        ValidationPhase::DescriptorsKnown => "record, submit",
-        ValidationPhase::RangeKnown => "record, execute",
+        ValidationPhase::RecordingOrSubmit => "record, submit",
+        ValidationPhase::RecordingOrExecution => "record, execute",
         ValidationPhase::Submit => "submit",
         ValidationPhase::Execution => "execute",
     };
@@ -69,7 +69,7 @@ impl Counts {
     }
 
     fn for_draw() -> Self {
-        Self::new(catalog::all().filter(|rule| rule.applies_to(RuleOwner::Draw)))
+        Self::new(catalog::all().filter(|rule| rule.applies_to(VuidSubject::Draw)))
     }
 }
 

@@ -105,9 +105,9 @@ impl Case {
         if self.needs_execution && !gpu.is_felsite() {
             return;
         }
-        let vuid_owner = (self.body)(edit(Scene::new(&gpu, variant)), variant);
+        let vuid_subject = (self.body)(edit(Scene::new(&gpu, variant)), variant);
         let ids: Vec<_> =
-            variant.pick(&[][..], self.suffixes).iter().map(|suffix| format!("VUID-{vuid_owner}-{suffix}")).collect();
+            variant.pick(&[][..], self.suffixes).iter().map(|suffix| format!("VUID-{vuid_subject}-{suffix}")).collect();
         gpu.expect_errors(&ids.iter().map(String::as_str).collect::<Vec<_>>());
     }
 }

@@ -1,4 +1,4 @@
-//! Reflection. Takes an entry point and gives its [`Interface`], from the module's global declarations and a static-use
+//! Reflection. Takes an entry point and gives its [`ShaderInterface`], from the module's global declarations and a static-use
 //! analysis of the call tree. No code is generated.
 //!
 //! A *word* is one 32-bit scalar of an input or output. `Lowering` is the compiler's front end, used here only for the
@@ -15,7 +15,9 @@ use spirv::{BuiltIn, Decoration, Dim, StorageClass};
 pub use self::demands::{AtomicUse, Demands};
 use self::static_use::{Access, ArrayElement, StaticUses, VariableUse, static_uses};
 use crate::error::Result;
-use crate::interface::{Binding, BindingKind, Interface, SamplerElement, SamplerUse, StaticAccess, Varying};
+use crate::interface::{
+    BindingKind, ResourceVariable, SamplerElement, SamplerUse, ShaderInterface, StaticAccess, Varying,
+};
 use crate::lower::context::Lowering;
 use crate::lower::types::TypeKind;
 use crate::lower::variables::{IoVariable, IoWord, Variable};
@@ -23,11 +25,11 @@ use crate::{EntryPoint, Module, Slot};
 
 impl Module {
     /// Reflects an entry point without compiling it.
-    pub fn interface(&self, entry: &EntryPoint) -> Result<Interface> {
-        self.within_headroom(|| self.reflect(entry))
+    pub fn reflect(&self, entry: &EntryPoint) -> Result<ShaderInterface> {
+        self.within_headroom(|| self.reflect_entry_point(entry))
     }
 
-    fn reflect(&self, entry: &EntryPoint) -> Result<Interface> {
+    fn reflect_entry_point(&self, entry: &EntryPoint) -> Result<ShaderInterface> {
         let _mode = lanes::DefaultFloatMode::enter();
         let lowering = Lowering::new(self, entry)?;
         let StaticUses { variables: uses, interpolates_at_sample, push_constant_words } = static_uses(&lowering)?;
@@ -56,7 +58,7 @@ impl Module {
             let used = uses.get(&output.variable.id);
             output.words.iter().filter(move |word| is_written(output, word, used))
         });
-        Ok(Interface {
+        Ok(ShaderInterface {
             stage: entry.stage,
             capabilities: self.capabilities.clone(),
             modes: lowering.signature.modes.clone(),
@@ -74,7 +76,7 @@ impl Module {
     }
 }
 
-fn reflect_binding(lowering: &Lowering<'_>, variable: Variable, used: &VariableUse) -> Result<Binding> {
+fn reflect_binding(lowering: &Lowering<'_>, variable: Variable, used: &VariableUse) -> Result<ResourceVariable> {
     let (ty, count) = lowering.types.strip_arrays(variable.pointee)?;
     let kind = match *lowering.types.kind(ty)? {
         TypeKind::Sampler => BindingKind::Sampler,
@@ -110,7 +112,7 @@ fn reflect_binding(lowering: &Lowering<'_>, variable: Variable, used: &VariableU
     let module = lowering.module;
     let image = lowering.types.image(ty).ok();
     let descriptor = lowering.descriptor_of(variable.id);
-    Ok(Binding {
+    Ok(ResourceVariable {
         set: descriptor.set,
         binding: descriptor.binding,
         name: [variable.id, ty]

@@ -181,7 +181,7 @@ fn mutate(words: &mut Vec<u32>, random: &mut Random) {
 fn compiles_and_runs(words: &[u32], machine: &mut Machine, buffers: &Buffers) -> bool {
     let Ok(module) = Module::parse(words) else { return false };
     let Some(entry) = module.entry_points().next() else { return false };
-    let reflected = module.interface(&entry).is_ok();
+    let reflected = module.reflect(&entry).is_ok();
     let Ok(program) = module.compile(&entry, CompileOptions::new(Isa::best())) else { return false };
     let shader = BoundShader { program: &program, uniforms: &program.uniforms(buffers), resources: buffers };
     let finished = match entry.stage {

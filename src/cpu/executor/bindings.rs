@@ -11,7 +11,7 @@ use spirv_interp::{AddressedMemory, DEFAULT_BUDGET, Fault, Resources, Runaway, S
 
 use crate::cpu::memory::{AddressMap, AddressSpace};
 use crate::cpu::resources;
-use crate::rules::{AccessedDescriptors, ExecutionValidator, ImageAccessValidator, RuleOwner};
+use crate::rules::{AccessedDescriptors, ExecutionValidator, ImageAccessValidator, VuidSubject};
 use crate::state::{BindPointState, BindingLayout, BoundSet, Descriptor, Device, PUSH_CONSTANT_BYTES, SetContents};
 
 /// Unless the user sets a budget, a shader gets a warning after [`DEFAULT_BUDGET`], and is stopped after this much work.
@@ -114,7 +114,7 @@ pub struct ShaderResources {
     pub sets: Arc<DescriptorSnapshot>,
     pub push_constants: [u8; PUSH_CONSTANT_BYTES],
     /// The Vulkan command, for reports.
-    pub command: RuleOwner,
+    pub command: VuidSubject,
 }
 
 impl Resources for ShaderResources {

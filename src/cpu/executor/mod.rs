@@ -22,7 +22,7 @@ use super::query::{QueryResults, ResultDestination, query_range};
 use super::sync::{Monitor, Timeline, timeline};
 use super::{poison, resources, transfer};
 use crate::report::Verdict;
-use crate::rules::{ExecutionValidator, ImageAccessValidator, RuleOwner};
+use crate::rules::{ExecutionValidator, ImageAccessValidator, VuidSubject};
 use crate::settings::UndefinedContents;
 use crate::state::{
     BoundState, Command, CommandList, Device, DirtyFlags, Dispatch, Draw, Event, LayoutTimeline, Ref, RenderingInfo,
@@ -247,7 +247,7 @@ impl Execution<'_> {
         &mut self,
         list: &CommandList,
         bind_point: vk::PipelineBindPoint,
-        command: RuleOwner,
+        command: VuidSubject,
     ) -> ShaderResources {
         let (bound, sets, dirty_flag) = match bind_point {
             vk::PipelineBindPoint::COMPUTE => (&self.bound.compute, &mut self.compute_sets, DirtyFlags::COMPUTE_SETS),

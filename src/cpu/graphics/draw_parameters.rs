@@ -5,7 +5,7 @@ use rasterizer::DrawCall;
 
 use crate::cpu::resources::range_memory;
 use crate::report::Verdict;
-use crate::rules::{ExecutionValidator, RuleOwner};
+use crate::rules::{ExecutionValidator, VuidSubject};
 use crate::state::{BoundState, ByteCountDraw, Draw, IndirectDraw, IndirectKind};
 
 /// Calls `visit` for each draw. Stops early at indirect parameters that are out of bounds.
@@ -26,7 +26,7 @@ pub fn for_each<E>(draw: &Draw, mut visit: impl FnMut(DrawCall) -> Result<(), E>
 /// `command` is the draw command whose VUIDs are reported.
 pub fn check_indirect_parameters(
     draw: &IndirectDraw,
-    command: RuleOwner,
+    command: VuidSubject,
     bound: &BoundState,
     validator: &ExecutionValidator,
 ) -> Verdict {

@@ -1,7 +1,7 @@
 //! Finds the image views that the bound shaders access through descriptors.
 
 use ash::vk::ShaderStageFlags as Stage;
-use spirv_interp::Binding;
+use spirv_interp::ResourceVariable;
 
 use crate::state::{BindPointState, Descriptor, ImageView, Ref};
 
@@ -18,13 +18,13 @@ pub fn views(bind_point: &BindPointState, set: u32, binding: u32) -> Vec<Option<
 }
 
 /// The descriptor variables of the bound shaders of `stages`.
-pub fn bindings(bind_point: &BindPointState, stages: Stage) -> impl Iterator<Item = &Binding> {
+pub fn bindings(bind_point: &BindPointState, stages: Stage) -> impl Iterator<Item = &ResourceVariable> {
     let shaders = bind_point.shaders().iter().filter(move |shader| stages.contains(shader.stage));
     shaders.filter_map(|shader| shader.code.as_ref().ok()).flat_map(|code| &code.interface.bindings)
 }
 
 /// Whether the shader stores to the binding, or uses atomics on it.
-pub fn is_written(binding: &Binding) -> bool {
+pub fn is_written(binding: &ResourceVariable) -> bool {
     binding.usage.write || binding.usage.atomic
 }
 

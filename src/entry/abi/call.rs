@@ -33,11 +33,11 @@ pub enum DispatchLevel {
 pub enum PassthroughRoute {
     /// The entry point runs, then the call is forwarded. For commands that change tracked state or return one of our
     /// dispatchable handles.
-    Intercept,
+    RunThenForward,
     /// The entry point is only for the CPU back end. A trampoline passes the call straight to the underlying driver.
-    Bypass,
+    ForwardOnly,
     /// The entry point runs, whether or not the underlying driver has the command. For debug utils and debug report.
-    Local,
+    RunOnly,
 }
 
 /// One row of the dispatch table.
@@ -162,7 +162,7 @@ macro_rules! standalone_entry_points {
         &[$($crate::entry::abi::ApiEntryPoint {
             name: stringify!($name),
             level: $crate::entry::abi::DispatchLevel::$level,
-            route: $crate::entry::abi::PassthroughRoute::Intercept,
+            route: $crate::entry::abi::PassthroughRoute::RunThenForward,
             function: $module::$name as *const (),
         }),*]
     };

@@ -64,7 +64,7 @@ unsafe fn inherited_rendering(
 }
 
 entry_points! {
-    #![passthrough(Intercept)]
+    #![passthrough(RunThenForward)]
 
     fn vkCreateCommandPool(
         device: Device,
@@ -94,7 +94,7 @@ entry_points! {
     }
 
     /// A pool caches no memory, so there is nothing to trim.
-    #[passthrough(Bypass)]
+    #[passthrough(ForwardOnly)]
     fn vkTrimCommandPool(_device: Device, _pool: vk::CommandPool, _flags: vk::CommandPoolTrimFlags) {
         Ok(())
     }

@@ -39,7 +39,7 @@ unsafe fn create_underlying_messenger(
 }
 
 entry_points! {
-    #![passthrough(Local)]
+    #![passthrough(RunOnly)]
 
     fn vkCreateDebugUtilsMessengerEXT(
         instance: Instance,

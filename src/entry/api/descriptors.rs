@@ -153,7 +153,7 @@ fn free_all_sets(device: &Device, pool: &DescriptorPool) {
 }
 
 entry_points! {
-    #![passthrough(Intercept)]
+    #![passthrough(RunThenForward)]
 
     fn vkCreateDescriptorPool(
         device: Device,

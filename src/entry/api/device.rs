@@ -117,7 +117,7 @@ unsafe fn requested_features(info: &vk::DeviceCreateInfo) -> Features {
 }
 
 entry_points! {
-    #![passthrough(Intercept)]
+    #![passthrough(RunThenForward)]
 
     fn vkCreateDevice(
         physical_device: PhysicalDevice,

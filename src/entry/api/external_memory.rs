@@ -81,7 +81,7 @@ fn check_pointer(handle_type: HandleType, pointer: *const c_void) -> Result {
 }
 
 entry_points! {
-    #![passthrough(Bypass)]
+    #![passthrough(ForwardOnly)]
 
     fn vkGetMemoryHostPointerPropertiesEXT(
         _device: Device,

@@ -43,7 +43,7 @@ unsafe fn write_image_format_chain(handle_type: vk::ExternalMemoryHandleTypeFlag
 }
 
 entry_points! {
-    #![passthrough(Bypass)]
+    #![passthrough(ForwardOnly)]
 
     fn vkGetPhysicalDeviceFormatProperties(
         _physical_device: PhysicalDevice,

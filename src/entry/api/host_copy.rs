@@ -5,7 +5,7 @@ use ash::vk;
 use crate::cpu::transfer::host::{self, HostRegion};
 use crate::entry::abi::*;
 use crate::entry::objects::{BackEnd, Device, Lookup, check_limits};
-use crate::rules::RuleOwner;
+use crate::rules::VuidSubject;
 use crate::state::{Image, LayoutTimeline, LayoutTransition};
 
 /// Decodes `VkMemoryToImageCopyEXT` or `VkImageToMemoryCopyEXT`, which differ only in the `const` of their pointer.
@@ -34,9 +34,9 @@ macro_rules! host_region {
 
 /// Validates the regions of a copy between `$image` and host memory. An image that is not tracked is left alone.
 macro_rules! check_regions {
-    ($device:ident, $info:ident, $image:ident, $owners:expr) => {
+    ($device:ident, $info:ident, $image:ident, $subjects:expr) => {
         if let Some(image) = $device.objects.get::<Image>($info.$image) {
-            check_limits(&$device, &$owners, |check| {
+            check_limits(&$device, &$subjects, |check| {
                 for (index, region) in slice($info.p_regions, $info.region_count).iter().enumerate() {
                     check.element("pRegions", index).host_image_copy(&image, &buffer_image_copy!(region));
                 }
@@ -51,10 +51,10 @@ fn image_copy(region: &vk::ImageCopy2) -> vk::ImageCopy {
 }
 
 entry_points! {
-    #![passthrough(Intercept)]
+    #![passthrough(RunThenForward)]
 
     fn vkCopyMemoryToImageEXT(device: Device, info: &vk::CopyMemoryToImageInfoEXT) -> vk::Result {
-        check_regions!(device, info, dst_image, [RuleOwner::CopyMemoryToImageInfo, RuleOwner::MemoryToImageCopy]);
+        check_regions!(device, info, dst_image, [VuidSubject::CopyMemoryToImageInfo, VuidSubject::MemoryToImageCopy]);
         if device.underlying.is_some() {
             return Ok(());
         }
@@ -66,7 +66,7 @@ entry_points! {
     }
 
     fn vkCopyImageToMemoryEXT(device: Device, info: &vk::CopyImageToMemoryInfoEXT) -> vk::Result {
-        check_regions!(device, info, src_image, [RuleOwner::CopyImageToMemoryInfo, RuleOwner::ImageToMemoryCopy]);
+        check_regions!(device, info, src_image, [VuidSubject::CopyImageToMemoryInfo, VuidSubject::ImageToMemoryCopy]);
         if device.underlying.is_some() {
             return Ok(());
         }
@@ -80,7 +80,7 @@ entry_points! {
     fn vkCopyImageToImageEXT(device: Device, info: &vk::CopyImageToImageInfoEXT) -> vk::Result {
         let regions: Vec<_> = slice(info.p_regions, info.region_count).iter().map(image_copy).collect();
         if let [Some(src), Some(dst)] = [info.src_image, info.dst_image].map(|image| device.objects.get(image)) {
-            check_limits(&device, &[RuleOwner::CopyImageToImageInfo], |check| check.image_copy(&src, &dst, &regions))?;
+            check_limits(&device, &[VuidSubject::CopyImageToImageInfo], |check| check.image_copy(&src, &dst, &regions))?;
         }
         if device.underlying.is_some() {
             return Ok(());
@@ -103,7 +103,7 @@ entry_points! {
     ) -> vk::Result {
         for transition in slice(transitions, count) {
             let image = device.get::<Image>(transition.image)?;
-            check_limits(&device, &[RuleOwner::HostImageLayoutTransitionInfo], |check| {
+            check_limits(&device, &[VuidSubject::HostImageLayoutTransitionInfo], |check| {
                 check.image_barrier(&image, &transition.subresource_range)
             })?;
             let subresources = image.subresources(&transition.subresource_range);

@@ -203,7 +203,7 @@ fn physical_device_groups(instance: &Call<Instance>) -> Vec<vk::PhysicalDeviceGr
 }
 
 entry_points! {
-    #![passthrough(Intercept)]
+    #![passthrough(RunThenForward)]
 
     fn vkEnumeratePhysicalDevices(instance: Instance, count: &mut u32, out: *mut vk::PhysicalDevice) -> vk::Result {
         instance.skip_forwarding();

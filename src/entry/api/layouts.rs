@@ -61,7 +61,7 @@ pub unsafe fn decode_pipeline_layout(device: &state::Device, info: &vk::Pipeline
 }
 
 entry_points! {
-    #![passthrough(Intercept)]
+    #![passthrough(RunThenForward)]
 
     fn vkCreateDescriptorSetLayout(
         device: Device,
@@ -79,7 +79,7 @@ entry_points! {
         device.destroy::<DescriptorSetLayout>(layout)
     }
 
-    #[passthrough(Bypass)]
+    #[passthrough(ForwardOnly)]
     fn vkGetDescriptorSetLayoutSupport(
         device: Device,
         info: &vk::DescriptorSetLayoutCreateInfo,

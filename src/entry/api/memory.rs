@@ -11,7 +11,7 @@ use super::swapchain::swapchain_memory;
 use crate::cpu;
 use crate::entry::abi::*;
 use crate::entry::objects::{Device, Lookup, check_limits};
-use crate::rules::RuleOwner;
+use crate::rules::VuidSubject;
 use crate::state::{Buffer, DeviceMemory, Image, MemoryBinding};
 
 /// Device memory is host memory, so mapping only computes an address.
@@ -65,9 +65,9 @@ unsafe fn with_status(p_next: *const c_void, result: Result) -> Result {
 }
 
 entry_points! {
-    #![passthrough(Bypass)]
+    #![passthrough(ForwardOnly)]
 
-    #[passthrough(Intercept)]
+    #[passthrough(RunThenForward)]
     fn vkAllocateMemory(
         device: Device,
         info: &vk::MemoryAllocateInfo,
@@ -83,7 +83,7 @@ entry_points! {
             .create_with(out, description, |cpu, memory| external_memory::allocate_or_import(cpu, memory, info.p_next))
     }
 
-    #[passthrough(Intercept)]
+    #[passthrough(RunThenForward)]
     fn vkFreeMemory(device: Device, memory: vk::DeviceMemory, _allocator: Allocator) {
         let object = device.get_optional::<DeviceMemory>(memory)?;
         device.destroy::<DeviceMemory>(memory)?;
@@ -115,7 +115,7 @@ entry_points! {
         Ok(())
     }
 
-    #[passthrough(Intercept)]
+    #[passthrough(RunThenForward)]
     fn vkMapMemory(
         device: Device,
         memory: vk::DeviceMemory,
@@ -124,39 +124,39 @@ entry_points! {
         _flags: vk::MemoryMapFlags,
         out: *mut *mut c_void,
     ) -> vk::Result {
-        check_map(&device, RuleOwner::MapMemory, memory, offset, size)?;
+        check_map(&device, VuidSubject::MapMemory, memory, offset, size)?;
         if device.underlying.is_none() {
             out.write(map(&device, memory, offset)?);
         }
         Ok(())
     }
 
-    #[passthrough(Intercept)]
+    #[passthrough(RunThenForward)]
     fn vkMapMemory2KHR(device: Device, info: &vk::MemoryMapInfoKHR, out: *mut *mut c_void) -> vk::Result {
-        check_map(&device, RuleOwner::MemoryMapInfo, info.memory, info.offset, info.size)?;
+        check_map(&device, VuidSubject::MemoryMapInfo, info.memory, info.offset, info.size)?;
         if device.underlying.is_none() {
             out.write(map(&device, info.memory, info.offset)?);
         }
         Ok(())
     }
 
-    #[passthrough(Intercept)]
+    #[passthrough(RunThenForward)]
     fn vkUnmapMemory(device: Device, memory: vk::DeviceMemory) {
         track_unmap(&device, memory)
     }
 
-    #[passthrough(Intercept)]
+    #[passthrough(RunThenForward)]
     fn vkUnmapMemory2KHR(device: Device, info: &vk::MemoryUnmapInfoKHR) -> vk::Result {
         track_unmap(&device, info.memory)
     }
 
     /// All memory is host-coherent, so there is nothing to flush or invalidate.
-    #[passthrough(Intercept)]
+    #[passthrough(RunThenForward)]
     fn vkFlushMappedMemoryRanges(device: Device, count: u32, ranges: *const vk::MappedMemoryRange) -> vk::Result {
         check_mapped_ranges(&device, slice(ranges, count))
     }
 
-    #[passthrough(Intercept)]
+    #[passthrough(RunThenForward)]
     fn vkInvalidateMappedMemoryRanges(
         device: Device,
         count: u32,
@@ -165,7 +165,7 @@ entry_points! {
         check_mapped_ranges(&device, slice(ranges, count))
     }
 
-    #[passthrough(Intercept)]
+    #[passthrough(RunThenForward)]
     fn vkBindBufferMemory(
         device: Device,
         buffer: vk::Buffer,
@@ -173,28 +173,28 @@ entry_points! {
         memory_offset: u64,
     ) -> vk::Result {
         let info = vk::BindBufferMemoryInfo { buffer, memory, memory_offset, ..Default::default() };
-        check_buffer_binding(&device, RuleOwner::BindBufferMemory, &[info])?;
+        check_buffer_binding(&device, VuidSubject::BindBufferMemory, &[info])?;
         bind_buffer(&device, &info)
     }
 
-    #[passthrough(Intercept)]
+    #[passthrough(RunThenForward)]
     fn vkBindBufferMemory2(device: Device, count: u32, infos: *const vk::BindBufferMemoryInfo) -> vk::Result {
-        check_buffer_binding(&device, RuleOwner::BindBufferMemoryInfo, slice(infos, count))?;
+        check_buffer_binding(&device, VuidSubject::BindBufferMemoryInfo, slice(infos, count))?;
         // A failure does not stop the later bindings: each must get its own status.
         let results = slice(infos, count).iter().map(|info| with_status(info.p_next, bind_buffer(&device, info)));
         results.fold(Ok(()), Result::and)
     }
 
-    #[passthrough(Intercept)]
+    #[passthrough(RunThenForward)]
     fn vkBindImageMemory(device: Device, image: vk::Image, memory: vk::DeviceMemory, memory_offset: u64) -> vk::Result {
         let info = vk::BindImageMemoryInfo { image, memory, memory_offset, ..Default::default() };
-        check_image_binding(&device, RuleOwner::BindImageMemory, &[info])?;
+        check_image_binding(&device, VuidSubject::BindImageMemory, &[info])?;
         bind_image(&device, &info)
     }
 
-    #[passthrough(Intercept)]
+    #[passthrough(RunThenForward)]
     fn vkBindImageMemory2(device: Device, count: u32, infos: *const vk::BindImageMemoryInfo) -> vk::Result {
-        check_image_binding(&device, RuleOwner::BindImageMemoryInfo, slice(infos, count))?;
+        check_image_binding(&device, VuidSubject::BindImageMemoryInfo, slice(infos, count))?;
         let results = slice(infos, count).iter().map(|info| with_status(info.p_next, bind_image(&device, info)));
         results.fold(Ok(()), Result::and)
     }

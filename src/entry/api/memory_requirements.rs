@@ -9,7 +9,7 @@ use super::resources::decode_image;
 use crate::cpu::resources::{buffer_requirements, image_requirements, subresource_layout};
 use crate::entry::abi::*;
 use crate::entry::objects::{Device, Lookup};
-use crate::rules::RuleOwner;
+use crate::rules::VuidSubject;
 use crate::state::{Buffer, Image};
 
 unsafe fn write_requirements(requirements: vk::MemoryRequirements, out: &mut vk::MemoryRequirements2) -> Result {
@@ -42,7 +42,7 @@ fn no_sparse_requirements(count: &mut u32) -> Result {
 }
 
 entry_points! {
-    #![passthrough(Bypass)]
+    #![passthrough(ForwardOnly)]
 
     fn vkGetBufferMemoryRequirements(device: Device, buffer: vk::Buffer, out: *mut vk::MemoryRequirements) {
         out.write(buffer_requirements(device.get::<Buffer>(buffer)?.size));
@@ -89,14 +89,14 @@ entry_points! {
         write_requirements(image_requirements(&decode_image(&*info.p_create_info), info.plane_aspect), out)
     }
 
-    #[passthrough(Intercept)]
+    #[passthrough(RunThenForward)]
     fn vkGetImageSubresourceLayout(
         device: Device,
         image: vk::Image,
         subresource: &vk::ImageSubresource,
         out: *mut vk::SubresourceLayout,
     ) {
-        check_subresource(&device, RuleOwner::GetImageSubresourceLayout, image, subresource)?;
+        check_subresource(&device, VuidSubject::GetImageSubresourceLayout, image, subresource)?;
         if device.underlying.is_some() {
             return Ok(());
         }
@@ -105,14 +105,14 @@ entry_points! {
         Ok(())
     }
 
-    #[passthrough(Intercept)]
+    #[passthrough(RunThenForward)]
     fn vkGetImageSubresourceLayout2KHR(
         device: Device,
         image: vk::Image,
         subresource: &vk::ImageSubresource2KHR,
         out: &mut vk::SubresourceLayout2KHR,
     ) {
-        check_subresource(&device, RuleOwner::GetImageSubresourceLayout2, image, &subresource.image_subresource)?;
+        check_subresource(&device, VuidSubject::GetImageSubresourceLayout2, image, &subresource.image_subresource)?;
         if device.underlying.is_some() {
             return Ok(());
         }

@@ -49,7 +49,7 @@ impl TrackedSwapchain {
 }
 
 entry_points! {
-    #![passthrough(Intercept)]
+    #![passthrough(RunThenForward)]
 
     fn vkGetPhysicalDeviceProperties(physical_device: PhysicalDevice, out: *mut vk::PhysicalDeviceProperties) {
         physical_device.forward()?;

@@ -49,7 +49,7 @@ fn write_queue_family(family: &vk::QueueFamilyProperties, out: &mut vk::QueueFam
 }
 
 entry_points! {
-    #![passthrough(Bypass)]
+    #![passthrough(ForwardOnly)]
 
     fn vkGetPhysicalDeviceFeatures(physical_device: PhysicalDevice, out: *mut vk::PhysicalDeviceFeatures) {
         let mut features = vk::PhysicalDeviceFeatures2::default();
@@ -73,7 +73,7 @@ entry_points! {
         Ok(())
     }
 
-    #[passthrough(Intercept)]
+    #[passthrough(RunThenForward)]
     fn vkEnumerateDeviceExtensionProperties(
         physical_device: PhysicalDevice,
         layer: *const c_char,
@@ -86,7 +86,7 @@ entry_points! {
         enumerate(&physical_device.capabilities.extensions, count, out)
     }
 
-    #[passthrough(Intercept)]
+    #[passthrough(RunThenForward)]
     fn vkEnumerateDeviceLayerProperties(
         _physical_device: PhysicalDevice,
         count: &mut u32,

@@ -30,7 +30,7 @@ unsafe fn key(object_type: vk::ObjectType, handle: u64) -> (vk::ObjectType, u64)
 }
 
 entry_points! {
-    #![passthrough(Bypass)]
+    #![passthrough(ForwardOnly)]
 
     fn vkCreatePrivateDataSlot(
         device: Device,

@@ -8,14 +8,14 @@ use lanes::Memory;
 use crate::cpu::query::{QueryResults, ResultDestination, now, query_range};
 use crate::entry::abi::*;
 use crate::entry::objects::{Device, Lookup, check_limits};
-use crate::rules::RuleOwner;
+use crate::rules::VuidSubject;
 use crate::rules::limits::QueryResultLayout;
 use crate::state::QueryPool;
 
 entry_points! {
-    #![passthrough(Bypass)]
+    #![passthrough(ForwardOnly)]
 
-    #[passthrough(Intercept)]
+    #[passthrough(RunThenForward)]
     fn vkCreateQueryPool(
         device: Device,
         info: &vk::QueryPoolCreateInfo,
@@ -37,22 +37,22 @@ entry_points! {
         })
     }
 
-    #[passthrough(Intercept)]
+    #[passthrough(RunThenForward)]
     fn vkDestroyQueryPool(device: Device, pool: vk::QueryPool, _allocator: Allocator) {
         device.destroy::<QueryPool>(pool)
     }
 
-    #[passthrough(Intercept)]
+    #[passthrough(RunThenForward)]
     fn vkResetQueryPool(device: Device, pool: vk::QueryPool, first: u32, count: u32) {
         let pool = device.get::<QueryPool>(pool)?;
-        check_limits(&device, &[RuleOwner::HostResetQueryPool], |check| check.query_range(&pool, first, count))?;
+        check_limits(&device, &[VuidSubject::HostResetQueryPool], |check| check.query_range(&pool, first, count))?;
         if device.underlying.is_none() {
             QueryResults::from_pool(&pool).reset(query_range(first, count));
         }
         Ok(())
     }
 
-    #[passthrough(Intercept)]
+    #[passthrough(RunThenForward)]
     fn vkGetQueryPoolResults(
         device: Device,
         pool: vk::QueryPool,
@@ -65,7 +65,7 @@ entry_points! {
     ) -> vk::Result {
         if let Some(pool) = device.objects.get::<QueryPool>(pool) {
             let layout = QueryResultLayout { first, count, stride, flags };
-            check_limits(&device, &[RuleOwner::GetQueryPoolResults], |check| {
+            check_limits(&device, &[VuidSubject::GetQueryPoolResults], |check| {
                 check.query_results(&pool, layout, data as u64, size as u64)
             })?;
         }

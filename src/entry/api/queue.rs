@@ -10,7 +10,7 @@ use crate::cpu::queue::QueuedSubmission;
 use crate::entry::abi::*;
 use crate::entry::objects::{CommandBuffer, Device, Lookup, Queue};
 use crate::report::Verdict;
-use crate::rules::{self, RuleOwner};
+use crate::rules::{self, VuidSubject};
 use crate::state::{self, CommandList, SemaphoreValue, Submission};
 
 /// Pairs each semaphore with its timeline value, or with 0 if `values` is too short.
@@ -72,7 +72,7 @@ unsafe fn command_lists(
 /// Validates the submissions and, on the CPU back end, queues them. Under pass-through the caller forwards them.
 fn submit(
     queue: &Call<Queue>,
-    command: RuleOwner,
+    command: VuidSubject,
     submissions: impl Iterator<Item = Result<Submission>>,
     fence: vk::Fence,
 ) -> Result {
@@ -97,17 +97,17 @@ fn submit(
 }
 
 entry_points! {
-    #![passthrough(Bypass)]
+    #![passthrough(ForwardOnly)]
 
-    #[passthrough(Intercept)]
+    #[passthrough(RunThenForward)]
     fn vkQueueSubmit(queue: Queue, count: u32, infos: *const vk::SubmitInfo, fence: vk::Fence) -> vk::Result {
-        submit(&queue, RuleOwner::QueueSubmit, slice(infos, count).iter().map(|info| decode_submission(&queue, info)), fence)?;
+        submit(&queue, VuidSubject::QueueSubmit, slice(infos, count).iter().map(|info| decode_submission(&queue, info)), fence)?;
         forward_submit(&queue, slice(infos, count), fence)
     }
 
-    #[passthrough(Intercept)]
+    #[passthrough(RunThenForward)]
     fn vkQueueSubmit2(queue: Queue, count: u32, infos: *const vk::SubmitInfo2, fence: vk::Fence) -> vk::Result {
-        submit(&queue, RuleOwner::QueueSubmit2, slice(infos, count).iter().map(|info| decode_submission2(&queue, info)), fence)?;
+        submit(&queue, VuidSubject::QueueSubmit2, slice(infos, count).iter().map(|info| decode_submission2(&queue, info)), fence)?;
         forward_submit2(&queue, slice(infos, count), fence)
     }
 

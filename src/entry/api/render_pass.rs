@@ -6,7 +6,7 @@ use ash::vk;
 
 use crate::entry::abi::*;
 use crate::entry::objects::{Device, Lookup, check_limits};
-use crate::rules::{self, RuleOwner, SubpassArrays};
+use crate::rules::{self, SubpassArrays, VuidSubject};
 use crate::state::{
     AspectOps, AttachmentDescription, AttachmentReference, DependencyScopes, Framebuffer, RenderPass, Subpass,
     SubpassDependency,
@@ -195,7 +195,7 @@ pub unsafe fn render_to_single_sampled(p_next: *const c_void) -> Option<vk::Samp
 const GRANULARITY: vk::Extent2D = vk::Extent2D { width: 1, height: 1 };
 
 entry_points! {
-    #![passthrough(Intercept)]
+    #![passthrough(RunThenForward)]
 
     fn vkCreateRenderPass(
         device: Device,
@@ -205,7 +205,7 @@ entry_points! {
     ) -> vk::Result {
         require_headroom()?;
         let pass = decode_render_pass(info);
-        check_limits(&device, &[RuleOwner::SubpassDescription], |check| check.render_pass(&pass))?;
+        check_limits(&device, &[VuidSubject::SubpassDescription], |check| check.render_pass(&pass))?;
         device.check(|device| rules::validate_render_pass(device, &pass, missing_arrays!(info)))?;
         device.create(out, pass)
     }
@@ -218,7 +218,7 @@ entry_points! {
     ) -> vk::Result {
         require_headroom()?;
         let pass = decode_render_pass2(info);
-        check_limits(&device, &[RuleOwner::SubpassDescription2], |check| check.render_pass(&pass))?;
+        check_limits(&device, &[VuidSubject::SubpassDescription2], |check| check.render_pass(&pass))?;
         device.check(|device| rules::validate_render_pass(device, &pass, missing_arrays!(info)))?;
         device.create(out, pass)
     }
@@ -227,13 +227,13 @@ entry_points! {
         device.destroy::<RenderPass>(pass)
     }
 
-    #[passthrough(Bypass)]
+    #[passthrough(ForwardOnly)]
     fn vkGetRenderAreaGranularity(_device: Device, _pass: vk::RenderPass, out: *mut vk::Extent2D) {
         out.write(GRANULARITY);
         Ok(())
     }
 
-    #[passthrough(Bypass)]
+    #[passthrough(ForwardOnly)]
     fn vkGetRenderingAreaGranularityKHR(_device: Device, _info: &vk::RenderingAreaInfoKHR, out: *mut vk::Extent2D) {
         out.write(GRANULARITY);
         Ok(())

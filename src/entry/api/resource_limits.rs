@@ -8,7 +8,7 @@ use crate::cpu::formats::{self, ImageQuery};
 use crate::cpu::resources::{buffer_requirements, image_requirements};
 use crate::entry::abi::*;
 use crate::entry::objects::{Device, check_limits};
-use crate::rules::RuleOwner;
+use crate::rules::VuidSubject;
 use crate::state::{Buffer, DeviceMemory, Image, Object};
 
 /// What the physical device allows for such an image. All zeros if it does not support it, or cannot be asked.
@@ -29,10 +29,10 @@ pub unsafe fn image_limits(device: &Device, image: &Image) -> vk::ImageFormatPro
 
 pub unsafe fn check_buffer_binding(
     device: &Call<Device>,
-    owner: RuleOwner,
+    subject: VuidSubject,
     infos: &[vk::BindBufferMemoryInfo],
 ) -> Result {
-    check_limits(device, &[owner], |check| {
+    check_limits(device, &[subject], |check| {
         for info in infos {
             let buffer = device.objects.get::<Buffer>(info.buffer);
             if let Some((buffer, memory)) = buffer.zip(device.objects.get::<DeviceMemory>(info.memory)) {
@@ -53,10 +53,10 @@ unsafe fn required_for_buffer(device: &Call<Device>, buffer: &Object<Buffer>) ->
 
 pub unsafe fn check_image_binding(
     device: &Call<Device>,
-    owner: RuleOwner,
+    subject: VuidSubject,
     infos: &[vk::BindImageMemoryInfo],
 ) -> Result {
-    check_limits(device, &[owner], |check| {
+    check_limits(device, &[subject], |check| {
         for info in infos {
             let image = device.objects.get::<Image>(info.image);
             let Some((image, memory)) = image.zip(device.objects.get::<DeviceMemory>(info.memory)) else { continue };
@@ -89,9 +89,9 @@ unsafe fn required_for_image(
     required.memory_requirements
 }
 
-pub fn check_map(device: &Device, owner: RuleOwner, memory: vk::DeviceMemory, offset: u64, size: u64) -> Result {
+pub fn check_map(device: &Device, subject: VuidSubject, memory: vk::DeviceMemory, offset: u64, size: u64) -> Result {
     let Some(memory) = device.objects.get::<DeviceMemory>(memory) else { return Ok(()) };
-    check_limits(device, &[owner], |check| check.map(&memory, offset, size))
+    check_limits(device, &[subject], |check| check.map(&memory, offset, size))
 }
 
 pub fn track_unmap(device: &Device, memory: vk::DeviceMemory) -> Result {
@@ -111,10 +111,10 @@ pub fn check_mapped_ranges(device: &Device, ranges: &[vk::MappedMemoryRange]) ->
 
 pub fn check_subresource(
     device: &Device,
-    owner: RuleOwner,
+    subject: VuidSubject,
     image: vk::Image,
     subresource: &vk::ImageSubresource,
 ) -> Result {
     let Some(image) = device.objects.get::<Image>(image) else { return Ok(()) };
-    check_limits(device, &[owner], |check| check.subresource(&image, subresource))
+    check_limits(device, &[subject], |check| check.subresource(&image, subresource))
 }

@@ -136,7 +136,7 @@ unsafe fn decode_sampler(device: &Device, info: &vk::SamplerCreateInfo) -> Resul
 }
 
 entry_points! {
-    #![passthrough(Intercept)]
+    #![passthrough(RunThenForward)]
 
     fn vkCreateBuffer(
         device: Device,

@@ -29,7 +29,7 @@ fn formats() -> [vk::SurfaceFormatKHR; FORMATS.len()] {
 }
 
 entry_points! {
-    #![passthrough(Bypass)]
+    #![passthrough(ForwardOnly)]
 
     fn vkCreateHeadlessSurfaceEXT(
         instance: Instance,

@@ -129,9 +129,9 @@ unsafe fn present(queue: &Queue, info: &vk::PresentInfoKHR) -> Result<Vec<Result
 }
 
 entry_points! {
-    #![passthrough(Bypass)]
+    #![passthrough(ForwardOnly)]
 
-    #[passthrough(Intercept)]
+    #[passthrough(RunThenForward)]
     fn vkCreateSwapchainKHR(
         device: Device,
         info: &vk::SwapchainCreateInfoKHR,
@@ -151,7 +151,7 @@ entry_points! {
         device.create(out, swapchain)
     }
 
-    #[passthrough(Intercept)]
+    #[passthrough(RunThenForward)]
     fn vkDestroySwapchainKHR(device: Device, swapchain: vk::SwapchainKHR, _allocator: Allocator) {
         if let Some(swapchain) = device.get_optional::<Swapchain>(swapchain)? {
             swapchain.cancel_presents();

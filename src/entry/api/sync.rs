@@ -8,9 +8,9 @@ use crate::entry::objects::{Device, Lookup};
 use crate::state::{Event, Fence, Semaphore, SemaphoreValue};
 
 entry_points! {
-    #![passthrough(Bypass)]
+    #![passthrough(ForwardOnly)]
 
-    #[passthrough(Intercept)]
+    #[passthrough(RunThenForward)]
     fn vkCreateFence(
         device: Device,
         info: &vk::FenceCreateInfo,
@@ -21,7 +21,7 @@ entry_points! {
         device.create(out, Fence { starts_signaled: info.flags.contains(vk::FenceCreateFlags::SIGNALED) })
     }
 
-    #[passthrough(Intercept)]
+    #[passthrough(RunThenForward)]
     fn vkDestroyFence(device: Device, fence: vk::Fence, _allocator: Allocator) {
         device.destroy::<Fence>(fence)
     }
@@ -50,7 +50,7 @@ entry_points! {
         Ok(device.cpu()?.wait_for_fences(&device.get_all(slice(fences, count))?, mode, timeout)?)
     }
 
-    #[passthrough(Intercept)]
+    #[passthrough(RunThenForward)]
     fn vkCreateSemaphore(
         device: Device,
         info: &vk::SemaphoreCreateInfo,
@@ -69,7 +69,7 @@ entry_points! {
         )
     }
 
-    #[passthrough(Intercept)]
+    #[passthrough(RunThenForward)]
     fn vkDestroySemaphore(device: Device, semaphore: vk::Semaphore, _allocator: Allocator) {
         device.destroy::<Semaphore>(semaphore)
     }
@@ -81,7 +81,7 @@ entry_points! {
         Ok(device.cpu()?.monitor.status()?)
     }
 
-    #[passthrough(Intercept)]
+    #[passthrough(RunThenForward)]
     fn vkSignalSemaphore(device: Device, info: &vk::SemaphoreSignalInfo) -> vk::Result {
         let signal = SemaphoreValue { semaphore: device.get(info.semaphore)?, value: info.value };
         signal.record_pending_signal();
@@ -101,7 +101,7 @@ entry_points! {
         Ok(device.cpu()?.wait_for_semaphores(&values, mode, timeout)?)
     }
 
-    #[passthrough(Intercept)]
+    #[passthrough(RunThenForward)]
     fn vkCreateEvent(
         device: Device,
         _info: &vk::EventCreateInfo,
@@ -112,7 +112,7 @@ entry_points! {
         device.create(out, Event)
     }
 
-    #[passthrough(Intercept)]
+    #[passthrough(RunThenForward)]
     fn vkDestroyEvent(device: Device, event: vk::Event, _allocator: Allocator) {
         device.destroy::<Event>(event)
     }

@@ -13,7 +13,7 @@ use crate::headroom;
 use crate::locking::lock;
 use crate::passthrough::UnderlyingObject;
 use crate::report::{DebugLabel, Reporter, Verdict};
-use crate::rules::{self, CommandValidator, RuleOwner};
+use crate::rules::{self, CommandValidator, VuidSubject};
 use crate::state::{
     self, BoundState, Command, CommandList, InheritanceInfo, Object, Ref, RenderPassInstance, StateUpdate,
 };
@@ -197,8 +197,8 @@ impl Call<'_, CommandBuffer> {
                 }
                 Ok(())
             }
-            _ => match RuleOwner::from_name(self.name)
-                .filter(|owner| owner.is_draw_or_dispatch() && self.checks_rules())
+            _ => match VuidSubject::from_name(self.name)
+                .filter(|subject| subject.is_draw_or_dispatch() && self.checks_rules())
             {
                 Some(command) => {
                     rules::report_not_recording(self, self.object(), command, false);

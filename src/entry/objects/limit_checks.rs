@@ -1,6 +1,6 @@
 //! Runs the rules on limits, ranges and features for an entry point, unless checks are off.
 //!
-//! In each function, `owners` are the command and the structures that name the VUIDs, where a rule has several. The
+//! In each function, `subjects` are the command and the structures that name the VUIDs, where a rule has several. The
 //! result is an error only if a debug callback asked to skip the call.
 
 use std::sync::Arc;
@@ -10,20 +10,20 @@ use ash::vk;
 use super::command_buffer::CommandBuffer;
 use crate::entry::abi::Result;
 use crate::report::{DebugLabel, Verdict};
-use crate::rules::RuleOwner;
+use crate::rules::VuidSubject;
 use crate::rules::limits::{LimitCall, LimitValidator};
 use crate::state::{self, BoundState};
 
 #[inline]
-pub fn check_limits(device: &state::Device, owners: &[RuleOwner], checks: impl FnOnce(LimitValidator)) -> Result {
-    run(LimitCall { device, owners, command_buffer: None, labels: &Vec::new }, checks)
+pub fn check_limits(device: &state::Device, subjects: &[VuidSubject], checks: impl FnOnce(LimitValidator)) -> Result {
+    run(LimitCall { device, subjects, command_buffer: None, labels: &Vec::new }, checks)
 }
 
 impl CommandBuffer {
     /// Must not be called within `with_recording`, as a report takes the same lock.
     #[inline]
-    pub fn check_limits(&self, owners: &[RuleOwner], checks: impl FnOnce(LimitValidator)) -> Result {
-        self.check_limits_with(&|| self.open_labels(), owners, checks)
+    pub fn check_limits(&self, subjects: &[VuidSubject], checks: impl FnOnce(LimitValidator)) -> Result {
+        self.check_limits_with(&|| self.open_labels(), subjects, checks)
     }
 
     /// For use within `with_recording`, whose state is `bound`.
@@ -31,20 +31,20 @@ impl CommandBuffer {
     pub fn check_limits_in(
         &self,
         bound: &BoundState,
-        owners: &[RuleOwner],
+        subjects: &[VuidSubject],
         checks: impl FnOnce(LimitValidator),
     ) -> Result {
-        self.check_limits_with(&|| bound.labels.clone(), owners, checks)
+        self.check_limits_with(&|| bound.labels.clone(), subjects, checks)
     }
 
     #[inline]
     fn check_limits_with(
         &self,
         labels: &dyn Fn() -> Vec<Arc<DebugLabel>>,
-        owners: &[RuleOwner],
+        subjects: &[VuidSubject],
         checks: impl FnOnce(LimitValidator),
     ) -> Result {
-        run(LimitCall { device: self, owners, command_buffer: Some(self.object().header()), labels }, checks)
+        run(LimitCall { device: self, subjects, command_buffer: Some(self.object().header()), labels }, checks)
     }
 }
 

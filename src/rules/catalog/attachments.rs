@@ -18,7 +18,7 @@ const ONE_SAMPLE: &str = "Pass VK_SAMPLE_COUNT_1_BIT to vkCmdSetRasterizationSam
 const FULL_RATE: &str = "Pass a fragment size of 1x1 to vkCmdSetFragmentShadingRateKHR.";
 
 rules! {
-    RENDER_PASSES: Rule::new(DRAWS).skips_in_passthrough();
+    RENDER_PASSES: Rule::new(DRAWS).skips_the_call_in_passthrough();
 
     PASS_COMPATIBLE = "renderPass-02684"
         .omits("Not compared, as they are not tracked: density maps, the properties of a shading rate attachment, \
@@ -38,7 +38,7 @@ rules! {
     VIEW_MASK = "viewMask-06178",
         "The pipeline's viewMask must be that of the dynamic rendering.",
         "Give VkPipelineRenderingCreateInfo and VkRenderingInfo the same mask.";
-    COLOR_COUNT = "colorAttachmentCount-06179".proceeds(),
+    COLOR_COUNT = "colorAttachmentCount-06179".still_runs_the_call(),
         "The pipeline must have as many color attachments as the dynamic rendering.",
         "Give both the same colorAttachmentCount, or enable dynamicRenderingUnusedAttachments.";
     COLOR_FORMAT = "dynamicRenderingUnusedAttachments-08910",
@@ -47,10 +47,10 @@ rules! {
     COLOR_FORMAT_IF_USED = "dynamicRenderingUnusedAttachments-08911",
         "Each color attachment must have the pipeline's format, unless that is undefined.",
         SAME_FORMATS;
-    COLOR_ABSENT = "dynamicRenderingUnusedAttachments-08912".proceeds(),
+    COLOR_ABSENT = "dynamicRenderingUnusedAttachments-08912".still_runs_the_call(),
         "Where a color attachment has no view, the pipeline must have no format.",
         UNDEFINED_OR_FEATURE;
-    DEPTH_ABSENT = "dynamicRenderingUnusedAttachments-08913".proceeds().omits(NULL_POINTER),
+    DEPTH_ABSENT = "dynamicRenderingUnusedAttachments-08913".still_runs_the_call().omits(NULL_POINTER),
         "With no depth attachment, the pipeline must have no depth format.",
         UNDEFINED_OR_FEATURE;
     DEPTH_FORMAT = "dynamicRenderingUnusedAttachments-08914",
@@ -59,7 +59,7 @@ rules! {
     DEPTH_FORMAT_IF_USED = "dynamicRenderingUnusedAttachments-08915",
         "The depth attachment must have the pipeline's format, unless that is undefined.",
         SAME_FORMATS;
-    STENCIL_ABSENT = "dynamicRenderingUnusedAttachments-08916".proceeds().omits(NULL_POINTER),
+    STENCIL_ABSENT = "dynamicRenderingUnusedAttachments-08916".still_runs_the_call().omits(NULL_POINTER),
         "With no stencil attachment, the pipeline must have no stencil format.",
         UNDEFINED_OR_FEATURE;
     STENCIL_FORMAT = "dynamicRenderingUnusedAttachments-08917",
@@ -77,28 +77,28 @@ rules! {
     STENCIL_TESTED_UNDEFINED = "pStencilAttachment-08965",
         "A pipeline that tests the stencil attachment must have been created with its format.",
         SAME_FORMATS;
-    COLOR_LOCATIONS = "None-09548".proceeds(),
+    COLOR_LOCATIONS = "None-09548".still_runs_the_call(),
         "The pipeline and the command buffer must have the same color attachment locations.",
         "Give vkCmdSetRenderingAttachmentLocationsKHR the pipeline's VkRenderingAttachmentLocationInfoKHR.";
-    INPUT_INDICES = "None-09549".proceeds(),
+    INPUT_INDICES = "None-09549".still_runs_the_call(),
         "The pipeline and the command buffer must have the same input attachment indices.",
         "Give vkCmdSetRenderingInputAttachmentIndicesKHR the pipeline's VkRenderingInputAttachmentIndexInfoKHR.";
-    SHADING_RATE_ATTACHMENT = "imageView-06183".passthrough_only(),
+    SHADING_RATE_ATTACHMENT = "imageView-06183".fires_only_in_passthrough(),
         "Rendering with a shading rate attachment needs a pipeline created for one.",
         "Create it with VK_PIPELINE_CREATE_RENDERING_FRAGMENT_SHADING_RATE_ATTACHMENT_BIT_KHR.";
-    DENSITY_MAP_ATTACHMENT = "imageView-06184".passthrough_only(),
+    DENSITY_MAP_ATTACHMENT = "imageView-06184".fires_only_in_passthrough(),
         "Rendering with a fragment density map needs a pipeline created for one.",
         "Create it with VK_PIPELINE_CREATE_RENDERING_FRAGMENT_DENSITY_MAP_ATTACHMENT_BIT_EXT.";
-    DITHERING_PASS = "None-09642".passthrough_only().proceeds(),
+    DITHERING_PASS = "None-09642".fires_only_in_passthrough().still_runs_the_call(),
         "Rendering with legacy dithering needs a pipeline that enables it.",
         "Create it with VK_PIPELINE_CREATE_2_ENABLE_LEGACY_DITHERING_BIT_EXT.";
-    DITHERING_PIPELINE = "None-09643".passthrough_only().proceeds(),
+    DITHERING_PIPELINE = "None-09643".fires_only_in_passthrough().still_runs_the_call(),
         "A pipeline with legacy dithering needs a render pass instance that enables it.",
         "Begin with VK_RENDERING_ENABLE_LEGACY_DITHERING_BIT_EXT.";
 }
 
 rules! {
-    SAMPLE_COUNTS: Rule::new(DRAWS).skips_in_passthrough();
+    SAMPLE_COUNTS: Rule::new(DRAWS).skips_the_call_in_passthrough();
 
     SUBPASS_SAMPLES = "multisampledRenderToSingleSampled-07284",
         "A pipeline must rasterize as many samples as the subpass's attachments have.",
@@ -124,37 +124,37 @@ rules! {
         "With no attachments, the sample count must be in framebufferNoAttachmentsSampleCounts. It may change within \
          the subpass only with the variableMultisampleRate feature.",
         "Use one supported sample count throughout the subpass.";
-    SAMPLE_MASK_FOR_PIPELINE = "samples-07472".proceeds().omits(UNDER_DISCARD),
+    SAMPLE_MASK_FOR_PIPELINE = "samples-07472".still_runs_the_call().omits(UNDER_DISCARD),
         "A dynamic sample mask must cover all of the pipeline's samples.",
         "Pass at least that count to vkCmdSetSampleMaskEXT.";
-    SAMPLE_MASK_FOR_DYNAMIC = "samples-07473".proceeds().omits(UNDER_DISCARD),
+    SAMPLE_MASK_FOR_DYNAMIC = "samples-07473".still_runs_the_call().omits(UNDER_DISCARD),
         "A dynamic sample mask must cover all of the samples that were set dynamically.",
         "Pass at least that count to vkCmdSetSampleMaskEXT.";
-    MIXED_COLOR_SAMPLES = "colorAttachmentCount-06185".passthrough_only().omits(UNDER_DISCARD),
+    MIXED_COLOR_SAMPLES = "colorAttachmentCount-06185".fires_only_in_passthrough().omits(UNDER_DISCARD),
         "Each color attachment must have the sample count that the pipeline lists for it.",
         SAME_MIXED_SAMPLES;
-    MIXED_DEPTH_SAMPLES = "pDepthAttachment-06186".passthrough_only().omits(UNDER_DISCARD),
+    MIXED_DEPTH_SAMPLES = "pDepthAttachment-06186".fires_only_in_passthrough().omits(UNDER_DISCARD),
         "The depth attachment must have the sample count that the pipeline lists for it.",
         SAME_MIXED_SAMPLES;
-    MIXED_STENCIL_SAMPLES = "pStencilAttachment-06187".passthrough_only().omits(UNDER_DISCARD),
+    MIXED_STENCIL_SAMPLES = "pStencilAttachment-06187".fires_only_in_passthrough().omits(UNDER_DISCARD),
         "The stencil attachment must have the sample count that the pipeline lists for it.",
         SAME_MIXED_SAMPLES;
-    TO_SINGLE_SAMPLED_PIPELINE = "pNext-07935".passthrough_only().omits(UNDER_DISCARD),
+    TO_SINGLE_SAMPLED_PIPELINE = "pNext-07935".fires_only_in_passthrough().omits(UNDER_DISCARD),
         "When rendering multisampled into single-sampled attachments, the pipeline must use the rendering's count.",
         "Give it the count of VkMultisampledRenderToSingleSampledInfoEXT.";
-    TO_SINGLE_SAMPLED_DYNAMIC = "None-09211".passthrough_only().omits(UNDER_DISCARD),
+    TO_SINGLE_SAMPLED_DYNAMIC = "None-09211".fires_only_in_passthrough().omits(UNDER_DISCARD),
         "When rendering multisampled into single-sampled attachments, a dynamic count must be the rendering's.",
         "Set the count of VkMultisampledRenderToSingleSampledInfoEXT.";
-    MIXED_DEPTH_TEST = "rasterizationSamples-07489".passthrough_only().omits(UNDER_DISCARD),
+    MIXED_DEPTH_TEST = "rasterizationSamples-07489".fires_only_in_passthrough().omits(UNDER_DISCARD),
         "With mixed samples, depth and stencil tests need an attachment with rasterizationSamples samples.",
         "Set rasterizationSamples to the depth/stencil attachment's count, or turn the tests off.";
-    MIXED_SAMPLE_SHADING = "rasterizationSamples-07494".passthrough_only().omits(UNDER_DISCARD),
+    MIXED_SAMPLE_SHADING = "rasterizationSamples-07494".fires_only_in_passthrough().omits(UNDER_DISCARD),
         "Sample shading cannot be used with more rasterized samples than color samples.",
         "Turn sampleShadingEnable off.";
-    MIXED_COMBINATION = "coverageReductionMode-07491".passthrough_only().omits(UNDER_DISCARD),
+    MIXED_COMBINATION = "coverageReductionMode-07491".fires_only_in_passthrough().omits(UNDER_DISCARD),
         "The coverage reduction mode and the sample counts must be a combination that the device supports.",
         "Choose a combination from vkGetPhysicalDeviceSupportedFramebufferMixedSamplesCombinationsNV.";
-    MODULATION_TABLE_SIZE = "coverageModulationTableEnable-07488".passthrough_only().omits(UNDER_DISCARD),
+    MODULATION_TABLE_SIZE = "coverageModulationTableEnable-07488".fires_only_in_passthrough().omits(UNDER_DISCARD),
         "The coverage modulation table must have (rasterized samples / color samples) entries.",
         "Pass that many entries to vkCmdSetCoverageModulationTableNV.";
 }
@@ -162,22 +162,22 @@ rules! {
 rules! {
     ATTACHMENT_ACCESS: Rule::new(DRAWS);
 
-    INPUT_DESCRIPTOR = "None-07748".at(ValidationPhase::DescriptorsKnown).skips()
+    INPUT_DESCRIPTOR = "None-07748".at(ValidationPhase::RecordingOrSubmit).skips_the_call()
         .omits("A descriptor that is partially bound, or selected by a computed index, is checked only on the CPU, \
                 as 08114."),
         "An input attachment that a shader reads needs a valid descriptor, like any image.",
         "Write the attachment's view to the set as VK_DESCRIPTOR_TYPE_INPUT_ATTACHMENT.";
-    INPUT_INDEX = "OpTypeImage-07468".skips_in_passthrough()
+    INPUT_INDEX = "OpTypeImage-07468".skips_the_call_in_passthrough()
         .omits("An input attachment that is partially bound, or selected by a computed index, is checked only on the \
                 CPU, and only in a render pass object."),
         "Each input attachment that a shader reads must have the index of one that the subpass has.",
         "Make input_attachment_index the position in pInputAttachments.";
-    INPUT_VIEW = "None-07469".at(ValidationPhase::DescriptorsKnown)
+    INPUT_VIEW = "None-07469".at(ValidationPhase::RecordingOrSubmit)
         .omits("Views that differ only in their view type pass. A descriptor that is partially bound, or selected by \
                 a computed index, is checked only on the CPU."),
         "An input attachment's descriptor must refer to the framebuffer's attachment, in the same format.",
         "Update the descriptor with the view that the framebuffer has for that input attachment.";
-    RENDERING_INPUT_VIEW = "pDepthInputAttachmentIndex-09595".at(ValidationPhase::DescriptorsKnown)
+    RENDERING_INPUT_VIEW = "pDepthInputAttachmentIndex-09595".at(ValidationPhase::RecordingOrSubmit)
         .omits("Views that differ only in their view type pass. A descriptor that is partially bound, or selected by \
                 a computed index, is not checked."),
         "In dynamic rendering, an input attachment's descriptor must refer to the attachment that its index maps to.",
@@ -188,21 +188,21 @@ rules! {
     SHADER_OBJECT_INPUT_INDEX = "InputAttachmentIndex-09597".omits(DYNAMIC_INPUTS),
         "The index of a shader object's input attachment must be one that an attachment maps to.",
         "Map an attachment to that index with vkCmdSetRenderingInputAttachmentIndicesKHR.";
-    ATTACHMENT_WRITTEN = "None-06537".at(ValidationPhase::DescriptorsKnown)
+    ATTACHMENT_WRITTEN = "None-06537".at(ValidationPhase::RecordingOrSubmit)
         .omits("Writes through device addresses and by transform feedback are not checked, nor aliases whose overlap \
                 depends on the tiling. Bindless and update-after-bind images are checked only on the CPU."),
         "A shader must not store to an image while it is an attachment.",
         "Write it through the fragment outputs, or store to another image.";
-    COLOR_LOOP = "None-09000".at(ValidationPhase::DescriptorsKnown).omits(DYNAMIC_READS),
+    COLOR_LOOP = "None-09000".at(ValidationPhase::RecordingOrSubmit).omits(DYNAMIC_READS),
         "A color attachment that the subpass writes cannot also be read through a descriptor.",
         NO_LOOP;
-    DEPTH_LOOP = "None-09001".at(ValidationPhase::DescriptorsKnown).omits(DYNAMIC_READS),
+    DEPTH_LOOP = "None-09001".at(ValidationPhase::RecordingOrSubmit).omits(DYNAMIC_READS),
         "A depth attachment that the subpass writes cannot also be read through a descriptor.",
         NO_LOOP;
-    STENCIL_LOOP = "None-09002".at(ValidationPhase::DescriptorsKnown).omits(DYNAMIC_READS),
+    STENCIL_LOOP = "None-09002".at(ValidationPhase::RecordingOrSubmit).omits(DYNAMIC_READS),
         "A stencil attachment that the subpass writes cannot also be read through a descriptor.",
         NO_LOOP;
-    LOOP_ACCESS = "None-09003".at(ValidationPhase::DescriptorsKnown)
+    LOOP_ACCESS = "None-09003".at(ValidationPhase::RecordingOrSubmit)
         .omits("Only a buffer descriptor that starts at the first byte of the attachment is found, as other overlaps \
                 may be unused."),
         "Even in a declared feedback loop, the attachment may only be read as a sampled or a storage image.",
@@ -233,16 +233,16 @@ rules! {
     STENCIL_IN_READ_ONLY = "imageView-06177",
         "Stencil cannot be written in STENCIL_READ_ONLY_OPTIMAL.",
         NO_STENCIL_WRITES;
-    TILE_DEPTH_READ = "pDynamicStates-08715".passthrough_only(),
+    TILE_DEPTH_READ = "pDynamicStates-08715".fires_only_in_passthrough(),
         "A shader that reads the tile's depth after early tests needs depth writes disabled.",
         "Pass VK_FALSE to vkCmdSetDepthWriteEnable.";
-    TILE_STENCIL_READ = "pDynamicStates-08716".passthrough_only(),
+    TILE_STENCIL_READ = "pDynamicStates-08716".fires_only_in_passthrough(),
         "A shader that reads the tile's stencil after early tests needs stencil writes disabled.",
         "Pass zero to vkCmdSetStencilWriteMask.";
 }
 
 rules! {
-    EXTERNAL_FORMATS: Rule::new(DRAWS).passthrough_only();
+    EXTERNAL_FORMATS: Rule::new(DRAWS).fires_only_in_passthrough();
 
     EXTERNAL_RESOLVE_FORMAT = "colorAttachmentCount-09362".omits(NULL_COLOR_VIEW),
         "The target of an external-format resolve must have the pipeline's external format.",

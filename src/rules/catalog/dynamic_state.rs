@@ -40,17 +40,17 @@ macro_rules! must_be_set {
 
 pub(in crate::rules) static DYNAMIC_STATE: &[&Rule] = must_be_set! {
     // Vertex input and tessellation
-    VertexInput, Both, "None-04914", [VERTEX_SHADER].except_mesh_draws().skips();
-    Topology, Both, "None-07842", [VERTEX_SHADER].except_mesh_draws().skips();
+    VertexInput, Both, "None-04914", [VERTEX_SHADER].except_mesh_draws().skips_the_call();
+    Topology, Both, "None-07842", [VERTEX_SHADER].except_mesh_draws().skips_the_call();
     PrimitiveRestartEnable, BothIfNeverSet, "None-04879", [VERTEX_SHADER].except_mesh_draws();
-    PatchControlPoints, Both, "None-04875", [VERTEX_SHADER, PATCHES].except_mesh_draws().skips();
+    PatchControlPoints, Both, "None-04875", [VERTEX_SHADER, PATCHES].except_mesh_draws().skips_the_call();
     DomainOrigin, Pipeline, "None-07619", [];
     DomainOrigin, ShaderObjects, "None-09237", [EVALUATION_SHADER];
 
     // Clipping and rasterization
     RasterizerDiscardEnable, Pipeline, "None-04876", [];
     RasterizerDiscardEnable, ShaderObjects, "None-08639", [];
-    RasterizationStream, Pipeline, "None-07630", [].passthrough_only();
+    RasterizationStream, Pipeline, "None-07630", [].fires_only_in_passthrough();
     RasterizationStream, ShaderObjects, "None-08660", [HAS_STREAMS, GEOMETRY_SHADER];
     DepthClipEnable, Pipeline, "None-07633", [];
     DepthClipEnable, ShaderObjects, "None-08663", [HAS_DEPTH_CLIP];
@@ -115,8 +115,8 @@ pub(in crate::rules) static DYNAMIC_STATE: &[&Rule] = must_be_set! {
     StencilReference, ShaderObjects, "None-08625", [RASTERIZING, STENCIL_TEST];
 
     // Multisampling
-    RasterizationSamples, Pipeline, "None-07622", [RASTERIZING].skips();
-    RasterizationSamples, ShaderObjects, "None-08652", [RASTERIZING].skips();
+    RasterizationSamples, Pipeline, "None-07622", [RASTERIZING].skips_the_call();
+    RasterizationSamples, ShaderObjects, "None-08652", [RASTERIZING].skips_the_call();
     SampleMask, Pipeline, "None-07623", [RASTERIZING];
     SampleMask, ShaderObjects, "None-08653", [RASTERIZING];
     AlphaToCoverageEnable, Pipeline, "None-07624", [RASTERIZING];
@@ -148,43 +148,43 @@ pub(in crate::rules) static DYNAMIC_STATE: &[&Rule] = must_be_set! {
     FeedbackLoopAspects, ShaderObjects, "None-08880", [HAS_FEEDBACK_LOOPS, FRAGMENT_SHADER, RASTERIZING];
 
     // State of extensions that the CPU back end lacks
-    BlendAdvanced, Pipeline, "None-07635", [RASTERIZING].passthrough_only();
+    BlendAdvanced, Pipeline, "None-07635", [RASTERIZING].fires_only_in_passthrough();
     BlendEquation, ShaderObjects, "rasterizerDiscardEnable-09416",
-        [HAS_ADVANCED_BLEND, FRAGMENT_SHADER, RASTERIZING, NO_ADVANCED_BLEND].passthrough_only();
-    ConservativeMode, Pipeline, "None-07631", [RASTERIZING].passthrough_only();
-    ConservativeMode, ShaderObjects, "None-08661", [HAS_CONSERVATIVE, RASTERIZING].passthrough_only();
-    ExtraOverestimation, Pipeline, "None-07632", [RASTERIZING].passthrough_only();
-    ExtraOverestimation, ShaderObjects, "None-08662", [RASTERIZING, OVERESTIMATING].passthrough_only();
+        [HAS_ADVANCED_BLEND, FRAGMENT_SHADER, RASTERIZING, NO_ADVANCED_BLEND].fires_only_in_passthrough();
+    ConservativeMode, Pipeline, "None-07631", [RASTERIZING].fires_only_in_passthrough();
+    ConservativeMode, ShaderObjects, "None-08661", [HAS_CONSERVATIVE, RASTERIZING].fires_only_in_passthrough();
+    ExtraOverestimation, Pipeline, "None-07632", [RASTERIZING].fires_only_in_passthrough();
+    ExtraOverestimation, ShaderObjects, "None-08662", [RASTERIZING, OVERESTIMATING].fires_only_in_passthrough();
     FragmentShadingRate, ShaderObjects, "pipelineFragmentShadingRate-09238",
-        [HAS_SHADING_RATE, FRAGMENT_SHADER, RASTERIZING].passthrough_only();
-    ViewportWScalingEnable, Pipeline, "None-07640", [].passthrough_only();
-    ViewportWScalingEnable, ShaderObjects, "None-08674", [HAS_W_SCALING].passthrough_only();
-    ViewportWScalings, ShaderObjects, "None-09232", [W_SCALING].passthrough_only();
-    ViewportSwizzles, Pipeline, "None-07641", [].passthrough_only();
-    ViewportSwizzles, ShaderObjects, "None-08675", [HAS_SWIZZLE].passthrough_only();
-    ExclusiveScissorEnable, Pipeline, "None-07878", [].passthrough_only();
-    ExclusiveScissorEnable, ShaderObjects, "exclusiveScissor-09235", [HAS_EXCLUSIVE_SCISSOR].passthrough_only();
-    ExclusiveScissors, Pipeline, "None-07879", [].passthrough_only();
-    ExclusiveScissors, ShaderObjects, "None-08638", [EXCLUSIVE_SCISSOR].passthrough_only();
-    ShadingRateImageEnable, Pipeline, "None-07647", [RASTERIZING].passthrough_only();
-    ShadingRateImageEnable, ShaderObjects, "None-08681", [HAS_RATE_IMAGE, RASTERIZING].passthrough_only();
-    CoarseSampleOrder, ShaderObjects, "shadingRateImage-09233", [HAS_RATE_IMAGE, RASTERIZING].passthrough_only();
-    ShadingRatePalettes, ShaderObjects, "shadingRateImage-09234", [RASTERIZING, RATE_IMAGE].passthrough_only();
-    RepresentativeFragmentTestEnable, Pipeline, "None-07648", [RASTERIZING].passthrough_only();
+        [HAS_SHADING_RATE, FRAGMENT_SHADER, RASTERIZING].fires_only_in_passthrough();
+    ViewportWScalingEnable, Pipeline, "None-07640", [].fires_only_in_passthrough();
+    ViewportWScalingEnable, ShaderObjects, "None-08674", [HAS_W_SCALING].fires_only_in_passthrough();
+    ViewportWScalings, ShaderObjects, "None-09232", [W_SCALING].fires_only_in_passthrough();
+    ViewportSwizzles, Pipeline, "None-07641", [].fires_only_in_passthrough();
+    ViewportSwizzles, ShaderObjects, "None-08675", [HAS_SWIZZLE].fires_only_in_passthrough();
+    ExclusiveScissorEnable, Pipeline, "None-07878", [].fires_only_in_passthrough();
+    ExclusiveScissorEnable, ShaderObjects, "exclusiveScissor-09235", [HAS_EXCLUSIVE_SCISSOR].fires_only_in_passthrough();
+    ExclusiveScissors, Pipeline, "None-07879", [].fires_only_in_passthrough();
+    ExclusiveScissors, ShaderObjects, "None-08638", [EXCLUSIVE_SCISSOR].fires_only_in_passthrough();
+    ShadingRateImageEnable, Pipeline, "None-07647", [RASTERIZING].fires_only_in_passthrough();
+    ShadingRateImageEnable, ShaderObjects, "None-08681", [HAS_RATE_IMAGE, RASTERIZING].fires_only_in_passthrough();
+    CoarseSampleOrder, ShaderObjects, "shadingRateImage-09233", [HAS_RATE_IMAGE, RASTERIZING].fires_only_in_passthrough();
+    ShadingRatePalettes, ShaderObjects, "shadingRateImage-09234", [RASTERIZING, RATE_IMAGE].fires_only_in_passthrough();
+    RepresentativeFragmentTestEnable, Pipeline, "None-07648", [RASTERIZING].fires_only_in_passthrough();
     RepresentativeFragmentTestEnable, ShaderObjects, "None-08682",
-        [HAS_REPRESENTATIVE_TEST, RASTERIZING].passthrough_only();
-    CoverageToColorEnable, Pipeline, "None-07642", [RASTERIZING].passthrough_only();
+        [HAS_REPRESENTATIVE_TEST, RASTERIZING].fires_only_in_passthrough();
+    CoverageToColorEnable, Pipeline, "None-07642", [RASTERIZING].fires_only_in_passthrough();
     CoverageToColorEnable, ShaderObjects, "None-08676",
-        [HAS_COVERAGE_TO_COLOR, FRAGMENT_SHADER, RASTERIZING].passthrough_only();
-    CoverageToColorLocation, Pipeline, "None-07643", [RASTERIZING].passthrough_only();
+        [HAS_COVERAGE_TO_COLOR, FRAGMENT_SHADER, RASTERIZING].fires_only_in_passthrough();
+    CoverageToColorLocation, Pipeline, "None-07643", [RASTERIZING].fires_only_in_passthrough();
     CoverageToColorLocation, ShaderObjects, "None-08677",
-        [FRAGMENT_SHADER, RASTERIZING, COVERAGE_TO_COLOR].passthrough_only();
-    CoverageModulationMode, Pipeline, "None-07644", [RASTERIZING].passthrough_only();
-    CoverageModulationMode, ShaderObjects, "None-08678", [HAS_MIXED_SAMPLES, RASTERIZING].passthrough_only();
-    CoverageModulationTableEnable, Pipeline, "None-07645", [RASTERIZING].passthrough_only();
-    CoverageModulationTableEnable, ShaderObjects, "None-08679", [RASTERIZING, MODULATING].passthrough_only();
-    CoverageModulationTable, Pipeline, "None-07646", [RASTERIZING].passthrough_only();
-    CoverageModulationTable, ShaderObjects, "None-08680", [RASTERIZING, MODULATION_TABLE].passthrough_only();
-    CoverageReductionMode, Pipeline, "None-07649", [RASTERIZING].passthrough_only();
-    CoverageReductionMode, ShaderObjects, "None-08683", [HAS_REDUCTION_MODE, RASTERIZING].passthrough_only();
+        [FRAGMENT_SHADER, RASTERIZING, COVERAGE_TO_COLOR].fires_only_in_passthrough();
+    CoverageModulationMode, Pipeline, "None-07644", [RASTERIZING].fires_only_in_passthrough();
+    CoverageModulationMode, ShaderObjects, "None-08678", [HAS_MIXED_SAMPLES, RASTERIZING].fires_only_in_passthrough();
+    CoverageModulationTableEnable, Pipeline, "None-07645", [RASTERIZING].fires_only_in_passthrough();
+    CoverageModulationTableEnable, ShaderObjects, "None-08679", [RASTERIZING, MODULATING].fires_only_in_passthrough();
+    CoverageModulationTable, Pipeline, "None-07646", [RASTERIZING].fires_only_in_passthrough();
+    CoverageModulationTable, ShaderObjects, "None-08680", [RASTERIZING, MODULATION_TABLE].fires_only_in_passthrough();
+    CoverageReductionMode, Pipeline, "None-07649", [RASTERIZING].fires_only_in_passthrough();
+    CoverageReductionMode, ShaderObjects, "None-08683", [HAS_REDUCTION_MODE, RASTERIZING].fires_only_in_passthrough();
 };

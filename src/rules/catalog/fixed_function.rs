@@ -20,18 +20,18 @@ const STREAM_ZERO: &str = "Enable that feature, or rasterize stream 0.";
 rules! {
     VERTEX_INPUT: Rule::new(DRAWS).except_mesh_draws();
 
-    VERTEX_BUFFER_MISSING = "None-04007".skips(),
+    VERTEX_BUFFER_MISSING = "None-04007".skips_the_call(),
         "Each binding that the vertex shader reads from must have been bound.",
         "Call vkCmdBindVertexBuffers for that binding.";
-    VERTEX_BUFFER_NULL = "None-04008".skips(),
+    VERTEX_BUFFER_NULL = "None-04008".skips_the_call(),
         "A binding that the vertex shader reads from may be null only with the nullDescriptor feature.",
         "Bind a buffer, or enable the feature.";
-    VERTEX_FETCH = "None-02721".at(ValidationPhase::RangeKnown)
+    VERTEX_FETCH = "None-02721".at(ValidationPhase::RecordingOrExecution)
         .omits("With nullDescriptor, a binding of zero bytes passes for a null one in indexed and indirect draws."),
         "Without robust access, each attribute that is fetched must lie within its binding, at an address aligned for \
          its format.",
         "Check the counts, the indices, the stride and the offsets against the buffer.";
-    STRIDES_UNSET = "pStrides-04913".skips(),
+    STRIDES_UNSET = "pStrides-04913".skips_the_call(),
         "With dynamic strides, each vertex buffer must be bound with its stride.",
         "Call vkCmdBindVertexBuffers2 with pStrides.";
     ATTRIBUTE_MISSING = "Input-07939",
@@ -49,27 +49,27 @@ rules! {
     ATTRIBUTE_COMPONENTS = "None-09203",
         "A 64-bit attribute must supply every component of its input.",
         "Use a format with as many components: 64-bit inputs have no defaults.";
-    TOPOLOGY_CLASS = "dynamicPrimitiveTopologyUnrestricted-07500".passthrough_only(),
+    TOPOLOGY_CLASS = "dynamicPrimitiveTopologyUnrestricted-07500".fires_only_in_passthrough(),
         "A dynamic topology must be of the pipeline's class (points, lines, triangles or patches), unless the device \
          has dynamicPrimitiveTopologyUnrestricted.",
         "Create one pipeline for each topology class.";
     LIST_RESTART = "None-09637",
         "Primitive restart in a list needs the primitiveTopologyListRestart feature.",
         "Pass VK_FALSE to vkCmdSetPrimitiveRestartEnable, or enable the feature.";
-    MULTIVIEW_INSTANCES = "maxMultiviewInstanceIndex-02688".at(ValidationPhase::RangeKnown),
+    MULTIVIEW_INSTANCES = "maxMultiviewInstanceIndex-02688".at(ValidationPhase::RecordingOrExecution),
         "With multiview, no instance index may exceed maxMultiviewInstanceIndex.",
         "Lower firstInstance or instanceCount.";
-    DIVISOR_FIRST_INSTANCE = "pNext-09461".only_for(INSTANCED_DRAWS).passthrough_only().omits(INDIRECT_FIRST_INSTANCE),
+    DIVISOR_FIRST_INSTANCE = "pNext-09461".only_for(INSTANCED_DRAWS).fires_only_in_passthrough().omits(INDIRECT_FIRST_INSTANCE),
         "A pipeline's divisor other than 1 needs supportsNonZeroFirstInstance for any firstInstance but 0.",
         FIRST_INSTANCE_ZERO;
-    DYNAMIC_DIVISOR_FIRST_INSTANCE = "None-09462".only_for(INSTANCED_DRAWS).passthrough_only()
+    DYNAMIC_DIVISOR_FIRST_INSTANCE = "None-09462".only_for(INSTANCED_DRAWS).fires_only_in_passthrough()
         .omits(INDIRECT_FIRST_INSTANCE),
         "A dynamic divisor other than 1 needs supportsNonZeroFirstInstance for any firstInstance but 0.",
         FIRST_INSTANCE_ZERO;
 }
 
 rules! {
-    VIEWPORTS: Rule::new(DRAWS).skips();
+    VIEWPORTS: Rule::new(DRAWS).skips_the_call();
 
     VIEWPORTS_UNSET = "None-07831".omits(UNDER_DISCARD),
         "With dynamic viewports, each of the pipeline's viewports must have been set.",
@@ -94,51 +94,51 @@ rules! {
     DISCARD_RECTANGLES_UNSET = "None-07751",
         "With dynamic discard rectangles, each of the pipeline's rectangles must have been set.",
         "Call vkCmdSetDiscardRectangleEXT for all of them.";
-    INHERITED_VIEWPORTS = "None-07850".passthrough_only()
+    INHERITED_VIEWPORTS = "None-07850".fires_only_in_passthrough()
         .omits("Only the number of viewports is checked, not that the primary command buffer has set the state."),
         "A secondary command buffer that inherits viewports can use no more than it inherits.",
         "Raise viewportDepthCount, and set them in the primary command buffer.";
-    PIPELINE_W_SCALINGS = "viewportCount-04137".passthrough_only().omits(UNUSED_VIEWPORT_STATE),
+    PIPELINE_W_SCALINGS = "viewportCount-04137".fires_only_in_passthrough().omits(UNUSED_VIEWPORT_STATE),
         "The pipeline must have a W scaling for each dynamic viewport.",
         ONE_FOR_EACH_VIEWPORT;
-    DYNAMIC_W_SCALINGS = "viewportCount-04138".passthrough_only().omits(EARLIER_CALLS),
+    DYNAMIC_W_SCALINGS = "viewportCount-04138".fires_only_in_passthrough().omits(EARLIER_CALLS),
         "vkCmdSetViewportWScalingNV must cover each dynamic viewport.",
         ONE_FOR_EACH_VIEWPORT;
-    SHADER_OBJECT_W_SCALINGS = "None-08636".passthrough_only().omits(EARLIER_CALLS),
+    SHADER_OBJECT_W_SCALINGS = "None-08636".fires_only_in_passthrough().omits(EARLIER_CALLS),
         "For shader objects with W scaling, vkCmdSetViewportWScalingNV must cover each viewport.",
         ONE_FOR_EACH_VIEWPORT;
-    PIPELINE_PALETTES = "viewportCount-04139".passthrough_only().omits(UNUSED_VIEWPORT_STATE),
+    PIPELINE_PALETTES = "viewportCount-04139".fires_only_in_passthrough().omits(UNUSED_VIEWPORT_STATE),
         "The pipeline must have a shading rate palette for each dynamic viewport.",
         ONE_FOR_EACH_VIEWPORT;
-    DYNAMIC_PALETTES = "viewportCount-04140".passthrough_only().omits(EARLIER_CALLS),
+    DYNAMIC_PALETTES = "viewportCount-04140".fires_only_in_passthrough().omits(EARLIER_CALLS),
         "vkCmdSetViewportShadingRatePaletteNV must cover each dynamic viewport.",
         ONE_FOR_EACH_VIEWPORT;
-    SHADER_OBJECT_PALETTES = "None-08637".passthrough_only().omits(EARLIER_CALLS),
+    SHADER_OBJECT_PALETTES = "None-08637".fires_only_in_passthrough().omits(EARLIER_CALLS),
         "For shader objects with a shading rate image, the palettes must cover each viewport.",
         ONE_FOR_EACH_VIEWPORT;
-    CHAINED_SWIZZLES = "VkPipelineVieportCreateInfo-04141".passthrough_only()
+    CHAINED_SWIZZLES = "VkPipelineVieportCreateInfo-04141".fires_only_in_passthrough()
         .omits("It is not checked if the swizzles are dynamic, as the chained ones are then ignored."),
         "Swizzles chained to the pipeline must cover each dynamic viewport.",
         ONE_FOR_EACH_VIEWPORT;
     PIPELINE_SWIZZLES = "viewportCount-07492".reported_as(&CHAINED_SWIZZLES),
         "A pipeline with static swizzles must have one for each dynamic viewport.",
         ONE_FOR_EACH_VIEWPORT;
-    DYNAMIC_SWIZZLES = "viewportCount-07493".passthrough_only().omits(EARLIER_CALLS),
+    DYNAMIC_SWIZZLES = "viewportCount-07493".fires_only_in_passthrough().omits(EARLIER_CALLS),
         "vkCmdSetViewportSwizzleNV must cover each dynamic viewport.",
         ONE_FOR_EACH_VIEWPORT;
-    SHADER_OBJECT_SWIZZLES = "viewportCount-09421".passthrough_only().omits(EARLIER_CALLS),
+    SHADER_OBJECT_SWIZZLES = "viewportCount-09421".fires_only_in_passthrough().omits(EARLIER_CALLS),
         "For shader objects, vkCmdSetViewportSwizzleNV must cover each viewport.",
         ONE_FOR_EACH_VIEWPORT;
-    PIPELINE_EXCLUSIVE_SCISSORS = "VkPipelineVieportCreateInfo-04142".passthrough_only()
+    PIPELINE_EXCLUSIVE_SCISSORS = "VkPipelineVieportCreateInfo-04142".fires_only_in_passthrough()
         .omits("It is not checked if the pipeline has no exclusive scissors, or sets them dynamically."),
         "Exclusive scissors chained to the pipeline must cover each dynamic viewport.",
         ONE_FOR_EACH_VIEWPORT;
-    PRIMITIVE_RATE_VIEWPORTS = "primitiveFragmentShadingRateWithMultipleViewports-04552".passthrough_only(),
+    PRIMITIVE_RATE_VIEWPORTS = "primitiveFragmentShadingRateWithMultipleViewports-04552".fires_only_in_passthrough(),
         "A pipeline that writes the primitive shading rate may use only one viewport, unless the device has \
          primitiveFragmentShadingRateWithMultipleViewports.",
         ONE_VIEWPORT;
     SHADER_OBJECT_PRIMITIVE_RATE_VIEWPORTS = "primitiveFragmentShadingRateWithMultipleViewports-08642"
-        .passthrough_only(),
+        .fires_only_in_passthrough(),
         "A shader object that writes the primitive shading rate may use only one viewport, unless the device has \
          primitiveFragmentShadingRateWithMultipleViewports.",
         ONE_VIEWPORT;
@@ -161,7 +161,7 @@ rules! {
     STIPPLED_DEFAULT = "stippledLineEnable-07498".omits(UNDER_DISCARD),
         "Stippled lines in the default mode need stippledRectangularLines, on a device with strictLines.",
         STIPPLE_FEATURE;
-    CONSERVATIVE_POINTS_AND_LINES = "conservativePointAndLineRasterization-07499".passthrough_only(),
+    CONSERVATIVE_POINTS_AND_LINES = "conservativePointAndLineRasterization-07499".fires_only_in_passthrough(),
         "Conservative points and lines need a device with conservativePointAndLineRasterization.",
         "Turn conservative rasterization off for them.";
     LOCATIONS_DEPTH_IMAGE = "sampleLocationsEnable-02689".omits(UNDER_DISCARD),
@@ -197,11 +197,11 @@ rules! {
     QUERY_WITH_DISCARD = "primitivesGeneratedQueryWithRasterizerDiscard-06708",
         "Counting generated primitives under rasterizer discard needs primitivesGeneratedQueryWithRasterizerDiscard.",
         "Enable that feature, or discard with an empty scissor.";
-    QUERY_WITH_STREAM = "primitivesGeneratedQueryWithNonZeroStreams-06709".passthrough_only(),
+    QUERY_WITH_STREAM = "primitivesGeneratedQueryWithNonZeroStreams-06709".fires_only_in_passthrough(),
         "Counting generated primitives with a pipeline that rasterizes a stream other than 0 needs \
          primitivesGeneratedQueryWithNonZeroStreams.",
         STREAM_ZERO;
-    QUERY_WITH_DYNAMIC_STREAM = "primitivesGeneratedQueryWithNonZeroStreams-07481".passthrough_only(),
+    QUERY_WITH_DYNAMIC_STREAM = "primitivesGeneratedQueryWithNonZeroStreams-07481".fires_only_in_passthrough(),
         "Counting generated primitives with a dynamic stream other than 0 needs \
          primitivesGeneratedQueryWithNonZeroStreams.",
         STREAM_ZERO;
@@ -233,7 +233,7 @@ rules! {
     WRITE_MASKS_PARTIAL = "firstAttachment-07478",
         "With dynamic write masks, vkCmdSetColorWriteMaskEXT must cover each active attachment.",
         ALL_ATTACHMENTS;
-    ADVANCED_BLENDS_PARTIAL = "firstAttachment-07479".passthrough_only(),
+    ADVANCED_BLENDS_PARTIAL = "firstAttachment-07479".fires_only_in_passthrough(),
         "With dynamic advanced blending, vkCmdSetColorBlendAdvancedEXT must cover each attachment that blends.",
         ALL_ATTACHMENTS;
     SHADER_OBJECT_BLEND_ENABLES_PARTIAL = "rasterizerDiscardEnable-09417",
@@ -251,7 +251,7 @@ rules! {
     SHADER_OBJECT_WRITE_ENABLES_PARTIAL = "None-08647",
         "For a fragment shader object, vkCmdSetColorWriteEnableEXT must cover each color attachment.",
         ALL_ATTACHMENTS;
-    SHARED_EXPONENT_MASK = "None-09116".passthrough_only().omits(WITHOUT_FRAGMENTS),
+    SHARED_EXPONENT_MASK = "None-09116".fires_only_in_passthrough().omits(WITHOUT_FRAGMENTS),
         "Red, green and blue of E5B9G9R9 share an exponent, so a write mask must have all three or none.",
         "Change the mask passed to vkCmdSetColorWriteMaskEXT.";
     DUAL_SOURCE_OUTPUTS = "maxFragmentDualSrcAttachments-09239".omits(UNDER_DISCARD),
@@ -263,13 +263,13 @@ rules! {
     SHADER_OBJECT_COVERAGE_WITHOUT_ALPHA = "alphaToCoverageEnable-08920".omits(WITHOUT_FRAGMENTS),
         "Alpha to coverage needs an alpha in the first output of the fragment shader object.",
         OUTPUT_ALPHA;
-    ADVANCED_BLEND_ATTACHMENTS = "advancedBlendMaxColorAttachments-07480".passthrough_only(),
+    ADVANCED_BLEND_ATTACHMENTS = "advancedBlendMaxColorAttachments-07480".fires_only_in_passthrough(),
         "Advanced blending allows at most advancedBlendMaxColorAttachments color attachments.",
         "Draw into fewer attachments at a time.";
-    COVERAGE_TO_COLOR_TARGET = "coverageToColorEnable-07490".passthrough_only().omits(UNDER_DISCARD),
+    COVERAGE_TO_COLOR_TARGET = "coverageToColorEnable-07490".fires_only_in_passthrough().omits(UNDER_DISCARD),
         "Coverage to color, turned on dynamically, needs an integer attachment of one component.",
         COVERAGE_TARGET;
-    SHADER_OBJECT_COVERAGE_TO_COLOR_TARGET = "rasterizerDiscardEnable-09420".passthrough_only(),
+    SHADER_OBJECT_COVERAGE_TO_COLOR_TARGET = "rasterizerDiscardEnable-09420".fires_only_in_passthrough(),
         "For shader objects, coverage to color needs an integer attachment of one component.",
         COVERAGE_TARGET;
 }

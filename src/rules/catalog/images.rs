@@ -13,7 +13,7 @@ const NOT_BINDLESS: &str = "Descriptors that are partially bound or selected by 
     the other driver runs the shader.";
 
 rules! {
-    SAMPLING: Rule::new(ACTIONS).at(ValidationPhase::DescriptorsKnown);
+    SAMPLING: Rule::new(ACTIONS).at(ValidationPhase::RecordingOrSubmit);
 
     LINEAR_FILTER = "magFilter-04553",
         "A sampler with a linear magFilter or minFilter may only sample views whose format has \
@@ -53,34 +53,34 @@ rules! {
     YCBCR_OFFSET = "ConstOffset-06551",
         "A view or sampler with a Y'CbCr conversion cannot be sampled with an offset.",
         "Add the offset to the coordinates.";
-    CUBIC_FORMAT = "None-02692".passthrough_only().omits(NOT_BINDLESS),
+    CUBIC_FORMAT = "None-02692".fires_only_in_passthrough().omits(NOT_BINDLESS),
         "A cubic filter needs a format with SAMPLED_IMAGE_FILTER_CUBIC.",
         OTHER_FORMAT;
-    CUBIC_VIEW_TYPE = "None-02693".passthrough_only().omits(NOT_BINDLESS),
+    CUBIC_VIEW_TYPE = "None-02693".fires_only_in_passthrough().omits(NOT_BINDLESS),
         "Without VK_EXT_filter_cubic, a cubic filter cannot sample 3D, cube or cube array views.",
         NOT_CUBIC;
-    CUBIC_VIEW = "filterCubic-02694".passthrough_only().omits(NOT_BINDLESS),
+    CUBIC_VIEW = "filterCubic-02694".fires_only_in_passthrough().omits(NOT_BINDLESS),
         "A cubic filter needs a view type and format for which the device reports filterCubic.",
         NOT_CUBIC;
-    CUBIC_MIN_MAX = "filterCubicMinmax-02695".passthrough_only().omits(NOT_BINDLESS),
+    CUBIC_MIN_MAX = "filterCubicMinmax-02695".fires_only_in_passthrough().omits(NOT_BINDLESS),
         "A cubic filter that reduces by min or max needs a view type and format with filterCubicMinmax.",
         NOT_CUBIC;
-    CUBIC_RANGE_CLAMP_FEATURE = "cubicRangeClamp-09212".passthrough_only().omits(NOT_BINDLESS),
+    CUBIC_RANGE_CLAMP_FEATURE = "cubicRangeClamp-09212".fires_only_in_passthrough().omits(NOT_BINDLESS),
         "A cubic filter may clamp its range only with the cubicRangeClamp feature.",
         "Enable the feature, or reduce by weighted average.";
-    RANGE_CLAMP_FILTER = "reductionMode-09213".passthrough_only().omits(NOT_BINDLESS),
+    RANGE_CLAMP_FILTER = "reductionMode-09213".fires_only_in_passthrough().omits(NOT_BINDLESS),
         "The range-clamp reduction may be used only with a cubic filter.",
         "Use VK_FILTER_CUBIC_EXT, or reduce by weighted average.";
-    CUBIC_WEIGHTS = "selectableCubicWeights-09214".passthrough_only().omits(NOT_BINDLESS),
+    CUBIC_WEIGHTS = "selectableCubicWeights-09214".fires_only_in_passthrough().omits(NOT_BINDLESS),
         "Cubic weights other than Catmull-Rom need the selectableCubicWeights feature.",
         "Enable the feature, or keep the default weights.";
-    CORNER_SAMPLED_ADDRESSING = "flags-02696".passthrough_only().omits(NOT_BINDLESS),
+    CORNER_SAMPLED_ADDRESSING = "flags-02696".fires_only_in_passthrough().omits(NOT_BINDLESS),
         "A corner-sampled image can only be addressed by clamping to the edge.",
         "Set all three address modes to CLAMP_TO_EDGE.";
 }
 
 rules! {
-    IMAGE_ACCESS: Rule::new(ACTIONS).at(ValidationPhase::DescriptorsKnown);
+    IMAGE_ACCESS: Rule::new(ACTIONS).at(ValidationPhase::RecordingOrSubmit);
 
     VIEW_TYPE = "viewType-07752".omits("Input attachments, and views that a shader only queries, are not checked."),
         "A view must have the dimensions that the shader declares, and be an array exactly if the shader's image is.",
@@ -95,16 +95,16 @@ rules! {
     TEXEL_BUFFER_ATOMICS = "None-07888",
         "Atomics on a texel buffer need a format with STORAGE_TEXEL_BUFFER_ATOMIC.",
         "Use R32_UINT or R32_SINT.";
-    IMAGE_WRITE_WITHOUT_FORMAT = "OpTypeImage-07027".passthrough_only().omits(NOT_BINDLESS),
+    IMAGE_WRITE_WITHOUT_FORMAT = "OpTypeImage-07027".fires_only_in_passthrough().omits(NOT_BINDLESS),
         "Writing a storage image of undeclared format needs STORAGE_WRITE_WITHOUT_FORMAT.",
         NAME_THE_FORMAT;
-    IMAGE_READ_WITHOUT_FORMAT = "OpTypeImage-07028".passthrough_only().omits(NOT_BINDLESS),
+    IMAGE_READ_WITHOUT_FORMAT = "OpTypeImage-07028".fires_only_in_passthrough().omits(NOT_BINDLESS),
         "Reading a storage image of undeclared format needs STORAGE_READ_WITHOUT_FORMAT.",
         NAME_THE_FORMAT;
-    TEXEL_BUFFER_WRITE_WITHOUT_FORMAT = "OpTypeImage-07029".passthrough_only().omits(NOT_BINDLESS),
+    TEXEL_BUFFER_WRITE_WITHOUT_FORMAT = "OpTypeImage-07029".fires_only_in_passthrough().omits(NOT_BINDLESS),
         "Writing a texel buffer of undeclared format needs STORAGE_WRITE_WITHOUT_FORMAT.",
         NAME_THE_FORMAT;
-    TEXEL_BUFFER_READ_WITHOUT_FORMAT = "OpTypeImage-07030".passthrough_only().omits(NOT_BINDLESS),
+    TEXEL_BUFFER_READ_WITHOUT_FORMAT = "OpTypeImage-07030".fires_only_in_passthrough().omits(NOT_BINDLESS),
         "Reading a texel buffer of undeclared format needs STORAGE_READ_WITHOUT_FORMAT.",
         NAME_THE_FORMAT;
     IMAGE_WRITE_COMPONENTS = "OpImageWrite-08795",
@@ -116,22 +116,22 @@ rules! {
     TEXEL_BUFFER_WRITE_COMPONENTS = "OpImageWrite-04469",
         "A texel written to a texel buffer must have a value for each component of the view's format.",
         "Write a four-component vector.";
-    IMAGE_NEEDS_64_BITS = "SampledType-04470".passthrough_only().omits(NOT_BINDLESS),
+    IMAGE_NEEDS_64_BITS = "SampledType-04470".fires_only_in_passthrough().omits(NOT_BINDLESS),
         "An image with 64-bit components must be accessed through a 64-bit sampled type.",
         MATCH_WIDTH;
-    IMAGE_NEEDS_32_BITS = "SampledType-04471".passthrough_only().omits(NOT_BINDLESS),
+    IMAGE_NEEDS_32_BITS = "SampledType-04471".fires_only_in_passthrough().omits(NOT_BINDLESS),
         "An image with components under 64 bits must be accessed through a 32-bit sampled type.",
         MATCH_WIDTH;
-    TEXEL_BUFFER_NEEDS_64_BITS = "SampledType-04472".passthrough_only().omits(NOT_BINDLESS),
+    TEXEL_BUFFER_NEEDS_64_BITS = "SampledType-04472".fires_only_in_passthrough().omits(NOT_BINDLESS),
         "A texel buffer with 64-bit components must be accessed through a 64-bit sampled type.",
         MATCH_WIDTH;
-    TEXEL_BUFFER_NEEDS_32_BITS = "SampledType-04473".passthrough_only().omits(NOT_BINDLESS),
+    TEXEL_BUFFER_NEEDS_32_BITS = "SampledType-04473".fires_only_in_passthrough().omits(NOT_BINDLESS),
         "A texel buffer with components under 64 bits must be accessed through a 32-bit sampled type.",
         MATCH_WIDTH;
-    SPARSE_IMAGE_ATOMICS = "sparseImageInt64Atomics-04474".passthrough_only().omits(NOT_BINDLESS),
+    SPARSE_IMAGE_ATOMICS = "sparseImageInt64Atomics-04474".fires_only_in_passthrough().omits(NOT_BINDLESS),
         "64-bit atomics on a sparse image need the sparseImageInt64Atomics feature.",
         NO_SPARSE_ATOMICS;
-    SPARSE_BUFFER_ATOMICS = "sparseImageInt64Atomics-04475".passthrough_only().omits(NOT_BINDLESS),
+    SPARSE_BUFFER_ATOMICS = "sparseImageInt64Atomics-04475".fires_only_in_passthrough().omits(NOT_BINDLESS),
         "64-bit atomics on a sparse texel buffer need the sparseImageInt64Atomics feature.",
         NO_SPARSE_ATOMICS;
     IMAGE_LAYOUT = "None-09600".at(ValidationPhase::Submit)
@@ -143,7 +143,7 @@ rules! {
 }
 
 rules! {
-    IMAGE_PROCESSING: Rule::new(ACTIONS).at(ValidationPhase::DescriptorsKnown).passthrough_only().omits(NOT_BINDLESS);
+    IMAGE_PROCESSING: Rule::new(ACTIONS).at(ValidationPhase::RecordingOrSubmit).fires_only_in_passthrough().omits(NOT_BINDLESS);
 
     WEIGHTED_IMAGE = "OpImageWeightedSampleQCOM-06971",
         "The image that a weighted sample reads needs a format with WEIGHT_SAMPLED_IMAGE.",

@@ -1,13 +1,13 @@
 //! Rules of the `vkCmdDrawMeshTasks*` commands only.
 
 use super::parameters::{ALL_IN_BOUNDS, CHECK_BUFFER_RANGE, MAX_COUNT_IN_BOUNDS, ONE_IN_BOUNDS, SPLIT, STRIDE};
-use super::rule::ValidationPhase::RangeKnown;
+use super::rule::ValidationPhase::RecordingOrExecution;
 use super::rule::{MESH_DRAWS, Rule};
-use crate::rules::owner::RuleOwner;
+use crate::rules::subject::VuidSubject;
 
-const GROUP_COUNTS: &[RuleOwner] = &[RuleOwner::DrawMeshTasks, RuleOwner::DrawMeshTasksIndirectCommand];
-const INDIRECT: &[RuleOwner] = &[RuleOwner::DrawMeshTasksIndirect];
-const WITH_COUNT_BUFFER: &[RuleOwner] = &[RuleOwner::DrawMeshTasksIndirectCount];
+const GROUP_COUNTS: &[VuidSubject] = &[VuidSubject::DrawMeshTasks, VuidSubject::DrawMeshTasksIndirectCommand];
+const INDIRECT: &[VuidSubject] = &[VuidSubject::DrawMeshTasksIndirect];
+const WITH_COUNT_BUFFER: &[VuidSubject] = &[VuidSubject::DrawMeshTasksIndirectCount];
 
 const TASK_AXIS: &str = "With a task shader, a group count may be at most maxTaskWorkGroupCount for its axis.";
 const MESH_AXIS: &str = "Without a task shader, a group count may be at most maxMeshWorkGroupCount for its axis.";
@@ -15,23 +15,23 @@ const END_QUERY: &str = "End the query first, or count with VK_QUERY_TYPE_MESH_P
 const PASS_SIZE: &str = "Pass sizeof(VkDrawMeshTasksIndirectCommandEXT), or the size of the struct that holds one.";
 
 rules! {
-    MESH_TASKS: Rule::new(MESH_DRAWS).skips();
+    MESH_TASKS: Rule::new(MESH_DRAWS).skips_the_call();
 
     VERTEX_SHADER_IN_MESH_DRAW = "stage-06480",
         "This command needs a mesh shader, and cannot run a vertex shader.",
         "Bind a mesh shader, or draw with vkCmdDraw.";
-    MESH_IN_FEEDBACK_QUERY = "None-07074".proceeds(), "No transform feedback query may be active.", END_QUERY;
-    MESH_IN_GENERATED_QUERY = "None-07075".proceeds(), "No primitives generated query may be active.", END_QUERY;
-    TASKS_X = "TaskEXT-07322".only_for(GROUP_COUNTS).at(RangeKnown), TASK_AXIS, SPLIT;
-    TASKS_Y = "TaskEXT-07323".only_for(GROUP_COUNTS).at(RangeKnown), TASK_AXIS, SPLIT;
-    TASKS_Z = "TaskEXT-07324".only_for(GROUP_COUNTS).at(RangeKnown), TASK_AXIS, SPLIT;
-    TASKS_TOTAL = "TaskEXT-07325".only_for(GROUP_COUNTS).at(RangeKnown),
+    MESH_IN_FEEDBACK_QUERY = "None-07074".still_runs_the_call(), "No transform feedback query may be active.", END_QUERY;
+    MESH_IN_GENERATED_QUERY = "None-07075".still_runs_the_call(), "No primitives generated query may be active.", END_QUERY;
+    TASKS_X = "TaskEXT-07322".only_for(GROUP_COUNTS).at(RecordingOrExecution), TASK_AXIS, SPLIT;
+    TASKS_Y = "TaskEXT-07323".only_for(GROUP_COUNTS).at(RecordingOrExecution), TASK_AXIS, SPLIT;
+    TASKS_Z = "TaskEXT-07324".only_for(GROUP_COUNTS).at(RecordingOrExecution), TASK_AXIS, SPLIT;
+    TASKS_TOTAL = "TaskEXT-07325".only_for(GROUP_COUNTS).at(RecordingOrExecution),
         "With a task shader, there may be at most maxTaskWorkGroupTotalCount groups.",
         SPLIT;
-    MESHES_X = "TaskEXT-07326".only_for(GROUP_COUNTS).at(RangeKnown), MESH_AXIS, SPLIT;
-    MESHES_Y = "TaskEXT-07327".only_for(GROUP_COUNTS).at(RangeKnown), MESH_AXIS, SPLIT;
-    MESHES_Z = "TaskEXT-07328".only_for(GROUP_COUNTS).at(RangeKnown), MESH_AXIS, SPLIT;
-    MESHES_TOTAL = "TaskEXT-07329".only_for(GROUP_COUNTS).at(RangeKnown),
+    MESHES_X = "TaskEXT-07326".only_for(GROUP_COUNTS).at(RecordingOrExecution), MESH_AXIS, SPLIT;
+    MESHES_Y = "TaskEXT-07327".only_for(GROUP_COUNTS).at(RecordingOrExecution), MESH_AXIS, SPLIT;
+    MESHES_Z = "TaskEXT-07328".only_for(GROUP_COUNTS).at(RecordingOrExecution), MESH_AXIS, SPLIT;
+    MESHES_TOTAL = "TaskEXT-07329".only_for(GROUP_COUNTS).at(RecordingOrExecution),
         "Without a task shader, there may be at most maxMeshWorkGroupTotalCount groups.",
         SPLIT;
     MESH_STRIDE = "drawCount-07088".only_for(INDIRECT), STRIDE, PASS_SIZE;

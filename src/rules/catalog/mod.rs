@@ -95,11 +95,11 @@ mod tests {
     use std::collections::BTreeSet;
 
     use super::*;
-    use crate::rules::RuleOwner;
+    use crate::rules::VuidSubject;
 
     #[test]
     fn each_command_has_as_many_rules_as_its_manual_page() {
-        let count = |name| all().filter(|rule| rule.applies_to(RuleOwner::from_name(name).unwrap())).count();
+        let count = |name| all().filter(|rule| rule.applies_to(VuidSubject::from_name(name).unwrap())).count();
         let draws = ["vkCmdDraw", "vkCmdDrawIndexed", "vkCmdDrawIndirect", "vkCmdDrawIndexedIndirect"];
         assert_eq!(draws.map(count), [370, 373, 376, 378]);
         assert_eq!(["vkCmdDrawIndirectCount", "vkCmdDrawIndexedIndirectCount"].map(count), [382, 384]);

@@ -1,34 +1,34 @@
 //! Rules on the arguments of the indexed, indirect and dispatch commands.
 
 use super::rule::{Rule, ValidationPhase};
-use crate::rules::owner::RuleOwner;
+use crate::rules::subject::VuidSubject;
 
-const INDEXED: &[RuleOwner] = &[
-    RuleOwner::DrawIndexed,
-    RuleOwner::DrawMultiIndexed,
-    RuleOwner::DrawIndexedIndirect,
-    RuleOwner::DrawIndexedIndirectCount,
+const INDEXED: &[VuidSubject] = &[
+    VuidSubject::DrawIndexed,
+    VuidSubject::DrawMultiIndexed,
+    VuidSubject::DrawIndexedIndirect,
+    VuidSubject::DrawIndexedIndirectCount,
 ];
-const DIRECT_INDEXED: &[RuleOwner] = &[RuleOwner::DrawIndexed, RuleOwner::DrawMultiIndexed];
-const ANY_INDIRECT: &[RuleOwner] = &[
-    RuleOwner::DrawIndirect,
-    RuleOwner::DrawIndexedIndirect,
-    RuleOwner::DrawIndirectCount,
-    RuleOwner::DrawIndexedIndirectCount,
-    RuleOwner::DrawMeshTasksIndirect,
-    RuleOwner::DrawMeshTasksIndirectCount,
-    RuleOwner::DispatchIndirect,
+const DIRECT_INDEXED: &[VuidSubject] = &[VuidSubject::DrawIndexed, VuidSubject::DrawMultiIndexed];
+const ANY_INDIRECT: &[VuidSubject] = &[
+    VuidSubject::DrawIndirect,
+    VuidSubject::DrawIndexedIndirect,
+    VuidSubject::DrawIndirectCount,
+    VuidSubject::DrawIndexedIndirectCount,
+    VuidSubject::DrawMeshTasksIndirect,
+    VuidSubject::DrawMeshTasksIndirectCount,
+    VuidSubject::DispatchIndirect,
 ];
-const WITHOUT_COUNT_BUFFER: &[RuleOwner] =
-    &[RuleOwner::DrawIndirect, RuleOwner::DrawIndexedIndirect, RuleOwner::DrawMeshTasksIndirect];
-const WITH_COUNT_BUFFER: &[RuleOwner] =
-    &[RuleOwner::DrawIndirectCount, RuleOwner::DrawIndexedIndirectCount, RuleOwner::DrawMeshTasksIndirectCount];
-const INDIRECT: &[RuleOwner] = &[RuleOwner::DrawIndirect];
-const INDEXED_INDIRECT: &[RuleOwner] = &[RuleOwner::DrawIndexedIndirect];
-const INDIRECT_COUNT: &[RuleOwner] = &[RuleOwner::DrawIndirectCount];
-const INDEXED_INDIRECT_COUNT: &[RuleOwner] = &[RuleOwner::DrawIndexedIndirectCount];
-const DISPATCH: &[RuleOwner] = &[RuleOwner::Dispatch];
-const DISPATCH_BASE: &[RuleOwner] = &[RuleOwner::DispatchBase];
+const WITHOUT_COUNT_BUFFER: &[VuidSubject] =
+    &[VuidSubject::DrawIndirect, VuidSubject::DrawIndexedIndirect, VuidSubject::DrawMeshTasksIndirect];
+const WITH_COUNT_BUFFER: &[VuidSubject] =
+    &[VuidSubject::DrawIndirectCount, VuidSubject::DrawIndexedIndirectCount, VuidSubject::DrawMeshTasksIndirectCount];
+const INDIRECT: &[VuidSubject] = &[VuidSubject::DrawIndirect];
+const INDEXED_INDIRECT: &[VuidSubject] = &[VuidSubject::DrawIndexedIndirect];
+const INDIRECT_COUNT: &[VuidSubject] = &[VuidSubject::DrawIndirectCount];
+const INDEXED_INDIRECT_COUNT: &[VuidSubject] = &[VuidSubject::DrawIndexedIndirectCount];
+const DISPATCH: &[VuidSubject] = &[VuidSubject::Dispatch];
+const DISPATCH_BASE: &[VuidSubject] = &[VuidSubject::DispatchBase];
 
 const CHECK_INDEX_RANGE: &str = "Check firstIndex, indexCount and the index type against the range that was bound.";
 const BIND_MEMORY: &str = "Call vkBindBufferMemory first, and do not free the memory.";
@@ -49,36 +49,36 @@ const ENABLE_OR_ZERO: &str = "Enable the feature, or write a firstInstance of 0.
 pub(super) const SPLIT: &str = "Split the work over several commands.";
 
 rules! {
-    INDICES: Rule::new(INDEXED).skips();
+    INDICES: Rule::new(INDEXED).skips_the_call();
 
     INDEX_BUFFER_MISSING = "None-07312",
         "Without the maintenance6 feature, an index buffer must be bound.",
         "Call vkCmdBindIndexBuffer first.";
-    INDEX_RANGE = "robustBufferAccess2-07825".at(ValidationPhase::RangeKnown).proceeds(),
+    INDEX_RANGE = "robustBufferAccess2-07825".at(ValidationPhase::RecordingOrExecution).still_runs_the_call(),
         "Without robustBufferAccess2, the indices must lie within the index buffer.",
         CHECK_INDEX_RANGE;
-    SIZED_INDEX_RANGE = "robustBufferAccess2-08798".only_for(DIRECT_INDEXED).proceeds()
+    SIZED_INDEX_RANGE = "robustBufferAccess2-08798".only_for(DIRECT_INDEXED).still_runs_the_call()
         .omits("For an indirect draw it is reported as 07825, as execution sees only the bound range."),
         "Without robustBufferAccess2, the indices must lie within the size given to vkCmdBindIndexBuffer2KHR.",
         CHECK_INDEX_RANGE;
 }
 
 rules! {
-    INDIRECT_COMMANDS: Rule::new(ANY_INDIRECT).skips();
+    INDIRECT_COMMANDS: Rule::new(ANY_INDIRECT).skips_the_call();
 
     INDIRECT_HANDLE = "buffer-parameter", "The indirect buffer must be a valid handle.", LIVE_BUFFER;
     COMMON_DEVICE = "commonparent",
         "The buffers must belong to the command buffer's device.",
         "Create them on that device.";
     INDIRECT_MEMORY = "buffer-02708", "The indirect buffer must be bound to memory.", BIND_MEMORY;
-    INDIRECT_USAGE = "buffer-02709".proceeds(),
+    INDIRECT_USAGE = "buffer-02709".still_runs_the_call(),
         "The indirect buffer must have the INDIRECT_BUFFER usage.",
         INDIRECT_USAGE_FLAG;
     INDIRECT_OFFSET = "offset-02710", "The offset must be a multiple of 4.", ALIGN;
-    PROTECTED_INDIRECT = "commandBuffer-02711".passthrough_only(),
+    PROTECTED_INDIRECT = "commandBuffer-02711".fires_only_in_passthrough(),
         "A protected command buffer cannot record indirect commands.",
         "Use the direct command.";
-    MULTI_DRAW_FEATURE = "drawCount-02718".only_for(WITHOUT_COUNT_BUFFER).proceeds(),
+    MULTI_DRAW_FEATURE = "drawCount-02718".only_for(WITHOUT_COUNT_BUFFER).still_runs_the_call(),
         "More than one draw in a command needs the multiDrawIndirect feature.",
         "Enable it, or draw one at a time.";
     DRAW_COUNT_LIMIT = "drawCount-02719".only_for(WITHOUT_COUNT_BUFFER),
@@ -90,39 +90,39 @@ rules! {
     INDEXED_STRIDE = "drawCount-00528".only_for(INDEXED_INDIRECT), STRIDE, STRIDE_OF_INDEXED;
     ONE_INDEXED_IN_BOUNDS = "drawCount-00539".only_for(INDEXED_INDIRECT), ONE_IN_BOUNDS, CHECK_BUFFER_RANGE;
     ALL_INDEXED_IN_BOUNDS = "drawCount-00540".only_for(INDEXED_INDIRECT), ALL_IN_BOUNDS, CHECK_BUFFER_RANGE;
-    DISPATCH_IN_BOUNDS = "offset-00407".only_for(&[RuleOwner::DispatchIndirect]), ONE_IN_BOUNDS, CHECK_BUFFER_RANGE;
+    DISPATCH_IN_BOUNDS = "offset-00407".only_for(&[VuidSubject::DispatchIndirect]), ONE_IN_BOUNDS, CHECK_BUFFER_RANGE;
 }
 
 rules! {
-    INDIRECT_ARGUMENTS: Rule::new(&[RuleOwner::DispatchIndirectCommand]).at(ValidationPhase::Execution);
+    INDIRECT_ARGUMENTS: Rule::new(&[VuidSubject::DispatchIndirectCommand]).at(ValidationPhase::Execution);
 
     INDIRECT_ARGUMENT_GROUPS_X = "x-00417", "x may be at most maxComputeWorkGroupCount[0].", CLAMP;
     INDIRECT_ARGUMENT_GROUPS_Y = "y-00418", "y may be at most maxComputeWorkGroupCount[1].", CLAMP;
     INDIRECT_ARGUMENT_GROUPS_Z = "z-00419", "z may be at most maxComputeWorkGroupCount[2].", CLAMP;
-    INDIRECT_ARGUMENT_FIRST_INSTANCE = "firstInstance-00501".only_for(&[RuleOwner::DrawIndirectCommand]),
+    INDIRECT_ARGUMENT_FIRST_INSTANCE = "firstInstance-00501".only_for(&[VuidSubject::DrawIndirectCommand]),
         FIRST_INSTANCE,
         ENABLE_OR_ZERO;
-    INDIRECT_ARGUMENT_INDEXED_FIRST_INSTANCE = "firstInstance-00554".only_for(&[RuleOwner::DrawIndexedIndirectCommand]),
+    INDIRECT_ARGUMENT_INDEXED_FIRST_INSTANCE = "firstInstance-00554".only_for(&[VuidSubject::DrawIndexedIndirectCommand]),
         FIRST_INSTANCE,
         ENABLE_OR_ZERO;
 }
 
 rules! {
-    COUNT_BUFFERS: Rule::new(WITH_COUNT_BUFFER).skips();
+    COUNT_BUFFERS: Rule::new(WITH_COUNT_BUFFER).skips_the_call();
 
-    COUNT_FEATURE = "None-04445".proceeds(),
+    COUNT_FEATURE = "None-04445".still_runs_the_call(),
         "This command needs the drawIndirectCount feature.",
         "Enable it in VkPhysicalDeviceVulkan12Features, or enable VK_KHR_draw_indirect_count.";
     COUNT_HANDLE = "countBuffer-parameter", "The count buffer must be a valid handle.", LIVE_BUFFER;
     COUNT_MEMORY = "countBuffer-02714", "The count buffer must be bound to memory.", BIND_MEMORY;
-    COUNT_USAGE = "countBuffer-02715".proceeds(),
+    COUNT_USAGE = "countBuffer-02715".still_runs_the_call(),
         "The count buffer must have the INDIRECT_BUFFER usage.",
         INDIRECT_USAGE_FLAG;
     COUNT_OFFSET = "countBufferOffset-02716", "countBufferOffset must be a multiple of 4.", ALIGN;
     COUNT_IN_BOUNDS = "countBufferOffset-04129",
         "The count must lie within its buffer.",
         "Leave 4 bytes after countBufferOffset.";
-    INDIRECT_ARGUMENT_COUNT_LIMIT = "countBuffer-02717".at(ValidationPhase::Execution).proceeds(),
+    INDIRECT_ARGUMENT_COUNT_LIMIT = "countBuffer-02717".at(ValidationPhase::Execution).still_runs_the_call(),
         "The count in the buffer may be at most maxDrawIndirectCount.",
         "Clamp it in the shader that writes it.";
     INDIRECT_COUNT_STRIDE = "stride-03110".only_for(INDIRECT_COUNT), STRIDE, STRIDE_OF_DRAW;
@@ -142,7 +142,7 @@ rules! {
 }
 
 rules! {
-    DISPATCHES: Rule::new(DISPATCH_BASE).skips();
+    DISPATCHES: Rule::new(DISPATCH_BASE).skips_the_call();
 
     GROUPS_X = "groupCountX-00386".only_for(DISPATCH), "groupCountX may be at most maxComputeWorkGroupCount[0].", SPLIT;
     GROUPS_Y = "groupCountY-00387".only_for(DISPATCH), "groupCountY may be at most maxComputeWorkGroupCount[1].", SPLIT;
@@ -153,7 +153,7 @@ rules! {
     END_X = "groupCountX-00424", "baseGroupX plus groupCountX may be at most maxComputeWorkGroupCount[0].", SPLIT;
     END_Y = "groupCountY-00425", "baseGroupY plus groupCountY may be at most maxComputeWorkGroupCount[1].", SPLIT;
     END_Z = "groupCountZ-00426", "baseGroupZ plus groupCountZ may be at most maxComputeWorkGroupCount[2].", SPLIT;
-    BASE_FLAG = "baseGroupX-00427".proceeds(),
+    BASE_FLAG = "baseGroupX-00427".still_runs_the_call(),
         "A base other than zero needs a pipeline or shader object that was created to allow it.",
         "Pass VK_PIPELINE_CREATE_DISPATCH_BASE_BIT, or VK_SHADER_CREATE_DISPATCH_BASE_BIT_EXT.";
 }

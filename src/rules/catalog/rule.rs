@@ -3,53 +3,53 @@
 use std::fmt;
 
 use super::state_requirement::StateRequirement;
-use crate::rules::owner::RuleOwner;
+use crate::rules::subject::VuidSubject;
 
 /// The draws that have `firstInstance` as a parameter.
-pub(super) const INSTANCED_DRAWS: &[RuleOwner] = &[
-    RuleOwner::Draw,
-    RuleOwner::DrawIndexed,
-    RuleOwner::DrawMulti,
-    RuleOwner::DrawMultiIndexed,
-    RuleOwner::DrawIndirectByteCount,
+pub(super) const INSTANCED_DRAWS: &[VuidSubject] = &[
+    VuidSubject::Draw,
+    VuidSubject::DrawIndexed,
+    VuidSubject::DrawMulti,
+    VuidSubject::DrawMultiIndexed,
+    VuidSubject::DrawIndirectByteCount,
 ];
 /// The draws and dispatches that read no parameters from a buffer.
-pub(super) const DIRECT_ACTIONS: &[RuleOwner] = &[
-    RuleOwner::Draw,
-    RuleOwner::DrawIndexed,
-    RuleOwner::DrawMulti,
-    RuleOwner::DrawMultiIndexed,
-    RuleOwner::DrawMeshTasks,
-    RuleOwner::Dispatch,
-    RuleOwner::DispatchBase,
+pub(super) const DIRECT_ACTIONS: &[VuidSubject] = &[
+    VuidSubject::Draw,
+    VuidSubject::DrawIndexed,
+    VuidSubject::DrawMulti,
+    VuidSubject::DrawMultiIndexed,
+    VuidSubject::DrawMeshTasks,
+    VuidSubject::Dispatch,
+    VuidSubject::DispatchBase,
 ];
-pub(super) const VERTEX_DRAWS: &[RuleOwner] = DRAWS.split_at(9).0;
-pub(super) const MESH_DRAWS: &[RuleOwner] = DRAWS.split_at(9).1;
-pub(super) const DRAWS: &[RuleOwner] = ACTIONS.split_at(12).0;
+pub(super) const VERTEX_DRAWS: &[VuidSubject] = DRAWS.split_at(9).0;
+pub(super) const MESH_DRAWS: &[VuidSubject] = DRAWS.split_at(9).1;
+pub(super) const DRAWS: &[VuidSubject] = ACTIONS.split_at(12).0;
 /// All draws and dispatches. The lists above are slices of this one, so its order matters.
-pub(super) const ACTIONS: &[RuleOwner] = &[
-    RuleOwner::Draw,
-    RuleOwner::DrawIndexed,
-    RuleOwner::DrawMulti,
-    RuleOwner::DrawMultiIndexed,
-    RuleOwner::DrawIndirect,
-    RuleOwner::DrawIndexedIndirect,
-    RuleOwner::DrawIndirectCount,
-    RuleOwner::DrawIndexedIndirectCount,
-    RuleOwner::DrawIndirectByteCount,
-    RuleOwner::DrawMeshTasks,
-    RuleOwner::DrawMeshTasksIndirect,
-    RuleOwner::DrawMeshTasksIndirectCount,
-    RuleOwner::Dispatch,
-    RuleOwner::DispatchBase,
-    RuleOwner::DispatchIndirect,
+pub(super) const ACTIONS: &[VuidSubject] = &[
+    VuidSubject::Draw,
+    VuidSubject::DrawIndexed,
+    VuidSubject::DrawMulti,
+    VuidSubject::DrawMultiIndexed,
+    VuidSubject::DrawIndirect,
+    VuidSubject::DrawIndexedIndirect,
+    VuidSubject::DrawIndirectCount,
+    VuidSubject::DrawIndexedIndirectCount,
+    VuidSubject::DrawIndirectByteCount,
+    VuidSubject::DrawMeshTasks,
+    VuidSubject::DrawMeshTasksIndirect,
+    VuidSubject::DrawMeshTasksIndirectCount,
+    VuidSubject::Dispatch,
+    VuidSubject::DispatchBase,
+    VuidSubject::DispatchIndirect,
 ];
 
 /// One valid-usage rule of Vulkan 1.3.285. Each exists once, in a static, and rules compare by address.
 pub struct Rule {
     /// The commands or structures that have the rule. Each has its own VUID for it.
-    pub owners: &'static [RuleOwner],
-    /// The VUID after `VUID-` and the owner's name, such as `None-08606`.
+    pub subjects: &'static [VuidSubject],
+    /// The VUID after `VUID-` and the subject's name, such as `None-08606`.
     pub suffix: &'static str,
     pub requirement: Requirement,
     /// What the application should change.
@@ -78,9 +78,9 @@ pub enum ValidationPhase {
     Call,
     Recording,
     /// At recording, or at submission for an update-after-bind descriptor.
-    DescriptorsKnown,
+    RecordingOrSubmit,
     /// At recording, or at execution if the range comes from an index or indirect buffer.
-    RangeKnown,
+    RecordingOrExecution,
     Submit,
     Execution,
 }
@@ -110,18 +110,18 @@ pub enum RuleCoverage {
 }
 
 impl Rule {
-    pub fn applies_to(&self, owner: RuleOwner) -> bool {
-        self.owners.contains(&owner)
+    pub fn applies_to(&self, subject: VuidSubject) -> bool {
+        self.subjects.contains(&subject)
     }
 
-    /// The whole VUID of the rule for `owner`.
-    pub fn vuid(&self, owner: RuleOwner) -> String {
-        format!("VUID-{owner}-{}", self.suffix)
+    /// The whole VUID of the rule for `subject`.
+    pub fn vuid(&self, subject: VuidSubject) -> String {
+        format!("VUID-{subject}-{}", self.suffix)
     }
 
     /// The rule's URL in the Vulkan reference pages.
-    pub fn link(&self, owner: RuleOwner) -> String {
-        format!("https://registry.khronos.org/vulkan/specs/latest/man/html/{owner}.html#{}", self.vuid(owner))
+    pub fn link(&self, subject: VuidSubject) -> String {
+        format!("https://registry.khronos.org/vulkan/specs/latest/man/html/{subject}.html#{}", self.vuid(subject))
     }
 
     /// The back ends on which the rule is validated, as a phrase.
@@ -144,9 +144,9 @@ impl Rule {
     }
 
     /// The defaults of a row. The methods below are the rows' modifiers.
-    pub(super) const fn new(owners: &'static [RuleOwner]) -> Self {
+    pub(super) const fn new(subjects: &'static [VuidSubject]) -> Self {
         Self {
-            owners,
+            subjects,
             suffix: "",
             requirement: Requirement::Text(""),
             fix: "",
@@ -157,8 +157,8 @@ impl Rule {
         }
     }
 
-    pub(super) const fn only_for(self, owners: &'static [RuleOwner]) -> Self {
-        Self { owners, ..self }
+    pub(super) const fn only_for(self, subjects: &'static [VuidSubject]) -> Self {
+        Self { subjects, ..self }
     }
 
     pub(super) const fn except_mesh_draws(self) -> Self {
@@ -169,19 +169,19 @@ impl Rule {
         Self { phase, ..self }
     }
 
-    pub(super) const fn skips(self) -> Self {
+    pub(super) const fn skips_the_call(self) -> Self {
         Self { consequence: Consequence::Skip, ..self }
     }
 
-    pub(super) const fn skips_in_passthrough(self) -> Self {
+    pub(super) const fn skips_the_call_in_passthrough(self) -> Self {
         Self { consequence: Consequence::ProceedOnCpu, ..self }
     }
 
-    pub(super) const fn proceeds(self) -> Self {
+    pub(super) const fn still_runs_the_call(self) -> Self {
         Self { consequence: Consequence::Proceed, ..self }
     }
 
-    pub(super) const fn passthrough_only(self) -> Self {
+    pub(super) const fn fires_only_in_passthrough(self) -> Self {
         Self { coverage: RuleCoverage::PassthroughOnly, ..self }
     }
 
@@ -228,8 +228,8 @@ impl fmt::Display for ValidationPhase {
             Self::Creation => "at creation",
             Self::Call => "in the call",
             Self::Recording => "while recording",
-            Self::DescriptorsKnown => "while recording, or at submit for update-after-bind descriptors",
-            Self::RangeKnown => "while recording, or while executing if the range is in a buffer",
+            Self::RecordingOrSubmit => "while recording, or at submit for update-after-bind descriptors",
+            Self::RecordingOrExecution => "while recording, or while executing if the range is in a buffer",
             Self::Submit => "at submit",
             Self::Execution => "while executing",
         })

@@ -1,7 +1,7 @@
 //! Rules on the command buffer, the bound pipeline or shader objects, and their descriptors and push constants.
 
 use super::rule::{ACTIONS, DIRECT_ACTIONS, DRAWS, Rule, ValidationPhase};
-use crate::rules::owner::RuleOwner;
+use crate::rules::subject::VuidSubject;
 
 const STILL_EXISTS: &str = "The objects that a command buffer's draws and dispatches use must still exist when it is \
     submitted, and its descriptor sets must not have been updated.";
@@ -22,7 +22,7 @@ const FIRST_CONSTANTS: &str = "Constants beyond byte 256 are not checked, nor wh
     selects, nor which constants are read through a pointer that is passed to a function.";
 
 rules! {
-    COMMAND_BUFFERS: Rule::new(ACTIONS).skips();
+    COMMAND_BUFFERS: Rule::new(ACTIONS).skips_the_call();
 
     COMMAND_BUFFER_HANDLE = "commandBuffer-parameter"
         .omits("A freed command buffer is recognized only while its pool lives and has freed fewer than 64 since."),
@@ -32,42 +32,42 @@ rules! {
         .omits("An object that is destroyed after it was unbound, and a set that is updated, are reported at submit."),
         "The command buffer must be in the recording state. Destroying an object that it uses makes it invalid.",
         "Call vkBeginCommandBuffer first, and keep objects until the command buffer is done with them.";
-    QUEUE_FAMILY = "commandBuffer-cmdpool".passthrough_only(),
+    QUEUE_FAMILY = "commandBuffer-cmdpool".fires_only_in_passthrough(),
         "The command buffer's pool must belong to a queue family that supports graphics for a draw, or compute for a \
          dispatch.",
         "Allocate it from a pool of such a family.";
     RENDER_PASS_SCOPE = "renderpass",
         "Draws must be inside a render pass instance, and dispatches outside.",
         "Record draws between vkCmdBeginRendering or vkCmdBeginRenderPass and its end, and dispatches elsewhere.";
-    VIDEO_SCOPE = "videocoding".passthrough_only(),
+    VIDEO_SCOPE = "videocoding".fires_only_in_passthrough(),
         "Nothing may be drawn or dispatched during video coding.",
         "Call vkCmdEndVideoCodingKHR first.";
-    PROTECTED_RESOURCE = "commandBuffer-02707".passthrough_only().omits(STATIC_DESCRIPTORS),
+    PROTECTED_RESOURCE = "commandBuffer-02707".fires_only_in_passthrough().omits(STATIC_DESCRIPTORS),
         "An unprotected command buffer cannot access protected resources, unless the device has protectedNoFault.",
         "Record it in a protected command buffer.";
-    UNPROTECTED_WRITE = "commandBuffer-02712".only_for(DIRECT_ACTIONS).passthrough_only().omits(STATIC_DESCRIPTORS),
+    UNPROTECTED_WRITE = "commandBuffer-02712".only_for(DIRECT_ACTIONS).fires_only_in_passthrough().omits(STATIC_DESCRIPTORS),
         "A protected command buffer cannot write unprotected resources, unless the device has protectedNoFault.",
         "Create the resources that it writes as protected.";
-    PROTECTED_PRE_RASTER_WRITE = "commandBuffer-02713".only_for(DIRECT_ACTIONS).passthrough_only()
+    PROTECTED_PRE_RASTER_WRITE = "commandBuffer-02713".only_for(DIRECT_ACTIONS).fires_only_in_passthrough()
         .omits("Writes through device addresses and by transform feedback are not checked."),
         "In a protected command buffer only fragment and compute shaders may write, unless the device has \
          protectedNoFault.",
         "Move the write to one of those stages.";
-    PROTECTED_RAY_QUERY = "commandBuffer-04617".only_for(DIRECT_ACTIONS).passthrough_only(),
+    PROTECTED_RAY_QUERY = "commandBuffer-04617".only_for(DIRECT_ACTIONS).fires_only_in_passthrough(),
         "Ray queries cannot run in a protected command buffer.",
         "Record it in an unprotected one.";
     SUBMITTED_INVALID = "pCommandBuffers-00070"
-        .only_for(&[RuleOwner::QueueSubmit]).at(ValidationPhase::Submit).proceeds().omits(ONLY_DRAW_OBJECTS),
+        .only_for(&[VuidSubject::QueueSubmit]).at(ValidationPhase::Submit).still_runs_the_call().omits(ONLY_DRAW_OBJECTS),
         STILL_EXISTS,
         KEEP_OBJECTS;
     SUBMITTED_INVALID_2 = "commandBuffer-03874"
-        .only_for(&[RuleOwner::QueueSubmit2]).at(ValidationPhase::Submit).proceeds().omits(ONLY_DRAW_OBJECTS),
+        .only_for(&[VuidSubject::QueueSubmit2]).at(ValidationPhase::Submit).still_runs_the_call().omits(ONLY_DRAW_OBJECTS),
         STILL_EXISTS,
         KEEP_OBJECTS;
 }
 
 rules! {
-    SHADERS: Rule::new(DRAWS).skips();
+    SHADERS: Rule::new(DRAWS).skips_the_call();
 
     NO_PIPELINE = "None-08606".only_for(ACTIONS),
         "A pipeline must be bound at the command's bind point.",
@@ -131,7 +131,7 @@ rules! {
 }
 
 rules! {
-    DESCRIPTORS: Rule::new(ACTIONS).skips();
+    DESCRIPTORS: Rule::new(ACTIONS).skips_the_call();
 
     SET_MISSING = "None-08600"
         .omits("Sets that come from descriptor buffers are not checked. Immutable samplers are compared by their \
@@ -140,35 +140,35 @@ rules! {
          constant ranges and in every set up to that one.",
         "Call vkCmdBindDescriptorSets with the pipeline's layout and bind point. A bind through a different layout \
          can disturb other sets.";
-    PUSH_CONSTANT_LAYOUT = "None-08601".proceeds().omits(FIRST_CONSTANTS),
+    PUSH_CONSTANT_LAYOUT = "None-08601".still_runs_the_call().omits(FIRST_CONSTANTS),
         "Push constants that a shader uses must have been pushed through a layout with the shader's ranges.",
         PUSH_FIRST;
-    PUSH_CONSTANTS_MISSING = "maintenance4-08602".proceeds().omits(FIRST_CONSTANTS),
+    PUSH_CONSTANTS_MISSING = "maintenance4-08602".still_runs_the_call().omits(FIRST_CONSTANTS),
         "Without the maintenance4 feature, push constants that a shader uses must have been pushed.",
         PUSH_FIRST;
-    DESCRIPTOR_INVALID = "None-08114".at(ValidationPhase::DescriptorsKnown)
+    DESCRIPTOR_INVALID = "None-08114".at(ValidationPhase::RecordingOrSubmit)
         .omits("The active type of a mutable descriptor is not checked. A partially bound descriptor is checked only \
                 on the CPU, and there only for being a buffer, an image or a sampler, not for its exact type."),
         "Each descriptor that a shader uses must have been written, and what it refers to must still exist. In a \
          partially bound binding this holds for the elements that are really accessed.",
         "Write it with vkUpdateDescriptorSets and keep its objects alive. For an array with gaps, use \
          VK_DESCRIPTOR_BINDING_PARTIALLY_BOUND_BIT.";
-    UNIFORM_BOUNDS = "uniformBuffers-06935".at(ValidationPhase::Execution).proceeds().omits(ANY_ROBUST_STAGE),
+    UNIFORM_BOUNDS = "uniformBuffers-06935".at(ValidationPhase::Execution).still_runs_the_call().omits(ANY_ROBUST_STAGE),
         "Without robust access, a pipeline must read uniform buffers within the descriptor's range.",
         STAY_IN_RANGE;
-    STORAGE_BOUNDS = "storageBuffers-06936".at(ValidationPhase::Execution).proceeds().omits(ANY_ROBUST_STAGE),
+    STORAGE_BOUNDS = "storageBuffers-06936".at(ValidationPhase::Execution).still_runs_the_call().omits(ANY_ROBUST_STAGE),
         "Without robust access, a pipeline must access storage buffers within the descriptor's range.",
         STAY_IN_RANGE;
-    SHADER_OBJECT_UNIFORM_BOUNDS = "None-08612".at(ValidationPhase::Execution).proceeds(),
+    SHADER_OBJECT_UNIFORM_BOUNDS = "None-08612".at(ValidationPhase::Execution).still_runs_the_call(),
         "Without robust access, a shader object must read uniform buffers within the descriptor's range.",
         STAY_IN_RANGE;
-    SHADER_OBJECT_STORAGE_BOUNDS = "None-08613".at(ValidationPhase::Execution).proceeds(),
+    SHADER_OBJECT_STORAGE_BOUNDS = "None-08613".at(ValidationPhase::Execution).still_runs_the_call(),
         "Without robust access, a shader object must access storage buffers within the descriptor's range.",
         STAY_IN_RANGE;
-    SETS_FOR_BUFFER_PIPELINE = "None-08115".passthrough_only(),
+    SETS_FOR_BUFFER_PIPELINE = "None-08115".fires_only_in_passthrough(),
         "A pipeline created for descriptor buffers cannot use descriptor sets.",
         "Call vkCmdSetDescriptorBufferOffsetsEXT, or remove VK_PIPELINE_CREATE_DESCRIPTOR_BUFFER_BIT_EXT.";
-    BUFFERS_FOR_SET_PIPELINE = "None-08117".passthrough_only(),
+    BUFFERS_FOR_SET_PIPELINE = "None-08117".fires_only_in_passthrough(),
         "Only a pipeline created for descriptor buffers can use them.",
         "Create it with VK_PIPELINE_CREATE_DESCRIPTOR_BUFFER_BIT_EXT, or bind descriptor sets.";
     DESCRIPTOR_BUFFER_DESCRIPTOR = "None-08116".unchecked(DESCRIPTOR_BUFFER_BYTES),

@@ -2,11 +2,11 @@
 
 use super::omissions::*;
 use super::rule::{Rule, ValidationPhase};
-use crate::rules::owner::RuleOwner;
+use crate::rules::subject::VuidSubject;
 
-const BOTH: &[RuleOwner] = &[RuleOwner::SubpassDescription, RuleOwner::SubpassDescription2];
-const VERSION_1: &[RuleOwner] = &[RuleOwner::SubpassDescription];
-const VERSION_2: &[RuleOwner] = &[RuleOwner::SubpassDescription2];
+const BOTH: &[VuidSubject] = &[VuidSubject::SubpassDescription, VuidSubject::SubpassDescription2];
+const VERSION_1: &[VuidSubject] = &[VuidSubject::SubpassDescription];
+const VERSION_2: &[VuidSubject] = &[VuidSubject::SubpassDescription2];
 
 const POINT_AT_ARRAY: &str = "Point at as many references as the count says, each with a valid layout.";
 
@@ -43,19 +43,19 @@ rules! {
     SUBPASSES: Rule::new(BOTH).at(ValidationPhase::Creation);
 
     BIND_POINT_VALUE = "pipelineBindPoint-parameter", "The bind point must be a VkPipelineBindPoint.", GRAPHICS[1];
-    INPUT_ARRAY = "pInputAttachments-parameter".skips().omits(REFERENCE_MEMBERS),
+    INPUT_ARRAY = "pInputAttachments-parameter".skips_the_call().omits(REFERENCE_MEMBERS),
         "The input references must be readable and valid.",
         POINT_AT_ARRAY;
-    COLOR_ARRAY = "pColorAttachments-parameter".skips().omits(REFERENCE_MEMBERS),
+    COLOR_ARRAY = "pColorAttachments-parameter".skips_the_call().omits(REFERENCE_MEMBERS),
         "The color references must be readable and valid.",
         POINT_AT_ARRAY;
-    RESOLVE_ARRAY = "pResolveAttachments-parameter".skips().omits(REFERENCE_MEMBERS),
+    RESOLVE_ARRAY = "pResolveAttachments-parameter".skips_the_call().omits(REFERENCE_MEMBERS),
         "The resolve references, if given, must be valid.",
         POINT_AT_ARRAY;
-    DEPTH_REFERENCE = "pDepthStencilAttachment-parameter".skips().omits(REFERENCE_MEMBERS),
+    DEPTH_REFERENCE = "pDepthStencilAttachment-parameter".skips_the_call().omits(REFERENCE_MEMBERS),
         "The depth/stencil reference, if given, must be valid.",
         "Give it a valid layout, or pass a null pointer.";
-    PRESERVE_ARRAY = "pPreserveAttachments-parameter".skips()
+    PRESERVE_ARRAY = "pPreserveAttachments-parameter".skips_the_call()
         .omits("An invalid pointer that is not null cannot be recognized."),
         "The preserve list must be readable.",
         "Point at as many indices as the count says.";
@@ -87,7 +87,7 @@ rules! {
     PRESERVES_UNUSED_2 = "attachment-03073".only_for(VERSION_2), PRESERVED_UNUSED[0], PRESERVED_UNUSED[1];
     PRESERVES_USED = "pPreserveAttachments-00854".only_for(VERSION_1), PRESERVED_IN_USE[0], PRESERVED_IN_USE[1];
     PRESERVES_USED_2 = "pPreserveAttachments-03074".only_for(VERSION_2), PRESERVED_IN_USE[0], PRESERVED_IN_USE[1];
-    PIPELINE_INPUT_INDEX = "renderPass-06038".only_for(&[RuleOwner::GraphicsPipelineCreateInfo])
+    PIPELINE_INPUT_INDEX = "renderPass-06038".only_for(&[VuidSubject::GraphicsPipelineCreateInfo])
         .omits("An element of an array that a computed index selects is not checked: only execution shows which is \
                 read."),
         "A pipeline's fragment shader may read only input attachments that its subpass has.",

@@ -16,7 +16,7 @@ pub fn validate_all_set(draw: &DrawContext) {
     for rule in DYNAMIC_STATE {
         if let Requirement::DynamicState(required) = &rule.requirement
             && unset.contains(required.field)
-            && rule.applies_to(draw.call.owner)
+            && rule.applies_to(draw.call.subject)
             && required.applies_to(draw)
         {
             report_unset(draw, rule, required.field);

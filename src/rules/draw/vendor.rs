@@ -217,7 +217,7 @@ fn validate_mixed_samples(draw: &DrawContext) {
 }
 
 fn validate_protected_shaders(draw: &DrawContext) {
-    if !draw.command_buffer.is_protected() || !PROTECTED_RAY_QUERY.applies_to(draw.call.owner) {
+    if !draw.command_buffer.is_protected() || !PROTECTED_RAY_QUERY.applies_to(draw.call.subject) {
         return;
     }
     for shader in draw.interfaces() {

@@ -5,7 +5,7 @@ use ash::vk;
 use super::image_regions::{DOWNLOAD_BLOCKS, RegionBounds, Subresource, UPLOAD_BLOCKS, region_bounds, spans};
 use super::validator::{LimitValidator, sum};
 use crate::rules::catalog::limits::*;
-use crate::rules::owner::RuleOwner;
+use crate::rules::subject::VuidSubject;
 use crate::state::{Buffer, Image, Object};
 
 region_bounds! {
@@ -36,8 +36,8 @@ static MEMORY_PITCH: PitchBounds = PitchBounds {
 impl LimitValidator<'_> {
     /// Validates a copy in either direction.
     pub fn buffer_image_copy(self, buffer: &Object<Buffer>, image: &Object<Image>, regions: &[vk::BufferImageCopy]) {
-        let is_upload = self.is(RuleOwner::CopyBufferToImage) || self.is(RuleOwner::CopyBufferToImageInfo2);
-        let is_version2 = self.is(RuleOwner::BufferImageCopy2);
+        let is_upload = self.is(VuidSubject::CopyBufferToImage) || self.is(VuidSubject::CopyBufferToImageInfo2);
+        let is_version2 = self.is(VuidSubject::BufferImageCopy2);
         // A rotated region has other rules.
         if is_version2 && self.device().extensions.contains(ash::qcom::rotated_copy_commands::NAME) {
             return;
@@ -70,7 +70,7 @@ impl LimitValidator<'_> {
 
     /// Validates one region of a copy on the host, in either direction.
     pub fn host_image_copy(self, image: &Object<Image>, region: &vk::BufferImageCopy) {
-        let bounds = if self.is(RuleOwner::CopyMemoryToImageInfo) { &UPLOAD } else { &DOWNLOAD };
+        let bounds = if self.is(VuidSubject::CopyMemoryToImageInfo) { &UPLOAD } else { &DOWNLOAD };
         self.linear_region(bounds, &MEMORY_PITCH, image, region);
     }
 

@@ -5,7 +5,7 @@ use ash::vk;
 
 use super::validator::{LimitValidator, sum};
 use crate::rules::catalog::limits::*;
-use crate::rules::owner::RuleOwner;
+use crate::rules::subject::VuidSubject;
 use crate::state::{BufferRange, ByteCountDraw, IndexBuffer};
 
 impl LimitValidator<'_> {
@@ -55,7 +55,7 @@ impl LimitValidator<'_> {
 
     /// `counters` is empty if `pCounterBuffers` is null, whatever `count` is.
     pub fn counter_buffers(self, first: u32, count: u32, counters: &[Option<BufferRange>]) {
-        let (bounds, fits) = match self.is(RuleOwner::BeginTransformFeedback) {
+        let (bounds, fits) = match self.is(VuidSubject::BeginTransformFeedback) {
             true => ([&BEGIN_FIRST_COUNTER, &BEGIN_COUNTERS_END], &BEGIN_COUNTER_FITS),
             false => ([&END_FIRST_COUNTER, &END_COUNTERS_END], &END_COUNTER_FITS),
         };
@@ -70,7 +70,7 @@ impl LimitValidator<'_> {
     }
 
     pub fn multi_draw(self, count: u32, stride: u32) {
-        let (count_bound, stride_bound, size) = match self.is(RuleOwner::DrawMulti) {
+        let (count_bound, stride_bound, size) = match self.is(VuidSubject::DrawMulti) {
             true => (&MULTI_DRAW_COUNT, &MULTI_DRAW_STRIDE, size_of::<vk::MultiDrawInfoEXT>()),
             false => (&MULTI_INDEXED_COUNT, &MULTI_INDEXED_STRIDE, size_of::<vk::MultiDrawIndexedInfoEXT>()),
         };

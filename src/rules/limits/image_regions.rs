@@ -5,7 +5,7 @@ use texels::{Aspect, Format};
 
 use super::validator::{LimitValidator, sum};
 use crate::rules::catalog::limits::*;
-use crate::rules::owner::RuleOwner;
+use crate::rules::subject::VuidSubject;
 use crate::state::{Image, Object};
 
 /// The rules for one image of one command.
@@ -97,7 +97,7 @@ impl LimitValidator<'_> {
 
     pub fn image_copy(self, src: &Object<Image>, dst: &Object<Image>, regions: &[vk::ImageCopy]) {
         let [src_bounds, dst_bounds] =
-            if self.is(RuleOwner::CopyImageToImageInfo) { [&HOST_SRC, &HOST_DST] } else { [&COPY_SRC, &COPY_DST] };
+            if self.is(VuidSubject::CopyImageToImageInfo) { [&HOST_SRC, &HOST_DST] } else { [&COPY_SRC, &COPY_DST] };
         // In a copy between a 3D image and an array, the extent's depth is the array's layer count.
         let flattened = |image: &Image, offset, extent: vk::Extent3D| {
             let depth = if image.image_type == vk::ImageType::TYPE_3D { extent.depth } else { 0 };

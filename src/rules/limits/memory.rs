@@ -8,7 +8,7 @@ use ash::vk;
 use super::validator::{LimitValidator, sum};
 use crate::locking::lock;
 use crate::rules::catalog::limits::*;
-use crate::rules::owner::RuleOwner;
+use crate::rules::subject::VuidSubject;
 use crate::state::{DeviceMemory, Image, Object};
 
 /// The bytes of an allocation that are mapped now.
@@ -35,7 +35,8 @@ impl LimitValidator<'_> {
 
     /// Also remembers the range, for [`Self::mapped_range`].
     pub fn map(self, memory: &Object<DeviceMemory>, offset: u64, size: u64) {
-        let bounds = if self.is(RuleOwner::MapMemory) { [&MAP_OFFSET, &MAP_END] } else { [&MAP_OFFSET_2, &MAP_END_2] };
+        let bounds =
+            if self.is(VuidSubject::MapMemory) { [&MAP_OFFSET, &MAP_END] } else { [&MAP_OFFSET_2, &MAP_END_2] };
         self.about(memory).range(bounds, offset, size, memory.size);
         *lock(memory.validation_data::<Mapping>()) = Some(offset..offset.saturating_add(size).min(memory.size));
     }
@@ -83,7 +84,7 @@ impl LimitValidator<'_> {
         required: &vk::MemoryRequirements,
         is_plane: bool,
     ) {
-        let bounds = match (self.is(RuleOwner::BindImageMemory), is_plane) {
+        let bounds = match (self.is(VuidSubject::BindImageMemory), is_plane) {
             (true, _) => [&IMAGE_BIND_OFFSET, &IMAGE_BIND_ALIGNMENT, &IMAGE_BIND_END],
             (false, false) => [&IMAGE_BIND_OFFSET, &IMAGE_BIND_ALIGNMENT_2, &IMAGE_BIND_END_2],
             (false, true) => [&IMAGE_BIND_OFFSET, &PLANE_BIND_ALIGNMENT, &PLANE_BIND_END],

@@ -4,7 +4,7 @@ use ash::vk::{QueryResultFlags as Flags, QueryType};
 
 use super::validator::{LimitValidator, sum};
 use crate::rules::catalog::limits::*;
-use crate::rules::owner::RuleOwner;
+use crate::rules::subject::VuidSubject;
 use crate::state::{BoundState, BufferRange, Object, Query, QueryPool};
 
 /// Which queries a call reads, and how it lays out their results.
@@ -42,12 +42,12 @@ impl LimitValidator<'_> {
     /// Validates a command that begins, ends or writes a query. With multiview, each view takes one query.
     pub fn query(self, bound: &BoundState, Query { pool, index }: &Query, stream: u32) {
         let commands = [
-            (RuleOwner::EndQuery, [&END_QUERY_INDEX, &END_QUERY_VIEWS]),
-            (RuleOwner::EndQueryIndexed, [&END_INDEXED_QUERY, &END_INDEXED_QUERY_VIEWS]),
-            (RuleOwner::WriteTimestamp, [&TIMESTAMP_QUERY, &TIMESTAMP_VIEWS]),
-            (RuleOwner::WriteTimestamp2, [&TIMESTAMP_QUERY_2, &TIMESTAMP_VIEWS_2]),
+            (VuidSubject::EndQuery, [&END_QUERY_INDEX, &END_QUERY_VIEWS]),
+            (VuidSubject::EndQueryIndexed, [&END_INDEXED_QUERY, &END_INDEXED_QUERY_VIEWS]),
+            (VuidSubject::WriteTimestamp, [&TIMESTAMP_QUERY, &TIMESTAMP_VIEWS]),
+            (VuidSubject::WriteTimestamp2, [&TIMESTAMP_QUERY_2, &TIMESTAMP_VIEWS_2]),
         ];
-        let command = commands.into_iter().find(|&(owner, _)| self.is(owner));
+        let command = commands.into_iter().find(|&(subject, _)| self.is(subject));
         let bounds = command.map_or([&BEGIN_QUERY, &BEGIN_QUERY_VIEWS], |(_, bounds)| bounds);
         let views = bound.rendering.as_ref().map_or(0, |rendering| rendering.formats.view_mask.count_ones());
         let check = self.about(pool);
@@ -58,7 +58,7 @@ impl LimitValidator<'_> {
             QueryType::PRIMITIVES_GENERATED_EXT => &GENERATED_QUERY_STREAM,
             _ => return,
         };
-        let stream_bound = if self.is(RuleOwner::EndQueryIndexed) { &END_QUERY_STREAM } else { stream_bound };
+        let stream_bound = if self.is(VuidSubject::EndQueryIndexed) { &END_QUERY_STREAM } else { stream_bound };
         check.limit(stream_bound, stream, self.properties().transform_feedback.max_transform_feedback_streams);
     }
 

@@ -3,13 +3,13 @@
 
 use ash::vk::ShaderStageFlags as Stages;
 use spirv_interp::spirv::{self, Capability, ExecutionMode, Op, Scope, StorageClass};
-use spirv_interp::{AtomicUse, Demands, Interface};
+use spirv_interp::{AtomicUse, Demands, ShaderInterface};
 
 use super::spirv_provider::Provider;
 use super::spirv_requirements::{CAPABILITIES, EXTENSIONS};
 use super::validator::LimitValidator;
 use crate::rules::catalog::limits::*;
-use crate::rules::owner::RuleOwner;
+use crate::rules::subject::VuidSubject;
 
 const HEADER_WORDS: usize = 5;
 /// Enough to declare every capability and extension, and few enough that a huge module is not copied.
@@ -84,10 +84,10 @@ impl LimitValidator<'_> {
             Stages::TASK_EXT => ([&TASK_STAGE, &TASK_OBJECT], features.task_shader),
             _ => return,
         };
-        self.feature(bounds[usize::from(self.is(RuleOwner::ShaderCreateInfo))], true, is_enabled);
+        self.feature(bounds[usize::from(self.is(VuidSubject::ShaderCreateInfo))], true, is_enabled);
     }
 
-    pub(super) fn instruction_features(self, stage: Stages, interface: &Interface, demands: &Demands) {
+    pub(super) fn instruction_features(self, stage: Stages, interface: &ShaderInterface, demands: &Demands) {
         let features = self.features();
         let writes = interface.bindings.iter().any(|binding| binding.usage.write);
         if stage == Stages::FRAGMENT {

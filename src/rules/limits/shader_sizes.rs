@@ -2,11 +2,11 @@
 //! outputs, texel offsets, push constants and descriptor arrays.
 
 use ash::vk::{self, ShaderStageFlags as Stages};
-use spirv_interp::{Demands, Interface, Varying};
+use spirv_interp::{Demands, ShaderInterface, Varying};
 
 use super::validator::{LimitValidator, sum};
 use crate::rules::catalog::limits::*;
-use crate::rules::owner::RuleOwner;
+use crate::rules::subject::VuidSubject;
 use crate::state::{Pipeline, PipelineLayout, Shader};
 
 /// What a stage's create info asks of its subgroups.
@@ -64,7 +64,13 @@ impl LimitValidator<'_> {
         }
     }
 
-    fn push_constant_block(self, bound: &'static Bound, layout: &PipelineLayout, stage: Stages, interface: &Interface) {
+    fn push_constant_block(
+        self,
+        bound: &'static Bound,
+        layout: &PipelineLayout,
+        stage: Stages,
+        interface: &ShaderInterface,
+    ) {
         let range = layout.push_constant_ranges.iter().find(|range| range.stage_flags.contains(stage));
         let Some((block, range)) = interface.push_constants.as_ref().zip(range) else { return };
         let start = range.offset;
@@ -76,7 +82,7 @@ impl LimitValidator<'_> {
         }
     }
 
-    fn workgroups(self, stage: Stages, interface: &Interface, demands: &Demands) {
+    fn workgroups(self, stage: Stages, interface: &ShaderInterface, demands: &Demands) {
         let limits = self.limits();
         let mesh = &self.properties().mesh_shader;
         let shared = demands.workgroup_bytes;
@@ -117,7 +123,7 @@ impl LimitValidator<'_> {
             return;
         }
         let width = local_size[0];
-        if let Some(size) = request.required_size.filter(|_| !self.is(RuleOwner::ShaderCreateInfo)) {
+        if let Some(size) = request.required_size.filter(|_| !self.is(VuidSubject::ShaderCreateInfo)) {
             let max_invocations = u64::from(size) * u64::from(control.max_compute_workgroup_subgroups);
             self.limit(&SUBGROUP_COUNT, invocations(local_size), max_invocations);
             if request.requires_full {
@@ -133,7 +139,7 @@ impl LimitValidator<'_> {
         }
     }
 
-    fn output_counts(self, stage: Stages, interface: &Interface, demands: &Demands) {
+    fn output_counts(self, stage: Stages, interface: &ShaderInterface, demands: &Demands) {
         let Some(vertices) = interface.modes.output_vertices else { return };
         let limits = self.limits();
         let mesh = &self.properties().mesh_shader;
@@ -174,7 +180,7 @@ impl LimitValidator<'_> {
     }
 
     /// The table in `interfaces-iointerfaces-limits`. A location has four components.
-    fn locations(self, stage: Stages, interface: &Interface) {
+    fn locations(self, stage: Stages, interface: &ShaderInterface) {
         let limits = self.limits();
         let [max_inputs, max_outputs] = match stage {
             Stages::VERTEX => [limits.max_vertex_input_attributes, limits.max_vertex_output_components / 4],
@@ -199,7 +205,7 @@ impl LimitValidator<'_> {
         self.limit(&LOCATIONS, count(&interface.outputs), max_outputs);
     }
 
-    fn captures(self, interface: &Interface) {
+    fn captures(self, interface: &ShaderInterface) {
         let limits = &self.properties().transform_feedback;
         let captures = || interface.captures.iter();
         let stream = captures().map(|capture| capture.stream).max().unwrap_or(0);
@@ -220,7 +226,7 @@ impl LimitValidator<'_> {
 
     /// Selects the rule for a pipeline's stage, or the one for a shader object.
     fn stage_or_object(self, bounds: [&'static Bound; 2]) -> &'static Bound {
-        bounds[usize::from(self.is(RuleOwner::ShaderCreateInfo))]
+        bounds[usize::from(self.is(VuidSubject::ShaderCreateInfo))]
     }
 }
 

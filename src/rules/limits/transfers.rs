@@ -4,7 +4,7 @@ use ash::vk;
 
 use super::validator::LimitValidator;
 use crate::rules::catalog::limits::*;
-use crate::rules::owner::RuleOwner;
+use crate::rules::subject::VuidSubject;
 use crate::state::{Buffer, Image, Object};
 
 const MAX_UPDATE_BYTES: u32 = 65536;
@@ -54,7 +54,7 @@ impl LimitValidator<'_> {
     }
 
     pub fn image_clear(self, image: &Object<Image>, ranges: &[vk::ImageSubresourceRange]) {
-        let [levels, layers] = if self.is(RuleOwner::ClearColorImage) {
+        let [levels, layers] = if self.is(VuidSubject::ClearColorImage) {
             [[&COLOR_CLEAR_BASE_LEVEL, &COLOR_CLEAR_LEVELS], [&COLOR_CLEAR_BASE_LAYER, &COLOR_CLEAR_LAYERS]]
         } else {
             [[&DEPTH_CLEAR_BASE_LEVEL, &DEPTH_CLEAR_LEVELS], [&DEPTH_CLEAR_BASE_LAYER, &DEPTH_CLEAR_LAYERS]]

@@ -9,15 +9,15 @@ use ash::vk;
 use crate::report::{DebugLabel, ObjectHandle, Verdict};
 use crate::rules::call::CallContext;
 use crate::rules::catalog::limits::{Bound, Relation};
-use crate::rules::owner::RuleOwner;
+use crate::rules::subject::VuidSubject;
 use crate::state::capabilities::{Features, Properties};
 use crate::state::{Device, Object, ObjectHeader};
 
 /// One Vulkan call whose arguments are validated.
 pub struct LimitCall<'a> {
     pub device: &'a Device,
-    /// The commands and structures of this call. They select the VUID of a rule that has several owners.
-    pub owners: &'a [RuleOwner],
+    /// The commands and structures of this call. They select the VUID of a rule that has several subjects.
+    pub subjects: &'a [VuidSubject],
     pub command_buffer: Option<&'a ObjectHeader>,
     /// Gives the command buffer's open debug labels. Only a report needs them.
     pub labels: &'a dyn Fn() -> Vec<Arc<DebugLabel>>,
@@ -70,8 +70,8 @@ impl<'a> LimitValidator<'a> {
         self.properties().limits()
     }
 
-    pub(super) fn is(self, owner: RuleOwner) -> bool {
-        self.call.owners.contains(&owner)
+    pub(super) fn is(self, subject: VuidSubject) -> bool {
+        self.call.subjects.contains(&subject)
     }
 
     /// Validates `value` against `limit`, and returns whether it passed. No sum of arguments overflows 128 bits.
@@ -154,10 +154,10 @@ impl<'a> LimitValidator<'a> {
     #[cold]
     pub(super) fn report(self, bound: &'static Bound, found: &dyn Display) {
         let rule = &bound.rule;
-        let owner = self.call.owners.iter().find(|&&owner| rule.applies_to(owner)).unwrap_or(&rule.owners[0]);
+        let subject = self.call.subjects.iter().find(|&&subject| rule.applies_to(subject)).unwrap_or(&rule.subjects[0]);
         let objects = [self.call.command_buffer, self.object].map(|header| header.map(ObjectHandle::from));
         let labels = (self.call.labels)();
-        let call = CallContext::new(self.call.device, *owner).within(objects, &labels);
+        let call = CallContext::new(self.call.device, *subject).within(objects, &labels);
         let place = self.element.map(|(array, index)| format!("in {array}[{index}], ")).unwrap_or_default();
         call.violation(rule).report(format_args!("{place}{found}"));
         self.verdict.set(self.verdict.get().max(call.verdict()));

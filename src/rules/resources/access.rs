@@ -5,7 +5,7 @@ use std::fmt;
 use std::sync::Arc;
 
 use ash::vk;
-use spirv_interp::{Binding, Interface, Usage};
+use spirv_interp::{ResourceVariable, ShaderInterface, Usage};
 
 use crate::rules::call::CallContext;
 use crate::rules::catalog::Rule;
@@ -45,8 +45,8 @@ pub struct SetUse<'a> {
 /// One descriptor, as one variable of a shader uses it in one way.
 pub(super) struct DescriptorAccess<'a> {
     pub set: &'a SetUse<'a>,
-    pub shader: &'a Interface,
-    pub variable: &'a Binding,
+    pub shader: &'a ShaderInterface,
+    pub variable: &'a ResourceVariable,
     pub element: u32,
     pub usage: Usage,
 }
@@ -108,7 +108,7 @@ impl DescriptorAccess<'_> {
 
 impl fmt::Display for DescriptorAccess<'_> {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        let Binding { set, binding, name, count, .. } = self.variable;
+        let ResourceVariable { set, binding, name, count, .. } = self.variable;
         write!(f, "set {set}, binding {binding}")?;
         if *count != Some(1) {
             write!(f, ", element {}", self.element)?;

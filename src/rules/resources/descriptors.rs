@@ -1,7 +1,7 @@
 //! Walks the descriptors that the shaders statically use in one set. Each must be valid, and match its declaration.
 
 use ash::vk::{DescriptorBindingFlags as Flags, DescriptorType as Type};
-use spirv_interp::{Binding, BindingKind, Interface, StaticAccess};
+use spirv_interp::{BindingKind, ResourceVariable, ShaderInterface, StaticAccess};
 
 use super::access::{DescriptorAccess, SetPhase, SetUse};
 use super::{attachments, constant_elements, images, samplers, static_use, validate_protection};
@@ -32,7 +32,7 @@ impl SetUse<'_> {
     /// 1. Choose the phase: update-after-bind descriptors are validated at submission, others at recording.
     /// 2. Every element that may be used must be valid.
     /// 3. Every element that is certainly used must match the declaration and, at submission, the image's layout.
-    fn validate_variable(&self, shader: &Interface, variable: &Binding, layout: &BindingLayout) {
+    fn validate_variable(&self, shader: &ShaderInterface, variable: &ResourceVariable, layout: &BindingLayout) {
         // Only execution shows which elements of such a binding are used.
         if layout.flags.contains(Flags::PARTIALLY_BOUND) {
             return;
@@ -107,7 +107,7 @@ impl SetUse<'_> {
     /// Calls `validate` on the sampler of `used`, if it has one that is due in this phase.
     fn with_due_sampler(
         &self,
-        variable: &Binding,
+        variable: &ResourceVariable,
         used: &StaticAccess,
         image_layout: &BindingLayout,
         validate: impl FnOnce(&Ref<Sampler>),
@@ -129,7 +129,7 @@ impl SetUse<'_> {
     }
 
     /// Why `descriptor` is not valid, as the end of a sentence. `None` if it is valid.
-    fn why_invalid(&self, variable: &Binding, descriptor: &Descriptor) -> Option<String> {
+    fn why_invalid(&self, variable: &ResourceVariable, descriptor: &Descriptor) -> Option<String> {
         let destroyed = |header: &ObjectHeader| format!("holds {}, which was destroyed", self.call.named(header));
         let sampler_problem = |sampler: &Option<Ref<Sampler>>| match sampler {
             Some(sampler) => sampler.header().is_destroyed().then(|| destroyed(sampler.header())),

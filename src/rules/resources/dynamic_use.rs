@@ -2,7 +2,7 @@
 //! a computed index, and aliased variables that it selects by a branch. Only execution shows which are accessed.
 
 use ash::vk::DescriptorBindingFlags as Flags;
-use spirv_interp::{Binding, DescriptorLocation, ImageAccess, ImageOperation, Interface, StaticAccess};
+use spirv_interp::{DescriptorLocation, ImageAccess, ImageOperation, ResourceVariable, ShaderInterface, StaticAccess};
 
 use super::access::{DescriptorAccess, SetUse};
 use super::{attachments, images, samplers, static_use};
@@ -20,8 +20,8 @@ pub fn destroyed_while_partially_bound<'a>(
 /// An executed image instruction, with its descriptors and the layouts of their bindings.
 pub struct DynamicUse<'a> {
     pub executed: &'a ImageAccess,
-    pub shader: &'a Interface,
-    pub variable: &'a Binding,
+    pub shader: &'a ShaderInterface,
+    pub variable: &'a ResourceVariable,
     pub image: (&'a BindingLayout, &'a Descriptor),
     pub sampler: Option<(&'a BindingLayout, &'a Descriptor)>,
 }

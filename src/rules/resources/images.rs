@@ -3,7 +3,7 @@
 
 use ash::vk::{self, FormatFeatureFlags2 as Feature, ImageLayout as Layout, ImageViewType as ViewType};
 use spirv_interp::spirv::{Dim, ImageFormat};
-use spirv_interp::{Binding, ImageType, NumericKind, Usage};
+use spirv_interp::{ImageType, NumericKind, ResourceVariable, Usage};
 
 use super::access::DescriptorAccess;
 use super::{describe_format, numeric_kind};
@@ -61,7 +61,7 @@ pub fn format_and_features(view: &ImageView) -> (vk::Format, Feature) {
 }
 
 /// Whether `descriptor` has the dimensions and the numeric type that `variable` declares.
-pub fn matches_declaration(variable: &Binding, descriptor: &Descriptor) -> bool {
+pub fn matches_declaration(variable: &ResourceVariable, descriptor: &Descriptor) -> bool {
     let Some(image) = variable.image else { return false };
     let (has_dimensions, kind) = match descriptor {
         Descriptor::Image { view: Some(view), .. } => (matches_view_type(&image, view.view_type), view_kind(view)),

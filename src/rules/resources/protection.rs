@@ -32,7 +32,7 @@ pub fn validate_protection<T: ProtectableResource>(
 ) {
     let (rule, problem) = match (command_buffer.is_protected(), resource.is_protected()) {
         (false, true) => (&PROTECTED_RESOURCE, "is protected, but the command buffer is not"),
-        (true, false) if is_written && UNPROTECTED_WRITE.applies_to(call.owner) => {
+        (true, false) if is_written && UNPROTECTED_WRITE.applies_to(call.subject) => {
             (&UNPROTECTED_WRITE, "is written by a protected command buffer, but is not protected")
         }
         _ => return,
@@ -46,7 +46,7 @@ pub fn validate_protection<T: ProtectableResource>(
 pub fn validate_compute_protection(call: &CallContext, command_buffer: &CommandBuffer, shaders: &Shaders) {
     let mut interfaces = shaders.iter().filter_map(|shader| shader.interface());
     if command_buffer.is_protected()
-        && PROTECTED_RAY_QUERY.applies_to(call.owner)
+        && PROTECTED_RAY_QUERY.applies_to(call.subject)
         && interfaces.any(|shader| shader.capabilities.contains(&Capability::RayQueryKHR))
     {
         call.violation(&PROTECTED_RAY_QUERY)

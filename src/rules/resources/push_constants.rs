@@ -6,7 +6,7 @@
 use std::ops::Range;
 
 use smallvec::SmallVec;
-use spirv_interp::Interface;
+use spirv_interp::ShaderInterface;
 
 use crate::rules::call::CallContext;
 use crate::rules::catalog::*;
@@ -22,7 +22,7 @@ pub struct UsedWords {
 }
 
 impl UsedWords {
-    pub fn new<'a>(interfaces: impl Iterator<Item = &'a Interface>) -> Self {
+    pub fn new<'a>(interfaces: impl Iterator<Item = &'a ShaderInterface>) -> Self {
         interfaces.fold(Self::default(), |used, interface| Self {
             loaded: used.loaded | interface.push_constant_words,
             declared: used.declared | interface.push_constants.clone().map_or(0, word_mask),

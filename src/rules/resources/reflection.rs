@@ -1,10 +1,10 @@
 //! Small queries on shader variables and formats, shared by the descriptor and vertex input rules.
 
 use ash::vk;
-use spirv_interp::{Binding, NumericKind};
+use spirv_interp::{NumericKind, ResourceVariable};
 
 /// The array elements that the shader selects by a constant index. Empty if it computes an index.
-pub fn constant_elements(variable: &Binding) -> &[u32] {
+pub fn constant_elements(variable: &ResourceVariable) -> &[u32] {
     match (&variable.elements, variable.count) {
         (_, Some(1)) => &[0],
         (Some(elements), _) => elements,

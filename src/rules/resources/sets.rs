@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use ash::vk;
 use rustc_hash::FxHashMap;
-use spirv_interp::Interface;
+use spirv_interp::ShaderInterface;
 
 use super::access::{SetPhase, SetUse};
 use super::push_constants::{PushedWords, UsedWords};
@@ -117,7 +117,7 @@ impl BindingValidator {
                         && self.passed.insert(key, set_reads.unwrap_or_default()).is_none()
                     {
                         submit_checks.steps.push(SubmitCheck::Descriptors(DescriptorUse {
-                            command: call.owner.name(),
+                            command: call.subject.name(),
                             shaders: Arc::clone(&used.shaders),
                             index: index as u32,
                             set: Ref::clone(set),
@@ -166,9 +166,10 @@ fn bound_set<'a>(
 ) -> Option<&'a BoundSet> {
     let Some(bound) = point.set(index) else {
         // One report for a pipeline, but one for each shader object.
-        let uses_set = |shader: &&Interface| shader.bindings.iter().any(|variable| variable.set as usize == index);
+        let uses_set =
+            |shader: &&ShaderInterface| shader.bindings.iter().any(|variable| variable.set as usize == index);
         let users = point.shaders().iter().filter_map(|shader| shader.interface()).filter(uses_set);
-        for Interface { stage, .. } in users.take(if point.pipeline.is_some() { 1 } else { usize::MAX }) {
+        for ShaderInterface { stage, .. } in users.take(if point.pipeline.is_some() { 1 } else { usize::MAX }) {
             call.violation(&SET_MISSING)
                 .report(format_args!("the {stage} shader uses set {index}, but no descriptor set is bound there"));
         }

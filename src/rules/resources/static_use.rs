@@ -3,7 +3,7 @@
 //! validated once.
 
 use ash::vk::DescriptorBindingFlags as Flags;
-use spirv_interp::{Binding, Interface, StaticAccess};
+use spirv_interp::{ResourceVariable, ShaderInterface, StaticAccess};
 
 use super::images::matches_declaration;
 use crate::rules::catalog::ValidationPhase;
@@ -11,13 +11,13 @@ use crate::state::{BindingLayout, Descriptor};
 
 /// Whether `access` counts as a use of `descriptor` without being executed.
 pub fn is_static(
-    shader: &Interface,
-    variable: &Binding,
+    shader: &ShaderInterface,
+    variable: &ResourceVariable,
     access: &StaticAccess,
     (layout, descriptor): (&BindingLayout, &Descriptor),
 ) -> bool {
     // Several variables may alias one binding, with a branch that selects the one that matches the descriptor.
-    let is_matching_alias = |other: &Binding| {
+    let is_matching_alias = |other: &ResourceVariable| {
         (other.set, other.binding) == (variable.set, variable.binding)
             && other.id != variable.id
             && matches_declaration(other, descriptor)
@@ -28,7 +28,11 @@ pub fn is_static(
 }
 
 /// When a static access to an image is validated against its sampler. `layouts` are those of their bindings.
-pub fn sampler_phase(variable: &Binding, access: &StaticAccess, layouts: [&BindingLayout; 2]) -> ValidationPhase {
+pub fn sampler_phase(
+    variable: &ResourceVariable,
+    access: &StaticAccess,
+    layouts: [&BindingLayout; 2],
+) -> ValidationPhase {
     let flags = layouts[0].flags | layouts[1].flags;
     match access.sampler {
         Some(sampler) if sampler.element.is_none() || flags.contains(Flags::PARTIALLY_BOUND) => {

@@ -20,17 +20,17 @@ pub struct Log {
 pub struct Edges<'a> {
     pub gpu: &'a Gpu,
     log: &'a Log,
-    owners: &'static [&'static str],
+    subjects: &'static [&'static str],
 }
 
 impl<'a> Edges<'a> {
     pub fn new(gpu: &'a Gpu, log: &'a Log) -> Self {
-        Self { gpu, log, owners: &[] }
+        Self { gpu, log, subjects: &[] }
     }
 
-    /// Names the owners that the VUIDs must have, of the rules that have several.
-    pub fn of(self, owners: &'static [&'static str]) -> Self {
-        Self { owners, ..self }
+    /// Names the subjects that the VUIDs must have, of the rules that have several.
+    pub fn of(self, subjects: &'static [&'static str]) -> Self {
+        Self { subjects, ..self }
     }
 
     pub fn on(self, gpu: &'a Gpu) -> Self {
@@ -74,16 +74,16 @@ impl<'a> Edges<'a> {
         let messages = self.gpu.take_messages();
         let reported: BTreeSet<_> = messages.iter().filter_map(|message| message.id.strip_prefix("VUID-")).collect();
         let is_expected = |vuid: &&str| {
-            let (owner, suffix) = vuid.split_once('-').unwrap();
+            let (subject, suffix) = vuid.split_once('-').unwrap();
             let Some(rule) = catalog::all().find(|rule| rule.suffix == suffix) else { return false };
             self.log.broken.borrow_mut().insert(rule.suffix);
-            let is_listed = rule.owners.iter().any(|listed| listed.name() == owner);
+            let is_listed = rule.subjects.iter().any(|listed| listed.name() == subject);
             is_listed
-                && (rule.owners.len() == 1 || self.owners.contains(&owner))
+                && (rule.subjects.len() == 1 || self.subjects.contains(&subject))
                 && ids.split_whitespace().any(|id| suffix.ends_with(id))
         };
         if reported.len() != ids.split_whitespace().count() || !reported.iter().all(is_expected) {
-            let failure = format!("{}: expected [{ids}] of {:?}, got {reported:?}", Location::caller(), self.owners);
+            let failure = format!("{}: expected [{ids}] of {:?}, got {reported:?}", Location::caller(), self.subjects);
             self.log.failures.borrow_mut().push(failure);
         }
     }

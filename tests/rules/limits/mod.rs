@@ -110,6 +110,6 @@ fn a_report_gives_the_place_the_value_and_the_limit_and_the_call_proceeds() {
 fn every_vuid_is_in_the_registry() {
     let registry = std::fs::read_to_string(std::env::var_os("FELSITE_TEST_VALIDUSAGE").unwrap()).unwrap();
     let known: BTreeSet<_> = registry.split('"').filter(|text| text.starts_with("VUID-")).collect();
-    let vuids = rules().into_iter().flat_map(|rule| rule.owners.iter().map(|&owner| rule.vuid(owner)));
+    let vuids = rules().into_iter().flat_map(|rule| rule.subjects.iter().map(|&subject| rule.vuid(subject)));
     assert_eq!(vuids.filter(|vuid| !known.contains(vuid.as_str())).collect::<Vec<_>>(), [""; 0]);
 }

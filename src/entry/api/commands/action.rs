@@ -5,7 +5,7 @@ use ash::vk;
 use crate::entry::abi::*;
 use crate::entry::api::unwrap::unwrap_handle;
 use crate::entry::objects::CommandBuffer;
-use crate::rules::{self, BufferRole, RuleOwner};
+use crate::rules::{self, BufferRole, VuidSubject};
 use crate::state::{BufferRange, ByteCountDraw, Command, Dispatch, Draw, IndirectDraw, IndirectKind};
 
 /// A buffer and an offset into it.
@@ -19,7 +19,9 @@ impl Call<'_, CommandBuffer> {
     /// Resolves the parameter or count buffer of an indirect command. An invalid handle is reported with its VUID.
     fn indirect_buffer(&self, (buffer, offset): BufferOffset, role: BufferRole) -> Result<BufferRange> {
         self.buffer_range_from(buffer, offset).map_err(|failure| {
-            let Some(command) = RuleOwner::from_name(self.name).filter(|_| self.checks_rules()) else { return failure };
+            let Some(command) = VuidSubject::from_name(self.name).filter(|_| self.checks_rules()) else {
+                return failure;
+            };
             rules::report_unknown_buffer(self, self.object(), command, role, buffer);
             failure.result.into()
         })
@@ -40,7 +42,7 @@ impl Call<'_, CommandBuffer> {
 }
 
 entry_points! {
-    #![passthrough(Intercept)]
+    #![passthrough(RunThenForward)]
 
     fn vkCmdDraw(
         command_buffer: CommandBuffer,
@@ -128,7 +130,7 @@ entry_points! {
         first_instance: u32,
         stride: u32,
     ) {
-        command_buffer.check_limits(&[RuleOwner::DrawMulti], |check| check.multi_draw(count, stride))?;
+        command_buffer.check_limits(&[VuidSubject::DrawMulti], |check| check.multi_draw(count, stride))?;
         let draws =
             strided(draws, count, stride as usize).map(|vk::MultiDrawInfoEXT { first_vertex, vertex_count }| {
                 vk::DrawIndirectCommand { vertex_count, instance_count, first_vertex, first_instance }
@@ -145,7 +147,7 @@ entry_points! {
         stride: u32,
         vertex_offset: Option<&i32>,
     ) {
-        command_buffer.check_limits(&[RuleOwner::DrawMultiIndexed], |check| check.multi_draw(count, stride))?;
+        command_buffer.check_limits(&[VuidSubject::DrawMultiIndexed], |check| check.multi_draw(count, stride))?;
         let draws = strided(draws, count, stride as usize).map(|draw| vk::DrawIndexedIndirectCommand {
             index_count: draw.index_count,
             instance_count,

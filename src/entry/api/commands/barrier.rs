@@ -5,7 +5,7 @@ use ash::vk::{self, PipelineStageFlags as Stages};
 use crate::entry::abi::*;
 use crate::entry::api::render_pass::scopes2;
 use crate::entry::objects::{CommandBuffer, Lookup};
-use crate::rules::RuleOwner;
+use crate::rules::VuidSubject;
 use crate::state::{self, Buffer, Command, DependencyScopes, Image, LayoutTransition, PipelineBarrier};
 
 /// Decodes the layout transition of a `VkImageMemoryBarrier` or `VkImageMemoryBarrier2`.
@@ -23,8 +23,8 @@ macro_rules! layout_transition {
 
 /// Validates the ranges of a command's buffer and image barriers, which have the same members in both versions.
 macro_rules! check_ranges {
-    ($command_buffer:expr, $buffers:expr, $images:expr, $owners:expr) => {
-        $command_buffer.check_limits(&$owners, |check| {
+    ($command_buffer:expr, $buffers:expr, $images:expr, $subjects:expr) => {
+        $command_buffer.check_limits(&$subjects, |check| {
             for (index, barrier) in $buffers.iter().enumerate() {
                 if let Some(buffer) = $command_buffer.objects.get::<Buffer>(barrier.buffer) {
                     check.element("pBufferMemoryBarriers", index).buffer_barrier(&buffer, barrier.offset, barrier.size);
@@ -44,13 +44,18 @@ fn check_barriers(
     buffers: &[vk::BufferMemoryBarrier],
     images: &[vk::ImageMemoryBarrier],
 ) -> Result {
-    check_ranges!(command_buffer, buffers, images, [RuleOwner::BufferMemoryBarrier, RuleOwner::ImageMemoryBarrier])
+    check_ranges!(command_buffer, buffers, images, [VuidSubject::BufferMemoryBarrier, VuidSubject::ImageMemoryBarrier])
 }
 
 unsafe fn check_dependency_info(command_buffer: &CommandBuffer, info: &vk::DependencyInfo) -> Result {
     let buffers = slice(info.p_buffer_memory_barriers, info.buffer_memory_barrier_count);
     let images = slice(info.p_image_memory_barriers, info.image_memory_barrier_count);
-    check_ranges!(command_buffer, buffers, images, [RuleOwner::BufferMemoryBarrier2, RuleOwner::ImageMemoryBarrier2])
+    check_ranges!(
+        command_buffer,
+        buffers,
+        images,
+        [VuidSubject::BufferMemoryBarrier2, VuidSubject::ImageMemoryBarrier2]
+    )
 }
 
 /// Merges the memory and image barriers of one command into one dependency. Buffer barriers are not tracked.
@@ -83,7 +88,7 @@ unsafe fn decode_dependency_info(device: &state::Device, info: &vk::DependencyIn
 }
 
 entry_points! {
-    #![passthrough(Intercept)]
+    #![passthrough(RunThenForward)]
 
     fn vkCmdPipelineBarrier(
         command_buffer: CommandBuffer,

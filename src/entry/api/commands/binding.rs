@@ -8,7 +8,7 @@ use crate::entry::abi::*;
 use crate::entry::api::descriptors::{apply_template, apply_write};
 use crate::entry::api::layouts::decode_pipeline_layout;
 use crate::entry::objects::{CommandBuffer, Lookup};
-use crate::rules::RuleOwner;
+use crate::rules::VuidSubject;
 use crate::state::{
     BoundSet, Command, DescriptorSet, DescriptorUpdateTemplate, IndexBuffer, IndexedState, Object, PipelineLayout, Ref,
     StateUpdate,
@@ -32,12 +32,12 @@ impl Call<'_, CommandBuffer> {
 
     unsafe fn bind_sets(
         &self,
-        owner: RuleOwner,
+        subject: VuidSubject,
         points: impl Iterator<Item = BindPoint> + Clone,
         info: &vk::BindDescriptorSetsInfoKHR,
     ) -> Result {
         let layout = self.layout(info.layout, info.p_next)?;
-        self.check_limits(&[owner], |check| check.bound_sets(&layout, info.first_set, info.descriptor_set_count))?;
+        self.check_limits(&[subject], |check| check.bound_sets(&layout, info.first_set, info.descriptor_set_count))?;
         let mut offsets = slice(info.p_dynamic_offsets, info.dynamic_offset_count).iter().copied();
         self.with_recording(|recording| {
             for (index, &handle) in
@@ -46,7 +46,7 @@ impl Call<'_, CommandBuffer> {
                 let Some(set) = self.get_optional::<DescriptorSet>(handle)? else { continue };
                 let dynamic_offsets = offsets.by_ref().take(set.layout.dynamic_count).collect();
                 let set = BoundSet { set, layout: Ref::clone(&layout), dynamic_offsets, disturbed: false };
-                self.check_limits_in(&recording.bound, &[owner], |check| {
+                self.check_limits_in(&recording.bound, &[subject], |check| {
                     check.dynamic_offsets(&set.set, &set.dynamic_offsets)
                 })?;
                 recording.record_all(points.clone().map(|bind_point| Command::BindSet {
@@ -95,30 +95,30 @@ impl Call<'_, CommandBuffer> {
 
     unsafe fn push_writes(
         &self,
-        owner: RuleOwner,
+        subject: VuidSubject,
         points: impl Iterator<Item = BindPoint>,
         info: &vk::PushDescriptorSetInfoKHR,
     ) -> Result {
         let writes = slice(info.p_descriptor_writes, info.descriptor_write_count);
         let layout = self.layout(info.layout, info.p_next)?;
-        self.check_limits(&[owner], |check| check.pushed_set(&layout, info.set))?;
+        self.check_limits(&[subject], |check| check.pushed_set(&layout, info.set))?;
         self.push_descriptors(points, &layout, info.set, |set| {
             writes.iter().try_for_each(|write| apply_write(self, set, write))
         })
     }
 
-    unsafe fn push_template(&self, owner: RuleOwner, info: &vk::PushDescriptorSetWithTemplateInfoKHR) -> Result {
+    unsafe fn push_template(&self, subject: VuidSubject, info: &vk::PushDescriptorSetWithTemplateInfoKHR) -> Result {
         let template = self.get::<DescriptorUpdateTemplate>(info.descriptor_update_template)?;
         let layout = self.layout(info.layout, info.p_next)?;
-        self.check_limits(&[owner], |check| check.pushed_template_set(&layout, info.set))?;
+        self.check_limits(&[subject], |check| check.pushed_template_set(&layout, info.set))?;
         self.push_descriptors(std::iter::once(template.bind_point), &layout, info.set, |set| {
             apply_template(self, set, &template, info.p_data)
         })
     }
 
-    unsafe fn push_constants(&self, owner: RuleOwner, info: &vk::PushConstantsInfoKHR) -> Result {
+    unsafe fn push_constants(&self, subject: VuidSubject, info: &vk::PushConstantsInfoKHR) -> Result {
         let layout = self.layout(info.layout, info.p_next)?;
-        self.check_limits(&[owner], |check| check.push_constants(&layout, info))?;
+        self.check_limits(&[subject], |check| check.push_constants(&layout, info))?;
         // Ray tracing is a bind point of its own, whose state is not tracked.
         if self.underlying.is_some() && bind_points(info.stage_flags).next().is_none() {
             return self.record_all([]);
@@ -129,7 +129,7 @@ impl Call<'_, CommandBuffer> {
 
     fn bind_indices(
         &self,
-        owner: RuleOwner,
+        subject: VuidSubject,
         indices: vk::Buffer,
         offset: u64,
         size: u64,
@@ -137,13 +137,13 @@ impl Call<'_, CommandBuffer> {
     ) -> Result {
         let range = self.optional_buffer_range(indices, offset, size)?;
         let indices = IndexBuffer { range, index_type };
-        self.check_limits(&[owner], |check| check.index_buffer(&indices, size))?;
+        self.check_limits(&[subject], |check| check.index_buffer(&indices, size))?;
         self.record(Command::BindIndexBuffer(indices))
     }
 }
 
 entry_points! {
-    #![passthrough(Intercept)]
+    #![passthrough(RunThenForward)]
 
     fn vkCmdBindPipeline(command_buffer: CommandBuffer, bind_point: BindPoint, pipeline: vk::Pipeline) {
         // Other bind points, such as ray tracing, exist only under pass-through and are not tracked.
@@ -181,11 +181,11 @@ entry_points! {
             .first_set(first_set)
             .descriptor_sets(slice(sets, set_count))
             .dynamic_offsets(slice(offsets, offset_count));
-        command_buffer.bind_sets(RuleOwner::BindDescriptorSets, std::iter::once(bind_point), &info)
+        command_buffer.bind_sets(VuidSubject::BindDescriptorSets, std::iter::once(bind_point), &info)
     }
 
     fn vkCmdBindDescriptorSets2KHR(command_buffer: CommandBuffer, info: &vk::BindDescriptorSetsInfoKHR) {
-        command_buffer.bind_sets(RuleOwner::BindDescriptorSetsInfo, bind_points(info.stage_flags), info)
+        command_buffer.bind_sets(VuidSubject::BindDescriptorSetsInfo, bind_points(info.stage_flags), info)
     }
 
     fn vkCmdPushDescriptorSetKHR(
@@ -198,11 +198,11 @@ entry_points! {
     ) {
         let info =
             vk::PushDescriptorSetInfoKHR::default().layout(layout).set(set).descriptor_writes(slice(writes, count));
-        command_buffer.push_writes(RuleOwner::PushDescriptorSet, std::iter::once(bind_point), &info)
+        command_buffer.push_writes(VuidSubject::PushDescriptorSet, std::iter::once(bind_point), &info)
     }
 
     fn vkCmdPushDescriptorSet2KHR(command_buffer: CommandBuffer, info: &vk::PushDescriptorSetInfoKHR) {
-        command_buffer.push_writes(RuleOwner::PushDescriptorSetInfo, bind_points(info.stage_flags), info)
+        command_buffer.push_writes(VuidSubject::PushDescriptorSetInfo, bind_points(info.stage_flags), info)
     }
 
     fn vkCmdPushDescriptorSetWithTemplateKHR(
@@ -219,14 +219,14 @@ entry_points! {
             p_data,
             ..Default::default()
         };
-        command_buffer.push_template(RuleOwner::PushDescriptorSetWithTemplate, &info)
+        command_buffer.push_template(VuidSubject::PushDescriptorSetWithTemplate, &info)
     }
 
     fn vkCmdPushDescriptorSetWithTemplate2KHR(
         command_buffer: CommandBuffer,
         info: &vk::PushDescriptorSetWithTemplateInfoKHR,
     ) {
-        command_buffer.push_template(RuleOwner::PushDescriptorSetWithTemplateInfo, info)
+        command_buffer.push_template(VuidSubject::PushDescriptorSetWithTemplateInfo, info)
     }
 
     fn vkCmdPushConstants(
@@ -237,7 +237,7 @@ entry_points! {
         size: u32,
         p_values: *const c_void,
     ) {
-        command_buffer.push_constants(RuleOwner::PushConstants, &vk::PushConstantsInfoKHR {
+        command_buffer.push_constants(VuidSubject::PushConstants, &vk::PushConstantsInfoKHR {
             layout,
             stage_flags,
             offset,
@@ -248,7 +248,7 @@ entry_points! {
     }
 
     fn vkCmdPushConstants2KHR(command_buffer: CommandBuffer, info: &vk::PushConstantsInfoKHR) {
-        command_buffer.push_constants(RuleOwner::PushConstantsInfo, info)
+        command_buffer.push_constants(VuidSubject::PushConstantsInfo, info)
     }
 
     fn vkCmdBindIndexBuffer(
@@ -257,7 +257,7 @@ entry_points! {
         offset: u64,
         index_type: vk::IndexType,
     ) {
-        command_buffer.bind_indices(RuleOwner::BindIndexBuffer, indices, offset, vk::WHOLE_SIZE, index_type)
+        command_buffer.bind_indices(VuidSubject::BindIndexBuffer, indices, offset, vk::WHOLE_SIZE, index_type)
     }
 
     fn vkCmdBindIndexBuffer2KHR(
@@ -267,7 +267,7 @@ entry_points! {
         size: u64,
         index_type: vk::IndexType,
     ) {
-        command_buffer.bind_indices(RuleOwner::BindIndexBuffer2, indices, offset, size, index_type)
+        command_buffer.bind_indices(VuidSubject::BindIndexBuffer2, indices, offset, size, index_type)
     }
 
     fn vkCmdBindVertexBuffers(

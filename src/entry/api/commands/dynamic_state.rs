@@ -39,7 +39,7 @@ macro_rules! state_commands {
         $($others:tt)*
     ) => {
         entry_points! {
-            #![passthrough(Intercept)]
+            #![passthrough(RunThenForward)]
 
             $(fn $boolean(command_buffer: CommandBuffer, enable: Bool32) {
                 command_buffer.set_state(StateUpdate::$boolean_field(is_true(enable).into()))

@@ -29,7 +29,7 @@ impl Call<'_, CommandBuffer> {
 }
 
 entry_points! {
-    #![passthrough(Intercept)]
+    #![passthrough(RunThenForward)]
 
     fn vkCmdSetDescriptorBufferOffsetsEXT(
         command_buffer: CommandBuffer,

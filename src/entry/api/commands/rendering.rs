@@ -166,7 +166,7 @@ impl Call<'_, CommandBuffer> {
 }
 
 entry_points! {
-    #![passthrough(Intercept)]
+    #![passthrough(RunThenForward)]
 
     fn vkCmdBeginRenderPass(
         command_buffer: CommandBuffer,

@@ -7,7 +7,7 @@ use ash::vk::{self, QueryControlFlags as Control};
 use crate::entry::abi::*;
 use crate::entry::api::debug;
 use crate::entry::objects::{CommandBuffer, Lookup};
-use crate::rules::RuleOwner;
+use crate::rules::VuidSubject;
 use crate::rules::limits::QueryResultLayout;
 use crate::state::{ActiveQuery, Command, ConditionalRendering, Query};
 
@@ -17,10 +17,10 @@ impl Call<'_, CommandBuffer> {
     }
 
     /// The query that a command begins, ends or writes.
-    fn checked_query(&self, owner: RuleOwner, pool: vk::QueryPool, index: u32, stream: u32) -> Result<Query> {
+    fn checked_query(&self, subject: VuidSubject, pool: vk::QueryPool, index: u32, stream: u32) -> Result<Query> {
         let query = self.query(pool, index)?;
         self.with_recording(|recording| {
-            self.check_limits_in(&recording.bound, &[owner], |check| check.query(&recording.bound, &query, stream))
+            self.check_limits_in(&recording.bound, &[subject], |check| check.query(&recording.bound, &query, stream))
         })?;
         Ok(query)
     }
@@ -28,7 +28,7 @@ impl Call<'_, CommandBuffer> {
     /// The counter buffer of each transform feedback binding, indexed from binding 0.
     unsafe fn counters(
         &self,
-        owner: RuleOwner,
+        subject: VuidSubject,
         first: u32,
         count: u32,
         buffers: *const vk::Buffer,
@@ -36,17 +36,17 @@ impl Call<'_, CommandBuffer> {
     ) -> Result<Vec<Option<crate::state::BufferRange>>> {
         let skipped = first.min(self.capabilities.properties.transform_feedback.max_transform_feedback_buffers);
         let counters = self.buffer_ranges(count, buffers, offsets, std::ptr::null())?;
-        self.check_limits(&[owner], |check| check.counter_buffers(first, count, &counters))?;
+        self.check_limits(&[subject], |check| check.counter_buffers(first, count, &counters))?;
         Ok(std::iter::repeat_n(None, skipped as usize).chain(counters).collect())
     }
 }
 
 entry_points! {
-    #![passthrough(Intercept)]
+    #![passthrough(RunThenForward)]
 
     fn vkCmdBeginQuery(command_buffer: CommandBuffer, pool: vk::QueryPool, index: u32, flags: Control) {
         command_buffer.record(Command::BeginQuery(ActiveQuery {
-            query: command_buffer.checked_query(RuleOwner::BeginQuery, pool, index, 0)?,
+            query: command_buffer.checked_query(VuidSubject::BeginQuery, pool, index, 0)?,
             flags,
             stream: 0,
         }))
@@ -60,26 +60,26 @@ entry_points! {
         stream: u32,
     ) {
         command_buffer.record(Command::BeginQuery(ActiveQuery {
-            query: command_buffer.checked_query(RuleOwner::BeginQueryIndexed, pool, index, stream)?,
+            query: command_buffer.checked_query(VuidSubject::BeginQueryIndexed, pool, index, stream)?,
             flags,
             stream,
         }))
     }
 
     fn vkCmdEndQuery(command_buffer: CommandBuffer, pool: vk::QueryPool, index: u32) {
-        let query = command_buffer.checked_query(RuleOwner::EndQuery, pool, index, 0)?;
+        let query = command_buffer.checked_query(VuidSubject::EndQuery, pool, index, 0)?;
         command_buffer.record(Command::EndQuery(query))
     }
 
     fn vkCmdEndQueryIndexedEXT(command_buffer: CommandBuffer, pool: vk::QueryPool, index: u32, stream: u32) {
-        let query = command_buffer.checked_query(RuleOwner::EndQueryIndexed, pool, index, stream)?;
+        let query = command_buffer.checked_query(VuidSubject::EndQueryIndexed, pool, index, stream)?;
         command_buffer.record(Command::EndQuery(query))
     }
 
     fn vkCmdResetQueryPool(command_buffer: CommandBuffer, pool: vk::QueryPool, first: u32, count: u32) {
         let first = command_buffer.query(pool, first)?;
         command_buffer
-            .check_limits(&[RuleOwner::ResetQueryPool], |check| check.query_range(&first.pool, first.index, count))?;
+            .check_limits(&[VuidSubject::ResetQueryPool], |check| check.query_range(&first.pool, first.index, count))?;
         command_buffer.record(Command::ResetQueries { first, count })
     }
 
@@ -89,7 +89,7 @@ entry_points! {
         pool: vk::QueryPool,
         index: u32,
     ) {
-        let query = command_buffer.checked_query(RuleOwner::WriteTimestamp, pool, index, 0)?;
+        let query = command_buffer.checked_query(VuidSubject::WriteTimestamp, pool, index, 0)?;
         command_buffer.record(Command::WriteTimestamp(query))
     }
 
@@ -99,7 +99,7 @@ entry_points! {
         pool: vk::QueryPool,
         index: u32,
     ) {
-        let query = command_buffer.checked_query(RuleOwner::WriteTimestamp2, pool, index, 0)?;
+        let query = command_buffer.checked_query(VuidSubject::WriteTimestamp2, pool, index, 0)?;
         command_buffer.record(Command::WriteTimestamp(query))
     }
 
@@ -117,7 +117,7 @@ entry_points! {
         let to = command_buffer.buffer_range_from(to, offset)?;
         let layout = QueryResultLayout { first: first.index, count, stride, flags };
         command_buffer
-            .check_limits(&[RuleOwner::CopyQueryPoolResults], |check| check.query_copy(&first.pool, layout, &to))?;
+            .check_limits(&[VuidSubject::CopyQueryPoolResults], |check| check.query_copy(&first.pool, layout, &to))?;
         command_buffer.record(Command::CopyQueryResults { first, count, to, stride, flags })
     }
 
@@ -144,7 +144,7 @@ entry_points! {
         counters: *const vk::Buffer,
         offsets: *const u64,
     ) {
-        let counters = command_buffer.counters(RuleOwner::BeginTransformFeedback, first, count, counters, offsets)?;
+        let counters = command_buffer.counters(VuidSubject::BeginTransformFeedback, first, count, counters, offsets)?;
         command_buffer.record(Command::BeginTransformFeedback(counters))
     }
 
@@ -155,7 +155,7 @@ entry_points! {
         counters: *const vk::Buffer,
         offsets: *const u64,
     ) {
-        let counters = command_buffer.counters(RuleOwner::EndTransformFeedback, first, count, counters, offsets)?;
+        let counters = command_buffer.counters(VuidSubject::EndTransformFeedback, first, count, counters, offsets)?;
         command_buffer.record(Command::EndTransformFeedback(counters))
     }
 
@@ -170,18 +170,18 @@ entry_points! {
         command_buffer.record(Command::EndConditional)
     }
 
-    #[passthrough(Local)]
+    #[passthrough(RunOnly)]
     fn vkCmdBeginDebugUtilsLabelEXT(command_buffer: CommandBuffer, label: &vk::DebugUtilsLabelEXT) {
         command_buffer.record(Command::BeginLabel(Arc::new(debug::decode_label(label))))
     }
 
-    #[passthrough(Local)]
+    #[passthrough(RunOnly)]
     fn vkCmdEndDebugUtilsLabelEXT(command_buffer: CommandBuffer) {
         command_buffer.record(Command::EndLabel)
     }
 
     /// Messages list only open label regions, and an inserted label opens none.
-    #[passthrough(Local)]
+    #[passthrough(RunOnly)]
     fn vkCmdInsertDebugUtilsLabelEXT(command_buffer: CommandBuffer, _label: *const vk::DebugUtilsLabelEXT) {
         command_buffer.record_all([])
     }

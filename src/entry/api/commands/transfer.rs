@@ -7,7 +7,7 @@ use ash::vk::{self, ImageLayout as Layout};
 use crate::entry::abi::*;
 use crate::entry::api::resources::clear_color;
 use crate::entry::objects::{CommandBuffer, Lookup};
-use crate::rules::RuleOwner;
+use crate::rules::VuidSubject;
 use crate::state::{Buffer, BufferRange, ClearValue, Command, Image, Transfer};
 
 /// Converts an array of regions, such as `VkImageCopy` or `VkImageCopy2`, to the Vulkan 1.0 structure `$region`.
@@ -18,57 +18,57 @@ macro_rules! regions {
 }
 
 /// Validates and records a transfer. Shared by both versions of each command, such as `vkCmdCopyImage` and
-/// `vkCmdCopyImage2`, which differ in the `$owners` of their rules.
+/// `vkCmdCopyImage2`, which differ in the `$subjects` of their rules.
 macro_rules! transfer {
-    ($recorder:ident, $owners:expr, CopyBuffer, $src:expr, $dst:expr, $regions:expr, $count:expr) => {{
+    ($recorder:ident, $subjects:expr, CopyBuffer, $src:expr, $dst:expr, $regions:expr, $count:expr) => {{
         let from = $recorder.get::<Buffer>($src)?;
         let to = $recorder.get::<Buffer>($dst)?;
         let regions = regions!($regions, $count => BufferCopy { src_offset, dst_offset, size });
-        $recorder.check_limits(&$owners, |check| check.buffer_copy(&from, &to, &regions))?;
+        $recorder.check_limits(&$subjects, |check| check.buffer_copy(&from, &to, &regions))?;
         $recorder.transfer(Transfer::CopyBuffer { from, to, regions })
     }};
-    ($recorder:ident, $owners:expr, CopyImage, $($rest:tt)*) => {
-        transfer!(@images $recorder, $owners, CopyImage by image_copy,
+    ($recorder:ident, $subjects:expr, CopyImage, $($rest:tt)*) => {
+        transfer!(@images $recorder, $subjects, CopyImage by image_copy,
             ImageCopy { src_offset, dst_offset, extent }, $($rest)*)
     };
-    ($recorder:ident, $owners:expr, Resolve, $($rest:tt)*) => {
-        transfer!(@images $recorder, $owners, Resolve by resolve,
+    ($recorder:ident, $subjects:expr, Resolve, $($rest:tt)*) => {
+        transfer!(@images $recorder, $subjects, Resolve by resolve,
             ImageResolve { src_offset, dst_offset, extent }, $($rest)*)
     };
-    ($recorder:ident, $owners:expr, Blit, $($rest:tt)*) => {
-        transfer!(@images $recorder, $owners, Blit by blit, ImageBlit { src_offsets, dst_offsets }, $($rest)*)
+    ($recorder:ident, $subjects:expr, Blit, $($rest:tt)*) => {
+        transfer!(@images $recorder, $subjects, Blit by blit, ImageBlit { src_offsets, dst_offsets }, $($rest)*)
     };
-    ($recorder:ident, $owners:expr, CopyBufferToImage, $src:expr, $dst:expr, $regions:expr, $count:expr) => {{
+    ($recorder:ident, $subjects:expr, CopyBufferToImage, $src:expr, $dst:expr, $regions:expr, $count:expr) => {{
         let from = $recorder.get::<Buffer>($src)?;
         let to = $recorder.get::<Image>($dst)?;
-        let regions = transfer!(@buffer_image $recorder, $owners, $regions, $count, from, to);
+        let regions = transfer!(@buffer_image $recorder, $subjects, $regions, $count, from, to);
         $recorder.transfer(Transfer::CopyBufferToImage { from, to, regions })
     }};
-    ($recorder:ident, $owners:expr, CopyImageToBuffer, $src:expr, $dst:expr, $regions:expr, $count:expr) => {{
+    ($recorder:ident, $subjects:expr, CopyImageToBuffer, $src:expr, $dst:expr, $regions:expr, $count:expr) => {{
         let from = $recorder.get::<Image>($src)?;
         let to = $recorder.get::<Buffer>($dst)?;
-        let regions = transfer!(@buffer_image $recorder, $owners, $regions, $count, to, from);
+        let regions = transfer!(@buffer_image $recorder, $subjects, $regions, $count, to, from);
         $recorder.transfer(Transfer::CopyImageToBuffer { from, to, regions })
     }};
     (
-        @images $recorder:ident, $owners:expr, $kind:ident by $check:ident, $region:ident { $($field:ident),* },
+        @images $recorder:ident, $subjects:expr, $kind:ident by $check:ident, $region:ident { $($field:ident),* },
         $src:expr, $dst:expr, $regions:expr, $count:expr $(, $filter:expr)?
     ) => {{
         let from = $recorder.get::<Image>($src)?;
         let to = $recorder.get::<Image>($dst)?;
         let mut regions = regions!($regions, $count => $region { src_subresource, dst_subresource, $($field),* });
-        $recorder.check_limits(&$owners, |check| check.$check(&from, &to, &regions))?;
+        $recorder.check_limits(&$subjects, |check| check.$check(&from, &to, &regions))?;
         for region in &mut regions {
             region.src_subresource = from.resolve_layers(region.src_subresource);
             region.dst_subresource = to.resolve_layers(region.dst_subresource);
         }
         $recorder.transfer(Transfer::$kind { from, to, regions $(, filter: $filter)? })
     }};
-    (@buffer_image $recorder:ident, $owners:expr, $regions:expr, $count:expr, $buffer:ident, $image:ident) => {{
+    (@buffer_image $recorder:ident, $subjects:expr, $regions:expr, $count:expr, $buffer:ident, $image:ident) => {{
         let mut regions = regions!($regions, $count => BufferImageCopy {
             buffer_offset, buffer_row_length, buffer_image_height, image_subresource, image_offset, image_extent
         });
-        $recorder.check_limits(&$owners, |check| check.buffer_image_copy(&$buffer, &$image, &regions))?;
+        $recorder.check_limits(&$subjects, |check| check.buffer_image_copy(&$buffer, &$image, &regions))?;
         for region in &mut regions {
             region.image_subresource = $image.resolve_layers(region.image_subresource);
         }
@@ -83,20 +83,20 @@ impl Call<'_, CommandBuffer> {
 
     fn clear_image(
         &self,
-        owner: RuleOwner,
+        subject: VuidSubject,
         image: vk::Image,
         value: ClearValue,
         ranges: &[vk::ImageSubresourceRange],
     ) -> Result {
         let image = self.get::<Image>(image)?;
-        self.check_limits(&[owner], |check| check.image_clear(&image, ranges))?;
+        self.check_limits(&[subject], |check| check.image_clear(&image, ranges))?;
         let ranges = ranges.iter().map(|range| image.subresources(range)).collect();
         self.transfer(Transfer::ClearImage { image, value, ranges })
     }
 }
 
 entry_points! {
-    #![passthrough(Intercept)]
+    #![passthrough(RunThenForward)]
 
     fn vkCmdCopyBuffer(
         command_buffer: CommandBuffer,
@@ -105,13 +105,13 @@ entry_points! {
         count: u32,
         regions: *const vk::BufferCopy,
     ) {
-        transfer!(command_buffer, [RuleOwner::CopyBuffer], CopyBuffer, src, dst, regions, count)
+        transfer!(command_buffer, [VuidSubject::CopyBuffer], CopyBuffer, src, dst, regions, count)
     }
 
     fn vkCmdCopyBuffer2(command_buffer: CommandBuffer, info: &vk::CopyBufferInfo2) {
         let vk::CopyBufferInfo2 { src_buffer, dst_buffer, p_regions, region_count, .. } = *info;
-        let owners = [RuleOwner::CopyBufferInfo2];
-        transfer!(command_buffer, owners, CopyBuffer, src_buffer, dst_buffer, p_regions, region_count)
+        let subjects = [VuidSubject::CopyBufferInfo2];
+        transfer!(command_buffer, subjects, CopyBuffer, src_buffer, dst_buffer, p_regions, region_count)
     }
 
     fn vkCmdCopyImage(
@@ -123,13 +123,13 @@ entry_points! {
         count: u32,
         regions: *const vk::ImageCopy,
     ) {
-        transfer!(command_buffer, [RuleOwner::CopyImage], CopyImage, src, dst, regions, count)
+        transfer!(command_buffer, [VuidSubject::CopyImage], CopyImage, src, dst, regions, count)
     }
 
     fn vkCmdCopyImage2(command_buffer: CommandBuffer, info: &vk::CopyImageInfo2) {
         let vk::CopyImageInfo2 { src_image, dst_image, p_regions, region_count, .. } = *info;
-        let owners = [RuleOwner::CopyImageInfo2];
-        transfer!(command_buffer, owners, CopyImage, src_image, dst_image, p_regions, region_count)
+        let subjects = [VuidSubject::CopyImageInfo2];
+        transfer!(command_buffer, subjects, CopyImage, src_image, dst_image, p_regions, region_count)
     }
 
     fn vkCmdCopyBufferToImage(
@@ -140,14 +140,14 @@ entry_points! {
         count: u32,
         regions: *const vk::BufferImageCopy,
     ) {
-        let owners = [RuleOwner::CopyBufferToImage, RuleOwner::BufferImageCopy];
-        transfer!(command_buffer, owners, CopyBufferToImage, src, dst, regions, count)
+        let subjects = [VuidSubject::CopyBufferToImage, VuidSubject::BufferImageCopy];
+        transfer!(command_buffer, subjects, CopyBufferToImage, src, dst, regions, count)
     }
 
     fn vkCmdCopyBufferToImage2(command_buffer: CommandBuffer, info: &vk::CopyBufferToImageInfo2) {
         let vk::CopyBufferToImageInfo2 { src_buffer, dst_image, p_regions, region_count, .. } = *info;
-        let owners = [RuleOwner::CopyBufferToImageInfo2, RuleOwner::BufferImageCopy2];
-        transfer!(command_buffer, owners, CopyBufferToImage, src_buffer, dst_image, p_regions, region_count)
+        let subjects = [VuidSubject::CopyBufferToImageInfo2, VuidSubject::BufferImageCopy2];
+        transfer!(command_buffer, subjects, CopyBufferToImage, src_buffer, dst_image, p_regions, region_count)
     }
 
     fn vkCmdCopyImageToBuffer(
@@ -158,14 +158,14 @@ entry_points! {
         count: u32,
         regions: *const vk::BufferImageCopy,
     ) {
-        let owners = [RuleOwner::CopyImageToBuffer, RuleOwner::BufferImageCopy];
-        transfer!(command_buffer, owners, CopyImageToBuffer, src, dst, regions, count)
+        let subjects = [VuidSubject::CopyImageToBuffer, VuidSubject::BufferImageCopy];
+        transfer!(command_buffer, subjects, CopyImageToBuffer, src, dst, regions, count)
     }
 
     fn vkCmdCopyImageToBuffer2(command_buffer: CommandBuffer, info: &vk::CopyImageToBufferInfo2) {
         let vk::CopyImageToBufferInfo2 { src_image, dst_buffer, p_regions, region_count, .. } = *info;
-        let owners = [RuleOwner::CopyImageToBufferInfo2, RuleOwner::BufferImageCopy2];
-        transfer!(command_buffer, owners, CopyImageToBuffer, src_image, dst_buffer, p_regions, region_count)
+        let subjects = [VuidSubject::CopyImageToBufferInfo2, VuidSubject::BufferImageCopy2];
+        transfer!(command_buffer, subjects, CopyImageToBuffer, src_image, dst_buffer, p_regions, region_count)
     }
 
     fn vkCmdBlitImage(
@@ -178,13 +178,13 @@ entry_points! {
         regions: *const vk::ImageBlit,
         filter: vk::Filter,
     ) {
-        transfer!(command_buffer, [RuleOwner::BlitImage], Blit, src, dst, regions, count, filter)
+        transfer!(command_buffer, [VuidSubject::BlitImage], Blit, src, dst, regions, count, filter)
     }
 
     fn vkCmdBlitImage2(command_buffer: CommandBuffer, info: &vk::BlitImageInfo2) {
         let vk::BlitImageInfo2 { src_image, dst_image, p_regions, region_count, filter, .. } = *info;
-        let owners = [RuleOwner::BlitImageInfo2];
-        transfer!(command_buffer, owners, Blit, src_image, dst_image, p_regions, region_count, filter)
+        let subjects = [VuidSubject::BlitImageInfo2];
+        transfer!(command_buffer, subjects, Blit, src_image, dst_image, p_regions, region_count, filter)
     }
 
     fn vkCmdResolveImage(
@@ -196,13 +196,13 @@ entry_points! {
         count: u32,
         regions: *const vk::ImageResolve,
     ) {
-        transfer!(command_buffer, [RuleOwner::ResolveImage], Resolve, src, dst, regions, count)
+        transfer!(command_buffer, [VuidSubject::ResolveImage], Resolve, src, dst, regions, count)
     }
 
     fn vkCmdResolveImage2(command_buffer: CommandBuffer, info: &vk::ResolveImageInfo2) {
         let vk::ResolveImageInfo2 { src_image, dst_image, p_regions, region_count, .. } = *info;
-        let owners = [RuleOwner::ResolveImageInfo2];
-        transfer!(command_buffer, owners, Resolve, src_image, dst_image, p_regions, region_count)
+        let subjects = [VuidSubject::ResolveImageInfo2];
+        transfer!(command_buffer, subjects, Resolve, src_image, dst_image, p_regions, region_count)
     }
 
     fn vkCmdClearColorImage(
@@ -213,7 +213,7 @@ entry_points! {
         count: u32,
         ranges: *const vk::ImageSubresourceRange,
     ) {
-        command_buffer.clear_image(RuleOwner::ClearColorImage, image, clear_color(color), slice(ranges, count))
+        command_buffer.clear_image(VuidSubject::ClearColorImage, image, clear_color(color), slice(ranges, count))
     }
 
     fn vkCmdClearDepthStencilImage(
@@ -225,7 +225,7 @@ entry_points! {
         ranges: *const vk::ImageSubresourceRange,
     ) {
         command_buffer.clear_image(
-            RuleOwner::ClearDepthStencilImage,
+            VuidSubject::ClearDepthStencilImage,
             image,
             ClearValue([value.depth.to_bits(), value.stencil, 0, 0]),
             slice(ranges, count),

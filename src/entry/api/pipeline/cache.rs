@@ -9,7 +9,7 @@ use crate::entry::objects::Device;
 use crate::state::PipelineCache;
 
 entry_points! {
-    #![passthrough(Intercept)]
+    #![passthrough(RunThenForward)]
 
     fn vkCreatePipelineCache(
         device: Device,
@@ -25,7 +25,7 @@ entry_points! {
         device.destroy::<PipelineCache>(cache)
     }
 
-    #[passthrough(Bypass)]
+    #[passthrough(ForwardOnly)]
     fn vkMergePipelineCaches(
         _device: Device,
         _into: vk::PipelineCache,
@@ -35,7 +35,7 @@ entry_points! {
         Ok(())
     }
 
-    #[passthrough(Bypass)]
+    #[passthrough(ForwardOnly)]
     fn vkGetPipelineCacheData(
         device: Device,
         _cache: vk::PipelineCache,

@@ -11,7 +11,7 @@ use super::shader::decode_stage;
 use crate::entry::abi::*;
 use crate::entry::objects::{Device, Lookup, check_limits};
 use crate::rules;
-use crate::rules::RuleOwner;
+use crate::rules::VuidSubject;
 use crate::state::Pipeline;
 
 unsafe fn decode_compute(device: &Device, info: &vk::ComputePipelineCreateInfo) -> Result<Pipeline> {
@@ -19,7 +19,7 @@ unsafe fn decode_compute(device: &Device, info: &vk::ComputePipelineCreateInfo) 
     let mut pipeline = Pipeline::new(vk::PipelineBindPoint::COMPUTE, flags, device.get(info.layout)?);
     pipeline.robustness = robustness(info.p_next).or(robustness(info.stage.p_next));
     pipeline.shaders.set(vk::ShaderStageFlags::COMPUTE, Some(decode_stage(device, &info.stage)?));
-    check_limits(device, &[RuleOwner::ComputePipelineCreateInfo], |check| check.pipeline(&pipeline))?;
+    check_limits(device, &[VuidSubject::ComputePipelineCreateInfo], |check| check.pipeline(&pipeline))?;
     Ok(pipeline)
 }
 
@@ -74,7 +74,7 @@ unsafe fn write_feedback(p_next: *const c_void, started: Instant) {
 }
 
 entry_points! {
-    #![passthrough(Intercept)]
+    #![passthrough(RunThenForward)]
 
     fn vkCreateGraphicsPipelines(
         device: Device,

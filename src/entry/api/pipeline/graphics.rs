@@ -14,7 +14,7 @@ use crate::entry::abi::*;
 use crate::entry::api::commands::rendering::{attachment_formats, attachment_map};
 use crate::entry::api::resources::external_format;
 use crate::entry::objects::{Device, Lookup, check_limits};
-use crate::rules::RuleOwner;
+use crate::rules::VuidSubject;
 use crate::state::{MixedSamples, Object, Pipeline, PipelineLayout, Ref, StateField, StateMask, SubpassRef};
 
 const FRAGMENT_PARTS: Parts =
@@ -72,7 +72,7 @@ pub unsafe fn decode_graphics(device: &Device, info: &vk::GraphicsPipelineCreate
     // With libraries, dynamic state counts only for the parts defined here. A monolithic pipeline keeps all of it.
     pipeline.dynamic |= if pipeline.is_library() || !libraries.is_empty() { dynamic & fields } else { dynamic };
     pipeline.fixed |= fields - dynamic.with_implied();
-    check_limits(device, &[RuleOwner::GraphicsPipelineCreateInfo], |check| check.pipeline(&pipeline))?;
+    check_limits(device, &[VuidSubject::GraphicsPipelineCreateInfo], |check| check.pipeline(&pipeline))?;
     Ok(pipeline)
 }
 

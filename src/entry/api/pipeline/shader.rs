@@ -9,7 +9,7 @@ use spirv_interp::{EntryPoint, Error, ErrorKind, Module, Specialization, Stage};
 
 use crate::entry::abi::*;
 use crate::entry::objects::{BackEnd, Device, Lookup, check_limits};
-use crate::rules::RuleOwner;
+use crate::rules::VuidSubject;
 use crate::rules::limits::SubgroupRequest;
 use crate::state::{Object, Ref, Shader, ShaderCode, ShaderModule};
 
@@ -34,7 +34,7 @@ unsafe fn decode_module(device: &Device, info: &vk::ShaderModuleCreateInfo) -> S
 
 unsafe fn check_module(device: &Device, info: &vk::ShaderModuleCreateInfo) -> Result {
     let code = bytes(info.p_code.cast(), info.code_size);
-    check_limits(device, &[RuleOwner::ShaderModuleCreateInfo], |check| check.spirv_declarations(code))
+    check_limits(device, &[VuidSubject::ShaderModuleCreateInfo], |check| check.spirv_declarations(code))
 }
 
 pub unsafe fn check_specialization(device: &Device, info: *const vk::SpecializationInfo) -> Result {
@@ -80,7 +80,7 @@ pub unsafe fn resolve_entry_point(
     constants.iter().for_each(|(id, value)| specialization.set(*id, value));
     let module = module?;
     let entry = EntryPoint { stage, name: string(name), specialization };
-    Ok(ShaderCode { interface: module.interface(&entry)?, module, entry })
+    Ok(ShaderCode { interface: module.reflect(&entry)?, module, entry })
 }
 
 pub unsafe fn decode_stage(device: &Device, info: &vk::PipelineShaderStageCreateInfo) -> Result<Ref<Shader>> {
@@ -105,7 +105,7 @@ pub unsafe fn decode_stage(device: &Device, info: &vk::PipelineShaderStageCreate
 }
 
 entry_points! {
-    #![passthrough(Intercept)]
+    #![passthrough(RunThenForward)]
 
     fn vkCreateShaderModule(
         device: Device,

@@ -11,7 +11,7 @@ use super::shader_binary::ShaderBinary;
 use crate::entry::abi::*;
 use crate::entry::api::layouts::decode_pipeline_layout;
 use crate::entry::objects::{Device, Lookup, check_limits};
-use crate::rules::RuleOwner;
+use crate::rules::VuidSubject;
 use crate::rules::limits::SubgroupRequest;
 use crate::state::{LinkGroup, Object, Shader, ShaderObject, next_serial};
 
@@ -51,7 +51,7 @@ unsafe fn decode(device: &Device, info: &vk::ShaderCreateInfoEXT, link: LinkGrou
     // These rules are for SPIR-V, and a binary was validated when it was made.
     if info.code_type == vk::ShaderCodeTypeEXT::SPIRV {
         check_specialization(device, info.p_specialization_info)?;
-        check_limits(device, &[RuleOwner::ShaderCreateInfo], |check| {
+        check_limits(device, &[VuidSubject::ShaderCreateInfo], |check| {
             check.spirv_declarations(&contents.spirv);
             check.shader(&shader, subgroups);
         })?;
@@ -64,7 +64,7 @@ fn is_linked(info: &vk::ShaderCreateInfoEXT) -> bool {
 }
 
 entry_points! {
-    #![passthrough(Intercept)]
+    #![passthrough(RunThenForward)]
 
     fn vkCreateShadersEXT(
         device: Device,
@@ -99,7 +99,7 @@ entry_points! {
         device.destroy::<Shader>(shader)
     }
 
-    #[passthrough(Bypass)]
+    #[passthrough(ForwardOnly)]
     fn vkGetShaderBinaryDataEXT(
         device: Device,
         shader: vk::ShaderEXT,

@@ -1,7 +1,7 @@
 //! A rule that compares a value with a limit, and the macro that declares such rules.
 
 pub(super) use crate::rules::catalog::rule::{Requirement, Rule, ValidationPhase};
-pub(super) use crate::rules::owner::RuleOwner;
+pub(super) use crate::rules::subject::VuidSubject;
 
 pub(super) const ALIGN: &str = "Round it to such a multiple. An alignment that is a limit differs between devices.";
 pub(super) const CLAMP: &str = "Clamp it to that range.";
@@ -38,12 +38,12 @@ pub enum Relation {
 }
 
 /// Declares a topic, and one static [`Bound`] for each row. A row reads
-/// `NAME = [owners] "VUID suffix" if "condition", "value" Relation "limit", fix, omits "clauses";`.
+/// `NAME = [subjects] "VUID suffix" if "condition", "value" Relation "limit", fix, omits "clauses";`.
 /// The condition and the omission are optional.
 macro_rules! bounds {
     (
         $topic:ident: $phase:ident;
-        $($name:ident = [$($owner:ident),+] $suffix:literal $(if $condition:literal)?,
+        $($name:ident = [$($subject:ident),+] $suffix:literal $(if $condition:literal)?,
             $value:literal $relation:ident $limit:literal, $fix:ident $(, omits $omission:literal)?;)+
     ) => {
         pub const $topic: &[&Rule] = &[$(&$name.rule),+];
@@ -52,7 +52,7 @@ macro_rules! bounds {
                 suffix: $suffix,
                 requirement: Requirement::Text(concat!($($condition, ", ",)? $value, bounds!($relation), $limit, ".")),
                 fix: $fix,
-                ..Rule::new(&[$(RuleOwner::$owner),+]).at(ValidationPhase::$phase)$(.omits($omission))?
+                ..Rule::new(&[$(VuidSubject::$subject),+]).at(ValidationPhase::$phase)$(.omits($omission))?
             },
             value: $value,
             relation: Relation::$relation,

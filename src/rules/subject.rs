@@ -4,15 +4,15 @@ use std::fmt;
 
 use crate::state::{Dispatch, Draw, IndirectKind};
 
-macro_rules! rule_owners {
+macro_rules! rule_subjects {
     ($($variant:ident = $name:literal,)+) => {
         /// The command or structure that a rule belongs to: `vkCmdDraw` in `VUID-vkCmdDraw-None-08606`.
         #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-        pub enum RuleOwner {
+        pub enum VuidSubject {
             $(#[doc = concat!("`", $name, "`")] $variant,)+
         }
 
-        impl RuleOwner {
+        impl VuidSubject {
             /// The name in the Vulkan API.
             pub const fn name(self) -> &'static str {
                 match self {
@@ -31,7 +31,7 @@ macro_rules! rule_owners {
     };
 }
 
-rule_owners! {
+rule_subjects! {
     Draw = "vkCmdDraw",
     DrawIndexed = "vkCmdDrawIndexed",
     DrawMulti = "vkCmdDrawMultiEXT",
@@ -183,7 +183,7 @@ rule_owners! {
     RuntimeSpirv = "RuntimeSpirv",
 }
 
-impl RuleOwner {
+impl VuidSubject {
     /// These come first among the variants.
     pub fn is_draw_or_dispatch(self) -> bool {
         self as usize <= Self::DispatchIndirect as usize
@@ -213,7 +213,7 @@ impl RuleOwner {
     }
 }
 
-impl From<&Draw> for RuleOwner {
+impl From<&Draw> for VuidSubject {
     fn from(draw: &Draw) -> Self {
         match draw {
             Draw::Direct(_) => Self::Draw,
@@ -234,7 +234,7 @@ impl From<&Draw> for RuleOwner {
     }
 }
 
-impl From<&Dispatch> for RuleOwner {
+impl From<&Dispatch> for VuidSubject {
     fn from(dispatch: &Dispatch) -> Self {
         match dispatch {
             Dispatch::Direct { base: None, .. } => Self::Dispatch,
@@ -244,7 +244,7 @@ impl From<&Dispatch> for RuleOwner {
     }
 }
 
-impl fmt::Display for RuleOwner {
+impl fmt::Display for VuidSubject {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         f.write_str(self.name())
     }
