@@ -44,7 +44,7 @@ cases! {
         let image = external_image(&s);
         fetch_after(s, &image, &[acquire(&image, v)])
     };
-    // The other subject changes the layout between the release and the acquire.
+    // The other owner changes the layout between the release and the acquire.
     ["None-09600"] => |s, v| {
         let image = external_image(&s);
         let release = barrier(&image, [Layout::UNDEFINED, Layout::TRANSFER_SRC_OPTIMAL]);
