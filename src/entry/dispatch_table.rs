@@ -1,4 +1,6 @@
 //! Maps a command's name to its entry point, and selects the function that handles it under pass-through.
+//!
+//! Pass-through is the mode in which Felsite validates calls and an underlying Vulkan driver executes them.
 
 use super::abi::{ApiEntryPoint, PassthroughRoute, standalone_entry_points};
 use super::api::*;
@@ -42,6 +44,7 @@ const TOPICS: &[&[ApiEntryPoint]] = &[
 
 /// Commands that `entry_points!` cannot declare, because they have no dispatchable object or destroy it.
 const STANDALONE: &[ApiEntryPoint] = standalone_entry_points![
+    // A row is the dispatch level (the type of the first parameter), then the function.
     Global instance::vkCreateInstance,
     Global instance::vkEnumerateInstanceExtensionProperties,
     Global instance::vkEnumerateInstanceLayerProperties,

@@ -1,4 +1,8 @@
 //! The loader's interface to an installable client driver (ICD): version negotiation and command lookup.
+//!
+//! `passthrough(..)` applies when an underlying Vulkan driver executes the calls (pass-through): `RunThenForward` runs
+//! the body, then calls that driver. `FELSITE_MARKER` is a fake command, by which Felsite detects that it would pass
+//! through to itself.
 
 #![allow(non_snake_case)]
 
@@ -19,6 +23,7 @@ const OLDEST_LOADER_INTERFACE_VERSION: u32 = 1;
 
 /// From interface version 7 on, the loader may query these through `vk_icdGetInstanceProcAddr`.
 const LOADER_ENTRY_POINTS: &[ApiEntryPoint] = standalone_entry_points![
+    // `Global`: no dispatchable handle is needed to look these up.
     Global self::vk_icdNegotiateLoaderICDInterfaceVersion,
     Global self::vk_icdGetPhysicalDeviceProcAddr,
 ];

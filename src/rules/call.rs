@@ -1,5 +1,8 @@
 //! The context of the call that is being validated. It turns each violation into a report that says what was found,
 //! what was expected and how to fix it, and accumulates the verdict on the call.
+//!
+//! Pass-through is the mode in which Felsite validates calls and an underlying Vulkan driver executes them. The verdict
+//! says whether the call executes or is skipped.
 
 use std::cell::Cell;
 use std::fmt::{self, Display};

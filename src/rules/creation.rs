@@ -89,7 +89,7 @@ impl SubpassValidator<'_> {
         ];
         for (references, rule) in arrays {
             if let Some(AttachmentReference { index, layout, .. }) =
-                references.iter().flatten().find(|r| !is_valid_layout(r.layout))
+                references.iter().flatten().find(|reference| !is_valid_layout(reference.layout))
             {
                 self.report(
                     [rule; 2],
@@ -116,15 +116,15 @@ impl SubpassValidator<'_> {
     }
 
     fn validate_resolves(&self) {
-        const ONE: vk::SampleCountFlags = vk::SampleCountFlags::TYPE_1;
-        let is_external = self.pass.version2 && self.call.device.features.external_format_resolve;
+        const ONE_SAMPLE_BIT: vk::SampleCountFlags = vk::SampleCountFlags::TYPE_1;
+        let may_resolve_external_format = self.pass.version2 && self.call.device.features.external_format_resolve;
         for (slot, (resolve, color)) in self.subpass.resolves.iter().zip(&self.subpass.colors).enumerate() {
             let Some(target) = self.pass.attachment(resolve) else { continue };
-            if target.samples != ONE {
+            if target.samples != ONE_SAMPLE_BIT {
                 let found = format_args!("resolve attachment {slot} has {} samples", target.samples.as_raw());
                 self.report([&RESOLVE_TO_MANY_SAMPLES, &RESOLVE_TO_MANY_SAMPLES_2], found);
             }
-            if is_external {
+            if may_resolve_external_format {
                 continue;
             }
             let Some(source) = self.pass.attachment(color) else {
@@ -134,7 +134,7 @@ impl SubpassValidator<'_> {
                 );
                 continue;
             };
-            if source.samples == ONE {
+            if source.samples == ONE_SAMPLE_BIT {
                 let found = format_args!("color attachment {slot} is resolved, but has one sample");
                 self.report([&RESOLVE_OF_ONE_SAMPLE, &RESOLVE_OF_ONE_SAMPLE_2], found);
             }

@@ -36,11 +36,14 @@ pub enum PrimitiveClass {
 
 impl PrimitiveClass {
     pub fn from_topology(topology: vk::PrimitiveTopology) -> Self {
-        use vk::PrimitiveTopology as T;
+        use vk::PrimitiveTopology as Topology;
         match topology {
-            T::POINT_LIST => Self::Points,
-            T::LINE_LIST | T::LINE_STRIP | T::LINE_LIST_WITH_ADJACENCY | T::LINE_STRIP_WITH_ADJACENCY => Self::Lines,
-            T::PATCH_LIST => Self::Patches,
+            Topology::POINT_LIST => Self::Points,
+            Topology::LINE_LIST
+            | Topology::LINE_STRIP
+            | Topology::LINE_LIST_WITH_ADJACENCY
+            | Topology::LINE_STRIP_WITH_ADJACENCY => Self::Lines,
+            Topology::PATCH_LIST => Self::Patches,
             _ => Self::Triangles,
         }
     }

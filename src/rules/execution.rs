@@ -2,6 +2,8 @@
 //!
 //! The CPU back end passes in each fault that it meets. This module decides whether that is a violation, and of which
 //! rule.
+//!
+//! A subject is the command or structure that a VUID names.
 
 use std::fmt::Display;
 use std::sync::{Arc, Mutex};
@@ -158,7 +160,7 @@ impl ExecutionValidator {
         }
     }
 
-    /// Warns, once for each shader, that it has done `work` units of its `budget` and is still running.
+    /// Warns, once for each shader, that it is still running after `work` units of its instruction `budget`.
     pub fn report_long_running_shader(&self, stage: Stage, work: u64, budget: u64) {
         let found = self.shaders().iter().find_map(|shader| {
             let entry = &shader.code.as_ref().ok()?.entry;

@@ -2,6 +2,9 @@
 //! reports what could not be known earlier: the rules on bindless descriptors, and layouts in the order of execution.
 //!
 //! Each thread remembers the accesses that it has validated in a direct-mapped cache, so a repeat costs one comparison.
+//!
+//! `passes` runs checks, and returns whether they found no violation. A phase is when a check runs: at recording,
+//! submission or execution.
 
 use std::cell::Cell;
 use std::hash::BuildHasher;
@@ -38,7 +41,7 @@ pub struct ImageAccessValidator {
     id: u64,
     command_buffer: Ref<CommandBuffer>,
     rendering: Option<Arc<RenderingInfo>>,
-    /// The variables that were reported. An array may hold any number of bad elements, but has one report.
+    /// The stage and id of each variable that was reported. An array gets one report, however many elements are bad.
     reported: Mutex<FxHashSet<(spirv_interp::Stage, u32)>>,
 }
 
@@ -83,7 +86,7 @@ impl ImageAccessValidator {
         VALIDATED.with(|cache| cache[hash as usize % CACHE_ENTRIES].replace(entry) != entry)
     }
 
-    /// Reports `access` if it is a violation, whichever of the shader's similar instructions made it.
+    /// Several of the shader's instructions may match `access`. Reports it only if each of them would be a violation.
     pub fn validate(
         &self,
         execution: &ExecutionValidator,
@@ -104,6 +107,7 @@ impl ImageAccessValidator {
             self.validate_feedback(call, set_use.attachments_read());
         };
 
+        // A silent trial run first, then one run that reports.
         call.policy = ReportPolicy::Nothing;
         if let Some(first) = dynamic_use.candidates().next()
             && dynamic_use.candidates().all(|used| !call.passes(|| run(&call, used, "")))

@@ -1,4 +1,7 @@
 //! Validates a command's own parameters: index ranges, instance ranges, indirect buffers and workgroup counts.
+//!
+//! `passes` runs checks, and returns whether they found no violation. A subject is the command or structure that a VUID
+//! names.
 
 use ash::vk;
 
@@ -28,7 +31,10 @@ pub fn validate_draw(call: &CallContext, command_buffer: &CommandBuffer, bound: 
 
 fn validate_index_buffer(call: &CallContext, command_buffer: &CommandBuffer, bound: &BoundState) {
     match bound.index_buffer.as_ref().and_then(|indices| indices.range.as_ref()) {
-        Some(range) => validate_protection(call, command_buffer, &range.buffer, false),
+        Some(range) => {
+            let is_written = false;
+            validate_protection(call, command_buffer, &range.buffer, is_written)
+        }
         None if call.device.features.maintenance6 => {}
         None => call.violation(&INDEX_BUFFER_MISSING).report("no index buffer is bound"),
     }

@@ -85,7 +85,7 @@ impl fmt::Display for RenderTarget {
     }
 }
 
-/// A bit set of render targets.
+/// A bit set of render targets: bit 0 is depth, bit 1 is stencil, and bits 2 to 63 are the color attachments.
 #[derive(Clone, Copy, Default)]
 pub struct AttachmentSet(u64);
 

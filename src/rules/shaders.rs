@@ -1,4 +1,7 @@
 //! Validates the bound shaders: either a pipeline, or a complete and consistent set of shader objects.
+//!
+//! `passes` runs checks, and returns whether they found no violation. `proceed_if` still reports a violation, but lets
+//! the call execute.
 
 use ash::vk::{self, ShaderStageFlags as Stages};
 

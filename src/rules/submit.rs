@@ -1,5 +1,8 @@
 //! Validates what is known only at queue submission: image layouts, update-after-bind descriptors, and whether the
 //! objects that were recorded still exist.
+//!
+//! A subject is the command or structure that a VUID names. A phase is when a check runs: at recording, submission or
+//! execution.
 
 use std::sync::Arc;
 

@@ -5,6 +5,9 @@
 //! - shaders, state and attachments are validated when one of them changes ([`DrawCache`]);
 //! - descriptors are validated once for each combination of shaders and set ([`BindingValidator`]);
 //! - a draw's parameters are validated unless its range lies within that of the last valid draw ([`DrawRange`]).
+//!
+//! `passes` runs checks, and returns whether they found no violation. The verdict says whether the command is recorded
+//! or skipped.
 
 use std::sync::Arc;
 
@@ -256,8 +259,10 @@ impl DrawRange {
     /// `None` for an empty draw, and for any command but `vkCmdDraw` and `vkCmdDrawIndexed`.
     fn new(draw: &Draw) -> Option<Self> {
         let (is_indexed, first, count, first_instance, instance_count) = match draw {
-            Draw::Direct(d) => (false, d.first_vertex, d.vertex_count, d.first_instance, d.instance_count),
-            Draw::Indexed(d) => (true, d.first_index, d.index_count, d.first_instance, d.instance_count),
+            Draw::Direct(args) => {
+                (false, args.first_vertex, args.vertex_count, args.first_instance, args.instance_count)
+            }
+            Draw::Indexed(args) => (true, args.first_index, args.index_count, args.first_instance, args.instance_count),
             _ => return None,
         };
         let end = u64::from(first) + u64::from(count);

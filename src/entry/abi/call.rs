@@ -2,6 +2,8 @@
 //!
 //! The wrapper resolves the dispatchable handle, catches panics, turns a [`Failure`] into a `VkResult` and a message,
 //! and under pass-through forwards the call to the underlying driver.
+//!
+//! Pass-through is the mode in which Felsite validates calls and an underlying Vulkan driver executes them.
 
 use std::any::Any;
 use std::cell::Cell;

@@ -1,4 +1,6 @@
 //! Owns the objects behind dispatchable handles, and finds them again through the [`handle_table`].
+//!
+//! Pass-through is the mode in which Felsite validates calls and an underlying Vulkan driver executes them.
 
 use std::ops::Deref;
 use std::ptr::NonNull;
@@ -19,7 +21,7 @@ pub trait Dispatchable: Send + Sync + 'static {
     fn reporter(&self) -> &Reporter;
 }
 
-/// What the slot of a dispatchable handle points to.
+/// The heap allocation that a handle's slot in the handle table points to.
 #[repr(C)]
 struct WithHeader<T> {
     header: HandleHeader,

@@ -22,6 +22,7 @@ pub struct Provider {
     list_commands: fn(NameVisitor),
 }
 
+/// Takes `ash's table type; VERSION: its core table, ..; vendor::extension, ..`, and makes one `Provider` for each.
 macro_rules! providers {
     ($table:ident; $($version:ident: $core:ident),*; $($vendor:ident::$extension:ident),* $(,)?) => {&[
         $(Provider {

@@ -1,4 +1,6 @@
 //! The error type of entry point bodies, and its conversion to what the C function returns.
+//!
+//! Headroom is host memory kept free so that Rust never aborts on a failed allocation.
 
 use ash::vk;
 use lanes::headroom::{self, OutOfMemory};

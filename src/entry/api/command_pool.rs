@@ -1,4 +1,8 @@
 //! Command pools, and allocating, beginning, ending, resetting and freeing command buffers.
+//!
+//! `passthrough(..)` applies when an underlying Vulkan driver executes the calls (pass-through): `RunThenForward` runs
+//! the body, then calls that driver; `ForwardOnly` calls only that driver. `require_headroom` fails when host memory is
+//! nearly exhausted.
 
 use std::sync::{Arc, Mutex, MutexGuard};
 
@@ -11,6 +15,7 @@ use crate::entry::objects::{CommandBuffer, Device, Lookup};
 use crate::locking::lock;
 use crate::state::{self, InheritanceInfo, RenderingInfo, SubpassRef, kinds};
 
+// Ties the type to its Vulkan handle type, for the object registry.
 kinds!(CommandPool => vk::CommandPool);
 
 struct CommandPool {
@@ -126,6 +131,7 @@ entry_points! {
 
     fn vkFreeCommandBuffers(device: Device, pool: vk::CommandPool, count: u32, buffers: *const vk::CommandBuffer) {
         let pool = device.get::<CommandPool>(pool)?;
+        // The underlying driver's handles for the freed buffers.
         let mut unwrapped = Vec::new();
         for &buffer in slice(buffers, count).iter().filter(|buffer| !buffer.is_null()) {
             // An invalid handle does not stop the others from being freed.

@@ -1,4 +1,7 @@
 //! `VK_EXT_debug_utils` and `VK_EXT_debug_report`: callbacks, object names and queue labels.
+//!
+//! `passthrough(..)` applies when an underlying Vulkan driver executes the calls (pass-through): `RunOnly` runs only
+//! the body. `require_headroom` fails when host memory is nearly exhausted.
 
 use std::ffi::{c_char, c_void};
 

@@ -1,4 +1,7 @@
 //! Creates and destroys logical devices, and returns their queues.
+//!
+//! `passthrough(..)` applies when an underlying Vulkan driver executes the calls (pass-through): `RunThenForward` runs
+//! the body, then calls that driver. `require_headroom` fails when host memory is nearly exhausted.
 
 #![allow(non_snake_case)]
 
@@ -22,6 +25,7 @@ pub unsafe extern "system" fn vkDestroyDevice(handle: vk::Device, allocator: All
             let destroy = underlying.function::<vk::PFN_vkDestroyDevice>("vkDestroyDevice");
             destroy.inspect(|destroy| destroy(underlying.handle(), allocator));
         } else {
+            // When dropped, this guard delivers the debug messages that execution has queued.
             let _sync_point = device.cpu()?.sync_point();
             device.cpu()?.shut_down();
         }
@@ -126,6 +130,7 @@ entry_points! {
         out: *mut vk::Device,
     ) -> vk::Result {
         require_headroom()?;
+        // The application chose this device, so it needs no hint on making wgpu accept Felsite.
         report::wgpu_hint::cancel();
         let create = || create_device(&physical_device, info, allocator);
         out.write(DispatchableBox::allocate(allocator, vk::SystemAllocationScope::DEVICE, create)?.into_handle());

@@ -1,4 +1,7 @@
 //! External memory: importing host allocations, and importing and exporting opaque file descriptors.
+//!
+//! `passthrough(..)` applies when an underlying Vulkan driver executes the calls (pass-through): `ForwardOnly` calls
+//! only that driver.
 
 use std::ffi::c_void;
 use std::os::fd::{BorrowedFd, FromRawFd, IntoRawFd, OwnedFd};

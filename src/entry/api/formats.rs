@@ -1,4 +1,7 @@
 //! Physical device queries about format and image format support.
+//!
+//! `passthrough(..)` applies when an underlying Vulkan driver executes the calls (pass-through): `ForwardOnly` calls
+//! only that driver.
 
 use std::ffi::c_void;
 

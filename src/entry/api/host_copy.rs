@@ -1,4 +1,8 @@
 //! `VK_EXT_host_image_copy`: image copies and layout transitions on the host, without a command buffer.
+//!
+//! `passthrough(..)` applies when an underlying Vulkan driver executes the calls (pass-through): `RunThenForward` runs
+//! the body, then calls that driver. `check_limits` validates arguments; its list holds the subjects: the commands or
+//! structures that name the VUIDs, for a rule that has several.
 
 use ash::vk;
 
@@ -22,6 +26,7 @@ macro_rules! buffer_image_copy {
     };
 }
 
+/// One region of such a copy, with its host pointer, and with `VK_REMAINING_ARRAY_LAYERS` resolved.
 macro_rules! host_region {
     ($region:expr, $image:expr, $flags:expr) => {
         HostRegion::new(
@@ -110,7 +115,8 @@ entry_points! {
             let transition =
                 LayoutTransition { image, subresources, old: Some(transition.old_layout), new: transition.new_layout };
             transition.apply_on(LayoutTimeline::Execution);
-            // A blocked submission may transition the image after this.
+            // A submission that waits for a signal not yet submitted may transition the image later, so then the layout
+            // becomes unknown.
             if device.unmatched_waits.is_empty() { transition.apply() } else { transition.invalidate() }
             if let BackEnd::Cpu(cpu) = &device.back_end {
                 cpu.transition_layout(&transition);

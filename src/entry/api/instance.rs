@@ -1,4 +1,7 @@
 //! Creates and destroys instances, and enumerates instance extensions and physical devices.
+//!
+//! `passthrough(..)` applies when an underlying Vulkan driver executes the calls (pass-through): `RunThenForward` runs
+//! the body, then calls that driver.
 
 #![allow(non_snake_case)]
 
@@ -83,7 +86,7 @@ pub unsafe extern "system" fn vkCreateInstance(
         let callbacks = find_all_in_chain(info.p_next).map(|info| DebugCallback::debug_report(info));
         let reporter = Arc::new(Reporter::new(&settings, messengers.chain(callbacks).collect()));
         warnings.into_iter().for_each(|warning| reporter.warning(warning));
-        // `felsite run`, which sets the journal, has said this already.
+        // `felsite run`, which sets the journal (a folder of validation errors), has given these warnings already.
         if settings.journal.is_none() {
             let ignored = settings.ignored_under_passthrough(&|name| std::env::var_os(name));
             ignored.into_iter().for_each(|warning| reporter.warning(warning));
@@ -92,6 +95,7 @@ pub unsafe extern "system" fn vkCreateInstance(
         let create = || create_instance(info, settings, Arc::clone(&reporter));
         let instance = DispatchableBox::allocate(allocator, vk::SystemAllocationScope::INSTANCE, create)
             .map_err(|failure| report_failure("vkCreateInstance", failure, &reporter))?;
+        // Callbacks in the `pNext` chain apply only while the instance is being created or destroyed.
         reporter.set_chained_callbacks_active(false);
         instances::register(&reporter);
         out.write(instance.into_handle());
@@ -128,6 +132,7 @@ unsafe fn create_instance(
         devices: Default::default(),
     });
     if underlying.is_none() && !state.settings.claim_conformance {
+        // Prepares a hint for wgpu users, printed only if no device is ever created.
         wgpu_hint::arm(&state.engine_name);
     }
     let pixel_revision = settings::pixel_revision(&|name| std::env::var_os(name));

@@ -1,4 +1,9 @@
 //! Descriptor set layouts and pipeline layouts.
+//!
+//! `passthrough(..)` applies when an underlying Vulkan driver executes the calls (pass-through): `RunThenForward` runs
+//! the body, then calls that driver; `ForwardOnly` calls only that driver. `require_headroom` fails when host memory is
+//! nearly exhausted. `check_limits` validates arguments; its list holds the subjects: the commands or structures that
+//! name the VUIDs, for a rule that has several.
 
 use ash::vk;
 
@@ -89,6 +94,7 @@ entry_points! {
         let is_inline = |binding: &vk::DescriptorSetLayoutBinding| {
             binding.descriptor_type == vk::DescriptorType::INLINE_UNIFORM_BLOCK
         };
+        // An inline uniform block counts as one descriptor: its `descriptorCount` is in bytes.
         let size = |binding: &_| if is_inline(binding) { 1 } else { binding.descriptor_count };
         let bindings = slice(info.p_bindings, info.binding_count);
         let total = bindings.iter().map(size).fold(0, u32::saturating_add);

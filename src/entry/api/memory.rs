@@ -1,4 +1,9 @@
 //! Device memory: allocation, mapping, binding to resources, and buffer device addresses.
+//!
+//! `passthrough(..)` applies when an underlying Vulkan driver executes the calls (pass-through): `RunThenForward` runs
+//! the body, then calls that driver; `ForwardOnly` calls only that driver. `require_headroom` fails when host memory is
+//! nearly exhausted. `check_limits` validates arguments; its list holds the subjects: the commands or structures that
+//! name the VUIDs, for a rule that has several.
 
 use std::ffi::c_void;
 use std::sync::OnceLock;
@@ -49,7 +54,7 @@ unsafe fn bind_image(device: &Device, info: &vk::BindImageMemoryInfo) -> Result 
     let plane = match find_in_chain::<vk::BindImagePlaneMemoryInfo>(info.p_next).map(|info| info.plane_aspect) {
         Some(vk::ImageAspectFlags::PLANE_1 | vk::ImageAspectFlags::MEMORY_PLANE_1_EXT) => 1,
         Some(vk::ImageAspectFlags::PLANE_2 | vk::ImageAspectFlags::MEMORY_PLANE_2_EXT) => 2,
-        // Only a DRM format modifier has a fourth plane. It holds no texels that a rule needs to know of.
+        // Only a DRM format modifier has a fourth plane. No rule needs its binding.
         Some(vk::ImageAspectFlags::MEMORY_PLANE_3_EXT) => return Ok(()),
         _ => 0,
     };

@@ -1,4 +1,7 @@
 //! Queries of the memory requirements of buffers and images, and of image subresource layouts.
+//!
+//! `passthrough(..)` applies when an underlying Vulkan driver executes the calls (pass-through): `RunThenForward` runs
+//! the body, then calls that driver; `ForwardOnly` calls only that driver.
 
 use std::ffi::c_void;
 

@@ -1,4 +1,6 @@
 //! The Vulkan entry points. Each file declares those of one topic with [`entry_points!`](super::abi::entry_points).
+//!
+//! Pass-through is the mode in which Felsite validates calls and an underlying Vulkan driver executes them.
 
 pub mod command_pool;
 pub mod commands;

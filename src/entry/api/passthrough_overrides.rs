@@ -1,4 +1,7 @@
 //! Entry points that replace the usual ones under pass-through, mostly to adjust what the underlying driver returns.
+//!
+//! `passthrough(..)` applies when an underlying Vulkan driver executes the calls (pass-through): `RunThenForward` runs
+//! the body, then calls that driver. `require_headroom` fails when host memory is nearly exhausted.
 
 use std::sync::{Mutex, MutexGuard};
 
@@ -11,6 +14,7 @@ use crate::locking::lock;
 use crate::passthrough::patch_properties;
 use crate::state::{Fence, Image, Object, Pipeline, kinds};
 
+// Ties the type to its Vulkan handle type, for the object registry.
 kinds!(TrackedSwapchain => vk::SwapchainKHR);
 
 /// A swapchain of the underlying driver. Its images are tracked once `vkGetSwapchainImagesKHR` has returned them.
@@ -37,7 +41,7 @@ impl TrackedSwapchain {
             samples: vk::SampleCountFlags::TYPE_1,
             usage: self.info.image_usage,
             stencil_usage: self.info.image_usage,
-            // An image that is bound to the swapchain's memory can transition it unseen.
+            // Another image may alias this one's memory, and change its layout untracked.
             layouts: crate::state::LayoutTracker::external(),
             ..Image::default()
         }

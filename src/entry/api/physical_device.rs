@@ -1,4 +1,7 @@
 //! Physical device queries: features, properties, extensions, memory heaps and queue families.
+//!
+//! `passthrough(..)` applies when an underlying Vulkan driver executes the calls (pass-through): `RunThenForward` runs
+//! the body, then calls that driver; `ForwardOnly` calls only that driver.
 
 use std::ffi::c_char;
 

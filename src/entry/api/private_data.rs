@@ -1,4 +1,7 @@
 //! Private data slots, with which the application attaches a 64-bit value to any object.
+//!
+//! `passthrough(..)` applies when an underlying Vulkan driver executes the calls (pass-through): `ForwardOnly` calls
+//! only that driver. `require_headroom` fails when host memory is nearly exhausted.
 
 use std::sync::{Mutex, MutexGuard};
 
@@ -10,8 +13,10 @@ use crate::entry::objects::{CommandBuffer, Device, Lookup};
 use crate::locking::lock;
 use crate::state::kinds;
 
+// Ties the type to its Vulkan handle type, for the object registry.
 kinds!(PrivateDataSlot => vk::PrivateDataSlot);
 
+/// Each object's value, by its `key`.
 #[derive(Default)]
 struct PrivateDataSlot(Mutex<FxHashMap<(vk::ObjectType, u64), u64>>);
 

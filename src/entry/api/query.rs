@@ -1,4 +1,9 @@
 //! Query pools and calibrated timestamps, as accessed from the host.
+//!
+//! `passthrough(..)` applies when an underlying Vulkan driver executes the calls (pass-through): `RunThenForward` runs
+//! the body, then calls that driver; `ForwardOnly` calls only that driver. `require_headroom` fails when host memory is
+//! nearly exhausted. `check_limits` validates arguments; its list holds the subjects: the commands or structures that
+//! name the VUIDs, for a rule that has several.
 
 use std::ffi::c_void;
 
@@ -72,6 +77,7 @@ entry_points! {
         if device.underlying.is_some() {
             return Ok(());
         }
+        // When dropped, this guard delivers the debug messages that execution has queued.
         let _sync_point = device.cpu()?.sync_point();
         let destination = ResultDestination { memory: Memory::new(data.cast(), size), stride, flags };
         Ok(device.cpu()?.read_queries(&*device.get(pool)?, query_range(first, count), destination)?)

@@ -1,4 +1,7 @@
 //! Queue submission, and waiting for a queue or device to become idle.
+//!
+//! `passthrough(..)` applies when an underlying Vulkan driver executes the calls (pass-through): `RunThenForward` runs
+//! the body, then calls that driver; `ForwardOnly` calls only that driver.
 
 use std::ffi::c_void;
 use std::sync::Arc;
@@ -76,6 +79,7 @@ fn submit(
     submissions: impl Iterator<Item = Result<Submission>>,
     fence: vk::Fence,
 ) -> Result {
+    // No bytes beyond the safety margin of free host memory.
     require_memory(0)?;
     let submissions: Vec<_> = submissions.collect::<Result<_>>()?;
     let labels = queue.labels().clone();
@@ -92,6 +96,7 @@ fn submit(
         Some(last) => last.fence = fence,
         None => queued.push(QueuedSubmission { fence, ..QueuedSubmission::default() }),
     }
+    // When dropped, this guard delivers the debug messages that execution has queued.
     let _sync_point = queue.cpu()?.sync_point();
     Ok(queue.cpu()?.submit(queue.index, queued)?)
 }
@@ -122,6 +127,7 @@ entry_points! {
 
     fn vkDeviceWaitIdle(device: Device) -> vk::Result {
         let _sync_point = device.cpu()?.sync_point();
+        // `None` means every queue.
         Ok(device.cpu()?.wait_idle(None)?)
     }
 }

@@ -1,4 +1,9 @@
 //! Render pass objects and framebuffers.
+//!
+//! `passthrough(..)` applies when an underlying Vulkan driver executes the calls (pass-through): `RunThenForward` runs
+//! the body, then calls that driver; `ForwardOnly` calls only that driver. `require_headroom` fails when host memory is
+//! nearly exhausted. `check_limits` validates arguments; its list holds the subjects: the commands or structures that
+//! name the VUIDs, for a rule that has several.
 
 use std::ffi::c_void;
 
@@ -33,6 +38,7 @@ macro_rules! attachment {
     }};
 }
 
+/// Decodes either version of `VkSubpassDescription`. `$reference` is the function that decodes its references.
 macro_rules! subpass {
     ($info:expr, $reference:ident) => {{
         let references = |pointer, count| slice(pointer, count).iter().map(|info| $reference(info)).collect();

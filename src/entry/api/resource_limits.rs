@@ -1,6 +1,10 @@
 //! Validates the calls on images and memory whose limits depend on the resource, and asks the back end for those.
 //!
-//! In pass-through, an object that is not tracked is left to the other driver.
+//! In pass-through, an object that is not tracked is left to the underlying driver.
+//!
+//! Pass-through is the mode in which Felsite validates calls and an underlying Vulkan driver executes them.
+//! `check_limits` validates arguments; its list holds the subjects: the commands or structures that name the VUIDs, for
+//! a rule that has several.
 
 use ash::vk;
 

@@ -1,4 +1,9 @@
 //! Buffers, images, their views, and samplers.
+//!
+//! `passthrough(..)` applies when an underlying Vulkan driver executes the calls (pass-through): `RunThenForward` runs
+//! the body, then calls that driver. `require_headroom` fails when host memory is nearly exhausted. `check_limits`
+//! validates arguments; its list holds the subjects: the commands or structures that name the VUIDs, for a rule that
+//! has several.
 
 use std::sync::OnceLock;
 

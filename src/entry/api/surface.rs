@@ -1,4 +1,7 @@
 //! Window system surfaces: creation, and queries of their capabilities, formats and present modes.
+//!
+//! `passthrough(..)` applies when an underlying Vulkan driver executes the calls (pass-through): `ForwardOnly` calls
+//! only that driver. `require_headroom` fails when host memory is nearly exhausted.
 
 use std::ffi::c_void;
 

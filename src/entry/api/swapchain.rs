@@ -1,4 +1,8 @@
 //! Swapchains: creation, image acquisition and presentation.
+//!
+//! `passthrough(..)` applies when an underlying Vulkan driver executes the calls (pass-through): `RunThenForward` runs
+//! the body, then calls that driver; `ForwardOnly` calls only that driver. `require_headroom` fails when host memory is
+//! nearly exhausted.
 
 use ash::vk;
 
@@ -49,6 +53,7 @@ fn suboptimal_unless(matches_window: bool) -> Result {
 }
 
 unsafe fn acquire(device: &Device, info: &vk::AcquireNextImageInfoKHR, out: *mut u32) -> Result {
+    // When dropped, this guard delivers the debug messages that execution has queued.
     let _sync_point = device.cpu()?.sync_point();
     let swapchain = device.get::<Swapchain>(info.swapchain)?;
     let semaphore = device.get_optional(info.semaphore)?;
@@ -60,6 +65,7 @@ unsafe fn acquire(device: &Device, info: &vk::AcquireNextImageInfoKHR, out: *mut
     // Only a deferred present can free an image. Without one, waiting is pointless, so time out at once.
     if swapchain.must_wait_for_image() {
         _ = device.cpu()?.monitor.wait(info.timeout, || !swapchain.must_wait_for_image());
+        // Fails if the device is lost.
         device.cpu()?.monitor.status()?;
     }
     out.write(swapchain.acquire().ok_or(if info.timeout == 0 {
@@ -89,7 +95,7 @@ struct QueuedImage {
 fn queue_image(queue: &Queue, swapchain: vk::SwapchainKHR, index: u32) -> Result<QueuedImage> {
     let swapchain = queue.device.get::<Swapchain>(swapchain)?;
     check_acquired(&swapchain, index)?;
-    // The frame, its conversion for the window system, and its PNG.
+    // Room for three copies at 4 bytes a pixel: the frame, its conversion for the window system, and a PNG capture.
     let vk::Extent3D { width, height, .. } = swapchain.images[0].extent;
     require_memory(3 * size_of::<u32>() * width as usize * height as usize)
         .inspect_err(|_| swapchain.release(index))?;

@@ -1,4 +1,8 @@
 //! Fences, semaphores and events: creation, and host-side queries, signals and waits.
+//!
+//! `passthrough(..)` applies when an underlying Vulkan driver executes the calls (pass-through): `RunThenForward` runs
+//! the body, then calls that driver; `ForwardOnly` calls only that driver. `require_headroom` fails when host memory is
+//! nearly exhausted.
 
 use ash::vk;
 
@@ -27,13 +31,16 @@ entry_points! {
     }
 
     fn vkResetFences(device: Device, count: u32, fences: *const vk::Fence) -> vk::Result {
+        // `timeline` is the counter that holds the state of any fence, semaphore or event.
         device.get_all::<Fence>(slice(fences, count))?.iter().for_each(|fence| timeline(fence).reset());
         Ok(())
     }
 
     fn vkGetFenceStatus(device: Device, fence: vk::Fence) -> vk::Result {
+        // When dropped, this guard delivers the debug messages that execution has queued.
         let _sync_point = device.cpu()?.sync_point();
         let fence = device.get::<Fence>(fence)?;
+        // Fails if the device is lost.
         device.cpu()?.monitor.status()?;
         if timeline(&fence).is_signaled() { Ok(()) } else { Err(vk::Result::NOT_READY.into()) }
     }
@@ -64,6 +71,7 @@ entry_points! {
             Semaphore {
                 semaphore_type: type_info.semaphore_type,
                 initial_value: type_info.initial_value,
+                // The highest value that has been signaled, or submitted to be.
                 promised: 0.into(),
             },
         )

@@ -2,6 +2,8 @@
 //!
 //! Under pass-through the application holds Felsite's dispatchable handles. Each must be replaced by the underlying
 //! driver's before a call is forwarded.
+//!
+//! Pass-through is the mode in which Felsite validates calls and an underlying Vulkan driver executes them.
 
 use ash::vk::{self, Handle};
 
@@ -54,6 +56,7 @@ pub unsafe fn create_device(
     Ok(UnderlyingObject::new(device, load_dispatch_table(|name| get_proc_addr(device, name.as_ptr()))))
 }
 
+/// Calls the underlying driver's `vkQueueSubmit` with its own command buffer handles. Does nothing on the CPU back end.
 pub unsafe fn forward_submit(queue: &Call<Queue>, infos: &[vk::SubmitInfo], fence: vk::Fence) -> Result {
     let Some((submit, underlying)) = queue.take_underlying_function::<vk::PFN_vkQueueSubmit>() else { return Ok(()) };
     let unwrap_all = |info: &vk::SubmitInfo| -> Vec<_> {

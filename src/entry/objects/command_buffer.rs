@@ -1,6 +1,9 @@
 //! The object behind `VkCommandBuffer`: its lifecycle, and the recording of commands.
 //!
 //! Each recorded command is checked against the rules, applied to the bound state, and appended to a [`CommandList`].
+//!
+//! Pass-through is the mode in which Felsite validates calls and an underlying Vulkan driver executes them. Headroom is
+//! the host memory that the driver keeps free for its own allocations.
 
 use std::ops::Deref;
 use std::sync::{Arc, Mutex, MutexGuard};
@@ -201,7 +204,8 @@ impl Call<'_, CommandBuffer> {
                 .filter(|subject| subject.is_draw_or_dispatch() && self.checks_rules())
             {
                 Some(command) => {
-                    rules::report_not_recording(self, self.object(), command, false);
+                    let is_freed = false;
+                    rules::report_not_recording(self, self.object(), command, is_freed);
                     Err(vk::Result::ERROR_VALIDATION_FAILED_EXT.into())
                 }
                 None => Err(self.not_recording()),

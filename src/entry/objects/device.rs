@@ -1,4 +1,6 @@
 //! The objects behind `VkDevice` and `VkQueue`, and the common steps of creating and destroying a device's objects.
+//!
+//! Pass-through is the mode in which Felsite validates calls and an underlying Vulkan driver executes them.
 
 use std::ops::Deref;
 use std::sync::{Arc, Mutex, MutexGuard};

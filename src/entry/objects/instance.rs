@@ -1,4 +1,6 @@
 //! The objects behind `VkInstance` and `VkPhysicalDevice`.
+//!
+//! Pass-through is the mode in which Felsite validates calls and an underlying Vulkan driver executes them.
 
 use std::ops::Deref;
 use std::sync::{Arc, Mutex};
@@ -25,7 +27,7 @@ pub struct PhysicalDevice {
     pub capabilities: Arc<Capabilities>,
     /// Counts the CPU back end's allocated memory, for all devices. Unused under pass-through.
     pub heap: Arc<cpu::memory::Heap>,
-    /// Unused under pass-through.
+    /// Which revision of the CPU back end's pixel output to produce. Unused under pass-through.
     pub pixel_revision: PixelRevision,
 }
 

@@ -1,6 +1,6 @@
 //! Runs the rules on limits, ranges and features for an entry point, unless checks are off.
 //!
-//! In each function, `subjects` are the command and the structures that name the VUIDs, where a rule has several. The
+//! In each function, `subjects` are the commands or structures that name the VUID of a rule that has several. The
 //! result is an error only if a debug callback asked to skip the call.
 
 use std::sync::Arc;

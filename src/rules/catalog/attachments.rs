@@ -1,4 +1,9 @@
 //! Rules on a draw and its render pass instance: compatibility, sample counts and access to attachments.
+//!
+//! A table starts with `TOPIC: defaults;`, where `Rule::new` takes the commands or structures that have the rules. A
+//! row is one rule: `NAME = "VUID suffix".modifiers(), requirement, fix;`. `.at` says when it is checked. `.omits` says
+//! which clauses are not checked. `skips_the_call` drops a call that violates it. Pass-through is the mode in which
+//! Felsite validates calls and an underlying Vulkan driver executes them.
 
 use super::omissions::*;
 use super::rule::{DRAWS, Rule, ValidationPhase};

@@ -1,4 +1,6 @@
 //! The conditions under which dynamic state must be set, each as a description and a predicate.
+//!
+//! A row reads `NAME "description" predicate;`. `HAS_*` means that a feature or extension is enabled.
 
 use ash::vk::{self, ShaderStageFlags as Stages};
 

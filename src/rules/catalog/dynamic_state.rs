@@ -1,4 +1,8 @@
 //! The rules that require dynamic state to be set before a draw. One generic check validates them all, from the rows.
+//!
+//! Pass-through is the mode in which Felsite validates calls and an underlying Vulkan driver executes them. A row names
+//! the state, whether the rule is for pipelines, shader objects or both, its VUID suffix, and the conditions that must
+//! all hold. `BothIfNeverSet` also accepts a value that a pipeline has since invalidated.
 
 use super::conditions::*;
 use super::rule::{DRAWS, Requirement, Rule};

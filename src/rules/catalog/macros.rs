@@ -1,4 +1,6 @@
 //! The macro that declares the catalog's rows.
+//!
+//! A topic is a named group of rules.
 
 /// Declares a topic: its name, the defaults of its rules, and one static [`Rule`](super::Rule) for each row.
 ///

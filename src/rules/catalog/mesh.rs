@@ -1,4 +1,8 @@
 //! Rules of the `vkCmdDrawMeshTasks*` commands only.
+//!
+//! A table starts with `TOPIC: defaults;`, where `Rule::new` takes the commands or structures that have the rules. A
+//! row is one rule: `NAME = "VUID suffix".modifiers(), requirement, fix;`. `.at` says when it is checked.
+//! `skips_the_call` drops a call that violates it.
 
 use super::parameters::{ALL_IN_BOUNDS, CHECK_BUFFER_RANGE, MAX_COUNT_IN_BOUNDS, ONE_IN_BOUNDS, SPLIT, STRIDE};
 use super::rule::ValidationPhase::RecordingOrExecution;

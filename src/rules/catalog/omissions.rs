@@ -1,4 +1,6 @@
-//! What several rules leave out, for the rows' `.omits`.
+//! Descriptions of the clauses that a rule does not check. Rows of the rule catalog pass them to `.omits`.
+//!
+//! Pass-through is the mode in which Felsite validates calls and an underlying Vulkan driver executes them.
 
 pub(super) const UNDER_DISCARD: &str = "It is not checked under rasterizer discard, where this state has no effect.";
 pub(super) const WITHOUT_FRAGMENTS: &str =

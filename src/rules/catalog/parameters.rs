@@ -1,4 +1,10 @@
 //! Rules on the arguments of the indexed, indirect and dispatch commands.
+//!
+//! A table starts with `TOPIC: defaults;`, where `Rule::new` takes the commands or structures that have the rules. A
+//! row is one rule: `NAME = "VUID suffix".modifiers(), requirement, fix;`. `.at` says when it is checked. `.omits` says
+//! which clauses are not checked. `.reported_as` names the rule that is reported in its place. `skips_the_call` drops a
+//! call that violates it. Pass-through is the mode in which Felsite validates calls and an underlying Vulkan driver
+//! executes them.
 
 use super::rule::{Rule, ValidationPhase};
 use crate::rules::subject::VuidSubject;

@@ -1,4 +1,7 @@
 //! One row of the catalog, and the lists of commands that rows share.
+//!
+//! Pass-through is the mode in which Felsite validates calls and an underlying Vulkan driver executes them. A subject
+//! is the command or structure that a VUID names.
 
 use std::fmt;
 
@@ -23,6 +26,7 @@ pub(super) const DIRECT_ACTIONS: &[VuidSubject] = &[
     VuidSubject::Dispatch,
     VuidSubject::DispatchBase,
 ];
+// `ACTIONS` holds 9 vertex draws, then 3 mesh draws, then the dispatches.
 pub(super) const VERTEX_DRAWS: &[VuidSubject] = DRAWS.split_at(9).0;
 pub(super) const MESH_DRAWS: &[VuidSubject] = DRAWS.split_at(9).1;
 pub(super) const DRAWS: &[VuidSubject] = ACTIONS.split_at(12).0;

@@ -1,4 +1,9 @@
 //! Rules on the command buffer, the bound pipeline or shader objects, and their descriptors and push constants.
+//!
+//! A table starts with `TOPIC: defaults;`, where `Rule::new` takes the commands or structures that have the rules. A
+//! row is one rule: `NAME = "VUID suffix".modifiers(), requirement, fix;`. `ACTIONS` is all draws and dispatches. `.at`
+//! says when it is checked. `.omits` says which clauses are not checked. `skips_the_call` drops a call that violates
+//! it. Pass-through is the mode in which Felsite validates calls and an underlying Vulkan driver executes them.
 
 use super::rule::{ACTIONS, DIRECT_ACTIONS, DRAWS, Rule, ValidationPhase};
 use crate::rules::subject::VuidSubject;

@@ -1,4 +1,8 @@
 //! Rules on subpass descriptions. Most have one VUID for each version of the structure.
+//!
+//! A table starts with `TOPIC: defaults;`, where `Rule::new` takes the commands or structures that have the rules. A
+//! row is one rule: `NAME = "VUID suffix".modifiers(), requirement, fix;`. `.at` says when it is checked. `.omits` says
+//! which clauses are not checked. `skips_the_call` drops a call that violates it.
 
 use super::omissions::*;
 use super::rule::{Rule, ValidationPhase};
@@ -10,7 +14,7 @@ const VERSION_2: &[VuidSubject] = &[VuidSubject::SubpassDescription2];
 
 const POINT_AT_ARRAY: &str = "Point at as many references as the count says, each with a valid layout.";
 
-/// Each pair is a requirement and its fix, shared by the two versions of a rule.
+// Each pair is a requirement and its fix, shared by the two versions of a rule.
 const GRAPHICS: [&str; 2] = ["A subpass must be for graphics.", "Set pipelineBindPoint to GRAPHICS."];
 const CLEARED_INPUT: [&str; 2] = [
     "An attachment that is first used only as an input cannot be cleared on load.",

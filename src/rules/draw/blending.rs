@@ -1,4 +1,7 @@
 //! Validates color blending and write masks against the attachments and the fragment shader's outputs.
+//!
+//! `was_set` means that state is dynamic and has been set; `select_by_origin` picks from [static state, dynamic state,
+//! shader objects].
 
 use ash::vk::{self, BlendFactor as Factor, ShaderStageFlags as Stages};
 
@@ -29,6 +32,7 @@ fn validate_each_attachment_set(draw: &DrawContext) {
     let is_active =
         |color: &usize| draw.rendering.subpass.is_none() || RenderTarget::Color(*color).format(formats).is_some();
     let active = || (0..formats.colors.len()).filter(is_active);
+    // `rules` is [for a pipeline, for shader objects].
     let validate = |field, rules: [&'static Rule; 2], lacks: &dyn Fn(usize) -> bool| {
         // For a pipeline, state that was never set at all violates a different rule.
         if let Some(color) = active().find(|&color| lacks(color))
@@ -48,8 +52,9 @@ fn validate_each_attachment_set(draw: &DrawContext) {
     validate(StateField::ColorWriteMask, [&WRITE_MASKS_PARTIAL, &SHADER_OBJECT_WRITE_MASKS_PARTIAL], &|color| {
         !state.color_write_mask.is_set(color)
     });
+    let has_pipeline = false;
     // For shader objects, one rule requires the call, and another that it covers each attachment.
-    let for_shader_objects = rule_requiring(StateField::BlendEquation, false)
+    let for_shader_objects = rule_requiring(StateField::BlendEquation, has_pipeline)
         .filter(|_| draw.was_set(StateField::BlendEquation))
         .unwrap_or(&SHADER_OBJECT_BLEND_EQUATION_MISSING);
     validate(StateField::BlendEquation, [&BLEND_EQUATIONS_PARTIAL, for_shader_objects], &lacks_equation);
@@ -70,8 +75,8 @@ fn validate_write_enables(draw: &DrawContext) {
     };
     // Later revisions of the specification let the last call leave out the attachments that are not in use.
     let given = draw.bound.color_write_enable_count;
-    let is_short = given < draw.active_colors().count() || draw.state.color_write_enable.leading_count() < needed;
-    if draw.was_set(StateField::ColorWriteEnable) && is_short {
+    let covers_too_few = given < draw.active_colors().count() || draw.state.color_write_enable.leading_count() < needed;
+    if draw.was_set(StateField::ColorWriteEnable) && covers_too_few {
         draw.call
             .violation(rule)
             .report(format_args!("color write enables were set for {given} attachments, but there are {needed}"));
@@ -117,11 +122,11 @@ fn validate_format(draw: &DrawContext, color: usize) {
 }
 
 fn validate_outputs(draw: &DrawContext) {
-    const ALPHA: u32 = 3;
+    const ALPHA_COMPONENT: u32 = 3;
     let Some(shader) = draw.interface(Stages::FRAGMENT) else { return };
     if draw.was_set(StateField::AlphaToCoverageEnable) && draw.state.alpha_to_coverage_enable {
         let mut first = shader.outputs.iter().filter(|output| (output.location, output.index) == (0, 0));
-        if !first.any(|output| output.component + output.components > ALPHA) {
+        if !first.any(|output| output.component + output.components > ALPHA_COMPONENT) {
             let rule =
                 if draw.pipeline.is_some() { &COVERAGE_WITHOUT_ALPHA } else { &SHADER_OBJECT_COVERAGE_WITHOUT_ALPHA };
             draw.call

@@ -1,5 +1,7 @@
 //! Cached draw validation: remembers which shaders have passed against the current state and attachments, so that
 //! switching between pipelines costs one hash lookup.
+//!
+//! `passes` runs checks, and returns whether they found no violation.
 
 use std::sync::Arc;
 
@@ -10,7 +12,7 @@ use crate::rules::call::CallContext;
 use crate::rules::shaders;
 use crate::state::{BoundState, StateMask};
 
-/// The results that are clean, since the state or the attachments last changed.
+/// The results without violations since the state or the attachments last changed.
 #[derive(Default)]
 pub struct DrawCache {
     /// Keyed by the shaders, the mask of dynamic state that is set, and whether the draw is a mesh draw.

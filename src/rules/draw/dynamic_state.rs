@@ -1,4 +1,7 @@
 //! Validates that the dynamic state which a draw needs has been set, and that static state has not been overwritten.
+//!
+//! `proceed_if` still reports a violation, but lets the call execute. A subject is the command or structure that a VUID
+//! names.
 
 use ash::vk::ShaderStageFlags as Stages;
 
@@ -38,6 +41,7 @@ pub fn report_unset(draw: &DrawContext, rule: &'static Rule, field: StateField) 
 
 pub fn validate_static_state(call: &CallContext, bound: &BoundState) {
     let Some(pipeline) = &bound.graphics.pipeline else { return };
+    // `fixed` is the static state of the pipeline.
     let overwritten = bound.set_since_pipeline & pipeline.fixed;
     if !overwritten.is_empty() {
         let mut commands: Vec<_> = overwritten.iter().map(|field| field.command()).collect();

@@ -1,5 +1,8 @@
 //! Validates draws that resolve into an Android external format (`VK_ANDROID_external_format_resolve`). Only
 //! pass-through can violate these rules.
+//!
+//! Pass-through is the mode in which Felsite validates calls and an underlying Vulkan driver executes them. `was_set`
+//! means that state is dynamic and has been set.
 
 use ash::vk::{self, ShaderStageFlags as Stages};
 use spirv_interp::spirv::ExecutionMode;
@@ -23,11 +26,11 @@ pub fn validate(draw: &DrawContext) {
         }
         validate_fragment_shader(draw);
     }
-    let limits_state = match draw.pipeline {
+    let restricts_dynamic_state = match draw.pipeline {
         Some(pipeline) => pipeline.external_format != 0 && pipeline.subpass.is_none(),
         None => views.is_some(),
     };
-    if limits_state {
+    if restricts_dynamic_state {
         validate_dynamic_state(draw);
     }
 }
@@ -51,6 +54,7 @@ fn validate_fragment_shader(draw: &DrawContext) {
 }
 
 fn validate_dynamic_state(draw: &DrawContext) {
+    // `rules` is [for a pipeline, for shader objects].
     let validate = |field: StateField, is_violated: bool, what: &str, rules: [&'static Rule; 2]| {
         if is_violated && draw.was_set(field) {
             draw.call

@@ -1,4 +1,6 @@
 //! Works out which attachments a draw writes, and validates that it may: read-only layouts and feedback loops.
+//!
+//! `was_set` means that state is dynamic and has been set.
 
 use ash::vk::{self, ImageLayout as Layout};
 

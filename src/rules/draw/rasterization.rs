@@ -1,4 +1,7 @@
 //! Validates the rasterization modes that need a device feature, and the queries that may be active during a draw.
+//!
+//! `was_set` means that state is dynamic and has been set; `has_value` means that state is static or has been set;
+//! `select_by_origin` picks from [static state, dynamic state, shader objects].
 
 use ash::vk::{self, LineRasterizationModeKHR as LineMode};
 

@@ -1,4 +1,6 @@
 //! Validates that the pipeline or shader objects are compatible with the current render pass instance.
+//!
+//! `proceed_if` still reports a violation, but lets the call execute.
 
 use ash::vk;
 
@@ -32,7 +34,8 @@ pub fn validate_pass_kind(draw: &DrawContext) {
 
 pub fn validate_attachments(draw: &DrawContext) {
     for attachment in draw.rendering.attachments() {
-        validate_protection(draw.call, draw.command_buffer, &attachment.view.image, true);
+        let is_written = true;
+        validate_protection(draw.call, draw.command_buffer, &attachment.view.image, is_written);
     }
     let Some(pipeline) = draw.pipeline else { return };
     if let (Some(current), Some(created_for)) = (&draw.rendering.subpass, &pipeline.subpass) {
@@ -89,6 +92,7 @@ fn validate_formats(draw: &DrawContext, pipeline: &Pipeline) {
     for target in RenderTarget::all(rendering).filter(has_format) {
         let expected = target.format(&pipeline.formats);
         let actual = target.format(&rendering.formats);
+        // `unmentioned` holds the aspects whose attachment pointer was null.
         let rules = match (expected, actual) {
             _ if expected == actual || rendering.unmentioned.contains(target.aspect()) => continue,
             _ if !may_be_unused && actual.is_none() => [&COLOR_ABSENT, &DEPTH_ABSENT, &STENCIL_ABSENT],

@@ -1,4 +1,7 @@
 //! Validates `rasterizationSamples` against the attachments, the sample mask and the custom sample locations.
+//!
+//! `was_set` means that state is dynamic and has been set; `has_value` means that state is static or has been set;
+//! `select_by_origin` picks from [static state, dynamic state, shader objects].
 
 use ash::vk::{self, SampleCountFlags as Samples};
 

@@ -1,4 +1,6 @@
 //! Runs all rules on shaders, graphics state and attachments, in order, and gives the result that is cached.
+//!
+//! `passes` runs checks, and returns whether they found no violation.
 
 use super::context::DrawContext;
 use super::feedback::SubpassHistory;

@@ -1,4 +1,9 @@
 //! Validates the draw rules of extensions that the CPU back end lacks, which only pass-through can violate.
+//!
+//! Pass-through is the mode in which Felsite validates calls and an underlying Vulkan driver executes them. `was_set`
+//! means that state is dynamic and has been set; `has_value` means that state is static or has been set;
+//! `select_by_origin` picks from [static state, dynamic state, shader objects]. A subject is the command or structure
+//! that a VUID names.
 
 use ash::vk::{self, PipelineCreateFlags2KHR as Flags, ShaderStageFlags as Stages};
 use spirv_interp::spirv::{BuiltIn, Capability, ExecutionMode};
@@ -127,6 +132,7 @@ fn validate_per_viewport_state(draw: &DrawContext) {
         &state.shading_rate_palettes,
         palettes,
     );
+    // These two are validated whatever is enabled, hence `true`.
     validate(StateField::ViewportSwizzles, true, "swizzle", &state.viewport_swizzles, swizzles);
     validate(StateField::ExclusiveScissors, true, "exclusive scissor", &state.exclusive_scissors, scissors);
 }
@@ -177,6 +183,7 @@ fn validate_mixed_samples(draw: &DrawContext) {
         targets.find_map(|target| draw.samples(target))
     };
     let rasterized = state.rasterization_samples;
+    // The sample counts of the color attachments, and of the depth/stencil attachment.
     let color = sample_count(true);
     let depth = sample_count(false);
     let samples = rasterized.as_raw();
@@ -185,8 +192,8 @@ fn validate_mixed_samples(draw: &DrawContext) {
     let found =
         format_args!("rasterizationSamples is {samples}, color has {colors} samples and depth/stencil has {depths}");
 
-    let tests = state.depth_test_enable || state.stencil_test_enable || state.depth_bounds_test_enable;
-    if tests && depth.is_some_and(|depth| depth != rasterized) {
+    let has_depth_stencil_test = state.depth_test_enable || state.stencil_test_enable || state.depth_bounds_test_enable;
+    if has_depth_stencil_test && depth.is_some_and(|depth| depth != rasterized) {
         call.violation(&MIXED_DEPTH_TEST).report(found);
     }
     if color.is_some() && samples > colors && draw.bound.sample_shading().is_some() {

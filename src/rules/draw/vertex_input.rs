@@ -1,5 +1,9 @@
 //! Validates vertex input: the attributes must match the vertex shader's inputs, and the vertex buffers must contain
 //! what a draw fetches.
+//!
+//! `was_set` means that state is dynamic and has been set; `has_value` means that state is static or has been set.
+//! `passes` runs checks, and returns whether they found no violation. `proceed_if` still reports a violation, but lets
+//! the call execute.
 
 use ash::vk::{self, PrimitiveTopology as Topology};
 use smallvec::SmallVec;
@@ -17,11 +21,11 @@ pub fn validate_input(draw: &DrawContext) {
     let Some(shader) = draw.interface(vk::ShaderStageFlags::VERTEX) else { return };
     if draw.was_set(StateField::VertexInput) {
         // A 64-bit input with three or four components takes two locations, but only one attribute.
-        let mut spill = None;
+        let mut second_location = None;
         for input in &shader.inputs {
-            if spill != Some(input.location) {
+            if second_location != Some(input.location) {
                 let next = shader.inputs.iter().find(|next| next.location == input.location + 1);
-                spill = validate_attribute(draw, input, next).then_some(input.location + 1);
+                second_location = validate_attribute(draw, input, next).then_some(input.location + 1);
             }
         }
     } else if draw.pipeline.is_some()
@@ -55,24 +59,24 @@ fn validate_attribute(draw: &DrawContext, input: &Varying, next: Option<&Varying
     let Some(format) = describe_format(attribute.format) else { return false };
     let is_64_bit = format.channels[0].bits == 64;
     let words = format.bytes as u32 / 4;
-    let is_spill = |next: &&Varying| {
+    let is_second_half = |next: &&Varying| {
         (input.components, next.bits) == (4, 64) && draw.state.vertex_input.attribute(next.location).is_none()
     };
-    let spilled = next.filter(is_spill).map_or(0, |next| next.components);
+    let components_in_next = next.filter(is_second_half).map_or(0, |next| next.components);
     let rule = match (is_64_bit, bits == 64) {
         _ if numeric_kind(format) != kind && (bits == 64 || !draw.features.legacy_vertex_attributes) => &ATTRIBUTE_TYPE,
         (true, false) => &ATTRIBUTE_TOO_WIDE,
         (false, true) => &ATTRIBUTE_TOO_NARROW,
-        (true, true) if input.component + input.components + spilled > words => &ATTRIBUTE_COMPONENTS,
-        _ => return spilled > 0,
+        (true, true) if input.component + input.components + components_in_next > words => &ATTRIBUTE_COMPONENTS,
+        _ => return components_in_next > 0,
     };
     let found = format_args!(
         "the attribute at location {location} is {:?}, but the shader reads {} components of {bits}-bit {kind:?}",
         attribute.format,
-        input.components + spilled
+        input.components + components_in_next
     );
     draw.call.violation(rule).report(found);
-    spilled > 0
+    components_in_next > 0
 }
 
 fn validate_topology(draw: &DrawContext) {

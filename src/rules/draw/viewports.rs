@@ -1,4 +1,7 @@
 //! Validates that the viewport and scissor counts agree, and that each viewport, scissor and discard rectangle is set.
+//!
+//! `has_value` means that state is static or has been set. `proceed_if` still reports a violation, but lets the call
+//! execute.
 
 use super::context::DrawContext;
 use super::dynamic_state::report_unset;

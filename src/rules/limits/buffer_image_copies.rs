@@ -1,4 +1,8 @@
 //! Validates copies between an image and a buffer or host memory (`copies-buffers-images-addressing`).
+//!
+//! Each constant passed to a check is a rule (`Bound`) from the catalog, which holds the comparison, such as "at most"
+//! or "a multiple of". `value` compares with any number; `about` names an object in the report; `is` tests which
+//! command or structure is being validated.
 
 use ash::vk;
 
@@ -9,6 +13,8 @@ use crate::rules::subject::VuidSubject;
 use crate::state::{Buffer, Image, Object};
 
 region_bounds! {
+    // A row names the rules on the mip level, the layers, the [x, y, z] ranges, and texel block alignment. An upload
+    // copies to the image, a download from it; `_2` is for the `*2` commands.
     UPLOAD: REGION_LEVEL, REGION_LAYERS, [REGION_X, REGION_Y, REGION_Z], UPLOAD_BLOCKS;
     UPLOAD_2: REGION_LEVEL, REGION_LAYERS, [UPLOAD_2_X, UPLOAD_2_Y, REGION_Z], UPLOAD_BLOCKS;
     DOWNLOAD: REGION_LEVEL, REGION_LAYERS, [REGION_X, REGION_Y, REGION_Z], DOWNLOAD_BLOCKS;

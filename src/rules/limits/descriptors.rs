@@ -1,4 +1,8 @@
 //! Validates descriptor updates, the binding of descriptor sets, and push constants.
+//!
+//! Each constant passed to a check is a rule (`Bound`) from the catalog, which holds the comparison, such as "at most"
+//! or "a multiple of". `value` compares with any number; `limit` compares with a device limit, unless that is 0
+//! (unknown); `about` names an object in the report.
 
 use ash::vk::{self, DescriptorType as Type};
 

@@ -1,4 +1,8 @@
 //! Validates the values of graphics state, whether a `vkCmdSet*` command or a pipeline sets them.
+//!
+//! Each constant passed to a check is a rule (`Bound`) from the catalog, which holds the comparison, such as "at most"
+//! or "a multiple of". `value` compares with any number; `limit` compares with a device limit, unless that is 0
+//! (unknown).
 
 use ash::vk::{self, ShaderStageFlags as Stages};
 
@@ -65,6 +69,7 @@ impl LimitValidator<'_> {
     }
 
     pub fn set_line_stipple(self, factor: u32) {
+        // The specification allows factors from 1 to 256.
         self.value(&STIPPLE_FACTOR, factor, 256);
     }
 
@@ -88,6 +93,7 @@ impl LimitValidator<'_> {
     pub(super) fn static_state(self, pipeline: &Pipeline) {
         let state = &pipeline.state;
         let limits = self.limits();
+        // `fixed` is the static state, and `omitted` the part of it that the pipeline ignores.
         let used = pipeline.fixed - pipeline.omitted;
         if used.contains(StateField::VertexInput) {
             self.vertex_input(&STATIC_VERTEX_INPUT, &state.vertex_input, &state.vertex_strides);

@@ -1,4 +1,8 @@
 //! Validates that the regions of image copies, blits and resolves lie within their images, on whole texel blocks.
+//!
+//! Each constant passed to a check is a rule (`Bound`) from the catalog, which holds the comparison, such as "at most"
+//! or "a multiple of". `value` compares with any number; `about` names an object in the report; `is` tests which
+//! command or structure is being validated.
 
 use ash::vk;
 use texels::{Aspect, Format};
@@ -23,7 +27,7 @@ pub(super) static UPLOAD_BLOCKS: [&Bound; 4] =
 pub(super) static DOWNLOAD_BLOCKS: [&Bound; 4] =
     [&DOWNLOAD_BLOCK_X, &DOWNLOAD_BLOCK_Y, &DOWNLOAD_BLOCK_WIDTH, &DOWNLOAD_BLOCK_HEIGHT];
 
-/// Declares the [`RegionBounds`] of each row.
+/// Declares the [`RegionBounds`] of each row: `NAME: level, layers, [x, y, z spans], blocks;`.
 macro_rules! region_bounds {
     ($($name:ident: $level:ident, $layers:ident, [$($span:ident),+], $blocks:expr;)+) => {
         $(static $name: RegionBounds =

@@ -1,4 +1,8 @@
 //! Validates descriptor set layouts, descriptor pools and pipeline layouts.
+//!
+//! Each constant passed to a check is a rule (`Bound`) from the catalog, which holds the comparison, such as "at most"
+//! or "a multiple of". `value` compares with any number; `limit` compares with a device limit, unless that is 0
+//! (unknown).
 
 use ash::vk::{self, DescriptorSetLayoutCreateFlags as SetFlags, DescriptorType as Type, ShaderStageFlags as Stages};
 
@@ -24,7 +28,7 @@ struct CountLimit {
     all: (&'static Bound, u32),
 }
 
-/// Makes a table from rows of `types => BOUND limit, BOUND limit;`.
+/// Makes a table from rows of `types => RULE limit, RULE limit;`: first the `ordinary` pair, then the `all` pair.
 macro_rules! count_limits {
     ($($types:expr => $bound:ident $limit:expr, $all_bound:ident $all_limit:expr;)+) => {
         [$(CountLimit { types: $types, ordinary: (&$bound, $limit), all: (&$all_bound, $all_limit) }),+]
@@ -136,7 +140,8 @@ impl LimitValidator<'_> {
                 .iter()
                 .for_each(|row| self.descriptor_count(layout, row, &[Stages::ALL]));
         }
-        let blocks = bindings(layout, Stages::ALL, true).filter(|binding| binding.is_inline());
+        let all_sets = true;
+        let blocks = bindings(layout, Stages::ALL, all_sets).filter(|binding| binding.is_inline());
         let inline_bytes: u64 = blocks.map(|block| u64::from(block.count)).sum();
         self.limit(&INLINE_TOTAL_SIZE, inline_bytes, self.properties().vulkan13.max_inline_uniform_total_size);
     }
@@ -171,7 +176,9 @@ impl LimitValidator<'_> {
 
     pub(super) fn stage_resources(self, pipeline: &Pipeline, stage: Stages) {
         let types = [UNIFORM_BUFFER_TYPES, STORAGE_BUFFER_TYPES, SAMPLED_TYPES, STORAGE_IMAGE_TYPES, INPUT_TYPES];
-        let descriptors: u64 = types.iter().map(|types| count(bindings(&pipeline.layout, stage, false), types)).sum();
+        let all_sets = false;
+        let descriptors: u64 =
+            types.iter().map(|types| count(bindings(&pipeline.layout, stage, all_sets), types)).sum();
         let attachments = if stage == Stages::FRAGMENT { pipeline.formats.colors.len() as u64 } else { 0 };
         let bound = if stage == Stages::COMPUTE { &COMPUTE_RESOURCES } else { &GRAPHICS_RESOURCES };
         self.limit(bound, descriptors + attachments, self.limits().max_per_stage_resources);

@@ -1,4 +1,9 @@
 //! Validates query indices, and where query results go.
+//!
+//! Pass-through is the mode in which Felsite validates calls and an underlying Vulkan driver executes them. Each
+//! constant passed to a check is a rule (`Bound`) from the catalog, which holds the comparison, such as "at most" or "a
+//! multiple of". `value` compares with any number; `limit` compares with a device limit, unless that is 0 (unknown);
+//! `about` names an object in the report; `is` tests which command or structure is being validated.
 
 use ash::vk::{QueryResultFlags as Flags, QueryType};
 
@@ -29,6 +34,7 @@ impl QueryResultLayout {
             | QueryType::TIMESTAMP
             | QueryType::PRIMITIVES_GENERATED_EXT
             | QueryType::MESH_PRIMITIVES_GENERATED_EXT => 1,
+            // Primitives written, and primitives needed.
             QueryType::TRANSFORM_FEEDBACK_STREAM_EXT => 2,
             QueryType::PIPELINE_STATISTICS => pool.statistics.as_raw().count_ones(),
             _ => return None,

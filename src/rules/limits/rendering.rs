@@ -1,4 +1,8 @@
 //! Validates the sizes of render passes, framebuffers, render areas and attachment clears.
+//!
+//! Each constant passed to a check is a rule (`Bound`) from the catalog, which holds the comparison, such as "at most"
+//! or "a multiple of". `value` compares with any number; `limit` compares with a device limit, unless that is 0
+//! (unknown); `about` names an object in the report.
 
 use std::sync::OnceLock;
 
@@ -60,6 +64,7 @@ impl LimitValidator<'_> {
         self.limit(&FRAMEBUFFER_LAYERS, info.layers, limits.max_framebuffer_layers);
 
         let view_mask = pass.subpasses.iter().fold(0, |mask, subpass| mask | subpass.view_mask);
+        // `bounds` is for [width, height, layers, highest view], and `size` is [width, height, layers].
         let validate = |check: LimitValidator, index: usize, bounds: [&'static Bound; 4], size: [u32; 3]| {
             // Others, such as a fragment density map, may be smaller than the framebuffer.
             if pass.subpasses.iter().flat_map(Subpass::references).any(|reference| reference.index as usize == index) {

@@ -1,4 +1,8 @@
 //! Validates the creation of buffers, images, their views and samplers.
+//!
+//! Each constant passed to a check is a rule (`Bound`) from the catalog, which holds the comparison, such as "at most"
+//! or "a multiple of". `value` compares with any number; `limit` compares with a device limit, unless that is 0
+//! (unknown); `about` names an object in the report.
 
 use ash::vk::{self, ImageCreateFlags as Flags, ImageUsageFlags as Usage, ImageViewType as ViewType};
 use texels::{Aspect, Format};
@@ -6,6 +10,8 @@ use texels::{Aspect, Format};
 use super::validator::{LimitValidator, sum};
 use crate::rules::catalog::limits::*;
 use crate::state::{Buffer, Image, Object};
+
+const CUBE_FACES: u32 = 6;
 
 impl LimitValidator<'_> {
     pub fn buffer(self, size: u64) {
@@ -34,6 +40,7 @@ impl LimitValidator<'_> {
             self.limit(&BUFFER_VIEW_ALIGNMENT, offset, self.limits().min_texel_buffer_offset_alignment);
             return;
         }
+        // For a three-component format, single-texel alignment means that of one component.
         let unit = if texel_bytes % 3 == 0 { texel_bytes / 3 } else { texel_bytes };
         let alignment = |bytes: u64, single_texel| if single_texel == vk::FALSE { bytes } else { bytes.min(unit) };
         let properties = &self.properties().vulkan13;
@@ -63,7 +70,7 @@ impl LimitValidator<'_> {
         }
         self.value(&IMAGE_MIP_CHAIN, image.levels, width.max(height).max(depth).max(1).ilog2() + 1);
         if image.flags.contains(Flags::CUBE_COMPATIBLE) {
-            self.value(&CUBE_IMAGE_LAYERS, image.layers, 6);
+            self.value(&CUBE_IMAGE_LAYERS, image.layers, CUBE_FACES);
         }
         let attachment = Usage::COLOR_ATTACHMENT
             | Usage::DEPTH_STENCIL_ATTACHMENT
@@ -102,8 +109,10 @@ impl LimitValidator<'_> {
             && info.view_type == ViewType::CUBE_ARRAY
         {
             match count {
-                vk::REMAINING_ARRAY_LAYERS => check.value(&CUBE_ARRAY_REMAINING_LAYERS, image.layers - first, 6),
-                _ => check.value(&CUBE_ARRAY_LAYERS, count, 6),
+                vk::REMAINING_ARRAY_LAYERS => {
+                    check.value(&CUBE_ARRAY_REMAINING_LAYERS, image.layers - first, CUBE_FACES)
+                }
+                _ => check.value(&CUBE_ARRAY_LAYERS, count, CUBE_FACES),
             };
         }
         if let Some(slices) = slices {
@@ -122,7 +131,8 @@ impl LimitValidator<'_> {
         self.limit(&SAMPLER_COUNT, existing, limits.max_sampler_allocation_count);
         self.float(&SAMPLER_LOD_BIAS, info.mip_lod_bias.abs(), limits.max_sampler_lod_bias);
         if info.anisotropy_enable != vk::FALSE {
-            self.feature(&SAMPLER_ANISOTROPY_FEATURE, true, self.features().sampler_anisotropy);
+            let is_used = true;
+            self.feature(&SAMPLER_ANISOTROPY_FEATURE, is_used, self.features().sampler_anisotropy);
             self.float(&SAMPLER_ANISOTROPY, info.max_anisotropy, limits.max_sampler_anisotropy);
         }
     }

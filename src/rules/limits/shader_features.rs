@@ -1,5 +1,9 @@
 //! Validates that the device has enabled what a shader uses: its capabilities, its SPIR-V extensions, its stage, and
 //! the instructions that need a feature of their own.
+//!
+//! Each constant passed to a check is a rule (`Bound`) from the catalog, which holds the comparison, such as "at most"
+//! or "a multiple of". `is` tests which command or structure is being validated. `Demands` is what a scan of the shader
+//! found that it needs from the device.
 
 use ash::vk::ShaderStageFlags as Stages;
 use spirv_interp::spirv::{self, Capability, ExecutionMode, Op, Scope, StorageClass};
@@ -16,10 +20,11 @@ const HEADER_WORDS: usize = 5;
 const SCANNED_WORDS: usize = 4096;
 
 /// The `OpCapability` and `OpExtension` instructions, which start a module. They are read here from its words, because
-/// the parser rejects the modules that need them most.
+/// the parser rejects a module that declares an unsupported one.
 fn declarations(words: &[u32]) -> impl Iterator<Item = (Op, &[u32])> {
     let mut rest = words.get(HEADER_WORDS..).filter(|_| words[0] == spirv::MAGIC_NUMBER).unwrap_or_default();
     std::iter::from_fn(move || {
+        // An instruction's first word is `word count << 16 | opcode`.
         let first = *rest.first()?;
         let op = Op::from_u32(first & 0xffff).filter(|op| matches!(op, Op::Capability | Op::Extension))?;
         let (instruction, after) = rest.split_at_checked((first >> 16) as usize)?;
@@ -84,7 +89,8 @@ impl LimitValidator<'_> {
             Stages::TASK_EXT => ([&TASK_STAGE, &TASK_OBJECT], features.task_shader),
             _ => return,
         };
-        self.feature(bounds[usize::from(self.is(VuidSubject::ShaderCreateInfo))], true, is_enabled);
+        let is_used = true;
+        self.feature(bounds[usize::from(self.is(VuidSubject::ShaderCreateInfo))], is_used, is_enabled);
     }
 
     pub(super) fn instruction_features(self, stage: Stages, interface: &ShaderInterface, demands: &Demands) {
@@ -121,7 +127,7 @@ impl LimitValidator<'_> {
             ($($feature:ident),+) => { $(features.$feature)||+ };
         }
         // Its feature is not tracked, so the extension stands for it.
-        let vectors = || self.device().extensions.contains(c"VK_NV_shader_atomic_float16_vector");
+        let has_float16_vector_atomics = || self.device().extensions.contains(c"VK_NV_shader_atomic_float16_vector");
         let (bound, is_enabled) = match (atomic.is_float, atomic.bits, atomic.class) {
             (false, 64, StorageBuffer | Uniform) => (&BUFFER_INT64_ATOMICS, features.shader_buffer_int64_atomics),
             (false, 64, Workgroup) => (&SHARED_INT64_ATOMICS, features.shader_shared_int64_atomics),
@@ -133,7 +139,7 @@ impl LimitValidator<'_> {
                     shader_buffer_float64_atomics, shader_buffer_float64_atomic_add,
                     shader_buffer_float64_atomic_min_max
                 };
-                (&BUFFER_FLOAT_ATOMICS, is_enabled || vectors())
+                (&BUFFER_FLOAT_ATOMICS, is_enabled || has_float16_vector_atomics())
             }
             (true, _, Workgroup) => {
                 let is_enabled = any_of! {
@@ -143,7 +149,7 @@ impl LimitValidator<'_> {
                     shader_shared_float64_atomics, shader_shared_float64_atomic_add,
                     shader_shared_float64_atomic_min_max
                 };
-                (&SHARED_FLOAT_ATOMICS, is_enabled || vectors())
+                (&SHARED_FLOAT_ATOMICS, is_enabled || has_float16_vector_atomics())
             }
             (true, 32, Image) => {
                 let is_enabled = any_of! {
@@ -153,6 +159,7 @@ impl LimitValidator<'_> {
             }
             _ => return,
         };
-        self.feature(bound, true, is_enabled);
+        let is_used = true;
+        self.feature(bound, is_used, is_enabled);
     }
 }

@@ -1,5 +1,10 @@
 //! Validates a specialized entry point against the device's limits and its layout: workgroup sizes, memory, inputs and
 //! outputs, texel offsets, push constants and descriptor arrays.
+//!
+//! Each constant passed to a check is a rule (`Bound`) from the catalog, which holds the comparison, such as "at most"
+//! or "a multiple of". `value` compares with any number; `limit` compares with a device limit, unless that is 0
+//! (unknown); `about` names an object in the report; `is` tests which command or structure is being validated.
+//! `Demands` is what a scan of the shader found that it needs from the device.
 
 use ash::vk::{self, ShaderStageFlags as Stages};
 use spirv_interp::{Demands, ShaderInterface, Varying};
@@ -205,6 +210,7 @@ impl LimitValidator<'_> {
         self.limit(&LOCATIONS, count(&interface.outputs), max_outputs);
     }
 
+    /// Validates the outputs that transform feedback captures, each a 4-byte component.
     fn captures(self, interface: &ShaderInterface) {
         let limits = &self.properties().transform_feedback;
         let captures = || interface.captures.iter();
@@ -218,6 +224,7 @@ impl LimitValidator<'_> {
 
     fn texel_offsets(self, demands: &Demands) {
         let limits = self.limits();
+        // Each pair is [lowest, highest].
         self.limit(&MIN_TEXEL_OFFSET, demands.texel_offsets[0], limits.min_texel_offset);
         self.limit(&MAX_TEXEL_OFFSET, demands.texel_offsets[1], limits.max_texel_offset);
         self.limit(&MIN_GATHER_OFFSET, demands.gather_offsets[0], limits.min_texel_gather_offset);

@@ -1,4 +1,8 @@
 //! Validates the ranges of buffer transfers, image clears and barriers.
+//!
+//! Each constant passed to a check is a rule (`Bound`) from the catalog, which holds the comparison, such as "at most"
+//! or "a multiple of". `value` compares with any number; `about` names an object in the report; `is` tests which
+//! command or structure is being validated.
 
 use ash::vk;
 

@@ -1,4 +1,7 @@
 //! Compares values with limits, and words the report when one fails. A comparison that passes costs one branch.
+//!
+//! Pass-through is the mode in which Felsite validates calls and an underlying Vulkan driver executes them. A subject
+//! is the command or structure that a VUID names.
 
 use std::cell::Cell;
 use std::fmt::Display;

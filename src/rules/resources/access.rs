@@ -1,4 +1,6 @@
 //! The context that all descriptor rules share: one set in use, and one shader variable's access to a descriptor in it.
+//!
+//! A phase is when a check runs: at recording, submission or execution.
 
 use std::cell::Cell;
 use std::fmt;
@@ -22,7 +24,7 @@ pub enum SetPhase<'a> {
         any_destroyed: bool,
         knows_layouts: bool,
     },
-    /// `accessor` names the source line and the invocation, as the end of a phrase.
+    /// `accessor` is text for the report that names the source line and the invocation.
     Execution {
         rendering: Option<&'a RenderingInfo>,
         accessor: &'a str,
@@ -82,7 +84,7 @@ impl DescriptorAccess<'_> {
         self.reads() || self.writes()
     }
 
-    /// Reports that this descriptor, which holds `object`, violates `rule`. `found` continues the descriptor's name.
+    /// Reports that this descriptor, which holds `object`, violates `rule`. `found` follows the descriptor's name.
     pub fn report<T>(&self, rule: &'static Rule, object: &Ref<T>, found: impl fmt::Display) {
         self.set
             .call

@@ -48,13 +48,14 @@ fn certain_bytes(image: &Image, range: &SubresourceRange, offset: u64, knows_siz
         && !has_two_aspects;
     let size = match describe_format(image.format) {
         _ if !has_first_texel => 0,
-        // The size of a multi-planar format is that of a texel with no subsampling.
+        // Not for extension formats: the texel size of a multi-planar one ignores chroma subsampling.
         Some(format) if is_whole && knows_sizes && image.format.as_raw() < FIRST_EXTENSION_FORMAT => {
             let columns = image.extent.width.div_ceil(format.block[0]);
             let rows = image.extent.height.div_ceil(format.block[1]);
             let counts = [columns, rows, image.layers, image.samples.as_raw()];
             counts.into_iter().map(u64::from).fold(format.bytes as u64, u64::saturating_mul)
         }
+        // Only the first byte is certain.
         _ => 1,
     };
     offset..offset.saturating_add(size)

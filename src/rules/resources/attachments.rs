@@ -1,5 +1,7 @@
 //! Validates descriptors that refer to the current attachments. An input attachment's descriptor must refer to the
 //! right one; for any other descriptor it is a possible feedback loop.
+//!
+//! A phase is when a check runs: at recording, submission or execution.
 
 use ash::vk;
 use spirv_interp::{BindingKind, StaticAccess};

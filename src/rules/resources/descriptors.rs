@@ -1,4 +1,8 @@
 //! Walks the descriptors that the shaders statically use in one set. Each must be valid, and match its declaration.
+//!
+//! `passes` runs checks, and returns whether they found no violation. `proceed_if` still reports a violation, but lets
+//! the call execute. A phase is when a check runs: at recording, submission or execution. A descriptor is "due" in the
+//! phase that validates it.
 
 use ash::vk::{DescriptorBindingFlags as Flags, DescriptorType as Type};
 use spirv_interp::{BindingKind, ResourceVariable, ShaderInterface, StaticAccess};
@@ -84,7 +88,7 @@ impl SetUse<'_> {
         }
     }
 
-    /// Validates one access to an image or a texel buffer, in as far as it is due in this phase.
+    /// Validates one access to an image or a texel buffer, as far as it is due in this phase.
     fn validate_image(
         &self,
         access: &DescriptorAccess,

@@ -1,5 +1,8 @@
 //! Validates dynamically used descriptors: those of a partially bound binding, array elements that a shader selects by
 //! a computed index, and aliased variables that it selects by a branch. Only execution shows which are accessed.
+//!
+//! `passes` runs checks, and returns whether they found no violation. A phase is when a check runs: at recording,
+//! submission or execution.
 
 use ash::vk::DescriptorBindingFlags as Flags;
 use spirv_interp::{DescriptorLocation, ImageAccess, ImageOperation, ResourceVariable, ShaderInterface, StaticAccess};
@@ -27,7 +30,7 @@ pub struct DynamicUse<'a> {
 }
 
 impl<'a> DynamicUse<'a> {
-    /// The reflected accesses that the instruction may be. They know operands that the interpreter's code has lost.
+    /// The accesses found by reflection that match the instruction. They keep operands that compilation dropped.
     pub fn candidates(&self) -> impl Iterator<Item = &'a StaticAccess> {
         let executed = self.executed;
         let may_select = |element: Option<u32>, location: DescriptorLocation| {

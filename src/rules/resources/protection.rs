@@ -1,5 +1,7 @@
 //! Validates protected memory: an unprotected command buffer may not access protected resources, and a protected one
 //! may not write unprotected resources.
+//!
+//! A subject is the command or structure that a VUID names.
 
 use ash::vk;
 use spirv_interp::spirv::Capability;

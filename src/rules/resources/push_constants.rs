@@ -1,5 +1,5 @@
 //! Validates push constants. Takes each push, and the words that the shaders statically use: each of those must have
-//! been pushed, and last through a layout with the shaders' push constant ranges.
+//! been pushed, most recently through a layout with the shaders' push constant ranges.
 //!
 //! Words are tracked in bit masks. A valid push names every stage whose range it overlaps, so stages need no tracking.
 
@@ -35,7 +35,7 @@ impl UsedWords {
 pub struct PushedWords(SmallVec<[Push; 2]>);
 
 struct Push {
-    /// [`PipelineLayout::push_constant_fingerprint`].
+    /// Identifies the layout's ranges: [`PipelineLayout::push_constant_fingerprint`].
     ranges: u64,
     words: u64,
 }

@@ -1,5 +1,8 @@
 //! Validates that the descriptor sets and push constants which the shaders statically use are bound, through a
 //! compatible pipeline layout. Caches each set that passes.
+//!
+//! `passes` runs checks, and returns whether they found no violation. `proceed_if` still reports a violation, but lets
+//! the call execute. A subject is the command or structure that a VUID names.
 
 use std::ops::Range;
 use std::sync::Arc;

@@ -1,6 +1,8 @@
 //! Decides when an image access can be validated. Takes a reflected access and the layouts of its bindings, and gives
 //! the earliest phase in which its descriptors are certain. The phases share these functions, so that each access is
 //! validated once.
+//!
+//! A phase is when a check runs: at recording, submission or execution.
 
 use ash::vk::DescriptorBindingFlags as Flags;
 use spirv_interp::{ResourceVariable, ShaderInterface, StaticAccess};

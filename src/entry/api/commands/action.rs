@@ -1,4 +1,8 @@
 //! Draws, dispatches and `vkCmdExecuteCommands`.
+//!
+//! `passthrough(..)` applies when an underlying Vulkan driver executes the calls (pass-through): `RunThenForward` runs
+//! the body, then calls that driver. `check_limits` validates arguments; its list holds the subjects: the commands or
+//! structures that name the VUIDs, for a rule that has several.
 
 use ash::vk;
 
@@ -225,6 +229,7 @@ entry_points! {
             let vuid = "VUID-vkCmdExecuteCommands-pCommandBuffers-parameter";
             Ok((handle, command_buffer.resolve_argument::<CommandBuffer>(handle, vuid)?.executable_list()?))
         };
+        // The underlying driver's handles for the secondaries that validation accepted.
         let mut unwrapped = Vec::new();
         for (handle, list) in slice(secondaries, count).iter().map(executable).collect::<Result<Vec<_>>>()? {
             command_buffer.with_recording(|recording| {
@@ -243,6 +248,7 @@ entry_points! {
 
     /// Only the underlying driver can have a group of several devices.
     fn vkCmdSetDeviceMask(command_buffer: CommandBuffer, _mask: u32) {
+        // Records nothing, but checks that the command buffer is in the recording state.
         command_buffer.record_all([])
     }
 }

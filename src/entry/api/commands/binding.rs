@@ -1,4 +1,8 @@
 //! Binding shaders, descriptors, push constants, and vertex and index buffers.
+//!
+//! `passthrough(..)` applies when an underlying Vulkan driver executes the calls (pass-through): `RunThenForward` runs
+//! the body, then calls that driver. `check_limits` validates arguments; its list holds the subjects: the commands or
+//! structures that name the VUIDs, for a rule that has several.
 
 use std::ffi::c_void;
 
@@ -18,7 +22,7 @@ use crate::state::{
 pub fn bind_points(stages: Stages) -> impl Iterator<Item = BindPoint> + Clone {
     let graphics = Stages::ALL_GRAPHICS | Stages::TASK_EXT | Stages::MESH_EXT;
     let points = [(BindPoint::GRAPHICS, graphics), (BindPoint::COMPUTE, Stages::COMPUTE)];
-    points.into_iter().filter(move |point| stages.intersects(point.1)).map(|point| point.0)
+    points.into_iter().filter(move |&(_, its_stages)| stages.intersects(its_stages)).map(|(point, _)| point)
 }
 
 impl Call<'_, CommandBuffer> {
@@ -80,6 +84,7 @@ impl Call<'_, CommandBuffer> {
                     if bind_point == BindPoint::COMPUTE { &recording.bound.compute } else { &recording.bound.graphics };
                 let previous =
                     bound.set(index as usize).filter(|bound| bound.set.layout.fingerprint == set_layout.fingerprint);
+                // A new set has a variable descriptor count of 0.
                 let set = previous
                     .map(|bound| bound.set.duplicate())
                     .or_else(|| DescriptorSet::new(Ref::clone(set_layout), 0));
@@ -148,6 +153,7 @@ entry_points! {
     fn vkCmdBindPipeline(command_buffer: CommandBuffer, bind_point: BindPoint, pipeline: vk::Pipeline) {
         // Other bind points, such as ray tracing, exist only under pass-through and are not tracked.
         if ![BindPoint::GRAPHICS, BindPoint::COMPUTE].contains(&bind_point) {
+            // Recording nothing still checks that the command buffer is in the recording state.
             return command_buffer.record_all([]);
         }
         command_buffer.record(Command::BindPipeline(command_buffer.get(pipeline)?))

@@ -1,4 +1,6 @@
 //! The `vkCmd*` commands. Each decodes its arguments into [`Command`](crate::state::Command)s and records them.
+//!
+//! Pass-through is the mode in which Felsite validates calls and an underlying Vulkan driver executes them.
 
 pub mod action;
 pub mod barrier;

@@ -1,4 +1,7 @@
 //! Commands of extensions that only an underlying driver implements. The rules still need their state.
+//!
+//! `passthrough(..)` applies when an underlying Vulkan driver executes the calls (pass-through): `RunThenForward` runs
+//! the body, then calls that driver.
 
 use ash::vk;
 
@@ -76,7 +79,7 @@ entry_points! {
         rate: vk::FragmentShadingRateNV,
         _combiners: *const (),
     ) {
-        // Values up to 10 encode `log2(width) << 2 | log2(height)`. Higher ones have no coarse pixels, so count as 1x1.
+        // Values up to 10 encode `log2(width) << 2 | log2(height)`. Higher ones shade each pixel, so count as 1x1.
         let bits = Some(rate.as_raw()).filter(|&bits| bits <= 10).unwrap_or(0);
         command_buffer.set_state(StateUpdate::FragmentShadingRate(vk::Extent2D {
             width: 1 << (bits >> 2),

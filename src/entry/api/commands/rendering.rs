@@ -1,4 +1,8 @@
 //! Begins and ends render pass instances, with render pass objects or with dynamic rendering, and clears attachments.
+//!
+//! `passthrough(..)` applies when an underlying Vulkan driver executes the calls (pass-through): `RunThenForward` runs
+//! the body, then calls that driver. `check_limits` validates arguments; its list holds the subjects: the commands or
+//! structures that name the VUIDs, for a rule that has several.
 
 use std::ffi::c_void;
 use std::sync::Arc;
@@ -86,11 +90,11 @@ unsafe fn decode_rendering(device: &state::Device, info: &vk::RenderingInfo) -> 
     let format = |attachment: &Option<RenderingAttachment>| {
         attachment.as_ref().map(|attachment| attachment.view.format).unwrap_or_default()
     };
-    let if_null =
+    let aspect_if_null =
         |pointer: *const vk::RenderingAttachmentInfo, aspect| if pointer.is_null() { aspect } else { Aspects::empty() };
     Ok(RenderingInfo {
-        unmentioned: if_null(info.p_depth_attachment, Aspects::DEPTH)
-            | if_null(info.p_stencil_attachment, Aspects::STENCIL),
+        unmentioned: aspect_if_null(info.p_depth_attachment, Aspects::DEPTH)
+            | aspect_if_null(info.p_stencil_attachment, Aspects::STENCIL),
         flags: info.flags,
         area: render_area(info.render_area, info.p_next),
         layers: info.layer_count,

@@ -1,4 +1,8 @@
 //! Commands that come in begin/end pairs: queries, transform feedback, conditional rendering and debug labels.
+//!
+//! `passthrough(..)` applies when an underlying Vulkan driver executes the calls (pass-through): `RunThenForward` runs
+//! the body, then calls that driver; `RunOnly` runs only the body. `check_limits` validates arguments; its list holds
+//! the subjects: the commands or structures that name the VUIDs, for a rule that has several.
 
 use std::sync::Arc;
 
@@ -16,7 +20,7 @@ impl Call<'_, CommandBuffer> {
         Ok(Query { pool: self.get(pool)?, index })
     }
 
-    /// The query that a command begins, ends or writes.
+    /// The query that a command begins, ends or writes. `stream` is the vertex stream: 0 unless the command is indexed.
     fn checked_query(&self, subject: VuidSubject, pool: vk::QueryPool, index: u32, stream: u32) -> Result<Query> {
         let query = self.query(pool, index)?;
         self.with_recording(|recording| {
@@ -34,10 +38,10 @@ impl Call<'_, CommandBuffer> {
         buffers: *const vk::Buffer,
         offsets: *const u64,
     ) -> Result<Vec<Option<crate::state::BufferRange>>> {
-        let skipped = first.min(self.capabilities.properties.transform_feedback.max_transform_feedback_buffers);
+        let unbound_count = first.min(self.capabilities.properties.transform_feedback.max_transform_feedback_buffers);
         let counters = self.buffer_ranges(count, buffers, offsets, std::ptr::null())?;
         self.check_limits(&[subject], |check| check.counter_buffers(first, count, &counters))?;
-        Ok(std::iter::repeat_n(None, skipped as usize).chain(counters).collect())
+        Ok(std::iter::repeat_n(None, unbound_count as usize).chain(counters).collect())
     }
 }
 
@@ -161,6 +165,7 @@ entry_points! {
 
     fn vkCmdBeginConditionalRenderingEXT(command_buffer: CommandBuffer, info: &vk::ConditionalRenderingBeginInfoEXT) {
         let inverted = info.flags.contains(vk::ConditionalRenderingFlagsEXT::INVERTED);
+        // The 32-bit predicate.
         let word = command_buffer.buffer_range_from(info.buffer, info.offset)?;
         command_buffer.check_limits(&[], |check| check.predicate(&word))?;
         command_buffer.record(Command::BeginConditional(ConditionalRendering { word, inverted }))
@@ -183,6 +188,7 @@ entry_points! {
     /// Messages list only open label regions, and an inserted label opens none.
     #[passthrough(RunOnly)]
     fn vkCmdInsertDebugUtilsLabelEXT(command_buffer: CommandBuffer, _label: *const vk::DebugUtilsLabelEXT) {
+        // Records nothing, but checks that the command buffer is in the recording state.
         command_buffer.record_all([])
     }
 }

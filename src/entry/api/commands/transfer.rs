@@ -1,4 +1,8 @@
 //! Copies, blits, resolves and clears.
+//!
+//! `passthrough(..)` applies when an underlying Vulkan driver executes the calls (pass-through): `RunThenForward` runs
+//! the body, then calls that driver. `check_limits` validates arguments; its list holds the subjects: the commands or
+//! structures that name the VUIDs, for a rule that has several.
 
 use std::ffi::c_void;
 
@@ -18,7 +22,8 @@ macro_rules! regions {
 }
 
 /// Validates and records a transfer. Shared by both versions of each command, such as `vkCmdCopyImage` and
-/// `vkCmdCopyImage2`, which differ in the `$subjects` of their rules.
+/// `vkCmdCopyImage2`, which differ in the `$subjects` of their rules. The third argument is the `Transfer` variant.
+/// The `@` arms are internal helpers, and `by` names the method that validates the regions.
 macro_rules! transfer {
     ($recorder:ident, $subjects:expr, CopyBuffer, $src:expr, $dst:expr, $regions:expr, $count:expr) => {{
         let from = $recorder.get::<Buffer>($src)?;

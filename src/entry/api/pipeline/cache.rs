@@ -1,4 +1,8 @@
 //! Pipeline caches. Nothing is cached: the data is only the header that Vulkan requires, and initial data is ignored.
+//!
+//! `passthrough(..)` applies when an underlying Vulkan driver executes the calls (pass-through): `RunThenForward` runs
+//! the body, then calls that driver; `ForwardOnly` calls only that driver. `require_headroom` fails when host memory is
+//! nearly exhausted.
 
 use std::ffi::c_void;
 

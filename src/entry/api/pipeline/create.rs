@@ -1,4 +1,9 @@
 //! Creates and destroys graphics and compute pipelines.
+//!
+//! `passthrough(..)` applies when an underlying Vulkan driver executes the calls (pass-through): `RunThenForward` runs
+//! the body, then calls that driver. `require_headroom` fails when host memory is nearly exhausted. `check_limits`
+//! validates arguments; its list holds the subjects: the commands or structures that name the VUIDs, for a rule that
+//! has several.
 
 use std::ffi::c_void;
 use std::time::Instant;
@@ -86,6 +91,7 @@ entry_points! {
     ) -> vk::Result {
         out.write_bytes(0, count as usize);
         require_headroom()?;
+        // No bytes beyond the safety margin of free host memory.
         require_memory(0)?;
         let decoded = slice(infos, count).iter().map(|info| DecodedPipeline {
             p_next: info.p_next,

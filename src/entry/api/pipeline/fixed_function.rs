@@ -1,4 +1,6 @@
 //! Decodes a pipeline's fixed-function `Vk*StateCreateInfo` structures into its graphics state.
+//!
+//! Pass-through is the mode in which Felsite validates calls and an underlying Vulkan driver executes them.
 
 use std::sync::Arc;
 

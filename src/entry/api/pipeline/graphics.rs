@@ -2,6 +2,9 @@
 //!
 //! A pipeline consists of up to four parts, the state subsets of `pipelines-graphics-subsets`. Vulkan ignores the
 //! pointers of absent parts, so they may be invalid: a pointer is followed only once its part is known to be present.
+//!
+//! `check_limits` validates arguments; its list holds the subjects: the commands or structures that name the VUIDs, for
+//! a rule that has several.
 
 use ash::vk::{
     self, GraphicsPipelineLibraryFlagsEXT as Parts, PipelineCreateFlags2KHR as Flags, ShaderStageFlags as Stages,
@@ -71,6 +74,7 @@ pub unsafe fn decode_graphics(device: &Device, info: &vk::GraphicsPipelineCreate
     pipeline.parts |= parts;
     // With libraries, dynamic state counts only for the parts defined here. A monolithic pipeline keeps all of it.
     pipeline.dynamic |= if pipeline.is_library() || !libraries.is_empty() { dynamic & fields } else { dynamic };
+    // `fixed` is the static state. `with_implied` adds the fields that other dynamic states also set.
     pipeline.fixed |= fields - dynamic.with_implied();
     check_limits(device, &[VuidSubject::GraphicsPipelineCreateInfo], |check| check.pipeline(&pipeline))?;
     Ok(pipeline)

@@ -1,4 +1,9 @@
 //! Shader modules, and the decoding of `VkPipelineShaderStageCreateInfo`.
+//!
+//! `passthrough(..)` applies when an underlying Vulkan driver executes the calls (pass-through): `RunThenForward` runs
+//! the body, then calls that driver. `require_headroom` fails when host memory is nearly exhausted. `check_limits`
+//! validates arguments; its list holds the subjects: the commands or structures that name the VUIDs, for a rule that
+//! has several.
 
 use std::ffi::{c_char, c_void};
 use std::sync::Arc;
@@ -20,6 +25,7 @@ pub fn parse_spirv(device: &Device, code: &[u8]) -> std::result::Result<Arc<Modu
         let cause = format!("its size, {} bytes, is not a multiple of 4", code.len());
         return Err(Error { kind: ErrorKind::Malformed, cause });
     }
+    // Fails cleanly if host memory is too short for a copy of the code.
     headroom::catch(|| headroom::charge(code.len())).map_err(Error::out_of_memory)?;
     let module = Module::parse(&words.iter().copied().map(u32::from_ne_bytes).collect::<Vec<_>>())?;
     Ok(Arc::new(match &device.back_end {
@@ -114,6 +120,7 @@ entry_points! {
         out: *mut vk::ShaderModule,
     ) -> vk::Result {
         require_headroom()?;
+        // No bytes beyond the safety margin of free host memory.
         require_memory(0)?;
         check_module(&device, info)?;
         device.create_with(out, decode_module(&device, info), |_, module| Ok(module.parsed.clone().map(drop)?))

@@ -31,6 +31,7 @@ impl ShaderBinary {
         let content =
             content.strip_prefix(MAGIC).filter(|_| crc32fast::hash(content) == u32::from_le_bytes(*checksum))?;
         let (count, rest) = content.split_first_chunk()?;
+        // Each constant takes 12 bytes: 4 of id and 8 of value.
         let (constants, spirv) = rest.split_at_checked(12 * u32::from_le_bytes(*count) as usize)?;
         let constant = |&[a, b, c, d, ref value @ ..]: &[u8; 12]| (u32::from_le_bytes([a, b, c, d]), value.to_vec());
         Some(Self { constants: constants.as_chunks().0.iter().map(constant).collect(), spirv: spirv.to_vec() })

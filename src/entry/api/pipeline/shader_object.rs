@@ -1,4 +1,9 @@
 //! `VK_EXT_shader_object`: creating shader objects.
+//!
+//! `passthrough(..)` applies when an underlying Vulkan driver executes the calls (pass-through): `RunThenForward` runs
+//! the body, then calls that driver; `ForwardOnly` calls only that driver. `require_headroom` fails when host memory is
+//! nearly exhausted. `check_limits` validates arguments; its list holds the subjects: the commands or structures that
+//! name the VUIDs, for a rule that has several.
 
 use std::ffi::c_void;
 

@@ -1,4 +1,7 @@
 //! A rule that compares a value with a limit, and the macro that declares such rules.
+//!
+//! A subject is the command or structure that a VUID names. A topic is a named group of rules, and its phase says when
+//! they are checked.
 
 pub(super) use crate::rules::catalog::rule::{Requirement, Rule, ValidationPhase};
 pub(super) use crate::rules::subject::VuidSubject;

@@ -1,4 +1,8 @@
 //! Limits on the buffers and arrays that draws read and write.
+//!
+//! A table starts with `TOPIC: when it is checked;`. A row is one rule: `NAME = [commands or structures] "VUID suffix",
+//! "value" Relation "limit", FIX;`, where `FIX` names the advice that a report gives. `if` words a precondition.
+//! `omits` says what is not checked.
 
 use super::bound::*;
 

@@ -1,4 +1,7 @@
 //! Limits on graphics state, whether a command or a pipeline sets it.
+//!
+//! A table starts with `TOPIC: when it is checked;`. A row is one rule: `NAME = [commands or structures] "VUID suffix",
+//! "value" Relation "limit", FIX;`, where `FIX` names the advice that a report gives. `if` words a precondition.
 
 use super::bound::*;
 

@@ -1,4 +1,7 @@
 //! Limits on allocating, mapping and binding device memory.
+//!
+//! A table starts with `TOPIC: when it is checked;`. A row is one rule: `NAME = [commands or structures] "VUID suffix",
+//! "value" Relation "limit", FIX;`, where `FIX` names the advice that a report gives. `if` words a precondition.
 
 use super::bound::*;
 

@@ -1,4 +1,9 @@
 //! Limits on the capabilities, extensions and sizes of shaders.
+//!
+//! A table starts with `TOPIC: when it is checked;`. A row is one rule: `NAME = [commands or structures] "VUID suffix",
+//! "value" Relation "limit", FIX;`, where `FIX` names the advice that a report gives. `if` words a precondition.
+//! `omits` says what is not checked. Pass-through is the mode in which Felsite validates calls and an underlying Vulkan
+//! driver executes them.
 
 use super::bound::*;
 
