@@ -24,7 +24,7 @@ const QUARANTINE: usize = 4096;
 const FIRST_CHUNK_SLOTS: usize = 2 * QUARANTINE;
 const MAX_CHUNKS: usize = 16;
 
-/// `VK_OBJECT_TYPE_UNKNOWN`.
+/// The `object_type` of a slot that holds no object: `VK_OBJECT_TYPE_UNKNOWN`.
 const FREE: i32 = 0;
 
 #[repr(C, align(32))]

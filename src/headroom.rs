@@ -1,4 +1,4 @@
-//! Keeps some memory free for the driver's internal allocations.
+//! Keeps some memory, the headroom, free for the driver's internal allocations.
 //!
 //! Rust aborts the process when an ordinary allocation fails. So calls that let the application use more memory
 //! (creating objects, allocating device memory, recording commands) fail early, with an error code, while headroom is

@@ -2,6 +2,8 @@
 //!
 //! Values ignore letter case and surrounding spaces, and an empty one means unset. An invalid value keeps the default
 //! and produces a warning that lists the valid ones.
+//!
+//! A pixel revision is a numbered version of the driver's exact results, so that stored images stay reproducible.
 
 use std::ffi::OsString;
 use std::path::PathBuf;

@@ -29,7 +29,7 @@ pub fn detect() {
         // SAFETY: the name is a C string.
         let address = unsafe { libc::dlsym(libc::RTLD_DEFAULT, name.as_ptr()) };
         if address.is_null() {
-            // SAFETY: no preconditions. It takes back the error, which the application must not mistake for its own.
+            // SAFETY: no preconditions. It clears the error, which the application must not mistake for its own.
             unsafe { libc::dlerror() };
         }
         (!address.is_null()).then_some(address)
@@ -81,6 +81,7 @@ pub fn release<T>(object: &T) {
     }
 }
 
+/// The other end of the happens-before edge that `release` starts.
 pub fn acquire<T>(object: &T) {
     if let Some(runtime) = RUNTIME.get() {
         // SAFETY: the address is not dereferenced.

@@ -77,6 +77,7 @@ fn workgroups_per_range(program: &Program, total: u64, workers: u64) -> u64 {
         return total;
     }
     // Round up to whole batches, so that the grouping of workgroups does not depend on the thread count.
+    // A batch is the invocations that the interpreter runs together, in SIMD lanes.
     let groups_per_batch = program.workgroups_per_batch() as u64;
     total.div_ceil(workers * RANGES_PER_WORKER).next_multiple_of(groups_per_batch)
 }

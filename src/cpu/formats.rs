@@ -1,5 +1,5 @@
 //! Format features and image format properties. They are derived from each format's description, not listed in a table,
-//! because `texels` decodes and encodes formats generically.
+//! because the `texels` crate decodes and encodes formats generically.
 
 use ash::vk::{self, FormatFeatureFlags2 as Features, ImageCreateFlags as Flags, ImageUsageFlags as Usage};
 use texels::{Format, FormatLayout, NumericFormat};
@@ -24,6 +24,7 @@ fn is_scaled(format: Format) -> bool {
     matches!(format.numeric, NumericFormat::Uscaled | NumericFormat::Sscaled)
 }
 
+/// Whether each channel has 64 bits.
 fn is_64_bit(format: Format) -> bool {
     format.unit_bytes == 8
 }
@@ -140,11 +141,12 @@ pub fn image_properties(query: &ImageQuery) -> Option<vk::ImageFormatProperties>
 fn usable_features(format: Format, flags: Flags) -> Features {
     let can_view = |other: &Format| {
         let is_block_texel_view = flags.contains(Flags::BLOCK_TEXEL_VIEW_COMPATIBLE) && other.block == [1, 1];
-        let views = |plane: Format| plane.bytes == other.bytes && (plane.block == other.block || is_block_texel_view);
-        format.is_color() && other.is_color() && format.planes().any(|plane| views(plane.format))
+        let is_compatible =
+            |plane: Format| plane.bytes == other.bytes && (plane.block == other.block || is_block_texel_view);
+        format.is_color() && other.is_color() && format.planes().any(|plane| is_compatible(plane.format))
     };
-    let views = Format::ALL.into_iter().filter(|other| flags.contains(Flags::EXTENDED_USAGE) && can_view(other));
-    views.fold(image_features(format), |features, view| features | image_features(view))
+    let view_formats = Format::ALL.into_iter().filter(|other| flags.contains(Flags::EXTENDED_USAGE) && can_view(other));
+    view_formats.fold(image_features(format), |features, view| features | image_features(view))
 }
 
 /// Whether each bit of `usage` has a format feature that supports it.

@@ -2,6 +2,8 @@
 //!
 //! Takes a layout transition, or the start or end of a render pass instance. Only the aspects, mip levels, layers and
 //! render area that it names are written, so a valid program renders the same as without poison.
+//!
+//! Poison is a conspicuous value, such as magenta, that exposes a program which relies on undefined contents.
 
 use ash::vk::{self, ImageAspectFlags as Aspects};
 use lanes::{Bits, Isa};
@@ -63,7 +65,7 @@ fn planes(image: &texels::Image, aspects: Aspects) -> impl Iterator<Item = Aspec
 pub fn begin_rendering(isa: Isa, rendering: &RenderingInfo) {
     let Some(current) = &rendering.subpass else { return };
     let earlier = &current.render_pass.subpasses[..current.index as usize];
-    indirect_attachments(isa, rendering, earlier, |ops| ops.load == vk::AttachmentLoadOp::DONT_CARE);
+    poison_inputs_and_resolves(isa, rendering, earlier, |ops| ops.load == vk::AttachmentLoadOp::DONT_CARE);
 }
 
 /// Performs the `DONT_CARE` stores. Call it after the resolves, which read those attachments.
@@ -75,28 +77,35 @@ pub fn end_rendering(isa: Isa, rendering: &RenderingInfo) {
     for (attachment, aspect) in
         colors.chain([(&rendering.depth, Aspects::DEPTH), (&rendering.stencil, Aspects::STENCIL)])
     {
-        if let Some(attachment) = attachment.as_ref().filter(|it| it.store == vk::AttachmentStoreOp::DONT_CARE) {
-            render_area(isa, rendering, &attachment.view, aspect);
+        if let Some(attachment) =
+            attachment.as_ref().filter(|attachment| attachment.store == vk::AttachmentStoreOp::DONT_CARE)
+        {
+            poison_render_area(isa, rendering, &attachment.view, aspect);
         }
     }
     let Some(current) = &rendering.subpass else { return };
     let later = &current.render_pass.subpasses[current.index as usize + 1..];
-    indirect_attachments(isa, rendering, later, |ops| ops.store == vk::AttachmentStoreOp::DONT_CARE);
+    poison_inputs_and_resolves(isa, rendering, later, |ops| ops.store == vk::AttachmentStoreOp::DONT_CARE);
 }
 
 /// Poisons those aspects of a subpass's input and resolve attachments for which `discards` holds, unless one of the
-/// `others` uses the attachment too. Their load and store operations are not part of a [`RenderingInfo`].
-fn indirect_attachments(isa: Isa, rendering: &RenderingInfo, others: &[Subpass], discards: fn(AspectOps) -> bool) {
+/// `other_subpasses` uses the attachment too. Their load and store operations are not part of a [`RenderingInfo`].
+fn poison_inputs_and_resolves(
+    isa: Isa,
+    rendering: &RenderingInfo,
+    other_subpasses: &[Subpass],
+    discards: fn(AspectOps) -> bool,
+) {
     let Some(current) = &rendering.subpass else { return };
     let Some(subpass) = current.subpass() else { return };
     let poison = |reference: &Option<AttachmentReference>, view: &ImageView, aspects: Aspects| {
         let Some((used, description)) = reference.zip(current.render_pass.attachment(reference)) else { return };
-        if others.iter().flat_map(Subpass::references).any(|other| other.index == used.index) {
+        if other_subpasses.iter().flat_map(Subpass::references).any(|other| other.index == used.index) {
             return;
         }
         for (ops, group) in [(description.main, !Aspects::STENCIL), (description.stencil, Aspects::STENCIL)] {
             if discards(ops) {
-                render_area(isa, rendering, view, aspects & group);
+                poison_render_area(isa, rendering, view, aspects & group);
             }
         }
     };
@@ -115,7 +124,7 @@ fn indirect_attachments(isa: Isa, rendering: &RenderingInfo, others: &[Subpass],
 }
 
 /// Poisons `aspects` of an attachment, within the render area and the layers or views that are rendered to.
-fn render_area(isa: Isa, rendering: &RenderingInfo, view: &ImageView, aspects: Aspects) {
+fn poison_render_area(isa: Isa, rendering: &RenderingInfo, view: &ImageView, aspects: Aspects) {
     let Some(texels) = resources::image(&view.image) else { return };
     // A view of one plane is attached as color.
     let aspects = if aspects == Aspects::COLOR { view.subresources.aspects } else { aspects };
@@ -140,7 +149,7 @@ fn fill(isa: Isa, volume: Volume) {
     if volume.format.block == [1, 1] {
         return transfer::clear(Executor { isa, parallel: false }, volume, texel(volume.format));
     }
-    // Blocks have no encoder, so they get the bytes of new memory.
+    // Formats with multi-texel blocks have no encoder, so they get the byte pattern of newly allocated memory.
     let [_, rows, slices] = volume.blocks();
     for surface in (0..slices).map(|slice| volume.surface(slice, 0)) {
         (0..rows).for_each(|y| surface.row(y).fill(&POISON));

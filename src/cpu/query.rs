@@ -79,9 +79,9 @@ impl QueryResults {
     ) -> bool {
         let mut all_available = true;
         self.for_each(queries, |record| {
-            let availability = record.len() - 1;
-            let first = if is_available(record) || flags.contains(Flags::PARTIAL) { 0 } else { availability };
-            let end = availability + usize::from(flags.contains(Flags::WITH_AVAILABILITY));
+            let availability_index = record.len() - 1;
+            let first = if is_available(record) || flags.contains(Flags::PARTIAL) { 0 } else { availability_index };
+            let end = availability_index + usize::from(flags.contains(Flags::WITH_AVAILABILITY));
             for (index, &value) in record.iter().enumerate().take(end).skip(first) {
                 match flags.contains(Flags::TYPE_64) {
                     true => memory.store(index * size_of::<u64>(), value),

@@ -49,6 +49,7 @@ pub(super) struct Schedule {
     passed_over: usize,
     /// Whether the running submission has yet to finish its commands.
     is_executing: bool,
+    /// Freed memory that unfinished submissions may still use.
     pub releases: DeferredReleases,
 }
 
@@ -90,7 +91,7 @@ impl Schedule {
         self.running.is_none() || self.awaited_event.as_ref().is_some_and(|event| !timeline(event).is_signaled())
     }
 
-    /// Whether the submission with `fence` cannot start by the work that was submitted before it.
+    /// Whether the submission with `fence` is stuck until the host acts or a later submission signals.
     pub fn is_stalled(&self, fence: &Ref<Fence>) -> bool {
         let mut passed_over =
             self.pending.iter().take(self.passed_over).filter_map(|(_, queued)| queued.fence.as_ref());

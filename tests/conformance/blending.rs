@@ -1,6 +1,8 @@
 //! Blend factors, blend operations, logic operations and color write masks.
 //!
 //! Expected values come from a scalar implementation of the blend equation.
+//!
+//! The canvas is the render target, of `SIZE` by `SIZE` pixels.
 
 use harness::vk::{BlendFactor as Factor, BlendOp, LogicOp};
 use harness::*;
@@ -71,6 +73,7 @@ fn blend_op(op: BlendOp) {
     }
 }
 
+// `cases!` makes a test of each row `name(arguments)`, which calls the function named before the brace.
 cases!(blend_op {
     add(BlendOp::ADD),
     subtract(BlendOp::SUBTRACT),

@@ -1,6 +1,8 @@
 //! Workgroups, shared memory, atomics, subgroup operations, device addresses, storage images and 8- and 16-bit storage.
 //!
 //! Expected values come from the same computation in Rust.
+//!
+//! The canvas is the render target, of `SIZE` by `SIZE` pixels.
 
 use harness::*;
 
@@ -29,6 +31,7 @@ fn workgroups(statements: &str, expected: fn(u32) -> u32) {
     assert_same(&run(&Gpu::new(), statements), &(0..TOTAL).map(expected).collect::<Vec<_>>());
 }
 
+// `cases!` makes a test of each row `name(arguments)`, which calls the function named before the brace.
 cases!(workgroups {
     built_in_ids("data[i] = gl_WorkGroupID.x * 1000 + local + gl_NumWorkGroups.x", |i| i / GROUP_SIZE * 1000 + i % GROUP_SIZE + GROUPS),
     reversal("tile[local] = i; barrier(); data[i] = tile[191 - local]", |i| i - i % GROUP_SIZE + 191 - i % GROUP_SIZE),

@@ -1,6 +1,8 @@
 //! The depth, depth bounds and stencil tests, and the values that they write.
 //!
 //! Expected values come from the specification's compare and stencil operations, written in Rust.
+//!
+//! The canvas is the render target, of `SIZE` by `SIZE` pixels.
 
 use harness::vk::{CompareOp, Format, StencilOp};
 use harness::*;
@@ -23,6 +25,7 @@ fn depth_compare_ops(format: Format) {
     }
 }
 
+// `cases!` makes a test of each row `name(arguments)`, which calls the function named before the brace.
 cases!(depth_compare_ops {
     d16(Format::D16_UNORM),
     d24_s8(Format::D24_UNORM_S8_UINT),

@@ -26,6 +26,7 @@ fn word_offsets(
     );
 }
 
+// `cases!` makes a test of each row `name(arguments)`, which calls the function named before the brace.
 cases!(word_offsets {
     std140(
         "layout(binding = 1, std140) uniform B { uint a; uvec3 b; uint c[3]; uvec2 d; }",

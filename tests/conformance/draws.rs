@@ -1,6 +1,8 @@
 //! The vertex and instance indices that each draw command produces.
 //!
 //! Each vertex is plotted as a point, so the expected image follows directly from the command's parameters.
+//!
+//! The canvas is the render target, of `SIZE` by `SIZE` pixels.
 
 use harness::vk::IndexType;
 use harness::*;
@@ -21,6 +23,7 @@ fn vertex_and_instance_indices(record: fn(&Gpu, &CommandBuffer), vertices: &[u32
     assert_same(&coverage(&gpu, &target), &per_pixel(|x, y| vertices.contains(&x) && instances.contains(&y)));
 }
 
+// `cases!` makes a test of each row `name(arguments)`, which calls the function named before the brace.
 cases!(vertex_and_instance_indices {
     direct(|gpu, commands| unsafe { gpu.cmd_draw(commands.handle, 3, 2, 5, 7) }, &[5, 6, 7], &[7, 8]),
     no_instances(|_, commands| _ = commands.draw_instances(3, 0), &[], &[]),

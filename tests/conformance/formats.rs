@@ -1,6 +1,8 @@
 //! Each format in five uses: sampled, fetched as a vertex attribute, rendered to, stored to and cleared.
 //!
 //! Expected values come from a decoder in this file, which knows only each format's bit layout and numeric format.
+//!
+//! The canvas is the render target, of `SIZE` by `SIZE` pixels.
 
 use half::f16;
 use harness::vk::{Format as F, FormatFeatureFlags as Feature};
@@ -175,6 +177,7 @@ fn raw_bytes(gpu: &Gpu, image: &Image, length: usize) -> Vec<u8> {
     gpu.download::<[u8; 16]>(image).as_flattened()[..length].to_vec()
 }
 
+// `cases!` makes a test of each row `name(arguments)`, which calls the function named before the brace.
 cases!(sample_fetch_render_clear {
     r8_unorm(F::R8_UNORM, Unorm, "r8"),
     r8_snorm(F::R8_SNORM, Snorm, "r8"),

@@ -1,6 +1,8 @@
 //! Geometry shaders, tessellation and transform feedback.
 //!
 //! Expected values follow from the primitives that are emitted, and from GLSL's `xfb_offset` alignment rules.
+//!
+//! The canvas is the render target, of `SIZE` by `SIZE` pixels.
 
 use harness::vk::{PrimitiveTopology as Topology, ShaderStageFlags as Stage};
 use harness::*;
@@ -46,6 +48,7 @@ fn tessellation(spacing: &str, level: f32) {
     assert_same(&gpu.download(&target), &[[f32::from(level > 0.0); 4]; PIXELS]);
 }
 
+// `cases!` makes a test of each row `name(arguments)`, which calls the function named before the brace.
 cases!(tessellation {
     equal("equal_spacing", 9.0),
     fractional_even("fractional_even_spacing", 5.3),

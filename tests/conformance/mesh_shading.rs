@@ -1,6 +1,8 @@
 //! Task and mesh shaders: workgroup order, per-primitive outputs, culling and the task payload.
 //!
 //! Each mesh workgroup draws one square with a number, so the expected image follows from the workgroup counts.
+//!
+//! The canvas is the render target, of `SIZE` by `SIZE` pixels.
 
 use harness::vk::ShaderStageFlags as Stage;
 use harness::*;

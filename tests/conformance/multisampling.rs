@@ -1,6 +1,8 @@
 //! Sample locations, sample masks, sample shading and resolves.
 //!
 //! Expected values come from Vulkan's standard sample locations for four samples.
+//!
+//! The canvas is the render target, of `SIZE` by `SIZE` pixels.
 
 use harness::*;
 
@@ -39,6 +41,7 @@ fn resolved_average(statements: &str, edit: fn(&mut PipelineBuilder), expected: 
     assert_close(&resolve(&full_screen_triangle(0.5, [1.0; 4]), &fragment, edit), &[[expected; 4]; PIXELS], 1e-5);
 }
 
+// `cases!` makes a test of each row `name(arguments)`, which calls the function named before the brace.
 cases!(resolved_average {
     pipeline_mask("", |state| state.multisample = state.multisample.sample_mask(&[0b1011]), 0.75),
     shader_mask("gl_SampleMask[0] = 4", |_| {}, 0.25),

@@ -32,6 +32,7 @@ fn occlusion(samples: u32) {
     assert_eq!(passed, [u64::from(10 * SIZE * samples)]);
 }
 
+// `cases!` makes a test of each row `name(arguments)`, which calls the function named before the brace.
 cases!(occlusion { one_sample(1), four_samples(4), });
 
 #[test]

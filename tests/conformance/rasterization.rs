@@ -2,6 +2,8 @@
 //!
 //! Expected coverage comes from integer edge functions with the top-left fill rule, and expected attributes from
 //! barycentric coordinates.
+//!
+//! The canvas is the render target, of `SIZE` by `SIZE` pixels.
 
 use harness::*;
 
@@ -58,6 +60,7 @@ fn fill_rule(step: i64) {
     assert_overdraw(&points, points.as_chunks().0, |_| {});
 }
 
+// `cases!` makes a test of each row `name(arguments)`, which calls the function named before the brace.
 cases!(fill_rule { sixteenths(1), quarters(4), edges_through_centers(8), });
 
 fn topology(topology: vk::PrimitiveTopology, count: usize, corners: fn(usize) -> [usize; 3]) {

@@ -1,6 +1,8 @@
 //! Dynamic rendering, render pass objects, subpass inputs, multiview and secondary command buffers.
 //!
 //! Each test draws constants, which must arrive in the right attachment, layer and area.
+//!
+//! The canvas is the render target, of `SIZE` by `SIZE` pixels.
 
 use harness::*;
 

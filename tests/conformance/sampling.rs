@@ -1,6 +1,8 @@
 //! Filters, address modes, level of detail, view types, depth comparison and swizzles.
 //!
 //! Expected values come from the specification's texel addressing, filtering and level-of-detail equations.
+//!
+//! The canvas is the render target, of `SIZE` by `SIZE` pixels.
 
 use harness::vk::{Filter, SamplerAddressMode as Address, SamplerCreateInfo as Sampler};
 use harness::*;
@@ -82,6 +84,7 @@ fn address_modes(mode: Address) {
     });
 }
 
+// `cases!` makes a test of each row `name(arguments)`, which calls the function named before the brace.
 cases!(address_modes {
     repeat(Address::REPEAT),
     mirrored_repeat(Address::MIRRORED_REPEAT),

@@ -21,6 +21,7 @@ fn integers(expression: &str, expected: fn(u32, u32) -> u32) {
     assert_same(&actual, &inputs.iter().map(|&[a, b, ..]| [expected(a, b), 0, 0, 0]).collect::<Vec<_>>());
 }
 
+// `cases!` makes a test of each row `name(arguments)`, which calls the function named before the brace.
 cases!(integers {
     add_and_multiply("a * b + a - b", |a, b| a.wrapping_mul(b).wrapping_add(a).wrapping_sub(b)),
     divide("a / max(b, 1)", |a, b| a / b.max(1)),

@@ -1,6 +1,8 @@
 //! Divergent control flow, calls, dynamically indexed variables and derivatives.
 //!
 //! Expected values come from the same function in Rust.
+//!
+//! The canvas is the render target, of `SIZE` by `SIZE` pixels.
 
 use harness::*;
 
@@ -26,6 +28,7 @@ fn collatz_steps(n: u32) -> u32 {
     std::iter::successors(Some(n), |&n| (n > 1).then(|| if n % 2 == 0 { n / 2 } else { 3 * n + 1 })).count() as u32 - 1
 }
 
+// `cases!` makes a test of each row `name(arguments)`, which calls the function named before the brace.
 cases!(divergent {
     loop_lengths("uint steps = 0; for (; n > 1; steps++) n = n % 2 == 0 ? n / 2 : 3 * n + 1; return steps;", collatz_steps),
     return_from_nested_loops(

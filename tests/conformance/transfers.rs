@@ -1,4 +1,6 @@
 //! Fills, copies and blits. Sources hold their own coordinates or indices, so expected values follow from the regions.
+//!
+//! The canvas is the render target, of `SIZE` by `SIZE` pixels.
 
 use harness::*;
 
@@ -64,6 +66,7 @@ fn blit(filter: vk::Filter, from: [i32; 2], expected_x: fn(f32) -> f32) {
     assert_close(&gpu.download(&target), &per_pixel(|x, y| [expected_x(x as f32), y as f32, 0.0, 1.0]), 0.01);
 }
 
+// `cases!` makes a test of each row `name(arguments)`, which calls the function named before the brace.
 cases!(blit {
     mirrored(vk::Filter::NEAREST, [32, 0], |x| 31.0 - x),
     magnified_nearest(vk::Filter::NEAREST, [8, 16], |x| 8.0 + (x / 4.0).floor()),

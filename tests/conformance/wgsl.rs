@@ -1,6 +1,8 @@
 //! Shaders as naga emits them for wgpu, with its bounds clamps, loop guards and zeroed workgroup memory.
 //!
 //! Expected values come from the same function in Rust.
+//!
+//! The canvas is the render target, of `SIZE` by `SIZE` pixels.
 
 use harness::*;
 
@@ -21,6 +23,7 @@ fn compute(body: &str, expected: fn(u32) -> u32) {
     assert_same(&results.read(), &(0..64).map(expected).collect::<Vec<_>>());
 }
 
+// `cases!` makes a test of each row `name(arguments)`, which calls the function named before the brace.
 cases!(compute {
     guarded_loop("var sum = 0u; var i = 0u; loop { sum += i; continuing { i++; break if i > n; } } return sum;", |n| (0..=n).sum()),
     clamped_index("var table = array(5u, 6u, 7u); return table[n];", |n| 5 + n.min(2)),

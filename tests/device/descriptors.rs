@@ -1,4 +1,6 @@
 //! A shader reads the buffer range that its descriptor or device address refers to at execution time.
+//!
+//! A `Kernel` is a compute shader whose storage buffer `words` is binding 0 of set 0.
 
 use harness::{Descriptor, DescriptorSet, Gpu, vk};
 

@@ -1,4 +1,6 @@
 //! Every workgroup runs exactly once, and where their order is observable it is the same for any number of threads.
+//!
+//! A `Kernel` is a compute shader whose storage buffer `words` is binding 0 of set 0.
 
 use harness::{Gpu, ash, vk};
 

@@ -2,6 +2,9 @@
 //!
 //! Most tests build a chain: link `i` waits for the total of link `i - 1`, and publishes one more. So `totals[i]` ends
 //! as `i + 1`.
+//!
+//! A batch is the invocations that the interpreter runs together, in SIMD lanes. The watchdog counts the work that a
+//! shader does, and stops it when that exceeds its budget.
 
 use harness::vk::ShaderStageFlags as Stage;
 use harness::{Descriptor, Gpu, Rendering, ShaderSource, ash, vk};

@@ -1,4 +1,6 @@
-//! `vkFreeMemory` gives memory back whatever still names it, harms no other allocation, and survives a later use.
+//! `vkFreeMemory` frees memory that objects still refer to, harms no other allocation, and survives a later use.
+//!
+//! A `Kernel` is a compute shader whose storage buffer `words` is binding 0 of set 0.
 
 use harness::ash::{ext, khr};
 use harness::process::{in_child_process, process_status};
@@ -39,6 +41,7 @@ fn a_stale_reference_keeps_nothing(name: fn(&Gpu, &Buffer)) {
     });
 }
 
+// `cases!` makes a test of each row `name(arguments)`, which calls the function named before the brace.
 cases!(a_stale_reference_keeps_nothing {
     descriptor(|gpu, buffer| _ = gpu.descriptor_set(&[Descriptor::storage(buffer)])),
     view(|gpu, buffer| _ = gpu.buffer_view(buffer, vk::Format::R32G32B32A32_UINT)),

@@ -1,4 +1,6 @@
 //! Every way to reach a buffer works at the largest size and offset. Only the pages that a test checks are touched.
+//!
+//! A `Kernel` is a compute shader whose storage buffer `words` is binding 0 of set 0.
 
 use harness::vk::{DescriptorType as Type, ShaderStageFlags as Stage};
 use harness::*;
@@ -172,6 +174,7 @@ fn the_last_vertex_is_fetched(format: vk::Format, bytes: u32, stride: u32, expec
     assert_eq!(buffer.read_at::<[u32; 2]>(END - 256), [expected, index]);
 }
 
+// `cases!` makes a test of each row `name(arguments)`, which calls the function named before the brace.
 cases!(the_last_vertex_is_fetched {
     with_the_largest_index(vk::Format::R8_UINT, 1, 1, 4),
     with_the_largest_stride_and_offset(vk::Format::R8_UINT, 1, 2048, 4),

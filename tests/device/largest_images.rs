@@ -39,6 +39,7 @@ fn an_array_above_2_gib_is_sampled(format: Format, texel: &[u8]) {
     assert!((between - 0.25).abs() < 0.01, "{between}");
 }
 
+// `cases!` makes a test of each row `name(arguments)`, which calls the function named before the brace.
 cases!(an_array_above_2_gib_is_sampled {
     one_byte(Format::R8_UNORM, &[255]),
     four_bytes(Format::R8G8B8A8_UNORM, &[255; 4]),

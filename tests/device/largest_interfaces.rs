@@ -1,4 +1,6 @@
 //! Shaders work with the most descriptors, push constants, shared memory, inputs and outputs that the limits allow.
+//!
+//! A `Kernel` is a compute shader whose storage buffer `words` is binding 0 of set 0.
 
 use harness::vk::{DescriptorType as Type, Format, ShaderStageFlags as Stage};
 use harness::*;

@@ -1,5 +1,7 @@
 //! The watchdog with its default budget: a long loop gets a warning and goes on, and one that provably cannot end loses
 //! the device at once.
+//!
+//! The watchdog counts the work that a shader does, and stops it when that exceeds its budget.
 
 use std::time::Duration;
 

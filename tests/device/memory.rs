@@ -1,4 +1,6 @@
 //! The contents of new memory, failed allocations, and external memory: host pointers and file descriptors.
+//!
+//! Poison is a conspicuous value that the driver can put, in place of zeros, wherever contents are undefined.
 
 use std::os::fd::AsRawFd;
 

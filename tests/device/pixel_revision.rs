@@ -2,6 +2,8 @@
 //!
 //! Revision 2's values are those of IEEE 754's `minimumNumber` and `maximumNumber`, which Rust's `min` and `max`
 //! implement, and of C's `pow`. Revision 1's are those that `docs/numerics.md` lists.
+//!
+//! A pixel revision is a numbered version of the driver's exact results, so that stored images stay reproducible.
 
 use harness::*;
 
@@ -93,6 +95,7 @@ fn min_max_and_clamp(float: &str) {
     check(&new, f32::min, f32::max);
 }
 
+// `cases!` makes a test of each row `name(arguments)`, which calls the function named before the brace.
 cases!(min_max_and_clamp {
     of_halves("float16_t"),
     of_floats("float"),

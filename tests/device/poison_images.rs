@@ -1,5 +1,7 @@
 //! `FELSITE_UNDEFINED=poison` in images: layout transitions, loads and stores discard exactly the texels that the
 //! specification leaves undefined.
+//!
+//! Poison is a conspicuous value that the driver can put, in place of zeros, wherever contents are undefined.
 
 use harness::vk::{
     AttachmentLoadOp as Load, AttachmentStoreOp as Store, ImageAspectFlags as Aspect, ImageLayout as Layout,
@@ -133,6 +135,7 @@ fn existing_contents(flags: vk::ImageCreateFlags, initial: Layout, is_exportable
     });
 }
 
+// `cases!` makes a test of each row `name(arguments)`, which calls the function named before the brace.
 cases!(existing_contents {
     are_lost_from_the_undefined_layout(vk::ImageCreateFlags::empty(), Layout::UNDEFINED, false, MAGENTA),
     survive_if_preinitialized(vk::ImageCreateFlags::empty(), Layout::PREINITIALIZED, false, GRAY),

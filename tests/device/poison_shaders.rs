@@ -1,5 +1,9 @@
 //! `FELSITE_UNDEFINED=poison` in shaders: whatever SPIR-V and Vulkan leave undefined holds the documented word, and
 //! whatever they define keeps its value.
+//!
+//! A `Kernel` is a compute shader whose storage buffer `words` is binding 0 of set 0.
+//!
+//! Poison is a conspicuous value that the driver can put, in place of zeros, wherever contents are undefined.
 
 use harness::vk::ShaderStageFlags as Stage;
 use harness::*;
@@ -32,6 +36,7 @@ fn compute(declarations: &str, statements: &str, expected: fn(u32) -> [u32; 4]) 
     });
 }
 
+// `cases!` makes a test of each row `name(arguments)`, which calls the function named before the brace.
 cases!(compute {
     variables(
         "uint global, initialized = 7;",

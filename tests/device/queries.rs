@@ -1,5 +1,7 @@
 //! Queries count exactly the commands between their begin and end. Expected counts follow from the draw and dispatch
 //! sizes.
+//!
+//! A `Kernel` is a compute shader whose storage buffer `words` is binding 0 of set 0.
 
 use harness::{FULL_SCREEN, Gpu, Rendering, WHITE, vk};
 

@@ -1,4 +1,6 @@
 //! Scenes of shader arithmetic on edge-case operands, and of results that Vulkan leaves undefined or unordered.
+//!
+//! A scene is a named piece of rendering or computing whose output is hashed, and the corpus is the list of all scenes.
 
 use harness::*;
 

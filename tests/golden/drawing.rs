@@ -1,4 +1,6 @@
 //! Scenes of rasterization, interpolation, every stage, depth, blending and attachment formats.
+//!
+//! A scene is a named piece of rendering or computing whose output is hashed, and the corpus is the list of all scenes.
 
 use harness::vk::{
     BlendFactor as Factor, BlendOp, Format as F, PrimitiveTopology as Topology, ShaderStageFlags as Stage,

@@ -3,6 +3,9 @@
 //!
 //! A hash proves only that the output did not change; `conformance` checks that it is right. `scripts/freeze` rewrites
 //! the latest hashes, and saves an image of each scene to inspect first. Changing a released hash needs a new revision.
+//!
+//! A scene is a named piece of rendering or computing whose output is hashed, and the corpus is the list of all scenes.
+//! A pixel revision is a numbered version of the driver's exact results, so that stored images stay reproducible.
 
 mod arithmetic;
 mod drawing;

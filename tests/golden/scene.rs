@@ -1,4 +1,6 @@
 //! The corpus of named scenes, and the output of a scene that is hashed.
+//!
+//! A scene is a piece of rendering or computing that the golden tests run.
 
 use std::collections::BTreeMap;
 use std::path::Path;

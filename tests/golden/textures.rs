@@ -1,4 +1,6 @@
 //! Scenes of filtering, texel formats and blits.
+//!
+//! A scene is a named piece of rendering or computing whose output is hashed, and the corpus is the list of all scenes.
 
 use harness::vk::{Filter, Format as F, SamplerAddressMode as Address, SamplerCreateInfo as Sampler};
 use harness::*;

@@ -4,6 +4,7 @@ use std::ffi::CStr;
 
 use ash::vk;
 
+/// Defines `Features`. Each row is `field: FeatureStructure = the extension that provides it`.
 macro_rules! features {
     ($($field:ident: $structure:ident = $extension:expr,)*) => {
         /// The features to enable. A structure is ignored unless its Vulkan version or its extension is enabled.

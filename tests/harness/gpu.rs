@@ -24,6 +24,7 @@ pub struct Gpu {
     pub api_version: u32,
     pub device: ash::Device,
     pub queue: vk::Queue,
+    /// The commands of device extensions.
     pub ext: ExtensionFns,
     pub(crate) command_pool: vk::CommandPool,
     pub(crate) objects: RefCell<Vec<OwnedHandle>>,

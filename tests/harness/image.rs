@@ -62,7 +62,8 @@ impl Gpu {
     /// Blits from mip level 0 of one image to that of another. Each comes with two opposite corners, as `[x, y]`.
     pub fn blit(&self, from: (&Image, [[i32; 2]; 2]), to: (&Image, [[i32; 2]; 2]), filter: vk::Filter) {
         let [(src_subresource, src_offsets), (dst_subresource, dst_offsets)] = [from, to].map(|(image, corners)| {
-            let corner = |z: usize| vk::Offset3D { x: corners[z][0], y: corners[z][1], z: z as i32 };
+            // Corner 0 has z = 0 and corner 1 has z = 1, so the box is one slice deep.
+            let corner = |index: usize| vk::Offset3D { x: corners[index][0], y: corners[index][1], z: index as i32 };
             (image.region(0).image_subresource, [0, 1].map(corner))
         });
         let from = from.0;

@@ -1,4 +1,7 @@
 //! Finds the installed Mesa drivers that pass-through is tested on. A missing one fails the test.
+//!
+//! In pass-through, Felsite validates each call and forwards it to another Vulkan driver. lavapipe is Mesa's CPU
+//! driver, and RADV its driver for AMD GPUs. The DRM shim is a library that fakes the kernel's GPU driver.
 
 use std::env::consts::ARCH;
 use std::path::PathBuf;

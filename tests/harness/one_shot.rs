@@ -29,6 +29,7 @@ impl Gpu {
         self.try_compute(source, descriptors, groups).unwrap();
     }
 
+    /// Like `compute`, but returns the result of the submission.
     pub fn try_compute(
         &self,
         source: impl Into<ShaderSource>,

@@ -81,6 +81,7 @@ impl CommandBuffer<'_> {
     /// Binds `shaders`, and null to every other graphics stage that the device has.
     pub fn bind_shaders(&self, shaders: &[ShaderObject]) -> &Self {
         let stage_mask = shaders.iter().fold(self.gpu.graphics_stages(), |all, shader| all | shader.stage);
+        // Bits 0 to 7 are the stages from vertex to mesh.
         let stages: Vec<_> =
             (0..8).map(|bit| Stage::from_raw(1 << bit)).filter(|stage| stage_mask.contains(*stage)).collect();
         let handle_for =
@@ -100,6 +101,7 @@ impl CommandBuffer<'_> {
         let keep = vk::StencilOp::KEEP;
         let one_sample = vk::SampleCountFlags::TYPE_1;
         let has_lines = has(ash::ext::line_rasterization::NAME);
+        // A row is `STATE [if the device supports it] => the command that sets it`.
         macro_rules! set {
             ($($state:ident $(if $condition:expr)? => $commands:ident.$command:ident($($value:expr),*);)*) => {$(
                 if should_set(State::$state) $(&& $condition)? {

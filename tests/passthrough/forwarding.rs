@@ -1,4 +1,6 @@
 //! Calls are forwarded to the underlying driver with its own handles, unless validation finds them unsafe.
+//!
+//! This is pass-through mode, with lavapipe underneath. An unsafe call is an invalid one that could crash that driver.
 
 use harness::*;
 

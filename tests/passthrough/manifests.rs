@@ -1,4 +1,7 @@
 //! Valid and invalid driver manifests in `FELSITE_PASSTHROUGH`, tested with `vulkaninfo` under the real loader.
+//!
+//! In pass-through, Felsite validates each call and forwards it to another Vulkan driver. The variable names that
+//! driver's ICD manifest.
 
 use std::ffi::OsStr;
 use std::path::{Path, PathBuf};

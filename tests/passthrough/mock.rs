@@ -1,4 +1,7 @@
 //! What neither lavapipe nor RADV can show: a group of GPUs, a display's events, no device, and no exported symbols.
+//!
+//! In pass-through, Felsite validates each call and forwards it to another Vulkan driver. Here that is a mock, written
+//! in C.
 
 use harness::ash::ext;
 use harness::ash::prelude::VkResult;

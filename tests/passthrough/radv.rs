@@ -1,5 +1,8 @@
 //! Pass-through to RADV, a real hardware driver, under Mesa's DRM shim. Nothing executes there, so these tests check
 //! results and messages: each program is valid unless it says otherwise, and must get no error.
+//!
+//! In pass-through, Felsite validates each call and forwards it to another Vulkan driver. The DRM shim is a library
+//! that fakes the kernel's GPU driver.
 
 use std::ffi::{CStr, c_void};
 use std::sync::atomic::{AtomicU32, Ordering::Relaxed};

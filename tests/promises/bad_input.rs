@@ -20,6 +20,7 @@ fn malformed_spirv(corrupt: fn(&mut Vec<u32>), cause: &str) {
 /// Word 5 is the first instruction, `OpCapability Shader`.
 const FIRST_INSTRUCTION: usize = 5;
 
+// `cases!` makes a test of each row `name(arguments)`, which calls the function named before the brace.
 cases!(malformed_spirv {
     empty(Vec::clear, "header"),
     not_spirv(|words| words[0] = 0x4641_454c, "magic"),

@@ -1,4 +1,7 @@
-//! What execution finds reaches the debug callbacks on one of the application's threads, and is never lost.
+//! An error found during execution reaches the debug callbacks on one of the application's threads, and is never lost.
+//!
+//! A finding is a validation error that a worker thread detects while it executes commands. The journal is the folder
+//! in which `felsite run` collects errors.
 
 use std::time::Duration;
 
@@ -56,6 +59,7 @@ fn delivered_by(call: fn(&Gpu, &Submitted)) {
     assert_delivered_on_this_thread(&gpu);
 }
 
+// `cases!` makes a test of each row `name(arguments)`, which calls the function named before the brace.
 cases!(delivered_by {
     queue_wait_idle(|gpu, _| _ = unsafe { gpu.queue_wait_idle(gpu.queue) }),
     device_wait_idle(|gpu, _| _ = unsafe { gpu.device_wait_idle() }),

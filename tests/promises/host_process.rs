@@ -129,6 +129,7 @@ fn wgpu_hint(claim: &str, creates_device: bool, hints: usize) {
     );
 }
 
+// `cases!` makes a test of each row `name(arguments)`, which calls the function named before the brace.
 cases!(wgpu_hint {
     is_printed_when_no_device_was_created("0", false, 1),
     is_not_printed_when_a_device_was_created("0", true, 0),

@@ -50,6 +50,7 @@ fn rejected_shader(words: fn() -> Vec<u32>, limit: &str) {
 
 const OP_NOP: u32 = 1 << 16;
 
+// `cases!` makes a test of each row `name(arguments)`, which calls the function named before the brace.
 cases!(rejected_shader {
     a_huge_module(|| [shader("", ""), vec![OP_NOP; 16 << 20]].concat(), "words in the module"),
     exponential_inlining(|| call_tree(40, 2, "data[1] += 1;"), "after inlining"),

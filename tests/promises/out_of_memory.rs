@@ -22,6 +22,7 @@ fn a_command_loses_the_device(left: u64, record: fn(&Gpu, &CommandBuffer)) {
     });
 }
 
+// `cases!` makes a test of each row `name(arguments)`, which calls the function named before the brace.
 cases!(a_command_loses_the_device {
     amplified_geometry(50 * MIB, amplified_geometry_commands),
     a_long_stippled_strip(50 * MIB, stippled_strip_commands),

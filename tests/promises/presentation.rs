@@ -179,6 +179,7 @@ fn an_xlib_window_shows_the_frame_until_it_is_destroyed(depth: u32, expected_pix
 }
 
 // Red is 0.2, green 0.4 and blue 1, each times the largest value of its bit field, and rounded.
+// `cases!` makes a test of each row `name(arguments)`, which calls the function named before the brace.
 cases!(an_xlib_window_shows_the_frame_until_it_is_destroyed {
     depth_15(15, 6 << 10 | 12 << 5 | 31),
     depth_16(16, 6 << 11 | 25 << 5 | 31),

@@ -1,5 +1,7 @@
 //! Behavior that other software drivers have got wrong, or have changed between releases: identity, precision,
 //! anisotropic filtering, long loops and undefined contents.
+//!
+//! Poison is a conspicuous value that the driver can put, in place of zeros, wherever contents are undefined.
 
 use harness::*;
 

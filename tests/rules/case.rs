@@ -1,4 +1,7 @@
 //! One test of a valid-usage rule, and the table syntax that declares it.
+//!
+//! A case tests one rule. It builds a scene (a draw and its setup) in two variants: valid, and broken by one mistake.
+//! The null driver is a test driver behind Felsite that advertises hardware extensions and executes nothing.
 
 use std::ffi::CStr;
 

@@ -1,4 +1,6 @@
 //! Default values for the dynamic states that `CommandBuffer::set_default_dynamic_state` does not cover.
+//!
+//! `cmd!(vkCmdName(arguments))` is a closure that records that command.
 
 use harness::CommandBuffer;
 use harness::ash::{ext, khr, nv};
@@ -25,6 +27,7 @@ pub fn set(commands: &CommandBuffer, area: vk::Rect2D, should_set: impl Fn(State
     // Shader objects make every state dynamic. For them, the `*_WITH_COUNT` states replace the viewport and scissor,
     // and the ordinary blend equation replaces the advanced one; `CULL_MODE` only serves to recognize that case.
     let unless = |other| !should_set(other);
+    // A row is `STATE if it applies => the command that sets it`.
     macro_rules! set {
         ($($state:ident if $condition:expr => $name:ident $arguments:tt;)+) => {$(
             if should_set(State::$state) && $condition {

@@ -1,4 +1,6 @@
 //! Draws one triangle with any of the commands that run a vertex shader.
+//!
+//! `cmd!(vkCmdName(arguments))` is a closure that records that command.
 
 use harness::{CommandBuffer, vk};
 
@@ -49,6 +51,7 @@ impl DrawCommand {
         let gpu = commands.gpu;
         // Valid for indexed and non-indexed commands. At byte 4 is the draw count, and at byte 20 the byte count.
         let arguments = || gpu.buffer(&[3u32, 1, 0, 0, 0, 12]).handle;
+        // Below, a plain 8, 12 or 20 is a stride in bytes, a `u64` a buffer offset, and `0usize` a null pointer.
         let indexed = || commands.bind_indices(&gpu.buffer(&[0u32, 1, 2]), vk::IndexType::UINT32);
         match self {
             Self::Direct => _ = commands.draw(3),

@@ -3,6 +3,9 @@
 //! A case builds a scene twice. The valid variant must get no error. The broken variant has one mistake, and must get
 //! exactly the VUIDs that the case lists. Each case runs on the CPU back end, and in pass-through to a null driver that
 //! also advertises the extensions which only hardware has.
+//!
+//! A scene is a draw and its setup. In pass-through, Felsite validates each call and forwards it to another Vulkan
+//! driver. The null driver executes nothing.
 
 #[macro_use]
 mod case;
@@ -42,7 +45,7 @@ fn every_checked_rule_has_a_case_on_the_back_end_that_the_table_names() {
         RuleCoverage::PassthroughOnly => anywhere.contains(&rule.suffix) && !on_cpu.contains(&rule.suffix),
         RuleCoverage::ReportedAs(_) | RuleCoverage::Unchecked(_) => !anywhere.contains(&rule.suffix),
     };
-    // That module checks its own coverage.
+    // `limits` checks its own coverage.
     let tested_elsewhere = limits::rules();
     let rules = catalog::all().filter(|rule| !tested_elsewhere.contains(rule));
     let inconsistent: Vec<_> =

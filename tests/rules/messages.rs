@@ -1,6 +1,9 @@
 //! Tests the content of validation messages, where they are delivered, and whether the invalid call still executes.
 //!
 //! The expected behavior is the one that `docs/rules.md` documents.
+//!
+//! A `Scene` is a draw of one white triangle. In its broken variant, the `*_if_broken` methods leave a step out.
+//! `cmd!(vkCmdName(arguments))` is a closure that records that command.
 
 use std::ffi::{CStr, c_char, c_void};
 use std::sync::Mutex;

@@ -1,5 +1,7 @@
 //! Keeps the list in `docs/rules.md`, and the README's count of rules, equal to the rule catalog. `FELSITE_BLESS=1`
 //! regenerates both.
+//!
+//! In pass-through, Felsite validates each call and forwards it to another Vulkan driver.
 
 use std::fmt::Write;
 

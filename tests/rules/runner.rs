@@ -1,4 +1,8 @@
 //! Runs both variants of every case on both back ends, and compares the reported VUIDs with the expected ones.
+//!
+//! A case tests one rule. It builds a scene (a draw and its setup) in two variants: valid, and broken by one mistake.
+//! The back ends are the CPU and pass-through, in which Felsite forwards calls to another driver. Here that is the null
+//! driver, which advertises hardware extensions and executes nothing.
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::PathBuf;
@@ -132,7 +136,9 @@ fn run_both_variants<'a>(cases: impl Iterator<Item = &'a Case>, run: impl Fn(usi
         let outcome = catch_unwind(AssertUnwindSafe(|| run(index, case, variant)));
         outcome.is_err_and(|cause| !(is_real_driver && cause.is::<Unsupported>()))
     };
-    let runs = cases.enumerate().flat_map(|(index, case)| [Variant::Valid, Variant::Broken].map(|v| (index, case, v)));
+    let runs = cases
+        .enumerate()
+        .flat_map(|(index, case)| [Variant::Valid, Variant::Broken].map(|variant| (index, case, variant)));
     let failed: Vec<_> = runs.filter(fails).map(|(index, case, variant)| (index, case.suffixes, variant)).collect();
     assert!(failed.is_empty(), "these failed: {failed:?}");
 }

@@ -1,4 +1,6 @@
 //! A builder that starts from a valid draw, with methods that each change one thing about it.
+//!
+//! A case tests one rule. It builds a scene (a draw and its setup) in two variants: valid, and broken by one mistake.
 
 use std::ffi::c_void;
 
@@ -236,6 +238,7 @@ impl<'a> Scene<'a> {
         self.gpu.shader_object(stage, source, &self.layout())
     }
 
+    /// Records and submits the scene. Returns the draw command's name, which is part of the expected VUIDs.
     pub fn draw(self) -> &'static str {
         let command = self.draw_command;
         self.run(command.name(), |commands| command.record(commands))
@@ -243,7 +246,7 @@ impl<'a> Scene<'a> {
 
     /// Records the scene with `action` as its draw, and submits it. Returns `name`, for the case to return.
     pub fn run(self, name: &'static str, action: impl FnOnce(&CommandBuffer)) -> &'static str {
-        // A case may well lose the device.
+        // Some cases lose the device on purpose.
         _ = self.record(action).submit();
         name
     }

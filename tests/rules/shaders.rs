@@ -17,6 +17,7 @@ const HEADER_WORDS: usize = 5;
 
 /// Compiles a fragment shader, and inserts an `OpCapability` with this enum value.
 pub fn with_capability(glsl: &str, capability: u32) -> Vec<u32> {
+    // An instruction's first word is `word count << 16 | opcode`.
     const OP_CAPABILITY: u32 = 2 << 16 | 17;
     let mut words = compile(Stage::FRAGMENT, glsl, &[]);
     words.splice(HEADER_WORDS..HEADER_WORDS, [OP_CAPABILITY, capability]);
@@ -28,7 +29,8 @@ pub fn without_input_index(glsl: &str) -> Vec<u32> {
     const OP_DECORATE: u32 = 4 << 16 | 71;
     const INPUT_ATTACHMENT_INDEX: u32 = 43;
     let mut words = compile(Stage::FRAGMENT, glsl, &[]);
-    let start = words.windows(3).position(|at| at[0] == OP_DECORATE && at[2] == INPUT_ATTACHMENT_INDEX).unwrap();
+    let start =
+        words.windows(3).position(|window| window[0] == OP_DECORATE && window[2] == INPUT_ATTACHMENT_INDEX).unwrap();
     words.drain(start..start + 4);
     words
 }

@@ -1,4 +1,6 @@
 //! Every case runs twice: once valid, and once with one mistake.
+//!
+//! A case is the test of one valid-usage rule, and its scene is the draw that it sets up.
 
 /// Which of a case's two scenes is being built.
 #[derive(Clone, Copy, Debug, PartialEq)]

@@ -2,6 +2,8 @@
 //!
 //! Any endless loop must reach the default warning threshold within three seconds, and ten million iterations of any
 //! must finish.
+//!
+//! The watchdog counts the work that a shader does, and stops it when that exceeds its budget.
 
 use std::time::Duration;
 
@@ -42,6 +44,7 @@ fn loop_shader(declarations: &str, body: &str) -> String {
 }
 
 fn descriptors(gpu: &Gpu, last: u32) -> (harness::Buffer, [Descriptor; 2]) {
+    // `last`, then zeros for `sum`, `cell` and the 64 `zeros`.
     let words = gpu.buffer(&[&[last][..], &[0; 66]].concat());
     let black = gpu.image(RGBA, 8, 8).build();
     gpu.upload(&black, &[0u32; 64]);

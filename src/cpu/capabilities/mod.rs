@@ -1,5 +1,7 @@
 //! The features, extensions, limits and properties of the CPU device. None depends on the host, so a program takes the
 //! same code paths on every machine.
+//!
+//! A pixel revision is a numbered version of the driver's exact results, so that stored images stay reproducible.
 
 mod extensions;
 mod features;

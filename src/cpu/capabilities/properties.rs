@@ -1,4 +1,6 @@
 //! The CPU device's identity, and its properties beyond Vulkan 1.0.
+//!
+//! A pixel revision is a numbered version of the driver's exact results, so that stored images stay reproducible.
 
 use std::ffi::CString;
 

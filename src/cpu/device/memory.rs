@@ -1,4 +1,6 @@
 //! Allocates, imports and frees `VkDeviceMemory`.
+//!
+//! Poison is the conspicuous pattern that `FELSITE_UNDEFINED=poison` writes wherever contents are undefined.
 
 use std::fs::File;
 use std::io;
@@ -39,8 +41,8 @@ impl Device {
         Ok(())
     }
 
-    /// Invalidates the device address, and gives the memory back, whatever still refers to it. The pages may first wait
-    /// for the submissions that are under way.
+    /// Invalidates the device address, and frees the memory even if other objects still refer to it. If submissions
+    /// are under way, the pages are released after them.
     pub fn free(&self, memory: &Object<DeviceMemory>) {
         thread_sanitizer::release(&*self.heap);
         self.addresses.unregister(memory);
@@ -56,7 +58,7 @@ impl Device {
             return;
         }
         schedule.releases.push(&allocation.pages, unexecuted);
-        // A submission that waits for an event may do so for long.
+        // A submission that is blocked on an event may never end, so give the physical pages back now.
         if let Some(storage) = allocation.pages.retain().filter(|_| schedule.is_idle_or_blocked()) {
             storage.discard();
         }

@@ -1,4 +1,6 @@
 //! The CPU device, which owns the memory heap, the queues and the worker pool. The submodules add its methods.
+//!
+//! A pixel revision is a numbered version of the driver's exact results, so that stored images stay reproducible.
 
 mod memory;
 mod prepare;
@@ -35,6 +37,7 @@ pub struct Device {
     /// The SIMD instruction set that kernels use.
     pub isa: Isa,
     pub pixel_revision: PixelRevision,
+    /// Wakes the threads that wait for the device, and records whether it is lost.
     pub monitor: Monitor,
     /// Present while `felsite pixel` records a pixel history.
     pub(super) history: Option<Mutex<History>>,

@@ -1,4 +1,8 @@
 //! Builds the back-end data of objects when they are created: compiled shaders, and `texels` views and samplers.
+//!
+//! `texels` is the crate that decodes and samples images. A pixel revision is a numbered version of the driver's exact
+//! results, so that stored images stay reproducible. Poison is the conspicuous pattern that `FELSITE_UNDEFINED=poison`
+//! writes wherever contents are undefined.
 
 use ash::vk;
 use spirv_interp::{CompileOptions, Error, Module};

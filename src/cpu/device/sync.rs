@@ -1,4 +1,6 @@
 //! Signals and waits from the host.
+//!
+//! Fences, events and semaphores are each a `Timeline`, a counter. The monitor wakes the threads that wait for one.
 
 use ash::vk;
 

@@ -4,7 +4,7 @@ use super::Device;
 use crate::report::DeviceKey;
 use crate::thread_sanitizer;
 
-/// Lives for the length of such a call. Dropping it runs the debug callbacks for what execution has found so far, so
+/// Lives for the length of such a call. Dropping it runs the debug callbacks for the errors that workers found, so
 /// it must be dropped after the wait, and with no lock held.
 #[must_use]
 pub(crate) struct SyncPoint<'a>(&'a Device);

@@ -2,6 +2,8 @@
 //!
 //! Invalid usage is safe: a lookup of a missing, null or wrongly typed descriptor returns `None`, and a resource
 //! whose memory is freed has no bytes.
+//!
+//! A shader's budget is the work that it may do before it is stopped as a runaway (an infinite loop).
 
 use std::sync::Arc;
 

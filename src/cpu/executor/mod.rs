@@ -2,6 +2,9 @@
 //!
 //! Each command completes before the next starts, so a pipeline barrier has nothing to wait for. The exception is
 //! inside a render pass instance: draws are deferred there, to be shaded tile by tile, and a barrier flushes them.
+//!
+//! Poison is the conspicuous pattern that `FELSITE_UNDEFINED=poison` writes wherever contents are undefined. A pixel
+//! history, for `felsite pixel`, lists what each command did to one pixel.
 
 mod bindings;
 mod queries;
@@ -98,6 +101,7 @@ impl Execution<'_> {
     fn execute_list(&mut self, list: &CommandList, depth: u32) -> Result<(), DeviceLost> {
         for command in &list.commands {
             self.device.monitor.status().map_err(|_| DeviceLost)?;
+            // Counts toward the next check that the process still has memory to spare.
             headroom::charge(BYTES_PER_COMMAND);
             self.bound.apply(command);
             match command {
@@ -114,7 +118,7 @@ impl Execution<'_> {
     }
     // ANCHOR_END: execute_list
 
-    /// Keeps what the rules compare image accesses with up to date: the image layouts and the attachments.
+    /// Updates the image layouts and the attachments, against which image accesses are validated.
     fn track_images(&mut self, command: &Command) {
         match command {
             Command::Barrier(barrier) if !barrier.layout_changes.is_empty() && self.device.state.checks_rules() => {

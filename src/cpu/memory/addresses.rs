@@ -1,5 +1,7 @@
 //! Buffer device addresses. They equal host addresses, but a shader's address is never dereferenced directly: it is
 //! first looked up among the live allocations.
+//!
+//! A window is a `Memory`: a bounds-checked pointer and length that does not own its bytes.
 
 use std::collections::BTreeMap;
 use std::sync::{Arc, RwLock};

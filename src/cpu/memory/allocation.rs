@@ -1,4 +1,6 @@
 //! The storage of a `VkDeviceMemory`, and the heap that it counts against.
+//!
+//! A window is a `Memory`: a bounds-checked pointer and length that does not own its bytes.
 
 use std::fmt;
 use std::fs::File;

@@ -1,4 +1,6 @@
 //! Device memory: allocations, the heap that they count against, and lookup by device address.
+//!
+//! A window is a `Memory`: a bounds-checked pointer and length that does not own its bytes.
 
 mod addresses;
 mod allocation;
@@ -32,7 +34,7 @@ pub(super) fn is_released(memory: &Object<DeviceMemory>) -> bool {
     memory.backend_data::<Allocation>().is_none_or(|allocation| allocation.pages.is_released())
 }
 
-/// Keeps the windows into `memory` valid, whatever another thread frees.
+/// Keeps the windows into `memory` valid, even if another thread frees it.
 pub(super) fn retain(memory: &Object<DeviceMemory>) -> Option<Arc<Storage>> {
     memory.backend_data::<Allocation>()?.pages.retain()
 }

@@ -2,6 +2,8 @@
 //!
 //! Those may stay around, unused, for as long as the application likes. A running submission is different: it holds
 //! windows into the storage. So storage that is freed while the device is busy is released between two submissions.
+//!
+//! A window is a `Memory`: a bounds-checked pointer and length that does not own its bytes.
 
 use std::fs::File;
 use std::io;
@@ -59,7 +61,7 @@ impl Pages {
     }
 }
 
-/// The pages that wait for the submissions that were unfinished when they were freed.
+/// Freed pages, which are kept until the submissions that were unfinished at that time have run.
 ///
 /// A GPU's kernel driver does the same, so some programs get away with freeing what their pending commands use.
 #[derive(Default)]

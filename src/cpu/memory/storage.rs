@@ -1,4 +1,7 @@
 //! Gets zeroed memory from the operating system, private or in a file that other processes can map, and gives it back.
+//!
+//! A window is a `Memory`: a bounds-checked pointer and length that does not own its bytes. Headroom is the memory that
+//! is kept free for the driver's own allocations.
 
 use std::alloc::Layout;
 use std::fs::File;

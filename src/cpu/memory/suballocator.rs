@@ -2,6 +2,8 @@
 //!
 //! Linux lets a process have about 65,000 mappings, and Vulkan lets it have a million allocations. Neighboring mappings
 //! merge, but unmapping every other one would split them again. Freeing a run here only discards its pages.
+//!
+//! Headroom is the memory that is kept free for the driver's own allocations.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::io;
@@ -113,6 +115,7 @@ mod tests {
     fn runs_never_overlap_and_free_blocks_are_unmapped() {
         let mut suballocator = Suballocator::default();
         let mut live = Vec::new();
+        // The two primes scramble the sizes and the order of freeing.
         for turn in 0..3000 {
             let len = (turn * 7919 % 32 + 1) << 16;
             live.push((suballocator.allocate(len).unwrap(), len));

@@ -1,4 +1,6 @@
 //! The memory requirements and the bound memory of buffers.
+//!
+//! A window is a `Memory`: a bounds-checked pointer and length that does not own its bytes.
 
 use ash::vk;
 use lanes::Memory;

@@ -1,4 +1,6 @@
 //! The memory layout and requirements of images, and the views through which shaders read them.
+//!
+//! Layouts and views are types of `texels`, the crate that decodes and samples images.
 
 use std::sync::Arc;
 

@@ -1,4 +1,4 @@
-//! Translates samplers for `texels`.
+//! Translates samplers for `texels`, the crate that decodes and samples images.
 
 use ash::vk;
 use texels::{AddressMode, CompareOp, Filter, ReductionMode};
@@ -28,6 +28,7 @@ pub(in crate::cpu) fn translate_sampler(sampler: &Sampler) -> texels::Sampler {
     }
 }
 
+/// The bits of the border color's RGBA channels, as floats or integers.
 fn border(sampler: &Sampler) -> [u32; 4] {
     const ONE: u32 = 1.0f32.to_bits();
     match sampler.border_color {

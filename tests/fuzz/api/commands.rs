@@ -1,4 +1,6 @@
 //! Random commands: bindings, render passes, queries, transform feedback, draws and dispatches.
+//!
+//! `one_of!` makes one of the listed calls, chosen at random. The `Fuzzer`'s methods supply random arguments.
 
 use harness::*;
 

@@ -1,4 +1,6 @@
 //! Random copies, blits, resolves and clears outside a render pass.
+//!
+//! `one_of!` makes one of the listed calls, chosen at random. The `Fuzzer`'s methods supply random arguments.
 
 use harness::*;
 

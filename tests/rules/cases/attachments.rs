@@ -1,4 +1,9 @@
 //! Rules on input attachments, feedback loops and read-only depth/stencil layouts.
+//!
+//! Each case builds a `Scene` (a valid draw, and edits to it) in two variants: the valid one must get no error, and the
+//! broken one, which has one mistake, exactly the listed VUIDs. `cmd!(vkCmdName(arguments))` is a closure that records
+//! that command. The null driver is a test driver behind Felsite that advertises hardware extensions and executes
+//! nothing.
 
 use harness::{Image, Subpass};
 use vk::{DescriptorType as Type, ImageLayout};
@@ -75,8 +80,8 @@ fn depth_stencil_write(scene: Scene, variant: Variant, layout: ImageLayout, aspe
     let tests = vk::PipelineDepthStencilStateCreateInfo::default().depth_test_enable(true).stencil_test_enable(true);
     let image = scene.image(DEPTH_STENCIL).layout(layout).build();
     let scene = scene.with_attachments(&[image]).rendering(|rendering| *rendering = rendering.clone().load());
-    scene.pipeline(|p| {
-        p.depth_stencil = tests.depth_write_enable(writes(vk::ImageAspectFlags::DEPTH)).front(face).back(face)
+    scene.pipeline(|pipeline| {
+        pipeline.depth_stencil = tests.depth_write_enable(writes(vk::ImageAspectFlags::DEPTH)).front(face).back(face)
     })
 }
 
@@ -106,11 +111,14 @@ const STENCIL: vk::ImageAspectFlags = vk::ImageAspectFlags::STENCIL;
 /// Samples an attachment that is loaded, never stored and not written by the draw.
 fn sampling_unwritten(scene: Scene, format: Format, aspect: vk::ImageAspectFlags) -> Scene {
     let target = scene.image(format).build();
-    let scene = scene.with_attachments(&[target]).pipeline(|p| p.blends.fill(Default::default())).rendering(|r| {
-        for attachment in r.colors.iter_mut().chain(&mut r.depth).chain(&mut r.stencil) {
-            *attachment = attachment.load_op(vk::AttachmentLoadOp::LOAD).store_op(vk::AttachmentStoreOp::NONE);
-        }
-    });
+    let scene = scene
+        .with_attachments(&[target])
+        .pipeline(|pipeline| pipeline.blends.fill(Default::default()))
+        .rendering(|r| {
+            for attachment in r.colors.iter_mut().chain(&mut r.depth).chain(&mut r.stencil) {
+                *attachment = attachment.load_op(vk::AttachmentLoadOp::LOAD).store_op(vk::AttachmentStoreOp::NONE);
+            }
+        });
     with_texel_fetch(scene, target, aspect)
 }
 
@@ -132,6 +140,8 @@ fn sample_before_store(scene: Scene, variant: Variant) -> &'static str {
     scene.in_pass(pass).in_second_subpass().draw()
 }
 
+// A row is `[VUID suffixes] => |s, v| body`, with the scene `s` and the variant `v`. `v.pick(a, b)` is `a` in the valid
+// variant and `b` in the broken one. `on [extensions]` runs it only on the null driver, with those extensions.
 cases! {
     ["None-07748"] => |s, v| {
         let (s, input) = second_subpass(s, 0);
@@ -177,7 +187,8 @@ cases! {
             | vk::ImageUsageFlags::ATTACHMENT_FEEDBACK_LOOP_EXT;
         let target = s.image(RGBA).usage(usage).layout(ImageLayout::ATTACHMENT_FEEDBACK_LOOP_OPTIMAL_EXT).build();
         let flags = v.pick(vk::PipelineCreateFlags::COLOR_ATTACHMENT_FEEDBACK_LOOP_EXT, Default::default());
-        with_texel_fetch(s.with_attachments(&[target]), target, COLOR).pipeline(|p| p.flags = flags).draw()
+        with_texel_fetch(s.with_attachments(&[target]), target, COLOR)
+            .pipeline(|pipeline| pipeline.flags = flags).draw()
     };
     ["None-09003"] => |s, v| {
         let gpu = s.gpu;

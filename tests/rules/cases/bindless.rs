@@ -1,5 +1,8 @@
 //! The image and sampler rules on descriptor arrays, on partially bound and update-after-bind descriptors, and on
 //! aliased variables. Each valid variant also holds a descriptor that would be a violation, but does not use it.
+//!
+//! Each case builds a `Scene` (a valid draw, and edits to it) in two variants: the valid one must get no error, and the
+//! broken one, which has one mistake, exactly the listed VUIDs.
 
 use harness::{DescriptorSet, Image};
 use vk::{DescriptorBindingFlags as Flags, DescriptorType as Type, ImageLayout as Layout};
@@ -72,6 +75,8 @@ fn texel_buffer(scene: &Scene, format: Format) -> Descriptor {
     Descriptor::TexelBuffer(Type::UNIFORM_TEXEL_BUFFER, scene.gpu.buffer_view(&scene.gpu.buffer(&[0u32]), format))
 }
 
+// A row is `[VUID suffixes] => |s, v| body`, with the scene `s` and the variant `v`. `v.pick(a, b)` is `a` in the valid
+// variant and `b` in the broken one. `at_execution` marks a mistake that is found only while the command runs.
 cases! {
     // Arrays of samplers, with a constant index and with a computed one.
     ["magFilter-04553"] => |s, v| {

@@ -1,4 +1,9 @@
 //! Rules on blending, color write masks and fragment outputs.
+//!
+//! Each case builds a `Scene` (a valid draw, and edits to it) in two variants: the valid one must get no error, and the
+//! broken one, which has one mistake, exactly the listed VUIDs. `cmd!(vkCmdName(arguments))` is a closure that records
+//! that command. The null driver is a test driver behind Felsite that advertises hardware extensions and executes
+//! nothing.
 
 use super::prelude::*;
 
@@ -67,9 +72,12 @@ fn logic_op(scene: Scene, variant: Variant) -> &'static str {
     scene.then(cmd!(vkCmdSetLogicOpEnableEXT(1))).then(cmd!(vkCmdSetLogicOpEXT(variant.pick(15, 16)))).draw()
 }
 
+// A row is `[VUID suffixes] => |s, v| body`, with the scene `s` and the variant `v`. `v.pick(a, b)` is `a` in the valid
+// variant and `b` in the broken one. `on [extensions]` runs it only on the null driver, with those extensions.
 cases! {
     ["blendEnable-04727"] =>
-        |s, v| integer_attachment(s).in_render_pass().pipeline(|p| p.blends[0].blend_enable = v.pick(0, 1)).draw();
+        |s, v| integer_attachment(s).in_render_pass()
+            .pipeline(|pipeline| pipeline.blends[0].blend_enable = v.pick(0, 1)).draw();
     ["pColorBlendEnables-07470"] => |s, v| blending_if_broken(integer_attachment(s), v).draw();
     ["None-08643"] => |s, v| blending_if_broken(integer_attachment(s), v).shader_objects().draw();
     ["firstAttachment-07476"] => |s, v| unset_for_second(s, v, State::COLOR_BLEND_ENABLE_EXT);
@@ -93,7 +101,8 @@ cases! {
         let source =
             format!("layout(location = 0) out vec4 a; layout({second}) out vec4 b; void main() {{ a = b = vec4(1); }}");
         let s = s.shader(Stage::FRAGMENT, source);
-        s.pipeline(|p| p.blends[0] = p.blends[0].blend_enable(true).src_color_blend_factor(vk::BlendFactor::SRC1_COLOR))
+        s.pipeline(|pipeline| pipeline.blends[0] =
+            pipeline.blends[0].blend_enable(true).src_color_blend_factor(vk::BlendFactor::SRC1_COLOR))
             .draw()
     };
     ["None-09116"] on [] => |s, v| {
@@ -109,7 +118,8 @@ cases! {
     ["logicOp-04878"] => logic_op;
     ["None-08641"] => |s, v| logic_op(s.shader_objects(), v);
     ["blendEnable-04727"] => |s, v| {
-        s.with_formats(&[RGBA, Format::R32_UINT], 1).pipeline(|p| p.blends[v.pick(0, 1)].blend_enable = 1).draw()
+        s.with_formats(&[RGBA, Format::R32_UINT], 1)
+            .pipeline(|pipeline| pipeline.blends[v.pick(0, 1)].blend_enable = 1).draw()
     };
     // The destination's alpha factor counts too, and so do shader objects.
     ["maxFragmentDualSrcAttachments-09239"] => |s, v| {

@@ -1,4 +1,9 @@
 //! Rules on a command buffer's lifecycle state, queue family, protection and render pass scope.
+//!
+//! Each case builds a `Scene` (a valid draw, and edits to it) in two variants: the valid one must get no error, and the
+//! broken one, which has one mistake, exactly the listed VUIDs. `cmd!(vkCmdName(arguments))` is a closure that records
+//! that command. The null driver is a test driver behind Felsite that advertises hardware extensions and executes
+//! nothing.
 
 use super::prelude::*;
 
@@ -38,6 +43,8 @@ fn destroy_after_recording(scene: Scene, variant: Variant) -> vk::CommandBuffer 
     recorded
 }
 
+// A row is `[VUID suffixes] => |s, v| body`, with the scene `s` and the variant `v`. `v.pick(a, b)` is `a` in the valid
+// variant and `b` in the broken one. `on [extensions]` runs it only on the null driver, with those extensions.
 cases! {
     ["renderpass"] => |s, _| s.omit_if_broken(SetupStep::RenderPass).draw();
     ["renderpass"] => |s, v| {

@@ -1,4 +1,9 @@
 //! Rules that require a pipeline to be compatible with the render pass or the dynamic rendering that it draws in.
+//!
+//! Each case builds a `Scene` (a valid draw, and edits to it) in two variants: the valid one must get no error, and the
+//! broken one, which has one mistake, exactly the listed VUIDs. `cmd!(vkCmdName(arguments))` is a closure that records
+//! that command. The null driver is a test driver behind Felsite that advertises hardware extensions and executes
+//! nothing.
 
 use harness::Subpass;
 
@@ -42,6 +47,9 @@ fn dithering(scene: Scene, in_rendering: bool, in_pipeline: bool) -> &'static st
     scene.pipeline_next(vk::PipelineCreateFlags2CreateInfoKHR::default().flags(flags)).draw()
 }
 
+// A row is `[VUID suffixes] => |s, v| body`, with the scene `s` and the variant `v`. `v.pick(a, b)` is `a` in the valid
+// variant and `b` in the broken one. `on [extensions]` runs it only on the null driver, with those extensions. `without
+// [features]` disables those.
 cases! {
     ["renderPass-02684"] => |s, v| {
         let pipeline_pass = s.gpu.render_pass(&[&s.image(v.pick(RGBA, OTHER_COLOR)).build()]);
@@ -130,6 +138,7 @@ cases! {
             vk::PipelineCreateFlags::RENDERING_FRAGMENT_DENSITY_MAP_ATTACHMENT_EXT,
         )
     };
+    // The two flags turn dithering on for the rendering and for the pipeline; the broken variant has only one.
     ["None-09642"] on [ext::legacy_dithering] => |s, v| dithering(s, true, v.pick(true, false));
     ["None-09643"] on [ext::legacy_dithering] => |s, v| dithering(s, v.pick(true, false), true);
 

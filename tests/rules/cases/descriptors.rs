@@ -1,5 +1,10 @@
 //! Rules on descriptor sets and push constants that are unbound, unwritten, destroyed or bound with an incompatible
 //! layout.
+//!
+//! Each case builds a `Scene` (a valid draw, and edits to it) in two variants: the valid one must get no error, and the
+//! broken one, which has one mistake, exactly the listed VUIDs. `cmd!(vkCmdName(arguments))` is a closure that records
+//! that command. The null driver is a test driver behind Felsite that advertises hardware extensions and executes
+//! nothing.
 
 use super::prelude::*;
 
@@ -19,9 +24,11 @@ fn bind_set(layout: vk::PipelineLayout, index: u32, set: harness::DescriptorSet)
     cmd!(vkCmdBindDescriptorSets(vk::PipelineBindPoint::GRAPHICS, layout, index, 1, &set.handle, 0, 0usize))
 }
 
+/// `for_buffers` creates the pipeline for descriptor buffers, and `sets_offset` binds set 0 from one.
 fn from_descriptor_buffer(scene: Scene, for_buffers: bool, sets_offset: bool) -> &'static str {
-    let scene = reading_uniform(scene)
-        .pipeline(|p| p.flags |= if for_buffers { vk::PipelineCreateFlags::DESCRIPTOR_BUFFER_EXT } else { p.flags });
+    let scene = reading_uniform(scene).pipeline(|pipeline| {
+        pipeline.flags |= if for_buffers { vk::PipelineCreateFlags::DESCRIPTOR_BUFFER_EXT } else { pipeline.flags }
+    });
     let layout = scene.layout().handle;
     let set_offset = cmd!(vkCmdSetDescriptorBufferOffsetsEXT(vk::PipelineBindPoint::GRAPHICS, layout, 0, 1, &0, &0u64));
     if sets_offset { scene.then(set_offset) } else { scene }.draw()
@@ -36,6 +43,9 @@ fn sample_after(scene: Scene, destroy: impl FnOnce(&harness::Gpu, harness::Image
     scene.fragment_color("layout(binding = 0) uniform sampler2D t", "texture(t, vec2(0))").draw()
 }
 
+// A row is `[VUID suffixes] => |s, v| body`, with the scene `s` and the variant `v`. `v.pick(a, b)` is `a` in the valid
+// variant and `b` in the broken one. `on [extensions]` runs it only on the null driver, with those extensions. `without
+// [features]` disables those.
 cases! {
     ["None-08600"] => |s, _| reading_uniform(s).omit_if_broken(SetupStep::DescriptorSets).draw();
     ["None-08600"] => |s, _| reading_uniform(s).shader_objects().omit_if_broken(SetupStep::DescriptorSets).draw();

@@ -1,6 +1,11 @@
 //! Rules that require dynamic state to be set before a draw: first with pipelines, then with shader objects.
 //!
 //! The functions here enable whatever makes a state required, as line rasterization does for the line width.
+//!
+//! Each case builds a `Scene` (a valid draw, and edits to it) in two variants: the valid one must get no error, and the
+//! broken one, which has one mistake, exactly the listed VUIDs. `cmd!(vkCmdName(arguments))` is a closure that records
+//! that command. The null driver is a test driver behind Felsite that advertises hardware extensions and executes
+//! nothing.
 
 use super::prelude::*;
 
@@ -66,6 +71,8 @@ fn unset_unless_unused(scene: Scene, variant: Variant, state: State, enable: fn(
     if variant.is_broken() { enable(scene) } else { scene }.dynamic(&[state]).omit(SetupStep::State(state)).draw()
 }
 
+// A row is `[VUID suffixes] => |s, v| body`, with the scene `s` and the variant `v`. `v.pick(a, b)` is `a` in the valid
+// variant and `b` in the broken one. `on [extensions]` runs it only on the null driver, with those extensions.
 cases! {
     ["None-08608"] => |s, v| s.dynamic(v.pick(&[State::CULL_MODE], &[])).then(cmd!(vkCmdSetCullMode(0))).draw();
     ["None-07840"] => rebind_pipeline;

@@ -1,5 +1,9 @@
 //! Rules that can only be checked while a command executes: out-of-bounds accesses, dynamically indexed descriptors,
 //! indirect parameters and endless shaders.
+//!
+//! Each case builds a `Scene` (a valid draw, and edits to it) in two variants: the valid one must get no error, and the
+//! broken one, which has one mistake, exactly the listed VUIDs. `cmd!(vkCmdName(arguments))` is a closure that records
+//! that command.
 
 use super::prelude::*;
 use super::vertex_input::with_vertex_buffer;
@@ -52,6 +56,9 @@ fn dispatch_indirect(scene: Scene, variant: Variant, axis: usize) -> &'static st
     scene.dispatch("VkDispatchIndirectCommand", EMPTY_SHADER, cmd!(vkCmdDispatchIndirect(command, 0u64)))
 }
 
+// A row is `[VUID suffixes] => |s, v| body`, with the scene `s` and the variant `v`. `v.pick(a, b)` is `a` in the valid
+// variant and `b` in the broken one. `without [features]` disables those. `at_execution` marks a mistake that is found
+// only while the command runs.
 cases! {
     ["uniformBuffers-06935"] at_execution =>
         |s, v| read_array_element(s, v, "uniform", vk::DescriptorType::UNIFORM_BUFFER).draw();
@@ -91,7 +98,7 @@ cases! {
     ["maxMultiviewInstanceIndex-02688"] at_execution => |s, v| {
         let limit = s.gpu.properties2::<vk::PhysicalDeviceMultiviewProperties>().max_multiview_instance_index;
         let command = s.gpu.buffer(&[3, v.pick(1, 2), 0, limit]).handle;
-        let s = s.pipeline(|p| p.view_mask = 1).rendering(|r| r.view_mask = 1);
+        let s = s.pipeline(|pipeline| pipeline.view_mask = 1).rendering(|r| r.view_mask = 1);
         s.run("vkCmdDrawIndirect", cmd!(vkCmdDrawIndirect(command, 0u64, 1, 16)))
     };
     ["None-08114"] at_execution => |s, v| {

@@ -1,4 +1,9 @@
 //! Rules on the graphics state of extensions that the CPU back end lacks. They run only on the null driver.
+//!
+//! Each case builds a `Scene` (a valid draw, and edits to it) in two variants: the valid one must get no error, and the
+//! broken one, which has one mistake, exactly the listed VUIDs. `cmd!(vkCmdName(arguments))` is a closure that records
+//! that command. The null driver is a test driver behind Felsite that advertises hardware extensions and executes
+//! nothing.
 
 use super::multisampling::dynamic_samples;
 use super::prelude::*;
@@ -80,6 +85,8 @@ fn external_shading_rate(scene: Scene, size: [u32; 2]) -> &'static str {
         .draw()
 }
 
+// A row is `[VUID suffixes] => |s, v| body`, with the scene `s` and the variant `v`. `v.pick(a, b)` is `a` in the valid
+// variant and `b` in the broken one. `on [extensions]` runs it only on the null driver, with those extensions.
 cases! {
     ["None-07635"] on [ext::blend_operation_advanced] =>
         |s, _| s.unset_if_broken(State::COLOR_BLEND_ADVANCED_EXT).draw();

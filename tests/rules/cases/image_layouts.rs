@@ -1,4 +1,8 @@
 //! The rule on image layouts, for images whose layout the driver can know only in part.
+//!
+//! Each case builds a `Scene` (a valid draw, and edits to it) in two variants: the valid one must get no error, and the
+//! broken one, which has one mistake, exactly the listed VUIDs. The null driver is a test driver behind Felsite that
+//! advertises hardware extensions and executes nothing.
 
 use harness::Image;
 use vk::ImageLayout as Layout;
@@ -39,6 +43,8 @@ fn acquire(image: &Image, variant: Variant) -> vk::ImageMemoryBarrier<'static> {
     barrier(image, layouts).src_queue_family_index(vk::QUEUE_FAMILY_EXTERNAL)
 }
 
+// A row is `[VUID suffixes] => |s, v| body`, with the scene `s` and the variant `v`. `v.pick(a, b)` is `a` in the valid
+// variant and `b` in the broken one. `on [extensions]` runs it only on the null driver, with those extensions.
 cases! {
     ["None-09600"] => |s, v| {
         let image = external_image(&s);

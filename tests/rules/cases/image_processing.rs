@@ -1,4 +1,8 @@
 //! Rules of `VK_QCOM_image_processing`: weighted sampling, box filters and block matching.
+//!
+//! Each case builds a `Scene` (a valid draw, and edits to it) in two variants: the valid one must get no error, and the
+//! broken one, which has one mistake, exactly the listed VUIDs. The null driver is a test driver behind Felsite that
+//! advertises hardware extensions and executes nothing.
 
 use vk::DescriptorType as Type;
 
@@ -29,7 +33,10 @@ fn run_instruction(scene: Scene, instruction: &str, formats: [Format; 2], is_for
     scene.descriptors(&[first, second, sampler]).compute(two_image_shader(instruction))
 }
 
+// A row is `[VUID suffixes] => |s, v| body`, with the scene `s` and the variant `v`. `v.pick(a, b)` is `a` in the valid
+// variant and `b` in the broken one. `on [extensions]` runs it only on the null driver, with those extensions.
 cases! {
+    // The last argument says whether the sampler is created for image processing.
     ["OpImageWeightedSampleQCOM-06971"] on [qcom::image_processing] =>
         |s, v| run_instruction(s, WEIGHTED, [v.pick(SUPPORTED, FEATURELESS), SUPPORTED], true);
     ["OpImageWeightedSampleQCOM-06972"] on [qcom::image_processing] =>

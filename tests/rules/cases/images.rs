@@ -1,4 +1,8 @@
 //! Rules on images, texel buffers and samplers that do not match the shader or each other.
+//!
+//! Each case builds a `Scene` (a valid draw, and edits to it) in two variants: the valid one must get no error, and the
+//! broken one, which has one mistake, exactly the listed VUIDs. The null driver is a test driver behind Felsite that
+//! advertises hardware extensions and executes nothing.
 
 use harness::Image;
 use vk::{DescriptorType as Type, Filter, SamplerCreateInfo as Sampler, SamplerReductionMode as Reduction};
@@ -78,6 +82,9 @@ fn cubic(scene: Scene, image: Image, sampler: Sampler) -> &'static str {
     sample(scene, image, sampler.mag_filter(Filter::CUBIC_EXT), glsl_type, value)
 }
 
+// A row is `[VUID suffixes] => |s, v| body`, with the scene `s` and the variant `v`. `v.pick(a, b)` is `a` in the valid
+// variant and `b` in the broken one. `on [extensions]` runs it only on the null driver, with those extensions. `without
+// [features]` disables those.
 cases! {
     ["magFilter-04553"] => |s, v| sample_filtered(s, v, Sampler::default().min_filter(Filter::LINEAR));
     ["mipmapMode-04770"] => |s, v| sample_filtered(s, v, Sampler::default().mipmap_mode(vk::SamplerMipmapMode::LINEAR));
@@ -196,6 +203,7 @@ cases! {
             "imageAtomicAdd(i, 0, 1u)",
         ))
     };
+    // `texel_write_shader` takes whether it writes a texel buffer, and how many components it writes.
     ["OpImageWrite-08795"] => |s, v| storage_image(s, RGBA).compute(texel_write_shader(false, v.pick(4, 3)));
     ["OpImageWrite-08796"] =>
         |s, v| storage_image(s, Format::A8_UNORM_KHR).compute(texel_write_shader(false, v.pick(4, 3)));

@@ -1,5 +1,9 @@
 //! Rules on state that is inherited or invalidated: secondary command buffers, multiview subpasses, and objects that
 //! change between recording and submission.
+//!
+//! Each case builds a `Scene` (a valid draw, and edits to it) in two variants: the valid one must get no error, and the
+//! broken one, which has one mistake, exactly the listed VUIDs. `cmd!(vkCmdName(arguments))` is a closure that records
+//! that command.
 
 use super::prelude::*;
 
@@ -88,6 +92,8 @@ fn after_timeline_wait(scene: Scene, variant: Variant) -> &'static str {
     "vkCmdDraw"
 }
 
+// A row is `[VUID suffixes] => |s, v| body`, with the scene `s` and the variant `v`. `v.pick(a, b)` is `a` in the valid
+// variant and `b` in the broken one.
 cases! {
     ["None-09000"] => |s, v| {
         let sampled = v.pick(s.image(RGBA).build(), s.targets[0]);
@@ -95,7 +101,7 @@ cases! {
     };
     ["blendEnable-04727"] => |s, v| {
         let s = s.with_formats(&[v.pick(RGBA, Format::R8G8B8A8_UINT)], 1);
-        in_secondary(s.pipeline(|p| p.blends = vec![harness::blend_off().blend_enable(true)]))
+        in_secondary(s.pipeline(|pipeline| pipeline.blends = vec![harness::blend_off().blend_enable(true)]))
     };
     // An error that is reported while the secondary is recorded brings no further VUID when it is executed.
     ["None-07840"] => |s, _| in_secondary(s.unset_if_broken(State::CULL_MODE));

@@ -1,4 +1,9 @@
 //! Rules on pipeline layouts that must be compatible, and on push constants that must have been pushed.
+//!
+//! Each case builds a `Scene` (a valid draw, and edits to it) in two variants: the valid one must get no error, and the
+//! broken one, which has one mistake, exactly the listed VUIDs. `cmd!(vkCmdName(arguments))` is a closure that records
+//! that command. The null driver is a test driver behind Felsite that advertises hardware extensions and executes
+//! nothing.
 
 use harness::{FULL_SCREEN, PipelineLayout, WHITE};
 
@@ -74,6 +79,9 @@ fn mutable_set_layout(scene: &Scene, other: vk::DescriptorType) -> vk::Descripto
     scene.gpu.set_layout(vk::DescriptorSetLayoutCreateInfo::default().bindings(&bindings).push_next(&mut mutable))
 }
 
+// A row is `[VUID suffixes] => |s, v| body`, with the scene `s` and the variant `v`. `v.pick(a, b)` is `a` in the valid
+// variant and `b` in the broken one. `on [extensions]` runs it only on the null driver, with those extensions. `without
+// [features]` disables those.
 cases! {
     // Push constant ranges whose stages are swapped.
     ["None-08600"] => |s, v| {

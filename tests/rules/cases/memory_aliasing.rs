@@ -1,4 +1,7 @@
 //! Rules on attachments whose memory a shader reaches through another image, or in another role.
+//!
+//! Each case builds a `Scene` (a valid draw, and edits to it) in two variants: the valid one must get no error, and the
+//! broken one, which has one mistake, exactly the listed VUIDs.
 
 use harness::Image;
 use vk::{DescriptorType as Type, ImageAspectFlags as Aspect, ImageLayout as Layout};
@@ -45,6 +48,8 @@ fn layer(scene: &Scene, image: Image, layer: u32) -> Image {
     Image { view: scene.gpu.view(image.view_info()), ..image }
 }
 
+// A row is `[VUID suffixes] => |s, v| body`, with the scene `s` and the variant `v`. `v.pick(a, b)` is `a` in the valid
+// variant and `b` in the broken one. `at_execution` marks a mistake that is found only while the command runs.
 cases! {
     ["None-09000"] => |s, v| fetch_from_alias(s, v, RGBA, Aspect::COLOR);
     ["None-09001"] => |s, v| fetch_from_alias(s, v, DEPTH_STENCIL, Aspect::DEPTH);

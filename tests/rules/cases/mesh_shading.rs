@@ -1,4 +1,8 @@
 //! Rules on the `vkCmdDrawMeshTasks*EXT` commands.
+//!
+//! Each case builds a `Scene` (a valid draw, and edits to it) in two variants: the valid one must get no error, and the
+//! broken one, which has one mistake, exactly the listed VUIDs. `cmd!(vkCmdName(arguments))` is a closure that records
+//! that command.
 
 use super::prelude::*;
 
@@ -52,6 +56,8 @@ fn too_many_indirect_groups(scene: Scene, variant: Variant, groups: [u32; 3]) ->
     with_mesh_shader(scene).run("VkDrawMeshTasksIndirectCommandEXT", draw)
 }
 
+// A row is `[VUID suffixes] => |s, v| body`, with the scene `s` and the variant `v`. `v.pick(a, b)` is `a` in the valid
+// variant and `b` in the broken one. `at_execution` marks a mistake that is found only while the command runs.
 cases! {
     ["stage-06480"] => |s, v| draw(if v.is_broken() { s } else { with_mesh_shader(s) }, [1; 3]);
     // A valid mesh draw must not let a later vertex draw skip its checks.
@@ -70,6 +76,7 @@ cases! {
     };
     ["None-07074"] => |s, v| during_query(s, v, vk::QueryType::TRANSFORM_FEEDBACK_STREAM_EXT);
     ["None-07075"] => |s, v| during_query(s, v, vk::QueryType::PRIMITIVES_GENERATED_EXT);
+    // `true` draws with a task shader, and `false` without.
     ["TaskEXT-07322"] => |s, v| too_many_groups(s, v, true, [u32::MAX, 1, 1]);
     ["TaskEXT-07323"] => |s, v| too_many_groups(s, v, true, [1, u32::MAX, 1]);
     ["TaskEXT-07324"] => |s, v| too_many_groups(s, v, true, [1, 1, u32::MAX]);

@@ -1,4 +1,9 @@
 //! Rules that require sample counts, sample masks and sample locations to agree.
+//!
+//! Each case builds a `Scene` (a valid draw, and edits to it) in two variants: the valid one must get no error, and the
+//! broken one, which has one mistake, exactly the listed VUIDs. `cmd!(vkCmdName(arguments))` is a closure that records
+//! that command. The null driver is a test driver behind Felsite that advertises hardware extensions and executes
+//! nothing.
 
 use vk::SampleCountFlags as Samples;
 
@@ -72,6 +77,9 @@ fn shader_object_locations<'a>(scene: Scene<'a>, locations: vk::SampleLocationsI
     dynamic_locations(dynamic_samples(scene.shader_objects(), 4), locations)
 }
 
+// A row is `[VUID suffixes] => |s, v| body`, with the scene `s` and the variant `v`. `v.pick(a, b)` is `a` in the valid
+// variant and `b` in the broken one. `on [extensions]` runs it only on the null driver, with those extensions. `without
+// [features]` disables those.
 cases! {
     ["multisampledRenderToSingleSampled-07284"] => |s, v| mismatched_samples(s, v, RGBA).in_render_pass().draw();
     ["multisampledRenderToSingleSampled-07285"] => |s, v| mismatched_samples(s, v, RGBA).draw();

@@ -1,4 +1,8 @@
 //! Rules on the parameters of indexed draws, indirect draws and dispatches.
+//!
+//! Each case builds a `Scene` (a valid draw, and edits to it) in two variants: the valid one must get no error, and the
+//! broken one, which has one mistake, exactly the listed VUIDs. `cmd!(vkCmdName(arguments))` is a closure that records
+//! that command.
 
 use super::prelude::*;
 
@@ -108,6 +112,9 @@ fn dispatch_groups(scene: Scene, axis: usize, base: Option<u32>, count: impl Fn(
     })
 }
 
+// A row is `[VUID suffixes] => |s, v| body`, with the scene `s` and the variant `v`. `v.pick(a, b)` is `a` in the valid
+// variant and `b` in the broken one. `without [features]` disables those. `without_extensions [names]` disables those
+// extensions. `at_execution` marks a mistake that is found only while the command runs.
 cases! {
     ["None-07312"] without [maintenance6.maintenance6] =>
         |s, v| if v.is_broken() { s } else { with_indices(s) }.run("vkCmdDrawIndexed", |c| _ = c.draw_indexed(3));

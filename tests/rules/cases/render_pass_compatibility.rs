@@ -1,4 +1,7 @@
 //! The clauses of render pass compatibility: what may differ between a pipeline's render pass and the active one.
+//!
+//! Each case builds a `Scene` (a valid draw, and edits to it) in two variants: the valid one must get no error, and the
+//! broken one, which has one mistake, exactly the listed VUIDs.
 
 use harness::Image;
 
@@ -89,7 +92,8 @@ fn draw_with_pipeline_for(scene: Scene, subpass_count: usize, edit: impl FnOnce(
     let active = info.create(scene.gpu);
     edit(&mut info);
     let created_for = info.create(scene.gpu);
-    let mut scene = scene.with_attachments(&images[..2]).in_pass(active).pipeline(|p| p.render_pass = created_for);
+    let mut scene =
+        scene.with_attachments(&images[..2]).in_pass(active).pipeline(|pipeline| pipeline.render_pass = created_for);
     scene.targets = images.to_vec();
     if subpass_count > 1 { scene.in_second_subpass() } else { scene }.draw()
 }
@@ -109,19 +113,23 @@ fn resolving_differently(scene: Scene, variant: Variant, difference: fn(&mut Pas
     draw_with_pipeline_for(scene, variant.pick(1, 2), difference)
 }
 
+// A row is `[VUID suffixes] => |s, v| body`, with the scene `s` and the variant `v`. `v.pick(a, b)` is `a` in the valid
+// variant and `b` in the broken one.
 cases! {
-    ["renderPass-02684"] => |s, v| differing_in(s, v, |p| p.subpass_count = 3);
-    ["renderPass-02684"] => |s, v| differing_in(s, v, |p| p.inputs = &[UNUSED, EXTRA]);
-    ["renderPass-02684"] => |s, v| differing_in(s, v, |p| p.preserves = &[EXTRA]);
-    ["renderPass-02684"] => |s, v| differing_in(s, v, |p| p.view_mask = 1);
-    ["renderPass-02684"] => |s, v| differing_in(s, v, |p| p.dependency_flags = vk::DependencyFlags::BY_REGION);
+    ["renderPass-02684"] => |s, v| differing_in(s, v, |pass| pass.subpass_count = 3);
+    ["renderPass-02684"] => |s, v| differing_in(s, v, |pass| pass.inputs = &[UNUSED, EXTRA]);
+    ["renderPass-02684"] => |s, v| differing_in(s, v, |pass| pass.preserves = &[EXTRA]);
+    ["renderPass-02684"] => |s, v| differing_in(s, v, |pass| pass.view_mask = 1);
+    ["renderPass-02684"] => |s, v| differing_in(s, v, |pass| pass.dependency_flags = vk::DependencyFlags::BY_REGION);
     ["renderPass-02684"] =>
-        |s, v| differing_in(s, v, |p| p.attachments[COLOR as usize].flags = vk::AttachmentDescriptionFlags::MAY_ALIAS);
-    ["renderPass-02684"] => |s, v| differing_in(s, v, |p| {
-        p.attachments[DEPTH as usize].format = Format::D16_UNORM;
-        p.attachments[DEPTH_RESOLVE as usize].format = Format::D16_UNORM;
+        |s, v| differing_in(s, v, |pass|
+            pass.attachments[COLOR as usize].flags = vk::AttachmentDescriptionFlags::MAY_ALIAS);
+    ["renderPass-02684"] => |s, v| differing_in(s, v, |pass| {
+        pass.attachments[DEPTH as usize].format = Format::D16_UNORM;
+        pass.attachments[DEPTH_RESOLVE as usize].format = Format::D16_UNORM;
     });
-    ["renderPass-02684"] => |s, v| resolving_differently(s, v, |p| p.color_resolve = UNUSED);
-    ["renderPass-02684"] => |s, v| resolving_differently(s, v, |p| p.depth_resolve = UNUSED);
-    ["renderPass-02684"] => |s, v| resolving_differently(s, v, |p| p.depth_resolve_mode = vk::ResolveModeFlags::MAX);
+    ["renderPass-02684"] => |s, v| resolving_differently(s, v, |pass| pass.color_resolve = UNUSED);
+    ["renderPass-02684"] => |s, v| resolving_differently(s, v, |pass| pass.depth_resolve = UNUSED);
+    ["renderPass-02684"] =>
+        |s, v| resolving_differently(s, v, |pass| pass.depth_resolve_mode = vk::ResolveModeFlags::MAX);
 }

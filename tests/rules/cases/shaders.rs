@@ -1,4 +1,8 @@
 //! Rules on a missing pipeline, and on shader objects that are unbound or incompatible with each other.
+//!
+//! Each case builds a `Scene` (a valid draw, and edits to it) in two variants: the valid one must get no error, and the
+//! broken one, which has one mistake, exactly the listed VUIDs. `cmd!(vkCmdName(arguments))` is a closure that records
+//! that command.
 
 use harness::{FULL_SCREEN, ShaderObject, WHITE};
 use vk::ShaderCreateFlagsEXT as Flags;
@@ -57,6 +61,8 @@ fn with_fragment_layout(scene: Scene, variant: Variant, layout: harness::Pipelin
     scene.shader_objects().then(bind(Stage::FRAGMENT, Some(fragment))).draw()
 }
 
+// A row is `[VUID suffixes] => |s, v| body`, with the scene `s` and the variant `v`. `v.pick(a, b)` is `a` in the valid
+// variant and `b` in the broken one. `without [features]` disables those.
 cases! {
     ["None-08606"] without [shader_object.shader_object] => |s, _| s.omit_if_broken(SetupStep::Shaders).draw();
     ["None-08606"] without [shader_object.shader_object] => |s, v| {

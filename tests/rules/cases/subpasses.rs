@@ -1,4 +1,7 @@
 //! Rules on subpass descriptions, through `vkCreateRenderPass` and `vkCreateRenderPass2`.
+//!
+//! Each case builds a `Scene` (a valid draw, and edits to it) in two variants: the valid one must get no error, and the
+//! broken one, which has one mistake, exactly the listed VUIDs.
 
 use vk::{ImageLayout, SampleCountFlags as Samples};
 
@@ -124,14 +127,19 @@ fn single_sampled(pass: &mut PassInfo) {
     pass.attachments.iter_mut().for_each(|attachment| attachment.samples = Samples::TYPE_1);
 }
 
+// A row is `[VUID suffixes] => |s, v| body`, with the scene `s` and the variant `v`. `v.pick(a, b)` is `a` in the valid
+// variant and `b` in the broken one.
 cases! {
-    ["pipelineBindPoint-parameter"] => |s, v| create_v1(s, v, |p| p.bind_point = vk::PipelineBindPoint::from_raw(77));
-    ["pInputAttachments-parameter"] => |s, v| create_v1(s, v, |p| p.null_array = Some(INPUT));
-    ["pInputAttachments-parameter"] => |s, v| create_v2(s, v, |p| p.references[INPUT].layout = INVALID_LAYOUT);
-    ["pColorAttachments-parameter"] => |s, v| create_v2(s, v, |p| p.null_array = Some(COLOR));
-    ["pResolveAttachments-parameter"] => |s, v| create_v1(s, v, |p| p.references[RESOLVE].layout = INVALID_LAYOUT);
-    ["pDepthStencilAttachment-parameter"] => |s, v| create_v2(s, v, |p| p.references[DEPTH].layout = INVALID_LAYOUT);
-    ["pPreserveAttachments-parameter"] => |s, v| create_v1(s, v, |p| p.null_array = Some(PRESERVED));
+    ["pipelineBindPoint-parameter"] =>
+        |s, v| create_v1(s, v, |pass| pass.bind_point = vk::PipelineBindPoint::from_raw(77));
+    ["pInputAttachments-parameter"] => |s, v| create_v1(s, v, |pass| pass.null_array = Some(INPUT));
+    ["pInputAttachments-parameter"] => |s, v| create_v2(s, v, |pass| pass.references[INPUT].layout = INVALID_LAYOUT);
+    ["pColorAttachments-parameter"] => |s, v| create_v2(s, v, |pass| pass.null_array = Some(COLOR));
+    ["pResolveAttachments-parameter"] =>
+        |s, v| create_v1(s, v, |pass| pass.references[RESOLVE].layout = INVALID_LAYOUT);
+    ["pDepthStencilAttachment-parameter"] =>
+        |s, v| create_v2(s, v, |pass| pass.references[DEPTH].layout = INVALID_LAYOUT);
+    ["pPreserveAttachments-parameter"] => |s, v| create_v1(s, v, |pass| pass.null_array = Some(PRESERVED));
     ["pipelineBindPoint-04952"] => |s, v| create_v1(s, v, compute_bind_point);
     ["pipelineBindPoint-04953"] => |s, v| create_v2(s, v, compute_bind_point);
     ["loadOp-00846"] => |s, v| create_v1(s, v, clears_input);
@@ -140,18 +148,21 @@ cases! {
     ["externalFormatResolve-09335"] => |s, v| create_v2(s, v, resolves_unused);
     ["pResolveAttachments-00848"] => |s, v| create_v1(s, v, single_sampled);
     ["externalFormatResolve-09338"] => |s, v| create_v2(s, v, single_sampled);
-    ["pResolveAttachments-00849"] => |s, v| create_v1(s, v, |p| p.attachments[RESOLVE].samples = Samples::TYPE_4);
-    ["pResolveAttachments-03067"] => |s, v| create_v2(s, v, |p| p.attachments[RESOLVE].samples = Samples::TYPE_4);
-    ["pResolveAttachments-00850"] => |s, v| create_v1(s, v, |p| p.attachments[RESOLVE].format = Format::R8_UNORM);
-    ["externalFormatResolve-09339"] => |s, v| create_v2(s, v, |p| p.attachments[RESOLVE].format = Format::R8_UNORM);
-    ["pColorAttachments-09430"] => |s, v| create_v1(s, v, |p| p.attachments[SECOND_COLOR].samples = Samples::TYPE_1);
+    ["pResolveAttachments-00849"] => |s, v| create_v1(s, v, |pass| pass.attachments[RESOLVE].samples = Samples::TYPE_4);
+    ["pResolveAttachments-03067"] => |s, v| create_v2(s, v, |pass| pass.attachments[RESOLVE].samples = Samples::TYPE_4);
+    ["pResolveAttachments-00850"] => |s, v| create_v1(s, v, |pass| pass.attachments[RESOLVE].format = Format::R8_UNORM);
+    ["externalFormatResolve-09339"] =>
+        |s, v| create_v2(s, v, |pass| pass.attachments[RESOLVE].format = Format::R8_UNORM);
+    ["pColorAttachments-09430"] =>
+        |s, v| create_v1(s, v, |pass| pass.attachments[SECOND_COLOR].samples = Samples::TYPE_1);
     ["multisampledRenderToSingleSampled-06869"] =>
-        |s, v| create_v2(s, v, |p| p.attachments[SECOND_COLOR].samples = Samples::TYPE_1);
-    ["pDepthStencilAttachment-01418"] => |s, v| create_v1(s, v, |p| p.attachments[DEPTH].samples = Samples::TYPE_1);
+        |s, v| create_v2(s, v, |pass| pass.attachments[SECOND_COLOR].samples = Samples::TYPE_1);
+    ["pDepthStencilAttachment-01418"] =>
+        |s, v| create_v1(s, v, |pass| pass.attachments[DEPTH].samples = Samples::TYPE_1);
     ["multisampledRenderToSingleSampled-06872"] =>
-        |s, v| create_v2(s, v, |p| p.attachments[DEPTH].samples = Samples::TYPE_1);
-    ["attachment-00853"] => |s, v| create_v1(s, v, |p| p.preserved = vk::ATTACHMENT_UNUSED);
-    ["attachment-03073"] => |s, v| create_v2(s, v, |p| p.preserved = vk::ATTACHMENT_UNUSED);
-    ["pPreserveAttachments-00854"] => |s, v| create_v1(s, v, |p| p.preserved = INPUT as u32);
-    ["pPreserveAttachments-03074"] => |s, v| create_v2(s, v, |p| p.preserved = DEPTH as u32);
+        |s, v| create_v2(s, v, |pass| pass.attachments[DEPTH].samples = Samples::TYPE_1);
+    ["attachment-00853"] => |s, v| create_v1(s, v, |pass| pass.preserved = vk::ATTACHMENT_UNUSED);
+    ["attachment-03073"] => |s, v| create_v2(s, v, |pass| pass.preserved = vk::ATTACHMENT_UNUSED);
+    ["pPreserveAttachments-00854"] => |s, v| create_v1(s, v, |pass| pass.preserved = INPUT as u32);
+    ["pPreserveAttachments-03074"] => |s, v| create_v2(s, v, |pass| pass.preserved = DEPTH as u32);
 }

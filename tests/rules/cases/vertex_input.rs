@@ -1,4 +1,9 @@
 //! Rules on vertex buffers, vertex attributes and primitive topologies.
+//!
+//! Each case builds a `Scene` (a valid draw, and edits to it) in two variants: the valid one must get no error, and the
+//! broken one, which has one mistake, exactly the listed VUIDs. `cmd!(vkCmdName(arguments))` is a closure that records
+//! that command. The null driver is a test driver behind Felsite that advertises hardware extensions and executes
+//! nothing.
 
 use super::prelude::*;
 
@@ -44,6 +49,9 @@ fn multiview(scene: Scene) -> (Scene, u32) {
     (scene.pipeline(|p| p.view_mask = 1).rendering(|r| r.view_mask = 1), limit)
 }
 
+// A row is `[VUID suffixes] => |s, v| body`, with the scene `s` and the variant `v`. `v.pick(a, b)` is `a` in the valid
+// variant and `b` in the broken one. `on [extensions]` runs it only on the null driver, with those extensions. `without
+// [features]` disables those. `at_execution` marks a mistake that is found only while the command runs.
 cases! {
     ["None-04007"] => |s, v| if v.is_broken() { with_attribute(s) } else { with_vertex_buffer(s, 3) }.draw();
     ["None-04008"] => |s, v| {

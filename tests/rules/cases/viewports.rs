@@ -1,4 +1,9 @@
 //! Rules on viewports, scissors, discard rectangles, stippled lines and primitives-generated queries.
+//!
+//! Each case builds a `Scene` (a valid draw, and edits to it) in two variants: the valid one must get no error, and the
+//! broken one, which has one mistake, exactly the listed VUIDs. `cmd!(vkCmdName(arguments))` is a closure that records
+//! that command. The null driver is a test driver behind Felsite that advertises hardware extensions and executes
+//! nothing.
 
 use super::prelude::*;
 
@@ -28,13 +33,16 @@ fn during_query(scene: Scene, kind: vk::QueryType) -> &'static str {
         .run("vkCmdDraw", |commands| cmd!(vkCmdEndQuery(pool, 0))(commands.draw(3)))
 }
 
+// A row is `[VUID suffixes] => |s, v| body`, with the scene `s` and the variant `v`. `v.pick(a, b)` is `a` in the valid
+// variant and `b` in the broken one. `on [extensions]` runs it only on the null driver, with those extensions. `without
+// [features]` disables those.
 cases! {
     ["None-07831"] => |s, _| s.unset_if_broken(State::VIEWPORT).draw();
     ["None-07832"] => |s, _| s.unset_if_broken(State::SCISSOR).draw();
     ["None-07831"] => |s, v| {
-        let s = s.pipeline(|p| {
-            p.viewports = p.viewports.repeat(v.pick(1, 2));
-            p.scissors = p.scissors.repeat(v.pick(1, 2));
+        let s = s.pipeline(|pipeline| {
+            pipeline.viewports = pipeline.viewports.repeat(v.pick(1, 2));
+            pipeline.scissors = pipeline.scissors.repeat(v.pick(1, 2));
         });
         s.dynamic(&[State::VIEWPORT]).draw()
     };
@@ -62,9 +70,9 @@ cases! {
         let secondary = s
             .gpu
             .secondary(vk::CommandBufferInheritanceInfo::default().push_next(&mut inherited).push_next(&mut formats));
-        let s = s.pipeline(|p| {
-            p.viewports = p.viewports.repeat(2);
-            p.scissors = p.scissors.repeat(2);
+        let s = s.pipeline(|pipeline| {
+            pipeline.viewports = pipeline.viewports.repeat(2);
+            pipeline.scissors = pipeline.scissors.repeat(2);
         });
         let s = s.dynamic(&[State::VIEWPORT]).omit(SetupStep::State(State::VIEWPORT)).omit(SetupStep::RenderPass);
         s.record_into(secondary).record(|c| _ = c.draw(3));
@@ -82,13 +90,13 @@ cases! {
 
     ["primitivesGeneratedQueryWithRasterizerDiscard-06708"]
         without [primitives_generated.primitives_generated_query_with_rasterizer_discard] => |s, v| {
-        let s = s.pipeline(|p| p.rasterization.rasterizer_discard_enable = v.pick(vk::FALSE, vk::TRUE));
+        let s = s.pipeline(|pipeline| pipeline.rasterization.rasterizer_discard_enable = v.pick(vk::FALSE, vk::TRUE));
         during_query(s, vk::QueryType::PRIMITIVES_GENERATED_EXT)
     };
     ["primitivesGeneratedQueryWithNonZeroStreams-06709"] on []
         without [primitives_generated.primitives_generated_query_with_non_zero_streams] => |s, v| {
         let stream = vk::PipelineRasterizationStateStreamCreateInfoEXT::default().rasterization_stream(v.pick(0, 1));
-        let s = s.pipeline(|p| p.rasterization.p_next = leak_for_p_next(stream));
+        let s = s.pipeline(|pipeline| pipeline.rasterization.p_next = leak_for_p_next(stream));
         during_query(s, vk::QueryType::PRIMITIVES_GENERATED_EXT)
     };
     ["primitivesGeneratedQueryWithNonZeroStreams-07481"] on []
@@ -110,7 +118,7 @@ cases! {
     ["stippledLineEnable-07496"] without [line_rasterization.stippled_bresenham_lines] => |s, v| {
         let mode = v.pick(vk::LineRasterizationModeKHR::RECTANGULAR, vk::LineRasterizationModeKHR::BRESENHAM);
         let line = vk::PipelineRasterizationLineStateCreateInfoKHR::default().stippled_line_enable(true);
-        let s = s.pipeline(|p| p.rasterization.p_next = leak_for_p_next(line.line_stipple_factor(1)));
+        let s = s.pipeline(|pipeline| pipeline.rasterization.p_next = leak_for_p_next(line.line_stipple_factor(1)));
         s.dynamic(&[State::LINE_RASTERIZATION_MODE_EXT]).then(cmd!(vkCmdSetLineRasterizationModeEXT(mode))).draw()
     };
     ["primitivesGeneratedQueryWithRasterizerDiscard-06708"]

@@ -16,6 +16,7 @@ pub struct Log {
     pub broken: RefCell<BTreeSet<&'static str>>,
 }
 
+/// Checks edge cases on one device: the last value that a rule allows, and the first that it forbids.
 #[derive(Clone, Copy)]
 pub struct Edges<'a> {
     pub gpu: &'a Gpu,
@@ -28,11 +29,12 @@ impl<'a> Edges<'a> {
         Self { gpu, log, subjects: &[] }
     }
 
-    /// Names the subjects that the VUIDs must have, of the rules that have several.
+    /// For rules that apply to several commands or structures (subjects): the ones that the VUIDs must name.
     pub fn of(self, subjects: &'static [&'static str]) -> Self {
         Self { subjects, ..self }
     }
 
+    /// The same checks on another device.
     pub fn on(self, gpu: &'a Gpu) -> Self {
         Self { gpu, ..self }
     }
@@ -89,7 +91,7 @@ impl<'a> Edges<'a> {
     }
 }
 
-/// A device in front of the null driver, which has the low counts of hardware.
+/// A device that forwards to the null driver, a test driver that executes nothing and has hardware's lower limits.
 pub fn null_device() -> Gpu {
     Gpu::builder().setting("FELSITE_PASSTHROUGH", crate::runner::null_manifest()).build()
 }

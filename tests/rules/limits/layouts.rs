@@ -1,14 +1,17 @@
 //! Descriptor set layouts, descriptor pools and pipeline layouts.
+//!
+//! `Edges` makes a call on both sides of a limit. Its `call`, `record` and `create` take `(ids, valid, broken,
+//! closure)`: with `valid` the closure must get no error, and with `broken` exactly the VUIDs that end in `ids`.
 
 use harness::vk::{self, DescriptorSetLayoutCreateFlags as Flags, DescriptorType as Type, ShaderStageFlags as Stages};
 use harness::{FULL_SCREEN, Gpu, WHITE};
 
 use super::edge::Edges;
 
-pub fn check(e: Edges) {
-    set_layouts(e);
-    descriptor_counts(e);
-    pipeline_layouts(e);
+pub fn check(edges: Edges) {
+    set_layouts(edges);
+    descriptor_counts(edges);
+    pipeline_layouts(edges);
 }
 
 /// A layout with one binding for each element of `bindings`, for all stages.
@@ -24,24 +27,24 @@ pub fn numbered(bindings: &[(Type, u32)]) -> Vec<vk::DescriptorSetLayoutBinding<
         .collect()
 }
 
-fn set_layouts(e: Edges) {
-    let gpu = e.gpu;
+fn set_layouts(edges: Edges) {
+    let gpu = edges.gpu;
     let inline = Type::INLINE_UNIFORM_BLOCK;
     let pushed = gpu.properties2::<vk::PhysicalDevicePushDescriptorPropertiesKHR>().max_push_descriptors;
     let block = gpu.properties2::<vk::PhysicalDeviceVulkan13Properties>().max_inline_uniform_block_size;
-    e.call("00281", pushed - 1, pushed, |count| {
+    edges.call("00281", pushed - 1, pushed, |count| {
         set_layout(gpu, Flags::PUSH_DESCRIPTOR_KHR, &[(Type::SAMPLER, count), (Type::STORAGE_BUFFER, 1)])
     });
-    e.call("02209", 4, 6, |size| set_layout(gpu, Flags::empty(), &[(inline, size)]));
-    e.call("08004", block, block + 4, |size| set_layout(gpu, Flags::empty(), &[(inline, size)]));
-    e.create("02218", 4, 6, |descriptor_count| unsafe {
+    edges.call("02209", 4, 6, |size| set_layout(gpu, Flags::empty(), &[(inline, size)]));
+    edges.call("08004", block, block + 4, |size| set_layout(gpu, Flags::empty(), &[(inline, size)]));
+    edges.create("02218", 4, 6, |descriptor_count| unsafe {
         let sizes = [vk::DescriptorPoolSize { ty: inline, descriptor_count }];
         gpu.create_descriptor_pool(&vk::DescriptorPoolCreateInfo::default().max_sets(1).pool_sizes(&sizes), None)
     });
 }
 
-fn descriptor_counts(e: Edges) {
-    let gpu = e.gpu;
+fn descriptor_counts(edges: Edges) {
+    let gpu = edges.gpu;
     let limits = gpu.properties.limits;
     let layout = |flags, bindings: &[(Type, u32)]| gpu.custom_pipeline_layout(&[set_layout(gpu, flags, bindings)], &[]);
     // On the CPU back end, the limits for a stage, for a layout and for update-after-bind sets are equal.
@@ -56,30 +59,30 @@ fn descriptor_counts(e: Edges) {
         (Type::STORAGE_BUFFER_DYNAMIC, limits.max_descriptor_set_storage_buffers_dynamic, "03032", "03040"),
     ];
     for (ty, max, ordinary_ids, update_after_bind_ids) in rows {
-        e.call(ordinary_ids, max - 1, max, |count| layout(Flags::empty(), &[(ty, count), (ty, 1)]));
-        e.call(update_after_bind_ids, max, max + 1, |count| layout(Flags::UPDATE_AFTER_BIND_POOL, &[(ty, count)]));
+        edges.call(ordinary_ids, max - 1, max, |count| layout(Flags::empty(), &[(ty, count), (ty, 1)]));
+        edges.call(update_after_bind_ids, max, max + 1, |count| layout(Flags::UPDATE_AFTER_BIND_POOL, &[(ty, count)]));
     }
     let inline = gpu.properties2::<vk::PhysicalDeviceVulkan13Properties>();
     let max = inline.max_descriptor_set_inline_uniform_blocks as usize;
     let blocks = |flags, size, count| layout(flags, &vec![(Type::INLINE_UNIFORM_BLOCK, size); count]);
-    e.call("02214 02216", max, max + 1, |count| blocks(Flags::empty(), 4, count));
-    e.call("02215 02217", max, max + 1, |count| blocks(Flags::UPDATE_AFTER_BIND_POOL, 4, count));
-    e.call("02214 02216 06531", max, max + 1, |count| {
+    edges.call("02214 02216", max, max + 1, |count| blocks(Flags::empty(), 4, count));
+    edges.call("02215 02217", max, max + 1, |count| blocks(Flags::UPDATE_AFTER_BIND_POOL, 4, count));
+    edges.call("02214 02216 06531", max, max + 1, |count| {
         blocks(Flags::empty(), inline.max_inline_uniform_block_size, count)
     });
 
     let max = limits.max_per_stage_resources;
     let resources = |count| layout(Flags::empty(), &[(Type::STORAGE_BUFFER, count), (Type::SAMPLED_IMAGE, 1)]);
-    e.call("01687", max - 1, max, |count| gpu.compute_pipeline("void main() {}", &resources(count)));
-    e.call("01688", max - 1, max, |count| gpu.pipeline(FULL_SCREEN, WHITE).layout(&resources(count)).build());
+    edges.call("01687", max - 1, max, |count| gpu.compute_pipeline("void main() {}", &resources(count)));
+    edges.call("01688", max - 1, max, |count| gpu.pipeline(FULL_SCREEN, WHITE).layout(&resources(count)).build());
 }
 
-fn pipeline_layouts(e: Edges) {
-    let gpu = e.gpu;
+fn pipeline_layouts(edges: Edges) {
+    let gpu = edges.gpu;
     let empty = set_layout(gpu, Flags::empty(), &[]);
     let max = gpu.properties.limits.max_bound_descriptor_sets as usize;
-    e.call("00286", max, max + 1, |count| gpu.custom_pipeline_layout(&vec![empty; count], &[]));
-    e.call("12257", max, max + 1, |count| {
+    edges.call("00286", max, max + 1, |count| gpu.custom_pipeline_layout(&vec![empty; count], &[]));
+    edges.call("12257", max, max + 1, |count| {
         let layout = harness::PipelineLayout { sets: vec![empty; count], ..gpu.pipeline_layout(&[]) };
         gpu.shader_object(Stages::COMPUTE, "void main() {}", &layout)
     });
@@ -88,8 +91,8 @@ fn pipeline_layouts(e: Edges) {
     let range = |offset, size| {
         gpu.custom_pipeline_layout(&[], &[vk::PushConstantRange { stage_flags: Stages::ALL, offset, size }])
     };
-    e.call("00294", max - 4, max, |offset| range(offset, 4));
-    e.call("00298", max - 4, max, |size| range(4, size));
-    e.call("00295", 4, 2, |offset| range(offset, 4));
-    e.call("00297", 4, 6, |size| range(0, size));
+    edges.call("00294", max - 4, max, |offset| range(offset, 4));
+    edges.call("00298", max - 4, max, |size| range(4, size));
+    edges.call("00295", 4, 2, |offset| range(offset, 4));
+    edges.call("00297", 4, 6, |size| range(0, size));
 }

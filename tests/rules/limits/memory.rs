@@ -1,4 +1,9 @@
 //! Allocating, mapping, flushing and binding memory.
+//!
+//! `Edges` makes a call on both sides of a limit. Its `call`, `record` and `create` take `(ids, valid, broken,
+//! closure)`: with `valid` the closure must get no error, and with `broken` exactly the VUIDs that end in `ids`. `of`
+//! names the command or structure in those VUIDs. `null_device` forwards to a test driver that has the lower limits of
+//! hardware.
 
 use std::ptr::null_mut;
 
@@ -8,28 +13,28 @@ use harness::vk::{self, ImageAspectFlags, WHOLE_SIZE};
 
 use super::edge::{Edges, RGBA, null_device};
 
-pub fn check(e: Edges) {
-    if e.gpu.is_felsite() {
-        allocations(e);
+pub fn check(edges: Edges) {
+    if edges.gpu.is_felsite() {
+        allocations(edges);
     }
-    mappings(e);
-    bindings(e);
-    subresources(e);
+    mappings(edges);
+    bindings(edges);
+    subresources(edges);
 }
 
 fn allocate(gpu: &Gpu, size: u64) -> vk::DeviceMemory {
     gpu.own(unsafe { gpu.allocate_memory(&vk::MemoryAllocateInfo::default().allocation_size(size), None) }.unwrap())
 }
 
-fn allocations(e: Edges) {
-    let gpu = e.gpu;
+fn allocations(edges: Edges) {
+    let gpu = edges.gpu;
     let memory = unsafe { gpu.instance.get_physical_device_memory_properties(gpu.physical) };
     let small = vk::MemoryAllocateInfo::default().allocation_size(64);
     let create = |info: vk::MemoryAllocateInfo| unsafe { gpu.allocate_memory(&info, None) };
     let types = memory.memory_type_count;
     let heap = memory.memory_heaps[0].size;
-    e.create("01714", types - 1, types, |index| create(small.memory_type_index(index)));
-    e.create("01713", heap, heap + 1, |size| create(small.allocation_size(size)));
+    edges.create("01714", types - 1, types, |index| create(small.memory_type_index(index)));
+    edges.create("01713", heap, heap + 1, |size| create(small.allocation_size(size)));
 
     let host = gpu.properties2::<vk::PhysicalDeviceExternalMemoryHostPropertiesEXT>();
     let page = host.min_imported_host_pointer_alignment as usize;
@@ -40,17 +45,17 @@ fn allocations(e: Edges) {
             .host_pointer(bytes.wrapping_add(bytes.align_offset(page) + offset).cast());
         create(vk::MemoryAllocateInfo::default().allocation_size(size as u64).push_next(&mut import))
     };
-    e.create("01749", page, page / 2, |offset| import(offset, page));
-    e.create("01745", page, page / 2, |size| import(0, size));
+    edges.create("01749", page, page / 2, |offset| import(offset, page));
+    edges.create("01745", page, page / 2, |size| import(0, size));
 
     let null = null_device();
     null.destroy(allocate(&null, 1));
     let max = null.properties.limits.max_memory_allocation_count;
-    e.on(&null).call("04101", max, 1, |count| (0..count).for_each(|_| _ = allocate(&null, 1)));
+    edges.on(&null).call("04101", max, 1, |count| (0..count).for_each(|_| _ = allocate(&null, 1)));
 }
 
-fn mappings(e: Edges) {
-    let gpu = e.gpu;
+fn mappings(edges: Edges) {
+    let gpu = edges.gpu;
     let atom = gpu.properties.limits.non_coherent_atom_size;
     let total = 4 * atom + 4;
     let map = |offset, size| {
@@ -62,10 +67,10 @@ fn mappings(e: Edges) {
         let info = vk::MemoryMapInfoKHR::default().memory(allocate(gpu, total)).offset(offset).size(size);
         (khr::map_memory2::Device::new(&gpu.instance, gpu).fp().map_memory2_khr)(gpu.handle(), &info, &mut null_mut())
     };
-    e.call("00679", total - 1, total, |offset| map(offset, WHOLE_SIZE));
-    e.call("00681", total - 8, total - 7, |size| map(8, size));
-    e.call("07959", total - 1, total, |offset| map2(offset, WHOLE_SIZE));
-    e.call("07961", total - 8, total - 7, |size| map2(8, size));
+    edges.call("00679", total - 1, total, |offset| map(offset, WHOLE_SIZE));
+    edges.call("00681", total - 8, total - 7, |size| map(8, size));
+    edges.call("07959", total - 1, total, |offset| map2(offset, WHOLE_SIZE));
+    edges.call("07961", total - 8, total - 7, |size| map2(8, size));
 
     for function in
         [harness::ash::Device::flush_mapped_memory_ranges, harness::ash::Device::invalidate_mapped_memory_ranges]
@@ -73,13 +78,13 @@ fn mappings(e: Edges) {
         let flush = |memory, offset, size| unsafe {
             function(gpu, &[vk::MappedMemoryRange::default().memory(memory).offset(offset).size(size)])
         };
-        e.call("00687", atom, atom / 2, |offset| flush(map(0, WHOLE_SIZE), offset, atom));
-        e.call("01390", atom + 4, atom + 2, |size| flush(map(0, WHOLE_SIZE), 3 * atom, size));
-        e.call("00685", 2 * atom, 3 * atom, |size| flush(map(atom, 2 * atom), atom, size));
-        e.call("00685", atom, 0, |offset| flush(map(atom, 2 * atom), offset, atom));
-        e.call("00686", 2 * atom, 3 * atom, |offset| flush(map(atom, 2 * atom), offset, WHOLE_SIZE));
-        e.call("01389", total, total - 2, |size| flush(map(0, size), 0, WHOLE_SIZE));
-        e.call("00684", false, true, |unmaps| {
+        edges.call("00687", atom, atom / 2, |offset| flush(map(0, WHOLE_SIZE), offset, atom));
+        edges.call("01390", atom + 4, atom + 2, |size| flush(map(0, WHOLE_SIZE), 3 * atom, size));
+        edges.call("00685", 2 * atom, 3 * atom, |size| flush(map(atom, 2 * atom), atom, size));
+        edges.call("00685", atom, 0, |offset| flush(map(atom, 2 * atom), offset, atom));
+        edges.call("00686", 2 * atom, 3 * atom, |offset| flush(map(atom, 2 * atom), offset, WHOLE_SIZE));
+        edges.call("01389", total, total - 2, |size| flush(map(0, size), 0, WHOLE_SIZE));
+        edges.call("00684", false, true, |unmaps| {
             let memory = map(0, WHOLE_SIZE);
             unmaps.then(|| unsafe { gpu.unmap_memory(memory) });
             flush(memory, 0, WHOLE_SIZE)
@@ -87,25 +92,26 @@ fn mappings(e: Edges) {
     }
 }
 
-fn bindings(e: Edges) {
-    let gpu = e.gpu;
+fn bindings(edges: Edges) {
+    let gpu = edges.gpu;
     // Takes the ids of the offset, the alignment and the end, and a function that binds a new resource.
-    let check = |e: Edges, ids: [&str; 3], required: vk::MemoryRequirements, bind: &dyn Fn(vk::DeviceMemory, u64)| {
-        let vk::MemoryRequirements { size, alignment, .. } = required;
-        let total = size.next_multiple_of(alignment) + alignment;
-        e.call(ids[0], alignment, total, |offset| bind(allocate(gpu, total), offset));
-        e.call(ids[1], alignment, alignment / 2, |offset| bind(allocate(gpu, total), offset));
-        e.call(ids[2], alignment + size, alignment + size - 1, |total| bind(allocate(gpu, total), alignment));
-    };
+    let check =
+        |edges: Edges, ids: [&str; 3], required: vk::MemoryRequirements, bind: &dyn Fn(vk::DeviceMemory, u64)| {
+            let vk::MemoryRequirements { size, alignment, .. } = required;
+            let total = size.next_multiple_of(alignment) + alignment;
+            edges.call(ids[0], alignment, total, |offset| bind(allocate(gpu, total), offset));
+            edges.call(ids[1], alignment, alignment / 2, |offset| bind(allocate(gpu, total), offset));
+            edges.call(ids[2], alignment + size, alignment + size - 1, |total| bind(allocate(gpu, total), alignment));
+        };
     unsafe {
         let info = vk::BufferCreateInfo::default().size(256).usage(vk::BufferUsageFlags::UNIFORM_BUFFER);
         let buffer = || gpu.own(gpu.create_buffer(&info, None).unwrap());
         let required = gpu.get_buffer_memory_requirements(buffer());
         let ids = ["01031", "10739", "10741"];
-        check(e.of(&["vkBindBufferMemory"]), ids, required, &|memory, offset| {
+        check(edges.of(&["vkBindBufferMemory"]), ids, required, &|memory, offset| {
             _ = gpu.bind_buffer_memory(buffer(), memory, offset)
         });
-        check(e.of(&["VkBindBufferMemoryInfo"]), ids, required, &|memory, offset| {
+        check(edges.of(&["VkBindBufferMemoryInfo"]), ids, required, &|memory, offset| {
             let info = vk::BindBufferMemoryInfo::default().buffer(buffer()).memory(memory).memory_offset(offset);
             _ = gpu.bind_buffer_memory2(&[info]);
         });
@@ -119,11 +125,11 @@ fn bindings(e: Edges) {
             vk::BindImageMemoryInfo::default().image(image).memory(memory).memory_offset(offset)
         };
         let required = gpu.get_image_memory_requirements(plain());
-        check(e.of(&["vkBindImageMemory"]), ["01046", "10735", "10737"], required, &|memory, offset| {
+        check(edges.of(&["vkBindImageMemory"]), ["01046", "10735", "10737"], required, &|memory, offset| {
             _ = gpu.bind_image_memory(plain(), memory, offset)
         });
-        let e = e.of(&["VkBindImageMemoryInfo"]);
-        check(e, ["01046", "01616", "01617"], required, &|memory, offset| {
+        let edges = edges.of(&["VkBindImageMemoryInfo"]);
+        check(edges, ["01046", "01616", "01617"], required, &|memory, offset| {
             _ = gpu.bind_image_memory2(&[info(plain(), memory, offset)])
         });
 
@@ -132,7 +138,7 @@ fn bindings(e: Edges) {
         let mut required = vk::MemoryRequirements2::default();
         let query = vk::ImageMemoryRequirementsInfo2::default().image(disjoint()).push_next(&mut plane);
         gpu.get_image_memory_requirements2(&query, &mut required);
-        check(e, ["01046", "01620", "01621"], required.memory_requirements, &|memory, offset| {
+        check(edges, ["01046", "01620", "01621"], required.memory_requirements, &|memory, offset| {
             let mut plane = vk::BindImagePlaneMemoryInfo::default().plane_aspect(ImageAspectFlags::PLANE_1);
             let info = vk::BindImageMemoryInfo::default().image(disjoint()).memory(memory).memory_offset(offset);
             _ = gpu.bind_image_memory2(&[info.push_next(&mut plane)]);
@@ -140,8 +146,8 @@ fn bindings(e: Edges) {
     }
 }
 
-fn subresources(e: Edges) {
-    let gpu = e.gpu;
+fn subresources(edges: Edges) {
+    let gpu = edges.gpu;
     let image = gpu.image(RGBA, 4, 4).levels(2).layers(3).build().handle;
     let maintenance5 = khr::maintenance5::Device::new(&gpu.instance, gpu);
     for (id, valid, broken) in [("01716", [1, 0], [2, 0]), ("01717", [0, 2], [0, 3])] {
@@ -150,9 +156,10 @@ fn subresources(e: Edges) {
             mip_level,
             array_layer,
         };
-        e.of(&["vkGetImageSubresourceLayout"])
+        edges
+            .of(&["vkGetImageSubresourceLayout"])
             .call(id, valid, broken, |at| unsafe { gpu.get_image_subresource_layout(image, subresource(at)) });
-        e.of(&["vkGetImageSubresourceLayout2"]).call(id, valid, broken, |at| unsafe {
+        edges.of(&["vkGetImageSubresourceLayout2"]).call(id, valid, broken, |at| unsafe {
             let subresource = vk::ImageSubresource2KHR::default().image_subresource(subresource(at));
             maintenance5.get_image_subresource_layout2(image, &subresource, &mut Default::default());
         });

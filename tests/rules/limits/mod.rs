@@ -22,7 +22,8 @@ use vulkan_felsite::rules::catalog::{Rule, TOPICS};
 
 use self::edge::{Edges, Log};
 
-/// Defines a test for each module on the CPU back end. `passthrough` adds one in front of lavapipe, with its limits.
+/// Defines a test for each module on the CPU back end. A row is `module [titles of its topics in the catalog]`.
+/// `in_passthrough` adds a test in which Felsite forwards the calls to lavapipe, and checks lavapipe's limits.
 macro_rules! groups {
     ($($module:ident $titles:tt $($passthrough:ident)?;)+) => {
         const TITLES: &[&[&str]] = &[$(&$titles),+];

@@ -1,6 +1,10 @@
 //! The capabilities, extensions, features and sizes of shaders, as pipeline stages and as shader objects.
 //!
 //! The shaders are written in assembly, as glslc has limits of its own and declares the capabilities itself.
+//!
+//! `Edges` makes a call on both sides of a limit. Its `call`, `record` and `create` take `(ids, valid, broken,
+//! closure)`: with `valid` the closure must get no error, and with `broken` exactly the VUIDs that end in `ids`. `of`
+//! names the command or structure in those VUIDs. `without` compares with a device that lacks a feature or extension.
 
 use harness::vk::{self, DescriptorType, ShaderStageFlags as Stages};
 use harness::{Gpu, ash};
@@ -8,7 +12,7 @@ use harness::{Gpu, ash};
 use super::edge::{Edges, on_axis};
 use super::layouts::set_layout;
 
-pub fn check(e: Edges) {
+pub fn check(edges: Edges) {
     let lacking = Gpu::builder()
         .without_extension(ash::ext::shader_stencil_export::NAME)
         .features(|f| {
@@ -23,13 +27,13 @@ pub fn check(e: Edges) {
             f.atomic_float2 = Default::default();
         })
         .build();
-    declarations(e, &lacking);
-    features(e, &lacking);
-    workgroups(e);
-    stage_limits(e);
-    interfaces(e);
-    subgroups(e);
-    layouts(e);
+    declarations(edges, &lacking);
+    features(edges, &lacking);
+    workgroups(edges);
+    stage_limits(edges);
+    interfaces(edges);
+    subgroups(edges);
+    layouts(edges);
 }
 
 /// In a [`Shader`], this literal and the constant `%n` stand for the value under test.
@@ -103,20 +107,20 @@ impl Shader<'_> {
 
     /// Checks `max` and `max + 1`, with the ids for a pipeline's stage and those for a shader object.
     #[track_caller]
-    fn check_both(self, e: Edges, [stage_ids, object_ids]: [&str; 2], max: u32) {
-        e.call(stage_ids, max, max + 1, |value| self.in_pipeline(e.gpu, value));
-        e.call(object_ids, max, max + 1, |value| self.as_object(e.gpu, value));
+    fn check_both(self, edges: Edges, [stage_ids, object_ids]: [&str; 2], max: u32) {
+        edges.call(stage_ids, max, max + 1, |value| self.in_pipeline(edges.gpu, value));
+        edges.call(object_ids, max, max + 1, |value| self.as_object(edges.gpu, value));
     }
 
     #[track_caller]
-    fn check(self, e: Edges, ids: &str, max: u32) {
-        self.check_both(e, [ids; 2], max);
+    fn check(self, edges: Edges, ids: &str, max: u32) {
+        self.check_both(edges, [ids; 2], max);
     }
 }
 
 const COMPUTE: Shader = Shader { stage: Stages::COMPUTE, declarations: "", annotations: "", globals: "", body: "" };
 
-fn declarations(e: Edges, lacking: &Gpu) {
+fn declarations(edges: Edges, lacking: &Gpu) {
     let declaring = |declarations| Shader { declarations, ..COMPUTE };
     let inline = |shader: Shader, gpu: &Gpu, value| {
         let words = shader.words(value);
@@ -124,31 +128,33 @@ fn declarations(e: Edges, lacking: &Gpu) {
         let stage = vk::PipelineShaderStageCreateInfo::default().stage(Stages::COMPUTE).name(c"main");
         _ = gpu.try_compute_pipeline(stage.push_next(&mut module), &gpu.pipeline_layout(&[]));
     };
-    let check = |e: Edges, create: &dyn Fn(Shader, &Gpu, u32)| {
-        e.without("08740", lacking, |gpu| create(declaring("OpCapability Float64"), gpu, 0));
-        e.without("08740", lacking, |gpu| create(declaring("OpCapability StencilExportEXT"), gpu, 0));
-        e.without("08742", lacking, |gpu| create(declaring("OpExtension \"SPV_EXT_shader_stencil_export\""), gpu, 0));
+    let check = |edges: Edges, create: &dyn Fn(Shader, &Gpu, u32)| {
+        edges.without("08740", lacking, |gpu| create(declaring("OpCapability Float64"), gpu, 0));
+        edges.without("08740", lacking, |gpu| create(declaring("OpCapability StencilExportEXT"), gpu, 0));
+        edges.without("08742", lacking, |gpu| {
+            create(declaring("OpExtension \"SPV_EXT_shader_stencil_export\""), gpu, 0)
+        });
         for (id, valid, broken) in [
             ("08739", "OpCapability Matrix", "OpCapability Kernel"),
             ("08740", "OpCapability GroupNonUniformQuad", "OpCapability CooperativeMatrixNV"),
             ("08741", "OpExtension \"SPV_KHR_multiview\"", "OpExtension \"SPV_KHR_linkonce_odr\""),
         ] {
-            e.call(id, valid, broken, |declarations| create(declaring(declarations), e.gpu, 0));
+            edges.call(id, valid, broken, |declarations| create(declaring(declarations), edges.gpu, 0));
         }
     };
-    check(e.of(&["VkShaderModuleCreateInfo"]), &|shader, gpu, value| shader.in_pipeline(gpu, value));
-    check(e.of(&["VkShaderModuleCreateInfo"]), &inline);
-    check(e.of(&["VkShaderCreateInfoEXT"]), &|shader, gpu, value| shader.as_object(gpu, value));
+    check(edges.of(&["VkShaderModuleCreateInfo"]), &|shader, gpu, value| shader.in_pipeline(gpu, value));
+    check(edges.of(&["VkShaderModuleCreateInfo"]), &inline);
+    check(edges.of(&["VkShaderCreateInfoEXT"]), &|shader, gpu, value| shader.as_object(gpu, value));
 
     // Vulkan 1.3 has this extension's functionality, and 1.2 has not.
     let name = ash::khr::shader_terminate_invocation::NAME;
     let [newer, older] = [vk::API_VERSION_1_3, vk::API_VERSION_1_2]
         .map(|version| Gpu::builder().api_version(version).without_extension(name).build());
     let terminating = declaring("OpExtension \"SPV_KHR_terminate_invocation\"");
-    e.of(&["VkShaderModuleCreateInfo"]).on(&newer).without("08742", &older, |gpu| terminating.in_pipeline(gpu, 0));
+    edges.of(&["VkShaderModuleCreateInfo"]).on(&newer).without("08742", &older, |gpu| terminating.in_pipeline(gpu, 0));
 }
 
-fn features(e: Edges, lacking: &Gpu) {
+fn features(edges: Edges, lacking: &Gpu) {
     let stages = [
         (Stages::GEOMETRY, "00704", "08420"),
         (Stages::TESSELLATION_CONTROL, "00705", "08419"),
@@ -156,10 +162,10 @@ fn features(e: Edges, lacking: &Gpu) {
         (Stages::TASK_EXT, "02092", "08421"),
     ];
     for (stage, stage_id, object_id) in stages {
-        e.without(stage_id, lacking, |gpu| shader(stage, "").in_pipeline(gpu, 0));
-        e.without(object_id, lacking, |gpu| shader(stage, "").as_object(gpu, 0));
+        edges.without(stage_id, lacking, |gpu| shader(stage, "").in_pipeline(gpu, 0));
+        edges.without(object_id, lacking, |gpu| shader(stage, "").as_object(gpu, 0));
     }
-    let check = |id, shader: Shader| e.without(id, lacking, |gpu| shader.in_pipeline(gpu, 0));
+    let check = |id, shader: Shader| edges.without(id, lacking, |gpu| shader.in_pipeline(gpu, 0));
     let memory = |class, ty| {
         format!(
             "%block = OpTypeStruct {ty} %pb = OpTypePointer {class} %block %v = OpVariable %pb {class}
@@ -184,20 +190,21 @@ fn features(e: Edges, lacking: &Gpu) {
     let body = "%at = OpImageTexelPointer %p %v %0 %0 %old = OpAtomicLoad %f32 %at %1 %0";
     check("06286", Shader { globals, body, ..COMPUTE });
     let clock = Shader { body: "%time = OpReadClockKHR %u64 %n", ..COMPUTE };
-    e.without("06267", lacking, |gpu| clock.in_pipeline(gpu, 3));
-    e.call("06268", 3, 1, |scope| clock.in_pipeline(e.gpu, scope));
+    edges.without("06267", lacking, |gpu| clock.in_pipeline(gpu, 3));
+    edges.call("06268", 3, 1, |scope| clock.in_pipeline(edges.gpu, scope));
     let globals = "%x = OpConstantNull %u64";
     let broadcast = Shader { globals, body: "%y = OpGroupNonUniformBroadcastFirst %u64 %3 %x", ..COMPUTE };
     check("06275", broadcast);
-    e.call("06343", Stages::VERTEX, Stages::GEOMETRY, |stage| Shader { stage, ..broadcast }.as_object(e.gpu, 0));
+    edges
+        .call("06343", Stages::VERTEX, Stages::GEOMETRY, |stage| Shader { stage, ..broadcast }.as_object(edges.gpu, 0));
     let globals = "%p = OpTypePointer Workgroup %u32 %x = OpConstantNull %u32 %v = OpVariable %p Workgroup %x";
     check("06372", Shader { globals, body: "OpStore %v %1", ..COMPUTE });
     check("06434", shader(Stages::COMPUTE, "OpExecutionModeId %main LocalSizeId %1 %1 %1"));
 }
 
-fn workgroups(e: Edges) {
-    let limits = e.gpu.properties.limits;
-    let mesh = e.gpu.properties2::<vk::PhysicalDeviceMeshShaderPropertiesEXT>();
+fn workgroups(edges: Edges) {
+    let limits = edges.gpu.properties.limits;
+    let mesh = edges.gpu.properties2::<vk::PhysicalDeviceMeshShaderPropertiesEXT>();
     // On the CPU back end, these stages have the same limits, and each axis can take all invocations.
     let max = limits.max_compute_work_group_invocations;
     for (stage, ids, total_id) in [
@@ -207,9 +214,9 @@ fn workgroups(e: Edges) {
     ] {
         for (axis, id) in ids.into_iter().enumerate() {
             let mode = format!("OpExecutionMode %main LocalSize {}", on_axis(axis, "77777", "1").join(" "));
-            shader(stage, &mode).check(e, &format!("{id} {total_id}"), max);
+            shader(stage, &mode).check(edges, &format!("{id} {total_id}"), max);
         }
-        shader(stage, "OpExecutionMode %main LocalSize 2 77777 2").check(e, total_id, max / 4);
+        shader(stage, "OpExecutionMode %main LocalSize 2 77777 2").check(edges, total_id, max / 4);
     }
 
     // `%v` has `%n` words in one storage class, and `%w` has `words` in another.
@@ -221,7 +228,7 @@ fn workgroups(e: Edges) {
              %p = OpTypePointer {class} %u32 %q = OpTypePointer {other_class} %u32"
         );
         let body = "%x = OpAccessChain %p %v %0 %y = OpAccessChain %q %w %0";
-        Shader { stage, globals, body, ..COMPUTE }.check(e, ids, max_bytes / 4);
+        Shader { stage, globals, body, ..COMPUTE }.check(edges, ids, max_bytes / 4);
     };
     let shared = "Workgroup";
     let payload = "TaskPayloadWorkgroupEXT";
@@ -233,25 +240,25 @@ fn workgroups(e: Edges) {
     check(Stages::MESH_EXT, "08754", shared, mesh.max_mesh_shared_memory_size, payload, 1);
     check(Stages::MESH_EXT, "08755", payload, payload_bytes, shared, mesh.max_mesh_shared_memory_size / 4);
     shader(Stages::MESH_EXT, "OpExecutionMode %main OutputVertices 77777").check(
-        e,
+        edges,
         "07115",
         mesh.max_mesh_output_vertices,
     );
     shader(Stages::MESH_EXT, "OpExecutionMode %main OutputVertices 1 OpExecutionMode %main OutputPrimitivesEXT 77777")
-        .check(e, "07116", mesh.max_mesh_output_primitives);
+        .check(edges, "07116", mesh.max_mesh_output_primitives);
 }
 
-fn stage_limits(e: Edges) {
-    let limits = e.gpu.properties.limits;
+fn stage_limits(edges: Edges) {
+    let limits = edges.gpu.properties.limits;
     let vertices = "OpExecutionMode %main OutputVertices 77777";
     shader(Stages::TESSELLATION_CONTROL, vertices).check_both(
-        e,
+        edges,
         ["00713", "08453"],
         limits.max_tessellation_patch_size,
     );
-    shader(Stages::GEOMETRY, vertices).check_both(e, ["00714", "08454"], limits.max_geometry_output_vertices);
+    shader(Stages::GEOMETRY, vertices).check_both(edges, ["00714", "08454"], limits.max_geometry_output_vertices);
     shader(Stages::GEOMETRY, "OpExecutionMode %main OutputVertices 1 OpExecutionMode %main Invocations 77777")
-        .check_both(e, ["00715", "08455"], limits.max_geometry_shader_invocations);
+        .check_both(edges, ["00715", "08455"], limits.max_geometry_shader_invocations);
 
     let globals = "%image = OpTypeImage %f32 2D 0 0 0 1 Unknown %sampled = OpTypeSampledImage %image
         %p = OpTypePointer UniformConstant %sampled %v = OpVariable %p UniformConstant %uv = OpConstantNull %vec2
@@ -263,27 +270,35 @@ fn stage_limits(e: Edges) {
         (gather, "06376", limits.min_texel_gather_offset, "06377", limits.max_texel_gather_offset),
     ] {
         let shader = Shader { globals, body, ..COMPUTE };
-        e.call(min_id, min, min - 1, |offset| shader.in_pipeline(e.gpu, offset as u32));
-        shader.check(e, max_id, max);
+        edges.call(min_id, min, min - 1, |offset| shader.in_pipeline(edges.gpu, offset as u32));
+        shader.check(edges, max_id, max);
     }
 }
 
-fn interfaces(e: Edges) {
-    let limits = e.gpu.properties.limits;
+fn interfaces(edges: Edges) {
+    let limits = edges.gpu.properties.limits;
     let array = "%a = OpTypeArray %f32 %n %pa = OpTypePointer Output %a %io = OpVariable %pa Output";
     let declarations = "OpCapability ClipDistance OpCapability CullDistance";
     let built_in = |stage, annotations| Shader { stage, declarations, annotations, globals: array, body: "" };
     let max = limits.max_clip_distances;
-    built_in(Stages::VERTEX, "OpDecorate %io BuiltIn ClipDistance").check_both(e, ["00708 00710", "08448 08450"], max);
-    built_in(Stages::VERTEX, "OpDecorate %io BuiltIn CullDistance").check_both(e, ["00709 00710", "08449 08450"], max);
+    built_in(Stages::VERTEX, "OpDecorate %io BuiltIn ClipDistance").check_both(
+        edges,
+        ["00708 00710", "08448 08450"],
+        max,
+    );
+    built_in(Stages::VERTEX, "OpDecorate %io BuiltIn CullDistance").check_both(
+        edges,
+        ["00709 00710", "08449 08450"],
+        max,
+    );
     let both = built_in(Stages::VERTEX, "OpDecorate %io BuiltIn ClipDistance OpDecorate %io2 BuiltIn CullDistance");
     Shader { globals: &format!("{array} %io2 = OpVariable %pa Output"), ..both }.check_both(
-        e,
+        edges,
         ["00710", "08450"],
         max / 2,
     );
     built_in(Stages::FRAGMENT, "OpDecorate %io BuiltIn SampleMask").check_both(
-        e,
+        edges,
         ["00711", "08451"],
         limits.max_sample_mask_words,
     );
@@ -295,10 +310,10 @@ fn interfaces(e: Edges) {
         (Stages::FRAGMENT, "Output", limits.max_fragment_output_attachments),
     ] {
         let globals = &format!("%p = OpTypePointer {class} %vec4 %io = OpVariable %p {class}");
-        Shader { globals, ..shader(stage, "OpDecorate %io Location 77777") }.check(e, "06272", locations - 1);
+        Shader { globals, ..shader(stage, "OpDecorate %io Location 77777") }.check(edges, "06272", locations - 1);
     }
 
-    let feedback = e.gpu.properties2::<vk::PhysicalDeviceTransformFeedbackPropertiesEXT>();
+    let feedback = edges.gpu.properties2::<vk::PhysicalDeviceTransformFeedbackPropertiesEXT>();
     for (axis, id, max) in [
         (0, "06312", feedback.max_transform_feedback_streams - 1),
         (1, "06313", feedback.max_transform_feedback_buffer_data_stride),
@@ -310,13 +325,13 @@ fn interfaces(e: Edges) {
              OpDecorate %io Stream {stream} OpDecorate %io XfbStride {stride} OpDecorate %io Offset {offset}"
         );
         let globals = "%p = OpTypePointer Output %f32 %io = OpVariable %p Output";
-        Shader { globals, ..shader(Stages::GEOMETRY, &annotations) }.check(e, id, max);
+        Shader { globals, ..shader(Stages::GEOMETRY, &annotations) }.check(edges, id, max);
     }
 }
 
-fn subgroups(e: Edges) {
+fn subgroups(edges: Edges) {
     use vk::{PipelineShaderStageCreateFlags as StageFlags, ShaderCreateFlagsEXT as ObjectFlags};
-    let gpu = e.gpu;
+    let gpu = edges.gpu;
     let control = gpu.properties2::<vk::PhysicalDeviceVulkan13Properties>();
     let size = gpu.properties2::<vk::PhysicalDeviceVulkan11Properties>().subgroup_size;
     let min = control.min_subgroup_size;
@@ -333,20 +348,22 @@ fn subgroups(e: Edges) {
     };
     let full = StageFlags::REQUIRE_FULL_SUBGROUPS;
     let invocations = max * control.max_compute_workgroup_subgroups;
-    e.call("02761", min, min / 2, |size| pipeline(1, StageFlags::empty(), Some(size)));
-    e.call("02762", max, max * 2, |size| pipeline(1, StageFlags::empty(), Some(size)));
-    e.call("02756 06429 06432", invocations, invocations + 1, |width| pipeline(width, StageFlags::empty(), Some(max)));
-    e.call("02757", max, max + 1, |width| pipeline(width, full, Some(max)));
-    e.call("02758", max, max + 1, |width| pipeline(width, full | StageFlags::ALLOW_VARYING_SUBGROUP_SIZE, None));
-    e.call("02759", size, size + 1, |width| pipeline(width, full, None));
+    edges.call("02761", min, min / 2, |size| pipeline(1, StageFlags::empty(), Some(size)));
+    edges.call("02762", max, max * 2, |size| pipeline(1, StageFlags::empty(), Some(size)));
+    edges.call("02756 06429 06432", invocations, invocations + 1, |width| {
+        pipeline(width, StageFlags::empty(), Some(max))
+    });
+    edges.call("02757", max, max + 1, |width| pipeline(width, full, Some(max)));
+    edges.call("02758", max, max + 1, |width| pipeline(width, full | StageFlags::ALLOW_VARYING_SUBGROUP_SIZE, None));
+    edges.call("02759", size, size + 1, |width| pipeline(width, full, None));
     let object = |width, flags| shader.as_object_with(gpu, width, vk::ShaderCreateInfoEXT::default().flags(flags));
     let full = ObjectFlags::REQUIRE_FULL_SUBGROUPS;
-    e.call("08416", max, max + 1, |width| object(width, full | ObjectFlags::ALLOW_VARYING_SUBGROUP_SIZE));
-    e.call("08417", size, size + 1, |width| object(width, full));
+    edges.call("08416", max, max + 1, |width| object(width, full | ObjectFlags::ALLOW_VARYING_SUBGROUP_SIZE));
+    edges.call("08417", size, size + 1, |width| object(width, full));
 }
 
-fn layouts(e: Edges) {
-    let gpu = e.gpu;
+fn layouts(edges: Edges) {
+    let gpu = edges.gpu;
     let constant = |offset, size| {
         let entries = [vk::SpecializationMapEntry { constant_id: 0, offset, size }];
         let info = vk::SpecializationInfo::default().map_entries(&entries).data(&[0; 8]);
@@ -355,8 +372,8 @@ fn layouts(e: Edges) {
             &gpu.pipeline_layout(&[]),
         )
     };
-    e.call("00773", 7, 8, |offset| constant(offset, 1));
-    e.call("00774", 4, 5, |offset| constant(offset, 4));
+    edges.call("00773", 7, 8, |offset| constant(offset, 1));
+    edges.call("00774", 4, 5, |offset| constant(offset, 4));
 
     let pushing = Shader {
         annotations: "OpDecorate %block Block OpMemberDecorate %block 0 Offset 77777",
@@ -367,15 +384,16 @@ fn layouts(e: Edges) {
     };
     let ranges = gpu.pipeline_layout(&[]).push_constants;
     let end = ranges[0].size;
-    e.of(&["VkComputePipelineCreateInfo"]).call("10069", end - 4, end, |offset| pushing.in_pipeline(gpu, offset));
-    e.of(&["VkGraphicsPipelineCreateInfo"])
+    edges.of(&["VkComputePipelineCreateInfo"]).call("10069", end - 4, end, |offset| pushing.in_pipeline(gpu, offset));
+    edges
+        .of(&["VkGraphicsPipelineCreateInfo"])
         .call("10069", end - 4, end, |offset| Shader { stage: Stages::VERTEX, ..pushing }.in_pipeline(gpu, offset));
-    e.call("10065", end - 4, end, |offset| {
+    edges.call("10065", end - 4, end, |offset| {
         pushing.as_object_with(gpu, offset, vk::ShaderCreateInfoEXT::default().push_constant_ranges(&ranges))
     });
 
     let source = "layout(binding = 0) buffer B { uint x; } b[3]; void main() { b[0].x = 1; }";
-    e.of(&["VkComputePipelineCreateInfo"]).call("07991", 3, 2, |count| {
+    edges.of(&["VkComputePipelineCreateInfo"]).call("07991", 3, 2, |count| {
         let set = set_layout(gpu, Default::default(), &[(DescriptorType::STORAGE_BUFFER, count)]);
         gpu.compute_pipeline(source, &gpu.custom_pipeline_layout(&[set], &[]))
     });
