@@ -1,8 +1,8 @@
 //! Annotations for an application that was built with ThreadSanitizer. In any other they do nothing.
 //!
-//! The driver is not instrumented, so the sanitizer sees its calls of `malloc`, `free` and `memcpy`, but not the atomics
-//! and futexes that order them, and takes them for races. So it is told to ignore the driver's own accesses, and is
-//! given the happens-before edges that Vulkan's synchronization commands make between the application's threads.
+//! The driver is not instrumented, so the sanitizer sees its calls of `malloc`, `free` and `memcpy`, but not the
+//! atomics and futexes that order them, and takes them for races. So it is told to ignore the driver's own accesses,
+//! and is given the happens-before edges that Vulkan's synchronization commands make between the application's threads.
 
 use std::ffi::{CStr, c_char, c_int, c_void};
 use std::sync::OnceLock;

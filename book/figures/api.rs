@@ -7,7 +7,8 @@ use crate::generated::*;
 use crate::scene::*;
 use crate::svg::{self, Svg};
 
-/// The errors reported since the last call. Handle values depend on what else the process has created, so they are hidden.
+/// The errors reported since the last call. Handle values depend on what else the process has created, so they are
+/// hidden.
 fn take_errors(gpu: &Gpu) -> String {
     let text: String = gpu.take_messages().iter().map(|message| format!("{}\n", message.text.trim_end())).collect();
     let mut parts = text.split("0x");

@@ -1,7 +1,7 @@
 //! `felsite explain VUID`: looks up a valid-usage id, and prints what the rule requires and how to fix a violation.
 //!
-//! A rule's "subjects" are the commands or structures that it applies to. Its "suffix" is the part of the VUID after the
-//! subject, such as `None-08606`.
+//! A rule's "subjects" are the commands or structures that it applies to. Its "suffix" is the part of the VUID after
+//! the subject, such as `None-08606`.
 
 use std::process::ExitCode;
 

@@ -1,7 +1,7 @@
 //! The fuzz targets: each takes arbitrary bytes, feeds them to one of Felsite's parsers, and must not panic.
 //!
-//! `scripts/fuzz` runs them under libFuzzer. Each input that once broke a parser is kept in `findings/`, and replayed by
-//! this crate's test. Pipeline caches have no target, as the driver never reads their contents.
+//! `scripts/fuzz` runs them under libFuzzer. Each input that once broke a parser is kept in `findings/`, and replayed
+//! by this crate's test. Pipeline caches have no target, as the driver never reads their contents.
 
 // The driver keeps these parsers private, and they depend on nothing else in it, so their source is included.
 #[path = "../../src/passthrough/manifest.rs"]

@@ -5,8 +5,8 @@
 //! the same bytes, which `rasterizer/tests/reference.rs` checks on random scenes. That is why the order of the
 //! floating-point operations matters here.
 //!
-//! It covers filled triangles, one RGBA8 color attachment, one 32-bit float depth attachment, and a viewport that is the
-//! whole framebuffer. As in Vulkan, y points down and depth runs from 0 to 1.
+//! It covers filled triangles, one RGBA8 color attachment, one 32-bit float depth attachment, and a viewport that is
+//! the whole framebuffer. As in Vulkan, y points down and depth runs from 0 to 1.
 
 #![forbid(unsafe_code)]
 

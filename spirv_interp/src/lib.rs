@@ -1,10 +1,10 @@
 //! A SPIR-V compiler that targets a SIMD register machine, and the interpreter for that machine. No native code is
 //! generated.
 //!
-//! Parse a [`Module`], ask for its [`ShaderInterface`], and [`compile`](Module::compile) an entry point to a [`Program`]. For
-//! each draw, compute the program's [`Uniforms`] from your [`Resources`]; then, on each thread, fill the input
-//! registers of a [`Machine`] and [`run`](Machine::run) it on a batch of 128 invocations. `examples/mandelbrot.rs` does
-//! all of that on one screen.
+//! Parse a [`Module`], ask for its [`ShaderInterface`], and [`compile`](Module::compile) an entry point to a
+//! [`Program`]. For each draw, compute the program's [`Uniforms`] from your [`Resources`]; then, on each thread, fill
+//! the input registers of a [`Machine`] and [`run`](Machine::run) it on a batch of 128 invocations.
+//! `examples/mandelbrot.rs` does all of that on one screen.
 //!
 //! The folders are the compiler's stages, in this order:
 //!

@@ -51,8 +51,8 @@ pub fn clip_line_to_near_plane(line: [[f64; 4]; 2]) -> Option<[[f64; 4]; 2]> {
 // ANCHOR_END: clipping
 
 // ANCHOR: edge_functions
-/// Returns [a, b, c] for one edge of a clockwise triangle, such that a * p.x + b * p.y + c >= 0 exactly when the point p
-/// is inside that edge, by the top-left rule.
+/// Returns [a, b, c] for one edge of a clockwise triangle, such that a * p.x + b * p.y + c >= 0 exactly when the point
+/// p is inside that edge, by the top-left rule.
 pub fn edge_equation(from: Point, to: Point) -> [i64; 3] {
     todo!()
 }

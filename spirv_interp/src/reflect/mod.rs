@@ -1,5 +1,5 @@
-//! Reflection. Takes an entry point and gives its [`ShaderInterface`], from the module's global declarations and a static-use
-//! analysis of the call tree. No code is generated.
+//! Reflection. Takes an entry point and gives its [`ShaderInterface`], from the module's global declarations and a
+//! static-use analysis of the call tree. No code is generated.
 //!
 //! A *word* is one 32-bit scalar of an input or output. `Lowering` is the compiler's front end, used here only for the
 //! declarations that it reads.

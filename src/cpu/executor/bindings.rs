@@ -16,7 +16,8 @@ use crate::cpu::resources;
 use crate::rules::{AccessedDescriptors, ExecutionValidator, ImageAccessValidator, VuidSubject};
 use crate::state::{BindPointState, BindingLayout, BoundSet, Descriptor, Device, PUSH_CONSTANT_BYTES, SetContents};
 
-/// Unless the user sets a budget, a shader gets a warning after [`DEFAULT_BUDGET`], and is stopped after this much work.
+/// Unless the user sets a budget, a shader gets a warning after [`DEFAULT_BUDGET`], and is stopped after this much
+/// work.
 const EXTENDED_BUDGET: u64 = 30 * DEFAULT_BUDGET;
 
 /// The descriptor sets and device addresses that consecutive draws or dispatches share.

@@ -167,12 +167,14 @@ pub(in crate::rules) static DYNAMIC_STATE: &[&Rule] = must_be_set! {
     ViewportSwizzles, Pipeline, "None-07641", [].fires_only_in_passthrough();
     ViewportSwizzles, ShaderObjects, "None-08675", [HAS_SWIZZLE].fires_only_in_passthrough();
     ExclusiveScissorEnable, Pipeline, "None-07878", [].fires_only_in_passthrough();
-    ExclusiveScissorEnable, ShaderObjects, "exclusiveScissor-09235", [HAS_EXCLUSIVE_SCISSOR].fires_only_in_passthrough();
+    ExclusiveScissorEnable, ShaderObjects, "exclusiveScissor-09235", [HAS_EXCLUSIVE_SCISSOR]
+        .fires_only_in_passthrough();
     ExclusiveScissors, Pipeline, "None-07879", [].fires_only_in_passthrough();
     ExclusiveScissors, ShaderObjects, "None-08638", [EXCLUSIVE_SCISSOR].fires_only_in_passthrough();
     ShadingRateImageEnable, Pipeline, "None-07647", [RASTERIZING].fires_only_in_passthrough();
     ShadingRateImageEnable, ShaderObjects, "None-08681", [HAS_RATE_IMAGE, RASTERIZING].fires_only_in_passthrough();
-    CoarseSampleOrder, ShaderObjects, "shadingRateImage-09233", [HAS_RATE_IMAGE, RASTERIZING].fires_only_in_passthrough();
+    CoarseSampleOrder, ShaderObjects, "shadingRateImage-09233", [HAS_RATE_IMAGE, RASTERIZING]
+        .fires_only_in_passthrough();
     ShadingRatePalettes, ShaderObjects, "shadingRateImage-09234", [RASTERIZING, RATE_IMAGE].fires_only_in_passthrough();
     RepresentativeFragmentTestEnable, Pipeline, "None-07648", [RASTERIZING].fires_only_in_passthrough();
     RepresentativeFragmentTestEnable, ShaderObjects, "None-08682",

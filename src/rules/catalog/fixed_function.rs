@@ -65,7 +65,8 @@ rules! {
     MULTIVIEW_INSTANCES = "maxMultiviewInstanceIndex-02688".at(ValidationPhase::RecordingOrExecution),
         "With multiview, no instance index may exceed maxMultiviewInstanceIndex.",
         "Lower firstInstance or instanceCount.";
-    DIVISOR_FIRST_INSTANCE = "pNext-09461".only_for(INSTANCED_DRAWS).fires_only_in_passthrough().omits(INDIRECT_FIRST_INSTANCE),
+    DIVISOR_FIRST_INSTANCE = "pNext-09461".only_for(INSTANCED_DRAWS).fires_only_in_passthrough()
+        .omits(INDIRECT_FIRST_INSTANCE),
         "A pipeline's divisor other than 1 needs supportsNonZeroFirstInstance for any firstInstance but 0.",
         FIRST_INSTANCE_ZERO;
     DYNAMIC_DIVISOR_FIRST_INSTANCE = "None-09462".only_for(INSTANCED_DRAWS).fires_only_in_passthrough()

@@ -149,7 +149,8 @@ rules! {
 }
 
 rules! {
-    IMAGE_PROCESSING: Rule::new(ACTIONS).at(ValidationPhase::RecordingOrSubmit).fires_only_in_passthrough().omits(NOT_BINDLESS);
+    IMAGE_PROCESSING: Rule::new(ACTIONS).at(ValidationPhase::RecordingOrSubmit).fires_only_in_passthrough()
+        .omits(NOT_BINDLESS);
 
     WEIGHTED_IMAGE = "OpImageWeightedSampleQCOM-06971",
         "The image that a weighted sample reads needs a format with WEIGHT_SAMPLED_IMAGE.",

@@ -24,8 +24,10 @@ rules! {
     VERTEX_SHADER_IN_MESH_DRAW = "stage-06480",
         "This command needs a mesh shader, and cannot run a vertex shader.",
         "Bind a mesh shader, or draw with vkCmdDraw.";
-    MESH_IN_FEEDBACK_QUERY = "None-07074".still_runs_the_call(), "No transform feedback query may be active.", END_QUERY;
-    MESH_IN_GENERATED_QUERY = "None-07075".still_runs_the_call(), "No primitives generated query may be active.", END_QUERY;
+    MESH_IN_FEEDBACK_QUERY = "None-07074"
+        .still_runs_the_call(), "No transform feedback query may be active.", END_QUERY;
+    MESH_IN_GENERATED_QUERY = "None-07075"
+        .still_runs_the_call(), "No primitives generated query may be active.", END_QUERY;
     TASKS_X = "TaskEXT-07322".only_for(GROUP_COUNTS).at(RecordingOrExecution), TASK_AXIS, SPLIT;
     TASKS_Y = "TaskEXT-07323".only_for(GROUP_COUNTS).at(RecordingOrExecution), TASK_AXIS, SPLIT;
     TASKS_Z = "TaskEXT-07324".only_for(GROUP_COUNTS).at(RecordingOrExecution), TASK_AXIS, SPLIT;

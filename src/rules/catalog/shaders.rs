@@ -50,7 +50,8 @@ rules! {
     PROTECTED_RESOURCE = "commandBuffer-02707".fires_only_in_passthrough().omits(STATIC_DESCRIPTORS),
         "An unprotected command buffer cannot access protected resources, unless the device has protectedNoFault.",
         "Record it in a protected command buffer.";
-    UNPROTECTED_WRITE = "commandBuffer-02712".only_for(DIRECT_ACTIONS).fires_only_in_passthrough().omits(STATIC_DESCRIPTORS),
+    UNPROTECTED_WRITE = "commandBuffer-02712".only_for(DIRECT_ACTIONS).fires_only_in_passthrough()
+        .omits(STATIC_DESCRIPTORS),
         "A protected command buffer cannot write unprotected resources, unless the device has protectedNoFault.",
         "Create the resources that it writes as protected.";
     PROTECTED_PRE_RASTER_WRITE = "commandBuffer-02713".only_for(DIRECT_ACTIONS).fires_only_in_passthrough()
@@ -62,11 +63,13 @@ rules! {
         "Ray queries cannot run in a protected command buffer.",
         "Record it in an unprotected one.";
     SUBMITTED_INVALID = "pCommandBuffers-00070"
-        .only_for(&[VuidSubject::QueueSubmit]).at(ValidationPhase::Submit).still_runs_the_call().omits(ONLY_DRAW_OBJECTS),
+        .only_for(&[VuidSubject::QueueSubmit]).at(ValidationPhase::Submit).still_runs_the_call()
+        .omits(ONLY_DRAW_OBJECTS),
         STILL_EXISTS,
         KEEP_OBJECTS;
     SUBMITTED_INVALID_2 = "commandBuffer-03874"
-        .only_for(&[VuidSubject::QueueSubmit2]).at(ValidationPhase::Submit).still_runs_the_call().omits(ONLY_DRAW_OBJECTS),
+        .only_for(&[VuidSubject::QueueSubmit2]).at(ValidationPhase::Submit).still_runs_the_call()
+        .omits(ONLY_DRAW_OBJECTS),
         STILL_EXISTS,
         KEEP_OBJECTS;
 }
@@ -158,10 +161,12 @@ rules! {
          partially bound binding this holds for the elements that are really accessed.",
         "Write it with vkUpdateDescriptorSets and keep its objects alive. For an array with gaps, use \
          VK_DESCRIPTOR_BINDING_PARTIALLY_BOUND_BIT.";
-    UNIFORM_BOUNDS = "uniformBuffers-06935".at(ValidationPhase::Execution).still_runs_the_call().omits(ANY_ROBUST_STAGE),
+    UNIFORM_BOUNDS = "uniformBuffers-06935".at(ValidationPhase::Execution).still_runs_the_call()
+        .omits(ANY_ROBUST_STAGE),
         "Without robust access, a pipeline must read uniform buffers within the descriptor's range.",
         STAY_IN_RANGE;
-    STORAGE_BOUNDS = "storageBuffers-06936".at(ValidationPhase::Execution).still_runs_the_call().omits(ANY_ROBUST_STAGE),
+    STORAGE_BOUNDS = "storageBuffers-06936".at(ValidationPhase::Execution).still_runs_the_call()
+        .omits(ANY_ROBUST_STAGE),
         "Without robust access, a pipeline must access storage buffers within the descriptor's range.",
         STAY_IN_RANGE;
     SHADER_OBJECT_UNIFORM_BOUNDS = "None-08612".at(ValidationPhase::Execution).still_runs_the_call(),

@@ -1,5 +1,5 @@
-//! Runs programs: the per-draw prologue, the interpreter's dispatch loop, the watchdog, and the entry points for batches
-//! and workgroups.
+//! Runs programs: the per-draw prologue, the interpreter's dispatch loop, the watchdog, and the entry points for
+//! batches and workgroups.
 //!
 //! Each of these uses only those above it:
 //!
