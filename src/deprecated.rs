@@ -110,18 +110,21 @@ pub mod settings {
 /// Re-exported by [`crate::state`].
 pub mod state {
     use std::any::Any;
+    use std::hash::BuildHasher;
     use std::ops::Range;
 
     use ash::vk;
+    use rustc_hash::FxBuildHasher;
 
     pub use crate::state::ObjectKind as Kind;
     use crate::state::capabilities::{FeatureMember, PropertyBlock};
     use crate::state::{
         AspectOps, AttachmentReference, BindPointState, BindingElement, BindingLayout, BoundState,
-        ConditionalRendering, DependencyScopes, DescriptorSet, Device, DeviceList, DirtyFlags, Draw, GraphicsState,
-        IndexedState, IndirectKind, InheritanceInfo, LayoutTransition, LinkGroup, Object, ObjectHeader, ObjectRegistry,
-        Pipeline, PipelineBarrier, Ref, RenderingAttachment, RenderingInfo, ResolveAttachment, Robustness,
-        SemaphoreValue, ShaderCode, StateField, StateMask, StateUpdate, Subpass, SubpassDependency, SubresourceRange,
+        ConditionalRendering, DependencyScopes, DescriptorSet, DescriptorSetLayout, Device, DeviceList, DirtyFlags,
+        Draw, GraphicsState, IndexedState, IndirectKind, InheritanceInfo, LayoutTransition, LinkGroup, Object,
+        ObjectHeader, ObjectRegistry, Pipeline, PipelineBarrier, PipelineLayout, Ref, RenderingAttachment,
+        RenderingInfo, ResolveAttachment, Robustness, SemaphoreValue, ShaderCode, StateField, StateMask, StateUpdate,
+        Subpass, SubpassDependency, SubresourceRange,
     };
 
     #[deprecated(since = "0.2.0", note = "renamed to `BoundState`")]
@@ -278,6 +281,35 @@ pub mod state {
         #[deprecated(since = "0.2.0", note = "renamed to `output_attachments`")]
         pub fn targets(&self) -> impl Iterator<Item = &AttachmentReference> {
             self.output_attachments()
+        }
+    }
+
+    impl DescriptorSetLayout {
+        #[deprecated(since = "0.2.0", note = "its fingerprint is a hash, which two different layouts may share")]
+        pub fn new(flags: vk::DescriptorSetLayoutCreateFlags, bindings: Vec<BindingLayout>) -> Self {
+            let layout =
+                Self::intern(flags, bindings.into_iter().map(|binding| (binding, Vec::new())).collect()).layout;
+            let fingerprint = layout.bindings.iter().fold(FxBuildHasher.hash_one(flags), |hash, binding| {
+                let shape = (binding.binding, binding.descriptor_type, binding.count, binding.stages, binding.flags);
+                FxBuildHasher.hash_one((hash, shape, binding.immutable_samplers.len()))
+            });
+            Self { fingerprint, ..layout }
+        }
+    }
+
+    impl PipelineLayout {
+        #[deprecated(since = "0.2.0", note = "its fingerprint is a hash, which two different layouts may share")]
+        pub fn new(
+            flags: vk::PipelineLayoutCreateFlags,
+            sets: Vec<Option<Ref<DescriptorSetLayout>>>,
+            push_constant_ranges: Vec<vk::PushConstantRange>,
+        ) -> Self {
+            // A sum, because the order of the ranges does not matter.
+            let push_constant_fingerprint = push_constant_ranges
+                .iter()
+                .map(|range| FxBuildHasher.hash_one((range.stage_flags, range.offset, range.size)))
+                .fold(0, u64::wrapping_add);
+            Self { flags, sets, push_constant_ranges, push_constant_fingerprint }
         }
     }
 

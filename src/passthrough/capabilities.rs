@@ -60,15 +60,13 @@ pub fn capabilities(device: &UnderlyingObject) -> Capabilities {
     if capabilities.offers_extension(ash::nv::coverage_reduction_mode::NAME) {
         capabilities.mixed_samples = mixed_samples(device);
     }
-    if capabilities.offers_extension(ash::ext::sample_locations::NAME) {
-        capabilities.sample_location_grids = sample_location_grids(device);
-    }
     read_features(device, &mut capabilities);
     read_properties(device, &capabilities.extensions, &mut capabilities.properties);
     capabilities
 }
 
-fn sample_location_grids(device: &UnderlyingObject) -> Vec<(vk::SampleCountFlags, vk::Extent2D)> {
+/// The largest grid of custom sample locations for each sample count. `device` must offer `VK_EXT_sample_locations`.
+pub fn sample_location_grids(device: &UnderlyingObject) -> Vec<(vk::SampleCountFlags, vk::Extent2D)> {
     type Get = vk::PFN_vkGetPhysicalDeviceMultisamplePropertiesEXT;
     // SAFETY: the function type matches the command.
     let get = unsafe { device.function::<Get>("vkGetPhysicalDeviceMultisamplePropertiesEXT") };

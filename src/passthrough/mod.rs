@@ -15,7 +15,7 @@ mod no_device;
 mod object;
 mod trampoline;
 
-pub use capabilities::{capabilities, patch_properties};
+pub use capabilities::{capabilities, patch_properties, sample_location_grids};
 pub use commands::{find_trampoline, load_dispatch_table};
 pub use discovery::select_driver;
 pub use driver::{Driver, FELSITE_MARKER};

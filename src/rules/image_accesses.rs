@@ -64,8 +64,8 @@ impl ImageAccessValidator {
         static NEXT_ID: AtomicU64 = AtomicU64::new(0);
         let mut interfaces = point.shaders().iter().filter_map(|shader| shader.interface());
         let is_needed = device.checks_rules()
-            && (point.sets.iter().flatten().any(|bound| bound.set.layout.has_bindless_images)
-                || device.unmatched_waits.total() > 0
+            && (point.sets.iter().flatten().any(|bound| bound.set.has_bindless_images())
+                || device.unmatched_waits().total() > 0
                 || interfaces.any(|shader| shader.bindings.iter().any(|variable| variable.is_aliased)));
         is_needed.then(|| {
             Box::new(Self {

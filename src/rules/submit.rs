@@ -24,7 +24,7 @@ pub fn validate_submit(
     queue_labels: &[DebugLabel],
     submission: &Submission,
 ) -> Verdict {
-    let waits = &device.unmatched_waits;
+    let waits = device.unmatched_waits();
     let total_before = waits.total();
     waits.add(&submission.waits);
     let validator = SubmitValidator { device, command, queue_labels, knows_layouts: waits.is_empty() };

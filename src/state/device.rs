@@ -2,6 +2,8 @@
 
 use std::sync::{Arc, Mutex, Weak};
 
+use ash::vk;
+
 use super::capabilities::{Capabilities, Extensions, Features};
 use super::{ObjectRegistry, UnmatchedWaits};
 use crate::locking::lock;
@@ -46,8 +48,14 @@ pub struct Device {
     pub features: Features,
     pub extensions: Extensions,
     pub objects: ObjectRegistry,
-    /// The submitted semaphore waits whose signal has not been submitted yet.
+}
+
+/// What only the rules need to remember about a device.
+#[derive(Default)]
+pub(crate) struct DeviceValidationData {
     pub unmatched_waits: UnmatchedWaits,
+    /// `VkMultisamplePropertiesEXT` for each sample count. Empty on the CPU, where all counts have the same grid.
+    pub sample_location_grids: Vec<(vk::SampleCountFlags, vk::Extent2D)>,
 }
 
 impl Device {
@@ -62,5 +70,16 @@ impl Device {
 
     pub fn reporter(&self) -> &Arc<Reporter> {
         &self.instance.reporter
+    }
+
+    /// The submitted semaphore waits whose signal has not been submitted yet.
+    pub fn unmatched_waits(&self) -> &UnmatchedWaits {
+        &self.objects.device_data.unmatched_waits
+    }
+
+    /// The largest grid of custom sample locations at this sample count.
+    pub fn max_sample_location_grid(&self, samples: vk::SampleCountFlags) -> vk::Extent2D {
+        let listed = self.objects.device_data.sample_location_grids.iter().find(|(count, _)| *count == samples);
+        listed.map_or(self.capabilities.properties.sample_locations.max_sample_location_grid_size, |&(_, grid)| grid)
     }
 }

@@ -13,6 +13,8 @@ use std::sync::{Arc, OnceLock, PoisonError, RwLock};
 use ash::vk::{self, Handle};
 use rustc_hash::FxHashMap;
 
+use super::DeviceValidationData;
+
 // ANCHOR: object
 /// A counted reference. It keeps the object usable even after the application has destroyed the handle.
 pub type Ref<T> = Arc<Object<T>>;
@@ -138,6 +140,8 @@ pub struct ObjectRegistry {
     destructions: AtomicU64,
     /// The number of live objects of each core type, by its `VkObjectType` value.
     counts: [AtomicU64; 32],
+    /// Kept here because a new field in [`Device`](super::Device) would break the struct literals of release 0.1.0.
+    pub(super) device_data: DeviceValidationData,
 }
 
 struct RegistryEntry {
@@ -148,6 +152,10 @@ struct RegistryEntry {
 }
 
 impl ObjectRegistry {
+    pub(crate) fn for_device(device_data: DeviceValidationData) -> Self {
+        Self { device_data, ..Self::default() }
+    }
+
     pub fn insert<T: ObjectKind>(&self, object: Ref<T>) -> T::Handle {
         let handle = object.handle();
         let mut objects = self.objects.write().unwrap_or_else(PoisonError::into_inner);

@@ -48,7 +48,6 @@ pub fn capabilities(settings: &Settings) -> Capabilities {
 pub fn capabilities_with_revision(settings: &Settings, revision: PixelRevision) -> Capabilities {
     Capabilities {
         mixed_samples: Vec::new(),
-        sample_location_grids: Vec::new(),
         features: features::features(),
         extensions: extensions::extensions(),
         properties: properties::properties(settings, revision),

@@ -13,9 +13,9 @@ use super::instance::{require_extensions, without_patch};
 use super::unwrap;
 use crate::entry::abi::*;
 use crate::entry::objects::{BackEnd, Device, PhysicalDevice, Queue};
-use crate::passthrough::UnderlyingObject;
+use crate::passthrough::{self, UnderlyingObject};
 use crate::state::capabilities::Features;
-use crate::state::{self, ObjectRegistry};
+use crate::state::{self, DeviceValidationData, ObjectRegistry};
 use crate::{cpu, report};
 
 pub unsafe extern "system" fn vkDestroyDevice(handle: vk::Device, allocator: Allocator) {
@@ -35,8 +35,11 @@ pub unsafe extern "system" fn vkDestroyDevice(handle: vk::Device, allocator: All
 }
 
 /// Checks the requested extensions, features and queues against the physical device, and builds the device state.
-unsafe fn describe_device(physical_device: &PhysicalDevice, info: &vk::DeviceCreateInfo) -> Result<state::Device> {
-    let PhysicalDevice { instance, capabilities, .. } = physical_device;
+unsafe fn describe_device(
+    physical_device: &Call<PhysicalDevice>,
+    info: &vk::DeviceCreateInfo,
+) -> Result<state::Device> {
+    let PhysicalDevice { instance, capabilities, .. } = &**physical_device;
     let requested = || c_str_array(info.pp_enabled_extension_names, info.enabled_extension_count);
     require_extensions(requested(), |name| capabilities.offers_extension(name))?;
 
@@ -55,14 +58,17 @@ unsafe fn describe_device(physical_device: &PhysicalDevice, info: &vk::DeviceCre
             return Err(Failure::new(vk::Result::ERROR_INITIALIZATION_FAILED, cause));
         }
     }
+    let sample_location_grids = physical_device
+        .underlying
+        .filter(|_| capabilities.offers_extension(ash::ext::sample_locations::NAME))
+        .map_or(Vec::new(), passthrough::sample_location_grids);
     Ok(state::Device {
         instance: Arc::clone(instance),
         capabilities: Arc::clone(capabilities),
         api_version: instance.api_version.min(without_patch(capabilities.properties.core.api_version)),
         features,
         extensions: requested().collect(),
-        objects: ObjectRegistry::default(),
-        unmatched_waits: Default::default(),
+        objects: ObjectRegistry::for_device(DeviceValidationData { sample_location_grids, ..Default::default() }),
     })
 }
 

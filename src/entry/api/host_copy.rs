@@ -117,7 +117,7 @@ entry_points! {
             transition.apply_on(LayoutTimeline::Execution);
             // A submission that waits for a signal not yet submitted may transition the image later, so then the layout
             // becomes unknown.
-            if device.unmatched_waits.is_empty() { transition.apply() } else { transition.invalidate() }
+            if device.unmatched_waits().is_empty() { transition.apply() } else { transition.invalidate() }
             if let BackEnd::Cpu(cpu) = &device.back_end {
                 cpu.transition_layout(&transition);
             }

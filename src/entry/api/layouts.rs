@@ -9,28 +9,31 @@ use ash::vk;
 
 use crate::entry::abi::*;
 use crate::entry::objects::{Device, Lookup, check_limits};
-use crate::state::{self, BindingLayout, DescriptorSetLayout, PipelineLayout};
+use crate::state::{self, BindingLayout, DescriptorSetLayout, InternedLayout, ObjectKind, PipelineLayout};
 
-unsafe fn decode_set_layout(device: &Device, info: &vk::DescriptorSetLayoutCreateInfo) -> Result<DescriptorSetLayout> {
+unsafe fn decode_set_layout(
+    device: &Device,
+    info: &vk::DescriptorSetLayoutCreateInfo,
+) -> Result<InternedLayout<DescriptorSetLayout>> {
     let flags = binding_flags(info);
     let decode = |(index, binding): (usize, &vk::DescriptorSetLayoutBinding)| {
         use vk::DescriptorType as Type;
         // `pImmutableSamplers` is ignored for other types, so it may be an invalid pointer.
         let has_samplers = matches!(binding.descriptor_type, Type::SAMPLER | Type::COMBINED_IMAGE_SAMPLER);
         let samplers = if has_samplers { slice(binding.p_immutable_samplers, binding.descriptor_count) } else { &[] };
-        Ok(BindingLayout {
+        let layout = BindingLayout {
             binding: binding.binding,
             descriptor_type: binding.descriptor_type,
             count: binding.descriptor_count,
             stages: binding.stage_flags,
             flags: flags.get(index).copied().unwrap_or_default(),
             immutable_samplers: device.get_all(samplers)?,
-            mutable_types: mutable_types(info, index, binding),
             ..BindingLayout::default()
-        })
+        };
+        Ok((layout, mutable_types(info, index, binding)))
     };
     let bindings = slice(info.p_bindings, info.binding_count).iter().enumerate().map(decode).collect::<Result<_>>()?;
-    Ok(DescriptorSetLayout::new(info.flags, bindings))
+    Ok(DescriptorSetLayout::intern(info.flags, bindings))
 }
 
 /// The sorted types that `binding`, which is element `index` of `pBindings`, can take.
@@ -54,7 +57,10 @@ unsafe fn binding_flags<'a>(info: &vk::DescriptorSetLayoutCreateInfo) -> &'a [vk
         .map_or(&[], |flags| slice(flags.p_binding_flags, flags.binding_count))
 }
 
-pub unsafe fn decode_pipeline_layout(device: &state::Device, info: &vk::PipelineLayoutCreateInfo) -> PipelineLayout {
+pub unsafe fn decode_pipeline_layout(
+    device: &state::Device,
+    info: &vk::PipelineLayoutCreateInfo,
+) -> InternedLayout<PipelineLayout> {
     // An invalid handle is reported and becomes `None`. That is safe, as a bound set carries its own layout.
     let set = |&handle| {
         let layout = device.get_optional(handle);
@@ -62,7 +68,18 @@ pub unsafe fn decode_pipeline_layout(device: &state::Device, info: &vk::Pipeline
     };
     let sets = slice(info.p_set_layouts, info.set_layout_count).iter().map(set).collect();
     let ranges = slice(info.p_push_constant_ranges, info.push_constant_range_count).to_vec();
-    PipelineLayout::new(info.flags, sets, ranges)
+    PipelineLayout::intern(info.flags, sets, ranges)
+}
+
+unsafe fn create_layout<T: ObjectKind>(
+    device: &Call<Device>,
+    out: *mut T::Handle,
+    interned: InternedLayout<T>,
+) -> Result {
+    interned.create_with(|layout| {
+        device.create(out, layout)?;
+        device.get(out.read())
+    })
 }
 
 entry_points! {
@@ -75,9 +92,9 @@ entry_points! {
         out: *mut vk::DescriptorSetLayout,
     ) -> vk::Result {
         require_headroom()?;
-        let layout = decode_set_layout(&device, info)?;
-        check_limits(&device, &[], |check| check.set_layout(&layout))?;
-        device.create(out, layout)
+        let interned = decode_set_layout(&device, info)?;
+        check_limits(&device, &[], |check| check.set_layout(&interned.layout))?;
+        create_layout(&device, out, interned)
     }
 
     fn vkDestroyDescriptorSetLayout(device: Device, layout: vk::DescriptorSetLayout, _allocator: Allocator) {
@@ -122,9 +139,9 @@ entry_points! {
         out: *mut vk::PipelineLayout,
     ) -> vk::Result {
         require_headroom()?;
-        let layout = decode_pipeline_layout(&device, info);
-        check_limits(&device, &[], |check| check.pipeline_layout(&layout))?;
-        device.create(out, layout)
+        let interned = decode_pipeline_layout(&device, info);
+        check_limits(&device, &[], |check| check.pipeline_layout(&interned.layout))?;
+        create_layout(&device, out, interned)
     }
 
     fn vkDestroyPipelineLayout(device: Device, layout: vk::PipelineLayout, _allocator: Allocator) {

@@ -175,7 +175,7 @@ fn validate_custom_locations(draw: &DrawContext) {
         _ => return,
     };
     let Some(grid) = draw.state.sample_locations.as_ref().map(|locations| locations.grid) else { return };
-    let largest = call.device.capabilities.max_sample_location_grid(draw.state.rasterization_samples);
+    let largest = call.device.max_sample_location_grid(draw.state.rasterization_samples);
     let axes = [("width", grid.width, largest.width), ("height", grid.height, largest.height)];
     for (rule, (axis, size, largest)) in rules.into_iter().zip(axes) {
         if !largest.is_multiple_of(size) {

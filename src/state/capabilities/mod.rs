@@ -24,8 +24,6 @@ pub struct Capabilities {
     pub queue_families: Vec<vk::QueueFamilyProperties>,
     /// The supported combinations of `VK_NV_coverage_reduction_mode`. Empty on the CPU.
     pub mixed_samples: Vec<MixedSampleCounts>,
-    /// `VkMultisamplePropertiesEXT` for each sample count. Empty on the CPU, where all counts have the same grid.
-    pub sample_location_grids: Vec<(vk::SampleCountFlags, vk::Extent2D)>,
 }
 
 /// One `VkFramebufferMixedSamplesCombinationNV`.
@@ -38,12 +36,6 @@ pub struct MixedSampleCounts {
 }
 
 impl Capabilities {
-    /// The largest grid of custom sample locations at this sample count.
-    pub fn max_sample_location_grid(&self, samples: vk::SampleCountFlags) -> vk::Extent2D {
-        let listed = self.sample_location_grids.iter().find(|(count, _)| *count == samples);
-        listed.map_or(self.properties.sample_locations.max_sample_location_grid_size, |&(_, grid)| grid)
-    }
-
     pub fn offers_extension(&self, name: &std::ffi::CStr) -> bool {
         self.extensions.iter().any(|extension| extension.extension_name_as_c_str() == Ok(name))
     }

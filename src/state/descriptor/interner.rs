@@ -3,9 +3,10 @@
 
 use std::collections::BTreeMap;
 use std::sync::atomic::{AtomicU64, Ordering};
-use std::sync::{Arc, Mutex};
+use std::sync::{Arc, Mutex, OnceLock};
 
 use crate::locking::lock;
+use crate::state::{Object, ObjectKind, Ref};
 
 /// The definitions that are in use.
 static TABLE: Mutex<BTreeMap<Arc<[u32]>, Entry>> = Mutex::new(BTreeMap::new());
@@ -16,10 +17,37 @@ struct Entry {
 }
 
 /// Keeps a definition's id reserved.
-pub(super) struct Interned {
+pub(crate) struct Interned {
     /// Never zero, and never reused for another definition.
     pub id: u64,
     definition: Arc<[u32]>,
+}
+
+/// A layout that is not an [`Object`] yet, and the definition that keeps its fingerprint reserved.
+pub(crate) struct InternedLayout<T> {
+    pub layout: T,
+    /// `None` for a pipeline layout without push constant ranges.
+    pub definition: Option<Interned>,
+}
+
+impl<T: ObjectKind> InternedLayout<T> {
+    /// Turns the layout into an object with `create`. The object then keeps the fingerprint reserved.
+    pub fn create_with<E>(self, create: impl FnOnce(T) -> Result<Ref<T>, E>) -> Result<(), E> {
+        create(self.layout).map(|object| keep_reserved(&object, self.definition))
+    }
+
+    /// Creates an internal object, which keeps the fingerprint reserved.
+    pub fn into_anonymous(self) -> Ref<T> {
+        let object = Object::anonymous(self.layout);
+        keep_reserved(&object, self.definition);
+        object
+    }
+}
+
+fn keep_reserved<T>(object: &Object<T>, definition: Option<Interned>) {
+    if let Some(definition) = definition {
+        object.validation_data::<OnceLock<Interned>>().get_or_init(|| definition);
+    }
 }
 
 impl Interned {

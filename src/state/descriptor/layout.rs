@@ -2,7 +2,7 @@
 
 use ash::vk;
 
-use super::interner::Interned;
+use super::interner::{Interned, InternedLayout};
 use crate::state::{Ref, Sampler, kinds};
 
 kinds!(DescriptorSetLayout => vk::DescriptorSetLayout, PipelineLayout => vk::PipelineLayout);
@@ -16,8 +16,6 @@ pub struct BindingLayout {
     pub stages: vk::ShaderStageFlags,
     pub flags: vk::DescriptorBindingFlags,
     pub immutable_samplers: Vec<Ref<Sampler>>,
-    /// The types that a binding of `VK_DESCRIPTOR_TYPE_MUTABLE_EXT` can take, sorted.
-    pub mutable_types: Vec<vk::DescriptorType>,
     /// The index of the binding's first element in a set's descriptors, or in its inline bytes.
     pub start: usize,
     /// The index of the binding's first dynamic offset among those of its set.
@@ -46,16 +44,16 @@ impl BindingLayout {
     }
 
     /// Serializes the creation parameters onto `words`. Lists are length-prefixed, so the encoding is unambiguous.
-    fn write_definition(&self, words: &mut Vec<u32>) {
+    fn write_definition(&self, mutable_types: &[vk::DescriptorType], words: &mut Vec<u32>) {
         words.extend(self.parameters());
-        words.push(self.mutable_types.len() as u32);
-        words.extend(self.mutable_types.iter().map(|ty| ty.as_raw() as u32));
+        words.push(mutable_types.len() as u32);
+        words.extend(mutable_types.iter().map(|ty| ty.as_raw() as u32));
         words.push(self.immutable_samplers.len() as u32);
         self.immutable_samplers.iter().for_each(|sampler| sampler.write_definition(words));
     }
 
     /// Whether it has images or samplers that are in an array, partially bound or updated after binding.
-    fn has_bindless_images(&self) -> bool {
+    pub(super) fn has_bindless_images(&self) -> bool {
         use vk::DescriptorType as T;
         let is_buffer = matches!(self.descriptor_type, T::UNIFORM_BUFFER | T::STORAGE_BUFFER) || self.is_dynamic();
         !is_buffer && !self.is_inline() && (self.count > 1 || !self.flags.is_empty())
@@ -70,22 +68,22 @@ pub struct DescriptorSetLayout {
     pub dynamic_count: usize,
     /// Equal for two layouts if and only if they are identically defined.
     pub fingerprint: u64,
-    /// Whether any images or samplers are in an array, partially bound or updated after binding.
-    pub has_bindless_images: bool,
-    /// Keeps `fingerprint` reserved for this definition.
-    _definition: Interned,
 }
 
 impl DescriptorSetLayout {
-    /// Sorts the bindings and assigns their `start` and `dynamic_start`.
-    pub fn new(flags: vk::DescriptorSetLayoutCreateFlags, mut bindings: Vec<BindingLayout>) -> Self {
-        bindings.retain(|binding| binding.count > 0);
-        bindings.sort_by_key(|binding| binding.binding);
+    /// Sorts the bindings and assigns their `start` and `dynamic_start`. Each comes with the sorted types that it can
+    /// take as `VK_DESCRIPTOR_TYPE_MUTABLE_EXT`.
+    pub(crate) fn intern(
+        flags: vk::DescriptorSetLayoutCreateFlags,
+        mut bindings: Vec<(BindingLayout, Vec<vk::DescriptorType>)>,
+    ) -> InternedLayout<Self> {
+        bindings.retain(|(binding, _)| binding.count > 0);
+        bindings.sort_by_key(|(binding, _)| binding.binding);
         let mut descriptors = 0;
         let mut inline_bytes = 0;
         let mut dynamic_count = 0;
         let mut words = vec![flags.as_raw()];
-        for binding in &mut bindings {
+        for (binding, mutable_types) in &mut bindings {
             let next = if binding.is_inline() { &mut inline_bytes } else { &mut descriptors };
             binding.start = *next;
             *next += binding.count as usize;
@@ -93,18 +91,12 @@ impl DescriptorSetLayout {
             if binding.is_dynamic() {
                 dynamic_count += binding.count as usize;
             }
-            binding.write_definition(&mut words);
+            binding.write_definition(mutable_types, &mut words);
         }
-        let has_bindless_images = bindings.iter().any(BindingLayout::has_bindless_images);
+        let bindings = bindings.into_iter().map(|(binding, _)| binding).collect();
         let definition = Interned::new(words);
-        Self {
-            flags,
-            bindings,
-            dynamic_count,
-            fingerprint: definition.id,
-            has_bindless_images,
-            _definition: definition,
-        }
+        let layout = Self { flags, bindings, dynamic_count, fingerprint: definition.id };
+        InternedLayout { layout, definition: Some(definition) }
     }
 
     /// Whether the layouts differ at most in which immutable samplers and mutable types they list.
@@ -133,22 +125,20 @@ pub struct PipelineLayout {
     pub push_constant_ranges: Vec<vk::PushConstantRange>,
     /// Equal for two layouts if and only if they have the same push constant ranges, in any order. Zero for none.
     pub push_constant_fingerprint: u64,
-    /// Keeps `push_constant_fingerprint` reserved for these ranges.
-    _ranges: Option<Interned>,
 }
 
 impl PipelineLayout {
-    pub fn new(
+    pub(crate) fn intern(
         flags: vk::PipelineLayoutCreateFlags,
         sets: Vec<Option<Ref<DescriptorSetLayout>>>,
         push_constant_ranges: Vec<vk::PushConstantRange>,
-    ) -> Self {
+    ) -> InternedLayout<Self> {
         let words = |range: &vk::PushConstantRange| [range.stage_flags.as_raw(), range.offset, range.size];
         let mut sorted: Vec<_> = push_constant_ranges.iter().map(words).collect();
         sorted.sort_unstable();
-        let ranges = (!sorted.is_empty()).then(|| Interned::new(sorted.into_flattened()));
-        let push_constant_fingerprint = ranges.as_ref().map_or(0, |ranges| ranges.id);
-        Self { flags, sets, push_constant_ranges, push_constant_fingerprint, _ranges: ranges }
+        let definition = (!sorted.is_empty()).then(|| Interned::new(sorted.into_flattened()));
+        let push_constant_fingerprint = definition.as_ref().map_or(0, |ranges| ranges.id);
+        InternedLayout { layout: Self { flags, sets, push_constant_ranges, push_constant_fingerprint }, definition }
     }
 
     /// The layout of set `index`; `None` if it is null or out of range.
@@ -180,6 +170,11 @@ impl PipelineLayout {
             |index| [self.set(index), other.set(index)].into_iter().flatten().max_by_key(|s| s.bindings.len());
         let sets = (0..self.sets.len().max(other.sets.len())).map(|index| larger_set(index).cloned()).collect();
         let with_ranges = if self.push_constant_ranges.is_empty() { other } else { self };
-        Self::new(self.flags | other.flags, sets, with_ranges.push_constant_ranges.clone())
+        Self {
+            flags: self.flags | other.flags,
+            sets,
+            push_constant_ranges: with_ranges.push_constant_ranges.clone(),
+            push_constant_fingerprint: with_ranges.push_constant_fingerprint,
+        }
     }
 }

@@ -5,6 +5,7 @@ mod layout;
 mod pool;
 mod set;
 
+pub(crate) use interner::InternedLayout;
 pub use layout::*;
 pub use pool::*;
 pub use set::*;

@@ -64,6 +64,7 @@ pub struct DescriptorSet {
     contents: RwLock<Arc<SetContents>>,
     version: AtomicU64,
     invalidations: AtomicU64,
+    has_bindless_images: bool,
 }
 
 /// A binding and an array element. An update starts at one, and overflows into the following bindings.
@@ -83,7 +84,9 @@ impl DescriptorSet {
     /// `None` if the host has no memory for a set of this size.
     pub fn new(layout: Ref<DescriptorSetLayout>, variable_count: u32) -> Option<Self> {
         let mut contents = SetContents::default();
+        let mut has_bindless_images = false;
         for binding in &layout.bindings {
+            has_bindless_images |= binding.has_bindless_images();
             let count = binding.count_in_set(variable_count) as usize;
             if binding.is_inline() {
                 try_resize(&mut contents.inline_bytes, binding.start + count)?;
@@ -105,6 +108,7 @@ impl DescriptorSet {
             contents: RwLock::new(Arc::new(contents)),
             version: 0.into(),
             invalidations: 0.into(),
+            has_bindless_images,
         })
     }
 
@@ -112,7 +116,19 @@ impl DescriptorSet {
     pub fn duplicate(&self) -> Self {
         let layout = Ref::clone(&self.layout);
         let contents = RwLock::new(self.contents());
-        Self { layout, variable_count: self.variable_count, contents, version: 0.into(), invalidations: 0.into() }
+        Self {
+            layout,
+            variable_count: self.variable_count,
+            contents,
+            version: 0.into(),
+            invalidations: 0.into(),
+            has_bindless_images: self.has_bindless_images,
+        }
+    }
+
+    /// Whether any images or samplers are in an array, partially bound or updated after binding.
+    pub fn has_bindless_images(&self) -> bool {
+        self.has_bindless_images
     }
 
     pub fn contents(&self) -> Arc<SetContents> {

@@ -29,7 +29,7 @@ impl Call<'_, CommandBuffer> {
     /// The layout `handle`, or, if that is null, the one that a `VkPipelineLayoutCreateInfo` in the chain describes.
     unsafe fn layout(&self, handle: vk::PipelineLayout, p_next: *const c_void) -> Result<Ref<PipelineLayout>> {
         match find_in_chain(p_next).filter(|_| handle == vk::PipelineLayout::null()) {
-            Some(info) => Ok(Object::anonymous(decode_pipeline_layout(self, info))),
+            Some(info) => Ok(decode_pipeline_layout(self, info).into_anonymous()),
             None => self.get(handle),
         }
     }

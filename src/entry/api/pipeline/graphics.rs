@@ -18,7 +18,7 @@ use crate::entry::api::commands::rendering::{attachment_formats, attachment_map}
 use crate::entry::api::resources::external_format;
 use crate::entry::objects::{Device, Lookup, check_limits};
 use crate::rules::VuidSubject;
-use crate::state::{MixedSamples, Object, Pipeline, PipelineLayout, Ref, StateField, StateMask, SubpassRef};
+use crate::state::{MixedSamples, Pipeline, PipelineLayout, Ref, StateField, StateMask, SubpassRef};
 
 const FRAGMENT_PARTS: Parts =
     Parts::from_raw(Parts::FRAGMENT_SHADER.as_raw() | Parts::FRAGMENT_OUTPUT_INTERFACE.as_raw());
@@ -87,7 +87,8 @@ fn layout(device: &Device, info: &vk::GraphicsPipelineCreateInfo, libraries: &[R
         return Ref::clone(own);
     }
     let layouts = own.iter().chain(libraries.iter().map(|library| &library.layout));
-    Object::anonymous(layouts.fold(PipelineLayout::default(), |union, layout| union.union(layout)))
+    let union = layouts.fold(PipelineLayout::default(), |union, layout| union.union(layout));
+    PipelineLayout::intern(union.flags, union.sets, union.push_constant_ranges).into_anonymous()
 }
 
 unsafe fn decode_shaders(

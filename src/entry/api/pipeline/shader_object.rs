@@ -18,7 +18,7 @@ use crate::entry::api::layouts::decode_pipeline_layout;
 use crate::entry::objects::{Device, Lookup, check_limits};
 use crate::rules::VuidSubject;
 use crate::rules::limits::SubgroupRequest;
-use crate::state::{LinkGroup, Object, Shader, ShaderObject, next_serial};
+use crate::state::{LinkGroup, Shader, ShaderObject, next_serial};
 
 unsafe fn decode_binary(info: &vk::ShaderCreateInfoEXT) -> Result<ShaderBinary> {
     let bytes = bytes(info.p_code, info.code_size);
@@ -42,7 +42,7 @@ unsafe fn decode(device: &Device, info: &vk::ShaderCreateInfoEXT, link: LinkGrou
     let object = ShaderObject {
         flags: info.flags,
         next_stages: info.next_stage,
-        layout: Object::anonymous(decode_pipeline_layout(device, &layout)),
+        layout: decode_pipeline_layout(device, &layout).into_anonymous(),
         link: is_linked(info).then_some(link),
         binary: contents.serialize(),
     };
