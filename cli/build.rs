@@ -6,13 +6,14 @@ use std::{env, fs};
 use naga::back::spv;
 use naga::valid::{Capabilities, ValidationFlags, Validator};
 
-const SOURCES: [&str; 5] = ["world", "sky", "columns", "sea", "post"];
+const SHADER_FILE_STEMS: [&str; 5] = ["world", "sky", "columns", "sea", "post"];
 
 fn main() {
     println!("cargo::rerun-if-changed=shaders");
-    let source = SOURCES.map(|name| fs::read_to_string(format!("shaders/{name}.wgsl")).unwrap()).concat();
+    let source = SHADER_FILE_STEMS.map(|name| fs::read_to_string(format!("shaders/{name}.wgsl")).unwrap()).concat();
     let module =
         naga::front::wgsl::parse_str(&source).unwrap_or_else(|error| panic!("{}", error.emit_to_string(&source)));
+    // `IMMEDIATES` is naga's name for push constants.
     let validated = Validator::new(ValidationFlags::all(), Capabilities::IMMEDIATES).validate(&module);
     let info = validated.unwrap_or_else(|error| panic!("{}", error.emit_to_string(&source)));
     let words = spv::write_vec(&module, &info, &spv::Options::default(), None).unwrap();

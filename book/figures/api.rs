@@ -1,4 +1,6 @@
-//! The chapters on handles, command buffers, and state.
+//! The figures for the chapters on handles, command buffers, and state.
+//!
+//! Each `check_*` call compares a figure or table with its stored file in the book.
 
 use harness::vk::Handle;
 use harness::*;
@@ -19,12 +21,13 @@ fn take_errors(gpu: &Gpu) -> String {
 #[test]
 fn loader() {
     let gpu = Gpu::new();
-    let is_found = |instance, name: &std::ffi::CStr| {
+    let describe_lookup = |instance, name: &std::ffi::CStr| {
         let function = unsafe { icd::entry().get_instance_proc_addr(instance, name.as_ptr()) };
         if function.is_some() { "a function" } else { "null" }
     };
     let rows = [c"vkCreateInstance", c"vkCreateDevice", c"vkCmdDraw", c"vkCmdDrawTeapot"].map(|name| {
-        let [before, after] = [vk::Instance::null(), gpu.instance.handle()].map(|instance| is_found(instance, name));
+        let [before, after] =
+            [vk::Instance::null(), gpu.instance.handle()].map(|instance| describe_lookup(instance, name));
         format!("`{}` | {before} | {after}", name.to_str().unwrap())
     });
     check_table("loader.md", "Name | With no instance | With an instance", rows);
@@ -38,6 +41,7 @@ fn loader() {
     let info = vk::BufferCreateInfo::default().size(64).usage(vk::BufferUsageFlags::TRANSFER_SRC);
     let calls = [("a = vkCreateBuffer", None), ("b = vkCreateBuffer", None), ("vkDestroyBuffer(a)", Some(0))];
     for (row, (label, destroyed)) in calls.into_iter().chain([("c = vkCreateBuffer", None)]).enumerate() {
+        // `destroyed` indexes `buffers`. `gpu.own` destroys a buffer at the end of the test.
         match destroyed {
             Some(index) => gpu.destroy(buffers[index]),
             None => buffers.push(gpu.own(unsafe { gpu.create_buffer(&info, None) }.unwrap())),
@@ -50,6 +54,7 @@ fn loader() {
             let (fill, status) = if errors.is_empty() { (svg::BLUE, "live") } else { (svg::ORANGE, "stale") };
             svg.rect([180 + 110 * column, y], [105, 32], fill);
             svg.text([232 + 110 * column, y + 16], "middle", format!("{name}: {status}"));
+            // An empty string sorts first, so this keeps an error message.
             stale_message = stale_message.max(errors);
         }
     }
@@ -78,12 +83,12 @@ fn command_buffers() {
 
     let target = gpu.image(RGBA8, 120, 90).build();
     let pipeline = gpu.colored_vertex_pipeline(&[&target]);
-    let images = [0, 1, 2, 3].map(|count| {
+    let images = [0, 1, 2, 3].map(|command_count| {
         gpu.render(&Rendering::new(&[&target]).clear_color(BACKGROUND), |commands| {
-            if count >= 1 {
+            if command_count >= 1 {
                 commands.draw_vertices(&pipeline, &triangle(&target, [[8.0, 82.0], [45.0, 6.0], [95.0, 70.0]], BLUE));
             }
-            if count >= 2 {
+            if command_count >= 2 {
                 let mut clear = vk::ClearAttachment::default().aspect_mask(vk::ImageAspectFlags::COLOR);
                 clear.clear_value.color = vk::ClearColorValue { float32: [0.2, 0.2, 0.2, 1.0] };
                 let offset = vk::Offset2D { x: 35, y: 30 };
@@ -91,7 +96,7 @@ fn command_buffers() {
                 let rects = [vk::ClearRect::default().rect(rect).layer_count(1)];
                 unsafe { gpu.cmd_clear_attachments(commands.handle, &[clear], &rects) };
             }
-            if count >= 3 {
+            if command_count >= 3 {
                 let corners = [[55.0, 45.0], [110.0, 10.0], [112.0, 84.0]];
                 commands.draw_vertices(&pipeline, &triangle(&target, corners, ORANGE));
             }

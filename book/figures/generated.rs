@@ -3,6 +3,7 @@
 use std::fs;
 use std::path::Path;
 
+/// Fails unless the file holds `contents`. With `FELSITE_TEST_FREEZE` set, overwrites the file first.
 pub fn check_file(name: &str, contents: impl AsRef<[u8]>) {
     let path = Path::new(env!("CARGO_MANIFEST_DIR")).join("src/generated").join(name);
     if std::env::var_os("FELSITE_TEST_FREEZE").is_some() {
@@ -31,9 +32,9 @@ pub fn check_images(name: &str, width: u32, images: &[Vec<[u8; 4]>]) {
         pixels.extend(rows.join(&gap[..]));
     }
     let rgb: Vec<u8> = pixels.iter().flat_map(|&[r, g, b, _]| [r, g, b]).collect();
-    let mut file = Vec::new();
-    let mut encoder = png::Encoder::new(&mut file, (pixels.len() / height) as u32, height as u32);
+    let mut png_bytes = Vec::new();
+    let mut encoder = png::Encoder::new(&mut png_bytes, (pixels.len() / height) as u32, height as u32);
     encoder.set_color(png::ColorType::Rgb);
     encoder.write_header().unwrap().write_image_data(&rgb).unwrap();
-    check_file(name, file);
+    check_file(name, png_bytes);
 }

@@ -1,4 +1,7 @@
-//! The chapters on quads, on depth, blending and multisampling, and on tiles.
+//! The figures for the chapters on quads, on depth, blending and multisampling, and on tiles.
+//!
+//! Each `check_*` call compares a figure or table with its stored file in the book. `reference` is a simple scalar
+//! renderer to compare the driver with.
 
 use harness::*;
 use reference::{BlendFactor, DrawState};
@@ -9,7 +12,7 @@ use crate::svg::{self, Svg};
 
 #[test]
 fn quads() {
-    const CELL: usize = 36;
+    const CELL_SIZE: usize = 36;
     const WIDTH: usize = 12;
     const HEIGHT: usize = 8;
     let corners = [[1.2, 6.8], [4.6, 0.7], [11.3, 5.2]];
@@ -19,29 +22,29 @@ fn quads() {
     let pixels: Vec<[f32; 4]> = gpu.download(&target);
     let is_covered = |x: usize, y: usize| pixels[y * WIDTH + x] == BLUE;
 
-    let mut svg = Svg::new(CELL * WIDTH, CELL * HEIGHT);
+    let mut svg = Svg::new(CELL_SIZE * WIDTH, CELL_SIZE * HEIGHT);
     for (x, y) in (0..WIDTH * HEIGHT).map(|index| (index % WIDTH, index / WIDTH)) {
         let is_quad_shaded = (0..4).any(|lane| is_covered(x / 2 * 2 + lane % 2, y / 2 * 2 + lane / 2));
         let uncovered_fill = if is_quad_shaded { svg::ORANGE } else { svg::GRAY };
         // The gaps set the quads apart.
-        let corner = [x, y].map(|coordinate| CELL * coordinate + if coordinate % 2 == 0 { 2 } else { 0 });
-        svg.rect(corner, [CELL - 2; 2], if is_covered(x, y) { svg::BLUE } else { uncovered_fill });
-        svg.dot([CELL * x + CELL / 2, CELL * y + CELL / 2]);
+        let corner = [x, y].map(|coordinate| CELL_SIZE * coordinate + if coordinate % 2 == 0 { 2 } else { 0 });
+        svg.rect(corner, [CELL_SIZE - 2; 2], if is_covered(x, y) { svg::BLUE } else { uncovered_fill });
+        svg.dot([CELL_SIZE * x + CELL_SIZE / 2, CELL_SIZE * y + CELL_SIZE / 2]);
     }
-    svg.outline(&corners.map(|corner| corner.map(|pixels| pixels * CELL as f32)), "black");
+    svg.outline(&corners.map(|corner| corner.map(|pixels| pixels * CELL_SIZE as f32)), "black");
     check_file("quads.svg", svg.finish());
 }
 
 #[test]
 fn level_of_detail() {
-    const TEXELS: u32 = 256;
+    const TEXTURE_SIZE: u32 = 256;
     const LEVELS: u32 = 9;
     const WIDTH: u32 = 240;
     let gpu = Gpu::new();
-    let checkerboard = gpu.image(RGBA8, TEXELS, TEXELS).levels(LEVELS).build();
-    let level_colors = gpu.image(RGBA8, TEXELS, TEXELS).levels(LEVELS).build();
+    let checkerboard = gpu.image(RGBA8, TEXTURE_SIZE, TEXTURE_SIZE).levels(LEVELS).build();
+    let level_colors = gpu.image(RGBA8, TEXTURE_SIZE, TEXTURE_SIZE).levels(LEVELS).build();
     for level in 0..LEVELS {
-        let size = TEXELS >> level;
+        let size = TEXTURE_SIZE >> level;
         // Squares of 8 texels. From level 4 on, each texel averages light and dark ones.
         let square = |texel: u32| ((texel % size) << level >> 3) + ((texel / size) << level >> 3);
         let gray = |texel| if level > 3 { 140 } else { [30, 250][square(texel) as usize % 2] };
@@ -52,6 +55,7 @@ fn level_of_detail() {
     }
     let linear = vk::SamplerCreateInfo::default().min_filter(vk::Filter::LINEAR).mag_filter(vk::Filter::LINEAR);
     let sampler = gpu.sampler(linear.mipmap_mode(vk::SamplerMipmapMode::LINEAR).max_lod(vk::LOD_CLAMP_NONE));
+    // `floor` gives the vertices of a receding ground plane, with texture coordinates in the color.
     let draw_floor = |format, texture: &Image, expression: &str| {
         let target = gpu.image(format, WIDTH, 180).build();
         let set = gpu.descriptor_set(&[Descriptor::combined(texture, sampler)]);
@@ -77,6 +81,7 @@ fn level_of_detail() {
         .map(|expression| gpu.download::<[f32; 4]>(&draw_floor(RGBA32F, &checkerboard, expression)));
     let rows = [160, 100, 60, 20].map(|y| {
         let pixel = (y * WIDTH + WIDTH / 2) as usize;
+        // Adding 0.0 turns -0.0 into 0.0.
         let [dudx, dvdx, dudy, dvdy] = derivatives[pixel].map(|value| (value * 100.0).round() / 100.0 + 0.0);
         let rho = (dudx * dudx + dvdx * dvdx).max(dudy * dudy + dvdy * dvdy).sqrt();
         format!("(120, {y}) | ({dudx:.2}, {dvdx:.2}) | ({dudy:.2}, {dvdy:.2}) | {rho:.2} | {:.2}", lods[pixel][0])
@@ -87,7 +92,7 @@ fn level_of_detail() {
 #[test]
 fn multisampling() {
     const SIZE: [u32; 2] = [32, 24];
-    const PIXEL: [u32; 2] = [16, 13];
+    const TABULATED_PIXEL: [u32; 2] = [16, 13];
     let gpu = Gpu::new();
     let resolved = gpu.image(RGBA8, SIZE[0], SIZE[1]).build();
     let layer = |corners: [([f32; 2], f32); 3], color| corners.map(|(at, z)| vertex_at(&resolved, at, z, 1.0, color));
@@ -117,14 +122,15 @@ fn multisampling() {
     let state = DrawState { depth_test: Some(|new, stored| new < stored), depth_write: true, blend, cull: None };
     for triangle in vertices {
         let corners = triangle.map(|vertex| reference::Vertex { position: vertex.position, varyings: vertex.color });
+        // `Some` is the fragment shader: it outputs the interpolated color, and never discards.
         framebuffer.draw_triangle(corners, state, Some);
     }
     let rgb = |[r, g, b, _]: [u8; 4]| format!("({r}, {g}, {b})");
-    let samples = framebuffer.pixel(PIXEL[0], PIXEL[1]).iter().enumerate();
+    let samples = framebuffer.pixel(TABULATED_PIXEL[0], TABULATED_PIXEL[1]).iter().enumerate();
     let mut rows: Vec<_> =
         samples.map(|(index, sample)| format!("{index} | {:.4} | {}", sample.depth, rgb(sample.color))).collect();
-    let from_driver = rgb(images[1][(PIXEL[1] * SIZE[0] + PIXEL[0]) as usize]);
-    assert_eq!(from_driver, rgb(framebuffer.resolve(PIXEL[0], PIXEL[1])));
+    let from_driver = rgb(images[1][(TABULATED_PIXEL[1] * SIZE[0] + TABULATED_PIXEL[0]) as usize]);
+    assert_eq!(from_driver, rgb(framebuffer.resolve(TABULATED_PIXEL[0], TABULATED_PIXEL[1])));
     rows.push(format!("Resolved |  | {from_driver}"));
     check_table("multisampling.md", "Sample | Stored depth | Stored color", rows);
 }

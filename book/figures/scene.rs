@@ -27,6 +27,7 @@ pub fn draw(gpu: &Gpu, target: &Image, pipeline: &PipelineBuilder, vertices: &[V
 }
 
 /// A floor that recedes from w = 1 to w = `far`. The first two components of each color are texture coordinates.
+/// The texture appears `repeats` times from front to back.
 pub fn floor(far: f32, repeats: f32) -> [Vertex; 6] {
     [[0.0, 0.0], [1.0, 0.0], [1.0, 1.0], [0.0, 0.0], [1.0, 1.0], [0.0, 1.0]].map(|[u, v]| {
         let w = 1.0 + v * (far - 1.0);

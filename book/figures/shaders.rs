@@ -1,4 +1,6 @@
-//! The chapters on compiling and running shaders, and on hardware.
+//! The figures for the chapters on compiling and running shaders, and on hardware.
+//!
+//! Each `check_*` call compares a figure or table with its stored file in the book.
 
 use harness::*;
 use lanes::Isa;
@@ -15,6 +17,7 @@ fn spirv_to_ssa() {
     let module = Module::parse(&naga::back::spv::write_vec(&wgsl, &info, &Default::default(), None).unwrap()).unwrap();
     let entry_point = EntryPoint::new(Stage::Fragment, "main");
     let listings = module.listings(&entry_point, CompileOptions::new(Isa::best())).unwrap();
+    // A listing is the shader's code as text, after the compiler pass that its `after` field names.
     let [scalar_ir, ssa, .., optimized, bytecode] = &listings[..] else { panic!("too few listings") };
     for (name, listing) in [("scalar-ir", scalar_ir), ("ssa", ssa), ("optimized", optimized), ("bytecode", bytecode)] {
         check_file(&format!("listing-{name}.txt"), &listing.text);
@@ -37,6 +40,7 @@ fn execution_masks() {
     let gpu = Gpu::new();
     let buffer = gpu.buffer(&[0u32; 64]);
     gpu.compute(include_str!("collatz.comp"), &[Descriptor::storage(&buffer)], 1);
+    // The shader stores the execution mask of each iteration of its loop.
     let masks: Vec<u32> = buffer.read().into_iter().take_while(|&mask| mask != 0).collect();
 
     let mut svg = Svg::new(600, 60 + 18 * masks.len());
@@ -89,17 +93,18 @@ fn hardware() {
         };
         (0..WIDTH * HEIGHT).map(slowest_around).collect()
     };
-    let useful: u32 = iterations.iter().sum();
+    let useful_slots: u32 = iterations.iter().sum();
     let rows = [[2, 2], [4, 4], [8, 4], [8, 8], [64, 1]].map(|[width, height]| {
         let slots: u32 = lane_slots([width, height]).iter().sum();
-        format!("{} | {width} × {height} | {slots} | {}%", width * height, (100 * useful + slots / 2) / slots)
+        format!("{} | {width} × {height} | {slots} | {}%", width * height, (100 * useful_slots + slots / 2) / slots)
     });
     check_table("hardware.md", "Lanes | Pixels | Lane slots | Utilization", rows);
 
-    let shade = |color: [f32; 4], count: u32| {
+    let tint_white = |color: [f32; 4], count: u32| {
         color.map(|channel| (255.0 * (1.0 + (channel - 1.0) * (count as f32 / MAX_ITERATIONS as f32).sqrt())) as u8)
     };
-    let busy = iterations.iter().map(|&count| shade(BLUE, count)).collect();
-    let idle = lane_slots([8, 8]).iter().zip(&iterations).map(|(slots, used)| shade(ORANGE, slots - used)).collect();
+    let busy = iterations.iter().map(|&count| tint_white(BLUE, count)).collect();
+    let idle =
+        lane_slots([8, 8]).iter().zip(&iterations).map(|(slots, used)| tint_white(ORANGE, slots - used)).collect();
     check_images("hardware.png", WIDTH as u32, &[busy, idle]);
 }

@@ -1,4 +1,7 @@
-//! The chapters on clipping, edge functions and interpolation.
+//! The figures for the chapters on clipping, edge functions and interpolation.
+//!
+//! Each `check_*` call compares a figure or table with its stored file in the book. `reference` is a simple scalar
+//! renderer, whose fixed point has `SUBPIXELS` units per pixel.
 
 use harness::*;
 use reference::{Point, SUBPIXELS};
@@ -35,7 +38,7 @@ fn clipping() {
 
 #[test]
 fn edge_functions() {
-    const CELL: usize = 48;
+    const CELL_SIZE: usize = 48;
     const SIZE: usize = 8;
     let [a, b, c, d] = [[1.5, 1.5], [6.5, 1.5], [6.5, 6.5], [1.5, 6.5]];
     let gpu = Gpu::new();
@@ -43,22 +46,22 @@ fn edge_functions() {
     let vertices = [triangle(&target, [a, b, c], BLUE), triangle(&target, [a, c, d], ORANGE)].concat();
     draw(&gpu, &target, &gpu.colored_vertex_pipeline(&[&target]), &vertices);
     let pixels: Vec<[f32; 4]> = gpu.download(&target);
-    let owner = |x: usize, y: usize| match pixels[y * SIZE + x] {
+    let color_name_and_fill = |x: usize, y: usize| match pixels[y * SIZE + x] {
         BLUE => ("blue", svg::BLUE),
         ORANGE => ("orange", svg::ORANGE),
         _ => ("not drawn", svg::GRAY),
     };
 
-    let mut svg = Svg::new(CELL * (SIZE + 1) + 10, CELL * (SIZE + 1) + 10);
+    let mut svg = Svg::new(CELL_SIZE * (SIZE + 1) + 10, CELL_SIZE * (SIZE + 1) + 10);
     for y in 0..SIZE {
-        svg.text([CELL * y + CELL * 3 / 2, CELL * 2 / 3], "middle", y);
-        svg.text([CELL * 2 / 3, CELL * y + CELL * 3 / 2], "middle", y);
+        svg.text([CELL_SIZE * y + CELL_SIZE * 3 / 2, CELL_SIZE * 2 / 3], "middle", y);
+        svg.text([CELL_SIZE * 2 / 3, CELL_SIZE * y + CELL_SIZE * 3 / 2], "middle", y);
         for x in 0..SIZE {
-            svg.rect([CELL * (x + 1), CELL * (y + 1)], [CELL; 2], owner(x, y).1);
-            svg.dot([CELL * x + CELL * 3 / 2, CELL * y + CELL * 3 / 2]);
+            svg.rect([CELL_SIZE * (x + 1), CELL_SIZE * (y + 1)], [CELL_SIZE; 2], color_name_and_fill(x, y).1);
+            svg.dot([CELL_SIZE * x + CELL_SIZE * 3 / 2, CELL_SIZE * y + CELL_SIZE * 3 / 2]);
         }
     }
-    let on_figure = |corner: [f32; 2]| corner.map(|pixels| (pixels + 1.0) * CELL as f32);
+    let on_figure = |corner: [f32; 2]| corner.map(|pixels| (pixels + 1.0) * CELL_SIZE as f32);
     svg.outline(&[a, b, c].map(on_figure), "black");
     svg.outline(&[a, c, d].map(on_figure), "black");
     for (name, corner) in [("A", a), ("B", b), ("C", c), ("D", d)] {
@@ -72,7 +75,7 @@ fn edge_functions() {
         let center = [x as f32 + 0.5, y as f32 + 0.5];
         let [ab, bc, ca] = [(a, b), (b, c), (c, a)]
             .map(|(from, to)| reference::edge_function(point(from), point(to), point(center)) / SUBPIXELS.pow(2));
-        format!("({x}, {y}) | ({}, {}) | {ab} | {bc} | {ca} | {}", center[0], center[1], owner(x, y).0)
+        format!("({x}, {y}) | ({}, {}) | {ab} | {bc} | {ca} | {}", center[0], center[1], color_name_and_fill(x, y).0)
     });
     check_table("edge-functions.md", "Pixel | Center | E(A→B) | E(B→C) | E(C→A) | Felsite drew", rows);
 }
@@ -80,7 +83,7 @@ fn edge_functions() {
 #[test]
 fn interpolation() {
     let gpu = Gpu::new();
-    let with_qualifier = |qualifier: &str, expression: &str| {
+    let fragment_shader = |qualifier: &str, expression: &str| {
         format!(
             "layout(location = 0) {qualifier} in vec4 v; layout(location = 0) out vec4 color;
             void main() {{ color = {expression}; }}"
@@ -91,7 +94,8 @@ fn interpolation() {
     let checkerboard = "vec4(((int(v.x * 8) + int(v.y * 8)) & 1) == 0 ? vec3(0.3, 0.56, 0.82) : vec3(1), 1)";
     let images = ["noperspective", "smooth"].map(|qualifier| {
         let pipeline = gpu.colored_vertex_pipeline(&[&target]);
-        let pipeline = pipeline.stage(vk::ShaderStageFlags::FRAGMENT, with_qualifier(qualifier, checkerboard));
+        let pipeline = pipeline.stage(vk::ShaderStageFlags::FRAGMENT, fragment_shader(qualifier, checkerboard));
+        // `floor` gives the vertices of a ground plane that recedes to w = 4.
         draw(&gpu, &target, &pipeline, &floor(4.0, 1.0));
         gpu.download(&target)
     });
@@ -101,7 +105,7 @@ fn interpolation() {
     let vertices = [([0.5, 0.5], 1.0, 0.0), ([8.5, 0.5], 4.0, 1.0), ([0.5, 8.5], 1.0, 0.0)]
         .map(|(corner, w, u)| vertex_at(&target, corner, 0.5, w, [u; 4]));
     let [linear, correct] = ["noperspective", "smooth"].map(|qualifier| {
-        let shader = with_qualifier(qualifier, "vec4(v.x, gl_FragCoord.w, 0, 0)");
+        let shader = fragment_shader(qualifier, "vec4(v.x, gl_FragCoord.w, 0, 0)");
         let pipeline = gpu.colored_vertex_pipeline(&[&target]).stage(vk::ShaderStageFlags::FRAGMENT, shader);
         draw(&gpu, &target, &pipeline, &vertices);
         gpu.download::<[f32; 4]>(&target)

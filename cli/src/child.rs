@@ -80,7 +80,7 @@ pub fn exit_like(status: ExitStatus) -> ExitCode {
     ExitCode::from(128 + signal as u8)
 }
 
-/// A directory in which the child's driver writes files for this command. It is deleted on drop.
+/// A directory in which the driver, loaded in the child, writes files for `felsite` to read. It is deleted on drop.
 pub fn private_temp_dir() -> Result<TempDir> {
     let owner_only = std::fs::Permissions::from_mode(0o700);
     let folder = tempfile::Builder::new().prefix("felsite-").permissions(owner_only).tempdir();

@@ -1,4 +1,6 @@
 //! `felsite diff A B`: compares PNGs by their decoded pixels, and writes an image that highlights the differences.
+//!
+//! A *level* is one step of an 8-bit channel. Images are decoded to 16 bits, where a level is `ONE_8_BIT_LEVEL`.
 
 use std::collections::BTreeSet;
 use std::fs;
@@ -88,14 +90,14 @@ fn compare_files(a_path: &Path, b_path: &Path, output: &Path, tolerance: u8) -> 
         return Ok(false);
     }
 
-    let errors: Vec<u16> = a.pixels.iter().zip(&b.pixels).map(|(a, b)| max_channel_error(a, b)).collect();
+    let pixel_errors: Vec<u16> = a.pixels.iter().zip(&b.pixels).map(|(a, b)| max_channel_error(a, b)).collect();
     let exceeds_tolerance = |error: &u16| *error > u16::from(tolerance) * ONE_8_BIT_LEVEL;
-    let Some(first) = errors.iter().position(exceeds_tolerance) else { return Ok(true) };
+    let Some(first) = pixel_errors.iter().position(exceeds_tolerance) else { return Ok(true) };
     print_line(format!(
         "{pair} differ in {} of {} pixels, by up to {} of 255 levels, first at {},{}",
-        errors.iter().filter(|error| exceeds_tolerance(error)).count(),
-        errors.len(),
-        errors.iter().max().map_or(0, |error| error.div_ceil(ONE_8_BIT_LEVEL)),
+        pixel_errors.iter().filter(|error| exceeds_tolerance(error)).count(),
+        pixel_errors.len(),
+        pixel_errors.iter().max().map_or(0, |error| error.div_ceil(ONE_8_BIT_LEVEL)),
         first % a.width as usize,
         first / a.width as usize,
     ))?;
@@ -107,7 +109,12 @@ fn compare_files(a_path: &Path, b_path: &Path, output: &Path, tolerance: u8) -> 
     fs::create_dir_all(output.with_file_name("")).with_context(|| format!("cannot write {}", output.display()))?;
     let diff_color =
         |(pixel, error): (&[u16; 4], &u16)| if exceeds_tolerance(error) { highlight(*error) } else { faded(pixel) };
-    png_file::write(output, a.width, a.height, &a.pixels.iter().zip(&errors).map(diff_color).collect::<Vec<_>>())?;
+    png_file::write(
+        output,
+        a.width,
+        a.height,
+        &a.pixels.iter().zip(&pixel_errors).map(diff_color).collect::<Vec<_>>(),
+    )?;
     print_line(format!("  see {}", output.display()))?;
     Ok(false)
 }

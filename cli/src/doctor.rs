@@ -78,7 +78,7 @@ fn check_library() -> Result<String> {
 
 fn check_loader() -> Result<String> {
     let (_loader, entry) = open_library(Path::new(LOADER), c"vkGetInstanceProcAddr")?;
-    // SAFETY: the loader is open, and the command has no preconditions.
+    // SAFETY: the loader is open, and this Vulkan call has no preconditions.
     let version = unsafe { entry.try_enumerate_instance_version() }?.unwrap_or(vk::API_VERSION_1_0);
     let name = format!(
         "{LOADER} {}.{}.{}",
@@ -90,7 +90,7 @@ fn check_loader() -> Result<String> {
     Ok(name)
 }
 
-/// Renders through the loader, in the environment of `felsite run`, and compares with the driver in this command.
+/// Renders through the loader, in the environment of `felsite run`, and compares with the statically linked driver.
 fn check_render() -> Result<String> {
     // This command is never run: it only collects the variables that `felsite run` would set.
     let mut environment = Command::new("");

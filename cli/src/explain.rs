@@ -44,6 +44,7 @@ impl RuleSelector {
                 || vuid_number(suffix).is_some_and(|n| vuid_number(id_suffix) == Some(n))
         };
 
+        // `OLDER_IDS` lists the VUIDs that the specification has retired, each with those that replaced it.
         let retired = OLDER_IDS.iter().find(|retired| is_match(retired.suffix));
         let is_successor = |rule: &Rule| retired.is_some_and(|retired| retired.successors.contains(&rule.suffix));
         let rules: Vec<_> = catalog::all().filter(|rule| is_match(rule.suffix) || is_successor(rule)).collect();
@@ -80,6 +81,7 @@ fn explain(rule: &Rule, subject: Option<VuidSubject>) -> String {
     let subject = subject.filter(|&subject| rule.applies_to(subject)).unwrap_or(rule.subjects[0]);
     // `phase` is when the rule is checked, `coverage` whether it is, and `omission` which clauses are not.
     let Rule { requirement, fix, phase, coverage, omission, .. } = rule;
+    // `Cpu`: checked when Felsite renders. `PassthroughOnly`: only when it forwards to another driver.
     let checked = match coverage {
         RuleCoverage::Cpu | RuleCoverage::PassthroughOnly => {
             format!("{phase}, {}; then {}", rule.describe_back_ends(), rule.describe_consequence())

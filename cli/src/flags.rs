@@ -6,7 +6,7 @@ use std::path::{self, PathBuf};
 use anyhow::{Context, Result, ensure};
 use vulkan_felsite::settings::Settings;
 
-const FIRST_FRAME: &str = "frame-00001.png";
+const FIRST_FRAME_FILE: &str = "frame-00001.png";
 
 #[allow(rustdoc::broken_intra_doc_links, reason = "the comments are the text of --help")]
 #[derive(clap::Args)]
@@ -51,7 +51,7 @@ impl SettingFlags {
         if let Some(folder) = &self.frames {
             std::fs::create_dir_all(folder).with_context(|| format!("cannot make the folder {}", folder.display()))?;
             // The driver continues the numbering of existing files, so an old frame could be mistaken for a new one.
-            let has_old_frames = folder.join(FIRST_FRAME).exists();
+            let has_old_frames = folder.join(FIRST_FRAME_FILE).exists();
             ensure!(
                 !has_old_frames,
                 "{} holds the frames of an earlier run; remove them or choose another folder",

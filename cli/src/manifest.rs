@@ -14,9 +14,10 @@ use anyhow::{Context, Result, anyhow, ensure};
 
 pub const LIBRARY_NAME: &str = "libvulkan_felsite.so";
 const MANIFEST_NAME: &str = "felsite_icd.json";
-const MANIFEST: &[u8] = include_bytes!("../../icd_manifest/felsite_icd.json");
-static LIBRARY: &[u8] = felsite_embed::driver_library!();
+const MANIFEST_BYTES: &[u8] = include_bytes!("../../icd_manifest/felsite_icd.json");
+static LIBRARY_BYTES: &[u8] = felsite_embed::driver_library!();
 
+/// `felsite manifest`: prints the manifest's path.
 pub fn print() -> Result<ExitCode> {
     crate::output::print([ensure_installed()?.as_os_str().as_bytes(), b"\n"].concat())?;
     Ok(ExitCode::SUCCESS)
@@ -41,7 +42,7 @@ fn find_near_executable() -> Option<PathBuf> {
     let executable = env::current_exe().ok()?;
     let executable_dir = executable.parent()?;
     // `cargo run` and `cargo test` rebuild the executable but may leave a stale library beside it, so compare bytes.
-    if fs::read(executable_dir.join(LIBRARY_NAME)).is_ok_and(|library| library == LIBRARY) {
+    if fs::read(executable_dir.join(LIBRARY_NAME)).is_ok_and(|library| library == LIBRARY_BYTES) {
         return write_manifest(executable_dir).ok();
     }
     let packaged = executable_dir.with_file_name("lib").join("felsite");
@@ -55,22 +56,23 @@ fn cache_dirs() -> impl Iterator<Item = PathBuf> {
     candidates.into_iter().flatten().filter(|folder| folder.is_absolute())
 }
 
+/// Extracts the library and the manifest to a folder in `cache`, and returns the manifest's path.
 fn unpack(cache: &Path) -> Result<PathBuf> {
     let mut hasher = DefaultHasher::new();
-    hasher.write(LIBRARY);
+    hasher.write(LIBRARY_BYTES);
     fs::DirBuilder::new().recursive(true).mode(0o700).create(cache)?;
     // Another user who owned the directory could replace the library that programs load.
     ensure!(fs::symlink_metadata(cache)?.uid() == effective_uid(), "it belongs to another user");
     let folder = cache.join(format!("{}-{:016x}", env!("CARGO_PKG_VERSION"), hasher.finish()));
     fs::create_dir_all(&folder)?;
-    write_if_changed(&folder.join(LIBRARY_NAME), LIBRARY)?;
+    write_if_changed(&folder.join(LIBRARY_NAME), LIBRARY_BYTES)?;
     write_manifest(&folder)
 }
 
 fn write_manifest(folder: &Path) -> Result<PathBuf> {
     ensure!(!folder.as_os_str().as_bytes().contains(&b':'), "the loader splits a path at each colon");
     let manifest = folder.join(MANIFEST_NAME);
-    write_if_changed(&manifest, MANIFEST)?;
+    write_if_changed(&manifest, MANIFEST_BYTES)?;
     Ok(manifest)
 }
 

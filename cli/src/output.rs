@@ -24,7 +24,7 @@ pub fn check_stdout(result: io::Result<()>) -> Result<()> {
     }
 }
 
-/// Writes a line of the command's own to standard error. If that fails, there is nowhere left to say so.
+/// Writes `felsite: ` and `text` to standard error. A failure is ignored, as it cannot be reported.
 pub fn print_diagnostic(text: impl Display) {
     _ = io::stderr().write_all(format!("felsite: {text}\n").as_bytes());
 }

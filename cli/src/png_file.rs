@@ -34,7 +34,7 @@ impl RgbaImage {
         let frame = reader.next_frame(&mut bytes)?;
         bytes.truncate(frame.buffer_size());
 
-        let samples: Vec<u16> = match frame.bit_depth {
+        let channel_values: Vec<u16> = match frame.bit_depth {
             BitDepth::Sixteen => bytes.as_chunks().0.iter().map(|pair| u16::from_be_bytes(*pair)).collect(),
             _ => bytes.iter().map(|byte| u16::from(*byte) * ONE_8_BIT_LEVEL).collect(),
         };
@@ -44,16 +44,16 @@ impl RgbaImage {
             [red, green, blue] => [red, green, blue, u16::MAX],
             _ => [pixel[0], pixel[1], pixel[2], pixel[3]],
         };
-        let pixels = samples.chunks_exact(frame.color_type.samples()).map(to_rgba).collect();
+        let pixels = channel_values.chunks_exact(frame.color_type.samples()).map(to_rgba).collect();
         Ok(Self { width: frame.width, height: frame.height, pixels })
     }
 }
 
 /// Writes 8-bit RGB.
 pub fn write(path: &Path, width: u32, height: u32, pixels: &[[u8; 3]]) -> Result<()> {
-    let mut file = Vec::new();
-    let mut encoder = png::Encoder::new(&mut file, width, height);
+    let mut png_bytes = Vec::new();
+    let mut encoder = png::Encoder::new(&mut png_bytes, width, height);
     encoder.set_color(ColorType::Rgb);
     encoder.write_header()?.write_image_data(pixels.as_flattened())?;
-    fs::write(path, file).with_context(|| format!("cannot write {}", path.display()))
+    fs::write(path, png_bytes).with_context(|| format!("cannot write {}", path.display()))
 }

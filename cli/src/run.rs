@@ -40,21 +40,25 @@ pub struct Options {
 pub fn run(options: Options) -> Result<ExitCode> {
     let mut command = options.program.into_command()?;
     // In pass-through mode another Vulkan driver renders, so the settings of the CPU renderer have no effect.
-    for warning in settings_of(&command).ignored_under_passthrough(&|name| variable_of(&command, name)) {
+    for warning in settings_of(&command).ignored_under_passthrough(&|name| env_var_of(&command, name)) {
         output::print_diagnostic(format_args!("warning: {warning}"));
     }
     let summary = ViolationSummary::attach(options.rules, &mut command)?;
     let status = child::supervise(command)?;
-    let violated = summary.finish(status)?;
-    Ok(if violated && status.success() { summary::EXIT_RULE_VIOLATED.into() } else { child::exit_like(status) })
+    let any_rule_violated = summary.finish(status)?;
+    Ok(if any_rule_violated && status.success() {
+        summary::EXIT_RULE_VIOLATED.into()
+    } else {
+        child::exit_like(status)
+    })
 }
 
 /// The settings that the driver will read in `command`: from its flags, and from the environment that it inherits.
 pub fn settings_of(command: &Command) -> Settings {
-    Settings::read(&|name| variable_of(command, name)).0
+    Settings::read(&|name| env_var_of(command, name)).0
 }
 
-fn variable_of(command: &Command, key: &str) -> Option<OsString> {
+fn env_var_of(command: &Command, key: &str) -> Option<OsString> {
     match command.get_envs().find(|(name, _)| *name == key) {
         Some((_, value)) => value.map(Into::into),
         None => std::env::var_os(key),

@@ -33,9 +33,9 @@ pub fn run(options: &Options) -> Result<ExitCode> {
 
 fn describe(options: &Options) -> Result<String> {
     let bytes = fs::read(&options.file)?;
-    let (words, rest) = bytes.as_chunks();
+    let (words, leftover_bytes) = bytes.as_chunks();
     ensure!(
-        rest.is_empty(),
+        leftover_bytes.is_empty(),
         "this is not SPIR-V: its length is not a multiple of four bytes; compile GLSL with glslc first"
     );
     let module = Module::parse(&words.iter().map(|word| u32::from_le_bytes(*word)).collect::<Vec<_>>())?;
@@ -53,6 +53,7 @@ fn describe(options: &Options) -> Result<String> {
         text.extend(interface_lines(&module.reflect(entry)?).iter().map(|line| format!("  {line}\n")));
         let mut listings = module.listings(entry, spirv_interp::CompileOptions::new(Isa::best()))?;
         let passes: Vec<_> = listings.iter().map(|listing| listing.after).collect();
+        // `current_pass_name` translates a pass name of an earlier release.
         listings.retain(|listing| options.after.as_ref().is_none_or(|pass| current_pass_name(pass) == listing.after));
         ensure!(!listings.is_empty(), "there is no such pass; they are {}", passes.join(", "));
         text.extend(listings.iter().map(|Listing { after, text }| format!("\n== after {after} ==\n{text}")));

@@ -40,6 +40,7 @@ pub struct Options {
 pub struct ViolationSummary {
     journal: TempDir,
     allowed: Vec<RuleSelector>,
+    /// The file for the JSON report.
     report: Option<File>,
     checks_are_off: bool,
 }
@@ -74,6 +75,7 @@ impl ViolationSummary {
     }
 
     fn text(&self, violations: &[JournalRecord]) -> String {
+        // For each VUID: the total count, and the first line of its first message.
         let mut by_rule = BTreeMap::new();
         for JournalRecord { rule, count, message, .. } in violations {
             by_rule.entry(rule).or_insert((0, message.lines().next().unwrap_or_default())).0 += count;

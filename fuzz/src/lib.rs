@@ -41,7 +41,7 @@ fn compile_spirv(bytes: &[u8]) {
     }
 }
 
-/// A binary that loads must be the one that its contents serialize to.
+/// If a `VK_EXT_shader_object` binary deserializes, serializing it again must give the same bytes.
 fn load_shader_binary(bytes: &[u8]) {
     // The fuzzer cannot guess a checksum, so the input is also tried with a correct one.
     let with_checksum = [bytes, &crc32fast::hash(bytes).to_le_bytes()].concat();
@@ -52,7 +52,7 @@ fn load_shader_binary(bytes: &[u8]) {
     }
 }
 
-/// A manifest gives a library, or an error of one line.
+/// Parsing an ICD manifest must give the path of a driver library, or a one-line error.
 fn read_manifest(bytes: &[u8]) {
     let file = std::env::temp_dir().join(format!("felsite-fuzz-{}.json", std::process::id()));
     std::fs::write(&file, bytes).unwrap();

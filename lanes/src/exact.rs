@@ -1,4 +1,6 @@
 //! Float operations whose edge cases (NaN, signed zero, overflow, fusing) differ between CPUs, each given one result.
+//!
+//! `F32`, `I32` and `U32` are SIMD vectors of 16 lanes. `S`, and a vector's `simd` field, name the instruction set.
 
 use fearless_simd::prelude::*;
 

@@ -31,6 +31,7 @@ pub fn to_f32<S: Simd>(bits: U32<S>) -> F32<S> {
 /// Narrows to the nearest half, ties to even. Overflow gives infinity, and every NaN gives [`CANONICAL_NAN`].
 #[inline(always)]
 pub fn from_f32<S: Simd>(value: F32<S>) -> U32<S> {
+    // Gives every NaN the same sign and payload.
     let value = exact::canonical(value);
     #[cfg(target_arch = "x86_64")]
     if let Some(avx2) = value.simd.level().as_avx2() {
@@ -60,9 +61,9 @@ pub fn round_to_small_float<S: Simd>(magnitude: F32<S>, mantissa_bits: u32) -> U
     // Rebias the exponent, then add just under half a ULP plus the lowest kept bit: that rounds ties to even.
     let normal =
         (bits - ((127 - 15) << 23) + ((1 << (dropped_bits - 1)) - 1) + (bits >> dropped_bits & 1)) >> dropped_bits;
-    // The ULP of `magic` is the smallest subnormal of the result, so adding it makes the CPU do the rounding.
-    let magic = f32::from_bits((127 - 14 + dropped_bits) << 23);
-    let subnormal = (magnitude + magic).as_u32() - magic.to_bits();
+    // The ULP of `rounding_bias` is the smallest subnormal of the result, so adding it makes the CPU do the rounding.
+    let rounding_bias = f32::from_bits((127 - 14 + dropped_bits) << 23);
+    let subnormal = (magnitude + rounding_bias).as_u32() - rounding_bias.to_bits();
     // 2^-14 is the smallest normal result.
     magnitude.simd_lt(1.0 / 16_384.0).select(subnormal, normal)
 }

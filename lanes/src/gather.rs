@@ -1,4 +1,7 @@
 //! Gathers and table lookups: loads with a separate, bounds-checked address in each lane.
+//!
+//! A `Window` is a range of bytes that other threads may write too. `relaxed` reads it as relaxed atomics would. `U32`
+//! and `Vector` have 16 lanes.
 
 use fearless_simd::prelude::*;
 

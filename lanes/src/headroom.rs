@@ -1,7 +1,7 @@
 //! Survives a lack of memory. Rust aborts the process when an ordinary allocation fails, so work must stop earlier.
 //!
-//! Code whose memory grows with its input announces the growth here, and goes on only while [`MARGIN`] would be left
-//! for all the small allocations that nobody announces. Otherwise the thread unwinds with [`OutOfMemory`], which
+//! Code whose memory grows with its input first calls `charge`, and goes on only while [`MARGIN`] would be left
+//! for all the small allocations that are not charged. Otherwise the thread unwinds with [`OutOfMemory`], which
 //! [`catch`] turns into an error. Unwinding keeps the inner loops free of error paths, and prints no panic message.
 
 use std::cell::Cell;
@@ -15,7 +15,7 @@ use std::sync::{Mutex, PoisonError};
 
 /// The bytes that must stay available.
 pub const MARGIN: usize = 16 << 20;
-/// The bytes that a thread may announce between two checks, each of which makes three or four system calls.
+/// The bytes that a thread may charge between two checks, each of which makes three or four system calls.
 const CHECK_INTERVAL: usize = 256 << 10;
 /// Address space that is held back, and unmapped when there is no other: reporting an error takes memory too.
 const EMERGENCY_BYTES: usize = 4 << 20;
@@ -38,20 +38,21 @@ pub fn catch<T>(work: impl FnOnce() -> T) -> Result<T, OutOfMemory> {
         .map_err(|payload| if payload.is::<OutOfMemory>() { OutOfMemory } else { resume_unwind(payload) })
 }
 
-/// Announces that up to `bytes` are about to be allocated. Small amounts add up until they are worth a check.
+/// Accounts for up to `bytes` that are about to be allocated, and unwinds if memory is short. Small amounts add up
+/// until they are worth a check.
 #[inline]
 pub fn charge(bytes: usize) {
     thread_local! {
-        static UNCHECKED: Cell<usize> = const { Cell::new(0) };
+        static UNCHECKED_BYTES: Cell<usize> = const { Cell::new(0) };
     }
-    let unchecked = UNCHECKED.get().saturating_add(bytes);
-    UNCHECKED.set(if unchecked < CHECK_INTERVAL { unchecked } else { 0 });
+    let unchecked = UNCHECKED_BYTES.get().saturating_add(bytes);
+    UNCHECKED_BYTES.set(if unchecked < CHECK_INTERVAL { unchecked } else { 0 });
     if unchecked >= CHECK_INTERVAL && !is_available(bytes.saturating_add(MARGIN)) {
         unwind();
     }
 }
 
-/// `Vec::reserve`, with the growth announced.
+/// `Vec::reserve`, with the growth charged.
 #[inline(always)]
 pub fn reserve<T>(items: &mut Vec<T>, additional: usize) {
     if items.capacity() - items.len() < additional {
@@ -59,14 +60,14 @@ pub fn reserve<T>(items: &mut Vec<T>, additional: usize) {
     }
 }
 
-/// `Vec::push`, with the growth announced.
+/// `Vec::push`, with the growth charged.
 #[inline(always)]
 pub fn push<T>(items: &mut Vec<T>, item: T) {
     reserve(items, 1);
     items.push(item);
 }
 
-/// `Vec::resize`, with the growth announced.
+/// `Vec::resize`, with the growth charged.
 #[inline(always)]
 pub fn resize<T: Clone>(items: &mut Vec<T>, len: usize, item: T) {
     reserve(items, len.saturating_sub(items.len()));
@@ -77,9 +78,9 @@ pub fn resize<T: Clone>(items: &mut Vec<T>, len: usize, item: T) {
 #[inline(never)]
 fn grow<T>(items: &mut Vec<T>, additional: usize) {
     /// Keeps two threads from counting on the same free memory.
-    static LARGE_GROWTH: Mutex<()> = Mutex::new(());
+    static LARGE_GROWTH_LOCK: Mutex<()> = Mutex::new(());
     let bytes = items.len().saturating_add(additional).max(2 * items.capacity()).saturating_mul(size_of::<T>());
-    let _guard = (bytes >= CHECK_INTERVAL).then(|| LARGE_GROWTH.lock().unwrap_or_else(PoisonError::into_inner));
+    let _guard = (bytes >= CHECK_INTERVAL).then(|| LARGE_GROWTH_LOCK.lock().unwrap_or_else(PoisonError::into_inner));
     charge(bytes);
     if items.try_reserve(additional).is_err() {
         unwind();
@@ -94,26 +95,28 @@ fn unwind() -> ! {
 /// Whether the process could allocate `bytes` now.
 #[cold]
 pub fn is_available(bytes: usize) -> bool {
-    static EMERGENCY: AtomicPtr<libc::c_void> = AtomicPtr::new(null_mut());
-    let fits_address_space = fits(bytes);
+    static EMERGENCY_MAPPING: AtomicPtr<libc::c_void> = AtomicPtr::new(null_mut());
+    let fits_address_space = can_map(bytes);
     let is_available = fits_address_space || allocator_has_spare(bytes);
-    let surplus = if fits_address_space && EMERGENCY.load(Relaxed).is_null() {
-        EMERGENCY.swap(map(EMERGENCY_BYTES), Relaxed)
-    } else if !is_available && !fits(EMERGENCY_BYTES) {
-        EMERGENCY.swap(null_mut(), Relaxed)
+    let mapping_to_free = if fits_address_space && EMERGENCY_MAPPING.load(Relaxed).is_null() {
+        EMERGENCY_MAPPING.swap(map(EMERGENCY_BYTES), Relaxed)
+    } else if !is_available && !can_map(EMERGENCY_BYTES) {
+        EMERGENCY_MAPPING.swap(null_mut(), Relaxed)
     } else {
         null_mut()
     };
-    if !surplus.is_null() {
+    if !mapping_to_free.is_null() {
         // SAFETY: the swap made this the only pointer to the mapping.
-        unsafe { libc::munmap(surplus, EMERGENCY_BYTES) };
+        unsafe { libc::munmap(mapping_to_free, EMERGENCY_BYTES) };
     }
     is_available
 }
 
+/// Whether `bytes` more of address space can be mapped.
+///
 /// A trial mapping finds every kind of limit, but for a moment takes the memory away from the other threads. So the
 /// usual limit, `RLIMIT_AS`, is computed instead.
-fn fits(bytes: usize) -> bool {
+fn can_map(bytes: usize) -> bool {
     if let Some(left) = address_space_left() {
         return left >= bytes as u64;
     }

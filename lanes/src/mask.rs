@@ -32,7 +32,7 @@ impl Mask {
         mask
     }
 
-    /// The lanes of `register` whose sign bit is set.
+    /// The lanes whose sign bit is set in `register`, which holds one 32-bit value per lane of a batch.
     #[inline(always)]
     pub fn from_sign_bits<S: Simd>(simd: S, register: &Register) -> Mask {
         #[cfg(target_arch = "x86_64")]

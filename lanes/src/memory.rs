@@ -1,4 +1,7 @@
 //! Bounds-checked access to device memory. Every load and store of the driver goes through a [`Window`].
+//!
+//! `relaxed` does the accesses themselves, as if each byte were a relaxed atomic. A *kernel* is a function compiled for
+//! the SIMD instruction set `S`.
 
 use std::marker::PhantomData;
 use std::ptr::NonNull;
@@ -31,7 +34,7 @@ pub struct Window<'a> {
     borrowed: PhantomData<&'a [AtomicU8]>,
 }
 
-/// A window that borrows nothing: its bytes are leaked, or the caller of [`Window::new`] vouches for them.
+/// A window that borrows nothing: its bytes are leaked, or the caller of [`Window::new`] keeps them alive.
 pub type Memory = Window<'static>;
 
 /// No allocation is large enough to use this bit of a length.
@@ -221,7 +224,7 @@ impl<'a> Window<'a> {
     /// Repeats `pattern` over the whole window; the last copy may be cut short.
     #[inline]
     pub fn fill(self, pattern: &[u8]) {
-        /// A multiple of every texel size but 32.
+        /// A multiple of every texel size except 32 bytes.
         const BLOCK_BYTES: usize = 48;
         let Some(&first) = pattern.first().filter(|_| !self.is_read_only()) else { return };
         if pattern.iter().all(|&byte| byte == first) {

@@ -22,8 +22,8 @@ pub fn shuffle<S: Simd, V: Lanes<S>>(value: V, from: [u8; 4]) -> V {
         return shuffled.bitcast();
     }
     // Expand each source lane `n` to its byte indices `4n..4n + 4`.
-    let quad = crate::array_of!(4, lane => u32::from(from[lane] & 3) * 0x0404_0404 + 0x0302_0100);
-    let bytes: u8x64<S> = crate::U32::block_splat(quad.simd_into(value.simd)).bitcast();
+    let byte_indices = crate::array_of!(4, lane => u32::from(from[lane] & 3) * 0x0404_0404 + 0x0302_0100);
+    let bytes: u8x64<S> = crate::U32::block_splat(byte_indices.simd_into(value.simd)).bitcast();
     value.swizzle_dyn_within_blocks(bytes).bitcast()
 }
 

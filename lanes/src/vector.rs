@@ -27,7 +27,7 @@ impl Vector {
         Vector::splat(value.to_bits())
     }
 
-    /// Stores the bits of a SIMD value.
+    /// A vector with the bits of a SIMD value.
     #[inline(always)]
     pub fn of<S: Simd>(value: impl Lanes<S>) -> Vector {
         Vector(value.as_u32().to_array())

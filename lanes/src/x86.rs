@@ -1,6 +1,9 @@
 //! AVX2 and AVX-512 intrinsics for the few operations that the portable SIMD types lack.
 //!
 //! Each has a portable fallback with the same result, next to the code that calls it.
+//!
+//! `kernel!` compiles a function with the target features that its first argument proves the CPU has. `array_of!` is an
+//! unrolled `array::from_fn`.
 
 use std::arch::x86_64::*;
 

@@ -1,4 +1,6 @@
 //! Times triangle setup and blending on one thread, with trivial shaders.
+//!
+//! A `Canvas` is the tests' set of render targets. Its `vertex` takes a pixel position, depth, w and color.
 
 #[path = "../tests/support/mod.rs"]
 mod support;
@@ -14,21 +16,22 @@ const SIZE: u32 = 512;
 
 /// Squares of `side` pixels, two triangles each, that cover the canvas `layers` times.
 fn squares(canvas: &Canvas, side: u32, layers: u32) -> Vec<Vertex> {
-    let across = SIZE / side;
+    let squares_per_row = SIZE / side;
     let square = |index: u32| {
         let corner = |[x, y]: [u32; 2]| {
-            [(index % across + x) * side, (index / across % across + y) * side].map(|pixel| pixel as f32)
+            [(index % squares_per_row + x) * side, (index / squares_per_row % squares_per_row + y) * side]
+                .map(|pixel| pixel as f32)
         };
         [[0, 0], [1, 0], [0, 1], [0, 1], [1, 0], [1, 1]]
             .map(|offset| canvas.vertex(corner(offset), 0.5, 1.0, [0.2, 0.3, 0.4, 0.5]))
     };
-    (0..across * across * layers).flat_map(square).collect()
+    (0..squares_per_row * squares_per_row * layers).flat_map(square).collect()
 }
 
-fn time(
+fn bench_draw(
     criterion: &mut Criterion,
     name: &str,
-    elements: usize,
+    throughput_elements: usize,
     canvas: &Canvas,
     state: FixedFunctionState,
     vertices: &[Vertex],
@@ -38,7 +41,7 @@ fn time(
     let draw = canvas.draw(isa, "simple", state, Memory::leak_copy(vertices));
     let mut rasterizer = Rasterizer::new(isa);
     let mut group = criterion.benchmark_group(name);
-    group.throughput(Throughput::Elements(elements as u64));
+    group.throughput(Throughput::Elements(throughput_elements as u64));
     group.bench_function(format!("{isa:?}"), |bencher| {
         bencher.iter(|| pool.install(|| canvas.render(&mut rasterizer, [draw.clone()])))
     });
@@ -57,7 +60,7 @@ fn setup(criterion: &mut Criterion) {
         state.rasterization.cull_mode = cull_mode;
         state.depth.test = Some(test);
         state.depth.write = true;
-        time(criterion, name, vertices.len() / 3, &canvas, state, &vertices);
+        bench_draw(criterion, name, vertices.len() / 3, &canvas, state, &vertices);
     }
 }
 
@@ -69,7 +72,7 @@ fn blending(criterion: &mut Criterion) {
         let mut state = canvas.state();
         state.color_blend.attachments[0].blend = Some(blend(BlendFactor::ONE, BlendFactor::ONE_MINUS_SRC_ALPHA));
         let name = format!("blend, {}", format.name());
-        time(criterion, &name, (SIZE * SIZE * LAYERS) as usize, &canvas, state, &squares(&canvas, SIZE, LAYERS));
+        bench_draw(criterion, &name, (SIZE * SIZE * LAYERS) as usize, &canvas, state, &squares(&canvas, SIZE, LAYERS));
     }
 }
 

@@ -31,6 +31,7 @@ const SHADERS: &str = "
 
 fn main() -> Result<(), Box<dyn Error>> {
     // Compile the two stages, and link them.
+    // `Isa::best()` is the widest SIMD instruction set of this CPU.
     let isa = Isa::best();
     let module = Module::parse(&to_spirv(SHADERS)?)?;
     let compile = |stage, name| module.compile(&EntryPoint::new(stage, name), CompileOptions::new(isa)).map(Arc::new);
@@ -43,6 +44,7 @@ fn main() -> Result<(), Box<dyn Error>> {
     let pixels = Memory::leak((WIDTH * HEIGHT) as usize);
     let mut targets =
         RenderTargets { area: Rect::sized(WIDTH as i32, HEIGHT as i32), layers: 1, ..RenderTargets::default() };
+    // A `Volume` views memory as a 3D array of texels; `packed` means with no padding between rows.
     targets.color[0] = Some(Attachment::new(Volume::packed(pixels, Format::R8_UNORM, [WIDTH, HEIGHT, 1])));
     let state = FixedFunctionState { viewports: vec![Viewport::whole(WIDTH, HEIGHT)], ..FixedFunctionState::default() };
     let pipeline = Pipeline::prepare(Arc::new(shaders), state, &targets);

@@ -66,6 +66,7 @@ impl Deref for QueuedDraw {
 /// The read-only state that all threads share during one flush.
 #[derive(Clone, Copy)]
 pub struct PassContext<'a> {
+    /// The SIMD instruction set to run with.
     pub isa: Isa,
     pub targets: &'a RenderTargets,
     pub commands: &'a [Command],

@@ -75,6 +75,7 @@ impl DrawCall {
         DrawCall { first: range.start, count: range.len() as u32, instance_count: 1, ..DrawCall::default() }
     }
 
+    /// The parameters of `vkCmdDrawMeshTasksEXT`.
     pub fn mesh_tasks(workgroups: [u32; 3]) -> DrawCall {
         DrawCall { workgroups, ..DrawCall::default() }
     }

@@ -15,7 +15,7 @@ pub const CHUNK_COST: usize = 2048;
 pub struct Job {
     /// The index of the draw or clear in [`PassContext::commands`](crate::command::PassContext::commands).
     pub command: u16,
-    /// The same range in each of `instances`. Unused with a mesh shader.
+    /// The primitives to process in each of `instances`. Unused with a mesh shader.
     pub range: PrimitiveRange,
     /// Relative to the draw's first instance. With a mesh shader, the workgroups of `launch` instead.
     pub instances: Range<u32>,

@@ -13,6 +13,7 @@ impl ProbedFragment {
         probe: &PixelProbe,
     ) -> ProbedFragment {
         let center = SubpixelPoint::PIXEL_CENTER.in_pixel(probe.x, probe.y);
+        // The indices of the position's x, y, z and w among a vertex's outputs, which `chunk` stores.
         let columns = pipeline.shaders.built_ins.position.map(Option::unwrap_or_default);
         let planes = chunk.barycentric_planes(primitive, columns[3]);
         let [x, y] = [0, 1].map(|axis| center.to_pixels()[axis] - planes.origin[axis]);

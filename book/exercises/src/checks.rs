@@ -1,4 +1,6 @@
 //! The check of each exercise. Expected values are worked out by hand, or by another method than the solution's.
+//!
+//! Each check is named after its chapter of the book, and takes the function under test.
 
 use reference::Point;
 
@@ -75,9 +77,9 @@ fn state_and_rules(missing_states: impl Fn(&[StateCommand]) -> u32) {
 }
 
 fn spirv_to_ssa(find_live: impl Fn(&[Instruction]) -> Vec<bool>) {
-    let value = |operands: &[usize]| Instruction { operands: operands.to_vec(), has_side_effect: false };
+    let pure = |operands: &[usize]| Instruction { operands: operands.to_vec(), has_side_effect: false };
     let store = |operand| Instruction { operands: vec![operand], has_side_effect: true };
-    let program = [value(&[]), value(&[]), value(&[0, 0]), value(&[1]), value(&[2]), store(4), value(&[3, 4])];
+    let program = [pure(&[]), pure(&[]), pure(&[0, 0]), pure(&[1]), pure(&[2]), store(4), pure(&[3, 4])];
     let expected = [true, false, true, false, true, true, false];
     assert_eq!(find_live(&program), expected, "a value that only dead values use is dead too");
 }

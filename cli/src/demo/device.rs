@@ -14,7 +14,7 @@ pub struct DemoDevice {
     pub name: String,
     instance: ash::Instance,
     device: ash::Device,
-    memory: vk::PhysicalDeviceMemoryProperties,
+    memory_properties: vk::PhysicalDeviceMemoryProperties,
     cleanups: RefCell<Vec<Cleanup>>,
 }
 
@@ -39,14 +39,14 @@ impl DemoDevice {
                     .to_string_lossy()
                     .into(),
                 device: instance.create_device(physical, &info, None)?,
-                memory: instance.get_physical_device_memory_properties(physical),
+                memory_properties: instance.get_physical_device_memory_properties(physical),
                 cleanups: RefCell::default(),
                 instance,
             })
         }
     }
 
-    /// Unwraps the result of a `vkCreate*` call, and registers the object for destruction with the device.
+    /// Unwraps the result of a `vkCreate*` call, and registers the object to be destroyed when `self` is dropped.
     pub fn destroy_on_drop<H: Copy + 'static>(&self, created: VkResult<H>, destroy: Destroy<H>) -> VkResult<H> {
         let handle = created?;
         // SAFETY: cleanups run once, when the device is idle.
@@ -59,7 +59,7 @@ impl DemoDevice {
         requirements: vk::MemoryRequirements,
         required_flags: vk::MemoryPropertyFlags,
     ) -> Result<vk::DeviceMemory> {
-        let mut types = (0..).zip(self.memory.memory_types_as_slice());
+        let mut types = (0..).zip(self.memory_properties.memory_types_as_slice());
         let (index, _) = types
             .find(|(index, memory_type)| {
                 requirements.memory_type_bits >> index & 1 == 1 && memory_type.property_flags.contains(required_flags)

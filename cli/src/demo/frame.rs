@@ -14,7 +14,7 @@ use super::pipelines::PipelineFactory;
 const SHADOW_MAP_SIZE: vk::Extent2D = vk::Extent2D { width: 2048, height: 2048 };
 const BLOOM_SIZE: vk::Extent2D = vk::Extent2D { width: 256, height: 144 };
 
-/// 6 sides x 3 bands x 6 vertices for each column of the 72x72 grid; see `columns.wgsl`.
+/// A 72x72 grid of hexagonal rock columns. Each has 6 sides x 3 quads x 6 vertices; see `columns.wgsl`.
 const COLUMNS: Draw = Draw {
     vertex_shader: c"column_vertex",
     fragment_shader: c"column_fragment",
@@ -89,7 +89,7 @@ fn run_pass(
     set: vk::DescriptorSet,
     constants: PushConstants,
 ) -> Result<()> {
-    let handles = pass.draws.iter().map(|draw| pipelines.create(pass, draw)).collect::<Result<Vec<_>>>()?;
+    let draw_pipelines = pass.draws.iter().map(|draw| pipelines.create(pass, draw)).collect::<Result<Vec<_>>>()?;
     let attachment =
         vk::RenderingAttachmentInfo::default().image_layout(ImageLayout::GENERAL).load_op(vk::AttachmentLoadOp::CLEAR);
     let mut color = pass.color.map(|image| attachment.image_view(image.view));
@@ -97,8 +97,8 @@ fn run_pass(
         let averaged = color.resolve_mode(vk::ResolveModeFlags::AVERAGE);
         *color = averaged.resolve_image_view(resolved.view).resolve_image_layout(ImageLayout::GENERAL);
     }
-    let far = vk::ClearValue { depth_stencil: vk::ClearDepthStencilValue { depth: 1.0, stencil: 0 } };
-    let depth = attachment.image_view(pass.depth.map(|image| image.view).unwrap_or_default()).clear_value(far);
+    let far_depth = vk::ClearValue { depth_stencil: vk::ClearDepthStencilValue { depth: 1.0, stencil: 0 } };
+    let depth = attachment.image_view(pass.depth.map(|image| image.view).unwrap_or_default()).clear_value(far_depth);
     let rendering = vk::RenderingInfo::default().render_area(pass.first_attachment().size.into()).layer_count(1);
     let rendering = rendering.color_attachments(color.as_slice()).depth_attachment(&depth);
 
@@ -115,7 +115,7 @@ fn run_pass(
             bytemuck::bytes_of(&constants),
         );
         device.cmd_begin_rendering(commands, &rendering);
-        for (draw, pipeline) in pass.draws.iter().zip(handles) {
+        for (draw, pipeline) in pass.draws.iter().zip(draw_pipelines) {
             device.cmd_bind_pipeline(commands, graphics, pipeline);
             device.cmd_draw(commands, draw.vertex_count, draw.instance_count, 0, 0);
         }
@@ -126,8 +126,8 @@ fn run_pass(
 
 /// Records a full memory barrier, which also transitions `new_images` to the general layout.
 fn barrier(device: &DemoDevice, commands: vk::CommandBuffer, new_images: &[&Image]) {
-    let visible = Access::MEMORY_READ | Access::MEMORY_WRITE | Access::HOST_READ;
-    let memory = [vk::MemoryBarrier::default().src_access_mask(Access::MEMORY_WRITE).dst_access_mask(visible)];
+    let dst_access = Access::MEMORY_READ | Access::MEMORY_WRITE | Access::HOST_READ;
+    let memory = [vk::MemoryBarrier::default().src_access_mask(Access::MEMORY_WRITE).dst_access_mask(dst_access)];
     let general = vk::ImageMemoryBarrier::default().new_layout(ImageLayout::GENERAL);
     let images: Vec<_> =
         new_images.iter().map(|image| general.image(image.handle).subresource_range(image.range)).collect();
@@ -138,8 +138,8 @@ fn barrier(device: &DemoDevice, commands: vk::CommandBuffer, new_images: &[&Imag
 }
 
 fn read_back(device: &DemoDevice, image: &Image) -> Result<Vec<[u8; 3]>> {
-    let texels = image.size.width as usize * image.size.height as usize;
-    let info = vk::BufferCreateInfo::default().size(texels as u64 * 4).usage(vk::BufferUsageFlags::TRANSFER_DST);
+    let texel_count = image.size.width as usize * image.size.height as usize;
+    let info = vk::BufferCreateInfo::default().size(texel_count as u64 * 4).usage(vk::BufferUsageFlags::TRANSFER_DST);
     let host_visible = vk::MemoryPropertyFlags::HOST_VISIBLE | vk::MemoryPropertyFlags::HOST_COHERENT;
     let layers = vk::ImageSubresourceLayers::default().aspect_mask(vk::ImageAspectFlags::COLOR).layer_count(1);
     let region = vk::BufferImageCopy::default().image_subresource(layers).image_extent(image.size.into());
@@ -153,6 +153,9 @@ fn read_back(device: &DemoDevice, image: &Image) -> Result<Vec<[u8; 3]>> {
             barrier(device, commands, &[]);
         })?;
         let mapped = device.map_memory(memory, 0, vk::WHOLE_SIZE, Default::default())?.cast::<[u8; 4]>();
-        Ok(std::slice::from_raw_parts(mapped, texels).iter().map(|&[red, green, blue, _]| [red, green, blue]).collect())
+        Ok(std::slice::from_raw_parts(mapped, texel_count)
+            .iter()
+            .map(|&[red, green, blue, _]| [red, green, blue])
+            .collect())
     }
 }

@@ -21,7 +21,7 @@ pub struct Image {
 
 impl Image {
     pub fn new(device: &DemoDevice, format: vk::Format, size: vk::Extent2D, samples: Samples) -> Result<Self> {
-        let (aspect, attachment) = match format {
+        let (aspect, attachment_usage) = match format {
             DEPTH_FORMAT => (vk::ImageAspectFlags::DEPTH, Usage::DEPTH_STENCIL_ATTACHMENT),
             _ => (vk::ImageAspectFlags::COLOR, Usage::COLOR_ATTACHMENT),
         };
@@ -32,7 +32,7 @@ impl Image {
             .mip_levels(1)
             .array_layers(1)
             .samples(samples)
-            .usage(attachment | Usage::SAMPLED | Usage::TRANSFER_SRC);
+            .usage(attachment_usage | Usage::SAMPLED | Usage::TRANSFER_SRC);
         let range = vk::ImageSubresourceRange::default().aspect_mask(aspect).level_count(1).layer_count(1);
         let view = vk::ImageViewCreateInfo::default().view_type(vk::ImageViewType::TYPE_2D).format(format);
         // SAFETY: the image gets memory that meets its requirements before it gets a view.
@@ -58,9 +58,9 @@ impl Image {
 
 /// Creates the descriptor set that `world.wgsl` declares: a linear sampler, a comparison sampler, then `images`.
 pub fn descriptor_set(device: &DemoDevice, images: &[&Image]) -> Result<(vk::DescriptorSetLayout, vk::DescriptorSet)> {
-    let edge = vk::SamplerAddressMode::CLAMP_TO_EDGE;
+    let clamp_to_edge = vk::SamplerAddressMode::CLAMP_TO_EDGE;
     let linear = vk::SamplerCreateInfo::default().mag_filter(vk::Filter::LINEAR).min_filter(vk::Filter::LINEAR);
-    let linear = linear.address_mode_u(edge).address_mode_v(edge);
+    let linear = linear.address_mode_u(clamp_to_edge).address_mode_v(clamp_to_edge);
     let mut descriptors = Vec::new();
     for info in [linear, linear.compare_enable(true).compare_op(vk::CompareOp::LESS_OR_EQUAL)] {
         // SAFETY: the sampler needs no optional feature.
@@ -75,14 +75,15 @@ pub fn descriptor_set(device: &DemoDevice, images: &[&Image]) -> Result<(vk::Des
         vk::DescriptorSetLayoutBinding::default().descriptor_count(1).stage_flags(vk::ShaderStageFlags::FRAGMENT);
     let bindings: Vec<_> =
         (0..).zip(&descriptors).map(|(number, (kind, _))| binding.binding(number).descriptor_type(*kind)).collect();
-    let sizes: Vec<_> = descriptors.iter().map(|&(ty, _)| vk::DescriptorPoolSize { ty, descriptor_count: 1 }).collect();
+    let pool_sizes: Vec<_> =
+        descriptors.iter().map(|&(ty, _)| vk::DescriptorPoolSize { ty, descriptor_count: 1 }).collect();
     // SAFETY: the layout, the pool and the writes are all made from the one list of descriptors.
     unsafe {
         let layout = device
             .create_descriptor_set_layout(&vk::DescriptorSetLayoutCreateInfo::default().bindings(&bindings), None);
         let layout = device.destroy_on_drop(layout, ash::Device::destroy_descriptor_set_layout)?;
         let pool = device
-            .create_descriptor_pool(&vk::DescriptorPoolCreateInfo::default().max_sets(1).pool_sizes(&sizes), None);
+            .create_descriptor_pool(&vk::DescriptorPoolCreateInfo::default().max_sets(1).pool_sizes(&pool_sizes), None);
         let pool = device.destroy_on_drop(pool, ash::Device::destroy_descriptor_pool)?;
         let info = vk::DescriptorSetAllocateInfo::default().descriptor_pool(pool);
         let set = device.allocate_descriptor_sets(&info.set_layouts(&[layout]))?[0];

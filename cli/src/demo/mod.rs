@@ -18,6 +18,7 @@ use ash::vk;
 use crate::output::print_line;
 use crate::png_file;
 
+/// The largest width or height, in pixels.
 const MAX_SIDE: u32 = 8192;
 
 #[derive(clap::Args)]
@@ -37,6 +38,7 @@ fn parse_size(text: &str) -> Result<vk::Extent2D> {
 }
 
 pub struct RenderedFrame {
+    /// The name of the physical device that drew it.
     pub device: String,
     pub pixels: Vec<[u8; 3]>,
 }

@@ -17,11 +17,11 @@ pub struct PipelineFactory<'a> {
 }
 
 impl<'a> PipelineFactory<'a> {
-    pub fn new(device: &'a DemoDevice, set: vk::DescriptorSetLayout, push_constant_bytes: u32) -> Result<Self> {
+    pub fn new(device: &'a DemoDevice, set_layout: vk::DescriptorSetLayout, push_constant_bytes: u32) -> Result<Self> {
         let code = ash::util::read_spv(&mut Cursor::new(SPIRV))?;
         let ranges = [vk::PushConstantRange::default().stage_flags(Stage::ALL_GRAPHICS).size(push_constant_bytes)];
-        let sets = [set];
-        let layout = vk::PipelineLayoutCreateInfo::default().set_layouts(&sets).push_constant_ranges(&ranges);
+        let set_layouts = [set_layout];
+        let layout = vk::PipelineLayoutCreateInfo::default().set_layouts(&set_layouts).push_constant_ranges(&ranges);
         // SAFETY: the naga shader compiler validated the code in `build.rs`.
         unsafe {
             let module = device.create_shader_module(&vk::ShaderModuleCreateInfo::default().code(&code), None);

@@ -8,7 +8,7 @@ use serde_json::{Value, json};
 use vulkan_felsite::cpu::history::HistoryRequest;
 
 /// Incremented when a field of the JSON output changes its meaning or is removed.
-const VERSION: u32 = 1;
+const JSON_VERSION: u32 = 1;
 
 /// The steps of one frame that determine one pixel of one image, in execution order.
 pub struct PixelHistory<'a> {
@@ -52,7 +52,7 @@ impl<'a> PixelHistory<'a> {
         for image in all_steps.iter().flat_map(|step| as_array(&step["images"]).iter().rev()) {
             images.insert(image_number(image), image);
         }
-        let listing = || images.values().map(|image| format!("\n  {}", image_title(image))).collect::<String>();
+        let image_list = || images.values().map(|image| format!("\n  {}", image_title(image))).collect::<String>();
         let image = match image_name {
             Some(image_name) => images
                 .values()
@@ -60,14 +60,14 @@ impl<'a> PixelHistory<'a> {
                 .find(|image| image["name"] == image_name || image_name.parse() == Ok(image_number(image))),
             None => all_steps.last().map(|step| &step["images"][0]),
         };
-        let image = image.with_context(|| format!("frame {frame} has no such image. It has:{}", listing()))?;
+        let image = image.with_context(|| format!("frame {frame} has no such image. It has:{}", image_list()))?;
         let x = request.x;
         let y = request.y;
         ensure!(
             !as_array(&image["samples"]).is_empty(),
             "{x},{y} is outside {}. Frame {frame} has:{}",
             image_title(image),
-            listing()
+            image_list()
         );
 
         // Walk backward. A copy or resolve into a contributing image makes the earlier steps of its source contribute.
@@ -90,7 +90,7 @@ impl<'a> PixelHistory<'a> {
     pub fn to_json(&self) -> Value {
         let Self { pixel, frame, frames, image, steps, other_images } = self;
         json!({
-            "version": VERSION, "pixel": pixel, "frame": frame, "frames": frames,
+            "version": JSON_VERSION, "pixel": pixel, "frame": frame, "frames": frames,
             "image": image, "steps": steps, "other_images": other_images,
         })
     }

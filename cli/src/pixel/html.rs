@@ -1,4 +1,4 @@
-//! Formats a pixel history as one self-contained HTML page, with the image after each step.
+//! Formats a pixel history as one self-contained HTML page, with a thumbnail of the image after each step.
 //!
 //! The history is a list of steps, in the driver's JSON: the clears, draws, copies and resolves that touched one pixel.
 
@@ -29,9 +29,9 @@ mark { position: absolute; width: 12px; height: 12px; margin: -8px; background: 
   border-radius: 50%; box-shadow: 0 0 0 1px #fff }
 </style>"#;
 
-pub fn render(history: &PixelHistory, pictures: &Path) -> String {
+pub fn render(history: &PixelHistory, thumbnail_dir: &Path) -> String {
     let section = |step: &&Value| {
-        let figure = figure(step, history.pixel, pictures).unwrap_or_default();
+        let figure = figure(step, history.pixel, thumbnail_dir).unwrap_or_default();
         let heading = escape(&text::heading(step));
         let details = escape(&text::details(step).join("\n"));
         format!("<section>{figure}<div><h2>{heading}</h2><pre>{details}</pre></div></section>\n")
@@ -42,9 +42,9 @@ pub fn render(history: &PixelHistory, pictures: &Path) -> String {
     format!("{HEAD}\n<title>{title}</title>\n<h1>{title}</h1>\n{sections}<section><pre>{conclusion}</pre></section>\n")
 }
 
-/// The step's picture, with a ring around the pixel.
-fn figure(step: &Value, pixel: [u32; 2], pictures: &Path) -> Option<String> {
-    let png = BASE64_STANDARD.encode(std::fs::read(pictures.join(step["picture"].as_str()?)).ok()?);
+/// The step's thumbnail, whose file name is under the JSON key `picture`, with a ring around the pixel.
+fn figure(step: &Value, pixel: [u32; 2], thumbnail_dir: &Path) -> Option<String> {
+    let png = BASE64_STANDARD.encode(std::fs::read(thumbnail_dir.join(step["picture"].as_str()?)).ok()?);
     let percent =
         |axis: usize| Some((f64::from(pixel[axis]) + 0.5) * 100.0 / step["images"][0]["size"][axis].as_f64()?);
     let ring =

@@ -58,8 +58,9 @@ fn parse_pixel(text: &str) -> Result<[u32; 2]> {
 
 pub fn run(options: Options) -> Result<ExitCode> {
     let create = |path: &PathBuf| fs::File::create(path).with_context(|| format!("cannot write {}", path.display()));
-    let file = options.output.as_ref().map(create).transpose()?;
+    let output_file = options.output.as_ref().map(create).transpose()?;
     let [x, y] = options.pixel;
+    // `pictures` asks the driver to save a thumbnail of the image after each command.
     let request =
         HistoryRequest { x, y, frame: options.frame, pictures: options.format == Format::Html, traces: options.trace };
     let folder = child::private_temp_dir()?;
@@ -73,7 +74,7 @@ pub fn run(options: Options) -> Result<ExitCode> {
          FELSITE_PASSTHROUGH"
     );
     command.env("FELSITE_HISTORY", folder.path());
-    if file.is_none() {
+    if output_file.is_none() {
         // Standard output is for the history alone.
         command.stdout(std::io::stderr().as_fd().try_clone_to_owned()?);
     }
@@ -88,7 +89,7 @@ pub fn run(options: Options) -> Result<ExitCode> {
         Format::Json => format!("{:#}\n", history.to_json()),
         Format::Html => html::render(&history, &device_dir),
     };
-    match file {
+    match output_file {
         Some(mut file) => file.write_all(rendered.as_bytes())?,
         None => crate::output::print(rendered)?,
     }

@@ -18,6 +18,7 @@ pub fn introduction(PixelHistory { pixel: [x, y], frame, frames, image, .. }: &P
     format!("Pixel {x},{y} of {} in frame {frame} of {frames}", image_title(image))
 }
 
+/// The closing lines: the pixel's final value, and hints on where else to look.
 pub fn conclusion(history: &PixelHistory) -> Vec<String> {
     let mut lines = vec![format!("It ends as {}", format_samples(history.image))];
     if history.steps.iter().all(|step| step["draw"].is_null())
@@ -33,14 +34,14 @@ pub fn conclusion(history: &PixelHistory) -> Vec<String> {
 }
 
 pub fn heading(step: &Value) -> String {
-    let numbered =
+    let pass_and_draw =
         ["pass", "draw"].into_iter().filter(|key| !step[key].is_null()).map(|key| format!("{key} {}, ", step[key]));
     let source = match as_array(&step["source_pixel"]) {
         [x, y] => format!(" from pixel {x},{y} of image {}", step["source"]),
         _ => String::new(),
     };
     let labels: String = as_array(&step["labels"]).iter().map(|label| format!(" > {label}")).collect();
-    format!("{}{}{source}{labels}", numbered.collect::<String>(), format_value(&step["command"]))
+    format!("{}{}{source}{labels}", pass_and_draw.collect::<String>(), format_value(&step["command"]))
 }
 
 /// What each fragment of a draw did, or else what the step left in its images.
@@ -137,7 +138,7 @@ fn format_value(value: &Value) -> String {
     match value {
         Value::Null => "_".into(),
         Value::String(text) => text.clone(),
-        Value::Array(one) if one.len() == 1 => format_value(&one[0]),
+        Value::Array(values) if values.len() == 1 => format_value(&values[0]),
         Value::Array(values) => format!("({})", values.iter().map(format_value).collect::<Vec<_>>().join(", ")),
         Value::Number(number) if number.is_f64() => (number.as_f64().unwrap_or_default() as f32).to_string(),
         other => other.to_string(),

@@ -7,7 +7,7 @@ use png::{BitDepth, ColorType};
 
 use crate::support::*;
 
-/// Writes a picture of two pixels. A palette is black, then white.
+/// Writes a 2x1 PNG. If it is indexed, palette entry 0 is black and entry 1 is white.
 fn write_png(path: &Path, color: ColorType, depth: BitDepth, data: &[u8]) {
     fs::create_dir_all(path.parent().unwrap()).unwrap();
     let mut encoder = png::Encoder::new(File::create(path).unwrap(), 2, 1);

@@ -3,14 +3,18 @@
 use std::fs;
 use std::path::Path;
 
-fn root() -> &'static Path {
+fn repository_root() -> &'static Path {
     Path::new(env!("CARGO_MANIFEST_DIR")).parent().unwrap()
 }
 
 #[test]
 fn every_link_into_the_repository_resolves() {
-    let files = [root().into(), root().join("docs")].into_iter().flat_map(|folder| fs::read_dir(folder).unwrap());
-    let pages = files.map(|file| file.unwrap().path()).filter(|path| path.extension().is_some_and(|kind| kind == "md"));
+    let files = [repository_root().into(), repository_root().join("docs")]
+        .into_iter()
+        .flat_map(|folder| fs::read_dir(folder).unwrap());
+    let pages = files
+        .map(|file| file.unwrap().path())
+        .filter(|path| path.extension().is_some_and(|extension| extension == "md"));
     let mut links = Vec::new();
     for page in pages {
         let text = fs::read_to_string(&page).unwrap();

@@ -6,7 +6,7 @@ use std::process::Command;
 
 use crate::support::*;
 
-/// The command alone in `folder/bin`, with its cache in `folder`.
+/// A command that runs `felsite` from `folder/bin`, with no driver library beside it and its cache in `folder`.
 fn installed_command(folder: &Path, arguments: &[&str]) -> Command {
     let program = folder.join("bin/felsite");
     if !program.exists() {

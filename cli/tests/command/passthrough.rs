@@ -1,6 +1,8 @@
 //! `--passthrough`: how `auto` finds a driver, and the flags that cannot work with it.
 //!
 //! In pass-through mode, Felsite only validates, and another Vulkan driver executes the commands.
+//!
+//! `mesa` locates the Mesa drivers that play that part: RADV for AMD GPUs, and lavapipe for the CPU.
 
 use harness::mesa;
 

@@ -8,11 +8,12 @@ use serde_json::{Value, json};
 
 use crate::support::*;
 
+/// The rule that a draw outside a render pass violates.
 const OUTSIDE_A_PASS: &str = "VUID-vkCmdDraw-renderpass";
 const NAME_WITH_ESCAPES: &std::ffi::CStr = c"\"sky\x1b[2J";
 
-/// Under `felsite run`, acts as the application: draws three times outside a render pass, with no messenger, and
-/// returns true. In the parent test it returns false.
+/// Under `felsite run`, acts as the application: draws three times outside a render pass, with no debug messenger,
+/// and returns true. In the parent test it returns false.
 fn run_as_application() -> bool {
     // `felsite run` sets this variable for its child: the folder in which to log validation errors.
     if std::env::var_os("FELSITE_JOURNAL").is_none() {

@@ -14,12 +14,13 @@ fn flags_become_variables_and_both_loader_variables_are_set() {
         .assert_exit_code(0)
         .assert_printed("FELSITE_THREADS=3\n")
         .stdout;
+    // The manifest's path, with a newline.
     let manifest = run_and_capture(&mut felsite_command(&folder, &["manifest"]))
         .assert_exit_code(0)
         .assert_printed("felsite_icd.json")
         .stdout;
-    let frames = format!("FELSITE_FRAMES={}/out\n", folder.canonicalize().unwrap().display());
-    let expected = [format!("VK_DRIVER_FILES={manifest}"), format!("VK_ICD_FILENAMES={manifest}"), frames];
+    let frames_line = format!("FELSITE_FRAMES={}/out\n", folder.canonicalize().unwrap().display());
+    let expected = [format!("VK_DRIVER_FILES={manifest}"), format!("VK_ICD_FILENAMES={manifest}"), frames_line];
     for line in expected.iter().map(String::as_str).chain(["FELSITE_SIMD=baseline\n", "FELSITE_CLAIM_CONFORMANCE=1\n"])
     {
         assert!(printed.contains(line), "{line}");

@@ -9,8 +9,8 @@ fn it_shows_the_interface_and_each_pass() {
     let folder = empty_test_dir();
     let glsl = "layout(set = 1, binding = 2) uniform sampler2D albedo; layout(location = 3) in vec2 uv;
         layout(location = 0) out vec4 color; void main() { color = texture(albedo, uv); }";
-    let words = compile(vk::ShaderStageFlags::FRAGMENT, glsl, &[]);
-    std::fs::write(folder.join("a.spv"), bytemuck::cast_slice(&words)).unwrap();
+    let spirv = compile(vk::ShaderStageFlags::FRAGMENT, glsl, &[]);
+    std::fs::write(folder.join("a.spv"), bytemuck::cast_slice(&spirv)).unwrap();
     let shown = run_and_capture(&mut felsite_command(&folder, &["shader", "a.spv"]))
         .assert_exit_code(0)
         .assert_printed("in  location 3: 2 x Float32");

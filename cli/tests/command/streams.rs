@@ -8,10 +8,10 @@ use harness::vk;
 
 use crate::support::*;
 
-/// Each command line that prints to standard output, and its exit code.
+/// Each command line that prints to standard output, and its exit code. Writes their input files to `folder`.
 fn command_lines(folder: &Path) -> Vec<(Vec<&'static str>, i32)> {
-    let words = harness::compile(vk::ShaderStageFlags::COMPUTE, "#version 450\nvoid main() {}", &[]);
-    std::fs::write(folder.join("a.spv"), bytemuck::cast_slice(&words)).unwrap();
+    let spirv = harness::compile(vk::ShaderStageFlags::COMPUTE, "#version 450\nvoid main() {}", &[]);
+    std::fs::write(folder.join("a.spv"), bytemuck::cast_slice(&spirv)).unwrap();
     for (name, color) in [("a.png", [0; 3]), ("b.png", [9; 3])] {
         let mut encoder = png::Encoder::new(File::create(folder.join(name)).unwrap(), 1, 1);
         encoder.set_color(png::ColorType::Rgb);

@@ -8,7 +8,7 @@ use std::time::Duration;
 use crate::support::*;
 
 /// The window's width and height in pixels.
-const SIDE: usize = 120;
+const WINDOW_SIZE: usize = 120;
 
 /// A child process that is terminated when the guard is dropped.
 struct ChildGuard(Child);
@@ -22,7 +22,7 @@ impl Drop for ChildGuard {
 }
 
 fn vkcube_command(folder: &Path, program: &str) -> Command {
-    let side = SIDE.to_string();
+    let side = WINDOW_SIZE.to_string();
     felsite_command(folder, &["run", "--frames", "frames", "--", program, "--width", &side, "--height", &side])
 }
 
@@ -33,7 +33,7 @@ fn saved_frame(folder: &Path, number: usize) -> Vec<[u8; 3]> {
 #[track_caller]
 fn assert_shows_the_cube(frame: &[[u8; 3]]) {
     // The background is a gray of 0.2.
-    assert!(frame[0] == [51; 3] && frame[SIDE * SIDE / 2 + SIDE / 2] != [51; 3]);
+    assert!(frame[0] == [51; 3] && frame[WINDOW_SIZE * WINDOW_SIZE / 2 + WINDOW_SIZE / 2] != [51; 3]);
 }
 
 #[track_caller]
@@ -60,17 +60,19 @@ fn x11_shows_the_frames_that_are_saved() {
     );
 
     // Xvfb's file ends with the screen's 256 x 256 BGRX pixels. The window opens at 100,100.
-    let window = || {
+    let read_window = || {
         let file = std::fs::read(folder.join("Xvfb_screen0")).unwrap();
-        let rows = file[file.len() - 256 * 256 * 4..].as_chunks::<4>().0.chunks(256).skip(100).take(SIDE);
-        rows.flat_map(|row| &row[100..100 + SIDE]).map(|&[blue, green, red, _]| [red, green, blue]).collect::<Vec<_>>()
+        let rows = file[file.len() - 256 * 256 * 4..].as_chunks::<4>().0.chunks(256).skip(100).take(WINDOW_SIZE);
+        rows.flat_map(|row| &row[100..100 + WINDOW_SIZE])
+            .map(|&[blue, green, red, _]| [red, green, blue])
+            .collect::<Vec<_>>()
     };
-    let saved = || std::fs::read_dir(folder.join("frames")).map_or(0, Iterator::count);
+    let saved_frame_count = || std::fs::read_dir(folder.join("frames")).map_or(0, Iterator::count);
     let shown = wait_for(|| {
-        let first = saved().checked_sub(2).filter(|first| *first > 0)?;
-        let shown = window();
+        let first = saved_frame_count().checked_sub(2).filter(|first| *first > 0)?;
+        let shown = read_window();
         // The last file may be still being written.
-        (first..saved()).any(|number| saved_frame(&folder, number) == shown).then_some(shown)
+        (first..saved_frame_count()).any(|number| saved_frame(&folder, number) == shown).then_some(shown)
     });
     drop(cube);
     assert_shows_the_cube(&shown);
@@ -80,18 +82,21 @@ fn x11_shows_the_frames_that_are_saved() {
 fn wayland_accepts_the_frames() {
     // A socket's path must be short.
     let folder = empty_test_dir();
-    let sockets = std::env::temp_dir().join(format!("felsite-wayland-{}", std::process::id()));
-    std::fs::create_dir_all(&sockets).unwrap();
+    let socket_dir = std::env::temp_dir().join(format!("felsite-wayland-{}", std::process::id()));
+    std::fs::create_dir_all(&socket_dir).unwrap();
     let mut server = Command::new("weston");
-    server.args(["--backend=headless-backend.so", "--socket=display", "--no-config"]).env("XDG_RUNTIME_DIR", &sockets);
+    server
+        .args(["--backend=headless-backend.so", "--socket=display", "--no-config"])
+        .env("XDG_RUNTIME_DIR", &socket_dir);
     let server = ChildGuard(server.stderr(Stdio::null()).spawn().unwrap());
-    wait_for(|| sockets.join("display").exists().then_some(()));
+    wait_for(|| socket_dir.join("display").exists().then_some(()));
 
     let mut cube = vkcube_command(&folder, "vkcube-wayland");
-    run_and_capture(cube.args(["--c", "5"]).env("XDG_RUNTIME_DIR", &sockets).env("WAYLAND_DISPLAY", "display"))
+    // `--c 5` makes vkcube exit after five frames.
+    run_and_capture(cube.args(["--c", "5"]).env("XDG_RUNTIME_DIR", &socket_dir).env("WAYLAND_DISPLAY", "display"))
         .assert_exit_code(0)
         .assert_printed("Felsite");
     drop(server);
-    std::fs::remove_dir_all(sockets).unwrap();
+    std::fs::remove_dir_all(socket_dir).unwrap();
     assert_shows_the_cube(&saved_frame(&folder, 5));
 }

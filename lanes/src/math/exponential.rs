@@ -2,6 +2,8 @@
 //!
 //! `exp2` and `log2` use range reduction by the float's exponent, then a minimax polynomial. The others are built on
 //! them. Near zero, where their formulas would cancel, the odd hyperbolic functions use a Taylor series instead.
+//!
+//! `polynomial` takes its coefficients lowest degree first. `odd_polynomial(x, c)` is `x + x³ * polynomial(x², c)`.
 
 use std::f32::consts::{FRAC_1_SQRT_2, LN_2, LOG2_E};
 
@@ -22,6 +24,7 @@ fn power_of_two<S: Simd>(exponent: I32<S>) -> F32<S> {
 pub fn exp2<S: Simd>(x: F32<S>) -> F32<S> {
     /// Approximates 2^f on 0..1, with a relative error of at most 8.3e-8.
     const COEFFICIENTS: [f32; 6] = [1.0, 0.693_151_3, 0.240_164_44, 0.055_799_93, 0.009_017_005, 0.001_867_142_2];
+    // The range that `power_of_two` accepts.
     let x = clamp_keeping_nan(x, -127.0, 128.0);
     let integer = x.floor();
     polynomial(x - integer, COEFFICIENTS) * power_of_two(exact::to_i32_in_range(integer))

@@ -2,6 +2,8 @@
 //!
 //! `sin` and `cos` subtract a multiple of π (Cody-Waite range reduction) and evaluate a minimax polynomial on ±π/2. The
 //! inverse functions reduce to `atan` on 0..1.
+//!
+//! `odd_polynomial(x, c)` is `x + c[0] x³ + c[1] x⁵ + ..`.
 
 use std::f32::consts::{FRAC_1_PI, FRAC_PI_2, PI};
 

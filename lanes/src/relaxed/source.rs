@@ -13,6 +13,7 @@ impl Source {
         Source { start: values.as_ptr().cast(), is_immutable: true }
     }
 
+    /// The address `offset` bytes further on.
     #[inline(always)]
     pub fn skip(self, offset: usize) -> Source {
         Source { start: self.start.wrapping_add(offset), is_immutable: self.is_immutable }

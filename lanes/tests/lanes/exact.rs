@@ -1,4 +1,7 @@
 //! The operations that must be bit-exact on every CPU, against Rust's scalar ones and the `half` crate.
+//!
+//! `kernel!` makes a SIMD function of a closure whose operands are float vectors. `run_on_every_isa` maps it over the
+//! inputs on each instruction set, checks that they agree, and returns the bits of the results.
 
 use half::f16;
 use lanes::prelude::*;
@@ -12,10 +15,10 @@ fn canonical_bits(x: f32) -> u32 {
 
 #[test]
 fn fma_rounds_once() {
-    let edges = edge_cases();
+    let edge_values = edge_cases();
     let mut inputs = Vec::new();
-    for &a in &edges {
-        inputs.extend(edges.iter().flat_map(|&b| edges.iter().map(move |&c| [a, b, c])));
+    for &a in &edge_values {
+        inputs.extend(edge_values.iter().flat_map(|&b| edge_values.iter().map(move |&c| [a, b, c])));
     }
     // Double rounding would show where the sum nearly cancels, or lands next to a tie. The third case has short
     // significands and a subnormal addend.
@@ -32,8 +35,8 @@ fn fma_rounds_once() {
 
 #[test]
 fn min_and_max_prefer_the_second_operand() {
-    let edges = edge_cases();
-    let inputs: Vec<_> = edges.iter().flat_map(|&a| edges.iter().map(move |&b| [a, b])).collect();
+    let edge_values = edge_cases();
+    let inputs: Vec<_> = edge_values.iter().flat_map(|&a| edge_values.iter().map(move |&b| [a, b])).collect();
     let minima = run_on_every_isa(&inputs, kernel!(|a, b| exact::min(a, b)));
     let maxima = run_on_every_isa(&inputs, kernel!(|a, b| exact::max(a, b)));
     for ((&[a, b], min), max) in inputs.iter().zip(minima).zip(maxima) {
@@ -45,23 +48,24 @@ fn min_and_max_prefer_the_second_operand() {
 #[test]
 fn rounding_and_conversion_match_scalar_rust() {
     let inputs: Vec<_> = edge_cases().into_iter().chain(random_words(4).take(20_000)).map(|bits| [bits]).collect();
-    let expect = |scalar: fn(f32) -> u32| inputs.iter().map(|&[bits]| scalar(f32::from_bits(bits))).collect::<Vec<_>>();
-    assert_eq!(run_on_every_isa(&inputs, kernel!(|x| exact::to_i32(x))), expect(|x| x as i32 as u32));
-    assert_eq!(run_on_every_isa(&inputs, kernel!(|x| exact::to_u32(x))), expect(|x| x as u32));
+    let scalar_results =
+        |scalar: fn(f32) -> u32| inputs.iter().map(|&[bits]| scalar(f32::from_bits(bits))).collect::<Vec<_>>();
+    assert_eq!(run_on_every_isa(&inputs, kernel!(|x| exact::to_i32(x))), scalar_results(|x| x as i32 as u32));
+    assert_eq!(run_on_every_isa(&inputs, kernel!(|x| exact::to_u32(x))), scalar_results(|x| x as u32));
     assert_eq!(
         run_on_every_isa(&inputs, kernel!(|x| exact::canonical(x.floor()))),
-        expect(|x| canonical_bits(x.floor()))
+        scalar_results(|x| canonical_bits(x.floor()))
     );
     assert_eq!(
         run_on_every_isa(&inputs, kernel!(|x| exact::canonical(x.ceil()))),
-        expect(|x| canonical_bits(x.ceil()))
+        scalar_results(|x| canonical_bits(x.ceil()))
     );
     assert_eq!(
         run_on_every_isa(&inputs, kernel!(|x| exact::canonical(x.trunc()))),
-        expect(|x| canonical_bits(x.trunc()))
+        scalar_results(|x| canonical_bits(x.trunc()))
     );
     let rounded = run_on_every_isa(&inputs, kernel!(|x| exact::canonical(x.round_ties_even())));
-    assert_eq!(rounded, expect(|x| canonical_bits(x.round_ties_even())));
+    assert_eq!(rounded, scalar_results(|x| canonical_bits(x.round_ties_even())));
 }
 
 #[test]

@@ -1,4 +1,7 @@
 //! The transcendental functions, against the system's double-precision ones. No bound is looser than Vulkan's.
+//!
+//! `kernel!` makes a SIMD function of a closure whose operands are float vectors. `run_on_every_isa` maps it over the
+//! inputs on each instruction set, checks that they agree, and returns the bits of the results.
 
 use lanes::math::{self, scalar};
 use lanes::prelude::*;

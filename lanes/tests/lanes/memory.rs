@@ -2,6 +2,9 @@
 //!
 //! A *window* is a bounds-checked part of an allocation. A `Mask` has a bit for each of the `BATCH` lanes, which form
 //! `VECTORS` vectors of 16.
+//!
+//! `kernel!` makes a SIMD function of a closure whose operands are float vectors. `run_on_every_isa` maps it over the
+//! inputs on each instruction set, checks that they agree, and returns the bits of the results.
 
 use lanes::prelude::*;
 
@@ -41,13 +44,17 @@ fn gathers_never_leave_the_window() {
     let inputs: Vec<_> =
         (0..48).chain([1 << 31, u32::MAX]).chain(random_words(1).take(50)).map(|offset| [offset]).collect();
     let word = |offset: u32| memory.load::<u32>(offset as usize).unwrap_or(0);
-    let expect = |lane: &dyn Fn(u32) -> u32| inputs.iter().map(|&[offset]| lane(offset)).collect::<Vec<_>>();
-    assert_eq!(run_on_every_isa(&inputs, kernel!(|offsets| memory.gather(offsets.as_u32()))), expect(&word));
-    assert_eq!(run_on_every_isa(&inputs, kernel!(|offsets| Memory::EMPTY.gather(offsets.as_u32()))), expect(&|_| 0));
-    for half in 0..2 {
-        let pairs = run_on_every_isa(&inputs, kernel!(|offsets| memory.gather_pairs_clamped(offsets.as_u32())[half]));
+    let scalar_results = |lane: &dyn Fn(u32) -> u32| inputs.iter().map(|&[offset]| lane(offset)).collect::<Vec<_>>();
+    assert_eq!(run_on_every_isa(&inputs, kernel!(|offsets| memory.gather(offsets.as_u32()))), scalar_results(&word));
+    assert_eq!(
+        run_on_every_isa(&inputs, kernel!(|offsets| Memory::EMPTY.gather(offsets.as_u32()))),
+        scalar_results(&|_| 0)
+    );
+    for word_in_pair in 0..2 {
+        let pairs =
+            run_on_every_isa(&inputs, kernel!(|offsets| memory.gather_pairs_clamped(offsets.as_u32())[word_in_pair]));
         // 32 is the last offset at which 8 bytes fit.
-        assert_eq!(pairs, expect(&|offset| word(offset.min(32) + 4 * half as u32)));
+        assert_eq!(pairs, scalar_results(&|offset| word(offset.min(32) + 4 * word_in_pair as u32)));
     }
 }
 
@@ -55,13 +62,16 @@ fn gathers_never_leave_the_window() {
 fn tables_and_bytes_are_picked_per_lane() {
     let inputs: Vec<_> = (0..20).chain(random_words(2).take(60)).map(|index| [index]).collect();
     let table = Vector(std::array::from_fn(|lane| 100 + lane as u32));
-    let expect = |lane: fn(u32) -> u32| inputs.iter().map(|&[index]| lane(index)).collect::<Vec<_>>();
+    let scalar_results = |lane: fn(u32) -> u32| inputs.iter().map(|&[index]| lane(index)).collect::<Vec<_>>();
     assert_eq!(
         run_on_every_isa(&inputs, kernel!(|i| lanes::lookup(&table.0, i.as_u32()))),
-        expect(|i| 100 + i.min(15))
+        scalar_results(|i| 100 + i.min(15))
     );
-    assert_eq!(run_on_every_isa(&inputs, kernel!(|i| lanes::permute(&table, i.as_u32()))), expect(|i| 100 + i % 16));
-    assert_eq!(run_on_every_isa(&inputs, kernel!(|i| lanes::byte(i.as_u32(), 2))), expect(|i| i >> 16 & 0xff));
+    assert_eq!(
+        run_on_every_isa(&inputs, kernel!(|i| lanes::permute(&table, i.as_u32()))),
+        scalar_results(|i| 100 + i % 16)
+    );
+    assert_eq!(run_on_every_isa(&inputs, kernel!(|i| lanes::byte(i.as_u32(), 2))), scalar_results(|i| i >> 16 & 0xff));
 }
 
 #[test]

@@ -1,6 +1,10 @@
-//! The soundness of `Window`: borrowed and read-only memory, every size and alignment of access, and races.
+//! The soundness of `Window`, a bounds-checked range of bytes: borrowed and read-only memory, every size and alignment
+//! of access, and races.
 //!
 //! `scripts/test-sanitizer` runs these under Miri or AddressSanitizer, so the windows end where their allocations do.
+//!
+//! `kernel!` makes a SIMD function of a closure whose operands are float vectors. `run_on_every_isa` maps it over the
+//! inputs on each instruction set, checks that they agree, and returns the bits of the results.
 
 use bytemuck::Pod;
 use lanes::Window;
@@ -75,9 +79,9 @@ fn gathers_stay_inside_a_borrowed_allocation() {
     let inputs: Vec<_> = (0..30).chain([1 << 31, u32::MAX]).map(|offset| [offset]).collect();
     let word = |offset: u32| bytemuck::pod_read_unaligned::<u32>(&bytes[offset as usize..][..4]);
     let words = run_on_every_isa(&inputs, kernel!(|offsets| window.gather_clamped(offsets.as_u32())));
-    let seconds = run_on_every_isa(&inputs, kernel!(|offsets| window.gather_pairs_clamped(offsets.as_u32())[1]));
+    let second_words = run_on_every_isa(&inputs, kernel!(|offsets| window.gather_pairs_clamped(offsets.as_u32())[1]));
     assert_eq!(words, inputs.iter().map(|&[offset]| word(offset.min(17))).collect::<Vec<_>>());
-    assert_eq!(seconds, inputs.iter().map(|&[offset]| word(offset.min(13) + 4)).collect::<Vec<_>>());
+    assert_eq!(second_words, inputs.iter().map(|&[offset]| word(offset.min(13) + 4)).collect::<Vec<_>>());
 }
 
 #[test]

@@ -40,8 +40,8 @@ impl Counter {
     const FIRST_STREAM_INDEX: usize = 14;
 
     fn index(self) -> usize {
-        let stream_index = |kind: usize, stream: usize| {
-            Self::FIRST_STREAM_INDEX + kind * MAX_VERTEX_STREAMS + stream % MAX_VERTEX_STREAMS
+        let stream_index = |per_stream_counter: usize, stream: usize| {
+            Self::FIRST_STREAM_INDEX + per_stream_counter * MAX_VERTEX_STREAMS + stream % MAX_VERTEX_STREAMS
         };
         match self {
             Counter::SamplesPassed => 0,

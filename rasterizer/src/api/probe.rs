@@ -33,7 +33,7 @@ impl PixelProbe {
         PixelProbe { x, y, log: Mutex::default(), legacy: LegacyLog::default() }
     }
 
-    /// Locks the log, which is complete once the draw has been flushed.
+    /// Locks the log, which is complete once the rasterizer has run the draw.
     pub fn log(&self) -> MutexGuard<'_, ProbeLog> {
         self.log.lock().unwrap_or_else(PoisonError::into_inner)
     }

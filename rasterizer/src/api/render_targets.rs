@@ -75,7 +75,7 @@ impl RenderTargets {
 /// One aspect of an image view: color, depth or stencil.
 #[derive(Clone, Debug)]
 pub struct Attachment {
-    /// The image memory, with one depth slice per layer.
+    /// The image memory, as a 3D array of texels with one z slice per layer.
     pub texels: Volume,
     /// The load operation: clear to this value, or load from memory if `None`.
     pub clear: Option<ClearValue>,

@@ -34,8 +34,8 @@ pub struct InputAssembler {
 /// Everything that assembly depends on. Consecutive jobs often match, such as instances or repeated draws of one model.
 #[derive(PartialEq)]
 struct AssemblyKey {
-    /// Numbers the runs of the command queue. Between them, the index buffer may change, and a pipeline's address may
-    /// be reused.
+    /// A serial number that rises each time the queued draws are run. In between, the index buffer may change, and a
+    /// pipeline's address may be reused.
     flush: u64,
     pipeline_address: usize,
     indices: Option<IndexBufferView>,
@@ -63,31 +63,38 @@ impl InputAssembler {
         // With no geometry shader, adjacency vertices are dropped. `None` keeps every vertex.
         let kept_corners =
             topology.corners_without_adjacency().filter(|_| draw.pipeline.shaders.stages.geometry.is_none());
-        let size = kept_corners.map_or(topology.size, |corners| corners.len() as u32);
+        let vertices_per_primitive = kept_corners.map_or(topology.size, |corners| corners.len() as u32);
         self.cache.resize(VERTEX_CACHE_SIZE, 0);
         self.vertices.clear();
-        self.primitives.reset(size as usize);
+        self.primitives.reset(vertices_per_primitive as usize);
         self.primitives.reserve(range.count as usize);
-        headroom::reserve(&mut self.vertices, range.count as usize * size as usize);
+        headroom::reserve(&mut self.vertices, range.count as usize * vertices_per_primitive as usize);
         self.consumed = 0;
 
         // Walk the strips until the range is complete. Only the first may have primitives to skip.
         let mut next_strip = Some(range.strip);
         let mut skip = range.skip;
         while let Some(strip) = next_strip {
-            let count = topology.count(strip.len);
-            let done = self.primitives.len() as u32;
-            let taken = skip..count.min(skip + range.count - done);
+            let strip_primitives = topology.count(strip.len);
+            let assembled_count = self.primitives.len() as u32;
+            let taken = skip..strip_primitives.min(skip + range.count - assembled_count);
             self.consumed += (topology.consumed(taken.end, strip.len) - topology.consumed(skip, strip.len)) as usize;
             self.primitives.infos.extend(taken.clone().map(|i| PrimitiveInfo {
-                id: range.first_id + done + (i - skip),
+                id: range.first_id + assembled_count + (i - skip),
                 continues_strip: i > 0 && !topology.is_list(),
             }));
             if topology.is_list() && kept_corners.is_none() {
-                self.add_indices(stream, strip.start + taken.start * size..strip.start + taken.end * size);
+                self.add_indices(
+                    stream,
+                    strip.start + taken.start * vertices_per_primitive
+                        ..strip.start + taken.end * vertices_per_primitive,
+                );
             } else {
                 let corner = |index: u32| kept_corners.map_or(index, |corners| corners[index as usize]);
-                let positions = |i| (0..size).map(move |index| strip.start + topology.vertex(i, corner(index), count));
+                let positions = |i| {
+                    (0..vertices_per_primitive)
+                        .map(move |index| strip.start + topology.vertex(i, corner(index), strip_primitives))
+                };
                 self.add_indices(stream, taken.flat_map(positions));
             }
             let is_complete = self.primitives.len() == range.count as usize;

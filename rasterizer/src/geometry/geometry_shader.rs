@@ -3,6 +3,8 @@
 //!
 //! A *batch* is up to 128 invocations that run together. A *record* is one invocation's inputs or outputs in memory. A
 //! *column* is one 32-bit output of a vertex.
+//!
+//! `Machine` is the shader interpreter, and `Runaway` its error for a shader that runs too long.
 
 use ash::vk::PrimitiveTopology;
 use lanes::{BATCH, headroom};
@@ -66,26 +68,27 @@ impl GeometryShaderStage {
         let columns = program.output_record().vertex.len();
         // `+ 1` for the tag of each vertex.
         let record_size = program.modes().output_vertices.unwrap_or(0) as usize * (columns + 1);
-        let invocations = program.modes().invocations.max(1) as usize;
-        let total = self.input.ids.len() * invocations;
+        let invocations_per_primitive = program.modes().invocations.max(1) as usize;
+        let total_invocations = self.input.ids.len() * invocations_per_primitive;
         let stage = RecordStage::new(context, program, &self.input);
+        // `begin` starts a table of vertices with this many columns.
         let mut table = EmittedTable { table: vertices.begin(columns), len: 0 };
 
-        for batch in batches(total, BATCH) {
+        for batch in batches(total_invocations, BATCH) {
             self.emitted.clear();
             headroom::resize(&mut self.emitted, batch.len() * record_size, 0);
             let inputs_of = |n: usize| InvocationInputs {
-                record: n / invocations,
-                invocation: n % invocations,
+                record: n / invocations_per_primitive,
+                invocation: n % invocations_per_primitive,
                 output: (n - batch.start) * record_size,
                 ..InvocationInputs::default()
             };
             stage.run(machine, batch.clone(), inputs_of, &mut self.emitted)?;
 
-            let Some(counts) = program.output_index(Slot::EmittedVertices) else { continue };
-            let counts = machine.outputs(program)[counts].lanes();
-            for ((record, &count), n) in self.emitted.chunks(record_size.max(1)).zip(counts).zip(batch) {
-                let id = self.input.ids[n / invocations];
+            let Some(emitted_counts) = program.output_index(Slot::EmittedVertices) else { continue };
+            let emitted_counts = machine.outputs(program)[emitted_counts].lanes();
+            for ((record, &count), n) in self.emitted.chunks(record_size.max(1)).zip(emitted_counts).zip(batch) {
+                let id = self.input.ids[n / invocations_per_primitive];
                 for vertex in record.chunks(columns + 1).take(count as usize) {
                     let tag = EmittedVertex(vertex[columns]);
                     let Some(stream) = self.streams.get_mut(tag.stream() as usize) else { continue };
@@ -97,7 +100,7 @@ impl GeometryShaderStage {
                 self.streams.iter_mut().for_each(|stream| stream.end_strip(topology, id));
             }
         }
-        context.draw.count(Counter::GeometryInvocations, total);
+        context.draw.count(Counter::GeometryInvocations, total_invocations);
         context
             .draw
             .count(Counter::GeometryPrimitives, self.streams.iter().map(|stream| stream.primitives.len()).sum());

@@ -1,5 +1,8 @@
 //! Reads a draw's indices, splits them into strips at primitive restarts, and groups the primitives into ranges,
 //! so that several threads can share the draw.
+//!
+//! A *strip* is the indices between two restarts, whatever the topology. `topology.count(n)` is the number of
+//! primitives that `n` indices form.
 
 use super::topology::Topology;
 use crate::job::{PrimitiveRange, Strip};
@@ -38,8 +41,8 @@ impl<'a> IndexStream<'a> {
     /// The strip from `start` to the next restart index, or to the end of the draw.
     fn strip_from(&self, start: u32) -> Option<Strip> {
         let count = self.draw.call.count;
-        let restart = self.draw.indices.filter(|_| self.draw.pipeline.state.assembly.restart);
-        let end = restart.and_then(|indices| {
+        let indices_with_restart = self.draw.indices.filter(|_| self.draw.pipeline.state.assembly.restart);
+        let end = indices_with_restart.and_then(|indices| {
             // All ones at the index's width, which is in bytes.
             let restart_index = u32::MAX >> (32 - 8 * indices.width as u32);
             (start..count).find(|&position| self.index(position) == restart_index)

@@ -4,6 +4,8 @@
 //! no notion of per-primitive outputs.
 //!
 //! A *row* is the outputs of one vertex or primitive, and a *column* is one 32-bit scalar of it.
+//!
+//! `Machine` is the shader interpreter, and `Runaway` its error for a shader that runs too long.
 
 use spirv_interp::{BoundShader, BuiltIn, Machine, MeshWorkgroup, Program, Runaway, Slot};
 
@@ -32,6 +34,7 @@ impl MeshShaderStage {
         vertices: &mut VertexStore,
     ) -> Result<ShadedPrimitives<'_>, Runaway> {
         let JobContext { draw, job, .. } = context;
+        // The first stage is the mesh shader.
         let program = &*draw.pipeline.shaders.stages.first;
         let resources = &*draw.resources;
         let shader = BoundShader { program, uniforms: &program.uniforms(resources), resources };
@@ -40,6 +43,7 @@ impl MeshShaderStage {
         let cull_column = primitive_layout.built_in(BuiltIn::CullPrimitiveEXT, 0);
 
         self.primitives.reset(index_columns.len());
+        // Starts a table of vertices with this many columns.
         let table = vertices.begin(draw.pipeline.shaders.vertex_layout.0.len());
         let mut vertex_count = 0;
         // In a mesh shader's job, `instances` are workgroup numbers.
@@ -76,12 +80,12 @@ pub fn workgroup_size(program: &Program) -> usize {
 }
 
 /// The per-primitive output columns that hold the primitive's vertex indices.
-fn index_columns(program: &Program, row: &VertexLayout) -> Vec<Option<usize>> {
+fn index_columns(program: &Program, primitive_layout: &VertexLayout) -> Vec<Option<usize>> {
     use spirv_interp::spirv::ExecutionMode::{OutputLinesEXT, OutputTrianglesEXT};
     let (built_in, corners) = match program.modes() {
         modes if modes.has(OutputTrianglesEXT) => (BuiltIn::PrimitiveTriangleIndicesEXT, 3),
         modes if modes.has(OutputLinesEXT) => (BuiltIn::PrimitiveLineIndicesEXT, 2),
         _ => (BuiltIn::PrimitivePointIndicesEXT, 1),
     };
-    (0..corners).map(|corner| row.column(Slot::built_in(built_in, corner))).collect()
+    (0..corners).map(|corner| primitive_layout.column(Slot::built_in(built_in, corner))).collect()
 }

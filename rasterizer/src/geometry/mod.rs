@@ -42,9 +42,9 @@ pub fn cost_per_primitive(pipeline: &Pipeline) -> usize {
     /// Each time a vertex has this many output scalars, the memory that they take adds one unit of cost.
     const SCALARS_PER_COST_UNIT: usize = 48;
     let stages = &pipeline.shaders.stages;
-    let tessellated = stages.tessellation().map_or(1, |_| tessellation::TYPICAL_AMPLIFICATION);
-    let emitted = stages.geometry.as_deref().map_or(1, geometry_shader::amplification).max(1);
-    tessellated * emitted * (1 + pipeline.shaders.vertex_layout.0.len() / SCALARS_PER_COST_UNIT)
+    let tessellation_factor = stages.tessellation().map_or(1, |_| tessellation::TYPICAL_AMPLIFICATION);
+    let geometry_factor = stages.geometry.as_deref().map_or(1, geometry_shader::amplification).max(1);
+    tessellation_factor * geometry_factor * (1 + pipeline.shaders.vertex_layout.0.len() / SCALARS_PER_COST_UNIT)
 }
 
 /// One thread's scratch memory for the geometry phase.
@@ -80,7 +80,7 @@ impl GeometryWorker {
     /// Runs one job through all enabled stages, and appends its primitives to `chunk`.
     fn draw(&mut self, chunk: &mut Chunk, context: JobContext<'_>, machine: &mut Machine) -> Result<(), Runaway> {
         let JobContext { pass, draw, job } = context;
-        // Only a mesh shader job has a launch. It holds an error if the task shader failed.
+        // Only a mesh shader job has a launch: its grid of workgroups, or an error if the task shader failed.
         if let Some(launch) = job.launch.as_deref() {
             let launch = launch.as_ref().map_err(|runaway| *runaway)?;
             let shaded = self.mesh_shader.run(context, launch, machine, &mut chunk.vertices)?;
@@ -96,6 +96,7 @@ impl GeometryWorker {
         draw.count(Counter::InputPrimitives, shaded.primitive_count());
 
         let stages = &draw.pipeline.shaders.stages;
+        // The latest shader to have run, whose outputs the next one reads.
         let mut producer = &*stages.first;
         if let Some([control, evaluation]) = stages.tessellation() {
             self.tessellation.input.gather(control, producer, shaded, &chunk.vertices);
@@ -124,6 +125,7 @@ fn set_up_primitives(
     chunk: &mut Chunk,
     projection: &mut ProjectionCache,
 ) {
+    // A probe is a debugging record of what the draw does to one pixel.
     if let Some(probe) = &context.draw.probe {
         probe::find_dropped(probe, context, shaded, chunk, projection);
     }

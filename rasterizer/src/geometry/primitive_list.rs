@@ -1,6 +1,8 @@
 //! Indexed lists of primitives, which each stage of the geometry phase hands to the next.
 //!
 //! A [`VertexTable`] holds the shaded vertices that one stage has output.
+//!
+//! `headroom` grows a `Vec`, but unwinds instead of aborting when memory runs out.
 
 use lanes::headroom;
 
@@ -65,8 +67,8 @@ pub struct ShadedPrimitives<'a> {
 
 impl<'a> ShadedPrimitives<'a> {
     /// A single instance.
-    pub fn single(table: VertexTable, vertices: u32, primitives: &'a PrimitiveList) -> ShadedPrimitives<'a> {
-        ShadedPrimitives { table, primitives, instances: 1, vertices_per_instance: vertices }
+    pub fn single(table: VertexTable, vertex_count: u32, primitives: &'a PrimitiveList) -> ShadedPrimitives<'a> {
+        ShadedPrimitives { table, primitives, instances: 1, vertices_per_instance: vertex_count }
     }
 
     /// The table index of each instance's first vertex, which is added to the list's indices.

@@ -28,8 +28,8 @@ pub fn find_dropped(
     state.rasterization.cull_mode = CullModeFlags::NONE;
     state.rasterization.unclipped_depth = true;
     state.viewports.iter_mut().for_each(|viewport| viewport.scissor = Rect::ALL);
-    let permissive = Arc::new(Pipeline::prepare(Arc::clone(&pipeline.shaders), state, context.pass.targets));
-    let draw = Draw { pipeline: permissive, counters: None, ..context.draw.clone() };
+    let permissive_pipeline = Arc::new(Pipeline::prepare(Arc::clone(&pipeline.shaders), state, context.pass.targets));
+    let draw = Draw { pipeline: permissive_pipeline, counters: None, ..context.draw.clone() };
 
     let original_len = chunk.primitives.len();
     Setup::new(JobContext { draw: &draw, ..context }, chunk).add(shaded, projection);
@@ -47,8 +47,10 @@ pub fn find_dropped(
 }
 
 fn first_with_nan_position(pipeline: &Pipeline, shaded: ShadedPrimitives<'_>, chunk: &Chunk) -> Option<ProbedFragment> {
+    // The columns (indices among a vertex's outputs) that hold the position.
     let [Some(x), Some(y), Some(z), Some(w)] = pipeline.shaders.built_ins.position else { return None };
     let position = |vertex| [x, y, z, w].map(|column| chunk.vertices.float(shaded.table.address(vertex), column));
+    // `first` is the index of an instance's first vertex.
     let mut primitives = shaded.first_vertices().flat_map(|first| {
         shaded
             .primitives

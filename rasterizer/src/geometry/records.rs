@@ -3,6 +3,8 @@
 //! They index their inputs by vertex, so the inputs are in memory instead of registers. A *record* holds the inputs or
 //! outputs of one primitive: the per-patch values, then those of each vertex, as 32-bit *words*. A *batch* is up to 128
 //! invocations that run together.
+//!
+//! `Machine` is the shader interpreter, and `Runaway` its error for a shader that runs too long.
 
 use std::ops::Range;
 
@@ -48,7 +50,9 @@ impl InputRecords {
         let layout = consumer.input_record();
         headroom::reserve(&mut self.ids, shaded.primitive_count());
         headroom::reserve(&mut self.words, shaded.primitive_count() * self.size);
+        // For each input of a vertex, its index among the producer's outputs.
         let columns = VertexLayout::written_by(producer).columns(&layout.vertex);
+        // What an input reads as if nothing wrote it.
         let undefined = consumer.undefined_word();
         for first in shaded.first_vertices() {
             for (indices, info) in shaded.primitives.iter() {

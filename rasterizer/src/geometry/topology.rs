@@ -43,7 +43,7 @@ impl Topology {
 
     /// The number of complete primitives in a strip of `vertices`. A list or a fan counts as a strip too.
     pub fn count(self, vertices: u32) -> u32 {
-        vertices.checked_sub(self.size).map_or(0, |more| more / self.step + 1)
+        vertices.checked_sub(self.size).map_or(0, |after_first_primitive| after_first_primitive / self.step + 1)
     }
 
     /// The vertices that pipeline statistics count for the first `primitives` of a strip of `vertices`: `step` each,

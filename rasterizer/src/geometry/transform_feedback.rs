@@ -16,9 +16,9 @@ pub fn capture(draw: &Draw, stream: usize, shaded: ShadedPrimitives<'_>, vertice
     draw.count(Counter::Generated(stream), shaded.primitive_count());
     let Some(feedback) = &draw.feedback else { return };
     let shaders = &draw.pipeline.shaders;
-    let in_stream = shaders.stages.captures.iter().filter(|capture| capture.stream as usize == stream);
+    let stream_captures = shaders.stages.captures.iter().filter(|capture| capture.stream as usize == stream);
     let outputs = feedback.buffers.iter().zip(0..).filter_map(|(buffer, number)| {
-        let captures: Vec<&Capture> = in_stream.clone().filter(|capture| capture.buffer == number).collect();
+        let captures: Vec<&Capture> = stream_captures.clone().filter(|capture| capture.buffer == number).collect();
         let field = |capture: &&Capture| {
             Some(CapturedWord { column: shaders.vertex_layout.column(capture.slot)?, offset: capture.offset })
         };
@@ -35,10 +35,12 @@ pub fn capture(draw: &Draw, stream: usize, shaded: ShadedPrimitives<'_>, vertice
         .min()
         .unwrap_or(usize::MAX);
     let written = capacity.min(shaded.primitive_count());
+    // `Needed` counts the primitives that large enough buffers would have taken.
     draw.count(Counter::Needed(stream), shaded.primitive_count());
     draw.count(Counter::Written(stream), written);
 
     for output in &outputs {
+        // `first` is the index of an instance's first vertex.
         let indices =
             shaded.first_vertices().flat_map(|first| shaded.primitives.indices.iter().map(move |index| first + index));
         for vertex in indices.take(written * shaded.primitives.vertices_per_primitive) {

@@ -3,6 +3,8 @@
 //! A *batch* is up to 128 invocations that run together, one per *lane*; `v` indexes its 16-lane vectors, and a
 //! `Register` holds one scalar per lane. A batch may hold vertices of several instances, so that small instanced models
 //! still fill it.
+//!
+//! `Machine` is the shader interpreter, and `Runaway` its error for a shader that runs too long.
 
 use lanes::prelude::*;
 use spirv_interp::{
@@ -28,11 +30,11 @@ pub fn shade(
     let uniforms = program.uniforms(&*draw.resources);
     let shader = BoundShader { program, uniforms: &uniforms, resources: &*draw.resources };
     let table = vertices.begin(program.outputs().len());
-    let total = indices.len() * job.instances.len();
-    draw.count(Counter::VertexInvocations, total);
+    let total_invocations = indices.len() * job.instances.len();
+    draw.count(Counter::VertexInvocations, total_invocations);
 
     let mut batch = VertexBatch { draw, view: job.view, index: Register::ZERO, instance: Register::ZERO, count: 0 };
-    for invocations in batches(total, BATCH) {
+    for invocations in batches(total_invocations, BATCH) {
         batch.assign_lanes(indices, job.instances.start, invocations);
         dispatch!(isa, simd => batch.fill_inputs(simd, machine.inputs(program)));
         let identify = &|lane| batch.identify(lane);
@@ -50,6 +52,7 @@ struct VertexBatch<'a> {
     index: Register,
     /// The instance of each lane, relative to the draw's first instance.
     instance: Register,
+    /// The number of lanes in use.
     count: usize,
 }
 
@@ -133,9 +136,9 @@ impl VertexBatch<'_> {
         let buffer = self.draw.vertex_buffers.get(attribute.binding as usize).copied().unwrap_or(Memory::EMPTY);
         let is_one_instance = self.instance.lanes()[0] == self.instance.lanes()[self.count - 1];
         let is_uniform = attribute.rate != VertexInputRate::Vertex && is_one_instance;
-        // The offset of a later element would wrap around and land inside the buffer, so it saturates.
+        // The last element whose offset fits 32 bits. Later ones get `u32::MAX`, so as not to wrap into the buffer.
         let last_element = (u32::MAX - attribute.offset).checked_div(attribute.stride).unwrap_or(u32::MAX);
-        let live = Mask::first(self.count);
+        let active_lanes = Mask::first(self.count);
 
         let mut values = [U32::splat(simd, 0); 4];
         for v in 0..self.count.div_ceil(LANES) {
@@ -143,9 +146,10 @@ impl VertexBatch<'_> {
                 let elements = self.elements(simd, attribute.rate, v);
                 let fits = elements.simd_le(last_element);
                 let offsets = fits.select(elements * attribute.stride + attribute.offset, U32::splat(simd, u32::MAX));
-                let outside = live[v] & !(fits & buffer.in_bounds(offsets, bytes)).to_bitmask() as u16;
-                if outside != 0 {
-                    let lane = outside.trailing_zeros() as usize;
+                let out_of_bounds_lanes =
+                    active_lanes[v] & !(fits & buffer.in_bounds(offsets, bytes)).to_bitmask() as u16;
+                if out_of_bounds_lanes != 0 {
+                    let lane = out_of_bounds_lanes.trailing_zeros() as usize;
                     self.report_overrun(&attribute, buffer, offsets[lane], v * LANES + lane);
                 }
                 values = texels::codec::fetch(&attribute.format, buffer, offsets, bytes);

@@ -41,15 +41,16 @@ impl ColorOutput {
         let location = attachment_state.location?;
         let source = [0, 1, 2, 3].map(|component| fragment.output_index(Slot::location(location, component)));
         let written_bits = format.channel_bits(attachment_state.write_mask.as_raw());
-        // What a missing output writes is undefined. Only poison is worth writing.
+        // What a missing output writes is undefined, so skip the write, unless the user asked for undefined values
+        // to be poison: a conspicuous bit pattern.
         let has_source = source != [None; 4] || fragment.undefined_word() == POISON_WORD;
         if !has_source || written_bits == [0; 4] {
             return None;
         }
-        let has_logic_ops =
+        let supports_logic_ops =
             !matches!(format.numeric, NumericFormat::Sfloat | NumericFormat::Ufloat | NumericFormat::Srgb);
         let merge = match (state.color_blend.logic_op, attachment_state.blend) {
-            (Some(op), _) if has_logic_ops => MergeMode::Logic(op),
+            (Some(op), _) if supports_logic_ops => MergeMode::Logic(op),
             (None, Some(blend)) if !format.numeric.is_integer() => MergeMode::Blend(blend),
             _ => MergeMode::Replace,
         };

@@ -49,12 +49,12 @@ impl DepthFormat {
 
     /// The minimum resolvable difference of depth bias, for depths up to `magnitude`.
     pub fn resolution(self, magnitude: f32) -> f32 {
-        const EXPONENT_BITS: u32 = 0x7f80_0000;
+        const EXPONENT_MASK: u32 = 0x7f80_0000;
         match self {
             // One unit of a 24-bit depth can be lost to rounding when added to an `f32`. Vulkan allows up to two units.
             DepthFormat::Unorm { max } => (1.0 / max as f32).max(f32::EPSILON),
             // One ulp of `magnitude`: 2^exponent * 2^-23.
-            DepthFormat::Float => f32::from_bits(magnitude.to_bits() & EXPONENT_BITS) * f32::EPSILON,
+            DepthFormat::Float => f32::from_bits(magnitude.to_bits() & EXPONENT_MASK) * f32::EPSILON,
         }
     }
 }
@@ -93,12 +93,12 @@ impl DepthStencilTests {
 
     fn timing_for(&self, state: &FixedFunctionState, fragment: &Program) -> TestTiming {
         let fragment_info = fragment.info();
-        let would_see_own_write =
+        let shader_would_see_own_write =
             state.feedback_loop != FeedbackLoop::None && (self.writes_depth || self.writes_stencil);
         let needs_shader_first = fragment_info.writes_depth
             || fragment_info.writes_stencil
             || fragment_info.side_effects
-            || would_see_own_write;
+            || shader_would_see_own_write;
         // Even with no test, an occlusion query must not count the samples that the shader drops.
         let drops_samples = drops_samples(state, fragment_info);
 

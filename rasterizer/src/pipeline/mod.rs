@@ -31,7 +31,7 @@ pub struct Pipeline {
     pub(crate) outputs: Vec<ColorOutput>,
     /// What the fragment shader does (discard, write depth and so on); all false without one.
     pub(crate) fragment_info: ShaderInfo,
-    /// The value of the fragment shader's unmatched inputs and missing outputs: zero, or poison.
+    /// The value of the fragment shader's unmatched inputs and missing outputs: zero, or a conspicuous pattern.
     pub(crate) undefined_word: u32,
     /// False if the fragment shader can have no effect, as in a depth-only pass.
     pub(crate) runs_fragment_shader: bool,
@@ -48,6 +48,7 @@ pub struct Pipeline {
 
 impl Pipeline {
     pub fn prepare(shaders: Arc<LinkedShaders>, mut state: FixedFunctionState, targets: &RenderTargets) -> Pipeline {
+        // Sets IEEE rounding and denormal handling until it is dropped.
         let _float_mode = DefaultFloatMode::enter();
         let fragment = shaders.stages.fragment.as_deref();
         let fragment_info = fragment.map(Program::info).unwrap_or_default();
@@ -63,7 +64,7 @@ impl Pipeline {
         let outputs = fragment.map(|program| ColorOutput::all(&state, program, targets)).unwrap_or_default();
         let drops_samples = depth_stencil::drops_samples(&state, fragment_info);
         let passing_samples_are_written = !drops_samples && tests.timing == TestTiming::Early;
-        let color_mask = |filter: &dyn Fn(&ColorOutput) -> bool| {
+        let attachments_where = |filter: &dyn Fn(&ColorOutput) -> bool| {
             outputs.iter().filter(|output| filter(output)).fold(0, |all, output| all | 1 << output.attachment)
         };
         Pipeline {
@@ -77,8 +78,8 @@ impl Pipeline {
                 || tests.timing != TestTiming::Early,
             per_sample: samples.count > 1 && (fragment_info.per_sample || state.multisample.sample_shading),
             undefined_word: fragment.map_or(0, Program::undefined_word),
-            written_colors: color_mask(&|_| true),
-            replaced_colors: color_mask(&|output| passing_samples_are_written && !output.reads_destination()),
+            written_colors: attachments_where(&|_| true),
+            replaced_colors: attachments_where(&|output| passing_samples_are_written && !output.reads_destination()),
             shaders,
             state,
             samples,

@@ -4,7 +4,7 @@ use crate::primitive::{SUBPIXEL_BITS, SUBPIXELS_PER_PIXEL, SubpixelPoint};
 use crate::{MAX_SAMPLES, MultisampleState, Rect};
 
 /// Sample locations are multiples of a sixteenth of a pixel.
-const SAMPLE_GRID: i32 = 16;
+const GRID_STEPS_PER_PIXEL: i32 = 16;
 
 /// The sample locations, which are the same in every pixel.
 #[derive(Clone, Copy)]
@@ -34,11 +34,15 @@ impl SamplePattern {
             3 | 4 => &[[6, 2], [14, 6], [2, 10], [10, 14]],
             _ => &[[9, 5], [7, 11], [13, 9], [5, 3], [3, 13], [1, 7], [11, 15], [15, 1]],
         };
-        let snap = |location: f32| ((location * SAMPLE_GRID as f32 + 0.5) as i32).clamp(0, SAMPLE_GRID - 1);
+        let snap =
+            |location: f32| ((location * GRID_STEPS_PER_PIXEL as f32 + 0.5) as i32).clamp(0, GRID_STEPS_PER_PIXEL - 1);
         let offsets: [SubpixelPoint; MAX_SAMPLES] = std::array::from_fn(|sample| {
             let sample = sample % standard.len();
             let [x, y] = state.locations.map_or(standard[sample], |custom| custom[sample].map(snap));
-            SubpixelPoint { x: x * (SUBPIXELS_PER_PIXEL / SAMPLE_GRID), y: y * (SUBPIXELS_PER_PIXEL / SAMPLE_GRID) }
+            SubpixelPoint {
+                x: x * (SUBPIXELS_PER_PIXEL / GRID_STEPS_PER_PIXEL),
+                y: y * (SUBPIXELS_PER_PIXEL / GRID_STEPS_PER_PIXEL),
+            }
         });
         let [min, max] =
             [SubpixelPoint::min, SubpixelPoint::max].map(|pick| offsets.into_iter().fold(offsets[0], pick));

@@ -87,6 +87,7 @@ impl VertexLayout {
         self.column(Slot::built_in(built_in, component as u32))
     }
 
+    /// The columns of the `ClipDistance` or `CullDistance` array.
     fn distances(&self, built_in: BuiltIn) -> Vec<usize> {
         (0..MAX_CLIP_DISTANCES).filter_map(|index| self.built_in(built_in, index)).collect()
     }
@@ -103,7 +104,8 @@ pub struct LinkedShaders {
 }
 
 impl LinkedShaders {
-    /// Links the stages. An input that the previous stage does not write reads as its [`Program::undefined_word`].
+    /// Links the stages. An input that the previous stage does not write reads as its [`Program::undefined_word`],
+    /// which is zero unless the user asked for a conspicuous pattern.
     pub fn link(stages: ShaderStages) -> LinkedShaders {
         let layout = stages.final_vertex_layout();
         let built_ins = BuiltInColumns {

@@ -9,9 +9,9 @@ use crate::{FixedFunctionState, Rect, RenderTargets, Viewport};
 pub(crate) struct ViewportTransform {
     pub scale: [f32; 3],
     pub offset: [f32; 3],
-    /// The scissor within the render area. It alone limits points and lines, which may extend past the viewport.
+    /// The scissor, cut to the render area. Points and lines are limited only by it, and may leave the viewport.
     pub scissor: Rect,
-    /// `scissor` within the viewport. Limiting triangles to it replaces clipping against the four side planes.
+    /// The intersection of `scissor` and the viewport. Limiting triangles to it replaces clipping at the sides.
     pub visible: Rect,
     /// The `[min, max]` that depth is clamped to before the depth test.
     pub depth_limits: [f32; 2],

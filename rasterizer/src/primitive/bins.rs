@@ -4,6 +4,8 @@
 //! Per-tile lists would grow with the area of the primitives. Instead each primitive has a 4-byte bounding box in tile
 //! coordinates, and every 16 boxes have a box around them, in three levels. One SIMD comparison tests 16 boxes, and so
 //! can reject 16, 256 or 4,096 primitives.
+//!
+//! A `Vector` is 16 lanes of 32 bits, here one box each. `Bits` iterates over the set bits of a mask.
 
 use lanes::fearless_simd::u8x64;
 use lanes::headroom;
@@ -50,10 +52,10 @@ impl TileBox {
     fn union(boxes: &Vector) -> TileBox {
         let (low, high) = boxes.u32(lanes::baseline()).bitcast::<u8x64<_>>().split();
         let (low, high) = low.min(high).split();
-        let four = low.min(high);
-        let two = four.min(four.rotate_elements_left::<8>());
-        let one = two.min(two.rotate_elements_left::<4>());
-        TileBox(array_of!(4, byte => one[byte]))
+        let four_boxes = low.min(high);
+        let two_boxes = four_boxes.min(four_boxes.rotate_elements_left::<8>());
+        let one_box = two_boxes.min(two_boxes.rotate_elements_left::<4>());
+        TileBox(array_of!(4, byte => one_box[byte]))
     }
 
     fn bits(self) -> u32 {

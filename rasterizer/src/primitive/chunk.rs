@@ -1,4 +1,6 @@
 //! A chunk: the output of one thread in the geometry phase, for consecutive *jobs* (ranges of a draw's primitives).
+//!
+//! `headroom` grows a `Vec`, but unwinds instead of aborting when memory runs out.
 
 use lanes::headroom;
 
@@ -9,6 +11,7 @@ use super::{BarycentricPlanes, Bins, ScreenPrimitive, VertexStore};
 pub struct Chunk {
     pub vertices: VertexStore,
     pub primitives: Vec<ScreenPrimitive>,
+    /// Tells which primitives may touch each tile.
     pub bins: Bins,
     /// Indexed by [`ScreenPrimitive::planes_id`] minus one.
     planes: Vec<BarycentricPlanes>,

@@ -6,7 +6,7 @@ use crate::Rect;
 /// A triangle or a parallelogram, ready to be rasterized.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct ScreenPrimitive {
-    /// Snapped screen positions, in clockwise order.
+    /// Screen positions, rounded to the subpixel grid, in clockwise order.
     pub corners: [SubpixelPoint; 3],
     /// Depth, with `corners[0]` as the origin.
     pub depth: PlaneEquation,

@@ -28,8 +28,8 @@ impl SubpixelPoint {
     /// Snaps a position in pixels to the subpixel grid, after clamping it to the guard band.
     pub fn snap(position: [f32; 2]) -> SubpixelPoint {
         let [x, y] = position.map(|coordinate| {
-            let inside = if coordinate >= GUARD_BAND[0] { coordinate.min(GUARD_BAND[1]) } else { GUARD_BAND[0] };
-            (inside + SubpixelPoint::ROUNDING_BIAS).to_bits().wrapping_sub(SubpixelPoint::ROUNDING_BIAS.to_bits())
+            let clamped = if coordinate >= GUARD_BAND[0] { coordinate.min(GUARD_BAND[1]) } else { GUARD_BAND[0] };
+            (clamped + SubpixelPoint::ROUNDING_BIAS).to_bits().wrapping_sub(SubpixelPoint::ROUNDING_BIAS.to_bits())
                 as i32
         });
         SubpixelPoint { x, y }

@@ -1,6 +1,9 @@
 //! Storage for shaded vertices, as a structure of arrays in groups of 16, which is how the shader outputs them.
 //!
 //! A *column* is one 32-bit output scalar. A group holds one vector per column, with one lane per vertex.
+//!
+//! A `Vector` is 16 lanes of 32 bits, and a `Register` is 8 vectors. `headroom` grows a `Vec`, but unwinds instead of
+//! aborting when memory runs out.
 
 use lanes::{LANES, Register, Vector, headroom};
 
@@ -71,11 +74,11 @@ impl VertexStore {
         &self.vectors[table.first_vector + group * table.columns..][..table.columns]
     }
 
-    /// The words from a vertex's column 0 to its column `last`, so that bounds are checked only once. Column `c` is at
+    /// The words from a vertex's column 0 to `last_column`, so that bounds are checked only once. Column `c` is at
     /// `16 * c`.
     #[inline(always)]
-    pub fn row(&self, vertex: VertexAddress, last: usize) -> &[f32] {
-        &bytemuck::cast_slice::<Vector, f32>(&self.vectors)[vertex.0 as usize..][..last * LANES + 1]
+    pub fn row(&self, vertex: VertexAddress, last_column: usize) -> &[f32] {
+        &bytemuck::cast_slice::<Vector, f32>(&self.vectors)[vertex.0 as usize..][..last_column * LANES + 1]
     }
 
     #[inline(always)]

@@ -83,14 +83,14 @@ impl Iterator for VertexJobs<'_> {
         let cost = range.count as usize * self.cost_per_primitive;
         // If one range holds the whole instance, the job takes as many instances as fit in a chunk.
         let is_whole_instance = range.first_id == 0 && self.ranges.is_done();
-        let count = if is_whole_instance { instances_left.min((CHUNK_COST / cost).max(1) as u32) } else { 1 };
-        let instances = self.instance..self.instance + count;
+        let instance_count = if is_whole_instance { instances_left.min((CHUNK_COST / cost).max(1) as u32) } else { 1 };
+        let instances = self.instance..self.instance + instance_count;
         if self.ranges.is_done() {
             self.instance = instances.end;
-            if count < instances_left {
+            if instance_count < instances_left {
                 self.ranges.rewind();
             }
         }
-        Some(Job { range, instances, view: self.view, cost: cost * count as usize, ..Job::default() })
+        Some(Job { range, instances, view: self.view, cost: cost * instance_count as usize, ..Job::default() })
     }
 }

@@ -3,6 +3,8 @@
 //!
 //! The task shader runs here, one workgroup at a time, because its output decides how many mesh workgroups there are. A
 //! task workgroup that launches millions is thus spread over all threads, in bounded memory.
+//!
+//! `Machine` is the shader interpreter, and `Runaway` its error for a shader that runs too long.
 
 use std::ops::Range;
 use std::sync::Arc;
@@ -44,6 +46,7 @@ impl<'a> MeshJobs<'a> {
         let results = self
             .machine
             .run_mesh_workgroup(BoundShader { program, uniforms, resources: &*draw.resources }, workgroup)?;
+        // Unwinds if there is too little memory left for the copy of the payload.
         lanes::headroom::charge(size_of_val(results.payload));
         Ok(MeshLaunch { grid: Grid { count: results.launched(), ..grid }, payload: results.payload.to_vec() })
     }
@@ -64,9 +67,9 @@ impl Iterator for MeshJobs<'_> {
             self.current = Some((Arc::new(launch), 0..workgroups));
         }
         let (launch, remaining) = self.current.as_mut()?;
-        let primitives = self.draw.pipeline.shaders.stages.first.mesh_layout().primitives.capacity as usize;
+        let max_primitives = self.draw.pipeline.shaders.stages.first.mesh_layout().primitives.capacity as usize;
         // The cost of one workgroup, which runs at least one SIMD vector however little it outputs.
-        let cost = primitives.max(lanes::LANES) * cost_per_primitive(&self.draw.pipeline);
+        let cost = max_primitives.max(lanes::LANES) * cost_per_primitive(&self.draw.pipeline);
         // As many workgroups as fit the cost limit of a job. `Job::instances` holds their numbers.
         let instances = remaining.start..remaining.end.min(remaining.start + (CHUNK_COST / cost).max(1) as u32);
         remaining.start = instances.end;

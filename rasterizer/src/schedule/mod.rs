@@ -25,9 +25,9 @@ use crate::{ClearAttachment, Draw, Rect, RenderTargets};
 
 /// How many chunks are filled in parallel between two checks of the round's size.
 const CHUNKS_PER_CHECK: usize = 128;
-/// A round ends at the first check at which it has this many bytes, or [`ROUND_CHUNKS`] chunks.
+/// A round ends at the first check at which it has this many bytes, or [`MAX_CHUNKS_PER_ROUND`] chunks.
 const ROUND_BYTES: usize = 8 << 20;
-const ROUND_CHUNKS: usize = 8 * CHUNKS_PER_CHECK;
+const MAX_CHUNKS_PER_ROUND: usize = 8 * CHUNKS_PER_CHECK;
 /// Tessellation can output a hundred times its estimated cost. So with it the size is checked more often, though these
 /// extra checks end the round only at [`ROUND_BYTES_HARD_LIMIT`].
 const TESSELLATED_CHUNKS_PER_CHECK: usize = CHUNKS_PER_CHECK / 16;
@@ -45,6 +45,7 @@ pub struct Rasterizer {
     /// True until the first round of the pass, which performs the attachments' clear load operations.
     is_pass_start: bool,
     commands: Vec<Command>,
+    /// How many times the queued commands have been run.
     flushes: u64,
     /// Kept between rounds for their allocations.
     chunks: Vec<Chunk>,
@@ -165,7 +166,7 @@ impl Rasterizer {
 
 fn is_round_full(chunks: usize, bytes: usize) -> bool {
     bytes >= ROUND_BYTES_HARD_LIMIT
-        || chunks.is_multiple_of(CHUNKS_PER_CHECK) && (bytes >= ROUND_BYTES || chunks >= ROUND_CHUNKS)
+        || chunks.is_multiple_of(CHUNKS_PER_CHECK) && (bytes >= ROUND_BYTES || chunks >= MAX_CHUNKS_PER_ROUND)
 }
 
 /// The jobs of the chunks that are filled next.

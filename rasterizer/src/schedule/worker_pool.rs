@@ -41,6 +41,7 @@ impl WorkerPool {
         let failure = OnceLock::new();
         let next_item = || items.lock().unwrap_or_else(PoisonError::into_inner).next();
         let worker_loop = |worker: &mut Worker| {
+            // Sets IEEE rounding and denormal handling on this thread until it is dropped.
             let _float_mode = DefaultFloatMode::enter();
             while failure.get().is_none()
                 && let Some(item) = next_item()
@@ -50,12 +51,12 @@ impl WorkerPool {
                 }
             }
         };
-        let (caller, others) = self.workers[..threads].split_at_mut(1);
+        let (callers_worker, others) = self.workers[..threads].split_at_mut(1);
         rayon::in_place_scope(|scope| {
             for worker in others {
                 scope.spawn(|_| worker_loop(worker));
             }
-            worker_loop(&mut caller[0]);
+            worker_loop(&mut callers_worker[0]);
         });
         failure.into_inner().map_or(Ok(()), Err)
     }

@@ -3,6 +3,9 @@
 //! A *stamp* is the coverage of one primitive in one *block* of 4x4 pixels. It takes one lane per covered pixel or, if
 //! the shader takes derivatives, four per touched quad. So tiny triangles fill a batch as well as one large triangle
 //! does.
+//!
+//! A `Vector` is 16 lanes of 32 bits, and a batch has `VECTORS` of them. A `Coverage` is a 16-bit pixel mask per
+//! sample.
 
 use std::ops::Range;
 
@@ -210,12 +213,12 @@ impl<'a> FragmentBatch<'a> {
     /// from `first` on.
     #[inline(always)]
     fn compact<S: Simd>(&mut self, simd: S, samples: &[u16], block: usize, lane_mask: u16, first: usize) {
-        // Each half of the block stores all 8 lanes. The next store overwrites the surplus.
+        // Each half of the block stores all 8 lanes. The next store overwrites the unused ones.
         let [top_half, bottom_half] = lane_mask.to_le_bytes();
         for (lane_offset, start, bits) in
             [(0, first, top_half), (8, first + top_half.count_ones() as usize, bottom_half)]
         {
-            let lanes = u32x8::load_array_ref(simd, &SET_BITS[usize::from(bits)]) + lane_offset;
+            let lanes = u32x8::load_array_ref(simd, &SET_BIT_POSITIONS[usize::from(bits)]) + lane_offset;
             let mut coverage = u32x8::splat(simd, 0);
             for &covered in samples.iter().rev() {
                 // Shift left by one, and append this sample's bit of each lane.
@@ -263,7 +266,7 @@ impl<'a> FragmentBatch<'a> {
 }
 
 /// For each byte, the positions of its set bits, lowest first.
-static SET_BITS: [[u32; 8]; 256] = {
+static SET_BIT_POSITIONS: [[u32; 8]; 256] = {
     let mut table = [[0; 8]; 256];
     let mut byte = 0;
     while byte < 256 {

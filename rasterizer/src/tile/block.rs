@@ -131,9 +131,9 @@ impl Coverage {
     pub fn pixels(self) -> u16 {
         // ORs the eight sample masks together, by halving three times.
         let [low, high]: [u64; 2] = cast(self);
-        let four = low | high;
-        let two = four | four >> 32;
-        (two | two >> 16) as u16
+        let four_masks = low | high;
+        let two_masks = four_masks | four_masks >> 32;
+        (two_masks | two_masks >> 16) as u16
     }
 }
 

@@ -91,15 +91,17 @@ pub fn rasterize(
     tile: Rect,
     stamps: &mut StampList,
 ) {
-    let first = stamps.len();
+    let first_new_stamp = stamps.len();
     let samples = &pipeline.samples;
     with_sample_count!(samples.count, SAMPLES => {
         dispatch!(isa, simd => rasterize_each::<_, SAMPLES>(simd, samples, primitives, indices, tile, stamps))
     });
-    stamps.drop_empty_from(first);
+    stamps.drop_empty_from(first_new_stamp);
     let masks_some_sample = !pipeline.state.multisample.mask & samples.mask() != 0;
     if pipeline.state.discard_rectangles.is_some() || masks_some_sample {
-        stamps.mask_from(first, |stamp| stamp.coverage & allowed_by_state(pipeline, tile, stamp.block as usize));
+        stamps.mask_from(first_new_stamp, |stamp| {
+            stamp.coverage & allowed_by_state(pipeline, tile, stamp.block as usize)
+        });
     }
 }
 
@@ -176,6 +178,7 @@ fn traverse<S: Simd, const EDGES: usize>(
         for (slot, column) in slots.iter_mut().zip(first..) {
             *slot = stamp(Coverage::splat(region.lanes(column, row), (1 << samples.len()) - 1), column, row);
         }
+        // `Bits` iterates over the positions of the set bits.
         for column in Bits((touched & not_inside).into()) {
             slots[column - first].coverage = equations.coverage(column, row, region.lanes(column, row));
         }
@@ -245,8 +248,8 @@ impl<S: Simd, const EDGES: usize> RowClassifier<S, EDGES> {
             }
             let max_step = (edge.dedx.max(0) + edge.dedy.max(0)) * (BLOCK_SIZE - 1);
             let min_step = (edge.dedx.min(0) + edge.dedy.min(0)) * (BLOCK_SIZE - 1);
-            let across = columns * edge.block_offset(1, 0);
-            extremes[e] = [across + (max + max_step), across + (min + min_step)];
+            let column_offsets = columns * edge.block_offset(1, 0);
+            extremes[e] = [column_offsets + (max + max_step), column_offsets + (min + min_step)];
         }
         Self { edges: equations.edges, extremes }
     }

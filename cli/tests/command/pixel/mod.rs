@@ -16,6 +16,7 @@ const NAME_WITH_ESCAPES: &std::ffi::CStr = c"<script>\x1b[2J";
 /// Runs this test again under `felsite pixel`, and returns the outcome. In that child, calls `program` and returns
 /// `None`.
 fn run_pixel(arguments: &[&str], program: impl FnOnce()) -> Option<Outcome> {
+    // `felsite pixel` sets this variable for its child.
     if std::env::var_os("FELSITE_HISTORY").is_some() {
         program();
         return None;
@@ -33,6 +34,7 @@ fn draw_scene(color: &str, inject_bug: fn(&mut PipelineBuilder)) {
         [vk::Format::R8G8B8A8_UNORM, vk::Format::D32_SFLOAT].map(|format| gpu.image(format, 100, 80).build());
     gpu.set_debug_name(target.handle, NAME_WITH_ESCAPES);
     let fragment = format!("layout(location = 0) out vec4 color; void main() {{ color = {color}; }}");
+    // `FULL_SCREEN` is the GLSL of a vertex shader. `with` applies a closure to the pipeline's state.
     let pipeline = gpu
         .pipeline(FULL_SCREEN, fragment)
         .targets(&[&target, &depth])
@@ -130,9 +132,9 @@ fn a_trace_names_variables() {
     result.assert_exit_code(0).assert_printed("halfway[0] = 35.25");
 }
 
-fn rejects(arguments: &[&str], words: &str) {
+fn rejects(arguments: &[&str], expected_message: &str) {
     run_pixel(arguments, || draw_scene(GREEN, |_| {}))
-        .map(|result| result.assert_exit_code(EXIT_COMMAND_FAILED).assert_printed(words));
+        .map(|result| result.assert_exit_code(EXIT_COMMAND_FAILED).assert_printed(expected_message));
 }
 
 cases!(rejects {

@@ -12,6 +12,7 @@ const POSITION_AS_COLOR: &str =
     "layout(location = 0) out vec4 color; void main() { color = floor(gl_FragCoord.xyyy) / 255; }";
 
 /// Draws to 16 by 16 pixels from a texture of that size, whose level `n` holds `n / 5`.
+/// `body` is GLSL for the fragment shader's `main`.
 fn draw_textured(body: &str) {
     let gpu = Gpu::new();
     let texture = gpu.image(RGBA, 16, 16).levels(5).build();
@@ -27,9 +28,9 @@ fn draw_textured(body: &str) {
     gpu.download::<u32>(&target);
 }
 
-fn trace_shows(body: &str, words: &str) {
+fn trace_shows(body: &str, expected_text: &str) {
     run_pixel(&["5,2", "--trace"], || draw_textured(body))
-        .map(|result| result.assert_exit_code(0).assert_printed(words));
+        .map(|result| result.assert_exit_code(0).assert_printed(expected_text));
 }
 
 // Each pixel of `coord / 4` spans four texels, which is level 2.
@@ -98,14 +99,14 @@ fn a_store_from_a_compute_shader() {
 fn samples_drawn_by_a_secondary_buffer_and_resolved() {
     let program = || {
         let gpu = Gpu::new();
-        let [samples, resolved] = [4, 1].map(|count| gpu.image(RGBA, 16, 16).samples(count).build());
+        let [multisampled, resolved] = [4, 1].map(|count| gpu.image(RGBA, 16, 16).samples(count).build());
         let three_samples =
             "layout(location = 0) out vec4 color; void main() { color = vec4(0.8); gl_SampleMask[0] = 7; }";
-        let pipeline = gpu.pipeline(FULL_SCREEN, three_samples).targets(&[&samples]).build();
-        let formats = vk::CommandBufferInheritanceRenderingInfo::default().color_attachment_formats(&[RGBA]);
-        let mut formats = formats.rasterization_samples(samples.samples);
-        let secondary = gpu.secondary(vk::CommandBufferInheritanceInfo::default().push_next(&mut formats));
-        let mut rendering = Rendering::new(&[&samples]).resolve_to(&resolved);
+        let pipeline = gpu.pipeline(FULL_SCREEN, three_samples).targets(&[&multisampled]).build();
+        let inheritance = vk::CommandBufferInheritanceRenderingInfo::default().color_attachment_formats(&[RGBA]);
+        let mut inheritance = inheritance.rasterization_samples(multisampled.samples);
+        let secondary = gpu.secondary(vk::CommandBufferInheritanceInfo::default().push_next(&mut inheritance));
+        let mut rendering = Rendering::new(&[&multisampled]).resolve_to(&resolved);
         rendering.flags = vk::RenderingFlags::CONTENTS_SECONDARY_COMMAND_BUFFERS;
         gpu.render(&rendering, |commands| _ = commands.execute(secondary.bind(&pipeline).draw(3).end()));
         gpu.download::<u32>(&resolved);

@@ -1,4 +1,7 @@
 //! The loads and stores of AArch64.
+//!
+//! Each `impl_unit!` row gives a type, its register class, and the instructions that load and store value `v` at
+//! address `a`.
 
 use std::arch::aarch64::uint32x4_t;
 use std::arch::asm;

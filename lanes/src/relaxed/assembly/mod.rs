@@ -1,5 +1,7 @@
 //! Relaxed accesses in inline assembly. A value is split into the widest units that fit, with one move for each; the
 //! sizes are constants, so no loop or branch remains. The parent module gives the safety conditions.
+//!
+//! *Relaxed* means that accesses may race, as relaxed atomic ones do. A *unit* is what one instruction moves.
 
 #[cfg(target_arch = "aarch64")]
 mod aarch64;
@@ -30,7 +32,7 @@ struct Transfer {
 }
 
 impl Transfer {
-    /// Moves as many whole units as fit. The shared side is the target if `STORES`, and otherwise the source.
+    /// Moves as many whole units as fit. Other threads may access the target if `STORES`, else the source.
     #[inline(always)]
     unsafe fn move_units<U: Unit, const STORES: bool>(&mut self) {
         // SAFETY: the units are inside both ranges, which the caller guarantees.
@@ -64,7 +66,7 @@ impl Transfer {
     #[inline(always)]
     #[cfg_attr(not(target_arch = "x86_64"), allow(unused_variables))]
     unsafe fn move_vectors<S: Simd, const STORES: bool>(mut self, simd: S) {
-        // SAFETY: the token proves the instruction set, and the caller guarantees the ranges.
+        // SAFETY: `simd` exists only on a CPU with its instruction set, and the caller guarantees the ranges.
         unsafe {
             #[cfg(target_arch = "x86_64")]
             {
@@ -157,7 +159,7 @@ pub unsafe fn repeat<T: Pod>(target: *mut u8, value: T, count: usize) {
 pub unsafe fn gather<S: Simd>(base: Source, offsets: U32<S>) -> U32<S> {
     let simd = offsets.simd;
     let mut words = offsets.to_array();
-    // SAFETY: the tokens prove the instruction sets, and the caller guarantees the addresses.
+    // SAFETY: `simd` exists only on a CPU with its instruction set, and the caller guarantees the addresses.
     unsafe {
         #[cfg(target_arch = "x86_64")]
         if simd.level().as_avx512().is_some() {
@@ -175,7 +177,7 @@ pub unsafe fn gather<S: Simd>(base: Source, offsets: U32<S>) -> U32<S> {
 /// The two words at each byte offset.
 #[inline(always)]
 pub unsafe fn gather_pairs<S: Simd>(base: Source, offsets: U32<S>) -> [U32<S>; 2] {
-    // SAFETY: the token proves the instruction set, and the caller guarantees the addresses.
+    // SAFETY: `simd` exists only on a CPU with its instruction set, and the caller guarantees the addresses.
     unsafe {
         #[cfg(target_arch = "x86_64")]
         if offsets.simd.level().as_avx2().is_some() {

@@ -19,6 +19,7 @@ pub type VexXmm = __m128i;
 pub type Ymm = __m256;
 pub type Zmm = __m512;
 
+// Each row gives a type, its register class, and the instructions that load and store value `v` at address `a`.
 impl_unit!(#[inline(always)] u16: reg, "movzx {v:e}, word ptr [{a}]", "mov [{a}], {v:x}");
 impl_unit!(#[inline(always)] u32: reg, "mov {v:e}, [{a}]", "mov [{a}], {v:e}");
 impl_unit!(#[inline(always)] u64: reg, "mov {v}, [{a}]", "mov [{a}], {v}");
@@ -118,6 +119,7 @@ unsafe fn gather_zmm(base: *const u8, offsets: __m512i) -> __m512i {
 /// The CPU must have AVX2, and eight bytes must be readable at `base` plus each offset.
 #[inline(always)]
 pub unsafe fn gather_pairs_avx2(base: *const u8, offsets: Words) -> [Words; 2] {
+    /// The first of the two lanes that each 128-bit half of each row loads.
     /// The shuffles below work within each 128-bit half. Loading in this order leaves their results in lane order.
     const FIRST_LANES: [[usize; 2]; 4] = [[0, 4], [2, 6], [8, 12], [10, 14]];
     // Scalar loads are faster than the gather instruction if the offsets are read from memory. `black_box` stops the

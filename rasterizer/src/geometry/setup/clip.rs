@@ -76,6 +76,7 @@ pub fn plane_equations(
     w: [f32; 2],
 ) -> (PlaneEquation, BarycentricPlanes) {
     let [a, b, c] = corners;
+    // The plane of b1 / w for 0, and of b2 / w for 1.
     let b_over_w = |vertex: usize| {
         gradients.plane(lanes::array_of!(3, i => corners[i].barycentrics[vertex] * corners[i].one_over_w))
     };
@@ -135,10 +136,10 @@ impl ClipVolume {
         let state = &pipeline.state.rasterization;
         let w = DVec4::W;
         let near = if state.negative_one_to_one { DVec4::Z + w } else { DVec4::Z };
-        let depth = [near, w - DVec4::Z].into_iter().filter(|_| !state.unclipped_depth);
+        let depth_planes = [near, w - DVec4::Z].into_iter().filter(|_| !state.unclipped_depth);
         let sides = [DVec4::X - w * left, w * right - DVec4::X, DVec4::Y - w * top, w * bottom - DVec4::Y];
         let distances = (0..pipeline.shaders.built_ins.clip_distances.len()).map(ClipPlane::ClipDistance);
-        ClipVolume(depth.chain(sides).map(ClipPlane::HalfSpace).chain(distances).collect())
+        ClipVolume(depth_planes.chain(sides).map(ClipPlane::HalfSpace).chain(distances).collect())
     }
 
     pub fn contains(&self, vertex: &ClipVertex) -> bool {

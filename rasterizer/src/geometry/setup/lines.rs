@@ -1,5 +1,7 @@
 //! Line setup: clips a line, and turns it into one parallelogram, or one per dash if it is stippled
 //! (`primsrast-lines`).
+//!
+//! `source` holds what all shapes made from one input primitive share, such as the viewport.
 
 use std::ops::Range;
 
@@ -30,7 +32,7 @@ impl Setup<'_> {
             LineMode::Smooth => LineOutline::rectangle(from.point, to.point, width + 1.0, Shape::SmoothLine),
             LineMode::Bresenham => LineOutline::bresenham(from.point, to.point, width),
         };
-        let along = position(to.point) - position(from.point);
+        let along = in_pixels(to.point) - in_pixels(from.point);
         let (depth, planes) =
             clip::plane_equations([from, to, from], BarycentricGradients::from_line(along.to_array()), source.w);
 
@@ -47,7 +49,7 @@ impl Setup<'_> {
     }
 }
 
-fn position(point: SubpixelPoint) -> Vec2 {
+fn in_pixels(point: SubpixelPoint) -> Vec2 {
     Vec2::from_array(point.to_pixels())
 }
 
@@ -65,23 +67,23 @@ struct LineOutline {
 
 impl LineOutline {
     fn rectangle(from: SubpixelPoint, to: SubpixelPoint, width: f32, shape: Shape) -> LineOutline {
-        let along = position(to) - position(from);
+        let along = in_pixels(to) - in_pixels(from);
         let length = along.length_squared().sqrt();
         let step = along / length;
-        let half = SubpixelPoint::snap((step.perp() * (width * 0.5)).to_array());
+        let half_width = SubpixelPoint::snap((step.perp() * (width * 0.5)).to_array());
         LineOutline {
             shape,
-            start: position(from) - position(half),
+            start: in_pixels(from) - in_pixels(half_width),
             step,
             length,
-            across: SubpixelPoint { x: 2 * half.x, y: 2 * half.y },
+            across: SubpixelPoint { x: 2 * half_width.x, y: 2 * half_width.y },
         }
     }
 
     /// The diamond-exit rule (`primsrast-lines-bresenham`): an x-major line gets `width` pixels in each column where it
     /// exits a pixel's diamond, `|dx| + |dy| < 1/2`. A y-major line is the same with rows.
     fn bresenham(from: SubpixelPoint, to: SubpixelPoint, width: f32) -> LineOutline {
-        let along = position(to) - position(from);
+        let along = in_pixels(to) - in_pixels(from);
         let (major, minor) = if along.x.abs() >= along.y.abs() { (Vec2::X, Vec2::Y) } else { (Vec2::Y, Vec2::X) };
         let step = along / along.dot(major).abs();
         // +1 or -1: the direction of travel along the major axis.
@@ -91,7 +93,7 @@ impl LineOutline {
         // Where drawing starts or stops for an end at `point`, along the major axis: at the near side of its pixel, or
         // at the far side if the line has already exited that pixel's diamond.
         let pixel_boundary = |point: SubpixelPoint| {
-            let point = position(point) - minor * ((width - 1.0) * 0.5);
+            let point = in_pixels(point) - minor * ((width - 1.0) * 0.5);
             let center = point.floor() + 0.5;
             let offset = point - center;
             let has_exited = offset.dot(major) * forward > 0.0 && offset.abs().element_sum() >= 0.5;
@@ -99,7 +101,7 @@ impl LineOutline {
         };
         let first = pixel_boundary(from);
         let last = pixel_boundary(to);
-        let start = position(from) + step * ((first - position(from).dot(major)) * forward) - minor * (width * 0.5);
+        let start = in_pixels(from) + step * ((first - in_pixels(from).dot(major)) * forward) - minor * (width * 0.5);
         let across = minor * (width * SUBPIXELS_PER_PIXEL as f32);
         let across = SubpixelPoint { x: across.x as i32, y: across.y as i32 };
         LineOutline { shape: Shape::BresenhamLine, start, step, length: ((last - first) * forward).max(0.0), across }

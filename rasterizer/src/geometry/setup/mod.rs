@@ -61,14 +61,15 @@ impl<'a> Setup<'a> {
         let Some(viewport) = pipeline.viewports.first() else { return };
         let vertex_count = (shaded.instances * shaded.vertices_per_instance) as usize;
         let vertices = &self.chunk.vertices;
+        // `dispatch!` runs an expression as compiled for `isa`, the chosen SIMD instruction set.
         dispatch!(isa, simd => projection.project(simd, pipeline, viewport, vertices, shaded.table, vertex_count));
 
         let has_fast_path = shaded.primitives.vertices_per_primitive == 3
             && pipeline.state.rasterization.polygon_mode == PolygonMode::FILL
             && pipeline.shaders.built_ins.viewport.is_none();
-        let mut surviving = 0;
+        let mut surviving_count = 0;
         for first in shaded.first_vertices() {
-            surviving += match has_fast_path {
+            surviving_count += match has_fast_path {
                 true => dispatch!(isa, _simd => self.add_triangles(shaded, first, projection, viewport)),
                 false => shaded
                     .primitives
@@ -78,7 +79,7 @@ impl<'a> Setup<'a> {
             };
         }
         self.context.draw.count(Counter::ClippingInvocations, shaded.primitive_count());
-        self.context.draw.count(Counter::ClippingPrimitives, surviving);
+        self.context.draw.count(Counter::ClippingPrimitives, surviving_count);
     }
 
     /// The fast path: adds one instance's filled triangles, and returns how many were not clipped away. `first` is the
@@ -106,6 +107,7 @@ impl<'a> Setup<'a> {
             if culling.culls(area) {
                 continue;
             }
+            // `visible` is the viewport's rectangle, scissored.
             let bounds = samples.bounding_box(points).intersect(viewport.visible);
             if bounds.is_empty() {
                 continue;
@@ -121,8 +123,8 @@ impl<'a> Setup<'a> {
 
     #[inline(always)]
     fn add_triangle(&mut self, mut primitive: ScreenPrimitive, [a, mut b, mut c]: [ScreenVertex; 3], area: i64) {
-        // Make it clockwise. The provoking vertex is 0 or 2, and the swap moves 2 to 1, so halving its index follows
-        // it.
+        // Make it clockwise. The provoking vertex is 0 or 2. The swap leaves 0 and moves 2 to 1, and so does
+        // halving the index.
         if area < 0 {
             std::mem::swap(&mut b, &mut c);
             primitive.vertices.swap(1, 2);
@@ -184,11 +186,16 @@ impl<'a> Setup<'a> {
         &self.view_volume.get_or_insert_with(|| (index, ClipVolume::view_volume(self.pipeline, source.viewport))).1
     }
 
-    /// The fields shared by all screen primitives made from one input primitive of `size` vertices; `None` if its layer
-    /// is out of range.
+    /// The fields shared by all screen primitives made from one input primitive of `vertex_count` vertices; `None` if
+    /// its layer is out of range.
     #[inline(always)]
-    fn template(&self, vertices: [VertexAddress; 3], size: usize, info: PrimitiveInfo) -> Option<ScreenPrimitive> {
-        let provoking = if self.pipeline.state.assembly.provoking_last { size - 1 } else { 0 };
+    fn template(
+        &self,
+        vertices: [VertexAddress; 3],
+        vertex_count: usize,
+        info: PrimitiveInfo,
+    ) -> Option<ScreenPrimitive> {
+        let provoking = if self.pipeline.state.assembly.provoking_last { vertex_count - 1 } else { 0 };
         let targets = self.context.pass.targets;
         let layer = match self.pipeline.shaders.built_ins.layer {
             Some(column) if targets.view_mask == 0 => {

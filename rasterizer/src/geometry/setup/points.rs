@@ -1,4 +1,6 @@
 //! Point setup: turns a point into a square with constant depth and varyings (`primsrast-points`).
+//!
+//! `source` is the input primitive: a point, or a triangle drawn in point mode.
 
 use super::clip::{self, ClipVertex, ProjectedVertex};
 use super::{Setup, SourcePrimitive};
@@ -16,6 +18,7 @@ impl Setup<'_> {
     pub(super) fn add_point(&mut self, source: &SourcePrimitive<'_>, center: ProjectedVertex) {
         // (b1, b2) is (0, 0), (1, 0) or (0, 1) at vertex 0, 1 or 2, so its index is b1 + 2 * b2.
         let vertex = source.template.vertices[center.barycentrics[0] as usize + 2 * center.barycentrics[1] as usize];
+        // `column` is the index of `PointSize` among the vertex's outputs.
         let size =
             self.pipeline.shaders.built_ins.point_size.map_or(1.0, |column| self.chunk.vertices.float(vertex, column));
         let size = if size >= 1.0 { size.min(MAX_POINT_SIZE) } else { 1.0 };

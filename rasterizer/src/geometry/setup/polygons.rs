@@ -1,5 +1,7 @@
 //! The general path of triangle setup: clips, culls, and applies the polygon mode. A filled polygon becomes a triangle
 //! fan.
+//!
+//! `source` holds what all pieces of the input triangle share; its `template` is copied into each of them.
 
 use ash::vk::{CullModeFlags, PolygonMode};
 use smallvec::SmallVec;
@@ -21,13 +23,13 @@ impl Setup<'_> {
             polygon.iter().map(|vertex| vertex.project(source.viewport)).collect();
         let Some(mut corners) = corners.filter(|corners| corners.len() >= 3) else { return false };
 
-        let area = fan(&corners).map(triangle_area).sum();
+        let area = fan(&corners).map(doubled_triangle_area).sum();
         source.template.is_front = self.culling().is_front(area);
         let face = if source.template.is_front { CullModeFlags::FRONT } else { CullModeFlags::BACK };
         if state.cull_mode.contains(face) {
             return true;
         }
-        let bias = self.polygon_bias(&corners);
+        let bias = self.polygon_depth_bias(&corners);
         for corner in &mut corners {
             corner.depth += bias;
         }
@@ -45,22 +47,24 @@ impl Setup<'_> {
                 }
             }
             // Snapping can flip a sliver of the fan onto pixels that its neighbors cover. Skip such triangles.
-            _ => fan(&corners).filter(|&triangle| triangle_area(triangle).signum() * area.signum() > 0).for_each(
-                |triangle| {
+            _ => fan(&corners)
+                .filter(|&triangle| doubled_triangle_area(triangle).signum() * area.signum() > 0)
+                .for_each(|triangle| {
                     let points = triangle.map(|corner| corner.point);
                     let (depth, planes) =
                         clip::plane_equations(triangle, BarycentricGradients::from_triangle(points), source.w);
                     self.add_shape(&source, Shape::Triangle, points, depth, planes);
-                },
-            ),
+                }),
         }
         true
     }
 
     /// One depth bias for the whole polygon, from the largest triangle of its fan, whose slope is the most accurate.
-    fn polygon_bias(&self, corners: &[ProjectedVertex]) -> f32 {
-        let Some(largest) = fan(corners).max_by_key(|&triangle| triangle_area(triangle).abs()) else { return 0.0 };
-        let gradients = match triangle_area(largest) {
+    fn polygon_depth_bias(&self, corners: &[ProjectedVertex]) -> f32 {
+        let Some(largest) = fan(corners).max_by_key(|&triangle| doubled_triangle_area(triangle).abs()) else {
+            return 0.0;
+        };
+        let gradients = match doubled_triangle_area(largest) {
             0 => BarycentricGradients::default(),
             _ => BarycentricGradients::from_triangle(largest.map(|corner| corner.point)),
         };
@@ -74,6 +78,6 @@ fn fan(corners: &[ProjectedVertex]) -> impl Iterator<Item = [ProjectedVertex; 3]
 }
 
 /// Twice the signed area, in subpixels; positive if clockwise.
-fn triangle_area(triangle: [ProjectedVertex; 3]) -> i64 {
+fn doubled_triangle_area(triangle: [ProjectedVertex; 3]) -> i64 {
     doubled_area(triangle.map(|corner| corner.point))
 }

@@ -86,6 +86,7 @@ pub struct ProjectionCache {
 }
 
 impl ProjectionCache {
+    /// The projected vertices from index `first` on.
     #[inline(always)]
     pub fn vertices_from(&self, first: u32) -> &[ScreenVertex] {
         &bytemuck::cast_slice(&self.groups)[first as usize..]
@@ -149,6 +150,7 @@ fn bit_where<S: Simd>(simd: S, condition: Bool<S>, bit: u32) -> U32<S> {
 /// [`SubpixelPoint::snap`] on a vector, without the clamp.
 #[inline(always)]
 fn snap<S: Simd>(coordinate: F32<S>) -> U32<S> {
+    // Adding the bias rounds to the subpixel grid, and leaves the fixed-point value in the low mantissa bits.
     (coordinate + SubpixelPoint::ROUNDING_BIAS).as_u32() - SubpixelPoint::ROUNDING_BIAS.to_bits()
 }
 

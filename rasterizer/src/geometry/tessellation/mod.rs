@@ -5,6 +5,8 @@
 //!
 //! A *record* holds one patch's inputs or outputs as 32-bit *words*, and a *column* is the position of one of them. A
 //! *batch* is up to 128 invocations that run together.
+//!
+//! `Machine` is the shader interpreter, and `Runaway` its error for a shader that runs too long.
 
 mod spacing;
 mod tessellator;
@@ -51,9 +53,10 @@ struct DomainVertex {
 struct TessellationModes {
     domain: Domain,
     spacing: Spacing,
-    points: bool,
+    point_mode: bool,
     /// Whether to reverse the winding of the tessellator's triangles.
     reversed: bool,
+    /// The number of control points that the control shader outputs.
     patch_size: usize,
 }
 
@@ -71,7 +74,7 @@ impl TessellationModes {
                 _ if has(ExecutionMode::SpacingFractionalOdd) => Spacing::FractionalOdd,
                 _ => Spacing::Equal,
             },
-            points: has(ExecutionMode::PointMode),
+            point_mode: has(ExecutionMode::PointMode),
             // A lower-left origin mirrors the domain, and with it the winding.
             reversed: has(ExecutionMode::VertexOrderCw) == lower_left_domain,
             patch_size: programs.iter().find_map(|program| program.modes().output_vertices).unwrap_or(1).clamp(1, 32)
@@ -81,7 +84,7 @@ impl TessellationModes {
 
     fn primitive_size(self) -> usize {
         match self.domain {
-            _ if self.points => 1,
+            _ if self.point_mode => 1,
             Domain::Isolines => 2,
             _ => 3,
         }
@@ -150,10 +153,10 @@ impl TessellationStages {
     fn gather_patches(&mut self, control: &Program, evaluation: &Program, patch_size: usize, record_size: usize) {
         let written = control.output_record();
         let read = evaluation.input_record();
-        let patch_row = VertexLayout(written.patch.clone());
-        let patch_columns = patch_row.columns(&read.patch);
+        let patch_layout = VertexLayout(written.patch.clone());
+        let patch_columns = patch_layout.columns(&read.patch);
         let vertex_columns = VertexLayout(written.vertex.clone()).columns(&read.vertex);
-        let level_column = |built_in, index: usize| patch_row.column(Slot::built_in(built_in, index as u32));
+        let level_column = |built_in, index: usize| patch_layout.column(Slot::built_in(built_in, index as u32));
         let outer = std::array::from_fn(|index| level_column(BuiltIn::TessLevelOuter, index));
         let inner = std::array::from_fn(|index| level_column(BuiltIn::TessLevelInner, index));
 
@@ -188,7 +191,7 @@ impl TessellationStages {
             self.domain_vertices.extend(
                 self.tessellated.vertices.iter().map(|&position| DomainVertex { patch: patch as u32, position }),
             );
-            if modes.points {
+            if modes.point_mode {
                 (first..self.domain_vertices.len() as u32).for_each(|vertex| self.primitives.push([vertex], info));
                 continue;
             }

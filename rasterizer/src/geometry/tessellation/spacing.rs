@@ -2,7 +2,7 @@
 //! (`tessellation-tessellator-spacing`).
 //!
 //! Fractional spacing has two short segments, and Vulkan leaves their position open. This follows Direct3D, as GPUs do.
-//! Each time the level passes the segment count, a symmetric pair of segments is inserted with length zero, and grows
+//! Each time the level exceeds the segment count, a symmetric pair of segments is inserted with length zero, and grows
 //! to full length over the next two levels. Pairs are numbered from 0 in the order of insertion.
 
 /// 1.0 in the fixed point of domain coordinates. Both `x` and `1 - x` are exact, so two patches that traverse a shared
@@ -34,12 +34,12 @@ impl Spacing {
             Spacing::FractionalEven => clamped(2.0, MAX_LEVEL),
             Spacing::FractionalOdd => clamped(1.0, MAX_LEVEL - 1.0),
         };
-        let whole = level.ceil() as usize;
+        let ceiling = level.ceil() as usize;
         let segments = match self {
-            Spacing::Equal => whole,
-            Spacing::FractionalEven => whole.next_multiple_of(2),
+            Spacing::Equal => ceiling,
+            Spacing::FractionalEven => ceiling.next_multiple_of(2),
             // Rounds up to odd.
-            Spacing::FractionalOdd => whole | 1,
+            Spacing::FractionalOdd => ceiling | 1,
         };
         EdgeSubdivision { segments, fraction: 1.0 - (segments as f64 - f64::from(level)) / 2.0 }
     }

@@ -43,18 +43,18 @@ impl TessellatedDomain {
     pub fn tessellate(&mut self, domain: Domain, spacing: Spacing, levels: TessellationLevels) {
         self.vertices.clear();
         self.indices.clear();
-        let edges = match domain {
+        let outer_level_count = match domain {
             Domain::Triangle => 3,
             Domain::Quad => 4,
             Domain::Isolines => 2,
         };
-        if !levels.outer[..edges].iter().all(|&level| level > 0.0) {
+        if !levels.outer[..outer_level_count].iter().all(|&level| level > 0.0) {
             return;
         }
         let outer = levels.outer.map(|level| spacing.subdivide(level));
         let inner = levels.inner.map(|level| spacing.subdivide_inner(level));
         let is_undivided = |inner: &[f32]| {
-            levels.outer[..edges].iter().chain(inner).all(|&level| spacing.subdivide(level).segments == 1)
+            levels.outer[..outer_level_count].iter().chain(inner).all(|&level| spacing.subdivide(level).segments == 1)
         };
         match domain {
             Domain::Triangle if is_undivided(&levels.inner[..1]) => {
@@ -93,10 +93,11 @@ impl TessellatedDomain {
         for ring_index in 1..=inner.segments / 2 {
             // An inner vertex is a vertex of the outer edge, as the inner level would subdivide it, moved
             // perpendicularly inward.
-            let third = inner.position(ring_index) / 3;
+            let third_of_position = inner.position(ring_index) / 3;
             let next = self.add_ring([inner.segments - 2 * ring_index; 3], |side, i| {
-                let rising = if i == 0 { 2 * third } else { inner.position(ring_index + i) - third };
-                coordinate(side, FIXED_ONE - rising - 2 * third, rising, 2 * third)
+                let rising =
+                    if i == 0 { 2 * third_of_position } else { inner.position(ring_index + i) - third_of_position };
+                coordinate(side, FIXED_ONE - rising - 2 * third_of_position, rising, 2 * third_of_position)
             });
             ring.iter().zip(&next).for_each(|(outside, inside)| self.stitch(outside, inside));
             ring = next;
@@ -180,16 +181,16 @@ impl TessellatedDomain {
     fn stitch(&mut self, outside: &[u32], inside: &[u32]) {
         let outer = outside.len() - 1;
         let inner = inside.len() - 1;
-        let mut half: Vec<_> = (0..outer / 2).map(|pair| (segment_order(pair), TriangleBase::Outside)).collect();
-        half.extend((1..=inner / 2).map(|pair| (segment_order(pair), TriangleBase::Inside)));
-        half.sort_unstable();
-        let half = half.iter().map(|&(_, base)| base);
+        let mut first_half: Vec<_> = (0..outer / 2).map(|pair| (segment_order(pair), TriangleBase::Outside)).collect();
+        first_half.extend((1..=inner / 2).map(|pair| (segment_order(pair), TriangleBase::Inside)));
+        first_half.sort_unstable();
+        let first_half = first_half.iter().map(|&(_, base)| base);
         let middle =
             [(inner % 2 == 1).then_some(TriangleBase::Inside), (outer % 2 == 1).then_some(TriangleBase::Outside)];
 
         let mut next_outside = 0;
         let mut next_inside = 0;
-        for base in half.clone().chain(middle.into_iter().flatten()).chain(half.rev()) {
+        for base in first_half.clone().chain(middle.into_iter().flatten()).chain(first_half.rev()) {
             if base == TriangleBase::Outside {
                 self.indices.extend([outside[next_outside], outside[next_outside + 1], inside[next_inside]]);
                 next_outside += 1;
@@ -221,10 +222,13 @@ mod tests {
         for spacing in [Spacing::Equal, Spacing::FractionalEven, Spacing::FractionalOdd] {
             for n in 0..steps.len().pow(3) {
                 let [a, b, c] = [n % 7, n / 7 % 7, n / 49].map(|digit| steps[digit]);
-                for (domain, halves) in [(Domain::Triangle, 1), (Domain::Quad, 2)] {
+                for (domain, triangles_in_domain) in [(Domain::Triangle, 1), (Domain::Quad, 2)] {
                     tessellated.tessellate(domain, spacing, TessellationLevels { outer: [a, b, a, c], inner: [c, b] });
                     assert!(doubled_areas(&tessellated).all(|area| area >= 0), "{domain:?} {spacing:?} {a} {b} {c}");
-                    assert_eq!(doubled_areas(&tessellated).sum::<i64>(), halves * i64::from(FIXED_ONE).pow(2));
+                    assert_eq!(
+                        doubled_areas(&tessellated).sum::<i64>(),
+                        triangles_in_domain * i64::from(FIXED_ONE).pow(2)
+                    );
                 }
             }
         }

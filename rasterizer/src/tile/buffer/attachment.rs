@@ -65,6 +65,7 @@ impl AttachmentBuffer {
     pub(super) fn fill(&mut self, context: &TileContext<'_>, attachment: &Attachment, value: ClearValue, rect: Rect) {
         let tile = context.position.rect();
         let Some(region) = BlockRegion::new(rect, tile) else { return };
+        // The clear value as one texel of the attachment's format.
         let texel: [u32; 4] = bytemuck::cast(attachment.texels.format.encode_one(value));
         let is_whole_tile = rect.intersect(tile) == tile;
         for (plane, word) in self.samples().flat_map(|planes| planes.iter_mut().zip(texel)) {
@@ -92,6 +93,7 @@ fn fill_region<S: Simd>(simd: S, plane: &mut WordPlane, region: BlockRegion, wor
     for row in region.block_rows() {
         for column in region.block_columns() {
             let block = &mut plane[row * BLOCKS_PER_ROW + column];
+            // `condition` expands the bit mask of the block's pixels that are inside `region` to a SIMD mask.
             block.set(condition(simd, region.lanes(column, row)).select(U32::splat(simd, word), block.u32(simd)));
         }
     }

@@ -2,6 +2,9 @@
 //!
 //! A *plane* holds one 32-bit *word* of every texel of the tile. It is an array of *blocks*: 4x4 pixels in one 16-lane
 //! vector, as four 2x2 quads.
+//!
+//! A `Surface` is one layer and sample of an image in memory. `dispatch!` runs an expression as compiled for `isa`, the
+//! chosen SIMD instruction set.
 
 use bytemuck::{cast_slice, cast_slice_mut};
 use lanes::prelude::*;

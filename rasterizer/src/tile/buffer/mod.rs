@@ -58,7 +58,7 @@ impl TileBuffers {
         &mut self.attachments[AttachmentId::Color(index).index()]
     }
 
-    /// The tile's depth and stencil values, as one plane per sample; empty if the attachment is not loaded.
+    /// The tile's depth and stencil values, as one array of pixels per sample; empty if the attachment is not loaded.
     pub fn depth_and_stencil(&mut self) -> [&mut [WordPlane]; 2] {
         let [.., depth, stencil] = &mut self.attachments;
         [depth, stencil].map(|buffer| &mut buffer.planes[..buffer.samples])
@@ -83,6 +83,7 @@ impl TileBuffers {
     /// resolves them.
     pub fn finish(&mut self, context: &TileContext<'_>) {
         for (id, attachment) in context.targets.attachments() {
+            // `keep` is the store operation `STORE`.
             if attachment.keep || !context.phase.ends_pass {
                 self.write_back(context, id, attachment);
             }

@@ -2,6 +2,9 @@
 //!
 //! A *block* is 4x4 pixels in one SIMD vector. A *plane* holds one 32-bit *word* of one sample, for all blocks of the
 //! tile.
+//!
+//! `dispatch!` runs an expression as compiled for `isa`, the chosen SIMD instruction set. `array_of!` is an unrolled
+//! loop.
 
 use lanes::prelude::*;
 use texels::Format;
