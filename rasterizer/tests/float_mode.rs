@@ -10,7 +10,8 @@ use spirv_interp::{CompileOptions, EntryPoint, Module, NoResources, Stage};
 use support::Canvas;
 use texels::Format;
 
-/// Calls `body` with rounding toward zero. It must not do arithmetic outside the rasterizer.
+/// Calls `body` with rounding toward zero. It must not do arithmetic outside the rasterizer. The constants
+/// below select that rounding in MXCSR (with all exceptions masked) and in FPCR.
 fn rounding_toward_zero<T>(body: impl FnOnce() -> T) -> T {
     let _restore = lanes::DefaultFloatMode::enter();
     // SAFETY: this changes only the rounding of this thread, until the guard restores it.
@@ -26,6 +27,7 @@ fn rounding_toward_zero<T>(body: impl FnOnce() -> T) -> T {
 #[test]
 fn a_pipeline_is_prepared_in_the_default_mode() {
     let canvas = Canvas::new(Format::R8_UNORM, [1, 1], 1);
+    // `vertex` takes a position in pixels, a depth, a clip-space w and a color.
     let corners = [[0.0, 0.0], [2.0, 0.0], [0.0, 2.0]].map(|at| canvas.vertex(at, 0.5, 1.0, [1.0; 4]));
     let mut state = canvas.state();
     state.depth.test = Some(ash::vk::CompareOp::ALWAYS);

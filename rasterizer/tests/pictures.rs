@@ -62,9 +62,9 @@ fn a_smooth_line_has_the_alpha_of_the_area_it_covers_at_its_sides_and_ends() {
     state.assembly.topology = PrimitiveTopology::LINE_LIST;
     state.rasterization.lines.mode = LineMode::Smooth;
     let bytes = canvas.render_on_all_isas(|isa| vec![canvas.draw(isa, "simple", state.clone(), vertices)]);
-    let columns = [0.0, 0.75, 1.0, 1.0, 0.5, 0.0];
-    let rows = [0.0, 0.75, 0.25, 0.0_f32];
-    let areas = rows.iter().flat_map(|row| columns.map(|column| (row * column * 255.0).round() as u8));
+    let column_coverage = [0.0, 0.75, 1.0, 1.0, 0.5, 0.0];
+    let row_coverage = [0.0, 0.75, 0.25, 0.0_f32];
+    let areas = row_coverage.iter().flat_map(|row| column_coverage.map(|column| (row * column * 255.0).round() as u8));
     assert_eq!(bytes.chunks(4).map(|pixel| pixel[3]).collect::<Vec<_>>(), areas.collect::<Vec<_>>());
 }
 
@@ -86,6 +86,7 @@ fn interpolation_is_perspective_correct_across_a_clipped_triangle() {
     let bytes = canvas.render_on_all_isas(|isa| vec![canvas.draw(isa, "simple", canvas.state(), vertices)]);
 
     let distances: Vec<f32> = bytemuck::pod_collect_to_vec(&bytes);
+    // From 4 rows below the horizon on. The floor is at y = 1, so on the screen y = 1 / distance.
     for (index, &distance) in distances.iter().enumerate().skip(SIZE * (SIZE / 2 + 4)) {
         let y = ((index / SIZE) as f32 + 0.5) / (SIZE / 2) as f32 - 1.0;
         assert!((distance * y - 1.0).abs() < 2e-3, "{distance} at pixel {index}");
@@ -139,7 +140,8 @@ fn counters_include_every_job_of_a_large_draw() {
 fn a_draw_after_a_feedback_loop_draw_is_stored() {
     let mut canvas = Canvas::new(Format::R8_UNORM, [8, 4], 1);
     canvas.targets.color[1] = Canvas::new(Format::R8_UNORM, [8, 4], 1).targets.color[0].take();
-    let whole = Memory::leak_copy(&[[0.0, 0.0], [16.0, 0.0], [0.0, 8.0]].map(|at| canvas.vertex(at, 0.5, 1.0, WHITE)));
+    let covering_triangle =
+        Memory::leak_copy(&[[0.0, 0.0], [16.0, 0.0], [0.0, 8.0]].map(|at| canvas.vertex(at, 0.5, 1.0, WHITE)));
     let state_drawing_to = |attachment: usize, feedback_loop| {
         let mut state = FixedFunctionState { feedback_loop, ..canvas.state() };
         state.color_blend.attachments[attachment].location = Some(0);
@@ -147,7 +149,8 @@ fn a_draw_after_a_feedback_loop_draw_is_stored() {
         state
     };
     let states = [state_drawing_to(1, FeedbackLoop::EarlierPrimitives), state_drawing_to(0, FeedbackLoop::None)];
-    let bytes =
-        canvas.render_on_all_isas(|isa| states.clone().map(|state| canvas.draw(isa, "simple", state, whole)).into());
+    let bytes = canvas.render_on_all_isas(|isa| {
+        states.clone().map(|state| canvas.draw(isa, "simple", state, covering_triangle)).into()
+    });
     assert_eq!(bytes, [255; 32]);
 }

@@ -16,7 +16,7 @@ const SIZE: [u32; 2] = [150, 131];
 /// The smallest step of an 8-bit channel, so that additive blending counts the hits on each sample.
 const ONE_STEP: f32 = 1.0 / 255.0;
 
-fn seeded(cases: u32) -> ProptestConfig {
+fn seeded_config(cases: u32) -> ProptestConfig {
     ProptestConfig {
         cases,
         rng_seed: RngSeed::Fixed(1),
@@ -43,7 +43,7 @@ fn node() -> impl Strategy<Value = GridNode> {
 }
 
 /// Triangles that tile an area larger than the canvas. The outermost nodes lie `margin` pixels outside it.
-fn grid(canvas: &Canvas, cells: usize, nodes: &[GridNode], margin: f32, on_centers: bool) -> Vec<Vertex> {
+fn grid(canvas: &Canvas, cells: usize, nodes: &[GridNode], margin: f32, snap_to_pixel_centers: bool) -> Vec<Vertex> {
     let node = |[column, row]: [usize; 2]| nodes[(row * (cells + 1) + column) % nodes.len()];
     let vertex = |grid_position: [usize; 2]| {
         let position = [0, 1].map(|axis| {
@@ -55,7 +55,7 @@ fn grid(canvas: &Canvas, cells: usize, nodes: &[GridNode], margin: f32, on_cente
                 0 => -margin,
                 last if last == cells => size + margin,
                 // Edges through pixel centers exercise the top-left rule.
-                _ if on_centers && cells < 12 => coordinate.floor() + 0.5,
+                _ if snap_to_pixel_centers && cells < 12 => coordinate.floor() + 0.5,
                 _ => coordinate,
             }
         });
@@ -92,26 +92,27 @@ fn layer(canvas: &Canvas, triangles: &[[TestVertex; 3]], is_blended: bool) -> (F
 }
 
 proptest! {
-    #![proptest_config(seeded(32))]
+    #![proptest_config(seeded_config(32))]
 
     #[test]
     fn adjacent_triangles_cover_every_sample_exactly_once(
         cells in prop_oneof![2usize..12, 12usize..90],
         nodes in prop::collection::vec(node(), 997),
         margin in prop_oneof![Just(1f32), 1f32..500.0, 2e4f32..1e5],
-        on_centers: bool,
+        snap_to_pixel_centers: bool,
         samples in prop::sample::select(&[1, 1, 2, 4, 8][..]),
     ) {
         let canvas = Canvas::new(Format::R8_UNORM, SIZE, samples);
-        let vertices = Memory::leak_copy(&grid(&canvas, cells, &nodes, margin, on_centers));
-        let mut counting = canvas.state();
-        counting.color_blend.attachments[0].blend = Some(blend(BlendFactor::ONE, BlendFactor::ONE));
+        let vertices = Memory::leak_copy(&grid(&canvas, cells, &nodes, margin, snap_to_pixel_centers));
+        let mut additive_state = canvas.state();
+        additive_state.color_blend.attachments[0].blend = Some(blend(BlendFactor::ONE, BlendFactor::ONE));
 
-        let hits = canvas.render_on_all_isas(|isa| vec![canvas.draw(isa, "simple", counting.clone(), vertices)]);
+        let hits = canvas.render_on_all_isas(|isa| vec![canvas.draw(isa, "simple", additive_state.clone(), vertices)]);
         prop_assert_eq!(hits.iter().enumerate().find(|(_, hits)| **hits != 1), None);
     }
 
-    /// The `slow_path` shader turns off per-pixel packing, early depth writes and hidden-surface removal.
+    /// The `slow_path` shader gives the same color as `simple`, but forces shading in whole 2x2 quads, and turns off
+    /// early depth writes and hidden-surface removal.
     #[test]
     fn fast_paths_change_no_byte(
         layers in prop::collection::vec((triangles(), any::<bool>()), 1..5),

@@ -24,6 +24,7 @@ struct RandomDraw {
     depth_test: Option<vk::CompareOp>,
     depth_write: bool,
     blend: Option<[(vk::BlendFactor, BlendFactor); 2]>,
+    /// The fragment shader's name. Both output the interpolated color; `slow_path` turns off the fast paths.
     shader: &'static str,
 }
 
@@ -54,17 +55,19 @@ fn triangle() -> impl Strategy<Value = [Vertex; 3]> {
     let corner = (prop::array::uniform2(-1f32..1.0), -0.1f32..1.1, w, prop::array::uniform4(-0.1f32..1.1));
     let radius = prop_oneof![2 => 0.5f32..8.0, 4 => 8f32..200.0, 1 => 1e4f32..1e5];
     let center = prop::array::uniform2(0f32..150.0);
-    (center, radius, any::<bool>(), prop::array::uniform3(corner)).prop_map(|(center, radius, snap, corners)| {
-        corners.map(|(offset, depth, w, color)| {
-            let [x, y] = [0, 1].map(|axis| {
-                let pixels = center[axis] + offset[axis] * radius;
-                // Edges through pixel centers test the fill rule.
-                let pixels = if snap { pixels.floor() + 0.5 } else { pixels };
-                (2.0 * pixels / SIZE[axis] as f32 - 1.0) * w
-            });
-            Vertex { position: [x, y, depth * w, w], color }
-        })
-    })
+    (center, radius, any::<bool>(), prop::array::uniform3(corner)).prop_map(
+        |(center, radius, snap_to_pixel_centers, corners)| {
+            corners.map(|(offset, depth, w, color)| {
+                let [x, y] = [0, 1].map(|axis| {
+                    let pixels = center[axis] + offset[axis] * radius;
+                    // Edges through pixel centers test the fill rule.
+                    let pixels = if snap_to_pixel_centers { pixels.floor() + 0.5 } else { pixels };
+                    (2.0 * pixels / SIZE[axis] as f32 - 1.0) * w
+                });
+                Vertex { position: [x, y, depth * w, w], color }
+            })
+        },
+    )
 }
 
 fn draw() -> impl Strategy<Value = RandomDraw> {

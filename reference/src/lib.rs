@@ -28,7 +28,7 @@ pub struct DrawState {
     pub cull: Option<Winding>,
     /// Takes the new depth and the stored one, and says whether the sample passes.
     pub depth_test: Option<fn(f32, f32) -> bool>,
-    /// Counts only if there is a depth test.
+    /// Has no effect without a depth test.
     pub depth_write: bool,
     /// The source factor and the destination factor.
     pub blend: Option<[BlendFactor; 2]>,
@@ -154,7 +154,7 @@ impl<F: Fn([f32; 4]) -> Option<[f32; 4]>> FragmentShader for F {}
 
 // ---- Clipping ----
 
-/// Triangles may reach this far beyond the framebuffer, in pixels, before they are clipped at the sides.
+/// The least and greatest framebuffer x and y, in pixels, that a triangle may reach before it is clipped at the sides.
 const GUARD_BAND: [f32; 2] = [-8191.0, 24575.0];
 
 // ANCHOR: clip

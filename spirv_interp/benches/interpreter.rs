@@ -53,10 +53,11 @@ var<workgroup> sums: array<f32, 256>;
     if i == 0u { values[256] = sums[0]; }
 }";
 
-fn shaders(criterion: &mut Criterion) {
+fn bench_shaders(criterion: &mut Criterion) {
     let floats: Vec<u32> = (0..257).map(|index| (0.25 + index as f32 / 64.0).to_bits()).collect();
     let buffers = Buffers::new(&[&floats]);
     for (name, source) in [("lighting", LIGHTING), ("marching", MARCHING), ("reduction", REDUCTION)] {
+        // `spirv` compiles WGSL; `GUARDED` adds the bounds checks and loop counters that wgpu adds.
         let module = Module::parse(&spirv(source, GUARDED)).unwrap();
         let entry = module.entry_points().next().unwrap();
         let mut group = criterion.benchmark_group(name);
@@ -82,5 +83,5 @@ fn shaders(criterion: &mut Criterion) {
     }
 }
 
-criterion_group!(benches, shaders);
+criterion_group!(benches, bench_shaders);
 criterion_main!(benches);

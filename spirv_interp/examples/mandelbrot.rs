@@ -1,4 +1,5 @@
-//! Draws the Mandelbrot set in the terminal with a fragment shader and no Vulkan: each line is one batch.
+//! Draws the Mandelbrot set in the terminal with a fragment shader and no Vulkan: each line is one batch,
+//! a set of invocations that run together, with one SIMD lane for each column.
 //!
 //! `cargo run -p felsite-spirv-interp --example mandelbrot`; add `-- --listing` to see the machine's code.
 
@@ -24,6 +25,7 @@ const SOURCE: &str = "
 }";
 
 fn main() -> Result<(), Box<dyn std::error::Error>> {
+    // Compiles the WGSL to SPIR-V; `false` adds no bounds checks or loop counters.
     let module = Module::parse(&support::spirv(SOURCE, false))?;
     let entry = EntryPoint::new(Stage::Fragment, "main");
     let options = CompileOptions::new(Isa::best());

@@ -1,4 +1,7 @@
 //! The compiler driver: takes a module and an entry point, runs each stage in order, and gives a [`Program`].
+//!
+//! `headroom::charge` checks that the process can spare the bytes that the next stage will allocate. If it cannot,
+//! `within_headroom` returns an error, so that the process is not aborted.
 
 use std::fmt::Display;
 
@@ -69,7 +72,7 @@ impl Module {
 /// Gathers what the optimized shader does. It runs after dead-code elimination, so dead code does not count.
 fn shader_info(ssa: &PredicatedSsa, loops: &[LoopSummary]) -> ShaderInfo {
     let writes = |built_in| ssa.signature.outputs.iter().any(|output| output.slot == Slot::built_in(built_in, 0));
-    let any = |test: fn(Op) -> bool| ssa.scheduled().any(|(_, node)| test(node.op()));
+    let has_op = |test: fn(Op) -> bool| ssa.scheduled().any(|(_, node)| test(node.op()));
     let uses = ssa.use_counts();
     let has_ordered_atomics = ssa.scheduled().any(|(id, node)| match node.op() {
         // One thread runs a whole workgroup, so atomics on shared memory are ordered anyway.
@@ -82,22 +85,22 @@ fn shader_info(ssa: &PredicatedSsa, loops: &[LoopSummary]) -> ShaderInfo {
     // On several threads, what a waiting workgroup sees, and for how long it waits, would depend on timing.
     let waits_for_workgroups = ssa.signature.stage.has_workgroups()
         && loops.iter().any(|summary| summary.waits_for_workgroups)
-        && any(Op::writes_device_memory);
-    let reads_other_lanes = any(|op| match op {
+        && has_op(Op::writes_device_memory);
+    let reads_other_lanes = has_op(|op| match op {
         Op::Alu(op) => op.is_derivative() || matches!(op, Alu::Shuffle | Alu::Ballot),
         Op::LaneIndex => true,
         Op::Image(image) => image.takes_derivatives(),
         _ => false,
     });
     ShaderInfo {
-        discards: any(|op| op == Op::Demote),
+        discards: has_op(|op| op == Op::Demote),
         writes_depth: writes(BuiltIn::FragDepth),
         writes_stencil: writes(BuiltIn::FragStencilRefEXT),
         writes_sample_mask: writes(BuiltIn::SampleMask),
-        side_effects: any(Op::writes_device_memory),
+        side_effects: has_op(Op::writes_device_memory),
         derivatives: reads_other_lanes && ssa.signature.stage == Stage::Fragment,
         per_sample: ssa.signature.per_sample,
-        reads_attachments: any(|op| matches!(op, Op::Image(image) if image.input_attachment)),
+        reads_attachments: has_op(|op| matches!(op, Op::Image(image) if image.input_attachment)),
         order_dependent: has_ordered_atomics || waits_for_workgroups,
     }
 }

@@ -19,9 +19,9 @@ pub const MAX_WORKGROUP_INVOCATIONS: u32 = 1024;
 /// The most vertices that a geometry or tessellation control shader may output, and the most invocations it may have.
 pub const MAX_AMPLIFICATION: u32 = 1024;
 
-/// An upper estimate of the memory that one pass takes for each word of the module.
+/// An upper estimate of the memory that one compiler pass allocates for each 32-bit word of the module.
 pub(crate) const BYTES_PER_WORD: usize = 64;
-/// An upper estimate of the memory that one compiler stage takes for each scalar instruction.
+/// An upper estimate of the memory that one compiler pass allocates for each scalar instruction.
 pub(crate) const BYTES_PER_INSTRUCTION: usize = 384;
 
 /// Why a module cannot be compiled.

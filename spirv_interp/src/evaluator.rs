@@ -58,7 +58,9 @@ impl Module {
     /// Prepares an entry point for the reference interpreter.
     pub fn evaluator(&self, entry: &EntryPoint) -> Result<Evaluator> {
         let _mode = DefaultFloatMode::enter();
+        // Keeps every output. `within_headroom` turns a shortage of memory into an error.
         let scalar_ir = self.within_headroom(|| lower::lower(self, entry, &|_| true))?;
+        // `text` gives an id's `OpName`.
         let named = scalar_ir.variables.iter().filter(|&&(_, id)| !self.text(id).is_empty());
         Ok(Evaluator { names: named.map(|&(local, id)| (local, self.text(id).to_owned())).collect(), scalar_ir })
     }
@@ -201,6 +203,7 @@ impl<'a> InvocationState<'a> {
     /// Runs one instruction and returns its result. `quad` holds its operands.
     fn execute(&mut self, instruction: &Instruction, quad: &[QuadOperand], lane: usize, host: &Host<'_>) -> u32 {
         let operands = std::array::from_fn(|index| quad.get(index).map_or(0, |operand| operand[lane]));
+        // For a store, the word to write: the operand after the address.
         let stored = operands[Address::<u32>::OPERANDS];
         let context = AccessContext { line: instruction.line, lane };
         let signature = &self.scalar_ir.signature;

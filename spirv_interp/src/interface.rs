@@ -141,7 +141,7 @@ pub struct Usage {
     pub dref: bool,
     /// An instruction with projective coordinates: `OpImageSampleProj*`.
     pub proj: bool,
-    /// A sample whose level of detail comes from implicit derivatives.
+    /// A sampling instruction whose level of detail comes from implicit derivatives.
     pub implicit_lod: bool,
     /// A `Bias` image operand.
     pub bias: bool,
@@ -149,6 +149,7 @@ pub struct Usage {
     pub offset: bool,
     /// A `SignExtend` or `ZeroExtend` operand that differs from the signedness of the sampled type.
     pub extends: bool,
+    /// The QCOM image-processing instructions.
     pub processing: Processing,
     /// The fewest components in the texel of any `OpImageWrite`.
     pub written_components: Option<u32>,
@@ -162,6 +163,7 @@ pub struct Processing {
     pub weighted: bool,
     /// It is the weight image of an `OpImageSampleWeightedQCOM`.
     pub as_weights: bool,
+    /// `OpImageBoxFilterQCOM`.
     pub box_filter: bool,
     /// `OpImageBlockMatchSSDQCOM`.
     pub squared_differences: bool,

@@ -1,8 +1,9 @@
-//! The depth bounds, stencil and depth tests (`fragops-dbt` to `fragops-depth`). They take a stamp, update the tile's
-//! depth and stencil buffers, and give the samples that pass.
+//! The depth bounds, stencil and depth tests (Vulkan spec sections `fragops-dbt` to `fragops-depth`). They take a
+//! stamp, update the tile's depth and stencil buffers, and give the samples that pass.
 //!
 //! A *stamp* is the coverage of one primitive in one *block* of 4x4 pixels. A block is one SIMD vector with a *lane*
 //! per pixel, and `live` is the lanes that are covered and have not failed yet.
+//! `condition(simd, bits)` turns a bit for each lane into a vector of Booleans.
 
 use ash::vk::{self, CompareOp, StencilOp};
 use lanes::prelude::*;
@@ -120,6 +121,7 @@ impl<'a> DepthStencilTester<'a> {
         mut live: Bool<S>,
         exports: &ShaderExports,
     ) -> Bool<S> {
+        // The proof that the CPU has the instruction set `S`, which every vector carries.
         let simd = live.token();
         let pipeline = self.pipeline;
         let test = self.depth_test(pipeline.tests.depth.unwrap_or(CompareOp::ALWAYS));

@@ -8,6 +8,8 @@
 //!
 //! A *chunk* is a few thousand binned primitives from the geometry phase. A *round* is the chunks that are in memory
 //! together. A *probe* logs what a draw does to one pixel, for debugging.
+//! A `Runaway` is the error of a shader that was stopped for
+//! running too long.
 
 mod batch;
 mod block;
@@ -67,7 +69,7 @@ impl TileWorker {
             stamps,
             pending: Vec::new(),
             shading: FragmentStage::new(context, machine, merger),
-            current: None,
+            current_draw: None,
         };
 
         for chunk in chunks {
@@ -107,7 +109,7 @@ struct Tile<'a> {
     pending: Vec<DrawStamps<'a>>,
     shading: FragmentStage<'a>,
     /// The draw that the buffers are prepared for.
-    current: Option<&'a QueuedDraw>,
+    current_draw: Option<&'a QueuedDraw>,
 }
 
 impl<'a> Tile<'a> {
@@ -152,15 +154,16 @@ impl<'a> Tile<'a> {
 
     /// Prepares the tile for `draw`. Pending stamps are shaded first if it depends on their results.
     fn begin_draw(&mut self, draw: &'a QueuedDraw) -> Result<(), Runaway> {
-        let previous = self.current.replace(draw);
+        let previous = self.current_draw.replace(draw);
         if previous.is_some_and(|previous| std::ptr::eq(previous, draw)) {
             return Ok(());
         }
-        let reads_memory = draw.pipeline.state.feedback_loop != FeedbackLoop::None;
-        if reads_memory || previous.is_some_and(|previous| previous.pipeline.must_finish_before_next_draw()) {
+        let reads_attachment_memory = draw.pipeline.state.feedback_loop != FeedbackLoop::None;
+        if reads_attachment_memory || previous.is_some_and(|previous| previous.pipeline.must_finish_before_next_draw())
+        {
             self.shade_pending()?;
         }
-        if reads_memory {
+        if reads_attachment_memory {
             self.buffers.write_back_all(&self.context);
         }
         self.buffers.prepare_for(&self.context, &draw.pipeline);

@@ -1,6 +1,6 @@
 //! The framebuffer position of each lane of a batch, at which its inputs are interpolated.
 //!
-//! A *batch* is up to 128 fragments that are shaded together, one per *lane*.
+//! A *batch* is up to 128 fragments that are shaded together, one per *lane*; `v` indexes its 16-lane vectors.
 
 use lanes::prelude::*;
 
@@ -47,6 +47,7 @@ impl FragmentPositions {
     /// The positions for `Centroid` interpolation: the first covered sample of a partly covered pixel, else the center.
     pub fn centroids(&self, pipeline: &Pipeline, batch: &FragmentBatch<'_>, tile: Rect) -> FragmentPositions {
         let mut centroids = FragmentPositions { x: self.x, y: self.y };
+        // `packed` is a primitive with the range of lanes that it has in the batch.
         for packed in &batch.primitives {
             let coverage = CoverageSampler::new(packed.primitive, &pipeline.samples, tile);
             for lane in packed.lanes.clone() {

@@ -1,6 +1,6 @@
 //! Hooks through which the early tests and the fragment stage record the probed pixel's current fragment.
 //!
-//! `probed_draw` opens and closes that record.
+//! `probed_draw` adds that record to the log, and sets `is_open` while the fragment is being drawn.
 //!
 //! A *probe* logs what one draw does to one pixel, for debugging. A *stamp* is the coverage of one primitive in one
 //! *block* of 4x4 pixels. A *batch* is up to 128 fragments that are shaded together, one per *lane*.
@@ -37,6 +37,7 @@ pub fn samples_at(probe: &PixelProbe, context: &TileContext<'_>, stamps: &[Stamp
         let [left, top] = block_origin(stamp.block as usize);
         let position = [probe.x - tile.left - left, probe.y - tile.top - top];
         let lane = (0..LANES).find(|&lane| [LANE_X.0[lane] as i32, LANE_Y.0[lane] as i32] == position)?;
+        // Coverage is a lane mask for each sample. Collect this lane's bit from each.
         Some(stamp.coverage.0.iter().rev().fold(0, |samples, lanes| samples << 1 | u32::from(lanes >> lane & 1)))
     };
     stamps.iter().filter_map(in_stamp).fold(0, |all, samples| all | samples)
@@ -74,6 +75,7 @@ impl<'a> ProbedInvocation<'a> {
             kind: input.kind,
             bits: register.lanes()[lane],
         });
+        // A shader that takes derivatives also depends on the inputs of the other lanes of the 2x2 quad.
         let quads = inputs.iter().filter(|_| program.info().derivatives);
         let quads = quads.map(|register| register.lanes().as_chunks().0[lane / 4]);
         update_open_fragment(probe.log(), |fragment| {

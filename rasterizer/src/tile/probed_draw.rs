@@ -25,8 +25,10 @@ impl<'a> Tile<'a> {
         let context = self.context;
         let pipeline = &*draw.pipeline;
         for &index in indices {
+            // Shading is deferred, so finish the earlier primitives first.
             self.shade_pending()?;
-            // A trial rasterization, to learn which samples of the pixel it covers.
+            // A trial rasterization, to learn which samples of the pixel it covers. It fills `self.stamps`, with
+            // the coverage of each 4x4 block.
             coverage::rasterize(
                 context.isa,
                 pipeline,
@@ -57,7 +59,7 @@ impl<'a> Tile<'a> {
                     .map(|(old, new)| AttachmentWrite { after: new.before, ..old })
                     .collect();
                 if fragment.passed == 0 && matches!(fragment.outcome, FragmentOutcome::Passed) {
-                    fragment.outcome = failed_test(fragment, pipeline);
+                    fragment.outcome = first_failed_test(fragment, pipeline);
                 }
             });
             probe.log().is_open = false;
@@ -92,7 +94,7 @@ impl<'a> Tile<'a> {
 }
 
 /// Finds the first test that the fragment failed, by repeating the tests on the recorded values.
-fn failed_test(fragment: &ProbedFragment, pipeline: &Pipeline) -> FragmentOutcome {
+fn first_failed_test(fragment: &ProbedFragment, pipeline: &Pipeline) -> FragmentOutcome {
     let stored = |id| {
         let write = fragment.writes.iter().find(|write| write.attachment == id);
         write.map_or(0, |write| write.format.decode_one(write.before)[0])
@@ -114,7 +116,7 @@ fn failed_test(fragment: &ProbedFragment, pipeline: &Pipeline) -> FragmentOutcom
     if let Some(face) = face.filter(|face| fails(face) || tests.depth.is_none()) {
         return FragmentOutcome::FailedStencil { stored: stencil, face };
     }
-    let written = fragment.outputs.iter().find(|output| output.slot == Slot::built_in(BuiltIn::FragDepth, 0));
-    let new = written.map_or(fragment.depth, |output| f32::from_bits(output.bits));
+    let shader_depth = fragment.outputs.iter().find(|output| output.slot == Slot::built_in(BuiltIn::FragDepth, 0));
+    let new = shader_depth.map_or(fragment.depth, |output| f32::from_bits(output.bits));
     FragmentOutcome::FailedDepth { new, stored: depth, op: tests.depth.unwrap_or(CompareOp::NEVER) }
 }

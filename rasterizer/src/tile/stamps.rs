@@ -15,8 +15,8 @@ use crate::command::QueuedDraw;
 /// The most primitives to rasterize between two checks of [`StampList::is_full`].
 pub const PRIMITIVES_PER_CHECK: usize = 32;
 /// The list is shaded at this length, which equals 32 layers of overdraw on the whole tile.
-const FULL_LENGTH: usize = 32 * BLOCKS_PER_TILE;
-const CAPACITY: usize = FULL_LENGTH + PRIMITIVES_PER_CHECK * BLOCKS_PER_TILE;
+const SHADING_THRESHOLD: usize = 32 * BLOCKS_PER_TILE;
+const CAPACITY: usize = SHADING_THRESHOLD + PRIMITIVES_PER_CHECK * BLOCKS_PER_TILE;
 
 /// Stamps in API order.
 #[derive(Default)]
@@ -35,6 +35,7 @@ pub struct DrawStamps<'a> {
 
 impl StampList {
     pub fn clear(&mut self) {
+        // Like `Vec::resize`, but first checks that the process has the memory to spare.
         headroom::resize(&mut self.slots, CAPACITY, Stamp::default());
         self.len = 0;
     }
@@ -44,7 +45,7 @@ impl StampList {
     }
 
     pub fn is_full(&self) -> bool {
-        self.len >= FULL_LENGTH
+        self.len >= SHADING_THRESHOLD
     }
 
     pub fn truncate(&mut self, len: usize) {

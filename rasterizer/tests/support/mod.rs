@@ -35,7 +35,7 @@ const SHADERS: &str = "
 static MODULE: LazyLock<Module> = LazyLock::new(|| {
     let module = naga::front::wgsl::parse_str(SHADERS).unwrap();
     let info = naga::valid::Validator::new(Default::default(), Default::default()).validate(&module).unwrap();
-    // Without naga's flags, y is not flipped.
+    // naga's default flags would flip y.
     let options = naga::back::spv::Options { flags: naga::back::spv::WriterFlags::empty(), ..Default::default() };
     Module::parse(&naga::back::spv::write_vec(&module, &info, &options, None).unwrap()).unwrap()
 });
@@ -106,12 +106,12 @@ impl Canvas {
     }
 
     /// A draw of all `vertices`, with the fragment shader of this name.
-    pub fn draw(&self, isa: Isa, fragment: &str, state: FixedFunctionState, vertices: Memory) -> Draw {
+    pub fn draw(&self, isa: Isa, fragment_shader: &str, state: FixedFunctionState, vertices: Memory) -> Draw {
         let compile =
             |stage, name| Arc::new(MODULE.compile(&EntryPoint::new(stage, name), CompileOptions::new(isa)).unwrap());
         let shaders = LinkedShaders::link(ShaderStages::new(
             compile(Stage::Vertex, "pass_through"),
-            Some(compile(Stage::Fragment, fragment)),
+            Some(compile(Stage::Fragment, fragment_shader)),
         ));
         let pipeline = Arc::new(Pipeline::prepare(Arc::new(shaders), state, &self.targets));
         let call = DrawCall::once(0..(vertices.len() / size_of::<Vertex>()) as u32);
@@ -134,13 +134,13 @@ impl Canvas {
         static POOLS: LazyLock<[rayon::ThreadPool; 3]> = LazyLock::new(|| {
             [1, 2, 7].map(|threads| rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap())
         });
-        let mut first = None;
+        let mut first_bytes = None;
         for (isa, pool) in Isa::available().flat_map(|isa| POOLS.iter().map(move |pool| (isa, pool))) {
             pool.install(|| self.render(&mut Rasterizer::new(isa), draws(isa)));
             let bytes = self.bytes();
             let threads = pool.current_num_threads();
-            assert!(*first.get_or_insert_with(|| bytes.clone()) == bytes, "{isa:?} on {threads} threads differs");
+            assert!(*first_bytes.get_or_insert_with(|| bytes.clone()) == bytes, "{isa:?} on {threads} threads differs");
         }
-        first.unwrap()
+        first_bytes.unwrap()
     }
 }

@@ -1,8 +1,8 @@
 //! The register assignment: which scalar, register or mask holds each value. Constants, per-draw values, inputs,
-//! outputs and unpromoted locals are precolored here, before the first instruction is encoded.
+//! outputs and unpromoted locals get fixed locations here, before the first instruction is encoded.
 //!
-//! A *register* holds a 32-bit word for each lane, and a *scalar* one word for all lanes. A *per-draw* value is the
-//! same in every invocation of a draw.
+//! A *register* holds a 32-bit word for each lane, a *scalar* one word for all lanes, and a *mask* a bit for each lane.
+//! A *per-draw* value is the same in every invocation of a draw. A *node* is an SSA instruction.
 
 use std::ops::Range;
 

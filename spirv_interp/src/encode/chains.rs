@@ -22,24 +22,25 @@ impl Encoder<'_> {
         };
         // At most one operand is read from the accumulator, hence `take_if`.
         let mut accumulator = self.chain.as_ref().map(|chain| chain.accumulator);
-        let source = |&value: &Value| match accumulator.take_if(|held| *held == value) {
+        let to_step_operand = |&value: &Value| match accumulator.take_if(|held| *held == value) {
             Some(_) => StepOperand::Accumulator,
             None => match self.assignment.operand(self.ssa, value) {
                 Operand::Register(index) => StepOperand::Register(index),
                 Operand::Scalar(index) => StepOperand::Scalar(index),
             },
         };
-        let mut sources: SmallVec<[StepOperand; 3]> = operands.iter().map(source).collect();
+        let mut sources: SmallVec<[StepOperand; 3]> = operands.iter().map(to_step_operand).collect();
         let target = self.step_target(id, node);
-        let is_in_place = |value: Value| {
+        let is_already_in_target = |value: Value| {
             self.ssa.uniformity(value) == Uniformity::PerLane
                 && value.definition().map(|id| self.assignment.node_locations[id]) == Some(target)
         };
         // A coalesced move needs no step.
-        if op == Alu::Copy && target.is_some() && is_in_place(operands[0]) {
+        if op == Alu::Copy && target.is_some() && is_already_in_target(operands[0]) {
             return;
         }
 
+        // `self.chain` is the chain being built, and `self.chains` holds the steps of all chains.
         let first = self.chain.as_ref().map_or(self.chains.next_index(), |chain| chain.first);
         if self.chain.replace(OpenChain { first, accumulator: Value::Def(id) }).is_none() {
             self.body.push(MachineInstruction::Chain { first: first as u32 });

@@ -35,8 +35,9 @@ impl Encoder<'_> {
         }
     }
 
-    /// Adds a node's estimated cost to the current `Enter`, in the units of the watchdog's budget.
+    /// Charges a node's estimated cost to the current `Enter`, in the units of the watchdog's budget.
     pub(super) fn charge(&mut self, node: &Node) {
+        // True for a load or store whose lanes share a buffer, which is fast if their offsets have a constant stride.
         let uses_offset_pattern = self.uses_offset_pattern(node);
         let Some(MachineInstruction::Enter { cost, .. }) =
             self.open_predicates.last().map(|open| &mut self.body[open.enter])

@@ -3,6 +3,8 @@
 //! An `Enter` instruction switches to a predicate (an execution mask), and skips ahead if it has no lane. A *chain* is
 //! a sequence of simple SIMD operations, its *steps*, run as threaded code. Each step hands its result to the next in
 //! CPU registers, the *accumulator*.
+//! A *node* is an SSA instruction. Its result is held in a *scalar* (one word for all
+//! lanes), a *register* (a word for each lane) or a *mask* (a bit for each lane).
 
 use super::assignment::RegisterAssignment;
 use super::live_ranges::LiveRanges;
@@ -13,7 +15,7 @@ use crate::machine::code::{MachineInstruction, MaskId};
 /// An `Enter` whose skip target is not known yet.
 pub(super) struct OpenPredicate {
     pub predicate: PredicateId,
-    /// Its index in the body.
+    /// The index of the `Enter` instruction in `Encoder::body`.
     pub enter: usize,
 }
 

@@ -6,8 +6,8 @@ use crate::ir::{Op, PredicatedSsa, SsaOp, Value, ValueId};
 pub(super) struct LiveRanges {
     /// The last position at which each node's register must still hold its value.
     pub end: Vec<usize>,
-    /// For a phi's next value, that phi, if it is dead once the value is computed. The two can share a register, which
-    /// removes the phi copy.
+    /// Indexed by node. If the node computes a phi's value for the next iteration, and the phi is not read after that,
+    /// this is the phi. The two can share a register, which removes the copy on the loop's back edge (`PhiCopy`).
     pub coalesce_with: Vec<Option<ValueId>>,
 }
 

@@ -58,14 +58,14 @@ pub(crate) fn encode(ssa: PredicatedSsa, loops: &[LoopSummary], isa: Isa) -> Res
 
     let Encoder { prologue, body, chains, assignment, .. } = encoder;
     // A node that the prologue runs ahead of its branch may report a fault only if this mask has a lane.
-    let guard = |node: &Node| {
+    let guard_mask = |node: &Node| {
         if node.is_speculative() { assignment.index(ssa.predicates[node.predicate].mask) } else { ENTRY_MASK }
     };
     let code = MachineCode {
         guards: ssa
             .scheduled()
             .filter(|(_, node)| node.uniformity == Uniformity::PerDraw)
-            .map(|(_, node)| guard(node))
+            .map(|(_, node)| guard_mask(node))
             .collect(),
         loops: loop_table(&ssa, loops, &body, &assignment),
         prologue,
@@ -92,7 +92,7 @@ fn loop_table(
         MachineInstruction::LoopEnd { start, .. } => Some((start as usize, end)),
         _ => None,
     });
-    let entry = |(summary, (start, end)): (&LoopSummary, _)| Loop {
+    let to_loop = |(summary, (start, end)): (&LoopSummary, _)| Loop {
         start,
         end,
         line: summary.line,
@@ -102,7 +102,7 @@ fn loop_table(
         is_predictable: summary.is_predictable,
         polls: summary.polls,
     };
-    Loops::new(summaries.iter().zip(bounds).map(entry).collect())
+    Loops::new(summaries.iter().zip(bounds).map(to_loop).collect())
 }
 
 impl Encoder<'_> {
@@ -116,6 +116,7 @@ impl Encoder<'_> {
             return;
         }
         self.enter(node.predicate);
+        // Adds the node's cost to the work that is counted at run time to stop endless loops.
         self.charge(node);
         self.assignment.registers.release_before(self.position);
         if chain::is_chainable(node) {

@@ -9,6 +9,7 @@ const MAX_CANDIDATES: usize = 64;
 
 #[derive(Default)]
 pub(super) struct RegisterAllocator {
+    /// The size of the register file so far, free registers included.
     count: u32,
     free: BTreeSet<u32>,
     /// The registers in use, as (end of live range, register), earliest end first.
@@ -29,9 +30,9 @@ impl RegisterAllocator {
 
     /// Allocates `count` consecutive registers, and returns the first.
     pub fn allocate(&mut self, count: u32) -> u32 {
-        let fits =
+        let starts_free_range =
             |&first: &u32| (first + 1..first + count).all(|next| next >= self.count || self.free.contains(&next));
-        let first = self.free.iter().copied().take(MAX_CANDIDATES).find(fits).unwrap_or(self.count);
+        let first = self.free.iter().copied().take(MAX_CANDIDATES).find(starts_free_range).unwrap_or(self.count);
         for register in first..first + count {
             self.free.remove(&register);
         }

@@ -55,6 +55,7 @@ impl Encoder<'_> {
     /// The cache slot for the pattern of a node's offsets. Slots are replaced first in, first out.
     fn pattern_slot(&mut self, node: &Node) -> Option<PatternCacheSlot> {
         let offset = self.uses_offset_pattern(node).then(|| Address::from_operands(node.operands()).offset)?;
+        // How many other offsets have been cached since this one; `None` if it is not in the cache.
         let age = self.cached_offsets.iter().rev().take(PatternCacheSlot::COUNT).position(|&earlier| earlier == offset);
         if age.is_none() {
             self.cached_offsets.push(offset);
@@ -69,19 +70,21 @@ impl Encoder<'_> {
     /// result.
     fn allocate_results(&mut self, id: ValueId, count: usize) -> (Operand, u8) {
         let first = self.assignment.registers.allocate(count as u32);
-        let mut ends = [self.position; 4];
+        let mut live_range_ends = [self.position; 4];
         let mut used_results = 0;
         let mut extract_count = 0;
         for &next in &self.ssa.order[self.position + 1..] {
             let Op::Extract(index) = self.ssa[next].op() else { break };
             self.assignment.node_locations[next as usize] = Some(first + u32::from(index));
-            ends[usize::from(index)] = self.live_ranges.end[next as usize];
+            live_range_ends[usize::from(index)] = self.live_ranges.end[next as usize];
             used_results |= 1 << index;
             extract_count += 1;
         }
         self.assignment.node_locations[id as usize] = Some(first);
-        ends[0] = self.live_ranges.end[id as usize];
-        (first..).zip(&ends[..count]).for_each(|(register, &end)| self.assignment.registers.hold_until(register, end));
+        live_range_ends[0] = self.live_ranges.end[id as usize];
+        (first..)
+            .zip(&live_range_ends[..count])
+            .for_each(|(register, &end)| self.assignment.registers.hold_until(register, end));
         // Result 0 needs no `Extract`: it is used if the node has any other user.
         (Operand::Register(first), used_results | u8::from(self.uses[id as usize] > extract_count))
     }

@@ -23,7 +23,8 @@ pub(crate) enum Alu {
     And, Or, Xor, ShiftLeft, ShiftRight, ShiftRightSigned, BitCount, BitReverse, LeadingZeros,
     IEqual, ULess, SLess, FEqual, FLess, FLessEqual,
     FAdd, FSub, FMul, FDiv, Fma, Sqrt, Floor, Ceil, Trunc, RoundEven, Fract, Canonicalize,
-    // `FMin` and `FMax` give the second operand if either is a NaN, as x86 does. `NMin` and `NMax` give the other one.
+    // `FMin` and `FMax` give the second operand if either is a NaN, as x86 does.
+    // `NMin` and `NMax` give the operand that is not a NaN.
     FMin, FMax, NMin, NMax,
     FToU, FToS, UToF, SToF, HalfToFloat, FloatToHalf, FloatToHalfTowardZero,
     Sin, Cos, Tan, Asin, Acos, Atan, Atan2, Sinh, Cosh, Tanh, Asinh, Acosh, Atanh, Exp, Exp2, Log, Log2, Pow,
@@ -31,6 +32,7 @@ pub(crate) enum Alu {
     // Cross-lane operations. `apply` gives their result for the case that all lanes have the same operand.
     CoarseDx, CoarseDy, FineDx, FineDy, Ballot, Shuffle,
     // Superinstructions: fused pairs, which round exactly as their parts do. Only the superinstruction pass emits them.
+    // `Fnma` is a fused -(x * y) + z, `Fms` a fused x * y - z, and `RevSub` is y - x.
     Square, FmaSquare, SumOfSquares, AbsDiff, MulAdd, MulMul, AddMul, NegMulAdd, Fnma, Fms, IMulAdd,
     AbsAdd, SqrtAdd, AddMax, RevSubMax, Clamp, NClamp, RoundToHalf,
 }

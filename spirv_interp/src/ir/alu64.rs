@@ -177,8 +177,8 @@ fn power_of_two(exponent: i64) -> f64 {
 /// `x * 2^exponent`, rounded once.
 fn ldexp(x: f64, exponent: i64) -> f64 {
     // Scaling from the significand in two steps leaves any rounding to the last one.
-    let (significand, own_exponent) = frexp(x);
-    let total = exponent.saturating_add(own_exponent).clamp(-2000, 2000);
+    let (significand, x_exponent) = frexp(x);
+    let total = exponent.saturating_add(x_exponent).clamp(-2000, 2000);
     significand * power_of_two(total / 2) * power_of_two(total - total / 2)
 }
 
@@ -188,9 +188,9 @@ fn frexp(x: f64) -> (f64, i64) {
         return (x, 0);
     }
     // Scaling by 2^64 makes a subnormal normal.
-    let scale = if x.is_normal() { 0 } else { 64 };
-    let normal = (x * power_of_two(scale)).to_bits();
+    let scale_exponent = if x.is_normal() { 0 } else { 64 };
+    let normal = (x * power_of_two(scale_exponent)).to_bits();
     // Replace the exponent field with 1022, that of 0.5.
     let significand = f64::from_bits(normal & !(0x7ff << 52) | 1022 << 52);
-    (significand, (normal >> 52 & 0x7ff) as i64 - 1022 - scale)
+    (significand, (normal >> 52 & 0x7ff) as i64 - 1022 - scale_exponent)
 }

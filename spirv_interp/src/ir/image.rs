@@ -15,11 +15,12 @@ impl ImageOperand {
     pub const LOD: usize = 6;
     /// The depth reference (`Dref`).
     pub const REFERENCE: usize = 7;
+    /// The sample index, in a multisampled image.
     pub const SAMPLE: usize = 8;
     pub const MIN_LOD: usize = 9;
     /// The first of three texel offsets.
     pub const OFFSET: usize = 10;
-    /// Two gradients of three, a texel to write, or an atomic's value and comparator of two 32-bit words each.
+    /// Two gradients of three components, a texel to write, or an atomic's value and comparator of two words each.
     pub const DATA: usize = 13;
     pub const COUNT: usize = 19;
 }
@@ -85,6 +86,7 @@ impl ImageOp {
         matches!(self.action, ImageAction::Sample(LodSource::Implicit | LodSource::Bias) | ImageAction::QueryLod)
     }
 
+    /// The kind of access, in the coarser terms of the crate's public interface.
     pub fn operation(self) -> ImageOperation {
         let dref = self.has_reference;
         match self.action {

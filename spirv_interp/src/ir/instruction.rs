@@ -24,7 +24,7 @@ pub(crate) enum Op {
     Alu(Alu),
     /// One word of the result of 64-bit arithmetic. Each operand is two words, the low one first.
     Alu64(Alu64, Half64),
-    /// Both words of a 64-bit result. Only the superinstruction pass emits it.
+    /// Both words of a 64-bit result. Only the superinstruction pass, which fuses instructions, emits it.
     Alu64Pair(Alu64),
     /// Reads an entry of [`Signature::inputs`](super::Signature::inputs).
     Input(u32),
@@ -59,7 +59,7 @@ pub(crate) enum Op {
     Barrier,
     /// A memory barrier for device memory.
     Fence,
-    /// Only in predicated SSA.
+    /// Only in predicated SSA, the later form of the IR, in which execution masks replace branches.
     Ssa(SsaOp),
 }
 

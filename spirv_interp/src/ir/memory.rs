@@ -50,7 +50,8 @@ impl fmt::Display for MemoryAccess {
     }
 }
 
-/// What a loop's exits read that can change while it runs. The greater, the more agents can change it.
+/// The changing state that a loop's exit conditions depend on. Later variants can be written by more parties: the
+/// invocation, its workgroup, other workgroups, and then other queues or the host.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum ExitInput {
     /// Only the loop's own variables.
@@ -105,7 +106,7 @@ pub(crate) struct DescriptorHandle(pub u32);
 impl DescriptorHandle {
     const ELEMENT_BITS: u32 = 20;
     pub const LAST_ELEMENT: u32 = (1 << Self::ELEMENT_BITS) - 1;
-    /// The top bits can hold one more value, but zero there is the null pointer.
+    /// One less than the top 12 bits can count, because zero in them means the null pointer.
     pub const MAX_BINDINGS: usize = (1 << (32 - Self::ELEMENT_BITS)) - 1;
 
     pub fn from_binding(index: usize) -> DescriptorHandle {

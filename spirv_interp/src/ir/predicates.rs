@@ -56,8 +56,9 @@ impl PredicateTree {
         let parent_node = self[parent];
         let parent_jump = self[parent_node.jump];
         // Two consecutive jumps of equal length merge into one longer jump.
-        let hops_are_equal = parent_node.depth - parent_jump.depth == parent_jump.depth - self[parent_jump.jump].depth;
-        let jump = if hops_are_equal { parent_jump.jump } else { parent };
+        let jumps_are_equally_long =
+            parent_node.depth - parent_jump.depth == parent_jump.depth - self[parent_jump.jump].depth;
+        let jump = if jumps_are_equally_long { parent_jump.jump } else { parent };
         self.0.push(Predicate { mask, kind, parent, depth: parent_node.depth + 1, jump });
         self.0.len() - 1
     }
@@ -76,7 +77,8 @@ impl PredicateTree {
         self.ancestor(inner, self[outer].depth) == outer
     }
 
-    /// The ancestors of `a` and `b` just below their lowest common ancestor. If one contains the other, that one twice.
+    /// The ancestors of `a` and `b` just below their lowest common ancestor. If one contains the other, both
+    /// results are the outer one.
     pub fn diverging_ancestors(&self, a: PredicateId, b: PredicateId) -> [PredicateId; 2] {
         let depth = self[a].depth.min(self[b].depth);
         let mut pair = [a, b].map(|id| self.ancestor(id, depth));

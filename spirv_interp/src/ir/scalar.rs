@@ -19,9 +19,9 @@ pub(crate) struct ScalarIr {
     pub instructions: Vec<Instruction>,
     pub blocks: Vec<BasicBlock>,
     /// The size in words of each local variable: an `OpVariable`, an `OpPhi` or a function's return value. Each is
-    /// written or filled before it is read.
+    /// initialized, by stores or by an `Op::FillLocal`, before it is read.
     pub locals: Vec<u32>,
-    /// The `OpVariable` behind each local that has one.
+    /// The SPIR-V id of the `OpVariable`, for each local that was made from one.
     pub variables: Vec<(LocalId, spirv::Word)>,
 }
 

@@ -1,6 +1,9 @@
 //! A shader's signature: the tables that its instructions refer to by index, from scalar IR to the finished program.
 //!
 //! A *batch* is up to 128 invocations that run together, as 8 *vectors* of 16 lanes.
+//! *Poison* is a conspicuous value,
+//! `POISON_WORD`, that stands in for undefined contents. A *record* holds the inputs or outputs of one primitive or
+//! mesh workgroup. A `Window` is a bounds-checked view of memory.
 
 use std::ops::Range;
 

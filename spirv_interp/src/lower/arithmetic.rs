@@ -4,6 +4,7 @@
 //! Operands 0 and 1 of a SPIR-V instruction with a result are its type and its id, so `operand(2)` is its first
 //! argument. A `Number` is one component, promoted to 32 or 64 bits; `Extend` says how a narrower integer is promoted.
 //! `x.int(n)` and `x.float(n)` are constants as wide as `x`.
+//! `Handled::No` means that the opcode belongs to another file.
 
 use spirv::Op;
 
@@ -146,6 +147,7 @@ impl Lowering<'_> {
             Op::UMulExtended => (Alu::IMul, Alu::UMulHigh),
             _ => (Alu::IMul, Alu::SMulHigh),
         };
+        // The 2 is the index of the first argument.
         let pairs = self.map_components(instruction, 2, extension_for(high_op), |this, [a, b]| {
             let low = this.alu(op, [a, b]);
             let upper = match op {

@@ -48,6 +48,8 @@ impl Lowering<'_> {
             }
             op => match atomic_operation(op) {
                 Some(AtomicOp::Update(op)) => {
+                    // Swaps a float min or max for the variant whose NaN rule the driver's pixel revision (its output
+                    // version) asks for.
                     self.atomic_access(instruction, AtomicOp::Update(self.revised_min_max(op)))
                 }
                 Some(op) => self.atomic_access(instruction, op),
@@ -66,15 +68,16 @@ impl Lowering<'_> {
         let (_, pointee) = self.types.pointer(self.type_of(pointer)?)?;
         let scalar = self.types.scalar(pointee)?;
         ensure!(scalar.bits >= 32, "Op{:?} works on {} bits, and needs 32 or 64", instruction.op, scalar.bits);
-        let mut operand = |index: usize| Ok(self.scalar_operand(instruction.operand(index)?, Extend::Zero)?.pair());
+        let mut operand_words =
+            |index: usize| Ok(self.scalar_operand(instruction.operand(index)?, Extend::Zero)?.pair());
         let unused = [Value::ZERO; 2];
         // The value follows the pointer, the scope and the memory semantics; a compare-exchange has two semantics.
         let (mut value, comparator) = match instruction.op {
             Op::AtomicLoad => (unused, unused),
             Op::AtomicIIncrement | Op::AtomicIDecrement => ([1.into(), Value::ZERO], unused),
-            Op::AtomicStore => (operand(3)?, unused),
-            _ if op == AtomicOp::CompareExchange => (operand(6)?, operand(7)?),
-            _ => (operand(5)?, unused),
+            Op::AtomicStore => (operand_words(3)?, unused),
+            _ if op == AtomicOp::CompareExchange => (operand_words(6)?, operand_words(7)?),
+            _ => (operand_words(5)?, unused),
         };
         if scalar.is_float(32) {
             value[0] = self.builder.canonicalize_nan(value[0]);

@@ -3,6 +3,7 @@
 //! Operands 0 and 1 of a SPIR-V instruction with a result are its type and its id, so `operand(2)` is its first
 //! argument. A `Number` is one component, promoted to 32 or 64 bits; `Extend` says how a narrower integer is promoted.
 //! `x.int(n)` and `x.float(n)` are constants as wide as `x`.
+//! `x.low` is its low 32-bit word.
 
 use spirv::Op;
 
@@ -49,8 +50,8 @@ impl Lowering<'_> {
 
     /// `(1 << count) - 1`, as wide as `width_of`. Shift counts wrap, so the full width is a special case.
     fn low_bit_mask(&mut self, width_of: Number, count: Number) -> Number {
-        let above = self.alu(Alu::ShiftLeft, [width_of.int(-1), count]);
-        let ones = self.not(above);
+        let high_ones = self.alu(Alu::ShiftLeft, [width_of.int(-1), count]);
+        let ones = self.not(high_ones);
         let is_partial = self.builder.binary(Alu::ULess, count.low, width_of.bits());
         self.select(is_partial.into(), ones, width_of.int(-1))
     }
@@ -75,10 +76,10 @@ impl Lowering<'_> {
         self.find_msb(lowest_bit)
     }
 
-    fn integer_dot(&mut self, instruction: Instruction<'_>, extends: [Extend; 2]) -> Result<Handled> {
+    fn integer_dot(&mut self, instruction: Instruction<'_>, extensions: [Extend; 2]) -> Result<Handled> {
         let bits = self.types.scalar(instruction.result_type()?)?.bits;
-        let a = self.dot_operand(instruction.operand(2)?, extends[0], bits)?;
-        let b = self.dot_operand(instruction.operand(3)?, extends[1], bits)?;
+        let a = self.dot_operand(instruction.operand(2)?, extensions[0], bits)?;
+        let b = self.dot_operand(instruction.operand(3)?, extensions[1], bits)?;
         ensure!(a.len() == b.len(), "the operands of Op{:?} differ in length", instruction.op);
         let mut sum = a[0].int(0);
         for (&a, &b) in a.iter().zip(&b) {
@@ -86,8 +87,8 @@ impl Lowering<'_> {
             sum = self.alu(Alu::IAdd, [sum, product]);
         }
         if matches!(instruction.op, Op::SDotAccSat | Op::UDotAccSat | Op::SUDotAccSat) {
-            let accumulator = self.scalar_operand(instruction.operand(4)?, extends[0])?;
-            sum = self.saturating_add(sum, accumulator, extends[0], bits);
+            let accumulator = self.scalar_operand(instruction.operand(4)?, extensions[0])?;
+            sum = self.saturating_add(sum, accumulator, extensions[0], bits);
         }
         self.define_numbers(instruction, &[sum])
     }
@@ -113,8 +114,8 @@ impl Lowering<'_> {
         if extend == Extend::Zero {
             let largest = a.int((u64::MAX >> (64 - bits)) as i64);
             let a = self.alu(Alu::UMin, [a, largest]);
-            let headroom = self.alu(Alu::ISub, [largest, a]);
-            let b = self.alu(Alu::UMin, [b, headroom]);
+            let max_addend = self.alu(Alu::ISub, [largest, a]);
+            let b = self.alu(Alu::UMin, [b, max_addend]);
             return self.alu(Alu::IAdd, [a, b]);
         }
         let positive = self.alu(Alu::SMax, [a, a.int(0)]);

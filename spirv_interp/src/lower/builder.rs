@@ -1,6 +1,8 @@
 //! The IR builder: appends instructions and basic blocks to the scalar IR, folding constants on the way.
 //!
 //! A *word* is one 32-bit scalar of the IR.
+//! `headroom` checks, before a table grows, that the process can spare the
+//! memory: `headroom::charge` takes a size in bytes.
 
 use std::ops::Range;
 
@@ -74,8 +76,8 @@ impl Builder {
 
     /// `word != 0`, as a Boolean: all ones or all zeros.
     pub fn is_nonzero(&mut self, word: Value) -> Value {
-        let zero = self.binary(Alu::IEqual, word, 0);
-        self.not(zero)
+        let is_zero = self.binary(Alu::IEqual, word, 0);
+        self.not(is_zero)
     }
 
     /// `base + index * stride`.
@@ -135,7 +137,7 @@ impl Builder {
         headroom::push(&mut self.blocks, BasicBlock { instructions: start..self.instructions.len(), terminator });
     }
 
-    /// Adds to the cost of the lowering, and fails if the shader exceeds the size limit.
+    /// Charges `cost` units of work to the lowering, and fails if the shader exceeds the size limit.
     pub fn charge(&mut self, cost: usize) -> Result<()> {
         self.cost += cost;
         if self.instructions.len().max(self.cost / 4) > MAX_INSTRUCTIONS {

@@ -46,9 +46,12 @@ const SUBGROUP_CAPABILITIES: &[Capability] = &[
 
 pub(super) fn check(declared: &[Capability]) -> Result<()> {
     // Older glslang declares `FragmentShadingRateKHR` in any mesh shader that has a per-primitive built-in output.
-    let is_spurious = |capability| capability == FragmentShadingRateKHR && declared.contains(&MeshShadingEXT);
+    let is_declared_but_unused =
+        |capability| capability == FragmentShadingRateKHR && declared.contains(&MeshShadingEXT);
     let is_supported = |capability| {
-        SUPPORTED.contains(capability) || SUBGROUP_CAPABILITIES.contains(capability) || is_spurious(*capability)
+        SUPPORTED.contains(capability)
+            || SUBGROUP_CAPABILITIES.contains(capability)
+            || is_declared_but_unused(*capability)
     };
     match declared.iter().find(|capability| !is_supported(capability)) {
         Some(capability) => Err(Error::unsupported(format!("the capability {capability:?} is not supported"))),

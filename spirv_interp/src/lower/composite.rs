@@ -21,6 +21,7 @@ impl Lowering<'_> {
                 match self.definition(instruction.operand(2)?)?.value.clone() {
                     LoweredValue::Words(words) => words,
                     pointer => {
+                        // Only checks that the result type is a pointer.
                         self.types.pointer(instruction.result_type()?)?;
                         return self.define_as(instruction, pointer);
                     }
@@ -88,7 +89,8 @@ impl Lowering<'_> {
         let component_words = scalar.words() as usize;
         let mut concatenated = self.words(instruction.operand(2)?)?;
         concatenated.extend(self.words(instruction.operand(3)?)?);
-        // An out-of-range index (0xFFFFFFFF) means an undefined component.
+        // An out-of-range index (0xFFFFFFFF) means an undefined component. `fit_poison` makes the word that stands
+        // for undefined values a valid `scalar`.
         let undefined = self.fit_poison(self.signature.semantics.undefined_word().into(), scalar);
         let word = |index: usize| concatenated.get(index).copied().unwrap_or(undefined);
         Ok(instruction

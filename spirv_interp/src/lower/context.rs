@@ -59,6 +59,7 @@ pub(super) enum Handled {
 }
 
 impl Lowering<'_> {
+    /// The version of the driver's exact results that the shader must reproduce.
     pub(super) fn revision(&self) -> PixelRevision {
         self.signature.semantics.revision
     }
@@ -73,7 +74,8 @@ impl Lowering<'_> {
         Ok(self.definition(id)?.ty)
     }
 
-    /// The words of a value. A pointer is converted to the two words of a variable pointer.
+    /// The words of a value, which count toward the limit on a shader's size (`charge`). A pointer is converted to the
+    /// two words of a variable pointer.
     pub(super) fn words(&mut self, id: Id) -> Result<Values> {
         match self.definition(id)?.value.clone() {
             LoweredValue::Words(words) => self.builder.charge(words.len()).map(|()| words),
@@ -127,8 +129,8 @@ impl Lowering<'_> {
     ) -> Result<Handled> {
         let words = words.into_iter().collect::<Values>();
         let id = instruction.result_id()?;
-        let fits = words.len() == self.checked_word_count(instruction.result_type()?)? as usize;
-        ensure!(fits, "the operands of Op{:?} %{id} do not match its result type", instruction.op);
+        let size_matches = words.len() == self.checked_word_count(instruction.result_type()?)? as usize;
+        ensure!(size_matches, "the operands of Op{:?} %{id} do not match its result type", instruction.op);
         self.builder.charge(words.len())?;
         self.define_as(instruction, LoweredValue::Words(words))
     }

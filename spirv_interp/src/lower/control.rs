@@ -5,6 +5,8 @@
 //! skipped.
 //!
 //! A *word* is one 32-bit scalar of the IR. In a call or a phi, operands 0 and 1 are the result type and id.
+//!
+//! `builder.charge` counts work toward the limit on a shader's size.
 
 use rustc_hash::FxHashMap;
 use spirv::Op;
@@ -23,7 +25,7 @@ struct InlinedCall<'m> {
     /// The IR label of each block of `function`. `None` until a branch reaches the block.
     labels: Vec<Option<Label>>,
     /// The index of the block being lowered.
-    current: usize,
+    current_block: usize,
     /// The local variable that stands for each `OpPhi`.
     phi_locals: FxHashMap<Id, LocalId>,
     /// The copies to make on each control-flow edge, by (predecessor, successor) label.
@@ -68,7 +70,7 @@ impl<'m> Lowering<'m> {
         let mut call = self.begin_call(function, result_words)?;
         for position in 0..function.blocks.len() {
             let Some(label) = call.labels[position] else { continue };
-            call.current = position;
+            call.current_block = position;
             self.builder.bind_label(label);
             self.lower_block(&mut call)?;
         }
@@ -86,7 +88,7 @@ impl<'m> Lowering<'m> {
         let mut call = InlinedCall {
             function,
             labels: vec![None; function.blocks.len()],
-            current: 0,
+            current_block: 0,
             phi_locals: FxHashMap::default(),
             phi_copies: FxHashMap::default(),
             result,
@@ -95,11 +97,11 @@ impl<'m> Lowering<'m> {
         call.labels[0] = Some(entry);
         for block in &function.blocks {
             self.builder.charge(1)?;
-            let leading = self
+            let leading_instructions = self
                 .module
                 .body(block)
                 .take_while(|next| matches!(next.op, Op::Phi | Op::Line | Op::NoLine | Op::ExtInst));
-            for instruction in leading {
+            for instruction in leading_instructions {
                 self.builder.charge(instruction.word_count())?;
                 if instruction.op != Op::Phi {
                     continue;
@@ -117,7 +119,7 @@ impl<'m> Lowering<'m> {
     }
 
     fn lower_block(&mut self, call: &mut InlinedCall<'m>) -> Result<()> {
-        for instruction in self.module.body(&call.function.blocks[call.current]) {
+        for instruction in self.module.body(&call.function.blocks[call.current_block]) {
             match instruction.op {
                 Op::Variable => drop(self.allocate_local(self.read_variable(instruction)?)?),
                 Op::Phi => {
@@ -172,12 +174,17 @@ impl<'m> Lowering<'m> {
     /// Emits the phi copies of the edge to `target`, and returns its label. Critical edges need no splitting: a phi's
     /// local is read only at the start of its block, so a store on a path that goes elsewhere is harmless.
     fn prepare_edge(&mut self, call: &mut InlinedCall<'m>, target: Id) -> Result<Label> {
-        for copy in call.phi_copies.remove(&(call.function.blocks[call.current].label, target)).unwrap_or_default() {
+        for copy in
+            call.phi_copies.remove(&(call.function.blocks[call.current_block].label, target)).unwrap_or_default()
+        {
             let words = self.words(copy.value)?;
             self.builder.store_local(copy.phi, 0, &words);
         }
         let position = call.function.position(target)?;
-        ensure!(position > call.current || call.labels[position].is_some(), "the loop at %{target} is not structured");
+        ensure!(
+            position > call.current_block || call.labels[position].is_some(),
+            "the loop at %{target} is not structured"
+        );
         Ok(*call.labels[position].get_or_insert_with(|| self.builder.new_label()))
     }
 

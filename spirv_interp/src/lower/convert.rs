@@ -28,7 +28,7 @@ impl Lowering<'_> {
             Op::ConvertFToS => self.float_to_integer(instruction, Alu::FToS),
             Op::ConvertUToF => self.integer_to_float(instruction, Zero),
             Op::ConvertSToF => self.integer_to_float(instruction, Sign),
-            Op::QuantizeToF16 => self.componentwise(instruction, Zero, |this, [x]| this.quantize(x.low).into()),
+            Op::QuantizeToF16 => self.componentwise(instruction, Zero, |this, [x]| this.quantize_to_f16(x.low).into()),
             Op::ConvertPtrToU => {
                 let words = self.words(instruction.operand(2)?)?;
                 let word_count = self.types.words(instruction.result_type()?)?;
@@ -77,20 +77,20 @@ impl Lowering<'_> {
 
     fn integer_to_float(&mut self, instruction: Instruction<'_>, extend: Extend) -> Result<Handled> {
         let bits = self.types.scalar(instruction.result_type()?)?.bits;
-        let (op, narrowing) =
+        let (op, op_from_64_bits) =
             if extend == Extend::Sign { (Alu::SToF, Alu64::SToFloat) } else { (Alu::UToF, Alu64::UToFloat) };
         self.componentwise(instruction, extend, |this, [x]| match (x.bits(), bits) {
             (_, 64) => {
                 let x = this.widen(x, extend);
                 this.alu(op, [x])
             }
-            (64, _) => this.op64(narrowing, &x.pair()).low.into(),
+            (64, _) => this.op64(op_from_64_bits, &x.pair()).low.into(),
             _ => this.alu(op, [x]),
         })
     }
 
     /// `OpQuantizeToF16`: rounds to the nearest 16-bit float, and flushes subnormals to zero.
-    fn quantize(&mut self, x: Value) -> Value {
+    fn quantize_to_f16(&mut self, x: Value) -> Value {
         let half = self.builder.unary(Alu::FloatToHalf, x);
         let rounded = self.builder.unary(Alu::HalfToFloat, half);
         let magnitude = self.abs(rounded.into()).low;
@@ -139,6 +139,7 @@ impl Lowering<'_> {
     /// Converts an 8-bit or 16-bit scalar to the 32-bit form in which values pass between shader stages.
     pub(super) fn widen_for_io(&mut self, word: Value, scalar: ScalarType) -> Value {
         let extend = if scalar.kind == NumericKind::Signed { Extend::Sign } else { Extend::Zero };
+        // An undefined variable may hold a filler word that is out of the type's range.
         let word = self.fit_poison(word, scalar);
         self.unpack(&[word], scalar, extend).low
     }

@@ -136,8 +136,8 @@ impl<'m> Lowering<'m> {
                 let op = instruction.enumerant(2, Op::from_u32)?;
                 let operands = [&instruction.operands[..2], instruction.operands_from(3)].concat();
                 let inner = Instruction { op, operands: &operands };
-                for family in [Self::lower_composite, Self::lower_arithmetic, Self::lower_conversion] {
-                    if family(self, inner)? == Handled::Yes {
+                for lower_opcode_family in [Self::lower_composite, Self::lower_arithmetic, Self::lower_conversion] {
+                    if lower_opcode_family(self, inner)? == Handled::Yes {
                         return Ok(Handled::Yes);
                     }
                 }
@@ -225,8 +225,9 @@ impl<'m> Lowering<'m> {
         Ok(variable.class == StorageClass::StorageBuffer || block.has(Decoration::BufferBlock))
     }
 
-    /// Lays out workgroup memory: the task payload first, then the `Workgroup` variables, each aligned to 8 bytes. The
-    /// interpreter zeroes what is not poisoned, and zero is the only initializer that SPIR-V allows for it.
+    /// Lays out workgroup memory: the task payload first, then the `Workgroup` variables, each aligned to 8 bytes.
+    /// Bytes with no initializer may be poisoned: filled with a conspicuous value. The interpreter zeroes the rest, and
+    /// zero is the only initializer that SPIR-V allows here.
     fn allocate_workgroup_memory(&mut self) -> Result<()> {
         let invocations = self.signature.modes.local_size.iter().fold(1u32, |count, &size| count.saturating_mul(size));
         ensure!(invocations > 0, "the workgroup size {:?} is empty", self.signature.modes.local_size);
@@ -290,7 +291,7 @@ impl<'m> Lowering<'m> {
     /// The size in bytes of an explicitly laid out type, to the end of its last scalar. A runtime array counts as one
     /// element.
     pub fn explicit_size(&self, ty: Id, matrix: MatrixLayout) -> Result<u32> {
-        let extent = |count: u32, stride: u32, last_size: u32| {
+        let strided_size = |count: u32, stride: u32, last_size: u32| {
             count.saturating_sub(1).saturating_mul(stride).saturating_add(last_size)
         };
         Ok(match *self.types.kind(ty)? {
@@ -298,10 +299,10 @@ impl<'m> Lowering<'m> {
             TypeKind::Matrix { column, length } => {
                 let rows = self.types.length(column)?;
                 let (major, minor) = if matrix.row_major { (rows, length) } else { (length, rows) };
-                extent(major, matrix.stride, minor * self.scalar_bytes(ty)?)
+                strided_size(major, matrix.stride, minor * self.scalar_bytes(ty)?)
             }
             TypeKind::Array { element, length, stride } => {
-                extent(length.unwrap_or(0), stride, self.explicit_size(element, matrix)?)
+                strided_size(length.unwrap_or(0), stride, self.explicit_size(element, matrix)?)
             }
             // Members do not overlap, so the one that starts last ends last.
             TypeKind::Struct(ref members) => match members.iter().max_by_key(|member| member.offset) {

@@ -1,6 +1,7 @@
 //! Lowers the instructions that only fragment shaders have: derivatives, helper invocations and `InterpolateAt*`.
 //!
 //! A *word* is one 32-bit scalar of an input.
+//! `.low` is the low word of a number, which is all of a 32-bit one.
 
 use spirv::{BuiltIn, GlslStd450Op as Glsl, Op};
 
@@ -32,6 +33,7 @@ impl Lowering<'_> {
             Op::Fwidth | Op::FwidthFine => self.lower_fwidth(instruction, [Alu::FineDx, Alu::FineDy]),
             Op::FwidthCoarse => self.lower_fwidth(instruction, [Alu::CoarseDx, Alu::CoarseDy]),
             Op::DemoteToHelperInvocation => {
+                // The local variable that holds the `HelperInvocation` built-in, if the shader declares it.
                 if let Some(helper) = self.io.helper {
                     self.builder.store_local(helper, 0, &[Value::TRUE]);
                 }
@@ -106,8 +108,8 @@ impl Lowering<'_> {
         };
         Ok([0, 1].map(|axis| {
             let coordinate = self.frag_coord(axis as u32);
-            let current = self.builder.unary(Alu::Fract, coordinate);
-            self.builder.binary(Alu::FSub, in_pixel[axis], current)
+            let frag_coord_in_pixel = self.builder.unary(Alu::Fract, coordinate);
+            self.builder.binary(Alu::FSub, in_pixel[axis], frag_coord_in_pixel)
         }))
     }
 

@@ -53,6 +53,7 @@ impl Lowering<'_> {
                 let proj = false;
                 let mut access = self.begin_image_access(ImageAction::Fetch, image, &handles, coordinate, proj)?;
                 access.operands[ImageOperand::SAMPLE] = self.scalar_word(instruction.operand(4)?)?;
+                // Only checks that the result type is a pointer.
                 self.types.pointer(instruction.result_type()?)?;
                 self.define_as(instruction, LoweredValue::TexelPointer(Box::new(TexelPointer(access))))
             }
@@ -177,7 +178,8 @@ impl Lowering<'_> {
         self.define_numbers(instruction, &texel)
     }
 
-    /// Whether a storage image access may be coherent. A handle does not name its variable, so any image's counts.
+    /// Whether a storage image access may be coherent. A handle does not say which variable it came from, so this is
+    /// true if any image variable is coherent.
     fn may_be_coherent(&self, operands: ImageOperands) -> bool {
         let mut images = self.variables.iter().filter(|variable| variable.class == StorageClass::UniformConstant);
         operands.intersects(ImageOperands::VOLATILE_TEXEL | ImageOperands::NON_PRIVATE_TEXEL)
@@ -200,25 +202,25 @@ impl Lowering<'_> {
     ) -> Result<()> {
         let mask = opcode_info.optional_operands(instruction);
         let mut index = opcode_info.mask;
-        let mut next = || {
+        let mut next_operand = || {
             index += 1;
             instruction.operand(index)
         };
         let mut lod_source = LodSource::Implicit;
         if mask.intersects(ImageOperands::BIAS | ImageOperands::LOD) {
             lod_source = if mask.contains(ImageOperands::BIAS) { LodSource::Bias } else { LodSource::Explicit };
-            access.set(ImageOperand::LOD, 1, &self.components(next()?, Extend::Sign)?);
+            access.set(ImageOperand::LOD, 1, &self.components(next_operand()?, Extend::Sign)?);
         }
         if mask.contains(ImageOperands::GRAD) {
             lod_source = LodSource::Gradients;
-            access.set(ImageOperand::DATA, 3, &self.float_components(next()?)?);
-            access.set(ImageOperand::DATA + 3, 3, &self.float_components(next()?)?);
+            access.set(ImageOperand::DATA, 3, &self.float_components(next_operand()?)?);
+            access.set(ImageOperand::DATA + 3, 3, &self.float_components(next_operand()?)?);
         }
         if let ImageAction::Sample(source) = &mut access.op.action {
             *source = lod_source;
         }
         if mask.intersects(ImageOperands::CONST_OFFSET | ImageOperands::OFFSET) {
-            let offset = self.components(next()?, Extend::Sign)?;
+            let offset = self.components(next_operand()?, Extend::Sign)?;
             if access.op.uses_sampler() {
                 access.set(ImageOperand::OFFSET, 3, &offset);
             } else {
@@ -230,16 +232,16 @@ impl Lowering<'_> {
             }
         }
         if mask.contains(ImageOperands::CONST_OFFSETS) {
-            let offsets = self.words(next()?)?;
+            let offsets = self.words(next_operand()?)?;
             ensure!(offsets.len() == 8, "ConstOffsets is not four vectors of two 32-bit integers");
             access.gather_offsets = Some(offsets);
         }
         if mask.contains(ImageOperands::SAMPLE) {
-            access.operands[ImageOperand::SAMPLE] = self.scalar_word(next()?)?;
+            access.operands[ImageOperand::SAMPLE] = self.scalar_word(next_operand()?)?;
         }
         if mask.contains(ImageOperands::MIN_LOD) {
             access.op.has_min_lod = true;
-            access.set(ImageOperand::MIN_LOD, 1, &self.float_components(next()?)?);
+            access.set(ImageOperand::MIN_LOD, 1, &self.float_components(next_operand()?)?);
         }
         Ok(())
     }

@@ -41,6 +41,7 @@ impl ImageOpcodeInfo {
         Some(ImageOpcodeInfo { action, dref, proj, image, mask })
     }
 
+    /// The instruction's Image Operands mask; empty if it has none.
     pub fn optional_operands(self, instruction: Instruction<'_>) -> ImageOperands {
         ImageOperands::from_bits_truncate(instruction.optional_operand(self.mask).unwrap_or(0))
     }

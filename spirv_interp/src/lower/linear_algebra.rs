@@ -2,7 +2,7 @@
 //! chains of fused multiply-adds.
 //!
 //! Operands 0 and 1 of a SPIR-V instruction with a result are its type and its id, so `operand(2)` is its first
-//! argument. A `Number` is one component of any width.
+//! argument. A `Number` is one component of any width, and `x.float(n)` is a constant as wide as `x`.
 
 use spirv::Op;
 
@@ -69,6 +69,7 @@ impl Lowering<'_> {
         self.define_numbers(instruction, &product)
     }
 
+    /// The vector or matrix that `id` stands for.
     fn matrix(&mut self, id: Id) -> Result<Matrix> {
         let ty = self.type_of(id)?;
         let numbers = self.components(id, Extend::Zero)?;
@@ -110,10 +111,10 @@ impl Lowering<'_> {
     /// The adjugate (the transposed matrix of cofactors) divided by the determinant.
     pub(super) fn inverse(&mut self, matrix: &Matrix) -> Numbers {
         let determinant = self.determinant(matrix);
-        let scale = self.alu(Alu::FDiv, [determinant.float(1.0), determinant]);
+        let inverse_determinant = self.alu(Alu::FDiv, [determinant.float(1.0), determinant]);
         let entry = |index: usize| {
             let cofactor = self.cofactor(matrix, index % matrix.rows, index / matrix.rows);
-            self.alu(Alu::FMul, [cofactor, scale])
+            self.alu(Alu::FMul, [cofactor, inverse_determinant])
         };
         (0..matrix.numbers.len()).map(entry).collect()
     }

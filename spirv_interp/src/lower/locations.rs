@@ -73,7 +73,7 @@ impl LocationCursor {
     /// Appends the `count` words of a scalar or vector, and advances to the next location. Built-ins have no locations,
     /// so their components are numbered consecutively.
     fn assign_vector(&mut self, scalar: ScalarType, count: u32, words: &mut Vec<IoWord>) {
-        let interpolated = scalar.kind == NumericKind::Float && scalar.bits <= 32;
+        let can_be_interpolated = scalar.kind == NumericKind::Float && scalar.bits <= 32;
         self.align_xfb_offset(scalar.words());
         let first = self.component.min(MAX_INTERFACE_WORDS as u32);
         for index in first..first + count {
@@ -87,7 +87,7 @@ impl LocationCursor {
             let capture = self.xfb_buffer.zip(self.xfb_offset);
             let capture = capture.map(|(buffer, offset)| Capture { slot, stream, buffer, stride, offset });
             self.xfb_offset = self.xfb_offset.map(|offset| offset + 4);
-            let interpolation = if interpolated { self.interpolation } else { Interpolation::Flat };
+            let interpolation = if can_be_interpolated { self.interpolation } else { Interpolation::Flat };
             let LocationCursor { sampling, patch, per_primitive, member, .. } = *self;
             words.push(IoWord { slot, scalar, interpolation, sampling, patch, per_primitive, capture, member });
         }
@@ -112,6 +112,7 @@ impl Lowering<'_> {
     fn io_variable(&self, variable: Variable, budget: &mut usize) -> Result<IoVariable> {
         let mut cursor = LocationCursor::default();
         cursor.apply(self.module.decorations.of(variable.id));
+        // The element type, with all levels of array removed.
         let block = self.types.strip_arrays(variable.pointee)?.0;
         let patch = cursor.patch || self.module.decorations.of_member(block, 0).has(Decoration::Patch);
         let has_vertex_arrays = match self.signature.stage {
@@ -159,6 +160,7 @@ impl Lowering<'_> {
             }
             TypeKind::Struct(ref members) => {
                 // A structure that holds a 64-bit number starts and ends on a multiple of eight bytes.
+                // `scalar_words` is the size in words of its widest scalar.
                 let alignment = self.types.get(ty)?.scalar_words;
                 cursor.align_xfb_offset(alignment);
                 for (index, member) in members.iter().enumerate() {

@@ -27,9 +27,9 @@ struct WordLocation {
 impl WordLocation {
     /// 8-bit and 16-bit scalars have their own size in an explicit layout, but take a whole word in a packed one.
     fn access(&self) -> MemoryAccess {
-        let narrow =
+        let narrow_scalar =
             self.scalar.filter(|scalar| matches!(scalar.bits, 8 | 16) && self.pointer.layout != PointeeLayout::Packed);
-        self.pointer.access(narrow.map_or(4, |scalar| scalar.bits / 8))
+        self.pointer.access(narrow_scalar.map_or(4, |scalar| scalar.bits / 8))
     }
 }
 
@@ -242,9 +242,12 @@ impl Lowering<'_> {
         }
         // Robust buffer access requires that a huge index stay out of bounds, so clamp it before `index * stride` can
         // wrap.
-        let robust = matches!(pointer.space, AddressSpace::Uniform | AddressSpace::Storage);
-        let index =
-            if robust { self.builder.binary(Alu::UMin, index, OUT_OF_BOUNDS_OFFSET / stride.max(1)) } else { index };
+        let is_descriptor_buffer = matches!(pointer.space, AddressSpace::Uniform | AddressSpace::Storage);
+        let index = if is_descriptor_buffer {
+            self.builder.binary(Alu::UMin, index, OUT_OF_BOUNDS_OFFSET / stride.max(1))
+        } else {
+            index
+        };
         indexed.address.offset = self.builder.add_scaled(pointer.address.offset, index, stride);
         Ok(indexed)
     }
@@ -272,6 +275,7 @@ impl Lowering<'_> {
 
     /// Appends the location of each word of the pointee, in the order of its scalarized value.
     fn collect_word_locations(&mut self, pointer: Pointer, locations: &mut Vec<WordLocation>) -> Result<()> {
+        // Counts toward the limit on a shader's size.
         self.builder.charge(1)?;
         let words = self.checked_word_count(pointer.pointee)?;
         let scalar = match *self.types.kind(pointer.pointee)? {
@@ -306,6 +310,7 @@ impl Lowering<'_> {
                 self.narrow_from_io(word, scalar)
             }
             Some(ScalarType::BOOL) if !matches!(space, AddressSpace::Local(_)) => self.builder.is_nonzero(word),
+            // An undefined variable may hold a filler word that is out of the type's range.
             Some(scalar) if layout == PointeeLayout::Packed => self.fit_poison(word, scalar),
             _ => word,
         }

@@ -33,19 +33,21 @@ impl Lowering<'_> {
         }
         for (output, column) in outputs.into_iter().zip(columns) {
             let mesh = &self.signature.mesh;
+            // `start` is the array's offset in words. `COUNTS` is the size of the counts that precede the vertices.
             let (start, array) = match is_per_primitive(&output) {
                 true => (mesh.primitives_start(), &mesh.primitives),
                 false => (MeshLayout::COUNTS, &mesh.vertices),
             };
             let layout = PointeeLayout::PerVertex { stride: 4 * array.row.len() as u32 };
             let pointer = Pointer::new(AddressSpace::OutputRecord, output.variable.pointee, layout);
-            // Built-ins stay zero, since some have that as their default, such as `CullPrimitiveEXT`.
+            // If the module asks for it, undefined outputs start as poison, a conspicuous value. Built-ins stay zero,
+            // since some have that as their default, such as `CullPrimitiveEXT`.
             if self.poisons()
                 && output.variable.initializer.is_none()
                 && output.words.iter().all(IoWord::is_user_defined)
             {
-                let firsts = (0..array.capacity as usize).map(|row| start + row * array.row.len() + column);
-                let rows: Vec<_> = firsts.map(|first| first..first + output.words.len()).collect();
+                let first_words = (0..array.capacity as usize).map(|row| start + row * array.row.len() + column);
+                let rows: Vec<_> = first_words.map(|first| first..first + output.words.len()).collect();
                 self.signature.poisoned_outputs.extend(rows);
             }
             self.bind(output.variable, Pointer { displacement: 4 * (start + column) as u32, ..pointer });

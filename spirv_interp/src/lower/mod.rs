@@ -69,6 +69,7 @@ pub(crate) fn lower(module: &Module, entry: &EntryPoint, wants_output: &dyn Fn(S
 impl Lowering<'_> {
     /// Lowers one instruction that is not a branch, by offering it to each family of opcodes in turn.
     fn lower_instruction(&mut self, instruction: Instruction<'_>) -> Result<()> {
+        // Counts toward the limit on a shader's size.
         self.builder.charge(instruction.word_count())?;
         match instruction.op {
             Op::Nop | Op::SelectionMerge | Op::LoopMerge | Op::AssumeTrueKHR => {}
@@ -112,6 +113,7 @@ impl Lowering<'_> {
     /// Attributes the instructions that follow to a source line, for `OpLine`.
     fn set_line(&mut self, file: Id, line: u32) {
         self.builder.line = *self.line_indices.entry((file, line)).or_insert_with(|| {
+            // `file` is the id of an `OpString`.
             let file = self.module.text(file).chars().take(MAX_FILE_NAME).collect();
             self.signature.lines.push(Some(SourceLine { file, line }));
             self.signature.lines.len() as u32 - 1

@@ -27,12 +27,13 @@ pub(super) fn preserve_copied_floats(scalar_ir: &mut ScalarIr) {
     let mut worklist = Vec::new();
     for (index, instruction) in scalar_ir.instructions.iter().enumerate() {
         let result = FlowNode::Result(index);
-        let node = |operand: &Value| operand.definition().map(FlowNode::Result);
+        let node_of = |operand: &Value| operand.definition().map(FlowNode::Result);
         match (instruction.op, instruction.op.local()) {
             (Op::Alu(op), _) if op.may_produce_nan() => worklist.push(result),
+            // Texture filtering is arithmetic too.
             (Op::Image(image), _) if image.filters() => worklist.push(result),
             (op, _) if passes_nan_through(op) => {
-                edges.extend(instruction.operands.iter().filter_map(node).map(|operand| (operand, result)));
+                edges.extend(instruction.operands.iter().filter_map(node_of).map(|operand| (operand, result)));
             }
             (Op::Load(access) | Op::Store(access), Some(local)) => {
                 let word = FlowNode::LocalWord {
@@ -41,7 +42,7 @@ pub(super) fn preserve_copied_floats(scalar_ir: &mut ScalarIr) {
                 };
                 // Only a store has an operand after its address.
                 match instruction.operands.get(Address::<Value>::OPERANDS) {
-                    Some(stored) => edges.extend(node(stored).map(|stored| (stored, word))),
+                    Some(stored) => edges.extend(node_of(stored).map(|stored| (stored, word))),
                     None => edges.push((word, result)),
                 }
             }

@@ -64,8 +64,9 @@ impl Number {
         self.int(if self.high.is_some() { i64::MIN } else { SIGN.into() })
     }
 
-    pub fn map(self, mut word: impl FnMut(Value) -> Value) -> Self {
-        Self { low: word(self.low), high: self.high.map(word) }
+    /// Applies `f` to each 32-bit word.
+    pub fn map(self, mut f: impl FnMut(Value) -> Value) -> Self {
+        Self { low: f(self.low), high: self.high.map(f) }
     }
 }
 
@@ -116,6 +117,7 @@ impl Lowering<'_> {
         words
     }
 
+    /// Narrows `numbers` to the result type of `instruction`, and makes them the value of its result id.
     pub(super) fn define_numbers(&mut self, instruction: Instruction<'_>, numbers: &[Number]) -> Result<Handled> {
         let words = self.pack(numbers, self.types.scalar(instruction.result_type()?)?);
         self.define(instruction, words)

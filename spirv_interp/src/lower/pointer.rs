@@ -33,6 +33,7 @@ pub(super) enum PointeeLayout {
 }
 
 impl PointeeLayout {
+    /// An explicit layout, before any structure member has supplied a matrix layout.
     pub const EXPLICIT: PointeeLayout = PointeeLayout::with_matrices(MatrixLayout { stride: 0, row_major: false });
 
     pub const fn with_matrices(matrix: MatrixLayout) -> PointeeLayout {
@@ -50,7 +51,8 @@ impl Pointer {
         MemoryAccess { space: self.space, bytes: bytes as u8, displacement: self.displacement, coherent: self.coherent }
     }
 
-    /// Applies the memory operands of a load or a store, which replace the decorations in the Vulkan memory model.
+    /// Applies the Memory Operands mask of a load or a store. Under the Vulkan memory model, that mask says what the
+    /// `Coherent` and `Volatile` decorations otherwise would.
     pub fn with_memory_operands(self, mask: Option<u32>) -> Self {
         let coherent_bits = spirv::MemoryAccess::VOLATILE | spirv::MemoryAccess::NON_PRIVATE_POINTER;
         Self { coherent: self.coherent || mask.unwrap_or(0) & coherent_bits.bits() != 0, ..self }

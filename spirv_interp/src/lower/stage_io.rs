@@ -20,6 +20,7 @@ impl Lowering<'_> {
         let outputs = self.io_variables(StorageClass::Output)?;
         self.signature.per_sample =
             inputs.iter().flat_map(|io_variable| &io_variable.words).any(IoWord::forces_sample_shading);
+        // `allocate_records` returns the variables that it did not place in a record.
         for io_variable in self.allocate_records(inputs, AddressSpace::InputRecord)? {
             self.allocate_input(io_variable)?;
         }
@@ -110,9 +111,9 @@ impl Lowering<'_> {
             SubgroupLtMask => self.lanes_below_mask(),
             SubgroupLeMask => self.lanes_at_or_below_mask(),
             SubgroupGeMask | SubgroupGtMask => {
-                let others =
+                let excluded_lanes =
                     if built_in == SubgroupGtMask { self.lanes_at_or_below_mask() } else { self.lanes_below_mask() };
-                self.builder.binary(Alu::Xor, others, ALL_LANES)
+                self.builder.binary(Alu::Xor, excluded_lanes, ALL_LANES)
             }
             SubgroupEqMask => {
                 let below = self.lanes_below_mask();
@@ -150,7 +151,8 @@ impl Lowering<'_> {
         for OutputVariable { local, words, written } in std::mem::take(&mut self.io.outputs) {
             let values = self.builder.load_local(local, 0..words.len() as u32);
             for ((word, written), value) in words.into_iter().zip(written).zip(values) {
-                // Transform feedback would skip a missing output, and leave the buffer's old contents in its place.
+                // Poison is a conspicuous value for undefined outputs. To be captured it must be output: transform
+                // feedback would skip a missing output, and leave the buffer's old contents in its place.
                 let captures_poison = self.poisons() && word.capture.is_some() && word.is_user_defined();
                 if (written || captures_poison) && wants_output(word.slot) {
                     outputs.push((

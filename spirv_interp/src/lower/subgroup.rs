@@ -38,7 +38,7 @@ fn combining_operation(op: Op) -> Option<Alu> {
     })
 }
 
-/// The identity element of `op` for the type `scalar`.
+/// The identity element of `op` for the type `scalar`, as a constant as wide as `width_of`.
 fn identity(op: Alu, scalar: ScalarType, width_of: Number) -> Number {
     let unused_bits = 64 - scalar.bits;
     match op {
@@ -60,10 +60,10 @@ impl Lowering<'_> {
             return self.lower_reduce_or_scan(instruction, op);
         }
         // The instructions of `SPV_KHR_shader_ballot` and `SPV_KHR_subgroup_vote` have no scope operand.
-        let is_khr =
+        let has_no_scope =
             matches!(instruction.op, SubgroupBallotKHR | SubgroupAllKHR | SubgroupAnyKHR | SubgroupAllEqualKHR)
                 || matches!(instruction.op, SubgroupFirstInvocationKHR | SubgroupReadInvocationKHR);
-        let operand = |index: usize| instruction.operand(if is_khr { 2 } else { 3 } + index);
+        let operand = |index: usize| instruction.operand(if has_no_scope { 2 } else { 3 } + index);
         let result = match instruction.op {
             GroupNonUniformElect => {
                 let first = self.first_active_lane();
@@ -101,8 +101,8 @@ impl Lowering<'_> {
             }
             GroupNonUniformBallotFindLSB | GroupNonUniformBallotFindMSB => {
                 let ballot = self.builder.binary(Alu::And, self.scalar_word(operand(0)?)?, ALL_LANES).into();
-                let lowest = instruction.op == GroupNonUniformBallotFindLSB;
-                if lowest { self.find_lsb(ballot).low } else { self.find_msb(ballot).low }
+                let finds_lsb = instruction.op == GroupNonUniformBallotFindLSB;
+                if finds_lsb { self.find_lsb(ballot).low } else { self.find_msb(ballot).low }
             }
             _ => {
                 let Some(source) = self.source_lane(instruction.op, operand(1), operand(2).ok())? else {

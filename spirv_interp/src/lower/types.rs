@@ -216,7 +216,7 @@ impl TypeTable {
         if depth > MAX_NESTING {
             return Err(Error::too_large("the nesting of a type", MAX_NESTING));
         }
-        let scalar_words = self.widest_scalar(&kind)?;
+        let scalar_words = self.widest_scalar_words(&kind)?;
         // Only an `OpTypeForwardPointer`, which has no pointee yet, may be declared again.
         let is_forward_pointer = |previous: Type| matches!(previous.kind, TypeKind::Pointer { pointee: 0, .. });
         let previous = self.0.insert(id, Type { kind, words, scalar_words, depth });
@@ -227,7 +227,7 @@ impl TypeTable {
         Ok(())
     }
 
-    fn widest_scalar(&self, kind: &TypeKind) -> Result<u32> {
+    fn widest_scalar_words(&self, kind: &TypeKind) -> Result<u32> {
         Ok(match *kind {
             TypeKind::Scalar(scalar) => scalar.words(),
             TypeKind::Pointer { .. } => 2,
@@ -299,7 +299,7 @@ impl TypeTable {
 
     fn read_members(&self, structure: Id, types: &[Id], decorations: &DecorationTable) -> Result<Vec<Member>> {
         let mut next_word = 0u32;
-        let read = |(index, &ty): (usize, &Id)| {
+        let read_member = |(index, &ty): (usize, &Id)| {
             let decorations = decorations.of_member(structure, index);
             let first_word = next_word;
             next_word = next_word.saturating_add(self.words(ty)?);
@@ -307,6 +307,6 @@ impl TypeTable {
             let matrix = MatrixLayout { stride, row_major: decorations.has(Decoration::RowMajor) };
             Ok(Member { ty, first_word, offset: decorations.get(Decoration::Offset).unwrap_or(0), matrix })
         };
-        types.iter().enumerate().map(read).collect()
+        types.iter().enumerate().map(read_member).collect()
     }
 }

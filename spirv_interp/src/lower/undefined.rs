@@ -1,4 +1,5 @@
-//! Gives undefined values their bits: zero, or poison if the module asks for it.
+//! Gives undefined values their bits: zero or, if the module asks for it, *poison*, a conspicuous value
+//! (`POISON_WORD`) that makes their use easy to notice.
 //!
 //! A variable is filled with one word, whatever its type. That word is no valid Boolean or narrow number, so with
 //! poison each such scalar is brought into range when it is read.
@@ -14,6 +15,7 @@ use crate::ir::{Alu, Op, Value, Values};
 use crate::module::Id;
 
 impl Lowering<'_> {
+    /// Whether undefined values are poison, not zero.
     pub(super) fn poisons(&self) -> bool {
         self.signature.semantics.poison
     }
@@ -33,6 +35,7 @@ impl Lowering<'_> {
     }
 
     fn poison_words(&mut self, ty: Id, words: &mut [Value]) -> Result<()> {
+        // Counts toward the limit on a shader's size.
         self.builder.charge(1)?;
         match *self.types.kind(ty)? {
             _ if words.is_empty() => {}

@@ -29,6 +29,7 @@ pub(crate) struct IoWord {
     pub scalar: ScalarType,
     pub interpolation: Interpolation,
     pub sampling: Sampling,
+    /// Whether it is per-patch, not per-vertex, in a tessellation shader.
     pub patch: bool,
     pub per_primitive: bool,
     /// Where transform feedback writes it, if anywhere.
@@ -67,7 +68,7 @@ pub(super) struct StageIo {
     pub outputs: Vec<OutputVariable>,
     /// The index of each input in the signature.
     pub input_indices: FxHashMap<ScalarInput, u32>,
-    /// The local of the `HelperInvocation` built-in, which a demote has to update.
+    /// The local of the `HelperInvocation` built-in, which `OpDemoteToHelperInvocation` has to update.
     pub helper: Option<LocalId>,
     pub emit_state: Option<GeometryEmitState>,
 }

@@ -28,11 +28,11 @@ impl Lowering<'_> {
             Stage::TessellationEvaluation => space == AddressSpace::InputRecord,
             _ => false,
         };
-        let (in_record, others): (Vec<_>, _) = io_variables.into_iter().partition(|io_variable| {
+        let (in_record, remaining): (Vec<_>, _) = io_variables.into_iter().partition(|io_variable| {
             io_variable.per_vertex || has_patches && io_variable.words.iter().any(|word| word.patch)
         });
         if in_record.is_empty() {
-            return Ok(others);
+            return Ok(remaining);
         }
         let slots = |per_vertex: bool| {
             let io_variables = in_record.iter().filter(|io_variable| io_variable.per_vertex == per_vertex);
@@ -60,14 +60,14 @@ impl Lowering<'_> {
         let Signature { input_record, output_record, .. } = &mut self.signature;
         let record = if space == AddressSpace::InputRecord { input_record } else { output_record };
         *record = layout;
-        Ok(others)
+        Ok(remaining)
     }
 
     /// The byte offset of the invocation's record.
     fn record_start(&mut self, space: AddressSpace) -> Value {
-        let word =
+        let word_offset =
             self.integer_input(if space == AddressSpace::InputRecord { Slot::InputRecord } else { Slot::OutputRecord });
-        self.builder.add_scaled(Value::ZERO, word, 4)
+        self.builder.add_scaled(Value::ZERO, word_offset, 4)
     }
 
     /// In a geometry shader, creates the locals that track emitted vertices, and lays out the output record.
@@ -104,6 +104,7 @@ impl Lowering<'_> {
             // `stream << 1 | starts_strip`, as `EmittedVertex` decodes it.
             let trailer = self.builder.binary(Alu::Xor, strip_is_open, stream << 1 | 1);
             self.emit_vertex(emit_state, trailer);
+            // The outputs are now undefined, so they may be filled with poison, a conspicuous value.
             self.poison_emitted_outputs();
             self.builder.binary(Alu::Or, open_strips, 1 << stream)
         } else {

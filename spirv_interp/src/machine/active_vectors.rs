@@ -10,13 +10,13 @@ use lanes::{Mask, VECTORS, Vector};
 /// possible.
 #[derive(Clone, Copy, Default)]
 pub(crate) struct ActiveVectors {
-    /// The byte offset of each within a register. The last is repeated as padding, since computing a vector twice is
-    /// harmless.
+    /// The byte offset of each active vector within a register. The last is repeated as padding, since computing a
+    /// vector twice is harmless.
     pub offsets: [u16; VECTORS],
     count: usize,
 }
 
-/// [`ActiveVectors::offsets`] for each bit set of vectors.
+/// [`ActiveVectors::offsets`] for each set of active vectors, indexed by a mask with one bit for each vector.
 static OFFSETS: [[u16; VECTORS]; 1 << VECTORS] = {
     let mut table = [[0; VECTORS]; 1 << VECTORS];
     // Row 0, with no active vector, stays zero.

@@ -155,6 +155,7 @@ pub(crate) struct Loop {
     pub exit_state: Vec<Operand>,
     /// All loop-carried values, except those that only count iterations.
     pub work_state: Vec<Operand>,
+    /// The most widely shared kind of memory that its exits read, if any.
     pub input: ExitInput,
     /// Whether its exits are a function of `exit_state` and of memory alone.
     pub is_predictable: bool,
@@ -171,6 +172,7 @@ impl Loop {
 /// A program's loops, in the order of their back edges.
 pub(crate) struct Loops {
     loops: Vec<Loop>,
+    /// Whether `polls` is set for any loop.
     pub any_polls: bool,
 }
 

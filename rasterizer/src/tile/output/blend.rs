@@ -1,4 +1,5 @@
-//! The blend equations and factors (`framebuffer-blending`), on 16 RGBA colors at a time in 32-bit floats.
+//! The blend equations and factors (Vulkan spec section `framebuffer-blending`), on 16 RGBA colors at a time in
+//! 32-bit floats. `exact::min` and `exact::max` give the same bits on every CPU.
 
 use ash::vk::{BlendFactor, BlendOp};
 use lanes::prelude::*;
@@ -28,11 +29,11 @@ pub struct BlendOperands<S: Simd> {
 impl<S: Simd> BlendOperands<S> {
     #[inline(always)]
     pub fn blend(&self, blend: BlendState) -> [F32<S>; 4] {
-        array_of!(4, channel => self.channel(if channel == ALPHA { blend.alpha } else { blend.color }, channel))
+        array_of!(4, channel => self.blend_channel(if channel == ALPHA { blend.alpha } else { blend.color }, channel))
     }
 
     #[inline(always)]
-    fn channel(&self, equation: BlendEquation, channel: usize) -> F32<S> {
+    fn blend_channel(&self, equation: BlendEquation, channel: usize) -> F32<S> {
         let source = self.source[channel];
         let destination = self.destination[channel];
         let weighted_source = source * self.factor(equation.source, channel);

@@ -65,7 +65,8 @@ impl TexelCodec for Rgba8 {
         1
     }
 
-    /// Multiplies by 1/255 instead of dividing. That is within one ulp, is exact for 0 and 255, and is much faster.
+    /// Multiplies by 1/255, which is much faster than dividing. The result is within one unit in the last place, and
+    /// exact for 0 and 255.
     #[inline(always)]
     fn decode<S: Simd>(self, [word, ..]: Words<S>) -> Texels<S> {
         array_of!(4, c => {

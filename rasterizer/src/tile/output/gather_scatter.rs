@@ -15,10 +15,11 @@ use lanes::prelude::*;
 use super::super::batch::{FragmentBatch, LaneValues};
 use super::super::block::{DUMMY_PIXEL, WordPlane};
 
+/// The pixels of a 2x2 quad, which are consecutive in a plane.
 const QUAD: usize = 4;
 
-/// Loads each lane's stored texel from the planes of one sample. `% DUMMY_PIXEL`, here and below, changes no index: it
-/// lets the compiler drop bounds checks.
+/// Loads each lane's stored texel from the planes of one sample. `DUMMY_PIXEL` is the first index past the tile, so
+/// `% DUMMY_PIXEL`, here and below, changes no index: it lets the compiler drop bounds checks.
 pub fn gather(isa: Isa, batch: &FragmentBatch<'_>, planes: &[WordPlane], texels: &mut [LaneValues; 4]) {
     dispatch!(isa, _simd => for (plane, words) in planes.iter().zip(texels) {
         let words = words.words_mut();
@@ -126,12 +127,12 @@ struct LaneSegment {
 #[inline(always)]
 fn segments(batch: &FragmentBatch<'_>) -> impl Iterator<Item = LaneSegment> {
     let mut full_blocks = batch.full_blocks();
-    let mut next = Some(0);
+    let mut next_start = Some(0);
     std::iter::from_fn(move || {
-        let start = next?;
-        let end = full_blocks.next();
-        next = end.map(|lane| lane + LANES);
-        let block = end.map(|lane| (batch.pixel_indices.words()[lane] % DUMMY_PIXEL) as usize / LANES);
-        Some(LaneSegment { partial: start..end.unwrap_or(batch.len), block })
+        let start = next_start?;
+        let full_block_lane = full_blocks.next();
+        next_start = full_block_lane.map(|lane| lane + LANES);
+        let block = full_block_lane.map(|lane| (batch.pixel_indices.words()[lane] % DUMMY_PIXEL) as usize / LANES);
+        Some(LaneSegment { partial: start..full_block_lane.unwrap_or(batch.len), block })
     })
 }

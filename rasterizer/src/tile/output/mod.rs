@@ -58,11 +58,12 @@ impl OutputMerger {
         positions: &FragmentPositions,
         buffer: &mut AttachmentBuffer,
     ) {
-        let poisons = pipeline.undefined_word == POISON_WORD;
-        let missing = if poisons { &POISON } else { &ZERO };
+        // Poison is a conspicuous value that stands in for undefined ones, here for outputs that are not written.
+        let uses_poison = pipeline.undefined_word == POISON_WORD;
+        let unwritten_output = if uses_poison { &POISON } else { &ZERO };
         let registers = |indices: [Option<usize>; 4]| {
-            let mut registers = indices.map(|index| index.map_or(missing, |index| &shader_outputs[index]));
-            let is_opaque = (indices[3].is_none() && !poisons) || pipeline.state.multisample.alpha_to_one;
+            let mut registers = indices.map(|index| index.map_or(unwritten_output, |index| &shader_outputs[index]));
+            let is_opaque = (indices[3].is_none() && !uses_poison) || pipeline.state.multisample.alpha_to_one;
             if is_opaque && !output.format.numeric.is_integer() {
                 registers[3] = &ONE;
             }
@@ -92,10 +93,16 @@ impl OutputMerger {
 }
 
 /// Dispatches to [`merge_vectors`]. Common formats and blend states get a copy specialized by constant folding.
-fn merge(isa: Isa, output: &ColorOutput, sources: &BlendSources<'_>, vectors: usize, texels: &mut [LaneValues; 4]) {
+fn merge(
+    isa: Isa,
+    output: &ColorOutput,
+    sources: &BlendSources<'_>,
+    vector_count: usize,
+    texels: &mut [LaneValues; 4],
+) {
     macro_rules! kernel {
         ($codec:expr, $merge:expr, $write_mask:expr) => {
-            dispatch!(isa, simd => merge_vectors(simd, $codec, $merge, $write_mask, sources, vectors, texels))
+            dispatch!(isa, simd => merge_vectors(simd, $codec, $merge, $write_mask, sources, vector_count, texels))
         };
     }
     let rgba8 = match output.format {
@@ -119,10 +126,10 @@ fn merge_vectors<S: Simd, C: TexelCodec>(
     merge: MergeMode,
     write_mask: Option<[u32; 4]>,
     sources: &BlendSources<'_>,
-    vectors: usize,
+    vector_count: usize,
     texels: &mut [LaneValues; 4],
 ) {
-    for v in 0..vectors.min(VECTORS) {
+    for v in 0..vector_count.min(VECTORS) {
         let stored: Words<S> = array_of!(4, word => texels[word].0[v].u32(simd));
         let mut color = array_of!(4, c => sources.src0[c][v].u32(simd));
         if let MergeMode::Blend(blend) = merge {
@@ -161,6 +168,7 @@ fn apply_logic_op<S: Simd>(op: LogicOp, new: U32<S>, stored: U32<S>) -> U32<S> {
 /// Multiplies alpha by a smooth line's coverage of each pixel, estimated from the distances to its nearest side and
 /// end.
 fn antialias_lines(alpha: &mut Register, batch: &FragmentBatch<'_>, positions: &FragmentPositions) {
+    // `packed` is a primitive with the range of lanes that it has in the batch.
     for packed in batch.primitives.iter().filter(|packed| packed.primitive.shape == Shape::SmoothLine) {
         let [start, end, opposite] = packed.primitive.corners.map(|corner| glam::Vec2::from_array(corner.to_pixels()));
         let edges = [end, opposite].map(|corner| (corner - start).normalize_and_length());

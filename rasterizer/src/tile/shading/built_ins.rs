@@ -2,6 +2,7 @@
 //!
 //! A *batch* is up to 128 fragments that are shaded together, one per *lane*. A `Register` holds one scalar per lane. A
 //! *step* is 8 consecutive lanes of one primitive.
+//! A `PackedPrimitive` is a primitive with its range of lanes in the batch.
 
 use lanes::prelude::*;
 use spirv_interp::{BuiltIn, Slot};
@@ -29,12 +30,12 @@ pub fn fill(
     };
     let axis = component as usize;
     let sample_of = |lane: usize| if pipeline.per_sample { batch.sample.words()[lane] } else { 0 };
-    let mut per_primitive = |value: &dyn Fn(&PackedPrimitive<'_>) -> u32| {
+    let mut fill_per_primitive = |value: &dyn Fn(&PackedPrimitive<'_>) -> u32| {
         batch.primitives.iter().for_each(|packed| register.lanes_mut()[packed.lanes.clone()].fill(value(packed)));
     };
     match (built_in, axis) {
-        (BuiltIn::FrontFacing, _) => per_primitive(&|packed| packed.primitive.is_front.into()),
-        (BuiltIn::PrimitiveId, _) => per_primitive(&|packed| packed.primitive.id),
+        (BuiltIn::FrontFacing, _) => fill_per_primitive(&|packed| packed.primitive.is_front.into()),
+        (BuiltIn::PrimitiveId, _) => fill_per_primitive(&|packed| packed.primitive.id),
         (BuiltIn::ViewIndex, _) if context.targets.view_mask != 0 => {
             *register = Register::splat(context.position.layer)
         }
@@ -71,13 +72,13 @@ fn built_in_plane(
 ) -> ([f32; 2], PlaneEquation) {
     let [first, second, _] = packed.primitive.corners;
     // A point's first two corners span its top edge.
-    let inverse_size = || 1.0 / (second - first).to_pixels()[0];
+    let inverse_point_size = || 1.0 / (second - first).to_pixels()[0];
     match (built_in, axis) {
         (BuiltIn::PointCoord, 0) => {
-            (first.to_pixels(), PlaneEquation { dadx: inverse_size(), ..PlaneEquation::default() })
+            (first.to_pixels(), PlaneEquation { dadx: inverse_point_size(), ..PlaneEquation::default() })
         }
         (BuiltIn::PointCoord, _) => {
-            (first.to_pixels(), PlaneEquation { dady: inverse_size(), ..PlaneEquation::default() })
+            (first.to_pixels(), PlaneEquation { dady: inverse_point_size(), ..PlaneEquation::default() })
         }
         (_, 2) => (first.to_pixels(), packed.primitive.depth),
         _ => {

@@ -60,10 +60,11 @@ pub fn fill_varyings(
 impl PackedPrimitive<'_> {
     #[inline(always)]
     pub fn barycentric_planes(&self, pipeline: &Pipeline) -> BarycentricPlanes {
+        // `position[3]` is the column that holds the clip-space w.
         self.chunk.barycentric_planes(self.primitive, pipeline.shaders.built_ins.position[3].unwrap_or_default())
     }
 
-    /// The primitive's lanes of a register, rounded up to whole steps. Later primitives overwrite the surplus.
+    /// The primitive's lanes of a register, rounded up to whole steps. Later primitives overwrite the extra lanes.
     #[inline(always)]
     pub fn steps<'r>(&self, register: &'r mut Register) -> &'r mut [[f32; STEP_LANES]] {
         &mut register.floats_mut()[self.lanes.start..].as_chunks_mut().0[..self.lanes.len().div_ceil(STEP_LANES)]
@@ -163,9 +164,9 @@ impl Barycentrics {
         varyings: &[VaryingLink],
         registers: &mut [Register],
     ) {
-        let Some(last) = varyings.last().map(|varying| varying.column) else { return };
-        let rows = array_of!(3, i => packed.chunk.vertices.row(packed.primitive.vertices[i], last));
-        // A vertex's columns are 16 floats apart.
+        let Some(last_column) = varyings.last().map(|varying| varying.column) else { return };
+        let rows = array_of!(3, i => packed.chunk.vertices.row(packed.primitive.vertices[i], last_column));
+        // Vertices are stored in groups of 16, column by column, so one vertex's columns are 16 floats apart.
         let values = |varying: &VaryingLink| array_of!(3, i => rows[i][varying.column * LANES]);
         if packed.lanes.len() <= STEP_LANES {
             // The fast path for small triangles: one step, with the barycentrics kept in CPU registers.

@@ -1,5 +1,6 @@
 //! The per-fragment operations after the shader: discard, the sample mask output and alpha to coverage
-//! (`fragops-covg`), then the late depth and stencil tests. Each removes samples from the batch's coverage.
+//! (Vulkan spec section `fragops-covg`), then the late depth and stencil tests. Each removes samples from the batch's
+//! coverage.
 //!
 //! A *batch* is up to 128 fragments that are shaded together, one per *lane*; `v` indexes its 16-lane vectors. A
 //! *stamp* is the coverage of one primitive in one *block* of 4x4 pixels.
@@ -38,7 +39,8 @@ pub fn apply_shader_coverage<S: Simd>(
     // Alpha is component 3 of location 0.
     let alpha = outputs.get(Slot::location(0, 3)).filter(|_| pipeline.state.multisample.alpha_to_coverage);
     // Rounding to even would drop the only sample at an alpha of exactly one half, where GPUs keep it.
-    let is_threshold = pipeline.samples.count == 1 && outputs.program.pixel_revision() >= PixelRevision::V2;
+    // `PixelRevision` versions the driver's output, so that older results can be reproduced.
+    let keeps_sample_at_half = pipeline.samples.count == 1 && outputs.program.pixel_revision() >= PixelRevision::V2;
     for v in batch.vectors() {
         let mut coverage = survivors.condition(simd, v).select(batch.coverage.0[v].u32(simd), U32::splat(simd, 0));
         if let Some(mask) = sample_mask {
@@ -47,7 +49,7 @@ pub fn apply_shader_coverage<S: Simd>(
         if let Some(alpha) = alpha {
             // Keep the first `round(alpha * samples)` samples.
             let alpha = alpha[v].f32(simd);
-            let kept = match is_threshold {
+            let kept = match keeps_sample_at_half {
                 true => alpha.simd_ge(0.5).select(U32::splat(simd, 1), U32::splat(simd, 0)),
                 false => texels::codec::channel::float_to_unorm(alpha, pipeline.samples.count as u32),
             };
@@ -68,11 +70,11 @@ pub fn test(
     outputs: FragmentOutputs<'_>,
 ) -> usize {
     let depth = outputs.get(Slot::built_in(BuiltIn::FragDepth, 0));
-    let reference = outputs.get(Slot::built_in(BuiltIn::FragStencilRefEXT, 0));
+    let stencil_reference = outputs.get(Slot::built_in(BuiltIn::FragStencilRefEXT, 0));
     let samples = pipeline.samples.count;
     let mut passed = 0;
     for packed in &batch.stamps {
-        // Pairs of a lane in the block and its lane in the batch.
+        // Pairs of a lane in the block and its lane in the batch. `Bits` yields the indices of the set bits.
         let lanes = Bits(packed.lane_mask.into()).zip(usize::from(packed.first_lane)..);
         let to_block_order = |values: &[u32]| {
             let mut block = Vector::ZERO;
@@ -87,7 +89,7 @@ pub fn test(
         }
         let exports = ShaderExports {
             depth: depth.map(|register| to_block_order(register.lanes())),
-            stencil_reference: reference.map(|register| to_block_order(register.lanes())),
+            stencil_reference: stencil_reference.map(|register| to_block_order(register.lanes())),
         };
         // `primitive` is unused: the tester is given the primitive itself.
         let stamp = Stamp { coverage, primitive: 0, block: packed.block.into() };

@@ -61,6 +61,7 @@ impl<'a> FragmentStage<'a> {
         let packing = PackingRules {
             samples: pipeline.samples.count,
             whole_quads: pipeline.fragment_info.derivatives,
+            // If set, two fragments at the same sample go into different batches.
             disjoint: pipeline.needs_disjoint_batches(),
         };
         for group in pending {
@@ -73,6 +74,7 @@ impl<'a> FragmentStage<'a> {
             for (stamp, sample) in
                 stamps.iter().flat_map(|stamp| (0..packing.samples).map(move |sample| (stamp, sample)))
             {
+                // The mask has all 16 pixels, but only this sample of each.
                 let coverage = stamp.coverage & Coverage::splat(u16::MAX, 1 << sample);
                 self.pack(group, &[Stamp { coverage, ..*stamp }], packing, buffers)?;
             }
@@ -89,6 +91,7 @@ impl<'a> FragmentStage<'a> {
         buffers: &mut TileBuffers,
     ) -> Result<(), Runaway> {
         loop {
+            // `fill` returns the stamps that did not fit. The macro makes the sample count a constant, `SAMPLES`.
             stamps = with_sample_count!(packing.samples, SAMPLES => {
                 dispatch!(self.context.isa, simd => self.batch.fill::<_, SAMPLES>(simd, packing, group.chunk, stamps))
             });

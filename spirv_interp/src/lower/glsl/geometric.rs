@@ -37,8 +37,8 @@ impl Lowering<'_> {
             }
             Glsl::Normalize => {
                 let x = self.float_components(instruction.operand(FIRST_ARGUMENT)?)?;
-                let square = self.dot(&x, &x);
-                let factor = self.inverse_sqrt(square);
+                let length_squared = self.dot(&x, &x);
+                let factor = self.inverse_sqrt(length_squared);
                 self.scaled(&x, factor)
             }
             Glsl::Cross => {
@@ -50,18 +50,18 @@ impl Lowering<'_> {
             Glsl::FaceForward => {
                 let [normal, incident, reference] = self.operands(instruction, FIRST_ARGUMENT, Extend::Zero)?;
                 let cosine = self.dot(&reference, &incident);
-                let facing = self.alu(Alu::FLess, [cosine, cosine.float(0.0)]);
+                let faces_incident = self.alu(Alu::FLess, [cosine, cosine.float(0.0)]);
                 let flip = |&x: &Number| {
                     let negated = self.negate(x);
-                    self.select(facing, x, negated)
+                    self.select(faces_incident, x, negated)
                 };
                 normal.iter().map(flip).collect()
             }
             Glsl::Reflect => {
                 let [incident, normal] = self.operands(instruction, FIRST_ARGUMENT, Extend::Zero)?;
                 let cosine = self.dot(&normal, &incident);
-                let twice = self.alu(Alu::FAdd, [cosine, cosine]);
-                let along_normal = self.scaled(&normal, twice);
+                let twice_cosine = self.alu(Alu::FAdd, [cosine, cosine]);
+                let along_normal = self.scaled(&normal, twice_cosine);
                 incident.iter().zip(along_normal).map(|(&i, n)| self.alu(Alu::FSub, [i, n])).collect()
             }
             Glsl::Refract => {
@@ -77,8 +77,8 @@ impl Lowering<'_> {
         if let [single] = *x {
             return self.abs(single);
         }
-        let square = self.dot(x, x);
-        self.alu(Alu::Sqrt, [square])
+        let length_squared = self.dot(x, x);
+        self.alu(Alu::Sqrt, [length_squared])
     }
 
     fn scaled(&mut self, x: &[Number], factor: Number) -> Numbers {

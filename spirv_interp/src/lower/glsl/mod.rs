@@ -2,6 +2,7 @@
 //!
 //! A `Number` is one component, promoted to 32 or 64 bits; `Extend` says how a narrower integer is promoted. `x.int(n)`
 //! and `x.float(n)` are constants as wide as `x`.
+//! A *pixel revision* is a version of the driver's exact results; old ones stay selectable.
 
 mod geometric;
 mod packing;
@@ -164,9 +165,9 @@ impl Lowering<'_> {
     fn sign(&mut self, [x]: [Number; 1]) -> Number {
         let negative = self.alu(Alu::FLess, [x, x.float(0.0)]);
         let positive = self.alu(Alu::FLess, [x.float(0.0), x]);
-        let of_zero_or_nan = if self.revision() >= PixelRevision::V2 { x.float(0.0) } else { x };
-        let unless_positive = self.select(negative, x.float(-1.0), of_zero_or_nan);
-        self.select(positive, x.float(1.0), unless_positive)
+        let sign_of_zero_or_nan = if self.revision() >= PixelRevision::V2 { x.float(0.0) } else { x };
+        let sign_if_not_positive = self.select(negative, x.float(-1.0), sign_of_zero_or_nan);
+        self.select(positive, x.float(1.0), sign_if_not_positive)
     }
 
     /// `x * (1 - t) + y * t`. Unlike `x + t * (y - x)`, this is exact at both `t = 0` and `t = 1`.
@@ -214,7 +215,7 @@ impl Lowering<'_> {
         let whole = self.alu(Alu::Trunc, [x]);
         let is_whole = self.alu(Alu::FEqual, [x, whole]);
         let difference = self.alu(Alu::FSub, [x, whole]);
-        let zero = self.alu(Alu::And, [x, x.sign_bit()]);
-        [self.select(is_whole, zero, difference), whole]
+        let signed_zero = self.alu(Alu::And, [x, x.sign_bit()]);
+        [self.select(is_whole, signed_zero, difference), whole]
     }
 }

@@ -1,6 +1,6 @@
 //! Lowers the GLSL.std.450 `Pack*` and `Unpack*` instructions, which convert between a vector and bit fields of a word.
 //!
-//! A *word* is 32 bits.
+//! A *word* is 32 bits. `x.low` is the low word of a number, which is all of a 32-bit float.
 
 use spirv::GlslStd450Op as Glsl;
 

@@ -59,20 +59,22 @@ macro_rules! forms {
     };
 }
 
-// Each `[A R S]` below is one form: the kinds of the three operands.
+// Each `[A R S]` below is one form: the kinds of the three operands. `moves` is for copies, `with_scalar` and
+// `with_scalars` for operations whose later operands are always scalars, and `pair_and_third` for those, such as
+// a * b + c, whose first two operands commute.
 use {ACCUMULATOR as A, REGISTER as R, SCALAR as S};
 
 forms!(unary: [A A A] [R A A]);
 forms!(moves: [A A A] [R A A] [S A A]);
 forms!(
-    /// The operands are sorted, which leaves fewer forms.
+    /// The operands are sorted by kind (A, R, S), which leaves fewer forms.
     commutative: [A R A] [A S A] [R R A] [R S A]
 );
 forms!(with_scalar: [A S A] [R S A]);
 forms!(with_scalars: [A S S] [R S S]);
 forms!(binary: [A R A] [A S A] [R R A] [R S A] [R A A] [S A A] [S R A]);
 forms!(
-    /// The first two operands are sorted.
+    /// The first two operands are sorted by kind.
     pair_and_third: [A R R] [A R S] [A S R] [A S S] [R R A] [R S A] [S S A] [R R R] [R R S] [R S R] [R S S] [S S R]
 );
 forms!(

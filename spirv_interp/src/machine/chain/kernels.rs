@@ -2,6 +2,8 @@
 //!
 //! A *chain* is a sequence of SIMD operations run as threaded code, and a *vector* is 16 lanes. A *form* says where the
 //! operands come from, and a *handler* is a kernel compiled for one form.
+//! The functions of `exact` give the same
+//! bits on every CPU.
 
 use lanes::fearless_simd::Select as _;
 use lanes::prelude::*;
@@ -50,7 +52,8 @@ fn max_number<S: Simd>(a: F32<S>, b: F32<S>) -> F32<S> {
     b.is_nan().select(a, exact::max(a, b))
 }
 
-/// A row is `forms Name(operands as their type) = result;`, where `forms` names a function of [`forms`].
+/// A row is `forms Name(operands as their type) = result;`, where `forms` names a function of [`forms`]:
+/// the set of forms to compile, such as `pair_and_third` for three operands of which the first two commute.
 macro_rules! kernels {
     ($($forms:ident $name:ident($($operand:ident),+ as $lanes:ident) = $result:expr;)*) => {
         $(

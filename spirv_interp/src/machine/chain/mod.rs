@@ -29,7 +29,7 @@ use crate::ir::{Alu, Node, Op, SsaOp, Uniformity};
 /// Chains are split at about this length, so that the stack suffices in a build that does not optimize tail calls.
 pub(crate) const MAX_STEPS: usize = if cfg!(debug_assertions) { 32 } else { 512 };
 
-/// Whether a node becomes a step of a chain: simple per-lane arithmetic, or a move between registers.
+/// Whether an SSA instruction becomes a step of a chain: simple per-lane arithmetic, or a move between registers.
 pub(crate) fn is_chainable(node: &Node) -> bool {
     node.uniformity == Uniformity::PerLane
         && match node.op() {
@@ -62,7 +62,7 @@ pub(crate) struct Chains {
     /// Proof that the CPU supports the instruction set of the handlers.
     token: Token,
     steps: Vec<ChainStep>,
-    /// One for each step; `None` for the stop step that ends a chain.
+    /// One for each step; `None` for the *stop*, the step that ends a chain by returning.
     descriptions: Vec<Option<StepDescription>>,
     /// The number of registers that the steps need.
     registers: usize,

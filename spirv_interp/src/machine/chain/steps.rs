@@ -13,7 +13,8 @@ use super::kernels;
 use crate::ir::Alu;
 use crate::machine::active_vectors::ActiveVectors;
 
-/// The most vectors that one pass through a chain handles: one for each integer argument register that is left.
+/// The most vectors that one pass through a chain handles: one for each of the six integer argument registers that
+/// is left after the pointers to the step and to the scalars.
 const MAX_GROUP_VECTORS: usize = 4;
 
 /// For each vector of a group, a pointer to that vector in register 0.
@@ -90,9 +91,9 @@ impl ChainStep {
         accumulator: &mut [Vector; N],
     ) {
         // Division is slow enough that it pays to skip the second half of a group when that is only padding.
-        let is_half_full = matches!(K::OP, Alu::FDiv | Alu::Sqrt | Alu::SqrtAdd) && group[1] == group[2];
+        let skips_second_half = matches!(K::OP, Alu::FDiv | Alu::Sqrt | Alu::SqrtAdd) && group[1] == group[2];
         for v in 0..N {
-            if is_half_full && v > 1 {
+            if skips_second_half && v > 1 {
                 accumulator[v] = accumulator[1];
                 continue;
             }

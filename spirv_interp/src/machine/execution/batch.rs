@@ -1,5 +1,9 @@
 //! The machine's public interface: takes a program and the input registers of one batch, runs it, and gives the output
 //! registers.
+//!
+//! A *batch* is up to 128 invocations, one in each SIMD *lane*. A `Register` holds a 32-bit word for each lane. The
+//! *watchdog* stops a shader that runs for too long, with a `Runaway` error. A loop has *stalled* if its iterations
+//! repeat with no progress.
 
 use lanes::{Mask, Register};
 
@@ -96,6 +100,7 @@ impl Machine {
         while self.batch.run(program, &mut host, &mut watchdog)? != Suspension::Finished {
             // No other invocation runs on this thread before the batch ends, so there is nothing to yield to.
             if let Some(stall) = self.batch.monitor.stall {
+                // `false`: other threads may be running the shader too.
                 watchdog.fail_if_endless(stall, false)?;
                 self.batch.monitor.stop();
             }

@@ -1,5 +1,9 @@
 //! A coroutine: takes a frame, and runs it under the watchdog until it ends, reaches a barrier, or has to yield because
 //! it is waiting in a loop.
+//!
+//! A *frame* is the registers and program counter of one batch of up to 128 invocations. The *watchdog* counts work, to
+//! stop endless loops. From time to time the *monitor* *probes* a loop: it compares consecutive iterations, and the
+//! loop has *stalled* if they make no progress. `end`, the index of a loop's back edge, identifies the loop.
 
 use lanes::Mask;
 
@@ -120,13 +124,14 @@ impl Coroutine {
         self.note_end_of_stall(was_stalled, work_done, watchdog);
         let Some(stall) = self.monitor.stall else {
             self.has_met_barrier = false;
-            let has_probed = was_probing && !self.monitor.is_probing();
-            return Ok((has_probed && watchdog.preempts(end)).then_some(Suspension::Preempted));
+            let probe_just_ended = was_probing && !self.monitor.is_probing();
+            return Ok((probe_just_ended && watchdog.preempts(end)).then_some(Suspension::Preempted));
         };
         if stall.end != end {
             return Ok(None);
         }
         if stall.input == ExitInput::Registers {
+            // `false`: other threads may be running the shader too.
             watchdog.fail_if_endless(stall, false)?;
         }
         self.stalled_iterations += 1;
@@ -137,7 +142,7 @@ impl Coroutine {
     fn note_end_of_stall(&mut self, was_stalled: bool, work_done: u64, watchdog: &mut Watchdog<'_>) {
         if was_stalled && self.monitor.stall.is_none() {
             self.only_waited = false;
-            // One wait is often followed by another, as in a look-back.
+            // One wait is often followed by another, as when a prefix sum polls each earlier workgroup in turn.
             if watchdog.has_stalled && self.monitor.saw_progress() {
                 watchdog.probe_soon(work_done);
             }

@@ -1,5 +1,9 @@
 //! The interpreter's dispatch loop: takes a frame and a program's code, and runs instructions until the end, a barrier,
 //! or a back edge at which the watchdog is due.
+//!
+//! A *frame* is the state of one batch: up to 128 invocations, as 8 *vectors* of 16 lanes. A *register* holds a word
+//! for each lane, and a *scalar* one for all. A *chain* is a run of SIMD arithmetic, and a *slow* instruction is a
+//! memory or image access or long math. The *watchdog* counts work (`host.work_done`), to stop endless loops.
 
 use std::sync::atomic::{Ordering, fence};
 
@@ -96,6 +100,8 @@ impl Frame {
                 }
                 MachineInstruction::LoopEnd { start, ref masks } => {
                     host.work_done += std::mem::take(&mut self.gather_scatter_cost);
+                    // Reports faults in loads that were hoisted out of branches, while the masks still show which
+                    // branches were taken.
                     self.raise_deferred_faults(code, host);
                     self.masks[masks.start as usize..masks.end as usize].fill(Mask::NONE);
                     if host.work_done > deadline {

@@ -1,5 +1,8 @@
 //! The record of one iteration of a loop: takes a frame, and gives its loop-carried values and its memory accesses as
 //! words, to be compared with those of the next iteration.
+//!
+//! A *frame* is the registers of one batch of up to 128 invocations; `v` indexes its 16-lane vectors. A loop *polls*
+//! if an exit tests memory that other invocations may write.
 
 use lanes::Mask;
 
@@ -12,8 +15,8 @@ const MAX_TRACE_WORDS: usize = 1 << 16;
 
 /// The accesses to mutable memory, each with its lanes, operands and results.
 ///
-/// Making the same writes twice leaves what making them once does. So if two consecutive iterations have the same
-/// trace, the second left memory as it found it.
+/// Repeating the same writes changes nothing. So if two consecutive iterations have the same trace, the second left
+/// memory as it found it.
 #[derive(Default)]
 pub(super) struct MemoryTrace {
     pub is_recording: bool,
@@ -73,7 +76,9 @@ impl MemoryTrace {
 #[derive(Default)]
 pub(super) struct Iteration {
     pub trace: MemoryTrace,
+    /// The loop-carried values that the loop's exits depend on.
     pub exit_state: Vec<u32>,
+    /// All loop-carried values except iteration counters. They are recorded only for a loop that polls.
     pub work_state: Vec<u32>,
 }
 

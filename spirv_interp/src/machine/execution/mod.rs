@@ -12,6 +12,9 @@
 //! | `coroutine` | a frame with its monitor, which yields when it stalls |
 //! | `resident` | schedules the coroutines of the workgroups that started together |
 //! | `batch`, `workgroups` | the entry points |
+//!
+//! A *batch* is up to 128 invocations that run together, and a *frame* is its registers and program counter. The
+//! *budget* is the most work that a shader may do. A loop has *stalled* if its iterations repeat with no progress.
 
 mod batch;
 mod coroutine;

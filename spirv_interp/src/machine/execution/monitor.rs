@@ -3,6 +3,9 @@
 //! A probe compares consecutive iterations of one loop. The loop is at a *fixed point* if they agree in all that its
 //! exits depend on. It is a *bounded spin wait* if it polls memory, and they agree in everything but counters. If a
 //! loop is neither, the probe moves out to the loop around it.
+//!
+//! A *frame* is the registers of one batch of invocations. The *watchdog* counts work, and decides when to probe.
+//! `end`, the index of a loop's back edge, identifies the loop. To *follow* a stall is to keep comparing iterations.
 
 use super::iteration::{Iteration, MemoryTrace};
 use super::watchdog::{Stall, Watchdog};
@@ -25,7 +28,7 @@ enum Phase {
 }
 
 /// A bounded spin wait that earlier probes found.
-struct Suspect {
+struct SuspectedSpinWait {
     end: usize,
     trace: MemoryTrace,
     /// The count of work when it was first seen.
@@ -42,7 +45,7 @@ pub(super) struct LoopMonitor {
     allowance: u64,
     previous: Iteration,
     current: Iteration,
-    suspect: Option<Suspect>,
+    suspect: Option<SuspectedSpinWait>,
     pub stall: Option<Stall>,
     followed_iterations: u32,
 }
@@ -161,7 +164,11 @@ impl LoopMonitor {
             return false;
         }
         if has_trace {
-            if !is_fixed_point && self.stall.is_none() && self.time_spinning(probed, work_done) < watchdog.patience() {
+            // `patience` is the work that a spin wait may do before it counts as stalled.
+            if !is_fixed_point
+                && self.stall.is_none()
+                && self.work_spent_spinning(probed, work_done) < watchdog.patience()
+            {
                 return false;
             }
             self.stall = Some(Stall { end: probed.end, input: probed.input, is_fixed_point });
@@ -174,14 +181,14 @@ impl LoopMonitor {
     }
 
     /// The work done since a probe first found the loop making the accesses of the current iteration.
-    fn time_spinning(&mut self, probed: &Loop, work_done: u64) -> u64 {
+    fn work_spent_spinning(&mut self, probed: &Loop, work_done: u64) -> u64 {
         match &self.suspect {
             Some(suspect) if suspect.end == probed.end && suspect.trace.looks_like(&self.current.trace) => {
                 work_done - suspect.since
             }
             _ => {
                 let trace = std::mem::take(&mut self.previous.trace);
-                self.suspect = Some(Suspect { end: probed.end, trace, since: work_done });
+                self.suspect = Some(SuspectedSpinWait { end: probed.end, trace, since: work_done });
                 0
             }
         }

@@ -2,6 +2,9 @@
 //!
 //! It also executes uniform-buffer loads from inside branches, speculatively. A fault in one of those is deferred, and
 //! reported by a batch that does take the branch.
+//!
+//! A *batch* is up to 128 invocations that run together. A *scalar* holds one word for all of them. A *fault* is an
+//! invalid access. A *slow* instruction is any but simple arithmetic, and its `register()` is here its result's scalar.
 
 use lanes::{Isa, dispatch};
 
@@ -30,6 +33,7 @@ fn compute(code: &MachineCode, host: &Host<'_>) -> Uniforms {
     let mut words = UniformWords::from_slice(&code.uniforms);
     let scalars = &mut words[..];
     let mut deferred_faults = Vec::new();
+    // `guard` is the mask of the branch that the instruction came from, or `ENTRY_MASK` if it is not speculated.
     for ((index, instruction), &guard) in (0..).zip(&code.prologue).zip(&code.guards) {
         match *instruction {
             MachineInstruction::Scalar { op, target, operands } => {

@@ -4,6 +4,9 @@
 //! Each batch is a coroutine, and they run in round-robin order from barrier to barrier. A batch runs in lockstep, so
 //! lanes that spin in a loop hold up the rest, and perhaps the very lanes that they wait for. A batch that stalls is
 //! therefore split: into a coroutine for each workgroup, and if one of those stalls, for each subgroup.
+//!
+//! A *batch* is up to 128 invocations, one in each SIMD lane. It *stalls* when the iterations of a loop repeat with no
+//! progress, which a *probe* finds by comparing them. The *watchdog* counts work against a budget.
 
 use std::cell::Cell;
 
@@ -126,9 +129,9 @@ impl Resident {
         host.work_done = *work_done;
 
         let mut has_progressed = false;
-        let mut is_quiet = false;
+        let mut all_only_waited = false;
         let outcome = loop {
-            if !std::mem::replace(&mut is_quiet, true) {
+            if !std::mem::replace(&mut all_only_waited, true) {
                 coroutines[..*count].iter_mut().for_each(|coroutine| coroutine.stalled_iterations = 0);
             }
             let mut is_preempted = false;
@@ -142,7 +145,7 @@ impl Resident {
                 }
                 batch.set(coroutine.batch);
                 let suspension = coroutine.run(program, &mut host, watchdog)?;
-                is_quiet &= coroutine.only_waited;
+                all_only_waited &= coroutine.only_waited;
                 match suspension {
                     Suspension::Stalled | Suspension::Preempted => {
                         watchdog.has_stalled = true;
@@ -150,7 +153,7 @@ impl Resident {
                         is_preempted |= suspension == Suspension::Preempted;
                         let parts = split(program, coroutine, &mut spare_registers);
                         if !parts.is_empty() {
-                            is_quiet = false;
+                            all_only_waited = false;
                             coroutines.truncate(*count);
                             coroutines.splice(index..=index, parts);
                             *count = coroutines.len();
@@ -158,7 +161,7 @@ impl Resident {
                             continue;
                         }
                     }
-                    // Those that waited for it should not pay for its work.
+                    // Its work should not count against the budget of the coroutines that waited for it.
                     Suspension::Finished if watchdog.has_stalled => watchdog.renew_budget(host.work_done),
                     _ => {}
                 }
@@ -166,14 +169,14 @@ impl Resident {
             }
             let running = &mut coroutines[..*count];
             release_barriers(running, packing, has_yielded);
-            has_progressed |= !is_quiet;
+            has_progressed |= !all_only_waited;
             if running.iter().all(|coroutine| coroutine.suspension == Suspension::Finished) {
                 break Outcome::Finished;
             }
             if is_preempted {
                 break Outcome::Yielded;
             }
-            if is_quiet && is_blocked(running) {
+            if all_only_waited && is_blocked(running) {
                 running.iter_mut().for_each(|coroutine| coroutine.monitor.keep_following());
                 break if has_progressed { Outcome::Yielded } else { Outcome::Blocked };
             }
@@ -202,17 +205,20 @@ impl Resident {
 /// Makes the coroutines at a barrier ready, in each workgroup that has all arrived. After a round in which none
 /// yielded, all have.
 fn release_barriers(coroutines: &mut [Coroutine], packing: WorkgroupPacking, has_yielded: bool) {
-    // One that waits at barriers has lanes of only one workgroup.
+    // A coroutine that waits at barriers has lanes of only one workgroup.
     let workgroup_bit = |coroutine: &Coroutine| {
         let first_lane = coroutine.frame.lanes().lanes().next().unwrap_or(0);
         1u128 << ((coroutine.batch * BATCH + first_lane) / packing.stride)
     };
-    let mut late = 0;
+    let mut late_workgroups = 0;
     if has_yielded {
-        late = coroutines.iter().filter(|each| each.can_run()).fold(0, |bits, each| bits | workgroup_bit(each));
+        late_workgroups =
+            coroutines.iter().filter(|each| each.can_run()).fold(0, |bits, each| bits | workgroup_bit(each));
     }
     for coroutine in coroutines {
-        if coroutine.suspension == Suspension::AtBarrier && (late == 0 || late & workgroup_bit(coroutine) == 0) {
+        if coroutine.suspension == Suspension::AtBarrier
+            && (late_workgroups == 0 || late_workgroups & workgroup_bit(coroutine) == 0)
+        {
             coroutine.suspension = Suspension::Ready;
         }
     }
@@ -243,8 +249,8 @@ fn split(program: &Program, coroutine: &Coroutine, spare_registers: &mut usize) 
         parts.retain(|&part| is_held_up(part));
         parts.extend(busy.any().then_some(busy));
     }
-    let Some(left) = spare_registers.checked_sub(parts.len() * program.code.registers) else { return Vec::new() };
-    *spare_registers = left;
+    let Some(remaining) = spare_registers.checked_sub(parts.len() * program.code.registers) else { return Vec::new() };
+    *spare_registers = remaining;
     let fork = |lanes| {
         let mut part = coroutine.fork(&program.code, lanes);
         part.frame.waits_at_barriers |= splits_workgroup;
