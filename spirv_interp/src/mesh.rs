@@ -10,6 +10,7 @@ pub const MAX_MESH_OUTPUTS: u32 = 256;
 /// One workgroup of a task or mesh shader.
 #[derive(Clone, Copy)]
 pub struct MeshWorkgroup<'a> {
+    /// The workgroup counts of the launch that this workgroup belongs to.
     pub grid: Grid,
     /// The workgroup's linear index in the grid, with x varying fastest.
     pub number: u32,
@@ -40,6 +41,7 @@ pub struct MeshArray {
 }
 
 impl MeshArray {
+    /// The size of the whole array, in words.
     fn words(&self) -> usize {
         self.capacity as usize * self.row.len()
     }
@@ -50,6 +52,7 @@ impl MeshLayout {
     /// mesh shader.
     pub(crate) const COUNTS: usize = 3;
 
+    /// The word offset of the first primitive's row.
     pub(crate) fn primitives_start(&self) -> usize {
         Self::COUNTS + self.vertices.words()
     }

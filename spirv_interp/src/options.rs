@@ -77,7 +77,7 @@ impl EntryPoint {
 /// How to compile an entry point. No option changes a computed bit.
 #[derive(Clone, Copy)]
 pub struct CompileOptions<'a> {
-    /// The instruction set whose kernels run the program.
+    /// The CPU's SIMD instruction set to run the program with.
     pub isa: Isa,
     /// Whether a later stage or an attachment reads an output. Code that computes only unread outputs is eliminated.
     pub wants_output: &'a dyn Fn(Slot) -> bool,

@@ -11,7 +11,9 @@ pub const POISON_WORD: u32 = 0x7a7a_7a7a;
 
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Semantics {
+    /// A numbered version of the driver's exact results, which keeps stored images reproducible.
     pub revision: PixelRevision,
+    /// Whether undefined values are `POISON_WORD` instead of zero.
     pub poison: bool,
 }
 

@@ -1,5 +1,8 @@
 //! Tests of what the interpreter guarantees besides arithmetic: reflection, program properties, faults, limits and the
 //! watchdog that stops endless loops.
+//!
+//! `UNGUARDED` compiles WGSL without naga's own bounds checks and loop counters. `Buffers::new` takes the initial
+//! 32-bit words of each binding, and `words` reads a binding back.
 
 mod support;
 

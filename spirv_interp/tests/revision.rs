@@ -1,4 +1,7 @@
-//! Pixel revisions in the library: the default, and what `min` and `max` cost in the latest.
+//! Tests which pixel revision is the default, and how many instructions `min` and `max` take in the latest.
+//!
+//! A pixel revision is a numbered version of the driver's exact results. In revision 2, `min` and `max` ignore a NaN
+//! operand. `UNGUARDED` compiles WGSL without naga's bounds checks.
 
 mod support;
 

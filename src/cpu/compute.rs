@@ -1,5 +1,7 @@
 //! Runs compute dispatches. The workgroups are split into consecutive ranges, which the worker threads claim from an
 //! atomic counter (dynamic load balancing).
+//!
+//! A `Machine` is a shader interpreter. `Runaway` is the error for a shader that was stopped as an infinite loop.
 
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 

@@ -20,6 +20,7 @@ fn features_if(condition: bool, features: Features) -> Features {
     if condition { features } else { Features::empty() }
 }
 
+/// Whether the format is `USCALED` or `SSCALED`: integers that are read as floats.
 fn is_scaled(format: Format) -> bool {
     matches!(format.numeric, NumericFormat::Uscaled | NumericFormat::Sscaled)
 }
@@ -30,14 +31,16 @@ fn is_64_bit(format: Format) -> bool {
 }
 
 /// Y'CbCr formats, and the formats of their planes that keep 10 or 12 bits in the top of 16 (such as `R10X6`).
-fn is_video(format: Format) -> bool {
+fn is_ycbcr_or_plane(format: Format) -> bool {
     format.is_ycbcr() || format.unit_bytes == 2 && matches!(format.channels[0].bits, 10 | 12)
 }
 
 /// Color formats with independent channels and a power-of-two texel size, which attachments and shaders can write.
 fn is_writable_color(format: Format) -> bool {
-    let has_independent_channels =
-        format.is_color() && format.encoding == FormatLayout::BitFields && !is_video(format) && !is_64_bit(format);
+    let has_independent_channels = format.is_color()
+        && format.encoding == FormatLayout::BitFields
+        && !is_ycbcr_or_plane(format)
+        && !is_64_bit(format);
     has_independent_channels && !is_scaled(format) && format.bytes.is_power_of_two()
 }
 
@@ -45,7 +48,7 @@ fn has_atomics(format: Format) -> bool {
     matches!(format, Format::R32_UINT | Format::R32_SINT | Format::R32_SFLOAT)
 }
 
-const WITHOUT_FORMAT: Features = Features::from_raw(
+const STORAGE_WITHOUT_FORMAT: Features = Features::from_raw(
     Features::STORAGE_READ_WITHOUT_FORMAT.as_raw() | Features::STORAGE_WRITE_WITHOUT_FORMAT.as_raw(),
 );
 
@@ -60,7 +63,7 @@ fn image_features(format: Format) -> Features {
     let is_non_integer = !format.numeric.is_integer();
     let common =
         transfer | Features::SAMPLED_IMAGE | features_if(is_non_integer, Features::SAMPLED_IMAGE_FILTER_LINEAR);
-    if is_video(format) {
+    if is_ycbcr_or_plane(format) {
         return common | ycbcr_conversion_features(format);
     }
     common
@@ -73,7 +76,7 @@ fn image_features(format: Format) -> Features {
             is_writable_color(format),
             Features::COLOR_ATTACHMENT | features_if(is_non_integer, Features::COLOR_ATTACHMENT_BLEND),
         )
-        | features_if(is_writable_color(format), Features::STORAGE_IMAGE | WITHOUT_FORMAT)
+        | features_if(is_writable_color(format), Features::STORAGE_IMAGE | STORAGE_WITHOUT_FORMAT)
         | features_if(has_atomics(format), Features::STORAGE_IMAGE_ATOMIC)
 }
 
@@ -87,10 +90,10 @@ fn ycbcr_conversion_features(format: Format) -> Features {
 
 fn buffer_features(format: Format) -> Features {
     let is_uncompressed = matches!(format.encoding, FormatLayout::BitFields | FormatLayout::SharedExponent);
-    let is_readable = is_uncompressed && format.is_color() && !is_video(format);
+    let is_readable = is_uncompressed && format.is_color() && !is_ycbcr_or_plane(format);
     features_if(is_readable, Features::VERTEX_BUFFER)
         | features_if(is_readable && !is_64_bit(format), Features::UNIFORM_TEXEL_BUFFER)
-        | features_if(is_writable_color(format), Features::STORAGE_TEXEL_BUFFER | WITHOUT_FORMAT)
+        | features_if(is_writable_color(format), Features::STORAGE_TEXEL_BUFFER | STORAGE_WITHOUT_FORMAT)
         | features_if(has_atomics(format), Features::STORAGE_TEXEL_BUFFER_ATOMIC)
 }
 

@@ -46,7 +46,7 @@ pub fn layout_transition(isa: Isa, transition: &LayoutTransition) {
 }
 
 /// Whether another image or process may have defined the contents. The undefined layout that such an image is created
-/// with is then only a placeholder (`resources-external-sharing`).
+/// with is then only a placeholder (see `resources-external-sharing` in the specification).
 fn shares_contents(image: &Image) -> bool {
     let mut bindings = image.bindings.iter().filter_map(|binding| binding.get());
     image.flags.contains(vk::ImageCreateFlags::ALIAS) || bindings.any(|binding| memory::is_external(&binding.memory))
@@ -103,9 +103,11 @@ fn poison_inputs_and_resolves(
         if other_subpasses.iter().flat_map(Subpass::references).any(|other| other.index == used.index) {
             return;
         }
-        for (ops, group) in [(description.main, !Aspects::STENCIL), (description.stencil, Aspects::STENCIL)] {
+        // `main` is `loadOp` and `storeOp`, which apply to color and depth.
+        for (ops, governed_aspects) in [(description.main, !Aspects::STENCIL), (description.stencil, Aspects::STENCIL)]
+        {
             if discards(ops) {
-                poison_render_area(isa, rendering, view, aspects & group);
+                poison_render_area(isa, rendering, view, aspects & governed_aspects);
             }
         }
     };

@@ -29,12 +29,12 @@ pub struct ResultDestination {
 impl QueryResults {
     /// `None` if the host has no memory for so many queries.
     pub fn new(pool: &QueryPool) -> Option<Self> {
-        let values = match pool.query_type {
+        let value_count = match pool.query_type {
             vk::QueryType::PIPELINE_STATISTICS => pool.statistics.as_raw().count_ones() as usize,
             vk::QueryType::TRANSFORM_FEEDBACK_STREAM_EXT => 2,
             _ => 1,
         };
-        let record_length = values + 1;
+        let record_length = value_count + 1;
         let mut records = Vec::new();
         records.try_reserve_exact(record_length * pool.count as usize).ok()?;
         records.resize(record_length * pool.count as usize, 0);
@@ -122,12 +122,13 @@ mod tests {
         let pool = QueryPool { query_type: vk::QueryType::OCCLUSION, count: 3, statistics: Default::default() };
         let results = QueryResults::new(&pool).unwrap();
         results.complete(0..2, &[7]);
-        for (partial, third) in [(Flags::empty(), 9), (Flags::PARTIAL, 0)] {
+        for (partial, unavailable_value) in [(Flags::empty(), 9), (Flags::PARTIAL, 0)] {
+            // 9 marks the words that the copy leaves unwritten.
             let memory = Memory::leak_copy(&[9u32; 8]);
             assert!(
                 !results.copy(0..4, ResultDestination { memory, stride: 8, flags: Flags::WITH_AVAILABILITY | partial })
             );
-            assert_eq!(memory.load(0), Some([7u32, 1, 0, 1, third, 0, 9, 9]));
+            assert_eq!(memory.load(0), Some([7u32, 1, 0, 1, unavailable_value, 0, 9, 9]));
         }
     }
 }

@@ -34,6 +34,7 @@ impl From<Submission> for QueuedSubmission {
 
 pub struct Queues {
     pub(super) schedule: Mutex<Schedule>,
+    /// Runs the commands of the running submission.
     pub(super) executor: Mutex<Executor>,
 }
 
@@ -75,13 +76,13 @@ impl Schedule {
         submission
     }
 
-    /// Notes that the running submission has finished its commands, and only has to signal.
+    /// Notes that the running submission has finished its commands, and only its signal operations remain.
     pub fn end_execution(&mut self) {
         self.is_executing = false;
         self.releases.advance();
     }
 
-    /// The submissions that have commands to execute; zero if the queues are not running.
+    /// The number of submissions that still have commands to execute; zero if the queues are not running.
     pub fn submissions_under_way(&self) -> usize {
         if self.running.is_some() { usize::from(self.is_executing) + self.pending.len() } else { 0 }
     }

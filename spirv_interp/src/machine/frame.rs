@@ -30,7 +30,7 @@ pub(super) struct Frame {
     pub pc: usize,
     /// The current execution mask.
     pub active: Mask,
-    /// The vectors of `active`.
+    /// The vectors that have at least one lane in `active`.
     pub vectors: ActiveVectors,
     /// The lanes that are not helper invocations. Only these may write memory.
     pub non_helpers: Mask,
@@ -44,6 +44,7 @@ impl Frame {
     #[inline]
     pub fn reserve_registers(&mut self, code: &MachineCode) {
         if self.registers.len() < code.registers {
+            // `Vec::resize`, with a check that the process has memory to spare.
             headroom::resize(&mut self.registers, code.registers, Register::ZERO);
         }
     }
@@ -65,7 +66,8 @@ impl Frame {
         self.waits_at_barriers = false;
     }
 
-    /// A copy that runs only `lanes`. The frame must have stopped at a back edge, where no mask has been entered yet.
+    /// A copy that runs only `lanes`. The frame must have stopped at a back edge, where `active` is about to be set
+    /// anew.
     pub fn fork(&self, code: &MachineCode, lanes: Mask) -> Frame {
         Frame {
             registers: self.registers[..code.registers].to_vec(),

@@ -21,6 +21,7 @@ pub(crate) struct InvocationLayout {
 impl InvocationLayout {
     /// One layout for each batch that a workgroup spans; none for a stage without workgroups.
     pub fn for_signature(signature: &Signature) -> Vec<InvocationLayout> {
+        // The invocations in one workgroup, the lanes from one workgroup to the next, and the workgroups in a batch.
         let WorkgroupPacking { invocations, stride, workgroups, .. } = signature.packing;
         let layout_of_batch = |batch: usize| {
             let workgroup = |lane: usize| (batch * BATCH + lane) / stride;

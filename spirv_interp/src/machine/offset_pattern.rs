@@ -8,7 +8,7 @@ use bytemuck::Pod;
 use lanes::Window;
 use lanes::prelude::*;
 
-const HALF: usize = LANES / 2;
+const HALF_LANES: usize = LANES / 2;
 
 /// What one lane loads or stores: a byte, two bytes or a word.
 pub(super) trait MemoryElement: Pod + Into<u32> {
@@ -17,7 +17,7 @@ pub(super) trait MemoryElement: Pod + Into<u32> {
     fn truncate(word: u32) -> Self;
 }
 
-macro_rules! elements {
+macro_rules! impl_memory_element {
     ($($element:ty)*) => {$(
         impl MemoryElement for $element {
             #[inline(always)]
@@ -27,7 +27,7 @@ macro_rules! elements {
         }
     )*};
 }
-elements!(u8 u16 u32);
+impl_memory_element!(u8 u16 u32);
 
 /// The memory that each vector of a batch accesses. It differs only for shared memory.
 pub(super) type VectorMemories<'a> = [Window<'a>; VECTORS];
@@ -52,18 +52,19 @@ impl OffsetPattern {
         // Guess the stride from two inner lanes, since an index at either end may have been clamped.
         let Vector(first_vector) = &offsets[vectors.trailing_zeros() as usize % VECTORS];
         let stride = first_vector[4].wrapping_sub(first_vector[3]);
-        let steps = lane_indices(simd) * stride;
+        let lane_offsets = lane_indices(simd) * stride;
         let mut strided = 0;
         let mut half_strided = 0;
         for v in vector_indices(vectors) {
             let first = offsets[v].0[0];
-            let middle = offsets[v].0[HALF];
+            let middle = offsets[v].0[HALF_LANES];
             // Lanes that follow the stride agree on `offset - lane * stride`.
-            let starts = offsets[v].u32(simd) - steps;
+            let starts = offsets[v].u32(simd) - lane_offsets;
             let matches_first = starts.simd_eq(first);
             if matches_first.all_true() {
                 strided |= 1 << v;
-            } else if matches_first.to_bitmask() == 0x00ff && starts.simd_eq(starts[HALF]).to_bitmask() == 0xff00 {
+            } else if matches_first.to_bitmask() == 0x00ff && starts.simd_eq(starts[HALF_LANES]).to_bitmask() == 0xff00
+            {
                 half_strided |= 1 << v;
             }
             self.half_starts[v] = [first, middle];
@@ -117,7 +118,7 @@ impl OffsetPattern {
             }
         }
         for v in vector_indices(self.half_strided) {
-            match array_of!(2, half => load_strided::<S, T, STRIDE, HALF>(simd, memories[v], start(v, half))) {
+            match array_of!(2, half => load_strided::<S, T, STRIDE, HALF_LANES>(simd, memories[v], start(v, half))) {
                 [Some(low), Some(high)] => target[v] = bytemuck::cast([low, high]),
                 _ => loaded ^= 1 << v,
             }
@@ -147,7 +148,7 @@ impl OffsetPattern {
         if self.strided & 1 << v != 0 {
             memory.store_simd(simd, start(0), elements)
         } else {
-            let [low, high]: [[T; HALF]; 2] = bytemuck::cast(elements);
+            let [low, high]: [[T; HALF_LANES]; 2] = bytemuck::cast(elements);
             self.half_strided & 1 << v != 0
                 && memory.store_simd(simd, start(0), low)
                 && memory.store_simd(simd, start(1), high)

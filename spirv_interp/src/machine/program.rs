@@ -14,8 +14,10 @@ use crate::{MeshLayout, Modes, PixelRevision, RecordLayout, ScalarInput, ScalarO
 
 /// An entry point compiled for the [`Machine`](crate::Machine). It is immutable, and shared between threads.
 pub struct Program {
+    /// The stage, execution modes, inputs, outputs and bindings.
     pub(crate) signature: Signature,
     pub(crate) info: ShaderInfo,
+    /// The CPU's SIMD instruction set that the code is for.
     pub(crate) isa: Isa,
     pub(crate) code: MachineCode,
     /// For a stage with workgroups, the layout of each batch that a workgroup spans.
@@ -58,6 +60,7 @@ impl Program {
         self.signature.stage
     }
 
+    /// The SPIR-V execution modes.
     pub fn modes(&self) -> &Modes {
         &self.signature.modes
     }
@@ -71,6 +74,7 @@ impl Program {
         self.signature.packing.workgroups.max(1)
     }
 
+    /// The numbered version of the driver's exact results that the program was compiled for.
     pub fn pixel_revision(&self) -> PixelRevision {
         self.signature.semantics.revision
     }

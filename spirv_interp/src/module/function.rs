@@ -103,7 +103,7 @@ impl FunctionReader {
     pub fn finish(self) -> Result<Function> {
         ensure!(self.current_block.is_none(), "a function ends inside a block");
         let blocks = structured_order(&self.blocks)?;
-        Ok(Function { parameters: self.parameters, positions: positions(&blocks), blocks })
+        Ok(Function { parameters: self.parameters, positions: positions_by_label(&blocks), blocks })
     }
 }
 
@@ -113,14 +113,14 @@ fn is_terminator(op: Op) -> bool {
         || op == EmitMeshTasksEXT
 }
 
-fn positions(blocks: &[Block]) -> FxHashMap<Id, usize> {
+fn positions_by_label(blocks: &[Block]) -> FxHashMap<Id, usize> {
     blocks.iter().enumerate().map(|(position, block)| (block.label, position)).collect()
 }
 
 /// Sorts blocks into reverse postorder, by an iterative depth-first search, and drops the unreachable ones. Visiting a
 /// header's merge block first places it after the whole construct.
 fn structured_order(blocks: &[Block]) -> Result<Vec<Block>> {
-    let positions = positions(blocks);
+    let positions = positions_by_label(blocks);
     ensure!(positions.len() == blocks.len(), "two blocks have the same label");
     let Some(entry) = blocks.first() else { return Ok(Vec::new()) };
     let mut visited = vec![false; blocks.len()];

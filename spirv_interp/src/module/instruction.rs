@@ -18,9 +18,9 @@ pub(crate) struct Instruction<'m> {
 impl<'m> Instruction<'m> {
     /// The instruction at the start of `words`.
     pub fn decode(words: &'m [u32]) -> Result<Self> {
-        let first = words.first().copied().unwrap_or(0);
-        let word_count = (first >> 16) as usize;
-        let opcode = first & 0xffff;
+        let first_word = words.first().copied().unwrap_or(0);
+        let word_count = (first_word >> 16) as usize;
+        let opcode = first_word & 0xffff;
         ensure!(word_count > 0, "an instruction has a word count of zero");
         ensure!(
             word_count <= words.len(),

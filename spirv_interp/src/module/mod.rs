@@ -3,6 +3,9 @@
 //!
 //! Parsing is one pass that builds no syntax tree. Instructions stay in the word array and are decoded on demand. Types
 //! and constants depend on specialization, so they are read later, for each entry point, by `lower`.
+//!
+//! `headroom::charge` checks that the process can allocate that many more bytes, and unwinds if not. `headroom::catch`
+//! turns that into an error. `BYTES_PER_WORD` estimates the memory needed for each word of a module.
 
 mod decorations;
 mod function;
@@ -40,6 +43,7 @@ pub struct Module {
     instruction_sets: FxHashMap<Id, InstructionSet>,
     pub(crate) capabilities: Vec<Capability>,
     pub(crate) decorations: DecorationTable,
+    /// The choices for results that SPIR-V leaves open or undefined.
     pub(crate) semantics: Semantics,
 }
 

@@ -5,6 +5,9 @@
 //!
 //! A *node* is an SSA instruction, and the *schedule* lists those that run. Exit values and exit masks carry variables
 //! and lanes out of a loop.
+//!
+//! The *body* is the code that runs for each batch of invocations, as opposed to once for each draw. A *speculated*
+//! load is one that was moved out of its branch into the per-draw code.
 
 use rustc_hash::FxHashMap;
 

@@ -25,7 +25,7 @@ pub(super) fn hoist_loop_invariants(ssa: &mut PredicatedSsa) {
     let loop_ends = ssa.scheduled().filter(|(_, node)| node.op() == Op::Ssa(SsaOp::LoopEnd));
     let loop_begins: FxHashSet<ValueId> = loop_ends.flat_map(|(_, node)| node.operand_ids()).collect();
     // For each node, the depth of the innermost loop in which its value changes. A phi belongs to the loop after it.
-    let mut depths = vec![0; ssa.nodes.len()];
+    let mut variation_depths = vec![0; ssa.nodes.len()];
     let mut order = Vec::new();
     let mut loops = Vec::<HoistingLoop>::new();
     for id in std::mem::take(&mut ssa.order) {
@@ -35,19 +35,21 @@ pub(super) fn hoist_loop_invariants(ssa: &mut PredicatedSsa) {
         }
         let op = node.op();
         let depth = loops.len();
-        // Inputs and per-draw values never change.
-        depths[id as usize] = if node.runs_in_body() { depth + usize::from(op == Op::Ssa(SsaOp::Phi)) } else { 0 };
+        // Nodes outside the shader's body, which are inputs and per-draw values, never change.
+        variation_depths[id as usize] =
+            if node.runs_in_body() { depth + usize::from(op == Op::Ssa(SsaOp::Phi)) } else { 0 };
         let Some(innermost) = loops.last_mut() else {
             order.push(id);
             continue;
         };
-        let is_invariant = matches!(op, Op::Alu(_)) && node.operand_ids().all(|source| depths[source as usize] < depth);
+        let is_invariant =
+            matches!(op, Op::Alu(_)) && node.operand_ids().all(|source| variation_depths[source as usize] < depth);
         // The loop's own predicate is one level below the preheader, and each branch adds another.
         let runs_often =
             ssa.predicates[node.predicate].depth <= ssa.predicates[innermost.preheader].depth + 1 + MAX_BRANCH_DEPTH;
         if node.runs_in_body() && is_invariant && runs_often && innermost.hoisted.len() < MAX_HOISTED {
             ssa[id].predicate = innermost.preheader;
-            depths[id as usize] = depth - 1;
+            variation_depths[id as usize] = depth - 1;
             innermost.hoisted.push(id);
         } else {
             innermost.body.push(id);

@@ -24,6 +24,7 @@ pub(super) fn schedule(ssa: &mut PredicatedSsa) {
     let is_deferred = vec![false; ssa.nodes.len()];
     let mut scheduler =
         Scheduler { ssa, last_use, is_deferred, deferred: Vec::new(), pending_results: 0, order: Vec::new() };
+    // Inputs and per-draw values, which are outside the shader's body, come first.
     scheduler.order.extend(ssa.scheduled().filter(|(_, node)| !node.runs_in_body()).map(|(id, _)| id));
     let mut predicate = None;
     for (position, (id, node)) in ssa.scheduled().enumerate().filter(|(_, (_, node))| node.runs_in_body()) {
@@ -31,6 +32,7 @@ pub(super) fn schedule(ssa: &mut PredicatedSsa) {
             scheduler.deferred.len() == MAX_DEFERRED || scheduler.pending_results >= MAX_PENDING_RESULTS;
         // Nothing may be deferred past a phi copy, which overwrites its phi, or into a loop.
         let is_boundary = matches!(node.op(), Op::Ssa(SsaOp::PhiCopy | SsaOp::LoopBegin));
+        // An `Extract` only names one result of an earlier node, so pressure is no reason to flush before it.
         if predicate.replace(node.predicate) != Some(node.predicate)
             || is_boundary
             || high_pressure && !matches!(node.op(), Op::Extract(_))

@@ -4,6 +4,7 @@
 //! Needs: uniformity, and no dead nodes. Leaves: dead nodes.
 //!
 //! A *node* is an SSA instruction, and its *predicate* is its execution mask. A *scalar* is the same in all lanes.
+//! `SIGN` is a float's sign bit.
 
 use smallvec::smallvec;
 
@@ -102,8 +103,8 @@ impl Candidate<'_> {
 
     /// Fuses `sqrt(x) + scalar` and `abs(x) + scalar`.
     fn fuse_scalar_add(&self, inner: Value, addend: Value) -> Option<Replacement> {
-        let root = self.match_single_use(Alu::Sqrt, inner).map(|operands| (Alu::SqrtAdd, operands[0]));
-        let (fused, x) = root.or_else(|| Some((Alu::AbsAdd, self.match_bitwise(Alu::And, inner, !SIGN)?)))?;
+        let sqrt = self.match_single_use(Alu::Sqrt, inner).map(|operands| (Alu::SqrtAdd, operands[0]));
+        let (fused, x) = sqrt.or_else(|| Some((Alu::AbsAdd, self.match_bitwise(Alu::And, inner, !SIGN)?)))?;
         self.is_scalar(addend).then(|| (fused, smallvec![x, addend]))
     }
 

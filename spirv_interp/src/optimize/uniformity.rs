@@ -6,7 +6,7 @@
 //! operands, so a value is exactly as uniform as its operands are.
 //!
 //! A *batch* is up to 128 invocations that run together, one in each SIMD lane. From most to least uniform, a value is
-//! `PerDraw`, `PerBatch` or `PerLane`.
+//! `PerDraw`, `PerBatch` or `PerLane`. Execution masks have a class of their own, `Mask`.
 
 use crate::ir::{AddressSpace, Node, Op, PredicatedSsa, SsaOp, Uniformity, Value};
 
@@ -41,18 +41,19 @@ fn propagate(ssa: &mut PredicatedSsa) -> bool {
 
 /// The transfer function: a node's uniformity, given that of its operands.
 fn uniformity_of(ssa: &PredicatedSsa, node: &Node) -> Uniformity {
-    let operands = node.operands().iter().map(|&operand| ssa.uniformity(operand)).max().unwrap_or(Uniformity::PerDraw);
+    let of_operands =
+        node.operands().iter().map(|&operand| ssa.uniformity(operand)).max().unwrap_or(Uniformity::PerDraw);
     match node.op() {
-        Op::Alu(_) | Op::Alu64(..) | Op::BufferSize | Op::ImageQuery(_) | Op::Ssa(SsaOp::TableLookup(_)) => operands,
-        Op::Load(access) if access.space.is_constant() => operands,
+        Op::Alu(_) | Op::Alu64(..) | Op::BufferSize | Op::ImageQuery(_) | Op::Ssa(SsaOp::TableLookup(_)) => of_operands,
+        Op::Load(access) if access.space.is_constant() => of_operands,
         // Workgroups that share a batch have different memory at the same address.
         Op::Load(access) if access.space == AddressSpace::Shared && ssa.signature.packing.workgroups > 1 => {
             Uniformity::PerLane
         }
-        Op::Load(access) if !matches!(access.space, AddressSpace::Local(_)) => operands.max(Uniformity::PerBatch),
+        Op::Load(access) if !matches!(access.space, AddressSpace::Local(_)) => of_operands.max(Uniformity::PerBatch),
         Op::SystemValue(_)
         | Op::Ssa(SsaOp::Phi | SsaOp::PhiCopy | SsaOp::MaskedAssign | SsaOp::LoopBegin | SsaOp::LoopEnd) => {
-            operands.max(Uniformity::PerBatch)
+            of_operands.max(Uniformity::PerBatch)
         }
         Op::Ssa(SsaOp::EntryMask | SsaOp::MaskIf | SsaOp::MaskElse | SsaOp::MaskOr | SsaOp::ExitMask) => {
             Uniformity::Mask

@@ -1,5 +1,7 @@
 //! Takes an entry point and gives its [`Demands`]: what it asks of a device's limits and optional features. One walk
 //! over the call tree finds them, so another entry point of the module adds nothing.
+//!
+//! `Lowering` is the compiler's front end, used here only for the types, constants and variables that it has read.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 use spirv::{BuiltIn, Capability, Decoration, ImageOperands, Op, Scope, StorageClass};
@@ -14,15 +16,16 @@ use crate::{EntryPoint, Module, NumericKind, Slot};
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Demands {
-    /// The size of the statically used `Workgroup` variables without padding, which no implementation can undercut.
+    /// The size of the statically used `Workgroup` variables without padding: the least that any implementation needs.
     pub workgroup_bytes: u64,
-    /// The size of the task payload, likewise.
+    /// The size of the task payload, also without padding.
     pub payload_bytes: u64,
     pub initializes_workgroup_memory: bool,
     /// The `OutputPrimitivesEXT` of a mesh shader.
     pub output_primitives: u32,
-    /// The length of the longest such array among the inputs and the outputs.
+    /// The length of the longest `ClipDistance` array among the inputs and the outputs.
     pub clip_distances: u32,
+    /// The same for `CullDistance`.
     pub cull_distances: u32,
     /// The clip and cull distances together, of the inputs or of the outputs.
     pub combined_distances: u32,
@@ -53,15 +56,15 @@ impl Module {
     pub fn demands(&self, entry: &EntryPoint) -> Result<Demands> {
         let _mode = lanes::DefaultFloatMode::enter();
         let lowering = Lowering::new(self, entry)?;
-        let mut walk = Walk::new(&lowering);
-        walk.visit_call_tree()?;
-        walk.measure_variables()?;
-        walk.measure_built_ins()?;
-        Ok(Demands { output_primitives: lowering.signature.mesh.primitives.capacity, ..walk.demands })
+        let mut collector = DemandCollector::new(&lowering);
+        collector.visit_call_tree()?;
+        collector.measure_variables()?;
+        collector.measure_built_ins()?;
+        Ok(Demands { output_primitives: lowering.signature.mesh.primitives.capacity, ..collector.demands })
     }
 }
 
-struct Walk<'a, 'm> {
+struct DemandCollector<'a, 'm> {
     lowering: &'a Lowering<'m>,
     /// The pointer type of each global variable, and of each pointer that has been derived so far.
     pointer_types: FxHashMap<Id, Id>,
@@ -77,7 +80,7 @@ fn union([a_min, a_max]: [i32; 2], [b_min, b_max]: [i32; 2]) -> [i32; 2] {
     [a_min.min(b_min), a_max.max(b_max)]
 }
 
-impl<'a, 'm> Walk<'a, 'm> {
+impl<'a, 'm> DemandCollector<'a, 'm> {
     fn new(lowering: &'a Lowering<'m>) -> Self {
         let mut constant_ranges: FxHashMap<Id, [i32; 2]> = FxHashMap::default();
         for instruction in lowering.module.preamble().filter(|instruction| instruction.op.is_constant()) {

@@ -30,7 +30,8 @@ impl Module {
     }
 
     fn reflect_entry_point(&self, entry: &EntryPoint) -> Result<ShaderInterface> {
-        let _mode = lanes::DefaultFloatMode::enter();
+        // Folding specialization constants must not depend on the application's floating-point mode.
+        let _float_mode = lanes::DefaultFloatMode::enter();
         let lowering = Lowering::new(self, entry)?;
         let StaticUses { variables: uses, interpolates_at_sample, push_constant_words } = static_uses(&lowering)?;
         let mut bindings = Vec::new();
@@ -180,6 +181,7 @@ fn built_ins<'a>(words: impl Iterator<Item = &'a IoWord>) -> Vec<BuiltIn> {
 
 /// Groups the words of user-defined variables into one [`Varying`] for each location of each variable.
 fn varyings_by_location(io_variables: &[IoVariable]) -> Vec<Varying> {
+    // The index is the `Index` decoration: 1 for the second source of dual-source blending.
     let location_component_index = |word: &IoWord| match word.slot {
         Slot::Location { location, component } => Some((location, component, 0)),
         Slot::SecondSource { component } => Some((0, component, 1)),

@@ -2,6 +2,8 @@
 //!
 //! It follows access chains with constant indices from the push-constant block, and marks the scalars of each value
 //! that is loaded. Padding is not marked, and neither is anything behind a computed index.
+//!
+//! `Lowering` is the compiler's front end, used here only for the types, constants and variables that it has read.
 
 use rustc_hash::FxHashMap;
 use spirv::{Op, StorageClass};
@@ -15,7 +17,7 @@ const MAX_VALUES: u32 = 1 << 16;
 
 /// A value in the push-constant block.
 #[derive(Clone, Copy)]
-struct Location {
+struct BlockValue {
     ty: Id,
     /// In bytes.
     offset: u32,
@@ -25,7 +27,7 @@ struct Location {
 }
 
 pub(super) struct PushConstantUse {
-    pointers: FxHashMap<Id, Location>,
+    pointers: FxHashMap<Id, BlockValue>,
     values_marked: u32,
     /// Bit `n` is set if 32-bit word `n` is loaded.
     pub words: u64,
@@ -33,7 +35,7 @@ pub(super) struct PushConstantUse {
 
 impl PushConstantUse {
     pub fn new(lowering: &Lowering<'_>) -> Self {
-        let whole = |ty| Location { ty, offset: 0, matrix: MatrixLayout::default(), component_stride: None };
+        let whole = |ty| BlockValue { ty, offset: 0, matrix: MatrixLayout::default(), component_stride: None };
         let blocks = lowering.variables.iter().filter(|variable| variable.class == StorageClass::PushConstant);
         let pointers = blocks.map(|variable| (variable.id, whole(variable.pointee))).collect();
         Self { pointers, values_marked: 0, words: 0 }
@@ -52,7 +54,7 @@ impl PushConstantUse {
         }
     }
 
-    fn mark(&mut self, lowering: &Lowering<'_>, location: Location) {
+    fn mark(&mut self, lowering: &Lowering<'_>, location: BlockValue) {
         self.values_marked += 1;
         if let Ok(TypeKind::Scalar(_) | TypeKind::Pointer { .. }) = lowering.types.kind(location.ty) {
             let is_64_bits = !matches!(lowering.types.scalar(location.ty), Ok(scalar) if scalar.bits < 64);
@@ -69,25 +71,25 @@ impl PushConstantUse {
 }
 
 /// Member, element, column or component `index` of a composite; `None` if there is no such constituent.
-fn constituent(lowering: &Lowering<'_>, composite: Location, index: u32) -> Option<Location> {
+fn constituent(lowering: &Lowering<'_>, composite: BlockValue, index: u32) -> Option<BlockValue> {
     let scalar_bytes = || lowering.types.scalar(composite.ty).ok().map(|scalar| scalar.bits / 8);
     let matrix = composite.matrix;
     let (ty, length, stride) = match *lowering.types.kind(composite.ty).ok()? {
         TypeKind::Struct(ref members) => {
             let member = members.get(index as usize)?;
             let offset = composite.offset.checked_add(member.offset)?;
-            return Some(Location { ty: member.ty, offset, matrix: member.matrix, component_stride: None });
+            return Some(BlockValue { ty: member.ty, offset, matrix: member.matrix, component_stride: None });
         }
         TypeKind::Array { element, length, stride } => (element, length?, stride),
         TypeKind::Matrix { column, length } if matrix.row_major => {
             let offset = composite.offset.checked_add(index.checked_mul(scalar_bytes()?)?)?;
             let component_stride = Some(matrix.stride);
-            return (index < length).then_some(Location { ty: column, offset, matrix, component_stride });
+            return (index < length).then_some(BlockValue { ty: column, offset, matrix, component_stride });
         }
         TypeKind::Matrix { column, length } => (column, length, matrix.stride),
         TypeKind::Vector { element, length } => (element, length, composite.component_stride.or_else(scalar_bytes)?),
         _ => return None,
     };
     let offset = composite.offset.checked_add(index.checked_mul(stride)?)?;
-    (index < length).then_some(Location { ty, offset, matrix, component_stride: None })
+    (index < length).then_some(BlockValue { ty, offset, matrix, component_stride: None })
 }

@@ -75,6 +75,7 @@ pub(super) struct VariableUse {
 pub(super) struct StaticUses {
     pub variables: FxHashMap<Id, VariableUse>,
     pub interpolates_at_sample: bool,
+    /// Bit `n` is set if 32-bit word `n` of the push constants is loaded.
     pub push_constant_words: u64,
 }
 
@@ -132,7 +133,7 @@ impl UseAnalysis<'_> {
         let module = self.lowering.module;
         let function = module.function(id)?;
         let parameters = function.parameters.iter().copied().zip(arguments).collect();
-        let caller = std::mem::replace(&mut self.provenances, parameters);
+        let caller_provenances = std::mem::replace(&mut self.provenances, parameters);
         self.call_depth += 1;
         for instruction in function.blocks.iter().flat_map(|block| module.body(block)) {
             self.visits += 1;
@@ -146,7 +147,7 @@ impl UseAnalysis<'_> {
             self.visit(instruction)?;
         }
         self.call_depth -= 1;
-        self.provenances = caller;
+        self.provenances = caller_provenances;
         Ok(())
     }
 
@@ -183,7 +184,7 @@ impl UseAnalysis<'_> {
                 for sampler in self.provenances_of(operand(3)?) {
                     self.record_use(sampler, |_| {});
                     for image in self.provenances_of(operand(2)?) {
-                        self.add(result, Provenance { sampler: Some(self.array_element(sampler)), ..image });
+                        self.add_provenance(result, Provenance { sampler: Some(self.array_element(sampler)), ..image });
                     }
                 }
             }
@@ -296,6 +297,7 @@ impl UseAnalysis<'_> {
         Ok(())
     }
 
+    /// Records a use by an instruction of `VK_QCOM_image_processing`. `mark` sets the flag for its kind.
     fn record_processing(&mut self, image: Id, mark: fn(&mut Processing)) {
         let mut usage = Usage { read: true, ..Usage::default() };
         mark(&mut usage.processing);
@@ -338,7 +340,7 @@ impl UseAnalysis<'_> {
         self.provenances.get(&id).or_else(|| self.globals.get(&id)).cloned().unwrap_or_default()
     }
 
-    fn add(&mut self, id: Id, provenance: Provenance) {
+    fn add_provenance(&mut self, id: Id, provenance: Provenance) {
         self.uses.variables.entry(provenance.variable).or_default();
         let provenances = self.provenances.entry(id).or_default();
         if provenances.len() < MAX_PROVENANCES && !provenances.contains(&provenance) {
@@ -353,10 +355,10 @@ impl UseAnalysis<'_> {
     /// Gives `result` the provenances of `base`, with `indices` applied.
     fn access_chain(&mut self, base: Id, indices: &[Id], result: Id) {
         for mut provenance in self.provenances_of(base) {
-            let unknown = provenance.indices.iter_mut().skip(provenance.depth);
-            unknown.zip(indices).for_each(|(known, &index)| *known = self.lowering.known_constant(index));
+            let unfilled = provenance.indices.iter_mut().skip(provenance.depth);
+            unfilled.zip(indices).for_each(|(known, &index)| *known = self.lowering.known_constant(index));
             provenance.depth += indices.len();
-            self.add(result, provenance);
+            self.add_provenance(result, provenance);
         }
     }
 

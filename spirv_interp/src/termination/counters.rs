@@ -1,6 +1,6 @@
 //! Takes a loop, and gives its counters: the induction variables that step by constants, in all or some iterations.
 //!
-//! A spin wait often has one, to give up after many tries. naga adds one to every loop.
+//! A spin wait often has one, to give up after many tries. naga, the shader compiler of wgpu, adds one to every loop.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -14,7 +14,7 @@ pub(super) struct Counters {
     /// The phi that each value of a counter belongs to. A phi belongs to itself.
     phi_of: FxHashMap<ValueId, ValueId>,
     /// The counters that the loop computes with, such as array indices.
-    used: FxHashSet<ValueId>,
+    used_in_computation: FxHashSet<ValueId>,
 }
 
 impl Counters {
@@ -26,20 +26,20 @@ impl Counters {
                 phi_of.extend(values.into_iter().map(|value| (value, phi.id)));
             }
         }
-        let computes = |id: &&ValueId| {
+        let is_computation = |id: &&ValueId| {
             let op = ssa[**id].op();
             !phi_of.contains_key(*id)
                 && !is_comparison(op)
                 && !matches!(op, Op::Ssa(SsaOp::PhiCopy | SsaOp::MaskedAssign))
         };
-        let operands = body.nodes.iter().filter(computes).flat_map(|&id| ssa[id].operand_ids());
-        let used = operands.filter_map(|operand| phi_of.get(&operand).copied()).collect();
-        Self { phi_of, used }
+        let operands = body.nodes.iter().filter(is_computation).flat_map(|&id| ssa[id].operand_ids());
+        let used_in_computation = operands.filter_map(|operand| phi_of.get(&operand).copied()).collect();
+        Self { phi_of, used_in_computation }
     }
 
     /// Whether `phi` is a counter that the loop does nothing with but compare it.
     pub fn only_counts(&self, phi: ValueId) -> bool {
-        self.phi_of.contains_key(&phi) && !self.used.contains(&phi)
+        self.phi_of.contains_key(&phi) && !self.used_in_computation.contains(&phi)
     }
 
     /// Whether `node` compares a counter with something.
@@ -73,7 +73,7 @@ fn steps_by_constants(
     }
 }
 
-/// Whether an iteration may leave a phi as it was, as with the index of a look-back that has to try again.
+/// Whether an iteration may leave a phi as it was, as a prefix sum's look-back does with its index when it retries.
 pub(super) fn may_keep_value(ssa: &PredicatedSsa, phi: &Phi) -> bool {
     may_equal(ssa, phi.id, phi.next, MAX_DEPTH)
 }

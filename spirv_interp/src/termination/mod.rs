@@ -21,11 +21,13 @@ const MAX_TESTED_LOADS: usize = 16;
 /// What decides whether one loop ends. The default claims nothing.
 #[derive(Default)]
 pub(crate) struct LoopSummary {
+    /// The source line of the back edge, as an index into the shader's table of lines.
     pub line: u32,
     /// The phis in the slice.
     pub exit_state: Vec<ValueId>,
     /// All phis, except those that only count iterations.
     pub work_state: Vec<ValueId>,
+    /// The most widely shared kind of storage that the slice reads.
     pub input: ExitInput,
     /// Whether the slice is a function of `exit_state` and of memory alone.
     pub is_predictable: bool,
@@ -45,7 +47,7 @@ pub(crate) fn analyze(ssa: &PredicatedSsa) -> Vec<LoopSummary> {
     let coherent_writes: Vec<_> = ssa
         .scheduled()
         .filter(|(_, node)| node.op().writes_device_memory() && is_coherent(node.op()))
-        .map(|(_, node)| resource(node))
+        .map(|(_, node)| descriptor_handle(node))
         .collect();
     let mut analyzed_nodes = 0;
     let summary = |(back_edge, _)| {
@@ -86,33 +88,35 @@ fn summarize(
     let work_state =
         body.phis.iter().map(|phi| phi.id).filter(|id| is_carried_value(id) && !counters.only_counts(*id)).collect();
 
-    // 2. The reads that an exit tests. One that is compared with a counter is a trip count, and no signal.
-    let mut tested = Vec::new();
+    // 2. The reads that an exit tests. One that is compared with a counter is a trip count, not another invocation's
+    // signal.
+    let mut tested_reads = Vec::new();
     if reads_memory {
         let is_signal = |node: &Node| !counters.is_compared_by(node);
-        tested = slicer.slice(body, [body.back_edge], Dependences::DataAndControl, is_signal);
+        tested_reads = slicer.slice(body, [body.back_edge], Dependences::DataAndControl, is_signal);
         // One invocation may poll, and pass on what it read.
-        if tested.iter().any(|id| input_of(op(id)) == ExitInput::WorkgroupMemory) {
+        if tested_reads.iter().any(|id| input_of(op(id)) == ExitInput::WorkgroupMemory) {
             let stores = nodes_where(|op| writes_state(op) && !op.writes_device_memory());
-            tested = slicer.slice(body, stores.chain([body.back_edge]), Dependences::DataAndControl, is_signal);
+            tested_reads = slicer.slice(body, stores.chain([body.back_edge]), Dependences::DataAndControl, is_signal);
         }
-        tested.retain(|id| input_of(op(id)) != ExitInput::Registers);
+        tested_reads.retain(|id| input_of(op(id)) != ExitInput::Registers);
     }
-    let polls = tested.iter().any(|id| is_coherent(op(id)));
+    let polls = tested_reads.iter().any(|id| is_coherent(op(id)));
 
     // 3. Whether it waits for other workgroups: it may keep reading one location of a resource that the shader writes,
     //    or it changes nothing at all, so that only another's write can end it.
-    tested.retain(|id| input_of(op(id)) >= ExitInput::DeviceMemory);
+    tested_reads.retain(|id| input_of(op(id)) >= ExitInput::DeviceMemory);
     let changes_nothing = exit_state.is_empty() && nodes_where(writes_state).next().is_none();
     let is_written = |read: Option<u32>| {
         coherent_writes.iter().any(|&written| read.is_none() || written.is_none() || read == written)
     };
-    let mut loads = tested.iter().filter(|id| is_coherent(op(id))).take(MAX_TESTED_LOADS);
-    let waits_for_workgroups = changes_nothing && !tested.is_empty()
+    let mut loads = tested_reads.iter().filter(|id| is_coherent(op(id))).take(MAX_TESTED_LOADS);
+    let waits_for_workgroups = changes_nothing && !tested_reads.is_empty()
         || loads.any(|&load| {
             let address = slicer.slice(body, ssa[load].operand_ids(), Dependences::Data, |_| true);
-            let may_stay = body.phis.iter().all(|phi| !address.contains(&phi.id) || counters::may_keep_value(ssa, phi));
-            may_stay && is_written(resource(&ssa[load]))
+            let address_may_repeat =
+                body.phis.iter().all(|phi| !address.contains(&phi.id) || counters::may_keep_value(ssa, phi));
+            address_may_repeat && is_written(descriptor_handle(&ssa[load]))
         });
 
     LoopSummary {
@@ -170,7 +174,7 @@ fn is_predictable(op: Op) -> bool {
 }
 
 /// The descriptor handle of the buffer or image that a node accesses, if it is a constant.
-fn resource(node: &Node) -> Option<u32> {
+fn descriptor_handle(node: &Node) -> Option<u32> {
     let handle: Value = match node.op() {
         Op::Image(_) => node.operands()[ImageOperand::IMAGE],
         Op::Load(access) | Op::Store(access) | Op::Atomic(access, _) if access.space == AddressSpace::Storage => {

@@ -1,4 +1,7 @@
 //! Backward slicing within one loop: takes some nodes, and gives the nodes of the loop that they depend on.
+//!
+//! A *node* is an SSA instruction, and the *schedule* lists the nodes in execution order. Exit values and exit masks
+//! carry variables and lanes out of a loop.
 
 use std::ops::Range;
 

@@ -2,6 +2,9 @@
 //!
 //! Every rule is bit-exact, so there are few for floats. Only the payload of a NaN may change, and NaNs are
 //! canonicalized before they can be observed.
+//!
+//! `add` and `alu` emit an operation, simplified in turn, and return its value. `TRUE` is all ones, and `SIGN` is the
+//! top bit.
 
 use super::builder::SsaBuilder;
 use crate::ir::{Alu, Op, SIGN, TRUE, Value, Values};
@@ -54,15 +57,15 @@ impl SsaBuilder {
     /// `x < y ? x : y` becomes `min(x, y)`, and `x < y ? y : x` becomes `max(y, x)`.
     fn select_to_min_max(&mut self, condition: Value, then: Value, otherwise: Value) -> Option<Value> {
         let comparison = &self.nodes[condition.definition()?];
-        let (lesser, greater) = match comparison.op() {
+        let (min, max) = match comparison.op() {
             Op::Alu(Alu::FLess) => (Alu::FMin, Alu::FMax),
             Op::Alu(Alu::SLess) => (Alu::SMin, Alu::SMax),
             Op::Alu(Alu::ULess) => (Alu::UMin, Alu::UMax),
             _ => return None,
         };
         match comparison.operands() {
-            compared if compared == [then, otherwise] => Some(self.alu(lesser, then, otherwise)),
-            compared if compared == [otherwise, then] => Some(self.alu(greater, then, otherwise)),
+            compared if compared == [then, otherwise] => Some(self.alu(min, then, otherwise)),
+            compared if compared == [otherwise, then] => Some(self.alu(max, then, otherwise)),
             _ => None,
         }
     }

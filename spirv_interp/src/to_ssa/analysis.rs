@@ -48,12 +48,12 @@ impl VariableAnalysis {
             scalar_ir.locals.iter().map(|&words| (words <= MAX_PROMOTED_WORDS).then(|| allocate(words))).collect();
 
         // 3. Give a variable to each value that is used after the end of its innermost loop.
-        let loops = innermost_loops(scalar_ir, &loop_ends)?;
+        let loop_of_block = innermost_loops(scalar_ir, &loop_ends)?;
         let mut last_block_in_scope = vec![BlockId::MAX; scalar_ir.instructions.len()];
         let mut live_out = vec![None; scalar_ir.instructions.len()];
         for (id, block) in scalar_ir.blocks.iter().enumerate() {
             last_block_in_scope[block.instructions.clone()]
-                .fill(loops[id].as_ref().map_or(BlockId::MAX, |blocks| *blocks.end()));
+                .fill(loop_of_block[id].as_ref().map_or(BlockId::MAX, |blocks| *blocks.end()));
             let condition =
                 if let Terminator::Branch { condition, .. } = &block.terminator { Some(condition) } else { None };
             let operands = scalar_ir.instructions[block.instructions.clone()].iter().flat_map(|i| &i.operands);
@@ -71,25 +71,25 @@ impl VariableAnalysis {
     /// The effects of the loop that consists of `blocks`.
     pub fn effects(&self, scalar_ir: &ScalarIr, blocks: &RangeInclusive<BlockId>) -> LoopEffects {
         let mut assigned = Vec::new();
-        let mut whole_locals = Vec::new();
+        let mut wholly_assigned_locals = Vec::new();
         for index in instructions_of(scalar_ir, blocks) {
             let instruction = &scalar_ir.instructions[index];
             assigned.extend(self.live_out[index]);
             match instruction.op {
-                Op::FillLocal(local, _) => whole_locals.push(local),
+                Op::FillLocal(local, _) => wholly_assigned_locals.push(local),
                 Op::Store(access) => match access.space {
                     // With a constant offset (operand 0 is its dynamic part), a store assigns just one word.
                     AddressSpace::Local(local) if instruction.operands[0] == Value::ZERO => {
                         assigned.extend(self.variable_at(local, access.displacement));
                     }
-                    AddressSpace::Local(local) => whole_locals.push(local),
+                    AddressSpace::Local(local) => wholly_assigned_locals.push(local),
                     _ => {}
                 },
                 _ => {}
             }
         }
         assigned.extend(
-            sorted_set(whole_locals)
+            sorted_set(wholly_assigned_locals)
                 .into_iter()
                 .filter_map(|local| self.local_variables[local as usize].clone())
                 .flatten(),

@@ -1,7 +1,8 @@
 //! Converts basic blocks: takes a block and its incoming edges, emits its instructions, and adds its outgoing edges.
 //!
 //! An *edge* carries a *predicate*, the execution mask of the lanes that take it, and the *definitions*: the SSA value
-//! of each variable. `charge` counts compile time against its limit.
+//! of each variable. `charge` counts compile time against its limit. A *promoted* local is kept in SSA values instead
+//! of memory.
 
 use std::ops::RangeInclusive;
 
@@ -31,6 +32,7 @@ impl Converter<'_> {
         self.builder.predicate = predicate;
         for index in block.instructions.clone() {
             self.values[index] = self.convert_instruction(&self.scalar_ir.instructions[index], &mut definitions);
+            // A result that is used after its loop leaves the loop in a variable.
             if let Some(variable) = self.analysis.live_out[index] {
                 definitions.set(variable, self.values[index]);
             }

@@ -40,7 +40,7 @@ impl SsaBuilder {
         // Inputs are loaded before the shader starts, wherever they are first used.
         let predicate = if matches!(op, Op::Input(_)) { ROOT } else { self.predicate };
         if self.nodes.len() == self.nodes.capacity() {
-            // Covers the other tables that grow in step with the nodes too.
+            // Checks that there is memory for the nodes to double, and for the tables that grow with them.
             headroom::charge(self.nodes.len() * BYTES_PER_INSTRUCTION);
         }
         self.nodes.push(Node { instruction, predicate, uniformity: Uniformity::PerLane });

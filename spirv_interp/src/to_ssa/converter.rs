@@ -57,11 +57,12 @@ pub(super) struct Converter<'a> {
     pub unroll_failed: Vec<bool>,
     /// For each block, whether its branch condition folded to a constant when it was last converted.
     pub branch_is_constant: Vec<bool>,
-    /// Promoted variables that turned out to need memory. If there are any, this attempt is discarded.
+    /// Promoted locals that turned out to need memory. If there are any, this attempt is discarded.
     pub needs_memory: Vec<LocalId>,
     pub tables: ConstantTables,
-    /// The number of `Exit` terminators converted so far.
+    /// The number of `Exit` terminators, which end an invocation, converted so far.
     pub early_exits: usize,
+    /// The elementary steps taken so far.
     pub compile_cost: usize,
 }
 
@@ -109,7 +110,7 @@ impl<'a> Converter<'a> {
         if self.compile_cost > MAX_COMPILE_COST || self.builder.nodes.len() > MAX_INSTRUCTIONS {
             return Err(Error::too_large("the number of scalar instructions without branches", MAX_INSTRUCTIONS));
         }
-        // A unit of cost is at most one copied definition.
+        // Checks that the process has memory to spare. A unit of cost allocates at most one copied definition.
         lanes::headroom::charge(compile_cost * size_of::<Value>());
         Ok(())
     }

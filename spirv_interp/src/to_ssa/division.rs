@@ -1,5 +1,7 @@
 //! Strength reduction of integer division by a constant to a multiplication by its fixed-point reciprocal (Granlund and
 //! Montgomery, "Division by Invariant Integers using Multiplication", 1994).
+//!
+//! `alu` emits one operation and returns its result. `UMulHigh` is the high 32 bits of an unsigned product.
 
 use super::builder::SsaBuilder;
 use crate::ir::{Alu, Value};
@@ -19,7 +21,7 @@ impl SsaBuilder {
     }
 
     /// The unsigned quotient, given that `x <= largest`.
-    fn quotient(&mut self, x: Value, largest: u32, divisor: u32) -> Value {
+    fn quotient(&mut self, x: Value, max_dividend: u32, divisor: u32) -> Value {
         let shift = divisor.ilog2();
         if divisor.is_power_of_two() {
             return self.alu(Alu::ShiftRight, x, shift);
@@ -27,7 +29,7 @@ impl SsaBuilder {
         // m = ceil(2^(32 + shift) / divisor) is exact if (m * divisor - 2^(32 + shift)) * x < 2^(32 + shift) for all x.
         let scale = 1u128 << (32 + shift);
         let reciprocal = scale.div_ceil(divisor.into());
-        if (reciprocal * u128::from(divisor) - scale) * u128::from(largest) < scale {
+        if (reciprocal * u128::from(divisor) - scale) * u128::from(max_dividend) < scale {
             let high = self.alu(Alu::UMulHigh, x, reciprocal as u32);
             return self.alu(Alu::ShiftRight, high, shift);
         }

@@ -4,7 +4,8 @@
 //! Inside a loop, arithmetic is not masked, so an induction variable stays uniform however early some lanes leave. A
 //! lane that leaves copies the variables that it still needs into exit values, with a masked assignment.
 //!
-//! A *predicate* is an execution mask. An *exit mask* collects the lanes that have left by one exit.
+//! A *predicate* is an execution mask. An *exit mask* collects the lanes that have left by one exit. `charge` counts
+//! compile time against its limit.
 
 use std::ops::RangeInclusive;
 
@@ -97,16 +98,16 @@ impl Converter<'_> {
         let phis: Vec<(VariableId, Value)> = effects.assigned.iter().filter_map(phi).collect();
         let mask = builder.ssa_op(SsaOp::Phi, &[builder.predicates[entry.predicate].mask]);
         let loop_begin = builder.ssa_op(SsaOp::LoopBegin, &[]);
-        let mut inside = Edge {
+        let mut header_edge = Edge {
             predicate: builder.predicates.add(entry.predicate, PredicateKind::Loop, mask),
             definitions: entry.definitions.clone(),
         };
-        phis.iter().for_each(|&(variable, phi)| inside.definitions.set(variable, phi));
+        phis.iter().for_each(|&(variable, phi)| header_edge.definitions.set(variable, phi));
 
         // 2. The body, then the phi copies and the back edge.
         let early_exits_before = self.early_exits;
         self.loops.push(OpenLoop { blocks: blocks.clone(), exit_values, exits });
-        if let Some(back_edge) = self.convert_iteration(&blocks, inside)? {
+        if let Some(back_edge) = self.convert_iteration(&blocks, header_edge)? {
             self.emit_phi_copies(&phis, &back_edge);
             self.builder.ssa_op(SsaOp::PhiCopy, &[mask, self.builder.predicates[back_edge.predicate].mask]);
             self.builder.ssa_op(SsaOp::LoopEnd, &[loop_begin]);

@@ -39,7 +39,7 @@ impl Converter<'_> {
                 self.builder.add(Op::Alu(Alu::Select), &[condition, then, otherwise])
             });
             // ANCHOR_END: merge
-            // The shader is too large; the next `charge` reports it.
+            // The shader is too large; the caller's next check of the limits reports it.
             if self.builder.nodes.len() > crate::MAX_INSTRUCTIONS {
                 break;
             }
@@ -50,8 +50,9 @@ impl Converter<'_> {
     /// Adds the lanes of `predicate` to `merged`, and returns how to distinguish them.
     fn join_predicates(&mut self, predicate: PredicateId, merged: &mut PredicateId) -> MergeCondition {
         let predicates = &self.builder.predicates;
+        // The ancestor of each predicate just below the point where their paths in the tree part.
         let siblings = predicates.diverging_ancestors(predicate, *merged);
-        let common = if siblings[0] == siblings[1] { siblings[0] } else { predicates[siblings[0]].parent };
+        let common_ancestor = if siblings[0] == siblings[1] { siblings[0] } else { predicates[siblings[0]].parent };
         let merge_condition = match siblings.map(|side| predicates[side].kind) {
             [PredicateKind::Branch { condition, taken }, other]
                 if other == PredicateKind::Branch { condition, taken: !taken } =>
@@ -62,12 +63,12 @@ impl Converter<'_> {
         };
         // The union of both complete sides of a branch is the predicate before the branch.
         *merged = if matches!(merge_condition, MergeCondition::Branch { .. }) && siblings == [predicate, *merged] {
-            common
+            common_ancestor
         } else {
             let masks = [predicates[predicate].mask, predicates[*merged].mask];
-            self.builder.predicate = common;
+            self.builder.predicate = common_ancestor;
             let mask = self.builder.ssa_op(SsaOp::MaskOr, &masks);
-            self.builder.predicates.add(common, PredicateKind::Join, mask)
+            self.builder.predicates.add(common_ancestor, PredicateKind::Join, mask)
         };
         merge_condition
     }

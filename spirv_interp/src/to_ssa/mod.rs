@@ -30,7 +30,7 @@ use crate::ir::{PredicatedSsa, ScalarIr, ValueId};
 /// After three failures it gives up on every variable with a computed index.
 pub(crate) fn convert(scalar_ir: ScalarIr) -> Result<PredicatedSsa> {
     let mut analysis = VariableAnalysis::new(&scalar_ir)?;
-    // Each attempt leaves more variables in memory than the one before.
+    // Each attempt keeps more variables in memory than the one before.
     for attempt in 0.. {
         let mut converter = Converter::new(&scalar_ir, &analysis);
         converter.convert_blocks(0..=scalar_ir.blocks.len() - 1)?;
@@ -47,6 +47,7 @@ pub(crate) fn convert(scalar_ir: ScalarIr) -> Result<PredicatedSsa> {
                 locals: scalar_ir.locals,
             });
         }
+        // A local with no SSA variables stays in memory.
         let in_memory = if attempt < 2 { needs_memory } else { scalar_ir.dynamically_indexed_locals().collect() };
         in_memory.into_iter().for_each(|local| analysis.local_variables[local as usize] = None);
     }

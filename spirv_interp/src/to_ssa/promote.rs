@@ -73,8 +73,8 @@ impl Converter<'_> {
         definitions: &mut Definitions,
     ) -> Value {
         let mut loaded = Value::ZERO;
-        for (variable, own_offset) in words.zip((0..).step_by(size_of::<u32>())) {
-            let is_selected = self.builder.alu(Alu::IEqual, offset, Value::Constant(own_offset));
+        for (variable, word_offset) in words.zip((0..).step_by(size_of::<u32>())) {
+            let is_selected = self.builder.alu(Alu::IEqual, offset, Value::Constant(word_offset));
             let word = definitions.get(variable).unwrap_or(Value::ZERO);
             match stored {
                 Some(new) => {
@@ -89,6 +89,7 @@ impl Converter<'_> {
     /// The words of a local, if they are all constants.
     fn constant_contents(&mut self, local: LocalId, definitions: &Definitions) -> Option<Vec<u32>> {
         let words = self.analysis.local_variables[local as usize].clone()?;
+        // Counts toward the limit on compile time. Looking at a word costs a fraction of a step.
         self.compile_cost += words.len() / 8;
         words.map(|variable| definitions.get(variable)?.constant()).collect()
     }

@@ -28,10 +28,11 @@ impl Random {
 }
 
 // In a template, `F`, `U` and `B` stand for a float, an unsigned and a Boolean expression, `N` for a variable's
-// number and `K` for a small constant. `id` is the identity, which keeps naga from folding constants itself.
+// number and `K` for a small constant. `id` and `idu` are identity functions, which keep naga from folding constants
+// itself.
 const FLOAT_LEAVES: &[&str] = &["fN", "fN", "fN", "id(K.5)", "id(-0.K)", "id(2.0)", "draw.floats[N]", "carried"];
 #[rustfmt::skip]
-const FLOATS: &[&str] = &[
+const FLOAT_COMPOUNDS: &[&str] = &[
     "(F + F)", "(F - F)", "(F * F)", "(F * F + F)", "(F - F * F)", "(F / F)", "(fN * fN)", "(F / 4.0)", "(-F)",
     "fma(F, F, F)", "min(F, F)", "max(F, F)", "clamp(F, -1.0, 1.0)", "abs(F)", "sqrt(F)", "floor(F)", "ceil(F)",
     "trunc(F)", "round(F)", "fract(F)", "sign(F)", "mix(F, F, F)", "step(F, F)", "smoothstep(-1.0, 2.0, F)", "sin(F)",
@@ -44,7 +45,7 @@ const FLOATS: &[&str] = &[
 ];
 const UNSIGNED_LEAVES: &[&str] = &["uN", "uN", "uN", "idu(Ku)", "draw.words[N]", "iteration"];
 #[rustfmt::skip]
-const UNSIGNEDS: &[&str] = &[
+const UNSIGNED_COMPOUNDS: &[&str] = &[
     "(U + U)", "(U - U)", "(U * U)", "(U & U)", "(U | U)", "(U ^ U)", "(~U)", "(U << U)", "(U >> U)", "u32(i32(U) >> U)",
     "((U + Ku) * 4u)", "(U + (U + Ku))", "(U / U)", "(U % U)", "(U / 8u)", "(U % 7u)", "u32(i32(U) / i32(U))",
     "u32(i32(U) / 3)", "u32(i32(U) % -5)", "min(U, U)", "max(U, U)", "u32(min(i32(U), i32(U)))", "u32(max(i32(U), i32(U)))",
@@ -57,7 +58,7 @@ const UNSIGNEDS: &[&str] = &[
 ];
 const BOOLEAN_LEAVES: &[&str] = &["(uN % 2u == 0u)", "(fN < 0.K)", "(draw.words[N] > 3u)", "(lane < K0u)", "flag"];
 #[rustfmt::skip]
-const BOOLEANS: &[&str] = &[
+const BOOLEAN_COMPOUNDS: &[&str] = &[
     "(F < F)", "(F >= F)", "(F == F)", "(F != F)", "(U < U)", "(U >= U)", "(U == U)", "(i32(U) > i32(U))", "(B && B)",
     "(B || B)", "(B != B)", "(!B)",
 ];
@@ -90,11 +91,11 @@ const RETURN: &str = "return Results(vec4(f0, f1 + carried, f2, f3), vec4(u0, u1
 
 /// A shader with the inputs `floats`, `words` and `index`, of which the last must differ between invocations.
 pub fn shader(random: &mut Random) -> String {
-    let mut generator = Generator { random, text: PRELUDE.to_owned(), callable: 0 };
+    let mut generator = Generator { random, text: PRELUDE.to_owned(), callable_functions: 0 };
     for function in 0..FUNCTIONS {
         write!(generator.text, "fn call{function}(floats: vec4<f32>, words: vec4<u32>) -> Results {{{LOCALS}").unwrap();
         generator.body();
-        generator.callable += 1;
+        generator.callable_functions += 1;
     }
     generator.text +=
         "@fragment fn main(@location(0) floats: vec4<f32>, @location(1) @interpolate(flat) words: vec4<u32>,
@@ -108,7 +109,7 @@ struct Generator<'a> {
     random: &'a mut Random,
     text: String,
     /// The number of functions generated so far. Only these may be called, which rules out recursion.
-    callable: u32,
+    callable_functions: u32,
 }
 
 impl Generator<'_> {
@@ -160,8 +161,8 @@ impl Generator<'_> {
                 self.text += if self.random.below(6) == 0 { "discard;" } else { RETURN };
                 self.text += "}";
             }
-            10 if self.callable > 0 => {
-                let function = self.random.below(self.callable);
+            10 if self.callable_functions > 0 => {
+                let function = self.random.below(self.callable_functions);
                 self.expand(&format!("{{ let r = call{function}(vec4(F, f1, f2, F), vec4(U, u1, u2, U));"), 1);
                 self.expand("fN = r.floats[N]; uN = r.words[N]; }", 1);
             }
@@ -178,9 +179,9 @@ impl Generator<'_> {
             // A letter that begins an identifier is not a placeholder.
             let starts_a_word = template[position + 1..].starts_with(char::is_lowercase);
             let (leaves, compounds) = match letter {
-                'F' => (FLOAT_LEAVES, FLOATS),
-                'U' => (UNSIGNED_LEAVES, UNSIGNEDS),
-                'B' if !starts_a_word => (BOOLEAN_LEAVES, BOOLEANS),
+                'F' => (FLOAT_LEAVES, FLOAT_COMPOUNDS),
+                'U' => (UNSIGNED_LEAVES, UNSIGNED_COMPOUNDS),
+                'B' if !starts_a_word => (BOOLEAN_LEAVES, BOOLEAN_COMPOUNDS),
                 'N' | 'K' => {
                     let number = if letter == 'N' { self.random.below(VARIABLES) } else { 1 + self.random.below(9) };
                     write!(self.text, "{number}").unwrap();

@@ -33,7 +33,9 @@ struct BatchInputs {
     /// The unsigned inputs.
     words: [Register; 4],
     lanes: Mask,
+    /// The uniform buffer: four floats, then four integers.
     uniform: Vec<u32>,
+    /// The read-only storage buffer.
     data: Vec<u32>,
 }
 
@@ -103,10 +105,10 @@ fn run_simd(
         *register = Register::from_fn(|lane| inputs.input(input.slot, lane));
     }
     let shader = BoundShader { program: &program, uniforms: &program.uniforms(&buffers), resources: &buffers };
-    let survivors = machine.run(shader, Batch::new(inputs.lanes)).unwrap();
+    let undiscarded = machine.run(shader, Batch::new(inputs.lanes)).unwrap();
     let outputs = |lane: usize| {
         let outputs = program.outputs().iter().zip(machine.outputs(&program));
-        survivors
+        undiscarded
             .contains(lane)
             .then(|| outputs.map(|(&output, register)| canonical_bits(output, register.lanes()[lane])).collect())
     };
@@ -121,6 +123,7 @@ fn the_simd_interpreter_matches_the_evaluator_on_every_instruction_set() {
     for seed in seeds(0..80) {
         let mut random = Random(seed);
         let source = generator::shader(&mut random);
+        // A guarded shader has naga's bounds checks and loop counters.
         let guarded = seed % 4 == 0;
         let module = Module::parse(&spirv(&source, guarded)).unwrap();
         let revision = if seed % 3 == 0 { PixelRevision::V1 } else { PixelRevision::V2 };

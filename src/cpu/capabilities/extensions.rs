@@ -2,7 +2,7 @@
 
 use ash::vk;
 
-macro_rules! described {
+macro_rules! extension_properties {
     ($($vendor:ident::$extension:ident),+ $(,)?) => {
         vec![$(describe(ash::$vendor::$extension::NAME, ash::$vendor::$extension::SPEC_VERSION)),+]
     };
@@ -13,7 +13,7 @@ fn describe(name: &std::ffi::CStr, version: u32) -> vk::ExtensionProperties {
 }
 
 pub fn extensions() -> Vec<vk::ExtensionProperties> {
-    described! {
+    extension_properties! {
         // Promoted to Vulkan 1.1. Programs still look for promoted extensions by name.
         khr::_16bit_storage, khr::bind_memory2, khr::dedicated_allocation, khr::descriptor_update_template,
         khr::device_group, khr::external_fence, khr::external_memory, khr::external_semaphore,

@@ -3,7 +3,7 @@
 use ash::vk;
 
 pub const HEAP_SIZE: u64 = 16 << 30;
-/// Offsets within an allocation fit 32-bit lanes.
+/// Shaders compute offsets within an allocation in 32 bits.
 pub const MAX_ALLOCATION_SIZE: u64 = 1 << 32;
 /// A transform feedback counter has 32 bits, and must hold the size of a full buffer.
 pub const MAX_TRANSFORM_FEEDBACK_SIZE: u64 = 1 << 31;
@@ -13,6 +13,7 @@ pub const MEMORY_ALIGNMENT: u64 = 64;
 pub const IMPORT_ALIGNMENT: u64 = 4096;
 /// `memoryTypeBits` for every resource: there is one memory type.
 pub const ALL_MEMORY_TYPES: u32 = 0b1;
+/// The number of queues in the only queue family.
 pub const QUEUES: u32 = 4;
 /// The maximum nesting level of secondary command buffers.
 pub const MAX_NESTING: u32 = 64;

@@ -12,7 +12,7 @@ use crate::state::capabilities::Properties;
 
 pub const API_VERSION: u32 = vk::make_api_version(0, 1, 3, vk::HEADER_VERSION);
 
-/// The driver's default. Incremented only when some valid program would render different bytes than before.
+/// The default pixel revision. Incremented only when some valid program would render different bytes than before.
 pub const PIXEL_REVISION: u32 = PixelRevision::LATEST.number();
 
 /// Includes no version or CPU model, because golden images are often stored under the device name.
@@ -226,24 +226,24 @@ fn describe_extensions(properties: &mut Properties) {
 
 fn mesh_shader() -> vk::PhysicalDeviceMeshShaderPropertiesEXT<'static> {
     let limits = limits::limits();
-    let memory = limits.max_compute_shared_memory_size;
-    let batch = lanes::BATCH as u32;
+    let shared_bytes = limits.max_compute_shared_memory_size;
+    let simd_lanes = lanes::BATCH as u32;
     vk::PhysicalDeviceMeshShaderPropertiesEXT {
         max_task_work_group_total_count: rasterizer::MAX_MESH_WORKGROUPS,
         max_task_work_group_count: limits.max_compute_work_group_count,
         max_task_work_group_invocations: limits.max_compute_work_group_invocations,
         max_task_work_group_size: limits.max_compute_work_group_size,
-        max_task_payload_size: memory / 4,
-        max_task_shared_memory_size: memory / 2,
-        max_task_payload_and_shared_memory_size: memory / 4 * 3,
+        max_task_payload_size: shared_bytes / 4,
+        max_task_shared_memory_size: shared_bytes / 2,
+        max_task_payload_and_shared_memory_size: shared_bytes / 4 * 3,
         max_mesh_work_group_total_count: rasterizer::MAX_MESH_WORKGROUPS,
         max_mesh_work_group_count: limits.max_compute_work_group_count,
         max_mesh_work_group_invocations: limits.max_compute_work_group_invocations,
         max_mesh_work_group_size: limits.max_compute_work_group_size,
-        max_mesh_shared_memory_size: memory / 2,
-        max_mesh_payload_and_shared_memory_size: memory / 4 * 3,
-        max_mesh_output_memory_size: memory,
-        max_mesh_payload_and_output_memory_size: memory + memory / 4,
+        max_mesh_shared_memory_size: shared_bytes / 2,
+        max_mesh_payload_and_shared_memory_size: shared_bytes / 4 * 3,
+        max_mesh_output_memory_size: shared_bytes,
+        max_mesh_payload_and_output_memory_size: shared_bytes + shared_bytes / 4,
         max_mesh_output_components: limits.max_vertex_output_components,
         max_mesh_output_vertices: spirv_interp::MAX_MESH_OUTPUTS,
         max_mesh_output_primitives: spirv_interp::MAX_MESH_OUTPUTS,
@@ -251,8 +251,8 @@ fn mesh_shader() -> vk::PhysicalDeviceMeshShaderPropertiesEXT<'static> {
         max_mesh_multiview_view_count: vulkan11().max_multiview_view_count,
         mesh_output_per_vertex_granularity: 1,
         mesh_output_per_primitive_granularity: 1,
-        max_preferred_task_work_group_invocations: batch,
-        max_preferred_mesh_work_group_invocations: batch,
+        max_preferred_task_work_group_invocations: simd_lanes,
+        max_preferred_mesh_work_group_invocations: simd_lanes,
         prefers_local_invocation_vertex_output: TRUE,
         prefers_local_invocation_primitive_output: TRUE,
         ..Default::default()

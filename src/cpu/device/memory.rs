@@ -24,7 +24,8 @@ impl Device {
                 self.state.reporter().error(format!("cannot allocate device memory: {cause}"));
                 vk::Result::ERROR_OUT_OF_DEVICE_MEMORY
             })?;
-        // The heap reuses addresses, which the application may have written on another thread before it freed them.
+        // The heap reuses addresses. This tells ThreadSanitizer that writes before the free on another thread are no
+        // race.
         thread_sanitizer::acquire(&*self.heap);
         memory.set_backend_data(allocation);
         Ok(())
@@ -49,15 +50,15 @@ impl Device {
         let Some(allocation) = memory.backend_data::<Allocation>() else { return };
         allocation.free();
         let mut schedule = lock(&self.queues.schedule);
-        let unexecuted = schedule.submissions_under_way();
-        if unexecuted == 0 {
+        let unfinished_submissions = schedule.submissions_under_way();
+        if unfinished_submissions == 0 {
             let storage = allocation.pages.release();
             // Unmapping takes a while, and needs no lock.
             drop(schedule);
             drop(storage);
             return;
         }
-        schedule.releases.push(&allocation.pages, unexecuted);
+        schedule.releases.push(&allocation.pages, unfinished_submissions);
         // A submission that is blocked on an event may never end, so give the physical pages back now.
         if let Some(storage) = allocation.pages.retain().filter(|_| schedule.is_idle_or_blocked()) {
             storage.discard();
@@ -68,6 +69,7 @@ impl Device {
     pub fn transition_layout(&self, transition: &LayoutTransition) {
         if self.state.settings().undefined == UndefinedContents::Poison {
             let _float_mode = lanes::DefaultFloatMode::enter();
+            // Keeps the image's memory alive while it is written.
             let _storage = resources::retain(&transition.image);
             poison::layout_transition(self.isa, transition);
         }

@@ -25,7 +25,7 @@ use crate::report::DeviceKey;
 use crate::settings::{PixelRevision, SimdCap};
 use crate::state;
 
-/// A present that a worker is to run, because its queue was stalled.
+/// A present that a worker is to run, because earlier work in its queue was waiting for the application.
 struct DeferredPresent {
     /// Signaled when the present's turn has come.
     turn: state::Ref<state::Fence>,
@@ -33,16 +33,18 @@ struct DeferredPresent {
 }
 
 pub struct Device {
+    /// The device as the Vulkan API sees it: its settings, features and error reporter.
     pub state: Arc<state::Device>,
     /// The SIMD instruction set that kernels use.
     pub isa: Isa,
     pub pixel_revision: PixelRevision,
     /// Wakes the threads that wait for the device, and records whether it is lost.
     pub monitor: Monitor,
-    /// Present while `felsite pixel` records a pixel history.
+    /// `Some` while `felsite pixel` records what each command does to one pixel.
     pub(super) history: Option<Mutex<History>>,
     pub(super) heap: Arc<Heap>,
     pub(super) host_imports: HostImportTracker,
+    /// The allocations that shaders can reach by buffer device address.
     pub(super) addresses: AddressSpace,
     pub(super) queues: Queues,
     pub(super) workers: WorkerPool,

@@ -24,12 +24,13 @@ impl Device {
         present: impl FnOnce(&Device) -> T + Send + 'static,
         on_deferred: impl FnOnce(&Device, T) + Send + 'static,
     ) -> Result<Option<T>, vk::Result> {
+        // An internal fence, on an empty submission. It is signaled when the present's turn has come.
         let turn = Object::anonymous(Fence { starts_signaled: false });
         self.submit(queue, [QueuedSubmission { waits, fence: Some(turn.clone()), ..QueuedSubmission::default() }])?;
         let has_turn = || timeline(&turn).is_signaled();
         self.monitor.wait(Monitor::FOREVER, || has_turn() || lock(&self.queues.schedule).is_stalled(&turn))?;
 
-        // The worker signals before it takes this lock, so either we see the signal or it sees the present.
+        // A worker signals the fence before it takes this lock, so either we see the signal or it sees the present.
         let mut deferred = lock(&self.deferred_presents);
         if has_turn() {
             drop(deferred);

@@ -15,11 +15,12 @@ impl Device {
         &self,
         pool: &Object<QueryPool>,
         queries: Range<u32>,
-        to: ResultDestination,
+        destination: ResultDestination,
     ) -> Result<(), vk::Result> {
         let results = QueryResults::from_pool(pool);
-        let must_wait = to.flags.contains(Flags::WAIT);
+        let must_wait = destination.flags.contains(Flags::WAIT);
         self.monitor.wait(Monitor::FOREVER, || !must_wait || results.are_available(queries.clone()))?;
-        if results.copy(queries, to) { Ok(()) } else { Err(vk::Result::NOT_READY) }
+        let all_available = results.copy(queries, destination);
+        if all_available { Ok(()) } else { Err(vk::Result::NOT_READY) }
     }
 }

@@ -3,6 +3,9 @@
 //! No thread belongs to a queue. While any submission is ready, one pool thread runs them in order, and each of their
 //! commands may use the whole pool. A submission that waits for a semaphore occupies no thread: the signal restarts
 //! the loop.
+//!
+//! Every fence, event and semaphore is a `Timeline`, a counter. The monitor wakes the threads that wait for one, and
+//! its `status` fails once the device is lost.
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;

@@ -32,21 +32,32 @@ impl Device {
         }
     }
 
-    pub fn wait_for_fences(&self, fences: &[Ref<Fence>], mode: WaitFor, timeout: u64) -> Result<(), vk::Result> {
-        self.wait(fences, mode, timeout, |fence| timeline(fence).is_signaled())
+    pub fn wait_for_fences(
+        &self,
+        fences: &[Ref<Fence>],
+        mode: WaitFor,
+        timeout_nanoseconds: u64,
+    ) -> Result<(), vk::Result> {
+        self.wait(fences, mode, timeout_nanoseconds, |fence| timeline(fence).is_signaled())
     }
 
     pub fn wait_for_semaphores(
         &self,
         values: &[SemaphoreValue],
         mode: WaitFor,
-        timeout: u64,
+        timeout_nanoseconds: u64,
     ) -> Result<(), vk::Result> {
-        self.wait(values, mode, timeout, SemaphoreValue::is_reached)
+        self.wait(values, mode, timeout_nanoseconds, SemaphoreValue::is_reached)
     }
 
-    fn wait<T>(&self, items: &[T], mode: WaitFor, timeout: u64, done: impl Fn(&T) -> bool) -> Result<(), vk::Result> {
-        self.monitor.wait(timeout, || match mode {
+    fn wait<T>(
+        &self,
+        items: &[T],
+        mode: WaitFor,
+        timeout_nanoseconds: u64,
+        done: impl Fn(&T) -> bool,
+    ) -> Result<(), vk::Result> {
+        self.monitor.wait(timeout_nanoseconds, || match mode {
             WaitFor::Any => items.iter().any(&done),
             WaitFor::All => items.iter().all(&done),
         })

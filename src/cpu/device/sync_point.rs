@@ -1,4 +1,7 @@
 //! The calls in which one of the application's threads synchronizes with a device: submits, waits and status queries.
+//!
+//! The `thread_sanitizer` calls tell ThreadSanitizer of the ordering that such a call creates. `DeviceKey` selects this
+//! device's messages from those that wait for the debug callbacks.
 
 use super::Device;
 use crate::report::DeviceKey;

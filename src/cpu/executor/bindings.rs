@@ -28,6 +28,7 @@ pub struct DescriptorSnapshot {
     budget: Option<u64>,
     /// Checks the valid-usage rules that can only be checked at execution time.
     pub validator: ExecutionValidator,
+    /// Checks each image descriptor that a shader really accesses. `None` if no such check is needed.
     image_validator: Option<Box<ImageAccessValidator>>,
 }
 
@@ -65,7 +66,7 @@ impl DescriptorSnapshot {
         exists.then_some(ArrayElement { set, binding, index: location.element as usize })
     }
 
-    /// Like [`Self::element`], but `None` if the rules reject the descriptor for these shaders.
+    /// Like [`Self::element`], but `None` if a valid-usage rule rejects the descriptor for these shaders.
     fn validated_element(&self, location: spirv_interp::DescriptorLocation) -> Option<ArrayElement<'_>> {
         self.element(location).filter(|element| {
             element
@@ -152,12 +153,12 @@ impl Resources for ShaderResources {
     fn image_accessed(
         &self,
         access: &spirv_interp::ImageAccess,
-        locate: &dyn Fn() -> (spirv_interp::Invocation, Option<spirv_interp::SourceLine>),
+        invocation_and_line: &dyn Fn() -> (spirv_interp::Invocation, Option<spirv_interp::SourceLine>),
     ) {
         if let Some(validator) = self.sets.image_validator.as_ref().filter(|validator| validator.is_new(access))
             && let Some(descriptors) = self.sets.accessed_descriptors(access)
         {
-            validator.validate(&self.sets.validator, self.command, access, descriptors, locate);
+            validator.validate(&self.sets.validator, self.command, access, descriptors, invocation_and_line);
         }
     }
 

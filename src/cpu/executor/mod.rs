@@ -4,7 +4,8 @@
 //! inside a render pass instance: draws are deferred there, to be shaded tile by tile, and a barrier flushes them.
 //!
 //! Poison is the conspicuous pattern that `FELSITE_UNDEFINED=poison` writes wherever contents are undefined. A pixel
-//! history, for `felsite pixel`, lists what each command did to one pixel.
+//! history, for `felsite pixel`, lists what each command did to one pixel. A probe logs one draw's fragments at that
+//! pixel.
 
 mod bindings;
 mod queries;
@@ -45,7 +46,7 @@ pub struct ExecutionContext<'a> {
     pub isa: Isa,
     pub monitor: &'a Monitor,
     pub addresses: &'a AddressSpace,
-    /// Present while a pixel history is recorded.
+    /// `Some` while a pixel history is recorded.
     pub history: Option<&'a Mutex<History>>,
     /// Blocks until the event is set or the device is lost.
     pub wait_for_event: &'a dyn Fn(&Ref<Event>),
@@ -175,7 +176,7 @@ impl Execution<'_> {
                 self.executor.renderer.clear_attachments(attachments, rects)?
             }
             Command::BeginRendering(rendering) => {
-                if self.poisons() {
+                if self.is_poison_enabled() {
                     poison::begin_rendering(self.device.isa, rendering);
                     self.rendering_to_poison = Some(Arc::clone(rendering));
                 }
@@ -190,7 +191,7 @@ impl Execution<'_> {
             }
             Command::Barrier(barrier) => {
                 self.executor.renderer.flush()?;
-                if self.poisons() {
+                if self.is_poison_enabled() {
                     barrier.layout_changes.iter().for_each(|change| poison::layout_transition(self.device.isa, change));
                 }
             }
@@ -260,9 +261,15 @@ impl Execution<'_> {
         sets.take_if(|_| self.bound.changed.contains(dirty_flag));
         let validator = || ExecutionValidator::new(self.device.state, &list.buffer, bound, &self.bound.labels);
         let sets = sets.get_or_insert_with(|| {
-            let images =
+            let image_validator =
                 ImageAccessValidator::new(self.device.state, &list.buffer, bound, self.bound.rendering.as_ref());
-            Arc::new(DescriptorSnapshot::new(self.device.state, self.device.addresses, bound, validator(), images))
+            Arc::new(DescriptorSnapshot::new(
+                self.device.state,
+                self.device.addresses,
+                bound,
+                validator(),
+                image_validator,
+            ))
         });
         let bindings =
             ShaderResources { sets: Arc::clone(sets), push_constants: self.bound.push_constants.bytes, command };
@@ -276,7 +283,7 @@ impl Execution<'_> {
         DeviceLost
     }
 
-    fn poisons(&self) -> bool {
+    fn is_poison_enabled(&self) -> bool {
         self.device.state.settings().undefined == UndefinedContents::Poison
     }
 
@@ -286,7 +293,7 @@ impl Execution<'_> {
     }
 
     fn poison_push_constants(&mut self) {
-        if self.poisons() {
+        if self.is_poison_enabled() {
             self.bound.push_constants.bytes.as_chunks_mut().0.fill(POISON_WORD.to_ne_bytes());
         }
     }

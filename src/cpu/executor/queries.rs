@@ -41,6 +41,7 @@ pub struct QueryTracker {
 /// The counts that make up one query's result.
 struct QueryAccumulator {
     query: Query,
+    /// The vertex stream of a transform feedback or primitives-generated query.
     stream: usize,
     /// With multiview, a query uses one consecutive index in its pool per view.
     views: u32,
@@ -81,6 +82,7 @@ impl QueryTracker {
         }
     }
 
+    /// Whether any query has ended but is not yet available.
     pub fn have_ended(&self) -> bool {
         !self.ended.is_empty()
     }
@@ -114,6 +116,7 @@ impl QueryAccumulator {
             vk::QueryType::PRIMITIVES_GENERATED_EXT => vec![total(Counter::Generated(self.stream))],
             vk::QueryType::MESH_PRIMITIVES_GENERATED_EXT => vec![total(Counter::MeshPrimitives)],
             vk::QueryType::TRANSFORM_FEEDBACK_STREAM_EXT => {
+                // The primitives that were written, and those that would have been with enough room.
                 vec![total(Counter::Written(self.stream)), total(Counter::Needed(self.stream))]
             }
             vk::QueryType::PIPELINE_STATISTICS => {

@@ -3,6 +3,8 @@
 //! A suspended instance ends normally, but stores every attachment and resolves none. The resuming one loads them all.
 //!
 //! With `FELSITE_UNDEFINED=poison`, undefined contents are filled with a conspicuous value, the poison.
+//!
+//! A `Volume` is a 3D array of texels, whose slices are array layers or depth slices.
 
 use ash::vk::{self, AttachmentLoadOp as Load};
 use rasterizer::{AttachmentId, ClearAttachment, Rect, RenderTargets, ResolveAttachment, ResolveMode};
@@ -15,7 +17,7 @@ use crate::state::{AttachmentClear, ClearValue, ImageView, RenderingAttachment, 
 
 pub fn render_targets(rendering: &RenderingInfo, undefined: UndefinedContents) -> RenderTargets {
     let convert = |attachment: &Option<RenderingAttachment>, id| {
-        self::attachment(attachment.as_ref()?, id, rendering.flags, undefined)
+        translate_attachment(attachment.as_ref()?, id, rendering.flags, undefined)
     };
     clamp_to_attachments(RenderTargets {
         area: rendering.area.into(),
@@ -38,7 +40,7 @@ fn clamp_to_attachments(render_targets: RenderTargets) -> RenderTargets {
     RenderTargets { area, layers: render_targets.layers.min(layers), ..render_targets }
 }
 
-fn attachment(
+fn translate_attachment(
     info: &RenderingAttachment,
     id: AttachmentId,
     flags: vk::RenderingFlags,

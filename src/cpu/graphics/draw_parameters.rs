@@ -16,7 +16,7 @@ pub fn for_each<E>(draw: &Draw, mut visit: impl FnMut(DrawCall) -> Result<(), E>
         Draw::Indexed(command) => visit_with_index((indexed(command), 0)),
         Draw::Multi(commands) => commands.iter().map(direct).zip(0..).try_for_each(visit_with_index),
         Draw::MultiIndexed(commands) => commands.iter().map(indexed).zip(0..).try_for_each(visit_with_index),
-        Draw::Indirect(draw) => indirect(draw).zip(0..).try_for_each(visit_with_index),
+        Draw::Indirect(draw) => read_indirect_calls(draw).zip(0..).try_for_each(visit_with_index),
         Draw::ByteCount(draw) => visit_with_index((from_byte_count(draw), 0)),
         Draw::MeshTasks(groups) => visit_with_index((DrawCall::mesh_tasks(*groups), 0)),
     }
@@ -33,7 +33,7 @@ pub fn check_indirect_parameters(
     if let Some(count) = read_count_buffer(draw) {
         validator.validate_indirect_count(command, count);
     }
-    for call in indirect(draw) {
+    for call in read_indirect_calls(draw) {
         if draw.kind != IndirectKind::MeshTasks {
             validator.validate_indirect_instances(command, bound, call.first_instance, call.instance_count);
         } else if validator.validate_indirect_mesh_tasks(bound, call.workgroups) == Verdict::Skip {
@@ -43,6 +43,7 @@ pub fn check_indirect_parameters(
     Verdict::Proceed
 }
 
+/// The draw count of a `vkCmdDraw*IndirectCount`; `None` for a command without a count buffer.
 fn read_count_buffer(draw: &IndirectDraw) -> Option<u32> {
     draw.count.as_ref().map(|count| range_memory(count).load(0).unwrap_or(0))
 }
@@ -64,7 +65,7 @@ fn indexed(command: &vk::DrawIndexedIndirectCommand) -> DrawCall {
 }
 
 /// Reads the parameters of each draw from the indirect buffer.
-fn indirect(draw: &IndirectDraw) -> impl Iterator<Item = DrawCall> {
+fn read_indirect_calls(draw: &IndirectDraw) -> impl Iterator<Item = DrawCall> {
     let commands = range_memory(&draw.commands);
     (0..read_count_buffer(draw).unwrap_or(u32::MAX).min(draw.max_count) as usize).map_while(move |index| {
         let offset = index * draw.stride as usize;

@@ -115,12 +115,12 @@ fn multisample(state: &GraphicsState, min_sample_shading: Option<f32>) -> Multis
 }
 
 fn discard_rectangles(bound: &BoundState) -> DiscardRectangles {
-    let provided = &bound.state.discard_rectangles;
-    let declared = bound.graphics.pipeline.as_ref().map(|pipeline| pipeline.discard_rectangle_count as usize);
-    let count = declared.filter(|&count| count > 0).unwrap_or(usize::MAX);
+    let rectangles = &bound.state.discard_rectangles;
+    let pipeline_count = bound.graphics.pipeline.as_ref().map(|pipeline| pipeline.discard_rectangle_count as usize);
+    let count = pipeline_count.filter(|&count| count > 0).unwrap_or(usize::MAX);
     DiscardRectangles {
         inclusive: bound.state.discard_rectangle_mode == vk::DiscardRectangleModeEXT::INCLUSIVE,
-        rectangles: provided.iter().take_while(|&(index, _)| index < count).map(|(_, rect)| rect.into()).collect(),
+        rectangles: rectangles.iter().take_while(|&(index, _)| index < count).map(|(_, rect)| rect.into()).collect(),
     }
 }
 
@@ -148,17 +148,17 @@ fn write_mask(device: &Device, bound: &BoundState, attachment: usize) -> vk::Col
     if is_protected_from_poison { vk::ColorComponentFlags::empty() } else { bound.state.written_components(attachment) }
 }
 
-fn blend(provided: vk::ColorBlendEquationEXT) -> BlendState {
+fn blend(equation: vk::ColorBlendEquationEXT) -> BlendState {
     BlendState {
         color: BlendEquation {
-            source: provided.src_color_blend_factor,
-            destination: provided.dst_color_blend_factor,
-            op: provided.color_blend_op,
+            source: equation.src_color_blend_factor,
+            destination: equation.dst_color_blend_factor,
+            op: equation.color_blend_op,
         },
         alpha: BlendEquation {
-            source: provided.src_alpha_blend_factor,
-            destination: provided.dst_alpha_blend_factor,
-            op: provided.alpha_blend_op,
+            source: equation.src_alpha_blend_factor,
+            destination: equation.dst_alpha_blend_factor,
+            op: equation.alpha_blend_op,
         },
     }
 }

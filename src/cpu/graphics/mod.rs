@@ -37,7 +37,7 @@ pub struct DrawContext {
 /// Executes graphics commands. Draws and clears are deferred until a flush or the end of the render pass instance.
 pub struct Renderer {
     rasterizer: Rasterizer,
-    bound: TranslatedState,
+    translated: TranslatedState,
     transform_feedback: Option<Arc<TransformFeedback>>,
 }
 
@@ -52,7 +52,7 @@ struct TranslatedState {
 
 impl Renderer {
     pub fn new(isa: Isa) -> Self {
-        Self { rasterizer: Rasterizer::new(isa), bound: TranslatedState::default(), transform_feedback: None }
+        Self { rasterizer: Rasterizer::new(isa), translated: TranslatedState::default(), transform_feedback: None }
     }
 
     pub fn begin(&mut self, device: &Device, rendering: &RenderingInfo) {
@@ -70,7 +70,7 @@ impl Renderer {
     /// Releases every reference that a command buffer left here. Call it after each one, even one that failed.
     pub fn reset(&mut self) {
         self.rasterizer.begin_rendering(RenderTargets::default());
-        self.bound = TranslatedState::default();
+        self.translated = TranslatedState::default();
         self.transform_feedback = None;
     }
 
@@ -92,12 +92,12 @@ impl Renderer {
         draw: &Draw,
         context: DrawContext,
     ) -> Result<(), Runaway> {
-        self.bound.update(device, bound, self.rasterizer.render_targets());
-        let TranslatedState { pipeline: Some(pipeline), vertex_buffers, indices, .. } = &self.bound else {
+        self.translated.update(device, bound, self.rasterizer.render_targets());
+        let TranslatedState { pipeline: Some(pipeline), vertex_buffers, indices, .. } = &self.translated else {
             return Ok(());
         };
         let indices = indices.filter(|_| draw.is_indexed());
-        let has_mesh_shader = self.bound.shaders.as_ref().is_some_and(|shaders| shaders.has_mesh_shader());
+        let has_mesh_shader = self.translated.shaders.as_ref().is_some_and(|shaders| shaders.has_mesh_shader());
         if bound.rendering.is_none()
             || indices.is_some() != draw.is_indexed()
             || has_mesh_shader != draw.uses_mesh_shading()
@@ -151,11 +151,12 @@ impl Renderer {
 
 impl TranslatedState {
     fn update(&mut self, device: &Device, bound: &mut BoundState, render_targets: &RenderTargets) {
-        const PIPELINE: DirtyFlags = DirtyFlags::GRAPHICS_SHADERS.union(DirtyFlags::STATE).union(DirtyFlags::RENDERING);
+        const PIPELINE_INPUTS: DirtyFlags =
+            DirtyFlags::GRAPHICS_SHADERS.union(DirtyFlags::STATE).union(DirtyFlags::RENDERING);
         if bound.changed.contains(DirtyFlags::GRAPHICS_SHADERS) {
             self.shaders = shaders::linked_for_draw(&bound.graphics);
         }
-        if bound.changed.intersects(PIPELINE) {
+        if bound.changed.intersects(PIPELINE_INPUTS) {
             let prepare = |shaders| Pipeline::prepare(shaders, fixed_state::translate(device, bound), render_targets);
             self.pipeline = self.shaders.clone().map(prepare).map(Arc::new);
         }
@@ -165,7 +166,7 @@ impl TranslatedState {
         if bound.changed.contains(DirtyFlags::INDEX_BUFFER) {
             self.indices = bound.index_buffer.as_ref().and_then(index_buffer_view);
         }
-        bound.changed.remove(PIPELINE | DirtyFlags::VERTEX_BUFFERS | DirtyFlags::INDEX_BUFFER);
+        bound.changed.remove(PIPELINE_INPUTS | DirtyFlags::VERTEX_BUFFERS | DirtyFlags::INDEX_BUFFER);
     }
 }
 

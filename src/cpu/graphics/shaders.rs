@@ -37,10 +37,10 @@ pub fn prepare_shader_object(isa: Isa, shader: &Object<Shader>) -> Result<(), Er
 }
 
 /// The shaders that a draw would run; `None` without a vertex or mesh shader.
-pub fn linked_for_draw(point: &BindPointState) -> Option<Arc<rasterizer::LinkedShaders>> {
-    match &point.pipeline {
+pub fn linked_for_draw(bind_point: &BindPointState) -> Option<Arc<rasterizer::LinkedShaders>> {
+    match &bind_point.pipeline {
         Some(pipeline) => pipeline.backend_data().cloned(),
-        None => link(point.shaders(), |stage| point.shaders().get(stage)?.backend_data().cloned()),
+        None => link(bind_point.shaders(), |stage| bind_point.shaders().get(stage)?.backend_data().cloned()),
     }
 }
 
@@ -57,6 +57,7 @@ fn is_output_read(slot: Slot, shader: &Shader, next: Option<&Program>) -> bool {
     }
     let is_captured_by_transform_feedback =
         shader.interface().is_some_and(|interface| interface.captures.iter().any(|capture| capture.slot == slot));
+    // Geometry and tessellation shaders get their per-vertex inputs in an input record.
     let feeds = |next: &Program| {
         next.inputs().iter().any(|input| input.slot == slot) || next.input_record().vertex.contains(&slot)
     };
@@ -71,7 +72,7 @@ fn link(shaders: &Shaders, program: impl Fn(Stage) -> Option<Arc<Program>>) -> O
             program(Stage::FRAGMENT),
         )));
     }
-    let last = [Stage::GEOMETRY, Stage::TESSELLATION_EVALUATION, Stage::VERTEX]
+    let last_pre_rasterization = [Stage::GEOMETRY, Stage::TESSELLATION_EVALUATION, Stage::VERTEX]
         .into_iter()
         .find_map(|stage| shaders.get(stage))?;
     Some(Arc::new(rasterizer::LinkedShaders::link(ShaderStages {
@@ -80,6 +81,6 @@ fn link(shaders: &Shaders, program: impl Fn(Stage) -> Option<Arc<Program>>) -> O
         tessellation_evaluation: program(Stage::TESSELLATION_EVALUATION),
         geometry: program(Stage::GEOMETRY),
         fragment: program(Stage::FRAGMENT),
-        captures: last.interface()?.captures.clone(),
+        captures: last_pre_rasterization.interface()?.captures.clone(),
     })))
 }

@@ -33,6 +33,7 @@ impl History {
         for event in self.events_of(command, rendering.as_deref(), fragments) {
             self.add_event(event, &labels);
         }
+        // Without a swapchain, a frame ends when an image is read back after a render pass or a shader's image store.
         let is_read_back =
             matches!(command, Command::Transfer(transfer) if matches!(**transfer, Transfer::CopyImageToBuffer { .. }));
         if matches!(command, Command::EndRendering) {

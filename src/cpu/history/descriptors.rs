@@ -9,6 +9,7 @@ use crate::state::{BindPointState, Descriptor, ImageView, Ref};
 pub fn views(bind_point: &BindPointState, set: u32, binding: u32) -> Vec<Option<Ref<ImageView>>> {
     let Some(bound) = bind_point.sets.get(set as usize).and_then(Option::as_ref) else { return Vec::new() };
     let contents = bound.set.contents();
+    // An inline uniform block holds bytes, not descriptors.
     let layout = bound.set.layout.binding(binding).filter(|layout| !layout.is_inline());
     let descriptors =
         layout.and_then(|layout| contents.descriptors.get(bound.set.binding_range(layout))).unwrap_or_default();

@@ -9,6 +9,7 @@ use crate::state::{Image, Object};
 
 /// One command, and the subresources that it wrote, presented or read back.
 pub struct PixelEvent<'a> {
+    /// The name to show: a Vulkan command, or a step of a render pass such as "clear".
     pub command: &'static str,
     pub subresources: Vec<Subresource<'a>>,
     pub source: Option<CopySource<'a>>,

@@ -27,8 +27,8 @@ impl History {
         resources: &dyn Resources,
     ) -> Vec<Value> {
         let mut log = probe.log();
-        let traces = self.request.traces && !log.rasterized.is_empty();
-        let tracer = traces.then(|| Tracer::new(bound, resources, probe)).flatten();
+        let wants_trace = self.request.traces && !log.rasterized.is_empty();
+        let tracer = wants_trace.then(|| Tracer::new(bound, resources, probe)).flatten();
         // Threads logged these in arbitrary order. Sort them, and of those with a NaN position keep only the first.
         log.dropped.sort_by_key(|fragment| (fragment.primitive, fragment.vertices[0].0.map(f32::to_bits)));
         let mut is_first_nan = true;
@@ -72,6 +72,7 @@ fn fragment_json(fragment: &ProbedFragment, reads: Vec<Value>, tracer: Option<&T
     let (outcome, why) = explain_outcome(fragment);
     let vertex =
         |(position, weight): &([f32; 4], f32)| json!({ "position": position.map(float), "share": float(*weight) });
+    // `passed` is the mask of the samples that passed every test.
     let is_written = |write: &&AttachmentWrite| {
         write.before != write.after || fragment.passed != 0 && matches!(write.attachment, AttachmentId::Color(_))
     };

@@ -1,4 +1,4 @@
-//! Reads an image's texel at the requested pixel, and makes thumbnails of the image.
+//! Reads an image's texel at the requested pixel, and makes thumbnails of the image, which the JSON calls pictures.
 //!
 //! A pixel history (`felsite pixel`) lists the commands that touched one requested pixel during one frame.
 
@@ -38,6 +38,7 @@ impl<'a> Subresource<'a> {
     pub fn from_views(views: impl IntoIterator<Item = &'a Ref<ImageView>>) -> Vec<Self> {
         let mut views: Vec<_> = views.into_iter().collect();
         // The depth and stencil attachments are usually the same view.
+        // `serial` is an object's unique id.
         views.dedup_by_key(|view| view.header().serial);
         let view_subresources = |view: &'a Ref<ImageView>| {
             Self::each_aspect(&view.image, view.format, view.subresources.levels.start, view.subresources.layers.start)

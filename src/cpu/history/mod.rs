@@ -43,7 +43,8 @@ pub struct History {
     frame_number: u64,
     frame: FrameRecord,
     /// The events of the requested frame, once it is over.
-    finished: Option<Vec<Value>>,
+    finished_events: Option<Vec<Value>>,
+    /// The current render pass instance.
     rendering: Option<Arc<RenderingInfo>>,
 }
 
@@ -54,6 +55,7 @@ struct FrameRecord {
     /// PNGs that are not yet on disk, each with its file name.
     pictures: Vec<(String, Vec<u8>)>,
     picture_count: usize,
+    /// The number of render pass instances begun.
     passes: u32,
     draws: u32,
     /// Whether any shader of the frame could write to a storage image.
@@ -69,7 +71,7 @@ impl History {
             image_numbers: FxHashMap::default(),
             frame_number: 1,
             frame: FrameRecord::default(),
-            finished: None,
+            finished_events: None,
             rendering: None,
         })
     }
@@ -95,22 +97,22 @@ impl History {
         self.save();
         let frame = std::mem::take(&mut self.frame);
         if self.request.frame == Some(self.frame_number) {
-            self.finished = Some(frame.events);
+            self.finished_events = Some(frame.events);
         }
         self.frame_number += 1;
     }
 
     /// Writes the record to a temporary file and renames it, so a reader never sees a partial one.
     fn save(&mut self) {
-        let events = self.finished.as_ref().unwrap_or(&self.frame.events);
+        let events = self.finished_events.as_ref().unwrap_or(&self.frame.events);
         let record = json!({ "frames": self.frame_number, "steps": events }).to_string();
-        let partial = self.directory.join("partial");
+        let temporary_file = self.directory.join("partial");
         let saved = fs::create_dir_all(&self.directory)
             .and_then(|()| {
                 self.frame.pictures.drain(..).try_for_each(|(name, png)| fs::write(self.directory.join(name), png))
             })
-            .and_then(|()| fs::write(&partial, record))
-            .and_then(|()| fs::rename(&partial, self.directory.join(RECORD_FILE)));
+            .and_then(|()| fs::write(&temporary_file, record))
+            .and_then(|()| fs::rename(&temporary_file, self.directory.join(RECORD_FILE)));
         if let Err(error) = saved {
             self.reporter.error(format!("cannot save the pixel's history in {}: {error}", self.directory.display()));
         }

@@ -27,9 +27,9 @@ impl<'a> Tracer<'a> {
     /// `None` without a fragment shader.
     pub fn new(bound: &BoundState, resources: &'a dyn Resources, probe: &PixelProbe) -> Option<Self> {
         let code = bound.graphics.shaders().get(ash::vk::ShaderStageFlags::FRAGMENT)?.code.as_ref().ok()?;
-        let can_write = code.interface.bindings.iter().any(descriptors::is_written)
+        let can_write_memory = code.interface.bindings.iter().any(descriptors::is_written)
             || code.interface.capabilities.contains(&Capability::PhysicalStorageBufferAddresses);
-        let evaluator = if can_write { None } else { Some(code.module.evaluator(&code.entry).ok()?) };
+        let evaluator = if can_write_memory { None } else { Some(code.module.evaluator(&code.entry).ok()?) };
         Some(Self { evaluator, resources, quad_lane: (probe.x % 2 + probe.y % 2 * 2) as usize })
     }
 
@@ -62,6 +62,7 @@ fn format_instruction(TraceStep { instruction, word, variable, source }: &TraceS
     // Values are untyped 32-bit words. Print a subnormal as an integer, which is almost always what it is.
     let float = f32::from_bits(*word);
     let value = if float.is_subnormal() { word.to_string() } else { float.to_string() };
+    // For a store to a named variable: its name, and the index of the 32-bit word within it.
     let variable = variable.map(|(name, index)| format!("{name}[{index}] = ")).unwrap_or_default();
     let source = source.map(|source| format!("  at {source}")).unwrap_or_default();
     format!("{:<44} {variable}{value}{source}", instruction.to_string())

@@ -41,7 +41,7 @@ impl CopyRegion {
 
 /// What `transfer` does to `pixel` in mip level 0 and array layer 0; `None` if it does not touch it.
 pub fn pixel_event(transfer: &Transfer, pixel: [u32; 2]) -> Option<PixelEvent<'_>> {
-    macro_rules! unscaled {
+    macro_rules! unscaled_regions {
         ($regions:expr) => {
             $regions.iter().map(|region| {
                 let layers = [region.src_subresource, region.dst_subresource];
@@ -62,14 +62,15 @@ pub fn pixel_event(transfer: &Transfer, pixel: [u32; 2]) -> Option<PixelEvent<'_
                     buffer_copy.image_extent,
                 )
             };
+            // Returns `None` unless some region covers the pixel.
             regions.iter().find_map(|buffer_copy| region(buffer_copy).source_texel(pixel))?;
             Some(PixelEvent::new("vkCmdCopyBufferToImage", Subresource::base_level(to)))
         }
         Transfer::CopyImage { from, to, regions } => {
-            copy_event("vkCmdCopyImage", [from, to], unscaled!(regions), pixel)
+            copy_event("vkCmdCopyImage", [from, to], unscaled_regions!(regions), pixel)
         }
         Transfer::Resolve { from, to, regions } => {
-            copy_event("vkCmdResolveImage", [from, to], unscaled!(regions), pixel)
+            copy_event("vkCmdResolveImage", [from, to], unscaled_regions!(regions), pixel)
         }
         Transfer::Blit { from, to, regions, .. } => {
             let region = |blit: &vk::ImageBlit| CopyRegion {

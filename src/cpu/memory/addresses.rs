@@ -42,7 +42,7 @@ impl Region {
 }
 
 impl AddressMap {
-    /// The memory around `address`.
+    /// The region that contains `address`, with its start address.
     pub fn find(&self, address: u64) -> Option<AddressedMemory> {
         let (&start, region) = self.0.range(..=address).next_back()?;
         (address < region.end()).then_some(AddressedMemory { address: start, memory: region.memory })
@@ -111,10 +111,10 @@ mod tests {
         );
         let space = AddressSpace::default();
         let start = space.register(&memory);
-        let running = space.snapshot();
+        let earlier_snapshot = space.snapshot();
         space.unregister(&memory);
 
-        let found = [start - 1, start, start + 99, start + 100].map(|address| running.find(address).is_some());
+        let found = [start - 1, start, start + 99, start + 100].map(|address| earlier_snapshot.find(address).is_some());
         assert_eq!(found, [false, true, true, false]);
         assert!(space.snapshot().find(start).is_none());
     }

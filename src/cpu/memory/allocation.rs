@@ -16,12 +16,14 @@ use crate::cpu::capabilities::limits::{HEAP_SIZE, MAX_ALLOCATION_SIZE};
 use crate::locking::lock;
 use crate::settings::UndefinedContents;
 
-/// The fill pattern for new memory in poison mode: opaque magenta as RGBA8, a NaN as a float, and huge as an index.
+/// The fill pattern for new memory with `FELSITE_UNDEFINED=poison`: opaque magenta as RGBA8, a NaN as a float, and huge
+/// as an index.
 pub const POISON: [u8; 4] = [0xff, 0x00, 0xff, 0xff];
 
 /// Counts the bytes in use, for the heap's limit and for `VK_EXT_memory_budget`.
 ///
-/// A default heap gives freed pages back but keeps their addresses, so every [`Memory`] of its allocations stays valid.
+/// A default heap returns freed pages to the system but leaves them mapped, so every [`Memory`] of its allocations
+/// stays valid.
 #[derive(Debug, Default)]
 pub struct Heap {
     used: AtomicU64,
@@ -51,7 +53,7 @@ impl fmt::Display for OutOfMemory {
 }
 
 impl Heap {
-    /// A heap that also gives back the addresses of freed memory.
+    /// A heap that also unmaps or reuses the addresses of freed memory.
     ///
     /// # Safety
     ///
@@ -77,7 +79,7 @@ impl Heap {
         }
         let reserve = |used| Some(used + size).filter(|&total| total <= HEAP_SIZE);
         self.used.fetch_update(Relaxed, Relaxed, reserve).map_err(|used| OutOfMemory::HeapFull { size, used })?;
-        let charge = HeapCharge { heap: Arc::clone(self), size };
+        let reservation = HeapReservation { heap: Arc::clone(self), size };
         let storage = match sharing {
             MemorySharing::Private => self.pool.private(size as usize),
             MemorySharing::Exportable => self.pool.shareable(size as usize),
@@ -86,7 +88,7 @@ impl Heap {
         if contents == UndefinedContents::Poison {
             storage.memory().fill(&POISON);
         }
-        Ok(Allocation::new(storage, Some(charge), None))
+        Ok(Allocation::new(storage, Some(reservation), None))
     }
 
     /// The memory counts against the heap of the exporting device.
@@ -101,12 +103,12 @@ impl Heap {
 
 /// Bytes that count as used until this is dropped.
 #[derive(Debug)]
-struct HeapCharge {
+struct HeapReservation {
     heap: Arc<Heap>,
     size: u64,
 }
 
-impl Drop for HeapCharge {
+impl Drop for HeapReservation {
     fn drop(&mut self) {
         self.heap.used.fetch_sub(self.size, Relaxed);
     }
@@ -134,14 +136,18 @@ impl HostImportTracker {
 #[derive(Debug)]
 pub struct Allocation {
     pub(in crate::cpu) pages: Arc<Pages>,
-    charge: Mutex<Option<HeapCharge>>,
+    reservation: Mutex<Option<HeapReservation>>,
     host_import: Mutex<Option<HostImportTracker>>,
 }
 
 impl Allocation {
-    fn new(storage: Storage, charge: Option<HeapCharge>, host_import: Option<HostImportTracker>) -> Allocation {
+    fn new(
+        storage: Storage,
+        reservation: Option<HeapReservation>,
+        host_import: Option<HostImportTracker>,
+    ) -> Allocation {
         let pages = Arc::new(Pages::new(storage));
-        Allocation { pages, charge: Mutex::new(charge), host_import: Mutex::new(host_import) }
+        Allocation { pages, reservation: Mutex::new(reservation), host_import: Mutex::new(host_import) }
     }
 
     pub fn memory(&self) -> Memory {
@@ -155,7 +161,7 @@ impl Allocation {
 
     /// Stops counting against the heap. Imported host memory is released too, as the application may unmap it next.
     pub(in crate::cpu) fn free(&self) {
-        lock(&self.charge).take();
+        lock(&self.reservation).take();
         if lock(&self.host_import).take().is_some() {
             self.pages.release();
         }

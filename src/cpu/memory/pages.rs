@@ -1,6 +1,7 @@
 //! Lets an allocation give up its storage while descriptors, views and command buffers still refer to it.
 //!
-//! Those may stay around, unused, for as long as the application likes. A running submission is different: it holds
+//! Those objects may stay around, unused, for as long as the application likes. A running submission is different: it
+//! holds
 //! windows into the storage. So storage that is freed while the device is busy is released between two submissions.
 //!
 //! A window is a `Memory`: a bounds-checked pointer and length that does not own its bytes.
@@ -66,7 +67,8 @@ impl Pages {
 /// A GPU's kernel driver does the same, so some programs get away with freeing what their pending commands use.
 #[derive(Default)]
 pub struct DeferredReleases {
-    /// Each with the number of submissions that it still waits for. Pages that nothing refers to go at once.
+    /// Each with the number of submissions that it still waits for. The reference is weak, so pages that nothing else
+    /// refers to are freed at once.
     waiting: Vec<(Weak<Pages>, usize)>,
 }
 
@@ -81,7 +83,7 @@ impl DeferredReleases {
         self.waiting.extract_if(.., |(_, submissions)| *submissions == 0).for_each(Self::release);
     }
 
-    /// For when no submission is running.
+    /// Releases all waiting pages. No submission may be running.
     pub fn release_all(&mut self) {
         self.waiting.drain(..).for_each(Self::release);
     }

@@ -36,8 +36,9 @@ pub struct Storage {
 enum Source {
     /// Less than a page, from Rust's allocator.
     Allocator(Layout),
-    /// A run of this many bytes from the suballocator.
+    /// A run of consecutive pages, this many bytes long, from the suballocator.
     Run(usize),
+    /// A mapping of its own, with its file if it can be shared.
     Mapping(Option<File>),
     /// Imported host memory, which the application owns.
     Application,

@@ -10,6 +10,7 @@ use std::io;
 
 use crate::{headroom, platform};
 
+/// The size of a block: one mapping that runs of consecutive pages are cut from.
 const BLOCK_BYTES: usize = 16 << 20;
 /// The largest run. The heap holds at most 8,192 larger allocations, so each of those can be a mapping.
 pub const MAX_RUN_BYTES: usize = 2 << 20;
@@ -116,11 +117,11 @@ mod tests {
         let mut suballocator = Suballocator::default();
         let mut live = Vec::new();
         // The two primes scramble the sizes and the order of freeing.
-        for turn in 0..3000 {
-            let len = (turn * 7919 % 32 + 1) << 16;
+        for step in 0..3000 {
+            let len = (step * 7919 % 32 + 1) << 16;
             live.push((suballocator.allocate(len).unwrap(), len));
-            if turn % 3 != 0 {
-                let (start, len) = live.swap_remove(turn * 104_729 % live.len());
+            if step % 3 != 0 {
+                let (start, len) = live.swap_remove(step * 104_729 % live.len());
                 // SAFETY: the run was never touched.
                 unsafe { suballocator.free(start, len) };
             }

@@ -6,6 +6,7 @@ use super::window::{SurfaceLost, Window};
 use crate::cpu::capabilities::limits::MAX_IMAGE_SIZE;
 use crate::state::kinds;
 
+// Makes `Surface` a Vulkan object with this handle type.
 kinds!(Surface => vk::SurfaceKHR);
 
 pub const FORMATS: [vk::Format; 4] =
@@ -28,7 +29,7 @@ impl Surface {
         let size = self.window.size()?;
         let square = |side| vk::Extent2D { width: side, height: side };
         let transfer = Usage::TRANSFER_SRC | Usage::TRANSFER_DST;
-        let shader = Usage::SAMPLED | Usage::STORAGE | Usage::INPUT_ATTACHMENT;
+        let shader_access = Usage::SAMPLED | Usage::STORAGE | Usage::INPUT_ATTACHMENT;
         Ok(vk::SurfaceCapabilitiesKHR {
             min_image_count: 2,
             max_image_count: MAX_IMAGES,
@@ -40,7 +41,7 @@ impl Surface {
             supported_transforms: vk::SurfaceTransformFlagsKHR::IDENTITY,
             current_transform: vk::SurfaceTransformFlagsKHR::IDENTITY,
             supported_composite_alpha: vk::CompositeAlphaFlagsKHR::OPAQUE | vk::CompositeAlphaFlagsKHR::INHERIT,
-            supported_usage_flags: Usage::COLOR_ATTACHMENT | transfer | shader,
+            supported_usage_flags: Usage::COLOR_ATTACHMENT | transfer | shader_access,
         })
     }
 }

@@ -16,6 +16,7 @@ use crate::cpu::{Device, resources};
 use crate::locking::lock;
 use crate::state::{DeviceMemory, Image, MemoryBinding, Object, Ref, kinds};
 
+// Makes `Swapchain` a Vulkan object with this handle type.
 kinds!(Swapchain => vk::SwapchainKHR);
 
 /// The parts of `VkSwapchainCreateInfoKHR` that matter here.
@@ -40,7 +41,7 @@ pub struct Swapchain {
     /// Whether the application has destroyed the swapchain. Held during a present, so that destruction waits for it.
     destroyed: Mutex<bool>,
     /// Saves each presented frame as a PNG, if `FELSITE_FRAMES` is set.
-    frames: Option<FrameCapture>,
+    frame_capture: Option<FrameCapture>,
 }
 
 /// The indices of the images that the application does not hold.
@@ -60,7 +61,7 @@ impl Swapchain {
             unacquired: Mutex::new(UnacquiredImages { free: (0..info.images).collect(), queued: Vec::new() }),
             retired: AtomicBool::new(false),
             destroyed: Mutex::new(false),
-            frames: device.state.settings().frames.clone().map(FrameCapture::new),
+            frame_capture: device.state.settings().frames.clone().map(FrameCapture::new),
         })
     }
 
@@ -131,7 +132,7 @@ impl Swapchain {
             history.lock().unwrap().record_present(&self.images[index as usize]);
         }
         self.release(index);
-        let saved = self.frames.as_ref().map(|capture| capture.save(&frame));
+        let saved = self.frame_capture.as_ref().map(|capture| capture.save(&frame));
         let shown = self.surface.window.show(&frame);
         drop(destroyed);
         if let Some(Err(cause)) = saved {
@@ -175,6 +176,7 @@ fn create_image(device: &Device, info: &SwapchainInfo) -> Result<Ref<Image>, vk:
         ..Image::default()
     };
     let size = resources::image_requirements(&image, vk::ImageAspectFlags::NONE).size;
+    // An object that the application has no handle for.
     let memory = Object::anonymous(DeviceMemory { size, type_index: 0 });
     device.allocate(&memory, MemorySharing::Private)?;
     image.bindings[0].get_or_init(|| MemoryBinding { memory, offset: 0 });

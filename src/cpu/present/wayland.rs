@@ -45,7 +45,7 @@ const BUFFER_DESTROY: u32 = 0;
 const SURFACE_ATTACH: u32 = 1;
 const SURFACE_DAMAGE: u32 = 2;
 const SURFACE_COMMIT: u32 = 6;
-const VERSION: u32 = 1;
+const INTERFACE_VERSION: u32 = 1;
 const FORMAT_ARGB8888: u32 = 0;
 /// The placeholder for a request's `new_id` argument.
 const NEW_ID: Interface = null();
@@ -93,24 +93,30 @@ impl WaylandWindow {
         // writes.
         unsafe {
             let queue = (client.wl_display_create_queue)(display);
-            let create = client.wl_proxy_marshal_constructor_versioned;
+            let create_proxy = client.wl_proxy_marshal_constructor_versioned;
             let display_wrapper = (client.wl_proxy_create_wrapper)(display);
             (client.wl_proxy_set_queue)(display_wrapper, queue);
-            let registry = create(display_wrapper, DISPLAY_GET_REGISTRY, client.wl_registry_interface, VERSION, NEW_ID);
+            let registry = create_proxy(
+                display_wrapper,
+                DISPLAY_GET_REGISTRY,
+                client.wl_registry_interface,
+                INTERFACE_VERSION,
+                NEW_ID,
+            );
             (client.wl_proxy_wrapper_destroy)(display_wrapper);
 
             let mut name = None;
             (client.wl_proxy_add_listener)(registry, &FIND_SHM, &raw mut name);
             (client.wl_display_roundtrip_queue)(display, queue);
             let bind = |name: u32| {
-                create(
+                create_proxy(
                     registry,
                     REGISTRY_BIND,
                     client.wl_shm_interface,
-                    VERSION,
+                    INTERFACE_VERSION,
                     name,
                     c"wl_shm".as_ptr(),
-                    VERSION,
+                    INTERFACE_VERSION,
                     NEW_ID,
                 )
             };
@@ -161,24 +167,24 @@ impl Window for WaylandWindow {
         let vk::Extent2D { width, height } = frame.size;
         let client = &self.client;
         let stride = width * 4;
-        let create = client.wl_proxy_marshal_constructor_versioned;
-        let request = client.wl_proxy_marshal;
+        let create_proxy = client.wl_proxy_marshal_constructor_versioned;
+        let send_request = client.wl_proxy_marshal;
         // SAFETY: the proxies are alive, and each request has the arguments that the protocol lists for it.
         let connected = unsafe {
-            let pool = create(
+            let pool = create_proxy(
                 self.shm,
                 SHM_CREATE_POOL,
                 client.wl_shm_pool_interface,
-                VERSION,
+                INTERFACE_VERSION,
                 NEW_ID,
                 file.as_raw_fd(),
                 stride * height,
             );
-            let buffer = create(
+            let buffer = create_proxy(
                 pool,
                 POOL_CREATE_BUFFER,
                 client.wl_buffer_interface,
-                VERSION,
+                INTERFACE_VERSION,
                 NEW_ID,
                 0, // offset
                 width,
@@ -186,12 +192,12 @@ impl Window for WaylandWindow {
                 stride,
                 FORMAT_ARGB8888,
             );
-            request(pool, POOL_DESTROY);
+            send_request(pool, POOL_DESTROY);
             (client.wl_proxy_destroy)(pool);
             // Attach the buffer at (0, 0), and mark the whole surface as changed.
-            request(self.surface, SURFACE_ATTACH, buffer, 0, 0);
-            request(self.surface, SURFACE_DAMAGE, 0, 0, i32::MAX, i32::MAX);
-            request(self.surface, SURFACE_COMMIT);
+            send_request(self.surface, SURFACE_ATTACH, buffer, 0, 0);
+            send_request(self.surface, SURFACE_DAMAGE, 0, 0, i32::MAX, i32::MAX);
+            send_request(self.surface, SURFACE_COMMIT);
             self.set_attached_buffer(buffer);
             // The round trip keeps frames from piling up in front of a slow compositor.
             (client.wl_display_roundtrip_queue)(self.display, self.queue) >= 0

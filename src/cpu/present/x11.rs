@@ -17,7 +17,7 @@ type Cookie = u32;
 /// `xcb_get_geometry_reply_t`.
 #[derive(Clone, Copy)]
 #[repr(C)]
-struct Geometry {
+struct GeometryReply {
     _header_root_and_position: [u16; 8],
     width: u16,
     height: u16,
@@ -26,7 +26,7 @@ struct Geometry {
 /// The start of `xcb_get_window_attributes_reply_t`.
 #[derive(Clone, Copy)]
 #[repr(C)]
-struct Attributes {
+struct AttributesReply {
     _header: [u32; 2],
     visual: u32,
 }
@@ -40,9 +40,9 @@ shared_library!(Xcb = "libxcb.so.1" {
     xcb_generate_id: unsafe extern "C" fn(Connection) -> u32,
     xcb_get_maximum_request_length: unsafe extern "C" fn(Connection) -> u32,
     xcb_get_geometry: Request,
-    xcb_get_geometry_reply: Reply<Geometry>,
+    xcb_get_geometry_reply: Reply<GeometryReply>,
     xcb_get_window_attributes: Request,
-    xcb_get_window_attributes_reply: Reply<Attributes>,
+    xcb_get_window_attributes_reply: Reply<AttributesReply>,
     xcb_create_gc_checked: unsafe extern "C" fn(Connection, u32, u32, u32, *const c_void) -> Cookie,
     xcb_free_gc_checked: unsafe extern "C" fn(Connection, u32) -> Cookie,
     xcb_put_image_checked:
@@ -65,7 +65,7 @@ pub struct X11Window {
     connection: Connection,
     window: u32,
     /// The id of the graphics context (GC) that each present creates and frees.
-    context: u32,
+    graphics_context: u32,
     /// Asked for once, as a window's visual never changes.
     visual: OnceLock<Visual>,
 }
@@ -81,8 +81,8 @@ impl X11Window {
     pub unsafe fn from_xcb(connection: *mut c_void, window: u32) -> Result<Self, SurfaceLost> {
         let xcb = Xcb::open()?;
         // SAFETY: the caller guarantees that the connection is valid.
-        let context = unsafe { (xcb.xcb_generate_id)(connection) };
-        Ok(Self { xcb, connection, window, context, visual: OnceLock::new() })
+        let graphics_context = unsafe { (xcb.xcb_generate_id)(connection) };
+        Ok(Self { xcb, connection, window, graphics_context, visual: OnceLock::new() })
     }
 
     /// # Safety
@@ -152,7 +152,7 @@ impl Window for X11Window {
     }
 
     fn show(&self, frame: &Frame) -> Result<(), SurfaceLost> {
-        let Self { ref xcb, connection, window, context, .. } = *self;
+        let Self { ref xcb, connection, window, graphics_context, .. } = *self;
         let visual = self.visual()?;
         let depth = visual.depth;
         let width = frame.size.width as usize;
@@ -166,7 +166,7 @@ impl Window for X11Window {
             let rows_per_request = (max_words * 4 / stride).max(1);
             ignore_errors((xcb.xcb_create_gc_checked)(
                 connection,
-                context,
+                graphics_context,
                 window,
                 /* value_mask */ 0,
                 std::ptr::null(),
@@ -179,7 +179,7 @@ impl Window for X11Window {
                     connection,
                     Z_PIXMAP,
                     window,
-                    context,
+                    graphics_context,
                     size[0],
                     size[1],
                     0, // dst_x
@@ -190,7 +190,7 @@ impl Window for X11Window {
                     bytes.as_ptr(),
                 ));
             }
-            ignore_errors((xcb.xcb_free_gc_checked)(connection, context));
+            ignore_errors((xcb.xcb_free_gc_checked)(connection, graphics_context));
             (xcb.xcb_flush)(connection);
         }
         Ok(())

@@ -111,12 +111,12 @@ impl Visual {
         let alpha_mask = if self.depth == 32 { !(red_mask | green_mask | blue_mask) } else { 0 };
         let tables = [blue_mask, green_mask, red_mask, alpha_mask].map(channel_table);
         let width = frame.size.width as usize;
-        let size = self.bytes_per_pixel();
+        let pixel_bytes = self.bytes_per_pixel();
         let mut image = vec![0; self.stride(width) * frame.size.height as usize];
         for (row, pixels) in image.chunks_exact_mut(self.stride(width)).zip(frame.pixels.chunks_exact(width)) {
-            for (bytes, pixel) in row.chunks_exact_mut(size).zip(pixels) {
+            for (bytes, pixel) in row.chunks_exact_mut(pixel_bytes).zip(pixels) {
                 let bits = tables.iter().zip(pixel).fold(0, |bits, (table, &value)| bits | table[usize::from(value)]);
-                bytes.copy_from_slice(&bits.to_le_bytes()[..size]);
+                bytes.copy_from_slice(&bits.to_le_bytes()[..pixel_bytes]);
             }
         }
         image.into()

@@ -28,6 +28,7 @@ pub fn image_layout(image: &Image) -> Option<MemoryLayout> {
     })
 }
 
+/// The image's layout together with its bound memory; `None` if it has no valid layout.
 pub fn image(image: &Image) -> Option<texels::Image> {
     let layout = image_layout(image)?;
     let planes = image.bindings.each_ref().map(|binding| bound_memory(binding.get()));
@@ -95,19 +96,19 @@ pub fn view(view: &Object<ImageView>, descriptor_type: vk::DescriptorType) -> Op
 /// `None` if the format is unknown or the view selects nothing.
 pub(in crate::cpu) fn shader_views(isa: Isa, revision: PixelRevision, view: &ImageView) -> Option<ShaderViews> {
     let image = image(&view.image)?;
-    let shape = view_shape(view)?;
+    let info = view_info(view)?;
     let whole = match &view.ycbcr {
-        Some(ycbcr) => View::with_conversion(isa, &image, &shape, conversion(ycbcr))?,
-        None => View::new(isa, &image, &shape)?.with_revision(revision),
+        Some(ycbcr) => View::with_conversion(isa, &image, &info, conversion(ycbcr))?,
+        None => View::new(isa, &image, &info)?.with_revision(revision),
     };
     let sliced = view.slices.as_ref().and_then(|slices| {
-        let level = image.level(shape.aspect, shape.first_level)?.reinterpret(shape.format);
+        let level = image.level(info.aspect, info.first_level)?.reinterpret(info.format);
         Some(View::from_volume(isa, ViewType::D3, level.slices(slices.start, slices.len() as u32)))
     });
     Some(ShaderViews { whole, sliced: sliced.map(Box::new) })
 }
 
-fn view_shape(view: &ImageView) -> Option<ViewInfo> {
+fn view_info(view: &ImageView) -> Option<ViewInfo> {
     let levels = &view.subresources.levels;
     let layers = &view.subresources.layers;
     Some(ViewInfo {

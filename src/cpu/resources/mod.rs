@@ -21,6 +21,7 @@ fn bound_memory(binding: Option<&MemoryBinding>) -> Memory {
     binding.map_or(Memory::EMPTY, |binding| memory::allocated_bytes(&binding.memory).skip(binding.offset as usize))
 }
 
+/// Whether the bound memory has been freed and its pages given up.
 fn is_released(binding: Option<&MemoryBinding>) -> bool {
     binding.is_some_and(|binding| memory::is_released(&binding.memory))
 }

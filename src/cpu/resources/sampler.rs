@@ -5,6 +5,7 @@ use texels::{AddressMode, CompareOp, Filter, ReductionMode};
 
 use crate::state::{Object, Sampler};
 
+/// The translation that was stored on the sampler when it was created.
 pub fn sampler(sampler: &Object<Sampler>) -> Option<&texels::Sampler> {
     sampler.backend_data()
 }

@@ -7,7 +7,7 @@ use std::sync::atomic::{AtomicU64, Ordering::SeqCst};
 pub struct Timeline {
     value: AtomicU64,
     /// The value of the last signal submitted for a binary semaphore. Numbering its signals turns it into a timeline
-    /// semaphore: a wait is for the value that this had when the wait was submitted.
+    /// semaphore: each wait waits for the value that this field had when the wait was submitted.
     last_reserved_value: AtomicU64,
 }
 

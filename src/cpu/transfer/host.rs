@@ -30,6 +30,7 @@ impl HostRegion {
     /// The host memory, as a volume (a 3D array of texels) that matches `image`.
     fn host_volume(&self, image: &Volume) -> Volume {
         let is_memcpy = self.flags.contains(vk::HostImageCopyFlagsEXT::MEMCPY);
+        // Only the layout of this volume is used. Its memory is replaced below.
         let volume = if is_memcpy { *image } else { buffer_volume(Memory::EMPTY, &self.layout, image) };
         // SAFETY: the caller of `new` guaranteed that these bytes are valid.
         Volume { memory: unsafe { Memory::new(self.start, volume.byte_len()) }, ..volume }

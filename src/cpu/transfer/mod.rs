@@ -1,6 +1,9 @@
 //! Transfer commands: maps each region to texels, and calls the `texels` crate to copy, blit, resolve or clear them.
 //!
 //! Regions are clamped to their image or buffer, so an invalid one cannot access other memory.
+//!
+//! A *volume* is a 3D array of texels. `aspect_pairs` gives the source and the destination volume of each aspect. An
+//! `Executor` says which SIMD instruction set to use, and whether to use several threads.
 
 pub mod host;
 mod regions;

@@ -3,6 +3,10 @@
 //!
 //! Everything is timed by work, never by a clock, so it happens at the same instruction on every machine. The interval
 //! between probes doubles, so their share of a long loop's time tends to zero.
+//!
+//! *Work* is a count of executed instructions. A *probe* compares two consecutive iterations of a loop. A loop *polls*
+//! if its exit tests memory that other invocations write. A *coroutine* is a group of invocations that can be
+//! suspended.
 
 use crate::ir::ExitInput;
 use crate::{DEFAULT_BUDGET, Program, Resources, Runaway};
@@ -15,13 +19,14 @@ const MAX_INTERVAL: u64 = 1 << 26;
 /// The longest interval once loops are preempted.
 const TIME_SLICE: u64 = 1 << 16;
 /// The work for which a spin wait with a bound may run before it yields. A shorter one is left to reach its bound.
-const PATIENCE: u64 = 1 << 22;
+const BOUNDED_SPIN_WORK: u64 = 1 << 22;
 
 /// A loop that repeats itself, and will until something else changes what it reads.
 #[derive(Clone, Copy)]
 pub(super) struct Stall {
     /// The index of its back edge.
     pub end: usize,
+    /// The most widely shared kind of storage that its exit conditions read.
     pub input: ExitInput,
     /// False if a counter or the clock may yet end it.
     pub is_fixed_point: bool,
@@ -39,7 +44,7 @@ pub(super) struct Watchdog<'a> {
     next_probe: u64,
     /// The count of work up to which [`Self::check`] has nothing to do.
     pub deadline: u64,
-    /// The number of probes that have fallen due. Each coroutine makes each of them at its next back edge.
+    /// The number of probes that have fallen due. When it changes, each coroutine probes at its next back edge.
     pub probe_count: u32,
     /// Whether a loop has had to wait for other invocations. More will, so they are looked for sooner.
     pub has_stalled: bool,
@@ -71,7 +76,7 @@ impl<'a> Watchdog<'a> {
     /// Prepares for the next workgroups of a dispatch, whose count of work starts at zero.
     #[inline]
     pub fn reset(&mut self) {
-        // Otherwise the workgroups that this thread ran before would depend on the number of threads.
+        // Forget the earlier workgroups: which ones this thread ran depends on the number of threads.
         if !self.program.info.order_dependent {
             self.has_stalled = false;
             self.preempts = false;
@@ -135,7 +140,7 @@ impl<'a> Watchdog<'a> {
 
     /// The work for which a spin wait with a bound is left to run.
     pub fn patience(&self) -> u64 {
-        if self.has_stalled { 0 } else { PATIENCE.min(self.budget / 8) }
+        if self.has_stalled { 0 } else { BOUNDED_SPIN_WORK.min(self.budget / 8) }
     }
 
     /// Whether the loop with the back edge `end` has to yield although it has not stalled.
@@ -144,9 +149,9 @@ impl<'a> Watchdog<'a> {
     }
 
     /// Fails if nothing can end `stall`, given that nothing else on this thread can make progress.
-    /// `has_whole_command` says that no other thread runs the shader either.
-    pub fn fail_if_endless(&self, stall: Stall, has_whole_command: bool) -> Result<(), Runaway> {
-        if !self.is_endless(stall, has_whole_command) {
+    /// `is_only_thread` says that no other thread runs this draw or dispatch.
+    pub fn fail_if_endless(&self, stall: Stall, is_only_thread: bool) -> Result<(), Runaway> {
+        if !self.is_endless(stall, is_only_thread) {
             return Ok(());
         }
         let runaway = Runaway { stage: self.program.stage(), budget: self.budget };
@@ -155,13 +160,13 @@ impl<'a> Watchdog<'a> {
         Err(runaway)
     }
 
-    pub fn is_endless(&self, stall: Stall, has_whole_command: bool) -> bool {
+    pub fn is_endless(&self, stall: Stall, is_only_thread: bool) -> bool {
         let info = self.program.info;
         stall.is_fixed_point
             && match stall.input {
                 ExitInput::Registers | ExitInput::WorkgroupMemory => true,
                 // Any other write would be a data race, but shaders do get away with those between their invocations.
-                ExitInput::DeviceMemory => has_whole_command || info.order_dependent || !info.side_effects,
+                ExitInput::DeviceMemory => is_only_thread || info.order_dependent || !info.side_effects,
                 ExitInput::CoherentMemory => false,
             }
     }

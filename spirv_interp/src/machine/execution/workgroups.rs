@@ -2,6 +2,9 @@
 //!
 //! Workgroups normally end before the next start. If all that are resident wait for device memory to change, the next
 //! ones start beside them, as on a GPU with room for more.
+//!
+//! A *resident* is the workgroups that started together and have not finished. A *stall* is a loop that repeats itself
+//! until something else changes what it reads. The *watchdog* stops endless loops, with the error `Runaway`.
 
 use std::ops::Range;
 
@@ -22,7 +25,7 @@ impl Machine {
         let launch = Launch { program, uniforms, resources, grid };
         let mut ids = grid.ids(workgroups.start);
         let mut remaining = workgroups.end.saturating_sub(workgroups.start);
-        let has_whole_command = grid.count.into_iter().map(u128::from).product::<u128>() == remaining.into();
+        let is_only_thread = grid.count.into_iter().map(u128::from).product::<u128>() == remaining.into();
         let mut start_next = |resident: &mut Resident| {
             let count = remaining.min(program.workgroups_per_batch() as u64);
             if count > 0 {
@@ -36,7 +39,7 @@ impl Machine {
         let mut watchdog = Watchdog::new(program, resources);
         while start_next(&mut self.residents[0]) {
             watchdog.reset();
-            self.run_residents(launch, &mut watchdog, has_whole_command, &mut start_next)?;
+            self.run_residents(launch, &mut watchdog, is_only_thread, &mut start_next)?;
         }
         Ok(())
     }
@@ -51,6 +54,7 @@ impl Machine {
         let launch = Launch { program, uniforms, resources, grid: workgroup.grid };
         let layout = &program.signature.mesh;
         let resident = &mut self.residents[0];
+        // `record` is the workgroup's output buffer.
         resident.record.clear();
         resident.record.resize(layout.words(), 0);
         program.signature.poison_mesh_outputs(&mut resident.record);
@@ -68,7 +72,7 @@ impl Machine {
         &mut self,
         launch: Launch<'_>,
         watchdog: &mut Watchdog<'_>,
-        has_whole_command: bool,
+        is_only_thread: bool,
         start_next: &mut dyn FnMut(&mut Resident) -> bool,
     ) -> Result<(), Runaway> {
         let residents = &mut self.residents;
@@ -109,10 +113,10 @@ impl Machine {
                 watchdog.probe_soon(work_done);
                 continue;
             }
-            if stalls().all(|stall| watchdog.is_endless(stall, has_whole_command)) {
-                stalls().try_for_each(|stall| watchdog.fail_if_endless(stall, has_whole_command))?;
+            if stalls().all(|stall| watchdog.is_endless(stall, is_only_thread)) {
+                stalls().try_for_each(|stall| watchdog.fail_if_endless(stall, is_only_thread))?;
             }
-            // What is left is a bound on the wait, another thread, or the host.
+            // Only an iteration limit, another thread or the application can still end the wait, so keep looping.
             residents[0].spin();
         }
     }

@@ -1,4 +1,6 @@
 //! One atomic read-modify-write operation on memory: takes an address and operands, and gives the old value.
+//!
+//! A `Window` is a bounds-checked view of memory. `bytes` is the width of the operation: 4 or 8.
 
 use std::sync::atomic::Ordering::SeqCst;
 

@@ -1,5 +1,7 @@
 //! Takes an image instruction's descriptor handles, and tells the caller's [`Resources`](crate::Resources) of the
 //! access, so that it can validate the descriptors that are dynamically used.
+//!
+//! `Host` is the interpreter's access to memory and descriptors. `handles` is the image's handle, then the sampler's.
 
 use super::{AccessContext, Host};
 use crate::ImageAccess;
@@ -11,8 +13,9 @@ impl Host<'_> {
         if self.resources.observes_images()
             && let Some(access) = self.image_access(op, handles)
         {
-            let locate = || ((self.identify)(context.lane), self.signature.lines[context.line as usize].clone());
-            self.resources.image_accessed(&access, &locate);
+            let invocation_and_line =
+                || ((self.identify)(context.lane), self.signature.lines[context.line as usize].clone());
+            self.resources.image_accessed(&access, &invocation_and_line);
         }
     }
 

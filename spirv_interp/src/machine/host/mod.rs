@@ -25,7 +25,7 @@ use crate::ir::{
 };
 use crate::{AddressedMemory, DescriptorLocation, Fault, FaultKind, Invocation, Records, Resources};
 
-/// The source line and the lane that an access is made for, to be named in a fault.
+/// The source line (an index into `Signature::lines`) and the lane that an access is made for, to be named in a fault.
 #[derive(Clone, Copy)]
 pub(crate) struct AccessContext {
     pub line: u32,
@@ -42,6 +42,7 @@ pub(crate) struct BorrowedMemory<'a> {
 
 /// The environment of one batch, or of the batches of one workgroup.
 pub(crate) struct Host<'a> {
+    /// The shader's stage, descriptor bindings and source lines.
     pub signature: &'a Signature,
     resources: &'a dyn Resources,
     /// Maps a lane to its invocation, for faults.
@@ -58,8 +59,9 @@ pub(crate) struct Host<'a> {
     pub work_done: u64,
     /// The speculated prologue instructions that faulted, to be reported if some lane takes their branch.
     pub deferred_faults: &'a [u32],
-    /// If set, the next fault is not reported, and clears this instead. That is how a caller detects the fault.
+    /// If set, the next fault only clears this flag and is not reported. A caller can test the flag to detect it.
     pub suppress_next_fault: Cell<bool>,
+    /// Logs one lane's image reads, for debugging tools.
     pub(super) recorder: Option<&'a ReadRecorder>,
     /// One-entry caches of buffer lookups, since the next lookup is nearly always the same.
     last_buffer: Cell<Option<(DescriptorHandle, Window<'a>)>>,

@@ -25,6 +25,7 @@ pub(super) fn apply(
     let operands = [[operands(0), operands(1)], [operands(2), operands(3)], addend];
     // Each listed operation gets its own specialized loop for each instruction set. The rarer ones share a generic
     // loop.
+    // The names after `base` are `Alu` operations widened to 64 bits; those after `;` are variants of `Alu64`.
     macro_rules! kernels {
         ($($fast:pat => $constant_op:expr,)*) => {
             match op {

@@ -21,8 +21,10 @@ impl Frame {
         op: AtomicOp,
         host: &Host<'_>,
     ) {
+        // Helper invocations must not write memory.
         let writing = self.active & self.non_helpers;
         let mut out_of_bounds = Mask::NONE;
+        // For each vector, the buffer or the shared memory that it accesses.
         let memories = if writing.any() { self.memories(instruction, access, host) } else { Default::default() };
         let data = &instruction.operands[Address::<Operand>::OPERANDS..];
         for v in self.vectors.indices() {
@@ -42,7 +44,7 @@ impl Frame {
                 let comparator = comparators.0[lane];
                 old.0[lane] = match access.space {
                     AddressSpace::Shared => unshared_atomic(memory, offset, op, value, comparator),
-                    _ => atomic(memory, offset, op, 4, [value, 0, comparator, 0]) as u32,
+                    _ => atomic(memory, offset, op, /* bytes */ 4, [value, 0, comparator, 0]) as u32,
                 };
             }
             self.registers[instruction.register()][v] = old;

@@ -35,7 +35,7 @@ impl Frame {
                 }
             };
         }
-        // A load or store has a pattern cache slot if all its lanes access the same buffer.
+        // If all lanes of a load or store access the same buffer, `pattern` says where their stride is cached.
         match (instruction.op, instruction.target, instruction.pattern) {
             (Op::Load(access), _, Some(slot)) => by_element_size!(load, access, slot),
             (Op::Store(access), _, Some(slot)) => by_element_size!(store, access, slot),
@@ -92,8 +92,8 @@ impl Frame {
                 let execution =
                     image::ImageExecution { op, used_results, lanes: executing, context, handles, uniform: &uniform };
                 // Uniform handles need no broadcast.
-                let first = if handles.is_some() { ImageOperand::COORDINATES } else { 0 };
-                self.with_registers(isa, instruction, first, |operands, results| {
+                let first_operand = if handles.is_some() { ImageOperand::COORDINATES } else { 0 };
+                self.with_registers(isa, instruction, first_operand, |operands, results| {
                     execution.execute(host, operands, results);
                     if let Some(recorder) = host.recorder {
                         recorder.record(execution, host, operands, results);
@@ -111,7 +111,7 @@ impl Frame {
                     self.vectors.indices().for_each(|v| register[v] = Vector::ZERO);
                 }
                 for lane in executing.lanes() {
-                    // A helper may go out of bounds in a correct program.
+                    // A helper invocation may go out of bounds in a correct program.
                     host.suppress_next_fault.set(!self.non_helpers.contains(lane));
                     let words =
                         split_words(instruction.execute_lane(lane, |operand| self.word(operand, lane), code, host));
@@ -125,10 +125,10 @@ impl Frame {
         }
     }
 
-    fn execute_alu64(&mut self, isa: Isa, instruction: &SlowInstruction, op: Alu64, first: Half64) {
+    fn execute_alu64(&mut self, isa: Isa, instruction: &SlowInstruction, op: Alu64, first_half: Half64) {
         let vectors = self.vectors;
         self.with_registers(isa, instruction, 0, |operands, results| {
-            alu64::apply(isa, op, first, operands, results, &vectors)
+            alu64::apply(isa, op, first_half, operands, results, &vectors)
         });
     }
 

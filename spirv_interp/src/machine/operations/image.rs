@@ -15,9 +15,10 @@ use crate::machine::host::{AccessContext, Host, atomic};
 #[derive(Clone, Copy)]
 pub(crate) struct ImageExecution<'a> {
     pub op: ImageOp,
-    /// One bit for each result that is used.
+    /// One bit for each of the four result components, set if the shader uses it.
     pub used_results: u8,
     pub lanes: Mask,
+    /// The source line and the lane to name in a fault.
     pub context: AccessContext,
     /// The descriptor handles of the image and the sampler, if they are known to be uniform.
     pub handles: Option<[u32; 2]>,
@@ -45,11 +46,11 @@ impl ImageExecution<'_> {
         let samplers = operands(ImageOperand::SAMPLER).lanes();
         let mut remaining = self.lanes;
         let mut partial = [Register::ZERO; 4];
-        while let Some(leader) = remaining.lanes().next() {
+        while let Some(first_lane) = remaining.lanes().next() {
             let mut lanes = Mask::NONE;
             for v in remaining.vectors() {
                 let same_descriptors =
-                    |lane: usize| (images[lane] == images[leader]) & (samplers[lane] == samplers[leader]);
+                    |lane: usize| (images[lane] == images[first_lane]) & (samplers[lane] == samplers[first_lane]);
                 lanes[v] =
                     remaining[v] & (0..LANES).fold(0, |bits, i| bits | u16::from(same_descriptors(v * LANES + i)) << i);
             }
@@ -80,6 +81,7 @@ impl ImageExecution<'_> {
             .map(DescriptorHandle)
     }
 
+    /// `None` if a descriptor is missing or no lane executes.
     fn try_execute_with_one_view(
         self,
         host: &Host<'_>,

@@ -27,14 +27,15 @@ impl Frame {
                 Some(vector) => lanes::permute(vector, indices),
                 None => lanes::lookup(table, indices),
             };
-            let inside = indices.simd_lt(table.len() as u32);
-            self.registers[instruction.register()][v].set(inside.select(words, U32::splat(simd, 0)));
+            let in_bounds = indices.simd_lt(table.len() as u32);
+            self.registers[instruction.register()][v].set(in_bounds.select(words, U32::splat(simd, 0)));
         }
     }
 
     /// Copies a vector if all its lanes have the same offset, and otherwise gathers from the register file.
     #[inline(always)]
     pub(super) fn load_local<S: Simd>(&mut self, simd: S, instruction: &SlowInstruction, displacement: u32) {
+        // The range of registers that holds the variable.
         let local = instruction.local.start as usize..instruction.local.end as usize;
         for v in self.vectors.indices() {
             let offsets = self.vector(simd, instruction.operands[0], v) + displacement;

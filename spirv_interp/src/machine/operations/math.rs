@@ -59,6 +59,7 @@ pub(super) fn apply(isa: Isa, op: Alu, operands: &OperandRegisters<'_>, result: 
         Alu::Ldexp => simd_kernel!(a, b => math::ldexp(a, b.as_i32())),
         Alu::Significand => simd_kernel!(a => math::frexp(a).0),
         Alu::Exponent => simd_kernel!(a => math::frexp(a).1),
+        // SPIR-V leaves division by zero undefined. Here it gives all ones.
         Alu::UDiv => each_lane!(a, b => if b == 0 { !0 } else { quotient(a, b) }),
         Alu::SDiv => each_lane!(a, b => if b == 0 { !0 } else { signed_quotient(a, b) }),
         Alu::URem => each_lane!(a, b => remainder(a, b, quotient(a, b))),

@@ -35,9 +35,9 @@ impl Frame {
         if access.space == AddressSpace::Shared {
             return host.shared;
         }
-        let common =
+        let buffer =
             host.memory(access.space, self.address(instruction, 0).base, instruction.context(self.first_active_lane()));
-        [common.unwrap_or_default(); VECTORS]
+        [buffer.unwrap_or_default(); VECTORS]
     }
 
     /// Reports a fault for the first of the lanes that are out of bounds.
@@ -81,6 +81,7 @@ impl Frame {
     ) {
         self.find_pattern(simd, instruction, slot);
         let memories = self.memories(instruction, access, host);
+        // The vectors that strided loads could fill, with one bit for each.
         let loaded = self.patterns[slot.index].load::<S, T>(
             simd,
             &memories,

@@ -23,11 +23,12 @@ impl ReadRecorder {
         results: &[Register],
     ) {
         if execution.lanes.contains(self.lane) {
-            self.reads.borrow_mut().extend(self.read(execution, host, operands, results));
+            self.reads.borrow_mut().extend(self.describe_read(execution, host, operands, results));
         }
     }
 
-    fn read(
+    /// `None` if the instruction reads no texel, or its descriptor is missing.
+    fn describe_read(
         &self,
         execution: ImageExecution<'_>,
         host: &Host<'_>,

@@ -9,12 +9,14 @@ use crate::machine::code::{MachineCode, Operand, SlowInstruction};
 use crate::machine::host::{AccessContext, Host};
 
 impl SlowInstruction {
+    /// The source line and the lane to name in a fault.
     #[inline(always)]
     pub fn context(&self, lane: usize) -> AccessContext {
         AccessContext { line: self.line, lane }
     }
 
-    /// The result for one lane. `read` gives the value of an operand in that lane.
+    /// The result for one lane; it has 64 bits only for a 64-bit atomic. `read` gives the value of an operand in that
+    /// lane.
     #[inline(never)]
     pub fn execute_lane(&self, lane: usize, read: impl Fn(Operand) -> u32, code: &MachineCode, host: &Host<'_>) -> u64 {
         // An atomic has the most: three words of address, two of value and two of comparator.
