@@ -33,7 +33,7 @@ struct Slot {
     /// stays when the slot is freed, so that the loader can still dispatch a call on a freed command buffer.
     loader_data: UnsafeCell<usize>,
     object: AtomicPtr<()>,
-    /// The [id](Reporter::id) of the reporter of the last object's instance; zero if there never was one.
+    /// The [id](Reporter::id) of the message reporter of the slot's latest object; zero if the slot was never used.
     reporter: AtomicU64,
     /// A `VkObjectType`, or [`FREE`].
     object_type: AtomicI32,
@@ -83,11 +83,11 @@ fn slot_by_index(mut index: usize) -> Option<&'static Slot> {
 
 #[inline]
 fn slot_by_address(address: u64) -> Option<&'static Slot> {
-    let within = |chunk: &'static [Slot]| {
+    let find_in_chunk = |chunk: &'static [Slot]| {
         let offset = (address as usize).wrapping_sub(chunk.as_ptr().addr());
         chunk.get(offset / size_of::<Slot>()).filter(|_| offset.is_multiple_of(size_of::<Slot>()))
     };
-    within(&FIRST_CHUNK).or_else(|| chunks().skip(1).find_map(within))
+    find_in_chunk(&FIRST_CHUNK).or_else(|| chunks().skip(1).find_map(find_in_chunk))
 }
 
 /// Hands out slots by index. The free list is linked through the slots.

@@ -2,7 +2,8 @@
 //!
 //! Rust aborts the process when an ordinary allocation fails. So calls that let the application use more memory
 //! (creating objects, allocating device memory, recording commands) fail early, with an error code, while headroom is
-//! still left. Drawing and compiling may use it up, down to the margin of [`lanes::headroom`].
+//! still left. Drawing and compiling may use it up, down to the smaller safety margin that
+//! [`lanes::headroom`] keeps.
 
 use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 

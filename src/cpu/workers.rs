@@ -31,6 +31,7 @@ impl WorkerPool {
                 let builder = thread::Builder::new().name(format!("felsite-{}", worker.index())).stack_size(STACK_SIZE);
                 threads.push(spawn(builder, move || {
                     mark_as_worker_thread(device);
+                    // A new thread inherits the application's rounding and denormal modes, so reset them.
                     DefaultFloatMode::set_for_thread();
                     worker.run();
                 })?);
@@ -66,6 +67,7 @@ impl WorkerPool {
 /// Every thread of the driver starts here, so that none disturbs the host process.
 fn spawn(builder: thread::Builder, body: impl FnOnce() + Send + 'static) -> std::io::Result<JoinHandle<()>> {
     spawn_with_signals_blocked(builder, || {
+        // ThreadSanitizer, if the application uses it, ignores this thread while the guard lives.
         let _ignored = IgnoredScope::enter();
         body();
     })

@@ -7,7 +7,7 @@ use super::api::*;
 use crate::passthrough::{self, UnderlyingObject};
 use crate::state::strip_vendor_suffix;
 
-const TOPICS: &[&[ApiEntryPoint]] = &[
+const ENTRY_POINTS_BY_MODULE: &[&[ApiEntryPoint]] = &[
     command_pool::ENTRY_POINTS,
     commands::action::ENTRY_POINTS,
     commands::barrier::ENTRY_POINTS,
@@ -55,7 +55,7 @@ const STANDALONE: &[ApiEntryPoint] = standalone_entry_points![
 
 /// Every entry point of [`api`](super::api), except for the pass-through overrides.
 pub fn entry_points() -> impl Iterator<Item = &'static ApiEntryPoint> {
-    TOPICS.iter().copied().flatten().chain(STANDALONE)
+    ENTRY_POINTS_BY_MODULE.iter().copied().flatten().chain(STANDALONE)
 }
 
 /// The entry point for the command `name` or one of its aliases.
@@ -73,6 +73,7 @@ pub fn passthrough_function(
     name: &str,
     own: Option<&ApiEntryPoint>,
 ) -> Option<*const ()> {
+    // A command that is only forwarded gets a trampoline, which unwraps the first argument and calls the driver.
     let entry = find_by_name(passthrough_overrides::ENTRY_POINTS, name).or(own);
     match entry.map(|entry| (entry.route, entry.function)) {
         Some((PassthroughRoute::RunOnly, function)) => Some(function),

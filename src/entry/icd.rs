@@ -73,11 +73,12 @@ unsafe extern "system" fn vk_icdGetPhysicalDeviceProcAddr(
     name: *const c_char,
 ) -> vk::PFN_vkVoidFunction {
     let text = c_str(name).to_str().ok()?;
-    let is_physical = match entry_point(text) {
+    let is_physical_device_command = match entry_point(text) {
         Some(entry) => entry.level == DispatchLevel::PhysicalDevice,
+        // A trampoline forwards a command that only the underlying driver implements.
         None => passthrough::find_trampoline(text)?.dispatched_on == vk::ObjectType::PHYSICAL_DEVICE,
     };
-    vk_icdGetInstanceProcAddr(instance, name).filter(|_| is_physical)
+    vk_icdGetInstanceProcAddr(instance, name).filter(|_| is_physical_device_command)
 }
 
 entry_points! {

@@ -140,6 +140,7 @@ fn read_properties(device: &UnderlyingObject, extensions: &[vk::ExtensionPropert
     let Some(get) = get else { return };
     // Some drivers print a warning for each structure that they do not know.
     let names = || extensions.iter().filter_map(|extension| extension.extension_name_as_c_str().ok()?.to_str().ok());
+    // A block is one property structure. Its topic is a core version, or the end of its extension's name.
     let is_known = |topic: &str| topic.starts_with("vulkan") || names().any(|name| name.ends_with(topic));
     for block in PropertyBlock::all().filter(|block| is_known(block.topic)) {
         let mut buffer = StructureBuffer::new(block.structure, PropertyBlock::HEADER + block.size);
@@ -220,7 +221,7 @@ impl UnderlyingObject {
         Some(properties.drm_format_modifier)
     }
 
-    /// `[filterCubic, filterCubicMinmax]` of a physical device for such an image view (`VK_EXT_filter_cubic`).
+    /// `[filterCubic, filterCubicMinmax]` of a physical device for `view` of `image` (`VK_EXT_filter_cubic`).
     pub fn cubic_filtering(&self, image: &crate::state::Image, view: &vk::ImageViewCreateInfo) -> [bool; 2] {
         let mut view_type = vk::PhysicalDeviceImageViewImageFormatInfoEXT::default().image_view_type(view.view_type);
         let info = vk::PhysicalDeviceImageFormatInfo2::default()

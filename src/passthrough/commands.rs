@@ -16,9 +16,9 @@ use crate::state::strip_vendor_suffix;
 /// The trampoline (forwarding function) for the command `name` or one of its aliases, if it is in the table.
 pub fn find_trampoline(name: &str) -> Option<Trampoline> {
     let base_name = strip_vendor_suffix(name);
-    let (_, make) =
+    let (_, make_trampoline) =
         TRAMPOLINES.iter().find(|(type_name, _)| strip_vendor_suffix(strip_pfn_prefix(type_name)) == base_name)?;
-    Some(make())
+    Some(make_trampoline())
 }
 
 /// Queries the underlying driver for every command in the table.

@@ -14,7 +14,7 @@ use crate::settings::PassthroughDriver;
 
 /// The error is a one-line message for the user. Callers must fail with it, not fall back to the CPU renderer.
 pub fn select_driver(setting: &PassthroughDriver) -> Result<Driver, String> {
-    // Cached, because loading every installed driver is slow and the loader calls in several times.
+    // Cached, because loading every installed driver is slow and the loader calls Felsite several times.
     static CACHED: Mutex<Option<Driver>> = Mutex::new(None);
     match setting {
         PassthroughDriver::Manifest(path) => Driver::load(path),
@@ -73,19 +73,19 @@ fn installed_manifests(environment: Environment) -> Vec<PathBuf> {
 }
 
 fn search_path(environment: Environment) -> Vec<PathBuf> {
-    let list = |name, default: Vec<PathBuf>| {
+    let paths_from_env = |name, default: Vec<PathBuf>| {
         environment(name).map_or(default, |value| std::env::split_paths(&value).collect())
     };
     let in_home = |folder| environment("HOME").map(|home| PathBuf::from(home).join(folder)).into_iter().collect();
     let roots = [
-        list("XDG_CONFIG_HOME", in_home(".config")),
-        list("XDG_CONFIG_DIRS", vec!["/etc/xdg".into()]),
+        paths_from_env("XDG_CONFIG_HOME", in_home(".config")),
+        paths_from_env("XDG_CONFIG_DIRS", vec!["/etc/xdg".into()]),
         vec!["/etc".into()],
-        list("XDG_DATA_HOME", in_home(".local/share")),
-        list("XDG_DATA_DIRS", vec!["/usr/local/share".into(), "/usr/share".into()]),
+        paths_from_env("XDG_DATA_HOME", in_home(".local/share")),
+        paths_from_env("XDG_DATA_DIRS", vec!["/usr/local/share".into(), "/usr/share".into()]),
     ];
     let folders = roots.into_iter().flatten().map(|root| root.join("vulkan/icd.d"));
-    list("VK_ADD_DRIVER_FILES", Vec::new()).into_iter().chain(folders).collect()
+    paths_from_env("VK_ADD_DRIVER_FILES", Vec::new()).into_iter().chain(folders).collect()
 }
 
 #[cfg(test)]

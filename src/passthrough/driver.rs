@@ -78,9 +78,12 @@ impl Driver {
 
     /// Looks up a command. `instance` is null or an instance of the underlying driver.
     pub fn address(&self, instance: vk::Instance, name: &CStr) -> vk::PFN_vkVoidFunction {
-        let physical = self.get_physical_device_proc_addr.filter(|_| instance != vk::Instance::null());
+        let physical_device_lookup = self.get_physical_device_proc_addr.filter(|_| instance != vk::Instance::null());
         // SAFETY: both only look a name up.
-        unsafe { (self.get_instance_proc_addr)(instance, name.as_ptr()).or_else(|| physical?(instance, name.as_ptr())) }
+        unsafe {
+            (self.get_instance_proc_addr)(instance, name.as_ptr())
+                .or_else(|| physical_device_lookup?(instance, name.as_ptr()))
+        }
     }
 
     /// The driver's instance extensions that Felsite can pass through.
@@ -128,7 +131,8 @@ impl Driver {
         info: &vk::InstanceCreateInfo,
         requested: &[&CStr],
     ) -> Result<UnderlyingObject, vk::Result> {
-        // Validation needs the extended features and properties; `VK_EXT_device_address_binding_report`, a messenger.
+        // Validation needs the extended feature and property queries. `VK_EXT_device_address_binding_report` needs a
+        // debug messenger.
         let always_enabled = [ash::khr::get_physical_device_properties2::NAME, ash::ext::debug_utils::NAME];
         let should_enable = |name: &&CStr| {
             always_enabled.contains(name) || (requested.contains(name) && extensions::INSTANCE.contains(name))

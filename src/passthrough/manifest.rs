@@ -21,8 +21,8 @@ pub fn library_path(manifest: &Path) -> Result<PathBuf, String> {
 
 /// Decodes UTF-8 or UTF-16 by its byte-order mark, which editors on Windows add.
 fn decode(bytes: &[u8]) -> String {
-    let utf16 = |rest: &[u8], unit: fn([u8; 2]) -> u16| {
-        String::from_utf16_lossy(&rest.as_chunks().0.iter().copied().map(unit).collect::<Vec<_>>())
+    let utf16 = |rest: &[u8], code_unit_from_bytes: fn([u8; 2]) -> u16| {
+        String::from_utf16_lossy(&rest.as_chunks().0.iter().copied().map(code_unit_from_bytes).collect::<Vec<_>>())
     };
     match bytes {
         [0xFF, 0xFE, rest @ ..] => utf16(rest, u16::from_le_bytes),

@@ -3,7 +3,7 @@
 use std::fs::{self, File};
 use std::path::Path;
 
-/// The likely cause and what to do about it, as the rest of a sentence.
+/// The likely cause and what to do about it, as a clause to append to an error message.
 pub fn likely_cause() -> String {
     describe_render_nodes(Path::new("/dev/dri"))
 }

@@ -76,7 +76,7 @@ impl UnderlyingObject {
     }
 }
 
-/// The start of each of Felsite's dispatchable objects.
+/// The first field of each of Felsite's dispatchable objects, so it can be read without knowing the object's type.
 pub struct HandleHeader {
     /// `None` when Felsite renders on the CPU itself.
     pub underlying: Option<UnderlyingObject>,

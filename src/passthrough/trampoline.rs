@@ -1,4 +1,5 @@
-//! Generates trampolines: functions that replace their first argument with the underlying driver's handle, and call it.
+//! Generates trampolines: functions that replace their first argument with the underlying driver's handle, and call
+//! that driver.
 //!
 //! A trampoline's signature is inferred from the command's `PFN_` type. Rust has no variadic generics, so there is one
 //! generic constructor for each number of arguments.

@@ -88,6 +88,7 @@ fn with_callback_data<T>(
     objects: &[NamedObject],
     call: impl FnOnce(vk::DebugUtilsMessengerCallbackDataEXT) -> T,
 ) -> T {
+    // `rule` is the VUID, which only a validation error has.
     let id = c_string(message.rule.as_deref().unwrap_or("Felsite"));
     let names: Vec<_> = objects.iter().map(|named| named.name.as_deref().map(c_string)).collect();
     let objects: Vec<_> = (objects.iter().zip(&names))

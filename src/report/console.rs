@@ -18,6 +18,7 @@ impl Console {
             Severity::Warning => "warning",
             Severity::Error => "error",
         };
+        // Duplicates are grouped by VUID (`rule`), or by text. `count` runs the closure only for a new message.
         let key = message.rule.as_ref().unwrap_or(&message.text);
         self.printed.count(key, &message.text, || print_line(&format!("{severity}: {text}")));
     }

@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-/// Texts include handles and values, so one bug can produce any number. Those past this limit count as duplicates.
+/// Texts include handles and values, so one bug can produce many texts. Those past this limit count as duplicates.
 const MAX_TEXTS_PER_KEY: usize = 5;
 
 /// The distinct messages seen so far, grouped by key: the VUID, or the text if there is no VUID.

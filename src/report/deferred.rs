@@ -1,7 +1,7 @@
 //! Messages from a device's worker threads, waiting for one of the application's threads.
 //!
-//! A debug callback must run on the thread of a Vulkan call (`debugging-debug-messengers`), and applications rely on
-//! that: one that holds a lock around its calls and takes it in its callback would deadlock with a worker.
+//! A debug callback must run on the thread of a Vulkan call (Vulkan specification, `debugging-debug-messengers`).
+//! An application that holds a lock around its calls and takes it in its callback would deadlock with a worker.
 
 use std::cell::Cell;
 use std::sync::Mutex;
@@ -48,7 +48,7 @@ pub(super) struct DeferredMessage {
 #[derive(Default)]
 pub(super) struct DeferredMessages {
     messages: Mutex<Vec<DeferredMessage>>,
-    /// Spares the lock in the usual case. Changed only while it is held.
+    /// Lets `take` skip locking `messages` when it is empty. Changed only while that lock is held.
     has_messages: AtomicBool,
 }
 

@@ -34,7 +34,7 @@ pub fn find_reporter(id: Option<u64>) -> Arc<Reporter> {
     found.unwrap_or_else(|| Arc::new(Reporter::new(&Settings::from_environment().0, Vec::new())))
 }
 
-/// At exit, prints the messages from worker threads that no Vulkan call came to deliver. They go to stderr, as the
+/// At exit, prints the messages from worker threads that no Vulkan call has delivered. They go to stderr, as the
 /// application's callbacks may no longer be safe to call.
 extern "C" fn print_deferred() {
     // In the child of a `fork`, the lock may be held by a thread that does not exist there.

@@ -82,6 +82,7 @@ impl Journal {
             line += &format!("{},{},{}]\n", json!(rule), json!(message.text), details_json(message, objects));
             self.length += line.len() as u64;
         }
+        // `payload` is the file offset of this error's line.
         crate::platform::write_at(file, line.as_bytes(), entry.payload)
     }
 }

@@ -115,13 +115,13 @@ impl Message {
     pub(super) fn full_text(&self, objects: &[NamedObject]) -> String {
         let mut text = self.rule.as_ref().map_or_else(String::new, |rule| format!("[ {rule} ] "));
         text += &self.text;
-        let mut list = |heading: &str, separator: &str, items: Vec<String>| {
+        let mut append_list = |heading: &str, separator: &str, items: Vec<String>| {
             if !items.is_empty() {
                 let _ = write!(text, "\n  {heading} {}", items.join(separator));
             }
         };
-        list("Objects: ", ", ", objects.iter().map(NamedObject::to_string).collect());
-        list("Labels:  ", " > ", self.label_names().map(|name| format!("{name:?}")).collect());
+        append_list("Objects: ", ", ", objects.iter().map(NamedObject::to_string).collect());
+        append_list("Labels:  ", " > ", self.label_names().map(|name| format!("{name:?}")).collect());
         text
     }
 }

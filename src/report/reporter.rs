@@ -27,6 +27,7 @@ pub struct Reporter {
     sent_once: Mutex<FxHashSet<(String, Vec<ObjectHandle>)>>,
     console: Mutex<Console>,
     journal: Option<Mutex<Journal>>,
+    /// The `FELSITE_CHECKS` setting: whether validation is on, and whether an error aborts the process.
     checks: CheckMode,
 }
 

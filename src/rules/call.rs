@@ -27,8 +27,9 @@ pub struct CallContext<'a> {
     /// The command buffer's open debug labels.
     pub labels: &'a [Arc<DebugLabel>],
     pub queue_labels: &'a [DebugLabel],
-    /// The last event in this command buffer that invalidated its state.
+    /// What last made bound state undefined in this command buffer, such as `vkCmdExecuteCommands`.
     pub invalidation: Option<StateInvalidation>,
+    /// Which violations are reported and which are suppressed.
     pub policy: ReportPolicy,
     /// Includes the violations that the policy suppressed.
     violation_count: Cell<u32>,
@@ -67,7 +68,7 @@ impl<'a> CallContext<'a> {
 
     pub fn violation(&self, rule: &'static Rule) -> Violation<'_> {
         let proceeds_on_cpu = rule.consequence == Consequence::ProceedOnCpu
-            || self.invalidation_behind(rule).is_some_and(StateInvalidation::cpu_keeps_state);
+            || self.invalidation_explaining(rule).is_some_and(StateInvalidation::cpu_keeps_state);
         let proceeds = rule.consequence == Consequence::Proceed || (proceeds_on_cpu && self.is_on_cpu());
         Violation { call: self, rule, objects: SmallVec::new(), proceeds }
     }
@@ -77,7 +78,7 @@ impl<'a> CallContext<'a> {
     }
 
     /// The invalidation that may have caused a violation of `rule`.
-    fn invalidation_behind(&self, rule: &Rule) -> Option<StateInvalidation> {
+    fn invalidation_explaining(&self, rule: &Rule) -> Option<StateInvalidation> {
         self.invalidation.filter(|invalidation| invalidation.explains(rule))
     }
 
@@ -125,7 +126,7 @@ impl Violation<'_> {
             return;
         }
         let cause =
-            call.invalidation_behind(rule).map(|cause| format!(" {}.", cause.description())).unwrap_or_default();
+            call.invalidation_explaining(rule).map(|cause| format!(" {}.", cause.description())).unwrap_or_default();
         let subject = call.subject;
         let Rule { requirement, fix, .. } = rule;
         let link = rule.link(subject);

@@ -32,9 +32,10 @@ impl ImageRegion {
             vk::ImageType::TYPE_3D => (offset.z as u32, extent.depth),
             _ => (layers.base_array_layer, layers.layer_count),
         };
-        let texels = resources::image(image);
+        // The image's texels in memory, if it has any.
+        let storage = resources::image(image);
         Aspect::from_raw(layers.aspect_mask.as_raw()).filter_map(move |aspect| {
-            let level = texels?.level(aspect, layers.mip_level)?;
+            let level = storage?.level(aspect, layers.mip_level)?;
             Some(level.region([offset.x as u32, offset.y as u32, first_slice], [extent.width, extent.height, slices]))
         })
     }

@@ -178,6 +178,7 @@ pub unsafe fn run_entry_point<T: Dispatchable, R: ReturnValue>(
     forward: Forward,
     body: &dyn Fn(Call<T>) -> Result<R::Success>,
 ) -> R {
+    // ThreadSanitizer, if the application uses it, ignores the driver while this guard lives.
     let _ignored = IgnoredScope::enter();
     let Some((object, underlying)) = resolve_handle::<T>(handle) else {
         handle_table::report_invalid_first_argument(name, handle.into());

@@ -14,7 +14,7 @@ use crate::report::Reporter;
 
 /// The object behind a dispatchable handle: an instance, physical device, device, queue or command buffer.
 ///
-/// No two implementations have the same `Handle`: its type is what says which object a slot points to.
+/// No two implementations have the same `Handle`: its type is what says which kind of object a table slot points to.
 pub trait Dispatchable: Send + Sync + 'static {
     type Handle: Handle + Copy;
 

@@ -30,7 +30,7 @@ pub fn require_headroom() -> Result {
     if crate::headroom::is_available_amortized() { Ok(()) } else { Err(Failure::out_of_headroom()) }
 }
 
-/// Fails unless a command that may use up the headroom has `bytes` to work with.
+/// Fails unless `bytes` and a safety margin are free. For commands that may use up the headroom.
 pub fn require_memory(bytes: usize) -> Result {
     let is_available = headroom::is_available(bytes.saturating_add(headroom::MARGIN));
     if is_available { Ok(()) } else { Err(Failure::out_of_headroom()) }

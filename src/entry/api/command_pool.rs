@@ -88,6 +88,7 @@ entry_points! {
 
     fn vkDestroyCommandPool(device: Device, pool: vk::CommandPool, _allocator: Allocator) {
         if let Some(pool) = device.objects.get::<CommandPool>(pool) {
+            // An empty name removes the debug name.
             pool.buffers().keys().for_each(|&buffer| device.state.reporter().set_object_name(buffer.into(), ""));
         }
         device.destroy::<CommandPool>(pool)
@@ -113,6 +114,7 @@ entry_points! {
         out.write_bytes(0, info.command_buffer_count as usize);
         let pool = device.get::<CommandPool>(info.command_pool)?;
         let handles = (0..info.command_buffer_count).map(|_| reserve_handle()).collect::<Result<Vec<_>>>()?;
+        // Under pass-through, the underlying driver now writes its own handles to `out`.
         device.forward()?;
         for (index, handle) in handles.into_iter().enumerate() {
             let description =
@@ -132,18 +134,18 @@ entry_points! {
     fn vkFreeCommandBuffers(device: Device, pool: vk::CommandPool, count: u32, buffers: *const vk::CommandBuffer) {
         let pool = device.get::<CommandPool>(pool)?;
         // The underlying driver's handles for the freed buffers.
-        let mut unwrapped = Vec::new();
+        let mut underlying_handles = Vec::new();
         for &buffer in slice(buffers, count).iter().filter(|buffer| !buffer.is_null()) {
             // An invalid handle does not stop the others from being freed.
             _ = device.resolve_argument::<CommandBuffer>(buffer, "VUID-vkFreeCommandBuffers-pCommandBuffers-00048");
             let Some(freed) = pool.buffers().remove(&buffer) else { continue };
-            unwrapped.extend(freed.underlying().map(|underlying| underlying.handle::<vk::CommandBuffer>()));
+            underlying_handles.extend(freed.underlying().map(|underlying| underlying.handle::<vk::CommandBuffer>()));
             device.state.reporter().set_object_name(buffer.into(), "");
         }
         if let Some((free, underlying)) = device.take_underlying_function::<vk::PFN_vkFreeCommandBuffers>()
-            && !unwrapped.is_empty()
+            && !underlying_handles.is_empty()
         {
-            free(underlying.handle(), pool.handle(), unwrapped.len() as u32, unwrapped.as_ptr());
+            free(underlying.handle(), pool.handle(), underlying_handles.len() as u32, underlying_handles.as_ptr());
         }
         Ok(())
     }

@@ -19,6 +19,7 @@ pub unsafe fn decode_label(info: &vk::DebugUtilsLabelEXT) -> DebugLabel {
 
 impl Instance {
     unsafe fn register_callback<H: Handle + Copy>(&self, callback: DebugCallback, out: *mut H) -> Result {
+        // A serial number is unique in the process, so it can serve as the handle.
         let handle = H::from_raw(next_serial());
         self.reporter.add_callback(handle.into(), callback);
         out.write(handle);

@@ -136,7 +136,7 @@ pub unsafe fn apply_template(
     Ok(())
 }
 
-unsafe fn decode_sets(device: &Device, info: &vk::DescriptorSetAllocateInfo) -> Result<Vec<DescriptorSet>> {
+unsafe fn new_sets(device: &Device, info: &vk::DescriptorSetAllocateInfo) -> Result<Vec<DescriptorSet>> {
     let variable_counts = find_in_chain::<vk::DescriptorSetVariableDescriptorCountAllocateInfo>(info.p_next)
         .map_or(&[][..], |counts| slice(counts.p_descriptor_counts, counts.descriptor_set_count));
     let layouts = device.get_all::<DescriptorSetLayout>(slice(info.p_set_layouts, info.descriptor_set_count))?;
@@ -152,6 +152,7 @@ unsafe fn decode_sets(device: &Device, info: &vk::DescriptorSetAllocateInfo) -> 
 }
 
 fn free_all_sets(device: &Device, pool: &DescriptorPool) {
+    // `reset` empties the pool, and returns the handles of the sets that it held.
     for set in pool.reset() {
         device.objects.remove::<DescriptorSet>(set);
     }
@@ -197,7 +198,7 @@ entry_points! {
         require_headroom()?;
         out.write_bytes(0, info.descriptor_set_count as usize);
         let pool = device.get::<DescriptorPool>(info.descriptor_pool)?;
-        let sets = decode_sets(&device, info)?;
+        let sets = new_sets(&device, info)?;
         check_limits(&device, &[], |check| sets.iter().for_each(|set| check.variable_count(set)))?;
         device.forward()?;
         if device.underlying.is_none() && !pool.has_room_for(&sets) {

@@ -90,6 +90,7 @@ unsafe fn create_device(
             (BackEnd::Passthrough { physical_device: physical.clone() }, Some(device))
         }
         None => {
+            // `pixel_revision` selects which version of the renderer's pixel output to reproduce.
             let heap = Arc::clone(&physical_device.heap);
             (BackEnd::Cpu(cpu::Device::with_revision(Arc::clone(&state), heap, physical_device.pixel_revision)?), None)
         }
@@ -112,7 +113,7 @@ unsafe fn create_device(
 /// The features that `pEnabledFeatures` and the `pNext` chain enable.
 unsafe fn requested_features(info: &vk::DeviceCreateInfo) -> Features {
     let mut features = Features::default();
-    let mut read = |structure: *const vk::BaseOutStructure| {
+    let mut enable_from = |structure: *const vk::BaseOutStructure| {
         for member in state::capabilities::FeatureMember::in_structure((*structure).s_type) {
             if is_true(structure.byte_add(member.offset).cast::<vk::Bool32>().read()) {
                 features.enable(member);
@@ -120,9 +121,9 @@ unsafe fn requested_features(info: &vk::DeviceCreateInfo) -> Features {
         }
     };
     if let Some(&core) = info.p_enabled_features.as_ref() {
-        read(std::ptr::from_ref(&vk::PhysicalDeviceFeatures2::default().features(core)).cast());
+        enable_from(std::ptr::from_ref(&vk::PhysicalDeviceFeatures2::default().features(core)).cast());
     }
-    pnext_chain(info.p_next).for_each(|structure| read(structure));
+    pnext_chain(info.p_next).for_each(|structure| enable_from(structure));
     features
 }
 

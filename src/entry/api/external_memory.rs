@@ -39,15 +39,17 @@ pub unsafe fn allocate_or_import(cpu: &cpu::Device, memory: &Object<DeviceMemory
     } else if let Some(file) =
         find_in_chain::<vk::ImportMemoryFdInfoKHR>(p_next).filter(|file| !file.handle_type.is_empty())
     {
-        check_type(file.handle_type, HandleType::OPAQUE_FD)?;
+        check_handle_type(file.handle_type, HandleType::OPAQUE_FD)?;
         let import_error = |cause: &dyn ToString| {
-            invalid(format!("file descriptor {} cannot be imported: {}", file.fd, cause.to_string()))
+            invalid_external_handle(format!("file descriptor {} cannot be imported: {}", file.fd, cause.to_string()))
         };
         if file.fd < 0 {
             return Err(import_error(&"it is negative"));
         }
-        let copy = BorrowedFd::borrow_raw(file.fd).try_clone_to_owned();
-        copy.and_then(|copy| cpu.import_file(memory, copy.into())).map_err(|error| import_error(&error))?;
+        let duplicate = BorrowedFd::borrow_raw(file.fd).try_clone_to_owned();
+        duplicate
+            .and_then(|duplicate| cpu.import_file(memory, duplicate.into()))
+            .map_err(|error| import_error(&error))?;
         // A successful import takes ownership of the file descriptor; a failed one leaves it open.
         drop(OwnedFd::from_raw_fd(file.fd));
     } else {
@@ -61,24 +63,24 @@ pub unsafe fn allocate_or_import(cpu: &cpu::Device, memory: &Object<DeviceMemory
     Ok(())
 }
 
-fn invalid(cause: String) -> Failure {
+fn invalid_external_handle(cause: String) -> Failure {
     Failure::new(vk::Result::ERROR_INVALID_EXTERNAL_HANDLE, cause)
 }
 
-fn check_type(found: HandleType, supported: HandleType) -> Result {
+fn check_handle_type(found: HandleType, supported: HandleType) -> Result {
     if found == supported {
         Ok(())
     } else {
-        Err(invalid(format!("the handle type must be {supported:?}, not {found:?}")))
+        Err(invalid_external_handle(format!("the handle type must be {supported:?}, not {found:?}")))
     }
 }
 
 fn check_pointer(handle_type: HandleType, pointer: *const c_void) -> Result {
-    check_type(handle_type, HandleType::HOST_ALLOCATION_EXT)?;
+    check_handle_type(handle_type, HandleType::HOST_ALLOCATION_EXT)?;
     if pointer.is_null() || !pointer.addr().is_multiple_of(IMPORT_ALIGNMENT as usize) {
         let cause =
             format!("{pointer:p} cannot be imported: a host pointer must be aligned to {IMPORT_ALIGNMENT} bytes");
-        return Err(invalid(cause));
+        return Err(invalid_external_handle(cause));
     }
     Ok(())
 }
@@ -98,9 +100,10 @@ entry_points! {
     }
 
     fn vkGetMemoryFdKHR(device: Device, info: &vk::MemoryGetFdInfoKHR, out: *mut i32) -> vk::Result {
-        check_type(info.handle_type, HandleType::OPAQUE_FD)?;
-        let exported = cpu::memory::export(&*device.get::<DeviceMemory>(info.memory)?)
-            .ok_or_else(|| invalid("the memory was allocated without a VkExportMemoryAllocateInfo".into()))?;
+        check_handle_type(info.handle_type, HandleType::OPAQUE_FD)?;
+        let exported = cpu::memory::export(&*device.get::<DeviceMemory>(info.memory)?).ok_or_else(|| {
+            invalid_external_handle("the memory was allocated without a VkExportMemoryAllocateInfo".into())
+        })?;
         let descriptor =
             exported.map_err(|error| Failure::new(vk::Result::ERROR_TOO_MANY_OBJECTS, error.to_string()))?;
         out.write(descriptor.into_raw_fd());
@@ -114,7 +117,7 @@ entry_points! {
         _descriptor: i32,
         _out: *mut vk::MemoryFdPropertiesKHR,
     ) -> vk::Result {
-        Err(invalid(format!(
+        Err(invalid_external_handle(format!(
             "handleType is {handle_type:?}, but only OPAQUE_FD can be imported, and it must not be queried"
         )))
     }

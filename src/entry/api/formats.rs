@@ -32,6 +32,7 @@ fn write_image_format_properties(
     properties.map(drop).ok_or(vk::Result::ERROR_FORMAT_NOT_SUPPORTED.into())
 }
 
+/// Fills the known structures in the `pNext` chain of `VkImageFormatProperties2`.
 unsafe fn write_image_format_chain(handle_type: vk::ExternalMemoryHandleTypeFlags, p_next: *mut c_void) {
     if let Some(external) = find_in_chain_mut::<vk::ExternalImageFormatProperties>(p_next) {
         external.external_memory_properties = external_memory::properties(handle_type);

@@ -37,7 +37,7 @@ macro_rules! host_region {
     };
 }
 
-/// Validates the regions of a copy between `$image` and host memory. An image that is not tracked is left alone.
+/// Validates the regions of a copy between `$image` and host memory. An image that is not tracked is skipped.
 macro_rules! check_regions {
     ($device:ident, $info:ident, $image:ident, $subjects:expr) => {
         if let Some(image) = $device.objects.get::<Image>($info.$image) {
@@ -114,6 +114,7 @@ entry_points! {
             let subresources = image.subresources(&transition.subresource_range);
             let transition =
                 LayoutTransition { image, subresources, old: Some(transition.old_layout), new: transition.new_layout };
+            // Layouts are tracked twice: as of execution, updated here, and as of submission, updated below.
             transition.apply_on(LayoutTimeline::Execution);
             // A submission that waits for a signal not yet submitted may transition the image later, so then the layout
             // becomes unknown.

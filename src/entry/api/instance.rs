@@ -88,8 +88,8 @@ pub unsafe extern "system" fn vkCreateInstance(
         warnings.into_iter().for_each(|warning| reporter.warning(warning));
         // `felsite run`, which sets the journal (a folder of validation errors), has given these warnings already.
         if settings.journal.is_none() {
-            let ignored = settings.ignored_under_passthrough(&|name| std::env::var_os(name));
-            ignored.into_iter().for_each(|warning| reporter.warning(warning));
+            let ignored_setting_warnings = settings.ignored_under_passthrough(&|name| std::env::var_os(name));
+            ignored_setting_warnings.into_iter().for_each(|warning| reporter.warning(warning));
         }
 
         let create = || create_instance(info, settings, Arc::clone(&reporter));
@@ -135,6 +135,7 @@ unsafe fn create_instance(
         // Prepares a hint for wgpu users, printed only if no device is ever created.
         wgpu_hint::arm(&state.engine_name);
     }
+    // Which version of the renderer's pixel output to reproduce.
     let pixel_revision = settings::pixel_revision(&|name| std::env::var_os(name));
     let physical_device = |underlying: Option<UnderlyingObject>| {
         let capabilities = underlying.as_ref().map_or_else(
@@ -161,6 +162,7 @@ pub unsafe extern "system" fn vkDestroyInstance(handle: vk::Instance, _allocator
         if let Some(instance) = DispatchableBox::<Instance>::from_handle("vkDestroyInstance", handle) {
             instances::unregister(&instance.reporter);
             instance.reporter.set_chained_callbacks_active(true);
+            // Delivers the messages queued by all devices' worker threads, then prints the counts of duplicates.
             instance.reporter.deliver_deferred(None);
             instance.reporter.print_repeats();
             wgpu_hint::print_if_pending();
@@ -192,10 +194,10 @@ pub fn without_patch(version: u32) -> u32 {
 /// The underlying driver's groups with our handles in them, and a group for each physical device that is in none.
 fn physical_device_groups(instance: &Call<Instance>) -> Vec<vk::PhysicalDeviceGroupProperties<'static>> {
     let wrap = |handle: vk::PhysicalDevice| {
-        let wraps_it = |device: &&DispatchableBox<PhysicalDevice>| {
+        let wraps_handle = |device: &&DispatchableBox<PhysicalDevice>| {
             device.underlying().map(UnderlyingObject::handle) == Some(handle)
         };
-        instance.physical_devices.iter().find(wraps_it).map_or(vk::PhysicalDevice::null(), DispatchableBox::handle)
+        instance.physical_devices.iter().find(wraps_handle).map_or(vk::PhysicalDevice::null(), DispatchableBox::handle)
     };
     let mut groups = instance.underlying.map(UnderlyingObject::physical_device_groups).unwrap_or_default();
     groups.iter_mut().for_each(|group| group.physical_devices = group.physical_devices.map(wrap));

@@ -62,11 +62,11 @@ pub unsafe fn decode_pipeline_layout(
     info: &vk::PipelineLayoutCreateInfo,
 ) -> InternedLayout<PipelineLayout> {
     // An invalid handle is reported and becomes `None`. That is safe, as a bound set carries its own layout.
-    let set = |&handle| {
+    let set_layout = |&handle| {
         let layout = device.get_optional(handle);
         layout.map_err(|failure| report_failure("pSetLayouts", failure, device.reporter())).unwrap_or_default()
     };
-    let sets = slice(info.p_set_layouts, info.set_layout_count).iter().map(set).collect();
+    let sets = slice(info.p_set_layouts, info.set_layout_count).iter().map(set_layout).collect();
     let ranges = slice(info.p_push_constant_ranges, info.push_constant_range_count).to_vec();
     PipelineLayout::intern(info.flags, sets, ranges)
 }
@@ -112,9 +112,9 @@ entry_points! {
             binding.descriptor_type == vk::DescriptorType::INLINE_UNIFORM_BLOCK
         };
         // An inline uniform block counts as one descriptor: its `descriptorCount` is in bytes.
-        let size = |binding: &_| if is_inline(binding) { 1 } else { binding.descriptor_count };
+        let descriptor_count = |binding: &_| if is_inline(binding) { 1 } else { binding.descriptor_count };
         let bindings = slice(info.p_bindings, info.binding_count);
-        let total = bindings.iter().map(size).fold(0, u32::saturating_add);
+        let total = bindings.iter().map(descriptor_count).fold(0, u32::saturating_add);
         let limit = properties.vulkan11.max_per_set_descriptors;
         let inline_limit = properties.vulkan13.max_inline_uniform_block_size;
         let is_within_block_limits = bindings.iter().all(|binding| !is_inline(binding) || binding.descriptor_count <= inline_limit);
@@ -126,7 +126,7 @@ entry_points! {
             };
             let variable = binding_flags(info).iter().position(is_variable).and_then(|index| bindings.get(index));
             out.max_variable_descriptor_count = variable.map_or(0, |binding| {
-                if is_inline(binding) { inline_limit } else { limit.saturating_sub(total - size(binding)) }
+                if is_inline(binding) { inline_limit } else { limit.saturating_sub(total - descriptor_count(binding)) }
             });
         }
         Ok(())

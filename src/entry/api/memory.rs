@@ -29,6 +29,7 @@ fn map(device: &Device, memory: vk::DeviceMemory, offset: u64) -> Result<*mut c_
     Ok(cpu::memory::allocated_bytes(&memory).skip(offset as usize).as_ptr().cast())
 }
 
+/// Stores `binding` in `slot`, the resource's memory binding, which can be set only once.
 fn bind(slot: &OnceLock<MemoryBinding>, binding: MemoryBinding) -> Result {
     slot.set(binding).map_err(|_| {
         Failure::new(
@@ -62,7 +63,7 @@ unsafe fn bind_image(device: &Device, info: &vk::BindImageMemoryInfo) -> Result 
 }
 
 /// Writes `result` to the `VkBindMemoryStatusKHR` in the chain, if there is one, and returns it.
-unsafe fn with_status(p_next: *const c_void, result: Result) -> Result {
+unsafe fn write_bind_status(p_next: *const c_void, result: Result) -> Result {
     if let Some(status) = find_in_chain::<vk::BindMemoryStatusKHR>(p_next) {
         status.p_result.write(result.as_ref().err().map_or(vk::Result::SUCCESS, |failure| failure.result));
     }
@@ -186,7 +187,7 @@ entry_points! {
     fn vkBindBufferMemory2(device: Device, count: u32, infos: *const vk::BindBufferMemoryInfo) -> vk::Result {
         check_buffer_binding(&device, VuidSubject::BindBufferMemoryInfo, slice(infos, count))?;
         // A failure does not stop the later bindings: each must get its own status.
-        let results = slice(infos, count).iter().map(|info| with_status(info.p_next, bind_buffer(&device, info)));
+        let results = slice(infos, count).iter().map(|info| write_bind_status(info.p_next, bind_buffer(&device, info)));
         results.fold(Ok(()), Result::and)
     }
 
@@ -200,7 +201,7 @@ entry_points! {
     #[passthrough(RunThenForward)]
     fn vkBindImageMemory2(device: Device, count: u32, infos: *const vk::BindImageMemoryInfo) -> vk::Result {
         check_image_binding(&device, VuidSubject::BindImageMemoryInfo, slice(infos, count))?;
-        let results = slice(infos, count).iter().map(|info| with_status(info.p_next, bind_image(&device, info)));
+        let results = slice(infos, count).iter().map(|info| write_bind_status(info.p_next, bind_image(&device, info)));
         results.fold(Ok(()), Result::and)
     }
 

@@ -32,8 +32,8 @@ fn checked_subresource_layout(image: &Image, subresource: &vk::ImageSubresource)
 
 unsafe fn write_layout(layout: vk::SubresourceLayout, out: &mut vk::SubresourceLayout2KHR) -> Result {
     out.subresource_layout = layout;
-    if let Some(copy) = find_in_chain_mut::<vk::SubresourceHostMemcpySizeEXT>(out.p_next) {
-        copy.size = layout.size;
+    if let Some(memcpy_size) = find_in_chain_mut::<vk::SubresourceHostMemcpySizeEXT>(out.p_next) {
+        memcpy_size.size = layout.size;
     }
     Ok(())
 }
@@ -70,6 +70,7 @@ entry_points! {
 
     fn vkGetImageMemoryRequirements(device: Device, image: vk::Image, out: *mut vk::MemoryRequirements) {
         let image = device.get::<Image>(image)?;
+        // `NONE` selects the whole image, not one plane.
         out.write(image_requirements(&image, vk::ImageAspectFlags::NONE));
         Ok(())
     }

@@ -26,13 +26,13 @@ struct TrackedSwapchain {
 
 impl TrackedSwapchain {
     /// The description of each of the swapchain's images.
-    fn image(&self) -> Image {
+    fn image_description(&self) -> Image {
         let mutable = self.info.flags.contains(vk::SwapchainCreateFlagsKHR::MUTABLE_FORMAT);
         let protected = self.info.flags.contains(vk::SwapchainCreateFlagsKHR::PROTECTED);
-        let flag = |set, flag| if set { flag } else { vk::ImageCreateFlags::empty() };
+        let flags_if = |condition, flag| if condition { flag } else { vk::ImageCreateFlags::empty() };
         Image {
-            flags: flag(mutable, vk::ImageCreateFlags::MUTABLE_FORMAT | vk::ImageCreateFlags::EXTENDED_USAGE)
-                | flag(protected, vk::ImageCreateFlags::PROTECTED),
+            flags: flags_if(mutable, vk::ImageCreateFlags::MUTABLE_FORMAT | vk::ImageCreateFlags::EXTENDED_USAGE)
+                | flags_if(protected, vk::ImageCreateFlags::PROTECTED),
             image_type: vk::ImageType::TYPE_2D,
             format: self.info.image_format,
             extent: self.info.image_extent.into(),
@@ -57,6 +57,7 @@ entry_points! {
 
     fn vkGetPhysicalDeviceProperties(physical_device: PhysicalDevice, out: *mut vk::PhysicalDeviceProperties) {
         physical_device.forward()?;
+        // Adds Felsite's suffix to the device name, and caps the API version.
         patch_properties(&mut *out);
         Ok(())
     }
@@ -104,7 +105,7 @@ entry_points! {
         if result.as_ref().err().is_none_or(|failure| failure.result == vk::Result::INCOMPLETE) {
             let mut tracked = swapchain.images();
             for &image in slice(out, *count).iter().skip(tracked.len()) {
-                tracked.push(device.objects.insert(Object::with_handle(image, swapchain.image())));
+                tracked.push(device.objects.insert(Object::with_handle(image, swapchain.image_description())));
             }
         }
         result

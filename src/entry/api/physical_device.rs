@@ -27,17 +27,18 @@ unsafe fn write_features(features: &Features, first: &mut vk::PhysicalDeviceFeat
 unsafe fn write_properties(properties: &Properties, out: &mut vk::PhysicalDeviceProperties2) {
     out.properties = properties.core;
     for structure in pnext_chain(out.p_next) {
+        // A block is the byte range of `Properties` that holds the members after `sType` and `pNext` (the header).
         if let Some(block) = PropertyBlock::find((*structure).s_type) {
             let from = std::ptr::from_ref(properties).cast::<u8>().add(block.offset);
             structure.cast::<u8>().add(PropertyBlock::HEADER).copy_from_nonoverlapping(from, block.size);
         }
     }
-    if let Some(copy) = find_in_chain_mut::<vk::PhysicalDeviceHostImageCopyPropertiesEXT>(out.p_next) {
+    if let Some(host_copy) = find_in_chain_mut::<vk::PhysicalDeviceHostImageCopyPropertiesEXT>(out.p_next) {
         // This command returns no `VkResult`, so `VK_INCOMPLETE` is dropped.
-        _ = enumerate(capabilities::IMAGE_LAYOUTS, &mut copy.copy_src_layout_count, copy.p_copy_src_layouts);
-        _ = enumerate(capabilities::IMAGE_LAYOUTS, &mut copy.copy_dst_layout_count, copy.p_copy_dst_layouts);
-        copy.optimal_tiling_layout_uuid = capabilities::uuid();
-        copy.identical_memory_type_requirements = vk::TRUE;
+        _ = enumerate(capabilities::IMAGE_LAYOUTS, &mut host_copy.copy_src_layout_count, host_copy.p_copy_src_layouts);
+        _ = enumerate(capabilities::IMAGE_LAYOUTS, &mut host_copy.copy_dst_layout_count, host_copy.p_copy_dst_layouts);
+        host_copy.optimal_tiling_layout_uuid = capabilities::uuid();
+        host_copy.identical_memory_type_requirements = vk::TRUE;
     }
 }
 

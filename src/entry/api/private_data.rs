@@ -27,7 +27,7 @@ impl PrivateDataSlot {
 }
 
 /// The key of an object in a slot. A command buffer's handle may be reused, so its key is its
-/// serial number.
+/// serial number, which is never reused.
 unsafe fn key(object_type: vk::ObjectType, handle: u64) -> (vk::ObjectType, u64) {
     let is_command_buffer = object_type == vk::ObjectType::COMMAND_BUFFER;
     let buffer = is_command_buffer.then(|| object_from_handle::<CommandBuffer>(vk::Handle::from_raw(handle))).flatten();

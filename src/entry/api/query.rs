@@ -31,13 +31,14 @@ entry_points! {
         let pool =
             QueryPool { query_type: info.query_type, count: info.query_count, statistics: info.pipeline_statistics };
         device.create_with(out, pool, |_, pool| {
-            let too_many = || {
+            let out_of_memory = || {
                 Failure::new(
                     vk::Result::ERROR_OUT_OF_HOST_MEMORY,
                     format!("out of host memory for a pool of {} queries", pool.count),
                 )
             };
-            pool.set_backend_data(QueryResults::new(pool).ok_or_else(too_many)?);
+            // Attaches the CPU back end's storage for the results.
+            pool.set_backend_data(QueryResults::new(pool).ok_or_else(out_of_memory)?);
             Ok(())
         })
     }

@@ -79,15 +79,16 @@ fn submit(
     submissions: impl Iterator<Item = Result<Submission>>,
     fence: vk::Fence,
 ) -> Result {
-    // No bytes beyond the safety margin of free host memory.
+    // Asking for 0 bytes checks only that the safety margin of free host memory is left.
     require_memory(0)?;
     let submissions: Vec<_> = submissions.collect::<Result<_>>()?;
     let labels = queue.labels().clone();
     let check = |submission| rules::validate_submit(&queue.device, command, &labels, submission);
+    // The verdict is `Proceed` or `Skip`; `max` gives `Skip` if any submission has it.
     let verdict = queue.device.checks_rules().then(|| submissions.iter().map(check).max()).flatten();
     if queue.underlying.is_some() {
-        let is_unsafe = verdict == Some(Verdict::Skip);
-        return if is_unsafe { Err(vk::Result::ERROR_VALIDATION_FAILED_EXT.into()) } else { Ok(()) };
+        let should_skip = verdict == Some(Verdict::Skip);
+        return if should_skip { Err(vk::Result::ERROR_VALIDATION_FAILED_EXT.into()) } else { Ok(()) };
     }
     // The CPU back end runs even invalid submissions safely: a command list keeps its objects alive.
     let mut queued: Vec<_> = submissions.into_iter().map(QueuedSubmission::from).collect();

@@ -27,6 +27,7 @@ macro_rules! attachment {
             flags: $info.flags,
             format: $info.format,
             samples: $info.samples,
+            // The color or depth aspect.
             main: AspectOps { load: $info.load_op, store: $info.store_op, initial_layout, final_layout },
             stencil: AspectOps {
                 load: $info.stencil_load_op,
@@ -66,6 +67,7 @@ macro_rules! missing_arrays {
     };
 }
 
+/// Decodes either version of `VkSubpassDependency`, whose stage and access masks are the legacy 32-bit ones.
 macro_rules! dependency {
     ($info:expr) => {
         SubpassDependency {
@@ -264,6 +266,7 @@ entry_points! {
         device.create(out, Framebuffer { attachments, layers: info.layers })?;
         let framebuffer = device.get::<Framebuffer>(out.read())?;
         let extent = vk::Extent2D { width: info.width, height: info.height };
+        // Records the extent, for later checks of render areas.
         check_limits(&device, &[], |check| check.framebuffer_created(&framebuffer, extent))
     }
 

@@ -1,4 +1,4 @@
-//! Validates the calls on images and memory whose limits depend on the resource, and asks the back end for those.
+//! Validates the calls on images and memory whose limits depend on the resource, and queries those limits.
 //!
 //! In pass-through, an object that is not tracked is left to the underlying driver.
 //!
@@ -40,13 +40,13 @@ pub unsafe fn check_buffer_binding(
         for info in infos {
             let buffer = device.objects.get::<Buffer>(info.buffer);
             if let Some((buffer, memory)) = buffer.zip(device.objects.get::<DeviceMemory>(info.memory)) {
-                check.buffer_binding(&memory, info.memory_offset, &required_for_buffer(device, &buffer));
+                check.buffer_binding(&memory, info.memory_offset, &buffer_memory_requirements(device, &buffer));
             }
         }
     })
 }
 
-unsafe fn required_for_buffer(device: &Call<Device>, buffer: &Object<Buffer>) -> vk::MemoryRequirements {
+unsafe fn buffer_memory_requirements(device: &Call<Device>, buffer: &Object<Buffer>) -> vk::MemoryRequirements {
     let Some(underlying) = device.underlying else { return buffer_requirements(buffer.size) };
     let mut required = vk::MemoryRequirements::default();
     if let Some(get) = underlying.function::<vk::PFN_vkGetBufferMemoryRequirements>("vkGetBufferMemoryRequirements") {
@@ -67,14 +67,14 @@ pub unsafe fn check_image_binding(
             let plane = find_in_chain::<vk::BindImagePlaneMemoryInfo>(info.p_next).map(|info| info.plane_aspect);
             // Otherwise asking for the requirements would itself be invalid.
             if image.external_format == 0 && plane.is_some() == image.flags.contains(vk::ImageCreateFlags::DISJOINT) {
-                let required = required_for_image(device, &image, plane);
+                let required = image_memory_requirements(device, &image, plane);
                 check.image_binding(&memory, info.memory_offset, &required, plane.is_some());
             }
         }
     })
 }
 
-unsafe fn required_for_image(
+unsafe fn image_memory_requirements(
     device: &Call<Device>,
     image: &Object<Image>,
     plane: Option<vk::ImageAspectFlags>,
@@ -98,6 +98,7 @@ pub fn check_map(device: &Device, subject: VuidSubject, memory: vk::DeviceMemory
     check_limits(device, &[subject], |check| check.map(&memory, offset, size))
 }
 
+/// Records that `memory` is no longer mapped, for the checks of mapped ranges.
 pub fn track_unmap(device: &Device, memory: vk::DeviceMemory) -> Result {
     let Some(memory) = device.objects.get::<DeviceMemory>(memory) else { return Ok(()) };
     check_limits(device, &[], |check| check.unmap(&memory))

@@ -83,9 +83,9 @@ unsafe fn decode_image_view(device: &Call<Device>, info: &vk::ImageViewCreateInf
         image.image_type == vk::ImageType::TYPE_3D && info.view_type != vk::ImageViewType::TYPE_3D;
     let is_stencil_only = range.aspect_mask == vk::ImageAspectFlags::STENCIL;
     let image_usage = if is_stencil_only { image.stencil_usage } else { image.usage };
-    let cubic = device.underlying_physical_device().filter(|_| device.extensions.ext_filter_cubic);
+    let cubic_filter_device = device.underlying_physical_device().filter(|_| device.extensions.ext_filter_cubic);
     let [supports_cubic, supports_cubic_minmax] =
-        cubic.map(|underlying| underlying.cubic_filtering(&image, info)).unwrap_or_default();
+        cubic_filter_device.map(|underlying| underlying.cubic_filtering(&image, info)).unwrap_or_default();
     Ok(ImageView {
         view_type: info.view_type,
         format: info.format,
@@ -200,6 +200,7 @@ entry_points! {
         let image = decode_image(info);
         check_limits(&device, &[], |check| check.image(&image, &image_limits(&device, &image)))?;
         device.create_with(out, image, |_, image| {
+            // `image_layout` is the arrangement of the texels in memory, not a `VkImageLayout`.
             cpu::resources::image_layout(image).map(drop).ok_or_else(|| {
                 let vk::Extent3D { width, height, depth } = image.extent;
                 let cause = format!(

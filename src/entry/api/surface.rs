@@ -18,7 +18,7 @@ impl From<SurfaceLost> for Failure {
     }
 }
 
-unsafe fn create(instance: &Instance, window: impl Window + 'static, out: *mut vk::SurfaceKHR) -> Result {
+unsafe fn create_surface(instance: &Instance, window: impl Window + 'static, out: *mut vk::SurfaceKHR) -> Result {
     out.write(instance.objects.insert(Object::new(Surface { window: Box::new(window) })));
     Ok(())
 }
@@ -41,7 +41,7 @@ entry_points! {
         out: *mut vk::SurfaceKHR,
     ) -> vk::Result {
         require_headroom()?;
-        create(&instance, Headless, out)
+        create_surface(&instance, Headless, out)
     }
 
     fn vkCreateXcbSurfaceKHR(
@@ -51,7 +51,7 @@ entry_points! {
         out: *mut vk::SurfaceKHR,
     ) -> vk::Result {
         require_headroom()?;
-        create(&instance, X11Window::from_xcb(info.connection, info.window)?, out)
+        create_surface(&instance, X11Window::from_xcb(info.connection, info.window)?, out)
     }
 
     fn vkCreateXlibSurfaceKHR(
@@ -61,7 +61,7 @@ entry_points! {
         out: *mut vk::SurfaceKHR,
     ) -> vk::Result {
         require_headroom()?;
-        create(&instance, X11Window::from_xlib(info.dpy.cast(), info.window as u32)?, out)
+        create_surface(&instance, X11Window::from_xlib(info.dpy.cast(), info.window as u32)?, out)
     }
 
     fn vkCreateWaylandSurfaceKHR(
@@ -71,7 +71,7 @@ entry_points! {
         out: *mut vk::SurfaceKHR,
     ) -> vk::Result {
         require_headroom()?;
-        create(&instance, WaylandWindow::new(info.display, info.surface)?, out)
+        create_surface(&instance, WaylandWindow::new(info.display, info.surface)?, out)
     }
 
     fn vkDestroySurfaceKHR(instance: Instance, surface: vk::SurfaceKHR, _allocator: Allocator) {
@@ -115,6 +115,7 @@ entry_points! {
         let cause = physical_device.instance.get::<Surface>(surface)?.window.why_unsupported()?;
         out.write(cause.is_none().into());
         if let Some(cause) = cause {
+            // `name` is the name of the command being called, not of the device.
             physical_device.reporter().warning(format!("{}: {cause}", physical_device.name));
         }
         Ok(())

@@ -15,6 +15,7 @@ use crate::state::{Fence, Image, MemoryBinding, Ref, SemaphoreValue};
 
 fn decode(info: &vk::SwapchainCreateInfoKHR) -> Result<SwapchainInfo> {
     let fail = |cause: String| Err(Failure::new(vk::Result::ERROR_INITIALIZATION_FAILED, cause));
+    // The number of images.
     let images = info.min_image_count;
     let format = info.image_format;
     let size @ vk::Extent2D { width, height } = info.image_extent;
@@ -125,6 +126,7 @@ unsafe fn present(queue: &Queue, info: &vk::PresentInfoKHR) -> Result<Vec<Result
             _ = report_failure("vkQueuePresentKHR", failure, cpu.state.reporter());
         }
     };
+    // If the present must wait for earlier work, it is deferred: `shown` is empty, and `report` gets the results later.
     let mut shown = queue.cpu()?.present_in_order(queue.index, waits, show, report)?.into_iter().flatten();
     let result = |image: Result<QueuedImage>| {
         let image = image?;

@@ -92,6 +92,7 @@ entry_points! {
     #[passthrough(RunThenForward)]
     fn vkSignalSemaphore(device: Device, info: &vk::SemaphoreSignalInfo) -> vk::Result {
         let signal = SemaphoreValue { semaphore: device.get(info.semaphore)?, value: info.value };
+        // Tells validation that waits for this value now have a matching signal.
         signal.record_pending_signal();
         if device.underlying.is_none() {
             let _sync_point = device.cpu()?.sync_point();

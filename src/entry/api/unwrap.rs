@@ -44,12 +44,12 @@ pub unsafe fn create_device(
     let group = group.map(|group| group.cast::<vk::DeviceGroupDeviceCreateInfo>());
     let members = group.map_or(&[][..], |group| slice((*group).p_physical_devices, (*group).physical_device_count));
     let unwrapped = members.iter().map(|&member| try_unwrap_handle(member)).collect::<Result<Vec<_>>>()?;
-    let handles_member = group.map(|group| &raw mut (*group).p_physical_devices);
-    let original = handles_member.map(|member| member.replace(unwrapped.as_ptr()));
+    let handles_field = group.map(|group| &raw mut (*group).p_physical_devices);
+    let original = handles_field.map(|field| field.replace(unwrapped.as_ptr()));
     let mut device = vk::Device::null();
     let result = create(physical_device.handle(), info, allocator, &mut device);
-    if let (Some(member), Some(original)) = (handles_member, original) {
-        member.write(original);
+    if let (Some(field), Some(original)) = (handles_field, original) {
+        field.write(original);
     }
 
     result.result()?;

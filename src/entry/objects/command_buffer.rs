@@ -37,6 +37,7 @@ enum Lifecycle {
 /// The state of a command buffer between `vkBeginCommandBuffer` and `vkEndCommandBuffer`.
 pub struct Recording {
     list: CommandList,
+    /// The pipelines, descriptor sets, buffers and dynamic state that the commands so far have bound or set.
     pub bound: BoundState,
     /// The render pass begun by `vkCmdBeginRenderPass`, whose subpasses are lowered to dynamic rendering.
     pub render_pass: Option<RenderPassInstance>,
@@ -84,6 +85,7 @@ impl Recording {
     }
 
     fn finish(self) -> CommandList {
+        // The checks that must wait until the command buffer is submitted.
         let submit_checks = self.validator.map(CommandValidator::finish).unwrap_or_default();
         CommandList { submit_checks, ..self.list }
     }

@@ -128,6 +128,7 @@ impl Call<'_, Device> {
 
     /// The features of `format` for the tiling of `image`.
     pub fn image_format_features(&self, image: &Object<state::Image>, format: vk::Format) -> vk::FormatFeatureFlags2 {
+        // A DRM format modifier is a vendor-specific tiling, which only an underlying driver can have.
         let has_modifier = image.tiling == vk::ImageTiling::DRM_FORMAT_MODIFIER_EXT;
         let modifier =
             self.underlying.filter(|_| has_modifier).and_then(|device| device.image_modifier(image.handle()));

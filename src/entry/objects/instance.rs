@@ -27,7 +27,7 @@ pub struct PhysicalDevice {
     pub capabilities: Arc<Capabilities>,
     /// Counts the CPU back end's allocated memory, for all devices. Unused under pass-through.
     pub heap: Arc<cpu::memory::Heap>,
-    /// Which revision of the CPU back end's pixel output to produce. Unused under pass-through.
+    /// Which version of the CPU back end's exact pixel values to reproduce. Unused under pass-through.
     pub pixel_revision: PixelRevision,
 }
 

@@ -26,7 +26,7 @@ impl CommandBuffer {
         self.check_limits_with(&|| self.open_labels(), subjects, checks)
     }
 
-    /// For use within `with_recording`, whose state is `bound`.
+    /// For use within `with_recording`, which locks the command buffer. `bound` is the recording's bound state.
     #[inline]
     pub fn check_limits_in(
         &self,

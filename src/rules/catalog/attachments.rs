@@ -4,23 +4,26 @@
 //! row is one rule: `NAME = "VUID suffix".modifiers(), requirement, fix;`. `.at` says when it is checked. `.omits` says
 //! which clauses are not checked. `skips_the_call` drops a call that violates it. Pass-through is the mode in which
 //! Felsite validates calls and an underlying Vulkan driver executes them.
+//!
+//! `_ABSENT` rules are for an attachment with no view, and `_UNDEFINED` rules for a pipeline with no format for one.
+//! `_LOOP` is a feedback loop. `UNDER_DISCARD` means that draws with rasterizer discard are not checked.
 
 use super::omissions::*;
 use super::rule::{DRAWS, Rule, ValidationPhase};
 
 const SAME_FORMATS: &str = "List the attachments' formats in the pipeline's VkPipelineRenderingCreateInfo.";
-const UNDEFINED_OR_FEATURE: &str =
+const FIX_ABSENT_ATTACHMENT: &str =
     "Give the pipeline VK_FORMAT_UNDEFINED there, attach a view, or enable dynamicRenderingUnusedAttachments.";
 const SAME_SAMPLES: &str = "Set rasterizationSamples to the attachments' sample count.";
 const SAME_MIXED_SAMPLES: &str = "List the attachments' sample counts in VkAttachmentSampleCountInfoAMD.";
 const NO_DEPTH_WRITES: &str = "Turn depthWriteEnable off, or use a layout in which depth can be written.";
 const NO_STENCIL_WRITES: &str = "Set the stencil write masks to zero, or use a layout in which stencil can be written.";
-const NO_LOOP: &str =
+const AVOID_FEEDBACK_LOOP: &str =
     "Read a copy, or use an input attachment, or declare the feedback loop in both the layout and the pipeline.";
 const SAME_EXTERNAL_FORMAT: &str = "Chain the image's VkExternalFormatANDROID to the pipeline's create info.";
 const NO_BLENDING: &str = "Turn blending off with vkCmdSetColorBlendEnableEXT.";
 const ONE_SAMPLE: &str = "Pass VK_SAMPLE_COUNT_1_BIT to vkCmdSetRasterizationSamplesEXT.";
-const FULL_RATE: &str = "Pass a fragment size of 1x1 to vkCmdSetFragmentShadingRateKHR.";
+const USE_1X1_FRAGMENTS: &str = "Pass a fragment size of 1x1 to vkCmdSetFragmentShadingRateKHR.";
 
 rules! {
     RENDER_PASSES: Rule::new(DRAWS).skips_the_call_in_passthrough();
@@ -54,10 +57,10 @@ rules! {
         SAME_FORMATS;
     COLOR_ABSENT = "dynamicRenderingUnusedAttachments-08912".still_runs_the_call(),
         "Where a color attachment has no view, the pipeline must have no format.",
-        UNDEFINED_OR_FEATURE;
+        FIX_ABSENT_ATTACHMENT;
     DEPTH_ABSENT = "dynamicRenderingUnusedAttachments-08913".still_runs_the_call().omits(NULL_POINTER),
         "With no depth attachment, the pipeline must have no depth format.",
-        UNDEFINED_OR_FEATURE;
+        FIX_ABSENT_ATTACHMENT;
     DEPTH_FORMAT = "dynamicRenderingUnusedAttachments-08914",
         "The depth attachment must have the format that the pipeline was created for.",
         SAME_FORMATS;
@@ -66,7 +69,7 @@ rules! {
         SAME_FORMATS;
     STENCIL_ABSENT = "dynamicRenderingUnusedAttachments-08916".still_runs_the_call().omits(NULL_POINTER),
         "With no stencil attachment, the pipeline must have no stencil format.",
-        UNDEFINED_OR_FEATURE;
+        FIX_ABSENT_ATTACHMENT;
     STENCIL_FORMAT = "dynamicRenderingUnusedAttachments-08917",
         "The stencil attachment must have the format that the pipeline was created for.",
         SAME_FORMATS;
@@ -200,13 +203,13 @@ rules! {
         "Write it through the fragment outputs, or store to another image.";
     COLOR_LOOP = "None-09000".at(ValidationPhase::RecordingOrSubmit).omits(DYNAMIC_READS),
         "A color attachment that the subpass writes cannot also be read through a descriptor.",
-        NO_LOOP;
+        AVOID_FEEDBACK_LOOP;
     DEPTH_LOOP = "None-09001".at(ValidationPhase::RecordingOrSubmit).omits(DYNAMIC_READS),
         "A depth attachment that the subpass writes cannot also be read through a descriptor.",
-        NO_LOOP;
+        AVOID_FEEDBACK_LOOP;
     STENCIL_LOOP = "None-09002".at(ValidationPhase::RecordingOrSubmit).omits(DYNAMIC_READS),
         "A stencil attachment that the subpass writes cannot also be read through a descriptor.",
-        NO_LOOP;
+        AVOID_FEEDBACK_LOOP;
     LOOP_ACCESS = "None-09003".at(ValidationPhase::RecordingOrSubmit)
         .omits("Only a buffer descriptor that starts at the first byte of the attachment is found, as other overlaps \
                 may be unused."),
@@ -258,10 +261,12 @@ rules! {
         SAME_EXTERNAL_FORMAT;
     EXTERNAL_BLENDING = "None-09364", "A pipeline with an external format cannot blend.", NO_BLENDING;
     EXTERNAL_SAMPLES = "None-09365", "A pipeline with an external format cannot multisample.", ONE_SAMPLE;
-    EXTERNAL_RATE_WIDTH = "None-09368", "A pipeline with an external format needs fragments one pixel wide.", FULL_RATE;
+    EXTERNAL_RATE_WIDTH = "None-09368",
+        "A pipeline with an external format needs fragments one pixel wide.",
+        USE_1X1_FRAGMENTS;
     EXTERNAL_RATE_HEIGHT = "None-09369",
         "A pipeline with an external format needs fragments one pixel high.",
-        FULL_RATE;
+        USE_1X1_FRAGMENTS;
     SHADER_OBJECT_EXTERNAL_BLENDING = "None-09366".omits(NULL_COLOR_VIEW),
         "Shader objects cannot blend into an external-format resolve.",
         NO_BLENDING;
@@ -270,10 +275,10 @@ rules! {
         ONE_SAMPLE;
     SHADER_OBJECT_EXTERNAL_RATE_WIDTH = "pFragmentSize-09370".omits(NULL_COLOR_VIEW),
         "Shader objects need fragments one pixel wide for an external-format resolve.",
-        FULL_RATE;
+        USE_1X1_FRAGMENTS;
     SHADER_OBJECT_EXTERNAL_RATE_HEIGHT = "pFragmentSize-09371".omits(NULL_COLOR_VIEW),
         "Shader objects need fragments one pixel high for an external-format resolve.",
-        FULL_RATE;
+        USE_1X1_FRAGMENTS;
     EXTERNAL_DEPTH_EXPORT = "colorAttachmentCount-09372".omits(NULL_COLOR_VIEW),
         "With an external-format resolve, the fragment shader cannot replace depth or the stencil reference.",
         "Remove the writes to gl_FragDepth and gl_FragStencilRefARB.";

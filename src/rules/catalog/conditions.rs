@@ -1,6 +1,9 @@
 //! The conditions under which dynamic state must be set, each as a description and a predicate.
 //!
 //! A row reads `NAME "description" predicate;`. `HAS_*` means that a feature or extension is enabled.
+//!
+//! `has_value` is whether a state field has been set, by the pipeline or by a command. `input_class` and `output_class`
+//! are the kinds of primitive that are assembled and that reach the rasterizer.
 
 use ash::vk::{self, ShaderStageFlags as Stages};
 

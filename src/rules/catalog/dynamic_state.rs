@@ -3,6 +3,10 @@
 //! Pass-through is the mode in which Felsite validates calls and an underlying Vulkan driver executes them. A row names
 //! the state, whether the rule is for pipelines, shader objects or both, its VUID suffix, and the conditions that must
 //! all hold. `BothIfNeverSet` also accepts a value that a pipeline has since invalidated.
+//!
+//! A condition named `HAS_*` means that a feature or extension is enabled. `SHADED_LINES` means that a tessellation or
+//! geometry shader outputs lines, and `LINE_POLYGONS` that the polygon mode is lines. `skips_the_call` drops a draw
+//! that violates the rule.
 
 use super::conditions::*;
 use super::rule::{DRAWS, Requirement, Rule};

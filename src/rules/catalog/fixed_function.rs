@@ -5,6 +5,9 @@
 //! says when it is checked. `.omits` says which clauses are not checked. `.reported_as` names the rule that is reported
 //! in its place. `skips_the_call` drops a call that violates it. Pass-through is the mode in which Felsite validates
 //! calls and an underlying Vulkan driver executes them.
+//!
+//! `_PARTIAL` rules are for state that was set for only some attachments, and `BLEND_FORMAT` rules for blending into a
+//! format that cannot blend. `UNDER_DISCARD` means that draws with rasterizer discard are not checked.
 
 use super::omissions::*;
 use super::rule::{ACTIONS, DRAWS, INSTANCED_DRAWS, Rule, ValidationPhase};
@@ -13,14 +16,14 @@ const FIRST_INSTANCE_ZERO: &str = "Pass a firstInstance of 0, and offset the ver
 const SAME_COUNTS: &str = "Set as many scissors as viewports.";
 const ONE_FOR_EACH_VIEWPORT: &str = "Set one element for each viewport, or use fewer viewports.";
 const ONE_VIEWPORT: &str = "Pass a count of 1 to vkCmdSetViewportWithCount.";
-const STIPPLE_FEATURE: &str = "Enable that feature, or turn stippling off.";
-const LOCATION_COUNT: &str = "Make sampleLocationsPerPixel and rasterizationSamples the same.";
-const GRID_SIZE: &str = "Use a grid that divides the one from vkGetPhysicalDeviceMultisamplePropertiesEXT.";
+const ENABLE_STIPPLE_FEATURE: &str = "Enable that feature, or turn stippling off.";
+const MATCH_SAMPLE_COUNTS: &str = "Make sampleLocationsPerPixel and rasterizationSamples the same.";
+const USE_DIVIDING_GRID: &str = "Use a grid that divides the one from vkGetPhysicalDeviceMultisamplePropertiesEXT.";
 const COMPATIBLE_DEPTH: &str = "Create the image with VK_IMAGE_CREATE_SAMPLE_LOCATIONS_COMPATIBLE_DEPTH_BIT_EXT.";
 const NO_BLENDING: &str = "Turn blending off for that attachment. Integer formats never blend.";
-const ALL_ATTACHMENTS: &str = "Call that command for every color attachment, from 0 to the last.";
-const OUTPUT_ALPHA: &str = "Make the output at location 0 a vec4, or turn alpha to coverage off.";
-const COVERAGE_TARGET: &str = "Point coverageToColorLocation at an R8, R16 or R32 integer attachment.";
+const SET_FOR_ALL_ATTACHMENTS: &str = "Call that command for every color attachment, from 0 to the last.";
+const ADD_ALPHA_OUTPUT: &str = "Make the output at location 0 a vec4, or turn alpha to coverage off.";
+const USE_INTEGER_ATTACHMENT: &str = "Point coverageToColorLocation at an R8, R16 or R32 integer attachment.";
 const STREAM_ZERO: &str = "Enable that feature, or rasterize stream 0.";
 
 rules! {
@@ -159,15 +162,15 @@ rules! {
         "Add the state to the pipeline's pDynamicStates, or remove the call.";
     STIPPLED_RECTANGULAR = "stippledLineEnable-07495".omits(UNDER_DISCARD),
         "Stippled rectangular lines need stippledRectangularLines.",
-        STIPPLE_FEATURE;
+        ENABLE_STIPPLE_FEATURE;
     STIPPLED_BRESENHAM = "stippledLineEnable-07496".omits(UNDER_DISCARD),
         "Stippled Bresenham lines need stippledBresenhamLines.",
-        STIPPLE_FEATURE;
+        ENABLE_STIPPLE_FEATURE;
     STIPPLED_SMOOTH = "stippledLineEnable-07497".omits(UNDER_DISCARD),
-        "Stippled smooth lines need stippledSmoothLines.", STIPPLE_FEATURE;
+        "Stippled smooth lines need stippledSmoothLines.", ENABLE_STIPPLE_FEATURE;
     STIPPLED_DEFAULT = "stippledLineEnable-07498".omits(UNDER_DISCARD),
         "Stippled lines in the default mode need stippledRectangularLines, on a device with strictLines.",
-        STIPPLE_FEATURE;
+        ENABLE_STIPPLE_FEATURE;
     CONSERVATIVE_POINTS_AND_LINES = "conservativePointAndLineRasterization-07499".fires_only_in_passthrough(),
         "Conservative points and lines need a device with conservativePointAndLineRasterization.",
         "Turn conservative rasterization off for them.";
@@ -179,25 +182,25 @@ rules! {
         COMPATIBLE_DEPTH;
     LOCATIONS_FOR_PIPELINE_SAMPLES = "sampleLocationsPerPixel-07482".omits(UNDER_DISCARD),
         "Dynamic sample locations must be for the pipeline's sample count.",
-        LOCATION_COUNT;
+        MATCH_SAMPLE_COUNTS;
     LOCATIONS_FOR_DYNAMIC_SAMPLES = "sampleLocationsPerPixel-07483".omits(UNDER_DISCARD),
         "Dynamic sample locations must be for the dynamic sample count.",
-        LOCATION_COUNT;
+        MATCH_SAMPLE_COUNTS;
     STATIC_LOCATIONS_FOR_DYNAMIC_SAMPLES = "sampleLocationsEnable-07938".omits(UNDER_DISCARD),
         "The pipeline's sample locations must be for the dynamic sample count.",
-        LOCATION_COUNT;
+        MATCH_SAMPLE_COUNTS;
     DYNAMIC_GRID_WIDTH = "sampleLocationsEnable-07485".omits(UNDER_DISCARD),
         "The width of a dynamic sample location grid must divide the device's.",
-        GRID_SIZE;
+        USE_DIVIDING_GRID;
     DYNAMIC_GRID_HEIGHT = "sampleLocationsEnable-07486".omits(UNDER_DISCARD),
         "The height of a dynamic sample location grid must divide the device's.",
-        GRID_SIZE;
+        USE_DIVIDING_GRID;
     STATIC_GRID_WIDTH = "sampleLocationsEnable-07936".omits(UNDER_DISCARD),
         "The width of the pipeline's sample location grid must divide the device's, at the dynamic sample count.",
-        GRID_SIZE;
+        USE_DIVIDING_GRID;
     STATIC_GRID_HEIGHT = "sampleLocationsEnable-07937".omits(UNDER_DISCARD),
         "The height of the pipeline's sample location grid must divide the device's, at the dynamic sample count.",
-        GRID_SIZE;
+        USE_DIVIDING_GRID;
     LOCATIONS_INTERPOLATION = "sampleLocationsEnable-07487".omits(UNDER_DISCARD),
         "With custom sample locations, the fragment shader cannot use interpolateAtSample.",
         "Use interpolateAtOffset, or the standard locations.";
@@ -233,31 +236,31 @@ rules! {
         NO_BLENDING;
     BLEND_ENABLES_PARTIAL = "firstAttachment-07476",
         "With dynamic blend enables, vkCmdSetColorBlendEnableEXT must cover each active attachment.",
-        ALL_ATTACHMENTS;
+        SET_FOR_ALL_ATTACHMENTS;
     BLEND_EQUATIONS_PARTIAL = "firstAttachment-07477",
         "With dynamic equations, vkCmdSetColorBlendEquationEXT must cover each attachment that blends.",
-        ALL_ATTACHMENTS;
+        SET_FOR_ALL_ATTACHMENTS;
     WRITE_MASKS_PARTIAL = "firstAttachment-07478",
         "With dynamic write masks, vkCmdSetColorWriteMaskEXT must cover each active attachment.",
-        ALL_ATTACHMENTS;
+        SET_FOR_ALL_ATTACHMENTS;
     ADVANCED_BLENDS_PARTIAL = "firstAttachment-07479".fires_only_in_passthrough(),
         "With dynamic advanced blending, vkCmdSetColorBlendAdvancedEXT must cover each attachment that blends.",
-        ALL_ATTACHMENTS;
+        SET_FOR_ALL_ATTACHMENTS;
     SHADER_OBJECT_BLEND_ENABLES_PARTIAL = "rasterizerDiscardEnable-09417",
         "For a fragment shader object, vkCmdSetColorBlendEnableEXT must cover each active attachment.",
-        ALL_ATTACHMENTS;
+        SET_FOR_ALL_ATTACHMENTS;
     SHADER_OBJECT_BLEND_EQUATION_MISSING = "None-08658",
         "For a fragment shader object, an attachment that blends needs an equation.",
         "Call vkCmdSetColorBlendEquationEXT for it.";
     SHADER_OBJECT_WRITE_MASKS_PARTIAL = "rasterizerDiscardEnable-09419",
         "For a fragment shader object, vkCmdSetColorWriteMaskEXT must cover each active attachment.",
-        ALL_ATTACHMENTS;
+        SET_FOR_ALL_ATTACHMENTS;
     WRITE_ENABLES_PARTIAL = "attachmentCount-07750",
         "vkCmdSetColorWriteEnableEXT must cover each of the pipeline's color attachments.",
-        ALL_ATTACHMENTS;
+        SET_FOR_ALL_ATTACHMENTS;
     SHADER_OBJECT_WRITE_ENABLES_PARTIAL = "None-08647",
         "For a fragment shader object, vkCmdSetColorWriteEnableEXT must cover each color attachment.",
-        ALL_ATTACHMENTS;
+        SET_FOR_ALL_ATTACHMENTS;
     SHARED_EXPONENT_MASK = "None-09116".fires_only_in_passthrough().omits(WITHOUT_FRAGMENTS),
         "Red, green and blue of E5B9G9R9 share an exponent, so a write mask must have all three or none.",
         "Change the mask passed to vkCmdSetColorWriteMaskEXT.";
@@ -266,17 +269,17 @@ rules! {
         "Remove the other outputs, or the SRC1 blend factors.";
     COVERAGE_WITHOUT_ALPHA = "alphaToCoverageEnable-08919".omits(WITHOUT_FRAGMENTS),
         "Alpha to coverage, turned on dynamically, needs an alpha in the first fragment output.",
-        OUTPUT_ALPHA;
+        ADD_ALPHA_OUTPUT;
     SHADER_OBJECT_COVERAGE_WITHOUT_ALPHA = "alphaToCoverageEnable-08920".omits(WITHOUT_FRAGMENTS),
         "Alpha to coverage needs an alpha in the first output of the fragment shader object.",
-        OUTPUT_ALPHA;
+        ADD_ALPHA_OUTPUT;
     ADVANCED_BLEND_ATTACHMENTS = "advancedBlendMaxColorAttachments-07480".fires_only_in_passthrough(),
         "Advanced blending allows at most advancedBlendMaxColorAttachments color attachments.",
         "Draw into fewer attachments at a time.";
     COVERAGE_TO_COLOR_TARGET = "coverageToColorEnable-07490".fires_only_in_passthrough().omits(UNDER_DISCARD),
         "Coverage to color, turned on dynamically, needs an integer attachment of one component.",
-        COVERAGE_TARGET;
+        USE_INTEGER_ATTACHMENT;
     SHADER_OBJECT_COVERAGE_TO_COLOR_TARGET = "rasterizerDiscardEnable-09420".fires_only_in_passthrough(),
         "For shader objects, coverage to color needs an integer attachment of one component.",
-        COVERAGE_TARGET;
+        USE_INTEGER_ATTACHMENT;
 }

@@ -8,15 +8,15 @@
 
 use super::rule::{ACTIONS, Rule, ValidationPhase};
 
-const OTHER_FORMAT: &str = "Choose a format for which vkGetPhysicalDeviceFormatProperties2 reports that feature.";
+const USE_OTHER_FORMAT: &str = "Choose a format for which vkGetPhysicalDeviceFormatProperties2 reports that feature.";
 const NAME_THE_FORMAT: &str = "Give the image a format qualifier in the shader, or choose a format with that feature.";
-const NOT_CUBIC: &str = "Use a linear or nearest filter with this view.";
+const AVOID_CUBIC: &str = "Use a linear or nearest filter with this view.";
 const MATCH_WIDTH: &str = "Declare the image with the width of its format's components.";
 const NO_SPARSE_ATOMICS: &str = "Enable sparseImageInt64Atomics, or make the resource fully resident.";
 const KEEP_BLOCK_INSIDE: &str = "Clamp the reference coordinates in the shader.";
 const COORDINATES_UNKNOWN: &str = "The coordinates are known only inside the shader, which the other driver runs.";
-const NOT_BINDLESS: &str = "Descriptors that are partially bound or selected by a computed index are not checked, as \
-    the other driver runs the shader.";
+const NO_BINDLESS_CHECK: &str = "Descriptors that are partially bound or selected by a computed index are not \
+    checked, as the other driver runs the shader.";
 
 rules! {
     SAMPLING: Rule::new(ACTIONS).at(ValidationPhase::RecordingOrSubmit);
@@ -31,10 +31,10 @@ rules! {
         "Use VK_SAMPLER_MIPMAP_MODE_NEAREST, or a format that can be filtered.";
     MIN_MAX_FILTER = "magFilter-09598",
         "A linear filter that reduces by min or max needs a format with SAMPLED_IMAGE_FILTER_MINMAX.",
-        OTHER_FORMAT;
+        USE_OTHER_FORMAT;
     MIN_MAX_MIPMAP = "mipmapMode-09599",
         "Reducing two mip levels by min or max needs a format with SAMPLED_IMAGE_FILTER_MINMAX.",
-        OTHER_FORMAT;
+        USE_OTHER_FORMAT;
     DEPTH_COMPARISON = "None-06479",
         "Sampling with a depth reference needs a format with SAMPLED_IMAGE_DEPTH_COMPARISON.",
         "Bind a view of a depth format to the shadow sampler.";
@@ -59,28 +59,28 @@ rules! {
     YCBCR_OFFSET = "ConstOffset-06551",
         "A view or sampler with a Y'CbCr conversion cannot be sampled with an offset.",
         "Add the offset to the coordinates.";
-    CUBIC_FORMAT = "None-02692".fires_only_in_passthrough().omits(NOT_BINDLESS),
+    CUBIC_FORMAT = "None-02692".fires_only_in_passthrough().omits(NO_BINDLESS_CHECK),
         "A cubic filter needs a format with SAMPLED_IMAGE_FILTER_CUBIC.",
-        OTHER_FORMAT;
-    CUBIC_VIEW_TYPE = "None-02693".fires_only_in_passthrough().omits(NOT_BINDLESS),
+        USE_OTHER_FORMAT;
+    CUBIC_VIEW_TYPE = "None-02693".fires_only_in_passthrough().omits(NO_BINDLESS_CHECK),
         "Without VK_EXT_filter_cubic, a cubic filter cannot sample 3D, cube or cube array views.",
-        NOT_CUBIC;
-    CUBIC_VIEW = "filterCubic-02694".fires_only_in_passthrough().omits(NOT_BINDLESS),
+        AVOID_CUBIC;
+    CUBIC_VIEW = "filterCubic-02694".fires_only_in_passthrough().omits(NO_BINDLESS_CHECK),
         "A cubic filter needs a view type and format for which the device reports filterCubic.",
-        NOT_CUBIC;
-    CUBIC_MIN_MAX = "filterCubicMinmax-02695".fires_only_in_passthrough().omits(NOT_BINDLESS),
+        AVOID_CUBIC;
+    CUBIC_MIN_MAX = "filterCubicMinmax-02695".fires_only_in_passthrough().omits(NO_BINDLESS_CHECK),
         "A cubic filter that reduces by min or max needs a view type and format with filterCubicMinmax.",
-        NOT_CUBIC;
-    CUBIC_RANGE_CLAMP_FEATURE = "cubicRangeClamp-09212".fires_only_in_passthrough().omits(NOT_BINDLESS),
+        AVOID_CUBIC;
+    CUBIC_RANGE_CLAMP_FEATURE = "cubicRangeClamp-09212".fires_only_in_passthrough().omits(NO_BINDLESS_CHECK),
         "A cubic filter may clamp its range only with the cubicRangeClamp feature.",
         "Enable the feature, or reduce by weighted average.";
-    RANGE_CLAMP_FILTER = "reductionMode-09213".fires_only_in_passthrough().omits(NOT_BINDLESS),
+    RANGE_CLAMP_FILTER = "reductionMode-09213".fires_only_in_passthrough().omits(NO_BINDLESS_CHECK),
         "The range-clamp reduction may be used only with a cubic filter.",
         "Use VK_FILTER_CUBIC_EXT, or reduce by weighted average.";
-    CUBIC_WEIGHTS = "selectableCubicWeights-09214".fires_only_in_passthrough().omits(NOT_BINDLESS),
+    CUBIC_WEIGHTS = "selectableCubicWeights-09214".fires_only_in_passthrough().omits(NO_BINDLESS_CHECK),
         "Cubic weights other than Catmull-Rom need the selectableCubicWeights feature.",
         "Enable the feature, or keep the default weights.";
-    CORNER_SAMPLED_ADDRESSING = "flags-02696".fires_only_in_passthrough().omits(NOT_BINDLESS),
+    CORNER_SAMPLED_ADDRESSING = "flags-02696".fires_only_in_passthrough().omits(NO_BINDLESS_CHECK),
         "A corner-sampled image can only be addressed by clamping to the edge.",
         "Set all three address modes to CLAMP_TO_EDGE.";
 }
@@ -101,16 +101,16 @@ rules! {
     TEXEL_BUFFER_ATOMICS = "None-07888",
         "Atomics on a texel buffer need a format with STORAGE_TEXEL_BUFFER_ATOMIC.",
         "Use R32_UINT or R32_SINT.";
-    IMAGE_WRITE_WITHOUT_FORMAT = "OpTypeImage-07027".fires_only_in_passthrough().omits(NOT_BINDLESS),
+    IMAGE_WRITE_WITHOUT_FORMAT = "OpTypeImage-07027".fires_only_in_passthrough().omits(NO_BINDLESS_CHECK),
         "Writing a storage image of undeclared format needs STORAGE_WRITE_WITHOUT_FORMAT.",
         NAME_THE_FORMAT;
-    IMAGE_READ_WITHOUT_FORMAT = "OpTypeImage-07028".fires_only_in_passthrough().omits(NOT_BINDLESS),
+    IMAGE_READ_WITHOUT_FORMAT = "OpTypeImage-07028".fires_only_in_passthrough().omits(NO_BINDLESS_CHECK),
         "Reading a storage image of undeclared format needs STORAGE_READ_WITHOUT_FORMAT.",
         NAME_THE_FORMAT;
-    TEXEL_BUFFER_WRITE_WITHOUT_FORMAT = "OpTypeImage-07029".fires_only_in_passthrough().omits(NOT_BINDLESS),
+    TEXEL_BUFFER_WRITE_WITHOUT_FORMAT = "OpTypeImage-07029".fires_only_in_passthrough().omits(NO_BINDLESS_CHECK),
         "Writing a texel buffer of undeclared format needs STORAGE_WRITE_WITHOUT_FORMAT.",
         NAME_THE_FORMAT;
-    TEXEL_BUFFER_READ_WITHOUT_FORMAT = "OpTypeImage-07030".fires_only_in_passthrough().omits(NOT_BINDLESS),
+    TEXEL_BUFFER_READ_WITHOUT_FORMAT = "OpTypeImage-07030".fires_only_in_passthrough().omits(NO_BINDLESS_CHECK),
         "Reading a texel buffer of undeclared format needs STORAGE_READ_WITHOUT_FORMAT.",
         NAME_THE_FORMAT;
     IMAGE_WRITE_COMPONENTS = "OpImageWrite-08795",
@@ -122,22 +122,22 @@ rules! {
     TEXEL_BUFFER_WRITE_COMPONENTS = "OpImageWrite-04469",
         "A texel written to a texel buffer must have a value for each component of the view's format.",
         "Write a four-component vector.";
-    IMAGE_NEEDS_64_BITS = "SampledType-04470".fires_only_in_passthrough().omits(NOT_BINDLESS),
+    IMAGE_NEEDS_64_BITS = "SampledType-04470".fires_only_in_passthrough().omits(NO_BINDLESS_CHECK),
         "An image with 64-bit components must be accessed through a 64-bit sampled type.",
         MATCH_WIDTH;
-    IMAGE_NEEDS_32_BITS = "SampledType-04471".fires_only_in_passthrough().omits(NOT_BINDLESS),
+    IMAGE_NEEDS_32_BITS = "SampledType-04471".fires_only_in_passthrough().omits(NO_BINDLESS_CHECK),
         "An image with components under 64 bits must be accessed through a 32-bit sampled type.",
         MATCH_WIDTH;
-    TEXEL_BUFFER_NEEDS_64_BITS = "SampledType-04472".fires_only_in_passthrough().omits(NOT_BINDLESS),
+    TEXEL_BUFFER_NEEDS_64_BITS = "SampledType-04472".fires_only_in_passthrough().omits(NO_BINDLESS_CHECK),
         "A texel buffer with 64-bit components must be accessed through a 64-bit sampled type.",
         MATCH_WIDTH;
-    TEXEL_BUFFER_NEEDS_32_BITS = "SampledType-04473".fires_only_in_passthrough().omits(NOT_BINDLESS),
+    TEXEL_BUFFER_NEEDS_32_BITS = "SampledType-04473".fires_only_in_passthrough().omits(NO_BINDLESS_CHECK),
         "A texel buffer with components under 64 bits must be accessed through a 32-bit sampled type.",
         MATCH_WIDTH;
-    SPARSE_IMAGE_ATOMICS = "sparseImageInt64Atomics-04474".fires_only_in_passthrough().omits(NOT_BINDLESS),
+    SPARSE_IMAGE_ATOMICS = "sparseImageInt64Atomics-04474".fires_only_in_passthrough().omits(NO_BINDLESS_CHECK),
         "64-bit atomics on a sparse image need the sparseImageInt64Atomics feature.",
         NO_SPARSE_ATOMICS;
-    SPARSE_BUFFER_ATOMICS = "sparseImageInt64Atomics-04475".fires_only_in_passthrough().omits(NOT_BINDLESS),
+    SPARSE_BUFFER_ATOMICS = "sparseImageInt64Atomics-04475".fires_only_in_passthrough().omits(NO_BINDLESS_CHECK),
         "64-bit atomics on a sparse texel buffer need the sparseImageInt64Atomics feature.",
         NO_SPARSE_ATOMICS;
     IMAGE_LAYOUT = "None-09600".at(ValidationPhase::Submit)
@@ -150,21 +150,21 @@ rules! {
 
 rules! {
     IMAGE_PROCESSING: Rule::new(ACTIONS).at(ValidationPhase::RecordingOrSubmit).fires_only_in_passthrough()
-        .omits(NOT_BINDLESS);
+        .omits(NO_BINDLESS_CHECK);
 
     WEIGHTED_IMAGE = "OpImageWeightedSampleQCOM-06971",
         "The image that a weighted sample reads needs a format with WEIGHT_SAMPLED_IMAGE.",
-        OTHER_FORMAT;
+        USE_OTHER_FORMAT;
     WEIGHT_IMAGE = "OpImageWeightedSampleQCOM-06972",
         "The image that holds the weights of a weighted sample needs a format with WEIGHT_IMAGE.",
-        OTHER_FORMAT;
-    BOX_FILTER = "OpImageBoxFilterQCOM-06973", "A box filter needs a format with BOX_FILTER_SAMPLED.", OTHER_FORMAT;
+        USE_OTHER_FORMAT;
+    BOX_FILTER = "OpImageBoxFilterQCOM-06973", "A box filter needs a format with BOX_FILTER_SAMPLED.", USE_OTHER_FORMAT;
     BLOCK_MATCH_SSD = "OpImageBlockMatchSSDQCOM-06974",
         "Matching blocks by squared differences needs a format with BLOCK_MATCHING.",
-        OTHER_FORMAT;
+        USE_OTHER_FORMAT;
     BLOCK_MATCH_SAD = "OpImageBlockMatchSADQCOM-06975",
         "Matching blocks by absolute differences needs a format with BLOCK_MATCHING.",
-        OTHER_FORMAT;
+        USE_OTHER_FORMAT;
     BLOCK_MATCH_BOUNDS = "OpImageBlockMatchSADQCOM-06976".unchecked(COORDINATES_UNKNOWN),
         "The reference block of a block match must lie inside its image.",
         KEEP_BLOCK_INSIDE;
@@ -176,7 +176,7 @@ rules! {
         "Use a second sampler without the flag.";
     WINDOW_MATCH_FORMAT = "OpImageBlockMatchWindow-09215",
         "Window and gather block matches need a format with BLOCK_MATCHING.",
-        OTHER_FORMAT;
+        USE_OTHER_FORMAT;
     WINDOW_MATCH_COMPONENTS = "OpImageBlockMatchWindow-09216",
         "Window and gather block matches need a format of one component.",
         "Match one channel at a time.";

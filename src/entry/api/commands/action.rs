@@ -31,6 +31,7 @@ impl Call<'_, CommandBuffer> {
         })
     }
 
+    /// `commands` locates the draw parameters, and `count` the draw count if that is read from a buffer.
     fn draw_indirect(
         &self,
         kind: IndirectKind,
@@ -225,23 +226,23 @@ entry_points! {
     }
 
     fn vkCmdExecuteCommands(command_buffer: CommandBuffer, count: u32, secondaries: *const vk::CommandBuffer) {
-        let executable = |&handle| {
+        let with_command_list = |&handle| {
             let vuid = "VUID-vkCmdExecuteCommands-pCommandBuffers-parameter";
             Ok((handle, command_buffer.resolve_argument::<CommandBuffer>(handle, vuid)?.executable_list()?))
         };
         // The underlying driver's handles for the secondaries that validation accepted.
-        let mut unwrapped = Vec::new();
-        for (handle, list) in slice(secondaries, count).iter().map(executable).collect::<Result<Vec<_>>>()? {
+        let mut underlying_handles = Vec::new();
+        for (handle, list) in slice(secondaries, count).iter().map(with_command_list).collect::<Result<Vec<_>>>()? {
             command_buffer.with_recording(|recording| {
                 recording.record(Command::Execute(list));
-                unwrapped.extend((!recording.skipped).then(|| unwrap_handle(handle)));
+                underlying_handles.extend((!recording.skipped).then(|| unwrap_handle(handle)));
                 Ok(())
             })?;
         }
         if let Some((execute, underlying)) = command_buffer.take_underlying_function::<vk::PFN_vkCmdExecuteCommands>()
-            && !unwrapped.is_empty()
+            && !underlying_handles.is_empty()
         {
-            execute(underlying.handle(), unwrapped.len() as u32, unwrapped.as_ptr());
+            execute(underlying.handle(), underlying_handles.len() as u32, underlying_handles.as_ptr());
         }
         Ok(())
     }

@@ -17,6 +17,7 @@ macro_rules! layout_transition {
     ($device:expr, $barrier:expr) => {
         $device.get::<Image>($barrier.image).map(|image| {
             if matches!($barrier.src_queue_family_index, vk::QUEUE_FAMILY_EXTERNAL | vk::QUEUE_FAMILY_FOREIGN_EXT) {
+                // Acquired from outside this device, so its layout may have changed untracked.
                 image.layouts.mark_external();
             }
             let subresources = image.subresources(&$barrier.subresource_range);
@@ -72,6 +73,7 @@ fn decode_barriers(
 ) -> Result<Command> {
     let accesses = (memory.iter().map(|barrier| [barrier.src_access_mask, barrier.dst_access_mask]))
         .chain(images.iter().map(|barrier| [barrier.src_access_mask, barrier.dst_access_mask]));
+    // The legacy masks are the 32-bit stage and access masks from before `VK_KHR_synchronization2`.
     let scopes = accesses.map(|access| DependencyScopes::from_legacy_masks(stages, access));
     Ok(Command::Barrier(Box::new(PipelineBarrier {
         flags,
@@ -82,6 +84,7 @@ fn decode_barriers(
 
 unsafe fn decode_dependency_info(device: &state::Device, info: &vk::DependencyInfo) -> Result<Command> {
     let images = slice(info.p_image_memory_barriers, info.image_memory_barrier_count);
+    // `scopes2!` reads the stage and access masks of a `Vk*Barrier2`.
     let scopes = (slice(info.p_memory_barriers, info.memory_barrier_count).iter().map(|barrier| scopes2!(barrier)))
         .chain(images.iter().map(|barrier| scopes2!(barrier)));
     Ok(Command::Barrier(Box::new(PipelineBarrier {

@@ -21,8 +21,8 @@ use crate::state::{
 /// The pipeline bind points to which any of `stages` belongs.
 pub fn bind_points(stages: Stages) -> impl Iterator<Item = BindPoint> + Clone {
     let graphics = Stages::ALL_GRAPHICS | Stages::TASK_EXT | Stages::MESH_EXT;
-    let points = [(BindPoint::GRAPHICS, graphics), (BindPoint::COMPUTE, Stages::COMPUTE)];
-    points.into_iter().filter(move |&(_, its_stages)| stages.intersects(its_stages)).map(|(point, _)| point)
+    let target_bind_points = [(BindPoint::GRAPHICS, graphics), (BindPoint::COMPUTE, Stages::COMPUTE)];
+    target_bind_points.into_iter().filter(move |&(_, its_stages)| stages.intersects(its_stages)).map(|(point, _)| point)
 }
 
 impl Call<'_, CommandBuffer> {
@@ -37,7 +37,7 @@ impl Call<'_, CommandBuffer> {
     unsafe fn bind_sets(
         &self,
         subject: VuidSubject,
-        points: impl Iterator<Item = BindPoint> + Clone,
+        target_bind_points: impl Iterator<Item = BindPoint> + Clone,
         info: &vk::BindDescriptorSetsInfoKHR,
     ) -> Result {
         let layout = self.layout(info.layout, info.p_next)?;
@@ -48,12 +48,13 @@ impl Call<'_, CommandBuffer> {
                 (info.first_set..=u32::MAX).zip(slice(info.p_descriptor_sets, info.descriptor_set_count))
             {
                 let Some(set) = self.get_optional::<DescriptorSet>(handle)? else { continue };
+                // `dynamic_count` is the number of dynamic uniform and storage buffer descriptors.
                 let dynamic_offsets = offsets.by_ref().take(set.layout.dynamic_count).collect();
                 let set = BoundSet { set, layout: Ref::clone(&layout), dynamic_offsets, disturbed: false };
                 self.check_limits_in(&recording.bound, &[subject], |check| {
                     check.dynamic_offsets(&set.set, &set.dynamic_offsets)
                 })?;
-                recording.record_all(points.clone().map(|bind_point| Command::BindSet {
+                recording.record_all(target_bind_points.clone().map(|bind_point| Command::BindSet {
                     bind_point,
                     index,
                     set: set.clone(),
@@ -66,7 +67,7 @@ impl Call<'_, CommandBuffer> {
     /// Push descriptors are copy-on-write: each push binds a copy of the previously pushed set, with `update` applied.
     fn push_descriptors(
         &self,
-        points: impl Iterator<Item = BindPoint>,
+        target_bind_points: impl Iterator<Item = BindPoint>,
         layout: &Ref<PipelineLayout>,
         index: u32,
         update: impl Fn(&DescriptorSet) -> Result,
@@ -79,9 +80,10 @@ impl Call<'_, CommandBuffer> {
         };
         let set_layout = layout.set(index as usize).ok_or_else(no_such_set)?;
         self.with_recording(|recording| {
-            for bind_point in points {
+            for bind_point in target_bind_points {
                 let bound =
                     if bind_point == BindPoint::COMPUTE { &recording.bound.compute } else { &recording.bound.graphics };
+                // Equal fingerprints mean identically defined set layouts.
                 let previous =
                     bound.set(index as usize).filter(|bound| bound.set.layout.fingerprint == set_layout.fingerprint);
                 // A new set has a variable descriptor count of 0.
@@ -101,13 +103,13 @@ impl Call<'_, CommandBuffer> {
     unsafe fn push_writes(
         &self,
         subject: VuidSubject,
-        points: impl Iterator<Item = BindPoint>,
+        target_bind_points: impl Iterator<Item = BindPoint>,
         info: &vk::PushDescriptorSetInfoKHR,
     ) -> Result {
         let writes = slice(info.p_descriptor_writes, info.descriptor_write_count);
         let layout = self.layout(info.layout, info.p_next)?;
         self.check_limits(&[subject], |check| check.pushed_set(&layout, info.set))?;
-        self.push_descriptors(points, &layout, info.set, |set| {
+        self.push_descriptors(target_bind_points, &layout, info.set, |set| {
             writes.iter().try_for_each(|write| apply_write(self, set, write))
         })
     }

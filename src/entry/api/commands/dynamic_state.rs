@@ -33,7 +33,7 @@ pub unsafe fn sample_locations(info: &vk::SampleLocationsInfoEXT) -> Option<Arc<
 }
 
 /// Declares the commands that set a single state field, grouped by signature. Each row is `command => field`,
-/// followed by `by method` if the limit validator has a method for its values.
+/// followed by `by method` if `check_limits` validates its values with that method.
 macro_rules! state_commands {
     (
         booleans { $($boolean:ident => $boolean_field:ident),* $(,)? }
@@ -181,6 +181,7 @@ state_commands! {
     }
 
     fn vkCmdSetSampleMaskEXT(command_buffer: CommandBuffer, samples: vk::SampleCountFlags, mask: Option<&u32>) {
+        // The sample count that the mask covers.
         command_buffer.set_state(StateUpdate::SampleMaskSamples(samples))?;
         command_buffer.set_state(StateUpdate::SampleMask(mask.copied().unwrap_or(u32::MAX)))
     }

@@ -1,4 +1,4 @@
-//! Commands of extensions that only an underlying driver implements. The rules still need their state.
+//! Commands of extensions that only an underlying driver implements. Validation still needs their state.
 //!
 //! `passthrough(..)` applies when an underlying Vulkan driver executes the calls (pass-through): `RunThenForward` runs
 //! the body, then calls that driver.
@@ -19,6 +19,7 @@ impl Call<'_, CommandBuffer> {
         first: u32,
         count: u32,
     ) -> Result {
+        // A null layout is replaced by an empty one that has no handle.
         let layout = &self.get_optional(layout)?.unwrap_or_else(|| crate::state::Object::anonymous(Default::default()));
         let bind = |bind_point| {
             (first..=u32::MAX).take(count as usize).map(move |index| Command::BindSetOffset {

@@ -80,6 +80,7 @@ unsafe fn decode_attachment(
 unsafe fn decode_rendering(device: &state::Device, info: &vk::RenderingInfo) -> Result<RenderingInfo> {
     let colors = slice(info.p_color_attachments, info.color_attachment_count).iter();
     let colors = colors.map(|color| decode_attachment(device, Some(color))).collect::<Result<Vec<_>>>()?;
+    // Decodes an attachment, and drops it if its format lacks `aspect`.
     let with_aspect = |pointer: *const vk::RenderingAttachmentInfo, aspect| {
         let attachment = decode_attachment(device, pointer.as_ref());
         attachment
@@ -93,6 +94,7 @@ unsafe fn decode_rendering(device: &state::Device, info: &vk::RenderingInfo) -> 
     let aspect_if_null =
         |pointer: *const vk::RenderingAttachmentInfo, aspect| if pointer.is_null() { aspect } else { Aspects::empty() };
     Ok(RenderingInfo {
+        // The aspects whose attachment pointer is null, as opposed to pointing to a null view.
         unmentioned: aspect_if_null(info.p_depth_attachment, Aspects::DEPTH)
             | aspect_if_null(info.p_stencil_attachment, Aspects::STENCIL),
         flags: info.flags,
@@ -144,6 +146,7 @@ impl Call<'_, CommandBuffer> {
         let pass = self.get::<state::RenderPass>(info.render_pass)?;
         self.check_limits(&[], |check| check.render_pass_begin(info, &pass, &framebuffer, area))?;
         let instance = RenderPassInstance::new(pass, framebuffer, views, area, &clears);
+        // `Poison` is the setting that fills discarded attachments with a conspicuous pattern.
         let mut instance = instance.marking_discards(self.settings().undefined == UndefinedContents::Poison);
         self.with_recording(|recording| {
             recording.record_all(instance.next_subpass(contents));

@@ -30,7 +30,7 @@ impl Call<'_, CommandBuffer> {
     }
 
     /// The counter buffer of each transform feedback binding, indexed from binding 0.
-    unsafe fn counters(
+    unsafe fn counter_buffers_by_binding(
         &self,
         subject: VuidSubject,
         first: u32,
@@ -38,10 +38,11 @@ impl Call<'_, CommandBuffer> {
         buffers: *const vk::Buffer,
         offsets: *const u64,
     ) -> Result<Vec<Option<crate::state::BufferRange>>> {
-        let unbound_count = first.min(self.capabilities.properties.transform_feedback.max_transform_feedback_buffers);
+        let skipped_bindings =
+            first.min(self.capabilities.properties.transform_feedback.max_transform_feedback_buffers);
         let counters = self.buffer_ranges(count, buffers, offsets, std::ptr::null())?;
         self.check_limits(&[subject], |check| check.counter_buffers(first, count, &counters))?;
-        Ok(std::iter::repeat_n(None, unbound_count as usize).chain(counters).collect())
+        Ok(std::iter::repeat_n(None, skipped_bindings as usize).chain(counters).collect())
     }
 }
 
@@ -148,7 +149,8 @@ entry_points! {
         counters: *const vk::Buffer,
         offsets: *const u64,
     ) {
-        let counters = command_buffer.counters(VuidSubject::BeginTransformFeedback, first, count, counters, offsets)?;
+        let subject = VuidSubject::BeginTransformFeedback;
+        let counters = command_buffer.counter_buffers_by_binding(subject, first, count, counters, offsets)?;
         command_buffer.record(Command::BeginTransformFeedback(counters))
     }
 
@@ -159,7 +161,8 @@ entry_points! {
         counters: *const vk::Buffer,
         offsets: *const u64,
     ) {
-        let counters = command_buffer.counters(VuidSubject::EndTransformFeedback, first, count, counters, offsets)?;
+        let subject = VuidSubject::EndTransformFeedback;
+        let counters = command_buffer.counter_buffers_by_binding(subject, first, count, counters, offsets)?;
         command_buffer.record(Command::EndTransformFeedback(counters))
     }
 

@@ -23,6 +23,7 @@ macro_rules! regions {
 
 /// Validates and records a transfer. Shared by both versions of each command, such as `vkCmdCopyImage` and
 /// `vkCmdCopyImage2`, which differ in the `$subjects` of their rules. The third argument is the `Transfer` variant.
+/// `$recorder` is the command buffer. `resolve_layers` replaces `VK_REMAINING_ARRAY_LAYERS` with the actual count.
 /// The `@` arms are internal helpers, and `by` names the method that validates the regions.
 macro_rules! transfer {
     ($recorder:ident, $subjects:expr, CopyBuffer, $src:expr, $dst:expr, $regions:expr, $count:expr) => {{

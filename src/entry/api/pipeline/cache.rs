@@ -47,14 +47,14 @@ entry_points! {
         out: *mut c_void,
     ) -> vk::Result {
         let properties = &device.capabilities.properties.core;
-        let words = [
+        let header_words = [
             size_of::<vk::PipelineCacheHeaderVersionOne>() as u32,
             vk::PipelineCacheHeaderVersion::ONE.as_raw() as u32,
             properties.vendor_id,
             properties.device_id,
         ];
         write_all_or_nothing(
-            &[words.map(u32::to_le_bytes).as_flattened(), &properties.pipeline_cache_uuid].concat(),
+            &[header_words.map(u32::to_le_bytes).as_flattened(), &properties.pipeline_cache_uuid].concat(),
             size,
             out,
         )

@@ -91,7 +91,7 @@ entry_points! {
     ) -> vk::Result {
         out.write_bytes(0, count as usize);
         require_headroom()?;
-        // No bytes beyond the safety margin of free host memory.
+        // Asking for 0 bytes checks only that the safety margin of free host memory is left.
         require_memory(0)?;
         let decoded = slice(infos, count).iter().map(|info| DecodedPipeline {
             p_next: info.p_next,

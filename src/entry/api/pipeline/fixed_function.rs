@@ -35,7 +35,8 @@ const BLENDING: StateMask = StateMask::from_fields(&[
     StateField::ColorWriteEnable,
 ]);
 
-/// Has one public method for each of the four parts of a graphics pipeline (`pipelines-graphics-subsets`).
+/// Has one public method for each of the four parts of a graphics pipeline
+/// (`pipelines-graphics-subsets` in the Vulkan specification).
 pub struct FixedFunctionDecoder<'a> {
     pipeline: &'a mut Pipeline,
     dynamic: StateMask,
@@ -43,6 +44,7 @@ pub struct FixedFunctionDecoder<'a> {
 
 impl<'a> FixedFunctionDecoder<'a> {
     pub fn new(pipeline: &'a mut Pipeline, dynamic: StateMask) -> Self {
+        // `with_implied` adds the fields that a dynamic state sets besides its own.
         Self { pipeline, dynamic: dynamic.with_implied() }
     }
 

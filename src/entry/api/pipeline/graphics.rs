@@ -32,7 +32,7 @@ pub unsafe fn decode_graphics(device: &Device, info: &vk::GraphicsPipelineCreate
     let handles = find_in_chain::<vk::PipelineLibraryCreateInfoKHR>(info.p_next)
         .map_or(&[][..], |info| slice(info.p_libraries, info.library_count));
     let libraries = device.get_all::<Pipeline>(handles)?;
-    let mut pipeline = Pipeline::new(vk::PipelineBindPoint::GRAPHICS, flags, layout(device, info, &libraries));
+    let mut pipeline = Pipeline::new(vk::PipelineBindPoint::GRAPHICS, flags, merged_layout(device, info, &libraries));
     pipeline.robustness = robustness(info.p_next);
     libraries.iter().for_each(|library| pipeline.link(library));
 
@@ -81,7 +81,11 @@ pub unsafe fn decode_graphics(device: &Device, info: &vk::GraphicsPipelineCreate
 }
 
 /// The pipeline's layout. Sets that it leaves null are taken from the layouts of its libraries.
-fn layout(device: &Device, info: &vk::GraphicsPipelineCreateInfo, libraries: &[Ref<Pipeline>]) -> Ref<PipelineLayout> {
+fn merged_layout(
+    device: &Device,
+    info: &vk::GraphicsPipelineCreateInfo,
+    libraries: &[Ref<Pipeline>],
+) -> Ref<PipelineLayout> {
     let own = device.objects.get::<PipelineLayout>(info.layout);
     if let Some(own) = own.as_ref().filter(|own| libraries.is_empty() || own.sets.iter().all(Option::is_some)) {
         return Ref::clone(own);
@@ -122,6 +126,7 @@ unsafe fn decode_attachments(
         }
     }
 
+    // The attachment locations and input indices of `VK_KHR_dynamic_rendering_local_read`.
     let map = attachment_map(info.p_next);
     if parts.contains(Parts::FRAGMENT_SHADER) {
         pipeline.attachment_map.inputs = map.inputs;

@@ -25,7 +25,7 @@ pub fn parse_spirv(device: &Device, code: &[u8]) -> std::result::Result<Arc<Modu
         let cause = format!("its size, {} bytes, is not a multiple of 4", code.len());
         return Err(Error { kind: ErrorKind::Malformed, cause });
     }
-    // Fails cleanly if host memory is too short for a copy of the code.
+    // `charge` checks that host memory has room for a copy of the code; `catch` turns a shortage into an error.
     headroom::catch(|| headroom::charge(code.len())).map_err(Error::out_of_memory)?;
     let module = Module::parse(&words.iter().copied().map(u32::from_ne_bytes).collect::<Vec<_>>())?;
     Ok(Arc::new(match &device.back_end {
@@ -99,6 +99,7 @@ pub unsafe fn decode_stage(device: &Device, info: &vk::PipelineShaderStageCreate
         (None, None) => Err(Error { kind: ErrorKind::Malformed, cause: "the stage has no module".into() }),
     };
     let code = resolve_entry_point(module, info.stage, info.p_name, &decode_specialization(info.p_specialization_info));
+    // `object` is set only for a shader object (`VK_EXT_shader_object`).
     let shader = Shader { stage: info.stage, code, object: None };
     let subgroups = SubgroupRequest {
         required_size: required_subgroup_size(info.p_next),
@@ -120,7 +121,7 @@ entry_points! {
         out: *mut vk::ShaderModule,
     ) -> vk::Result {
         require_headroom()?;
-        // No bytes beyond the safety margin of free host memory.
+        // Asking for 0 bytes checks only that the safety margin of free host memory is left.
         require_memory(0)?;
         check_module(&device, info)?;
         device.create_with(out, decode_module(&device, info), |_, module| Ok(module.parsed.clone().map(drop)?))

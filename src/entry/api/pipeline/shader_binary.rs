@@ -1,4 +1,4 @@
-//! The format of `vkGetShaderBinaryDataEXT`: takes SPIR-V and specialization constants and gives bytes, and back.
+//! The format of `vkGetShaderBinaryDataEXT`: serializes SPIR-V together with its specialization constants.
 
 /// The contents of a shader binary. It stores SPIR-V, which is compiled again on load, so it is valid in every release.
 ///

@@ -32,6 +32,7 @@ unsafe fn decode_binary(info: &vk::ShaderCreateInfoEXT) -> Result<ShaderBinary> 
     ShaderBinary::deserialize(bytes).ok_or(vk::Result::INCOMPATIBLE_SHADER_BINARY_EXT.into())
 }
 
+/// `link` identifies the shaders of this call that have `VK_SHADER_CREATE_LINK_STAGE_BIT_EXT`.
 unsafe fn decode(device: &Device, info: &vk::ShaderCreateInfoEXT, link: LinkGroup) -> Result<Shader> {
     // The underlying driver's binary format is unknown, so such a shader is tracked without its interface.
     let is_opaque = device.underlying_physical_device().is_some() && info.code_type != vk::ShaderCodeTypeEXT::SPIRV;
@@ -81,7 +82,7 @@ entry_points! {
         out.write_bytes(0, count as usize);
         require_headroom()?;
         let infos = slice(infos, count);
-        // Each shader keeps its code as a binary, which takes two copies.
+        // Each shader's code is copied twice: when it is decoded, and into the binary that the shader keeps.
         require_memory(infos.iter().fold(0, |bytes, info| info.code_size.saturating_mul(2).saturating_add(bytes)))?;
         let linked = infos.iter().filter(|info| is_linked(info));
         let link = LinkGroup {

@@ -6,6 +6,7 @@
 pub(super) use crate::rules::catalog::rule::{Requirement, Rule, ValidationPhase};
 pub(super) use crate::rules::subject::VuidSubject;
 
+// The advice that a report gives as the fix.
 pub(super) const ALIGN: &str = "Round it to such a multiple. An alignment that is a limit differs between devices.";
 pub(super) const CLAMP: &str = "Clamp it to that range.";
 pub(super) const ENABLE: &str = "Enable it in vkCreateDevice if the device supports it, or do without.";
@@ -36,7 +37,7 @@ pub enum Relation {
     FromOneTo,
     /// The limit is a feature.
     Needs,
-    /// The rule has its own code, and the limit is the rest of its sentence.
+    /// Not a comparison: custom code checks the rule, and `limit` is the text that follows "must".
     Must,
 }
 

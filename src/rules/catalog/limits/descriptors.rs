@@ -1,8 +1,10 @@
 //! Limits on updating and binding descriptors, and on push constants.
 //!
 //! A table starts with `TOPIC: when it is checked;`. A row is one rule: `NAME = [commands or structures] "VUID suffix",
-//! "value" Relation "limit", FIX;`, where `FIX` names the advice that a report gives. `if` words a precondition.
+//! "value" Relation "limit", FIX;`, where `FIX` names the advice that a report gives. `if` states a precondition.
 //! `omits` says what is not checked.
+//!
+//! `_END` rules limit the end of a range: its start plus its length. `FIT` advises staying within the object.
 
 use super::bound::*;
 

@@ -1,8 +1,11 @@
 //! Limits on the buffers and arrays that draws read and write.
 //!
 //! A table starts with `TOPIC: when it is checked;`. A row is one rule: `NAME = [commands or structures] "VUID suffix",
-//! "value" Relation "limit", FIX;`, where `FIX` names the advice that a report gives. `if` words a precondition.
+//! "value" Relation "limit", FIX;`, where `FIX` names the advice that a report gives. `if` states a precondition.
 //! `omits` says what is not checked.
+//!
+//! `_END` rules limit the end of a range: its start plus its length. `_2` marks the rules of `vkCmdBindVertexBuffers2`,
+//! and `FEEDBACK` is transform feedback. `FIT` advises staying within the buffer.
 
 use super::bound::*;
 

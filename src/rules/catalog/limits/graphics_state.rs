@@ -1,7 +1,10 @@
 //! Limits on graphics state, whether a command or a pipeline sets it.
 //!
 //! A table starts with `TOPIC: when it is checked;`. A row is one rule: `NAME = [commands or structures] "VUID suffix",
-//! "value" Relation "limit", FIX;`, where `FIX` names the advice that a report gives. `if` words a precondition.
+//! "value" Relation "limit", FIX;`, where `FIX` names the advice that a report gives. `if` states a precondition.
+//!
+//! `_END` rules limit the end of a range: its start plus its length. `_FEATURE` rules require a feature. `COUNTED_` is
+//! for `vkCmdSetScissorWithCount`, and `STATIC_` for state that a pipeline sets.
 
 use super::bound::*;
 
