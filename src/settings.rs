@@ -108,6 +108,7 @@ impl Settings {
             history: reader.path("FELSITE_HISTORY"),
             journal: reader.path("FELSITE_JOURNAL"),
         };
+        // Called only for its warning about a bad value.
         reader.pixel_revision();
         (settings, reader.warnings)
     }
@@ -154,6 +155,7 @@ impl VariableReader<'_> {
         Some(trimmed.unwrap_or(raw)).filter(|value| !value.is_empty())
     }
 
+    /// Parses the variable `name`. If that fails, adds a warning that it must be `expected`.
     fn parsed<T>(&mut self, name: &str, expected: &str, parse: impl Fn(&str) -> Option<T>) -> Option<T> {
         let value = self.value(name)?;
         let parsed = value.to_str().and_then(parse);

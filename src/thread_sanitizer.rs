@@ -1,4 +1,4 @@
-//! Annotations for an application that was built with ThreadSanitizer. In any other they do nothing.
+//! Annotations for an application that was built with ThreadSanitizer. In other applications they do nothing.
 //!
 //! The driver is not instrumented, so the sanitizer sees its calls of `malloc`, `free` and `memcpy`, but not the
 //! atomics and futexes that order them, and takes them for races. So it is told to ignore the driver's own accesses,
@@ -9,11 +9,11 @@ use std::sync::OnceLock;
 
 /// Takes a source file and a line.
 type Annotate = unsafe extern "C" fn(*const c_char, c_int);
-/// Takes any address, which only names the edge.
+/// Takes any address, which only serves to pair a release with an acquire.
 type Synchronize = unsafe extern "C" fn(*const c_void);
 
 struct Runtime {
-    /// Despite their names, these two cover reads too.
+    /// Despite their names, this function and the next ignore reads too.
     ignore_writes_begin: Annotate,
     ignore_writes_end: Annotate,
     acquire: Synchronize,

@@ -1,5 +1,5 @@
 //! Tells the tests which instruction sets this machine has, so that a test of a missing one is listed as ignored. It
-//! would otherwise pass on a narrower one, as the driver takes `FELSITE_SIMD` for a cap.
+//! would otherwise pass on a narrower one, as `FELSITE_SIMD` is only an upper limit for the driver.
 
 fn main() {
     println!("cargo::rerun-if-changed=build.rs");
@@ -9,7 +9,7 @@ fn main() {
         if is_x86_feature_detected!("avx2") && is_x86_feature_detected!("fma") {
             println!("cargo::rustc-cfg=host_has_avx2");
         }
-        // The driver needs the AVX-512 of Ice Lake or Zen 4, which brought this extension.
+        // The driver needs the AVX-512 of Ice Lake or Zen 4, which is recognized by VBMI2.
         if is_x86_feature_detected!("avx512vbmi2") {
             println!("cargo::rustc-cfg=host_has_avx512");
         }

@@ -50,6 +50,7 @@ struct SubpassValidator<'a> {
 
 impl SubpassValidator<'_> {
     /// `rules` holds the rule for `VkSubpassDescription`, then the one for `VkSubpassDescription2`.
+    /// `found` describes the violation.
     fn report(&self, rules: [&'static Rule; 2], found: std::fmt::Arguments) {
         self.call
             .violation(rules[usize::from(self.pass.version2)])
@@ -106,6 +107,7 @@ impl SubpassValidator<'_> {
         for input in self.subpass.inputs.iter().flatten().filter(|input| !used_otherwise.contains(&input.index)) {
             let Some(attachment) = self.pass.attachments.get(input.index as usize) else { continue };
             let is_stencil_only = format_aspects(attachment.format) == vk::ImageAspectFlags::STENCIL;
+            // `main` holds the operations for color or depth, as opposed to stencil.
             if attachment.main.load == vk::AttachmentLoadOp::CLEAR && !is_stencil_only {
                 self.report(
                     [&INPUT_CLEARED, &INPUT_CLEARED_2],
@@ -202,6 +204,7 @@ pub fn validate_pipeline(device: &Device, pipeline: &Pipeline) -> Verdict {
 
     for variable in interface.bindings.iter().filter(|variable| variable.kind == BindingKind::InputAttachment) {
         let Some(first) = variable.input_attachment_index else { continue };
+        // Only the array elements that the shader selects by a constant index are known here.
         let mut indices = constant_elements(variable).iter().map(|element| first.saturating_add(*element));
         if let Some(index) = indices.find(|&index| subpass.inputs.get(index as usize).is_none_or(Option::is_none)) {
             let found = format_args!(

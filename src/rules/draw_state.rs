@@ -14,10 +14,12 @@ pub struct DrawState<'a> {
     pub extensions: &'a Extensions,
     pub properties: &'a Properties,
     pub command_buffer: &'a CommandBuffer,
+    /// Everything that the command buffer has bound or set.
     pub bound: &'a BoundState,
     pub state: &'a GraphicsState,
     /// `None` with shader objects.
     pub pipeline: Option<&'a Pipeline>,
+    /// The current subpass or dynamic render pass instance.
     pub rendering: &'a RenderingInfo,
     /// How many viewports and scissors are inherited through `VK_NV_inherited_viewport_scissor`.
     pub inherited_viewports: Option<u32>,
@@ -110,6 +112,7 @@ impl<'a> DrawState<'a> {
         self.bound.graphics.shaders().iter().filter_map(|shader| shader.interface())
     }
 
+    /// Whether rasterizer discard is known to be off.
     pub fn rasterizes(&self) -> bool {
         self.has_value(StateField::RasterizerDiscardEnable) && !self.state.rasterizer_discard_enable
     }
@@ -166,6 +169,7 @@ impl<'a> DrawState<'a> {
             .is_some_and(|shader| shader.outputs.iter().any(|output| Some(output.location) == location))
     }
 
+    /// Whether blending is enabled for the color attachment with this index.
     pub fn blends(&self, color: usize) -> bool {
         self.state.blend_enable.try_get(color) == Some(true)
     }

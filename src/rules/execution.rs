@@ -62,7 +62,7 @@ impl ExecutionValidator {
         Self { device, command_buffer, pipeline, shader_objects, labels: labels.to_vec(), reported: Mutex::default() }
     }
 
-    /// `None` if checks are off.
+    /// The context in which to report violations by `command`. `None` if checks are off.
     pub(super) fn call(&self, command: VuidSubject) -> Option<CallContext<'_>> {
         let objects = [Some(self.command_buffer), self.pipeline.as_deref().map(handle_of)];
         self.device.checks_rules().then(|| CallContext::new(&self.device, command).within(objects, &self.labels))
@@ -89,24 +89,24 @@ impl ExecutionValidator {
         match *kind {
             FaultKind::OutOfBounds { descriptor, storage, write, offset, size } => {
                 if let Some(rule) =
-                    self.bounds_rule(storage).filter(|_| self.is_first(FaultKey::Descriptor(descriptor)))
+                    self.bounds_rule(storage).filter(|_| self.is_first_occurrence(FaultKey::Descriptor(descriptor)))
                 {
                     let verb = verb(write);
-                    let descriptor = describe(descriptor);
+                    let descriptor = describe_location(descriptor);
                     call.violation(rule).report(format_args!(
                         "{accessor} {verb} offset {offset} of {descriptor}, whose range is {size} bytes"
                     ));
                 }
             }
-            FaultKind::MissingDescriptor(descriptor) if self.is_first(FaultKey::Descriptor(descriptor)) => {
+            FaultKind::MissingDescriptor(descriptor) if self.is_first_occurrence(FaultKey::Descriptor(descriptor)) => {
                 let holds = match contents.and_then(|(layout, held)| destroyed_while_partially_bound(layout, held)) {
                     Some(destroyed) => format!("{}, which was destroyed", call.named(destroyed)),
                     None => "no valid descriptor of the declared type".into(),
                 };
                 call.violation(&DESCRIPTOR_INVALID)
-                    .report(format_args!("{accessor} used {}, which holds {holds}", describe(descriptor)));
+                    .report(format_args!("{accessor} used {}, which holds {holds}", describe_location(descriptor)));
             }
-            FaultKind::BadAddress { address, write } if self.is_first(FaultKey::Address) => {
+            FaultKind::BadAddress { address, write } if self.is_first_occurrence(FaultKey::Address) => {
                 let text =
                     format!("{command}: {accessor} {} the address {address:#x}, which is in no buffer", verb(write));
                 self.device
@@ -118,7 +118,7 @@ impl ExecutionValidator {
                 if (size > 0 || !self.device.features.null_descriptor)
                     && (command.is_indirect() || command.is_indexed())
                     && !self.robustness().vertex_inputs
-                    && self.is_first(FaultKey::VertexBinding(binding)) =>
+                    && self.is_first_occurrence(FaultKey::VertexBinding(binding)) =>
             {
                 let found = format_args!(
                     "{invocation} fetches location {location} at byte {offset}, but binding {binding} has {size} bytes"
@@ -128,7 +128,7 @@ impl ExecutionValidator {
             FaultKind::IndicesOutOfBounds { end, size }
                 if command.is_indirect()
                     && !self.device.features.robust_buffer_access2
-                    && self.is_first(FaultKey::Indices) =>
+                    && self.is_first_occurrence(FaultKey::Indices) =>
             {
                 call.violation(&INDEX_RANGE)
                     .report(format_args!("the indices end at byte {end}, but only {size} bytes are bound"));
@@ -154,7 +154,7 @@ impl ExecutionValidator {
     /// The device is lost, so this is reported even with checks off.
     fn report_nontermination(&self, command: VuidSubject, found: impl Display) {
         match self.call(command) {
-            _ if !self.is_first(FaultKey::EndlessShader) => {}
+            _ if !self.is_first_occurrence(FaultKey::EndlessShader) => {}
             Some(call) => call.violation(&ENDLESS_SHADER).report(format_args!("{found}, so the device is lost")),
             None => self.device.reporter().error(format!("{command}: {found}, so the device is lost")),
         }
@@ -188,7 +188,7 @@ impl ExecutionValidator {
     /// Validates the range of instances that an indirect draw read from its buffer.
     pub fn validate_indirect_instances(&self, command: VuidSubject, bound: &BoundState, first: u32, count: u32) {
         if parameters::excess_multiview_instance(&self.device, bound, first, count).is_some()
-            && self.is_first(FaultKey::MultiviewInstance)
+            && self.is_first_occurrence(FaultKey::MultiviewInstance)
             && let Some(call) = self.call(command)
         {
             parameters::validate_instances(&call, bound, first, count);
@@ -200,7 +200,7 @@ impl ExecutionValidator {
         };
         if first != 0
             && !self.device.features.draw_indirect_first_instance
-            && self.is_first(FaultKey::FirstInstance)
+            && self.is_first_occurrence(FaultKey::FirstInstance)
             && let Some(call) = self.call(rule.subjects[0])
         {
             call.violation(rule).report(format_args!(
@@ -233,9 +233,9 @@ impl ExecutionValidator {
     }
 
     /// The rule that an out-of-bounds buffer access violates. `None` if robust access makes it legal.
-    fn bounds_rule(&self, storage: bool) -> Option<&'static Rule> {
+    fn bounds_rule(&self, is_storage_buffer: bool) -> Option<&'static Rule> {
         let robustness = self.robustness();
-        let (is_robust, rules) = if storage {
+        let (is_robust, rules) = if is_storage_buffer {
             (robustness.storage_buffers, [&STORAGE_BOUNDS, &SHADER_OBJECT_STORAGE_BOUNDS])
         } else {
             (robustness.uniform_buffers, [&UNIFORM_BOUNDS, &SHADER_OBJECT_UNIFORM_BOUNDS])
@@ -244,16 +244,16 @@ impl ExecutionValidator {
     }
 
     /// Returns true the first time that it sees `key`.
-    fn is_first(&self, key: FaultKey) -> bool {
+    fn is_first_occurrence(&self, key: FaultKey) -> bool {
         let mut reported = lock(&self.reported);
-        let is_first = !reported.contains(&key);
-        if is_first {
+        let is_first_occurrence = !reported.contains(&key);
+        if is_first_occurrence {
             reported.push(key);
         }
-        is_first
+        is_first_occurrence
     }
 }
 
-fn describe(DescriptorLocation { set, binding, element }: DescriptorLocation) -> String {
+fn describe_location(DescriptorLocation { set, binding, element }: DescriptorLocation) -> String {
     format!("set {set}, binding {binding}, element {element}")
 }

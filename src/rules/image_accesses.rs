@@ -87,6 +87,7 @@ impl ImageAccessValidator {
     }
 
     /// Several of the shader's instructions may match `access`. Reports it only if each of them would be a violation.
+    /// `locate` finds the invocation and the source line, for the report.
     pub fn validate(
         &self,
         execution: &ExecutionValidator,
@@ -100,6 +101,7 @@ impl ImageAccessValidator {
         let Some(variable) = shader.bindings.iter().find(|variable| variable.id == access.variable) else { return };
         let Some(mut call) = execution.call(command) else { return };
         let dynamic_use = DynamicUse { executed: access, shader, variable, image, sampler };
+        // `accessor` is text for the report that names the source line and the invocation.
         let run = |call: &CallContext, used: &StaticAccess, accessor: &str| {
             let phase = SetPhase::Execution { rendering: self.rendering.as_deref(), accessor };
             let set_use = SetUse::new(call, &self.command_buffer, access.image.set, set, phase);

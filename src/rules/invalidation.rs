@@ -39,7 +39,7 @@ impl StateInvalidation {
         matches!(rule.requirement, Requirement::DynamicState(_)) || missing_state_rules.contains(&rule)
     }
 
-    /// Whether the CPU back end still has the state, as most GPUs do.
+    /// Whether the CPU back end keeps the state despite this invalidation, as most GPUs do.
     pub fn cpu_keeps_state(self) -> bool {
         self == Self::MultiviewSubpass
     }

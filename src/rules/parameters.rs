@@ -51,9 +51,13 @@ fn validate_indexed_range(call: &CallContext, bound: &BoundState, draw: &vk::Dra
     let index_size = indices.index_bytes();
     let end = (first + count) * index_size;
     if end > range.size && !call.device.features.robust_buffer_access2 {
-        let is_in_bounds = range.offset.saturating_add(end) <= range.buffer.size;
-        let rule =
-            if is_in_bounds && SIZED_INDEX_RANGE.applies_to(call.subject) { &SIZED_INDEX_RANGE } else { &INDEX_RANGE };
+        // `SIZED_INDEX_RANGE` is for indices that lie within the buffer, but beyond the size that was bound.
+        let is_within_buffer = range.offset.saturating_add(end) <= range.buffer.size;
+        let rule = if is_within_buffer && SIZED_INDEX_RANGE.applies_to(call.subject) {
+            &SIZED_INDEX_RANGE
+        } else {
+            &INDEX_RANGE
+        };
         call.violation(rule).with_object(&range.buffer).report(format_args!(
             "{count} indices of {index_size} bytes from index {first} end at byte {end}, but only {} bytes are bound",
             range.size
@@ -89,6 +93,7 @@ static INDIRECT_BUFFER_RULES: BufferRules =
 static COUNT_BUFFER_RULES: BufferRules =
     BufferRules { memory: &COUNT_MEMORY, usage: &COUNT_USAGE, offset: &COUNT_OFFSET };
 
+/// Validates an indirect buffer or a count buffer.
 fn validate_argument_buffer(call: &CallContext, BufferRange { buffer, offset, .. }: &BufferRange, rules: &BufferRules) {
     let has_memory = buffer.binding.get().is_some_and(|binding| !binding.memory.header().is_destroyed());
     if !has_memory && !buffer.flags.contains(vk::BufferCreateFlags::SPARSE_BINDING) {
@@ -238,6 +243,7 @@ pub fn validate_dispatch(
     }
 }
 
+/// Validates one dimension of a dispatch. `base` is the base workgroup of `vkCmdDispatchBase`.
 fn validate_axis(call: &CallContext, axis: usize, base: Option<u32>, count: u32) {
     let limit = call.device.capabilities.properties.limits().max_compute_work_group_count[axis];
     let rules = match base {

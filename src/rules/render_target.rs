@@ -58,7 +58,7 @@ impl RenderTarget {
         }
     }
 
-    /// The input attachment index in dynamic rendering. By default a color attachment has its own index, and depth and
+    /// The input attachment index in dynamic rendering. By default color attachment n has index n, and depth and
     /// stencil have none.
     pub fn input_index(self, map: &AttachmentMap) -> Option<u32> {
         match (self, &map.inputs) {

@@ -10,9 +10,9 @@ use super::catalog::*;
 pub enum ReportPolicy {
     #[default]
     All,
-    /// For a render pass object. The other rules were validated when the secondary command buffer was recorded.
+    /// Only the rules that need the attachments' views, for a secondary command buffer in a render pass object.
     AttachmentViewRules,
-    /// Likewise for dynamic rendering, of which a secondary command buffer inherits less.
+    /// Those, and the rules that need `VkRenderingInfo`, for a secondary command buffer in dynamic rendering.
     RenderingInfoRules,
     /// A trial run, which only finds out whether there is a violation.
     Nothing,
@@ -29,6 +29,7 @@ impl ReportPolicy {
     }
 }
 
+/// In these names, `LOOP` is a feedback loop, `INPUT` an input attachment, and `LOCATIONS` sample locations.
 fn needs_attachment_views(rule: &Rule) -> bool {
     [
         &COLOR_LOOP,

@@ -20,13 +20,13 @@ pub fn validate(
     queue_type: vk::QueueFlags,
     destructions: &mut u64,
 ) {
-    let now = call.device.objects.destructions();
-    if now != *destructions {
+    let current_count = call.device.objects.destructions();
+    if current_count != *destructions {
         if let Some(destroyed) = bound_objects(bound).find(|header| header.is_destroyed()) {
             let object = call.named(destroyed);
             return call.violation(&NOT_RECORDING).report(format_args!("{object} was destroyed after it was bound"));
         }
-        *destructions = now;
+        *destructions = current_count;
     }
     if !command_buffer.queue_flags.contains(queue_type) {
         call.violation(&QUEUE_FAMILY).report(format_args!(
@@ -45,6 +45,7 @@ pub fn validate(
     }
 }
 
+/// The header of each bound object. A header identifies an object, and says whether it was destroyed.
 fn bound_objects(bound: &BoundState) -> impl Iterator<Item = &ObjectHeader> {
     let shaders_and_sets = [&bound.graphics, &bound.compute].into_iter().flat_map(|point| {
         let pipeline = point.pipeline.iter().map(|pipeline| pipeline.header());

@@ -75,13 +75,13 @@ fn validate_all_stages_bound(call: &CallContext, point: &BindPointState) -> bool
         stages.into_iter().filter(|&(stage, is_enabled, _)| is_enabled && !point.object_stages.contains(stage));
     let missing = unbound.clone().fold(Stages::empty(), |missing, (stage, ..)| missing | stage);
     if missing.is_empty() {
-        let has_first_stage =
+        let has_vertex_or_mesh =
             point.shaders().stages().intersects(Stages::VERTEX | Stages::MESH_EXT) || features.mesh_shader;
-        if !has_first_stage {
+        if !has_vertex_or_mesh {
             call.violation(&NO_PIPELINE_OR_SHADERS)
                 .report("no pipeline is bound, and the vertex stage is VK_NULL_HANDLE");
         }
-        return has_first_stage;
+        return has_vertex_or_mesh;
     }
     // Many programs enable every feature, but never bind the task and mesh stages.
     let is_harmless = MESH_STAGES.contains(missing) && point.shaders().get(Stages::VERTEX).is_some();
@@ -130,6 +130,7 @@ fn shader_objects(shaders: &Shaders) -> impl Iterator<Item = (&Ref<Shader>, &Sha
 /// Shaders that were linked must all be bound, with no other shader between them in pipeline order.
 fn validate_links(call: &CallContext, shaders: &Shaders) {
     for (shader, link) in shader_objects(shaders).filter_map(|(shader, object)| Some((shader, object.link?))) {
+        // The stages of the link that the loop has not reached yet.
         let mut unseen = link.stages;
         let mut in_between = None;
         for (other, object) in shader_objects(shaders) {
@@ -154,6 +155,7 @@ fn validate_links(call: &CallContext, shaders: &Shaders) {
     }
 }
 
+/// All shader objects must have the same push constant ranges and set layouts. A fingerprint is a hash of those.
 fn validate_layouts(call: &CallContext, shaders: &Shaders) {
     let Some((first, ShaderObject { layout: first_layout, .. })) = shader_objects(shaders).next() else { return };
     let compare = |rule, what, differs: &dyn Fn(&ShaderObject) -> bool| {

@@ -57,7 +57,7 @@ rule_subjects! {
     SubpassDescription = "VkSubpassDescription",
     SubpassDescription2 = "VkSubpassDescription2",
 
-    // Those that only have rules on limits, ranges and features
+    // The commands and structures that only have rules on limits, ranges and features
     BufferCreateInfo = "VkBufferCreateInfo",
     BufferViewCreateInfo = "VkBufferViewCreateInfo",
     ImageCreateInfo = "VkImageCreateInfo",
@@ -184,7 +184,7 @@ rule_subjects! {
 }
 
 impl VuidSubject {
-    /// These come first among the variants.
+    /// Relies on the draws and dispatches being the first variants.
     pub fn is_draw_or_dispatch(self) -> bool {
         self as usize <= Self::DispatchIndirect as usize
     }

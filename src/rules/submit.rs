@@ -3,6 +3,8 @@
 //!
 //! A subject is the command or structure that a VUID names. A phase is when a check runs: at recording, submission or
 //! execution.
+//!
+//! A `CommandList` is one recording of a command buffer.
 
 use std::sync::Arc;
 
@@ -54,7 +56,7 @@ struct SubmitValidator<'a> {
     command: VuidSubject,
     queue_labels: &'a [DebugLabel],
     /// False while any submission, such as this one, waits for a signal that has not been submitted yet. The order of
-    /// execution is then open.
+    /// execution is then unknown.
     knows_layouts: bool,
 }
 
@@ -62,6 +64,7 @@ impl SubmitValidator<'_> {
     fn validate_list(&self, list: &CommandList) -> Verdict {
         let any_destroyed = self.device.objects.destructions() != list.submit_checks.destructions;
         let mut verdict = if any_destroyed { self.validate_alive(list) } else { Verdict::Proceed };
+        // `invalidations` counts the updates of a set that invalidate the command buffers which use it.
         let updated = list.submit_checks.steps.iter().find_map(|step| match step {
             SubmitCheck::Descriptors(used) if used.invalidations != used.set.invalidations() => {
                 Some(handle_of(&used.set))
@@ -104,6 +107,7 @@ impl SubmitValidator<'_> {
     fn report_invalidated(&self, list: &CommandList, object: ObjectHandle, event: &str) -> Verdict {
         let rule = if self.command == VuidSubject::QueueSubmit { &SUBMITTED_INVALID } else { &SUBMITTED_INVALID_2 };
         let mut call = self.call(self.command, list, &[]);
+        // The report lists the command buffer, then this object.
         call.objects[1] = Some(object);
         call.violation(rule)
             .report(format_args!("{} was {event} after a command that uses it was recorded", call.named(object)));

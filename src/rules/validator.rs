@@ -52,8 +52,11 @@ pub struct CommandValidator {
     draw_cache: DrawCache,
     /// The range of the last valid draw, if only descriptor sets and push constants have changed since.
     valid_range: Option<DrawRange>,
+    /// Which attachments the subpass has read and written so far.
     history: SubpassHistory,
+    /// Which violations are reported.
     policy: ReportPolicy,
+    /// The last event that invalidated the bindings and dynamic state, for reports to mention.
     invalidation: Option<StateInvalidation>,
     graphics: BindingValidator,
     compute: BindingValidator,
@@ -206,6 +209,7 @@ impl CommandValidator {
                     self.graphics.record_push_constants(layout, range);
                 }
             }
+            // Dynamic state that was already set, and whose value no rule depends on.
             Command::Set(update) if (VALUE_INDEPENDENT_STATE & bound.dynamic).contains(update.field()) => {}
             Command::Set(_) | Command::BeginQuery(_) | Command::SetAttachmentLocations(_) => {
                 self.draw_cache.invalidate()

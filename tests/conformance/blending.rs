@@ -3,6 +3,9 @@
 //! Expected values come from a scalar implementation of the blend equation.
 //!
 //! The canvas is the render target, of `SIZE` by `SIZE` pixels.
+//!
+//! `full_screen_triangle` takes a depth and a color. `additive()` is a blend state that adds source and destination.
+//! `unorm` converts bytes to floats from 0 to 1.
 
 use harness::vk::{BlendFactor as Factor, BlendOp, LogicOp};
 use harness::*;
@@ -57,8 +60,9 @@ fn draw_over_noise(gpu: &Gpu, format: vk::Format, edit: impl FnOnce(&mut Pipelin
 /// Uses each of the 15 single-source factors once as the source and the destination factor, for color and for alpha.
 fn blend_op(op: BlendOp) {
     let gpu = Gpu::new();
-    for rotation in 0..15 {
-        let [color, alpha] = [[0, 4], [7, 9]].map(|pair| pair.map(|shift| Factor::from_raw((rotation + shift) % 15)));
+    for first_factor in 0..15 {
+        let [color, alpha] =
+            [[0, 4], [7, 9]].map(|pair| pair.map(|shift| Factor::from_raw((first_factor + shift) % 15)));
         let [before, after] = draw_over_noise(&gpu, RGBA8, |state| {
             state.color_blend.blend_constants = CONSTANT;
             state.blends[0] = (additive().color_blend_op(op).alpha_blend_op(op))
@@ -96,6 +100,7 @@ fn srgb_blends_in_linear_light() {
 #[test]
 fn logic_operations() {
     let gpu = Gpu::new();
+    // `SOURCE` as 8-bit UNORM.
     let source = u32::from_le_bytes([204, 51, 153, 102]);
     type Formula = fn(u32, u32) -> u32;
     // The specification's table of logical operations, with s for the source and d for the destination.

@@ -27,6 +27,7 @@ fn run(gpu: &Gpu, statements: &str) -> Vec<u32> {
     data.read()
 }
 
+/// `expected` gives `data[i]` from `i`, after `statements` have run.
 fn workgroups(statements: &str, expected: fn(u32) -> u32) {
     assert_same(&run(&Gpu::new(), statements), &(0..TOTAL).map(expected).collect::<Vec<_>>());
 }
@@ -64,6 +65,7 @@ fn subgroups(expression: &str, expected: fn(u32, u32) -> u32) {
         &gpu,
         &format!("uint lane = gl_SubgroupInvocationID; if (lane != 1) data[i] = lane << 16 | uint({expression})"),
     );
+    // Each word is `lane << 16 | result`. Each subgroup has one lane 2, so this counts the subgroups.
     assert_eq!(actual.iter().filter(|word| *word >> 16 == 2).count() as u32, TOTAL / size);
     let written: Vec<_> = actual.into_iter().filter(|word| *word != 0).collect();
     assert_same(&written, &written.iter().map(|word| word & !0xffff | expected(word >> 16, size)).collect::<Vec<_>>());

@@ -3,6 +3,8 @@
 //! Expected values come from the specification's compare and stencil operations, written in Rust.
 //!
 //! The canvas is the render target, of `SIZE` by `SIZE` pixels.
+//!
+//! `full_screen_triangle` takes a depth and a color. `coverage` gives, for each pixel, whether it was drawn to.
 
 use harness::vk::{CompareOp, Format, StencilOp};
 use harness::*;
@@ -14,13 +16,14 @@ fn depth_compare_ops(format: Format) {
     let color = canvas(&gpu, RGBA8);
     let depth = canvas(&gpu, format);
     let stripes = "void main() { gl_FragDepth = 0.25 * (1 + int(gl_FragCoord.x) % 3); }";
-    let prepare = gpu.pipeline(FULL_SCREEN, stripes).targets(&[&color, &depth]).depth_test(CompareOp::ALWAYS);
-    let prepare = prepare.with(|state| state.blends[0].color_write_mask = Default::default()).build();
+    let write_stripes = gpu.pipeline(FULL_SCREEN, stripes).targets(&[&color, &depth]).depth_test(CompareOp::ALWAYS);
+    let write_stripes = write_stripes.with(|state| state.blends[0].color_write_mask = Default::default()).build();
     for op in all_compare_ops() {
         let pipeline = gpu.colored_vertex_pipeline(&[&color, &depth]).depth_test(op);
         gpu.render(&Rendering::new(&[&color, &depth]), |commands| {
-            commands.bind(&prepare).draw(3).draw_vertices(&pipeline, &full_screen_triangle(0.5, [1.0; 4]));
+            commands.bind(&write_stripes).draw(3).draw_vertices(&pipeline, &full_screen_triangle(0.5, [1.0; 4]));
         });
+        // Depths in quarters: the triangle is at 2, and the stripes are at 1, 2 and 3.
         assert_same(&coverage(&gpu, &color), &per_pixel(|x, _| compare(op, 2, 1 + x % 3)));
     }
 }
@@ -33,6 +36,7 @@ cases!(depth_compare_ops {
     d32_s8(Format::D32_SFLOAT_S8_UINT),
 });
 
+/// Draws at depth 0.5 over a depth of 1. `expected` gives the stored depth from the column.
 fn stored_depth(fragment: &str, edit: fn(&mut PipelineBuilder), expected: fn(u32) -> f32) {
     let gpu = Gpu::new();
     let depth = canvas(&gpu, Format::D32_SFLOAT);

@@ -1,10 +1,13 @@
 //! Descriptor types, block layouts, dynamic offsets, descriptor indexing and robust buffer access.
 //!
 //! Expected offsets are worked out from the std140, std430 and scalar layout rules.
+//!
+//! `eval_glsl` runs GLSL statements once for each input `v`, and returns each `result`.
 
 use harness::vk::DescriptorType as Type;
 use harness::*;
 
+/// A buffer in which each 32-bit word holds its own index.
 fn counting_buffer(gpu: &Gpu) -> Buffer {
     gpu.buffer(&(0..256u32).collect::<Vec<_>>())
 }
@@ -118,7 +121,7 @@ fn robust_access_reads_zeros_and_drops_writes() {
     };
     let gpu = Gpu::builder().features(robust).build();
     let buffer = counting_buffer(&gpu);
-    let half = [Descriptor::Buffer(
+    let first_half = [Descriptor::Buffer(
         Type::STORAGE_BUFFER,
         vk::DescriptorBufferInfo { buffer: buffer.handle, offset: 0, range: 512 },
     )];
@@ -127,7 +130,7 @@ fn robust_access_reads_zeros_and_drops_writes() {
         "uvec4",
         "layout(binding = 1) buffer B { uint words[]; };",
         statements,
-        &half,
+        &first_half,
         &[[127u32, 128, 1 << 20, 200]],
     );
     assert_eq!((actual[0], buffer.read::<u32>()[200]), ([127, 0, 0, 0], 200));

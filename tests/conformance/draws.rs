@@ -3,6 +3,9 @@
 //! Each vertex is plotted as a point, so the expected image follows directly from the command's parameters.
 //!
 //! The canvas is the render target, of `SIZE` by `SIZE` pixels.
+//!
+//! `coverage` gives, for each pixel, whether it was drawn to. `vertex_at` takes pixel coordinates. `WHITE` is a
+//! fragment shader, and `FULL_SCREEN` a vertex shader.
 
 use harness::vk::IndexType;
 use harness::*;
@@ -96,6 +99,7 @@ fn dynamic_state_changes_between_draws() {
         for y in 0..SIZE {
             let row =
                 vk::Rect2D { offset: vk::Offset2D { x: 0, y: y as i32 }, extent: vk::Extent2D { width: y, height: 1 } };
+            // The full-screen triangle is back-facing.
             let mode = if culled.contains(&y) { vk::CullModeFlags::BACK } else { vk::CullModeFlags::FRONT };
             unsafe { gpu.cmd_set_scissor(commands.handle, 0, &[row]) };
             unsafe { gpu.cmd_set_cull_mode(commands.handle, mode) };

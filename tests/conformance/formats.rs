@@ -75,7 +75,7 @@ impl TexelLayout {
     }
 
     /// What GLSL puts before `vec4` and `sampler2D`.
-    fn prefix(&self) -> &str {
+    fn glsl_prefix(&self) -> &str {
         match self.numeric {
             Uint => "u",
             Sint => "i",
@@ -92,11 +92,12 @@ impl TexelLayout {
     }
 }
 
+/// A fragment shader that copies texels. `output` is the GLSL prefix of its output type: "u", "i" or none.
 fn fetch_shader(texel: &TexelLayout, output: &str) -> String {
     format!(
         "layout(binding = 0) uniform {}sampler2D source; layout(location = 0) out {output}vec4 color;
         void main() {{ color = {output}vec4(texelFetch(source, ivec2(gl_FragCoord.xy), 0)); }}",
-        texel.prefix()
+        texel.glsl_prefix()
     )
 }
 
@@ -113,7 +114,7 @@ fn sample_fetch_render_clear(format: F, numeric: NumericFormat, layout: &str) {
     gpu.draw_full_screen(&floats, fetch_shader(&texel, ""), &sampled);
     texel.assert_close(&gpu.download(&floats), &expected);
 
-    // Other drivers may lack these uses, or leave an sRGB attribute undecoded.
+    // Drivers other than Felsite may lack these uses, or leave an sRGB attribute undecoded.
     let is_vertex_format = gpu.format_properties(format).buffer_features.contains(Feature::VERTEX_BUFFER);
     let is_storage_format = gpu.supports(format, Feature::STORAGE_IMAGE);
     assert!(is_vertex_format && is_storage_format || !gpu.is_felsite(), "{format:?} lacks a use that works");
@@ -123,7 +124,7 @@ fn sample_fetch_render_clear(format: F, numeric: NumericFormat, layout: &str) {
     }
     if gpu.supports(format, Feature::COLOR_ATTACHMENT) {
         let copy = canvas(&gpu, format);
-        gpu.draw_full_screen(&copy, fetch_shader(&texel, texel.prefix()), &sampled);
+        gpu.draw_full_screen(&copy, fetch_shader(&texel, texel.glsl_prefix()), &sampled);
         texel.assert_close(&texel.decode_all(&raw_bytes(&gpu, &copy, bytes.len())), &expected);
     }
     if is_storage_format {
@@ -135,7 +136,7 @@ fn sample_fetch_render_clear(format: F, numeric: NumericFormat, layout: &str) {
                 ivec2 at = ivec2(gl_LocalInvocationIndex, gl_WorkGroupID.x);
                 imageStore(copy, at, texelFetch(source, at, 0));
             }}",
-            texel.prefix()
+            texel.glsl_prefix()
         );
         gpu.compute(shader, &[sampled[0], Descriptor::image(vk::DescriptorType::STORAGE_IMAGE, &copy)], SIZE as u32);
         texel.assert_close(&texel.decode_all(&raw_bytes(&gpu, &copy, bytes.len())), &expected);
@@ -161,7 +162,7 @@ fn fetch_as_vertices(gpu: &Gpu, format: F, texel: &TexelLayout, bytes: &[u8], ta
             gl_PointSize = 1;
             tint = vec4(vertex_color);
         }}",
-        texel.prefix()
+        texel.glsl_prefix()
     );
     let pipeline =
         gpu.pipeline(vertex, COLOR_FRAGMENT_SHADER).targets(&[target]).topology(vk::PrimitiveTopology::POINT_LIST);

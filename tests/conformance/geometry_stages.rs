@@ -3,6 +3,8 @@
 //! Expected values follow from the primitives that are emitted, and from GLSL's `xfb_offset` alignment rules.
 //!
 //! The canvas is the render target, of `SIZE` by `SIZE` pixels.
+//!
+//! `coverage` gives, for each pixel, whether it was drawn to. `WHITE` is a fragment shader.
 
 use harness::vk::{PrimitiveTopology as Topology, ShaderStageFlags as Stage};
 use harness::*;
@@ -56,20 +58,20 @@ cases!(tessellation {
     level_zero_drops_the_patch("equal_spacing", 0.0),
 });
 
-/// Returns the transform feedback buffer after a draw of `vertices` vertices. Its `words` words start as 99.
-fn captured(vertex: &str, topology: Topology, vertices: u32, words: usize) -> Vec<u32> {
+/// Returns the transform feedback buffer after a draw of `vertex_count` vertices. Its words start as 99.
+fn captured(vertex: &str, topology: Topology, vertex_count: u32, word_count: usize) -> Vec<u32> {
     let gpu = Gpu::new();
     let target = canvas(&gpu, RGBA8);
-    let captured = gpu.buffer(&vec![99u32; words]);
+    let captured = gpu.buffer(&vec![99u32; word_count]);
     let pipeline = gpu.pipeline(vertex, WHITE).targets(&[&target]).topology(topology).build();
     let feedback = ash::ext::transform_feedback::Device::new(&gpu.instance, &gpu).fp().clone();
     gpu.render(&Rendering::new(&[&target]), |commands| unsafe {
         let handle = commands.bind(&pipeline).handle;
-        let none = std::ptr::null();
+        let no_counter_buffers = std::ptr::null();
         (feedback.cmd_bind_transform_feedback_buffers_ext)(handle, 0, 1, &captured.handle, &0, &captured.size);
-        (feedback.cmd_begin_transform_feedback_ext)(handle, 0, 0, none, std::ptr::null());
-        commands.draw(vertices);
-        (feedback.cmd_end_transform_feedback_ext)(handle, 0, 0, none, std::ptr::null());
+        (feedback.cmd_begin_transform_feedback_ext)(handle, 0, 0, no_counter_buffers, std::ptr::null());
+        commands.draw(vertex_count);
+        (feedback.cmd_end_transform_feedback_ext)(handle, 0, 0, no_counter_buffers, std::ptr::null());
     });
     captured.read()
 }

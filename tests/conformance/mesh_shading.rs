@@ -24,14 +24,15 @@ const SHOW_NUMBER: &str = "#extension GL_EXT_mesh_shader : require
     layout(location = 0) perprimitiveEXT in float number; layout(location = 0) out vec4 color;
     void main() { color = vec4(number); }";
 
-/// Draws `groups`, and returns the number at each pixel; `None` if another driver has no mesh shaders.
+/// Draws x * y * z workgroups, and returns the number at each pixel. `None` if the driver has no mesh shaders.
 fn draw_numbers(task: Option<&str>, mesh: &str, [x, y, z]: [u32; 3]) -> Option<Vec<f32>> {
     let gpu = Gpu::new();
     if gpu.other_driver_lacks(ash::ext::mesh_shader::NAME) {
         return None;
     }
     let target = canvas(&gpu, RGBA32F);
-    let pipeline = task.into_iter().fold(gpu.shaderless_pipeline(), |with, task| with.stage(Stage::TASK_EXT, task));
+    let pipeline =
+        task.into_iter().fold(gpu.shaderless_pipeline(), |builder, task| builder.stage(Stage::TASK_EXT, task));
     let pipeline = pipeline.stage(Stage::MESH_EXT, format!("{SQUARES} {mesh}")).stage(Stage::FRAGMENT, SHOW_NUMBER);
     let pipeline = pipeline.targets(&[&target]).build();
     let mesh_fns = ash::ext::mesh_shader::Device::new(&gpu.instance, &gpu);
@@ -51,6 +52,7 @@ fn workgroups_draw_in_order_and_cull_their_primitives() {
         }
     }";
     let Some(actual) = draw_numbers(None, mesh, [8, 5, 3]) else { return };
+    // The workgroups with z = 2 draw last, so their numbers, from 201, remain.
     assert_same(&actual, &per_pixel(|x, y| if y / 4 == 2 || y / 4 >= 5 { 0.0 } else { (201 + x / 4) as f32 }));
 }
 
@@ -75,5 +77,6 @@ fn a_task_shader_launches_mesh_workgroups_with_its_payload() {
         }}"
     );
     let Some(actual) = draw_numbers(Some(&task), &mesh, [8, 1, 1]) else { return };
+    // 4950 is the sum of the invocation indices 0 to 99.
     assert_same(&actual, &per_pixel(|x, y| if x / 4 < y / 4 { (4950 + y / 4) as f32 } else { 0.0 }));
 }

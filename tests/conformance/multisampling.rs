@@ -3,6 +3,8 @@
 //! Expected values come from Vulkan's standard sample locations for four samples.
 //!
 //! The canvas is the render target, of `SIZE` by `SIZE` pixels.
+//!
+//! `full_screen_triangle` takes a depth and a color. `vertex_at` takes pixel coordinates.
 
 use harness::*;
 
@@ -11,12 +13,14 @@ use crate::support::*;
 /// The standard positions of four samples.
 const POSITIONS: [[f32; 2]; 4] = [[0.375, 0.125], [0.875, 0.375], [0.125, 0.625], [0.625, 0.875]];
 
+/// Draws with four samples, and returns the resolved pixels.
 fn resolve(vertices: &[Vertex], fragment: &str, edit: impl FnOnce(&mut PipelineBuilder)) -> Vec<[f32; 4]> {
     let gpu = Gpu::new();
-    let samples = gpu.image(RGBA32F, SIZE, SIZE).samples(4).build();
+    let multisampled = gpu.image(RGBA32F, SIZE, SIZE).samples(4).build();
     let resolved = canvas(&gpu, RGBA32F);
-    let pipeline = gpu.colored_vertex_pipeline(&[&samples]).stage(vk::ShaderStageFlags::FRAGMENT, fragment).with(edit);
-    gpu.render(&Rendering::new(&[&samples]).resolve_to(&resolved), |commands| {
+    let pipeline =
+        gpu.colored_vertex_pipeline(&[&multisampled]).stage(vk::ShaderStageFlags::FRAGMENT, fragment).with(edit);
+    gpu.render(&Rendering::new(&[&multisampled]).resolve_to(&resolved), |commands| {
         _ = commands.draw_vertices(&pipeline, vertices)
     });
     gpu.download(&resolved)
@@ -56,15 +60,19 @@ cases!(resolved_average {
 #[test]
 fn a_shader_fetches_single_samples() {
     let gpu = Gpu::new();
-    let samples = gpu.image(RGBA32F, SIZE, SIZE).samples(4).build();
+    let multisampled = gpu.image(RGBA32F, SIZE, SIZE).samples(4).build();
     let target = canvas(&gpu, RGBA32F);
     gpu.draw_full_screen(
-        &samples,
+        &multisampled,
         "layout(location = 0) out vec4 color; void main() { color = vec4(gl_SamplePosition.x); }",
         &[],
     );
-    let gather = "layout(binding = 0) uniform sampler2DMS samples; layout(location = 0) out vec4 color;
+    let fetch_each_sample = "layout(binding = 0) uniform sampler2DMS samples; layout(location = 0) out vec4 color;
         void main() { for (int i = 0; i < 4; i++) color[i] = texelFetch(samples, ivec2(gl_FragCoord.xy), i).x; }";
-    gpu.draw_full_screen(&target, gather, &[Descriptor::combined(&samples, gpu.sampler(Default::default()))]);
+    gpu.draw_full_screen(
+        &target,
+        fetch_each_sample,
+        &[Descriptor::combined(&multisampled, gpu.sampler(Default::default()))],
+    );
     assert_same(&gpu.download(&target), &[POSITIONS.map(|[x, _]| x); PIXELS]);
 }

@@ -1,6 +1,8 @@
 //! Occlusion, pipeline statistics and timestamp queries. Expected counts follow from the geometry that is drawn.
 
-use harness::vk::{QueryPipelineStatisticFlags as Statistic, QueryPoolCreateInfo as Pool, QueryResultFlags, QueryType};
+use harness::vk::{
+    QueryPipelineStatisticFlags as Statistic, QueryPoolCreateInfo as PoolInfo, QueryResultFlags, QueryType,
+};
 use harness::*;
 
 use crate::support::*;
@@ -12,9 +14,9 @@ fn results<const N: usize>(gpu: &Gpu, pool: vk::QueryPool, query: u32) -> [u64; 
     values[0]
 }
 
-/// Queries a draw of two full-screen triangles. Ten columns of the first survive `discard`; the second fails the depth
-/// test.
-fn query_draw<const N: usize>(info: Pool, flags: vk::QueryControlFlags, samples: u32) -> [u64; N] {
+/// Returns the results of a query around a draw of two full-screen triangles. Ten columns of the first survive
+/// `discard`; the second fails the depth test.
+fn query_draw<const N: usize>(info: PoolInfo, flags: vk::QueryControlFlags, samples: u32) -> [u64; N] {
     let gpu = Gpu::new();
     let depth = gpu.image(vk::Format::D32_SFLOAT, SIZE, SIZE).samples(samples).build();
     let pool = gpu.query_pool(info.query_count(1));
@@ -28,7 +30,8 @@ fn query_draw<const N: usize>(info: Pool, flags: vk::QueryControlFlags, samples:
 }
 
 fn occlusion(samples: u32) {
-    let passed = query_draw(Pool::default().query_type(QueryType::OCCLUSION), vk::QueryControlFlags::PRECISE, samples);
+    let passed =
+        query_draw(PoolInfo::default().query_type(QueryType::OCCLUSION), vk::QueryControlFlags::PRECISE, samples);
     assert_eq!(passed, [u64::from(10 * SIZE * samples)]);
 }
 
@@ -39,14 +42,14 @@ cases!(occlusion { one_sample(1), four_samples(4), });
 fn statistics_count_vertices_and_primitives() {
     let counted =
         Statistic::INPUT_ASSEMBLY_VERTICES | Statistic::INPUT_ASSEMBLY_PRIMITIVES | Statistic::CLIPPING_INVOCATIONS;
-    let pool = Pool::default().query_type(QueryType::PIPELINE_STATISTICS).pipeline_statistics(counted);
+    let pool = PoolInfo::default().query_type(QueryType::PIPELINE_STATISTICS).pipeline_statistics(counted);
     assert_eq!(query_draw(pool, Default::default(), 1), [6, 2, 2]);
 }
 
 #[test]
 fn timestamps_are_monotonic_and_unwritten_ones_are_not_ready() {
     let gpu = Gpu::new();
-    let pool = gpu.query_pool(Pool::default().query_type(QueryType::TIMESTAMP).query_count(3));
+    let pool = gpu.query_pool(PoolInfo::default().query_type(QueryType::TIMESTAMP).query_count(3));
     for query in 0..2 {
         gpu.run(|commands| unsafe {
             gpu.cmd_write_timestamp(commands.handle, vk::PipelineStageFlags::BOTTOM_OF_PIPE, pool, query)

@@ -4,6 +4,9 @@
 //! barycentric coordinates.
 //!
 //! The canvas is the render target, of `SIZE` by `SIZE` pixels.
+//!
+//! `full_screen_triangle` takes a depth and a color. `vertex_at` takes pixel coordinates. `coverage` gives, for each
+//! pixel, whether it was drawn to.
 
 use harness::*;
 
@@ -36,7 +39,7 @@ fn covers([a, mut b, mut c]: [Point; 3], x: u32, y: u32) -> bool {
     twice_area(a, b, c) != 0 && inside(a, b) && inside(b, c) && inside(c, a)
 }
 
-/// Points on a lattice of `step` sixteenths.
+/// Random points whose coordinates are multiples of `step` sixteenths of a pixel.
 fn random_points(count: usize, step: i64) -> Vec<Point> {
     let mut random = Random(step as u64);
     (0..count)
@@ -63,6 +66,7 @@ fn fill_rule(step: i64) {
 // `cases!` makes a test of each row `name(arguments)`, which calls the function named before the brace.
 cases!(fill_rule { sixteenths(1), quarters(4), edges_through_centers(8), });
 
+/// Draws 24 vertices, which make `count` triangles. `corners` gives the vertex indices of each.
 fn topology(topology: vk::PrimitiveTopology, count: usize, corners: fn(usize) -> [usize; 3]) {
     let points = random_points(24, 2);
     let triangles: Vec<_> = (0..count).map(|number| corners(number).map(|index| points[index])).collect();
@@ -81,6 +85,7 @@ cases!(topology {
     list_with_adjacency(vk::PrimitiveTopology::TRIANGLE_LIST_WITH_ADJACENCY, 4, |i| [6 * i, 6 * i + 2, 6 * i + 4]),
 });
 
+/// `survives` says from a triangle's signed area whether it is drawn.
 fn culling(front: vk::FrontFace, mode: vk::CullModeFlags, survives: fn(i64) -> bool) {
     let points = random_points(60, 1);
     let kept: Vec<_> =

@@ -3,6 +3,8 @@
 //! Each test draws constants, which must arrive in the right attachment, layer and area.
 //!
 //! The canvas is the render target, of `SIZE` by `SIZE` pixels.
+//!
+//! `FULL_SCREEN` is a vertex shader whose three vertices cover the target, and `WHITE` is a fragment shader.
 
 use harness::*;
 
@@ -28,6 +30,7 @@ fn shader_objects() {
     let fragment = gpu.shader_object(vk::ShaderStageFlags::FRAGMENT, WHITE, &layout);
     gpu.run(|commands| {
         commands.begin_rendering(&Rendering::new(&[&target])).bind_shaders(&[vertex, fragment]);
+        // The closure selects which states to set: all of them.
         commands.set_default_dynamic_state(target.area(), |_| true).draw(3).end_rendering();
     });
     assert_eq!(gpu.download::<[u8; 4]>(&target), [[255; 4]; 16]);

@@ -4,7 +4,7 @@
 //!
 //! The canvas is the render target, of `SIZE` by `SIZE` pixels.
 
-use harness::vk::{Filter, SamplerAddressMode as Address, SamplerCreateInfo as Sampler};
+use harness::vk::{Filter, SamplerAddressMode as Address, SamplerCreateInfo as SamplerInfo};
 use harness::*;
 
 use crate::support::*;
@@ -16,7 +16,7 @@ const HEIGHT: i32 = 8;
 fn sample(
     gpu: &Gpu,
     image: &Image,
-    sampler: Sampler,
+    sampler: SamplerInfo,
     sampler_type: &str,
     expression: &str,
     inputs: &[[f32; 4]],
@@ -26,8 +26,8 @@ fn sample(
     gpu.eval_glsl("vec4", &declaration, &format!("result = vec4({expression})"), &source, inputs)
 }
 
-fn linear() -> Sampler<'static> {
-    let filters = Sampler::default().mag_filter(Filter::LINEAR).min_filter(Filter::LINEAR);
+fn trilinear() -> SamplerInfo<'static> {
+    let filters = SamplerInfo::default().mag_filter(Filter::LINEAR).min_filter(Filter::LINEAR);
     filters.mipmap_mode(vk::SamplerMipmapMode::LINEAR).max_lod(vk::LOD_CLAMP_NONE)
 }
 
@@ -61,24 +61,24 @@ fn address_modes(mode: Address) {
     let positions: Vec<_> =
         (0..500).map(|_| [(); 2].map(|()| (random.below(320) * 2 + 1) as f32 / 16.0 - 20.0)).collect();
     let inputs: Vec<_> = positions.iter().map(|[x, y]| [x / WIDTH as f32, y / HEIGHT as f32, 0.0, 0.0]).collect();
-    let check = |sampler: Sampler, expression, expect: &dyn Fn(f32, f32) -> [f32; 4]| {
+    let check = |sampler: SamplerInfo, expression, expect: &dyn Fn(f32, f32) -> [f32; 4]| {
         let sampler =
             sampler.address_mode_u(mode).address_mode_v(mode).border_color(vk::BorderColor::FLOAT_OPAQUE_WHITE);
         let expected: Vec<_> = positions.iter().map(|&[x, y]| expect(x, y)).collect();
         assert_close(&sample(&gpu, &image, sampler, "sampler2D", expression, &inputs), &expected, 3.0 / 255.0);
     };
 
-    check(Sampler::default(), "textureLod(source, v.xy, 0)", &|x, y| texel(x.floor(), y.floor()));
-    check(Sampler::default(), "textureLodOffset(source, v.xy, 0, ivec2(3, -2))", &|x, y| {
+    check(SamplerInfo::default(), "textureLod(source, v.xy, 0)", &|x, y| texel(x.floor(), y.floor()));
+    check(SamplerInfo::default(), "textureLodOffset(source, v.xy, 0, ivec2(3, -2))", &|x, y| {
         texel(x.floor() + 3.0, y.floor() - 2.0)
     });
-    check(linear(), "textureLod(source, v.xy, 0)", &|x, y| {
+    check(trilinear(), "textureLod(source, v.xy, 0)", &|x, y| {
         let left = (x - 0.5).floor();
         let top = (y - 0.5).floor();
         let row = |y| mix(texel(left, y), texel(left + 1.0, y), x - 0.5 - left);
         mix(row(top), row(top + 1.0), y - 0.5 - top)
     });
-    check(linear(), "textureGather(source, v.xy, 1)", &|x, y| {
+    check(trilinear(), "textureGather(source, v.xy, 1)", &|x, y| {
         let corners = [[0.0, 1.0], [1.0, 1.0], [1.0, 0.0], [0.0, 0.0]];
         corners.map(|[right, down]| texel((x - 0.5).floor() + right, (y - 0.5).floor() + down)[1])
     });
@@ -95,7 +95,7 @@ cases!(address_modes {
 
 /// `expression` samples a 64x64 image whose texels hold their mip level, so the result is the level of detail. The
 /// coordinate `p` advances by one texel of level 0 per pixel.
-fn level_of_detail(expression: &str, sampler: Sampler, expected: f32) {
+fn level_of_detail(expression: &str, sampler: SamplerInfo, expected: f32) {
     let gpu = Gpu::new();
     let image = gpu.image(RGBA32F, 64, 64).levels(7).build();
     let target = canvas(&gpu, RGBA32F);
@@ -111,26 +111,27 @@ fn level_of_detail(expression: &str, sampler: Sampler, expected: f32) {
 }
 
 cases!(level_of_detail {
-    magnified("texture(source, p / 2)", linear(), 0.0),
-    minified("texture(source, p * 4)", linear(), 2.0),
-    between_levels("texture(source, p * 3)", linear(), 1.585),
-    largest_derivative("texture(source, p * vec2(1, 8))", linear(), 3.0),
-    shader_bias("texture(source, p * 2, 1.5)", linear(), 2.5),
-    sampler_bias("texture(source, p * 2)", linear().mip_lod_bias(2.0), 3.0),
-    explicit("textureLod(source, p, 4.25)", linear(), 4.25),
-    gradients("textureGrad(source, p, vec2(0.25, 0), vec2(0, 0.125))", linear(), 4.0),
-    nearest_level("textureLod(source, p, 2.7)", linear().mipmap_mode(vk::SamplerMipmapMode::NEAREST), 3.0),
-    clamped_from_below("texture(source, p)", linear().min_lod(1.5), 1.5),
-    clamped_from_above("texture(source, p * 32)", linear().max_lod(2.0), 2.0),
-    past_the_last_level("textureLod(source, p, 11)", linear(), 6.0),
-    queried("textureQueryLod(source, p * 8).y", linear(), 3.0),
-    level_count("textureQueryLevels(source)", linear(), 7.0),
+    magnified("texture(source, p / 2)", trilinear(), 0.0),
+    minified("texture(source, p * 4)", trilinear(), 2.0),
+    between_levels("texture(source, p * 3)", trilinear(), 1.585),
+    largest_derivative("texture(source, p * vec2(1, 8))", trilinear(), 3.0),
+    shader_bias("texture(source, p * 2, 1.5)", trilinear(), 2.5),
+    sampler_bias("texture(source, p * 2)", trilinear().mip_lod_bias(2.0), 3.0),
+    explicit("textureLod(source, p, 4.25)", trilinear(), 4.25),
+    gradients("textureGrad(source, p, vec2(0.25, 0), vec2(0, 0.125))", trilinear(), 4.0),
+    nearest_level("textureLod(source, p, 2.7)", trilinear().mipmap_mode(vk::SamplerMipmapMode::NEAREST), 3.0),
+    clamped_from_below("texture(source, p)", trilinear().min_lod(1.5), 1.5),
+    clamped_from_above("texture(source, p * 32)", trilinear().max_lod(2.0), 2.0),
+    past_the_last_level("textureLod(source, p, 11)", trilinear(), 6.0),
+    queried("textureQueryLod(source, p * 8).y", trilinear(), 3.0),
+    level_count("textureQueryLevels(source)", trilinear(), 7.0),
 });
 
-/// Samples an image of six texels, in layers, faces or slices, that hold their numbers.
+/// Samples an image of six layers, faces or slices, each one texel that holds its index. Each of `cases` is a
+/// coordinate and the expected value.
 fn view_types(
     shape: fn(ImageBuilder) -> ImageBuilder,
-    sampler: Sampler,
+    sampler: SamplerInfo,
     sampler_type: &str,
     cases: &[([f32; 3], f32)],
 ) {
@@ -147,15 +148,15 @@ fn view_types(
 }
 
 cases!(view_types {
-    array(|image| image.layers(6), linear(), "sampler2DArray", &[([0.0, 0.0, 1.4], 1.0), ([0.0, 0.0, 2.6], 3.0), ([0.0, 0.0, 9.0], 5.0)]),
-    volume(|image| image.depth(6), linear(), "sampler3D", &[([0.5, 0.5, 0.25], 1.0), ([0.5, 0.5, 0.5], 2.5)]),
+    array(|image| image.layers(6), trilinear(), "sampler2DArray", &[([0.0, 0.0, 1.4], 1.0), ([0.0, 0.0, 2.6], 3.0), ([0.0, 0.0, 9.0], 5.0)]),
+    volume(|image| image.depth(6), trilinear(), "sampler3D", &[([0.5, 0.5, 0.25], 1.0), ([0.5, 0.5, 0.5], 2.5)]),
     cube_faces(
         |image| image.cube(),
-        Sampler::default(),
+        SamplerInfo::default(),
         "samplerCube",
         &[([2.0, 1.0, 1.0], 0.0), ([-2.0, 1.0, 0.0], 1.0), ([0.0, 2.0, 1.0], 2.0), ([1.0, -2.0, 0.0], 3.0), ([1.0, 0.0, 2.0], 4.0), ([0.0, 1.0, -2.0], 5.0)]
     ),
-    cube_edges_are_seamless(|image| image.cube(), linear(), "samplerCube", &[([1.0, 0.0, 1.0], 2.0), ([0.0, -1.0, -1.0], 4.0)]),
+    cube_edges_are_seamless(|image| image.cube(), trilinear(), "samplerCube", &[([1.0, 0.0, 1.0], 2.0), ([0.0, -1.0, -1.0], 4.0)]),
 });
 
 #[test]
@@ -165,7 +166,7 @@ fn depth_comparison() {
     gpu.upload(&image, &[0.5f32]);
     let references = [0.25, 0.5, 0.75].map(|reference| [reference; 4]);
     for op in all_compare_ops() {
-        let sampler = Sampler::default().compare_enable(true).compare_op(op);
+        let sampler = SamplerInfo::default().compare_enable(true).compare_op(op);
         let actual = sample(&gpu, &image, sampler, "sampler2DShadow", "textureLod(source, v.xyz, 0)", &references);
         assert_same(&actual, &references.map(|reference| [f32::from(compare(op, reference[0], 0.5)); 4]));
     }
@@ -173,18 +174,18 @@ fn depth_comparison() {
 
 #[test]
 fn swizzle() {
-    use vk::ComponentSwizzle as From;
+    use vk::ComponentSwizzle as Swizzle;
     let gpu = Gpu::new();
     let image = gpu.image(RGBA32F, 1, 1).build();
     gpu.upload(&image, &[2f32, 3.0, 4.0, 5.0]);
     let view = gpu.view(image.view_info().components(vk::ComponentMapping {
-        r: From::A,
-        g: From::ONE,
-        b: From::R,
-        a: From::ZERO,
+        r: Swizzle::A,
+        g: Swizzle::ONE,
+        b: Swizzle::R,
+        a: Swizzle::ZERO,
     }));
     let actual =
-        sample(&gpu, &Image { view, ..image }, linear(), "sampler2D", "textureLod(source, v.xy, 0)", &[[0.5; 4]]);
+        sample(&gpu, &Image { view, ..image }, trilinear(), "sampler2D", "textureLod(source, v.xy, 0)", &[[0.5; 4]]);
     assert_eq!(actual, [[5.0, 1.0, 2.0, 0.0]]);
 }
 
@@ -195,6 +196,6 @@ fn a_bc1_block_mixes_its_two_colors() {
     // Red and blue in 5:6:5, then the indices 0, 1, 2, 3 on each row.
     gpu.upload(&image, &[0xf800u16, 0x001f, 0xe4e4, 0xe4e4]);
     let inputs = [0.0, 1.0, 2.0, 3.0].map(|x| [x; 4]);
-    let actual = sample(&gpu, &image, linear(), "sampler2D", "texelFetch(source, ivec2(v.xy), 0)", &inputs);
+    let actual = sample(&gpu, &image, trilinear(), "sampler2D", "texelFetch(source, ivec2(v.xy), 0)", &inputs);
     assert_close(&actual, &[0.0, 1.0, 1.0 / 3.0, 2.0 / 3.0].map(|blue| [1.0 - blue, 0.0, blue, 1.0]), 0.01);
 }

@@ -36,6 +36,7 @@ const INDEXED_INDIRECT_COUNT: &[VuidSubject] = &[VuidSubject::DrawIndexedIndirec
 const DISPATCH: &[VuidSubject] = &[VuidSubject::Dispatch];
 const DISPATCH_BASE: &[VuidSubject] = &[VuidSubject::DispatchBase];
 
+// Requirements and fixes that several rows share.
 const CHECK_INDEX_RANGE: &str = "Check firstIndex, indexCount and the index type against the range that was bound.";
 const BIND_MEMORY: &str = "Call vkBindBufferMemory first, and do not free the memory.";
 const INDIRECT_USAGE_FLAG: &str = "Create it with VK_BUFFER_USAGE_INDIRECT_BUFFER_BIT.";
@@ -43,13 +44,13 @@ const LIVE_BUFFER: &str = "Pass a buffer that has not been destroyed.";
 const ALIGN: &str = "Place the data at a multiple of 4 bytes.";
 pub(super) const STRIDE: &str =
     "If there can be several commands, the stride must be a multiple of 4 and at least the size of one.";
-const STRIDE_OF_DRAW: &str = "Pass sizeof(VkDrawIndirectCommand), or the size of the struct that holds one.";
-const STRIDE_OF_INDEXED: &str = "Pass sizeof(VkDrawIndexedIndirectCommand), or the size of the struct that holds one.";
+const USE_DRAW_SIZE: &str = "Pass sizeof(VkDrawIndirectCommand), or the size of the struct that holds one.";
+const USE_INDEXED_SIZE: &str = "Pass sizeof(VkDrawIndexedIndirectCommand), or the size of the struct that holds one.";
 pub(super) const ONE_IN_BOUNDS: &str = "The command must lie within the buffer.";
 pub(super) const ALL_IN_BOUNDS: &str = "All of the commands must lie within the buffer.";
 pub(super) const MAX_COUNT_IN_BOUNDS: &str = "The buffer must have room for maxDrawCount commands.";
 pub(super) const CHECK_BUFFER_RANGE: &str = "Check the offset, count and stride against the buffer's size.";
-const CLAMP: &str = "Clamp the count where the buffer is written, and check the command's offset.";
+const CLAMP_COUNT: &str = "Clamp the count where the buffer is written, and check the command's offset.";
 const FIRST_INSTANCE: &str = "A first instance other than 0 needs the drawIndirectFirstInstance feature.";
 const ENABLE_OR_ZERO: &str = "Enable the feature, or write a firstInstance of 0.";
 pub(super) const SPLIT: &str = "Split the work over several commands.";
@@ -90,10 +91,10 @@ rules! {
     DRAW_COUNT_LIMIT = "drawCount-02719".only_for(WITHOUT_COUNT_BUFFER),
         "drawCount may be at most maxDrawIndirectCount.",
         SPLIT;
-    DRAW_STRIDE = "drawCount-00476".only_for(INDIRECT), STRIDE, STRIDE_OF_DRAW;
+    DRAW_STRIDE = "drawCount-00476".only_for(INDIRECT), STRIDE, USE_DRAW_SIZE;
     ONE_DRAW_IN_BOUNDS = "drawCount-00487".only_for(INDIRECT), ONE_IN_BOUNDS, CHECK_BUFFER_RANGE;
     ALL_DRAWS_IN_BOUNDS = "drawCount-00488".only_for(INDIRECT), ALL_IN_BOUNDS, CHECK_BUFFER_RANGE;
-    INDEXED_STRIDE = "drawCount-00528".only_for(INDEXED_INDIRECT), STRIDE, STRIDE_OF_INDEXED;
+    INDEXED_STRIDE = "drawCount-00528".only_for(INDEXED_INDIRECT), STRIDE, USE_INDEXED_SIZE;
     ONE_INDEXED_IN_BOUNDS = "drawCount-00539".only_for(INDEXED_INDIRECT), ONE_IN_BOUNDS, CHECK_BUFFER_RANGE;
     ALL_INDEXED_IN_BOUNDS = "drawCount-00540".only_for(INDEXED_INDIRECT), ALL_IN_BOUNDS, CHECK_BUFFER_RANGE;
     DISPATCH_IN_BOUNDS = "offset-00407".only_for(&[VuidSubject::DispatchIndirect]), ONE_IN_BOUNDS, CHECK_BUFFER_RANGE;
@@ -102,9 +103,9 @@ rules! {
 rules! {
     INDIRECT_ARGUMENTS: Rule::new(&[VuidSubject::DispatchIndirectCommand]).at(ValidationPhase::Execution);
 
-    INDIRECT_ARGUMENT_GROUPS_X = "x-00417", "x may be at most maxComputeWorkGroupCount[0].", CLAMP;
-    INDIRECT_ARGUMENT_GROUPS_Y = "y-00418", "y may be at most maxComputeWorkGroupCount[1].", CLAMP;
-    INDIRECT_ARGUMENT_GROUPS_Z = "z-00419", "z may be at most maxComputeWorkGroupCount[2].", CLAMP;
+    INDIRECT_ARGUMENT_GROUPS_X = "x-00417", "x may be at most maxComputeWorkGroupCount[0].", CLAMP_COUNT;
+    INDIRECT_ARGUMENT_GROUPS_Y = "y-00418", "y may be at most maxComputeWorkGroupCount[1].", CLAMP_COUNT;
+    INDIRECT_ARGUMENT_GROUPS_Z = "z-00419", "z may be at most maxComputeWorkGroupCount[2].", CLAMP_COUNT;
     INDIRECT_ARGUMENT_FIRST_INSTANCE = "firstInstance-00501".only_for(&[VuidSubject::DrawIndirectCommand]),
         FIRST_INSTANCE,
         ENABLE_OR_ZERO;
@@ -131,13 +132,13 @@ rules! {
     INDIRECT_ARGUMENT_COUNT_LIMIT = "countBuffer-02717".at(ValidationPhase::Execution).still_runs_the_call(),
         "The count in the buffer may be at most maxDrawIndirectCount.",
         "Clamp it in the shader that writes it.";
-    INDIRECT_COUNT_STRIDE = "stride-03110".only_for(INDIRECT_COUNT), STRIDE, STRIDE_OF_DRAW;
+    INDIRECT_COUNT_STRIDE = "stride-03110".only_for(INDIRECT_COUNT), STRIDE, USE_DRAW_SIZE;
     MAX_DRAWS_IN_BOUNDS = "maxDrawCount-03111".only_for(INDIRECT_COUNT), MAX_COUNT_IN_BOUNDS, CHECK_BUFFER_RANGE;
     INDIRECT_COUNT_ONE_IN_BOUNDS = "countBuffer-03121".only_for(INDIRECT_COUNT).reported_as(&MAX_DRAWS_IN_BOUNDS),
         ONE_IN_BOUNDS,
         CHECK_BUFFER_RANGE;
     INDIRECT_COUNT_ALL_IN_BOUNDS = "countBuffer-03122".only_for(INDIRECT_COUNT).reported_as(&MAX_DRAWS_IN_BOUNDS), ALL_IN_BOUNDS, CHECK_BUFFER_RANGE;
-    INDEXED_INDIRECT_COUNT_STRIDE = "stride-03142".only_for(INDEXED_INDIRECT_COUNT), STRIDE, STRIDE_OF_INDEXED;
+    INDEXED_INDIRECT_COUNT_STRIDE = "stride-03142".only_for(INDEXED_INDIRECT_COUNT), STRIDE, USE_INDEXED_SIZE;
     MAX_INDEXED_IN_BOUNDS = "maxDrawCount-03143".only_for(INDEXED_INDIRECT_COUNT), MAX_COUNT_IN_BOUNDS, CHECK_BUFFER_RANGE;
     INDEXED_INDIRECT_COUNT_ONE_IN_BOUNDS = "countBuffer-03153".only_for(INDEXED_INDIRECT_COUNT).reported_as(&MAX_INDEXED_IN_BOUNDS),
         ONE_IN_BOUNDS,

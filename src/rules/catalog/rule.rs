@@ -68,7 +68,7 @@ pub struct Rule {
 /// What a rule requires. It displays as a sentence.
 #[derive(Clone, Copy)]
 pub enum Requirement {
-    /// A description of a rule that has its own code.
+    /// The wording of a rule that a hand-written check validates.
     Text(&'static str),
     /// Dynamic state must be set. One generic check validates all such rules.
     DynamicState(StateRequirement),
@@ -94,7 +94,7 @@ pub enum ValidationPhase {
 pub enum Consequence {
     /// It executes.
     Proceed,
-    /// It executes on the CPU, where it can only draw wrongly. It is skipped in pass-through, as it could hang a GPU.
+    /// It executes on the CPU, where at worst it draws wrongly. Pass-through skips it, as it could hang a GPU.
     ProceedOnCpu,
     /// It is skipped. If it is already executing, the device is lost.
     Skip,
@@ -105,7 +105,7 @@ pub enum Consequence {
 pub enum RuleCoverage {
     /// It can be violated with the features of the CPU back end.
     Cpu,
-    /// Violating it takes a feature that only another driver has.
+    /// Violating it takes a feature that only the underlying driver has.
     PassthroughOnly,
     /// Every violation also violates this other rule, which is reported instead.
     ReportedAs(&'static Rule),

@@ -15,15 +15,16 @@ const KEEP_OBJECTS: &str = "Destroy objects and update sets only when the work t
 const BIND_OR_NULL: &str = "Pass the stage to vkCmdBindShadersEXT, with VK_NULL_HANDLE if it is not used.";
 const STAY_IN_RANGE: &str =
     "Check the index in the shader, widen the descriptor's range, or enable robustBufferAccess.";
-const PUSH_FIRST: &str = "Call vkCmdPushConstants first, with a layout that has the shader's push constant ranges.";
-const DESCRIPTOR_BUFFER_BYTES: &str =
+const PUSH_BEFORE_USE: &str =
+    "Call vkCmdPushConstants first, with a layout that has the shader's push constant ranges.";
+const OPAQUE_DESCRIPTOR_BUFFER: &str =
     "Descriptor buffers are opaque, and only execution shows which descriptors a shader uses.";
 const ONLY_DRAW_OBJECTS: &str = "Only the pipelines, shader objects, sets, attachments and vertex, index and indirect \
     buffers are checked, not the objects of transfers, queries and events.";
-const STATIC_DESCRIPTORS: &str = "Of a shader's resources, only the descriptors that it selects by a constant index, \
+const ONLY_STATIC_USES: &str = "Of a shader's resources, only the descriptors that it selects by a constant index, \
     in bindings that are not partially bound, are checked. Device addresses are not.";
 const ANY_ROBUST_STAGE: &str = "If one stage of a pipeline asks for robust access, its other stages are not checked.";
-const FIRST_CONSTANTS: &str = "Constants beyond byte 256 are not checked, nor which elements a computed index \
+const UNTRACKED_CONSTANTS: &str = "Constants beyond byte 256 are not checked, nor which elements a computed index \
     selects, nor which constants are read through a pointer that is passed to a function.";
 
 rules! {
@@ -47,11 +48,11 @@ rules! {
     VIDEO_SCOPE = "videocoding".fires_only_in_passthrough(),
         "Nothing may be drawn or dispatched during video coding.",
         "Call vkCmdEndVideoCodingKHR first.";
-    PROTECTED_RESOURCE = "commandBuffer-02707".fires_only_in_passthrough().omits(STATIC_DESCRIPTORS),
+    PROTECTED_RESOURCE = "commandBuffer-02707".fires_only_in_passthrough().omits(ONLY_STATIC_USES),
         "An unprotected command buffer cannot access protected resources, unless the device has protectedNoFault.",
         "Record it in a protected command buffer.";
     UNPROTECTED_WRITE = "commandBuffer-02712".only_for(DIRECT_ACTIONS).fires_only_in_passthrough()
-        .omits(STATIC_DESCRIPTORS),
+        .omits(ONLY_STATIC_USES),
         "A protected command buffer cannot write unprotected resources, unless the device has protectedNoFault.",
         "Create the resources that it writes as protected.";
     PROTECTED_PRE_RASTER_WRITE = "commandBuffer-02713".only_for(DIRECT_ACTIONS).fires_only_in_passthrough()
@@ -148,12 +149,12 @@ rules! {
          constant ranges and in every set up to that one.",
         "Call vkCmdBindDescriptorSets with the pipeline's layout and bind point. A bind through a different layout \
          can disturb other sets.";
-    PUSH_CONSTANT_LAYOUT = "None-08601".still_runs_the_call().omits(FIRST_CONSTANTS),
+    PUSH_CONSTANT_LAYOUT = "None-08601".still_runs_the_call().omits(UNTRACKED_CONSTANTS),
         "Push constants that a shader uses must have been pushed through a layout with the shader's ranges.",
-        PUSH_FIRST;
-    PUSH_CONSTANTS_MISSING = "maintenance4-08602".still_runs_the_call().omits(FIRST_CONSTANTS),
+        PUSH_BEFORE_USE;
+    PUSH_CONSTANTS_MISSING = "maintenance4-08602".still_runs_the_call().omits(UNTRACKED_CONSTANTS),
         "Without the maintenance4 feature, push constants that a shader uses must have been pushed.",
-        PUSH_FIRST;
+        PUSH_BEFORE_USE;
     DESCRIPTOR_INVALID = "None-08114".at(ValidationPhase::RecordingOrSubmit)
         .omits("The active type of a mutable descriptor is not checked. A partially bound descriptor is checked only \
                 on the CPU, and there only for being a buffer, an image or a sampler, not for its exact type."),
@@ -181,16 +182,16 @@ rules! {
     BUFFERS_FOR_SET_PIPELINE = "None-08117".fires_only_in_passthrough(),
         "Only a pipeline created for descriptor buffers can use them.",
         "Create it with VK_PIPELINE_CREATE_DESCRIPTOR_BUFFER_BIT_EXT, or bind descriptor sets.";
-    DESCRIPTOR_BUFFER_DESCRIPTOR = "None-08116".unchecked(DESCRIPTOR_BUFFER_BYTES),
+    DESCRIPTOR_BUFFER_DESCRIPTOR = "None-08116".unchecked(OPAQUE_DESCRIPTOR_BUFFER),
         "Each descriptor that a pipeline reads from a descriptor buffer must be valid.",
         "Write the descriptor with vkGetDescriptorEXT before the command runs.";
-    SHADER_OBJECT_DESCRIPTOR_BUFFER_DESCRIPTOR = "None-08604".unchecked(DESCRIPTOR_BUFFER_BYTES),
+    SHADER_OBJECT_DESCRIPTOR_BUFFER_DESCRIPTOR = "None-08604".unchecked(OPAQUE_DESCRIPTOR_BUFFER),
         "Each descriptor that a shader object reads from a descriptor buffer must be valid.",
         "Write the descriptor with vkGetDescriptorEXT before the command runs.";
-    DESCRIPTOR_BUFFER_RESIDENT = "None-08119".unchecked(DESCRIPTOR_BUFFER_BYTES),
+    DESCRIPTOR_BUFFER_RESIDENT = "None-08119".unchecked(OPAQUE_DESCRIPTOR_BUFFER),
         "The part of a descriptor buffer that a pipeline reads must be bound to memory.",
         "Bind memory to that part of the sparse buffer.";
-    SHADER_OBJECT_DESCRIPTOR_BUFFER_RESIDENT = "None-08605".unchecked(DESCRIPTOR_BUFFER_BYTES),
+    SHADER_OBJECT_DESCRIPTOR_BUFFER_RESIDENT = "None-08605".unchecked(OPAQUE_DESCRIPTOR_BUFFER),
         "The part of a descriptor buffer that a shader object reads must be bound to memory.",
         "Bind memory to that part of the sparse buffer.";
 }

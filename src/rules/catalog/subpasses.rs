@@ -8,7 +8,7 @@ use super::omissions::*;
 use super::rule::{Rule, ValidationPhase};
 use crate::rules::subject::VuidSubject;
 
-const BOTH: &[VuidSubject] = &[VuidSubject::SubpassDescription, VuidSubject::SubpassDescription2];
+const BOTH_VERSIONS: &[VuidSubject] = &[VuidSubject::SubpassDescription, VuidSubject::SubpassDescription2];
 const VERSION_1: &[VuidSubject] = &[VuidSubject::SubpassDescription];
 const VERSION_2: &[VuidSubject] = &[VuidSubject::SubpassDescription2];
 
@@ -20,7 +20,7 @@ const CLEARED_INPUT: [&str; 2] = [
     "An attachment that is first used only as an input cannot be cleared on load.",
     "Load it, or write it in an earlier subpass.",
 ];
-const RESOLVE_SOURCE: [&str; 2] =
+const NEEDS_SOURCE: [&str; 2] =
     ["A resolve attachment needs a color attachment at the same index.", "Mark both as unused, or neither."];
 const MULTISAMPLED_SOURCE: [&str; 2] = [
     "A color attachment that is resolved must be multisampled.",
@@ -44,7 +44,7 @@ const PRESERVED_IN_USE: [&str; 2] =
     ["An attachment that a subpass preserves can have no other role in it.", "Remove it from the preserve list."];
 
 rules! {
-    SUBPASSES: Rule::new(BOTH).at(ValidationPhase::Creation);
+    SUBPASSES: Rule::new(BOTH_VERSIONS).at(ValidationPhase::Creation);
 
     BIND_POINT_VALUE = "pipelineBindPoint-parameter", "The bind point must be a VkPipelineBindPoint.", GRAPHICS[1];
     INPUT_ARRAY = "pInputAttachments-parameter".skips_the_call().omits(REFERENCE_MEMBERS),
@@ -67,8 +67,8 @@ rules! {
     BIND_POINT_2 = "pipelineBindPoint-04953".only_for(VERSION_2), GRAPHICS[0], GRAPHICS[1];
     INPUT_CLEARED = "loadOp-00846".only_for(VERSION_1).omits(STENCIL_ONLY_FORMAT), CLEARED_INPUT[0], CLEARED_INPUT[1];
     INPUT_CLEARED_2 = "loadOp-03064".only_for(VERSION_2).omits(STENCIL_ONLY_FORMAT), CLEARED_INPUT[0], CLEARED_INPUT[1];
-    RESOLVE_WITHOUT_SOURCE = "pResolveAttachments-00847".only_for(VERSION_1), RESOLVE_SOURCE[0], RESOLVE_SOURCE[1];
-    RESOLVE_WITHOUT_SOURCE_2 = "externalFormatResolve-09335".only_for(VERSION_2), RESOLVE_SOURCE[0], RESOLVE_SOURCE[1];
+    RESOLVE_WITHOUT_SOURCE = "pResolveAttachments-00847".only_for(VERSION_1), NEEDS_SOURCE[0], NEEDS_SOURCE[1];
+    RESOLVE_WITHOUT_SOURCE_2 = "externalFormatResolve-09335".only_for(VERSION_2), NEEDS_SOURCE[0], NEEDS_SOURCE[1];
     RESOLVE_OF_ONE_SAMPLE = "pResolveAttachments-00848".only_for(VERSION_1),
         MULTISAMPLED_SOURCE[0],
         MULTISAMPLED_SOURCE[1];

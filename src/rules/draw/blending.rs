@@ -2,6 +2,9 @@
 //!
 //! `was_set` means that state is dynamic and has been set; `select_by_origin` picks from [static state, dynamic state,
 //! shader objects].
+//!
+//! A `*_PARTIAL` rule is violated when state is set for only some of the attachments, and a `*BLEND_FORMAT` rule when
+//! the format does not support blending.
 
 use ash::vk::{self, BlendFactor as Factor, ShaderStageFlags as Stages};
 
@@ -17,7 +20,7 @@ pub fn validate(draw: &DrawContext) {
     if draw.pipeline.is_none() && !draw.has_stage(Stages::FRAGMENT) {
         return;
     }
-    validate_each_attachment_set(draw);
+    validate_state_covers_attachments(draw);
     validate_write_enables(draw);
     validate_logic_op(draw);
     draw.active_colors().for_each(|color| validate_format(draw, color));
@@ -25,7 +28,7 @@ pub fn validate(draw: &DrawContext) {
 }
 
 /// Dynamic per-attachment state must have been set for every active color attachment.
-fn validate_each_attachment_set(draw: &DrawContext) {
+fn validate_state_covers_attachments(draw: &DrawContext) {
     let state = draw.state;
     // In dynamic rendering an attachment counts even without a view.
     let formats = &draw.rendering.formats;
@@ -75,6 +78,7 @@ fn validate_write_enables(draw: &DrawContext) {
     };
     // Later revisions of the specification let the last call leave out the attachments that are not in use.
     let given = draw.bound.color_write_enable_count;
+    // `leading_count` is the number of elements that are set, from index 0 up to the first gap.
     let covers_too_few = given < draw.active_colors().count() || draw.state.color_write_enable.leading_count() < needed;
     if draw.was_set(StateField::ColorWriteEnable) && covers_too_few {
         draw.call
@@ -125,8 +129,8 @@ fn validate_outputs(draw: &DrawContext) {
     const ALPHA_COMPONENT: u32 = 3;
     let Some(shader) = draw.interface(Stages::FRAGMENT) else { return };
     if draw.was_set(StateField::AlphaToCoverageEnable) && draw.state.alpha_to_coverage_enable {
-        let mut first = shader.outputs.iter().filter(|output| (output.location, output.index) == (0, 0));
-        if !first.any(|output| output.component + output.components > ALPHA_COMPONENT) {
+        let mut at_location_0 = shader.outputs.iter().filter(|output| (output.location, output.index) == (0, 0));
+        if !at_location_0.any(|output| output.component + output.components > ALPHA_COMPONENT) {
             let rule =
                 if draw.pipeline.is_some() { &COVERAGE_WITHOUT_ALPHA } else { &SHADER_OBJECT_COVERAGE_WITHOUT_ALPHA };
             draw.call

@@ -19,7 +19,7 @@ pub struct DrawCache {
     passed: FxHashMap<(shaders::ShadersKey, StateMask, bool), Arc<ValidatedDraw>>,
     /// The last draw's result, even if it had violations.
     current: Option<Arc<ValidatedDraw>>,
-    /// `None` if `current` is dirty. Otherwise, whether it was validated for a mesh draw.
+    /// `None` if `current` is stale or had violations. Otherwise, whether it was validated for a mesh draw.
     clean_for_mesh_draw: Option<bool>,
 }
 

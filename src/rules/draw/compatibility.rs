@@ -1,4 +1,4 @@
-//! Compares two render pass objects, as in the specification's `renderpass-compatibility`.
+//! Compares two render pass objects, as in the specification's section "Render Pass Compatibility".
 
 use std::fmt::Debug;
 
@@ -16,11 +16,11 @@ pub fn first_incompatibility(a: &RenderPass, b: &RenderPass) -> Option<String> {
             compare_subpasses([a, b], in_a, in_b).map(|found| format!("subpass {index}'s {found}"))
         })
     };
-    differ("their number of subpasses", a.subpasses.len(), b.subpasses.len())
+    describe_difference("their number of subpasses", a.subpasses.len(), b.subpasses.len())
         .or_else(in_subpasses)
-        .or_else(|| differ("their flags", a.flags, b.flags))
-        .or_else(|| differ("their correlated views", &a.correlated_view_masks, &b.correlated_view_masks))
-        .or_else(|| differ("their dependencies", &a.dependencies, &b.dependencies))
+        .or_else(|| describe_difference("their flags", a.flags, b.flags))
+        .or_else(|| describe_difference("their correlated views", &a.correlated_view_masks, &b.correlated_view_masks))
+        .or_else(|| describe_difference("their dependencies", &a.dependencies, &b.dependencies))
 }
 
 fn compare_subpasses(passes: [&RenderPass; 2], a: &Subpass, b: &Subpass) -> Option<String> {
@@ -31,13 +31,15 @@ fn compare_subpasses(passes: [&RenderPass; 2], a: &Subpass, b: &Subpass) -> Opti
         let depth_stencil = [[a.depth_stencil_resolve], [b.depth_stencil_resolve]];
         compare_references("resolve", passes, [&a.resolves, &b.resolves])
             .or_else(|| compare_references("depth/stencil resolve", passes, [&depth_stencil[0], &depth_stencil[1]]))
-            .or_else(|| differ("depth and stencil resolve modes", modes(a), modes(b)))
+            .or_else(|| describe_difference("depth and stencil resolve modes", modes(a), modes(b)))
     };
     // `vkCreateRenderPass` may leave the aspects unspecified.
     let input_aspects = || {
         let pairs =
             a.inputs.iter().zip(&b.inputs).filter_map(|(a, b)| Some((a.as_ref()?.aspects, b.as_ref()?.aspects)));
-        pairs.filter(|(a, b)| !a.is_empty() && !b.is_empty()).find_map(|(a, b)| differ("input aspects", a, b))
+        pairs
+            .filter(|(a, b)| !a.is_empty() && !b.is_empty())
+            .find_map(|(a, b)| describe_difference("input aspects", a, b))
     };
     compare_references("color", passes, [&a.colors, &b.colors])
         .or_else(|| compare_references("depth/stencil", passes, [&[a.depth_stencil], &[b.depth_stencil]]))
@@ -45,11 +47,23 @@ fn compare_subpasses(passes: [&RenderPass; 2], a: &Subpass, b: &Subpass) -> Opti
         .or_else(input_aspects)
         // Render passes of a single subpass may resolve differently.
         .or_else(|| (passes[0].subpasses.len() > 1).then(resolves).flatten())
-        .or_else(|| differ("number of preserved attachments", a.preserves.len(), b.preserves.len()))
-        .or_else(|| differ("view mask", a.view_mask, b.view_mask))
-        .or_else(|| differ("flags", a.flags, b.flags))
-        .or_else(|| differ("samples for single-sampled images", a.render_to_single_sampled, b.render_to_single_sampled))
-        .or_else(|| differ("use of a shading rate image", a.has_shading_rate_attachment, b.has_shading_rate_attachment))
+        .or_else(|| describe_difference("number of preserved attachments", a.preserves.len(), b.preserves.len()))
+        .or_else(|| describe_difference("view mask", a.view_mask, b.view_mask))
+        .or_else(|| describe_difference("flags", a.flags, b.flags))
+        .or_else(|| {
+            describe_difference(
+                "samples for single-sampled images",
+                a.render_to_single_sampled,
+                b.render_to_single_sampled,
+            )
+        })
+        .or_else(|| {
+            describe_difference(
+                "use of a shading rate image",
+                a.has_shading_rate_attachment,
+                b.has_shading_rate_attachment,
+            )
+        })
 }
 
 /// Compares one array of references from each pass. A shorter array counts as padded with `VK_ATTACHMENT_UNUSED`.
@@ -75,6 +89,6 @@ fn compare_references(
     })
 }
 
-fn differ<T: PartialEq + Debug>(what: &str, a: T, b: T) -> Option<String> {
+fn describe_difference<T: PartialEq + Debug>(what: &str, a: T, b: T) -> Option<String> {
     (a != b).then(|| format!("{what}: {a:?} versus {b:?}"))
 }

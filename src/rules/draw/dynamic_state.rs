@@ -2,6 +2,9 @@
 //!
 //! `proceed_if` still reports a violation, but lets the call execute. A subject is the command or structure that a VUID
 //! names.
+//!
+//! `bound.dynamic` is the dynamic state that is set now. `bound.ever_set` also has the state that was invalidated
+//! since.
 
 use ash::vk::ShaderStageFlags as Stages;
 

@@ -20,7 +20,7 @@ pub fn validate(draw: &DrawContext) {
     });
     if let Some((source, target)) = views {
         validate_format(draw, &EXTERNAL_RESOLVE_FORMAT, target);
-        // The source usually has the ordinary format that the device names for the external one.
+        // The source usually has an ordinary `VkFormat`, so its external format is 0.
         if source.image.external_format != 0 {
             validate_format(draw, &EXTERNAL_COLOR_FORMAT, source);
         }
@@ -65,6 +65,7 @@ fn validate_dynamic_state(draw: &DrawContext) {
     let rate = draw.state.fragment_shading_rate;
     validate(
         StateField::BlendEnable,
+        // Whether color attachment 0 blends.
         draw.blends(0),
         "enabled blending",
         [&EXTERNAL_BLENDING, &SHADER_OBJECT_EXTERNAL_BLENDING],

@@ -1,6 +1,8 @@
 //! Works out which attachments a draw writes, and validates that it may: read-only layouts and feedback loops.
 //!
 //! `was_set` means that state is dynamic and has been set.
+//!
+//! `target.select` picks from an array of the values for color, depth and stencil.
 
 use ash::vk::{self, ImageLayout as Layout};
 
@@ -24,14 +26,14 @@ pub struct SubpassHistory {
 
 impl SubpassHistory {
     pub fn begin(rendering: &RenderingInfo) -> Self {
-        let is_written_by_pass = |&target: &RenderTarget| {
+        let is_written_by_load_or_store = |&target: &RenderTarget| {
             target.attachment(rendering).is_some_and(|attachment| {
                 let loads = matches!(attachment.load, vk::AttachmentLoadOp::LOAD | vk::AttachmentLoadOp::NONE_KHR);
                 let stores = attachment.store != vk::AttachmentStoreOp::NONE && !is_used_later(rendering, target);
                 (!loads || stores) && !is_read_only(attachment.layout, target)
             })
         };
-        Self { written: RenderTarget::all(rendering).filter(is_written_by_pass).collect(), ..Self::default() }
+        Self { written: RenderTarget::all(rendering).filter(is_written_by_load_or_store).collect(), ..Self::default() }
     }
 
     pub fn add_clears(&mut self, clears: &[AttachmentClear]) {
@@ -145,6 +147,7 @@ pub fn validate_read_only_layouts(draw: &DrawContext) {
             Layout::DEPTH_READ_ONLY_OPTIMAL | Layout::STENCIL_READ_ONLY_OPTIMAL => {
                 [&DEPTH_IN_READ_ONLY, &STENCIL_IN_READ_ONLY]
             }
+            // One aspect is read-only, and the other is writable.
             _ => [&DEPTH_IN_MIXED_LAYOUT, &STENCIL_IN_MIXED_LAYOUT],
         };
         if writes(draw, target) {

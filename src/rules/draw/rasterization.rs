@@ -22,6 +22,7 @@ fn validate_stippling(draw: &DrawContext) {
     let fields = [StateField::LineStippleEnable, StateField::LineMode];
     let is_dynamic =
         fields.iter().any(|&field| draw.is_dynamic(field)) && fields.iter().all(|&field| draw.has_value(field));
+    // The default line mode is rectangular only on a device with `strictLines`.
     let is_strict = draw.properties.limits().strict_lines == vk::TRUE;
     let (rule, is_allowed) = match draw.state.line_mode {
         LineMode::RECTANGULAR => (&STIPPLED_RECTANGULAR, features.stippled_rectangular_lines),
@@ -37,6 +38,7 @@ fn validate_stippling(draw: &DrawContext) {
     }
 }
 
+/// Conservative rasterization of points and lines is optional. `output_class` is the kind of primitive rasterized.
 fn validate_conservative(draw: &DrawContext) {
     let mode = draw.state.conservative_mode;
     if draw.was_set(StateField::ConservativeMode)

@@ -76,6 +76,7 @@ fn validate_subpass(draw: &DrawContext, current: &SubpassRef, created_for: &Subp
     }
 }
 
+/// In dynamic rendering, the formats must be those of the pipeline. `select` picks the color, depth or stencil rule.
 fn validate_formats(draw: &DrawContext, pipeline: &Pipeline) {
     let call = draw.call;
     let rendering = draw.rendering;
@@ -128,6 +129,7 @@ fn uses(draw: &DrawContext, target: RenderTarget) -> bool {
 
 /// The pipeline and the command buffer must agree on the mappings of `VK_KHR_dynamic_rendering_local_read`.
 fn validate_attachment_map(draw: &DrawContext, pipeline: &Pipeline) {
+    // `number` gives the location or the input index that a map assigns to an attachment.
     let compare = |rule, what, number: fn(RenderTarget, &AttachmentMap) -> Option<u32>| {
         let numbers = |target| [&pipeline.attachment_map, &draw.bound.attachment_map].map(|map| number(target, map));
         let is_in_pipeline = |target: &RenderTarget| match *target {

@@ -2,6 +2,8 @@
 //!
 //! `was_set` means that state is dynamic and has been set; `has_value` means that state is static or has been set;
 //! `select_by_origin` picks from [static state, dynamic state, shader objects].
+//!
+//! `targets` are the attachments in use. "Locations" are sample locations, not shader locations.
 
 use ash::vk::{self, SampleCountFlags as Samples};
 
@@ -10,8 +12,8 @@ use crate::rules::catalog::*;
 use crate::rules::render_target::RenderTarget;
 use crate::state::StateField;
 
-/// `first_in_pass` holds the sample count of the subpass's first draw, if the subpass has no attachments.
-pub fn validate(draw: &DrawContext, first_in_pass: &mut Option<Samples>) {
+/// `first_draw_samples` holds the sample count of the subpass's first draw, if the subpass has no attachments.
+pub fn validate(draw: &DrawContext, first_draw_samples: &mut Option<Samples>) {
     if !draw.has_value(StateField::RasterizationSamples) {
         return;
     }
@@ -21,7 +23,7 @@ pub fn validate(draw: &DrawContext, first_in_pass: &mut Option<Samples>) {
     } else if draw.targets().next().is_some() {
         validate_attachments(draw);
     } else {
-        validate_without_attachments(draw, *first_in_pass.get_or_insert(samples));
+        validate_without_attachments(draw, *first_draw_samples.get_or_insert(samples));
     }
     validate_mask(draw);
     if draw.has_value(StateField::SampleLocationsEnable)
@@ -56,6 +58,7 @@ fn validate_attachments(draw: &DrawContext) {
             .report(format_args!("{target} has {actual} samples, but the draw expects {}", expected.as_raw()));
     };
 
+    // `mixed_samples` is the pipeline's `VkAttachmentSampleCountInfoAMD`: a sample count for each attachment.
     if let Some(mixed) = draw.pipeline.and_then(|pipeline| pipeline.mixed_samples.as_ref()) {
         for target in draw.targets().filter(|_| draw.rendering.subpass.is_none() && draw.knows_each_sample_count()) {
             let listed = if let RenderTarget::Color(index) = target {
@@ -92,7 +95,7 @@ fn validate_attachments(draw: &DrawContext) {
     }
 }
 
-fn validate_without_attachments(draw: &DrawContext, first_in_pass: Samples) {
+fn validate_without_attachments(draw: &DrawContext, first_draw_samples: Samples) {
     let samples = draw.state.rasterization_samples;
     if draw.pipeline.is_none() || !draw.is_dynamic(StateField::RasterizationSamples) {
         return;
@@ -103,10 +106,10 @@ fn validate_without_attachments(draw: &DrawContext, first_in_pass: Samples) {
         draw.call
             .violation(&NO_ATTACHMENT_SAMPLES)
             .report(format_args!("rasterizationSamples is {count}, but the supported counts are {supported:?}"));
-    } else if samples != first_in_pass && !draw.features.variable_multisample_rate {
+    } else if samples != first_draw_samples && !draw.features.variable_multisample_rate {
         let found = format_args!(
             "rasterizationSamples is {count}, but an earlier draw in the subpass used {}",
-            first_in_pass.as_raw()
+            first_draw_samples.as_raw()
         );
         draw.call.violation(&NO_ATTACHMENT_SAMPLES).report(found);
     }

@@ -15,7 +15,9 @@ use crate::rules::shaders;
 
 /// What the per-draw rules need. It holds for as long as shaders, state and attachments stay the same.
 pub struct ValidatedDraw {
+    /// The descriptor sets and push constants that the shaders statically use.
     pub static_use: StaticUse,
+    /// The vertex attributes, to validate against the vertex buffers.
     pub vertex_fetches: VertexFetches,
     /// The attachments that a draw can write.
     pub writes: AttachmentSet,

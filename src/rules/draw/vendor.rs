@@ -33,7 +33,7 @@ pub fn validate(draw: &DrawContext) {
         validate_coverage_to_color(draw);
         validate_mixed_samples(draw);
     }
-    validate_protected_shaders(draw);
+    validate_shaders_if_protected(draw);
 }
 
 fn validate_rendering_flags(draw: &DrawContext, pipeline: &Pipeline) {
@@ -108,6 +108,7 @@ fn validate_per_viewport_state(draw: &DrawContext) {
         let is_given = if draw.is_dynamic(field) {
             draw.was_set(field) || rule_requiring(field, draw.pipeline.is_some()).is_none()
         } else {
+            // The number of elements that are set, from index 0 up to the first gap.
             values.leading_count() > 0
         };
         if let Some(rule) = draw.select_by_origin(field, rules).filter(|_| is_enabled && is_given) {
@@ -116,6 +117,7 @@ fn validate_per_viewport_state(draw: &DrawContext) {
     };
     let scalings = [&PIPELINE_W_SCALINGS, &DYNAMIC_W_SCALINGS, &SHADER_OBJECT_W_SCALINGS].map(Some);
     let palettes = [&PIPELINE_PALETTES, &DYNAMIC_PALETTES, &SHADER_OBJECT_PALETTES].map(Some);
+    // `CHAINED_SWIZZLES` is for static swizzles, from the pipeline's `pNext` chain.
     let swizzles = [&CHAINED_SWIZZLES, &DYNAMIC_SWIZZLES, &SHADER_OBJECT_SWIZZLES].map(Some);
     let scissors = [Some(&PIPELINE_EXCLUSIVE_SCISSORS), None, None];
     validate(
@@ -223,7 +225,7 @@ fn validate_mixed_samples(draw: &DrawContext) {
     }
 }
 
-fn validate_protected_shaders(draw: &DrawContext) {
+fn validate_shaders_if_protected(draw: &DrawContext) {
     if !draw.command_buffer.is_protected() || !PROTECTED_RAY_QUERY.applies_to(draw.call.subject) {
         return;
     }

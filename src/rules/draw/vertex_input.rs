@@ -32,13 +32,16 @@ pub fn validate_input(draw: &DrawContext) {
         && draw.is_dynamic(StateField::VertexStrides)
         && !draw.is_dynamic(StateField::VertexInput)
     {
-        let mut read = shader.inputs.iter().filter_map(|input| draw.state.vertex_input.attribute(input.location));
+        let mut used_attributes =
+            shader.inputs.iter().filter_map(|input| draw.state.vertex_input.attribute(input.location));
         if !draw.was_set(StateField::VertexStrides) {
             draw.call
                 .violation(&STRIDES_UNSET)
-                .proceed_if(read.next().is_none())
+                .proceed_if(used_attributes.next().is_none())
                 .report("the pipeline has dynamic vertex strides, but none were set");
-        } else if let Some(attribute) = read.find(|read| !draw.state.vertex_strides.is_set(read.binding as usize)) {
+        } else if let Some(attribute) =
+            used_attributes.find(|used| !draw.state.vertex_strides.is_set(used.binding as usize))
+        {
             draw.call.violation(&STRIDES_UNSET).report(format_args!(
                 "the pipeline has dynamic vertex strides, but binding {} was bound without one",
                 attribute.binding
@@ -113,6 +116,7 @@ fn validate_topology(draw: &DrawContext) {
 /// The vertex attributes, resolved once for each pipeline so that a draw's ranges are quick to validate.
 pub struct VertexFetches {
     fetches: SmallVec<[AttributeFetch; 4]>,
+    /// Whether robust access makes an out-of-bounds fetch legal.
     is_robust: bool,
     /// The rule that a nonzero `firstInstance` would violate, if any.
     needs_first_instance_zero: Option<&'static Rule>,
@@ -144,17 +148,19 @@ impl VertexFetches {
                 binding: *input.binding(attribute.binding)?,
                 offset: attribute.offset.into(),
                 bytes: format.bytes as u64,
+                // `unit_bytes` is the size of one component, or of the whole texel in a packed format.
                 alignment: if may_be_unaligned { 1 } else { format.unit_bytes.max(1) as u64 },
                 is_read: shader?.inputs.iter().any(|input| input.location == attribute.location),
             })
         };
-        let limits_divisors = device.extensions.khr_vertex_attribute_divisor
+        let divisors_need_first_instance_zero = device.extensions.khr_vertex_attribute_divisor
             && device.capabilities.properties.vertex_attribute_divisor.supports_non_zero_first_instance == vk::FALSE;
         Self {
             fetches: input.attributes.iter().filter(|_| is_known).filter_map(fetch).collect(),
             is_robust: Robustness::effective(device, pipeline).vertex_inputs,
-            needs_first_instance_zero: (limits_divisors && input.bindings.iter().any(|binding| binding.divisor != 1))
-                .then_some(if is_dynamic { &DYNAMIC_DIVISOR_FIRST_INSTANCE } else { &DIVISOR_FIRST_INSTANCE }),
+            needs_first_instance_zero: (divisors_need_first_instance_zero
+                && input.bindings.iter().any(|binding| binding.divisor != 1))
+            .then_some(if is_dynamic { &DYNAMIC_DIVISOR_FIRST_INSTANCE } else { &DIVISOR_FIRST_INSTANCE }),
         }
     }
 

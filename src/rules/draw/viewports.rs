@@ -14,6 +14,7 @@ pub fn validate(draw: &DrawContext) {
     if draw.pipeline.is_some() && !draw.rasterizes() {
         return;
     }
+    // The number of viewports that a secondary command buffer inherits (`VK_NV_inherited_viewport_scissor`).
     if let Some(inherited) = draw.inherited_viewports {
         if !draw.is_dynamic(StateField::ViewportCount) && state.viewport_count > inherited {
             let found =
@@ -64,6 +65,7 @@ pub fn validate_each_set<T: Copy + Default>(
     values: &IndexedState<T>,
     count: u32,
 ) {
+    // The index of the first element that is not set.
     let first_gap = values.leading_count();
     if first_gap < count as usize {
         // Later revisions of the specification require discard rectangles only while they are enabled.

@@ -21,7 +21,7 @@ region_bounds! {
     DOWNLOAD_2: REGION_LEVEL, REGION_LAYERS, [DOWNLOAD_2_X, DOWNLOAD_2_Y, REGION_Z], DOWNLOAD_BLOCKS;
 }
 
-/// The rules on the row length and the image height, which name a buffer or host memory.
+/// The rules on the row length and the image height. Buffers and host memory each have their own.
 struct PitchBounds {
     at_least_extent: [&'static Bound; 2],
     whole_blocks: [&'static Bound; 2],
@@ -60,7 +60,7 @@ impl LimitValidator<'_> {
         };
         for (index, region) in regions.iter().enumerate() {
             let check = self.element("pRegions", index);
-            let Some(subresource) = check.linear_region(bounds, &BUFFER_PITCH, image, region) else { continue };
+            let Some(subresource) = check.region_and_pitches(bounds, &BUFFER_PITCH, image, region) else { continue };
             let check = check.about(buffer);
             let block_bytes = subresource.format.bytes as u64;
             match region.image_subresource.aspect_mask {
@@ -77,11 +77,11 @@ impl LimitValidator<'_> {
     /// Validates one region of a copy on the host, in either direction.
     pub fn host_image_copy(self, image: &Object<Image>, region: &vk::BufferImageCopy) {
         let bounds = if self.is(VuidSubject::CopyMemoryToImageInfo) { &UPLOAD } else { &DOWNLOAD };
-        self.linear_region(bounds, &MEMORY_PITCH, image, region);
+        self.region_and_pitches(bounds, &MEMORY_PITCH, image, region);
     }
 
     /// Validates the region in the image, and its pitches. Returns the subresource if the region lies within it.
-    fn linear_region(
+    fn region_and_pitches(
         self,
         bounds: &RegionBounds,
         pitch_bounds: &PitchBounds,
@@ -89,6 +89,7 @@ impl LimitValidator<'_> {
         region: &vk::BufferImageCopy,
     ) -> Option<Subresource> {
         let extent = region.image_extent;
+        // The start and the end of the region on each axis.
         let spans = spans(region.image_offset, extent);
         let subresource = self.layers_and_region(bounds, image, &region.image_subresource, spans)?;
         let format = subresource.format;

@@ -3,6 +3,9 @@
 //! Each constant passed to a check is a rule (`Bound`) from the catalog, which holds the comparison, such as "at most"
 //! or "a multiple of". `value` compares with any number; `limit` compares with a device limit, unless that is 0
 //! (unknown); `about` names an object in the report.
+//!
+//! `range` checks an offset, then offset + size, against a total; `limited_range` does so against a device limit.
+//! `element` names an array element in the report.
 
 use ash::vk::{self, DescriptorType as Type};
 
@@ -14,6 +17,7 @@ use crate::state::{
 };
 
 impl LimitValidator<'_> {
+    /// Validates the descriptor count that a set was allocated with, for a variable-sized last binding.
     pub fn variable_count(self, set: &DescriptorSet) {
         let is_variable =
             |binding: &&BindingLayout| binding.flags.contains(vk::DescriptorBindingFlags::VARIABLE_DESCRIPTOR_COUNT);
@@ -30,7 +34,7 @@ impl LimitValidator<'_> {
             return self.about(&set.layout).report(&WRITE_BINDING, &found);
         }
         let first = BindingElement { binding, index: write.dst_array_element };
-        self.elements(&WRITE_END, &set.layout, set.variable_count, first, write.descriptor_count);
+        self.elements_exist(&WRITE_END, &set.layout, set.variable_count, first, write.descriptor_count);
         if write.descriptor_type == Type::INLINE_UNIFORM_BLOCK {
             self.value(&WRITE_INLINE_OFFSET, first.index, 4);
             self.value(&WRITE_INLINE_SIZE, write.descriptor_count, 4);
@@ -68,7 +72,7 @@ impl LimitValidator<'_> {
             (src, copy.src_binding, copy.src_array_element, &COPY_SOURCE_END, &COPY_INLINE_SOURCE),
             (dst, copy.dst_binding, copy.dst_array_element, &COPY_DESTINATION_END, &COPY_INLINE_DESTINATION),
         ] {
-            self.elements(end_bound, &set.layout, set.variable_count, BindingElement { binding, index }, count);
+            self.elements_exist(end_bound, &set.layout, set.variable_count, BindingElement { binding, index }, count);
             if set.layout.binding(binding).is_some_and(BindingLayout::is_inline) {
                 self.value(offset_bound, index, 4);
                 has_inline_block = true;
@@ -79,7 +83,7 @@ impl LimitValidator<'_> {
         }
     }
 
-    /// `layout` is that of the sets that the template will update.
+    /// `layout` is that of the sets that the template will update. Their variable count is unknown, hence `u32::MAX`.
     pub fn update_template(
         self,
         layout: Option<&Object<DescriptorSetLayout>>,
@@ -89,7 +93,7 @@ impl LimitValidator<'_> {
             let check = self.element("pDescriptorUpdateEntries", index);
             let first = BindingElement { binding: entry.dst_binding, index: entry.dst_array_element };
             if let Some(layout) = layout {
-                check.elements(&TEMPLATE_END, layout, u32::MAX, first, entry.descriptor_count);
+                check.elements_exist(&TEMPLATE_END, layout, u32::MAX, first, entry.descriptor_count);
             }
             if entry.descriptor_type == Type::INLINE_UNIFORM_BLOCK {
                 check.value(&TEMPLATE_INLINE_OFFSET, first.index, 4);
@@ -100,7 +104,7 @@ impl LimitValidator<'_> {
 
     /// Validates that `count` elements exist from `first` on. An update overflows into the following bindings, as long
     /// as they have the same type.
-    fn elements(
+    fn elements_exist(
         self,
         bound: &'static Bound,
         layout: &Object<DescriptorSetLayout>,

@@ -4,6 +4,9 @@
 //! Each constant passed to a check is a rule (`Bound`) from the catalog, which holds the comparison, such as "at most"
 //! or "a multiple of". `value` compares with any number; `limit` compares with a device limit, unless that is 0
 //! (unknown); `about` names an object in the report; `is` tests which command or structure is being validated.
+//!
+//! `range` checks an offset, then offset + size, against a total; `limited_range` does so against a device limit.
+//! `element` names an array element in the report.
 
 use ash::vk;
 
@@ -67,6 +70,7 @@ impl LimitValidator<'_> {
         self.each_buffer(counters, |check, range| _ = check.value(fits, sum(range.offset, 4), range.buffer.size));
     }
 
+    /// Validates the 32-bit value that conditional rendering reads.
     pub fn predicate(self, BufferRange { buffer, offset, .. }: &BufferRange) {
         let check = self.about(buffer);
         check.value(&PREDICATE_END, sum(*offset, 4), buffer.size);
@@ -84,6 +88,7 @@ impl LimitValidator<'_> {
         }
     }
 
+    /// Validates `vkCmdDrawIndirectByteCountEXT`.
     pub fn byte_count_draw(self, draw: &ByteCountDraw) {
         let limit = self.properties().transform_feedback.max_transform_feedback_buffer_data_stride;
         self.limit(&BYTE_COUNT_STRIDE, draw.vertex_stride, limit);

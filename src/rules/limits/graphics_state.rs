@@ -3,6 +3,9 @@
 //! Each constant passed to a check is a rule (`Bound`) from the catalog, which holds the comparison, such as "at most"
 //! or "a multiple of". `value` compares with any number; `limit` compares with a device limit, unless that is 0
 //! (unknown).
+//!
+//! `float` is `limit` for floats. `feature` takes whether a feature is used, then whether it is enabled. `element`
+//! names an array element in the report. "Counted" refers to the `vkCmdSet*WithCount` commands.
 
 use ash::vk::{self, ShaderStageFlags as Stages};
 
@@ -12,6 +15,7 @@ use crate::state::{IndexedState, Pipeline, StateField, VertexInput};
 
 /// The rules on vertex input, which static and dynamic state each have under their own VUIDs.
 struct VertexInputBounds {
+    /// For the number of bindings, and of attributes.
     counts: [&'static Bound; 2],
     /// For a binding's number, stride and divisor.
     binding: [&'static Bound; 3],

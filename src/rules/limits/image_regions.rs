@@ -22,6 +22,7 @@ pub(super) struct RegionBounds {
     pub blocks: &'static [&'static Bound],
 }
 
+/// The rules on texel block alignment. An upload copies to an image, and a download from it.
 pub(super) static UPLOAD_BLOCKS: [&Bound; 4] =
     [&UPLOAD_BLOCK_X, &UPLOAD_BLOCK_Y, &UPLOAD_BLOCK_WIDTH, &UPLOAD_BLOCK_HEIGHT];
 pub(super) static DOWNLOAD_BLOCKS: [&Bound; 4] =
@@ -79,6 +80,7 @@ impl LimitValidator<'_> {
         let aspect = Aspect::from_raw(layers.aspect_mask.as_raw()).next()?;
         let plane = Format::from_raw(image.format.as_raw())?.plane(aspect)?;
         let vk::Extent3D { width, height, depth } = image.level_extent(layers.mip_level);
+        // `step` is the plane's chroma subsampling factor in x and y.
         let size = [width.div_ceil(plane.step[0]), height.div_ceil(plane.step[1]), depth];
         (has_level && has_layers).then_some(Subresource { size, format: plane.format })
     }
@@ -103,7 +105,7 @@ impl LimitValidator<'_> {
         let [src_bounds, dst_bounds] =
             if self.is(VuidSubject::CopyImageToImageInfo) { [&HOST_SRC, &HOST_DST] } else { [&COPY_SRC, &COPY_DST] };
         // In a copy between a 3D image and an array, the extent's depth is the array's layer count.
-        let flattened = |image: &Image, offset, extent: vk::Extent3D| {
+        let spans_in = |image: &Image, offset, extent: vk::Extent3D| {
             let depth = if image.image_type == vk::ImageType::TYPE_3D { extent.depth } else { 0 };
             spans(offset, extent.depth(depth))
         };
@@ -112,7 +114,7 @@ impl LimitValidator<'_> {
             let from = check.subresource_layers(src_bounds, src, &region.src_subresource);
             let to = check.subresource_layers(dst_bounds, dst, &region.dst_subresource);
             let Some((from, mut to)) = from.zip(to) else { continue };
-            check.about(src).region(src_bounds, from, flattened(src, region.src_offset, region.extent));
+            check.about(src).region(src_bounds, from, spans_in(src, region.src_offset, region.extent));
 
             // One block becomes one block, and the last of them may reach past the destination's edge.
             let mut extent = region.extent;
@@ -121,7 +123,7 @@ impl LimitValidator<'_> {
                 *size = size.div_ceil(from.format.block[axis]).saturating_mul(block);
                 to.size[axis] = to.size[axis].div_ceil(block).saturating_mul(block);
             }
-            check.about(dst).region(dst_bounds, to, flattened(dst, region.dst_offset, extent));
+            check.about(dst).region(dst_bounds, to, spans_in(dst, region.dst_offset, extent));
         }
     }
 

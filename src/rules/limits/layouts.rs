@@ -109,6 +109,7 @@ fn count<'a>(bindings: impl Iterator<Item = &'a BindingLayout>, types: &[Type]) 
 }
 
 impl LimitValidator<'_> {
+    /// Validates a descriptor set layout.
     pub fn set_layout(self, layout: &DescriptorSetLayout) {
         if layout.flags.contains(SetFlags::PUSH_DESCRIPTOR_KHR) {
             let total: u64 = layout.bindings.iter().map(|binding| u64::from(binding.count)).sum();
@@ -134,7 +135,7 @@ impl LimitValidator<'_> {
         let capabilities = &self.device().capabilities;
         per_stage_limits(capabilities).iter().for_each(|row| self.descriptor_count(layout, row, &Shaders::STAGES));
         per_layout_limits(capabilities).iter().for_each(|row| self.descriptor_count(layout, row, &[Stages::ALL]));
-        // That extension replaces these limits with higher ones.
+        // `VK_KHR_maintenance7` replaces these limits with higher ones.
         if !self.device().extensions.contains(c"VK_KHR_maintenance7") {
             dynamic_buffer_limits(capabilities)
                 .iter()
@@ -168,12 +169,13 @@ impl LimitValidator<'_> {
             counts.max().unwrap_or(0)
         };
         self.limit(row.ordinary.0, highest(false), row.ordinary.1);
-        // Without such a set the second limit adds nothing, as it is at least the first.
+        // Without an update-after-bind set, the `all` limit adds nothing: it is at least the `ordinary` one.
         if layout.sets.iter().flatten().any(|set| is_update_after_bind(set)) {
             self.limit(row.all.0, highest(true), row.all.1);
         }
     }
 
+    /// Validates `maxPerStageResources`, which counts descriptors and color attachments.
     pub(super) fn stage_resources(self, pipeline: &Pipeline, stage: Stages) {
         let types = [UNIFORM_BUFFER_TYPES, STORAGE_BUFFER_TYPES, SAMPLED_TYPES, STORAGE_IMAGE_TYPES, INPUT_TYPES];
         let all_sets = false;

@@ -3,6 +3,9 @@
 //! Each constant passed to a check is a rule (`Bound`) from the catalog, which holds the comparison, such as "at most"
 //! or "a multiple of". `value` compares with any number; `limit` compares with a device limit, unless that is 0
 //! (unknown); `about` names an object in the report; `is` tests which command or structure is being validated.
+//!
+//! `validation_data` is a slot on an object in which validation keeps its own state. `range` checks an offset, then
+//! offset + size, against a total.
 
 use std::ops::Range;
 use std::sync::Mutex;
@@ -37,7 +40,7 @@ impl LimitValidator<'_> {
         }
     }
 
-    /// Also remembers the range, for [`Self::mapped_range`].
+    /// Validates a mapping, and remembers its range for [`Self::mapped_range`].
     pub fn map(self, memory: &Object<DeviceMemory>, offset: u64, size: u64) {
         let bounds =
             if self.is(VuidSubject::MapMemory) { [&MAP_OFFSET, &MAP_END] } else { [&MAP_OFFSET_2, &MAP_END_2] };
@@ -96,6 +99,7 @@ impl LimitValidator<'_> {
         self.binding(bounds, memory, offset, required);
     }
 
+    /// Validates binding a resource to `memory` at `offset`.
     fn binding(
         self,
         [start, alignment, end]: [&'static Bound; 3],
@@ -111,6 +115,7 @@ impl LimitValidator<'_> {
         }
     }
 
+    /// Validates the argument of `vkGetImageSubresourceLayout`.
     pub fn subresource(self, image: &Object<Image>, subresource: &vk::ImageSubresource) {
         let check = self.about(image);
         check.value(&SUBRESOURCE_LEVEL, subresource.mip_level, image.levels);

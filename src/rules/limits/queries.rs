@@ -4,6 +4,8 @@
 //! constant passed to a check is a rule (`Bound`) from the catalog, which holds the comparison, such as "at most" or "a
 //! multiple of". `value` compares with any number; `limit` compares with a device limit, unless that is 0 (unknown);
 //! `about` names an object in the report; `is` tests which command or structure is being validated.
+//!
+//! `range` checks an offset, then offset + size, against a total.
 
 use ash::vk::{QueryResultFlags as Flags, QueryType};
 
@@ -98,6 +100,7 @@ impl LimitValidator<'_> {
         }
     }
 
+    /// Validates the range of queries, and the alignment of the stride and of `start`, an offset or an address.
     fn result_layout(
         self,
         [start_bound, stride_bound]: [&'static Bound; 2],

@@ -3,6 +3,9 @@
 //! Each constant passed to a check is a rule (`Bound`) from the catalog, which holds the comparison, such as "at most"
 //! or "a multiple of". `value` compares with any number; `limit` compares with a device limit, unless that is 0
 //! (unknown); `about` names an object in the report.
+//!
+//! `validation_data` is a slot on an object in which validation keeps its own state. `element` names an array element
+//! in the report.
 
 use std::sync::OnceLock;
 
@@ -31,12 +34,12 @@ fn far_edges(vk::Rect2D { offset, extent }: vk::Rect2D) -> [i128; 2] {
 
 impl LimitValidator<'_> {
     pub fn render_pass(self, pass: &RenderPass) {
-        let [views, index_bound] =
+        let [view_mask_bound, index_bound] =
             if pass.version2 { [&SUBPASS_VIEWS_2, &ATTACHMENT_INDEX_2] } else { [&SUBPASS_VIEWS, &ATTACHMENT_INDEX] };
         for (index, subpass) in pass.subpasses.iter().enumerate() {
             let check = self.element("pSubpasses", index);
             check.limit(&SUBPASS_COLOR_COUNT, subpass.colors.len() as u64, self.limits().max_color_attachments);
-            check.view_mask(views, subpass.view_mask);
+            check.view_mask(view_mask_bound, subpass.view_mask);
             let preserved = subpass.preserves.iter().copied().filter(|&index| index != vk::ATTACHMENT_UNUSED);
             if let Some(highest) = subpass.references().map(|reference| reference.index).chain(preserved).max() {
                 check.value(index_bound, highest, pass.attachments.len() as u64);
@@ -66,7 +69,7 @@ impl LimitValidator<'_> {
         let view_mask = pass.subpasses.iter().fold(0, |mask, subpass| mask | subpass.view_mask);
         // `bounds` is for [width, height, layers, highest view], and `size` is [width, height, layers].
         let validate = |check: LimitValidator, index: usize, bounds: [&'static Bound; 4], size: [u32; 3]| {
-            // Others, such as a fragment density map, may be smaller than the framebuffer.
+            // An attachment that no subpass references, such as a fragment density map, may be smaller.
             if pass.subpasses.iter().flat_map(Subpass::references).any(|reference| reference.index as usize == index) {
                 let check = check.element("pAttachments", index);
                 check.value(bounds[0], info.width, size[0]);
@@ -112,6 +115,7 @@ impl LimitValidator<'_> {
         }
         let last_cleared = pass.attachments.iter().rposition(|attachment| {
             let aspects = format_aspects(attachment.format);
+            // `main` holds the operations for color or depth.
             (attachment.main.load == vk::AttachmentLoadOp::CLEAR && aspects != vk::ImageAspectFlags::STENCIL)
                 || (attachment.stencil.load == vk::AttachmentLoadOp::CLEAR
                     && aspects.contains(vk::ImageAspectFlags::STENCIL))

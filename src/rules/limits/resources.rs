@@ -3,6 +3,8 @@
 //! Each constant passed to a check is a rule (`Bound`) from the catalog, which holds the comparison, such as "at most"
 //! or "a multiple of". `value` compares with any number; `limit` compares with a device limit, unless that is 0
 //! (unknown); `about` names an object in the report.
+//!
+//! `range` checks an offset, then offset + size, against a total. `float` is `limit` for floats.
 
 use ash::vk::{self, ImageCreateFlags as Flags, ImageUsageFlags as Usage, ImageViewType as ViewType};
 use texels::{Aspect, Format};
@@ -81,6 +83,7 @@ impl LimitValidator<'_> {
             self.limit(&ATTACHMENT_HEIGHT, height, self.limits().max_framebuffer_height);
         }
         if let Some(format) = Format::from_raw(image.format.as_raw()).filter(|format| format.is_ycbcr()) {
+            // The chroma subsampling factors. A single-plane 4:2:2 format has them as its texel block size.
             let [step_x, step_y] = format.plane(Aspect::Plane1).map_or(format.block, |chroma| chroma.step);
             self.value(&CHROMA_WIDTH, width, step_x);
             self.value(&CHROMA_HEIGHT, height, step_y);

@@ -63,6 +63,7 @@ impl LimitValidator<'_> {
         }
     }
 
+    /// Validates one capability or extension. `providers` are the versions, extensions and features that can enable it.
     fn declaration(
         self,
         [allowed, enabled]: [&'static Bound; 2],
@@ -126,7 +127,7 @@ impl LimitValidator<'_> {
         macro_rules! any_of {
             ($($feature:ident),+) => { $(features.$feature)||+ };
         }
-        // Its feature is not tracked, so the extension stands for it.
+        // The feature of this extension is not tracked, so it counts as enabled whenever the extension is.
         let has_float16_vector_atomics = || self.device().extensions.contains(c"VK_NV_shader_atomic_float16_vector");
         let (bound, is_enabled) = match (atomic.is_float, atomic.bits, atomic.class) {
             (false, 64, StorageBuffer | Uniform) => (&BUFFER_INT64_ATOMICS, features.shader_buffer_int64_atomics),

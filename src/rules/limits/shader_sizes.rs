@@ -45,6 +45,7 @@ impl LimitValidator<'_> {
         self.locations(shader.stage, interface);
         self.captures(interface);
         self.texel_offsets(&demands);
+        // Present only for a shader object, which has a layout of its own.
         if let Some(object) = &shader.object {
             self.shader_object_layout(&object.layout);
             self.push_constant_block(&OBJECT_PUSH_BLOCK, &object.layout, shader.stage, interface);
@@ -119,17 +120,17 @@ impl LimitValidator<'_> {
     }
 
     fn subgroups(self, stage: Stages, local_size: [u32; 3], request: SubgroupRequest) {
-        let control = &self.properties().vulkan13;
+        let vulkan13 = &self.properties().vulkan13;
         if let Some(size) = request.required_size {
-            self.limit(&MIN_SUBGROUP_SIZE, size, control.min_subgroup_size);
-            self.limit(&MAX_SUBGROUP_SIZE, size, control.max_subgroup_size);
+            self.limit(&MIN_SUBGROUP_SIZE, size, vulkan13.min_subgroup_size);
+            self.limit(&MAX_SUBGROUP_SIZE, size, vulkan13.max_subgroup_size);
         }
         if !(Stages::COMPUTE | Stages::TASK_EXT | Stages::MESH_EXT).contains(stage) {
             return;
         }
         let width = local_size[0];
         if let Some(size) = request.required_size.filter(|_| !self.is(VuidSubject::ShaderCreateInfo)) {
-            let max_invocations = u64::from(size) * u64::from(control.max_compute_workgroup_subgroups);
+            let max_invocations = u64::from(size) * u64::from(vulkan13.max_compute_workgroup_subgroups);
             self.limit(&SUBGROUP_COUNT, invocations(local_size), max_invocations);
             if request.requires_full {
                 self.limit(&REQUIRED_FULL_SUBGROUPS, width, size);
@@ -137,7 +138,7 @@ impl LimitValidator<'_> {
         }
         if request.requires_full && request.allows_varying_size {
             let bound = self.stage_or_object([&STAGE_VARYING_SUBGROUPS, &OBJECT_VARYING_SUBGROUPS]);
-            self.limit(bound, width, control.max_subgroup_size);
+            self.limit(bound, width, vulkan13.max_subgroup_size);
         } else if request.requires_full && request.required_size.is_none() {
             let bound = self.stage_or_object([&STAGE_FULL_SUBGROUPS, &OBJECT_FULL_SUBGROUPS]);
             self.limit(bound, width, self.properties().vulkan11.subgroup_size);
@@ -184,7 +185,7 @@ impl LimitValidator<'_> {
         }
     }
 
-    /// The table in `interfaces-iointerfaces-limits`. A location has four components.
+    /// Validates the numbers of input and output locations. A location has four components.
     fn locations(self, stage: Stages, interface: &ShaderInterface) {
         let limits = self.limits();
         let [max_inputs, max_outputs] = match stage {

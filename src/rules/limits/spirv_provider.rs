@@ -10,9 +10,9 @@ use crate::state::capabilities::{Features, Properties};
 
 #[derive(Clone, Copy)]
 pub enum Provider {
-    /// Vulkan 1.x or later.
+    /// The Vulkan 1.x with this minor version, or a later one.
     Version(u32),
-    /// Also stands for a feature that is not tracked. The CPU back end has no such extension.
+    /// An enabled extension. Also used in place of a feature of it that Felsite does not track.
     Extension(&'static CStr),
     Feature(&'static str, fn(&Features) -> bool),
     Property(&'static str, fn(&Properties) -> vk::Bool32),
@@ -27,7 +27,7 @@ impl Provider {
             Self::Extension(name) => device.extensions.contains(name),
             Self::Feature(_, flag) => flag(&device.features),
             Self::Property(_, flag) => flag(properties) != vk::FALSE,
-            // Every device has the basic operations, so an empty set means that the other driver did not answer.
+            // Every device has the basic operations, so an empty set means that the underlying driver reported none.
             Self::SubgroupOperations(operations) => {
                 let supported = properties.vulkan11.subgroup_supported_operations;
                 supported.is_empty() || supported.contains(operations)

@@ -3,6 +3,9 @@
 //! Each constant passed to a check is a rule (`Bound`) from the catalog, which holds the comparison, such as "at most"
 //! or "a multiple of". `value` compares with any number; `about` names an object in the report; `is` tests which
 //! command or structure is being validated.
+//!
+//! `range` checks an offset, then offset + size, against a total; `indices` does the same for mip levels or layers.
+//! `element` names an array element in the report.
 
 use ash::vk;
 
@@ -48,7 +51,7 @@ impl LimitValidator<'_> {
     pub fn image_barrier(self, image: &Object<Image>, range: &vk::ImageSubresourceRange) {
         let check = self.about(image);
         check.indices([&BARRIER_BASE_LEVEL, &BARRIER_LEVELS], range.base_mip_level, range.level_count, image.levels);
-        // With that extension, the layers of such an image are its depth slices.
+        // With `VK_KHR_maintenance9`, the layers of a 2D-array-compatible 3D image are its depth slices.
         if !image.flags.contains(vk::ImageCreateFlags::TYPE_2D_ARRAY_COMPATIBLE)
             || !self.device().extensions.contains(c"VK_KHR_maintenance9")
         {

@@ -1,7 +1,9 @@
-//! Compares values with limits, and words the report when one fails. A comparison that passes costs one branch.
+//! Compares values with limits, and writes the report when one fails. A comparison that passes costs one branch.
 //!
 //! Pass-through is the mode in which Felsite validates calls and an underlying Vulkan driver executes them. A subject
 //! is the command or structure that a VUID names.
+//!
+//! A `Bound` is a rule from the catalog that relation_holds one value with one limit.
 
 use std::cell::Cell;
 use std::fmt::Display;
@@ -61,6 +63,7 @@ impl<'a> LimitValidator<'a> {
         self.call.device
     }
 
+    /// Reports a feature that is used but not enabled.
     pub(super) fn features(self) -> &'a Features {
         &self.call.device.features
     }
@@ -73,6 +76,7 @@ impl<'a> LimitValidator<'a> {
         self.properties().limits()
     }
 
+    /// Whether the call is this command, or takes this structure.
     pub(super) fn is(self, subject: VuidSubject) -> bool {
         self.call.subjects.contains(&subject)
     }
@@ -84,7 +88,7 @@ impl<'a> LimitValidator<'a> {
         let limit = limit.into();
         let holds = match bound.relation {
             Relation::MultipleOf => is_multiple(value as u64, limit as u64),
-            relation => compares(relation, value, limit),
+            relation => relation_holds(relation, value, limit),
         };
         if !holds {
             self.report_values(bound, &value, &limit);
@@ -103,7 +107,7 @@ impl<'a> LimitValidator<'a> {
     /// Like [`Self::limit`]. A NaN fails.
     #[inline]
     pub(super) fn float(self, bound: &'static Bound, value: f32, limit: f32) {
-        if limit != 0.0 && !compares(bound.relation, value, limit) {
+        if limit != 0.0 && !relation_holds(bound.relation, value, limit) {
             self.report_values(bound, &value, &limit);
         }
     }
@@ -173,7 +177,7 @@ pub(super) fn sum(a: impl Into<i128>, b: impl Into<i128>) -> i128 {
 }
 
 #[inline]
-fn compares<T: PartialOrd + From<u8>>(relation: Relation, value: T, limit: T) -> bool {
+fn relation_holds<T: PartialOrd + From<u8>>(relation: Relation, value: T, limit: T) -> bool {
     match relation {
         Relation::AtMost => value <= limit,
         Relation::Below => value < limit,

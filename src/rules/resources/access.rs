@@ -49,7 +49,9 @@ pub(super) struct DescriptorAccess<'a> {
     pub set: &'a SetUse<'a>,
     pub shader: &'a ShaderInterface,
     pub variable: &'a ResourceVariable,
+    /// The index into the descriptor array.
     pub element: u32,
+    /// What the instructions do with it: read, write, sample and so on.
     pub usage: Usage,
 }
 

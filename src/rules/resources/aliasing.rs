@@ -15,18 +15,20 @@ pub fn overlaps(view: &ImageView, attachment: &ImageView, aspects: vk::ImageAspe
     if Ref::ptr_eq(&view.image, &attachment.image) {
         return view.subresources.overlaps(&attached);
     }
-    let (Some(ours), Some(theirs)) = (view.image.bindings[0].get(), attachment.image.bindings[0].get()) else {
+    // The memory binding of each image's first plane.
+    let (Some(in_view), Some(in_attachment)) = (view.image.bindings[0].get(), attachment.image.bindings[0].get())
+    else {
         return false;
     };
-    if !Ref::ptr_eq(&ours.memory, &theirs.memory) {
+    if !Ref::ptr_eq(&in_view.memory, &in_attachment.memory) {
         return false;
     }
-    if ours.offset == theirs.offset && have_same_memory_layout(&view.image, &attachment.image) {
+    if in_view.offset == in_attachment.offset && have_same_memory_layout(&view.image, &attachment.image) {
         return view.subresources.overlaps(&attached);
     }
-    let ours = certain_bytes(&view.image, &view.subresources, ours.offset, knows_sizes);
-    let theirs = certain_bytes(&attachment.image, &attached, theirs.offset, knows_sizes);
-    ours.start.max(theirs.start) < ours.end.min(theirs.end)
+    let in_view = certainly_occupied_bytes(&view.image, &view.subresources, in_view.offset, knows_sizes);
+    let in_attachment = certainly_occupied_bytes(&attachment.image, &attached, in_attachment.offset, knows_sizes);
+    in_view.start.max(in_attachment.start) < in_view.end.min(in_attachment.end)
 }
 
 fn have_same_memory_layout(a: &Image, b: &Image) -> bool {
@@ -36,7 +38,7 @@ fn have_same_memory_layout(a: &Image, b: &Image) -> bool {
 }
 
 /// Bytes of the allocation that `range` occupies however the image is tiled. `offset` is where the image is bound.
-fn certain_bytes(image: &Image, range: &SubresourceRange, offset: u64, knows_sizes: bool) -> Range<u64> {
+fn certainly_occupied_bytes(image: &Image, range: &SubresourceRange, offset: u64, knows_sizes: bool) -> Range<u64> {
     let aspects = format_aspects(image.format);
     let has_two_aspects = aspects == vk::ImageAspectFlags::DEPTH | vk::ImageAspectFlags::STENCIL;
     let first_aspect = if has_two_aspects { vk::ImageAspectFlags::DEPTH } else { aspects };

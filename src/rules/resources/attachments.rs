@@ -82,23 +82,23 @@ fn validate_subpass_input(
     index: Option<u32>,
 ) {
     let Some(current) = &rendering.subpass else { return };
-    let described =
+    let description =
         index.and_then(|index| current.render_pass.attachment(current.subpass()?.inputs.get(index as usize)?));
-    let (Some(index), Some(described)) = (index, described) else {
+    let (Some(index), Some(description)) = (index, description) else {
         return access.report(
             &INPUT_INDEX,
             view,
-            format_args!("has {}, but the subpass has no such input attachment", describe(index)),
+            format_args!("has {}, but the subpass has no such input attachment", describe_input_index(index)),
         );
     };
     let attached = rendering.inputs.get(index as usize).and_then(Option::as_ref);
-    if view.format != described.format {
+    if view.format != description.format {
         access.report(
             &INPUT_VIEW,
             view,
             format_args!(
                 "holds a view of {:?}, but input attachment {index} has the format {:?}",
-                view.format, described.format
+                view.format, description.format
             ),
         );
     } else if let Some(attached) = attached.filter(|attached| !is_equivalent(view, attached, None)) {
@@ -132,7 +132,7 @@ fn validate_rendering_input(
             (None, Some(_)) => &SHADER_OBJECT_INPUT_INDEX,
             (None, None) => &SHADER_OBJECT_INPUT_WITHOUT_INDEX,
         };
-        access.report(rule, view, format_args!("has {}, which no attachment maps to", describe(index)));
+        access.report(rule, view, format_args!("has {}, which no attachment maps to", describe_input_index(index)));
     } else if let Some((target, expected)) = attached.first()
         && !attached.iter().any(|(target, attachment)| is_equivalent(view, &attachment.view, Some(*target)))
     {
@@ -146,7 +146,7 @@ fn validate_rendering_input(
     }
 }
 
-fn describe(index: Option<u32>) -> String {
+fn describe_input_index(index: Option<u32>) -> String {
     index.map_or("no input attachment index".into(), |index| format!("the input attachment index {index}"))
 }
 
@@ -164,6 +164,7 @@ pub fn validate_alias(access: &DescriptorAccess, range: &BufferRange) {
         })
     };
     if let Some(target) = RenderTarget::all(rendering).find(is_alias) {
+        // Reading the memory of an attachment is a feedback loop.
         let rule = if access.writes() { &ATTACHMENT_WRITTEN } else { &LOOP_ACCESS };
         access.report(rule, &range.buffer, format_args!("is a buffer that aliases the memory of {target}"));
     }

@@ -37,7 +37,7 @@ impl SetUse<'_> {
     /// 2. Every element that may be used must be valid.
     /// 3. Every element that is certainly used must match the declaration and, at submission, the image's layout.
     fn validate_variable(&self, shader: &ShaderInterface, variable: &ResourceVariable, layout: &BindingLayout) {
-        // Only execution shows which elements of such a binding are used.
+        // Only execution shows which elements of a partially bound binding are used.
         if layout.flags.contains(Flags::PARTIALLY_BOUND) {
             return;
         }
@@ -49,10 +49,10 @@ impl SetUse<'_> {
         };
         let descriptors = &self.contents.descriptors[self.set.binding_range(layout)];
         let access = |element| DescriptorAccess { set: self, shader, variable, element, usage: variable.usage };
-        let constant = constant_elements(variable);
+        let constant_indices = constant_elements(variable);
 
         if is_due && !can_consume(variable.kind, layout.descriptor_type) {
-            let first = access(constant.first().copied().unwrap_or(0));
+            let first = access(constant_indices.first().copied().unwrap_or(0));
             return self.call.violation(&DESCRIPTOR_INVALID).with_object(self.set).proceed_if(true).report(
                 format_args!(
                     "{first} is declared as {:?}, but has the descriptor type {:?}",
@@ -62,14 +62,14 @@ impl SetUse<'_> {
         }
         if is_due || may_be_destroyed {
             // An index that is computed could name any element.
-            let possible = if constant.is_empty() { variable.count.unwrap_or(u32::MAX) } else { 0 };
-            let mut elements = constant.iter().copied().chain(0..possible.min(descriptors.len() as u32));
+            let reachable_count = if constant_indices.is_empty() { variable.count.unwrap_or(u32::MAX) } else { 0 };
+            let mut elements = constant_indices.iter().copied().chain(0..reachable_count.min(descriptors.len() as u32));
             let invalid = elements
                 .find_map(|element| Some((element, self.why_invalid(variable, descriptors.get(element as usize)?)?)));
             if let Some((element, reason)) = invalid {
                 let rule =
                     if variable.kind == BindingKind::InputAttachment { &INPUT_DESCRIPTOR } else { &DESCRIPTOR_INVALID };
-                let violation = self.call.violation(rule).with_object(self.set).proceed_if(constant.is_empty());
+                let violation = self.call.violation(rule).with_object(self.set).proceed_if(constant_indices.is_empty());
                 return violation.report(format_args!("{} {reason}", access(element)));
             }
         }
@@ -81,7 +81,7 @@ impl SetUse<'_> {
                 self.call.passes(|| self.validate_image(&access, used, (layout, descriptor), is_due))
             });
         } else if is_due {
-            _ = constant.iter().all(|&element| {
+            _ = constant_indices.iter().all(|&element| {
                 let descriptor = descriptors.get(element as usize);
                 descriptor.is_none_or(|descriptor| self.call.passes(|| access(element).validate(descriptor)))
             });
@@ -96,6 +96,7 @@ impl SetUse<'_> {
         (layout, descriptor): (&BindingLayout, &Descriptor),
         is_due: bool,
     ) {
+        // An access is static if it counts as a use of the descriptor even without being executed.
         if !static_use::is_static(access.shader, access.variable, used, (layout, descriptor))
             || (is_due && !self.call.passes(|| access.validate(descriptor)))
         {

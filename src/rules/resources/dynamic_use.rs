@@ -30,7 +30,7 @@ pub struct DynamicUse<'a> {
 }
 
 impl<'a> DynamicUse<'a> {
-    /// The accesses found by reflection that match the instruction. They keep operands that compilation dropped.
+    /// The accesses found by reflection that match the instruction. They have image operands that `executed` lacks.
     pub fn candidates(&self) -> impl Iterator<Item = &'a StaticAccess> {
         let executed = self.executed;
         let may_select = |element: Option<u32>, location: DescriptorLocation| {
@@ -38,10 +38,11 @@ impl<'a> DynamicUse<'a> {
         };
         self.variable.accesses.iter().filter(move |access| {
             let has_same_sampler = match (access.sampler, executed.sampler) {
-                (Some(ours), Some(theirs)) => {
-                    (ours.set, ours.binding) == (theirs.set, theirs.binding) && may_select(ours.element, theirs)
+                (Some(reflected), Some(actual)) => {
+                    (reflected.set, reflected.binding) == (actual.set, actual.binding)
+                        && may_select(reflected.element, actual)
                 }
-                (ours, theirs) => ours.is_none() && theirs.is_none(),
+                (reflected, actual) => reflected.is_none() && actual.is_none(),
             };
             may_select(access.element, executed.image)
                 && has_same_sampler
@@ -53,6 +54,7 @@ impl<'a> DynamicUse<'a> {
     pub fn validate(&self, set: &SetUse, used: &StaticAccess) {
         let Self { executed, shader, variable, image: (layout, descriptor), .. } = *self;
         let access = DescriptorAccess { set, shader, variable, element: executed.image.element, usage: used.usage };
+        // A static access counts as a use without being executed, so an earlier phase has validated it.
         let is_static = static_use::is_static(shader, variable, used, self.image);
         if !is_static && !set.call.passes(|| access.validate(descriptor)) {
             return;

@@ -11,6 +11,8 @@ use crate::state::{ImageView, Ref, Sampler};
 
 pub fn validate_view(access: &DescriptorAccess, view: &Ref<ImageView>) {
     let uses = access.usage.processing;
+    // `weighted` is the image being filtered, and `as_weights` the one with the weights. `window` is a block match of
+    // the window or gather kind.
     let required_features = [
         (uses.weighted, &WEIGHTED_IMAGE, Feature::WEIGHT_SAMPLED_IMAGE_QCOM),
         (uses.as_weights, &WEIGHT_IMAGE, Feature::WEIGHT_IMAGE_QCOM),

@@ -16,6 +16,7 @@ struct TexelRules {
     write_without_format: &'static Rule,
     read_without_format: &'static Rule,
     write_components: &'static Rule,
+    /// Violated if the format has 64-bit components and the declaration does not. The next is the reverse.
     needs_64_bits: &'static Rule,
     needs_32_bits: &'static Rule,
     sparse_atomics: &'static Rule,
@@ -122,6 +123,7 @@ pub fn validate_texel_buffer(access: &DescriptorAccess, view: &Ref<BufferView>) 
     }
 }
 
+/// Validates the component width, atomics, access without a format, and the number of components written.
 fn validate_texels<T>(
     access: &DescriptorAccess,
     view: &Ref<T>,
@@ -175,6 +177,7 @@ fn validate_texels<T>(
 }
 
 /// `expected` is the layout that the descriptor was written with.
+/// `timeline` selects the image layouts as tracked at submission, or at execution.
 pub fn validate_layout(access: &DescriptorAccess, view: &Ref<ImageView>, expected: Layout, timeline: LayoutTimeline) {
     let differs = |aspect, actual| canonical_layout(actual, aspect) != canonical_layout(expected, aspect);
     if let Some(actual) = view.image.find_layout_on(timeline, &view.subresources, differs) {

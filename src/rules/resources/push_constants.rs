@@ -35,37 +35,37 @@ impl UsedWords {
 pub struct PushedWords(SmallVec<[Push; 2]>);
 
 struct Push {
-    /// Identifies the layout's ranges: [`PipelineLayout::push_constant_fingerprint`].
-    ranges: u64,
+    /// A hash of the layout's ranges: [`PipelineLayout::push_constant_fingerprint`].
+    fingerprint: u64,
     words: u64,
 }
 
 impl PushedWords {
     pub fn record(&mut self, layout: &PipelineLayout, bytes: Range<u32>) {
-        let ranges = layout.push_constant_fingerprint;
+        let fingerprint = layout.push_constant_fingerprint;
         let mut words = word_mask(bytes);
         if let [only] = &mut self.0[..]
-            && only.ranges == ranges
+            && only.fingerprint == fingerprint
         {
             only.words |= words;
             return;
         }
-        words |= self.pushed_with(ranges);
+        words |= self.pushed_with(fingerprint);
         self.0.iter_mut().for_each(|push| push.words &= !words);
-        self.0.push(Push { ranges, words });
+        self.0.push(Push { fingerprint, words });
         self.0.retain(|push| push.words != 0);
     }
 
-    fn pushed_with(&self, ranges: u64) -> u64 {
-        self.0.iter().find(|push| push.ranges == ranges).map_or(0, |push| push.words)
+    fn pushed_with(&self, fingerprint: u64) -> u64 {
+        self.0.iter().find(|push| push.fingerprint == fingerprint).map_or(0, |push| push.words)
     }
 
     #[inline]
     pub fn validate(&self, call: &CallContext, layout: &PipelineLayout, used: UsedWords) {
         let compatible = self.pushed_with(layout.push_constant_fingerprint);
-        let missing = if used.loaded == 0 && used.declared & compatible == 0 { used.declared } else { used.loaded };
-        if missing & !compatible != 0 {
-            self.report(call, missing & !compatible, compatible);
+        let required = if used.loaded == 0 && used.declared & compatible == 0 { used.declared } else { used.loaded };
+        if required & !compatible != 0 {
+            self.report(call, required & !compatible, compatible);
         }
     }
 

@@ -120,6 +120,7 @@ impl Sampling<'_> {
         }
     }
 
+    /// Validates cubic filtering, range-clamp reduction and corner-sampled images, which come from extensions.
     fn validate_vendor_state(&self) {
         let Self { access, view, sampler, .. } = self;
         if self.filters_with(vk::Filter::CUBIC_EXT) {
@@ -146,16 +147,16 @@ impl Sampling<'_> {
     fn validate_cubic(&self) {
         let Self { access, view, sampler, .. } = self;
         let device = access.set.call.device;
-        let is_clamped = sampler.reduction == Reduction::WEIGHTED_AVERAGE_RANGECLAMP_QCOM;
+        let has_range_clamp = sampler.reduction == Reduction::WEIGHTED_AVERAGE_RANGECLAMP_QCOM;
         let has_other_weights = sampler.cubic_weights != vk::CubicFilterWeightsQCOM::CATMULL_ROM;
         let is_volume_or_cube = matches!(view.view_type, ViewType::TYPE_3D | ViewType::CUBE | ViewType::CUBE_ARRAY);
-        let has_view_limits = device.extensions.ext_filter_cubic;
+        let reports_support_per_view = device.extensions.ext_filter_cubic;
         let rules = [
             (!format_and_features(view).1.contains(Feature::SAMPLED_IMAGE_FILTER_CUBIC_EXT), &CUBIC_FORMAT),
-            (!has_view_limits && is_volume_or_cube, &CUBIC_VIEW_TYPE),
-            (has_view_limits && self.has_min_max_reduction() && !view.supports_cubic_minmax, &CUBIC_MIN_MAX),
-            (has_view_limits && !view.supports_cubic, &CUBIC_VIEW),
-            (is_clamped && !device.features.cubic_range_clamp, &CUBIC_RANGE_CLAMP_FEATURE),
+            (!reports_support_per_view && is_volume_or_cube, &CUBIC_VIEW_TYPE),
+            (reports_support_per_view && self.has_min_max_reduction() && !view.supports_cubic_minmax, &CUBIC_MIN_MAX),
+            (reports_support_per_view && !view.supports_cubic, &CUBIC_VIEW),
+            (has_range_clamp && !device.features.cubic_range_clamp, &CUBIC_RANGE_CLAMP_FEATURE),
             (has_other_weights && !device.features.selectable_cubic_weights, &CUBIC_WEIGHTS),
         ];
         if let Some((_, rule)) = rules.into_iter().find(|&(is_violated, _)| is_violated) {

@@ -124,6 +124,8 @@ impl BindingValidator {
                             shaders: Arc::clone(&used.shaders),
                             index: index as u32,
                             set: Ref::clone(set),
+                            // Counts the updates that invalidate command buffers, so that submission can detect a later
+                            // one.
                             invalidations: set.invalidations(),
                             labels: bound.labels.clone(),
                         }));
@@ -139,9 +141,15 @@ impl BindingValidator {
 
 /// Whether the descriptors come from sets, and not from descriptor buffers, whose contents are opaque. Reports a mix of
 /// the two.
-fn uses_descriptor_sets(call: &CallContext, point: &BindPointState, layout: &PipelineLayout, uses_any: bool) -> bool {
+fn uses_descriptor_sets(
+    call: &CallContext,
+    point: &BindPointState,
+    layout: &PipelineLayout,
+    uses_any_set: bool,
+) -> bool {
     use vk::DescriptorSetLayoutCreateFlags as Flags;
     let mut layouts = layout.sets.iter().flatten().peekable();
+    // `set_offsets` are those of `vkCmdSetDescriptorBufferOffsetsEXT`.
     let has_offsets = layouts.peek().is_some() && point.set_offsets.iter().any(Option::is_some);
     let Some(pipeline) = &point.pipeline else {
         return !layouts.any(|set| set.flags.contains(Flags::DESCRIPTOR_BUFFER_EXT));
@@ -150,11 +158,11 @@ fn uses_descriptor_sets(call: &CallContext, point: &BindPointState, layout: &Pip
     let is_pushed = |bound: &BoundSet| bound.set.layout.flags.contains(Flags::PUSH_DESCRIPTOR_KHR);
     if is_for_buffers && layouts.peek().is_some() && !point.sets.iter().flatten().all(is_pushed) {
         call.violation(&SETS_FOR_BUFFER_PIPELINE)
-            .proceed_if(!uses_any)
+            .proceed_if(!uses_any_set)
             .report("the pipeline was created for descriptor buffers, but descriptor sets are bound");
     } else if !is_for_buffers && has_offsets {
         call.violation(&BUFFERS_FOR_SET_PIPELINE)
-            .proceed_if(!uses_any)
+            .proceed_if(!uses_any_set)
             .report("the pipeline was created for descriptor sets, but descriptor buffer offsets are set");
     }
     !is_for_buffers && !has_offsets
@@ -179,6 +187,7 @@ fn bound_set<'a>(
         return None;
     };
     let actual = &bound.set.layout;
+    // The expected set layout, if its hash differs from that of the bound one.
     let different = layout.set(index).filter(|expected| expected.fingerprint != actual.fingerprint);
     let has_same_bindings = different.is_none_or(|expected| expected.has_same_bindings(actual));
     let problem = if !has_same_bindings {

@@ -26,6 +26,7 @@ pub fn is_static(
     };
     let may_be_avoided =
         variable.is_aliased && !access.is_unconditional && shader.bindings.iter().any(is_matching_alias);
+    // `element` is `None` if the array index is computed at run time.
     access.element.is_some() && !layout.flags.contains(Flags::PARTIALLY_BOUND) && !may_be_avoided
 }
 

@@ -1,7 +1,10 @@
 //! Limits on descriptor set layouts and pipeline layouts.
 //!
 //! A table starts with `TOPIC: when it is checked;`. A row is one rule: `NAME = [commands or structures] "VUID suffix",
-//! "value" Relation "limit", FIX;`, where `FIX` names the advice that a report gives. `if` words a precondition.
+//! "value" Relation "limit", FIX;`, where `FIX` names the advice that a report gives. `if` gives a precondition.
+//!
+//! A `STAGE_` count is per shader stage, and a `LAYOUT_` count is over the whole pipeline layout. `ALL_` includes the
+//! update-after-bind sets.
 
 use super::bound::*;
 

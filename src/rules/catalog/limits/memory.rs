@@ -1,7 +1,9 @@
 //! Limits on allocating, mapping and binding device memory.
 //!
 //! A table starts with `TOPIC: when it is checked;`. A row is one rule: `NAME = [commands or structures] "VUID suffix",
-//! "value" Relation "limit", FIX;`, where `FIX` names the advice that a report gives. `if` words a precondition.
+//! "value" Relation "limit", FIX;`, where `FIX` names the advice that a report gives. `if` gives a precondition.
+//!
+//! `_2` marks the rule of the `*2` command. `_ATOM` is alignment to `nonCoherentAtomSize`.
 
 use super::bound::*;
 

@@ -1,7 +1,7 @@
 //! The rules on limits, alignments, ranges and features, with the VUIDs of Vulkan 1.4.341.
 //!
-//! Nearly all of them compare one value with one limit. So each row is a [`Bound`], whose relation both drives the
-//! check and words the requirement.
+//! Nearly all of them compare one value with one limit. So each row is a [`Bound`], whose relation, such as "at most",
+//! gives both the comparison and the text of the requirement.
 
 #[macro_use]
 mod bound;

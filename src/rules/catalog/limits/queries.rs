@@ -1,7 +1,9 @@
 //! Limits on query indices and query results.
 //!
 //! A table starts with `TOPIC: when it is checked;`. A row is one rule: `NAME = [commands or structures] "VUID suffix",
-//! "value" Relation "limit", FIX;`, where `FIX` names the advice that a report gives. `if` words a precondition.
+//! "value" Relation "limit", FIX;`, where `FIX` names the advice that a report gives. `if` gives a precondition.
+//!
+//! `FEEDBACK` is transform feedback, and `_VIEWS` is multiview. `_2` marks the rule of the `*2` command.
 
 use super::bound::*;
 

@@ -1,8 +1,11 @@
 //! Limits on render passes, framebuffers and render areas.
 //!
 //! A table starts with `TOPIC: when it is checked;`. A row is one rule: `NAME = [commands or structures] "VUID suffix",
-//! "value" Relation "limit", FIX;`, where `FIX` names the advice that a report gives. `if` words a precondition.
+//! "value" Relation "limit", FIX;`, where `FIX` names the advice that a report gives. `if` gives a precondition.
 //! `omits` says what is not checked.
+//!
+//! `PASS_AREA_` rules are for render pass objects, and `AREA_` rules for dynamic rendering. `_2` marks the rule of
+//! `vkCreateRenderPass2`.
 
 use super::bound::*;
 

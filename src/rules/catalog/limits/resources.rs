@@ -1,8 +1,11 @@
 //! Limits on buffers, images, their views and samplers.
 //!
 //! A table starts with `TOPIC: when it is checked;`. A row is one rule: `NAME = [commands or structures] "VUID suffix",
-//! "value" Relation "limit", FIX;`, where `FIX` names the advice that a report gives. `if` words a precondition.
+//! "value" Relation "limit", FIX;`, where `FIX` names the advice that a report gives. `if` gives a precondition.
 //! `omits` says what is not checked.
+//!
+//! "Such an image" has the same format, type, tiling, usage and flags. `FromOneTo` means from 1 to the limit,
+//! inclusive.
 
 use super::bound::*;
 

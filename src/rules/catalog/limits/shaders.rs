@@ -1,9 +1,12 @@
 //! Limits on the capabilities, extensions and sizes of shaders.
 //!
 //! A table starts with `TOPIC: when it is checked;`. A row is one rule: `NAME = [commands or structures] "VUID suffix",
-//! "value" Relation "limit", FIX;`, where `FIX` names the advice that a report gives. `if` words a precondition.
+//! "value" Relation "limit", FIX;`, where `FIX` names the advice that a report gives. `if` gives a precondition.
 //! `omits` says what is not checked. Pass-through is the mode in which Felsite validates calls and an underlying Vulkan
 //! driver executes them.
+//!
+//! In a name, `STAGE` is a stage of a pipeline, `OBJECT` a shader object, and `FEEDBACK` transform feedback. An
+//! extension "stands for" a feature when enabling it counts as enabling the feature.
 
 use super::bound::*;
 

@@ -1,7 +1,10 @@
 //! Limits on copies, blits, resolves, clears and barriers.
 //!
 //! A table starts with `TOPIC: when it is checked;`. A row is one rule: `NAME = [commands or structures] "VUID suffix",
-//! "value" Relation "limit", FIX;`, where `FIX` names the advice that a report gives. `if` words a precondition.
+//! "value" Relation "limit", FIX;`, where `FIX` names the advice that a report gives. `if` gives a precondition.
+//!
+//! An `UPLOAD` copies from a buffer or host memory to an image, and a `DOWNLOAD` the other way. `HOST_` is an
+//! image-to-image copy on the host, and `_2` marks the rule of the `*2` command.
 
 use super::bound::*;
 
