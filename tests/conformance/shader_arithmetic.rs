@@ -6,11 +6,13 @@ use harness::*;
 
 use crate::support::*;
 
-fn integers(expression: &str, expected: fn(u32, u32) -> u32) {
+/// `expression` is GLSL with the operands `a` and `b`. It can use `c` for an output parameter.
+fn check_integer_expression(expression: &str, expected: fn(u32, u32) -> u32) {
     let edges = [0, 1, 2, 31, 32, 0xffff, 0x7fff_ffff, 0x8000_0000, u32::MAX];
     let mut random = Random(5);
     let mut operand = || if random.below(3) == 0 { random.pick(&edges) } else { random.next_u32() >> random.below(32) };
     let inputs: Vec<_> = (0..1000).map(|_| [operand(), operand(), 0, 0]).collect();
+    // `eval_glsl` runs the statements once for each input `v`, and returns each `result`.
     let actual = Gpu::new().eval_glsl(
         "uvec4",
         "",
@@ -22,7 +24,7 @@ fn integers(expression: &str, expected: fn(u32, u32) -> u32) {
 }
 
 // `cases!` makes a test of each row `name(arguments)`, which calls the function named before the brace.
-cases!(integers {
+cases!(check_integer_expression {
     add_and_multiply("a * b + a - b", |a, b| a.wrapping_mul(b).wrapping_add(a).wrapping_sub(b)),
     divide("a / max(b, 1)", |a, b| a / b.max(1)),
     remainder("a % max(b, 1)", |a, b| a % b.max(1)),
@@ -45,7 +47,7 @@ cases!(integers {
 });
 
 /// `bound` is a relative error, or an absolute one where the result's magnitude is below 1.
-fn floats(expression: &str, [low, high]: [f32; 2], bound: f64, expected: fn(f64, f64) -> f64) {
+fn check_float_expression(expression: &str, [low, high]: [f32; 2], bound: f64, expected: fn(f64, f64) -> f64) {
     let inputs = Random(6).vectors(1000, low, high);
     let actual =
         Gpu::new().eval_glsl("vec4", "", &format!("float a = v.x, b = v.y; result.x = {expression}"), &[], &inputs);
@@ -55,21 +57,22 @@ fn floats(expression: &str, [low, high]: [f32; 2], bound: f64, expected: fn(f64,
     });
 }
 
+/// One unit in the last place of 1.0.
 const ULP: f64 = f32::EPSILON as f64;
-const WIDE: [f32; 2] = [-100.0, 100.0];
+const WITHIN_100: [f32; 2] = [-100.0, 100.0];
 const POSITIVE: [f32; 2] = [0.001, 1000.0];
 const WITHIN_PI: [f32; 2] = [-3.0, 3.0];
 
-cases!(floats {
-    sum("a + b", WIDE, ULP / 2.0, |a, b| a + b),
-    product("a * b", WIDE, ULP / 2.0, |a, b| a * b),
+cases!(check_float_expression {
+    sum("a + b", WITHIN_100, ULP / 2.0, |a, b| a + b),
+    product("a * b", WITHIN_100, ULP / 2.0, |a, b| a * b),
     quotient("a / b", POSITIVE, 2.5 * ULP, |a, b| a / b),
-    floor("floor(a)", WIDE, 0.0, |a, _| a.floor()),
-    ceil("ceil(a)", WIDE, 0.0, |a, _| a.ceil()),
-    trunc("trunc(a)", WIDE, 0.0, |a, _| a.trunc()),
-    round_even("roundEven(floor(a) / 2)", WIDE, 0.0, |a, _| (a.floor() / 2.0).round_ties_even()),
-    fract("fract(a)", WIDE, ULP, |a, _| a - a.floor()),
-    clamp("clamp(a, -7, abs(b))", WIDE, 0.0, |a, b| a.clamp(-7.0, b.abs())),
+    floor("floor(a)", WITHIN_100, 0.0, |a, _| a.floor()),
+    ceil("ceil(a)", WITHIN_100, 0.0, |a, _| a.ceil()),
+    trunc("trunc(a)", WITHIN_100, 0.0, |a, _| a.trunc()),
+    round_even("roundEven(floor(a) / 2)", WITHIN_100, 0.0, |a, _| (a.floor() / 2.0).round_ties_even()),
+    fract("fract(a)", WITHIN_100, ULP, |a, _| a - a.floor()),
+    clamp("clamp(a, -7, abs(b))", WITHIN_100, 0.0, |a, b| a.clamp(-7.0, b.abs())),
     sqrt("sqrt(a)", POSITIVE, 5.0 * ULP, |a, _| a.sqrt()),
     inverse_sqrt("inversesqrt(a)", POSITIVE, 2.0 * ULP, |a, _| 1.0 / a.sqrt()),
     exp("exp(a)", [-10.0, 10.0], 23.0 * ULP, |a, _| a.exp()),
@@ -80,10 +83,10 @@ cases!(floats {
     sin("sin(a)", WITHIN_PI, 4096.0 * ULP, |a, _| a.sin()),
     cos("cos(a)", WITHIN_PI, 4096.0 * ULP, |a, _| a.cos()),
     asin("asin(a)", [-1.0, 1.0], 4096.0 * ULP, |a, _| a.asin()),
-    atan2("atan(a, b)", WIDE, 4096.0 * ULP, f64::atan2),
+    atan2("atan(a, b)", WITHIN_100, 4096.0 * ULP, f64::atan2),
     tanh("tanh(a)", WITHIN_PI, 64.0 * ULP, |a, _| a.tanh()),
-    length("length(vec2(a, b))", WIDE, 8.0 * ULP, f64::hypot),
-    normalize("normalize(vec3(a, b, 1)).y", WIDE, 8.0 * ULP, |a, b| b / (a * a + b * b + 1.0).sqrt()),
+    length("length(vec2(a, b))", WITHIN_100, 8.0 * ULP, f64::hypot),
+    normalize("normalize(vec3(a, b, 1)).y", WITHIN_100, 8.0 * ULP, |a, b| b / (a * a + b * b + 1.0).sqrt()),
     smoothstep("smoothstep(0, 2, a)", [0.0, 2.0], 16.0 * ULP, |a, _| a * a * (3.0 - a) / 4.0),
     matrix_inverse("inverse(mat2(a, 1, -1, b))[0][0]", [1.0, 4.0], 16.0 * ULP, |a, b| b / (a * b + 1.0)),
 });

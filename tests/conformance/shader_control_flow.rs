@@ -9,7 +9,7 @@ use harness::*;
 use crate::support::*;
 
 /// `body` is the body of a GLSL function `uint f(uint n)`. It runs both unoptimized and optimized by `glslc`.
-fn divergent(body: &str, expected: fn(u32) -> u32) {
+fn check_divergent_function(body: &str, expected: fn(u32) -> u32) {
     let gpu = Gpu::new();
     let source = format!(
         "layout(local_size_x = 50) in; layout(binding = 0) buffer Results {{ uint results[]; }};
@@ -17,9 +17,13 @@ fn divergent(body: &str, expected: fn(u32) -> u32) {
         uint f(uint n) {{ {body} }}
         void main() {{ results[gl_GlobalInvocationID.x] = f(gl_GlobalInvocationID.x); }}"
     );
-    for level in ["-O0", "-O"] {
+    for optimization in ["-O0", "-O"] {
         let results = gpu.buffer(&[u32::MAX; 300]);
-        gpu.compute(compile(vk::ShaderStageFlags::COMPUTE, &source, &[level]), &[Descriptor::storage(&results)], 6);
+        gpu.compute(
+            compile(vk::ShaderStageFlags::COMPUTE, &source, &[optimization]),
+            &[Descriptor::storage(&results)],
+            6,
+        );
         assert_same(&results.read(), &(0..300).map(expected).collect::<Vec<_>>());
     }
 }
@@ -29,7 +33,7 @@ fn collatz_steps(n: u32) -> u32 {
 }
 
 // `cases!` makes a test of each row `name(arguments)`, which calls the function named before the brace.
-cases!(divergent {
+cases!(check_divergent_function {
     loop_lengths("uint steps = 0; for (; n > 1; steps++) n = n % 2 == 0 ? n / 2 : 3 * n + 1; return steps;", collatz_steps),
     return_from_nested_loops(
         "for (uint a = 2; a < n; a++) for (uint b = a; a * b <= n; b++) if (a * b == n) return a; return 0;",
@@ -56,7 +60,8 @@ cases!(divergent {
     indexed_vector("uvec4 v = uvec4(1, 2, 3, 4); v[n % 4] = 50; return v[n / 4 % 4];", |n| if n % 4 == n / 4 % 4 { 50 } else { n / 4 % 4 + 1 }),
 });
 
-fn fragments(statements: &str, expected: fn(f32, f32) -> f32) {
+/// `statements` compute the result `r` from the pixel's integer coordinates `x` and `y`.
+fn check_fragment_shader(statements: &str, expected: fn(f32, f32) -> f32) {
     let gpu = Gpu::new();
     let target = canvas(&gpu, RGBA32F);
     let fragment = format!(
@@ -68,7 +73,7 @@ fn fragments(statements: &str, expected: fn(f32, f32) -> f32) {
     assert_same(&gpu.download(&target), &per_pixel(|x, y| [expected(x as f32, y as f32); 4]));
 }
 
-cases!(fragments {
+cases!(check_fragment_shader {
     coordinates("r = gl_FragCoord.x + 100 * gl_FragCoord.y + gl_FragCoord.z", |x, y| x + 100.0 * y + 51.0),
     fine_derivatives("r = dFdxFine(x * y) + 100 * dFdyFine(x * y)", |x, y| y + 100.0 * x),
     fwidth("r = fwidth(3 * x - 5 * y)", |_, _| 8.0),

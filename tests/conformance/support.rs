@@ -40,8 +40,8 @@ pub fn coverage(gpu: &Gpu, canvas: &Image) -> Vec<bool> {
 /// Blending that sums all fragments.
 pub fn additive() -> vk::PipelineColorBlendAttachmentState {
     let one = vk::BlendFactor::ONE;
-    let colors = blend_off().blend_enable(true).src_color_blend_factor(one).dst_color_blend_factor(one);
-    colors.src_alpha_blend_factor(one).dst_alpha_blend_factor(one)
+    let color_blend = blend_off().blend_enable(true).src_color_blend_factor(one).dst_color_blend_factor(one);
+    color_blend.src_alpha_blend_factor(one).dst_alpha_blend_factor(one)
 }
 
 #[track_caller]
@@ -71,6 +71,7 @@ pub fn assert_each<A: Debug, B: Debug>(actual: &[A], expected: &[B], matches: im
     }
 }
 
+/// Decodes 8-bit UNORM components to floats from 0 to 1.
 pub fn unorm(texel: [u8; 4]) -> [f32; 4] {
     texel.map(|level| f32::from(level) / 255.0)
 }

@@ -5,7 +5,8 @@ use harness::*;
 const LONG_TIMEOUT_NS: u64 = 60_000_000_000;
 const SHORT_TIMEOUT_NS: u64 = 20_000_000;
 
-fn fill(gpu: &Gpu, buffer: &Buffer, value: u32) -> vk::CommandBuffer {
+/// A finished command buffer that writes `value` to the first word of `buffer`.
+fn record_fill(gpu: &Gpu, buffer: &Buffer, value: u32) -> vk::CommandBuffer {
     gpu.commands()
         .call(|gpu, handle| unsafe { gpu.cmd_fill_buffer(handle, buffer.handle, 0, 4, value) })
         .barrier()
@@ -19,8 +20,12 @@ fn a_fence_signals_after_its_submission_and_resets() {
     let fence = gpu.fence();
     unsafe {
         assert_eq!(gpu.wait_for_fences(&[fence], true, SHORT_TIMEOUT_NS), Err(vk::Result::TIMEOUT));
-        gpu.queue_submit(gpu.queue, &[vk::SubmitInfo::default().command_buffers(&[fill(&gpu, &buffer, 5)])], fence)
-            .unwrap();
+        gpu.queue_submit(
+            gpu.queue,
+            &[vk::SubmitInfo::default().command_buffers(&[record_fill(&gpu, &buffer, 5)])],
+            fence,
+        )
+        .unwrap();
         assert_eq!(gpu.wait_for_fences(&[gpu.fence(), fence], false, LONG_TIMEOUT_NS), Ok(()));
         assert_eq!(buffer.read::<u32>(), [5]);
         gpu.reset_fences(&[fence]).unwrap();
@@ -41,7 +46,7 @@ fn a_submission_waits_for_a_timeline_value_signaled_later() {
     };
     let wait = timeline_point(3);
     let signal = timeline_point(8);
-    let command_buffers = [vk::CommandBufferSubmitInfo::default().command_buffer(fill(&gpu, &buffer, 5))];
+    let command_buffers = [vk::CommandBufferSubmitInfo::default().command_buffer(record_fill(&gpu, &buffer, 5))];
     let submit = vk::SubmitInfo2::default()
         .wait_semaphore_infos(&wait)
         .command_buffer_infos(&command_buffers)
@@ -63,6 +68,7 @@ fn a_submission_waits_for_a_timeline_value_signaled_later() {
 #[test]
 fn the_device_sets_and_resets_an_event() {
     let gpu = Gpu::new();
+    // `gpu.own` returns its handle, and has it destroyed with the device.
     let event = gpu.own(unsafe { gpu.create_event(&Default::default(), None) }.unwrap());
     let stage = vk::PipelineStageFlags::TRANSFER;
     gpu.run(|commands| unsafe { gpu.cmd_set_event(commands.handle, event, stage) });

@@ -30,6 +30,7 @@ fn an_upload_follows_offset_and_row_length() {
     let gpu = Gpu::new();
     let image = canvas(&gpu, vk::Format::R32_UINT);
     gpu.upload(&image, &[0u32; PIXELS]);
+    // `region(0)` is a `VkBufferImageCopy` of all of mip level 0.
     let region = image.region(0).buffer_offset(8).buffer_row_length(10).image_offset(vk::Offset3D { x: 4, y: 6, z: 0 });
     gpu.upload_region(
         &image,
@@ -56,7 +57,8 @@ fn a_copy_between_formats_keeps_the_bits() {
     assert_same(gpu.download::<[u8; 4]>(&to).as_flattened(), &bytes);
 }
 
-/// Blits the columns `from` of an image that holds its coordinates onto a whole canvas.
+/// Blits part of an image that holds its coordinates onto a whole canvas. `from` is the left and right edge of that
+/// part, and `expected_x` maps a column of the canvas to the source x that it must hold.
 fn blit(filter: vk::Filter, from: [i32; 2], expected_x: fn(f32) -> f32) {
     let gpu = Gpu::new();
     let source = coordinate_image(&gpu);
@@ -79,8 +81,8 @@ fn the_padding_byte_of_x8_d24_is_not_stored() {
     let gpu = Gpu::new();
     let image = canvas(&gpu, vk::Format::X8_D24_UNORM_PACK32);
     gpu.upload(&image, &per_pixel(|x, y| 0xab12_0000 | y << 8 | x));
-    // Vulkan leaves that byte undefined.
-    let defined = if gpu.is_felsite() { u32::MAX } else { 0x00ff_ffff };
-    let actual: Vec<u32> = gpu.download::<u32>(&image).iter().map(|word| word & defined).collect();
+    // Vulkan leaves the padding byte undefined; Felsite returns zero in it.
+    let compared_bits = if gpu.is_felsite() { u32::MAX } else { 0x00ff_ffff };
+    let actual: Vec<u32> = gpu.download::<u32>(&image).iter().map(|word| word & compared_bits).collect();
     assert_same(&actual, &per_pixel(|x, y| 0x0012_0000 | y << 8 | x));
 }

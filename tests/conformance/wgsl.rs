@@ -1,4 +1,5 @@
-//! Shaders as naga emits them for wgpu, with its bounds clamps, loop guards and zeroed workgroup memory.
+//! Shaders as naga, wgpu's WGSL compiler, emits them: with clamped indices, counters that bound every loop, and zeroed
+//! workgroup memory.
 //!
 //! Expected values come from the same function in Rust.
 //!

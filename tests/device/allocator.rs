@@ -57,12 +57,13 @@ fn a_device_is_allocated_through_the_callbacks() {
     unsafe { device.destroy_device(Some(&allocator.callbacks())) };
     assert_eq!(allocator.live_allocations.get(), 0);
 
-    let unknown = [c"VK_ACME_teapot".as_ptr()];
-    let failed = create(valid_info.enabled_extension_names(&unknown), &allocator).err();
-    assert_eq!((failed, allocator.live_allocations.get()), (Some(vk::Result::ERROR_EXTENSION_NOT_PRESENT), 0));
+    let unknown_extension = [c"VK_ACME_teapot".as_ptr()];
+    let extension_error = create(valid_info.enabled_extension_names(&unknown_extension), &allocator).err();
+    assert_eq!((extension_error, allocator.live_allocations.get()), (Some(vk::Result::ERROR_EXTENSION_NOT_PRESENT), 0));
+    // One of the debug messages so far must contain this text.
     gpu.expect_mention("VK_ACME_teapot");
 
-    let refused = create(valid_info, &CountingAllocator { fails: true, ..CountingAllocator::default() }).err();
-    assert_eq!(refused, Some(vk::Result::ERROR_OUT_OF_HOST_MEMORY));
+    let allocation_error = create(valid_info, &CountingAllocator { fails: true, ..CountingAllocator::default() }).err();
+    assert_eq!(allocation_error, Some(vk::Result::ERROR_OUT_OF_HOST_MEMORY));
     gpu.expect_mention("pfnAllocation");
 }

@@ -1,6 +1,7 @@
 //! A shader reads the buffer range that its descriptor or device address refers to at execution time.
 //!
-//! A `Kernel` is a compute shader whose storage buffer `words` is binding 0 of set 0.
+//! A `Kernel` is a compute shader whose storage buffer `words` is binding 0 of set 0. `Kernel::new` takes the initial
+//! `words`, the descriptor sets from 1 on, and the GLSL.
 
 use harness::{Descriptor, DescriptorSet, Gpu, vk};
 
@@ -8,9 +9,11 @@ use crate::Kernel;
 
 const ADD_UNIFORM: &str = "layout(set = 1, binding = 0) uniform U { uint value; }; void main() { words[0] += value; }";
 
-fn bind_set_1(gpu: &Gpu, commands: vk::CommandBuffer, kernel: &Kernel, set: &DescriptorSet, offsets: &[u32]) {
-    let point = vk::PipelineBindPoint::COMPUTE;
-    unsafe { gpu.cmd_bind_descriptor_sets(commands, point, kernel.layout.handle, 1, &[set.handle], offsets) };
+fn bind_set_1(gpu: &Gpu, commands: vk::CommandBuffer, kernel: &Kernel, set: &DescriptorSet, dynamic_offsets: &[u32]) {
+    let bind_point = vk::PipelineBindPoint::COMPUTE;
+    unsafe {
+        gpu.cmd_bind_descriptor_sets(commands, bind_point, kernel.layout.handle, 1, &[set.handle], dynamic_offsets)
+    };
 }
 
 #[test]
@@ -61,7 +64,7 @@ fn a_device_address_reaches_its_buffer() {
     assert_eq!((kernel.words(), source.read::<u32>()), (vec![30], vec![10, 20, 31, 40]));
 }
 
-/// With checks off, a shader that declares a storage buffer gets as far as storing to the block.
+/// The shader declares the block as a storage buffer, which is invalid. With the usage checks off, its stores run.
 #[test]
 fn a_store_to_an_inline_uniform_block_is_dropped() {
     let gpu = Gpu::builder().setting("FELSITE_CHECKS", "off").build();

@@ -8,7 +8,7 @@ use crate::Kernel;
 
 const COUNT_GROUPS: &str = "void main() { uvec3 id = gl_WorkGroupID; words[id.x + 8 * (id.y + 8 * id.z)] += 1; }";
 
-/// 1 for each workgroup of an 8x8x8 grid that lies in the box.
+/// 1 for each workgroup of an 8x8x8 grid that lies in the box of `count` workgroups from `base`, and 0 for the rest.
 fn expected_counts(base: [u32; 3], count: [u32; 3]) -> Vec<u32> {
     let is_inside =
         |index: u32| (0..3).all(|axis| (base[axis]..base[axis] + count[axis]).contains(&(index >> (3 * axis) & 7)));
@@ -29,16 +29,17 @@ fn each_workgroup_runs_once_on_any_number_of_threads() {
 fn an_indirect_dispatch_reads_what_earlier_commands_wrote() {
     let gpu = Gpu::new();
     let kernel = Kernel::new(&gpu, &[0; 512], &[], COUNT_GROUPS);
-    let size = gpu.buffer(&[0u32; 4]);
+    let group_counts = gpu.buffer(&[0u32; 4]);
     gpu.run(|commands| unsafe {
-        gpu.cmd_fill_buffer(commands.handle, size.handle, 0, vk::WHOLE_SIZE, 3);
-        gpu.cmd_dispatch_indirect(kernel.bind(commands).barrier().handle, size.handle, 4);
+        gpu.cmd_fill_buffer(commands.handle, group_counts.handle, 0, vk::WHOLE_SIZE, 3);
+        gpu.cmd_dispatch_indirect(kernel.bind(commands).barrier().handle, group_counts.handle, 4);
     });
     assert_eq!(kernel.words(), expected_counts([0; 3], [3; 3]));
 }
 
 #[test]
 fn order_dependent_atomics_run_in_invocation_order() {
+    // A ticket is the value that an invocation draws from an atomic counter.
     let tickets =
         "layout(local_size_x = 24) in; void main() { words[1 + gl_GlobalInvocationID.x] = atomicAdd(words[0], 1); }";
     for threads in ["1", "7"] {
@@ -62,7 +63,7 @@ fn conditional_rendering_skips_or_runs_a_dispatch() {
     let conditional = ash::ext::conditional_rendering::Device::new(&gpu.instance, &gpu);
     let condition = gpu.empty_buffer(4, vk::BufferUsageFlags::CONDITIONAL_RENDERING_EXT);
     let inverted = vk::ConditionalRenderingFlagsEXT::INVERTED;
-    for (word, flags, runs) in
+    for (word, flags, expected_runs) in
         [(0u32, Default::default(), 0), (256, Default::default(), 1), (0, inverted, 1), (1, inverted, 0)]
     {
         let kernel = Kernel::new(&gpu, &[0], &[], COUNT_GROUPS);
@@ -73,6 +74,6 @@ fn conditional_rendering_skips_or_runs_a_dispatch() {
             kernel.bind(commands).dispatch(1, 1, 1);
             (conditional.fp().cmd_end_conditional_rendering_ext)(commands.handle);
         });
-        assert_eq!(kernel.words(), [runs], "word {word}, flags {flags:?}");
+        assert_eq!(kernel.words(), [expected_runs], "word {word}, flags {flags:?}");
     }
 }

@@ -9,8 +9,9 @@
 use harness::vk::ShaderStageFlags as Stage;
 use harness::{Descriptor, Gpu, Rendering, ShaderSource, ash, vk};
 
-/// Sizes that put many workgroups in a subgroup's lanes, several in a batch, one in a batch, and one in several.
-const SIZES: [u32; 7] = [1, 5, 24, 64, 100, 128, 300];
+/// With these, many workgroups share a subgroup's lanes, several share a batch, one fills a batch, or one spans several
+/// batches.
+const WORKGROUP_SIZES: [u32; 7] = [1, 5, 24, 64, 100, 128, 300];
 const LINKS: u32 = 150;
 
 /// A small budget makes a starved shader fail quickly.
@@ -18,6 +19,8 @@ fn gpu(threads: &str) -> Gpu {
     Gpu::builder().setting("FELSITE_THREADS", threads).setting("FELSITE_SHADER_BUDGET", "50000000").build()
 }
 
+/// A compute shader with `size` invocations in a workgroup. `tickets` is a counter that hands out positions in the
+/// chain, and `before` is for the total of the previous link.
 fn shader(size: u32, declarations: &str, body: &str) -> String {
     format!(
         "#extension GL_KHR_memory_scope_semantics : enable
@@ -30,13 +33,13 @@ fn shader(size: u32, declarations: &str, body: &str) -> String {
 }
 
 /// Runs `groups` workgroups, and returns `totals`.
-fn run(gpu: &Gpu, source: impl Into<ShaderSource>, groups: u32, totals: u32) -> Vec<u32> {
-    let words = gpu.buffer(&vec![0u32; 2 + totals as usize]);
+fn run(gpu: &Gpu, source: impl Into<ShaderSource>, groups: u32, total_count: u32) -> Vec<u32> {
+    let words = gpu.buffer(&vec![0u32; 2 + total_count as usize]);
     gpu.compute(source, &[Descriptor::storage(&words)], groups);
     words.read().split_off(2)
 }
 
-fn chain(links: u32) -> Vec<u32> {
+fn expected_totals(links: u32) -> Vec<u32> {
     (1..=links).collect()
 }
 
@@ -45,7 +48,7 @@ fn assert_chains(sizes: &[u32], declarations: &str, body: &str) {
         let gpu = gpu(threads);
         for &size in sizes {
             let totals = run(&gpu, shader(size, declarations, body), LINKS, LINKS);
-            assert_eq!(totals, chain(LINKS), "{size} invocations, {threads} threads: {body}");
+            assert_eq!(totals, expected_totals(LINKS), "{size} invocations, {threads} threads: {body}");
         }
     }
 }
@@ -56,7 +59,7 @@ fn a_workgroup_waits_for_the_ticket_before_its_own() {
         uint ticket = atomicAdd(tickets, 1);
         if (ticket > 0) while ((before = LOAD(totals[ticket - 1])) == 0) {}
         atomicExchange(totals[ticket], before + 1);";
-    assert_chains(&SIZES, "", body);
+    assert_chains(&WORKGROUP_SIZES, "", body);
 }
 
 #[test]
@@ -76,7 +79,7 @@ fn one_invocation_waits_while_the_rest_stand_at_a_barrier() {
         }
         barrier();
         if (local == 0) atomicExchange(totals[group], prefix + 1);";
-    assert_chains(&SIZES, "shared uint prefix;", body);
+    assert_chains(&WORKGROUP_SIZES, "shared uint prefix;", body);
 }
 
 #[test]
@@ -106,7 +109,7 @@ fn a_wait_may_count_back_off_and_have_a_distant_bound() {
 }
 
 /// The count that this wait stores differs in every iteration, so only preemption gets past it. That begins at the
-/// watchdog's warning, which the first workgroup reaches quickly with barriers, as they count for much.
+/// watchdog's warning, which the first workgroup reaches quickly with barriers, as the watchdog charges a lot for each.
 #[test]
 fn a_wait_that_never_repeats_itself_is_preempted() {
     let body = "for (uint i = 0; group == 0 && i < 500000; i++) barrier();
@@ -115,7 +118,7 @@ fn a_wait_that_never_repeats_itself_is_preempted() {
             totals[2 * group + 1] = before + 1;
         }
         if (local == 100) totals[2 * group] = 2 * group + 1;";
-    assert_eq!(run(&Gpu::new(), shader(256, "", body), 5, 10), chain(10));
+    assert_eq!(run(&Gpu::new(), shader(256, "", body), 5, 10), expected_totals(10));
 }
 
 #[test]
@@ -125,7 +128,7 @@ fn workgroups_take_a_lock_in_order() {
         if (local == gl_WorkGroupSize.x - 1) { totals[group] = ++tickets; memoryBarrierBuffer(); }
         barrier();
         if (local == 0) atomicExchange(lock, 0);";
-    assert_chains(&SIZES, "", body);
+    assert_chains(&WORKGROUP_SIZES, "", body);
 }
 
 /// Decoupled look-back as wgpu compiles it, with a 64-bit counter in every loop.
@@ -179,7 +182,7 @@ fn a_wait_through_a_device_address() {
             totals.at[group] = before + 1;
         }";
     gpu.compute(source, &[Descriptor::storage(&pointer)], LINKS);
-    assert_eq!(totals.read::<u32>(), chain(LINKS));
+    assert_eq!(totals.read::<u32>(), expected_totals(LINKS));
 }
 
 #[test]
@@ -199,11 +202,12 @@ fn a_wait_on_a_storage_image() {
             }}"
         );
         gpu.compute(source, &[Descriptor::image(vk::DescriptorType::STORAGE_IMAGE, &image)], LINKS);
-        assert_eq!(gpu.download::<u32>(&image), chain(LINKS), "{read}");
+        assert_eq!(gpu.download::<u32>(&image), expected_totals(LINKS), "{read}");
     }
 }
 
-/// Each subgroup is a link, in `order`. After the barrier, all must see the last link.
+/// GLSL in which each subgroup is a link, numbered by the expression `order`. After the barrier, `whole` counts the
+/// invocations of the subgroup that see the last link finished, which must be all.
 fn subgroup_chain(order: &str) -> String {
     format!(
         "uint link = {order}, before = 0;
@@ -264,7 +268,7 @@ fn task_and_mesh_workgroups_wait_for_subgroups_and_for_earlier_workgroups() {
         gpu.render(&Rendering::new(&[&target]), |commands| unsafe {
             mesh_fns.cmd_draw_mesh_tasks(commands.bind(&pipeline).bind_sets(&layout, &[&set]).handle, LINKS, 1, 1)
         });
-        assert_eq!(totals.read::<u32>(), chain(LINKS));
+        assert_eq!(totals.read::<u32>(), expected_totals(LINKS));
     }
 }
 
@@ -290,21 +294,21 @@ fn a_few_workgroups_can_wait_for_later_ones() {
 #[test]
 fn loops_that_are_not_waiting_keep_their_batch_in_lockstep() {
     let loops = [
-        // A trip count in memory, a computation that can be canceled, and a wait with a near bound.
+        // A trip count in memory, a computation that can be canceled, and a wait with a low iteration limit.
         "for (uint i = 0; i < lock + 100000; i++) {}",
         "for (uint i = 0; i < 100000 && LOAD(lock) == 0; i++) before = before * 3 + 1;",
         "for (uint i = 0; i < 5000 && LOAD(lock) == 0; i++) {}",
     ];
     let gpu = gpu("2");
-    for each in loops {
+    for glsl_loop in loops {
         let body = format!(
-            "if (group == 0) {each} totals[gl_GlobalInvocationID.x] = atomicAdd(tickets, 1) + 1; lock = before;"
+            "if (group == 0) {glsl_loop} totals[gl_GlobalInvocationID.x] = atomicAdd(tickets, 1) + 1; lock = before;"
         );
-        assert_eq!(run(&gpu, shader(4, "", &body), 32, 128), chain(128), "{each}");
+        assert_eq!(run(&gpu, shader(4, "", &body), 32, 128), expected_totals(128), "{glsl_loop}");
     }
 }
 
-/// The second batch repeats itself while the first works, which must not change their turns.
+/// The second batch loops with no change of state while the first works. They must still take turns.
 #[test]
 fn batches_that_idle_between_barriers_keep_their_turn() {
     let body = "if (local == 0) done = false;

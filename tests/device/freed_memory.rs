@@ -23,15 +23,16 @@ fn process_memory() -> [u64; 2] {
     ["VmSize", "VmRSS"].map(|field| process_status(field) * 1024)
 }
 
-/// `name` makes something refer to the buffer, and that is never cleaned up.
-fn a_stale_reference_keeps_nothing(name: fn(&Gpu, &Buffer)) {
+/// `refer_to` makes something refer to the buffer, and that is never cleaned up.
+fn a_stale_reference_keeps_nothing(refer_to: fn(&Gpu, &Buffer)) {
+    // One malloc arena, because glibc reserves address space for each, which would blur the measurement.
     in_child_process(&["MALLOC_ARENA_MAX=1"], || {
         let gpu = Gpu::new();
         let [size_before, resident_before] = process_memory();
         for _ in 0..20 {
             let buffer = gpu.empty_buffer(1024 * MIB, gpu.all_buffer_usages());
             (0..4 * MIB).step_by(4096).for_each(|offset| buffer.write_at(offset, &[1u8]));
-            name(&gpu, &buffer);
+            refer_to(&gpu, &buffer);
             gpu.destroy(buffer.handle);
             gpu.destroy(buffer.memory);
             assert_eq!(heap_usage(&gpu), 0);
@@ -118,9 +119,9 @@ fn every_use_of_freed_memory_is_harmless() {
     gpu.destroy(buffer.memory);
     gpu.destroy(image.memory);
     // This is likely to get the addresses of the freed buffer.
-    let successor = gpu.empty_buffer(8 * MIB, Usage::TRANSFER_DST);
+    let new_buffer = gpu.empty_buffer(8 * MIB, Usage::TRANSFER_DST);
     gpu.submit(commands.handle).unwrap();
-    assert_eq!((kernel.words(), successor.read_at::<[u32; 2]>(0)), (vec![100], [0; 2]));
+    assert_eq!((kernel.words(), new_buffer.read_at::<[u32; 2]>(0)), (vec![100], [0; 2]));
     gpu.take_messages();
 }
 
@@ -207,7 +208,7 @@ fn map_host_pages(bytes: usize) -> *mut u8 {
     unsafe { libc::mmap(std::ptr::null_mut(), bytes, libc::PROT_READ | libc::PROT_WRITE, flags, -1, 0) }.cast()
 }
 
-/// Each import is (first page, pages). The last word of the one that is `kept` must stay addressable.
+/// Each import is (first page, pages). The last word of `kept` must stay addressable after `other` is freed.
 fn overlapping_imports(other: (usize, usize), kept: (usize, usize)) {
     let gpu = Gpu::new();
     let pages = map_host_pages(8 * 4096);

@@ -12,7 +12,7 @@ fn far_corner(image: &Image) -> vk::BufferImageCopy {
     region.image_extent(vk::Extent3D { width: 1, height: 1, depth: 1 })
 }
 
-/// Uploads white to the far corner, and evaluates a GLSL expression that samples `image` with a linear filter.
+/// Uploads `texel`, which is white, to the far corner, and evaluates a GLSL expression that samples `image` with a linear filter.
 fn sample_far_corner(gpu: &Gpu, image: &Image, texel: &[u8], sampler_type: &str, expression: &str) -> [f32; 4] {
     gpu.upload_region(image, far_corner(image), texel);
     let clamp = vk::SamplerAddressMode::CLAMP_TO_EDGE;
@@ -20,10 +20,12 @@ fn sample_far_corner(gpu: &Gpu, image: &Image, texel: &[u8], sampler_type: &str,
     let sampler = gpu.sampler(info.address_mode_u(clamp).address_mode_v(clamp).address_mode_w(clamp));
     let declaration = format!("layout(binding = 1) uniform {sampler_type} image;");
     let statement = format!("result = {expression}");
+    // `eval_glsl` runs statements once for each input `v`, and returns each `result`. Its descriptors start at binding
+    // 1.
     gpu.eval_glsl("vec4", &declaration, &statement, &[Descriptor::combined(image, sampler)], &[[0.0; 4]])[0]
 }
 
-/// An array of 3.75 GiB, of the largest width. Halfway between the last two rows and columns, the corner weighs 1/4.
+/// An array of 3.75 GiB, of the largest width. Halfway between the last two rows and columns, the corner texel has weight 1/4.
 fn an_array_above_2_gib_is_sampled(format: Format, texel: &[u8]) {
     let gpu = Gpu::new();
     let width = gpu.properties.limits.max_image_dimension2_d;
@@ -145,13 +147,16 @@ fn the_largest_point_and_the_widest_line_cover_their_area() {
     let line_width = gpu.properties.limits.line_width_range[1];
     let side = point_size as u32 + 44;
     let target = gpu.image(Format::R8_UNORM, side, side).build();
-    let covered = |topology, x: &str, vertices| {
+    let count_covered_pixels = |topology, x: &str, vertices| {
         let vertex = format!("void main() {{ gl_Position = vec4({x}, 0, 0, 1); gl_PointSize = {point_size}; }}");
         let pipeline = gpu.pipeline(vertex, WHITE).targets(&[&target]).topology(topology);
         let pipeline = pipeline.with(|state| state.rasterization.line_width = line_width).build();
         gpu.render(&Rendering::new(&[&target]), |commands| _ = commands.bind(&pipeline).draw(vertices));
         gpu.download::<u8>(&target).into_iter().filter(|&pixel| pixel == 255).count() as f32
     };
-    assert_eq!(covered(vk::PrimitiveTopology::POINT_LIST, "0", 1), point_size * point_size);
-    assert_eq!(covered(vk::PrimitiveTopology::LINE_LIST, "gl_VertexIndex * 2 - 1", 2), side as f32 * line_width);
+    assert_eq!(count_covered_pixels(vk::PrimitiveTopology::POINT_LIST, "0", 1), point_size * point_size);
+    assert_eq!(
+        count_covered_pixels(vk::PrimitiveTopology::LINE_LIST, "gl_VertexIndex * 2 - 1", 2),
+        side as f32 * line_width
+    );
 }

@@ -7,7 +7,7 @@ use harness::*;
 
 use crate::Kernel;
 
-fn numbered(count: u32, text: impl Fn(u32) -> String) -> String {
+fn concat_for_each_index(count: u32, text: impl Fn(u32) -> String) -> String {
     (0..count).map(text).collect()
 }
 
@@ -34,15 +34,16 @@ fn the_last_descriptor_of_the_last_set_and_the_last_push_constant_are_read() {
     let gpu = Gpu::new();
     let limits = gpu.properties.limits;
     let result = gpu.buffer(&[0u32; 2]);
-    let first = gpu.descriptor_set(&[Descriptor::storage(&result)]);
-    let empty = gpu.descriptor_set(&[]);
+    let first_set = gpu.descriptor_set(&[Descriptor::storage(&result)]);
+    let empty_set = gpu.descriptor_set(&[]);
     // The storage buffer is one of the stage's resources too.
     let count = limits.max_per_stage_descriptor_uniform_buffers.min(limits.max_per_stage_resources - 1);
     let source = Descriptor::uniform(&gpu.buffer(&[42u32]));
     let binding = source.binding(0).descriptor_count(count).stage_flags(Stage::COMPUTE);
-    let last = gpu.unwritten_set(&[binding], &[vk::DescriptorBindingFlags::PARTIALLY_BOUND]);
-    gpu.write_descriptor(&last, 0, count - 1, source);
-    let sets = [vec![&first], vec![&empty; limits.max_bound_descriptor_sets as usize - 2], vec![&last]].concat();
+    let last_set = gpu.unwritten_set(&[binding], &[vk::DescriptorBindingFlags::PARTIALLY_BOUND]);
+    gpu.write_descriptor(&last_set, 0, count - 1, source);
+    let sets =
+        [vec![&first_set], vec![&empty_set; limits.max_bound_descriptor_sets as usize - 2], vec![&last_set]].concat();
     let range = vk::PushConstantRange::default().stage_flags(Stage::ALL).size(limits.max_push_constants_size);
     let layout = gpu.custom_pipeline_layout(&Vec::from_iter(sets.iter().map(|set| set.layout)), &[range]);
     let constants = Vec::from_iter(count - range.size / 4..count);
@@ -82,8 +83,8 @@ fn every_attribute_reaches_every_attachment_of_every_view() {
         "#extension GL_EXT_multiview : require
         layout(location = 0) flat in uvec4 varyings[{varyings}]; layout(location = 0) out uvec4 colors[{attachments}];
         void main() {{ uvec4 sum = {} uvec4(0); {} }}",
-        numbered(varyings, |i| format!("varyings[{i}] + ")),
-        numbered(attachments, |i| format!("colors[{i}] = uvec4(sum.xw, {i}, gl_ViewIndex);")),
+        concat_for_each_index(varyings, |i| format!("varyings[{i}] + ")),
+        concat_for_each_index(attachments, |i| format!("colors[{i}] = uvec4(sum.xw, {i}, gl_ViewIndex);")),
     );
     let targets =
         Vec::from_iter((0..attachments).map(|_| gpu.image(Format::R32G32B32A32_UINT, 1, 1).layers(views).build()));
@@ -123,7 +124,7 @@ fn the_largest_patch_is_tessellated_at_the_highest_level() {
     let gpu = Gpu::new();
     let size = gpu.properties.limits.max_tessellation_patch_size;
     let level = gpu.properties.limits.max_tessellation_generation_level;
-    let control = format!(
+    let control_shader = format!(
         "layout(vertices = {size}) out;
         void main() {{
             gl_out[gl_InvocationID].gl_Position = gl_in[gl_InvocationID].gl_Position;
@@ -132,14 +133,14 @@ fn the_largest_patch_is_tessellated_at_the_highest_level() {
         }}"
     );
     // The points are visible only if the last control point arrives.
-    let evaluation = format!(
+    let evaluation_shader = format!(
         "layout(quads, point_mode) in;
         void main() {{
             gl_Position = vec4(2 * (gl_in[{size} - 1].gl_Position.x - ({size} - 1)), 0, 0, 1);
             gl_PointSize = 1;
         }}"
     );
-    let stages = [(Stage::TESSELLATION_CONTROL, control), (Stage::TESSELLATION_EVALUATION, evaluation)];
+    let stages = [(Stage::TESSELLATION_CONTROL, control_shader), (Stage::TESSELLATION_EVALUATION, evaluation_shader)];
     assert_eq!(count_points(&gpu, &stages, vk::PrimitiveTopology::PATCH_LIST, size), (level + 1).pow(2));
 }
 

@@ -10,7 +10,7 @@ use harness::{Descriptor, Gpu, Rendering};
 
 const WORDS: &str = "layout(binding = 0) buffer Words { uint words[]; };";
 
-/// A loop of `words[0]` iterations. The watchdog charges much more for barriers than they take, so 500,000 iterations
+/// A loop of `words[0]` iterations. The watchdog charges much more for barriers than they cost, so 500,000 iterations
 /// pass the warning threshold in a fraction of a second.
 fn barrier_loop() -> String {
     format!(
@@ -37,8 +37,8 @@ fn a_long_loop_gets_one_warning_that_names_its_shader_and_finishes() {
     let messages = gpu.take_messages();
     let [warning] = &messages[..] else { panic!("expected one message, got {}", messages.len()) };
     assert_eq!(warning.severity, Severity::WARNING);
-    for words in ["compute shader \"main\"", "after 1500000000 units", "reaches 45000000000"] {
-        assert!(warning.text.contains(words), "no {words} in {}", warning.text);
+    for phrase in ["compute shader \"main\"", "after 1500000000 units", "reaches 45000000000"] {
+        assert!(warning.text.contains(phrase), "no {phrase} in {}", warning.text);
     }
     assert_eq!(warning.objects, [(vk::ObjectType::PIPELINE, vk::Handle::as_raw(pipeline.handle))]);
 }
@@ -77,9 +77,9 @@ fn a_serial_loop_of_a_hundred_million_iterations_finishes() {
     assert_eq!(words.read::<u32>()[1], expected);
 }
 
-fn assert_proven_endless(gpu: &Gpu, id: &str, result: Result<(), vk::Result>, source: &str) {
+fn assert_proven_endless(gpu: &Gpu, vuid: &str, result: Result<(), vk::Result>, source: &str) {
     assert_eq!(result, Err(vk::Result::ERROR_DEVICE_LOST), "{source}");
-    let text = &gpu.expect_errors(&[id])[0].text;
+    let text = &gpu.expect_errors(&[vuid])[0].text;
     assert!(text.contains("cannot end"), "{source}: {text}");
 }
 
@@ -95,14 +95,14 @@ fn a_loop_that_provably_cannot_end_loses_the_device_at_once() {
         "if (x == 0) flag = 0; barrier(); while (flag == 0) barrier();",
         "if (x == 0) flag = 0; barrier(); if (x == 20) while (atomicOr(flag, 0) == 0) {} barrier();",
     ];
-    for (each, size) in loops.into_iter().flat_map(|each| [(each, 32), (each, 256)]) {
+    for (glsl_loop, size) in loops.into_iter().flat_map(|glsl_loop| [(glsl_loop, 32), (glsl_loop, 256)]) {
         let gpu = Gpu::new();
         let source = format!(
             "{WORDS} layout(local_size_x = {size}) in; shared uint flag;
-            void main() {{ uint x = gl_LocalInvocationIndex; {each} words[2] = x; }}"
+            void main() {{ uint x = gl_LocalInvocationIndex; {glsl_loop} words[2] = x; }}"
         );
         let result = gpu.try_compute(source, &[Descriptor::storage(&gpu.buffer(&[0u32; 3]))], 10);
-        assert_proven_endless(&gpu, "VUID-vkCmdDispatch-None-07288", result, each);
+        assert_proven_endless(&gpu, "VUID-vkCmdDispatch-None-07288", result, glsl_loop);
     }
 }
 
@@ -118,7 +118,7 @@ fn a_fragment_shader_that_provably_cannot_end_loses_the_device_at_once() {
     assert_proven_endless(&gpu, "VUID-vkCmdDraw-None-07288", commands.submit(), source);
 }
 
-/// In each of these, the registers that the exit reads are the same for a long time, and it ends all the same.
+/// In each of these, the values that the exit condition reads stay unchanged for a long time, yet the loop ends.
 #[test]
 fn a_loop_that_only_looks_endless_finishes() {
     let loops = [
@@ -132,14 +132,14 @@ fn a_loop_that_only_looks_endless_finishes() {
         "while (clock2x32ARB().x < 20000000) {}",
     ];
     let gpu = Gpu::new();
-    for each in loops {
+    for glsl_loop in loops {
         let words = gpu.buffer(&[0u32; 4]);
         let source = format!(
             "#extension GL_ARB_shader_clock : enable
-            {WORDS} shared uint flag; void main() {{ {each} words[2] = 1; }}"
+            {WORDS} shared uint flag; void main() {{ {glsl_loop} words[2] = 1; }}"
         );
-        assert_eq!(gpu.try_compute(source, &[Descriptor::storage(&words)], 1), Ok(()), "{each}");
-        assert_eq!(words.read::<u32>()[2], 1, "{each}");
+        assert_eq!(gpu.try_compute(source, &[Descriptor::storage(&words)], 1), Ok(()), "{glsl_loop}");
+        assert_eq!(words.read::<u32>()[2], 1, "{glsl_loop}");
     }
 }
 

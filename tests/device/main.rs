@@ -30,11 +30,11 @@ struct Kernel {
 }
 
 impl Kernel {
-    /// `others` are the sets from 1 on.
-    fn new(gpu: &Gpu, words: &[u32], others: &[&DescriptorSet], glsl: &str) -> Self {
+    /// `words` is the initial contents of the buffer, and `other_sets` are the descriptor sets from 1 on.
+    fn new(gpu: &Gpu, words: &[u32], other_sets: &[&DescriptorSet], glsl: &str) -> Self {
         let words = gpu.buffer(words);
         let set = gpu.descriptor_set(&[Descriptor::storage(&words)]);
-        let layout = gpu.pipeline_layout(&[&[&set], others].concat());
+        let layout = gpu.pipeline_layout(&[&[&set], other_sets].concat());
         let source = format!(
             "#extension GL_EXT_buffer_reference : enable
              layout(binding = 0) buffer Words {{ uint words[]; }}; {glsl}"
@@ -46,6 +46,7 @@ impl Kernel {
         commands.bind(&self.pipeline).bind_sets(&self.layout, &[&self.set])
     }
 
+    /// Reads the buffer back.
     fn words(&self) -> Vec<u32> {
         self.words.read()
     }

@@ -10,6 +10,7 @@ use harness::{Gpu, ash, vk};
 fn new_memory_holds_zeros_or_poison() {
     for (setting, pixel) in [("zero", [0, 0, 0, 0]), ("poison", [255, 0, 255, 255])] {
         let gpu = Gpu::builder().setting("FELSITE_UNDEFINED", setting).build();
+        // The filter skips the test on another driver.
         for size in [64, 1 << 20].into_iter().filter(|_| gpu.is_felsite()) {
             let buffer = gpu.empty_buffer(size, vk::BufferUsageFlags::TRANSFER_SRC);
             assert!(buffer.read::<[u8; 4]>().iter().all(|found| *found == pixel), "{setting}, {size} bytes");
@@ -42,6 +43,7 @@ unsafe fn import_host_buffer(gpu: &Gpu, pages: &mut AlignedPages) -> vk::Buffer 
     let usage = vk::BufferUsageFlags::TRANSFER_SRC | vk::BufferUsageFlags::TRANSFER_DST;
     let info = vk::BufferCreateInfo::default().size(8).usage(usage).push_next(&mut external);
     unsafe {
+        // `gpu.own` returns its handle, and has it destroyed with the device.
         let memory = gpu.own(gpu.allocate_memory(&allocation, None).unwrap());
         let buffer = gpu.own(gpu.create_buffer(&info, None).unwrap());
         gpu.bind_buffer_memory(buffer, memory, 256).unwrap();
@@ -82,8 +84,9 @@ fn imported_host_memory_is_read_before_submit_returns_and_an_event_does_not_bloc
         gpu.cmd_copy_buffer(commands.handle, imported_buffer, copy.handle, &[vk::BufferCopy::default().size(8)]);
         let stages = [vk::PipelineStageFlags::HOST, vk::PipelineStageFlags::TRANSFER];
         gpu.cmd_wait_events(commands.handle, &[event], stages[0], stages[1], &[], &[], &[]);
-        let submit = [commands.end()];
-        gpu.queue_submit(gpu.queue, &[vk::SubmitInfo::default().command_buffers(&submit)], vk::Fence::null()).unwrap();
+        let command_buffers = [commands.end()];
+        gpu.queue_submit(gpu.queue, &[vk::SubmitInfo::default().command_buffers(&command_buffers)], vk::Fence::null())
+            .unwrap();
         pages.0.fill(2);
         gpu.set_event(event).unwrap();
         gpu.device_wait_idle().unwrap();
@@ -93,7 +96,7 @@ fn imported_host_memory_is_read_before_submit_returns_and_an_event_does_not_bloc
 
 const OPAQUE_FD: vk::ExternalMemoryHandleTypeFlags = vk::ExternalMemoryHandleTypeFlags::OPAQUE_FD;
 
-fn import(gpu: &Gpu, fd: i32, size: u64) -> Result<vk::DeviceMemory, vk::Result> {
+fn import_fd(gpu: &Gpu, fd: i32, size: u64) -> Result<vk::DeviceMemory, vk::Result> {
     let mut import = vk::ImportMemoryFdInfoKHR::default().handle_type(OPAQUE_FD).fd(fd);
     let info = vk::MemoryAllocateInfo::default().allocation_size(size).push_next(&mut import);
     unsafe { gpu.allocate_memory(&info, None) }.map(|memory| gpu.own(memory))
@@ -115,9 +118,9 @@ fn exported_memory_is_shared_and_outlives_its_device() {
             .unwrap();
 
         // A failed import leaves the file descriptor open, so it can be imported again.
-        assert_eq!(import(&importer, fd, 1 << 20), Err(vk::Result::ERROR_INVALID_EXTERNAL_HANDLE));
+        assert_eq!(import_fd(&importer, fd, 1 << 20), Err(vk::Result::ERROR_INVALID_EXTERNAL_HANDLE));
         importer.expect_mention("it has 400 bytes");
-        let imported = import(&importer, fd, 400).unwrap();
+        let imported = import_fd(&importer, fd, 400).unwrap();
 
         let last_word = |gpu: &Gpu, memory| gpu.map_memory(memory, 396, 4, Default::default()).unwrap().cast::<u32>();
         last_word(&exporter, original).write(77);
@@ -132,7 +135,7 @@ fn a_foreign_file_descriptor_is_refused_with_its_cause() {
     let file = std::fs::File::open(std::env::current_exe().unwrap()).unwrap();
     for (fd, cause) in [(file.as_raw_fd(), "vkGetMemoryFdKHR"), (-1, "negative"), (i32::MAX, "os error")] {
         if gpu.is_felsite() {
-            assert_eq!(import(&gpu, fd, 4), Err(vk::Result::ERROR_INVALID_EXTERNAL_HANDLE));
+            assert_eq!(import_fd(&gpu, fd, 4), Err(vk::Result::ERROR_INVALID_EXTERNAL_HANDLE));
             gpu.expect_mention(cause);
         }
     }

@@ -14,7 +14,7 @@ const EXTENSIONS: &str = "#extension GL_EXT_shader_explicit_arithmetic_types : r
     #extension GL_EXT_shader_atomic_float2 : require
     #extension GL_KHR_shader_subgroup_arithmetic : require\n";
 
-/// `None` for another driver, which has no pixel revisions.
+/// An empty `revision` selects the latest. `None` for another driver, which has no pixel revisions.
 fn gpu(revision: &str) -> Option<Gpu> {
     Some(Gpu::builder().setting("FELSITE_PIXEL_REVISION", revision).build()).filter(Gpu::is_felsite)
 }
@@ -37,9 +37,10 @@ fn glsl_literal(value: f32) -> String {
 }
 
 /// Runs `min`, `max` and `clamp` with each operand a per-lane value, a per-dispatch value, a constant, and a constant
-/// that only the optimizer finds, because each combination compiles to other instructions.
+/// that only the optimizer finds, because each combination compiles to different instructions. `float` is the GLSL
+/// type to compute in.
 fn min_max_and_clamp(float: &str) {
-    let Some([old, new]) = gpu("1").zip(gpu("")).map(<[Gpu; 2]>::from) else { return };
+    let Some([revision_1, latest]) = gpu("1").zip(gpu("")).map(<[Gpu; 2]>::from) else { return };
     let mut statements = String::new();
     let mut cases = Vec::new();
     for (index, value) in OPERANDS.into_iter().enumerate() {
@@ -71,6 +72,7 @@ fn min_max_and_clamp(float: &str) {
         let results = gpu.buffer(&vec![[0f32; 8]; OPERANDS.len() * cases.len()]);
         let lanes = Descriptor::storage(&gpu.buffer(&row.repeat(OPERANDS.len())));
         let descriptors = [lanes, Descriptor::uniform(&gpu.buffer(&row)), Descriptor::storage(&results)];
+        // Runs `statements` once for each input `v`, whose position in the list is `index`.
         gpu.eval_glsl("vec4", &declarations, &statements, &descriptors, &OPERANDS.map(|x| [x; 4]));
         results.read::<[f32; 8]>()
     };
@@ -91,8 +93,8 @@ fn min_max_and_clamp(float: &str) {
             assert!(same(&found, &expected), "x = {x}, y = {y} in form {}: {found:?}, not {expected:?}", index % 4);
         }
     };
-    check(&old, |a, b| if a < b { a } else { b }, |a, b| if a > b { a } else { b });
-    check(&new, f32::min, f32::max);
+    check(&revision_1, |a, b| if a < b { a } else { b }, |a, b| if a > b { a } else { b });
+    check(&latest, f32::min, f32::max);
 }
 
 // `cases!` makes a test of each row `name(arguments)`, which calls the function named before the brace.
@@ -103,7 +105,7 @@ cases!(min_max_and_clamp {
 });
 
 /// `expression` gives four floats from `v`, which is (0, 1, -2, NaN). `atomic` starts as 5.
-fn results(expression: &str, revision_1: [f32; 4], revision_2: [f32; 4]) {
+fn check_both_revisions(expression: &str, revision_1: [f32; 4], revision_2: [f32; 4]) {
     let declarations = format!("{EXTENSIONS} layout(binding = 1) buffer B {{ float atomic; }};");
     let statements = format!("float zero = 0, one = 1, nan = zero / zero; result = vec4({expression})");
     for (revision, expected) in [("1", revision_1), ("2", revision_2)] {
@@ -116,7 +118,7 @@ fn results(expression: &str, revision_1: [f32; 4], revision_2: [f32; 4]) {
     }
 }
 
-cases!(results {
+cases!(check_both_revisions {
     folded_constants("max(zero, nan), min(one, nan), max(nan, nan), pow(zero, zero)", [NAN; 4], [0.0, 1.0, NAN, 1.0]),
     exponent_zero("pow(v.x, v.x), pow(v.x, 0.0), pow(v.z, v.x), pow(v.w, -v.x)", [NAN; 4], [1.0; 4]),
     other_powers_of_zero(

@@ -9,11 +9,12 @@ use harness::vk::{
 use harness::*;
 
 const RGBA8: vk::Format = vk::Format::R8G8B8A8_UNORM;
+/// Poison, as an RGBA8 texel.
 const MAGENTA: [u8; 4] = [255, 0, 255, 255];
 const GRAY: [u8; 4] = [9; 4];
 const CLEARED: [u8; 4] = [0; 4];
 
-/// Calls `check` with a device that poisons, unless the driver is another one.
+/// Calls `check` with a device that poisons, unless the driver under test is not Felsite.
 fn with_poison(check: impl FnOnce(&Gpu)) {
     let gpu = Gpu::builder().setting("FELSITE_UNDEFINED", "poison").build();
     if gpu.is_felsite() {
@@ -22,7 +23,7 @@ fn with_poison(check: impl FnOnce(&Gpu)) {
 }
 
 /// An image of 2x1 gray texels in each layer.
-fn gray(gpu: &Gpu, layers: u32) -> Image {
+fn gray_image(gpu: &Gpu, layers: u32) -> Image {
     let image = gpu.image(RGBA8, 2, 1).layers(layers).build();
     gpu.upload(&image, &vec![GRAY; 2 * layers as usize]);
     image
@@ -32,6 +33,7 @@ fn texels(gpu: &Gpu, image: &Image) -> Vec<[u8; 4]> {
     gpu.download(image)
 }
 
+/// Transitions `range` from the undefined layout, which discards its contents.
 fn discard(gpu: &Gpu, image: &Image, range: vk::ImageSubresourceRange) {
     gpu.run(|commands| _ = commands.transition(&Image { range, ..*image }, Layout::UNDEFINED, Layout::GENERAL));
 }
@@ -55,7 +57,7 @@ fn a_barrier_discards_only_its_levels_and_layers() {
 #[test]
 fn without_poison_a_barrier_discards_nothing() {
     let gpu = Gpu::new();
-    let image = gray(&gpu, 1);
+    let image = gray_image(&gpu, 1);
     discard(&gpu, &image, image.range);
     assert!(!gpu.is_felsite() || texels(&gpu, &image) == [GRAY; 2]);
 }
@@ -150,7 +152,7 @@ fn a_dont_care_store_discards_the_render_area_of_its_layers() {
         for (layers, view_mask, expected) in
             [(2, 0, [GRAY, MAGENTA, GRAY, MAGENTA, GRAY, GRAY]), (1, 0b10, middle_layer_only)]
         {
-            let image = gray(gpu, 3);
+            let image = gray_image(gpu, 3);
             let area = vk::Rect2D { offset: vk::Offset2D { x: 1, y: 0 }, extent: vk::Extent2D { width: 1, height: 1 } };
             let mut rendering = Rendering { area, layers, view_mask, ..Rendering::new(&[&image]) };
             rendering.colors[0].store_op = Store::DONT_CARE;
@@ -208,14 +210,15 @@ fn run_render_pass(
     });
 }
 
-const OUTPUT: Subpass = Subpass { colors: &[0], depth_stencil: None, inputs: &[], resolves: &[] };
-const INPUT: Subpass = Subpass { colors: &[], inputs: &[0], ..OUTPUT };
+// Subpasses, named for how they use attachment 0.
+const AS_COLOR: Subpass = Subpass { colors: &[0], depth_stencil: None, inputs: &[], resolves: &[] };
+const AS_INPUT: Subpass = Subpass { colors: &[], inputs: &[0], ..OUTPUT };
 const UNUSED: Subpass = Subpass { colors: &[], ..OUTPUT };
 
 /// The first layer ends as `expected`. The second is not part of the framebuffer, and must survive.
 fn render_pass(subpasses: &[Subpass], initial: Layout, load: Load, store: Store, expected: [u8; 4]) {
     with_poison(|gpu| {
-        let image = gray(gpu, 2);
+        let image = gray_image(gpu, 2);
         run_render_pass(gpu, &[&image], subpasses, |attachments| {
             attachments[0] = attachments[0].initial_layout(initial).load_op(load).store_op(store);
         });
@@ -224,22 +227,22 @@ fn render_pass(subpasses: &[Subpass], initial: Layout, load: Load, store: Store,
 }
 
 cases!(render_pass {
-    keeps_what_is_loaded_and_stored(&[OUTPUT, INPUT], Layout::GENERAL, Load::LOAD, Store::STORE, GRAY),
-    discards_from_the_undefined_layout(&[OUTPUT], Layout::UNDEFINED, Load::NONE_EXT, Store::NONE, MAGENTA),
+    keeps_what_is_loaded_and_stored(&[AS_COLOR, AS_INPUT], Layout::GENERAL, Load::LOAD, Store::STORE, GRAY),
+    discards_from_the_undefined_layout(&[AS_COLOR], Layout::UNDEFINED, Load::NONE_EXT, Store::NONE, MAGENTA),
     discards_an_unused_attachment(&[UNUSED], Layout::UNDEFINED, Load::DONT_CARE, Store::STORE, MAGENTA),
-    discards_only_before_the_first_use(&[OUTPUT, INPUT, OUTPUT], Layout::UNDEFINED, Load::CLEAR, Store::STORE, CLEARED),
-    discards_an_output_at_the_end(&[OUTPUT], Layout::GENERAL, Load::LOAD, Store::DONT_CARE, MAGENTA),
-    discards_an_input_at_the_end(&[OUTPUT, INPUT], Layout::GENERAL, Load::LOAD, Store::DONT_CARE, MAGENTA),
-    discards_an_input_at_the_start(&[INPUT], Layout::GENERAL, Load::DONT_CARE, Store::STORE, MAGENTA),
+    discards_only_before_the_first_use(&[AS_COLOR, AS_INPUT, AS_COLOR], Layout::UNDEFINED, Load::CLEAR, Store::STORE, CLEARED),
+    discards_an_output_at_the_end(&[AS_COLOR], Layout::GENERAL, Load::LOAD, Store::DONT_CARE, MAGENTA),
+    discards_an_input_at_the_end(&[AS_COLOR, AS_INPUT], Layout::GENERAL, Load::LOAD, Store::DONT_CARE, MAGENTA),
+    discards_an_input_at_the_start(&[AS_INPUT], Layout::GENERAL, Load::DONT_CARE, Store::STORE, MAGENTA),
 });
 
 #[test]
 fn a_render_pass_resolves_before_it_discards_either_attachment() {
     with_poison(|gpu| {
         let multisampled = gpu.image(RGBA8, 2, 1).samples(4).build();
-        let resolved = gray(gpu, 1);
+        let resolved = gray_image(gpu, 1);
         for (store, expected) in [(Store::STORE, CLEARED), (Store::DONT_CARE, MAGENTA)] {
-            let subpasses = [OUTPUT, INPUT, Subpass { resolves: &[1], ..OUTPUT }];
+            let subpasses = [AS_COLOR, AS_INPUT, Subpass { resolves: &[1], ..OUTPUT }];
             run_render_pass(gpu, &[&multisampled, &resolved], &subpasses, |attachments| {
                 attachments[0] = attachments[0].load_op(Load::CLEAR).store_op(Store::DONT_CARE);
                 attachments[1].store_op = store;

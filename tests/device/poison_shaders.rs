@@ -11,10 +11,10 @@ use harness::*;
 use crate::Kernel;
 
 const POISON: u32 = 0x7a7a_7a7a;
-const ONE: u32 = 1f32.to_bits();
+const ONE_BITS: u32 = 1f32.to_bits();
 const RGBA32F: vk::Format = vk::Format::R32G32B32A32_SFLOAT;
 
-/// Calls `check` with a device in each mode, and the word that is undefined in it.
+/// Calls `check` with a device in zero mode and in poison mode, and the word that undefined values hold in that mode.
 fn in_both_modes(check: impl Fn(&Gpu, u32)) {
     for (setting, undefined) in [("zero", 0), ("poison", POISON)] {
         let gpu = Gpu::builder().setting("FELSITE_UNDEFINED", setting).build();
@@ -126,28 +126,30 @@ fn push_constants_that_were_not_pushed() {
     });
 }
 
+/// Vertex `i` of a triangle that covers the screen.
 const CORNER: &str = "vec4 corner(int i) { return vec4(i == 1 ? 3 : -1, i == 2 ? 3 : -1, 0.5, 1); }";
-const SHOW: &str = "layout(location = 0) in vec4 v; layout(location = 0) out vec4 color; void main() { color = v; }";
-const WRITES_X: &str =
+const PASS_THROUGH_FRAGMENT: &str =
+    "layout(location = 0) in vec4 v; layout(location = 0) out vec4 color; void main() { color = v; }";
+const VERTEX_WRITING_ONLY_X: &str =
     "layout(location = 0) out vec4 v; void main() { v.x = 1; gl_Position = corner(gl_VertexIndex); }";
 
 /// Draws one pixel with `stages` and, unless they replace it, a fragment shader that shows its input.
 fn draw(stages: &[(Stage, &str)], expected: fn(u32) -> [u32; 4]) {
     in_both_modes(|gpu, undefined| {
         let target = gpu.image(RGBA32F, 1, 1).build();
-        let has = |wanted| stages.iter().any(|&(stage, _)| stage == wanted);
-        let mut pipeline = gpu.shaderless_pipeline().stage(Stage::FRAGMENT, SHOW).targets(&[&target]);
+        let has_stage = |wanted| stages.iter().any(|&(stage, _)| stage == wanted);
+        let mut pipeline = gpu.shaderless_pipeline().stage(Stage::FRAGMENT, PASS_THROUGH_FRAGMENT).targets(&[&target]);
         for &(stage, glsl) in stages {
             let is_mesh_shading = matches!(stage, Stage::TASK_EXT | Stage::MESH_EXT);
             let extension = if is_mesh_shading { "#extension GL_EXT_mesh_shader : require" } else { "" };
             pipeline = pipeline.stage(stage, format!("{extension}\n{CORNER} {glsl}"));
         }
-        if has(Stage::TESSELLATION_CONTROL) {
+        if has_stage(Stage::TESSELLATION_CONTROL) {
             pipeline = pipeline.topology(vk::PrimitiveTopology::PATCH_LIST);
         }
         let pipeline = pipeline.build();
         let mesh_fns = ash::ext::mesh_shader::Device::new(&gpu.instance, gpu);
-        gpu.render(&Rendering::new(&[&target]).clear_color([1.0; 4]), |commands| match has(Stage::MESH_EXT) {
+        gpu.render(&Rendering::new(&[&target]).clear_color([1.0; 4]), |commands| match has_stage(Stage::MESH_EXT) {
             true => unsafe { mesh_fns.cmd_draw_mesh_tasks(commands.bind(&pipeline).handle, 1, 1, 1) },
             false => _ = commands.bind(&pipeline).draw(3),
         });
@@ -162,21 +164,21 @@ cases!(draw {
             "layout(location = 0) out vec4 v;
             void main() { v.x = 1; if (gl_InstanceIndex > 0) v.y = 1; gl_Position = corner(gl_VertexIndex); }"
         )],
-        |undefined| [ONE, undefined, undefined, undefined]
+        |undefined| [ONE_BITS, undefined, undefined, undefined]
     ),
     a_color_written_in_part(
         &[
-            (Stage::VERTEX, WRITES_X),
+            (Stage::VERTEX, VERTEX_WRITING_ONLY_X),
             (Stage::FRAGMENT, "layout(location = 0) out vec4 c; void main() { c.ga = vec2(1); }")
         ],
-        |undefined| [undefined, ONE, undefined, ONE]
+        |undefined| [undefined, ONE_BITS, undefined, ONE_BITS]
     ),
-    a_color_never_written(&[(Stage::VERTEX, WRITES_X), (Stage::FRAGMENT, "void main() {}")], |undefined| {
-        [if undefined == 0 { ONE } else { undefined }; 4]
+    a_color_never_written(&[(Stage::VERTEX, VERTEX_WRITING_ONLY_X), (Stage::FRAGMENT, "void main() {}")], |undefined| {
+        [if undefined == 0 { ONE_BITS } else { undefined }; 4]
     }),
     geometry_outputs_are_undefined_after_each_vertex(
         &[
-            (Stage::VERTEX, WRITES_X),
+            (Stage::VERTEX, VERTEX_WRITING_ONLY_X),
             (
                 Stage::GEOMETRY,
                 "layout(triangles) in; layout(triangle_strip, max_vertices = 4) out;
@@ -187,11 +189,11 @@ cases!(draw {
                 }"
             )
         ],
-        |undefined| [ONE, undefined, if undefined == 0 { ONE } else { undefined }, undefined]
+        |undefined| [ONE_BITS, undefined, if undefined == 0 { ONE_BITS } else { undefined }, undefined]
     ),
     tessellation_control_outputs(
         &[
-            (Stage::VERTEX, WRITES_X),
+            (Stage::VERTEX, VERTEX_WRITING_ONLY_X),
             (
                 Stage::TESSELLATION_CONTROL,
                 "layout(vertices = 1) out; layout(location = 0) in vec4 from[];
@@ -208,7 +210,7 @@ cases!(draw {
                 void main() { v = vec4(from[0], unwritten); gl_Position = vec4(gl_TessCoord.xy * 4 - 1, 0.5, 1); }"
             )
         ],
-        |undefined| [ONE, undefined, undefined, undefined]
+        |undefined| [ONE_BITS, undefined, undefined, undefined]
     ),
     task_payload_and_mesh_outputs(
         &[
@@ -229,7 +231,7 @@ cases!(draw {
                 }"
             )
         ],
-        |undefined| [ONE, undefined, undefined, undefined]
+        |undefined| [ONE_BITS, undefined, undefined, undefined]
     ),
 });
 
@@ -240,7 +242,7 @@ fn an_attachment_that_the_pipeline_does_not_use_is_not_written() {
         let pipeline = gpu.pipeline(FULL_SCREEN, WHITE).targets(&[&used, &unused]);
         let pipeline = pipeline.with(|state| state.color_formats[1] = vk::Format::UNDEFINED).build();
         gpu.render(&Rendering::new(&[&used, &unused]), |commands| _ = commands.bind(&pipeline).draw(3));
-        assert_eq!([used, unused].map(|image| gpu.download::<[u32; 4]>(&image)[0]), [[ONE; 4], [0; 4]]);
+        assert_eq!([used, unused].map(|image| gpu.download::<[u32; 4]>(&image)[0]), [[ONE_BITS; 4], [0; 4]]);
     });
 }
 

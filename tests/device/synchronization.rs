@@ -4,7 +4,7 @@ use harness::{Buffer, Gpu, vk};
 
 const MILLISECOND: u64 = 1_000_000;
 
-fn fill(gpu: &Gpu, buffer: &Buffer, word: u32) -> vk::CommandBuffer {
+fn record_fill(gpu: &Gpu, buffer: &Buffer, word: u32) -> vk::CommandBuffer {
     let commands = gpu.commands();
     commands.call(|gpu, handle| unsafe { gpu.cmd_fill_buffer(handle, buffer.handle, 0, vk::WHOLE_SIZE, word) });
     commands.barrier().end()
@@ -17,6 +17,7 @@ fn semaphore_info(semaphore: vk::Semaphore, value: u64) -> vk::SemaphoreSubmitIn
         .stage_mask(vk::PipelineStageFlags2::ALL_COMMANDS)
 }
 
+/// Returns a fence that signals when the submission has finished.
 fn submit(
     gpu: &Gpu,
     waits: &[vk::SemaphoreSubmitInfo],
@@ -35,7 +36,8 @@ fn a_submission_waits_for_a_timeline_value_that_the_host_signals_later() {
     let gpu = Gpu::new();
     let buffer = gpu.buffer(&[0u32]);
     let semaphore = gpu.semaphore(vk::SemaphoreType::TIMELINE);
-    let fence = submit(&gpu, &[semaphore_info(semaphore, 5)], fill(&gpu, &buffer, 7), &[semaphore_info(semaphore, 9)]);
+    let fence =
+        submit(&gpu, &[semaphore_info(semaphore, 5)], record_fill(&gpu, &buffer, 7), &[semaphore_info(semaphore, 9)]);
     let signal =
         |value| unsafe { gpu.signal_semaphore(&vk::SemaphoreSignalInfo::default().semaphore(semaphore).value(value)) };
 
@@ -55,8 +57,9 @@ fn a_binary_semaphore_can_be_reused() {
     let gpu = Gpu::new();
     let buffer = gpu.buffer(&[0u32]);
     let semaphore = [semaphore_info(gpu.semaphore(vk::SemaphoreType::BINARY), 0)];
-    submit(&gpu, &[], fill(&gpu, &buffer, 1), &semaphore);
-    let fences: Vec<_> = (2..=20).map(|word| submit(&gpu, &semaphore, fill(&gpu, &buffer, word), &semaphore)).collect();
+    submit(&gpu, &[], record_fill(&gpu, &buffer, 1), &semaphore);
+    let fences: Vec<_> =
+        (2..=20).map(|word| submit(&gpu, &semaphore, record_fill(&gpu, &buffer, word), &semaphore)).collect();
     unsafe { gpu.wait_for_fences(&fences, true, u64::MAX) }.unwrap();
     assert_eq!(buffer.read::<u32>(), [20]);
 }
@@ -64,14 +67,14 @@ fn a_binary_semaphore_can_be_reused() {
 #[test]
 fn a_wait_for_any_fence_ends_with_the_first() {
     let gpu = Gpu::new();
-    let never = gpu.fence();
-    let soon = gpu.fence();
+    let never_signaled = gpu.fence();
+    let soon_signaled = gpu.fence();
     unsafe {
-        gpu.queue_submit(gpu.queue, &[], soon).unwrap();
-        assert_eq!(gpu.wait_for_fences(&[never, soon], false, u64::MAX), Ok(()));
-        assert_eq!(gpu.wait_for_fences(&[never, soon], true, MILLISECOND), Err(vk::Result::TIMEOUT));
-        gpu.reset_fences(&[soon]).unwrap();
-        assert_eq!(gpu.get_fence_status(soon), Ok(false));
+        gpu.queue_submit(gpu.queue, &[], soon_signaled).unwrap();
+        assert_eq!(gpu.wait_for_fences(&[never_signaled, soon_signaled], false, u64::MAX), Ok(()));
+        assert_eq!(gpu.wait_for_fences(&[never_signaled, soon_signaled], true, MILLISECOND), Err(vk::Result::TIMEOUT));
+        gpu.reset_fences(&[soon_signaled]).unwrap();
+        assert_eq!(gpu.get_fence_status(soon_signaled), Ok(false));
     }
 }
 

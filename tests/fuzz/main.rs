@@ -21,8 +21,10 @@ fn for_each_seed(default_seeds: Range<u64>, run_seed: fn(&Gpu, &mut Random)) {
         // With `--nocapture`, the last line names the seed of a crash.
         println!("seed {seed}");
         let mut random = Random(seed);
-        let checks = random.pick(&["report", "off"]);
-        let gpu = Gpu::builder().setting("FELSITE_CHECKS", checks).setting("FELSITE_SHADER_BUDGET", "300000").build();
+        let usage_checks = random.pick(&["report", "off"]);
+        // A small budget of shader work stops endless loops early.
+        let gpu =
+            Gpu::builder().setting("FELSITE_CHECKS", usage_checks).setting("FELSITE_SHADER_BUDGET", "300000").build();
         run_seed(&gpu, &mut random);
         let is_internal_error = |message: &DebugMessage| {
             ["internal error", "bug in the driver"].iter().any(|words| message.text.contains(words))

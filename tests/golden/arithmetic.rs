@@ -23,7 +23,8 @@ fn operands() -> Vec<[f32; 4]> {
     operands
 }
 
-/// Each gives up to four results from the operands `a`, `b`, `c` and `d`, which are also the vector `v`.
+/// Each gives up to four results from the operands `a`, `b`, `c` and `d`, which are also the vector `v`. `i` is
+/// the bits of `v` as integers, `whole` an `int` for output parameters, and `unset` a float that is never written.
 const EXPRESSIONS: &[(&str, &str)] = &[
     ("basic", "a + b, a - b, a * b, a / b"),
     ("multiply_add", "fma(a, b, c), a * b + c, mix(a, b, c), mod(a, b)"),
@@ -52,8 +53,8 @@ const EXPRESSIONS: &[(&str, &str)] = &[
     ("subgroups", "subgroupAdd(a), subgroupInclusiveMul(a), subgroupMin(a), gl_SubgroupInvocationID"),
 ];
 
-/// Order-dependent operations: thousands of invocations run each on one `counter` and one `sum`. Vulkan leaves the
-/// order open; Felsite fixes it.
+/// Order-dependent operations: thousands of invocations run each of them on the same `counter`, `sum` or shared
+/// `local`. Vulkan leaves the order open; in Felsite it is always the same.
 const ORDER_DEPENDENT: &[(&str, &str)] = &[
     ("tickets", "result.x = atomicAdd(counter, 1)"),
     ("exchange", "result.x = atomicExchange(counter, index)"),
@@ -69,6 +70,7 @@ pub fn add(corpus: &mut Corpus) {
             "float a = v.x, b = v.y, c = v.z, d, unset; int whole; ivec4 i = floatBitsToInt(v); result = vec4({expression})"
         );
         corpus.add(format!("arithmetic/{name}"), move |gpu| {
+            // `eval_glsl` runs the statements once for each input `v`, and returns each `result`.
             SceneOutput::from_data(&gpu.eval_glsl("vec4", EXTENSIONS, &statements, &[], &operands()))
         });
     }
@@ -102,9 +104,9 @@ pub fn add(corpus: &mut Corpus) {
         });
     }
     corpus.add("undefined/new_memory", |gpu| {
-        let used = gpu.buffer(&[u32::MAX; 5000]);
-        gpu.destroy(used.handle);
-        gpu.destroy(used.memory);
-        SceneOutput::from_data(&gpu.empty_buffer(used.size, vk::BufferUsageFlags::STORAGE_BUFFER).read::<u8>())
+        let freed_buffer = gpu.buffer(&[u32::MAX; 5000]);
+        gpu.destroy(freed_buffer.handle);
+        gpu.destroy(freed_buffer.memory);
+        SceneOutput::from_data(&gpu.empty_buffer(freed_buffer.size, vk::BufferUsageFlags::STORAGE_BUFFER).read::<u8>())
     });
 }

@@ -48,7 +48,8 @@ fn draw_soup(
     [result, depth]
 }
 
-fn add_soup(
+/// Adds a scene that draws the triangle soup, with a pipeline that `edit` has changed.
+fn add_soup_scene(
     corpus: &mut Corpus,
     name: String,
     format: F,
@@ -75,14 +76,14 @@ fn blended(mut pipeline: PipelineBuilder, blend: vk::PipelineColorBlendAttachmen
 }
 
 pub fn add(corpus: &mut Corpus) {
-    add_commands(corpus);
+    add_command_scenes(corpus);
     add_rasterization(corpus);
     add_fragment_inputs(corpus);
     add_stages(corpus);
     add_attachments(corpus);
 }
 
-fn add_commands(corpus: &mut Corpus) {
+fn add_command_scenes(corpus: &mut Corpus) {
     corpus.add("commands/draw_clear_draw", |gpu| {
         let target = canvas(gpu, RGBA8);
         let triangle_soup = triangle_soup(1.0);
@@ -98,7 +99,7 @@ fn add_commands(corpus: &mut Corpus) {
         });
         SceneOutput::from_image(gpu, target)
     });
-    add_soup(corpus, "commands/culled_and_scissored".into(), RGBA8, 1, |state| {
+    add_soup_scene(corpus, "commands/culled_and_scissored".into(), RGBA8, 1, |state| {
         state.with(|state| {
             state.rasterization.cull_mode = vk::CullModeFlags::BACK;
             state.scissors[0] = CENTER_RECT;
@@ -109,23 +110,23 @@ fn add_commands(corpus: &mut Corpus) {
 fn add_rasterization(corpus: &mut Corpus) {
     for samples in [1, 4] {
         for topology in (0..6).map(Topology::from_raw) {
-            add_soup(corpus, format!("raster/{topology:?}/{samples}x"), RGBA32F, samples, move |state| {
+            add_soup_scene(corpus, format!("raster/{topology:?}/{samples}x"), RGBA32F, samples, move |state| {
                 state.topology(topology)
             });
         }
-        add_soup(corpus, format!("raster/wide_wireframe/{samples}x"), RGBA8, samples, |state| {
+        add_soup_scene(corpus, format!("raster/wide_wireframe/{samples}x"), RGBA8, samples, |state| {
             state.with(|state| {
                 state.rasterization = state.rasterization.polygon_mode(vk::PolygonMode::LINE).line_width(2.5)
             })
         });
-        add_soup(corpus, format!("raster/large_points/{samples}x"), RGBA8, samples, |state| {
+        add_soup_scene(corpus, format!("raster/large_points/{samples}x"), RGBA8, samples, |state| {
             let fragment = COLOR_FRAGMENT_SHADER.replace("= tint", "= tint * gl_PointCoord.xyxy");
             let state = state.stage(Stage::VERTEX, COLOR_VERTEX_SHADER.replace("= 1;", "= vertex_color.a * 14;"));
             state.stage(Stage::FRAGMENT, fragment).topology(Topology::POINT_LIST)
         });
     }
     for samples in [2, 4, 8] {
-        add_soup(corpus, format!("raster/alpha_to_coverage/{samples}x"), F::R8G8B8A8_SRGB, samples, |state| {
+        add_soup_scene(corpus, format!("raster/alpha_to_coverage/{samples}x"), F::R8G8B8A8_SRGB, samples, |state| {
             state.with(|state| state.multisample.alpha_to_coverage_enable = vk::TRUE)
         });
     }
@@ -144,6 +145,7 @@ fn add_rasterization(corpus: &mut Corpus) {
 }
 
 fn add_fragment_inputs(corpus: &mut Corpus) {
+    // Each row is a name, an interpolation qualifier for `tint`, and the GLSL that gives the color.
     let shaders = [
         ("flat", "flat", "tint"),
         ("noperspective", "noperspective", "tint"),
@@ -159,7 +161,7 @@ fn add_fragment_inputs(corpus: &mut Corpus) {
         let fragment = format!(
             "layout(location = 0) {qualifier} in vec4 tint; layout(location = 0) out vec4 color; void main() {{ color = {color}; }}"
         );
-        add_soup(corpus, format!("fragment/{name}"), RGBA32F, 4, move |state| {
+        add_soup_scene(corpus, format!("fragment/{name}"), RGBA32F, 4, move |state| {
             state.stage(Stage::FRAGMENT, fragment.clone())
         });
     }
@@ -176,6 +178,7 @@ fn add_fragment_inputs(corpus: &mut Corpus) {
         gpu.draw_full_screen(&target, mandelbrot, &[]);
         SceneOutput::from_image(gpu, target)
     });
+    // A ticket is the value that a fragment draws from an atomic counter, so the image shows the shading order.
     corpus.add("fragment/tickets_in_order", |gpu| {
         let target = canvas(gpu, RGBA32F);
         let counter = gpu.buffer(&[0u32]);
@@ -187,7 +190,8 @@ fn add_fragment_inputs(corpus: &mut Corpus) {
 }
 
 fn add_stages(corpus: &mut Corpus) {
-    let shrink = "layout(triangles, invocations = 2) in; layout(triangle_strip, max_vertices = 3) out;
+    let shrinking_geometry_shader =
+        "layout(triangles, invocations = 2) in; layout(triangle_strip, max_vertices = 3) out;
         layout(location = 0) in vec4 vertex_color[]; layout(location = 0) out vec4 tint;
         void main() {
             for (int i = 0; i < 3; i++) {
@@ -196,7 +200,9 @@ fn add_stages(corpus: &mut Corpus) {
                 EmitVertex();
             }
         }";
-    add_soup(corpus, "stage/geometry".into(), RGBA32F, 1, move |state| state.stage(Stage::GEOMETRY, shrink));
+    add_soup_scene(corpus, "stage/geometry".into(), RGBA32F, 1, move |state| {
+        state.stage(Stage::GEOMETRY, shrinking_geometry_shader)
+    });
 
     let control = "layout(vertices = 3) out; layout(location = 0) in vec4 vertex_color[];
         void main() {
@@ -213,7 +219,7 @@ fn add_stages(corpus: &mut Corpus) {
                 tint = fract(gl_TessCoord.xyzx * 2.9);
             }}"
         );
-        add_soup(corpus, format!("stage/tessellated_{domain}"), RGBA32F, 1, move |state| {
+        add_soup_scene(corpus, format!("stage/tessellated_{domain}"), RGBA32F, 1, move |state| {
             let state = state.topology(Topology::PATCH_LIST).stage(Stage::TESSELLATION_CONTROL, control);
             state.stage(Stage::TESSELLATION_EVALUATION, evaluation.clone())
         });
@@ -235,12 +241,12 @@ fn add_attachments(corpus: &mut Corpus) {
         RGBA32F,
     ];
     for format in formats {
-        add_soup(corpus, format!("resolve/{format:?}"), format, 2, |state| state);
-        add_soup(corpus, format!("blend/over/{format:?}"), format, 1, |state| blended(state, over_blend()));
+        add_soup_scene(corpus, format!("resolve/{format:?}"), format, 2, |state| state);
+        add_soup_scene(corpus, format!("blend/over/{format:?}"), format, 1, |state| blended(state, over_blend()));
     }
     for op in [BlendOp::SUBTRACT, BlendOp::REVERSE_SUBTRACT, BlendOp::MIN, BlendOp::MAX] {
         let blend = over_blend().color_blend_op(op).src_color_blend_factor(Factor::ONE_MINUS_DST_COLOR);
-        add_soup(corpus, format!("blend/{op:?}"), RGBA8, 1, move |state| blended(state, blend));
+        add_soup_scene(corpus, format!("blend/{op:?}"), RGBA8, 1, move |state| blended(state, blend));
     }
     // Thin, faint text is made of fragments like these.
     for format in [RGBA8, F::R8G8B8A8_SRGB] {

@@ -23,6 +23,7 @@ const HASH_FILES: [&str; 2] = [
     concat!(env!("CARGO_MANIFEST_DIR"), "/golden/hashes.txt"),
     concat!(env!("CARGO_MANIFEST_DIR"), "/golden/hashes-2.txt"),
 ];
+/// The number of the latest pixel revision.
 const LATEST: usize = HASH_FILES.len();
 
 fn corpus() -> Corpus {
@@ -40,7 +41,7 @@ fn hash(bytes: &[u8]) -> String {
 }
 
 /// The hash of each scene in pixel revision `revision`.
-fn frozen_hashes(revision: usize) -> BTreeMap<String, String> {
+fn recorded_hashes(revision: usize) -> BTreeMap<String, String> {
     let mut hashes = BTreeMap::new();
     for file in &HASH_FILES[..revision] {
         let text = std::fs::read_to_string(file).unwrap();
@@ -50,37 +51,38 @@ fn frozen_hashes(revision: usize) -> BTreeMap<String, String> {
     hashes
 }
 
-/// Some scenes do on purpose what Vulkan leaves undefined, so the checks are off.
+/// Some scenes do on purpose what Vulkan leaves undefined, so the usage checks are off. An empty `simd` or
+/// `threads` selects the default.
 fn device(revision: usize, simd: &str, threads: &str) -> GpuBuilder {
     let builder = Gpu::builder().setting("FELSITE_PIXEL_REVISION", revision.to_string());
     builder.setting("FELSITE_SIMD", simd).setting("FELSITE_THREADS", threads).setting("FELSITE_CHECKS", "off")
 }
 
-/// Renders each scene that has a hash in `frozen`.
-fn assert_scenes_match(frozen: &BTreeMap<String, String>, device: impl Fn() -> Gpu) {
+/// Renders each scene that has a hash in `recorded`.
+fn assert_scenes_match(recorded: &BTreeMap<String, String>, device: impl Fn() -> Gpu) {
     let scenes = corpus().scenes;
-    let changed = frozen.iter().filter(|&(name, frozen)| hash(&scenes[name](&device()).bytes) != *frozen);
+    let changed = recorded.iter().filter(|&(name, recorded)| hash(&scenes[name](&device()).bytes) != *recorded);
     let changed: Vec<_> = changed.map(|(name, _)| name).collect();
     assert!(changed.is_empty(), "{} scenes give other bytes: {changed:#?}", changed.len());
 }
 
 /// Renders every scene in the latest revision, and in each earlier one those that differ from it.
 fn assert_hashes_match(device: impl Fn(usize) -> Gpu) {
-    let latest = frozen_hashes(LATEST);
+    let latest = recorded_hashes(LATEST);
     assert!(corpus().scenes.keys().eq(latest.keys()), "the corpus and the hash files list different scenes");
     assert_scenes_match(&latest, || device(LATEST));
     for revision in 1..LATEST {
-        let mut frozen = frozen_hashes(revision);
-        frozen.retain(|name, hash| latest[name] != *hash);
-        assert_scenes_match(&frozen, || device(revision));
+        let mut recorded = recorded_hashes(revision);
+        recorded.retain(|name, hash| latest[name] != *hash);
+        assert_scenes_match(&recorded, || device(revision));
     }
 }
 
 #[test]
 fn revision_1_gives_the_hashes_of_the_first_release() {
-    let frozen = frozen_hashes(1);
-    assert_eq!(frozen.len(), 140);
-    assert_scenes_match(&frozen, || device(1, "", "").build());
+    let recorded = recorded_hashes(1);
+    assert_eq!(recorded.len(), 140);
+    assert_scenes_match(&recorded, || device(1, "", "").build());
 }
 
 fn assert_hashes_match_on(isa: Isa, threads: &str) {
@@ -149,15 +151,15 @@ fn the_latest_hashes_are_those_of_the_default_pixel_revision() {
     assert!(info.ends_with(&format!("pixel revision {LATEST}")), "{info}");
 }
 
-fn picture_name(scene: &str) -> String {
+fn png_file_name(scene: &str) -> String {
     scene.replace('/', "-") + ".png"
 }
 
 /// Rewrites the latest revision's file, and saves a PNG of each scene. Earlier revisions are never rewritten.
 fn freeze() {
-    let previous = frozen_hashes(LATEST - 1);
+    let previous = recorded_hashes(LATEST - 1);
     let mut text = format!("pixel revision {LATEST}\n");
-    let pictures = icd::scratch_dir("golden");
+    let png_dir = icd::scratch_dir("golden");
     for (name, draw) in corpus().scenes {
         let gpu = device(LATEST, "", "").build();
         let output = draw(&gpu);
@@ -165,8 +167,8 @@ fn freeze() {
         if previous.get(&name) != Some(&hash) {
             text += &format!("{hash}  {name}\n");
         }
-        output.save_png(&gpu, &pictures.join(picture_name(&name)));
+        output.save_png(&gpu, &png_dir.join(png_file_name(&name)));
     }
     std::fs::write(HASH_FILES[LATEST - 1], text).unwrap();
-    println!("the pictures are in {}", pictures.display());
+    println!("the pictures are in {}", png_dir.display());
 }

@@ -7,7 +7,7 @@ use std::path::Path;
 
 use harness::*;
 
-/// Both sizes span several tiles, and neither is a multiple of the tile size.
+/// The size of a scene's image. Both span several rasterizer tiles, and neither is a multiple of the tile size.
 pub const WIDTH: u32 = 150;
 pub const HEIGHT: u32 = 90;
 pub const RGBA8: vk::Format = vk::Format::R8G8B8A8_UNORM;
@@ -33,6 +33,7 @@ pub struct SceneOutput {
     image: Option<Image>,
 }
 
+/// The render target of a scene.
 pub fn canvas(gpu: &Gpu, format: vk::Format) -> Image {
     gpu.image(format, WIDTH, HEIGHT).build()
 }
@@ -50,12 +51,12 @@ impl SceneOutput {
     /// Saves the image, if there is one, as a shader sees it.
     pub fn save_png(&self, gpu: &Gpu, path: &Path) {
         let Some(image) = &self.image else { return };
-        let show = "layout(binding = 0) uniform sampler2D source; layout(location = 0) out vec4 color;
+        let copy_shader = "layout(binding = 0) uniform sampler2D source; layout(location = 0) out vec4 color;
             void main() { color = vec4(texelFetch(source, ivec2(gl_FragCoord.xy), 0).rgb, 1); }";
-        let picture = canvas(gpu, RGBA8);
-        gpu.draw_full_screen(&picture, show, &[Descriptor::combined(image, gpu.sampler(Default::default()))]);
+        let rgba8_copy = canvas(gpu, RGBA8);
+        gpu.draw_full_screen(&rgba8_copy, copy_shader, &[Descriptor::combined(image, gpu.sampler(Default::default()))]);
         let mut encoder = png::Encoder::new(std::fs::File::create(path).unwrap(), WIDTH, HEIGHT);
         encoder.set_color(png::ColorType::Rgba);
-        encoder.write_header().unwrap().write_image_data(gpu.download::<[u8; 4]>(&picture).as_flattened()).unwrap();
+        encoder.write_header().unwrap().write_image_data(gpu.download::<[u8; 4]>(&rgba8_copy).as_flattened()).unwrap();
     }
 }

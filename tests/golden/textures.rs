@@ -15,14 +15,15 @@ fn random_texture(gpu: &Gpu, image: ImageBuilder) -> Image {
     let image = image.levels(LEVELS).build();
     let mut random = Random(2);
     for level in 0..LEVELS {
+        // Enough for any texture here: 16 bytes for each texel of 6 layers or slices.
         let mut bytes = random.bytes(((TEXTURE_SIZE >> level).max(4).pow(2) * 16 * 6) as usize);
         if [F::R16G16B16A16_SFLOAT, RGBA32F].contains(&image.format) {
-            // Fixes the exponents, so that the floats are finite and of similar size.
+            // Overwrites the exponents, so that the floats are finite and of similar size.
             bytes
                 .iter_mut()
                 .skip(1)
                 .step_by(2)
-                .for_each(|high| *high = if image.format == RGBA32F { 0x3e } else { 0x34 | *high & 7 });
+                .for_each(|high_byte| *high_byte = if image.format == RGBA32F { 0x3e } else { 0x34 | *high_byte & 7 });
         }
         if image.format == F::ASTC_4X4_UNORM_BLOCK {
             // Nearly all random blocks are illegal. This header says: 4x4 weights, one partition, RGBA end points.
@@ -58,7 +59,7 @@ fn trilinear() -> Sampler<'static> {
     filters.mipmap_mode(vk::SamplerMipmapMode::LINEAR).max_lod(vk::LOD_CLAMP_NONE)
 }
 
-fn add_2d(corpus: &mut Corpus, name: String, format: F, sampler: Sampler<'static>, lookup: &'static str) {
+fn add_2d_texture_scene(corpus: &mut Corpus, name: String, format: F, sampler: Sampler<'static>, lookup: &'static str) {
     corpus.add(name, move |gpu| {
         draw_ground_plane(
             gpu,
@@ -94,7 +95,7 @@ pub fn add(corpus: &mut Corpus) {
         F::ASTC_4X4_UNORM_BLOCK,
     ];
     for format in formats {
-        add_2d(corpus, format!("texture/{format:?}"), format, trilinear(), IMPLICIT_LOD);
+        add_2d_texture_scene(corpus, format!("texture/{format:?}"), format, trilinear(), IMPLICIT_LOD);
     }
 
     let filters = [
@@ -109,12 +110,12 @@ pub fn add(corpus: &mut Corpus) {
         ("wild_coordinates", trilinear(), "textureLod(source, exp2(ray.xy * 99) * sqrt(ray.x + 1), 0)"),
     ];
     for (name, sampler, lookup) in filters {
-        add_2d(corpus, format!("filter/{name}"), RGBA8, sampler, lookup);
+        add_2d_texture_scene(corpus, format!("filter/{name}"), RGBA8, sampler, lookup);
     }
     for (name, mode) in
         [("mirror", Address::MIRRORED_REPEAT), ("edge", Address::CLAMP_TO_EDGE), ("border", Address::CLAMP_TO_BORDER)]
     {
-        add_2d(
+        add_2d_texture_scene(
             corpus,
             format!("address/{name}"),
             RGBA8,

@@ -27,6 +27,7 @@ impl Gpu {
         let host_visible = vk::MemoryPropertyFlags::HOST_VISIBLE | vk::MemoryPropertyFlags::HOST_COHERENT;
         let info = vk::BufferCreateInfo::default().size(size).usage(usage);
         unsafe {
+            // `own` has the buffer destroyed with the device.
             let handle = self.own(self.create_buffer(&info, None).unwrap());
             let memory = self.allocate(self.get_buffer_memory_requirements(handle), host_visible);
             self.bind_buffer_memory(handle, memory, 0).unwrap();
@@ -44,14 +45,15 @@ impl Gpu {
         unsafe { self.get_buffer_device_address(&vk::BufferDeviceAddressInfo::default().buffer(buffer.handle)) }
     }
 
+    /// The usage flags of Vulkan 1.0, and those that the enabled features add.
     pub fn all_buffer_usages(&self) -> Usage {
         let mut usage = Usage::TRANSFER_SRC | Usage::TRANSFER_DST | Usage::UNIFORM_BUFFER | Usage::STORAGE_BUFFER;
         usage |= Usage::UNIFORM_TEXEL_BUFFER | Usage::STORAGE_TEXEL_BUFFER;
         usage |= Usage::INDEX_BUFFER | Usage::VERTEX_BUFFER | Usage::INDIRECT_BUFFER;
-        let feedback = Usage::TRANSFORM_FEEDBACK_BUFFER_EXT | Usage::TRANSFORM_FEEDBACK_COUNTER_BUFFER_EXT;
+        let transform_feedback = Usage::TRANSFORM_FEEDBACK_BUFFER_EXT | Usage::TRANSFORM_FEEDBACK_COUNTER_BUFFER_EXT;
         let optional = [
             (self.features.v12.buffer_device_address, Usage::SHADER_DEVICE_ADDRESS),
-            (self.features.transform_feedback.transform_feedback, feedback),
+            (self.features.transform_feedback.transform_feedback, transform_feedback),
             (self.features.conditional_rendering.conditional_rendering, Usage::CONDITIONAL_RENDERING_EXT),
         ];
         optional.into_iter().filter(|(feature, _)| *feature == vk::TRUE).fold(usage, |all, (_, more)| all | more)

@@ -28,10 +28,12 @@ impl Gpu {
     pub fn colored_vertex_pipeline(&self, targets: &[&Image]) -> PipelineBuilder<'_> {
         let format = vk::Format::R32G32B32A32_SFLOAT;
         let stride = size_of::<Vertex>() as u32;
+        // `attribute` adds the position, at location 0 of binding 0.
         let pipeline =
             self.pipeline(COLOR_VERTEX_SHADER, COLOR_FRAGMENT_SHADER).targets(targets).attribute(format, stride);
-        let color = vk::VertexInputAttributeDescription { location: 1, binding: 0, format, offset: stride / 2 };
-        pipeline.with(|pipeline| pipeline.attributes.push(color))
+        let color_attribute =
+            vk::VertexInputAttributeDescription { location: 1, binding: 0, format, offset: stride / 2 };
+        pipeline.with(|pipeline| pipeline.attributes.push(color_attribute))
     }
 }
 

@@ -36,10 +36,10 @@ impl Gpu {
         self.begin(vk::CommandBufferLevel::SECONDARY, info)
     }
 
-    fn begin(&self, level: vk::CommandBufferLevel, begin: vk::CommandBufferBeginInfo) -> CommandBuffer<'_> {
+    fn begin(&self, level: vk::CommandBufferLevel, begin_info: vk::CommandBufferBeginInfo) -> CommandBuffer<'_> {
         let info = vk::CommandBufferAllocateInfo::default().command_pool(self.command_pool).level(level);
         let handle = unsafe { self.allocate_command_buffers(&info.command_buffer_count(1)) }.unwrap()[0];
-        unsafe { self.begin_command_buffer(handle, &begin) }.unwrap();
+        unsafe { self.begin_command_buffer(handle, &begin_info) }.unwrap();
         CommandBuffer { gpu: self, handle }
     }
 
@@ -70,6 +70,7 @@ impl CommandBuffer<'_> {
         self.gpu.submit(self.end())
     }
 
+    /// Records `vkCmdExecuteCommands`.
     pub fn execute(&self, secondary: vk::CommandBuffer) -> &Self {
         self.call(|gpu, handle| unsafe { gpu.cmd_execute_commands(handle, &[secondary]) })
     }
@@ -121,16 +122,16 @@ impl CommandBuffer<'_> {
 
     /// A full memory barrier: makes all earlier writes visible to all later commands and to the host.
     pub fn barrier(&self) -> &Self {
-        self.barrier_with(&[])
+        self.barrier_with_images(&[])
     }
 
     /// A full barrier with an image layout transition.
     pub fn transition(&self, image: &Image, from: vk::ImageLayout, to: vk::ImageLayout) -> &Self {
         let transition = vk::ImageMemoryBarrier::default().image(image.handle).subresource_range(image.range);
-        self.barrier_with(&[transition.old_layout(from).new_layout(to)])
+        self.barrier_with_images(&[transition.old_layout(from).new_layout(to)])
     }
 
-    fn barrier_with(&self, images: &[vk::ImageMemoryBarrier]) -> &Self {
+    fn barrier_with_images(&self, images: &[vk::ImageMemoryBarrier]) -> &Self {
         let all_commands = vk::PipelineStageFlags::ALL_COMMANDS;
         let memory = [vk::MemoryBarrier::default()
             .src_access_mask(Access::MEMORY_WRITE)

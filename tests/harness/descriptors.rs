@@ -22,7 +22,8 @@ pub struct DescriptorSet {
     pub layout: vk::DescriptorSetLayout,
 }
 
-/// A pipeline layout, with the set layouts and ranges that it was created from: shader objects take those instead.
+/// A pipeline layout, with the set layouts and ranges that it was created from: shader objects take those, not
+/// the handle.
 #[derive(Clone)]
 pub struct PipelineLayout {
     pub handle: vk::PipelineLayout,
@@ -106,7 +107,7 @@ impl Gpu {
                 descriptor_count: binding.descriptor_count,
             })
             .collect();
-        // A pool needs a size even for an empty set.
+        // A pool needs one `VkDescriptorPoolSize` even for an empty set.
         sizes.push(vk::DescriptorPoolSize { ty: Type::SAMPLER, descriptor_count: 1 });
         let mut pool = vk::DescriptorPoolCreateInfo::default().max_sets(1).pool_sizes(&sizes);
         let mut info = vk::DescriptorSetLayoutCreateInfo::default().bindings(bindings);
@@ -119,6 +120,7 @@ impl Gpu {
             pool.flags = vk::DescriptorPoolCreateFlags::UPDATE_AFTER_BIND;
         }
         let layouts = [self.set_layout(info)];
+        // `own` has the pool destroyed with the device.
         let pool = self.own(unsafe { self.create_descriptor_pool(&pool, None) }.unwrap());
         let info = vk::DescriptorSetAllocateInfo::default().descriptor_pool(pool).set_layouts(&layouts);
         DescriptorSet { handle: unsafe { self.allocate_descriptor_sets(&info) }.unwrap()[0], layout: layouts[0] }

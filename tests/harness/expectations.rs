@@ -1,6 +1,7 @@
 //! Assertions on the messages that the driver has sent.
 //!
-//! Each assertion drains the log. An error that is still in the log when the [`Gpu`] is dropped fails the test.
+//! The debug messenger collects them in a log, which each assertion drains.
+//! An error that is still in the log when the [`Gpu`] is dropped fails the test.
 
 use std::collections::BTreeSet;
 use std::sync::atomic::Ordering;
@@ -15,7 +16,8 @@ impl Gpu {
         std::mem::take(&mut self.messenger.log.messages.lock().unwrap())
     }
 
-    /// Drains the log and returns its errors. Fails unless their set of VUIDs is exactly `ids`; repeats are allowed.
+    /// Drains the log and returns its errors. Fails unless their set of VUIDs (the IDs of the specification's valid
+    /// usage rules) is exactly `ids`; repeats are allowed.
     #[track_caller]
     pub fn expect_errors(&self, ids: &[&str]) -> Vec<DebugMessage> {
         let mut errors = self.take_messages();

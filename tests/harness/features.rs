@@ -1,4 +1,4 @@
-//! The feature structures of the core versions and of the extensions that tests use, as one value.
+//! The feature structures of the core versions and of the extensions that tests use, gathered in one struct.
 
 use std::ffi::CStr;
 
@@ -11,6 +11,7 @@ macro_rules! features {
         #[derive(Clone, Copy, Default)]
         pub struct Features {
             pub core: vk::PhysicalDeviceFeatures,
+            /// This, `v12` and `v13` are the features of Vulkan 1.1, 1.2 and 1.3.
             pub v11: vk::PhysicalDeviceVulkan11Features<'static>,
             pub v12: vk::PhysicalDeviceVulkan12Features<'static>,
             pub v13: vk::PhysicalDeviceVulkan13Features<'static>,

@@ -12,7 +12,7 @@ use crate::messenger::Messenger;
 use crate::{Features, icd};
 
 /// Extensions that must not be enabled together with the ones that replaced them.
-const SUPERSEDED: [&CStr; 2] = [ext::buffer_device_address::NAME, ash::amd::negative_viewport_height::NAME];
+const SUPERSEDED_EXTENSIONS: [&CStr; 2] = [ext::buffer_device_address::NAME, ash::amd::negative_viewport_height::NAME];
 
 /// A device, which also owns every object that a test creates on it.
 pub struct Gpu {
@@ -81,7 +81,7 @@ impl Gpu {
             api_version: vk::API_VERSION_1_3,
             engine: c"harness",
             queue_count: 1,
-            disabled_extensions: SUPERSEDED.into(),
+            disabled_extensions: SUPERSEDED_EXTENSIONS.into(),
             feature_edits: Vec::new(),
             settings: Vec::new(),
         }
@@ -98,7 +98,7 @@ impl Gpu {
         !self.has_extension(extension)
     }
 
-    /// Whether this is Felsite's CPU back end, so that its guarantees beyond Vulkan apply.
+    /// Whether the driver under test is Felsite, rendering on the CPU, so that its guarantees beyond Vulkan apply.
     pub fn is_felsite(&self) -> bool {
         self.properties.device_name_as_c_str() == Ok(c"Felsite")
     }
@@ -172,9 +172,10 @@ impl GpuBuilder {
         let mut features = self.enabled_features(&instance, physical, &extensions);
         let priorities = vec![1.0; self.queue_count];
         let queues = [vk::DeviceQueueCreateInfo::default().queue_priorities(&priorities)];
-        let pointers: Vec<_> = extensions.iter().map(|name| name.as_ptr()).collect();
+        let extension_pointers: Vec<_> = extensions.iter().map(|name| name.as_ptr()).collect();
         let mut chain = features.chain(self.api_version, &extensions);
-        let info = vk::DeviceCreateInfo::default().queue_create_infos(&queues).enabled_extension_names(&pointers);
+        let info =
+            vk::DeviceCreateInfo::default().queue_create_infos(&queues).enabled_extension_names(&extension_pointers);
         let device =
             unsafe { instance.create_device(physical, &info.push_next(&mut chain), None) }.inspect_err(|_| {
                 messenger.detach();
@@ -219,7 +220,7 @@ impl GpuBuilder {
             vk::InstanceCreateInfo::default().application_info(&application).enabled_extension_names(&extensions);
 
         let instance = unsafe { icd::entry().create_instance(&info.push_next(&mut messenger_info), None) };
-        // An empty setting counts as unset.
+        // A variable that was unset is restored as empty, which the driver treats as unset.
         saved_variables
             .into_iter()
             .for_each(|(name, value)| unsafe { std::env::set_var(name, value.unwrap_or_default()) });
@@ -234,8 +235,8 @@ impl GpuBuilder {
     ) -> Features {
         let mut features = Features::default();
         let mut chain = features.chain(self.api_version, extensions);
-        let query = khr::get_physical_device_properties2::Instance::new(&icd::entry(), instance);
-        unsafe { query.get_physical_device_features2(physical, &mut chain) };
+        let properties2_fns = khr::get_physical_device_properties2::Instance::new(&icd::entry(), instance);
+        unsafe { properties2_fns.get_physical_device_features2(physical, &mut chain) };
         features.core = chain.features;
         features.disable_robustness();
         self.feature_edits.iter().for_each(|edit| edit(&mut features));

@@ -35,7 +35,7 @@ pub unsafe fn unload() {
     DRIVER.lock().unwrap().take();
 }
 
-/// Opens a driver or the loader. The entry is valid for as long as the library is kept.
+/// Opens a driver or the loader. The `ash::Entry` is valid until the `Library` is dropped.
 pub fn open(path: &Path) -> (Library, ash::Entry) {
     type Negotiate = unsafe extern "system" fn(*mut u32) -> vk::Result;
     unsafe {
@@ -54,22 +54,22 @@ pub fn open(path: &Path) -> (Library, ash::Entry) {
 
 /// The library that Cargo built last, in the profile of this test.
 pub fn felsite_library() -> PathBuf {
-    let test = env::current_exe().expect("the test has a path");
-    let mut candidates = test.ancestors().flat_map(|dir| [dir.join("deps"), dir.into()]);
+    let test_executable = env::current_exe().expect("the test has a path");
+    let mut candidates = test_executable.ancestors().flat_map(|dir| [dir.join("deps"), dir.into()]);
     let found = candidates.find_map(|dir| Some(dir.join(LIBRARY_NAME)).filter(|path| path.exists()));
     found.unwrap_or_else(|| panic!("{LIBRARY_NAME} is not built: run `cargo build` first, or test with `--workspace`"))
 }
 
 /// The library of the driver under test, for a program that opens it by itself.
 pub fn library_under_test() -> PathBuf {
-    let named = env::var_os(ICD_VARIABLE).filter(|value| !value.is_empty() && value != "loader");
-    named.map_or_else(felsite_library, |value| resolve_library(Path::new(&value)))
+    let icd_path = env::var_os(ICD_VARIABLE).filter(|value| !value.is_empty() && value != "loader");
+    icd_path.map_or_else(felsite_library, |value| resolve_library(Path::new(&value)))
 }
 
 /// A folder in Cargo's target directory, for files that outlive a test.
 pub fn scratch_dir(name: &str) -> PathBuf {
-    let test = env::current_exe().expect("the test has a path");
-    let dir = test.ancestors().nth(2).expect("the test is in a target directory").join(name);
+    let test_executable = env::current_exe().expect("the test has a path");
+    let dir = test_executable.ancestors().nth(2).expect("the test is in a target directory").join(name);
     std::fs::create_dir_all(&dir).expect("the target directory is writable");
     dir
 }

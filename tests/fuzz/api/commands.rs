@@ -1,6 +1,10 @@
 //! Random commands: bindings, render passes, queries, transform feedback, draws and dispatches.
 //!
 //! `one_of!` makes one of the listed calls, chosen at random. The `Fuzzer`'s methods supply random arguments.
+//!
+//! `size()` is a random `VkDeviceSize`, `count()` a count of at most 20, `any_length()` a count that is mostly 1 and
+//! sometimes huge, and `any_enum(_, n)` one of the `n` values of an enum or the first invalid one. `object` picks an
+//! existing object from the given list.
 
 use harness::*;
 
@@ -39,13 +43,14 @@ impl Fuzzer<'_> {
     pub fn begin_valid_pass(&self, commands: &CommandBuffer) {
         let objects = self.objects.borrow();
         let color = objects.color;
-        let stages = self.pick(&[2, 2, 3, 5]);
+        // Vertex and fragment; with geometry; or with both tessellation stages too.
+        let stage_count = self.pick(&[2, 2, 3, 5]);
         commands.end_rendering().begin_rendering(&Rendering::new(&[&color, &objects.depth]));
-        commands.bind_shaders(&objects.shaders[..stages]).set_default_dynamic_state(color.area(), |_| true);
+        commands.bind_shaders(&objects.shaders[..stage_count]).set_default_dynamic_state(color.area(), |_| true);
         let binding = vk::VertexInputBindingDescription2EXT::default().stride(16).divisor(1);
         let position = vk::VertexInputAttributeDescription2EXT::default().format(vk::Format::R32G32B32A32_SFLOAT);
         unsafe { self.gpu.ext.shader_object.cmd_set_vertex_input(commands.handle, &[binding], &[position]) };
-        if stages == 5 {
+        if stage_count == 5 {
             unsafe { self.gpu.cmd_set_primitive_topology(commands.handle, vk::PrimitiveTopology::PATCH_LIST) };
         }
         if self.below(3) == 0 {
@@ -53,6 +58,7 @@ impl Fuzzer<'_> {
         }
     }
 
+    /// Begins, advances or ends a render pass instance.
     pub fn pass(&self, commands: &CommandBuffer) {
         let clears = vec![vk::ClearValue::default(); self.count() as usize];
         let begin = vk::RenderPassBeginInfo::default().render_pass(self.object(|all| &all.render_passes));
@@ -87,6 +93,8 @@ impl Fuzzer<'_> {
         rendering
     }
 
+    /// A query command, the begin or end of a scope (transform feedback, conditional rendering or a debug label), a
+    /// layout transition, or the execution of a secondary command buffer.
     pub fn query_or_scope(&self, commands: &CommandBuffer) {
         let gpu = self.gpu;
         let handle = commands.handle;
@@ -127,7 +135,7 @@ impl Fuzzer<'_> {
 
     pub fn draw_or_dispatch(&self, commands: vk::CommandBuffer) {
         let gpu = self.gpu;
-        let parameters = self.parameters();
+        let indirect_buffer = self.parameters();
         let feedback = ash::ext::transform_feedback::Device::new(&gpu.instance, gpu);
         let multi = ash::ext::multi_draw::Device::new(&gpu.instance, gpu);
         let mesh = ash::ext::mesh_shader::Device::new(&gpu.instance, gpu);
@@ -146,14 +154,14 @@ impl Fuzzer<'_> {
             gpu.cmd_draw(commands, count, instances, first, base);
             gpu.cmd_draw(commands, 12, 2, self.below(120), 0);
             gpu.cmd_draw_indexed(commands, count, instances, first, self.any_i32(), base);
-            gpu.cmd_draw_indirect(commands, parameters, offset, count, stride as u32);
-            gpu.cmd_draw_indexed_indirect_count(commands, parameters, offset, parameters, stride, first, 20);
-            draw_by_bytes(commands, instances, base, parameters, offset, first, self.any_length());
+            gpu.cmd_draw_indirect(commands, indirect_buffer, offset, count, stride as u32);
+            gpu.cmd_draw_indexed_indirect_count(commands, indirect_buffer, offset, indirect_buffer, stride, first, 20);
+            draw_by_bytes(commands, instances, base, indirect_buffer, offset, first, self.any_length());
             (multi.fp().cmd_draw_multi_ext)(commands, 2, draws.as_ptr(), instances, base, 8);
             mesh.cmd_draw_mesh_tasks(commands, count, instances, 1);
-            mesh.cmd_draw_mesh_tasks_indirect(commands, parameters, offset, self.below(3), stride as u32);
+            mesh.cmd_draw_mesh_tasks_indirect(commands, indirect_buffer, offset, self.below(3), stride as u32);
             gpu.cmd_dispatch_base(commands, first, base, self.any_u32(), count, instances, 1);
-            gpu.cmd_dispatch_indirect(commands, parameters, offset);
+            gpu.cmd_dispatch_indirect(commands, indirect_buffer, offset);
             gpu.cmd_clear_attachments(commands, &[cleared], &[clear_rect]);
         }
     }

@@ -1,4 +1,9 @@
 //! Creates objects from random create infos. Those that the driver accepts join the pool that later calls pick from.
+//!
+//! The `Fuzzer`'s methods supply the arguments: `size()` is a random `VkDeviceSize`, `count()` a count of at most 20,
+//! `any_length()` a count that is mostly 1 and sometimes huge, and `any_enum(_, n)` one of the `n` values of an enum or
+//! the first invalid one. `image()`, `buffer()` and `object` pick from the pool. `gpu.own` has a handle destroyed with
+//! the device.
 
 use harness::ash::prelude::VkResult;
 use harness::*;
@@ -31,6 +36,7 @@ impl Fuzzer<'_> {
         info = info.mip_levels(self.any_length()).array_layers(self.any_length());
         info.image_type = self.pick(&[vk::ImageType::TYPE_2D, self.any_enum(vk::ImageType::from_raw, 3)]);
         info.tiling = self.any_enum(vk::ImageTiling::from_raw, 1);
+        // Two random masks, so that few flags are set. Bits 0 to 2 are the sparse flags.
         info.flags = vk::ImageCreateFlags::from_raw(self.below(1024) & self.below(1024) & !7);
         let handle = gpu.own(unsafe { gpu.create_image(&info, None) }?);
         let requirements = unsafe { gpu.get_image_memory_requirements(handle) };
@@ -96,9 +102,9 @@ impl Fuzzer<'_> {
         let subpasses: Vec<_> = (0..self.below(4)).map(|_| self.pick(&[color_only, full])).collect();
         let dependencies = [vk::SubpassDependency::default().src_subpass(self.any_u32()).dst_subpass(self.any_u32())];
         let masks = vec![self.any_u32(); self.below(3) as usize];
-        let mut views = vk::RenderPassMultiviewCreateInfo::default().view_masks(&masks);
+        let mut multiview = vk::RenderPassMultiviewCreateInfo::default().view_masks(&masks);
         let info = vk::RenderPassCreateInfo::default().attachments(&attachments).subpasses(&subpasses);
-        let pass = self.gpu.try_render_pass(info.dependencies(&dependencies).push_next(&mut views))?;
+        let pass = self.gpu.try_render_pass(info.dependencies(&dependencies).push_next(&mut multiview))?;
         self.objects.borrow_mut().render_passes.push(pass);
         Ok(())
     }

@@ -1,6 +1,9 @@
 //! Random calls outside command buffers, which update or destroy objects.
 //!
 //! `one_of!` makes one of the listed calls, chosen at random. The `Fuzzer`'s methods supply random arguments.
+//!
+//! `size()` is a random `VkDeviceSize`, `count()` a count of at most 20, and `any_length()` a count that is mostly 1
+//! and sometimes huge. `object` picks an existing object from the given list.
 
 use harness::*;
 
@@ -9,7 +12,7 @@ use super::Fuzzer;
 impl Fuzzer<'_> {
     pub fn host_call(&self) {
         let gpu = self.gpu;
-        let pool = self.object(|all| &all.query_pools);
+        let query_pool = self.object(|all| &all.query_pools);
         let image = self.image();
         let [from, to] = [(); 2].map(|()| self.object(|all| &all.sets).handle);
         let descriptor = self.descriptor();
@@ -22,8 +25,8 @@ impl Fuzzer<'_> {
         one_of! { self;
             gpu.update_descriptor_sets(&[write], &[]);
             gpu.update_descriptor_sets(&[write], &[copy]);
-            gpu.reset_query_pool(pool, self.any_u32(), self.any_length());
-            gpu.get_query_pool_results(pool, self.any_u32(), &mut [0u64; 3], self.result_flags());
+            gpu.reset_query_pool(query_pool, self.any_u32(), self.any_length());
+            gpu.get_query_pool_results(query_pool, self.any_u32(), &mut [0u64; 3], self.result_flags());
             gpu.get_image_subresource_layout(image.handle, subresource);
             gpu.map_memory(image.memory, self.size(), self.size(), Default::default());
             gpu.bind_buffer_memory(self.buffer().handle, image.memory, self.size());
@@ -70,7 +73,7 @@ impl Fuzzer<'_> {
         _ = unsafe { ext.copy_image_to_image(&info.dst_image(to.handle).regions(&regions)) };
     }
 
-    /// The destroyed handle stays in the pool, so later calls use it after it is freed.
+    /// The destroyed handle stays in the fuzzer's object pool, so later calls use it after it is freed.
     pub fn destroy(&self) {
         let gpu = self.gpu;
         one_of! { self;

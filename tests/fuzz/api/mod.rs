@@ -31,6 +31,7 @@ struct Fuzzer<'a> {
     random: RefCell<Random>,
 }
 
+/// One run of the fuzzer. Each iteration creates objects, records random commands and submits them.
 pub fn run_seed(gpu: &Gpu, random: &mut Random) {
     let fuzzer = Fuzzer { gpu, objects: ObjectPool::new(gpu, random).into(), random: random.clone().into() };
     for iteration in 0..ITERATIONS {
@@ -44,24 +45,26 @@ pub fn run_seed(gpu: &Gpu, random: &mut Random) {
             (0..3).for_each(|_| fuzzer.destroy());
         }
         if unsafe { gpu.end_command_buffer(commands.handle) }.is_ok() {
+            // Submit once or twice.
             (0..=fuzzer.below(2)).for_each(|_| _ = gpu.submit(commands.handle));
         }
     }
 }
 
 impl Fuzzer<'_> {
-    fn record(&self, commands: &CommandBuffer, count: u32) {
+    fn record(&self, commands: &CommandBuffer, command_count: u32) {
         // Most mistakes are interesting only in a command buffer that is nearly right.
         let layout = self.objects.borrow().layout.clone();
         let set = self.objects.borrow().sets[0];
         commands.bind_sets(&layout, &[&set]).bind_vertices(&[&self.buffer()]);
         commands.bind_indices(&self.buffer(), vk::IndexType::UINT16);
-        for _ in 0..count {
+        for _ in 0..command_count {
             match self.below(16) {
                 0..3 => self.transfer(commands.handle),
                 3 | 4 => self.bind(commands),
                 5..8 => self.set_state(commands.handle),
                 8 => self.pass(commands),
+                // A scope is transform feedback, conditional rendering or a debug label.
                 9 => self.query_or_scope(commands),
                 10 => self.begin_valid_pass(commands),
                 _ => self.draw_or_dispatch(commands.handle),

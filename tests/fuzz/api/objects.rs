@@ -1,4 +1,4 @@
-//! The pool of valid objects that each seed starts with.
+//! The pool of valid objects that each run of the fuzzer starts with.
 
 use harness::vk::{Format as F, ShaderStageFlags as Stage};
 use harness::*;
@@ -34,6 +34,7 @@ const GEOMETRY: &str = "layout(triangles) in; layout(line_strip, max_vertices = 
             EmitVertex();
         }
     }";
+/// This and `EVALUATION` are the tessellation shaders.
 const CONTROL: &str = "layout(vertices = 3) out;
     void main() {
         gl_out[gl_InvocationID].gl_Position = gl_in[gl_InvocationID].gl_Position;
@@ -76,6 +77,7 @@ pub struct ObjectPool {
     pub samplers: Vec<vk::Sampler>,
     pub sets: Vec<DescriptorSet>,
     pub layout: PipelineLayout,
+    /// A layout whose set 0 takes push descriptors.
     pub push_layout: vk::PipelineLayout,
     pub stages: Vec<vk::PipelineShaderStageCreateInfo<'static>>,
     pub shaders: Vec<ShaderObject>,
@@ -92,7 +94,7 @@ impl ObjectPool {
         let mut buffer = |words: u32| gpu.buffer(&(0..words).map(|_| random.below(7)).collect::<Vec<_>>());
         let mut buffers = vec![buffer(1), buffer(40), buffer(5000)];
         let parameters = buffer(200);
-        buffers.extend([gpu.buffer(&(0..600).map(|_| coordinate(random)).collect::<Vec<_>>()); 2]);
+        buffers.extend([gpu.buffer(&(0..600).map(|_| random_coordinate(random)).collect::<Vec<_>>()); 2]);
         let buffer_views = vec![gpu.buffer_view(&buffers[1], F::R32_UINT)];
         let color_format = random.pick(&COLOR_FORMATS);
         let samples = random.pick(&[1, 1, 4]);
@@ -113,8 +115,9 @@ impl ObjectPool {
         let sets =
             vec![gpu.descriptor_set(&descriptors), gpu.unwritten_set(&bindings, &[]), gpu.descriptor_set(&[dynamic])];
         let layout = gpu.pipeline_layout(&[&sets[0]]);
-        let pushed = vk::DescriptorSetLayoutCreateInfo::default().bindings(&bindings);
-        let pushed = gpu.set_layout(pushed.flags(vk::DescriptorSetLayoutCreateFlags::PUSH_DESCRIPTOR_KHR));
+        let push_set_layout = vk::DescriptorSetLayoutCreateInfo::default().bindings(&bindings);
+        let push_set_layout =
+            gpu.set_layout(push_set_layout.flags(vk::DescriptorSetLayoutCreateFlags::PUSH_DESCRIPTOR_KHR));
         let render_pass = gpu.render_pass(&[&color, &depth]);
 
         let source = |code| format!("{RESOURCES}{code}");
@@ -124,7 +127,7 @@ impl ObjectPool {
             stages: STAGES.map(|(stage, code)| gpu.stage(stage, source(code))).into(),
             shaders: STAGES.map(|(stage, code)| gpu.shader_object(stage, source(code), &layout)).into(),
             pipelines: vec![gpu.compute_pipeline(source(COMPUTE), &layout), mesh_pipeline.build()],
-            push_layout: gpu.custom_pipeline_layout(&[pushed], &layout.push_constants).handle,
+            push_layout: gpu.custom_pipeline_layout(&[push_set_layout], &layout.push_constants).handle,
             render_passes: vec![render_pass],
             framebuffers: vec![gpu.framebuffer(render_pass, &[&color, &depth])],
             query_pools: query_pools(gpu),
@@ -142,8 +145,8 @@ impl ObjectPool {
     }
 }
 
-/// Mostly near the screen, and otherwise hard on clipping and setup.
-fn coordinate(random: &mut Random) -> f32 {
+/// Mostly near the screen, and otherwise extreme, to stress clipping and triangle setup.
+fn random_coordinate(random: &mut Random) -> f32 {
     let scale = random.pick(&[0.0, 1e-40, 1e-9, 300.0, 1e5, 1e9, 1e38, f32::INFINITY, f32::NAN]);
     random.between(-1.0, 2.0) * random.pick(&[1.0, 1.0, 1.0, scale])
 }

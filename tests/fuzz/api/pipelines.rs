@@ -1,4 +1,8 @@
 //! Creates pipelines and shader objects from random state.
+//!
+//! The `Fuzzer`'s methods supply the arguments: `size()` is a random `VkDeviceSize`, `count()` a count of at most 20,
+//! `any_length()` a count that is mostly 1 and sometimes huge, and `any_enum(_, n)` one of the `n` values of an enum or
+//! the first invalid one. `object` picks an existing object from the given list.
 
 use harness::ash::prelude::VkResult;
 use harness::*;
@@ -30,8 +34,9 @@ impl Fuzzer<'_> {
             let state = self.pipeline_state().with(|state| state.flags = vk::PipelineCreateFlags::LIBRARY_KHR);
             Ok(state.try_build(&mut [&mut vk::GraphicsPipelineLibraryCreateInfoEXT::default().flags(parts)])?.handle)
         };
-        let first = self.below(16);
-        let libraries = [first, self.pick(&[15 - first, self.below(16)])].map(library);
+        // A mask of the four parts of a pipeline. The second library has the remaining parts, or random ones.
+        let first_parts = self.below(16);
+        let libraries = [first_parts, self.pick(&[15 - first_parts, self.below(16)])].map(library);
         let libraries = libraries.into_iter().collect::<VkResult<Vec<_>>>()?;
         let state = self.gpu.shaderless_pipeline().layout(&self.objects.borrow().layout);
         let pipeline =
@@ -67,6 +72,7 @@ impl Fuzzer<'_> {
         state
     }
 
+    /// Creates a shader object from the truncated or corrupted binary of another.
     pub fn shader_from_binary(&self) -> VkResult<()> {
         let ext = &self.gpu.ext.shader_object;
         let original = self.object(|all| &all.shaders);

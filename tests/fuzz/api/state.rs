@@ -1,6 +1,9 @@
 //! Random `vkCmdSet*` commands.
 //!
 //! `one_of!` makes one of the listed calls, chosen at random. The `Fuzzer`'s methods supply random arguments.
+//!
+//! `any_u32()` is mostly 0 and sometimes huge. `count()` is a count of at most 20, `any_length()` a count that is
+//! mostly 1 and sometimes huge, and `any_enum(_, n)` one of the `n` values of an enum or the first invalid one.
 
 use harness::*;
 
@@ -9,13 +12,14 @@ use super::Fuzzer;
 impl Fuzzer<'_> {
     pub fn set_state(&self, commands: vk::CommandBuffer) {
         let gpu = self.gpu;
+        // `VK_EXT_shader_object` also has the `vkCmdSet*` commands of the dynamic-state extensions.
         let ext = &self.gpu.ext.shader_object;
-        let rectangles = &self.gpu.ext.discard_rectangles;
+        let discard_rectangles_ext = &self.gpu.ext.discard_rectangles;
         let lines = ash::khr::line_rasterization::Device::new(&gpu.instance, gpu);
         let [x, y, width, height, min_depth, max_depth] = [(); 6].map(|()| self.float());
         let viewports = vec![vk::Viewport { x, y, width, height, min_depth, max_depth }; self.count() as usize];
         let faces = vk::StencilFaceFlags::from_raw(self.below(4));
-        let [fail, pass] = [(); 2].map(|()| self.any_enum(vk::StencilOp::from_raw, 8));
+        let [fail_op, pass_op] = [(); 2].map(|()| self.any_enum(vk::StencilOp::from_raw, 8));
         let compare = self.any_enum(vk::CompareOp::from_raw, 8);
         let enable = self.below(4) > 0;
         let first = self.any_u32();
@@ -47,8 +51,8 @@ impl Fuzzer<'_> {
             ext.cmd_set_alpha_to_coverage_enable(commands, enable);
             self.set_sample_locations(commands);
             {
-                (rectangles.fp().cmd_set_discard_rectangle_enable_ext)(commands, enable.into());
-                (rectangles.fp().cmd_set_discard_rectangle_ext)(commands, first, 1, &self.rectangle())
+                (discard_rectangles_ext.fp().cmd_set_discard_rectangle_enable_ext)(commands, enable.into());
+                (discard_rectangles_ext.fp().cmd_set_discard_rectangle_ext)(commands, first, 1, &self.rectangle())
             };
             {
                 gpu.cmd_set_depth_test_enable(commands, enable);
@@ -62,7 +66,7 @@ impl Fuzzer<'_> {
             {
                 gpu.cmd_set_stencil_test_enable(commands, enable);
                 gpu.cmd_set_stencil_reference(commands, faces, first);
-                gpu.cmd_set_stencil_op(commands, faces, fail, pass, fail, compare)
+                gpu.cmd_set_stencil_op(commands, faces, fail_op, pass_op, fail_op, compare)
             };
             {
                 ext.cmd_set_logic_op_enable(commands, enable);
@@ -108,9 +112,9 @@ impl Fuzzer<'_> {
 
     fn remap_attachments(&self, commands: vk::CommandBuffer) {
         let ext = ash::khr::dynamic_rendering_local_read::Device::new(&self.gpu.instance, self.gpu);
-        let numbers: Vec<_> = (0..self.count()).map(|_| self.any_u32()).collect();
-        let locations = vk::RenderingAttachmentLocationInfoKHR::default().color_attachment_locations(&numbers);
-        let inputs = vk::RenderingInputAttachmentIndexInfoKHR::default().color_attachment_input_indices(&numbers);
+        let indices: Vec<_> = (0..self.count()).map(|_| self.any_u32()).collect();
+        let locations = vk::RenderingAttachmentLocationInfoKHR::default().color_attachment_locations(&indices);
+        let inputs = vk::RenderingInputAttachmentIndexInfoKHR::default().color_attachment_input_indices(&indices);
         one_of! { self;
             (ext.fp().cmd_set_rendering_attachment_locations_khr)(commands, &locations);
             (ext.fp().cmd_set_rendering_input_attachment_indices_khr)(commands, &inputs);

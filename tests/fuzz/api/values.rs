@@ -5,6 +5,7 @@ use harness::*;
 use super::{Fuzzer, ObjectPool};
 
 impl Fuzzer<'_> {
+    /// A random number in `0..limit`.
     pub fn below(&self, limit: u32) -> u32 {
         self.random.borrow_mut().below(limit)
     }
@@ -32,7 +33,7 @@ impl Fuzzer<'_> {
         }
     }
 
-    /// Like [`Self::any_u32`], and mostly 1.
+    /// A count or an extent: like [`Self::any_u32`], but mostly 1 instead of 0.
     pub fn any_length(&self) -> u32 {
         self.any_u32().wrapping_add(self.pick(&[0, 1, 1, 1]))
     }
@@ -56,8 +57,9 @@ impl Fuzzer<'_> {
     }
 
     pub fn format(&self) -> vk::Format {
-        let planar = vk::Format::from_raw(vk::Format::G8B8G8R8_422_UNORM.as_raw() + self.below(34) as i32);
-        self.pick(&[self.any_enum(vk::Format::from_raw, 185), self.image().format, self.image().format, planar])
+        // There are 34 Y'CbCr formats from this one on, and 185 formats in Vulkan 1.0.
+        let ycbcr = vk::Format::from_raw(vk::Format::G8B8G8R8_422_UNORM.as_raw() + self.below(34) as i32);
+        self.pick(&[self.any_enum(vk::Format::from_raw, 185), self.image().format, self.image().format, ycbcr])
     }
 
     pub fn samples(&self) -> vk::SampleCountFlags {
@@ -73,7 +75,7 @@ impl Fuzzer<'_> {
         self.object(|all| &all.buffers)
     }
 
-    /// A buffer that nothing writes, so that the counts read from it stay small.
+    /// The buffer of indirect draw and dispatch parameters. Nothing writes it, so that the counts read from it stay small.
     pub fn parameters(&self) -> vk::Buffer {
         self.objects.borrow().parameters.handle
     }

@@ -17,7 +17,7 @@ pub const SNIPPETS: [&str; 7] = [
 /// The snippet for the stages that are not mutated.
 pub const TRIVIAL_SNIPPET: &str = "vec4 work(uint n) { return vec4(n); }";
 
-/// Each calls `work`.
+/// The `main` function of each stage, which calls `work`.
 pub const STAGES: [(Stage, &str); 8] = [
     (Stage::VERTEX, include_str!("shaders/main.vert")),
     (Stage::TESSELLATION_CONTROL, include_str!("shaders/main.tesc")),
@@ -29,6 +29,7 @@ pub const STAGES: [(Stage, &str); 8] = [
     (Stage::COMPUTE, include_str!("shaders/main.comp")),
 ];
 
+/// The one seed shader that is not GLSL.
 pub const WGSL: &str = include_str!("shaders/compute.wgsl");
 
 /// Compiles `snippet` with the `main` of `stage`. With `-O0` the SPIR-V keeps variables and calls; with `-O` it is
@@ -39,14 +40,14 @@ pub fn glsl(stage: Stage, snippet: &str, glslc_option: &str) -> Vec<u32> {
     compile(stage, &format!("{BUFFER}\n{snippet}\n{main}"), &["--target-env=vulkan1.2", glslc_option])
 }
 
-/// A descriptor for each binding that a snippet names.
+/// A descriptor for each binding that a snippet declares.
 pub fn descriptors(gpu: &Gpu, data: &Buffer) -> DescriptorSet {
     let linear = vk::SamplerCreateInfo::default().min_filter(vk::Filter::LINEAR).max_lod(9.0);
     let [sampler, shadow_sampler] = [linear, linear.compare_enable(true)].map(|info| gpu.sampler(info));
     let image = |format| gpu.image(format, 8, 8);
     let color = || image(F::R8G8B8A8_UNORM);
     let texture_2d = color().levels(3).build();
-    let texels = gpu.buffer_view(data, F::R8G8B8A8_UNORM);
+    let texel_buffer_view = gpu.buffer_view(data, F::R8G8B8A8_UNORM);
     gpu.descriptor_set(&[
         Descriptor::storage(data),
         Descriptor::uniform(data),
@@ -57,8 +58,8 @@ pub fn descriptors(gpu: &Gpu, data: &Buffer) -> DescriptorSet {
         Descriptor::combined(&color().samples(4).build(), sampler),
         Descriptor::image(Type::SAMPLED_IMAGE, &texture_2d),
         Descriptor::sampler(sampler),
-        Descriptor::TexelBuffer(Type::UNIFORM_TEXEL_BUFFER, texels),
+        Descriptor::TexelBuffer(Type::UNIFORM_TEXEL_BUFFER, texel_buffer_view),
         Descriptor::image(Type::STORAGE_IMAGE, &image(F::R32_UINT).build()),
-        Descriptor::TexelBuffer(Type::STORAGE_TEXEL_BUFFER, texels),
+        Descriptor::TexelBuffer(Type::STORAGE_TEXEL_BUFFER, texel_buffer_view),
     ])
 }

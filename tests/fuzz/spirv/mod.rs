@@ -48,9 +48,9 @@ impl<'a> Fixture<'a> {
         Self { gpu, stage, data, set, layout, rendering: Rendering::new(&[&color, &depth]), pipeline }
     }
 
-    fn run(&self, words: &[u32]) -> VkResult<()> {
+    fn run(&self, spirv: &[u32]) -> VkResult<()> {
         let gpu = self.gpu;
-        let module = self.gpu.try_module(words)?;
+        let module = self.gpu.try_module(spirv)?;
         let shader = vk::PipelineShaderStageCreateInfo::default().stage(self.stage).module(module).name(c"main");
         let commands = gpu.commands();
         commands
@@ -77,6 +77,7 @@ impl<'a> Fixture<'a> {
     }
 }
 
+/// Picks one shader of the corpus, and runs mutants of it.
 pub fn run_seed(gpu: &Gpu, random: &mut Random) {
     let (stage, original) = if random.below(16) == 0 {
         (Stage::COMPUTE, translate_wgsl(WGSL))
@@ -85,7 +86,7 @@ pub fn run_seed(gpu: &Gpu, random: &mut Random) {
         (stage, glsl(stage, random.pick(&SNIPPETS), random.pick(&["-O0", "-O", "-O", "-g"])))
     };
     let fixture = Fixture::new(gpu, stage, random);
-    // An endless loop loses the device.
+    // A mutant with an endless loop loses the device, so stop there.
     let outcomes = (0..MUTANTS_PER_SEED).map(|_| fixture.run(&mutate::mutated(&original, random)));
     let outcomes: Vec<_> = outcomes.take_while(|outcome| *outcome != Err(vk::Result::ERROR_DEVICE_LOST)).collect();
     println!("{} of {} modules ran", outcomes.iter().flatten().count(), outcomes.len());

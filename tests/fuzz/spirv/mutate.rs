@@ -3,7 +3,7 @@
 use super::Random;
 
 const HEADER_WORDS: usize = 5;
-const ID_BOUND: usize = 3;
+const ID_BOUND_WORD_INDEX: usize = 3;
 
 #[derive(Clone)]
 struct Instruction {
@@ -11,10 +11,11 @@ struct Instruction {
     operands: Vec<u32>,
 }
 
+/// A copy of the module `words` with one to four mutations.
 pub fn mutated(words: &[u32], random: &mut Random) -> Vec<u32> {
     let mut instructions = split_instructions(&words[HEADER_WORDS..]);
     for _ in 0..random.pick(&[1, 1, 1, 2, 2, 4]) {
-        mutate_once(&mut instructions, words[ID_BOUND], random);
+        mutate_once(&mut instructions, words[ID_BOUND_WORD_INDEX], random);
     }
     let mut result = words[..HEADER_WORDS].to_vec();
     for Instruction { opcode, operands } in instructions {
@@ -39,19 +40,20 @@ fn split_instructions(mut words: &[u32]) -> Vec<Instruction> {
 }
 
 fn mutate_once(instructions: &mut Vec<Instruction>, id_bound: u32, random: &mut Random) {
-    let [target, other_index] = [(); 2].map(|()| random.below(instructions.len() as u32) as usize);
-    let same_opcode: Vec<_> = instructions.iter().filter(|other| other.opcode == instructions[target].opcode).collect();
+    let [target_index, other_index] = [(); 2].map(|()| random.below(instructions.len() as u32) as usize);
+    let same_opcode: Vec<_> =
+        instructions.iter().filter(|other| other.opcode == instructions[target_index].opcode).collect();
     let similar = random.pick(&same_opcode).clone();
     let unrelated = instructions[other_index].clone();
-    let Instruction { opcode, operands } = &mut instructions[target];
+    let Instruction { opcode, operands } = &mut instructions[target_index];
     match random.below(20) {
-        0 => _ = instructions.remove(target),
-        1 => instructions.insert(target, unrelated),
-        2 => instructions.swap(target, random.pick(&[other_index, target.saturating_sub(1)])),
+        0 => _ = instructions.remove(target_index),
+        1 => instructions.insert(target_index, unrelated),
+        2 => instructions.swap(target_index, random.pick(&[other_index, target_index.saturating_sub(1)])),
         3 => _ = operands.pop(),
         4 => operands.push(random.below(id_bound)),
         5 => *opcode = unrelated.opcode,
-        // Related operations have neighboring numbers.
+        // Related operations have neighboring opcodes.
         6..9 => *opcode = (*opcode + random.below(13)).saturating_sub(6),
         _ if operands.is_empty() => {}
         _ => {
