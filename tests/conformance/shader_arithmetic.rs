@@ -7,7 +7,7 @@ use harness::*;
 use crate::support::*;
 
 /// `expression` is GLSL with the operands `a` and `b`. It can use `c` for an output parameter.
-fn check_integer_expression(expression: &str, expected: fn(u32, u32) -> u32) {
+fn integers(expression: &str, expected: fn(u32, u32) -> u32) {
     let edges = [0, 1, 2, 31, 32, 0xffff, 0x7fff_ffff, 0x8000_0000, u32::MAX];
     let mut random = Random(5);
     let mut operand = || if random.below(3) == 0 { random.pick(&edges) } else { random.next_u32() >> random.below(32) };
@@ -24,7 +24,7 @@ fn check_integer_expression(expression: &str, expected: fn(u32, u32) -> u32) {
 }
 
 // `cases!` makes a test of each row `name(arguments)`, which calls the function named before the brace.
-cases!(check_integer_expression {
+cases!(integers {
     add_and_multiply("a * b + a - b", |a, b| a.wrapping_mul(b).wrapping_add(a).wrapping_sub(b)),
     divide("a / max(b, 1)", |a, b| a / b.max(1)),
     remainder("a % max(b, 1)", |a, b| a % b.max(1)),
@@ -47,7 +47,7 @@ cases!(check_integer_expression {
 });
 
 /// `bound` is a relative error, or an absolute one where the result's magnitude is below 1.
-fn check_float_expression(expression: &str, [low, high]: [f32; 2], bound: f64, expected: fn(f64, f64) -> f64) {
+fn floats(expression: &str, [low, high]: [f32; 2], bound: f64, expected: fn(f64, f64) -> f64) {
     let inputs = Random(6).vectors(1000, low, high);
     let actual =
         Gpu::new().eval_glsl("vec4", "", &format!("float a = v.x, b = v.y; result.x = {expression}"), &[], &inputs);
@@ -63,7 +63,7 @@ const WITHIN_100: [f32; 2] = [-100.0, 100.0];
 const POSITIVE: [f32; 2] = [0.001, 1000.0];
 const WITHIN_PI: [f32; 2] = [-3.0, 3.0];
 
-cases!(check_float_expression {
+cases!(floats {
     sum("a + b", WITHIN_100, ULP / 2.0, |a, b| a + b),
     product("a * b", WITHIN_100, ULP / 2.0, |a, b| a * b),
     quotient("a / b", POSITIVE, 2.5 * ULP, |a, b| a / b),

@@ -9,7 +9,7 @@ use harness::*;
 use crate::support::*;
 
 /// `body` is the body of a GLSL function `uint f(uint n)`. It runs both unoptimized and optimized by `glslc`.
-fn check_divergent_function(body: &str, expected: fn(u32) -> u32) {
+fn divergent(body: &str, expected: fn(u32) -> u32) {
     let gpu = Gpu::new();
     let source = format!(
         "layout(local_size_x = 50) in; layout(binding = 0) buffer Results {{ uint results[]; }};
@@ -33,7 +33,7 @@ fn collatz_steps(n: u32) -> u32 {
 }
 
 // `cases!` makes a test of each row `name(arguments)`, which calls the function named before the brace.
-cases!(check_divergent_function {
+cases!(divergent {
     loop_lengths("uint steps = 0; for (; n > 1; steps++) n = n % 2 == 0 ? n / 2 : 3 * n + 1; return steps;", collatz_steps),
     return_from_nested_loops(
         "for (uint a = 2; a < n; a++) for (uint b = a; a * b <= n; b++) if (a * b == n) return a; return 0;",
@@ -61,7 +61,7 @@ cases!(check_divergent_function {
 });
 
 /// `statements` compute the result `r` from the pixel's integer coordinates `x` and `y`.
-fn check_fragment_shader(statements: &str, expected: fn(f32, f32) -> f32) {
+fn fragments(statements: &str, expected: fn(f32, f32) -> f32) {
     let gpu = Gpu::new();
     let target = canvas(&gpu, RGBA32F);
     let fragment = format!(
@@ -73,7 +73,7 @@ fn check_fragment_shader(statements: &str, expected: fn(f32, f32) -> f32) {
     assert_same(&gpu.download(&target), &per_pixel(|x, y| [expected(x as f32, y as f32); 4]));
 }
 
-cases!(check_fragment_shader {
+cases!(fragments {
     coordinates("r = gl_FragCoord.x + 100 * gl_FragCoord.y + gl_FragCoord.z", |x, y| x + 100.0 * y + 51.0),
     fine_derivatives("r = dFdxFine(x * y) + 100 * dFdyFine(x * y)", |x, y| y + 100.0 * x),
     fwidth("r = fwidth(3 * x - 5 * y)", |_, _| 8.0),

@@ -12,7 +12,8 @@ fn far_corner(image: &Image) -> vk::BufferImageCopy {
     region.image_extent(vk::Extent3D { width: 1, height: 1, depth: 1 })
 }
 
-/// Uploads `texel`, which is white, to the far corner, and evaluates a GLSL expression that samples `image` with a linear filter.
+/// Uploads `texel`, which is white, to the far corner, and evaluates a GLSL expression that samples `image` with a
+/// linear filter.
 fn sample_far_corner(gpu: &Gpu, image: &Image, texel: &[u8], sampler_type: &str, expression: &str) -> [f32; 4] {
     gpu.upload_region(image, far_corner(image), texel);
     let clamp = vk::SamplerAddressMode::CLAMP_TO_EDGE;
@@ -25,7 +26,8 @@ fn sample_far_corner(gpu: &Gpu, image: &Image, texel: &[u8], sampler_type: &str,
     gpu.eval_glsl("vec4", &declaration, &statement, &[Descriptor::combined(image, sampler)], &[[0.0; 4]])[0]
 }
 
-/// An array of 3.75 GiB, of the largest width. Halfway between the last two rows and columns, the corner texel has weight 1/4.
+/// An array of 3.75 GiB, of the largest width. Halfway between the last two rows and columns, the corner texel has
+/// weight 1/4.
 fn an_array_above_2_gib_is_sampled(format: Format, texel: &[u8]) {
     let gpu = Gpu::new();
     let width = gpu.properties.limits.max_image_dimension2_d;

@@ -105,7 +105,7 @@ cases!(min_max_and_clamp {
 });
 
 /// `expression` gives four floats from `v`, which is (0, 1, -2, NaN). `atomic` starts as 5.
-fn check_both_revisions(expression: &str, revision_1: [f32; 4], revision_2: [f32; 4]) {
+fn results(expression: &str, revision_1: [f32; 4], revision_2: [f32; 4]) {
     let declarations = format!("{EXTENSIONS} layout(binding = 1) buffer B {{ float atomic; }};");
     let statements = format!("float zero = 0, one = 1, nan = zero / zero; result = vec4({expression})");
     for (revision, expected) in [("1", revision_1), ("2", revision_2)] {
@@ -118,7 +118,7 @@ fn check_both_revisions(expression: &str, revision_1: [f32; 4], revision_2: [f32
     }
 }
 
-cases!(check_both_revisions {
+cases!(results {
     folded_constants("max(zero, nan), min(one, nan), max(nan, nan), pow(zero, zero)", [NAN; 4], [0.0, 1.0, NAN, 1.0]),
     exponent_zero("pow(v.x, v.x), pow(v.x, 0.0), pow(v.z, v.x), pow(v.w, -v.x)", [NAN; 4], [1.0; 4]),
     other_powers_of_zero(

@@ -212,8 +212,8 @@ fn run_render_pass(
 
 // Subpasses, named for how they use attachment 0.
 const AS_COLOR: Subpass = Subpass { colors: &[0], depth_stencil: None, inputs: &[], resolves: &[] };
-const AS_INPUT: Subpass = Subpass { colors: &[], inputs: &[0], ..OUTPUT };
-const UNUSED: Subpass = Subpass { colors: &[], ..OUTPUT };
+const AS_INPUT: Subpass = Subpass { colors: &[], inputs: &[0], ..AS_COLOR };
+const UNUSED: Subpass = Subpass { colors: &[], ..AS_COLOR };
 
 /// The first layer ends as `expected`. The second is not part of the framebuffer, and must survive.
 fn render_pass(subpasses: &[Subpass], initial: Layout, load: Load, store: Store, expected: [u8; 4]) {
@@ -230,7 +230,13 @@ cases!(render_pass {
     keeps_what_is_loaded_and_stored(&[AS_COLOR, AS_INPUT], Layout::GENERAL, Load::LOAD, Store::STORE, GRAY),
     discards_from_the_undefined_layout(&[AS_COLOR], Layout::UNDEFINED, Load::NONE_EXT, Store::NONE, MAGENTA),
     discards_an_unused_attachment(&[UNUSED], Layout::UNDEFINED, Load::DONT_CARE, Store::STORE, MAGENTA),
-    discards_only_before_the_first_use(&[AS_COLOR, AS_INPUT, AS_COLOR], Layout::UNDEFINED, Load::CLEAR, Store::STORE, CLEARED),
+    discards_only_before_the_first_use(
+        &[AS_COLOR, AS_INPUT, AS_COLOR],
+        Layout::UNDEFINED,
+        Load::CLEAR,
+        Store::STORE,
+        CLEARED
+    ),
     discards_an_output_at_the_end(&[AS_COLOR], Layout::GENERAL, Load::LOAD, Store::DONT_CARE, MAGENTA),
     discards_an_input_at_the_end(&[AS_COLOR, AS_INPUT], Layout::GENERAL, Load::LOAD, Store::DONT_CARE, MAGENTA),
     discards_an_input_at_the_start(&[AS_INPUT], Layout::GENERAL, Load::DONT_CARE, Store::STORE, MAGENTA),
@@ -242,7 +248,7 @@ fn a_render_pass_resolves_before_it_discards_either_attachment() {
         let multisampled = gpu.image(RGBA8, 2, 1).samples(4).build();
         let resolved = gray_image(gpu, 1);
         for (store, expected) in [(Store::STORE, CLEARED), (Store::DONT_CARE, MAGENTA)] {
-            let subpasses = [AS_COLOR, AS_INPUT, Subpass { resolves: &[1], ..OUTPUT }];
+            let subpasses = [AS_COLOR, AS_INPUT, Subpass { resolves: &[1], ..AS_COLOR }];
             run_render_pass(gpu, &[&multisampled, &resolved], &subpasses, |attachments| {
                 attachments[0] = attachments[0].load_op(Load::CLEAR).store_op(Store::DONT_CARE);
                 attachments[1].store_op = store;

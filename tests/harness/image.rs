@@ -30,7 +30,7 @@ pub struct ImageBuilder<'a> {
 }
 
 impl Gpu {
-    /// Starts a 2D image in the general layout.
+    /// A builder for a 2D image in the general layout.
     pub fn image(&self, format: vk::Format, width: u32, height: u32) -> ImageBuilder<'_> {
         let info = vk::ImageCreateInfo::default()
             .image_type(vk::ImageType::TYPE_2D)
@@ -166,13 +166,14 @@ impl ImageBuilder<'_> {
 
     fn all_supported_usages(&self) -> Usage {
         let single_sampled = self.info.samples == vk::SampleCountFlags::TYPE_1;
-        let by_feature = [
+        let usage_by_feature = [
             (Feature::SAMPLED_IMAGE, Usage::SAMPLED),
             (Feature::STORAGE_IMAGE, if single_sampled { Usage::STORAGE } else { Usage::empty() }),
             (Feature::COLOR_ATTACHMENT, Usage::COLOR_ATTACHMENT | Usage::INPUT_ATTACHMENT),
             (Feature::DEPTH_STENCIL_ATTACHMENT, Usage::DEPTH_STENCIL_ATTACHMENT | Usage::INPUT_ATTACHMENT),
         ];
-        let supported = by_feature.into_iter().filter(|(feature, _)| self.gpu.supports(self.info.format, *feature));
+        let supported =
+            usage_by_feature.into_iter().filter(|(feature, _)| self.gpu.supports(self.info.format, *feature));
         supported.fold(Usage::TRANSFER_SRC | Usage::TRANSFER_DST, |all, (_, usage)| all | usage)
     }
 }
@@ -194,10 +195,12 @@ impl Image {
             .image_extent(vk::Extent3D { width, height, depth })
     }
 
+    /// The rectangle that covers mip level 0.
     pub fn area(&self) -> vk::Rect2D {
         vk::Extent2D { width: self.extent.width, height: self.extent.height }.into()
     }
 
+    /// Whether the image has `aspect`.
     pub fn has(&self, aspect: Aspect) -> bool {
         self.range.aspect_mask.contains(aspect)
     }

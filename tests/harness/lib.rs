@@ -1,6 +1,7 @@
 //! Drives a Vulkan driver through its C ABI, as an application would.
 //!
-//! A test makes a [`Gpu`], builds objects on it, records a [`CommandBuffer`] and reads the result back:
+//! A test makes a [`Gpu`], builds objects on it, records a [`CommandBuffer`] and reads the result back. Here
+//! `FULL_SCREEN` is a vertex shader that covers the target, and `WHITE` a fragment shader:
 //!
 //! ```text
 //! let gpu = Gpu::new();

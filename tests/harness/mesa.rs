@@ -6,8 +6,8 @@
 use std::env::consts::ARCH;
 use std::path::PathBuf;
 
-/// The variables, as `env` takes them, under which RADV finds a Radeon RX 6800. It then compiles and records, and
-/// executes nothing.
+/// Environment variables, as `NAME=value`, that make RADV find a fake Radeon RX 6800. It then compiles shaders and
+/// records commands, but executes nothing.
 pub fn drm_shim_environment() -> [String; 2] {
     let folders = [format!("/usr/lib/{ARCH}-linux-gnu"), "/usr/lib64".into(), "/usr/lib".into()];
     let shim = first_installed(folders.map(|folder| format!("{folder}/libamdgpu_noop_drm_shim.so")));
@@ -22,8 +22,8 @@ pub fn radv_manifest() -> PathBuf {
     manifest("radeon")
 }
 
-fn manifest(driver: &str) -> PathBuf {
-    let stem = format!("/usr/share/vulkan/icd.d/{driver}_icd");
+fn manifest(file_prefix: &str) -> PathBuf {
+    let stem = format!("/usr/share/vulkan/icd.d/{file_prefix}_icd");
     first_installed([format!("{stem}.json"), format!("{stem}.{ARCH}.json")])
 }
 

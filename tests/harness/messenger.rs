@@ -12,7 +12,7 @@ use crate::icd;
 /// The data of one call of the messenger's callback.
 #[derive(Clone, Debug)]
 pub struct DebugMessage {
-    /// `pMessageIdName`: the VUID, for a validation error.
+    /// `pMessageIdName`: for a validation error, the ID of the broken valid usage rule (its VUID).
     pub id: String,
     pub text: String,
     pub severity: Severity,
@@ -27,7 +27,7 @@ pub struct DebugMessage {
 #[derive(Default)]
 pub(crate) struct MessageLog {
     pub(crate) messages: Mutex<Vec<DebugMessage>>,
-    /// What the callback returns: `VK_TRUE` asks the driver to skip the call.
+    /// What the callback returns: `VK_TRUE` asks the driver to skip the Vulkan call that it reported.
     pub(crate) skip_calls: AtomicBool,
 }
 
@@ -66,20 +66,20 @@ unsafe extern "system" fn log_message(
     data: *const vk::DebugUtilsMessengerCallbackDataEXT<'_>,
     log: *mut c_void,
 ) -> vk::Bool32 {
-    let text = |text: Option<&CStr>| text.map(|text| text.to_string_lossy().into_owned());
+    let to_owned_text = |text: Option<&CStr>| text.map(|text| text.to_string_lossy().into_owned());
     unsafe {
         let data = &*data;
         let log = &*log.cast::<MessageLog>();
         let objects = slice_or_empty(data.p_objects, data.object_count);
         let labels = slice_or_empty(data.p_cmd_buf_labels, data.cmd_buf_label_count);
         log.messages.lock().unwrap().push(DebugMessage {
-            id: text(data.message_id_name_as_c_str()).unwrap_or_default(),
-            text: text(data.message_as_c_str()).unwrap_or_default(),
+            id: to_owned_text(data.message_id_name_as_c_str()).unwrap_or_default(),
+            text: to_owned_text(data.message_as_c_str()).unwrap_or_default(),
             severity,
             thread: libc::gettid(),
             objects: objects.iter().map(|object| (object.object_type, object.object_handle)).collect(),
-            object_names: objects.iter().filter_map(|object| text(object.object_name_as_c_str())).collect(),
-            labels: labels.iter().filter_map(|label| text(label.label_name_as_c_str())).collect(),
+            object_names: objects.iter().filter_map(|object| to_owned_text(object.object_name_as_c_str())).collect(),
+            labels: labels.iter().filter_map(|label| to_owned_text(label.label_name_as_c_str())).collect(),
         });
         log.skip_calls.load(Ordering::Relaxed).into()
     }

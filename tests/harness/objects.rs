@@ -27,16 +27,16 @@ impl Gpu {
 
     fn destroy_object(&self, OwnedHandle { kind, raw }: OwnedHandle) {
         macro_rules! destroy_by_type {
-            ($($kind:ident => $commands:ident.$destroy:ident,)*) => {
+            ($($kind:ident => $functions:ident.$destroy:ident,)*) => {
                 match kind {
-                    $(ObjectType::$kind => unsafe { $commands.$destroy(Handle::from_raw(raw), None) },)*
+                    $(ObjectType::$kind => unsafe { $functions.$destroy(Handle::from_raw(raw), None) },)*
                     other => panic!("the harness cannot destroy a {other:?}"),
                 }
             };
         }
         let device = &self.device;
-        let shaders = &self.ext.shader_object;
-        let swapchains = &self.ext.swapchain;
+        let shader_object_fns = &self.ext.shader_object;
+        let swapchain_fns = &self.ext.swapchain;
         destroy_by_type! {
             BUFFER => device.destroy_buffer,
             BUFFER_VIEW => device.destroy_buffer_view,
@@ -58,9 +58,9 @@ impl Gpu {
             SAMPLER => device.destroy_sampler,
             SAMPLER_YCBCR_CONVERSION => device.destroy_sampler_ycbcr_conversion,
             SEMAPHORE => device.destroy_semaphore,
-            SHADER_EXT => shaders.destroy_shader,
+            SHADER_EXT => shader_object_fns.destroy_shader,
             SHADER_MODULE => device.destroy_shader_module,
-            SWAPCHAIN_KHR => swapchains.destroy_swapchain,
+            SWAPCHAIN_KHR => swapchain_fns.destroy_swapchain,
         }
     }
 
@@ -79,8 +79,8 @@ impl Gpu {
     }
 
     pub fn semaphore(&self, kind: vk::SemaphoreType) -> vk::Semaphore {
-        let mut kind = vk::SemaphoreTypeCreateInfo::default().semaphore_type(kind);
-        let info = vk::SemaphoreCreateInfo::default().push_next(&mut kind);
+        let mut type_info = vk::SemaphoreTypeCreateInfo::default().semaphore_type(kind);
+        let info = vk::SemaphoreCreateInfo::default().push_next(&mut type_info);
         self.own(unsafe { self.create_semaphore(&info, None) }.unwrap())
     }
 

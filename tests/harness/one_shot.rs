@@ -24,9 +24,9 @@ impl Gpu {
         });
     }
 
-    /// Runs `groups` workgroups of a compute shader, and waits.
-    pub fn compute(&self, source: impl Into<ShaderSource>, descriptors: &[Descriptor], groups: u32) {
-        self.try_compute(source, descriptors, groups).unwrap();
+    /// Runs `group_count` workgroups of a compute shader, and waits.
+    pub fn compute(&self, source: impl Into<ShaderSource>, descriptors: &[Descriptor], group_count: u32) {
+        self.try_compute(source, descriptors, group_count).unwrap();
     }
 
     /// Like `compute`, but returns the result of the submission.
@@ -34,18 +34,25 @@ impl Gpu {
         &self,
         source: impl Into<ShaderSource>,
         descriptors: &[Descriptor],
-        groups: u32,
+        group_count: u32,
     ) -> Result<(), vk::Result> {
         let set = self.descriptor_set(descriptors);
         let layout = self.pipeline_layout(&[&set]);
         let pipeline = self.compute_pipeline(source, &layout);
-        self.commands().barrier().bind(&pipeline).bind_sets(&layout, &[&set]).dispatch(groups, 1, 1).barrier().submit()
+        self.commands()
+            .barrier()
+            .bind(&pipeline)
+            .bind_sets(&layout, &[&set])
+            .dispatch(group_count, 1, 1)
+            .barrier()
+            .submit()
     }
 
     /// Runs GLSL `statements` in a compute shader, once for each input, and returns the results.
     ///
     /// The statements read the input `v` and assign `result`. Both have the type `glsl_type`, such as `vec4` or
-    /// `uvec4`. `declarations` come before `main`, and may use `descriptors`, which start at binding 1.
+    /// `uvec4`. `declarations` come before `main`, and may use `descriptors`, which start at binding 1. `index` is the
+    /// input's position in `inputs`.
     pub fn eval_glsl<T: Pod>(
         &self,
         glsl_type: &str,

@@ -19,6 +19,7 @@ pub struct PipelineBuilder<'a> {
     pub flags: vk::PipelineCreateFlags,
     pub stages: Vec<vk::PipelineShaderStageCreateInfo<'a>>,
     pub layout: vk::PipelineLayout,
+    /// The vertex input bindings.
     pub bindings: Vec<vk::VertexInputBindingDescription>,
     pub attributes: Vec<vk::VertexInputAttributeDescription>,
     /// Its arrays are taken from `bindings` and `attributes`.
@@ -32,6 +33,7 @@ pub struct PipelineBuilder<'a> {
     pub rasterization: vk::PipelineRasterizationStateCreateInfo<'a>,
     pub multisample: vk::PipelineMultisampleStateCreateInfo<'a>,
     pub depth_stencil: vk::PipelineDepthStencilStateCreateInfo<'a>,
+    /// The blend state of each color attachment.
     pub blends: Vec<vk::PipelineColorBlendAttachmentState>,
     /// Its array is taken from `blends`.
     pub color_blend: vk::PipelineColorBlendStateCreateInfo<'a>,
@@ -126,10 +128,11 @@ impl PipelineBuilder<'_> {
 
     /// Takes the formats, sample count, viewport and scissor from the images that will be drawn to.
     pub fn targets(mut self, images: &[&Image]) -> Self {
-        let format_with = |aspect| images.iter().filter(move |image| image.has(aspect)).map(|image| image.format);
-        self.color_formats = format_with(vk::ImageAspectFlags::COLOR).collect();
-        self.depth_format = format_with(vk::ImageAspectFlags::DEPTH).next().unwrap_or_default();
-        self.stencil_format = format_with(vk::ImageAspectFlags::STENCIL).next().unwrap_or_default();
+        let formats_with_aspect =
+            |aspect| images.iter().filter(move |image| image.has(aspect)).map(|image| image.format);
+        self.color_formats = formats_with_aspect(vk::ImageAspectFlags::COLOR).collect();
+        self.depth_format = formats_with_aspect(vk::ImageAspectFlags::DEPTH).next().unwrap_or_default();
+        self.stencil_format = formats_with_aspect(vk::ImageAspectFlags::STENCIL).next().unwrap_or_default();
         self.blends = vec![blend_off(); self.color_formats.len()];
         self.multisample.rasterization_samples = images[0].samples;
         self.viewports = vec![viewport(images[0].area())];
@@ -183,7 +186,7 @@ impl PipelineBuilder<'_> {
     }
 
     /// Builds with further structures in the create info's `pNext` chain.
-    pub fn try_build(&self, next: &mut [&mut dyn vk::ExtendsGraphicsPipelineCreateInfo]) -> VkResult<Pipeline> {
+    pub fn try_build(&self, p_next_chain: &mut [&mut dyn vk::ExtendsGraphicsPipelineCreateInfo]) -> VkResult<Pipeline> {
         let vertex_input = self
             .vertex_input
             .vertex_binding_descriptions(&self.bindings)
@@ -220,7 +223,7 @@ impl PipelineBuilder<'_> {
         if self.render_pass == vk::RenderPass::null() {
             info = info.push_next(&mut rendering);
         }
-        for structure in next {
+        for structure in p_next_chain {
             info = info.push_next(&mut **structure);
         }
         let created = unsafe { self.gpu.create_graphics_pipelines(self.cache, &[info], None) };

@@ -1,4 +1,4 @@
-//! Reads back the PNG files that the driver and the command write.
+//! Reads back the PNG files that the driver and the `felsite` command-line tool write.
 
 use std::fs::File;
 use std::io::BufReader;

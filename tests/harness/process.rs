@@ -10,17 +10,18 @@ use crate::lock_environment;
 
 const IS_CHILD_VARIABLE: &str = "FELSITE_TEST_ALONE";
 
-/// Runs `body` in a child process that runs only the calling test. `wrapper` is passed to `env`: variables to set, then
-/// a program such as `valgrind`. Returns the child's stderr in the parent, and `None` in the child.
-pub fn in_child_process(wrapper: &[&str], body: impl FnOnce()) -> Option<String> {
+/// Runs `body` in a child process that runs only the calling test. `env_arguments` go to `env`: variables to set,
+/// then a program to run under, such as `valgrind`. Returns the child's stderr in the parent, and `None` in the child.
+pub fn in_child_process(env_arguments: &[&str], body: impl FnOnce()) -> Option<String> {
     if std::env::var_os(IS_CHILD_VARIABLE).is_some() {
         body();
         return None;
     }
     let program = std::env::current_exe().unwrap();
     let mut command = Command::new("env");
-    command.args(wrapper).arg(program).args(["--exact", std::thread::current().name().unwrap(), "--nocapture"]);
+    command.args(env_arguments).arg(program).args(["--exact", std::thread::current().name().unwrap(), "--nocapture"]);
     command.arg("--include-ignored").env(IS_CHILD_VARIABLE, "1").stdout(Stdio::piped()).stderr(Stdio::piped());
+    // The child must not inherit the variables that another test has set for a moment.
     let child = {
         let _guard = lock_environment();
         command.spawn().unwrap()
@@ -59,7 +60,7 @@ pub fn cpu_time() -> Duration {
     Duration::new(time.tv_sec as u64, time.tv_nsec as u32)
 }
 
-/// A number from `/proc/self/status`.
+/// A number from `/proc/self/status`. Memory sizes there are in KiB.
 pub fn process_status(field: &str) -> u64 {
     let status = std::fs::read_to_string("/proc/self/status").unwrap();
     let line = status.lines().find_map(|line| line.strip_prefix(field)?.strip_prefix(':')).unwrap();

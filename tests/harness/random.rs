@@ -1,7 +1,7 @@
 //! Seeded pseudo-random numbers, the same on every machine.
 
-/// SplitMix64, with its state. It is written out here, not taken from a crate, because the golden hashes depend on
-/// every number that it gives.
+/// The SplitMix64 generator. The field is its state, at first the seed. It is written out here, not taken from a crate,
+/// because the recorded hashes of the golden-image tests depend on every number that it gives.
 #[derive(Clone)]
 pub struct Random(pub u64);
 

@@ -18,14 +18,14 @@ pub struct Rendering {
 }
 
 fn clear_value(image: &Image) -> vk::ClearValue {
-    let far = vk::ClearValue { depth_stencil: vk::ClearDepthStencilValue { depth: 1.0, stencil: 0 } };
-    if image.has(Aspect::COLOR) { vk::ClearValue::default() } else { far }
+    let far_depth = vk::ClearValue { depth_stencil: vk::ClearDepthStencilValue { depth: 1.0, stencil: 0 } };
+    if image.has(Aspect::COLOR) { vk::ClearValue::default() } else { far_depth }
 }
 
 impl Rendering {
     /// Each image is attached for the aspects that it has.
     pub fn new(images: &[&Image]) -> Self {
-        let attach = |aspect| {
+        let attachments_with_aspect = |aspect| {
             images.iter().filter(move |image| image.has(aspect)).map(|image| {
                 vk::RenderingAttachmentInfo::default()
                     .image_view(image.view)
@@ -39,9 +39,9 @@ impl Rendering {
             area: images.first().map_or(vk::Extent2D { width: 1, height: 1 }.into(), |image| image.area()),
             layers: images.first().map_or(1, |image| image.range.layer_count),
             view_mask: 0,
-            colors: attach(Aspect::COLOR).collect(),
-            depth: attach(Aspect::DEPTH).next(),
-            stencil: attach(Aspect::STENCIL).next(),
+            colors: attachments_with_aspect(Aspect::COLOR).collect(),
+            depth: attachments_with_aspect(Aspect::DEPTH).next(),
+            stencil: attachments_with_aspect(Aspect::STENCIL).next(),
         }
     }
 
@@ -96,11 +96,11 @@ pub fn attachment(image: &Image) -> vk::AttachmentDescription {
 impl Gpu {
     /// A render pass of one subpass that draws to `images`.
     pub fn render_pass(&self, images: &[&Image]) -> vk::RenderPass {
-        let (colors, others): (Vec<u32>, _) =
+        let (colors, depth_stencils): (Vec<u32>, _) =
             (0..images.len() as u32).partition(|&index| images[index as usize].has(Aspect::COLOR));
         self.render_pass_with_subpasses(
             images,
-            &[Subpass { colors: &colors, depth_stencil: others.first().copied(), ..Default::default() }],
+            &[Subpass { colors: &colors, depth_stencil: depth_stencils.first().copied(), ..Default::default() }],
         )
     }
 
@@ -169,6 +169,7 @@ impl CommandBuffer<'_> {
         self.begin_render_pass_with(render_pass, images, vk::SubpassContents::INLINE)
     }
 
+    /// Like `begin_render_pass`, with the given subpass contents.
     pub fn begin_render_pass_with(
         &self,
         pass: vk::RenderPass,

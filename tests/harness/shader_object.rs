@@ -52,6 +52,7 @@ impl Gpu {
             .collect()
     }
 
+    /// The graphics stages that the enabled features allow.
     fn graphics_stages(&self) -> Stage {
         let mut stages = Stage::VERTEX | Stage::FRAGMENT;
         if self.features.core.tessellation_shader == vk::TRUE {
@@ -96,11 +97,11 @@ impl CommandBuffer<'_> {
         let gpu = self.gpu;
         let ext = &self.gpu.ext.shader_object;
         let features = &self.gpu.features;
-        let has = |extension| gpu.has_extension(extension);
+        let has_extension = |extension| gpu.has_extension(extension);
         let faces = vk::StencilFaceFlags::FRONT_AND_BACK;
         let keep = vk::StencilOp::KEEP;
         let one_sample = vk::SampleCountFlags::TYPE_1;
-        let has_lines = has(ash::ext::line_rasterization::NAME);
+        let has_line_rasterization = has_extension(ash::ext::line_rasterization::NAME);
         // A row is `STATE [if the device supports it] => the command that sets it`.
         macro_rules! set {
             ($($state:ident $(if $condition:expr)? => $commands:ident.$command:ident($($value:expr),*);)*) => {$(
@@ -151,23 +152,25 @@ impl CommandBuffer<'_> {
                 ext.cmd_set_depth_clip_enable(true);
             DEPTH_CLIP_NEGATIVE_ONE_TO_ONE_EXT if features.depth_clip_control.depth_clip_control == vk::TRUE =>
                 ext.cmd_set_depth_clip_negative_one_to_one(false);
-            PROVOKING_VERTEX_MODE_EXT if has(ash::ext::provoking_vertex::NAME) =>
+            PROVOKING_VERTEX_MODE_EXT if has_extension(ash::ext::provoking_vertex::NAME) =>
                 ext.cmd_set_provoking_vertex_mode(Default::default());
-            LINE_RASTERIZATION_MODE_EXT if has_lines => ext.cmd_set_line_rasterization_mode(Default::default());
-            LINE_STIPPLE_ENABLE_EXT if has_lines => ext.cmd_set_line_stipple_enable(false);
-            SAMPLE_LOCATIONS_ENABLE_EXT if has(ash::ext::sample_locations::NAME) =>
+            LINE_RASTERIZATION_MODE_EXT if has_line_rasterization =>
+                ext.cmd_set_line_rasterization_mode(Default::default());
+            LINE_STIPPLE_ENABLE_EXT if has_line_rasterization => ext.cmd_set_line_stipple_enable(false);
+            SAMPLE_LOCATIONS_ENABLE_EXT if has_extension(ash::ext::sample_locations::NAME) =>
                 ext.cmd_set_sample_locations_enable(false);
-            CONSERVATIVE_RASTERIZATION_MODE_EXT if has(ash::ext::conservative_rasterization::NAME) =>
+            CONSERVATIVE_RASTERIZATION_MODE_EXT if has_extension(ash::ext::conservative_rasterization::NAME) =>
                 ext.cmd_set_conservative_rasterization_mode(Default::default());
         }
         if should_set(State::COLOR_WRITE_ENABLE_EXT) && features.color_write.color_write_enable == vk::TRUE {
             unsafe { (gpu.ext.color_write.fp().cmd_set_color_write_enable_ext)(self.handle, 1, &vk::TRUE) };
         }
-        if should_set(State::DISCARD_RECTANGLE_ENABLE_EXT) && has(ash::ext::discard_rectangles::NAME) {
+        if should_set(State::DISCARD_RECTANGLE_ENABLE_EXT) && has_extension(ash::ext::discard_rectangles::NAME) {
             unsafe { (gpu.ext.discard_rectangles.fp().cmd_set_discard_rectangle_enable_ext)(self.handle, vk::FALSE) };
         }
-        let feedback_loops = features.dynamic_feedback_loop.attachment_feedback_loop_dynamic_state == vk::TRUE;
-        if should_set(State::ATTACHMENT_FEEDBACK_LOOP_ENABLE_EXT) && feedback_loops {
+        let has_dynamic_feedback_loop =
+            features.dynamic_feedback_loop.attachment_feedback_loop_dynamic_state == vk::TRUE;
+        if should_set(State::ATTACHMENT_FEEDBACK_LOOP_ENABLE_EXT) && has_dynamic_feedback_loop {
             let set = gpu.ext.feedback_loop.fp().cmd_set_attachment_feedback_loop_enable_ext;
             unsafe { set(self.handle, vk::ImageAspectFlags::NONE) };
         }

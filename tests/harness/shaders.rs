@@ -86,7 +86,7 @@ pub fn assemble(text: &str) -> Vec<u32> {
     run_compiler("spirv-as", &["--target-env", "vulkan1.1"], text)
 }
 
-/// Translates WGSL as wgpu does, with bounds clamps, loop guards and zeroed workgroup memory.
+/// Translates WGSL as wgpu does, with clamped indices, counters that bound every loop, and zeroed workgroup memory.
 pub fn translate_wgsl(wgsl: &str) -> Vec<u32> {
     let module = naga::front::wgsl::parse_str(wgsl).unwrap_or_else(|error| panic!("{}", error.emit_to_string(wgsl)));
     let info = Validator::new(ValidationFlags::all(), Capabilities::default()).validate(&module).unwrap();
@@ -100,17 +100,17 @@ pub fn translate_wgsl(wgsl: &str) -> Vec<u32> {
 fn run_compiler(tool: &str, options: &[&str], text: &str) -> Vec<u32> {
     let mut hasher = DefaultHasher::new();
     (tool, options, text).hash(&mut hasher);
-    let cached = icd::scratch_dir("shader-cache").join(format!("{:016x}.spv", hasher.finish()));
-    if !cached.exists() {
+    let cache_path = icd::scratch_dir("shader-cache").join(format!("{:016x}.spv", hasher.finish()));
+    if !cache_path.exists() {
         // Another test may be compiling the same shader, so write a temporary file and rename it atomically.
-        let temporary = cached.with_extension(format!("{}-{:?}", std::process::id(), std::thread::current().id()));
+        let temporary = cache_path.with_extension(format!("{}-{:?}", std::process::id(), std::thread::current().id()));
         let mut command = Command::new(tool);
         command.args(options).args(["-", "-o"]).arg(&temporary).stdin(Stdio::piped()).stderr(Stdio::piped());
         let mut child = command.spawn().unwrap_or_else(|error| panic!("cannot run {tool} ({error}): see scripts/test"));
         child.stdin.take().unwrap().write_all(text.as_bytes()).unwrap();
         let output = child.wait_with_output().unwrap();
         assert!(output.status.success(), "{}\n{text}", String::from_utf8_lossy(&output.stderr));
-        fs::rename(temporary, &cached).unwrap();
+        fs::rename(temporary, &cache_path).unwrap();
     }
-    ash::util::read_spv(&mut fs::File::open(cached).unwrap()).unwrap()
+    ash::util::read_spv(&mut fs::File::open(cache_path).unwrap()).unwrap()
 }

@@ -1,6 +1,7 @@
 //! Calls are forwarded to the underlying driver with its own handles, unless validation finds them unsafe.
 //!
-//! This is pass-through mode, with lavapipe underneath. An unsafe call is an invalid one that could crash that driver.
+//! This is pass-through mode, with lavapipe, Mesa's CPU driver, underneath. An unsafe call is an invalid one that could
+//! crash that driver.
 
 use harness::*;
 
@@ -69,11 +70,11 @@ fn an_unsafe_draw_is_not_forwarded() {
 
 #[test]
 fn a_safe_invalid_draw_is_forwarded_unless_the_callback_returns_true() {
-    for (reject, expected) in [(false, [255; 4]), (true, [0; 4])] {
+    for (callback_returns_true, expected) in [(false, [255; 4]), (true, [0; 4])] {
         let gpu = passthrough().build();
         let target = gpu.image(RGBA8, 4, 4).build();
         let pipeline = gpu.pipeline(FULL_SCREEN, WHITE).targets(&[&target]).build();
-        gpu.skip_invalid_calls(reject);
+        gpu.skip_invalid_calls(callback_returns_true);
         gpu.render(&Rendering::new(&[&target]).clear_color([0.0; 4]), |commands| {
             // The pipeline's line width is static, so setting it is a mistake, and a harmless one.
             commands.bind(&pipeline).call(|gpu, commands| unsafe { gpu.cmd_set_line_width(commands, 1.0) }).draw(3);

@@ -1,5 +1,5 @@
-//! Tests pass-through mode, in which Felsite validates calls and forwards them: to lavapipe, which executes them; to
-//! RADV, a real hardware driver; and to a mock.
+//! Tests pass-through mode, in which Felsite validates calls and forwards them: to lavapipe, Mesa's CPU driver, which
+//! executes them; to RADV, Mesa's driver for AMD GPUs; and to a mock driver.
 
 mod forwarding;
 mod manifests;

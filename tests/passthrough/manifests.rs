@@ -9,7 +9,7 @@ use std::process::Command;
 
 use harness::icd;
 
-fn write(name: &str, bytes: impl AsRef<[u8]>) -> PathBuf {
+fn write_scratch_file(name: &str, bytes: impl AsRef<[u8]>) -> PathBuf {
     let path = icd::scratch_dir("pass-through manifests").join(name);
     std::fs::write(&path, bytes).unwrap();
     path
@@ -20,15 +20,17 @@ fn manifest_for(library: impl AsRef<Path>) -> String {
     serde_json::json!({ "file_format_version": "1.0.0", "ICD": driver }).to_string()
 }
 
-/// Whether `vulkaninfo` succeeded, its output, and the lines that Felsite printed.
-fn vulkaninfo(setting: impl AsRef<OsStr>, data_folder: &Path) -> (bool, String, Vec<String>) {
-    let own_name = format!("felsite for {}.json", std::thread::current().name().unwrap().replace(':', "_"));
-    let felsite = write(&own_name, manifest_for(icd::felsite_library()));
+/// Whether `vulkaninfo` succeeded, its output, and the lines that Felsite printed. `data_folder` replaces the XDG
+/// folders in which driver manifests are searched for.
+fn vulkaninfo(passthrough_value: impl AsRef<OsStr>, data_folder: &Path) -> (bool, String, Vec<String>) {
+    let felsite_manifest_name =
+        format!("felsite for {}.json", std::thread::current().name().unwrap().replace(':', "_"));
+    let felsite = write_scratch_file(&felsite_manifest_name, manifest_for(icd::felsite_library()));
     let output = (Command::new("vulkaninfo").arg("--summary"))
         .envs(["VK_DRIVER_FILES", "VK_ICD_FILENAMES"].map(|name| (name, &felsite)))
         .envs(["XDG_DATA_DIRS", "XDG_DATA_HOME", "XDG_CONFIG_DIRS", "XDG_CONFIG_HOME"].map(|name| (name, data_folder)))
         .env_remove("DISPLAY")
-        .env("FELSITE_PASSTHROUGH", setting)
+        .env("FELSITE_PASSTHROUGH", passthrough_value)
         .output()
         .unwrap();
     let stderr = String::from_utf8_lossy(&output.stderr);
@@ -37,8 +39,8 @@ fn vulkaninfo(setting: impl AsRef<OsStr>, data_folder: &Path) -> (bool, String, 
 }
 
 #[track_caller]
-fn assert_rejected(setting: impl AsRef<OsStr>, cause: &str) {
-    let (succeeded, _, lines) = vulkaninfo(setting, &icd::scratch_dir("no drivers"));
+fn assert_rejected(passthrough_value: impl AsRef<OsStr>, cause: &str) {
+    let (succeeded, _, lines) = vulkaninfo(passthrough_value, &icd::scratch_dir("no drivers"));
     assert!(!succeeded, "it fell back to another device");
     assert!(lines.iter().filter(|line| line.contains(cause)).count() == 1, "no single line says {cause:?}: {lines:#?}");
 }
@@ -52,25 +54,27 @@ fn assert_loads(manifest: &Path) {
 #[test]
 fn each_bad_manifest_gets_one_line_and_no_instance() {
     assert_rejected("/no/such/manifest.json", "cannot be read");
-    assert_rejected(write("cut.json", r#"{"ICD": {"#), "not valid JSON");
-    assert_rejected(write("layer.json", r#"{"layer": {}}"#), "not a driver manifest");
+    assert_rejected(write_scratch_file("cut.json", r#"{"ICD": {"#), "not valid JSON");
+    assert_rejected(write_scratch_file("layer.json", r#"{"layer": {}}"#), "not a driver manifest");
     assert_rejected(
-        write("32.json", r#"{"ICD": {"library_path": "a.so", "library_arch": "32"}}"#),
+        write_scratch_file("32.json", r#"{"ICD": {"library_path": "a.so", "library_arch": "32"}}"#),
         "another architecture",
     );
-    let for_s390 = write("s390.so", format!("\x7fELF\x02\x01\x01{}\x03\0\x16\0{}", "\0".repeat(9), "\0".repeat(99)));
-    assert_rejected(write("s390.json", manifest_for(for_s390)), "another architecture");
-    assert_rejected(write("missing.json", manifest_for("./missing.so")), "does not load");
-    assert_rejected(write("libc.json", manifest_for("libc.so.6")), "not a Vulkan driver");
-    assert_rejected(write("itself.json", manifest_for(icd::felsite_library())), "Felsite itself");
+    // An ELF header whose machine is IBM S/390.
+    let for_s390 =
+        write_scratch_file("s390.so", format!("\x7fELF\x02\x01\x01{}\x03\0\x16\0{}", "\0".repeat(9), "\0".repeat(99)));
+    assert_rejected(write_scratch_file("s390.json", manifest_for(for_s390)), "another architecture");
+    assert_rejected(write_scratch_file("missing.json", manifest_for("./missing.so")), "does not load");
+    assert_rejected(write_scratch_file("libc.json", manifest_for("libc.so.6")), "not a Vulkan driver");
+    assert_rejected(write_scratch_file("itself.json", manifest_for(icd::felsite_library())), "Felsite itself");
 }
 
 #[test]
 fn a_bare_name_a_byte_order_mark_and_a_relative_path_load() {
-    assert_loads(&write("bare.json", manifest_for("libvulkan_lvp.so")));
-    assert_loads(&write("marked.json", format!("\u{feff}{}\r\n", manifest_for("libvulkan_lvp.so"))));
+    assert_loads(&write_scratch_file("bare.json", manifest_for("libvulkan_lvp.so")));
+    assert_loads(&write_scratch_file("marked.json", format!("\u{feff}{}\r\n", manifest_for("libvulkan_lvp.so"))));
 
-    let relative = write("relative.json", manifest_for("./driver.so"));
+    let relative = write_scratch_file("relative.json", manifest_for("./driver.so"));
     let link = relative.with_file_name("driver.so");
     _ = std::fs::remove_file(&link);
     std::os::unix::fs::symlink(format!("/usr/lib/{}-linux-gnu/libvulkan_lvp.so", std::env::consts::ARCH), link)

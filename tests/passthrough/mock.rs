@@ -1,4 +1,5 @@
-//! What neither lavapipe nor RADV can show: a group of GPUs, a display's events, no device, and no exported symbols.
+//! Cases that Mesa's drivers cannot provide: a group of GPUs, display events, a driver with no device, and one with no
+//! exported symbols.
 //!
 //! In pass-through, Felsite validates each call and forwards it to another Vulkan driver. Here that is a mock, written
 //! in C.
@@ -8,7 +9,8 @@ use harness::ash::prelude::VkResult;
 use harness::process::{compile_c, in_child_process};
 use harness::*;
 
-/// Passes `body` an instance in front of `mock_driver.c`, in a child process. Returns its stderr in the parent.
+/// In a child process, passes `body` a Felsite instance that forwards to `mock_driver.c`. Returns the child's stderr in
+/// the parent.
 fn with_mock(device_count: u32, body: impl FnOnce(VkResult<ash::Instance>)) -> Option<String> {
     in_child_process(&[], || unsafe {
         let name = std::thread::current().name().unwrap().replace("::", "-");
@@ -45,12 +47,19 @@ fn the_fence_of_a_device_or_display_event_can_be_destroyed() {
         let extensions = [ext::display_control::NAME.as_ptr()];
         let info = vk::DeviceCreateInfo::default().enabled_extension_names(&extensions);
         let device = instance.create_device(instance.enumerate_physical_devices().unwrap()[0], &info, None).unwrap();
-        let commands = ext::display_control::Device::new(&instance, &device).fp().clone();
+        let display_control_fns = ext::display_control::Device::new(&instance, &device).fp().clone();
         let display = vk::Handle::from_raw(1);
-        let register: [&dyn Fn(&mut vk::Fence) -> vk::Result; 2] = [
-            &|out| (commands.register_device_event_ext)(device.handle(), &Default::default(), std::ptr::null(), out),
+        let event_registrations: [&dyn Fn(&mut vk::Fence) -> vk::Result; 2] = [
             &|out| {
-                (commands.register_display_event_ext)(
+                (display_control_fns.register_device_event_ext)(
+                    device.handle(),
+                    &Default::default(),
+                    std::ptr::null(),
+                    out,
+                )
+            },
+            &|out| {
+                (display_control_fns.register_display_event_ext)(
                     device.handle(),
                     display,
                     &Default::default(),
@@ -59,7 +68,7 @@ fn the_fence_of_a_device_or_display_event_can_be_destroyed() {
                 )
             },
         ];
-        for register in register {
+        for register in event_registrations {
             let mut fence = vk::Fence::null();
             register(&mut fence).result().unwrap();
             assert_eq!(device.get_fence_status(fence), Ok(false));

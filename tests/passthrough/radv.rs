@@ -42,8 +42,8 @@ fn disjoint_image(gpu: &Gpu, info: vk::ImageCreateInfo, aspects: [Aspect; 2]) ->
     let image = gpu.own(unsafe { gpu.create_image(&info, None) }.unwrap());
     let mut planes = aspects.map(|aspect| vk::BindImagePlaneMemoryInfo::default().plane_aspect(aspect));
     let binds = planes.each_mut().map(|plane| {
-        let mut which = vk::ImagePlaneMemoryRequirementsInfo::default().plane_aspect(plane.plane_aspect);
-        let query = vk::ImageMemoryRequirementsInfo2::default().image(image).push_next(&mut which);
+        let mut plane_info = vk::ImagePlaneMemoryRequirementsInfo::default().plane_aspect(plane.plane_aspect);
+        let query = vk::ImageMemoryRequirementsInfo2::default().image(image).push_next(&mut plane_info);
         let mut requirements = vk::MemoryRequirements2::default();
         unsafe { gpu.get_image_memory_requirements2(&query, &mut requirements) };
         let memory = gpu.allocate(requirements.memory_requirements, Default::default());
@@ -62,6 +62,7 @@ fn view_in_layout(gpu: &Gpu, handle: vk::Image, aspect_mask: Aspect, format: vk:
     Image { view: gpu.view(image.view_info()), ..image }
 }
 
+/// Draws with a fragment shader that samples `image`.
 fn sample(gpu: &Gpu, image: &Image) {
     let shader = "layout(binding = 0) uniform sampler2D source; layout(location = 0) out vec4 color;
         void main() { color = texture(source, vec2(0.5)); }";
@@ -219,10 +220,10 @@ fn a_sparse_buffer_is_used_without_a_binding() {
 fn a_mutable_descriptor_and_an_acceleration_structure_are_written_and_used() {
     on_radv(|gpu| unsafe {
         use vk::DescriptorType as Type;
-        let structures = khr::acceleration_structure::Device::new(&gpu.instance, &gpu.device);
+        let acceleration_structure_fns = khr::acceleration_structure::Device::new(&gpu.instance, &gpu.device);
         let storage = gpu.empty_buffer(4096, vk::BufferUsageFlags::ACCELERATION_STRUCTURE_STORAGE_KHR);
         let info = vk::AccelerationStructureCreateInfoKHR::default().buffer(storage.handle).size(4096);
-        let scene = [structures.create_acceleration_structure(&info, None).unwrap()];
+        let scene = [acceleration_structure_fns.create_acceleration_structure(&info, None).unwrap()];
 
         let types = [Type::MUTABLE_EXT, Type::ACCELERATION_STRUCTURE_KHR];
         let bindings = [0, 1].map(|binding| vk::DescriptorSetLayoutBinding {
@@ -258,7 +259,7 @@ fn a_mutable_descriptor_and_an_acceleration_structure_are_written_and_used() {
         let layout = gpu.pipeline_layout(&[&set]);
         let pipeline = gpu.compute_pipeline(compile(Stage::COMPUTE, shader, &["--target-env=vulkan1.2"]), &layout);
         gpu.run(|commands| _ = commands.bind(&pipeline).bind_sets(&layout, &[&set]).dispatch(1, 1, 1));
-        structures.destroy_acceleration_structure(scene[0], None);
+        acceleration_structure_fns.destroy_acceleration_structure(scene[0], None);
     });
 }
 
@@ -328,8 +329,8 @@ fn an_image_bound_to_a_swapchain_is_drawn_to_and_presented() {
         let (index, _) =
             gpu.ext.swapchain.acquire_next_image(swapchains[0], u64::MAX, Default::default(), gpu.fence()).unwrap();
 
-        let mut of_swapchain = vk::ImageSwapchainCreateInfoKHR::default().swapchain(swapchains[0]);
-        let alias = gpu.own(gpu.create_image(&builder.info.push_next(&mut of_swapchain), None).unwrap());
+        let mut swapchain_info = vk::ImageSwapchainCreateInfoKHR::default().swapchain(swapchains[0]);
+        let alias = gpu.own(gpu.create_image(&builder.info.push_next(&mut swapchain_info), None).unwrap());
         let mut memory = vk::BindImageMemorySwapchainInfoKHR::default().swapchain(swapchains[0]).image_index(index);
         gpu.bind_image_memory2(&[vk::BindImageMemoryInfo::default().image(alias).push_next(&mut memory)]).unwrap();
         for handle in [alias, gpu.ext.swapchain.get_swapchain_images(swapchains[0]).unwrap()[index as usize]] {
@@ -353,7 +354,7 @@ fn a_freed_command_buffer_does_not_reach_the_driver() {
         let freed = gpu.allocate_command_buffers(&info).unwrap();
         gpu.free_command_buffers(pool, &freed);
         assert!(gpu.begin_command_buffer(freed[0], &Default::default()).is_err());
-        // This one has no entry point in Felsite, only a trampoline.
+        // Felsite does not implement this command: a generic stub checks the handle and forwards the call.
         khr::ray_tracing_pipeline::Device::new(&gpu.instance, &gpu.device)
             .cmd_set_ray_tracing_pipeline_stack_size(freed[0], 0);
         gpu.expect_errors(&[
@@ -363,7 +364,7 @@ fn a_freed_command_buffer_does_not_reach_the_driver() {
     });
 }
 
-/// The names come from the driver's own strings, so a command that Felsite does not know is among them.
+/// The command names are the strings in RADV's library file, so they include any that Felsite does not know.
 #[test]
 fn every_command_that_the_driver_gives_for_the_offered_extensions_is_offered() {
     on_radv(|gpu| unsafe {
@@ -387,7 +388,7 @@ fn every_command_that_the_driver_gives_for_the_offered_extensions_is_offered() {
             .collect();
         assert!(commands.len() > 400, "only {} commands were found", commands.len());
         let is_missing = |name: &&CStr| gpu.instance.get_device_proc_addr(gpu.device.handle(), name.as_ptr()).is_none();
-        // `VK_EXT_shader_object` lists it, but only the hidden `VK_EXT_depth_clamp_control` makes it legal to call.
+        // `VK_EXT_shader_object` lists it, but calling it needs `VK_EXT_depth_clamp_control`, which Felsite hides.
         let unusable = c"vkCmdSetDepthClampRangeEXT";
         let missing: Vec<_> = commands.into_iter().filter(is_missing).filter(|&name| name != unusable).collect();
         assert!(missing.is_empty(), "{missing:?}");

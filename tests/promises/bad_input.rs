@@ -1,10 +1,13 @@
 //! Bad input gets the right `VkResult` and a message that names the cause, and the device still works afterwards.
+//!
+//! `assert_draws` draws a small image and checks it, to show that the device works.
 
 use harness::process::*;
 use harness::*;
 
 use crate::support::*;
 
+/// `cause` is text that the error message must contain.
 fn malformed_spirv(corrupt: fn(&mut Vec<u32>), cause: &str) {
     let gpu = Gpu::new();
     let mut words =
@@ -30,7 +33,7 @@ cases!(malformed_spirv {
     no_entry_point_of_that_name(|words| *words.iter_mut().find(|word| word.to_le_bytes() == *b"main").unwrap() += 1, "main"),
 });
 
-fn create_device(gpu: &Gpu, info: vk::DeviceCreateInfo) -> Option<vk::Result> {
+fn device_creation_error(gpu: &Gpu, info: vk::DeviceCreateInfo) -> Option<vk::Result> {
     let queues = [vk::DeviceQueueCreateInfo::default().queue_priorities(&[1.0])];
     unsafe { gpu.instance.create_device(gpu.physical, &info.queue_create_infos(&queues), None) }.err()
 }
@@ -39,7 +42,7 @@ fn create_device(gpu: &Gpu, info: vk::DeviceCreateInfo) -> Option<vk::Result> {
 fn an_unknown_extension() {
     let gpu = Gpu::new();
     let names = [c"VK_ACME_teapot".as_ptr()];
-    let result = create_device(&gpu, vk::DeviceCreateInfo::default().enabled_extension_names(&names));
+    let result = device_creation_error(&gpu, vk::DeviceCreateInfo::default().enabled_extension_names(&names));
     assert_eq!(result, Some(vk::Result::ERROR_EXTENSION_NOT_PRESENT));
     gpu.expect_mention("VK_ACME_teapot");
 }
@@ -48,7 +51,7 @@ fn an_unknown_extension() {
 fn an_unsupported_feature() {
     let gpu = Gpu::new();
     let features = vk::PhysicalDeviceFeatures::default().sparse_binding(true);
-    let result = create_device(&gpu, vk::DeviceCreateInfo::default().enabled_features(&features));
+    let result = device_creation_error(&gpu, vk::DeviceCreateInfo::default().enabled_features(&features));
     assert_eq!(result, Some(vk::Result::ERROR_FEATURE_NOT_PRESENT));
     gpu.expect_mention("sparseBinding");
 }
@@ -102,8 +105,9 @@ fn a_stipple_factor_beyond_its_range() {
     let target = gpu.image(vk::Format::R8_UNORM, 4, 1).build();
     let stipple = vk::PipelineRasterizationLineStateCreateInfoKHR::default().stippled_line_enable(true);
     let mut stipple = stipple.line_stipple_factor(u32::MAX).line_stipple_pattern(1);
-    let across = "void main() { gl_Position = vec4(gl_VertexIndex * 2 - 1, 0, 0, 1); }";
-    let mut pipeline = gpu.pipeline(across, WHITE).targets(&[&target]).topology(vk::PrimitiveTopology::LINE_LIST);
+    let horizontal_line_shader = "void main() { gl_Position = vec4(gl_VertexIndex * 2 - 1, 0, 0, 1); }";
+    let mut pipeline =
+        gpu.pipeline(horizontal_line_shader, WHITE).targets(&[&target]).topology(vk::PrimitiveTopology::LINE_LIST);
     pipeline.rasterization = pipeline.rasterization.push_next(&mut stipple);
     gpu.render(&Rendering::new(&[&target]), |commands| _ = commands.bind(&pipeline.build()).draw(2));
     assert_eq!(gpu.download::<u8>(&target), [255; 4]);

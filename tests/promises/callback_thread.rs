@@ -21,7 +21,8 @@ struct Submitted {
 /// Returns once the dispatch has run, which it learns from mapped memory: a Vulkan call would deliver the finding.
 fn run_faulty_dispatch(gpu: &Gpu) -> Submitted {
     let buffer = gpu.buffer(&[20u32; 4]);
-    let [start, done] = [1u32, 0].map(|value| gpu.buffer(&[value]));
+    // After the dispatch, the commands copy `one` to `done`.
+    let [one, done] = [1u32, 0].map(|value| gpu.buffer(&[value]));
     let set = gpu.descriptor_set(&[Descriptor::storage(&buffer)]);
     let layout = gpu.pipeline_layout(&[&set]);
     let shader = "layout(binding = 0) buffer B { uint index; uint words[]; }; void main() { words[index] = 1; }";
@@ -34,7 +35,7 @@ fn run_faulty_dispatch(gpu: &Gpu) -> Submitted {
     };
     let commands = gpu.commands();
     commands.bind(&pipeline).bind_sets(&layout, &[&set]).dispatch(1, 1, 1).barrier().call(|gpu, commands| unsafe {
-        gpu.cmd_copy_buffer(commands, start.handle, done.handle, &[vk::BufferCopy::default().size(4)]);
+        gpu.cmd_copy_buffer(commands, one.handle, done.handle, &[vk::BufferCopy::default().size(4)]);
     });
     let buffers = [commands.barrier().end()];
     let semaphores = [submitted.timeline];
@@ -53,6 +54,7 @@ fn assert_delivered_on_this_thread(gpu: &Gpu) {
     assert_eq!(threads, [unsafe { libc::gettid() }]);
 }
 
+/// `call` is the first Vulkan call after the dispatch, and must deliver the finding.
 fn delivered_by(call: fn(&Gpu, &Submitted)) {
     let gpu = Gpu::new();
     call(&gpu, &run_faulty_dispatch(&gpu));
@@ -64,15 +66,17 @@ cases!(delivered_by {
     queue_wait_idle(|gpu, _| _ = unsafe { gpu.queue_wait_idle(gpu.queue) }),
     device_wait_idle(|gpu, _| _ = unsafe { gpu.device_wait_idle() }),
     queue_submit(|gpu, _| _ = unsafe { gpu.queue_submit(gpu.queue, &[], vk::Fence::null()) }),
-    wait_for_fences(|gpu, work| _ = unsafe { gpu.wait_for_fences(&[work.fence], true, u64::MAX) }),
-    fence_status(|gpu, work| _ = unsafe { gpu.get_fence_status(work.fence) }),
-    event_status(|gpu, work| _ = unsafe { gpu.get_event_status(work.event) }),
-    semaphore_value(|gpu, work| _ = unsafe { gpu.get_semaphore_counter_value(work.timeline) }),
-    wait_semaphores(|gpu, work| {
-        let semaphores = [work.timeline];
+    wait_for_fences(|gpu, submitted| _ = unsafe { gpu.wait_for_fences(&[submitted.fence], true, u64::MAX) }),
+    fence_status(|gpu, submitted| _ = unsafe { gpu.get_fence_status(submitted.fence) }),
+    event_status(|gpu, submitted| _ = unsafe { gpu.get_event_status(submitted.event) }),
+    semaphore_value(|gpu, submitted| _ = unsafe { gpu.get_semaphore_counter_value(submitted.timeline) }),
+    wait_semaphores(|gpu, submitted| {
+        let semaphores = [submitted.timeline];
         _ = unsafe { gpu.wait_semaphores(&vk::SemaphoreWaitInfo::default().semaphores(&semaphores).values(&[1]), u64::MAX) };
     }),
-    query_results(|gpu, work| _ = unsafe { gpu.get_query_pool_results(work.queries, 0, &mut [0u32], Default::default()) }),
+    query_results(|gpu, submitted| {
+        _ = unsafe { gpu.get_query_pool_results(submitted.queries, 0, &mut [0u32], Default::default()) };
+    }),
 });
 
 #[test]
@@ -110,7 +114,7 @@ fn a_program_that_exits_without_another_call_has_the_finding_on_stderr_and_in_th
 
 #[test]
 fn an_abort_does_not_wait_for_another_call() {
-    // The shell turns death by `SIGABRT` into what a test that passed prints.
+    // The shell turns death by `SIGABRT` (status 134) into "1 passed", which `in_child_process` looks for.
     let wrapper = ["FELSITE_CHECKS=abort", "sh", "-c", r#"ulimit -c 0; "$@"; [ $? = 134 ] && echo 1 passed"#, "sh"];
     let stderr = in_child_process(&wrapper, || _ = run_faulty_dispatch(&std::mem::ManuallyDrop::new(Gpu::new())));
     assert!(stderr.as_ref().is_none_or(|text| text.contains(OUT_OF_BOUNDS)), "{stderr:?}");

@@ -1,4 +1,7 @@
 //! A dispatchable handle that is stale, of another type or no handle at all gets a report, and the device works on.
+//!
+//! A report is an error message to the debug messenger. `assert_draws` draws a small image and checks it, to show that
+//! the device works.
 
 use harness::process::in_child_process;
 use harness::vk::Handle;
@@ -14,7 +17,7 @@ fn expect_report(gpu: &Gpu, vuid: &str, phrase: &str) {
     assert!(errors.len() == 1 && errors[0].text.contains(phrase), "{errors:#?}");
 }
 
-fn allocate(gpu: &Gpu, count: u32) -> (vk::CommandPool, Vec<vk::CommandBuffer>) {
+fn pool_with_command_buffers(gpu: &Gpu, count: u32) -> (vk::CommandPool, Vec<vk::CommandBuffer>) {
     let pool = gpu.own(unsafe { gpu.create_command_pool(&Default::default(), None) }.unwrap());
     let info = vk::CommandBufferAllocateInfo::default().command_pool(pool).command_buffer_count(count);
     (pool, unsafe { gpu.allocate_command_buffers(&info) }.unwrap())
@@ -24,10 +27,10 @@ fn allocate(gpu: &Gpu, count: u32) -> (vk::CommandPool, Vec<vk::CommandBuffer>) 
 fn a_command_buffer_of_a_destroyed_pool_is_reported_wherever_it_is_passed() {
     in_child_process(&[], || unsafe {
         let gpu = Gpu::new();
-        let (old_pool, stale) = allocate(&gpu, 1);
+        let (old_pool, stale) = pool_with_command_buffers(&gpu, 1);
         gpu.destroy(old_pool);
-        // These must not take the place of the stale one.
-        let (pool, _) = allocate(&gpu, 100);
+        // These new command buffers must not reuse the stale one's handle.
+        let (pool, _) = pool_with_command_buffers(&gpu, 100);
 
         assert_eq!(gpu.begin_command_buffer(stale[0], &Default::default()), Err(REJECTED));
         expect_report(&gpu, "VUID-vkBeginCommandBuffer-commandBuffer-parameter", "was destroyed or freed");
@@ -109,13 +112,13 @@ fn a_value_of_another_type_is_reported() {
 #[test]
 fn handles_stay_distinct_and_valid_while_many_come_and_go() {
     in_child_process(&[], || {
-        // The second device starts from a table that the first one grew and gave back.
+        // The second device reuses the table of handles that the first one grew and then emptied.
         for _ in 0..2 {
             let gpu = Gpu::new();
-            let (first_pool, _) = allocate(&gpu, 10_000);
-            let (_, mut live) = allocate(&gpu, 5_000);
+            let (first_pool, _) = pool_with_command_buffers(&gpu, 10_000);
+            let (_, mut live) = pool_with_command_buffers(&gpu, 5_000);
             gpu.destroy(first_pool);
-            live.extend(allocate(&gpu, 20_000).1);
+            live.extend(pool_with_command_buffers(&gpu, 20_000).1);
             live.iter().for_each(|&buffer| unsafe { gpu.reset_command_buffer(buffer, Default::default()) }.unwrap());
             assert_eq!(live.iter().collect::<std::collections::HashSet<_>>().len(), 25_000);
         }

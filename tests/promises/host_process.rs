@@ -1,5 +1,8 @@
 //! The driver runs inside the application's process. It must start no thread before a device exists, use no CPU when
 //! idle, leak nothing, and need no executable memory.
+//!
+//! `assert_draws` draws a small image and checks it, to show that the device works. The first argument of
+//! `in_child_process` goes to `env`: variables, and a program to run the test under.
 
 use std::time::Duration;
 
@@ -38,6 +41,7 @@ fn a_thousand_devices_from_eight_threads_neither_hang_nor_leak() {
                 unsafe { libc::mallinfo2() }.uordblks,
             )
         };
+        // Each result is the number of threads, of open files, and of heap bytes in use.
         let (threads_before, files_before, heap_before) = create_devices(2);
         let (threads, files, heap) = create_devices(125);
         assert_eq!((threads, files), (threads_before, files_before), "threads or files were left");
@@ -94,6 +98,7 @@ fn it_draws_where_executable_memory_is_refused() {
 /// Installs a seccomp filter that makes `mmap` and `mprotect` fail with `PROT_EXEC`, on this thread and its children.
 fn refuse_executable_mappings() {
     use libc::{BPF_ABS, BPF_JEQ, BPF_JMP, BPF_JSET, BPF_LD, BPF_RET, BPF_W};
+    // `k` is the operand. `jt` and `jf` are how many instructions a jump skips if its test is true or false.
     let instruction = |code: u32, k: u32, jt: u8, jf: u8| libc::sock_filter { code: code as u16, jt, jf, k };
     let third_argument = std::mem::offset_of!(libc::seccomp_data, args) as u32 + 16;
     let mut filter = [
@@ -111,8 +116,8 @@ fn refuse_executable_mappings() {
 }
 
 /// wgpu hides drivers that claim no conformance. Counts how often Felsite prints its hint about that.
-fn wgpu_hint(claim: &str, creates_device: bool, hints: usize) {
-    let stderr = in_child_process(&[&format!("FELSITE_CLAIM_CONFORMANCE={claim}")], || unsafe {
+fn wgpu_hint(claim_conformance: &str, creates_device: bool, expected_hint_count: usize) {
+    let stderr = in_child_process(&[&format!("FELSITE_CLAIM_CONFORMANCE={claim_conformance}")], || unsafe {
         if creates_device {
             return drop(Gpu::builder().engine(c"wgpu-hal").build());
         }
@@ -124,7 +129,7 @@ fn wgpu_hint(claim: &str, creates_device: bool, hints: usize) {
         instance.destroy_instance(None);
     });
     assert!(
-        stderr.as_ref().is_none_or(|text| text.matches("FELSITE_CLAIM_CONFORMANCE=1").count() == hints),
+        stderr.as_ref().is_none_or(|text| text.matches("FELSITE_CLAIM_CONFORMANCE=1").count() == expected_hint_count),
         "{stderr:?}"
     );
 }

@@ -4,14 +4,14 @@ use std::process::Command;
 
 use harness::*;
 
-fn inspect(tool: &str, options: &[&str]) -> String {
+fn run_on_library(tool: &str, options: &[&str]) -> String {
     let output = Command::new(tool).args(options).arg(icd::felsite_library()).output().unwrap();
     assert!(output.status.success());
     String::from_utf8(output.stdout).unwrap()
 }
 
-fn symbols(filter: &str) -> Vec<String> {
-    let names = inspect("nm", &["--dynamic", "--format=just-symbols", filter]);
+fn symbols(nm_filter_option: &str) -> Vec<String> {
+    let names = run_on_library("nm", &["--dynamic", "--format=just-symbols", nm_filter_option]);
     names.lines().map(|name| name.split('@').next().unwrap().into()).collect()
 }
 
@@ -24,7 +24,7 @@ fn it_exports_only_the_loader_interface() {
 
 #[test]
 fn it_needs_only_the_c_runtime() {
-    let headers = inspect("objdump", &["--private-headers"]);
+    let headers = run_on_library("objdump", &["--private-headers"]);
     let needed: Vec<_> = headers.lines().filter_map(|line| line.trim().strip_prefix("NEEDED")).map(str::trim).collect();
     let runtime = ["libc.", "libm.", "libgcc_s.", "libdl.", "libpthread.", "ld-linux"];
     assert!(
@@ -33,7 +33,7 @@ fn it_needs_only_the_c_runtime() {
     );
 }
 
-/// Their results differ between C libraries.
+/// The results of such functions differ between C libraries.
 #[test]
 fn it_imports_no_transcendental_function_from_libm() {
     let inexact =
@@ -43,10 +43,10 @@ fn it_imports_no_transcendental_function_from_libm() {
     assert_eq!(symbols("--undefined-only").into_iter().find(is_inexact), None);
 }
 
-/// Their results differ between CPU models.
+/// The results of such instructions differ between CPU models.
 #[test]
 fn it_contains_no_reciprocal_estimate_instruction() {
-    let code = inspect("objdump", &["--disassemble", "--no-show-raw-insn", "--no-addresses"]);
+    let code = run_on_library("objdump", &["--disassemble", "--no-show-raw-insn", "--no-addresses"]);
     let estimates = ["\trcp", "\tvrcp", "\trsqrt", "\tvrsqrt", "\tfrecpe", "\tfrsqrte"];
     assert!(code.contains("\tret"));
     assert_eq!(code.lines().find(|line| estimates.iter().any(|name| line.starts_with(name))), None);

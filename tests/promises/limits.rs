@@ -41,13 +41,14 @@ fn call_tree(depth: usize, calls: usize, leaf_body: &str) -> Vec<u32> {
     shader(&format!("void f0() {{ {leaf_body} }} {callers}"), &format!("f{depth}();"))
 }
 
-fn rejected_shader(words: fn() -> Vec<u32>, limit: &str) {
+fn rejected_shader(words: fn() -> Vec<u32>, limit_name: &str) {
     with_resource_limits(|gpu| {
         assert!(create_pipeline(gpu, &words()).is_err());
-        gpu.expect_mention(limit);
+        gpu.expect_mention(limit_name);
     });
 }
 
+/// A whole `OpNop` instruction: word count 1, opcode 0.
 const OP_NOP: u32 = 1 << 16;
 
 // `cases!` makes a test of each row `name(arguments)`, which calls the function named before the brace.
@@ -112,11 +113,11 @@ fn runs_out_of_memory(create: fn(&Gpu) -> VkResult<()>) {
 cases!(runs_out_of_memory {
     a_query_pool(|gpu| unsafe { gpu.create_query_pool(&vk::QueryPoolCreateInfo::default().query_count(1 << 30), None) }.map(drop)),
     descriptor_sets(allocate_huge_sets),
-    too_many_commands(record_too_much),
+    too_many_commands(record_too_many_commands),
     too_many_samplers(make_too_many_samplers),
 });
 
-fn record_too_much(gpu: &Gpu) -> VkResult<()> {
+fn record_too_many_commands(gpu: &Gpu) -> VkResult<()> {
     limit_memory_growth(200 << 20);
     let commands = gpu.commands();
     let buffer = gpu.buffer(&[0u8; 4096]);
@@ -125,11 +126,12 @@ fn record_too_much(gpu: &Gpu) -> VkResult<()> {
 }
 
 fn make_too_many_samplers(gpu: &Gpu) -> VkResult<()> {
-    let mut items = Vec::with_capacity(10_000_000);
+    let mut samplers = Vec::with_capacity(10_000_000);
     limit_memory_growth(100 << 20);
-    let outcome = (0..items.capacity())
-        .try_for_each(|_| unsafe { gpu.create_sampler(&Default::default(), None) }.map(|sampler| items.push(sampler)));
-    items.into_iter().for_each(|sampler| unsafe { gpu.destroy_sampler(sampler, None) });
+    let outcome = (0..samplers.capacity()).try_for_each(|_| {
+        unsafe { gpu.create_sampler(&Default::default(), None) }.map(|sampler| samplers.push(sampler))
+    });
+    samplers.into_iter().for_each(|sampler| unsafe { gpu.destroy_sampler(sampler, None) });
     outcome
 }
 
@@ -167,12 +169,12 @@ fn compile_time_is_about_linear(statements: fn(usize) -> String) {
     with_resource_limits(|gpu| {
         let [baseline, tenfold] = [300, 3000].map(|count| {
             let words = shader("", &statements(count));
-            let attempt = |_| {
+            let time_one_compile = |_| {
                 let start = cpu_time();
                 create_pipeline(gpu, &words).unwrap();
                 cpu_time() - start
             };
-            (0..3).map(attempt).min().unwrap()
+            (0..3).map(time_one_compile).min().unwrap()
         });
         eprintln!("{baseline:?}, then {tenfold:?}");
         assert!(tenfold < baseline * 30);
@@ -186,7 +188,7 @@ cases!(compile_time_is_about_linear {
     early_returns(|count| concat_numbered(count, |n| format!("if (x == {n}) return; x *= x;"))),
     one_switch(|count| format!("switch (int(x)) {{ {} }}", concat_numbered(count, |n| format!("case {n}: x *= {n}; break;")))),
     long_live_ranges(|count| {
-        let items = concat_numbered(count, |n| format!("float v{n} = x * {n}; if (x > {n}) v{n} = data[{n}];"));
-        items + &concat_numbered(count, |n| format!("x = x * x + v{n};"))
+        let definitions = concat_numbered(count, |n| format!("float v{n} = x * {n}; if (x > {n}) v{n} = data[{n}];"));
+        definitions + &concat_numbered(count, |n| format!("x = x * x + v{n};"))
     }),
 });

@@ -1,4 +1,5 @@
-//! Tests Felsite's guarantees beyond Vulkan: it does not disturb the host process, and it survives bad input.
+//! Tests Felsite's promises, its guarantees beyond Vulkan: it does not disturb the host process, and it survives bad
+//! input.
 
 mod bad_input;
 mod callback_thread;

@@ -5,20 +5,20 @@ use harness::vk::ShaderStageFlags as Stage;
 use harness::*;
 
 const MIB: u64 = 1 << 20;
-/// With one arena, no thread has a private store of address space that would hide the limit.
-const CHILD: &[&str] = &["MALLOC_ARENA_MAX=1", "FELSITE_THREADS=4", "timeout", "60"];
-const CAUSE: &str = "almost no memory left";
+/// With one malloc arena, no thread has a private store of address space that would hide the limit.
+const CHILD_ENV_ARGUMENTS: &[&str] = &["MALLOC_ARENA_MAX=1", "FELSITE_THREADS=4", "timeout", "60"];
+const EXPECTED_MESSAGE: &str = "almost no memory left";
 
-/// Records with `record`, and then submits with `left` bytes to spare.
-fn a_command_loses_the_device(left: u64, record: fn(&Gpu, &CommandBuffer)) {
-    in_child_process(CHILD, || {
+/// Records with `record`, and then submits with only `spare_bytes` of memory left.
+fn a_command_loses_the_device(spare_bytes: u64, record: fn(&Gpu, &CommandBuffer)) {
+    in_child_process(CHILD_ENV_ARGUMENTS, || {
         let gpu = Gpu::new();
         let commands = gpu.commands();
         record(&gpu, &commands);
         commands.end();
-        limit_memory_growth(left);
+        limit_memory_growth(spare_bytes);
         assert_eq!(gpu.submit(commands.handle), Err(vk::Result::ERROR_DEVICE_LOST));
-        gpu.expect_mention(CAUSE);
+        gpu.expect_mention(EXPECTED_MESSAGE);
     });
 }
 
@@ -47,7 +47,7 @@ fn amplified_geometry_commands(gpu: &Gpu, commands: &CommandBuffer) {
     commands.begin_rendering(&Rendering::new(&[])).bind(&pipeline).draw(3).end_rendering();
 }
 
-/// The stipple pattern runs along a strip, so all of it is one job.
+/// The stipple pattern runs along a strip, so the driver cannot split the strip into smaller jobs.
 fn stippled_strip_commands(gpu: &Gpu, commands: &CommandBuffer) {
     let mut stipple = vk::PipelineRasterizationLineStateCreateInfoKHR::default()
         .stippled_line_enable(true)
@@ -58,7 +58,7 @@ fn stippled_strip_commands(gpu: &Gpu, commands: &CommandBuffer) {
     commands.begin_rendering(&Rendering::new(&[])).bind(&pipeline.build()).draw(1 << 28).end_rendering();
 }
 
-/// A batch has 128 copies of the variable.
+/// The interpreter runs 128 invocations at once, so it needs 128 copies of the variable.
 fn large_variable_commands(gpu: &Gpu, commands: &CommandBuffer) {
     let set = gpu.descriptor_set(&[Descriptor::storage(&gpu.buffer(&[0u32; 2]))]);
     let layout = gpu.pipeline_layout(&[&set]);
@@ -66,7 +66,7 @@ fn large_variable_commands(gpu: &Gpu, commands: &CommandBuffer) {
     commands.bind(&gpu.compute_pipeline(glsl, &layout)).bind_sets(&layout, &[&set]).dispatch(1, 1, 1);
 }
 
-/// A clear is binned once for each layer.
+/// The rasterizer stores a clear in its per-tile command lists once for each layer.
 fn layered_clear_commands(gpu: &Gpu, commands: &CommandBuffer) {
     let target = gpu.image(vk::Format::R8_UNORM, 1, 1).layers(2048).build();
     let attachment = vk::ClearAttachment::default().aspect_mask(vk::ImageAspectFlags::COLOR);
@@ -77,8 +77,8 @@ fn layered_clear_commands(gpu: &Gpu, commands: &CommandBuffer) {
 }
 
 /// A small module whose `main` has 2^`depth` copies of a statement once it is inlined.
-fn compiling_returns_an_error(depth: usize, left: u64) {
-    in_child_process(CHILD, || {
+fn compiling_returns_an_error(depth: usize, spare_bytes: u64) {
+    in_child_process(CHILD_ENV_ARGUMENTS, || {
         let gpu = Gpu::new();
         let callers: String = (1..=depth).map(|n| format!("void f{n}() {{ f{0}(); f{0}(); }}", n - 1)).collect();
         let glsl = format!(
@@ -87,9 +87,9 @@ fn compiling_returns_an_error(depth: usize, left: u64) {
         );
         let layout = gpu.pipeline_layout(&[&gpu.descriptor_set(&[Descriptor::storage(&gpu.buffer(&[0u32]))])]);
         let [large, small] = [&glsl, "void main() {}"].map(|source| gpu.stage(Stage::COMPUTE, source));
-        limit_memory_growth(left);
+        limit_memory_growth(spare_bytes);
         assert_eq!(gpu.try_compute_pipeline(large, &layout).err(), Some(vk::Result::ERROR_OUT_OF_HOST_MEMORY));
-        gpu.expect_mention(CAUSE);
+        gpu.expect_mention(EXPECTED_MESSAGE);
         assert!(gpu.try_compute_pipeline(small, &layout).is_ok());
     });
 }
@@ -102,7 +102,7 @@ cases!(compiling_returns_an_error {
 /// The application has taken every byte, even those that `malloc` had to spare.
 #[test]
 fn a_submit_fails_and_says_why_when_no_memory_is_left() {
-    in_child_process(CHILD, || {
+    in_child_process(CHILD_ENV_ARGUMENTS, || {
         let gpu = Gpu::new();
         let target = gpu.image(vk::Format::R8_UNORM, 4, 4).build();
         let commands = gpu.commands().begin_rendering(&Rendering::new(&[&target])).end_rendering().end();
@@ -115,7 +115,7 @@ fn a_submit_fails_and_says_why_when_no_memory_is_left() {
         let result = gpu.submit(commands);
         blocks.into_iter().for_each(|block| unsafe { libc::free(block) });
         assert_eq!(result, Err(vk::Result::ERROR_OUT_OF_HOST_MEMORY));
-        gpu.expect_mention(CAUSE);
+        gpu.expect_mention(EXPECTED_MESSAGE);
         assert_eq!(gpu.submit(commands), Ok(()));
     });
 }

@@ -25,7 +25,7 @@ fn with_surface(gpu: &Gpu, surface: vk::SurfaceKHR, body: impl FnOnce(vk::Swapch
     unsafe { khr::surface::Instance::new(&icd::entry(), &gpu.instance).destroy_surface(surface, None) };
 }
 
-fn create(gpu: &Gpu, info: vk::SwapchainCreateInfoKHR) -> Result<vk::SwapchainKHR, vk::Result> {
+fn create_swapchain(gpu: &Gpu, info: vk::SwapchainCreateInfoKHR) -> Result<vk::SwapchainKHR, vk::Result> {
     unsafe { gpu.ext.swapchain.create_swapchain(&info, None) }.map(|swapchain| gpu.own(swapchain))
 }
 
@@ -35,6 +35,7 @@ fn acquire(gpu: &Gpu, swapchain: vk::SwapchainKHR) -> Result<u32, vk::Result> {
     unsafe { gpu.wait_for_fences(&[fence], true, u64::MAX) }.map(|()| index)
 }
 
+/// Returns whether the swapchain is suboptimal.
 fn present(gpu: &Gpu, swapchain: vk::SwapchainKHR, index: u32) -> Result<bool, vk::Result> {
     unsafe {
         gpu.ext
@@ -47,6 +48,7 @@ fn present_color(gpu: &Gpu, swapchain: vk::SwapchainKHR, color: [f32; 4]) {
     assert_eq!(present(gpu, swapchain, acquire_and_clear(gpu, swapchain, color)), Ok(false));
 }
 
+/// Returns the image's index.
 fn acquire_and_clear(gpu: &Gpu, swapchain: vk::SwapchainKHR, float32: [f32; 4]) -> u32 {
     let index = acquire(gpu, swapchain).unwrap();
     let handle = unsafe { gpu.ext.swapchain.get_swapchain_images(swapchain) }.unwrap()[index as usize];
@@ -71,9 +73,10 @@ fn frames_are_saved_in_order_across_swapchains() {
     _ = std::fs::remove_dir_all(&folder);
     let gpu = Gpu::builder().setting("FELSITE_FRAMES", &folder).build();
     with_headless_surface(&gpu, |info| {
-        let first = create(&gpu, info).unwrap();
+        let first = create_swapchain(&gpu, info).unwrap();
         (1..=3).for_each(|frame| present_color(&gpu, first, [frame as f32 / 255.0, 0.2, 1.0, 0.0]));
-        let second = create(&gpu, info.old_swapchain(first).image_format(vk::Format::R8G8B8A8_UNORM)).unwrap();
+        let second =
+            create_swapchain(&gpu, info.old_swapchain(first).image_format(vk::Format::R8G8B8A8_UNORM)).unwrap();
         present_color(&gpu, second, [4.0 / 255.0, 0.2, 1.0, 0.0]);
         assert_eq!(acquire(&gpu, first), Err(vk::Result::ERROR_OUT_OF_DATE_KHR));
     });
@@ -85,7 +88,7 @@ fn frames_are_saved_in_order_across_swapchains() {
 #[test]
 fn a_frame_that_cannot_be_saved_is_reported() {
     let gpu = Gpu::builder().setting("FELSITE_FRAMES", "/dev/null/frames").build();
-    with_headless_surface(&gpu, |info| present_color(&gpu, create(&gpu, info).unwrap(), [1.0; 4]));
+    with_headless_surface(&gpu, |info| present_color(&gpu, create_swapchain(&gpu, info).unwrap(), [1.0; 4]));
     gpu.expect_mention("/dev/null/frames");
 }
 
@@ -93,7 +96,7 @@ fn a_frame_that_cannot_be_saved_is_reported() {
 fn only_an_acquired_image_can_be_presented_and_none_is_acquired_twice() {
     let gpu = Gpu::new();
     with_headless_surface(&gpu, |info| {
-        let swapchain = create(&gpu, info).unwrap();
+        let swapchain = create_swapchain(&gpu, info).unwrap();
         assert!(present(&gpu, swapchain, 0).is_err());
         gpu.expect_mention("is not acquired");
         assert_eq!([(); 3].map(|()| acquire(&gpu, swapchain)), [Ok(0), Ok(1), Err(vk::Result::NOT_READY)]);
@@ -107,7 +110,7 @@ fn an_impossible_swapchain_is_refused_with_its_cause() {
         for (info, cause) in
             [(info.image_extent(Default::default()), "0x0"), (info.image_format(vk::Format::R8_UINT), "R8_UINT")]
         {
-            assert_eq!(create(&gpu, info), Err(vk::Result::ERROR_INITIALIZATION_FAILED));
+            assert_eq!(create_swapchain(&gpu, info), Err(vk::Result::ERROR_INITIALIZATION_FAILED));
             gpu.expect_mention(cause);
         }
     });
@@ -134,9 +137,9 @@ struct XlibWindow {
 /// Runs `body` in a child process, on an X server of its own whose screen has `depth` bits.
 fn with_xlib_window(depth: u32, body: impl FnOnce(&Gpu, &XlibWindow, vk::SwapchainCreateInfoKHR)) {
     // Tests start their servers at the same time, so each searches for a free number in a range of its own.
-    let first_number = format!("--server-num={}", 100 + 10 * depth);
+    let first_display_number = format!("--server-num={}", 100 + 10 * depth);
     let screen = format!("--server-args=-screen 0 64x64x{depth}");
-    in_child_process(&["xvfb-run", &first_number, "--auto-servernum", &screen], || unsafe {
+    in_child_process(&["xvfb-run", &first_display_number, "--auto-servernum", &screen], || unsafe {
         let xlib = libloading::Library::new("libX11.so.6").unwrap();
         let display = xlib!(xlib, XOpenDisplay(0) -> u64);
         let root = xlib!(xlib, XDefaultRootWindow(display) -> u64);
@@ -164,7 +167,7 @@ fn an_xlib_window_shows_the_frame_until_it_is_destroyed(depth: u32, expected_pix
     with_xlib_window(depth, |gpu, XlibWindow { xlib, display, id, support, .. }, info| unsafe {
         const Z_PIXMAP: u64 = 2;
         assert_eq!(*support, [true; 2]);
-        let swapchain = create(gpu, info).unwrap();
+        let swapchain = create_swapchain(gpu, info).unwrap();
         present_color(gpu, swapchain, [0.2, 0.4, 1.0, 1.0]);
         let shown = xlib!(xlib, XGetImage(*display, *id, 0, 0, 5, 3, u64::MAX, Z_PIXMAP) -> u64);
         for (x, y) in (0..15).map(|index| (index % 5, index / 5)) {
@@ -192,7 +195,7 @@ fn an_xlib_window_of_8_bits_is_unsupported_and_not_lost() {
     with_xlib_window(8, |gpu, window, info| {
         assert_eq!(window.support, [false; 2]);
         gpu.expect_mention("a depth of 8");
-        assert_eq!(create(gpu, info), Err(vk::Result::ERROR_INITIALIZATION_FAILED));
+        assert_eq!(create_swapchain(gpu, info), Err(vk::Result::ERROR_INITIALIZATION_FAILED));
         gpu.expect_mention("a depth of 8");
     });
 }
@@ -214,7 +217,7 @@ fn presents_behind_a_stalled_submission_return_and_are_shown_in_order_later() {
         _ = std::fs::remove_dir_all(&folder);
         let gpu = Gpu::builder().setting("FELSITE_FRAMES", &folder).build();
         with_headless_surface(&gpu, |info| {
-            let swapchain = create(&gpu, info).unwrap();
+            let swapchain = create_swapchain(&gpu, info).unwrap();
             let indices = [0.2, 0.4].map(|red| acquire_and_clear(&gpu, swapchain, [red, 0.0, 0.0, 1.0]));
             let semaphore = stall_queue(&gpu);
             assert_eq!(indices.map(|index| present(&gpu, swapchain, index)), [Ok(false); 2]);
@@ -238,7 +241,7 @@ fn a_stalled_present_is_dropped_with_its_swapchain_and_still_signals_its_fence()
         _ = std::fs::remove_dir_all(&folder);
         let gpu = Gpu::builder().setting("FELSITE_FRAMES", &folder).build();
         with_headless_surface(&gpu, |info| {
-            let swapchains = [create(&gpu, info).unwrap()];
+            let swapchains = [create_swapchain(&gpu, info).unwrap()];
             let indices = [acquire_and_clear(&gpu, swapchains[0], [1.0; 4])];
             let semaphore = stall_queue(&gpu);
             let fences = [gpu.fence()];
@@ -258,7 +261,7 @@ fn a_stalled_present_is_dropped_with_its_swapchain_and_still_signals_its_fence()
 fn an_image_can_be_released_and_a_present_signals_its_fence() {
     let gpu = Gpu::new();
     with_headless_surface(&gpu, |info| unsafe {
-        let swapchain = create(&gpu, info).unwrap();
+        let swapchain = create_swapchain(&gpu, info).unwrap();
         assert_eq!([(); 2].map(|()| acquire(&gpu, swapchain)), [Ok(0), Ok(1)]);
         let release = vk::ReleaseSwapchainImagesInfoEXT::default().swapchain(swapchain).image_indices(&[1]);
         ext::swapchain_maintenance1::Device::new(&gpu.instance, &gpu.device)
@@ -275,23 +278,24 @@ fn an_image_can_be_released_and_a_present_signals_its_fence() {
     });
 }
 
-/// An image is undefined when it is first acquired, and after that holds what was presented.
+/// An image is undefined when it is first acquired, and after that holds what was presented. Poison is the magenta that
+/// the driver can write wherever contents are undefined.
 #[test]
 fn poison_reaches_a_swapchain_image_only_when_its_contents_are_undefined() {
     use vk::ImageLayout as Layout;
     let gpu = Gpu::builder().setting("FELSITE_UNDEFINED", "poison").build();
     with_headless_surface(&gpu, |info| {
         let usage = vk::ImageUsageFlags::TRANSFER_SRC | vk::ImageUsageFlags::TRANSFER_DST;
-        let swapchain = create(&gpu, info.image_usage(usage)).unwrap();
+        let swapchain = create_swapchain(&gpu, info.image_usage(usage)).unwrap();
         let handles = unsafe { gpu.ext.swapchain.get_swapchain_images(swapchain) }.unwrap();
         let discarded = (Layout::UNDEFINED, [255, 0, 255, 255]);
         let kept = (Layout::PRESENT_SRC_KHR, [9; 4]);
         // The two images take turns.
-        for (old, expected) in [discarded, discarded, kept, discarded] {
+        for (old_layout, expected) in [discarded, discarded, kept, discarded] {
             let index = acquire(&gpu, swapchain).unwrap();
             let handle = handles[index as usize];
             let image = Image { handle, ..gpu.image(vk::Format::B8G8R8A8_UNORM, 5, 3).build() };
-            gpu.run(|commands| _ = commands.transition(&image, old, image.layout));
+            gpu.run(|commands| _ = commands.transition(&image, old_layout, image.layout));
             assert_eq!(gpu.download::<[u8; 4]>(&image), [expected; 15]);
             gpu.upload(&image, &[[9u8; 4]; 15]);
             gpu.run(|commands| _ = commands.transition(&image, image.layout, Layout::PRESENT_SRC_KHR));

@@ -34,6 +34,7 @@ fn anisotropy_keeps_stripes_that_trilinear_filtering_blurs() {
     let look_along_a_stripe = |sampler| {
         let lookup = "result = textureGrad(source, v.xy, vec2(1.0 / 16, 0), vec2(0, 0.5))";
         let source = [Descriptor::combined(&image, gpu.sampler(sampler))];
+        // `eval_glsl` runs statements once for each input `v`, and returns each `result`.
         gpu.eval_glsl("vec4", "layout(binding = 1) uniform sampler2D source;", lookup, &source, &[[1.5f32 / 16.0; 4]])
             [0][0]
     };
@@ -56,6 +57,7 @@ fn an_endless_loop_is_reported_and_loses_the_device() {
         gpu.try_compute(endless, &[Descriptor::storage(&gpu.buffer(&[0u32]))], 1),
         Err(vk::Result::ERROR_DEVICE_LOST)
     );
+    // The end of the ID of the rule that shader invocations must terminate.
     gpu.expect_mention("07288");
 }
 
@@ -63,9 +65,9 @@ fn an_endless_loop_is_reported_and_loses_the_device() {
 fn unset_blend_constants_are_reported_and_the_device_still_works() {
     let gpu = Gpu::new();
     let target = gpu.image(vk::Format::R8G8B8A8_UNORM, 4, 4).build();
-    let constant = blend_off().blend_enable(true).src_color_blend_factor(vk::BlendFactor::CONSTANT_COLOR);
+    let constant_color_blend = blend_off().blend_enable(true).src_color_blend_factor(vk::BlendFactor::CONSTANT_COLOR);
     let pipeline = gpu.pipeline(FULL_SCREEN, WHITE).targets(&[&target]).dynamic(&[vk::DynamicState::BLEND_CONSTANTS]);
-    let pipeline = pipeline.with(|state| state.blends = vec![constant]).build();
+    let pipeline = pipeline.with(|state| state.blends = vec![constant_color_blend]).build();
     gpu.render(&Rendering::new(&[&target]), |commands| _ = commands.bind(&pipeline).draw(3));
     gpu.expect_errors(&["VUID-vkCmdDraw-None-07835"]);
     crate::support::assert_draws(&gpu);
@@ -73,8 +75,8 @@ fn unset_blend_constants_are_reported_and_the_device_still_works() {
 
 #[test]
 fn undefined_contents_are_zero_or_poison_as_configured() {
-    let undefined_contents = |undefined| {
-        let gpu = Gpu::builder().setting("FELSITE_UNDEFINED", undefined).build();
+    let undefined_contents = |mode| {
+        let gpu = Gpu::builder().setting("FELSITE_UNDEFINED", mode).build();
         let target = gpu.image(vk::Format::R8G8B8A8_UNORM, 4, 4).build();
         gpu.upload(&target, &[0u32; 16]);
         let mut rendering = Rendering::new(&[&target]);

@@ -21,7 +21,7 @@ fn workers_block_every_signal_except_those_of_a_crash() {
         let gpu = Gpu::builder().setting("FELSITE_THREADS", "3").build();
         assert_eq!(blocked_signals("/proc/thread-self".as_ref()), own_mask);
 
-        let crashes = [libc::SIGBUS, libc::SIGFPE, libc::SIGILL, libc::SIGSEGV, libc::SIGSYS, libc::SIGTRAP];
+        let crash_signals = [libc::SIGBUS, libc::SIGFPE, libc::SIGILL, libc::SIGSEGV, libc::SIGSYS, libc::SIGTRAP];
         let signals = (1..32).chain(libc::SIGRTMIN()..=libc::SIGRTMAX());
         let blockable: Vec<_> = signals.filter(|signal| ![libc::SIGKILL, libc::SIGSTOP].contains(signal)).collect();
         let workers: Vec<_> = tasks().into_iter().filter(|task| !own_tasks.contains(task)).collect();
@@ -33,7 +33,7 @@ fn workers_block_every_signal_except_those_of_a_crash() {
             }
             let mask = blocked_signals(&worker);
             for signal in &blockable {
-                assert_eq!(mask >> (signal - 1) & 1 == 1, !crashes.contains(signal), "signal {signal}");
+                assert_eq!(mask >> (signal - 1) & 1 == 1, !crash_signals.contains(signal), "signal {signal}");
             }
         }
         assert_draws(&gpu);
@@ -49,8 +49,9 @@ fn a_message_to_a_closed_stderr_raises_no_sigpipe() {
         assert_eq!(libc::pipe(pipe.as_mut_ptr()), 0);
         libc::close(pipe[0]);
         libc::dup2(pipe[1], libc::STDERR_FILENO);
-        // As in a C program.
+        // Rust ignores `SIGPIPE`. Restore the default, which kills the process, as in a C program.
         libc::signal(libc::SIGPIPE, libc::SIG_DFL);
+        // Invalid SPIR-V makes the driver print a message.
         assert!(gpu.try_module(&[0; 8]).is_err());
         assert_draws(&gpu);
     });

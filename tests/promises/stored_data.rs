@@ -48,6 +48,7 @@ fn a_released_pipeline_cache_matches_this_device() {
         let cache = gpu.create_pipeline_cache(&vk::PipelineCacheCreateInfo::default().initial_data(data), None);
         gpu.get_pipeline_cache_data(gpu.own(cache.unwrap())).unwrap()
     };
+    // The header size, the header version, and then the device identity.
     let header = [32, 1, gpu.properties.vendor_id, gpu.properties.device_id].map(u32::to_le_bytes);
     let header = [header.as_flattened(), &gpu.properties.pipeline_cache_uuid].concat();
     for released in released_files("pipeline_cache.bin", &round_trip(&[])) {
@@ -56,7 +57,8 @@ fn a_released_pipeline_cache_matches_this_device() {
     }
 }
 
-/// A compute shader object that stores its specialization constant.
+/// A device and resources for saving and loading a compute shader object, which writes its specialization constant to
+/// `result`.
 struct StoredShader {
     gpu: Gpu,
     result: Buffer,

@@ -4,10 +4,10 @@ use harness::*;
 
 /// Samples a texture into an image, and checks the result.
 pub fn assert_draws(gpu: &Gpu) {
-    let [source, target] = [(); 2].map(|()| gpu.image(vk::Format::R8G8B8A8_UNORM, 70, 70).build());
-    gpu.upload(&source, &[[10u8, 20, 30, 40]; 4900]);
+    let [texture, target] = [(); 2].map(|()| gpu.image(vk::Format::R8G8B8A8_UNORM, 70, 70).build());
+    gpu.upload(&texture, &[[10u8, 20, 30, 40]; 4900]);
     let fragment = "layout(binding = 0) uniform sampler2D source; layout(location = 0) out vec4 color;
         void main() { color = 2 * texture(source, gl_FragCoord.xy / 70); }";
-    gpu.draw_full_screen(&target, fragment, &[Descriptor::combined(&source, gpu.sampler(Default::default()))]);
+    gpu.draw_full_screen(&target, fragment, &[Descriptor::combined(&texture, gpu.sampler(Default::default()))]);
     assert!(gpu.download::<[u8; 4]>(&target) == [[20, 40, 60, 80]; 4900]);
 }

@@ -12,7 +12,7 @@ use crate::variant::Variant;
 
 /// A scene, and the errors that its broken variant must get.
 pub struct Case {
-    /// The expected VUIDs, without their prefix: `None-07840` for `VUID-vkCmdDraw-None-07840`.
+    /// The expected VUIDs (valid usage IDs), without their prefix: `None-07840` for `VUID-vkCmdDraw-None-07840`.
     pub suffixes: &'static [&'static str],
     /// `Some` if only the null driver can break the rule, with the hardware-only extensions to enable.
     pub hardware_extensions: Option<&'static [&'static CStr]>,
@@ -48,6 +48,7 @@ macro_rules! cases {
             body: $body,
         }),+];
     };
+    // `@or` gives the value of an optional clause, or else the default.
     (@or $default:expr) => { $default };
     (@or $default:expr, $given:expr) => { $given };
 }

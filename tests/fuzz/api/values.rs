@@ -75,7 +75,7 @@ impl Fuzzer<'_> {
         self.object(|all| &all.buffers)
     }
 
-    /// The buffer of indirect draw and dispatch parameters. Nothing writes it, so that the counts read from it stay small.
+    /// The buffer of indirect draw and dispatch parameters. Nothing writes it, so that its counts stay small.
     pub fn parameters(&self) -> vk::Buffer {
         self.objects.borrow().parameters.handle
     }

@@ -1,4 +1,6 @@
-//! What the entry points share: a type for ignored arguments, and the two-call idiom.
+//! What the entry points share: a type for ignored arguments, and the two-call idiom (count first, then items).
+//!
+//! The null driver is a test driver that executes nothing.
 
 use std::ffi::c_void;
 

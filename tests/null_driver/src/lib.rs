@@ -1,6 +1,7 @@
 //! A Vulkan driver that advertises hardware-only extensions, and executes nothing.
 //!
-//! Felsite passes through to it, so that the rules of extensions which the CPU back end lacks can be broken in a test.
+//! Felsite validates calls and forwards them to it, so that a test can break the rules of extensions which Felsite's
+//! own CPU back end lacks.
 //! Creating anything succeeds, and every other command does nothing.
 
 #![allow(unsafe_op_in_unsafe_fn, clippy::missing_safety_doc)]
@@ -22,6 +23,7 @@ const MEMORY_SIZE: usize = 1 << 16;
 pub unsafe extern "system" fn vk_icdGetInstanceProcAddr(_: Opaque, name: *const c_char) -> Opaque {
     let name = CStr::from_ptr(name).to_str().unwrap_or_default();
     match name.trim_end_matches("KHR") {
+        // Felsite looks this name up, to avoid forwarding to itself.
         "vk_icdIsFelsite" => std::ptr::null(),
         "vkGetDeviceProcAddr" => vk_icdGetInstanceProcAddr as _,
         "vkCreateInstance" => create_instance as _,
@@ -38,14 +40,14 @@ pub unsafe extern "system" fn vk_icdGetInstanceProcAddr(_: Opaque, name: *const 
         "vkGetPhysicalDeviceFormatProperties2" => physical_device::format as _,
         "vkGetPhysicalDeviceImageFormatProperties2" => physical_device::image_format as _,
         "vkGetPhysicalDeviceSupportedFramebufferMixedSamplesCombinationsNV" => physical_device::mixed_samples as _,
-        "vkGetBufferMemoryRequirements" | "vkGetImageMemoryRequirements" => requirements as _,
-        "vkMapMemory" => map as _,
+        "vkGetBufferMemoryRequirements" | "vkGetImageMemoryRequirements" => memory_requirements as _,
+        "vkMapMemory" => map_memory as _,
         "vkAllocateCommandBuffers" => allocate_command_buffers as _,
         "vkAllocateDescriptorSets" => allocate_sets as _,
         "vkCreateGraphicsPipelines" | "vkCreateComputePipelines" => create_pipelines as _,
         "vkCreateShadersEXT" => create_shaders as _,
-        "vkAllocateMemory" | "vkGetDeviceQueue" => create as _,
-        _ if name.starts_with("vkCreate") => create as _,
+        "vkAllocateMemory" | "vkGetDeviceQueue" => create_one_handle as _,
+        _ if name.starts_with("vkCreate") => create_one_handle as _,
         // In the C calling conventions, a function may ignore its arguments, and a caller its result.
         _ => succeed as _,
     }
@@ -77,7 +79,7 @@ unsafe extern "system" fn physical_devices(_: Opaque, count: &mut u32, out: *mut
     enumerate(&[1], count, out)
 }
 
-unsafe extern "system" fn create(_: Opaque, _: Opaque, _: Opaque, out: *mut u64) -> vk::Result {
+unsafe extern "system" fn create_one_handle(_: Opaque, _: Opaque, _: Opaque, out: *mut u64) -> vk::Result {
     new_handles(1, out)
 }
 
@@ -108,11 +110,11 @@ unsafe extern "system" fn allocate_sets(_: Opaque, info: &vk::DescriptorSetAlloc
     new_handles(info.descriptor_set_count, out)
 }
 
-unsafe extern "system" fn requirements(_: Opaque, _: u64, out: *mut vk::MemoryRequirements) {
+unsafe extern "system" fn memory_requirements(_: Opaque, _: u64, out: *mut vk::MemoryRequirements) {
     out.write(vk::MemoryRequirements { size: MEMORY_SIZE as u64, alignment: 1, memory_type_bits: 1 });
 }
 
-unsafe extern "system" fn map(_: Opaque, _: u64, _: u64, _: u64, _: u32, out: *mut *mut u64) -> vk::Result {
+unsafe extern "system" fn map_memory(_: Opaque, _: u64, _: u64, _: u64, _: u32, out: *mut *mut u64) -> vk::Result {
     thread_local!(static MEMORY: *mut u64 = vec![0; MEMORY_SIZE / 8].leak().as_mut_ptr());
     out.write(MEMORY.with(|memory| *memory));
     vk::Result::SUCCESS

@@ -1,4 +1,7 @@
 //! The null driver's physical device queries. It reports every feature, and limits that let tests break the most rules.
+//!
+//! The null driver is a test driver that advertises hardware extensions and executes nothing. A `core_` function
+//! answers the Vulkan 1.0 form of a query.
 
 use std::ffi::CStr;
 
@@ -6,12 +9,12 @@ use ash::vk::{self, FormatFeatureFlags2 as Feature, TaggedStructure};
 
 use crate::abi::{Opaque, enumerate};
 
-macro_rules! names {
+macro_rules! extension_names {
     ($($vendor:ident::$extension:ident),+ $(,)?) => { &[$(ash::$vendor::$extension::NAME),+] };
 }
 
 /// Extensions that the CPU back end has too.
-const COMMON_EXTENSIONS: &[&CStr] = names! {
+const COMMON_EXTENSIONS: &[&CStr] = extension_names! {
     ext::attachment_feedback_loop_dynamic_state, ext::attachment_feedback_loop_layout, ext::color_write_enable,
     ext::depth_clip_control, ext::depth_clip_enable, ext::discard_rectangles, ext::dynamic_rendering_unused_attachments,
     ext::extended_dynamic_state2, ext::extended_dynamic_state3, ext::line_rasterization, ext::mesh_shader,
@@ -21,7 +24,7 @@ const COMMON_EXTENSIONS: &[&CStr] = names! {
     ext::multi_draw,
 };
 
-const HARDWARE_EXTENSIONS: &[&CStr] = names! {
+const HARDWARE_EXTENSIONS: &[&CStr] = extension_names! {
     amd::mixed_attachment_samples, android::external_format_resolve, ext::blend_operation_advanced,
     ext::conservative_rasterization, ext::descriptor_buffer, ext::filter_cubic, ext::fragment_density_map,
     ext::legacy_dithering, ext::multisampled_render_to_single_sampled, ext::shader_image_atomic_int64,
@@ -32,11 +35,11 @@ const HARDWARE_EXTENSIONS: &[&CStr] = names! {
     qcom::filter_cubic_weights, qcom::image_processing, qcom::image_processing2,
 };
 
-macro_rules! sizes {
+macro_rules! types_and_sizes {
     ($($structure:ident),+ $(,)?) => { &[$((vk::$structure::STRUCTURE_TYPE, size_of::<vk::$structure>())),+] };
 }
 
-const FEATURE_STRUCTURES: &[(vk::StructureType, usize)] = sizes! {
+const FEATURE_STRUCTURES: &[(vk::StructureType, usize)] = types_and_sizes! {
     PhysicalDeviceFeatures2, PhysicalDeviceVulkan11Features, PhysicalDeviceVulkan12Features,
     PhysicalDeviceVulkan13Features, PhysicalDeviceAttachmentFeedbackLoopDynamicStateFeaturesEXT,
     PhysicalDeviceAttachmentFeedbackLoopLayoutFeaturesEXT, PhysicalDeviceColorWriteEnableFeaturesEXT,
@@ -64,7 +67,7 @@ unsafe fn chain(first: ChainPointer) -> impl Iterator<Item = ChainPointer> {
 }
 
 /// Calls `change` on each structure of type `T` in the `pNext` chain that starts at `first`.
-unsafe fn edit<T: TaggedStructure>(first: ChainPointer, change: impl Fn(&mut T)) {
+unsafe fn edit_in_chain<T: TaggedStructure>(first: ChainPointer, change: impl Fn(&mut T)) {
     chain(first).filter(|&link| (*link).s_type == T::STRUCTURE_TYPE).for_each(|link| change(&mut *link.cast()));
 }
 
@@ -108,28 +111,30 @@ pub unsafe extern "system" fn core_properties(_: Opaque, out: *mut vk::PhysicalD
 
 pub unsafe extern "system" fn properties(device: Opaque, first: ChainPointer) {
     const MAX_INSTANCE_INDEX: u32 = 1 << 27;
-    edit(first, |head: &mut vk::PhysicalDeviceProperties2| core_properties(device, &mut head.properties));
-    edit(first, |structure: &mut vk::PhysicalDeviceMultiviewProperties| {
+    edit_in_chain(first, |head: &mut vk::PhysicalDeviceProperties2| core_properties(device, &mut head.properties));
+    edit_in_chain(first, |structure: &mut vk::PhysicalDeviceMultiviewProperties| {
         structure.max_multiview_instance_index = MAX_INSTANCE_INDEX
     });
-    edit(first, |structure: &mut vk::PhysicalDeviceVertexAttributeDivisorPropertiesKHR| {
+    edit_in_chain(first, |structure: &mut vk::PhysicalDeviceVertexAttributeDivisorPropertiesKHR| {
         structure.max_vertex_attrib_divisor = 1 << 16
     });
-    edit(first, |structure: &mut vk::PhysicalDeviceBlendOperationAdvancedPropertiesEXT| {
+    edit_in_chain(first, |structure: &mut vk::PhysicalDeviceBlendOperationAdvancedPropertiesEXT| {
         structure.advanced_blend_max_color_attachments = 2
     });
-    edit(first, |structure: &mut vk::PhysicalDeviceMeshShaderPropertiesEXT| {
+    edit_in_chain(first, |structure: &mut vk::PhysicalDeviceMeshShaderPropertiesEXT| {
         structure.max_task_work_group_count = [65535; 3];
         structure.max_task_work_group_total_count = 1 << 22;
         structure.max_mesh_work_group_count = [65535; 3];
         structure.max_mesh_work_group_total_count = 1 << 22;
     });
-    edit(first, |structure: &mut vk::PhysicalDeviceMultiDrawPropertiesEXT| structure.max_multi_draw_count = 1024);
-    edit(first, |structure: &mut vk::PhysicalDeviceTransformFeedbackPropertiesEXT| {
+    edit_in_chain(first, |structure: &mut vk::PhysicalDeviceMultiDrawPropertiesEXT| {
+        structure.max_multi_draw_count = 1024
+    });
+    edit_in_chain(first, |structure: &mut vk::PhysicalDeviceTransformFeedbackPropertiesEXT| {
         structure.transform_feedback_draw = vk::TRUE;
         structure.max_transform_feedback_buffer_data_stride = 512;
     });
-    edit(first, |structure: &mut vk::PhysicalDeviceSampleLocationsPropertiesEXT| {
+    edit_in_chain(first, |structure: &mut vk::PhysicalDeviceSampleLocationsPropertiesEXT| {
         structure.max_sample_location_grid_size = vk::Extent2D { width: 2, height: 2 };
     });
 }
@@ -141,9 +146,12 @@ pub extern "system" fn multisample(_: Opaque, samples: vk::SampleCountFlags, out
 }
 
 pub unsafe extern "system" fn memory(_: Opaque, out: *mut vk::PhysicalDeviceMemoryProperties) {
-    let every_use = vk::MemoryType::default().property_flags(vk::MemoryPropertyFlags::from_raw(0b111));
+    // Device-local, host-visible and host-coherent.
+    let universal_type = vk::MemoryType::default().property_flags(vk::MemoryPropertyFlags::from_raw(0b111));
     out.write(
-        vk::PhysicalDeviceMemoryProperties::default().memory_types(&[every_use]).memory_heaps(&[Default::default()]),
+        vk::PhysicalDeviceMemoryProperties::default()
+            .memory_types(&[universal_type])
+            .memory_heaps(&[Default::default()]),
     );
 }
 
@@ -160,7 +168,9 @@ fn format_features(format: vk::Format) -> Feature {
     let name = format!("{format:?}");
     let filtering = Feature::SAMPLED_IMAGE_FILTER_LINEAR | Feature::SAMPLED_IMAGE_FILTER_MINMAX;
     let atomics = Feature::STORAGE_IMAGE_ATOMIC | Feature::STORAGE_TEXEL_BUFFER_ATOMIC;
+    // The bits that only `VkFormatFeatureFlags2` has.
     let flags2_only = Feature::from_raw(u64::MAX << 31);
+    // Each row is a condition on the format, and the features that it then lacks.
     let lacks = [
         (name.ends_with("INT"), filtering | Feature::COLOR_ATTACHMENT_BLEND),
         (!matches!(format, vk::Format::R32_UINT | vk::Format::R64_UINT), atomics),
@@ -177,7 +187,7 @@ pub unsafe extern "system" fn core_format(_: Opaque, format: vk::Format, out: *m
 
 pub unsafe extern "system" fn format(_: Opaque, format: vk::Format, first: ChainPointer) {
     let features = format_features(format);
-    edit(first, |structure: &mut vk::FormatProperties3| {
+    edit_in_chain(first, |structure: &mut vk::FormatProperties3| {
         structure.optimal_tiling_features = features;
         structure.buffer_features = features;
     });
@@ -186,8 +196,8 @@ pub unsafe extern "system" fn format(_: Opaque, format: vk::Format, first: Chain
 /// Cubic filtering works on 2D views with every reduction mode, on arrays only with the weighted average, and not on 3D
 /// views.
 pub unsafe extern "system" fn image_format(_: Opaque, info: ChainPointer, first: ChainPointer) -> vk::Result {
-    edit(info, |view: &mut vk::PhysicalDeviceImageViewImageFormatInfoEXT| {
-        edit(first, |cubic: &mut vk::FilterCubicImageViewImageFormatPropertiesEXT| {
+    edit_in_chain(info, |view: &mut vk::PhysicalDeviceImageViewImageFormatInfoEXT| {
+        edit_in_chain(first, |cubic: &mut vk::FilterCubicImageViewImageFormatPropertiesEXT| {
             cubic.filter_cubic = (view.image_view_type != vk::ImageViewType::TYPE_3D).into();
             cubic.filter_cubic_minmax = (view.image_view_type == vk::ImageViewType::TYPE_2D).into();
         });

@@ -4,6 +4,9 @@
 //! broken one, which has one mistake, exactly the listed VUIDs. `cmd!(vkCmdName(arguments))` is a closure that records
 //! that command. The null driver is a test driver behind Felsite that advertises hardware extensions and executes
 //! nothing.
+//!
+//! A body returns the command or structure name in its VUIDs, as `draw()` returns "vkCmdDraw". `then` records a command
+//! before the draw.
 
 use harness::{Image, Subpass};
 use vk::{DescriptorType as Type, ImageLayout};
@@ -50,7 +53,8 @@ fn local_read(scene: Scene, index: u32) -> Scene {
     with_input_attachment(scene, &target).shader(Stage::FRAGMENT, subpass_load_shader(index))
 }
 
-/// lavapipe refuses to create a shader object that reads an input attachment.
+/// Skips the case on lavapipe, Mesa's CPU driver, which refuses to create a shader object that reads an input
+/// attachment.
 fn with_shader_objects(scene: Scene) -> Scene {
     let name = scene.gpu.properties.device_name_as_c_str().unwrap().to_string_lossy();
     scene.skip_unless(|_| !name.starts_with("llvmpipe")).shader_objects()
@@ -68,8 +72,8 @@ pub fn with_texel_fetch<'a>(scene: Scene<'a>, image: Image, aspect: vk::ImageAsp
 
 /// The broken variant samples the image that it draws to.
 fn feedback_loop(scene: Scene, variant: Variant, format: Format, aspect: vk::ImageAspectFlags) -> &'static str {
-    let [target, copy] = [0, 1].map(|_| scene.image(format).build());
-    with_texel_fetch(scene.with_attachments(&[target]), variant.pick(copy, target), aspect).draw()
+    let [target, other_image] = [0, 1].map(|_| scene.image(format).build());
+    with_texel_fetch(scene.with_attachments(&[target]), variant.pick(other_image, target), aspect).draw()
 }
 
 /// Tests depth and stencil in `layout`; the broken variant also writes `aspect`.
@@ -173,9 +177,9 @@ cases! {
     };
 
     ["None-06537"] => |s, v| {
-        let stored = Descriptor::image(Type::STORAGE_IMAGE, &v.pick(s.image(RGBA).build(), s.targets[0]));
+        let storage_image = Descriptor::image(Type::STORAGE_IMAGE, &v.pick(s.image(RGBA).build(), s.targets[0]));
         let source = "layout(binding = 0, rgba8) uniform image2D i; void main() { imageStore(i, ivec2(0), vec4(1)); }";
-        s.shader(Stage::FRAGMENT, source).descriptors(&[stored]).draw()
+        s.shader(Stage::FRAGMENT, source).descriptors(&[storage_image]).draw()
     };
     ["None-09000"] => |s, v| feedback_loop(s, v, RGBA, COLOR);
     ["None-09001"] => |s, v| feedback_loop(s, v, DEPTH_STENCIL, DEPTH);

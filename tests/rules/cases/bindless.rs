@@ -3,19 +3,24 @@
 //!
 //! Each case builds a `Scene` (a valid draw, and edits to it) in two variants: the valid one must get no error, and the
 //! broken one, which has one mistake, exactly the listed VUIDs.
+//!
+//! A body returns the command or structure name in its VUIDs, as `draw()` returns "vkCmdDraw". `then` records a command
+//! before the draw. `fragment_color(declarations, value)` makes the fragment shader output `value`.
 
 use harness::{DescriptorSet, Image};
 use vk::{DescriptorBindingFlags as Flags, DescriptorType as Type, ImageLayout as Layout};
 
 use super::prelude::*;
 
+/// The index `i` that the shaders compute with.
 const INDEX: &str = "layout(push_constant) uniform P { int i; }";
+/// An image and, in descriptors of their own, two samplers.
 const SEPARATE: &str = "layout(binding = 0) uniform utexture2D t; layout(set = 1, binding = 0) uniform sampler s[2]";
 const ALIASES: &str = "layout(binding = 0) uniform sampler2D floats; layout(binding = 0) uniform usampler2D integers;
     layout(binding = 0) uniform sampler3D volume";
 
 /// A set with one binding, an array of `descriptors`.
-fn array(scene: &Scene, descriptors: &[Descriptor], flags: Flags) -> DescriptorSet {
+fn array_set(scene: &Scene, descriptors: &[Descriptor], flags: Flags) -> DescriptorSet {
     let binding = descriptors[0].binding(0).descriptor_count(descriptors.len() as u32);
     let set = scene.gpu.unwritten_set(&[binding], &[flags]);
     (0..).zip(descriptors).for_each(|(element, descriptor)| scene.gpu.write_descriptor(&set, 0, element, *descriptor));
@@ -23,7 +28,7 @@ fn array(scene: &Scene, descriptors: &[Descriptor], flags: Flags) -> DescriptorS
 }
 
 /// Draws with a fragment shader that outputs `value`. Its `i` is 0, or in the broken variant 1.
-fn draw_indexed(scene: Scene, variant: Variant, declarations: &str, value: &str) -> &'static str {
+fn draw_with_i(scene: Scene, variant: Variant, declarations: &str, value: &str) -> &'static str {
     let layout = scene.layout().handle;
     scene
         .fragment_color(&format!("{declarations}; {INDEX}"), value)
@@ -32,15 +37,15 @@ fn draw_indexed(scene: Scene, variant: Variant, declarations: &str, value: &str)
 }
 
 /// Uses the first of `descriptors`, or in the broken variant the second, as `t[i]`.
-fn select(
+fn draw_element(
     scene: Scene,
     variant: Variant,
     (descriptors, flags): ([Descriptor; 2], Flags),
     glsl_type: &str,
     value: &str,
 ) -> &'static str {
-    let set = array(&scene, &descriptors, flags);
-    draw_indexed(scene.set(set), variant, &format!("layout(binding = 0) uniform {glsl_type} t[2]"), value)
+    let set = array_set(&scene, &descriptors, flags);
+    draw_with_i(scene.set(set), variant, &format!("layout(binding = 0) uniform {glsl_type} t[2]"), value)
 }
 
 fn nearest_and_linear(scene: &Scene) -> [vk::Sampler; 2] {
@@ -55,7 +60,7 @@ fn combined(scene: &Scene, image: &Image) -> Descriptor {
 /// Binds the descriptors of [`SEPARATE`]. The image cannot be filtered, and the second sampler is linear.
 fn with_separate_samplers(scene: Scene, flags: Flags) -> Scene {
     let image = Descriptor::image(Type::SAMPLED_IMAGE, &scene.image(Format::R32_UINT).build());
-    let samplers = array(&scene, &nearest_and_linear(&scene).map(Descriptor::sampler), flags);
+    let samplers = array_set(&scene, &nearest_and_linear(&scene).map(Descriptor::sampler), flags);
     scene.descriptors(&[image]).set(samplers)
 }
 
@@ -63,7 +68,7 @@ fn with_separate_samplers(scene: Scene, flags: Flags) -> Scene {
 fn wrong_layout(scene: Scene, variant: Variant, flags: Flags, value: &str) -> &'static str {
     let descriptors = [Layout::GENERAL, Layout::TRANSFER_DST_OPTIMAL]
         .map(|layout| combined(&scene, &Image { layout: Layout::GENERAL, ..scene.image(RGBA).layout(layout).build() }));
-    select(scene, variant, (descriptors, flags), "sampler2D", value)
+    draw_element(scene, variant, (descriptors, flags), "sampler2D", value)
 }
 
 fn with_float_image(scene: Scene) -> Scene {
@@ -84,7 +89,7 @@ cases! {
         with_separate_samplers(s, Flags::empty()).fragment_color(SEPARATE, &value).draw()
     };
     ["magFilter-04553"] at_execution => |s, v| {
-        draw_indexed(with_separate_samplers(s, Flags::empty()), v, SEPARATE, "texture(usampler2D(t, s[i]), vec2(0))")
+        draw_with_i(with_separate_samplers(s, Flags::empty()), v, SEPARATE, "texture(usampler2D(t, s[i]), vec2(0))")
     };
     ["magFilter-04553"] at_execution => |s, v| {
         let value = format!("texture(usampler2D(t, s[{}]), vec2(0))", v.pick(0, 1));
@@ -93,7 +98,7 @@ cases! {
     ["magFilter-04553"] at_execution => |s, v| {
         let image = s.image(Format::R32_UINT).build();
         let descriptors = nearest_and_linear(&s).map(|sampler| Descriptor::combined(&image, sampler));
-        select(s, v, (descriptors, Flags::PARTIALLY_BOUND), "usampler2D", "texture(t[i], vec2(0))")
+        draw_element(s, v, (descriptors, Flags::PARTIALLY_BOUND), "usampler2D", "texture(t[i], vec2(0))")
     };
     // An update-after-bind sampler counts as it is at submission.
     ["magFilter-04553"] => |s, v| {
@@ -130,14 +135,14 @@ cases! {
         let image = s.image(Format::R32_UINT).build();
         let descriptors = nearest_and_linear(&s).map(|sampler| Descriptor::combined(&image, sampler));
         let value = format!("texture(t[{}], vec2(0)) + texelFetch(t[{}], ivec2(0), 0)", v.pick(0, 1), v.pick(1, 0));
-        select(s, v, (descriptors, Flags::empty()), "usampler2D", &value)
+        draw_element(s, v, (descriptors, Flags::empty()), "usampler2D", &value)
     };
 
     ["None-06479"] at_execution => |s, v| {
         let sampler = s.gpu.sampler(vk::SamplerCreateInfo::default().compare_enable(true));
         let descriptors =
             [Format::D16_UNORM, RGBA].map(|format| Descriptor::combined(&s.image(format).build(), sampler));
-        select(s, v, (descriptors, Flags::empty()), "sampler2DShadow", "texture(t[i], vec3(0))")
+        draw_element(s, v, (descriptors, Flags::empty()), "sampler2DShadow", "texture(t[i], vec3(0))")
     };
     ["None-08611"] at_execution => |s, v| {
         let edge = vk::SamplerAddressMode::CLAMP_TO_EDGE;
@@ -145,19 +150,20 @@ cases! {
         let image = s.image(RGBA).build();
         let descriptors =
             [false, true].map(|is_on| Descriptor::combined(&image, s.gpu.sampler(info.unnormalized_coordinates(is_on))));
-        select(s, v, (descriptors, Flags::empty()), "sampler2D", "textureLodOffset(t[i], vec2(0), 0, ivec2(1))")
+        draw_element(s, v, (descriptors, Flags::empty()), "sampler2D", "textureLodOffset(t[i], vec2(0), 0, ivec2(1))")
     };
     ["None-02691"] at_execution => |s, v| {
         let descriptors = [Format::R32_UINT, Format::R16_UINT]
             .map(|format| Descriptor::image(Type::STORAGE_IMAGE, &s.image(format).build()));
-        select(s, v, (descriptors, Flags::empty()), "layout(r32ui) uimage2D", "imageAtomicAdd(t[i], ivec2(0), 1u)")
+        let value = "imageAtomicAdd(t[i], ivec2(0), 1u)";
+        draw_element(s, v, (descriptors, Flags::empty()), "layout(r32ui) uimage2D", value)
     };
     ["None-08114"] at_execution => |s, v| {
         let image = s.image(RGBA).build();
         let samplers = nearest_and_linear(&s);
-        let set = array(&s, &samplers.map(|sampler| Descriptor::combined(&image, sampler)), Flags::PARTIALLY_BOUND);
+        let set = array_set(&s, &samplers.map(|sampler| Descriptor::combined(&image, sampler)), Flags::PARTIALLY_BOUND);
         s.gpu.destroy(samplers[1]);
-        draw_indexed(s.set(set), v, "layout(binding = 0) uniform sampler2D t[2]", "texture(t[i], vec2(0))")
+        draw_with_i(s.set(set), v, "layout(binding = 0) uniform sampler2D t[2]", "texture(t[i], vec2(0))")
     };
 
     ["None-09600"] at_execution => |s, v| wrong_layout(s, v, Flags::empty(), "texture(t[i], vec2(0))");
@@ -173,18 +179,18 @@ cases! {
     // Attachments.
     ["None-09000"] at_execution => |s, v| {
         let descriptors = [s.image(RGBA).build(), s.targets[0]].map(|image| combined(&s, &image));
-        select(s, v, (descriptors, Flags::PARTIALLY_BOUND), "sampler2D", "texture(t[i], vec2(0))")
+        draw_element(s, v, (descriptors, Flags::PARTIALLY_BOUND), "sampler2D", "texture(t[i], vec2(0))")
     };
     ["None-09000"] at_execution => |s, v| {
         let descriptors = [s.image(RGBA).build(), s.targets[0]].map(|image| combined(&s, &image));
         let value = v.pick("texture(t[0], vec2(0))", "texture(t[1], vec2(0))");
-        select(s, v, (descriptors, Flags::UPDATE_AFTER_BIND), "sampler2D", value)
+        draw_element(s, v, (descriptors, Flags::UPDATE_AFTER_BIND), "sampler2D", value)
     };
     ["None-06537"] at_execution => |s, v| {
         let descriptors =
             [s.image(RGBA).build(), s.targets[0]].map(|image| Descriptor::image(Type::STORAGE_IMAGE, &image));
         let value = "(imageStore(t[i], ivec2(0), vec4(0)), 0)";
-        select(s, v, (descriptors, Flags::empty()), "layout(rgba8) image2D", value)
+        draw_element(s, v, (descriptors, Flags::empty()), "layout(rgba8) image2D", value)
     };
 
     // Aliased variables: both are used, or a branch selects one.
@@ -197,16 +203,16 @@ cases! {
         with_float_image(s).fragment_color(ALIASES, value).draw()
     };
     ["viewType-07752"] at_execution => |s, v| {
-        draw_indexed(with_float_image(s), v, ALIASES, "i == 0 ? texture(floats, vec2(0)) : texture(volume, vec3(0))")
+        draw_with_i(with_float_image(s), v, ALIASES, "i == 0 ? texture(floats, vec2(0)) : texture(volume, vec3(0))")
     };
     ["format-07753"] at_execution => |s, v| {
-        draw_indexed(with_float_image(s), v, ALIASES, "i == 0 ? texture(floats, vec2(0)) : texture(integers, vec2(0))")
+        draw_with_i(with_float_image(s), v, ALIASES, "i == 0 ? texture(floats, vec2(0)) : texture(integers, vec2(0))")
     };
     ["format-07753"] at_execution => |s, v| {
         let descriptor = combined(&s, &s.image(RGBA).build());
-        let set = array(&s, &[descriptor; 2], Flags::PARTIALLY_BOUND);
+        let set = array_set(&s, &[descriptor; 2], Flags::PARTIALLY_BOUND);
         let declarations = "layout(binding = 0) uniform sampler2D a[2]; layout(binding = 0) uniform usampler2D b[2]";
-        draw_indexed(s.set(set), v, declarations, "i == 0 ? texture(a[i], vec2(0)) : texture(b[i], vec2(0))")
+        draw_with_i(s.set(set), v, declarations, "i == 0 ? texture(a[i], vec2(0)) : texture(b[i], vec2(0))")
     };
 
     // Texel buffers.
@@ -217,6 +223,6 @@ cases! {
     };
     ["format-07753"] at_execution => |s, v| {
         let descriptors = [Format::R32_SINT, Format::R32_UINT].map(|format| texel_buffer(&s, format));
-        select(s, v, (descriptors, Flags::PARTIALLY_BOUND), "isamplerBuffer", "texelFetch(t[i], 0)")
+        draw_element(s, v, (descriptors, Flags::PARTIALLY_BOUND), "isamplerBuffer", "texelFetch(t[i], 0)")
     };
 }

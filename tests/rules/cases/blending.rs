@@ -4,6 +4,9 @@
 //! broken one, which has one mistake, exactly the listed VUIDs. `cmd!(vkCmdName(arguments))` is a closure that records
 //! that command. The null driver is a test driver behind Felsite that advertises hardware extensions and executes
 //! nothing.
+//!
+//! A body returns the command or structure name in its VUIDs, as `draw()` returns "vkCmdDraw". `then` records a command
+//! before the draw. `with_formats` takes the attachment formats and their sample count.
 
 use super::prelude::*;
 
@@ -44,15 +47,15 @@ fn alpha_to_coverage(scene: Scene, variant: Variant) -> &'static str {
     scene.then(cmd!(vkCmdSetAlphaToCoverageEnableEXT(1))).draw()
 }
 
-/// Blends `targets` attachments, of which `covered` get an advanced operation.
-fn advanced_blend(scene: Scene, targets: usize, covered: u32) -> &'static str {
+/// Blends `targets` attachments, of which `advanced_count` get an advanced operation.
+fn advanced_blend(scene: Scene, targets: usize, advanced_count: u32) -> &'static str {
     let operations = [vk::ColorBlendAdvancedEXT::default().advanced_blend_op(vk::BlendOp::PLUS_EXT); 3];
     let scene = scene
         .with_formats(&[RGBA; 3][..targets], 1)
         .dynamic(&[State::COLOR_BLEND_ENABLE_EXT, State::COLOR_BLEND_ADVANCED_EXT]);
     scene
         .then(cmd!(vkCmdSetColorBlendEnableEXT(0, 3, &[1; 3])))
-        .then(cmd!(vkCmdSetColorBlendAdvancedEXT(0, covered, &operations)))
+        .then(cmd!(vkCmdSetColorBlendAdvancedEXT(0, advanced_count, &operations)))
         .draw()
 }
 
@@ -97,9 +100,10 @@ cases! {
     ["alphaToCoverageEnable-08920"] => |s, v| alpha_to_coverage(s.shader_objects(), v);
     ["maxFragmentDualSrcAttachments-09239"] => |s, v| {
         let limit = s.gpu.properties.limits.max_fragment_dual_src_attachments;
-        let second = v.pick("location = 0, index = 1".into(), format!("location = {limit}"));
-        let source =
-            format!("layout(location = 0) out vec4 a; layout({second}) out vec4 b; void main() {{ a = b = vec4(1); }}");
+        let b_layout = v.pick("location = 0, index = 1".into(), format!("location = {limit}"));
+        let source = format!(
+            "layout(location = 0) out vec4 a; layout({b_layout}) out vec4 b; void main() {{ a = b = vec4(1); }}"
+        );
         let s = s.shader(Stage::FRAGMENT, source);
         s.pipeline(|pipeline| pipeline.blends[0] =
             pipeline.blends[0].blend_enable(true).src_color_blend_factor(vk::BlendFactor::SRC1_COLOR))

@@ -4,6 +4,9 @@
 //! broken one, which has one mistake, exactly the listed VUIDs. `cmd!(vkCmdName(arguments))` is a closure that records
 //! that command. The null driver is a test driver behind Felsite that advertises hardware extensions and executes
 //! nothing.
+//!
+//! A body returns the command or structure name in its VUIDs, as `draw()` returns "vkCmdDraw". `then` records a command
+//! before the draw. `run(name, record)` records its own command in place of the draw.
 
 use super::prelude::*;
 
@@ -17,6 +20,7 @@ fn from_pool<'a>(scene: Scene<'a>, info: vk::CommandPoolCreateInfo) -> Scene<'a>
     scene.record_into(CommandBuffer { gpu, handle })
 }
 
+/// Records into a protected command buffer, and draws to a protected image.
 fn protected(scene: Scene) -> Scene {
     let target = scene.image(RGBA).flags(vk::ImageCreateFlags::PROTECTED).build();
     from_pool(scene, vk::CommandPoolCreateInfo::default().flags(vk::CommandPoolCreateFlags::PROTECTED))
@@ -102,9 +106,9 @@ cases! {
         s.shader(v.pick(Stage::FRAGMENT, Stage::VERTEX), store).draw()
     };
     ["commandBuffer-04617"] on [khr::ray_query] => |s, v| {
-        const RAY_QUERY: u32 = 4472;
+        const RAY_QUERY_CAPABILITY: u32 = 4472;
         if v.is_broken() { protected(s) } else { s }
-            .shader(Stage::FRAGMENT, with_capability(EMPTY_SHADER, RAY_QUERY))
+            .shader(Stage::FRAGMENT, with_capability(EMPTY_SHADER, RAY_QUERY_CAPABILITY))
             .draw()
     };
     ["commandBuffer-04617"] on [khr::ray_query] => |s, v| {
@@ -127,8 +131,8 @@ cases! {
         s.fragment_color("layout(binding = 0) buffer B { float x; }", v.pick("x", "x = 1")).draw()
     };
     ["commandBuffer-02711"] on [] => |s, v| {
-        let commands = s.gpu.buffer(&[0u32; 4]).handle;
+        let indirect_buffer = s.gpu.buffer(&[0u32; 4]).handle;
         if v.is_broken() { protected(s) } else { s }
-            .run("vkCmdDrawIndirect", cmd!(vkCmdDrawIndirect(commands, 0u64, 1, 16)))
+            .run("vkCmdDrawIndirect", cmd!(vkCmdDrawIndirect(indirect_buffer, 0u64, 1, 16)))
     };
 }

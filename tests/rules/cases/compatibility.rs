@@ -4,6 +4,9 @@
 //! broken one, which has one mistake, exactly the listed VUIDs. `cmd!(vkCmdName(arguments))` is a closure that records
 //! that command. The null driver is a test driver behind Felsite that advertises hardware extensions and executes
 //! nothing.
+//!
+//! A body returns the command or structure name in its VUIDs, as `draw()` returns "vkCmdDraw". `then` records a command
+//! before the draw. `with_formats` takes the attachment formats and their sample count.
 
 use harness::Subpass;
 
@@ -11,7 +14,7 @@ use super::prelude::*;
 
 const OTHER_COLOR: Format = Format::R8G8_UNORM;
 const OTHER_DEPTH: Format = Format::D24_UNORM_S8_UINT;
-const NONE: Format = Format::UNDEFINED;
+const NO_FORMAT: Format = Format::UNDEFINED;
 
 fn pipeline_formats(scene: Scene, [color, depth, stencil]: [Format; 3]) -> Scene {
     scene.pipeline(|p| {
@@ -39,7 +42,7 @@ fn with_flag_if_valid(scene: Scene, variant: Variant, flag: vk::PipelineCreateFl
     scene.pipeline(|pipeline| pipeline.flags = variant.pick(flag, Default::default())).draw()
 }
 
-/// Sets the `ENABLE_LEGACY_DITHERING` flag of each side, as raw bits.
+/// Sets the `ENABLE_LEGACY_DITHERING` flag of the rendering and of the pipeline, as raw bits.
 fn dithering(scene: Scene, in_rendering: bool, in_pipeline: bool) -> &'static str {
     let flags = vk::PipelineCreateFlags2KHR::from_raw(u64::from(in_pipeline) << 34);
     let scene =
@@ -70,49 +73,51 @@ cases! {
     ["dynamicRenderingUnusedAttachments-08910"] without [unused_attachments.dynamic_rendering_unused_attachments] =>
         |s, v| mismatched_format(s, v, 0, OTHER_COLOR).draw();
     ["dynamicRenderingUnusedAttachments-08914"] without [unused_attachments.dynamic_rendering_unused_attachments] =>
-        |s, v| mismatched_format(s, v, 1, NONE).draw();
+        |s, v| mismatched_format(s, v, 1, NO_FORMAT).draw();
     ["dynamicRenderingUnusedAttachments-08917"] without [unused_attachments.dynamic_rendering_unused_attachments] =>
-        |s, v| mismatched_format(s, v, 2, NONE).draw();
+        |s, v| mismatched_format(s, v, 2, NO_FORMAT).draw();
     ["dynamicRenderingUnusedAttachments-08912"] without [unused_attachments.dynamic_rendering_unused_attachments] =>
         |s, v| {
-        pipeline_formats(s, [v.pick(NONE, RGBA), NONE, NONE]).rendering(|r| r.colors[0] = Default::default()).draw()
+        pipeline_formats(s, [v.pick(NO_FORMAT, RGBA), NO_FORMAT, NO_FORMAT])
+            .rendering(|r| r.colors[0] = Default::default())
+            .draw()
     };
     ["dynamicRenderingUnusedAttachments-08913"] without [unused_attachments.dynamic_rendering_unused_attachments] =>
     |s, v| {
-        pipeline_formats(s, [RGBA, v.pick(NONE, DEPTH_STENCIL), NONE])
+        pipeline_formats(s, [RGBA, v.pick(NO_FORMAT, DEPTH_STENCIL), NO_FORMAT])
             .rendering(|r| r.depth = Some(Default::default()))
             .draw()
     };
     ["dynamicRenderingUnusedAttachments-08916"] without [unused_attachments.dynamic_rendering_unused_attachments] =>
     |s, v| {
-        pipeline_formats(s, [RGBA, NONE, v.pick(NONE, DEPTH_STENCIL)])
+        pipeline_formats(s, [RGBA, NO_FORMAT, v.pick(NO_FORMAT, DEPTH_STENCIL)])
             .rendering(|r| r.stencil = Some(Default::default()))
             .draw()
     };
     ["dynamicRenderingUnusedAttachments-08911"] => |s, v| mismatched_format(s, v, 0, OTHER_COLOR).draw();
     ["dynamicRenderingUnusedAttachments-08915"] =>
-        |s, v| pipeline_formats(s.with_depth_stencil(), [RGBA, v.pick(NONE, OTHER_DEPTH), NONE]).draw();
+        |s, v| pipeline_formats(s.with_depth_stencil(), [RGBA, v.pick(NO_FORMAT, OTHER_DEPTH), NO_FORMAT]).draw();
     ["dynamicRenderingUnusedAttachments-08918"] =>
-        |s, v| pipeline_formats(s.with_depth_stencil(), [RGBA, NONE, v.pick(NONE, OTHER_DEPTH)]).draw();
+        |s, v| pipeline_formats(s.with_depth_stencil(), [RGBA, NO_FORMAT, v.pick(NO_FORMAT, OTHER_DEPTH)]).draw();
     ["pColorAttachments-08963"] => |s, v| {
-        let s = pipeline_formats(s, [NONE; 3]).dynamic(&[State::COLOR_WRITE_MASK_EXT]);
+        let s = pipeline_formats(s, [NO_FORMAT; 3]).dynamic(&[State::COLOR_WRITE_MASK_EXT]);
         s.then(cmd!(vkCmdSetColorWriteMaskEXT(0, 1, &v.pick(0, 0xf)))).draw()
     };
     ["pDepthAttachment-08964"] => |s, v| {
-        let s = mismatched_format(s, v, 1, NONE).dynamic(&[State::DEPTH_TEST_ENABLE, State::DEPTH_WRITE_ENABLE]);
+        let s = mismatched_format(s, v, 1, NO_FORMAT).dynamic(&[State::DEPTH_TEST_ENABLE, State::DEPTH_WRITE_ENABLE]);
         s.then(cmd!(vkCmdSetDepthTestEnable(1))).then(cmd!(vkCmdSetDepthWriteEnable(1))).draw()
     };
     ["pStencilAttachment-08965"] => |s, v| {
-        mismatched_format(s, v, 2, NONE)
+        mismatched_format(s, v, 2, NO_FORMAT)
             .dynamic(&[State::STENCIL_TEST_ENABLE])
             .then(cmd!(vkCmdSetStencilTestEnable(1)))
             .draw()
     };
 
     ["None-09548"] => |s, v| {
-        let sample_locations =
+        let attachment_locations =
             vk::RenderingAttachmentLocationInfoKHR::default().color_attachment_locations(v.pick(&[0, 1], &[1, 0]));
-        s.with_formats(&[RGBA; 2], 1).then(cmd!(vkCmdSetRenderingAttachmentLocationsKHR(&sample_locations))).draw()
+        s.with_formats(&[RGBA; 2], 1).then(cmd!(vkCmdSetRenderingAttachmentLocationsKHR(&attachment_locations))).draw()
     };
     ["None-09549"] => |s, v| {
         let indices =
@@ -146,17 +151,18 @@ cases! {
     ["dynamicRenderingUnusedAttachments-08910"] without [unused_attachments.dynamic_rendering_unused_attachments] =>
         |s, v| s.with_formats(&[RGBA; 2], 1).pipeline(|p| p.color_formats[1] = v.pick(RGBA, OTHER_COLOR)).draw();
     ["dynamicRenderingUnusedAttachments-08911"] =>
-        |s, v| s.with_formats(&[RGBA; 2], 1).pipeline(|p| p.color_formats[1] = v.pick(NONE, OTHER_COLOR)).draw();
+        |s, v| s.with_formats(&[RGBA; 2], 1).pipeline(|p| p.color_formats[1] = v.pick(NO_FORMAT, OTHER_COLOR)).draw();
     // An attachment with no format in the pipeline is not written if writes are off, or if no output goes there.
     ["pColorAttachments-08963"] => |s, v| {
-        let s = pipeline_formats(s, [NONE; 3]).dynamic(&[State::COLOR_WRITE_MASK_EXT, State::COLOR_WRITE_ENABLE_EXT]);
+        let s = pipeline_formats(s, [NO_FORMAT; 3])
+            .dynamic(&[State::COLOR_WRITE_MASK_EXT, State::COLOR_WRITE_ENABLE_EXT]);
         s.then(cmd!(vkCmdSetColorWriteEnableEXT(1, &v.pick(0, 1)))).draw()
     };
     ["pColorAttachments-08963"] =>
-        |s, v| s.with_formats(&[RGBA; 2], 1).pipeline(|p| p.color_formats[v.pick(1, 0)] = NONE).draw();
+        |s, v| s.with_formats(&[RGBA; 2], 1).pipeline(|p| p.color_formats[v.pick(1, 0)] = NO_FORMAT).draw();
     ["dynamicRenderingUnusedAttachments-08915"] on [android::external_format_resolve] => |s, v| {
         let format = vk::ExternalFormatANDROID::default().external_format(7);
-        pipeline_formats(s.with_depth_stencil(), [NONE, v.pick(DEPTH_STENCIL, OTHER_DEPTH), NONE])
+        pipeline_formats(s.with_depth_stencil(), [NO_FORMAT, v.pick(DEPTH_STENCIL, OTHER_DEPTH), NO_FORMAT])
             .pipeline_next(format)
             .draw()
     };

@@ -5,6 +5,9 @@
 //! broken one, which has one mistake, exactly the listed VUIDs. `cmd!(vkCmdName(arguments))` is a closure that records
 //! that command. The null driver is a test driver behind Felsite that advertises hardware extensions and executes
 //! nothing.
+//!
+//! A body returns the command or structure name in its VUIDs, as `draw()` returns "vkCmdDraw". `then` records a command
+//! before the draw. `fragment_color(declarations, value)` makes the fragment shader output `value`.
 
 use super::prelude::*;
 
@@ -24,18 +27,22 @@ fn bind_set(layout: vk::PipelineLayout, index: u32, set: harness::DescriptorSet)
     cmd!(vkCmdBindDescriptorSets(vk::PipelineBindPoint::GRAPHICS, layout, index, 1, &set.handle, 0, 0usize))
 }
 
-/// `for_buffers` creates the pipeline for descriptor buffers, and `sets_offset` binds set 0 from one.
-fn from_descriptor_buffer(scene: Scene, for_buffers: bool, sets_offset: bool) -> &'static str {
+/// `pipeline_uses_buffers` creates the pipeline for descriptor buffers, and `binds_buffer` binds set 0 from one.
+fn from_descriptor_buffer(scene: Scene, pipeline_uses_buffers: bool, binds_buffer: bool) -> &'static str {
     let scene = reading_uniform(scene).pipeline(|pipeline| {
-        pipeline.flags |= if for_buffers { vk::PipelineCreateFlags::DESCRIPTOR_BUFFER_EXT } else { pipeline.flags }
+        pipeline.flags |=
+            if pipeline_uses_buffers { vk::PipelineCreateFlags::DESCRIPTOR_BUFFER_EXT } else { pipeline.flags }
     });
     let layout = scene.layout().handle;
     let set_offset = cmd!(vkCmdSetDescriptorBufferOffsetsEXT(vk::PipelineBindPoint::GRAPHICS, layout, 0, 1, &0, &0u64));
-    if sets_offset { scene.then(set_offset) } else { scene }.draw()
+    if binds_buffer { scene.then(set_offset) } else { scene }.draw()
 }
 
 /// Samples an image. `destroy` gets the image and the sampler once they are written to the set.
-fn sample_after(scene: Scene, destroy: impl FnOnce(&harness::Gpu, harness::Image, vk::Sampler)) -> &'static str {
+fn sample_after_destroying(
+    scene: Scene,
+    destroy: impl FnOnce(&harness::Gpu, harness::Image, vk::Sampler),
+) -> &'static str {
     let image = scene.image(RGBA).build();
     let sampler = scene.gpu.sampler(Default::default());
     let scene = scene.descriptors(&[Descriptor::combined(&image, sampler)]);
@@ -103,9 +110,12 @@ cases! {
         _ = commands.submit();
         "vkCmdDraw"
     };
-    ["None-08114"] => |s, v| sample_after(s, |gpu, image, _| _ = v.is_broken().then(|| gpu.destroy(image.view)));
-    ["None-08114"] => |s, v| sample_after(s, |gpu, image, _| _ = v.is_broken().then(|| gpu.destroy(image.memory)));
-    ["None-08114"] => |s, v| sample_after(s, |gpu, _, sampler| _ = v.is_broken().then(|| gpu.destroy(sampler)));
+    ["None-08114"] =>
+        |s, v| sample_after_destroying(s, |gpu, image, _| _ = v.is_broken().then(|| gpu.destroy(image.view)));
+    ["None-08114"] =>
+        |s, v| sample_after_destroying(s, |gpu, image, _| _ = v.is_broken().then(|| gpu.destroy(image.memory)));
+    ["None-08114"] =>
+        |s, v| sample_after_destroying(s, |gpu, _, sampler| _ = v.is_broken().then(|| gpu.destroy(sampler)));
     // The descriptor is not of the type that the shader declares.
     ["None-08114"] => |s, v| {
         let buffer = s.gpu.buffer(&[1f32; 4]);

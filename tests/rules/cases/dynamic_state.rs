@@ -6,6 +6,10 @@
 //! broken one, which has one mistake, exactly the listed VUIDs. `cmd!(vkCmdName(arguments))` is a closure that records
 //! that command. The null driver is a test driver behind Felsite that advertises hardware extensions and executes
 //! nothing.
+//!
+//! A body returns the command or structure name in its VUIDs, as `draw()` returns "vkCmdDraw". `then` records a command
+//! before the draw. `dynamic` makes states dynamic, with default values. `unset_if_broken` makes one dynamic, and never
+//! sets it in the broken variant.
 
 use super::prelude::*;
 
@@ -59,15 +63,15 @@ fn discard_rectangles(scene: Scene) -> Scene {
 /// undefined, before it binds the dynamic pipeline again.
 fn rebind_pipeline(scene: Scene, variant: Variant) -> &'static str {
     let pipeline = scene.gpu.pipeline(harness::FULL_SCREEN, harness::WHITE).targets(&[&scene.targets[0]]);
-    let [with_static, dynamic] = [pipeline.build(), pipeline.dynamic(&[State::CULL_MODE]).build()];
+    let [static_pipeline, dynamic] = [pipeline.build(), pipeline.dynamic(&[State::CULL_MODE]).build()];
     scene
         .dynamic(&[State::CULL_MODE])
-        .then(move |c| _ = c.bind(&variant.pick(dynamic, with_static)).bind(&dynamic))
+        .then(move |c| _ = c.bind(&variant.pick(dynamic, static_pipeline)).bind(&dynamic))
         .draw()
 }
 
 /// Never sets `state`, which only the broken variant needs: the valid one does not call `enable`.
-fn unset_unless_unused(scene: Scene, variant: Variant, state: State, enable: fn(Scene) -> Scene) -> &'static str {
+fn never_set_state(scene: Scene, variant: Variant, state: State, enable: fn(Scene) -> Scene) -> &'static str {
     if variant.is_broken() { enable(scene) } else { scene }.dynamic(&[state]).omit(SetupStep::State(state)).draw()
 }
 
@@ -214,14 +218,14 @@ cases! {
     ["None-08880"] => |s, _| s.shader_objects().unset_if_broken(State::ATTACHMENT_FEEDBACK_LOOP_ENABLE_EXT).draw();
 
     // State is not required while its condition is false.
-    ["None-07834"] => |s, v| unset_unless_unused(s, v, State::DEPTH_BIAS, depth_biased);
-    ["None-07835"] => |s, v| unset_unless_unused(s, v, State::BLEND_CONSTANTS, constant_blend);
-    ["None-07836"] => |s, v| unset_unless_unused(s, v, State::DEPTH_BOUNDS, bounds_tested);
-    ["None-07839"] => |s, v| unset_unless_unused(s, v, State::STENCIL_REFERENCE, stencil_tested);
-    ["None-07849"] => |s, v| unset_unless_unused(s, v, State::LINE_STIPPLE_EXT, stippled);
-    ["None-08618"] => |s, v| unset_unless_unused(s.shader_objects(), v, State::LINE_WIDTH, line_topology);
-    ["None-08634"] => |s, v| unset_unless_unused(s.shader_objects(), v, State::STENCIL_OP, stencil_tested);
-    ["None-04875"] => |s, v| unset_unless_unused(s.shader_objects(), v, State::PATCH_CONTROL_POINTS_EXT, tessellated);
+    ["None-07834"] => |s, v| never_set_state(s, v, State::DEPTH_BIAS, depth_biased);
+    ["None-07835"] => |s, v| never_set_state(s, v, State::BLEND_CONSTANTS, constant_blend);
+    ["None-07836"] => |s, v| never_set_state(s, v, State::DEPTH_BOUNDS, bounds_tested);
+    ["None-07839"] => |s, v| never_set_state(s, v, State::STENCIL_REFERENCE, stencil_tested);
+    ["None-07849"] => |s, v| never_set_state(s, v, State::LINE_STIPPLE_EXT, stippled);
+    ["None-08618"] => |s, v| never_set_state(s.shader_objects(), v, State::LINE_WIDTH, line_topology);
+    ["None-08634"] => |s, v| never_set_state(s.shader_objects(), v, State::STENCIL_OP, stencil_tested);
+    ["None-04875"] => |s, v| never_set_state(s.shader_objects(), v, State::PATCH_CONTROL_POINTS_EXT, tessellated);
     ["None-08627"] => |s, v| {
         let s = s.shader_objects().omit(SetupStep::State(State::CULL_MODE));
         s.then(cmd!(vkCmdSetRasterizerDiscardEnable(v.pick(1, 0)))).draw()

@@ -4,6 +4,9 @@
 //! Each case builds a `Scene` (a valid draw, and edits to it) in two variants: the valid one must get no error, and the
 //! broken one, which has one mistake, exactly the listed VUIDs. `cmd!(vkCmdName(arguments))` is a closure that records
 //! that command.
+//!
+//! A body returns the command or structure name in its VUIDs, as `draw()` returns "vkCmdDraw". `then` records a command
+//! before the draw. `run(name, record)` records its own command in place of the draw.
 
 use super::prelude::*;
 use super::vertex_input::with_vertex_buffer;
@@ -25,19 +28,20 @@ fn count_to_seven_shader(step: i32) -> String {
 
 fn indexed_indirect(scene: Scene, indices: [u32; 3], count: u32) -> &'static str {
     let indices = scene.gpu.buffer(&indices);
-    let command = scene.gpu.buffer(&[count, 1, 0, 0, 0]).handle;
+    let indirect_buffer = scene.gpu.buffer(&[count, 1, 0, 0, 0]).handle;
     let scene =
         with_vertex_buffer(scene, 3).then(move |commands| _ = commands.bind_indices(&indices, vk::IndexType::UINT32));
-    scene.run("vkCmdDrawIndexedIndirect", cmd!(vkCmdDrawIndexedIndirect(command, 0u64, 1, 20)))
+    scene.run("vkCmdDrawIndexedIndirect", cmd!(vkCmdDrawIndexedIndirect(indirect_buffer, 0u64, 1, 20)))
 }
 
 /// Samples element 0, or for the broken variant element 1, of a partially bound array whose second element is `other`.
-fn bindless<'a>(scene: Scene<'a>, variant: Variant, other: harness::Image) -> Scene<'a> {
+fn sample_array_element<'a>(scene: Scene<'a>, variant: Variant, other: harness::Image) -> Scene<'a> {
     let gpu = scene.gpu;
     let sampler = scene.gpu.sampler(Default::default());
-    let [good, other] = [scene.image(RGBA).build(), other].map(|image| Descriptor::combined(&image, sampler));
-    let set = gpu.unwritten_set(&[good.binding(0).descriptor_count(2)], &[vk::DescriptorBindingFlags::PARTIALLY_BOUND]);
-    gpu.write_descriptor(&set, 0, 0, good);
+    let [valid, other] = [scene.image(RGBA).build(), other].map(|image| Descriptor::combined(&image, sampler));
+    let set =
+        gpu.unwritten_set(&[valid.binding(0).descriptor_count(2)], &[vk::DescriptorBindingFlags::PARTIALLY_BOUND]);
+    gpu.write_descriptor(&set, 0, 0, valid);
     gpu.write_descriptor(&set, 0, 1, other);
     // A size query in a branch that is not taken does not access the descriptor.
     let value = "i < 2 ? texture(t[i], vec2(0)) : vec4(textureSize(t[1], 0).x)";
@@ -52,8 +56,8 @@ fn bindless<'a>(scene: Scene<'a>, variant: Variant, other: harness::Image) -> Sc
 fn dispatch_indirect(scene: Scene, variant: Variant, axis: usize) -> &'static str {
     let mut groups = [1; 3];
     groups[axis] = scene.gpu.properties.limits.max_compute_work_group_count[axis] + variant.pick(0, 1);
-    let command = scene.gpu.buffer(&groups).handle;
-    scene.dispatch("VkDispatchIndirectCommand", EMPTY_SHADER, cmd!(vkCmdDispatchIndirect(command, 0u64)))
+    let indirect_buffer = scene.gpu.buffer(&groups).handle;
+    scene.dispatch("VkDispatchIndirectCommand", EMPTY_SHADER, cmd!(vkCmdDispatchIndirect(indirect_buffer, 0u64)))
 }
 
 // A row is `[VUID suffixes] => |s, v| body`, with the scene `s` and the variant `v`. `v.pick(a, b)` is `a` in the valid
@@ -97,37 +101,37 @@ cases! {
     ["robustBufferAccess2-07825"] at_execution => |s, v| indexed_indirect(s, [0, 1, 2], v.pick(3, 6));
     ["maxMultiviewInstanceIndex-02688"] at_execution => |s, v| {
         let limit = s.gpu.properties2::<vk::PhysicalDeviceMultiviewProperties>().max_multiview_instance_index;
-        let command = s.gpu.buffer(&[3, v.pick(1, 2), 0, limit]).handle;
+        let indirect_buffer = s.gpu.buffer(&[3, v.pick(1, 2), 0, limit]).handle;
         let s = s.pipeline(|pipeline| pipeline.view_mask = 1).rendering(|r| r.view_mask = 1);
-        s.run("vkCmdDrawIndirect", cmd!(vkCmdDrawIndirect(command, 0u64, 1, 16)))
+        s.run("vkCmdDrawIndirect", cmd!(vkCmdDrawIndirect(indirect_buffer, 0u64, 1, 16)))
     };
     ["None-08114"] at_execution => |s, v| {
         let gpu = s.gpu;
         let other = s.image(RGBA).build();
-        let s = bindless(s, v, other);
+        let s = sample_array_element(s, v, other);
         gpu.destroy(other.view);
         s.draw()
     };
     ["viewType-07752"] at_execution => |s, v| {
         let array = s.image(RGBA).layers(2).build();
-        bindless(s, v, array).draw()
+        sample_array_element(s, v, array).draw()
     };
     ["format-07753"] at_execution => |s, v| {
         let integers = s.image(Format::R8G8B8A8_UINT).build();
-        bindless(s, v, integers).draw()
+        sample_array_element(s, v, integers).draw()
     };
     ["x-00417"] at_execution => |s, v| dispatch_indirect(s, v, 0);
     ["y-00418"] at_execution => |s, v| dispatch_indirect(s, v, 1);
     ["z-00419"] at_execution => |s, v| dispatch_indirect(s, v, 2);
     ["firstInstance-00501"] without [core.draw_indirect_first_instance] at_execution => |s, v| {
-        let command = s.gpu.buffer(&[3, 1, 0, v.pick(0, 1)]).handle;
-        s.run("VkDrawIndirectCommand", cmd!(vkCmdDrawIndirect(command, 0u64, 1, 16)))
+        let indirect_buffer = s.gpu.buffer(&[3, 1, 0, v.pick(0, 1)]).handle;
+        s.run("VkDrawIndirectCommand", cmd!(vkCmdDrawIndirect(indirect_buffer, 0u64, 1, 16)))
     };
     ["firstInstance-00554"] without [core.draw_indirect_first_instance] at_execution => |s, v| {
         let indices = s.gpu.buffer(&[0u32, 1, 2]);
-        let command = s.gpu.buffer(&[3, 1, 0, 0, v.pick(0, 1)]).handle;
+        let indirect_buffer = s.gpu.buffer(&[3, 1, 0, 0, v.pick(0, 1)]).handle;
         let s = s.then(move |c| _ = c.bind_indices(&indices, vk::IndexType::UINT32));
-        s.run("VkDrawIndexedIndirectCommand", cmd!(vkCmdDrawIndexedIndirect(command, 0u64, 1, 20)))
+        s.run("VkDrawIndexedIndirectCommand", cmd!(vkCmdDrawIndexedIndirect(indirect_buffer, 0u64, 1, 20)))
     };
     ["countBuffer-02717"] at_execution => |s, v| {
         let count = s.gpu.properties.limits.max_draw_indirect_count + v.pick(0, 1);

@@ -4,6 +4,9 @@
 //! broken one, which has one mistake, exactly the listed VUIDs. `cmd!(vkCmdName(arguments))` is a closure that records
 //! that command. The null driver is a test driver behind Felsite that advertises hardware extensions and executes
 //! nothing.
+//!
+//! A body returns the command or structure name in its VUIDs, as `draw()` returns "vkCmdDraw". `then` records a command
+//! before the draw. `unset_if_broken` makes a state dynamic, and never sets it in the broken variant.
 
 use super::multisampling::dynamic_samples;
 use super::prelude::*;
@@ -16,7 +19,7 @@ fn more_viewports(scene: Scene, variant: Variant) -> &'static str {
     scene.then(viewports(count)).then(scissors(count)).draw()
 }
 
-fn viewport_next<'a>(
+fn chain_to_viewport_state<'a>(
     scene: Scene<'a>,
     structure: impl vk::ExtendsPipelineViewportStateCreateInfo + 'static,
 ) -> Scene<'a> {
@@ -25,7 +28,7 @@ fn viewport_next<'a>(
 
 fn w_scaled(scene: Scene) -> Scene {
     let scalings = leak([vk::ViewportWScalingNV::default()]);
-    viewport_next(
+    chain_to_viewport_state(
         scene,
         vk::PipelineViewportWScalingStateCreateInfoNV::default()
             .viewport_w_scaling_enable(true)
@@ -33,9 +36,9 @@ fn w_scaled(scene: Scene) -> Scene {
     )
 }
 
-fn with_palette(scene: Scene) -> Scene {
+fn with_shading_rate_palette(scene: Scene) -> Scene {
     let info = vk::PipelineViewportShadingRateImageStateCreateInfoNV::default().shading_rate_image_enable(true);
-    viewport_next(scene, info.shading_rate_palettes(leak([Default::default()])))
+    chain_to_viewport_state(scene, info.shading_rate_palettes(leak([Default::default()])))
 }
 
 fn writing_shading_rate(scene: Scene) -> Scene {
@@ -57,15 +60,16 @@ fn mixed_samples(scene: Scene, depth_samples: u32) -> Scene {
     dynamic_samples(scene.with_attachments(&images).in_render_pass(), 4)
 }
 
-/// Resolves into an image of the external format 7; the source has `source_format`, and the pipeline `expected`.
-fn external_resolve(scene: Scene, source_format: u64, expected: u64) -> Scene {
+/// Resolves into an image of the external format 7; the source has the external format `source_format`
+/// (0 for none), and the pipeline `pipeline_format`.
+fn external_resolve(scene: Scene, source_format: u64, pipeline_format: u64) -> Scene {
     let format = |number| vk::ExternalFormatANDROID::default().external_format(number);
     let [source, target] = [source_format, 7].map(|number| {
         let mut image = scene.image(RGBA);
         image.info.p_next = leak_for_p_next(format(number));
         image.build()
     });
-    scene.with_attachments(&[source]).pipeline_next(format(expected)).rendering(|rendering| {
+    scene.with_attachments(&[source]).pipeline_next(format(pipeline_format)).rendering(|rendering| {
         *rendering = rendering.clone().resolve_to(&target);
         rendering.colors[0].resolve_mode = vk::ResolveModeFlags::EXTERNAL_FORMAT_DOWNSAMPLE_ANDROID;
     })
@@ -139,7 +143,7 @@ cases! {
     ["VkPipelineVieportCreateInfo-04141"] on [nv::viewport_swizzle] => |s, v| {
         let swizzles =
             vk::PipelineViewportSwizzleStateCreateInfoNV::default().viewport_swizzles(leak([Default::default()]));
-        more_viewports(viewport_next(s, swizzles), v)
+        more_viewports(chain_to_viewport_state(s, swizzles), v)
     };
     ["viewportCount-07493"] on [nv::viewport_swizzle] =>
         |s, v| more_viewports(s.dynamic(&[State::VIEWPORT_SWIZZLE_NV]), v);
@@ -158,7 +162,7 @@ cases! {
     ["VkPipelineVieportCreateInfo-04142"] on [nv::scissor_exclusive] => |s, v| {
         let scissors = vk::PipelineViewportExclusiveScissorStateCreateInfoNV::default()
             .exclusive_scissors(leak([Default::default()]));
-        more_viewports(viewport_next(s, scissors), v)
+        more_viewports(chain_to_viewport_state(s, scissors), v)
     };
 
     ["None-07647"] on [nv::shading_rate_image] => |s, _| s.unset_if_broken(State::SHADING_RATE_IMAGE_ENABLE_NV).draw();
@@ -172,9 +176,9 @@ cases! {
             .unset_if_broken(State::VIEWPORT_SHADING_RATE_PALETTE_NV)
             .draw()
     };
-    ["viewportCount-04139"] on [nv::shading_rate_image] => |s, v| more_viewports(with_palette(s), v);
+    ["viewportCount-04139"] on [nv::shading_rate_image] => |s, v| more_viewports(with_shading_rate_palette(s), v);
     ["viewportCount-04140"] on [nv::shading_rate_image] =>
-        |s, v| more_viewports(with_palette(s).dynamic(&[State::VIEWPORT_SHADING_RATE_PALETTE_NV]), v);
+        |s, v| more_viewports(with_shading_rate_palette(s).dynamic(&[State::VIEWPORT_SHADING_RATE_PALETTE_NV]), v);
     ["None-08637"] on [nv::shading_rate_image] =>
         |s, v| more_viewports(s.shader_objects().then(cmd!(vkCmdSetShadingRateImageEnableNV(1))), v);
 
@@ -249,7 +253,7 @@ cases! {
     ["None-09365", "rasterizationSamples-07474", "multisampledRenderToSingleSampled-07285"]
         on [android::external_format_resolve] =>
         |s, v| dynamic_samples(external_resolve(s, 0, 7), v.pick(1, 4)).draw();
-    // Rasterizer discard keeps 08644 from applying too.
+    // Rasterizer discard keeps the rule None-08644 from applying too.
     ["rasterizationSamples-09367"] on [android::external_format_resolve] => |s, v| {
         let s = dynamic_samples(external_resolve(s, 0, 7), v.pick(1, 4)).shader_objects();
         s.then(cmd!(vkCmdSetRasterizerDiscardEnable(1))).draw()
@@ -271,8 +275,10 @@ cases! {
     // Dynamic per-viewport state that is never set covers no viewport.
     ["viewportCount-04138"] on [nv::clip_space_w_scaling] =>
         |s, _| more_viewports(w_scaled(s).unset_if_broken(State::VIEWPORT_W_SCALING_NV), Variant::Valid);
-    ["viewportCount-04140"] on [nv::shading_rate_image] =>
-        |s, _| more_viewports(with_palette(s).unset_if_broken(State::VIEWPORT_SHADING_RATE_PALETTE_NV), Variant::Valid);
+    ["viewportCount-04140"] on [nv::shading_rate_image] => |s, _| {
+        let s = with_shading_rate_palette(s).unset_if_broken(State::VIEWPORT_SHADING_RATE_PALETTE_NV);
+        more_viewports(s, Variant::Valid)
+    };
     ["conservativePointAndLineRasterization-07499"] on [ext::conservative_rasterization] => |s, v| {
         let topology = v.pick(vk::PrimitiveTopology::TRIANGLE_LIST, vk::PrimitiveTopology::POINT_LIST);
         let s = s.pipeline(|p| p.input_assembly.topology = topology);
