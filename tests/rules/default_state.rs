@@ -21,12 +21,12 @@ pub fn sample_locations(count: u32, width: u32, height: u32) -> vk::SampleLocati
 pub fn set(commands: &CommandBuffer, area: vk::Rect2D, should_set: impl Fn(State) -> bool) {
     commands.set_default_dynamic_state(area, &should_set);
     let viewport = vk::Viewport::default().width(1.0).height(1.0);
-    let add = vk::ColorBlendAdvancedEXT::default().advanced_blend_op(vk::BlendOp::PLUS_EXT);
+    let additive_blend = vk::ColorBlendAdvancedEXT::default().advanced_blend_op(vk::BlendOp::PLUS_EXT);
     let palette = vk::ShadingRatePaletteNV::default();
     let combiners = [vk::FragmentShadingRateCombinerOpKHR::KEEP; 2];
     // Shader objects make every state dynamic. For them, the `*_WITH_COUNT` states replace the viewport and scissor,
     // and the ordinary blend equation replaces the advanced one; `CULL_MODE` only serves to recognize that case.
-    let unless = |other| !should_set(other);
+    let is_left_unset = |other| !should_set(other);
     // A row is `STATE if it applies => the command that sets it`.
     macro_rules! set {
         ($($state:ident if $condition:expr => $name:ident $arguments:tt;)+) => {$(
@@ -37,16 +37,16 @@ pub fn set(commands: &CommandBuffer, area: vk::Rect2D, should_set: impl Fn(State
     }
     let has = |name| commands.gpu.has_extension(name);
     set! {
-        VIEWPORT if unless(State::VIEWPORT_WITH_COUNT) => vkCmdSetViewport(0, 1, &viewport);
-        SCISSOR if unless(State::SCISSOR_WITH_COUNT) => vkCmdSetScissor(0, 1, &area);
+        VIEWPORT if is_left_unset(State::VIEWPORT_WITH_COUNT) => vkCmdSetViewport(0, 1, &viewport);
+        SCISSOR if is_left_unset(State::SCISSOR_WITH_COUNT) => vkCmdSetScissor(0, 1, &area);
         LINE_STIPPLE_EXT if has(ext::line_rasterization::NAME) => vkCmdSetLineStippleEXT(1, 0xff);
         SAMPLE_LOCATIONS_EXT if has(ext::sample_locations::NAME) =>
             vkCmdSetSampleLocationsEXT(&sample_locations(1, 1, 1));
         DISCARD_RECTANGLE_EXT if has(ext::discard_rectangles::NAME) => vkCmdSetDiscardRectangleEXT(0, 1, &area);
         DISCARD_RECTANGLE_MODE_EXT if has(ext::discard_rectangles::NAME) => vkCmdSetDiscardRectangleModeEXT(0);
 
-        COLOR_BLEND_ADVANCED_EXT if has(ext::blend_operation_advanced::NAME) && unless(State::CULL_MODE) =>
-            vkCmdSetColorBlendAdvancedEXT(0, 1, &add);
+        COLOR_BLEND_ADVANCED_EXT if has(ext::blend_operation_advanced::NAME) && is_left_unset(State::CULL_MODE) =>
+            vkCmdSetColorBlendAdvancedEXT(0, 1, &additive_blend);
         EXTRA_PRIMITIVE_OVERESTIMATION_SIZE_EXT if has(ext::conservative_rasterization::NAME) =>
             vkCmdSetExtraPrimitiveOverestimationSizeEXT(0f32);
         FRAGMENT_SHADING_RATE_KHR if has(khr::fragment_shading_rate::NAME) =>

@@ -50,21 +50,27 @@ impl DrawCommand {
     pub fn record(self, commands: &CommandBuffer) {
         let gpu = commands.gpu;
         // Valid for indexed and non-indexed commands. At byte 4 is the draw count, and at byte 20 the byte count.
-        let arguments = || gpu.buffer(&[3u32, 1, 0, 0, 0, 12]).handle;
+        let indirect_buffer = || gpu.buffer(&[3u32, 1, 0, 0, 0, 12]).handle;
         // Below, a plain 8, 12 or 20 is a stride in bytes, a `u64` a buffer offset, and `0usize` a null pointer.
-        let indexed = || commands.bind_indices(&gpu.buffer(&[0u32, 1, 2]), vk::IndexType::UINT32);
+        let bind_index_buffer = || commands.bind_indices(&gpu.buffer(&[0u32, 1, 2]), vk::IndexType::UINT32);
         match self {
             Self::Direct => _ = commands.draw(3),
-            Self::Indexed => _ = indexed().draw_indexed(3),
+            Self::Indexed => _ = bind_index_buffer().draw_indexed(3),
             Self::Multi => cmd!(vkCmdDrawMultiEXT(1, &[0, 3], 1, 0, 8))(commands),
-            Self::MultiIndexed => cmd!(vkCmdDrawMultiIndexedEXT(1, &[0, 3, 0], 1, 0, 12, 0usize))(indexed()),
-            Self::Indirect => cmd!(vkCmdDrawIndirect(arguments(), 0u64, 1, 20))(commands),
-            Self::IndexedIndirect => cmd!(vkCmdDrawIndexedIndirect(arguments(), 0u64, 1, 20))(indexed()),
-            Self::IndirectCount => cmd!(vkCmdDrawIndirectCount(arguments(), 0u64, arguments(), 4u64, 1, 20))(commands),
-            Self::IndexedIndirectCount => {
-                cmd!(vkCmdDrawIndexedIndirectCount(arguments(), 0u64, arguments(), 4u64, 1, 20))(indexed())
+            Self::MultiIndexed => cmd!(vkCmdDrawMultiIndexedEXT(1, &[0, 3, 0], 1, 0, 12, 0usize))(bind_index_buffer()),
+            Self::Indirect => cmd!(vkCmdDrawIndirect(indirect_buffer(), 0u64, 1, 20))(commands),
+            Self::IndexedIndirect => {
+                cmd!(vkCmdDrawIndexedIndirect(indirect_buffer(), 0u64, 1, 20))(bind_index_buffer())
             }
-            Self::ByteCount => cmd!(vkCmdDrawIndirectByteCountEXT(1, 0, arguments(), 20u64, 0, 4))(commands),
+            Self::IndirectCount => {
+                cmd!(vkCmdDrawIndirectCount(indirect_buffer(), 0u64, indirect_buffer(), 4u64, 1, 20))(commands)
+            }
+            Self::IndexedIndirectCount => {
+                cmd!(vkCmdDrawIndexedIndirectCount(indirect_buffer(), 0u64, indirect_buffer(), 4u64, 1, 20))(
+                    bind_index_buffer(),
+                )
+            }
+            Self::ByteCount => cmd!(vkCmdDrawIndirectByteCountEXT(1, 0, indirect_buffer(), 20u64, 0, 4))(commands),
         }
     }
 }

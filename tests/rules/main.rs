@@ -45,7 +45,7 @@ fn every_checked_rule_has_a_case_on_the_back_end_that_the_table_names() {
         RuleCoverage::PassthroughOnly => anywhere.contains(&rule.suffix) && !on_cpu.contains(&rule.suffix),
         RuleCoverage::ReportedAs(_) | RuleCoverage::Unchecked(_) => !anywhere.contains(&rule.suffix),
     };
-    // `limits` checks its own coverage.
+    // The `limits` module itself asserts that each of its rules is tested.
     let tested_elsewhere = limits::rules();
     let rules = catalog::all().filter(|rule| !tested_elsewhere.contains(rule));
     let inconsistent: Vec<_> =

@@ -4,6 +4,8 @@
 //!
 //! A `Scene` is a draw of one white triangle. In its broken variant, the `*_if_broken` methods leave a step out.
 //! `cmd!(vkCmdName(arguments))` is a closure that records that command.
+//!
+//! `gpu.is_felsite()` is true on the CPU back end, and false in pass-through, where another driver executes the calls.
 
 use std::ffi::{CStr, c_char, c_void};
 use std::sync::Mutex;

@@ -13,6 +13,7 @@ const README: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/../README.md");
 const README_BULLET: &str = "- **Rules:** ";
 const MARKER: &str = "<!-- The rest of this page is written from the rule table by tests/rules/page.rs. -->\n";
 
+/// One rule's row of the Markdown table.
 fn row(rule: &Rule) -> String {
     let phase = match rule.phase {
         ValidationPhase::Creation => "creation",
@@ -33,6 +34,7 @@ fn row(rule: &Rule) -> String {
         Consequence::ProceedOnCpu => "runs on the CPU",
         Consequence::Skip => "skipped",
     };
+    // `omission` describes the clauses that are not checked.
     let clauses = rule.omission.map_or("whole".to_owned(), |omission| format!("in part: {omission}"));
     let checked = match rule.coverage {
         RuleCoverage::Cpu | RuleCoverage::PassthroughOnly => {
@@ -96,7 +98,7 @@ fn summary() -> String {
 }
 
 /// The text of the README's bullet on rules.
-fn headline() -> String {
+fn readme_bullet_text() -> String {
     let Counts { total, whole: [on_cpu, in_passthrough], in_part, .. } = Counts::for_draw();
     format!(
         "{} of the {total} rules of `vkCmdDraw` are checked whole: {on_cpu} fire on the CPU, and \
@@ -107,7 +109,7 @@ fn headline() -> String {
     )
 }
 
-fn list() -> String {
+fn generated_section() -> String {
     let mut text = summary();
     for topic in TOPICS {
         _ = write!(
@@ -130,9 +132,9 @@ fn the_rules_page_matches_the_catalog() {
     let page = std::fs::read_to_string(PAGE).unwrap();
     let (introduction, generated) = page.split_once(MARKER).expect("the page has its marker");
     if std::env::var_os("FELSITE_BLESS").is_some() {
-        std::fs::write(PAGE, format!("{introduction}{MARKER}{}", list())).unwrap();
+        std::fs::write(PAGE, format!("{introduction}{MARKER}{}", generated_section())).unwrap();
     } else {
-        assert!(generated == list(), "docs/rules.md is out of date: run this test with FELSITE_BLESS=1");
+        assert!(generated == generated_section(), "docs/rules.md is out of date: run this test with FELSITE_BLESS=1");
     }
 }
 
@@ -143,8 +145,8 @@ fn the_readme_counts_the_rules_of_the_catalog() {
     let end = ["\n\n", "\n- "].iter().filter_map(|next| rest.find(next)).min().unwrap_or(rest.len());
     let (bullet, after) = rest.split_at(end);
     if std::env::var_os("FELSITE_BLESS").is_some() {
-        std::fs::write(README, format!("{before}{README_BULLET}{}{after}", headline())).unwrap();
+        std::fs::write(README, format!("{before}{README_BULLET}{}{after}", readme_bullet_text())).unwrap();
     } else {
-        assert_eq!(bullet, headline(), "README.md is out of date: run this test with FELSITE_BLESS=1");
+        assert_eq!(bullet, readme_bullet_text(), "README.md is out of date: run this test with FELSITE_BLESS=1");
     }
 }

@@ -24,6 +24,7 @@ pub(crate) use cmd;
 /// names a real driver.
 pub struct Unsupported;
 
+/// Skips the running test, by unwinding with `Unsupported`, if the device lacks the function.
 pub fn device_proc_addr(gpu: &Gpu, name: &str) -> unsafe extern "system" fn() {
     let found = unsafe { gpu.instance.get_device_proc_addr(gpu.handle(), CString::new(name).unwrap().as_ptr()) };
     found.unwrap_or_else(|| std::panic::resume_unwind(Box::new(Unsupported)))

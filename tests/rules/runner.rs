@@ -105,6 +105,7 @@ impl Case {
         let device = self.disabled_extensions.iter().fold(device, |device, name| device.without_extension(name));
         let gpu = device.features(self.disable_features).build();
         // The CPU back end survives any invalid call, but a driver behind pass-through might not.
+        // `is_felsite` means the CPU back end.
         gpu.skip_invalid_calls(!gpu.is_felsite());
         if self.needs_execution && !gpu.is_felsite() {
             return;
@@ -120,7 +121,7 @@ fn run_all<'a>(cases: impl Iterator<Item = &'a Case>, device: fn(&Case) -> GpuBu
     run_both_variants(cases, |_, case, variant| case.run(device(case), variant, |scene| scene));
 }
 
-/// The cases take turns at the draw commands, as every pair would take too long.
+/// Each case gets one draw command, in rotation: every case with every command would take too long.
 fn run_all_in_secondaries(cases: &[Case]) {
     run_both_variants(cases.iter(), |index, case, variant| {
         let device = if case.hardware_extensions.is_none() { case.cpu_device() } else { case.null_device() };

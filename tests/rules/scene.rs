@@ -41,8 +41,10 @@ pub struct Scene<'a> {
     sets: Vec<DescriptorSet>,
     uses_shader_objects: bool,
     pipeline: PipelineBuilder<'a>,
+    /// The `pNext` chain of `VkGraphicsPipelineCreateInfo`.
     pipeline_chain: Vec<&'static mut dyn vk::ExtendsGraphicsPipelineCreateInfo>,
     rendering: Rendering,
+    /// The `pNext` chain of `VkRenderingInfo`.
     rendering_chain: *const c_void,
     pass: Option<vk::RenderPass>,
     /// The subpass of `pass` to draw in.
@@ -92,7 +94,7 @@ impl<'a> Scene<'a> {
         self
     }
 
-    /// Skips the case unless the device is able to break its rule.
+    /// Skips the case unless its rule can be violated on this device.
     pub fn skip_unless(self, is_supported: impl FnOnce(&Gpu) -> bool) -> Self {
         if !is_supported(self.gpu) {
             std::panic::resume_unwind(Box::new(Unsupported));
@@ -177,6 +179,7 @@ impl<'a> Scene<'a> {
         self
     }
 
+    /// Binds a new set that holds `descriptors`, one per binding, at the next set number.
     pub fn descriptors(self, descriptors: &[Descriptor]) -> Self {
         let set = self.gpu.descriptor_set(descriptors);
         self.set(set)
@@ -341,6 +344,7 @@ impl<'a> Scene<'a> {
     }
 
     /// Records `action` after binding a compute pipeline that runs `source`, and submits it.
+    /// Returns `name`, the command that the expected VUIDs name.
     pub fn dispatch(
         self,
         name: &'static str,
@@ -358,6 +362,7 @@ impl<'a> Scene<'a> {
         name
     }
 
+    /// Dispatches one workgroup of `source`. Returns the command's name, which is part of the expected VUIDs.
     pub fn compute(self, source: impl Into<ShaderSource>) -> &'static str {
         self.dispatch("vkCmdDispatch", source, |commands| _ = commands.dispatch(1, 1, 1))
     }

@@ -13,6 +13,7 @@ pub const MESH_SHADER: &str = "#extension GL_EXT_mesh_shader : require
     layout(triangles, max_vertices = 3, max_primitives = 1) out; void main() {}";
 pub const TASK_SHADER: &str = "#extension GL_EXT_mesh_shader : require\nvoid main() { EmitMeshTasksEXT(1, 1, 1); }";
 
+/// The length of a SPIR-V module's header.
 const HEADER_WORDS: usize = 5;
 
 /// Compiles a fragment shader, and inserts an `OpCapability` with this enum value.
@@ -69,7 +70,8 @@ pub fn texel_write_shader(is_buffer: bool, components: u32) -> Vec<u32> {
 }
 
 /// A compute shader around one instruction, which may use the sampled images `%first` and `%second`, and the
-/// coordinates `%point` and `%corner`. The images are at bindings 0 and 1, and their sampler at 2.
+/// coordinates `%point` (float) and `%corner` (integer), both zero. The images are at bindings 0 and 1, and their
+/// sampler at 2.
 pub fn two_image_shader(instruction: &str) -> Vec<u32> {
     let decorate =
         |(name, binding)| format!("OpDecorate %{name} DescriptorSet 0\nOpDecorate %{name} Binding {binding}\n");

@@ -15,7 +15,7 @@ struct Fixture {
 
 /// What a submission does with the value 1 of the timeline semaphore.
 #[derive(Clone, Copy, PartialEq)]
-enum Timeline {
+enum TimelineUse {
     Wait,
     Signal,
     Ignore,
@@ -41,18 +41,19 @@ impl Fixture {
         gpu.commands().bind(&gpu.compute_pipeline(source, &layout)).bind_sets(&layout, &[&set]).dispatch(1, 1, 1).end()
     }
 
+    /// Commands that transition the image from the general layout to the read-only one.
     fn make_read_only(&self) -> vk::CommandBuffer {
         self.gpu.commands().transition(&self.image, Layout::GENERAL, Layout::SHADER_READ_ONLY_OPTIMAL).end()
     }
 
-    fn submit(&self, queue: usize, commands: vk::CommandBuffer, timeline: Timeline) {
+    fn submit(&self, queue: usize, commands: vk::CommandBuffer, timeline: TimelineUse) {
         let semaphore = vk::SemaphoreSubmitInfo::default().semaphore(self.timeline).value(1);
         let semaphores = [semaphore.stage_mask(vk::PipelineStageFlags2::ALL_COMMANDS)];
         let buffers = [vk::CommandBufferSubmitInfo::default().command_buffer(commands)];
         let info = vk::SubmitInfo2::default()
-            .wait_semaphore_infos(&semaphores[..usize::from(timeline == Timeline::Wait)])
+            .wait_semaphore_infos(&semaphores[..usize::from(timeline == TimelineUse::Wait)])
             .command_buffer_infos(&buffers)
-            .signal_semaphore_infos(&semaphores[..usize::from(timeline == Timeline::Signal)]);
+            .signal_semaphore_infos(&semaphores[..usize::from(timeline == TimelineUse::Signal)]);
         unsafe { self.gpu.queue_submit2(self.queues[queue], &[info], vk::Fence::null()) }.unwrap();
     }
 
@@ -67,9 +68,9 @@ impl Fixture {
 #[test]
 fn a_transition_that_waits_does_not_affect_the_submission_that_releases_it() {
     let fixture = Fixture::new();
-    fixture.submit(0, fixture.make_read_only(), Timeline::Wait);
-    fixture.submit(1, fixture.fetch(Layout::GENERAL), Timeline::Signal);
-    fixture.submit(0, fixture.fetch(Layout::SHADER_READ_ONLY_OPTIMAL), Timeline::Ignore);
+    fixture.submit(0, fixture.make_read_only(), TimelineUse::Wait);
+    fixture.submit(1, fixture.fetch(Layout::GENERAL), TimelineUse::Signal);
+    fixture.submit(0, fixture.fetch(Layout::SHADER_READ_ONLY_OPTIMAL), TimelineUse::Ignore);
     fixture.finish(&[]);
 }
 
@@ -77,9 +78,9 @@ fn a_transition_that_waits_does_not_affect_the_submission_that_releases_it() {
 fn a_submission_behind_a_waiting_one_sees_the_transitions_of_the_signaling_one() {
     for (layout, ids) in [(Layout::SHADER_READ_ONLY_OPTIMAL, &[][..]), (Layout::GENERAL, &[WRONG_LAYOUT])] {
         let fixture = Fixture::new();
-        fixture.submit(0, fixture.gpu.commands().end(), Timeline::Wait);
-        fixture.submit(0, fixture.fetch(layout), Timeline::Ignore);
-        fixture.submit(1, fixture.make_read_only(), Timeline::Signal);
+        fixture.submit(0, fixture.gpu.commands().end(), TimelineUse::Wait);
+        fixture.submit(0, fixture.fetch(layout), TimelineUse::Ignore);
+        fixture.submit(1, fixture.make_read_only(), TimelineUse::Signal);
         assert_eq!(fixture.finish(ids), ids.len());
     }
 }
@@ -89,8 +90,8 @@ fn a_waiting_submission_sees_a_later_host_transition() {
     for (layout, ids) in [(Layout::SHADER_READ_ONLY_OPTIMAL, &[][..]), (Layout::GENERAL, &[WRONG_LAYOUT])] {
         let fixture = Fixture::new();
         let gpu = &fixture.gpu;
-        fixture.submit(0, gpu.commands().end(), Timeline::Wait);
-        fixture.submit(0, fixture.fetch(layout), Timeline::Ignore);
+        fixture.submit(0, gpu.commands().end(), TimelineUse::Wait);
+        fixture.submit(0, fixture.fetch(layout), TimelineUse::Ignore);
         let transition = vk::HostImageLayoutTransitionInfoEXT::default()
             .image(fixture.image.handle)
             .subresource_range(fixture.image.range)
@@ -107,9 +108,9 @@ fn a_waiting_submission_sees_a_later_host_transition() {
 #[test]
 fn once_every_wait_has_its_signal_a_wrong_layout_is_reported_once() {
     let fixture = Fixture::new();
-    fixture.submit(0, fixture.gpu.commands().end(), Timeline::Wait);
-    fixture.submit(1, fixture.gpu.commands().end(), Timeline::Signal);
-    fixture.submit(0, fixture.make_read_only(), Timeline::Ignore);
-    fixture.submit(0, fixture.fetch(Layout::GENERAL), Timeline::Ignore);
+    fixture.submit(0, fixture.gpu.commands().end(), TimelineUse::Wait);
+    fixture.submit(1, fixture.gpu.commands().end(), TimelineUse::Signal);
+    fixture.submit(0, fixture.make_read_only(), TimelineUse::Ignore);
+    fixture.submit(0, fixture.fetch(Layout::GENERAL), TimelineUse::Ignore);
     assert_eq!(fixture.finish(&[WRONG_LAYOUT]), 1);
 }

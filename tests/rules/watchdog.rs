@@ -43,6 +43,7 @@ fn loop_shader(declarations: &str, body: &str) -> String {
     )
 }
 
+/// The storage buffer and the descriptors of a `loop_shader` whose counter stops at `last`.
 fn descriptors(gpu: &Gpu, last: u32) -> (harness::Buffer, [Descriptor; 2]) {
     // `last`, then zeros for `sum`, `cell` and the 64 `zeros`.
     let words = gpu.buffer(&[&[last][..], &[0; 66]].concat());
@@ -62,13 +63,13 @@ fn compute_loop_shader(size: u32, body: &str) -> String {
 }
 
 /// Uses one thread, so that CPU time equals the wall-clock time on an idle machine.
-fn time_until_device_lost(id: &str, run: impl FnOnce(&Gpu, &[Descriptor]) -> Result<(), vk::Result>) -> Duration {
+fn time_until_device_lost(vuid: &str, run: impl FnOnce(&Gpu, &[Descriptor]) -> Result<(), vk::Result>) -> Duration {
     let gpu =
         Gpu::builder().setting("FELSITE_THREADS", "1").setting("FELSITE_SHADER_BUDGET", WARNING_THRESHOLD).build();
     let (_, descriptors) = descriptors(&gpu, 1);
     let started = cpu_time();
     assert_eq!(run(&gpu, &descriptors), Err(vk::Result::ERROR_DEVICE_LOST));
-    gpu.expect_errors(&[id]);
+    gpu.expect_errors(&[vuid]);
     cpu_time() - started
 }
 
@@ -78,24 +79,26 @@ fn the_default_budget_suits_every_loop_body() {
     let mut failed = Vec::new();
     for &(name, body) in LOOP_BODIES {
         let gpu = Gpu::new();
-        let (words, bound) = descriptors(&gpu, 2 * ITERATIONS);
+        let (words, bindings) = descriptors(&gpu, 2 * ITERATIONS);
         let started = cpu_time();
-        let is_exact = gpu.try_compute(compute_loop_shader(1, body), &bound, 1).is_ok()
+        let is_exact = gpu.try_compute(compute_loop_shader(1, body), &bindings, 1).is_ok()
             && words.read::<u32>()[1] == (0..ITERATIONS).fold(0, u32::wrapping_add);
+        // The CPU time of the loop that ends.
         let finite = cpu_time() - started;
         gpu.take_messages();
 
         let dispatch = |(size, groups)| {
-            time_until_device_lost("VUID-vkCmdDispatch-None-07288", |gpu, bound| {
-                gpu.try_compute(compute_loop_shader(size, body), bound, groups)
+            time_until_device_lost("VUID-vkCmdDispatch-None-07288", |gpu, bindings| {
+                gpu.try_compute(compute_loop_shader(size, body), bindings, groups)
             })
         };
+        // The time until the device is lost, for each (workgroup size, workgroup count).
         let mut endless = [(1, 1), (256, 1000)].map(dispatch).to_vec();
         if name != "barriers" {
-            endless.push(time_until_device_lost("VUID-vkCmdDraw-None-07288", |gpu, bound| {
+            endless.push(time_until_device_lost("VUID-vkCmdDraw-None-07288", |gpu, bindings| {
                 let scene = Scene::new(gpu, Variant::Broken)
                     .with_attachments(&[gpu.image(RGBA, 512, 512).build()])
-                    .descriptors(bound);
+                    .descriptors(bindings);
                 let source = loop_shader("\n#define LANE uint(gl_FragCoord.x)\n", body);
                 scene.shader(Stage::FRAGMENT, source).record(|commands| _ = commands.draw(3)).submit()
             }));

@@ -2,6 +2,8 @@
 //!
 //! Each case textures a 64x64 tile with a slightly rotated and minified image, in the order that a rasterizer would.
 //! The tile moves on each iteration, so that the texels are not all in the L1 cache.
+//!
+//! A `Register` holds one 32-bit value for each of the `BATCH` (128) lanes of a batch. A lane is one pixel.
 
 use std::hint::black_box;
 
@@ -25,6 +27,7 @@ fn tile_coordinates() -> Vec<[Register; 3]> {
             (start + (x as f32 * ddx + y as f32 * ddy) / SIZE as f32).to_bits()
         })
     };
+    // For each coordinate: its change in texels per pixel in x and in y, and its value at the origin.
     let planes = [[1.3, 0.4, 0.0], [-0.2, 2.1, 0.02], [0.0, 0.1, 0.9]];
     (0..TILE * TILE / BATCH).map(|batch| planes.map(|axis| coordinate(batch, axis))).collect()
 }
@@ -69,7 +72,7 @@ fn sampling(criterion: &mut Criterion) {
     let mut out = [Register::ZERO; 4];
     let mut group = criterion.benchmark_group("sample");
     group.throughput(Throughput::Elements((TILE * TILE) as u64));
-    for (name, view, sampler, wanted) in cases {
+    for (name, view, sampler, channel_mask) in cases {
         group.bench_function(name, |bencher| {
             let mut origins =
                 (0..).map(|iteration: u32| [iteration * 3 % 8, iteration / 8 * 5 % 7].map(|step| step as f32 * 0.11));
@@ -79,7 +82,12 @@ fn sampling(criterion: &mut Criterion) {
                     let s = &translated(s, left);
                     let t = &translated(t, top);
                     let reference = (sampler.compare != CompareOp::Never).then_some(r);
-                    view.sample(&sampler, &Lookup { wanted, reference, ..Lookup::at(&[s, t, r]) }, Mask::ALL, &mut out);
+                    view.sample(
+                        &sampler,
+                        &Lookup { wanted: channel_mask, reference, ..Lookup::at(&[s, t, r]) },
+                        Mask::ALL,
+                        &mut out,
+                    );
                     black_box(&out);
                 }
             })

@@ -3,6 +3,9 @@
 //!
 //! A *batch* is up to 128 invocations, one per *lane*. `v` indexes the 16-lane vectors of a batch, and `live` is the
 //! mask of its active lanes.
+//!
+//! A `Register` holds one 32-bit value for each of the 128 lanes of a batch. `array_of!(n, i => body)` is an unrolled
+//! `array::from_fn`.
 
 use lanes::prelude::*;
 

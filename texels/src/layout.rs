@@ -62,12 +62,12 @@ impl MemoryLayout {
     /// `None` if the image would be empty, or larger than [`MAX_IMAGE_BYTES`].
     pub fn new(info: ImageInfo) -> Option<MemoryLayout> {
         let [width, height, depth] = info.extent;
-        let texels = [width, height, depth, info.layers, info.samples]
+        let texel_count = [width, height, depth, info.layers, info.samples]
             .into_iter()
             .try_fold(1u64, |product, size| product.checked_mul(size.into()))?;
         let layout = MemoryLayout { info };
-        // The bound on `texels` keeps `size` from overflowing.
-        let in_limits = (1..1 << 40).contains(&texels) && (1..=MAX_LEVELS as u32).contains(&info.levels);
+        // The bound on `texel_count` keeps `size` from overflowing.
+        let in_limits = (1..1 << 40).contains(&texel_count) && (1..=MAX_LEVELS as u32).contains(&info.levels);
         (in_limits && layout.size() <= MAX_IMAGE_BYTES).then_some(layout)
     }
 
@@ -82,8 +82,8 @@ impl MemoryLayout {
 
     /// The bytes that one plane needs; zero if there is no such plane.
     pub fn plane_size(&self, aspect: Aspect) -> usize {
-        let Some(last) = self.subresource_layout(aspect, self.info.levels - 1) else { return 0 };
-        (last.offset + last.size + OVERREAD_BYTES).next_multiple_of(IMAGE_ALIGNMENT)
+        let Some(last_level) = self.subresource_layout(aspect, self.info.levels - 1) else { return 0 };
+        (last_level.offset + last_level.size + OVERREAD_BYTES).next_multiple_of(IMAGE_ALIGNMENT)
     }
 
     /// Where a plane starts when all planes share one memory.
@@ -160,7 +160,7 @@ impl Image {
         &self.layout.info
     }
 
-    /// All slices and samples of one level of one aspect; `None` if the image lacks it.
+    /// All slices and samples of one level of one aspect, as a 3D region of texels; `None` if the image lacks it.
     pub fn level(&self, aspect: Aspect, level: u32) -> Option<Volume> {
         let (index, plane) = self.info().format.planes().enumerate().find(|(_, plane)| plane.aspect == aspect)?;
         let SubresourceLayout { offset, row_pitch, slice_pitch, sample_pitch, .. } =

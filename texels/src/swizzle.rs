@@ -24,6 +24,7 @@ impl SwizzleSource {
         let zero = SwizzleSource::Constant(0);
         let one = SwizzleSource::Constant(format.numeric.one());
         // A 64-bit channel takes two of the four 32-bit results.
+        // `unit_bytes` is the size of a channel, or of the whole word of a packed format.
         let words_per_channel = format.unit_bytes.div_ceil(4);
         let channel = |index: usize| match index {
             _ if format.channels[index / words_per_channel].is_present() => SwizzleSource::Channel(index),
@@ -41,6 +42,7 @@ impl SwizzleSource {
         })
     }
 
+    /// This source's value for each of the 16 RGBA `texels` of a SIMD vector.
     #[inline(always)]
     pub fn select<S: Simd>(self, texels: &Texels<S>) -> U32<S> {
         match self {

@@ -1,4 +1,6 @@
 //! Image views and texel buffers, with the addressing and swizzle that shader accesses need computed in advance.
+//!
+//! A `Volume` is a 3D region of texels, and an `Isa` a SIMD instruction set.
 
 use lanes::prelude::*;
 
@@ -71,6 +73,7 @@ impl ViewInfo {
 #[derive(Clone, Debug)]
 pub struct View {
     pub(crate) isa: Isa,
+    /// Which numbered set of results to give where Vulkan leaves them open.
     pub(crate) revision: PixelRevision,
     pub(crate) view_type: ViewType,
     pub(crate) format: Format,

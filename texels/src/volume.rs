@@ -1,4 +1,6 @@
 //! 3D and 2D regions of texels in memory: the operands of transfers, and the storage of attachments.
+//!
+//! A `Memory` is a bounds-checked byte range. `skip` and `window` give subranges, clamped to it.
 
 use lanes::Memory;
 

@@ -1,8 +1,9 @@
 //! The rule on image layouts, for images whose layout the driver can know only in part.
 //!
 //! Each case builds a `Scene` (a valid draw, and edits to it) in two variants: the valid one must get no error, and the
-//! broken one, which has one mistake, exactly the listed VUIDs. The null driver is a test driver behind Felsite that
-//! advertises hardware extensions and executes nothing.
+//! broken one, which has one mistake, exactly the listed VUIDs. A returned `&'static str` is the command that those
+//! VUIDs name. The null driver is a test driver behind Felsite that advertises hardware extensions and executes
+//! nothing.
 
 use harness::Image;
 use vk::ImageLayout as Layout;
@@ -22,7 +23,7 @@ fn barrier(image: &Image, [old, new]: [Layout; 2]) -> vk::ImageMemoryBarrier<'st
     barrier.old_layout(old).new_layout(new)
 }
 
-fn record(commands: &CommandBuffer, barrier: vk::ImageMemoryBarrier) {
+fn record_barrier(commands: &CommandBuffer, barrier: vk::ImageMemoryBarrier) {
     let all = vk::PipelineStageFlags::ALL_COMMANDS;
     unsafe { commands.gpu.cmd_pipeline_barrier(commands.handle, all, all, Default::default(), &[], &[], &[barrier]) };
 }
@@ -32,12 +33,12 @@ fn fetch_after(scene: Scene, image: &Image, barriers: &[vk::ImageMemoryBarrier])
     let source = "layout(binding = 0) uniform sampler2D t; void main() { texelFetch(t, ivec2(0), 0); }";
     let descriptor = Descriptor::combined(image, scene.gpu.sampler(Default::default()));
     scene.descriptors(&[descriptor]).dispatch("vkCmdDispatch", source, |commands| {
-        barriers.iter().for_each(|&barrier| record(commands, barrier));
+        barriers.iter().for_each(|&barrier| record_barrier(commands, barrier));
         commands.dispatch(1, 1, 1);
     })
 }
 
-/// Acquires `image` in the general layout. The broken variant leaves that layout as it does.
+/// Acquires `image` in the general layout. The broken variant's barrier also transitions it to another layout.
 fn acquire(image: &Image, variant: Variant) -> vk::ImageMemoryBarrier<'static> {
     let layouts = [Layout::GENERAL, variant.pick(Layout::GENERAL, Layout::TRANSFER_DST_OPTIMAL)];
     barrier(image, layouts).src_queue_family_index(vk::QUEUE_FAMILY_EXTERNAL)
@@ -54,7 +55,7 @@ cases! {
     ["None-09600"] => |s, v| {
         let image = external_image(&s);
         let release = barrier(&image, [Layout::UNDEFINED, Layout::TRANSFER_SRC_OPTIMAL]);
-        s.gpu.run(|commands| record(commands, release.dst_queue_family_index(vk::QUEUE_FAMILY_EXTERNAL)));
+        s.gpu.run(|commands| record_barrier(commands, release.dst_queue_family_index(vk::QUEUE_FAMILY_EXTERNAL)));
         fetch_after(s, &image, &[acquire(&image, v)])
     };
     // Equal layouts in a barrier say nothing about an ordinary image's layout.
@@ -78,11 +79,14 @@ cases! {
         let handle = gpu.own(unsafe { gpu.create_image(&info, None) }.unwrap());
         let planes = [vk::ImageAspectFlags::PLANE_0, vk::ImageAspectFlags::PLANE_1, vk::ImageAspectFlags::PLANE_2];
         let [first, second, _] = planes.map(|aspect| {
-            let model = s.image(Format::R8_UNORM).build();
+            let plane_sized_image = s.image(Format::R8_UNORM).build();
             let mut plane = vk::BindImagePlaneMemoryInfo::default().plane_aspect(aspect);
-            let bind = vk::BindImageMemoryInfo::default().image(handle).memory(model.memory).push_next(&mut plane);
+            let bind = vk::BindImageMemoryInfo::default()
+                .image(handle)
+                .memory(plane_sized_image.memory)
+                .push_next(&mut plane);
             unsafe { gpu.bind_image_memory2(&[bind]) }.unwrap();
-            Image { handle, range: model.range.aspect_mask(aspect), ..model }
+            Image { handle, range: plane_sized_image.range.aspect_mask(aspect), ..plane_sized_image }
         });
         let viewed = v.pick(first, second);
         let barriers = [

@@ -1,8 +1,9 @@
 //! Rules on images, texel buffers and samplers that do not match the shader or each other.
 //!
 //! Each case builds a `Scene` (a valid draw, and edits to it) in two variants: the valid one must get no error, and the
-//! broken one, which has one mistake, exactly the listed VUIDs. The null driver is a test driver behind Felsite that
-//! advertises hardware extensions and executes nothing.
+//! broken one, which has one mistake, exactly the listed VUIDs. A returned `&'static str` is the command that those
+//! VUIDs name. The null driver is a test driver behind Felsite that advertises hardware extensions and executes
+//! nothing.
 
 use harness::Image;
 use vk::{DescriptorType as Type, Filter, SamplerCreateInfo as Sampler, SamplerReductionMode as Reduction};
@@ -12,11 +13,12 @@ use super::prelude::*;
 const UINT_FORMAT: Format = Format::R32_UINT;
 /// On the null driver, this format has none of the features that only some hardware has.
 const FEATURELESS: Format = Format::R8_SNORM;
-const LOD_ZERO: &str = "textureLod(t, vec2(0), 0)";
+const SAMPLE_LOD_0: &str = "textureLod(t, vec2(0), 0)";
 const MEMORY_SCOPES: &str = "#extension GL_KHR_memory_scope_semantics : require\n";
-const INT64: &str = "#extension GL_EXT_shader_image_int64 : require
+const INT64_EXTENSIONS: &str = "#extension GL_EXT_shader_image_int64 : require
     #extension GL_EXT_shader_explicit_arithmetic_types_int64 : require\n";
 
+/// Draws with a fragment shader that outputs `value`, a GLSL expression in which `t` is the image with its sampler.
 fn sample(scene: Scene, image: Image, sampler: Sampler, glsl_type: &str, value: &str) -> &'static str {
     let descriptor = Descriptor::combined(&image, scene.gpu.sampler(sampler));
     scene.fragment_color(&format!("layout(binding = 0) uniform {glsl_type} t"), value).descriptors(&[descriptor]).draw()
@@ -25,7 +27,7 @@ fn sample(scene: Scene, image: Image, sampler: Sampler, glsl_type: &str, value: 
 /// Samples floats, or for the broken variant integers, which cannot be filtered.
 fn sample_filtered(scene: Scene, variant: Variant, sampler: Sampler) -> &'static str {
     let image = scene.image(variant.pick(Format::R32_SFLOAT, UINT_FORMAT)).build();
-    sample(scene, image, sampler, variant.pick("sampler2D", "usampler2D"), LOD_ZERO)
+    sample(scene, image, sampler, variant.pick("sampler2D", "usampler2D"), SAMPLE_LOD_0)
 }
 
 fn reduction_sampler(mode: Reduction) -> Sampler<'static> {
@@ -46,10 +48,10 @@ fn sample_ycbcr(scene: Scene, value: &str) -> &'static str {
     let format = Format::G8_B8_R8_3PLANE_420_UNORM;
     let info = vk::SamplerYcbcrConversionCreateInfo::default().format(format);
     let conversion = gpu.own(unsafe { gpu.create_sampler_ycbcr_conversion(&info, None) }.unwrap());
-    let link = || leak(vk::SamplerYcbcrConversionInfo::default().conversion(conversion));
+    let conversion_info = || leak(vk::SamplerYcbcrConversionInfo::default().conversion(conversion));
     let image = scene.image(format).usage(vk::ImageUsageFlags::SAMPLED).build();
-    let view = gpu.view(image.view_info().push_next(link()));
-    let samplers = [gpu.sampler(clamped_sampler().push_next(link()))];
+    let view = gpu.view(image.view_info().push_next(conversion_info()));
+    let samplers = [gpu.sampler(clamped_sampler().push_next(conversion_info()))];
     let descriptor = Descriptor::combined(&Image { view, ..image }, samplers[0]);
     let set = gpu.unwritten_set(&[descriptor.binding(0).immutable_samplers(&samplers)], &[]);
     gpu.write_descriptor(&set, 0, 0, descriptor);
@@ -68,14 +70,17 @@ fn texel_buffer(scene: Scene, format: Format) -> Scene {
 
 /// A compute shader that runs `statement` on the image `i`.
 fn image_shader(qualifiers: &str, glsl_type: &str, statement: &str) -> String {
-    let extension =
-        if glsl_type.contains("64") { INT64 } else { "#extension GL_EXT_shader_image_load_formatted : require\n" };
+    let extension = if glsl_type.contains("64") {
+        INT64_EXTENSIONS
+    } else {
+        "#extension GL_EXT_shader_image_load_formatted : require\n"
+    };
     format!("{extension}layout(binding = 0{qualifiers}) uniform {glsl_type} i; void main() {{ {statement}; }}")
 }
 
-fn cubic(scene: Scene, image: Image, sampler: Sampler) -> &'static str {
+fn sample_cubic(scene: Scene, image: Image, sampler: Sampler) -> &'static str {
     let (glsl_type, value) = match image.view_type {
-        vk::ImageViewType::TYPE_2D => ("sampler2D", LOD_ZERO),
+        vk::ImageViewType::TYPE_2D => ("sampler2D", SAMPLE_LOD_0),
         vk::ImageViewType::TYPE_3D => ("sampler3D", "textureLod(t, vec3(0), 0)"),
         _ => ("sampler2DArray", "textureLod(t, vec3(0), 0)"),
     };
@@ -120,7 +125,7 @@ cases! {
     };
     ["unnormalizedCoordinates-09635"] => |s, v| {
         let image = s.image(RGBA).levels(2).build();
-        unnormalized_if_broken(s, v, image, "sampler2D", LOD_ZERO)
+        unnormalized_if_broken(s, v, image, "sampler2D", SAMPLE_LOD_0)
     };
     ["None-08609"] => |s, v| {
         let image = s.image(RGBA).depth(2).build();
@@ -150,21 +155,21 @@ cases! {
         let image = s.image(v.pick(Format::D16_UNORM, RGBA)).build();
         sample(s, image, Sampler::default().compare_enable(true), "sampler2DShadow", "textureGather(t, vec2(0), 0)")
     };
-    ["None-06550"] => |s, v| sample_ycbcr(s, v.pick(LOD_ZERO, "textureGather(t, vec2(0))"));
+    ["None-06550"] => |s, v| sample_ycbcr(s, v.pick(SAMPLE_LOD_0, "textureGather(t, vec2(0))"));
     ["None-08611"] => |s, v| {
         let image = s.image(RGBA).build();
         unnormalized_if_broken(s, v, image, "sampler2D", "textureLodOffset(t, vec2(0), 0, ivec2(1))")
     };
-    ["None-06550"] => |s, v| sample_ycbcr(s, v.pick(LOD_ZERO, "texelFetch(t, ivec2(0), 0)"));
-    ["ConstOffset-06551"] => |s, v| sample_ycbcr(s, v.pick(LOD_ZERO, "textureOffset(t, vec2(0), ivec2(1))"));
+    ["None-06550"] => |s, v| sample_ycbcr(s, v.pick(SAMPLE_LOD_0, "texelFetch(t, ivec2(0), 0)"));
+    ["ConstOffset-06551"] => |s, v| sample_ycbcr(s, v.pick(SAMPLE_LOD_0, "textureOffset(t, vec2(0), ivec2(1))"));
 
     ["viewType-07752"] => |s, v| {
         let image = v.pick(s.image(RGBA), s.image(RGBA).layers(1)).build();
-        sample(s, image, Sampler::default(), "sampler2D", LOD_ZERO)
+        sample(s, image, Sampler::default(), "sampler2D", SAMPLE_LOD_0)
     };
     ["format-07753"] => |s, v| {
         let image = s.image(UINT_FORMAT).build();
-        sample(s, image, Sampler::default(), v.pick("usampler2D", "sampler2D"), LOD_ZERO)
+        sample(s, image, Sampler::default(), v.pick("usampler2D", "sampler2D"), SAMPLE_LOD_0)
     };
     ["viewType-07752"] => |s, v| {
         let image = v.pick(s.image(RGBA).cube(), s.image(RGBA).layers(6)).build();
@@ -172,7 +177,7 @@ cases! {
     };
     ["format-07753"] => |s, v| {
         let image = s.image(UINT_FORMAT).build();
-        sample(s, image, Sampler::default(), v.pick("usampler2D", "isampler2D"), LOD_ZERO)
+        sample(s, image, Sampler::default(), v.pick("usampler2D", "isampler2D"), SAMPLE_LOD_0)
     };
     ["None-02691"] => |s, v| {
         let load = "imageAtomicLoad(i, ivec2(0), gl_ScopeDevice, gl_StorageSemanticsImage, gl_SemanticsRelaxed)";
@@ -187,7 +192,7 @@ cases! {
     ["None-09600"] => |s, v| {
         let image =
             s.image(RGBA).layout(v.pick(vk::ImageLayout::GENERAL, vk::ImageLayout::TRANSFER_DST_OPTIMAL)).build();
-        sample(s, Image { layout: vk::ImageLayout::GENERAL, ..image }, Sampler::default(), "sampler2D", LOD_ZERO)
+        sample(s, Image { layout: vk::ImageLayout::GENERAL, ..image }, Sampler::default(), "sampler2D", SAMPLE_LOD_0)
     };
     ["None-02691"] => |s, v| {
         storage_image(s, v.pick(UINT_FORMAT, Format::R16_UINT)).compute(image_shader(
@@ -267,38 +272,38 @@ cases! {
     // weighted average, and not on 3D views.
     ["None-02692"] on [ext::filter_cubic] => |s, v| {
         let image = s.image(v.pick(RGBA, FEATURELESS)).build();
-        cubic(s, image, Sampler::default())
+        sample_cubic(s, image, Sampler::default())
     };
     ["None-02693"] on [img::filter_cubic] => |s, v| {
         let image = v.pick(s.image(RGBA), s.image(RGBA).depth(2)).build();
-        cubic(s, image, Sampler::default())
+        sample_cubic(s, image, Sampler::default())
     };
     ["filterCubic-02694"] on [ext::filter_cubic] => |s, v| {
         let image = v.pick(s.image(RGBA), s.image(RGBA).depth(2)).build();
-        cubic(s, image, Sampler::default())
+        sample_cubic(s, image, Sampler::default())
     };
     ["filterCubicMinmax-02695"] on [ext::filter_cubic] => |s, v| {
         let image = v.pick(s.image(RGBA), s.image(RGBA).layers(2)).build();
-        cubic(s, image, reduction_sampler(Reduction::MIN))
+        sample_cubic(s, image, reduction_sampler(Reduction::MIN))
     };
     ["cubicRangeClamp-09212"] on [ext::filter_cubic] => |s, v| {
         let image = s.image(RGBA).build();
         let mode = v.pick(Reduction::WEIGHTED_AVERAGE, Reduction::WEIGHTED_AVERAGE_RANGECLAMP_QCOM);
-        cubic(s, image, reduction_sampler(mode))
+        sample_cubic(s, image, reduction_sampler(mode))
     };
     ["reductionMode-09213"] on [ext::filter_cubic, qcom::filter_cubic_clamp] => |s, v| {
         let image = s.image(RGBA).build();
         let sampler = reduction_sampler(Reduction::WEIGHTED_AVERAGE_RANGECLAMP_QCOM);
-        sample(s, image, sampler.mag_filter(v.pick(Filter::CUBIC_EXT, Filter::LINEAR)), "sampler2D", LOD_ZERO)
+        sample(s, image, sampler.mag_filter(v.pick(Filter::CUBIC_EXT, Filter::LINEAR)), "sampler2D", SAMPLE_LOD_0)
     };
     ["selectableCubicWeights-09214"] on [ext::filter_cubic] => |s, v| {
         let weights = v.pick(vk::CubicFilterWeightsQCOM::CATMULL_ROM, vk::CubicFilterWeightsQCOM::B_SPLINE);
         let image = s.image(RGBA).build();
         let weights = vk::SamplerCubicWeightsCreateInfoQCOM::default().cubic_weights(weights);
-        cubic(s, image, Sampler::default().push_next(leak(weights)))
+        sample_cubic(s, image, Sampler::default().push_next(leak(weights)))
     };
     ["flags-02696"] on [nv::corner_sampled_image] => |s, v| {
         let image = s.image(RGBA).flags(vk::ImageCreateFlags::CORNER_SAMPLED_NV).build();
-        sample(s, image, v.pick(clamped_sampler(), Sampler::default()), "sampler2D", LOD_ZERO)
+        sample(s, image, v.pick(clamped_sampler(), Sampler::default()), "sampler2D", SAMPLE_LOD_0)
     };
 }

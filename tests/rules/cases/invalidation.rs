@@ -2,8 +2,8 @@
 //! change between recording and submission.
 //!
 //! Each case builds a `Scene` (a valid draw, and edits to it) in two variants: the valid one must get no error, and the
-//! broken one, which has one mistake, exactly the listed VUIDs. `cmd!(vkCmdName(arguments))` is a closure that records
-//! that command.
+//! broken one, which has one mistake, exactly the listed VUIDs. A returned `&'static str` is the command that those
+//! VUIDs name. `cmd!(vkCmdName(arguments))` is a closure that records that command.
 
 use super::prelude::*;
 
@@ -60,8 +60,9 @@ fn after_timeline_wait(scene: Scene, variant: Variant) -> &'static str {
     let host_usage = if has_host_copy { vk::ImageUsageFlags::HOST_TRANSFER_EXT } else { Default::default() };
     let image = scene.image(RGBA).usage(vk::ImageUsageFlags::SAMPLED | host_usage).build();
     let timeline = [gpu.semaphore(vk::SemaphoreType::TIMELINE)];
-    let expected = harness::Image { layout: vk::ImageLayout::SHADER_READ_ONLY_OPTIMAL, ..image };
-    let scene = super::attachments::with_texel_fetch(scene, expected, vk::ImageAspectFlags::COLOR);
+    // The image with the layout that its descriptor names.
+    let as_described = harness::Image { layout: vk::ImageLayout::SHADER_READ_ONLY_OPTIMAL, ..image };
+    let scene = super::attachments::with_texel_fetch(scene, as_described, vk::ImageAspectFlags::COLOR);
     let draw = [scene.record(|commands| _ = commands.draw(3)).end()];
     let submit = |info: vk::SubmitInfo| {
         let mut values = vk::TimelineSemaphoreSubmitInfo::default()
@@ -82,7 +83,7 @@ fn after_timeline_wait(scene: Scene, variant: Variant) -> &'static str {
                 .image(image.handle)
                 .subresource_range(image.range)
                 .old_layout(image.layout)
-                .new_layout(expected.layout);
+                .new_layout(as_described.layout);
             let host_copy = harness::ash::ext::host_image_copy::Device::new(&gpu.instance, &gpu.device);
             unsafe { host_copy.transition_image_layout(&[transition]) }.unwrap();
         }
@@ -111,9 +112,9 @@ cases! {
         |s, v| update_after_recording(s, v.pick(vk::DescriptorBindingFlags::UPDATE_AFTER_BIND, Default::default()));
     ["pCommandBuffers-00070"] => |s, v| {
         let gpu = s.gpu;
-        let [commands, count, other] = [0, 1, 2].map(|_| s.gpu.buffer(&[0u32; 4]).handle);
-        let recorded = s.record(cmd!(vkCmdDrawIndirectCount(commands, 0u64, count, 0u64, 1, 16)));
-        gpu.destroy(v.pick(other, count));
+        let [indirect_buffer, count_buffer, unused_buffer] = [0, 1, 2].map(|_| s.gpu.buffer(&[0u32; 4]).handle);
+        let recorded = s.record(cmd!(vkCmdDrawIndirectCount(indirect_buffer, 0u64, count_buffer, 0u64, 1, 16)));
+        gpu.destroy(v.pick(unused_buffer, count_buffer));
         _ = recorded.submit();
         "vkQueueSubmit"
     };

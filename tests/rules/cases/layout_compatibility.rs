@@ -1,15 +1,15 @@
 //! Rules on pipeline layouts that must be compatible, and on push constants that must have been pushed.
 //!
 //! Each case builds a `Scene` (a valid draw, and edits to it) in two variants: the valid one must get no error, and the
-//! broken one, which has one mistake, exactly the listed VUIDs. `cmd!(vkCmdName(arguments))` is a closure that records
-//! that command. The null driver is a test driver behind Felsite that advertises hardware extensions and executes
-//! nothing.
+//! broken one, which has one mistake, exactly the listed VUIDs. A returned `&'static str` is the command that those
+//! VUIDs name. `cmd!(vkCmdName(arguments))` is a closure that records that command. The null driver is a test driver
+//! behind Felsite that advertises hardware extensions and executes nothing.
 
 use harness::{FULL_SCREEN, PipelineLayout, WHITE};
 
 use super::prelude::*;
 
-const SAMPLED: &str = "layout(binding = 0) uniform sampler2D t";
+const SAMPLER_DECLARATION: &str = "layout(binding = 0) uniform sampler2D t";
 const TWO_VECTORS: &str = "layout(push_constant) uniform P { vec4 a; vec4 b; }";
 
 fn range(stages: Stage, offset: u32, size: u32) -> vk::PushConstantRange {
@@ -54,7 +54,7 @@ fn sampled_set(scene: &Scene) -> harness::DescriptorSet {
     scene.gpu.descriptor_set(&[Descriptor::combined(&scene.image(RGBA).build(), sampler)])
 }
 
-/// The pipeline expects a default immutable sampler. The set has another object, which is created from `info`.
+/// The pipeline expects a default immutable sampler. The bound set has another one, created from `info`.
 fn with_immutable_sampler(scene: Scene, info: vk::SamplerCreateInfo) -> &'static str {
     let gpu = scene.gpu;
     let image = scene.image(RGBA).build();
@@ -66,7 +66,11 @@ fn with_immutable_sampler(scene: Scene, info: vk::SamplerCreateInfo) -> &'static
         set
     });
     let layout = gpu.pipeline_layout(&[&bound]).handle;
-    scene.fragment_color(SAMPLED, "texture(t, vec2(0))").set(expected).then(bind_set(layout, 0, bound)).draw()
+    scene
+        .fragment_color(SAMPLER_DECLARATION, "texture(t, vec2(0))")
+        .set(expected)
+        .then(bind_set(layout, 0, bound))
+        .draw()
 }
 
 /// A set layout with one mutable descriptor, which is a uniform buffer or else of type `other`.
@@ -87,14 +91,16 @@ cases! {
     ["None-08600"] => |s, v| {
         let set = sampled_set(&s);
         let expected = s.gpu.custom_pipeline_layout(&[set.layout], &two_ranges([Stage::FRAGMENT, Stage::VERTEX]));
-        let used = s.gpu.custom_pipeline_layout(&[set.layout], &reordered_or_swapped(v));
-        with_layout(s, &expected, SAMPLED, "texture(t, vec2(0))").then(bind_set(used.handle, 0, set)).draw()
+        let binding_layout = s.gpu.custom_pipeline_layout(&[set.layout], &reordered_or_swapped(v));
+        with_layout(s, &expected, SAMPLER_DECLARATION, "texture(t, vec2(0))")
+            .then(bind_set(binding_layout.handle, 0, set))
+            .draw()
     };
     ["None-08601"] => |s, v| {
         let expected = s.gpu.custom_pipeline_layout(&[], &two_ranges([Stage::FRAGMENT, Stage::VERTEX]));
-        let used = s.gpu.custom_pipeline_layout(&[], &reordered_or_swapped(v));
+        let binding_layout = s.gpu.custom_pipeline_layout(&[], &reordered_or_swapped(v));
         with_layout(s, &expected, "layout(push_constant) uniform P { vec4 a; }", "a")
-            .then(push(used.handle, Stage::FRAGMENT, v.pick(0, 32), 16))
+            .then(push(binding_layout.handle, Stage::FRAGMENT, v.pick(0, 32), 16))
             .draw()
     };
     ["None-08878"] => |s, v| {
@@ -119,10 +125,10 @@ cases! {
     ["None-08600"] on [] => |s, v| {
         let set = sampled_set(&s);
         let storage = vk::DescriptorType::STORAGE_BUFFER;
-        let [expected, used] = [storage, v.pick(storage, vk::DescriptorType::SAMPLED_IMAGE)]
+        let [expected, binding_layout] = [storage, v.pick(storage, vk::DescriptorType::SAMPLED_IMAGE)]
             .map(|other| s.gpu.custom_pipeline_layout(&[mutable_set_layout(&s, other), set.layout], &[]));
         with_layout(s, &expected, "layout(set = 1, binding = 0) uniform sampler2D t", "texture(t, vec2(0))")
-            .then(bind_set(used.handle, 1, set))
+            .then(bind_set(binding_layout.handle, 1, set))
             .draw()
     };
     ["None-08600"] => |s, v| {
@@ -130,16 +136,18 @@ cases! {
         let expected = s.gpu.custom_pipeline_layout(&[set.layout], &[]);
         let flags = v.pick(Default::default(), vk::PipelineLayoutCreateFlags::INDEPENDENT_SETS_EXT);
         let info = vk::PipelineLayoutCreateInfo::default().flags(flags).set_layouts(&expected.sets);
-        let used = s.gpu.own(unsafe { s.gpu.create_pipeline_layout(&info, None) }.unwrap());
-        with_layout(s, &expected, SAMPLED, "texture(t, vec2(0))").then(bind_set(used, 0, set)).draw()
+        let binding_layout = s.gpu.own(unsafe { s.gpu.create_pipeline_layout(&info, None) }.unwrap());
+        with_layout(s, &expected, SAMPLER_DECLARATION, "texture(t, vec2(0))")
+            .then(bind_set(binding_layout, 0, set))
+            .draw()
     };
     // The set is bound at the other bind point.
     ["None-08600"] => |s, v| {
         let set = sampled_set(&s);
-        let s = s.fragment_color(SAMPLED, "texture(t, vec2(0))").set(set).omit(SetupStep::DescriptorSets);
+        let s = s.fragment_color(SAMPLER_DECLARATION, "texture(t, vec2(0))").set(set).omit(SetupStep::DescriptorSets);
         let layout = s.layout().handle;
-        let point = v.pick(vk::PipelineBindPoint::GRAPHICS, vk::PipelineBindPoint::COMPUTE);
-        s.then(cmd!(vkCmdBindDescriptorSets(point, layout, 0, 1, &set.handle, 0, 0usize))).draw()
+        let bind_point = v.pick(vk::PipelineBindPoint::GRAPHICS, vk::PipelineBindPoint::COMPUTE);
+        s.then(cmd!(vkCmdBindDescriptorSets(bind_point, layout, 0, 1, &set.handle, 0, 0usize))).draw()
     };
 
     // Each used word counts. Unused members and padding do not.

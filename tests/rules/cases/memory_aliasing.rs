@@ -1,7 +1,8 @@
 //! Rules on attachments whose memory a shader reaches through another image, or in another role.
 //!
 //! Each case builds a `Scene` (a valid draw, and edits to it) in two variants: the valid one must get no error, and the
-//! broken one, which has one mistake, exactly the listed VUIDs.
+//! broken one, which has one mistake, exactly the listed VUIDs. A returned `&'static str` is the command that those
+//! VUIDs name.
 
 use harness::Image;
 use vk::{DescriptorType as Type, ImageAspectFlags as Aspect, ImageLayout as Layout};
@@ -9,7 +10,8 @@ use vk::{DescriptorType as Type, ImageAspectFlags as Aspect, ImageLayout as Layo
 use super::attachments::with_texel_fetch;
 use super::prelude::*;
 
-const STORE: &str = "layout(binding = 0, rgba8) uniform image2D i; void main() { imageStore(i, ivec2(0), vec4(0)); }";
+const IMAGE_STORE_SHADER: &str =
+    "layout(binding = 0, rgba8) uniform image2D i; void main() { imageStore(i, ivec2(0), vec4(0)); }";
 
 /// A new image like `model`, which is bound to `memory` at `offset`.
 fn alias(scene: &Scene, model: Image, memory: vk::DeviceMemory, offset: u64) -> Image {
@@ -38,7 +40,10 @@ fn fetch_from_alias(scene: Scene, variant: Variant, format: Format, aspect: Aspe
 }
 
 fn store_to(scene: Scene, image: Image) -> &'static str {
-    scene.descriptors(&[Descriptor::image(Type::STORAGE_IMAGE, &image)]).shader(Stage::FRAGMENT, STORE).draw()
+    scene
+        .descriptors(&[Descriptor::image(Type::STORAGE_IMAGE, &image)])
+        .shader(Stage::FRAGMENT, IMAGE_STORE_SHADER)
+        .draw()
 }
 
 /// A 2D view of one layer of `image`.
@@ -61,11 +66,11 @@ cases! {
     // Identical images on the same memory share only their corresponding subresources.
     ["None-06537"] => |s, v| {
         let array = s.image(RGBA).layers(2).build();
-        let stored = layer(&s, alias(&s, array, array.memory, 0), v.pick(0, 1));
+        let storage_image = layer(&s, alias(&s, array, array.memory, 0), v.pick(0, 1));
         let target = layer(&s, array, 1);
-        store_to(s.with_attachments(&[target]), stored)
+        store_to(s.with_attachments(&[target]), storage_image)
     };
-    // Suballocation: the stored image lies just after the attachment, or starts in the middle of it.
+    // Suballocation: the storage image lies just after the attachment, or starts in the middle of it.
     ["None-06537"] at_execution => |s, v| {
         let gpu = s.gpu;
         let memory = gpu.image(RGBA, 128, 128).build().memory;
@@ -73,7 +78,7 @@ cases! {
         let vk::MemoryRequirements { size, alignment, .. } = unsafe { gpu.get_image_memory_requirements(model.handle) };
         let stored = alias(&s, model, memory, v.pick(size, size / 2).next_multiple_of(alignment));
         let target = alias(&s, model, memory, 0);
-        store_to(s.with_attachments(&[target]), stored)
+        store_to(s.with_attachments(&[target]), storage_image)
     };
     // A resolve attachment.
     ["None-06537"] => |s, v| {
@@ -83,11 +88,12 @@ cases! {
     };
     // An attachment of a later subpass.
     ["None-06537"] => |s, v| {
-        let [later, other] = [0, 1].map(|_| s.image(RGBA).build());
+        let [later_attachment, other] = [0, 1].map(|_| s.image(RGBA).build());
         let subpasses = [&[0][..], &[1]].map(|colors| harness::Subpass { colors, ..Default::default() });
-        let pass = s.gpu.render_pass_with_subpasses(&[&s.targets[0], &later], &subpasses);
-        let mut s = s.in_pass(pass).descriptors(&[Descriptor::image(Type::STORAGE_IMAGE, &v.pick(other, later))]);
-        s.targets.push(later);
-        s.shader(Stage::FRAGMENT, STORE).run("vkCmdDraw", |c| _ = c.draw(3).next_subpass())
+        let pass = s.gpu.render_pass_with_subpasses(&[&s.targets[0], &later_attachment], &subpasses);
+        let mut s =
+            s.in_pass(pass).descriptors(&[Descriptor::image(Type::STORAGE_IMAGE, &v.pick(other, later_attachment))]);
+        s.targets.push(later_attachment);
+        s.shader(Stage::FRAGMENT, IMAGE_STORE_SHADER).run("vkCmdDraw", |c| _ = c.draw(3).next_subpass())
     };
 }

@@ -1,8 +1,8 @@
 //! Rules on the `vkCmdDrawMeshTasks*EXT` commands.
 //!
 //! Each case builds a `Scene` (a valid draw, and edits to it) in two variants: the valid one must get no error, and the
-//! broken one, which has one mistake, exactly the listed VUIDs. `cmd!(vkCmdName(arguments))` is a closure that records
-//! that command.
+//! broken one, which has one mistake, exactly the listed VUIDs. A returned `&'static str` is the command or structure
+//! that those VUIDs name. `cmd!(vkCmdName(arguments))` is a closure that records that command.
 
 use super::prelude::*;
 
@@ -14,7 +14,7 @@ fn draw(scene: Scene, [x, y, z]: [u32; 3]) -> &'static str {
     scene.run("vkCmdDrawMeshTasksEXT", cmd!(vkCmdDrawMeshTasksEXT(x, y, z)))
 }
 
-/// The broken variant asks for `groups`.
+/// The broken variant draws with the workgroup counts `groups`, which exceed a limit.
 fn too_many_groups(scene: Scene, variant: Variant, has_task_shader: bool, groups: [u32; 3]) -> &'static str {
     let scene = if has_task_shader {
         with_mesh_shader(scene).shader(Stage::TASK_EXT, TASK_SHADER)
@@ -25,13 +25,13 @@ fn too_many_groups(scene: Scene, variant: Variant, has_task_shader: bool, groups
 }
 
 /// The buffer has room for two commands.
-fn indirect(scene: Scene, offset: u64, count: u32, stride: u32) -> &'static str {
+fn draw_indirect(scene: Scene, offset: u64, count: u32, stride: u32) -> &'static str {
     let commands = scene.gpu.buffer(&[1u32; 6]).handle;
     let draw = cmd!(vkCmdDrawMeshTasksIndirectEXT(commands, offset, count, stride));
     with_mesh_shader(scene).run("vkCmdDrawMeshTasksIndirectEXT", draw)
 }
 
-fn indirect_count(scene: Scene, max_draws: u32, stride: u32) -> &'static str {
+fn draw_indirect_count(scene: Scene, max_draws: u32, stride: u32) -> &'static str {
     let commands = scene.gpu.buffer(&[1u32; 6]).handle;
     let draw = cmd!(vkCmdDrawMeshTasksIndirectCountEXT(commands, 0u64, commands, 0u64, max_draws, stride));
     with_mesh_shader(scene).run("vkCmdDrawMeshTasksIndirectCountEXT", draw)
@@ -85,12 +85,12 @@ cases! {
     ["TaskEXT-07327"] => |s, v| too_many_groups(s, v, false, [1, u32::MAX, 1]);
     ["TaskEXT-07328"] => |s, v| too_many_groups(s, v, false, [1, 1, u32::MAX]);
     ["TaskEXT-07329"] => |s, v| too_many_groups(s, v, false, [65535; 3]);
-    ["drawCount-07088"] => |s, v| indirect(s, 0, 2, v.pick(12, 8));
-    ["drawCount-07089"] => |s, v| indirect(s, v.pick(12, 16), 1, 12);
-    ["drawCount-07090"] => |s, v| indirect(s, 0, v.pick(2, 3), 12);
-    ["stride-07096"] => |s, v| indirect_count(s, 2, v.pick(12, 8));
-    ["maxDrawCount-07097"] => |s, v| indirect_count(s, v.pick(2, 3), 12);
-    ["stride-07096"] => |s, v| indirect_count(s, 1, v.pick(12, 14));
+    ["drawCount-07088"] => |s, v| draw_indirect(s, 0, 2, v.pick(12, 8));
+    ["drawCount-07089"] => |s, v| draw_indirect(s, v.pick(12, 16), 1, 12);
+    ["drawCount-07090"] => |s, v| draw_indirect(s, 0, v.pick(2, 3), 12);
+    ["stride-07096"] => |s, v| draw_indirect_count(s, 2, v.pick(12, 8));
+    ["maxDrawCount-07097"] => |s, v| draw_indirect_count(s, v.pick(2, 3), 12);
+    ["stride-07096"] => |s, v| draw_indirect_count(s, 1, v.pick(12, 14));
     ["TaskEXT-07323"] at_execution =>
         |s, v| too_many_indirect_groups(s.shader(Stage::TASK_EXT, TASK_SHADER), v, [0, u32::MAX, 1]);
     ["TaskEXT-07326"] at_execution => |s, v| too_many_indirect_groups(s, v, [u32::MAX, 0, 1]);

@@ -1,9 +1,9 @@
 //! Rules that require sample counts, sample masks and sample locations to agree.
 //!
 //! Each case builds a `Scene` (a valid draw, and edits to it) in two variants: the valid one must get no error, and the
-//! broken one, which has one mistake, exactly the listed VUIDs. `cmd!(vkCmdName(arguments))` is a closure that records
-//! that command. The null driver is a test driver behind Felsite that advertises hardware extensions and executes
-//! nothing.
+//! broken one, which has one mistake, exactly the listed VUIDs. A returned `&'static str` is the command that those
+//! VUIDs name. `cmd!(vkCmdName(arguments))` is a closure that records that command. The null driver is a test driver
+//! behind Felsite that advertises hardware extensions and executes nothing.
 
 use vk::SampleCountFlags as Samples;
 
@@ -53,13 +53,14 @@ fn with_depth_attachment(scene: Scene, variant: Variant) -> Scene {
     scene.with_attachments(&[depth])
 }
 
+/// The attachment has four samples, and the broken variant's pipeline declares two for it.
 fn mixed_sample_counts(scene: Scene, variant: Variant, format: Format) -> &'static str {
     let count = Samples::from_raw(variant.pick(4, 2));
-    let listed = vk::AttachmentSampleCountInfoAMD::default().color_attachment_samples(leak([count]));
-    scene.with_formats(&[format], 4).pipeline_next(listed.depth_stencil_attachment_samples(count)).draw()
+    let sample_counts = vk::AttachmentSampleCountInfoAMD::default().color_attachment_samples(leak([count]));
+    scene.with_formats(&[format], 4).pipeline_next(sample_counts.depth_stencil_attachment_samples(count)).draw()
 }
 
-fn to_single_sampled(scene: Scene) -> Scene {
+fn render_to_single_sampled(scene: Scene) -> Scene {
     let info =
         vk::MultisampledRenderToSingleSampledInfoEXT::default().multisampled_render_to_single_sampled_enable(true);
     scene.rendering_next(info.rasterization_samples(Samples::TYPE_4))
@@ -96,6 +97,7 @@ cases! {
     ["samples-07472"] => |s, v| dynamic_sample_mask(s.with_formats(&[RGBA], 4), v);
     ["samples-07473"] => |s, v| dynamic_sample_mask(dynamic_samples(s.with_formats(&[RGBA], 4), 4), v);
 
+    // `sample_locations` takes the samples per pixel, and the width and height of the grid.
     ["sampleLocationsEnable-02689"] =>
         |s, v| static_locations(with_depth_attachment(s, v), sample_locations(4, 1, 1)).draw();
     ["sampleLocationsEnable-07484"] =>
@@ -128,9 +130,9 @@ cases! {
     ["pDepthAttachment-06186"] on [amd::mixed_attachment_samples] => |s, v| mixed_sample_counts(s, v, ONLY_DEPTH);
     ["pStencilAttachment-06187"] on [amd::mixed_attachment_samples] => |s, v| mixed_sample_counts(s, v, ONLY_STENCIL);
     ["pNext-07935"] on [ext::multisampled_render_to_single_sampled] =>
-        |s, v| static_samples(to_single_sampled(s), v.pick(4, 2)).draw();
+        |s, v| static_samples(render_to_single_sampled(s), v.pick(4, 2)).draw();
     ["None-09211"] on [ext::multisampled_render_to_single_sampled] =>
-        |s, v| dynamic_samples(to_single_sampled(s), v.pick(4, 2)).draw();
+        |s, v| dynamic_samples(render_to_single_sampled(s), v.pick(4, 2)).draw();
 
     // The other kinds of attachment, render pass and shader binding.
     ["multisampledRenderToSingleSampled-07284"] => |s, v| mismatched_samples(s, v, ONLY_DEPTH).in_render_pass().draw();
@@ -147,7 +149,7 @@ cases! {
     ["sampleLocationsEnable-07486"] =>
         |s, v| shader_object_locations(multisampled(s), sample_locations(4, 1, v.pick(1, 3))).draw();
     ["None-09211"] on [ext::multisampled_render_to_single_sampled] =>
-        |s, v| dynamic_samples(to_single_sampled(s), v.pick(4, 2)).shader_objects().draw();
+        |s, v| dynamic_samples(render_to_single_sampled(s), v.pick(4, 2)).shader_objects().draw();
     // The largest grid depends on the sample count: the null driver's is 4 wide for one sample, and 2 for more.
     ["sampleLocationsEnable-07485"] on [] => |s, v| {
         let samples = v.pick(1, 4);
@@ -156,9 +158,9 @@ cases! {
     // The attachments have different sample counts, which the pipeline lists.
     ["pDepthAttachment-06186"] on [amd::mixed_attachment_samples] => |s, v| {
         let images = [s.image(RGBA).build(), s.image(ONLY_DEPTH).samples(4).build()];
-        let listed = vk::AttachmentSampleCountInfoAMD::default()
+        let sample_counts = vk::AttachmentSampleCountInfoAMD::default()
             .color_attachment_samples(&[Samples::TYPE_1])
             .depth_stencil_attachment_samples(v.pick(Samples::TYPE_4, Samples::TYPE_1));
-        static_samples(s.with_attachments(&images), 4).pipeline_next(listed).draw()
+        static_samples(s.with_attachments(&images), 4).pipeline_next(sample_counts).draw()
     };
 }

@@ -1,18 +1,21 @@
 //! Rules on the parameters of indexed draws, indirect draws and dispatches.
 //!
 //! Each case builds a `Scene` (a valid draw, and edits to it) in two variants: the valid one must get no error, and the
-//! broken one, which has one mistake, exactly the listed VUIDs. `cmd!(vkCmdName(arguments))` is a closure that records
-//! that command.
+//! broken one, which has one mistake, exactly the listed VUIDs. A returned `&'static str` is the command that those
+//! VUIDs name. `cmd!(vkCmdName(arguments))` is a closure that records that command.
 
 use super::prelude::*;
 
 /// The arguments of an indirect draw. They start out valid for one draw.
 #[derive(Clone, Copy)]
 struct IndirectArguments {
+    /// The indirect buffer.
     commands: vk::Buffer,
     offset: u64,
+    /// `drawCount` or `maxDrawCount`.
     draws: u32,
     stride: u32,
+    /// The buffer that holds the draw count.
     count: vk::Buffer,
     count_offset: u64,
 }
@@ -64,12 +67,12 @@ fn indirect(
     }
 }
 
-fn without_memory(gpu: &harness::Gpu) -> vk::Buffer {
+fn buffer_without_memory(gpu: &harness::Gpu) -> vk::Buffer {
     let info = vk::BufferCreateInfo::default().size(BUFFER_SIZE).usage(vk::BufferUsageFlags::INDIRECT_BUFFER);
     gpu.own(unsafe { gpu.create_buffer(&info, None) }.unwrap())
 }
 
-fn without_indirect_usage(gpu: &harness::Gpu) -> vk::Buffer {
+fn buffer_without_indirect_usage(gpu: &harness::Gpu) -> vk::Buffer {
     gpu.empty_buffer(BUFFER_SIZE, vk::BufferUsageFlags::VERTEX_BUFFER).handle
 }
 
@@ -85,12 +88,12 @@ fn buffer_of_another_device(scene: Scene, variant: Variant) -> &'static str {
     let other = unsafe { gpu.instance.create_device(gpu.physical, &info, None) }.unwrap();
     let info = vk::BufferCreateInfo::default().size(BUFFER_SIZE).usage(vk::BufferUsageFlags::INDIRECT_BUFFER);
     let foreign = unsafe { other.create_buffer(&info, None) }.unwrap();
-    let name = indirect(scene, variant, Draw::NonIndexed, |arguments, _| arguments.commands = foreign);
+    let command_name = indirect(scene, variant, Draw::NonIndexed, |arguments, _| arguments.commands = foreign);
     unsafe {
         other.destroy_buffer(foreign, None);
         other.destroy_device(None);
     }
-    name
+    command_name
 }
 
 /// Dispatches `count(limit)` workgroups along `axis`. The other axes have no workgroups, so nothing executes.
@@ -128,8 +131,8 @@ cases! {
 
     ["buffer-parameter"] => |s, v| indirect(s, v, Draw::NonIndexed, |a, _| a.commands = invalid_handle());
     ["commonparent"] => buffer_of_another_device;
-    ["buffer-02708"] => |s, v| indirect(s, v, Draw::Indexed, |a, gpu| a.commands = without_memory(gpu));
-    ["buffer-02709"] => |s, v| indirect(s, v, Draw::Count, |a, gpu| a.commands = without_indirect_usage(gpu));
+    ["buffer-02708"] => |s, v| indirect(s, v, Draw::Indexed, |a, gpu| a.commands = buffer_without_memory(gpu));
+    ["buffer-02709"] => |s, v| indirect(s, v, Draw::Count, |a, gpu| a.commands = buffer_without_indirect_usage(gpu));
     ["offset-02710"] => |s, v| indirect(s, v, Draw::IndexedCount, |a, _| a.offset = 2);
     ["drawCount-02718"] without [core.multi_draw_indirect] =>
         |s, v| indirect(s, v, Draw::NonIndexed, |a, _| a.draws = 2);
@@ -154,8 +157,9 @@ cases! {
         without_extensions [harness::ash::khr::draw_indirect_count::NAME] =>
         |s, v| indirect(s, v, v.pick(Draw::NonIndexed, Draw::Count), |_, _| {});
     ["countBuffer-parameter"] => |s, v| indirect(s, v, Draw::Count, |a, _| a.count = invalid_handle());
-    ["countBuffer-02714"] => |s, v| indirect(s, v, Draw::Count, |a, gpu| a.count = without_memory(gpu));
-    ["countBuffer-02715"] => |s, v| indirect(s, v, Draw::IndexedCount, |a, gpu| a.count = without_indirect_usage(gpu));
+    ["countBuffer-02714"] => |s, v| indirect(s, v, Draw::Count, |a, gpu| a.count = buffer_without_memory(gpu));
+    ["countBuffer-02715"] =>
+        |s, v| indirect(s, v, Draw::IndexedCount, |a, gpu| a.count = buffer_without_indirect_usage(gpu));
     ["countBufferOffset-02716"] => |s, v| indirect(s, v, Draw::Count, |a, _| a.count_offset = 1);
     ["countBufferOffset-04129"] => |s, v| indirect(s, v, Draw::Count, |a, _| a.count_offset = BUFFER_SIZE);
     ["stride-03110"] => |s, v| indirect(s, v, Draw::Count, |a, _| a.stride = 18);
@@ -179,7 +183,7 @@ cases! {
     ["baseGroupX-00427"] =>
         |s, v| s.dispatch("vkCmdDispatchBase", EMPTY_SHADER, cmd!(vkCmdDispatchBase(v.pick(0, 1), 0, 0, 1, 1, 1)));
 
-    // The other commands, and the other clause of a stride.
+    // The other commands, and the other clause of each rule on strides.
     ["None-07312"] without [maintenance6.maintenance6] => |s, v| {
         let commands = s.gpu.buffer(&[0u32; 5]).handle;
         if v.is_broken() { s } else { with_indices(s) }
@@ -212,7 +216,7 @@ cases! {
     ["stride-03110"] => |s, v| indirect(s, v, Draw::Count, |a, _| a.stride = 12);
     ["stride-03142"] => |s, v| indirect(s, v, Draw::IndexedCount, |a, _| a.stride = 22);
     ["buffer-02709"] => |s, v| {
-        let command = v.pick(s.gpu.buffer(&[0u32; 3]).handle, without_indirect_usage(s.gpu));
+        let command = v.pick(s.gpu.buffer(&[0u32; 3]).handle, buffer_without_indirect_usage(s.gpu));
         s.dispatch("vkCmdDispatchIndirect", EMPTY_SHADER, cmd!(vkCmdDispatchIndirect(command, 0u64)))
     };
     ["baseGroupX-00427"] => |s, v| {

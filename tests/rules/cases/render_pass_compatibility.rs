@@ -1,13 +1,14 @@
 //! The clauses of render pass compatibility: what may differ between a pipeline's render pass and the active one.
 //!
 //! Each case builds a `Scene` (a valid draw, and edits to it) in two variants: the valid one must get no error, and the
-//! broken one, which has one mistake, exactly the listed VUIDs.
+//! broken one, which has one mistake, exactly the listed VUIDs. A returned `&'static str` is the command that those
+//! VUIDs name.
 
 use harness::Image;
 
 use super::prelude::*;
 
-/// Attachment indices. The last one is an input or is preserved.
+/// Attachment indices. `EXTRA` serves as an input attachment or as a preserved one.
 const COLOR: u32 = 0;
 const DEPTH: u32 = 1;
 const COLOR_RESOLVE: u32 = 2;
@@ -91,14 +92,15 @@ fn draw_with_pipeline_for(scene: Scene, subpass_count: usize, edit: impl FnOnce(
     let mut info = PassInfo { subpass_count, ..PassInfo::new(&images) };
     let active = info.create(scene.gpu);
     edit(&mut info);
-    let created_for = info.create(scene.gpu);
+    let pipeline_pass = info.create(scene.gpu);
     let mut scene =
-        scene.with_attachments(&images[..2]).in_pass(active).pipeline(|pipeline| pipeline.render_pass = created_for);
+        scene.with_attachments(&images[..2]).in_pass(active).pipeline(|pipeline| pipeline.render_pass = pipeline_pass);
     scene.targets = images.to_vec();
     if subpass_count > 1 { scene.in_second_subpass() } else { scene }.draw()
 }
 
-/// The valid variant's passes differ in all that they may: operations, layouts, and trailing unused references.
+/// The valid variant's passes differ only where compatibility allows: load and store operations, layouts, and
+/// trailing unused references. The broken variant also applies `difference`.
 fn differing_in(scene: Scene, variant: Variant, difference: fn(&mut PassInfo)) -> &'static str {
     draw_with_pipeline_for(scene, 2, |pass| {
         let color = pass.attachments[0].load_op(vk::AttachmentLoadOp::CLEAR).store_op(vk::AttachmentStoreOp::DONT_CARE);

@@ -1,15 +1,15 @@
 //! Rules on a missing pipeline, and on shader objects that are unbound or incompatible with each other.
 //!
 //! Each case builds a `Scene` (a valid draw, and edits to it) in two variants: the valid one must get no error, and the
-//! broken one, which has one mistake, exactly the listed VUIDs. `cmd!(vkCmdName(arguments))` is a closure that records
-//! that command.
+//! broken one, which has one mistake, exactly the listed VUIDs. A returned `&'static str` is the command that those
+//! VUIDs name. `cmd!(vkCmdName(arguments))` is a closure that records that command.
 
 use harness::{FULL_SCREEN, ShaderObject, WHITE};
 use vk::ShaderCreateFlagsEXT as Flags;
 
 use super::prelude::*;
 
-const STAGES: [Stage; 5] =
+const NON_MESH_STAGES: [Stage; 5] =
     [Stage::VERTEX, Stage::TESSELLATION_CONTROL, Stage::TESSELLATION_EVALUATION, Stage::GEOMETRY, Stage::FRAGMENT];
 
 fn bind(stage: Stage, shader: Option<ShaderObject>) -> impl Fn(&CommandBuffer) {
@@ -20,7 +20,7 @@ fn bind(stage: Stage, shader: Option<ShaderObject>) -> impl Fn(&CommandBuffer) {
 fn unbound_stage(scene: Scene, variant: Variant, unbound: Stage) -> &'static str {
     let shaders = [scene.create_shader(Stage::VERTEX, FULL_SCREEN), scene.create_shader(Stage::FRAGMENT, WHITE)];
     let has_mesh = scene.gpu.has_extension(harness::ash::ext::mesh_shader::NAME);
-    let stages = STAGES.into_iter().chain([Stage::TASK_EXT, Stage::MESH_EXT].into_iter().filter(|_| has_mesh));
+    let stages = NON_MESH_STAGES.into_iter().chain([Stage::TASK_EXT, Stage::MESH_EXT].into_iter().filter(|_| has_mesh));
     let bound = stages.filter(|&stage| !(variant.is_broken() && stage == unbound));
     let shader_for = |stage| shaders.into_iter().find(|shader| shader.stage == stage);
     bound
@@ -49,7 +49,7 @@ fn with_mesh_stages(
     scene.shader_objects().then(bind(Stage::TASK_EXT, task)).then(bind(Stage::MESH_EXT, mesh)).draw()
 }
 
-fn linked(scene: Scene) -> Scene {
+fn with_linked_shaders(scene: Scene) -> Scene {
     let sources = [(Stage::VERTEX, FULL_SCREEN.into()), (Stage::FRAGMENT, WHITE.into())];
     let shaders = scene.gpu.shader_objects(&sources, &scene.layout(), Flags::LINK_STAGE);
     scene.shader_objects().then(move |commands| _ = commands.bind_shaders(&shaders))
@@ -90,14 +90,17 @@ cases! {
     ["stage-06481"] => |s, v| {
         if v.is_broken() { s.without_shader(Stage::VERTEX).shader(Stage::MESH_EXT, MESH_SHADER) } else { s }.draw()
     };
-    ["None-08698"] => |s, v| if v.is_broken() { linked(s).then(bind(Stage::FRAGMENT, None)) } else { linked(s) }.draw();
+    ["None-08698"] => |s, v| {
+        if v.is_broken() { with_linked_shaders(s).then(bind(Stage::FRAGMENT, None)) } else { with_linked_shaders(s) }
+            .draw()
+    };
     ["None-08699"] => |s, v| {
         let geometry = s.create_shader(Stage::GEOMETRY, LINE_GEOMETRY_SHADER);
-        linked(s).then(bind(Stage::GEOMETRY, v.pick(None, Some(geometry)))).draw()
+        with_linked_shaders(s).then(bind(Stage::GEOMETRY, v.pick(None, Some(geometry)))).draw()
     };
     ["None-08878"] => |s, v| {
-        let no_constants = s.gpu.custom_pipeline_layout(&[], &[]);
-        with_fragment_layout(s, v, no_constants)
+        let no_push_constants = s.gpu.custom_pipeline_layout(&[], &[]);
+        with_fragment_layout(s, v, no_push_constants)
     };
     ["None-08879"] => |s, v| {
         let one_set = s.gpu.pipeline_layout(&[&s.gpu.descriptor_set(&[])]);

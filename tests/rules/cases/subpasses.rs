@@ -1,7 +1,8 @@
 //! Rules on subpass descriptions, through `vkCreateRenderPass` and `vkCreateRenderPass2`.
 //!
 //! Each case builds a `Scene` (a valid draw, and edits to it) in two variants: the valid one must get no error, and the
-//! broken one, which has one mistake, exactly the listed VUIDs.
+//! broken one, which has one mistake, exactly the listed VUIDs. A returned `&'static str` is the structure that those
+//! VUIDs name.
 
 use vk::{ImageLayout, SampleCountFlags as Samples};
 
@@ -31,15 +32,19 @@ struct PassInfo {
 
 impl PassInfo {
     fn new() -> Self {
-        let attachments = std::array::from_fn(|role| {
+        let attachments = std::array::from_fn(|attachment_index| {
             vk::AttachmentDescription::default()
-                .format(if role == DEPTH { Format::D16_UNORM } else { RGBA })
-                .samples(if matches!(role, COLOR | SECOND_COLOR | DEPTH) { Samples::TYPE_4 } else { Samples::TYPE_1 })
+                .format(if attachment_index == DEPTH { Format::D16_UNORM } else { RGBA })
+                .samples(if matches!(attachment_index, COLOR | SECOND_COLOR | DEPTH) {
+                    Samples::TYPE_4
+                } else {
+                    Samples::TYPE_1
+                })
                 .initial_layout(ImageLayout::GENERAL)
                 .final_layout(ImageLayout::GENERAL)
         });
-        let references = std::array::from_fn(|role| vk::AttachmentReference {
-            attachment: role as u32,
+        let references = std::array::from_fn(|attachment_index| vk::AttachmentReference {
+            attachment: attachment_index as u32,
             layout: ImageLayout::GENERAL,
         });
         Self {
@@ -52,7 +57,8 @@ impl PassInfo {
     }
 }
 
-/// A macro, because the two versions of the structures share their field names but no trait.
+/// Builds an array of one subpass description. A macro, because the two versions of the structure share their field
+/// names but no trait.
 macro_rules! subpass {
     ($description:ident, $pass:ident, $references:ident, $resolves:ident) => {{
         let mut subpass = vk::$description::default()
@@ -81,7 +87,7 @@ fn pass_info(variant: Variant, mistake: fn(&mut PassInfo)) -> PassInfo {
     pass
 }
 
-fn create_v1(scene: Scene, variant: Variant, mistake: fn(&mut PassInfo)) -> &'static str {
+fn create_pass(scene: Scene, variant: Variant, mistake: fn(&mut PassInfo)) -> &'static str {
     let pass = pass_info(variant, mistake);
     let references = pass.references;
     let resolves = [references[RESOLVE], references[RESOLVE].attachment(vk::ATTACHMENT_UNUSED)];
@@ -92,7 +98,7 @@ fn create_v1(scene: Scene, variant: Variant, mistake: fn(&mut PassInfo)) -> &'st
     "VkSubpassDescription"
 }
 
-fn create_v2(scene: Scene, variant: Variant, mistake: fn(&mut PassInfo)) -> &'static str {
+fn create_pass2(scene: Scene, variant: Variant, mistake: fn(&mut PassInfo)) -> &'static str {
     let pass = pass_info(variant, mistake);
     let attachments = pass.attachments.map(|old| {
         let new = vk::AttachmentDescription2::default().format(old.format).samples(old.samples).load_op(old.load_op);
@@ -131,38 +137,41 @@ fn single_sampled(pass: &mut PassInfo) {
 // variant and `b` in the broken one.
 cases! {
     ["pipelineBindPoint-parameter"] =>
-        |s, v| create_v1(s, v, |pass| pass.bind_point = vk::PipelineBindPoint::from_raw(77));
-    ["pInputAttachments-parameter"] => |s, v| create_v1(s, v, |pass| pass.null_array = Some(INPUT));
-    ["pInputAttachments-parameter"] => |s, v| create_v2(s, v, |pass| pass.references[INPUT].layout = INVALID_LAYOUT);
-    ["pColorAttachments-parameter"] => |s, v| create_v2(s, v, |pass| pass.null_array = Some(COLOR));
+        |s, v| create_pass(s, v, |pass| pass.bind_point = vk::PipelineBindPoint::from_raw(77));
+    ["pInputAttachments-parameter"] => |s, v| create_pass(s, v, |pass| pass.null_array = Some(INPUT));
+    ["pInputAttachments-parameter"] => |s, v| create_pass2(s, v, |pass| pass.references[INPUT].layout = INVALID_LAYOUT);
+    ["pColorAttachments-parameter"] => |s, v| create_pass2(s, v, |pass| pass.null_array = Some(COLOR));
     ["pResolveAttachments-parameter"] =>
-        |s, v| create_v1(s, v, |pass| pass.references[RESOLVE].layout = INVALID_LAYOUT);
+        |s, v| create_pass(s, v, |pass| pass.references[RESOLVE].layout = INVALID_LAYOUT);
     ["pDepthStencilAttachment-parameter"] =>
-        |s, v| create_v2(s, v, |pass| pass.references[DEPTH].layout = INVALID_LAYOUT);
-    ["pPreserveAttachments-parameter"] => |s, v| create_v1(s, v, |pass| pass.null_array = Some(PRESERVED));
-    ["pipelineBindPoint-04952"] => |s, v| create_v1(s, v, compute_bind_point);
-    ["pipelineBindPoint-04953"] => |s, v| create_v2(s, v, compute_bind_point);
-    ["loadOp-00846"] => |s, v| create_v1(s, v, clears_input);
-    ["loadOp-03064"] => |s, v| create_v2(s, v, clears_input);
-    ["pResolveAttachments-00847"] => |s, v| create_v1(s, v, resolves_unused);
-    ["externalFormatResolve-09335"] => |s, v| create_v2(s, v, resolves_unused);
-    ["pResolveAttachments-00848"] => |s, v| create_v1(s, v, single_sampled);
-    ["externalFormatResolve-09338"] => |s, v| create_v2(s, v, single_sampled);
-    ["pResolveAttachments-00849"] => |s, v| create_v1(s, v, |pass| pass.attachments[RESOLVE].samples = Samples::TYPE_4);
-    ["pResolveAttachments-03067"] => |s, v| create_v2(s, v, |pass| pass.attachments[RESOLVE].samples = Samples::TYPE_4);
-    ["pResolveAttachments-00850"] => |s, v| create_v1(s, v, |pass| pass.attachments[RESOLVE].format = Format::R8_UNORM);
+        |s, v| create_pass2(s, v, |pass| pass.references[DEPTH].layout = INVALID_LAYOUT);
+    ["pPreserveAttachments-parameter"] => |s, v| create_pass(s, v, |pass| pass.null_array = Some(PRESERVED));
+    ["pipelineBindPoint-04952"] => |s, v| create_pass(s, v, compute_bind_point);
+    ["pipelineBindPoint-04953"] => |s, v| create_pass2(s, v, compute_bind_point);
+    ["loadOp-00846"] => |s, v| create_pass(s, v, clears_input);
+    ["loadOp-03064"] => |s, v| create_pass2(s, v, clears_input);
+    ["pResolveAttachments-00847"] => |s, v| create_pass(s, v, resolves_unused);
+    ["externalFormatResolve-09335"] => |s, v| create_pass2(s, v, resolves_unused);
+    ["pResolveAttachments-00848"] => |s, v| create_pass(s, v, single_sampled);
+    ["externalFormatResolve-09338"] => |s, v| create_pass2(s, v, single_sampled);
+    ["pResolveAttachments-00849"] =>
+        |s, v| create_pass(s, v, |pass| pass.attachments[RESOLVE].samples = Samples::TYPE_4);
+    ["pResolveAttachments-03067"] =>
+        |s, v| create_pass2(s, v, |pass| pass.attachments[RESOLVE].samples = Samples::TYPE_4);
+    ["pResolveAttachments-00850"] =>
+        |s, v| create_pass(s, v, |pass| pass.attachments[RESOLVE].format = Format::R8_UNORM);
     ["externalFormatResolve-09339"] =>
-        |s, v| create_v2(s, v, |pass| pass.attachments[RESOLVE].format = Format::R8_UNORM);
+        |s, v| create_pass2(s, v, |pass| pass.attachments[RESOLVE].format = Format::R8_UNORM);
     ["pColorAttachments-09430"] =>
-        |s, v| create_v1(s, v, |pass| pass.attachments[SECOND_COLOR].samples = Samples::TYPE_1);
+        |s, v| create_pass(s, v, |pass| pass.attachments[SECOND_COLOR].samples = Samples::TYPE_1);
     ["multisampledRenderToSingleSampled-06869"] =>
-        |s, v| create_v2(s, v, |pass| pass.attachments[SECOND_COLOR].samples = Samples::TYPE_1);
+        |s, v| create_pass2(s, v, |pass| pass.attachments[SECOND_COLOR].samples = Samples::TYPE_1);
     ["pDepthStencilAttachment-01418"] =>
-        |s, v| create_v1(s, v, |pass| pass.attachments[DEPTH].samples = Samples::TYPE_1);
+        |s, v| create_pass(s, v, |pass| pass.attachments[DEPTH].samples = Samples::TYPE_1);
     ["multisampledRenderToSingleSampled-06872"] =>
-        |s, v| create_v2(s, v, |pass| pass.attachments[DEPTH].samples = Samples::TYPE_1);
-    ["attachment-00853"] => |s, v| create_v1(s, v, |pass| pass.preserved = vk::ATTACHMENT_UNUSED);
-    ["attachment-03073"] => |s, v| create_v2(s, v, |pass| pass.preserved = vk::ATTACHMENT_UNUSED);
-    ["pPreserveAttachments-00854"] => |s, v| create_v1(s, v, |pass| pass.preserved = INPUT as u32);
-    ["pPreserveAttachments-03074"] => |s, v| create_v2(s, v, |pass| pass.preserved = DEPTH as u32);
+        |s, v| create_pass2(s, v, |pass| pass.attachments[DEPTH].samples = Samples::TYPE_1);
+    ["attachment-00853"] => |s, v| create_pass(s, v, |pass| pass.preserved = vk::ATTACHMENT_UNUSED);
+    ["attachment-03073"] => |s, v| create_pass2(s, v, |pass| pass.preserved = vk::ATTACHMENT_UNUSED);
+    ["pPreserveAttachments-00854"] => |s, v| create_pass(s, v, |pass| pass.preserved = INPUT as u32);
+    ["pPreserveAttachments-03074"] => |s, v| create_pass2(s, v, |pass| pass.preserved = DEPTH as u32);
 }

@@ -1,9 +1,9 @@
 //! Rules on vertex buffers, vertex attributes and primitive topologies.
 //!
 //! Each case builds a `Scene` (a valid draw, and edits to it) in two variants: the valid one must get no error, and the
-//! broken one, which has one mistake, exactly the listed VUIDs. `cmd!(vkCmdName(arguments))` is a closure that records
-//! that command. The null driver is a test driver behind Felsite that advertises hardware extensions and executes
-//! nothing.
+//! broken one, which has one mistake, exactly the listed VUIDs. A returned `&'static str` is the command that those
+//! VUIDs name. `cmd!(vkCmdName(arguments))` is a closure that records that command. The null driver is a test driver
+//! behind Felsite that advertises hardware extensions and executes nothing.
 
 use super::prelude::*;
 
@@ -35,7 +35,7 @@ fn dynamic_attribute(scene: Scene, location: u32, format: Format, divisor: u32) 
     scene.then(move |commands| _ = commands.bind_vertices(&[&buffer]))
 }
 
-fn from_second_instance(scene: Scene) -> &'static str {
+fn draw_with_first_instance_1(scene: Scene) -> &'static str {
     scene.run("vkCmdDraw", cmd!(vkCmdDraw(3, 1, 0, 1)))
 }
 
@@ -44,6 +44,7 @@ fn one_vertex_short(scene: Scene, variant: Variant, command: DrawCommand) -> &'s
     with_vertex_buffer(scene, variant.pick(3, 2)).with_draw_command(command).draw()
 }
 
+/// Enables multiview. Also returns `maxMultiviewInstanceIndex`.
 fn multiview(scene: Scene) -> (Scene, u32) {
     let limit = scene.gpu.properties2::<vk::PhysicalDeviceMultiviewProperties>().max_multiview_instance_index;
     (scene.pipeline(|p| p.view_mask = 1).rendering(|r| r.view_mask = 1), limit)
@@ -104,14 +105,14 @@ cases! {
     };
     ["pNext-09461"] on [] => |s, v| {
         let divisors = leak([vk::VertexInputBindingDivisorDescriptionKHR { binding: 0, divisor: v.pick(1, 2) }]);
-        from_second_instance(with_vertex_buffer(s, 3).pipeline(|p| {
+        draw_with_first_instance_1(with_vertex_buffer(s, 3).pipeline(|p| {
             p.bindings[0].input_rate = vk::VertexInputRate::INSTANCE;
             let info = vk::PipelineVertexInputDivisorStateCreateInfoKHR::default().vertex_binding_divisors(divisors);
             p.vertex_input.p_next = leak_for_p_next(info);
         }))
     };
     ["None-09462"] on [] =>
-        |s, v| from_second_instance(dynamic_attribute(with_shader_input(s, "vec4"), 0, VEC4, v.pick(1, 2)));
+        |s, v| draw_with_first_instance_1(dynamic_attribute(with_shader_input(s, "vec4"), 0, VEC4, v.pick(1, 2)));
 
     // The other commands.
     ["None-02721"] => |s, v| one_vertex_short(s, v, DrawCommand::Multi);
@@ -146,7 +147,7 @@ cases! {
         let two_locations = "layout(location = 0) in mat2x4 m; void main() { gl_Position = m[0] + m[1]; }";
         if v.is_broken() { s.shader(Stage::VERTEX, two_locations) } else { s }.draw()
     };
-    // The other kind of shader binding.
+    // The rules above again, with shader objects in place of a pipeline or the reverse.
     ["Input-07939"] =>
         |s, v| dynamic_attribute(with_shader_input(s, "vec4"), v.pick(0, 1), VEC4, 1).shader_objects().draw();
     ["Input-08734"] => |s, v| {

@@ -1,14 +1,15 @@
 //! Rules on viewports, scissors, discard rectangles, stippled lines and primitives-generated queries.
 //!
 //! Each case builds a `Scene` (a valid draw, and edits to it) in two variants: the valid one must get no error, and the
-//! broken one, which has one mistake, exactly the listed VUIDs. `cmd!(vkCmdName(arguments))` is a closure that records
-//! that command. The null driver is a test driver behind Felsite that advertises hardware extensions and executes
-//! nothing.
+//! broken one, which has one mistake, exactly the listed VUIDs. A returned `&'static str` is the command that those
+//! VUIDs name. `cmd!(vkCmdName(arguments))` is a closure that records that command. The null driver is a test driver
+//! behind Felsite that advertises hardware extensions and executes nothing.
 
 use super::prelude::*;
 
-const COUNTS: [State; 2] = [State::VIEWPORT_WITH_COUNT, State::SCISSOR_WITH_COUNT];
+const WITH_COUNT_STATES: [State; 2] = [State::VIEWPORT_WITH_COUNT, State::SCISSOR_WITH_COUNT];
 
+/// A closure that records setting `count` viewports, at most two.
 pub fn viewports(count: u32) -> impl Fn(&CommandBuffer) {
     cmd!(vkCmdSetViewportWithCount(count, &[vk::Viewport::default().width(1.0).height(1.0); 2]))
 }
@@ -17,7 +18,7 @@ pub fn scissors(count: u32) -> impl Fn(&CommandBuffer) {
     cmd!(vkCmdSetScissorWithCount(count, &[vk::Rect2D::default(); 2]))
 }
 
-fn stippled(scene: Scene, variant: Variant, mode: vk::LineRasterizationModeKHR) -> &'static str {
+fn stipple_if_broken(scene: Scene, variant: Variant, mode: vk::LineRasterizationModeKHR) -> &'static str {
     let scene =
         scene.dynamic(&[State::LINE_STIPPLE_ENABLE_EXT, State::LINE_STIPPLE_EXT, State::LINE_RASTERIZATION_MODE_EXT]);
     scene
@@ -46,9 +47,10 @@ cases! {
         });
         s.dynamic(&[State::VIEWPORT]).draw()
     };
-    ["viewportCount-03417"] => |s, v| s.dynamic(&COUNTS[..1]).then(viewports(v.pick(1, 2))).draw();
-    ["scissorCount-03418"] => |s, v| s.dynamic(&COUNTS[1..]).then(scissors(v.pick(1, 2))).draw();
-    ["viewportCount-03419"] => |s, v| s.dynamic(&COUNTS).then(viewports(2)).then(scissors(v.pick(2, 1))).draw();
+    ["viewportCount-03417"] => |s, v| s.dynamic(&WITH_COUNT_STATES[..1]).then(viewports(v.pick(1, 2))).draw();
+    ["scissorCount-03418"] => |s, v| s.dynamic(&WITH_COUNT_STATES[1..]).then(scissors(v.pick(1, 2))).draw();
+    ["viewportCount-03419"] =>
+        |s, v| s.dynamic(&WITH_COUNT_STATES).then(viewports(2)).then(scissors(v.pick(2, 1))).draw();
     ["None-08635"] => |s, _| s.shader_objects().unset_if_broken(State::SCISSOR_WITH_COUNT).draw();
     ["None-07751"] => |s, v| {
         let rectangles = vk::PipelineDiscardRectangleStateCreateInfoEXT {
@@ -80,13 +82,13 @@ cases! {
     };
 
     ["stippledLineEnable-07495"] without [line_rasterization.stippled_rectangular_lines] =>
-        |s, v| stippled(s, v, vk::LineRasterizationModeKHR::RECTANGULAR);
+        |s, v| stipple_if_broken(s, v, vk::LineRasterizationModeKHR::RECTANGULAR);
     ["stippledLineEnable-07496"] without [line_rasterization.stippled_bresenham_lines] =>
-        |s, v| stippled(s, v, vk::LineRasterizationModeKHR::BRESENHAM);
+        |s, v| stipple_if_broken(s, v, vk::LineRasterizationModeKHR::BRESENHAM);
     ["stippledLineEnable-07497"] without [line_rasterization.stippled_smooth_lines] =>
-        |s, v| stippled(s, v, vk::LineRasterizationModeKHR::RECTANGULAR_SMOOTH);
+        |s, v| stipple_if_broken(s, v, vk::LineRasterizationModeKHR::RECTANGULAR_SMOOTH);
     ["stippledLineEnable-07498"] without [line_rasterization.stippled_rectangular_lines] =>
-        |s, v| stippled(s, v, vk::LineRasterizationModeKHR::DEFAULT);
+        |s, v| stipple_if_broken(s, v, vk::LineRasterizationModeKHR::DEFAULT);
 
     ["primitivesGeneratedQueryWithRasterizerDiscard-06708"]
         without [primitives_generated.primitives_generated_query_with_rasterizer_discard] => |s, v| {
@@ -108,11 +110,11 @@ cases! {
         |s, v| during_query(s, v.pick(vk::QueryType::OCCLUSION, vk::QueryType::MESH_PRIMITIVES_GENERATED_EXT));
 
     // Each count must be set, and with shader objects they must be equal too.
-    ["viewportCount-03417"] => |s, _| s.unset_if_broken(COUNTS[0]).draw();
-    ["scissorCount-03418"] => |s, _| s.unset_if_broken(COUNTS[1]).draw();
-    ["viewportCount-03419"] => |s, _| s.dynamic(&COUNTS[1..]).unset_if_broken(COUNTS[0]).draw();
-    ["viewportCount-03419"] => |s, _| s.dynamic(&COUNTS[..1]).unset_if_broken(COUNTS[1]).draw();
-    ["None-08635"] => |s, _| s.shader_objects().unset_if_broken(COUNTS[0]).draw();
+    ["viewportCount-03417"] => |s, _| s.unset_if_broken(WITH_COUNT_STATES[0]).draw();
+    ["scissorCount-03418"] => |s, _| s.unset_if_broken(WITH_COUNT_STATES[1]).draw();
+    ["viewportCount-03419"] => |s, _| s.dynamic(&WITH_COUNT_STATES[1..]).unset_if_broken(WITH_COUNT_STATES[0]).draw();
+    ["viewportCount-03419"] => |s, _| s.dynamic(&WITH_COUNT_STATES[..1]).unset_if_broken(WITH_COUNT_STATES[1]).draw();
+    ["None-08635"] => |s, _| s.shader_objects().unset_if_broken(WITH_COUNT_STATES[0]).draw();
     ["None-08635"] => |s, v| s.shader_objects().then(viewports(2)).then(scissors(v.pick(2, 1))).draw();
     // Only the mode is dynamic.
     ["stippledLineEnable-07496"] without [line_rasterization.stippled_bresenham_lines] => |s, v| {

@@ -13,7 +13,7 @@ use crate::raw::cmd;
 
 pub fn check(edges: Edges) {
     buffer_ranges(edges);
-    elements(edges);
+    array_elements(edges);
     dynamic_offsets(edges);
     pushed_sets(edges);
     push_constants(edges);
@@ -40,6 +40,7 @@ fn buffer_ranges(edges: Edges) {
     ];
     for (ty, alignment, alignment_id, max, range_id) in rows {
         let usage = vk::BufferUsageFlags::UNIFORM_BUFFER | vk::BufferUsageFlags::STORAGE_BUFFER;
+        // `numbered` turns (type, descriptor count) pairs into the bindings 0, 1 and so on.
         let set = gpu.unwritten_set(&numbered(&[(ty, 1)]), &[]);
         let write = |buffer: harness::Buffer, offset, range| {
             let info = vk::DescriptorBufferInfo { buffer: buffer.handle, offset, range };
@@ -56,7 +57,7 @@ fn buffer_ranges(edges: Edges) {
     }
 }
 
-fn elements(edges: Edges) {
+fn array_elements(edges: Edges) {
     let gpu = edges.gpu;
     let storage = Type::STORAGE_BUFFER;
     let inline = Type::INLINE_UNIFORM_BLOCK;
@@ -105,7 +106,7 @@ fn elements(edges: Edges) {
     edges.create("02226", 4, 2, |offset| template(2, inline, offset, 4));
     edges.create("02227", 4, 2, |size| template(2, inline, 0, size));
 
-    let variable = [gpu
+    let variable_count_layouts = [gpu
         .unwritten_set(&numbered(&[(storage, 2)]), &[vk::DescriptorBindingFlags::VARIABLE_DESCRIPTOR_COUNT])
         .layout];
     let sizes = [vk::DescriptorPoolSize { ty: storage, descriptor_count: 8 }];
@@ -113,7 +114,7 @@ fn elements(edges: Edges) {
     let pool = gpu.own(unsafe { gpu.create_descriptor_pool(&pool, None) }.unwrap());
     edges.call("09380", [2], [3], |counts| unsafe {
         let mut counts = vk::DescriptorSetVariableDescriptorCountAllocateInfo::default().descriptor_counts(&counts);
-        let info = vk::DescriptorSetAllocateInfo::default().descriptor_pool(pool).set_layouts(&variable);
+        let info = vk::DescriptorSetAllocateInfo::default().descriptor_pool(pool).set_layouts(&variable_count_layouts);
         gpu.allocate_descriptor_sets(&info.push_next(&mut counts))
     });
 }
@@ -129,7 +130,7 @@ fn dynamic_offsets(edges: Edges) {
     );
     let layout = gpu.pipeline_layout(&[&set, &set]).handle;
     let sets = [set.handle];
-    let original = |commands: &CommandBuffer, first, offsets: [u32; 2]| unsafe {
+    let version1 = |commands: &CommandBuffer, first, offsets: [u32; 2]| unsafe {
         gpu.cmd_bind_descriptor_sets(commands.handle, PipelineBindPoint::COMPUTE, layout, first, &sets, &offsets)
     };
     let version2 = |commands: &CommandBuffer, first, offsets: [u32; 2]| {
@@ -143,14 +144,15 @@ fn dynamic_offsets(edges: Edges) {
         edges.record("01972", alignment, 2, |commands, offset| bind(commands, 0, [0, offset]));
         edges.record("01979", 2 * alignment, 3 * alignment, |commands, offset| bind(commands, 0, [0, offset]));
     };
-    check(edges.of(&["vkCmdBindDescriptorSets"]), &original);
+    check(edges.of(&["vkCmdBindDescriptorSets"]), &version1);
     check(edges.of(&["VkBindDescriptorSetsInfo"]), &version2);
 }
 
 fn pushed_sets(edges: Edges) {
     let gpu = edges.gpu;
-    let pushed = set_layout(gpu, vk::DescriptorSetLayoutCreateFlags::PUSH_DESCRIPTOR_KHR, &[(Type::STORAGE_BUFFER, 1)]);
-    let layout = gpu.custom_pipeline_layout(&[pushed], &[]).handle;
+    let push_set_layout =
+        set_layout(gpu, vk::DescriptorSetLayoutCreateFlags::PUSH_DESCRIPTOR_KHR, &[(Type::STORAGE_BUFFER, 1)]);
+    let layout = gpu.custom_pipeline_layout(&[push_set_layout], &[]).handle;
     let buffer = gpu.buffer(&[0u32; 4]).handle;
     let range = |range| vk::DescriptorBufferInfo { buffer, offset: 0, range };
     let push = |commands: &CommandBuffer, set, size| unsafe {
@@ -188,7 +190,7 @@ fn push_constants(edges: Edges) {
     let range = vk::PushConstantRange { stage_flags: Stages::COMPUTE, offset: 8, size: max - 8 };
     let layout = gpu.custom_pipeline_layout(&[], &[range]).handle;
     let bytes = vec![0; max as usize];
-    let original = |commands: &CommandBuffer, stages, offset, size: u32| unsafe {
+    let version1 = |commands: &CommandBuffer, stages, offset, size: u32| unsafe {
         gpu.cmd_push_constants(commands.handle, layout, stages, offset, &bytes[..size as usize])
     };
     let version2 = |commands: &CommandBuffer, stages, offset, size: u32| {
@@ -205,6 +207,6 @@ fn push_constants(edges: Edges) {
         edges.record("01795", 8, 4, |commands, offset| push(commands, compute, offset, 8));
         edges.record("01795", compute, compute | Stages::VERTEX, |commands, stages| push(commands, stages, 8, 4));
     };
-    check(edges.of(&["vkCmdPushConstants"]), &original);
+    check(edges.of(&["vkCmdPushConstants"]), &version1);
     check(edges.of(&["VkPushConstantsInfo"]), &version2);
 }

@@ -16,12 +16,12 @@ pub fn check(edges: Edges) {
     vertices(edges, buffer);
     transform_feedback(edges, buffer);
     draws(edges, buffer);
-    let predicate = |commands: &CommandBuffer, offset| {
+    let begin_conditional_rendering = |commands: &CommandBuffer, offset| {
         let info = &vk::ConditionalRenderingBeginInfoEXT::default().buffer(buffer).offset(offset);
         cmd!(vkCmdBeginConditionalRenderingEXT(info))(commands)
     };
-    edges.record("01983", 60, 64, predicate);
-    edges.record("01984", 4, 2, predicate);
+    edges.record("01983", 60, 64, begin_conditional_rendering);
+    edges.record("01984", 4, 2, begin_conditional_rendering);
 }
 
 fn indices(edges: Edges, buffer: vk::Buffer) {
@@ -110,18 +110,18 @@ fn draws(edges: Edges, buffer: vk::Buffer) {
     let max = gpu.properties2::<vk::PhysicalDeviceMultiDrawPropertiesEXT>().max_multi_draw_count;
     let zeros = vec![0u32; 4 * max as usize];
     let zeros = zeros.as_ptr();
-    let multi = |commands: &CommandBuffer, count: u32, stride: u32| {
+    let draw_multi = |commands: &CommandBuffer, count: u32, stride: u32| {
         prepare(commands);
         cmd!(vkCmdDrawMultiEXT(count, zeros, 1, 0, stride))(commands)
     };
-    let multi_indexed = |commands: &CommandBuffer, count: u32, stride: u32| {
+    let draw_multi_indexed = |commands: &CommandBuffer, count: u32, stride: u32| {
         prepare(commands);
         cmd!(vkCmdDrawMultiIndexedEXT(count, zeros, 1, 0, stride, zeros))(commands)
     };
-    edges.record("04934", max, max + 1, |commands, count| multi(commands, count, 8));
-    edges.record("04939", max, max + 1, |commands, count| multi_indexed(commands, count, 12));
-    edges.record("09628", 8, 4, |commands, stride| multi(commands, 2, stride));
-    edges.record("09629", 12, 14, |commands, stride| multi_indexed(commands, 2, stride));
+    edges.record("04934", max, max + 1, |commands, count| draw_multi(commands, count, 8));
+    edges.record("04939", max, max + 1, |commands, count| draw_multi_indexed(commands, count, 12));
+    edges.record("09628", 8, 4, |commands, stride| draw_multi(commands, 2, stride));
+    edges.record("09629", 12, 14, |commands, stride| draw_multi_indexed(commands, 2, stride));
 
     let feedback = gpu.properties2::<vk::PhysicalDeviceTransformFeedbackPropertiesEXT>();
     let max = feedback.max_transform_feedback_buffer_data_stride;

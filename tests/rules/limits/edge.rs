@@ -61,7 +61,7 @@ impl<'a> Edges<'a> {
         self.call(ids, valid, broken, |value| create(value).map(|handle| self.gpu.destroy(handle)));
     }
 
-    /// Calls on this device, then on `lacking`, which has not enabled something.
+    /// Calls on this device, then on `lacking`, a device without the feature or extension that `call` needs.
     #[track_caller]
     pub fn without<R>(self, ids: &str, lacking: &'a Gpu, call: impl Fn(&Gpu) -> R) {
         call(self.gpu);
@@ -79,8 +79,8 @@ impl<'a> Edges<'a> {
             let (subject, suffix) = vuid.split_once('-').unwrap();
             let Some(rule) = catalog::all().find(|rule| rule.suffix == suffix) else { return false };
             self.log.broken.borrow_mut().insert(rule.suffix);
-            let is_listed = rule.subjects.iter().any(|listed| listed.name() == subject);
-            is_listed
+            let rule_has_subject = rule.subjects.iter().any(|listed| listed.name() == subject);
+            rule_has_subject
                 && (rule.subjects.len() == 1 || self.subjects.contains(&subject))
                 && ids.split_whitespace().any(|id| suffix.ends_with(id))
         };
@@ -101,6 +101,7 @@ pub fn rect(x: i32, y: i32, width: u32, height: u32) -> vk::Rect2D {
 }
 
 /// `others`, with `value` on one axis.
+/// For example, axis 1 gives `[others, value, others]`.
 pub fn on_axis<T: Copy>(axis: usize, value: T, others: T) -> [T; 3] {
     std::array::from_fn(|index| if index == axis { value } else { others })
 }

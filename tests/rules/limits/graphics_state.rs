@@ -34,24 +34,24 @@ fn viewport_counts(edges: Edges, lacking: &Gpu) {
     let viewports = vec![VIEWPORT; max as usize + 1];
     let scissors = vec![rect(0, 0, 1, 1); max as usize + 1];
     let [viewports_pointer, scissors_pointer] = [viewports.as_ptr().cast::<u8>(), scissors.as_ptr().cast()];
-    let ranged = |ids: [&str; 3], set: &dyn Fn(&CommandBuffer, u32, u32)| {
+    let check_first_and_count = |ids: [&str; 3], set: &dyn Fn(&CommandBuffer, u32, u32)| {
         edges.record(ids[0], max - 1, max, |commands, count| set(commands, 1, count));
         edges.without(ids[1], lacking, |gpu| set(&gpu.commands(), 1, 1));
         edges.without(ids[2], lacking, |gpu| set(&gpu.commands(), 0, 2));
     };
-    ranged(["01223", "01224", "01225"], &|commands, first, n| {
+    check_first_and_count(["01223", "01224", "01225"], &|commands, first, n| {
         cmd!(vkCmdSetViewport(first, n, viewports_pointer))(commands)
     });
-    ranged(["00592", "00593", "00594"], &|commands, first, n| {
+    check_first_and_count(["00592", "00593", "00594"], &|commands, first, n| {
         cmd!(vkCmdSetScissor(first, n, scissors_pointer))(commands)
     });
-    let counted = |[count_ids, feature_ids]: [&str; 2], set: &dyn Fn(&Gpu, u32)| {
+    let check_count = |[count_ids, feature_ids]: [&str; 2], set: &dyn Fn(&Gpu, u32)| {
         edges.call(count_ids, max, max + 1, |count| set(edges.gpu, count));
         edges.without(feature_ids, lacking, |gpu| set(gpu, 2));
     };
-    counted(["03394", "03395"], &|gpu, n| cmd!(vkCmdSetViewportWithCount(n, viewports_pointer))(&gpu.commands()));
-    counted(["03397", "03398"], &|gpu, n| cmd!(vkCmdSetScissorWithCount(n, scissors_pointer))(&gpu.commands()));
-    counted(["01218 01219", "01216 01217"], &|gpu, count| {
+    check_count(["03394", "03395"], &|gpu, n| cmd!(vkCmdSetViewportWithCount(n, viewports_pointer))(&gpu.commands()));
+    check_count(["03397", "03398"], &|gpu, n| cmd!(vkCmdSetScissorWithCount(n, scissors_pointer))(&gpu.commands()));
+    check_count(["01218 01219", "01216 01217"], &|gpu, count| {
         pipeline(gpu, |state| {
             state.viewports = viewports[..count as usize].into();
             state.scissors = scissors[..count as usize].into();
@@ -64,8 +64,8 @@ fn viewports(edges: Edges, lacking: &Gpu) {
     let [width, height] = limits.max_viewport_dimensions.map(|size| size as f32);
     let [low, high] = limits.viewport_bounds_range;
     let dynamic = |gpu: &Gpu, viewport| unsafe { gpu.cmd_set_viewport(gpu.commands().handle, 0, &[viewport]) };
-    let fixed = |gpu: &Gpu, viewport| pipeline(gpu, |state| state.viewports = vec![viewport]);
-    for set in [&dynamic as &dyn Fn(&Gpu, vk::Viewport), &fixed] {
+    let in_pipeline = |gpu: &Gpu, viewport| pipeline(gpu, |state| state.viewports = vec![viewport]);
+    for set in [&dynamic as &dyn Fn(&Gpu, vk::Viewport), &in_pipeline] {
         let gpu = edges.gpu;
         edges.call("01771", width, width + 1.0, |width| set(gpu, VIEWPORT.width(width)));
         edges.call("01773", -height, -height - 1.0, |height| set(gpu, VIEWPORT.height(height)));
@@ -116,7 +116,7 @@ fn vertex_input(edges: Edges) {
         let attributes = Vec::from_iter(attributes.iter().map(|a| color.location(a[0]).binding(a[1]).offset(a[2])));
         gpu.ext.shader_object.cmd_set_vertex_input(gpu.commands().handle, &bindings, &attributes);
     };
-    let fixed: VertexInput = |gpu, bindings, attributes| {
+    let in_pipeline: VertexInput = |gpu, bindings, attributes| {
         let instanced = vk::VertexInputBindingDescription::default().input_rate(vk::VertexInputRate::INSTANCE);
         let color = vk::VertexInputAttributeDescription::default().format(RGBA);
         let divisor = |b: &[u32; 3]| vk::VertexInputBindingDivisorDescriptionKHR { binding: b[0], divisor: b[2] };
@@ -130,55 +130,61 @@ fn vertex_input(edges: Edges) {
         });
     };
     let gpu = edges.gpu;
-    let null = null_device();
+    let null_gpu = null_device();
     let limits = gpu.properties.limits;
     let bindings = limits.max_vertex_input_bindings;
     let locations = limits.max_vertex_input_attributes;
     let stride = limits.max_vertex_input_binding_stride;
     let offset = limits.max_vertex_input_attribute_offset;
-    let divisor = null.properties2::<vk::PhysicalDeviceVertexAttributeDivisorPropertiesKHR>().max_vertex_attrib_divisor;
-    let one = [[0, 4, 1]];
+    let divisor =
+        null_gpu.properties2::<vk::PhysicalDeviceVertexAttributeDivisorPropertiesKHR>().max_vertex_attrib_divisor;
+    let one_binding = [[0, 4, 1]];
     for (set, ids) in [
         (dynamic, ["04791 04796", "04792 06228", "04797", "06226", "06229", "06230"]),
-        (fixed, ["00613 00618", "00614 00620", "00619", "01870", "00621", "00622"]),
+        (in_pipeline, ["00613 00618", "00614 00620", "00619", "01870", "00621", "00622"]),
     ] {
         edges.call(ids[0], bindings, bindings + 1, |n| set(gpu, &Vec::from_iter((0..n).map(|i| [i, 4, 1])), &[]));
-        edges.call(ids[1], locations, locations + 1, |n| set(gpu, &one, &Vec::from_iter((0..n).map(|i| [i, 0, 0]))));
+        edges.call(ids[1], locations, locations + 1, |n| {
+            set(gpu, &one_binding, &Vec::from_iter((0..n).map(|i| [i, 0, 0])))
+        });
         edges.call(ids[2], stride, stride + 1, |stride| set(gpu, &[[0, stride, 1]], &[]));
-        edges.on(&null).call(ids[3], divisor, divisor + 1, |divisor| set(&null, &[[0, 4, divisor]], &[]));
+        edges.on(&null_gpu).call(ids[3], divisor, divisor + 1, |divisor| set(&null_gpu, &[[0, 4, divisor]], &[]));
         edges.call(ids[4], bindings - 1, bindings, |binding| set(gpu, &[[bindings - 1, 4, 1]], &[[0, binding, 0]]));
-        edges.call(ids[5], offset, offset + 1, |offset| set(gpu, &one, &[[0, 0, offset]]));
+        edges.call(ids[5], offset, offset + 1, |offset| set(gpu, &one_binding, &[[0, 0, offset]]));
     }
 }
 
 fn other_state(edges: Edges, lacking: &Gpu) {
     let gpu = edges.gpu;
-    let patch = gpu.properties.limits.max_tessellation_patch_size;
-    let colors = gpu.properties.limits.max_color_attachments;
-    let streams = gpu.properties2::<vk::PhysicalDeviceTransformFeedbackPropertiesEXT>().max_transform_feedback_streams;
-    let views = gpu.properties2::<vk::PhysicalDeviceVulkan11Properties>().max_multiview_view_count;
+    let max_patch_size = gpu.properties.limits.max_tessellation_patch_size;
+    let max_colors = gpu.properties.limits.max_color_attachments;
+    let max_streams =
+        gpu.properties2::<vk::PhysicalDeviceTransformFeedbackPropertiesEXT>().max_transform_feedback_streams;
+    let max_views = gpu.properties2::<vk::PhysicalDeviceVulkan11Properties>().max_multiview_view_count;
     edges.without("00600", lacking, |gpu| cmd!(vkCmdSetDepthBounds(-0.5f32, 1.0f32))(&gpu.commands()));
     edges.without("00601", lacking, |gpu| cmd!(vkCmdSetDepthBounds(0.0f32, 1.5f32))(&gpu.commands()));
     edges.without("00788", lacking, |gpu| cmd!(vkCmdSetLineWidth(2.0f32))(&gpu.commands()));
     edges.without("00749", lacking, |gpu| pipeline(gpu, |state| state.rasterization.line_width = 2.0));
     edges.record("02776", 256, 257, |commands, factor: u32| cmd!(vkCmdSetLineStippleKHR(factor, 1u16))(commands));
-    edges.record("04874", patch, patch + 1, |commands, count| cmd!(vkCmdSetPatchControlPointsEXT(count))(commands));
+    edges.record("04874", max_patch_size, max_patch_size + 1, |commands, count| {
+        cmd!(vkCmdSetPatchControlPointsEXT(count))(commands)
+    });
     edges.record("04874", 1, 0, |commands, count: u32| cmd!(vkCmdSetPatchControlPointsEXT(count))(commands));
-    edges.record("07412", streams - 1, streams, |commands, stream| {
+    edges.record("07412", max_streams - 1, max_streams, |commands, stream| {
         cmd!(vkCmdSetRasterizationStreamEXT(stream))(commands)
     });
-    edges.record("06656", colors, colors + 1, |commands, count| {
+    edges.record("06656", max_colors, max_colors + 1, |commands, count| {
         cmd!(vkCmdSetColorWriteEnableEXT(count, [1u32; 64].as_ptr()))(commands)
     });
-    edges.call("09533", colors, colors + 1, |count| {
+    edges.call("09533", max_colors, max_colors + 1, |count| {
         pipeline(gpu, |state| state.color_formats = vec![vk::Format::UNDEFINED; count as usize])
     });
-    edges.call("06578", views - 1, views, |view| pipeline(gpu, |state| state.view_mask = 1 << view));
-    edges.call("02325", streams - 1, streams, |stream| {
+    edges.call("06578", max_views - 1, max_views, |view| pipeline(gpu, |state| state.view_mask = 1 << view));
+    edges.call("02325", max_streams - 1, max_streams, |stream| {
         let stream = vk::PipelineRasterizationStateStreamCreateInfoEXT::default().rasterization_stream(stream);
         pipeline(gpu, |state| state.rasterization.p_next = leak_for_p_next(stream))
     });
-    edges.call("01214", patch, patch + 1, |count| {
+    edges.call("01214", max_patch_size, max_patch_size + 1, |count| {
         pipeline(gpu, |state| {
             state.stages.push(gpu.stage(Stages::TESSELLATION_CONTROL, "layout(vertices = 1) out; void main() {}"));
             state.stages.push(gpu.stage(Stages::TESSELLATION_EVALUATION, "layout(quads) in; void main() {}"));

@@ -19,6 +19,7 @@ pub fn set_layout(gpu: &Gpu, flags: Flags, bindings: &[(Type, u32)]) -> vk::Desc
     gpu.set_layout(vk::DescriptorSetLayoutCreateInfo::default().flags(flags).bindings(&numbered(bindings)))
 }
 
+/// Turns (type, descriptor count) pairs into the bindings 0, 1 and so on, for all stages.
 pub fn numbered(bindings: &[(Type, u32)]) -> Vec<vk::DescriptorSetLayoutBinding<'static>> {
     let binding = vk::DescriptorSetLayoutBinding::default().stage_flags(Stages::ALL);
     (0..)
@@ -30,13 +31,13 @@ pub fn numbered(bindings: &[(Type, u32)]) -> Vec<vk::DescriptorSetLayoutBinding<
 fn set_layouts(edges: Edges) {
     let gpu = edges.gpu;
     let inline = Type::INLINE_UNIFORM_BLOCK;
-    let pushed = gpu.properties2::<vk::PhysicalDevicePushDescriptorPropertiesKHR>().max_push_descriptors;
-    let block = gpu.properties2::<vk::PhysicalDeviceVulkan13Properties>().max_inline_uniform_block_size;
-    edges.call("00281", pushed - 1, pushed, |count| {
+    let max_pushed = gpu.properties2::<vk::PhysicalDevicePushDescriptorPropertiesKHR>().max_push_descriptors;
+    let max_block_size = gpu.properties2::<vk::PhysicalDeviceVulkan13Properties>().max_inline_uniform_block_size;
+    edges.call("00281", max_pushed - 1, max_pushed, |count| {
         set_layout(gpu, Flags::PUSH_DESCRIPTOR_KHR, &[(Type::SAMPLER, count), (Type::STORAGE_BUFFER, 1)])
     });
     edges.call("02209", 4, 6, |size| set_layout(gpu, Flags::empty(), &[(inline, size)]));
-    edges.call("08004", block, block + 4, |size| set_layout(gpu, Flags::empty(), &[(inline, size)]));
+    edges.call("08004", max_block_size, max_block_size + 4, |size| set_layout(gpu, Flags::empty(), &[(inline, size)]));
     edges.create("02218", 4, 6, |descriptor_count| unsafe {
         let sizes = [vk::DescriptorPoolSize { ty: inline, descriptor_count }];
         gpu.create_descriptor_pool(&vk::DescriptorPoolCreateInfo::default().max_sets(1).pool_sizes(&sizes), None)

@@ -31,10 +31,10 @@ fn allocations(edges: Edges) {
     let memory = unsafe { gpu.instance.get_physical_device_memory_properties(gpu.physical) };
     let small = vk::MemoryAllocateInfo::default().allocation_size(64);
     let create = |info: vk::MemoryAllocateInfo| unsafe { gpu.allocate_memory(&info, None) };
-    let types = memory.memory_type_count;
-    let heap = memory.memory_heaps[0].size;
-    edges.create("01714", types - 1, types, |index| create(small.memory_type_index(index)));
-    edges.create("01713", heap, heap + 1, |size| create(small.allocation_size(size)));
+    let type_count = memory.memory_type_count;
+    let heap_size = memory.memory_heaps[0].size;
+    edges.create("01714", type_count - 1, type_count, |index| create(small.memory_type_index(index)));
+    edges.create("01713", heap_size, heap_size + 1, |size| create(small.allocation_size(size)));
 
     let host = gpu.properties2::<vk::PhysicalDeviceExternalMemoryHostPropertiesEXT>();
     let page = host.min_imported_host_pointer_alignment as usize;
@@ -48,16 +48,16 @@ fn allocations(edges: Edges) {
     edges.create("01749", page, page / 2, |offset| import(offset, page));
     edges.create("01745", page, page / 2, |size| import(0, size));
 
-    let null = null_device();
-    null.destroy(allocate(&null, 1));
-    let max = null.properties.limits.max_memory_allocation_count;
-    edges.on(&null).call("04101", max, 1, |count| (0..count).for_each(|_| _ = allocate(&null, 1)));
+    let null_gpu = null_device();
+    null_gpu.destroy(allocate(&null_gpu, 1));
+    let max = null_gpu.properties.limits.max_memory_allocation_count;
+    edges.on(&null_gpu).call("04101", max, 1, |count| (0..count).for_each(|_| _ = allocate(&null_gpu, 1)));
 }
 
 fn mappings(edges: Edges) {
     let gpu = edges.gpu;
-    let atom = gpu.properties.limits.non_coherent_atom_size;
-    let total = 4 * atom + 4;
+    let atom_size = gpu.properties.limits.non_coherent_atom_size;
+    let total = 4 * atom_size + 4;
     let map = |offset, size| {
         let memory = allocate(gpu, total);
         _ = unsafe { gpu.map_memory(memory, offset, size, Default::default()) };
@@ -78,11 +78,13 @@ fn mappings(edges: Edges) {
         let flush = |memory, offset, size| unsafe {
             function(gpu, &[vk::MappedMemoryRange::default().memory(memory).offset(offset).size(size)])
         };
-        edges.call("00687", atom, atom / 2, |offset| flush(map(0, WHOLE_SIZE), offset, atom));
-        edges.call("01390", atom + 4, atom + 2, |size| flush(map(0, WHOLE_SIZE), 3 * atom, size));
-        edges.call("00685", 2 * atom, 3 * atom, |size| flush(map(atom, 2 * atom), atom, size));
-        edges.call("00685", atom, 0, |offset| flush(map(atom, 2 * atom), offset, atom));
-        edges.call("00686", 2 * atom, 3 * atom, |offset| flush(map(atom, 2 * atom), offset, WHOLE_SIZE));
+        edges.call("00687", atom_size, atom_size / 2, |offset| flush(map(0, WHOLE_SIZE), offset, atom_size));
+        edges.call("01390", atom_size + 4, atom_size + 2, |size| flush(map(0, WHOLE_SIZE), 3 * atom_size, size));
+        edges.call("00685", 2 * atom_size, 3 * atom_size, |size| flush(map(atom_size, 2 * atom_size), atom_size, size));
+        edges.call("00685", atom_size, 0, |offset| flush(map(atom_size, 2 * atom_size), offset, atom_size));
+        edges.call("00686", 2 * atom_size, 3 * atom_size, |offset| {
+            flush(map(atom_size, 2 * atom_size), offset, WHOLE_SIZE)
+        });
         edges.call("01389", total, total - 2, |size| flush(map(0, size), 0, WHOLE_SIZE));
         edges.call("00684", false, true, |unmaps| {
             let memory = map(0, WHOLE_SIZE);
@@ -94,7 +96,7 @@ fn mappings(edges: Edges) {
 
 fn bindings(edges: Edges) {
     let gpu = edges.gpu;
-    // Takes the ids of the offset, the alignment and the end, and a function that binds a new resource.
+    // `ids` are the rules on the offset's range, its alignment and the size left. `bind` binds a new resource.
     let check =
         |edges: Edges, ids: [&str; 3], required: vk::MemoryRequirements, bind: &dyn Fn(vk::DeviceMemory, u64)| {
             let vk::MemoryRequirements { size, alignment, .. } = required;

@@ -80,6 +80,7 @@ fn lavapipe() -> GpuBuilder {
     Gpu::builder().setting("FELSITE_PASSTHROUGH", manifest)
 }
 
+/// Runs `check`, which must break every rule of the catalog's topics with these `titles`.
 fn run(device: fn() -> GpuBuilder, check: fn(Edges), titles: &[&str]) {
     let gpu = device().build();
     // The CPU back end survives any invalid call, but a driver behind pass-through might not.
@@ -88,8 +89,9 @@ fn run(device: fn() -> GpuBuilder, check: fn(Edges), titles: &[&str]) {
     check(Edges::new(&gpu, &log));
     let failures = log.failures.take();
     assert!(failures.is_empty(), "{}", failures.join("\n"));
-    let broken = log.broken.take();
-    let untested: Vec<_> = rules_of(titles).into_iter().filter(|rule| !broken.contains(rule.suffix)).collect();
+    let reported_suffixes = log.broken.take();
+    let untested: Vec<_> =
+        rules_of(titles).into_iter().filter(|rule| !reported_suffixes.contains(rule.suffix)).collect();
     assert!(untested.is_empty(), "no check breaks {untested:?}");
 }
 

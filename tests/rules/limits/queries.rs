@@ -15,13 +15,14 @@ pub fn check(edges: Edges) {
     results(edges);
 }
 
+/// A pool of four queries.
 fn pool(edges: Edges, query_type: QueryType) -> vk::QueryPool {
     edges.gpu.query_pool(vk::QueryPoolCreateInfo::default().query_type(query_type).query_count(4))
 }
 
 fn indices(edges: Edges) {
     let occlusion = pool(edges, QueryType::OCCLUSION);
-    let time = pool(edges, QueryType::TIMESTAMP);
+    let timestamps = pool(edges, QueryType::TIMESTAMP);
     let check = |edges: Edges, [index_id, views_id]: [&str; 2], record: &dyn Fn(&CommandBuffer, u32)| {
         edges.record(index_id, 3, 4, record);
         let two_views = Rendering { view_mask: 0b101, ..Rendering::new(&[]) };
@@ -36,8 +37,8 @@ fn indices(edges: Edges) {
     });
     check(edges, ["00810", "00812"], &|commands, i| cmd!(vkCmdEndQuery(occlusion, i))(commands));
     check(edges, ["02343", "02345"], &|commands, i| cmd!(vkCmdEndQueryIndexedEXT(occlusion, i, 0))(commands));
-    check(edges, ["04904", "00831"], &|commands, i| cmd!(vkCmdWriteTimestamp(1, time, i))(commands));
-    check(edges, ["04903", "03865"], &|commands, i| cmd!(vkCmdWriteTimestamp2(1u64, time, i))(commands));
+    check(edges, ["04904", "00831"], &|commands, i| cmd!(vkCmdWriteTimestamp(1, timestamps, i))(commands));
+    check(edges, ["04903", "03865"], &|commands, i| cmd!(vkCmdWriteTimestamp2(1u64, timestamps, i))(commands));
 
     let max =
         edges.gpu.properties2::<vk::PhysicalDeviceTransformFeedbackPropertiesEXT>().max_transform_feedback_streams;
@@ -80,25 +81,25 @@ fn results(edges: Edges) {
             flags,
         )
     };
-    let narrow = Flags::empty();
-    let wide = Flags::TYPE_64;
+    let as_u32 = Flags::empty();
+    let as_u64 = Flags::TYPE_64;
     for (id, valid, broken) in [("09436", [3, 1], [4, 1]), ("09437", [1, 3], [1, 4])] {
         edges.of(&["vkResetQueryPool"]).call(id, valid, broken, |[i, n]| unsafe { gpu.reset_query_pool(pool, i, n) });
         edges
             .of(&["vkCmdResetQueryPool"])
             .record(id, valid, broken, |commands, [i, n]| cmd!(vkCmdResetQueryPool(pool, i, n))(commands));
-        edges.of(&["vkCmdCopyQueryPoolResults"]).call(id, valid, broken, |[i, n]| copy(i, n, 0, 4, narrow));
-        edges.of(&["vkGetQueryPoolResults"]).call(id, valid, broken, |[i, n]| get(i, n, 0, 64, 4, narrow));
+        edges.of(&["vkCmdCopyQueryPoolResults"]).call(id, valid, broken, |[i, n]| copy(i, n, 0, 4, as_u32));
+        edges.of(&["vkGetQueryPoolResults"]).call(id, valid, broken, |[i, n]| get(i, n, 0, 64, 4, as_u32));
     }
-    edges.call("00819", 60, 64, |offset| copy(0, 1, offset, 0, narrow));
-    edges.call("00824", 16, 24, |offset| copy(0, 2, offset, 32, wide | Flags::WITH_AVAILABILITY));
-    edges.call("00822", 4, 2, |offset| copy(0, 1, offset, 1, narrow));
-    edges.call("00823", 8, 4, |offset| copy(0, 1, offset, 1, wide));
-    edges.call("12254", 4, 6, |stride| copy(0, 2, 0, stride, narrow));
-    edges.call("12255", 8, 12, |stride| copy(0, 2, 0, stride, wide));
+    edges.call("00819", 60, 64, |offset| copy(0, 1, offset, 0, as_u32));
+    edges.call("00824", 16, 24, |offset| copy(0, 2, offset, 32, as_u64 | Flags::WITH_AVAILABILITY));
+    edges.call("00822", 4, 2, |offset| copy(0, 1, offset, 1, as_u32));
+    edges.call("00823", 8, 4, |offset| copy(0, 1, offset, 1, as_u64));
+    edges.call("12254", 4, 6, |stride| copy(0, 2, 0, stride, as_u32));
+    edges.call("12255", 8, 12, |stride| copy(0, 2, 0, stride, as_u64));
     edges.call("00817", 24, 23, |size| get(0, 2, 0, size, 16, Flags::WITH_AVAILABILITY));
-    edges.call("02828", 4, 2, |offset| get(0, 1, offset, 64, 4, narrow));
-    edges.call("00815", 8, 4, |offset| get(0, 1, offset, 64, 8, wide));
-    edges.call("12251", 4, 6, |stride| get(0, 2, 0, 64, stride, narrow));
-    edges.call("12252", 8, 12, |stride| get(0, 2, 0, 64, stride, wide));
+    edges.call("02828", 4, 2, |offset| get(0, 1, offset, 64, 4, as_u32));
+    edges.call("00815", 8, 4, |offset| get(0, 1, offset, 64, 8, as_u64));
+    edges.call("12251", 4, 6, |stride| get(0, 2, 0, 64, stride, as_u32));
+    edges.call("12252", 8, 12, |stride| get(0, 2, 0, 64, stride, as_u64));
 }

@@ -77,6 +77,7 @@ fn framebuffers(edges: Edges, target: &Image) {
         (limits.max_framebuffer_layers, "00890", 2, "04535", "04546"),
     ];
     for (axis, (max, limit_id, size, view_id, imageless_id)) in rows.into_iter().enumerate() {
+        // `on_axis(axis, size, 1)` is `[1, 1, 1]` with `size` at index `axis`.
         edges.create(limit_id, max, max + 1, |size| create(&[], 0, on_axis(axis, size, 1), false));
         edges.create(view_id, size, size + 1, |size| create(&[0], 0, on_axis(axis, size, 1), false));
         edges.create(imageless_id, size, size + 1, |size| create(&[0], 0, on_axis(axis, size, 1), true));
@@ -85,8 +86,8 @@ fn framebuffers(edges: Edges, target: &Image) {
     edges.create("03198", 0b10, 0b100, |mask| create(&[0], mask, [1; 3], true));
 }
 
-/// Checks the four edges of an 8x4 target, in the order left, top, right, bottom.
-fn edges_of_target(edges: Edges, ids: [&str; 4], record: impl Fn(&CommandBuffer, vk::Rect2D)) {
+/// Checks the four sides of an 8x4 target, in the order left, top, right, bottom.
+fn check_target_bounds(edges: Edges, ids: [&str; 4], record: impl Fn(&CommandBuffer, vk::Rect2D)) {
     edges.record(ids[0], 0, -1, |commands, x| record(commands, rect(x, 0, 1, 1)));
     edges.record(ids[1], 0, -1, |commands, y| record(commands, rect(0, y, 1, 1)));
     edges.record(ids[2], 7, 8, |commands, width| record(commands, rect(1, 0, width, 1)));
@@ -105,7 +106,7 @@ fn render_pass_areas(edges: Edges, target: &Image) {
             Default::default(),
         )
     };
-    edges_of_target(edges, ["02850", "02851", "02852", "02853"], |commands, area| begin(commands, area, 1));
+    check_target_bounds(edges, ["02850", "02851", "02852", "02853"], |commands, area| begin(commands, area, 1));
     edges.record("00902", 1, 0, |commands, count| begin(commands, target.area(), count));
 }
 
@@ -113,7 +114,7 @@ fn dynamic_rendering(edges: Edges, target: &Image) {
     let gpu = edges.gpu;
     let limits = gpu.properties.limits;
     let begin = |commands: &CommandBuffer, rendering: Rendering| _ = commands.begin_rendering(&rendering);
-    edges_of_target(edges, ["06077", "06078", "06079", "06080"], |commands, area| {
+    check_target_bounds(edges, ["06077", "06078", "06079", "06080"], |commands, area| {
         begin(commands, Rendering { area, ..Rendering::new(&[target]) })
     });
     let empty = || Rendering::new(&[]);
@@ -148,18 +149,18 @@ fn clears_and_locations(edges: Edges, target: &Image) {
             &[vk::ClearRect { rect, base_array_layer: 1, layer_count }],
         );
     };
-    edges_of_target(edges, ["00016"; 4], |commands, rect| clear(commands, rect, 1));
+    check_target_bounds(edges, ["00016"; 4], |commands, rect| clear(commands, rect, 1));
     edges.record("06937", 1, 2, |commands, layers| clear(commands, target.area(), layers));
 
     let max = gpu.properties.limits.max_color_attachments;
-    let locate = |commands: &CommandBuffer, locations: &[u32]| {
+    let set_locations = |commands: &CommandBuffer, locations: &[u32]| {
         let info = &vk::RenderingAttachmentLocationInfoKHR::default().color_attachment_locations(locations);
         cmd!(vkCmdSetRenderingAttachmentLocationsKHR(info))(commands)
     };
     edges.record("09514", max, max + 1, |commands, count| {
-        locate(commands, &vec![vk::ATTACHMENT_UNUSED; count as usize])
+        set_locations(commands, &vec![vk::ATTACHMENT_UNUSED; count as usize])
     });
-    edges.record("09515", max - 1, max, |commands, location| locate(commands, &[location]));
+    edges.record("09515", max - 1, max, |commands, location| set_locations(commands, &[location]));
     edges.record("09525", max, max + 1, |commands, color_attachment_count| {
         let info = &vk::RenderingInputAttachmentIndexInfoKHR { color_attachment_count, ..Default::default() };
         cmd!(vkCmdSetRenderingInputAttachmentIndicesKHR(info))(commands)

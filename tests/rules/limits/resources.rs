@@ -22,25 +22,27 @@ fn buffers(edges: Edges) {
     let buffer = |gpu: &Gpu, size, usage| unsafe {
         gpu.create_buffer(&vk::BufferCreateInfo::default().size(size).usage(usage), None)
     };
-    let uniform = BufferUsageFlags::UNIFORM_TEXEL_BUFFER;
+    let uniform_texel = BufferUsageFlags::UNIFORM_TEXEL_BUFFER;
     let max = gpu.properties2::<vk::PhysicalDeviceVulkan13Properties>().max_buffer_size;
-    edges.create("06409", max, max + 1, |size| buffer(gpu, size, uniform));
+    edges.create("06409", max, max + 1, |size| buffer(gpu, size, uniform_texel));
 
     let view = |gpu: &Gpu, size, usage, offset, range| unsafe {
         let info = vk::BufferViewCreateInfo::default().buffer(gpu.own(buffer(gpu, size, usage).unwrap()));
         gpu.create_buffer_view(&info.format(RGBA).offset(offset).range(range), None)
     };
     let max_bytes = 4 * u64::from(gpu.properties.limits.max_texel_buffer_elements);
-    edges.create("00925", 60, 64, |offset| view(gpu, 64, uniform, offset, WHOLE_SIZE));
-    edges.create("00931", 48, 52, |range| view(gpu, 64, uniform, 16, range));
-    edges.create("00929", 8, 6, |range| view(gpu, 64, uniform, 0, range));
-    edges.create("00930", max_bytes, max_bytes + 4, |range| view(gpu, max_bytes + 4, uniform, 0, range));
-    edges.create("04059", max_bytes + 3, max_bytes + 4, |size| view(gpu, size, uniform, 0, WHOLE_SIZE));
-    edges.create("02751", 4, 2, |offset| view(gpu, 64, uniform, offset, 4));
+    edges.create("00925", 60, 64, |offset| view(gpu, 64, uniform_texel, offset, WHOLE_SIZE));
+    edges.create("00931", 48, 52, |range| view(gpu, 64, uniform_texel, 16, range));
+    edges.create("00929", 8, 6, |range| view(gpu, 64, uniform_texel, 0, range));
+    edges.create("00930", max_bytes, max_bytes + 4, |range| view(gpu, max_bytes + 4, uniform_texel, 0, range));
+    edges.create("04059", max_bytes + 3, max_bytes + 4, |size| view(gpu, size, uniform_texel, 0, WHOLE_SIZE));
+    edges.create("02751", 4, 2, |offset| view(gpu, 64, uniform_texel, offset, 4));
     edges.create("02750", 4, 2, |offset| view(gpu, 64, BufferUsageFlags::STORAGE_TEXEL_BUFFER, offset, 4));
-    let older = Gpu::builder().api_version(vk::API_VERSION_1_2).build();
-    let alignment = older.properties.limits.min_texel_buffer_offset_alignment;
-    edges.on(&older).create("02749", alignment, alignment / 2, |offset| view(&older, 1024, uniform, offset, 4));
+    let vulkan_1_2 = Gpu::builder().api_version(vk::API_VERSION_1_2).build();
+    let alignment = vulkan_1_2.properties.limits.min_texel_buffer_offset_alignment;
+    edges
+        .on(&vulkan_1_2)
+        .create("02749", alignment, alignment / 2, |offset| view(&vulkan_1_2, 1024, uniform_texel, offset, 4));
 }
 
 fn images(edges: Edges) {
@@ -75,16 +77,16 @@ fn image_views(edges: Edges) {
         let range = image.range.base_mip_level(level).level_count(levels).base_array_layer(layer).layer_count(layers);
         gpu.create_image_view(&image.view_info().view_type(view_type).subresource_range(range), None)
     };
-    let rest = vk::REMAINING_ARRAY_LAYERS;
+    let remaining = vk::REMAINING_ARRAY_LAYERS;
     let layered = ImageViewType::TYPE_2D_ARRAY;
-    edges.create("01478", 1, 2, |level| view(&array, layered, [level, rest, 0, 1]));
+    edges.create("01478", 1, 2, |level| view(&array, layered, [level, remaining, 0, 1]));
     edges.create("01718", 1, 2, |levels| view(&array, layered, [1, levels, 0, 1]));
-    edges.create("06724", 12, 13, |layer| view(&array, layered, [0, 1, layer, rest]));
+    edges.create("06724", 12, 13, |layer| view(&array, layered, [0, 1, layer, remaining]));
     edges.create("06725", 11, 12, |layers| view(&array, layered, [0, 1, 2, layers]));
-    edges.create("02724", 3, 4, |slice| view(&volume, layered, [1, 1, slice, rest]));
+    edges.create("02724", 3, 4, |slice| view(&volume, layered, [1, 1, slice, remaining]));
     edges.create("02725", 3, 4, |slices| view(&volume, layered, [1, 1, 1, slices]));
     edges.create("02961", 12, 13, |layers| view(&array, ImageViewType::CUBE_ARRAY, [0, 1, 0, layers]));
-    edges.create("02963", 1, 0, |layer| view(&array, ImageViewType::CUBE_ARRAY, [0, 1, layer, rest]));
+    edges.create("02963", 1, 0, |layer| view(&array, ImageViewType::CUBE_ARRAY, [0, 1, layer, remaining]));
     let sliced = |offset, count| unsafe {
         let mut slices = vk::ImageViewSlicedCreateInfoEXT::default().slice_offset(offset).slice_count(count);
         gpu.create_image_view(
@@ -109,8 +111,8 @@ fn samplers(edges: Edges) {
     let lacking = Gpu::builder().features(|features| features.core.sampler_anisotropy = vk::FALSE).build();
     edges.without("01070", &lacking, |gpu| gpu.sampler(anisotropic));
 
-    let null = null_device();
-    null.destroy(null.sampler(plain));
-    let max = null.properties.limits.max_sampler_allocation_count;
-    edges.on(&null).call("04110", max, 1, |count| (0..count).for_each(|_| _ = null.sampler(plain)));
+    let null_gpu = null_device();
+    null_gpu.destroy(null_gpu.sampler(plain));
+    let max = null_gpu.properties.limits.max_sampler_allocation_count;
+    edges.on(&null_gpu).call("04110", max, 1, |count| (0..count).for_each(|_| _ = null_gpu.sampler(plain)));
 }

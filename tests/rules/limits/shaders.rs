@@ -43,6 +43,7 @@ const PLACEHOLDER: u32 = 77777;
 #[derive(Clone, Copy, Default)]
 struct Shader<'a> {
     stage: Stages,
+    /// `OpCapability` and `OpExtension` instructions.
     declarations: &'a str,
     /// Execution modes and decorations.
     annotations: &'a str,
@@ -56,6 +57,7 @@ fn shader(stage: Stages, annotations: &str) -> Shader<'_> {
 }
 
 impl Shader<'_> {
+    /// Assembles the module to SPIR-V, with `value` in place of the placeholder.
     fn words(self, value: u32) -> Vec<u32> {
         let Self { stage, declarations, annotations, globals, body } = self;
         let model = match stage {
@@ -122,7 +124,7 @@ const COMPUTE: Shader = Shader { stage: Stages::COMPUTE, declarations: "", annot
 
 fn declarations(edges: Edges, lacking: &Gpu) {
     let declaring = |declarations| Shader { declarations, ..COMPUTE };
-    let inline = |shader: Shader, gpu: &Gpu, value| {
+    let with_inline_module = |shader: Shader, gpu: &Gpu, value| {
         let words = shader.words(value);
         let mut module = vk::ShaderModuleCreateInfo::default().code(&words);
         let stage = vk::PipelineShaderStageCreateInfo::default().stage(Stages::COMPUTE).name(c"main");
@@ -143,7 +145,7 @@ fn declarations(edges: Edges, lacking: &Gpu) {
         }
     };
     check(edges.of(&["VkShaderModuleCreateInfo"]), &|shader, gpu, value| shader.in_pipeline(gpu, value));
-    check(edges.of(&["VkShaderModuleCreateInfo"]), &inline);
+    check(edges.of(&["VkShaderModuleCreateInfo"]), &with_inline_module);
     check(edges.of(&["VkShaderCreateInfoEXT"]), &|shader, gpu, value| shader.as_object(gpu, value));
 
     // Vulkan 1.3 has this extension's functionality, and 1.2 has not.
@@ -364,7 +366,7 @@ fn subgroups(edges: Edges) {
 
 fn layouts(edges: Edges) {
     let gpu = edges.gpu;
-    let constant = |offset, size| {
+    let specialize = |offset, size| {
         let entries = [vk::SpecializationMapEntry { constant_id: 0, offset, size }];
         let info = vk::SpecializationInfo::default().map_entries(&entries).data(&[0; 8]);
         gpu.try_compute_pipeline(
@@ -372,10 +374,10 @@ fn layouts(edges: Edges) {
             &gpu.pipeline_layout(&[]),
         )
     };
-    edges.call("00773", 7, 8, |offset| constant(offset, 1));
-    edges.call("00774", 4, 5, |offset| constant(offset, 4));
+    edges.call("00773", 7, 8, |offset| specialize(offset, 1));
+    edges.call("00774", 4, 5, |offset| specialize(offset, 4));
 
-    let pushing = Shader {
+    let reads_push_constant = Shader {
         annotations: "OpDecorate %block Block OpMemberDecorate %block 0 Offset 77777",
         globals: "%block = OpTypeStruct %u32 %pb = OpTypePointer PushConstant %block %v = OpVariable %pb PushConstant
             %p = OpTypePointer PushConstant %u32",
@@ -384,12 +386,18 @@ fn layouts(edges: Edges) {
     };
     let ranges = gpu.pipeline_layout(&[]).push_constants;
     let end = ranges[0].size;
-    edges.of(&["VkComputePipelineCreateInfo"]).call("10069", end - 4, end, |offset| pushing.in_pipeline(gpu, offset));
     edges
-        .of(&["VkGraphicsPipelineCreateInfo"])
-        .call("10069", end - 4, end, |offset| Shader { stage: Stages::VERTEX, ..pushing }.in_pipeline(gpu, offset));
+        .of(&["VkComputePipelineCreateInfo"])
+        .call("10069", end - 4, end, |offset| reads_push_constant.in_pipeline(gpu, offset));
+    edges.of(&["VkGraphicsPipelineCreateInfo"]).call("10069", end - 4, end, |offset| {
+        Shader { stage: Stages::VERTEX, ..reads_push_constant }.in_pipeline(gpu, offset)
+    });
     edges.call("10065", end - 4, end, |offset| {
-        pushing.as_object_with(gpu, offset, vk::ShaderCreateInfoEXT::default().push_constant_ranges(&ranges))
+        reads_push_constant.as_object_with(
+            gpu,
+            offset,
+            vk::ShaderCreateInfoEXT::default().push_constant_ranges(&ranges),
+        )
     });
 
     let source = "layout(binding = 0) buffer B { uint x; } b[3]; void main() { b[0].x = 1; }";

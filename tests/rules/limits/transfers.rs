@@ -104,7 +104,7 @@ fn check_blocks(edges: Edges, images: &Images, ids: &[&str], call: impl Fn(Regio
 fn buffers(edges: Edges) {
     let gpu = edges.gpu;
     let [src, dst] = [32, 64].map(|size| gpu.buffer(&vec![0u8; size]).handle);
-    let original = |commands: &CommandBuffer, [src_offset, dst_offset, size]: [u64; 3]| unsafe {
+    let version1 = |commands: &CommandBuffer, [src_offset, dst_offset, size]: [u64; 3]| unsafe {
         gpu.cmd_copy_buffer(commands.handle, src, dst, &[vk::BufferCopy { src_offset, dst_offset, size }])
     };
     let version2 = |commands: &CommandBuffer, [from, to, size]: [u64; 3]| unsafe {
@@ -121,7 +121,7 @@ fn buffers(edges: Edges) {
         ("00116", [0, 40, 24], [0, 40, 25]),
         ("00115 00116", [1, 1, 1], [1, 1, WHOLE_SIZE]),
     ] {
-        edges.of(&["vkCmdCopyBuffer"]).record(ids, valid, broken, original);
+        edges.of(&["vkCmdCopyBuffer"]).record(ids, valid, broken, version1);
         edges.of(&["VkCopyBufferInfo2"]).record(ids, valid, broken, version2);
     }
 
@@ -161,12 +161,13 @@ fn subresource_ranges(edges: Edges) {
     let gpu = edges.gpu;
     let [color, depth] = [RGBA, Format::D16_UNORM].map(|format| gpu.image(format, 2, 2).levels(2).layers(3).build());
     let check = |edges: Edges, ids: [&str; 4], image: Image, record: &dyn Fn(&CommandBuffer, Image)| {
-        let rest = image.range.level_count(vk::REMAINING_MIP_LEVELS).layer_count(vk::REMAINING_ARRAY_LAYERS);
+        let remaining = image.range.level_count(vk::REMAINING_MIP_LEVELS).layer_count(vk::REMAINING_ARRAY_LAYERS);
         let record = |commands: &CommandBuffer, range| record(commands, Image { range, ..image });
-        edges.record(ids[0], 1, 2, |commands, level| record(commands, rest.base_mip_level(level)));
-        edges.record(ids[1], 1, 2, |commands, count| record(commands, rest.base_mip_level(1).level_count(count)));
-        edges.record(ids[2], 2, 3, |commands, layer| record(commands, rest.base_array_layer(layer)));
-        edges.record(ids[3], 2, 3, |commands, count| record(commands, rest.base_array_layer(1).layer_count(count)));
+        edges.record(ids[0], 1, 2, |commands, level| record(commands, remaining.base_mip_level(level)));
+        edges.record(ids[1], 1, 2, |commands, count| record(commands, remaining.base_mip_level(1).level_count(count)));
+        edges.record(ids[2], 2, 3, |commands, layer| record(commands, remaining.base_array_layer(layer)));
+        edges
+            .record(ids[3], 2, 3, |commands, count| record(commands, remaining.base_array_layer(1).layer_count(count)));
     };
     let ids = ["01486", "01724", "01488", "01725"];
     check(edges.of(&["VkImageMemoryBarrier"]), ids, color, &|commands, image| {
@@ -282,7 +283,8 @@ fn blits_and_resolves(edges: Edges, images: &Images) {
 }
 
 /// Checks what copies to and from a buffer share with those on the host. `copy` takes the row length and image height.
-fn check_linear(edges: Edges, images: &Images, [x, y]: [&str; 2], copy: impl Fn(Region, [u32; 2])) {
+/// `x` and `y` are the ids of the rules on those axes.
+fn check_memory_copy(edges: Edges, images: &Images, [x, y]: [&str; 2], copy: impl Fn(Region, [u32; 2])) {
     check_region(edges, images, ["07967", "07968", x, y, "09104"], |region| copy(region, [0; 2]));
     check_blocks(edges, images, &["07274", "07275", "00207", "00208"], |region| copy(region, [0; 2]));
     let texels = Region::new(&images.array, [0; 3], [3, 2, 1]);
@@ -310,7 +312,7 @@ fn buffer_image_copies(edges: Edges, images: &Images) {
     }
     let check = |edges: Edges, [x, y, end]: [&str; 3], record: &dyn Fn(vk::CommandBuffer, Region, u64, [u32; 2])| {
         let copy = |region, offset, pitches| record(gpu.commands().handle, region, offset, pitches);
-        check_linear(edges, images, [x, y], |region, pitches| copy(region, 0, pitches));
+        check_memory_copy(edges, images, [x, y], |region, pitches| copy(region, 0, pitches));
         // The last texel ends at ((2 * 3 + 1) * 5 + 2) * 4 = 148.
         let mut layers = Region::new(&images.array, [0; 3], [2, 2, 1]);
         layers.layers.layer_count = vk::REMAINING_ARRAY_LAYERS;
@@ -385,15 +387,20 @@ fn host_copies(edges: Edges, images: &Images) {
                 .image_extent($region.extent)]
         };
     }
-    let spans = ["07971", "07972"];
-    check_linear(edges.of(&["VkCopyMemoryToImageInfo", "VkMemoryToImageCopy"]), images, spans, |to, pitches| unsafe {
-        let info = vk::CopyMemoryToImageInfoEXT::default().dst_image(to.image).dst_image_layout(GENERAL);
-        _ = host.copy_memory_to_image(&info.regions(&regions!(MemoryToImageCopyEXT, to, pitches)));
-    });
-    check_linear(
+    let x_and_y_ids = ["07971", "07972"];
+    check_memory_copy(
+        edges.of(&["VkCopyMemoryToImageInfo", "VkMemoryToImageCopy"]),
+        images,
+        x_and_y_ids,
+        |to, pitches| unsafe {
+            let info = vk::CopyMemoryToImageInfoEXT::default().dst_image(to.image).dst_image_layout(GENERAL);
+            _ = host.copy_memory_to_image(&info.regions(&regions!(MemoryToImageCopyEXT, to, pitches)));
+        },
+    );
+    check_memory_copy(
         edges.of(&["VkCopyImageToMemoryInfo", "VkImageToMemoryCopy"]),
         images,
-        spans,
+        x_and_y_ids,
         |from, pitches| unsafe {
             let info = vk::CopyImageToMemoryInfoEXT::default().src_image(from.image).src_image_layout(GENERAL);
             _ = host.copy_image_to_memory(&info.regions(&regions!(ImageToMemoryCopyEXT, from, pitches)));

@@ -1,4 +1,4 @@
-//! Finds import circles, so that each crate can be read in one direction.
+//! Finds import circles (dependency cycles between modules), so that each crate can be read in one direction.
 //!
 //! Each module has a graph. Its nodes are the module's children, each with all that lies below it, and the module's own
 //! file. There is an edge from A to B if A names an item that B defines. A circle is a strongly connected component of
@@ -38,10 +38,11 @@ fn graphs(tree: &ModuleTree) -> BTreeMap<Segments, Graph> {
     for (user, module) in &tree.modules {
         for path in &module.references {
             let Some(definer) = tree.defining_module(user, path).filter(|definer| definer != user) else { continue };
-            let common = user.iter().zip(&definer).take_while(|(a, b)| a == b).count();
-            let node = |module: &Segments| module.get(common).cloned().unwrap_or_else(|| "mod.rs".to_owned());
+            let common_prefix_len = user.iter().zip(&definer).take_while(|(a, b)| a == b).count();
+            let node =
+                |module: &Segments| module.get(common_prefix_len).cloned().unwrap_or_else(|| "mod.rs".to_owned());
             let name = path.iter().find(|segment| segment.starts_with(char::is_uppercase)).or(path.last());
-            let graph = graphs.entry(user[..common].to_vec()).or_default();
+            let graph = graphs.entry(user[..common_prefix_len].to_vec()).or_default();
             graph.entry((node(user), node(&definer))).or_default().extend(name.cloned());
         }
     }

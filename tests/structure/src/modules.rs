@@ -19,6 +19,7 @@ const ALIAS_MODULE: &str = "deprecated";
 #[derive(Default)]
 pub struct Module {
     definitions: BTreeSet<String>,
+    /// From each imported name to the path that it stands for.
     imports: BTreeMap<String, Segments>,
     glob_imports: Vec<Segments>,
     /// The paths in its code and its private imports. A re-export alone is no reference.
@@ -83,6 +84,7 @@ impl ModuleTree {
         }
     }
 
+    /// `wants_module` lets the last segment name a module. `depth` counts the lookups that led here.
     fn resolve(&self, scope: &Segments, path: &[String], wants_module: bool, depth: usize) -> Option<Resolution> {
         // Glob imports may refer to each other without end.
         const MAX_DEPTH: usize = 6;
@@ -183,7 +185,8 @@ fn collect_paths(tokens: TokenStream, paths: &mut BTreeSet<Segments>) {
             collect_paths(group.stream(), paths);
         } else if let TokenTree::Ident(first) = &tokens[index] {
             let previous = index.checked_sub(1).map(|previous| tokens[previous].to_string());
-            let is_member = matches!(previous.as_deref(), Some("." | "fn" | "struct" | "enum" | "const" | "type"));
+            let is_member_or_definition =
+                matches!(previous.as_deref(), Some("." | "fn" | "struct" | "enum" | "const" | "type"));
             let mut path = vec![first.to_string()];
             while is_punct(index + 1, ':')
                 && is_punct(index + 2, ':')
@@ -194,7 +197,7 @@ fn collect_paths(tokens: TokenStream, paths: &mut BTreeSet<Segments>) {
             }
             let is_called = is_punct(index + 1, '!')
                 || matches!(tokens.get(index + 1), Some(TokenTree::Group(g)) if g.delimiter() == Delimiter::Parenthesis);
-            if path.len() > 1 || !is_member && (is_called || path[0].starts_with(char::is_uppercase)) {
+            if path.len() > 1 || !is_member_or_definition && (is_called || path[0].starts_with(char::is_uppercase)) {
                 paths.insert(path);
             }
         }

@@ -2,6 +2,9 @@
 //!
 //! A *batch* is up to 128 texels, one per *lane*. `v` indexes the 16-lane vectors of a batch, and `live` is the mask of
 //! its active lanes. *Words* are a texel as stored, 32 bits at a time.
+//!
+//! A `Register` holds one 32-bit value for each of the 128 lanes of a batch. `dispatch!` runs its body with the
+//! selected SIMD instruction set.
 
 use lanes::prelude::*;
 
@@ -50,6 +53,7 @@ pub(crate) fn write_batch(
     }
 }
 
+/// Gathers the words of the texels at the byte `offsets`, each `bytes` long.
 fn load_batch(isa: Isa, memory: Memory, offsets: &Register, bytes: usize, live: Mask, out: &mut [Register; 4]) {
     dispatch!(isa, simd => {
         // Copies, so that the loop keeps them in CPU registers.

@@ -1,4 +1,6 @@
 //! Conversion of one channel between its stored bit field, or *code*, and its value, for each numeric format.
+//!
+//! The `exact` functions give the same bits on every instruction set.
 
 use lanes::float16;
 use lanes::prelude::*;
@@ -37,9 +39,9 @@ fn round_in_range<S: Simd>(value: F32<S>) -> U32<S> {
 #[inline(always)]
 pub fn decode<S: Simd>(word: U32<S>, field: Channel, numeric: NumericFormat) -> U32<S> {
     let bits = word >> field.shift() & field.max();
-    let high_bits = 32 - field.bits;
+    let unused_high_bits = 32 - field.bits;
     // Sign extension.
-    let signed = (bits << high_bits).as_i32() >> high_bits;
+    let signed = (bits << unused_high_bits).as_i32() >> unused_high_bits;
     match numeric {
         NumericFormat::Unorm => unorm_to_float(bits, field.max()).as_u32(),
         // Two's complement has one more negative code than positive ones; it is clamped to -1.
@@ -80,6 +82,7 @@ fn nearest_code<S: Simd>(value: U32<S>, field: Channel, numeric: NumericFormat) 
         NumericFormat::Sint => {
             value.as_i32().max(I32::splat(simd, !signed_max)).min(I32::splat(simd, signed_max)).as_u32()
         }
+        // `canonical` gives every NaN the same bits.
         NumericFormat::Sfloat if field.bits == 32 => exact::canonical(float).as_u32(),
         NumericFormat::Sfloat => float16::from_f32(float),
         // Five of the bits are the exponent.

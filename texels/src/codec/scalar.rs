@@ -12,6 +12,7 @@ impl Format {
         // 32-bit floats are copied bit for bit. A NaN here came from the application, so it need not be canonicalized.
         let is_copied = self.numeric == NumericFormat::Sfloat && self.channels[0].bits == 32;
         let format = FormatDescription { numeric: if is_copied { NumericFormat::Uint } else { self.numeric }, ..*self };
+        // `baseline()` is the SIMD instruction set that every CPU of this architecture has.
         let words = encode(&format, value.map(|channel| U32::splat(lanes::baseline(), channel)));
         bytemuck::cast(words.map(|word| word[0]))
     }

@@ -1,5 +1,8 @@
 //! `E5B9G9R9`: three 9-bit mantissas that share the 5-bit exponent of the largest channel, as the Khronos Data Format
 //! Specification defines it.
+//!
+//! `array_of!(n, i => body)` is an unrolled `array::from_fn`. The `exact` functions give the same bits on every
+//! instruction set.
 
 use lanes::prelude::*;
 

@@ -26,8 +26,8 @@ const fn eotf(encoded: f64) -> f64 {
         return encoded / 12.92;
     }
     // x^2.4 = x² * (x²)^(1/5). Newton's method finds the root without `powf`, which differs between systems.
-    let base = (encoded + 0.055) / 1.055;
-    let square = base * base;
+    let power_base = (encoded + 0.055) / 1.055;
+    let square = power_base * power_base;
     // `root` converges to the fifth root of `square`.
     let mut root = 1.0;
     let mut steps = 0;
@@ -50,6 +50,7 @@ pub fn to_linear<S: Simd>(codes: U32<S>) -> F32<S> {
 pub fn to_linear_approx<S: Simd>(code: F32<S>) -> F32<S> {
     const COEFFICIENTS: [f32; 4] = [1.697_987e-3, 4.403_258e-5, 1.028_735e-5, 1.918_651e-8];
     // Codes up to 10 are on the linear segment.
+    // `polynomial` takes the constant term first.
     code.simd_le(10.0).select(code * (1.0 / (255.0 * LINEAR_SEGMENT_SLOPE)), polynomial(code, COEFFICIENTS))
 }
 

@@ -1,4 +1,6 @@
 //! Format conversion for one SIMD vector: 16 texels as stored, in 32-bit *words*, to RGBA values, and back.
+//!
+//! `outline!` compiles its body as a separate function, so that it is not inlined.
 
 use lanes::prelude::*;
 
@@ -21,7 +23,7 @@ pub fn decode<S: Simd>(format: &FormatDescription, words: Words<S>) -> Texels<S>
         if format.encoding == FormatLayout::SharedExponent {
             texels[..3].copy_from_slice(&shared_exponent::decode(words[0]));
         } else if format.unit_bytes == 8 {
-            // 64-bit channels are not converted.
+            // `unit_bytes` is the size of a channel. 64-bit channels are not converted.
             texels = words;
         } else {
             for (index, field) in format.present_channels() {
@@ -52,7 +54,7 @@ pub fn encode<S: Simd>(format: &FormatDescription, texels: Texels<S>) -> Words<S
         if format.encoding == FormatLayout::SharedExponent {
             words[0] = shared_exponent::encode(array_of!(3, c => texels[c].as_f32()));
         } else if format.unit_bytes == 8 {
-            // 64-bit channels are not converted.
+            // `unit_bytes` is the size of a channel. 64-bit channels are not converted.
             words = texels;
         } else {
             for (index, field) in format.present_channels() {

@@ -1,6 +1,8 @@
 //! Gathers and scatters raw texels between memory and lanes, as 32-bit words, with no format conversion.
 //!
 //! Each *lane* of a 16-wide SIMD vector holds one texel. `live` has a bit for each lane that takes part.
+//!
+//! A `Vector` is 16 words in memory, and a `U32<S>` the same in SIMD registers.
 
 use lanes::prelude::*;
 
@@ -19,23 +21,24 @@ pub fn load<S: Simd>(memory: Memory, offsets: U32<S>, bytes: usize) -> Words<S> 
 /// Like [`load`], but leaves the words past the end of a texel unchanged.
 #[inline(always)]
 pub(super) fn load_into<S: Simd>(memory: Memory, offsets: U32<S>, bytes: usize, mut words: [&mut Vector; 4]) {
-    let count = bytes.div_ceil(4).min(4);
+    let word_count = bytes.div_ceil(4).min(4);
     // Load two words at a time. The gathers clamp their offsets to `memory`, so such lanes are loaded again below.
-    array_of!(2, pair => if count >= 2 * pair + 2 {
+    array_of!(2, pair => if word_count >= 2 * pair + 2 {
         let loaded = memory.gather_pairs_clamped(offsets + 8 * pair as u32);
         array_of!(2, half => words[2 * pair + half].set(loaded[half]));
-    } else if count == 2 * pair + 1 {
+    } else if word_count == 2 * pair + 1 {
         words[2 * pair].set(memory.gather_clamped(offsets + 8 * pair as u32));
     });
-    let in_bounds = memory.in_bounds(offsets, 4 * count);
+    let in_bounds = memory.in_bounds(offsets, 4 * word_count);
     if in_bounds.any_false() {
-        load_lanes_near_end(memory, &Vector::of(offsets), bytes, (!in_bounds).to_bitmask(), &mut words[..count]);
+        load_lanes_near_end(memory, &Vector::of(offsets), bytes, (!in_bounds).to_bitmask(), &mut words[..word_count]);
     }
 }
 
 /// Scalar fallback for lanes whose gather failed the bounds check. A 3-byte texel, say, may be in bounds although the
 /// word that holds it is not.
 fn load_lanes_near_end(memory: Memory, offsets: &Vector, bytes: usize, lanes: u64, words: &mut [&mut Vector]) {
+    // `Bits` iterates over the positions of the set bits.
     for lane in Bits(lanes) {
         let mut texel = [0u32; 4];
         memory.read(offsets.0[lane] as usize, &mut bytemuck::bytes_of_mut(&mut texel)[..bytes.min(16)]);

@@ -80,6 +80,7 @@ pub(crate) fn fetch_decompressed<const N: usize>(
                     let offset = addresses[first].block.0[pending[first].trailing_zeros() as usize % LANES];
                     let entry = get_or_decode(cache, view, offset);
                     for ((address, pending), words) in addresses.iter().zip(&mut pending).zip(&mut words) {
+                        // `condition` turns a bit mask into one boolean per lane.
                         let in_block = address.block.u32(simd).simd_eq(offset) & condition(simd, live);
                         *pending &= !(in_block.to_bitmask() as u16);
                         for (word, table) in words.iter_mut().zip(&entry.words).take(words_per_texel(format)) {
@@ -104,9 +105,9 @@ fn words_per_texel(format: &FormatDescription) -> usize {
 #[inline(always)]
 fn select_texels<S: Simd>(table: &[Vector], texels: U32<S>, format: &FormatDescription) -> U32<S> {
     let mut selected = lanes::permute(&table[0], texels);
-    let rows = ((format.block[0] * format.block[1]) as usize).div_ceil(LANES);
-    for (number, row) in table.iter().enumerate().take(rows).skip(1) {
-        selected = texels.simd_ge((number * LANES) as u32).select(lanes::permute(row, texels), selected);
+    let vector_count = ((format.block[0] * format.block[1]) as usize).div_ceil(LANES);
+    for (index, vector) in table.iter().enumerate().take(vector_count).skip(1) {
+        selected = texels.simd_ge((index * LANES) as u32).select(lanes::permute(vector, texels), selected);
     }
     selected
 }

@@ -6,7 +6,7 @@
 use super::block::{CompressedBlock, DecodedBlock};
 use crate::Compression;
 
-/// Nominally 0 to 255, but not yet clamped.
+/// Red, green and blue: nominally 0 to 255, but not yet clamped.
 type Rgb = [i32; 3];
 
 /// A 64-bit color or EAC block. The 16-byte formats have two.
@@ -36,9 +36,9 @@ fn extend_to_8_bits(value: i32, bits: u32) -> i32 {
 }
 
 pub(super) fn decode_block(compression: Compression, signed: bool, block: &CompressedBlock, texels: &mut DecodedBlock) {
-    let both = u128::from_be_bytes(*block);
-    let first = Block64((both >> 64) as u64);
-    let second = Block64(both as u64);
+    let whole_block = u128::from_be_bytes(*block);
+    let first = Block64((whole_block >> 64) as u64);
+    let second = Block64(whole_block as u64);
     let color_block = if compression == Compression::Etc2Alpha { second } else { first };
     let mode = ColorMode::parse(color_block, compression == Compression::Etc2PunchThrough);
     for (index, texel) in (0..16).zip(texels) {
@@ -108,6 +108,7 @@ impl ColorMode {
         ColorMode::Palettes { palettes: [with_transparent_entry(palette, has_transparency); 2], flipped: false }
     }
 
+    /// The texel at (`x`, `y`) as RGBA8, with red in the lowest byte.
     fn texel(&self, block: Block64, x: u32, y: u32) -> u32 {
         let color = match self {
             ColorMode::Palettes { palettes, flipped } => {

@@ -48,8 +48,9 @@ fn uncompressed(name: &str, numeric: NumericFormat) -> FormatDescription {
     let mut depth_bits = 0;
     let mut has_stencil = false;
     for NamedComponent { letter, bits } in components(name) {
-        // Packed: count down from the top of the current word, which is `word` bits wide.
-        let offset = pack_bits.map_or(total_bits, |word| (total_bits / word + 1) * word - total_bits % word - bits);
+        // Packed: count down from the top of the current word.
+        let offset = pack_bits
+            .map_or(total_bits, |word_bits| (total_bits / word_bits + 1) * word_bits - total_bits % word_bits - bits);
         total_bits += bits;
         let index = match letter {
             'D' => {
@@ -81,6 +82,7 @@ fn uncompressed(name: &str, numeric: NumericFormat) -> FormatDescription {
 }
 
 fn parse_layout(name: &str, depth_and_stencil: bool) -> FormatLayout {
+    // The chroma subsampling factors in x and y.
     let chroma_step = match () {
         _ if name.contains("_420_") => [2, 2],
         _ if name.contains("_422_") => [2, 1],

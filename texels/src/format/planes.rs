@@ -65,6 +65,7 @@ impl Format {
     /// The UNORM format with 1, 2 or 4 channels of this Y'CbCr format's bit depth.
     pub(crate) fn plane_format(self, channel_count: usize) -> Format {
         use Format::*;
+        // Green holds luma, so its width is the bit depth.
         let formats = match self.channels[1].bits {
             8 => [R8_UNORM, R8G8_UNORM, R8G8B8A8_UNORM],
             10 => [R10X6_UNORM_PACK16, R10X6G10X6_UNORM_2PACK16, R10X6G10X6B10X6A10X6_UNORM_4PACK16],

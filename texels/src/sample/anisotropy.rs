@@ -5,6 +5,9 @@
 //!
 //! A *tap* is one nearest, bilinear or trilinear sample. A *lookup* is one sampling instruction. `v` indexes the
 //! 16-lane vectors of a batch of invocations, and `live` is the mask of its active lanes.
+//!
+//! A `Register` holds one 32-bit value for each of the 128 lanes of a batch. The `exact` functions give the same bits
+//! on every instruction set.
 
 use lanes::prelude::*;
 
@@ -20,8 +23,9 @@ pub(super) fn applies(view: &View, sampler: &Sampler, lookup: &Lookup) -> bool {
 }
 
 fn max_taps(view: &View, sampler: &Sampler) -> f32 {
-    let averages = sampler.reduction == ReductionMode::WeightedAverage;
-    let is_supported = averages && view.view_type.dimensions() == 2 && !view.description.numeric.is_integer();
+    let is_weighted_average = sampler.reduction == ReductionMode::WeightedAverage;
+    let is_supported =
+        is_weighted_average && view.view_type.dimensions() == 2 && !view.description.numeric.is_integer();
     if is_supported && sampler.max_anisotropy > 1.0 { sampler.max_anisotropy.min(MAX_ANISOTROPY) } else { 1.0 }
 }
 
@@ -59,7 +63,7 @@ impl<S: Simd> Anisotropy<S> {
 /// 2. Filter tap 0, 1, .. for the lanes that have that many, and fold each into a running mean.
 pub(super) fn filter(center: &Taps, lookup: &Lookup, live: Mask, out: &mut [Register; 4]) {
     let Taps { view, sampler, .. } = *center;
-    let mut selection = LodSelection::BASE;
+    let mut lod_selection = LodSelection::BASE;
     let mut tap_counts = Register::ZERO;
     let mut axis_s = Register::ZERO;
     let mut axis_t = Register::ZERO;
@@ -68,7 +72,7 @@ pub(super) fn filter(center: &Taps, lookup: &Lookup, live: Mask, out: &mut [Regi
     dispatch!(view.isa, simd => {
         for v in live.vectors() {
             let anisotropy = Anisotropy::new(view, sampler, Gradients::new(simd, view, lookup, v));
-            selection.set(v, view, sampler, lookup, anisotropy.lod);
+            lod_selection.set(v, view, sampler, lookup, anisotropy.lod);
             tap_counts[v].set(anisotropy.tap_count);
             axis_s[v].set(anisotropy.major_axis[0]);
             axis_t[v].set(anisotropy.major_axis[1]);
@@ -86,7 +90,7 @@ pub(super) fn filter(center: &Taps, lookup: &Lookup, live: Mask, out: &mut [Regi
                 }
             }
             let taps = Taps { coordinates: [&coordinates[0], &coordinates[1], center.coordinates[2]], ..*center };
-            taps.with_lod(&selection).filter(pending, &mut color);
+            taps.with_lod(&lod_selection).filter(pending, &mut color);
 
             // Unlike a sum and a division, a running mean reproduces a constant color exactly.
             tap += 1.0;

@@ -21,8 +21,8 @@ const MAX_POSITION: i32 = 1 << 20;
 
 /// The fraction bits of a fixed-point number, as a float.
 #[inline(always)]
-pub(super) fn fraction_of<S: Simd>(fixed: I32<S>) -> F32<S> {
-    (fixed & (WEIGHT_ONE - 1)).to_float::<F32<S>>() * (1.0 / WEIGHT_ONE as f32)
+pub(super) fn fraction_of<S: Simd>(fixed_point: I32<S>) -> F32<S> {
+    (fixed_point & (WEIGHT_ONE - 1)).to_float::<F32<S>>() * (1.0 / WEIGHT_ONE as f32)
 }
 
 /// The two texels, i0 and i1, that each lane reads along one axis.
@@ -38,11 +38,14 @@ impl AxisTexels {
 
     /// Finds the texels around the taps along `axis`, in the mip `levels`. Returns whether i1 has weight in any lane.
     pub fn compute(&mut self, taps: &Taps, axis: usize, levels: &Register, live: Mask) -> bool {
-        let is_simple = matches!(taps.offset, TexelOffset::Constant([0, 0, 0])) && !taps.sampler.unnormalized;
+        let is_normalized_without_offset =
+            matches!(taps.offset, TexelOffset::Constant([0, 0, 0])) && !taps.sampler.unnormalized;
         match taps.sampler.address[axis] {
             _ if taps.is_seamless() => self.compute_with(Seamless, taps, axis, levels, live),
-            AddressMode::Repeat if is_simple => self.compute_with(Repeat, taps, axis, levels, live),
-            AddressMode::ClampToEdge if is_simple => self.compute_with(ClampToEdge, taps, axis, levels, live),
+            AddressMode::Repeat if is_normalized_without_offset => self.compute_with(Repeat, taps, axis, levels, live),
+            AddressMode::ClampToEdge if is_normalized_without_offset => {
+                self.compute_with(ClampToEdge, taps, axis, levels, live)
+            }
             mode => self.compute_with(AnyAddressMode { taps, axis, mode }, taps, axis, levels, live),
         }
     }
@@ -63,12 +66,12 @@ impl AxisTexels {
             for v in live.vectors() {
                 // The size of the mip level: max(base_size >> level, 1).
                 let size = (base_size >> (levels[v].u32(simd) & 31)).as_i32().max(I32::splat(simd, 1));
-                let fixed = wrapping.fixed_point(coordinates[v].f32(simd), size, linear[v]);
-                let [first, second] = wrapping.neighbors(fixed >> WEIGHT_BITS, size, v);
+                let fixed_position = wrapping.fixed_point(coordinates[v].f32(simd), size, linear[v]);
+                let [first, second] = wrapping.neighbors(fixed_position >> WEIGHT_BITS, size, v);
                 self.index[0][v].set(first);
                 self.index[1][v].set(second);
-                self.fraction[v].set(fraction_of(fixed));
-                all_positions_ored |= fixed;
+                self.fraction[v].set(fraction_of(fixed_position));
+                all_positions_ored |= fixed_position;
             }
             (all_positions_ored & (WEIGHT_ONE - 1)).simd_eq(0).any_false()
         })
@@ -104,6 +107,7 @@ fn to_fixed_point<S: Simd>(position: F32<S>, linear: u16) -> I32<S> {
     if linear == u16::MAX {
         return linear_position;
     }
+    // `condition` turns a bit mask into one boolean per lane.
     condition(position.simd, linear).select(linear_position, exact::to_i32_in_range(position.floor()) << WEIGHT_BITS)
 }
 

@@ -43,6 +43,7 @@ impl<S: Simd> CubeFace<S> {
 
     #[inline(always)]
     fn index(self) -> F32<S> {
+        // `token()` is the value that stands for the SIMD instruction set.
         let zero = F32::splat(self.major_is_x.token(), 0.0);
         self.major_is_z.select(zero + 4.0, self.major_is_x.select(zero, zero + 2.0))
             + self.negative.select(zero + 1.0, zero)
@@ -99,6 +100,7 @@ pub(super) fn project(view: &View, lookup: &Lookup, live: Mask) -> [Register; 3]
 pub(super) fn cross_edge<S: Simd>(index: [U32<S>; 3], size: U32<S>) -> [U32<S>; 3] {
     let [x, y, slice] = array_of!(3, axis => index[axis].as_i32().to_float::<F32<S>>());
     let size: F32<S> = size.as_i32().to_float();
+    // The index of the last texel along an edge.
     let last = size - 1.0;
     // 6 * floor(slice / 6). The 0.5 keeps rounding from changing the floor.
     let first_face = ((slice + 0.5) * (1.0 / 6.0)).floor() * 6.0;

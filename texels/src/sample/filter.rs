@@ -3,6 +3,8 @@
 //!
 //! A *tap* is one nearest, bilinear or trilinear sample. Its *footprint* is the texels that it reads. A *batch* has one
 //! tap in each of up to 128 lanes, and `live` is the mask of the active ones.
+//!
+//! A `Register` holds one 32-bit value for each of the 128 lanes of a batch.
 
 use std::cell::RefCell;
 
@@ -31,7 +33,7 @@ impl Taps<'_> {
         });
     }
 
-    /// Writes `source` of each of the four corners to `out`, unfiltered.
+    /// Writes one value for each of the four corners to `out`, unfiltered: the channel or constant that `source` names.
     pub fn gather(&self, source: SwizzleSource, live: Mask, out: &mut [Register; 4]) {
         SCRATCH.with_borrow_mut(|(scratch, corners)| {
             scratch.for_each_2x2(self, live, |footprint| match source {

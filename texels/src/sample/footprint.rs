@@ -67,13 +67,13 @@ impl Footprint {
     /// in which the coarser level has weight.
     fn select_levels(&mut self, taps: &Taps, level_offset: i32, live: Mask) -> Mask {
         dispatch!(taps.view.isa, simd => {
-            let fixed_levels = taps.levels;
+            let fixed_point_levels = taps.levels;
             let level_offset = level_offset;
             let mut in_second_level = Mask::NONE;
             for v in live.vectors() {
-                let fixed = fixed_levels[v].i32(simd);
-                let coarser_weight = fraction_of(fixed);
-                self.levels[v].set((fixed >> WEIGHT_BITS) + level_offset);
+                let fixed_point_level = fixed_point_levels[v].i32(simd);
+                let coarser_weight = fraction_of(fixed_point_level);
+                self.levels[v].set((fixed_point_level >> WEIGHT_BITS) + level_offset);
                 if level_offset == 0 {
                     in_second_level.set(v, coarser_weight.simd_gt(0.0));
                     self.outer_weights[0][v].set(F32::splat(simd, 1.0) - coarser_weight);
@@ -113,6 +113,7 @@ impl Footprint {
                     array_of!(2, side => self.outer_weights[side][v].set(outer_weight * slices.weight(simd, v, side)));
                     in_second_slice.set(v, slices.weight(simd, v, 1).simd_gt(0.0));
                 } else {
+                    // `extent[2].0[0]` is the number of layers.
                     slices.index[0][v].set(nearest_layer(taps.coordinates[2][v].f32(simd), view.levels.extent[2].0[0]));
                 }
             });

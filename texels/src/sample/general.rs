@@ -29,6 +29,7 @@ pub(super) fn filter(taps: &Taps, footprint: &Footprint2x2, out: &mut [Register;
                 // The very first texel always has weight, so it starts the result.
                 let accumulated = (!footprint.is_first || corner != 0).then_some(result.f32(simd));
                 let combined = combine(taps, accumulated, texel, weight);
+                // `condition` turns a bit mask into one boolean per lane.
                 result.set(condition(simd, reading_lanes).select(combined, accumulated.unwrap_or(combined)));
             }
         }
@@ -48,7 +49,7 @@ fn combine<S: Simd>(taps: &Taps, accumulated: Option<F32<S>>, texel: F32<S>, wei
     }
 }
 
-/// Writes `source` of each corner of `footprint` to its own register of `out`.
+/// Writes the channel or constant that `source` names, for each corner of `footprint`, to its own register of `out`.
 pub(super) fn gather(taps: &Taps, footprint: &Footprint2x2, source: SwizzleSource, out: &mut [Register; 4]) {
     dispatch!(taps.view.isa, simd => for v in footprint.live.vectors() {
         for (register, corner) in out.iter_mut().zip(GATHER_ORDER) {

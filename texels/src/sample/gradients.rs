@@ -1,5 +1,7 @@
 //! Screen-space derivatives of texture coordinates, and the scale factors ρx and ρy that follow from them
 //! (`#textures-scale-factor`): how many texels one pixel step in x or in y covers.
+//!
+//! A *quad* is four lanes that are 2x2 pixels. `array_of!(n, i => body)` is an unrolled `array::from_fn`.
 
 use lanes::prelude::*;
 use lanes::quad;
@@ -25,7 +27,7 @@ impl<S: Simd> Gradients<S> {
             Lod::Gradients { dx, dy } => [dx[axis][v].f32(simd), dy[axis][v].f32(simd)],
             _ => [quad::coarse_dx(coordinates[axis]), quad::coarse_dy(coordinates[axis])],
         });
-        let gradients = array_of!(2, direction => array_of!(3, axis => by_axis[axis][direction]));
+        let gradients = array_of!(2, screen_axis => array_of!(3, axis => by_axis[axis][screen_axis]));
         if !view.view_type.is_cube() {
             return Gradients(gradients);
         }
@@ -34,8 +36,8 @@ impl<S: Simd> Gradients<S> {
         let face = CubeFace::from_direction(coordinates);
         let position = face.to_face_coordinates(coordinates);
         let scale = F32::splat(simd, 0.5) / (position.major * position.major);
-        Gradients(array_of!(2, direction => {
-            let delta = face.to_face_coordinates(gradients[direction]);
+        Gradients(array_of!(2, screen_axis => {
+            let delta = face.to_face_coordinates(gradients[screen_axis]);
             let ds = (delta.s * position.major - position.s * delta.major) * scale;
             let dt = (delta.t * position.major - position.t * delta.major) * scale;
             [ds, dt, zero]
@@ -45,9 +47,9 @@ impl<S: Simd> Gradients<S> {
     /// `[ρx², ρy²]`, in texels of the base level.
     #[inline(always)]
     pub fn rho_squared(&self, view: &View) -> [F32<S>; 2] {
-        array_of!(2, direction => {
+        array_of!(2, screen_axis => {
             // `extent[axis].0[0]` is the size of level 0.
-            let [u, v, w] = array_of!(3, axis => self.0[direction][axis] * view.levels.extent[axis].0[0] as f32);
+            let [u, v, w] = array_of!(3, axis => self.0[screen_axis][axis] * view.levels.extent[axis].0[0] as f32);
             let in_plane = fma(u, u, v * v);
             if view.view_type.dimensions() == 3 { fma(w, w, in_plane) } else { in_plane }
         })

@@ -6,6 +6,8 @@
 //!
 //! A *lookup* is one sampling instruction, and a *tap* one filtered sample of it. `v` indexes the 16-lane vectors of a
 //! batch of invocations, and `live` is the mask of its active lanes.
+//!
+//! `view.levels.extent[axis].0[0]` is the size of level 0 along an axis.
 
 use lanes::prelude::*;
 use lanes::quad;
@@ -36,8 +38,8 @@ impl LodSelection {
 
     /// Biases and clamps the level of detail of vector `v`, and records its mip level.
     #[inline(always)]
-    pub fn set<S: Simd>(&mut self, v: usize, view: &View, sampler: &Sampler, lookup: &Lookup, unbiased: F32<S>) {
-        let lod = clamp_lod(sampler, lookup, v, add_bias(sampler, lookup, v, unbiased));
+    pub fn set<S: Simd>(&mut self, v: usize, view: &View, sampler: &Sampler, lookup: &Lookup, unbiased_lod: F32<S>) {
+        let lod = clamp_lod(sampler, lookup, v, add_bias(sampler, lookup, v, unbiased_lod));
         self.minified.set(v, lod.simd_gt(0.0));
         // To fixed point, rounded to nearest.
         self.levels[v].set(exact::to_i32_in_range(fma(select_level(view, sampler, lod), WEIGHT_ONE as f32, 0.5)));
@@ -60,7 +62,7 @@ pub(super) fn affects_result(view: &View, sampler: &Sampler) -> bool {
 pub(super) fn select(view: &View, sampler: &Sampler, lookup: &Lookup, live: Mask, selection: &mut LodSelection) {
     let is_2d = matches!(view.view_type, ViewType::D2 | ViewType::D2Array);
     dispatch!(view.isa, simd => for v in live.vectors() {
-        let unbiased = match lookup.lod {
+        let unbiased_lod = match lookup.lod {
             Lod::Explicit(lod) => lod[v].f32(simd),
             Lod::Implicit if is_2d => implicit_lod_2d(simd, view, lookup, v),
             _ => {
@@ -68,7 +70,7 @@ pub(super) fn select(view: &View, sampler: &Sampler, lookup: &Lookup, live: Mask
                 log2_of_sqrt(exact::max(rho_x_squared, rho_y_squared))
             }
         };
-        selection.set(v, view, sampler, lookup, unbiased);
+        selection.set(v, view, sampler, lookup, unbiased_lod);
     });
 }
 

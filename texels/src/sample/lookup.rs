@@ -22,9 +22,9 @@ pub struct Lookup<'a> {
 }
 
 impl<'a> Lookup<'a> {
-    /// A lookup of all four channels at an implicit level of detail.
-    pub fn at(given: &[&'a Register]) -> Lookup<'a> {
-        let coordinates = std::array::from_fn(|index| given.get(index).copied().unwrap_or(&ZERO));
+    /// A lookup of all four channels at an implicit level of detail. The remaining coordinates are zero.
+    pub fn at(leading_coordinates: &[&'a Register]) -> Lookup<'a> {
+        let coordinates = std::array::from_fn(|index| leading_coordinates.get(index).copied().unwrap_or(&ZERO));
         Lookup {
             coordinates,
             lod: Lod::Implicit,

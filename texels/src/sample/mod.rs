@@ -45,6 +45,7 @@ impl View {
         if let Some(ycbcr) = &self.ycbcr {
             return ycbcr.sample(sampler, lookup, live, out);
         }
+        // If all lanes have the same coordinates, only one needs filtering.
         match uniform::representative_lane(self, lookup, live) {
             Some(lane) => uniform::filter_and_broadcast(self, lookup, lane, live, out, |lane_mask, out| {
                 self.filter(sampler, lookup, lane_mask, out)
@@ -80,15 +81,15 @@ impl View {
     /// level.
     fn with_taps(&self, sampler: &Sampler, lookup: &Lookup, live: Mask, use_taps: impl FnOnce(Taps)) {
         let Lookup { coordinates: [x, y, z, _], offset, reference, .. } = *lookup;
-        let on_face;
+        let face_coordinates;
         let coordinates = match self.view_type {
             ViewType::D1 => [x, &ZERO, &ZERO],
             ViewType::D1Array => [x, &ZERO, y],
             ViewType::D2 => [x, y, &ZERO],
             ViewType::D2Array | ViewType::D3 => [x, y, z],
             ViewType::Cube | ViewType::CubeArray => {
-                on_face = cube::project(self, lookup, live);
-                on_face.each_ref()
+                face_coordinates = cube::project(self, lookup, live);
+                face_coordinates.each_ref()
             }
         };
         use_taps(Taps {
@@ -103,8 +104,8 @@ impl View {
         });
     }
 
-    /// Applies the swizzle to the `wanted` channels: writes the constant ones to `out`, and returns those to be
-    /// filtered.
+    /// Applies the swizzle to the channels in the RGBA mask `wanted`: writes the constant ones to `out`, and returns
+    /// those to be filtered.
     fn map_channels<'a>(
         &self,
         wanted: u8,

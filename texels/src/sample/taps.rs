@@ -55,6 +55,7 @@ impl Taps<'_> {
         let border_color = self.sampler.border;
         let clamped = |low: f32, high| border_color.map(|bits| f32::from_bits(bits).clamp(low, high).to_bits());
         // A normalized format has no NaN: one that is written to it becomes 0.
+        // A pixel revision is a numbered set of the results that Vulkan leaves open.
         let replaces_nan = self.view.revision >= PixelRevision::V2;
         let normalized =
             |low| clamped(low, 1.0).map(|bits| if replaces_nan && f32::from_bits(bits).is_nan() { 0 } else { bits });

@@ -26,12 +26,12 @@ pub(super) fn representative_lane(view: &View, lookup: &Lookup, live: Mask) -> O
     }
     // The implicit level of detail depends on whole quads, so their inactive lanes must match too.
     let quads = live.whole_quads();
-    let mut differing = 0;
+    let mut differing_lanes = 0;
     dispatch!(view.isa, simd => for v in live.vectors() {
         let same = s[v].u32(simd).simd_eq(s.lanes()[lane]) & t[v].u32(simd).simd_eq(t.lanes()[lane]);
-        differing |= quads[v] & !same.to_bitmask() as u16;
+        differing_lanes |= quads[v] & !same.to_bitmask() as u16;
     });
-    (differing == 0).then_some(lane)
+    (differing_lanes == 0).then_some(lane)
 }
 
 /// Runs `filter` on `lane` alone, and copies its result to all live vectors.
@@ -44,6 +44,7 @@ pub(super) fn filter_and_broadcast(
     filter: impl FnOnce(Mask, &mut [Register; 4]),
 ) {
     filter(Mask::only(lane), out);
+    // `wanted` is the mask of the RGBA channels that the shader uses, and `Bits` iterates over its set bits.
     dispatch!(view.isa, _simd => for channel in Bits(u64::from(lookup.wanted) & 0b1111) {
         let result = Vector::splat(out[channel].lanes()[lane]);
         for v in live.vectors() {

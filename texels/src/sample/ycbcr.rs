@@ -23,8 +23,8 @@ impl View {
             SwizzleSource::Channel(channel) => info.format.channels[channel].bits.min(16),
             SwizzleSource::Constant(_) => 8,
         });
-        let first = planes[0].view.clone();
-        Some(View { ycbcr: Some(Box::new(YcbcrPlanes { planes, conversion, swizzle_sources, bits })), ..first })
+        let luma_view = planes[0].view.clone();
+        Some(View { ycbcr: Some(Box::new(YcbcrPlanes { planes, conversion, swizzle_sources, bits })), ..luma_view })
     }
 }
 
@@ -72,19 +72,20 @@ fn split_planes(isa: Isa, image: &Image, info: &ViewInfo) -> Option<Vec<YcbcrPla
 
 impl YcbcrPlanes {
     pub(super) fn sample(&self, sampler: &Sampler, lookup: &Lookup, live: Mask, out: &mut [Register; 4]) {
-        let mut stored = [Register::ZERO; 4];
+        let mut filtered = [Register::ZERO; 4];
         for plane in &self.planes {
             let filter = self.conversion.chroma_filter;
             let chroma_sampler = Sampler { min_filter: filter, mag_filter: filter, ..*sampler };
             let [s, t] = [0, 1].map(|axis| self.plane_coordinate(plane, axis, lookup.coordinates[axis], sampler));
             let coordinates = [&s, &t, lookup.coordinates[2], lookup.coordinates[3]];
             let sampler = if plane.step == [1, 1] { sampler } else { &chroma_sampler };
-            plane.view.sample(sampler, &Lookup { coordinates, wanted: plane.channels, ..*lookup }, live, &mut stored);
+            // `wanted` is the mask of the RGBA channels to write.
+            plane.view.sample(sampler, &Lookup { coordinates, wanted: plane.channels, ..*lookup }, live, &mut filtered);
         }
         let simd = lanes::baseline();
         for v in live.vectors() {
-            let stored = array_of!(4, c => stored[c][v].u32(simd));
-            let [cr, luma, cb, alpha] = self.swizzle_sources.map(|source| source.select(&stored).as_f32());
+            let filtered = array_of!(4, c => filtered[c][v].u32(simd));
+            let [cr, luma, cb, alpha] = self.swizzle_sources.map(|source| source.select(&filtered).as_f32());
             let [red, green, blue] = self.to_rgb([cr, luma, cb]);
             for index in Bits(lookup.wanted.into()) {
                 out[index][v].set([red, green, blue, alpha][index]);
@@ -125,13 +126,13 @@ impl YcbcrPlanes {
     fn expand_range<S: Simd>(&self, value: F32<S>, index: usize) -> F32<S> {
         let code_count = (1 << self.bits[index]) as f32;
         let max = code_count - 1.0;
-        // The ITU ranges are given in 8-bit codes. `unit` scales them to this bit depth.
-        let unit = code_count / 256.0;
+        // The ITU ranges are given in 8-bit codes. `code_scale` scales them to this bit depth.
+        let code_scale = code_count / 256.0;
         let (zero, range) = match (index == 1, self.conversion.narrow_range) {
-            (true, true) => (16.0 * unit, 219.0 * unit),
+            (true, true) => (16.0 * code_scale, 219.0 * code_scale),
             (true, false) => (0.0, max),
-            (false, true) => (128.0 * unit, 224.0 * unit),
-            (false, false) => (128.0 * unit, max),
+            (false, true) => (128.0 * code_scale, 224.0 * code_scale),
+            (false, false) => (128.0 * code_scale, max),
         };
         (value * max - zero) / range
     }

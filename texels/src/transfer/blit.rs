@@ -1,4 +1,6 @@
 //! Scaled copies with format conversion: each target texel samples the source (`#copies-imagescaling`).
+//!
+//! A `Volume` is a 3D region of texels. A `Register` holds one 32-bit value for each of the 128 lanes of a batch.
 
 use lanes::prelude::*;
 
@@ -26,10 +28,10 @@ impl AxisMapping {
     fn new(source: BlitBox, target: BlitBox, axis: usize) -> AxisMapping {
         let [source, target] = [source, target].map(|corners| corners.0.map(|corner| corner[axis].max(0)));
         // The corner with the lower target coordinate. If the source runs the other way, `step` is negative.
-        let first = usize::from(target[1] < target[0]);
+        let low_corner = usize::from(target[1] < target[0]);
         let count = target[0].abs_diff(target[1]);
-        let step = (source[1 - first] - source[first]) as f32 / count as f32;
-        AxisMapping { start: target[first] as u32, count, origin: source[first] as f32, step }
+        let step = (source[1 - low_corner] - source[low_corner]) as f32 / count as f32;
+        AxisMapping { start: target[low_corner] as u32, count, origin: source[low_corner] as f32, step }
     }
 
     /// The source position of the center of target texel `index`.

@@ -1,4 +1,6 @@
 //! Clears, copies and fills: the transfers that need no filtering.
+//!
+//! A `Volume` is a 3D region of texels. The `Executor` runs a closure on each row or byte range, possibly in parallel.
 
 use lanes::Memory;
 
@@ -25,7 +27,7 @@ pub fn copy(executor: Executor, source: Volume, target: Volume) {
             let to = row.memory(&target);
             to.copy_from(from);
             if target.format == Format::X8_D24_UNORM_PACK32 {
-                (3..to.len().min(from.len())).step_by(4).for_each(|padding| _ = to.store(padding, 0u8));
+                (3..to.len().min(from.len())).step_by(4).for_each(|padding_offset| _ = to.store(padding_offset, 0u8));
             }
         }
     });

@@ -1,4 +1,7 @@
 //! Runs a transfer row by row, in parallel when it is large enough to gain from that.
+//!
+//! A transfer is a clear, copy, blit or resolve. A `Volume` is a 3D region of texels, and a `Surface` one sample of one
+//! of its slices.
 
 use lanes::{Isa, Memory};
 use rayon::prelude::*;

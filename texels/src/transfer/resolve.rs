@@ -1,4 +1,6 @@
 //! Multisample resolves: reduces the samples of each texel to one value, by average, minimum, maximum or sample zero.
+//!
+//! `Words` are the stored bits of 16 texels, one per SIMD lane, as four 32-bit words each.
 
 use lanes::prelude::*;
 
@@ -46,18 +48,18 @@ impl Resolver {
         if self.averages_bytes {
             return [self.average_bytes(simd, source); 4];
         }
-        let first = source.load(simd, 0);
+        let sample_zero = source.load(simd, 0);
         let mut differences = U32::splat(simd, 0);
         for sample in 1..if self.mode == ResolveMode::SampleZero { 1 } else { self.samples } {
             let words = source.load(simd, sample);
-            array_of!(4, word => differences |= words[word] ^ first[word]);
+            array_of!(4, word => differences |= words[word] ^ sample_zero[word]);
         }
         let all_equal = differences.simd_eq(0);
         if all_equal.all_true() {
-            return first;
+            return sample_zero;
         }
         let combined = self.combine(simd, source);
-        array_of!(4, word => all_equal.select(first[word], combined[word]))
+        array_of!(4, word => all_equal.select(sample_zero[word], combined[word]))
     }
 
     /// Averages without decoding (SIMD within a register): even and odd bytes are summed in 16-bit fields. Ties round

@@ -14,6 +14,7 @@ fn at<'a>(x: &'a Register, y: &'a Register) -> TexelCoordinates<'a> {
 
 #[test]
 fn a_fetch_outside_gives_zero_and_is_reported() {
+    // `image_2d_of` takes the width and the texels. `repeating` cycles its values over the lanes.
     let image = image_2d_of(Format::R8G8_UNORM, 2, &[[0u8, 51], [102, 153], [204, 255], [255, 0]]);
     let x = repeating(&[1, 2, -1, 0]);
     let y = repeating(&[0, 0, 1, 1]);

@@ -1,13 +1,15 @@
 //! Decoding of compressed formats: constructed blocks with known texels, and random blocks.
 //!
 //! A `Register` holds a 32-bit value for each of the 128 lanes of a batch, and a `Mask` a bit for each.
+//!
+//! `image_2d_of` takes a format, a width in texels, and the blocks. `color` is the RGBA value in one lane.
 
 use lanes::prelude::*;
 use texels::{Format, Image, ImageInfo, TexelCoordinates, ViewType, ZERO};
 
 use crate::{Random, color, image_2d_of, run_on_every_isa};
 
-/// The first texels of `image` in row-major order.
+/// The first 128 texels of `image` in row-major order, one per lane.
 fn fetch_all(image: &Image) -> [Register; 4] {
     let [width, height, _] = image.info().extent;
     let x = Register::from_fn(|lane| lane as u32 % width);

@@ -58,18 +58,19 @@ fn values_out_of_range_saturate() {
 #[test]
 fn every_value_that_a_format_holds_survives_a_round_trip() {
     let mut random = Random(1);
-    let is_simple = |format: &Format| matches!(format.encoding, FormatLayout::BitFields | FormatLayout::SharedExponent);
-    for format in Format::ALL.into_iter().filter(is_simple) {
+    let is_plain_texel_format =
+        |format: &Format| matches!(format.encoding, FormatLayout::BitFields | FormatLayout::SharedExponent);
+    for format in Format::ALL.into_iter().filter(is_plain_texel_format) {
         let words = [(); 4].map(|()| Register::from_fn(|_| random.word()));
         let mut results = Isa::available().map(|isa| {
-            let mut first = [Register::ZERO; 4];
+            let mut decoded = [Register::ZERO; 4];
             let mut encoded = [Register::ZERO; 4];
-            let mut second = [Register::ZERO; 4];
-            codec::decode_batch(isa, &format, &words, &mut first, Mask::ALL);
-            codec::encode_batch(isa, &format, first.each_ref(), &mut encoded, Mask::ALL);
-            codec::decode_batch(isa, &format, &encoded, &mut second, Mask::ALL);
+            let mut decoded_again = [Register::ZERO; 4];
+            codec::decode_batch(isa, &format, &words, &mut decoded, Mask::ALL);
+            codec::encode_batch(isa, &format, decoded.each_ref(), &mut encoded, Mask::ALL);
+            codec::decode_batch(isa, &format, &encoded, &mut decoded_again, Mask::ALL);
             let values = |registers: [Register; 4]| registers.into_iter().flat_map(|register| *register.lanes());
-            for (before, after) in values(first).zip(values(second)) {
+            for (before, after) in values(decoded).zip(values(decoded_again)) {
                 let both_nan = [before, after].iter().all(|&bits| f32::from_bits(bits).is_nan());
                 assert!(
                     before == after
@@ -77,7 +78,7 @@ fn every_value_that_a_format_holds_survives_a_round_trip() {
                     "{format:?}"
                 );
             }
-            (first, encoded)
+            (decoded, encoded)
         });
         let baseline = results.next().unwrap();
         assert!(results.all(|result| result == baseline), "{format:?}");

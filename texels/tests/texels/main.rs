@@ -42,14 +42,18 @@ impl Random {
 
 /// An image of one level whose texels, or blocks, are `values` in row-major order.
 fn image_of<T: bytemuck::Pod>(info: ImageInfo, values: &[T]) -> Image {
-    Image::new(MemoryLayout::new(ImageInfo { linear: true, ..info }).unwrap(), padded(bytemuck::cast_slice(values)))
+    Image::new(
+        MemoryLayout::new(ImageInfo { linear: true, ..info }).unwrap(),
+        padded_copy(bytemuck::cast_slice(values)),
+    )
 }
 
 /// A copy of `bytes` with spare zeros after it.
-fn padded(bytes: &[u8]) -> Memory {
+fn padded_copy(bytes: &[u8]) -> Memory {
     Memory::leak_copy(&[bytes, &[0; 128]].concat())
 }
 
+/// Like `image_of`, with the height that `values` fill.
 fn image_2d_of<T: bytemuck::Pod>(format: Format, width: u32, values: &[T]) -> Image {
     let height = size_of_val(values) / format.bytes / width.div_ceil(format.block[0]) as usize;
     image_of(ImageInfo::new_2d(format, width, height as u32 * format.block[1]), values)

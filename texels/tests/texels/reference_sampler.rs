@@ -56,14 +56,11 @@ impl ReferenceSampler<'_> {
         }
         let size = i64::from(info.extent_at(level)[axis]);
         let position = f64::from(coordinates[axis]) * size as f64 + f64::from(self.offset[axis]);
-        let texels_along = match filter {
+        let unwrapped = match filter {
             Filter::Nearest => vec![(position.floor() as i64, 1.0)],
             Filter::Linear => linear_weights((position * 256.0).round_ties_even() / 256.0 - 0.5),
         };
-        texels_along
-            .into_iter()
-            .map(|(index, weight)| (wrap(index, size, self.sampler.address[axis]), weight))
-            .collect()
+        unwrapped.into_iter().map(|(index, weight)| (wrap(index, size, self.sampler.address[axis]), weight)).collect()
     }
 
     /// One texel, or the border color, after the depth comparison if there is one.

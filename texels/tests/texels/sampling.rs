@@ -1,6 +1,8 @@
 //! Filtered lookups: random ones against the reference sampler, and constructed ones for what it does not cover.
 //!
 //! A `Register` holds a 32-bit value for each of the 128 lanes of a batch, and a `Mask` a bit for each.
+//!
+//! `repeating` cycles values over the lanes, and `color` is the RGBA value in one lane of a result.
 
 use lanes::prelude::*;
 use texels::{
@@ -14,8 +16,8 @@ use crate::{Random, color, image_2d_of, image_of, repeating, run_on_every_isa};
 /// Keeps floats of 16 and 32 bits within ±2, by clearing the top bit of their exponent.
 const SMALL_FLOATS_MASK: u32 = 0xbfff_bfff;
 
-/// `common` keeps to the usual samplers: one filter, repeat or clamp-to-edge, and no min or max reduction.
-fn random_sampler(random: &mut Random, common: bool) -> Sampler {
+/// `only_common_state` keeps to the usual samplers: one filter, repeat or clamp-to-edge, and no min or max reduction.
+fn random_sampler(random: &mut Random, only_common_state: bool) -> Sampler {
     use AddressMode::*;
     let filters = [Filter::Linear, Filter::Nearest];
     let modes = [Repeat, ClampToEdge, MirroredRepeat, ClampToBorder, MirrorClampToEdge];
@@ -24,9 +26,9 @@ fn random_sampler(random: &mut Random, common: bool) -> Sampler {
     let mag_filter = random.pick(&filters);
     Sampler {
         mag_filter,
-        min_filter: if common { mag_filter } else { random.pick(&filters) },
-        address: [(); 3].map(|()| random.pick(if common { &modes[..2] } else { &modes })),
-        reduction: if common { reductions[0] } else { random.pick(&reductions) },
+        min_filter: if only_common_state { mag_filter } else { random.pick(&filters) },
+        address: [(); 3].map(|()| random.pick(if only_common_state { &modes[..2] } else { &modes })),
+        reduction: if only_common_state { reductions[0] } else { random.pick(&reductions) },
         lod_bias: random.pick(&[0.0, 0.75]),
         max_lod: random.pick(&[100.0, 1.25, 0.0]),
         compare: CompareOp::Less,
@@ -96,10 +98,10 @@ fn random_lookups_match_the_reference_sampler() {
     let mut random = Random(7);
     for case in 0..600 {
         // Half of the cases use only the most common samplers.
-        let common = case % 2 == 0;
-        let view_type = random.pick(if common { &[D2, D2Array] } else { &[D1, D1Array, D2, D2Array, D3] });
+        let only_common_state = case % 2 == 0;
+        let view_type = random.pick(if only_common_state { &[D2, D2Array] } else { &[D1, D1Array, D2, D2Array, D3] });
         let image = random_image(&mut random, view_type);
-        let sampler = random_sampler(&mut random, common);
+        let sampler = random_sampler(&mut random, only_common_state);
         let format = image.info().format;
         let [s, t, r] = [(); 3].map(|()| random.floats(-2.5, 3.5));
         let lod = random.floats(-1.0, 5.0);
@@ -153,10 +155,10 @@ fn a_lane_does_not_depend_on_the_mask_even_with_non_finite_coordinates() {
         let lookup = Lookup::at(&[&s, &t, &r]);
         let together = run_on_every_isa(&image, view_type, |view, out| view.sample(&sampler, &lookup, Mask::ALL, out));
         let lane = random.word() as usize % BATCH;
-        let only = Mask::first(lane + 1) & !Mask::first(lane);
+        let only_this_lane = Mask::first(lane + 1) & !Mask::first(lane);
         let alone = run_on_every_isa(&image, view_type, |view, out| {
             let mut all = [Register::ZERO; 4];
-            view.sample(&sampler, &lookup, only, &mut all);
+            view.sample(&sampler, &lookup, only_this_lane, &mut all);
             *out = all.map(|channel| Register::splat(channel.lanes()[lane]));
         });
         assert_eq!(color(&alone, 0).map(f32::to_bits), color(&together, lane).map(f32::to_bits), "case {case}");

@@ -23,9 +23,9 @@ fn blank(format: Format, width: u32, height: u32) -> Image {
 fn a_clear_stops_at_the_edges_of_its_region_and_of_the_image() {
     let image = blank(Format::R8G8B8_UINT, 3, 3);
     transfer::clear(Executor::serial(Isa::best()), whole(&image).region([1, 1, 0], [9, 1, 9]), [1, 2, 3, 4]);
-    let o = [0u8; 3];
-    let x = [1, 2, 3];
-    assert_eq!(contents::<[u8; 3]>(&image), [o, o, o, o, x, x, o, o, o]);
+    let zero = [0u8; 3];
+    let cleared = [1, 2, 3];
+    assert_eq!(contents::<[u8; 3]>(&image), [zero, zero, zero, zero, cleared, cleared, zero, zero, zero]);
 }
 
 #[test]
@@ -44,6 +44,7 @@ fn a_large_copy_through_a_buffer_changes_nothing() {
 
 #[test]
 fn a_blit_mirrors_filters_and_converts() {
+    // `image_2d_of` takes the width, and the texels in row-major order.
     let source = image_2d_of(Format::R8_UNORM, 4, &[0u8, 102, 204, 255, 0, 102, 0, 51]);
     for executor in executors() {
         let blit = |width: i32, filter| {
@@ -62,8 +63,8 @@ fn a_blit_mirrors_filters_and_converts() {
 #[test]
 fn resolves_combine_the_samples() {
     let resolve = |executor, format: Format, samples: [u8; 4], mode| {
-        let planes: Vec<u8> = samples.iter().flat_map(|&sample| [sample; 70]).collect();
-        let source = image_of(ImageInfo { samples: 4, ..ImageInfo::new_2d(format, 70, 1) }, &planes);
+        let sample_planes: Vec<u8> = samples.iter().flat_map(|&sample| [sample; 70]).collect();
+        let source = image_of(ImageInfo { samples: 4, ..ImageInfo::new_2d(format, 70, 1) }, &sample_planes);
         let target = blank(format, 70, 1);
         transfer::resolve(executor, whole(&source), whole(&target), mode);
         let mut texels = contents::<u8>(&target);

@@ -18,6 +18,7 @@ impl Endpoints {
         let mut v = [255; 8];
         v.iter_mut().zip(values.take(value_count(mode) as usize)).for_each(|(slot, value)| *slot = value);
         let gray = |luminance, alpha| [luminance, luminance, luminance, alpha];
+        // In the direct modes these are the two endpoints; in the others, the bases and the offsets.
         let even = [v[0], v[2], v[4], v[6]];
         let odd = [v[1], v[3], v[5], v[7]];
         let rgb_sum = |color: EndpointColor| color[0] + color[1] + color[2];

@@ -58,6 +58,7 @@ impl QuantizationRange {
         // An incomplete last group is padded with zeros.
         let mut stream = stream & ((1 << self.stored_bits(count)) - 1);
         let mut take = move |count: u32| {
+            // `bits` takes the lowest bit and a count.
             let taken = bits(stream, 0, count);
             stream >>= count;
             taken
@@ -65,11 +66,11 @@ impl QuantizationRange {
         let groups = std::iter::repeat_with(move || {
             let mut low_bits = [0; 5];
             let mut packed = 0;
-            let mut filled = 0;
+            let mut packed_width = 0;
             for (low_bits, &width) in low_bits.iter_mut().zip(self.packed_bit_counts()) {
                 *low_bits = take(self.low_bit_count);
-                packed |= take(width) << filled;
-                filled += width;
+                packed |= take(width) << packed_width;
+                packed_width += width;
             }
             let digits = if self.base == 3 { unpack_trits(packed) } else { unpack_quints(packed) };
             digits
@@ -128,8 +129,8 @@ impl QuantizedValue {
     /// `scale` is the specification's C. `pattern` is the bit layout of its B, most significant bit first: a digit `n`
     /// copies bit `n` of `low_bits`, and a dot is zero.
     fn unquantize(self, scale: u32, pattern: &str) -> u32 {
-        let bit = |name: char| name.to_digit(10).map_or(0, |position| bits(self.low_bits, position, 1));
-        let lower = (self.digit * scale + pattern.chars().fold(0, |result, name| result << 1 | bit(name))) >> 2;
+        let bit = |symbol: char| symbol.to_digit(10).map_or(0, |position| bits(self.low_bits, position, 1));
+        let lower = (self.digit * scale + pattern.chars().fold(0, |result, symbol| result << 1 | bit(symbol))) >> 2;
         let largest = (1 << (pattern.len() - 1)) - 1;
         if self.low_bits & 1 == 1 { largest - lower } else { lower }
     }

@@ -92,10 +92,10 @@ impl ParsedBlock {
         }
 
         // The extra endpoint mode bits and the dual-plane channel selector sit just below the weights.
-        let mut top = 128 - grid.stored_bits();
+        let mut endpoints_end = 128 - grid.stored_bits();
         let mut take_below_weights = |count: u32| {
-            top -= count;
-            bits(block, top, count)
+            endpoints_end -= count;
+            bits(block, endpoints_end, count)
         };
         // Bits 23 and 24 are zero if all partitions share one mode. Otherwise each has a class bit and two mode bits.
         let endpoint_modes = match (partition_count, bits(block, 23, 2)) {
@@ -110,13 +110,14 @@ impl ParsedBlock {
         };
         let second_plane_channel = (grid.planes == 2).then(|| take_below_weights(2) as usize);
         // The first bit of the endpoint values. A block may hold at most 18 of them.
-        let bottom = if partition_count == 1 { 17 } else { 29 };
+        let endpoints_start = if partition_count == 1 { 17 } else { 29 };
 
         let endpoint_modes = &endpoint_modes[..partition_count as usize];
         let value_count: u32 = endpoint_modes.iter().map(|&mode| endpoints::value_count(mode)).sum();
-        let range = QuantizationRange::largest_for_endpoints(value_count, top.checked_sub(bottom)?)
+        let range = QuantizationRange::largest_for_endpoints(value_count, endpoints_end.checked_sub(endpoints_start)?)
             .filter(|_| value_count <= 18)?;
-        let mut values = range.read(block >> bottom, value_count).map(|value| range.unquantize_endpoint(value));
+        let mut values =
+            range.read(block >> endpoints_start, value_count).map(|value| range.unquantize_endpoint(value));
         let endpoints = std::array::from_fn(|index| Endpoints::read(*endpoint_modes.get(index)?, &mut values));
         // Bits 13 to 22 are the seed of the partition pattern.
         let partitions = Partitions::new(partition_count, bits(block, 13, 10), size);

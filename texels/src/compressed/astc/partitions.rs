@@ -11,6 +11,7 @@ pub(super) struct Partitions {
 }
 
 impl Partitions {
+    /// For a block of `count` partitions and this size in texels. The constants are those of the specification.
     pub fn new(count: u32, seed: u32, [width, height]: [u32; 2]) -> Partitions {
         let hash = hash52(seed + (count - 1) * 1024);
         let seed_shift = if seed & 2 != 0 { 4 } else { 5 };

@@ -24,6 +24,7 @@ impl WeightGrid {
         let b = field(7, 2);
         let mut high_precision = field(9, 1);
         let mut planes = field(10, 1) + 1;
+        // `range_class` is the upper two bits of the three that, with `high_precision`, select the weight range.
         let (range_class, size) = match (field(0, 2), field(2, 2), b) {
             (0, 0, _) => return None,
             (0, class, 0) => (class, [12, a + 2]),
@@ -73,17 +74,18 @@ impl WeightGrid {
         let fraction_x = x % 16;
         let fraction_y = y % 16;
         let fraction_xy = (fraction_x * fraction_y + 8) / 16;
-        let row = self.size[0];
+        let row_length = self.size[0];
         // The index offset and the bilinear factor, in 16ths, of the four nearest grid points.
         let corners = [
             (0, 16 + fraction_xy - fraction_x - fraction_y),
             (1, fraction_x - fraction_xy),
-            (row, fraction_y - fraction_xy),
-            (row + 1, fraction_xy),
+            (row_length, fraction_y - fraction_xy),
+            (row_length + 1, fraction_xy),
         ];
         [0, self.planes - 1].map(|plane| {
-            let weight =
-                |offset: u32| self.weights.get(((y / 16 * row + x / 16 + offset) * self.planes + plane) as usize);
+            let weight = |offset: u32| {
+                self.weights.get(((y / 16 * row_length + x / 16 + offset) * self.planes + plane) as usize)
+            };
             let terms = corners.map(|(offset, factor)| weight(offset).map_or(0, |&weight| u32::from(weight) * factor));
             (terms.iter().sum::<u32>() + 8) / 16
         })

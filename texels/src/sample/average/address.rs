@@ -28,19 +28,20 @@ impl CornerTexels {
             let view = taps.view;
             let footprint = *footprint;
             let has_slices = taps.has_slices();
-            let table = &view.levels;
+            let level_table = &view.levels;
             let has_levels = view.level_count > 1;
             let memory = view.memory;
             let log2_texel_bytes = view.description.bytes.trailing_zeros();
             for v in footprint.live.vectors() {
                 let levels = has_levels.then_some(footprint.levels()[v].u32(simd));
-                let mut start = lookup_per_level(simd, &table.offset, levels);
+                let mut slice_offset = lookup_per_level(simd, &level_table.offset, levels);
                 if has_slices {
-                    start += footprint.slice(simd, taps, v) * lookup_per_level(simd, &table.slice_pitch, levels);
+                    slice_offset +=
+                        footprint.slice(simd, taps, v) * lookup_per_level(simd, &level_table.slice_pitch, levels);
                 }
-                let row_pitch = lookup_per_level(simd, &table.row_pitch, levels);
+                let row_pitch = lookup_per_level(simd, &level_table.row_pitch, levels);
                 // Axis 0 is x and axis 1 is y. `side` picks the first or the second texel along it.
-                let rows = array_of!(2, side => start + footprint.index_along(simd, v, 1, side) * row_pitch);
+                let rows = array_of!(2, side => slice_offset + footprint.index_along(simd, v, 1, side) * row_pitch);
                 let columns = array_of!(2, side => footprint.index_along(simd, v, 0, side) << log2_texel_bytes);
                 let weights = array_of!(4, corner => footprint.weight(simd, v, corner));
                 array_of!(4, corner => {
@@ -81,7 +82,8 @@ impl CornerTexels {
     }
 }
 
-/// Prefetches two opposite corners of each quad's footprints, which cover most of the cache lines about to be loaded.
+/// For each quad (four lanes that are 2x2 pixels), prefetches two opposite corners of its footprints. They cover most
+/// of the cache lines about to be loaded.
 #[inline(always)]
 fn prefetch(memory: Memory, offsets: &[Register; 4], v: usize) {
     // `black_box` makes the offsets load from memory, which is faster than extracting them from vector registers.

@@ -13,15 +13,15 @@ use crate::sample::footprint::Footprint2x2;
 use crate::sample::taps::Taps;
 
 impl CornerTexels {
-    /// Loads words 0 and 1 of each texel if `pair` is 0, and words 2 and 3 if it is 1.
-    pub(super) fn load(&mut self, taps: &Taps, footprint: &Footprint2x2, pair: u32) {
+    /// Loads words 0 and 1 of each texel if `word_pair` is 0, and words 2 and 3 if it is 1.
+    pub(super) fn load(&mut self, taps: &Taps, footprint: &Footprint2x2, word_pair: u32) {
         match (taps.view.description.encoding, taps.view.description.bytes) {
             (FormatLayout::Compressed(_), _) if footprint.corner_count == 1 => {
                 self.load_compressed::<1>(taps, footprint)
             }
             (FormatLayout::Compressed(_), _) => self.load_compressed::<4>(taps, footprint),
             (_, ..=4) => self.load_adjacent_pairs(taps, footprint),
-            _ => self.load_wide(taps, footprint, pair),
+            _ => self.load_wide(taps, footprint, word_pair),
         }
     }
 
@@ -36,6 +36,7 @@ impl CornerTexels {
                 for v in live.vectors() {
                     let left_offsets = left_offsets[v].u32(simd);
                     let right_offsets = right_offsets[v].u32(simd);
+                    // Two consecutive words at each offset. `clamped` means that the offsets are clamped to the memory.
                     let [first, second] = memory.gather_pairs_clamped(left_offsets);
                     left[v].set(first);
                     // At the edge of the image, the texel to the right is not the next in memory.
@@ -50,9 +51,9 @@ impl CornerTexels {
     }
 
     /// For texels of 8 or 16 bytes: one load for each corner.
-    fn load_wide(&mut self, taps: &Taps, footprint: &Footprint2x2, pair: u32) {
+    fn load_wide(&mut self, taps: &Taps, footprint: &Footprint2x2, word_pair: u32) {
         dispatch!(taps.view.isa, simd => {
-            let memory = taps.view.memory.skip(8 * pair as usize);
+            let memory = taps.view.memory.skip(8 * word_pair as usize);
             let live = footprint.live;
             for (corner, offsets) in self.offsets.iter().enumerate().take(footprint.corner_count) {
                 for v in live.vectors() {

@@ -4,7 +4,7 @@
 //!
 //! 1. [`address`] computes the byte offsets and weights of the four corners.
 //! 2. [`load`] gathers their raw words.
-//! 3. Each wanted channel is summed, with a [`ChannelReader`] specialized for its format.
+//! 3. Each channel that the shader uses is summed, with a [`ChannelReader`] specialized for its format.
 //!
 //! A *footprint* is the texels that `taps`, one filtered sample per lane, read. *Words* are a texel as stored, 32 bits
 //! at a time. `v` indexes the 16-lane vectors of a batch of invocations, and `live` is the mask of its active lanes.
@@ -23,6 +23,7 @@ use crate::{FormatLayout, NumericFormat, ReductionMode};
 
 /// Whether this fast path handles the view's format and the sampler.
 pub(super) fn applies(Taps { view, sampler, reference, .. }: &Taps) -> bool {
+    // `unit_bytes` is the size of a channel, or of the whole word of a packed format.
     let format = view.description;
     let has_simple_layout =
         format.encoding != FormatLayout::SharedExponent && format.bytes.is_power_of_two() && format.unit_bytes <= 4;
@@ -60,11 +61,11 @@ impl CornerTexels {
     /// Adds the texels of `footprint` to the results in `out`.
     pub fn filter(&mut self, taps: &Taps, footprint: &Footprint2x2, out: &mut [Register; 4]) {
         self.compute_addresses(taps, footprint);
-        let mut loaded_pair = None;
+        let mut loaded_word_pair = None;
         for mapping in taps.channels {
             // Which 64 bits of the texel hold this channel.
             let pair = taps.view.description.channels[mapping.source].offset / 64;
-            if loaded_pair.replace(pair) != Some(pair) {
+            if loaded_word_pair.replace(pair) != Some(pair) {
                 self.load(taps, footprint, pair);
             }
             self.add_channel(taps, footprint, mapping, &mut out[mapping.output]);

@@ -36,6 +36,7 @@ impl ChannelReader for AnyChannel {
 
     #[inline(always)]
     fn read<S: Simd>(self, _: usize, words: U32<S>) -> F32<S> {
+        // `outline!` compiles its body as a separate function, so that it is not inlined.
         outline!(words.simd, channel::decode(words, self.field, self.numeric)).as_f32()
     }
 }
@@ -102,9 +103,9 @@ impl ChannelReader for DepthCompare<'_> {
     #[inline(always)]
     fn read<S: Simd>(self, v: usize, words: U32<S>) -> F32<S> {
         let format = self.taps.view.description;
-        let max = format.channels[0].max();
+        let max_code = format.channels[0].max();
         let depth = if format.numeric == NumericFormat::Unorm {
-            channel::unorm_to_float(words & max, max)
+            channel::unorm_to_float(words & max_code, max_code)
         } else {
             words.as_f32()
         };
