@@ -12,6 +12,7 @@
 //! of active lanes.
 
 #![forbid(unsafe_code)]
+#![allow(clippy::redundant_locals, reason = "a kernel copies what it captures, to keep it in CPU registers")]
 
 mod access;
 pub mod codec;

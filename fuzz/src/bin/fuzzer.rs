@@ -17,7 +17,7 @@ fuzz_target!(|bytes: &[u8]| TARGET(bytes));
 
 fuzz_mutator!(|bytes: &mut [u8], size: usize, max_size: usize, seed: u32| {
     // One mutation in four is libFuzzer's own, which also uses the values that the code compares with.
-    let mutated_spirv = if seed % 4 == 0 { None } else { mutate_spirv(&bytes[..size], seed) };
+    let mutated_spirv = if seed.is_multiple_of(4) { None } else { mutate_spirv(&bytes[..size], seed) };
     match mutated_spirv.filter(|mutated| mutated.len() <= max_size) {
         Some(mutated) => {
             bytes[..mutated.len()].copy_from_slice(&mutated);

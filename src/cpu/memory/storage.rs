@@ -103,11 +103,8 @@ impl StoragePool {
             return Err(io::ErrorKind::OutOfMemory.into());
         }
         // SAFETY: the mapping stays forever, or for as long as the caller of `reclaiming` needs it.
-        Ok(Storage {
-            memory: unsafe { Memory::new(start, size) },
-            source: Source::Mapping(file),
-            pool: Arc::clone(self),
-        })
+        let memory = unsafe { Memory::new(start, size) };
+        Ok(Storage { memory, source: Source::Mapping(file), pool: Arc::clone(self) })
     }
 }
 

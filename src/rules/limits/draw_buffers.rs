@@ -83,7 +83,7 @@ impl LimitValidator<'_> {
             false => (&MULTI_INDEXED_COUNT, &MULTI_INDEXED_STRIDE, size_of::<vk::MultiDrawIndexedInfoEXT>()),
         };
         self.limit(count_bound, count, self.properties().multi_draw.max_multi_draw_count);
-        if count > 1 && (stride % 4 != 0 || (stride as usize) < size) {
+        if count > 1 && (!stride.is_multiple_of(4) || (stride as usize) < size) {
             self.report(stride_bound, &format_args!("stride is {stride}, and one draw takes {size} bytes"));
         }
     }

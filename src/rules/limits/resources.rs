@@ -43,7 +43,7 @@ impl LimitValidator<'_> {
             return;
         }
         // For a three-component format, single-texel alignment means that of one component.
-        let unit = if texel_bytes % 3 == 0 { texel_bytes / 3 } else { texel_bytes };
+        let unit = if texel_bytes.is_multiple_of(3) { texel_bytes / 3 } else { texel_bytes };
         let alignment = |bytes: u64, single_texel| if single_texel == vk::FALSE { bytes } else { bytes.min(unit) };
         let properties = &self.properties().vulkan13;
         if usage.contains(vk::BufferUsageFlags2KHR::STORAGE_TEXEL_BUFFER) {

@@ -76,7 +76,7 @@ cases! {
         let memory = gpu.image(RGBA, 128, 128).build().memory;
         let model = gpu.image(RGBA, 32, 32).build();
         let vk::MemoryRequirements { size, alignment, .. } = unsafe { gpu.get_image_memory_requirements(model.handle) };
-        let stored = alias(&s, model, memory, v.pick(size, size / 2).next_multiple_of(alignment));
+        let storage_image = alias(&s, model, memory, v.pick(size, size / 2).next_multiple_of(alignment));
         let target = alias(&s, model, memory, 0);
         store_to(s.with_attachments(&[target]), storage_image)
     };
