@@ -41,10 +41,10 @@ fn loader() {
     let info = vk::BufferCreateInfo::default().size(64).usage(vk::BufferUsageFlags::TRANSFER_SRC);
     let calls = [("a = vkCreateBuffer", None), ("b = vkCreateBuffer", None), ("vkDestroyBuffer(a)", Some(0))];
     for (row, (label, destroyed)) in calls.into_iter().chain([("c = vkCreateBuffer", None)]).enumerate() {
-        // `destroyed` indexes `buffers`. `gpu.own` destroys a buffer at the end of the test.
+        // `destroyed` indexes `buffers`. `gpu.destroy_on_drop` destroys a buffer at the end of the test.
         match destroyed {
             Some(index) => gpu.destroy(buffers[index]),
-            None => buffers.push(gpu.own(unsafe { gpu.create_buffer(&info, None) }.unwrap())),
+            None => buffers.push(gpu.destroy_on_drop(unsafe { gpu.create_buffer(&info, None) }.unwrap())),
         }
         let y = 15 + 36 * row;
         svg.text([15, y + 16], "start", label);

@@ -157,8 +157,8 @@ fn tiles() {
     let shading_order = "layout(binding = 0) buffer Counter { uint shaded; }; layout(location = 0) out vec4 color;
         void main() { color = vec4(mix(vec3(0, 0.1, 0.4), vec3(1, 0.8, 0.2), atomicAdd(shaded, 1) / 22000.0), 1); }";
     let mut scene = draw_scene("2", vertex_colors);
-    for (index, pixel) in (0..).zip(&mut scene) {
-        if index % SIZE[0] % 64 == 0 || index / SIZE[0] % 64 == 0 {
+    for (index, pixel) in (0u32..).zip(&mut scene) {
+        if (index % SIZE[0]).is_multiple_of(64) || (index / SIZE[0]).is_multiple_of(64) {
             *pixel = [60; 4];
         }
     }

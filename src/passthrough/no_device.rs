@@ -29,7 +29,7 @@ mod tests {
     use super::*;
 
     #[test]
-    fn a_missing_an_unusable_and_a_usable_node_are_told_apart() {
+    fn a_missing_an_unusable_and_a_usable_node_are_distinguished() {
         let folder = std::env::temp_dir().join(format!("felsite-render-nodes-{}", std::process::id()));
         let missing = describe_render_nodes(&folder);
         fs::create_dir_all(&folder).unwrap();

@@ -68,8 +68,8 @@ fn a_submission_waits_for_a_timeline_value_signaled_later() {
 #[test]
 fn the_device_sets_and_resets_an_event() {
     let gpu = Gpu::new();
-    // `gpu.own` returns its handle, and has it destroyed with the device.
-    let event = gpu.own(unsafe { gpu.create_event(&Default::default(), None) }.unwrap());
+    // `gpu.destroy_on_drop` returns its handle, and has it destroyed with the device.
+    let event = gpu.destroy_on_drop(unsafe { gpu.create_event(&Default::default(), None) }.unwrap());
     let stage = vk::PipelineStageFlags::TRANSFER;
     gpu.run(|commands| unsafe { gpu.cmd_set_event(commands.handle, event, stage) });
     assert_eq!(unsafe { gpu.get_event_status(event) }, Ok(true));

@@ -75,7 +75,7 @@ fn a_store_to_an_inline_uniform_block_is_dropped() {
     let sizes = [vk::DescriptorPoolSize { ty, descriptor_count: 8 }];
     let mut blocks = vk::DescriptorPoolInlineUniformBlockCreateInfo::default().max_inline_uniform_block_bindings(1);
     let pool = vk::DescriptorPoolCreateInfo::default().max_sets(1).pool_sizes(&sizes).push_next(&mut blocks);
-    let pool = gpu.own(unsafe { gpu.create_descriptor_pool(&pool, None) }.unwrap());
+    let pool = gpu.destroy_on_drop(unsafe { gpu.create_descriptor_pool(&pool, None) }.unwrap());
     let info = vk::DescriptorSetAllocateInfo::default().descriptor_pool(pool).set_layouts(&layouts);
     let set = DescriptorSet { handle: unsafe { gpu.allocate_descriptor_sets(&info) }.unwrap()[0], layout: layouts[0] };
     let mut data = vk::WriteDescriptorSetInlineUniformBlock::default().data(bytemuck::bytes_of(&[5u32, 6]));

@@ -131,7 +131,7 @@ fn memory_that_is_freed_during_a_submission_is_released_after_it() {
         let gpu = Gpu::new();
         let buffer = gpu.empty_buffer(1024 * MIB, Usage::STORAGE_BUFFER);
         gpu.descriptor_set(&[Descriptor::storage(&buffer)]);
-        let event = gpu.own(gpu.create_event(&Default::default(), None).unwrap());
+        let event = gpu.destroy_on_drop(gpu.create_event(&Default::default(), None).unwrap());
         let commands = gpu.commands();
         let stages = [vk::PipelineStageFlags::HOST, vk::PipelineStageFlags::TRANSFER];
         gpu.cmd_wait_events(commands.handle, &[event], stages[0], stages[1], &[], &[], &[]);
@@ -185,7 +185,7 @@ unsafe fn external_buffer(gpu: &Gpu, memory: vk::DeviceMemory, size: u64, handle
     let is_host = handle_type == HandleType::HOST_ALLOCATION_EXT;
     let usage = if is_host { Usage::TRANSFER_DST | Usage::SHADER_DEVICE_ADDRESS } else { Usage::TRANSFER_DST };
     let info = vk::BufferCreateInfo::default().size(size).usage(usage).push_next(&mut external);
-    let buffer = gpu.own(unsafe { gpu.create_buffer(&info, None) }.unwrap());
+    let buffer = gpu.destroy_on_drop(unsafe { gpu.create_buffer(&info, None) }.unwrap());
     unsafe { gpu.bind_buffer_memory(buffer, memory, 0) }.unwrap();
     buffer
 }
@@ -197,7 +197,7 @@ unsafe fn import(gpu: &Gpu, start: *mut u8, size: u64) -> (vk::DeviceMemory, vk:
     let mut flags = vk::MemoryAllocateFlagsInfo::default().flags(vk::MemoryAllocateFlags::DEVICE_ADDRESS);
     let info = vk::MemoryAllocateInfo::default().allocation_size(size).push_next(&mut import).push_next(&mut flags);
     unsafe {
-        let memory = gpu.own(gpu.allocate_memory(&info, None).unwrap());
+        let memory = gpu.destroy_on_drop(gpu.allocate_memory(&info, None).unwrap());
         let buffer = external_buffer(gpu, memory, size, handle_type);
         (memory, buffer, gpu.get_buffer_device_address(&vk::BufferDeviceAddressInfo::default().buffer(buffer)))
     }

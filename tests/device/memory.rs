@@ -43,9 +43,9 @@ unsafe fn import_host_buffer(gpu: &Gpu, pages: &mut AlignedPages) -> vk::Buffer 
     let usage = vk::BufferUsageFlags::TRANSFER_SRC | vk::BufferUsageFlags::TRANSFER_DST;
     let info = vk::BufferCreateInfo::default().size(8).usage(usage).push_next(&mut external);
     unsafe {
-        // `gpu.own` returns its handle, and has it destroyed with the device.
-        let memory = gpu.own(gpu.allocate_memory(&allocation, None).unwrap());
-        let buffer = gpu.own(gpu.create_buffer(&info, None).unwrap());
+        // `gpu.destroy_on_drop` returns its handle, and has it destroyed with the device.
+        let memory = gpu.destroy_on_drop(gpu.allocate_memory(&allocation, None).unwrap());
+        let buffer = gpu.destroy_on_drop(gpu.create_buffer(&info, None).unwrap());
         gpu.bind_buffer_memory(buffer, memory, 256).unwrap();
         buffer
     }
@@ -79,7 +79,7 @@ fn imported_host_memory_is_read_before_submit_returns_and_an_event_does_not_bloc
     unsafe {
         let imported_buffer = import_host_buffer(&gpu, &mut pages);
         let commands = gpu.commands();
-        let event = gpu.own(gpu.create_event(&Default::default(), None).unwrap());
+        let event = gpu.destroy_on_drop(gpu.create_event(&Default::default(), None).unwrap());
         gpu.cmd_fill_buffer(commands.handle, large_buffer.handle, 0, vk::WHOLE_SIZE, 7);
         gpu.cmd_copy_buffer(commands.handle, imported_buffer, copy.handle, &[vk::BufferCopy::default().size(8)]);
         let stages = [vk::PipelineStageFlags::HOST, vk::PipelineStageFlags::TRANSFER];
@@ -99,7 +99,7 @@ const OPAQUE_FD: vk::ExternalMemoryHandleTypeFlags = vk::ExternalMemoryHandleTyp
 fn import_fd(gpu: &Gpu, fd: i32, size: u64) -> Result<vk::DeviceMemory, vk::Result> {
     let mut import = vk::ImportMemoryFdInfoKHR::default().handle_type(OPAQUE_FD).fd(fd);
     let info = vk::MemoryAllocateInfo::default().allocation_size(size).push_next(&mut import);
-    unsafe { gpu.allocate_memory(&info, None) }.map(|memory| gpu.own(memory))
+    unsafe { gpu.allocate_memory(&info, None) }.map(|memory| gpu.destroy_on_drop(memory))
 }
 
 #[test]
@@ -112,7 +112,7 @@ fn exported_memory_is_shared_and_outlives_its_device() {
     unsafe {
         let mut export = vk::ExportMemoryAllocateInfo::default().handle_types(OPAQUE_FD);
         let info = vk::MemoryAllocateInfo::default().allocation_size(400).push_next(&mut export);
-        let original = exporter.own(exporter.allocate_memory(&info, None).unwrap());
+        let original = exporter.destroy_on_drop(exporter.allocate_memory(&info, None).unwrap());
         let fd = ash::khr::external_memory_fd::Device::new(&exporter.instance, &exporter.device)
             .get_memory_fd(&vk::MemoryGetFdInfoKHR::default().memory(original).handle_type(OPAQUE_FD))
             .unwrap();

@@ -202,7 +202,8 @@ fn a_shader_binary_follows_the_revision_of_the_device_that_loads_it() {
         let info = vk::ShaderCreateInfoEXT::default().stage(saved.stage).name(c"main");
         let info = info.code_type(vk::ShaderCodeTypeEXT::BINARY).code(&binary);
         let info = info.set_layouts(&layout.sets).push_constant_ranges(&layout.push_constants);
-        let handle = loader.own(unsafe { loader.ext.shader_object.create_shaders(&[info], None) }.unwrap()[0]);
+        let handle =
+            loader.destroy_on_drop(unsafe { loader.ext.shader_object.create_shaders(&[info], None) }.unwrap()[0]);
         loader.run(|commands| {
             commands.bind_shaders(&[ShaderObject { handle, ..saved }]).bind_sets(&layout, &[&set]).dispatch(1, 1, 1);
         });

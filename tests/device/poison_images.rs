@@ -127,8 +127,8 @@ fn existing_contents(flags: vk::ImageCreateFlags, initial: Layout, is_exportable
             info = info.push_next(&mut external);
             allocation = allocation.push_next(&mut export);
         }
-        let handle = gpu.own(gpu.create_image(&info, None).unwrap());
-        let memory = gpu.own(gpu.allocate_memory(&allocation, None).unwrap());
+        let handle = gpu.destroy_on_drop(gpu.create_image(&info, None).unwrap());
+        let memory = gpu.destroy_on_drop(gpu.allocate_memory(&allocation, None).unwrap());
         gpu.bind_image_memory(handle, memory, 0).unwrap();
         gpu.map_memory(memory, 0, 4, Default::default()).unwrap().cast::<[u8; 4]>().write(GRAY);
         let image = Image { handle, ..builder.build() };

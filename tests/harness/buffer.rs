@@ -27,8 +27,8 @@ impl Gpu {
         let host_visible = vk::MemoryPropertyFlags::HOST_VISIBLE | vk::MemoryPropertyFlags::HOST_COHERENT;
         let info = vk::BufferCreateInfo::default().size(size).usage(usage);
         unsafe {
-            // `own` has the buffer destroyed with the device.
-            let handle = self.own(self.create_buffer(&info, None).unwrap());
+            // `destroy_on_drop` has the buffer destroyed with the device.
+            let handle = self.destroy_on_drop(self.create_buffer(&info, None).unwrap());
             let memory = self.allocate(self.get_buffer_memory_requirements(handle), host_visible);
             self.bind_buffer_memory(handle, memory, 0).unwrap();
             let mapped = self.map_memory(memory, 0, vk::WHOLE_SIZE, Default::default()).unwrap().cast();
@@ -38,7 +38,7 @@ impl Gpu {
 
     pub fn buffer_view(&self, buffer: &Buffer, format: vk::Format) -> vk::BufferView {
         let info = vk::BufferViewCreateInfo::default().buffer(buffer.handle).format(format).range(vk::WHOLE_SIZE);
-        self.own(unsafe { self.create_buffer_view(&info, None) }.unwrap())
+        self.destroy_on_drop(unsafe { self.create_buffer_view(&info, None) }.unwrap())
     }
 
     pub fn device_address(&self, buffer: &Buffer) -> vk::DeviceAddress {

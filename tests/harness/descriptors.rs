@@ -120,8 +120,8 @@ impl Gpu {
             pool.flags = vk::DescriptorPoolCreateFlags::UPDATE_AFTER_BIND;
         }
         let layouts = [self.set_layout(info)];
-        // `own` has the pool destroyed with the device.
-        let pool = self.own(unsafe { self.create_descriptor_pool(&pool, None) }.unwrap());
+        // `destroy_on_drop` has the pool destroyed with the device.
+        let pool = self.destroy_on_drop(unsafe { self.create_descriptor_pool(&pool, None) }.unwrap());
         let info = vk::DescriptorSetAllocateInfo::default().descriptor_pool(pool).set_layouts(&layouts);
         DescriptorSet { handle: unsafe { self.allocate_descriptor_sets(&info) }.unwrap()[0], layout: layouts[0] }
     }
@@ -132,7 +132,7 @@ impl Gpu {
     }
 
     pub fn set_layout(&self, info: vk::DescriptorSetLayoutCreateInfo) -> vk::DescriptorSetLayout {
-        self.own(unsafe { self.create_descriptor_set_layout(&info, None) }.unwrap())
+        self.destroy_on_drop(unsafe { self.create_descriptor_set_layout(&info, None) }.unwrap())
     }
 
     /// A layout for `sets`, with 128 bytes of push constants for all stages.
@@ -147,7 +147,7 @@ impl Gpu {
         push_constants: &[vk::PushConstantRange],
     ) -> PipelineLayout {
         let info = vk::PipelineLayoutCreateInfo::default().set_layouts(sets).push_constant_ranges(push_constants);
-        let handle = self.own(unsafe { self.create_pipeline_layout(&info, None) }.unwrap());
+        let handle = self.destroy_on_drop(unsafe { self.create_pipeline_layout(&info, None) }.unwrap());
         PipelineLayout { handle, sets: sets.into(), push_constants: push_constants.into() }
     }
 }

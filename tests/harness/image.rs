@@ -44,7 +44,7 @@ impl Gpu {
 
     /// Creates another view, usually from a modified [`Image::view_info`].
     pub fn view(&self, info: vk::ImageViewCreateInfo) -> vk::ImageView {
-        self.own(unsafe { self.create_image_view(&info, None) }.unwrap())
+        self.destroy_on_drop(unsafe { self.create_image_view(&info, None) }.unwrap())
     }
 
     /// Fills level 0 of every layer. The image must be in a layout for transfers.
@@ -143,7 +143,7 @@ impl ImageBuilder<'_> {
         if self.info.usage.is_empty() {
             self.info.usage = self.all_supported_usages();
         }
-        let handle = gpu.own(unsafe { gpu.create_image(&self.info, None) }.unwrap());
+        let handle = gpu.destroy_on_drop(unsafe { gpu.create_image(&self.info, None) }.unwrap());
         let memory = gpu.allocate(unsafe { gpu.get_image_memory_requirements(handle) }, Default::default());
         unsafe { gpu.bind_image_memory(handle, memory, 0) }.unwrap();
         let vk::ImageCreateInfo { format, extent, samples, mip_levels, array_layers, usage, .. } = self.info;

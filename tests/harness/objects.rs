@@ -9,7 +9,7 @@ use crate::gpu::OwnedHandle;
 
 impl Gpu {
     /// Takes ownership of `handle`: it is destroyed when the `Gpu` is dropped.
-    pub fn own<H: Handle + Copy>(&self, handle: H) -> H {
+    pub fn destroy_on_drop<H: Handle + Copy>(&self, handle: H) -> H {
         self.objects.borrow_mut().push(OwnedHandle::new(handle));
         handle
     }
@@ -71,22 +71,22 @@ impl Gpu {
     }
 
     pub fn sampler(&self, info: vk::SamplerCreateInfo) -> vk::Sampler {
-        self.own(unsafe { self.create_sampler(&info, None) }.unwrap())
+        self.destroy_on_drop(unsafe { self.create_sampler(&info, None) }.unwrap())
     }
 
     pub fn fence(&self) -> vk::Fence {
-        self.own(unsafe { self.create_fence(&Default::default(), None) }.unwrap())
+        self.destroy_on_drop(unsafe { self.create_fence(&Default::default(), None) }.unwrap())
     }
 
     pub fn semaphore(&self, kind: vk::SemaphoreType) -> vk::Semaphore {
         let mut type_info = vk::SemaphoreTypeCreateInfo::default().semaphore_type(kind);
         let info = vk::SemaphoreCreateInfo::default().push_next(&mut type_info);
-        self.own(unsafe { self.create_semaphore(&info, None) }.unwrap())
+        self.destroy_on_drop(unsafe { self.create_semaphore(&info, None) }.unwrap())
     }
 
     /// Creates a query pool and resets its queries.
     pub fn query_pool(&self, info: vk::QueryPoolCreateInfo) -> vk::QueryPool {
-        let pool = self.own(unsafe { self.create_query_pool(&info, None) }.unwrap());
+        let pool = self.destroy_on_drop(unsafe { self.create_query_pool(&info, None) }.unwrap());
         self.run(|commands| unsafe { self.cmd_reset_query_pool(commands.handle, pool, 0, info.query_count) });
         pool
     }
@@ -108,6 +108,6 @@ impl Gpu {
         if self.features.v12.buffer_device_address == vk::TRUE {
             info = info.push_next(&mut allocate_flags);
         }
-        self.own(unsafe { self.allocate_memory(&info, None) }.unwrap())
+        self.destroy_on_drop(unsafe { self.allocate_memory(&info, None) }.unwrap())
     }
 }

@@ -108,7 +108,7 @@ impl Gpu {
     ) -> VkResult<Pipeline> {
         let info = vk::ComputePipelineCreateInfo::default().stage(stage).layout(layout.handle);
         let created = unsafe { self.create_compute_pipelines(vk::PipelineCache::null(), &[info], None) };
-        let handle = self.own(created.map_err(|(_, error)| error)?[0]);
+        let handle = self.destroy_on_drop(created.map_err(|(_, error)| error)?[0]);
         Ok(Pipeline { handle, layout: layout.handle, bind_point: vk::PipelineBindPoint::COMPUTE })
     }
 
@@ -227,7 +227,7 @@ impl PipelineBuilder<'_> {
             info = info.push_next(&mut **structure);
         }
         let created = unsafe { self.gpu.create_graphics_pipelines(self.cache, &[info], None) };
-        let handle = self.gpu.own(created.map_err(|(_, error)| error)?[0]);
+        let handle = self.gpu.destroy_on_drop(created.map_err(|(_, error)| error)?[0]);
         Ok(Pipeline { handle, layout: self.layout, bind_point: vk::PipelineBindPoint::GRAPHICS })
     }
 }

@@ -131,7 +131,7 @@ impl Gpu {
     }
 
     pub fn try_render_pass(&self, info: vk::RenderPassCreateInfo) -> VkResult<vk::RenderPass> {
-        Ok(self.own(unsafe { self.create_render_pass(&info, None) }?))
+        Ok(self.destroy_on_drop(unsafe { self.create_render_pass(&info, None) }?))
     }
 
     pub fn framebuffer(&self, render_pass: vk::RenderPass, images: &[&Image]) -> vk::Framebuffer {
@@ -139,7 +139,7 @@ impl Gpu {
         let extent = Rendering::new(images).area.extent;
         let info = vk::FramebufferCreateInfo::default().render_pass(render_pass).attachments(&views);
         let info = info.width(extent.width).height(extent.height).layers(1);
-        self.own(unsafe { self.create_framebuffer(&info, None) }.unwrap())
+        self.destroy_on_drop(unsafe { self.create_framebuffer(&info, None) }.unwrap())
     }
 }
 

@@ -48,7 +48,7 @@ impl Gpu {
         handles
             .into_iter()
             .zip(&infos)
-            .map(|(created, info)| ShaderObject { handle: self.own(created), stage: info.stage })
+            .map(|(created, info)| ShaderObject { handle: self.destroy_on_drop(created), stage: info.stage })
             .collect()
     }
 

@@ -60,7 +60,9 @@ impl Gpu {
     }
 
     pub fn try_module(&self, words: &[u32]) -> Result<vk::ShaderModule, vk::Result> {
-        Ok(self.own(unsafe { self.create_shader_module(&vk::ShaderModuleCreateInfo::default().code(words), None) }?))
+        Ok(self.destroy_on_drop(unsafe {
+            self.create_shader_module(&vk::ShaderModuleCreateInfo::default().code(words), None)
+        }?))
     }
 }
 

@@ -39,7 +39,7 @@ fn a_valid_draw_is_silent_and_an_unsafe_one_is_stopped() {
 fn disjoint_image(gpu: &Gpu, info: vk::ImageCreateInfo, aspects: [Aspect; 2]) -> vk::Image {
     let info = (info.flags(vk::ImageCreateFlags::DISJOINT | vk::ImageCreateFlags::MUTABLE_FORMAT))
         .usage(vk::ImageUsageFlags::SAMPLED | vk::ImageUsageFlags::TRANSFER_DST);
-    let image = gpu.own(unsafe { gpu.create_image(&info, None) }.unwrap());
+    let image = gpu.destroy_on_drop(unsafe { gpu.create_image(&info, None) }.unwrap());
     let mut planes = aspects.map(|aspect| vk::BindImagePlaneMemoryInfo::default().plane_aspect(aspect));
     let binds = planes.each_mut().map(|plane| {
         let mut plane_info = vk::ImagePlaneMemoryRequirementsInfo::default().plane_aspect(plane.plane_aspect);
@@ -170,7 +170,7 @@ fn a_ray_tracing_pipeline_is_created_bound_and_destroyed() {
         let layout = gpu.pipeline_layout(&[&set]).handle;
         let info = vk::RayTracingPipelineCreateInfoKHR::default().stages(&stages).groups(&groups).layout(layout);
         let created = ray_tracing.create_ray_tracing_pipelines(Default::default(), Default::default(), &[info], None);
-        let pipeline = gpu.own(created.unwrap()[0]);
+        let pipeline = gpu.destroy_on_drop(created.unwrap()[0]);
         gpu.run(|commands| {
             let bind_point = vk::PipelineBindPoint::RAY_TRACING_KHR;
             gpu.cmd_bind_pipeline(commands.handle, bind_point, pipeline);
@@ -185,9 +185,9 @@ fn a_pipeline_is_created_from_a_module_identifier_and_dispatched() {
         let set = gpu.descriptor_set(&[Descriptor::storage(&gpu.buffer(&[0u32]))]);
         let layout = gpu.pipeline_layout(&[&set]);
         let stage = gpu.stage(Stage::COMPUTE, "layout(binding = 0) buffer B { uint n; }; void main() { n++; }");
-        let cache = gpu.own(gpu.create_pipeline_cache(&Default::default(), None).unwrap());
+        let cache = gpu.destroy_on_drop(gpu.create_pipeline_cache(&Default::default(), None).unwrap());
         let info = vk::ComputePipelineCreateInfo::default().layout(layout.handle);
-        gpu.own(gpu.create_compute_pipelines(cache, &[info.stage(stage)], None).unwrap()[0]);
+        gpu.destroy_on_drop(gpu.create_compute_pipelines(cache, &[info.stage(stage)], None).unwrap()[0]);
 
         let identifiers = ext::shader_module_identifier::Device::new(&gpu.instance, &gpu.device);
         let mut identifier = vk::ShaderModuleIdentifierEXT::default();
@@ -196,7 +196,7 @@ fn a_pipeline_is_created_from_a_module_identifier_and_dispatched() {
             .identifier(identifier.identifier_as_slice());
         let info = (info.flags(vk::PipelineCreateFlags::FAIL_ON_PIPELINE_COMPILE_REQUIRED))
             .stage(stage.module(vk::ShaderModule::null()).push_next(&mut by_identifier));
-        let handle = gpu.own(gpu.create_compute_pipelines(cache, &[info], None).unwrap()[0]);
+        let handle = gpu.destroy_on_drop(gpu.create_compute_pipelines(cache, &[info], None).unwrap()[0]);
         let pipeline = Pipeline { handle, layout: layout.handle, bind_point: vk::PipelineBindPoint::COMPUTE };
         gpu.run(|commands| _ = commands.bind(&pipeline).bind_sets(&layout, &[&set]).dispatch(1, 1, 1));
     });
@@ -208,7 +208,7 @@ fn a_sparse_buffer_is_used_without_a_binding() {
         let usage = vk::BufferUsageFlags::STORAGE_BUFFER | vk::BufferUsageFlags::TRANSFER_DST;
         let flags = vk::BufferCreateFlags::SPARSE_BINDING | vk::BufferCreateFlags::SPARSE_RESIDENCY;
         let info = vk::BufferCreateInfo::default().flags(flags).size(1 << 20).usage(usage);
-        let buffer = gpu.own(unsafe { gpu.create_buffer(&info, None) }.unwrap());
+        let buffer = gpu.destroy_on_drop(unsafe { gpu.create_buffer(&info, None) }.unwrap());
         gpu.run(|commands| unsafe { gpu.cmd_fill_buffer(commands.handle, buffer, 0, 64, 0) });
         let info = vk::DescriptorBufferInfo { buffer, offset: 0, range: 64 };
         let descriptor = Descriptor::Buffer(vk::DescriptorType::STORAGE_BUFFER, info);
@@ -240,7 +240,7 @@ fn a_mutable_descriptor_and_an_acceleration_structure_are_written_and_used() {
             [gpu.set_layout(vk::DescriptorSetLayoutCreateInfo::default().bindings(&bindings).push_next(&mut mutable))];
         let sizes = types.map(|ty| vk::DescriptorPoolSize { ty, descriptor_count: 1 });
         let pool = vk::DescriptorPoolCreateInfo::default().max_sets(1).pool_sizes(&sizes);
-        let pool = gpu.own(gpu.create_descriptor_pool(&pool, None).unwrap());
+        let pool = gpu.destroy_on_drop(gpu.create_descriptor_pool(&pool, None).unwrap());
         let info = vk::DescriptorSetAllocateInfo::default().descriptor_pool(pool).set_layouts(&layouts);
         let set = DescriptorSet { handle: gpu.allocate_descriptor_sets(&info).unwrap()[0], layout: layouts[0] };
         gpu.write_descriptor(&set, 0, 0, Descriptor::storage(&gpu.buffer(&[0u32])));
@@ -290,7 +290,7 @@ fn a_set_is_bound_from_a_descriptor_buffer() {
         let info = (vk::ComputePipelineCreateInfo::default().layout(layout))
             .flags(vk::PipelineCreateFlags::DESCRIPTOR_BUFFER_EXT)
             .stage(gpu.stage(Stage::COMPUTE, "layout(binding = 0) buffer B { uint n; }; void main() { n++; }"));
-        let handle = gpu.own(gpu.create_compute_pipelines(Default::default(), &[info], None).unwrap()[0]);
+        let handle = gpu.destroy_on_drop(gpu.create_compute_pipelines(Default::default(), &[info], None).unwrap()[0]);
         let pipeline = Pipeline { handle, layout, bind_point: vk::PipelineBindPoint::COMPUTE };
 
         let usage = vk::BufferUsageFlags::RESOURCE_DESCRIPTOR_BUFFER_EXT | vk::BufferUsageFlags::SHADER_DEVICE_ADDRESS;
@@ -325,12 +325,12 @@ fn an_image_bound_to_a_swapchain_is_drawn_to_and_presented() {
             .pre_transform(vk::SurfaceTransformFlagsKHR::IDENTITY)
             .composite_alpha(vk::CompositeAlphaFlagsKHR::OPAQUE)
             .present_mode(vk::PresentModeKHR::FIFO);
-        let swapchains = [gpu.own(gpu.ext.swapchain.create_swapchain(&info, None).unwrap())];
+        let swapchains = [gpu.destroy_on_drop(gpu.ext.swapchain.create_swapchain(&info, None).unwrap())];
         let (index, _) =
             gpu.ext.swapchain.acquire_next_image(swapchains[0], u64::MAX, Default::default(), gpu.fence()).unwrap();
 
         let mut swapchain_info = vk::ImageSwapchainCreateInfoKHR::default().swapchain(swapchains[0]);
-        let alias = gpu.own(gpu.create_image(&builder.info.push_next(&mut swapchain_info), None).unwrap());
+        let alias = gpu.destroy_on_drop(gpu.create_image(&builder.info.push_next(&mut swapchain_info), None).unwrap());
         let mut memory = vk::BindImageMemorySwapchainInfoKHR::default().swapchain(swapchains[0]).image_index(index);
         gpu.bind_image_memory2(&[vk::BindImageMemoryInfo::default().image(alias).push_next(&mut memory)]).unwrap();
         for handle in [alias, gpu.ext.swapchain.get_swapchain_images(swapchains[0]).unwrap()[index as usize]] {
@@ -349,7 +349,7 @@ fn an_image_bound_to_a_swapchain_is_drawn_to_and_presented() {
 #[test]
 fn a_freed_command_buffer_does_not_reach_the_driver() {
     on_radv(|gpu| unsafe {
-        let pool = gpu.own(gpu.create_command_pool(&Default::default(), None).unwrap());
+        let pool = gpu.destroy_on_drop(gpu.create_command_pool(&Default::default(), None).unwrap());
         let info = vk::CommandBufferAllocateInfo::default().command_pool(pool).command_buffer_count(1);
         let freed = gpu.allocate_command_buffers(&info).unwrap();
         gpu.free_command_buffers(pool, &freed);

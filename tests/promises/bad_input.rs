@@ -58,7 +58,7 @@ fn an_unsupported_feature() {
 
 fn allocate(gpu: &Gpu, size: u64) -> Result<vk::DeviceMemory, vk::Result> {
     unsafe { gpu.allocate_memory(&vk::MemoryAllocateInfo::default().allocation_size(size), None) }
-        .map(|memory| gpu.own(memory))
+        .map(|memory| gpu.destroy_on_drop(memory))
 }
 
 #[test]

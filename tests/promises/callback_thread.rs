@@ -10,7 +10,7 @@ use harness::*;
 
 const OUT_OF_BOUNDS: &str = "VUID-vkCmdDispatch-storageBuffers-06936";
 
-/// A submitted dispatch that writes past the end of its buffer, and what is signaled after it.
+/// A submitted dispatch that writes past the end of its buffer, with objects to wait on or poll.
 struct Submitted {
     fence: vk::Fence,
     timeline: vk::Semaphore,
@@ -30,7 +30,7 @@ fn run_faulty_dispatch(gpu: &Gpu) -> Submitted {
     let submitted = Submitted {
         fence: gpu.fence(),
         timeline: gpu.semaphore(vk::SemaphoreType::TIMELINE),
-        event: gpu.own(unsafe { gpu.create_event(&Default::default(), None) }.unwrap()),
+        event: gpu.destroy_on_drop(unsafe { gpu.create_event(&Default::default(), None) }.unwrap()),
         queries: gpu.query_pool(vk::QueryPoolCreateInfo::default().query_type(vk::QueryType::TIMESTAMP).query_count(1)),
     };
     let commands = gpu.commands();

@@ -18,7 +18,7 @@ fn expect_report(gpu: &Gpu, vuid: &str, phrase: &str) {
 }
 
 fn pool_with_command_buffers(gpu: &Gpu, count: u32) -> (vk::CommandPool, Vec<vk::CommandBuffer>) {
-    let pool = gpu.own(unsafe { gpu.create_command_pool(&Default::default(), None) }.unwrap());
+    let pool = gpu.destroy_on_drop(unsafe { gpu.create_command_pool(&Default::default(), None) }.unwrap());
     let info = vk::CommandBufferAllocateInfo::default().command_pool(pool).command_buffer_count(count);
     (pool, unsafe { gpu.allocate_command_buffers(&info) }.unwrap())
 }

@@ -145,7 +145,7 @@ fn a_submission_executes_when_memory_is_exhausted() {
         commands.begin_rendering(&Rendering::new(&[&target])).bind(&pipeline).draw(30).end_rendering().end();
         limit_memory_growth(100 << 20);
         let allocation = vk::MemoryAllocateInfo::default().allocation_size(1 << 16);
-        while unsafe { gpu.allocate_memory(&allocation, None) }.map(|memory| gpu.own(memory)).is_ok() {}
+        while unsafe { gpu.allocate_memory(&allocation, None) }.map(|memory| gpu.destroy_on_drop(memory)).is_ok() {}
         gpu.expect_mention("memory");
         assert_eq!(gpu.submit(commands.handle), Ok(()));
     });
@@ -159,7 +159,7 @@ fn allocate_huge_sets(gpu: &Gpu) -> VkResult<()> {
     let layouts = [gpu.set_layout(vk::DescriptorSetLayoutCreateInfo::default().bindings(&binding)); 1000];
     let sizes = [vk::DescriptorPoolSize { ty, descriptor_count: 1000 * count }];
     let pool = vk::DescriptorPoolCreateInfo::default().max_sets(1000).pool_sizes(&sizes);
-    let pool = gpu.own(unsafe { gpu.create_descriptor_pool(&pool, None) }?);
+    let pool = gpu.destroy_on_drop(unsafe { gpu.create_descriptor_pool(&pool, None) }?);
     let sets = vk::DescriptorSetAllocateInfo::default().descriptor_pool(pool).set_layouts(&layouts);
     unsafe { gpu.allocate_descriptor_sets(&sets) }.map(drop)
 }

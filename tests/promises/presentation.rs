@@ -26,7 +26,7 @@ fn with_surface(gpu: &Gpu, surface: vk::SurfaceKHR, body: impl FnOnce(vk::Swapch
 }
 
 fn create_swapchain(gpu: &Gpu, info: vk::SwapchainCreateInfoKHR) -> Result<vk::SwapchainKHR, vk::Result> {
-    unsafe { gpu.ext.swapchain.create_swapchain(&info, None) }.map(|swapchain| gpu.own(swapchain))
+    unsafe { gpu.ext.swapchain.create_swapchain(&info, None) }.map(|swapchain| gpu.destroy_on_drop(swapchain))
 }
 
 fn acquire(gpu: &Gpu, swapchain: vk::SwapchainKHR) -> Result<u32, vk::Result> {

@@ -46,7 +46,7 @@ fn a_released_pipeline_cache_matches_this_device() {
     let gpu = Gpu::new();
     let round_trip = |data: &[u8]| unsafe {
         let cache = gpu.create_pipeline_cache(&vk::PipelineCacheCreateInfo::default().initial_data(data), None);
-        gpu.get_pipeline_cache_data(gpu.own(cache.unwrap())).unwrap()
+        gpu.get_pipeline_cache_data(gpu.destroy_on_drop(cache.unwrap())).unwrap()
     };
     // The header size, the header version, and then the device identity.
     let header = [32, 1, gpu.properties.vendor_id, gpu.properties.device_id].map(u32::to_le_bytes);
@@ -81,7 +81,7 @@ impl StoredShader {
         let info = info.stage(vk::ShaderStageFlags::COMPUTE).name(c"main");
         let info = info.set_layouts(&self.layout.sets).push_constant_ranges(&self.layout.push_constants);
         let created = unsafe { self.gpu.ext.shader_object.create_shaders(&[info], None) };
-        Ok(self.gpu.own(created.map_err(|(_, error)| error)?[0]))
+        Ok(self.gpu.destroy_on_drop(created.map_err(|(_, error)| error)?[0]))
     }
 
     fn current_binary(&self) -> Vec<u8> {

@@ -2,6 +2,8 @@
 //!
 //! The expected behavior is the one that `docs/rules.md` documents.
 //!
+//! A shader's *budget* is the number of instructions that the watchdog lets it run.
+//!
 //! A `Scene` is a draw of one white triangle. In its broken variant, the `*_if_broken` methods leave a step out.
 //! `cmd!(vkCmdName(arguments))` is a closure that records that command.
 //!
@@ -59,7 +61,7 @@ fn a_message_has_the_vuid_the_fix_the_object_names_and_the_labels() {
 }
 
 #[test]
-fn a_safe_invalid_call_executes_unless_the_callback_returns_true() {
+fn an_invalid_call_that_cannot_crash_executes_unless_the_callback_returns_true() {
     let gpu = Gpu::new();
     assert!(is_drawn(broken(&gpu).unset_if_broken(State::CULL_MODE)));
     gpu.skip_invalid_calls(true);
@@ -156,7 +158,7 @@ fn stderr_counts_repeated_errors_even_in_an_unfinished_command_buffer() {
 }
 
 #[test]
-fn an_unsafe_call_is_skipped() {
+fn an_invalid_call_that_could_crash_is_skipped() {
     let gpu = Gpu::new();
     assert!(!is_drawn(broken(&gpu).unset_if_broken(State::PRIMITIVE_TOPOLOGY)));
     gpu.expect_errors(&["VUID-vkCmdDraw-None-07842"]);

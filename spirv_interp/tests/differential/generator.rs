@@ -30,7 +30,7 @@ impl Random {
 // In a template, `F`, `U` and `B` stand for a float, an unsigned and a Boolean expression, `N` for a variable's
 // number and `K` for a small constant. `id` and `idu` are identity functions, which keep naga from folding constants
 // itself.
-const FLOAT_LEAVES: &[&str] = &["fN", "fN", "fN", "id(K.5)", "id(-0.K)", "id(2.0)", "draw.floats[N]", "carried"];
+const FLOAT_LEAVES: &[&str] = &["fN", "fN", "fN", "id(K.5)", "id(-0.K)", "id(2.0)", "draw.floats[N]", "global_float"];
 #[rustfmt::skip]
 const FLOAT_COMPOUNDS: &[&str] = &[
     "(F + F)", "(F - F)", "(F * F)", "(F * F + F)", "(F - F * F)", "(F / F)", "(fN * fN)", "(F / 4.0)", "(-F)",
@@ -64,7 +64,7 @@ const BOOLEAN_COMPOUNDS: &[&str] = &[
 ];
 #[rustfmt::skip]
 const ASSIGNMENTS: &[&str] = &[
-    "fN = F;", "fN = F;", "uN = U;", "uN = U;", "flag = B;", "carried = F;", "list[N] = F;", "list[U % 5u] = F;",
+    "fN = F;", "fN = F;", "uN = U;", "uN = U;", "flag = B;", "global_float = F;", "list[N] = F;", "list[U % 5u] = F;",
     "pair[U % 2u] = F;", "long_list[U % 12u] = F;", "fN = long_list[U % 12u];",
     "own[lane * 4u + U % 4u] = U;", "{ let old = f0; f0 = f1; f1 = old; }", "uN += 1u;",
 ];
@@ -77,7 +77,7 @@ struct Results { @location(0) floats: vec4<f32>, @location(1) words: vec4<u32> }
 @group(0) @binding(1) var<storage> data: array<u32>;
 @group(0) @binding(2) var<storage, read_write> own: array<u32>;
 var<private> table: array<u32, 6> = array(3u, 1u, 4u, 1u, 5u, 9u);
-var<private> carried: f32;
+var<private> global_float: f32;
 var<private> lane: u32;
 fn id(x: f32) -> f32 { return x; }
 fn idu(x: u32) -> u32 { return x; }
@@ -87,7 +87,7 @@ var f0 = floats.x; var f1 = floats.y; var f2 = floats.z; var f3 = floats.w;
 var u0 = words.x; var u1 = words.y; var u2 = words.z; var u3 = words.w;
 var pair: vec2<f32>; var list: array<f32, 5>; var long_list: array<f32, 12>; var flag = false; var iteration = 0u;
 ";
-const RETURN: &str = "return Results(vec4(f0, f1 + carried, f2, f3), vec4(u0, u1, u2, u3));";
+const RETURN: &str = "return Results(vec4(f0, f1 + global_float, f2, f3), vec4(u0, u1, u2, u3));";
 
 /// A shader with the inputs `floats`, `words` and `index`, of which the last must differ between invocations.
 pub fn shader(random: &mut Random) -> String {

@@ -28,16 +28,16 @@ pub struct StoragePool {
 #[derive(Debug)]
 pub struct Storage {
     memory: Memory,
-    source: Source,
+    source: StorageKind,
     pool: Arc<StoragePool>,
 }
 
 #[derive(Debug)]
-enum Source {
+enum StorageKind {
     /// Less than a page, from Rust's allocator.
     Allocator(Layout),
     /// A run of consecutive pages, this many bytes long, from the suballocator.
-    Run(usize),
+    Suballocation(usize),
     /// A mapping of its own, with its file if it can be shared.
     Mapping(Option<File>),
     /// Imported host memory, which the application owns.
@@ -59,11 +59,11 @@ impl StoragePool {
         }
         let (start, source) = if size >= platform::page_size() {
             let len = size.next_multiple_of(platform::page_size());
-            (lock(&self.suballocator).allocate(len)?, Source::Run(len))
+            (lock(&self.suballocator).allocate(len)?, StorageKind::Suballocation(len))
         } else {
             let layout = Layout::from_size_align(size.max(1), MEMORY_ALIGNMENT as usize).expect("the size is small");
             // SAFETY: the layout is never empty.
-            (unsafe { std::alloc::alloc_zeroed(layout) }, Source::Allocator(layout))
+            (unsafe { std::alloc::alloc_zeroed(layout) }, StorageKind::Allocator(layout))
         };
         if start.is_null() {
             return Err(io::ErrorKind::OutOfMemory.into());
@@ -91,7 +91,7 @@ impl StoragePool {
     }
 
     pub fn import_host_memory(self: &Arc<Self>, memory: Memory) -> Storage {
-        Storage { memory, source: Source::Application, pool: Arc::clone(self) }
+        Storage { memory, source: StorageKind::Application, pool: Arc::clone(self) }
     }
 
     fn map(self: &Arc<Self>, size: usize, file: Option<File>) -> io::Result<Storage> {
@@ -104,7 +104,7 @@ impl StoragePool {
         }
         // SAFETY: the mapping stays forever, or for as long as the caller of `reclaiming` needs it.
         let memory = unsafe { Memory::new(start, size) };
-        Ok(Storage { memory, source: Source::Mapping(file), pool: Arc::clone(self) })
+        Ok(Storage { memory, source: StorageKind::Mapping(file), pool: Arc::clone(self) })
     }
 }
 
@@ -114,18 +114,18 @@ impl Storage {
     }
 
     pub fn is_shared(&self) -> bool {
-        matches!(self.source, Source::Mapping(Some(_)))
+        matches!(self.source, StorageKind::Mapping(Some(_)))
     }
 
     /// Duplicates the file descriptor; `None` if the memory is not backed by a file.
     pub fn share(&self) -> Option<io::Result<File>> {
-        if let Source::Mapping(Some(file)) = &self.source { Some(file.try_clone()) } else { None }
+        if let StorageKind::Mapping(Some(file)) = &self.source { Some(file.try_clone()) } else { None }
     }
 
     /// Gives the physical pages back, and returns whether it could. The addresses stay valid.
     pub fn discard(&self) -> bool {
         // SAFETY: we own these pages, and only windows refer to them.
-        matches!(self.source, Source::Run(_) | Source::Mapping(_))
+        matches!(self.source, StorageKind::Suballocation(_) | StorageKind::Mapping(_))
             && unsafe { platform::discard_pages(self.memory.as_ptr(), self.memory.len()) }
     }
 }
@@ -140,16 +140,16 @@ impl Drop for Storage {
         // SAFETY: each range goes back to its source, and the caller of `reclaiming` promised that nothing uses it.
         unsafe {
             match self.source {
-                Source::Allocator(layout) => std::alloc::dealloc(start, layout),
-                Source::Run(len) => {
+                StorageKind::Allocator(layout) => std::alloc::dealloc(start, layout),
+                StorageKind::Suballocation(len) => {
                     // Pages that the application has locked cannot be discarded.
                     if !self.discard() {
                         start.write_bytes(0, len);
                     }
                     lock(&self.pool.suballocator).free(start, len);
                 }
-                Source::Mapping(_) => platform::unmap_pages(start, self.memory.len()),
-                Source::Application => {}
+                StorageKind::Mapping(_) => platform::unmap_pages(start, self.memory.len()),
+                StorageKind::Application => {}
             }
         }
     }

@@ -62,12 +62,12 @@ impl LimitValidator<'_> {
 
     /// `counters` is empty if `pCounterBuffers` is null, whatever `count` is.
     pub fn counter_buffers(self, first: u32, count: u32, counters: &[Option<BufferRange>]) {
-        let (bounds, fits) = match self.is(VuidSubject::BeginTransformFeedback) {
-            true => ([&BEGIN_FIRST_COUNTER, &BEGIN_COUNTERS_END], &BEGIN_COUNTER_FITS),
-            false => ([&END_FIRST_COUNTER, &END_COUNTERS_END], &END_COUNTER_FITS),
+        let (bounds, end_bound) = match self.is(VuidSubject::BeginTransformFeedback) {
+            true => ([&BEGIN_FIRST_COUNTER, &BEGIN_COUNTERS_END], &BEGIN_COUNTER_IN_BOUNDS),
+            false => ([&END_FIRST_COUNTER, &END_COUNTERS_END], &END_COUNTER_IN_BOUNDS),
         };
         self.limited_range(bounds, first, count, self.properties().transform_feedback.max_transform_feedback_buffers);
-        self.each_buffer(counters, |check, range| _ = check.value(fits, sum(range.offset, 4), range.buffer.size));
+        self.each_buffer(counters, |check, range| _ = check.value(end_bound, sum(range.offset, 4), range.buffer.size));
     }
 
     /// Validates the 32-bit value that conditional rendering reads.

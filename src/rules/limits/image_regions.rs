@@ -88,8 +88,8 @@ impl LimitValidator<'_> {
     /// Returns whether the box lies within `subresource`.
     pub(super) fn region(self, bounds: &RegionBounds, subresource: Subresource, spans: Spans) -> bool {
         let Subresource { size, format } = subresource;
-        let fits = [0, 1, 2].map(|axis| self.span(bounds.spans[axis], spans[axis], size[axis]));
-        for axis in (0..2).filter(|&axis| fits[axis]) {
+        let in_bounds = [0, 1, 2].map(|axis| self.span(bounds.spans[axis], spans[axis], size[axis]));
+        for axis in (0..2).filter(|&axis| in_bounds[axis]) {
             let [start, end] = spans[axis];
             if let Some(bound) = bounds.blocks.get(axis) {
                 self.value(bound, start, format.block[axis]);
@@ -98,7 +98,7 @@ impl LimitValidator<'_> {
                 self.value(bound, end - start, format.block[axis]);
             }
         }
-        fits == [true; 3]
+        in_bounds == [true; 3]
     }
 
     pub fn image_copy(self, src: &Object<Image>, dst: &Object<Image>, regions: &[vk::ImageCopy]) {

@@ -22,7 +22,7 @@ impl LimitValidator<'_> {
 
     pub fn buffer_view(self, buffer: &Object<Buffer>, info: &vk::BufferViewCreateInfo) {
         let check = self.about(buffer);
-        let fits = check.range([&BUFFER_VIEW_OFFSET, &BUFFER_VIEW_END], info.offset, info.range, buffer.size);
+        let in_bounds = check.range([&BUFFER_VIEW_OFFSET, &BUFFER_VIEW_END], info.offset, info.range, buffer.size);
         let Some(format) = Format::from_raw(info.format.as_raw()) else { return };
         let block_bytes = format.bytes as u64;
         let texels = |bytes: u64| i128::from(bytes / block_bytes) * i128::from(format.block[0] * format.block[1]);
@@ -30,7 +30,7 @@ impl LimitValidator<'_> {
         if info.range != vk::WHOLE_SIZE {
             check.value(&BUFFER_VIEW_RANGE_MULTIPLE, info.range, block_bytes);
             check.limit(&BUFFER_VIEW_TEXELS, texels(info.range), max_texels);
-        } else if fits {
+        } else if in_bounds {
             check.limit(&WHOLE_BUFFER_VIEW_TEXELS, texels(buffer.size - info.offset), max_texels);
         }
         check.buffer_view_alignment(buffer.usage, info.offset, block_bytes);

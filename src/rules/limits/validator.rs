@@ -165,8 +165,8 @@ impl<'a> LimitValidator<'a> {
         let objects = [self.call.command_buffer, self.object].map(|header| header.map(ObjectHandle::from));
         let labels = (self.call.labels)();
         let call = CallContext::new(self.call.device, *subject).within(objects, &labels);
-        let place = self.element.map(|(array, index)| format!("in {array}[{index}], ")).unwrap_or_default();
-        call.violation(rule).report(format_args!("{place}{found}"));
+        let element = self.element.map(|(array, index)| format!("in {array}[{index}], ")).unwrap_or_default();
+        call.violation(rule).report(format_args!("{element}{found}"));
         self.verdict.set(self.verdict.get().max(call.verdict()));
     }
 }

@@ -1,15 +1,17 @@
 //! Recorded commands. Each holds a reference to the objects that it uses, so destroying one early is memory-safe.
+//!
+//! `command_buffer` describes a `VkCommandBuffer`, and `list` holds the commands that were recorded into one.
 
 mod action;
 mod barrier;
-mod buffer;
+mod command_buffer;
 mod list;
 mod name;
 mod transfer;
 
 pub use action::*;
 pub use barrier::*;
-pub use buffer::*;
+pub use command_buffer::*;
 pub use list::*;
 pub use name::*;
 pub use transfer::*;

@@ -2,8 +2,8 @@
 //!
 //! The `Fuzzer`'s methods supply the arguments: `size()` is a random `VkDeviceSize`, `count()` a count of at most 20,
 //! `any_length()` a count that is mostly 1 and sometimes huge, and `any_enum(_, n)` one of the `n` values of an enum or
-//! the first invalid one. `image()`, `buffer()` and `object` pick from the pool. `gpu.own` has a handle destroyed with
-//! the device.
+//! the first invalid one. `image()`, `buffer()` and `object` pick from the pool. `gpu.destroy_on_drop` has a handle
+//! destroyed with the device.
 
 use harness::ash::prelude::VkResult;
 use harness::*;
@@ -38,7 +38,7 @@ impl Fuzzer<'_> {
         info.tiling = self.any_enum(vk::ImageTiling::from_raw, 1);
         // Two random masks, so that few flags are set. Bits 0 to 2 are the sparse flags.
         info.flags = vk::ImageCreateFlags::from_raw(self.below(1024) & self.below(1024) & !7);
-        let handle = gpu.own(unsafe { gpu.create_image(&info, None) }?);
+        let handle = gpu.destroy_on_drop(unsafe { gpu.create_image(&info, None) }?);
         let requirements = unsafe { gpu.get_image_memory_requirements(handle) };
         // Clearing a huge image is valid, and slow.
         if requirements.size > 1 << 20 {
@@ -58,7 +58,7 @@ impl Fuzzer<'_> {
         info.view_type = self.pick(&[image.view_type, self.any_enum(vk::ImageViewType::from_raw, 7)]);
         info.format = self.pick(&[image.format, self.format()]);
         info.components.g = self.any_enum(vk::ComponentSwizzle::from_raw, 7);
-        let view = self.gpu.own(unsafe { self.gpu.create_image_view(&info, None) }?);
+        let view = self.gpu.destroy_on_drop(unsafe { self.gpu.create_image_view(&info, None) }?);
         self.objects.borrow_mut().images.push(Image { view, ..image });
         Ok(())
     }
@@ -66,7 +66,7 @@ impl Fuzzer<'_> {
     fn buffer_view(&self) -> VkResult<()> {
         let info = vk::BufferViewCreateInfo::default().buffer(self.buffer().handle).format(self.format());
         let view = unsafe { self.gpu.create_buffer_view(&info.offset(self.size()).range(self.size()), None) }?;
-        self.objects.borrow_mut().buffer_views.push(self.gpu.own(view));
+        self.objects.borrow_mut().buffer_views.push(self.gpu.destroy_on_drop(view));
         Ok(())
     }
 
@@ -87,7 +87,7 @@ impl Fuzzer<'_> {
             unnormalized_coordinates: self.below(2),
             ..Default::default()
         };
-        let sampler = self.gpu.own(unsafe { self.gpu.create_sampler(&info, None) }?);
+        let sampler = self.gpu.destroy_on_drop(unsafe { self.gpu.create_sampler(&info, None) }?);
         self.objects.borrow_mut().samplers.push(sampler);
         Ok(())
     }
@@ -114,7 +114,7 @@ impl Fuzzer<'_> {
         let info = vk::FramebufferCreateInfo::default().render_pass(self.object(|all| &all.render_passes));
         let size = self.rectangle().extent;
         let info = info.attachments(&views).width(size.width).height(size.height).layers(self.any_length());
-        let framebuffer = self.gpu.own(unsafe { self.gpu.create_framebuffer(&info, None) }?);
+        let framebuffer = self.gpu.destroy_on_drop(unsafe { self.gpu.create_framebuffer(&info, None) }?);
         self.objects.borrow_mut().framebuffers.push(framebuffer);
         Ok(())
     }
@@ -127,12 +127,12 @@ impl Fuzzer<'_> {
         let flags = [(); 3].map(|()| vk::DescriptorBindingFlags::from_raw(self.below(16) & self.below(16)));
         let mut flags = vk::DescriptorSetLayoutBindingFlagsCreateInfo::default().binding_flags(&flags);
         let info = vk::DescriptorSetLayoutCreateInfo::default().bindings(&bindings).push_next(&mut flags);
-        let layouts = [gpu.own(unsafe { gpu.create_descriptor_set_layout(&info, None) }?)];
+        let layouts = [gpu.destroy_on_drop(unsafe { gpu.create_descriptor_set_layout(&info, None) }?)];
 
         let sizes =
             bindings.map(|binding| vk::DescriptorPoolSize { ty: binding.descriptor_type, descriptor_count: 99 });
         let pool = vk::DescriptorPoolCreateInfo::default().max_sets(self.any_length()).pool_sizes(&sizes);
-        let pool = gpu.own(unsafe { gpu.create_descriptor_pool(&pool, None) }?);
+        let pool = gpu.destroy_on_drop(unsafe { gpu.create_descriptor_pool(&pool, None) }?);
         let counts = [self.any_u32()];
         let mut counts = vk::DescriptorSetVariableDescriptorCountAllocateInfo::default().descriptor_counts(&counts);
         let info = vk::DescriptorSetAllocateInfo::default().descriptor_pool(pool).set_layouts(&layouts);
@@ -152,13 +152,13 @@ impl Fuzzer<'_> {
             chroma_filter: self.any_enum(vk::Filter::from_raw, 2),
             ..Default::default()
         };
-        let conversion = gpu.own(unsafe { gpu.create_sampler_ycbcr_conversion(&info, None) }?);
+        let conversion = gpu.destroy_on_drop(unsafe { gpu.create_sampler_ycbcr_conversion(&info, None) }?);
         let conversion_info = vk::SamplerYcbcrConversionInfo::default().conversion(conversion);
         let sampler =
             unsafe { gpu.create_sampler(&vk::SamplerCreateInfo::default().push_next(&mut { conversion_info }), None) }?;
-        self.objects.borrow_mut().samplers.push(gpu.own(sampler));
+        self.objects.borrow_mut().samplers.push(gpu.destroy_on_drop(sampler));
         let view = unsafe { gpu.create_image_view(&image.view_info().push_next(&mut { conversion_info }), None) }?;
-        self.objects.borrow_mut().images.push(Image { view: gpu.own(view), ..image });
+        self.objects.borrow_mut().images.push(Image { view: gpu.destroy_on_drop(view), ..image });
         Ok(())
     }
 }

@@ -58,7 +58,9 @@ impl Fuzzer<'_> {
         let info = vk::DescriptorUpdateTemplateCreateInfo::default().descriptor_update_entries(&entries);
         let info = info.descriptor_set_layout(self.object(|all| &all.sets).layout);
         if let Ok(template) = unsafe { gpu.create_descriptor_update_template(&info, None) } {
-            unsafe { gpu.update_descriptor_set_with_template(set, gpu.own(template), data.as_ptr().cast()) };
+            unsafe {
+                gpu.update_descriptor_set_with_template(set, gpu.destroy_on_drop(template), data.as_ptr().cast())
+            };
         }
     }
 

@@ -87,7 +87,7 @@ impl Fuzzer<'_> {
         let info = vk::ShaderCreateInfoEXT::default().stage(stage).code_type(vk::ShaderCodeTypeEXT::BINARY);
         let created =
             unsafe { ext.create_shaders(&[info.code(&code).name(c"main")], None) }.map_err(|(_, error)| error)?;
-        self.objects.borrow_mut().shaders.push(ShaderObject { handle: self.gpu.own(created[0]), stage });
+        self.objects.borrow_mut().shaders.push(ShaderObject { handle: self.gpu.destroy_on_drop(created[0]), stage });
         Ok(())
     }
 }

@@ -198,7 +198,7 @@ cases! {
         let gpu = s.gpu;
         let usage = vk::BufferUsageFlags::UNIFORM_BUFFER;
         let buffer = gpu
-            .own(unsafe { gpu.create_buffer(&vk::BufferCreateInfo::default().size(16).usage(usage), None) }.unwrap());
+            .destroy_on_drop(unsafe { gpu.create_buffer(&vk::BufferCreateInfo::default().size(16).usage(usage), None) }.unwrap());
         unsafe { gpu.bind_buffer_memory(buffer, v.pick(s.image(RGBA).build(), s.targets[0]).memory, 0) }.unwrap();
         let alias = Descriptor::Buffer(Type::UNIFORM_BUFFER, vk::DescriptorBufferInfo { buffer, offset: 0, range: 16 });
         s.fragment_color("layout(binding = 0) uniform U { vec4 tint; }", "tint").descriptors(&[alias]).draw()

@@ -13,7 +13,7 @@ use super::prelude::*;
 /// Records into a command buffer from a new pool. The null driver's queue family 1 supports only transfers.
 fn from_pool<'a>(scene: Scene<'a>, info: vk::CommandPoolCreateInfo) -> Scene<'a> {
     let gpu = scene.gpu;
-    let pool = gpu.own(unsafe { gpu.create_command_pool(&info, None) }.unwrap());
+    let pool = gpu.destroy_on_drop(unsafe { gpu.create_command_pool(&info, None) }.unwrap());
     let info = vk::CommandBufferAllocateInfo::default().command_pool(pool).command_buffer_count(1);
     let handle = unsafe { gpu.allocate_command_buffers(&info) }.unwrap()[0];
     unsafe { gpu.begin_command_buffer(handle, &Default::default()) }.unwrap();
@@ -29,7 +29,7 @@ fn protected(scene: Scene) -> Scene {
 
 fn use_after_free(scene: Scene, variant: Variant) -> &'static str {
     let gpu = scene.gpu;
-    let pool = gpu.own(unsafe { gpu.create_command_pool(&Default::default(), None) }.unwrap());
+    let pool = gpu.destroy_on_drop(unsafe { gpu.create_command_pool(&Default::default(), None) }.unwrap());
     let info = vk::CommandBufferAllocateInfo::default().command_pool(pool).command_buffer_count(1);
     let freed = unsafe { gpu.allocate_command_buffers(&info) }.unwrap();
     unsafe { gpu.free_command_buffers(pool, &freed) };

@@ -76,7 +76,7 @@ cases! {
         let gpu = s.gpu;
         let flags = vk::ImageCreateFlags::DISJOINT | vk::ImageCreateFlags::MUTABLE_FORMAT;
         let info = s.image(Format::G8_B8_R8_3PLANE_420_UNORM).flags(flags).usage(vk::ImageUsageFlags::SAMPLED).info;
-        let handle = gpu.own(unsafe { gpu.create_image(&info, None) }.unwrap());
+        let handle = gpu.destroy_on_drop(unsafe { gpu.create_image(&info, None) }.unwrap());
         let planes = [vk::ImageAspectFlags::PLANE_0, vk::ImageAspectFlags::PLANE_1, vk::ImageAspectFlags::PLANE_2];
         let [first, second, _] = planes.map(|aspect| {
             let plane_sized_image = s.image(Format::R8_UNORM).build();

@@ -47,7 +47,7 @@ fn sample_ycbcr(scene: Scene, value: &str) -> &'static str {
     let gpu = scene.gpu;
     let format = Format::G8_B8_R8_3PLANE_420_UNORM;
     let info = vk::SamplerYcbcrConversionCreateInfo::default().format(format);
-    let conversion = gpu.own(unsafe { gpu.create_sampler_ycbcr_conversion(&info, None) }.unwrap());
+    let conversion = gpu.destroy_on_drop(unsafe { gpu.create_sampler_ycbcr_conversion(&info, None) }.unwrap());
     let conversion_info = || leak(vk::SamplerYcbcrConversionInfo::default().conversion(conversion));
     let image = scene.image(format).usage(vk::ImageUsageFlags::SAMPLED).build();
     let view = gpu.view(image.view_info().push_next(conversion_info()));
@@ -260,7 +260,7 @@ cases! {
         let info =
             vk::BufferCreateInfo::default().flags(flags).size(8).usage(vk::BufferUsageFlags::STORAGE_TEXEL_BUFFER);
         let mut buffer = gpu.buffer(&[0u64]);
-        buffer.handle = gpu.own(unsafe { gpu.create_buffer(&info, None) }.unwrap());
+        buffer.handle = gpu.destroy_on_drop(unsafe { gpu.create_buffer(&info, None) }.unwrap());
         let s = s.descriptors(&[Descriptor::TexelBuffer(
             Type::STORAGE_TEXEL_BUFFER,
             gpu.buffer_view(&buffer, Format::R64_UINT),

@@ -136,7 +136,7 @@ cases! {
         let expected = s.gpu.custom_pipeline_layout(&[set.layout], &[]);
         let flags = v.pick(Default::default(), vk::PipelineLayoutCreateFlags::INDEPENDENT_SETS_EXT);
         let info = vk::PipelineLayoutCreateInfo::default().flags(flags).set_layouts(&expected.sets);
-        let binding_layout = s.gpu.own(unsafe { s.gpu.create_pipeline_layout(&info, None) }.unwrap());
+        let binding_layout = s.gpu.destroy_on_drop(unsafe { s.gpu.create_pipeline_layout(&info, None) }.unwrap());
         with_layout(s, &expected, SAMPLER_DECLARATION, "texture(t, vec2(0))")
             .then(bind_set(binding_layout, 0, set))
             .draw()

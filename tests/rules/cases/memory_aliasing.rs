@@ -20,7 +20,7 @@ fn alias(scene: &Scene, model: Image, memory: vk::DeviceMemory, offset: u64) -> 
     let usage = if model.has(Aspect::COLOR) { color_usage } else { Default::default() };
     let builder = gpu.image(model.format, model.extent.width, model.extent.height).layers(model.range.layer_count);
     let info = builder.usage(vk::ImageUsageFlags::SAMPLED | usage).info;
-    let handle = gpu.own(unsafe { gpu.create_image(&info, None) }.unwrap());
+    let handle = gpu.destroy_on_drop(unsafe { gpu.create_image(&info, None) }.unwrap());
     unsafe { gpu.bind_image_memory(handle, memory, offset) }.unwrap();
     let image = Image { handle, memory, ..model };
     gpu.run(|commands| _ = commands.transition(&image, Layout::UNDEFINED, Layout::GENERAL));

@@ -41,7 +41,7 @@ fn during_query(scene: Scene, variant: Variant, kind: vk::QueryType) -> &'static
     let gpu = scene.gpu;
     let kind = variant.pick(vk::QueryType::OCCLUSION, kind);
     let info = vk::QueryPoolCreateInfo::default().query_type(kind).query_count(1);
-    let pool = gpu.own(unsafe { gpu.create_query_pool(&info, None) }.unwrap());
+    let pool = gpu.destroy_on_drop(unsafe { gpu.create_query_pool(&info, None) }.unwrap());
     with_mesh_shader(scene).run("vkCmdDrawMeshTasksEXT", |commands| {
         cmd!(vkCmdBeginQuery(pool, 0, 0))(commands);
         cmd!(vkCmdDrawMeshTasksEXT(1, 1, 1))(commands);

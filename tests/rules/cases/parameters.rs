@@ -69,7 +69,7 @@ fn indirect(
 
 fn buffer_without_memory(gpu: &harness::Gpu) -> vk::Buffer {
     let info = vk::BufferCreateInfo::default().size(BUFFER_SIZE).usage(vk::BufferUsageFlags::INDIRECT_BUFFER);
-    gpu.own(unsafe { gpu.create_buffer(&info, None) }.unwrap())
+    gpu.destroy_on_drop(unsafe { gpu.create_buffer(&info, None) }.unwrap())
 }
 
 fn buffer_without_indirect_usage(gpu: &harness::Gpu) -> vk::Buffer {

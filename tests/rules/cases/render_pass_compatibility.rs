@@ -81,7 +81,7 @@ impl PassInfo {
             .attachments(&self.attachments)
             .subpasses(&subpasses)
             .dependencies(&dependencies);
-        gpu.own(unsafe { gpu.create_render_pass2(&info, None) }.unwrap())
+        gpu.destroy_on_drop(unsafe { gpu.create_render_pass2(&info, None) }.unwrap())
     }
 }
 

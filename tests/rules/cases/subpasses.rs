@@ -113,7 +113,7 @@ fn create_pass2(scene: Scene, variant: Variant, mistake: fn(&mut PassInfo)) -> &
     let resolves = [references[RESOLVE], references[RESOLVE].attachment(vk::ATTACHMENT_UNUSED)];
     let subpasses = subpass!(SubpassDescription2, pass, references, resolves);
     let info = vk::RenderPassCreateInfo2::default().attachments(&attachments).subpasses(&subpasses);
-    _ = unsafe { scene.gpu.create_render_pass2(&info, None) }.map(|pass| scene.gpu.own(pass));
+    _ = unsafe { scene.gpu.create_render_pass2(&info, None) }.map(|pass| scene.gpu.destroy_on_drop(pass));
     "VkSubpassDescription2"
 }
 

@@ -111,7 +111,7 @@ fn array_elements(edges: Edges) {
         .layout];
     let sizes = [vk::DescriptorPoolSize { ty: storage, descriptor_count: 8 }];
     let pool = vk::DescriptorPoolCreateInfo::default().max_sets(2).pool_sizes(&sizes);
-    let pool = gpu.own(unsafe { gpu.create_descriptor_pool(&pool, None) }.unwrap());
+    let pool = gpu.destroy_on_drop(unsafe { gpu.create_descriptor_pool(&pool, None) }.unwrap());
     edges.call("09380", [2], [3], |counts| unsafe {
         let mut counts = vk::DescriptorSetVariableDescriptorCountAllocateInfo::default().descriptor_counts(&counts);
         let info = vk::DescriptorSetAllocateInfo::default().descriptor_pool(pool).set_layouts(&variable_count_layouts);
@@ -175,7 +175,7 @@ fn pushed_sets(edges: Edges) {
         .template_type(vk::DescriptorUpdateTemplateType::PUSH_DESCRIPTORS_KHR)
         .pipeline_bind_point(PipelineBindPoint::COMPUTE)
         .pipeline_layout(layout);
-    let template = gpu.own(unsafe { gpu.create_descriptor_update_template(&info, None) }.unwrap());
+    let template = gpu.destroy_on_drop(unsafe { gpu.create_descriptor_update_template(&info, None) }.unwrap());
     let push = |commands: &CommandBuffer, set: u32, size| {
         let data = &range(size);
         cmd!(vkCmdPushDescriptorSetWithTemplateKHR(template, layout, set, data))(commands)

@@ -23,7 +23,9 @@ pub fn check(edges: Edges) {
 }
 
 fn allocate(gpu: &Gpu, size: u64) -> vk::DeviceMemory {
-    gpu.own(unsafe { gpu.allocate_memory(&vk::MemoryAllocateInfo::default().allocation_size(size), None) }.unwrap())
+    gpu.destroy_on_drop(
+        unsafe { gpu.allocate_memory(&vk::MemoryAllocateInfo::default().allocation_size(size), None) }.unwrap(),
+    )
 }
 
 fn allocations(edges: Edges) {
@@ -107,7 +109,7 @@ fn bindings(edges: Edges) {
         };
     unsafe {
         let info = vk::BufferCreateInfo::default().size(256).usage(vk::BufferUsageFlags::UNIFORM_BUFFER);
-        let buffer = || gpu.own(gpu.create_buffer(&info, None).unwrap());
+        let buffer = || gpu.destroy_on_drop(gpu.create_buffer(&info, None).unwrap());
         let required = gpu.get_buffer_memory_requirements(buffer());
         let ids = ["01031", "10739", "10741"];
         check(edges.of(&["vkBindBufferMemory"]), ids, required, &|memory, offset| {
@@ -120,19 +122,19 @@ fn bindings(edges: Edges) {
 
         let image = |format, flags| {
             let info = gpu.image(format, 16, 16).usage(vk::ImageUsageFlags::SAMPLED).flags(flags).info;
-            gpu.own(gpu.create_image(&info, None).unwrap())
+            gpu.destroy_on_drop(gpu.create_image(&info, None).unwrap())
         };
-        let plain = || image(RGBA, Default::default());
+        let new_image = || image(RGBA, Default::default());
         let info = |image, memory, offset| {
             vk::BindImageMemoryInfo::default().image(image).memory(memory).memory_offset(offset)
         };
-        let required = gpu.get_image_memory_requirements(plain());
+        let required = gpu.get_image_memory_requirements(new_image());
         check(edges.of(&["vkBindImageMemory"]), ["01046", "10735", "10737"], required, &|memory, offset| {
-            _ = gpu.bind_image_memory(plain(), memory, offset)
+            _ = gpu.bind_image_memory(new_image(), memory, offset)
         });
         let edges = edges.of(&["VkBindImageMemoryInfo"]);
         check(edges, ["01046", "01616", "01617"], required, &|memory, offset| {
-            _ = gpu.bind_image_memory2(&[info(plain(), memory, offset)])
+            _ = gpu.bind_image_memory2(&[info(new_image(), memory, offset)])
         });
 
         let disjoint = || image(vk::Format::G8_B8R8_2PLANE_420_UNORM, vk::ImageCreateFlags::DISJOINT);

@@ -96,7 +96,7 @@ fn run(device: fn() -> GpuBuilder, check: fn(Edges), titles: &[&str]) {
 }
 
 #[test]
-fn a_report_gives_the_place_the_value_and_the_limit_and_the_call_proceeds() {
+fn a_report_gives_the_array_element_the_value_and_the_limit_and_the_call_proceeds() {
     let gpu = Gpu::new();
     let src = gpu.buffer(&[7u32; 4]);
     let dst = gpu.buffer(&[0u32; 2]);

@@ -43,7 +43,7 @@ fn render_passes(edges: Edges, target: &Image) {
             .samples(target.samples)
             .final_layout(ImageLayout::GENERAL)];
         let info = vk::RenderPassCreateInfo2::default().attachments(&attachments).subpasses(&subpasses);
-        gpu.own(gpu.create_render_pass2(&info, None).unwrap())
+        gpu.destroy_on_drop(gpu.create_render_pass2(&info, None).unwrap())
     };
     let colors = gpu.properties.limits.max_color_attachments as usize;
     let views = gpu.properties2::<vk::PhysicalDeviceVulkan11Properties>().max_multiview_view_count;

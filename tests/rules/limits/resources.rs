@@ -27,7 +27,7 @@ fn buffers(edges: Edges) {
     edges.create("06409", max, max + 1, |size| buffer(gpu, size, uniform_texel));
 
     let view = |gpu: &Gpu, size, usage, offset, range| unsafe {
-        let info = vk::BufferViewCreateInfo::default().buffer(gpu.own(buffer(gpu, size, usage).unwrap()));
+        let info = vk::BufferViewCreateInfo::default().buffer(gpu.destroy_on_drop(buffer(gpu, size, usage).unwrap()));
         gpu.create_buffer_view(&info.format(RGBA).offset(offset).range(range), None)
     };
     let max_bytes = 4 * u64::from(gpu.properties.limits.max_texel_buffer_elements);
@@ -100,19 +100,19 @@ fn image_views(edges: Edges) {
 
 fn samplers(edges: Edges) {
     let limits = edges.gpu.properties.limits;
-    let plain = vk::SamplerCreateInfo::default();
-    let anisotropic = plain.anisotropy_enable(true).max_anisotropy(1.0);
+    let default_info = vk::SamplerCreateInfo::default();
+    let anisotropic = default_info.anisotropy_enable(true).max_anisotropy(1.0);
     let create = |info| unsafe { edges.gpu.create_sampler(&info, None) };
     let bias = -limits.max_sampler_lod_bias;
     let anisotropy = limits.max_sampler_anisotropy;
-    edges.create("01069", bias, bias - 0.5, |bias| create(plain.mip_lod_bias(bias)));
+    edges.create("01069", bias, bias - 0.5, |bias| create(default_info.mip_lod_bias(bias)));
     edges.create("01071", anisotropy, anisotropy + 0.5, |max| create(anisotropic.max_anisotropy(max)));
     edges.create("01071", 1.0, 0.5, |max| create(anisotropic.max_anisotropy(max)));
     let lacking = Gpu::builder().features(|features| features.core.sampler_anisotropy = vk::FALSE).build();
     edges.without("01070", &lacking, |gpu| gpu.sampler(anisotropic));
 
     let null_gpu = null_device();
-    null_gpu.destroy(null_gpu.sampler(plain));
+    null_gpu.destroy(null_gpu.sampler(default_info));
     let max = null_gpu.properties.limits.max_sampler_allocation_count;
-    edges.on(&null_gpu).call("04110", max, 1, |count| (0..count).for_each(|_| _ = null_gpu.sampler(plain)));
+    edges.on(&null_gpu).call("04110", max, 1, |count| (0..count).for_each(|_| _ = null_gpu.sampler(default_info)));
 }

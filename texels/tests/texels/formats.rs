@@ -58,9 +58,9 @@ fn values_out_of_range_saturate() {
 #[test]
 fn every_value_that_a_format_holds_survives_a_round_trip() {
     let mut random = Random(1);
-    let is_plain_texel_format =
+    let has_single_texel_blocks =
         |format: &Format| matches!(format.encoding, FormatLayout::BitFields | FormatLayout::SharedExponent);
-    for format in Format::ALL.into_iter().filter(is_plain_texel_format) {
+    for format in Format::ALL.into_iter().filter(has_single_texel_blocks) {
         let words = [(); 4].map(|()| Register::from_fn(|_| random.word()));
         let mut results = Isa::available().map(|isa| {
             let mut decoded = [Register::ZERO; 4];

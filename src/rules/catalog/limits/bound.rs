@@ -10,7 +10,8 @@ pub(super) use crate::rules::subject::VuidSubject;
 pub(super) const ALIGN: &str = "Round it to such a multiple. An alignment that is a limit differs between devices.";
 pub(super) const CLAMP: &str = "Clamp it to that range.";
 pub(super) const ENABLE: &str = "Enable it in vkCreateDevice if the device supports it, or do without.";
-pub(super) const FIT: &str = "Check the offsets, sizes and counts against those that the object was created with.";
+pub(super) const STAY_IN_BOUNDS: &str =
+    "Check the offsets, sizes and counts against those that the object was created with.";
 pub(super) const MAP_FIRST: &str = "Flush or invalidate between vkMapMemory and vkUnmapMemory.";
 pub(super) const QUERY_FORMAT: &str = "Ask vkGetPhysicalDeviceImageFormatProperties2 what such an image allows.";
 pub(super) const QUERY_LIMIT: &str = "Read the limit from the physical device, and stay within it.";

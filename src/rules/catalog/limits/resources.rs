@@ -13,8 +13,8 @@ bounds! {
     BUFFER_LIMITS: Creation;
 
     BUFFER_SIZE = [BufferCreateInfo] "size-06409", "size" AtMost "maxBufferSize", QUERY_LIMIT;
-    BUFFER_VIEW_OFFSET = [BufferViewCreateInfo] "offset-00925", "offset" Below "the buffer's size", FIT;
-    BUFFER_VIEW_END = [BufferViewCreateInfo] "offset-00931", "offset + range" AtMost "the buffer's size", FIT;
+    BUFFER_VIEW_OFFSET = [BufferViewCreateInfo] "offset-00925", "offset" Below "the buffer's size", STAY_IN_BOUNDS;
+    BUFFER_VIEW_END = [BufferViewCreateInfo] "offset-00931", "offset + range" AtMost "the buffer's size", STAY_IN_BOUNDS;
     BUFFER_VIEW_RANGE_MULTIPLE = [BufferViewCreateInfo] "range-00929", "range" MultipleOf "the texel block size", ALIGN;
     BUFFER_VIEW_TEXELS = [BufferViewCreateInfo] "range-00930",
         "the number of texels" AtMost "maxTexelBufferElements", QUERY_LIMIT;
@@ -49,7 +49,7 @@ bounds! {
     IMAGE_SAMPLES = [ImageCreateInfo] "samples-02258",
         "samples" Must "be among the sampleCounts for such an image", QUERY_FORMAT,
         omits "Lower limits for external memory or for a DRM format modifier are not known.";
-    IMAGE_MIP_CHAIN = [ImageCreateInfo] "mipLevels-00958", "mipLevels" AtMost "the length of the full mip chain", FIT;
+    IMAGE_MIP_CHAIN = [ImageCreateInfo] "mipLevels-00958", "mipLevels" AtMost "the length of the full mip chain", STAY_IN_BOUNDS;
     ATTACHMENT_WIDTH = [ImageCreateInfo] "usage-00964" if "With an attachment usage",
         "extent.width" AtMost "maxFramebufferWidth", QUERY_LIMIT;
     ATTACHMENT_HEIGHT = [ImageCreateInfo] "usage-00965" if "With an attachment usage",
@@ -59,24 +59,24 @@ bounds! {
     CHROMA_HEIGHT = [ImageCreateInfo] "format-04713" if "In a 4:2:0 format", "extent.height" MultipleOf "2", ALIGN;
     CUBE_IMAGE_LAYERS = [ImageCreateInfo] "flags-08866" if "In a cube-compatible image",
         "arrayLayers" AtLeast "6", CLAMP;
-    VIEW_BASE_LEVEL = [ImageViewCreateInfo] "subresourceRange-01478", "baseMipLevel" Below "the image's mipLevels", FIT;
+    VIEW_BASE_LEVEL = [ImageViewCreateInfo] "subresourceRange-01478", "baseMipLevel" Below "the image's mipLevels", STAY_IN_BOUNDS;
     VIEW_LEVELS = [ImageViewCreateInfo] "subresourceRange-01718",
-        "baseMipLevel + levelCount" AtMost "the image's mipLevels", FIT;
-    VIEW_BASE_LAYER = [ImageViewCreateInfo] "image-06724", "baseArrayLayer" Below "the image's arrayLayers", FIT;
+        "baseMipLevel + levelCount" AtMost "the image's mipLevels", STAY_IN_BOUNDS;
+    VIEW_BASE_LAYER = [ImageViewCreateInfo] "image-06724", "baseArrayLayer" Below "the image's arrayLayers", STAY_IN_BOUNDS;
     VIEW_LAYERS = [ImageViewCreateInfo] "subresourceRange-06725",
-        "baseArrayLayer + layerCount" FromOneTo "the image's arrayLayers", FIT;
+        "baseArrayLayer + layerCount" FromOneTo "the image's arrayLayers", STAY_IN_BOUNDS;
     VIEW_BASE_SLICE = [ImageViewCreateInfo] "image-02724" if "In a 2D view of a 3D image",
-        "baseArrayLayer" Below "the mip level's depth", FIT;
+        "baseArrayLayer" Below "the mip level's depth", STAY_IN_BOUNDS;
     VIEW_SLICES = [ImageViewCreateInfo] "subresourceRange-02725" if "In a 2D view of a 3D image",
-        "baseArrayLayer + layerCount" FromOneTo "the mip level's depth", FIT;
+        "baseArrayLayer + layerCount" FromOneTo "the mip level's depth", STAY_IN_BOUNDS;
     CUBE_ARRAY_LAYERS = [ImageViewCreateInfo] "viewType-02961" if "In a cube array view",
         "layerCount" MultipleOf "6", ALIGN;
     CUBE_ARRAY_REMAINING_LAYERS = [ImageViewCreateInfo] "viewType-02963" if "In a cube array view",
         "the number of remaining layers" MultipleOf "6", ALIGN;
     SLICED_VIEW_OFFSET = [ImageViewSlicedCreateInfo] "sliceOffset-07867",
-        "sliceOffset" Below "the mip level's depth", FIT;
+        "sliceOffset" Below "the mip level's depth", STAY_IN_BOUNDS;
     SLICED_VIEW_END = [ImageViewSlicedCreateInfo] "sliceCount-07868",
-        "sliceOffset + sliceCount" FromOneTo "the mip level's depth", FIT;
+        "sliceOffset + sliceCount" FromOneTo "the mip level's depth", STAY_IN_BOUNDS;
 }
 
 bounds! {

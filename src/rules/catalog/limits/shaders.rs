@@ -172,13 +172,13 @@ bounds! {
     SUBGROUP_COUNT = [PipelineShaderStageCreateInfo] "pNext-02756",
         "the number of invocations in a workgroup"
         AtMost "requiredSubgroupSize * maxComputeWorkgroupSubgroups", QUERY_LIMIT;
-    CONSTANT_OFFSET = [SpecializationInfo] "offset-00773", "a map entry's offset" Below "dataSize", FIT;
-    CONSTANT_END = [SpecializationInfo] "pMapEntries-00774", "a map entry's offset + size" AtMost "dataSize", FIT;
+    CONSTANT_OFFSET = [SpecializationInfo] "offset-00773", "a map entry's offset" Below "dataSize", STAY_IN_BOUNDS;
+    CONSTANT_END = [SpecializationInfo] "pMapEntries-00774", "a map entry's offset + size" AtMost "dataSize", STAY_IN_BOUNDS;
     PUSH_BLOCK = [ComputePipelineCreateInfo, GraphicsPipelineCreateInfo] "layout-10069",
-        "a push constant block" Must "lie within the layout's range for its stage", FIT;
+        "a push constant block" Must "lie within the layout's range for its stage", STAY_IN_BOUNDS;
     OBJECT_PUSH_BLOCK = [ShaderCreateInfo] "codeType-10065",
-        "a push constant block" Must "lie within the range for its stage", FIT;
+        "a push constant block" Must "lie within the range for its stage", STAY_IN_BOUNDS;
     DESCRIPTOR_ARRAY = [ComputePipelineCreateInfo, GraphicsPipelineCreateInfo] "layout-07991",
-        "the length of an array of descriptors" AtMost "its binding's descriptorCount", FIT,
+        "the length of an array of descriptors" AtMost "its binding's descriptorCount", STAY_IN_BOUNDS,
         omits "Arrays that the shader does not use are not checked.";
 }
