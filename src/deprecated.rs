@@ -459,9 +459,9 @@ pub mod rules {
             self.report_shader_fault(owner(command), fault, held);
         }
 
-        #[deprecated(since = "0.2.0", note = "use `report_endless_shader`")]
+        #[deprecated(since = "0.2.0", note = "use `report_budget_exceeded`")]
         pub fn runaway(&self, command: &'static str, runaway: &Runaway) {
-            self.report_endless_shader(owner(command), runaway);
+            self.report_budget_exceeded(owner(command), runaway);
         }
 
         #[deprecated(since = "0.2.0", note = "use `validate_indirect_count`")]

@@ -107,7 +107,7 @@ impl Resources for NoResources {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct ImageAccess {
     pub stage: Stage,
-    /// The [`id`](crate::Binding::id) of the image's variable.
+    /// The [`id`](crate::ResourceVariable::id) of the image's variable.
     pub variable: u32,
     pub image: DescriptorLocation,
     pub sampler: Option<DescriptorLocation>,

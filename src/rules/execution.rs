@@ -68,8 +68,8 @@ impl ExecutionValidator {
         self.device.checks_rules().then(|| CallContext::new(&self.device, command).within(objects, &self.labels))
     }
 
-    /// False for a partially bound descriptor whose object was destroyed. The back end hides it, so that an access
-    /// faults: only the interpreter knows whether an active invocation really makes one.
+    /// False for a partially bound descriptor whose object was destroyed. The back end treats it as unbound, so that an
+    /// access faults: only the interpreter knows whether an active invocation really makes one.
     #[inline]
     pub fn allows_descriptor(&self, _index: u32, (layout, descriptor): DescriptorAndLayout) -> bool {
         destroyed_while_partially_bound(layout, descriptor).is_none() || !self.device.checks_rules()
@@ -138,7 +138,7 @@ impl ExecutionValidator {
     }
 
     /// Reports a shader that used up its instruction budget.
-    pub fn report_endless_shader(&self, command: VuidSubject, runaway: &Runaway) {
+    pub fn report_budget_exceeded(&self, command: VuidSubject, runaway: &Runaway) {
         self.report_nontermination(command, runaway);
     }
 

@@ -138,7 +138,7 @@ fn sample_fetch_render_clear(format: F, numeric: NumericFormat, layout: &str) {
             }}",
             texel.glsl_prefix()
         );
-        gpu.compute(shader, &[sampled[0], Descriptor::image(vk::DescriptorType::STORAGE_IMAGE, &copy)], SIZE as u32);
+        gpu.compute(shader, &[sampled[0], Descriptor::image(vk::DescriptorType::STORAGE_IMAGE, &copy)], SIZE);
         texel.assert_close(&texel.decode_all(&raw_bytes(&gpu, &copy, bytes.len())), &expected);
     }
 

@@ -30,6 +30,7 @@ impl Counters {
             let op = ssa[**id].op();
             !phi_of.contains_key(*id)
                 && !is_comparison(op)
+                // These two only pass the value on to a phi.
                 && !matches!(op, Op::Ssa(SsaOp::PhiCopy | SsaOp::MaskedAssign))
         };
         let operands = body.nodes.iter().filter(is_computation).flat_map(|&id| ssa[id].operand_ids());
@@ -73,7 +74,7 @@ fn steps_by_constants(
     }
 }
 
-/// Whether an iteration may leave a phi as it was, as a prefix sum's look-back does with its index when it retries.
+/// Whether an iteration may leave a phi as it was, as in `i += is_ready ? 1 : 0`.
 pub(super) fn may_keep_value(ssa: &PredicatedSsa, phi: &Phi) -> bool {
     may_equal(ssa, phi.id, phi.next, MAX_DEPTH)
 }

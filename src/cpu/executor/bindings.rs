@@ -184,7 +184,7 @@ impl Resources for ShaderResources {
     }
 
     fn runaway(&self, runaway: &Runaway) {
-        self.sets.validator.report_endless_shader(self.command, runaway);
+        self.sets.validator.report_budget_exceeded(self.command, runaway);
     }
 
     fn endless_loop(&self, runaway: &Runaway, source: Option<&SourceLine>) {

@@ -1,8 +1,8 @@
 //! `VK_EXT_host_image_copy`: image copies and layout transitions on the host, without a command buffer.
 //!
 //! `passthrough(..)` applies when an underlying Vulkan driver executes the calls (pass-through): `RunThenForward` runs
-//! the body, then calls that driver. `check_limits` validates arguments; its list holds the subjects: the commands or
-//! structures that name the VUIDs, for a rule that has several.
+//! the body, then calls that driver. `check_limits` validates arguments; a rule can have one VUID for each command or
+//! structure, and its first argument says which to report.
 
 use ash::vk;
 

@@ -2,8 +2,8 @@
 //!
 //! `passthrough(..)` applies when an underlying Vulkan driver executes the calls (pass-through): `RunThenForward` runs
 //! the body, then calls that driver; `ForwardOnly` calls only that driver. `require_headroom` fails when host memory is
-//! nearly exhausted. `check_limits` validates arguments; its list holds the subjects: the commands or structures that
-//! name the VUIDs, for a rule that has several.
+//! nearly exhausted. `check_limits` validates arguments; a rule can have one VUID for each command or structure, and
+//! its first argument says which to report.
 
 use std::ffi::c_void;
 

@@ -3,8 +3,8 @@
 //! In pass-through, an object that is not tracked is left to the underlying driver.
 //!
 //! Pass-through is the mode in which Felsite validates calls and an underlying Vulkan driver executes them.
-//! `check_limits` validates arguments; its list holds the subjects: the commands or structures that name the VUIDs, for
-//! a rule that has several.
+//! `check_limits` validates arguments; a rule can have one VUID for each command or structure, and its first argument
+//! says which to report.
 
 use ash::vk;
 

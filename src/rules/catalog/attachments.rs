@@ -147,19 +147,19 @@ rules! {
     MIXED_STENCIL_SAMPLES = "pStencilAttachment-06187".fires_only_in_passthrough().omits(UNDER_DISCARD),
         "The stencil attachment must have the sample count that the pipeline lists for it.",
         SAME_MIXED_SAMPLES;
-    TO_SINGLE_SAMPLED_PIPELINE = "pNext-07935".fires_only_in_passthrough().omits(UNDER_DISCARD),
+    RENDER_TO_SINGLE_SAMPLED_PIPELINE = "pNext-07935".fires_only_in_passthrough().omits(UNDER_DISCARD),
         "When rendering multisampled into single-sampled attachments, the pipeline must use the rendering's count.",
         "Give it the count of VkMultisampledRenderToSingleSampledInfoEXT.";
-    TO_SINGLE_SAMPLED_DYNAMIC = "None-09211".fires_only_in_passthrough().omits(UNDER_DISCARD),
+    RENDER_TO_SINGLE_SAMPLED_DYNAMIC = "None-09211".fires_only_in_passthrough().omits(UNDER_DISCARD),
         "When rendering multisampled into single-sampled attachments, a dynamic count must be the rendering's.",
         "Set the count of VkMultisampledRenderToSingleSampledInfoEXT.";
-    MIXED_DEPTH_TEST = "rasterizationSamples-07489".fires_only_in_passthrough().omits(UNDER_DISCARD),
+    MIXED_SAMPLES_DEPTH_TEST = "rasterizationSamples-07489".fires_only_in_passthrough().omits(UNDER_DISCARD),
         "With mixed samples, depth and stencil tests need an attachment with rasterizationSamples samples.",
         "Set rasterizationSamples to the depth/stencil attachment's count, or turn the tests off.";
-    MIXED_SAMPLE_SHADING = "rasterizationSamples-07494".fires_only_in_passthrough().omits(UNDER_DISCARD),
+    MIXED_SAMPLES_SAMPLE_SHADING = "rasterizationSamples-07494".fires_only_in_passthrough().omits(UNDER_DISCARD),
         "Sample shading cannot be used with more rasterized samples than color samples.",
         "Turn sampleShadingEnable off.";
-    MIXED_COMBINATION = "coverageReductionMode-07491".fires_only_in_passthrough().omits(UNDER_DISCARD),
+    MIXED_SAMPLES_COMBINATION = "coverageReductionMode-07491".fires_only_in_passthrough().omits(UNDER_DISCARD),
         "The coverage reduction mode and the sample counts must be a combination that the device supports.",
         "Choose a combination from vkGetPhysicalDeviceSupportedFramebufferMixedSamplesCombinationsNV.";
     MODULATION_TABLE_SIZE = "coverageModulationTableEnable-07488".fires_only_in_passthrough().omits(UNDER_DISCARD),
@@ -219,26 +219,26 @@ rules! {
         .omits("Reads through buffers, and through bindless or update-after-bind descriptors, are not remembered."),
         "Once a draw has read an attachment through a descriptor, later draws of the subpass must not write it.",
         "End the subpass between the read and the write, or declare a feedback loop.";
-    READ_ONLY_DEPTH = "None-06886".omits(UNDER_DISCARD),
+    DEPTH_WRITE_IN_ANY_READ_ONLY_LAYOUT = "None-06886".omits(UNDER_DISCARD),
         "Depth writes must be off while the depth layout is read-only.",
         NO_DEPTH_WRITES;
-    READ_ONLY_STENCIL = "None-06887".omits(UNDER_DISCARD),
+    STENCIL_WRITE_IN_ANY_READ_ONLY_LAYOUT = "None-06887".omits(UNDER_DISCARD),
         "Stencil operations must all be KEEP while the stencil layout is read-only.",
         NO_STENCIL_WRITES;
-    DEPTH_IN_BOTH_READ_ONLY = "imageView-06172",
+    DEPTH_WRITE_IN_DEPTH_STENCIL_READ_ONLY = "imageView-06172",
         "Depth cannot be written in DEPTH_STENCIL_READ_ONLY_OPTIMAL.",
         NO_DEPTH_WRITES;
-    STENCIL_IN_BOTH_READ_ONLY = "imageView-06173",
+    STENCIL_WRITE_IN_DEPTH_STENCIL_READ_ONLY = "imageView-06173",
         "Stencil cannot be written in DEPTH_STENCIL_READ_ONLY_OPTIMAL.",
         NO_STENCIL_WRITES;
-    DEPTH_IN_MIXED_LAYOUT = "imageView-06174",
+    DEPTH_WRITE_IN_STENCIL_WRITABLE_LAYOUT = "imageView-06174",
         "Depth cannot be written in DEPTH_READ_ONLY_STENCIL_ATTACHMENT_OPTIMAL.",
         NO_DEPTH_WRITES;
-    STENCIL_IN_MIXED_LAYOUT = "imageView-06175",
+    STENCIL_WRITE_IN_DEPTH_WRITABLE_LAYOUT = "imageView-06175",
         "Stencil cannot be written in DEPTH_ATTACHMENT_STENCIL_READ_ONLY_OPTIMAL.",
         NO_STENCIL_WRITES;
-    DEPTH_IN_READ_ONLY = "imageView-06176", "Depth cannot be written in DEPTH_READ_ONLY_OPTIMAL.", NO_DEPTH_WRITES;
-    STENCIL_IN_READ_ONLY = "imageView-06177",
+    DEPTH_WRITE_IN_DEPTH_READ_ONLY = "imageView-06176", "Depth cannot be written in DEPTH_READ_ONLY_OPTIMAL.", NO_DEPTH_WRITES;
+    STENCIL_WRITE_IN_STENCIL_READ_ONLY = "imageView-06177",
         "Stencil cannot be written in STENCIL_READ_ONLY_OPTIMAL.",
         NO_STENCIL_WRITES;
     TILE_DEPTH_READ = "pDynamicStates-08715".fires_only_in_passthrough(),
@@ -261,10 +261,10 @@ rules! {
         SAME_EXTERNAL_FORMAT;
     EXTERNAL_BLENDING = "None-09364", "A pipeline with an external format cannot blend.", NO_BLENDING;
     EXTERNAL_SAMPLES = "None-09365", "A pipeline with an external format cannot multisample.", ONE_SAMPLE;
-    EXTERNAL_RATE_WIDTH = "None-09368",
+    EXTERNAL_FORMAT_SHADING_RATE_WIDTH = "None-09368",
         "A pipeline with an external format needs fragments one pixel wide.",
         USE_1X1_FRAGMENTS;
-    EXTERNAL_RATE_HEIGHT = "None-09369",
+    EXTERNAL_FORMAT_SHADING_RATE_HEIGHT = "None-09369",
         "A pipeline with an external format needs fragments one pixel high.",
         USE_1X1_FRAGMENTS;
     SHADER_OBJECT_EXTERNAL_BLENDING = "None-09366".omits(NULL_COLOR_VIEW),
@@ -273,10 +273,10 @@ rules! {
     SHADER_OBJECT_EXTERNAL_SAMPLES = "rasterizationSamples-09367".omits(NULL_COLOR_VIEW),
         "Shader objects cannot multisample into an external-format resolve.",
         ONE_SAMPLE;
-    SHADER_OBJECT_EXTERNAL_RATE_WIDTH = "pFragmentSize-09370".omits(NULL_COLOR_VIEW),
+    SHADER_OBJECT_EXTERNAL_FORMAT_SHADING_RATE_WIDTH = "pFragmentSize-09370".omits(NULL_COLOR_VIEW),
         "Shader objects need fragments one pixel wide for an external-format resolve.",
         USE_1X1_FRAGMENTS;
-    SHADER_OBJECT_EXTERNAL_RATE_HEIGHT = "pFragmentSize-09371".omits(NULL_COLOR_VIEW),
+    SHADER_OBJECT_EXTERNAL_FORMAT_SHADING_RATE_HEIGHT = "pFragmentSize-09371".omits(NULL_COLOR_VIEW),
         "Shader objects need fragments one pixel high for an external-format resolve.",
         USE_1X1_FRAGMENTS;
     EXTERNAL_DEPTH_EXPORT = "colorAttachmentCount-09372".omits(NULL_COLOR_VIEW),

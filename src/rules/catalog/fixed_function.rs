@@ -6,8 +6,8 @@
 //! in its place. `skips_the_call` drops a call that violates it. Pass-through is the mode in which Felsite validates
 //! calls and an underlying Vulkan driver executes them.
 //!
-//! `_PARTIAL` rules are for state that was set for only some attachments, and `BLEND_FORMAT` rules for blending into a
-//! format that cannot blend. `UNDER_DISCARD` means that draws with rasterizer discard are not checked.
+//! `_PARTIAL` rules are for state that was set for only some attachments, and `FORMAT_NOT_BLENDABLE` rules for blending
+//! into a format that cannot blend. `UNDER_DISCARD` means that draws with rasterizer discard are not checked.
 
 use super::omissions::*;
 use super::rule::{ACTIONS, DRAWS, INSTANCED_DRAWS, Rule, ValidationPhase};
@@ -225,13 +225,13 @@ rules! {
 rules! {
     BLENDING: Rule::new(DRAWS);
 
-    BLEND_FORMAT = "blendEnable-04727",
+    FORMAT_NOT_BLENDABLE = "blendEnable-04727",
         "A pipeline may blend only into formats with COLOR_ATTACHMENT_BLEND.",
         NO_BLENDING;
     DYNAMIC_BLEND_FORMAT = "pColorBlendEnables-07470",
         "Blending may be turned on dynamically only for formats with COLOR_ATTACHMENT_BLEND.",
         NO_BLENDING;
-    SHADER_OBJECT_BLEND_FORMAT = "None-08643",
+    SHADER_OBJECT_FORMAT_NOT_BLENDABLE = "None-08643",
         "Shader objects may blend only into formats with COLOR_ATTACHMENT_BLEND.",
         NO_BLENDING;
     BLEND_ENABLES_PARTIAL = "firstAttachment-07476",

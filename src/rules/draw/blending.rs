@@ -3,8 +3,8 @@
 //! `was_set` means that state is dynamic and has been set; `select_by_origin` picks from [static state, dynamic state,
 //! shader objects].
 //!
-//! A `*_PARTIAL` rule is violated when state is set for only some of the attachments, and a `*BLEND_FORMAT` rule when
-//! the format does not support blending.
+//! A `*_PARTIAL` rule is violated when state is set for only some of the attachments, and a `*FORMAT_NOT_BLENDABLE`
+//! rule when the format does not support blending.
 
 use ash::vk::{self, BlendFactor as Factor, ShaderStageFlags as Stages};
 
@@ -107,7 +107,7 @@ fn validate_format(draw: &DrawContext, color: usize) {
     if draw.blends(color) && !view.format_features.contains(vk::FormatFeatureFlags2::COLOR_ATTACHMENT_BLEND) {
         let rule = draw.select_by_origin(
             StateField::BlendEnable,
-            [&BLEND_FORMAT, &DYNAMIC_BLEND_FORMAT, &SHADER_OBJECT_BLEND_FORMAT],
+            [&FORMAT_NOT_BLENDABLE, &DYNAMIC_BLEND_FORMAT, &SHADER_OBJECT_FORMAT_NOT_BLENDABLE],
         );
         draw.call.violation(rule).with_object(view).report(format_args!(
             "blending is enabled for color attachment {color}, but its format {:?} does not support it",

@@ -80,12 +80,12 @@ fn validate_dynamic_state(draw: &DrawContext) {
         StateField::FragmentShadingRate,
         rate.width != 1,
         "set a fragment width above 1",
-        [&EXTERNAL_RATE_WIDTH, &SHADER_OBJECT_EXTERNAL_RATE_WIDTH],
+        [&EXTERNAL_FORMAT_SHADING_RATE_WIDTH, &SHADER_OBJECT_EXTERNAL_FORMAT_SHADING_RATE_WIDTH],
     );
     validate(
         StateField::FragmentShadingRate,
         rate.height != 1,
         "set a fragment height above 1",
-        [&EXTERNAL_RATE_HEIGHT, &SHADER_OBJECT_EXTERNAL_RATE_HEIGHT],
+        [&EXTERNAL_FORMAT_SHADING_RATE_HEIGHT, &SHADER_OBJECT_EXTERNAL_FORMAT_SHADING_RATE_HEIGHT],
     );
 }

@@ -141,14 +141,18 @@ pub fn validate_read_only_layouts(draw: &DrawContext) {
     for target in [RenderTarget::Depth, RenderTarget::Stencil] {
         let Some(layout) = layout(draw, target).filter(|&layout| is_read_only(layout, target)) else { continue };
         let [for_depth, for_stencil] = match layout {
-            _ if draw.rendering.subpass.is_some() => [&READ_ONLY_DEPTH, &READ_ONLY_STENCIL],
-            Layout::READ_ONLY_OPTIMAL => [&READ_ONLY_DEPTH, &READ_ONLY_STENCIL],
-            Layout::DEPTH_STENCIL_READ_ONLY_OPTIMAL => [&DEPTH_IN_BOTH_READ_ONLY, &STENCIL_IN_BOTH_READ_ONLY],
+            _ if draw.rendering.subpass.is_some() => {
+                [&DEPTH_WRITE_IN_ANY_READ_ONLY_LAYOUT, &STENCIL_WRITE_IN_ANY_READ_ONLY_LAYOUT]
+            }
+            Layout::READ_ONLY_OPTIMAL => [&DEPTH_WRITE_IN_ANY_READ_ONLY_LAYOUT, &STENCIL_WRITE_IN_ANY_READ_ONLY_LAYOUT],
+            Layout::DEPTH_STENCIL_READ_ONLY_OPTIMAL => {
+                [&DEPTH_WRITE_IN_DEPTH_STENCIL_READ_ONLY, &STENCIL_WRITE_IN_DEPTH_STENCIL_READ_ONLY]
+            }
             Layout::DEPTH_READ_ONLY_OPTIMAL | Layout::STENCIL_READ_ONLY_OPTIMAL => {
-                [&DEPTH_IN_READ_ONLY, &STENCIL_IN_READ_ONLY]
+                [&DEPTH_WRITE_IN_DEPTH_READ_ONLY, &STENCIL_WRITE_IN_STENCIL_READ_ONLY]
             }
             // One aspect is read-only, and the other is writable.
-            _ => [&DEPTH_IN_MIXED_LAYOUT, &STENCIL_IN_MIXED_LAYOUT],
+            _ => [&DEPTH_WRITE_IN_STENCIL_WRITABLE_LAYOUT, &STENCIL_WRITE_IN_DEPTH_WRITABLE_LAYOUT],
         };
         if writes(draw, target) {
             let rule = if target == RenderTarget::Depth { for_depth } else { for_stencil };

@@ -37,7 +37,8 @@ pub fn validate(draw: &DrawContext, first_draw_samples: &mut Option<Samples>) {
 
 fn validate_render_to_single_sampled(draw: &DrawContext, needed: Samples) {
     let samples = draw.state.rasterization_samples;
-    let rules = [&TO_SINGLE_SAMPLED_PIPELINE, &TO_SINGLE_SAMPLED_DYNAMIC, &TO_SINGLE_SAMPLED_DYNAMIC];
+    let rules =
+        [&RENDER_TO_SINGLE_SAMPLED_PIPELINE, &RENDER_TO_SINGLE_SAMPLED_DYNAMIC, &RENDER_TO_SINGLE_SAMPLED_DYNAMIC];
     if samples != needed {
         let found = format_args!(
             "rasterizationSamples is {}, but the render pass instance asks for {}",

@@ -196,10 +196,10 @@ fn validate_mixed_samples(draw: &DrawContext) {
 
     let has_depth_stencil_test = state.depth_test_enable || state.stencil_test_enable || state.depth_bounds_test_enable;
     if has_depth_stencil_test && depth.is_some_and(|depth| depth != rasterized) {
-        call.violation(&MIXED_DEPTH_TEST).report(found);
+        call.violation(&MIXED_SAMPLES_DEPTH_TEST).report(found);
     }
     if color.is_some() && samples > colors && draw.bound.sample_shading().is_some() {
-        call.violation(&MIXED_SAMPLE_SHADING).report(found);
+        call.violation(&MIXED_SAMPLES_SAMPLE_SHADING).report(found);
     }
     let entries = state.coverage_modulation_table_length;
     if draw.was_set(StateField::CoverageModulationTableEnable)
@@ -220,7 +220,7 @@ fn validate_mixed_samples(draw: &DrawContext) {
         && draw.was_set(StateField::RasterizationSamples)
         && !call.device.capabilities.mixed_samples.iter().any(is_current)
     {
-        call.violation(&MIXED_COMBINATION)
+        call.violation(&MIXED_SAMPLES_COMBINATION)
             .report(format_args!("the coverage reduction mode is {:?}; {found}", state.coverage_reduction_mode));
     }
 }

@@ -86,7 +86,8 @@ fn transform_feedback(edges: Edges, buffer: vk::Buffer) {
     edges.record("02363", 60, 61, |commands, size| bind(commands, 0, 1, 4, size));
     edges.record("02359", 4, 2, |commands, offset| bind(commands, 0, 1, offset, 4));
 
-    let check = |ids: [&str; 3], record: &dyn Fn(&CommandBuffer, u32, u32, [u64; 2])| {
+    type Record<'a> = &'a dyn Fn(&CommandBuffer, u32, u32, [u64; 2]);
+    let check = |ids: [&str; 3], record: Record<'_>| {
         edges.record(ids[0], max - 1, max, |commands, first| record(commands, first, 1, [0; 2]));
         edges.record(ids[1], max - 2, max - 1, |commands, first| record(commands, first, 2, [0; 2]));
         edges.record(ids[2], 60, 61, |commands, offset| record(commands, 0, 2, [0, offset]));

@@ -164,10 +164,10 @@ impl LoopMonitor {
             return false;
         }
         if has_trace {
-            // `patience` is the work that a spin wait may do before it counts as stalled.
+            // `bounded_spin_limit` is the work that a spin wait may do before it counts as stalled.
             if !is_fixed_point
                 && self.stall.is_none()
-                && self.work_spent_spinning(probed, work_done) < watchdog.patience()
+                && self.work_spent_spinning(probed, work_done) < watchdog.bounded_spin_limit()
             {
                 return false;
             }

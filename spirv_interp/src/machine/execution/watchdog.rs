@@ -1,5 +1,5 @@
-//! The watchdog: takes the count of work done, and gives a warning or a timeout when that is due. It also schedules the
-//! probes that look for stalled loops.
+//! The watchdog: counts instructions, warns past a threshold, and stops the shader past its limit, the *budget*. It
+//! also schedules the probes that look for stalled loops.
 //!
 //! Everything is timed by work, never by a clock, so it happens at the same instruction on every machine. The interval
 //! between probes doubles, so their share of a long loop's time tends to zero.
@@ -76,7 +76,8 @@ impl<'a> Watchdog<'a> {
     /// Prepares for the next workgroups of a dispatch, whose count of work starts at zero.
     #[inline]
     pub fn reset(&mut self) {
-        // Forget the earlier workgroups: which ones this thread ran depends on the number of threads.
+        // An order-dependent shader runs on one thread. Otherwise forget the earlier workgroups: which ones this thread
+        // ran depends on the number of threads.
         if !self.program.info.order_dependent {
             self.has_stalled = false;
             self.preempts = false;
@@ -139,7 +140,7 @@ impl<'a> Watchdog<'a> {
     }
 
     /// The work for which a spin wait with a bound is left to run.
-    pub fn patience(&self) -> u64 {
+    pub fn bounded_spin_limit(&self) -> u64 {
         if self.has_stalled { 0 } else { BOUNDED_SPIN_WORK.min(self.budget / 8) }
     }
 
@@ -165,7 +166,8 @@ impl<'a> Watchdog<'a> {
         stall.is_fixed_point
             && match stall.input {
                 ExitInput::Registers | ExitInput::WorkgroupMemory => true,
-                // Any other write would be a data race, but shaders do get away with those between their invocations.
+                // Only a racing write could end it. Real shaders rely on those, so no other thread must be able to
+                // write.
                 ExitInput::DeviceMemory => is_only_thread || info.order_dependent || !info.side_effects,
                 ExitInput::CoherentMemory => false,
             }

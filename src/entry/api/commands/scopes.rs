@@ -1,8 +1,8 @@
 //! Commands that come in begin/end pairs: queries, transform feedback, conditional rendering and debug labels.
 //!
 //! `passthrough(..)` applies when an underlying Vulkan driver executes the calls (pass-through): `RunThenForward` runs
-//! the body, then calls that driver; `RunOnly` runs only the body. `check_limits` validates arguments; its list holds
-//! the subjects: the commands or structures that name the VUIDs, for a rule that has several.
+//! the body, then calls that driver; `RunOnly` runs only the body. `check_limits` validates arguments; a rule can have
+//! one VUID for each command or structure, and its first argument says which to report.
 
 use std::sync::Arc;
 
@@ -169,9 +169,9 @@ entry_points! {
     fn vkCmdBeginConditionalRenderingEXT(command_buffer: CommandBuffer, info: &vk::ConditionalRenderingBeginInfoEXT) {
         let inverted = info.flags.contains(vk::ConditionalRenderingFlagsEXT::INVERTED);
         // The 32-bit predicate.
-        let word = command_buffer.buffer_range_from(info.buffer, info.offset)?;
-        command_buffer.check_limits(&[], |check| check.predicate(&word))?;
-        command_buffer.record(Command::BeginConditional(ConditionalRendering { word, inverted }))
+        let predicate = command_buffer.buffer_range_from(info.buffer, info.offset)?;
+        command_buffer.check_limits(&[], |check| check.predicate(&predicate))?;
+        command_buffer.record(Command::BeginConditional(ConditionalRendering { word: predicate, inverted }))
     }
 
     fn vkCmdEndConditionalRenderingEXT(command_buffer: CommandBuffer) {

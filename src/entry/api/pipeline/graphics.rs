@@ -3,8 +3,8 @@
 //! A pipeline consists of up to four parts, the state subsets of `pipelines-graphics-subsets`. Vulkan ignores the
 //! pointers of absent parts, so they may be invalid: a pointer is followed only once its part is known to be present.
 //!
-//! `check_limits` validates arguments; its list holds the subjects: the commands or structures that name the VUIDs, for
-//! a rule that has several.
+//! `check_limits` validates arguments; a rule can have one VUID for each command or structure, and its first argument
+//! says which to report.
 
 use ash::vk::{
     self, GraphicsPipelineLibraryFlagsEXT as Parts, PipelineCreateFlags2KHR as Flags, ShaderStageFlags as Stages,
