@@ -74,12 +74,17 @@ impl Device {
 
     /// The submitted semaphore waits whose signal has not been submitted yet.
     pub fn unmatched_waits(&self) -> &UnmatchedWaits {
-        &self.objects.device_data.unmatched_waits
+        &self.objects.device_data::<DeviceValidationData>().unmatched_waits
     }
 
     /// The largest grid of custom sample locations at this sample count.
     pub fn max_sample_location_grid(&self, samples: vk::SampleCountFlags) -> vk::Extent2D {
-        let listed = self.objects.device_data.sample_location_grids.iter().find(|(count, _)| *count == samples);
+        let listed = self
+            .objects
+            .device_data::<DeviceValidationData>()
+            .sample_location_grids
+            .iter()
+            .find(|(count, _)| *count == samples);
         listed.map_or(self.capabilities.properties.sample_locations.max_sample_location_grid_size, |&(_, grid)| grid)
     }
 }

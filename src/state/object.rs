@@ -13,8 +13,6 @@ use std::sync::{Arc, OnceLock, PoisonError, RwLock};
 use ash::vk::{self, Handle};
 use rustc_hash::FxHashMap;
 
-use super::DeviceValidationData;
-
 // ANCHOR: object
 /// A counted reference. It keeps the object usable even after the application has destroyed the handle.
 pub type Ref<T> = Arc<Object<T>>;
@@ -140,8 +138,9 @@ pub struct ObjectRegistry {
     destructions: AtomicU64,
     /// The number of live objects of each core type, by its `VkObjectType` value.
     counts: [AtomicU64; 32],
-    /// Kept here because a new field in [`Device`](super::Device) would break the struct literals of release 0.1.0.
-    pub(super) device_data: DeviceValidationData,
+    /// What the rules remember about the registry's device. It is kept here because a new field in `Device` would break
+    /// the struct literals of release 0.1.0.
+    device_data: OnceLock<Box<dyn Any + Send + Sync>>,
 }
 
 struct RegistryEntry {
@@ -152,8 +151,14 @@ struct RegistryEntry {
 }
 
 impl ObjectRegistry {
-    pub(crate) fn for_device(device_data: DeviceValidationData) -> Self {
-        Self { device_data, ..Self::default() }
+    pub(crate) fn for_device(device_data: impl Any + Send + Sync) -> Self {
+        Self { device_data: OnceLock::from(Box::new(device_data) as Box<dyn Any + Send + Sync>), ..Self::default() }
+    }
+
+    /// The value given to [`Self::for_device`], or a default one.
+    pub(super) fn device_data<D: Any + Default + Send + Sync>(&self) -> &D {
+        let device_data = self.device_data.get_or_init(|| Box::new(D::default()));
+        device_data.downcast_ref().expect("a device has one type of validation data")
     }
 
     pub fn insert<T: ObjectKind>(&self, object: Ref<T>) -> T::Handle {
