@@ -1,7 +1,7 @@
 //! Validates copies between an image and a buffer or host memory (`copies-buffers-images-addressing`).
 //!
-//! Each constant passed to a check is a rule (`Bound`) from the catalog, which holds the comparison, such as "at most"
-//! or "a multiple of". `value` compares with any number; `about` names an object in the report; `is` tests which
+//! Each constant passed to a check is a rule (`Constraint`) from the catalog, which holds the comparison, such as "at
+//! most" or "a multiple of". `value` compares with any number; `about` names an object in the report; `is` tests which
 //! command or structure is being validated.
 
 use ash::vk;
@@ -23,9 +23,9 @@ region_bounds! {
 
 /// The rules on the row length and the image height. Buffers and host memory each have their own.
 struct PitchBounds {
-    at_least_extent: [&'static Bound; 2],
-    whole_blocks: [&'static Bound; 2],
-    row_bytes: &'static Bound,
+    at_least_extent: [&'static Constraint; 2],
+    whole_blocks: [&'static Constraint; 2],
+    row_bytes: &'static Constraint,
 }
 
 static BUFFER_PITCH: PitchBounds = PitchBounds {

@@ -1,7 +1,7 @@
 //! Validates descriptor updates, the binding of descriptor sets, and push constants.
 //!
-//! Each constant passed to a check is a rule (`Bound`) from the catalog, which holds the comparison, such as "at most"
-//! or "a multiple of". `value` compares with any number; `limit` compares with a device limit, unless that is 0
+//! Each constant passed to a check is a rule (`Constraint`) from the catalog, which holds the comparison, such as "at
+//! most" or "a multiple of". `value` compares with any number; `limit` compares with a device limit, unless that is 0
 //! (unknown); `about` names an object in the report.
 //!
 //! `range` checks an offset, then offset + size, against a total; `limited_range` does so against a device limit.
@@ -106,7 +106,7 @@ impl LimitValidator<'_> {
     /// as they have the same type.
     fn elements_exist(
         self,
-        bound: &'static Bound,
+        bound: &'static Constraint,
         layout: &Object<DescriptorSetLayout>,
         variable_count: u32,
         first: BindingElement,

@@ -1,8 +1,8 @@
 //! Validates the index, vertex, transform feedback and predicate buffers that are bound for draws, and the arguments of
 //! multi-draws and byte-count draws.
 //!
-//! Each constant passed to a check is a rule (`Bound`) from the catalog, which holds the comparison, such as "at most"
-//! or "a multiple of". `value` compares with any number; `limit` compares with a device limit, unless that is 0
+//! Each constant passed to a check is a rule (`Constraint`) from the catalog, which holds the comparison, such as "at
+//! most" or "a multiple of". `value` compares with any number; `limit` compares with a device limit, unless that is 0
 //! (unknown); `about` names an object in the report; `is` tests which command or structure is being validated.
 //!
 //! `range` checks an offset, then offset + size, against a total; `limited_range` does so against a device limit.

@@ -1,7 +1,7 @@
 //! Validates the values of graphics state, whether a `vkCmdSet*` command or a pipeline sets them.
 //!
-//! Each constant passed to a check is a rule (`Bound`) from the catalog, which holds the comparison, such as "at most"
-//! or "a multiple of". `value` compares with any number; `limit` compares with a device limit, unless that is 0
+//! Each constant passed to a check is a rule (`Constraint`) from the catalog, which holds the comparison, such as "at
+//! most" or "a multiple of". `value` compares with any number; `limit` compares with a device limit, unless that is 0
 //! (unknown).
 //!
 //! `float` is `limit` for floats. `feature` takes whether a feature is used, then whether it is enabled. `element`
@@ -16,11 +16,11 @@ use crate::state::{IndexedState, Pipeline, StateField, VertexInput};
 /// The rules on vertex input, which static and dynamic state each have under their own VUIDs.
 struct VertexInputBounds {
     /// For the number of bindings, and of attributes.
-    counts: [&'static Bound; 2],
+    counts: [&'static Constraint; 2],
     /// For a binding's number, stride and divisor.
-    binding: [&'static Bound; 3],
+    binding: [&'static Constraint; 3],
     /// For an attribute's location, binding and offset.
-    attribute: [&'static Bound; 3],
+    attribute: [&'static Constraint; 3],
 }
 
 static STATIC_VERTEX_INPUT: VertexInputBounds = VertexInputBounds {
@@ -129,7 +129,7 @@ impl LimitValidator<'_> {
         }
     }
 
-    fn viewport_count(self, [end, feature]: [&'static Bound; 2], first: u32, count: u32) {
+    fn viewport_count(self, [end, feature]: [&'static Constraint; 2], first: u32, count: u32) {
         self.feature(feature, count > 1, self.features().multi_viewport);
         self.limit(end, sum(first, count), self.limits().max_viewports);
     }
@@ -151,7 +151,7 @@ impl LimitValidator<'_> {
         }
     }
 
-    fn depth_range(self, [min_bound, max_bound]: [&'static Bound; 2], min: f32, max: f32) {
+    fn depth_range(self, [min_bound, max_bound]: [&'static Constraint; 2], min: f32, max: f32) {
         if !self.device().extensions.ext_depth_range_unrestricted {
             self.float(min_bound, min, 1.0);
             self.float(max_bound, max, 1.0);
@@ -160,7 +160,7 @@ impl LimitValidator<'_> {
 
     fn rectangles(
         self,
-        [origin, right, bottom]: [&'static Bound; 3],
+        [origin, right, bottom]: [&'static Constraint; 3],
         rectangles: impl Iterator<Item = (usize, vk::Rect2D)>,
     ) {
         for (index, vk::Rect2D { offset, extent }) in rectangles {

@@ -1,7 +1,7 @@
 //! Validates that the regions of image copies, blits and resolves lie within their images, on whole texel blocks.
 //!
-//! Each constant passed to a check is a rule (`Bound`) from the catalog, which holds the comparison, such as "at most"
-//! or "a multiple of". `value` compares with any number; `about` names an object in the report; `is` tests which
+//! Each constant passed to a check is a rule (`Constraint`) from the catalog, which holds the comparison, such as "at
+//! most" or "a multiple of". `value` compares with any number; `about` names an object in the report; `is` tests which
 //! command or structure is being validated.
 
 use ash::vk;
@@ -14,18 +14,18 @@ use crate::state::{Image, Object};
 
 /// The rules for one image of one command.
 pub(super) struct RegionBounds {
-    pub level: &'static Bound,
-    pub layers: &'static Bound,
+    pub level: &'static Constraint,
+    pub layers: &'static Constraint,
     /// For the x, y and z ranges.
-    pub spans: [&'static Bound; 3],
+    pub spans: [&'static Constraint; 3],
     /// For the x and y offsets, then for the width and the height, as far as the command has such rules.
-    pub blocks: &'static [&'static Bound],
+    pub blocks: &'static [&'static Constraint],
 }
 
 /// The rules on texel block alignment. An upload copies to an image, and a download from it.
-pub(super) static UPLOAD_BLOCKS: [&Bound; 4] =
+pub(super) static UPLOAD_BLOCKS: [&Constraint; 4] =
     [&UPLOAD_BLOCK_X, &UPLOAD_BLOCK_Y, &UPLOAD_BLOCK_WIDTH, &UPLOAD_BLOCK_HEIGHT];
-pub(super) static DOWNLOAD_BLOCKS: [&Bound; 4] =
+pub(super) static DOWNLOAD_BLOCKS: [&Constraint; 4] =
     [&DOWNLOAD_BLOCK_X, &DOWNLOAD_BLOCK_Y, &DOWNLOAD_BLOCK_WIDTH, &DOWNLOAD_BLOCK_HEIGHT];
 
 /// Declares the [`RegionBounds`] of each row: `NAME: level, layers, [x, y, z spans], blocks;`.

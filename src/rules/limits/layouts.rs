@@ -1,7 +1,7 @@
 //! Validates descriptor set layouts, descriptor pools and pipeline layouts.
 //!
-//! Each constant passed to a check is a rule (`Bound`) from the catalog, which holds the comparison, such as "at most"
-//! or "a multiple of". `value` compares with any number; `limit` compares with a device limit, unless that is 0
+//! Each constant passed to a check is a rule (`Constraint`) from the catalog, which holds the comparison, such as "at
+//! most" or "a multiple of". `value` compares with any number; `limit` compares with a device limit, unless that is 0
 //! (unknown).
 
 use ash::vk::{self, DescriptorSetLayoutCreateFlags as SetFlags, DescriptorType as Type, ShaderStageFlags as Stages};
@@ -23,9 +23,9 @@ const INLINE_TYPES: &[Type] = &[Type::INLINE_UNIFORM_BLOCK];
 struct CountLimit {
     types: &'static [Type],
     /// For the sets that are not update-after-bind.
-    ordinary: (&'static Bound, u32),
+    ordinary: (&'static Constraint, u32),
     /// For all sets.
-    all: (&'static Bound, u32),
+    all: (&'static Constraint, u32),
 }
 
 /// Makes a table from rows of `types => RULE limit, RULE limit;`: first the `ordinary` pair, then the `all` pair.

@@ -1,7 +1,7 @@
 //! Validates allocating, mapping, flushing and binding device memory.
 //!
-//! Each constant passed to a check is a rule (`Bound`) from the catalog, which holds the comparison, such as "at most"
-//! or "a multiple of". `value` compares with any number; `limit` compares with a device limit, unless that is 0
+//! Each constant passed to a check is a rule (`Constraint`) from the catalog, which holds the comparison, such as "at
+//! most" or "a multiple of". `value` compares with any number; `limit` compares with a device limit, unless that is 0
 //! (unknown); `about` names an object in the report; `is` tests which command or structure is being validated.
 //!
 //! `validation_data` is a slot on an object in which validation keeps its own state. `range` checks an offset, then
@@ -102,7 +102,7 @@ impl LimitValidator<'_> {
     /// Validates binding a resource to `memory` at `offset`.
     fn binding(
         self,
-        [start, alignment, end]: [&'static Bound; 3],
+        [start, alignment, end]: [&'static Constraint; 3],
         memory: &Object<DeviceMemory>,
         offset: u64,
         required: &vk::MemoryRequirements,

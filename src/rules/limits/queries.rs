@@ -1,9 +1,9 @@
 //! Validates query indices, and where query results go.
 //!
 //! Pass-through is the mode in which Felsite validates calls and an underlying Vulkan driver executes them. Each
-//! constant passed to a check is a rule (`Bound`) from the catalog, which holds the comparison, such as "at most" or "a
-//! multiple of". `value` compares with any number; `limit` compares with a device limit, unless that is 0 (unknown);
-//! `about` names an object in the report; `is` tests which command or structure is being validated.
+//! constant passed to a check is a rule (`Constraint`) from the catalog, which holds the comparison, such as "at most"
+//! or "a multiple of". `value` compares with any number; `limit` compares with a device limit, unless that is 0
+//! (unknown); `about` names an object in the report; `is` tests which command or structure is being validated.
 //!
 //! `range` checks an offset, then offset + size, against a total.
 
@@ -103,7 +103,7 @@ impl LimitValidator<'_> {
     /// Validates the range of queries, and the alignment of the stride and of `start`, an offset or an address.
     fn result_layout(
         self,
-        [start_bound, stride_bound]: [&'static Bound; 2],
+        [start_bound, stride_bound]: [&'static Constraint; 2],
         pool: &Object<QueryPool>,
         layout: QueryResultLayout,
         start: u64,

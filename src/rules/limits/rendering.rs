@@ -1,7 +1,7 @@
 //! Validates the sizes of render passes, framebuffers, render areas and attachment clears.
 //!
-//! Each constant passed to a check is a rule (`Bound`) from the catalog, which holds the comparison, such as "at most"
-//! or "a multiple of". `value` compares with any number; `limit` compares with a device limit, unless that is 0
+//! Each constant passed to a check is a rule (`Constraint`) from the catalog, which holds the comparison, such as "at
+//! most" or "a multiple of". `value` compares with any number; `limit` compares with a device limit, unless that is 0
 //! (unknown); `about` names an object in the report.
 //!
 //! `validation_data` is a slot on an object in which validation keeps its own state. `element` names an array element
@@ -47,7 +47,7 @@ impl LimitValidator<'_> {
         }
     }
 
-    pub(super) fn view_mask(self, bound: &'static Bound, mask: u32) {
+    pub(super) fn view_mask(self, bound: &'static Constraint, mask: u32) {
         if let Some(highest) = mask.checked_ilog2() {
             self.limit(bound, highest, self.properties().vulkan11.max_multiview_view_count);
         }
@@ -68,7 +68,7 @@ impl LimitValidator<'_> {
 
         let view_mask = pass.subpasses.iter().fold(0, |mask, subpass| mask | subpass.view_mask);
         // `bounds` is for [width, height, layers, highest view], and `size` is [width, height, layers].
-        let validate = |check: LimitValidator, index: usize, bounds: [&'static Bound; 4], size: [u32; 3]| {
+        let validate = |check: LimitValidator, index: usize, bounds: [&'static Constraint; 4], size: [u32; 3]| {
             // An attachment that no subpass references, such as a fragment density map, may be smaller.
             if pass.subpasses.iter().flat_map(Subpass::references).any(|reference| reference.index as usize == index) {
                 let check = check.element("pAttachments", index);

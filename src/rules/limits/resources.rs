@@ -1,7 +1,7 @@
 //! Validates the creation of buffers, images, their views and samplers.
 //!
-//! Each constant passed to a check is a rule (`Bound`) from the catalog, which holds the comparison, such as "at most"
-//! or "a multiple of". `value` compares with any number; `limit` compares with a device limit, unless that is 0
+//! Each constant passed to a check is a rule (`Constraint`) from the catalog, which holds the comparison, such as "at
+//! most" or "a multiple of". `value` compares with any number; `limit` compares with a device limit, unless that is 0
 //! (unknown); `about` names an object in the report.
 //!
 //! `range` checks an offset, then offset + size, against a total. `float` is `limit` for floats.
@@ -124,7 +124,7 @@ impl LimitValidator<'_> {
     }
 
     /// Validates a range of mip levels, layers or slices. A count of `u32::MAX` is `VK_REMAINING_*`.
-    pub(super) fn indices(self, [start, end]: [&'static Bound; 2], first: u32, count: u32, total: u32) -> bool {
+    pub(super) fn indices(self, [start, end]: [&'static Constraint; 2], first: u32, count: u32, total: u32) -> bool {
         self.value(start, first, total) && (count == u32::MAX || self.value(end, sum(first, count), total))
     }
 

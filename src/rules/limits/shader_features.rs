@@ -1,9 +1,9 @@
 //! Validates that the device has enabled what a shader uses: its capabilities, its SPIR-V extensions, its stage, and
 //! the instructions that need a feature of their own.
 //!
-//! Each constant passed to a check is a rule (`Bound`) from the catalog, which holds the comparison, such as "at most"
-//! or "a multiple of". `is` tests which command or structure is being validated. `Demands` is what a scan of the shader
-//! found that it needs from the device.
+//! Each constant passed to a check is a rule (`Constraint`) from the catalog, which holds the comparison, such as "at
+//! most" or "a multiple of". `is` tests which command or structure is being validated. `Demands` is what a scan of the
+//! shader found that it needs from the device.
 
 use ash::vk::ShaderStageFlags as Stages;
 use spirv_interp::spirv::{self, Capability, ExecutionMode, Op, Scope, StorageClass};
@@ -66,7 +66,7 @@ impl LimitValidator<'_> {
     /// Validates one capability or extension. `providers` are the versions, extensions and features that can enable it.
     fn declaration(
         self,
-        [allowed, enabled]: [&'static Bound; 2],
+        [allowed, enabled]: [&'static Constraint; 2],
         name: &dyn std::fmt::Display,
         providers: Option<&[Provider]>,
     ) {

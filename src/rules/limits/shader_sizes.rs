@@ -1,8 +1,8 @@
 //! Validates a specialized entry point against the device's limits and its layout: workgroup sizes, memory, inputs and
 //! outputs, texel offsets, push constants and descriptor arrays.
 //!
-//! Each constant passed to a check is a rule (`Bound`) from the catalog, which holds the comparison, such as "at most"
-//! or "a multiple of". `value` compares with any number; `limit` compares with a device limit, unless that is 0
+//! Each constant passed to a check is a rule (`Constraint`) from the catalog, which holds the comparison, such as "at
+//! most" or "a multiple of". `value` compares with any number; `limit` compares with a device limit, unless that is 0
 //! (unknown); `about` names an object in the report; `is` tests which command or structure is being validated.
 //! `Demands` is what a scan of the shader found that it needs from the device.
 
@@ -72,7 +72,7 @@ impl LimitValidator<'_> {
 
     fn push_constant_block(
         self,
-        bound: &'static Bound,
+        bound: &'static Constraint,
         layout: &PipelineLayout,
         stage: Stages,
         interface: &ShaderInterface,
@@ -233,7 +233,7 @@ impl LimitValidator<'_> {
     }
 
     /// Selects the rule for a pipeline's stage, or the one for a shader object.
-    fn stage_or_object(self, bounds: [&'static Bound; 2]) -> &'static Bound {
+    fn stage_or_object(self, bounds: [&'static Constraint; 2]) -> &'static Constraint {
         bounds[usize::from(self.is(VuidSubject::ShaderCreateInfo))]
     }
 }

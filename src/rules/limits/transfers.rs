@@ -1,7 +1,7 @@
 //! Validates the ranges of buffer transfers, image clears and barriers.
 //!
-//! Each constant passed to a check is a rule (`Bound`) from the catalog, which holds the comparison, such as "at most"
-//! or "a multiple of". `value` compares with any number; `about` names an object in the report; `is` tests which
+//! Each constant passed to a check is a rule (`Constraint`) from the catalog, which holds the comparison, such as "at
+//! most" or "a multiple of". `value` compares with any number; `about` names an object in the report; `is` tests which
 //! command or structure is being validated.
 //!
 //! `range` checks an offset, then offset + size, against a total; `indices` does the same for mip levels or layers.

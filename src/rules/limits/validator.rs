@@ -3,7 +3,7 @@
 //! Pass-through is the mode in which Felsite validates calls and an underlying Vulkan driver executes them. A subject
 //! is the command or structure that a VUID names.
 //!
-//! A `Bound` is a rule from the catalog that relation_holds one value with one limit.
+//! A `Constraint` is a rule from the catalog that relation_holds one value with one limit.
 
 use std::cell::Cell;
 use std::fmt::Display;
@@ -13,7 +13,7 @@ use ash::vk;
 
 use crate::report::{DebugLabel, ObjectHandle, Verdict};
 use crate::rules::call::CallContext;
-use crate::rules::catalog::limits::{Bound, Relation};
+use crate::rules::catalog::limits::{Constraint, Relation};
 use crate::rules::subject::VuidSubject;
 use crate::state::capabilities::{Features, Properties};
 use crate::state::{Device, Object, ObjectHeader};
@@ -83,7 +83,7 @@ impl<'a> LimitValidator<'a> {
 
     /// Validates `value` against `limit`, and returns whether it passed. No sum of arguments overflows 128 bits.
     #[inline]
-    pub(super) fn value(self, bound: &'static Bound, value: impl Into<i128>, limit: impl Into<i128>) -> bool {
+    pub(super) fn value(self, bound: &'static Constraint, value: impl Into<i128>, limit: impl Into<i128>) -> bool {
         let value = value.into();
         let limit = limit.into();
         let holds = match bound.relation {
@@ -99,14 +99,14 @@ impl<'a> LimitValidator<'a> {
     /// Like [`Self::value`], for a limit of the device. In pass-through, one that the other driver does not report is
     /// zero, and is not checked.
     #[inline]
-    pub(super) fn limit(self, bound: &'static Bound, value: impl Into<i128>, limit: impl Into<i128>) -> bool {
+    pub(super) fn limit(self, bound: &'static Constraint, value: impl Into<i128>, limit: impl Into<i128>) -> bool {
         let limit = limit.into();
         limit == 0 || self.value(bound, value, limit)
     }
 
     /// Like [`Self::limit`]. A NaN fails.
     #[inline]
-    pub(super) fn float(self, bound: &'static Bound, value: f32, limit: f32) {
+    pub(super) fn float(self, bound: &'static Constraint, value: f32, limit: f32) {
         if limit != 0.0 && !relation_holds(bound.relation, value, limit) {
             self.report_values(bound, &value, &limit);
         }
@@ -114,7 +114,7 @@ impl<'a> LimitValidator<'a> {
 
     /// Validates that both `ends` of a range of coordinates are from 0 to `size`.
     #[inline]
-    pub(super) fn span(self, bound: &'static Bound, ends: [i64; 2], size: u32) -> bool {
+    pub(super) fn span(self, bound: &'static Constraint, ends: [i64; 2], size: u32) -> bool {
         let holds = ends.iter().all(|end| (0..=size.into()).contains(end));
         if !holds {
             self.report_values(bound, &format_args!("{} to {}", ends[0], ends[1]), &size);
@@ -124,26 +124,26 @@ impl<'a> LimitValidator<'a> {
 
     /// Validates that a range starts before `total`, and then that it ends by it. `u64::MAX` is `VK_WHOLE_SIZE`.
     #[inline]
-    pub(super) fn range(self, [start, end]: [&'static Bound; 2], offset: u64, size: u64, total: u64) -> bool {
+    pub(super) fn range(self, [start, end]: [&'static Constraint; 2], offset: u64, size: u64, total: u64) -> bool {
         self.value(start, offset, total) && (size == vk::WHOLE_SIZE || self.value(end, sum(offset, size), total))
     }
 
     /// Like [`Self::range`], within a limit of the device.
     #[inline]
-    pub(super) fn limited_range(self, bounds: [&'static Bound; 2], first: u32, count: u32, limit: u32) -> bool {
+    pub(super) fn limited_range(self, bounds: [&'static Constraint; 2], first: u32, count: u32, limit: u32) -> bool {
         limit == 0 || self.range(bounds, first.into(), count.into(), limit.into())
     }
 
     #[inline]
-    pub(super) fn feature(self, bound: &'static Bound, is_used: bool, is_enabled: bool) {
+    pub(super) fn feature(self, bound: &'static Constraint, is_used: bool, is_enabled: bool) {
         if is_used && !is_enabled {
             self.report(bound, &format_args!("{} needs {}, which is not enabled", bound.value, bound.limit));
         }
     }
 
     #[cold]
-    fn report_values(self, bound: &'static Bound, value: &dyn Display, limit: &dyn Display) {
-        let Bound { value: value_name, limit: limit_name, .. } = bound;
+    fn report_values(self, bound: &'static Constraint, value: &dyn Display, limit: &dyn Display) {
+        let Constraint { value: value_name, limit: limit_name, .. } = bound;
         let limit = limit.to_string();
         let limit_text = if limit == *limit_name { limit } else { format!("{limit_name} ({limit})") };
         let relation = match bound.relation {
@@ -159,7 +159,7 @@ impl<'a> LimitValidator<'a> {
     }
 
     #[cold]
-    pub(super) fn report(self, bound: &'static Bound, found: &dyn Display) {
+    pub(super) fn report(self, bound: &'static Constraint, found: &dyn Display) {
         let rule = &bound.rule;
         let subject = self.call.subjects.iter().find(|&&subject| rule.applies_to(subject)).unwrap_or(&rule.subjects[0]);
         let objects = [self.call.command_buffer, self.object].map(|header| header.map(ObjectHandle::from));

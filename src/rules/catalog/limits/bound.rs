@@ -18,7 +18,7 @@ pub(super) const QUERY_LIMIT: &str = "Read the limit from the physical device, a
 pub(super) const TARGET_VULKAN: &str = "Compile the shader for Vulkan, not for OpenGL or OpenCL.";
 
 /// A rule of the form "`value` must be `relation` `limit`".
-pub struct Bound {
+pub struct Constraint {
     pub rule: Rule,
     /// What messages call the value.
     pub value: &'static str,
@@ -42,7 +42,7 @@ pub enum Relation {
     Must,
 }
 
-/// Declares a topic, and one static [`Bound`] for each row. A row reads
+/// Declares a topic, and one static [`Constraint`] for each row. A row reads
 /// `NAME = [subjects] "VUID suffix" if "condition", "value" Relation "limit", fix, omits "clauses";`.
 /// The condition and the omission are optional.
 macro_rules! bounds {
@@ -52,7 +52,7 @@ macro_rules! bounds {
             $value:literal $relation:ident $limit:literal, $fix:ident $(, omits $omission:literal)?;)+
     ) => {
         pub const $topic: &[&Rule] = &[$(&$name.rule),+];
-        $(pub static $name: Bound = Bound {
+        $(pub static $name: Constraint = Constraint {
             rule: Rule {
                 suffix: $suffix,
                 requirement: Requirement::Text(concat!($($condition, ", ",)? $value, bounds!($relation), $limit, ".")),

@@ -1,7 +1,7 @@
 //! The rules on limits, alignments, ranges and features, with the VUIDs of Vulkan 1.4.341.
 //!
-//! Nearly all of them compare one value with one limit. So each row is a [`Bound`], whose relation, such as "at most",
-//! gives both the comparison and the text of the requirement.
+//! Nearly all of them compare one value with one limit. So each row is a [`Constraint`], whose relation, such as "at
+//! most", gives both the comparison and the text of the requirement.
 
 #[macro_use]
 mod bound;
@@ -17,7 +17,7 @@ mod resources;
 mod shaders;
 mod transfers;
 
-pub use bound::{Bound, Relation};
+pub use bound::{Constraint, Relation};
 pub use descriptors::*;
 pub use draw_buffers::*;
 pub use graphics_state::*;
