@@ -13,6 +13,7 @@ mod passthrough;
 mod platform;
 pub mod report;
 pub mod rules;
+pub mod sanitizer;
 pub mod settings;
 mod signals;
 pub mod state;

@@ -53,6 +53,21 @@ pub enum PassthroughDriver {
     Manifest(PathBuf),
 }
 
+bitflags::bitflags! {
+    /// `FELSITE_SANITIZE`: the checks of the sanitizer that are on.
+    #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+    pub struct Sanitizers: u32 {
+        /// Hazards between commands.
+        const SYNC = 1 << 0;
+        /// Data races between the invocations of one command.
+        const RACES = 1 << 1;
+        /// Results that depend on undefined values.
+        const UNDEFINED = 1 << 2;
+        /// Accesses out of bounds.
+        const BOUNDS = 1 << 3;
+    }
+}
+
 /// The settings, read once for each instance. The pixel revision is read by [`pixel_revision`].
 #[derive(Clone, Debug, Default)]
 pub struct Settings {
@@ -108,7 +123,8 @@ impl Settings {
             history: reader.path("FELSITE_HISTORY"),
             journal: reader.path("FELSITE_JOURNAL"),
         };
-        // Called only for its warning about a bad value.
+        // Called only for their warnings about bad values.
+        reader.sanitizers();
         reader.pixel_revision();
         (settings, reader.warnings)
     }
@@ -124,6 +140,7 @@ impl Settings {
             (self.undefined != UndefinedContents::Zero, "FELSITE_UNDEFINED (--undefined)", "owns the memory"),
             (self.shader_budget.is_some(), "FELSITE_SHADER_BUDGET (--shader-budget)", "runs the shaders"),
             (is_older_revision, "FELSITE_PIXEL_REVISION (--pixel-revision)", "computes the pixels"),
+            (!sanitizers(lookup).is_empty(), "FELSITE_SANITIZE (--sanitize)", "makes the memory accesses"),
             (self.simd.is_some(), "FELSITE_SIMD (--simd)", "runs the shaders"),
             (self.threads.is_some(), "FELSITE_THREADS (--threads)", "executes the commands"),
             (self.claim_conformance, "FELSITE_CLAIM_CONFORMANCE (--claim-conformance)", "reports its own version"),
@@ -140,6 +157,11 @@ impl Settings {
 /// It is not a field of [`Settings`], because adding one would break the programs that build that structure.
 pub fn pixel_revision(lookup: &dyn Fn(&str) -> Option<OsString>) -> PixelRevision {
     VariableReader { lookup, warnings: Vec::new() }.pixel_revision()
+}
+
+/// `FELSITE_SANITIZE`, read through `lookup`; by default none. [`Settings::read`] warns about a bad value.
+pub fn sanitizers(lookup: &dyn Fn(&str) -> Option<OsString>) -> Sanitizers {
+    VariableReader { lookup, warnings: Vec::new() }.sanitizers()
 }
 
 struct VariableReader<'a> {
@@ -183,6 +205,16 @@ impl VariableReader<'_> {
         self.choice("FELSITE_PIXEL_REVISION", &revisions).unwrap_or(PixelRevision::LATEST)
     }
 
+    fn sanitizers(&mut self) -> Sanitizers {
+        let parse_word = |word: &str| match word.trim().to_ascii_uppercase().as_str() {
+            "ALL" => Some(Sanitizers::all()),
+            "OFF" => Some(Sanitizers::empty()),
+            name => Sanitizers::from_name(name),
+        };
+        let expected = "all, off, or a comma-separated list of sync, races, undefined, bounds";
+        self.parsed("FELSITE_SANITIZE", expected, |text| text.split(',').map(parse_word).collect()).unwrap_or_default()
+    }
+
     /// Ignored in a set-user-ID process, which must not load libraries or write files at paths that its caller chose.
     fn path(&self, name: &str) -> Option<PathBuf> {
         self.value(name).filter(|_| !crate::platform::is_privileged()).map(PathBuf::from)
@@ -206,6 +238,15 @@ mod tests {
             (Some(SimdCap::Avx2), Some(7), CheckMode::Report)
         );
         assert!(warnings.is_empty());
+    }
+
+    #[test]
+    fn sanitizers_are_all_or_a_list() {
+        let parse = |text: &str| sanitizers(&|_| Some(text.into()));
+        assert_eq!(parse(" ALL "), Sanitizers::all());
+        assert_eq!(parse("Sync, bounds"), Sanitizers::SYNC | Sanitizers::BOUNDS);
+        assert_eq!(parse("sync,leaks"), Sanitizers::empty());
+        assert!(read(&[("FELSITE_SANITIZE", "sync,leaks")]).1[0].contains("sync, races, undefined, bounds"));
     }
 
     #[test]

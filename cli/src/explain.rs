@@ -8,10 +8,11 @@ use std::process::ExitCode;
 use anyhow::{Result, bail};
 use vulkan_felsite::rules::VuidSubject;
 use vulkan_felsite::rules::catalog::{self, OLDER_IDS, Rule, RuleCoverage};
+use vulkan_felsite::sanitizer::FindingKind;
 
 #[derive(clap::Args)]
 pub struct Options {
-    /// A full id such as VUID-vkCmdDraw-None-08606, or just its number
+    /// A full id such as VUID-vkCmdDraw-None-08606, just its number, or the id of a finding of the sanitizer
     #[arg(value_name = "VUID")]
     id: String,
 }
@@ -24,6 +25,8 @@ pub struct RuleSelector {
     pub rules: Vec<&'static Rule>,
     /// The id, if only an earlier revision of the specification has it. `rules` then holds its successors.
     retired: Option<&'static str>,
+    /// The kind of finding, if the id is one of the sanitizer's. `rules` is then empty.
+    finding: Option<FindingKind>,
 }
 
 impl RuleSelector {
@@ -31,6 +34,9 @@ impl RuleSelector {
     /// log, is ignored.
     pub fn parse(text: &str) -> Result<Self> {
         let id = text.trim_matches(|c: char| !c.is_ascii_alphanumeric()).to_ascii_lowercase();
+        if let Some(&kind) = FindingKind::ALL.iter().find(|kind| kind.id().eq_ignore_ascii_case(&id)) {
+            return Ok(Self { subject: None, rules: Vec::new(), retired: None, finding: Some(kind) });
+        }
         let id = id.strip_prefix("vuid-").unwrap_or(&id);
         let (first_word, rest) = id.split_once('-').unwrap_or(("", id));
         let subject = catalog::all()
@@ -51,7 +57,7 @@ impl RuleSelector {
         if rules.is_empty() {
             bail!("{text:?} is not among the rules of draws, dispatches, subpasses and limits that Felsite knows");
         }
-        Ok(Self { subject, rules, retired: retired.map(|retired| retired.suffix) })
+        Ok(Self { subject, rules, retired: retired.map(|retired| retired.suffix), finding: None })
     }
 
     pub fn matches(&self, id: &str) -> bool {
@@ -60,7 +66,7 @@ impl RuleSelector {
                 .iter()
                 .any(|&subject| self.subject.is_none_or(|selected| selected == subject) && rule.vuid(subject) == id)
         };
-        self.rules.iter().any(has_id)
+        self.rules.iter().any(has_id) || self.finding.is_some_and(|kind| kind.id() == id)
     }
 }
 
@@ -69,12 +75,26 @@ fn vuid_number(id: &str) -> Option<u32> {
 }
 
 pub fn run(options: &Options) -> Result<ExitCode> {
-    let RuleSelector { subject, rules, retired } = RuleSelector::parse(&options.id)?;
+    let RuleSelector { subject, rules, retired, finding } = RuleSelector::parse(&options.id)?;
+    if let Some(kind) = finding {
+        crate::output::print(explain_finding(kind))?;
+        return Ok(ExitCode::SUCCESS);
+    }
     let preface =
         retired.map(|retired| format!("{retired} is from an earlier specification. In 1.3.285 it has become:\n"));
     let paragraphs: Vec<_> = preface.into_iter().chain(rules.iter().map(|rule| explain(rule, subject))).collect();
     crate::output::print(paragraphs.join("\n"))?;
     Ok(ExitCode::SUCCESS)
+}
+
+fn explain_finding(kind: FindingKind) -> String {
+    format!(
+        "{}\n  Expected: {}\n  Fix:      {}\n  Checked:  while executing, on the CPU, with --sanitize {} or all\n",
+        kind.id(),
+        kind.requirement(),
+        kind.fix(),
+        kind.sanitizer()
+    )
 }
 
 fn explain(rule: &Rule, subject: Option<VuidSubject>) -> String {

@@ -21,6 +21,9 @@ pub struct SettingFlags {
     /// What to do when a valid-usage rule is violated [FELSITE_CHECKS; default: report]
     #[arg(long, value_name = "report|abort|off")]
     checks: Option<OsString>,
+    /// Find the bugs that only a GPU shows: all, or a list of sync, races, undefined, bounds [FELSITE_SANITIZE]
+    #[arg(long, value_name = "all|LIST", num_args = 0..=1, default_missing_value = "all")]
+    sanitize: Option<OsString>,
     /// Validate in Felsite, but execute on another driver [FELSITE_PASSTHROUGH]
     #[arg(long, value_name = "MANIFEST|auto")]
     passthrough: Option<PathBuf>,
@@ -62,6 +65,7 @@ impl SettingFlags {
             ("FELSITE_THREADS", self.threads),
             ("FELSITE_SIMD", self.simd),
             ("FELSITE_CHECKS", self.checks),
+            ("FELSITE_SANITIZE", self.sanitize),
             (
                 "FELSITE_PASSTHROUGH",
                 self.passthrough.map(|path| if is_auto(&path) { path.into() } else { absolute(path) }),

@@ -8,7 +8,7 @@ use super::capabilities::{Capabilities, Extensions, Features};
 use super::{ObjectRegistry, UnmatchedWaits};
 use crate::locking::lock;
 use crate::report::Reporter;
-use crate::settings::{CheckMode, Settings};
+use crate::settings::{CheckMode, Sanitizers, Settings};
 
 pub struct Instance {
     pub settings: Settings,
@@ -50,10 +50,11 @@ pub struct Device {
     pub objects: ObjectRegistry,
 }
 
-/// What only the rules need to remember about a device.
+/// What only the rules and the sanitizer need to remember about a device.
 #[derive(Default)]
 pub(crate) struct DeviceValidationData {
     pub unmatched_waits: UnmatchedWaits,
+    pub sanitizers: Sanitizers,
     /// `VkMultisamplePropertiesEXT` for each sample count. Empty on the CPU, where all counts have the same grid.
     pub sample_location_grids: Vec<(vk::SampleCountFlags, vk::Extent2D)>,
 }
@@ -66,6 +67,11 @@ impl Device {
     /// Whether the valid-usage rules are checked (`FELSITE_CHECKS` is not `off`).
     pub fn checks_rules(&self) -> bool {
         self.settings().checks != CheckMode::Off
+    }
+
+    /// The sanitizer's checks that are on (`FELSITE_SANITIZE`). None are under pass-through.
+    pub(crate) fn sanitizers(&self) -> Sanitizers {
+        self.objects.device_data::<DeviceValidationData>().sanitizers
     }
 
     pub fn reporter(&self) -> &Arc<Reporter> {

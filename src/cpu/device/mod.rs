@@ -22,6 +22,7 @@ use super::sync::Monitor;
 use super::workers::WorkerPool;
 use crate::locking::lock;
 use crate::report::DeviceKey;
+use crate::sanitizer::Sanitizer;
 use crate::settings::{PixelRevision, SimdCap};
 use crate::state;
 
@@ -42,6 +43,8 @@ pub struct Device {
     pub monitor: Monitor,
     /// `Some` while `felsite pixel` records what each command does to one pixel.
     pub(super) history: Option<Mutex<History>>,
+    /// `Some` if `FELSITE_SANITIZE` is set.
+    pub(crate) sanitizer: Option<Arc<Sanitizer>>,
     pub(super) heap: Arc<Heap>,
     pub(super) host_imports: HostImportTracker,
     /// The allocations that shaders can reach by buffer device address.
@@ -71,6 +74,7 @@ impl Device {
         let history = state.settings().history.as_ref().and_then(|directory| History::new(directory, state.reporter()));
         Ok(Arc::new(Self {
             history: history.map(Mutex::new),
+            sanitizer: Sanitizer::new(&state),
             state,
             isa,
             pixel_revision,

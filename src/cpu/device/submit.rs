@@ -99,6 +99,7 @@ impl Device {
             monitor: &self.monitor,
             addresses: &self.addresses,
             history: self.history.as_ref(),
+            sanitizer: self.sanitizer.as_ref(),
             wait_for_event: &|event| self.wait_for_event(event),
         };
         // Drop the lists before signaling, so that memory freed after the wait is released at once.

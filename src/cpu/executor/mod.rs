@@ -27,6 +27,7 @@ use super::sync::{Monitor, Timeline, timeline};
 use super::{poison, resources, transfer};
 use crate::report::Verdict;
 use crate::rules::{ExecutionValidator, ImageAccessValidator, VuidSubject};
+use crate::sanitizer::{ExecutedCommand, Sanitizer};
 use crate::settings::UndefinedContents;
 use crate::state::{
     BoundState, Command, CommandList, Device, DirtyFlags, Dispatch, Draw, Event, LayoutTimeline, Ref, RenderingInfo,
@@ -48,6 +49,8 @@ pub struct ExecutionContext<'a> {
     pub addresses: &'a AddressSpace,
     /// `Some` while a pixel history is recorded.
     pub history: Option<&'a Mutex<History>>,
+    /// `Some` if `FELSITE_SANITIZE` is set.
+    pub(crate) sanitizer: Option<&'a Arc<Sanitizer>>,
     /// Blocks until the event is set or the device is lost.
     pub wait_for_event: &'a dyn Fn(&Ref<Event>),
 }
@@ -73,10 +76,14 @@ impl Executor {
             graphics_sets: None,
             compute_sets: None,
             rendering_to_poison: None,
+            sanitized_command: None,
         };
         execution.poison_push_constants();
         let result = execution.execute_list(list, 0);
         self.renderer.reset();
+        if let Some(sanitizer) = device.sanitizer {
+            sanitizer.end_command_buffer();
+        }
         if let Some(history) = device.history {
             history.lock().unwrap().end_submission();
         }
@@ -94,17 +101,22 @@ struct Execution<'a> {
     compute_sets: Option<Arc<DescriptorSnapshot>>,
     /// With poison, the current render pass instance, whose `DONT_CARE` stores are still to come.
     rendering_to_poison: Option<Arc<RenderingInfo>>,
+    /// With the sanitizer, the command that is executing, unless it only sets state.
+    sanitized_command: Option<Arc<ExecutedCommand>>,
 }
 
 impl Execution<'_> {
     // ANCHOR: execute_list
     /// Executes a command list. `depth` is the nesting level of secondary command buffers.
     fn execute_list(&mut self, list: &CommandList, depth: u32) -> Result<(), DeviceLost> {
-        for command in &list.commands {
+        for (index, command) in list.commands.iter().enumerate() {
             self.device.monitor.status().map_err(|_| DeviceLost)?;
             // Counts toward the next check that the process still has memory to spare.
             headroom::charge(BYTES_PER_COMMAND);
             self.bound.apply(command);
+            if let Some(sanitizer) = self.device.sanitizer {
+                self.sanitized_command = sanitizer.begin_command(list, index, &self.bound);
+            }
             match command {
                 Command::Execute(secondary) if depth < MAX_NESTING => {
                     self.reset_bindings();

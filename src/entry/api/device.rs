@@ -68,7 +68,11 @@ unsafe fn describe_device(
         api_version: instance.api_version.min(without_patch(capabilities.properties.core.api_version)),
         features,
         extensions: requested().collect(),
-        objects: ObjectRegistry::for_device(DeviceValidationData { sample_location_grids, ..Default::default() }),
+        objects: ObjectRegistry::for_device(DeviceValidationData {
+            sample_location_grids,
+            sanitizers: physical_device.sanitizers,
+            ..Default::default()
+        }),
     })
 }
 

@@ -136,6 +136,7 @@ unsafe fn create_instance(
         wgpu_hint::arm(&state.engine_name);
     }
     // Which version of the renderer's pixel output to reproduce.
+    let sanitizers = settings::sanitizers(&|name| std::env::var_os(name).filter(|_| underlying.is_none()));
     let pixel_revision = settings::pixel_revision(&|name| std::env::var_os(name));
     let physical_device = |underlying: Option<UnderlyingObject>| {
         let capabilities = underlying.as_ref().map_or_else(
@@ -147,7 +148,7 @@ unsafe fn create_instance(
         // SAFETY: only the C ABI reaches this heap's allocations. The back end looks their memory up anew in each
         // submission, and retains it for host copies and presents.
         let heap = Arc::new(unsafe { cpu::memory::Heap::reclaiming() });
-        let device = PhysicalDevice { instance, capabilities, heap, pixel_revision };
+        let device = PhysicalDevice { instance, capabilities, heap, pixel_revision, sanitizers };
         Ok(DispatchableBox::new(reserve_handle()?, device, underlying))
     };
     let physical_devices = match underlying_devices {

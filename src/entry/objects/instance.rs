@@ -11,7 +11,7 @@ use rustc_hash::FxHashMap;
 use crate::cpu;
 use crate::entry::abi::{Dispatchable, DispatchableBox};
 use crate::report::Reporter;
-use crate::settings::PixelRevision;
+use crate::settings::{PixelRevision, Sanitizers};
 use crate::state;
 use crate::state::capabilities::Capabilities;
 
@@ -29,6 +29,8 @@ pub struct PhysicalDevice {
     pub heap: Arc<cpu::memory::Heap>,
     /// Which version of the CPU back end's exact pixel values to reproduce. Unused under pass-through.
     pub pixel_revision: PixelRevision,
+    /// The sanitizer's checks that each device gets. None under pass-through.
+    pub sanitizers: Sanitizers,
 }
 
 impl Deref for Instance {
