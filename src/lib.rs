@@ -20,3 +20,4 @@ pub mod state;
 mod thread_sanitizer;
 
 pub use entry::vk_icdGetInstanceProcAddr;
+pub use registry;

@@ -4,7 +4,7 @@
 
 use std::ffi::CString;
 
-use ash::vk;
+use ash::vk::{self, TaggedStructure};
 
 use super::driver::{enumerate_with_two_calls, retain_known};
 use super::{UnderlyingObject, extensions};
@@ -61,7 +61,7 @@ pub fn capabilities(device: &UnderlyingObject) -> Capabilities {
         capabilities.mixed_samples = mixed_samples(device);
     }
     read_features(device, &mut capabilities);
-    read_properties(device, &capabilities.extensions, &mut capabilities.properties);
+    capabilities.properties = read_properties(device, &capabilities);
     capabilities
 }
 
@@ -122,6 +122,11 @@ fn read_features(device: &UnderlyingObject, capabilities: &mut Capabilities) {
     let Some(get) = get else { return };
     let members: Vec<_> = FeatureMember::all().collect();
     for members in members.chunk_by(|a, b| a.structure == b.structure) {
+        if members[0].structure != vk::PhysicalDeviceFeatures2::STRUCTURE_TYPE
+            && !capabilities.offers_structure(members[0].structure)
+        {
+            continue;
+        }
         let mut buffer = StructureBuffer::new(members[0].structure, members[0].structure_size);
         let pointer = buffer.0.as_mut_ptr().cast::<vk::PhysicalDeviceFeatures2>();
         let mut head = vk::PhysicalDeviceFeatures2 { p_next: pointer.cast(), ..Default::default() };
@@ -134,15 +139,13 @@ fn read_features(device: &UnderlyingObject, capabilities: &mut Capabilities) {
     }
 }
 
-fn read_properties(device: &UnderlyingObject, extensions: &[vk::ExtensionProperties], properties: &mut Properties) {
+fn read_properties(device: &UnderlyingObject, capabilities: &Capabilities) -> Properties {
+    let mut properties = capabilities.properties.clone();
     // SAFETY: the function type matches the command.
     let get = unsafe { device.function::<vk::PFN_vkGetPhysicalDeviceProperties2>("vkGetPhysicalDeviceProperties2") };
-    let Some(get) = get else { return };
+    let Some(get) = get else { return properties };
     // Some drivers print a warning for each structure that they do not know.
-    let names = || extensions.iter().filter_map(|extension| extension.extension_name_as_c_str().ok()?.to_str().ok());
-    // A block is one property structure. Its topic is a core version, or the end of its extension's name.
-    let is_known = |topic: &str| topic.starts_with("vulkan") || names().any(|name| name.ends_with(topic));
-    for block in PropertyBlock::all().filter(|block| is_known(block.topic)) {
+    for block in PropertyBlock::all().filter(|block| capabilities.offers_structure(block.structure)) {
         let mut buffer = StructureBuffer::new(block.structure, PropertyBlock::HEADER + block.size);
         let mut head = vk::PhysicalDeviceProperties2 { p_next: buffer.0.as_mut_ptr().cast(), ..Default::default() };
         // SAFETY: the buffer has the size and the `sType` of its structure.
@@ -150,9 +153,11 @@ fn read_properties(device: &UnderlyingObject, extensions: &[vk::ExtensionPropert
         // Blocks overlap, so OR the bytes in: the zeros of padding or of an unknown block must not erase another.
         for (index, &byte) in buffer.bytes()[PropertyBlock::HEADER..][..block.size].iter().enumerate() {
             // SAFETY: a block lies within `Properties`, over members for which any bits are valid.
-            unsafe { *std::ptr::from_mut(properties).cast::<u8>().add(block.offset + index) |= byte };
+            unsafe { *std::ptr::from_mut(&mut properties).cast::<u8>().add(block.offset + index) |= byte };
         }
     }
+    properties.copy_promoted_to_vulkan14();
+    properties
 }
 
 impl UnderlyingObject {

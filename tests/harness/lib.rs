@@ -40,7 +40,7 @@ mod rendering;
 mod shader_object;
 mod shaders;
 
-pub use ash::{self, vk};
+pub use ash;
 pub use buffer::Buffer;
 pub use colored_vertices::{COLOR_FRAGMENT_SHADER, COLOR_VERTEX_SHADER, Vertex};
 pub use commands::CommandBuffer;
@@ -52,6 +52,7 @@ pub use messenger::DebugMessage;
 pub use pipeline::{Pipeline, PipelineBuilder, blend_off};
 pub use png_file::read_png;
 pub use random::Random;
+pub use registry::{self, vk};
 pub use rendering::{Rendering, Subpass, attachment};
 pub use shader_object::ShaderObject;
 pub use shaders::{FULL_SCREEN, ShaderSource, WHITE, assemble, compile, translate_wgsl};

@@ -1,10 +1,10 @@
 //! The device extensions of the CPU back end.
 
-use ash::vk;
+use crate::registry::{self, vk};
 
 macro_rules! extension_properties {
     ($($vendor:ident::$extension:ident),+ $(,)?) => {
-        vec![$(describe(ash::$vendor::$extension::NAME, ash::$vendor::$extension::SPEC_VERSION)),+]
+        vec![$(describe(registry::$vendor::$extension::NAME, registry::$vendor::$extension::SPEC_VERSION)),+]
     };
 }
 

@@ -46,6 +46,7 @@ pub fn properties(settings: &Settings, revision: PixelRevision) -> Properties {
         ..Properties::default()
     };
     describe_extensions(&mut properties);
+    properties.copy_promoted_to_vulkan14();
     properties
 }
 

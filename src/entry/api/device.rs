@@ -110,7 +110,7 @@ unsafe fn create_device(
         queues.push(DispatchableBox::new(handle, queue, underlying_queue));
     }
     let enabled = [&state.extensions, &state.instance.extensions];
-    let commands = enabled_commands(DEVICE_PROVIDERS, state.api_version, &enabled).into_iter().collect();
+    let commands = enabled_commands(state.api_version, &enabled).into_iter().collect();
     Ok((Device { state, back_end, queues, commands }, underlying))
 }
 

@@ -5,13 +5,12 @@
 
 use std::ffi::c_char;
 
-use ash::vk;
-
 use super::external_memory;
 use crate::cpu::capabilities::{self, limits};
 use crate::cpu::query::TIME_DOMAINS;
 use crate::entry::abi::*;
 use crate::entry::objects::PhysicalDevice;
+use crate::registry::prelude::*;
 use crate::state::capabilities::{FeatureMember, Features, Properties, PropertyBlock};
 
 /// Fills `first` and each known feature structure in its `pNext` chain.
@@ -27,6 +26,10 @@ unsafe fn write_features(features: &Features, first: &mut vk::PhysicalDeviceFeat
 unsafe fn write_properties(properties: &Properties, out: &mut vk::PhysicalDeviceProperties2) {
     out.properties = properties.core;
     for structure in pnext_chain(out.p_next) {
+        if (*structure).s_type == vk::StructureType::PHYSICAL_DEVICE_VULKAN_1_4_PROPERTIES {
+            write_vulkan14_properties(properties, &mut *structure.cast());
+            continue;
+        }
         // A block is the byte range of `Properties` that holds the members after `sType` and `pNext` (the header).
         if let Some(block) = PropertyBlock::find((*structure).s_type) {
             let from = std::ptr::from_ref(properties).cast::<u8>().add(block.offset);
@@ -40,6 +43,22 @@ unsafe fn write_properties(properties: &Properties, out: &mut vk::PhysicalDevice
         host_copy.optimal_tiling_layout_uuid = capabilities::uuid();
         host_copy.identical_memory_type_requirements = vk::TRUE;
     }
+}
+
+/// Unlike the other property structures, this one points to arrays of the application's.
+unsafe fn write_vulkan14_properties(properties: &Properties, out: &mut vk::PhysicalDeviceVulkan14Properties) {
+    *out = vk::PhysicalDeviceVulkan14Properties {
+        p_next: out.p_next,
+        copy_src_layout_count: out.copy_src_layout_count,
+        p_copy_src_layouts: out.p_copy_src_layouts,
+        copy_dst_layout_count: out.copy_dst_layout_count,
+        p_copy_dst_layouts: out.p_copy_dst_layouts,
+        optimal_tiling_layout_uuid: capabilities::uuid(),
+        identical_memory_type_requirements: vk::TRUE,
+        ..properties.vulkan14
+    };
+    _ = enumerate(capabilities::IMAGE_LAYOUTS, &mut out.copy_src_layout_count, out.p_copy_src_layouts);
+    _ = enumerate(capabilities::IMAGE_LAYOUTS, &mut out.copy_dst_layout_count, out.p_copy_dst_layouts);
 }
 
 fn write_queue_family(family: &vk::QueueFamilyProperties, out: &mut vk::QueueFamilyProperties2) {

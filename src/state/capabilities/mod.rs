@@ -6,9 +6,8 @@ mod extensions;
 mod feature_table;
 mod features;
 mod properties;
-mod vk_ext;
 
-use ash::vk;
+use crate::registry::{Structure, vk};
 
 pub use extensions::Extensions;
 pub use feature_table::{FeatureMember, Features};
@@ -38,5 +37,12 @@ pub struct MixedSampleCounts {
 impl Capabilities {
     pub fn offers_extension(&self, name: &std::ffi::CStr) -> bool {
         self.extensions.iter().any(|extension| extension.extension_name_as_c_str() == Ok(name))
+    }
+
+    /// Whether the device's version or one of its extensions provides the structure.
+    pub(crate) fn offers_structure(&self, structure: vk::StructureType) -> bool {
+        let version = self.properties.core.api_version;
+        let providers = Structure::find(structure).map_or(&[][..], |structure| structure.providers);
+        providers.iter().any(|provider| provider.is_available(version, |name| self.offers_extension(name)))
     }
 }
