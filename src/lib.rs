@@ -8,6 +8,7 @@ mod deprecated;
 mod entry;
 mod handle_table;
 mod headroom;
+mod host_allocator;
 mod locking;
 mod passthrough;
 mod platform;

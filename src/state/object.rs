@@ -6,12 +6,15 @@
 //! A back end is what executes commands: the CPU renderer, or another Vulkan driver (pass-through mode).
 
 use std::any::Any;
+use std::mem::MaybeUninit;
 use std::ops::Deref;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 use std::sync::{Arc, OnceLock, PoisonError, RwLock};
 
 use ash::vk::{self, Handle};
 use rustc_hash::FxHashMap;
+
+use crate::host_allocator::{AllocationRefused, HostAllocator, HostBox};
 
 // ANCHOR: object
 /// A counted reference. It keeps the object usable even after the application has destroyed the handle.
@@ -144,10 +147,37 @@ pub struct ObjectRegistry {
 }
 
 struct RegistryEntry {
-    object: Arc<dyn AnyObject>,
+    object: HandleReference,
     /// How many times the handle was created and not yet destroyed. Vulkan lets a pass-through driver return the same
     /// non-dispatchable handle for equal objects.
     creations: usize,
+}
+
+/// The reference that a handle holds on its object.
+enum HandleReference {
+    Inline(Arc<dyn AnyObject>),
+    /// In memory from the application's allocation callbacks.
+    Boxed(HostBox<Arc<dyn AnyObject>>),
+}
+
+impl HandleReference {
+    fn to_arc(&self) -> Arc<dyn AnyObject> {
+        match self {
+            Self::Inline(object) => Arc::clone(object),
+            Self::Boxed(object) => Arc::clone(object),
+        }
+    }
+}
+
+/// The memory for an object's entry in an [`ObjectRegistry`].
+#[derive(Default)]
+pub(crate) struct EntryMemory(Option<HostBox<MaybeUninit<Arc<dyn AnyObject>>>>);
+
+impl EntryMemory {
+    pub(crate) fn new(allocator: HostAllocator) -> Result<Self, AllocationRefused> {
+        let memory = allocator.has_callbacks().then(|| allocator.reserve(vk::SystemAllocationScope::OBJECT));
+        memory.transpose().map(Self)
+    }
 }
 
 impl ObjectRegistry {
@@ -162,7 +192,15 @@ impl ObjectRegistry {
     }
 
     pub fn insert<T: ObjectKind>(&self, object: Ref<T>) -> T::Handle {
+        self.insert_in(EntryMemory::default(), object)
+    }
+
+    pub(crate) fn insert_in<T: ObjectKind>(&self, memory: EntryMemory, object: Ref<T>) -> T::Handle {
         let handle = object.handle();
+        let object = match memory.0 {
+            Some(memory) => HandleReference::Boxed(memory.write(object)),
+            None => HandleReference::Inline(object),
+        };
         let mut objects = self.objects.write().unwrap_or_else(PoisonError::into_inner);
         objects
             .entry((T::Handle::TYPE, handle.as_raw()))
@@ -181,7 +219,7 @@ impl ObjectRegistry {
     // ANCHOR: look_up
     pub fn get_any(&self, kind: vk::ObjectType, handle: u64) -> Option<Arc<dyn AnyObject>> {
         let objects = self.objects.read().unwrap_or_else(PoisonError::into_inner);
-        objects.get(&(kind, handle)).map(|entry| Arc::clone(&entry.object))
+        objects.get(&(kind, handle)).map(|entry| entry.object.to_arc())
     }
     // ANCHOR_END: look_up
 
@@ -198,7 +236,7 @@ impl ObjectRegistry {
         if entry.creations > 0 {
             return None;
         }
-        let object = objects.remove(&key)?.object;
+        let object = objects.remove(&key)?.object.to_arc();
         object.header().destroyed.store(true, Ordering::Relaxed);
         self.destructions.fetch_add(1, Ordering::Release);
         downcast(object)
@@ -221,7 +259,11 @@ impl ObjectRegistry {
     /// Drops the objects that the application leaked.
     pub fn clear(&self) {
         let leftovers = std::mem::take(&mut *self.objects.write().unwrap_or_else(PoisonError::into_inner));
-        drop(leftovers);
+        for entry in leftovers.into_values() {
+            if let HandleReference::Boxed(object) = entry.object {
+                object.abandon();
+            }
+        }
     }
 }
 

@@ -2,13 +2,14 @@
 //!
 //! Pass-through is the mode in which Felsite validates calls and an underlying Vulkan driver executes them.
 
+use std::mem::MaybeUninit;
 use std::ops::Deref;
-use std::ptr::NonNull;
 
 use ash::vk::{self, Handle};
 
-use super::{Allocator, Failure, Result};
+use super::{Failure, Result};
 use crate::handle_table::{self, OwnedHandle};
+use crate::host_allocator::{HostAllocator, HostBox};
 use crate::passthrough::{HandleHeader, UnderlyingObject};
 use crate::report::Reporter;
 
@@ -28,63 +29,53 @@ struct WithHeader<T> {
     /// Before `object`, so that the handle goes stale before the object is dropped.
     handle: OwnedHandle,
     object: T,
-    /// The application's allocator, if the memory came from it.
-    callbacks: Option<vk::AllocationCallbacks<'static>>,
 }
 
 /// Owns a dispatchable object on the heap, and its handle.
-pub struct DispatchableBox<T>(NonNull<WithHeader<T>>);
+pub struct DispatchableBox<T>(HostBox<WithHeader<T>>);
 
-// SAFETY: this is a `Box`, and Vulkan lets the allocation callbacks in it be called from any thread.
+// SAFETY: the object is `Send` and `Sync`, and the header only names the underlying driver's handle and functions.
 unsafe impl<T: Dispatchable> Send for DispatchableBox<T> {}
 // SAFETY: as above.
 unsafe impl<T: Dispatchable> Sync for DispatchableBox<T> {}
 
-/// Takes a slot in the handle table. This comes before an object is made, so that a failure leaves nothing to undo.
-pub fn reserve_handle() -> Result<OwnedHandle> {
-    OwnedHandle::reserve().ok_or_else(Failure::out_of_headroom)
+/// The handle and the memory for a dispatchable object. They are taken before the object is made, so that a failure
+/// leaves nothing to undo.
+pub struct Reservation<T> {
+    handle: OwnedHandle,
+    memory: HostBox<MaybeUninit<WithHeader<T>>>,
 }
 
-impl<T: Dispatchable> DispatchableBox<T> {
-    /// `underlying` is the underlying driver's counterpart of the object, under pass-through.
-    pub fn new(handle: OwnedHandle, object: T, underlying: Option<UnderlyingObject>) -> Self {
-        let boxed = Box::new(WithHeader { header: HandleHeader { underlying }, handle, object, callbacks: None });
-        Self(NonNull::from(Box::leak(boxed))).with_handle_assigned()
-    }
-
-    /// Like [`Self::new`], but uses the application's `VkAllocationCallbacks` if there are any. Allocates before it
-    /// calls `make`, so that a failed allocation leaves nothing to undo.
-    pub unsafe fn allocate(
-        allocator: Allocator,
-        scope: vk::SystemAllocationScope,
-        make: impl FnOnce() -> Result<(T, Option<UnderlyingObject>)>,
-    ) -> Result<Self> {
-        let handle = reserve_handle()?;
-        let Some(&callbacks @ vk::AllocationCallbacks { pfn_allocation: Some(allocate), .. }) = allocator.as_ref()
-        else {
-            return make().map(|(object, underlying)| Self::new(handle, object, underlying));
-        };
-        let memory = allocate(callbacks.p_user_data, size_of::<WithHeader<T>>(), align_of::<WithHeader<T>>(), scope);
-        let out_of_memory = || {
-            Failure::new(vk::Result::ERROR_OUT_OF_HOST_MEMORY, "the application's pfnAllocation callback returned null")
-        };
-        let pointer = NonNull::new(memory.cast()).ok_or_else(out_of_memory)?;
-        let (object, underlying) = make().inspect_err(|_| free_with(&callbacks, pointer))?;
-        pointer.write(WithHeader { header: HandleHeader { underlying }, handle, object, callbacks: Some(callbacks) });
-        Ok(Self(pointer).with_handle_assigned())
-    }
-
-    fn with_handle_assigned(self) -> Self {
-        self.contents().handle.assign(T::Handle::TYPE, self.0.cast(), self.reporter());
-        self
+impl<T: Dispatchable> Reservation<T> {
+    pub fn new(allocator: HostAllocator, scope: vk::SystemAllocationScope) -> Result<Self> {
+        let handle = OwnedHandle::reserve().ok_or_else(Failure::out_of_headroom)?;
+        Ok(Self { handle, memory: allocator.reserve(scope)? })
     }
 
     pub fn handle(&self) -> T::Handle {
-        self.contents().handle.handle()
+        self.handle.handle()
+    }
+
+    /// `underlying` is the underlying driver's counterpart of the object, under pass-through.
+    pub fn fill(self, object: T, underlying: Option<UnderlyingObject>) -> DispatchableBox<T> {
+        let boxed = self.memory.write(WithHeader { header: HandleHeader { underlying }, handle: self.handle, object });
+        boxed.handle.assign(T::Handle::TYPE, boxed.as_ptr().cast(), boxed.object.reporter());
+        DispatchableBox(boxed)
+    }
+}
+
+impl<T: Dispatchable> DispatchableBox<T> {
+    pub fn handle(&self) -> T::Handle {
+        self.0.handle.handle()
     }
 
     pub fn underlying(&self) -> Option<&UnderlyingObject> {
-        self.contents().header.underlying.as_ref()
+        self.0.header.underlying.as_ref()
+    }
+
+    /// See [`HostBox::abandon`].
+    pub fn abandon(self) {
+        self.0.abandon();
     }
 
     /// Gives ownership to the application.
@@ -98,14 +89,7 @@ impl<T: Dispatchable> DispatchableBox<T> {
         if object.is_none() && !handle.is_null() {
             handle_table::report_invalid_first_argument(command, handle.into());
         }
-        object.map(|object| Self(object.cast()))
-    }
-}
-
-impl<T> DispatchableBox<T> {
-    fn contents(&self) -> &WithHeader<T> {
-        // SAFETY: the allocation lives until `self` is dropped.
-        unsafe { self.0.as_ref() }
+        object.map(|object| Self(HostBox::from_ptr(object.cast())))
     }
 }
 
@@ -113,23 +97,8 @@ impl<T> Deref for DispatchableBox<T> {
     type Target = T;
 
     fn deref(&self) -> &T {
-        &self.contents().object
+        &self.0.object
     }
-}
-
-impl<T> Drop for DispatchableBox<T> {
-    fn drop(&mut self) {
-        // SAFETY: the object has no other owner, and its memory goes back to where it came from.
-        unsafe {
-            let Some(callbacks) = self.0.as_ref().callbacks else { return drop(Box::from_raw(self.0.as_ptr())) };
-            self.0.drop_in_place();
-            free_with(&callbacks, self.0);
-        }
-    }
-}
-
-unsafe fn free_with<T>(callbacks: &vk::AllocationCallbacks, memory: NonNull<WithHeader<T>>) {
-    callbacks.pfn_free.inspect(|free| free(callbacks.p_user_data, memory.as_ptr().cast()));
 }
 
 /// The object behind a handle and its counterpart in the underlying driver, unless the handle is invalid.

@@ -5,6 +5,8 @@
 use ash::vk;
 use lanes::headroom::{self, OutOfMemory};
 
+use crate::host_allocator::AllocationRefused;
+
 pub type Result<T = ()> = std::result::Result<T, Failure>;
 
 /// Any `VkResult` other than `VK_SUCCESS`. This includes status codes such as `VK_TIMEOUT` and `VK_INCOMPLETE`.
@@ -101,3 +103,9 @@ macro_rules! impl_return_value_for_non_results {
 }
 
 impl_return_value_for_non_results!((), u32, u64, vk::PFN_vkVoidFunction);
+
+impl From<AllocationRefused> for Failure {
+    fn from(_: AllocationRefused) -> Self {
+        Self::new(vk::Result::ERROR_OUT_OF_HOST_MEMORY, "the application's pfnAllocation callback returned null")
+    }
+}

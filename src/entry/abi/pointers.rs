@@ -6,8 +6,7 @@ use ash::vk::{self, TaggedStructure};
 
 use super::Result;
 
-/// The `pAllocator` parameter. Only instances and devices use it: other objects can outlive their `vkDestroy*` call in
-/// a command buffer that refers to them, and by then the callbacks may no longer be valid.
+/// The `pAllocator` parameter.
 pub type Allocator = *const vk::AllocationCallbacks<'static>;
 
 /// A null pointer gives an empty slice. With a count of zero, the pointer may be anything.

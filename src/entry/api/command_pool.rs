@@ -12,6 +12,7 @@ use rustc_hash::FxHashMap;
 use super::commands::rendering::{attachment_formats, attachment_map};
 use crate::entry::abi::*;
 use crate::entry::objects::{CommandBuffer, Device, Lookup};
+use crate::host_allocator::HostAllocator;
 use crate::locking::lock;
 use crate::state::{self, InheritanceInfo, RenderingInfo, SubpassRef, kinds};
 
@@ -21,12 +22,21 @@ kinds!(CommandPool => vk::CommandPool);
 struct CommandPool {
     flags: vk::CommandPoolCreateFlags,
     queue_flags: vk::QueueFlags,
+    /// Provides the memory of the command buffers.
+    allocator: HostAllocator,
     buffers: Mutex<FxHashMap<vk::CommandBuffer, DispatchableBox<CommandBuffer>>>,
 }
 
 impl CommandPool {
     fn buffers(&self) -> MutexGuard<'_, FxHashMap<vk::CommandBuffer, DispatchableBox<CommandBuffer>>> {
         lock(&self.buffers)
+    }
+}
+
+impl Drop for CommandPool {
+    /// Only a pool that the application leaked still has command buffers.
+    fn drop(&mut self) {
+        self.buffers().drain().for_each(|(_, buffer)| buffer.abandon());
     }
 }
 
@@ -74,22 +84,23 @@ entry_points! {
     fn vkCreateCommandPool(
         device: Device,
         info: &vk::CommandPoolCreateInfo,
-        _allocator: Allocator,
+        allocator: Allocator,
         out: *mut vk::CommandPool,
     ) -> vk::Result {
         require_headroom()?;
         let family = device.capabilities.queue_families.get(info.queue_family_index as usize);
         let queue_flags = family.map(|family| family.queue_flags).unwrap_or_default();
         device.create(
+            allocator,
             out,
-            CommandPool { flags: info.flags, queue_flags, buffers: Mutex::default() },
+            CommandPool { flags: info.flags, queue_flags, allocator: HostAllocator::new(allocator), buffers: Mutex::default() },
         )
     }
 
     fn vkDestroyCommandPool(device: Device, pool: vk::CommandPool, _allocator: Allocator) {
         if let Some(pool) = device.objects.get::<CommandPool>(pool) {
             // An empty name removes the debug name.
-            pool.buffers().keys().for_each(|&buffer| device.state.reporter().set_object_name(buffer.into(), ""));
+            pool.buffers().drain().for_each(|(buffer, _)| device.state.reporter().set_object_name(buffer.into(), ""));
         }
         device.destroy::<CommandPool>(pool)
     }
@@ -113,14 +124,15 @@ entry_points! {
         require_headroom()?;
         out.write_bytes(0, info.command_buffer_count as usize);
         let pool = device.get::<CommandPool>(info.command_pool)?;
-        let handles = (0..info.command_buffer_count).map(|_| reserve_handle()).collect::<Result<Vec<_>>>()?;
+        let reserve = |_| Reservation::new(pool.allocator, vk::SystemAllocationScope::OBJECT);
+        let reservations = (0..info.command_buffer_count).map(reserve).collect::<Result<Vec<_>>>()?;
         // Under pass-through, the underlying driver now writes its own handles to `out`.
         device.forward()?;
-        for (index, handle) in handles.into_iter().enumerate() {
+        for (index, reservation) in reservations.into_iter().enumerate() {
             let description =
                 state::CommandBuffer { level: info.level, pool_flags: pool.flags, queue_flags: pool.queue_flags };
             let buffer = CommandBuffer::new(
-                handle,
+                reservation,
                 &device.state,
                 description,
                 device.underlying.map(|underlying| underlying.child(out.add(index).read())),

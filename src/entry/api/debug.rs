@@ -5,24 +5,36 @@
 
 use std::ffi::{c_char, c_void};
 
-use ash::vk::{self, Handle};
+use ash::vk;
 
 use crate::entry::abi::*;
 use crate::entry::objects::{Device, Instance, Queue};
+use crate::host_allocator::HostAllocator;
 use crate::locking::lock;
 use crate::report::{DebugCallback, DebugLabel, ObjectHandle};
-use crate::state::next_serial;
+use crate::state::{EntryMemory, Object, ObjectKind, kinds};
 
 pub unsafe fn decode_label(info: &vk::DebugUtilsLabelEXT) -> DebugLabel {
     DebugLabel { name: string(info.p_label_name), color: info.color }
 }
 
+kinds!(Messenger => vk::DebugUtilsMessengerEXT, ReportCallback => vk::DebugReportCallbackEXT);
+
+/// Stands for a messenger in the object registry. The callback itself is with the reporter.
+struct Messenger;
+/// Like [`Messenger`], for `VK_EXT_debug_report`.
+struct ReportCallback;
+
 impl Instance {
-    unsafe fn register_callback<H: Handle + Copy>(&self, callback: DebugCallback, out: *mut H) -> Result {
-        // A serial number is unique in the process, so it can serve as the handle.
-        let handle = H::from_raw(next_serial());
+    fn register_callback<T: ObjectKind>(&self, memory: EntryMemory, object: T, callback: DebugCallback) -> T::Handle {
+        let handle = self.objects.insert_in(memory, Object::new(object));
         self.reporter.add_callback(handle.into(), callback);
-        out.write(handle);
+        handle
+    }
+
+    fn unregister_callback<T: ObjectKind>(&self, handle: T::Handle) -> Result {
+        self.reporter.remove_callback(handle.into());
+        self.objects.remove::<T>(handle);
         Ok(())
     }
 }
@@ -48,12 +60,13 @@ entry_points! {
     fn vkCreateDebugUtilsMessengerEXT(
         instance: Instance,
         info: &vk::DebugUtilsMessengerCreateInfoEXT,
-        _allocator: Allocator,
+        allocator: Allocator,
         out: *mut vk::DebugUtilsMessengerEXT,
     ) -> vk::Result {
         require_headroom()?;
+        let memory = EntryMemory::new(HostAllocator::new(allocator))?;
         let counterpart = create_underlying_messenger(&instance, info)?;
-        instance.register_callback(DebugCallback::messenger(info), out)?;
+        out.write(instance.register_callback(memory, Messenger, DebugCallback::messenger(info)));
         lock(&instance.underlying_messengers).extend(counterpart.map(|counterpart| (out.read(), counterpart)));
         Ok(())
     }
@@ -64,23 +77,23 @@ entry_points! {
         if let (Some(counterpart), Some((destroy, underlying))) = (counterpart, function) {
             destroy(underlying.handle(), counterpart, std::ptr::null());
         }
-        instance.reporter.remove_callback(handle.into());
-        Ok(())
+        instance.unregister_callback::<Messenger>(handle)
     }
 
     fn vkCreateDebugReportCallbackEXT(
         instance: Instance,
         info: &vk::DebugReportCallbackCreateInfoEXT,
-        _allocator: Allocator,
+        allocator: Allocator,
         out: *mut vk::DebugReportCallbackEXT,
     ) -> vk::Result {
         require_headroom()?;
-        instance.register_callback(DebugCallback::debug_report(info), out)
+        let memory = EntryMemory::new(HostAllocator::new(allocator))?;
+        out.write(instance.register_callback(memory, ReportCallback, DebugCallback::debug_report(info)));
+        Ok(())
     }
 
     fn vkDestroyDebugReportCallbackEXT(instance: Instance, handle: vk::DebugReportCallbackEXT, _allocator: Allocator) {
-        instance.reporter.remove_callback(handle.into());
-        Ok(())
+        instance.unregister_callback::<ReportCallback>(handle)
     }
 
     /// The loader itself delivers the application's own messages. If a driver did too, each would arrive twice.

@@ -164,13 +164,13 @@ entry_points! {
     fn vkCreateDescriptorPool(
         device: Device,
         info: &vk::DescriptorPoolCreateInfo,
-        _allocator: Allocator,
+        allocator: Allocator,
         out: *mut vk::DescriptorPool,
     ) -> vk::Result {
         require_headroom()?;
         let sizes = slice(info.p_pool_sizes, info.pool_size_count);
         check_limits(&device, &[], |check| check.descriptor_pool(sizes))?;
-        device.create(out, DescriptorPool::new(info.max_sets, sizes))
+        device.create(allocator, out, DescriptorPool::new(info.max_sets, sizes))
     }
 
     fn vkDestroyDescriptorPool(device: Device, pool: vk::DescriptorPool, _allocator: Allocator) {
@@ -256,7 +256,7 @@ entry_points! {
     fn vkCreateDescriptorUpdateTemplate(
         device: Device,
         info: &vk::DescriptorUpdateTemplateCreateInfo,
-        _allocator: Allocator,
+        allocator: Allocator,
         out: *mut vk::DescriptorUpdateTemplate,
     ) -> vk::Result {
         require_headroom()?;
@@ -264,7 +264,7 @@ entry_points! {
         let is_for_sets = info.template_type == vk::DescriptorUpdateTemplateType::DESCRIPTOR_SET;
         let layout = device.objects.get::<DescriptorSetLayout>(info.descriptor_set_layout).filter(|_| is_for_sets);
         check_limits(&device, &[], |check| check.update_template(layout.as_deref(), &entries))?;
-        device.create(out, DescriptorUpdateTemplate { entries, bind_point: info.pipeline_bind_point })
+        device.create(allocator, out, DescriptorUpdateTemplate { entries, bind_point: info.pipeline_bind_point })
     }
 
     fn vkDestroyDescriptorUpdateTemplate(

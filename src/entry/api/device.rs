@@ -13,6 +13,7 @@ use super::instance::{require_extensions, without_patch};
 use super::unwrap;
 use crate::entry::abi::*;
 use crate::entry::objects::{BackEnd, Device, PhysicalDevice, Queue};
+use crate::host_allocator::HostAllocator;
 use crate::passthrough::{self, UnderlyingObject};
 use crate::state::capabilities::Features;
 use crate::state::{self, DeviceValidationData, ObjectRegistry};
@@ -85,7 +86,8 @@ unsafe fn create_device(
     state.instance.devices.add(&state);
     let queue_infos = slice(info.p_queue_create_infos, info.queue_create_info_count);
     let requested_queues = queue_infos.iter().flat_map(|info| (0..info.queue_count).map(move |index| (info, index)));
-    let queue_handles = requested_queues.clone().map(|_| reserve_handle()).collect::<Result<Vec<_>>>()?;
+    let reserve = |_| Reservation::new(HostAllocator::new(allocator), vk::SystemAllocationScope::DEVICE);
+    let reservations = requested_queues.clone().map(reserve).collect::<Result<Vec<_>>>()?;
 
     physical_device.skip_forwarding();
     let (back_end, underlying) = match physical_device.underlying {
@@ -101,13 +103,13 @@ unsafe fn create_device(
     };
 
     let mut queues = Vec::new();
-    for ((info, index), handle) in requested_queues.zip(queue_handles) {
+    for ((info, index), reservation) in requested_queues.zip(reservations) {
         let family = info.queue_family_index;
         let flags = info.flags;
         let device = Arc::clone(&state);
         let queue = Queue { device, back_end: back_end.clone(), family, index, flags, labels: Mutex::default() };
         let underlying_queue = underlying.as_ref().map(|device| device.queue(family, index, flags));
-        queues.push(DispatchableBox::new(handle, queue, underlying_queue));
+        queues.push(reservation.fill(queue, underlying_queue));
     }
     let enabled = [&state.extensions, &state.instance.extensions];
     let commands = enabled_commands(state.api_version, &enabled).into_iter().collect();
@@ -143,8 +145,9 @@ entry_points! {
         require_headroom()?;
         // The application chose this device, so it needs no hint on making wgpu accept Felsite.
         report::wgpu_hint::cancel();
-        let create = || create_device(&physical_device, info, allocator);
-        out.write(DispatchableBox::allocate(allocator, vk::SystemAllocationScope::DEVICE, create)?.into_handle());
+        let reservation = Reservation::new(HostAllocator::new(allocator), vk::SystemAllocationScope::DEVICE)?;
+        let (device, underlying) = create_device(&physical_device, info, allocator)?;
+        out.write(reservation.fill(device, underlying).into_handle());
         Ok(())
     }
 

@@ -12,6 +12,7 @@ use ash::{ext, khr, vk};
 
 use crate::entry::abi::*;
 use crate::entry::objects::{Instance, PhysicalDevice};
+use crate::host_allocator::HostAllocator;
 use crate::passthrough::{self, Driver, UnderlyingObject};
 use crate::report::{DebugCallback, Reporter, instances, wgpu_hint};
 use crate::settings::{self, PassthroughDriver, Settings};
@@ -92,8 +93,7 @@ pub unsafe extern "system" fn vkCreateInstance(
             ignored_setting_warnings.into_iter().for_each(|warning| reporter.warning(warning));
         }
 
-        let create = || create_instance(info, settings, Arc::clone(&reporter));
-        let instance = DispatchableBox::allocate(allocator, vk::SystemAllocationScope::INSTANCE, create)
+        let instance = create_instance(info, HostAllocator::new(allocator), settings, Arc::clone(&reporter))
             .map_err(|failure| report_failure("vkCreateInstance", failure, &reporter))?;
         // Callbacks in the `pNext` chain apply only while the instance is being created or destroyed.
         reporter.set_chained_callbacks_active(false);
@@ -105,9 +105,12 @@ pub unsafe extern "system" fn vkCreateInstance(
 
 unsafe fn create_instance(
     info: &vk::InstanceCreateInfo,
+    allocator: HostAllocator,
     settings: Settings,
     reporter: Arc<Reporter>,
-) -> Result<(Instance, Option<UnderlyingObject>)> {
+) -> Result<DispatchableBox<Instance>> {
+    let scope = vk::SystemAllocationScope::INSTANCE;
+    let reservation = Reservation::new(allocator, scope)?;
     let requested = || c_str_array(info.pp_enabled_extension_names, info.enabled_extension_count);
     let driver = settings.passthrough.as_ref().map(passthrough::select_driver).transpose();
     let driver = driver.map_err(|cause| Failure::new(vk::Result::ERROR_INCOMPATIBLE_DRIVER, cause))?;
@@ -149,13 +152,13 @@ unsafe fn create_instance(
         // submission, and retains it for host copies and presents.
         let heap = Arc::new(unsafe { cpu::memory::Heap::reclaiming() });
         let device = PhysicalDevice { instance, capabilities, heap, pixel_revision, sanitizers };
-        Ok(DispatchableBox::new(reserve_handle()?, device, underlying))
+        Ok(Reservation::new(allocator, scope)?.fill(device, underlying))
     };
     let physical_devices = match underlying_devices {
         Some(devices) => devices.into_iter().map(Some).map(physical_device).collect::<Result<_>>()?,
         None => vec![physical_device(None)?],
     };
-    Ok((Instance { state, physical_devices, underlying_messengers: Default::default() }, underlying))
+    Ok(reservation.fill(Instance { state, physical_devices, underlying_messengers: Default::default() }, underlying))
 }
 
 pub unsafe extern "system" fn vkDestroyInstance(handle: vk::Instance, _allocator: Allocator) {

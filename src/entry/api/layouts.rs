@@ -73,11 +73,12 @@ pub unsafe fn decode_pipeline_layout(
 
 unsafe fn create_layout<T: ObjectKind>(
     device: &Call<Device>,
+    allocator: Allocator,
     out: *mut T::Handle,
     interned: InternedLayout<T>,
 ) -> Result {
     interned.create_with(|layout| {
-        device.create(out, layout)?;
+        device.create(allocator, out, layout)?;
         device.get(out.read())
     })
 }
@@ -88,13 +89,13 @@ entry_points! {
     fn vkCreateDescriptorSetLayout(
         device: Device,
         info: &vk::DescriptorSetLayoutCreateInfo,
-        _allocator: Allocator,
+        allocator: Allocator,
         out: *mut vk::DescriptorSetLayout,
     ) -> vk::Result {
         require_headroom()?;
         let interned = decode_set_layout(&device, info)?;
         check_limits(&device, &[], |check| check.set_layout(&interned.layout))?;
-        create_layout(&device, out, interned)
+        create_layout(&device, allocator, out, interned)
     }
 
     fn vkDestroyDescriptorSetLayout(device: Device, layout: vk::DescriptorSetLayout, _allocator: Allocator) {
@@ -135,13 +136,13 @@ entry_points! {
     fn vkCreatePipelineLayout(
         device: Device,
         info: &vk::PipelineLayoutCreateInfo,
-        _allocator: Allocator,
+        allocator: Allocator,
         out: *mut vk::PipelineLayout,
     ) -> vk::Result {
         require_headroom()?;
         let interned = decode_pipeline_layout(&device, info);
         check_limits(&device, &[], |check| check.pipeline_layout(&interned.layout))?;
-        create_layout(&device, out, interned)
+        create_layout(&device, allocator, out, interned)
     }
 
     fn vkDestroyPipelineLayout(device: Device, layout: vk::PipelineLayout, _allocator: Allocator) {

@@ -77,7 +77,7 @@ entry_points! {
     fn vkAllocateMemory(
         device: Device,
         info: &vk::MemoryAllocateInfo,
-        _allocator: Allocator,
+        allocator: Allocator,
         out: *mut vk::DeviceMemory,
     ) -> vk::Result {
         require_headroom()?;
@@ -86,7 +86,7 @@ entry_points! {
         check_limits(&device, &[], |check| check.allocation(info, host_pointer.map(|pointer| pointer as u64)))?;
         let description = DeviceMemory { size: info.allocation_size, type_index: info.memory_type_index };
         device
-            .create_with(out, description, |cpu, memory| external_memory::allocate_or_import(cpu, memory, info.p_next))
+            .create_with(allocator, out, description, |cpu, memory| external_memory::allocate_or_import(cpu, memory, info.p_next))
     }
 
     #[passthrough(RunThenForward)]

@@ -81,7 +81,7 @@ entry_points! {
     fn vkCreateSwapchainKHR(
         device: Device,
         info: &vk::SwapchainCreateInfoKHR,
-        _allocator: Allocator,
+        allocator: Allocator,
         out: *mut vk::SwapchainKHR,
     ) -> vk::Result {
         require_headroom()?;
@@ -91,7 +91,7 @@ entry_points! {
             .image_extent(info.image_extent)
             .image_array_layers(info.image_array_layers)
             .image_usage(info.image_usage);
-        device.create(out, TrackedSwapchain { info, images: Default::default() })
+        device.create(allocator, out, TrackedSwapchain { info, images: Default::default() })
     }
 
     fn vkGetSwapchainImagesKHR(
@@ -128,20 +128,20 @@ entry_points! {
     fn vkRegisterDeviceEventEXT(
         device: Device,
         _info: *const vk::DeviceEventInfoEXT,
-        _allocator: Allocator,
+        allocator: Allocator,
         out: *mut vk::Fence,
     ) -> vk::Result {
-        device.create(out, Fence { starts_signaled: false })
+        device.create(allocator, out, Fence { starts_signaled: false })
     }
 
     fn vkRegisterDisplayEventEXT(
         device: Device,
         _display: vk::DisplayKHR,
         _info: *const vk::DisplayEventInfoEXT,
-        _allocator: Allocator,
+        allocator: Allocator,
         out: *mut vk::Fence,
     ) -> vk::Result {
-        device.create(out, Fence { starts_signaled: false })
+        device.create(allocator, out, Fence { starts_signaled: false })
     }
 
     fn vkSetPrivateData(

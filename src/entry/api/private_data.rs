@@ -40,11 +40,11 @@ entry_points! {
     fn vkCreatePrivateDataSlot(
         device: Device,
         _info: &vk::PrivateDataSlotCreateInfo,
-        _allocator: Allocator,
+        allocator: Allocator,
         out: *mut vk::PrivateDataSlot,
     ) -> vk::Result {
         require_headroom()?;
-        device.create(out, PrivateDataSlot::default())
+        device.create(allocator, out, PrivateDataSlot::default())
     }
 
     fn vkDestroyPrivateDataSlot(device: Device, slot: vk::PrivateDataSlot, _allocator: Allocator) {

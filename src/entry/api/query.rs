@@ -24,13 +24,13 @@ entry_points! {
     fn vkCreateQueryPool(
         device: Device,
         info: &vk::QueryPoolCreateInfo,
-        _allocator: Allocator,
+        allocator: Allocator,
         out: *mut vk::QueryPool,
     ) -> vk::Result {
         require_headroom()?;
         let pool =
             QueryPool { query_type: info.query_type, count: info.query_count, statistics: info.pipeline_statistics };
-        device.create_with(out, pool, |_, pool| {
+        device.create_with(allocator, out, pool, |_, pool| {
             let out_of_memory = || {
                 Failure::new(
                     vk::Result::ERROR_OUT_OF_HOST_MEMORY,

@@ -208,27 +208,27 @@ entry_points! {
     fn vkCreateRenderPass(
         device: Device,
         info: &vk::RenderPassCreateInfo,
-        _allocator: Allocator,
+        allocator: Allocator,
         out: *mut vk::RenderPass,
     ) -> vk::Result {
         require_headroom()?;
         let pass = decode_render_pass(info);
         check_limits(&device, &[VuidSubject::SubpassDescription], |check| check.render_pass(&pass))?;
         device.check(|device| rules::validate_render_pass(device, &pass, missing_arrays!(info)))?;
-        device.create(out, pass)
+        device.create(allocator, out, pass)
     }
 
     fn vkCreateRenderPass2(
         device: Device,
         info: &vk::RenderPassCreateInfo2,
-        _allocator: Allocator,
+        allocator: Allocator,
         out: *mut vk::RenderPass,
     ) -> vk::Result {
         require_headroom()?;
         let pass = decode_render_pass2(info);
         check_limits(&device, &[VuidSubject::SubpassDescription2], |check| check.render_pass(&pass))?;
         device.check(|device| rules::validate_render_pass(device, &pass, missing_arrays!(info)))?;
-        device.create(out, pass)
+        device.create(allocator, out, pass)
     }
 
     fn vkDestroyRenderPass(device: Device, pass: vk::RenderPass, _allocator: Allocator) {
@@ -250,7 +250,7 @@ entry_points! {
     fn vkCreateFramebuffer(
         device: Device,
         info: &vk::FramebufferCreateInfo,
-        _allocator: Allocator,
+        allocator: Allocator,
         out: *mut vk::Framebuffer,
     ) -> vk::Result {
         require_headroom()?;
@@ -263,7 +263,7 @@ entry_points! {
                 .map_or(&[][..], |images| slice(images.p_attachment_image_infos, images.attachment_image_info_count));
             check_limits(&device, &[], |check| check.framebuffer(info, &pass, &attachments, images))?;
         }
-        device.create(out, Framebuffer { attachments, layers: info.layers })?;
+        device.create(allocator, out, Framebuffer { attachments, layers: info.layers })?;
         let framebuffer = device.get::<Framebuffer>(out.read())?;
         let extent = vk::Extent2D { width: info.width, height: info.height };
         // Records the extent, for later checks of render areas.

@@ -146,13 +146,13 @@ entry_points! {
     fn vkCreateBuffer(
         device: Device,
         info: &vk::BufferCreateInfo,
-        _allocator: Allocator,
+        allocator: Allocator,
         out: *mut vk::Buffer,
     ) -> vk::Result {
         require_headroom()?;
         check_limits(&device, &[], |check| check.buffer(info.size))?;
         let limit = device.capabilities.properties.vulkan13.max_buffer_size;
-        device.create_with(out, decode_buffer(info), |_, buffer| {
+        device.create_with(allocator, out, decode_buffer(info), |_, buffer| {
             if buffer.size <= limit {
                 return Ok(());
             }
@@ -168,7 +168,7 @@ entry_points! {
     fn vkCreateBufferView(
         device: Device,
         info: &vk::BufferViewCreateInfo,
-        _allocator: Allocator,
+        allocator: Allocator,
         out: *mut vk::BufferView,
     ) -> vk::Result {
         require_headroom()?;
@@ -180,7 +180,7 @@ entry_points! {
             format: info.format,
             format_features: device.format_properties(info.format).buffer_features,
         };
-        device.create_with(out, view, |cpu, view| {
+        device.create_with(allocator, out, view, |cpu, view| {
             cpu.prepare_buffer_view(view);
             Ok(())
         })
@@ -193,13 +193,13 @@ entry_points! {
     fn vkCreateImage(
         device: Device,
         info: &vk::ImageCreateInfo,
-        _allocator: Allocator,
+        allocator: Allocator,
         out: *mut vk::Image,
     ) -> vk::Result {
         require_headroom()?;
         let image = decode_image(info);
         check_limits(&device, &[], |check| check.image(&image, &image_limits(&device, &image)))?;
-        device.create_with(out, image, |_, image| {
+        device.create_with(allocator, out, image, |_, image| {
             // `image_layout` is the arrangement of the texels in memory, not a `VkImageLayout`.
             cpu::resources::image_layout(image).map(drop).ok_or_else(|| {
                 let vk::Extent3D { width, height, depth } = image.extent;
@@ -220,11 +220,11 @@ entry_points! {
     fn vkCreateImageView(
         device: Device,
         info: &vk::ImageViewCreateInfo,
-        _allocator: Allocator,
+        allocator: Allocator,
         out: *mut vk::ImageView,
     ) -> vk::Result {
         require_headroom()?;
-        device.create_with(out, decode_image_view(&device, info)?, |cpu, view| {
+        device.create_with(allocator, out, decode_image_view(&device, info)?, |cpu, view| {
             cpu.prepare_image_view(view);
             Ok(())
         })
@@ -237,12 +237,12 @@ entry_points! {
     fn vkCreateSampler(
         device: Device,
         info: &vk::SamplerCreateInfo,
-        _allocator: Allocator,
+        allocator: Allocator,
         out: *mut vk::Sampler,
     ) -> vk::Result {
         require_headroom()?;
         check_limits(&device, &[], |check| check.sampler(info))?;
-        device.create_with(out, decode_sampler(&device, info)?, |cpu, sampler| {
+        device.create_with(allocator, out, decode_sampler(&device, info)?, |cpu, sampler| {
             cpu.prepare_sampler(sampler);
             Ok(())
         })
@@ -255,7 +255,7 @@ entry_points! {
     fn vkCreateSamplerYcbcrConversion(
         device: Device,
         info: &vk::SamplerYcbcrConversionCreateInfo,
-        _allocator: Allocator,
+        allocator: Allocator,
         out: *mut vk::SamplerYcbcrConversion,
     ) -> vk::Result {
         require_headroom()?;
@@ -268,7 +268,7 @@ entry_points! {
             chroma_filter: info.chroma_filter,
             force_explicit_reconstruction: is_true(info.force_explicit_reconstruction),
         };
-        device.create(out, conversion)
+        device.create(allocator, out, conversion)
     }
 
     fn vkDestroySamplerYcbcrConversion(device: Device, conversion: vk::SamplerYcbcrConversion, _allocator: Allocator) {

@@ -10,7 +10,8 @@ use ash::vk;
 use crate::cpu::present::{FORMATS, Headless, MODES, Surface, SurfaceLost, WaylandWindow, Window, X11Window};
 use crate::entry::abi::*;
 use crate::entry::objects::{Device, Instance, Lookup, PhysicalDevice};
-use crate::state::Object;
+use crate::host_allocator::HostAllocator;
+use crate::state::{EntryMemory, Object};
 
 impl From<SurfaceLost> for Failure {
     fn from(SurfaceLost(cause): SurfaceLost) -> Self {
@@ -18,8 +19,14 @@ impl From<SurfaceLost> for Failure {
     }
 }
 
-unsafe fn create_surface(instance: &Instance, window: impl Window + 'static, out: *mut vk::SurfaceKHR) -> Result {
-    out.write(instance.objects.insert(Object::new(Surface { window: Box::new(window) })));
+unsafe fn create_surface(
+    instance: &Instance,
+    window: impl Window + 'static,
+    allocator: Allocator,
+    out: *mut vk::SurfaceKHR,
+) -> Result {
+    let memory = EntryMemory::new(HostAllocator::new(allocator))?;
+    out.write(instance.objects.insert_in(memory, Object::new(Surface { window: Box::new(window) })));
     Ok(())
 }
 
@@ -37,41 +44,41 @@ entry_points! {
     fn vkCreateHeadlessSurfaceEXT(
         instance: Instance,
         _info: *const c_void,
-        _allocator: Allocator,
+        allocator: Allocator,
         out: *mut vk::SurfaceKHR,
     ) -> vk::Result {
         require_headroom()?;
-        create_surface(&instance, Headless, out)
+        create_surface(&instance, Headless, allocator, out)
     }
 
     fn vkCreateXcbSurfaceKHR(
         instance: Instance,
         info: &vk::XcbSurfaceCreateInfoKHR,
-        _allocator: Allocator,
+        allocator: Allocator,
         out: *mut vk::SurfaceKHR,
     ) -> vk::Result {
         require_headroom()?;
-        create_surface(&instance, X11Window::from_xcb(info.connection, info.window)?, out)
+        create_surface(&instance, X11Window::from_xcb(info.connection, info.window)?, allocator, out)
     }
 
     fn vkCreateXlibSurfaceKHR(
         instance: Instance,
         info: &vk::XlibSurfaceCreateInfoKHR,
-        _allocator: Allocator,
+        allocator: Allocator,
         out: *mut vk::SurfaceKHR,
     ) -> vk::Result {
         require_headroom()?;
-        create_surface(&instance, X11Window::from_xlib(info.dpy.cast(), info.window as u32)?, out)
+        create_surface(&instance, X11Window::from_xlib(info.dpy.cast(), info.window as u32)?, allocator, out)
     }
 
     fn vkCreateWaylandSurfaceKHR(
         instance: Instance,
         info: &vk::WaylandSurfaceCreateInfoKHR,
-        _allocator: Allocator,
+        allocator: Allocator,
         out: *mut vk::SurfaceKHR,
     ) -> vk::Result {
         require_headroom()?;
-        create_surface(&instance, WaylandWindow::new(info.display, info.surface)?, out)
+        create_surface(&instance, WaylandWindow::new(info.display, info.surface)?, allocator, out)
     }
 
     fn vkDestroySurfaceKHR(instance: Instance, surface: vk::SurfaceKHR, _allocator: Allocator) {

@@ -11,7 +11,8 @@ use crate::cpu::capabilities::limits::MAX_IMAGE_SIZE;
 use crate::cpu::present::{FORMATS, MAX_IMAGES, Surface, Swapchain, SwapchainInfo};
 use crate::entry::abi::*;
 use crate::entry::objects::{Device, Lookup, Queue};
-use crate::state::{Fence, Image, MemoryBinding, Ref, SemaphoreValue};
+use crate::host_allocator::HostAllocator;
+use crate::state::{EntryMemory, Fence, Image, MemoryBinding, Object, Ref, SemaphoreValue};
 
 fn decode(info: &vk::SwapchainCreateInfoKHR) -> Result<SwapchainInfo> {
     let fail = |cause: String| Err(Failure::new(vk::Result::ERROR_INITIALIZATION_FAILED, cause));
@@ -143,7 +144,7 @@ entry_points! {
     fn vkCreateSwapchainKHR(
         device: Device,
         info: &vk::SwapchainCreateInfoKHR,
-        _allocator: Allocator,
+        allocator: Allocator,
         out: *mut vk::SwapchainKHR,
     ) -> vk::Result {
         require_headroom()?;
@@ -154,9 +155,11 @@ entry_points! {
         if let Some(cause) = surface.window.why_unsupported()? {
             return Err(Failure::new(vk::Result::ERROR_INITIALIZATION_FAILED, cause));
         }
+        let memory = EntryMemory::new(HostAllocator::new(allocator))?;
         let swapchain = Swapchain::new(device.cpu()?, surface, decode(info)?)?;
         swapchain.images.iter().for_each(|image| _ = device.objects.insert(image.clone()));
-        device.create(out, swapchain)
+        out.write(device.objects.insert_in(memory, Object::new(swapchain)));
+        Ok(())
     }
 
     #[passthrough(RunThenForward)]

@@ -18,11 +18,11 @@ entry_points! {
     fn vkCreateFence(
         device: Device,
         info: &vk::FenceCreateInfo,
-        _allocator: Allocator,
+        allocator: Allocator,
         out: *mut vk::Fence,
     ) -> vk::Result {
         require_headroom()?;
-        device.create(out, Fence { starts_signaled: info.flags.contains(vk::FenceCreateFlags::SIGNALED) })
+        device.create(allocator, out, Fence { starts_signaled: info.flags.contains(vk::FenceCreateFlags::SIGNALED) })
     }
 
     #[passthrough(RunThenForward)]
@@ -61,12 +61,13 @@ entry_points! {
     fn vkCreateSemaphore(
         device: Device,
         info: &vk::SemaphoreCreateInfo,
-        _allocator: Allocator,
+        allocator: Allocator,
         out: *mut vk::Semaphore,
     ) -> vk::Result {
         require_headroom()?;
         let type_info = find_in_chain::<vk::SemaphoreTypeCreateInfo>(info.p_next).copied().unwrap_or_default();
         device.create(
+            allocator,
             out,
             Semaphore {
                 semaphore_type: type_info.semaphore_type,
@@ -114,11 +115,11 @@ entry_points! {
     fn vkCreateEvent(
         device: Device,
         _info: &vk::EventCreateInfo,
-        _allocator: Allocator,
+        allocator: Allocator,
         out: *mut vk::Event,
     ) -> vk::Result {
         require_headroom()?;
-        device.create(out, Event)
+        device.create(allocator, out, Event)
     }
 
     #[passthrough(RunThenForward)]

@@ -11,7 +11,6 @@ use std::sync::{Arc, Mutex, MutexGuard};
 use ash::vk;
 
 use crate::entry::abi::*;
-use crate::handle_table::OwnedHandle;
 use crate::headroom;
 use crate::locking::lock;
 use crate::passthrough::UnderlyingObject;
@@ -109,14 +108,14 @@ impl Dispatchable for CommandBuffer {
 
 impl CommandBuffer {
     pub fn new(
-        handle: OwnedHandle,
+        reservation: Reservation<Self>,
         device: &Arc<state::Device>,
         description: state::CommandBuffer,
         underlying: Option<UnderlyingObject>,
     ) -> DispatchableBox<Self> {
-        let object = Object::with_handle(handle.handle(), description);
+        let object = Object::with_handle(reservation.handle(), description);
         let buffer = Self { device: Arc::clone(device), object, lifecycle: Mutex::new(Lifecycle::Initial) };
-        DispatchableBox::new(handle, buffer, underlying)
+        reservation.fill(buffer, underlying)
     }
 
     pub fn object(&self) -> &Ref<state::CommandBuffer> {

@@ -11,10 +11,11 @@ use rustc_hash::FxHashSet;
 use super::lookup::Lookup;
 use crate::cpu;
 use crate::entry::abi::*;
+use crate::host_allocator::HostAllocator;
 use crate::locking::lock;
 use crate::passthrough::UnderlyingObject;
 use crate::report::{DebugLabel, Reporter, Verdict};
-use crate::state::{self, Object, ObjectKind, Ref};
+use crate::state::{self, EntryMemory, Object, ObjectKind, Ref};
 
 /// What executes a device's commands.
 #[derive(Clone)]
@@ -145,6 +146,7 @@ impl Call<'_, Device> {
     /// object, and `description` is tracked under that driver's handle.
     pub unsafe fn create_with<T: ObjectKind>(
         &self,
+        allocator: Allocator,
         out: *mut T::Handle,
         description: T,
         prepare: impl FnOnce(&Arc<cpu::Device>, &Ref<T>) -> Result,
@@ -154,9 +156,10 @@ impl Call<'_, Device> {
             self.objects.insert(Object::with_handle(out.read(), description));
             return Ok(());
         }
+        let memory = EntryMemory::new(HostAllocator::new(allocator))?;
         let object = Object::new(description);
         prepare(self.cpu()?, &object)?;
-        out.write(self.objects.insert(object));
+        out.write(self.objects.insert_in(memory, object));
         Ok(())
     }
 
@@ -171,8 +174,8 @@ impl Call<'_, Device> {
     }
 
     /// Like [`Self::create_with`], for an object that needs no preparation.
-    pub unsafe fn create<T: ObjectKind>(&self, out: *mut T::Handle, description: T) -> Result {
-        self.create_with(out, description, |_, _| Ok(()))
+    pub unsafe fn create<T: ObjectKind>(&self, allocator: Allocator, out: *mut T::Handle, description: T) -> Result {
+        self.create_with(allocator, out, description, |_, _| Ok(()))
     }
 
     /// Removes an object and its debug name. A null handle is allowed; an invalid one fails.

@@ -18,11 +18,11 @@ entry_points! {
     fn vkCreatePipelineCache(
         device: Device,
         _info: *const vk::PipelineCacheCreateInfo,
-        _allocator: Allocator,
+        allocator: Allocator,
         out: *mut vk::PipelineCache,
     ) -> vk::Result {
         require_headroom()?;
-        device.create(out, PipelineCache)
+        device.create(allocator, out, PipelineCache)
     }
 
     fn vkDestroyPipelineCache(device: Device, cache: vk::PipelineCache, _allocator: Allocator) {

@@ -40,6 +40,7 @@ impl Call<'_, Device> {
     unsafe fn create_pipelines(
         &self,
         decoded: impl ExactSizeIterator<Item = DecodedPipeline>,
+        allocator: Allocator,
         out: *mut vk::Pipeline,
     ) -> Result {
         if self.underlying.is_some() {
@@ -53,7 +54,7 @@ impl Call<'_, Device> {
             let started = Instant::now();
             let created = pipeline.and_then(|pipeline| {
                 self.check(|device| rules::validate_pipeline(device, &pipeline))?;
-                self.create_with(out.add(index), pipeline, |cpu, pipeline| Ok(cpu.prepare_pipeline(pipeline)?))
+                self.create_with(allocator, out.add(index), pipeline, |cpu, pipeline| Ok(cpu.prepare_pipeline(pipeline)?))
             });
             match created {
                 Ok(()) => write_feedback(p_next, started),
@@ -86,7 +87,7 @@ entry_points! {
         _cache: vk::PipelineCache,
         count: u32,
         infos: *const vk::GraphicsPipelineCreateInfo,
-        _allocator: Allocator,
+        allocator: Allocator,
         out: *mut vk::Pipeline,
     ) -> vk::Result {
         out.write_bytes(0, count as usize);
@@ -98,7 +99,7 @@ entry_points! {
             flags: create_flags(info.flags, info.p_next),
             pipeline: decode_graphics(&device, info),
         });
-        device.create_pipelines(decoded, out)
+        device.create_pipelines(decoded, allocator, out)
     }
 
     fn vkCreateComputePipelines(
@@ -106,7 +107,7 @@ entry_points! {
         _cache: vk::PipelineCache,
         count: u32,
         infos: *const vk::ComputePipelineCreateInfo,
-        _allocator: Allocator,
+        allocator: Allocator,
         out: *mut vk::Pipeline,
     ) -> vk::Result {
         out.write_bytes(0, count as usize);
@@ -117,7 +118,7 @@ entry_points! {
             flags: create_flags(info.flags, info.p_next),
             pipeline: decode_compute(&device, info),
         });
-        device.create_pipelines(decoded, out)
+        device.create_pipelines(decoded, allocator, out)
     }
 
     fn vkDestroyPipeline(device: Device, pipeline: vk::Pipeline, _allocator: Allocator) {

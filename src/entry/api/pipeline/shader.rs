@@ -117,14 +117,14 @@ entry_points! {
     fn vkCreateShaderModule(
         device: Device,
         info: &vk::ShaderModuleCreateInfo,
-        _allocator: Allocator,
+        allocator: Allocator,
         out: *mut vk::ShaderModule,
     ) -> vk::Result {
         require_headroom()?;
         // Asking for 0 bytes checks only that the safety margin of free host memory is left.
         require_memory(0)?;
         check_module(&device, info)?;
-        device.create_with(out, decode_module(&device, info), |_, module| Ok(module.parsed.clone().map(drop)?))
+        device.create_with(allocator, out, decode_module(&device, info), |_, module| Ok(module.parsed.clone().map(drop)?))
     }
 
     fn vkDestroyShaderModule(device: Device, module: vk::ShaderModule, _allocator: Allocator) {

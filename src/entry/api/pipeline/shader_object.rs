@@ -76,7 +76,7 @@ entry_points! {
         device: Device,
         count: u32,
         infos: *const vk::ShaderCreateInfoEXT,
-        _allocator: Allocator,
+        allocator: Allocator,
         out: *mut vk::ShaderEXT,
     ) -> vk::Result {
         out.write_bytes(0, count as usize);
@@ -94,7 +94,7 @@ entry_points! {
             return device.forward_and_track(out, shaders);
         }
         for (index, info) in infos.iter().enumerate() {
-            device.create_with(out.add(index), decode(&device, info, link)?, |cpu, shader| {
+            device.create_with(allocator, out.add(index), decode(&device, info, link)?, |cpu, shader| {
                 Ok(cpu.prepare_shader_object(shader)?)
             })?;
         }
