@@ -69,6 +69,13 @@ pub fn write_at(file: &File, bytes: &[u8], offset: u64) -> io::Result<()> {
     file.write_all_at(bytes, offset)
 }
 
+/// Whether a read from `file` would not block, which for a sync file means that it is signaled or has failed.
+pub fn is_readable(file: &File) -> bool {
+    let mut request = libc::pollfd { fd: file.as_raw_fd(), events: libc::POLLIN, revents: 0 };
+    // SAFETY: writes only to a local variable.
+    unsafe { libc::poll(&mut request, 1, 0) > 0 }
+}
+
 /// Reads `CLOCK_MONOTONIC`, or if `raw` is set `CLOCK_MONOTONIC_RAW`, which NTP does not adjust.
 pub fn monotonic_nanoseconds(raw: bool) -> u64 {
     let mut time = libc::timespec { tv_sec: 0, tv_nsec: 0 };

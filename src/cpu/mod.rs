@@ -18,7 +18,7 @@ pub mod present;
 pub mod query;
 pub mod queue;
 pub mod resources;
-mod sync;
+pub(crate) mod sync;
 pub mod transfer;
 mod workers;
 

@@ -50,6 +50,8 @@ pub(super) struct Schedule {
     passed_over: usize,
     /// Whether the running submission has yet to finish its commands.
     is_executing: bool,
+    /// Whether a worker is about to recheck the waits for external payloads.
+    pub is_polling: bool,
     /// Freed memory that unfinished submissions may still use.
     pub releases: DeferredReleases,
 }
@@ -97,6 +99,12 @@ impl Schedule {
         let mut passed_over =
             self.pending.iter().take(self.passed_over).filter_map(|(_, queued)| queued.fence.as_ref());
         self.is_idle_or_blocked() || passed_over.any(|other| Arc::ptr_eq(other, fence))
+    }
+
+    /// Whether a pending submission waits for a payload that another device can signal.
+    pub fn has_external_wait(&self) -> bool {
+        let mut waits = self.pending.iter().flat_map(|(_, submission)| &submission.waits);
+        waits.any(|wait| timeline(&wait.semaphore).is_external())
     }
 
     pub fn busy_queues(&self) -> impl Iterator<Item = QueueIndex> {

@@ -4,8 +4,10 @@
 //! `Gpu::is_felsite` first.
 
 mod allocator;
+mod debug_marker;
 mod descriptors;
 mod dispatch;
+mod external_sync;
 mod forward_progress;
 mod freed_memory;
 mod largest_buffers;

@@ -2,15 +2,15 @@
 
 use harness::{Buffer, Gpu, vk};
 
-const MILLISECOND: u64 = 1_000_000;
+pub const MILLISECOND: u64 = 1_000_000;
 
-fn record_fill(gpu: &Gpu, buffer: &Buffer, word: u32) -> vk::CommandBuffer {
+pub fn record_fill(gpu: &Gpu, buffer: &Buffer, word: u32) -> vk::CommandBuffer {
     let commands = gpu.commands();
     commands.call(|gpu, handle| unsafe { gpu.cmd_fill_buffer(handle, buffer.handle, 0, vk::WHOLE_SIZE, word) });
     commands.barrier().end()
 }
 
-fn semaphore_info(semaphore: vk::Semaphore, value: u64) -> vk::SemaphoreSubmitInfo<'static> {
+pub fn semaphore_info(semaphore: vk::Semaphore, value: u64) -> vk::SemaphoreSubmitInfo<'static> {
     vk::SemaphoreSubmitInfo::default()
         .semaphore(semaphore)
         .value(value)
@@ -18,7 +18,7 @@ fn semaphore_info(semaphore: vk::Semaphore, value: u64) -> vk::SemaphoreSubmitIn
 }
 
 /// Returns a fence that signals when the submission has finished.
-fn submit(
+pub fn submit(
     gpu: &Gpu,
     waits: &[vk::SemaphoreSubmitInfo],
     commands: vk::CommandBuffer,

@@ -68,10 +68,12 @@ pub fn extensions() -> Vec<vk::ExtensionProperties> {
         khr::shader_clock, khr::shader_expect_assume, khr::shader_subgroup_rotate,
 
         // Presentation
-        ext::swapchain_maintenance1, khr::swapchain, khr::swapchain_mutable_format,
+        ext::hdr_metadata, ext::swapchain_maintenance1, khr::incremental_present, khr::swapchain,
+        khr::swapchain_mutable_format,
 
         // The rest
         ext::calibrated_timestamps, ext::global_priority, ext::global_priority_query, ext::nested_command_buffer,
         khr::calibrated_timestamps, khr::global_priority, khr::maintenance5, khr::maintenance6,
+        ext::debug_marker, khr::external_fence_fd, khr::external_semaphore_fd,
     }
 }

@@ -2,6 +2,7 @@
 //!
 //! A pixel revision is a numbered version of the driver's exact results, so that stored images stay reproducible.
 
+mod external_sync;
 mod memory;
 mod prepare;
 mod present;

@@ -16,7 +16,7 @@ use lanes::headroom::OutOfMemory;
 use super::Device;
 use crate::cpu::executor::{ExecutionContext, Executor};
 use crate::cpu::queue::{QueueIndex, QueuedSubmission};
-use crate::cpu::sync::{Monitor, Timeline, timeline};
+use crate::cpu::sync::{Monitor, Timeline, current_payload, restore_permanent_payload, timeline};
 use crate::locking::lock;
 use crate::state::{Event, Ref};
 
@@ -30,11 +30,14 @@ impl Device {
         self.monitor.status()?;
         for mut submission in submissions {
             for wait in &mut submission.waits {
-                wait.assign_value_if_binary(Timeline::last_reserved_value);
+                let semaphore = Ref::clone(&wait.semaphore);
+                wait.bind_to_payload(Timeline::last_reserved_value);
+                restore_permanent_payload(&semaphore);
             }
             for signal in &mut submission.signals {
-                signal.assign_value_if_binary(Timeline::reserve_signal_value);
+                signal.bind_to_payload(Timeline::reserve_signal_value);
             }
+            submission.fence = submission.fence.as_ref().map(current_payload);
             self.queues.schedule.lock().unwrap().pending.push_back((queue, submission));
         }
         self.run_ready_submissions();
@@ -70,7 +73,7 @@ impl Device {
         let mut next = if schedule.running.is_none() { schedule.start_next() } else { None };
         drop(schedule);
         if next.is_none() {
-            return;
+            return self.poll_external_waits();
         }
         let device = Arc::clone(self);
         self.workers.spawn(move || {
@@ -89,6 +92,7 @@ impl Device {
                 next = device.queues.schedule.lock().unwrap().start_next();
                 device.monitor.notify();
             }
+            device.poll_external_waits();
         });
     }
 

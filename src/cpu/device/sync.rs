@@ -5,7 +5,7 @@
 use ash::vk;
 
 use super::Device;
-use crate::cpu::sync::{SyncObject, Timeline, WaitFor, timeline};
+use crate::cpu::sync::{SyncObject, Timeline, WaitFor, current_payload, restore_permanent_payload, timeline};
 use crate::state::{Fence, Object, Ref, Semaphore, SemaphoreValue};
 
 impl Device {
@@ -13,6 +13,11 @@ impl Device {
     pub fn set_signaled<T: SyncObject>(&self, object: &Object<T>) {
         timeline(object).signal(Timeline::SIGNALED);
         self.monitor.notify();
+    }
+
+    pub(crate) fn reset_fence(&self, fence: &Ref<Fence>) {
+        restore_permanent_payload(fence);
+        timeline(&current_payload(fence)).reset();
     }
 
     pub fn signal_timeline(self: &std::sync::Arc<Self>, semaphore: &Object<Semaphore>, value: u64) {
@@ -24,11 +29,12 @@ impl Device {
     /// Signals a binary semaphore and a fence immediately, as `vkAcquireNextImageKHR` does.
     pub fn signal_from_host(&self, binary_semaphore: Option<&Ref<Semaphore>>, fence: Option<&Ref<Fence>>) {
         // No wait for this signal can have been submitted yet, so no queue needs waking.
-        if let Some(timeline) = binary_semaphore.map(|semaphore| timeline(semaphore)) {
+        if let Some(payload) = binary_semaphore.map(current_payload) {
+            let timeline = timeline(&payload);
             timeline.signal(timeline.reserve_signal_value());
         }
         if let Some(fence) = fence {
-            self.set_signaled(fence);
+            self.set_signaled(&current_payload(fence));
         }
     }
 
@@ -38,7 +44,8 @@ impl Device {
         mode: WaitFor,
         timeout_nanoseconds: u64,
     ) -> Result<(), vk::Result> {
-        self.wait(fences, mode, timeout_nanoseconds, |fence| timeline(fence).is_signaled())
+        let payloads: Vec<_> = fences.iter().map(current_payload).collect();
+        self.wait(&payloads, mode, timeout_nanoseconds, |fence| timeline(fence).is_signaled())
     }
 
     pub fn wait_for_semaphores(
@@ -47,7 +54,10 @@ impl Device {
         mode: WaitFor,
         timeout_nanoseconds: u64,
     ) -> Result<(), vk::Result> {
-        self.wait(values, mode, timeout_nanoseconds, SemaphoreValue::is_reached)
+        let on_payload =
+            |wait: &SemaphoreValue| SemaphoreValue { semaphore: current_payload(&wait.semaphore), ..*wait };
+        let values: Vec<_> = values.iter().map(on_payload).collect();
+        self.wait(&values, mode, timeout_nanoseconds, SemaphoreValue::is_reached)
     }
 
     fn wait<T>(

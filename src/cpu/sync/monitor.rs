@@ -13,11 +13,21 @@ pub struct Monitor {
     waiters: Mutex<usize>,
     changed: Condvar,
     lost: AtomicBool,
+    /// Whether a condition may become true with no call to [`Monitor::notify`].
+    polls: AtomicBool,
 }
 
 impl Monitor {
     /// An infinite timeout.
     pub const FOREVER: u64 = u64::MAX;
+
+    pub(crate) const POLL_INTERVAL: Duration = Duration::from_micros(500);
+
+    /// From now on waiters recheck their conditions at intervals, as another device can change them.
+    pub(crate) fn start_polling(&self) {
+        self.polls.store(true, SeqCst);
+        self.notify();
+    }
 
     /// Wakes all waiters, to recheck their conditions.
     pub fn notify(&self) {
@@ -47,8 +57,9 @@ impl Monitor {
                 return Ok(());
             }
             let remaining = timeout.checked_sub(start.elapsed()).ok_or(vk::Result::TIMEOUT)?;
+            let pause = if self.polls.load(SeqCst) { remaining.min(Self::POLL_INTERVAL) } else { remaining };
             *waiters += 1;
-            waiters = self.changed.wait_timeout(waiters, remaining).unwrap().0;
+            waiters = self.changed.wait_timeout(waiters, pause).unwrap().0;
             *waiters -= 1;
         }
     }

@@ -3,6 +3,7 @@
 use ash::vk;
 
 use super::Timeline;
+use super::payload::{Importable, Payloads, Permanence, current_payload};
 use crate::state::{Event, Fence, Object, Semaphore, SemaphoreValue};
 
 /// A synchronization object: a fence, a semaphore or an event.
@@ -28,9 +29,17 @@ impl SyncObject for Event {
     }
 }
 
-/// The object's payload, created on first use.
+fn payloads<T: SyncObject>(object: &Object<T>) -> &Payloads {
+    object.backend_data_or_insert_with(|| Payloads::new(Timeline::new(object.initial_value())))
+}
+
+/// The object's own payload, created on first use. An imported one may stand in its place: see `current_payload`.
 pub fn timeline<T: SyncObject>(object: &Object<T>) -> &Timeline {
-    object.backend_data_or_insert_with(|| Timeline::new(object.initial_value()))
+    &payloads(object).own
+}
+
+pub(crate) fn import_payload<T: Importable + SyncObject>(object: &Object<T>, new: Timeline, permanence: Permanence) {
+    payloads(object).import::<T>(object, new, permanence);
 }
 
 /// Whether a wait on several objects needs any or all of them to be signaled.
@@ -45,8 +54,10 @@ impl SemaphoreValue {
         timeline(&self.semaphore).value() >= self.value
     }
 
-    /// A binary semaphore is run as a timeline semaphore, so its waits and signals need a value. `value_from` picks it.
-    pub(in crate::cpu) fn assign_value_if_binary(&mut self, value_from: impl FnOnce(&Timeline) -> u64) {
+    /// Ties a submitted operation to the semaphore's current payload. A binary semaphore is run as a timeline
+    /// semaphore, so its waits and signals need a value, which `value_from` picks.
+    pub(in crate::cpu) fn bind_to_payload(&mut self, value_from: impl FnOnce(&Timeline) -> u64) {
+        self.semaphore = current_payload(&self.semaphore);
         if self.semaphore.semaphore_type == vk::SemaphoreType::BINARY {
             self.value = value_from(timeline(&self.semaphore));
         }

@@ -4,6 +4,8 @@
 //! only that driver.
 
 use std::ffi::c_void;
+use std::fmt::Display;
+use std::fs::File;
 use std::os::fd::{BorrowedFd, FromRawFd, IntoRawFd, OwnedFd};
 
 use ash::vk::{self, ExternalMemoryFeatureFlags as Features, ExternalMemoryHandleTypeFlags as HandleType};
@@ -40,16 +42,7 @@ pub unsafe fn allocate_or_import(cpu: &cpu::Device, memory: &Object<DeviceMemory
         find_in_chain::<vk::ImportMemoryFdInfoKHR>(p_next).filter(|file| !file.handle_type.is_empty())
     {
         check_handle_type(file.handle_type, HandleType::OPAQUE_FD)?;
-        let import_error = |cause: &dyn ToString| {
-            invalid_external_handle(format!("file descriptor {} cannot be imported: {}", file.fd, cause.to_string()))
-        };
-        if file.fd < 0 {
-            return Err(import_error(&"it is negative"));
-        }
-        let duplicate = BorrowedFd::borrow_raw(file.fd).try_clone_to_owned();
-        duplicate
-            .and_then(|duplicate| cpu.import_file(memory, duplicate.into()))
-            .map_err(|error| import_error(&error))?;
+        cpu.import_file(memory, duplicate_for_import(file.fd)?).map_err(|error| import_error(file.fd, &error))?;
         // A successful import takes ownership of the file descriptor; a failed one leaves it open.
         drop(OwnedFd::from_raw_fd(file.fd));
     } else {
@@ -63,7 +56,20 @@ pub unsafe fn allocate_or_import(cpu: &cpu::Device, memory: &Object<DeviceMemory
     Ok(())
 }
 
-fn invalid_external_handle(cause: String) -> Failure {
+/// A copy of a descriptor that is to be imported, so that a failure can leave the original open.
+pub unsafe fn duplicate_for_import(descriptor: i32) -> Result<File> {
+    if descriptor < 0 {
+        return Err(import_error(descriptor, &"it is negative"));
+    }
+    let duplicate = BorrowedFd::borrow_raw(descriptor).try_clone_to_owned();
+    duplicate.map(File::from).map_err(|error| import_error(descriptor, &error))
+}
+
+pub fn import_error(descriptor: i32, cause: &dyn Display) -> Failure {
+    invalid_external_handle(format!("file descriptor {descriptor} cannot be imported: {cause}"))
+}
+
+pub fn invalid_external_handle(cause: String) -> Failure {
     Failure::new(vk::Result::ERROR_INVALID_EXTERNAL_HANDLE, cause)
 }
 

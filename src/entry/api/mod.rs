@@ -5,9 +5,11 @@
 pub mod command_pool;
 pub mod commands;
 pub mod debug;
+pub mod debug_marker;
 pub mod descriptors;
 pub mod device;
 pub mod external_memory;
+pub mod external_sync;
 pub mod formats;
 pub mod host_copy;
 pub mod instance;

@@ -191,22 +191,4 @@ entry_points! {
         out.external_memory_properties = external_memory::properties(info.handle_type);
         Ok(())
     }
-
-    fn vkGetPhysicalDeviceExternalFenceProperties(
-        _physical_device: PhysicalDevice,
-        _info: &vk::PhysicalDeviceExternalFenceInfo,
-        out: &mut vk::ExternalFenceProperties,
-    ) {
-        *out = vk::ExternalFenceProperties { p_next: out.p_next, ..Default::default() };
-        Ok(())
-    }
-
-    fn vkGetPhysicalDeviceExternalSemaphoreProperties(
-        _physical_device: PhysicalDevice,
-        _info: &vk::PhysicalDeviceExternalSemaphoreInfo,
-        out: &mut vk::ExternalSemaphoreProperties,
-    ) {
-        *out = vk::ExternalSemaphoreProperties { p_next: out.p_next, ..Default::default() };
-        Ok(())
-    }
 }

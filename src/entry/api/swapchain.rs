@@ -9,6 +9,7 @@ use ash::vk;
 use crate::cpu;
 use crate::cpu::capabilities::limits::MAX_IMAGE_SIZE;
 use crate::cpu::present::{FORMATS, MAX_IMAGES, Surface, Swapchain, SwapchainInfo};
+use crate::cpu::sync::current_payload;
 use crate::entry::abi::*;
 use crate::entry::objects::{Device, Lookup, Queue};
 use crate::host_allocator::HostAllocator;
@@ -119,7 +120,7 @@ unsafe fn present(queue: &Queue, info: &vk::PresentInfoKHR) -> Result<Vec<Result
     let valid_images: Vec<_> = images.iter().flatten().cloned().collect();
     let show = move |cpu: &cpu::Device| -> Vec<Result> {
         let results = valid_images.iter().map(|image| Ok(image.swapchain.present(cpu, image.index)?)).collect();
-        fences.iter().flatten().for_each(|fence| cpu.set_signaled(fence));
+        fences.iter().flatten().for_each(|fence| cpu.set_signaled(&current_payload(fence)));
         results
     };
     let report = |cpu: &cpu::Device, results: Vec<Result>| {
@@ -210,6 +211,16 @@ entry_points! {
         }
         // Error codes are negative, so the minimum is the most severe.
         results.into_iter().filter_map(Result::err).min_by_key(|failure| failure.result.as_raw()).map_or(Ok(()), Err)
+    }
+
+    /// The metadata is a hint for the display, and no window system that Felsite presents to takes it.
+    fn vkSetHdrMetadataEXT(
+        device: Device,
+        count: u32,
+        swapchains: *const vk::SwapchainKHR,
+        _metadata: *const vk::HdrMetadataEXT,
+    ) {
+        device.get_all::<Swapchain>(slice(swapchains, count)).map(drop)
     }
 
     fn vkReleaseSwapchainImagesEXT(device: Device, info: &vk::ReleaseSwapchainImagesInfoEXT) -> vk::Result {

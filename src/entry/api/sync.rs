@@ -6,7 +6,8 @@
 
 use ash::vk;
 
-use crate::cpu::queue::{WaitFor, timeline};
+use super::external_sync::make_exportable;
+use crate::cpu::sync::{WaitFor, current_payload, timeline};
 use crate::entry::abi::*;
 use crate::entry::objects::{Device, Lookup};
 use crate::state::{Event, Fence, Semaphore, SemaphoreValue};
@@ -22,7 +23,10 @@ entry_points! {
         out: *mut vk::Fence,
     ) -> vk::Result {
         require_headroom()?;
-        device.create(allocator, out, Fence { starts_signaled: info.flags.contains(vk::FenceCreateFlags::SIGNALED) })
+        let fence = Fence { starts_signaled: info.flags.contains(vk::FenceCreateFlags::SIGNALED) };
+        let is_exportable = find_in_chain::<vk::ExportFenceCreateInfo>(info.p_next)
+            .is_some_and(|export| export.handle_types.contains(vk::ExternalFenceHandleTypeFlags::OPAQUE_FD));
+        device.create_with(allocator, out, fence, |_, fence| if is_exportable { make_exportable(fence) } else { Ok(()) })
     }
 
     #[passthrough(RunThenForward)]
@@ -31,15 +35,15 @@ entry_points! {
     }
 
     fn vkResetFences(device: Device, count: u32, fences: *const vk::Fence) -> vk::Result {
-        // `timeline` is the counter that holds the state of any fence, semaphore or event.
-        device.get_all::<Fence>(slice(fences, count))?.iter().for_each(|fence| timeline(fence).reset());
+        let cpu = device.cpu()?;
+        device.get_all::<Fence>(slice(fences, count))?.iter().for_each(|fence| cpu.reset_fence(fence));
         Ok(())
     }
 
     fn vkGetFenceStatus(device: Device, fence: vk::Fence) -> vk::Result {
         // When dropped, this guard delivers the debug messages that execution has queued.
         let _sync_point = device.cpu()?.sync_point();
-        let fence = device.get::<Fence>(fence)?;
+        let fence = current_payload(&device.get::<Fence>(fence)?);
         // Fails if the device is lost.
         device.cpu()?.monitor.status()?;
         if timeline(&fence).is_signaled() { Ok(()) } else { Err(vk::Result::NOT_READY.into()) }
@@ -66,16 +70,13 @@ entry_points! {
     ) -> vk::Result {
         require_headroom()?;
         let type_info = find_in_chain::<vk::SemaphoreTypeCreateInfo>(info.p_next).copied().unwrap_or_default();
-        device.create(
-            allocator,
-            out,
-            Semaphore {
-                semaphore_type: type_info.semaphore_type,
-                initial_value: type_info.initial_value,
-                // The highest value that has been signaled, or submitted to be.
-                promised: 0.into(),
-            },
-        )
+        let semaphore =
+            Semaphore { semaphore_type: type_info.semaphore_type, initial_value: type_info.initial_value, promised: 0.into() };
+        let is_exportable = find_in_chain::<vk::ExportSemaphoreCreateInfo>(info.p_next)
+            .is_some_and(|export| export.handle_types.contains(vk::ExternalSemaphoreHandleTypeFlags::OPAQUE_FD));
+        device.create_with(allocator, out, semaphore, |_, semaphore| {
+            if is_exportable { make_exportable(semaphore) } else { Ok(()) }
+        })
     }
 
     #[passthrough(RunThenForward)]
@@ -85,7 +86,7 @@ entry_points! {
 
     fn vkGetSemaphoreCounterValue(device: Device, semaphore: vk::Semaphore, out: *mut u64) -> vk::Result {
         let _sync_point = device.cpu()?.sync_point();
-        let semaphore = device.get::<Semaphore>(semaphore)?;
+        let semaphore = current_payload(&device.get::<Semaphore>(semaphore)?);
         out.write(timeline(&semaphore).value());
         Ok(device.cpu()?.monitor.status()?)
     }
@@ -97,7 +98,7 @@ entry_points! {
         signal.record_pending_signal();
         if device.underlying.is_none() {
             let _sync_point = device.cpu()?.sync_point();
-            device.cpu()?.signal_timeline(&signal.semaphore, signal.value);
+            device.cpu()?.signal_timeline(&current_payload(&signal.semaphore), signal.value);
         }
         Ok(())
     }

@@ -54,7 +54,9 @@ impl Call<'_, Device> {
             let started = Instant::now();
             let created = pipeline.and_then(|pipeline| {
                 self.check(|device| rules::validate_pipeline(device, &pipeline))?;
-                self.create_with(allocator, out.add(index), pipeline, |cpu, pipeline| Ok(cpu.prepare_pipeline(pipeline)?))
+                self.create_with(allocator, out.add(index), pipeline, |cpu, pipeline| {
+                    Ok(cpu.prepare_pipeline(pipeline)?)
+                })
             });
             match created {
                 Ok(()) => write_feedback(p_next, started),
