@@ -303,3 +303,24 @@ fn poison_reaches_a_swapchain_image_only_when_its_contents_are_undefined() {
         }
     });
 }
+
+#[test]
+fn a_present_with_hints_shows_the_whole_image() {
+    let folder = icd::scratch_dir("frames").join("hints");
+    _ = std::fs::remove_dir_all(&folder);
+    let gpu = Gpu::builder().setting("FELSITE_FRAMES", &folder).build();
+    with_headless_surface(&gpu, |info| {
+        let swapchain = create_swapchain(&gpu, info).unwrap();
+        let metadata = vk::HdrMetadataEXT::default().max_luminance(1000.0);
+        unsafe { ext::hdr_metadata::Device::new(&gpu.instance, &gpu).set_hdr_metadata(&[swapchain], &[metadata]) };
+        let index = acquire_and_clear(&gpu, swapchain, [1.0, 0.0, 0.0, 1.0]);
+        let corner = [vk::RectLayerKHR::default().extent(vk::Extent2D { width: 1, height: 1 })];
+        let regions = [vk::PresentRegionKHR::default().rectangles(&corner)];
+        let mut hint = vk::PresentRegionsKHR::default().regions(&regions);
+        let (swapchains, indices) = ([swapchain], [index]);
+        let info = vk::PresentInfoKHR::default().swapchains(&swapchains).image_indices(&indices).push_next(&mut hint);
+        assert_eq!(unsafe { gpu.ext.swapchain.queue_present(gpu.queue, &info) }, Ok(false));
+        gpu.destroy(swapchain);
+    });
+    CHECK
+}

@@ -69,7 +69,7 @@ pub fn extensions() -> Vec<vk::ExtensionProperties> {
 
         // Presentation
         ext::hdr_metadata, ext::swapchain_maintenance1, khr::incremental_present, khr::swapchain,
-        khr::swapchain_mutable_format,
+        khr::swapchain_maintenance1, khr::swapchain_mutable_format,
 
         // The rest
         ext::calibrated_timestamps, ext::global_priority, ext::global_priority_query, ext::nested_command_buffer,

@@ -8,12 +8,11 @@
 use std::ffi::{CStr, c_char};
 use std::sync::Arc;
 
-use ash::{ext, khr, vk};
-
 use crate::entry::abi::*;
 use crate::entry::objects::{Instance, PhysicalDevice};
 use crate::host_allocator::HostAllocator;
 use crate::passthrough::{self, Driver, UnderlyingObject};
+use crate::registry::{ext, khr, vk};
 use crate::report::{DebugCallback, Reporter, instances, wgpu_hint};
 use crate::settings::{self, PassthroughDriver, Settings};
 use crate::state::{self, ObjectRegistry};
@@ -26,6 +25,7 @@ const EXTENSIONS: &[(&CStr, u32)] = &[
     (ext::debug_utils::NAME, ext::debug_utils::SPEC_VERSION),
     (ext::headless_surface::NAME, ext::headless_surface::SPEC_VERSION),
     (ext::surface_maintenance1::NAME, ext::surface_maintenance1::SPEC_VERSION),
+    (ext::swapchain_colorspace::NAME, ext::swapchain_colorspace::SPEC_VERSION),
     (khr::device_group_creation::NAME, khr::device_group_creation::SPEC_VERSION),
     (khr::external_fence_capabilities::NAME, khr::external_fence_capabilities::SPEC_VERSION),
     (khr::external_memory_capabilities::NAME, khr::external_memory_capabilities::SPEC_VERSION),
@@ -33,6 +33,8 @@ const EXTENSIONS: &[(&CStr, u32)] = &[
     (khr::get_physical_device_properties2::NAME, khr::get_physical_device_properties2::SPEC_VERSION),
     (khr::get_surface_capabilities2::NAME, khr::get_surface_capabilities2::SPEC_VERSION),
     (khr::surface::NAME, khr::surface::SPEC_VERSION),
+    (khr::surface_maintenance1::NAME, khr::surface_maintenance1::SPEC_VERSION),
+    (khr::surface_protected_capabilities::NAME, khr::surface_protected_capabilities::SPEC_VERSION),
     (khr::wayland_surface::NAME, khr::wayland_surface::SPEC_VERSION),
     (khr::xcb_surface::NAME, khr::xcb_surface::SPEC_VERSION),
     (khr::xlib_surface::NAME, khr::xlib_surface::SPEC_VERSION),
