@@ -320,7 +320,6 @@ fn a_present_with_hints_shows_the_whole_image() {
         let (swapchains, indices) = ([swapchain], [index]);
         let info = vk::PresentInfoKHR::default().swapchains(&swapchains).image_indices(&indices).push_next(&mut hint);
         assert_eq!(unsafe { gpu.ext.swapchain.queue_present(gpu.queue, &info) }, Ok(false));
-        gpu.destroy(swapchain);
     });
-    CHECK
+    assert_eq!(read_png(&folder.join("frame-00001.png")), [[255, 0, 0, 255]; 15]);
 }
