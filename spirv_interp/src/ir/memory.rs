@@ -97,7 +97,8 @@ pub(crate) enum AtomicOp {
 }
 
 /// A descriptor as a 32-bit value. The top 12 bits are 1 + an index into
-/// [`Signature::bindings`](super::Signature::bindings), and the low 20 are the array element.
+/// [`Signature::bindings`](super::Signature::bindings), and the low 20 are the array element. An index that is too high
+/// for 12 bits is itself the handle, with zero in those bits. Only a binding that is no array gets such an index.
 ///
 /// Images, samplers and buffers can thus be selected, passed and compared like any other value.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -107,17 +108,19 @@ impl DescriptorHandle {
     const ELEMENT_BITS: u32 = 20;
     pub const LAST_ELEMENT: u32 = (1 << Self::ELEMENT_BITS) - 1;
     /// One less than the top 12 bits can count, because zero in them means the null pointer.
-    pub const MAX_BINDINGS: usize = (1 << (32 - Self::ELEMENT_BITS)) - 1;
+    pub const MAX_ARRAYS: usize = (1 << (32 - Self::ELEMENT_BITS)) - 1;
+    pub const MAX_BINDINGS: usize = 1 << Self::ELEMENT_BITS;
 
     pub fn from_binding(index: usize) -> DescriptorHandle {
-        DescriptorHandle((index as u32 + 1) << Self::ELEMENT_BITS)
+        DescriptorHandle(if index < Self::MAX_ARRAYS { (index as u32 + 1) << Self::ELEMENT_BITS } else { index as u32 })
     }
 
     pub fn binding(self) -> Option<usize> {
-        ((self.0 >> Self::ELEMENT_BITS) as usize).checked_sub(1)
+        let high_index = || Some(self.0 as usize).filter(|&index| index >= Self::MAX_ARRAYS);
+        ((self.0 >> Self::ELEMENT_BITS) as usize).checked_sub(1).or_else(high_index)
     }
 
     pub fn element(self) -> u32 {
-        self.0 & Self::LAST_ELEMENT
+        if self.0 > Self::LAST_ELEMENT { self.0 & Self::LAST_ELEMENT } else { 0 }
     }
 }

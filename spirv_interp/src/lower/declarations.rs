@@ -159,6 +159,7 @@ impl<'m> Lowering<'m> {
             self.allocate_workgroup_memory()?;
         }
         self.allocate_stage_io()?;
+        self.allocate_descriptors()?;
         for variable in self.variables.clone() {
             match variable.class {
                 StorageClass::Private => drop(self.allocate_local(variable)?),
@@ -167,9 +168,6 @@ impl<'m> Lowering<'m> {
                         variable,
                         Pointer::new(AddressSpace::PushConstant, variable.pointee, PointeeLayout::EXPLICIT),
                     );
-                }
-                StorageClass::UniformConstant | StorageClass::Uniform | StorageClass::StorageBuffer => {
-                    self.allocate_descriptor(variable)?;
                 }
                 _ => {}
             }
@@ -196,10 +194,24 @@ impl<'m> Lowering<'m> {
         Ok(local)
     }
 
-    fn allocate_descriptor(&mut self, variable: Variable) -> Result<()> {
-        if self.signature.bindings.len() == DescriptorHandle::MAX_BINDINGS {
+    /// Arrays come first, because only the first handles have bits for an array element.
+    fn allocate_descriptors(&mut self) -> Result<()> {
+        let classes = [StorageClass::UniformConstant, StorageClass::Uniform, StorageClass::StorageBuffer];
+        let is_array = |variable: &Variable| {
+            self.types.strip_arrays(variable.pointee).is_ok_and(|(element, _)| element != variable.pointee)
+        };
+        let descriptors = self.variables.iter().copied().filter(|variable| classes.contains(&variable.class));
+        let (arrays, others): (Vec<_>, Vec<_>) = descriptors.partition(is_array);
+        if arrays.len() > DescriptorHandle::MAX_ARRAYS {
+            return Err(Error::too_large("the number of descriptor arrays", DescriptorHandle::MAX_ARRAYS));
+        }
+        if arrays.len() + others.len() > DescriptorHandle::MAX_BINDINGS {
             return Err(Error::too_large("the number of descriptor variables", DescriptorHandle::MAX_BINDINGS));
         }
+        arrays.into_iter().chain(others).try_for_each(|variable| self.allocate_descriptor(variable))
+    }
+
+    fn allocate_descriptor(&mut self, variable: Variable) -> Result<()> {
         let space = if self.is_storage_buffer(variable)? { AddressSpace::Storage } else { AddressSpace::Uniform };
         let mut pointer = Pointer::new(space, variable.pointee, PointeeLayout::Descriptors);
         pointer.coherent = self.module.decorations.of(variable.id).is_coherent_or_volatile();
