@@ -87,7 +87,7 @@ fn shader_info(ssa: &PredicatedSsa, loops: &[LoopSummary]) -> ShaderInfo {
         && loops.iter().any(|summary| summary.waits_for_workgroups)
         && has_op(Op::writes_device_memory);
     let reads_other_lanes = has_op(|op| match op {
-        Op::Alu(op) => op.is_derivative() || matches!(op, Alu::Shuffle | Alu::Ballot),
+        Op::Alu(op) => op.is_derivative() || matches!(op, Alu::Shuffle | Alu::Ballot | Alu::QuadOr),
         Op::LaneIndex => true,
         Op::Image(image) => image.takes_derivatives(),
         _ => false,

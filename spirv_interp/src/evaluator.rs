@@ -1,8 +1,8 @@
 //! The reference interpreter: takes unoptimized scalar IR, and runs it for one invocation, one instruction at a time.
 //!
 //! It is the shortest definition of a shader's results, and the oracle that the SIMD machine is tested against. A
-//! fragment may be run together with the rest of its quad, for derivatives. A neighbor that is absent, or on another
-//! side of a branch, is taken to have the fragment's own values.
+//! fragment may be run together with the rest of its quad, for derivatives and quad votes. A neighbor that is absent,
+//! or on another side of a branch, is taken to have the fragment's own values.
 //!
 //! A *word* is a 32-bit value. The `Host` is the machine's access to memory and descriptors. The *watchdog* counts a
 //! shader's work, to stop endless loops.
@@ -229,6 +229,7 @@ impl<'a> InvocationState<'a> {
                 // ANCHOR_END: local_access
             }
             Op::Alu(op) if op.is_derivative() => derivative(op, quad[0], lane),
+            Op::Alu(Alu::QuadOr) => quad[0].into_iter().fold(0, |all, word| all | word),
             Op::Demote => {
                 self.evaluation.discarded = true;
                 0

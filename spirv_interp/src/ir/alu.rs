@@ -30,7 +30,7 @@ pub(crate) enum Alu {
     Sin, Cos, Tan, Asin, Acos, Atan, Atan2, Sinh, Cosh, Tanh, Asinh, Acosh, Atanh, Exp, Exp2, Log, Log2, Pow,
     Ldexp, Significand, Exponent,
     // Cross-lane operations. `apply` gives their result for the case that all lanes have the same operand.
-    CoarseDx, CoarseDy, FineDx, FineDy, Ballot, Shuffle,
+    CoarseDx, CoarseDy, FineDx, FineDy, Ballot, Shuffle, QuadOr,
     // Superinstructions: fused pairs, which round exactly as their parts do. Only the superinstruction pass emits them.
     // `Fnma` is a fused -(x * y) + z, `Fms` a fused x * y - z, and `RevSub` is y - x.
     Square, FmaSquare, SumOfSquares, AbsDiff, MulAdd, MulMul, AddMul, NegMulAdd, Fnma, Fms, IMulAdd,
@@ -51,7 +51,7 @@ impl Alu {
         let min_number = |x: f32, y: f32| if y.is_nan() { x } else { min(x, y) };
         let max_number = |x: f32, y: f32| if y.is_nan() { x } else { max(x, y) };
         match self {
-            Self::Copy | Self::Shuffle => a,
+            Self::Copy | Self::Shuffle | Self::QuadOr => a,
             Self::Select => {
                 if a != 0 {
                     b
@@ -223,7 +223,7 @@ impl Alu {
         use Alu::*;
         match self {
             FDiv | Sqrt | SqrtAdd | UMulHigh => 4,
-            Ballot | Shuffle | HalfToFloat | FloatToHalf | RoundToHalf => 4,
+            Ballot | Shuffle | QuadOr | HalfToFloat | FloatToHalf | RoundToHalf => 4,
             SMulHigh | BitCount | BitReverse | LeadingZeros | Ldexp | Significand | Exponent => 16,
             UDiv | SDiv | URem | SRem => 24,
             FloatToHalfTowardZero => 48,

@@ -16,6 +16,14 @@ pub(crate) enum SystemValue {
     WorkgroupCount(u8),
     /// `OpReadClockKHR`. It reads the count of work done so far, so it is deterministic.
     Clock(Half64),
+    /// `OpReadClockKHR` with device scope. It reads real time, since all invocations must agree on it.
+    DeviceClock(Half64),
+}
+
+impl SystemValue {
+    pub fn is_clock(self) -> bool {
+        matches!(self, Self::Clock(_) | Self::DeviceClock(_))
+    }
 }
 
 /// An opcode, with its compile-time parameters.
@@ -115,7 +123,7 @@ impl Op {
     /// instructions may be merged.
     pub fn is_pure(self) -> bool {
         match self {
-            Op::SystemValue(system_value) => !matches!(system_value, SystemValue::Clock(_)),
+            Op::SystemValue(system_value) => !system_value.is_clock(),
             Op::Load(access) => access.space.is_constant() || access.space == AddressSpace::InputRecord,
             Op::Ssa(ssa_op) => {
                 matches!(

@@ -8,8 +8,10 @@
 use std::ops::Range;
 
 use lanes::{BATCH, LANES, VECTORS, Vector, Window};
+use spirv::ExecutionMode;
 
 use super::DescriptorHandle;
+use crate::grid::coordinates;
 use crate::semantics::Semantics;
 use crate::{
     DescriptorLocation, MeshLayout, Modes, POISON_WORD, RecordLayout, ScalarInput, ScalarOutput, SourceLine, Stage,
@@ -46,6 +48,22 @@ pub(crate) struct Signature {
 impl Signature {
     pub fn descriptor(&self, handle: DescriptorHandle) -> Option<DescriptorLocation> {
         Some(DescriptorLocation { element: handle.element(), ..*self.bindings.get(handle.binding()?)? })
+    }
+
+    /// Whether a workgroup's invocations are arranged in 2x2 quads, for derivatives.
+    pub fn has_derivative_quads(&self) -> bool {
+        self.modes.has(ExecutionMode::DerivativeGroupQuadsKHR)
+    }
+
+    /// The `LocalInvocationId` of the invocation in a workgroup's lane number `lane`. Lanes take the invocations row by
+    /// row, or with derivative quads, the quads row by row.
+    pub fn local_invocation_id(&self, lane: usize) -> [u32; 3] {
+        let [width, height, depth] = self.modes.local_size;
+        if !self.has_derivative_quads() {
+            return coordinates(lane as u64, [width, height, depth]);
+        }
+        let [column, row, z] = coordinates(lane as u64 / 4, [width / 2, height / 2, depth]);
+        [2 * column + lane as u32 % 2, 2 * row + lane as u32 / 2 % 2, z]
     }
 
     /// Poisons the undefined part of `shared`, the zeroed shared memory of one or more workgroups.

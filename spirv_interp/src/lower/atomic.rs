@@ -1,4 +1,4 @@
-//! Lowers atomics, barriers and `OpReadClockKHR`. A 64-bit operand is passed as two 32-bit words.
+//! Lowers atomics and barriers. A 64-bit operand is passed as two 32-bit words.
 //!
 //! Operands 0 and 1 of a SPIR-V instruction with a result are its type and its id, so `operand(2)` is its first
 //! argument. A *batch* is up to 128 invocations that run together, one in each SIMD lane.
@@ -8,7 +8,7 @@ use spirv::{Op, Scope};
 use super::context::{Handled, LoweredValue, Lowering};
 use super::number::Extend;
 use crate::error::{Result, ensure};
-use crate::ir::{self, AddressSpace, Alu, AtomicOp, Half64, SystemValue, Value};
+use crate::ir::{self, AddressSpace, Alu, AtomicOp, SystemValue, Value};
 use crate::module::Instruction;
 
 fn atomic_operation(op: Op) -> Option<AtomicOp> {
@@ -42,10 +42,7 @@ impl Lowering<'_> {
                 let needs_barrier = is_workgroup_scope && self.signature.stage.has_workgroups();
                 self.emit_effect(if needs_barrier { ir::Op::Barrier } else { ir::Op::Fence })
             }
-            Op::ReadClockKHR => {
-                let words = [Half64::Low, Half64::High].map(|half| self.system_value(SystemValue::Clock(half)));
-                self.define(instruction, words)
-            }
+            Op::ReadClockKHR => self.lower_read_clock(instruction),
             op => match atomic_operation(op) {
                 Some(AtomicOp::Update(op)) => {
                     // Swaps a float min or max for the variant whose NaN rule the driver's pixel revision (its output

@@ -12,11 +12,12 @@ const SUPPORTED: &[Capability] = &[
     TransformFeedback, ClipDistance, CullDistance, MultiViewport, MultiView, ShaderLayer, ShaderViewportIndex,
     ShaderViewportIndexLayerEXT, DrawParameters, DeviceGroup, SampleRateShading, InterpolationFunction,
     DerivativeControl, DemoteToHelperInvocation, StencilExportEXT, MeshShadingEXT,
+    ComputeDerivativeGroupQuadsKHR, ComputeDerivativeGroupLinearKHR,
     // Types, and their storage
     Int8, Int16, Int64, Float16, Float64, StorageBuffer8BitAccess, UniformAndStorageBuffer8BitAccess,
     StoragePushConstant8, StorageBuffer16BitAccess, UniformAndStorageBuffer16BitAccess, StoragePushConstant16,
     StorageInputOutput16, SignedZeroInfNanPreserve, DenormPreserve, RoundingModeRTE, DotProduct, DotProductInputAll,
-    DotProductInput4x8Bit, DotProductInput4x8BitPacked,
+    DotProductInput4x8Bit, DotProductInput4x8BitPacked, FloatControls2, ReplicatedCompositesEXT,
     // Memory
     VariablePointers, VariablePointersStorageBuffer, PhysicalStorageBufferAddresses, VulkanMemoryModel,
     VulkanMemoryModelDeviceScope, Int64Atomics, AtomicFloat32AddEXT, AtomicFloat32MinMaxEXT, AtomicFloat64AddEXT,
@@ -41,7 +42,7 @@ const SUPPORTED: &[Capability] = &[
 const SUBGROUP_CAPABILITIES: &[Capability] = &[
     GroupNonUniform, GroupNonUniformVote, GroupNonUniformArithmetic, GroupNonUniformBallot, GroupNonUniformShuffle,
     GroupNonUniformShuffleRelative, GroupNonUniformClustered, GroupNonUniformQuad, GroupNonUniformRotateKHR,
-    SubgroupBallotKHR, SubgroupVoteKHR,
+    SubgroupBallotKHR, SubgroupVoteKHR, QuadControlKHR,
 ];
 
 pub(super) fn check(declared: &[Capability]) -> Result<()> {

@@ -34,6 +34,17 @@ impl Lowering<'_> {
                 }
                 words
             }
+            Op::CompositeConstructReplicateEXT => {
+                let ty = instruction.result_type()?;
+                let word_count = self.checked_word_count(ty)? as usize;
+                let constituent = self.words(instruction.operand(2)?)?;
+                ensure!(
+                    constituent.len() * self.types.length(ty)? as usize == word_count,
+                    "the value that %{} replicates is not a constituent of its type",
+                    instruction.result_id()?
+                );
+                constituent.iter().copied().cycle().take(word_count).collect()
+            }
             // Arguments: composite, indices.
             Op::CompositeExtract => {
                 let range = self.constituent_range(instruction.operand(2)?, instruction.operands_from(3))?;

@@ -28,6 +28,10 @@ pub(crate) struct Lowering<'m> {
     pub(super) definitions: FxHashMap<Id, Definition>,
     pub(super) builder: Builder,
     pub(super) io: StageIo,
+    /// Whether the entry point's workgroup variables are blocks with an explicit layout. Either all are, or none is.
+    pub(super) has_workgroup_blocks: bool,
+    /// The entry point's `FPFastMathDefault` for each width of float that has one.
+    pub(super) fast_math_defaults: FxHashMap<u32, u32>,
     /// The functions being inlined, outermost first.
     pub(super) call_stack: Vec<Id>,
     /// The index in `signature.lines` of each (file, line) seen so far.

@@ -100,7 +100,7 @@ impl<'m> Lowering<'m> {
             let leading_instructions = self
                 .module
                 .body(block)
-                .take_while(|next| matches!(next.op, Op::Phi | Op::Line | Op::NoLine | Op::ExtInst));
+                .take_while(|next| matches!(next.op, Op::Phi | Op::Line | Op::NoLine) || next.is_extended());
             for instruction in leading_instructions {
                 self.builder.charge(instruction.word_count())?;
                 if instruction.op != Op::Phi {

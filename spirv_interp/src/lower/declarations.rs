@@ -51,6 +51,8 @@ impl<'m> Lowering<'m> {
             definitions: Default::default(),
             builder: Default::default(),
             io: Default::default(),
+            has_workgroup_blocks: false,
+            fast_math_defaults: Default::default(),
             call_stack: Vec::new(),
             line_indices: Default::default(),
         };
@@ -106,6 +108,12 @@ impl<'m> Lowering<'m> {
             ExecutionMode::OutputVertices => self.signature.modes.output_vertices = Some(operand(0)?),
             ExecutionMode::OutputPrimitivesEXT => self.signature.mesh.primitives.capacity = operand(0)?,
             ExecutionMode::Invocations => self.signature.modes.invocations = operand(0)?,
+            // Arguments: a float type, and its fast-math mode.
+            ExecutionMode::FPFastMathDefault => {
+                let bits = self.types.scalar(instruction.operand(2)?)?.bits;
+                let fast_math_mode = operand(1)?;
+                self.fast_math_defaults.insert(bits, fast_math_mode);
+            }
             _ => {}
         }
         self.signature.modes.declared.push(mode);
@@ -129,6 +137,9 @@ impl<'m> Lowering<'m> {
             }
             Op::ConstantComposite | Op::SpecConstantComposite => {
                 self.lower_composite(Instruction { op: Op::CompositeConstruct, ..instruction })
+            }
+            Op::ConstantCompositeReplicateEXT | Op::SpecConstantCompositeReplicateEXT => {
+                self.lower_composite(Instruction { op: Op::CompositeConstructReplicateEXT, ..instruction })
             }
             Op::ConstantNull => self.define(instruction, self.null_value(ty)?),
             Op::SpecConstantOp => {
@@ -246,6 +257,7 @@ impl<'m> Lowering<'m> {
         if invocations > MAX_WORKGROUP_INVOCATIONS {
             return Err(Error::too_large("the number of invocations in a workgroup", MAX_WORKGROUP_INVOCATIONS));
         }
+        self.check_derivative_groups(invocations)?;
         let mut pointers = Vec::new();
         for &variable in
             self.variables.iter().filter(|variable| variable.class == StorageClass::TaskPayloadWorkgroupEXT)
@@ -268,6 +280,7 @@ impl<'m> Lowering<'m> {
                     // With `WorkgroupMemoryExplicitLayoutKHR`, all `Block` variables alias each other.
                     pointer.layout = PointeeLayout::EXPLICIT;
                     pointer.displacement = payload_end;
+                    self.has_workgroup_blocks |= self.entry.variables.contains(&variable.id);
                     self.explicit_size(variable.pointee, Default::default())?
                 } else {
                     pointer.displacement = end;

@@ -1,9 +1,10 @@
-//! Lowers the instructions that only fragment shaders have: derivatives, helper invocations and `InterpolateAt*`.
+//! Lowers the instructions of fragment shaders: derivatives, helper invocations and `InterpolateAt*`. Stages with
+//! workgroups may have derivatives too.
 //!
 //! A *word* is one 32-bit scalar of an input.
 //! `.low` is the low word of a number, which is all of a 32-bit one.
 
-use spirv::{BuiltIn, GlslStd450Op as Glsl, Op};
+use spirv::{BuiltIn, ExecutionMode, GlslStd450Op as Glsl, Op};
 
 use super::context::{Handled, Lowering};
 use super::number::Extend;
@@ -45,6 +46,21 @@ impl Lowering<'_> {
             }
             _ => Ok(Handled::No),
         }
+    }
+
+    /// Checks that a workgroup of `invocations` divides into the quads that its derivatives are taken over.
+    pub(super) fn check_derivative_groups(&self, invocations: u32) -> Result<()> {
+        let modes = &self.signature.modes;
+        let [width, height, _] = modes.local_size;
+        ensure!(
+            !modes.has(ExecutionMode::DerivativeGroupQuadsKHR) || (width.is_multiple_of(2) && height.is_multiple_of(2)),
+            "the workgroup is {width} by {height}, but DerivativeGroupQuadsKHR needs an even width and height"
+        );
+        ensure!(
+            !modes.has(ExecutionMode::DerivativeGroupLinearKHR) || invocations.is_multiple_of(4),
+            "the workgroup has {invocations} invocations, but DerivativeGroupLinearKHR needs a multiple of 4"
+        );
+        Ok(())
     }
 
     /// `abs(dx) + abs(dy)`.

@@ -165,14 +165,9 @@ impl Lowering<'_> {
         };
         let mut texel: Numbers = words.iter().map(|&word| word.into()).collect();
         if image.bits == 64 {
-            // A 64-bit format has only red, so the texel is (r, 0, 0, 1).
-            texel = [
-                Number::from_words([words[0], words[1]]),
-                Value::ZERO.into(),
-                Value::ZERO.into(),
-                Value::from(1).into(),
-            ]
-            .into();
+            // A 64-bit format has only red, which takes the first two words. The last is alpha, as in any format.
+            let zero = Value::ZERO.into();
+            texel = [Number::from_words([words[0], words[1]]), zero, zero, words[3].into()].into();
         }
         texel.truncate(self.types.length(instruction.result_type()?)?.max(1) as usize);
         self.define_numbers(instruction, &texel)

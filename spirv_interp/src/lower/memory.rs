@@ -108,9 +108,7 @@ impl Lowering<'_> {
                 (AddressSpace::Storage, layout, in_buffer)
             }
             StorageClass::Workgroup => {
-                let is_explicit =
-                    self.module.capabilities.contains(&spirv::Capability::WorkgroupMemoryExplicitLayoutKHR);
-                let layout = if is_explicit { PointeeLayout::EXPLICIT } else { PointeeLayout::Packed };
+                let layout = if self.has_workgroup_blocks { PointeeLayout::EXPLICIT } else { PointeeLayout::Packed };
                 (AddressSpace::Shared, layout, Address { offset: second, ..Address::ZERO })
             }
             _ => {

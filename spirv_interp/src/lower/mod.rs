@@ -17,6 +17,7 @@ mod atomic;
 mod bits;
 mod builder;
 mod capabilities;
+mod clock;
 mod composite;
 pub(crate) mod context;
 mod control;

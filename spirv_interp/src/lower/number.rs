@@ -176,7 +176,7 @@ impl Lowering<'_> {
         f: impl FnMut(&mut Self, [Number; N]) -> Number,
     ) -> Result<Handled> {
         // The arguments follow the result type and id, and in an `OpExtInst` also the set and the instruction.
-        let first = if instruction.op == spirv::Op::ExtInst { 4 } else { 2 };
+        let first = if instruction.is_extended() { 4 } else { 2 };
         let results = self.map_components(instruction, first, extend, f)?;
         self.define_numbers(instruction, &results)
     }

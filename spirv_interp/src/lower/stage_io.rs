@@ -99,6 +99,7 @@ impl Lowering<'_> {
                 self.builder.add_scaled(local, workgroup, self.signature.modes.local_size[axis as usize])
             }
             NumSubgroups => (packing.invocations as u32).div_ceil(SUBGROUP_SIZE).into(),
+            SubgroupId if self.signature.has_derivative_quads() => self.integer_input(Slot::built_in(built_in, 0)),
             SubgroupId => {
                 let index = self.computed_built_in(LocalInvocationIndex, 0)?;
                 self.builder.binary(Alu::UDiv, index, SUBGROUP_SIZE)

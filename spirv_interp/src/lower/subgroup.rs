@@ -1,4 +1,5 @@
-//! Lowers subgroup operations to two primitives, ballot and shuffle. A subgroup is one vector of 16 lanes.
+//! Lowers subgroup operations to three primitives: ballot, shuffle and an OR over each quad. A subgroup is one vector
+//! of 16 lanes.
 //!
 //! A *word* is one 32-bit scalar of the IR. Operands 0, 1 and 2 of a `GroupNonUniform` instruction are its result type,
 //! its id and its scope. A `Number` is one component, promoted to 32 or 64 bits; `Extend` says how a narrower integer
@@ -74,6 +75,13 @@ impl Lowering<'_> {
             GroupNonUniformAny | SubgroupAnyKHR => {
                 let ballot = self.ballot(self.scalar_word(operand(0)?)?);
                 self.builder.is_nonzero(ballot)
+            }
+            // The votes of `SPV_KHR_quad_control` have no scope operand either.
+            GroupNonUniformQuadAnyKHR => self.quad_any(self.scalar_word(instruction.operand(2)?)?),
+            GroupNonUniformQuadAllKHR => {
+                let opposite = self.builder.not(self.scalar_word(instruction.operand(2)?)?);
+                let any_is_false = self.quad_any(opposite);
+                self.builder.not(any_is_false)
             }
             GroupNonUniformAllEqual | SubgroupAllEqualKHR => self.vote_all_equal(operand(0)?)?,
             GroupNonUniformBallot | SubgroupBallotKHR => {
@@ -179,6 +187,11 @@ impl Lowering<'_> {
     fn ballot(&mut self, condition: Value) -> Value {
         let condition = self.zero_if_inactive(condition);
         self.builder.unary(Alu::Ballot, condition)
+    }
+
+    fn quad_any(&mut self, condition: Value) -> Value {
+        let condition = self.zero_if_inactive(condition);
+        self.builder.unary(Alu::QuadOr, condition)
     }
 
     fn read_lane(&mut self, word: Value, lane: Value) -> Value {

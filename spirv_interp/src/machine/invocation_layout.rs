@@ -3,11 +3,10 @@
 //! A *batch* is up to 128 invocations that run together, one in each SIMD lane. Small workgroups share a batch,
 //! `stride` lanes apart; a large one spans several.
 
-use lanes::{BATCH, Mask, Register};
+use lanes::{BATCH, LANES, Mask, Register};
 use spirv::BuiltIn;
 
 use crate::Slot;
-use crate::grid::coordinates;
 use crate::ir::{Signature, WorkgroupPacking};
 
 /// The invocations in one batch of a shader with workgroups. It is the same whichever workgroups the batch runs.
@@ -25,22 +24,28 @@ impl InvocationLayout {
         let WorkgroupPacking { invocations, stride, workgroups, .. } = signature.packing;
         let layout_of_batch = |batch: usize| {
             let workgroup = |lane: usize| (batch * BATCH + lane) / stride;
-            let local_index = |lane: usize| (batch * BATCH + lane) % stride;
+            let lane_in_workgroup = |lane: usize| (batch * BATCH + lane) % stride;
             let mut lanes = Mask::NONE;
             (0..BATCH)
-                .filter(|&lane| workgroup(lane) < workgroups && local_index(lane) < invocations)
+                .filter(|&lane| workgroup(lane) < workgroups && lane_in_workgroup(lane) < invocations)
                 .for_each(|lane| lanes.insert(lane));
-            let input_value = |slot: Slot, lane: usize| match slot {
-                Slot::BuiltIn { built_in: BuiltIn::LocalInvocationIndex, .. } => local_index(lane) as u32,
-                Slot::BuiltIn { built_in: BuiltIn::LocalInvocationId, component } => {
-                    coordinates(local_index(lane) as u64, signature.modes.local_size)[component as usize]
-                }
-                _ => 0,
-            };
-            let inputs =
-                signature.inputs.iter().map(|input| Register::from_fn(|lane| input_value(input.slot, lane))).collect();
+            let register = |slot| Register::from_fn(|lane| input_value(signature, slot, lane_in_workgroup(lane)));
+            let inputs = signature.inputs.iter().map(|input| register(input.slot)).collect();
             InvocationLayout { lanes, inputs }
         };
         (0..signature.packing.batches()).map(layout_of_batch).collect()
+    }
+}
+
+/// The value of an input in a workgroup's lane number `lane`; zero for one that is filled in at run time.
+fn input_value(signature: &Signature, slot: Slot, lane: usize) -> u32 {
+    let Slot::BuiltIn { built_in, component } = slot else { return 0 };
+    let id = signature.local_invocation_id(lane);
+    let [width, height, _] = signature.modes.local_size;
+    match built_in {
+        BuiltIn::LocalInvocationId => id[component as usize],
+        BuiltIn::LocalInvocationIndex => (id[2] * height + id[1]) * width + id[0],
+        BuiltIn::SubgroupId => (lane / LANES) as u32,
+        _ => 0,
     }
 }

@@ -68,7 +68,8 @@ impl FunctionReader {
                     self.current_block =
                         Some(Block { label: instruction.operand(0)?, words: end..end, successors: SmallVec::new() });
                 }
-                Op::Line | Op::NoLine | Op::Nop | Op::ExtInst => {}
+                Op::Line | Op::NoLine | Op::Nop => {}
+                _ if instruction.is_extended() => {}
                 op => {
                     return Err(Error::malformed(format!(
                         "Op{op:?} is outside a basic block; expected OpLabel before it"

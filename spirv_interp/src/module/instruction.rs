@@ -43,6 +43,11 @@ impl<'m> Instruction<'m> {
         self.operands.len() + 1
     }
 
+    /// Whether it belongs to an extended instruction set. Those of non-semantic sets may stand nearly anywhere.
+    pub fn is_extended(self) -> bool {
+        matches!(self.op, Op::ExtInst | Op::ExtInstWithForwardRefsKHR)
+    }
+
     pub fn result_type(self) -> Result<Id> {
         self.operand(0)
     }

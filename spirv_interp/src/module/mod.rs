@@ -136,7 +136,8 @@ impl Module {
                     self.preamble.end = end;
                     self.index_declaration(instruction)?;
                 }
-                (None, Op::Line | Op::NoLine | Op::Nop | Op::ExtInst) => {}
+                (None, Op::Line | Op::NoLine | Op::Nop) => {}
+                (None, _) if instruction.is_extended() => {}
                 (None, op) => {
                     return Err(Error::malformed(format!(
                         "Op{op:?} is between functions, where only OpFunction may be"

@@ -86,7 +86,10 @@ impl<'a, 'm> DemandCollector<'a, 'm> {
         for instruction in lowering.module.preamble().filter(|instruction| instruction.op.is_constant()) {
             let [ty, id, ref constituents @ ..] = *instruction.operands else { continue };
             let range = match instruction.op {
-                Op::ConstantComposite | Op::SpecConstantComposite => {
+                Op::ConstantComposite
+                | Op::SpecConstantComposite
+                | Op::ConstantCompositeReplicateEXT
+                | Op::SpecConstantCompositeReplicateEXT => {
                     constituents.iter().filter_map(|id| constant_ranges.get(id).copied()).reduce(union)
                 }
                 _ if lowering.types.scalar(ty).is_ok_and(|scalar| scalar.bits == 32) => {

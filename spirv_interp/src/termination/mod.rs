@@ -9,8 +9,8 @@ mod slice;
 use self::counters::Counters;
 use self::slice::{Dependences, LoopBody, Slicer};
 use crate::ir::{
-    Address, AddressSpace, ExitInput, ImageAction, ImageOperand, Node, Op, PredicatedSsa, SsaOp, SystemValue,
-    Uniformity, Value, ValueId,
+    Address, AddressSpace, ExitInput, ImageAction, ImageOperand, Node, Op, PredicatedSsa, SsaOp, Uniformity, Value,
+    ValueId,
 };
 
 /// A bound on compile time: the most nodes analyzed, counting each once for every loop around it.
@@ -163,10 +163,10 @@ fn writes_state(op: Op) -> bool {
     matches!(op, Op::Store(_) | Op::Atomic(..) | Op::FillLocal(..) | Op::Demote) || op.writes_device_memory()
 }
 
-/// False for the clock, and for derivatives, which can read the registers of inactive lanes.
+/// False for a clock, and for derivatives, which can read the registers of inactive lanes.
 fn is_predictable(op: Op) -> bool {
     match op {
-        Op::SystemValue(SystemValue::Clock(_)) => false,
+        Op::SystemValue(system_value) => !system_value.is_clock(),
         Op::Alu(op) => !op.is_derivative(),
         Op::Image(image) => !image.takes_derivatives(),
         _ => true,

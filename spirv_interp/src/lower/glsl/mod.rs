@@ -6,6 +6,7 @@
 
 mod geometric;
 mod packing;
+mod special_values;
 
 use spirv::GlslStd450Op as Glsl;
 
@@ -66,6 +67,9 @@ impl Lowering<'_> {
         use Extend::{Sign, Zero};
         // Operand 3 is the instruction within the set.
         let op = instruction.enumerant(3, Glsl::from_u32)?;
+        if self.lower_with_special_values(instruction, op)? == Handled::Yes {
+            return Ok(Handled::Yes);
+        }
         if let Some(op) = unary_operation(op) {
             return self.componentwise_alu::<1>(instruction, op);
         }

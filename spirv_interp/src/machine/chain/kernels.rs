@@ -140,6 +140,8 @@ kernels! {
     unary FineDy(a as F32) = quad::fine_dy(a);
     unary Ballot(a as U32) = U32::splat(a.simd, is_true(a).to_bitmask() as u32);
     binary Shuffle(a, b as U32) = lanes::permute(&Vector::of(a), b);
+    unary QuadOr(a as U32) =
+        a | quad::shuffle(a, [1, 0, 3, 2]) | quad::shuffle(a, [2, 3, 0, 1]) | quad::shuffle(a, [3, 2, 1, 0]);
 
     unary RoundToHalf(a as F32) = float16::round(a);
     unary Square(a as F32) = a * a;

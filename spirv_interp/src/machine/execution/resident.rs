@@ -15,7 +15,7 @@ use spirv::BuiltIn;
 
 use super::coroutine::{Coroutine, Suspension};
 use super::watchdog::{Stall, Watchdog};
-use crate::grid::{Grid, coordinates};
+use crate::grid::Grid;
 use crate::ir::WorkgroupPacking;
 use crate::machine::host::{BorrowedMemory, Host};
 use crate::{Invocation, MeshWorkgroup, Program, Records, Resources, Runaway, Slot, Uniforms};
@@ -116,7 +116,7 @@ impl Resident {
             let lane_in_group = batch.get() * BATCH + lane;
             let size = signature.modes.local_size;
             let workgroup = ids[(lane_in_group / packing.stride).min(ids.len() - 1)];
-            let local = coordinates((lane_in_group % packing.stride) as u64, size);
+            let local = signature.local_invocation_id(lane_in_group % packing.stride);
             Invocation::Compute(
                 [0, 1, 2].map(|axis| workgroup[axis].wrapping_mul(size[axis]).wrapping_add(local[axis])),
             )

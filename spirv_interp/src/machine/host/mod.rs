@@ -12,7 +12,9 @@ mod atomic;
 mod image_access;
 
 use std::cell::Cell;
+use std::sync::LazyLock;
 use std::sync::atomic::Ordering;
+use std::time::Instant;
 
 use lanes::{LANES, Memory, VECTORS, Vector, Window};
 use texels::{Sampler, View};
@@ -128,6 +130,10 @@ impl<'a> Host<'a> {
             Op::SystemValue(SystemValue::WorkgroupCount(axis)) => self.workgroup_count[usize::from(axis)],
             Op::SystemValue(SystemValue::Clock(half)) => {
                 (if half == Half64::Low { self.work_done } else { self.work_done >> 32 }) as u32
+            }
+            Op::SystemValue(SystemValue::DeviceClock(half)) => {
+                static EPOCH: LazyLock<Instant> = LazyLock::new(Instant::now);
+                split_words(EPOCH.elapsed().as_nanos() as u64)[half as usize]
             }
             Op::Fence => {
                 std::sync::atomic::fence(Ordering::AcqRel);
