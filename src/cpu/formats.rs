@@ -30,22 +30,32 @@ fn is_64_bit(format: Format) -> bool {
     format.unit_bytes == 8
 }
 
-/// Y'CbCr formats, and the formats of their planes that keep 10 or 12 bits in the top of 16 (such as `R10X6`).
-fn is_ycbcr_or_plane(format: Format) -> bool {
-    format.is_ycbcr() || format.unit_bytes == 2 && matches!(format.channels[0].bits, 10 | 12)
+/// Whether each channel keeps 10 or 12 bits in the top of 16, as in the planes of Y'CbCr formats (such as `R10X6`).
+fn has_padded_channels(format: Format) -> bool {
+    format.unit_bytes == 2 && matches!(format.channels[0].bits, 10 | 12)
+}
+
+/// The formats that can be read only through a Y'CbCr conversion (`#formats-requiring-sampler-ycbcr-conversion`).
+fn requires_conversion(format: Format) -> bool {
+    format.is_ycbcr() || has_padded_channels(format) && format.channels[3].is_present()
 }
 
 /// Color formats with independent channels and a power-of-two texel size, which attachments and shaders can write.
 fn is_writable_color(format: Format) -> bool {
     let has_independent_channels = format.is_color()
         && format.encoding == FormatLayout::BitFields
-        && !is_ycbcr_or_plane(format)
+        && !requires_conversion(format)
         && !is_64_bit(format);
     has_independent_channels && !is_scaled(format) && format.bytes.is_power_of_two()
 }
 
 fn has_atomics(format: Format) -> bool {
-    matches!(format, Format::R32_UINT | Format::R32_SINT | Format::R32_SFLOAT)
+    matches!(format, Format::R32_UINT | Format::R32_SINT | Format::R32_SFLOAT | Format::R64_UINT | Format::R64_SINT)
+}
+
+/// Whether shaders can write the format.
+fn has_stores(format: Format) -> bool {
+    is_writable_color(format) || has_atomics(format)
 }
 
 const STORAGE_WITHOUT_FORMAT: Features = Features::from_raw(
@@ -54,16 +64,18 @@ const STORAGE_WITHOUT_FORMAT: Features = Features::from_raw(
 
 fn image_features(format: Format) -> Features {
     let transfer = Features::TRANSFER_SRC | Features::TRANSFER_DST | Features::HOST_IMAGE_TRANSFER_EXT;
-    // These are vertex formats. As images they can only be copied, and a clear value holds at most 16 bytes.
-    if is_scaled(format) || format.bytes > 16 {
+    let storage = features_if(has_stores(format), Features::STORAGE_IMAGE | STORAGE_WITHOUT_FORMAT)
+        | features_if(has_atomics(format), Features::STORAGE_IMAGE_ATOMIC);
+    // These are vertex formats. As images they can only be copied.
+    if is_scaled(format) {
         return Features::TRANSFER_SRC | Features::HOST_IMAGE_TRANSFER_EXT;
     } else if is_64_bit(format) {
-        return transfer;
+        return transfer | storage;
     }
     let is_non_integer = !format.numeric.is_integer();
     let common =
         transfer | Features::SAMPLED_IMAGE | features_if(is_non_integer, Features::SAMPLED_IMAGE_FILTER_LINEAR);
-    if is_ycbcr_or_plane(format) {
+    if requires_conversion(format) {
         return common | ycbcr_conversion_features(format);
     }
     common
@@ -76,8 +88,8 @@ fn image_features(format: Format) -> Features {
             is_writable_color(format),
             Features::COLOR_ATTACHMENT | features_if(is_non_integer, Features::COLOR_ATTACHMENT_BLEND),
         )
-        | features_if(is_writable_color(format), Features::STORAGE_IMAGE | STORAGE_WITHOUT_FORMAT)
-        | features_if(has_atomics(format), Features::STORAGE_IMAGE_ATOMIC)
+        | features_if(has_padded_channels(format), ycbcr_conversion_features(format))
+        | storage
 }
 
 fn ycbcr_conversion_features(format: Format) -> Features {
@@ -90,10 +102,10 @@ fn ycbcr_conversion_features(format: Format) -> Features {
 
 fn buffer_features(format: Format) -> Features {
     let is_uncompressed = matches!(format.encoding, FormatLayout::BitFields | FormatLayout::SharedExponent);
-    let is_readable = is_uncompressed && format.is_color() && !is_ycbcr_or_plane(format);
+    let is_readable = is_uncompressed && format.is_color() && !requires_conversion(format);
     features_if(is_readable, Features::VERTEX_BUFFER)
-        | features_if(is_readable && !is_64_bit(format), Features::UNIFORM_TEXEL_BUFFER)
-        | features_if(is_writable_color(format), Features::STORAGE_TEXEL_BUFFER | STORAGE_WITHOUT_FORMAT)
+        | features_if(is_readable && (!is_64_bit(format) || has_atomics(format)), Features::UNIFORM_TEXEL_BUFFER)
+        | features_if(has_stores(format), Features::STORAGE_TEXEL_BUFFER | STORAGE_WITHOUT_FORMAT)
         | features_if(has_atomics(format), Features::STORAGE_TEXEL_BUFFER_ATOMIC)
 }
 

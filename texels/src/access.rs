@@ -94,7 +94,10 @@ impl View {
         let sample = operands.sample[v].u32(simd);
         let mut level = self.level(level_index);
         level.offset += sample * self.sample_pitch;
-        let inside = level.contains(index) & level_index.simd_lt(self.level_count) & sample.simd_lt(self.samples);
+        // One unsigned comparison tests both ends of the range of levels.
+        let finest_level = self.min_lod as u32;
+        let has_level = (level_index - finest_level).simd_lt(self.level_count - finest_level);
+        let inside = level.contains(index) & has_level & sample.simd_lt(self.samples);
         ValidatedCoordinates { level, index, inside }
     }
 

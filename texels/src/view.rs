@@ -86,6 +86,8 @@ pub struct View {
     pub(crate) samples: u32,
     pub(crate) sample_pitch: u32,
     pub(crate) level_count: u32,
+    /// The finest level that may be read, counted from the view's first. It may have a fraction.
+    pub(crate) min_lod: f32,
     pub(crate) levels: LevelTable,
     /// Set if the view has a Y'CbCr conversion.
     pub(crate) ycbcr: Option<Box<YcbcrPlanes>>,
@@ -148,6 +150,7 @@ impl View {
             samples: volume.samples,
             sample_pitch: volume.sample_pitch as u32,
             level_count: 0,
+            min_lod: 0.0,
             levels: LevelTable::default(),
             ycbcr: None,
         };
@@ -158,6 +161,13 @@ impl View {
     /// The same view, sampled as `revision` defines.
     pub fn with_revision(self, revision: PixelRevision) -> View {
         View { revision, ..self }
+    }
+
+    /// The same view, which reads no level finer than `min_lod` (`VK_EXT_image_view_min_lod`). That counts from the
+    /// view's first level, and is clamped to its last. Fetches and gathers from a finer level read zeros.
+    pub fn with_min_lod(self, min_lod: f32) -> View {
+        let last_level = (self.level_count - 1) as f32;
+        View { min_lod: if min_lod > 0.0 { min_lod.min(last_level) } else { 0.0 }, ..self }
     }
 
     fn push_level(&mut self, volume: Volume) {

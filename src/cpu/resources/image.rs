@@ -80,8 +80,9 @@ pub fn subresource_layout(image: &Image, subresource: &vk::ImageSubresource) -> 
 /// The back-end data of an image view. With both depth and stencil aspects, shaders read depth.
 pub(in crate::cpu) struct ShaderViews {
     whole: View,
-    /// The slices selected by `VK_EXT_image_sliced_view_of_3d`, which apply only to storage image descriptors.
-    sliced: Option<Box<View>>,
+    /// What storage image descriptors access, where that differs: only they have the slices of
+    /// `VK_EXT_image_sliced_view_of_3d`, and only they ignore `minLod`.
+    storage: Option<Box<View>>,
 }
 
 /// The view that a shader accesses through a descriptor of this type; `None` if the image's memory is freed.
@@ -89,8 +90,8 @@ pub fn view(view: &Object<ImageView>, descriptor_type: vk::DescriptorType) -> Op
     if view.image.bindings.iter().any(|binding| is_released(binding.get())) {
         return None;
     }
-    let ShaderViews { whole, sliced } = view.backend_data()?;
-    Some(sliced.as_deref().filter(|_| descriptor_type == vk::DescriptorType::STORAGE_IMAGE).unwrap_or(whole))
+    let ShaderViews { whole, storage } = view.backend_data()?;
+    Some(storage.as_deref().filter(|_| descriptor_type == vk::DescriptorType::STORAGE_IMAGE).unwrap_or(whole))
 }
 
 /// `None` if the format is unknown or the view selects nothing.
@@ -105,7 +106,10 @@ pub(in crate::cpu) fn shader_views(isa: Isa, revision: PixelRevision, view: &Ima
         let level = image.level(info.aspect, info.first_level)?.reinterpret(info.format);
         Some(View::from_volume(isa, ViewType::D3, level.slices(slices.start, slices.len() as u32)))
     });
-    Some(ShaderViews { whole, sliced: sliced.map(Box::new) })
+    // `minLod` counts from the image's first level.
+    let min_lod = view.min_lod - info.first_level as f32;
+    let storage = sliced.or_else(|| (min_lod > 0.0).then(|| whole.clone()));
+    Some(ShaderViews { whole: whole.with_min_lod(min_lod), storage: storage.map(Box::new) })
 }
 
 fn view_info(view: &ImageView) -> Option<ViewInfo> {

@@ -33,6 +33,10 @@ pub(crate) fn fetch_batch(
     } else {
         let mut words = [Register::ZERO; 4];
         load_batch(isa, memory, offsets, bytes, live, &mut words);
+        if format.unit_bytes == 8 && bytes == 8 {
+            // One 64-bit channel is not converted, and leaves the last word for the missing alpha.
+            words[3] = Register::splat(format.numeric.one());
+        }
         decode_batch(isa, format, &words, texels, live);
     }
 }

@@ -55,7 +55,7 @@ impl<'a> Taps<'a> {
 
 /// Whether any level of detail could give a different result than [`LodSelection::BASE`].
 pub(super) fn affects_result(view: &View, sampler: &Sampler) -> bool {
-    sampler.max_lod > 0.0 && (view.level_count > 1 || sampler.min_filter != sampler.mag_filter)
+    sampler.max_lod > 0.0 && (view.level_count > 1 || sampler.min_filter != sampler.mag_filter) || view.min_lod > 0.0
 }
 
 /// Computes the isotropic level of detail of each live lane.
@@ -110,7 +110,7 @@ pub(super) fn clamp_lod<S: Simd>(sampler: &Sampler, lookup: &Lookup, v: usize, l
 /// The mip level for a level of detail. It has a fraction only with linear mipmapping; with nearest, ties round down.
 #[inline(always)]
 pub(super) fn select_level<S: Simd>(view: &View, sampler: &Sampler, lod: F32<S>) -> F32<S> {
-    let level = exact::clamp(lod, 0.0, (view.level_count - 1) as f32);
+    let level = exact::clamp(lod, view.min_lod, (view.level_count - 1) as f32);
     let is_mip_linear = sampler.mip_filter == Filter::Linear && !view.description.numeric.is_integer();
     if is_mip_linear { level } else { (level + 0.5).ceil() - 1.0 }
 }

@@ -73,7 +73,11 @@ impl View {
     /// `OpImageGather` (`#textures-gather`): channel `component` of the four texels of the bilinear footprint in the
     /// base level, in the order (0,1), (1,1), (1,0), (0,0). The lookup's level of detail is ignored.
     pub fn gather(&self, sampler: &Sampler, lookup: &Lookup, component: usize, live: Mask, out: &mut [Register; 4]) {
-        let source = self.swizzle_sources[component % 4];
+        let source = match self.swizzle_sources[component % 4] {
+            // The view hides its base level.
+            SwizzleSource::Channel(_) if self.min_lod >= 1.0 => SwizzleSource::Constant(0),
+            source => source,
+        };
         self.with_taps(sampler, lookup, live, |taps| taps.gather(source, live, out));
     }
 
