@@ -4,7 +4,7 @@
 use ash::vk::{self, FormatFeatureFlags2 as Features, ImageCreateFlags as Flags, ImageUsageFlags as Usage};
 use texels::{Format, FormatLayout, NumericFormat};
 
-use super::capabilities::limits::{MAX_IMAGE_SIZE, MAX_LAYERS, SAMPLE_COUNTS};
+use super::capabilities::limits::{MAX_3D_IMAGE_SIZE, MAX_IMAGE_SIZE, MAX_LAYERS, SAMPLE_COUNTS};
 
 /// The features of `format`; empty if it is unknown. Both tilings are row-major, so they have the same features.
 pub fn properties(format: vk::Format) -> vk::FormatProperties3<'static> {
@@ -38,6 +38,12 @@ fn has_padded_channels(format: Format) -> bool {
 /// The formats that can be read only through a Y'CbCr conversion (`#formats-requiring-sampler-ycbcr-conversion`).
 fn requires_conversion(format: Format) -> bool {
     format.is_ycbcr() || has_padded_channels(format) && format.channels[3].is_present()
+}
+
+/// The formats of color attachments: those that shaders can write, and those of three 32-bit channels.
+fn is_renderable(format: Format) -> bool {
+    is_writable_color(format)
+        || matches!(format, Format::R32G32B32_UINT | Format::R32G32B32_SINT | Format::R32G32B32_SFLOAT)
 }
 
 /// Color formats with independent channels and a power-of-two texel size, which attachments and shaders can write.
@@ -85,7 +91,7 @@ fn image_features(format: Format) -> Features {
         | features_if(!format.is_color(), Features::DEPTH_STENCIL_ATTACHMENT)
         | features_if(format.depth_bits != 0, Features::SAMPLED_IMAGE_DEPTH_COMPARISON)
         | features_if(
-            is_writable_color(format),
+            is_renderable(format),
             Features::COLOR_ATTACHMENT | features_if(is_non_integer, Features::COLOR_ATTACHMENT_BLEND),
         )
         | features_if(has_padded_channels(format), ycbcr_conversion_features(format))
@@ -135,7 +141,7 @@ pub fn image_properties(query: &ImageQuery) -> Option<vk::ImageFormatProperties>
     let ([width, height, depth], max_array_layers) = match query.image_type {
         vk::ImageType::TYPE_1D => ([MAX_IMAGE_SIZE, 1, 1], MAX_LAYERS),
         vk::ImageType::TYPE_2D => ([MAX_IMAGE_SIZE, MAX_IMAGE_SIZE, 1], MAX_LAYERS),
-        vk::ImageType::TYPE_3D => ([MAX_LAYERS; 3], 1),
+        vk::ImageType::TYPE_3D => ([MAX_3D_IMAGE_SIZE; 3], 1),
         _ => return None,
     };
     let can_multisample = is_2d

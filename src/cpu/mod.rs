@@ -17,6 +17,7 @@ mod poison;
 pub mod present;
 pub mod query;
 pub mod queue;
+mod resolve;
 pub mod resources;
 pub(crate) mod sync;
 pub mod transfer;

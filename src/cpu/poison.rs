@@ -38,9 +38,10 @@ pub fn layout_transition(isa: Isa, transition: &LayoutTransition) {
     let layers = &subresources.layers;
     for aspect in planes(&texels, subresources.aspects) {
         for level in subresources.levels.clone().filter_map(|level| texels.level(aspect, level)) {
-            // The depth slices of a 3D image are not subresources: they all change layout together.
-            let is_3d = image.image_type == vk::ImageType::TYPE_3D;
-            fill(isa, if is_3d { level } else { level.slices(layers.start, layers.len() as u32) });
+            fill(
+                isa,
+                if image.slices_share_layout() { level } else { level.slices(layers.start, layers.len() as u32) },
+            );
         }
     }
 }

@@ -11,7 +11,6 @@ use std::hash::BuildHasher;
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Arc, Mutex};
 
-use ash::vk;
 use rustc_hash::{FxBuildHasher, FxHashSet};
 use spirv_interp::{ImageAccess, Invocation, SourceLine, StaticAccess};
 
@@ -126,8 +125,7 @@ impl ImageAccessValidator {
     fn validate_feedback(&self, call: &CallContext, reads: AttachmentSet) {
         let Some(rendering) = self.rendering.as_ref().filter(|_| !reads.is_empty()) else { return };
         let may_loop = |target: &RenderTarget| {
-            let layout = target.attachment(rendering).map(|attachment| attachment.layout);
-            layout == Some(vk::ImageLayout::ATTACHMENT_FEEDBACK_LOOP_OPTIMAL_EXT)
+            target.attachment(rendering).is_some_and(|attachment| attachment.allows_feedback_loop())
         };
         let reads = reads.difference(RenderTarget::all(rendering).filter(may_loop).collect());
         let mut bound = BoundState::default();

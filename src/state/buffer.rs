@@ -11,6 +11,8 @@ kinds!(DeviceMemory => vk::DeviceMemory, Buffer => vk::Buffer, BufferView => vk:
 pub struct DeviceMemory {
     pub size: u64,
     pub type_index: u32,
+    /// Whether the application asked for zeros (`VK_EXT_zero_initialize_device_memory`), so may rely on them.
+    pub is_zero_initialized: bool,
 }
 
 /// The memory that a buffer or an image plane is bound to.

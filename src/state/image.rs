@@ -29,6 +29,9 @@ pub struct Image {
     pub usage: vk::ImageUsageFlags,
     pub stencil_usage: vk::ImageUsageFlags,
     pub initial_layout: vk::ImageLayout,
+    /// Whether barriers select depth slices as they would array layers, so that each slice has its own layout. That is
+    /// so for a 2D-array-compatible 3D image with `maintenance9`.
+    pub has_slice_layouts: bool,
     /// The memory bound to each plane. Only a disjoint image uses more than the first.
     pub bindings: [OnceLock<MemoryBinding>; MAX_PLANES],
     pub layouts: LayoutTracker,
@@ -45,6 +48,21 @@ impl Image {
     /// Clamps `range` to the image, which replaces `VK_REMAINING_*` with the actual counts.
     pub fn subresources(&self, range: &vk::ImageSubresourceRange) -> SubresourceRange {
         SubresourceRange::clamped(range, self.levels, self.layers)
+    }
+
+    /// Like [`Self::subresources`], for the range of a barrier or a layout transition.
+    pub(crate) fn barrier_range(&self, range: &vk::ImageSubresourceRange) -> SubresourceRange {
+        SubresourceRange::clamped(range, self.levels, self.barrier_layers(range.base_mip_level))
+    }
+
+    /// The number of array layers or depth slices that a barrier can select in a mip level.
+    pub(crate) fn barrier_layers(&self, level: u32) -> u32 {
+        if self.has_slice_layouts { self.level_extent(level).depth } else { self.layers }
+    }
+
+    /// Whether a barrier applies to all depth slices, whichever layers it names.
+    pub(crate) fn slices_share_layout(&self) -> bool {
+        self.image_type == vk::ImageType::TYPE_3D && !self.has_slice_layouts
     }
 
     /// Clamps the layer count to the image, which replaces `VK_REMAINING_ARRAY_LAYERS` with the actual count.

@@ -3,9 +3,11 @@
 //! Only validation reads it: the CPU renderer stores texels the same way in every layout. Layouts are tracked on two
 //! timelines: in the order in which commands are submitted, and in the order in which they execute.
 
+use std::ops::Range;
+
 use ash::vk::{self, ImageAspectFlags as Aspects};
 
-use super::{Image, LayoutTimeline, MAX_PLANES, Ref, SubresourceRange};
+use super::{Image, ImageView, LayoutTimeline, MAX_PLANES, Ref, SubresourceRange};
 use crate::locking::lock;
 
 impl Image {
@@ -44,8 +46,9 @@ impl Image {
     fn set_layout(&self, timeline: LayoutTimeline, range: &SubresourceRange, new: Option<vk::ImageLayout>) {
         // A non-disjoint image has two tracked planes: color or depth, and stencil.
         let planes = if self.flags.contains(vk::ImageCreateFlags::DISJOINT) { MAX_PLANES } else { 2 };
+        let layers = self.barrier_layers(0) as usize;
         let mut layouts = lock(&self.layouts.layouts[timeline as usize]);
-        layouts.resize(planes * self.levels as usize * self.layers as usize, self.known_initial_layout());
+        layouts.resize(planes * self.levels as usize * layers, self.known_initial_layout());
         for (_, index) in self.layout_indices(range) {
             if let Some(layout) = layouts.get_mut(index) {
                 *layout = new;
@@ -66,15 +69,26 @@ impl Image {
     /// The aspect, and the index in the [`LayoutTracker`](super::LayoutTracker), of each subresource in `range`.
     fn layout_indices(&self, range: &SubresourceRange) -> impl Iterator<Item = (Aspects, usize)> {
         let levels = self.levels as usize;
-        let layers = self.layers as usize;
-        // The depth slices of a 3D image are not subresources, so they share one layout.
-        let layer_range = if self.image_type == vk::ImageType::TYPE_3D { 0..1 } else { range.layers.clone() };
+        let layers = self.barrier_layers(0) as usize;
+        let Range { start, end } = if self.slices_share_layout() { 0..1 } else { range.layers.clone() };
         let planes = self.plane_aspects().map(|aspects| aspects & range.aspects).into_iter().enumerate();
         planes.filter(|(_, aspect)| !aspect.is_empty()).flat_map(move |(plane, aspect)| {
-            let starts = range.levels.clone().map(move |level| (plane * levels + level as usize) * layers);
-            let layer_range = layer_range.clone();
-            starts.flat_map(move |start| layer_range.clone().map(move |layer| (aspect, start + layer as usize)))
+            range.levels.clone().flat_map(move |level| {
+                let first_index = (plane * levels + level as usize) * layers;
+                (start..end.min(self.barrier_layers(level))).map(move |layer| (aspect, first_index + layer as usize))
+            })
         })
+    }
+}
+
+impl ImageView {
+    /// The subresources that must be in the layout of a descriptor of this view.
+    pub(crate) fn layout_range(&self) -> SubresourceRange {
+        let layers = match self.view_type {
+            vk::ImageViewType::TYPE_3D => self.slices.clone().unwrap_or(0..self.image.extent.depth),
+            _ => self.subresources.layers.clone(),
+        };
+        SubresourceRange { layers, ..self.subresources.clone() }
     }
 }
 

@@ -14,6 +14,15 @@ pub struct RenderingAttachment {
     pub store: vk::AttachmentStoreOp,
     pub clear: ClearValue,
     pub resolve: Option<ResolveAttachment>,
+    /// `VkAttachmentFeedbackLoopInfoEXT::feedbackLoopEnable`.
+    pub feedback_loop_enable: bool,
+}
+
+impl RenderingAttachment {
+    /// Whether a feedback loop is enabled for it, by its layout or by a flag (`renderpass-feedbackloop`).
+    pub(crate) fn allows_feedback_loop(&self) -> bool {
+        self.feedback_loop_enable || self.layout == vk::ImageLayout::ATTACHMENT_FEEDBACK_LOOP_OPTIMAL_EXT
+    }
 }
 
 /// The single-sampled image that a multisampled attachment is resolved to when rendering ends.
@@ -22,6 +31,8 @@ pub struct ResolveAttachment {
     pub view: Ref<ImageView>,
     pub layout: vk::ImageLayout,
     pub mode: vk::ResolveModeFlags,
+    /// Whether sRGB samples are averaged as stored, and not in linear space.
+    pub skips_transfer_function: bool,
 }
 
 /// One subpass of a render pass.

@@ -5,13 +5,14 @@
 
 use std::sync::Arc;
 
-use ash::vk::{self, AttachmentLoadOp as Load, ImageAspectFlags as Aspects};
+use ash::vk::{AttachmentLoadOp as Load, ImageAspectFlags as Aspects};
 
 use super::{
     AspectOps, AttachmentDescription, AttachmentReference, ClearValue, Command, Framebuffer, ImageView,
     LayoutTransition, PipelineBarrier, Ref, RenderPass, RenderingAttachment, RenderingInfo, ResolveAttachment, Subpass,
     SubpassRef, SubresourceRange, format_aspects,
 };
+use crate::registry::prelude::*;
 
 /// A render pass between its begin and its end.
 pub struct RenderPassInstance {
@@ -63,6 +64,7 @@ impl AttachmentState {
             store: vk::AttachmentStoreOp::STORE,
             clear: self.clear,
             resolve: None,
+            feedback_loop_enable: false,
         }
     }
 }
@@ -162,8 +164,7 @@ impl RenderPassInstance {
         }
         let views = self.render_pass.subpasses.iter().fold(0, |views, subpass| views | subpass.view_mask);
         let is_used = |layer: u32| match views {
-            // All the slices of a 3D image are one subresource.
-            _ if state.view.image.image_type == vk::ImageType::TYPE_3D => layer == 0,
+            _ if state.view.image.slices_share_layout() => layer == 0,
             0 => layer < self.framebuffer.layers,
             _ => views.checked_shr(layer).is_some_and(|rest| rest & 1 != 0),
         };
@@ -287,10 +288,13 @@ impl RenderPassInstance {
             attachment.store = ops.store;
         }
         attachment.resolve = resolve.as_ref().filter(|_| !mode.is_empty()).and_then(|reference| {
+            let target = with_aspect(reference)?;
+            let skip = vk::AttachmentDescriptionFlags::RESOLVE_SKIP_TRANSFER_FUNCTION_KHR;
             Some(ResolveAttachment {
-                view: Ref::clone(&with_aspect(reference)?.view),
+                view: Ref::clone(&target.view),
                 layout: aspect_layout(reference, aspect),
                 mode,
+                skips_transfer_function: target.description.flags.contains(skip),
             })
         });
         Some(attachment)

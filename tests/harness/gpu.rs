@@ -66,6 +66,7 @@ pub struct GpuBuilder {
     queue_count: usize,
     disabled_extensions: Vec<&'static CStr>,
     feature_edits: Vec<FeatureEdit>,
+    chained_features: Vec<Box<dyn vk::ExtendsDeviceCreateInfo>>,
     settings: Vec<(&'static str, OsString)>,
 }
 
@@ -83,6 +84,7 @@ impl Gpu {
             queue_count: 1,
             disabled_extensions: SUPERSEDED_EXTENSIONS.into(),
             feature_edits: Vec::new(),
+            chained_features: Vec::new(),
             settings: Vec::new(),
         }
     }
@@ -150,6 +152,12 @@ impl GpuBuilder {
         self
     }
 
+    /// Also enables the features of a structure that [`Features`] lacks.
+    pub fn with_features(mut self, features: impl vk::ExtendsDeviceCreateInfo + 'static) -> Self {
+        self.chained_features.push(Box::new(features));
+        self
+    }
+
     /// Sets an environment variable such as `FELSITE_THREADS` for this instance alone.
     pub fn setting(mut self, name: &'static str, value: impl Into<OsString>) -> Self {
         self.settings.push((name, value.into()));
@@ -160,7 +168,7 @@ impl GpuBuilder {
         self.try_build().expect("cannot create the device")
     }
 
-    pub fn try_build(self) -> VkResult<Gpu> {
+    pub fn try_build(mut self) -> VkResult<Gpu> {
         let mut messenger = Messenger::default();
         let instance = self.create_instance(&messenger)?;
         messenger.attach(&instance);
@@ -176,6 +184,7 @@ impl GpuBuilder {
         let mut chain = features.chain(self.api_version, &extensions);
         let info =
             vk::DeviceCreateInfo::default().queue_create_infos(&queues).enabled_extension_names(&extension_pointers);
+        let info = self.chained_features.iter_mut().fold(info, |info, features| info.push_next(&mut **features));
         let device =
             unsafe { instance.create_device(physical, &info.push_next(&mut chain), None) }.inspect_err(|_| {
                 messenger.detach();

@@ -97,7 +97,7 @@ pub type ClearValue = [u32; 4];
 /// The single-sampled image that a multisampled attachment is resolved to at the end of the pass.
 #[derive(Clone, Debug)]
 pub struct ResolveAttachment {
-    /// Must have the format of the multisampled attachment.
+    /// Must have the bit layout of the multisampled attachment. The samples are combined as values of this format.
     pub texels: Volume,
     pub mode: ResolveMode,
 }

@@ -38,6 +38,14 @@ pub fn extensions() -> Vec<vk::ExtensionProperties> {
         khr::format_feature_flags2, khr::maintenance4, khr::shader_integer_dot_product, khr::shader_non_semantic_info,
         khr::shader_terminate_invocation, khr::synchronization2, khr::zero_initialize_workgroup_memory,
 
+        // Promoted to Vulkan 1.4. The others are under their topics.
+        ext::pipeline_protected_access,
+
+        // Maintenance, descriptors and layouts
+        ext::legacy_vertex_attributes, ext::mutable_descriptor_type, ext::zero_initialize_device_memory,
+        khr::maintenance7, khr::maintenance8, khr::maintenance9, khr::maintenance10, khr::robustness2,
+        khr::unified_image_layouts,
+
         // State
         ext::color_write_enable, ext::extended_dynamic_state3, ext::graphics_pipeline_library, ext::shader_object,
         ext::vertex_input_dynamic_state, khr::pipeline_library, khr::push_descriptor,

@@ -56,6 +56,13 @@ pub fn features() -> Features {
         subgroup_size_control, compute_full_subgroups, synchronization2, shader_zero_initialize_workgroup_memory,
         dynamic_rendering, shader_integer_dot_product, maintenance4,
 
+        // Vulkan 1.4. The others are under the topics of their extensions.
+        pipeline_protected_access, push_descriptor,
+
+        // Extensions: maintenance, descriptors and layouts
+        maintenance7, maintenance8, maintenance9, maintenance10, legacy_vertex_attributes, mutable_descriptor_type,
+        unified_image_layouts, zero_initialize_device_memory,
+
         // Extensions: state
         extended_dynamic_state, extended_dynamic_state2, extended_dynamic_state2_logic_op,
         extended_dynamic_state2_patch_control_points, extended_dynamic_state3_tessellation_domain_origin,

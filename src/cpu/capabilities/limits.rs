@@ -21,9 +21,11 @@ pub const SUBGROUP_SIZE: u32 = 16;
 pub const MAX_WORKGROUP_INVOCATIONS: u32 = 1024;
 /// For every kind of descriptor, in a stage or in a set.
 pub const MAX_DESCRIPTORS: u32 = 1 << 20;
-pub const MAX_DYNAMIC_BUFFERS: u32 = 32;
+/// For each of the two kinds.
+pub const MAX_DYNAMIC_BUFFERS: u32 = MAX_DESCRIPTORS / 2;
 pub const MAX_COLOR_ATTACHMENTS: u32 = 8;
 pub const MAX_IMAGE_SIZE: u32 = 16384;
+pub(crate) const MAX_3D_IMAGE_SIZE: u32 = 4096;
 pub const MAX_LAYERS: u32 = 2048;
 pub const SUB_PIXEL_BITS: u32 = 8;
 /// 1, 2, 4 and 8.
@@ -37,7 +39,7 @@ pub fn limits() -> vk::PhysicalDeviceLimits {
         // Resources
         max_image_dimension1_d: MAX_IMAGE_SIZE,
         max_image_dimension2_d: MAX_IMAGE_SIZE,
-        max_image_dimension3_d: MAX_LAYERS,
+        max_image_dimension3_d: MAX_3D_IMAGE_SIZE,
         max_image_dimension_cube: MAX_IMAGE_SIZE,
         max_image_array_layers: MAX_LAYERS,
         max_texel_buffer_elements: 1 << 27,

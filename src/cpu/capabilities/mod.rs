@@ -35,6 +35,7 @@ pub const IMAGE_LAYOUTS: &[vk::ImageLayout] = {
         Layout::STENCIL_READ_ONLY_OPTIMAL,
         Layout::READ_ONLY_OPTIMAL,
         Layout::ATTACHMENT_OPTIMAL,
+        Layout::RENDERING_LOCAL_READ_KHR,
         Layout::PRESENT_SRC_KHR,
         Layout::ATTACHMENT_FEEDBACK_LOOP_OPTIMAL_EXT,
     ]

@@ -4,13 +4,12 @@
 
 use std::ffi::CString;
 
-use ash::vk::{self, FALSE, TRUE};
-
 use super::limits::{self, MAX_DESCRIPTORS, MAX_DYNAMIC_BUFFERS, SAMPLE_COUNTS, SUBGROUP_SIZE};
+use crate::registry::vk::{self, FALSE, TRUE};
 use crate::settings::{PixelRevision, Settings};
 use crate::state::capabilities::Properties;
 
-pub const API_VERSION: u32 = vk::make_api_version(0, 1, 3, vk::HEADER_VERSION);
+pub const API_VERSION: u32 = vk::HEADER_VERSION_COMPLETE;
 
 /// The default pixel revision. Incremented only when some valid program would render different bytes than before.
 pub const PIXEL_REVISION: u32 = PixelRevision::LATEST.number();
@@ -21,7 +20,8 @@ const NAME: &std::ffi::CStr = c"Felsite";
 /// Khronos has given Felsite no vendor id. This one is outside the ranges of both PCI and Khronos.
 const VENDOR_ID: u32 = 0xFE15_17E0;
 
-const MAX_INLINE_BLOCKS: u32 = 32;
+const MAX_INLINE_BLOCKS: u32 = 64;
+const MAX_INLINE_BLOCK_SIZE: u32 = 1 << 20;
 
 fn driver_version() -> u32 {
     let [major, minor, patch] =
@@ -43,6 +43,8 @@ pub fn properties(settings: &Settings, revision: PixelRevision) -> Properties {
         vulkan11: vulkan11(),
         vulkan12: vulkan12(settings, revision),
         vulkan13: vulkan13(),
+        vulkan14: vulkan14(),
+        maintenance7: maintenance7(),
         ..Properties::default()
     };
     describe_extensions(&mut properties);
@@ -69,8 +71,7 @@ fn vulkan11() -> vk::PhysicalDeviceVulkan11Properties<'static> {
         device_uuid: uuid(),
         driver_uuid: uuid(),
         subgroup_size: SUBGROUP_SIZE,
-        subgroup_supported_stages: vk::ShaderStageFlags::VERTEX
-            | vk::ShaderStageFlags::FRAGMENT
+        subgroup_supported_stages: vk::ShaderStageFlags::ALL_GRAPHICS
             | vk::ShaderStageFlags::COMPUTE
             | vk::ShaderStageFlags::TASK_EXT
             | vk::ShaderStageFlags::MESH_EXT,
@@ -114,6 +115,7 @@ fn vulkan12(settings: &Settings, revision: PixelRevision) -> vk::PhysicalDeviceV
 
         max_update_after_bind_descriptors_in_all_pools: u32::MAX,
         robust_buffer_access_update_after_bind: TRUE,
+        quad_divergent_implicit_lod: TRUE,
         max_per_stage_descriptor_update_after_bind_samplers: MAX_DESCRIPTORS,
         max_per_stage_descriptor_update_after_bind_uniform_buffers: MAX_DESCRIPTORS,
         max_per_stage_descriptor_update_after_bind_storage_buffers: MAX_DESCRIPTORS,
@@ -152,17 +154,40 @@ fn vulkan13() -> vk::PhysicalDeviceVulkan13Properties<'static> {
         max_subgroup_size: SUBGROUP_SIZE,
         max_compute_workgroup_subgroups: limits::MAX_WORKGROUP_INVOCATIONS / SUBGROUP_SIZE,
         required_subgroup_size_stages: vulkan11().subgroup_supported_stages,
-        max_inline_uniform_block_size: 4096,
+        max_inline_uniform_block_size: MAX_INLINE_BLOCK_SIZE,
         max_per_stage_descriptor_inline_uniform_blocks: MAX_INLINE_BLOCKS,
         max_per_stage_descriptor_update_after_bind_inline_uniform_blocks: MAX_INLINE_BLOCKS,
         max_descriptor_set_inline_uniform_blocks: MAX_INLINE_BLOCKS,
         max_descriptor_set_update_after_bind_inline_uniform_blocks: MAX_INLINE_BLOCKS,
-        max_inline_uniform_total_size: 4096 * MAX_INLINE_BLOCKS,
+        max_inline_uniform_total_size: MAX_INLINE_BLOCK_SIZE * MAX_INLINE_BLOCKS,
         storage_texel_buffer_offset_alignment_bytes: limits.min_texel_buffer_offset_alignment,
         storage_texel_buffer_offset_single_texel_alignment: TRUE,
         uniform_texel_buffer_offset_alignment_bytes: limits.min_texel_buffer_offset_alignment,
         uniform_texel_buffer_offset_single_texel_alignment: TRUE,
         max_buffer_size: limits::MAX_ALLOCATION_SIZE,
+        ..Default::default()
+    }
+}
+
+/// Only what is new in Vulkan 1.4. The rest is copied from the promoted extensions.
+fn vulkan14() -> vk::PhysicalDeviceVulkan14Properties<'static> {
+    vk::PhysicalDeviceVulkan14Properties {
+        dynamic_rendering_local_read_depth_stencil_attachments: TRUE,
+        dynamic_rendering_local_read_multisampled_attachments: TRUE,
+        ..Default::default()
+    }
+}
+
+fn maintenance7() -> vk::PhysicalDeviceMaintenance7PropertiesKHR<'static> {
+    vk::PhysicalDeviceMaintenance7PropertiesKHR {
+        // Depth and stencil are stored in separate planes.
+        separate_depth_stencil_attachment_access: TRUE,
+        max_descriptor_set_total_uniform_buffers_dynamic: MAX_DESCRIPTORS,
+        max_descriptor_set_total_storage_buffers_dynamic: MAX_DESCRIPTORS,
+        max_descriptor_set_total_buffers_dynamic: MAX_DESCRIPTORS,
+        max_descriptor_set_update_after_bind_total_uniform_buffers_dynamic: MAX_DESCRIPTORS,
+        max_descriptor_set_update_after_bind_total_storage_buffers_dynamic: MAX_DESCRIPTORS,
+        max_descriptor_set_update_after_bind_total_buffers_dynamic: MAX_DESCRIPTORS,
         ..Default::default()
     }
 }
@@ -174,6 +199,7 @@ fn describe_extensions(properties: &mut Properties) {
     properties.external_memory_host.min_imported_host_pointer_alignment = limits::IMPORT_ALIGNMENT;
     properties.graphics_pipeline_library.graphics_pipeline_library_fast_linking = TRUE;
     properties.graphics_pipeline_library.graphics_pipeline_library_independent_interpolation_decoration = TRUE;
+    properties.legacy_vertex_attributes.native_unaligned_performance = TRUE;
     properties.line_rasterization.line_sub_pixel_precision_bits = limits::SUB_PIXEL_BITS;
     properties.maintenance5.depth_stencil_swizzle_one_support = TRUE;
     properties.maintenance5.polygon_mode_point_size = TRUE;
@@ -181,6 +207,10 @@ fn describe_extensions(properties: &mut Properties) {
     properties.maintenance5.early_fragment_sample_mask_test_before_sample_counting = TRUE;
     properties.maintenance6.block_texel_view_compatible_multiple_layers = TRUE;
     properties.maintenance6.max_combined_image_sampler_descriptor_count = 1;
+    properties.maintenance9.default_vertex_attribute_value = vk::DefaultVertexAttributeValueKHR::ZERO_ZERO_ZERO_ONE;
+    properties.maintenance10.rgba4_opaque_black_swizzled = TRUE;
+    properties.maintenance10.resolve_srgb_format_applies_transfer_function = TRUE;
+    properties.maintenance10.resolve_srgb_format_supports_transfer_function_control = TRUE;
     properties.mesh_shader = mesh_shader();
     properties.multi_draw.max_multi_draw_count = 2048;
     properties.nested_command_buffer.max_command_buffer_nesting_level = limits::MAX_NESTING;
@@ -228,17 +258,18 @@ fn describe_extensions(properties: &mut Properties) {
 fn mesh_shader() -> vk::PhysicalDeviceMeshShaderPropertiesEXT<'static> {
     let limits = limits::limits();
     let shared_bytes = limits.max_compute_shared_memory_size;
+    let workgroup_count = [1 << 16; 3];
     let simd_lanes = lanes::BATCH as u32;
     vk::PhysicalDeviceMeshShaderPropertiesEXT {
         max_task_work_group_total_count: rasterizer::MAX_MESH_WORKGROUPS,
-        max_task_work_group_count: limits.max_compute_work_group_count,
+        max_task_work_group_count: workgroup_count,
         max_task_work_group_invocations: limits.max_compute_work_group_invocations,
         max_task_work_group_size: limits.max_compute_work_group_size,
         max_task_payload_size: shared_bytes / 4,
         max_task_shared_memory_size: shared_bytes / 2,
         max_task_payload_and_shared_memory_size: shared_bytes / 4 * 3,
         max_mesh_work_group_total_count: rasterizer::MAX_MESH_WORKGROUPS,
-        max_mesh_work_group_count: limits.max_compute_work_group_count,
+        max_mesh_work_group_count: workgroup_count,
         max_mesh_work_group_invocations: limits.max_compute_work_group_invocations,
         max_mesh_work_group_size: limits.max_compute_work_group_size,
         max_mesh_shared_memory_size: shared_bytes / 2,

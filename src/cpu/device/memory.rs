@@ -19,11 +19,12 @@ use crate::thread_sanitizer;
 impl Device {
     /// Allocates the storage of `memory` from the device's heap.
     pub fn allocate(&self, memory: &Object<DeviceMemory>, sharing: MemorySharing) -> Result<(), vk::Result> {
-        let allocation =
-            self.heap.allocate(memory.size, sharing, self.state.settings().undefined).map_err(|cause| {
-                self.state.reporter().error(format!("cannot allocate device memory: {cause}"));
-                vk::Result::ERROR_OUT_OF_DEVICE_MEMORY
-            })?;
+        let contents =
+            if memory.is_zero_initialized { UndefinedContents::Zero } else { self.state.settings().undefined };
+        let allocation = self.heap.allocate(memory.size, sharing, contents).map_err(|cause| {
+            self.state.reporter().error(format!("cannot allocate device memory: {cause}"));
+            vk::Result::ERROR_OUT_OF_DEVICE_MEMORY
+        })?;
         // The heap reuses addresses. This tells ThreadSanitizer that writes before the free on another thread are no
         // race.
         thread_sanitizer::acquire(&*self.heap);

@@ -133,7 +133,9 @@ impl Resources for ShaderResources {
     fn image(&self, location: spirv_interp::DescriptorLocation) -> Option<&texels::View> {
         let element = self.sets.validated_element(location)?;
         match element.descriptor()? {
-            Descriptor::Image { view, .. } => resources::view(view.as_ref()?, element.binding.descriptor_type),
+            Descriptor::Image { view, .. } => {
+                resources::view(view.as_ref()?, element.set.contents.descriptor_type(element.binding, element.index))
+            }
             Descriptor::TexelBuffer(view) => resources::texel_buffer(view.as_ref()?),
             _ => None,
         }

@@ -7,11 +7,11 @@
 //! A `Volume` is a 3D array of texels, whose slices are array layers or depth slices.
 
 use ash::vk::{self, AttachmentLoadOp as Load};
-use rasterizer::{AttachmentId, ClearAttachment, Rect, RenderTargets, ResolveAttachment, ResolveMode};
+use rasterizer::{AttachmentId, ClearAttachment, Rect, RenderTargets, ResolveAttachment};
 use texels::{Aspect, Format, Volume};
 
 use crate::cpu::capabilities::limits::MAX_LAYERS;
-use crate::cpu::{poison, resources};
+use crate::cpu::{poison, resolve, resources};
 use crate::settings::UndefinedContents;
 use crate::state::{AttachmentClear, ClearValue, ImageView, RenderingAttachment, RenderingInfo};
 
@@ -57,7 +57,8 @@ fn translate_attachment(
     };
     let resolve = info.resolve.as_ref().filter(|_| !suspends).and_then(|resolve| {
         let texels = view_texels(&resolve.view, id).filter(|resolved| resolved.format.bytes == texels.format.bytes)?;
-        Some(ResolveAttachment { texels, mode: resolve_mode(resolve.mode)? })
+        let texels = if resolve.skips_transfer_function { resolve::without_transfer_function(texels) } else { texels };
+        Some(ResolveAttachment { texels, mode: resolve::mode(resolve.mode)? })
     });
     Some(rasterizer::Attachment {
         texels,
@@ -88,16 +89,6 @@ fn clear_value(value: ClearValue, id: AttachmentId) -> rasterizer::ClearValue {
         AttachmentId::Color(_) => value.0,
         AttachmentId::Depth => [value.depth().to_bits(), 0, 0, 0],
         AttachmentId::Stencil => [value.stencil() & u32::from(u8::MAX), 0, 0, 0],
-    }
-}
-
-fn resolve_mode(mode: vk::ResolveModeFlags) -> Option<ResolveMode> {
-    match mode {
-        vk::ResolveModeFlags::SAMPLE_ZERO => Some(ResolveMode::SampleZero),
-        vk::ResolveModeFlags::AVERAGE => Some(ResolveMode::Average),
-        vk::ResolveModeFlags::MIN => Some(ResolveMode::Min),
-        vk::ResolveModeFlags::MAX => Some(ResolveMode::Max),
-        _ => None,
     }
 }
 

@@ -69,7 +69,7 @@ pub fn pixel_event(transfer: &Transfer, pixel: [u32; 2]) -> Option<PixelEvent<'_
         Transfer::CopyImage { from, to, regions } => {
             copy_event("vkCmdCopyImage", [from, to], unscaled_regions!(regions), pixel)
         }
-        Transfer::Resolve { from, to, regions } => {
+        Transfer::Resolve { from, to, regions, .. } => {
             copy_event("vkCmdResolveImage", [from, to], unscaled_regions!(regions), pixel)
         }
         Transfer::Blit { from, to, regions, .. } => {

@@ -105,7 +105,7 @@ mod tests {
 
     #[test]
     fn only_addresses_inside_a_live_allocation_are_found() {
-        let memory = Object::new(DeviceMemory { size: 100, type_index: 0 });
+        let memory = Object::new(DeviceMemory { size: 100, type_index: 0, is_zero_initialized: false });
         memory.set_backend_data(
             Arc::<Heap>::default().allocate(memory.size, MemorySharing::Private, UndefinedContents::Zero).unwrap(),
         );

@@ -177,7 +177,7 @@ fn create_image(device: &Device, info: &SwapchainInfo) -> Result<Ref<Image>, vk:
     };
     let size = resources::image_requirements(&image, vk::ImageAspectFlags::NONE).size;
     // An object that the application has no handle for.
-    let memory = Object::anonymous(DeviceMemory { size, type_index: 0 });
+    let memory = Object::anonymous(DeviceMemory { size, type_index: 0, is_zero_initialized: false });
     device.allocate(&memory, MemorySharing::Private)?;
     image.bindings[0].get_or_init(|| MemoryBinding { memory, offset: 0 });
     Ok(Object::new(image))

@@ -10,12 +10,13 @@ mod regions;
 
 use ash::vk;
 use lanes::Isa;
-use texels::transfer::{self, Corners, Executor, ResolveMode};
+use texels::transfer::{self, Corners, Executor};
 use texels::{Aspect, Filter};
 
 use self::regions::{ImageRegion, aspect_pairs, buffer_volume};
+use super::resolve;
 use super::resources::{self, buffer_memory, range_memory};
-use crate::state::{ClearValue, Image, SubresourceRange, Transfer};
+use crate::state::{ClearValue, Image, ResolveModes, SubresourceRange, Transfer};
 
 /// Executes `command` with the SIMD instruction set `isa`. Large transfers run on the current thread pool.
 pub fn execute(isa: Isa, command: &Transfer) {
@@ -48,8 +49,8 @@ pub fn execute(isa: Isa, command: &Transfer) {
         Transfer::Blit { from, to, regions, filter } => {
             regions.iter().for_each(|region| blit(executor, from, to, region, Filter::from_raw(filter.as_raw())));
         }
-        Transfer::Resolve { from, to, regions } => {
-            regions.iter().for_each(|region| resolve(executor, from, to, region))
+        Transfer::Resolve { from, to, regions, modes } => {
+            regions.iter().for_each(|region| resolve(executor, from, to, region, *modes))
         }
         Transfer::ClearImage { image, value, ranges } => {
             ranges.iter().for_each(|range| clear(executor, image, range, *value));
@@ -81,11 +82,14 @@ fn copy_image(executor: Executor, from: &Image, to: &Image, region: &vk::ImageCo
     }
 }
 
-fn resolve(executor: Executor, from: &Image, to: &Image, region: &vk::ImageResolve) {
+fn resolve(executor: Executor, from: &Image, to: &Image, region: &vk::ImageResolve, modes: ResolveModes) {
     let source = ImageRegion { layers: region.src_subresource, offset: region.src_offset, extent: region.extent };
     let destination = ImageRegion::from_offset(region.dst_subresource, region.dst_offset);
     for (source, destination) in aspect_pairs(source, from, destination, to) {
-        transfer::resolve(executor, source, destination, ResolveMode::Average);
+        let is_stencil = source.format.has_stencil;
+        let Some(mode) = resolve::mode(if is_stencil { modes.stencil } else { modes.main }) else { continue };
+        let source = if modes.skips_transfer_function { resolve::without_transfer_function(source) } else { source };
+        transfer::resolve(executor, source, destination, mode);
     }
 }
 

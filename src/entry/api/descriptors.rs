@@ -112,7 +112,8 @@ pub unsafe fn apply_write(device: &state::Device, set: &DescriptorSet, write: &v
         check.descriptor_write(set, write);
         check.descriptor_data(write.descriptor_type, &data);
     })?;
-    set.write(BindingElement { binding: write.dst_binding, index: write.dst_array_element }, data);
+    let first = BindingElement { binding: write.dst_binding, index: write.dst_array_element };
+    set.write_with_types(first, data, |_| write.descriptor_type);
     Ok(())
 }
 
@@ -131,7 +132,8 @@ pub unsafe fn apply_template(
         };
         let data = infos.decode(device);
         check_limits(device, &[], |check| check.descriptor_data(entry.descriptor_type, &data))?;
-        set.write(BindingElement { binding: entry.dst_binding, index: entry.dst_array_element }, data);
+        let first = BindingElement { binding: entry.dst_binding, index: entry.dst_array_element };
+        set.write_with_types(first, data, |_| entry.descriptor_type);
     }
     Ok(())
 }
@@ -246,9 +248,8 @@ entry_points! {
             let dst_set = device.get::<DescriptorSet>(copy.dst_set)?;
             check_limits(&device, &[], |check| check.descriptor_copy(&src_set, &dst_set, copy))?;
             let src = BindingElement { binding: copy.src_binding, index: copy.src_array_element };
-            let data = src_set.read(src, copy.descriptor_count);
             let dst = BindingElement { binding: copy.dst_binding, index: copy.dst_array_element };
-            dst_set.write(dst, data);
+            dst_set.copy_from(dst, &src_set, src, copy.descriptor_count);
         }
         Ok(())
     }

@@ -111,7 +111,7 @@ entry_points! {
             check_limits(&device, &[VuidSubject::HostImageLayoutTransitionInfo], |check| {
                 check.image_barrier(&image, &transition.subresource_range)
             })?;
-            let subresources = image.subresources(&transition.subresource_range);
+            let subresources = image.barrier_range(&transition.subresource_range);
             let transition =
                 LayoutTransition { image, subresources, old: Some(transition.old_layout), new: transition.new_layout };
             // Layouts are tracked twice: as of execution, updated here, and as of submission, updated below.

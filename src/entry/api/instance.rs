@@ -18,7 +18,7 @@ use crate::settings::{self, PassthroughDriver, Settings};
 use crate::state::{self, ObjectRegistry};
 use crate::{cpu, thread_sanitizer};
 
-const API_VERSION: u32 = vk::make_api_version(0, 1, 3, vk::HEADER_VERSION);
+const API_VERSION: u32 = vk::HEADER_VERSION_COMPLETE;
 
 const EXTENSIONS: &[(&CStr, u32)] = &[
     (ext::debug_report::NAME, ext::debug_report::SPEC_VERSION),

@@ -8,7 +8,7 @@
 use std::ffi::c_void;
 use std::sync::OnceLock;
 
-use ash::vk::{self, Handle};
+use ash::vk::Handle;
 
 use super::external_memory;
 use super::resource_limits::{check_buffer_binding, check_image_binding, check_map, check_mapped_ranges, track_unmap};
@@ -16,6 +16,7 @@ use super::swapchain::swapchain_memory;
 use crate::cpu;
 use crate::entry::abi::*;
 use crate::entry::objects::{Device, Lookup, check_limits};
+use crate::registry::prelude::*;
 use crate::rules::VuidSubject;
 use crate::state::{Buffer, DeviceMemory, Image, MemoryBinding};
 
@@ -84,7 +85,10 @@ entry_points! {
         let import = find_in_chain::<vk::ImportMemoryHostPointerInfoEXT>(info.p_next);
         let host_pointer = import.filter(|import| !import.handle_type.is_empty()).map(|import| import.p_host_pointer);
         check_limits(&device, &[], |check| check.allocation(info, host_pointer.map(|pointer| pointer as u64)))?;
-        let description = DeviceMemory { size: info.allocation_size, type_index: info.memory_type_index };
+        let is_zero_initialized = find_in_chain::<vk::MemoryAllocateFlagsInfo>(info.p_next)
+            .is_some_and(|info| info.flags.contains(vk::MemoryAllocateFlags::ZERO_INITIALIZE_EXT));
+        let description =
+            DeviceMemory { size: info.allocation_size, type_index: info.memory_type_index, is_zero_initialized };
         device
             .create_with(allocator, out, description, |cpu, memory| external_memory::allocate_or_import(cpu, memory, info.p_next))
     }

@@ -43,6 +43,10 @@ unsafe fn write_properties(properties: &Properties, out: &mut vk::PhysicalDevice
         host_copy.optimal_tiling_layout_uuid = capabilities::uuid();
         host_copy.identical_memory_type_requirements = vk::TRUE;
     }
+    if let Some(layered) = find_in_chain_mut::<vk::PhysicalDeviceLayeredApiPropertiesListKHR>(out.p_next) {
+        // No other graphics API lies beneath the CPU device.
+        layered.layered_api_count = 0;
+    }
 }
 
 /// Unlike the other property structures, this one points to arrays of the application's.
@@ -68,6 +72,11 @@ fn write_queue_family(family: &vk::QueueFamilyProperties, out: &mut vk::QueueFam
         // Priorities are only hints, so all are accepted. The operating system schedules the threads.
         use vk::QueueGlobalPriorityKHR as Priority;
         *priorities = priorities.priorities(&[Priority::LOW, Priority::MEDIUM, Priority::HIGH, Priority::REALTIME]);
+    }
+    // SAFETY: see the module `entry`.
+    if let Some(transfer) = unsafe { find_in_chain_mut::<vk::QueueFamilyOwnershipTransferPropertiesKHR>(out.p_next) } {
+        // A bit for each family that can use this one's images without an ownership transfer. There is one family.
+        transfer.optimal_image_transfer_to_queue_families = 0b1;
     }
 }
 

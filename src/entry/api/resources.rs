@@ -47,6 +47,7 @@ pub unsafe fn decode_image(info: &vk::ImageCreateInfo) -> Image {
         usage: info.usage,
         stencil_usage: stencil.map_or(info.usage, |stencil| stencil.stencil_usage),
         initial_layout: info.initial_layout,
+        has_slice_layouts: false,
         bindings: Default::default(),
     }
 }
@@ -197,7 +198,10 @@ entry_points! {
         out: *mut vk::Image,
     ) -> vk::Result {
         require_headroom()?;
-        let image = decode_image(info);
+        let has_slice_layouts = device.features.maintenance9
+            && info.image_type == vk::ImageType::TYPE_3D
+            && info.flags.contains(vk::ImageCreateFlags::TYPE_2D_ARRAY_COMPATIBLE);
+        let image = Image { has_slice_layouts, ..decode_image(info) };
         check_limits(&device, &[], |check| check.image(&image, &image_limits(&device, &image)))?;
         device.create_with(allocator, out, image, |_, image| {
             // `image_layout` is the arrangement of the texels in memory, not a `VkImageLayout`.

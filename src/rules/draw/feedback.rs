@@ -122,7 +122,8 @@ pub fn declared_loops(draw: &DrawContext) -> AttachmentSet {
         let by_state =
             draw.was_set(StateField::FeedbackLoopAspects) && draw.state.feedback_loop_aspects.contains(target.aspect());
         (by_state || draw.pipeline.is_some_and(|pipeline| pipeline.flags.contains(flag)))
-            && layout(draw, target) == Some(Layout::ATTACHMENT_FEEDBACK_LOOP_OPTIMAL_EXT)
+            && (layout(draw, target) == Some(Layout::ATTACHMENT_FEEDBACK_LOOP_OPTIMAL_EXT)
+                || target.attachment(draw.rendering).is_some_and(|attachment| attachment.allows_feedback_loop()))
     };
     draw.targets().filter(is_declared).collect()
 }

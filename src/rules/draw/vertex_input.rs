@@ -54,9 +54,12 @@ pub fn validate_input(draw: &DrawContext) {
 fn validate_attribute(draw: &DrawContext, input: &Varying, next: Option<&Varying>) -> bool {
     let &Varying { location, kind, bits, .. } = input;
     let Some(attribute) = draw.state.vertex_input.attribute(location) else {
-        draw.call
-            .violation(&ATTRIBUTE_MISSING)
-            .report(format_args!("the vertex shader reads location {location}, which has no attribute"));
+        // With either feature, such an input reads a default value.
+        if !draw.features.maintenance9 && !draw.features.vertex_attribute_robustness {
+            draw.call
+                .violation(&ATTRIBUTE_MISSING)
+                .report(format_args!("the vertex shader reads location {location}, which has no attribute"));
+        }
         return false;
     };
     let Some(format) = describe_format(attribute.format) else { return false };

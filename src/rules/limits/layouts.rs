@@ -92,6 +92,22 @@ fn dynamic_buffer_limits(Capabilities { properties, .. }: &Capabilities) -> [Cou
     }
 }
 
+/// The limits on dynamic uniform buffers, on dynamic storage buffers, and on both together.
+fn maintenance7_limits(Capabilities { properties, .. }: &Capabilities) -> [CountLimit; 3] {
+    let limits = &properties.maintenance7;
+    count_limits! {
+        &[Type::UNIFORM_BUFFER_DYNAMIC] =>
+            TOTAL_DYNAMIC_UNIFORM_BUFFERS limits.max_descriptor_set_total_uniform_buffers_dynamic,
+            ALL_TOTAL_DYNAMIC_UNIFORM_BUFFERS limits.max_descriptor_set_update_after_bind_total_uniform_buffers_dynamic;
+        &[Type::STORAGE_BUFFER_DYNAMIC] =>
+            TOTAL_DYNAMIC_STORAGE_BUFFERS limits.max_descriptor_set_total_storage_buffers_dynamic,
+            ALL_TOTAL_DYNAMIC_STORAGE_BUFFERS limits.max_descriptor_set_update_after_bind_total_storage_buffers_dynamic;
+        &[Type::UNIFORM_BUFFER_DYNAMIC, Type::STORAGE_BUFFER_DYNAMIC] =>
+            TOTAL_DYNAMIC_BUFFERS limits.max_descriptor_set_total_buffers_dynamic,
+            ALL_TOTAL_DYNAMIC_BUFFERS limits.max_descriptor_set_update_after_bind_total_buffers_dynamic;
+    }
+}
+
 fn is_update_after_bind(set: &DescriptorSetLayout) -> bool {
     set.flags.contains(SetFlags::UPDATE_AFTER_BIND_POOL)
 }
@@ -135,12 +151,10 @@ impl LimitValidator<'_> {
         let capabilities = &self.device().capabilities;
         per_stage_limits(capabilities).iter().for_each(|row| self.descriptor_count(layout, row, &Shaders::STAGES));
         per_layout_limits(capabilities).iter().for_each(|row| self.descriptor_count(layout, row, &[Stages::ALL]));
-        // `VK_KHR_maintenance7` replaces these limits with higher ones.
-        if !self.device().extensions.contains(c"VK_KHR_maintenance7") {
-            dynamic_buffer_limits(capabilities)
-                .iter()
-                .for_each(|row| self.descriptor_count(layout, row, &[Stages::ALL]));
-        }
+        let [uniform, storage, total] = maintenance7_limits(capabilities);
+        let by_type =
+            if self.features().maintenance7 { [uniform, storage] } else { dynamic_buffer_limits(capabilities) };
+        by_type.iter().chain([&total]).for_each(|row| self.descriptor_count(layout, row, &[Stages::ALL]));
         let all_sets = true;
         let blocks = bindings(layout, Stages::ALL, all_sets).filter(|binding| binding.is_inline());
         let inline_bytes: u64 = blocks.map(|block| u64::from(block.count)).sum();

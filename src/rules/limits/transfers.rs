@@ -51,12 +51,14 @@ impl LimitValidator<'_> {
     pub fn image_barrier(self, image: &Object<Image>, range: &vk::ImageSubresourceRange) {
         let check = self.about(image);
         check.indices([&BARRIER_BASE_LEVEL, &BARRIER_LEVELS], range.base_mip_level, range.level_count, image.levels);
-        // With `VK_KHR_maintenance9`, the layers of a 2D-array-compatible 3D image are its depth slices.
-        if !image.flags.contains(vk::ImageCreateFlags::TYPE_2D_ARRAY_COMPATIBLE)
-            || !self.device().extensions.contains(c"VK_KHR_maintenance9")
-        {
-            let bounds = [&BARRIER_BASE_LAYER, &BARRIER_LAYERS];
-            check.indices(bounds, range.base_array_layer, range.layer_count, image.layers);
+        let bounds = match image.has_slice_layouts {
+            true => [&BARRIER_BASE_SLICE, &BARRIER_SLICES],
+            false => [&BARRIER_BASE_LAYER, &BARRIER_LAYERS],
+        };
+        check.indices(bounds, range.base_array_layer, range.layer_count, image.barrier_layers(range.base_mip_level));
+        let names_all_slices = (range.base_array_layer, range.layer_count) == (0, vk::REMAINING_ARRAY_LAYERS);
+        if image.has_slice_layouts && !names_all_slices {
+            check.value(&BARRIER_SLICE_LEVELS, image.subresources(range).levels.len() as u32, 1);
         }
     }
 

@@ -51,12 +51,12 @@ impl SetUse<'_> {
         let access = |element| DescriptorAccess { set: self, shader, variable, element, usage: variable.usage };
         let constant_indices = constant_elements(variable);
 
-        if is_due && !can_consume(variable.kind, layout.descriptor_type) {
-            let first = access(constant_indices.first().copied().unwrap_or(0));
+        if is_due && let Some((element, found)) = self.mismatched_type(shader, variable, layout) {
             return self.call.violation(&DESCRIPTOR_INVALID).with_object(self.set).proceed_if(true).report(
                 format_args!(
-                    "{first} is declared as {:?}, but has the descriptor type {:?}",
-                    variable.kind, layout.descriptor_type
+                    "{} is declared as {:?}, but has the descriptor type {found:?}",
+                    access(element),
+                    variable.kind
                 ),
             );
         }
@@ -86,6 +86,28 @@ impl SetUse<'_> {
                 descriptor.is_none_or(|descriptor| self.call.passes(|| access(element).validate(descriptor)))
             });
         }
+    }
+
+    /// An array element whose descriptor type `variable` cannot use, and that type. Mutable descriptors differ from
+    /// element to element, so only those count that the shader certainly uses as this variable.
+    fn mismatched_type(
+        &self,
+        shader: &ShaderInterface,
+        variable: &ResourceVariable,
+        layout: &BindingLayout,
+    ) -> Option<(u32, Type)> {
+        let used = constant_elements(variable);
+        let with_type = |element: u32| (element, self.contents.descriptor_type(layout, element as usize));
+        let is_mismatch = |&(_, found): &(u32, Type)| !can_consume(variable.kind, found);
+        if !layout.is_mutable() {
+            return Some(with_type(used.first().copied().unwrap_or(0))).filter(is_mismatch);
+        }
+        let count = layout.count_in_set(self.set.variable_count);
+        let mismatch = used.iter().copied().filter(|&element| element < count).map(with_type).find(is_mismatch)?;
+        // A branch may choose between several variables of one binding.
+        let aliases =
+            shader.bindings.iter().filter(|other| (other.set, other.binding) == (variable.set, variable.binding));
+        (aliases.count() == 1).then_some(mismatch)
     }
 
     /// Validates one access to an image or a texel buffer, as far as it is due in this phase.

@@ -180,7 +180,7 @@ fn validate_texels<T>(
 /// `timeline` selects the image layouts as tracked at submission, or at execution.
 pub fn validate_layout(access: &DescriptorAccess, view: &Ref<ImageView>, expected: Layout, timeline: LayoutTimeline) {
     let differs = |aspect, actual| canonical_layout(actual, aspect) != canonical_layout(expected, aspect);
-    if let Some(actual) = view.image.find_layout_on(timeline, &view.subresources, differs) {
+    if let Some(actual) = view.image.find_layout_on(timeline, &view.layout_range(), differs) {
         if timeline == LayoutTimeline::Submission {
             view.image.layouts.mark_reported();
         }

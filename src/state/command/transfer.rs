@@ -37,6 +37,7 @@ pub enum Transfer {
         from: Ref<Image>,
         to: Ref<Image>,
         regions: Vec<vk::ImageResolve>,
+        modes: ResolveModes,
     },
     /// Clears color, depth or stencil, depending on the aspects of each range.
     ClearImage {
@@ -53,4 +54,23 @@ pub enum Transfer {
         to: BufferRange,
         bytes: Vec<u8>,
     },
+}
+
+/// How a resolve command combines samples (`VkResolveImageModeInfoKHR`).
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct ResolveModes {
+    /// For color or depth.
+    pub main: vk::ResolveModeFlags,
+    pub stencil: vk::ResolveModeFlags,
+    /// Whether sRGB samples are averaged as stored, and not in linear space.
+    pub skips_transfer_function: bool,
+}
+
+impl Default for ResolveModes {
+    /// Averages. For an integer format, that takes sample zero.
+    fn default() -> Self {
+        let average = vk::ResolveModeFlags::AVERAGE;
+        Self { main: average, stencil: average, skips_transfer_function: false }
+    }
 }

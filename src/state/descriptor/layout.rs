@@ -32,6 +32,10 @@ impl BindingLayout {
         self.descriptor_type == vk::DescriptorType::INLINE_UNIFORM_BLOCK
     }
 
+    pub(crate) fn is_mutable(&self) -> bool {
+        self.descriptor_type == vk::DescriptorType::MUTABLE_EXT
+    }
+
     /// The binding's descriptor count in a set allocated with the variable descriptor count `variable_count`.
     pub fn count_in_set(&self, variable_count: u32) -> u32 {
         let variable = self.flags.contains(vk::DescriptorBindingFlags::VARIABLE_DESCRIPTOR_COUNT);

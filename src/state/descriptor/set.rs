@@ -54,6 +54,16 @@ impl Descriptor {
 pub struct SetContents {
     pub descriptors: Vec<Descriptor>,
     pub inline_bytes: Vec<u8>,
+    /// The type that each mutable descriptor was last written as. It ends with the last mutable binding.
+    pub active_types: Vec<vk::DescriptorType>,
+}
+
+impl SetContents {
+    /// The type of an array element of `binding`. A mutable descriptor has its active type, once it is written.
+    pub(crate) fn descriptor_type(&self, binding: &BindingLayout, element: usize) -> vk::DescriptorType {
+        let active_type = binding.is_mutable().then(|| self.active_types.get(binding.start + element)).flatten();
+        active_type.copied().unwrap_or(binding.descriptor_type)
+    }
 }
 
 pub struct DescriptorSet {
@@ -93,6 +103,10 @@ impl DescriptorSet {
                 continue;
             }
             try_resize(&mut contents.descriptors, binding.start + count)?;
+            if binding.is_mutable() {
+                try_resize(&mut contents.active_types, binding.start + count)?;
+                contents.active_types[binding.start..].fill(binding.descriptor_type);
+            }
             if binding.descriptor_type == vk::DescriptorType::SAMPLER {
                 for (descriptor, sampler) in
                     contents.descriptors[binding.start..].iter_mut().zip(&binding.immutable_samplers)
@@ -150,7 +164,30 @@ impl DescriptorSet {
         binding.start..binding.start + binding.count_in_set(self.variable_count) as usize
     }
 
+    /// Writes descriptors of the binding's own type.
     pub fn write(&self, first: BindingElement, data: DescriptorData) {
+        self.write_with_types(first, data, |_| vk::DescriptorType::MUTABLE_EXT);
+    }
+
+    /// Copies `count` descriptors, or bytes of an inline uniform block, from `source`. Their types go with them.
+    pub(crate) fn copy_from(&self, first: BindingElement, source: &Self, source_first: BindingElement, count: u32) {
+        let mut types = Vec::new();
+        if self.layout.bindings_from(first.binding).first().is_some_and(BindingLayout::is_mutable) {
+            let contents = source.contents();
+            let elements = source.element_indices(source_first, /* inline */ false).take(count as usize);
+            types.extend(elements.map(|(binding, index)| contents.descriptor_type(binding, index - binding.start)));
+        }
+        let type_of = |position| types.get(position).copied().unwrap_or(vk::DescriptorType::MUTABLE_EXT);
+        self.write_with_types(first, source.read(source_first, count), type_of);
+    }
+
+    /// `type_of(n)` is the type of descriptor `n` of `data`, which becomes the active type of a mutable descriptor.
+    pub(crate) fn write_with_types(
+        &self,
+        first: BindingElement,
+        data: DescriptorData,
+        type_of: impl Fn(usize) -> vk::DescriptorType,
+    ) {
         let mut guard = self.contents.write().unwrap_or_else(PoisonError::into_inner);
         let contents = Arc::make_mut(&mut guard);
         match data {
@@ -160,9 +197,12 @@ impl DescriptorSet {
                 }
             }
             DescriptorData::Descriptors(descriptors) => {
-                for ((binding, index), mut descriptor) in
-                    self.element_indices(first, /* inline */ false).zip(descriptors)
+                for ((binding, index), (position, mut descriptor)) in
+                    self.element_indices(first, /* inline */ false).zip(descriptors.into_iter().enumerate())
                 {
+                    if binding.is_mutable() {
+                        contents.active_types[index] = type_of(position);
+                    }
                     let immutable = binding.immutable_samplers.get(index - binding.start);
                     if let (Descriptor::Image { sampler, .. }, Some(immutable)) = (&mut descriptor, immutable) {
                         *sampler = Some(Ref::clone(immutable));

@@ -91,7 +91,7 @@ impl TileBuffers {
                 let buffer = &mut self.attachments[id.index()];
                 buffer.ensure_loaded(context, attachment);
                 self.resolved.resize_for(&texels::Volume { samples: 1, ..attachment.texels });
-                resolve::resolve(context.isa, attachment.texels.format, resolve.mode, buffer, &mut self.resolved);
+                resolve::resolve(context.isa, resolve.texels.format, resolve.mode, buffer, &mut self.resolved);
                 self.resolved.state = CacheState::Dirty;
                 self.resolved.store(context, &resolve.texels);
             }

@@ -20,7 +20,7 @@ macro_rules! layout_transition {
                 // Acquired from outside this device, so its layout may have changed untracked.
                 image.layouts.mark_external();
             }
-            let subresources = image.subresources(&$barrier.subresource_range);
+            let subresources = image.barrier_range(&$barrier.subresource_range);
             LayoutTransition { image, subresources, old: Some($barrier.old_layout), new: $barrier.new_layout }
         })
     };

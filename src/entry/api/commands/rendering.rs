@@ -7,12 +7,13 @@
 use std::ffi::c_void;
 use std::sync::Arc;
 
-use ash::vk::{self, ImageAspectFlags as Aspects};
+use ash::vk::ImageAspectFlags as Aspects;
 
 use crate::entry::abi::*;
 use crate::entry::api::render_pass::render_to_single_sampled;
 use crate::entry::api::resources::clear_color;
 use crate::entry::objects::{CommandBuffer, Lookup};
+use crate::registry::vk;
 use crate::settings::UndefinedContents;
 use crate::state::{
     self, AttachmentClear, AttachmentFormats, AttachmentMap, Command, Framebuffer, InputIndices, RenderPassInstance,
@@ -69,10 +70,15 @@ unsafe fn decode_attachment(
         load: info.load_op,
         store: info.store_op,
         clear: clear_color(&info.clear_value.color),
+        feedback_loop_enable: find_in_chain::<vk::AttachmentFeedbackLoopInfoEXT>(info.p_next)
+            .is_some_and(|info| is_true(info.feedback_loop_enable)),
         resolve: resolve_view.map(|view| ResolveAttachment {
             view,
             layout: info.resolve_image_layout,
             mode: info.resolve_mode,
+            skips_transfer_function: find_in_chain::<vk::RenderingAttachmentFlagsInfoKHR>(info.p_next).is_some_and(
+                |info| info.flags.contains(vk::RenderingAttachmentFlagsKHR::RESOLVE_SKIP_TRANSFER_FUNCTION),
+            ),
         }),
     }))
 }
@@ -214,6 +220,10 @@ entry_points! {
     }
 
     fn vkCmdEndRendering(command_buffer: CommandBuffer) {
+        command_buffer.record(Command::EndRendering)
+    }
+
+    fn vkCmdEndRendering2KHR(command_buffer: CommandBuffer, _end: *const vk::RenderingEndInfoKHR) {
         command_buffer.record(Command::EndRendering)
     }
 

@@ -6,13 +6,14 @@
 
 use std::ffi::c_void;
 
-use ash::vk::{self, ImageLayout as Layout};
+use ash::vk::ImageLayout as Layout;
 
 use crate::entry::abi::*;
 use crate::entry::api::resources::clear_color;
 use crate::entry::objects::{CommandBuffer, Lookup};
+use crate::registry::vk;
 use crate::rules::VuidSubject;
-use crate::state::{Buffer, BufferRange, ClearValue, Command, Image, Transfer};
+use crate::state::{Buffer, BufferRange, ClearValue, Command, Image, ResolveModes, Transfer};
 
 /// Converts an array of regions, such as `VkImageCopy` or `VkImageCopy2`, to the Vulkan 1.0 structure `$region`.
 macro_rules! regions {
@@ -58,7 +59,7 @@ macro_rules! transfer {
     }};
     (
         @images $recorder:ident, $subjects:expr, $kind:ident by $check:ident, $region:ident { $($field:ident),* },
-        $src:expr, $dst:expr, $regions:expr, $count:expr $(, $filter:expr)?
+        $src:expr, $dst:expr, $regions:expr, $count:expr $(, $option:ident: $value:expr)?
     ) => {{
         let from = $recorder.get::<Image>($src)?;
         let to = $recorder.get::<Image>($dst)?;
@@ -68,7 +69,7 @@ macro_rules! transfer {
             region.src_subresource = from.resolve_layers(region.src_subresource);
             region.dst_subresource = to.resolve_layers(region.dst_subresource);
         }
-        $recorder.transfer(Transfer::$kind { from, to, regions $(, filter: $filter)? })
+        $recorder.transfer(Transfer::$kind { from, to, regions $(, $option: $value)? })
     }};
     (@buffer_image $recorder:ident, $subjects:expr, $regions:expr, $count:expr, $buffer:ident, $image:ident) => {{
         let mut regions = regions!($regions, $count => BufferImageCopy {
@@ -80,6 +81,14 @@ macro_rules! transfer {
         }
         regions
     }};
+}
+
+fn resolve_modes(info: &vk::ResolveImageModeInfoKHR) -> ResolveModes {
+    ResolveModes {
+        main: info.resolve_mode,
+        stencil: info.stencil_resolve_mode,
+        skips_transfer_function: info.flags.contains(vk::ResolveImageFlagsKHR::SKIP_TRANSFER_FUNCTION),
+    }
 }
 
 impl Call<'_, CommandBuffer> {
@@ -184,13 +193,13 @@ entry_points! {
         regions: *const vk::ImageBlit,
         filter: vk::Filter,
     ) {
-        transfer!(command_buffer, [VuidSubject::BlitImage], Blit, src, dst, regions, count, filter)
+        transfer!(command_buffer, [VuidSubject::BlitImage], Blit, src, dst, regions, count, filter: filter)
     }
 
     fn vkCmdBlitImage2(command_buffer: CommandBuffer, info: &vk::BlitImageInfo2) {
         let vk::BlitImageInfo2 { src_image, dst_image, p_regions, region_count, filter, .. } = *info;
         let subjects = [VuidSubject::BlitImageInfo2];
-        transfer!(command_buffer, subjects, Blit, src_image, dst_image, p_regions, region_count, filter)
+        transfer!(command_buffer, subjects, Blit, src_image, dst_image, p_regions, region_count, filter: filter)
     }
 
     fn vkCmdResolveImage(
@@ -202,13 +211,15 @@ entry_points! {
         count: u32,
         regions: *const vk::ImageResolve,
     ) {
-        transfer!(command_buffer, [VuidSubject::ResolveImage], Resolve, src, dst, regions, count)
+        let modes = ResolveModes::default();
+        transfer!(command_buffer, [VuidSubject::ResolveImage], Resolve, src, dst, regions, count, modes: modes)
     }
 
     fn vkCmdResolveImage2(command_buffer: CommandBuffer, info: &vk::ResolveImageInfo2) {
         let vk::ResolveImageInfo2 { src_image, dst_image, p_regions, region_count, .. } = *info;
         let subjects = [VuidSubject::ResolveImageInfo2];
-        transfer!(command_buffer, subjects, Resolve, src_image, dst_image, p_regions, region_count)
+        let modes = find_in_chain(info.p_next).map(resolve_modes).unwrap_or_default();
+        transfer!(command_buffer, subjects, Resolve, src_image, dst_image, p_regions, region_count, modes: modes)
     }
 
     fn vkCmdClearColorImage(

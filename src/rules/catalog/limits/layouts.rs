@@ -119,4 +119,20 @@ bounds! {
     ALL_LAYOUT_DYNAMIC_STORAGE_BUFFERS = [PipelineLayoutCreateInfo] "pSetLayouts-03040",
         "the number of dynamic storage buffers"
         AtMost "maxDescriptorSetUpdateAfterBindStorageBuffersDynamic", QUERY_LIMIT;
+    TOTAL_DYNAMIC_UNIFORM_BUFFERS = [PipelineLayoutCreateInfo]
+        "maintenance7-10003" if "With maintenance7, and without counting update-after-bind sets",
+        "the number of dynamic uniform buffers" AtMost "maxDescriptorSetTotalUniformBuffersDynamic", QUERY_LIMIT;
+    ALL_TOTAL_DYNAMIC_UNIFORM_BUFFERS = [PipelineLayoutCreateInfo] "maintenance7-10007" if "With maintenance7",
+        "the number of dynamic uniform buffers"
+        AtMost "maxDescriptorSetUpdateAfterBindTotalUniformBuffersDynamic", QUERY_LIMIT;
+    TOTAL_DYNAMIC_STORAGE_BUFFERS = [PipelineLayoutCreateInfo]
+        "maintenance7-10004" if "With maintenance7, and without counting update-after-bind sets",
+        "the number of dynamic storage buffers" AtMost "maxDescriptorSetTotalStorageBuffersDynamic", QUERY_LIMIT;
+    ALL_TOTAL_DYNAMIC_STORAGE_BUFFERS = [PipelineLayoutCreateInfo] "maintenance7-10008" if "With maintenance7",
+        "the number of dynamic storage buffers"
+        AtMost "maxDescriptorSetUpdateAfterBindTotalStorageBuffersDynamic", QUERY_LIMIT;
+    TOTAL_DYNAMIC_BUFFERS = [PipelineLayoutCreateInfo] "None-10005" if "Without counting update-after-bind sets",
+        "the number of dynamic buffers" AtMost "maxDescriptorSetTotalBuffersDynamic", QUERY_LIMIT;
+    ALL_TOTAL_DYNAMIC_BUFFERS = [PipelineLayoutCreateInfo] "pSetLayouts-10006",
+        "the number of dynamic buffers" AtMost "maxDescriptorSetUpdateAfterBindTotalBuffersDynamic", QUERY_LIMIT;
 }

@@ -43,6 +43,15 @@ bounds! {
         "baseArrayLayer" Below "the image's arrayLayers", STAY_IN_BOUNDS;
     BARRIER_LAYERS = [ImageMemoryBarrier, ImageMemoryBarrier2, HostImageLayoutTransitionInfo] "subresourceRange-01725",
         "baseArrayLayer + layerCount" AtMost "the image's arrayLayers", STAY_IN_BOUNDS;
+    BARRIER_BASE_SLICE = [ImageMemoryBarrier, ImageMemoryBarrier2, HostImageLayoutTransitionInfo]
+        "maintenance9-10798" if "For a 2D-array-compatible 3D image, with maintenance9",
+        "baseArrayLayer" Below "the mip level's depth", STAY_IN_BOUNDS;
+    BARRIER_SLICES = [ImageMemoryBarrier, ImageMemoryBarrier2, HostImageLayoutTransitionInfo]
+        "maintenance9-10800" if "For a 2D-array-compatible 3D image, with maintenance9",
+        "baseArrayLayer + layerCount" AtMost "the mip level's depth", STAY_IN_BOUNDS;
+    BARRIER_SLICE_LEVELS = [ImageMemoryBarrier, ImageMemoryBarrier2, HostImageLayoutTransitionInfo]
+        "maintenance9-10799" if "When a barrier selects depth slices, with maintenance9",
+        "the number of mip levels" AtMost "1", STAY_IN_BOUNDS;
     COLOR_CLEAR_BASE_LEVEL = [ClearColorImage] "baseMipLevel-01470", "baseMipLevel" Below "the image's mipLevels", STAY_IN_BOUNDS;
     COLOR_CLEAR_LEVELS = [ClearColorImage] "pRanges-01692",
         "baseMipLevel + levelCount" AtMost "the image's mipLevels", STAY_IN_BOUNDS;
