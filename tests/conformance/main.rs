@@ -3,19 +3,23 @@
 
 mod blending;
 mod compute;
+mod compute_derivatives;
 mod depth_stencil;
 mod descriptors;
 mod draws;
 mod formats;
 mod geometry_stages;
+mod image_extensions;
 mod mesh_shading;
 mod multisampling;
 mod queries;
 mod rasterization;
+mod reconvergence;
 mod render_passes;
 mod sampling;
 mod shader_arithmetic;
 mod shader_control_flow;
+mod shader_instructions;
 mod support;
 mod synchronization;
 mod transfers;

@@ -2,7 +2,7 @@
 
 use std::ffi::CStr;
 
-use ash::vk;
+use registry::vk;
 
 /// Defines `Features`. Each row is `field: FeatureStructure = the extension that provides it`.
 macro_rules! features {
@@ -80,6 +80,14 @@ features! {
     image_processing: PhysicalDeviceImageProcessingFeaturesQCOM = ash::qcom::image_processing::NAME,
     image_processing2: PhysicalDeviceImageProcessing2FeaturesQCOM = ash::qcom::image_processing2::NAME,
     cubic_clamp: PhysicalDeviceCubicClampFeaturesQCOM = ash::qcom::filter_cubic_clamp::NAME,
+    float_controls2: PhysicalDeviceShaderFloatControls2FeaturesKHR = registry::khr::shader_float_controls2::NAME,
+    reconvergence: PhysicalDeviceShaderMaximalReconvergenceFeaturesKHR = registry::khr::shader_maximal_reconvergence::NAME,
+    quad_control: PhysicalDeviceShaderQuadControlFeaturesKHR = registry::khr::shader_quad_control::NAME,
+    relaxed_instructions: PhysicalDeviceShaderRelaxedExtendedInstructionFeaturesKHR = registry::khr::shader_relaxed_extended_instruction::NAME,
+    replicated_composites: PhysicalDeviceShaderReplicatedCompositesFeaturesEXT = registry::ext::shader_replicated_composites::NAME,
+    workgroup_layout: PhysicalDeviceWorkgroupMemoryExplicitLayoutFeaturesKHR = registry::khr::workgroup_memory_explicit_layout::NAME,
+    compute_derivatives: PhysicalDeviceComputeShaderDerivativesFeaturesKHR = registry::khr::compute_shader_derivatives::NAME,
+    min_lod: PhysicalDeviceImageViewMinLodFeaturesEXT = registry::ext::image_view_min_lod::NAME,
     clock: PhysicalDeviceShaderClockFeaturesKHR = ash::khr::shader_clock::NAME,
     subgroup_rotate: PhysicalDeviceShaderSubgroupRotateFeaturesKHR = ash::khr::shader_subgroup_rotate::NAME,
     expect_assume: PhysicalDeviceShaderExpectAssumeFeaturesKHR = ash::khr::shader_expect_assume::NAME,

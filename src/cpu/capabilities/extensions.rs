@@ -74,6 +74,10 @@ pub fn extensions() -> Vec<vk::ExtensionProperties> {
         ext::shader_atomic_float, ext::shader_atomic_float2, ext::shader_stencil_export, ext::shader_subgroup_ballot,
         ext::shader_subgroup_vote, google::decorate_string, google::hlsl_functionality1, google::user_type,
         khr::shader_clock, khr::shader_expect_assume, khr::shader_subgroup_rotate,
+        ext::image_view_min_lod, ext::shader_image_atomic_int64, ext::shader_replicated_composites,
+        khr::compute_shader_derivatives, khr::shader_float_controls2, khr::shader_maximal_reconvergence,
+        khr::shader_quad_control, khr::shader_relaxed_extended_instruction, khr::shader_subgroup_uniform_control_flow,
+        khr::workgroup_memory_explicit_layout,
 
         // Presentation
         ext::hdr_metadata, ext::swapchain_maintenance1, khr::incremental_present, khr::swapchain,

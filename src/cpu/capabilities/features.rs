@@ -103,7 +103,12 @@ pub fn features() -> Features {
         shader_shared_float32_atomics, shader_shared_float32_atomic_add, shader_image_float32_atomics,
         shader_image_float32_atomic_add, shader_buffer_float32_atomic_min_max, shader_shared_float32_atomic_min_max,
         shader_image_float32_atomic_min_max, shader_subgroup_rotate, shader_subgroup_rotate_clustered,
-        shader_subgroup_clock,
+        shader_subgroup_clock, shader_device_clock, shader_float_controls2, shader_maximal_reconvergence,
+        shader_subgroup_uniform_control_flow, shader_quad_control, shader_relaxed_extended_instruction,
+        shader_replicated_composites, workgroup_memory_explicit_layout,
+        workgroup_memory_explicit_layout_scalar_block_layout, workgroup_memory_explicit_layout8_bit_access,
+        workgroup_memory_explicit_layout16_bit_access, compute_derivative_group_quads, compute_derivative_group_linear,
+        shader_image_int64_atomics, min_lod,
 
         // Extensions: the rest
         maintenance5, maintenance6, global_priority_query, nested_command_buffer, nested_command_buffer_rendering,

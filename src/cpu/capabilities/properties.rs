@@ -193,6 +193,7 @@ fn maintenance7() -> vk::PhysicalDeviceMaintenance7PropertiesKHR<'static> {
 }
 
 fn describe_extensions(properties: &mut Properties) {
+    properties.compute_shader_derivatives.mesh_and_task_shader_derivatives = TRUE;
     properties.custom_border_color.max_custom_border_color_samplers = properties.limits().max_sampler_allocation_count;
     properties.discard_rectangles.max_discard_rectangles = 8;
     properties.extended_dynamic_state3.dynamic_primitive_topology_unrestricted = TRUE;
