@@ -117,7 +117,10 @@ fn sample_fetch_render_clear(format: F, numeric: NumericFormat, layout: &str) {
     // Drivers other than Felsite may lack these uses, or leave an sRGB attribute undecoded.
     let is_vertex_format = gpu.format_properties(format).buffer_features.contains(Feature::VERTEX_BUFFER);
     let is_storage_format = gpu.supports(format, Feature::STORAGE_IMAGE);
-    assert!(is_vertex_format && is_storage_format || !gpu.is_felsite(), "{format:?} lacks a use that works");
+    let has_all_uses = is_vertex_format
+        && is_storage_format == texel.bytes().is_power_of_two()
+        && gpu.supports(format, Feature::COLOR_ATTACHMENT);
+    assert!(has_all_uses || !gpu.is_felsite(), "{format:?} lacks a use that works");
     if is_vertex_format && (numeric != Srgb || gpu.is_felsite()) {
         fetch_as_vertices(&gpu, format, &texel, &bytes, &floats);
         texel.assert_close(&gpu.download(&floats), &expected);
@@ -213,6 +216,9 @@ cases!(sample_fetch_render_clear {
     r32g32_uint(F::R32G32_UINT, Uint, "r32 g32"),
     r32g32_sint(F::R32G32_SINT, Sint, "r32 g32"),
     r32g32_sfloat(F::R32G32_SFLOAT, Float, "r32 g32"),
+    r32g32b32_uint(F::R32G32B32_UINT, Uint, "r32 g32 b32"),
+    r32g32b32_sint(F::R32G32B32_SINT, Sint, "r32 g32 b32"),
+    r32g32b32_sfloat(F::R32G32B32_SFLOAT, Float, "r32 g32 b32"),
     r32g32b32a32_uint(F::R32G32B32A32_UINT, Uint, "r32 g32 b32 a32"),
     r32g32b32a32_sint(F::R32G32B32A32_SINT, Sint, "r32 g32 b32 a32"),
     r32g32b32a32_sfloat(F::R32G32B32A32_SFLOAT, Float, "r32 g32 b32 a32"),

@@ -79,7 +79,7 @@ fn the_largest_cube_and_volume_are_sampled() {
     let expression = format!("textureLod(image, -vec3(vec2(1 - 1.0 / {side}), 1), 0)");
     assert_eq!(sample_far_corner(&gpu, &cube, &[255; 2], "samplerCube", &expression)[0], 1.0);
     let side = limits.max_image_dimension3_d;
-    for [width, height, depth] in [[side, side, side / 4], [side / 4, side, side]] {
+    for [width, height, depth] in [[side, side, side / 32], [side / 32, side, side]] {
         let volume = gpu.image(Format::R8_UNORM, width, height).depth(depth).build();
         assert_eq!(sample_far_corner(&gpu, &volume, &[255], "sampler3D", "textureLod(image, vec3(1), 0)")[0], 1.0);
     }

@@ -110,6 +110,12 @@ impl Gpu {
         // A pool needs one `VkDescriptorPoolSize` even for an empty set.
         sizes.push(vk::DescriptorPoolSize { ty: Type::SAMPLER, descriptor_count: 1 });
         let mut pool = vk::DescriptorPoolCreateInfo::default().max_sets(1).pool_sizes(&sizes);
+        let block_count = sizes.iter().filter(|size| size.ty == Type::INLINE_UNIFORM_BLOCK).count() as u32;
+        let mut blocks =
+            vk::DescriptorPoolInlineUniformBlockCreateInfo::default().max_inline_uniform_block_bindings(block_count);
+        if block_count > 0 {
+            pool = pool.push_next(&mut blocks);
+        }
         let mut info = vk::DescriptorSetLayoutCreateInfo::default().bindings(bindings);
         let mut binding_flags = vk::DescriptorSetLayoutBindingFlagsCreateInfo::default().binding_flags(flags);
         if !flags.is_empty() {

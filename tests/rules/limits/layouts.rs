@@ -11,6 +11,7 @@ use super::edge::Edges;
 pub fn check(edges: Edges) {
     set_layouts(edges);
     descriptor_counts(edges);
+    total_dynamic_buffers(edges);
     pipeline_layouts(edges);
 }
 
@@ -76,6 +77,24 @@ fn descriptor_counts(edges: Edges) {
     let resources = |count| layout(Flags::empty(), &[(Type::STORAGE_BUFFER, count), (Type::SAMPLED_IMAGE, 1)]);
     edges.call("01687", max - 1, max, |count| gpu.compute_pipeline("void main() {}", &resources(count)));
     edges.call("01688", max - 1, max, |count| gpu.pipeline(FULL_SCREEN, WHITE).layout(&resources(count)).build());
+}
+
+/// On the CPU back end, the limits of `maintenance7` equal each other and those for a stage.
+fn total_dynamic_buffers(edges: Edges) {
+    let features = vk::PhysicalDeviceMaintenance7FeaturesKHR::default().maintenance7(true);
+    let gpu = &Gpu::builder().with_features(features).build();
+    let edges = edges.on(gpu);
+    let max = gpu.properties2::<vk::PhysicalDeviceMaintenance7PropertiesKHR>().max_descriptor_set_total_buffers_dynamic;
+    let layout = |flags, bindings: &[(Type, u32)]| gpu.custom_pipeline_layout(&[set_layout(gpu, flags, bindings)], &[]);
+    let [uniform, storage] = [Type::UNIFORM_BUFFER_DYNAMIC, Type::STORAGE_BUFFER_DYNAMIC];
+    for (flags, [both_ids, uniform_ids, storage_ids]) in [
+        (Flags::empty(), ["10005", "03017 10003 10005", "03018 10004 10005"]),
+        (Flags::UPDATE_AFTER_BIND_POOL, ["10006", "03023 10007 10006", "03024 10008 10006"]),
+    ] {
+        edges.call(both_ids, max - 1, max, |count| layout(flags, &[(uniform, count), (storage, 1)]));
+        edges.call(uniform_ids, max, max + 1, |count| layout(flags, &[(uniform, count)]));
+        edges.call(storage_ids, max, max + 1, |count| layout(flags, &[(storage, count)]));
+    }
 }
 
 fn pipeline_layouts(edges: Edges) {

@@ -15,6 +15,7 @@ const GENERAL: ImageLayout = ImageLayout::GENERAL;
 pub fn check(edges: Edges) {
     buffers(edges);
     subresource_ranges(edges);
+    depth_slices(edges);
     let image = |format, width, height| {
         edges
             .gpu
@@ -155,6 +156,22 @@ fn buffers(edges: Edges) {
             );
         });
     }
+}
+
+/// With `maintenance9`, which Debian's lavapipe lacks, so always on the CPU.
+fn depth_slices(edges: Edges) {
+    let features = vk::PhysicalDeviceMaintenance9FeaturesKHR::default().maintenance9(true);
+    let gpu = harness::Gpu::builder().with_features(features).build();
+    let edges = edges.on(&gpu).of(&["VkImageMemoryBarrier"]);
+    let volume = gpu.image(RGBA, 2, 2).depth(6).levels(2).flags(vk::ImageCreateFlags::TYPE_2D_ARRAY_COMPATIBLE);
+    let volume = volume.layout(ImageLayout::UNDEFINED).build();
+    let all_slices = volume.range.layer_count(vk::REMAINING_ARRAY_LAYERS);
+    let second_level = all_slices.base_mip_level(1).level_count(1);
+    let barrier =
+        |commands: &CommandBuffer, range| _ = commands.transition(&Image { range, ..volume }, GENERAL, GENERAL);
+    edges.record("10798", second_level.base_array_layer(2), second_level.base_array_layer(3), barrier);
+    edges.record("10800", second_level.layer_count(3), second_level.layer_count(4), barrier);
+    edges.record("10799", all_slices, all_slices.layer_count(1), barrier);
 }
 
 fn subresource_ranges(edges: Edges) {
