@@ -193,7 +193,7 @@ fn features(edges: Edges, lacking: &Gpu) {
     check("06286", Shader { globals, body, ..COMPUTE });
     let clock = Shader { body: "%time = OpReadClockKHR %u64 %n", ..COMPUTE };
     edges.without("06267", lacking, |gpu| clock.in_pipeline(gpu, 3));
-    edges.call("06268", 3, 1, |scope| clock.in_pipeline(edges.gpu, scope));
+    edges.without("06268", lacking, |gpu| clock.in_pipeline(gpu, 1));
     let globals = "%x = OpConstantNull %u64";
     let broadcast = Shader { globals, body: "%y = OpGroupNonUniformBroadcastFirst %u64 %3 %x", ..COMPUTE };
     check("06275", broadcast);
