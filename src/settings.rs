@@ -5,9 +5,12 @@
 //!
 //! A pixel revision is a numbered version of the driver's exact results, so that stored images stay reproducible.
 
+mod emulation;
+
 use std::ffi::OsString;
 use std::path::PathBuf;
 
+pub(crate) use emulation::{Emulation, MemoryArchitecture, Precision};
 pub use texels::PixelRevision;
 
 #[allow(deprecated)]
@@ -125,6 +128,7 @@ impl Settings {
         };
         // Called only for their warnings about bad values.
         reader.sanitizers();
+        reader.emulation();
         reader.pixel_revision();
         (settings, reader.warnings)
     }
@@ -135,6 +139,7 @@ impl Settings {
     /// `lookup` is the one that these settings were read through.
     pub fn ignored_under_passthrough(&self, lookup: &dyn Fn(&str) -> Option<OsString>) -> Vec<String> {
         let is_older_revision = pixel_revision(lookup) != PixelRevision::LATEST;
+        let Emulation { profile, subgroup_size, precision, memory } = emulation(lookup);
         let settings = [
             (self.frames.is_some(), "FELSITE_FRAMES (--frames)", "presents the images, and Felsite never sees them"),
             (self.undefined != UndefinedContents::Zero, "FELSITE_UNDEFINED (--undefined)", "owns the memory"),
@@ -144,6 +149,11 @@ impl Settings {
             (self.simd.is_some(), "FELSITE_SIMD (--simd)", "runs the shaders"),
             (self.threads.is_some(), "FELSITE_THREADS (--threads)", "executes the commands"),
             (self.claim_conformance, "FELSITE_CLAIM_CONFORMANCE (--claim-conformance)", "reports its own version"),
+            (coverage(lookup).is_some(), "FELSITE_COVERAGE (--coverage)", "runs the shaders"),
+            (profile.is_some(), "FELSITE_PROFILE (--profile)", "reports its own capabilities"),
+            (subgroup_size.is_some(), "FELSITE_SUBGROUP_SIZE (--subgroup-size)", "runs the shaders"),
+            (precision != Precision::Full, "FELSITE_PRECISION (--precision)", "runs the shaders"),
+            (memory != MemoryArchitecture::Unified, "FELSITE_MEMORY (--memory)", "owns the memory"),
         ];
         let ignored = settings.into_iter().filter(|&(is_set, ..)| is_set && self.passthrough.is_some());
         ignored
@@ -162,6 +172,16 @@ pub fn pixel_revision(lookup: &dyn Fn(&str) -> Option<OsString>) -> PixelRevisio
 /// `FELSITE_SANITIZE`, read through `lookup`; by default none. [`Settings::read`] warns about a bad value.
 pub fn sanitizers(lookup: &dyn Fn(&str) -> Option<OsString>) -> Sanitizers {
     VariableReader { lookup, warnings: Vec::new() }.sanitizers()
+}
+
+/// The settings that mimic another GPU, read through `lookup`. [`Settings::read`] warns about bad values.
+pub(crate) fn emulation(lookup: &dyn Fn(&str) -> Option<OsString>) -> Emulation {
+    VariableReader { lookup, warnings: Vec::new() }.emulation()
+}
+
+/// `FELSITE_COVERAGE`, read through `lookup`: the folder in which each device writes the coverage of its shaders.
+pub(crate) fn coverage(lookup: &dyn Fn(&str) -> Option<OsString>) -> Option<PathBuf> {
+    VariableReader { lookup, warnings: Vec::new() }.path("FELSITE_COVERAGE")
 }
 
 struct VariableReader<'a> {
@@ -213,6 +233,18 @@ impl VariableReader<'_> {
         };
         let expected = "all, off, or a comma-separated list of sync, races, undefined, bounds";
         self.parsed("FELSITE_SANITIZE", expected, |text| text.split(',').map(parse_word).collect()).unwrap_or_default()
+    }
+
+    fn emulation(&mut self) -> Emulation {
+        let subgroup_sizes = [("4", 4), ("8", 8), ("16", 16), ("32", 32), ("64", 64), ("128", 128)];
+        let precisions = [("full", Precision::Full), ("relaxed", Precision::Relaxed)];
+        let memories = [("unified", MemoryArchitecture::Unified), ("discrete", MemoryArchitecture::Discrete)];
+        Emulation {
+            profile: self.path("FELSITE_PROFILE"),
+            subgroup_size: self.choice("FELSITE_SUBGROUP_SIZE", &subgroup_sizes),
+            precision: self.choice("FELSITE_PRECISION", &precisions).unwrap_or_default(),
+            memory: self.choice("FELSITE_MEMORY", &memories).unwrap_or_default(),
+        }
     }
 
     /// Ignored in a set-user-ID process, which must not load libraries or write files at paths that its caller chose.

@@ -33,6 +33,18 @@ pub struct SettingFlags {
     /// Render the same bytes as the releases with this pixel revision [FELSITE_PIXEL_REVISION; default: 2]
     #[arg(long, value_name = "1|2")]
     pixel_revision: Option<OsString>,
+    /// Offer only what the device in this Vulkan Profiles JSON file has [FELSITE_PROFILE]
+    #[arg(long, value_name = "FILE")]
+    profile: Option<PathBuf>,
+    /// The default subgroup size; a pipeline may then require any size [FELSITE_SUBGROUP_SIZE; default: 16]
+    #[arg(long, value_name = "4|8|16|32|64|128")]
+    subgroup_size: Option<OsString>,
+    /// Compute RelaxedPrecision in 32 bits, or in 16 as phones do [FELSITE_PRECISION; default: full]
+    #[arg(long, value_name = "full|relaxed")]
+    precision: Option<OsString>,
+    /// Offer one kind of memory, or the memory types and queues of a graphics card [FELSITE_MEMORY; default: unified]
+    #[arg(long, value_name = "unified|discrete")]
+    memory: Option<OsString>,
     /// Report a conformance version, without which wgpu hides the device [FELSITE_CLAIM_CONFORMANCE]
     #[arg(long)]
     claim_conformance: bool,
@@ -72,6 +84,10 @@ impl SettingFlags {
             ),
             ("FELSITE_UNDEFINED", self.undefined),
             ("FELSITE_PIXEL_REVISION", self.pixel_revision),
+            ("FELSITE_PROFILE", self.profile.map(absolute)),
+            ("FELSITE_SUBGROUP_SIZE", self.subgroup_size),
+            ("FELSITE_PRECISION", self.precision),
+            ("FELSITE_MEMORY", self.memory),
             ("FELSITE_CLAIM_CONFORMANCE", self.claim_conformance.then(|| "1".into())),
             ("FELSITE_SHADER_BUDGET", self.shader_budget),
             ("FELSITE_FRAMES", self.frames.map(absolute)),

@@ -4,6 +4,7 @@
 #![deny(clippy::print_stdout, clippy::print_stderr)]
 
 mod child;
+mod coverage;
 mod demo;
 mod deprecated;
 mod diff;

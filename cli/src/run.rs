@@ -1,11 +1,13 @@
 //! `felsite run -- CMD`: starts a program with Felsite as its only Vulkan driver.
 
 use std::ffi::OsString;
+use std::path::PathBuf;
 use std::process::{Command, ExitCode};
 
 use anyhow::Result;
 use vulkan_felsite::settings::{PassthroughDriver, Settings};
 
+use crate::coverage::CoverageReport;
 use crate::flags::SettingFlags;
 use crate::summary::{self, ViolationSummary};
 use crate::{child, manifest, output};
@@ -33,12 +35,16 @@ impl ProgramArgs {
 pub struct Options {
     #[command(flatten)]
     program: ProgramArgs,
+    /// Write the line and branch coverage of shaders to this file, in the LCOV format
+    #[arg(long, value_name = "FILE")]
+    coverage: Option<PathBuf>,
     #[command(flatten)]
     rules: summary::Options,
 }
 
 pub fn run(options: Options) -> Result<ExitCode> {
     let mut command = options.program.into_command()?;
+    let coverage = options.coverage.map(|path| CoverageReport::attach(&path, &mut command)).transpose()?;
     // In pass-through mode another Vulkan driver renders, so the settings of the CPU renderer have no effect.
     for warning in settings_of(&command).ignored_under_passthrough(&|name| env_var_of(&command, name)) {
         output::print_diagnostic(format_args!("warning: {warning}"));
@@ -46,6 +52,7 @@ pub fn run(options: Options) -> Result<ExitCode> {
     let summary = ViolationSummary::attach(options.rules, &mut command)?;
     let status = child::supervise(command)?;
     let any_rule_violated = summary.finish(status)?;
+    coverage.map(CoverageReport::finish).transpose()?;
     Ok(if any_rule_violated && status.success() {
         summary::EXIT_RULE_VIOLATED.into()
     } else {

@@ -9,7 +9,7 @@ use lanes::{DefaultFloatMode, headroom};
 use spirv::BuiltIn;
 
 use crate::error::{BYTES_PER_INSTRUCTION, Result};
-use crate::ir::{AddressSpace, Alu, AtomicOp, ImageAction, ImageOp, Op, PredicatedSsa};
+use crate::ir::{AddressSpace, Alu, AtomicOp, DebugOp, ImageAction, ImageOp, Op, PredicatedSsa};
 use crate::machine::InvocationLayout;
 use crate::termination::{self, LoopSummary};
 use crate::{CompileOptions, EntryPoint, Module, Program, ShaderInfo, Slot, Stage, encode, lower, optimize, to_ssa};
@@ -88,20 +88,21 @@ fn shader_info(ssa: &PredicatedSsa, loops: &[LoopSummary]) -> ShaderInfo {
         && has_op(Op::writes_device_memory);
     let reads_other_lanes = has_op(|op| match op {
         Op::Alu(op) => op.is_derivative() || matches!(op, Alu::Shuffle | Alu::Ballot | Alu::QuadOr),
-        Op::LaneIndex => true,
+        Op::LaneIndex | Op::Subgroup(_) => true,
         Op::Image(image) => image.takes_derivatives(),
         _ => false,
     });
+    let prints = has_op(|op| matches!(op, Op::Debug(DebugOp::Print(_))));
     ShaderInfo {
         discards: has_op(|op| op == Op::Demote),
         writes_depth: writes(BuiltIn::FragDepth),
         writes_stencil: writes(BuiltIn::FragStencilRefEXT),
         writes_sample_mask: writes(BuiltIn::SampleMask),
-        side_effects: has_op(Op::writes_device_memory),
+        side_effects: has_op(|op| op.writes_device_memory() || matches!(op, Op::Debug(_))),
         derivatives: reads_other_lanes && ssa.signature.stage == Stage::Fragment,
         per_sample: ssa.signature.per_sample,
         reads_attachments: has_op(|op| matches!(op, Op::Image(image) if image.input_attachment)),
-        order_dependent: has_ordered_atomics || waits_for_workgroups,
+        order_dependent: has_ordered_atomics || waits_for_workgroups || prints,
     }
 }
 

@@ -14,8 +14,8 @@ use rustc_hash::FxHashMap;
 
 use crate::error::Result;
 use crate::ir::{
-    Address, AddressSpace, Alu, BlockId, ImageOp, Instruction, LocalId, MemoryAccess, Op, ScalarIr, TRUE, Terminator,
-    Value, split_words,
+    Address, AddressSpace, Alu, BlockId, ImageOp, Instruction, LocalId, MemoryAccess, Op, ScalarIr, SubgroupOp, TRUE,
+    Terminator, Value, split_words,
 };
 use crate::machine::host::{AccessContext, BorrowedMemory, Host};
 use crate::machine::operations::image;
@@ -237,6 +237,11 @@ impl<'a> InvocationState<'a> {
             Op::IsHelper => TRUE * u32::from(self.evaluation.discarded),
             Op::IsActive => TRUE,
             Op::LaneIndex | Op::Barrier => 0,
+            Op::Subgroup(SubgroupOp::LaneIndex) => 0,
+            Op::Subgroup(SubgroupOp::Shuffle) => operands[0],
+            Op::Subgroup(SubgroupOp::Ballot(_)) => operands[0] >> u32::BITS.saturating_sub(signature.subgroup_size),
+            // The evaluator replays an invocation that has already printed and been counted.
+            Op::Debug(_) => 0,
             Op::Extract(index) => self.results[usize::from(index)],
             // A demoted invocation is a helper: it keeps running, but has no side effects.
             op if op.has_side_effect() && self.evaluation.discarded => {

@@ -22,6 +22,7 @@
 //! for one invocation, and is the place to start reading. [`Module::listings`] shows a shader after each stage.
 
 mod compile;
+mod coverage;
 mod deprecated;
 mod encode;
 mod error;
@@ -36,6 +37,7 @@ mod mesh;
 mod module;
 mod optimize;
 mod options;
+mod printf;
 mod reflect;
 mod resources;
 mod semantics;
@@ -43,6 +45,7 @@ mod termination;
 mod to_ssa;
 
 pub use compile::Listing;
+pub use coverage::{Coverage, LineCoverage};
 #[allow(deprecated)]
 pub use deprecated::*;
 pub use error::*;

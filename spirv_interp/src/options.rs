@@ -1,8 +1,9 @@
 //! The compiler's inputs besides the module: the entry point, its specialization constants, and compile options.
 
 use std::fmt;
+use std::ops::RangeInclusive;
 
-use lanes::Isa;
+use lanes::{BATCH, Isa, LANES};
 
 use crate::Slot;
 
@@ -41,10 +42,16 @@ impl fmt::Display for Stage {
     }
 }
 
-/// Values for specialization constants, by `SpecId`.
+/// The subgroup size of a shader that asks for none: one SIMD vector.
+pub const DEFAULT_SUBGROUP_SIZE: u32 = LANES as u32;
+/// The smallest subgroup, a quad, and the largest, a whole batch. Each power of two between them is supported.
+pub const SUBGROUP_SIZES: RangeInclusive<u32> = 4..=BATCH as u32;
+
+/// Values for specialization constants, by `SpecId`, and for the subgroup size.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Specialization {
     values: Vec<(u32, u64)>,
+    subgroup_size: Option<u32>,
 }
 
 impl Specialization {
@@ -52,6 +59,17 @@ impl Specialization {
     pub fn set(&mut self, id: u32, bytes: &[u8]) {
         let value = bytes.iter().take(8).rev().fold(0, |value, &byte| value << 8 | u64::from(byte));
         self.values.push((id, value));
+    }
+
+    /// Sets the subgroup size. A size that is not a power of two in [`SUBGROUP_SIZES`] is ignored.
+    pub fn set_subgroup_size(&mut self, size: u32) {
+        if size.is_power_of_two() && SUBGROUP_SIZES.contains(&size) {
+            self.subgroup_size = Some(size);
+        }
+    }
+
+    pub(crate) fn subgroup_size(&self) -> u32 {
+        self.subgroup_size.unwrap_or(DEFAULT_SUBGROUP_SIZE)
     }
 
     pub(crate) fn get(&self, id: u32) -> Option<u64> {

@@ -80,6 +80,19 @@ pub trait Resources: Send + Sync {
     fn endless_loop(&self, runaway: &Runaway, _source: Option<&SourceLine>) {
         self.runaway(runaway);
     }
+
+    /// Like [`Resources::runaway`], with the source lines of the loops that the shader is in, innermost first.
+    fn runaway_in(&self, runaway: &Runaway, _loops: &[&SourceLine]) {
+        self.runaway(runaway);
+    }
+
+    /// Like [`Resources::long_running`], with the source lines of the loops that the shader is in, innermost first.
+    fn long_running_in(&self, stage: Stage, _loops: &[&SourceLine]) {
+        self.long_running(stage);
+    }
+
+    /// Called for each invocation that executes `debugPrintfEXT`, in a fixed order. `format` makes the output.
+    fn print(&self, _format: &dyn Fn() -> Print) {}
 }
 
 /// For shaders that use no descriptor and no push constant.
@@ -207,7 +220,20 @@ impl fmt::Display for Invocation {
     }
 }
 
-/// A line of the shader's source, from `OpLine`.
+/// The output of one invocation's call of `debugPrintfEXT`.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Print {
+    pub stage: Stage,
+    pub source: Option<SourceLine>,
+    /// `None` if the call is malformed.
+    pub text: Option<String>,
+    /// What is wrong with the call, such as a specifier that does not match its argument.
+    pub problem: Option<String>,
+}
+
+/// A line of the shader's source, from `OpLine` or `DebugLine`. [`Module::describe_line`](crate::Module::describe_line)
+/// finds its text.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct SourceLine {
     pub file: String,
@@ -226,16 +252,6 @@ impl fmt::Display for SourceLine {
 pub struct Runaway {
     pub stage: Stage,
     pub budget: u64,
-}
-
-impl Runaway {
-    /// Creates the error and reports it to `resources`, which know the pipeline and the command that ran the shader.
-    #[cold]
-    pub(crate) fn report(stage: Stage, resources: &dyn Resources) -> Self {
-        let runaway = Self { stage, budget: resources.budget() };
-        resources.runaway(&runaway);
-        runaway
-    }
 }
 
 impl fmt::Display for Runaway {

@@ -15,6 +15,8 @@ pub(crate) struct Semantics {
     pub revision: PixelRevision,
     /// Whether undefined values are `POISON_WORD` instead of zero.
     pub poison: bool,
+    /// Whether `RelaxedPrecision` is computed in 16 bits instead of 32.
+    pub relaxed_precision: bool,
 }
 
 impl Semantics {

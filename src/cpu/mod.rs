@@ -6,6 +6,7 @@
 
 pub mod capabilities;
 mod compute;
+pub mod coverage;
 mod device;
 mod executor;
 pub mod formats;

@@ -4,7 +4,7 @@ use std::ffi::{CString, c_void};
 
 use ash::vk;
 
-use super::message::{DebugLabel, Message, NamedObject, ObjectHandle, Severity, Verdict};
+use super::message::{DebugLabel, Message, NamedObject, ObjectHandle, SHADER_OUTPUT_NUMBER, Severity, Verdict};
 
 /// A debug messenger or debug report callback: the function, its message filter and its user data.
 #[derive(Clone, Copy)]
@@ -49,7 +49,7 @@ impl DebugCallback {
     pub(super) fn accepts(&self, message: &Message) -> bool {
         match self.kind {
             CallbackKind::Messenger { function, severities, types } => {
-                function.is_some() && severities.contains(severity(message)) && types.contains(message_type(message))
+                function.is_some() && severities.contains(severity(message)) && types.intersects(message_type(message))
             }
             CallbackKind::DebugReport { function, flags } => function.is_some() && flags.contains(report_flag(message)),
         }
@@ -130,6 +130,9 @@ fn c_string(text: &str) -> CString {
 
 /// The number that ends a VUID; zero if there is none.
 fn id_number(message: &Message) -> i32 {
+    if message.is_shader_output() {
+        return SHADER_OUTPUT_NUMBER;
+    }
     message.rule.as_ref().and_then(|id| id.rsplit('-').next()?.parse().ok()).unwrap_or(0)
 }
 
@@ -142,9 +145,12 @@ fn severity(message: &Message) -> vk::DebugUtilsMessageSeverityFlagsEXT {
 }
 
 fn message_type(message: &Message) -> vk::DebugUtilsMessageTypeFlagsEXT {
+    use vk::DebugUtilsMessageTypeFlagsEXT as Type;
     match message.rule {
-        Some(_) => vk::DebugUtilsMessageTypeFlagsEXT::VALIDATION,
-        None => vk::DebugUtilsMessageTypeFlagsEXT::GENERAL,
+        // Releases of the Khronos layer differ in which of the two they give it.
+        Some(_) if message.is_shader_output() => Type::GENERAL | Type::VALIDATION,
+        Some(_) => Type::VALIDATION,
+        None => Type::GENERAL,
     }
 }
 

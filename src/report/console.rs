@@ -14,6 +14,7 @@ impl Console {
     /// Prints `text`, the formatted form of `message`, unless it is a duplicate.
     pub fn print(&mut self, message: &Message, text: &str) {
         let severity = match message.severity {
+            Severity::Info if message.is_shader_output() => return print_shader_output(text),
             Severity::Info => return,
             Severity::Warning => "warning",
             Severity::Error => "error",
@@ -32,9 +33,19 @@ impl Console {
     }
 }
 
-/// Uses a single write, so that lines of different processes do not interleave. Ignores a closed stderr.
 pub(super) fn print_line(text: &str) {
-    let line = format!("felsite: {}\n", escape_control_characters(text));
+    write_line(&escape_control_characters(text));
+}
+
+/// Keeps tabs, with which shaders align their output, and adds a newline only where there is none.
+fn print_shader_output(text: &str) {
+    let columns: Vec<_> = text.strip_suffix('\n').unwrap_or(text).split('\t').map(escape_control_characters).collect();
+    write_line(&format!("printf: {}", columns.join("\t")));
+}
+
+/// Uses a single write, so that lines of different processes do not interleave. Ignores a closed stderr.
+fn write_line(text: &str) {
+    let line = format!("felsite: {text}\n");
     _ = crate::signals::without_sigpipe(|| std::io::stderr().write_all(line.as_bytes()));
 }
 

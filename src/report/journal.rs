@@ -73,7 +73,7 @@ impl Journal {
     fn write(&mut self, rule: &str, message: &Message, objects: &[NamedObject]) -> io::Result<()> {
         let file = match &mut self.file {
             Some(file) => file,
-            none => none.insert(create_file(&self.folder)?),
+            none => none.insert(create_file(&self.folder, "jsonl")?),
         };
         let entry = self.line_offsets.count(rule, &message.text, || self.length);
         // 20 digits hold any `u64`. A repeat overwrites only this prefix of its line.
@@ -87,10 +87,11 @@ impl Journal {
     }
 }
 
-fn create_file(folder: &Path) -> io::Result<File> {
+/// Creates a file in `folder` that no other instance or process uses.
+pub(crate) fn create_file(folder: &Path, extension: &str) -> io::Result<File> {
     let mut instance = 0;
     loop {
-        match File::create_new(folder.join(format!("{:010}-{instance}.jsonl", std::process::id()))) {
+        match File::create_new(folder.join(format!("{:010}-{instance}.{extension}", std::process::id()))) {
             Err(error) if error.kind() == io::ErrorKind::AlreadyExists => instance += 1,
             result => return result,
         }

@@ -4,10 +4,15 @@ use std::fmt::{self, Write};
 
 use ash::vk;
 
+/// The message id of a shader's output. Programs recognize that output by the Khronos layer's id, so it is the same.
+const SHADER_OUTPUT_ID: &str = "VVL-DEBUG-PRINTF";
+/// Likewise its `messageIdNumber`.
+pub(super) const SHADER_OUTPUT_NUMBER: i32 = 0x4fe1_fef9;
+
 /// The severity of a message, as in `VkDebugUtilsMessageSeverityFlagBitsEXT`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Severity {
-    /// Never printed to stderr; only sent to callbacks that accept it.
+    /// Only sent to callbacks that accept it. Of these messages, only a shader's output is ever printed to stderr.
     Info,
     Warning,
     Error,
@@ -100,6 +105,21 @@ impl Message {
         Self { rule: Some(id), ..Self::general(Severity::Error, text) }
     }
 
+    /// Marks the text as what a shader printed with `debugPrintfEXT`.
+    pub(crate) fn into_shader_output(self) -> Self {
+        Self { severity: Severity::Info, rule: Some(SHADER_OUTPUT_ID.to_owned()), ..self }
+    }
+
+    /// A shader's output is the only information that has an id.
+    pub(super) fn is_shader_output(&self) -> bool {
+        self.severity == Severity::Info && self.rule.is_some()
+    }
+
+    /// The id of the rule that was violated, if any.
+    pub(super) fn violated_rule(&self) -> Option<&str> {
+        self.rule.as_deref().filter(|_| !self.is_shader_output())
+    }
+
     /// Appends `object` to the objects involved.
     pub fn with_object(mut self, object: impl Into<ObjectHandle>) -> Self {
         self.objects.push(object.into());
@@ -113,6 +133,9 @@ impl Message {
 
     /// The VUID, text, objects and labels as one string, since many callbacks print only `pMessage`.
     pub(super) fn full_text(&self, objects: &[NamedObject]) -> String {
+        if self.is_shader_output() {
+            return self.text.clone();
+        }
         let mut text = self.rule.as_ref().map_or_else(String::new, |rule| format!("[ {rule} ] "));
         text += &self.text;
         let mut append_list = |heading: &str, separator: &str, items: Vec<String>| {

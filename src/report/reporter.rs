@@ -129,11 +129,11 @@ impl Reporter {
     pub fn send(&self, message: &Message) -> Verdict {
         let objects = self.with_names(&message.objects);
         let text = message.full_text(&objects);
-        if let (Some(journal), Some(rule)) = (&self.journal, &message.rule) {
+        if let (Some(journal), Some(rule)) = (&self.journal, message.violated_rule()) {
             lock(journal).record(rule, message, &objects);
         }
 
-        let aborting = self.checks == CheckMode::Abort && message.rule.is_some();
+        let aborting = self.checks == CheckMode::Abort && message.violated_rule().is_some();
         // `None` if no callback gets the message, now or later.
         let verdict = match device_of_worker_thread() {
             None => self.call_callbacks(message, &text, &objects),

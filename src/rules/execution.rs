@@ -79,12 +79,38 @@ impl ExecutionValidator {
         self.pipeline.as_ref().map_or(&self.shader_objects, |pipeline| &pipeline.shaders)
     }
 
-    /// Reports a failed access. For a missing descriptor, `contents` is what the set holds at that array element.
+    /// Follows the words "the ... shader" in a message: the shader's debug name and the line `source`, where known.
+    pub(crate) fn locate(&self, stage: Stage, source: Option<&SourceLine>) -> String {
+        let name = self.shaders().running(stage).and_then(|(shader, _)| {
+            shader.module_name.clone().or_else(|| self.device.reporter().object_name(handle_of(shader)))
+        });
+        let name = name.map(|name| format!(" {name:?}")).unwrap_or_default();
+        let line = source.map(|line| format!(" at {}", self.shaders().describe_line(stage, line))).unwrap_or_default();
+        name + &line
+    }
+
+    /// A message that has no VUID about the shader of `stage`, with the objects and the labels of its command.
+    pub(crate) fn message(&self, severity: Severity, stage: Stage, text: String) -> Message {
+        let shader_object = || Some(handle_of(self.shaders().running(stage)?.0));
+        let mut message = Message::general(severity, text).with_object(self.command_buffer);
+        message.objects.extend(self.pipeline.as_deref().map(handle_of).or_else(shader_object));
+        message.labels = self.labels.iter().map(|label| DebugLabel::clone(label)).collect();
+        message
+    }
+
+    /// Like [`Self::call`], for a violation in the shader of `stage`. Without a pipeline, it lists that shader object.
+    pub(super) fn call_in_shader(&self, command: VuidSubject, stage: Stage) -> Option<CallContext<'_>> {
+        let mut call = self.call(command)?;
+        call.objects[1] = call.objects[1].or_else(|| Some(handle_of(self.shaders().running(stage)?.0)));
+        Some(call)
+    }
+
+    /// Reports a failed access. For one through a descriptor, `contents` is what the set holds at that array element.
     pub fn report_shader_fault(&self, command: VuidSubject, fault: &Fault, contents: Option<DescriptorAndLayout>) {
-        let Some(call) = self.call(command) else { return };
         let Fault { stage, invocation, source, kind } = fault;
-        let line = source.as_ref().map(|line| format!(" at {line}")).unwrap_or_default();
-        let accessor = format_args!("in the {stage} shader{line}, {invocation}");
+        let Some(call) = self.call_in_shader(command, *stage) else { return };
+        // Most faults are repeats or are legal, and finding a line's text takes time.
+        let accessor = || format!("in the {stage} shader{}, {invocation}", self.locate(*stage, source.as_ref()));
         let verb = |write| if write { "wrote" } else { "read" };
         match *kind {
             FaultKind::OutOfBounds { descriptor, storage, write, offset, size } => {
@@ -93,8 +119,13 @@ impl ExecutionValidator {
                 {
                     let verb = verb(write);
                     let descriptor = describe_location(descriptor);
-                    call.violation(rule).report(format_args!(
-                        "{accessor} {verb} offset {offset} of {descriptor}, whose range is {size} bytes"
+                    let mut violation = call.violation(rule);
+                    if let Some((_, state::Descriptor::Buffer(Some(range)))) = contents {
+                        violation = violation.with_object(&range.buffer);
+                    }
+                    violation.report(format_args!(
+                        "{} {verb} offset {offset} of {descriptor}, whose range is {size} bytes",
+                        accessor()
                     ));
                 }
             }
@@ -103,15 +134,15 @@ impl ExecutionValidator {
                     Some(destroyed) => format!("{}, which was destroyed", call.named(destroyed)),
                     None => "no valid descriptor of the declared type".into(),
                 };
-                call.violation(&DESCRIPTOR_INVALID)
-                    .report(format_args!("{accessor} used {}, which holds {holds}", describe_location(descriptor)));
+                call.violation(&DESCRIPTOR_INVALID).report(format_args!(
+                    "{} used {}, which holds {holds}",
+                    accessor(),
+                    describe_location(descriptor)
+                ));
             }
             FaultKind::BadAddress { address, write } if self.is_first_occurrence(FaultKey::Address) => {
-                let text =
-                    format!("{command}: {accessor} {} the address {address:#x}, which is in no buffer", verb(write));
-                self.device
-                    .reporter()
-                    .send(&Message::general(Severity::Warning, text).with_object(self.command_buffer));
+                let found = format!("{} {} the address {address:#x}, which is in no buffer", accessor(), verb(write));
+                self.device.reporter().send(&self.message(Severity::Warning, *stage, format!("{command}: {found}")));
             }
             // An overrun by a direct, non-indexed draw was already reported when it was recorded.
             FaultKind::AttributeOutOfBounds { binding, location, offset, size }
@@ -139,41 +170,76 @@ impl ExecutionValidator {
 
     /// Reports a shader that used up its instruction budget.
     pub fn report_budget_exceeded(&self, command: VuidSubject, runaway: &Runaway) {
-        self.report_nontermination(command, runaway);
+        self.report_budget_exceeded_in(command, runaway, &[]);
+    }
+
+    /// Like [`Self::report_budget_exceeded`], with the lines of the `loops` that the shader is in, innermost first.
+    pub(crate) fn report_budget_exceeded_in(&self, command: VuidSubject, runaway: &Runaway, loops: &[&SourceLine]) {
+        let Runaway { stage, budget } = *runaway;
+        let name = self.locate(stage, None);
+        let loops = self.describe_loops(stage, loops);
+        let found = format_args!("a {stage} shader{name} was still looping after {budget} units of work{loops}");
+        self.report_nontermination(command, stage, found);
     }
 
     /// Reports a loop that provably cannot end.
     pub fn report_endless_loop(&self, command: VuidSubject, stage: Stage, source: Option<&SourceLine>) {
-        let line = source.map(|line| format!(" at {line}")).unwrap_or_default();
+        let line = self.locate(stage, source);
         self.report_nontermination(
             command,
+            stage,
             format_args!("a loop in the {stage} shader{line} cannot end: nothing changes that could make it exit"),
         );
     }
 
     /// The device is lost, so this is reported even with checks off.
-    fn report_nontermination(&self, command: VuidSubject, found: impl Display) {
-        match self.call(command) {
+    fn report_nontermination(&self, command: VuidSubject, stage: Stage, found: impl Display) {
+        let found = format!("{found}, so the device is lost");
+        match self.call_in_shader(command, stage) {
             _ if !self.is_first_occurrence(FaultKey::EndlessShader) => {}
-            Some(call) => call.violation(&ENDLESS_SHADER).report(format_args!("{found}, so the device is lost")),
-            None => self.device.reporter().error(format!("{command}: {found}, so the device is lost")),
+            Some(call) => call.violation(&ENDLESS_SHADER).report(found),
+            None => {
+                _ = self.device.reporter().send(&self.message(Severity::Error, stage, format!("{command}: {found}")))
+            }
         }
     }
 
     /// Warns, once for each shader, that it is still running after `work` units of its instruction `budget`.
     pub fn report_long_running_shader(&self, stage: Stage, work: u64, budget: u64) {
-        let found = self.shaders().iter().find_map(|shader| {
-            let entry = &shader.code.as_ref().ok()?.entry;
-            (entry.stage == stage).then_some((shader, &entry.name))
-        });
-        let Some((shader, name)) = found else { return };
+        self.report_long_running_shader_in(stage, work, budget, &[]);
+    }
+
+    /// Like [`Self::report_long_running_shader`], with the lines of the `loops` that the shader is in, innermost first.
+    pub(crate) fn report_long_running_shader_in(&self, stage: Stage, work: u64, budget: u64, loops: &[&SourceLine]) {
+        let Some((_, code)) = self.shaders().running(stage) else { return };
+        let name = &code.entry.name;
+        let loops = self.describe_loops(stage, loops);
         let text = format!(
-            "the {stage} shader {name:?} is still looping after {work} units of work. It goes on, and the device is \
-             lost if it reaches {budget}. Look for a loop whose condition never fails, or set FELSITE_SHADER_BUDGET \
-             to choose the limit"
+            "the {stage} shader {name:?} is still looping after {work} units of work{loops}. It goes on, and the device \
+             is lost if it reaches {budget}. Look for a loop whose condition never fails, or set \
+             FELSITE_SHADER_BUDGET to choose the limit"
         );
-        let object = self.pipeline.as_deref().map_or_else(|| handle_of(shader), handle_of);
-        self.device.reporter().send_once(&Message::general(Severity::Warning, text).with_object(object));
+        self.warn_once(stage, text);
+    }
+
+    /// Warns about a call of `debugPrintfEXT` whose format does not match its arguments.
+    pub(crate) fn report_bad_format(&self, stage: Stage, source: Option<&SourceLine>, problem: &str) {
+        self.warn_once(stage, format!("debugPrintfEXT in the {stage} shader{}: {problem}", self.locate(stage, source)));
+    }
+
+    /// Sends a warning once for each pipeline or shader object, whichever command buffers run it.
+    fn warn_once(&self, stage: Stage, text: String) {
+        let mut message = self.message(Severity::Warning, stage, text);
+        message.objects.retain(|&object| object != self.command_buffer);
+        self.device.reporter().send_once(&message);
+    }
+
+    fn describe_loops(&self, stage: Stage, loops: &[&SourceLine]) -> String {
+        let describe = |(depth, line)| {
+            let preposition = if depth == 0 { "in" } else { "inside" };
+            format!(", {preposition} the loop at {}", self.shaders().describe_line(stage, line))
+        };
+        loops.iter().copied().enumerate().map(describe).collect()
     }
 
     /// Validates the draw count that an indirect draw read from its count buffer.

@@ -98,7 +98,7 @@ impl ImageAccessValidator {
         let mut interfaces = execution.shaders().iter().filter_map(|shader| shader.interface());
         let Some(shader) = interfaces.find(|shader| shader.stage == access.stage) else { return };
         let Some(variable) = shader.bindings.iter().find(|variable| variable.id == access.variable) else { return };
-        let Some(mut call) = execution.call(command) else { return };
+        let Some(mut call) = execution.call_in_shader(command, access.stage) else { return };
         let dynamic_use = DynamicUse { executed: access, shader, variable, image, sampler };
         // `accessor` is text for the report that names the source line and the invocation.
         let run = |call: &CallContext, used: &StaticAccess, accessor: &str| {
@@ -115,7 +115,7 @@ impl ImageAccessValidator {
             && lock(&self.reported).insert((access.stage, access.variable))
         {
             let (invocation, source) = locate();
-            let line = source.map(|line| format!(" at {line}")).unwrap_or_default();
+            let line = execution.locate(access.stage, source.as_ref());
             call.policy = ReportPolicy::All;
             run(&call, first, &format!("{line}, used by {invocation}"));
         }

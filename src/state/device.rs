@@ -1,5 +1,6 @@
 //! The instance and the logical device: what the application enabled, and the objects that it created.
 
+use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, Weak};
 
 use ash::vk;
@@ -8,7 +9,7 @@ use super::capabilities::{Capabilities, Extensions, Features};
 use super::{ObjectRegistry, UnmatchedWaits};
 use crate::locking::lock;
 use crate::report::Reporter;
-use crate::settings::{CheckMode, Sanitizers, Settings};
+use crate::settings::{CheckMode, Emulation, Sanitizers, Settings};
 
 pub struct Instance {
     pub settings: Settings,
@@ -55,6 +56,8 @@ pub struct Device {
 pub(crate) struct DeviceValidationData {
     pub unmatched_waits: UnmatchedWaits,
     pub sanitizers: Sanitizers,
+    pub emulation: Emulation,
+    pub coverage_folder: Option<PathBuf>,
     /// `VkMultisamplePropertiesEXT` for each sample count. Empty on the CPU, where all counts have the same grid.
     pub sample_location_grids: Vec<(vk::SampleCountFlags, vk::Extent2D)>,
 }
@@ -72,6 +75,16 @@ impl Device {
     /// The sanitizer's checks that are on (`FELSITE_SANITIZE`). None are under pass-through.
     pub(crate) fn sanitizers(&self) -> Sanitizers {
         self.objects.device_data::<DeviceValidationData>().sanitizers
+    }
+
+    /// How the CPU back end is to act like another GPU.
+    pub(crate) fn emulation(&self) -> &Emulation {
+        &self.objects.device_data::<DeviceValidationData>().emulation
+    }
+
+    /// Where the CPU back end is to write the coverage of shaders (`FELSITE_COVERAGE`).
+    pub(crate) fn coverage_folder(&self) -> Option<&Path> {
+        self.objects.device_data::<DeviceValidationData>().coverage_folder.as_deref()
     }
 
     pub fn reporter(&self) -> &Arc<Reporter> {

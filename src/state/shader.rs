@@ -5,7 +5,7 @@
 use std::sync::Arc;
 
 use ash::vk::{self, ShaderStageFlags as Stages};
-use spirv_interp::{EntryPoint, Module, ShaderInterface};
+use spirv_interp::{EntryPoint, Module, ShaderInterface, SourceLine, Stage};
 
 use super::{PipelineLayout, Ref, kinds};
 
@@ -22,6 +22,8 @@ pub struct Shader {
     pub code: Result<ShaderCode, spirv_interp::Error>,
     /// `None` for a stage of a pipeline.
     pub object: Option<ShaderObject>,
+    /// The debug name that its module had, which may be destroyed before the shader runs.
+    pub module_name: Option<String>,
 }
 
 /// A SPIR-V entry point and its reflected interface.
@@ -83,6 +85,17 @@ impl Shaders {
 
     pub fn iter(&self) -> impl DoubleEndedIterator<Item = &Ref<Shader>> {
         self.0.iter().flatten()
+    }
+
+    /// The shader that the interpreter knows as `stage`, with its code.
+    pub(crate) fn running(&self, stage: Stage) -> Option<(&Ref<Shader>, &ShaderCode)> {
+        self.iter()
+            .find_map(|shader| Some((shader, shader.code.as_ref().ok().filter(|code| code.entry.stage == stage)?)))
+    }
+
+    /// `FILE:LINE` for a message, followed by the text of that line if the shader of `stage` embeds its source.
+    pub(crate) fn describe_line(&self, stage: Stage, line: &SourceLine) -> String {
+        self.running(stage).map_or_else(|| line.to_string(), |(_, code)| code.module.describe_line(line))
     }
 
     pub fn stages(&self) -> Stages {

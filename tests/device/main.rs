@@ -22,8 +22,12 @@ mod mutable_descriptors;
 mod pixel_revision;
 mod poison_images;
 mod poison_shaders;
+mod printf;
 mod profiles;
 mod queries;
+mod relaxed_precision;
+mod source_lines;
+mod subgroup_sizes;
 mod synchronization;
 
 use harness::{Buffer, CommandBuffer, Descriptor, DescriptorSet, Gpu, Pipeline, PipelineLayout};

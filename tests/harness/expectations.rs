@@ -11,7 +11,7 @@ use ash::vk::DebugUtilsMessageSeverityFlagsEXT as Severity;
 use crate::{DebugMessage, Gpu};
 
 impl Gpu {
-    /// Removes and returns the warnings and errors logged so far.
+    /// Removes and returns the warnings, errors and shader output logged so far.
     pub fn take_messages(&self) -> Vec<DebugMessage> {
         std::mem::take(&mut self.messenger.log.messages.lock().unwrap())
     }

@@ -21,6 +21,7 @@
 mod buffer;
 mod colored_vertices;
 mod commands;
+mod debug_labels;
 mod descriptors;
 mod expectations;
 mod features;

@@ -1,4 +1,4 @@
-//! A `VK_EXT_debug_utils` messenger that logs the driver's warnings and errors.
+//! A `VK_EXT_debug_utils` messenger that logs the driver's warnings and errors, and what shaders print.
 
 use std::ffi::{CStr, c_void};
 use std::sync::Mutex;
@@ -41,7 +41,7 @@ pub(crate) struct Messenger {
 impl Messenger {
     pub(crate) fn create_info(&self) -> vk::DebugUtilsMessengerCreateInfoEXT<'static> {
         vk::DebugUtilsMessengerCreateInfoEXT::default()
-            .message_severity(Severity::WARNING | Severity::ERROR)
+            .message_severity(Severity::INFO | Severity::WARNING | Severity::ERROR)
             .message_type(MessageType::GENERAL | MessageType::VALIDATION)
             .pfn_user_callback(Some(log_message))
             .user_data(std::ptr::from_ref::<MessageLog>(&self.log).cast_mut().cast())
@@ -70,6 +70,9 @@ unsafe extern "system" fn log_message(
     unsafe {
         let data = &*data;
         let log = &*log.cast::<MessageLog>();
+        if severity == Severity::INFO && data.message_id_name_as_c_str() != Some(c"VVL-DEBUG-PRINTF") {
+            return vk::FALSE;
+        }
         let objects = slice_or_empty(data.p_objects, data.object_count);
         let labels = slice_or_empty(data.p_cmd_buf_labels, data.cmd_buf_label_count);
         log.messages.lock().unwrap().push(DebugMessage {

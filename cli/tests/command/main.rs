@@ -1,5 +1,6 @@
 //! End-to-end tests of the `felsite` command: each runs the binary, and checks its exit code, output and files.
 
+mod coverage;
 mod diff;
 mod docs;
 mod install;

@@ -5,7 +5,7 @@
 //! work, to stop endless loops. Its unit of cost is one simple operation on 16 lanes (one vector).
 
 use super::encoder::{Encoder, LoopStart, OpenPredicate};
-use crate::ir::{Alu, Node, Op, PredicateId, SsaOp, Uniformity, Value, ValueId};
+use crate::ir::{Alu, DebugOp, Node, Op, PredicateId, SsaOp, Uniformity, Value, ValueId};
 use crate::machine::code::{MachineInstruction, WatchdogCost};
 
 impl Encoder<'_> {
@@ -54,6 +54,8 @@ impl Encoder<'_> {
             (Op::Alu64(..) | Op::Alu64Pair(_), Uniformity::PerLane) => (60, 16),
             (Op::Ssa(_), _) => (5, 0),
             (Op::Fence, _) => (4, 0),
+            // Measuring coverage must not use up a shader's budget.
+            (Op::Debug(DebugOp::Count(_)), _) => (0, 0),
             (Op::Barrier, _) if self.ssa.signature.packing.batches() == 1 => (4, 0),
             (Op::Atomic(..) | Op::Load(_) | Op::Store(_), Uniformity::PerLane) => {
                 cost.per_lane = cost.per_lane.saturating_add(12);

@@ -26,6 +26,27 @@ impl SystemValue {
     }
 }
 
+/// A cross-lane operation for a subgroup that is not one 16-lane vector. It takes the place of [`Op::LaneIndex`],
+/// [`Alu::Ballot`] or [`Alu::Shuffle`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum SubgroupOp {
+    LaneIndex,
+    /// One word of the ballot of the operand.
+    Ballot(u8),
+    /// Operands: a word, the lane to read it from, and the result if that lane's vector has no active lane.
+    Shuffle,
+}
+
+/// An effect that only a debugging tool sees.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum DebugOp {
+    /// `debugPrintfEXT`, with an entry of [`Signature::print_templates`](super::Signature::print_templates). Operands:
+    /// the words of its arguments.
+    Print(u32),
+    /// Adds the number of lanes in which the operand is true to a counter of code coverage.
+    Count(u32),
+}
+
 /// An opcode, with its compile-time parameters.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Op {
@@ -41,6 +62,8 @@ pub(crate) enum Op {
     SystemValue(SystemValue),
     /// The lane's index in its subgroup.
     LaneIndex,
+    Subgroup(SubgroupOp),
+    Debug(DebugOp),
     /// True in the lanes that execute this instruction.
     IsActive,
     IsHelper,
@@ -143,6 +166,7 @@ impl Op {
         match self {
             Op::Store(access) => !matches!(access.space, AddressSpace::Local(_)),
             Op::Image(image) => image.writes(),
+            Op::Debug(_) => true,
             Op::Ssa(ssa_op) => matches!(ssa_op, SsaOp::LoopBegin | SsaOp::LoopEnd),
             _ => matches!(self, Op::Output(_) | Op::Demote | Op::Atomic(..) | Op::Barrier | Op::Fence),
         }
@@ -173,6 +197,7 @@ impl Op {
         match self {
             Op::Image(image) => image.result_count(),
             Op::Atomic(..) | Op::Alu64Pair(_) => 2,
+            Op::Debug(_) => 0,
             Op::Output(_) | Op::Demote | Op::Store(_) | Op::FillLocal(..) | Op::Barrier | Op::Fence => 0,
             Op::Ssa(SsaOp::MaskedAssign | SsaOp::PhiCopy | SsaOp::LoopBegin | SsaOp::LoopEnd) => 0,
             _ => 1,

@@ -29,6 +29,8 @@ pub(crate) struct BasicBlock {
     /// A range of [`ScalarIr::instructions`].
     pub instructions: Range<usize>,
     pub terminator: Terminator,
+    /// The source line of the terminator, as an index into [`Signature::lines`].
+    pub line: u32,
 }
 
 /// The branch that ends a basic block.

@@ -6,12 +6,15 @@
 //! mesh workgroup. A `Window` is a bounds-checked view of memory.
 
 use std::ops::Range;
+use std::sync::Arc;
 
 use lanes::{BATCH, LANES, VECTORS, Vector, Window};
 use spirv::ExecutionMode;
 
 use super::DescriptorHandle;
+use crate::coverage::Coverage;
 use crate::grid::coordinates;
+use crate::printf::PrintTemplate;
 use crate::semantics::Semantics;
 use crate::{
     DescriptorLocation, MeshLayout, Modes, POISON_WORD, RecordLayout, ScalarInput, ScalarOutput, SourceLine, Stage,
@@ -35,6 +38,11 @@ pub(crate) struct Signature {
     pub binding_ids: Vec<u32>,
     /// The source lines that instructions refer to. Entry 0 is for an unknown line.
     pub lines: Vec<Option<SourceLine>>,
+    /// The calls of `debugPrintfEXT` that instructions refer to.
+    pub print_templates: Vec<PrintTemplate>,
+    /// The counters that instructions refer to.
+    pub coverage: Option<Arc<Coverage>>,
+    pub subgroup_size: u32,
     /// Whether the shader requires sample shading.
     pub per_sample: bool,
     pub packing: WorkgroupPacking,
@@ -100,11 +108,15 @@ impl WorkgroupPacking {
     /// The most shared memory for all the workgroups of a batch, so that it stays in the L1 cache.
     const SHARED_BYTES: usize = 32 << 10;
 
-    /// `uses_subgroups` means that the shader can observe which invocations share a vector, so each workgroup must
-    /// start a new vector.
-    pub fn new(invocations: usize, shared_bytes: u32, uses_subgroups: bool) -> Self {
-        // Each vector accesses only one workgroup's shared memory, so a bad index cannot corrupt the next workgroup's.
-        let stride = if uses_subgroups || shared_bytes > 0 { invocations.next_multiple_of(LANES) } else { invocations };
+    /// `subgroup_size` is `Some` if the shader can observe which invocations share a subgroup. Each workgroup must then
+    /// start a new subgroup, and a new vector.
+    pub fn new(invocations: usize, shared_bytes: u32, subgroup_size: Option<usize>) -> Self {
+        let stride = match subgroup_size {
+            Some(size) => invocations.next_multiple_of(size.max(LANES)),
+            // Each vector accesses only one workgroup's shared memory, so a bad index cannot corrupt the next one's.
+            None if shared_bytes > 0 => invocations.next_multiple_of(LANES),
+            None => invocations,
+        };
         let workgroups = (BATCH / stride).min(Self::SHARED_BYTES / (shared_bytes as usize).max(1)).max(1);
         Self { invocations, stride, workgroups, shared_bytes }
     }

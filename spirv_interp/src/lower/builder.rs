@@ -134,7 +134,8 @@ impl Builder {
 
     pub fn end_block(&mut self, terminator: Terminator) {
         let start = self.blocks.last().map_or(0, |block| block.instructions.end);
-        headroom::push(&mut self.blocks, BasicBlock { instructions: start..self.instructions.len(), terminator });
+        let instructions = start..self.instructions.len();
+        headroom::push(&mut self.blocks, BasicBlock { instructions, terminator, line: self.line });
     }
 
     /// Charges `cost` units of work to the lowering, and fails if the shader exceeds the size limit.

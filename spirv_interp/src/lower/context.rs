@@ -12,7 +12,7 @@ use super::types::TypeTable;
 use super::variables::{StageIo, Variable};
 use crate::error::{Result, ensure};
 use crate::ir::{self, Signature, Value, Values};
-use crate::module::{EntryPointDeclaration, Id, Instruction, Module};
+use crate::module::{EntryPointDeclaration, Id, Instruction, Line, Module};
 use crate::{Error, MAX_VARIABLE_WORDS, PixelRevision};
 
 /// The state of one entry point's lowering. The other files of `lower` add the methods for each family of opcodes.
@@ -34,8 +34,10 @@ pub(crate) struct Lowering<'m> {
     pub(super) fast_math_defaults: FxHashMap<u32, u32>,
     /// The functions being inlined, outermost first.
     pub(super) call_stack: Vec<Id>,
-    /// The index in `signature.lines` of each (file, line) seen so far.
-    pub(super) line_indices: FxHashMap<(Id, u32), u32>,
+    /// The index in `signature.lines` of each line seen so far.
+    pub(super) line_indices: FxHashMap<Line, u32>,
+    /// Whether the instruction being lowered computes with 16-bit floats, because of `RelaxedPrecision`.
+    pub(super) in_relaxed_arithmetic: bool,
 }
 
 /// The type and the lowered value of a SPIR-V result id.
@@ -136,6 +138,8 @@ impl Lowering<'_> {
         let size_matches = words.len() == self.checked_word_count(instruction.result_type()?)? as usize;
         ensure!(size_matches, "the operands of Op{:?} %{id} do not match its result type", instruction.op);
         self.builder.charge(words.len())?;
+        let words =
+            if self.has_relaxed_result(instruction) { self.relax(words, instruction.result_type()?) } else { words };
         self.define_as(instruction, LoweredValue::Words(words))
     }
 

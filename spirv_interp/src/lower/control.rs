@@ -14,6 +14,7 @@ use spirv::Op;
 use super::builder::Label;
 use super::context::{Definition, Lowering};
 use super::declarations::literal;
+use crate::coverage::CounterSite;
 use crate::error::{Result, ensure};
 use crate::ir::{self, Alu, LocalId, Terminator, Value, Values};
 use crate::module::{Function, Id, Instruction};
@@ -119,7 +120,10 @@ impl<'m> Lowering<'m> {
     }
 
     fn lower_block(&mut self, call: &mut InlinedCall<'m>) -> Result<()> {
-        for instruction in self.module.body(&call.function.blocks[call.current_block]) {
+        let block = &call.function.blocks[call.current_block];
+        for (index, instruction) in self.module.body(block).enumerate() {
+            self.in_relaxed_arithmetic = false;
+            self.count(CounterSite::Instruction { block: block.label, index }, Value::TRUE);
             match instruction.op {
                 Op::Variable => drop(self.allocate_local(self.read_variable(instruction)?)?),
                 Op::Phi => {
@@ -137,6 +141,11 @@ impl<'m> Lowering<'m> {
                         Value::Constant(constant) => self.jump(call, if constant != 0 { then } else { otherwise })?,
                         _ if then == otherwise => self.jump(call, then)?,
                         condition => {
+                            if self.module.coverage().is_some() {
+                                let opposite = self.builder.not(condition);
+                                self.count_edge(call, then, condition);
+                                self.count_edge(call, otherwise, opposite);
+                            }
                             let then = self.prepare_edge(call, then)?;
                             let otherwise = self.prepare_edge(call, otherwise)?;
                             self.builder.end_block(Terminator::Branch { condition, then, otherwise });
@@ -166,9 +175,15 @@ impl<'m> Lowering<'m> {
     }
 
     fn jump(&mut self, call: &mut InlinedCall<'m>, target: Id) -> Result<()> {
+        self.count_edge(call, target, Value::TRUE);
         let label = self.prepare_edge(call, target)?;
         self.builder.end_block(Terminator::Jump(label));
         Ok(())
+    }
+
+    /// For code coverage, counts the invocations that go to `target`: those in which `condition` is true.
+    fn count_edge(&mut self, call: &InlinedCall<'m>, target: Id, condition: Value) {
+        self.count(CounterSite::Edge { block: call.function.blocks[call.current_block].label, target }, condition);
     }
 
     /// Emits the phi copies of the edge to `target`, and returns its label. Critical edges need no splitting: a phi's
@@ -203,6 +218,7 @@ impl<'m> Lowering<'m> {
                 Value::ZERO => {}
                 Value::Constant(_) => return self.jump(call, target),
                 condition => {
+                    self.count_edge(call, target, condition);
                     let then = self.prepare_edge(call, target)?;
                     let otherwise = self.builder.new_label();
                     self.builder.end_block(Terminator::Branch { condition, then, otherwise });

@@ -36,6 +36,9 @@ impl<'m> Lowering<'m> {
             bindings: Vec::new(),
             binding_ids: Vec::new(),
             lines: vec![None],
+            print_templates: Vec::new(),
+            coverage: module.coverage().cloned(),
+            subgroup_size: entry.specialization.subgroup_size(),
             per_sample: false,
             packing: WorkgroupPacking::default(),
             semantics: module.semantics,
@@ -55,6 +58,7 @@ impl<'m> Lowering<'m> {
             fast_math_defaults: Default::default(),
             call_stack: Vec::new(),
             line_indices: Default::default(),
+            in_relaxed_arithmetic: false,
         };
         let mut modes = Vec::new();
         let mut workgroup_size = None;
@@ -302,7 +306,8 @@ impl<'m> Lowering<'m> {
             self.poison_shared(aliases.map(|other| other.end).max().unwrap_or(bytes.start)..bytes.end);
         }
         let uses_subgroups = capabilities::uses_subgroups(&self.module.capabilities);
-        self.signature.packing = WorkgroupPacking::new(invocations as usize, end, uses_subgroups);
+        let subgroup_size = uses_subgroups.then_some(self.signature.subgroup_size as usize);
+        self.signature.packing = WorkgroupPacking::new(invocations as usize, end, subgroup_size);
         if self.signature.stage != Stage::Compute {
             // Each task or mesh workgroup needs its own output buffer, so it cannot share a batch with another.
             self.signature.packing.workgroups = 1;

@@ -43,7 +43,10 @@ impl Lowering<'_> {
             }
             Op::Store => {
                 let pointer = self.pointer(instruction.operand(0)?)?;
-                let words = self.words(instruction.operand(1)?)?;
+                let mut words = self.words(instruction.operand(1)?)?;
+                if self.is_relaxed(instruction.operand(0)?) {
+                    words = self.relax(words, self.type_of(instruction.operand(1)?)?);
+                }
                 self.store(pointer.with_memory_operands(instruction.optional_operand(2)), &words)?;
             }
             Op::CopyMemory => {

@@ -14,6 +14,7 @@
 
 mod arithmetic;
 mod atomic;
+mod ballot;
 mod bits;
 mod builder;
 mod capabilities;
@@ -22,6 +23,7 @@ mod composite;
 pub(crate) mod context;
 mod control;
 mod convert;
+mod debug;
 mod declarations;
 mod fragment;
 mod glsl;
@@ -35,6 +37,7 @@ mod min_max;
 mod nans;
 mod number;
 mod pointer;
+mod precision;
 mod stage_io;
 mod subgroup;
 pub(crate) mod types;
@@ -47,11 +50,8 @@ use spirv::Op;
 use self::context::{Handled, Lowering};
 use crate::error::Result;
 use crate::ir::{ScalarIr, Terminator};
-use crate::module::{Id, Instruction, InstructionSet, Module};
-use crate::{EntryPoint, Slot, SourceLine};
-
-/// Each source line holds a copy of its file name, so names are truncated to this many characters.
-const MAX_FILE_NAME: usize = 256;
+use crate::module::{Instruction, InstructionSet, Module};
+use crate::{EntryPoint, Error, Slot};
 
 /// Lowers an entry point. Outputs for which `wants_output` is false are not written, so their code becomes dead.
 pub(crate) fn lower(module: &Module, entry: &EntryPoint, wants_output: &dyn Fn(Slot) -> bool) -> Result<ScalarIr> {
@@ -59,7 +59,7 @@ pub(crate) fn lower(module: &Module, entry: &EntryPoint, wants_output: &dyn Fn(S
     let mut lowering = Lowering::new(module, entry)?;
     lowering.allocate_variables()?;
     // An entry point has no arguments, and no words of result.
-    lowering.inline(lowering.entry.function, &[], 0)?;
+    lowering.inline(lowering.entry.function, &[], 0).map_err(|error| lowering.with_source_line(error))?;
     lowering.write_outputs(wants_output);
     lowering.builder.end_block(Terminator::Exit);
     let mut scalar_ir = lowering.builder.finish(lowering.signature);
@@ -72,17 +72,17 @@ impl Lowering<'_> {
     fn lower_instruction(&mut self, instruction: Instruction<'_>) -> Result<()> {
         // Counts toward the limit on a shader's size.
         self.builder.charge(instruction.word_count())?;
+        self.in_relaxed_arithmetic = self.is_relaxed_arithmetic(instruction);
         match instruction.op {
             Op::Nop | Op::SelectionMerge | Op::LoopMerge | Op::AssumeTrueKHR => {}
-            // Operands: file, line, column.
-            Op::Line => self.set_line(instruction.operand(0)?, instruction.operand(1)?),
-            Op::NoLine => self.builder.line = 0,
+            Op::Line | Op::NoLine => self.follow_line_marker(instruction),
             Op::FunctionCall => self.lower_call(instruction)?,
             Op::ExtInst | Op::ExtInstWithForwardRefsKHR => {
                 // Operand 2 is the id of the extended instruction set.
                 match self.module.instruction_set(instruction.operand(2)?)? {
                     InstructionSet::Glsl => drop(self.lower_glsl(instruction)?),
-                    InstructionSet::NonSemantic => {}
+                    InstructionSet::DebugPrintf => self.lower_printf(instruction)?,
+                    InstructionSet::NonSemantic => self.follow_line_marker(instruction),
                 }
             }
             _ => {
@@ -111,13 +111,11 @@ impl Lowering<'_> {
         Ok(())
     }
 
-    /// Attributes the instructions that follow to a source line, for `OpLine`.
-    fn set_line(&mut self, file: Id, line: u32) {
-        self.builder.line = *self.line_indices.entry((file, line)).or_insert_with(|| {
-            // `file` is the id of an `OpString`.
-            let file = self.module.text(file).chars().take(MAX_FILE_NAME).collect();
-            self.signature.lines.push(Some(SourceLine { file, line }));
-            self.signature.lines.len() as u32 - 1
-        });
+    /// Adds the line that was being lowered to the cause of `error`.
+    fn with_source_line(&self, mut error: Error) -> Error {
+        if let Some(line) = &self.signature.lines[self.builder.line as usize] {
+            error.cause += &format!(", at {}", self.module.describe_line(line));
+        }
+        error
     }
 }

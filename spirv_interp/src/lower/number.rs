@@ -196,7 +196,11 @@ impl Lowering<'_> {
     /// Emits an ALU operation at the width of its first operand.
     pub(super) fn alu<const N: usize>(&mut self, op: Alu, operands: [Number; N]) -> Number {
         if operands[0].high.is_none() {
-            return self.builder.emit(Op::Alu(op), &operands.map(|operand| operand.low)).into();
+            let words = operands.map(|operand| operand.low);
+            if self.in_relaxed_arithmetic {
+                return self.relaxed_alu(op, &words).into();
+            }
+            return self.builder.emit(Op::Alu(op), &words).into();
         }
         let pairs = operands.map(Number::pair);
         match (op, &pairs[..]) {

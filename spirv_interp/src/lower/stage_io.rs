@@ -8,7 +8,6 @@ use spirv::{BuiltIn, StorageClass};
 
 use super::context::Lowering;
 use super::pointer::{PointeeLayout, Pointer};
-use super::subgroup::{ALL_LANES, SUBGROUP_SIZE};
 use super::variables::{IoVariable, IoWord, OutputVariable};
 use crate::error::Result;
 use crate::ir::{AddressSpace, Alu, Op, SystemValue, Value, Values};
@@ -98,28 +97,30 @@ impl Lowering<'_> {
                 let workgroup = self.computed_built_in(WorkgroupId, axis)?;
                 self.builder.add_scaled(local, workgroup, self.signature.modes.local_size[axis as usize])
             }
-            NumSubgroups => (packing.invocations as u32).div_ceil(SUBGROUP_SIZE).into(),
+            NumSubgroups => (packing.invocations as u32).div_ceil(self.signature.subgroup_size).into(),
             SubgroupId if self.signature.has_derivative_quads() => self.integer_input(Slot::built_in(built_in, 0)),
             SubgroupId => {
                 let index = self.computed_built_in(LocalInvocationIndex, 0)?;
-                self.builder.binary(Alu::UDiv, index, SUBGROUP_SIZE)
+                self.builder.binary(Alu::UDiv, index, self.signature.subgroup_size)
             }
-            SubgroupSize => SUBGROUP_SIZE.into(),
+            SubgroupSize => self.signature.subgroup_size.into(),
             SubgroupLocalInvocationId => self.lane(),
-            SubgroupEqMask | SubgroupGeMask | SubgroupGtMask | SubgroupLeMask | SubgroupLtMask if component > 0 => {
+            SubgroupEqMask | SubgroupGeMask | SubgroupGtMask | SubgroupLeMask | SubgroupLtMask
+                if component >= self.ballot_words() =>
+            {
                 Value::ZERO
             }
-            SubgroupLtMask => self.lanes_below_mask(),
-            SubgroupLeMask => self.lanes_at_or_below_mask(),
+            SubgroupLtMask => self.lanes_below_mask(component),
+            SubgroupLeMask => self.lanes_at_or_below_mask(component),
             SubgroupGeMask | SubgroupGtMask => {
-                let excluded_lanes =
-                    if built_in == SubgroupGtMask { self.lanes_at_or_below_mask() } else { self.lanes_below_mask() };
-                self.builder.binary(Alu::Xor, excluded_lanes, ALL_LANES)
+                let opposite = if built_in == SubgroupGtMask { SubgroupLeMask } else { SubgroupLtMask };
+                let excluded_lanes = self.computed_built_in(opposite, component)?;
+                self.builder.binary(Alu::Xor, excluded_lanes, self.all_lanes())
             }
             SubgroupEqMask => {
-                let below = self.lanes_below_mask();
-                // ((1 << lane) - 1) + 1 = 1 << lane.
-                self.builder.binary(Alu::IAdd, below, 1)
+                let below = self.lanes_below_mask(component);
+                let at_or_below = self.lanes_at_or_below_mask(component);
+                self.builder.binary(Alu::Xor, below, at_or_below)
             }
             _ => return None,
         })

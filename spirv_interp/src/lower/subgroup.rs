@@ -1,5 +1,5 @@
-//! Lowers subgroup operations to three primitives: ballot, shuffle and an OR over each quad. A subgroup is one vector
-//! of 16 lanes.
+//! Lowers subgroup operations to three primitives: ballot, shuffle and an OR over each quad. By default a subgroup is
+//! one vector of 16 lanes.
 //!
 //! A *word* is one 32-bit scalar of the IR. Operands 0, 1 and 2 of a `GroupNonUniform` instruction are its result type,
 //! its id and its scope. A `Number` is one component, promoted to 32 or 64 bits; `Extend` says how a narrower integer
@@ -13,12 +13,11 @@ use super::number::{Extend, Number, Numbers, extension_for};
 use super::types::ScalarType;
 use crate::NumericKind;
 use crate::error::{Result, ensure};
-use crate::ir::{self, Alu, Value, Values};
+use crate::ir::{self, Alu, SubgroupOp, Value, Values};
 use crate::module::{Id, Instruction};
 
-pub(super) const SUBGROUP_SIZE: u32 = LANES as u32;
-/// The ballot with a bit set for every lane.
-pub(super) const ALL_LANES: u32 = (1 << LANES) - 1;
+/// The lanes of a SIMD vector.
+const VECTOR_LANES: u32 = LANES as u32;
 
 fn combining_operation(op: Op) -> Option<Alu> {
     Some(match op {
@@ -74,7 +73,8 @@ impl Lowering<'_> {
             GroupNonUniformAll | SubgroupAllKHR => self.vote_all(self.scalar_word(operand(0)?)?),
             GroupNonUniformAny | SubgroupAnyKHR => {
                 let ballot = self.ballot(self.scalar_word(operand(0)?)?);
-                self.builder.is_nonzero(ballot)
+                let true_lanes = self.fold_words(Alu::Or, ballot);
+                self.builder.is_nonzero(true_lanes)
             }
             // The votes of `SPV_KHR_quad_control` have no scope operand either.
             GroupNonUniformQuadAnyKHR => self.quad_any(self.scalar_word(instruction.operand(2)?)?),
@@ -85,8 +85,9 @@ impl Lowering<'_> {
             }
             GroupNonUniformAllEqual | SubgroupAllEqualKHR => self.vote_all_equal(operand(0)?)?,
             GroupNonUniformBallot | SubgroupBallotKHR => {
-                let ballot = self.ballot(self.scalar_word(operand(0)?)?);
-                return self.define(instruction, [ballot, Value::ZERO, Value::ZERO, Value::ZERO]);
+                let mut ballot = self.ballot(self.scalar_word(operand(0)?)?);
+                ballot.resize(4, Value::ZERO);
+                return self.define(instruction, ballot);
             }
             GroupNonUniformInverseBallot | GroupNonUniformBallotBitExtract => {
                 let lane = if instruction.op == GroupNonUniformInverseBallot {
@@ -94,23 +95,28 @@ impl Lowering<'_> {
                 } else {
                     self.scalar_word(operand(1)?)?
                 };
-                let shifted = self.builder.binary(Alu::ShiftRight, self.scalar_word(operand(0)?)?, lane);
-                // Spread bit 0 into a Boolean: all ones or all zeros.
-                self.builder.sign_extend(shifted, 1)
+                let ballot = self.ballot_operand(operand(0)?)?;
+                self.ballot_bit(&ballot, lane)
             }
             GroupNonUniformBallotBitCount => {
-                let counted_lanes = match instruction.enumerant(3, GroupOperation::from_u32)? {
-                    GroupOperation::InclusiveScan => self.lanes_at_or_below_mask(),
-                    GroupOperation::ExclusiveScan => self.lanes_below_mask(),
-                    _ => ALL_LANES.into(),
-                };
-                let ballot = self.builder.binary(Alu::And, self.scalar_word(operand(1)?)?, counted_lanes);
-                self.builder.unary(Alu::BitCount, ballot)
+                let operation = instruction.enumerant(3, GroupOperation::from_u32)?;
+                let mut counts = Values::new();
+                for (index, word) in (0..).zip(self.ballot_operand(operand(1)?)?) {
+                    let counted_lanes = match operation {
+                        GroupOperation::InclusiveScan => self.lanes_at_or_below_mask(index),
+                        GroupOperation::ExclusiveScan => self.lanes_below_mask(index),
+                        _ => self.all_lanes().into(),
+                    };
+                    let counted = self.builder.binary(Alu::And, word, counted_lanes);
+                    counts.push(self.builder.unary(Alu::BitCount, counted));
+                }
+                self.fold_words(Alu::IAdd, counts)
             }
             GroupNonUniformBallotFindLSB | GroupNonUniformBallotFindMSB => {
-                let ballot = self.builder.binary(Alu::And, self.scalar_word(operand(0)?)?, ALL_LANES).into();
+                let mut ballot = self.ballot_operand(operand(0)?)?;
+                ballot[0] = self.builder.binary(Alu::And, ballot[0], self.all_lanes());
                 let finds_lsb = instruction.op == GroupNonUniformBallotFindLSB;
-                if finds_lsb { self.find_lsb(ballot).low } else { self.find_msb(ballot).low }
+                if finds_lsb { self.lowest_lane(&ballot) } else { self.highest_lane(&ballot) }
             }
             _ => {
                 let Some(source) = self.source_lane(instruction.op, operand(1), operand(2).ok())? else {
@@ -146,7 +152,8 @@ impl Lowering<'_> {
                 self.builder.binary(Alu::Or, quad, self.scalar_word(operand?)?)
             }
             GroupNonUniformRotateKHR => {
-                let cluster_mask = cluster.map_or(Ok(SUBGROUP_SIZE), |size| self.constant(size))?.wrapping_sub(1);
+                let cluster_size = cluster.map_or(Ok(self.signature.subgroup_size), |size| self.constant(size))?;
+                let cluster_mask = cluster_size.wrapping_sub(1);
                 let shifted = lane_op(self, Alu::IAdd, self.scalar_word(operand?)?);
                 let cluster = lane_op(self, Alu::And, (!cluster_mask).into());
                 let lane_in_cluster = self.builder.binary(Alu::And, shifted, cluster_mask);
@@ -156,37 +163,13 @@ impl Lowering<'_> {
         }))
     }
 
-    /// The invocation's index in its subgroup.
-    pub(super) fn lane(&mut self) -> Value {
-        self.builder.emit(ir::Op::LaneIndex, &[])
-    }
-
-    /// `SubgroupLtMask`.
-    pub(super) fn lanes_below_mask(&mut self) -> Value {
-        self.low_lanes_mask(0)
-    }
-
-    /// `SubgroupLeMask`.
-    pub(super) fn lanes_at_or_below_mask(&mut self) -> Value {
-        self.low_lanes_mask(1)
-    }
-
-    /// The mask of the first `lane + extra` lanes: `(1 << (lane + extra)) - 1`.
-    fn low_lanes_mask(&mut self, extra: u32) -> Value {
-        let lane = self.lane();
-        let bit = self.builder.binary(Alu::ShiftLeft, 1 << extra, lane);
-        self.builder.binary(Alu::ISub, bit, 1)
-    }
-
-    /// Zeroes the lanes outside the execution mask, whose registers hold stale values.
-    fn zero_if_inactive(&mut self, word: Value) -> Value {
-        let active = self.builder.emit(ir::Op::IsActive, &[]);
-        self.builder.binary(Alu::And, word, active)
-    }
-
-    fn ballot(&mut self, condition: Value) -> Value {
-        let condition = self.zero_if_inactive(condition);
-        self.builder.unary(Alu::Ballot, condition)
+    /// `word` in another lane of the subgroup. It is `fallback` if that lane's SIMD vector has no active lane.
+    fn shuffle_word(&mut self, word: Value, lane: Value, fallback: Value) -> Value {
+        if self.subgroup_is_vector() {
+            self.builder.binary(Alu::Shuffle, word, lane)
+        } else {
+            self.builder.emit(ir::Op::Subgroup(SubgroupOp::Shuffle), &[word, lane, fallback])
+        }
     }
 
     fn quad_any(&mut self, condition: Value) -> Value {
@@ -196,17 +179,18 @@ impl Lowering<'_> {
 
     fn read_lane(&mut self, word: Value, lane: Value) -> Value {
         let word = self.zero_if_inactive(word);
-        self.builder.binary(Alu::Shuffle, word, lane)
+        self.shuffle_word(word, lane, Value::ZERO)
     }
 
     fn first_active_lane(&mut self) -> Value {
         let active = self.ballot(Value::TRUE);
-        self.find_lsb(active.into()).low
+        self.lowest_lane(&active)
     }
 
     fn vote_all(&mut self, condition: Value) -> Value {
         let opposite = self.builder.not(condition);
-        let false_lanes = self.ballot(opposite);
+        let ballot = self.ballot(opposite);
+        let false_lanes = self.fold_words(Alu::Or, ballot);
         self.builder.binary(Alu::IEqual, false_lanes, 0)
     }
 
@@ -222,45 +206,103 @@ impl Lowering<'_> {
         Ok(self.vote_all(same))
     }
 
-    /// A reduction (butterfly) or a scan (Hillis-Steele), in log2(cluster size) shuffle steps. Inactive lanes
-    /// contribute the identity. An exclusive scan is the inclusive scan of the inputs shifted up by one lane.
+    /// A reduction or a scan, in two levels: within each SIMD vector, and then over the totals of the vectors. Inactive
+    /// lanes contribute the identity.
     fn lower_reduce_or_scan(&mut self, instruction: Instruction<'_>, op: Alu) -> Result<Handled> {
         // Operands: 3 is the group operation, 4 the value, and 5 the cluster size.
         let operation = instruction.enumerant(3, GroupOperation::from_u32)?;
         ensure!(operation as u32 <= GroupOperation::ClusteredReduce as u32, "{operation:?} needs an extension");
         let clustered = operation == GroupOperation::ClusteredReduce;
-        let cluster_size =
-            if clustered { self.constant(instruction.operand(5)?)?.min(SUBGROUP_SIZE) } else { SUBGROUP_SIZE };
+        let size = self.signature.subgroup_size;
+        let cluster_size = if clustered { self.constant(instruction.operand(5)?)?.min(size) } else { size };
+        let is_scan = !clustered && operation != GroupOperation::Reduce;
         let scalar = self.scalar_type_of(instruction.operand(4)?)?;
         let lane = self.lane();
         let active = self.builder.emit(ir::Op::IsActive, &[]);
         let mut results = Numbers::new();
         for own in self.components(instruction.operand(4)?, extension_for(op))? {
-            let identity = identity(op, scalar, own);
-            let mut total = self.select(active.into(), own, identity);
-            if operation == GroupOperation::ExclusiveScan {
-                total = self.shuffle_up(total, 1, identity);
+            let reduction = Reduction { op, identity: identity(op, scalar, own), lane, cluster_size };
+            let input = self.select(active.into(), own, reduction.identity);
+            let mut result = match operation {
+                GroupOperation::InclusiveScan => self.scan_vector(reduction, input),
+                GroupOperation::ExclusiveScan => {
+                    let shifted = self.shuffle_up(reduction, input, 1);
+                    self.scan_vector(reduction, shifted)
+                }
+                _ => self.reduce_vector(reduction, input),
+            };
+            if cluster_size > VECTOR_LANES && is_scan {
+                let totals = self.reduce_vector(reduction, input);
+                let own_vector = self.builder.binary(Alu::And, lane, !(VECTOR_LANES - 1));
+                let earlier = self.reduce_totals(reduction, totals, Some(own_vector));
+                result = self.alu(op, [earlier, result]);
+            } else if cluster_size > VECTOR_LANES {
+                result = self.reduce_totals(reduction, result, None);
             }
-            for distance in (0..).map(|step| 1 << step).take_while(|&distance| distance < cluster_size) {
-                let other = if clustered || operation == GroupOperation::Reduce {
-                    let partner = self.builder.binary(Alu::Xor, lane, distance);
-                    total.map(|word| self.builder.binary(Alu::Shuffle, word, partner))
-                } else {
-                    self.shuffle_up(total, distance, identity)
-                };
-                total = self.alu(op, [other, total]);
-            }
-            results.push(total);
+            results.push(result);
         }
         self.define_numbers(instruction, &results)
     }
 
-    /// The value of `x` in the lane `distance` below this one, or `fallback` if there is no such lane.
-    fn shuffle_up(&mut self, x: Number, distance: u32, fallback: Number) -> Number {
-        let lane = self.lane();
+    /// A butterfly reduction within each vector, in log2(cluster size) shuffle steps.
+    fn reduce_vector(&mut self, reduction: Reduction, mut total: Number) -> Number {
+        for distance in reduction.distances() {
+            let partner = self.builder.binary(Alu::Xor, reduction.lane, distance);
+            let other = total.map(|word| self.shuffle_word(word, partner, Value::ZERO));
+            total = self.alu(reduction.op, [other, total]);
+        }
+        total
+    }
+
+    /// An inclusive scan (Hillis-Steele) within each vector.
+    fn scan_vector(&mut self, reduction: Reduction, mut total: Number) -> Number {
+        for distance in reduction.distances() {
+            let other = self.shuffle_up(reduction, total, distance);
+            total = self.alu(reduction.op, [other, total]);
+        }
+        total
+    }
+
+    /// Combines the `totals` of the cluster's vectors, in order: all of them, or those that start below lane `end`.
+    fn reduce_totals(&mut self, reduction: Reduction, totals: Number, end: Option<Value>) -> Number {
+        let Reduction { op, identity, lane, cluster_size } = reduction;
+        let cluster = self.builder.binary(Alu::And, lane, !(cluster_size - 1));
+        let mut result = None;
+        for offset in (0..cluster_size).step_by(LANES) {
+            let source = self.builder.binary(Alu::Or, cluster, offset);
+            let low = self.shuffle_word(totals.low, source, identity.low);
+            let high = totals.high.map(|high| self.shuffle_word(high, source, identity.pair()[1]));
+            let counts = end.map_or(Value::TRUE, |end| self.builder.binary(Alu::ULess, source, end));
+            let total = self.select(counts.into(), Number { low, high }, identity);
+            result = Some(result.map_or(total, |earlier| self.alu(op, [earlier, total])));
+        }
+        result.unwrap_or(identity)
+    }
+
+    /// The value of `x` in the lane `distance` below this one, or the identity if its vector has no such lane.
+    fn shuffle_up(&mut self, Reduction { identity, lane, .. }: Reduction, x: Number, distance: u32) -> Number {
         let source = self.builder.binary(Alu::ISub, lane, distance);
-        let out_of_range = self.builder.binary(Alu::ULess, lane, distance);
-        let shifted = x.map(|word| self.builder.binary(Alu::Shuffle, word, source));
-        self.select(out_of_range.into(), fallback, shifted)
+        let spans_vectors = self.signature.subgroup_size > VECTOR_LANES;
+        let lane_in_vector = if spans_vectors { self.builder.binary(Alu::URem, lane, VECTOR_LANES) } else { lane };
+        let out_of_range = self.builder.binary(Alu::ULess, lane_in_vector, distance);
+        let shifted = x.map(|word| self.shuffle_word(word, source, Value::ZERO));
+        self.select(out_of_range.into(), identity, shifted)
+    }
+}
+
+/// What the steps of one reduction or scan have in common.
+#[derive(Clone, Copy)]
+struct Reduction {
+    op: Alu,
+    identity: Number,
+    /// The invocation's index in its subgroup.
+    lane: Value,
+    cluster_size: u32,
+}
+
+impl Reduction {
+    /// The distances between the lanes that each step within a vector combines.
+    fn distances(self) -> impl Iterator<Item = u32> {
+        (0..).map(|step| 1 << step).take_while(move |&distance| distance < self.cluster_size.min(VECTOR_LANES))
     }
 }

@@ -3,7 +3,7 @@
 //! A *batch* is up to 128 invocations that run together, one in each SIMD lane. Small workgroups share a batch,
 //! `stride` lanes apart; a large one spans several.
 
-use lanes::{BATCH, LANES, Mask, Register};
+use lanes::{BATCH, Mask, Register};
 use spirv::BuiltIn;
 
 use crate::Slot;
@@ -45,7 +45,7 @@ fn input_value(signature: &Signature, slot: Slot, lane: usize) -> u32 {
     match built_in {
         BuiltIn::LocalInvocationId => id[component as usize],
         BuiltIn::LocalInvocationIndex => (id[2] * height + id[1]) * width + id[0],
-        BuiltIn::SubgroupId => (lane / LANES) as u32,
+        BuiltIn::SubgroupId => lane as u32 / signature.subgroup_size,
         _ => 0,
     }
 }

@@ -32,7 +32,7 @@ pub struct ShaderInfo {
     pub writes_depth: bool,
     pub writes_stencil: bool,
     pub writes_sample_mask: bool,
-    /// The program writes to buffers or images.
+    /// The program writes to buffers or images, prints, or measures its coverage.
     pub side_effects: bool,
     /// Lanes read other lanes of their quad, so helper invocations must run too, and need inputs.
     pub derivatives: bool,
@@ -63,6 +63,10 @@ impl Program {
     /// The SPIR-V execution modes.
     pub fn modes(&self) -> &Modes {
         &self.signature.modes
+    }
+
+    pub fn subgroup_size(&self) -> u32 {
+        self.signature.subgroup_size
     }
 
     pub fn info(&self) -> ShaderInfo {

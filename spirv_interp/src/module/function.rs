@@ -35,6 +35,15 @@ pub(crate) struct Block {
     /// The structured successors: the merge block, the continue target, then the branch targets in reverse. The
     /// depth-first search visits them in this order, so the first ends up last in structured order.
     successors: SmallVec<[Id; 4]>,
+    /// How many of `successors` come from a merge instruction.
+    merge_targets: usize,
+}
+
+impl Block {
+    /// The targets of its terminator: the true one and then the false one, or the cases and then the default.
+    pub fn branch_targets(&self) -> impl Iterator<Item = Id> {
+        self.successors[self.merge_targets..].iter().rev().copied()
+    }
 }
 
 impl Function {
@@ -65,8 +74,12 @@ impl FunctionReader {
             match instruction.op {
                 Op::FunctionParameter => self.parameters.push(instruction.result_id()?),
                 Op::Label => {
-                    self.current_block =
-                        Some(Block { label: instruction.operand(0)?, words: end..end, successors: SmallVec::new() });
+                    self.current_block = Some(Block {
+                        label: instruction.operand(0)?,
+                        words: end..end,
+                        successors: SmallVec::new(),
+                        merge_targets: 0,
+                    });
                 }
                 Op::Line | Op::NoLine | Op::Nop => {}
                 _ if instruction.is_extended() => {}
@@ -79,6 +92,7 @@ impl FunctionReader {
             return Ok(());
         };
         block.words.end = end;
+        block.merge_targets = block.successors.len();
         match instruction.op {
             Op::Label => return Err(Error::malformed(format!("block %{} has no terminator", block.label))),
             Op::SelectionMerge | Op::Branch => block.successors.push(instruction.operand(0)?),

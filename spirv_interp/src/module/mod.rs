@@ -7,23 +7,30 @@
 //! `headroom::charge` checks that the process can allocate that many more bytes, and unwinds if not. `headroom::catch`
 //! turns that into an error. `BYTES_PER_WORD` estimates the memory needed for each word of a module.
 
+mod coverage_sites;
+mod debug_info;
 mod decorations;
 mod function;
 mod instruction;
+mod source_text;
 
 use std::ops::Range;
+use std::sync::Arc;
 
 use lanes::headroom;
 use rustc_hash::{FxHashMap, FxHashSet};
 use spirv::{Capability, ExecutionModel, Op};
 
+use self::debug_info::{DebugInfo, MAX_FILE_NAME};
+pub(crate) use self::debug_info::{Line, LineMarker};
 pub(crate) use self::decorations::{DecorationTable, Decorations};
 use self::function::FunctionReader;
 pub(crate) use self::function::{Block, Function};
 pub(crate) use self::instruction::{Id, Instruction};
+use crate::coverage::Coverage;
 use crate::error::{BYTES_PER_WORD, Result, ensure};
 use crate::semantics::Semantics;
-use crate::{EntryPoint, Error, MAX_MODULE_WORDS, PixelRevision, Stage};
+use crate::{EntryPoint, Error, MAX_MODULE_WORDS, PixelRevision, SourceLine, Stage};
 
 const HEADER_WORDS: usize = 5;
 /// SPIR-V 1.6, as `major << 16 | minor << 8`. The version is word 1 of the header.
@@ -43,6 +50,8 @@ pub struct Module {
     instruction_sets: FxHashMap<Id, InstructionSet>,
     pub(crate) capabilities: Vec<Capability>,
     pub(crate) decorations: DecorationTable,
+    pub(crate) debug_info: DebugInfo,
+    coverage: Option<Arc<Coverage>>,
     /// The choices for results that SPIR-V leaves open or undefined.
     pub(crate) semantics: Semantics,
 }
@@ -62,7 +71,8 @@ pub(crate) struct EntryPointDeclaration {
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum InstructionSet {
     Glsl,
-    /// Any `NonSemantic.*` set. Its instructions can be ignored.
+    DebugPrintf,
+    /// Any other `NonSemantic.*` set. Its instructions have no effect.
     NonSemantic,
 }
 
@@ -96,6 +106,12 @@ impl Module {
     /// Chooses whether undefined values are [`POISON_WORD`](crate::POISON_WORD). Without this call they are zero.
     pub fn with_poison(mut self, poison: bool) -> Self {
         self.semantics.poison = poison;
+        self
+    }
+
+    /// Chooses whether `RelaxedPrecision` is computed in 16 bits. Without this call it has the full 32.
+    pub fn with_relaxed_precision(mut self, is_relaxed: bool) -> Self {
+        self.semantics.relaxed_precision = is_relaxed;
         self
     }
 
@@ -163,8 +179,13 @@ impl Module {
                 let name = instruction.string(1).0;
                 if name == "GLSL.std.450" {
                     self.instruction_sets.insert(id, InstructionSet::Glsl);
+                } else if name == "NonSemantic.DebugPrintf" {
+                    self.instruction_sets.insert(id, InstructionSet::DebugPrintf);
                 } else if name.starts_with("NonSemantic.") {
                     self.instruction_sets.insert(id, InstructionSet::NonSemantic);
+                }
+                if name.starts_with("NonSemantic.Shader.DebugInfo.") {
+                    self.debug_info.set = Some(id);
                 }
                 self.texts.insert(id, name);
             }
@@ -180,7 +201,7 @@ impl Module {
                 });
             }
             op if op.is_annotation() => self.decorations.record(instruction)?,
-            _ => {}
+            _ => self.debug_info.record(instruction),
         }
         Ok(())
     }
@@ -210,6 +231,10 @@ impl Module {
     /// The `OpName` of an id, or the contents of an `OpString`. Empty if there is none.
     pub(crate) fn text(&self, id: Id) -> &str {
         self.texts.get(&id).map_or("", String::as_str)
+    }
+
+    pub(crate) fn source_line(&self, line: Line) -> SourceLine {
+        SourceLine { file: self.text(line.file).chars().take(MAX_FILE_NAME).collect(), line: line.number }
     }
 
     pub(crate) fn is_glsl(&self, id: Id) -> bool {

@@ -110,6 +110,8 @@ impl Converter<'_> {
         if let Some(back_edge) = self.convert_iteration(&blocks, header_edge)? {
             self.emit_phi_copies(&phis, &back_edge);
             self.builder.ssa_op(SsaOp::PhiCopy, &[mask, self.builder.predicates[back_edge.predicate].mask]);
+            // Reports name a loop by the line of its header.
+            self.builder.line = self.scalar_ir.blocks[*blocks.start()].line;
             self.builder.ssa_op(SsaOp::LoopEnd, &[loop_begin]);
         }
         let OpenLoop { exit_values, mut exits, .. } = self.loops.pop().expect("the loop was pushed above");

@@ -17,7 +17,7 @@ pub const ALL_MEMORY_TYPES: u32 = 0b1;
 pub const QUEUES: u32 = 4;
 /// The maximum nesting level of secondary command buffers.
 pub const MAX_NESTING: u32 = 64;
-pub const SUBGROUP_SIZE: u32 = 16;
+pub const SUBGROUP_SIZE: u32 = spirv_interp::DEFAULT_SUBGROUP_SIZE;
 pub const MAX_WORKGROUP_INVOCATIONS: u32 = 1024;
 /// For every kind of descriptor, in a stage or in a set.
 pub const MAX_DESCRIPTORS: u32 = 1 << 20;

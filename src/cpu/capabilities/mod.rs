@@ -3,6 +3,7 @@
 //!
 //! A pixel revision is a numbered version of the driver's exact results, so that stored images stay reproducible.
 
+mod emulation;
 mod extensions;
 mod features;
 pub mod limits;
@@ -13,6 +14,7 @@ use ash::vk;
 use crate::settings::{PixelRevision, Settings};
 use crate::state::capabilities::Capabilities;
 
+pub(crate) use emulation::emulate;
 pub use properties::{API_VERSION, PIXEL_REVISION, uuid};
 
 /// The image layouts that host copies accept. All layouts store texels identically, so this lists them all.

@@ -16,6 +16,7 @@ use std::sync::{Arc, Mutex};
 use ash::vk;
 use lanes::Isa;
 
+use super::coverage::CoverageFile;
 use super::history::History;
 use super::memory::{AddressSpace, Heap, HostImportTracker};
 use super::queue::Queues;
@@ -46,6 +47,8 @@ pub struct Device {
     pub(super) history: Option<Mutex<History>>,
     /// `Some` if `FELSITE_SANITIZE` is set.
     pub(crate) sanitizer: Option<Arc<Sanitizer>>,
+    /// `Some` if `FELSITE_COVERAGE` is set.
+    coverage: Option<CoverageFile>,
     pub(super) heap: Arc<Heap>,
     pub(super) host_imports: HostImportTracker,
     /// The allocations that shaders can reach by buffer device address.
@@ -76,6 +79,7 @@ impl Device {
         Ok(Arc::new(Self {
             history: history.map(Mutex::new),
             sanitizer: Sanitizer::new(&state),
+            coverage: state.coverage_folder().map(|folder| CoverageFile::new(folder, state.reporter())),
             state,
             isa,
             pixel_revision,

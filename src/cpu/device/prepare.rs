@@ -11,14 +11,19 @@ use texels::{Format, View};
 use super::Device;
 use crate::cpu::graphics;
 use crate::cpu::resources::{self, range_memory};
-use crate::settings::UndefinedContents;
+use crate::settings::{Precision, UndefinedContents};
 use crate::state::{BufferView, ImageView, Object, Pipeline, Sampler, Shader};
 
 impl Device {
-    /// Gives a parsed module this device's pixel revision and undefined values.
+    /// Gives a parsed module this device's pixel revision, undefined values, precision and coverage counters.
     pub fn prepare_module(&self, module: Module) -> Module {
         let poison = self.state.settings().undefined == UndefinedContents::Poison;
-        module.with_revision(self.pixel_revision).with_poison(poison)
+        let is_relaxed = self.state.emulation().precision == Precision::Relaxed;
+        let module = module.with_revision(self.pixel_revision).with_poison(poison).with_relaxed_precision(is_relaxed);
+        let Some(file) = &self.coverage else { return module };
+        let module = module.with_coverage();
+        module.coverage().inspect(|coverage| file.add(coverage));
+        module
     }
 
     pub fn prepare_pipeline(&self, pipeline: &Object<Pipeline>) -> Result<(), Error> {

@@ -108,7 +108,9 @@ impl Device {
         };
         // Drop the lists before signaling, so that memory freed after the wait is released at once.
         for list in command_lists {
-            if self.queues.executor.lock().unwrap().run(&context, &list).is_err() {
+            let result = self.queues.executor.lock().unwrap().run(&context, &list);
+            self.coverage.as_ref().inspect(|coverage| coverage.update());
+            if result.is_err() {
                 return self.monitor.lose_device();
             }
         }

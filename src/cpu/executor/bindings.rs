@@ -9,8 +9,9 @@ use std::sync::Arc;
 
 use lanes::Memory;
 use smallvec::SmallVec;
-use spirv_interp::{AddressedMemory, DEFAULT_BUDGET, Fault, Resources, Runaway, SourceLine, Stage};
+use spirv_interp::{AddressedMemory, DEFAULT_BUDGET, Fault, Print, Resources, Runaway, SourceLine, Stage};
 
+use super::prints::PrintLog;
 use crate::cpu::memory::{AddressMap, AddressSpace};
 use crate::cpu::resources;
 use crate::rules::{AccessedDescriptors, ExecutionValidator, ImageAccessValidator, VuidSubject};
@@ -30,6 +31,7 @@ pub struct DescriptorSnapshot {
     pub validator: ExecutionValidator,
     /// Checks each image descriptor that a shader really accesses. `None` if no such check is needed.
     image_validator: Option<Box<ImageAccessValidator>>,
+    prints: Arc<PrintLog>,
 }
 
 /// A set's contents at execution time, not record time, so that update-after-bind works.
@@ -52,11 +54,12 @@ impl DescriptorSnapshot {
         bind_point: &BindPointState,
         validator: ExecutionValidator,
         image_validator: Option<Box<ImageAccessValidator>>,
+        prints: Arc<PrintLog>,
     ) -> Self {
         let snapshot = |bound: &BoundSet| SetSnapshot { contents: bound.set.contents(), bound: bound.clone() };
         let sets = bind_point.sets.iter().map(|bound| bound.as_ref().map(snapshot)).collect();
         let budget = device.settings().shader_budget;
-        Self { sets, addresses: addresses.snapshot(), budget, validator, image_validator }
+        Self { sets, addresses: addresses.snapshot(), budget, validator, image_validator, prints }
     }
 
     fn element(&self, location: spirv_interp::DescriptorLocation) -> Option<ArrayElement<'_>> {
@@ -119,6 +122,8 @@ pub struct ShaderResources {
     pub push_constants: [u8; PUSH_CONSTANT_BYTES],
     /// The Vulkan command, for reports.
     pub command: VuidSubject,
+    /// Its position among the draws and dispatches of the command buffer, which orders what they print.
+    pub command_number: u64,
 }
 
 impl Resources for ShaderResources {
@@ -174,7 +179,8 @@ impl Resources for ShaderResources {
 
     fn fault(&self, fault: &Fault) {
         let contents = match fault.kind {
-            spirv_interp::FaultKind::MissingDescriptor(location) => {
+            spirv_interp::FaultKind::MissingDescriptor(location)
+            | spirv_interp::FaultKind::OutOfBounds { descriptor: location, .. } => {
                 self.sets.element(location).and_then(|element| element.binding_and_descriptor())
             }
             _ => None,
@@ -185,16 +191,20 @@ impl Resources for ShaderResources {
         }
     }
 
-    fn runaway(&self, runaway: &Runaway) {
-        self.sets.validator.report_budget_exceeded(self.command, runaway);
+    fn runaway_in(&self, runaway: &Runaway, loops: &[&SourceLine]) {
+        self.sets.validator.report_budget_exceeded_in(self.command, runaway, loops);
     }
 
     fn endless_loop(&self, runaway: &Runaway, source: Option<&SourceLine>) {
         self.sets.validator.report_endless_loop(self.command, runaway.stage, source);
     }
 
-    fn long_running(&self, stage: Stage) {
-        self.sets.validator.report_long_running_shader(stage, DEFAULT_BUDGET, EXTENDED_BUDGET);
+    fn long_running_in(&self, stage: Stage, loops: &[&SourceLine]) {
+        self.sets.validator.report_long_running_shader_in(stage, DEFAULT_BUDGET, EXTENDED_BUDGET, loops);
+    }
+
+    fn print(&self, format: &dyn Fn() -> Print) {
+        self.sets.prints.add(self.command_number, &self.sets.validator, format);
     }
 
     fn warning_threshold(&self) -> Option<u64> {

@@ -8,6 +8,7 @@
 //! pixel.
 
 mod bindings;
+mod prints;
 mod queries;
 
 use std::sync::{Arc, Mutex};
@@ -33,6 +34,7 @@ use crate::state::{
     BoundState, Command, CommandList, Device, DirtyFlags, Dispatch, Draw, Event, LayoutTimeline, Ref, RenderingInfo,
 };
 use bindings::{DescriptorSnapshot, ShaderResources};
+use prints::PrintLog;
 use queries::QueryTracker;
 
 /// An upper estimate of the state that a deferred draw keeps until it runs.
@@ -60,11 +62,17 @@ pub struct Executor {
     dispatcher: Dispatcher,
     renderer: Renderer,
     queries: QueryTracker,
+    prints: Arc<PrintLog>,
 }
 
 impl Executor {
     pub fn new(isa: Isa) -> Self {
-        Self { dispatcher: Dispatcher::default(), renderer: Renderer::new(isa), queries: QueryTracker::default() }
+        Self {
+            dispatcher: Dispatcher::default(),
+            renderer: Renderer::new(isa),
+            queries: QueryTracker::default(),
+            prints: Arc::default(),
+        }
     }
 
     pub fn run(&mut self, device: &ExecutionContext<'_>, list: &CommandList) -> Result<(), DeviceLost> {
@@ -73,6 +81,7 @@ impl Executor {
             device,
             executor: self,
             bound: BoundState::default(),
+            shader_commands: 0,
             graphics_sets: None,
             compute_sets: None,
             rendering_to_poison: None,
@@ -81,6 +90,7 @@ impl Executor {
         execution.poison_push_constants();
         let result = execution.execute_list(list, 0);
         self.renderer.reset();
+        self.prints.finish(device.state.reporter());
         if let Some(sanitizer) = device.sanitizer {
             sanitizer.end_command_buffer();
         }
@@ -96,6 +106,8 @@ struct Execution<'a> {
     device: &'a ExecutionContext<'a>,
     executor: &'a mut Executor,
     bound: BoundState,
+    /// The number of draws and dispatches so far.
+    shader_commands: u64,
     /// Descriptor snapshots, shared by consecutive draws (or dispatches) until the bound sets change.
     graphics_sets: Option<Arc<DescriptorSnapshot>>,
     compute_sets: Option<Arc<DescriptorSnapshot>>,
@@ -196,6 +208,7 @@ impl Execution<'_> {
             }
             Command::EndRendering => {
                 self.executor.renderer.end()?;
+                self.executor.prints.send(self.device.state.reporter());
                 if let Some(rendering) = self.rendering_to_poison.take() {
                     poison::end_rendering(self.device.isa, &rendering);
                 }
@@ -256,7 +269,9 @@ impl Execution<'_> {
             bindings.sets.validator.validate_indirect_dispatch(grid.count);
         }
         self.executor.queries.count_compute_invocations(compute::invocations(program, grid));
-        self.executor.dispatcher.dispatch(program, &bindings, grid)
+        self.executor.dispatcher.dispatch(program, &bindings, grid)?;
+        self.executor.prints.send(self.device.state.reporter());
+        Ok(())
     }
 
     /// The resources for one draw or dispatch. Takes a new descriptor snapshot only if the sets are dirty.
@@ -281,10 +296,16 @@ impl Execution<'_> {
                 bound,
                 validator(),
                 image_validator,
+                Arc::clone(&self.executor.prints),
             ))
         });
-        let bindings =
-            ShaderResources { sets: Arc::clone(sets), push_constants: self.bound.push_constants.bytes, command };
+        self.shader_commands += 1;
+        let bindings = ShaderResources {
+            sets: Arc::clone(sets),
+            push_constants: self.bound.push_constants.bytes,
+            command,
+            command_number: self.shader_commands,
+        };
         self.bound.changed.remove(dirty_flag);
         bindings
     }

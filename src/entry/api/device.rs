@@ -72,6 +72,8 @@ unsafe fn describe_device(
         objects: ObjectRegistry::for_device(DeviceValidationData {
             sample_location_grids,
             sanitizers: physical_device.sanitizers,
+            emulation: physical_device.emulation.clone(),
+            coverage_folder: physical_device.coverage_folder.clone(),
             ..Default::default()
         }),
     })

@@ -144,16 +144,23 @@ unsafe fn create_instance(
     let sanitizers = settings::sanitizers(&|name| std::env::var_os(name).filter(|_| underlying.is_none()));
     let pixel_revision = settings::pixel_revision(&|name| std::env::var_os(name));
     let physical_device = |underlying: Option<UnderlyingObject>| {
-        let capabilities = underlying.as_ref().map_or_else(
-            || cpu::capabilities::capabilities_with_revision(&state.settings, pixel_revision),
-            passthrough::capabilities,
-        );
+        let emulation = settings::emulation(&|name| std::env::var_os(name));
+        let coverage_folder = settings::coverage(&|name| std::env::var_os(name));
+        let capabilities = match &underlying {
+            Some(underlying) => passthrough::capabilities(underlying),
+            None => {
+                let own = cpu::capabilities::capabilities_with_revision(&state.settings, pixel_revision);
+                let emulated = cpu::capabilities::emulate(own, &emulation);
+                emulated.map_err(|cause| Failure::new(vk::Result::ERROR_INITIALIZATION_FAILED, cause))?
+            }
+        };
         let instance = Arc::clone(&state);
         let capabilities = Arc::new(capabilities);
         // SAFETY: only the C ABI reaches this heap's allocations. The back end looks their memory up anew in each
         // submission, and retains it for host copies and presents.
         let heap = Arc::new(unsafe { cpu::memory::Heap::reclaiming() });
-        let device = PhysicalDevice { instance, capabilities, heap, pixel_revision, sanitizers };
+        let device =
+            PhysicalDevice { instance, capabilities, heap, pixel_revision, sanitizers, emulation, coverage_folder };
         Ok(Reservation::new(allocator, scope)?.fill(device, underlying))
     };
     let physical_devices = match underlying_devices {

@@ -3,6 +3,7 @@
 //! Pass-through is the mode in which Felsite validates calls and an underlying Vulkan driver executes them.
 
 use std::ops::Deref;
+use std::path::PathBuf;
 use std::sync::{Arc, Mutex};
 
 use ash::vk;
@@ -11,7 +12,7 @@ use rustc_hash::FxHashMap;
 use crate::cpu;
 use crate::entry::abi::{Dispatchable, DispatchableBox};
 use crate::report::Reporter;
-use crate::settings::{PixelRevision, Sanitizers};
+use crate::settings::{Emulation, PixelRevision, Sanitizers};
 use crate::state;
 use crate::state::capabilities::Capabilities;
 
@@ -31,6 +32,10 @@ pub struct PhysicalDevice {
     pub pixel_revision: PixelRevision,
     /// The sanitizer's checks that each device gets. None under pass-through.
     pub sanitizers: Sanitizers,
+    /// How the CPU back end acts like another GPU. Unused under pass-through.
+    pub emulation: Emulation,
+    /// Where the CPU back end writes the coverage of shaders. Unused under pass-through.
+    pub coverage_folder: Option<PathBuf>,
 }
 
 impl Deref for Instance {

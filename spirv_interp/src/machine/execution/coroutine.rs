@@ -117,7 +117,7 @@ impl Coroutine {
         work_done: u64,
         watchdog: &mut Watchdog<'_>,
     ) -> Result<Option<Suspension>, Runaway> {
-        watchdog.check(work_done)?;
+        watchdog.check(work_done, end)?;
         let was_probing = self.monitor.is_probing();
         let was_stalled = self.monitor.stall.is_some();
         self.monitor.at_back_edge(&self.frame, &program.code.loops, end, watchdog, work_done);

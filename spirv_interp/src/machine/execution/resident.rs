@@ -10,7 +10,7 @@
 
 use std::cell::Cell;
 
-use lanes::{BATCH, LANES, Mask, Register, Vector};
+use lanes::{BATCH, Mask, Register, Vector};
 use spirv::BuiltIn;
 
 use super::coroutine::{Coroutine, Suspension};
@@ -235,7 +235,8 @@ fn split(program: &Program, coroutine: &Coroutine, spare_registers: &mut usize) 
     let looping = coroutine.frame.active;
     let stride = program.signature.packing.stride;
     let position = |lane: usize| coroutine.batch * BATCH + lane;
-    let subgroups = partition(coroutine.frame.lanes(), |lane| position(lane) - position(lane) % stride % LANES);
+    let size = program.signature.subgroup_size as usize;
+    let subgroups = partition(coroutine.frame.lanes(), |lane| position(lane) - position(lane) % stride % size);
     let is_held_up = |lanes: Mask| subgroups.iter().any(|&each| (each & lanes).any() && (each & looping).is_empty());
     if !is_held_up(coroutine.frame.lanes()) {
         return Vec::new();

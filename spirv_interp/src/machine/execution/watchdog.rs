@@ -9,7 +9,7 @@
 //! suspended.
 
 use crate::ir::ExitInput;
-use crate::{DEFAULT_BUDGET, Program, Resources, Runaway};
+use crate::{DEFAULT_BUDGET, Program, Resources, Runaway, SourceLine};
 
 /// The work before the first probe: in general, in a shader that polls, and once a loop has had to yield.
 const FIRST_INTERVAL: u64 = 1 << 20;
@@ -114,24 +114,32 @@ impl<'a> Watchdog<'a> {
         self.deadline = self.next_probe.min(self.start.saturating_add(self.budget.min(warning)));
     }
 
-    /// Does whatever is due at a back edge.
-    pub fn check(&mut self, work_done: u64) -> Result<(), Runaway> {
+    /// Does whatever is due at the back edge `end`.
+    pub fn check(&mut self, work_done: u64, end: usize) -> Result<(), Runaway> {
         if work_done <= self.deadline {
             return Ok(());
         }
         let spent = work_done - self.start;
         if spent > self.budget {
-            return Err(Runaway::report(self.program.stage(), self.resources));
+            let runaway = Runaway { stage: self.program.stage(), budget: self.budget };
+            self.resources.runaway_in(&runaway, &self.lines_of_loops_around(end));
+            return Err(runaway);
         }
         if !self.has_warned && self.warning_threshold.is_some_and(|threshold| spent > threshold) {
             self.has_warned = true;
-            self.resources.long_running(self.program.stage());
+            self.resources.long_running_in(self.program.stage(), &self.lines_of_loops_around(end));
         }
         self.preempts |= self.program.code.loops.any_polls && spent > self.warning_threshold.unwrap_or(DEFAULT_BUDGET);
         self.probe_count = self.probe_count.wrapping_add(1);
         let longest = if self.preempts { TIME_SLICE } else { MAX_INTERVAL };
         self.schedule_probe(work_done, (2 * self.interval).min(longest));
         Ok(())
+    }
+
+    /// The known source lines of the loop with the back edge `end`, and of the loops around it.
+    fn lines_of_loops_around(&self, end: usize) -> Vec<&'a SourceLine> {
+        let lines = &self.program.signature.lines;
+        self.program.code.loops.around(end).filter_map(|each| lines[each.line as usize].as_ref()).collect()
     }
 
     /// The work for which a probe may wait for one iteration to end.

@@ -10,6 +10,7 @@
 
 mod atomic;
 mod image_access;
+mod print;
 
 use std::cell::Cell;
 use std::sync::LazyLock;

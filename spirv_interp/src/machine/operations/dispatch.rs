@@ -69,6 +69,8 @@ impl Frame {
                 self.registers[instruction.register()] =
                     Register([Vector::of(lane_indices(lanes::baseline())); VECTORS])
             }
+            (Op::Subgroup(op), _) => self.execute_subgroup(op, instruction, host.signature.subgroup_size as usize),
+            (Op::Debug(op), _) => self.execute_debug(op, instruction, executing, host),
             (Op::FillLocal(_, word), _) => {
                 for register in &mut self.registers[instruction.local.start as usize..instruction.local.end as usize] {
                     self.vectors.indices().for_each(|v| register[v] = Vector::splat(word));

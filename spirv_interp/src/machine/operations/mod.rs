@@ -6,6 +6,7 @@
 
 mod alu64;
 mod atomics;
+mod debug;
 mod dispatch;
 pub(crate) mod image;
 mod locals;
@@ -13,3 +14,4 @@ mod math;
 mod memory;
 mod record_reads;
 mod single_lane;
+mod subgroups;

@@ -64,12 +64,23 @@ pub unsafe fn decode_specialization(info: *const vk::SpecializationInfo) -> Vec<
     slice(info.p_map_entries, info.map_entry_count).iter().filter_map(value).collect()
 }
 
-/// Finds the entry point `name` in `module`, specializes it with `constants`, and reflects its interface.
+/// The specialization for these `constants`, and for the subgroup size that `p_next` requires or else the device's.
+pub unsafe fn specialize(device: &Device, constants: &[(u32, Vec<u8>)], p_next: *const c_void) -> Specialization {
+    let properties = &device.capabilities.properties;
+    let offered = properties.vulkan13.min_subgroup_size..=properties.vulkan13.max_subgroup_size;
+    let required = required_subgroup_size(p_next).filter(|size| size.is_power_of_two() && offered.contains(size));
+    let mut specialization = Specialization::default();
+    specialization.set_subgroup_size(required.unwrap_or(properties.vulkan11.subgroup_size));
+    constants.iter().for_each(|(id, value)| specialization.set(*id, value));
+    specialization
+}
+
+/// Finds the entry point `name` in `module`, specializes it, and reflects its interface.
 pub unsafe fn resolve_entry_point(
     module: std::result::Result<Arc<Module>, Error>,
     stage: Stages,
     name: *const c_char,
-    constants: &[(u32, Vec<u8>)],
+    specialization: Specialization,
 ) -> std::result::Result<ShaderCode, Error> {
     let stage = match stage {
         Stages::VERTEX => Stage::Vertex,
@@ -82,8 +93,6 @@ pub unsafe fn resolve_entry_point(
         Stages::MESH_EXT => Stage::Mesh,
         other => return Err(Error { kind: ErrorKind::Unsupported, cause: format!("the stage {other:?}") }),
     };
-    let mut specialization = Specialization::default();
-    constants.iter().for_each(|(id, value)| specialization.set(*id, value));
     let module = module?;
     let entry = EntryPoint { stage, name: string(name), specialization };
     Ok(ShaderCode { interface: module.reflect(&entry)?, module, entry })
@@ -98,9 +107,11 @@ pub unsafe fn decode_stage(device: &Device, info: &vk::PipelineShaderStageCreate
         }
         (None, None) => Err(Error { kind: ErrorKind::Malformed, cause: "the stage has no module".into() }),
     };
-    let code = resolve_entry_point(module, info.stage, info.p_name, &decode_specialization(info.p_specialization_info));
+    let specialization = specialize(device, &decode_specialization(info.p_specialization_info), info.p_next);
+    let code = resolve_entry_point(module, info.stage, info.p_name, specialization);
+    let module_name = device.state.reporter().object_name(info.module.into());
     // `object` is set only for a shader object (`VK_EXT_shader_object`).
-    let shader = Shader { stage: info.stage, code, object: None };
+    let shader = Shader { stage: info.stage, code, object: None, module_name };
     let subgroups = SubgroupRequest {
         required_size: required_subgroup_size(info.p_next),
         allows_varying_size: info.flags.contains(vk::PipelineShaderStageCreateFlags::ALLOW_VARYING_SUBGROUP_SIZE),

@@ -10,7 +10,7 @@ use std::ffi::c_void;
 use ash::vk;
 
 use super::shader::{
-    check_specialization, decode_specialization, parse_spirv, required_subgroup_size, resolve_entry_point,
+    check_specialization, decode_specialization, parse_spirv, required_subgroup_size, resolve_entry_point, specialize,
 };
 use super::shader_binary::ShaderBinary;
 use crate::entry::abi::*;
@@ -47,8 +47,9 @@ unsafe fn decode(device: &Device, info: &vk::ShaderCreateInfoEXT, link: LinkGrou
         link: is_linked(info).then_some(link),
         binary: contents.serialize(),
     };
-    let code = resolve_entry_point(parse_spirv(device, &contents.spirv), info.stage, info.p_name, &contents.constants);
-    let shader = Shader { stage: info.stage, code, object: Some(object) };
+    let specialization = specialize(device, &contents.constants, info.p_next);
+    let code = resolve_entry_point(parse_spirv(device, &contents.spirv), info.stage, info.p_name, specialization);
+    let shader = Shader { stage: info.stage, code, object: Some(object), module_name: None };
     let subgroups = SubgroupRequest {
         required_size: required_subgroup_size(info.p_next),
         allows_varying_size: info.flags.contains(vk::ShaderCreateFlagsEXT::ALLOW_VARYING_SUBGROUP_SIZE),
