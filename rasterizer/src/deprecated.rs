@@ -93,12 +93,12 @@ impl Framebuffer {
 
 impl From<Framebuffer> for RenderTargets {
     fn from(Framebuffer { area, layers, view_mask, colour, depth, stencil }: Framebuffer) -> Self {
-        Self { area, layers, view_mask, color: colour, depth, stencil }
+        Self { area, layers, view_mask, color: colour, depth, stencil, ..Self::default() }
     }
 }
 
 impl From<RenderTargets> for Framebuffer {
-    fn from(RenderTargets { area, layers, view_mask, color, depth, stencil }: RenderTargets) -> Self {
+    fn from(RenderTargets { area, layers, view_mask, color, depth, stencil, .. }: RenderTargets) -> Self {
         Self { area, layers, view_mask, colour: color, depth, stencil }
     }
 }
@@ -174,6 +174,7 @@ impl From<State> for FixedFunctionState {
             stencil: state.stencil,
             color_blend: state.colour.into(),
             feedback_loop: state.self_reads,
+            ..Self::default()
         }
     }
 }
@@ -209,12 +210,12 @@ pub struct ColourWrite {
 
 impl From<ColourWrite> for ColorBlendAttachment {
     fn from(ColourWrite { location, channels, blend }: ColourWrite) -> Self {
-        Self { location, write_mask: channels, blend: blend.map(Into::into) }
+        Self { location, write_mask: channels, blend: blend.map(Into::into), advanced_blend: None }
     }
 }
 
 impl From<ColorBlendAttachment> for ColourWrite {
-    fn from(ColorBlendAttachment { location, write_mask, blend }: ColorBlendAttachment) -> Self {
+    fn from(ColorBlendAttachment { location, write_mask, blend, .. }: ColorBlendAttachment) -> Self {
         Self { location, channels: write_mask, blend: blend.map(Into::into) }
     }
 }
@@ -291,7 +292,7 @@ pub struct Write {
 }
 
 impl From<AttachmentWrite> for Write {
-    fn from(AttachmentWrite { attachment, format, blend, is_masked, before, after }: AttachmentWrite) -> Self {
+    fn from(AttachmentWrite { attachment, format, blend, is_masked, before, after, .. }: AttachmentWrite) -> Self {
         Self { target: attachment.into(), format, blend: blend.map(Into::into), is_masked, before, after }
     }
 }

@@ -6,9 +6,12 @@
 //! floating-point operations matters here.
 //!
 //! It covers filled triangles, one RGBA8 color attachment, one 32-bit float depth attachment, and a viewport that is
-//! the whole framebuffer. As in Vulkan, y points down and depth runs from 0 to 1.
+//! the whole framebuffer. As in Vulkan, y points down and depth runs from 0 to 1. The blend modes of
+//! `VK_EXT_blend_operation_advanced` are apart, in [`advanced_blend`].
 
 #![forbid(unsafe_code)]
+
+pub mod advanced_blend;
 
 // ANCHOR: vertex
 /// What a vertex shader outputs.

@@ -17,7 +17,8 @@ pub const MAX_SHARED_BYTES: u32 = 1 << 20;
 /// The most invocations in one workgroup.
 pub const MAX_WORKGROUP_INVOCATIONS: u32 = 1024;
 /// The most vertices that a geometry or tessellation control shader may output, and the most invocations it may have.
-pub const MAX_AMPLIFICATION: u32 = 1024;
+/// It is above the driver's limits, so that a shader just past one of those can be reflected and reported.
+pub const MAX_AMPLIFICATION: u32 = 2048;
 
 /// An upper estimate of the memory that one compiler pass allocates for each 32-bit word of the module.
 pub(crate) const BYTES_PER_WORD: usize = 64;

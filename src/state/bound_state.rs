@@ -9,8 +9,8 @@ use ash::vk;
 use super::bind_point::grow_and_set;
 use super::{
     ActiveQuery, AttachmentMap, BindPointState, BufferRange, Command, ConditionalRendering, GraphicsState, IndexBuffer,
-    InheritanceInfo, Pipeline, PipelineLayout, Ref, RenderingInfo, Shader, Shaders, StateMask, StateUpdate,
-    VertexBuffer,
+    InheritanceInfo, Pipeline, PipelineLayout, Ref, RenderingInfo, Shader, Shaders, StateField, StateMask, StateUpdate,
+    VertexBuffer, is_advanced,
 };
 use crate::report::DebugLabel;
 
@@ -74,6 +74,8 @@ pub struct BoundState {
     pub ever_set: StateMask,
     /// The `attachmentCount` of the last `vkCmdSetColorWriteEnableEXT`.
     pub color_write_enable_count: usize,
+    /// Bit `n` is set if attachment `n` got `vkCmdSetColorBlendAdvancedEXT` after its last blend equation.
+    advanced_blend_set_last: u64,
     /// Dynamic values to restore when the pipeline is unbound, for the state that it [ignores](Pipeline::omitted).
     saved_dynamic_state: Option<Box<GraphicsState>>,
     /// Indexed by binding number.
@@ -124,6 +126,16 @@ impl BoundState {
     /// `minSampleShading`, if the bound pipeline enables sample shading.
     pub fn sample_shading(&self) -> Option<f32> {
         self.graphics.pipeline.as_ref()?.sample_shading
+    }
+
+    /// The advanced blend operation of a color attachment; `None` if its blend equation applies instead. If both are
+    /// dynamic, the one that was set last applies.
+    pub(crate) fn advanced_blend(&self, attachment: usize) -> Option<vk::ColorBlendAdvancedEXT> {
+        let was_set_last = self.dynamic.contains(StateField::BlendAdvanced)
+            && self.advanced_blend_set_last.unbounded_shr(attachment as u32) & 1 != 0;
+        let blend = self.state.blend_advanced.try_get(attachment)?;
+        let applies = was_set_last || !self.dynamic.contains(StateField::BlendEquation);
+        (applies && is_advanced(blend.advanced_blend_op)).then_some(blend)
     }
 
     /// Updates the state for one command. Draws, dispatches, transfers and `vkCmdExecuteCommands` change nothing.
@@ -263,8 +275,11 @@ impl BoundState {
         if (self.dynamic & field).is_empty() {
             self.state.mark_unset(field);
         }
-        if let StateUpdate::ColorWriteEnable(enables) = update {
-            self.color_write_enable_count = enables.leading_count();
+        match update {
+            StateUpdate::ColorWriteEnable(enables) => self.color_write_enable_count = enables.leading_count(),
+            StateUpdate::BlendAdvanced(blends) => self.advanced_blend_set_last |= blends.set_mask(),
+            StateUpdate::BlendEquation(equations) => self.advanced_blend_set_last &= !equations.set_mask(),
+            _ => {}
         }
         self.state.apply(update);
         self.saved_dynamic_state.iter_mut().for_each(|values| values.apply(update));

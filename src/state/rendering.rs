@@ -14,6 +14,10 @@ pub struct RenderingAttachment {
     pub store: vk::AttachmentStoreOp,
     pub clear: ClearValue,
     pub resolve: Option<ResolveAttachment>,
+    /// Given even without `resolve`: multisampled rendering to a single-sampled attachment resolves into `view`.
+    pub resolve_mode: vk::ResolveModeFlags,
+    /// Whether sRGB samples are averaged as stored, and not in linear space.
+    pub skips_transfer_function: bool,
     /// `VkAttachmentFeedbackLoopInfoEXT::feedbackLoopEnable`.
     pub feedback_loop_enable: bool,
 }
@@ -31,8 +35,6 @@ pub struct ResolveAttachment {
     pub view: Ref<ImageView>,
     pub layout: vk::ImageLayout,
     pub mode: vk::ResolveModeFlags,
-    /// Whether sRGB samples are averaged as stored, and not in linear space.
-    pub skips_transfer_function: bool,
 }
 
 /// One subpass of a render pass.

@@ -64,6 +64,8 @@ impl AttachmentState {
             store: vk::AttachmentStoreOp::STORE,
             clear: self.clear,
             resolve: None,
+            resolve_mode: vk::ResolveModeFlags::NONE,
+            skips_transfer_function: false,
             feedback_loop_enable: false,
         }
     }
@@ -287,14 +289,16 @@ impl RenderPassInstance {
         if !later_subpasses.iter().flat_map(Subpass::references).any(|later| later.index == reference.index) {
             attachment.store = ops.store;
         }
+        // Without a resolve attachment, multisampled rendering to a single-sampled one resolves into that one.
+        let resolved = resolve.as_ref().and_then(|reference| self.attachment_state(reference)).unwrap_or(state);
+        let skip = vk::AttachmentDescriptionFlags::RESOLVE_SKIP_TRANSFER_FUNCTION_KHR;
+        attachment.skips_transfer_function = resolved.description.flags.contains(skip);
+        attachment.resolve_mode = mode;
         attachment.resolve = resolve.as_ref().filter(|_| !mode.is_empty()).and_then(|reference| {
-            let target = with_aspect(reference)?;
-            let skip = vk::AttachmentDescriptionFlags::RESOLVE_SKIP_TRANSFER_FUNCTION_KHR;
             Some(ResolveAttachment {
-                view: Ref::clone(&target.view),
+                view: Ref::clone(&with_aspect(reference)?.view),
                 layout: aspect_layout(reference, aspect),
                 mode,
-                skips_transfer_function: target.description.flags.contains(skip),
             })
         });
         Some(attachment)

@@ -158,3 +158,23 @@ fn fragments_blend_in_the_order_of_their_primitives() {
     let expected = colors.iter().fold([0.0; 4], |below, top| [0, 1, 2, 3].map(|c| top[c] + below[c] * (1.0 - top[3])));
     assert_close(&gpu.download(&target), &[expected; PIXELS], 1e-4);
 }
+
+#[test]
+fn three_channel_floats_are_blended_and_resolved() {
+    let gpu = Gpu::new();
+    let format = vk::Format::R32G32B32_SFLOAT;
+    if !gpu.is_felsite() && !gpu.supports(format, vk::FormatFeatureFlags::COLOR_ATTACHMENT_BLEND) {
+        return;
+    }
+    let multisampled = gpu.image(format, SIZE, SIZE).samples(4).build();
+    let resolved = canvas(&gpu, format);
+    let pipeline = gpu.colored_vertex_pipeline(&[&multisampled]).with(|state| {
+        // The missing alpha reads as 1.
+        state.blends[0] = additive().dst_color_blend_factor(Factor::DST_ALPHA);
+        state.multisample = state.multisample.sample_mask(&[0b0110]);
+    });
+    gpu.render(&Rendering::new(&[&multisampled]).clear_color([1.0, 2.0, 3.0, 0.0]).resolve_to(&resolved), |commands| {
+        _ = commands.draw_vertices(&pipeline, &full_screen_triangle(0.5, [8.0, 16.0, 32.0, 0.0]))
+    });
+    assert_same(&gpu.download(&resolved), &[[5f32, 10.0, 19.0]; PIXELS]);
+}

@@ -89,3 +89,15 @@ pub fn compare<T: PartialOrd>(op: vk::CompareOp, new: T, stored: T) -> bool {
 pub fn all_compare_ops() -> impl Iterator<Item = vk::CompareOp> {
     (0..8).map(vk::CompareOp::from_raw)
 }
+
+/// Inside dynamic rendering, lets fragment shaders read what earlier draws wrote to the attachments.
+pub fn local_read_barrier(commands: &CommandBuffer) {
+    use vk::{AccessFlags as Access, PipelineStageFlags as Stages};
+    let writes = Access::COLOR_ATTACHMENT_WRITE | Access::DEPTH_STENCIL_ATTACHMENT_WRITE;
+    let barrier = vk::MemoryBarrier::default().src_access_mask(writes).dst_access_mask(Access::INPUT_ATTACHMENT_READ);
+    let writers = Stages::COLOR_ATTACHMENT_OUTPUT | Stages::EARLY_FRAGMENT_TESTS | Stages::LATE_FRAGMENT_TESTS;
+    let flags = vk::DependencyFlags::BY_REGION;
+    commands.call(|gpu, handle| unsafe {
+        gpu.cmd_pipeline_barrier(handle, writers, Stages::FRAGMENT_SHADER, flags, &[barrier], &[], &[])
+    });
+}

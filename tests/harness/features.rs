@@ -68,6 +68,8 @@ features! {
     index_u8: PhysicalDeviceIndexTypeUint8FeaturesKHR = ash::ext::index_type_uint8::NAME,
     primitives_generated: PhysicalDevicePrimitivesGeneratedQueryFeaturesEXT = ash::ext::primitives_generated_query::NAME,
     advanced_blend: PhysicalDeviceBlendOperationAdvancedFeaturesEXT = ash::ext::blend_operation_advanced::NAME,
+    depth_bias_control: PhysicalDeviceDepthBiasControlFeaturesEXT = ash::ext::depth_bias_control::NAME,
+    interlock: PhysicalDeviceFragmentShaderInterlockFeaturesEXT = ash::ext::fragment_shader_interlock::NAME,
     mesh: PhysicalDeviceMeshShaderFeaturesEXT = ash::ext::mesh_shader::NAME,
     shading_rate: PhysicalDeviceFragmentShadingRateFeaturesKHR = ash::khr::fragment_shading_rate::NAME,
     shading_rate_image: PhysicalDeviceShadingRateImageFeaturesNV = ash::nv::shading_rate_image::NAME,

@@ -88,17 +88,19 @@ topics_in_secondaries! {
 impl Case {
     /// A small instruction budget makes the watchdog stop endless shaders quickly.
     fn cpu_device(&self) -> GpuBuilder {
-        Gpu::builder().setting("FELSITE_SHADER_BUDGET", "1000000")
+        self.without_unlisted_extensions(Gpu::builder().setting("FELSITE_SHADER_BUDGET", "1000000"))
     }
 
-    /// Some hardware extensions change what other rules require, so a case gets only those that it lists.
     fn null_device(&self) -> GpuBuilder {
+        self.without_unlisted_extensions(Gpu::builder().setting("FELSITE_PASSTHROUGH", null_manifest()))
+    }
+
+    /// Some extensions change what other rules require, so a case gets only those that it lists.
+    fn without_unlisted_extensions(&self, gpu: GpuBuilder) -> GpuBuilder {
         let all_hardware_extensions =
             ALL_CASES.iter().copied().flatten().filter_map(|case| case.hardware_extensions).flatten();
         let unwanted = all_hardware_extensions.filter(|name| !self.hardware_extensions.unwrap_or(&[]).contains(name));
-        unwanted.fold(Gpu::builder().setting("FELSITE_PASSTHROUGH", null_manifest()), |gpu, name| {
-            gpu.without_extension(name)
-        })
+        unwanted.fold(gpu, |gpu, name| gpu.without_extension(name))
     }
 
     fn run(&self, device: GpuBuilder, variant: Variant, edit: impl FnOnce(Scene) -> Scene) {

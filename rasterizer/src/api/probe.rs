@@ -5,7 +5,7 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 use ash::vk;
 use spirv_interp::{ImageRead, NumericKind, Slot};
 
-use super::{AttachmentId, BlendState};
+use super::{AdvancedBlend, AttachmentId, BlendState};
 use crate::deprecated::LegacyLog;
 
 /// Records what one draw does to the pixel (`x`, `y`) of layer 0. It does not change the rendered image.
@@ -127,6 +127,8 @@ pub struct AttachmentWrite {
     pub attachment: AttachmentId,
     pub format: texels::Format,
     pub blend: Option<BlendState>,
+    /// Takes the place of `blend`.
+    pub advanced_blend: Option<AdvancedBlend>,
     /// Whether the color write mask is empty.
     pub is_masked: bool,
     pub before: [u8; 16],

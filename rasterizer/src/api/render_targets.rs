@@ -18,6 +18,8 @@ pub struct RenderTargets {
     pub color: [Option<Attachment>; MAX_COLOR_ATTACHMENTS],
     pub depth: Option<Attachment>,
     pub stencil: Option<Attachment>,
+    /// The images that attachments stand in for, in multisampled rendering to single-sampled images.
+    pub single_sampled: Vec<SingleSampledImage>,
 }
 
 /// Identifies one attachment of [`RenderTargets`].
@@ -56,6 +58,10 @@ impl RenderTargets {
 
     pub(crate) fn attachments(&self) -> impl Iterator<Item = (AttachmentId, &Attachment)> {
         AttachmentId::all().filter_map(|id| Some((id, self.attachment(id)?)))
+    }
+
+    pub(crate) fn single_sampled(&self, id: AttachmentId) -> Option<&SingleSampledImage> {
+        self.single_sampled.iter().find(|image| image.attachment == id)
     }
 
     /// The view indices that each draw runs for; only 0 without multiview.
@@ -100,6 +106,24 @@ pub struct ResolveAttachment {
     /// Must have the bit layout of the multisampled attachment. The samples are combined as values of this format.
     pub texels: Volume,
     pub mode: ResolveMode,
+}
+
+/// A single-sampled image that is rendered to through a multisampled attachment.
+///
+/// Whenever the attachment is written to memory it is also resolved to this image, where shaders may read it.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct SingleSampledImage {
+    pub attachment: AttachmentId,
+    pub resolve: ResolveAttachment,
+    /// Whether the attachment, unless it is cleared, starts with this image's texel in every sample.
+    pub is_loaded: bool,
+}
+
+impl SingleSampledImage {
+    pub fn new(attachment: AttachmentId, resolve: ResolveAttachment, is_loaded: bool) -> SingleSampledImage {
+        SingleSampledImage { attachment, resolve, is_loaded }
+    }
 }
 
 /// Clears a rectangle of one attachment, in order with the draws around it, as `vkCmdClearAttachments` does.

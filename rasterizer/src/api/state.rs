@@ -11,7 +11,10 @@ pub struct FixedFunctionState {
     pub attributes: Vec<VertexAttribute>,
     pub assembly: InputAssemblyState,
     pub viewports: Vec<Viewport>,
+    /// The geometry shader's vertex stream that is rasterized. Ignored without a geometry shader.
+    pub rasterization_stream: u32,
     pub rasterization: RasterizationState,
+    pub depth_bias_representation: DepthBiasRepresentation,
     pub multisample: MultisampleState,
     pub discard_rectangles: Option<DiscardRectangles>,
     pub depth: DepthState,
@@ -96,11 +99,29 @@ pub struct RasterizationState {
 /// The depth offset of polygons: `max_depth_slope * slope + resolution * constant`, limited by `clamp`.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct DepthBias {
-    /// In units of the depth format's minimum resolvable difference.
+    /// In the unit that [`DepthBiasRepresentation`] selects.
     pub constant: f32,
     pub slope: f32,
     /// No limit if zero.
     pub clamp: f32,
+}
+
+/// The unit of [`DepthBias::constant`]. With `exact`, that of an `n`-bit format is 2^-n, even if rounding can lose it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum DepthBiasRepresentation {
+    /// The depth format's minimum resolvable difference. For a float format it grows with the depth.
+    Format { exact: bool },
+    /// The same, but a float format counts as a 24-bit UNORM one.
+    ForceUnorm { exact: bool },
+    /// The unit is 1.
+    Float,
+}
+
+impl Default for DepthBiasRepresentation {
+    fn default() -> DepthBiasRepresentation {
+        DepthBiasRepresentation::Format { exact: false }
+    }
 }
 
 /// How lines are drawn.
@@ -200,6 +221,7 @@ impl Default for ColorBlendState {
             location: Some(index as u32),
             write_mask: vk::ColorComponentFlags::RGBA,
             blend: None,
+            advanced_blend: None,
         };
         ColorBlendState { attachments: std::array::from_fn(write_rgba), logic_op: None, blend_constants: [0.0; 4] }
     }
@@ -212,6 +234,34 @@ pub struct ColorBlendAttachment {
     pub location: Option<u32>,
     pub write_mask: vk::ColorComponentFlags,
     pub blend: Option<BlendState>,
+    /// Takes the place of `blend`.
+    pub advanced_blend: Option<AdvancedBlend>,
+}
+
+/// An advanced blend operation, such as `MULTIPLY` or `HSL_HUE`, with its parameters.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct AdvancedBlend {
+    pub op: vk::BlendOp,
+    /// Whether the shader's RGB is already multiplied by its alpha.
+    pub src_premultiplied: bool,
+    /// The same for the stored color, and for the result.
+    pub dst_premultiplied: bool,
+    pub overlap: vk::BlendOverlapEXT,
+    /// Clamp the result to the range from 0 to 1, even for a float format.
+    pub clamp_results: bool,
+}
+
+impl From<vk::ColorBlendAdvancedEXT> for AdvancedBlend {
+    fn from(blend: vk::ColorBlendAdvancedEXT) -> AdvancedBlend {
+        AdvancedBlend {
+            op: blend.advanced_blend_op,
+            src_premultiplied: blend.src_premultiplied != vk::FALSE,
+            dst_premultiplied: blend.dst_premultiplied != vk::FALSE,
+            overlap: blend.blend_overlap,
+            clamp_results: blend.clamp_results != vk::FALSE,
+        }
+    }
 }
 
 /// The blend equations for RGB and for alpha.

@@ -106,14 +106,16 @@ impl GeometryWorker {
         if let Some(program) = &stages.geometry {
             self.geometry_shader.input.gather(program, producer, shaded, &chunk.vertices);
             let streams = self.geometry_shader.run(context, program, machine, &mut chunk.vertices)?;
-            // Only stream 0 is rasterized.
-            for (index, &stream) in streams.iter().enumerate().skip(1) {
+            for (index, &stream) in streams.iter().enumerate() {
                 transform_feedback::capture(draw, index, stream, &chunk.vertices);
             }
-            shaded = streams[0];
+            let Some(&rasterized) = streams.get(draw.pipeline.state.rasterization_stream as usize) else {
+                return Ok(());
+            };
+            shaded = rasterized;
+        } else {
+            transform_feedback::capture(draw, 0, shaded, &chunk.vertices);
         }
-
-        transform_feedback::capture(draw, 0, shaded, &chunk.vertices);
         set_up_primitives(context, shaded, chunk, &mut self.projection);
         Ok(())
     }

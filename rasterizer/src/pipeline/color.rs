@@ -4,7 +4,7 @@ use ash::vk;
 use spirv_interp::{POISON_WORD, Program, Slot};
 use texels::{Format, NumericFormat};
 
-use crate::{BlendState, FixedFunctionState, LineMode, MAX_COLOR_ATTACHMENTS, RenderTargets};
+use crate::{AdvancedBlend, BlendState, FixedFunctionState, LineMode, MAX_COLOR_ATTACHMENTS, RenderTargets};
 
 /// One color attachment that a draw writes.
 pub(crate) struct ColorOutput {
@@ -26,6 +26,7 @@ pub(crate) struct ColorOutput {
 pub(crate) enum MergeMode {
     Replace,
     Blend(BlendState),
+    Advanced(AdvancedBlend),
     Logic(vk::LogicOp),
 }
 
@@ -49,9 +50,11 @@ impl ColorOutput {
         }
         let supports_logic_ops =
             !matches!(format.numeric, NumericFormat::Sfloat | NumericFormat::Ufloat | NumericFormat::Srgb);
-        let merge = match (state.color_blend.logic_op, attachment_state.blend) {
+        let blend = attachment_state.blend.map(MergeMode::Blend);
+        let blend = attachment_state.advanced_blend.map(MergeMode::Advanced).or(blend);
+        let merge = match (state.color_blend.logic_op, blend) {
             (Some(op), _) if supports_logic_ops => MergeMode::Logic(op),
-            (None, Some(blend)) if !format.numeric.is_integer() => MergeMode::Blend(blend),
+            (None, Some(blend)) if !format.numeric.is_integer() => blend,
             _ => MergeMode::Replace,
         };
         Some(ColorOutput {

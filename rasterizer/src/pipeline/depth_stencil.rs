@@ -5,11 +5,12 @@ use spirv_interp::spirv::ExecutionMode;
 use spirv_interp::{Program, ShaderInfo};
 use texels::{Format, NumericFormat};
 
-use crate::{FeedbackLoop, FixedFunctionState, RenderTargets, StencilState};
+use crate::{DepthBiasRepresentation, FeedbackLoop, FixedFunctionState, RenderTargets, StencilState};
 
 /// The depth bounds, stencil and depth tests that are enabled and have an attachment.
 pub(crate) struct DepthStencilTests {
     pub depth_format: Option<DepthFormat>,
+    pub depth_bias_unit: DepthBiasUnit,
     pub depth: Option<CompareOp>,
     pub writes_depth: bool,
     pub bounds: Option<[f32; 2]>,
@@ -46,15 +47,42 @@ impl DepthFormat {
             _ => DepthFormat::Float,
         }
     }
+}
 
-    /// The minimum resolvable difference of depth bias, for depths up to `magnitude`.
-    pub fn resolution(self, magnitude: f32) -> f32 {
+/// The factor `r` of the constant depth bias (`primsrast-depthbias-computation`).
+#[derive(Clone, Copy)]
+pub(crate) enum DepthBiasUnit {
+    Constant(f32),
+    /// One unit in the last place of the primitive's largest depth.
+    Ulp,
+}
+
+impl DepthBiasUnit {
+    fn new(representation: DepthBiasRepresentation, format: Option<DepthFormat>) -> DepthBiasUnit {
+        use DepthBiasRepresentation as Representation;
+        let (max, exact) = match (representation, format) {
+            (Representation::Float, _) => return DepthBiasUnit::Constant(1.0),
+            (_, None) => return DepthBiasUnit::Constant(0.0),
+            (Representation::Format { .. }, Some(DepthFormat::Float)) => return DepthBiasUnit::Ulp,
+            (Representation::ForceUnorm { exact }, Some(DepthFormat::Float)) => {
+                ((1 << f32::MANTISSA_DIGITS) - 1, exact)
+            }
+            (
+                Representation::Format { exact } | Representation::ForceUnorm { exact },
+                Some(DepthFormat::Unorm { max }),
+            ) => (max, exact),
+        };
+        // One unit of a 24-bit depth can be lost to rounding when added to an `f32`. Vulkan allows up to two units.
+        DepthBiasUnit::Constant(if exact { 1.0 / (max as f32 + 1.0) } else { (1.0 / max as f32).max(f32::EPSILON) })
+    }
+
+    /// The unit for depths up to `magnitude`.
+    pub fn at(self, magnitude: f32) -> f32 {
         const EXPONENT_MASK: u32 = 0x7f80_0000;
         match self {
-            // One unit of a 24-bit depth can be lost to rounding when added to an `f32`. Vulkan allows up to two units.
-            DepthFormat::Unorm { max } => (1.0 / max as f32).max(f32::EPSILON),
-            // One ulp of `magnitude`: 2^exponent * 2^-23.
-            DepthFormat::Float => f32::from_bits(magnitude.to_bits() & EXPONENT_MASK) * f32::EPSILON,
+            DepthBiasUnit::Constant(unit) => unit,
+            // 2^exponent * 2^-23.
+            DepthBiasUnit::Ulp => f32::from_bits(magnitude.to_bits() & EXPONENT_MASK) * f32::EPSILON,
         }
     }
 }
@@ -66,6 +94,7 @@ impl DepthStencilTests {
         let stencil = targets.stencil.as_ref().and(state.stencil);
         let mut tests = DepthStencilTests {
             depth_format,
+            depth_bias_unit: DepthBiasUnit::new(state.depth_bias_representation, depth_format),
             depth,
             writes_depth: depth.is_some() && state.depth.write,
             bounds: depth_format.and(state.depth.bounds),
@@ -102,7 +131,8 @@ impl DepthStencilTests {
         // Even with no test, an occlusion query must not count the samples that the shader drops.
         let drops_samples = drops_samples(state, fragment_info);
 
-        if fragment.modes().has(ExecutionMode::EarlyFragmentTests) {
+        let modes = fragment.modes();
+        if modes.has(ExecutionMode::EarlyFragmentTests) || modes.has(ExecutionMode::PostDepthCoverage) {
             TestTiming::Early
         } else if needs_shader_first && (self.is_enabled() || drops_samples) {
             TestTiming::Late

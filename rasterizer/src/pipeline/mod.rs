@@ -3,6 +3,7 @@
 
 mod color;
 mod depth_stencil;
+mod interlock;
 mod samples;
 mod shaders;
 
@@ -12,10 +13,12 @@ use std::sync::Arc;
 
 pub(crate) use color::{ColorOutput, MergeMode};
 pub(crate) use depth_stencil::{DepthFormat, DepthStencilTests, TestTiming};
+pub(crate) use interlock::Interlock;
 use lanes::DefaultFloatMode;
 pub(crate) use samples::SamplePattern;
 pub(crate) use shaders::{BuiltInColumns, VaryingLink, VertexLayout};
 pub use shaders::{LinkedShaders, ShaderStages};
+use spirv_interp::spirv::ExecutionMode;
 use spirv_interp::{Program, ShaderInfo, Slot};
 pub(crate) use viewport::ViewportTransform;
 
@@ -37,6 +40,9 @@ pub struct Pipeline {
     pub(crate) runs_fragment_shader: bool,
     /// Whether the fragment shader runs once per sample.
     pub(crate) per_sample: bool,
+    /// Whether the `SampleMask` input lacks the samples that failed the early tests.
+    pub(crate) post_depth_coverage: bool,
+    pub(crate) interlock: Option<Interlock>,
     /// Whether discard, a sample mask output or alpha to coverage can remove samples.
     pub(crate) drops_samples: bool,
     /// A bit mask of the color attachments that the draw writes.
@@ -77,6 +83,8 @@ impl Pipeline {
                 || fragment_info.side_effects
                 || tests.timing != TestTiming::Early,
             per_sample: samples.count > 1 && (fragment_info.per_sample || state.multisample.sample_shading),
+            post_depth_coverage: fragment.is_some_and(|program| program.modes().has(ExecutionMode::PostDepthCoverage)),
+            interlock: fragment.and_then(Interlock::declared_by),
             undefined_word: fragment.map_or(0, Program::undefined_word),
             written_colors: attachments_where(&|_| true),
             replaced_colors: attachments_where(&|output| passing_samples_are_written && !output.reads_destination()),
@@ -98,6 +106,7 @@ impl Pipeline {
     /// first's result.
     pub(crate) fn needs_disjoint_batches(&self) -> bool {
         self.outputs.iter().any(ColorOutput::reads_destination)
+            || self.interlock.is_some()
             || self.state.feedback_loop == FeedbackLoop::EarlierPrimitives
     }
 
@@ -109,6 +118,8 @@ impl Pipeline {
 
     /// Whether fragments that a later opaque draw overwrites can be left unshaded, with no observable difference.
     pub(crate) fn may_skip_hidden(&self) -> bool {
-        !self.fragment_info.side_effects && !self.must_finish_before_next_draw()
+        // A partly hidden fragment would see fewer samples than passed the tests.
+        let sees_hidden_samples = self.post_depth_coverage && self.samples.count > 1;
+        !self.fragment_info.side_effects && !sees_hidden_samples && !self.must_finish_before_next_draw()
     }
 }

@@ -70,8 +70,10 @@ pub struct PackingRules {
     pub samples: usize,
     /// Keep 2x2 quads together, with helper lanes, for derivatives.
     pub whole_quads: bool,
-    /// No sample may occur twice in a batch, because blending reads the earlier result.
+    /// No sample may occur twice in a batch, because blending or an interlocked shader reads the earlier result.
     pub disjoint: bool,
+    /// With `disjoint`: no pixel may occur twice either.
+    pub whole_pixels: bool,
 }
 
 /// The fragments of one batch.
@@ -198,7 +200,13 @@ impl<'a> FragmentBatch<'a> {
             lane_mask
         };
         if packing.disjoint {
-            self.occupied[block] = self.occupied[block] | stamp.coverage;
+            let claims_other_samples = packing.samples > 1 && packing.whole_pixels;
+            let claimed = if claims_other_samples {
+                Coverage::splat(stamp.coverage.pixels(), all_samples)
+            } else {
+                stamp.coverage
+            };
+            self.occupied[block] = self.occupied[block] | claimed;
         }
         self.stamps.push(PackedStamp {
             first_lane: first as u8,

@@ -1,9 +1,10 @@
 //! What every stage of the tile phase knows about the tile that it works on.
 
 use lanes::Isa;
+use texels::Volume;
 
 use crate::primitive::TilePosition;
-use crate::{Attachment, ClearValue, Rect, RenderTargets};
+use crate::{Attachment, AttachmentId, ClearValue, Rect, RenderTargets};
 
 /// A render pass is drawn in one or more *rounds*, to bound its memory. The first clears, and the last resolves.
 #[derive(Clone, Copy, Default)]
@@ -30,5 +31,11 @@ impl TileContext<'_> {
     /// The clear value, if this round performs the attachment's clear load operation.
     pub fn pending_clear(&self, attachment: &Attachment) -> Option<ClearValue> {
         attachment.clear.filter(|_| self.phase.starts_pass)
+    }
+
+    /// The single-sampled image that the attachment starts from, if this round performs that load operation.
+    pub fn pending_replication(&self, id: AttachmentId) -> Option<&Volume> {
+        let image = self.targets.single_sampled(id)?;
+        (image.is_loaded && self.phase.starts_pass).then_some(&image.resolve.texels)
     }
 }

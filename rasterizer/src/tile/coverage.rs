@@ -97,10 +97,12 @@ pub fn rasterize(
         dispatch!(isa, simd => rasterize_each::<_, SAMPLES>(simd, samples, primitives, indices, tile, stamps))
     });
     stamps.drop_empty_from(first_new_stamp);
-    let masks_some_sample = !pipeline.state.multisample.mask & samples.mask() != 0;
+    // With post-depth coverage, the sample mask test follows the depth test.
+    let sample_mask = if pipeline.post_depth_coverage { u32::MAX } else { pipeline.state.multisample.mask };
+    let masks_some_sample = !sample_mask & samples.mask() != 0;
     if pipeline.state.discard_rectangles.is_some() || masks_some_sample {
         stamps.mask_from(first_new_stamp, |stamp| {
-            stamp.coverage & allowed_by_state(pipeline, tile, stamp.block as usize)
+            stamp.coverage & Coverage::splat(undiscarded_lanes(pipeline, tile, stamp.block as usize), sample_mask)
         });
     }
 }
@@ -267,15 +269,14 @@ impl<S: Simd, const EDGES: usize> RowClassifier<S, EDGES> {
     }
 }
 
-/// The samples of a block that the sample mask and the discard rectangles let through.
-fn allowed_by_state(pipeline: &Pipeline, tile: Rect, block: usize) -> Coverage {
-    let lanes = pipeline.state.discard_rectangles.as_ref().map_or(u16::MAX, |discard| {
+/// The pixels of a block that the discard rectangles let through.
+fn undiscarded_lanes(pipeline: &Pipeline, tile: Rect, block: usize) -> u16 {
+    pipeline.state.discard_rectangles.as_ref().map_or(u16::MAX, |discard| {
         let regions = discard.rectangles.iter().filter_map(|&rect| BlockRegion::new(rect, tile));
         let inside =
             regions.fold(0, |lanes, region| lanes | region.lanes(block % BLOCKS_PER_ROW, block / BLOCKS_PER_ROW));
         if discard.inclusive { inside } else { !inside }
-    });
-    Coverage::splat(lanes, pipeline.state.multisample.mask)
+    })
 }
 
 /// Recomputes a primitive's coverage in single pixels. Centroid interpolation and the `SampleMask` input need the

@@ -24,6 +24,7 @@ mod probed_draw;
 mod shading;
 mod stamps;
 
+use block::Coverage;
 use buffer::TileBuffers;
 pub use context::PassPhase;
 use context::TileContext;
@@ -127,6 +128,10 @@ impl<'a> Tile<'a> {
             coverage::rasterize(isa, pipeline, &chunk.primitives, indices, rect, self.stamps);
             let tester = DepthStencilTester::new(pipeline, rect, self.buffers);
             tester.test_early(isa, &chunk.primitives, self.stamps, first);
+            if pipeline.post_depth_coverage {
+                let sample_mask = Coverage::splat(u16::MAX, pipeline.state.multisample.mask);
+                self.stamps.mask_from(first, |stamp| stamp.coverage & sample_mask);
+            }
 
             let stamps = first..self.stamps.len();
             if let Some(probe) = probe::in_tile(draw, &self.context) {

@@ -78,13 +78,12 @@ impl<'a> Tile<'a> {
             } else {
                 None
             };
-            let (blend, is_masked) =
-                output.map_or((None, false), |output| (output.blend, output.write_mask.is_empty()));
             AttachmentWrite {
                 attachment: id,
                 format: attachment.texels.format,
-                blend,
-                is_masked,
+                blend: output.and_then(|output| output.blend),
+                advanced_blend: output.and_then(|output| output.advanced_blend),
+                is_masked: output.is_some_and(|output| output.write_mask.is_empty()),
                 before: bytes,
                 after: bytes,
             }

@@ -13,6 +13,7 @@ const SUPPORTED: &[Capability] = &[
     ShaderViewportIndexLayerEXT, DrawParameters, DeviceGroup, SampleRateShading, InterpolationFunction,
     DerivativeControl, DemoteToHelperInvocation, StencilExportEXT, MeshShadingEXT,
     ComputeDerivativeGroupQuadsKHR, ComputeDerivativeGroupLinearKHR,
+    SampleMaskPostDepthCoverage, FragmentShaderSampleInterlockEXT, FragmentShaderPixelInterlockEXT,
     // Types, and their storage
     Int8, Int16, Int64, Float16, Float64, StorageBuffer8BitAccess, UniformAndStorageBuffer8BitAccess,
     StoragePushConstant8, StorageBuffer16BitAccess, UniformAndStorageBuffer16BitAccess, StoragePushConstant16,

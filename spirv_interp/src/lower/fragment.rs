@@ -40,6 +40,8 @@ impl Lowering<'_> {
                 }
                 self.emit_effect(ir::Op::Demote)
             }
+            // The rasterizer never runs overlapping fragments together, so the critical section only orders memory.
+            Op::BeginInvocationInterlockEXT | Op::EndInvocationInterlockEXT => self.emit_effect(ir::Op::Fence),
             Op::IsHelperInvocationEXT => {
                 let helper = self.builder.emit(ir::Op::IsHelper, &[]);
                 self.define(instruction, [helper])

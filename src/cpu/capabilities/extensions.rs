@@ -57,6 +57,10 @@ pub fn extensions() -> Vec<vk::ExtensionProperties> {
         ext::sample_locations, ext::transform_feedback, ext::vertex_attribute_divisor, khr::index_type_uint8,
         khr::line_rasterization, khr::vertex_attribute_divisor,
 
+        // Rasterization and blending
+        arm::rasterization_order_attachment_access, ext::blend_operation_advanced, ext::depth_bias_control,
+        ext::fragment_shader_interlock, ext::multisampled_render_to_single_sampled, ext::post_depth_coverage,
+
         ext::mesh_shader,
         // Attachments
         ext::attachment_feedback_loop_dynamic_state, ext::attachment_feedback_loop_layout,

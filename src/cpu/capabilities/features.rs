@@ -85,6 +85,12 @@ pub fn features() -> Features {
         rectangular_lines, bresenham_lines, smooth_lines, stippled_rectangular_lines, stippled_bresenham_lines,
         stippled_smooth_lines,
 
+        // Extensions: rasterization and blending
+        advanced_blend_coherent_operations, extended_dynamic_state3_color_blend_advanced,
+        extended_dynamic_state3_rasterization_stream, depth_bias_control, depth_bias_exact, float_representation,
+        least_representable_value_force_unorm_representation, fragment_shader_sample_interlock,
+        fragment_shader_pixel_interlock, multisampled_render_to_single_sampled,
+
         task_shader, mesh_shader, multiview_mesh_shader, mesh_shader_queries,
         // Extensions: attachments
         attachment_feedback_loop_layout, attachment_feedback_loop_dynamic_state, dynamic_rendering_unused_attachments,

@@ -102,19 +102,20 @@ pub fn limits() -> vk::PhysicalDeviceLimits {
         max_geometry_shader_invocations: 32,
         max_geometry_input_components: VARYING_COMPONENTS,
         max_geometry_output_components: VARYING_COMPONENTS,
-        max_geometry_output_vertices: 256,
+        max_geometry_output_vertices: 1024,
         max_geometry_total_output_components: 1024,
 
         // Rasterization
         sub_pixel_precision_bits: SUB_PIXEL_BITS,
         max_viewports: 16,
         max_viewport_dimensions: [MAX_IMAGE_SIZE; 2],
-        viewport_bounds_range: [-2.0 * MAX_IMAGE_SIZE as f32, 2.0 * MAX_IMAGE_SIZE as f32 - 1.0],
+        viewport_bounds_range: [-2.0 * MAX_IMAGE_SIZE as f32, 2.0 * MAX_IMAGE_SIZE as f32],
         viewport_sub_pixel_bits: SUB_PIXEL_BITS,
         point_size_range: [1.0, 256.0],
         point_size_granularity: 0.125,
-        line_width_range: [1.0, 64.0],
-        line_width_granularity: 0.125,
+        line_width_range: [1.0, rasterizer::MAX_LINE_WIDTH],
+        // Each side of a line moves by half of this, which is one subpixel.
+        line_width_granularity: 2.0 / (1 << SUB_PIXEL_BITS) as f32,
         strict_lines: vk::TRUE,
         standard_sample_locations: vk::TRUE,
 
@@ -123,8 +124,8 @@ pub fn limits() -> vk::PhysicalDeviceLimits {
         max_fragment_output_attachments: MAX_COLOR_ATTACHMENTS,
         max_fragment_dual_src_attachments: 1,
         max_fragment_combined_output_resources: MAX_DESCRIPTORS,
-        min_interpolation_offset: -0.5,
-        max_interpolation_offset: 0.5,
+        min_interpolation_offset: -2.0,
+        max_interpolation_offset: 2.0,
         sub_pixel_interpolation_offset_bits: SUB_PIXEL_BITS,
         max_sample_mask_words: 1,
 

@@ -5,7 +5,7 @@
 use std::ffi::CString;
 
 use super::limits::{self, MAX_DESCRIPTORS, MAX_DYNAMIC_BUFFERS, SAMPLE_COUNTS, SUBGROUP_SIZE};
-use crate::registry::vk::{self, FALSE, TRUE};
+use crate::registry::vk::{self, TRUE};
 use crate::settings::{PixelRevision, Settings};
 use crate::state::capabilities::Properties;
 
@@ -233,6 +233,15 @@ fn describe_extensions(properties: &mut Properties) {
         default_robustness_images: vk::PipelineRobustnessImageBehaviorEXT::DISABLED,
         ..Default::default()
     };
+    properties.blend_operation_advanced = vk::PhysicalDeviceBlendOperationAdvancedPropertiesEXT {
+        advanced_blend_max_color_attachments: limits::MAX_COLOR_ATTACHMENTS,
+        advanced_blend_independent_blend: TRUE,
+        advanced_blend_non_premultiplied_src_color: TRUE,
+        advanced_blend_non_premultiplied_dst_color: TRUE,
+        advanced_blend_correlated_overlap: TRUE,
+        advanced_blend_all_operations: TRUE,
+        ..Default::default()
+    };
     properties.sample_locations = vk::PhysicalDeviceSampleLocationsPropertiesEXT {
         sample_location_sample_counts: SAMPLE_COUNTS,
         max_sample_location_grid_size: vk::Extent2D { width: 1, height: 1 },
@@ -250,7 +259,7 @@ fn describe_extensions(properties: &mut Properties) {
         max_transform_feedback_buffer_data_stride: 2048,
         transform_feedback_queries: TRUE,
         transform_feedback_streams_lines_triangles: TRUE,
-        transform_feedback_rasterization_stream_select: FALSE,
+        transform_feedback_rasterization_stream_select: TRUE,
         transform_feedback_draw: TRUE,
         ..Default::default()
     };

@@ -26,6 +26,7 @@ pub fn render_targets(rendering: &RenderingInfo, undefined: UndefinedContents) -
         color: std::array::from_fn(|index| convert(rendering.colors.get(index)?, AttachmentId::Color(index))),
         depth: convert(&rendering.depth, AttachmentId::Depth),
         stencil: convert(&rendering.stencil, AttachmentId::Stencil),
+        single_sampled: Vec::new(),
     })
 }
 
@@ -57,7 +58,7 @@ fn translate_attachment(
     };
     let resolve = info.resolve.as_ref().filter(|_| !suspends).and_then(|resolve| {
         let texels = view_texels(&resolve.view, id).filter(|resolved| resolved.format.bytes == texels.format.bytes)?;
-        let texels = if resolve.skips_transfer_function { resolve::without_transfer_function(texels) } else { texels };
+        let texels = if info.skips_transfer_function { resolve::without_transfer_function(texels) } else { texels };
         Some(ResolveAttachment { texels, mode: resolve::mode(resolve.mode)? })
     });
     Some(rasterizer::Attachment {

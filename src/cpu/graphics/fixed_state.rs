@@ -2,9 +2,9 @@
 
 use ash::vk;
 use rasterizer::{
-    BlendEquation, BlendState, ColorBlendAttachment, ColorBlendState, DepthBias, DepthState, DiscardRectangles,
-    FeedbackLoop, FixedFunctionState, InputAssemblyState, LineMode, LineState, LineStipple, MultisampleState,
-    RasterizationState, StencilState, VertexAttribute, VertexInputRate, Viewport,
+    BlendEquation, BlendState, ColorBlendAttachment, ColorBlendState, DepthBias, DepthBiasRepresentation, DepthState,
+    DiscardRectangles, FeedbackLoop, FixedFunctionState, InputAssemblyState, LineMode, LineState, LineStipple,
+    MultisampleState, RasterizationState, StencilState, VertexAttribute, VertexInputRate, Viewport,
 };
 use texels::Format;
 
@@ -32,7 +32,9 @@ pub fn translate(device: &Device, bound: &BoundState) -> FixedFunctionState {
             provoking_last: state.provoking_vertex == vk::ProvokingVertexModeEXT::LAST_VERTEX,
         },
         viewports: (0..state.viewport_count.min(MAX_VIEWPORTS) as usize).map(viewport).collect(),
+        rasterization_stream: state.rasterization_stream,
         rasterization: rasterization(state),
+        depth_bias_representation: depth_bias_representation(state),
         multisample: multisample(state, bound.sample_shading()),
         discard_rectangles: state.discard_rectangle_enable.then(|| discard_rectangles(bound)),
         depth: DepthState {
@@ -45,11 +47,7 @@ pub fn translate(device: &Device, bound: &BoundState) -> FixedFunctionState {
         stencil: (state.stencil_test_enable)
             .then(|| StencilState { front: stencil_face(state, FRONT_FACE), back: stencil_face(state, BACK_FACE) }),
         color_blend: ColorBlendState {
-            attachments: std::array::from_fn(|index| ColorBlendAttachment {
-                location: bound.attachment_map.location(index),
-                write_mask: write_mask(device, bound, index),
-                blend: state.blend_enable.get(index).then(|| blend(state.blend_equation.get(index))),
-            }),
+            attachments: std::array::from_fn(|index| color_blend_attachment(device, bound, index)),
             logic_op: state.logic_op_enable.then_some(state.logic_op),
             blend_constants: state.blend_constants,
         },
@@ -99,6 +97,17 @@ fn rasterization(state: &GraphicsState) -> RasterizationState {
     }
 }
 
+fn depth_bias_representation(state: &GraphicsState) -> DepthBiasRepresentation {
+    let exact = state.depth_bias_unit.exact;
+    match state.depth_bias_unit.representation {
+        vk::DepthBiasRepresentationEXT::FLOAT => DepthBiasRepresentation::Float,
+        vk::DepthBiasRepresentationEXT::LEAST_REPRESENTABLE_VALUE_FORCE_UNORM => {
+            DepthBiasRepresentation::ForceUnorm { exact }
+        }
+        _ => DepthBiasRepresentation::Format { exact },
+    }
+}
+
 fn multisample(state: &GraphicsState, min_sample_shading: Option<f32>) -> MultisampleState {
     let samples = state.rasterization_samples.as_raw();
     let custom = state.sample_locations.as_ref().filter(|_| state.sample_locations_enable);
@@ -134,6 +143,17 @@ fn stencil_face(state: &GraphicsState, face: usize) -> vk::StencilOpState {
         compare_mask: state.stencil_compare_mask.get(face),
         write_mask: state.stencil_write_mask.get(face),
         reference: state.stencil_reference.get(face),
+    }
+}
+
+fn color_blend_attachment(device: &Device, bound: &BoundState, index: usize) -> ColorBlendAttachment {
+    let blends = bound.state.blend_enable.get(index);
+    let advanced_blend = blends.then(|| bound.advanced_blend(index)).flatten().map(Into::into);
+    ColorBlendAttachment {
+        location: bound.attachment_map.location(index),
+        write_mask: write_mask(device, bound, index),
+        blend: (blends && advanced_blend.is_none()).then(|| blend(bound.state.blend_equation.get(index))),
+        advanced_blend,
     }
 }
 

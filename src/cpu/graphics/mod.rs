@@ -5,6 +5,7 @@
 mod attachments;
 mod draw_parameters;
 mod fixed_state;
+mod implicit_images;
 mod shaders;
 
 use std::sync::Arc;
@@ -12,6 +13,7 @@ use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use ash::vk;
 pub use draw_parameters::check_indirect_parameters;
+use implicit_images::ImplicitImages;
 use lanes::{Isa, Memory};
 use rasterizer::{
     Counters, DrawCall, IndexBufferView, IndexWidth, Pipeline, PixelProbe, Rasterizer, RenderTargets,
@@ -37,6 +39,7 @@ pub struct DrawContext {
 /// Executes graphics commands. Draws and clears are deferred until a flush or the end of the render pass instance.
 pub struct Renderer {
     rasterizer: Rasterizer,
+    implicit_images: ImplicitImages,
     translated: TranslatedState,
     transform_feedback: Option<Arc<TransformFeedback>>,
 }
@@ -52,11 +55,18 @@ struct TranslatedState {
 
 impl Renderer {
     pub fn new(isa: Isa) -> Self {
-        Self { rasterizer: Rasterizer::new(isa), translated: TranslatedState::default(), transform_feedback: None }
+        Self {
+            rasterizer: Rasterizer::new(isa),
+            implicit_images: ImplicitImages::new(),
+            translated: TranslatedState::default(),
+            transform_feedback: None,
+        }
     }
 
     pub fn begin(&mut self, device: &Device, rendering: &RenderingInfo) {
-        self.rasterizer.begin_rendering(attachments::render_targets(rendering, device.settings().undefined));
+        let mut targets = attachments::render_targets(rendering, device.settings().undefined);
+        self.implicit_images.substitute(rendering, &mut targets);
+        self.rasterizer.begin_rendering(targets);
     }
 
     pub fn flush(&mut self) -> Result<(), Runaway> {
@@ -64,12 +74,15 @@ impl Renderer {
     }
 
     pub fn end(&mut self) -> Result<(), Runaway> {
-        self.rasterizer.end()
+        let result = self.rasterizer.end();
+        self.implicit_images.end();
+        result
     }
 
     /// Releases every reference that a command buffer left here. Call it after each one, even one that failed.
     pub fn reset(&mut self) {
         self.rasterizer.begin_rendering(RenderTargets::default());
+        self.implicit_images.end();
         self.translated = TranslatedState::default();
         self.transform_feedback = None;
     }

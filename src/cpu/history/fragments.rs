@@ -5,7 +5,8 @@
 
 use ash::vk::{BlendFactor, FrontFace, ShaderStageFlags};
 use rasterizer::{
-    AttachmentId, AttachmentWrite, BlendEquation, FragmentOutcome, PixelProbe, ProbedFragment, ProbedScalar,
+    AdvancedBlend, AttachmentId, AttachmentWrite, BlendEquation, FragmentOutcome, PixelProbe, ProbedFragment,
+    ProbedScalar,
 };
 use serde_json::{Value, json};
 use spirv_interp::{DescriptorLocation, ImageRead, NumericKind, ReadKind, Resources, Slot};
@@ -185,16 +186,26 @@ fn warnings(fragment: &ProbedFragment) -> Vec<String> {
 fn attachment_write_json(write: &AttachmentWrite) -> Value {
     let equation =
         |BlendEquation { source, destination, op }| format!("{op:?}(new * {source:?}, stored * {destination:?})");
+    let equations = write.blend.map(|blend| format!("{}, alpha {}", equation(blend.color), equation(blend.alpha)));
     json!({
         "attachment": match write.attachment {
             AttachmentId::Color(index) => format!("colour {index}"),
             AttachmentId::Depth => "depth".into(),
             AttachmentId::Stencil => "stencil".into(),
         },
-        "blend": write.blend.map(|blend| format!("{}, alpha {}", equation(blend.color), equation(blend.alpha))),
+        "blend": write.advanced_blend.map(describe_advanced_blend).or(equations),
         "before": texel(write.format, write.before),
         "after": texel(write.format, write.after),
     })
+}
+
+fn describe_advanced_blend(blend: AdvancedBlend) -> String {
+    let AdvancedBlend { op, overlap, .. } = blend;
+    let form = |is_premultiplied| if is_premultiplied { "premultiplied" } else { "not premultiplied" };
+    let new = form(blend.src_premultiplied);
+    let stored = form(blend.dst_premultiplied);
+    let clamp = if blend.clamp_results { ", clamped" } else { "" };
+    format!("{op:?}(new {new}, stored {stored}), overlap {overlap:?}{clamp}")
 }
 
 /// Groups scalar inputs or outputs into vectors by location or built-in. Unused components are null.

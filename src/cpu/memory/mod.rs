@@ -18,7 +18,7 @@ pub use addresses::{AddressMap, AddressSpace};
 pub(super) use allocation::Allocation;
 pub use allocation::{Heap, HostImportTracker, MemorySharing, POISON};
 pub(super) use pages::DeferredReleases;
-pub(super) use storage::Storage;
+pub(super) use storage::{Storage, StoragePool};
 
 #[allow(deprecated)]
 pub use crate::deprecated::cpu::memory::*;

@@ -68,6 +68,12 @@ entry_points! {
         if let Some(properties3) = find_in_chain_mut::<vk::FormatProperties3>(out.p_next) {
             *properties3 = vk::FormatProperties3 { p_next: properties3.p_next, ..properties };
         }
+        // Every attachment is resolved while its tile is in cache.
+        if let Some(resolve) = find_in_chain_mut::<vk::SubpassResolvePerformanceQueryEXT>(out.p_next) {
+            let attachment =
+                vk::FormatFeatureFlags2::COLOR_ATTACHMENT | vk::FormatFeatureFlags2::DEPTH_STENCIL_ATTACHMENT;
+            resolve.optimal = properties.optimal_tiling_features.intersects(attachment).into();
+        }
         Ok(())
     }
 

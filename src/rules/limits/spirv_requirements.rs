@@ -252,8 +252,12 @@ pub static CAPABILITIES: &[(Capability, &[Provider])] = &[
     (Capability::CooperativeMatrixNV, &[Extension(c"VK_NV_cooperative_matrix")]),
     (Capability::IntegerFunctions2INTEL, &[Extension(c"VK_INTEL_shader_integer_functions2")]),
     (Capability::ShaderSMBuiltinsNV, &[Extension(c"VK_NV_shader_sm_builtins")]),
-    (Capability::FragmentShaderSampleInterlockEXT, &[Extension(c"VK_EXT_fragment_shader_interlock")]),
-    (Capability::FragmentShaderPixelInterlockEXT, &[Extension(c"VK_EXT_fragment_shader_interlock")]),
+    (Capability::FragmentShaderSampleInterlockEXT, &[
+        Feature("fragmentShaderSampleInterlock", |f| f.fragment_shader_sample_interlock),
+    ]),
+    (Capability::FragmentShaderPixelInterlockEXT, &[
+        Feature("fragmentShaderPixelInterlock", |f| f.fragment_shader_pixel_interlock),
+    ]),
     (Capability::FragmentShaderShadingRateInterlockEXT, &[
         Extension(c"VK_EXT_fragment_shader_interlock"),
         Feature("shadingRateImage", |f| f.shading_rate_image),

@@ -42,7 +42,8 @@ impl StateMask {
 
     /// Adds the fields that are dynamic whenever one of these is, because one command sets both.
     pub fn with_implied(self) -> Self {
-        const IMPLIED: [(StateField, StateField); 4] = [
+        const IMPLIED: [(StateField, StateField); 5] = [
+            (StateField::DepthBias, StateField::DepthBiasUnit),
             (StateField::SampleMask, StateField::SampleMaskSamples),
             (StateField::ViewportCount, StateField::Viewports),
             (StateField::ScissorCount, StateField::Scissors),

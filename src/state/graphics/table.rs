@@ -5,7 +5,9 @@ use std::sync::Arc;
 
 use ash::vk::{self, GraphicsPipelineLibraryFlagsEXT as LibraryParts};
 
-use super::{DepthBias, DepthBounds, IndexedState, LineStipple, SampleLocations, StencilOps, VertexInput};
+use super::{
+    DepthBias, DepthBiasUnit, DepthBounds, IndexedState, LineStipple, SampleLocations, StencilOps, VertexInput,
+};
 
 const INPUT: LibraryParts = LibraryParts::VERTEX_INPUT_INTERFACE;
 const RASTER: LibraryParts = LibraryParts::PRE_RASTERIZATION_SHADERS;
@@ -127,6 +129,7 @@ graphics_state! {
         FrontFace front_face: vk::FrontFace, RASTER, FRONT_FACE, "vkCmdSetFrontFace";
         DepthBiasEnable depth_bias_enable: bool, RASTER, DEPTH_BIAS_ENABLE, "vkCmdSetDepthBiasEnable";
         DepthBias depth_bias: DepthBias, RASTER, DEPTH_BIAS, "vkCmdSetDepthBias";
+        DepthBiasUnit depth_bias_unit: DepthBiasUnit, RASTER, DEPTH_BIAS, "vkCmdSetDepthBias";
         ProvokingVertex provoking_vertex: vk::ProvokingVertexModeEXT,
             RASTER, PROVOKING_VERTEX_MODE_EXT, "vkCmdSetProvokingVertexModeEXT";
         LineWidth line_width: f32 = 1.0, RASTER, LINE_WIDTH, "vkCmdSetLineWidth";

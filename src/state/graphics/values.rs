@@ -45,6 +45,11 @@ impl<T: Copy + Default> IndexedState<T> {
         index < Self::CAPACITY && self.set & (1 << index) != 0
     }
 
+    /// Bit `n` is 1 if element `n` is set.
+    pub(crate) fn set_mask(&self) -> u64 {
+        self.set
+    }
+
     /// The number of consecutive elements that are set, starting at index 0.
     pub fn leading_count(&self) -> usize {
         self.set.trailing_ones() as usize
@@ -111,6 +116,14 @@ pub struct DepthBias {
     pub slope_factor: f32,
 }
 
+/// Selects the unit of [`DepthBias::constant_factor`].
+#[derive(Clone, Copy, Debug, Default)]
+#[non_exhaustive]
+pub struct DepthBiasUnit {
+    pub representation: vk::DepthBiasRepresentationEXT,
+    pub exact: bool,
+}
+
 #[derive(Clone, Copy, Debug, Default)]
 pub struct DepthBounds {
     pub min: f32,
@@ -136,4 +149,9 @@ pub struct SampleLocations {
     pub per_pixel: vk::SampleCountFlags,
     pub grid: vk::Extent2D,
     pub locations: Vec<vk::SampleLocationEXT>,
+}
+
+/// Whether `op` is one of `VK_EXT_blend_operation_advanced`.
+pub(crate) fn is_advanced(op: vk::BlendOp) -> bool {
+    (vk::BlendOp::ZERO_EXT..=vk::BlendOp::BLUE_EXT).contains(&op)
 }

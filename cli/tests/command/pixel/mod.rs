@@ -82,6 +82,15 @@ cases!(diagnoses {
         "its alpha is zero",
         STILL_BLUE
     ),
+    an_advanced_blend_operation(
+        GREEN,
+        |state| {
+            let screen = vk::BlendOp::SCREEN_EXT;
+            state.blends[0] = blend_off().blend_enable(true).color_blend_op(screen).alpha_blend_op(screen);
+        },
+        "SCREEN_EXT(new premultiplied, stored premultiplied), overlap UNCORRELATED",
+        "bytes 00 ff ff ff"
+    ),
     not_a_number("vec4(0, sqrt(-gl_FragCoord.x), 0, 1)", |_| {}, "location 0[1] is NaN", "bytes 00 00 00 ff"),
     a_vertex_that_is_not_a_number(
         GREEN,

@@ -248,7 +248,7 @@ impl<'a> Setup<'a> {
     fn depth_bias(&self, plane: PlaneEquation, depths: &[f32]) -> f32 {
         let Some(bias) = self.pipeline.state.rasterization.depth_bias else { return 0.0 };
         let magnitude = depths.iter().fold(0f32, |max, depth| max.max(depth.abs()));
-        let resolution = self.pipeline.tests.depth_format.map_or(0.0, |format| format.resolution(magnitude));
+        let resolution = self.pipeline.tests.depth_bias_unit.at(magnitude);
         let offset = plane.dadx.abs().max(plane.dady.abs()) * bias.slope + resolution * bias.constant;
         match bias.clamp {
             limit if limit > 0.0 => offset.min(limit),

@@ -9,7 +9,7 @@ use lanes::prelude::*;
 use super::super::block::{BLOCKS_PER_ROW, BLOCKS_PER_TILE, BlockRegion, WordPlane};
 use super::super::context::TileContext;
 use super::load_store;
-use crate::{Attachment, ClearValue, Rect};
+use crate::{Attachment, AttachmentId, ClearValue, Rect};
 
 /// The cached texels of one attachment.
 #[derive(Default)]
@@ -47,7 +47,7 @@ impl AttachmentBuffer {
     }
 
     /// On first use in a tile, loads the texels from memory, or clears them if the load operation is still to be done.
-    pub(super) fn ensure_loaded(&mut self, context: &TileContext<'_>, attachment: &Attachment) {
+    pub(super) fn ensure_loaded(&mut self, context: &TileContext<'_>, id: AttachmentId, attachment: &Attachment) {
         if self.state != CacheState::NotLoaded {
             return;
         }
@@ -55,10 +55,22 @@ impl AttachmentBuffer {
         if let Some(value) = context.pending_clear(attachment) {
             return self.fill(context, attachment, value, context.position.rect());
         }
+        if let Some(texels) = context.pending_replication(id) {
+            return self.replicate(context, texels);
+        }
         for (planes, sample) in self.samples().zip(0..) {
             load_store::load(context, attachment.texels.surface(context.position.layer, sample), planes);
         }
         self.state = CacheState::Clean;
+    }
+
+    /// Loads each texel of a single-sampled image into all samples of its pixel.
+    fn replicate(&mut self, context: &TileContext<'_>, texels: &texels::Volume) {
+        let mut samples = self.samples();
+        let Some(first) = samples.next() else { return };
+        load_store::load(context, texels.surface(context.position.layer, 0), first);
+        samples.for_each(|planes| planes.copy_from_slice(first));
+        self.state = CacheState::Dirty;
     }
 
     /// Sets every sample of the pixels in `rect` to `value`.

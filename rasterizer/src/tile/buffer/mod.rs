@@ -12,7 +12,7 @@ use attachment::CacheState;
 
 use super::block::WordPlane;
 use super::context::TileContext;
-use crate::{Attachment, AttachmentId, ClearValue, Pipeline, Rect};
+use crate::{Attachment, AttachmentId, ClearValue, Pipeline, Rect, ResolveAttachment};
 
 /// The buffers of all attachments.
 #[derive(Default)]
@@ -48,7 +48,7 @@ impl TileBuffers {
     fn prepare(&mut self, context: &TileContext<'_>, id: AttachmentId, will_write: bool) {
         let Some(attachment) = context.targets.attachment(id) else { return };
         let buffer = &mut self.attachments[id.index()];
-        buffer.ensure_loaded(context, attachment);
+        buffer.ensure_loaded(context, id, attachment);
         if will_write {
             buffer.state = CacheState::Dirty;
         }
@@ -89,21 +89,42 @@ impl TileBuffers {
             }
             if let Some(resolve) = attachment.resolve.as_ref().filter(|_| context.phase.ends_pass) {
                 let buffer = &mut self.attachments[id.index()];
-                buffer.ensure_loaded(context, attachment);
-                self.resolved.resize_for(&texels::Volume { samples: 1, ..attachment.texels });
-                resolve::resolve(context.isa, resolve.texels.format, resolve.mode, buffer, &mut self.resolved);
-                self.resolved.state = CacheState::Dirty;
-                self.resolved.store(context, &resolve.texels);
+                let is_untouched = buffer.state == CacheState::NotLoaded && context.pending_clear(attachment).is_none();
+                // Resolving the copies of a texel would only give that texel again.
+                if is_untouched && context.pending_replication(id).is_some() {
+                    continue;
+                }
+                buffer.ensure_loaded(context, id, attachment);
+                self.resolve(context, id, attachment, resolve);
             }
         }
     }
 
+    /// Resolves a loaded attachment, and writes the result to memory.
+    fn resolve(
+        &mut self,
+        context: &TileContext<'_>,
+        id: AttachmentId,
+        attachment: &Attachment,
+        to: &ResolveAttachment,
+    ) {
+        let buffer = &self.attachments[id.index()];
+        self.resolved.resize_for(&texels::Volume { samples: 1, ..attachment.texels });
+        resolve::resolve(context.isa, to.texels.format, to.mode, buffer, &mut self.resolved);
+        self.resolved.state = CacheState::Dirty;
+        self.resolved.store(context, &to.texels);
+    }
+
     fn write_back(&mut self, context: &TileContext<'_>, id: AttachmentId, attachment: &Attachment) {
         let buffer = &mut self.attachments[id.index()];
-        // A tile that no draw touched must still be cleared.
-        if context.pending_clear(attachment).is_some() {
-            buffer.ensure_loaded(context, attachment);
+        // A tile that no draw touched must still get its load operation.
+        if context.pending_clear(attachment).is_some() || context.pending_replication(id).is_some() {
+            buffer.ensure_loaded(context, id, attachment);
         }
+        let is_dirty = buffer.state == CacheState::Dirty;
         buffer.store(context, &attachment.texels);
+        if let Some(image) = context.targets.single_sampled(id).filter(|_| is_dirty) {
+            self.resolve(context, id, attachment, &image.resolve);
+        }
     }
 }

@@ -6,6 +6,7 @@
 //! A *batch* is up to 128 fragments that are shaded together, one per *lane*; `v` indexes its 16-lane vectors. A
 //! `Register` holds one scalar per lane.
 
+mod advanced_blend;
 mod blend;
 mod codec;
 mod gather_scatter;
@@ -32,6 +33,8 @@ pub struct OutputMerger {
     texels: [LaneValues; 4],
     /// Alpha times coverage, for smooth lines.
     alpha: Register,
+    /// The RGBA result of an advanced blend operation.
+    blended: [Register; 4],
 }
 
 /// The shader's RGBA output registers (`src1` is for dual-source blending), and the blend constant.
@@ -82,6 +85,22 @@ impl OutputMerger {
         if output.reads_destination() {
             for (planes, sample) in samples {
                 gather_scatter::gather(isa, batch, planes, &mut self.texels);
+                let mut sources = sources;
+                // These have a kernel of their own, which keeps the common ones small. `merge` only encodes its result.
+                if let MergeMode::Advanced(state) = output.merge {
+                    let vectors = batch.vectors().len();
+                    let blended = &mut self.blended;
+                    advanced_blend::blend_batch(
+                        isa,
+                        state,
+                        output.format,
+                        sources.src0,
+                        &self.texels,
+                        vectors,
+                        blended,
+                    );
+                    sources.src0 = self.blended.each_ref();
+                }
                 merge(isa, output, &sources, batch.vectors().len(), &mut self.texels);
                 gather_scatter::scatter(isa, batch, sample, &self.texels, planes);
             }

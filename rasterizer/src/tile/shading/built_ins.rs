@@ -55,7 +55,9 @@ pub fn fill(
             let offset_of = |lane| pipeline.samples.offsets[sample_of(lane) as usize % MAX_SAMPLES];
             *register = Register::from_fn(|lane| offset_of(lane).to_pixels()[axis].to_bits());
         }
-        (BuiltIn::SampleMask, 0) if pipeline.per_sample || pipeline.samples.count == 1 => {
+        (BuiltIn::SampleMask, 0)
+            if pipeline.per_sample || pipeline.post_depth_coverage || pipeline.samples.count == 1 =>
+        {
             register.0.copy_from_slice(&batch.coverage.0[..VECTORS]);
         }
         (BuiltIn::SampleMask, 0) => fill_rasterized_samples(context, pipeline, batch, positions, register),

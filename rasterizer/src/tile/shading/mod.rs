@@ -24,7 +24,7 @@ use super::positions::FragmentPositions;
 use super::probe;
 use super::stamps::{DrawStamps, StampList};
 use crate::command::QueuedDraw;
-use crate::pipeline::TestTiming;
+use crate::pipeline::{Interlock, TestTiming};
 use crate::{Counter, FeedbackLoop};
 
 /// Shades the stamps of one tile.
@@ -63,6 +63,7 @@ impl<'a> FragmentStage<'a> {
             whole_quads: pipeline.fragment_info.derivatives,
             // If set, two fragments at the same sample go into different batches.
             disjoint: pipeline.needs_disjoint_batches(),
+            whole_pixels: pipeline.interlock == Some(Interlock::Pixel),
         };
         for group in pending {
             let stamps = stamps.get(group.stamps.clone());
@@ -70,13 +71,16 @@ impl<'a> FragmentStage<'a> {
                 self.pack(group, stamps, packing, buffers)?;
                 continue;
             }
-            // Sample shading: split each stamp into one per sample.
-            for (stamp, sample) in
-                stamps.iter().flat_map(|stamp| (0..packing.samples).map(move |sample| (stamp, sample)))
-            {
-                // The mask has all 16 pixels, but only this sample of each.
-                let coverage = stamp.coverage & Coverage::splat(u16::MAX, 1 << sample);
-                self.pack(group, &[Stamp { coverage, ..*stamp }], packing, buffers)?;
+            // Sample shading: split each stamp into one per sample. If the samples of a pixel cannot share a batch, a
+            // whole primitive goes sample by sample, so that batches still fill.
+            for run in stamps.chunk_by(|a, b| packing.whole_pixels && a.primitive == b.primitive) {
+                for sample in 0..packing.samples {
+                    for stamp in run {
+                        // The mask has all 16 pixels, but only this sample of each.
+                        let coverage = stamp.coverage & Coverage::splat(u16::MAX, 1 << sample);
+                        self.pack(group, &[Stamp { coverage, ..*stamp }], packing, buffers)?;
+                    }
+                }
             }
         }
         self.run_batch(draw, packing, buffers)

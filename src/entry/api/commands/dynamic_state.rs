@@ -4,6 +4,7 @@
 //! the body, then calls that driver. `check_limits` validates arguments; a rule can have one VUID for each command or
 //! structure, and its first argument says which to report.
 
+use std::ffi::c_void;
 use std::sync::Arc;
 
 use ash::vk::{self, Bool32, StencilFaceFlags as Faces};
@@ -11,8 +12,8 @@ use ash::vk::{self, Bool32, StencilFaceFlags as Faces};
 use crate::entry::abi::*;
 use crate::entry::objects::CommandBuffer;
 use crate::state::{
-    Command, DepthBias, DepthBounds, IndexedState, LineStipple, SampleLocations, StateUpdate, StencilOps,
-    VertexBinding, VertexInput,
+    Command, DepthBias, DepthBiasUnit, DepthBounds, IndexedState, LineStipple, SampleLocations, StateUpdate,
+    StencilOps, VertexBinding, VertexInput,
 };
 
 /// Per-index state, such as viewports, for the indices `first..first + count`.
@@ -30,6 +31,14 @@ pub unsafe fn sample_locations(info: &vk::SampleLocationsInfoEXT) -> Option<Arc<
         grid: info.sample_location_grid_size,
         locations: slice(info.p_sample_locations, info.sample_locations_count).to_vec(),
     }))
+}
+
+/// The `VkDepthBiasRepresentationInfoEXT` in the chain, or its default.
+pub unsafe fn depth_bias_unit(p_next: *const c_void) -> DepthBiasUnit {
+    let info = find_in_chain::<vk::DepthBiasRepresentationInfoEXT>(p_next);
+    let representation = info.map(|info| info.depth_bias_representation).unwrap_or_default();
+    let exact = info.is_some_and(|info| is_true(info.depth_bias_exact));
+    DepthBiasUnit { representation, exact }
 }
 
 /// Declares the commands that set a single state field, grouped by signature. Each row is `command => field`,
@@ -143,12 +152,14 @@ state_commands! {
     }
 
     fn vkCmdSetDepthBias(command_buffer: CommandBuffer, constant_factor: f32, clamp: f32, slope_factor: f32) {
+        command_buffer.set_state(StateUpdate::DepthBiasUnit(DepthBiasUnit::default()))?;
         command_buffer.set_state(StateUpdate::DepthBias(DepthBias { constant_factor, clamp, slope_factor }))
     }
 
     fn vkCmdSetDepthBias2EXT(command_buffer: CommandBuffer, info: &vk::DepthBiasInfoEXT) {
         let constant_factor = info.depth_bias_constant_factor;
         let slope_factor = info.depth_bias_slope_factor;
+        command_buffer.set_state(StateUpdate::DepthBiasUnit(depth_bias_unit(info.p_next)))?;
         command_buffer.set_state(StateUpdate::DepthBias(DepthBias {
             constant_factor,
             clamp: info.depth_bias_clamp,

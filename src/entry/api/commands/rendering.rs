@@ -72,13 +72,13 @@ unsafe fn decode_attachment(
         clear: clear_color(&info.clear_value.color),
         feedback_loop_enable: find_in_chain::<vk::AttachmentFeedbackLoopInfoEXT>(info.p_next)
             .is_some_and(|info| is_true(info.feedback_loop_enable)),
+        resolve_mode: info.resolve_mode,
+        skips_transfer_function: find_in_chain::<vk::RenderingAttachmentFlagsInfoKHR>(info.p_next)
+            .is_some_and(|info| info.flags.contains(vk::RenderingAttachmentFlagsKHR::RESOLVE_SKIP_TRANSFER_FUNCTION)),
         resolve: resolve_view.map(|view| ResolveAttachment {
             view,
             layout: info.resolve_image_layout,
             mode: info.resolve_mode,
-            skips_transfer_function: find_in_chain::<vk::RenderingAttachmentFlagsInfoKHR>(info.p_next).is_some_and(
-                |info| info.flags.contains(vk::RenderingAttachmentFlagsKHR::RESOLVE_SKIP_TRANSFER_FUNCTION),
-            ),
         }),
     }))
 }

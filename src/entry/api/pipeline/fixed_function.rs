@@ -7,10 +7,10 @@ use std::sync::Arc;
 use ash::vk::{self, GraphicsPipelineLibraryFlagsEXT as Parts};
 
 use crate::entry::abi::*;
-use crate::entry::api::commands::dynamic_state::{indexed, indexed_bools, sample_locations};
+use crate::entry::api::commands::dynamic_state::{depth_bias_unit, indexed, indexed_bools, sample_locations};
 use crate::state::{
     DepthBias, DepthBounds, IndexedState, LineStipple, Pipeline, StateField, StateMask, StencilOps, VertexBinding,
-    VertexInput,
+    VertexInput, is_advanced,
 };
 
 type Info<'a> = vk::GraphicsPipelineCreateInfo<'a>;
@@ -132,6 +132,7 @@ impl<'a> FixedFunctionDecoder<'a> {
             clamp: info.depth_bias_clamp,
             slope_factor: info.depth_bias_slope_factor,
         };
+        state.depth_bias_unit = depth_bias_unit(info.p_next);
         state.line_width = info.line_width;
         if let Some(clip) = find_in_chain::<vk::PipelineRasterizationDepthClipStateCreateInfoEXT>(info.p_next) {
             state.depth_clip_enable = Some(is_true(clip.depth_clip_enable));
@@ -317,12 +318,30 @@ impl<'a> FixedFunctionDecoder<'a> {
             dst_alpha_blend_factor: attachment.dst_alpha_blend_factor,
             alpha_blend_op: attachment.alpha_blend_op,
         });
+        if !self.dynamic.contains(StateField::BlendEquation) {
+            state.blend_advanced = advanced_blends(attachments, find_in_chain(info.p_next));
+        }
         if let Some(write) = find_in_chain::<vk::PipelineColorWriteCreateInfoEXT>(info.p_next)
             && !self.dynamic.contains(StateField::ColorWriteEnable)
         {
             state.color_write_enable = indexed_bools(0, write.attachment_count, write.p_color_write_enables);
         }
     }
+}
+
+/// The attachments whose operation is an advanced one.
+fn advanced_blends(
+    attachments: &[vk::PipelineColorBlendAttachmentState],
+    parameters: Option<&vk::PipelineColorBlendAdvancedStateCreateInfoEXT>,
+) -> IndexedState<vk::ColorBlendAdvancedEXT> {
+    let blend = |attachment: &vk::PipelineColorBlendAttachmentState| vk::ColorBlendAdvancedEXT {
+        advanced_blend_op: attachment.color_blend_op,
+        src_premultiplied: parameters.map_or(vk::TRUE, |info| info.src_premultiplied),
+        dst_premultiplied: parameters.map_or(vk::TRUE, |info| info.dst_premultiplied),
+        blend_overlap: parameters.map(|info| info.blend_overlap).unwrap_or_default(),
+        clamp_results: vk::FALSE,
+    };
+    attachments.iter().map(blend).enumerate().filter(|(_, blend)| is_advanced(blend.advanced_blend_op)).collect()
 }
 
 fn map_indexed<T, U: Copy + Default>(items: &[T], value: impl Fn(&T) -> U) -> IndexedState<U> {
