@@ -51,12 +51,18 @@ impl Module {
         let mut ssa = to_ssa::convert(scalar_ir)?;
         observe("to-ssa", &ssa);
         headroom::charge(ssa.nodes.len() * BYTES_PER_INSTRUCTION);
+        if ssa.signature.semantics.instrumentation.any() {
+            optimize::remove_dead_code(&mut ssa);
+            crate::instrument::add_probes(&mut ssa);
+            observe("instrument", &ssa);
+        }
         for pass in optimize::PASSES {
             (pass.run)(&mut ssa);
             observe(pass.name, &ssa);
         }
         let loops = termination::analyze(&ssa);
-        let info = shader_info(&ssa, &loops);
+        let mut info = shader_info(&ssa, &loops);
+        info.order_dependent |= crate::instrument::needs_fixed_order(&ssa);
         let (signature, code) = encode::encode(ssa, &loops, options.isa)?;
         observe("encode", &code);
         Ok(Program {

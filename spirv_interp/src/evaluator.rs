@@ -235,6 +235,8 @@ impl<'a> InvocationState<'a> {
                 0
             }
             Op::IsHelper => TRUE * u32::from(self.evaluation.discarded),
+            // Nothing observes the evaluator. The one probe that has a result here gives its first operand.
+            Op::Probe(_) => operands[0],
             Op::IsActive => TRUE,
             Op::LaneIndex | Op::Barrier => 0,
             Op::Subgroup(SubgroupOp::LaneIndex) => 0,

@@ -7,6 +7,9 @@ use std::fmt;
 
 use spirv::BuiltIn;
 
+/// The first location of the shadows. It is far above those that a shader may declare.
+const SHADOW_LOCATIONS: u32 = 1 << 20;
+
 /// Identifies one scalar input or output of a shader stage.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub enum Slot {
@@ -33,6 +36,19 @@ impl Slot {
 
     pub const fn built_in(built_in: BuiltIn, component: u32) -> Self {
         Self::BuiltIn { built_in, component }
+    }
+
+    /// Where an instrumented shader passes the [`shadow`](crate::shadow) of a user-defined input or output.
+    pub fn shadow(self) -> Option<Self> {
+        let Self::Location { location: location @ ..SHADOW_LOCATIONS, component } = self else { return None };
+        Some(Self::location(location + SHADOW_LOCATIONS, component))
+    }
+
+    /// The slot whose shadow this is, if it is one.
+    #[inline]
+    pub fn shadowed(self) -> Option<Self> {
+        let Self::Location { location, component } = self else { return None };
+        Some(Self::location(location.checked_sub(SHADOW_LOCATIONS)?, component))
     }
 }
 

@@ -13,6 +13,7 @@
 //! | `module` | the parsed module, with each function's basic blocks in structured order |
 //! | `lower` | *scalar IR*: a control-flow graph of basic blocks on 32-bit scalars, with calls inlined |
 //! | `to_ssa` | *predicated SSA*: execution masks in place of branches, SSA values in place of variables |
+//! | `instrument` | only for the sanitizer: the same with probes that call an [`Observer`] |
 //! | `optimize` | the same after uniformity analysis, dead-code elimination, if-conversion and scheduling |
 //! | `termination` | for each loop, the state that decides whether it ends |
 //! | `encode` | the machine's instructions, with registers allocated |
@@ -28,13 +29,16 @@ mod encode;
 mod error;
 mod evaluator;
 mod grid;
+mod instrument;
 mod interface;
 mod io;
 mod ir;
+mod locations;
 mod lower;
 mod machine;
 mod mesh;
 mod module;
+mod observer;
 mod optimize;
 mod options;
 mod printf;
@@ -53,9 +57,11 @@ pub use evaluator::{Evaluation, Evaluator, TraceStep};
 pub use grid::Grid;
 pub use interface::*;
 pub use io::*;
+pub use locations::*;
 pub use machine::{Batch, BoundShader, ImageRead, Machine, Program, ReadKind, ShaderInfo, Uniforms};
 pub use mesh::*;
 pub use module::Module;
+pub use observer::*;
 pub use options::*;
 pub use reflect::{AtomicUse, Demands};
 pub use resources::*;

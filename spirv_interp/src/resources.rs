@@ -7,18 +7,10 @@ use std::fmt;
 use lanes::Memory;
 use texels::{Sampler, View};
 
-use crate::{Stage, Usage};
+use crate::{DescriptorLocation, Invocation, ObservedShader, Observer, SourceLine, Stage, Usage};
 
 /// The default of [`Resources::budget`]: about two seconds of one core.
 pub const DEFAULT_BUDGET: u64 = 1_500_000_000;
-
-/// Identifies a descriptor by its set, binding and array element.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub struct DescriptorLocation {
-    pub set: u32,
-    pub binding: u32,
-    pub element: u32,
-}
 
 /// The descriptors and push constants bound for a draw or a dispatch.
 ///
@@ -47,6 +39,11 @@ pub trait Resources: Send + Sync {
     /// Called when an instruction accesses the texels of an image, once for each batch and descriptor. `locate` gives
     /// one invocation that executes it, and its source line.
     fn image_accessed(&self, _access: &ImageAccess, _locate: &dyn Fn() -> (Invocation, Option<SourceLine>)) {}
+
+    /// A new observer for some invocations of a shader. It is asked for only if the shader is instrumented.
+    fn observer(&self, _shader: ObservedShader<'_>) -> Option<Box<dyn Observer>> {
+        None
+    }
 
     fn push_constants(&self) -> &[u8];
 
@@ -187,39 +184,6 @@ pub enum FaultKind {
     BadAddress { address: u64, write: bool },
 }
 
-/// Identifies the invocation that caused a [`Fault`].
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Invocation {
-    /// The access is the same in every invocation, and was made once for the draw.
-    All,
-    Vertex {
-        index: u32,
-        instance: u32,
-    },
-    /// An invocation of a geometry or tessellation shader, by the index of its primitive.
-    Primitive {
-        index: u32,
-    },
-    Fragment {
-        x: u32,
-        y: u32,
-    },
-    /// By its `GlobalInvocationId`.
-    Compute([u32; 3]),
-}
-
-impl fmt::Display for Invocation {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self {
-            Self::All => write!(f, "every invocation"),
-            Self::Vertex { index, instance } => write!(f, "vertex {index} of instance {instance}"),
-            Self::Primitive { index } => write!(f, "primitive {index}"),
-            Self::Fragment { x, y } => write!(f, "the fragment at ({x}, {y})"),
-            Self::Compute([x, y, z]) => write!(f, "invocation ({x}, {y}, {z})"),
-        }
-    }
-}
-
 /// The output of one invocation's call of `debugPrintfEXT`.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -230,20 +194,6 @@ pub struct Print {
     pub text: Option<String>,
     /// What is wrong with the call, such as a specifier that does not match its argument.
     pub problem: Option<String>,
-}
-
-/// A line of the shader's source, from `OpLine` or `DebugLine`. [`Module::describe_line`](crate::Module::describe_line)
-/// finds its text.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct SourceLine {
-    pub file: String,
-    pub line: u32,
-}
-
-impl fmt::Display for SourceLine {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{}:{}", self.file, self.line)
-    }
 }
 
 /// A watchdog timeout: a shader exceeded its [`Resources::budget`], or was certain to. The caller should abort the

@@ -9,6 +9,7 @@
 mod command;
 mod findings;
 mod kind;
+mod observer;
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
@@ -17,6 +18,7 @@ pub(crate) use command::ExecutedCommand;
 #[allow(unused_imports)]
 pub(crate) use findings::{Finding, Findings};
 pub use kind::FindingKind;
+pub(crate) use observer::{ObservedCommand, instrumentation};
 
 use crate::settings::Sanitizers;
 use crate::state::{BoundState, CommandList, Device};

@@ -80,6 +80,26 @@ impl View {
         outside & live
     }
 
+    /// Like [`View::byte_offsets`], for any format: a compressed texel has the offset of its block.
+    pub fn block_offsets(&self, operands: &TexelCoordinates, live: Mask, offsets: &mut Register) -> Mask {
+        let mut outside = Mask::NONE;
+        dispatch!(self.isa, simd => for v in live.vectors() {
+            let ValidatedCoordinates { level, index, inside } = self.validate_coordinates(simd, operands, v);
+            outside.set(v, !inside);
+            offsets[v].set(self.block_offset(&level, index));
+        });
+        outside & live
+    }
+
+    /// The byte offset of the texel at `index`, or of its compressed block.
+    #[inline(always)]
+    pub(crate) fn block_offset<S: Simd>(&self, level: &LevelLayout<S>, index: [U32<S>; 3]) -> U32<S> {
+        if matches!(self.description.encoding, FormatLayout::Compressed(_)) {
+            return compressed::TexelAddress::new(self, level, index).block.u32(level.offset.simd);
+        }
+        level.offset_of(index, self.description.bytes)
+    }
+
     #[inline(always)]
     fn validate_coordinates<S: Simd>(&self, simd: S, operands: &TexelCoordinates, v: usize) -> ValidatedCoordinates<S> {
         let [first, second, third] = array_of!(3, axis => operands.coordinates[axis][v].u32(simd));

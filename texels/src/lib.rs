@@ -36,7 +36,7 @@ pub use deprecated::root::*;
 pub use format::{Aspect, Channel, Compression, Format, FormatDescription, FormatLayout, NumericFormat, Plane};
 pub use layout::{IMAGE_ALIGNMENT, Image, ImageInfo, MAX_IMAGE_BYTES, MAX_LEVELS, MemoryLayout, SubresourceLayout};
 pub use revision::PixelRevision;
-pub use sample::{Lod, Lookup, TexelOffset};
+pub use sample::{Lod, Lookup, TexelOffset, TexelSet};
 pub use sampler::{AddressMode, CompareOp, Filter, MAX_ANISOTROPY, MAX_LOD_BIAS, ReductionMode, Sampler, WEIGHT_BITS};
 pub use sampler::{YcbcrConversion, YcbcrModel};
 pub use swizzle::Swizzle;

@@ -210,6 +210,24 @@ impl View {
         self.memory
     }
 
+    /// [`memory`](Self::memory), up to the end of the view's last texel.
+    pub fn texel_memory(&self) -> Memory {
+        let of_last_level = |field: &Vector| field.0[self.level_count as usize - 1] as usize;
+        let [width, height, slices] = self.levels.extent.each_ref().map(|sizes| of_last_level(sizes) as u32);
+        let last_level = Volume {
+            row_pitch: of_last_level(&self.levels.row_pitch),
+            slice_pitch: of_last_level(&self.levels.slice_pitch),
+            ..Volume::packed(self.memory, self.format, [width, height, slices])
+        };
+        let last_sample = (self.samples as usize - 1) * self.sample_pitch as usize;
+        self.memory.window(0, of_last_level(&self.levels.offset) + last_sample + last_level.byte_len())
+    }
+
+    /// The channel of the format that each of a result's channels comes from; `None` for a constant.
+    pub fn channel_sources(&self) -> [Option<usize>; 4] {
+        self.swizzle_sources.map(|source| if let SwizzleSource::Channel(index) = source { Some(index) } else { None })
+    }
+
     pub fn levels(&self) -> u32 {
         self.level_count
     }

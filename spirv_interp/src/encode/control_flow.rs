@@ -45,6 +45,8 @@ impl Encoder<'_> {
             return;
         };
         let (fixed, per_vector) = match (node.op(), node.uniformity) {
+            // The sanitizer must not use up a shader's budget.
+            (Op::Probe(_), _) => (0, 0),
             (Op::Alu(op), Uniformity::PerLane) => (3, op.cost().div_ceil(2)),
             (Op::Alu(op), _) => (3 * op.cost(), 0),
             // Gathers and scatters cost more, which is added at run time.

@@ -5,7 +5,9 @@
 
 use std::fmt;
 
-use super::{AddressSpace, Alu, Alu64, AtomicOp, Half64, ImageOp, ImageQuery, LocalId, MemoryAccess, Value, Values};
+use super::{
+    AddressSpace, Alu, Alu64, AtomicOp, Half64, ImageOp, ImageQuery, LocalId, MemoryAccess, Probe, Value, Values,
+};
 
 /// A built-in that the machine supplies, and that is uniform across a batch.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -77,7 +79,7 @@ pub(crate) enum Op {
     Atomic(MemoryAccess, AtomicOp),
     /// The size in bytes of the buffer whose handle is the operand.
     BufferSize,
-    /// Sets every word of a local variable to a constant.
+    /// Sets every word of a local variable to a constant. An operand, if any, is their shadow, for the sanitizer.
     FillLocal(LocalId, u32),
     /// Operands: as [`ImageOperand`](super::ImageOperand) lists them.
     Image(ImageOp),
@@ -90,6 +92,8 @@ pub(crate) enum Op {
     Barrier,
     /// A memory barrier for device memory.
     Fence,
+    /// Only in a shader that is instrumented for the sanitizer.
+    Probe(Probe),
     /// Only in predicated SSA, the later form of the IR, in which execution masks replace branches.
     Ssa(SsaOp),
 }
@@ -164,6 +168,7 @@ impl Op {
     /// Whether it has to run even if nothing uses its result.
     pub fn has_side_effect(self) -> bool {
         match self {
+            Op::Probe(probe) => probe.has_side_effect(),
             Op::Store(access) => !matches!(access.space, AddressSpace::Local(_)),
             Op::Image(image) => image.writes(),
             Op::Debug(_) => true,
@@ -195,6 +200,7 @@ impl Op {
     /// The number of its results, including those read with [`Op::Extract`].
     pub fn result_count(self) -> usize {
         match self {
+            Op::Probe(probe) => probe.result_count(),
             Op::Image(image) => image.result_count(),
             Op::Atomic(..) | Op::Alu64Pair(_) => 2,
             Op::Debug(_) => 0,

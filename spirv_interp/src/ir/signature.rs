@@ -11,7 +11,7 @@ use std::sync::Arc;
 use lanes::{BATCH, LANES, VECTORS, Vector, Window};
 use spirv::ExecutionMode;
 
-use super::DescriptorHandle;
+use super::{DescriptorHandle, ProbeTables};
 use crate::coverage::Coverage;
 use crate::grid::coordinates;
 use crate::printf::PrintTemplate;
@@ -51,6 +51,7 @@ pub(crate) struct Signature {
     pub poisoned_shared: Vec<Range<usize>>,
     /// The words of a mesh workgroup's output record that start as poison.
     pub poisoned_outputs: Vec<Range<usize>>,
+    pub probes: ProbeTables,
 }
 
 impl Signature {
@@ -72,6 +73,11 @@ impl Signature {
         }
         let [column, row, z] = coordinates(lane as u64 / 4, [width / 2, height / 2, depth]);
         [2 * column + lane as u32 % 2, 2 * row + lane as u32 / 2 % 2, z]
+    }
+
+    pub fn observed_shader(&self) -> crate::ObservedShader<'_> {
+        let ProbeTables { origins, written, .. } = &self.probes;
+        crate::ObservedShader { stage: self.stage, undefined_origins: origins, written: written.as_deref() }
     }
 
     /// Poisons the undefined part of `shared`, the zeroed shared memory of one or more workgroups.

@@ -11,7 +11,7 @@ use crate::error::{Result, ensure};
 use crate::ir::{self, AddressSpace, Alu, AtomicOp, SystemValue, Value};
 use crate::module::Instruction;
 
-fn atomic_operation(op: Op) -> Option<AtomicOp> {
+pub(super) fn atomic_operation(op: Op) -> Option<AtomicOp> {
     Some(match op {
         Op::AtomicLoad => AtomicOp::Load,
         Op::AtomicStore | Op::AtomicExchange => AtomicOp::Exchange,

@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 
 use super::builder::Builder;
 use super::image_instruction::TexelPointer;
-use super::pointer::Pointer;
+use super::pointer::{IndexCheck, Pointer};
 use super::types::TypeTable;
 use super::variables::{StageIo, Variable};
 use crate::error::{Result, ensure};
@@ -28,6 +28,8 @@ pub(crate) struct Lowering<'m> {
     pub(super) definitions: FxHashMap<Id, Definition>,
     pub(super) builder: Builder,
     pub(super) io: StageIo,
+    /// The checks that pointers refer to, for the sanitizer.
+    pub(super) index_checks: Vec<IndexCheck>,
     /// Whether the entry point's workgroup variables are blocks with an explicit layout. Either all are, or none is.
     pub(super) has_workgroup_blocks: bool,
     /// The entry point's `FPFastMathDefault` for each width of float that has one.

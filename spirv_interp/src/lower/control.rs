@@ -168,7 +168,7 @@ impl<'m> Lowering<'m> {
                     self.builder.end_block(Terminator::Exit);
                 }
                 Op::Unreachable => self.builder.end_block(Terminator::Exit),
-                _ => self.lower_instruction(instruction)?,
+                _ => self.lower_with_probes(instruction, Self::lower_instruction)?,
             }
         }
         Ok(())

@@ -44,6 +44,10 @@ impl<'m> Lowering<'m> {
             semantics: module.semantics,
             poisoned_shared: Vec::new(),
             poisoned_outputs: Vec::new(),
+            probes: ir::ProbeTables {
+                has_vulkan_memory_model: module.capabilities.contains(&spirv::Capability::VulkanMemoryModel),
+                ..Default::default()
+            },
         };
         let mut lowering = Self {
             module,
@@ -54,6 +58,7 @@ impl<'m> Lowering<'m> {
             definitions: Default::default(),
             builder: Default::default(),
             io: Default::default(),
+            index_checks: Vec::new(),
             has_workgroup_blocks: false,
             fast_math_defaults: Default::default(),
             call_stack: Vec::new(),
@@ -201,7 +206,9 @@ impl<'m> Lowering<'m> {
         let pointer = Pointer::new(AddressSpace::Local(local), variable.pointee, PointeeLayout::Packed);
         self.bind(variable, pointer);
         self.builder.variables.push((local, variable.id));
-        self.builder.emit(ir::Op::FillLocal(local, self.signature.semantics.undefined_word()), &[]);
+        let shadow =
+            if variable.initializer.is_some() { Values::new() } else { self.uninitialized_shadow(variable.id) };
+        self.builder.emit(ir::Op::FillLocal(local, self.signature.semantics.undefined_word()), &shadow);
         if let Some(initializer) = variable.initializer {
             let words = self.words(initializer)?;
             self.store(pointer, &words)?;
@@ -293,6 +300,9 @@ impl<'m> Lowering<'m> {
             let bytes = pointer.displacement..pointer.displacement.saturating_add(size);
             end = end.max(bytes.end);
             let ranges = if variable.initializer.is_some() { &mut initialized } else { &mut undefined };
+            if self.signature.semantics.instrumentation.any() {
+                self.signature.probes.workgroup_variables.push((bytes.clone(), self.module.text(variable.id).into()));
+            }
             ranges.push(bytes);
             if end > MAX_SHARED_BYTES {
                 return Err(Error::too_large("the size of workgroup memory in bytes", MAX_SHARED_BYTES));

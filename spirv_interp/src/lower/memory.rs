@@ -212,8 +212,10 @@ impl Lowering<'_> {
                 }
             });
         }
+        let checked = self.add_index_check(pointer, index)?;
+        let kind = self.types.kind(pointer.pointee)?;
         let element = self.types.element(pointer.pointee)?;
-        let mut indexed = Pointer { pointee: element, ..pointer };
+        let mut indexed = Pointer { pointee: element, ..checked };
         // Anything else is an array, a matrix or a vector: find the stride, then add `index * stride`.
         let stride = match (pointer.layout, kind) {
             (PointeeLayout::Descriptors, _) => {
@@ -295,6 +297,7 @@ impl Lowering<'_> {
     }
 
     pub(super) fn load(&mut self, pointer: Pointer) -> Result<Values> {
+        self.check_indices(pointer);
         let mut locations = Vec::new();
         self.collect_word_locations(pointer, &mut locations)?;
         Ok(locations.iter().map(|location| self.load_word(location)).collect())
@@ -325,6 +328,7 @@ impl Lowering<'_> {
         let mut locations = Vec::new();
         self.collect_word_locations(pointer, &mut locations)?;
         ensure!(locations.len() == words.len(), "a stored value does not have the type that its pointer points to");
+        self.check_indices(pointer);
         self.mark_output_written(pointer, words.len());
         for (location, &word) in locations.iter().zip(words) {
             let word = match (pointer.space, location.scalar) {

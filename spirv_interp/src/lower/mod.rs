@@ -38,10 +38,12 @@ mod nans;
 mod number;
 mod pointer;
 mod precision;
+mod probes;
 mod stage_io;
 mod subgroup;
 pub(crate) mod types;
 mod undefined;
+mod undefined_results;
 pub(crate) mod variables;
 mod vertex_records;
 

@@ -5,7 +5,7 @@
 //! into floats. This pass is a flow-insensitive taint analysis: arithmetic results are tainted, taint follows data
 //! flow, and the canonicalization of an untainted value becomes a copy.
 
-use crate::ir::{Address, Alu, LocalId, Op, ScalarIr, SubgroupOp, Value};
+use crate::ir::{Address, Alu, LocalId, Op, Probe, ScalarIr, SubgroupOp, Value};
 
 /// A node of the data-flow graph: an instruction's result, or one 32-bit word of a local variable.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -75,6 +75,6 @@ fn passes_nan_through(op: Op) -> bool {
         Op::Alu(op) => {
             op.is_float_min_max() || matches!(op, Alu::Select | Alu::And | Alu::Or | Alu::Xor | Alu::Shuffle)
         }
-        op => matches!(op, Op::Extract(_) | Op::Subgroup(SubgroupOp::Shuffle)),
+        op => matches!(op, Op::Extract(_) | Op::Subgroup(SubgroupOp::Shuffle) | Op::Probe(Probe::MarkUndefined)),
     }
 }

@@ -16,6 +16,18 @@ pub(super) struct Pointer {
     pub layout: PointeeLayout,
     /// Whether the pointee is declared coherent or volatile.
     pub coherent: bool,
+    /// For the sanitizer, the [`IndexCheck`] of the last index that needs one.
+    pub index_check: Option<u32>,
+}
+
+/// One index of an access chain. It is checked when the pointer is dereferenced, as only then must it be in bounds.
+#[derive(Clone, Copy)]
+pub(super) struct IndexCheck {
+    pub index: Value,
+    /// An index into the signature's table of arrays.
+    pub array: u32,
+    /// The check of the index before it in the chain.
+    pub outer: Option<u32>,
 }
 
 /// How the members or elements of a pointee are laid out in memory.
@@ -43,7 +55,7 @@ impl PointeeLayout {
 
 impl Pointer {
     pub fn new(space: AddressSpace, pointee: Id, layout: PointeeLayout) -> Self {
-        Self { space, address: Address::ZERO, displacement: 0, pointee, layout, coherent: false }
+        Self { space, address: Address::ZERO, displacement: 0, pointee, layout, coherent: false, index_check: None }
     }
 
     /// An access of `bytes` bytes through this pointer.

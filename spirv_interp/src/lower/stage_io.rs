@@ -161,6 +161,8 @@ impl Lowering<'_> {
                         ScalarOutput { slot: word.slot, kind: word.scalar.kind },
                         self.widen_for_io(value, word.scalar),
                     ));
+                } else if !written && self.signature.semantics.instrumentation.undefined && wants_output(word.slot) {
+                    self.signature.probes.unwritten_outputs.push(word.slot);
                 }
             }
         }

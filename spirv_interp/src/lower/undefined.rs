@@ -31,6 +31,7 @@ impl Lowering<'_> {
         if self.poisons() {
             self.poison_words(ty, &mut words)?;
         }
+        self.mark_undef(&mut words);
         Ok(words)
     }
 
@@ -64,8 +65,12 @@ impl Lowering<'_> {
 
     /// Records that these bytes of workgroup memory have no initializer.
     pub(super) fn poison_shared(&mut self, bytes: Range<u32>) {
+        let words = bytes.start as usize / 4..bytes.end.div_ceil(4) as usize;
+        if self.signature.semantics.instrumentation.undefined && !bytes.is_empty() {
+            self.signature.probes.uninitialized_shared.push(words.clone());
+        }
         if self.poisons() && !bytes.is_empty() {
-            self.signature.poisoned_shared.push(bytes.start as usize / 4..bytes.end.div_ceil(4) as usize);
+            self.signature.poisoned_shared.push(words);
         }
     }
 

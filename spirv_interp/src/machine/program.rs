@@ -73,6 +73,16 @@ impl Program {
         self.info
     }
 
+    #[inline]
+    pub fn instrumentation(&self) -> crate::Instrumentation {
+        self.signature.semantics.instrumentation
+    }
+
+    /// What [`Resources::observer`](crate::Resources::observer) needs to know of the program.
+    pub fn observed_shader(&self) -> crate::ObservedShader<'_> {
+        self.signature.observed_shader()
+    }
+
     /// The number of compute workgroups that share a batch.
     pub fn workgroups_per_batch(&self) -> usize {
         self.signature.packing.workgroups.max(1)

@@ -115,6 +115,12 @@ impl Module {
         self
     }
 
+    /// Chooses what programs tell the [`Observer`](crate::Observer) of their resources. No result changes.
+    pub fn with_instrumentation(mut self, instrumentation: crate::Instrumentation) -> Self {
+        self.semantics.instrumentation = instrumentation;
+        self
+    }
+
     /// The entry points whose execution model is supported, with no specialization constants set.
     pub fn entry_points(&self) -> impl Iterator<Item = EntryPoint> {
         self.entries.iter().filter_map(|entry| Some(EntryPoint::new(entry.stage?, &entry.name)))

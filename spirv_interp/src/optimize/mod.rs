@@ -27,3 +27,9 @@ pub(crate) const PASSES: [Pass; 8] = [
     Pass { name: "dce", run: dce::eliminate_dead_code },
     Pass { name: "schedule", run: schedule::schedule },
 ];
+
+/// Only the analysis of uniformity and the elimination of dead code, which move nothing.
+pub(crate) fn remove_dead_code(ssa: &mut PredicatedSsa) {
+    uniformity::analyze(ssa);
+    dce::eliminate_dead_code(ssa);
+}

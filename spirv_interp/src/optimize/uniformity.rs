@@ -8,7 +8,7 @@
 //! A *batch* is up to 128 invocations that run together, one in each SIMD lane. From most to least uniform, a value is
 //! `PerDraw`, `PerBatch` or `PerLane`. Execution masks have a class of their own, `Mask`.
 
-use crate::ir::{AddressSpace, Node, Op, PredicatedSsa, SsaOp, Uniformity, Value};
+use crate::ir::{AddressSpace, Instruction, Node, Op, PredicatedSsa, Probe, SsaOp, Uniformity, Value};
 
 /// Each iteration propagates divergence through one more phi. After this many, all phis are assumed to be divergent.
 const MAX_ITERATIONS: usize = 8;
@@ -45,6 +45,11 @@ fn uniformity_of(ssa: &PredicatedSsa, node: &Node) -> Uniformity {
         node.operands().iter().map(|&operand| ssa.uniformity(operand)).max().unwrap_or(Uniformity::PerDraw);
     match node.op() {
         Op::Alu(_) | Op::Alu64(..) | Op::BufferSize | Op::ImageQuery(_) | Op::Ssa(SsaOp::TableLookup(_)) => of_operands,
+        Op::Probe(Probe::MarkUndefined) => of_operands,
+        Op::Probe(Probe::LoadShadow(access)) => {
+            let instruction = Instruction { op: Op::Load(access), ..node.instruction.clone() };
+            uniformity_of(ssa, &Node { instruction, ..*node })
+        }
         Op::Load(access) if access.space.is_constant() => of_operands,
         // Workgroups that share a batch have different memory at the same address.
         Op::Load(access) if access.space == AddressSpace::Shared && ssa.signature.packing.workgroups > 1 => {

@@ -48,6 +48,7 @@ impl SsaBuilder {
             Value::ZERO => otherwise,
             Value::Constant(_) => then,
             _ if then == otherwise => then,
+            _ if self.keeps_selects => return None,
             _ if is_known(otherwise, Value::ZERO) => self.alu(Alu::And, condition, then),
             _ if is_known(then, Value::TRUE) => self.alu(Alu::Or, condition, otherwise),
             _ => return self.select_to_min_max(condition, then, otherwise),

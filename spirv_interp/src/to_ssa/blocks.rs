@@ -9,7 +9,7 @@ use std::ops::RangeInclusive;
 use super::converter::{Converter, Edge};
 use super::definitions::Definitions;
 use crate::error::Result;
-use crate::ir::{AddressSpace, Alu, BlockId, Instruction, Op, SsaOp, Terminator, Value, Values};
+use crate::ir::{AddressSpace, Alu, BlockId, Instruction, Op, Probe, SsaOp, Terminator, Value, Values};
 
 impl Converter<'_> {
     /// Converts a range of blocks in order. A block with no incoming edge is unreachable, and is skipped.
@@ -77,7 +77,9 @@ impl Converter<'_> {
                 return self.builder.ssa_op(SsaOp::MaskToBool, &[self.builder.predicates[self.builder.predicate].mask]);
             }
             Op::FillLocal(local, word) if self.is_promoted(*local) => {
-                return self.fill_promoted(*local, *word, definitions);
+                let shadow = operands.first().copied().unwrap_or(Value::ZERO);
+                let word = self.builder.add(Op::Probe(Probe::MarkUndefined), &[(*word).into(), shadow]);
+                return self.fill_promoted(*local, word, definitions);
             }
             Op::Load(access) | Op::Store(access) | Op::Atomic(access, _) => {
                 // Fold a constant offset, or the `c` of `x + c`, into the displacement.

@@ -11,7 +11,8 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use crate::error::BYTES_PER_INSTRUCTION;
 use crate::ir::{
-    Alu, Instruction, Node, Op, PredicateId, PredicateKind, PredicateTree, ROOT, SsaOp, Uniformity, Value, ValueId,
+    Alu, Instruction, Node, Op, PredicateId, PredicateKind, PredicateTree, Probe, ROOT, SsaOp, Uniformity, Value,
+    ValueId,
 };
 
 pub(super) struct SsaBuilder {
@@ -20,16 +21,24 @@ pub(super) struct SsaBuilder {
     /// The predicate and the source line that new nodes get.
     pub predicate: PredicateId,
     pub line: u32,
+    /// Whether a select stays one, so that the sanitizer can tell its condition from its values.
+    pub keeps_selects: bool,
     /// The latest pure node with each hash. A hit must be verified, as a failed loop unrolling removes nodes.
     value_table: FxHashMap<u64, ValueId>,
 }
 
 impl SsaBuilder {
-    pub fn new() -> Self {
+    pub fn new(keeps_selects: bool) -> Self {
         // The root mask is node 0, the `EntryMask` appended below.
         let predicates = PredicateTree::new(Value::Def(0));
-        let mut builder =
-            Self { nodes: Vec::new(), predicates, predicate: ROOT, line: 0, value_table: FxHashMap::default() };
+        let mut builder = Self {
+            nodes: Vec::new(),
+            predicates,
+            predicate: ROOT,
+            line: 0,
+            keeps_selects,
+            value_table: FxHashMap::default(),
+        };
         builder.append(Op::Ssa(SsaOp::EntryMask), &[]);
         builder
     }
@@ -54,6 +63,7 @@ impl SsaBuilder {
         }
         match op {
             Op::Alu(op) => self.simplify(op, operands),
+            Op::Probe(Probe::MarkUndefined) if operands[1] == Value::ZERO => operands[0],
             _ if op.is_pure() => self.value_number(op, operands),
             _ => self.append(op, operands),
         }

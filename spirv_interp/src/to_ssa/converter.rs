@@ -91,7 +91,7 @@ impl<'a> Converter<'a> {
         Self {
             scalar_ir,
             analysis,
-            builder: SsaBuilder::new(),
+            builder: SsaBuilder::new(scalar_ir.signature.semantics.instrumentation.undefined),
             values: vec![Value::ZERO; scalar_ir.instructions.len()],
             incoming,
             loops: Vec::new(),

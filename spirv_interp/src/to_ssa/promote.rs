@@ -17,9 +17,9 @@ impl Converter<'_> {
     }
 
     /// Defines every word of a promoted local as `word`.
-    pub(super) fn fill_promoted(&mut self, local: LocalId, word: u32, definitions: &mut Definitions) -> Value {
+    pub(super) fn fill_promoted(&mut self, local: LocalId, word: Value, definitions: &mut Definitions) -> Value {
         for variable in self.analysis.local_variables[local as usize].clone().unwrap_or_default() {
-            definitions.set(variable, word.into());
+            definitions.set(variable, word);
             self.compile_cost += 1;
         }
         Value::ZERO

@@ -17,6 +17,7 @@ use crate::state::{BufferView, ImageView, Object, Pipeline, Sampler, Shader};
 impl Device {
     /// Gives a parsed module this device's pixel revision, undefined values, precision and coverage counters.
     pub fn prepare_module(&self, module: Module) -> Module {
+        let module = module.with_instrumentation(crate::sanitizer::instrumentation(self.state.sanitizers()));
         let poison = self.state.settings().undefined == UndefinedContents::Poison;
         let is_relaxed = self.state.emulation().precision == Precision::Relaxed;
         let module = module.with_revision(self.pixel_revision).with_poison(poison).with_relaxed_precision(is_relaxed);

@@ -15,6 +15,7 @@ use super::prints::PrintLog;
 use crate::cpu::memory::{AddressMap, AddressSpace};
 use crate::cpu::resources;
 use crate::rules::{AccessedDescriptors, ExecutionValidator, ImageAccessValidator, VuidSubject};
+use crate::sanitizer::ObservedCommand;
 use crate::state::{BindPointState, BindingLayout, BoundSet, Descriptor, Device, PUSH_CONSTANT_BYTES, SetContents};
 
 /// Unless the user sets a budget, a shader gets a warning after [`DEFAULT_BUDGET`], and is stopped after this much
@@ -120,6 +121,8 @@ impl<'a> ArrayElement<'a> {
 pub struct ShaderResources {
     pub sets: Arc<DescriptorSnapshot>,
     pub push_constants: [u8; PUSH_CONSTANT_BYTES],
+    /// `Some` with the sanitizer.
+    pub(crate) observed: Option<Arc<ObservedCommand>>,
     /// The Vulkan command, for reports.
     pub command: VuidSubject,
     /// Its position among the draws and dispatches of the command buffer, which orders what they print.
@@ -167,6 +170,10 @@ impl Resources for ShaderResources {
         {
             validator.validate(&self.sets.validator, self.command, access, descriptors, invocation_and_line);
         }
+    }
+
+    fn observer(&self, shader: spirv_interp::ObservedShader<'_>) -> Option<Box<dyn spirv_interp::Observer>> {
+        Some(self.observed.as_ref()?.observer(shader))
     }
 
     fn push_constants(&self) -> &[u8] {

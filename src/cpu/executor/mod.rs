@@ -28,7 +28,7 @@ use super::sync::{Monitor, Timeline, timeline};
 use super::{poison, resources, transfer};
 use crate::report::Verdict;
 use crate::rules::{ExecutionValidator, ImageAccessValidator, VuidSubject};
-use crate::sanitizer::{ExecutedCommand, Sanitizer};
+use crate::sanitizer::{ExecutedCommand, ObservedCommand, Sanitizer};
 use crate::settings::UndefinedContents;
 use crate::state::{
     BoundState, Command, CommandList, Device, DirtyFlags, Dispatch, Draw, Event, LayoutTimeline, Ref, RenderingInfo,
@@ -299,10 +299,12 @@ impl Execution<'_> {
                 Arc::clone(&self.executor.prints),
             ))
         });
+        let observed = self.sanitized_command.clone().map(|command| Arc::new(ObservedCommand { command }));
         self.shader_commands += 1;
         let bindings = ShaderResources {
             sets: Arc::clone(sets),
             push_constants: self.bound.push_constants.bytes,
+            observed,
             command,
             command_number: self.shader_commands,
         };

@@ -32,7 +32,7 @@ thread_local! {
 #[derive(Clone, Copy, Default)]
 pub(crate) struct TexelAddress {
     /// The byte offset of its block.
-    block: Vector,
+    pub block: Vector,
     /// Its row-major index within the block.
     texel: Vector,
 }

@@ -24,6 +24,9 @@ thread_local! {
 impl Taps<'_> {
     /// Writes the filtered value of each of `self.channels` to `out`.
     pub fn filter(&self, live: Mask, out: &mut [Register; 4]) {
+        if let Some(visitor) = self.visitor {
+            return visitor(self, live);
+        }
         let has_fast_path = average::applies(self);
         SCRATCH.with_borrow_mut(|(scratch, corners)| {
             scratch.for_each_2x2(self, live, |footprint| match has_fast_path {

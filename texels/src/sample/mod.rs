@@ -28,6 +28,7 @@ mod lookup;
 mod query;
 mod taps;
 mod uniform;
+mod visit;
 mod ycbcr;
 
 use lanes::prelude::*;
@@ -35,6 +36,7 @@ use lanes::prelude::*;
 use self::lod::LodSelection;
 pub use self::lookup::{Lod, Lookup, TexelOffset};
 use self::taps::{ChannelMapping, Taps};
+pub use self::visit::TexelSet;
 use crate::swizzle::SwizzleSource;
 use crate::{Sampler, View, ViewType, ZERO};
 
@@ -57,17 +59,21 @@ impl View {
     fn filter(&self, sampler: &Sampler, lookup: &Lookup, live: Mask, out: &mut [Register; 4]) {
         let mut mappings = [ChannelMapping::default(); 4];
         let channels = self.map_channels(lookup.wanted, live, out, &mut mappings);
-        self.with_taps(sampler, lookup, live, |taps| {
-            if anisotropy::applies(self, sampler, lookup) {
-                anisotropy::filter(&Taps { channels, ..taps }, lookup, live, out);
-            } else if lod::affects_result(self, sampler) {
-                let mut selection = LodSelection::BASE;
-                lod::select(self, sampler, lookup, live, &mut selection);
-                Taps { channels, ..taps }.with_lod(&selection).filter(live, out);
-            } else {
-                Taps { channels, ..taps }.with_lod(&LodSelection::BASE).filter(live, out);
-            }
-        });
+        self.with_taps(sampler, lookup, live, |taps| self.filter_taps(Taps { channels, ..taps }, lookup, live, out));
+    }
+
+    /// Moves taps in the base level to their levels of detail, and filters them.
+    #[inline(always)]
+    fn filter_taps(&self, taps: Taps, lookup: &Lookup, live: Mask, out: &mut [Register; 4]) {
+        if anisotropy::applies(self, taps.sampler, lookup) {
+            anisotropy::filter(&taps, lookup, live, out);
+        } else if lod::affects_result(self, taps.sampler) {
+            let mut selection = LodSelection::BASE;
+            lod::select(self, taps.sampler, lookup, live, &mut selection);
+            taps.with_lod(&selection).filter(live, out);
+        } else {
+            taps.with_lod(&LodSelection::BASE).filter(live, out);
+        }
     }
 
     /// `OpImageGather` (`#textures-gather`): channel `component` of the four texels of the bilinear footprint in the
@@ -105,6 +111,7 @@ impl View {
             levels: &ZERO,
             linear: Mask::ALL,
             channels: &[],
+            visitor: None,
         });
     }
 

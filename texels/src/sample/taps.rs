@@ -23,6 +23,8 @@ pub(super) struct Taps<'a> {
     /// The lanes that use the linear filter; the others use nearest.
     pub linear: Mask,
     pub channels: &'a [ChannelMapping],
+    /// If set, it is called with these taps and their lanes, in place of the filter.
+    pub visitor: Option<&'a dyn Fn(&Taps, Mask)>,
 }
 
 /// A channel to filter: `output` of the result comes from channel `source` of the texels.

@@ -71,8 +71,13 @@ fn split_planes(isa: Isa, image: &Image, info: &ViewInfo) -> Option<Vec<YcbcrPla
 }
 
 impl YcbcrPlanes {
-    pub(super) fn sample(&self, sampler: &Sampler, lookup: &Lookup, live: Mask, out: &mut [Register; 4]) {
-        let mut filtered = [Register::ZERO; 4];
+    /// Calls `sample` with the view, the sampler and the lookup for each plane.
+    pub(super) fn for_each(
+        &self,
+        sampler: &Sampler,
+        lookup: &Lookup,
+        mut sample: impl FnMut(&View, &Sampler, &Lookup),
+    ) {
         for plane in &self.planes {
             let filter = self.conversion.chroma_filter;
             let chroma_sampler = Sampler { min_filter: filter, mag_filter: filter, ..*sampler };
@@ -80,8 +85,13 @@ impl YcbcrPlanes {
             let coordinates = [&s, &t, lookup.coordinates[2], lookup.coordinates[3]];
             let sampler = if plane.step == [1, 1] { sampler } else { &chroma_sampler };
             // `wanted` is the mask of the RGBA channels to write.
-            plane.view.sample(sampler, &Lookup { coordinates, wanted: plane.channels, ..*lookup }, live, &mut filtered);
+            sample(&plane.view, sampler, &Lookup { coordinates, wanted: plane.channels, ..*lookup });
         }
+    }
+
+    pub(super) fn sample(&self, sampler: &Sampler, lookup: &Lookup, live: Mask, out: &mut [Register; 4]) {
+        let mut filtered = [Register::ZERO; 4];
+        self.for_each(sampler, lookup, |view, sampler, lookup| view.sample(sampler, lookup, live, &mut filtered));
         let simd = lanes::baseline();
         for v in live.vectors() {
             let filtered = array_of!(4, c => filtered[c][v].u32(simd));

@@ -10,7 +10,7 @@ use lanes::{Mask, Register};
 use super::coroutine::{Coroutine, Suspension};
 use super::resident::Resident;
 use super::watchdog::Watchdog;
-use crate::machine::host::{BorrowedMemory, Host};
+use crate::machine::host::{BorrowedMemory, Host, Observation};
 use crate::machine::image_reads::{ImageRead, ReadRecorder};
 use crate::{Invocation, Program, Records, Resources, Runaway, Uniforms};
 
@@ -45,11 +45,12 @@ pub struct Machine {
     batch: Coroutine,
     /// The running workgroups, oldest first. There is always a first entry, and more only while workgroups wait.
     pub(super) residents: Vec<Resident>,
+    coverage_shadows: Option<Box<Register>>,
 }
 
 impl Default for Machine {
     fn default() -> Self {
-        Self { batch: Coroutine::default(), residents: vec![Resident::default()] }
+        Self { batch: Coroutine::default(), residents: vec![Resident::default()], coverage_shadows: None }
     }
 }
 
@@ -92,10 +93,12 @@ impl Machine {
         let lanes = if program.info.derivatives { batch.lanes.whole_quads() } else { batch.lanes };
         self.batch.start(&program.code, &uniforms.words, lanes, batch.lanes);
         let records = Records { input: batch.records.input, output: batch.records.output };
+        let observation = Observation::begin(&program.signature, resources, 0);
         let mut host =
             Host::new(&program.signature, resources, batch.identify, BorrowedMemory { records, shared: &mut [] });
         host.deferred_faults = &uniforms.deferred_faults;
         host.recorder = recorder;
+        host.observation = observation.as_deref();
         let mut watchdog = Watchdog::new(program, resources);
         while self.batch.run(program, &mut host, &mut watchdog)? != Suspension::Finished {
             // No other invocation runs on this thread before the batch ends, so there is nothing to yield to.
@@ -105,7 +108,16 @@ impl Machine {
                 self.batch.monitor.stop();
             }
         }
+        if let Some(observation) = &observation {
+            self.coverage_shadows = observation.borrow_mut().coverage.take();
+        }
         Ok(self.batch.frame.non_helpers)
+    }
+
+    /// After a run of an instrumented fragment shader, the [`shadow`](crate::shadow) of what decided each fragment's
+    /// coverage: a discard, its depth or its sample mask. `None` if all are defined.
+    pub fn coverage_shadows(&self) -> Option<&Register> {
+        self.coverage_shadows.as_deref()
     }
 
     /// The results of the last run, one register for each of [`Program::outputs`].

@@ -11,14 +11,17 @@ use lanes::{Isa, dispatch};
 use crate::ir::{Address, Op};
 use crate::machine::code::{ENTRY_MASK, MachineCode, MachineInstruction, Operand, SlowInstruction};
 use crate::machine::frame::Frame;
-use crate::machine::host::{BorrowedMemory, Host};
+use crate::machine::host::{BorrowedMemory, Host, Observation};
 use crate::machine::program::{Program, UniformWords, Uniforms};
 use crate::{Invocation, Resources};
 
 impl Program {
     /// Runs the prologue, once for each draw. It reads push constants and uniform buffers, so they must be current.
     pub fn uniforms(&self, resources: &dyn Resources) -> Uniforms {
-        let host = Host::new(&self.signature, resources, &|_| Invocation::All, BorrowedMemory::default());
+        // Only the shadows of uniforms are loaded here. Their accesses are observed in the batches that need them.
+        let observation = self.instrumentation().undefined.then(|| Observation::begin(&self.signature, resources, 0));
+        let mut host = Host::new(&self.signature, resources, &|_| Invocation::All, BorrowedMemory::default());
+        host.observation = observation.as_ref().and_then(Option::as_deref);
         run(self.isa, &self.code, &host)
     }
 }

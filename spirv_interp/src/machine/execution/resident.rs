@@ -8,7 +8,7 @@
 //! A *batch* is up to 128 invocations, one in each SIMD lane. It *stalls* when the iterations of a loop repeat with no
 //! progress, which a *probe* finds by comparing them. The *watchdog* counts work against a budget.
 
-use std::cell::Cell;
+use std::cell::{Cell, RefCell};
 
 use lanes::{BATCH, Mask, Register, Vector};
 use spirv::BuiltIn;
@@ -17,7 +17,7 @@ use super::coroutine::{Coroutine, Suspension};
 use super::watchdog::{Stall, Watchdog};
 use crate::grid::Grid;
 use crate::ir::WorkgroupPacking;
-use crate::machine::host::{BorrowedMemory, Host};
+use crate::machine::host::{BorrowedMemory, Host, Observation};
 use crate::{Invocation, MeshWorkgroup, Program, Records, Resources, Runaway, Slot, Uniforms};
 
 /// The stalled iterations that every coroutine must run, with no progress anywhere, for the workgroups to be blocked.
@@ -55,14 +55,17 @@ pub(super) struct Resident {
     pub shared: Vec<Vector>,
     /// The output buffer of a task or mesh workgroup.
     pub record: Vec<u32>,
+    /// For an instrumented shader, until the workgroups finish.
+    observation: Option<Box<RefCell<Observation>>>,
 }
 
 impl Resident {
     /// Prepares to run the workgroups in `self.ids`.
-    pub fn start(&mut self, Launch { program, uniforms, .. }: Launch<'_>, mesh: Option<MeshWorkgroup<'_>>) {
+    pub fn start(&mut self, Launch { program, uniforms, resources, .. }: Launch<'_>, mesh: Option<MeshWorkgroup<'_>>) {
         let signature = &program.signature;
         let packing = signature.packing;
         let ids = &self.ids;
+        self.observation = Observation::begin(signature, resources, ids.len());
         // 1. Start a coroutine for each batch, and fill its input registers.
         self.count = program.invocation_layouts.len();
         if self.coroutines.len() < self.count {
@@ -109,7 +112,7 @@ impl Resident {
     ) -> Result<Outcome, Runaway> {
         let signature = &program.signature;
         let packing = signature.packing;
-        let Self { ids, coroutines, count, shared, record } = self;
+        let Self { ids, coroutines, count, shared, record, observation } = self;
         // The host has to map a faulting lane to its `GlobalInvocationId`.
         let batch = Cell::new(0);
         let identify = |lane: usize| {
@@ -127,6 +130,7 @@ impl Resident {
         host.workgroup_count = grid.count;
         host.deferred_faults = &uniforms.deferred_faults;
         host.work_done = *work_done;
+        host.observation = observation.as_deref();
 
         let mut has_progressed = false;
         let mut all_only_waited = false;
@@ -144,6 +148,7 @@ impl Resident {
                     continue;
                 }
                 batch.set(coroutine.batch);
+                host.batch = coroutine.batch;
                 let suspension = coroutine.run(program, &mut host, watchdog)?;
                 all_only_waited &= coroutine.only_waited;
                 match suspension {
@@ -182,6 +187,7 @@ impl Resident {
             }
         };
         *work_done = host.work_done;
+        observation.take_if(|_| outcome == Outcome::Finished);
         Ok(outcome)
     }
 

@@ -10,9 +10,10 @@
 
 mod atomic;
 mod image_access;
+mod observation;
 mod print;
 
-use std::cell::Cell;
+use std::cell::{Cell, RefCell};
 use std::sync::LazyLock;
 use std::sync::atomic::Ordering;
 use std::time::Instant;
@@ -21,10 +22,11 @@ use lanes::{LANES, Memory, VECTORS, Vector, Window};
 use texels::{Sampler, View};
 
 pub(crate) use self::atomic::{atomic, unshared_atomic};
+pub(crate) use self::observation::{Observation, Target, device_address, name_reader};
 use super::image_reads::ReadRecorder;
 use crate::ir::{
-    Address, AddressSpace, AtomicOp, DescriptorHandle, Half64, ImageQuery, MemoryAccess, Op, Signature, SystemValue,
-    join_words, split_words,
+    Address, AddressSpace, AtomicOp, DescriptorHandle, Half64, ImageQuery, MemoryAccess, Op, Probe, Signature,
+    SystemValue, join_words, split_words,
 };
 use crate::{AddressedMemory, DescriptorLocation, Fault, FaultKind, Invocation, Records, Resources};
 
@@ -66,6 +68,10 @@ pub(crate) struct Host<'a> {
     pub suppress_next_fault: Cell<bool>,
     /// Logs one lane's image reads, for debugging tools.
     pub(super) recorder: Option<&'a ReadRecorder>,
+    /// What the probes of an instrumented shader work with.
+    pub observation: Option<&'a RefCell<Observation>>,
+    /// The index of the running batch, among those that its workgroup spans.
+    pub batch: usize,
     /// One-entry caches of buffer lookups, since the next lookup is nearly always the same.
     last_buffer: Cell<Option<(DescriptorHandle, Window<'a>)>>,
     last_addressed: Cell<Option<AddressedMemory>>,
@@ -95,6 +101,8 @@ impl<'a> Host<'a> {
             deferred_faults: &[],
             suppress_next_fault: Cell::new(false),
             recorder: None,
+            observation: None,
+            batch: 0,
             last_buffer: Cell::new(None),
             last_addressed: Cell::new(None),
             last_fault: Cell::new(None),
@@ -136,6 +144,7 @@ impl<'a> Host<'a> {
                 static EPOCH: LazyLock<Instant> = LazyLock::new(Instant::now);
                 split_words(EPOCH.elapsed().as_nanos() as u64)[half as usize]
             }
+            Op::Probe(Probe::LoadShadow(access)) => self.load_shadow(access, operands, context),
             Op::Fence => {
                 std::sync::atomic::fence(Ordering::AcqRel);
                 0

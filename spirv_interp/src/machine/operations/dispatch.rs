@@ -65,6 +65,9 @@ impl Frame {
         match (instruction.op, instruction.target) {
             // A fence has no operands, and runs once for all lanes.
             (Op::Fence, _) => drop(instruction.execute_lane(0, |_| 0, code, host)),
+            (Op::Probe(probe), target) if probe.result_count() == 0 || matches!(target, Operand::Register(_)) => {
+                self.execute_probe(isa, instruction, probe, host)
+            }
             (Op::LaneIndex, _) => {
                 self.registers[instruction.register()] =
                     Register([Vector::of(lane_indices(lanes::baseline())); VECTORS])
@@ -137,7 +140,7 @@ impl Frame {
     /// Calls `body` with the operands from index `first` on as registers, and with the registers of the results. Scalar
     /// operands are broadcast.
     #[inline]
-    fn with_registers(
+    pub(super) fn with_registers(
         &mut self,
         isa: Isa,
         instruction: &SlowInstruction,

@@ -152,6 +152,6 @@ impl ImageExecution<'_> {
 }
 
 /// `N` consecutive operands, from index `first` on.
-fn consecutive<'r, const N: usize>(operands: &OperandRegisters<'r>, first: usize) -> [&'r Register; N] {
+pub(super) fn consecutive<'r, const N: usize>(operands: &OperandRegisters<'r>, first: usize) -> [&'r Register; N] {
     std::array::from_fn(|index| operands(first + index))
 }

@@ -19,7 +19,7 @@ const GATHER_COST: u64 = 14;
 
 impl Frame {
     #[inline(always)]
-    fn address(&self, instruction: &SlowInstruction, lane: usize) -> Address<u32> {
+    pub(super) fn address(&self, instruction: &SlowInstruction, lane: usize) -> Address<u32> {
         let Address { offset, base } = Address::from_operands(&instruction.operands);
         Address { offset: self.word(offset, lane), base: [self.word(base[0], lane), self.word(base[1], lane)] }
     }

@@ -12,6 +12,7 @@ pub(crate) mod image;
 mod locals;
 mod math;
 mod memory;
+mod probes;
 mod record_reads;
 mod single_lane;
 mod subgroups;

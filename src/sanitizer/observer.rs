@@ -1,0 +1,40 @@
+//! Watches the shaders of one draw or dispatch: takes what their probes report, and hands it to the checks that are on.
+
+use std::sync::Arc;
+
+use spirv_interp::{Access, Instrumentation, ObservedShader, Observer, ShaderContext};
+
+use super::command::ExecutedCommand;
+use crate::settings::Sanitizers;
+
+/// What shaders have to report for the checks that are `enabled`.
+pub fn instrumentation(enabled: Sanitizers) -> Instrumentation {
+    let mut instrumentation = Instrumentation::default();
+    instrumentation.accesses = !enabled.is_empty();
+    instrumentation.races = enabled.contains(Sanitizers::RACES);
+    instrumentation.undefined = enabled.contains(Sanitizers::UNDEFINED);
+    instrumentation.bounds = enabled.contains(Sanitizers::BOUNDS);
+    instrumentation
+}
+
+/// One draw or dispatch. All its threads share it.
+pub struct ObservedCommand {
+    #[allow(dead_code)]
+    pub command: Arc<ExecutedCommand>,
+}
+
+impl ObservedCommand {
+    pub fn observer(self: &Arc<Self>, _shader: ObservedShader<'_>) -> Box<dyn Observer> {
+        Box::new(ShaderObserver { command: Arc::clone(self) })
+    }
+}
+
+/// Watches one batch or workgroup, on one thread. It is dropped when they have finished.
+struct ShaderObserver {
+    #[allow(dead_code)]
+    command: Arc<ObservedCommand>,
+}
+
+impl Observer for ShaderObserver {
+    fn access(&mut self, _access: &Access<'_>, _shader: &ShaderContext<'_>) {}
+}
