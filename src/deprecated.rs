@@ -178,9 +178,12 @@ pub mod state {
     #[deprecated(since = "0.2.0", note = "renamed to `DeviceList`")]
     pub type Devices = DeviceList;
 
-    #[deprecated(since = "0.2.0", note = "renamed to `strip_vendor_suffix`")]
+    #[deprecated(since = "0.2.0", note = "use `registry::Command::canonical_name`")]
     pub fn command_stem(name: &str) -> &str {
-        crate::state::strip_vendor_suffix(name)
+        match name.split_at_checked(name.len().saturating_sub(3)) {
+            Some((stem, "KHR" | "EXT" | "AMD")) if name != "vkGetPhysicalDeviceSurfaceCapabilities2EXT" => stem,
+            _ => name,
+        }
     }
 
     impl IndirectKind {

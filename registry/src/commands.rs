@@ -22,6 +22,7 @@ pub struct Command {
     pub level: DispatchLevel,
     /// Any one of these provides the command under `name`.
     pub providers: &'static [Provider],
+    names: &'static [&'static str],
 }
 
 impl Command {
@@ -30,18 +31,33 @@ impl Command {
         COMMANDS
     }
 
+    /// All names of the command, the canonical one first.
+    pub fn names(&self) -> impl Iterator<Item = &'static str> + Clone + use<> {
+        self.names.iter().copied()
+    }
+
     pub fn find(name: &str) -> Option<&'static Self> {
         COMMANDS.binary_search_by_key(&name, |command| command.name).ok().map(|index| &COMMANDS[index])
     }
 }
 
+macro_rules! names {
+    ($name:ident) => {
+        [stringify!($name)]
+    };
+    ($name:ident $($alias:ident)+) => {
+        [$(stringify!($alias)),+]
+    };
+}
+
 macro_rules! commands {
-    ($($name:ident $(= $canonical:ident)?: $level:ident [$($provider:tt),+ $(,)?])*) => {
+    ($($name:ident: $level:ident [$($provider:tt),+ $(,)?] $(($($alias:ident),+ $(,)?))?)*) => {
         static COMMANDS: &[Command] = &[$(Command {
             name: stringify!($name),
-            canonical_name: [$(stringify!($canonical),)? stringify!($name)][0],
+            canonical_name: names!($name $($($alias)+)?)[0],
             level: DispatchLevel::$level,
             providers: &[$(provider!($provider)),+],
+            names: &names!($name $($($alias)+)?),
         }),*];
     };
 }

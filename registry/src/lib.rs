@@ -13,7 +13,7 @@
 //!
 //! - [`vk`] is `ash::vk` and all that came later, named as ash names things. A promoted type is an alias of ash's.
 //! - Each extension has a module with its `NAME` and `SPEC_VERSION`, as [`khr::maintenance7`].
-//! - [`Extension`], [`Command`] and [`Structure`] are the rows of the tables.
+//! - [`Extension`], [`Command`], [`Structure`] and [`Format`] are the rows of the tables.
 //!
 //! To offer an extension on the CPU device, list it and its features in `src/cpu/capabilities`, fill in its field of
 //! `Properties`, and write its entry points. `Features`, `Properties` and the list of commands already have it.
@@ -21,6 +21,7 @@
 mod commands;
 mod constants;
 mod extensions;
+pub mod formats;
 mod macros;
 mod provider;
 mod structures;
@@ -28,6 +29,7 @@ pub mod vk;
 
 pub use commands::{Command, DispatchLevel};
 pub use extensions::*;
+pub use formats::Format;
 pub use provider::Provider;
 pub use structures::Structure;
 

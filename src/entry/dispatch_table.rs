@@ -5,7 +5,7 @@
 use super::abi::{ApiEntryPoint, PassthroughRoute, standalone_entry_points};
 use super::api::*;
 use crate::passthrough::{self, UnderlyingObject};
-use crate::state::strip_vendor_suffix;
+use crate::registry::Command;
 
 const ENTRY_POINTS_BY_MODULE: &[&[ApiEntryPoint]] = &[
     command_pool::ENTRY_POINTS,
@@ -44,6 +44,10 @@ const ENTRY_POINTS_BY_MODULE: &[&[ApiEntryPoint]] = &[
     sync::ENTRY_POINTS,
 ];
 
+/// These exist only under pass-through, where they take the place of any other of the same name.
+const PASSTHROUGH_ENTRY_POINTS: &[&[ApiEntryPoint]] =
+    &[passthrough_handles::ENTRY_POINTS, passthrough_overrides::ENTRY_POINTS];
+
 /// Commands that `entry_points!` cannot declare, because they have no dispatchable object or destroy it.
 const STANDALONE: &[ApiEntryPoint] = standalone_entry_points![
     // A row is the dispatch level (the type of the first parameter), then the function.
@@ -65,8 +69,9 @@ pub fn find_by_name(
     entries: impl IntoIterator<Item = &'static ApiEntryPoint>,
     name: &str,
 ) -> Option<&'static ApiEntryPoint> {
-    let base_name = strip_vendor_suffix(name);
-    entries.into_iter().find(|entry| strip_vendor_suffix(entry.name) == base_name)
+    // The loader's own commands are not in the registry.
+    let names = Command::find(name).map_or_else(|| vec![name], |command| command.names().collect());
+    entries.into_iter().find(|entry| names.contains(&entry.name))
 }
 
 /// The function that handles the command `name` under pass-through. `own` is Felsite's entry point for it, if any.
@@ -76,11 +81,15 @@ pub fn passthrough_function(
     own: Option<&ApiEntryPoint>,
 ) -> Option<*const ()> {
     // A command that is only forwarded gets a trampoline, which unwraps the first argument and calls the driver.
-    let entry = find_by_name(passthrough_overrides::ENTRY_POINTS, name).or(own);
+    let entry = find_by_name(PASSTHROUGH_ENTRY_POINTS.iter().copied().flatten(), name).or(own);
     match entry.map(|entry| (entry.route, entry.function)) {
         Some((PassthroughRoute::RunOnly, function)) => Some(function),
         _ if !underlying.has(name) => None,
         Some((PassthroughRoute::RunThenForward, function)) => Some(function),
-        Some((PassthroughRoute::ForwardOnly, _)) | None => Some(passthrough::find_trampoline(name)?.function),
+        Some((PassthroughRoute::ForwardOnly, _)) | None => match passthrough::find_trampoline(name) {
+            Some(trampoline) => Some(trampoline.function),
+            // Its first argument is a handle that Felsite does not wrap, such as a `VkExternalComputeQueueNV`.
+            None => underlying.address(name).map(|function| function as *const ()),
+        },
     }
 }

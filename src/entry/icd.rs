@@ -85,7 +85,7 @@ entry_points! {
     #![passthrough(RunThenForward)]
 
     fn vkGetDeviceProcAddr(device: Device, name: *const c_char) -> vk::PFN_vkVoidFunction {
-        // Our table ignores vendor suffixes, so ask the underlying driver whether this exact alias is enabled.
+        // Our table does not tell aliases apart, so ask the underlying driver whether this exact alias is enabled.
         let underlying_function = device
             .take_underlying_function::<vk::PFN_vkGetDeviceProcAddr>()
             .and_then(|(get, underlying)| get(underlying.handle(), name));

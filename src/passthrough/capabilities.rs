@@ -4,17 +4,16 @@
 
 use std::ffi::CString;
 
-use ash::vk::{self, TaggedStructure};
-
+use super::UnderlyingObject;
 use super::driver::{enumerate_with_two_calls, retain_known};
-use super::{UnderlyingObject, extensions};
+use super::structure_buffer::StructureBuffer;
+use crate::registry::vk;
 use crate::state::capabilities::{Capabilities, FeatureMember, MixedSampleCounts, Properties, PropertyBlock};
 
 const NAME_SUFFIX: &str = " (via Felsite)";
-/// Later versions have commands that Felsite cannot forward.
-const MAX_API_VERSION: u32 = vk::make_api_version(0, 1, 3, vk::HEADER_VERSION);
 
-/// Adjusts the properties that the application sees: appends a suffix to the device name, and caps the API version.
+/// Adjusts the properties that the application sees: appends a suffix to the device name, and lowers an API version
+/// that is newer than the registry's.
 pub fn patch_properties(properties: &mut vk::PhysicalDeviceProperties) {
     let name = properties.device_name_as_c_str().unwrap_or_default().to_string_lossy();
     let max_name_bytes = vk::MAX_PHYSICAL_DEVICE_NAME_SIZE - 1 - NAME_SUFFIX.len();
@@ -22,7 +21,10 @@ pub fn patch_properties(properties: &mut vk::PhysicalDeviceProperties) {
         name.char_indices().take_while(|(at, c)| at + c.len_utf8() <= max_name_bytes).map(|(_, c)| c).collect();
     let suffixed = CString::new(truncated + NAME_SUFFIX).unwrap_or_default();
     *properties = properties.device_name(&suffixed).unwrap_or(*properties);
-    properties.api_version = properties.api_version.min(MAX_API_VERSION);
+    // A later minor version has commands that Felsite cannot forward. A later patch has none.
+    if vk::api_version_minor(properties.api_version) > vk::api_version_minor(vk::HEADER_VERSION_COMPLETE) {
+        properties.api_version = vk::HEADER_VERSION_COMPLETE;
+    }
 }
 
 /// Queries all capabilities of the physical device `device`.
@@ -48,7 +50,7 @@ pub fn capabilities(device: &UnderlyingObject) -> Capabilities {
             device.function::<vk::PFN_vkEnumerateDeviceExtensionProperties>("vkEnumerateDeviceExtensionProperties")
         {
             let all = enumerate_with_two_calls(|count, out| _ = get(handle, std::ptr::null(), count, out));
-            capabilities.extensions = retain_known(all, &[extensions::DEVICE, extensions::NEWER_DEVICE].concat());
+            capabilities.extensions = retain_known(all);
         }
     }
     // Address binding reports reach Felsite only through a debug messenger of the underlying driver.
@@ -98,23 +100,8 @@ fn mixed_samples(device: &UnderlyingObject) -> Vec<MixedSampleCounts> {
     combinations.into_iter().map(counts).collect()
 }
 
-/// Zeroed, 8-byte aligned storage for one Vulkan output structure of any type, with its `sType` set.
-struct StructureBuffer(Vec<u64>);
-
-impl StructureBuffer {
-    fn new(structure: vk::StructureType, size: usize) -> Self {
-        let mut words = vec![0; size.div_ceil(size_of::<u64>())];
-        bytemuck::cast_slice_mut(&mut words)[0] = structure.as_raw();
-        Self(words)
-    }
-
-    fn bytes(&self) -> &[u8] {
-        bytemuck::cast_slice(&self.0)
-    }
-}
-
 // Features and properties are queried one structure at a time, because a `pNext` chain must not hold both a structure
-// and the one that it was promoted into. A driver skips structures that it does not know, so they stay zero.
+// and the one that it was promoted into. Those that the device does not offer stay zero.
 
 fn read_features(device: &UnderlyingObject, capabilities: &mut Capabilities) {
     // SAFETY: the function type matches the command.
@@ -122,13 +109,11 @@ fn read_features(device: &UnderlyingObject, capabilities: &mut Capabilities) {
     let Some(get) = get else { return };
     let members: Vec<_> = FeatureMember::all().collect();
     for members in members.chunk_by(|a, b| a.structure == b.structure) {
-        if members[0].structure != vk::PhysicalDeviceFeatures2::STRUCTURE_TYPE
-            && !capabilities.offers_structure(members[0].structure)
-        {
+        if !capabilities.offers_structure(members[0].structure) {
             continue;
         }
         let mut buffer = StructureBuffer::new(members[0].structure, members[0].structure_size);
-        let pointer = buffer.0.as_mut_ptr().cast::<vk::PhysicalDeviceFeatures2>();
+        let pointer = buffer.as_mut_ptr::<vk::PhysicalDeviceFeatures2>();
         let mut head = vk::PhysicalDeviceFeatures2 { p_next: pointer.cast(), ..Default::default() };
         let is_head = members[0].structure == head.s_type;
         // SAFETY: the buffer has the size and the `sType` of its structure.
@@ -147,7 +132,7 @@ fn read_properties(device: &UnderlyingObject, capabilities: &Capabilities) -> Pr
     // Some drivers print a warning for each structure that they do not know.
     for block in PropertyBlock::all().filter(|block| capabilities.offers_structure(block.structure)) {
         let mut buffer = StructureBuffer::new(block.structure, PropertyBlock::HEADER + block.size);
-        let mut head = vk::PhysicalDeviceProperties2 { p_next: buffer.0.as_mut_ptr().cast(), ..Default::default() };
+        let mut head = vk::PhysicalDeviceProperties2 { p_next: buffer.as_mut_ptr(), ..Default::default() };
         // SAFETY: the buffer has the size and the `sType` of its structure.
         unsafe { get(device.handle(), &mut head) };
         // Blocks overlap, so OR the bytes in: the zeros of padding or of an unknown block must not erase another.

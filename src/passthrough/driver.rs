@@ -9,13 +9,25 @@ use ash::vk;
 use libloading::Library;
 
 use super::no_device::likely_cause;
-use super::{UnderlyingObject, extensions, load_dispatch_table, manifest};
+use super::structure_buffer::ChainCopy;
+use super::{UnderlyingObject, load_dispatch_table, manifest};
+use crate::registry::Extension;
 
 /// A fake command that only Felsite's `vk_icdGetInstanceProcAddr` resolves, to detect pass-through to itself.
 pub const FELSITE_MARKER: &CStr = c"vk_icdIsFelsite";
 
 /// The loader-driver interface version to request.
 const INTERFACE_VERSION: u32 = 7;
+
+/// Felsite has these itself, whether or not the underlying driver does.
+const SERVED_EXTENSIONS: [&CStr; 2] = [ash::ext::debug_report::NAME, ash::ext::debug_utils::NAME];
+
+/// The parts of an instance's `pNext` chain that Felsite or the loader has already acted on.
+const SERVED_STRUCTURES: [vk::StructureType; 3] = [
+    vk::StructureType::DEBUG_REPORT_CALLBACK_CREATE_INFO_EXT,
+    vk::StructureType::DEBUG_UTILS_MESSENGER_CREATE_INFO_EXT,
+    vk::StructureType::DIRECT_DRIVER_LOADING_LIST_LUNARG,
+];
 
 type GetProcAddr = unsafe extern "system" fn(vk::Instance, *const c_char) -> vk::PFN_vkVoidFunction;
 type Negotiate = unsafe extern "system" fn(*mut u32) -> vk::Result;
@@ -86,9 +98,13 @@ impl Driver {
         }
     }
 
-    /// The driver's instance extensions that Felsite can pass through.
+    /// The driver's instance extensions that the registry has, without those that Felsite serves itself.
     pub fn instance_extensions(&self) -> Vec<vk::ExtensionProperties> {
-        retain_known(self.all_instance_extensions(), extensions::INSTANCE)
+        let mut extensions = retain_known(self.all_instance_extensions());
+        extensions.retain(|extension| {
+            extension.extension_name_as_c_str().is_ok_and(|name| !SERVED_EXTENSIONS.contains(&name))
+        });
+        extensions
     }
 
     fn all_instance_extensions(&self) -> Vec<vk::ExtensionProperties> {
@@ -131,12 +147,10 @@ impl Driver {
         info: &vk::InstanceCreateInfo,
         requested: &[&CStr],
     ) -> Result<UnderlyingObject, vk::Result> {
-        // Validation needs the extended feature and property queries. `VK_EXT_device_address_binding_report` needs a
-        // debug messenger.
+        // Validation needs the extended feature and property queries. Debug utils carry names and labels to the driver,
+        // and the reports of `VK_EXT_device_address_binding_report` back.
         let always_enabled = [ash::khr::get_physical_device_properties2::NAME, ash::ext::debug_utils::NAME];
-        let should_enable = |name: &&CStr| {
-            always_enabled.contains(name) || (requested.contains(name) && extensions::INSTANCE.contains(name))
-        };
+        let should_enable = |name: &&CStr| always_enabled.contains(name) || requested.contains(name);
         let supported = self.all_instance_extensions();
         let names = supported.iter().filter_map(|extension| extension.extension_name_as_c_str().ok());
         let names: Vec<_> = names.filter(should_enable).map(CStr::as_ptr).collect();
@@ -146,8 +160,14 @@ impl Driver {
         if self.address(vk::Instance::null(), c"vkEnumerateInstanceVersion").is_none() {
             application.api_version = vk::API_VERSION_1_0;
         }
-        // Drop the `pNext` chain: it holds only the loader's structures, and debug callbacks that Felsite serves.
-        let info = vk::InstanceCreateInfo::default().application_info(&application).enabled_extension_names(&names);
+        // SAFETY: as above.
+        let chain = unsafe { ChainCopy::without(info.p_next, &SERVED_STRUCTURES) };
+        // The loader may leave this flag set for a driver that lacks its extension.
+        let enumerates_portability = requested.contains(&ash::khr::portability_enumeration::NAME);
+        let flags = if enumerates_portability { info.flags } else { vk::InstanceCreateFlags::empty() };
+        let info = vk::InstanceCreateInfo { p_next: chain.first, flags, ..Default::default() }
+            .application_info(&application)
+            .enabled_extension_names(&names);
 
         let address =
             self.address(vk::Instance::null(), c"vkCreateInstance").ok_or(vk::Result::ERROR_INCOMPATIBLE_DRIVER)?;
@@ -233,11 +253,8 @@ fn is_foreign_architecture(library: &Path) -> bool {
         .is_some_and(|(library, program)| library != program)
 }
 
-/// Keeps only the extensions that are named in `known`.
-pub(super) fn retain_known(
-    mut extensions: Vec<vk::ExtensionProperties>,
-    known: &[&CStr],
-) -> Vec<vk::ExtensionProperties> {
-    extensions.retain(|extension| extension.extension_name_as_c_str().is_ok_and(|name| known.contains(&name)));
+/// Keeps the extensions that the registry has. The commands of the others are unknown, so they cannot be forwarded.
+pub(super) fn retain_known(mut extensions: Vec<vk::ExtensionProperties>) -> Vec<vk::ExtensionProperties> {
+    extensions.retain(|extension| extension.extension_name_as_c_str().ok().and_then(Extension::find).is_some());
     extensions
 }

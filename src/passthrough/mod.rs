@@ -9,10 +9,10 @@ mod capabilities;
 mod commands;
 mod discovery;
 mod driver;
-pub mod extensions;
 mod manifest;
 mod no_device;
 mod object;
+mod structure_buffer;
 mod trampoline;
 
 pub use capabilities::{capabilities, patch_properties, sample_location_grids};

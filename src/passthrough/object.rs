@@ -9,29 +9,26 @@ use ash::vk::{self, Handle};
 use rustc_hash::FxHashMap;
 
 use crate::handle_table;
-use crate::state::strip_vendor_suffix;
+use crate::registry::Command;
 
 /// The command name in the name of a function pointer type: `PFN_vkCmdDraw` gives `vkCmdDraw`.
 pub(super) fn strip_pfn_prefix(type_name: &str) -> &str {
     type_name.strip_prefix("PFN_").unwrap_or(type_name)
 }
 
-/// The underlying driver's entry points for one instance or device, by command name without vendor suffix.
+/// The underlying driver's entry points for one instance or device, under each of their names.
 pub struct DispatchTable(FxHashMap<&'static str, unsafe extern "system" fn()>);
 
 impl DispatchTable {
-    /// Queries each of `commands` under its own name, then under each vendor suffix.
-    pub(super) fn load(
-        commands: impl Iterator<Item = &'static str>,
-        get_proc_addr: impl Fn(&CStr) -> vk::PFN_vkVoidFunction,
-    ) -> Arc<Self> {
-        let load = |name: &'static str| {
-            let base_name = strip_vendor_suffix(name);
-            let mut aliases = [[name, ""], [base_name, "KHR"], [base_name, "EXT"], [base_name, "AMD"]].into_iter();
-            let function = aliases.find_map(|parts| get_proc_addr(&CString::new(parts.concat()).ok()?))?;
-            Some((base_name, function))
-        };
-        Arc::new(Self(commands.filter_map(load).collect()))
+    /// A driver gives a promoted command only under the names that are enabled, so each name is tried.
+    pub(super) fn load(get_proc_addr: impl Fn(&CStr) -> vk::PFN_vkVoidFunction) -> Arc<Self> {
+        let mut functions = FxHashMap::default();
+        for command in Command::all().iter().filter(|command| command.name == command.canonical_name) {
+            if let Some(function) = command.names().find_map(|name| get_proc_addr(&CString::new(name).ok()?)) {
+                functions.extend(command.names().map(|name| (name, function)));
+            }
+        }
+        Arc::new(Self(functions))
     }
 }
 
@@ -56,15 +53,15 @@ impl UnderlyingObject {
         H::from_raw(self.handle)
     }
 
-    /// Whether the underlying driver has the command `name`, under any vendor suffix.
+    /// Whether the underlying driver has the command `name`, or an alias of it.
     pub fn has(&self, name: &str) -> bool {
         self.address(name).is_some()
     }
 
     /// Not inlined, to keep the hundreds of generated forwarding functions small.
     #[inline(never)]
-    fn address(&self, name: &str) -> Option<unsafe extern "system" fn()> {
-        self.table.0.get(strip_vendor_suffix(strip_pfn_prefix(name))).copied()
+    pub fn address(&self, name: &str) -> Option<unsafe extern "system" fn()> {
+        self.table.0.get(strip_pfn_prefix(name)).copied()
     }
 
     /// # Safety

@@ -88,16 +88,16 @@ arities! {
 
 /// Declares `TRAMPOLINES` from `PFN_` types, grouped by their constructor.
 macro_rules! trampolines {
-    ($($constructor:ident { $($signature:ident)* })*) => {
+    ($($constructor:ident { $($signature:ident),+ $(,)? })*) => {
         static TRAMPOLINES: &[super::trampoline::TableRow] = &[$($(
             (stringify!($signature), || {
                 struct Name;
                 impl super::trampoline::CommandName for Name {
                     const TYPE_NAME: &str = stringify!($signature);
                 }
-                super::trampoline::$constructor(Name, None::<$signature>)
+                super::trampoline::$constructor(Name, None::<vk::$signature>)
             }),
-        )*)*];
+        )+)*];
     };
 }
 pub(super) use trampolines;

@@ -1,9 +1,9 @@
 //! The state of one pipeline bind point (graphics or compute): its shaders and descriptor sets.
 
-use ash::vk;
 use smallvec::SmallVec;
 
 use super::{DescriptorSet, Pipeline, PipelineLayout, Ref, Shaders};
+use crate::registry::prelude::*;
 
 /// Larger binding and set numbers are ignored, so that an invalid one cannot exhaust memory.
 const MAX_INDEX: usize = 64;
@@ -33,6 +33,15 @@ impl BindPointState {
     /// The pipeline's shaders, or else the shader objects.
     pub fn shaders(&self) -> &Shaders {
         self.pipeline.as_ref().map_or(&self.shader_objects, |pipeline| &pipeline.shaders)
+    }
+
+    /// Whether the shaders take their descriptors from heaps (`VK_EXT_descriptor_heap`), and so have no layout.
+    pub(crate) fn uses_descriptor_heaps(&self) -> bool {
+        let mut objects = self.shader_objects.iter().filter_map(|shader| shader.object.as_ref());
+        match &self.pipeline {
+            Some(pipeline) => pipeline.flags.contains(vk::PipelineCreateFlags2::DESCRIPTOR_HEAP_EXT),
+            None => objects.any(|object| object.flags.contains(vk::ShaderCreateFlagsEXT::DESCRIPTOR_HEAP)),
+        }
     }
 
     /// The descriptor set that is bound at `index`.

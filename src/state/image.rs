@@ -122,12 +122,37 @@ pub struct ImageView {
 
 /// The color, depth and stencil aspects of `format`. A multi-planar format counts as color.
 pub fn format_aspects(format: vk::Format) -> vk::ImageAspectFlags {
-    use vk::{Format as F, ImageAspectFlags as A};
-    match format {
-        F::UNDEFINED => A::empty(),
-        F::D16_UNORM | F::X8_D24_UNORM_PACK32 | F::D32_SFLOAT => A::DEPTH,
-        F::S8_UINT => A::STENCIL,
-        F::D16_UNORM_S8_UINT | F::D24_UNORM_S8_UINT | F::D32_SFLOAT_S8_UINT => A::DEPTH | A::STENCIL,
-        _ => A::COLOR,
+    match crate::registry::Format::find(format) {
+        Some(format) => format.aspects,
+        None if format == vk::Format::UNDEFINED => vk::ImageAspectFlags::empty(),
+        None => vk::ImageAspectFlags::COLOR,
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use texels::Aspect;
+
+    use super::*;
+    use crate::registry::Format;
+    use crate::registry::formats::ComponentName;
+
+    /// `texels` parses its descriptions from the formats' names.
+    #[test]
+    fn the_renderer_and_the_registry_agree_on_each_format() {
+        for format in texels::Format::ALL {
+            let expected = Format::find(vk::Format::from_raw(format.raw())).unwrap();
+            assert_eq!(format.is_color(), format_aspects(expected.format) == vk::ImageAspectFlags::COLOR, "{format:?}");
+            assert_eq!(format!("{:?}", format.numeric), format!("{:?}", expected.components[0].numeric_format));
+            for (name, channel) in [ComponentName::R, ComponentName::G, ComponentName::B].iter().zip(format.channels) {
+                if let Some(component) = expected.components.iter().find(|component| component.name == *name) {
+                    assert!(format.is_compressed() || channel.bits == component.bits, "{format:?}");
+                }
+            }
+            let planes = [Aspect::Plane0, Aspect::Plane1, Aspect::Plane2].map(|aspect| format.plane(aspect));
+            let planes: Vec<_> = planes.iter().flatten().map(|plane| (plane.format.raw(), plane.step)).collect();
+            let expected: Vec<_> = expected.planes.iter().map(|row| (row.compatible.as_raw(), row.divisors)).collect();
+            assert_eq!(planes, expected, "{format:?}");
+        }
     }
 }

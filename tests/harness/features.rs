@@ -78,6 +78,7 @@ features! {
     coverage_reduction: PhysicalDeviceCoverageReductionModeFeaturesNV = ash::nv::coverage_reduction_mode::NAME,
     single_sampled: PhysicalDeviceMultisampledRenderToSingleSampledFeaturesEXT = ash::ext::multisampled_render_to_single_sampled::NAME,
     ray_query: PhysicalDeviceRayQueryFeaturesKHR = ash::khr::ray_query::NAME,
+    ray_tracing: PhysicalDeviceRayTracingPipelineFeaturesKHR = ash::khr::ray_tracing_pipeline::NAME,
     tile_image: PhysicalDeviceShaderTileImageFeaturesEXT = ash::ext::shader_tile_image::NAME,
     image_processing: PhysicalDeviceImageProcessingFeaturesQCOM = ash::qcom::image_processing::NAME,
     image_processing2: PhysicalDeviceImageProcessing2FeaturesQCOM = ash::qcom::image_processing2::NAME,

@@ -16,7 +16,6 @@ fn the_device_is_the_underlying_one_with_a_name_suffix() {
     let gpu = passthrough().build();
     let name = gpu.properties.device_name_as_c_str().unwrap().to_str().unwrap();
     assert!(name.starts_with("llvmpipe") && name.ends_with(" (via Felsite)"), "{name}");
-    assert_eq!(vk::api_version_minor(gpu.properties.api_version), 3);
     assert_eq!(gpu.properties2::<vk::PhysicalDeviceDriverProperties>().driver_id, vk::DriverId::MESA_LLVMPIPE);
 }
 

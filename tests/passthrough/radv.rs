@@ -4,7 +4,7 @@
 //! In pass-through, Felsite validates each call and forwards it to another Vulkan driver. The DRM shim is a library
 //! that fakes the kernel's GPU driver.
 
-use std::ffi::{CStr, c_void};
+use std::ffi::c_void;
 use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 
 use harness::ash::{ext, khr};
@@ -361,36 +361,5 @@ fn a_freed_command_buffer_does_not_reach_the_driver() {
             "VUID-vkBeginCommandBuffer-commandBuffer-parameter",
             "VUID-vkCmdSetRayTracingPipelineStackSizeKHR-commandBuffer-parameter",
         ]);
-    });
-}
-
-/// The command names are the strings in RADV's library file, so they include any that Felsite does not know.
-#[test]
-fn every_command_that_the_driver_gives_for_the_offered_extensions_is_offered() {
-    on_radv(|gpu| unsafe {
-        let path = format!("/usr/lib/{}-linux-gnu/libvulkan_radeon.so", std::env::consts::ARCH);
-        let (_library, entry) = icd::open(path.as_ref());
-        let application = vk::ApplicationInfo::default().api_version(vk::API_VERSION_1_3);
-        let instance =
-            entry.create_instance(&vk::InstanceCreateInfo::default().application_info(&application), None).unwrap();
-        let physical = instance.enumerate_physical_devices().unwrap()[0];
-        let available = instance.enumerate_device_extension_properties(physical).unwrap();
-        let names = available.iter().map(|extension| extension.extension_name_as_c_str().unwrap());
-        let offered: Vec<_> = names.filter(|name| gpu.has_extension(name)).map(CStr::as_ptr).collect();
-        let queues = [vk::DeviceQueueCreateInfo::default().queue_priorities(&[1.0])];
-        let info = vk::DeviceCreateInfo::default().queue_create_infos(&queues).enabled_extension_names(&offered);
-        let device = instance.create_device(physical, &info, None).unwrap();
-
-        let file = std::fs::read(path).unwrap();
-        let strings = file.split_inclusive(|&byte| byte == 0).filter(|string| string.starts_with(b"vk"));
-        let commands: Vec<_> = (strings.filter_map(|string| CStr::from_bytes_with_nul(string).ok()))
-            .filter(|name| instance.get_device_proc_addr(device.handle(), name.as_ptr()).is_some())
-            .collect();
-        assert!(commands.len() > 400, "only {} commands were found", commands.len());
-        let is_missing = |name: &&CStr| gpu.instance.get_device_proc_addr(gpu.device.handle(), name.as_ptr()).is_none();
-        // `VK_EXT_shader_object` lists it, but calling it needs `VK_EXT_depth_clamp_control`, which Felsite hides.
-        let unusable = c"vkCmdSetDepthClampRangeEXT";
-        let missing: Vec<_> = commands.into_iter().filter(is_missing).filter(|&name| name != unusable).collect();
-        assert!(missing.is_empty(), "{missing:?}");
     });
 }

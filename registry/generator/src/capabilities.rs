@@ -60,7 +60,7 @@ pub fn features(registry: &Registry) -> String {
 }
 
 /// `VkPhysicalDeviceMeshShaderPropertiesEXT` is `mesh_shader`.
-fn property_field(structure: Node) -> String {
+pub fn property_field(structure: Node) -> String {
     let stem = split_vendor(name(structure)).0.trim_start_matches("VkPhysicalDevice");
     let field = stem.replace("Properties", "").to_snake_case();
     RELEASED_FIELDS.iter().find(|(derived, _)| *derived == field).map_or(field, |(_, released)| (*released).into())

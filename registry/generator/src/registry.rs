@@ -18,6 +18,7 @@ pub enum Provider<'a> {
 }
 
 pub struct Registry<'a> {
+    root: Node<'a>,
     pub version: [u32; 3],
     pub types: BTreeMap<&'a str, Node<'a>>,
     pub commands: BTreeMap<&'a str, Node<'a>>,
@@ -58,6 +59,7 @@ impl<'a> Registry<'a> {
         let types = by_name("types", "type");
         let patch = types.get("VK_HEADER_VERSION")?.last_child()?.text()?.trim().parse().ok()?;
         let mut registry = Self {
+            root,
             version: [1, 0, patch],
             types,
             commands: by_name("commands", "command"),
@@ -89,6 +91,11 @@ impl<'a> Registry<'a> {
                 }
             }
         }
+    }
+
+    /// The `tag` elements in the top-level element `section`.
+    pub fn section(&self, section: &'static str, tag: &'static str) -> impl Iterator<Item = Node<'a>> + use<'a> {
+        children(self.root, section).flat_map(move |section| children(section, tag))
     }
 
     /// What provides the type or command of exactly this name.

@@ -1,4 +1,4 @@
-//! Writes the tables of extensions, commands and extensible structures.
+//! Writes the tables of extensions, commands and extensible structures, and the list of trampolines.
 
 use std::collections::BTreeMap;
 
@@ -51,7 +51,7 @@ pub fn extensions(registry: &Registry) -> String {
     macro_call("extensions", &groups.collect::<String>())
 }
 
-/// Rows of `name = canonical name, level [providers]`, sorted by name.
+/// Rows of `name: level [providers] (all names, if it has several)`, sorted by name.
 pub fn commands(registry: &Registry) -> String {
     let mut rows = String::new();
     for &c_name in registry.commands.keys() {
@@ -62,11 +62,28 @@ pub fn commands(registry: &Registry) -> String {
             "VkDevice" | "VkQueue" | "VkCommandBuffer" | "VkExternalComputeQueueNV" => "Device",
             _ => "Global",
         };
-        let alias = if canonical == c_name { String::new() } else { format!(" = {canonical}") };
+        let names = registry.aliases(c_name);
         let providers: Vec<_> = registry.providers(c_name).iter().copied().map(provider_token).collect();
-        rows += &list(1, &format!("{c_name}{alias}: {level} ["), &providers, "]");
+        rows += &list(1, &format!("{c_name}: {level} ["), &providers, "]");
+        if names.len() > 1 {
+            rows += &list(2, "(", &Vec::from_iter(names.into_iter().map(String::from)), ")");
+        }
     }
     macro_call("commands", &rows)
+}
+
+/// The function types of the commands whose first argument Felsite wraps, grouped by their number of arguments.
+pub fn trampolines(registry: &Registry) -> String {
+    const WRAPPED_HANDLES: [&str; 5] = ["VkInstance", "VkPhysicalDevice", "VkDevice", "VkQueue", "VkCommandBuffer"];
+    let mut types_by_arity: BTreeMap<usize, Vec<String>> = BTreeMap::new();
+    for (&c_name, &node) in &registry.commands {
+        let parameters = parameters(node);
+        if parameters.first().is_some_and(|first| WRAPPED_HANDLES.contains(&first.base_type)) {
+            types_by_arity.entry(parameters.len()).or_default().push(type_name(c_name));
+        }
+    }
+    let groups = types_by_arity.iter().map(|(arity, types)| list(1, &format!("arity{arity} {{"), types, "}"));
+    macro_call("trampolines", &groups.collect::<String>())
 }
 
 /// Rows of `type [providers]`, sorted by `sType`.

@@ -17,11 +17,15 @@ commands! {
     vkBindAccelerationStructureMemoryNV: Device [(nv::ray_tracing)]
     vkBindBufferMemory: Device [0]
     vkBindBufferMemory2: Device [1]
-    vkBindBufferMemory2KHR = vkBindBufferMemory2: Device [(khr::bind_memory2)]
+        (vkBindBufferMemory2, vkBindBufferMemory2KHR)
+    vkBindBufferMemory2KHR: Device [(khr::bind_memory2)]
+        (vkBindBufferMemory2, vkBindBufferMemory2KHR)
     vkBindDataGraphPipelineSessionMemoryARM: Device [(arm::data_graph)]
     vkBindImageMemory: Device [0]
     vkBindImageMemory2: Device [1]
-    vkBindImageMemory2KHR = vkBindImageMemory2: Device [(khr::bind_memory2)]
+        (vkBindImageMemory2, vkBindImageMemory2KHR)
+    vkBindImageMemory2KHR: Device [(khr::bind_memory2)]
+        (vkBindImageMemory2, vkBindImageMemory2KHR)
     vkBindOpticalFlowSessionImageNV: Device [(nv::optical_flow)]
     vkBindTensorMemoryARM: Device [(arm::tensors)]
     vkBindVideoSessionMemoryKHR: Device [(khr::video_queue)]
@@ -35,9 +39,13 @@ commands! {
     vkCmdBeginQueryIndexedEXT: Device [(ext::transform_feedback)]
     vkCmdBeginRenderPass: Device [0]
     vkCmdBeginRenderPass2: Device [2]
-    vkCmdBeginRenderPass2KHR = vkCmdBeginRenderPass2: Device [(khr::create_renderpass2)]
+        (vkCmdBeginRenderPass2, vkCmdBeginRenderPass2KHR)
+    vkCmdBeginRenderPass2KHR: Device [(khr::create_renderpass2)]
+        (vkCmdBeginRenderPass2, vkCmdBeginRenderPass2KHR)
     vkCmdBeginRendering: Device [3]
-    vkCmdBeginRenderingKHR = vkCmdBeginRendering: Device [(khr::dynamic_rendering)]
+        (vkCmdBeginRendering, vkCmdBeginRenderingKHR)
+    vkCmdBeginRenderingKHR: Device [(khr::dynamic_rendering)]
+        (vkCmdBeginRendering, vkCmdBeginRenderingKHR)
     vkCmdBeginTransformFeedbackEXT: Device [(ext::transform_feedback)]
     vkCmdBeginVideoCodingKHR: Device [(khr::video_queue)]
     vkCmdBindDescriptorBufferEmbeddedSamplers2EXT: Device [(khr::maintenance6)]
@@ -45,10 +53,14 @@ commands! {
     vkCmdBindDescriptorBuffersEXT: Device [(ext::descriptor_buffer)]
     vkCmdBindDescriptorSets: Device [0]
     vkCmdBindDescriptorSets2: Device [4]
-    vkCmdBindDescriptorSets2KHR = vkCmdBindDescriptorSets2: Device [(khr::maintenance6)]
+        (vkCmdBindDescriptorSets2, vkCmdBindDescriptorSets2KHR)
+    vkCmdBindDescriptorSets2KHR: Device [(khr::maintenance6)]
+        (vkCmdBindDescriptorSets2, vkCmdBindDescriptorSets2KHR)
     vkCmdBindIndexBuffer: Device [0]
     vkCmdBindIndexBuffer2: Device [4]
-    vkCmdBindIndexBuffer2KHR = vkCmdBindIndexBuffer2: Device [(khr::maintenance5)]
+        (vkCmdBindIndexBuffer2, vkCmdBindIndexBuffer2KHR)
+    vkCmdBindIndexBuffer2KHR: Device [(khr::maintenance5)]
+        (vkCmdBindIndexBuffer2, vkCmdBindIndexBuffer2KHR)
     vkCmdBindInvocationMaskHUAWEI: Device [(huawei::invocation_mask)]
     vkCmdBindPipeline: Device [0]
     vkCmdBindPipelineShaderGroupNV: Device [(nv::device_generated_commands)]
@@ -60,10 +72,14 @@ commands! {
     vkCmdBindTransformFeedbackBuffersEXT: Device [(ext::transform_feedback)]
     vkCmdBindVertexBuffers: Device [0]
     vkCmdBindVertexBuffers2: Device [3]
-    vkCmdBindVertexBuffers2EXT = vkCmdBindVertexBuffers2: Device [(ext::extended_dynamic_state), (ext::shader_object)]
+        (vkCmdBindVertexBuffers2, vkCmdBindVertexBuffers2EXT)
+    vkCmdBindVertexBuffers2EXT: Device [(ext::extended_dynamic_state), (ext::shader_object)]
+        (vkCmdBindVertexBuffers2, vkCmdBindVertexBuffers2EXT)
     vkCmdBlitImage: Device [0]
     vkCmdBlitImage2: Device [3]
-    vkCmdBlitImage2KHR = vkCmdBlitImage2: Device [(khr::copy_commands2)]
+        (vkCmdBlitImage2, vkCmdBlitImage2KHR)
+    vkCmdBlitImage2KHR: Device [(khr::copy_commands2)]
+        (vkCmdBlitImage2, vkCmdBlitImage2KHR)
     vkCmdBuildAccelerationStructureNV: Device [(nv::ray_tracing)]
     vkCmdBuildAccelerationStructuresIndirectKHR: Device [(khr::acceleration_structure)]
     vkCmdBuildAccelerationStructuresKHR: Device [(khr::acceleration_structure)]
@@ -80,16 +96,24 @@ commands! {
     vkCmdCopyAccelerationStructureToMemoryKHR: Device [(khr::acceleration_structure)]
     vkCmdCopyBuffer: Device [0]
     vkCmdCopyBuffer2: Device [3]
-    vkCmdCopyBuffer2KHR = vkCmdCopyBuffer2: Device [(khr::copy_commands2)]
+        (vkCmdCopyBuffer2, vkCmdCopyBuffer2KHR)
+    vkCmdCopyBuffer2KHR: Device [(khr::copy_commands2)]
+        (vkCmdCopyBuffer2, vkCmdCopyBuffer2KHR)
     vkCmdCopyBufferToImage: Device [0]
     vkCmdCopyBufferToImage2: Device [3]
-    vkCmdCopyBufferToImage2KHR = vkCmdCopyBufferToImage2: Device [(khr::copy_commands2)]
+        (vkCmdCopyBufferToImage2, vkCmdCopyBufferToImage2KHR)
+    vkCmdCopyBufferToImage2KHR: Device [(khr::copy_commands2)]
+        (vkCmdCopyBufferToImage2, vkCmdCopyBufferToImage2KHR)
     vkCmdCopyImage: Device [0]
     vkCmdCopyImage2: Device [3]
-    vkCmdCopyImage2KHR = vkCmdCopyImage2: Device [(khr::copy_commands2)]
+        (vkCmdCopyImage2, vkCmdCopyImage2KHR)
+    vkCmdCopyImage2KHR: Device [(khr::copy_commands2)]
+        (vkCmdCopyImage2, vkCmdCopyImage2KHR)
     vkCmdCopyImageToBuffer: Device [0]
     vkCmdCopyImageToBuffer2: Device [3]
-    vkCmdCopyImageToBuffer2KHR = vkCmdCopyImageToBuffer2: Device [(khr::copy_commands2)]
+        (vkCmdCopyImageToBuffer2, vkCmdCopyImageToBuffer2KHR)
+    vkCmdCopyImageToBuffer2KHR: Device [(khr::copy_commands2)]
+        (vkCmdCopyImageToBuffer2, vkCmdCopyImageToBuffer2KHR)
     vkCmdCopyMemoryIndirectKHR: Device [(khr::copy_memory_indirect)]
     vkCmdCopyMemoryIndirectNV: Device [(nv::copy_memory_indirect)]
     vkCmdCopyMemoryToAccelerationStructureKHR: Device [(khr::acceleration_structure)]
@@ -112,7 +136,9 @@ commands! {
     vkCmdDecompressMemoryNV: Device [(nv::memory_decompression)]
     vkCmdDispatch: Device [0]
     vkCmdDispatchBase: Device [1]
-    vkCmdDispatchBaseKHR = vkCmdDispatchBase: Device [(khr::device_group)]
+        (vkCmdDispatchBase, vkCmdDispatchBaseKHR)
+    vkCmdDispatchBaseKHR: Device [(khr::device_group)]
+        (vkCmdDispatchBase, vkCmdDispatchBaseKHR)
     vkCmdDispatchDataGraphARM: Device [(arm::data_graph)]
     vkCmdDispatchGraphAMDX: Device [(amdx::shader_enqueue)]
     vkCmdDispatchGraphIndirectAMDX: Device [(amdx::shader_enqueue)]
@@ -125,13 +151,19 @@ commands! {
     vkCmdDrawIndexed: Device [0]
     vkCmdDrawIndexedIndirect: Device [0]
     vkCmdDrawIndexedIndirectCount: Device [2]
-    vkCmdDrawIndexedIndirectCountAMD = vkCmdDrawIndexedIndirectCount: Device [(amd::draw_indirect_count)]
-    vkCmdDrawIndexedIndirectCountKHR = vkCmdDrawIndexedIndirectCount: Device [(khr::draw_indirect_count)]
+        (vkCmdDrawIndexedIndirectCount, vkCmdDrawIndexedIndirectCountAMD, vkCmdDrawIndexedIndirectCountKHR)
+    vkCmdDrawIndexedIndirectCountAMD: Device [(amd::draw_indirect_count)]
+        (vkCmdDrawIndexedIndirectCount, vkCmdDrawIndexedIndirectCountAMD, vkCmdDrawIndexedIndirectCountKHR)
+    vkCmdDrawIndexedIndirectCountKHR: Device [(khr::draw_indirect_count)]
+        (vkCmdDrawIndexedIndirectCount, vkCmdDrawIndexedIndirectCountAMD, vkCmdDrawIndexedIndirectCountKHR)
     vkCmdDrawIndirect: Device [0]
     vkCmdDrawIndirectByteCountEXT: Device [(ext::transform_feedback)]
     vkCmdDrawIndirectCount: Device [2]
-    vkCmdDrawIndirectCountAMD = vkCmdDrawIndirectCount: Device [(amd::draw_indirect_count)]
-    vkCmdDrawIndirectCountKHR = vkCmdDrawIndirectCount: Device [(khr::draw_indirect_count)]
+        (vkCmdDrawIndirectCount, vkCmdDrawIndirectCountAMD, vkCmdDrawIndirectCountKHR)
+    vkCmdDrawIndirectCountAMD: Device [(amd::draw_indirect_count)]
+        (vkCmdDrawIndirectCount, vkCmdDrawIndirectCountAMD, vkCmdDrawIndirectCountKHR)
+    vkCmdDrawIndirectCountKHR: Device [(khr::draw_indirect_count)]
+        (vkCmdDrawIndirectCount, vkCmdDrawIndirectCountAMD, vkCmdDrawIndirectCountKHR)
     vkCmdDrawMeshTasksEXT: Device [(ext::mesh_shader)]
     vkCmdDrawMeshTasksIndirectCountEXT: Device [(ext::mesh_shader)]
     vkCmdDrawMeshTasksIndirectCountNV: Device [(nv::mesh_shader)]
@@ -148,11 +180,17 @@ commands! {
     vkCmdEndQueryIndexedEXT: Device [(ext::transform_feedback)]
     vkCmdEndRenderPass: Device [0]
     vkCmdEndRenderPass2: Device [2]
-    vkCmdEndRenderPass2KHR = vkCmdEndRenderPass2: Device [(khr::create_renderpass2)]
+        (vkCmdEndRenderPass2, vkCmdEndRenderPass2KHR)
+    vkCmdEndRenderPass2KHR: Device [(khr::create_renderpass2)]
+        (vkCmdEndRenderPass2, vkCmdEndRenderPass2KHR)
     vkCmdEndRendering: Device [3]
-    vkCmdEndRendering2EXT = vkCmdEndRendering2KHR: Device [(ext::fragment_density_map_offset)]
+        (vkCmdEndRendering, vkCmdEndRenderingKHR)
+    vkCmdEndRendering2EXT: Device [(ext::fragment_density_map_offset)]
+        (vkCmdEndRendering2KHR, vkCmdEndRendering2EXT)
     vkCmdEndRendering2KHR: Device [(khr::maintenance10)]
-    vkCmdEndRenderingKHR = vkCmdEndRendering: Device [(khr::dynamic_rendering)]
+        (vkCmdEndRendering2KHR, vkCmdEndRendering2EXT)
+    vkCmdEndRenderingKHR: Device [(khr::dynamic_rendering)]
+        (vkCmdEndRendering, vkCmdEndRenderingKHR)
     vkCmdEndTransformFeedbackEXT: Device [(ext::transform_feedback)]
     vkCmdEndVideoCodingKHR: Device [(khr::video_queue)]
     vkCmdExecuteCommands: Device [0]
@@ -163,34 +201,50 @@ commands! {
     vkCmdInsertDebugUtilsLabelEXT: Device [(ext::debug_utils)]
     vkCmdNextSubpass: Device [0]
     vkCmdNextSubpass2: Device [2]
-    vkCmdNextSubpass2KHR = vkCmdNextSubpass2: Device [(khr::create_renderpass2)]
+        (vkCmdNextSubpass2, vkCmdNextSubpass2KHR)
+    vkCmdNextSubpass2KHR: Device [(khr::create_renderpass2)]
+        (vkCmdNextSubpass2, vkCmdNextSubpass2KHR)
     vkCmdOpticalFlowExecuteNV: Device [(nv::optical_flow)]
     vkCmdPipelineBarrier: Device [0]
     vkCmdPipelineBarrier2: Device [3]
-    vkCmdPipelineBarrier2KHR = vkCmdPipelineBarrier2: Device [(khr::synchronization2)]
+        (vkCmdPipelineBarrier2, vkCmdPipelineBarrier2KHR)
+    vkCmdPipelineBarrier2KHR: Device [(khr::synchronization2)]
+        (vkCmdPipelineBarrier2, vkCmdPipelineBarrier2KHR)
     vkCmdPreprocessGeneratedCommandsEXT: Device [(ext::device_generated_commands)]
     vkCmdPreprocessGeneratedCommandsNV: Device [(nv::device_generated_commands)]
     vkCmdPushConstants: Device [0]
     vkCmdPushConstants2: Device [4]
-    vkCmdPushConstants2KHR = vkCmdPushConstants2: Device [(khr::maintenance6)]
+        (vkCmdPushConstants2, vkCmdPushConstants2KHR)
+    vkCmdPushConstants2KHR: Device [(khr::maintenance6)]
+        (vkCmdPushConstants2, vkCmdPushConstants2KHR)
     vkCmdPushDataEXT: Device [(ext::descriptor_heap)]
     vkCmdPushDescriptorSet: Device [4]
+        (vkCmdPushDescriptorSet, vkCmdPushDescriptorSetKHR)
     vkCmdPushDescriptorSet2: Device [4]
-    vkCmdPushDescriptorSet2KHR = vkCmdPushDescriptorSet2: Device [(khr::maintenance6)]
-    vkCmdPushDescriptorSetKHR = vkCmdPushDescriptorSet: Device [(khr::push_descriptor)]
+        (vkCmdPushDescriptorSet2, vkCmdPushDescriptorSet2KHR)
+    vkCmdPushDescriptorSet2KHR: Device [(khr::maintenance6)]
+        (vkCmdPushDescriptorSet2, vkCmdPushDescriptorSet2KHR)
+    vkCmdPushDescriptorSetKHR: Device [(khr::push_descriptor)]
+        (vkCmdPushDescriptorSet, vkCmdPushDescriptorSetKHR)
     vkCmdPushDescriptorSetWithTemplate: Device [4]
+        (vkCmdPushDescriptorSetWithTemplate, vkCmdPushDescriptorSetWithTemplateKHR)
     vkCmdPushDescriptorSetWithTemplate2: Device [4]
-    vkCmdPushDescriptorSetWithTemplate2KHR = vkCmdPushDescriptorSetWithTemplate2: Device [(khr::maintenance6)]
-    vkCmdPushDescriptorSetWithTemplateKHR = vkCmdPushDescriptorSetWithTemplate: Device [
-        (khr::descriptor_update_template), (khr::push_descriptor),
-    ]
+        (vkCmdPushDescriptorSetWithTemplate2, vkCmdPushDescriptorSetWithTemplate2KHR)
+    vkCmdPushDescriptorSetWithTemplate2KHR: Device [(khr::maintenance6)]
+        (vkCmdPushDescriptorSetWithTemplate2, vkCmdPushDescriptorSetWithTemplate2KHR)
+    vkCmdPushDescriptorSetWithTemplateKHR: Device [(khr::descriptor_update_template), (khr::push_descriptor)]
+        (vkCmdPushDescriptorSetWithTemplate, vkCmdPushDescriptorSetWithTemplateKHR)
     vkCmdResetEvent: Device [0]
     vkCmdResetEvent2: Device [3]
-    vkCmdResetEvent2KHR = vkCmdResetEvent2: Device [(khr::synchronization2)]
+        (vkCmdResetEvent2, vkCmdResetEvent2KHR)
+    vkCmdResetEvent2KHR: Device [(khr::synchronization2)]
+        (vkCmdResetEvent2, vkCmdResetEvent2KHR)
     vkCmdResetQueryPool: Device [0]
     vkCmdResolveImage: Device [0]
     vkCmdResolveImage2: Device [3]
-    vkCmdResolveImage2KHR = vkCmdResolveImage2: Device [(khr::copy_commands2)]
+        (vkCmdResolveImage2, vkCmdResolveImage2KHR)
+    vkCmdResolveImage2KHR: Device [(khr::copy_commands2)]
+        (vkCmdResolveImage2, vkCmdResolveImage2KHR)
     vkCmdSetAlphaToCoverageEnableEXT: Device [(ext::extended_dynamic_state3), (ext::shader_object)]
     vkCmdSetAlphaToOneEnableEXT: Device [(ext::extended_dynamic_state3), (ext::shader_object)]
     vkCmdSetAttachmentFeedbackLoopEnableEXT: Device [(ext::attachment_feedback_loop_dynamic_state)]
@@ -211,48 +265,67 @@ commands! {
     vkCmdSetCoverageToColorEnableNV: Device [(ext::extended_dynamic_state3), (ext::shader_object)]
     vkCmdSetCoverageToColorLocationNV: Device [(ext::extended_dynamic_state3), (ext::shader_object)]
     vkCmdSetCullMode: Device [3]
-    vkCmdSetCullModeEXT = vkCmdSetCullMode: Device [(ext::extended_dynamic_state), (ext::shader_object)]
+        (vkCmdSetCullMode, vkCmdSetCullModeEXT)
+    vkCmdSetCullModeEXT: Device [(ext::extended_dynamic_state), (ext::shader_object)]
+        (vkCmdSetCullMode, vkCmdSetCullModeEXT)
     vkCmdSetDepthBias: Device [0]
     vkCmdSetDepthBias2EXT: Device [(ext::depth_bias_control)]
     vkCmdSetDepthBiasEnable: Device [3]
-    vkCmdSetDepthBiasEnableEXT = vkCmdSetDepthBiasEnable: Device [(ext::extended_dynamic_state2), (ext::shader_object)]
+        (vkCmdSetDepthBiasEnable, vkCmdSetDepthBiasEnableEXT)
+    vkCmdSetDepthBiasEnableEXT: Device [(ext::extended_dynamic_state2), (ext::shader_object)]
+        (vkCmdSetDepthBiasEnable, vkCmdSetDepthBiasEnableEXT)
     vkCmdSetDepthBounds: Device [0]
     vkCmdSetDepthBoundsTestEnable: Device [3]
-    vkCmdSetDepthBoundsTestEnableEXT = vkCmdSetDepthBoundsTestEnable: Device [
-        (ext::extended_dynamic_state), (ext::shader_object),
-    ]
+        (vkCmdSetDepthBoundsTestEnable, vkCmdSetDepthBoundsTestEnableEXT)
+    vkCmdSetDepthBoundsTestEnableEXT: Device [(ext::extended_dynamic_state), (ext::shader_object)]
+        (vkCmdSetDepthBoundsTestEnable, vkCmdSetDepthBoundsTestEnableEXT)
     vkCmdSetDepthClampEnableEXT: Device [(ext::extended_dynamic_state3), (ext::shader_object)]
     vkCmdSetDepthClampRangeEXT: Device [(ext::depth_clamp_control), (ext::shader_object)]
     vkCmdSetDepthClipEnableEXT: Device [(ext::extended_dynamic_state3), (ext::shader_object)]
     vkCmdSetDepthClipNegativeOneToOneEXT: Device [(ext::extended_dynamic_state3), (ext::shader_object)]
     vkCmdSetDepthCompareOp: Device [3]
-    vkCmdSetDepthCompareOpEXT = vkCmdSetDepthCompareOp: Device [(ext::extended_dynamic_state), (ext::shader_object)]
+        (vkCmdSetDepthCompareOp, vkCmdSetDepthCompareOpEXT)
+    vkCmdSetDepthCompareOpEXT: Device [(ext::extended_dynamic_state), (ext::shader_object)]
+        (vkCmdSetDepthCompareOp, vkCmdSetDepthCompareOpEXT)
     vkCmdSetDepthTestEnable: Device [3]
-    vkCmdSetDepthTestEnableEXT = vkCmdSetDepthTestEnable: Device [(ext::extended_dynamic_state), (ext::shader_object)]
+        (vkCmdSetDepthTestEnable, vkCmdSetDepthTestEnableEXT)
+    vkCmdSetDepthTestEnableEXT: Device [(ext::extended_dynamic_state), (ext::shader_object)]
+        (vkCmdSetDepthTestEnable, vkCmdSetDepthTestEnableEXT)
     vkCmdSetDepthWriteEnable: Device [3]
-    vkCmdSetDepthWriteEnableEXT = vkCmdSetDepthWriteEnable: Device [(ext::extended_dynamic_state), (ext::shader_object)]
+        (vkCmdSetDepthWriteEnable, vkCmdSetDepthWriteEnableEXT)
+    vkCmdSetDepthWriteEnableEXT: Device [(ext::extended_dynamic_state), (ext::shader_object)]
+        (vkCmdSetDepthWriteEnable, vkCmdSetDepthWriteEnableEXT)
     vkCmdSetDescriptorBufferOffsets2EXT: Device [(khr::maintenance6)]
     vkCmdSetDescriptorBufferOffsetsEXT: Device [(ext::descriptor_buffer)]
     vkCmdSetDeviceMask: Device [1]
-    vkCmdSetDeviceMaskKHR = vkCmdSetDeviceMask: Device [(khr::device_group)]
+        (vkCmdSetDeviceMask, vkCmdSetDeviceMaskKHR)
+    vkCmdSetDeviceMaskKHR: Device [(khr::device_group)]
+        (vkCmdSetDeviceMask, vkCmdSetDeviceMaskKHR)
     vkCmdSetDiscardRectangleEXT: Device [(ext::discard_rectangles)]
     vkCmdSetDiscardRectangleEnableEXT: Device [(ext::discard_rectangles)]
     vkCmdSetDiscardRectangleModeEXT: Device [(ext::discard_rectangles)]
     vkCmdSetEvent: Device [0]
     vkCmdSetEvent2: Device [3]
-    vkCmdSetEvent2KHR = vkCmdSetEvent2: Device [(khr::synchronization2)]
+        (vkCmdSetEvent2, vkCmdSetEvent2KHR)
+    vkCmdSetEvent2KHR: Device [(khr::synchronization2)]
+        (vkCmdSetEvent2, vkCmdSetEvent2KHR)
     vkCmdSetExclusiveScissorEnableNV: Device [(nv::scissor_exclusive)]
     vkCmdSetExclusiveScissorNV: Device [(nv::scissor_exclusive)]
     vkCmdSetExtraPrimitiveOverestimationSizeEXT: Device [(ext::extended_dynamic_state3), (ext::shader_object)]
     vkCmdSetFragmentShadingRateEnumNV: Device [(nv::fragment_shading_rate_enums)]
     vkCmdSetFragmentShadingRateKHR: Device [(khr::fragment_shading_rate)]
     vkCmdSetFrontFace: Device [3]
-    vkCmdSetFrontFaceEXT = vkCmdSetFrontFace: Device [(ext::extended_dynamic_state), (ext::shader_object)]
+        (vkCmdSetFrontFace, vkCmdSetFrontFaceEXT)
+    vkCmdSetFrontFaceEXT: Device [(ext::extended_dynamic_state), (ext::shader_object)]
+        (vkCmdSetFrontFace, vkCmdSetFrontFaceEXT)
     vkCmdSetLineRasterizationModeEXT: Device [(ext::extended_dynamic_state3), (ext::shader_object)]
     vkCmdSetLineStipple: Device [4]
-    vkCmdSetLineStippleEXT = vkCmdSetLineStipple: Device [(ext::line_rasterization)]
+        (vkCmdSetLineStipple, vkCmdSetLineStippleEXT, vkCmdSetLineStippleKHR)
+    vkCmdSetLineStippleEXT: Device [(ext::line_rasterization)]
+        (vkCmdSetLineStipple, vkCmdSetLineStippleEXT, vkCmdSetLineStippleKHR)
     vkCmdSetLineStippleEnableEXT: Device [(ext::extended_dynamic_state3), (ext::shader_object)]
-    vkCmdSetLineStippleKHR = vkCmdSetLineStipple: Device [(khr::line_rasterization)]
+    vkCmdSetLineStippleKHR: Device [(khr::line_rasterization)]
+        (vkCmdSetLineStipple, vkCmdSetLineStippleEXT, vkCmdSetLineStippleKHR)
     vkCmdSetLineWidth: Device [0]
     vkCmdSetLogicOpEXT: Device [(ext::extended_dynamic_state2), (ext::shader_object)]
     vkCmdSetLogicOpEnableEXT: Device [(ext::extended_dynamic_state3), (ext::shader_object)]
@@ -262,45 +335,49 @@ commands! {
     vkCmdSetPerformanceStreamMarkerINTEL: Device [(intel::performance_query)]
     vkCmdSetPolygonModeEXT: Device [(ext::extended_dynamic_state3), (ext::shader_object)]
     vkCmdSetPrimitiveRestartEnable: Device [3]
-    vkCmdSetPrimitiveRestartEnableEXT = vkCmdSetPrimitiveRestartEnable: Device [
-        (ext::extended_dynamic_state2), (ext::shader_object),
-    ]
+        (vkCmdSetPrimitiveRestartEnable, vkCmdSetPrimitiveRestartEnableEXT)
+    vkCmdSetPrimitiveRestartEnableEXT: Device [(ext::extended_dynamic_state2), (ext::shader_object)]
+        (vkCmdSetPrimitiveRestartEnable, vkCmdSetPrimitiveRestartEnableEXT)
     vkCmdSetPrimitiveTopology: Device [3]
-    vkCmdSetPrimitiveTopologyEXT = vkCmdSetPrimitiveTopology: Device [
-        (ext::extended_dynamic_state), (ext::shader_object),
-    ]
+        (vkCmdSetPrimitiveTopology, vkCmdSetPrimitiveTopologyEXT)
+    vkCmdSetPrimitiveTopologyEXT: Device [(ext::extended_dynamic_state), (ext::shader_object)]
+        (vkCmdSetPrimitiveTopology, vkCmdSetPrimitiveTopologyEXT)
     vkCmdSetProvokingVertexModeEXT: Device [(ext::extended_dynamic_state3), (ext::shader_object)]
     vkCmdSetRasterizationSamplesEXT: Device [(ext::extended_dynamic_state3), (ext::shader_object)]
     vkCmdSetRasterizationStreamEXT: Device [(ext::extended_dynamic_state3), (ext::shader_object)]
     vkCmdSetRasterizerDiscardEnable: Device [3]
-    vkCmdSetRasterizerDiscardEnableEXT = vkCmdSetRasterizerDiscardEnable: Device [
-        (ext::extended_dynamic_state2), (ext::shader_object),
-    ]
+        (vkCmdSetRasterizerDiscardEnable, vkCmdSetRasterizerDiscardEnableEXT)
+    vkCmdSetRasterizerDiscardEnableEXT: Device [(ext::extended_dynamic_state2), (ext::shader_object)]
+        (vkCmdSetRasterizerDiscardEnable, vkCmdSetRasterizerDiscardEnableEXT)
     vkCmdSetRayTracingPipelineStackSizeKHR: Device [(khr::ray_tracing_pipeline)]
     vkCmdSetRenderingAttachmentLocations: Device [4]
-    vkCmdSetRenderingAttachmentLocationsKHR = vkCmdSetRenderingAttachmentLocations: Device [
-        (khr::dynamic_rendering_local_read),
-    ]
+        (vkCmdSetRenderingAttachmentLocations, vkCmdSetRenderingAttachmentLocationsKHR)
+    vkCmdSetRenderingAttachmentLocationsKHR: Device [(khr::dynamic_rendering_local_read)]
+        (vkCmdSetRenderingAttachmentLocations, vkCmdSetRenderingAttachmentLocationsKHR)
     vkCmdSetRenderingInputAttachmentIndices: Device [4]
-    vkCmdSetRenderingInputAttachmentIndicesKHR = vkCmdSetRenderingInputAttachmentIndices: Device [
-        (khr::dynamic_rendering_local_read),
-    ]
+        (vkCmdSetRenderingInputAttachmentIndices, vkCmdSetRenderingInputAttachmentIndicesKHR)
+    vkCmdSetRenderingInputAttachmentIndicesKHR: Device [(khr::dynamic_rendering_local_read)]
+        (vkCmdSetRenderingInputAttachmentIndices, vkCmdSetRenderingInputAttachmentIndicesKHR)
     vkCmdSetRepresentativeFragmentTestEnableNV: Device [(ext::extended_dynamic_state3), (ext::shader_object)]
     vkCmdSetSampleLocationsEXT: Device [(ext::sample_locations)]
     vkCmdSetSampleLocationsEnableEXT: Device [(ext::extended_dynamic_state3), (ext::shader_object)]
     vkCmdSetSampleMaskEXT: Device [(ext::extended_dynamic_state3), (ext::shader_object)]
     vkCmdSetScissor: Device [0]
     vkCmdSetScissorWithCount: Device [3]
-    vkCmdSetScissorWithCountEXT = vkCmdSetScissorWithCount: Device [(ext::extended_dynamic_state), (ext::shader_object)]
+        (vkCmdSetScissorWithCount, vkCmdSetScissorWithCountEXT)
+    vkCmdSetScissorWithCountEXT: Device [(ext::extended_dynamic_state), (ext::shader_object)]
+        (vkCmdSetScissorWithCount, vkCmdSetScissorWithCountEXT)
     vkCmdSetShadingRateImageEnableNV: Device [(ext::extended_dynamic_state3), (ext::shader_object)]
     vkCmdSetStencilCompareMask: Device [0]
     vkCmdSetStencilOp: Device [3]
-    vkCmdSetStencilOpEXT = vkCmdSetStencilOp: Device [(ext::extended_dynamic_state), (ext::shader_object)]
+        (vkCmdSetStencilOp, vkCmdSetStencilOpEXT)
+    vkCmdSetStencilOpEXT: Device [(ext::extended_dynamic_state), (ext::shader_object)]
+        (vkCmdSetStencilOp, vkCmdSetStencilOpEXT)
     vkCmdSetStencilReference: Device [0]
     vkCmdSetStencilTestEnable: Device [3]
-    vkCmdSetStencilTestEnableEXT = vkCmdSetStencilTestEnable: Device [
-        (ext::extended_dynamic_state), (ext::shader_object),
-    ]
+        (vkCmdSetStencilTestEnable, vkCmdSetStencilTestEnableEXT)
+    vkCmdSetStencilTestEnableEXT: Device [(ext::extended_dynamic_state), (ext::shader_object)]
+        (vkCmdSetStencilTestEnable, vkCmdSetStencilTestEnableEXT)
     vkCmdSetStencilWriteMask: Device [0]
     vkCmdSetTessellationDomainOriginEXT: Device [(ext::extended_dynamic_state3), (ext::shader_object)]
     vkCmdSetVertexInputEXT: Device [(ext::shader_object), (ext::vertex_input_dynamic_state)]
@@ -310,9 +387,9 @@ commands! {
     vkCmdSetViewportWScalingEnableNV: Device [(ext::extended_dynamic_state3), (ext::shader_object)]
     vkCmdSetViewportWScalingNV: Device [(nv::clip_space_w_scaling)]
     vkCmdSetViewportWithCount: Device [3]
-    vkCmdSetViewportWithCountEXT = vkCmdSetViewportWithCount: Device [
-        (ext::extended_dynamic_state), (ext::shader_object),
-    ]
+        (vkCmdSetViewportWithCount, vkCmdSetViewportWithCountEXT)
+    vkCmdSetViewportWithCountEXT: Device [(ext::extended_dynamic_state), (ext::shader_object)]
+        (vkCmdSetViewportWithCount, vkCmdSetViewportWithCountEXT)
     vkCmdSubpassShadingHUAWEI: Device [(huawei::subpass_shading)]
     vkCmdTraceRaysIndirect2KHR: Device [(khr::ray_tracing_maintenance1)]
     vkCmdTraceRaysIndirectKHR: Device [(khr::ray_tracing_pipeline)]
@@ -322,7 +399,9 @@ commands! {
     vkCmdUpdatePipelineIndirectBufferNV: Device [(nv::device_generated_commands_compute)]
     vkCmdWaitEvents: Device [0]
     vkCmdWaitEvents2: Device [3]
-    vkCmdWaitEvents2KHR = vkCmdWaitEvents2: Device [(khr::synchronization2)]
+        (vkCmdWaitEvents2, vkCmdWaitEvents2KHR)
+    vkCmdWaitEvents2KHR: Device [(khr::synchronization2)]
+        (vkCmdWaitEvents2, vkCmdWaitEvents2KHR)
     vkCmdWriteAccelerationStructuresPropertiesKHR: Device [(khr::acceleration_structure)]
     vkCmdWriteAccelerationStructuresPropertiesNV: Device [(nv::ray_tracing)]
     vkCmdWriteBufferMarker2AMD: Device [(amd::buffer_marker)]
@@ -330,18 +409,26 @@ commands! {
     vkCmdWriteMicromapsPropertiesEXT: Device [(ext::opacity_micromap)]
     vkCmdWriteTimestamp: Device [0]
     vkCmdWriteTimestamp2: Device [3]
-    vkCmdWriteTimestamp2KHR = vkCmdWriteTimestamp2: Device [(khr::synchronization2)]
+        (vkCmdWriteTimestamp2, vkCmdWriteTimestamp2KHR)
+    vkCmdWriteTimestamp2KHR: Device [(khr::synchronization2)]
+        (vkCmdWriteTimestamp2, vkCmdWriteTimestamp2KHR)
     vkCompileDeferredNV: Device [(nv::ray_tracing)]
     vkConvertCooperativeVectorMatrixNV: Device [(nv::cooperative_vector)]
     vkCopyAccelerationStructureKHR: Device [(khr::acceleration_structure)]
     vkCopyAccelerationStructureToMemoryKHR: Device [(khr::acceleration_structure)]
     vkCopyImageToImage: Device [4]
-    vkCopyImageToImageEXT = vkCopyImageToImage: Device [(ext::host_image_copy)]
+        (vkCopyImageToImage, vkCopyImageToImageEXT)
+    vkCopyImageToImageEXT: Device [(ext::host_image_copy)]
+        (vkCopyImageToImage, vkCopyImageToImageEXT)
     vkCopyImageToMemory: Device [4]
-    vkCopyImageToMemoryEXT = vkCopyImageToMemory: Device [(ext::host_image_copy)]
+        (vkCopyImageToMemory, vkCopyImageToMemoryEXT)
+    vkCopyImageToMemoryEXT: Device [(ext::host_image_copy)]
+        (vkCopyImageToMemory, vkCopyImageToMemoryEXT)
     vkCopyMemoryToAccelerationStructureKHR: Device [(khr::acceleration_structure)]
     vkCopyMemoryToImage: Device [4]
-    vkCopyMemoryToImageEXT = vkCopyMemoryToImage: Device [(ext::host_image_copy)]
+        (vkCopyMemoryToImage, vkCopyMemoryToImageEXT)
+    vkCopyMemoryToImageEXT: Device [(ext::host_image_copy)]
+        (vkCopyMemoryToImage, vkCopyMemoryToImageEXT)
     vkCopyMemoryToMicromapEXT: Device [(ext::opacity_micromap)]
     vkCopyMicromapEXT: Device [(ext::opacity_micromap)]
     vkCopyMicromapToMemoryEXT: Device [(ext::opacity_micromap)]
@@ -365,7 +452,9 @@ commands! {
     vkCreateDescriptorPool: Device [0]
     vkCreateDescriptorSetLayout: Device [0]
     vkCreateDescriptorUpdateTemplate: Device [1]
-    vkCreateDescriptorUpdateTemplateKHR = vkCreateDescriptorUpdateTemplate: Device [(khr::descriptor_update_template)]
+        (vkCreateDescriptorUpdateTemplate, vkCreateDescriptorUpdateTemplateKHR)
+    vkCreateDescriptorUpdateTemplateKHR: Device [(khr::descriptor_update_template)]
+        (vkCreateDescriptorUpdateTemplate, vkCreateDescriptorUpdateTemplateKHR)
     vkCreateDevice: PhysicalDevice [0]
     vkCreateDirectFBSurfaceEXT: Instance [(ext::directfb_surface)]
     vkCreateDisplayModeKHR: PhysicalDevice [(khr::display)]
@@ -393,16 +482,22 @@ commands! {
     vkCreatePipelineCache: Device [0]
     vkCreatePipelineLayout: Device [0]
     vkCreatePrivateDataSlot: Device [3]
-    vkCreatePrivateDataSlotEXT = vkCreatePrivateDataSlot: Device [(ext::private_data)]
+        (vkCreatePrivateDataSlot, vkCreatePrivateDataSlotEXT)
+    vkCreatePrivateDataSlotEXT: Device [(ext::private_data)]
+        (vkCreatePrivateDataSlot, vkCreatePrivateDataSlotEXT)
     vkCreateQueryPool: Device [0]
     vkCreateRayTracingPipelinesKHR: Device [(khr::ray_tracing_pipeline)]
     vkCreateRayTracingPipelinesNV: Device [(nv::ray_tracing)]
     vkCreateRenderPass: Device [0]
     vkCreateRenderPass2: Device [2]
-    vkCreateRenderPass2KHR = vkCreateRenderPass2: Device [(khr::create_renderpass2)]
+        (vkCreateRenderPass2, vkCreateRenderPass2KHR)
+    vkCreateRenderPass2KHR: Device [(khr::create_renderpass2)]
+        (vkCreateRenderPass2, vkCreateRenderPass2KHR)
     vkCreateSampler: Device [0]
     vkCreateSamplerYcbcrConversion: Device [1]
-    vkCreateSamplerYcbcrConversionKHR = vkCreateSamplerYcbcrConversion: Device [(khr::sampler_ycbcr_conversion)]
+        (vkCreateSamplerYcbcrConversion, vkCreateSamplerYcbcrConversionKHR)
+    vkCreateSamplerYcbcrConversionKHR: Device [(khr::sampler_ycbcr_conversion)]
+        (vkCreateSamplerYcbcrConversion, vkCreateSamplerYcbcrConversionKHR)
     vkCreateScreenSurfaceQNX: Instance [(qnx::screen_surface)]
     vkCreateSemaphore: Device [0]
     vkCreateShaderModule: Device [0]
@@ -442,7 +537,9 @@ commands! {
     vkDestroyDescriptorPool: Device [0]
     vkDestroyDescriptorSetLayout: Device [0]
     vkDestroyDescriptorUpdateTemplate: Device [1]
-    vkDestroyDescriptorUpdateTemplateKHR = vkDestroyDescriptorUpdateTemplate: Device [(khr::descriptor_update_template)]
+        (vkDestroyDescriptorUpdateTemplate, vkDestroyDescriptorUpdateTemplateKHR)
+    vkDestroyDescriptorUpdateTemplateKHR: Device [(khr::descriptor_update_template)]
+        (vkDestroyDescriptorUpdateTemplate, vkDestroyDescriptorUpdateTemplateKHR)
     vkDestroyDevice: Device [0]
     vkDestroyEvent: Device [0]
     vkDestroyExternalComputeQueueNV: Device [(nv::external_compute_queue)]
@@ -461,12 +558,16 @@ commands! {
     vkDestroyPipelineCache: Device [0]
     vkDestroyPipelineLayout: Device [0]
     vkDestroyPrivateDataSlot: Device [3]
-    vkDestroyPrivateDataSlotEXT = vkDestroyPrivateDataSlot: Device [(ext::private_data)]
+        (vkDestroyPrivateDataSlot, vkDestroyPrivateDataSlotEXT)
+    vkDestroyPrivateDataSlotEXT: Device [(ext::private_data)]
+        (vkDestroyPrivateDataSlot, vkDestroyPrivateDataSlotEXT)
     vkDestroyQueryPool: Device [0]
     vkDestroyRenderPass: Device [0]
     vkDestroySampler: Device [0]
     vkDestroySamplerYcbcrConversion: Device [1]
-    vkDestroySamplerYcbcrConversionKHR = vkDestroySamplerYcbcrConversion: Device [(khr::sampler_ycbcr_conversion)]
+        (vkDestroySamplerYcbcrConversion, vkDestroySamplerYcbcrConversionKHR)
+    vkDestroySamplerYcbcrConversionKHR: Device [(khr::sampler_ycbcr_conversion)]
+        (vkDestroySamplerYcbcrConversion, vkDestroySamplerYcbcrConversionKHR)
     vkDestroySemaphore: Device [0]
     vkDestroyShaderEXT: Device [(ext::shader_object)]
     vkDestroyShaderModule: Device [0]
@@ -486,7 +587,9 @@ commands! {
     vkEnumerateInstanceLayerProperties: Global [0]
     vkEnumerateInstanceVersion: Global [1]
     vkEnumeratePhysicalDeviceGroups: Instance [1]
-    vkEnumeratePhysicalDeviceGroupsKHR = vkEnumeratePhysicalDeviceGroups: Instance [(khr::device_group_creation)]
+        (vkEnumeratePhysicalDeviceGroups, vkEnumeratePhysicalDeviceGroupsKHR)
+    vkEnumeratePhysicalDeviceGroupsKHR: Instance [(khr::device_group_creation)]
+        (vkEnumeratePhysicalDeviceGroups, vkEnumeratePhysicalDeviceGroupsKHR)
     vkEnumeratePhysicalDeviceQueueFamilyPerformanceCountersByRegionARM: PhysicalDevice [
         (arm::performance_counters_by_region),
     ]
@@ -505,16 +608,25 @@ commands! {
     vkGetAndroidHardwareBufferPropertiesANDROID: Device [(android::external_memory_android_hardware_buffer)]
     vkGetBufferCollectionPropertiesFUCHSIA: Device [(fuchsia::buffer_collection)]
     vkGetBufferDeviceAddress: Device [2]
-    vkGetBufferDeviceAddressEXT = vkGetBufferDeviceAddress: Device [(ext::buffer_device_address)]
-    vkGetBufferDeviceAddressKHR = vkGetBufferDeviceAddress: Device [(khr::buffer_device_address)]
+        (vkGetBufferDeviceAddress, vkGetBufferDeviceAddressEXT, vkGetBufferDeviceAddressKHR)
+    vkGetBufferDeviceAddressEXT: Device [(ext::buffer_device_address)]
+        (vkGetBufferDeviceAddress, vkGetBufferDeviceAddressEXT, vkGetBufferDeviceAddressKHR)
+    vkGetBufferDeviceAddressKHR: Device [(khr::buffer_device_address)]
+        (vkGetBufferDeviceAddress, vkGetBufferDeviceAddressEXT, vkGetBufferDeviceAddressKHR)
     vkGetBufferMemoryRequirements: Device [0]
     vkGetBufferMemoryRequirements2: Device [1]
-    vkGetBufferMemoryRequirements2KHR = vkGetBufferMemoryRequirements2: Device [(khr::get_memory_requirements2)]
+        (vkGetBufferMemoryRequirements2, vkGetBufferMemoryRequirements2KHR)
+    vkGetBufferMemoryRequirements2KHR: Device [(khr::get_memory_requirements2)]
+        (vkGetBufferMemoryRequirements2, vkGetBufferMemoryRequirements2KHR)
     vkGetBufferOpaqueCaptureAddress: Device [2]
-    vkGetBufferOpaqueCaptureAddressKHR = vkGetBufferOpaqueCaptureAddress: Device [(khr::buffer_device_address)]
+        (vkGetBufferOpaqueCaptureAddress, vkGetBufferOpaqueCaptureAddressKHR)
+    vkGetBufferOpaqueCaptureAddressKHR: Device [(khr::buffer_device_address)]
+        (vkGetBufferOpaqueCaptureAddress, vkGetBufferOpaqueCaptureAddressKHR)
     vkGetBufferOpaqueCaptureDescriptorDataEXT: Device [(ext::descriptor_buffer)]
-    vkGetCalibratedTimestampsEXT = vkGetCalibratedTimestampsKHR: Device [(ext::calibrated_timestamps)]
+    vkGetCalibratedTimestampsEXT: Device [(ext::calibrated_timestamps)]
+        (vkGetCalibratedTimestampsKHR, vkGetCalibratedTimestampsEXT)
     vkGetCalibratedTimestampsKHR: Device [(khr::calibrated_timestamps)]
+        (vkGetCalibratedTimestampsKHR, vkGetCalibratedTimestampsEXT)
     vkGetClusterAccelerationStructureBuildSizesNV: Device [(nv::cluster_acceleration_structure)]
     vkGetCudaModuleCacheNV: Device [(nv::cuda_kernel_launch)]
     vkGetDataGraphPipelineAvailablePropertiesARM: Device [(arm::data_graph)]
@@ -529,28 +641,40 @@ commands! {
     vkGetDescriptorSetLayoutHostMappingInfoVALVE: Device [(valve::descriptor_set_host_mapping)]
     vkGetDescriptorSetLayoutSizeEXT: Device [(ext::descriptor_buffer)]
     vkGetDescriptorSetLayoutSupport: Device [1]
-    vkGetDescriptorSetLayoutSupportKHR = vkGetDescriptorSetLayoutSupport: Device [(khr::maintenance3)]
+        (vkGetDescriptorSetLayoutSupport, vkGetDescriptorSetLayoutSupportKHR)
+    vkGetDescriptorSetLayoutSupportKHR: Device [(khr::maintenance3)]
+        (vkGetDescriptorSetLayoutSupport, vkGetDescriptorSetLayoutSupportKHR)
     vkGetDeviceAccelerationStructureCompatibilityKHR: Device [(khr::acceleration_structure)]
     vkGetDeviceBufferMemoryRequirements: Device [3]
-    vkGetDeviceBufferMemoryRequirementsKHR = vkGetDeviceBufferMemoryRequirements: Device [(khr::maintenance4)]
+        (vkGetDeviceBufferMemoryRequirements, vkGetDeviceBufferMemoryRequirementsKHR)
+    vkGetDeviceBufferMemoryRequirementsKHR: Device [(khr::maintenance4)]
+        (vkGetDeviceBufferMemoryRequirements, vkGetDeviceBufferMemoryRequirementsKHR)
     vkGetDeviceCombinedImageSamplerIndexNVX: Device [(nvx::image_view_handle)]
     vkGetDeviceFaultInfoEXT: Device [(ext::device_fault)]
     vkGetDeviceGroupPeerMemoryFeatures: Device [1]
-    vkGetDeviceGroupPeerMemoryFeaturesKHR = vkGetDeviceGroupPeerMemoryFeatures: Device [(khr::device_group)]
+        (vkGetDeviceGroupPeerMemoryFeatures, vkGetDeviceGroupPeerMemoryFeaturesKHR)
+    vkGetDeviceGroupPeerMemoryFeaturesKHR: Device [(khr::device_group)]
+        (vkGetDeviceGroupPeerMemoryFeatures, vkGetDeviceGroupPeerMemoryFeaturesKHR)
     vkGetDeviceGroupPresentCapabilitiesKHR: Device [(khr::device_group), (khr::swapchain)]
     vkGetDeviceGroupSurfacePresentModes2EXT: Device [(ext::full_screen_exclusive)]
     vkGetDeviceGroupSurfacePresentModesKHR: Device [(khr::device_group), (khr::swapchain)]
     vkGetDeviceImageMemoryRequirements: Device [3]
-    vkGetDeviceImageMemoryRequirementsKHR = vkGetDeviceImageMemoryRequirements: Device [(khr::maintenance4)]
+        (vkGetDeviceImageMemoryRequirements, vkGetDeviceImageMemoryRequirementsKHR)
+    vkGetDeviceImageMemoryRequirementsKHR: Device [(khr::maintenance4)]
+        (vkGetDeviceImageMemoryRequirements, vkGetDeviceImageMemoryRequirementsKHR)
     vkGetDeviceImageSparseMemoryRequirements: Device [3]
-    vkGetDeviceImageSparseMemoryRequirementsKHR = vkGetDeviceImageSparseMemoryRequirements: Device [(khr::maintenance4)]
+        (vkGetDeviceImageSparseMemoryRequirements, vkGetDeviceImageSparseMemoryRequirementsKHR)
+    vkGetDeviceImageSparseMemoryRequirementsKHR: Device [(khr::maintenance4)]
+        (vkGetDeviceImageSparseMemoryRequirements, vkGetDeviceImageSparseMemoryRequirementsKHR)
     vkGetDeviceImageSubresourceLayout: Device [4]
-    vkGetDeviceImageSubresourceLayoutKHR = vkGetDeviceImageSubresourceLayout: Device [(khr::maintenance5)]
+        (vkGetDeviceImageSubresourceLayout, vkGetDeviceImageSubresourceLayoutKHR)
+    vkGetDeviceImageSubresourceLayoutKHR: Device [(khr::maintenance5)]
+        (vkGetDeviceImageSubresourceLayout, vkGetDeviceImageSubresourceLayoutKHR)
     vkGetDeviceMemoryCommitment: Device [0]
     vkGetDeviceMemoryOpaqueCaptureAddress: Device [2]
-    vkGetDeviceMemoryOpaqueCaptureAddressKHR = vkGetDeviceMemoryOpaqueCaptureAddress: Device [
-        (khr::buffer_device_address),
-    ]
+        (vkGetDeviceMemoryOpaqueCaptureAddress, vkGetDeviceMemoryOpaqueCaptureAddressKHR)
+    vkGetDeviceMemoryOpaqueCaptureAddressKHR: Device [(khr::buffer_device_address)]
+        (vkGetDeviceMemoryOpaqueCaptureAddress, vkGetDeviceMemoryOpaqueCaptureAddressKHR)
     vkGetDeviceMicromapCompatibilityEXT: Device [(ext::opacity_micromap)]
     vkGetDeviceProcAddr: Device [0]
     vkGetDeviceQueue: Device [0]
@@ -578,20 +702,23 @@ commands! {
     vkGetImageDrmFormatModifierPropertiesEXT: Device [(ext::image_drm_format_modifier)]
     vkGetImageMemoryRequirements: Device [0]
     vkGetImageMemoryRequirements2: Device [1]
-    vkGetImageMemoryRequirements2KHR = vkGetImageMemoryRequirements2: Device [(khr::get_memory_requirements2)]
+        (vkGetImageMemoryRequirements2, vkGetImageMemoryRequirements2KHR)
+    vkGetImageMemoryRequirements2KHR: Device [(khr::get_memory_requirements2)]
+        (vkGetImageMemoryRequirements2, vkGetImageMemoryRequirements2KHR)
     vkGetImageOpaqueCaptureDataEXT: Device [(ext::descriptor_heap)]
     vkGetImageOpaqueCaptureDescriptorDataEXT: Device [(ext::descriptor_buffer)]
     vkGetImageSparseMemoryRequirements: Device [0]
     vkGetImageSparseMemoryRequirements2: Device [1]
-    vkGetImageSparseMemoryRequirements2KHR = vkGetImageSparseMemoryRequirements2: Device [
-        (khr::get_memory_requirements2),
-    ]
+        (vkGetImageSparseMemoryRequirements2, vkGetImageSparseMemoryRequirements2KHR)
+    vkGetImageSparseMemoryRequirements2KHR: Device [(khr::get_memory_requirements2)]
+        (vkGetImageSparseMemoryRequirements2, vkGetImageSparseMemoryRequirements2KHR)
     vkGetImageSubresourceLayout: Device [0]
     vkGetImageSubresourceLayout2: Device [4]
-    vkGetImageSubresourceLayout2EXT = vkGetImageSubresourceLayout2: Device [
-        (ext::host_image_copy), (ext::image_compression_control),
-    ]
-    vkGetImageSubresourceLayout2KHR = vkGetImageSubresourceLayout2: Device [(khr::maintenance5)]
+        (vkGetImageSubresourceLayout2, vkGetImageSubresourceLayout2EXT, vkGetImageSubresourceLayout2KHR)
+    vkGetImageSubresourceLayout2EXT: Device [(ext::host_image_copy), (ext::image_compression_control)]
+        (vkGetImageSubresourceLayout2, vkGetImageSubresourceLayout2EXT, vkGetImageSubresourceLayout2KHR)
+    vkGetImageSubresourceLayout2KHR: Device [(khr::maintenance5)]
+        (vkGetImageSubresourceLayout2, vkGetImageSubresourceLayout2EXT, vkGetImageSubresourceLayout2KHR)
     vkGetImageViewAddressNVX: Device [(nvx::image_view_handle)]
     vkGetImageViewHandle64NVX: Device [(nvx::image_view_handle)]
     vkGetImageViewHandleNVX: Device [(nvx::image_view_handle)]
@@ -617,10 +744,10 @@ commands! {
     vkGetPastPresentationTimingEXT: Device [(ext::present_timing)]
     vkGetPastPresentationTimingGOOGLE: Device [(google::display_timing)]
     vkGetPerformanceParameterINTEL: Device [(intel::performance_query)]
-    vkGetPhysicalDeviceCalibrateableTimeDomainsEXT = vkGetPhysicalDeviceCalibrateableTimeDomainsKHR: PhysicalDevice [
-        (ext::calibrated_timestamps),
-    ]
+    vkGetPhysicalDeviceCalibrateableTimeDomainsEXT: PhysicalDevice [(ext::calibrated_timestamps)]
+        (vkGetPhysicalDeviceCalibrateableTimeDomainsKHR, vkGetPhysicalDeviceCalibrateableTimeDomainsEXT)
     vkGetPhysicalDeviceCalibrateableTimeDomainsKHR: PhysicalDevice [(khr::calibrated_timestamps)]
+        (vkGetPhysicalDeviceCalibrateableTimeDomainsKHR, vkGetPhysicalDeviceCalibrateableTimeDomainsEXT)
     vkGetPhysicalDeviceCooperativeMatrixFlexibleDimensionsPropertiesNV: PhysicalDevice [(nv::cooperative_matrix2)]
     vkGetPhysicalDeviceCooperativeMatrixPropertiesKHR: PhysicalDevice [(khr::cooperative_matrix)]
     vkGetPhysicalDeviceCooperativeMatrixPropertiesNV: PhysicalDevice [(nv::cooperative_matrix)]
@@ -632,62 +759,62 @@ commands! {
     vkGetPhysicalDeviceDisplayProperties2KHR: PhysicalDevice [(khr::get_display_properties2)]
     vkGetPhysicalDeviceDisplayPropertiesKHR: PhysicalDevice [(khr::display)]
     vkGetPhysicalDeviceExternalBufferProperties: PhysicalDevice [1]
-    vkGetPhysicalDeviceExternalBufferPropertiesKHR = vkGetPhysicalDeviceExternalBufferProperties: PhysicalDevice [
-        (khr::external_memory_capabilities),
-    ]
+        (vkGetPhysicalDeviceExternalBufferProperties, vkGetPhysicalDeviceExternalBufferPropertiesKHR)
+    vkGetPhysicalDeviceExternalBufferPropertiesKHR: PhysicalDevice [(khr::external_memory_capabilities)]
+        (vkGetPhysicalDeviceExternalBufferProperties, vkGetPhysicalDeviceExternalBufferPropertiesKHR)
     vkGetPhysicalDeviceExternalFenceProperties: PhysicalDevice [1]
-    vkGetPhysicalDeviceExternalFencePropertiesKHR = vkGetPhysicalDeviceExternalFenceProperties: PhysicalDevice [
-        (khr::external_fence_capabilities),
-    ]
+        (vkGetPhysicalDeviceExternalFenceProperties, vkGetPhysicalDeviceExternalFencePropertiesKHR)
+    vkGetPhysicalDeviceExternalFencePropertiesKHR: PhysicalDevice [(khr::external_fence_capabilities)]
+        (vkGetPhysicalDeviceExternalFenceProperties, vkGetPhysicalDeviceExternalFencePropertiesKHR)
     vkGetPhysicalDeviceExternalImageFormatPropertiesNV: PhysicalDevice [(nv::external_memory_capabilities)]
     vkGetPhysicalDeviceExternalSemaphoreProperties: PhysicalDevice [1]
-    vkGetPhysicalDeviceExternalSemaphorePropertiesKHR = vkGetPhysicalDeviceExternalSemaphoreProperties: PhysicalDevice [
-        (khr::external_semaphore_capabilities),
-    ]
+        (vkGetPhysicalDeviceExternalSemaphoreProperties, vkGetPhysicalDeviceExternalSemaphorePropertiesKHR)
+    vkGetPhysicalDeviceExternalSemaphorePropertiesKHR: PhysicalDevice [(khr::external_semaphore_capabilities)]
+        (vkGetPhysicalDeviceExternalSemaphoreProperties, vkGetPhysicalDeviceExternalSemaphorePropertiesKHR)
     vkGetPhysicalDeviceExternalTensorPropertiesARM: PhysicalDevice [(arm::tensors)]
     vkGetPhysicalDeviceFeatures: PhysicalDevice [0]
     vkGetPhysicalDeviceFeatures2: PhysicalDevice [1]
-    vkGetPhysicalDeviceFeatures2KHR = vkGetPhysicalDeviceFeatures2: PhysicalDevice [
-        (khr::get_physical_device_properties2),
-    ]
+        (vkGetPhysicalDeviceFeatures2, vkGetPhysicalDeviceFeatures2KHR)
+    vkGetPhysicalDeviceFeatures2KHR: PhysicalDevice [(khr::get_physical_device_properties2)]
+        (vkGetPhysicalDeviceFeatures2, vkGetPhysicalDeviceFeatures2KHR)
     vkGetPhysicalDeviceFormatProperties: PhysicalDevice [0]
     vkGetPhysicalDeviceFormatProperties2: PhysicalDevice [1]
-    vkGetPhysicalDeviceFormatProperties2KHR = vkGetPhysicalDeviceFormatProperties2: PhysicalDevice [
-        (khr::get_physical_device_properties2),
-    ]
+        (vkGetPhysicalDeviceFormatProperties2, vkGetPhysicalDeviceFormatProperties2KHR)
+    vkGetPhysicalDeviceFormatProperties2KHR: PhysicalDevice [(khr::get_physical_device_properties2)]
+        (vkGetPhysicalDeviceFormatProperties2, vkGetPhysicalDeviceFormatProperties2KHR)
     vkGetPhysicalDeviceFragmentShadingRatesKHR: PhysicalDevice [(khr::fragment_shading_rate)]
     vkGetPhysicalDeviceImageFormatProperties: PhysicalDevice [0]
     vkGetPhysicalDeviceImageFormatProperties2: PhysicalDevice [1]
-    vkGetPhysicalDeviceImageFormatProperties2KHR = vkGetPhysicalDeviceImageFormatProperties2: PhysicalDevice [
-        (khr::get_physical_device_properties2),
-    ]
+        (vkGetPhysicalDeviceImageFormatProperties2, vkGetPhysicalDeviceImageFormatProperties2KHR)
+    vkGetPhysicalDeviceImageFormatProperties2KHR: PhysicalDevice [(khr::get_physical_device_properties2)]
+        (vkGetPhysicalDeviceImageFormatProperties2, vkGetPhysicalDeviceImageFormatProperties2KHR)
     vkGetPhysicalDeviceMemoryProperties: PhysicalDevice [0]
     vkGetPhysicalDeviceMemoryProperties2: PhysicalDevice [1]
-    vkGetPhysicalDeviceMemoryProperties2KHR = vkGetPhysicalDeviceMemoryProperties2: PhysicalDevice [
-        (khr::get_physical_device_properties2),
-    ]
+        (vkGetPhysicalDeviceMemoryProperties2, vkGetPhysicalDeviceMemoryProperties2KHR)
+    vkGetPhysicalDeviceMemoryProperties2KHR: PhysicalDevice [(khr::get_physical_device_properties2)]
+        (vkGetPhysicalDeviceMemoryProperties2, vkGetPhysicalDeviceMemoryProperties2KHR)
     vkGetPhysicalDeviceMultisamplePropertiesEXT: PhysicalDevice [(ext::sample_locations)]
     vkGetPhysicalDeviceOpticalFlowImageFormatsNV: PhysicalDevice [(nv::optical_flow)]
     vkGetPhysicalDevicePresentRectanglesKHR: PhysicalDevice [(khr::device_group), (khr::swapchain)]
     vkGetPhysicalDeviceProperties: PhysicalDevice [0]
     vkGetPhysicalDeviceProperties2: PhysicalDevice [1]
-    vkGetPhysicalDeviceProperties2KHR = vkGetPhysicalDeviceProperties2: PhysicalDevice [
-        (khr::get_physical_device_properties2),
-    ]
+        (vkGetPhysicalDeviceProperties2, vkGetPhysicalDeviceProperties2KHR)
+    vkGetPhysicalDeviceProperties2KHR: PhysicalDevice [(khr::get_physical_device_properties2)]
+        (vkGetPhysicalDeviceProperties2, vkGetPhysicalDeviceProperties2KHR)
     vkGetPhysicalDeviceQueueFamilyDataGraphProcessingEnginePropertiesARM: PhysicalDevice [(arm::data_graph)]
     vkGetPhysicalDeviceQueueFamilyDataGraphPropertiesARM: PhysicalDevice [(arm::data_graph)]
     vkGetPhysicalDeviceQueueFamilyPerformanceQueryPassesKHR: PhysicalDevice [(khr::performance_query)]
     vkGetPhysicalDeviceQueueFamilyProperties: PhysicalDevice [0]
     vkGetPhysicalDeviceQueueFamilyProperties2: PhysicalDevice [1]
-    vkGetPhysicalDeviceQueueFamilyProperties2KHR = vkGetPhysicalDeviceQueueFamilyProperties2: PhysicalDevice [
-        (khr::get_physical_device_properties2),
-    ]
+        (vkGetPhysicalDeviceQueueFamilyProperties2, vkGetPhysicalDeviceQueueFamilyProperties2KHR)
+    vkGetPhysicalDeviceQueueFamilyProperties2KHR: PhysicalDevice [(khr::get_physical_device_properties2)]
+        (vkGetPhysicalDeviceQueueFamilyProperties2, vkGetPhysicalDeviceQueueFamilyProperties2KHR)
     vkGetPhysicalDeviceScreenPresentationSupportQNX: PhysicalDevice [(qnx::screen_surface)]
     vkGetPhysicalDeviceSparseImageFormatProperties: PhysicalDevice [0]
     vkGetPhysicalDeviceSparseImageFormatProperties2: PhysicalDevice [1]
-    vkGetPhysicalDeviceSparseImageFormatProperties2KHR = vkGetPhysicalDeviceSparseImageFormatProperties2: PhysicalDevice [
-        (khr::get_physical_device_properties2),
-    ]
+        (vkGetPhysicalDeviceSparseImageFormatProperties2, vkGetPhysicalDeviceSparseImageFormatProperties2KHR)
+    vkGetPhysicalDeviceSparseImageFormatProperties2KHR: PhysicalDevice [(khr::get_physical_device_properties2)]
+        (vkGetPhysicalDeviceSparseImageFormatProperties2, vkGetPhysicalDeviceSparseImageFormatProperties2KHR)
     vkGetPhysicalDeviceSupportedFramebufferMixedSamplesCombinationsNV: PhysicalDevice [(nv::coverage_reduction_mode)]
     vkGetPhysicalDeviceSurfaceCapabilities2EXT: PhysicalDevice [(ext::display_surface_counter)]
     vkGetPhysicalDeviceSurfaceCapabilities2KHR: PhysicalDevice [(khr::get_surface_capabilities2)]
@@ -698,7 +825,9 @@ commands! {
     vkGetPhysicalDeviceSurfacePresentModesKHR: PhysicalDevice [(khr::surface)]
     vkGetPhysicalDeviceSurfaceSupportKHR: PhysicalDevice [(khr::surface)]
     vkGetPhysicalDeviceToolProperties: PhysicalDevice [3]
-    vkGetPhysicalDeviceToolPropertiesEXT = vkGetPhysicalDeviceToolProperties: PhysicalDevice [(ext::tooling_info)]
+        (vkGetPhysicalDeviceToolProperties, vkGetPhysicalDeviceToolPropertiesEXT)
+    vkGetPhysicalDeviceToolPropertiesEXT: PhysicalDevice [(ext::tooling_info)]
+        (vkGetPhysicalDeviceToolProperties, vkGetPhysicalDeviceToolPropertiesEXT)
     vkGetPhysicalDeviceVideoCapabilitiesKHR: PhysicalDevice [(khr::video_queue)]
     vkGetPhysicalDeviceVideoEncodeQualityLevelPropertiesKHR: PhysicalDevice [(khr::video_encode_queue)]
     vkGetPhysicalDeviceVideoFormatPropertiesKHR: PhysicalDevice [(khr::video_queue)]
@@ -716,23 +845,31 @@ commands! {
     vkGetPipelineKeyKHR: Device [(khr::pipeline_binary)]
     vkGetPipelinePropertiesEXT: Device [(ext::pipeline_properties)]
     vkGetPrivateData: Device [3]
-    vkGetPrivateDataEXT = vkGetPrivateData: Device [(ext::private_data)]
+        (vkGetPrivateData, vkGetPrivateDataEXT)
+    vkGetPrivateDataEXT: Device [(ext::private_data)]
+        (vkGetPrivateData, vkGetPrivateDataEXT)
     vkGetQueryPoolResults: Device [0]
     vkGetQueueCheckpointData2NV: Device [(nv::device_diagnostic_checkpoints)]
     vkGetQueueCheckpointDataNV: Device [(nv::device_diagnostic_checkpoints)]
     vkGetRandROutputDisplayEXT: PhysicalDevice [(ext::acquire_xlib_display)]
     vkGetRayTracingCaptureReplayShaderGroupHandlesKHR: Device [(khr::ray_tracing_pipeline)]
     vkGetRayTracingShaderGroupHandlesKHR: Device [(khr::ray_tracing_pipeline)]
-    vkGetRayTracingShaderGroupHandlesNV = vkGetRayTracingShaderGroupHandlesKHR: Device [(nv::ray_tracing)]
+        (vkGetRayTracingShaderGroupHandlesKHR, vkGetRayTracingShaderGroupHandlesNV)
+    vkGetRayTracingShaderGroupHandlesNV: Device [(nv::ray_tracing)]
+        (vkGetRayTracingShaderGroupHandlesKHR, vkGetRayTracingShaderGroupHandlesNV)
     vkGetRayTracingShaderGroupStackSizeKHR: Device [(khr::ray_tracing_pipeline)]
     vkGetRefreshCycleDurationGOOGLE: Device [(google::display_timing)]
     vkGetRenderAreaGranularity: Device [0]
     vkGetRenderingAreaGranularity: Device [4]
-    vkGetRenderingAreaGranularityKHR = vkGetRenderingAreaGranularity: Device [(khr::maintenance5)]
+        (vkGetRenderingAreaGranularity, vkGetRenderingAreaGranularityKHR)
+    vkGetRenderingAreaGranularityKHR: Device [(khr::maintenance5)]
+        (vkGetRenderingAreaGranularity, vkGetRenderingAreaGranularityKHR)
     vkGetSamplerOpaqueCaptureDescriptorDataEXT: Device [(ext::descriptor_buffer)]
     vkGetScreenBufferPropertiesQNX: Device [(qnx::external_memory_screen_buffer)]
     vkGetSemaphoreCounterValue: Device [2]
-    vkGetSemaphoreCounterValueKHR = vkGetSemaphoreCounterValue: Device [(khr::timeline_semaphore)]
+        (vkGetSemaphoreCounterValue, vkGetSemaphoreCounterValueKHR)
+    vkGetSemaphoreCounterValueKHR: Device [(khr::timeline_semaphore)]
+        (vkGetSemaphoreCounterValue, vkGetSemaphoreCounterValueKHR)
     vkGetSemaphoreFdKHR: Device [(khr::external_semaphore_fd)]
     vkGetSemaphoreWin32HandleKHR: Device [(khr::external_semaphore_win32)]
     vkGetSemaphoreZirconHandleFUCHSIA: Device [(fuchsia::external_semaphore)]
@@ -762,7 +899,9 @@ commands! {
     vkLatencySleepNV: Device [(nv::low_latency2)]
     vkMapMemory: Device [0]
     vkMapMemory2: Device [4]
-    vkMapMemory2KHR = vkMapMemory2: Device [(khr::map_memory2)]
+        (vkMapMemory2, vkMapMemory2KHR)
+    vkMapMemory2KHR: Device [(khr::map_memory2)]
+        (vkMapMemory2, vkMapMemory2KHR)
     vkMergePipelineCaches: Device [0]
     vkMergeValidationCachesEXT: Device [(ext::validation_cache)]
     vkQueueBeginDebugUtilsLabelEXT: Device [(ext::debug_utils)]
@@ -774,7 +913,9 @@ commands! {
     vkQueueSetPerformanceConfigurationINTEL: Device [(intel::performance_query)]
     vkQueueSubmit: Device [0]
     vkQueueSubmit2: Device [3]
-    vkQueueSubmit2KHR = vkQueueSubmit2: Device [(khr::synchronization2)]
+        (vkQueueSubmit2, vkQueueSubmit2KHR)
+    vkQueueSubmit2KHR: Device [(khr::synchronization2)]
+        (vkQueueSubmit2, vkQueueSubmit2KHR)
     vkQueueWaitIdle: Device [0]
     vkRegisterCustomBorderColorEXT: Device [(ext::descriptor_heap)]
     vkRegisterDeviceEventEXT: Device [(ext::display_control)]
@@ -784,15 +925,19 @@ commands! {
     vkReleaseFullScreenExclusiveModeEXT: Device [(ext::full_screen_exclusive)]
     vkReleasePerformanceConfigurationINTEL: Device [(intel::performance_query)]
     vkReleaseProfilingLockKHR: Device [(khr::performance_query)]
-    vkReleaseSwapchainImagesEXT = vkReleaseSwapchainImagesKHR: Device [(ext::swapchain_maintenance1)]
+    vkReleaseSwapchainImagesEXT: Device [(ext::swapchain_maintenance1)]
+        (vkReleaseSwapchainImagesKHR, vkReleaseSwapchainImagesEXT)
     vkReleaseSwapchainImagesKHR: Device [(khr::swapchain_maintenance1)]
+        (vkReleaseSwapchainImagesKHR, vkReleaseSwapchainImagesEXT)
     vkResetCommandBuffer: Device [0]
     vkResetCommandPool: Device [0]
     vkResetDescriptorPool: Device [0]
     vkResetEvent: Device [0]
     vkResetFences: Device [0]
     vkResetQueryPool: Device [2]
-    vkResetQueryPoolEXT = vkResetQueryPool: Device [(ext::host_query_reset)]
+        (vkResetQueryPool, vkResetQueryPoolEXT)
+    vkResetQueryPoolEXT: Device [(ext::host_query_reset)]
+        (vkResetQueryPool, vkResetQueryPoolEXT)
     vkSetBufferCollectionBufferConstraintsFUCHSIA: Device [(fuchsia::buffer_collection)]
     vkSetBufferCollectionImageConstraintsFUCHSIA: Device [(fuchsia::buffer_collection)]
     vkSetDebugUtilsObjectNameEXT: Device [(ext::debug_utils)]
@@ -804,22 +949,34 @@ commands! {
     vkSetLatencySleepModeNV: Device [(nv::low_latency2)]
     vkSetLocalDimmingAMD: Device [(amd::display_native_hdr)]
     vkSetPrivateData: Device [3]
-    vkSetPrivateDataEXT = vkSetPrivateData: Device [(ext::private_data)]
+        (vkSetPrivateData, vkSetPrivateDataEXT)
+    vkSetPrivateDataEXT: Device [(ext::private_data)]
+        (vkSetPrivateData, vkSetPrivateDataEXT)
     vkSetSwapchainPresentTimingQueueSizeEXT: Device [(ext::present_timing)]
     vkSignalSemaphore: Device [2]
-    vkSignalSemaphoreKHR = vkSignalSemaphore: Device [(khr::timeline_semaphore)]
+        (vkSignalSemaphore, vkSignalSemaphoreKHR)
+    vkSignalSemaphoreKHR: Device [(khr::timeline_semaphore)]
+        (vkSignalSemaphore, vkSignalSemaphoreKHR)
     vkSubmitDebugUtilsMessageEXT: Instance [(ext::debug_utils)]
     vkTransitionImageLayout: Device [4]
-    vkTransitionImageLayoutEXT = vkTransitionImageLayout: Device [(ext::host_image_copy)]
+        (vkTransitionImageLayout, vkTransitionImageLayoutEXT)
+    vkTransitionImageLayoutEXT: Device [(ext::host_image_copy)]
+        (vkTransitionImageLayout, vkTransitionImageLayoutEXT)
     vkTrimCommandPool: Device [1]
-    vkTrimCommandPoolKHR = vkTrimCommandPool: Device [(khr::maintenance1)]
+        (vkTrimCommandPool, vkTrimCommandPoolKHR)
+    vkTrimCommandPoolKHR: Device [(khr::maintenance1)]
+        (vkTrimCommandPool, vkTrimCommandPoolKHR)
     vkUninitializePerformanceApiINTEL: Device [(intel::performance_query)]
     vkUnmapMemory: Device [0]
     vkUnmapMemory2: Device [4]
-    vkUnmapMemory2KHR = vkUnmapMemory2: Device [(khr::map_memory2)]
+        (vkUnmapMemory2, vkUnmapMemory2KHR)
+    vkUnmapMemory2KHR: Device [(khr::map_memory2)]
+        (vkUnmapMemory2, vkUnmapMemory2KHR)
     vkUnregisterCustomBorderColorEXT: Device [(ext::descriptor_heap)]
     vkUpdateDescriptorSetWithTemplate: Device [1]
-    vkUpdateDescriptorSetWithTemplateKHR = vkUpdateDescriptorSetWithTemplate: Device [(khr::descriptor_update_template)]
+        (vkUpdateDescriptorSetWithTemplate, vkUpdateDescriptorSetWithTemplateKHR)
+    vkUpdateDescriptorSetWithTemplateKHR: Device [(khr::descriptor_update_template)]
+        (vkUpdateDescriptorSetWithTemplate, vkUpdateDescriptorSetWithTemplateKHR)
     vkUpdateDescriptorSets: Device [0]
     vkUpdateIndirectExecutionSetPipelineEXT: Device [(ext::device_generated_commands)]
     vkUpdateIndirectExecutionSetShaderEXT: Device [(ext::device_generated_commands)]
@@ -828,7 +985,9 @@ commands! {
     vkWaitForPresent2KHR: Device [(khr::present_wait2)]
     vkWaitForPresentKHR: Device [(khr::present_wait)]
     vkWaitSemaphores: Device [2]
-    vkWaitSemaphoresKHR = vkWaitSemaphores: Device [(khr::timeline_semaphore)]
+        (vkWaitSemaphores, vkWaitSemaphoresKHR)
+    vkWaitSemaphoresKHR: Device [(khr::timeline_semaphore)]
+        (vkWaitSemaphores, vkWaitSemaphoresKHR)
     vkWriteAccelerationStructuresPropertiesKHR: Device [(khr::acceleration_structure)]
     vkWriteMicromapsPropertiesEXT: Device [(ext::opacity_micromap)]
     vkWriteResourceDescriptorsEXT: Device [(ext::descriptor_heap)]

@@ -38,13 +38,14 @@ pub enum PassthroughRoute {
     RunThenForward,
     /// The entry point is only for the CPU back end. A trampoline passes the call straight to the underlying driver.
     ForwardOnly,
-    /// The entry point runs, whether or not the underlying driver has the command. For debug utils and debug report.
+    /// The entry point runs even if the underlying driver lacks the command, and otherwise as for `RunThenForward`. For
+    /// debug utils and debug report.
     RunOnly,
 }
 
 /// One row of the dispatch table.
 pub struct ApiEntryPoint {
-    /// Also matches aliases that differ only in their vendor suffix.
+    /// Also matches the aliases that the registry lists.
     pub name: &'static str,
     pub level: DispatchLevel,
     pub route: PassthroughRoute,

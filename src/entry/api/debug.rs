@@ -1,12 +1,13 @@
 //! `VK_EXT_debug_utils` and `VK_EXT_debug_report`: callbacks, object names and queue labels.
 //!
-//! `passthrough(..)` applies when an underlying Vulkan driver executes the calls (pass-through): `RunOnly` runs only
-//! the body. `require_headroom` fails when host memory is nearly exhausted.
+//! `passthrough(..)` applies when an underlying Vulkan driver executes the calls (pass-through): `RunOnly` runs the
+//! body, then calls that driver if it has the command. `require_headroom` fails when host memory is nearly exhausted.
 
 use std::ffi::{c_char, c_void};
 
 use ash::vk;
 
+use super::unwrap::forward_annotation;
 use crate::entry::abi::*;
 use crate::entry::objects::{Device, Instance, Queue};
 use crate::host_allocator::HostAllocator;
@@ -87,23 +88,26 @@ entry_points! {
         out: *mut vk::DebugReportCallbackEXT,
     ) -> vk::Result {
         require_headroom()?;
+        instance.skip_forwarding();
         let memory = EntryMemory::new(HostAllocator::new(allocator))?;
         out.write(instance.register_callback(memory, ReportCallback, DebugCallback::debug_report(info)));
         Ok(())
     }
 
     fn vkDestroyDebugReportCallbackEXT(instance: Instance, handle: vk::DebugReportCallbackEXT, _allocator: Allocator) {
+        instance.skip_forwarding();
         instance.unregister_callback::<ReportCallback>(handle)
     }
 
     /// The loader itself delivers the application's own messages. If a driver did too, each would arrive twice.
-    fn vkSubmitDebugUtilsMessageEXT(_instance: Instance, _severity: u32, _types: u32, _data: *const c_void) {
+    fn vkSubmitDebugUtilsMessageEXT(instance: Instance, _severity: u32, _types: u32, _data: *const c_void) {
+        instance.skip_forwarding();
         Ok(())
     }
 
     /// As for `vkSubmitDebugUtilsMessageEXT`.
     fn vkDebugReportMessageEXT(
-        _instance: Instance,
+        instance: Instance,
         _flags: vk::DebugReportFlagsEXT,
         _kind: vk::DebugReportObjectTypeEXT,
         _object: u64,
@@ -112,18 +116,20 @@ entry_points! {
         _prefix: *const c_char,
         _message: *const c_char,
     ) {
+        instance.skip_forwarding();
         Ok(())
     }
 
     fn vkSetDebugUtilsObjectNameEXT(device: Device, info: &vk::DebugUtilsObjectNameInfoEXT) -> vk::Result {
         let object = ObjectHandle { kind: info.object_type, handle: info.object_handle };
         device.reporter().set_object_name(object, &string(info.p_object_name));
-        Ok(())
+        forward_annotation(&device, object, |object_handle| vk::DebugUtilsObjectNameInfoEXT { object_handle, ..*info })
     }
 
-    /// Tags are opaque data for other tools, so they are ignored.
-    fn vkSetDebugUtilsObjectTagEXT(_device: Device, _info: *const vk::DebugUtilsObjectTagInfoEXT) -> vk::Result {
-        Ok(())
+    /// Tags are opaque data for other tools, so they are only forwarded.
+    fn vkSetDebugUtilsObjectTagEXT(device: Device, info: &vk::DebugUtilsObjectTagInfoEXT) -> vk::Result {
+        let object = ObjectHandle { kind: info.object_type, handle: info.object_handle };
+        forward_annotation(&device, object, |object_handle| vk::DebugUtilsObjectTagInfoEXT { object_handle, ..*info })
     }
 
     fn vkQueueBeginDebugUtilsLabelEXT(queue: Queue, info: &vk::DebugUtilsLabelEXT) {

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use ash::vk;
 
+use super::unwrap::forward_annotation;
 use crate::entry::abi::*;
 use crate::entry::objects::{CommandBuffer, Device};
 use crate::report::{DebugLabel, ObjectHandle};
@@ -29,12 +30,13 @@ entry_points! {
     fn vkDebugMarkerSetObjectNameEXT(device: Device, info: &vk::DebugMarkerObjectNameInfoEXT) -> vk::Result {
         let object = ObjectHandle { kind: object_type(info.object_type), handle: info.object };
         device.reporter().set_object_name(object, &string(info.p_object_name));
-        Ok(())
+        forward_annotation(&device, object, |object| vk::DebugMarkerObjectNameInfoEXT { object, ..*info })
     }
 
-    /// Tags are opaque data for other tools, so they are ignored.
-    fn vkDebugMarkerSetObjectTagEXT(_device: Device, _info: &vk::DebugMarkerObjectTagInfoEXT) -> vk::Result {
-        Ok(())
+    /// Tags are opaque data for other tools, so they are only forwarded.
+    fn vkDebugMarkerSetObjectTagEXT(device: Device, info: &vk::DebugMarkerObjectTagInfoEXT) -> vk::Result {
+        let object = ObjectHandle { kind: object_type(info.object_type), handle: info.object };
+        forward_annotation(&device, object, |object| vk::DebugMarkerObjectTagInfoEXT { object, ..*info })
     }
 
     fn vkCmdDebugMarkerBeginEXT(command_buffer: CommandBuffer, info: &vk::DebugMarkerMarkerInfoEXT) {

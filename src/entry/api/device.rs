@@ -15,7 +15,7 @@ use crate::entry::abi::*;
 use crate::entry::objects::{BackEnd, Device, PhysicalDevice, Queue};
 use crate::host_allocator::HostAllocator;
 use crate::passthrough::{self, UnderlyingObject};
-use crate::state::capabilities::Features;
+use crate::state::capabilities::{Capabilities, Features};
 use crate::state::{self, DeviceValidationData, ObjectRegistry};
 use crate::{cpu, report};
 
@@ -44,7 +44,7 @@ unsafe fn describe_device(
     let requested = || c_str_array(info.pp_enabled_extension_names, info.enabled_extension_count);
     require_extensions(requested(), |name| capabilities.offers_extension(name))?;
 
-    let features = requested_features(info);
+    let features = requested_features(info, capabilities);
     let missing = features.missing_from(&capabilities.features);
     if !missing.is_empty() {
         let cause = format!("the device does not support the requested features: {}", missing.join(", "));
@@ -118,8 +118,9 @@ unsafe fn create_device(
     Ok((Device { state, back_end, queues, commands }, underlying))
 }
 
-/// The features that `pEnabledFeatures` and the `pNext` chain enable.
-unsafe fn requested_features(info: &vk::DeviceCreateInfo) -> Features {
+/// The features that `pEnabledFeatures` and the `pNext` chain enable. A driver must skip the structures of versions and
+/// extensions that it does not offer (`fundamentals-validusage-pNext`).
+unsafe fn requested_features(info: &vk::DeviceCreateInfo, capabilities: &Capabilities) -> Features {
     let mut features = Features::default();
     let mut enable_from = |structure: *const vk::BaseOutStructure| {
         for member in state::capabilities::FeatureMember::in_structure((*structure).s_type) {
@@ -131,7 +132,8 @@ unsafe fn requested_features(info: &vk::DeviceCreateInfo) -> Features {
     if let Some(&core) = info.p_enabled_features.as_ref() {
         enable_from(std::ptr::from_ref(&vk::PhysicalDeviceFeatures2::default().features(core)).cast());
     }
-    pnext_chain(info.p_next).for_each(|structure| enable_from(structure));
+    let offered = pnext_chain(info.p_next).filter(|&structure| capabilities.offers_structure((*structure).s_type));
+    offered.for_each(|structure| enable_from(structure));
     features
 }
 

@@ -16,6 +16,7 @@ pub mod instance;
 pub mod layouts;
 pub mod memory;
 pub mod memory_requirements;
+pub mod passthrough_handles;
 pub mod passthrough_overrides;
 pub mod physical_device;
 pub mod pipeline;

@@ -7,12 +7,11 @@ use std::sync::{Mutex, MutexGuard};
 
 use ash::vk;
 
-use super::unwrap::unwrap_object_handle;
 use crate::entry::abi::*;
-use crate::entry::objects::{Device, Lookup, PhysicalDevice};
+use crate::entry::objects::{CommandBuffer, Device, Lookup, PhysicalDevice};
 use crate::locking::lock;
 use crate::passthrough::patch_properties;
-use crate::state::{Fence, Image, Object, Pipeline, kinds};
+use crate::state::{Command, Fence, Image, Object, Pipeline, kinds};
 
 // Ties the type to its Vulkan handle type, for the object registry.
 kinds!(TrackedSwapchain => vk::SwapchainKHR);
@@ -25,6 +24,16 @@ struct TrackedSwapchain {
 }
 
 impl TrackedSwapchain {
+    fn new(info: &vk::SwapchainCreateInfoKHR) -> Self {
+        let info = vk::SwapchainCreateInfoKHR::default()
+            .flags(info.flags)
+            .image_format(info.image_format)
+            .image_extent(info.image_extent)
+            .image_array_layers(info.image_array_layers)
+            .image_usage(info.image_usage);
+        Self { info, images: Default::default() }
+    }
+
     /// The description of each of the swapchain's images.
     fn image_description(&self) -> Image {
         let mutable = self.info.flags.contains(vk::SwapchainCreateFlagsKHR::MUTABLE_FORMAT);
@@ -57,7 +66,6 @@ entry_points! {
 
     fn vkGetPhysicalDeviceProperties(physical_device: PhysicalDevice, out: *mut vk::PhysicalDeviceProperties) {
         physical_device.forward()?;
-        // Adds Felsite's suffix to the device name, and caps the API version.
         patch_properties(&mut *out);
         Ok(())
     }
@@ -85,13 +93,19 @@ entry_points! {
         out: *mut vk::SwapchainKHR,
     ) -> vk::Result {
         require_headroom()?;
-        let info = vk::SwapchainCreateInfoKHR::default()
-            .flags(info.flags)
-            .image_format(info.image_format)
-            .image_extent(info.image_extent)
-            .image_array_layers(info.image_array_layers)
-            .image_usage(info.image_usage);
-        device.create(allocator, out, TrackedSwapchain { info, images: Default::default() })
+        device.create(allocator, out, TrackedSwapchain::new(info))
+    }
+
+    fn vkCreateSharedSwapchainsKHR(
+        device: Device,
+        count: u32,
+        infos: *const vk::SwapchainCreateInfoKHR,
+        _allocator: Allocator,
+        out: *mut vk::SwapchainKHR,
+    ) -> vk::Result {
+        require_headroom()?;
+        out.write_bytes(0, count as usize);
+        device.forward_and_track(out, slice(infos, count).iter().map(TrackedSwapchain::new).collect())
     }
 
     fn vkGetSwapchainImagesKHR(
@@ -118,11 +132,26 @@ entry_points! {
         device.destroy::<TrackedSwapchain>(swapchain)
     }
 
-    /// Ray tracing pipelines are not tracked, so an unknown handle is not an error.
+    /// Ray tracing and graph pipelines are not tracked, so an unknown handle is not an error.
     fn vkDestroyPipeline(device: Device, pipeline: vk::Pipeline, _allocator: Allocator) {
         device.objects.remove::<Pipeline>(pipeline);
         device.state.reporter().set_object_name(pipeline.into(), "");
         Ok(())
+    }
+
+    /// Group 0 is the pipeline itself. The shaders and vertex input of the others are not tracked.
+    fn vkCmdBindPipelineShaderGroupNV(
+        command_buffer: CommandBuffer,
+        _bind_point: vk::PipelineBindPoint,
+        pipeline: vk::Pipeline,
+        group: u32,
+    ) {
+        let pipeline = command_buffer.get(pipeline)?;
+        command_buffer.with_recording(|recording| {
+            recording.record(Command::BindPipeline(pipeline));
+            recording.has_unknown_state |= group != 0;
+            Ok(())
+        })
     }
 
     fn vkRegisterDeviceEventEXT(
@@ -142,31 +171,5 @@ entry_points! {
         out: *mut vk::Fence,
     ) -> vk::Result {
         device.create(allocator, out, Fence { starts_signaled: false })
-    }
-
-    fn vkSetPrivateData(
-        device: Device,
-        object_type: vk::ObjectType,
-        handle: u64,
-        slot: vk::PrivateDataSlot,
-        value: u64,
-    ) -> vk::Result {
-        let Some((set, underlying)) = device.take_underlying_function::<vk::PFN_vkSetPrivateData>() else {
-            return Ok(());
-        };
-        Ok(set(underlying.handle(), object_type, unwrap_object_handle(object_type, handle)?, slot, value).result()?)
-    }
-
-    fn vkGetPrivateData(
-        device: Device,
-        object_type: vk::ObjectType,
-        handle: u64,
-        slot: vk::PrivateDataSlot,
-        out: *mut u64,
-    ) {
-        if let Some((get, underlying)) = device.take_underlying_function::<vk::PFN_vkGetPrivateData>() {
-            get(underlying.handle(), object_type, unwrap_object_handle(object_type, handle)?, slot, out);
-        }
-        Ok(())
     }
 }

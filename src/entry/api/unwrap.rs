@@ -8,7 +8,7 @@
 use ash::vk::{self, Handle};
 
 use crate::entry::abi::*;
-use crate::entry::objects::Queue;
+use crate::entry::objects::{Device, Queue};
 use crate::passthrough::{HandleHeader, UnderlyingObject, load_dispatch_table};
 use crate::report::ObjectHandle;
 
@@ -18,7 +18,7 @@ pub unsafe fn unwrap_handle<H: Handle>(handle: H) -> H {
 }
 
 /// Like [`unwrap_handle`], but fails if the handle is invalid.
-unsafe fn try_unwrap_handle<H: Handle + Copy>(handle: H) -> Result<H> {
+pub unsafe fn try_unwrap_handle<H: Handle + Copy>(handle: H) -> Result<H> {
     HandleHeader::underlying(handle).map(UnderlyingObject::handle).ok_or_else(|| {
         let cause = format!("{} does not exist: it was destroyed, or has another type", ObjectHandle::from(handle));
         Failure::new(vk::Result::ERROR_VALIDATION_FAILED_EXT, cause)
@@ -78,12 +78,40 @@ pub unsafe fn forward_submit2(queue: &Call<Queue>, infos: &[vk::SubmitInfo2], fe
     Ok(submit(underlying.handle(), infos.len() as u32, infos.as_ptr(), fence).result()?)
 }
 
-/// Unwraps the handle of a device or of any of its objects. Non-dispatchable handles need no unwrapping.
+/// Unwraps the handle of any object. Non-dispatchable handles need no unwrapping.
 pub unsafe fn unwrap_object_handle(object_type: vk::ObjectType, handle: u64) -> Result<u64> {
     Ok(match object_type {
+        vk::ObjectType::INSTANCE => try_unwrap_handle(vk::Instance::from_raw(handle))?.as_raw(),
+        vk::ObjectType::PHYSICAL_DEVICE => try_unwrap_handle(vk::PhysicalDevice::from_raw(handle))?.as_raw(),
         vk::ObjectType::DEVICE => try_unwrap_handle(vk::Device::from_raw(handle))?.as_raw(),
         vk::ObjectType::QUEUE => try_unwrap_handle(vk::Queue::from_raw(handle))?.as_raw(),
         vk::ObjectType::COMMAND_BUFFER => try_unwrap_handle(vk::CommandBuffer::from_raw(handle))?.as_raw(),
         _ => handle,
     })
+}
+
+/// Forwards a command that names or tags `object`. `make_info` takes the underlying driver's handle for it.
+///
+/// Many drivers store a name in the object itself, so the call is dropped if the driver has no such object.
+pub unsafe fn forward_annotation<T>(
+    device: &Call<Device>,
+    object: ObjectHandle,
+    make_info: impl FnOnce(u64) -> T,
+) -> Result {
+    use vk::ObjectType as Type;
+    type Annotate<T> = unsafe extern "system" fn(vk::Device, *const T) -> vk::Result;
+    let Some((annotate, underlying)) = device.take_underlying_function::<Annotate<T>>() else { return Ok(()) };
+    let is_tracked = || device.objects.get_any(object.kind, object.handle).is_some();
+    let may_exist = match object.kind {
+        Type::UNKNOWN | Type::DEBUG_UTILS_MESSENGER_EXT | Type::DEBUG_REPORT_CALLBACK_EXT => false,
+        // The handle table knows the dispatchable objects.
+        Type::INSTANCE | Type::PHYSICAL_DEVICE | Type::DEVICE | Type::QUEUE | Type::COMMAND_BUFFER => true,
+        // Of the types of Vulkan 1.0, only these have objects that are not tracked.
+        Type::PIPELINE | Type::PIPELINE_CACHE => true,
+        kind => kind > Type::COMMAND_POOL || is_tracked(),
+    };
+    match unwrap_object_handle(object.kind, object.handle) {
+        Ok(handle) if may_exist && handle != 0 => Ok(annotate(underlying.handle(), &make_info(handle)).result()?),
+        _ => Ok(()),
+    }
 }

@@ -44,6 +44,11 @@ pub struct Recording {
     validator: Option<CommandValidator>,
     /// Whether validation rejected the last command, so that it was not recorded.
     pub skipped: bool,
+    /// Pass-through only: the underlying driver has state that `bound` lacks. From then on draws and dispatches are
+    /// forwarded, but neither validated nor recorded.
+    pub has_unknown_state: bool,
+    /// Whether secondary command buffers share their state with this one (`VK_NV_command_buffer_inheritance`).
+    shares_state: bool,
     /// Once set, further commands are dropped and `vkEndCommandBuffer` fails.
     is_out_of_memory: bool,
 }
@@ -80,7 +85,14 @@ impl Recording {
     // ANCHOR_END: record
 
     pub fn record_all(&mut self, commands: impl IntoIterator<Item = Command>) {
-        commands.into_iter().for_each(|command| self.record(command));
+        for command in commands {
+            match command {
+                Command::Draw(_) | Command::Dispatch(_) if self.has_unknown_state => continue,
+                Command::Execute(_) => self.has_unknown_state |= self.shares_state,
+                _ => {}
+            }
+            self.record(command);
+        }
     }
 
     fn finish(self) -> CommandList {
@@ -127,12 +139,15 @@ impl CommandBuffer {
         let validator = self.checks_rules().then(|| CommandValidator::new(&self.device, self.object(), &inheritance));
         let buffer = Ref::clone(self.object());
         let list = CommandList { buffer, usage, inheritance, commands: Vec::new(), submit_checks: Default::default() };
+        let shares_state = self.features.command_buffer_inheritance;
         self.transition_to(Lifecycle::Recording(Box::new(Recording {
             list,
             bound,
             render_pass: None,
             validator,
             skipped: false,
+            has_unknown_state: shares_state && self.object().level == vk::CommandBufferLevel::SECONDARY,
+            shares_state,
             is_out_of_memory: false,
         })));
     }

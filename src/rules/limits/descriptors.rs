@@ -52,7 +52,9 @@ impl LimitValidator<'_> {
             }
             Type::STORAGE_BUFFER | Type::STORAGE_BUFFER_DYNAMIC => {
                 let alignment = limits.min_storage_buffer_offset_alignment;
-                (&STORAGE_OFFSET, alignment, &STORAGE_RANGE, limits.max_storage_buffer_range)
+                // 64-bit indexing lifts the limit, and a limit of zero is not checked.
+                let max_range = if self.features().shader64_bit_indexing { 0 } else { limits.max_storage_buffer_range };
+                (&STORAGE_OFFSET, alignment, &STORAGE_RANGE, max_range)
             }
             _ => return,
         };

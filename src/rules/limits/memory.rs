@@ -10,10 +10,9 @@
 use std::ops::Range;
 use std::sync::Mutex;
 
-use ash::vk;
-
 use super::validator::{LimitValidator, sum};
 use crate::locking::lock;
+use crate::registry::prelude::*;
 use crate::rules::catalog::limits::*;
 use crate::rules::subject::VuidSubject;
 use crate::state::{DeviceMemory, Image, Object};
@@ -108,6 +107,14 @@ impl LimitValidator<'_> {
         required: &vk::MemoryRequirements,
     ) {
         let check = self.about(memory);
+        let types = &self.device().capabilities.memory;
+        let memory_type = types.memory_types.get(memory.type_index as usize);
+        let heap = memory_type.and_then(|memory_type| types.memory_heaps.get(memory_type.heap_index as usize));
+        // Tile memory has requirements of its own, in `VkTileMemoryRequirementsQCOM`.
+        if heap.is_some_and(|heap| heap.flags.contains(vk::MemoryHeapFlags::TILE_MEMORY_QCOM)) {
+            check.limit(start, offset, memory.size);
+            return;
+        }
         check.limit(alignment, offset, required.alignment);
         // Some kinds of import have an allocation size of zero, which `limit` ignores.
         if check.limit(start, offset, memory.size) {

@@ -23,9 +23,10 @@ impl LimitValidator<'_> {
     pub fn buffer_view(self, buffer: &Object<Buffer>, info: &vk::BufferViewCreateInfo) {
         let check = self.about(buffer);
         let in_bounds = check.range([&BUFFER_VIEW_OFFSET, &BUFFER_VIEW_END], info.offset, info.range, buffer.size);
-        let Some(format) = Format::from_raw(info.format.as_raw()) else { return };
-        let block_bytes = format.bytes as u64;
-        let texels = |bytes: u64| i128::from(bytes / block_bytes) * i128::from(format.block[0] * format.block[1]);
+        let Some(format) = crate::registry::Format::find(info.format) else { return };
+        let block_bytes = u64::from(format.block_size);
+        let block_texels: u32 = format.block_extent.iter().product();
+        let texels = |bytes: u64| i128::from(bytes / block_bytes) * i128::from(block_texels);
         let max_texels = self.limits().max_texel_buffer_elements;
         if info.range != vk::WHOLE_SIZE {
             check.value(&BUFFER_VIEW_RANGE_MULTIPLE, info.range, block_bytes);

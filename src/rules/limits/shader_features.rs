@@ -74,7 +74,10 @@ impl LimitValidator<'_> {
             return self.report(allowed, &format_args!("the shader declares {name}, which Vulkan does not have"));
         };
         if !providers.iter().any(|provider| provider.is_enabled(self.device())) {
-            let choices = providers.iter().map(Provider::to_string).collect::<Vec<_>>().join(" or ");
+            let mut choices: Vec<_> = providers.iter().map(Provider::to_string).collect();
+            // Two extensions may have a feature of the same name.
+            choices.dedup();
+            let choices = choices.join(" or ");
             self.report(enabled, &format_args!("the shader declares {name}, but the device lacks {choices}"));
         }
     }
@@ -127,8 +130,6 @@ impl LimitValidator<'_> {
         macro_rules! any_of {
             ($($feature:ident),+) => { $(features.$feature)||+ };
         }
-        // The feature of this extension is not tracked, so it counts as enabled whenever the extension is.
-        let has_float16_vector_atomics = || self.device().extensions.contains(c"VK_NV_shader_atomic_float16_vector");
         let (bound, is_enabled) = match (atomic.is_float, atomic.bits, atomic.class) {
             (false, 64, StorageBuffer | Uniform) => (&BUFFER_INT64_ATOMICS, features.shader_buffer_int64_atomics),
             (false, 64, Workgroup) => (&SHARED_INT64_ATOMICS, features.shader_shared_int64_atomics),
@@ -140,7 +141,7 @@ impl LimitValidator<'_> {
                     shader_buffer_float64_atomics, shader_buffer_float64_atomic_add,
                     shader_buffer_float64_atomic_min_max
                 };
-                (&BUFFER_FLOAT_ATOMICS, is_enabled || has_float16_vector_atomics())
+                (&BUFFER_FLOAT_ATOMICS, is_enabled || features.shader_float16_vector_atomics)
             }
             (true, _, Workgroup) => {
                 let is_enabled = any_of! {
@@ -150,7 +151,7 @@ impl LimitValidator<'_> {
                     shader_shared_float64_atomics, shader_shared_float64_atomic_add,
                     shader_shared_float64_atomic_min_max
                 };
-                (&SHARED_FLOAT_ATOMICS, is_enabled || has_float16_vector_atomics())
+                (&SHARED_FLOAT_ATOMICS, is_enabled || features.shader_float16_vector_atomics)
             }
             (true, 32, Image) => {
                 let is_enabled = any_of! {

@@ -12,7 +12,7 @@ use crate::state::capabilities::{Features, Properties};
 pub enum Provider {
     /// The Vulkan 1.x with this minor version, or a later one.
     Version(u32),
-    /// An enabled extension. Also used in place of a feature of it that Felsite does not track.
+    /// An enabled extension.
     Extension(&'static CStr),
     Feature(&'static str, fn(&Features) -> bool),
     Property(&'static str, fn(&Properties) -> vk::Bool32),

@@ -40,10 +40,11 @@ impl StaticUse {
         let interfaces = || shaders.iter().filter_map(|shader| shader.interface());
         let variables = || interfaces().flat_map(|interface| &interface.bindings);
         let shader_object_layout = || shaders.iter().find_map(|shader| Some(&shader.object.as_ref()?.layout));
+        let layout = point.pipeline.as_ref().map(|pipeline| &pipeline.layout).or_else(shader_object_layout);
         Self {
             key: shaders::cache_key(point),
             shaders: Arc::new(shaders.clone()),
-            layout: point.pipeline.as_ref().map(|pipeline| &pipeline.layout).or_else(shader_object_layout).cloned(),
+            layout: layout.filter(|_| !point.uses_descriptor_heaps()).cloned(),
             sets: variables().fold(0, |sets, variable| sets | 1u64.checked_shl(variable.set).unwrap_or(0)),
             push_constants: UsedWords::new(interfaces()),
             has_cross_set_sampler: variables()

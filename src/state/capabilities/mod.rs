@@ -41,6 +41,10 @@ impl Capabilities {
 
     /// Whether the device's version or one of its extensions provides the structure.
     pub(crate) fn offers_structure(&self, structure: vk::StructureType) -> bool {
+        // A Vulkan 1.0 device gets this one from an instance extension.
+        if structure == vk::StructureType::PHYSICAL_DEVICE_FEATURES_2 {
+            return true;
+        }
         let version = self.properties.core.api_version;
         let providers = Structure::find(structure).map_or(&[][..], |structure| structure.providers);
         providers.iter().any(|provider| provider.is_available(version, |name| self.offers_extension(name)))

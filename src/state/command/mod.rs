@@ -6,12 +6,10 @@ mod action;
 mod barrier;
 mod command_buffer;
 mod list;
-mod name;
 mod transfer;
 
 pub use action::*;
 pub use barrier::*;
 pub use command_buffer::*;
 pub use list::*;
-pub use name::*;
 pub use transfer::*;

@@ -26,7 +26,7 @@ impl Format {
     #[inline]
     pub fn description(self) -> &'static FormatDescription {
         static DESCRIPTIONS: LazyLock<[FormatDescription; Format::ALL.len()]> =
-            LazyLock::new(|| Format::ALL.map(|format| parse::describe(format.name())));
+            LazyLock::new(|| Format::ALL.map(parse::describe));
         &DESCRIPTIONS[self as usize]
     }
 

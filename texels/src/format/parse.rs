@@ -1,12 +1,14 @@
-//! Derives a format's description from its name, which encodes the whole layout (`#formats-non-packed`,
-//! `#formats-packed`). So there is no hand-written table that could disagree with the names.
+//! Derives a format's description from its texel block and its name. The registry does not say where each component
+//! lies, but the name does (`#formats-non-packed`, `#formats-packed`).
 
-use super::{Channel, Compression, FormatDescription, FormatLayout, NumericFormat};
+use super::description::{Channel, Compression, FormatDescription, FormatLayout, NumericFormat};
+use super::table::Format;
 
-/// Describes the format called `name`, such as `A2B10G10R10_UNORM_PACK32` or `ASTC_8x5_SRGB_BLOCK`.
-pub(super) fn describe(name: &str) -> FormatDescription {
+/// Describes a format such as `A2B10G10R10_UNORM_PACK32` or `ASTC_8x5_SRGB_BLOCK`.
+pub(super) fn describe(format: Format) -> FormatDescription {
+    let name = format.name();
     let numeric = name.split('_').find_map(parse_numeric_format).expect("every name has a numeric type");
-    if name.ends_with("_BLOCK") { compressed(name, numeric) } else { uncompressed(name, numeric) }
+    if name.ends_with("_BLOCK") { compressed(format, numeric) } else { uncompressed(format, numeric) }
 }
 
 fn parse_numeric_format(word: &str) -> Option<NumericFormat> {
@@ -39,7 +41,9 @@ fn components(name: &str) -> impl Iterator<Item = NamedComponent> {
     })
 }
 
-fn uncompressed(name: &str, numeric: NumericFormat) -> FormatDescription {
+fn uncompressed(format: Format, numeric: NumericFormat) -> FormatDescription {
+    let name = format.name();
+    let (bytes, block) = format.texel_block();
     // A packed format names the components of each word from the most significant bit down. Other formats name them in
     // order of increasing address.
     let pack_bits: Option<u32> = name.split_once("PACK").and_then(|(_, bits)| bits.parse().ok());
@@ -73,8 +77,8 @@ fn uncompressed(name: &str, numeric: NumericFormat) -> FormatDescription {
         encoding,
         numeric,
         channels,
-        bytes: total_bits as usize / 8,
-        block: if matches!(encoding, FormatLayout::ChromaPairs { .. }) { [2, 1] } else { [1, 1] },
+        bytes,
+        block,
         depth_bits,
         has_stencil,
         unit_bytes: pack_bits.unwrap_or(widest) as usize / 8,
@@ -98,36 +102,36 @@ fn parse_layout(name: &str, depth_and_stencil: bool) -> FormatLayout {
     }
 }
 
-fn compressed(name: &str, numeric: NumericFormat) -> FormatDescription {
+fn compressed(format: Format, numeric: NumericFormat) -> FormatDescription {
     use Compression::*;
-    let mut words = name.split('_');
+    let (bytes, block) = format.texel_block();
+    let mut words = format.name().split('_');
     let family = words.next().unwrap_or_default();
     let variant = words.next().unwrap_or_default();
-    // `bytes` is the size of a block; `channel_count` and `bits` describe a decompressed texel.
-    let (compression, bytes, channel_count, bits) = match (family, variant) {
-        ("BC1", "RGB") => (Bc1, 8, 3, 8),
-        ("BC1", _) => (Bc1, 8, 4, 8),
-        ("BC2", _) => (Bc2, 16, 4, 8),
-        ("BC3", _) => (Bc3, 16, 4, 8),
-        ("BC4", _) => (Bc4, 8, 1, 16),
-        ("BC5", _) => (Bc5, 16, 2, 16),
-        ("BC6H", _) => (Bc6h, 16, 3, 16),
-        ("BC7", _) => (Bc7, 16, 4, 8),
-        ("ETC2", "R8G8B8") => (Etc2, 8, 3, 8),
-        ("ETC2", "R8G8B8A1") => (Etc2PunchThrough, 8, 4, 8),
-        ("ETC2", _) => (Etc2Alpha, 16, 4, 8),
-        ("EAC", "R11") => (EacRed, 8, 1, 16),
-        ("EAC", _) => (EacRedGreen, 16, 2, 16),
-        _ => (Astc, 16, 4, if numeric == NumericFormat::Srgb { 8 } else { 16 }),
+    // `channel_count` and `bits` describe a decompressed texel.
+    let (compression, channel_count, bits) = match (family, variant) {
+        ("BC1", "RGB") => (Bc1, 3, 8),
+        ("BC1", _) => (Bc1, 4, 8),
+        ("BC2", _) => (Bc2, 4, 8),
+        ("BC3", _) => (Bc3, 4, 8),
+        ("BC4", _) => (Bc4, 1, 16),
+        ("BC5", _) => (Bc5, 2, 16),
+        ("BC6H", _) => (Bc6h, 3, 16),
+        ("BC7", _) => (Bc7, 4, 8),
+        ("ETC2", "R8G8B8") => (Etc2, 3, 8),
+        ("ETC2", "R8G8B8A1") => (Etc2PunchThrough, 4, 8),
+        ("ETC2", _) => (Etc2Alpha, 4, 8),
+        ("EAC", "R11") => (EacRed, 1, 16),
+        ("EAC", _) => (EacRedGreen, 2, 16),
+        _ => (Astc, 4, if numeric == NumericFormat::Srgb { 8 } else { 16 }),
     };
-    let block_extent = variant.split_once('x').and_then(|(x, y)| Some([x.parse().ok()?, y.parse().ok()?]));
     let channel = |index| Channel { offset: index * bits, bits: if index < channel_count { bits } else { 0 } };
     FormatDescription {
         encoding: FormatLayout::Compressed(compression),
         numeric,
         channels: [0, 1, 2, 3].map(channel),
         bytes,
-        block: block_extent.unwrap_or([4, 4]),
+        block,
         depth_bits: 0,
         has_stencil: false,
         unit_bytes: 1,

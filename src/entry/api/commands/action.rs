@@ -234,7 +234,7 @@ entry_points! {
         let mut underlying_handles = Vec::new();
         for (handle, list) in slice(secondaries, count).iter().map(with_command_list).collect::<Result<Vec<_>>>()? {
             command_buffer.with_recording(|recording| {
-                recording.record(Command::Execute(list));
+                recording.record_all([Command::Execute(list)]);
                 underlying_handles.extend((!recording.skipped).then(|| unwrap_handle(handle)));
                 Ok(())
             })?;

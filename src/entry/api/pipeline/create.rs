@@ -8,20 +8,26 @@
 use std::ffi::c_void;
 use std::time::Instant;
 
-use ash::vk::{self, PipelineCreateFlags2KHR as Flags};
+use ash::vk::PipelineCreateFlags2KHR as Flags;
 
 use super::graphics::decode_graphics;
 use super::options::{create_flags, robustness};
 use super::shader::decode_stage;
 use crate::entry::abi::*;
 use crate::entry::objects::{Device, Lookup, check_limits};
+use crate::registry::prelude::*;
 use crate::rules;
 use crate::rules::VuidSubject;
-use crate::state::Pipeline;
+use crate::state::{Object, Pipeline};
 
 unsafe fn decode_compute(device: &Device, info: &vk::ComputePipelineCreateInfo) -> Result<Pipeline> {
     let flags = create_flags(info.flags, info.p_next);
-    let mut pipeline = Pipeline::new(vk::PipelineBindPoint::COMPUTE, flags, device.get(info.layout)?);
+    // A pipeline for descriptor heaps has no layout.
+    let layout = match flags.contains(Flags::DESCRIPTOR_HEAP_EXT) {
+        true => Object::anonymous(Default::default()),
+        false => device.get(info.layout)?,
+    };
+    let mut pipeline = Pipeline::new(vk::PipelineBindPoint::COMPUTE, flags, layout);
     pipeline.robustness = robustness(info.p_next).or(robustness(info.stage.p_next));
     pipeline.shaders.set(vk::ShaderStageFlags::COMPUTE, Some(decode_stage(device, &info.stage)?));
     check_limits(device, &[VuidSubject::ComputePipelineCreateInfo], |check| check.pipeline(&pipeline))?;

@@ -99,7 +99,12 @@ pub unsafe fn resolve_entry_point(
 }
 
 pub unsafe fn decode_stage(device: &Device, info: &vk::PipelineShaderStageCreateInfo) -> Result<Ref<Shader>> {
-    let module = match (device.get_optional::<ShaderModule>(info.module)?, find_in_chain(info.p_next)) {
+    // A pipeline that is made from binaries (`VK_KHR_pipeline_binary`) ignores its modules, so they may be destroyed.
+    let module = match device.features.pipeline_binaries {
+        true => device.objects.get::<ShaderModule>(info.module),
+        false => device.get_optional::<ShaderModule>(info.module)?,
+    };
+    let module = match (module, find_in_chain(info.p_next)) {
         (Some(module), _) => module.parsed.clone(),
         (None, Some(inline)) => {
             check_module(device, inline)?;
