@@ -65,6 +65,12 @@ impl QueryResults {
         });
     }
 
+    /// The size of one query's results, as [`Self::copy`] writes them.
+    pub(crate) fn result_bytes(&self, flags: Flags) -> usize {
+        let values = self.record_length - usize::from(!flags.contains(Flags::WITH_AVAILABILITY));
+        values * if flags.contains(Flags::TYPE_64) { size_of::<u64>() } else { size_of::<u32>() }
+    }
+
     pub fn are_available(&self, queries: Range<u32>) -> bool {
         let mut all_available = true;
         self.for_each(queries, |record| all_available &= is_available(record));

@@ -34,6 +34,7 @@ mod validator;
 pub use creation::{SubpassArrays, validate_pipeline, validate_render_pass};
 pub use execution::ExecutionValidator;
 pub use image_accesses::{AccessedDescriptors, ImageAccessValidator};
+pub(crate) use render_target::RenderTarget;
 pub use scope::{BufferRole, report_not_recording, report_unknown_buffer};
 pub use subject::VuidSubject;
 pub use submit::validate_submit;

@@ -5,7 +5,8 @@ use std::fmt;
 use ash::vk;
 
 use crate::state::{
-    AttachmentFormats, AttachmentMap, AttachmentReference, RenderingAttachment, RenderingInfo, Subpass,
+    AttachmentFormats, AttachmentMap, AttachmentReference, BACK_FACE, BoundState, FRONT_FACE, RenderingAttachment,
+    RenderingInfo, Subpass,
 };
 
 /// A color, depth or stencil attachment slot of a render pass instance. The slot may be unused.
@@ -67,6 +68,27 @@ impl RenderTarget {
             }
             (Self::Depth, inputs) => inputs.as_ref()?.depth,
             (Self::Stencil, inputs) => inputs.as_ref()?.stencil,
+        }
+    }
+
+    /// Whether the state lets a fragment change it.
+    pub fn is_written(self, bound: &BoundState) -> bool {
+        let state = &bound.state;
+        let face_writes = |face| {
+            let ops = state.stencil_ops.get(face);
+            state.stencil_write_mask.get(face) != 0 && [ops.fail, ops.pass, ops.depth_fail] != [vk::StencilOp::KEEP; 3]
+        };
+        let has_output = |location| {
+            let shader =
+                bound.graphics.shaders().get(vk::ShaderStageFlags::FRAGMENT).and_then(|shader| shader.interface());
+            shader.is_some_and(|shader| shader.outputs.iter().any(|output| Some(output.location) == location))
+        };
+        match self {
+            Self::Depth => state.depth_test_enable && state.depth_write_enable,
+            Self::Stencil => state.stencil_test_enable && (face_writes(FRONT_FACE) || face_writes(BACK_FACE)),
+            Self::Color(color) => {
+                !state.written_components(color).is_empty() && has_output(bound.attachment_map.location(color))
+            }
         }
     }
 

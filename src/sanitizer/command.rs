@@ -1,11 +1,13 @@
 //! Identifies one execution of a command, for the findings that name it.
 
+use std::mem::{Discriminant, discriminant};
 use std::sync::Arc;
 
 use ash::vk;
+use rustc_hash::FxHashMap;
 
 use crate::report::{DebugLabel, ObjectHandle};
-use crate::state::{BindPointState, BoundState, Command, CommandList, Transfer, format_aspects};
+use crate::state::{BindPointState, BoundState, Command, CommandList, Synchronization, Transfer, format_aspects};
 
 /// One execution of a command that accesses memory or synchronizes. It keeps no object alive.
 pub struct ExecutedCommand {
@@ -13,6 +15,8 @@ pub struct ExecutedCommand {
     pub name: &'static str,
     /// Its position among all the commands that the device has executed.
     pub sequence: u64,
+    /// Its number among the commands of that name in its command buffer, from 1.
+    pub ordinal: u32,
     pub command_buffer: ObjectHandle,
     /// The pipeline of a draw or dispatch.
     pub pipeline: Option<ObjectHandle>,
@@ -20,19 +24,32 @@ pub struct ExecutedCommand {
     pub labels: Vec<Arc<DebugLabel>>,
 }
 
+/// How many commands of each name a command buffer has executed. A call may record several kinds of command.
+pub type CommandCounts = FxHashMap<(Discriminant<Command>, &'static str), u32>;
+
 impl ExecutedCommand {
-    /// `None` if the command at `index` only sets state.
+    /// A call that is not recorded, such as `vkQueuePresentKHR`.
+    pub fn without_command_buffer(name: &'static str) -> Self {
+        let command_buffer = vk::CommandBuffer::null().into();
+        Self { name, sequence: 0, ordinal: 0, command_buffer, pipeline: None, labels: Vec::new() }
+    }
+
+    /// `None` if `command` only sets state.
     pub(super) fn new(
         list: &CommandList,
-        index: usize,
+        command: &Command,
         bound: &BoundState,
+        counts: &mut CommandCounts,
         sequence: impl FnOnce() -> u64,
     ) -> Option<Self> {
-        let command = &list.commands[index];
+        let name = name(command)?;
+        let count = counts.entry((discriminant(command), name)).or_default();
+        *count += 1;
         let pipeline_of = |point: &BindPointState| Some(point.pipeline.as_ref()?.handle().into());
         Some(Self {
-            name: name(command)?,
+            name,
             sequence: sequence(),
+            ordinal: *count,
             command_buffer: list.buffer.handle().into(),
             pipeline: match command {
                 Command::Draw(_) => pipeline_of(&bound.graphics),
@@ -57,6 +74,14 @@ fn name(command: &Command) -> Option<&'static str> {
         },
         Command::EndRendering => "vkCmdEndRendering",
         Command::Barrier(_) => "vkCmdPipelineBarrier",
+        Command::Synchronize(synchronization) => match &**synchronization {
+            Synchronization::Barrier { events, .. } if events.is_empty() => "vkCmdPipelineBarrier",
+            Synchronization::Barrier { .. } => "vkCmdWaitEvents",
+            Synchronization::SetEvent { .. } => "vkCmdSetEvent",
+            Synchronization::BeginRenderPass(_) => "vkCmdBeginRenderPass",
+            Synchronization::NextSubpass => "vkCmdNextSubpass",
+            Synchronization::EndRenderPass => "vkCmdEndRenderPass",
+        },
         Command::CopyQueryResults { .. } => "vkCmdCopyQueryPoolResults",
         Command::BeginTransformFeedback(_) => "vkCmdBeginTransformFeedbackEXT",
         Command::EndTransformFeedback(_) => "vkCmdEndTransformFeedbackEXT",

@@ -69,7 +69,6 @@ impl Findings {
     }
 
     /// Keeps `finding` for the next [`Self::report`], unless its bug has been reported.
-    #[allow(dead_code)]
     pub fn add(&self, finding: Finding) {
         let bug = (finding.kind, finding.identity.clone());
         let mut state = lock(&self.state);
@@ -84,7 +83,6 @@ impl Findings {
     }
 
     /// Shows `object` with its debug name, if it has one: `VkBuffer 0x2a "particles"`.
-    #[allow(dead_code)]
     pub fn named(&self, object: ObjectHandle) -> String {
         self.reporter.object_name(object).map_or_else(|| object.to_string(), |name| format!("{object} {name:?}"))
     }

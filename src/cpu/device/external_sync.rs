@@ -31,6 +31,7 @@ impl Device {
     pub(crate) fn consume_semaphore_signal(&self, semaphore: &Ref<Semaphore>) -> Result<(), vk::Result> {
         let payload = current_payload(semaphore);
         self.wait_for_pending_signal(timeline(&payload), timeline(&payload).last_reserved_value())?;
+        self.note_signaled(&payload);
         restore_permanent_payload(semaphore);
         Ok(())
     }
@@ -38,6 +39,7 @@ impl Device {
     /// Waits for the pending signal of a fence and resets it, as exporting a sync file does.
     pub(crate) fn consume_fence_signal(&self, fence: &Ref<Fence>) -> Result<(), vk::Result> {
         self.wait_for_pending_signal(timeline(&current_payload(fence)), Timeline::SIGNALED)?;
+        self.note_signaled(&current_payload(fence));
         self.reset_fence(fence);
         Ok(())
     }

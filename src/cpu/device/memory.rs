@@ -10,6 +10,7 @@ use lanes::Memory;
 
 use super::Device;
 use crate::cpu::memory::{Allocation, MemorySharing};
+use crate::cpu::transfer::host_transition_accesses;
 use crate::cpu::{poison, resources};
 use crate::locking::lock;
 use crate::settings::UndefinedContents;
@@ -49,6 +50,9 @@ impl Device {
         thread_sanitizer::release(&*self.heap);
         self.addresses.unregister(memory);
         let Some(allocation) = memory.backend_data::<Allocation>() else { return };
+        if let Some(mut hazards) = self.hazards() {
+            hazards.forget(allocation.memory());
+        }
         allocation.free();
         let mut schedule = lock(&self.queues.schedule);
         let unfinished_submissions = schedule.submissions_under_way();
@@ -68,6 +72,9 @@ impl Device {
 
     /// Performs a layout transition on the host. All layouts store texels alike, so only poison has an effect.
     pub fn transition_layout(&self, transition: &LayoutTransition) {
+        if transition.old != Some(transition.new) {
+            self.check_host_access("vkTransitionImageLayout", || [host_transition_accesses(transition)]);
+        }
         if self.state.settings().undefined == UndefinedContents::Poison {
             let _float_mode = lanes::DefaultFloatMode::enter();
             // Keeps the image's memory alive while it is written.

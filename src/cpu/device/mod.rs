@@ -3,6 +3,7 @@
 //! A pixel revision is a numbered version of the driver's exact results, so that stored images stay reproducible.
 
 mod external_sync;
+mod hazards;
 mod memory;
 mod prepare;
 mod present;
@@ -20,6 +21,7 @@ use super::coverage::CoverageFile;
 use super::history::History;
 use super::memory::{AddressSpace, Heap, HostImportTracker};
 use super::queue::Queues;
+use super::resources::MEMORY_MAP;
 use super::sync::Monitor;
 use super::workers::WorkerPool;
 use crate::locking::lock;
@@ -78,7 +80,7 @@ impl Device {
         let history = state.settings().history.as_ref().and_then(|directory| History::new(directory, state.reporter()));
         Ok(Arc::new(Self {
             history: history.map(Mutex::new),
-            sanitizer: Sanitizer::new(&state),
+            sanitizer: Sanitizer::new(&state, MEMORY_MAP),
             coverage: state.coverage_folder().map(|folder| CoverageFile::new(folder, state.reporter())),
             state,
             isa,

@@ -12,6 +12,7 @@ use super::{DeferredPresent, Device};
 use crate::cpu::queue::{QueueIndex, QueuedSubmission};
 use crate::cpu::sync::{Monitor, timeline};
 use crate::locking::lock;
+use crate::sanitizer::QueueOperation;
 use crate::state::{Fence, Object, SemaphoreValue};
 
 impl Device {
@@ -21,12 +22,14 @@ impl Device {
         self: &Arc<Self>,
         queue: QueueIndex,
         waits: Vec<SemaphoreValue>,
+        operation: QueueOperation,
         present: impl FnOnce(&Device) -> T + Send + 'static,
         on_deferred: impl FnOnce(&Device, T) + Send + 'static,
     ) -> Result<Option<T>, vk::Result> {
         // An internal fence, on an empty submission. It is signaled when the present's turn has come.
         let turn = Object::anonymous(Fence { starts_signaled: false });
-        self.submit(queue, [QueuedSubmission { waits, fence: Some(turn.clone()), ..QueuedSubmission::default() }])?;
+        let submission = QueuedSubmission { waits, fence: Some(turn.clone()), ..QueuedSubmission::default() };
+        self.submit_operations(queue, [submission], std::iter::once(operation))?;
         let has_turn = || timeline(&turn).is_signaled();
         self.monitor.wait(Monitor::FOREVER, || has_turn() || lock(&self.queues.schedule).is_stalled(&turn))?;
 

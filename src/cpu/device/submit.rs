@@ -18,6 +18,7 @@ use crate::cpu::executor::{ExecutionContext, Executor};
 use crate::cpu::queue::{QueueIndex, QueuedSubmission};
 use crate::cpu::sync::{Monitor, Timeline, current_payload, restore_permanent_payload, timeline};
 use crate::locking::lock;
+use crate::sanitizer::QueueOperation;
 use crate::state::{Event, Ref};
 
 impl Device {
@@ -27,8 +28,21 @@ impl Device {
         queue: QueueIndex,
         submissions: impl IntoIterator<Item = QueuedSubmission>,
     ) -> Result<(), vk::Result> {
+        self.submit_operations(queue, submissions, std::iter::empty())
+    }
+
+    /// Like [`Self::submit`]. `operations` describes each submission further, and only the sanitizer reads it.
+    pub(crate) fn submit_operations(
+        self: &Arc<Self>,
+        queue: QueueIndex,
+        submissions: impl IntoIterator<Item = QueuedSubmission>,
+        mut operations: impl Iterator<Item = QueueOperation>,
+    ) -> Result<(), vk::Result> {
         self.monitor.status()?;
         for mut submission in submissions {
+            if let Some(mut hazards) = self.hazards() {
+                hazards.submit(queue, operations.next().unwrap_or_default());
+            }
             for wait in &mut submission.waits {
                 let semaphore = Ref::clone(&wait.semaphore);
                 wait.bind_to_payload(Timeline::last_reserved_value);
@@ -64,7 +78,11 @@ impl Device {
         self.monitor.wait(Monitor::FOREVER, || {
             let schedule = self.queues.schedule.lock().unwrap();
             !schedule.busy_queues().any(|busy| queue.is_none_or(|queue| queue == busy))
-        })
+        })?;
+        if let Some(mut hazards) = self.hazards() {
+            hazards.waited_for_idle(queue);
+        }
+        Ok(())
     }
 
     /// Starts running submissions on the pool, unless that is already happening or none is ready.
@@ -96,7 +114,8 @@ impl Device {
         });
     }
 
-    fn run_submission(&self, QueuedSubmission { command_lists, signals, fence, .. }: QueuedSubmission) {
+    fn run_submission(&self, QueuedSubmission { waits, command_lists, signals, fence }: QueuedSubmission) {
+        self.tell_hazards(|hazards| hazards.begin_submission(self.running_queue(), &waits));
         let context = ExecutionContext {
             state: &self.state,
             isa: self.isa,
@@ -114,6 +133,11 @@ impl Device {
                 return self.monitor.lose_device();
             }
         }
+        self.tell_hazards(|hazards| {
+            let semaphores = signals.iter().map(|signal| timeline(&signal.semaphore));
+            let is_external = semaphores.chain(fence.as_deref().map(timeline)).any(Timeline::is_external);
+            hazards.end_submission(self.running_queue(), &signals, fence.as_ref(), is_external);
+        });
         self.queues.schedule.lock().unwrap().end_execution();
         for signal in signals {
             timeline(&signal.semaphore).signal(signal.value);

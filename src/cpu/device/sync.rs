@@ -45,7 +45,9 @@ impl Device {
         timeout_nanoseconds: u64,
     ) -> Result<(), vk::Result> {
         let payloads: Vec<_> = fences.iter().map(current_payload).collect();
-        self.wait(&payloads, mode, timeout_nanoseconds, |fence| timeline(fence).is_signaled())
+        self.wait(&payloads, mode, timeout_nanoseconds, |fence| timeline(fence).is_signaled())?;
+        payloads.iter().filter(|fence| timeline(fence).is_signaled()).for_each(|fence| self.note_signaled(fence));
+        Ok(())
     }
 
     pub fn wait_for_semaphores(
@@ -57,7 +59,9 @@ impl Device {
         let on_payload =
             |wait: &SemaphoreValue| SemaphoreValue { semaphore: current_payload(&wait.semaphore), ..*wait };
         let values: Vec<_> = values.iter().map(on_payload).collect();
-        self.wait(&values, mode, timeout_nanoseconds, SemaphoreValue::is_reached)
+        self.wait(&values, mode, timeout_nanoseconds, SemaphoreValue::is_reached)?;
+        values.iter().filter(|value| value.is_reached()).for_each(|value| self.note_reached(value));
+        Ok(())
     }
 
     fn wait<T>(

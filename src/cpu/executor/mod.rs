@@ -8,6 +8,7 @@
 //! pixel.
 
 mod bindings;
+mod hazards;
 mod prints;
 mod queries;
 
@@ -28,7 +29,7 @@ use super::sync::{Monitor, Timeline, timeline};
 use super::{poison, resources, transfer};
 use crate::report::Verdict;
 use crate::rules::{ExecutionValidator, ImageAccessValidator, VuidSubject};
-use crate::sanitizer::{ExecutedCommand, ObservedCommand, Sanitizer};
+use crate::sanitizer::{CommandAccesses, CommandCounts, ExecutedCommand, ObservedCommand, Sanitizer};
 use crate::settings::UndefinedContents;
 use crate::state::{
     BoundState, Command, CommandList, Device, DirtyFlags, Dispatch, Draw, Event, LayoutTimeline, Ref, RenderingInfo,
@@ -86,6 +87,9 @@ impl Executor {
             compute_sets: None,
             rendering_to_poison: None,
             sanitized_command: None,
+            accesses: None,
+            is_discarded: false,
+            has_read_predicate: false,
         };
         execution.poison_push_constants();
         let result = execution.execute_list(list, 0);
@@ -115,19 +119,26 @@ struct Execution<'a> {
     rendering_to_poison: Option<Arc<RenderingInfo>>,
     /// With the sanitizer, the command that is executing, unless it only sets state.
     sanitized_command: Option<Arc<ExecutedCommand>>,
+    /// While hazards are looked for: what that command accesses; whether conditional rendering discards it; and whether
+    /// a command has read the current predicate.
+    accesses: Option<Arc<CommandAccesses>>,
+    is_discarded: bool,
+    has_read_predicate: bool,
 }
 
 impl Execution<'_> {
     // ANCHOR: execute_list
     /// Executes a command list. `depth` is the nesting level of secondary command buffers.
     fn execute_list(&mut self, list: &CommandList, depth: u32) -> Result<(), DeviceLost> {
-        for (index, command) in list.commands.iter().enumerate() {
+        let mut counts = CommandCounts::default();
+        for command in &list.commands {
             self.device.monitor.status().map_err(|_| DeviceLost)?;
             // Counts toward the next check that the process still has memory to spare.
             headroom::charge(BYTES_PER_COMMAND);
             self.bound.apply(command);
             if let Some(sanitizer) = self.device.sanitizer {
-                self.sanitized_command = sanitizer.begin_command(list, index, &self.bound);
+                self.sanitized_command = sanitizer.begin_command(list, command, &self.bound, &mut counts);
+                self.collect_accesses(sanitizer, command).map_err(|_| self.lose_device())?;
             }
             match command {
                 Command::Execute(secondary) if depth < MAX_NESTING => {
@@ -136,6 +147,9 @@ impl Execution<'_> {
                     self.reset_bindings();
                 }
                 _ => self.execute_with_history(list, command).map_err(|_| self.lose_device())?,
+            }
+            if let Some(sanitizer) = self.device.sanitizer {
+                self.find_hazards(sanitizer, command).map_err(|_| self.lose_device())?;
             }
             self.track_images(command);
         }

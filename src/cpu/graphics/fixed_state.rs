@@ -56,7 +56,7 @@ pub fn translate(device: &Device, bound: &BoundState) -> FixedFunctionState {
 }
 
 /// `None` if the attribute's binding is missing or its format is unknown.
-fn vertex_attribute(
+pub(super) fn vertex_attribute(
     state: &GraphicsState,
     description: &vk::VertexInputAttributeDescription,
 ) -> Option<VertexAttribute> {

@@ -2,12 +2,14 @@
 //!
 //! [`Runaway`] is the error for a shader that was stopped as an infinite loop.
 
+mod accesses;
 mod attachments;
 mod draw_parameters;
 mod fixed_state;
 mod implicit_images;
 mod shaders;
 
+use std::ops::Range;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
@@ -16,13 +18,14 @@ pub use draw_parameters::check_indirect_parameters;
 use implicit_images::ImplicitImages;
 use lanes::{Isa, Memory};
 use rasterizer::{
-    Counters, DrawCall, IndexBufferView, IndexWidth, Pipeline, PixelProbe, Rasterizer, RenderTargets,
-    TransformFeedback, TransformFeedbackBuffer,
+    Counters, DrawCall, IndexBufferView, IndexWidth, MAX_VERTEX_STREAMS, Pipeline, PixelProbe, Rasterizer,
+    RenderTargets, TransformFeedback, TransformFeedbackBuffer,
 };
 pub use shaders::{prepare_pipeline, prepare_shader_object};
 use spirv_interp::{Fault, FaultKind, Invocation, Resources, Runaway, Stage};
 
 use super::resources::range_memory;
+use crate::sanitizer::AccessedBytes;
 use crate::state::{
     AttachmentClear, BoundState, BufferRange, Device, DirtyFlags, Draw, IndexBuffer, RenderingInfo, VertexBuffer,
 };
@@ -42,6 +45,8 @@ pub struct Renderer {
     implicit_images: ImplicitImages,
     translated: TranslatedState,
     transform_feedback: Option<Arc<TransformFeedback>>,
+    /// The byte offset in each buffer at which transform feedback began.
+    capture_starts: [usize; MAX_VERTEX_STREAMS],
 }
 
 /// The bound state in the rasterizer's types. Each part is translated again only when it is dirty.
@@ -60,6 +65,7 @@ impl Renderer {
             implicit_images: ImplicitImages::new(),
             translated: TranslatedState::default(),
             transform_feedback: None,
+            capture_starts: Default::default(),
         }
     }
 
@@ -139,15 +145,28 @@ impl Renderer {
         })
     }
 
+    /// Passes to `add` what the fixed-function stages read for `draw`, which was just queued.
+    pub fn describe_draw(&self, draw: &Draw, bound: &BoundState, add: &dyn Fn(AccessedBytes)) {
+        accesses::accesses(draw, bound, self.translated.indices, add);
+    }
+
     /// Each buffer resumes at the byte offset in its counter buffer, or at zero without one.
     pub fn begin_transform_feedback(&mut self, bound: &BoundState, counters: &[Option<BufferRange>]) {
         let memory = |ranges: &[Option<BufferRange>], binding: usize| ranges.get(binding)?.as_ref().map(range_memory);
         let buffers = std::array::from_fn(|binding| {
             let position: Option<u32> = memory(counters, binding).and_then(|counter| counter.load(0));
-            let position = AtomicUsize::new(position.unwrap_or(0) as usize);
+            self.capture_starts[binding] = position.unwrap_or(0) as usize;
+            let position = AtomicUsize::new(self.capture_starts[binding]);
             TransformFeedbackBuffer { memory: memory(&bound.transform_feedback_buffers, binding), position }
         });
         self.transform_feedback = Some(Arc::new(TransformFeedback { buffers }));
+    }
+
+    /// The byte offsets that transform feedback has written in each buffer since it began.
+    pub fn captured_bytes(&mut self) -> Result<Vec<Range<usize>>, Runaway> {
+        self.flush()?;
+        let buffers = self.transform_feedback.iter().flat_map(|feedback| &feedback.buffers);
+        Ok(buffers.zip(self.capture_starts).map(|(buffer, start)| start..buffer.position.load(Relaxed)).collect())
     }
 
     pub fn end_transform_feedback(&mut self, counters: &[Option<BufferRange>]) -> Result<(), Runaway> {

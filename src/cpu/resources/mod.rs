@@ -14,7 +14,10 @@ pub use image::*;
 pub use sampler::*;
 
 use super::memory;
+use crate::sanitizer::MemoryMap;
 use crate::state::MemoryBinding;
+
+pub(in crate::cpu) const MEMORY_MAP: MemoryMap = MemoryMap { buffer: buffer_memory, image };
 
 /// From the binding's offset to the end of its allocation.
 fn bound_memory(binding: Option<&MemoryBinding>) -> Memory {

@@ -5,9 +5,11 @@ use lanes::{Isa, Memory};
 use texels::Volume;
 use texels::transfer::{self, Executor};
 
+use super::accesses::host_copy_accesses;
 use super::regions::{ImageRegion, buffer_volume};
 use crate::cpu::resources::retain;
-use crate::state::Image;
+use crate::sanitizer::AccessedBytes;
+use crate::state::{Image, Object};
 
 /// Copies do no arithmetic, so the baseline instruction set is enough.
 const CALLING_THREAD: Executor = Executor { isa: Isa::Baseline, parallel: false };
@@ -34,6 +36,11 @@ impl HostRegion {
         let volume = if is_memcpy { *image } else { buffer_volume(Memory::EMPTY, &self.layout, image) };
         // SAFETY: the caller of `new` guaranteed that these bytes are valid.
         Volume { memory: unsafe { Memory::new(self.start, volume.byte_len()) }, ..volume }
+    }
+
+    /// What a copy accesses of `image`, for the sanitizer.
+    pub(crate) fn accesses(&self, image: &Object<Image>, access: vk::AccessFlags2) -> AccessedBytes {
+        host_copy_accesses(image, &[self.layout], access)
     }
 
     pub fn copy_to(&self, image: &Image) {

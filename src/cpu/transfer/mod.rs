@@ -5,6 +5,7 @@
 //! A *volume* is a 3D array of texels. `aspect_pairs` gives the source and the destination volume of each aspect. An
 //! `Executor` says which SIMD instruction set to use, and whether to use several threads.
 
+mod accesses;
 pub mod host;
 mod regions;
 
@@ -13,7 +14,8 @@ use lanes::Isa;
 use texels::transfer::{self, Corners, Executor};
 use texels::{Aspect, Filter};
 
-use self::regions::{ImageRegion, aspect_pairs, buffer_volume};
+pub(crate) use self::accesses::{accesses, host_image_copy_accesses, host_transition_accesses};
+use self::regions::{ImageRegion, aspect_pairs, buffer_volume, copied_volumes};
 use super::resolve;
 use super::resources::{self, buffer_memory, range_memory};
 use crate::state::{ClearValue, Image, ResolveModes, SubresourceRange, Transfer};
@@ -68,18 +70,7 @@ pub fn execute(isa: Isa, command: &Transfer) {
 }
 
 fn copy_image(executor: Executor, from: &Image, to: &Image, region: &vk::ImageCopy) {
-    let source = ImageRegion { layers: region.src_subresource, offset: region.src_offset, extent: region.extent };
-    // The extent is in source texels. The destination gets the same number of blocks, whatever its block size.
-    let destination = ImageRegion::from_offset(region.dst_subresource, region.dst_offset);
-    for (source, destination) in aspect_pairs(source, from, destination, to) {
-        let [width, height, slices] = source.blocks();
-        let [block_width, block_height] = destination.format.block;
-        transfer::copy(
-            executor,
-            source,
-            destination.region([0; 3], [width * block_width, height * block_height, slices]),
-        );
-    }
+    copied_volumes(from, to, region).for_each(|(source, destination)| transfer::copy(executor, source, destination));
 }
 
 fn resolve(executor: Executor, from: &Image, to: &Image, region: &vk::ImageResolve, modes: ResolveModes) {

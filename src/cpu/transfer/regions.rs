@@ -51,6 +51,22 @@ pub(super) fn aspect_pairs(
     source.volumes(from).zip(destination.volumes(to))
 }
 
+/// The source and the destination of each aspect of an image copy.
+pub(super) fn copied_volumes(
+    from: &Image,
+    to: &Image,
+    region: &vk::ImageCopy,
+) -> impl Iterator<Item = (Volume, Volume)> {
+    let source = ImageRegion { layers: region.src_subresource, offset: region.src_offset, extent: region.extent };
+    // The extent is in source texels. The destination gets the same number of blocks, whatever its block size.
+    let destination = ImageRegion::from_offset(region.dst_subresource, region.dst_offset);
+    aspect_pairs(source, from, destination, to).map(|(source, destination)| {
+        let [width, height, slices] = source.blocks();
+        let [block_width, block_height] = destination.format.block;
+        (source, destination.region([0; 3], [width * block_width, height * block_height, slices]))
+    })
+}
+
 /// The buffer side of `region`, whose image side is `image`. A row length or image height of zero means tightly packed.
 pub(super) fn buffer_volume(buffer: Memory, region: &vk::BufferImageCopy, image: &Volume) -> Volume {
     let or_if_zero = |value: u32, packed: u32| if value == 0 { packed } else { value };

@@ -4,9 +4,10 @@
 //! the body, then calls that driver. `check_limits` validates arguments; a rule can have one VUID for each command or
 //! structure, and its first argument says which to report.
 
-use ash::vk;
+use ash::vk::{self, AccessFlags2 as Access};
 
 use crate::cpu::transfer::host::{self, HostRegion};
+use crate::cpu::transfer::host_image_copy_accesses;
 use crate::entry::abi::*;
 use crate::entry::objects::{BackEnd, Device, Lookup, check_limits};
 use crate::rules::VuidSubject;
@@ -65,7 +66,9 @@ entry_points! {
         }
         let image = device.get::<Image>(info.dst_image)?;
         for region in slice(info.p_regions, info.region_count) {
-            host_region!(region, image, info.flags).copy_to(&image);
+            let region = host_region!(region, image, info.flags);
+            device.cpu()?.check_host_access("vkCopyMemoryToImage", || [region.accesses(&image, Access::HOST_WRITE)]);
+            region.copy_to(&image);
         }
         Ok(())
     }
@@ -77,7 +80,9 @@ entry_points! {
         }
         let image = device.get::<Image>(info.src_image)?;
         for region in slice(info.p_regions, info.region_count) {
-            host_region!(region, image, info.flags).copy_from(&image);
+            let region = host_region!(region, image, info.flags);
+            device.cpu()?.check_host_access("vkCopyImageToMemory", || [region.accesses(&image, Access::HOST_READ)]);
+            region.copy_from(&image);
         }
         Ok(())
     }
@@ -96,6 +101,7 @@ entry_points! {
             let src_subresource = src.resolve_layers(region.src_subresource);
             let dst_subresource = dst.resolve_layers(region.dst_subresource);
             let region = vk::ImageCopy { src_subresource, dst_subresource, ..region };
+            device.cpu()?.check_host_access("vkCopyImageToImage", || host_image_copy_accesses(&src, &dst, &region));
             host::copy_image(&src, &dst, &region);
         }
         Ok(())

@@ -14,6 +14,7 @@ use crate::entry::abi::*;
 use crate::entry::objects::{CommandBuffer, Device, Lookup, Queue};
 use crate::report::Verdict;
 use crate::rules::{self, VuidSubject};
+use crate::sanitizer::QueueOperation;
 use crate::state::{self, CommandList, SemaphoreValue, Submission};
 
 /// Pairs each semaphore with its timeline value, or with 0 if `values` is too short.
@@ -64,6 +65,20 @@ unsafe fn decode_submission2(queue: &Call<Queue>, info: &vk::SubmitInfo2) -> Res
     })
 }
 
+unsafe fn stage_masks(info: &vk::SubmitInfo) -> QueueOperation {
+    let masks = slice(info.p_wait_dst_stage_mask, info.wait_semaphore_count).iter();
+    let wait_stages = masks.map(|mask| vk::PipelineStageFlags2::from_raw(mask.as_raw().into())).collect();
+    QueueOperation::Commands { wait_stages, signal_stages: Vec::new() }
+}
+
+unsafe fn stage_masks2(info: &vk::SubmitInfo2) -> QueueOperation {
+    let masks = |infos: &[vk::SemaphoreSubmitInfo]| infos.iter().map(|info| info.stage_mask).collect();
+    QueueOperation::Commands {
+        wait_stages: masks(slice(info.p_wait_semaphore_infos, info.wait_semaphore_info_count)),
+        signal_stages: masks(slice(info.p_signal_semaphore_infos, info.signal_semaphore_info_count)),
+    }
+}
+
 unsafe fn command_lists(
     queue: &Call<Queue>,
     buffers: impl Iterator<Item = vk::CommandBuffer>,
@@ -77,6 +92,7 @@ fn submit(
     queue: &Call<Queue>,
     command: VuidSubject,
     submissions: impl Iterator<Item = Result<Submission>>,
+    stage_masks: impl Iterator<Item = QueueOperation>,
     fence: vk::Fence,
 ) -> Result {
     // Asking for 0 bytes checks only that the safety margin of free host memory is left.
@@ -99,7 +115,7 @@ fn submit(
     }
     // When dropped, this guard delivers the debug messages that execution has queued.
     let _sync_point = queue.cpu()?.sync_point();
-    Ok(queue.cpu()?.submit(queue.index, queued)?)
+    Ok(queue.cpu()?.submit_operations(queue.index, queued, stage_masks)?)
 }
 
 entry_points! {
@@ -107,13 +123,17 @@ entry_points! {
 
     #[passthrough(RunThenForward)]
     fn vkQueueSubmit(queue: Queue, count: u32, infos: *const vk::SubmitInfo, fence: vk::Fence) -> vk::Result {
-        submit(&queue, VuidSubject::QueueSubmit, slice(infos, count).iter().map(|info| decode_submission(&queue, info)), fence)?;
+        let submissions = slice(infos, count).iter().map(|info| decode_submission(&queue, info));
+        let masks = slice(infos, count).iter().map(|info| stage_masks(info));
+        submit(&queue, VuidSubject::QueueSubmit, submissions, masks, fence)?;
         forward_submit(&queue, slice(infos, count), fence)
     }
 
     #[passthrough(RunThenForward)]
     fn vkQueueSubmit2(queue: Queue, count: u32, infos: *const vk::SubmitInfo2, fence: vk::Fence) -> vk::Result {
-        submit(&queue, VuidSubject::QueueSubmit2, slice(infos, count).iter().map(|info| decode_submission2(&queue, info)), fence)?;
+        let submissions = slice(infos, count).iter().map(|info| decode_submission2(&queue, info));
+        let masks = slice(infos, count).iter().map(|info| stage_masks2(info));
+        submit(&queue, VuidSubject::QueueSubmit2, submissions, masks, fence)?;
         forward_submit2(&queue, slice(infos, count), fence)
     }
 

@@ -13,6 +13,7 @@ use crate::cpu::sync::current_payload;
 use crate::entry::abi::*;
 use crate::entry::objects::{Device, Lookup, Queue};
 use crate::host_allocator::HostAllocator;
+use crate::sanitizer::QueueOperation;
 use crate::state::{EntryMemory, Fence, Image, MemoryBinding, Object, Ref, SemaphoreValue};
 
 fn decode(info: &vk::SwapchainCreateInfoKHR) -> Result<SwapchainInfo> {
@@ -71,12 +72,10 @@ unsafe fn acquire(device: &Device, info: &vk::AcquireNextImageInfoKHR, out: *mut
         // Fails if the device is lost.
         device.cpu()?.monitor.status()?;
     }
-    out.write(swapchain.acquire().ok_or(if info.timeout == 0 {
-        vk::Result::NOT_READY
-    } else {
-        vk::Result::TIMEOUT
-    })?);
-    device.cpu()?.signal_from_host(semaphore.as_ref(), fence.as_ref());
+    let index =
+        swapchain.acquire().ok_or(if info.timeout == 0 { vk::Result::NOT_READY } else { vk::Result::TIMEOUT })?;
+    out.write(index);
+    device.cpu()?.signal_acquired(&swapchain.images[index as usize], semaphore.as_ref(), fence.as_ref());
     suboptimal_unless(matches_window)
 }
 
@@ -118,6 +117,10 @@ unsafe fn present(queue: &Queue, info: &vk::PresentInfoKHR) -> Result<Vec<Result
     let images: Vec<_> = requests.map(|(&swapchain, &index)| queue_image(queue, swapchain, index)).collect();
 
     let valid_images: Vec<_> = images.iter().flatten().cloned().collect();
+    let operation = QueueOperation::Present {
+        images: valid_images.iter().map(|image| image.swapchain.images[image.index as usize].clone()).collect(),
+        fences: fences.iter().flatten().map(current_payload).collect(),
+    };
     let show = move |cpu: &cpu::Device| -> Vec<Result> {
         let results = valid_images.iter().map(|image| Ok(image.swapchain.present(cpu, image.index)?)).collect();
         fences.iter().flatten().for_each(|fence| cpu.set_signaled(&current_payload(fence)));
@@ -129,7 +132,7 @@ unsafe fn present(queue: &Queue, info: &vk::PresentInfoKHR) -> Result<Vec<Result
         }
     };
     // If the present must wait for earlier work, it is deferred: `shown` is empty, and `report` gets the results later.
-    let mut shown = queue.cpu()?.present_in_order(queue.index, waits, show, report)?.into_iter().flatten();
+    let mut shown = queue.cpu()?.present_in_order(queue.index, waits, operation, show, report)?.into_iter().flatten();
     let result = |image: Result<QueuedImage>| {
         let image = image?;
         shown.next().transpose()?;

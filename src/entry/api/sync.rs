@@ -46,7 +46,11 @@ entry_points! {
         let fence = current_payload(&device.get::<Fence>(fence)?);
         // Fails if the device is lost.
         device.cpu()?.monitor.status()?;
-        if timeline(&fence).is_signaled() { Ok(()) } else { Err(vk::Result::NOT_READY.into()) }
+        if !timeline(&fence).is_signaled() {
+            return Err(vk::Result::NOT_READY.into());
+        }
+        device.cpu()?.note_signaled(&fence);
+        Ok(())
     }
 
     fn vkWaitForFences(
@@ -87,7 +91,9 @@ entry_points! {
     fn vkGetSemaphoreCounterValue(device: Device, semaphore: vk::Semaphore, out: *mut u64) -> vk::Result {
         let _sync_point = device.cpu()?.sync_point();
         let semaphore = current_payload(&device.get::<Semaphore>(semaphore)?);
-        out.write(timeline(&semaphore).value());
+        let reached = SemaphoreValue { value: timeline(&semaphore).value(), semaphore };
+        out.write(reached.value);
+        device.cpu()?.note_reached(&reached);
         Ok(device.cpu()?.monitor.status()?)
     }
 
@@ -98,7 +104,11 @@ entry_points! {
         signal.record_pending_signal();
         if device.underlying.is_none() {
             let _sync_point = device.cpu()?.sync_point();
-            device.cpu()?.signal_timeline(&current_payload(&signal.semaphore), signal.value);
+            let signal = SemaphoreValue { semaphore: current_payload(&signal.semaphore), ..signal };
+            if let Some(mut hazards) = device.cpu()?.hazards() {
+                hazards.signal_from_host(&signal);
+            }
+            device.cpu()?.signal_timeline(&signal.semaphore, signal.value);
         }
         Ok(())
     }
@@ -133,12 +143,20 @@ entry_points! {
         let event = device.get::<Event>(event)?;
         device.cpu()?.monitor.status()?;
         // Both status codes differ from `VK_SUCCESS`, so both are an `Err` here.
-        Err(if timeline(&event).is_signaled() { vk::Result::EVENT_SET } else { vk::Result::EVENT_RESET }.into())
+        if !timeline(&event).is_signaled() {
+            return Err(vk::Result::EVENT_RESET.into());
+        }
+        device.cpu()?.note_signaled(&event);
+        Err(vk::Result::EVENT_SET.into())
     }
 
     fn vkSetEvent(device: Device, event: vk::Event) -> vk::Result {
         let _sync_point = device.cpu()?.sync_point();
-        device.cpu()?.set_signaled(&*device.get::<Event>(event)?);
+        let event = device.get::<Event>(event)?;
+        if let Some(mut hazards) = device.cpu()?.hazards().filter(|_| !timeline(&event).is_signaled()) {
+            hazards.set_event_from_host(&event);
+        }
+        device.cpu()?.set_signaled(&event);
         Ok(())
     }
 

@@ -95,16 +95,7 @@ fn is_read_only(layout: Layout, target: RenderTarget) -> bool {
 
 /// Whether the state lets a fragment change `target`.
 pub fn writes(draw: &DrawContext, target: RenderTarget) -> bool {
-    let state = draw.state;
-    let face_writes = |face| {
-        let ops = state.stencil_ops.get(face);
-        state.stencil_write_mask.get(face) != 0 && [ops.fail, ops.pass, ops.depth_fail] != [vk::StencilOp::KEEP; 3]
-    };
-    match target {
-        RenderTarget::Depth => state.depth_test_enable && state.depth_write_enable,
-        RenderTarget::Stencil => state.stencil_test_enable && (face_writes(FRONT_FACE) || face_writes(BACK_FACE)),
-        RenderTarget::Color(color) => !state.written_components(color).is_empty() && draw.has_output_for(color),
-    }
+    target.is_written(draw.bound)
 }
 
 /// The attachments that the draw can write.

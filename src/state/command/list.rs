@@ -7,7 +7,8 @@ use std::sync::Arc;
 use ash::vk;
 
 use super::{
-    AttachmentClear, CommandBuffer, ConditionalRendering, Dispatch, Draw, InheritanceInfo, PipelineBarrier, Transfer,
+    AttachmentClear, CommandBuffer, ConditionalRendering, Dispatch, Draw, InheritanceInfo, PipelineBarrier,
+    Synchronization, Transfer,
 };
 use crate::report::DebugLabel;
 use crate::state::{
@@ -69,6 +70,8 @@ pub enum Command {
     ResetEvent(Ref<Event>),
     /// The wait's memory barriers follow as a separate `Barrier` command.
     WaitEvent(Ref<Event>),
+    /// Recorded only for the sanitizer.
+    Synchronize(Box<Synchronization>),
 
     BeginQuery(ActiveQuery),
     EndQuery(Query),

@@ -6,10 +6,12 @@ mod action;
 mod barrier;
 mod command_buffer;
 mod list;
+mod synchronization;
 mod transfer;
 
 pub use action::*;
 pub use barrier::*;
 pub use command_buffer::*;
 pub use list::*;
+pub use synchronization::*;
 pub use transfer::*;

@@ -6,11 +6,14 @@
 
 use ash::vk::{self, PipelineStageFlags as Stages};
 
+use super::synchronization::{barriers, barriers2};
 use crate::entry::abi::*;
 use crate::entry::api::render_pass::scopes2;
 use crate::entry::objects::{CommandBuffer, Lookup};
 use crate::rules::VuidSubject;
-use crate::state::{self, Buffer, Command, DependencyScopes, Image, LayoutTransition, PipelineBarrier};
+use crate::state::{
+    self, Buffer, Command, DependencyScopes, Image, LayoutTransition, PipelineBarrier, Synchronization,
+};
 
 /// Decodes the layout transition of a `VkImageMemoryBarrier` or `VkImageMemoryBarrier2`.
 macro_rules! layout_transition {
@@ -63,7 +66,7 @@ unsafe fn check_dependency_info(command_buffer: &CommandBuffer, info: &vk::Depen
     )
 }
 
-/// Merges the memory and image barriers of one command into one dependency. Buffer barriers are not tracked.
+/// Merges the memory and image barriers of one command into one dependency. Only the sanitizer needs the rest.
 fn decode_barriers(
     device: &state::Device,
     flags: vk::DependencyFlags,
@@ -111,21 +114,38 @@ entry_points! {
     ) {
         let memory = slice(memory, memory_count);
         let images = slice(images, image_count);
-        check_barriers(&command_buffer, slice(buffers, buffer_count), images)?;
-        command_buffer.record(decode_barriers(&command_buffer, flags, [src_stages, dst_stages], memory, images)?)
+        let buffers = slice(buffers, buffer_count);
+        check_barriers(&command_buffer, buffers, images)?;
+        command_buffer.record(decode_barriers(&command_buffer, flags, [src_stages, dst_stages], memory, images)?)?;
+        command_buffer.record_synchronization(|| {
+            let barriers = barriers(&command_buffer, [src_stages, dst_stages], memory, buffers, images);
+            Ok(Synchronization::Barrier { events: Vec::new(), barriers })
+        })
     }
 
     fn vkCmdPipelineBarrier2(command_buffer: CommandBuffer, info: &vk::DependencyInfo) {
         check_dependency_info(&command_buffer, info)?;
-        command_buffer.record(decode_dependency_info(&command_buffer, info)?)
+        command_buffer.record(decode_dependency_info(&command_buffer, info)?)?;
+        command_buffer.record_synchronization(|| {
+            Ok(Synchronization::Barrier { events: Vec::new(), barriers: barriers2(&command_buffer, info) })
+        })
     }
 
-    fn vkCmdSetEvent(command_buffer: CommandBuffer, event: vk::Event, _stages: Stages) {
+    fn vkCmdSetEvent(command_buffer: CommandBuffer, event: vk::Event, stages: Stages) {
+        command_buffer.record_synchronization(|| {
+            let stages = vk::PipelineStageFlags2::from_raw(stages.as_raw().into());
+            Ok(Synchronization::SetEvent { event: command_buffer.get(event)?, stages })
+        })?;
         command_buffer.record(Command::SetEvent(command_buffer.get(event)?))
     }
 
     fn vkCmdSetEvent2(command_buffer: CommandBuffer, event: vk::Event, info: *const vk::DependencyInfo) {
         info.as_ref().map_or(Ok(()), |info| check_dependency_info(&command_buffer, info))?;
+        command_buffer.record_synchronization(|| {
+            let barriers = info.as_ref().map(|info| barriers2(&command_buffer, info)).unwrap_or_default();
+            let scopes = barriers.iter().map(|barrier| barrier.scopes).fold(Default::default(), DependencyScopes::union);
+            Ok(Synchronization::SetEvent { event: command_buffer.get(event)?, stages: scopes.src_stages })
+        })?;
         command_buffer.record(Command::SetEvent(command_buffer.get(event)?))
     }
 
@@ -152,11 +172,16 @@ entry_points! {
     ) {
         let memory = slice(memory, memory_count);
         let images = slice(images, image_count);
-        check_barriers(&command_buffer, slice(buffers, buffer_count), images)?;
+        let buffers = slice(buffers, buffer_count);
+        check_barriers(&command_buffer, buffers, images)?;
         let barrier =
             decode_barriers(&command_buffer, vk::DependencyFlags::empty(), [src_stages, dst_stages], memory, images)?;
         let waits = command_buffer.get_all(slice(events, event_count))?.into_iter().map(Command::WaitEvent);
-        command_buffer.record_all(waits.chain([barrier]))
+        command_buffer.record_all(waits.chain([barrier]))?;
+        command_buffer.record_synchronization(|| {
+            let barriers = barriers(&command_buffer, [src_stages, dst_stages], memory, buffers, images);
+            Ok(Synchronization::Barrier { events: command_buffer.get_all(slice(events, event_count))?, barriers })
+        })
     }
 
     fn vkCmdWaitEvents2(
@@ -171,6 +196,12 @@ entry_points! {
             .map(|info| decode_dependency_info(&command_buffer, info))
             .collect::<Result<Vec<_>>>()?;
         let waits = command_buffer.get_all(slice(events, count))?.into_iter().map(Command::WaitEvent);
-        command_buffer.record_all(waits.chain(barriers))
+        command_buffer.record_all(waits.chain(barriers))?;
+        slice(events, count).iter().zip(slice(infos, count)).try_for_each(|(&event, info)| {
+            command_buffer.record_synchronization(|| {
+                let events = vec![command_buffer.get(event)?];
+                Ok(Synchronization::Barrier { events, barriers: barriers2(&command_buffer, info) })
+            })
+        })
     }
 }

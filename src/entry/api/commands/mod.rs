@@ -10,4 +10,5 @@ pub mod dynamic_state;
 pub mod passthrough_only;
 pub mod rendering;
 pub mod scopes;
+mod synchronization;
 pub mod transfer;

@@ -16,8 +16,8 @@ use crate::entry::objects::{CommandBuffer, Lookup};
 use crate::registry::vk;
 use crate::settings::UndefinedContents;
 use crate::state::{
-    self, AttachmentClear, AttachmentFormats, AttachmentMap, Command, Framebuffer, InputIndices, RenderPassInstance,
-    RenderingAttachment, RenderingInfo, ResolveAttachment, format_aspects,
+    self, AttachmentClear, AttachmentFormats, AttachmentMap, Command, Framebuffer, InputIndices, RenderPassBegin,
+    RenderPassInstance, RenderingAttachment, RenderingInfo, ResolveAttachment, Synchronization, format_aspects,
 };
 
 /// Reads `VkPipelineRenderingCreateInfo` or `VkCommandBufferInheritanceRenderingInfo`.
@@ -151,6 +151,11 @@ impl Call<'_, CommandBuffer> {
         let area = render_area(info.render_area, info.p_next);
         let pass = self.get::<state::RenderPass>(info.render_pass)?;
         self.check_limits(&[], |check| check.render_pass_begin(info, &pass, &framebuffer, area))?;
+        self.record_synchronization(|| {
+            let begin =
+                RenderPassBegin { render_pass: pass.clone(), views: views.clone(), area, layers: framebuffer.layers };
+            Ok(Synchronization::BeginRenderPass(Arc::new(begin)))
+        })?;
         let instance = RenderPassInstance::new(pass, framebuffer, views, area, &clears);
         // `Poison` is the setting that fills discarded attachments with a conspicuous pattern.
         let mut instance = instance.marking_discards(self.settings().undefined == UndefinedContents::Poison);
@@ -166,7 +171,8 @@ impl Call<'_, CommandBuffer> {
             let commands = recording.render_pass.as_mut().ok_or_else(no_render_pass)?.next_subpass(contents);
             recording.record_all(commands);
             Ok(())
-        })
+        })?;
+        self.record_synchronization(|| Ok(Synchronization::NextSubpass))
     }
 
     fn end_render_pass(&self) -> Result {
@@ -174,7 +180,8 @@ impl Call<'_, CommandBuffer> {
             let commands = recording.render_pass.take().ok_or_else(no_render_pass)?.end();
             recording.record_all(commands);
             Ok(())
-        })
+        })?;
+        self.record_synchronization(|| Ok(Synchronization::EndRenderPass))
     }
 }
 
