@@ -7,9 +7,9 @@ use ash::vk;
 use rustc_hash::FxHashMap;
 
 use crate::report::{DebugLabel, ObjectHandle};
-use crate::state::{BindPointState, BoundState, Command, CommandList, Synchronization, Transfer, format_aspects};
+use crate::state::{BoundState, Command, CommandList, Shaders, Synchronization, Transfer, format_aspects};
 
-/// One execution of a command that accesses memory or synchronizes. It keeps no object alive.
+/// One execution of a command that accesses memory or synchronizes.
 pub struct ExecutedCommand {
     /// Such as `vkCmdDispatch`.
     pub name: &'static str,
@@ -20,6 +20,8 @@ pub struct ExecutedCommand {
     pub command_buffer: ObjectHandle,
     /// The pipeline of a draw or dispatch.
     pub pipeline: Option<ObjectHandle>,
+    /// Its shaders, which hold the text of their source lines.
+    pub shaders: Shaders,
     /// The open debug labels, outermost first.
     pub labels: Vec<Arc<DebugLabel>>,
 }
@@ -31,7 +33,15 @@ impl ExecutedCommand {
     /// A call that is not recorded, such as `vkQueuePresentKHR`.
     pub fn without_command_buffer(name: &'static str) -> Self {
         let command_buffer = vk::CommandBuffer::null().into();
-        Self { name, sequence: 0, ordinal: 0, command_buffer, pipeline: None, labels: Vec::new() }
+        Self {
+            name,
+            sequence: 0,
+            ordinal: 0,
+            command_buffer,
+            pipeline: None,
+            shaders: Shaders::default(),
+            labels: Vec::new(),
+        }
     }
 
     /// `None` if `command` only sets state.
@@ -45,17 +55,18 @@ impl ExecutedCommand {
         let name = name(command)?;
         let count = counts.entry((discriminant(command), name)).or_default();
         *count += 1;
-        let pipeline_of = |point: &BindPointState| Some(point.pipeline.as_ref()?.handle().into());
+        let bind_point = match command {
+            Command::Draw(_) => Some(&bound.graphics),
+            Command::Dispatch(_) => Some(&bound.compute),
+            _ => None,
+        };
         Some(Self {
             name,
             sequence: sequence(),
             ordinal: *count,
             command_buffer: list.buffer.handle().into(),
-            pipeline: match command {
-                Command::Draw(_) => pipeline_of(&bound.graphics),
-                Command::Dispatch(_) => pipeline_of(&bound.compute),
-                _ => None,
-            },
+            pipeline: bind_point.and_then(|point| Some(point.pipeline.as_ref()?.handle().into())),
+            shaders: bind_point.map(|point| point.shaders().clone()).unwrap_or_default(),
             labels: bound.labels.clone(),
         })
     }

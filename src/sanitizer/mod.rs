@@ -19,7 +19,8 @@ pub(crate) use command::{CommandCounts, ExecutedCommand};
 #[allow(unused_imports)]
 pub(crate) use findings::{Finding, Findings};
 pub(crate) use hazards::{
-    AccessedBytes, ByteSet, CommandAccesses, HazardDetector, MemoryMap, QueueOperation, Resource,
+    AccessedBytes, BoundDescriptors, ByteSet, CommandAccesses, HazardDetector, MemoryMap, QueueOperation, Resource,
+    ShaderAccesses,
 };
 pub use kind::FindingKind;
 pub(crate) use observer::{ObservedCommand, instrumentation};
@@ -41,10 +42,12 @@ pub(crate) struct Sanitizer {
 
 impl Sanitizer {
     /// `None` if every check is off.
-    pub fn new(device: &Device, memory: MemoryMap) -> Option<Arc<Self>> {
+    pub fn new(device: &Arc<Device>, memory: MemoryMap) -> Option<Arc<Self>> {
         let enabled = Some(device.sanitizers()).filter(|enabled| !enabled.is_empty())?;
         let findings = Arc::new(Findings::new(Arc::clone(device.reporter())));
-        let hazards = enabled.contains(Sanitizers::SYNC).then(|| HazardDetector::new(memory, Arc::clone(&findings)));
+        let hazards = enabled
+            .contains(Sanitizers::SYNC)
+            .then(|| HazardDetector::new(Arc::clone(device), memory, Arc::clone(&findings)));
         Some(Arc::new(Self { enabled, findings, hazards: hazards.map(Mutex::new), command_count: 0.into() }))
     }
 

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use spirv_interp::{Access, Instrumentation, ObservedShader, Observer, ShaderContext};
 
 use super::command::ExecutedCommand;
+use super::hazards::ShaderAccesses;
 use crate::settings::Sanitizers;
 
 /// What shaders have to report for the checks that are `enabled`.
@@ -21,6 +22,8 @@ pub fn instrumentation(enabled: Sanitizers) -> Instrumentation {
 pub struct ObservedCommand {
     #[allow(dead_code)]
     pub command: Arc<ExecutedCommand>,
+    /// `Some` if hazards are looked for.
+    pub accesses: Option<ShaderAccesses>,
 }
 
 impl ObservedCommand {
@@ -31,10 +34,13 @@ impl ObservedCommand {
 
 /// Watches one batch or workgroup, on one thread. It is dropped when they have finished.
 struct ShaderObserver {
-    #[allow(dead_code)]
     command: Arc<ObservedCommand>,
 }
 
 impl Observer for ShaderObserver {
-    fn access(&mut self, _access: &Access<'_>, _shader: &ShaderContext<'_>) {}
+    fn access(&mut self, access: &Access<'_>, shader: &ShaderContext<'_>) {
+        if let Some(accesses) = &self.command.accesses {
+            accesses.observe(access, shader.stage);
+        }
+    }
 }

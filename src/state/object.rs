@@ -216,6 +216,13 @@ impl ObjectRegistry {
         downcast(self.get_any(T::Handle::TYPE, handle.as_raw())?)
     }
 
+    /// The live objects of one type, in no order.
+    pub(crate) fn all<T: ObjectKind>(&self) -> Vec<Ref<T>> {
+        let objects = self.objects.read().unwrap_or_else(PoisonError::into_inner);
+        let of_type = objects.iter().filter(|((kind, _), _)| *kind == T::Handle::TYPE);
+        of_type.filter_map(|(_, entry)| downcast(entry.object.to_arc())).collect()
+    }
+
     // ANCHOR: look_up
     pub fn get_any(&self, kind: vk::ObjectType, handle: u64) -> Option<Arc<dyn AnyObject>> {
         let objects = self.objects.read().unwrap_or_else(PoisonError::into_inner);

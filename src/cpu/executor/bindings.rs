@@ -7,6 +7,7 @@
 
 use std::sync::Arc;
 
+use ash::vk;
 use lanes::Memory;
 use smallvec::SmallVec;
 use spirv_interp::{AddressedMemory, DEFAULT_BUDGET, Fault, Print, Resources, Runaway, SourceLine, Stage};
@@ -15,7 +16,7 @@ use super::prints::PrintLog;
 use crate::cpu::memory::{AddressMap, AddressSpace};
 use crate::cpu::resources;
 use crate::rules::{AccessedDescriptors, ExecutionValidator, ImageAccessValidator, VuidSubject};
-use crate::sanitizer::ObservedCommand;
+use crate::sanitizer::{BoundDescriptors, ObservedCommand, Resource};
 use crate::state::{BindPointState, BindingLayout, BoundSet, Descriptor, Device, PUSH_CONSTANT_BYTES, SetContents};
 
 /// Unless the user sets a budget, a shader gets a warning after [`DEFAULT_BUDGET`], and is stopped after this much
@@ -87,6 +88,19 @@ impl DescriptorSnapshot {
         let image = self.element(access.image)?;
         let sampler = access.sampler.and_then(|sampler| self.element(sampler)?.binding_and_descriptor());
         Some(AccessedDescriptors { set: &image.set.bound.set, image: image.binding_and_descriptor()?, sampler })
+    }
+}
+
+impl BoundDescriptors for DescriptorSnapshot {
+    fn resource(&self, location: spirv_interp::DescriptorLocation) -> Option<(Resource, vk::DescriptorType)> {
+        let element = self.element(location)?;
+        let resource = match element.descriptor()? {
+            Descriptor::Image { view, .. } => resources::MEMORY_MAP.image(&view.as_ref()?.image),
+            Descriptor::Buffer(range) => resources::MEMORY_MAP.buffer(&range.as_ref()?.buffer),
+            Descriptor::TexelBuffer(view) => resources::MEMORY_MAP.buffer(&view.as_ref()?.range.buffer),
+            _ => return None,
+        };
+        Some((resource, element.set.contents.descriptor_type(element.binding, element.index)))
     }
 }
 

@@ -29,7 +29,7 @@ use super::sync::{Monitor, Timeline, timeline};
 use super::{poison, resources, transfer};
 use crate::report::Verdict;
 use crate::rules::{ExecutionValidator, ImageAccessValidator, VuidSubject};
-use crate::sanitizer::{CommandAccesses, CommandCounts, ExecutedCommand, ObservedCommand, Sanitizer};
+use crate::sanitizer::{CommandAccesses, CommandCounts, ExecutedCommand, ObservedCommand, Sanitizer, ShaderAccesses};
 use crate::settings::UndefinedContents;
 use crate::state::{
     BoundState, Command, CommandList, Device, DirtyFlags, Dispatch, Draw, Event, LayoutTimeline, Ref, RenderingInfo,
@@ -313,7 +313,8 @@ impl Execution<'_> {
                 Arc::clone(&self.executor.prints),
             ))
         });
-        let observed = self.sanitized_command.clone().map(|command| Arc::new(ObservedCommand { command }));
+        let accesses = self.accesses.clone().map(|accesses| ShaderAccesses { accesses, descriptors: sets.clone() });
+        let observed = self.sanitized_command.clone().map(|command| Arc::new(ObservedCommand { command, accesses }));
         self.shader_commands += 1;
         let bindings = ShaderResources {
             sets: Arc::clone(sets),

@@ -47,6 +47,7 @@ pub struct Access {
     pub submission: u64,
     /// `None` for an access by device address.
     pub resource: Option<ObjectHandle>,
+    pub shader: Option<spirv_interp::Stage>,
     pub source: Option<SourceLine>,
 }
 

@@ -4,7 +4,7 @@ use std::sync::{Arc, Mutex};
 
 use ash::vk;
 use rustc_hash::FxHashMap;
-use spirv_interp::SourceLine;
+use spirv_interp::{AccessKind, SourceLine, Stage};
 use texels::Volume;
 
 use super::access::Operation;
@@ -20,6 +20,7 @@ pub struct AccessedBytes {
     pub operation: Operation,
     pub usages: Usages,
     pub resource: Resource,
+    pub shader: Option<Stage>,
     pub source: Option<SourceLine>,
     pub bytes: ByteSet,
 }
@@ -27,7 +28,7 @@ pub struct AccessedBytes {
 impl AccessedBytes {
     pub fn new(resource: Resource, stages: vk::PipelineStageFlags2, types: vk::AccessFlags2) -> Self {
         let usages = Usages::new(stages, types);
-        Self { operation: Operation::Plain, usages, resource, source: None, bytes: ByteSet::default() }
+        Self { operation: Operation::Plain, usages, resource, shader: None, source: None, bytes: ByteSet::default() }
     }
 
     pub fn insert_volume(&mut self, volume: Volume) {
@@ -61,8 +62,9 @@ impl MemoryMap {
 #[repr(align(64))]
 struct WorkerSets(Mutex<FxHashMap<AccessKey, Option<AccessedBytes>>>);
 
-/// Tells apart the accesses of a command's shaders. It is cheaper to make and to compare than [`AccessedBytes`].
-pub type AccessKey = [u64; 3];
+/// Tells apart the accesses of a command's shaders by stage, kind, operation, descriptor and source line. It is cheaper to
+/// make and to compare than [`AccessedBytes`].
+pub type AccessKey = (u8, AccessKind, Operation, [u32; 3], Option<(usize, u32)>);
 
 /// The accesses of one execution of a command.
 pub struct CommandAccesses {

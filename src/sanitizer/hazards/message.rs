@@ -34,15 +34,15 @@ pub fn identity(earlier: &Access, later: &Access) -> u64 {
 /// The finding for `hazard`, which `later` meets through `resource`.
 pub fn finding(findings: &Findings, identity: u64, hazard: &Hazard, later: &Access, resource: &Resource) -> Finding {
     let earlier = &*hazard.earlier;
-    let range = resource.describe(&hazard.addresses);
-    let place = match later.resource {
-        Some(object) => format!("{range} of {}", findings.named(object)),
-        None => format!("{range} by device address"),
-    };
+    let mut place = resource.describe(&hazard.addresses);
+    resource.handle().inspect(|&object| place += &format!(" of {}", findings.named(object)));
+    if later.resource.is_none() {
+        place += " by device address";
+    }
     let route = match earlier.resource {
-        same if same == later.resource => String::new(),
-        Some(object) => format!(" through {}", findings.named(object)),
         None => " by device address".into(),
+        Some(object) if earlier.resource != resource.handle() => format!(" through {}", findings.named(object)),
+        Some(_) => String::new(),
     };
     let cause = match hazard.missing {
         Missing::ExecutionDependency => "no dependency orders the two",
@@ -59,7 +59,7 @@ pub fn finding(findings: &Findings, identity: u64, hazard: &Hazard, later: &Acce
         if hazard.is_merged { "; or a later command that does the same" } else { "" },
         summary(later, later),
     );
-    let objects = [later.resource, earlier.resource, Some(earlier.command.command_buffer), earlier.command.pipeline];
+    let objects = [resource.handle(), earlier.resource, Some(earlier.command.command_buffer), earlier.command.pipeline];
     Finding {
         kind: kind(earlier, later),
         identity: format!("{identity:016x}"),
@@ -73,6 +73,11 @@ pub fn finding(findings: &Findings, identity: u64, hazard: &Hazard, later: &Acce
 /// What makes the access, as a noun phrase.
 fn subject(access: &Access) -> String {
     let (stages, types) = access.usages.masks();
+    if let Some(stage) = access.shader {
+        let line =
+            access.source.as_ref().map(|line| format!(" at {}", access.command.shaders.describe_line(stage, line)));
+        return format!("the {stage} shader{}", line.unwrap_or_default());
+    }
     let name = match access.operation {
         Operation::Load => "the load operation",
         Operation::Store => "the store operation",
@@ -81,19 +86,11 @@ fn subject(access: &Access) -> String {
         Operation::Presentation => "the presentation engine",
         Operation::Plain | Operation::Atomic | Operation::Attachment => match stages {
             Stage::HOST => "the host",
-            Stage::VERTEX_SHADER => "the vertex shader",
-            Stage::TESSELLATION_CONTROL_SHADER => "the tessellation control shader",
-            Stage::TESSELLATION_EVALUATION_SHADER => "the tessellation evaluation shader",
-            Stage::GEOMETRY_SHADER => "the geometry shader",
-            Stage::TASK_SHADER_EXT => "the task shader",
-            Stage::MESH_SHADER_EXT => "the mesh shader",
-            Stage::FRAGMENT_SHADER => "the fragment shader",
-            Stage::COMPUTE_SHADER => "the compute shader",
             _ if types == AccessFlags2::VERTEX_ATTRIBUTE_READ => "vertex input",
             _ => "the command",
         },
     };
-    access.source.as_ref().map_or_else(|| name.to_owned(), |source| format!("{name} at {source}"))
+    name.to_owned()
 }
 
 /// Says where to find the command of `access`, as seen from `later`, and what it did.

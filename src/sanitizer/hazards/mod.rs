@@ -21,6 +21,7 @@ mod queues;
 mod render_passes;
 mod resource;
 mod scopes;
+mod shaders;
 mod signals;
 
 use std::collections::{BTreeMap, VecDeque};
@@ -37,10 +38,11 @@ pub(crate) use self::collector::{AccessedBytes, CommandAccesses};
 use self::history::{AccessHistory, Hazard};
 use self::ordering::Ordering;
 pub(crate) use self::resource::{MemoryMap, Resource};
+pub(crate) use self::shaders::{BoundDescriptors, ShaderAccesses};
 use self::signals::Signals;
 use super::command::ExecutedCommand;
 use super::findings::Findings;
-use crate::state::{Fence, Image, Ref, RenderPassBegin, RenderingInfo};
+use crate::state::{Device, Fence, Image, Ref, RenderPassBegin, RenderingInfo};
 
 /// What a submission does, beyond what its execution needs to know.
 pub(crate) enum QueueOperation {
@@ -97,6 +99,7 @@ enum RenderPassKind {
 
 /// The hazard detector of one device, on which one submission runs at a time.
 pub(crate) struct HazardDetector {
+    device: Arc<Device>,
     memory: MemoryMap,
     findings: Arc<Findings>,
     /// The identities of the hazards found so far. One that recurs in every draw is worded only once.
@@ -122,8 +125,9 @@ pub(crate) struct HazardDetector {
 }
 
 impl HazardDetector {
-    pub(super) fn new(memory: MemoryMap, findings: Arc<Findings>) -> Self {
+    pub(super) fn new(device: Arc<Device>, memory: MemoryMap, findings: Arc<Findings>) -> Self {
         Self {
+            device,
             memory,
             findings,
             found: FxHashSet::default(),
@@ -183,6 +187,7 @@ impl HazardDetector {
             subpass,
             submission: self.submission_count,
             resource: accessed.resource.handle(),
+            shader: accessed.shader,
             source: accessed.source.clone(),
         }
     }
@@ -206,6 +211,9 @@ impl HazardDetector {
         let Some(hazard) = hazard else { return };
         let identity = message::identity(&hazard.earlier, access);
         if self.found.insert(identity) {
+            let owner = || self.memory.buffer_at(&self.device, hazard.addresses.start);
+            let owner = matches!(resource, Resource::Address).then(owner).flatten();
+            let resource = owner.as_ref().unwrap_or(resource);
             self.findings.add(message::finding(&self.findings, identity, &hazard, access, resource));
         }
     }

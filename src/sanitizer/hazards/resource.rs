@@ -8,7 +8,7 @@ use texels::{Aspect, Volume};
 
 use super::byte_set::ByteSet;
 use crate::report::ObjectHandle;
-use crate::state::{Buffer, BufferRange, Image, Object, SubresourceRange};
+use crate::state::{Buffer, BufferRange, Device, Image, Object, Ref, SubresourceRange};
 
 /// How the back end finds the memory of resources.
 #[derive(Clone, Copy)]
@@ -25,6 +25,17 @@ impl MemoryMap {
     /// An image that can have no memory is taken for an address, and has no bytes.
     pub fn image(&self, image: &Object<Image>) -> Resource {
         (self.image)(image).map_or(Resource::Address, |texels| Resource::Image(image.handle().into(), Box::new(texels)))
+    }
+
+    /// The oldest buffer that has the device address `address`.
+    pub fn buffer_at(&self, device: &Device, address: u64) -> Option<Resource> {
+        let has_address = |buffer: &Ref<Buffer>| {
+            let memory = (self.buffer)(buffer);
+            buffer.usage.contains(vk::BufferUsageFlags2KHR::SHADER_DEVICE_ADDRESS)
+                && address.wrapping_sub(address_of(memory)) < memory.len() as u64
+        };
+        let buffers = device.objects.all::<Buffer>().into_iter().filter(has_address);
+        buffers.min_by_key(|buffer| buffer.header().serial).map(|buffer| self.buffer(&buffer))
     }
 
     pub fn range(&self, range: &BufferRange) -> Memory {
