@@ -78,6 +78,28 @@ fn each_wait_on_the_host_orders_later_submissions() {
 }
 
 #[test]
+fn the_host_overwrites_uniforms_only_after_the_fence_of_their_frame() {
+    mutate(&sanitized().build(), |scene| {
+        let gpu = scene.gpu;
+        let uniforms = words(gpu);
+        let fences = [(); 4].map(|()| gpu.fence());
+        let waits = scene.keeps(WAR);
+        // Two frames are in flight, each with its own half of the buffer.
+        let halves = if scene.keeps(WAR) { 2 } else { 1 };
+        for frame in 0..fences.len() {
+            if frame >= 2 && waits {
+                unsafe { gpu.wait_for_fences(&[fences[frame - 2]], true, u64::MAX) }.unwrap();
+            }
+            let first = frame % halves * WORDS / 2;
+            uniforms.write_at(4 * first as u64, &[frame as u32; WORDS / 2]);
+            let commands = gpu.commands();
+            dispatch_on(&commands, &uniforms, &format!("results[i] = data[{first} + i / 2]"));
+            submit(gpu.queue, &[], &commands, &[], fences[frame]);
+        }
+    });
+}
+
+#[test]
 fn a_host_image_copy_must_wait_for_the_device() {
     let features = vk::PhysicalDeviceHostImageCopyFeaturesEXT::default().host_image_copy(true);
     mutate(&sanitized().with_features(features).build(), |scene| unsafe {

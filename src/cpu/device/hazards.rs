@@ -3,11 +3,12 @@
 use std::sync::MutexGuard;
 
 use super::Device;
+use crate::cpu::memory;
 use crate::cpu::queue::QueueIndex;
 use crate::cpu::sync::{Monitor, current_payload, timeline};
 use crate::locking::lock;
 use crate::sanitizer::{AccessedBytes, HazardDetector};
-use crate::state::{Fence, Image, Object, Ref, Semaphore, SemaphoreValue};
+use crate::state::{DeviceMemory, Fence, Image, Object, Ref, Semaphore, SemaphoreValue};
 
 impl Device {
     /// `None` unless the sanitizer looks for hazards.
@@ -15,14 +16,21 @@ impl Device {
         self.sanitizer.as_ref()?.hazards()
     }
 
-    /// Runs `tell` on the hazard detector, if there is one, and reports what it finds. No command may be
-    /// executing, as its findings would be reported before they are complete.
-    pub(super) fn tell_hazards(&self, tell: impl FnOnce(&mut HazardDetector)) {
-        if let Some(sanitizer) = &self.sanitizer {
-            if let Some(mut hazards) = sanitizer.hazards() {
-                tell(&mut hazards);
-            }
+    /// Runs `tell` on the hazard detector, if there is one, and reports what it finds.
+    pub(crate) fn tell_hazards(&self, tell: impl FnOnce(&mut HazardDetector)) {
+        let Some((sanitizer, mut hazards)) = self.sanitizer.as_ref().zip(self.hazards()) else { return };
+        tell(&mut hazards);
+        // The findings of a running command buffer are not complete. These are then reported with them.
+        if !hazards.is_submission_running() {
+            drop(hazards);
             sanitizer.findings.report();
+        }
+    }
+
+    /// The application has mapped `memory`. The owner of imported memory may free it at any time, so it is not watched.
+    pub(crate) fn note_mapped(&self, memory: &Object<DeviceMemory>) {
+        if let Some(mut hazards) = self.hazards().filter(|_| !memory::is_external(memory)) {
+            hazards.map(memory::allocated_bytes(memory));
         }
     }
 
@@ -32,16 +40,12 @@ impl Device {
 
     /// The application has seen that a fence's payload is signaled, or that an event is set.
     pub(crate) fn note_signaled<T>(&self, object: &Object<T>) {
-        if let Some(mut hazards) = self.hazards() {
-            hazards.waited_for(object);
-        }
+        self.tell_hazards(|hazards| hazards.waited_for(object));
     }
 
     /// The application has seen that a semaphore's payload has reached a value.
     pub(crate) fn note_reached(&self, value: &SemaphoreValue) {
-        if let Some(mut hazards) = self.hazards() {
-            hazards.waited_for_semaphore(value);
-        }
+        self.tell_hazards(|hazards| hazards.waited_for_semaphore(value));
     }
 
     /// Checks the accesses that the call `name` makes on the host.

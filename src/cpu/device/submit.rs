@@ -55,7 +55,9 @@ impl Device {
             self.queues.schedule.lock().unwrap().pending.push_back((queue, submission));
         }
         self.run_ready_submissions();
-        if self.host_imports.has_imports() {
+        // The sanitizer sees a store to mapped memory only if it follows the commands that read the memory.
+        let watches_host = self.hazards().is_some_and(|hazards| hazards.has_mapped_memory());
+        if self.host_imports.has_imports() || watches_host {
             // A GPU driver pins imported host pages, so some programs free them right after submitting. We cannot pin
             // them, so we finish the work first. If the device is lost, the next call reports it.
             _ = self.monitor.wait(Monitor::FOREVER, || self.queues.schedule.lock().unwrap().is_idle_or_blocked());
@@ -79,9 +81,7 @@ impl Device {
             let schedule = self.queues.schedule.lock().unwrap();
             !schedule.busy_queues().any(|busy| queue.is_none_or(|queue| queue == busy))
         })?;
-        if let Some(mut hazards) = self.hazards() {
-            hazards.waited_for_idle(queue);
-        }
+        self.tell_hazards(|hazards| hazards.waited_for_idle(queue));
         Ok(())
     }
 

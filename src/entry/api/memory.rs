@@ -27,6 +27,7 @@ fn map(device: &Device, memory: vk::DeviceMemory, offset: u64) -> Result<*mut c_
         let cause = format!("offset {offset} is outside the allocation, which has {} bytes", memory.size);
         return Err(Failure::new(vk::Result::ERROR_MEMORY_MAP_FAILED, cause));
     }
+    device.cpu()?.note_mapped(&memory);
     Ok(cpu::memory::allocated_bytes(&memory).skip(offset as usize).as_ptr().cast())
 }
 

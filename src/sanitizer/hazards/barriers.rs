@@ -149,6 +149,7 @@ impl HazardDetector {
         access.timestamp = barrier;
         let spans = bytes.into_spans();
         self.check_after(&scopes.before, &access, &accessed.resource, &spans);
+        self.mapped.note(&access, &spans);
         self.history.record(&Arc::new(access), spans.clone());
         self.history.update_writes(&spans, |write| Some(with_barrier(write, true, barrier, scopes.visible)));
     }

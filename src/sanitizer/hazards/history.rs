@@ -155,6 +155,12 @@ impl AccessHistory {
         }
     }
 
+    /// The accesses to a page, each with the bytes for which it is the latest of its kind.
+    pub fn accesses_to(&self, page: u64) -> impl Iterator<Item = (&Arc<Access>, &PageMask)> {
+        let interval = self.intervals.range(..=page).next_back().filter(|(_, interval)| interval.end > page);
+        interval.into_iter().flat_map(|(_, interval)| &interval.entries).map(|entry| (&entry.access, &entry.mask))
+    }
+
     /// Forgets all accesses to `spans`.
     pub fn forget(&mut self, spans: &[Span]) {
         for (pages, mask) in spans {

@@ -145,7 +145,7 @@ fn fix(earlier: &Access, later: &Access) -> String {
         false => format!("with {stages:?} in the wait's stage mask"),
     };
     match [earlier, later].map(|access| access.timestamp.thread.agent) {
-        [_, Agent::Host] => "Wait for the submission's fence or timeline semaphore before this call.".into(),
+        [_, Agent::Host] => "Wait for that submission's fence or timeline semaphore first, or use other memory.".into(),
         [Agent::Host, _] => "Make that call before the submission, or before signaling what it waits for.".into(),
         [Agent::PresentationEngine, _] => format!("Wait for the semaphore of vkAcquireNextImageKHR, {wait}."),
         [_, Agent::PresentationEngine] => {

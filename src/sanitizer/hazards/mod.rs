@@ -15,6 +15,7 @@ mod clock;
 mod collector;
 mod history;
 mod host;
+mod mapped_memory;
 mod message;
 mod ordering;
 mod queues;
@@ -36,6 +37,7 @@ use self::byte_set::Span;
 use self::clock::{Agent, Clock, Thread, Timestamp};
 pub(crate) use self::collector::{AccessedBytes, CommandAccesses};
 use self::history::{AccessHistory, Hazard};
+use self::mapped_memory::MappedMemory;
 use self::ordering::Ordering;
 pub(crate) use self::resource::{MemoryMap, Resource};
 pub(crate) use self::shaders::{BoundDescriptors, ShaderAccesses};
@@ -105,12 +107,13 @@ pub(crate) struct HazardDetector {
     /// The identities of the hazards found so far. One that recurs in every draw is worded only once.
     found: FxHashSet<u64>,
     history: AccessHistory,
+    mapped: MappedMemory,
     signals: Signals,
     queues: BTreeMap<u32, Queue>,
     /// The time of all queues.
     time: u64,
 
-    running: Submission,
+    running: Option<Submission>,
     submission_count: u64,
     /// That of the running submission's queue, or of its current subpass.
     ordering: Ordering,
@@ -132,10 +135,11 @@ impl HazardDetector {
             findings,
             found: FxHashSet::default(),
             history: AccessHistory::default(),
+            mapped: MappedMemory::default(),
             signals: Signals::default(),
             queues: BTreeMap::new(),
             time: 0,
-            running: Submission::default(),
+            running: None,
             submission_count: 0,
             ordering: Ordering::new(Thread::of(Agent::Queue(0))),
             render_pass: None,
@@ -158,9 +162,14 @@ impl HazardDetector {
         }
     }
 
-    /// Forgets the accesses to memory that is allocated or freed, as addresses are reused.
+    /// Forgets the accesses to memory that is about to be freed, as its addresses are reused.
     pub fn forget(&mut self, memory: lanes::Memory) {
         self.history.forget(&ByteSet::of(memory).into_spans());
+        self.mapped.remove(memory);
+    }
+
+    pub fn is_submission_running(&self) -> bool {
+        self.running.is_some()
     }
 
     /// Begins a synchronization operation, and returns its time.
@@ -198,6 +207,7 @@ impl HazardDetector {
         let spans = accessed.bytes.into_spans();
         let hazard = self.history.find_hazard(&access, &spans, |earlier| self.ordering.missing(earlier, &access));
         self.report(hazard, &access, &accessed.resource);
+        self.mapped.note(&access, &spans);
         self.history.record(&access, spans);
     }
 

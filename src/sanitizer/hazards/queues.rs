@@ -40,23 +40,21 @@ impl HazardDetector {
     pub fn begin_submission(&mut self, queue: u32, waits: &[SemaphoreValue]) {
         self.advance_time();
         self.submission_count += 1;
-        self.running = self.queue(queue).pending.pop_front().unwrap_or_default();
+        let submission = self.queue(queue).pending.pop_front().unwrap_or_default();
         self.ordering = self.queue(queue).ordering.clone();
-        self.ordering.wait(&self.running.host, Stages::ALL);
+        self.ordering.wait(&submission.host, Stages::ALL);
         // Whoever signals from outside may have waited for anything that left the device, as the host has.
         let signal = |wait| self.signals.satisfying(wait).unwrap_or_else(|| Arc::clone(&self.host));
         let signals: Vec<_> = waits.iter().map(signal).collect();
-        match &mut self.running.operation {
+        match &submission.operation {
             QueueOperation::Commands { wait_stages, .. } => {
                 for (index, signal) in signals.iter().enumerate() {
                     self.ordering.wait(signal, Stages::second_scope(stage_mask(wait_stages, index)));
                 }
             }
-            QueueOperation::Present { images, fences } => {
-                let (images, fences) = (std::mem::take(images), std::mem::take(fences));
-                self.present(&signals, &images, &fences);
-            }
+            QueueOperation::Present { images, fences } => self.present(&signals, images, fences),
         }
+        self.running = Some(submission);
     }
 
     /// Ends the running submission, and makes its signal operations. `is_external` says whether one of them is
@@ -70,7 +68,9 @@ impl HazardDetector {
     ) {
         self.leave_render_pass();
         let time = self.advance_time();
-        let Submission { operation, host } = std::mem::take(&mut self.running);
+        let Submission { operation, host } = self.running.take().unwrap_or_default();
+        let overwritten = self.mapped.end_submission(&self.history, self.submission_count);
+        self.report_host_writes(overwritten);
         let masks =
             if let QueueOperation::Commands { signal_stages, .. } = operation { signal_stages } else { Vec::new() };
         let earlier_signals = Arc::clone(&self.queue(queue).signaled);
@@ -93,9 +93,10 @@ impl HazardDetector {
 
     /// The host has waited until `queue` is idle, or all queues if it is `None`.
     pub fn waited_for_idle(&mut self, queue: Option<u32>) {
-        for (_, idle) in self.queues.iter().filter(|(index, _)| queue.is_none_or(|queue| queue == **index)) {
-            self.host = union(&self.host, &signal_clock(&idle.ordering, Stage::ALL_COMMANDS, idle.ended_at));
-        }
+        let idle = self.queues.iter().filter(|(index, _)| queue.is_none_or(|queue| queue == **index));
+        let signals: Vec<_> =
+            idle.map(|(_, idle)| signal_clock(&idle.ordering, Stage::ALL_COMMANDS, idle.ended_at)).collect();
+        signals.iter().for_each(|signal| self.wait_on_host(signal));
     }
 
     /// The presentation engine reads the images after `signals`. Their next acquire waits for that.
