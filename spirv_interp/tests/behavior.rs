@@ -226,6 +226,25 @@ fn a_trace_names_variables_and_lines() {
 }
 
 #[test]
+fn the_evaluator_takes_a_quad_vote_among_the_active_fragments() {
+    let source = "@fragment fn main(@location(0) @interpolate(flat) x: u32) -> @location(0) u32 {
+        if x == 9u { return 2u; }
+        return u32(subgroupAny(x > 4u));
+    }";
+    // WGSL has no quad vote. That lacks the subgroup vote's scope operand, so an OpNop fills the spare word.
+    let mut words = spirv(source, UNGUARDED);
+    let vote = words.iter().position(|&word| word == 5 << 16 | spirv::Op::GroupNonUniformAny as u32).unwrap();
+    words[vote] = 4 << 16 | spirv::Op::GroupNonUniformQuadAnyKHR as u32;
+    words[vote + 3] = std::mem::replace(&mut words[vote + 4], 1 << 16 | spirv::Op::Nop as u32);
+    let evaluator = Module::parse(&words).unwrap().evaluator(&EntryPoint::new(Stage::Fragment, "main")).unwrap();
+    for (neighbor, expected) in [(1, 0), (5, 1), (9, 0)] {
+        let inputs: [&dyn Fn(ScalarInput) -> u32; 4] = [&|_| 0, &|_| 0, &|_| 0, &|_| neighbor];
+        let evaluation = evaluator.run_in_quad(&NoResources, inputs, 0, &mut |_| {}).unwrap();
+        assert_eq!(evaluation.outputs[0].1, expected, "next to {neighbor}");
+    }
+}
+
+#[test]
 fn calls_that_would_inline_to_billions_of_instructions_are_refused() {
     let calls = (1..40).map(|level| format!("fn f{level}(x: u32) -> u32 {{ return f{0}(f{0}(x)); }}", level - 1));
     let source = format!(

@@ -45,10 +45,13 @@ cases!(int64_atomics {
     add("imageAtomicAdd(image, at, int64_t(i))", |texel, i| texel + i),
     min("imageAtomicMin(image, at, int64_t(20 - i) << 28)", |texel, i| texel.min((20 - i) << 28)),
     xor("imageAtomicXor(image, at, 1l << i + 20)", |texel, i| texel ^ 1 << (i + 20)),
-    compare_exchange("imageAtomicCompSwap(image, at, -1l, 5l << 40)", |texel, _| if texel == -1 { 5 << 40 } else { texel }),
-    load_and_store("if (i < 4) { i64vec4 t = imageLoad(image, at); imageStore(image, at, t * 3 + t.g + t.b + t.a); }", |texel, i| {
-        if i < 4 { texel * 3 + 1 } else { texel }
+    compare_exchange("imageAtomicCompSwap(image, at, -1l, 5l << 40)", |texel, _| {
+        if texel == -1 { 5 << 40 } else { texel }
     }),
+    load_and_store(
+        "if (i < 4) { i64vec4 t = imageLoad(image, at); imageStore(image, at, t * 3 + t.g + t.b + t.a); }",
+        |texel, i| if i < 4 { texel * 3 + 1 } else { texel }
+    ),
 });
 
 /// Evaluates `expression` on a view of levels 1 to 4, with a `minLod` of 2.5. Each level holds its number.
