@@ -8,6 +8,7 @@ mod passthrough;
 mod pixel;
 mod rules;
 mod run;
+mod sanitizer;
 mod shader;
 mod streams;
 mod support;

@@ -65,6 +65,14 @@ impl Access {
         self.subpass.zip(other.subpass).is_some_and(|(ours, theirs)| ours.render_pass == theirs.render_pass)
     }
 
+    /// Whether this writes an attachment without reading it, in the render pass instance of `earlier`. The memory model
+    /// then needs the earlier write to be available, but not visible.
+    pub fn only_overwrites_attachment_after(&self, earlier: &Self) -> bool {
+        matches!(self.operation, Operation::Attachment | Operation::Resolve | Operation::Store)
+            && self.usages & Usages::WRITES == self.usages
+            && self.shares_render_pass_with(earlier)
+    }
+
     /// Whether `read` stands between this access and the write that it read, so that only `read` is checked against the
     /// write. That holds for a later write, and for the uses of an attachment after its load operation.
     pub fn relies_on(&self, read: &Self) -> bool {

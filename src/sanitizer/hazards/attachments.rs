@@ -158,11 +158,14 @@ impl HazardDetector {
             let writes = target.is_written(bound);
             let state = &bound.state;
             let tests_depth = state.depth_test_enable || state.depth_bounds_test_enable;
+            let blends = matches!(target, RenderTarget::Color(index) if state.blend_enable.get(index));
+            let reads =
+                target.select([writes && (blends || state.logic_op_enable), tests_depth, state.stencil_test_enable]);
             let drawn = &mut pass.drawn[usize::from(writes)];
-            if (writes || target.select([false, tests_depth, state.stencil_test_enable])) && *drawn & 1 << slot == 0 {
+            if (reads || writes) && *drawn & 1 << slot == 0 {
                 *drawn |= 1 << slot;
                 let region = AttachmentRegion::of(rendering, &attachment.view, target);
-                let usages = region.usages(FRAGMENT_TESTS, writes);
+                let usages = region.usages(FRAGMENT_TESTS, writes) | region.usages(FRAGMENT_TESTS, !reads);
                 self.check(command, region.accessed(&self.memory, Operation::Attachment, usages));
             }
         }

@@ -96,12 +96,7 @@ impl AccessHistory {
                 for (index, entry) in entries.iter().enumerate() {
                     let conflicts = access.conflicts_with(&entry.access);
                     let Some(missing) = conflicts.then(|| missing(entry)).flatten() else { continue };
-                    let Some(bytes) = entry.mask.overlap(mask) else { continue };
-                    let is_between =
-                        |read: &Entry| access.relies_on(&read.access) && read.mask.overlap(&entry.mask).is_some();
-                    if entry.access.writes() && entries[index + 1..].iter().any(is_between) {
-                        continue;
-                    }
+                    let Some(bytes) = unguarded_overlap(access, mask, entry, &entries[index + 1..]) else { continue };
                     let first = start.max(pages.start) * PAGE_BYTES + u64::from(bytes.start);
                     let addresses = first..(pages.end.min(*end) - 1) * PAGE_BYTES + u64::from(bytes.end);
                     let earlier = Arc::clone(&entry.access);
@@ -229,6 +224,17 @@ impl Hazard {
         let addresses = self.addresses.start.min(other.addresses.start)..self.addresses.end.max(other.addresses.end);
         Self { addresses, is_merged: self.is_merged || other.is_merged, ..self }
     }
+}
+
+/// The bytes that `access` shares with `earlier`, but for those where it relies on one of the reads `since`.
+fn unguarded_overlap(access: &Access, mask: &PageMask, earlier: &Entry, since: &[Entry]) -> Option<Range<u16>> {
+    let common = earlier.mask.overlap(mask)?;
+    if !earlier.access.writes() {
+        return Some(common);
+    }
+    let mut unguarded = earlier.mask.clone();
+    since.iter().filter(|read| access.relies_on(&read.access)).for_each(|read| unguarded.remove(&read.mask));
+    unguarded.overlap(mask)
 }
 
 fn remove_bytes(entries: &mut Vec<Entry>, mask: &PageMask, is_affected: impl Fn(&Access) -> bool) {

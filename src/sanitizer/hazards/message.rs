@@ -49,11 +49,15 @@ pub fn finding(findings: &Findings, identity: u64, hazard: &Hazard, later: &Acce
         Missing::Availability => "that write has not been made available",
         Missing::Visibility => "that write has not been made visible to this stage and access",
     };
+    let author = match earlier.operation {
+        Operation::Plain | Operation::Atomic | Operation::Attachment => earlier.command.name.to_owned(),
+        Operation::Presentation => subject(earlier),
+        _ => format!("{} of {}", subject(earlier), earlier.command.name),
+    };
     let found = format!(
-        "{} {} {place}, which {} {}{route}, and {cause}.\n  Earlier:  {}{}\n  Later:    {}",
+        "{} {} {place}, which {author} {}{route}, and {cause}.\n  Earlier:  {}{}\n  Later:    {}",
         subject(later),
         if later.writes() { "writes" } else { "reads" },
-        earlier.command.name,
         if earlier.writes() { "wrote" } else { "read" },
         summary(earlier, later),
         if hazard.is_merged { "; or a later command that does the same" } else { "" },

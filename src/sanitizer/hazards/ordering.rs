@@ -102,13 +102,15 @@ impl Ordering {
         let follows_transition = earlier.access.operation == Operation::LayoutTransition
             && earlier.access.timestamp.thread.includes(self.thread)
             && earlier.access.timestamp.stages.contains(access.timestamp.stages);
-        Some(if !is_ordered() && !follows_transition {
-            Missing::ExecutionDependency
-        } else if earlier.availability.is_empty() && !stages.clone().any(|stage| is_available_in(&self.chained, stage))
-        {
-            Missing::Availability
+        let is_available = stages.clone().any(|stage| is_available_in(&self.chained, stage));
+        if access.only_overwrites_attachment_after(&earlier.access) && (is_available || follows_transition) {
+            None
+        } else if !is_ordered() && !follows_transition {
+            Some(Missing::ExecutionDependency)
+        } else if earlier.availability.is_empty() && !is_available {
+            Some(Missing::Availability)
         } else {
-            Missing::Visibility
-        })
+            Some(Missing::Visibility)
+        }
     }
 }

@@ -214,8 +214,9 @@ impl HazardDetector {
             }
             // An implicit dependency is for the attachments that are first used here.
             let relevant = if previous.is_none() { &dependencies } else { &begin.render_pass.dependencies };
-            let is_after =
-                |other: &SubpassDependency| other.dst_subpass >= index && attachment.is_used_in(other.dst_subpass);
+            let keeps_layout = |&&(_, layout, _): &&_| canonical_layout(layout, attachment.region.aspect) == new;
+            let users = attachment.subpasses[position..].iter().take_while(keeps_layout);
+            let is_after = |other: &SubpassDependency| users.clone().any(|&(user, ..)| user == other.dst_subpass);
             let Some(pass) = &self.render_pass else { return };
             let scopes = transition_scopes(pass, self.time, attachment, relevant, is_after);
             self.transition_attachment(command, begin, attachment, &scopes);
@@ -282,8 +283,8 @@ impl HazardDetector {
     }
 }
 
-/// A transition is a part of the dependencies that `is_after` selects, and also follows all that leave a subpass which
-/// used the attachment.
+/// A transition is a part of the dependencies that `is_after` selects, and also follows the others that leave or
+/// enter a subpass which uses the attachment.
 fn transition_scopes(
     pass: &RenderPassInstance,
     time: u64,
@@ -293,7 +294,7 @@ fn transition_scopes(
 ) -> TransitionScopes {
     let mut scopes = TransitionScopes { before: pass.outside.first_scope(Stage::NONE, time), ..Default::default() };
     for dependency in dependencies.iter().filter(|dependency| dependency.src_subpass != dependency.dst_subpass) {
-        if (is_after(dependency) || attachment.is_used_in(dependency.src_subpass))
+        if (attachment.is_used_in(dependency.src_subpass) || attachment.is_used_in(dependency.dst_subpass))
             && let Some(first) = pass.first_scope(dependency, time)
         {
             scopes.add_source(&first, dependency.scopes);
