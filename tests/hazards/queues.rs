@@ -19,7 +19,7 @@ fn a_semaphore_orders_only_the_stages_of_its_masks() {
         fill(&first, &data, 1);
         dispatch_on(&second, &data, "results[i] = data[i]");
         let signal = if scene.keeps(RAW) { Stage::CLEAR } else { Stage::COMPUTE_SHADER };
-        let wait = if scene.keeps(RAW) { Stage::DRAW_INDIRECT } else { Stage::FRAGMENT_SHADER };
+        let wait = if scene.keeps(RAW) { Stage::COMPUTE_SHADER } else { Stage::FRAGMENT_SHADER };
         submit(gpu.queue, &[], &first, &[(semaphore, 0, signal)], NO_FENCE);
         submit(gpu.queue, &[(semaphore, 0, wait)], &second, &[], NO_FENCE);
     });

@@ -1,4 +1,4 @@
-//! Collects what one command accesses. Each worker thread fills sets of its own, which are merged when the command ends.
+//! Collects what one command accesses. Each worker thread fills its own sets, which are merged at the end.
 
 use std::sync::{Arc, Mutex};
 
@@ -62,8 +62,8 @@ impl MemoryMap {
 #[repr(align(64))]
 struct WorkerSets(Mutex<FxHashMap<AccessKey, Option<AccessedBytes>>>);
 
-/// Tells apart the accesses of a command's shaders by stage, kind, operation, descriptor and source line. It is cheaper to
-/// make and to compare than [`AccessedBytes`].
+/// Tells apart the accesses of a command's shaders by stage, kind, operation, descriptor and source line. It is cheaper
+/// to make and to compare than [`AccessedBytes`].
 pub type AccessKey = (u8, AccessKind, Operation, [u32; 3], Option<(usize, u32)>);
 
 /// The accesses of one execution of a command.

@@ -9,7 +9,7 @@ use rustc_hash::FxHashMap;
 use super::clock::Clock;
 use crate::state::{AnyObject, Object, ObjectKind, Ref, SemaphoreValue};
 
-/// A timeline semaphore keeps this many signals. A wait for an older one gets a later one, which can only hide a hazard.
+/// A timeline semaphore keeps this many signals. A wait for an older one gets a later one, which may hide a hazard.
 const MAX_TIMELINE_SIGNALS: usize = 256;
 
 struct SignalHistory {

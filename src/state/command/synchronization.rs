@@ -1,4 +1,4 @@
-//! Barriers, events and subpasses in full detail. Executing them needs less, so they are recorded only for the sanitizer.
+//! Barriers, events and subpasses in full detail. Execution needs less, so they are recorded only for the sanitizer.
 
 use std::sync::Arc;
 

@@ -143,7 +143,7 @@ entry_points! {
         info.as_ref().map_or(Ok(()), |info| check_dependency_info(&command_buffer, info))?;
         command_buffer.record_synchronization(|| {
             let barriers = info.as_ref().map(|info| barriers2(&command_buffer, info)).unwrap_or_default();
-            let scopes = barriers.iter().map(|barrier| barrier.scopes).fold(Default::default(), DependencyScopes::union);
+            let scopes = barriers.iter().fold(DependencyScopes::default(), |all, barrier| all.union(barrier.scopes));
             Ok(Synchronization::SetEvent { event: command_buffer.get(event)?, stages: scopes.src_stages })
         })?;
         command_buffer.record(Command::SetEvent(command_buffer.get(event)?))
