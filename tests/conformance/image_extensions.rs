@@ -54,7 +54,7 @@ cases!(int64_atomics {
     ),
 });
 
-/// Evaluates `expression` on a view of levels 1 to 4, with a `minLod` of 2.5. Each level holds its number.
+/// Evaluates `expression` on a view of levels 1 to 4, with a `minLod` of 2.25. Each level holds its number.
 fn min_lod(mipmap_mode: vk::SamplerMipmapMode, expression: &str, expected: [f32; 4]) {
     let gpu = Gpu::builder().features(|features| features.robustness2.robust_image_access2 = vk::TRUE).build();
     if gpu.other_driver_lacks(ash::ext::image_view_min_lod::NAME) {
@@ -62,7 +62,7 @@ fn min_lod(mipmap_mode: vk::SamplerMipmapMode, expression: &str, expected: [f32;
     }
     let image = gpu.image(Format::R32_SFLOAT, 16, 16).levels(5).build();
     (0..5).for_each(|level| gpu.upload_region(&image, image.region(level), &[level as f32; 256]));
-    let mut min_lod = vk::ImageViewMinLodCreateInfoEXT::default().min_lod(2.5);
+    let mut min_lod = vk::ImageViewMinLodCreateInfoEXT::default().min_lod(2.25);
     let levels = image.range.base_mip_level(1).level_count(4);
     let view = gpu.view(image.view_info().subresource_range(levels).push_next(&mut min_lod));
     let sampler = vk::SamplerCreateInfo::default().mipmap_mode(mipmap_mode).max_lod(vk::LOD_CLAMP_NONE);
@@ -75,7 +75,7 @@ fn min_lod(mipmap_mode: vk::SamplerMipmapMode, expression: &str, expected: [f32;
 }
 
 cases!(min_lod {
-    linear_mipmaps(vk::SamplerMipmapMode::LINEAR, "textureLod(source, vec2(0), lod).x", [2.5, 2.5, 3.0, 4.0]),
+    linear_mipmaps(vk::SamplerMipmapMode::LINEAR, "textureLod(source, vec2(0), lod).x", [2.25, 2.25, 3.0, 4.0]),
     nearest_mipmaps(vk::SamplerMipmapMode::NEAREST, "textureLod(source, vec2(0), lod).x", [2.0, 2.0, 3.0, 4.0]),
     fetch(vk::SamplerMipmapMode::NEAREST, "texelFetch(source, ivec2(0), int(lod)).x", [0.0, 2.0, 3.0, 0.0]),
     gather(vk::SamplerMipmapMode::NEAREST, "textureGather(source, vec2(0)).x", [0.0; 4]),

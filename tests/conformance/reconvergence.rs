@@ -152,23 +152,24 @@ fn invocations_reconverge_after_each_branch_loop_switch_and_call() {
     if gpu.other_driver_lacks(ash::khr::shader_maximal_reconvergence::NAME) || size > Tangle::BITS {
         return;
     }
-    let mut random = Random(16);
-    let program: Vec<_> = (0..16).map(|_| Statement::Call(random_block(&mut random, 4, false))).collect();
-    let mut functions = Vec::new();
-    let body = to_glsl(&program, 0, &mut functions);
-    let source = format!(
-        "{MAXIMAL_RECONVERGENCE}
-        layout(local_size_x = {size}) in; layout(binding = 0) buffer Hashes {{ uint hashes[]; }};
-        const uint i0 = 0; uint lane, hash = 0;
-        {}
-        void main() {{ lane = gl_SubgroupInvocationID; {body} hashes[lane] = hash; }}",
-        functions.concat()
-    );
-    let mut expected = vec![0; size as usize];
-    let hashes = gpu.buffer(&expected);
-    gpu.compute(source, &[Descriptor::storage(&hashes)], 1);
-    simulate(&program, lanes_where(|lane| lane < size), 0, &mut expected);
-    assert_same(&hashes.read(), &expected);
+    for seed in 0..12 {
+        let program = [Statement::Call(random_block(&mut Random(seed), 4, false))];
+        let mut functions = Vec::new();
+        let body = to_glsl(&program, 0, &mut functions);
+        let source = format!(
+            "{MAXIMAL_RECONVERGENCE}
+            layout(local_size_x = {size}) in; layout(binding = 0) buffer Hashes {{ uint hashes[]; }};
+            const uint i0 = 0; uint lane, hash = 0;
+            {}
+            void main() {{ lane = gl_SubgroupInvocationID; {body} hashes[lane] = hash; }}",
+            functions.concat()
+        );
+        let mut expected = vec![0; size as usize];
+        let hashes = gpu.buffer(&expected);
+        gpu.compute(source, &[Descriptor::storage(&hashes)], 1);
+        simulate(&program, lanes_where(|lane| lane < size), 0, &mut expected);
+        assert_eq!(hashes.read::<u32>(), expected, "seed {seed}");
+    }
 }
 
 /// `statements` set the Boolean `r` from the pixel's `x` and `y`, in a shader with full quads. `expected` gives it,
