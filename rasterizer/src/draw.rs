@@ -5,7 +5,7 @@ use std::sync::Arc;
 use std::sync::atomic::AtomicUsize;
 
 use lanes::Memory;
-use spirv_interp::Resources;
+use spirv_interp::{Observer, Resources};
 
 use crate::Pipeline;
 use crate::{Counter, Counters, MAX_VERTEX_STREAMS, PixelProbe};
@@ -29,6 +29,13 @@ pub struct Draw {
 }
 
 impl Draw {
+    /// An observer for the shadows of what fixed functions read and write; `None` unless the sanitizer tracks them.
+    #[inline]
+    pub(crate) fn shadow_observer(&self) -> Option<Box<dyn Observer>> {
+        let first = &self.pipeline.shaders.stages.first;
+        first.instrumentation().undefined.then(|| self.resources.observer(first.observed_shader())).flatten()
+    }
+
     /// A draw with no vertex or index buffers, queries, transform feedback or probe.
     pub fn new(pipeline: Arc<Pipeline>, resources: Arc<dyn Resources>, call: DrawCall) -> Draw {
         Draw {

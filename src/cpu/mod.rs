@@ -8,6 +8,7 @@ pub mod capabilities;
 mod compute;
 pub mod coverage;
 mod device;
+mod discards;
 mod executor;
 pub mod formats;
 mod frame;

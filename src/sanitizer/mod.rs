@@ -6,11 +6,15 @@
 
 #![forbid(unsafe_code)]
 
+mod bounds;
 mod command;
 mod findings;
 mod hazards;
 mod kind;
 mod observer;
+mod races;
+mod shader_command;
+mod undefined;
 
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, MutexGuard};
@@ -24,18 +28,23 @@ pub(crate) use hazards::{
 };
 pub use kind::FindingKind;
 pub(crate) use observer::{ObservedCommand, instrumentation};
+pub(crate) use undefined::{Destination, Region, UndefinedTracker};
 
+use self::bounds::{AddressedBuffers, BoundsCheck};
+use self::shader_command::ShaderCommand;
+use self::undefined::ShaderShadows;
 use crate::locking::lock;
 use crate::settings::Sanitizers;
-use crate::state::{BoundState, Command, CommandList, Device};
+use crate::state::{BindPointState, BoundState, Buffer, Command, CommandList, Device, Ref};
 
 /// The sanitizer of one device.
 pub(crate) struct Sanitizer {
     /// The checks that are on. Never empty.
-    #[allow(dead_code)]
     pub enabled: Sanitizers,
     pub findings: Arc<Findings>,
     hazards: Option<Mutex<HazardDetector>>,
+    pub undefined: Option<Arc<UndefinedTracker>>,
+    addressed_buffers: Arc<AddressedBuffers>,
     /// How many commands have been announced.
     command_count: AtomicU64,
 }
@@ -48,7 +57,15 @@ impl Sanitizer {
         let hazards = enabled
             .contains(Sanitizers::SYNC)
             .then(|| HazardDetector::new(Arc::clone(device), memory, Arc::clone(&findings)));
-        Some(Arc::new(Self { enabled, findings, hazards: hazards.map(Mutex::new), command_count: 0.into() }))
+        let undefined = enabled.contains(Sanitizers::UNDEFINED).then(|| UndefinedTracker::new(Arc::clone(&findings)));
+        Some(Arc::new(Self {
+            enabled,
+            findings,
+            undefined: undefined.map(Arc::new),
+            addressed_buffers: Arc::default(),
+            hazards: hazards.map(Mutex::new),
+            command_count: 0.into(),
+        }))
     }
 
     pub fn finds_hazards(&self) -> bool {
@@ -69,6 +86,31 @@ impl Sanitizer {
         counts: &mut CommandCounts,
     ) -> Option<Arc<ExecutedCommand>> {
         ExecutedCommand::new(list, command, bound, counts, || self.command_count.fetch_add(1, Relaxed)).map(Arc::new)
+    }
+
+    /// What watches the shaders of `command`. `pushed_words` has a bit for each word of push constants that is set.
+    pub fn observe(
+        &self,
+        device: &Device,
+        command: Arc<ExecutedCommand>,
+        (bound, bind_point): (&BoundState, &BindPointState),
+        pushed_words: u64,
+        accesses: Option<ShaderAccesses>,
+    ) -> ObservedCommand {
+        let command = ShaderCommand::new(command, bind_point, &self.findings);
+        let bounds = self
+            .enabled
+            .contains(Sanitizers::BOUNDS)
+            .then(|| BoundsCheck::new(device, &command, &self.addressed_buffers));
+        let shadows = self.undefined.as_ref().map(|tracker| ShaderShadows::new(tracker, &command, bound, pushed_words));
+        ObservedCommand::new(command, accesses, self.enabled.contains(Sanitizers::RACES), bounds, shadows)
+    }
+
+    /// Announces that a buffer has the device address `address`.
+    pub fn add_addressed_buffer(&self, buffer: &Ref<Buffer>, address: u64) {
+        if self.enabled.contains(Sanitizers::BOUNDS) {
+            self.addressed_buffers.add(buffer, address);
+        }
     }
 
     /// Reports what a primary command buffer has shown, before its fence or semaphores are signaled.

@@ -10,13 +10,15 @@ use super::{
 kinds!(Pipeline => vk::Pipeline, PipelineCache => vk::PipelineCache);
 
 /// A graphics pipeline, a graphics pipeline library, or another type of pipeline, such as compute, which uses only the
-/// fields up to `robustness`.
+/// fields up to `has_robust_images`.
 pub struct Pipeline {
     pub bind_point: vk::PipelineBindPoint,
     pub flags: vk::PipelineCreateFlags2KHR,
     pub layout: Ref<PipelineLayout>,
     pub shaders: Shaders,
     pub robustness: Robustness,
+    /// Whether it, or one of its stages, asks for robust image access.
+    pub has_robust_images: bool,
 
     /// The pipeline library parts that it contains.
     pub parts: LibraryParts,
@@ -89,6 +91,7 @@ impl Pipeline {
             layout,
             shaders: Shaders::default(),
             robustness: Robustness::default(),
+            has_robust_images: false,
             parts: LibraryParts::empty(),
             state: GraphicsState::default(),
             fixed: StateMask::NONE,
@@ -118,6 +121,7 @@ impl Pipeline {
     pub fn link(&mut self, library: &Self) {
         self.parts |= library.parts;
         self.robustness = self.robustness.or(library.robustness);
+        self.has_robust_images |= library.has_robust_images;
         self.flags |= library.flags & !vk::PipelineCreateFlags2KHR::LIBRARY;
         self.state.copy_from(&library.state, StateMask::from_library_parts(library.parts));
         self.fixed |= library.fixed;

@@ -5,7 +5,8 @@
 
 use std::sync::atomic::Ordering::Relaxed;
 
-use spirv_interp::Capture;
+use spirv_interp::shadow::DEFINED;
+use spirv_interp::{Access, AccessKind, Capture, Resource};
 
 use super::primitive_list::ShadedPrimitives;
 use crate::primitive::VertexStore;
@@ -20,7 +21,12 @@ pub fn capture(draw: &Draw, stream: usize, shaded: ShadedPrimitives<'_>, vertice
     let outputs = feedback.buffers.iter().zip(0..).filter_map(|(buffer, number)| {
         let captures: Vec<&Capture> = stream_captures.clone().filter(|capture| capture.buffer == number).collect();
         let field = |capture: &&Capture| {
-            Some(CapturedWord { column: shaders.vertex_layout.column(capture.slot)?, offset: capture.offset })
+            let shadow_column = capture.slot.shadow().and_then(|slot| shaders.vertex_layout.column(slot));
+            Some(CapturedWord {
+                column: shaders.vertex_layout.column(capture.slot)?,
+                shadow_column,
+                offset: capture.offset,
+            })
         };
         let memory = buffer.memory?;
         let stride = captures.first()?.stride as usize;
@@ -39,6 +45,7 @@ pub fn capture(draw: &Draw, stream: usize, shaded: ShadedPrimitives<'_>, vertice
     draw.count(Counter::Needed(stream), shaded.primitive_count());
     draw.count(Counter::Written(stream), written);
 
+    let mut observer = draw.shadow_observer();
     for output in &outputs {
         // `first` is the index of an instance's first vertex.
         let indices =
@@ -47,7 +54,13 @@ pub fn capture(draw: &Draw, stream: usize, shaded: ShadedPrimitives<'_>, vertice
             let position = output.buffer.position.fetch_add(output.stride, Relaxed);
             for field in &output.fields {
                 let value = vertices.word(shaded.table.address(vertex), field.column);
-                output.memory.store(position + field.offset as usize, value);
+                let offset = position + field.offset as usize;
+                let is_stored = output.memory.store(offset, value);
+                if let Some(observer) = observer.as_mut().filter(|_| is_stored) {
+                    let word = |column| vertices.word(shaded.table.address(vertex), column);
+                    let access = Access::new(AccessKind::Write, Resource::TransformFeedbackBuffer, output.memory);
+                    observer.store_shadow(&access, offset, 4, field.shadow_column.map_or(DEFINED, word));
+                }
             }
         }
     }
@@ -64,6 +77,8 @@ struct CaptureBuffer<'a> {
 /// One 32-bit output: its index (`column`) in a shaded vertex, and its byte offset within a vertex in the buffer.
 struct CapturedWord {
     column: usize,
+    /// For the sanitizer, the column that tells whether it is undefined.
+    shadow_column: Option<usize>,
     offset: u32,
 }
 

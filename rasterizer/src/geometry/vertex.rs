@@ -7,8 +7,10 @@
 //! `Machine` is the shader interpreter, and `Runaway` its error for a shader that runs too long.
 
 use lanes::prelude::*;
+use spirv_interp::shadow::{DEFINED, TexelShadow};
 use spirv_interp::{
-    Batch, BoundShader, BuiltIn, Fault, FaultKind, Invocation, Machine, NumericKind, Runaway, Slot, Stage,
+    Access, AccessKind, Batch, BoundShader, BuiltIn, Fault, FaultKind, Invocation, Machine, NumericKind, Observer,
+    Resource, Runaway, Slot, Stage,
 };
 
 use super::records::batches;
@@ -34,9 +36,13 @@ pub fn shade(
     draw.count(Counter::VertexInvocations, total_invocations);
 
     let mut batch = VertexBatch { draw, view: job.view, index: Register::ZERO, instance: Register::ZERO, count: 0 };
+    let mut observer = draw.shadow_observer();
     for invocations in batches(total_invocations, BATCH) {
         batch.assign_lanes(indices, job.instances.start, invocations);
         dispatch!(isa, simd => batch.fill_inputs(simd, machine.inputs(program)));
+        if let Some(observer) = &mut observer {
+            batch.fetch_shadows(&mut **observer, machine.inputs(program));
+        }
         let identify = &|lane| batch.identify(lane);
         machine.run(shader, Batch { identify, ..Batch::new(Mask::first(batch.count)) })?;
         dispatch!(isa, _simd => vertices.push_batch(machine.outputs(program), batch.count));
@@ -160,6 +166,43 @@ impl VertexBatch<'_> {
             for (input, register) in inputs.iter().zip(&mut *registers) {
                 let Slot::Location { component, .. } = input.slot else { continue };
                 register[v].set(values[component as usize % 4]);
+            }
+        }
+    }
+
+    /// For the sanitizer, fills the inputs that tell which components of the attributes are undefined.
+    #[inline(never)]
+    fn fetch_shadows(&self, observer: &mut dyn Observer, registers: &mut [Register]) {
+        let pipeline = &self.draw.pipeline;
+        for (input, register) in pipeline.shaders.stages.first.inputs().iter().zip(registers) {
+            let Some(Slot::Location { location, component }) = input.slot.shadowed() else { continue };
+            *register = Register::ZERO;
+            let Some(LocationFetch { attribute, bytes }) = attribute_at(&pipeline.state.attributes, location) else {
+                continue;
+            };
+            let buffer = self.draw.vertex_buffers.get(attribute.binding as usize).copied().unwrap_or(Memory::EMPTY);
+            if observer.is_defined(buffer) {
+                continue;
+            }
+            let offset = |v| self.elements(lanes::baseline(), attribute.rate, v) * attribute.stride + attribute.offset;
+            let offsets = Register(std::array::from_fn(|v| Vector::of(offset(v))));
+            let resource = Resource::VertexBuffer { binding: attribute.binding };
+            let access =
+                Access::new(AccessKind::Read, resource, buffer).with_lanes(&offsets, Mask::first(self.count), bytes);
+            if observer.is_defined(access.span()) {
+                continue;
+            }
+            let layout = TexelShadow::new(attribute.format);
+            for (shadow, &first) in register.lanes_mut()[..self.count].iter_mut().zip(offsets.lanes()) {
+                let is_fetched = |offset| offset < bytes && buffer.contains(first as usize, bytes);
+                let load = |offset, size| {
+                    if is_fetched(offset) {
+                        observer.load_shadow(&access, first as usize + offset, size)
+                    } else {
+                        DEFINED
+                    }
+                };
+                *shadow = layout.decode(load)[component as usize % 4];
             }
         }
     }

@@ -22,6 +22,7 @@ mod positions;
 mod probe;
 mod probed_draw;
 mod shading;
+mod shadows;
 mod stamps;
 
 use block::Coverage;
@@ -32,6 +33,7 @@ use depth_stencil::DepthStencilTester;
 use lanes::dispatch;
 use output::OutputMerger;
 use shading::FragmentStage;
+use shadows::AttachmentShadows;
 use spirv_interp::{Machine, Runaway};
 use stamps::{DrawStamps, PRIMITIVES_PER_CHECK, StampList};
 
@@ -120,12 +122,18 @@ impl<'a> Tile<'a> {
         let isa = self.context.isa;
         let rect = self.context.position.rect();
         self.begin_draw(draw)?;
+        // For the sanitizer. Such tests change the shadows of colors, so they have to wait for earlier fragments.
+        let mut shadows = pipeline.tests.is_enabled().then(|| AttachmentShadows::new(self.context, draw)).flatten();
+        shadows.take_if(|shadows| !shadows.may_test_undefined());
         for indices in indices.chunks(PRIMITIVES_PER_CHECK) {
-            if self.stamps.is_full() {
+            if self.stamps.is_full() || shadows.is_some() {
                 self.shade_pending()?;
             }
             let first = self.stamps.len();
             coverage::rasterize(isa, pipeline, &chunk.primitives, indices, rect, self.stamps);
+            if let Some(shadows) = &mut shadows {
+                shadows.test(&chunk.primitives, self.stamps.get(first..self.stamps.len()));
+            }
             let tester = DepthStencilTester::new(pipeline, rect, self.buffers);
             tester.test_early(isa, &chunk.primitives, self.stamps, first);
             if pipeline.post_depth_coverage {

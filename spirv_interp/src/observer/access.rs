@@ -44,6 +44,7 @@ pub enum Resource {
         binding: u32,
     },
     Attachment,
+    TransformFeedbackBuffer,
 }
 
 impl Resource {

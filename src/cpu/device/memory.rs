@@ -9,12 +9,12 @@ use ash::vk;
 use lanes::Memory;
 
 use super::Device;
-use crate::cpu::memory::{Allocation, MemorySharing};
+use crate::cpu::memory::{Allocation, MemorySharing, allocated_bytes};
 use crate::cpu::transfer::host_transition_accesses;
-use crate::cpu::{poison, resources};
+use crate::cpu::{discards, poison, resources};
 use crate::locking::lock;
 use crate::settings::UndefinedContents;
-use crate::state::{Buffer, DeviceMemory, LayoutTransition, Object};
+use crate::state::{Buffer, DeviceMemory, LayoutTransition, Object, Ref};
 use crate::thread_sanitizer;
 
 impl Device {
@@ -29,6 +29,10 @@ impl Device {
         // The heap reuses addresses. This tells ThreadSanitizer that writes before the free on another thread are no
         // race.
         thread_sanitizer::acquire(&*self.heap);
+        self.track_undefined(|tracker| match memory.is_zero_initialized {
+            true => tracker.define(allocation.memory()),
+            false => tracker.allocate(allocation.memory()),
+        });
         memory.set_backend_data(allocation);
         Ok(())
     }
@@ -36,11 +40,13 @@ impl Device {
     /// Backs `memory` with imported host memory (`VK_EXT_external_memory_host`), which the application still owns.
     pub fn import_host_memory(&self, memory: &Object<DeviceMemory>, bytes: Memory) {
         memory.set_backend_data(self.heap.import_host_memory(bytes, &self.host_imports));
+        self.track_undefined(|tracker| tracker.import_host_memory(bytes));
     }
 
     /// Backs `memory` with an opaque file descriptor that a Felsite device exported (`VK_KHR_external_memory_fd`).
     pub fn import_file(&self, memory: &Object<DeviceMemory>, file: File) -> io::Result<()> {
         memory.set_backend_data(self.heap.import_file(file, memory.size)?);
+        self.track_undefined(|tracker| tracker.share(allocated_bytes(memory)));
         Ok(())
     }
 
@@ -53,6 +59,7 @@ impl Device {
         if let Some(mut hazards) = self.hazards() {
             hazards.forget(allocation.memory());
         }
+        self.track_undefined(|tracker| tracker.free(allocation.memory()));
         allocation.free();
         let mut schedule = lock(&self.queues.schedule);
         let unfinished_submissions = schedule.submissions_under_way();
@@ -72,6 +79,12 @@ impl Device {
 
     /// Performs a layout transition on the host. All layouts store texels alike, so only poison has an effect.
     pub fn transition_layout(&self, transition: &LayoutTransition) {
+        self.track_undefined(|tracker| {
+            discards::track_transition(tracker, transition);
+            discards::by_transition(transition, &|texels| {
+                tracker.define_mapped(texels.memory.window(0, texels.byte_len()))
+            });
+        });
         if transition.old != Some(transition.new) {
             self.check_host_access("vkTransitionImageLayout", || [host_transition_accesses(transition)]);
         }
@@ -80,6 +93,15 @@ impl Device {
             // Keeps the image's memory alive while it is written.
             let _storage = resources::retain(&transition.image);
             poison::layout_transition(self.isa, transition);
+        }
+    }
+
+    /// Tells the sanitizer of a buffer that shaders may now reach by address, even through that of another buffer.
+    pub(crate) fn note_bound(&self, buffer: &Ref<Buffer>) {
+        if let Some(sanitizer) = &self.sanitizer
+            && buffer.usage.contains(vk::BufferUsageFlags2KHR::SHADER_DEVICE_ADDRESS)
+        {
+            sanitizer.add_addressed_buffer(buffer, resources::buffer_memory(buffer).as_ptr().addr() as u64);
         }
     }
 

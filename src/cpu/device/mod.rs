@@ -11,6 +11,7 @@ mod query;
 mod submit;
 mod sync;
 mod sync_point;
+mod undefined;
 
 use std::sync::{Arc, Mutex};
 

@@ -138,6 +138,7 @@ impl Device {
             let is_external = semaphores.chain(fence.as_deref().map(timeline)).any(Timeline::is_external);
             hazards.end_submission(self.running_queue(), &signals, fence.as_ref(), is_external);
         });
+        self.track_undefined(|tracker| tracker.end_submission());
         self.queues.schedule.lock().unwrap().end_execution();
         for signal in signals {
             timeline(&signal.semaphore).signal(signal.value);

@@ -187,7 +187,7 @@ impl Resources for ShaderResources {
     }
 
     fn observer(&self, shader: spirv_interp::ObservedShader<'_>) -> Option<Box<dyn spirv_interp::Observer>> {
-        Some(self.observed.as_ref()?.observer(shader))
+        Some(self.observed.as_ref()?.observer(shader, self))
     }
 
     fn push_constants(&self) -> &[u8] {
@@ -199,6 +199,9 @@ impl Resources for ShaderResources {
     }
 
     fn fault(&self, fault: &Fault) {
+        if self.observed.as_ref().is_some_and(|observed| observed.handle_fault(fault)) {
+            return;
+        }
         let contents = match fault.kind {
             spirv_interp::FaultKind::MissingDescriptor(location)
             | spirv_interp::FaultKind::OutOfBounds { descriptor: location, .. } => {

@@ -11,12 +11,13 @@ mod bindings;
 mod hazards;
 mod prints;
 mod queries;
+mod undefined;
 
 use std::sync::{Arc, Mutex};
 
 use ash::vk;
 use lanes::{Isa, headroom};
-use rasterizer::PixelProbe;
+use rasterizer::{PixelProbe, RenderTargets};
 use spirv_interp::{POISON_WORD, Runaway};
 
 use super::capabilities::limits::MAX_NESTING;
@@ -29,7 +30,7 @@ use super::sync::{Monitor, Timeline, timeline};
 use super::{poison, resources, transfer};
 use crate::report::Verdict;
 use crate::rules::{ExecutionValidator, ImageAccessValidator, VuidSubject};
-use crate::sanitizer::{CommandAccesses, CommandCounts, ExecutedCommand, ObservedCommand, Sanitizer, ShaderAccesses};
+use crate::sanitizer::{CommandAccesses, CommandCounts, ExecutedCommand, Sanitizer, ShaderAccesses};
 use crate::settings::UndefinedContents;
 use crate::state::{
     BoundState, Command, CommandList, Device, DirtyFlags, Dispatch, Draw, Event, LayoutTimeline, Ref, RenderingInfo,
@@ -90,6 +91,9 @@ impl Executor {
             accesses: None,
             is_discarded: false,
             has_read_predicate: false,
+            pushed_words: 0,
+            tracked_rendering: None,
+            ending_targets: None,
         };
         execution.poison_push_constants();
         let result = execution.execute_list(list, 0);
@@ -124,6 +128,11 @@ struct Execution<'a> {
     accesses: Option<Arc<CommandAccesses>>,
     is_discarded: bool,
     has_read_predicate: bool,
+    /// While undefined values are looked for: a bit for each word of push constants that has been pushed, with any
+    /// layout; the current render pass instance; and as that ends, its attachments.
+    pushed_words: u64,
+    tracked_rendering: Option<Arc<RenderingInfo>>,
+    ending_targets: Option<RenderTargets>,
 }
 
 impl Execution<'_> {
@@ -139,6 +148,9 @@ impl Execution<'_> {
             if let Some(sanitizer) = self.device.sanitizer {
                 self.sanitized_command = sanitizer.begin_command(list, command, &self.bound, &mut counts);
                 self.collect_accesses(sanitizer, command).map_err(|_| self.lose_device())?;
+                if let Some(tracker) = &sanitizer.undefined {
+                    self.follow_inputs(tracker, command).map_err(|_| self.lose_device())?;
+                }
             }
             match command {
                 Command::Execute(secondary) if depth < MAX_NESTING => {
@@ -149,6 +161,7 @@ impl Execution<'_> {
                 _ => self.execute_with_history(list, command).map_err(|_| self.lose_device())?,
             }
             if let Some(sanitizer) = self.device.sanitizer {
+                sanitizer.undefined.iter().for_each(|tracker| self.follow_outputs(tracker, command));
                 self.find_hazards(sanitizer, command).map_err(|_| self.lose_device())?;
             }
             self.track_images(command);
@@ -314,7 +327,9 @@ impl Execution<'_> {
             ))
         });
         let accesses = self.accesses.clone().map(|accesses| ShaderAccesses { accesses, descriptors: sets.clone() });
-        let observed = self.sanitized_command.clone().map(|command| Arc::new(ObservedCommand { command, accesses }));
+        let observed = self.device.sanitizer.zip(self.sanitized_command.clone()).map(|(sanitizer, command)| {
+            Arc::new(sanitizer.observe(self.device.state, command, (&self.bound, bound), self.pushed_words, accesses))
+        });
         self.shader_commands += 1;
         let bindings = ShaderResources {
             sets: Arc::clone(sets),
@@ -339,6 +354,7 @@ impl Execution<'_> {
 
     fn reset_bindings(&mut self) {
         self.bound.reset_bindings();
+        self.pushed_words = 0;
         self.poison_push_constants();
     }
 

@@ -14,7 +14,8 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use ash::vk;
-pub use draw_parameters::check_indirect_parameters;
+pub use attachments::clears;
+pub use draw_parameters::{check_indirect_parameters, for_each as for_each_call};
 use implicit_images::ImplicitImages;
 use lanes::{Isa, Memory};
 use rasterizer::{
@@ -73,6 +74,10 @@ impl Renderer {
         let mut targets = attachments::render_targets(rendering, device.settings().undefined);
         self.implicit_images.substitute(rendering, &mut targets);
         self.rasterizer.begin_rendering(targets);
+    }
+
+    pub fn render_targets(&self) -> &RenderTargets {
+        self.rasterizer.render_targets()
     }
 
     pub fn flush(&mut self) -> Result<(), Runaway> {

@@ -126,6 +126,7 @@ impl Swapchain {
         }
         // Keeps the image's memory alive while it is read.
         let _storage = resources::retain(&self.images[index as usize]);
+        device.check_presented(&self.images[index as usize]);
         let frame = self.read_frame(&self.images[index as usize]);
         // `felsite pixel` is recording what happens to one pixel, and a present ends its frame.
         if let Some(history) = &device.history {

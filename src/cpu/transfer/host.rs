@@ -7,8 +7,9 @@ use texels::transfer::{self, Executor};
 
 use super::accesses::host_copy_accesses;
 use super::regions::{ImageRegion, buffer_volume};
+use super::shadows::{check_host_copy, define_host_copy};
 use crate::cpu::resources::retain;
-use crate::sanitizer::AccessedBytes;
+use crate::sanitizer::{AccessedBytes, UndefinedTracker};
 use crate::state::{Image, Object};
 
 /// Copies do no arithmetic, so the baseline instruction set is enough.
@@ -41,6 +42,16 @@ impl HostRegion {
     /// What a copy accesses of `image`, for the sanitizer.
     pub(crate) fn accesses(&self, image: &Object<Image>, access: vk::AccessFlags2) -> AccessedBytes {
         host_copy_accesses(image, &[self.layout], access)
+    }
+
+    /// Tells the sanitizer of a copy to `image`.
+    pub(crate) fn define_texels(&self, tracker: &UndefinedTracker, image: &Image) {
+        define_host_copy(tracker, image, &self.layout);
+    }
+
+    /// Has the sanitizer check a copy from `image`.
+    pub(crate) fn check_texels(&self, tracker: &UndefinedTracker, image: &Object<Image>) {
+        check_host_copy(tracker, image, &self.layout);
     }
 
     pub fn copy_to(&self, image: &Image) {

@@ -8,16 +8,18 @@
 mod accesses;
 pub mod host;
 mod regions;
+mod shadows;
 
 use ash::vk;
 use lanes::Isa;
-use texels::transfer::{self, Corners, Executor};
+use texels::transfer::{self, Executor};
 use texels::{Aspect, Filter};
 
 pub(crate) use self::accesses::{accesses, host_image_copy_accesses, host_transition_accesses};
-use self::regions::{ImageRegion, aspect_pairs, buffer_volume, copied_volumes};
+use self::regions::{ImageRegion, aspect_pairs, blit_corners, buffer_volume, cleared_volumes, copied_volumes};
+pub(crate) use self::shadows::{copy_image_shadows, move_shadows};
 use super::resolve;
-use super::resources::{self, buffer_memory, range_memory};
+use super::resources::{buffer_memory, range_memory};
 use crate::state::{ClearValue, Image, ResolveModes, SubresourceRange, Transfer};
 
 /// Executes `command` with the SIMD instruction set `isa`. Large transfers run on the current thread pool.
@@ -85,12 +87,8 @@ fn resolve(executor: Executor, from: &Image, to: &Image, region: &vk::ImageResol
 }
 
 fn blit(executor: Executor, from: &Image, to: &Image, region: &vk::ImageBlit, filter: Filter) {
-    // Array layers are stored as slices, so the layer count scales the z range.
-    let corners = |offsets: [vk::Offset3D; 2], layers: vk::ImageSubresourceLayers| {
-        Corners(offsets.map(|vk::Offset3D { x, y, z }| [x, y, z.saturating_mul(layers.layer_count as i32)]))
-    };
-    let source_box = corners(region.src_offsets, region.src_subresource);
-    let destination_box = corners(region.dst_offsets, region.dst_subresource);
+    let source_box = blit_corners(region.src_offsets, region.src_subresource);
+    let destination_box = blit_corners(region.dst_offsets, region.dst_subresource);
     let source = ImageRegion::from_offset(region.src_subresource, vk::Offset3D::default());
     let destination = ImageRegion::from_offset(region.dst_subresource, vk::Offset3D::default());
     for (source, destination) in aspect_pairs(source, from, destination, to) {
@@ -99,13 +97,8 @@ fn blit(executor: Executor, from: &Image, to: &Image, region: &vk::ImageBlit, fi
 }
 
 fn clear(executor: Executor, image: &Image, range: &SubresourceRange, value: ClearValue) {
-    let Some(texels) = resources::image(image) else { return };
-    for aspect in Aspect::from_raw(range.aspects.as_raw()) {
+    for (aspect, destination) in cleared_volumes(image, range) {
         let value = if aspect == Aspect::Stencil { [value.stencil() & 0xff; 4] } else { value.0 };
-        for level in range.levels.clone().filter_map(|level| texels.level(aspect, level)) {
-            let is_3d = image.image_type == vk::ImageType::TYPE_3D;
-            let destination = if is_3d { level } else { level.slices(range.layers.start, range.layers.len() as u32) };
-            transfer::clear(executor, destination, value);
-        }
+        transfer::clear(executor, destination, value);
     }
 }

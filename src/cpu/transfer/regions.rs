@@ -2,10 +2,11 @@
 
 use ash::vk;
 use lanes::Memory;
+use texels::transfer::Corners;
 use texels::{Aspect, Volume};
 
 use crate::cpu::resources;
-use crate::state::Image;
+use crate::state::{Image, SubresourceRange};
 
 /// An offset and extent within some aspects and layers of one mip level.
 #[derive(Clone, Copy)]
@@ -76,4 +77,21 @@ pub(super) fn buffer_volume(buffer: Memory, region: &vk::BufferImageCopy, image:
         image.extent[2],
     ];
     Volume::packed(buffer.skip(region.buffer_offset as usize), image.format, extent).region([0; 3], image.extent)
+}
+
+/// The box of a blit. Array layers are stored as slices, so the layer count scales the z range.
+pub(super) fn blit_corners(offsets: [vk::Offset3D; 2], layers: vk::ImageSubresourceLayers) -> Corners {
+    Corners(offsets.map(|vk::Offset3D { x, y, z }| [x, y, z.saturating_mul(layers.layer_count as i32)]))
+}
+
+/// The texels that a clear of `range` writes, as one volume for each aspect and mip level.
+pub(super) fn cleared_volumes(image: &Image, range: &SubresourceRange) -> impl Iterator<Item = (Aspect, Volume)> {
+    let texels = resources::image(image);
+    let is_3d = image.image_type == vk::ImageType::TYPE_3D;
+    Aspect::from_raw(range.aspects.as_raw()).flat_map(move |aspect| {
+        let levels = range.levels.clone().filter_map(move |level| texels?.level(aspect, level));
+        levels.map(move |level| {
+            (aspect, if is_3d { level } else { level.slices(range.layers.start, range.layers.len() as u32) })
+        })
+    })
 }

@@ -107,7 +107,9 @@ entry_points! {
 
     fn vkGetMemoryFdKHR(device: Device, info: &vk::MemoryGetFdInfoKHR, out: *mut i32) -> vk::Result {
         check_handle_type(info.handle_type, HandleType::OPAQUE_FD)?;
-        let exported = cpu::memory::export(&*device.get::<DeviceMemory>(info.memory)?).ok_or_else(|| {
+        let memory = device.get::<DeviceMemory>(info.memory)?;
+        device.cpu()?.track_undefined(|tracker| tracker.share(cpu::memory::allocated_bytes(&memory)));
+        let exported = cpu::memory::export(&memory).ok_or_else(|| {
             invalid_external_handle("the memory was allocated without a VkExportMemoryAllocateInfo".into())
         })?;
         let descriptor =

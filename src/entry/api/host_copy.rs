@@ -4,13 +4,16 @@
 //! the body, then calls that driver. `check_limits` validates arguments; a rule can have one VUID for each command or
 //! structure, and its first argument says which to report.
 
+use std::sync::Arc;
+
 use ash::vk::{self, AccessFlags2 as Access};
 
 use crate::cpu::transfer::host::{self, HostRegion};
-use crate::cpu::transfer::host_image_copy_accesses;
+use crate::cpu::transfer::{copy_image_shadows, host_image_copy_accesses};
 use crate::entry::abi::*;
 use crate::entry::objects::{BackEnd, Device, Lookup, check_limits};
 use crate::rules::VuidSubject;
+use crate::sanitizer::ExecutedCommand;
 use crate::state::{Image, LayoutTimeline, LayoutTransition};
 
 /// Decodes `VkMemoryToImageCopyEXT` or `VkImageToMemoryCopyEXT`, which differ only in the `const` of their pointer.
@@ -68,6 +71,7 @@ entry_points! {
         for region in slice(info.p_regions, info.region_count) {
             let region = host_region!(region, image, info.flags);
             device.cpu()?.check_host_access("vkCopyMemoryToImage", || [region.accesses(&image, Access::HOST_WRITE)]);
+            device.cpu()?.track_undefined(|tracker| region.define_texels(tracker, &image));
             region.copy_to(&image);
         }
         Ok(())
@@ -82,6 +86,7 @@ entry_points! {
         for region in slice(info.p_regions, info.region_count) {
             let region = host_region!(region, image, info.flags);
             device.cpu()?.check_host_access("vkCopyImageToMemory", || [region.accesses(&image, Access::HOST_READ)]);
+            device.cpu()?.track_undefined(|tracker| region.check_texels(tracker, &image));
             region.copy_from(&image);
         }
         Ok(())
@@ -103,6 +108,10 @@ entry_points! {
             let region = vk::ImageCopy { src_subresource, dst_subresource, ..region };
             device.cpu()?.check_host_access("vkCopyImageToImage", || host_image_copy_accesses(&src, &dst, &region));
             host::copy_image(&src, &dst, &region);
+            device.cpu()?.track_undefined(|tracker| {
+                let command = Arc::new(ExecutedCommand::without_command_buffer("vkCopyImageToImage"));
+                copy_image_shadows(tracker, &command, [&src, &dst], &region);
+            });
         }
         Ok(())
     }

@@ -21,13 +21,14 @@ use crate::rules::VuidSubject;
 use crate::state::{Buffer, DeviceMemory, Image, MemoryBinding};
 
 /// Device memory is host memory, so mapping only computes an address.
-fn map(device: &Device, memory: vk::DeviceMemory, offset: u64) -> Result<*mut c_void> {
+fn map(device: &Device, memory: vk::DeviceMemory, offset: u64, size: u64) -> Result<*mut c_void> {
     let memory = device.get::<DeviceMemory>(memory)?;
     if offset >= memory.size {
         let cause = format!("offset {offset} is outside the allocation, which has {} bytes", memory.size);
         return Err(Failure::new(vk::Result::ERROR_MEMORY_MAP_FAILED, cause));
     }
     device.cpu()?.note_mapped(&memory);
+    device.cpu()?.check_mapped(&memory, offset, size);
     Ok(cpu::memory::allocated_bytes(&memory).skip(offset as usize).as_ptr().cast())
 }
 
@@ -43,7 +44,10 @@ fn bind(slot: &OnceLock<MemoryBinding>, binding: MemoryBinding) -> Result {
 
 fn bind_buffer(device: &Device, info: &vk::BindBufferMemoryInfo) -> Result {
     let binding = MemoryBinding { memory: device.get(info.memory)?, offset: info.memory_offset };
-    bind(&device.get::<Buffer>(info.buffer)?.binding, binding)
+    let buffer = device.get::<Buffer>(info.buffer)?;
+    bind(&buffer.binding, binding)?;
+    device.cpu().iter().for_each(|cpu| cpu.note_bound(&buffer));
+    Ok(())
 }
 
 unsafe fn bind_image(device: &Device, info: &vk::BindImageMemoryInfo) -> Result {
@@ -137,7 +141,7 @@ entry_points! {
     ) -> vk::Result {
         check_map(&device, VuidSubject::MapMemory, memory, offset, size)?;
         if device.underlying.is_none() {
-            out.write(map(&device, memory, offset)?);
+            out.write(map(&device, memory, offset, size)?);
         }
         Ok(())
     }
@@ -146,7 +150,7 @@ entry_points! {
     fn vkMapMemory2KHR(device: Device, info: &vk::MemoryMapInfoKHR, out: *mut *mut c_void) -> vk::Result {
         check_map(&device, VuidSubject::MemoryMapInfo, info.memory, info.offset, info.size)?;
         if device.underlying.is_none() {
-            out.write(map(&device, info.memory, info.offset)?);
+            out.write(map(&device, info.memory, info.offset, info.size)?);
         }
         Ok(())
     }

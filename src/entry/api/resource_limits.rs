@@ -101,6 +101,7 @@ pub fn check_map(device: &Device, subject: VuidSubject, memory: vk::DeviceMemory
 /// Records that `memory` is no longer mapped, for the checks of mapped ranges.
 pub fn track_unmap(device: &Device, memory: vk::DeviceMemory) -> Result {
     let Some(memory) = device.objects.get::<DeviceMemory>(memory) else { return Ok(()) };
+    device.cpu().iter().for_each(|cpu| cpu.note_unmapped(&memory));
     check_limits(device, &[], |check| check.unmap(&memory))
 }
 

@@ -24,7 +24,11 @@ pub fn fill(
     register: &mut Register,
 ) {
     let Slot::BuiltIn { built_in, component } = slot else {
-        let word = if slot == Slot::SampleCount { pipeline.samples.count as u32 } else { pipeline.undefined_word };
+        let word = match slot {
+            Slot::SampleCount => pipeline.samples.count as u32,
+            _ if slot.shadowed().is_some() => spirv_interp::shadow::DEFINED,
+            _ => pipeline.undefined_word,
+        };
         *register = Register::splat(word);
         return;
     };

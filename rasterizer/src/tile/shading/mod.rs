@@ -22,6 +22,7 @@ use super::depth_stencil::DepthStencilTester;
 use super::output::OutputMerger;
 use super::positions::FragmentPositions;
 use super::probe;
+use super::shadows::{AttachmentShadows, ShadedBatch};
 use super::stamps::{DrawStamps, StampList};
 use crate::command::QueuedDraw;
 use crate::pipeline::{Interlock, TestTiming};
@@ -167,6 +168,10 @@ impl<'a> FragmentStage<'a> {
         // 4. Blend into the color attachments.
         for output in &pipeline.outputs {
             merger.write(isa, pipeline, output, outputs.registers, batch, positions, buffers.color(output.attachment));
+        }
+        if let Some(mut shadows) = AttachmentShadows::new(*context, draw) {
+            let coverage_shadows = machine.coverage_shadows();
+            shadows.write(&ShadedBatch { batch, live, program, outputs: outputs.registers, coverage_shadows });
         }
         // The next batch may read these results from memory.
         if pipeline.state.feedback_loop == FeedbackLoop::EarlierPrimitives {

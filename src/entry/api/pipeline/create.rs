@@ -11,7 +11,7 @@ use std::time::Instant;
 use ash::vk::PipelineCreateFlags2KHR as Flags;
 
 use super::graphics::decode_graphics;
-use super::options::{create_flags, robustness};
+use super::options::{create_flags, has_robust_images, robustness};
 use super::shader::decode_stage;
 use crate::entry::abi::*;
 use crate::entry::objects::{Device, Lookup, check_limits};
@@ -29,6 +29,7 @@ unsafe fn decode_compute(device: &Device, info: &vk::ComputePipelineCreateInfo) 
     };
     let mut pipeline = Pipeline::new(vk::PipelineBindPoint::COMPUTE, flags, layout);
     pipeline.robustness = robustness(info.p_next).or(robustness(info.stage.p_next));
+    pipeline.has_robust_images = has_robust_images(info.p_next) || has_robust_images(info.stage.p_next);
     pipeline.shaders.set(vk::ShaderStageFlags::COMPUTE, Some(decode_stage(device, &info.stage)?));
     check_limits(device, &[VuidSubject::ComputePipelineCreateInfo], |check| check.pipeline(&pipeline))?;
     Ok(pipeline)

@@ -11,7 +11,7 @@ use ash::vk::{
 };
 
 use super::fixed_function::FixedFunctionDecoder;
-use super::options::{create_flags, robustness};
+use super::options::{create_flags, has_robust_images, robustness};
 use super::shader::decode_stage;
 use crate::entry::abi::*;
 use crate::entry::api::commands::rendering::{attachment_formats, attachment_map};
@@ -34,6 +34,7 @@ pub unsafe fn decode_graphics(device: &Device, info: &vk::GraphicsPipelineCreate
     let libraries = device.get_all::<Pipeline>(handles)?;
     let mut pipeline = Pipeline::new(vk::PipelineBindPoint::GRAPHICS, flags, merged_layout(device, info, &libraries));
     pipeline.robustness = robustness(info.p_next);
+    pipeline.has_robust_images = has_robust_images(info.p_next);
     libraries.iter().for_each(|library| pipeline.link(library));
 
     let mut parts = match find_in_chain::<vk::GraphicsPipelineLibraryCreateInfoEXT>(info.p_next) {
@@ -103,6 +104,7 @@ unsafe fn decode_shaders(
 ) -> Result {
     for stage in slice(info.p_stages, info.stage_count).iter().filter(|stage| stages.contains(stage.stage)) {
         pipeline.robustness = pipeline.robustness.or(robustness(stage.p_next));
+        pipeline.has_robust_images |= has_robust_images(stage.p_next);
         pipeline.shaders.set(stage.stage, Some(decode_stage(device, stage)?));
     }
     Ok(())

@@ -23,3 +23,10 @@ pub unsafe fn robustness(p_next: *const c_void) -> Robustness {
         vertex_inputs: is_robust(info.vertex_inputs),
     })
 }
+
+/// Whether `VkPipelineRobustnessCreateInfoEXT` requests robust image access.
+pub unsafe fn has_robust_images(p_next: *const c_void) -> bool {
+    use vk::PipelineRobustnessImageBehaviorEXT as Behavior;
+    find_in_chain::<vk::PipelineRobustnessCreateInfoEXT>(p_next)
+        .is_some_and(|info| matches!(info.images, Behavior::ROBUST_IMAGE_ACCESS | Behavior::ROBUST_IMAGE_ACCESS_2))
+}
