@@ -1,7 +1,8 @@
 //! Every extension of the registry: a table, and a module for each with its `NAME` and `SPEC_VERSION`.
 
-use std::ffi::CStr;
+use std::ffi::{CStr, CString};
 
+use crate::dependency;
 use crate::provider::{Provider, provider};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -30,6 +31,14 @@ impl Extension {
 
     pub fn find(name: &CStr) -> Option<&'static Self> {
         EXTENSIONS.binary_search_by_key(&name, |extension| extension.name).ok().map(|index| &EXTENSIONS[index])
+    }
+
+    /// Whether `api_version` and the extensions that `has_extension` accepts are all that this extension needs.
+    pub fn has_dependencies(&self, api_version: u32, has_extension: impl Fn(&CStr) -> bool) -> bool {
+        dependency::evaluate(self.depends, &|name| match name.strip_prefix("VK_VERSION_1_") {
+            Some(minor) => minor.parse().is_ok_and(|minor: u32| minor <= ash::vk::api_version_minor(api_version)),
+            None => CString::new(name).is_ok_and(|name| has_extension(&name)),
+        })
     }
 }
 

@@ -20,6 +20,7 @@
 
 mod commands;
 mod constants;
+mod dependency;
 mod extensions;
 pub mod formats;
 mod macros;

@@ -72,3 +72,15 @@ fn a_format_knows_its_block_aspects_and_planes() {
     let chroma = Format::find(vk::Format::G8_B8R8_2PLANE_420_UNORM).unwrap().planes[1];
     assert_eq!((chroma.compatible, chroma.divisors), (vk::Format::R8G8_UNORM, [2, 2]));
 }
+
+/// `VK_KHR_maintenance5` needs Vulkan 1.1 and `VK_KHR_dynamic_rendering`, or else Vulkan 1.3.
+#[test]
+fn an_extension_knows_its_dependencies() {
+    let extension = Extension::find(khr::maintenance5::NAME).unwrap();
+    let is_met = |minor, has_rendering| {
+        let version = vk::make_api_version(0, 1, minor, 0);
+        extension.has_dependencies(version, |name| has_rendering && name == khr::dynamic_rendering::NAME)
+    };
+    assert_eq!([is_met(0, true), is_met(1, true), is_met(2, false), is_met(3, false)], [false, true, false, true]);
+    assert!(Extension::find(khr::surface::NAME).unwrap().has_dependencies(vk::API_VERSION_1_0, |_| false));
+}

@@ -143,7 +143,9 @@ mod tests {
         for format in texels::Format::ALL {
             let expected = Format::find(vk::Format::from_raw(format.raw())).unwrap();
             assert_eq!(format.is_color(), format_aspects(expected.format) == vk::ImageAspectFlags::COLOR, "{format:?}");
-            assert_eq!(format!("{:?}", format.numeric), format!("{:?}", expected.components[0].numeric_format));
+            // The alpha of an sRGB format, and the stencil of a depth format, have a numeric format of their own.
+            let mut numeric_formats = expected.components.iter().map(|row| format!("{:?}", row.numeric_format));
+            assert!(numeric_formats.any(|name| name == format!("{:?}", format.numeric)), "{format:?}");
             for (name, channel) in [ComponentName::R, ComponentName::G, ComponentName::B].iter().zip(format.channels) {
                 if let Some(component) = expected.components.iter().find(|component| component.name == *name) {
                     assert!(format.is_compressed() || channel.bits == component.bits, "{format:?}");

@@ -1,6 +1,8 @@
 //! Writes the rows from which the driver declares `Features` and `Properties`.
 
-use heck::ToSnakeCase;
+use std::collections::BTreeSet;
+
+use heck::{ToLowerCamelCase, ToSnakeCase};
 
 use crate::declaration::{Declaration, members, payload};
 use crate::names::{field_name, split_vendor, type_name};
@@ -39,10 +41,17 @@ fn has_member(structure: Node, member: &str) -> bool {
     structure.children().any(|child| child.has_tag_name("member") && name(child) == member)
 }
 
-/// All flags, then the members of each structure as `member` or `member as flag`.
+/// The specification's spelling of `flag`, unless that is just `flag` in camel case.
+fn irregular_spelling(flag: &str, c_name: &str) -> Option<String> {
+    (flag.to_lower_camel_case() != c_name).then(|| format!("({flag:?}, {c_name:?})"))
+}
+
+/// All flags; the members of each structure, as `member` or `member as flag`; and the irregular spellings.
 pub fn features(registry: &Registry) -> String {
     let core = members(registry.types["VkPhysicalDeviceFeatures"]);
     let mut flags: Vec<_> = core.iter().map(|member| field_name(member.name)).collect();
+    let mut spellings: BTreeSet<_> =
+        flags.iter().zip(&core).filter_map(|(flag, member)| irregular_spelling(flag, member.name)).collect();
     let mut rows = list(1, "core {", &flags, "}");
     for structure in registry.structures_extending("VkPhysicalDeviceFeatures2") {
         let mut row = Vec::new();
@@ -50,13 +59,16 @@ pub fn features(registry: &Registry) -> String {
             let field = field_name(member);
             let flag = feature_flag(registry, name(structure), member);
             row.push(if flag == field { field } else { format!("{field} as {flag}") });
+            spellings.extend(irregular_spelling(&flag, member));
             flags.push(flag);
         }
         rows += &list(1, &format!("{} {{", type_name(name(structure))), &row, "}");
     }
     flags.sort();
     flags.dedup();
-    list(0, "features! {", &flags, "}") + "\n" + &macro_call("feature_structures", &rows)
+    let open = "pub(super) static IRREGULAR_SPELLINGS: &[(&str, &str)] = &[";
+    let spellings = list(0, open, &Vec::from_iter(spellings), "];");
+    [list(0, "features! {", &flags, "}"), macro_call("feature_structures", &rows), spellings].join("\n")
 }
 
 /// `VkPhysicalDeviceMeshShaderPropertiesEXT` is `mesh_shader`.

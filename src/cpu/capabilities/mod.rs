@@ -76,3 +76,34 @@ fn queue_family() -> vk::QueueFamilyProperties {
         min_image_transfer_granularity: vk::Extent3D { width: 1, height: 1, depth: 1 },
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use std::ffi::CStr;
+
+    use super::*;
+    use crate::registry::{Extension, ExtensionLevel};
+    use crate::state::capabilities::FeatureMember;
+
+    #[test]
+    fn each_extension_has_those_that_it_depends_on() {
+        let capabilities = capabilities(&Settings::default());
+        let is_for_instances = |name: &CStr| Extension::find(name).unwrap().level == ExtensionLevel::Instance;
+        for offered in &capabilities.extensions {
+            let extension = Extension::find(offered.extension_name_as_c_str().unwrap()).unwrap();
+            let has = |name: &CStr| is_for_instances(name) || capabilities.offers_extension(name);
+            assert!(extension.has_dependencies(API_VERSION, has), "{extension:?}");
+            assert_eq!(extension.level, ExtensionLevel::Device, "{extension:?}");
+        }
+    }
+
+    /// `vkCreateDevice` skips all other structures, so such a feature could never be enabled.
+    #[test]
+    fn each_feature_is_in_a_structure_that_the_device_offers() {
+        let capabilities = capabilities(&Settings::default());
+        for feature in FeatureMember::all().filter(|member| capabilities.features.has(member)) {
+            let mut members = FeatureMember::all().filter(|member| member.name == feature.name);
+            assert!(members.any(|member| capabilities.offers_structure(member.structure)), "{}", feature.name);
+        }
+    }
+}

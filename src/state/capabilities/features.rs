@@ -2,7 +2,7 @@
 
 use ash::vk;
 
-use super::feature_table::{FeatureMember, Features, MEMBERS};
+use super::feature_table::{FeatureMember, Features, IRREGULAR_SPELLINGS, MEMBERS};
 
 impl FeatureMember {
     pub fn all() -> impl Iterator<Item = &'static Self> {
@@ -16,6 +16,9 @@ impl FeatureMember {
 
     /// The name as the specification spells it.
     pub fn camel_case_name(&self) -> String {
+        if let Some(&(_, spelling)) = IRREGULAR_SPELLINGS.iter().find(|(flag, _)| *flag == self.name) {
+            return spelling.to_owned();
+        }
         let mut words = self.name.split('_');
         let first = words.next().unwrap_or_default().to_owned();
         words.fold(first, |name, word| name + &word[..1].to_uppercase() + &word[1..])
@@ -55,5 +58,11 @@ mod tests {
         let enabled: Vec<_> = core.filter(|member| features.has(member)).map(|member| member.name).collect();
         assert_eq!(enabled, ["host_query_reset"]);
         assert_eq!(features.missing_from(&Features::default()), ["hostQueryReset"]);
+    }
+
+    #[test]
+    fn features_are_spelled_as_in_the_specification() {
+        let features = Features { texture_compression_astc_hdr: true, image2_d_view_of3_d: true, ..Default::default() };
+        assert_eq!(features.missing_from(&Features::default()), ["image2DViewOf3D", "textureCompressionASTC_HDR"]);
     }
 }

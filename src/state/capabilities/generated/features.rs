@@ -597,3 +597,19 @@ feature_structures! {
     PhysicalDeviceZeroInitializeDeviceMemoryFeaturesEXT { zero_initialize_device_memory }
     PhysicalDeviceZeroInitializeWorkgroupMemoryFeatures { shader_zero_initialize_workgroup_memory }
 }
+
+pub(super) static IRREGULAR_SPELLINGS: &[(&str, &str)] = &[
+    ("buffer_device_address_capture_replay_ext", "bufferDeviceAddressCaptureReplay"),
+    ("buffer_device_address_ext", "bufferDeviceAddress"),
+    ("buffer_device_address_multi_device_ext", "bufferDeviceAddressMultiDevice"),
+    ("cooperative_matrix_nv", "cooperativeMatrix"),
+    ("cooperative_matrix_robust_buffer_access_nv", "cooperativeMatrixRobustBufferAccess"),
+    ("device_generated_commands_nv", "deviceGeneratedCommands"), ("external_memory_rdma", "externalMemoryRDMA"),
+    ("format_a4b4g4r4", "formatA4B4G4R4"), ("format_a4r4g4b4", "formatA4R4G4B4"),
+    ("ray_tracing_invocation_reorder_nv", "rayTracingInvocationReorder"), ("shader_sm_builtins", "shaderSMBuiltins"),
+    ("texture_compression_astc_3d", "textureCompressionASTC_3D"),
+    ("texture_compression_astc_hdr", "textureCompressionASTC_HDR"),
+    ("texture_compression_astc_ldr", "textureCompressionASTC_LDR"), ("texture_compression_bc", "textureCompressionBC"),
+    ("texture_compression_etc2", "textureCompressionETC2"), ("video_decode_vp9", "videoDecodeVP9"),
+    ("video_encode_av1", "videoEncodeAV1"),
+];
