@@ -82,7 +82,7 @@ fn pixel_interlock_orders_primitives_that_share_no_sample() {
 
 /// Three draws: sample 0 gets a near depth; the shader under test stores its `SampleMask` input, under the pipeline's
 /// `sample_mask`; and sample 1 is overwritten with zero. Samples 2 and 3 must then hold `expected`, if covered.
-fn sample_mask_input(declaration: &str, sample_mask: u32, expected: f32) {
+fn post_depth_coverage(sample_mask: u32, expected: f32) {
     let gpu = Gpu::new();
     if gpu.other_driver_lacks(ash::ext::post_depth_coverage::NAME) {
         return;
@@ -90,11 +90,9 @@ fn sample_mask_input(declaration: &str, sample_mask: u32, expected: f32) {
     let [color, depth] =
         [RGBA32F, vk::Format::D32_SFLOAT].map(|format| gpu.image(format, SIZE, SIZE).samples(4).build());
     let resolved = canvas(&gpu, RGBA32F);
-    let fragment = format!(
-        "#extension GL_ARB_post_depth_coverage : require
-        layout({declaration}) in; layout(location = 0) out vec4 color;
-        void main() {{ color = vec4(gl_SampleMaskIn[0]); }}"
-    );
+    let fragment = "#extension GL_ARB_post_depth_coverage : require
+        layout(post_depth_coverage) in; layout(location = 0) out vec4 color;
+        void main() { color = vec4(gl_SampleMaskIn[0]); }";
     let masks = [[0b0001], [sample_mask], [0b0010]];
     let [near, tested, last] = masks.each_ref().map(|mask| {
         let pipeline = gpu.colored_vertex_pipeline(&[&color, &depth]).depth_test(vk::CompareOp::LESS);
@@ -103,16 +101,21 @@ fn sample_mask_input(declaration: &str, sample_mask: u32, expected: f32) {
     let tested = tested.stage(vk::ShaderStageFlags::FRAGMENT, fragment);
     gpu.render(&Rendering::new(&[&color, &depth]).resolve_to(&resolved), |commands| {
         for (pipeline, depth) in [(&near, 0.25), (&tested, 0.5), (&last, 0.25)] {
-            commands.draw_vertices(pipeline, &full_screen_triangle(depth, [0.0; 4]));
+            // Within the viewport, as clipping may split a triangle, and with it a pixel's samples.
+            let corners = [[-1.0, -1.0], [1.0, -1.0], [-1.0, 1.0]];
+            commands.draw_vertices(
+                pipeline,
+                &corners.map(|[x, y]| Vertex { position: [x, y, depth, 1.0], color: [0.0; 4] }),
+            );
         }
     });
     let average = expected * (sample_mask & 0b1100).count_ones() as f32 / 4.0;
-    assert_same(&gpu.download(&resolved), &[[average; 4]; PIXELS]);
+    assert_eq!(gpu.download::<[f32; 4]>(&resolved)[0], [average; 4]);
 }
 
-cases!(sample_mask_input {
-    after_the_depth_test("post_depth_coverage", 0b1111, 14.0),
-    and_the_sample_mask_test("post_depth_coverage", 0b0111, 6.0),
+cases!(post_depth_coverage {
+    follows_the_depth_test(0b1111, 14.0),
+    and_the_sample_mask_test(0b0111, 6.0),
 });
 
 #[test]

@@ -61,6 +61,10 @@ fn a_load_fills_every_sample_and_only_the_render_area_is_stored() {
 /// The triangle has a depth of 0.5, over a clear to 1. Sample 0 lies above the diagonal.
 fn depth_resolve(mode: vk::ResolveModeFlags, on_the_diagonal: f32) {
     let Some(gpu) = gpu() else { return };
+    let modes = gpu.properties2::<vk::PhysicalDeviceDepthStencilResolveProperties>().supported_depth_resolve_modes;
+    if !gpu.is_felsite() && !modes.contains(mode) {
+        return;
+    }
     let depth = target(&gpu, vk::Format::D32_SFLOAT);
     let mut rendering = Rendering::new(&[&depth]);
     rendering.depth = rendering.depth.map(|depth| depth.resolve_mode(mode));
@@ -101,7 +105,7 @@ fn samples_outlast_a_barrier_and_a_suspension() {
 }
 
 #[test]
-fn a_subpass_reads_a_single_sampled_input_as_multisampled() {
+fn a_subpass_reads_the_resolve_of_the_one_before() {
     let Some(gpu) = gpu() else { return };
     let images = [target(&gpu, RGBA32F), target(&gpu, RGBA32F)];
     let images = images.each_ref();
@@ -125,8 +129,8 @@ fn a_subpass_reads_a_single_sampled_input_as_multisampled() {
     let info = vk::RenderPassCreateInfo2::default().attachments(&attachments).subpasses(&subpasses);
     let pass = gpu.destroy_on_drop(unsafe { gpu.create_render_pass2(&info.dependencies(&dependency), None) }.unwrap());
 
-    let copy = "layout(input_attachment_index = 0, binding = 0) uniform subpassInputMS first;
-        layout(location = 0) out vec4 color; void main() { color = subpassLoad(first, gl_SampleID); }";
+    let copy = "layout(input_attachment_index = 0, binding = 0) uniform subpassInput first;
+        layout(location = 0) out vec4 color; void main() { color = subpassLoad(first); }";
     let set = gpu.descriptor_set(&[Descriptor::image(vk::DescriptorType::INPUT_ATTACHMENT, images[0])]);
     let layout = gpu.pipeline_layout(&[&set]);
     let draw = pipeline(&gpu, &images[..1]).render_pass(pass, 0);
@@ -141,4 +145,23 @@ fn a_subpass_reads_a_single_sampled_input_as_multisampled() {
     for image in images {
         assert_same(&gpu.download(image), &per_pixel(|x, y| [upper_share(x, y); 4]));
     }
+}
+
+#[test]
+fn each_view_loads_and_resolves_its_own_layer() {
+    let Some(gpu) = gpu() else { return };
+    let flags = vk::ImageCreateFlags::MULTISAMPLED_RENDER_TO_SINGLE_SAMPLED_EXT;
+    let color = gpu.image(RGBA32F, SIZE, SIZE).flags(flags).layers(3).build();
+    let before = [0.0f32, 0.25, 0.5];
+    gpu.upload(&color, &before.map(|value| vec![[value; 4]; PIXELS]).concat());
+    let rendering = Rendering { view_mask: 0b101, ..Rendering::new(&[&color]).load() };
+    let pipeline = pipeline(&gpu, &[&color]).with(|state| state.view_mask = rendering.view_mask);
+    gpu.run(|commands| {
+        // The barrier comes first, so that the loaded samples pass through the implicit image.
+        local_read_barrier(begin(commands, &rendering));
+        commands.draw_vertices(&pipeline, &UPPER.map(vertex_at)).end_rendering();
+    });
+    let drawn_over = |old: f32| per_pixel(|x, y| [old + (1.0 - old) * upper_share(x, y); 4]);
+    let expected = [drawn_over(before[0]), vec![[before[1]; 4]; PIXELS], drawn_over(before[2])];
+    assert_same(&gpu.download(&color), &expected.concat());
 }

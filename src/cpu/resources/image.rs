@@ -83,8 +83,6 @@ pub(in crate::cpu) struct ShaderViews {
     /// What storage image descriptors access, where that differs: only they have the slices of
     /// `VK_EXT_image_sliced_view_of_3d`, and only they ignore `minLod`.
     storage: Option<Box<View>>,
-    /// For an input attachment in multisampled rendering to single-sampled images: every sample reads the one texel.
-    replicated: Option<Box<View>>,
 }
 
 /// The view that a shader accesses through a descriptor of this type; `None` if the image's memory is freed.
@@ -92,13 +90,8 @@ pub fn view(view: &Object<ImageView>, descriptor_type: vk::DescriptorType) -> Op
     if view.image.bindings.iter().any(|binding| is_released(binding.get())) {
         return None;
     }
-    let ShaderViews { whole, storage, replicated } = view.backend_data()?;
-    let special = match descriptor_type {
-        vk::DescriptorType::STORAGE_IMAGE => storage.as_deref(),
-        vk::DescriptorType::INPUT_ATTACHMENT => replicated.as_deref(),
-        _ => None,
-    };
-    Some(special.unwrap_or(whole))
+    let ShaderViews { whole, storage } = view.backend_data()?;
+    Some(storage.as_deref().filter(|_| descriptor_type == vk::DescriptorType::STORAGE_IMAGE).unwrap_or(whole))
 }
 
 /// `None` if the format is unknown or the view selects nothing.
@@ -116,22 +109,7 @@ pub(in crate::cpu) fn shader_views(isa: Isa, revision: PixelRevision, view: &Ima
     // `minLod` counts from the image's first level.
     let min_lod = view.min_lod - info.first_level as f32;
     let storage = sliced.or_else(|| (min_lod > 0.0).then(|| whole.clone()));
-    let is_replicated = view.image.flags.contains(vk::ImageCreateFlags::MULTISAMPLED_RENDER_TO_SINGLE_SAMPLED_EXT);
-    let replicated = is_replicated.then(|| replicated_view(isa, &image, &info)).flatten();
-    Some(ShaderViews {
-        whole: whole.with_min_lod(min_lod),
-        storage: storage.map(Box::new),
-        replicated: replicated.map(Box::new),
-    })
-}
-
-/// A multisampled view of a single-sampled image, all of whose samples lie at the same address.
-fn replicated_view(isa: Isa, image: &texels::Image, info: &ViewInfo) -> Option<View> {
-    let level = image.level(info.aspect, info.first_level).filter(|level| level.samples == 1)?;
-    let level = if level.format.is_color() { level.reinterpret(info.format) } else { level };
-    let layers = level.slices(info.first_layer, info.layers);
-    let volume = texels::Volume { samples: rasterizer::MAX_SAMPLES as u32, sample_pitch: 0, ..layers };
-    Some(View::from_volume(isa, info.view_type, volume))
+    Some(ShaderViews { whole: whole.with_min_lod(min_lod), storage: storage.map(Box::new) })
 }
 
 fn view_info(view: &ImageView) -> Option<ViewInfo> {
