@@ -45,6 +45,23 @@ fn only_the_selected_stream_is_rasterized() {
 }
 
 #[test]
+fn without_a_geometry_shader_only_stream_0_has_primitives() {
+    let gpu = Gpu::new();
+    if gpu.other_driver_lacks(ash::ext::transform_feedback::NAME) {
+        return;
+    }
+    let target = canvas(&gpu, RGBA8);
+    for stream in [0, 1] {
+        let mut selection = vk::PipelineRasterizationStateStreamCreateInfoEXT::default().rasterization_stream(stream);
+        let mut pipeline = gpu.pipeline(FULL_SCREEN, WHITE).targets(&[&target]);
+        pipeline.rasterization = pipeline.rasterization.push_next(&mut selection);
+        let pipeline = pipeline.build();
+        gpu.render(&Rendering::new(&[&target]), |commands| _ = commands.bind(&pipeline).draw(3));
+        assert_same(&coverage(&gpu, &target), &[stream == 0; PIXELS]);
+    }
+}
+
+#[test]
 fn an_invocation_emits_1024_vertices() {
     let gpu = Gpu::new();
     if gpu.other_driver_lacks(ash::ext::transform_feedback::NAME) {

@@ -11,7 +11,7 @@ pub struct FixedFunctionState {
     pub attributes: Vec<VertexAttribute>,
     pub assembly: InputAssemblyState,
     pub viewports: Vec<Viewport>,
-    /// The geometry shader's vertex stream that is rasterized. Ignored without a geometry shader.
+    /// The vertex stream that is rasterized. Only a geometry shader can output to others than 0.
     pub rasterization_stream: u32,
     pub rasterization: RasterizationState,
     pub depth_bias_representation: DepthBiasRepresentation,
@@ -112,7 +112,7 @@ pub struct DepthBias {
 pub enum DepthBiasRepresentation {
     /// The depth format's minimum resolvable difference. For a float format it grows with the depth.
     Format { exact: bool },
-    /// The same, but a float format counts as a 24-bit UNORM one.
+    /// The same, but for a float format it is always 2^-24.
     ForceUnorm { exact: bool },
     /// The unit is 1.
     Float,

@@ -103,20 +103,21 @@ impl GeometryWorker {
             shaded = self.tessellation.run(context, [control, evaluation], machine, &mut chunk.vertices)?;
             producer = evaluation;
         }
-        if let Some(program) = &stages.geometry {
+        let geometry_streams;
+        let streams = if let Some(program) = &stages.geometry {
             self.geometry_shader.input.gather(program, producer, shaded, &chunk.vertices);
-            let streams = self.geometry_shader.run(context, program, machine, &mut chunk.vertices)?;
-            for (index, &stream) in streams.iter().enumerate() {
-                transform_feedback::capture(draw, index, stream, &chunk.vertices);
-            }
-            let Some(&rasterized) = streams.get(draw.pipeline.state.rasterization_stream as usize) else {
-                return Ok(());
-            };
-            shaded = rasterized;
+            geometry_streams = self.geometry_shader.run(context, program, machine, &mut chunk.vertices)?;
+            &geometry_streams[..]
         } else {
-            transform_feedback::capture(draw, 0, shaded, &chunk.vertices);
+            std::slice::from_ref(&shaded)
+        };
+
+        for (index, &stream) in streams.iter().enumerate() {
+            transform_feedback::capture(draw, index, stream, &chunk.vertices);
         }
-        set_up_primitives(context, shaded, chunk, &mut self.projection);
+        if let Some(&rasterized) = streams.get(draw.pipeline.state.rasterization_stream as usize) {
+            set_up_primitives(context, rasterized, chunk, &mut self.projection);
+        }
         Ok(())
     }
 }

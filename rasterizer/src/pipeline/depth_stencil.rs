@@ -60,20 +60,23 @@ pub(crate) enum DepthBiasUnit {
 impl DepthBiasUnit {
     fn new(representation: DepthBiasRepresentation, format: Option<DepthFormat>) -> DepthBiasUnit {
         use DepthBiasRepresentation as Representation;
-        let (max, exact) = match (representation, format) {
-            (Representation::Float, _) => return DepthBiasUnit::Constant(1.0),
-            (_, None) => return DepthBiasUnit::Constant(0.0),
-            (Representation::Format { .. }, Some(DepthFormat::Float)) => return DepthBiasUnit::Ulp,
-            (Representation::ForceUnorm { exact }, Some(DepthFormat::Float)) => {
-                ((1 << f32::MANTISSA_DIGITS) - 1, exact)
+        match (representation, format) {
+            (Representation::Float, _) => DepthBiasUnit::Constant(1.0),
+            (_, None) => DepthBiasUnit::Constant(0.0),
+            (Representation::Format { .. }, Some(DepthFormat::Float)) => DepthBiasUnit::Ulp,
+            // 2^-24, the largest step between two floats from 0 to 1.
+            (Representation::ForceUnorm { .. }, Some(DepthFormat::Float)) => {
+                DepthBiasUnit::Constant(f32::EPSILON / 2.0)
             }
             (
                 Representation::Format { exact } | Representation::ForceUnorm { exact },
                 Some(DepthFormat::Unorm { max }),
-            ) => (max, exact),
-        };
-        // One unit of a 24-bit depth can be lost to rounding when added to an `f32`. Vulkan allows up to two units.
-        DepthBiasUnit::Constant(if exact { 1.0 / (max as f32 + 1.0) } else { (1.0 / max as f32).max(f32::EPSILON) })
+            ) => {
+                // One step of 24-bit depth can be lost to rounding when added to an `f32`. Vulkan allows up to two.
+                let resolvable = (1.0 / max as f32).max(f32::EPSILON);
+                DepthBiasUnit::Constant(if exact { 1.0 / (max as f32 + 1.0) } else { resolvable })
+            }
+        }
     }
 
     /// The unit for depths up to `magnitude`.
