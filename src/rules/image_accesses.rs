@@ -130,6 +130,6 @@ impl ImageAccessValidator {
         let reads = reads.difference(RenderTarget::all(rendering).filter(may_loop).collect());
         let mut bound = BoundState::default();
         bound.rendering = Some(Arc::clone(rendering));
-        SubpassHistory::begin(rendering).add_draw(call, &bound, reads, AttachmentSet::default());
+        SubpassHistory::begin(call.device, rendering).add_draw(call, &bound, reads, AttachmentSet::default());
     }
 }

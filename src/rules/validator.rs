@@ -217,7 +217,7 @@ impl CommandValidator {
             Command::ClearAttachments { attachments, .. } => self.history.add_clears(attachments),
             Command::SetInputIndices(_) => self.invalidate_graphics(),
             Command::BeginRendering(rendering) => {
-                self.history = SubpassHistory::begin(rendering);
+                self.history = SubpassHistory::begin(&self.device, rendering);
                 if rendering.is_multiview_subpass() {
                     self.graphics = BindingValidator::default();
                     self.invalidation = Some(StateInvalidation::MultiviewSubpass);

@@ -1,4 +1,4 @@
-//! `VK_KHR_maintenance8`, `9` and `10`, and the small extensions on image layouts and new memory.
+//! `VK_KHR_maintenance7` to `10`, and the small extensions on image layouts and new memory.
 
 use harness::registry::prelude::*;
 use harness::vk::{
@@ -16,6 +16,24 @@ fn builder() -> GpuBuilder {
 fn aspect_region(image: &Image, aspect: Aspect) -> vk::BufferImageCopy {
     let region = image.region(0);
     region.image_subresource(region.image_subresource.aspect_mask(aspect))
+}
+
+#[test]
+fn stencil_is_sampled_while_depth_is_written() {
+    let gpu = builder().with_features(vk::PhysicalDeviceMaintenance7FeaturesKHR::default().maintenance7(true)).build();
+    let image = gpu.image(Format::D32_SFLOAT_S8_UINT, 2, 1).build();
+    gpu.upload(&image, &[0f32; 2]);
+    gpu.upload_region(&image, aspect_region(&image, Aspect::STENCIL), &[1u8, 3]);
+    let view = gpu.view(image.view_info().subresource_range(image.range.aspect_mask(Aspect::STENCIL)));
+    let set = gpu.descriptor_set(&[Descriptor::combined(&Image { view, ..image }, gpu.sampler(Default::default()))]);
+    let layout = gpu.pipeline_layout(&[&set]);
+    let fragment = "layout(binding = 0) uniform usampler2D stencil;
+        void main() { gl_FragDepth = texelFetch(stencil, ivec2(gl_FragCoord.xy), 0).r / 4.0; }";
+    let pipeline = gpu.pipeline(FULL_SCREEN, fragment).targets(&[&image]).layout(&layout);
+    let pipeline = pipeline.depth_test(vk::CompareOp::ALWAYS).build();
+    let rendering = Rendering::new(&[&image]).load();
+    gpu.render(&rendering, |commands| _ = commands.bind(&pipeline).bind_sets(&layout, &[&set]).draw(3));
+    assert_eq!(gpu.download::<f32>(&image), [0.25, 0.75]);
 }
 
 #[test]

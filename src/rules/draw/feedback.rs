@@ -25,11 +25,19 @@ pub struct SubpassHistory {
 }
 
 impl SubpassHistory {
-    pub fn begin(rendering: &RenderingInfo) -> Self {
+    pub fn begin(device: &crate::state::Device, rendering: &RenderingInfo) -> Self {
+        // With this, a shader may read one aspect of a depth/stencil attachment while the other is written. Storing
+        // the aspect that it reads then changes nothing.
+        let has_separate_aspects = device.features.maintenance7
+            && device.capabilities.properties.maintenance7.separate_depth_stencil_attachment_access == vk::TRUE;
         let is_written_by_load_or_store = |&target: &RenderTarget| {
             target.attachment(rendering).is_some_and(|attachment| {
                 let loads = matches!(attachment.load, vk::AttachmentLoadOp::LOAD | vk::AttachmentLoadOp::NONE_KHR);
-                let stores = attachment.store != vk::AttachmentStoreOp::NONE && !is_used_later(rendering, target);
+                let is_preserved = match attachment.store {
+                    vk::AttachmentStoreOp::STORE => has_separate_aspects && !matches!(target, RenderTarget::Color(_)),
+                    store => store == vk::AttachmentStoreOp::NONE,
+                };
+                let stores = !is_preserved && !is_used_later(rendering, target);
                 (!loads || stores) && !is_read_only(attachment.layout, target)
             })
         };
