@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use std::process::{Command, ExitCode};
 
 use anyhow::Result;
+use vulkan_felsite::cpu::capabilities::check_profile;
 use vulkan_felsite::settings::{PassthroughDriver, Settings};
 
 use crate::coverage::CoverageReport;
@@ -26,6 +27,8 @@ impl ProgramArgs {
     pub fn into_command(self) -> Result<Command> {
         let mut command = Command::new(&self.command[0]);
         command.args(&self.command[1..]).envs(self.flags.into_environment()?);
+        // The driver would fail too, but a program may hide that, or fall back to running without Vulkan.
+        check_profile(&|name| env_var_of(&command, name)).map_err(anyhow::Error::msg)?;
         select_felsite(&mut command)?;
         Ok(command)
     }

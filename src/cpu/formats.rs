@@ -171,7 +171,7 @@ fn usable_features(format: Format, flags: Flags) -> Features {
 }
 
 /// Whether each bit of `usage` has a format feature that supports it.
-fn allows_usage(features: Features, usage: Usage) -> bool {
+pub(super) fn allows_usage(features: Features, usage: Usage) -> bool {
     let attachment = Features::COLOR_ATTACHMENT | Features::DEPTH_STENCIL_ATTACHMENT;
     let requirements = [
         (Usage::TRANSFER_SRC, Features::TRANSFER_SRC),

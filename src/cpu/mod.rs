@@ -15,6 +15,7 @@ mod frame;
 mod graphics;
 pub mod history;
 pub mod memory;
+pub(crate) mod offered;
 mod poison;
 pub mod present;
 pub mod query;

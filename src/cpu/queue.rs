@@ -15,6 +15,7 @@ pub use crate::deprecated::cpu::queue::*;
 use super::executor::Executor;
 use super::memory::DeferredReleases;
 use crate::locking::lock;
+use crate::report::DebugLabel;
 use crate::state::{CommandList, Event, Fence, Ref, SemaphoreValue, Submission};
 
 /// A submission, and the fence to signal after it.
@@ -24,6 +25,8 @@ pub struct QueuedSubmission {
     pub command_lists: Vec<Arc<CommandList>>,
     pub signals: Vec<SemaphoreValue>,
     pub fence: Option<Ref<Fence>>,
+    /// The labels that were open in the queue at submission, for the messages from execution.
+    pub queue_labels: Vec<DebugLabel>,
 }
 
 impl From<Submission> for QueuedSubmission {
@@ -56,7 +59,7 @@ pub(super) struct Schedule {
     pub releases: DeferredReleases,
 }
 
-/// A queue's index within the device's only queue family.
+/// A queue's index among the queues of all families.
 pub type QueueIndex = u32;
 
 impl Schedule {

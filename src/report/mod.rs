@@ -11,6 +11,7 @@ mod deferred;
 pub(crate) mod instances;
 pub mod journal;
 mod message;
+mod queue_labels;
 mod reporter;
 pub mod wgpu_hint;
 

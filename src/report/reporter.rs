@@ -11,7 +11,8 @@ use super::callback::DebugCallback;
 use super::console::{self, Console, escape_control_characters};
 use super::deferred::{DeferredMessage, DeferredMessages, DeviceKey, device_of_worker_thread};
 use super::journal::Journal;
-use super::message::{Message, NamedObject, ObjectHandle, Severity, Verdict};
+use super::message::{DebugLabel, Message, NamedObject, ObjectHandle, Severity, Verdict};
+use super::queue_labels::{LabelScope, RunningLabels};
 use crate::locking::lock;
 use crate::settings::{CheckMode, Settings};
 
@@ -21,6 +22,7 @@ pub struct Reporter {
     callbacks: Mutex<Callbacks>,
     /// Messages from worker threads, whose callbacks must wait for one of the application's threads.
     deferred: DeferredMessages,
+    running_labels: RunningLabels,
     /// Debug names from `vkSetDebugUtilsObjectNameEXT`.
     names: Mutex<FxHashMap<ObjectHandle, String>>,
     /// The texts and objects of the messages that [`Reporter::send_once`] has sent.
@@ -46,6 +48,7 @@ impl Reporter {
         Self {
             id: NEXT_ID.fetch_add(1, Relaxed),
             deferred: DeferredMessages::default(),
+            running_labels: RunningLabels::default(),
             callbacks: Mutex::new(Callbacks { created: Vec::new(), chained, chained_are_active: true }),
             names: Mutex::default(),
             sent_once: Mutex::default(),
@@ -89,6 +92,11 @@ impl Reporter {
         lock(&self.names).get(&object).cloned()
     }
 
+    /// Until the result is dropped, the messages from the workers of `device` list `queue_labels`.
+    pub(crate) fn label_execution(&self, device: DeviceKey, queue_labels: Vec<DebugLabel>) -> Option<LabelScope<'_>> {
+        (!queue_labels.is_empty()).then(|| self.running_labels.enter(device, queue_labels))
+    }
+
     /// Sends an error that has no VUID.
     pub fn error(&self, text: impl Into<String>) {
         self.send(&Message::general(Severity::Error, text));
@@ -127,6 +135,9 @@ impl Reporter {
     ///
     /// On a worker thread only the callbacks are deferred: the journal, stderr and an abort act at once.
     pub fn send(&self, message: &Message) -> Verdict {
+        let queue_labels = device_of_worker_thread().and_then(|device| self.running_labels.of(device));
+        let labeled = queue_labels.map(|queue_labels| Message { queue_labels, ..message.clone() });
+        let message = labeled.as_ref().unwrap_or(message);
         let objects = self.with_names(&message.objects);
         let text = message.full_text(&objects);
         if let (Some(journal), Some(rule)) = (&self.journal, message.violated_rule()) {

@@ -6,6 +6,7 @@
 mod allocator;
 mod debug_marker;
 mod descriptors;
+mod discrete_memory;
 mod dispatch;
 mod divergence;
 mod external_sync;
@@ -23,6 +24,7 @@ mod pixel_revision;
 mod poison_images;
 mod poison_shaders;
 mod printf;
+mod profile_files;
 mod profiles;
 mod queries;
 mod relaxed_precision;

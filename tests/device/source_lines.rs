@@ -52,6 +52,17 @@ fn a_fault_in_a_called_function_gives_its_line_and_text_with_names_and_labels() 
 }
 
 #[test]
+fn a_finding_from_execution_lists_the_labels_that_the_queue_had_at_submission() {
+    let gpu = Gpu::new();
+    let faulty = |index: u32| with_lines(&format!("void main() {{ words[words[0] + {index}] = 1; }}"));
+    let label = vk::DebugUtilsLabelEXT::default().label_name(c"frame 7");
+    unsafe { gpu.ext.debug_utils.queue_begin_debug_utils_label(gpu.queue, &label) };
+    assert_says(&error_of(&gpu, faulty(9), OUT_OF_BOUNDS), "Labels:   \"frame 7\" > \"post\"");
+    unsafe { gpu.ext.debug_utils.queue_end_debug_utils_label(gpu.queue) };
+    assert_says(&error_of(&gpu, faulty(10), OUT_OF_BOUNDS), "Labels:   \"post\"");
+}
+
+#[test]
 fn a_loop_that_cannot_end_is_named_by_its_first_line() {
     let body = "void main() {
             while (true) {

@@ -23,7 +23,14 @@ impl Gpu {
 
     /// Begins a primary command buffer.
     pub fn commands(&self) -> CommandBuffer<'_> {
-        self.begin(vk::CommandBufferLevel::PRIMARY, Default::default())
+        self.begin(self.command_pool, vk::CommandBufferLevel::PRIMARY, Default::default())
+    }
+
+    /// Begins a primary command buffer in a new pool for the queue family `family`.
+    pub fn commands_for_family(&self, family: u32) -> CommandBuffer<'_> {
+        let info = vk::CommandPoolCreateInfo::default().queue_family_index(family);
+        let pool = self.destroy_on_drop(unsafe { self.create_command_pool(&info, None) }.unwrap());
+        self.begin(pool, vk::CommandBufferLevel::PRIMARY, Default::default())
     }
 
     /// Begins a secondary command buffer. It gets `RENDER_PASS_CONTINUE` if `inherited` has a render pass or a `pNext`
@@ -33,11 +40,16 @@ impl Gpu {
         if inherited.render_pass != vk::RenderPass::null() || !inherited.p_next.is_null() {
             info.flags = vk::CommandBufferUsageFlags::RENDER_PASS_CONTINUE;
         }
-        self.begin(vk::CommandBufferLevel::SECONDARY, info)
+        self.begin(self.command_pool, vk::CommandBufferLevel::SECONDARY, info)
     }
 
-    fn begin(&self, level: vk::CommandBufferLevel, begin_info: vk::CommandBufferBeginInfo) -> CommandBuffer<'_> {
-        let info = vk::CommandBufferAllocateInfo::default().command_pool(self.command_pool).level(level);
+    fn begin(
+        &self,
+        pool: vk::CommandPool,
+        level: vk::CommandBufferLevel,
+        begin_info: vk::CommandBufferBeginInfo,
+    ) -> CommandBuffer<'_> {
+        let info = vk::CommandBufferAllocateInfo::default().command_pool(pool).level(level);
         let handle = unsafe { self.allocate_command_buffers(&info.command_buffer_count(1)) }.unwrap()[0];
         unsafe { self.begin_command_buffer(handle, &begin_info) }.unwrap();
         CommandBuffer { gpu: self, handle }

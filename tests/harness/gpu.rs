@@ -64,6 +64,7 @@ pub struct GpuBuilder {
     api_version: u32,
     engine: &'static CStr,
     queue_count: usize,
+    other_queue_families: Vec<u32>,
     disabled_extensions: Vec<&'static CStr>,
     feature_edits: Vec<FeatureEdit>,
     chained_features: Vec<Box<dyn vk::ExtendsDeviceCreateInfo>>,
@@ -82,6 +83,7 @@ impl Gpu {
             api_version: vk::API_VERSION_1_3,
             engine: c"harness",
             queue_count: 1,
+            other_queue_families: Vec::new(),
             disabled_extensions: SUPERSEDED_EXTENSIONS.into(),
             feature_edits: Vec::new(),
             chained_features: Vec::new(),
@@ -141,6 +143,12 @@ impl GpuBuilder {
         self
     }
 
+    /// Also creates one queue of `family`.
+    pub fn queue_family(mut self, family: u32) -> Self {
+        self.other_queue_families.push(family);
+        self
+    }
+
     pub fn without_extension(mut self, name: &'static CStr) -> Self {
         self.disabled_extensions.push(name);
         self
@@ -164,6 +172,14 @@ impl GpuBuilder {
         self
     }
 
+    /// Sets `FELSITE_PROFILE` to a file with these contents.
+    pub fn profile(self, contents: impl AsRef<[u8]>) -> Self {
+        let name = format!("{}-{:?}.json", std::process::id(), std::thread::current().id());
+        let path = icd::scratch_dir("profiles").join(name);
+        std::fs::write(&path, contents).unwrap();
+        self.setting("FELSITE_PROFILE", path)
+    }
+
     pub fn build(self) -> Gpu {
         self.try_build().expect("cannot create the device")
     }
@@ -179,7 +195,10 @@ impl GpuBuilder {
             extension_names(&available).filter(|name| !self.disabled_extensions.contains(name)).collect();
         let mut features = self.enabled_features(&instance, physical, &extensions);
         let priorities = vec![1.0; self.queue_count];
-        let queues = [vk::DeviceQueueCreateInfo::default().queue_priorities(&priorities)];
+        let one_queue =
+            |&family| vk::DeviceQueueCreateInfo::default().queue_family_index(family).queue_priorities(&[1.0]);
+        let mut queues = vec![vk::DeviceQueueCreateInfo::default().queue_priorities(&priorities)];
+        queues.extend(self.other_queue_families.iter().map(one_queue));
         let extension_pointers: Vec<_> = extensions.iter().map(|name| name.as_ptr()).collect();
         let mut chain = features.chain(self.api_version, &extensions);
         let info =

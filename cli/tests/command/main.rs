@@ -4,6 +4,7 @@ mod coverage;
 mod diff;
 mod docs;
 mod install;
+mod other_gpus;
 mod passthrough;
 mod pixel;
 mod rules;

@@ -78,8 +78,17 @@ pub fn property_field(structure: Node) -> String {
     RELEASED_FIELDS.iter().find(|(derived, _)| *derived == field).map_or(field, |(_, released)| (*released).into())
 }
 
-/// The stored structures, those that are a part of a stored one, and the members that Vulkan 1.4 repeats.
-pub fn properties(registry: &Registry) -> String {
+/// Where `Properties` keeps each structure.
+struct PropertyLayout<'a> {
+    /// The structures that have a field, each with its name.
+    stored: Vec<(String, Node<'a>)>,
+    /// The rows for the structures that are a part of a stored one.
+    promoted: String,
+    /// The rows for the members that Vulkan 1.4 repeats.
+    repeated: String,
+}
+
+fn property_layout<'a>(registry: &Registry<'a>) -> PropertyLayout<'a> {
     let mut structures: Vec<_> = registry.structures_extending("VkPhysicalDeviceProperties2").collect();
     structures.sort_by_key(|&structure| precedence(structure));
     let mut stored: Vec<(String, Node)> = Vec::new();
@@ -109,6 +118,17 @@ pub fn properties(registry: &Registry) -> String {
         }
     }
     stored.sort_by(|a, b| a.0.cmp(&b.0));
+    PropertyLayout { stored, promoted, repeated }
+}
+
+/// Each field of `Properties`, with its structure.
+pub fn stored_properties<'a>(registry: &Registry<'a>) -> Vec<(String, Node<'a>)> {
+    property_layout(registry).stored
+}
+
+/// The stored structures, those that are a part of a stored one, and the members that Vulkan 1.4 repeats.
+pub fn properties(registry: &Registry) -> String {
+    let PropertyLayout { stored, promoted, repeated } = property_layout(registry);
     let stored = stored.iter().map(|(field, structure)| format!("    {field}: {},\n", type_name(name(*structure))));
     let calls = [("properties", stored.collect()), ("promoted", promoted), ("repeated_in_vulkan14", repeated)];
     calls.map(|(name, rows)| macro_call(name, &rows)).join("\n")

@@ -9,6 +9,7 @@ mod constants;
 mod declaration;
 mod formats;
 mod names;
+mod profiles;
 mod registry;
 mod spirv;
 mod tables;
@@ -33,6 +34,7 @@ fn generate(registry: &Registry, ash: &Ash, spirv_source: &str) -> Vec<(&'static
         ("registry/src/generated/formats.rs", formats::table(registry)),
         ("registry/src/generated/structures.rs", tables::structures(registry)),
         ("registry/src/generated/types.rs", types::missing_from_ash(registry, ash)),
+        ("src/cpu/capabilities/profile/generated/tables.rs", profiles::tables(registry)),
         ("src/passthrough/generated/trampolines.rs", tables::trampolines(registry)),
         ("src/rules/limits/generated/spirv_requirements.rs", spirv::requirements(registry, &capabilities)),
         ("src/state/capabilities/generated/features.rs", capabilities::features(registry)),

@@ -2,21 +2,23 @@
 
 use spirv_interp::SUBGROUP_SIZES;
 
-use super::limits::MAX_WORKGROUP_INVOCATIONS;
-use crate::settings::Emulation;
-use crate::state::capabilities::{Capabilities, Properties};
+use super::{discrete, profile, subgroups};
+use crate::settings::{Emulation, MemoryArchitecture};
+use crate::state::capabilities::Capabilities;
 
-/// Fails, with the cause, if the profile cannot be used.
+/// Fails, with a message for the user, if the profile cannot be used.
 pub(crate) fn emulate(mut capabilities: Capabilities, emulation: &Emulation) -> Result<Capabilities, String> {
+    if let Some(path) = &emulation.profile {
+        capabilities = profile::restrict(&capabilities, path).map_err(|cause| {
+            format!("FELSITE_PROFILE={path:?} cannot be used: {cause}. `vulkaninfo --json` writes a device's profile")
+        })?;
+    }
     if let Some(size) = emulation.subgroup_size {
-        offer_all_subgroup_sizes(&mut capabilities.properties, size);
+        subgroups::offer_sizes(&mut capabilities.properties, size, SUBGROUP_SIZES);
+    }
+    if emulation.memory == MemoryArchitecture::Discrete {
+        capabilities.memory = discrete::memory();
+        capabilities.queue_families.push(discrete::transfer_family(capabilities.queue_families[0]));
     }
     Ok(capabilities)
-}
-
-fn offer_all_subgroup_sizes(properties: &mut Properties, default_size: u32) {
-    properties.vulkan11.subgroup_size = default_size;
-    properties.vulkan13.min_subgroup_size = *SUBGROUP_SIZES.start();
-    properties.vulkan13.max_subgroup_size = *SUBGROUP_SIZES.end();
-    properties.vulkan13.max_compute_workgroup_subgroups = MAX_WORKGROUP_INVOCATIONS / SUBGROUP_SIZES.start();
 }

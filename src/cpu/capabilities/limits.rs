@@ -11,9 +11,9 @@ pub const MAX_TRANSFORM_FEEDBACK_SIZE: u64 = 1 << 31;
 pub const MEMORY_ALIGNMENT: u64 = 64;
 /// The alignment of host pointers that can be imported.
 pub const IMPORT_ALIGNMENT: u64 = 4096;
-/// `memoryTypeBits` for every resource: there is one memory type.
+/// `memoryTypeBits` for every resource: by default there is one memory type.
 pub const ALL_MEMORY_TYPES: u32 = 0b1;
-/// The number of queues in the only queue family.
+/// The number of queues in the first queue family, which by default is the only one.
 pub const QUEUES: u32 = 4;
 /// The maximum nesting level of secondary command buffers.
 pub const MAX_NESTING: u32 = 64;

@@ -3,15 +3,20 @@
 //!
 //! A pixel revision is a numbered version of the driver's exact results, so that stored images stay reproducible.
 
+pub(crate) mod discrete;
 mod emulation;
 mod extensions;
 mod features;
 pub mod limits;
+mod profile;
 mod properties;
+mod subgroups;
 
 use ash::vk;
 
-use crate::settings::{PixelRevision, Settings};
+use std::ffi::OsString;
+
+use crate::settings::{self, PixelRevision, Settings};
 use crate::state::capabilities::Capabilities;
 
 pub(crate) use emulation::emulate;
@@ -51,12 +56,18 @@ pub fn capabilities(settings: &Settings) -> Capabilities {
 pub fn capabilities_with_revision(settings: &Settings, revision: PixelRevision) -> Capabilities {
     Capabilities {
         mixed_samples: Vec::new(),
+        allowed_formats: None,
         features: features::features(),
         extensions: extensions::extensions(),
         properties: properties::properties(settings, revision),
         memory: memory(),
         queue_families: vec![queue_family()],
     }
+}
+
+/// Checks the file that `FELSITE_PROFILE` names, if any. `lookup` reads a variable of the environment.
+pub fn check_profile(lookup: &dyn Fn(&str) -> Option<OsString>) -> Result<(), String> {
+    emulate(capabilities(&Settings::default()), &settings::emulation(lookup)).map(drop)
 }
 
 /// One heap with one memory type, as device memory is host memory.

@@ -9,6 +9,7 @@ use ash::vk;
 use lanes::Memory;
 
 use super::Device;
+use crate::cpu::capabilities::discrete::HOST_HEAP;
 use crate::cpu::memory::{Allocation, MemorySharing, allocated_bytes};
 use crate::cpu::transfer::host_transition_accesses;
 use crate::cpu::{discards, poison, resources};
@@ -33,6 +34,9 @@ impl Device {
             true => tracker.define(allocation.memory()),
             false => tracker.allocate(allocation.memory()),
         });
+        if self.state.capabilities.memory_type(memory.type_index).is_some_and(|found| found.heap_index == HOST_HEAP) {
+            allocation.count_on_host();
+        }
         memory.set_backend_data(allocation);
         Ok(())
     }
@@ -55,6 +59,7 @@ impl Device {
     pub fn free(&self, memory: &Object<DeviceMemory>) {
         thread_sanitizer::release(&*self.heap);
         self.addresses.unregister(memory);
+        lock(&self.host_caches).remove(&memory.handle());
         let Some(allocation) = memory.backend_data::<Allocation>() else { return };
         if let Some(mut hazards) = self.hazards() {
             hazards.forget(allocation.memory());

@@ -4,6 +4,7 @@
 
 mod external_sync;
 mod hazards;
+mod mapping;
 mod memory;
 mod prepare;
 mod present;
@@ -17,10 +18,11 @@ use std::sync::{Arc, Mutex};
 
 use ash::vk;
 use lanes::Isa;
+use rustc_hash::FxHashMap;
 
 use super::coverage::CoverageFile;
 use super::history::History;
-use super::memory::{AddressSpace, Heap, HostImportTracker};
+use super::memory::{AddressSpace, Heap, HostCache, HostImportTracker};
 use super::queue::Queues;
 use super::resources::MEMORY_MAP;
 use super::sync::Monitor;
@@ -53,6 +55,8 @@ pub struct Device {
     /// `Some` if `FELSITE_COVERAGE` is set.
     coverage: Option<CoverageFile>,
     pub(super) heap: Arc<Heap>,
+    /// The host's copy of each non-coherent allocation that has been mapped.
+    host_caches: Mutex<FxHashMap<vk::DeviceMemory, HostCache>>,
     pub(super) host_imports: HostImportTracker,
     /// The allocations that shaders can reach by buffer device address.
     pub(super) addresses: AddressSpace,
@@ -88,6 +92,7 @@ impl Device {
             pixel_revision,
             monitor: Monitor::default(),
             heap,
+            host_caches: Mutex::default(),
             host_imports: HostImportTracker::default(),
             addresses: AddressSpace::default(),
             queues: Queues::new(isa),

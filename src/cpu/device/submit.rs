@@ -18,6 +18,7 @@ use crate::cpu::executor::{ExecutionContext, Executor};
 use crate::cpu::queue::{QueueIndex, QueuedSubmission};
 use crate::cpu::sync::{Monitor, Timeline, current_payload, restore_permanent_payload, timeline};
 use crate::locking::lock;
+use crate::report::DeviceKey;
 use crate::sanitizer::QueueOperation;
 use crate::state::{Event, Ref};
 
@@ -68,6 +69,7 @@ impl Device {
     /// Blocks the running submission until `event` is set or the device is lost.
     fn wait_for_event(&self, event: &Ref<Event>) {
         if !timeline(event).is_signaled() {
+            self.find_writes_to_non_coherent_memory();
             self.queues.schedule.lock().unwrap().awaited_event = Some(Ref::clone(event));
             self.monitor.notify();
             _ = self.monitor.wait(Monitor::FOREVER, || timeline(event).is_signaled());
@@ -114,7 +116,9 @@ impl Device {
         });
     }
 
-    fn run_submission(&self, QueuedSubmission { waits, command_lists, signals, fence }: QueuedSubmission) {
+    fn run_submission(&self, submission: QueuedSubmission) {
+        let QueuedSubmission { waits, command_lists, signals, fence, queue_labels } = submission;
+        let _labels = self.state.reporter().label_execution(DeviceKey::new(&*self.state), queue_labels);
         self.tell_hazards(|hazards| hazards.begin_submission(self.running_queue(), &waits));
         let context = ExecutionContext {
             state: &self.state,
@@ -129,6 +133,7 @@ impl Device {
         for list in command_lists {
             let result = self.queues.executor.lock().unwrap().run(&context, &list);
             self.coverage.as_ref().inspect(|coverage| coverage.update());
+            // Only now: the application may exit as soon as it learns of the loss, and would miss what shaders printed.
             if result.is_err() {
                 return self.monitor.lose_device();
             }
@@ -139,6 +144,7 @@ impl Device {
             hazards.end_submission(self.running_queue(), &signals, fence.as_ref(), is_external);
         });
         self.track_undefined(|tracker| tracker.end_submission());
+        self.find_writes_to_non_coherent_memory();
         self.queues.schedule.lock().unwrap().end_execution();
         for signal in signals {
             timeline(&signal.semaphore).signal(signal.value);

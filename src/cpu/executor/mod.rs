@@ -147,9 +147,9 @@ impl Execution<'_> {
             self.bound.apply(command);
             if let Some(sanitizer) = self.device.sanitizer {
                 self.sanitized_command = sanitizer.begin_command(list, command, &self.bound, &mut counts);
-                self.collect_accesses(sanitizer, command).map_err(|_| self.lose_device())?;
+                self.collect_accesses(sanitizer, command).map_err(|_| DeviceLost)?;
                 if let Some(tracker) = &sanitizer.undefined {
-                    self.follow_inputs(tracker, command).map_err(|_| self.lose_device())?;
+                    self.follow_inputs(tracker, command).map_err(|_| DeviceLost)?;
                 }
             }
             match command {
@@ -158,11 +158,11 @@ impl Execution<'_> {
                     self.execute_list(secondary, depth + 1)?;
                     self.reset_bindings();
                 }
-                _ => self.execute_with_history(list, command).map_err(|_| self.lose_device())?,
+                _ => self.execute_with_history(list, command).map_err(|_| DeviceLost)?,
             }
             if let Some(sanitizer) = self.device.sanitizer {
                 sanitizer.undefined.iter().for_each(|tracker| self.follow_outputs(tracker, command));
-                self.find_hazards(sanitizer, command).map_err(|_| self.lose_device())?;
+                self.find_hazards(sanitizer, command).map_err(|_| DeviceLost)?;
             }
             self.track_images(command);
         }
@@ -340,12 +340,6 @@ impl Execution<'_> {
         };
         self.bound.changed.remove(dirty_flag);
         bindings
-    }
-
-    /// Called when a shader exceeds its instruction budget, which has already been reported.
-    fn lose_device(&self) -> DeviceLost {
-        self.device.monitor.lose_device();
-        DeviceLost
     }
 
     fn is_poison_enabled(&self) -> bool {

@@ -10,6 +10,7 @@ use std::sync::{Arc, Mutex};
 
 use lanes::Memory;
 
+use super::host_cache::HostCache;
 use super::pages::Pages;
 use super::storage::{Storage, StoragePool};
 use crate::cpu::capabilities::limits::{HEAP_SIZE, MAX_ALLOCATION_SIZE};
@@ -27,6 +28,8 @@ pub const POISON: [u8; 4] = [0xff, 0x00, 0xff, 0xff];
 #[derive(Debug, Default)]
 pub struct Heap {
     used: AtomicU64,
+    /// The part of `used` that `FELSITE_MEMORY=discrete` reports in a second heap, that of host memory.
+    used_on_host: AtomicU64,
     pool: Arc<StoragePool>,
 }
 
@@ -61,11 +64,21 @@ impl Heap {
     /// alive: within the submission that looked it up, or while its storage is retained.
     pub(crate) unsafe fn reclaiming() -> Heap {
         // SAFETY: storage is dropped with its allocation, or between submissions when nothing retains it.
-        Heap { used: AtomicU64::new(0), pool: Arc::new(unsafe { StoragePool::reclaiming() }) }
+        Heap { pool: Arc::new(unsafe { StoragePool::reclaiming() }), ..Heap::default() }
     }
 
     pub fn used(&self) -> u64 {
         self.used.load(Relaxed)
+    }
+
+    pub(crate) fn used_on_host(&self) -> u64 {
+        self.used_on_host.load(Relaxed)
+    }
+
+    /// The host's copy of non-coherent memory, whose bytes are `device`. It does not count against the heap.
+    pub(in crate::cpu) fn host_cache(&self, device: Arc<Storage>) -> io::Result<HostCache> {
+        let size = device.memory().len();
+        Ok(HostCache::new(device, self.pool.private(size)?, self.pool.private(size)?))
     }
 
     pub fn allocate(
@@ -79,7 +92,7 @@ impl Heap {
         }
         let reserve = |used| Some(used + size).filter(|&total| total <= HEAP_SIZE);
         self.used.fetch_update(Relaxed, Relaxed, reserve).map_err(|used| OutOfMemory::HeapFull { size, used })?;
-        let reservation = HeapReservation { heap: Arc::clone(self), size };
+        let reservation = HeapReservation { heap: Arc::clone(self), size, size_on_host: 0 };
         let storage = match sharing {
             MemorySharing::Private => self.pool.private(size as usize),
             MemorySharing::Exportable => self.pool.shareable(size as usize),
@@ -106,10 +119,13 @@ impl Heap {
 struct HeapReservation {
     heap: Arc<Heap>,
     size: u64,
+    /// `size` or zero.
+    size_on_host: u64,
 }
 
 impl Drop for HeapReservation {
     fn drop(&mut self) {
+        self.heap.used_on_host.fetch_sub(self.size_on_host, Relaxed);
         self.heap.used.fetch_sub(self.size, Relaxed);
     }
 }
@@ -157,6 +173,14 @@ impl Allocation {
     /// `None` for imported host memory.
     pub fn pages(&self) -> Option<&Pages> {
         lock(&self.host_import).is_none().then_some(&*self.pages)
+    }
+
+    /// Counts it in [`Heap::used_on_host`] too.
+    pub(in crate::cpu) fn count_on_host(&self) {
+        if let Some(reservation) = &mut *lock(&self.reservation) {
+            reservation.size_on_host = reservation.size;
+            reservation.heap.used_on_host.fetch_add(reservation.size, Relaxed);
+        }
     }
 
     /// Stops counting against the heap. Imported host memory is released too, as the application may unmap it next.

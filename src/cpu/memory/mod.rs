@@ -4,6 +4,7 @@
 
 mod addresses;
 mod allocation;
+mod host_cache;
 mod pages;
 mod storage;
 mod suballocator;
@@ -17,6 +18,7 @@ use lanes::Memory;
 pub use addresses::{AddressMap, AddressSpace};
 pub(super) use allocation::Allocation;
 pub use allocation::{Heap, HostImportTracker, MemorySharing, POISON};
+pub(super) use host_cache::HostCache;
 pub(super) use pages::DeferredReleases;
 pub(super) use storage::{Storage, StoragePool};
 

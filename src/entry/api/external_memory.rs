@@ -12,7 +12,7 @@ use ash::vk::{self, ExternalMemoryFeatureFlags as Features, ExternalMemoryHandle
 use lanes::Memory;
 
 use crate::cpu;
-use crate::cpu::capabilities::limits::{ALL_MEMORY_TYPES, IMPORT_ALIGNMENT};
+use crate::cpu::capabilities::limits::IMPORT_ALIGNMENT;
 use crate::cpu::memory::MemorySharing;
 use crate::entry::abi::*;
 use crate::entry::objects::{Device, Lookup};
@@ -95,13 +95,13 @@ entry_points! {
     #![passthrough(ForwardOnly)]
 
     fn vkGetMemoryHostPointerPropertiesEXT(
-        _device: Device,
+        device: Device,
         handle_type: HandleType,
         pointer: *const c_void,
         out: &mut vk::MemoryHostPointerPropertiesEXT,
     ) -> vk::Result {
         check_pointer(handle_type, pointer)?;
-        out.memory_type_bits = ALL_MEMORY_TYPES;
+        out.memory_type_bits = device.capabilities.memory_types_with(vk::MemoryPropertyFlags::HOST_COHERENT);
         Ok(())
     }
 

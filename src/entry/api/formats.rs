@@ -8,7 +8,8 @@ use std::ffi::c_void;
 use ash::vk;
 
 use super::external_memory;
-use crate::cpu::formats::{self, ImageQuery};
+use crate::cpu::formats::ImageQuery;
+use crate::cpu::offered;
 use crate::entry::abi::*;
 use crate::entry::objects::PhysicalDevice;
 
@@ -50,20 +51,20 @@ entry_points! {
     #![passthrough(ForwardOnly)]
 
     fn vkGetPhysicalDeviceFormatProperties(
-        _physical_device: PhysicalDevice,
+        physical_device: PhysicalDevice,
         format: vk::Format,
         out: *mut vk::FormatProperties,
     ) {
-        out.write(to_32_bit_flags(&formats::properties(format)));
+        out.write(to_32_bit_flags(&offered::format_properties(&physical_device.capabilities, format)));
         Ok(())
     }
 
     fn vkGetPhysicalDeviceFormatProperties2(
-        _physical_device: PhysicalDevice,
+        physical_device: PhysicalDevice,
         format: vk::Format,
         out: &mut vk::FormatProperties2,
     ) {
-        let properties = formats::properties(format);
+        let properties = offered::format_properties(&physical_device.capabilities, format);
         out.format_properties = to_32_bit_flags(&properties);
         if let Some(properties3) = find_in_chain_mut::<vk::FormatProperties3>(out.p_next) {
             *properties3 = vk::FormatProperties3 { p_next: properties3.p_next, ..properties };
@@ -78,7 +79,7 @@ entry_points! {
     }
 
     fn vkGetPhysicalDeviceImageFormatProperties(
-        _physical_device: PhysicalDevice,
+        physical_device: PhysicalDevice,
         format: vk::Format,
         image_type: vk::ImageType,
         tiling: vk::ImageTiling,
@@ -87,13 +88,13 @@ entry_points! {
         out: &mut vk::ImageFormatProperties,
     ) -> vk::Result {
         write_image_format_properties(
-            formats::image_properties(&ImageQuery { format, image_type, tiling, usage, flags }),
+            offered::image_properties(&physical_device.capabilities, &ImageQuery { format, image_type, tiling, usage, flags }),
             out,
         )
     }
 
     fn vkGetPhysicalDeviceImageFormatProperties2(
-        _physical_device: PhysicalDevice,
+        physical_device: PhysicalDevice,
         info: &vk::PhysicalDeviceImageFormatInfo2,
         out: &mut vk::ImageFormatProperties2,
     ) -> vk::Result {
@@ -109,7 +110,7 @@ entry_points! {
         let is_handle_type_supported =
             handle_type.is_empty() || !external_memory::properties(handle_type).external_memory_features.is_empty();
         write_image_format_properties(
-            formats::image_properties(&query).filter(|_| is_handle_type_supported),
+            offered::image_properties(&physical_device.capabilities, &query).filter(|_| is_handle_type_supported),
             &mut out.image_format_properties,
         )
     }

@@ -13,23 +13,23 @@ use ash::vk::Handle;
 use super::external_memory;
 use super::resource_limits::{check_buffer_binding, check_image_binding, check_map, check_mapped_ranges, track_unmap};
 use super::swapchain::swapchain_memory;
-use crate::cpu;
 use crate::entry::abi::*;
 use crate::entry::objects::{Device, Lookup, check_limits};
 use crate::registry::prelude::*;
 use crate::rules::VuidSubject;
 use crate::state::{Buffer, DeviceMemory, Image, MemoryBinding};
 
-/// Device memory is host memory, so mapping only computes an address.
+/// The address at which the host finds byte `offset` of `memory`.
 fn map(device: &Device, memory: vk::DeviceMemory, offset: u64, size: u64) -> Result<*mut c_void> {
     let memory = device.get::<DeviceMemory>(memory)?;
     if offset >= memory.size {
         let cause = format!("offset {offset} is outside the allocation, which has {} bytes", memory.size);
         return Err(Failure::new(vk::Result::ERROR_MEMORY_MAP_FAILED, cause));
     }
+    let bytes = device.cpu()?.map(&memory).map_err(|cause| Failure::new(vk::Result::ERROR_MEMORY_MAP_FAILED, cause))?;
     device.cpu()?.note_mapped(&memory);
     device.cpu()?.check_mapped(&memory, offset, size);
-    Ok(cpu::memory::allocated_bytes(&memory).skip(offset as usize).as_ptr().cast())
+    Ok(bytes.skip(offset as usize).as_ptr().cast())
 }
 
 /// Stores `binding` in `slot`, the resource's memory binding, which can be set only once.
@@ -165,10 +165,14 @@ entry_points! {
         track_unmap(&device, info.memory)
     }
 
-    /// All memory is host-coherent, so there is nothing to flush or invalidate.
     #[passthrough(RunThenForward)]
     fn vkFlushMappedMemoryRanges(device: Device, count: u32, ranges: *const vk::MappedMemoryRange) -> vk::Result {
-        check_mapped_ranges(&device, slice(ranges, count))
+        check_mapped_ranges(&device, slice(ranges, count))?;
+        if device.underlying.is_none() {
+            let cpu = device.cpu()?;
+            slice(ranges, count).iter().for_each(|range| cpu.flush_mapped(range));
+        }
+        Ok(())
     }
 
     #[passthrough(RunThenForward)]
@@ -177,7 +181,12 @@ entry_points! {
         count: u32,
         ranges: *const vk::MappedMemoryRange,
     ) -> vk::Result {
-        check_mapped_ranges(&device, slice(ranges, count))
+        check_mapped_ranges(&device, slice(ranges, count))?;
+        if device.underlying.is_none() {
+            let cpu = device.cpu()?;
+            slice(ranges, count).iter().for_each(|range| cpu.invalidate_mapped(range));
+        }
+        Ok(())
     }
 
     #[passthrough(RunThenForward)]

@@ -9,7 +9,8 @@ use ash::vk;
 
 use super::resource_limits::check_subresource;
 use super::resources::decode_image;
-use crate::cpu::resources::{buffer_requirements, image_requirements, subresource_layout};
+use crate::cpu::offered::{buffer_requirements, image_requirements};
+use crate::cpu::resources::subresource_layout;
 use crate::entry::abi::*;
 use crate::entry::objects::{Device, Lookup};
 use crate::rules::VuidSubject;
@@ -48,7 +49,7 @@ entry_points! {
     #![passthrough(ForwardOnly)]
 
     fn vkGetBufferMemoryRequirements(device: Device, buffer: vk::Buffer, out: *mut vk::MemoryRequirements) {
-        out.write(buffer_requirements(device.get::<Buffer>(buffer)?.size));
+        out.write(buffer_requirements(&device.capabilities, device.get::<Buffer>(buffer)?.size));
         Ok(())
     }
 
@@ -57,21 +58,21 @@ entry_points! {
         info: &vk::BufferMemoryRequirementsInfo2,
         out: &mut vk::MemoryRequirements2,
     ) {
-        write_requirements(buffer_requirements(device.get::<Buffer>(info.buffer)?.size), out)
+        write_requirements(buffer_requirements(&device.capabilities, device.get::<Buffer>(info.buffer)?.size), out)
     }
 
     fn vkGetDeviceBufferMemoryRequirements(
-        _device: Device,
+        device: Device,
         info: &vk::DeviceBufferMemoryRequirements,
         out: &mut vk::MemoryRequirements2,
     ) {
-        write_requirements(buffer_requirements((*info.p_create_info).size), out)
+        write_requirements(buffer_requirements(&device.capabilities, (*info.p_create_info).size), out)
     }
 
     fn vkGetImageMemoryRequirements(device: Device, image: vk::Image, out: *mut vk::MemoryRequirements) {
         let image = device.get::<Image>(image)?;
         // `NONE` selects the whole image, not one plane.
-        out.write(image_requirements(&image, vk::ImageAspectFlags::NONE));
+        out.write(image_requirements(&device.capabilities, &image, vk::ImageAspectFlags::NONE));
         Ok(())
     }
 
@@ -82,15 +83,15 @@ entry_points! {
     ) {
         let image = device.get::<Image>(info.image)?;
         let plane = find_in_chain::<vk::ImagePlaneMemoryRequirementsInfo>(info.p_next).map(|info| info.plane_aspect);
-        write_requirements(image_requirements(&image, plane.unwrap_or_default()), out)
+        write_requirements(image_requirements(&device.capabilities, &image, plane.unwrap_or_default()), out)
     }
 
     fn vkGetDeviceImageMemoryRequirements(
-        _device: Device,
+        device: Device,
         info: &vk::DeviceImageMemoryRequirements,
         out: &mut vk::MemoryRequirements2,
     ) {
-        write_requirements(image_requirements(&decode_image(&*info.p_create_info), info.plane_aspect), out)
+        write_requirements(image_requirements(&device.capabilities, &decode_image(&*info.p_create_info), info.plane_aspect), out)
     }
 
     #[passthrough(RunThenForward)]

@@ -6,6 +6,7 @@
 use std::ffi::c_char;
 
 use super::external_memory;
+use crate::cpu::capabilities::discrete::{DEVICE_HEAP, HOST_HEAP};
 use crate::cpu::capabilities::{self, limits};
 use crate::cpu::query::TIME_DOMAINS;
 use crate::entry::abi::*;
@@ -151,7 +152,9 @@ entry_points! {
         if let Some(budget) = find_in_chain_mut::<vk::PhysicalDeviceMemoryBudgetPropertiesEXT>(out.p_next) {
             budget.heap_budget = physical_device.capabilities.memory.memory_heaps.map(|heap| heap.size);
             budget.heap_usage = Default::default();
-            budget.heap_usage[0] = physical_device.heap.used();
+            let on_host = physical_device.heap.used_on_host();
+            budget.heap_usage[DEVICE_HEAP as usize] = physical_device.heap.used().saturating_sub(on_host);
+            budget.heap_usage[HOST_HEAP as usize] = on_host;
         }
         Ok(())
     }

@@ -11,7 +11,7 @@ use ash::vk;
 use super::unwrap::{forward_submit, forward_submit2};
 use crate::cpu::queue::QueuedSubmission;
 use crate::entry::abi::*;
-use crate::entry::objects::{CommandBuffer, Device, Lookup, Queue};
+use crate::entry::objects::{CommandBuffer, Device, Lookup, Queue, check_limits};
 use crate::report::Verdict;
 use crate::rules::{self, VuidSubject};
 use crate::sanitizer::QueueOperation;
@@ -98,6 +98,10 @@ fn submit(
     // Asking for 0 bytes checks only that the safety margin of free host memory is left.
     require_memory(0)?;
     let submissions: Vec<_> = submissions.collect::<Result<_>>()?;
+    check_limits(&queue.device, &[command], |check| {
+        let lists = submissions.iter().flat_map(|submission| &submission.command_lists);
+        lists.for_each(|list| check.submitted_family(&list.buffer, queue.family));
+    })?;
     let labels = queue.labels().clone();
     let check = |submission| rules::validate_submit(&queue.device, command, &labels, submission);
     // The verdict is `Proceed` or `Skip`; `max` gives `Skip` if any submission has it.
@@ -107,7 +111,8 @@ fn submit(
         return if should_skip { Err(vk::Result::ERROR_VALIDATION_FAILED_EXT.into()) } else { Ok(()) };
     }
     // The CPU back end runs even invalid submissions safely: a command list keeps its objects alive.
-    let mut queued: Vec<_> = submissions.into_iter().map(QueuedSubmission::from).collect();
+    let labeled = |submission| QueuedSubmission { queue_labels: labels.clone(), ..QueuedSubmission::from(submission) };
+    let mut queued: Vec<_> = submissions.into_iter().map(labeled).collect();
     let fence = queue.device.get_optional(fence)?;
     match queued.last_mut() {
         Some(last) => last.fence = fence,
@@ -115,7 +120,7 @@ fn submit(
     }
     // When dropped, this guard delivers the debug messages that execution has queued.
     let _sync_point = queue.cpu()?.sync_point();
-    Ok(queue.cpu()?.submit_operations(queue.index, queued, stage_masks)?)
+    Ok(queue.cpu()?.submit_operations(queue.cpu_index(), queued, stage_masks)?)
 }
 
 entry_points! {
@@ -143,7 +148,7 @@ entry_points! {
 
     fn vkQueueWaitIdle(queue: Queue) -> vk::Result {
         let _sync_point = queue.cpu()?.sync_point();
-        Ok(queue.cpu()?.wait_idle(Some(queue.index))?)
+        Ok(queue.cpu()?.wait_idle(Some(queue.cpu_index()))?)
     }
 
     fn vkDeviceWaitIdle(device: Device) -> vk::Result {

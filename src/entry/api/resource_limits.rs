@@ -8,8 +8,8 @@
 
 use ash::vk;
 
-use crate::cpu::formats::{self, ImageQuery};
-use crate::cpu::resources::{buffer_requirements, image_requirements};
+use crate::cpu::formats::ImageQuery;
+use crate::cpu::offered::{buffer_requirements, image_properties, image_requirements};
 use crate::entry::abi::*;
 use crate::entry::objects::{Device, check_limits};
 use crate::rules::VuidSubject;
@@ -19,7 +19,8 @@ use crate::state::{Buffer, DeviceMemory, Image, Object};
 pub unsafe fn image_limits(device: &Device, image: &Image) -> vk::ImageFormatProperties {
     let &Image { format, image_type, tiling, usage, flags, .. } = image;
     let Some(underlying) = device.underlying_physical_device() else {
-        return formats::image_properties(&ImageQuery { format, image_type, tiling, usage, flags }).unwrap_or_default();
+        return image_properties(&device.capabilities, &ImageQuery { format, image_type, tiling, usage, flags })
+            .unwrap_or_default();
     };
     let name = "vkGetPhysicalDeviceImageFormatProperties";
     let get = underlying.function::<vk::PFN_vkGetPhysicalDeviceImageFormatProperties>(name);
@@ -47,7 +48,7 @@ pub unsafe fn check_buffer_binding(
 }
 
 unsafe fn buffer_memory_requirements(device: &Call<Device>, buffer: &Object<Buffer>) -> vk::MemoryRequirements {
-    let Some(underlying) = device.underlying else { return buffer_requirements(buffer.size) };
+    let Some(underlying) = device.underlying else { return buffer_requirements(&device.capabilities, buffer.size) };
     let mut required = vk::MemoryRequirements::default();
     if let Some(get) = underlying.function::<vk::PFN_vkGetBufferMemoryRequirements>("vkGetBufferMemoryRequirements") {
         get(underlying.handle(), buffer.handle(), &mut required);
@@ -79,7 +80,9 @@ unsafe fn image_memory_requirements(
     image: &Object<Image>,
     plane: Option<vk::ImageAspectFlags>,
 ) -> vk::MemoryRequirements {
-    let Some(underlying) = device.underlying else { return image_requirements(image, plane.unwrap_or_default()) };
+    let Some(underlying) = device.underlying else {
+        return image_requirements(&device.capabilities, image, plane.unwrap_or_default());
+    };
     let mut required = vk::MemoryRequirements2::default();
     if let Some(plane) = plane {
         let mut plane = vk::ImagePlaneMemoryRequirementsInfo::default().plane_aspect(plane);

@@ -174,9 +174,13 @@ entry_points! {
     ) -> vk::Result {
         require_headroom()?;
         let buffer = device.get::<Buffer>(info.buffer)?;
-        check_limits(&device, &[], |check| check.buffer_view(&buffer, info))?;
+        let usage = buffer_usage(info.p_next, buffer.usage);
+        check_limits(&device, &[], |check| {
+            check.buffer_view(&buffer, info);
+            check.buffer_view_format(info.format, usage);
+        })?;
         let view = BufferView {
-            usage: buffer_usage(info.p_next, buffer.usage),
+            usage,
             range: BufferRange::new(buffer, info.offset, info.range),
             format: info.format,
             format_features: device.format_properties(info.format).buffer_features,

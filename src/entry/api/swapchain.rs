@@ -132,7 +132,8 @@ unsafe fn present(queue: &Queue, info: &vk::PresentInfoKHR) -> Result<Vec<Result
         }
     };
     // If the present must wait for earlier work, it is deferred: `shown` is empty, and `report` gets the results later.
-    let mut shown = queue.cpu()?.present_in_order(queue.index, waits, operation, show, report)?.into_iter().flatten();
+    let shown = queue.cpu()?.present_in_order(queue.cpu_index(), waits, operation, show, report)?;
+    let mut shown = shown.into_iter().flatten();
     let result = |image: Result<QueuedImage>| {
         let image = image?;
         shown.next().transpose()?;

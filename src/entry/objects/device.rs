@@ -59,6 +59,11 @@ impl Queue {
         self.back_end.cpu()
     }
 
+    /// The CPU back end's name for it: its index among the queues of all families.
+    pub fn cpu_index(&self) -> cpu::queue::QueueIndex {
+        self.family * cpu::capabilities::limits::QUEUES + self.index
+    }
+
     /// The open debug labels, outermost first.
     pub fn labels(&self) -> MutexGuard<'_, Vec<DebugLabel>> {
         lock(&self.labels)
@@ -107,8 +112,10 @@ impl Device {
     }
 
     pub fn format_properties(&self, format: vk::Format) -> vk::FormatProperties3<'static> {
-        self.underlying_physical_device()
-            .map_or_else(|| cpu::formats::properties(format), |underlying| underlying.format_properties(format))
+        self.underlying_physical_device().map_or_else(
+            || cpu::offered::format_properties(&self.capabilities, format),
+            |underlying| underlying.format_properties(format),
+        )
     }
 
     /// The handle of a queue, or null if the device was not created with it.

@@ -68,6 +68,7 @@ pub static TOPICS: &[Topic] = &[
     topic("Images and image views", limits::IMAGE_LIMITS),
     topic("Samplers", limits::SAMPLER_LIMITS),
     topic("Device memory", limits::MEMORY_LIMITS),
+    topic("Formats, memory types and queue families", limits::DEVICE_SUPPORT),
     topic("Query commands", limits::QUERY_COMMAND_LIMITS),
     topic("Query ranges and results", limits::QUERY_RESULT_LIMITS),
     topic("Descriptor set layouts and pipeline layouts", limits::LAYOUT_LIMITS),

@@ -21,17 +21,20 @@ struct VertexInputBounds {
     binding: [&'static Constraint; 3],
     /// For an attribute's location, binding and offset.
     attribute: [&'static Constraint; 3],
+    attribute_format: &'static Constraint,
 }
 
 static STATIC_VERTEX_INPUT: VertexInputBounds = VertexInputBounds {
     counts: [&STATIC_BINDING_COUNT, &STATIC_ATTRIBUTE_COUNT],
     binding: [&STATIC_BINDING, &STATIC_STRIDE, &STATIC_DIVISOR],
     attribute: [&STATIC_LOCATION, &STATIC_ATTRIBUTE_BINDING, &STATIC_ATTRIBUTE_OFFSET],
+    attribute_format: &STATIC_ATTRIBUTE_FORMAT,
 };
 static DYNAMIC_VERTEX_INPUT: VertexInputBounds = VertexInputBounds {
     counts: [&DYNAMIC_BINDING_COUNT, &DYNAMIC_ATTRIBUTE_COUNT],
     binding: [&DYNAMIC_BINDING, &DYNAMIC_STRIDE, &DYNAMIC_DIVISOR],
     attribute: [&DYNAMIC_LOCATION, &DYNAMIC_ATTRIBUTE_BINDING, &DYNAMIC_ATTRIBUTE_OFFSET],
+    attribute_format: &DYNAMIC_ATTRIBUTE_FORMAT,
 };
 
 impl LimitValidator<'_> {
@@ -189,6 +192,7 @@ impl LimitValidator<'_> {
             check.limit(location, attribute.location, limits.max_vertex_input_attributes);
             check.limit(binding, attribute.binding, limits.max_vertex_input_bindings);
             check.limit(offset, attribute.offset, limits.max_vertex_input_attribute_offset);
+            check.buffer_format(bounds.attribute_format, attribute.format, vk::FormatFeatureFlags2::VERTEX_BUFFER);
         }
     }
 }

@@ -44,6 +44,7 @@ impl LimitValidator<'_> {
         let bounds =
             if self.is(VuidSubject::MapMemory) { [&MAP_OFFSET, &MAP_END] } else { [&MAP_OFFSET_2, &MAP_END_2] };
         self.about(memory).range(bounds, offset, size, memory.size);
+        self.mappable(memory);
         *lock(memory.validation_data::<Mapping>()) = Some(offset..offset.saturating_add(size).min(memory.size));
     }
 
@@ -96,6 +97,7 @@ impl LimitValidator<'_> {
             (false, true) => [&IMAGE_BIND_OFFSET, &PLANE_BIND_ALIGNMENT, &PLANE_BIND_END],
         };
         self.binding(bounds, memory, offset, required);
+        self.image_memory_type(memory, required.memory_type_bits, is_plane);
     }
 
     /// Validates binding a resource to `memory` at `offset`.

@@ -6,6 +6,7 @@
 
 mod buffer_image_copies;
 mod descriptors;
+mod device_support;
 mod draw_buffers;
 mod graphics_state;
 mod image_regions;

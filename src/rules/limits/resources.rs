@@ -62,6 +62,7 @@ impl LimitValidator<'_> {
     /// `allowed` is what the physical device reports for such an image, or zeros if it reports nothing.
     pub fn image(self, image: &Image, allowed: &vk::ImageFormatProperties) {
         let vk::Extent3D { width, height, depth } = image.extent;
+        self.image_support(image, allowed);
         self.limit(&IMAGE_WIDTH, width, allowed.max_extent.width);
         self.limit(&IMAGE_HEIGHT, height, allowed.max_extent.height);
         self.limit(&IMAGE_DEPTH, depth, allowed.max_extent.depth);

@@ -5,12 +5,14 @@
 mod extensions;
 mod feature_table;
 mod features;
+mod formats;
 mod properties;
 
 use crate::registry::{Structure, vk};
 
 pub use extensions::Extensions;
 pub use feature_table::{FeatureMember, Features};
+pub use formats::AllowedFormats;
 pub use properties::{Properties, PropertyBlock};
 
 /// Everything that a physical device supports.
@@ -23,6 +25,8 @@ pub struct Capabilities {
     pub queue_families: Vec<vk::QueueFamilyProperties>,
     /// The supported combinations of `VK_NV_coverage_reduction_mode`. Empty on the CPU.
     pub mixed_samples: Vec<MixedSampleCounts>,
+    /// `Some` if a profile restricts the formats of the CPU device.
+    pub allowed_formats: Option<AllowedFormats>,
 }
 
 /// One `VkFramebufferMixedSamplesCombinationNV`.
@@ -37,6 +41,17 @@ pub struct MixedSampleCounts {
 impl Capabilities {
     pub fn offers_extension(&self, name: &std::ffi::CStr) -> bool {
         self.extensions.iter().any(|extension| extension.extension_name_as_c_str() == Ok(name))
+    }
+
+    /// The `memoryTypeBits` of the memory types that have all of `flags`.
+    pub(crate) fn memory_types_with(&self, flags: vk::MemoryPropertyFlags) -> u32 {
+        let types = self.memory.memory_types_as_slice().iter().rev();
+        types.fold(0, |bits, memory_type| bits << 1 | u32::from(memory_type.property_flags.contains(flags)))
+    }
+
+    /// `None` if the device has no memory type `index`.
+    pub(crate) fn memory_type(&self, index: u32) -> Option<vk::MemoryType> {
+        self.memory.memory_types_as_slice().get(index as usize).copied()
     }
 
     /// Whether the device's version or one of its extensions provides the structure.

@@ -4,6 +4,7 @@
 //! get exactly the listed ones. A group of checks must break every rule of its topics in the catalog.
 
 mod descriptors;
+mod device_support;
 mod draw_buffers;
 mod edge;
 mod graphics_state;
@@ -48,6 +49,7 @@ macro_rules! groups {
 
 groups! {
     descriptors ["Descriptor updates", "Binding descriptors and pushing constants"] in_passthrough;
+    device_support ["Formats, memory types and queue families"];
     draw_buffers ["Binding buffers for draws"];
     graphics_state ["Values of dynamic state", "Values of pipeline state"];
     layouts ["Descriptor set layouts and pipeline layouts"];

@@ -69,7 +69,11 @@ macro_rules! transfer {
             region.src_subresource = from.resolve_layers(region.src_subresource);
             region.dst_subresource = to.resolve_layers(region.dst_subresource);
         }
-        $recorder.transfer(Transfer::$kind { from, to, regions $(, $option: $value)? })
+        let transfer = Transfer::$kind { from, to, regions $(, $option: $value)? };
+        if let Transfer::Blit { from, to, filter, .. } = &transfer {
+            $recorder.check_limits(&$subjects, |check| check.blit_formats(from, to, *filter))?;
+        }
+        $recorder.transfer(transfer)
     }};
     (@buffer_image $recorder:ident, $subjects:expr, $regions:expr, $count:expr, $buffer:ident, $image:ident) => {{
         let mut regions = regions!($regions, $count => BufferImageCopy {

@@ -7,6 +7,7 @@
 mod bound;
 
 mod descriptors;
+mod device_support;
 mod draw_buffers;
 mod graphics_state;
 mod layouts;
@@ -19,6 +20,7 @@ mod transfers;
 
 pub use bound::{Constraint, Relation};
 pub use descriptors::*;
+pub use device_support::*;
 pub use draw_buffers::*;
 pub use graphics_state::*;
 pub use layouts::*;
