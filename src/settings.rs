@@ -38,6 +38,26 @@ pub enum UndefinedContents {
     Poison,
 }
 
+/// `FELSITE_RULE_IDS`: the version of the specification whose VUIDs are reported, where the two differ.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum RuleIds {
+    /// The ids that release 0.1.0 reported, which users filter by.
+    #[default]
+    V1_3_285,
+    V1_4_341,
+}
+
+impl RuleIds {
+    /// The version of the specification.
+    pub const fn version(self) -> &'static str {
+        match self {
+            Self::V1_3_285 => "1.3.285",
+            Self::V1_4_341 => "1.4.341",
+        }
+    }
+}
+
 /// `FELSITE_SIMD`: the widest instruction set that the driver may use.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum SimdCap {
@@ -130,6 +150,7 @@ impl Settings {
         reader.sanitizers();
         reader.emulation();
         reader.pixel_revision();
+        reader.rule_ids();
         (settings, reader.warnings)
     }
 }
@@ -184,6 +205,11 @@ pub(crate) fn coverage(lookup: &dyn Fn(&str) -> Option<OsString>) -> Option<Path
     VariableReader { lookup, warnings: Vec::new() }.path("FELSITE_COVERAGE")
 }
 
+/// `FELSITE_RULE_IDS`, read through `lookup`. [`Settings::read`] warns about a bad value.
+pub fn rule_ids(lookup: &dyn Fn(&str) -> Option<OsString>) -> RuleIds {
+    VariableReader { lookup, warnings: Vec::new() }.rule_ids()
+}
+
 struct VariableReader<'a> {
     lookup: &'a dyn Fn(&str) -> Option<OsString>,
     warnings: Vec<String>,
@@ -218,6 +244,11 @@ impl VariableReader<'_> {
         self.parsed(name, &format!("a whole number from 1 to {max}"), |text| {
             text.parse().ok().filter(|number| (1..=max).contains(number))
         })
+    }
+
+    fn rule_ids(&mut self) -> RuleIds {
+        let versions = [RuleIds::V1_3_285, RuleIds::V1_4_341].map(|ids| (ids.version(), ids));
+        self.choice("FELSITE_RULE_IDS", &versions).unwrap_or_default()
     }
 
     fn pixel_revision(&mut self) -> PixelRevision {

@@ -21,6 +21,9 @@ pub struct SettingFlags {
     /// What to do when a valid-usage rule is violated [FELSITE_CHECKS; default: report]
     #[arg(long, value_name = "report|abort|off")]
     checks: Option<OsString>,
+    /// Report the ids of this specification, where a rule was renumbered [FELSITE_RULE_IDS; default: 1.3.285]
+    #[arg(long, value_name = "1.3.285|1.4.341")]
+    rule_ids: Option<OsString>,
     /// Find the bugs that only a GPU shows: all, or a list of sync, races, undefined, bounds [FELSITE_SANITIZE]
     #[arg(long, value_name = "all|LIST", num_args = 0..=1, default_missing_value = "all")]
     sanitize: Option<OsString>,
@@ -77,6 +80,7 @@ impl SettingFlags {
             ("FELSITE_THREADS", self.threads),
             ("FELSITE_SIMD", self.simd),
             ("FELSITE_CHECKS", self.checks),
+            ("FELSITE_RULE_IDS", self.rule_ids),
             ("FELSITE_SANITIZE", self.sanitize),
             (
                 "FELSITE_PASSTHROUGH",

@@ -16,6 +16,7 @@ mod output;
 mod pixel;
 mod png_file;
 mod run;
+mod selector;
 mod shader;
 mod summary;
 

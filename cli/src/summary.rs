@@ -14,9 +14,10 @@ use serde_json::{Value, json};
 use tempfile::TempDir;
 use vulkan_felsite::report::escape_control_characters;
 use vulkan_felsite::report::journal::{self, JournalRecord};
+use vulkan_felsite::rules::other_id;
 
 use crate::child;
-use crate::explain::RuleSelector;
+use crate::selector::RuleSelector;
 
 /// The exit status when the program succeeded but violated a rule.
 pub const EXIT_RULE_VIOLATED: u8 = 3;
@@ -67,11 +68,13 @@ impl ViolationSummary {
         if let Some(mut file) = self.report.as_ref() {
             writeln!(file, "{:#}", self.json(&violations, status)).context("cannot write the report")?;
         }
-        Ok(violations.iter().any(|violation| !self.allows(&violation.rule)))
+        Ok(violations.iter().any(|violation| !self.allows(violation)))
     }
 
-    fn allows(&self, id: &str) -> bool {
-        self.allowed.iter().any(|selector| selector.matches(id))
+    /// A renumbered rule may be allowed by either of its ids.
+    fn allows(&self, violation: &JournalRecord) -> bool {
+        let mut ids = [violation.rule.as_str()].into_iter().chain(other_id(&violation.message));
+        ids.any(|id| self.allowed.iter().any(|selector| selector.matches(id)))
     }
 
     fn text(&self, violations: &[JournalRecord]) -> String {
@@ -88,19 +91,25 @@ impl ViolationSummary {
         };
         text += "; `felsite explain VUID` shows the details\n";
         for (rule, (count, example)) in by_rule {
-            let note = if self.allows(rule) { " (allowed)" } else { "" };
+            let note = if violations.iter().all(|violation| violation.rule != *rule || self.allows(violation)) {
+                " (allowed)"
+            } else {
+                ""
+            };
             text += &format!("{count:>8} x {rule}{note}\n           {example}\n");
         }
         text
     }
 
     fn json(&self, violations: &[JournalRecord], status: ExitStatus) -> Value {
-        let describe = |JournalRecord { rule, count, message, details }: &JournalRecord| {
+        let describe = |violation: &JournalRecord| {
+            let JournalRecord { rule, count, message, details } = violation;
             let process = &details["process"];
             let objects = &details["objects"];
             let labels = &details["labels"];
             json!({
-                "vuid": rule, "count": count, "allowed": self.allows(rule), "message": message,
+                "vuid": rule,
+                "other_vuid": other_id(message), "count": count, "allowed": self.allows(violation), "message": message,
                 "process": process, "objects": objects, "labels": labels,
             })
         };

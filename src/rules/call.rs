@@ -8,10 +8,12 @@ use std::cell::Cell;
 use std::fmt::{self, Display};
 use std::sync::Arc;
 
+use ash::vk;
 use smallvec::SmallVec;
 
-use super::catalog::{Consequence, Rule};
-use super::invalidation::StateInvalidation;
+use super::catalog::{Circumstance, Consequence, Rule};
+use super::ids::ViolationIds;
+use super::invalidation::{StateInvalidation, is_about_missing_state};
 use super::report_policy::ReportPolicy;
 use super::subject::VuidSubject;
 use crate::report::{DebugLabel, Message, ObjectHandle, Verdict};
@@ -44,6 +46,7 @@ pub struct Violation<'a> {
     objects: SmallVec<[ObjectHandle; 2]>,
     /// Whether the call may still execute.
     proceeds: bool,
+    circumstance: Circumstance,
 }
 
 impl<'a> CallContext<'a> {
@@ -70,11 +73,16 @@ impl<'a> CallContext<'a> {
         let proceeds_on_cpu = rule.consequence == Consequence::ProceedOnCpu
             || self.invalidation_explaining(rule).is_some_and(StateInvalidation::cpu_keeps_state);
         let proceeds = rule.consequence == Consequence::Proceed || (proceeds_on_cpu && self.is_on_cpu());
-        Violation { call: self, rule, objects: SmallVec::new(), proceeds }
+        Violation { call: self, rule, objects: SmallVec::new(), proceeds, circumstance: Circumstance::Any }
     }
 
     pub fn is_on_cpu(&self) -> bool {
         self.device.settings().passthrough.is_none()
+    }
+
+    /// Whether the command runs a pipeline, as opposed to shader objects.
+    fn has_pipeline(&self) -> bool {
+        self.objects.iter().flatten().any(|object| object.kind == vk::ObjectType::PIPELINE)
     }
 
     /// The invalidation that may have caused a violation of `rule`.
@@ -113,6 +121,11 @@ impl Violation<'_> {
         self
     }
 
+    /// Says which of the rule's released ids the violation has, if that depends on more than the kind of shaders.
+    pub fn in_circumstance(self, circumstance: Circumstance) -> Self {
+        Self { circumstance, ..self }
+    }
+
     /// Sends the report. `found` describes the actual values; the catalog supplies the requirement and the fix.
     #[cold]
     pub fn report(self, found: impl Display) {
@@ -120,19 +133,26 @@ impl Violation<'_> {
     }
 
     fn send(self, found: &dyn Display) {
-        let Self { call, rule, objects, proceeds } = self;
+        let Self { call, rule, objects, proceeds, circumstance } = self;
         call.violation_count.set(call.violation_count.get().wrapping_add(1));
-        if !call.policy.reports(rule) {
+        // With this feature, the state may come from the command buffer before this one.
+        let may_be_inherited = call.device.features.command_buffer_inheritance && is_about_missing_state(rule);
+        if !call.policy.reports(rule) || may_be_inherited {
             return;
         }
         let cause =
             call.invalidation_explaining(rule).map(|cause| format!(" {}.", cause.description())).unwrap_or_default();
         let subject = call.subject;
         let Rule { requirement, fix, .. } = rule;
-        let link = rule.link(subject);
-        let text =
-            format!("{subject}: {found}.{cause}\n  Expected: {requirement}\n  Fix:      {fix}\n  Rule:     {link}");
-        let mut message = Message::validation(rule.vuid(subject), text);
+        let link = rule.link(rule.subject_for(subject));
+        let shaders = if call.has_pipeline() { Circumstance::Pipeline } else { Circumstance::ShaderObjects };
+        let circumstances = [circumstance, shaders, Circumstance::Any];
+        let ViolationIds { reported, note } =
+            ViolationIds::new(rule, subject, &circumstances, call.device.instance.rule_ids);
+        let text = format!(
+            "{subject}: {found}.{cause}\n  Expected: {requirement}\n  Fix:      {fix}\n  Rule:     {link}{note}"
+        );
+        let mut message = Message::validation(reported, text);
         message.objects =
             call.objects.into_iter().flatten().chain(objects).filter(|object| object.handle != 0).collect();
         message.labels = call.labels.iter().map(|label| DebugLabel::clone(label)).collect();

@@ -54,6 +54,7 @@ impl SubpassValidator<'_> {
     fn report(&self, rules: [&'static Rule; 2], found: std::fmt::Arguments) {
         self.call
             .violation(rules[usize::from(self.pass.version2)])
+            .in_circumstance(if self.pass.version2 { Circumstance::Version2 } else { Circumstance::Any })
             .report(format_args!("in subpass {}, {found}", self.index));
     }
 
@@ -110,7 +111,7 @@ impl SubpassValidator<'_> {
             // `main` holds the operations for color or depth, as opposed to stencil.
             if attachment.main.load == vk::AttachmentLoadOp::CLEAR && !is_stencil_only {
                 self.report(
-                    [&INPUT_CLEARED, &INPUT_CLEARED_2],
+                    [&INPUT_CLEARED; 2],
                     format_args!("attachment {} is first used as an input, but its loadOp is CLEAR", input.index),
                 );
             }

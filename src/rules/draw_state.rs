@@ -99,6 +99,11 @@ impl<'a> DrawState<'a> {
         }
     }
 
+    /// Whether the flag `is_on`, which is the state `field`, is known to be true.
+    pub fn is_enabled(&self, field: StateField, is_on: bool) -> bool {
+        is_on && self.has_value(field)
+    }
+
     pub fn has_stage(&self, stage: Stages) -> bool {
         self.bound.graphics.shaders().get(stage).is_some()
     }
@@ -117,8 +122,14 @@ impl<'a> DrawState<'a> {
         self.has_value(StateField::RasterizerDiscardEnable) && !self.state.rasterizer_discard_enable
     }
 
-    pub fn has_line_polygon_mode(&self) -> bool {
-        self.has_value(StateField::PolygonMode) && self.state.polygon_mode == vk::PolygonMode::LINE
+    /// Whether the state after rasterization has values: unless a pipeline has rasterizer discard as static state.
+    pub fn has_fragment_state(&self) -> bool {
+        self.pipeline.is_none_or(|pipeline| !pipeline.never_rasterizes())
+    }
+
+    /// Whether the state of color output applies. With shader objects, that takes a fragment shader.
+    pub fn has_fragment_output_state(&self) -> bool {
+        self.pipeline.is_some() || self.has_stage(Stages::FRAGMENT)
     }
 
     /// The class of the input assembly's topology. `None` if that is not set, and for mesh draws.
@@ -148,8 +159,18 @@ impl<'a> DrawState<'a> {
     }
 
     /// The class that reaches the rasterizer.
-    pub fn output_class(&self) -> Option<PrimitiveClass> {
+    fn output_class(&self) -> Option<PrimitiveClass> {
         self.shader_output_class().or_else(|| self.input_class())
+    }
+
+    /// The class that is rasterized, after the polygon mode (`drawing-rasterization-input-topology`).
+    pub fn rasterized_class(&self) -> Option<PrimitiveClass> {
+        let mode = self.has_value(StateField::PolygonMode).then_some(self.state.polygon_mode);
+        Some(match (self.output_class()?, mode) {
+            (PrimitiveClass::Triangles, Some(vk::PolygonMode::LINE)) => PrimitiveClass::Lines,
+            (PrimitiveClass::Triangles | PrimitiveClass::Lines, Some(vk::PolygonMode::POINT)) => PrimitiveClass::Points,
+            (class, _) => class,
+        })
     }
 
     /// The render targets that are in use.
@@ -171,7 +192,7 @@ impl<'a> DrawState<'a> {
 
     /// Whether blending is enabled for the color attachment with this index.
     pub fn blends(&self, color: usize) -> bool {
-        self.state.blend_enable.try_get(color) == Some(true)
+        self.has_value(StateField::BlendEnable) && self.state.blend_enable.try_get(color) == Some(true)
     }
 
     /// The factors of all attachments that blend.

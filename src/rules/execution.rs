@@ -114,8 +114,9 @@ impl ExecutionValidator {
         let verb = |write| if write { "wrote" } else { "read" };
         match *kind {
             FaultKind::OutOfBounds { descriptor, storage, write, offset, size } => {
-                if let Some(rule) =
-                    self.bounds_rule(storage).filter(|_| self.is_first_occurrence(FaultKey::Descriptor(descriptor)))
+                if let Some(rule) = self
+                    .bounds_rule(*stage, storage)
+                    .filter(|_| self.is_first_occurrence(FaultKey::Descriptor(descriptor)))
                 {
                     let verb = verb(write);
                     let descriptor = describe_location(descriptor);
@@ -130,6 +131,11 @@ impl ExecutionValidator {
                 }
             }
             FaultKind::MissingDescriptor(descriptor) if self.is_first_occurrence(FaultKey::Descriptor(descriptor)) => {
+                if contents.is_none() && descriptor.element > 0 {
+                    let location = describe_location(descriptor);
+                    let found = format!("{} used {location}, which is beyond the binding's last element", accessor());
+                    return call.violation(&DESCRIPTOR_INDEX).report(found);
+                }
                 let holds = match contents.and_then(|(layout, held)| destroyed_while_partially_bound(layout, held)) {
                     Some(destroyed) => format!("{}, which was destroyed", call.named(destroyed)),
                     None => "no valid descriptor of the declared type".into(),
@@ -162,6 +168,7 @@ impl ExecutionValidator {
                     && self.is_first_occurrence(FaultKey::Indices) =>
             {
                 call.violation(&INDEX_RANGE)
+                    .in_circumstance(Circumstance::BeyondBuffer)
                     .report(format_args!("the indices end at byte {end}, but only {size} bytes are bound"));
             }
             _ => {}
@@ -298,9 +305,20 @@ impl ExecutionValidator {
         Robustness::effective(&self.device, self.pipeline.as_ref())
     }
 
+    fn stage_robustness(&self, stage: Stage) -> Robustness {
+        let is_stage = |flags| {
+            self.shaders().get(flags).and_then(|shader| shader.interface()).is_some_and(|shader| shader.stage == stage)
+        };
+        let mut stages = self.pipeline.iter().flat_map(|pipeline| &pipeline.stage_robustness);
+        match stages.find(|&&(flags, _)| is_stage(flags)) {
+            Some((_, robustness)) => robustness.or(Robustness::effective(&self.device, None)),
+            None => self.robustness(),
+        }
+    }
+
     /// The rule that an out-of-bounds buffer access violates. `None` if robust access makes it legal.
-    fn bounds_rule(&self, is_storage_buffer: bool) -> Option<&'static Rule> {
-        let robustness = self.robustness();
+    fn bounds_rule(&self, stage: Stage, is_storage_buffer: bool) -> Option<&'static Rule> {
+        let robustness = self.stage_robustness(stage);
         let (is_robust, rules) = if is_storage_buffer {
             (robustness.storage_buffers, [&STORAGE_BOUNDS, &SHADER_OBJECT_STORAGE_BOUNDS])
         } else {

@@ -124,9 +124,7 @@ impl ImageAccessValidator {
     /// Reports those of `reads` that the load and store operations write, unless a feedback loop may be declared.
     fn validate_feedback(&self, call: &CallContext, reads: AttachmentSet) {
         let Some(rendering) = self.rendering.as_ref().filter(|_| !reads.is_empty()) else { return };
-        let may_loop = |target: &RenderTarget| {
-            target.attachment(rendering).is_some_and(|attachment| attachment.allows_feedback_loop())
-        };
+        let may_loop = |target: &RenderTarget| target.allows_feedback_loop(rendering);
         let reads = reads.difference(RenderTarget::all(rendering).filter(may_loop).collect());
         let mut bound = BoundState::default();
         bound.rendering = Some(Arc::clone(rendering));

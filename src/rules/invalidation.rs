@@ -14,29 +14,7 @@ pub enum StateInvalidation {
 impl StateInvalidation {
     /// Whether this invalidation could be the cause of a violation of `rule`.
     pub fn explains(self, rule: &Rule) -> bool {
-        let missing_state_rules = [
-            &NO_PIPELINE,
-            &NO_PIPELINE_OR_SHADERS,
-            &VERTEX_STAGE,
-            &TESS_CONTROL_STAGE,
-            &TESS_EVALUATION_STAGE,
-            &GEOMETRY_STAGE,
-            &FRAGMENT_STAGE,
-            &TASK_STAGE,
-            &MESH_STAGE,
-            &SET_MISSING,
-            &PUSH_CONSTANTS_MISSING,
-            &VERTEX_BUFFER_MISSING,
-            &INDEX_BUFFER_MISSING,
-            &STRIDES_UNSET,
-            &VIEWPORTS_UNSET,
-            &SCISSORS_UNSET,
-            &VIEWPORT_COUNT,
-            &SCISSOR_COUNT,
-            &VIEWPORT_AND_SCISSOR_COUNTS,
-            &SHADER_OBJECT_COUNTS,
-        ];
-        matches!(rule.requirement, Requirement::DynamicState(_)) || missing_state_rules.contains(&rule)
+        is_about_missing_state(rule)
     }
 
     /// Whether the CPU back end keeps the state despite this invalidation, as most GPUs do.
@@ -50,4 +28,32 @@ impl StateInvalidation {
             Self::SecondaryBuffer => "Bindings and dynamic state from before vkCmdExecuteCommands are invalidated",
         }
     }
+}
+
+/// Whether `rule` requires that something was bound or set.
+pub fn is_about_missing_state(rule: &Rule) -> bool {
+    let missing_state_rules = [
+        &NO_PIPELINE,
+        &NO_COMPUTE_SHADER,
+        &VERTEX_STAGE,
+        &TESS_CONTROL_STAGE,
+        &TESS_EVALUATION_STAGE,
+        &GEOMETRY_STAGE,
+        &FRAGMENT_STAGE,
+        &TASK_STAGE,
+        &MESH_STAGE,
+        &SET_MISSING,
+        &PUSH_CONSTANTS_MISSING,
+        &VERTEX_BUFFER_MISSING,
+        &INDEX_BUFFER_MISSING,
+        &STRIDES_UNSET,
+        &VIEWPORTS_UNSET,
+        &SCISSORS_UNSET,
+        &VIEWPORT_COUNT,
+        &SCISSOR_COUNT,
+        &BLEND_EQUATION_UNSET,
+        &ADVANCED_BLEND_UNSET,
+        &EITHER_BLEND_UNSET,
+    ];
+    matches!(rule.requirement, Requirement::DynamicState(_)) || missing_state_rules.contains(&rule)
 }

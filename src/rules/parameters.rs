@@ -8,8 +8,10 @@ use ash::vk;
 use super::call::CallContext;
 use super::catalog::*;
 use super::resources::validate_protection;
+use super::tiles;
 use crate::state::{
-    BindPointState, BoundState, BufferRange, CommandBuffer, Device, Dispatch, Draw, IndirectDraw, IndirectKind,
+    BindPointState, BoundState, BufferRange, ByteCountDraw, CommandBuffer, Device, Dispatch, Draw, IndirectDraw,
+    IndirectKind,
 };
 
 pub fn validate_draw(call: &CallContext, command_buffer: &CommandBuffer, bound: &BoundState, draw: &Draw) {
@@ -17,10 +19,14 @@ pub fn validate_draw(call: &CallContext, command_buffer: &CommandBuffer, bound: 
         validate_index_buffer(call, command_buffer, bound);
     }
     match draw {
-        Draw::Indirect(indirect) => validate_indirect_draw(call, command_buffer, indirect),
+        Draw::Indirect(indirect) => validate_indirect_draw(call, command_buffer, bound, indirect),
         Draw::MeshTasks(groups) => validate_mesh_tasks(call, &bound.graphics, *groups),
-        Draw::ByteCount(draw) => validate_instances(call, bound, draw.first_instance, draw.instance_count),
+        Draw::ByteCount(draw) => validate_byte_count_draw(call, command_buffer, bound, draw),
         _ => {
+            if matches!(draw, Draw::Multi(_) | Draw::MultiIndexed(_)) && !call.device.features.multi_draw {
+                call.violation(if draw.is_indexed() { &MULTI_INDEXED_FEATURE } else { &MULTI_FEATURE })
+                    .report("multiDraw is not enabled");
+            }
             draw.non_indexed_draws()
                 .iter()
                 .for_each(|range| validate_instances(call, bound, range.first_instance, range.instance_count));
@@ -32,6 +38,7 @@ pub fn validate_draw(call: &CallContext, command_buffer: &CommandBuffer, bound: 
 fn validate_index_buffer(call: &CallContext, command_buffer: &CommandBuffer, bound: &BoundState) {
     match bound.index_buffer.as_ref().and_then(|indices| indices.range.as_ref()) {
         Some(range) => {
+            tiles::validate_memory(call, bound, &range.buffer, range.buffer.binding.get());
             let is_written = false;
             validate_protection(call, command_buffer, &range.buffer, is_written)
         }
@@ -51,14 +58,9 @@ fn validate_indexed_range(call: &CallContext, bound: &BoundState, draw: &vk::Dra
     let index_size = indices.index_bytes();
     let end = (first + count) * index_size;
     if end > range.size && !call.device.features.robust_buffer_access2 {
-        // `SIZED_INDEX_RANGE` is for indices that lie within the buffer, but beyond the size that was bound.
         let is_within_buffer = range.offset.saturating_add(end) <= range.buffer.size;
-        let rule = if is_within_buffer && SIZED_INDEX_RANGE.applies_to(call.subject) {
-            &SIZED_INDEX_RANGE
-        } else {
-            &INDEX_RANGE
-        };
-        call.violation(rule).with_object(&range.buffer).report(format_args!(
+        let circumstance = if is_within_buffer { Circumstance::Any } else { Circumstance::BeyondBuffer };
+        call.violation(&INDEX_RANGE).in_circumstance(circumstance).with_object(&range.buffer).report(format_args!(
             "{count} indices of {index_size} bytes from index {first} end at byte {end}, but only {} bytes are bound",
             range.size
         ));
@@ -85,16 +87,20 @@ pub fn validate_instances(call: &CallContext, bound: &BoundState, first: u32, co
 struct BufferRules {
     memory: &'static Rule,
     usage: &'static Rule,
-    offset: &'static Rule,
+    /// `None` if the rules on limits validate the alignment.
+    offset: Option<&'static Rule>,
 }
 
 static INDIRECT_BUFFER_RULES: BufferRules =
-    BufferRules { memory: &INDIRECT_MEMORY, usage: &INDIRECT_USAGE, offset: &INDIRECT_OFFSET };
+    BufferRules { memory: &INDIRECT_MEMORY, usage: &INDIRECT_USAGE, offset: Some(&INDIRECT_OFFSET) };
 static COUNT_BUFFER_RULES: BufferRules =
-    BufferRules { memory: &COUNT_MEMORY, usage: &COUNT_USAGE, offset: &COUNT_OFFSET };
+    BufferRules { memory: &COUNT_MEMORY, usage: &COUNT_USAGE, offset: Some(&COUNT_OFFSET) };
+static COUNTER_BUFFER_RULES: BufferRules = BufferRules { memory: &COUNTER_MEMORY, usage: &COUNTER_USAGE, offset: None };
 
 /// Validates an indirect buffer or a count buffer.
-fn validate_argument_buffer(call: &CallContext, BufferRange { buffer, offset, .. }: &BufferRange, rules: &BufferRules) {
+fn validate_argument_buffer(call: &CallContext, bound: &BoundState, range: &BufferRange, rules: &BufferRules) {
+    let BufferRange { buffer, offset, .. } = range;
+    tiles::validate_memory(call, bound, buffer, buffer.binding.get());
     let has_memory = buffer.binding.get().is_some_and(|binding| !binding.memory.header().is_destroyed());
     if !has_memory && !buffer.flags.contains(vk::BufferCreateFlags::SPARSE_BINDING) {
         call.violation(rules.memory)
@@ -108,16 +114,21 @@ fn validate_argument_buffer(call: &CallContext, BufferRange { buffer, offset, ..
             buffer.usage
         ));
     }
-    if offset % 4 != 0 {
-        call.violation(rules.offset).report(format_args!("the offset is {offset}, which is not a multiple of 4"));
+    if let Some(rule) = rules.offset.filter(|_| offset % 4 != 0) {
+        call.violation(rule).report(format_args!("the offset is {offset}, which is not a multiple of 4"));
     }
 }
 
-fn validate_indirect_buffer(call: &CallContext, command_buffer: &CommandBuffer, commands: &BufferRange) {
+fn validate_indirect_buffer(
+    call: &CallContext,
+    command_buffer: &CommandBuffer,
+    bound: &BoundState,
+    commands: &BufferRange,
+) {
     if command_buffer.is_protected() {
         call.violation(&PROTECTED_INDIRECT).report("the command buffer is protected");
     }
-    validate_argument_buffer(call, commands, &INDIRECT_BUFFER_RULES);
+    validate_argument_buffer(call, bound, commands, &INDIRECT_BUFFER_RULES);
 }
 
 fn validate_in_bounds(
@@ -136,7 +147,7 @@ fn validate_in_bounds(
     }
 }
 
-fn validate_indirect_draw(call: &CallContext, command_buffer: &CommandBuffer, draw: &IndirectDraw) {
+fn validate_indirect_draw(call: &CallContext, command_buffer: &CommandBuffer, bound: &BoundState, draw: &IndirectDraw) {
     let &IndirectDraw { kind, stride, max_count, .. } = draw;
     let [stride_rule, single_bounds_rule, multi_bounds_rule] = match (draw.count.is_some(), kind) {
         (false, IndirectKind::NonIndexed) => [&DRAW_STRIDE, &ONE_DRAW_IN_BOUNDS, &ALL_DRAWS_IN_BOUNDS],
@@ -154,9 +165,9 @@ fn validate_indirect_draw(call: &CallContext, command_buffer: &CommandBuffer, dr
         IndirectKind::MeshTasks => size_of::<vk::DrawMeshTasksIndirectCommandEXT>(),
     };
 
-    let is_usable = call.passes(|| validate_indirect_buffer(call, command_buffer, &draw.commands));
+    let is_usable = call.passes(|| validate_indirect_buffer(call, command_buffer, bound, &draw.commands));
     match &draw.count {
-        Some(count) => validate_count_buffer(call, count),
+        Some(count) => validate_count_buffer(call, bound, count),
         None => validate_draw_count(call, max_count),
     }
     if (max_count > 1 || draw.count.is_some()) && (stride % 4 != 0 || (stride as usize) < size) {
@@ -173,23 +184,43 @@ fn validate_indirect_draw(call: &CallContext, command_buffer: &CommandBuffer, dr
     }
 }
 
+fn validate_byte_count_draw(
+    call: &CallContext,
+    command_buffer: &CommandBuffer,
+    bound: &BoundState,
+    draw: &ByteCountDraw,
+) {
+    if !call.device.features.transform_feedback {
+        call.violation(&BYTE_COUNT_FEATURE).report("transformFeedback is not enabled");
+    }
+    if call.device.capabilities.properties.transform_feedback.transform_feedback_draw == vk::FALSE {
+        call.violation(&BYTE_COUNT_SUPPORT).report("the device does not report transformFeedbackDraw");
+    }
+    if command_buffer.is_protected() {
+        call.violation(&PROTECTED_BYTE_COUNT).report("the command buffer is protected");
+    }
+    validate_argument_buffer(call, bound, &draw.counter, &COUNTER_BUFFER_RULES);
+    validate_instances(call, bound, draw.first_instance, draw.instance_count);
+}
+
 fn validate_draw_count(call: &CallContext, count: u32) {
     let limit = call.device.capabilities.properties.limits().max_draw_indirect_count;
     if count > 1 && !call.device.features.multi_draw_indirect {
         call.violation(&MULTI_DRAW_FEATURE)
             .report(format_args!("drawCount is {count}, but multiDrawIndirect is not enabled"));
-    } else if count > limit {
+    }
+    if count > limit {
         call.violation(&DRAW_COUNT_LIMIT)
             .report(format_args!("drawCount is {count}, but maxDrawIndirectCount is {limit}"));
     }
 }
 
-fn validate_count_buffer(call: &CallContext, count: &BufferRange) {
+fn validate_count_buffer(call: &CallContext, bound: &BoundState, count: &BufferRange) {
     let names = [ash::khr::draw_indirect_count::NAME, ash::amd::draw_indirect_count::NAME];
     if !call.device.features.draw_indirect_count && !names.iter().any(|name| call.device.extensions.contains(name)) {
         call.violation(&COUNT_FEATURE).report("drawIndirectCount is not enabled");
     }
-    if call.passes(|| validate_argument_buffer(call, count, &COUNT_BUFFER_RULES)) {
+    if call.passes(|| validate_argument_buffer(call, bound, count, &COUNT_BUFFER_RULES)) {
         validate_in_bounds(call, &COUNT_IN_BOUNDS, count, size_of::<u32>() as u64);
     }
 }
@@ -212,7 +243,7 @@ pub fn validate_mesh_tasks(call: &CallContext, point: &BindPointState, groups: [
     let counts = groups.map(u128::from);
     let counts = [counts[0], counts[1], counts[2], counts.iter().product()];
     let limits = [x, y, z, total];
-    if let Some(index) = (0..4).find(|&index| counts[index] > limits[index].into()) {
+    for index in (0..4).filter(|&index| counts[index] > limits[index].into()) {
         call.violation(rules[index]).report(format_args!(
             "the group counts are {groups:?}, but the limits are {:?}, and {total} in total",
             [x, y, z]
@@ -220,23 +251,18 @@ pub fn validate_mesh_tasks(call: &CallContext, point: &BindPointState, groups: [
     }
 }
 
-pub fn validate_dispatch(
-    call: &CallContext,
-    command_buffer: &CommandBuffer,
-    point: &BindPointState,
-    dispatch: &Dispatch,
-) {
+pub fn validate_dispatch(call: &CallContext, command_buffer: &CommandBuffer, bound: &BoundState, dispatch: &Dispatch) {
     match dispatch {
         Dispatch::Direct { base, groups } => {
             (0..3).for_each(|axis| validate_axis(call, axis, base.map(|base| base[axis]), groups[axis]));
-            if let Some(base) = base.filter(|&base| base != [0; 3] && lacks_dispatch_base_flag(point)) {
+            if let Some(base) = base.filter(|&base| base != [0; 3] && lacks_dispatch_base_flag(&bound.compute)) {
                 call.violation(&BASE_FLAG).report(format_args!(
                     "the base workgroup is {base:?}, but the compute shader lacks the DISPATCH_BASE flag"
                 ));
             }
         }
         Dispatch::Indirect(command) => {
-            if call.passes(|| validate_indirect_buffer(call, command_buffer, command)) {
+            if call.passes(|| validate_indirect_buffer(call, command_buffer, bound, command)) {
                 validate_in_bounds(call, &DISPATCH_IN_BOUNDS, command, size_of::<vk::DispatchIndirectCommand>() as u64);
             }
         }

@@ -5,8 +5,8 @@ use std::fmt;
 use ash::vk;
 
 use crate::state::{
-    AttachmentFormats, AttachmentMap, AttachmentReference, BACK_FACE, BoundState, FRONT_FACE, RenderingAttachment,
-    RenderingInfo, Subpass,
+    AttachmentFormats, AttachmentMap, AttachmentOptions, AttachmentReference, BACK_FACE, BoundState, FRONT_FACE,
+    RenderingAttachment, RenderingInfo, Subpass,
 };
 
 /// A color, depth or stencil attachment slot of a render pass instance. The slot may be unused.
@@ -90,6 +90,33 @@ impl RenderTarget {
                 !state.written_components(color).is_empty() && has_output(bound.attachment_map.location(color))
             }
         }
+    }
+
+    /// The slots that an input attachment with this `index` reads in dynamic rendering.
+    pub fn with_input_index(
+        rendering: &RenderingInfo,
+        map: &AttachmentMap,
+        index: Option<u32>,
+    ) -> impl Iterator<Item = Self> {
+        Self::all(rendering).filter(move |target| {
+            // Earlier revisions of the specification used VK_ATTACHMENT_UNUSED for depth or stencil without an index.
+            let is_color = matches!(target, Self::Color(_));
+            target.input_index(map).filter(|&index| is_color || index != vk::ATTACHMENT_UNUSED) == index
+        })
+    }
+
+    /// `None` for a subpass, and in a secondary command buffer.
+    pub fn options(self, rendering: &RenderingInfo) -> Option<&AttachmentOptions> {
+        rendering.options.get(match self {
+            Self::Depth => 0,
+            Self::Stencil => 1,
+            Self::Color(index) => index + 2,
+        })
+    }
+
+    /// Whether the attachment's layout, or its `VkAttachmentFeedbackLoopInfoEXT`, allows a feedback loop.
+    pub fn allows_feedback_loop(self, rendering: &RenderingInfo) -> bool {
+        self.attachment(rendering).is_some_and(RenderingAttachment::allows_feedback_loop)
     }
 
     pub fn aspect(self) -> vk::ImageAspectFlags {

@@ -9,7 +9,8 @@ use super::subject::VuidSubject;
 use crate::report::ObjectHandle;
 use crate::state::{BoundState, BufferRange, CommandBuffer, Device, ObjectHeader, Ref, VertexBuffer};
 
-/// `queue_type` is what the command needs: `GRAPHICS` or `COMPUTE`.
+/// `queue_type` is what the command needs: `GRAPHICS` or `COMPUTE`. `is_suspended` is whether the last render pass
+/// instance waits to be resumed.
 ///
 /// `destructions` is the device's count of destroyed objects when the bound objects were last found alive. They are
 /// searched again only if that count has changed.
@@ -18,6 +19,7 @@ pub fn validate(
     command_buffer: &CommandBuffer,
     bound: &BoundState,
     queue_type: vk::QueueFlags,
+    is_suspended: bool,
     destructions: &mut u64,
 ) {
     let current_count = call.device.objects.destructions();
@@ -35,13 +37,18 @@ pub fn validate(
         ));
     } else if bound.in_video_scope {
         call.violation(&VIDEO_SCOPE).report("a video coding scope is active");
-    } else if bound.rendering.is_some() != (queue_type == vk::QueueFlags::GRAPHICS) {
-        let found = if bound.rendering.is_some() {
-            "a render pass instance is active"
-        } else {
-            "no render pass instance is active"
-        };
-        call.violation(&RENDER_PASS_SCOPE).report(found);
+    } else if queue_type == vk::QueueFlags::GRAPHICS {
+        if bound.rendering.is_none() {
+            let rule = if is_suspended { &SUSPENDED } else { &DRAW_OUTSIDE_RENDER_PASS };
+            let state = if is_suspended {
+                "the render pass instance is suspended"
+            } else {
+                "no render pass instance is active"
+            };
+            call.violation(rule).in_circumstance(Circumstance::Draw).report(state);
+        }
+    } else if bound.rendering.is_some() && !bound.passthrough.is_per_tile {
+        call.violation(&DISPATCH_IN_RENDER_PASS).report("a render pass instance is active");
     }
 }
 
@@ -80,6 +87,20 @@ pub fn report_not_recording(
     call_context(device, command_buffer, command).violation(rule).report(format_args!("the command buffer {state}"));
 }
 
+/// Reports a multi-draw of `count` draws whose array is null.
+pub(crate) fn report_null_draw_infos(
+    device: &Device,
+    command_buffer: &Ref<CommandBuffer>,
+    command: VuidSubject,
+    count: u32,
+) {
+    let (rule, array) =
+        if command.is_indexed() { (&INDEX_INFO_NULL, "pIndexInfo") } else { (&VERTEX_INFO_NULL, "pVertexInfo") };
+    call_context(device, command_buffer, command)
+        .violation(rule)
+        .report(format_args!("{array} is null, but drawCount is {count}"));
+}
+
 /// Which buffer of an indirect command.
 #[derive(Clone, Copy)]
 pub enum BufferRole {
@@ -100,6 +121,7 @@ pub fn report_unknown_buffer(
     let call = call_context(device, command_buffer, command);
     let object = ObjectHandle::from(handle);
     let rule = match role {
+        BufferRole::Commands if command == VuidSubject::DrawIndirectByteCount => &COUNTER_HANDLE,
         BufferRole::Commands => &INDIRECT_HANDLE,
         BufferRole::Count => &COUNT_HANDLE,
     };

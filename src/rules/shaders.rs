@@ -30,7 +30,7 @@ pub fn cache_key(point: &BindPointState) -> ShadersKey {
 
 pub fn validate_compute(call: &CallContext, point: &BindPointState) {
     if point.pipeline.is_none() && point.shaders().get(Stages::COMPUTE).is_none() {
-        let rule = if call.device.features.shader_object { &NO_PIPELINE_OR_SHADERS } else { &NO_PIPELINE };
+        let rule = if call.device.features.shader_object { &NO_COMPUTE_SHADER } else { &NO_PIPELINE };
         call.violation(rule).report("no compute pipeline or compute shader object is bound");
     }
 }
@@ -41,8 +41,17 @@ pub fn validate_graphics(call: &CallContext, point: &BindPointState, is_mesh_dra
     if point.pipeline.is_some() {
         let matches_command = shaders.stages().intersects(MESH_STAGES) == is_mesh_draw;
         if !matches_command {
-            call.violation(if is_mesh_draw { &VERTEX_SHADER_IN_MESH_DRAW } else { &MESH_PIPELINE_IN_VERTEX_DRAW })
-                .report(format_args!("the bound pipeline has the stages {:?}", shaders.stages()));
+            let found = format_args!("the bound pipeline has the stages {:?}", shaders.stages());
+            let rules = [
+                &VERTEX_SHADER_IN_MESH_DRAW,
+                &NO_MESH_SHADER,
+                &INDIRECT_NO_MESH_SHADER,
+                &INDIRECT_COUNT_NO_MESH_SHADER,
+                &MESH_PIPELINE_IN_VERTEX_DRAW,
+            ];
+            for rule in rules.into_iter().filter(|rule| rule.applies_to(call.subject)) {
+                call.violation(rule).report(found);
+            }
         }
         return matches_command;
     }
@@ -50,12 +59,16 @@ pub fn validate_graphics(call: &CallContext, point: &BindPointState, is_mesh_dra
         call.violation(&NO_PIPELINE).report("no graphics pipeline is bound");
         return false;
     }
-    validate_all_stages_bound(call, point)
+    let can_run = validate_all_stages_bound(call, point)
         && call.passes(|| {
             validate_vertex_or_mesh(call, shaders, is_mesh_draw);
             validate_links(call, shaders);
             validate_layouts(call, shaders);
-        })
+        });
+    if can_run {
+        validate_next_stages(call, shaders);
+    }
+    can_run
 }
 
 /// Each stage that the device enables must have been passed to `vkCmdBindShadersEXT`, if only as `VK_NULL_HANDLE`.
@@ -78,7 +91,8 @@ fn validate_all_stages_bound(call: &CallContext, point: &BindPointState) -> bool
         let has_vertex_or_mesh =
             point.shaders().stages().intersects(Stages::VERTEX | Stages::MESH_EXT) || features.mesh_shader;
         if !has_vertex_or_mesh {
-            call.violation(&NO_PIPELINE_OR_SHADERS)
+            call.violation(&VERTEX_OR_MESH)
+                .in_circumstance(Circumstance::NoMeshShading)
                 .report("no pipeline is bound, and the vertex stage is VK_NULL_HANDLE");
         }
         return has_vertex_or_mesh;
@@ -90,9 +104,7 @@ fn validate_all_stages_bound(call: &CallContext, point: &BindPointState) -> bool
             .proceed_if(is_harmless)
             .report(format_args!("no pipeline is bound, and vkCmdBindShadersEXT was never given the {stage:?} stage"));
     }
-    call.violation(&NO_PIPELINE_OR_SHADERS)
-        .proceed_if(is_harmless)
-        .report(format_args!("no pipeline is bound, and these stages were never bound: {missing:?}"));
+
     is_harmless && call.verdict() == Verdict::Proceed
 }
 
@@ -106,6 +118,7 @@ fn validate_vertex_or_mesh(call: &CallContext, shaders: &Shaders, is_mesh_draw: 
         call.violation(&VERTEX_OR_MESH).report(found);
     }
     if let Some(mesh) = shaders.get(Stages::MESH_EXT).and_then(|mesh| mesh.object.as_ref())
+        && is_mesh_draw
         && features.task_shader
         && mesh.flags.contains(vk::ShaderCreateFlagsEXT::NO_TASK_SHADER) == has(Stages::TASK_EXT)
     {
@@ -118,8 +131,9 @@ fn validate_vertex_or_mesh(call: &CallContext, shaders: &Shaders, is_mesh_draw: 
         if !is_mesh_draw {
             call.violation(&MESH_SHADER_OBJECTS).report(found);
         }
-    } else if is_mesh_draw && has(Stages::VERTEX) {
-        call.violation(&VERTEX_SHADER_IN_MESH_DRAW).report(found);
+    }
+    if is_mesh_draw && stages.intersects(Stages::ALL_GRAPHICS & !Stages::FRAGMENT) {
+        call.violation(&VERTEX_OBJECTS_IN_MESH_DRAW).report(found);
     }
 }
 
@@ -151,6 +165,18 @@ fn validate_links(call: &CallContext, shaders: &Shaders) {
                 in_between.stage, link.stages
             );
             return call.violation(&LINKED_INTERRUPTED).with_object(in_between).report(found);
+        }
+    }
+}
+
+/// Each shader object must have been created for the one that follows it in pipeline order.
+fn validate_next_stages(call: &CallContext, shaders: &Shaders) {
+    for ((shader, object), next) in shader_objects(shaders).zip(shaders.iter().skip(1)) {
+        if !object.next_stages.contains(next.stage) {
+            call.violation(&NEXT_STAGE).with_object(shader).report(format_args!(
+                "the {:?} shader is followed by a {:?} shader, but its nextStage is {:?}",
+                shader.stage, next.stage, object.next_stages
+            ));
         }
     }
 }

@@ -12,6 +12,7 @@ use super::call::{CallContext, handle_of};
 use super::catalog::*;
 use super::resources::{SetPhase, SetUse};
 use super::subject::VuidSubject;
+use super::suspension;
 use crate::report::{DebugLabel, ObjectHandle, Verdict};
 use crate::state::{
     BufferRange, Command, CommandList, DescriptorUse, Device, Dispatch, Draw, ObjectHeader, SemaphoreValue, Submission,
@@ -30,7 +31,11 @@ pub fn validate_submit(
     let total_before = waits.total();
     waits.add(&submission.waits);
     let validator = SubmitValidator { device, command, queue_labels, knows_layouts: waits.is_empty() };
-    let verdict = submission.command_lists.iter().map(|list| validator.validate_list(list)).max().unwrap_or_default();
+    let mut is_suspended = false;
+    let validate = |list: &Arc<CommandList>| {
+        suspension::validate_list(device, list, &mut is_suspended).max(validator.validate_list(list))
+    };
+    let verdict = submission.command_lists.iter().map(validate).max().unwrap_or_default();
 
     // Another thread may meanwhile have submitted a wait for this submission.
     let is_in_order = validator.knows_layouts && waits.total() == total_before;
@@ -127,6 +132,7 @@ fn destroyed_object(command: &Command) -> Option<&ObjectHeader> {
         Command::Draw(Draw::Indirect(draw)) => {
             draw.count.iter().chain([&draw.commands]).flat_map(BufferRange::headers).find(is_destroyed)
         }
+        Command::Draw(Draw::ByteCount(draw)) => draw.counter.headers().find(is_destroyed),
         Command::Dispatch(Dispatch::Indirect(range)) => range.headers().find(is_destroyed),
         Command::BeginRendering(rendering) => rendering.headers().find(is_destroyed),
         _ => None,

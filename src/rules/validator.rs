@@ -14,17 +14,18 @@ use std::sync::Arc;
 use ash::vk;
 
 use super::call::{CallContext, handle_of};
+use super::catalog::SUSPENDED;
 use super::draw::{DrawCache, DrawContext, SubpassHistory};
 use super::draw_state::DrawState;
 use super::invalidation::StateInvalidation;
 use super::report_policy::ReportPolicy;
-use super::resources::{BindingValidator, StaticUse, validate_compute_protection};
+use super::resources::{BindingValidator, RecordingHistory, StaticUse, validate_compute_protection};
 use super::subject::VuidSubject;
-use super::{draw, parameters, scope, shaders};
+use super::{draw, parameters, scope, shaders, suspension, tiles};
 use crate::report::Verdict;
 use crate::state::{
     BindPointState, BoundState, Command, CommandBuffer, CommandList, Device, Dispatch, Draw, InheritanceInfo, Ref,
-    StateField, StateMask, SubmitCheck, SubmitChecks,
+    RenderingInfo, StateField, StateMask, SubmitChecks,
 };
 
 /// The rules only require this state to be set. A new value for it leaves cached results valid.
@@ -60,7 +61,9 @@ pub struct CommandValidator {
     invalidation: Option<StateInvalidation>,
     graphics: BindingValidator,
     compute: BindingValidator,
-    submit_checks: SubmitChecks,
+    recorded: RecordingHistory,
+    /// Whether the last render pass instance waits to be resumed.
+    is_suspended: bool,
 }
 
 impl CommandValidator {
@@ -78,7 +81,8 @@ impl CommandValidator {
             invalidation: None,
             graphics: BindingValidator::default(),
             compute: BindingValidator::default(),
-            submit_checks: SubmitChecks { destructions, steps: Vec::new() },
+            recorded: RecordingHistory::new(destructions),
+            is_suspended: false,
         }
     }
 
@@ -97,7 +101,7 @@ impl CommandValidator {
 
     /// Ends the recording, and returns what is left to validate at submission.
     pub fn finish(self) -> SubmitChecks {
-        self.submit_checks
+        SubmitChecks { ends_suspended: self.is_suspended, ..self.recorded.submit_checks }
     }
 
     /// 1. Unless the last valid draw's range contains this one's: the scope; the parameters; shaders, state and
@@ -114,7 +118,9 @@ impl CommandValidator {
             && self.destructions == self.device.objects.destructions();
         if !is_known_valid {
             let queue_type = vk::QueueFlags::GRAPHICS;
-            if !call.passes(|| scope::validate(&call, command_buffer, bound, queue_type, &mut self.destructions)) {
+            if !call.passes(|| {
+                scope::validate(&call, command_buffer, bound, queue_type, self.is_suspended, &mut self.destructions)
+            }) {
                 return call.verdict();
             }
             let is_valid = call.passes(|| {
@@ -134,8 +140,7 @@ impl CommandValidator {
         }
         if let Some(validated) = self.draw_cache.current() {
             let used = &validated.static_use;
-            let reads =
-                self.graphics.validate(&call, command_buffer, bound, &bound.graphics, used, &mut self.submit_checks);
+            let reads = self.graphics.validate(&call, command_buffer, bound, &bound.graphics, used, &mut self.recorded);
             self.history.add_draw(&call, bound, reads.difference(validated.feedback_loops), validated.writes);
         }
         call.verdict()
@@ -147,14 +152,19 @@ impl CommandValidator {
         // A multiview subpass invalidates graphics state only.
         call.invalidation = self.invalidation.filter(|&cause| cause == StateInvalidation::SecondaryBuffer);
         call.policy = self.policy;
-        if call
-            .passes(|| scope::validate(&call, command_buffer, bound, vk::QueueFlags::COMPUTE, &mut self.destructions))
-        {
-            parameters::validate_dispatch(&call, command_buffer, &bound.compute, dispatch);
+        let queue_type = vk::QueueFlags::COMPUTE;
+        if call.passes(|| {
+            scope::validate(&call, command_buffer, bound, queue_type, self.is_suspended, &mut self.destructions)
+        }) {
+            if self.is_suspended {
+                call.violation(&SUSPENDED).report("the render pass instance is suspended");
+            }
+            tiles::validate_dispatch(&call, bound);
+            parameters::validate_dispatch(&call, command_buffer, bound, dispatch);
             if call.passes(|| shaders::validate_compute(&call, &bound.compute)) {
                 validate_compute_protection(&call, command_buffer, bound.compute.shaders());
                 let used = StaticUse::new(&bound.compute);
-                self.compute.validate(&call, command_buffer, bound, &bound.compute, &used, &mut self.submit_checks);
+                self.compute.validate(&call, command_buffer, bound, &bound.compute, &used, &mut self.recorded);
             }
         }
         call.verdict()
@@ -162,11 +172,15 @@ impl CommandValidator {
 
     /// Replays a secondary command buffer, for the rules that need the attachments' views, which it did not know.
     fn validate_secondary(&mut self, primary: &BoundState, list: &CommandList) -> Verdict {
+        if primary.rendering.is_none() {
+            return suspension::validate_list(&self.device, list, &mut self.is_suspended);
+        }
         let rendering = primary.rendering.as_ref().filter(|rendering| !rendering.is_inherited());
         let (Some(rendering), Some(_)) = (rendering, &list.inheritance.rendering) else { return Verdict::Proceed };
         let mut bound = BoundState::inheriting(&list.inheritance);
         bound.rendering.clone_from(&primary.rendering);
         bound.labels.clone_from(&primary.labels);
+        bound.passthrough.is_resolving = primary.passthrough.is_resolving;
         let mut validator = Self::new(&self.device, &list.buffer, &list.inheritance);
         validator.policy = if rendering.subpass.is_some() {
             ReportPolicy::AttachmentViewRules
@@ -218,18 +232,30 @@ impl CommandValidator {
             Command::SetInputIndices(_) => self.invalidate_graphics(),
             Command::BeginRendering(rendering) => {
                 self.history = SubpassHistory::begin(&self.device, rendering);
+                self.is_suspended = false;
                 if rendering.is_multiview_subpass() {
                     self.graphics = BindingValidator::default();
                     self.invalidation = Some(StateInvalidation::MultiviewSubpass);
                 }
                 self.invalidate_graphics();
             }
+            Command::EndRendering => {
+                let suspends = |rendering: &RenderingInfo| rendering.flags.contains(vk::RenderingFlags::SUSPENDING);
+                self.is_suspended = bound.rendering.as_deref().is_some_and(suspends);
+            }
+            Command::Passthrough(command) if command.sets_heap_state() => {
+                self.for_each_bind_point(BindingValidator::forget_bindings)
+            }
+            Command::Passthrough(_) => {
+                self.invalidate_graphics();
+                self.compute.invalidate();
+            }
             Command::Barrier(barrier) if !barrier.layout_changes.is_empty() => {
-                self.submit_checks.steps.extend(barrier.layout_changes.iter().cloned().map(SubmitCheck::Layout));
+                barrier.layout_changes.iter().for_each(|transition| self.recorded.add_transition(transition));
                 self.for_each_bind_point(BindingValidator::invalidate);
             }
             Command::Execute(secondary) => {
-                self.submit_checks.steps.push(SubmitCheck::Secondary(Arc::clone(secondary)));
+                self.recorded.add_secondary(secondary);
                 self.invalidation = Some(StateInvalidation::SecondaryBuffer);
                 self.draw_cache.invalidate();
                 self.for_each_bind_point(|bindings| *bindings = BindingValidator::default());

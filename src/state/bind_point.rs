@@ -60,7 +60,21 @@ impl BindPointState {
             }
         }
         grow_and_set(&mut self.sets, index, Some(set.clone()));
-        self.set_offsets.clear();
+        if !set.goes_with_descriptor_buffers() {
+            self.set_offsets.clear();
+        }
+    }
+
+    /// What binding a set from a descriptor buffer does to the other sets.
+    pub(super) fn unbind_sets_except_pushed_beside_buffers(&mut self) {
+        self.sets.iter_mut().for_each(|slot| _ = slot.take_if(|set| !set.goes_with_descriptor_buffers()));
+    }
+}
+
+impl BoundSet {
+    /// Whether it holds push descriptors for a pipeline layout whose other sets are in descriptor buffers.
+    fn goes_with_descriptor_buffers(&self) -> bool {
+        self.set.layout.flags.contains(vk::DescriptorSetLayoutCreateFlags::DESCRIPTOR_BUFFER_EXT)
     }
 }
 

@@ -9,8 +9,8 @@ use ash::vk;
 use super::bind_point::grow_and_set;
 use super::{
     ActiveQuery, AttachmentMap, BindPointState, BufferRange, Command, ConditionalRendering, GraphicsState, IndexBuffer,
-    InheritanceInfo, Pipeline, PipelineLayout, Ref, RenderingInfo, Shader, Shaders, StateField, StateMask, StateUpdate,
-    VertexBuffer, is_advanced,
+    InheritanceInfo, PassthroughCommand, PassthroughState, Pipeline, PipelineLayout, Ref, RenderingInfo, Shader,
+    Shaders, StateField, StateMask, StateUpdate, VertexBuffer, is_advanced,
 };
 use crate::report::DebugLabel;
 
@@ -76,6 +76,10 @@ pub struct BoundState {
     pub color_write_enable_count: usize,
     /// Bit `n` is set if attachment `n` got `vkCmdSetColorBlendAdvancedEXT` after its last blend equation.
     advanced_blend_set_last: u64,
+    /// The `viewportCount` of the last call that set W scalings, shading rate palettes and swizzles.
+    pub last_w_scaling_count: usize,
+    pub last_palette_count: usize,
+    pub last_swizzle_count: usize,
     /// Dynamic values to restore when the pipeline is unbound, for the state that it [ignores](Pipeline::omitted).
     saved_dynamic_state: Option<Box<GraphicsState>>,
     /// Indexed by binding number.
@@ -91,6 +95,7 @@ pub struct BoundState {
     pub transform_feedback_active: bool,
     pub condition: Option<ConditionalRendering>,
     pub in_video_scope: bool,
+    pub passthrough: PassthroughState,
     /// The open debug labels, outermost first.
     pub labels: Vec<Arc<DebugLabel>>,
 
@@ -102,13 +107,13 @@ impl BoundState {
     pub fn inheriting(inheritance: &InheritanceInfo) -> Self {
         let rendering = inheritance.rendering.clone();
         let attachment_map = inheritance.attachment_map.clone();
-        Self { rendering, attachment_map, ..Self::default() }
+        Self { rendering, attachment_map, passthrough: inheritance.passthrough.clone(), ..Self::default() }
     }
 
     /// Resets bindings and graphics state, which are undefined on entering and on leaving a secondary command buffer.
     pub fn reset_bindings(&mut self) {
-        let Self { rendering, attachment_map, queries, condition, labels, .. } = std::mem::take(self);
-        *self = Self { rendering, attachment_map, queries, condition, labels, ..Self::default() };
+        let Self { rendering, attachment_map, queries, condition, passthrough, labels, .. } = std::mem::take(self);
+        *self = Self { rendering, attachment_map, queries, condition, passthrough, labels, ..Self::default() };
     }
 
     /// Like [`Self::reset_bindings`], but keeps the compute bind point.
@@ -148,7 +153,7 @@ impl BoundState {
             }
             Command::BindSetOffset { bind_point, index, layout } => {
                 self.update_descriptor_sets(*bind_point, |bind_state| {
-                    bind_state.sets.clear();
+                    bind_state.unbind_sets_except_pushed_beside_buffers();
                     grow_and_set(&mut bind_state.set_offsets, *index as usize, Some(Ref::clone(layout)));
                 })
             }
@@ -165,9 +170,22 @@ impl BoundState {
                 self.update_push_constants(layout, *stages, *offset as usize, bytes)
             }
             Command::Set(update) => self.set_dynamic_state(update),
+            Command::Passthrough(command) => self.apply_passthrough(command),
             _ => self.apply_scope(command),
         };
         self.changed |= changed;
+    }
+
+    fn apply_passthrough(&mut self, command: &PassthroughCommand) -> DirtyFlags {
+        self.passthrough.apply(command);
+        if !command.sets_heap_state() {
+            return DirtyFlags::SCOPES;
+        }
+        for bind_state in [&mut self.graphics, &mut self.compute] {
+            bind_state.sets.clear();
+            bind_state.set_offsets.clear();
+        }
+        DirtyFlags::GRAPHICS_SETS | DirtyFlags::COMPUTE_SETS
     }
 
     /// Handles the commands of a begin/end scope: rendering, queries, transform feedback, conditional rendering, video
@@ -177,6 +195,7 @@ impl BoundState {
             Command::BeginRendering(rendering) => {
                 self.rendering = Some(Arc::clone(rendering));
                 self.attachment_map = AttachmentMap::default();
+                self.passthrough.is_resolving = false;
             }
             Command::EndRendering => self.rendering = None,
             Command::SetAttachmentLocations(locations) => self.attachment_map.locations.clone_from(locations),
@@ -279,6 +298,9 @@ impl BoundState {
             StateUpdate::ColorWriteEnable(enables) => self.color_write_enable_count = enables.leading_count(),
             StateUpdate::BlendAdvanced(blends) => self.advanced_blend_set_last |= blends.set_mask(),
             StateUpdate::BlendEquation(equations) => self.advanced_blend_set_last &= !equations.set_mask(),
+            StateUpdate::ViewportWScalings(values) => self.last_w_scaling_count = values.iter().count(),
+            StateUpdate::ShadingRatePalettes(values) => self.last_palette_count = values.iter().count(),
+            StateUpdate::ViewportSwizzles(values) => self.last_swizzle_count = values.iter().count(),
             _ => {}
         }
         self.state.apply(update);
@@ -296,6 +318,7 @@ impl BoundState {
         offset: usize,
         bytes: &[u8],
     ) -> DirtyFlags {
+        self.passthrough.push_data_words = 0;
         let constants = &mut self.push_constants;
         let start = offset.min(PUSH_CONSTANT_BYTES);
         let length = bytes.len().min(PUSH_CONSTANT_BYTES - start);

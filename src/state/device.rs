@@ -9,10 +9,11 @@ use super::capabilities::{Capabilities, Extensions, Features};
 use super::{ObjectRegistry, UnmatchedWaits};
 use crate::locking::lock;
 use crate::report::Reporter;
-use crate::settings::{CheckMode, Emulation, Sanitizers, Settings};
+use crate::settings::{CheckMode, Emulation, RuleIds, Sanitizers, Settings};
 
 pub struct Instance {
     pub settings: Settings,
+    pub rule_ids: RuleIds,
     pub reporter: Arc<Reporter>,
     /// The version that the application asked for, without its patch number.
     pub api_version: u32,

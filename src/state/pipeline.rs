@@ -19,6 +19,8 @@ pub struct Pipeline {
     pub robustness: Robustness,
     /// Whether it, or one of its stages, asks for robust image access.
     pub has_robust_images: bool,
+    /// That of each graphics stage. `robustness` is their union.
+    pub stage_robustness: Vec<(vk::ShaderStageFlags, Robustness)>,
 
     /// The pipeline library parts that it contains.
     pub parts: LibraryParts,
@@ -33,6 +35,8 @@ pub struct Pipeline {
     /// `minSampleShading`, if sample shading is enabled.
     pub sample_shading: Option<f32>,
     pub discard_rectangle_count: u32,
+    /// Whether it was given a `VkPipelineDiscardRectangleStateCreateInfoEXT`.
+    pub has_discard_rectangle_state: bool,
 
     /// `None` for dynamic rendering.
     pub subpass: Option<SubpassRef>,
@@ -43,6 +47,9 @@ pub struct Pipeline {
     pub mixed_samples: Option<MixedSamples>,
     /// The Android external format, or zero.
     pub external_format: u64,
+    pub custom_resolve: Option<CustomResolve>,
+    /// `maxFragmentDensityMapLayers`, if it was given.
+    pub max_density_map_layers: Option<u32>,
 }
 
 /// The kinds of access for which robustness is enabled, so that an out-of-bounds access is not an error.
@@ -78,6 +85,16 @@ pub struct MixedSamples {
     pub depth_stencil: vk::SampleCountFlags,
 }
 
+/// A `VkCustomResolveCreateInfoEXT`.
+#[derive(Clone)]
+#[non_exhaustive]
+pub struct CustomResolve {
+    /// `customResolve`: whether the pipeline draws into the resolve attachments.
+    pub resolves: bool,
+    /// The formats of the resolve attachments.
+    pub formats: AttachmentFormats,
+}
+
 impl Pipeline {
     /// A pipeline with no shaders and no graphics state yet.
     pub fn new(
@@ -92,6 +109,7 @@ impl Pipeline {
             shaders: Shaders::default(),
             robustness: Robustness::default(),
             has_robust_images: false,
+            stage_robustness: Vec::new(),
             parts: LibraryParts::empty(),
             state: GraphicsState::default(),
             fixed: StateMask::NONE,
@@ -99,12 +117,15 @@ impl Pipeline {
             dynamic: StateMask::NONE,
             sample_shading: None,
             discard_rectangle_count: 0,
+            has_discard_rectangle_state: false,
             subpass: None,
             formats: AttachmentFormats::default(),
             attachment_map: AttachmentMap::default(),
             blend_attachment_count: None,
             mixed_samples: None,
             external_format: 0,
+            custom_resolve: None,
+            max_density_map_layers: None,
         }
     }
 
@@ -122,6 +143,8 @@ impl Pipeline {
         self.parts |= library.parts;
         self.robustness = self.robustness.or(library.robustness);
         self.has_robust_images |= library.has_robust_images;
+        self.stage_robustness.extend(&library.stage_robustness);
+        self.max_density_map_layers = self.max_density_map_layers.or(library.max_density_map_layers);
         self.flags |= library.flags & !vk::PipelineCreateFlags2KHR::LIBRARY;
         self.state.copy_from(&library.state, StateMask::from_library_parts(library.parts));
         self.fixed |= library.fixed;
@@ -137,6 +160,7 @@ impl Pipeline {
         }
         if library.parts.contains(LibraryParts::PRE_RASTERIZATION_SHADERS) {
             self.discard_rectangle_count = library.discard_rectangle_count;
+            self.has_discard_rectangle_state = library.has_discard_rectangle_state;
         }
         if library.parts.contains(LibraryParts::FRAGMENT_SHADER) {
             self.attachment_map.inputs.clone_from(&library.attachment_map.inputs);
@@ -147,6 +171,7 @@ impl Pipeline {
             self.blend_attachment_count = library.blend_attachment_count;
             self.mixed_samples.clone_from(&library.mixed_samples);
             self.external_format = library.external_format;
+            self.custom_resolve.clone_from(&library.custom_resolve);
         }
     }
 }

@@ -14,6 +14,8 @@ pub struct RenderPass {
     pub subpasses: Vec<Subpass>,
     pub dependencies: Vec<SubpassDependency>,
     pub correlated_view_masks: Vec<u32>,
+    /// `VK_QCOM_tile_shading`.
+    pub has_tile_shading: bool,
 }
 
 #[derive(Clone, Copy, Debug)]

@@ -1,7 +1,7 @@
 //! The attachments of a render pass instance. Each subpass is lowered (translated) to dynamic rendering, so both use
 //! [`RenderingInfo`].
 
-use ash::vk;
+use registry::vk;
 
 use super::{AttachmentFormats, ClearValue, Framebuffer, ImageView, ObjectHeader, Ref, RenderPass, Subpass};
 
@@ -35,6 +35,14 @@ pub struct ResolveAttachment {
     pub view: Ref<ImageView>,
     pub layout: vk::ImageLayout,
     pub mode: vk::ResolveModeFlags,
+}
+
+/// What extensions add to a `VkRenderingAttachmentInfo`. It need not have an image view.
+#[derive(Clone, Default)]
+#[non_exhaustive]
+pub struct AttachmentOptions {
+    pub flags: vk::RenderingAttachmentFlagsKHR,
+    pub resolve: Option<ResolveAttachment>,
 }
 
 /// One subpass of a render pass.
@@ -78,6 +86,10 @@ pub struct RenderingInfo {
     pub has_density_map: bool,
     /// The aspects whose `pDepthAttachment` or `pStencilAttachment` was null, as opposed to having a null view.
     pub unmentioned: vk::ImageAspectFlags,
+    /// Those of depth, of stencil, and then of each color attachment. Empty for a subpass, and if inherited.
+    pub options: Vec<AttachmentOptions>,
+    /// `VK_QCOM_tile_shading`, for dynamic rendering.
+    pub has_tile_shading: bool,
 }
 
 impl RenderingInfo {

@@ -7,13 +7,15 @@ use std::sync::Arc;
 use ash::vk::{self, ShaderStageFlags as Stages};
 use spirv_interp::{EntryPoint, Module, ShaderInterface, SourceLine, Stage};
 
-use super::{PipelineLayout, Ref, kinds};
+use super::{DescriptorHeaps, PipelineLayout, Ref, kinds};
 
 kinds!(ShaderModule => vk::ShaderModule, Shader => vk::ShaderEXT);
 
 pub struct ShaderModule {
     /// A parse error is kept, not returned, because in pass-through mode the other driver may accept the module.
     pub parsed: Result<Arc<Module>, spirv_interp::Error>,
+    /// The descriptor heaps that it indexes.
+    pub heaps: DescriptorHeaps,
 }
 
 pub struct Shader {
@@ -24,6 +26,8 @@ pub struct Shader {
     pub object: Option<ShaderObject>,
     /// The debug name that its module had, which may be destroyed before the shader runs.
     pub module_name: Option<String>,
+    /// The descriptor heaps that it indexes.
+    pub heaps: DescriptorHeaps,
 }
 
 /// A SPIR-V entry point and its reflected interface.
@@ -41,6 +45,8 @@ pub struct ShaderObject {
     pub link: Option<LinkGroup>,
     /// What `vkGetShaderBinaryDataEXT` returns.
     pub binary: Vec<u8>,
+    /// `VkCustomResolveCreateInfoEXT::customResolve`.
+    pub resolves: bool,
 }
 
 /// Identifies the shader objects created together with `VK_SHADER_CREATE_LINK_STAGE_BIT_EXT`.

@@ -12,6 +12,7 @@ mod case;
 mod cases;
 mod default_state;
 mod draw_command;
+mod ids;
 mod limits;
 mod messages;
 mod page;
@@ -35,10 +36,10 @@ fn every_checked_rule_has_a_case_on_the_back_end_that_the_table_names() {
             .copied()
             .flatten()
             .filter(|case| selects(case))
-            .flat_map(|case| case.suffixes)
+            .flat_map(|case| case.ids.iter().map(|id| id.current))
             .collect()
     };
-    let on_cpu = suffixes_tested_by(|case| case.hardware_extensions.is_none());
+    let on_cpu = suffixes_tested_by(|case| !case.needs_null_driver);
     let anywhere = suffixes_tested_by(|_| true);
     let is_consistent = |rule: &&catalog::Rule| match rule.coverage {
         RuleCoverage::Cpu => on_cpu.contains(&rule.suffix),

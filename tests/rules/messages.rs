@@ -91,10 +91,21 @@ fn a_mistake_in_every_draw_of_an_indirect_buffer_is_reported_once() {
 }
 
 #[test]
-fn a_draw_that_later_specifications_allow_is_reported_but_executes() {
-    let gpu = Gpu::new();
-    assert!(is_drawn(broken(&gpu).unset_if_broken(State::PATCH_CONTROL_POINTS_EXT)));
-    gpu.expect_errors(&["VUID-vkCmdDraw-None-04875"]);
+fn a_renumbered_rule_has_the_chosen_id_and_the_message_gives_both() {
+    let released = "VUID-vkCmdDraw-None-08627";
+    for (setting, reported) in [("", released), ("1.3.285", released), (" 1.4.341 ", CULL_MODE_UNSET)] {
+        let gpu = Gpu::builder().setting("FELSITE_RULE_IDS", setting).build();
+        broken(&gpu).shader_objects().unset_if_broken(State::CULL_MODE).draw();
+        let text = &gpu.expect_errors(&[reported])[0].text;
+        assert!(text.contains(released) && text.contains(&format!("#{CULL_MODE_UNSET}")), "{text}");
+    }
+}
+
+#[test]
+fn a_null_array_of_draws_is_survived_with_checks_off() {
+    let gpu = Gpu::builder().setting("FELSITE_CHECKS", "off").build();
+    assert!(is_drawn(broken(&gpu).then(cmd!(vkCmdDrawMultiEXT(3, 0usize, 1, 0, 8)))));
+    gpu.expect_no_errors();
 }
 
 #[test]
@@ -135,7 +146,7 @@ fn a_draw_with_the_mesh_stages_never_bound_still_executes() {
     let stages =
         [Stage::VERTEX, Stage::TESSELLATION_CONTROL, Stage::TESSELLATION_EVALUATION, Stage::GEOMETRY, Stage::FRAGMENT];
     assert!(is_drawn(scene.then(cmd!(vkCmdBindShadersEXT(5, &stages, &[vertex, none, none, none, fragment])))));
-    gpu.expect_errors(&["VUID-vkCmdDraw-None-08607", "VUID-vkCmdDraw-None-08689", "VUID-vkCmdDraw-None-08690"]);
+    gpu.expect_errors(&["VUID-vkCmdDraw-None-08689", "VUID-vkCmdDraw-None-08690"]);
 }
 
 #[test]

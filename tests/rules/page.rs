@@ -6,7 +6,11 @@
 use std::fmt::Write;
 
 use vulkan_felsite::rules::VuidSubject;
-use vulkan_felsite::rules::catalog::{self, Consequence, OLDER_IDS, Rule, RuleCoverage, TOPICS, ValidationPhase};
+use vulkan_felsite::rules::catalog::{
+    self, Consequence, OLDER_IDS, RELEASED_IDS, Rule, RuleCoverage, TOPICS, ValidationPhase,
+};
+
+use crate::ids::is_on_descriptor_heaps;
 
 const PAGE: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/../docs/rules.md");
 const README: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/../README.md");
@@ -53,7 +57,8 @@ struct Counts {
     whole: [usize; 2],
     in_part: [usize; 2],
     reported_as_another: usize,
-    unchecked: usize,
+    /// The second count is for the rules on descriptor heaps.
+    unchecked: [usize; 2],
 }
 
 impl Counts {
@@ -65,7 +70,7 @@ impl Counts {
                 RuleCoverage::Cpu => checked[0] += 1,
                 RuleCoverage::PassthroughOnly => checked[1] += 1,
                 RuleCoverage::ReportedAs(_) => counts.reported_as_another += 1,
-                RuleCoverage::Unchecked(_) => counts.unchecked += 1,
+                RuleCoverage::Unchecked(_) => counts.unchecked[usize::from(is_on_descriptor_heaps(rule))] += 1,
             }
             counts.total += 1;
         }
@@ -92,8 +97,15 @@ fn summary() -> String {
     add_row("Checked in part, and can be violated on the CPU", |counts| counts.in_part[0]);
     add_row("Checked in part, and can be violated only in pass-through", |counts| counts.in_part[1]);
     add_row("Reported under another VUID that is always violated with them", |counts| counts.reported_as_another);
-    add_row("Not checked", |counts| counts.unchecked);
+    add_row("Not checked: descriptor heaps", |counts| counts.unchecked[1]);
+    add_row("Not checked: others", |counts| counts.unchecked[0]);
     add_row("In the list below", |counts| counts.total);
+    text += "\nDescriptor heaps aside, these rules are not checked:\n\n| VUID | Reason |\n|---|---|\n";
+    for rule in catalog::all().filter(|rule| !is_on_descriptor_heaps(rule)) {
+        if let RuleCoverage::Unchecked(reason) = rule.coverage {
+            _ = writeln!(text, "| `{}` | {reason} |", rule.vuid(rule.subjects[0]));
+        }
+    }
     text
 }
 
@@ -120,7 +132,11 @@ fn generated_section() -> String {
         );
         text.extend(topic.rules.iter().map(|rule| row(rule)));
     }
-    text += "\n### Older ids\n\n| VUID | Now |\n|---|---|\n";
+    text += "\n### Renumbered rules\n\n| In 1.3.285 | In 1.4.341 | When |\n|---|---|---|\n";
+    for id in RELEASED_IDS {
+        _ = writeln!(text, "| `{}` | `{}` | {} |", id.suffix, id.successor, id.circumstance.description());
+    }
+    text += "\n### Older ids\n\n| VUID | In 1.3.285 |\n|---|---|\n";
     text.extend(
         OLDER_IDS.iter().map(|older| format!("| `{}` | `{}` |\n", older.suffix, older.successors.join("`, `"))),
     );

@@ -4,12 +4,14 @@
 //! The back ends are the CPU and pass-through, in which Felsite forwards calls to another driver. Here that is the null
 //! driver, which advertises hardware extensions and executes nothing.
 
+use std::collections::BTreeSet;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::PathBuf;
 
 use harness::{Gpu, GpuBuilder, icd};
+use vulkan_felsite::rules::{VuidSubject, catalog, other_id};
 
-use crate::case::Case;
+use crate::case::{Case, ExpectedId};
 use crate::draw_command::DrawCommand;
 use crate::raw::Unsupported;
 use crate::scene::Scene;
@@ -21,17 +23,17 @@ macro_rules! topics {
         pub const ALL_CASES: &[&[Case]] = &[$(crate::cases::$topic::CASES),+];
 
         $(mod $topic {
-            use super::{Case, run_all};
+            use super::{BackEnd, run_all};
             use crate::cases::$topic::CASES;
 
             #[test]
             fn on_the_cpu() {
-                run_all(CASES.iter().filter(|case| case.hardware_extensions.is_none()), Case::cpu_device);
+                run_all(CASES.iter().filter(|case| !case.needs_null_driver), BackEnd::Cpu);
             }
 
             #[test]
             fn in_passthrough() {
-                run_all(CASES.iter().filter(|case| !case.needs_execution), Case::null_device);
+                run_all(CASES.iter().filter(|case| !case.needs_execution), BackEnd::NullDriver);
             }
         })+
     };
@@ -43,6 +45,8 @@ topics! {
     blending,
     command_buffers,
     compatibility,
+    custom_resolve,
+    descriptor_heaps,
     descriptors,
     dynamic_state,
     execution,
@@ -54,11 +58,15 @@ topics! {
     layout_compatibility,
     memory_aliasing,
     mesh_shading,
+    multi_draw,
     multisampling,
     parameters,
     render_pass_compatibility,
+    render_pass_scope,
     shaders,
     subpasses,
+    tiles,
+    topology,
     vertex_input,
     viewports,
 }
@@ -85,26 +93,32 @@ topics_in_secondaries! {
     viewports,
 }
 
+#[derive(Clone, Copy, PartialEq)]
+enum BackEnd {
+    Cpu,
+    NullDriver,
+}
+
 impl Case {
-    /// A small instruction budget makes the watchdog stop endless shaders quickly.
-    fn cpu_device(&self) -> GpuBuilder {
-        self.without_unlisted_extensions(Gpu::builder().setting("FELSITE_SHADER_BUDGET", "1000000"))
-    }
-
-    fn null_device(&self) -> GpuBuilder {
-        self.without_unlisted_extensions(Gpu::builder().setting("FELSITE_PASSTHROUGH", null_manifest()))
-    }
-
     /// Some extensions change what other rules require, so a case gets only those that it lists.
-    fn without_unlisted_extensions(&self, gpu: GpuBuilder) -> GpuBuilder {
-        let all_hardware_extensions =
-            ALL_CASES.iter().copied().flatten().filter_map(|case| case.hardware_extensions).flatten();
-        let unwanted = all_hardware_extensions.filter(|name| !self.hardware_extensions.unwrap_or(&[]).contains(name));
-        unwanted.fold(gpu, |gpu, name| gpu.without_extension(name))
+    fn without_unlisted_extensions(&self, device: GpuBuilder) -> GpuBuilder {
+        let listed = ALL_CASES.iter().copied().flatten().flat_map(|case| case.extensions);
+        let unwanted = listed.filter(|name| !self.extensions.contains(name));
+        unwanted.chain(self.disabled_extensions).fold(device, |device, name| device.without_extension(name))
     }
 
-    fn run(&self, device: GpuBuilder, variant: Variant, edit: impl FnOnce(Scene) -> Scene) {
-        let device = self.disabled_extensions.iter().fold(device, |device, name| device.without_extension(name));
+    fn run(&self, back_end: BackEnd, variant: Variant, edit: impl FnOnce(Scene) -> Scene) {
+        // The two back ends also try the two values of the setting.
+        let reports_current_ids = back_end == BackEnd::NullDriver;
+        let device = match back_end {
+            // A small instruction budget makes the watchdog stop endless shaders quickly.
+            BackEnd::Cpu => Gpu::builder().setting("FELSITE_SHADER_BUDGET", "1000000"),
+            BackEnd::NullDriver => {
+                Gpu::builder().setting("FELSITE_PASSTHROUGH", null_manifest()).setting("FELSITE_RULE_IDS", "1.4.341")
+            }
+        };
+        let device = self.null_driver_variable.iter().fold(device, |device, name| device.setting(name, "1"));
+        let device = self.without_unlisted_extensions(device);
         let gpu = device.features(self.disable_features).build();
         // The CPU back end survives any invalid call, but a driver behind pass-through might not.
         // `is_felsite` means the CPU back end.
@@ -113,22 +127,33 @@ impl Case {
             return;
         }
         let vuid_subject = (self.body)(edit(Scene::new(&gpu, variant)), variant);
-        let ids: Vec<_> =
-            variant.pick(&[][..], self.suffixes).iter().map(|suffix| format!("VUID-{vuid_subject}-{suffix}")).collect();
-        gpu.expect_errors(&ids.iter().map(String::as_str).collect::<Vec<_>>());
+        let called = VuidSubject::from_name(vuid_subject).unwrap();
+        // Each pair is the id that is reported, and the one that only the message gives.
+        let pair = |id: &ExpectedId| {
+            let rule = catalog::all().find(|rule| rule.suffix == id.current).unwrap();
+            let current = rule.vuid(rule.subject_for(called));
+            match id.released.map(|suffix| format!("VUID-{called}-{suffix}")) {
+                Some(released) if !reports_current_ids => (released, Some(current)),
+                released => (current, released),
+            }
+        };
+        let expected: BTreeSet<_> = variant.pick(&[][..], self.ids).iter().map(pair).collect();
+        let errors = gpu.expect_errors(&expected.iter().map(|(id, _)| id.as_str()).collect::<Vec<_>>());
+        let pairs = errors.iter().map(|error| (error.id.clone(), other_id(&error.text).map(str::to_owned)));
+        assert_eq!(pairs.collect::<BTreeSet<_>>(), expected);
     }
 }
 
-fn run_all<'a>(cases: impl Iterator<Item = &'a Case>, device: fn(&Case) -> GpuBuilder) {
-    run_both_variants(cases, |_, case, variant| case.run(device(case), variant, |scene| scene));
+fn run_all<'a>(cases: impl Iterator<Item = &'a Case>, back_end: BackEnd) {
+    run_both_variants(cases, |_, case, variant| case.run(back_end, variant, |scene| scene));
 }
 
 /// Each case gets one draw command, in rotation: every case with every command would take too long.
 fn run_all_in_secondaries(cases: &[Case]) {
     run_both_variants(cases.iter(), |index, case, variant| {
-        let device = if case.hardware_extensions.is_none() { case.cpu_device() } else { case.null_device() };
+        let back_end = if case.needs_null_driver { BackEnd::NullDriver } else { BackEnd::Cpu };
         let command = DrawCommand::OTHERS[index % DrawCommand::OTHERS.len()];
-        case.run(device, variant, |scene| scene.in_secondary().with_draw_command(command));
+        case.run(back_end, variant, |scene| scene.in_secondary().with_draw_command(command));
     });
 }
 
@@ -142,7 +167,7 @@ fn run_both_variants<'a>(cases: impl Iterator<Item = &'a Case>, run: impl Fn(usi
     let runs = cases
         .enumerate()
         .flat_map(|(index, case)| [Variant::Valid, Variant::Broken].map(|variant| (index, case, variant)));
-    let failed: Vec<_> = runs.filter(fails).map(|(index, case, variant)| (index, case.suffixes, variant)).collect();
+    let failed: Vec<_> = runs.filter(fails).map(|(index, case, variant)| (index, case.ids, variant)).collect();
     assert!(failed.is_empty(), "these failed: {failed:?}");
 }
 

@@ -241,6 +241,10 @@ impl<'a> Scene<'a> {
         self.gpu.shader_object(stage, source, &self.layout())
     }
 
+    pub fn create_shader_from(&self, info: vk::ShaderCreateInfoEXT) -> vk::ShaderEXT {
+        self.gpu.destroy_on_drop(unsafe { self.gpu.ext.shader_object.create_shaders(&[info], None) }.unwrap()[0])
+    }
+
     /// Records and submits the scene. Returns the draw command's name, which is part of the expected VUIDs.
     pub fn draw(self) -> &'static str {
         let command = self.draw_command;

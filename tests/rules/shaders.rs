@@ -1,7 +1,7 @@
 //! Shaders that several cases share, and those that GLSL cannot express.
 
-use harness::vk::ShaderStageFlags as Stage;
-use harness::{assemble, compile};
+use harness::vk::{self, ShaderStageFlags as Stage};
+use harness::{PipelineLayout, assemble, compile};
 
 pub const EMPTY_SHADER: &str = "void main() {}";
 pub const TESS_CONTROL_SHADER: &str =
@@ -111,4 +111,15 @@ pub fn two_image_shader(instruction: &str) -> Vec<u32> {
          OpReturn
          OpFunctionEnd"
     ))
+}
+
+/// The create info of a shader object, for a case to change.
+pub fn shader_info<'a>(stage: Stage, code: &'a [u32], layout: &'a PipelineLayout) -> vk::ShaderCreateInfoEXT<'a> {
+    vk::ShaderCreateInfoEXT::default()
+        .stage(stage)
+        .code_type(vk::ShaderCodeTypeEXT::SPIRV)
+        .code(bytemuck::cast_slice(code))
+        .name(c"main")
+        .set_layouts(&layout.sets)
+        .push_constant_ranges(&layout.push_constants)
 }

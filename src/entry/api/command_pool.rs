@@ -6,10 +6,12 @@
 
 use std::sync::{Arc, Mutex, MutexGuard};
 
-use ash::vk::{self, Handle};
+use registry::vk::{self, Handle};
 use rustc_hash::FxHashMap;
 
+use super::commands::passthrough_only::inherited_passthrough_state;
 use super::commands::rendering::{attachment_formats, attachment_map};
+use super::render_pass::tile_shading;
 use crate::entry::abi::*;
 use crate::entry::objects::{CommandBuffer, Device, Lookup};
 use crate::host_allocator::HostAllocator;
@@ -56,6 +58,7 @@ unsafe fn decode_inheritance(buffer: &CommandBuffer, begin: &vk::CommandBufferBe
         viewports: find_in_chain::<vk::CommandBufferInheritanceViewportScissorInfoNV>(info.p_next)
             .filter(|info| is_true(info.viewport_scissor2_d))
             .map(|info| info.viewport_depth_count),
+        passthrough: inherited_passthrough_state(buffer, info.p_next),
     })
 }
 
@@ -63,8 +66,11 @@ unsafe fn inherited_rendering(
     device: &state::Device,
     info: &vk::CommandBufferInheritanceInfo,
 ) -> Result<RenderingInfo> {
-    let mut rendering =
-        RenderingInfo { inherited_samples: Some(vk::SampleCountFlags::empty()), ..RenderingInfo::default() };
+    let mut rendering = RenderingInfo {
+        inherited_samples: Some(vk::SampleCountFlags::empty()),
+        has_tile_shading: tile_shading(info.p_next).contains(vk::TileShadingRenderPassFlagsQCOM::ENABLE),
+        ..RenderingInfo::default()
+    };
     if let Some(render_pass) = device.get_optional(info.render_pass)? {
         let subpass = SubpassRef { render_pass, index: info.subpass };
         rendering.formats = subpass.formats();

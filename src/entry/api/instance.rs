@@ -129,6 +129,7 @@ unsafe fn create_instance(
     let application = info.p_application_info.as_ref().copied().unwrap_or_default();
     let state = Arc::new(state::Instance {
         settings,
+        rule_ids: settings::rule_ids(&|name| std::env::var_os(name)),
         reporter,
         api_version: without_patch(application.api_version).max(vk::API_VERSION_1_0),
         extensions: requested().collect(),

@@ -7,7 +7,7 @@
 
 use std::ffi::c_void;
 
-use ash::vk;
+use registry::vk::{self, TileShadingRenderPassFlagsQCOM as TileShading};
 
 use crate::entry::abi::*;
 use crate::entry::objects::{Device, Lookup, check_limits};
@@ -102,6 +102,11 @@ unsafe fn reference2(info: &vk::AttachmentReference2) -> Option<AttachmentRefere
     })
 }
 
+/// The flags of the `VkRenderPassTileShadingCreateInfoQCOM` in the chain.
+pub unsafe fn tile_shading(p_next: *const std::ffi::c_void) -> TileShading {
+    find_in_chain::<vk::RenderPassTileShadingCreateInfoQCOM>(p_next).map(|info| info.flags).unwrap_or_default()
+}
+
 unsafe fn decode_render_pass(info: &vk::RenderPassCreateInfo) -> RenderPass {
     let mut pass = RenderPass {
         version2: false,
@@ -110,6 +115,7 @@ unsafe fn decode_render_pass(info: &vk::RenderPassCreateInfo) -> RenderPass {
         subpasses: slice(info.p_subpasses, info.subpass_count).iter().map(|info| subpass!(info, reference)).collect(),
         dependencies: slice(info.p_dependencies, info.dependency_count).iter().map(|info| dependency!(info)).collect(),
         correlated_view_masks: Vec::new(),
+        has_tile_shading: tile_shading(info.p_next).contains(TileShading::ENABLE),
     };
     if let Some(views) = find_in_chain::<vk::RenderPassMultiviewCreateInfo>(info.p_next) {
         for (subpass, &mask) in pass.subpasses.iter_mut().zip(slice(views.p_view_masks, views.subpass_count)) {
@@ -143,6 +149,7 @@ unsafe fn decode_render_pass2(info: &vk::RenderPassCreateInfo2) -> RenderPass {
         subpasses: slice(info.p_subpasses, info.subpass_count).iter().map(|info| subpass2(info)).collect(),
         dependencies: slice(info.p_dependencies, info.dependency_count).iter().map(|info| dependency2(info)).collect(),
         correlated_view_masks: slice(info.p_correlated_view_masks, info.correlated_view_mask_count).to_vec(),
+        has_tile_shading: tile_shading(info.p_next).contains(TileShading::ENABLE),
     }
 }
 

@@ -6,7 +6,7 @@
 //! Felsite validates calls and an underlying Vulkan driver executes them.
 //!
 //! `_ABSENT` rules are for an attachment with no view, and `_UNDEFINED` rules for a pipeline with no format for one.
-//! `_LOOP` is a feedback loop. `UNDER_DISCARD` means that draws with rasterizer discard are not checked.
+//! `_LOOP` is a feedback loop.
 
 use super::omissions::*;
 use super::rule::{DRAWS, Rule, ValidationPhase};
@@ -14,16 +14,15 @@ use super::rule::{DRAWS, Rule, ValidationPhase};
 const SAME_FORMATS: &str = "List the attachments' formats in the pipeline's VkPipelineRenderingCreateInfo.";
 const FIX_ABSENT_ATTACHMENT: &str =
     "Give the pipeline VK_FORMAT_UNDEFINED there, attach a view, or enable dynamicRenderingUnusedAttachments.";
+const SAME_INPUT_INDICES: &str =
+    "Give vkCmdSetRenderingInputAttachmentIndices the pipeline's VkRenderingInputAttachmentIndexInfo.";
 const SAME_SAMPLES: &str = "Set rasterizationSamples to the attachments' sample count.";
 const SAME_MIXED_SAMPLES: &str = "List the attachments' sample counts in VkAttachmentSampleCountInfoAMD.";
 const NO_DEPTH_WRITES: &str = "Turn depthWriteEnable off, or use a layout in which depth can be written.";
 const NO_STENCIL_WRITES: &str = "Set the stencil write masks to zero, or use a layout in which stencil can be written.";
 const AVOID_FEEDBACK_LOOP: &str =
     "Read a copy, or use an input attachment, or declare the feedback loop in both the layout and the pipeline.";
-const SAME_EXTERNAL_FORMAT: &str = "Chain the image's VkExternalFormatANDROID to the pipeline's create info.";
-const NO_BLENDING: &str = "Turn blending off with vkCmdSetColorBlendEnableEXT.";
-const ONE_SAMPLE: &str = "Pass VK_SAMPLE_COUNT_1_BIT to vkCmdSetRasterizationSamplesEXT.";
-const USE_1X1_FRAGMENTS: &str = "Pass a fragment size of 1x1 to vkCmdSetFragmentShadingRateKHR.";
+const END_THE_SUBPASS: &str = "End the subpass between the read and the write, or declare a feedback loop.";
 
 rules! {
     RENDER_PASSES: Rule::new(DRAWS).skips_the_call_in_passthrough();
@@ -58,7 +57,7 @@ rules! {
     COLOR_ABSENT = "dynamicRenderingUnusedAttachments-08912".still_runs_the_call(),
         "Where a color attachment has no view, the pipeline must have no format.",
         FIX_ABSENT_ATTACHMENT;
-    DEPTH_ABSENT = "dynamicRenderingUnusedAttachments-08913".still_runs_the_call().omits(NULL_POINTER),
+    DEPTH_ABSENT = "dynamicRenderingUnusedAttachments-08913".still_runs_the_call(),
         "With no depth attachment, the pipeline must have no depth format.",
         FIX_ABSENT_ATTACHMENT;
     DEPTH_FORMAT = "dynamicRenderingUnusedAttachments-08914",
@@ -67,7 +66,7 @@ rules! {
     DEPTH_FORMAT_IF_USED = "dynamicRenderingUnusedAttachments-08915",
         "The depth attachment must have the pipeline's format, unless that is undefined.",
         SAME_FORMATS;
-    STENCIL_ABSENT = "dynamicRenderingUnusedAttachments-08916".still_runs_the_call().omits(NULL_POINTER),
+    STENCIL_ABSENT = "dynamicRenderingUnusedAttachments-08916".still_runs_the_call(),
         "With no stencil attachment, the pipeline must have no stencil format.",
         FIX_ABSENT_ATTACHMENT;
     STENCIL_FORMAT = "dynamicRenderingUnusedAttachments-08917",
@@ -79,8 +78,8 @@ rules! {
     COLOR_WRITTEN_UNDEFINED = "pColorAttachments-08963",
         "A pipeline that writes a color attachment must have been created with its format.",
         SAME_FORMATS;
-    DEPTH_WRITTEN_UNDEFINED = "pDepthAttachment-08964",
-        "A pipeline that writes the depth attachment must have been created with its format.",
+    DEPTH_TESTED_UNDEFINED = "pDepthAttachment-08964",
+        "A pipeline that tests the depth attachment must have been created with its format.",
         SAME_FORMATS;
     STENCIL_TESTED_UNDEFINED = "pStencilAttachment-08965",
         "A pipeline that tests the stencil attachment must have been created with its format.",
@@ -89,14 +88,31 @@ rules! {
         "The pipeline and the command buffer must have the same color attachment locations.",
         "Give vkCmdSetRenderingAttachmentLocationsKHR the pipeline's VkRenderingAttachmentLocationInfoKHR.";
     INPUT_INDICES = "None-09549".still_runs_the_call(),
-        "The pipeline and the command buffer must have the same input attachment indices.",
-        "Give vkCmdSetRenderingInputAttachmentIndicesKHR the pipeline's VkRenderingInputAttachmentIndexInfoKHR.";
+        "The pipeline and the command buffer must give the color attachments the same input attachment indices.",
+        SAME_INPUT_INDICES;
+    DEPTH_INPUT_INDEX = "None-10927".still_runs_the_call(),
+        "The pipeline and the command buffer must give the depth attachment the same input attachment index.",
+        SAME_INPUT_INDICES;
+    STENCIL_INPUT_INDEX = "None-10928".still_runs_the_call(),
+        "The pipeline and the command buffer must give the stencil attachment the same input attachment index.",
+        SAME_INPUT_INDICES;
+    INLINE_DRAW = "flags-10582".still_runs_the_call(),
+        "Dynamic rendering that was begun for secondary command buffers allows no draw in the command buffer that \
+         began it.",
+        "Remove VK_RENDERING_CONTENTS_SECONDARY_COMMAND_BUFFERS_BIT, or add VK_RENDERING_CONTENTS_INLINE_BIT_KHR.";
+    SHADER_OBJECTS_IN_MULTIVIEW = "None-10772".still_runs_the_call(),
+        "Shader objects cannot draw with multiview.",
+        "Bind a pipeline, or begin rendering with a viewMask of 0.";
     SHADING_RATE_ATTACHMENT = "imageView-06183".fires_only_in_passthrough(),
         "Rendering with a shading rate attachment needs a pipeline created for one.",
         "Create it with VK_PIPELINE_CREATE_RENDERING_FRAGMENT_SHADING_RATE_ATTACHMENT_BIT_KHR.";
     DENSITY_MAP_ATTACHMENT = "imageView-06184".fires_only_in_passthrough(),
         "Rendering with a fragment density map needs a pipeline created for one.",
         "Create it with VK_PIPELINE_CREATE_RENDERING_FRAGMENT_DENSITY_MAP_ATTACHMENT_BIT_EXT.";
+    DENSITY_MAP_LAYERS = "layers-10831".fires_only_in_passthrough(),
+        "With a fragment density for each layer, there may be at most the pipeline's maxFragmentDensityMapLayers \
+         layers.",
+        "Raise it in VkPipelineFragmentDensityMapLayeredCreateInfoVALVE, or render to fewer layers.";
     DITHERING_PASS = "None-09642".fires_only_in_passthrough().still_runs_the_call(),
         "Rendering with legacy dithering needs a pipeline that enables it.",
         "Create it with VK_PIPELINE_CREATE_2_ENABLE_LEGACY_DITHERING_BIT_EXT.";
@@ -108,61 +124,57 @@ rules! {
 rules! {
     SAMPLE_COUNTS: Rule::new(DRAWS).skips_the_call_in_passthrough();
 
-    SUBPASS_SAMPLES = "multisampledRenderToSingleSampled-07284",
-        "A pipeline must rasterize as many samples as the subpass's attachments have.",
+    ATTACHMENT_SAMPLES = "None-08644",
+        "A draw must rasterize as many samples as its attachments have, unless an extension allows mixed sample \
+         counts.",
         SAME_SAMPLES;
-    COLOR_SAMPLES = "multisampledRenderToSingleSampled-07285".omits(UNDER_DISCARD),
+    COLOR_SAMPLES = "multisampledRenderToSingleSampled-07285",
         "A pipeline must rasterize as many samples as each color attachment has.",
         SAME_SAMPLES;
-    DEPTH_SAMPLES = "multisampledRenderToSingleSampled-07286".omits(UNDER_DISCARD),
+    DEPTH_SAMPLES = "multisampledRenderToSingleSampled-07286",
         "A pipeline must rasterize as many samples as the depth attachment has.",
         SAME_SAMPLES;
-    STENCIL_SAMPLES = "multisampledRenderToSingleSampled-07287".omits(UNDER_DISCARD),
+    STENCIL_SAMPLES = "multisampledRenderToSingleSampled-07287",
         "A pipeline must rasterize as many samples as the stencil attachment has.",
         SAME_SAMPLES;
-    DYNAMIC_SAMPLES = "rasterizationSamples-07474".omits(UNDER_DISCARD),
+    DYNAMIC_SAMPLES = "rasterizationSamples-07474",
         "A sample count that is set dynamically must be that of the attachments.",
         SAME_SAMPLES;
-    SHADER_OBJECT_SAMPLES = "None-08644",
-        "Shader objects must rasterize as many samples as the attachments have.",
-        SAME_SAMPLES;
-    NO_ATTACHMENT_SAMPLES = "rasterizationSamples-07471"
-        .omits("Draws in different command buffers are not compared, and those under rasterizer discard are not \
-                checked."),
-        "With no attachments, the sample count must be in framebufferNoAttachmentsSampleCounts. It may change within \
-         the subpass only with the variableMultisampleRate feature.",
+    NO_ATTACHMENT_SAMPLES = "rasterizationSamples-07471",
+        "With no attachments, the sample count must be in framebufferNoAttachmentsSampleCounts. It may change \
+         within the subpass only with the variableMultisampleRate feature.",
         "Use one supported sample count throughout the subpass.";
-    SAMPLE_MASK_FOR_PIPELINE = "samples-07472".still_runs_the_call().omits(UNDER_DISCARD),
+    SAMPLE_MASK_FOR_PIPELINE = "samples-07472".still_runs_the_call(),
         "A dynamic sample mask must cover all of the pipeline's samples.",
         "Pass at least that count to vkCmdSetSampleMaskEXT.";
-    SAMPLE_MASK_FOR_DYNAMIC = "samples-07473".still_runs_the_call().omits(UNDER_DISCARD),
+    SAMPLE_MASK_FOR_DYNAMIC = "samples-07473".still_runs_the_call(),
         "A dynamic sample mask must cover all of the samples that were set dynamically.",
         "Pass at least that count to vkCmdSetSampleMaskEXT.";
-    MIXED_COLOR_SAMPLES = "colorAttachmentCount-06185".fires_only_in_passthrough().omits(UNDER_DISCARD),
+    MIXED_COLOR_SAMPLES = "colorAttachmentCount-06185".fires_only_in_passthrough(),
         "Each color attachment must have the sample count that the pipeline lists for it.",
         SAME_MIXED_SAMPLES;
-    MIXED_DEPTH_SAMPLES = "pDepthAttachment-06186".fires_only_in_passthrough().omits(UNDER_DISCARD),
+    MIXED_DEPTH_SAMPLES = "pDepthAttachment-06186".fires_only_in_passthrough(),
         "The depth attachment must have the sample count that the pipeline lists for it.",
         SAME_MIXED_SAMPLES;
-    MIXED_STENCIL_SAMPLES = "pStencilAttachment-06187".fires_only_in_passthrough().omits(UNDER_DISCARD),
+    MIXED_STENCIL_SAMPLES = "pStencilAttachment-06187".fires_only_in_passthrough(),
         "The stencil attachment must have the sample count that the pipeline lists for it.",
         SAME_MIXED_SAMPLES;
-    RENDER_TO_SINGLE_SAMPLED_PIPELINE = "pNext-07935".fires_only_in_passthrough().omits(UNDER_DISCARD),
+    RENDER_TO_SINGLE_SAMPLED_PIPELINE = "pNext-07935".fires_only_in_passthrough(),
         "When rendering multisampled into single-sampled attachments, the pipeline must use the rendering's count.",
         "Give it the count of VkMultisampledRenderToSingleSampledInfoEXT.";
-    RENDER_TO_SINGLE_SAMPLED_DYNAMIC = "None-09211".fires_only_in_passthrough().omits(UNDER_DISCARD),
+    RENDER_TO_SINGLE_SAMPLED_DYNAMIC = "None-09211".fires_only_in_passthrough(),
         "When rendering multisampled into single-sampled attachments, a dynamic count must be the rendering's.",
         "Set the count of VkMultisampledRenderToSingleSampledInfoEXT.";
-    MIXED_SAMPLES_DEPTH_TEST = "rasterizationSamples-07489".fires_only_in_passthrough().omits(UNDER_DISCARD),
+    MIXED_SAMPLES_DEPTH_TEST = "rasterizationSamples-07489".fires_only_in_passthrough(),
         "With mixed samples, depth and stencil tests need an attachment with rasterizationSamples samples.",
         "Set rasterizationSamples to the depth/stencil attachment's count, or turn the tests off.";
-    MIXED_SAMPLES_SAMPLE_SHADING = "rasterizationSamples-07494".fires_only_in_passthrough().omits(UNDER_DISCARD),
-        "Sample shading cannot be used with more rasterized samples than color samples.",
+    MIXED_SAMPLES_SAMPLE_SHADING = "rasterizationSamples-07494".fires_only_in_passthrough(),
+        "Sample shading cannot be used with more rasterized samples than color samples, unless coverage is truncated.",
         "Turn sampleShadingEnable off.";
-    MIXED_SAMPLES_COMBINATION = "coverageReductionMode-07491".fires_only_in_passthrough().omits(UNDER_DISCARD),
+    MIXED_SAMPLES_COMBINATION = "coverageReductionMode-07491".fires_only_in_passthrough(),
         "The coverage reduction mode and the sample counts must be a combination that the device supports.",
         "Choose a combination from vkGetPhysicalDeviceSupportedFramebufferMixedSamplesCombinationsNV.";
-    MODULATION_TABLE_SIZE = "coverageModulationTableEnable-07488".fires_only_in_passthrough().omits(UNDER_DISCARD),
+    MODULATION_TABLE_SIZE = "coverageModulationTableEnable-07488".fires_only_in_passthrough(),
         "The coverage modulation table must have (rasterized samples / color samples) entries.",
         "Pass that many entries to vkCmdSetCoverageModulationTableNV.";
 }
@@ -170,11 +182,6 @@ rules! {
 rules! {
     ATTACHMENT_ACCESS: Rule::new(DRAWS);
 
-    INPUT_DESCRIPTOR = "None-07748".at(ValidationPhase::RecordingOrSubmit).skips_the_call()
-        .omits("A descriptor that is partially bound, or selected by a computed index, is checked only on the CPU, \
-                as 08114."),
-        "An input attachment that a shader reads needs a valid descriptor, like any image.",
-        "Write the attachment's view to the set as VK_DESCRIPTOR_TYPE_INPUT_ATTACHMENT.";
     INPUT_INDEX = "OpTypeImage-07468".skips_the_call_in_passthrough()
         .omits("An input attachment that is partially bound, or selected by a computed index, is checked only on the \
                 CPU, and only in a render pass object."),
@@ -201,13 +208,13 @@ rules! {
                 depends on the tiling. Bindless and update-after-bind images are checked only on the CPU."),
         "A shader must not store to an image while it is an attachment.",
         "Write it through the fragment outputs, or store to another image.";
-    COLOR_LOOP = "None-09000".at(ValidationPhase::RecordingOrSubmit).omits(DYNAMIC_READS),
+    COLOR_LOOP = "None-10795".at(ValidationPhase::RecordingOrSubmit).omits(DYNAMIC_READS),
         "A color attachment that the subpass writes cannot also be read through a descriptor.",
         AVOID_FEEDBACK_LOOP;
-    DEPTH_LOOP = "None-09001".at(ValidationPhase::RecordingOrSubmit).omits(DYNAMIC_READS),
+    DEPTH_LOOP = "None-10796".at(ValidationPhase::RecordingOrSubmit).omits(DYNAMIC_READS),
         "A depth attachment that the subpass writes cannot also be read through a descriptor.",
         AVOID_FEEDBACK_LOOP;
-    STENCIL_LOOP = "None-09002".at(ValidationPhase::RecordingOrSubmit).omits(DYNAMIC_READS),
+    STENCIL_LOOP = "None-10797".at(ValidationPhase::RecordingOrSubmit).omits(DYNAMIC_READS),
         "A stencil attachment that the subpass writes cannot also be read through a descriptor.",
         AVOID_FEEDBACK_LOOP;
     LOOP_ACCESS = "None-09003".at(ValidationPhase::RecordingOrSubmit)
@@ -215,29 +222,41 @@ rules! {
                 may be unused."),
         "Even in a declared feedback loop, the attachment may only be read as a sampled or a storage image.",
         "Do not read its memory through a buffer.";
-    WRITE_AFTER_READ = "None-06539"
-        .omits("Reads through buffers, and through bindless or update-after-bind descriptors, are not remembered."),
-        "Once a draw has read an attachment through a descriptor, later draws of the subpass must not write it.",
-        "End the subpass between the read and the write, or declare a feedback loop.";
-    DEPTH_WRITE_IN_ANY_READ_ONLY_LAYOUT = "None-06886".omits(UNDER_DISCARD),
+    COLOR_WRITE_AFTER_READ = "None-12338".omits(UNTRACKED_READS),
+        "A draw must not write a color attachment that it, or an earlier draw of the subpass, reads through a \
+         descriptor.",
+        END_THE_SUBPASS;
+    DEPTH_WRITE_AFTER_READ = "None-12339".omits(UNTRACKED_READS),
+        "A draw must not write a depth attachment that it, or an earlier draw of the subpass, reads through a \
+         descriptor.",
+        END_THE_SUBPASS;
+    STENCIL_WRITE_AFTER_READ = "None-12340".omits(UNTRACKED_READS),
+        "A draw must not write a stencil attachment that it, or an earlier draw of the subpass, reads through a \
+         descriptor.",
+        END_THE_SUBPASS;
+    INPUT_FEEDBACK_FLAG = "dynamicRenderingLocalRead-11797".omits(DYNAMIC_INPUTS),
+        "Under LOCAL_READ_CONCURRENT_ACCESS_CONTROL, an attachment that a draw both writes and reads as an input \
+         attachment must be flagged for that.",
+        "Give it VK_RENDERING_ATTACHMENT_INPUT_ATTACHMENT_FEEDBACK_BIT_KHR in a VkRenderingAttachmentFlagsInfoKHR.";
+    READ_ONLY_DEPTH = "None-06886",
         "Depth writes must be off while the depth layout is read-only.",
         NO_DEPTH_WRITES;
-    STENCIL_WRITE_IN_ANY_READ_ONLY_LAYOUT = "None-06887".omits(UNDER_DISCARD),
-        "Stencil operations must all be KEEP while the stencil layout is read-only.",
+    READ_ONLY_STENCIL = "None-06887",
+        "Stencil operations must all be KEEP while the stencil layout is read-only, unless a write mask is zero.",
         NO_STENCIL_WRITES;
-    DEPTH_WRITE_IN_DEPTH_STENCIL_READ_ONLY = "imageView-06172",
+    DEPTH_WRITE_IN_DEPTH_STENCIL_READ_ONLY = "imageView-06172".reported_as(&READ_ONLY_DEPTH),
         "Depth cannot be written in DEPTH_STENCIL_READ_ONLY_OPTIMAL.",
         NO_DEPTH_WRITES;
     STENCIL_WRITE_IN_DEPTH_STENCIL_READ_ONLY = "imageView-06173",
         "Stencil cannot be written in DEPTH_STENCIL_READ_ONLY_OPTIMAL.",
         NO_STENCIL_WRITES;
-    DEPTH_WRITE_IN_STENCIL_WRITABLE_LAYOUT = "imageView-06174",
+    DEPTH_WRITE_IN_STENCIL_WRITABLE_LAYOUT = "imageView-06174".reported_as(&READ_ONLY_DEPTH),
         "Depth cannot be written in DEPTH_READ_ONLY_STENCIL_ATTACHMENT_OPTIMAL.",
         NO_DEPTH_WRITES;
     STENCIL_WRITE_IN_DEPTH_WRITABLE_LAYOUT = "imageView-06175",
         "Stencil cannot be written in DEPTH_ATTACHMENT_STENCIL_READ_ONLY_OPTIMAL.",
         NO_STENCIL_WRITES;
-    DEPTH_WRITE_IN_DEPTH_READ_ONLY = "imageView-06176", "Depth cannot be written in DEPTH_READ_ONLY_OPTIMAL.", NO_DEPTH_WRITES;
+    DEPTH_WRITE_IN_DEPTH_READ_ONLY = "imageView-06176".reported_as(&READ_ONLY_DEPTH), "Depth cannot be written in DEPTH_READ_ONLY_OPTIMAL.", NO_DEPTH_WRITES;
     STENCIL_WRITE_IN_STENCIL_READ_ONLY = "imageView-06177",
         "Stencil cannot be written in STENCIL_READ_ONLY_OPTIMAL.",
         NO_STENCIL_WRITES;
@@ -247,39 +266,4 @@ rules! {
     TILE_STENCIL_READ = "pDynamicStates-08716".fires_only_in_passthrough(),
         "A shader that reads the tile's stencil after early tests needs stencil writes disabled.",
         "Pass zero to vkCmdSetStencilWriteMask.";
-}
-
-rules! {
-    EXTERNAL_FORMATS: Rule::new(DRAWS).fires_only_in_passthrough();
-
-    EXTERNAL_RESOLVE_FORMAT = "colorAttachmentCount-09362".omits(NULL_COLOR_VIEW),
-        "The target of an external-format resolve must have the pipeline's external format.",
-        SAME_EXTERNAL_FORMAT;
-    EXTERNAL_COLOR_FORMAT = "None-09363"
-        .omits("A source in an ordinary format is accepted, as that is what devices ask for."),
-        "The source of an external-format resolve must have the pipeline's external format.",
-        SAME_EXTERNAL_FORMAT;
-    EXTERNAL_BLENDING = "None-09364", "A pipeline with an external format cannot blend.", NO_BLENDING;
-    EXTERNAL_SAMPLES = "None-09365", "A pipeline with an external format cannot multisample.", ONE_SAMPLE;
-    EXTERNAL_FORMAT_SHADING_RATE_WIDTH = "None-09368",
-        "A pipeline with an external format needs fragments one pixel wide.",
-        USE_1X1_FRAGMENTS;
-    EXTERNAL_FORMAT_SHADING_RATE_HEIGHT = "None-09369",
-        "A pipeline with an external format needs fragments one pixel high.",
-        USE_1X1_FRAGMENTS;
-    SHADER_OBJECT_EXTERNAL_BLENDING = "None-09366".omits(NULL_COLOR_VIEW),
-        "Shader objects cannot blend into an external-format resolve.",
-        NO_BLENDING;
-    SHADER_OBJECT_EXTERNAL_SAMPLES = "rasterizationSamples-09367".omits(NULL_COLOR_VIEW),
-        "Shader objects cannot multisample into an external-format resolve.",
-        ONE_SAMPLE;
-    SHADER_OBJECT_EXTERNAL_FORMAT_SHADING_RATE_WIDTH = "pFragmentSize-09370".omits(NULL_COLOR_VIEW),
-        "Shader objects need fragments one pixel wide for an external-format resolve.",
-        USE_1X1_FRAGMENTS;
-    SHADER_OBJECT_EXTERNAL_FORMAT_SHADING_RATE_HEIGHT = "pFragmentSize-09371".omits(NULL_COLOR_VIEW),
-        "Shader objects need fragments one pixel high for an external-format resolve.",
-        USE_1X1_FRAGMENTS;
-    EXTERNAL_DEPTH_EXPORT = "colorAttachmentCount-09372".omits(NULL_COLOR_VIEW),
-        "With an external-format resolve, the fragment shader cannot replace depth or the stencil reference.",
-        "Remove the writes to gl_FragDepth and gl_FragStencilRefARB.";
 }

@@ -2,8 +2,8 @@
 //!
 //! A row reads `NAME "description" predicate;`. `HAS_*` means that a feature or extension is enabled.
 //!
-//! `has_value` is whether a state field has been set, by the pipeline or by a command. `input_class` and `output_class`
-//! are the kinds of primitive that are assembled and that reach the rasterizer.
+//! `has_value` is whether a state field has been set, by the pipeline or by a command. `input_class` and
+//! `rasterized_class` are the kinds of primitive that are assembled and that are rasterized.
 
 use ash::vk::{self, ShaderStageFlags as Stages};
 
@@ -26,17 +26,19 @@ conditions! {
     EVALUATION_SHADER "there is a tessellation evaluation shader"
         |draw| draw.has_stage(Stages::TESSELLATION_EVALUATION);
     GEOMETRY_SHADER "there is a geometry shader" |draw| draw.has_stage(Stages::GEOMETRY);
-    FRAGMENT_SHADER "there is a fragment shader" |draw| draw.has_stage(Stages::FRAGMENT);
+    CONTROL_SHADER "there is a tessellation control shader" |draw| draw.has_stage(Stages::TESSELLATION_CONTROL);
+    PIPELINE_OR_VERTEX_SHADER "a pipeline or a vertex shader object is bound"
+        |draw| draw.pipeline.is_some() || draw.has_stage(Stages::VERTEX);
+    PIPELINE_OR_FRAGMENT_SHADER "a pipeline or a fragment shader object is bound"
+        |draw| draw.has_fragment_output_state();
+    DYNAMIC_VIEWPORT_COUNT "the viewport count is dynamic" |draw| draw.is_dynamic(StateField::ViewportCount);
     COLOR_ATTACHMENTS "there are color attachments" |draw| draw.active_colors().next().is_some();
 
     RASTERIZING "rasterization is enabled" |draw| draw.rasterizes();
-    PATCHES "patches are drawn"
-        |draw| draw.input_class() == Some(PrimitiveClass::Patches) || draw.has_stage(Stages::TESSELLATION_CONTROL);
-    LINE_TOPOLOGY "the topology is lines" |draw| draw.input_class() == Some(PrimitiveClass::Lines);
-    SHADED_LINES "a tessellation or geometry shader outputs lines"
-        |draw| draw.shader_output_class() == Some(PrimitiveClass::Lines);
-    LINE_POLYGONS "polygons are drawn as lines" |draw| draw.has_line_polygon_mode();
-    LINES "lines are drawn" |draw| draw.output_class() == Some(PrimitiveClass::Lines) || draw.has_line_polygon_mode();
+    PATCHES "patches are drawn" |draw| draw.input_class() == Some(PrimitiveClass::Patches);
+    LINES "lines are rasterized" |draw| draw.rasterized_class() == Some(PrimitiveClass::Lines);
+    DEPTH_CLAMP "depth clamping is enabled"
+        |draw| draw.has_value(StateField::DepthClampEnable) && draw.state.depth_clamp_enable;
     STIPPLING "stippling is enabled"
         |draw| draw.has_value(StateField::LineStippleEnable) && draw.state.line_stipple_enable;
     DEPTH_BIAS "depth bias is enabled"
@@ -50,21 +52,26 @@ conditions! {
     LOGIC_OP "the logic op is enabled" |draw| draw.has_value(StateField::LogicOpEnable) && draw.state.logic_op_enable;
     CONSTANT_FACTOR "an attachment blends with a constant factor"
         |draw| draw.blend_factors().any(|factor| CONSTANT_FACTORS.contains(&factor));
-    NO_ADVANCED_BLEND "vkCmdSetColorBlendAdvancedEXT was not called instead"
-        |draw| !draw.has_value(StateField::BlendAdvanced);
     CUSTOM_LOCATIONS "custom sample locations are enabled"
         |draw| draw.has_value(StateField::SampleLocationsEnable) && draw.state.sample_locations_enable;
     DISCARD_RECTANGLES "discard rectangles are enabled"
         |draw| draw.has_value(StateField::DiscardRectangleEnable) && draw.state.discard_rectangle_enable;
     OVERESTIMATING "conservative rasterization overestimates"
-        |draw| draw.state.conservative_mode == vk::ConservativeRasterizationModeEXT::OVERESTIMATE;
-    W_SCALING "W scaling is enabled" |draw| draw.state.viewport_w_scaling_enable;
-    RATE_IMAGE "the shading rate image is enabled" |draw| draw.state.shading_rate_image_enable;
+        |draw| draw.has_value(StateField::ConservativeMode)
+            && draw.state.conservative_mode == vk::ConservativeRasterizationModeEXT::OVERESTIMATE;
+    W_SCALING "W scaling is enabled"
+        |draw| draw.has_value(StateField::ViewportWScalingEnable) && draw.state.viewport_w_scaling_enable;
+    RATE_IMAGE "the shading rate image is enabled"
+        |draw| draw.has_value(StateField::ShadingRateImageEnable) && draw.state.shading_rate_image_enable;
     EXCLUSIVE_SCISSOR "an exclusive scissor is enabled"
         |draw| draw.state.exclusive_scissor_enable.iter().any(|(_, on)| on);
-    COVERAGE_TO_COLOR "coverage to color is enabled" |draw| draw.state.coverage_to_color_enable;
-    MODULATING "coverage is modulated" |draw| draw.state.coverage_modulation_mode != vk::CoverageModulationModeNV::NONE;
-    MODULATION_TABLE "the modulation table is enabled" |draw| draw.state.coverage_modulation_table_enable;
+    COVERAGE_TO_COLOR "coverage to color is enabled"
+        |draw| draw.has_value(StateField::CoverageToColorEnable) && draw.state.coverage_to_color_enable;
+    MODULATING "coverage is modulated"
+        |draw| draw.has_value(StateField::CoverageModulationMode)
+            && draw.state.coverage_modulation_mode != vk::CoverageModulationModeNV::NONE;
+    MODULATION_TABLE "the modulation table is enabled"
+        |draw| draw.has_value(StateField::CoverageModulationTableEnable) && draw.state.coverage_modulation_table_enable;
 
     HAS_ALPHA_TO_ONE "alphaToOne is enabled" |draw| draw.features.alpha_to_one;
     HAS_CLIP_CONTROL "depthClipControl is enabled" |draw| draw.features.depth_clip_control;
@@ -82,19 +89,24 @@ conditions! {
     HAS_STREAMS "geometryStreams is enabled" |draw| draw.features.geometry_streams;
     HAS_WRITE_ENABLE "colorWriteEnable is enabled" |draw| draw.features.color_write_enable;
 
-    HAS_ADVANCED_BLEND "VK_EXT_blend_operation_advanced is enabled" |draw| draw.extensions.ext_blend_operation_advanced;
     HAS_CONSERVATIVE "VK_EXT_conservative_rasterization is enabled"
         |draw| draw.extensions.ext_conservative_rasterization;
     HAS_COVERAGE_TO_COLOR "VK_NV_fragment_coverage_to_color is enabled"
         |draw| draw.extensions.nv_fragment_coverage_to_color;
     HAS_DISCARD_RECTANGLES "VK_EXT_discard_rectangles is enabled" |draw| draw.extensions.ext_discard_rectangles;
-    HAS_LINE_MODES "a line rasterization extension is enabled"
-        |draw| draw.extensions.khr_line_rasterization || draw.extensions.ext_line_rasterization;
+    HAS_STIPPLING "a feature for stippled lines is enabled" |draw| has_stippling(draw);
+    PIPELINE_OR_HAS_STIPPLING "a pipeline is bound or a feature for stippled lines is enabled"
+        |draw| draw.pipeline.is_some() || has_stippling(draw);
+    HAS_CLAMP_CONTROL "depthClampControl is enabled" |draw| draw.features.depth_clamp_control;
     HAS_LOCATIONS "VK_EXT_sample_locations is enabled" |draw| draw.extensions.ext_sample_locations;
     HAS_MIXED_SAMPLES "VK_NV_framebuffer_mixed_samples is enabled" |draw| draw.extensions.nv_framebuffer_mixed_samples;
     HAS_PROVOKING_VERTEX "VK_EXT_provoking_vertex is enabled" |draw| draw.extensions.ext_provoking_vertex;
     HAS_SWIZZLE "VK_NV_viewport_swizzle is enabled" |draw| draw.extensions.nv_viewport_swizzle;
     HAS_W_SCALING "VK_NV_clip_space_w_scaling is enabled" |draw| draw.extensions.nv_clip_space_w_scaling;
+}
+
+fn has_stippling(DrawState { features, .. }: &DrawState) -> bool {
+    features.stippled_rectangular_lines || features.stippled_bresenham_lines || features.stippled_smooth_lines
 }
 
 const CONSTANT_FACTORS: [vk::BlendFactor; 4] = [

@@ -7,6 +7,9 @@
 //! them.
 
 use super::rule::{ACTIONS, Rule, ValidationPhase};
+use crate::rules::subject::VuidSubject;
+
+const RUNTIME_SPIRV: &[VuidSubject] = &[VuidSubject::RuntimeSpirv];
 
 const USE_OTHER_FORMAT: &str = "Choose a format for which vkGetPhysicalDeviceFormatProperties2 reports that feature.";
 const NAME_THE_FORMAT: &str = "Give the image a format qualifier in the shader, or choose a format with that feature.";
@@ -41,11 +44,8 @@ rules! {
     UNNORMALIZED_SUBRESOURCES = "unnormalizedCoordinates-09635",
         "A sampler with unnormalized coordinates may only sample views of one level and one layer.",
         "Create a view of only the level and layer that you read.";
-    UNNORMALIZED_1D_OR_2D = "unnormalizedCoordinates-09636".reported_as(&UNNORMALIZED_VIEW_TYPE),
-        "A sampler with unnormalized coordinates may only sample 1D and 2D views.",
-        "Use normalized coordinates, or texelFetch.";
     UNNORMALIZED_VIEW_TYPE = "None-08609",
-        "A sampler with unnormalized coordinates cannot sample 3D, cube or array views.",
+        "A sampler with unnormalized coordinates may only sample 1D and 2D views.",
         "Use normalized coordinates, or texelFetch.";
     UNNORMALIZED_INSTRUCTION = "None-08610",
         "A sampler with unnormalized coordinates allows no implicit level of detail, depth reference or projection.",
@@ -53,10 +53,11 @@ rules! {
     UNNORMALIZED_OPERAND = "None-08611",
         "A sampler with unnormalized coordinates allows no bias and no offset.",
         "Remove the bias, and add the offset to the coordinates.";
-    YCBCR_INSTRUCTION = "None-06550".omits("Queries of the size and of the level of detail are not reported."),
+    YCBCR_INSTRUCTION = "OpTypeSampledImage-12206".only_for(RUNTIME_SPIRV)
+        .omits("Queries of the size and of the level of detail are not reported."),
         "A view or sampler with a Y'CbCr conversion may only be sampled: no fetch, and no gather.",
         "Read it with texture or textureLod.";
-    YCBCR_OFFSET = "ConstOffset-06551",
+    YCBCR_OFFSET = "ConstOffset-10718".only_for(RUNTIME_SPIRV),
         "A view or sampler with a Y'CbCr conversion cannot be sampled with an offset.",
         "Add the offset to the coordinates.";
     CUBIC_FORMAT = "None-02692".fires_only_in_passthrough().omits(NO_BINDLESS_CHECK),
@@ -122,16 +123,16 @@ rules! {
     TEXEL_BUFFER_WRITE_COMPONENTS = "OpImageWrite-04469",
         "A texel written to a texel buffer must have a value for each component of the view's format.",
         "Write a four-component vector.";
-    IMAGE_NEEDS_64_BITS = "SampledType-04470".fires_only_in_passthrough().omits(NO_BINDLESS_CHECK),
+    IMAGE_NEEDS_64_BITS = "SampledType-04470",
         "An image with 64-bit components must be accessed through a 64-bit sampled type.",
         MATCH_WIDTH;
-    IMAGE_NEEDS_32_BITS = "SampledType-04471".fires_only_in_passthrough().omits(NO_BINDLESS_CHECK),
+    IMAGE_NEEDS_32_BITS = "SampledType-04471",
         "An image with components under 64 bits must be accessed through a 32-bit sampled type.",
         MATCH_WIDTH;
-    TEXEL_BUFFER_NEEDS_64_BITS = "SampledType-04472".fires_only_in_passthrough().omits(NO_BINDLESS_CHECK),
+    TEXEL_BUFFER_NEEDS_64_BITS = "SampledType-04472",
         "A texel buffer with 64-bit components must be accessed through a 64-bit sampled type.",
         MATCH_WIDTH;
-    TEXEL_BUFFER_NEEDS_32_BITS = "SampledType-04473".fires_only_in_passthrough().omits(NO_BINDLESS_CHECK),
+    TEXEL_BUFFER_NEEDS_32_BITS = "SampledType-04473",
         "A texel buffer with components under 64 bits must be accessed through a 32-bit sampled type.",
         MATCH_WIDTH;
     SPARSE_IMAGE_ATOMICS = "sparseImageInt64Atomics-04474".fires_only_in_passthrough().omits(NO_BINDLESS_CHECK),
@@ -146,16 +147,21 @@ rules! {
         "An image that a shader accesses must be in the layout that its descriptor was written with.",
         "Transition it to that layout with a barrier first, or write the descriptor with the layout that it will \
          have.";
+    RECORDED_IMAGE_LAYOUT = "imageLayout-00344".at(ValidationPhase::Recording)
+        .omits("Only a layout that the same command buffer has set is checked; others are reported as 09600. The \
+         read-only layouts all count as equal."),
+        "The layout that a descriptor was written with must match that of the subresources in its view.",
+        "Transition the image to that layout, or write the descriptor with the layout that the image has.";
 }
 
 rules! {
     IMAGE_PROCESSING: Rule::new(ACTIONS).at(ValidationPhase::RecordingOrSubmit).fires_only_in_passthrough()
         .omits(NO_BINDLESS_CHECK);
 
-    WEIGHTED_IMAGE = "OpImageWeightedSampleQCOM-06971",
+    WEIGHTED_IMAGE = "OpImageSampleWeightedQCOM-06971",
         "The image that a weighted sample reads needs a format with WEIGHT_SAMPLED_IMAGE.",
         USE_OTHER_FORMAT;
-    WEIGHT_IMAGE = "OpImageWeightedSampleQCOM-06972",
+    WEIGHT_IMAGE = "OpImageSampleWeightedQCOM-06972",
         "The image that holds the weights of a weighted sample needs a format with WEIGHT_IMAGE.",
         USE_OTHER_FORMAT;
     BOX_FILTER = "OpImageBoxFilterQCOM-06973", "A box filter needs a format with BOX_FILTER_SAMPLED.", USE_OTHER_FORMAT;
@@ -168,10 +174,10 @@ rules! {
     BLOCK_MATCH_BOUNDS = "OpImageBlockMatchSADQCOM-06976".unchecked(COORDINATES_UNKNOWN),
         "The reference block of a block match must lie inside its image.",
         KEEP_BLOCK_INSIDE;
-    PROCESSING_SAMPLER_NEEDED = "OpImageWeightedSampleQCOM-06977",
+    PROCESSING_SAMPLER_NEEDED = "OpImageSampleWeightedQCOM-06977",
         "Image-processing instructions need a sampler created for them.",
         "Create the sampler with VK_SAMPLER_CREATE_IMAGE_PROCESSING_BIT_QCOM.";
-    PROCESSING_SAMPLER_MISUSED = "OpImageWeightedSampleQCOM-06978",
+    PROCESSING_SAMPLER_MISUSED = "OpImageSampleWeightedQCOM-06978",
         "A sampler created for image processing cannot be used for ordinary sampling.",
         "Use a second sampler without the flag.";
     WINDOW_MATCH_FORMAT = "OpImageBlockMatchWindow-09215",

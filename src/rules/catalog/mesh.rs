@@ -16,6 +16,8 @@ const WITH_COUNT_BUFFER: &[VuidSubject] = &[VuidSubject::DrawMeshTasksIndirectCo
 
 const TASK_AXIS: &str = "With a task shader, a group count may be at most maxTaskWorkGroupCount for its axis.";
 const MESH_AXIS: &str = "Without a task shader, a group count may be at most maxMeshWorkGroupCount for its axis.";
+const NEEDS_MESH_SHADER: &str = "The pipeline must have a mesh shader.";
+const USE_MESH_PIPELINE: &str = "Bind a pipeline with a mesh shader, or draw with vkCmdDraw.";
 const END_QUERY: &str = "End the query first, or count with VK_QUERY_TYPE_MESH_PRIMITIVES_GENERATED_EXT.";
 const USE_STRUCT_SIZE: &str =
     "Pass sizeof(VkDrawMeshTasksIndirectCommandEXT), or the size of the struct that holds one.";
@@ -24,8 +26,18 @@ rules! {
     MESH_TASKS: Rule::new(MESH_DRAWS).skips_the_call();
 
     VERTEX_SHADER_IN_MESH_DRAW = "stage-06480",
-        "This command needs a mesh shader, and cannot run a vertex shader.",
-        "Bind a mesh shader, or draw with vkCmdDraw.";
+        "This command cannot run a pipeline with a vertex, tessellation or geometry shader.",
+        USE_MESH_PIPELINE;
+    VERTEX_OBJECTS_IN_MESH_DRAW = "pStages-10680",
+        "This command cannot run vertex, tessellation or geometry shader objects.",
+        "Bind VK_NULL_HANDLE to those stages, or draw with vkCmdDraw.";
+    NO_MESH_SHADER = "MeshEXT-07087".only_for(&[VuidSubject::DrawMeshTasks]), NEEDS_MESH_SHADER, USE_MESH_PIPELINE;
+    INDIRECT_NO_MESH_SHADER = "MeshEXT-07091".only_for(INDIRECT), NEEDS_MESH_SHADER, USE_MESH_PIPELINE;
+    INDIRECT_COUNT_NO_MESH_SHADER = "MeshEXT-07100".only_for(WITH_COUNT_BUFFER), NEEDS_MESH_SHADER, USE_MESH_PIPELINE;
+    MESH_IN_VERTEX_STATISTICS = "pipelineStatistics-07076".still_runs_the_call(),
+        "No active statistics query may count input assembly, clipping, or vertex, tessellation or geometry \
+         shaders.",
+        "End the query first, or count only task, mesh and fragment shader invocations.";
     MESH_IN_FEEDBACK_QUERY = "None-07074"
         .still_runs_the_call(), "No transform feedback query may be active.", END_QUERY;
     MESH_IN_GENERATED_QUERY = "None-07075"

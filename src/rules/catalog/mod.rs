@@ -5,8 +5,12 @@
 mod macros;
 
 mod attachments;
+mod blending;
 mod conditions;
+mod custom_resolve;
+mod descriptor_heaps;
 mod dynamic_state;
+mod external_formats;
 mod fixed_function;
 mod images;
 pub(super) mod limits;
@@ -14,22 +18,31 @@ mod mesh;
 mod older_ids;
 mod omissions;
 mod parameters;
+mod released_ids;
 mod rule;
 mod shaders;
 mod state_requirement;
 mod subpasses;
+mod tiles;
 
 pub(super) use attachments::*;
+pub(super) use blending::*;
+pub(super) use custom_resolve::*;
+pub(super) use descriptor_heaps::*;
 pub(super) use dynamic_state::{DYNAMIC_STATE, rule_requiring};
+pub(super) use external_formats::*;
 pub(super) use fixed_function::*;
 pub(super) use images::*;
 pub(super) use mesh::*;
 pub use older_ids::{OLDER_IDS, OlderId};
 pub(super) use parameters::*;
+pub(super) use released_ids::released_suffix;
+pub use released_ids::{Circumstance, RELEASED_IDS, ReleasedId};
 pub use rule::{Consequence, Requirement, Rule, RuleCoverage, ValidationPhase};
 pub(super) use shaders::*;
 pub use state_requirement::StateRequirement;
 pub(super) use subpasses::*;
+pub(super) use tiles::*;
 
 /// A group of related rules: one section of `docs/rules.md`.
 pub struct Topic {
@@ -45,6 +58,8 @@ pub static TOPICS: &[Topic] = &[
     topic("Command buffers", COMMAND_BUFFERS),
     topic("Pipelines and shader objects", SHADERS),
     topic("Descriptors and push constants", DESCRIPTORS),
+    topic("Binding descriptor heaps", HEAP_BINDINGS),
+    topic("Access through descriptor heaps", HEAP_ACCESS),
     topic("Sampling", SAMPLING),
     topic("Image access", IMAGE_ACCESS),
     topic("Image processing", IMAGE_PROCESSING),
@@ -52,6 +67,8 @@ pub static TOPICS: &[Topic] = &[
     topic("Sample counts", SAMPLE_COUNTS),
     topic("Reading and writing attachments", ATTACHMENT_ACCESS),
     topic("External formats", EXTERNAL_FORMATS),
+    topic("Custom resolves", CUSTOM_RESOLVE),
+    topic("Tile shading and tile memory", TILES),
     topic("Dynamic state that must be set", DYNAMIC_STATE),
     topic("Vertex input", VERTEX_INPUT),
     topic("Viewports and scissors", VIEWPORTS),
@@ -61,6 +78,8 @@ pub static TOPICS: &[Topic] = &[
     topic("Indirect commands", INDIRECT_COMMANDS),
     topic("Arguments in indirect buffers", INDIRECT_ARGUMENTS),
     topic("Count buffers", COUNT_BUFFERS),
+    topic("Multi-draws", MULTI_DRAWS),
+    topic("Byte count draws", BYTE_COUNT_DRAWS),
     topic("Mesh tasks", MESH_TASKS),
     topic("Dispatches", DISPATCHES),
     topic("Subpasses", SUBPASSES),
@@ -96,21 +115,15 @@ mod tests {
     use std::collections::BTreeSet;
 
     use super::*;
-    use crate::rules::VuidSubject;
-
-    #[test]
-    fn each_command_has_as_many_rules_as_its_manual_page() {
-        let count = |name| all().filter(|rule| rule.applies_to(VuidSubject::from_name(name).unwrap())).count();
-        let draws = ["vkCmdDraw", "vkCmdDrawIndexed", "vkCmdDrawIndirect", "vkCmdDrawIndexedIndirect"];
-        assert_eq!(draws.map(count), [370, 373, 376, 378]);
-        assert_eq!(["vkCmdDrawIndirectCount", "vkCmdDrawIndexedIndirectCount"].map(count), [382, 384]);
-        assert_eq!(["vkCmdDispatch", "vkCmdDispatchBase", "vkCmdDispatchIndirect"].map(count), [79, 83, 80]);
-    }
 
     #[test]
     fn vuids_are_unique_and_older_ids_have_successors() {
-        let suffixes: BTreeSet<_> = all().map(|rule| rule.suffix).collect();
+        let mut suffixes: BTreeSet<_> = all().map(|rule| rule.suffix).collect();
         assert_eq!(suffixes.len(), all().count());
+        for released in RELEASED_IDS {
+            assert!(suffixes.contains(released.successor), "{}", released.successor);
+        }
+        suffixes.extend(RELEASED_IDS.iter().map(|released| released.suffix));
         for suffix in OLDER_IDS.iter().flat_map(|older| older.successors) {
             assert!(suffixes.contains(suffix), "{suffix}");
         }

@@ -4,7 +4,7 @@
 pub struct OlderId {
     /// The VUID after `VUID-` and the command's name.
     pub suffix: &'static str,
-    /// The suffixes of the rules that cover it now.
+    /// The suffixes of the rules that cover it in specification 1.3.285.
     pub successors: &'static [&'static str],
 }
 

@@ -2,19 +2,10 @@
 //!
 //! Pass-through is the mode in which Felsite validates calls and an underlying Vulkan driver executes them.
 
-/// For state that rasterizer discard makes irrelevant.
-pub(super) const UNDER_DISCARD: &str = "It is not checked under rasterizer discard, where this state has no effect.";
 pub(super) const WITHOUT_FRAGMENTS: &str =
-    "It is not checked under rasterizer discard or without a fragment shader, where this state has no effect.";
-pub(super) const NULL_POINTER: &str =
-    "It is not checked if the pointer to the attachment is null: the rule speaks only of a null view.";
-pub(super) const NULL_COLOR_VIEW: &str =
-    "A color attachment with no view of its own (nullColorAttachmentWithExternalFormatResolve) is not tracked.";
+    "It is not checked without a fragment shader, where this state has no effect.";
 pub(super) const UNUSED_VIEWPORT_STATE: &str =
     "It is not checked while the pipeline has that state turned off, where it has no effect.";
-/// For viewports that an earlier `vkCmdSet*` call set, but not the last one.
-pub(super) const EARLIER_CALLS: &str =
-    "A viewport that only an earlier call covers is accepted, as it keeps its value.";
 pub(super) const INDIRECT_FIRST_INSTANCE: &str =
     "A firstInstance in an indirect buffer is not seen, as pass-through does not execute commands.";
 /// For the members of a `VkAttachmentReference`.
@@ -28,3 +19,9 @@ pub(super) const DYNAMIC_INPUTS: &str = "An input attachment that is partially b
 pub(super) const DYNAMIC_READS: &str = "A read through a bindless or update-after-bind descriptor is checked only on \
     the CPU, and only against the load and store operations. Reads through device addresses are not checked, nor \
     aliases whose overlap depends on the tiling.";
+pub(super) const UNTRACKED_READS: &str =
+    "Reads through buffers, and through bindless or update-after-bind descriptors, are not remembered.";
+pub(super) const ONLY_STATIC_USES: &str = "Of a shader's resources, only the descriptors that it selects by a constant index, \
+    in bindings that are not partially bound, are checked. Device addresses are not.";
+pub(super) const UNTRACKED_CONSTANTS: &str = "Constants beyond byte 256 are not checked, nor which elements a computed index \
+    selects, nor which constants are read through a pointer that is passed to a function.";

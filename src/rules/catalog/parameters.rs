@@ -15,8 +15,9 @@ const INDEXED: &[VuidSubject] = &[
     VuidSubject::DrawIndexedIndirect,
     VuidSubject::DrawIndexedIndirectCount,
 ];
-const DIRECT_INDEXED: &[VuidSubject] = &[VuidSubject::DrawIndexed, VuidSubject::DrawMultiIndexed];
-const ANY_INDIRECT: &[VuidSubject] = &[
+const WITH_INDEX_RANGE: &[VuidSubject] =
+    &[VuidSubject::DrawIndexed, VuidSubject::DrawMultiIndexed, VuidSubject::DrawIndexedIndirectCommand];
+const WITH_BUFFER: &[VuidSubject] = &[
     VuidSubject::DrawIndirect,
     VuidSubject::DrawIndexedIndirect,
     VuidSubject::DrawIndirectCount,
@@ -24,7 +25,11 @@ const ANY_INDIRECT: &[VuidSubject] = &[
     VuidSubject::DrawMeshTasksIndirect,
     VuidSubject::DrawMeshTasksIndirectCount,
     VuidSubject::DispatchIndirect,
+    VuidSubject::DrawIndirectByteCount,
 ];
+/// Leaves out the byte count draw, whose buffer has rules of its own.
+const ANY_INDIRECT: &[VuidSubject] = WITH_BUFFER.split_at(WITH_BUFFER.len() - 1).0;
+const MULTI_INDEXED: &[VuidSubject] = &[VuidSubject::DrawMultiIndexed];
 const WITHOUT_COUNT_BUFFER: &[VuidSubject] =
     &[VuidSubject::DrawIndirect, VuidSubject::DrawIndexedIndirect, VuidSubject::DrawMeshTasksIndirect];
 const WITH_COUNT_BUFFER: &[VuidSubject] =
@@ -41,6 +46,9 @@ const CHECK_INDEX_RANGE: &str = "Check firstIndex, indexCount and the index type
 const BIND_MEMORY: &str = "Call vkBindBufferMemory first, and do not free the memory.";
 const INDIRECT_USAGE_FLAG: &str = "Create it with VK_BUFFER_USAGE_INDIRECT_BUFFER_BIT.";
 const LIVE_BUFFER: &str = "Pass a buffer that has not been destroyed.";
+const ENABLE_MULTI_DRAW: &str = "Enable it in VkPhysicalDeviceMultiDrawFeaturesEXT, or record one draw at a time.";
+const POINT_AT_DRAWS: &str = "Point at drawCount structures.";
+const UNREADABLE_POINTER: &str = "An invalid pointer that is not null cannot be recognized.";
 const ALIGN: &str = "Place the data at a multiple of 4 bytes.";
 pub(super) const STRIDE: &str =
     "If there can be several commands, the stride must be a multiple of 4 and at least the size of one.";
@@ -61,12 +69,9 @@ rules! {
     INDEX_BUFFER_MISSING = "None-07312",
         "Without the maintenance6 feature, an index buffer must be bound.",
         "Call vkCmdBindIndexBuffer first.";
-    INDEX_RANGE = "robustBufferAccess2-07825".at(ValidationPhase::RecordingOrExecution).still_runs_the_call(),
-        "Without robustBufferAccess2, the indices must lie within the index buffer.",
-        CHECK_INDEX_RANGE;
-    SIZED_INDEX_RANGE = "robustBufferAccess2-08798".only_for(DIRECT_INDEXED).still_runs_the_call()
-        .omits("For an indirect draw it is reported as 07825, as execution sees only the bound range."),
-        "Without robustBufferAccess2, the indices must lie within the size given to vkCmdBindIndexBuffer2KHR.",
+    INDEX_RANGE = "robustBufferAccess2-08798".only_for(WITH_INDEX_RANGE).at(ValidationPhase::RecordingOrExecution)
+        .still_runs_the_call(),
+        "Without robustBufferAccess2, the indices must lie within the range of the index buffer that was bound.",
         CHECK_INDEX_RANGE;
 }
 
@@ -74,7 +79,8 @@ rules! {
     INDIRECT_COMMANDS: Rule::new(ANY_INDIRECT).skips_the_call();
 
     INDIRECT_HANDLE = "buffer-parameter", "The indirect buffer must be a valid handle.", LIVE_BUFFER;
-    COMMON_DEVICE = "commonparent",
+    COMMON_DEVICE = "commonparent".only_for(WITH_BUFFER),
+
         "The buffers must belong to the command buffer's device.",
         "Create them on that device.";
     INDIRECT_MEMORY = "buffer-02708", "The indirect buffer must be bound to memory.", BIND_MEMORY;
@@ -134,20 +140,48 @@ rules! {
         "Clamp it in the shader that writes it.";
     INDIRECT_COUNT_STRIDE = "stride-03110".only_for(INDIRECT_COUNT), STRIDE, USE_DRAW_SIZE;
     MAX_DRAWS_IN_BOUNDS = "maxDrawCount-03111".only_for(INDIRECT_COUNT), MAX_COUNT_IN_BOUNDS, CHECK_BUFFER_RANGE;
-    INDIRECT_COUNT_ONE_IN_BOUNDS = "countBuffer-03121".only_for(INDIRECT_COUNT).reported_as(&MAX_DRAWS_IN_BOUNDS),
-        ONE_IN_BOUNDS,
-        CHECK_BUFFER_RANGE;
-    INDIRECT_COUNT_ALL_IN_BOUNDS = "countBuffer-03122".only_for(INDIRECT_COUNT).reported_as(&MAX_DRAWS_IN_BOUNDS),
-        ALL_IN_BOUNDS, CHECK_BUFFER_RANGE;
     INDEXED_INDIRECT_COUNT_STRIDE = "stride-03142".only_for(INDEXED_INDIRECT_COUNT), STRIDE, USE_INDEXED_SIZE;
     MAX_INDEXED_IN_BOUNDS = "maxDrawCount-03143".only_for(INDEXED_INDIRECT_COUNT),
         MAX_COUNT_IN_BOUNDS, CHECK_BUFFER_RANGE;
-    INDEXED_INDIRECT_COUNT_ONE_IN_BOUNDS = "countBuffer-03153".only_for(INDEXED_INDIRECT_COUNT).reported_as(&MAX_INDEXED_IN_BOUNDS),
-        ONE_IN_BOUNDS,
-        CHECK_BUFFER_RANGE;
-    INDEXED_INDIRECT_COUNT_ALL_IN_BOUNDS = "countBuffer-03154".only_for(INDEXED_INDIRECT_COUNT).reported_as(&MAX_INDEXED_IN_BOUNDS),
-        ALL_IN_BOUNDS,
-        CHECK_BUFFER_RANGE;
+}
+
+rules! {
+    MULTI_DRAWS: Rule::new(&[VuidSubject::DrawMulti]).skips_the_call_in_passthrough();
+
+    MULTI_FEATURE = "None-04933", "This command needs the multiDraw feature.", ENABLE_MULTI_DRAW;
+    MULTI_INDEXED_FEATURE = "None-04937".only_for(MULTI_INDEXED),
+        "This command needs the multiDraw feature.",
+        ENABLE_MULTI_DRAW;
+    VERTEX_INFO_NULL = "drawCount-04935".skips_the_call().omits(UNREADABLE_POINTER),
+        "Unless drawCount is zero, pVertexInfo must be readable.",
+        POINT_AT_DRAWS;
+    INDEX_INFO_NULL = "drawCount-04940".only_for(MULTI_INDEXED).skips_the_call().omits(UNREADABLE_POINTER),
+        "Unless drawCount is zero, pIndexInfo must be readable.",
+        POINT_AT_DRAWS;
+    VERTEX_OFFSET_POINTER = "pVertexOffset-parameter".only_for(MULTI_INDEXED).unchecked(UNREADABLE_POINTER),
+        "pVertexOffset must be null or readable.",
+        "Point at one offset, or pass a null pointer.";
+}
+
+rules! {
+    BYTE_COUNT_DRAWS: Rule::new(&[VuidSubject::DrawIndirectByteCount]).skips_the_call_in_passthrough();
+
+    BYTE_COUNT_FEATURE = "transformFeedback-02287",
+        "This command needs the transformFeedback feature.",
+        "Enable it in VkPhysicalDeviceTransformFeedbackFeaturesEXT.";
+    BYTE_COUNT_SUPPORT = "transformFeedbackDraw-02288".fires_only_in_passthrough(),
+        "This command needs a device with transformFeedbackDraw.",
+        "Compute the vertex count in a shader, and draw with vkCmdDrawIndirect.";
+    COUNTER_HANDLE = "counterBuffer-parameter".skips_the_call(),
+        "The counter buffer must be a valid handle.",
+        LIVE_BUFFER;
+    COUNTER_MEMORY = "counterBuffer-04567".skips_the_call(), "The counter buffer must be bound to memory.", BIND_MEMORY;
+    COUNTER_USAGE = "counterBuffer-02290".still_runs_the_call(),
+        "The counter buffer must have the INDIRECT_BUFFER usage.",
+        INDIRECT_USAGE_FLAG;
+    PROTECTED_BYTE_COUNT = "commandBuffer-02646".fires_only_in_passthrough(),
+        "A protected command buffer cannot record this command.",
+        "Use vkCmdDraw.";
 }
 
 rules! {

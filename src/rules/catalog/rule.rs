@@ -8,21 +8,22 @@ use std::fmt;
 use super::state_requirement::StateRequirement;
 use crate::rules::subject::VuidSubject;
 
-/// The draws that have `firstInstance` as a parameter.
+/// The draws, and the structures of indirect draws, that have a `firstInstance`.
 pub(super) const INSTANCED_DRAWS: &[VuidSubject] = &[
     VuidSubject::Draw,
     VuidSubject::DrawIndexed,
     VuidSubject::DrawMulti,
     VuidSubject::DrawMultiIndexed,
     VuidSubject::DrawIndirectByteCount,
+    VuidSubject::DrawIndirectCommand,
+    VuidSubject::DrawIndexedIndirectCommand,
 ];
-/// The draws and dispatches that read no parameters from a buffer.
+/// The vertex draws and the dispatches that read no parameters from a buffer.
 pub(super) const DIRECT_ACTIONS: &[VuidSubject] = &[
     VuidSubject::Draw,
     VuidSubject::DrawIndexed,
     VuidSubject::DrawMulti,
     VuidSubject::DrawMultiIndexed,
-    VuidSubject::DrawMeshTasks,
     VuidSubject::Dispatch,
     VuidSubject::DispatchBase,
 ];
@@ -30,6 +31,7 @@ pub(super) const DIRECT_ACTIONS: &[VuidSubject] = &[
 pub(super) const VERTEX_DRAWS: &[VuidSubject] = DRAWS.split_at(9).0;
 pub(super) const MESH_DRAWS: &[VuidSubject] = DRAWS.split_at(9).1;
 pub(super) const DRAWS: &[VuidSubject] = ACTIONS.split_at(12).0;
+pub(super) const DISPATCH_COMMANDS: &[VuidSubject] = ACTIONS.split_at(12).1;
 /// All draws and dispatches. The lists above are slices of this one, so its order matters.
 pub(super) const ACTIONS: &[VuidSubject] = &[
     VuidSubject::Draw,
@@ -49,7 +51,7 @@ pub(super) const ACTIONS: &[VuidSubject] = &[
     VuidSubject::DispatchIndirect,
 ];
 
-/// One valid-usage rule of Vulkan 1.3.285. Each exists once, in a static, and rules compare by address.
+/// One valid-usage rule of Vulkan 1.4.341. Each exists once, in a static, and rules compare by address.
 pub struct Rule {
     /// The commands or structures that have the rule. Each has its own VUID for it.
     pub subjects: &'static [VuidSubject],
@@ -116,6 +118,12 @@ pub enum RuleCoverage {
 impl Rule {
     pub fn applies_to(&self, subject: VuidSubject) -> bool {
         self.subjects.contains(&subject)
+    }
+
+    /// The subject that the VUID names when `called` violates the rule: that command if it has the rule, or else the
+    /// last subject, such as the structure in its indirect buffer.
+    pub fn subject_for(&self, called: VuidSubject) -> VuidSubject {
+        self.subjects.last().copied().filter(|_| !self.applies_to(called)).unwrap_or(called)
     }
 
     /// The whole VUID of the rule for `subject`.

@@ -5,7 +5,8 @@
 //! says when it is checked. `.omits` says which clauses are not checked. `skips_the_call` drops a call that violates
 //! it. Pass-through is the mode in which Felsite validates calls and an underlying Vulkan driver executes them.
 
-use super::rule::{ACTIONS, DIRECT_ACTIONS, DRAWS, Rule, ValidationPhase};
+use super::omissions::{ONLY_STATIC_USES, UNTRACKED_CONSTANTS};
+use super::rule::{ACTIONS, DIRECT_ACTIONS, DISPATCH_COMMANDS, DRAWS, MESH_DRAWS, Rule, ValidationPhase};
 use crate::rules::subject::VuidSubject;
 
 const STILL_EXISTS: &str = "The objects that a command buffer's draws and dispatches use must still exist when it is \
@@ -21,11 +22,8 @@ const OPAQUE_DESCRIPTOR_BUFFER: &str =
     "Descriptor buffers are opaque, and only execution shows which descriptors a shader uses.";
 const ONLY_DRAW_OBJECTS: &str = "Only the pipelines, shader objects, sets, attachments and vertex, index and indirect \
     buffers are checked, not the objects of transfers, queries and events.";
-const ONLY_STATIC_USES: &str = "Of a shader's resources, only the descriptors that it selects by a constant index, \
-    in bindings that are not partially bound, are checked. Device addresses are not.";
-const ANY_ROBUST_STAGE: &str = "If one stage of a pipeline asks for robust access, its other stages are not checked.";
-const UNTRACKED_CONSTANTS: &str = "Constants beyond byte 256 are not checked, nor which elements a computed index \
-    selects, nor which constants are read through a pointer that is passed to a function.";
+
+const NO_TENSORS: &str = "Tensors and the shader variables that access them are not tracked.";
 
 rules! {
     COMMAND_BUFFERS: Rule::new(ACTIONS).skips_the_call();
@@ -42,9 +40,15 @@ rules! {
         "The command buffer's pool must belong to a queue family that supports graphics for a draw, or compute for a \
          dispatch.",
         "Allocate it from a pool of such a family.";
-    RENDER_PASS_SCOPE = "renderpass",
-        "Draws must be inside a render pass instance, and dispatches outside.",
-        "Record draws between vkCmdBeginRendering or vkCmdBeginRenderPass and its end, and dispatches elsewhere.";
+    DRAW_OUTSIDE_RENDER_PASS = "renderpass".only_for(DRAWS),
+        "A draw must be inside a render pass instance.",
+        "Record it between vkCmdBeginRendering or vkCmdBeginRenderPass and its end.";
+    DISPATCH_IN_RENDER_PASS = "None-10672".only_for(DISPATCH_COMMANDS),
+        "A dispatch must be outside a render pass instance, unless it executes per tile.",
+        "Record it before the render pass instance begins, or after it ends.";
+    SUSPENDED = "suspended".at(ValidationPhase::RecordingOrSubmit).still_runs_the_call(),
+        "Nothing may be drawn or dispatched between a suspended render pass instance and the one that resumes it.",
+        "Record the command before the first instance, or after the last.";
     VIDEO_SCOPE = "videocoding".fires_only_in_passthrough(),
         "Nothing may be drawn or dispatched during video coding.",
         "Call vkCmdEndVideoCodingKHR first.";
@@ -82,9 +86,9 @@ rules! {
         "A pipeline must be bound at the command's bind point.",
         "Call vkCmdBindPipeline first. Secondary command buffers inherit none, and after vkCmdExecuteCommands the \
          primary has none.";
-    NO_PIPELINE_OR_SHADERS = "None-08607".only_for(ACTIONS),
-        "The command needs a pipeline, or else a shader object or VK_NULL_HANDLE in each stage that the device has.",
-        "Call vkCmdBindPipeline, or vkCmdBindShadersEXT for all of those stages.";
+    NO_COMPUTE_SHADER = "None-10743".only_for(DISPATCH_COMMANDS),
+        "A dispatch needs a compute pipeline or a compute shader object.",
+        "Call vkCmdBindPipeline or vkCmdBindShadersEXT first.";
     VERTEX_STAGE = "None-08684", "Without a pipeline, the vertex stage must have been bound.", BIND_OR_NULL;
     TESS_CONTROL_STAGE = "None-08685",
         "Without a pipeline, and with tessellationShader enabled, the tessellation control stage must have been \
@@ -107,10 +111,10 @@ rules! {
     VERTEX_OR_MESH = "None-08693",
         "Exactly one of the vertex and mesh stages must hold a shader object.",
         "Bind VK_NULL_HANDLE to the other.";
-    TASK_MISSING = "None-08694",
+    TASK_MISSING = "None-08694".only_for(MESH_DRAWS),
         "A mesh shader object that expects a task shader needs one bound.",
         "Bind one, or create the mesh shader with VK_SHADER_CREATE_NO_TASK_SHADER_BIT_EXT.";
-    TASK_FORBIDDEN = "None-08695",
+    TASK_FORBIDDEN = "None-08695".only_for(MESH_DRAWS),
         "A mesh shader object created with NO_TASK_SHADER must not have a task shader bound.",
         "Bind VK_NULL_HANDLE to the task stage.";
     VERTEX_WITH_MESH = "None-08696",
@@ -128,6 +132,9 @@ rules! {
     LINKED_INTERRUPTED = "None-08699",
         "No other shader object may be bound between two that were linked.",
         "Link it with them, or bind VK_NULL_HANDLE to its stage.";
+    NEXT_STAGE = "nextStage-10745".still_runs_the_call(),
+        "Each graphics shader object must have been created for the stage that follows it.",
+        "Add that stage to VkShaderCreateInfoEXT::nextStage.";
     SHADER_OBJECT_PUSH_CONSTANTS = "None-08878",
         "All bound graphics shader objects must have the same push constant ranges.",
         "Create each with the same array of push constant ranges.";
@@ -142,9 +149,7 @@ rules! {
 rules! {
     DESCRIPTORS: Rule::new(ACTIONS).skips_the_call();
 
-    SET_MISSING = "None-08600"
-        .omits("Sets that come from descriptor buffers are not checked. Immutable samplers are compared by their \
-                parameters, and need not be the same object."),
+    SET_MISSING = "None-08600",
         "Each set that a shader uses must be bound, through a layout that matches the shader's own in its push \
          constant ranges and in every set up to that one.",
         "Call vkCmdBindDescriptorSets with the pipeline's layout and bind point. A bind through a different layout \
@@ -156,18 +161,19 @@ rules! {
         "Without the maintenance4 feature, push constants that a shader uses must have been pushed.",
         PUSH_BEFORE_USE;
     DESCRIPTOR_INVALID = "None-08114".at(ValidationPhase::RecordingOrSubmit)
-        .omits("The active type of a mutable descriptor is not checked. A partially bound descriptor is checked only \
-                on the CPU, and there only for being a buffer, an image or a sampler, not for its exact type."),
+        .omits("A partially bound descriptor, and a mutable one that a computed index or a branch selects, is checked \
+         only on the CPU, and there only for being a buffer, an image or a sampler, not for its exact type."),
         "Each descriptor that a shader uses must have been written, and what it refers to must still exist. In a \
          partially bound binding this holds for the elements that are really accessed.",
         "Write it with vkUpdateDescriptorSets and keep its objects alive. For an array with gaps, use \
          VK_DESCRIPTOR_BINDING_PARTIALLY_BOUND_BIT.";
-    UNIFORM_BOUNDS = "uniformBuffers-06935".at(ValidationPhase::Execution).still_runs_the_call()
-        .omits(ANY_ROBUST_STAGE),
+    DESCRIPTOR_INDEX = "None-10068".at(ValidationPhase::Execution).still_runs_the_call(),
+        "An index into an array of descriptors must be below the binding's descriptor count.",
+        "Check the index in the shader, or raise descriptorCount.";
+    UNIFORM_BOUNDS = "uniformBuffers-06935".at(ValidationPhase::Execution).still_runs_the_call(),
         "Without robust access, a pipeline must read uniform buffers within the descriptor's range.",
         STAY_IN_RANGE;
-    STORAGE_BOUNDS = "storageBuffers-06936".at(ValidationPhase::Execution).still_runs_the_call()
-        .omits(ANY_ROBUST_STAGE),
+    STORAGE_BOUNDS = "storageBuffers-06936".at(ValidationPhase::Execution).still_runs_the_call(),
         "Without robust access, a pipeline must access storage buffers within the descriptor's range.",
         STAY_IN_RANGE;
     SHADER_OBJECT_UNIFORM_BOUNDS = "None-08612".at(ValidationPhase::Execution).still_runs_the_call(),
@@ -194,4 +200,13 @@ rules! {
     SHADER_OBJECT_DESCRIPTOR_BUFFER_RESIDENT = "None-08605".unchecked(OPAQUE_DESCRIPTOR_BUFFER),
         "The part of a descriptor buffer that a shader object reads must be bound to memory.",
         "Bind memory to that part of the sparse buffer.";
+    TENSOR_USAGE = "pDescription-09900".unchecked(NO_TENSORS),
+        "A tensor that a shader accesses must have the SHADER usage.",
+        "Create it with VK_TENSOR_USAGE_SHADER_BIT_ARM.";
+    TENSOR_RANK = "dimensionCount-09905".unchecked(NO_TENSORS),
+        "A tensor must have as many dimensions as the shader declares.",
+        "Make dimensionCount the rank of the shader's OpTypeTensorARM.";
+    TENSOR_FORMAT = "OpTypeTensorARM-09906".unchecked(NO_TENSORS),
+        "A tensor view's format must match the element type that the shader declares.",
+        "Create the view with the one-component format of that type.";
 }

@@ -6,39 +6,18 @@ use super::conditions::Condition;
 use crate::rules::draw_state::DrawState;
 use crate::state::StateField;
 
-/// Which state must be set, for which kind of shader binding, and under which conditions.
+/// Which state must be set if it is dynamic, and under which conditions.
 #[derive(Clone, Copy)]
 pub struct StateRequirement {
     pub field: StateField,
-    pub(super) applies_to: AppliesTo,
     /// All of them must hold.
     pub(super) conditions: &'static [Condition],
-}
-
-#[derive(Clone, Copy)]
-pub(super) enum AppliesTo {
-    /// A pipeline that lists the state as dynamic.
-    Pipeline,
-    /// Shader objects, for which all state is dynamic.
-    ShaderObjects,
-    /// Either of them. The conditions apply to shader objects only.
-    Both,
-    /// As `Both`, but any earlier call satisfies the rule, even if a pipeline has since invalidated the state.
-    BothIfNeverSet,
 }
 
 impl StateRequirement {
     /// Whether `draw` needs the state.
     pub(in crate::rules) fn applies_to(&self, draw: &DrawState) -> bool {
-        use AppliesTo::{Both, BothIfNeverSet, Pipeline, ShaderObjects};
-        let conditions_hold = || self.conditions.iter().all(|condition| (condition.holds)(draw));
-        match (self.applies_to, draw.pipeline) {
-            (BothIfNeverSet, _) if draw.bound.ever_set.contains(self.field) => false,
-            (Pipeline, Some(pipeline)) => pipeline.dynamic.contains(self.field) && conditions_hold(),
-            (Both | BothIfNeverSet, Some(pipeline)) => pipeline.dynamic.contains(self.field),
-            (ShaderObjects | Both | BothIfNeverSet, None) => conditions_hold(),
-            (Pipeline, None) | (ShaderObjects, Some(_)) => false,
-        }
+        draw.is_dynamic(self.field) && self.conditions.iter().all(|condition| (condition.holds)(draw))
     }
 }
 
@@ -46,13 +25,7 @@ impl fmt::Display for StateRequirement {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         let command = self.field.command();
         let state = self.field.dynamic_state();
-        match self.applies_to {
-            AppliesTo::Pipeline => write!(f, "A pipeline with dynamic {state:?} needs {command}"),
-            AppliesTo::ShaderObjects => write!(f, "Shader objects need {command}"),
-            AppliesTo::Both | AppliesTo::BothIfNeverSet => {
-                write!(f, "A pipeline with dynamic {state:?} needs {command}, and so do shader objects")
-            }
-        }?;
+        write!(f, "Shader objects, and a pipeline with dynamic {state:?}, need {command}")?;
         for (index, condition) in self.conditions.iter().enumerate() {
             write!(f, " {} {}", if index == 0 { "if" } else { "and" }, condition.description)?;
         }

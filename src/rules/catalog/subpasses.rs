@@ -65,8 +65,7 @@ rules! {
         "Point at as many indices as the count says.";
     BIND_POINT = "pipelineBindPoint-04952".only_for(VERSION_1), GRAPHICS[0], GRAPHICS[1];
     BIND_POINT_2 = "pipelineBindPoint-04953".only_for(VERSION_2), GRAPHICS[0], GRAPHICS[1];
-    INPUT_CLEARED = "loadOp-00846".only_for(VERSION_1).omits(STENCIL_ONLY_FORMAT), CLEARED_INPUT[0], CLEARED_INPUT[1];
-    INPUT_CLEARED_2 = "loadOp-03064".only_for(VERSION_2).omits(STENCIL_ONLY_FORMAT), CLEARED_INPUT[0], CLEARED_INPUT[1];
+    INPUT_CLEARED = "loadOp-00846".omits(STENCIL_ONLY_FORMAT), CLEARED_INPUT[0], CLEARED_INPUT[1];
     RESOLVE_WITHOUT_SOURCE = "pResolveAttachments-00847".only_for(VERSION_1), NEEDS_SOURCE[0], NEEDS_SOURCE[1];
     RESOLVE_WITHOUT_SOURCE_2 = "externalFormatResolve-09335".only_for(VERSION_2), NEEDS_SOURCE[0], NEEDS_SOURCE[1];
     RESOLVE_OF_ONE_SAMPLE = "pResolveAttachments-00848".only_for(VERSION_1),

@@ -6,11 +6,10 @@
 //! `bound.dynamic` is the dynamic state that is set now. `bound.ever_set` also has the state that was invalidated
 //! since.
 
-use ash::vk::ShaderStageFlags as Stages;
-
 use super::context::DrawContext;
 use crate::rules::call::CallContext;
 use crate::rules::catalog::*;
+use crate::rules::draw_state::PrimitiveClass;
 use crate::state::{BoundState, StateField, StateMask};
 
 // ANCHOR: all_set
@@ -25,20 +24,29 @@ pub fn validate_all_set(draw: &DrawContext) {
             && rule.applies_to(draw.call.subject)
             && required.applies_to(draw)
         {
-            report_unset(draw, rule, required.field);
+            report_unset(draw, rule, required.field, line_circumstance(draw));
         }
     }
 }
 // ANCHOR_END: all_set
 
-pub fn report_unset(draw: &DrawContext, rule: &'static Rule, field: StateField) {
+/// What made shader objects draw lines. The rules on line state had an id for each cause.
+fn line_circumstance(draw: &DrawContext) -> Circumstance {
+    let lines = Some(PrimitiveClass::Lines);
+    match draw.pipeline {
+        None if draw.shader_output_class() == lines => Circumstance::ShadedLines,
+        None if draw.input_class() == lines => Circumstance::LineTopology,
+        _ => Circumstance::Any,
+    }
+}
+
+pub fn report_unset(draw: &DrawContext, rule: &'static Rule, field: StateField, circumstance: Circumstance) {
     // On the CPU, shader objects can still draw with the static value of the last pipeline.
     let is_left_over = draw.pipeline.is_none() && draw.bound.ever_set.contains(field) && draw.call.is_on_cpu();
-    // Later revisions of the specification require a patch size only for tessellation.
-    let is_unused = field == StateField::PatchControlPoints && !draw.has_stage(Stages::TESSELLATION_CONTROL);
     draw.call
         .violation(rule)
-        .proceed_if(is_left_over || is_unused)
+        .in_circumstance(circumstance)
+        .proceed_if(is_left_over)
         .report(format_args!("{} has not been called, or its value was invalidated", field.command()));
 }
 

@@ -13,22 +13,20 @@ use crate::rules::render_target::RenderTarget;
 use crate::state::{ImageView, Ref, StateField};
 
 pub fn validate(draw: &DrawContext) {
-    let views = RenderTarget::Color(0).attachment(draw.rendering).and_then(|color| {
-        let resolve = color.resolve.as_ref()?;
-        let is_external = resolve.mode == vk::ResolveModeFlags::EXTERNAL_FORMAT_DOWNSAMPLE_ANDROID;
-        is_external.then_some((&color.view, &resolve.view))
-    });
-    if let Some((source, target)) = views {
-        validate_format(draw, &EXTERNAL_RESOLVE_FORMAT, target);
+    let resolve = RenderTarget::Color(0).options(draw.rendering).and_then(|options| options.resolve.as_ref());
+    let resolve = resolve.filter(|resolve| resolve.mode == vk::ResolveModeFlags::EXTERNAL_FORMAT_DOWNSAMPLE_ANDROID);
+    if let Some(resolve) = resolve {
+        validate_format(draw, &EXTERNAL_RESOLVE_FORMAT, &resolve.view);
         // The source usually has an ordinary `VkFormat`, so its external format is 0.
-        if source.image.external_format != 0 {
+        let source = RenderTarget::Color(0).attachment(draw.rendering).map(|color| &color.view);
+        if let Some(source) = source.filter(|source| source.image.external_format != 0) {
             validate_format(draw, &EXTERNAL_COLOR_FORMAT, source);
         }
         validate_fragment_shader(draw);
     }
     let restricts_dynamic_state = match draw.pipeline {
         Some(pipeline) => pipeline.external_format != 0 && pipeline.subpass.is_none(),
-        None => views.is_some(),
+        None => resolve.is_some(),
     };
     if restricts_dynamic_state {
         validate_dynamic_state(draw);

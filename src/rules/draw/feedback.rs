@@ -4,13 +4,16 @@
 //!
 //! `target.select` picks from an array of the values for color, depth and stencil.
 
-use ash::vk::{self, ImageLayout as Layout};
+use registry::prelude::RenderingFlagsConstants;
+use registry::vk::{self, ImageLayout as Layout};
+use spirv_interp::BindingKind;
 
 use super::context::DrawContext;
 use crate::rules::call::CallContext;
 use crate::rules::catalog::*;
 use crate::rules::render_target::AttachmentSet;
 use crate::rules::render_target::RenderTarget;
+use crate::rules::resources::constant_elements;
 use crate::state::{AttachmentClear, BACK_FACE, BoundState, FRONT_FACE, RenderingInfo, StateField, Subpass};
 
 /// How the attachments have been accessed so far in one subpass, or one dynamic render pass instance.
@@ -66,10 +69,15 @@ impl SubpassHistory {
                         call.named(attachment.view.header()),
                         attachment.layout
                     ));
-                } else if self.read.contains(target) && writes.contains(target) && !self.written.contains(target) {
-                    let found =
-                        format_args!("the draw writes {target}, which an earlier draw read through a descriptor");
-                    call.violation(&WRITE_AFTER_READ).with_object(&attachment.view).report(found);
+                } else if self.read.union(reads).contains(target)
+                    && writes.contains(target)
+                    && !self.written.contains(target)
+                {
+                    let rule =
+                        target.select([&COLOR_WRITE_AFTER_READ, &DEPTH_WRITE_AFTER_READ, &STENCIL_WRITE_AFTER_READ]);
+                    let reader = if reads.contains(target) { "it also reads" } else { "an earlier draw read" };
+                    let found = format_args!("the draw writes {target}, which {reader} through a descriptor");
+                    call.violation(rule).with_object(&attachment.view).report(found);
                 }
             }
         }
@@ -111,7 +119,7 @@ pub fn written_attachments(draw: &DrawContext) -> AttachmentSet {
     draw.targets().filter(|&target| draw.rasterizes() && writes(draw, target)).collect()
 }
 
-/// The attachments with a declared feedback loop. That takes both the feedback loop layout, and the pipeline flag or
+/// The attachments with a declared feedback loop. The attachment must allow it, and so must the pipeline flag or the
 /// dynamic state.
 pub fn declared_loops(draw: &DrawContext) -> AttachmentSet {
     use vk::PipelineCreateFlags2KHR as Flags;
@@ -121,8 +129,7 @@ pub fn declared_loops(draw: &DrawContext) -> AttachmentSet {
         let by_state =
             draw.was_set(StateField::FeedbackLoopAspects) && draw.state.feedback_loop_aspects.contains(target.aspect());
         (by_state || draw.pipeline.is_some_and(|pipeline| pipeline.flags.contains(flag)))
-            && (layout(draw, target) == Some(Layout::ATTACHMENT_FEEDBACK_LOOP_OPTIMAL_EXT)
-                || target.attachment(draw.rendering).is_some_and(|attachment| attachment.allows_feedback_loop()))
+            && target.allows_feedback_loop(draw.rendering)
     };
     draw.targets().filter(is_declared).collect()
 }
@@ -138,27 +145,65 @@ fn layout(draw: &DrawContext, target: RenderTarget) -> Option<Layout> {
 }
 
 pub fn validate_read_only_layouts(draw: &DrawContext) {
+    let are_both_masks_nonzero =
+        [FRONT_FACE, BACK_FACE].iter().all(|&face| draw.state.stencil_write_mask.get(face) != 0);
     for target in [RenderTarget::Depth, RenderTarget::Stencil] {
         let Some(layout) = layout(draw, target).filter(|&layout| is_read_only(layout, target)) else { continue };
-        let [for_depth, for_stencil] = match layout {
-            _ if draw.rendering.subpass.is_some() => {
-                [&DEPTH_WRITE_IN_ANY_READ_ONLY_LAYOUT, &STENCIL_WRITE_IN_ANY_READ_ONLY_LAYOUT]
-            }
-            Layout::READ_ONLY_OPTIMAL => [&DEPTH_WRITE_IN_ANY_READ_ONLY_LAYOUT, &STENCIL_WRITE_IN_ANY_READ_ONLY_LAYOUT],
+        // In dynamic rendering, most read-only layouts have a rule of their own too.
+        let (circumstance, stencil_rule) = match layout {
+            _ if draw.rendering.subpass.is_some() => (Circumstance::Any, None),
+            Layout::READ_ONLY_OPTIMAL => (Circumstance::Any, None),
             Layout::DEPTH_STENCIL_READ_ONLY_OPTIMAL => {
-                [&DEPTH_WRITE_IN_DEPTH_STENCIL_READ_ONLY, &STENCIL_WRITE_IN_DEPTH_STENCIL_READ_ONLY]
+                (Circumstance::ReadOnlyLayout, Some(&STENCIL_WRITE_IN_DEPTH_STENCIL_READ_ONLY))
             }
             Layout::DEPTH_READ_ONLY_OPTIMAL | Layout::STENCIL_READ_ONLY_OPTIMAL => {
-                [&DEPTH_WRITE_IN_DEPTH_READ_ONLY, &STENCIL_WRITE_IN_STENCIL_READ_ONLY]
+                (Circumstance::SeparateLayout, Some(&STENCIL_WRITE_IN_STENCIL_READ_ONLY))
             }
-            // One aspect is read-only, and the other is writable.
-            _ => [&DEPTH_WRITE_IN_STENCIL_WRITABLE_LAYOUT, &STENCIL_WRITE_IN_DEPTH_WRITABLE_LAYOUT],
+            _ => (Circumstance::MixedLayout, Some(&STENCIL_WRITE_IN_DEPTH_WRITABLE_LAYOUT)),
         };
-        if writes(draw, target) {
-            let rule = if target == RenderTarget::Depth { for_depth } else { for_stencil };
+        let rule = match target {
+            RenderTarget::Depth => Some(&READ_ONLY_DEPTH),
+            _ if are_both_masks_nonzero => Some(&READ_ONLY_STENCIL),
+            _ => stencil_rule.filter(|_| draw.rasterizes()),
+        };
+        if let Some(rule) = rule.filter(|_| has_write_state(draw, target) && writes(draw, target)) {
             draw.call
                 .violation(rule)
+                .in_circumstance(circumstance)
                 .report(format_args!("writes to {target} are enabled, but its layout is {layout:?}"));
         }
+    }
+}
+
+/// Whether the state that enables writes to the depth or stencil attachment has values.
+fn has_write_state(draw: &DrawContext, target: RenderTarget) -> bool {
+    let fields: &[_] = match target {
+        RenderTarget::Depth => &[StateField::DepthTestEnable, StateField::DepthWriteEnable],
+        _ => &[StateField::StencilTestEnable, StateField::StencilOps, StateField::StencilWriteMask],
+    };
+    fields.iter().all(|&field| draw.has_value(field))
+}
+
+/// With concurrent access control, an attachment that is both written and read as an input attachment needs a flag.
+pub fn validate_input_feedback(draw: &DrawContext) {
+    let rendering = draw.rendering;
+    if !rendering.flags.contains(vk::RenderingFlags::LOCAL_READ_CONCURRENT_ACCESS_CONTROL_KHR) {
+        return;
+    }
+    let variables = draw.interface(vk::ShaderStageFlags::FRAGMENT).into_iter().flat_map(|shader| &shader.bindings);
+    let indices = variables.filter(|variable| variable.kind == BindingKind::InputAttachment).flat_map(|variable| {
+        let first = variable.input_attachment_index;
+        constant_elements(variable).iter().map(move |&element| first.map(|first| first.saturating_add(element)))
+    });
+    let mut read =
+        indices.flat_map(|index| RenderTarget::with_input_index(rendering, &draw.bound.attachment_map, index));
+    let flag = vk::RenderingAttachmentFlagsKHR::INPUT_ATTACHMENT_FEEDBACK;
+    let lacks_flag =
+        |target: RenderTarget| target.options(rendering).is_some_and(|options| !options.flags.contains(flag));
+    let written = written_attachments(draw);
+    if let Some(target) = read.find(|&target| written.contains(target) && lacks_flag(target)) {
+        draw.call.violation(&INPUT_FEEDBACK_FLAG).report(format_args!(
+            "{target} is written and read as an input attachment, but lacks INPUT_ATTACHMENT_FEEDBACK"
+        ));
     }
 }

@@ -13,7 +13,31 @@ use crate::state::StateField;
 pub fn validate(draw: &DrawContext) {
     if draw.pipeline.is_some() {
         validate_stippling(draw);
+    }
+    validate_line_mode(draw);
+    if draw.rasterizes() {
         validate_conservative(draw);
+    }
+}
+
+/// The line modes that do not go by samples allow nothing that depends on them.
+fn validate_line_mode(draw: &DrawContext) {
+    let state = draw.state;
+    if !(draw.was_set(StateField::LineMode)
+        && matches!(state.line_mode, LineMode::BRESENHAM | LineMode::RECTANGULAR_SMOOTH)
+        && draw.rasterized_class() == Some(PrimitiveClass::Lines))
+    {
+        return;
+    }
+    let conflicts = [
+        ("alphaToCoverageEnable", draw.is_enabled(StateField::AlphaToCoverageEnable, state.alpha_to_coverage_enable)),
+        ("alphaToOneEnable", draw.is_enabled(StateField::AlphaToOneEnable, state.alpha_to_one_enable)),
+        ("sampleShadingEnable", draw.bound.sample_shading().is_some()),
+    ];
+    if let Some((name, _)) = conflicts.into_iter().find(|&(_, is_on)| is_on) {
+        draw.call
+            .violation(&LINE_MODE_WITH_COVERAGE)
+            .report(format_args!("lines are drawn in the mode {:?}, but {name} is true", state.line_mode));
     }
 }
 
@@ -38,13 +62,13 @@ fn validate_stippling(draw: &DrawContext) {
     }
 }
 
-/// Conservative rasterization of points and lines is optional. `output_class` is the kind of primitive rasterized.
+/// Conservative rasterization of points and lines is optional.
 fn validate_conservative(draw: &DrawContext) {
     let mode = draw.state.conservative_mode;
-    if draw.was_set(StateField::ConservativeMode)
+    if draw.has_value(StateField::ConservativeMode)
         && mode != vk::ConservativeRasterizationModeEXT::DISABLED
         && draw.properties.conservative_rasterization.conservative_point_and_line_rasterization == vk::FALSE
-        && let Some(class @ (PrimitiveClass::Points | PrimitiveClass::Lines)) = draw.output_class()
+        && let Some(class @ (PrimitiveClass::Points | PrimitiveClass::Lines)) = draw.rasterized_class()
     {
         draw.call
             .violation(&CONSERVATIVE_POINTS_AND_LINES)
@@ -64,9 +88,9 @@ pub fn validate_queries(draw: &DrawContext) {
         for (kind, rule) in forbidden.into_iter().filter(|&(kind, _)| draw.has_query(kind)) {
             call.violation(rule).report(format_args!("a {kind:?} query is active"));
         }
-        return;
+        validate_mesh_statistics(draw);
     }
-    if draw.has_query(vk::QueryType::PRIMITIVES_GENERATED_EXT) {
+    if !draw.is_mesh_draw && draw.has_query(vk::QueryType::PRIMITIVES_GENERATED_EXT) {
         let discards = draw.has_value(StateField::RasterizerDiscardEnable) && state.rasterizer_discard_enable;
         if discards && !features.primitives_generated_query_with_rasterizer_discard {
             call.violation(&QUERY_WITH_DISCARD)
@@ -83,7 +107,26 @@ pub fn validate_queries(draw: &DrawContext) {
             ));
         }
     }
-    if draw.pipeline.is_some() && draw.has_query(vk::QueryType::MESH_PRIMITIVES_GENERATED_EXT) {
+    if !draw.is_mesh_draw && draw.pipeline.is_some() && draw.has_query(vk::QueryType::MESH_PRIMITIVES_GENERATED_EXT) {
         call.violation(&MESH_QUERY).report("a mesh primitives generated query is active");
+    }
+}
+
+/// A mesh draw has none of the stages before rasterization that the other statistics count.
+fn validate_mesh_statistics(draw: &DrawContext) {
+    use vk::QueryPipelineStatisticFlags as Statistics;
+    let allowed = Statistics::TASK_SHADER_INVOCATIONS_EXT
+        | Statistics::MESH_SHADER_INVOCATIONS_EXT
+        | Statistics::FRAGMENT_SHADER_INVOCATIONS
+        | Statistics::COMPUTE_SHADER_INVOCATIONS
+        | Statistics::CLUSTER_CULLING_SHADER_INVOCATIONS_HUAWEI;
+    for pool in draw.bound.queries.iter().map(|active| &active.query.pool) {
+        let forbidden = pool.statistics & !allowed;
+        if pool.query_type == vk::QueryType::PIPELINE_STATISTICS && !forbidden.is_empty() {
+            draw.call
+                .violation(&MESH_IN_VERTEX_STATISTICS)
+                .with_object(pool)
+                .report(format_args!("an active query counts {forbidden:?}"));
+        }
     }
 }

@@ -3,12 +3,14 @@
 //! `proceed_if` still reports a violation, but lets the call execute.
 
 use ash::vk;
+use smallvec::SmallVec;
 
 use super::compatibility::first_incompatibility;
 use super::context::DrawContext;
 use super::feedback::writes;
 use crate::rules::catalog::*;
 use crate::rules::render_target::RenderTarget;
+use crate::rules::report_policy::ReportPolicy;
 use crate::rules::resources::validate_protection;
 use crate::state::{AttachmentMap, Pipeline, StateField, SubpassRef};
 
@@ -99,29 +101,32 @@ fn validate_formats(draw: &DrawContext, pipeline: &Pipeline) {
             _ if !may_be_unused && actual.is_none() => [&COLOR_ABSENT, &DEPTH_ABSENT, &STENCIL_ABSENT],
             _ if !may_be_unused => [&COLOR_FORMAT, &DEPTH_FORMAT, &STENCIL_FORMAT],
             (Some(_), Some(_)) => [&COLOR_FORMAT_IF_USED, &DEPTH_FORMAT_IF_USED, &STENCIL_FORMAT_IF_USED],
-            (None, _) if uses(draw, target) => {
-                [&COLOR_WRITTEN_UNDEFINED, &DEPTH_WRITTEN_UNDEFINED, &STENCIL_TESTED_UNDEFINED]
+            (None, _) if uses(draw, target) && !draw.bound.passthrough.is_resolving => {
+                [&COLOR_WRITTEN_UNDEFINED, &DEPTH_TESTED_UNDEFINED, &STENCIL_TESTED_UNDEFINED]
             }
             _ => continue,
         };
         let expected = expected.unwrap_or_default();
         let actual = actual.unwrap_or_default();
-        let violation =
-            call.violation(target.select(rules)).proceed_if(expected == vk::Format::UNDEFINED && !uses(draw, target));
+        let violation = call.violation(target.select(rules)).proceed_if(
+            expected == vk::Format::UNDEFINED
+                && (!uses(draw, target) || (target == RenderTarget::Depth && !writes(draw, target))),
+        );
         violation
             .report(format_args!("{target} has the format {actual:?}, but the pipeline was created for {expected:?}"));
     }
 }
 
-/// Whether the draw writes `target` or, for stencil, tests it.
-fn uses(draw: &DrawContext, target: RenderTarget) -> bool {
+/// Whether the draw writes `target` or, for depth and stencil, tests it.
+pub fn uses(draw: &DrawContext, target: RenderTarget) -> bool {
     // A pipeline whose color formats are all undefined is given no write masks.
     let has_no_mask = |color| {
         !draw.state.color_write_mask.is_set(color)
             && draw.pipeline.is_some_and(|pipeline| color < pipeline.formats.colors.len())
     };
     match target {
-        RenderTarget::Stencil => draw.state.stencil_test_enable,
+        RenderTarget::Depth => draw.is_enabled(StateField::DepthTestEnable, draw.state.depth_test_enable),
+        RenderTarget::Stencil => draw.is_enabled(StateField::StencilTestEnable, draw.state.stencil_test_enable),
         RenderTarget::Color(color) if has_no_mask(color) => draw.has_output_for(color),
         _ => writes(draw, target),
     }
@@ -130,16 +135,9 @@ fn uses(draw: &DrawContext, target: RenderTarget) -> bool {
 /// The pipeline and the command buffer must agree on the mappings of `VK_KHR_dynamic_rendering_local_read`.
 fn validate_attachment_map(draw: &DrawContext, pipeline: &Pipeline) {
     // `number` gives the location or the input index that a map assigns to an attachment.
-    let compare = |rule, what, number: fn(RenderTarget, &AttachmentMap) -> Option<u32>| {
+    let compare = |rule, what, targets: &[RenderTarget], number: fn(RenderTarget, &AttachmentMap) -> Option<u32>| {
         let numbers = |target| [&pipeline.attachment_map, &draw.bound.attachment_map].map(|map| number(target, map));
-        let is_in_pipeline = |target: &RenderTarget| match *target {
-            RenderTarget::Color(index) => index < pipeline.formats.colors.len(),
-            RenderTarget::Depth | RenderTarget::Stencil => true,
-        };
-        if let Some(target) = RenderTarget::all(draw.rendering)
-            .filter(is_in_pipeline)
-            .find(|&target| numbers(target)[0] != numbers(target)[1])
-        {
+        if let Some(&target) = targets.iter().find(|&&target| numbers(target)[0] != numbers(target)[1]) {
             let [expected, actual] = numbers(target).map(|number| match number {
                 Some(number) if number != vk::ATTACHMENT_UNUSED => number.to_string(),
                 _ => "none".to_owned(),
@@ -150,8 +148,32 @@ fn validate_attachment_map(draw: &DrawContext, pipeline: &Pipeline) {
             draw.call.violation(rule).report(found);
         }
     };
-    compare(&COLOR_LOCATIONS, "location", |target, map| {
+    let color_count = draw.rendering.formats.colors.len().min(pipeline.formats.colors.len());
+    let colors: SmallVec<[_; 8]> = (0..color_count).map(RenderTarget::Color).collect();
+    compare(&COLOR_LOCATIONS, "location", &colors, |target, map| {
         if let RenderTarget::Color(index) = target { map.location(index) } else { None }
     });
-    compare(&INPUT_INDICES, "input index", RenderTarget::input_index);
+    compare(&INPUT_INDICES, "input index", &colors, RenderTarget::input_index);
+    compare(&DEPTH_INPUT_INDEX, "input index", &[RenderTarget::Depth], RenderTarget::input_index);
+    compare(&STENCIL_INPUT_INDEX, "input index", &[RenderTarget::Stencil], RenderTarget::input_index);
+}
+
+/// Validates what the render pass instance allows of any draw.
+pub fn validate_contents(draw: &DrawContext) {
+    let rendering = draw.rendering;
+    // A secondary command buffer that is validated again sees the flags of its primary.
+    let was_begun_here = !rendering.is_inherited() && draw.call.policy == ReportPolicy::All;
+    if was_begun_here
+        && rendering.subpass.is_none()
+        && rendering.flags.contains(vk::RenderingFlags::CONTENTS_SECONDARY_COMMAND_BUFFERS)
+        && !rendering.flags.contains(vk::RenderingFlags::CONTENTS_INLINE_EXT)
+    {
+        draw.call.violation(&INLINE_DRAW).report(format_args!("rendering was begun with {:?}", rendering.flags));
+    }
+    let view_mask = rendering.formats.view_mask;
+    if draw.pipeline.is_none() && view_mask != 0 {
+        draw.call
+            .violation(&SHADER_OBJECTS_IN_MULTIVIEW)
+            .report(format_args!("shader objects are bound, but the viewMask is {view_mask:#b}"));
+    }
 }

@@ -31,8 +31,8 @@ pub fn validate(draw: &DrawContext, first_draw_samples: &mut Option<Samples>) {
         && (draw.pipeline.is_some() || draw.has_stage(vk::ShaderStageFlags::FRAGMENT))
     {
         validate_custom_locations(draw);
+        validate_location_count(draw);
     }
-    validate_location_count(draw);
 }
 
 fn validate_render_to_single_sampled(draw: &DrawContext, needed: Samples) {
@@ -56,6 +56,8 @@ fn validate_attachments(draw: &DrawContext) {
         let actual = draw.samples(target).unwrap_or_default().as_raw();
         draw.call
             .violation(rule)
+            .in_circumstance(draw.origin(StateField::RasterizationSamples))
+            .proceed_if(!draw.rasterizes())
             .report(format_args!("{target} has {actual} samples, but the draw expects {}", expected.as_raw()));
     };
 
@@ -77,22 +79,23 @@ fn validate_attachments(draw: &DrawContext) {
         }
         return;
     }
-    // With this feature, these rules give way to those on `VkMultisampledRenderToSingleSampledInfoEXT`.
-    if draw.features.multisampled_render_to_single_sampled {
+    // These rules give way to those on `VkMultisampledRenderToSingleSampledInfoEXT`, and on the resolve attachments.
+    if draw.features.multisampled_render_to_single_sampled || draw.bound.passthrough.is_resolving {
         return;
     }
     let may_mix = draw.extensions.amd_mixed_attachment_samples || draw.extensions.nv_framebuffer_mixed_samples;
-    let mut mismatched = draw.targets().filter(|&target| differs(target, samples)).peekable();
-    let Some(&first) = mismatched.peek() else { return };
-    if draw.pipeline.is_some() && draw.rendering.subpass.is_none() {
+    let mut mismatched = draw.targets().filter(|&target| differs(target, samples));
+    let is_dynamic = draw.is_dynamic(StateField::RasterizationSamples);
+    if draw.pipeline.is_some() && draw.rendering.subpass.is_none() && (may_mix || !is_dynamic) {
         mismatched.for_each(|target| {
             report(target.select([&COLOR_SAMPLES, &DEPTH_SAMPLES, &STENCIL_SAMPLES]), target, samples)
         });
-    } else if !may_mix {
-        report(if draw.pipeline.is_some() { &SUBPASS_SAMPLES } else { &SHADER_OBJECT_SAMPLES }, first, samples);
-    }
-    if draw.pipeline.is_some() && draw.is_dynamic(StateField::RasterizationSamples) && !may_mix {
-        report(&DYNAMIC_SAMPLES, first, samples);
+    } else if let Some(target) = mismatched.next().filter(|_| !may_mix) {
+        if draw.rasterizes() {
+            report(&ATTACHMENT_SAMPLES, target, samples);
+        } else if draw.pipeline.is_some() && is_dynamic {
+            report(&DYNAMIC_SAMPLES, target, samples);
+        }
     }
 }
 
@@ -137,9 +140,7 @@ fn validate_location_count(draw: &DrawContext) {
     let rule = match (draw.was_set(StateField::SampleLocations), has_dynamic_count) {
         (true, false) => &LOCATIONS_FOR_PIPELINE_SAMPLES,
         (true, true) => &LOCATIONS_FOR_DYNAMIC_SAMPLES,
-        (false, true) if !draw.is_dynamic(StateField::SampleLocations) && state.sample_locations_enable => {
-            &STATIC_LOCATIONS_FOR_DYNAMIC_SAMPLES
-        }
+        (false, true) if !draw.is_dynamic(StateField::SampleLocations) => &STATIC_LOCATIONS_FOR_DYNAMIC_SAMPLES,
         _ => return,
     };
     let given = locations.per_pixel.as_raw();
@@ -154,7 +155,7 @@ fn validate_location_count(draw: &DrawContext) {
 fn validate_custom_locations(draw: &DrawContext) {
     let call = draw.call;
     let has_dynamic_enable = draw.is_dynamic(StateField::SampleLocationsEnable);
-    if let Some(attachment) = draw.rendering.depth.as_ref().or(draw.rendering.stencil.as_ref())
+    if let Some(attachment) = &draw.rendering.depth
         && !attachment.view.image.flags.contains(vk::ImageCreateFlags::SAMPLE_LOCATIONS_COMPATIBLE_DEPTH_EXT)
     {
         let rule = if has_dynamic_enable { &DYNAMIC_LOCATIONS_DEPTH_IMAGE } else { &LOCATIONS_DEPTH_IMAGE };

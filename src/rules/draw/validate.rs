@@ -6,12 +6,12 @@ use super::context::DrawContext;
 use super::feedback::SubpassHistory;
 use super::vertex_input::VertexFetches;
 use super::{
-    blending, dynamic_state, external_format, feedback, rasterization, render_pass, samples, vendor, vertex_input,
-    viewports,
+    blending, custom_resolve, dynamic_state, external_format, feedback, rasterization, render_pass, samples, topology,
+    vendor, vertex_input, viewports,
 };
 use crate::rules::render_target::AttachmentSet;
 use crate::rules::resources::StaticUse;
-use crate::rules::shaders;
+use crate::rules::{shaders, tiles};
 
 /// What the per-draw rules need. It holds for as long as shaders, state and attachments stay the same.
 pub struct ValidatedDraw {
@@ -36,18 +36,23 @@ pub fn validate(draw: &DrawContext, history: &mut SubpassHistory) -> Option<Vali
         return None;
     }
     let attachments_match = call.passes(|| render_pass::validate_attachments(draw));
+    render_pass::validate_contents(draw);
     dynamic_state::validate_all_set(draw);
     if !draw.is_mesh_draw {
+        topology::validate(draw);
         vertex_input::validate_input(draw);
     }
     viewports::validate(draw);
     rasterization::validate_queries(draw);
     vendor::validate(draw);
     external_format::validate(draw);
-    if draw.rasterizes() {
+    custom_resolve::validate(draw);
+    tiles::validate_draw(call, bound, draw.rendering);
+    if draw.has_fragment_state() {
         rasterization::validate(draw);
         blending::validate(draw);
         feedback::validate_read_only_layouts(draw);
+        feedback::validate_input_feedback(draw);
         if attachments_match {
             samples::validate(draw, &mut history.samples);
         }

@@ -5,7 +5,8 @@
 //! `select_by_origin` picks from [static state, dynamic state, shader objects]. A subject is the command or structure
 //! that a VUID names.
 
-use ash::vk::{self, PipelineCreateFlags2KHR as Flags, ShaderStageFlags as Stages};
+use registry::prelude::*;
+use registry::vk::{self, PipelineCreateFlags2KHR as Flags, ShaderStageFlags as Stages};
 use spirv_interp::spirv::{BuiltIn, Capability, ExecutionMode};
 
 use super::context::DrawContext;
@@ -23,13 +24,16 @@ pub fn validate(draw: &DrawContext) {
     if let Some(pipeline) = draw.pipeline {
         validate_rendering_flags(draw, pipeline);
         validate_tile_reads(draw);
-        validate_advanced_blending(draw);
+        validate_density_map_layers(draw, pipeline);
     }
     if draw.was_set(StateField::ViewportCount) {
         validate_per_viewport_state(draw);
         validate_primitive_shading_rate(draw);
     }
-    if draw.rasterizes() {
+    if draw.rasterizes() && draw.has_fragment_output_state() {
+        validate_advanced_blending(draw);
+    }
+    if draw.has_fragment_state() {
         validate_coverage_to_color(draw);
         validate_mixed_samples(draw);
     }
@@ -57,6 +61,25 @@ fn validate_rendering_flags(draw: &DrawContext, pipeline: &Pipeline) {
         draw.call
             .violation(&DITHERING_PIPELINE)
             .report("the pipeline enables legacy dithering, but VkRenderingInfo::flags does not");
+    }
+}
+
+/// `VK_VALVE_fragment_density_map_layered`.
+fn validate_density_map_layers(draw: &DrawContext, pipeline: &Pipeline) {
+    let rendering = draw.rendering;
+    let is_layered = match &rendering.subpass {
+        Some(current) => {
+            current.render_pass.flags.contains(vk::RenderPassCreateFlags::PER_LAYER_FRAGMENT_DENSITY_VALVE)
+        }
+        None => rendering.flags.contains(vk::RenderingFlags::PER_LAYER_FRAGMENT_DENSITY_VALVE),
+    };
+    if is_layered
+        && pipeline.flags.contains(Flags::PER_LAYER_FRAGMENT_DENSITY_VALVE)
+        && let Some(limit) = pipeline.max_density_map_layers.filter(|&limit| rendering.layers > limit)
+    {
+        draw.call
+            .violation(&DENSITY_MAP_LAYERS)
+            .report(format_args!("there are {} layers, but maxFragmentDensityMapLayers is {limit}", rendering.layers));
     }
 }
 
@@ -103,40 +126,35 @@ fn validate_advanced_blending(draw: &DrawContext) {
 /// With a dynamic viewport count, each array of per-viewport state must be at least that long.
 fn validate_per_viewport_state(draw: &DrawContext) {
     let state = draw.state;
-    let validate = |field, is_enabled: bool, what, values: &IndexedState<()>, rules: [Option<&'static Rule>; 3]| {
-        // Dynamic state that was never set is left to the rule that requires it, where there is one.
-        let is_given = if draw.is_dynamic(field) {
-            draw.was_set(field) || rule_requiring(field, draw.pipeline.is_some()).is_none()
-        } else {
-            // The number of elements that are set, from index 0 up to the first gap.
-            values.leading_count() > 0
-        };
-        if let Some(rule) = draw.select_by_origin(field, rules).filter(|_| is_enabled && is_given) {
-            validate_each_set(draw, rule, what, values, state.viewport_count);
+    let bound = draw.bound;
+    let count = state.viewport_count;
+    let validate_static = |field, rule, what, values: &IndexedState<()>| {
+        if !draw.is_dynamic(field) && values.leading_count() > 0 {
+            validate_each_set(draw, rule, what, values, count);
         }
     };
-    let scalings = [&PIPELINE_W_SCALINGS, &DYNAMIC_W_SCALINGS, &SHADER_OBJECT_W_SCALINGS].map(Some);
-    let palettes = [&PIPELINE_PALETTES, &DYNAMIC_PALETTES, &SHADER_OBJECT_PALETTES].map(Some);
-    // `CHAINED_SWIZZLES` is for static swizzles, from the pipeline's `pNext` chain.
-    let swizzles = [&CHAINED_SWIZZLES, &DYNAMIC_SWIZZLES, &SHADER_OBJECT_SWIZZLES].map(Some);
-    let scissors = [Some(&PIPELINE_EXCLUSIVE_SCISSORS), None, None];
-    validate(
-        StateField::ViewportWScalings,
-        state.viewport_w_scaling_enable,
-        "W scaling",
-        &state.viewport_w_scalings,
-        scalings,
-    );
-    validate(
-        StateField::ShadingRatePalettes,
-        state.shading_rate_image_enable && draw.rasterizes(),
-        "palette",
-        &state.shading_rate_palettes,
-        palettes,
-    );
-    // These two are validated whatever is enabled, hence `true`.
-    validate(StateField::ViewportSwizzles, true, "swizzle", &state.viewport_swizzles, swizzles);
-    validate(StateField::ExclusiveScissors, true, "exclusive scissor", &state.exclusive_scissors, scissors);
+    // `given` is the count of the last call. State that was never set violates the rule that requires it.
+    let validate_dynamic = |field: StateField, rule, given: usize| {
+        if draw.was_set(field) && given < count as usize {
+            let found = format_args!("the last {} set {given} viewports, but there are {count}", field.command());
+            draw.call.violation(rule).report(found);
+        }
+    };
+    if draw.is_enabled(StateField::ViewportWScalingEnable, state.viewport_w_scaling_enable) {
+        validate_static(StateField::ViewportWScalings, &PIPELINE_W_SCALINGS, "W scaling", &state.viewport_w_scalings);
+        validate_dynamic(StateField::ViewportWScalings, &DYNAMIC_W_SCALINGS, bound.last_w_scaling_count);
+    }
+    if draw.is_enabled(StateField::ShadingRateImageEnable, state.shading_rate_image_enable) {
+        validate_static(StateField::ShadingRatePalettes, &PIPELINE_PALETTES, "palette", &state.shading_rate_palettes);
+        if draw.rasterizes() {
+            validate_dynamic(StateField::ShadingRatePalettes, &DYNAMIC_PALETTES, bound.last_palette_count);
+        }
+    }
+    let swizzle_rule = if draw.pipeline.is_some() { &DYNAMIC_SWIZZLES } else { &SHADER_OBJECT_SWIZZLES };
+    validate_static(StateField::ViewportSwizzles, &CHAINED_SWIZZLES, "swizzle", &state.viewport_swizzles);
+    validate_dynamic(StateField::ViewportSwizzles, swizzle_rule, bound.last_swizzle_count);
+    let scissors = &state.exclusive_scissors;
+    validate_static(StateField::ExclusiveScissors, &PIPELINE_EXCLUSIVE_SCISSORS, "exclusive scissor", scissors);
 }
 
 fn validate_primitive_shading_rate(draw: &DrawContext) {
@@ -155,7 +173,8 @@ fn validate_primitive_shading_rate(draw: &DrawContext) {
 
 fn validate_coverage_to_color(draw: &DrawContext) {
     use vk::Format as F;
-    if !(draw.was_set(StateField::CoverageToColorEnable)
+    if !((draw.pipeline.is_some() || (draw.rasterizes() && draw.has_stage(Stages::FRAGMENT)))
+        && draw.was_set(StateField::CoverageToColorEnable)
         && draw.state.coverage_to_color_enable
         && draw.has_value(StateField::CoverageToColorLocation))
     {
@@ -198,7 +217,9 @@ fn validate_mixed_samples(draw: &DrawContext) {
     if has_depth_stencil_test && depth.is_some_and(|depth| depth != rasterized) {
         call.violation(&MIXED_SAMPLES_DEPTH_TEST).report(found);
     }
-    if color.is_some() && samples > colors && draw.bound.sample_shading().is_some() {
+    let truncates =
+        draw.features.coverage_reduction_mode && state.coverage_reduction_mode == vk::CoverageReductionModeNV::TRUNCATE;
+    if color.is_some() && samples > colors && !truncates && draw.bound.sample_shading().is_some() {
         call.violation(&MIXED_SAMPLES_SAMPLE_SHADING).report(found);
     }
     let entries = state.coverage_modulation_table_length;
@@ -214,10 +235,12 @@ fn validate_mixed_samples(draw: &DrawContext) {
             && combination.color.contains(color.unwrap_or_default())
             && combination.depth_stencil.contains(depth.unwrap_or_default())
     };
-    if draw.extensions.nv_coverage_reduction_mode
-        && draw.pipeline.is_some()
-        && draw.was_set(StateField::CoverageToColorEnable)
-        && draw.was_set(StateField::RasterizationSamples)
+    // The device lists only the combinations in which the counts differ.
+    let is_mixed = [color, depth].into_iter().flatten().any(|count| count != rasterized);
+    if draw.features.coverage_reduction_mode
+        && is_mixed
+        && draw.has_value(StateField::CoverageReductionMode)
+        && (draw.is_dynamic(StateField::CoverageReductionMode) || draw.is_dynamic(StateField::RasterizationSamples))
         && !call.device.capabilities.mixed_samples.iter().any(is_current)
     {
         call.violation(&MIXED_SAMPLES_COMBINATION)

@@ -5,19 +5,18 @@
 //! `passes` runs checks, and returns whether they found no violation. `proceed_if` still reports a violation, but lets
 //! the call execute.
 
-use ash::vk::{self, PrimitiveTopology as Topology};
+use ash::vk;
 use smallvec::SmallVec;
 use spirv_interp::Varying;
 
 use super::context::DrawContext;
 use crate::rules::call::CallContext;
 use crate::rules::catalog::*;
-use crate::rules::draw_state::PrimitiveClass;
 use crate::rules::resources::{describe_format, numeric_kind};
+use crate::rules::tiles;
 use crate::state::{BoundState, BufferRange, Device, Draw, Robustness, StateField, VertexBinding, VertexBuffer};
 
 pub fn validate_input(draw: &DrawContext) {
-    validate_topology(draw);
     let Some(shader) = draw.interface(vk::ShaderStageFlags::VERTEX) else { return };
     if draw.was_set(StateField::VertexInput) {
         // A 64-bit input with three or four components takes two locations, but only one attribute.
@@ -85,37 +84,6 @@ fn validate_attribute(draw: &DrawContext, input: &Varying, next: Option<&Varying
     components_in_next > 0
 }
 
-fn validate_topology(draw: &DrawContext) {
-    const LISTS: [Topology; 5] = [
-        Topology::POINT_LIST,
-        Topology::LINE_LIST,
-        Topology::TRIANGLE_LIST,
-        Topology::LINE_LIST_WITH_ADJACENCY,
-        Topology::TRIANGLE_LIST_WITH_ADJACENCY,
-    ];
-    let topology = draw.state.topology;
-    if let Some(pipeline) = draw.pipeline.filter(|_| draw.was_set(StateField::Topology))
-        && PrimitiveClass::from_topology(topology) != PrimitiveClass::from_topology(pipeline.state.topology)
-        && draw.properties.extended_dynamic_state3.dynamic_primitive_topology_unrestricted == vk::FALSE
-    {
-        let found = format_args!(
-            "the topology is {topology:?}, but the pipeline was created with {:?}",
-            pipeline.state.topology
-        );
-        draw.call.violation(&TOPOLOGY_CLASS).report(found);
-    }
-    let restarts = draw.was_set(StateField::PrimitiveRestartEnable) && draw.state.primitive_restart_enable;
-    if restarts
-        && draw.has_value(StateField::Topology)
-        && LISTS.contains(&topology)
-        && !draw.features.primitive_topology_list_restart
-    {
-        draw.call
-            .violation(&LIST_RESTART)
-            .report(format_args!("primitive restart is enabled, but the topology is {topology:?}"));
-    }
-}
-
 /// The vertex attributes, resolved once for each pipeline so that a draw's ranges are quick to validate.
 pub struct VertexFetches {
     fetches: SmallVec<[AttributeFetch; 4]>,
@@ -132,6 +100,7 @@ struct AttributeFetch {
     offset: u64,
     bytes: u64,
     alignment: u64,
+    is_packed: bool,
     /// Whether the vertex shader has an input for it.
     is_read: bool,
 }
@@ -153,10 +122,12 @@ impl VertexFetches {
                 bytes: format.bytes as u64,
                 // `unit_bytes` is the size of one component, or of the whole texel in a packed format.
                 alignment: if may_be_unaligned { 1 } else { format.unit_bytes.max(1) as u64 },
+                is_packed: format.unit_bytes == format.bytes && format.channels[1].is_present(),
                 is_read: shader?.inputs.iter().any(|input| input.location == attribute.location),
             })
         };
-        let divisors_need_first_instance_zero = device.extensions.khr_vertex_attribute_divisor
+        let divisors_need_first_instance_zero = (device.extensions.khr_vertex_attribute_divisor
+            || device.api_version > vk::API_VERSION_1_3)
             && device.capabilities.properties.vertex_attribute_divisor.supports_non_zero_first_instance == vk::FALSE;
         Self {
             fetches: input.attributes.iter().filter(|_| is_known).filter_map(fetch).collect(),
@@ -184,34 +155,24 @@ impl VertexFetches {
     }
 
     fn validate_buffers(&self, call: &CallContext, bound: &BoundState) {
-        for fetch in &self.fetches {
+        for (index, fetch) in self.fetches.iter().enumerate().filter(|(_, fetch)| fetch.is_read) {
             let location = fetch.location;
             let binding = fetch.binding.binding;
             let rule = match bound.vertex_buffers.get(binding as usize) {
                 Some(VertexBuffer::Bound(range)) => {
-                    self.validate_alignment(call, bound, fetch, range);
+                    fetch.validate_alignment(call, bound, range);
+                    tiles::validate_memory(call, bound, &range.buffer, range.buffer.binding.get());
                     continue;
                 }
-                _ if !fetch.is_read => continue,
                 Some(VertexBuffer::Null) if call.device.features.null_descriptor => continue,
                 Some(VertexBuffer::Null) => &VERTEX_BUFFER_NULL,
                 Some(VertexBuffer::Unbound) | None => &VERTEX_BUFFER_MISSING,
             };
-            return call
-                .violation(rule)
-                .report(format_args!("location {location} is fetched from binding {binding}, which has no buffer"));
-        }
-    }
-
-    fn validate_alignment(&self, call: &CallContext, bound: &BoundState, fetch: &AttributeFetch, range: &BufferRange) {
-        let start = range.offset.wrapping_add(fetch.offset);
-        let stride = fetch.stride(bound);
-        // Alignments are powers of two.
-        if (start | stride) & (fetch.alignment - 1) != 0 && !self.is_robust {
-            call.violation(&VERTEX_FETCH).with_object(&range.buffer).report(format_args!(
-                "location {} starts at byte {start} with a stride of {stride}, but its format needs multiples of {}",
-                fetch.location, fetch.alignment
-            ));
+            // One report for each binding.
+            if !self.fetches[..index].iter().any(|earlier| earlier.is_read && earlier.binding.binding == binding) {
+                call.violation(rule)
+                    .report(format_args!("location {location} is fetched from binding {binding}, which has no buffer"));
+            }
         }
     }
 
@@ -260,6 +221,19 @@ impl VertexFetches {
 }
 
 impl AttributeFetch {
+    fn validate_alignment(&self, call: &CallContext, bound: &BoundState, range: &BufferRange) {
+        let start = range.offset.wrapping_add(self.offset);
+        let stride = self.stride(bound);
+        // Alignments are powers of two.
+        if (start | stride) & (self.alignment - 1) != 0 {
+            let rule = if self.is_packed { &PACKED_ATTRIBUTE_ALIGNMENT } else { &ATTRIBUTE_ALIGNMENT };
+            call.violation(rule).with_object(&range.buffer).report(format_args!(
+                "location {} starts at byte {start} with a stride of {stride}, but its format needs multiples of {}",
+                self.location, self.alignment
+            ));
+        }
+    }
+
     fn stride(&self, bound: &BoundState) -> u64 {
         bound.state.vertex_strides.get(self.binding.binding as usize).into()
     }

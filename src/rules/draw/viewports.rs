@@ -9,22 +9,21 @@ use crate::rules::catalog::*;
 use crate::state::{IndexedState, StateField};
 
 pub fn validate(draw: &DrawContext) {
-    let call = draw.call;
-    let state = draw.state;
-    if draw.pipeline.is_some() && !draw.rasterizes() {
+    if !draw.has_fragment_state() {
         return;
     }
+    validate_discard_rectangles(draw);
+    let state = draw.state;
     // The number of viewports that a secondary command buffer inherits (`VK_NV_inherited_viewport_scissor`).
     if let Some(inherited) = draw.inherited_viewports {
         if !draw.is_dynamic(StateField::ViewportCount) && state.viewport_count > inherited {
             let found =
                 format_args!("the pipeline has {} viewports, but only {inherited} are inherited", state.viewport_count);
-            call.violation(&INHERITED_VIEWPORTS).report(found);
+            draw.call.violation(&INHERITED_VIEWPORTS).report(found);
         }
         return;
     }
     validate_counts(draw);
-
     let Some(pipeline) = draw.pipeline else { return };
     if pipeline.dynamic.contains(StateField::Viewports) && !pipeline.dynamic.contains(StateField::ViewportCount) {
         validate_each_set(draw, &VIEWPORTS_UNSET, "viewport", &state.viewports, state.viewport_count);
@@ -32,28 +31,51 @@ pub fn validate(draw: &DrawContext) {
     if pipeline.dynamic.contains(StateField::Scissors) && !pipeline.dynamic.contains(StateField::ScissorCount) {
         validate_each_set(draw, &SCISSORS_UNSET, "scissor", &state.scissors, state.scissor_count);
     }
-    if pipeline.dynamic.contains(StateField::DiscardRectangles) {
-        let count = pipeline.discard_rectangle_count;
-        validate_each_set(draw, &DISCARD_RECTANGLES_UNSET, "discard rectangle", &state.discard_rectangles, count);
-    }
 }
 
 fn validate_counts(draw: &DrawContext) {
-    let rule = match (draw.is_dynamic(StateField::ViewportCount), draw.is_dynamic(StateField::ScissorCount)) {
-        _ if draw.pipeline.is_none() => &SHADER_OBJECT_COUNTS,
-        (true, true) => &VIEWPORT_AND_SCISSOR_COUNTS,
-        (true, false) => &VIEWPORT_COUNT,
-        (false, true) => &SCISSOR_COUNT,
-        (false, false) => return,
-    };
     let viewports = draw.state.viewport_count;
     let scissors = draw.state.scissor_count;
-    if let Some(unset) =
-        [StateField::ViewportCount, StateField::ScissorCount].into_iter().find(|&field| !draw.has_value(field))
+    let counts = [
+        (StateField::ViewportCount, viewports, "viewports", [&VIEWPORT_COUNT, &VIEWPORTS_FOR_VIEWS]),
+        (StateField::ScissorCount, scissors, "scissors", [&SCISSOR_COUNT, &SCISSORS_FOR_VIEWS]),
+    ];
+    let are_both_dynamic = counts.iter().all(|&(field, ..)| draw.is_dynamic(field));
+    let circumstance =
+        if are_both_dynamic && draw.pipeline.is_some() { Circumstance::BothCountsDynamic } else { Circumstance::Any };
+    let views = u32::BITS - draw.rendering.formats.view_mask.leading_zeros();
+    for (field, count, what, [unset_rule, views_rule]) in counts {
+        if !draw.has_value(field) {
+            report_unset(draw, unset_rule, field, circumstance);
+        } else if draw.features.multiview_per_view_viewports && count < views {
+            draw.call
+                .violation(views_rule)
+                .report(format_args!("the last view is {}, but there are {count} {what}", views - 1));
+        }
+    }
+    if counts.iter().all(|&(field, ..)| draw.was_set(field)) && viewports != scissors {
+        draw.call
+            .violation(&VIEWPORT_AND_SCISSOR_COUNTS)
+            .report(format_args!("there are {viewports} viewports, but {scissors} scissors"));
+    }
+}
+
+fn validate_discard_rectangles(draw: &DrawContext) {
+    let state = draw.state;
+    if !(draw.is_dynamic(StateField::DiscardRectangles)
+        && draw.rasterizes()
+        && draw.is_enabled(StateField::DiscardRectangleEnable, state.discard_rectangle_enable))
     {
-        report_unset(draw, rule, unset);
-    } else if viewports != scissors {
-        draw.call.violation(rule).report(format_args!("there are {viewports} viewports, but {scissors} scissors"));
+        return;
+    }
+    let (rule, count) = match draw.pipeline.filter(|pipeline| pipeline.has_discard_rectangle_state) {
+        Some(pipeline) => (&DISCARD_RECTANGLES_UNSET, pipeline.discard_rectangle_count),
+        None => (&ALL_DISCARD_RECTANGLES_UNSET, draw.properties.discard_rectangles.max_discard_rectangles),
+    };
+    if draw.has_value(StateField::DiscardRectangles) {
+        validate_each_set(draw, rule, "discard rectangle", &state.discard_rectangles, count);
+    } else if count > 0 {
+        report_unset(draw, rule, StateField::DiscardRectangles, Circumstance::Any);
     }
 }
 
@@ -68,11 +90,10 @@ pub fn validate_each_set<T: Copy + Default>(
     // The index of the first element that is not set.
     let first_gap = values.leading_count();
     if first_gap < count as usize {
-        // Later revisions of the specification require discard rectangles only while they are enabled.
-        let is_unused = rule == &DISCARD_RECTANGLES_UNSET && !draw.state.discard_rectangle_enable;
+        // Nothing reads these under rasterizer discard.
         draw.call
             .violation(rule)
-            .proceed_if(is_unused)
+            .proceed_if(!draw.rasterizes())
             .report(format_args!("{what} {first_gap} has not been set, but the draw needs the first {count}"));
     }
 }

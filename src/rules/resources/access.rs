@@ -9,7 +9,8 @@ use std::sync::Arc;
 use ash::vk;
 use spirv_interp::{ResourceVariable, ShaderInterface, Usage};
 
-use crate::rules::call::CallContext;
+use super::history::RecordingHistory;
+use crate::rules::call::{CallContext, Violation};
 use crate::rules::catalog::Rule;
 use crate::rules::render_target::AttachmentSet;
 use crate::state::{BindPointState, BoundState, CommandBuffer, DescriptorSet, Ref, RenderingInfo, SetContents};
@@ -17,7 +18,7 @@ use crate::state::{BindPointState, BoundState, CommandBuffer, DescriptorSet, Ref
 /// When a set is validated.
 #[derive(Clone, Copy)]
 pub enum SetPhase<'a> {
-    Recording(&'a BoundState, &'a BindPointState),
+    Recording(&'a BoundState, &'a BindPointState, &'a RecordingHistory),
     /// `any_destroyed`: some object was destroyed since recording. `knows_layouts`: the tracked image layouts are those
     /// that the command will see.
     Submit {
@@ -88,12 +89,12 @@ impl DescriptorAccess<'_> {
 
     /// Reports that this descriptor, which holds `object`, violates `rule`. `found` follows the descriptor's name.
     pub fn report<T>(&self, rule: &'static Rule, object: &Ref<T>, found: impl fmt::Display) {
-        self.set
-            .call
-            .violation(rule)
-            .with_object(self.set.set)
-            .with_object(object)
-            .report(format_args!("{self} {found}"));
+        self.violation(rule).with_object(object).report(format_args!("{self} {found}"));
+    }
+
+    /// A violation of `rule` by this descriptor.
+    pub fn violation(&self, rule: &'static Rule) -> Violation<'_> {
+        self.set.call.violation(rule).with_object(self.set.set)
     }
 
     /// Reports unless the format has `feature`.

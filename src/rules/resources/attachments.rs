@@ -3,8 +3,7 @@
 //!
 //! A phase is when a check runs: at recording, submission or execution.
 
-use ash::vk;
-use spirv_interp::{BindingKind, StaticAccess};
+use spirv_interp::{BindingKind, Stage, StaticAccess};
 
 use super::access::{DescriptorAccess, SetPhase};
 use super::aliasing;
@@ -12,10 +11,10 @@ use crate::rules::catalog::*;
 use crate::rules::render_target::RenderTarget;
 use crate::state::{BoundState, BufferRange, ImageView, Ref, RenderingInfo, Subpass, SubresourceRange};
 
-/// `None` for a dispatch, and at submit.
+/// `None` outside a render pass instance, and at submit.
 fn current_rendering<'a>(access: &'a DescriptorAccess) -> Option<&'a RenderingInfo> {
     match access.set.phase {
-        SetPhase::Recording(bound, _) => bound.rendering.as_deref(),
+        SetPhase::Recording(bound, ..) => bound.rendering.as_deref(),
         SetPhase::Submit { .. } => None,
         SetPhase::Execution { rendering, .. } => rendering,
     }
@@ -37,7 +36,7 @@ pub fn validate_view(access: &DescriptorAccess, view: &Ref<ImageView>) {
         let index = access.variable.input_attachment_index.map(|first| first.saturating_add(access.element));
         return match (&rendering.subpass, access.set.phase) {
             (Some(_), _) => validate_subpass_input(access, view, rendering, index),
-            (None, SetPhase::Recording(bound, _)) => validate_rendering_input(access, view, bound, rendering, index),
+            (None, SetPhase::Recording(bound, ..)) => validate_rendering_input(access, view, bound, rendering, index),
             (None, _) => {}
         };
     }
@@ -55,14 +54,19 @@ pub fn validate_view(access: &DescriptorAccess, view: &Ref<ImageView>) {
         }
     } else if let Some(target) = overlapped.next() {
         let found = format_args!("is written by the shader, but its memory is in use as {target}");
-        access.report(&ATTACHMENT_WRITTEN, view, found);
+        access.report(write_rule(access), view, found);
     } else if let Some(other) =
         other_attachments(rendering).find(|other| shares_memory(other, other.subresources.aspects))
     {
         let other = access.set.call.named(other.header());
         let found = format_args!("is written by the shader, but the render pass uses its memory through {other}");
-        access.report(&ATTACHMENT_WRITTEN, view, found);
+        access.report(write_rule(access), view, found);
     }
+}
+
+/// The rule that a store to an attachment's memory violates.
+fn write_rule(access: &DescriptorAccess) -> &'static Rule {
+    if access.shader.stage == Stage::Compute { &TILE_ATTACHMENT_WRITTEN } else { &ATTACHMENT_WRITTEN }
 }
 
 /// The input and resolve attachments, and those of every subpass of a render pass object.
@@ -119,12 +123,7 @@ fn validate_rendering_input(
     rendering: &RenderingInfo,
     index: Option<u32>,
 ) {
-    // Earlier revisions of the specification used VK_ATTACHMENT_UNUSED for depth or stencil without an index.
-    let index_of = |target: &RenderTarget| {
-        let is_color = matches!(target, RenderTarget::Color(_));
-        target.input_index(&bound.attachment_map).filter(|&index| is_color || index != vk::ATTACHMENT_UNUSED)
-    };
-    let mapped: Vec<_> = RenderTarget::all(rendering).filter(|target| index_of(target) == index).collect();
+    let mapped: Vec<_> = RenderTarget::with_input_index(rendering, &bound.attachment_map, index).collect();
     let attached: Vec<_> = mapped.iter().filter_map(|&target| Some((target, target.attachment(rendering)?))).collect();
     if mapped.is_empty() {
         let rule = match (&bound.graphics.pipeline, index) {
@@ -163,9 +162,11 @@ pub fn validate_alias(access: &DescriptorAccess, range: &BufferRange) {
                 && buffer_memory.offset.wrapping_add(range.offset) == image_memory.offset
         })
     };
-    if let Some(target) = RenderTarget::all(rendering).find(is_alias) {
+    if let Some(target) = RenderTarget::all(rendering).find(is_alias)
+        && (access.writes() || access.shader.stage != Stage::Compute)
+    {
         // Reading the memory of an attachment is a feedback loop.
-        let rule = if access.writes() { &ATTACHMENT_WRITTEN } else { &LOOP_ACCESS };
+        let rule = if access.writes() { write_rule(access) } else { &LOOP_ACCESS };
         access.report(rule, &range.buffer, format_args!("is a buffer that aliases the memory of {target}"));
     }
 }

@@ -11,6 +11,7 @@ use super::access::{DescriptorAccess, SetPhase, SetUse};
 use super::{attachments, constant_elements, images, samplers, static_use, validate_protection};
 use crate::rules::catalog::*;
 use crate::rules::render_target::AttachmentSet;
+use crate::rules::tiles;
 use crate::state::{BindingLayout, BufferRange, Descriptor, LayoutTimeline, ObjectHeader, Ref, Sampler, Shaders};
 
 impl SetUse<'_> {
@@ -67,9 +68,13 @@ impl SetUse<'_> {
             let invalid = elements
                 .find_map(|element| Some((element, self.why_invalid(variable, descriptors.get(element as usize)?)?)));
             if let Some((element, reason)) = invalid {
-                let rule =
-                    if variable.kind == BindingKind::InputAttachment { &INPUT_DESCRIPTOR } else { &DESCRIPTOR_INVALID };
-                let violation = self.call.violation(rule).with_object(self.set).proceed_if(constant_indices.is_empty());
+                let is_input = variable.kind == BindingKind::InputAttachment;
+                let violation = self
+                    .call
+                    .violation(&DESCRIPTOR_INVALID)
+                    .with_object(self.set)
+                    .in_circumstance(if is_input { Circumstance::InputAttachment } else { Circumstance::Any })
+                    .proceed_if(constant_indices.is_empty());
                 return violation.report(format_args!("{} {reason}", access(element)));
             }
         }
@@ -126,8 +131,14 @@ impl SetUse<'_> {
         }
         let Descriptor::Image { view: Some(view), layout: expected, .. } = descriptor else { return };
         self.with_due_sampler(access.variable, used, layout, |sampler| samplers::validate(access, view, sampler));
-        if matches!(self.phase, SetPhase::Submit { knows_layouts: true, .. }) {
-            images::validate_layout(access, view, *expected, LayoutTimeline::Submission);
+        match self.phase {
+            SetPhase::Submit { knows_layouts: true, .. } => {
+                images::validate_layout(access, view, *expected, LayoutTimeline::Submission)
+            }
+            SetPhase::Recording(_, _, history) if is_due => {
+                images::validate_recorded_layout(access, view, *expected, history)
+            }
+            _ => {}
         }
     }
 
@@ -142,7 +153,7 @@ impl SetUse<'_> {
         let sampler = used.sampler?;
         let (set, phase) = match self.phase {
             SetPhase::Recording(..) if sampler.set == self.index => (self.set, ValidationPhase::Recording),
-            SetPhase::Recording(_, point) => (&point.set(sampler.set as usize)?.set, ValidationPhase::Recording),
+            SetPhase::Recording(_, point, _) => (&point.set(sampler.set as usize)?.set, ValidationPhase::Recording),
             _ => (self.set, ValidationPhase::Submit),
         };
         let layout = set.layout.binding(sampler.binding).filter(|layout| !layout.is_inline())?;
@@ -183,6 +194,9 @@ impl DescriptorAccess<'_> {
         let validate_buffer = |range: &BufferRange| {
             validate_protection(call, command_buffer, &range.buffer, self.writes());
             attachments::validate_alias(self, range);
+            if let SetPhase::Recording(bound, ..) = self.set.phase {
+                tiles::validate_memory(call, bound, &range.buffer, range.buffer.binding.get());
+            }
         };
         match descriptor {
             Descriptor::Buffer(Some(range)) => validate_buffer(range),
@@ -190,7 +204,10 @@ impl DescriptorAccess<'_> {
                 validate_buffer(&view.range);
                 images::validate_texel_buffer(self, view);
             }
-            Descriptor::Image { view: Some(view), .. } if self.accesses_texels() => {
+            Descriptor::Image { view: Some(view), layout, .. } if self.accesses_texels() => {
+                if let SetPhase::Recording(bound, ..) = self.set.phase {
+                    tiles::validate_view(call, bound, view, *layout);
+                }
                 validate_protection(call, command_buffer, &view.image, self.writes());
                 if call.passes(|| images::validate_view(self, view)) {
                     samplers::validate_view(self, view);

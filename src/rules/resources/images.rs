@@ -6,6 +6,7 @@ use spirv_interp::spirv::{Dim, ImageFormat};
 use spirv_interp::{ImageType, NumericKind, ResourceVariable, Usage};
 
 use super::access::DescriptorAccess;
+use super::history::RecordingHistory;
 use super::{describe_format, numeric_kind};
 use crate::rules::catalog::*;
 use crate::state::{BufferView, Descriptor, ImageView, LayoutTimeline, Ref};
@@ -189,6 +190,21 @@ pub fn validate_layout(access: &DescriptorAccess, view: &Ref<ImageView>, expecte
             &view.image,
             format_args!("was written with the layout {expected:?}, but the image is in {actual:?}"),
         );
+    }
+}
+
+/// As [`validate_layout`], for the layouts that the command buffer being recorded has set.
+pub fn validate_recorded_layout(
+    access: &DescriptorAccess,
+    view: &Ref<ImageView>,
+    expected: Layout,
+    history: &RecordingHistory,
+) {
+    let differs = |aspect, actual| canonical_layout(actual, aspect) != canonical_layout(expected, aspect);
+    if let Some(actual) = history.find_layout(view, differs) {
+        view.image.layouts.mark_reported();
+        let found = format_args!("was written with the layout {expected:?}, but the image is in {actual:?}");
+        access.report(&RECORDED_IMAGE_LAYOUT, &view.image, found);
     }
 }
 

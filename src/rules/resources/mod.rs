@@ -5,6 +5,7 @@ mod aliasing;
 mod attachments;
 mod descriptors;
 mod dynamic_use;
+mod history;
 mod image_processing;
 mod images;
 mod protection;
@@ -16,6 +17,7 @@ mod static_use;
 
 pub use access::{SetPhase, SetUse};
 pub use dynamic_use::{DynamicUse, destroyed_while_partially_bound};
+pub use history::RecordingHistory;
 pub use protection::{validate_compute_protection, validate_protection};
 pub use reflection::{constant_elements, describe_format, numeric_kind};
 pub use sets::{BindingValidator, StaticUse};

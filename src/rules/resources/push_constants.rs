@@ -10,7 +10,7 @@ use spirv_interp::ShaderInterface;
 
 use crate::rules::call::CallContext;
 use crate::rules::catalog::*;
-use crate::state::PipelineLayout;
+use crate::state::{PipelineLayout, word_mask};
 
 /// The push constants that some shaders use. Bit `n` of a mask stands for 32-bit word `n`.
 #[derive(Clone, Copy, Default)]
@@ -27,6 +27,21 @@ impl UsedWords {
             loaded: used.loaded | interface.push_constant_words,
             declared: used.declared | interface.push_constants.clone().map_or(0, word_mask),
         })
+    }
+
+    /// The words that must be set, given that those of `pushed` are.
+    fn required(self, pushed: u64) -> u64 {
+        if self.loaded == 0 && self.declared & pushed == 0 { self.declared } else { self.loaded }
+    }
+
+    /// For shaders that use descriptor heaps. `pushed` are the words that `vkCmdPushDataEXT` has set.
+    pub fn validate_push_data(self, call: &CallContext, pushed: u64) {
+        let missing = self.required(pushed) & !pushed;
+        if missing != 0 {
+            let offset = 4 * missing.trailing_zeros();
+            call.violation(&PUSH_DATA_MISSING)
+                .report(format_args!("a shader uses the push constant at offset {offset}, but no push data is there"));
+        }
     }
 }
 
@@ -63,7 +78,7 @@ impl PushedWords {
     #[inline]
     pub fn validate(&self, call: &CallContext, layout: &PipelineLayout, used: UsedWords) {
         let compatible = self.pushed_with(layout.push_constant_fingerprint);
-        let required = if used.loaded == 0 && used.declared & compatible == 0 { used.declared } else { used.loaded };
+        let required = used.required(compatible);
         if required & !compatible != 0 {
             self.report(call, required & !compatible, compatible);
         }
@@ -88,10 +103,4 @@ impl PushedWords {
             ));
         }
     }
-}
-
-/// The words that overlap `bytes`, among the first 64.
-fn word_mask(bytes: Range<u32>) -> u64 {
-    let below = |word: u32| 1u64.checked_shl(word).unwrap_or(0).wrapping_sub(1);
-    below(bytes.end.div_ceil(4)) & !below(bytes.start / 4)
 }

@@ -7,19 +7,21 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use ash::vk;
+use registry::prelude::*;
+use registry::vk::{self, DescriptorSetLayoutCreateFlags as LayoutFlags};
 use rustc_hash::FxHashMap;
 use spirv_interp::ShaderInterface;
 
 use super::access::{SetPhase, SetUse};
+use super::history::RecordingHistory;
 use super::push_constants::{PushedWords, UsedWords};
 use crate::rules::call::CallContext;
 use crate::rules::catalog::*;
 use crate::rules::render_target::AttachmentSet;
 use crate::rules::shaders::{self, ShadersKey};
 use crate::state::{
-    BindPointState, BoundSet, BoundState, CommandBuffer, DescriptorUse, PipelineLayout, Ref, Shaders, SubmitCheck,
-    SubmitChecks,
+    BindPointState, BoundSet, BoundState, CommandBuffer, DescriptorHeaps, DescriptorUse, PipelineLayout, Ref, Shaders,
+    SubmitCheck,
 };
 
 /// The descriptor sets and push constants that the bound shaders statically use.
@@ -32,6 +34,8 @@ pub struct StaticUse {
     push_constants: UsedWords,
     /// Whether an image is sampled with a sampler from another set. A set's result then cannot be cached on its own.
     has_cross_set_sampler: bool,
+    /// The heaps that the shaders index. `None` if they were created for descriptor sets or descriptor buffers.
+    heaps: Option<DescriptorHeaps>,
 }
 
 impl StaticUse {
@@ -47,9 +51,19 @@ impl StaticUse {
             layout: layout.filter(|_| !point.uses_descriptor_heaps()).cloned(),
             sets: variables().fold(0, |sets, variable| sets | 1u64.checked_shl(variable.set).unwrap_or(0)),
             push_constants: UsedWords::new(interfaces()),
+            heaps: point.uses_descriptor_heaps().then(|| shaders.iter().map(|shader| shader.heaps).collect()),
             has_cross_set_sampler: variables()
                 .any(|image| image.samplers.iter().any(|sampler| sampler.set != image.set)),
         }
+    }
+
+    fn validate_heaps(&self, call: &CallContext, bound: &BoundState, heaps: DescriptorHeaps) {
+        let missing = heaps - bound.passthrough.heaps;
+        for (name, _) in missing.iter_names() {
+            call.violation(&HEAP_MISSING)
+                .report(format_args!("a shader uses the {} heap, but none is bound", name.to_lowercase()));
+        }
+        self.push_constants.validate_push_data(call, bound.passthrough.push_data_words);
     }
 
     fn set_indices(&self) -> impl Iterator<Item = usize> {
@@ -87,12 +101,18 @@ impl BindingValidator {
         self.passed.clear();
     }
 
+    /// Call when the sets and the push constants are invalidated.
+    pub fn forget_bindings(&mut self) {
+        self.current = None;
+        self.pushed = PushedWords::default();
+    }
+
     pub fn record_push_constants(&mut self, layout: &PipelineLayout, bytes: Range<u32>) {
         self.pushed.record(layout, bytes);
     }
 
     /// Returns the attachments that the shaders read through descriptors. Each set that passes for the first time is
-    /// added to `submit_checks`, to be validated again at submission.
+    /// added to `history`, to be validated again at submission.
     pub fn validate(
         &mut self,
         call: &CallContext,
@@ -100,27 +120,40 @@ impl BindingValidator {
         bound: &BoundState,
         point: &BindPointState,
         used: &StaticUse,
-        submit_checks: &mut SubmitChecks,
+        history: &mut RecordingHistory,
     ) -> AttachmentSet {
         let mut reads = AttachmentSet::default();
+        if let Some(heaps) = used.heaps {
+            used.validate_heaps(call, bound, heaps);
+            return reads;
+        }
         let Some(layout) = &used.layout else { return reads };
         self.pushed.validate(call, layout, used.push_constants);
         if let Some(reads) = self.current {
             return reads;
         }
         let is_clean = call.passes(|| {
-            let uses_descriptor_sets = uses_descriptor_sets(call, point, layout, used.sets != 0);
-            for index in used.set_indices().filter(|_| uses_descriptor_sets) {
+            let uses_buffers = uses_descriptor_buffers(point, layout);
+            if !validate_descriptor_source(call, point, layout, uses_buffers, used.sets != 0) {
+                return;
+            }
+            for index in used.set_indices() {
+                let is_pushed =
+                    layout.set(index).is_some_and(|set| set.flags.contains(LayoutFlags::PUSH_DESCRIPTOR_KHR));
+                if uses_buffers && !is_pushed {
+                    validate_set_offset(call, point, layout, index);
+                    continue;
+                }
                 let Some(BoundSet { set, .. }) = bound_set(call, point, layout, index) else { return };
                 let key = SetKey { shaders: used.key, index, set: set.header().serial };
                 let mut set_reads = self.passed.get(&key).copied().filter(|_| !used.has_cross_set_sampler);
                 if set_reads.is_none() {
-                    let set_use =
-                        || SetUse::new(call, command_buffer, index as u32, set, SetPhase::Recording(bound, point));
+                    let phase = SetPhase::Recording(bound, point, history);
+                    let set_use = || SetUse::new(call, command_buffer, index as u32, set, phase);
                     if call.passes(|| set_reads = Some(set_use().validate(&used.shaders)))
                         && self.passed.insert(key, set_reads.unwrap_or_default()).is_none()
                     {
-                        submit_checks.steps.push(SubmitCheck::Descriptors(DescriptorUse {
+                        history.submit_checks.steps.push(SubmitCheck::Descriptors(DescriptorUse {
                             command: call.subject.name(),
                             shaders: Arc::clone(&used.shaders),
                             index: index as u32,
@@ -140,33 +173,49 @@ impl BindingValidator {
     }
 }
 
-/// Whether the descriptors come from sets, and not from descriptor buffers, whose contents are opaque. Reports a mix of
-/// the two.
-fn uses_descriptor_sets(
+/// Whether the shaders take their descriptors from descriptor buffers, whose contents are opaque.
+fn uses_descriptor_buffers(point: &BindPointState, layout: &PipelineLayout) -> bool {
+    match &point.pipeline {
+        Some(pipeline) => pipeline.flags.contains(vk::PipelineCreateFlags2KHR::DESCRIPTOR_BUFFER_EXT),
+        None => layout.sets.iter().flatten().any(|set| set.flags.contains(LayoutFlags::DESCRIPTOR_BUFFER_EXT)),
+    }
+}
+
+/// Reports a pipeline for descriptor buffers with descriptor sets, and the reverse. Returns false for the former, as
+/// its sets then cannot be validated.
+fn validate_descriptor_source(
     call: &CallContext,
     point: &BindPointState,
     layout: &PipelineLayout,
+    uses_buffers: bool,
     uses_any_set: bool,
 ) -> bool {
-    use vk::DescriptorSetLayoutCreateFlags as Flags;
-    let mut layouts = layout.sets.iter().flatten().peekable();
-    // `set_offsets` are those of `vkCmdSetDescriptorBufferOffsetsEXT`.
-    let has_offsets = layouts.peek().is_some() && point.set_offsets.iter().any(Option::is_some);
-    let Some(pipeline) = &point.pipeline else {
-        return !layouts.any(|set| set.flags.contains(Flags::DESCRIPTOR_BUFFER_EXT));
-    };
-    let is_for_buffers = pipeline.flags.contains(vk::PipelineCreateFlags2KHR::DESCRIPTOR_BUFFER_EXT);
-    let is_pushed = |bound: &BoundSet| bound.set.layout.flags.contains(Flags::PUSH_DESCRIPTOR_KHR);
-    if is_for_buffers && layouts.peek().is_some() && !point.sets.iter().flatten().all(is_pushed) {
+    if point.pipeline.is_none() || layout.sets.iter().all(Option::is_none) {
+        return true;
+    }
+    let is_pushed = |bound: &BoundSet| bound.set.layout.flags.contains(LayoutFlags::PUSH_DESCRIPTOR_KHR);
+    if uses_buffers && !point.sets.iter().flatten().all(is_pushed) {
         call.violation(&SETS_FOR_BUFFER_PIPELINE)
             .proceed_if(!uses_any_set)
             .report("the pipeline was created for descriptor buffers, but descriptor sets are bound");
-    } else if !is_for_buffers && has_offsets {
+        return false;
+    }
+    if !uses_buffers && point.set_offsets.iter().any(Option::is_some) {
         call.violation(&BUFFERS_FOR_SET_PIPELINE)
             .proceed_if(!uses_any_set)
             .report("the pipeline was created for descriptor sets, but descriptor buffer offsets are set");
     }
-    !is_for_buffers && !has_offsets
+    true
+}
+
+/// Validates that the set at `index` was given an offset into a descriptor buffer, through a compatible layout.
+fn validate_set_offset(call: &CallContext, point: &BindPointState, layout: &PipelineLayout, index: usize) {
+    let problem = match point.set_offsets.get(index).and_then(Option::as_ref) {
+        None => "no descriptor buffer offset is set there",
+        Some(bound) if bound.has_same_sets_and_ranges(layout, index) => return,
+        Some(_) => "its descriptor buffer offset was set with an incompatible pipeline layout",
+    };
+    call.violation(&SET_MISSING).report(format_args!("a shader uses set {index}, but {problem}"));
 }
 
 /// The set at `index`, if it is bound and compatible with `layout`. Otherwise reports why not.

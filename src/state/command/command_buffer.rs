@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use ash::vk;
 
+use super::PassthroughState;
 use crate::state::{AttachmentMap, RenderingInfo, kinds};
 
 kinds!(CommandBuffer => vk::CommandBuffer);
@@ -30,4 +31,5 @@ pub struct InheritanceInfo {
     pub conditional_rendering: bool,
     /// The number of inherited viewports, if `VK_NV_inherited_viewport_scissor` is in use.
     pub viewports: Option<u32>,
+    pub passthrough: PassthroughState,
 }

@@ -7,8 +7,8 @@ use std::sync::Arc;
 use ash::vk;
 
 use super::{
-    AttachmentClear, CommandBuffer, ConditionalRendering, Dispatch, Draw, InheritanceInfo, PipelineBarrier,
-    Synchronization, Transfer,
+    AttachmentClear, CommandBuffer, ConditionalRendering, Dispatch, Draw, InheritanceInfo, PassthroughCommand,
+    PipelineBarrier, Synchronization, Transfer,
 };
 use crate::report::DebugLabel;
 use crate::state::{
@@ -102,6 +102,7 @@ pub enum Command {
     EndLabel,
     /// Begins (`true`) or ends a video coding scope. Pass-through only.
     VideoScope(bool),
+    Passthrough(PassthroughCommand),
 }
 
 /// The result of recording a command buffer. Submissions share it, so a reset cannot affect pending work.
@@ -119,6 +120,8 @@ pub struct SubmitChecks {
     /// The [number of destroyed objects](crate::state::ObjectRegistry::destructions) when recording began.
     pub destructions: u64,
     pub steps: Vec<SubmitCheck>,
+    /// Whether the last render pass instance is suspended, for a later command buffer to resume.
+    pub ends_suspended: bool,
 }
 
 pub enum SubmitCheck {

@@ -6,6 +6,7 @@ mod action;
 mod barrier;
 mod command_buffer;
 mod list;
+mod passthrough;
 mod synchronization;
 mod transfer;
 
@@ -13,5 +14,6 @@ pub use action::*;
 pub use barrier::*;
 pub use command_buffer::*;
 pub use list::*;
+pub use passthrough::*;
 pub use synchronization::*;
 pub use transfer::*;

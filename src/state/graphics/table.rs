@@ -3,7 +3,8 @@
 
 use std::sync::Arc;
 
-use ash::vk::{self, GraphicsPipelineLibraryFlagsEXT as LibraryParts};
+use registry::prelude::DynamicStateConstants;
+use registry::vk::{self, GraphicsPipelineLibraryFlagsEXT as LibraryParts};
 
 use super::{
     DepthBias, DepthBiasUnit, DepthBounds, IndexedState, LineStipple, SampleLocations, StencilOps, VertexInput,
@@ -191,6 +192,8 @@ graphics_state! {
             OUTPUT, COVERAGE_MODULATION_TABLE_NV, "vkCmdSetCoverageModulationTableNV";
         CoverageReductionMode coverage_reduction_mode: vk::CoverageReductionModeNV,
             OUTPUT, COVERAGE_REDUCTION_MODE_NV, "vkCmdSetCoverageReductionModeNV";
+        DepthClampRange depth_clamp_mode: vk::DepthClampModeEXT,
+            RASTER, DEPTH_CLAMP_RANGE_EXT, "vkCmdSetDepthClampRangeEXT";
     }
     indexed {
         /// Indexed by binding number.

@@ -111,7 +111,7 @@ unsafe extern "system" fn allocate_sets(_: Opaque, info: &vk::DescriptorSetAlloc
 }
 
 unsafe extern "system" fn memory_requirements(_: Opaque, _: u64, out: *mut vk::MemoryRequirements) {
-    out.write(vk::MemoryRequirements { size: MEMORY_SIZE as u64, alignment: 1, memory_type_bits: 1 });
+    out.write(vk::MemoryRequirements { size: MEMORY_SIZE as u64, alignment: 1, memory_type_bits: 0b11 });
 }
 
 unsafe extern "system" fn map_memory(_: Opaque, _: u64, _: u64, _: u64, _: u32, out: *mut *mut u64) -> vk::Result {

@@ -5,12 +5,13 @@
 
 use std::ffi::CStr;
 
-use ash::vk::{self, FormatFeatureFlags2 as Feature, TaggedStructure};
+use registry::prelude::MemoryHeapFlagsConstants;
+use registry::vk::{self, FormatFeatureFlags2 as Feature, TaggedStructure};
 
 use crate::abi::{Opaque, enumerate};
 
 macro_rules! extension_names {
-    ($($vendor:ident::$extension:ident),+ $(,)?) => { &[$(ash::$vendor::$extension::NAME),+] };
+    ($($vendor:ident::$extension:ident),+ $(,)?) => { &[$(registry::$vendor::$extension::NAME),+] };
 }
 
 /// Extensions that the CPU back end has too.
@@ -33,6 +34,8 @@ const HARDWARE_EXTENSIONS: &[&CStr] = extension_names! {
     nv::framebuffer_mixed_samples, nv::inherited_viewport_scissor, nv::representative_fragment_test,
     nv::scissor_exclusive, nv::shading_rate_image, nv::viewport_swizzle, qcom::filter_cubic_clamp,
     qcom::filter_cubic_weights, qcom::image_processing, qcom::image_processing2,
+    ext::custom_resolve, ext::depth_clamp_control, ext::descriptor_heap, ext::vertex_attribute_robustness,
+    nv::command_buffer_inheritance, qcom::multiview_per_view_viewports, qcom::tile_memory_heap, qcom::tile_shading,
 };
 
 macro_rules! types_and_sizes {
@@ -58,6 +61,10 @@ const FEATURE_STRUCTURES: &[(vk::StructureType, usize)] = types_and_sizes! {
     PhysicalDeviceVertexAttributeDivisorFeaturesKHR, PhysicalDeviceVertexInputDynamicStateFeaturesEXT,
     PhysicalDeviceRayQueryFeaturesKHR, PhysicalDeviceShaderTileImageFeaturesEXT,
     PhysicalDeviceImageProcessingFeaturesQCOM, PhysicalDeviceImageProcessing2FeaturesQCOM,
+    PhysicalDeviceCommandBufferInheritanceFeaturesNV, PhysicalDeviceDepthClampControlFeaturesEXT,
+    PhysicalDeviceDescriptorHeapFeaturesEXT, PhysicalDeviceMultiviewPerViewViewportsFeaturesQCOM,
+    PhysicalDeviceTileMemoryHeapFeaturesQCOM, PhysicalDeviceTileShadingFeaturesQCOM,
+    PhysicalDeviceVertexAttributeRobustnessFeaturesEXT,
 };
 
 type ChainPointer = *mut vk::BaseOutStructure<'static>;
@@ -127,11 +134,14 @@ pub unsafe extern "system" fn properties(device: Opaque, first: ChainPointer) {
         structure.max_mesh_work_group_count = [65535; 3];
         structure.max_mesh_work_group_total_count = 1 << 22;
     });
+    edit_in_chain(first, |structure: &mut vk::PhysicalDeviceDiscardRectanglePropertiesEXT| {
+        structure.max_discard_rectangles = 4
+    });
     edit_in_chain(first, |structure: &mut vk::PhysicalDeviceMultiDrawPropertiesEXT| {
         structure.max_multi_draw_count = 1024
     });
     edit_in_chain(first, |structure: &mut vk::PhysicalDeviceTransformFeedbackPropertiesEXT| {
-        structure.transform_feedback_draw = vk::TRUE;
+        structure.transform_feedback_draw = std::env::var_os("NULL_DRIVER_LACKS_FEEDBACK_DRAW").is_none().into();
         structure.max_transform_feedback_buffer_data_stride = 512;
     });
     edit_in_chain(first, |structure: &mut vk::PhysicalDeviceSampleLocationsPropertiesEXT| {
@@ -148,10 +158,12 @@ pub extern "system" fn multisample(_: Opaque, samples: vk::SampleCountFlags, out
 pub unsafe extern "system" fn memory(_: Opaque, out: *mut vk::PhysicalDeviceMemoryProperties) {
     // Device-local, host-visible and host-coherent.
     let universal_type = vk::MemoryType::default().property_flags(vk::MemoryPropertyFlags::from_raw(0b111));
+    let tile_type = vk::MemoryType::default().property_flags(vk::MemoryPropertyFlags::DEVICE_LOCAL).heap_index(1);
+    let tile_heap = vk::MemoryHeap::default().flags(vk::MemoryHeapFlags::TILE_MEMORY_QCOM);
     out.write(
         vk::PhysicalDeviceMemoryProperties::default()
-            .memory_types(&[universal_type])
-            .memory_heaps(&[Default::default()]),
+            .memory_types(&[universal_type, tile_type])
+            .memory_heaps(&[Default::default(), tile_heap]),
     );
 }
 

@@ -144,10 +144,18 @@ fn sample_before_store(scene: Scene, variant: Variant) -> &'static str {
     scene.in_pass(pass).in_second_subpass().draw()
 }
 
+/// As [`depth_stencil_write`] of stencil, through the front face alone.
+fn front_stencil_write(scene: Scene, variant: Variant, layout: ImageLayout) -> &'static str {
+    depth_stencil_write(scene, variant, ImageLayout::GENERAL, STENCIL)
+        .rendering(|rendering| rendering.stencil = rendering.stencil.map(|stencil| stencil.image_layout(layout)))
+        .pipeline(|pipeline| pipeline.depth_stencil.back.write_mask = 0)
+        .draw()
+}
+
 // A row is `[VUID suffixes] => |s, v| body`, with the scene `s` and the variant `v`. `v.pick(a, b)` is `a` in the valid
 // variant and `b` in the broken one. `on [extensions]` runs it only on the null driver, with those extensions.
 cases! {
-    ["None-07748"] => |s, v| {
+    ["None-08114" was "None-07748"] => |s, v| {
         let (s, input) = second_subpass(s, 0);
         let unwritten = s.gpu.unwritten_set(&[Descriptor::image(Type::INPUT_ATTACHMENT, &input).binding(0)], &[]);
         if v.is_broken() { s.set(unwritten) } else { with_input_attachment(s, &input) }.draw()
@@ -181,11 +189,11 @@ cases! {
         let source = "layout(binding = 0, rgba8) uniform image2D i; void main() { imageStore(i, ivec2(0), vec4(1)); }";
         s.shader(Stage::FRAGMENT, source).descriptors(&[storage_image]).draw()
     };
-    ["None-09000"] => |s, v| feedback_loop(s, v, RGBA, COLOR);
-    ["None-09001"] => |s, v| feedback_loop(s, v, DEPTH_STENCIL, DEPTH);
-    ["None-09002"] => |s, v| feedback_loop(s, v, DEPTH_STENCIL, STENCIL);
+    ["None-10795" was "None-09000"] => |s, v| feedback_loop(s, v, RGBA, COLOR);
+    ["None-10796" was "None-09001"] => |s, v| feedback_loop(s, v, DEPTH_STENCIL, DEPTH);
+    ["None-10797" was "None-09002"] => |s, v| feedback_loop(s, v, DEPTH_STENCIL, STENCIL);
     // The valid variant declares the feedback loop with a pipeline flag.
-    ["None-09000"] => |s, v| {
+    ["None-10795" was "None-09000"] => |s, v| {
         let usage = vk::ImageUsageFlags::COLOR_ATTACHMENT
             | vk::ImageUsageFlags::SAMPLED
             | vk::ImageUsageFlags::ATTACHMENT_FEEDBACK_LOOP_EXT;
@@ -203,7 +211,7 @@ cases! {
         let alias = Descriptor::Buffer(Type::UNIFORM_BUFFER, vk::DescriptorBufferInfo { buffer, offset: 0, range: 16 });
         s.fragment_color("layout(binding = 0) uniform U { vec4 tint; }", "tint").descriptors(&[alias]).draw()
     };
-    ["None-06539"] => |s, v| {
+    ["None-12338" was "None-06539"] => |s, v| {
         let target = s.targets[0];
         let s = s.rendering(|r| {
             r.colors[0] = r.colors[0].load_op(vk::AttachmentLoadOp::LOAD).store_op(vk::AttachmentStoreOp::NONE)
@@ -217,19 +225,20 @@ cases! {
         |s, v| in_read_only_pass(depth_stencil_write(s, v, ImageLayout::DEPTH_STENCIL_READ_ONLY_OPTIMAL, DEPTH));
     ["None-06887"] =>
         |s, v| in_read_only_pass(depth_stencil_write(s, v, ImageLayout::DEPTH_STENCIL_READ_ONLY_OPTIMAL, STENCIL));
-    ["imageView-06172"] => |s, v| depth_stencil_write(s, v, ImageLayout::DEPTH_STENCIL_READ_ONLY_OPTIMAL, DEPTH).draw();
-    ["imageView-06173"] =>
+    ["None-06886" was "imageView-06172"] =>
+        |s, v| depth_stencil_write(s, v, ImageLayout::DEPTH_STENCIL_READ_ONLY_OPTIMAL, DEPTH).draw();
+    ["None-06887" was "imageView-06173"] =>
         |s, v| depth_stencil_write(s, v, ImageLayout::DEPTH_STENCIL_READ_ONLY_OPTIMAL, STENCIL).draw();
-    ["imageView-06174"] =>
+    ["None-06886" was "imageView-06174"] =>
         |s, v| depth_stencil_write(s, v, ImageLayout::DEPTH_READ_ONLY_STENCIL_ATTACHMENT_OPTIMAL, DEPTH).draw();
-    ["imageView-06175"] =>
+    ["None-06887" was "imageView-06175"] =>
         |s, v| depth_stencil_write(s, v, ImageLayout::DEPTH_ATTACHMENT_STENCIL_READ_ONLY_OPTIMAL, STENCIL).draw();
-    ["imageView-06176"] => |s, v| {
+    ["None-06886" was "imageView-06176"] => |s, v| {
         depth_stencil_write(s, v, ImageLayout::GENERAL, DEPTH)
             .rendering(|r| r.depth = r.depth.map(|a| a.image_layout(ImageLayout::DEPTH_READ_ONLY_OPTIMAL)))
             .draw()
     };
-    ["imageView-06177"] => |s, v| {
+    ["None-06887" was "imageView-06177"] => |s, v| {
         depth_stencil_write(s, v, ImageLayout::GENERAL, STENCIL)
             .rendering(|r| r.stencil = r.stencil.map(|a| a.image_layout(ImageLayout::STENCIL_READ_ONLY_OPTIMAL)))
             .draw()
@@ -259,17 +268,17 @@ cases! {
         with_input_attachment(s, &Image { view, ..target }).draw()
     };
     // A clear is a write, but only of its own aspect.
-    ["None-09000"] => |s, v| clear_then_sample(s, v.pick(Default::default(), COLOR), COLOR);
-    ["None-09001"] => |s, v| clear_then_sample(s, v.pick(STENCIL, DEPTH), DEPTH);
-    ["None-09002"] => |s, v| clear_then_sample(s, v.pick(DEPTH, STENCIL), STENCIL);
-    ["None-09001"] => sample_before_store;
-    // An earlier draw is a write.
-    ["None-09000"] => |s, v| {
+    ["None-10795" was "None-09000"] => |s, v| clear_then_sample(s, v.pick(Default::default(), COLOR), COLOR);
+    ["None-10796" was "None-09001"] => |s, v| clear_then_sample(s, v.pick(STENCIL, DEPTH), DEPTH);
+    ["None-10797" was "None-09002"] => |s, v| clear_then_sample(s, v.pick(DEPTH, STENCIL), STENCIL);
+    ["None-10796" was "None-09001"] => sample_before_store;
+    // An earlier draw is a write, and so is the draw that reads.
+    ["None-10795" was "None-09000", "None-12338" was "None-06539"] => |s, v| {
         let s = sampling_unwritten(s, RGBA, COLOR).dynamic(&[State::COLOR_WRITE_MASK_EXT]);
         s.then(cmd!(vkCmdSetColorWriteMaskEXT(0, 1, &v.pick(0, 0xf)))).then(|c| _ = c.draw(3)).draw()
     };
     // The valid variant declares the feedback loop with dynamic state, for the right aspect.
-    ["None-09000"] => |s, v| {
+    ["None-10795" was "None-09000"] => |s, v| {
         let usage = vk::ImageUsageFlags::COLOR_ATTACHMENT
             | vk::ImageUsageFlags::SAMPLED
             | vk::ImageUsageFlags::ATTACHMENT_FEEDBACK_LOOP_EXT;
@@ -277,7 +286,7 @@ cases! {
         let s = with_texel_fetch(s.with_attachments(&[target]), target, COLOR).shader_objects();
         s.then(cmd!(vkCmdSetAttachmentFeedbackLoopEnableEXT(v.pick(COLOR, DEPTH)))).draw()
     };
-    ["None-06539"] => |s, v| {
+    ["None-12339" was "None-06539"] => |s, v| {
         let s = sampling_unwritten(s, Format::D32_SFLOAT, DEPTH).shader_objects();
         let s = s.then(cmd!(vkCmdSetDepthTestEnable(1))).then(|c| _ = c.draw(3));
         s.then(cmd!(vkCmdSetDepthWriteEnable(v.pick(0, 1)))).draw()
@@ -285,12 +294,42 @@ cases! {
     ["None-06886"] => |s, v| depth_stencil_write(s, v, ImageLayout::READ_ONLY_OPTIMAL, DEPTH).draw();
     ["None-06887"] => |s, v| depth_stencil_write(s, v, ImageLayout::READ_ONLY_OPTIMAL, STENCIL).draw();
     // With shader objects, and through one operation of one face.
-    ["imageView-06173"] => |s, v| {
+    ["None-06887" was "imageView-06173"] => |s, v| {
         let s = depth_stencil_write(s, v, ImageLayout::DEPTH_STENCIL_READ_ONLY_OPTIMAL, STENCIL).shader_objects();
         let keep = vk::StencilOp::KEEP;
         let depth_fail = v.pick(keep, vk::StencilOp::ZERO);
         s.then(cmd!(vkCmdSetStencilTestEnable(1)))
             .then(cmd!(vkCmdSetStencilOp(vk::StencilFaceFlags::BACK, keep, keep, depth_fail, vk::CompareOp::ALWAYS)))
             .draw()
+    };
+    ["imageView-06173"] => |s, v| front_stencil_write(s, v, ImageLayout::DEPTH_STENCIL_READ_ONLY_OPTIMAL);
+    ["imageView-06175"] => |s, v| front_stencil_write(s, v, ImageLayout::DEPTH_ATTACHMENT_STENCIL_READ_ONLY_OPTIMAL);
+    ["imageView-06177"] => |s, v| front_stencil_write(s, v, ImageLayout::STENCIL_READ_ONLY_OPTIMAL);
+    // In a render pass object, only writes with both masks set are forbidden.
+    ["None-06887"] => |s, v| {
+        let s = depth_stencil_write(s, Variant::Broken, ImageLayout::DEPTH_STENCIL_READ_ONLY_OPTIMAL, STENCIL);
+        in_read_only_pass(s.pipeline(|p| p.depth_stencil.back.write_mask = v.pick(0, 1)))
+    };
+    ["None-12340" was "None-06539"] => |s, v| {
+        let s = sampling_unwritten(s, DEPTH_STENCIL, STENCIL).shader_objects().then(cmd!(vkCmdSetStencilTestEnable(1)));
+        let pass = v.pick(vk::StencilOp::KEEP, vk::StencilOp::ZERO);
+        s.then(cmd!(vkCmdSetStencilOp(3, vk::StencilOp::KEEP, pass, vk::StencilOp::KEEP, vk::CompareOp::ALWAYS))).draw()
+    };
+    // With unified image layouts, the attachment allows the loop in the general layout.
+    ["None-10795" was "None-09000"] => |s, v| {
+        let target = s.targets[0];
+        let info = vk::AttachmentFeedbackLoopInfoEXT::default().feedback_loop_enable(!v.is_broken());
+        with_texel_fetch(s, target, COLOR)
+            .rendering(|r| r.colors[0].p_next = leak_for_p_next(info))
+            .pipeline(|p| p.flags = vk::PipelineCreateFlags::COLOR_ATTACHMENT_FEEDBACK_LOOP_EXT)
+            .draw()
+    };
+    ["dynamicRenderingLocalRead-11797"] => |s, v| {
+        let flags = v.pick(vk::RenderingAttachmentFlagsKHR::INPUT_ATTACHMENT_FEEDBACK, Default::default());
+        let s = local_read(s, 0).rendering(|r| {
+            r.flags = vk::RenderingFlags::LOCAL_READ_CONCURRENT_ACCESS_CONTROL_KHR;
+            r.colors[0].p_next = leak_for_p_next(vk::RenderingAttachmentFlagsInfoKHR::default().flags(flags));
+        });
+        s.draw()
     };
 }

@@ -177,11 +177,11 @@ cases! {
     };
 
     // Attachments.
-    ["None-09000"] at_execution => |s, v| {
+    ["None-10795" was "None-09000"] at_execution => |s, v| {
         let descriptors = [s.image(RGBA).build(), s.targets[0]].map(|image| combined(&s, &image));
         draw_element(s, v, (descriptors, Flags::PARTIALLY_BOUND), "sampler2D", "texture(t[i], vec2(0))")
     };
-    ["None-09000"] at_execution => |s, v| {
+    ["None-10795" was "None-09000"] at_execution => |s, v| {
         let descriptors = [s.image(RGBA).build(), s.targets[0]].map(|image| combined(&s, &image));
         let value = v.pick("texture(t[0], vec2(0))", "texture(t[1], vec2(0))");
         draw_element(s, v, (descriptors, Flags::UPDATE_AFTER_BIND), "sampler2D", value)

@@ -75,27 +75,42 @@ fn logic_op(scene: Scene, variant: Variant) -> &'static str {
     scene.then(cmd!(vkCmdSetLogicOpEnableEXT(1))).then(cmd!(vkCmdSetLogicOpEXT(variant.pick(15, 16)))).draw()
 }
 
+/// Blends two attachments with a pipeline in which both kinds of equation are dynamic, and sets `count` equations.
+fn either_equation(scene: Scene, count: u32) -> &'static str {
+    let states = [State::COLOR_BLEND_EQUATION_EXT, State::COLOR_BLEND_ADVANCED_EXT];
+    let scene = scene.with_formats(&[RGBA; 2], 1).dynamic(&states);
+    let scene = scene.pipeline(|pipeline| pipeline.blends.fill(harness::blend_off().blend_enable(true)));
+    let scene = states.into_iter().fold(scene, |scene, state| scene.omit(SetupStep::State(state)));
+    let set_equations = cmd!(vkCmdSetColorBlendEquationEXT(0, count, &[[0; 6]; 2]));
+    let scene = scene.dynamic(&[State::COLOR_BLEND_ENABLE_EXT]).then(cmd!(vkCmdSetColorBlendEnableEXT(0, 2, &[1; 2])));
+    if count > 0 { scene.then(set_equations) } else { scene }.draw()
+}
+
 // A row is `[VUID suffixes] => |s, v| body`, with the scene `s` and the variant `v`. `v.pick(a, b)` is `a` in the valid
 // variant and `b` in the broken one. `on [extensions]` runs it only on the null driver, with those extensions.
 cases! {
     ["blendEnable-04727"] =>
         |s, v| integer_attachment(s).in_render_pass()
             .pipeline(|pipeline| pipeline.blends[0].blend_enable = v.pick(0, 1)).draw();
-    ["pColorBlendEnables-07470"] => |s, v| blending_if_broken(integer_attachment(s), v).draw();
-    ["None-08643"] => |s, v| blending_if_broken(integer_attachment(s), v).shader_objects().draw();
+    ["blendEnable-04727" was "pColorBlendEnables-07470"] => |s, v| blending_if_broken(integer_attachment(s), v).draw();
+    ["blendEnable-04727" was "None-08643"] =>
+        |s, v| blending_if_broken(integer_attachment(s), v).shader_objects().draw();
     ["firstAttachment-07476"] => |s, v| unset_for_second(s, v, State::COLOR_BLEND_ENABLE_EXT);
-    ["firstAttachment-07477"] => |s, v| unset_for_second(s, v, State::COLOR_BLEND_EQUATION_EXT);
+    ["None-10862" was "firstAttachment-07477"] => |s, v| unset_for_second(s, v, State::COLOR_BLEND_EQUATION_EXT);
     ["firstAttachment-07478"] => |s, v| unset_for_second(s, v, State::COLOR_WRITE_MASK_EXT);
     ["attachmentCount-07750"] => |s, v| unset_for_second(s, v, State::COLOR_WRITE_ENABLE_EXT);
-    ["rasterizerDiscardEnable-09417"] => |s, v| unset_for_second(s.shader_objects(), v, State::COLOR_BLEND_ENABLE_EXT);
-    ["rasterizerDiscardEnable-09418"] =>
+    ["firstAttachment-07476" was "rasterizerDiscardEnable-09417"] =>
+        |s, v| unset_for_second(s.shader_objects(), v, State::COLOR_BLEND_ENABLE_EXT);
+    ["None-10864" was "rasterizerDiscardEnable-09418"] =>
         |s, v| unset_for_second(s.shader_objects(), v, State::COLOR_BLEND_EQUATION_EXT);
-    ["None-08658", "rasterizerDiscardEnable-09418"] => |s, _| {
+    ["None-10864" was "rasterizerDiscardEnable-09418"] => |s, _| {
         let s = s.shader_objects().then(cmd!(vkCmdSetColorBlendEnableEXT(0, 1, &1)));
         s.unset_if_broken(State::COLOR_BLEND_EQUATION_EXT).draw()
     };
-    ["rasterizerDiscardEnable-09419"] => |s, v| unset_for_second(s.shader_objects(), v, State::COLOR_WRITE_MASK_EXT);
-    ["None-08647"] => |s, v| unset_for_second(s.shader_objects(), v, State::COLOR_WRITE_ENABLE_EXT);
+    ["firstAttachment-07478" was "rasterizerDiscardEnable-09419"] =>
+        |s, v| unset_for_second(s.shader_objects(), v, State::COLOR_WRITE_MASK_EXT);
+    ["attachmentCount-07750" was "None-08647"] =>
+        |s, v| unset_for_second(s.shader_objects(), v, State::COLOR_WRITE_ENABLE_EXT);
     ["alphaToCoverageEnable-08919"] => alpha_to_coverage;
     ["alphaToCoverageEnable-08920"] => |s, v| alpha_to_coverage(s.shader_objects(), v);
     ["maxFragmentDualSrcAttachments-09239"] => |s, v| {
@@ -113,14 +128,15 @@ cases! {
         let s = s.with_formats(&[Format::E5B9G9R9_UFLOAT_PACK32], 1).shader_objects();
         s.then(cmd!(vkCmdSetColorWriteMaskEXT(0, 1, &v.pick(0b0111, 0b0011)))).draw()
     };
-    ["firstAttachment-07479"] on [ext::blend_operation_advanced] => |s, v| advanced_blend(s, 2, v.pick(2, 1));
+    ["rasterizerDiscardEnable-10863" was "firstAttachment-07479"] on [ext::blend_operation_advanced] =>
+        |s, v| advanced_blend(s, 2, v.pick(2, 1));
     ["advancedBlendMaxColorAttachments-07480"] on [ext::blend_operation_advanced] =>
         |s, v| advanced_blend(s, v.pick(2, 3), 3);
 
     ["attachmentCount-07750"] => write_enables_twice;
-    ["None-08647"] => |s, v| write_enables_twice(s.shader_objects(), v);
+    ["attachmentCount-07750" was "None-08647"] => |s, v| write_enables_twice(s.shader_objects(), v);
     ["logicOp-04878"] => logic_op;
-    ["None-08641"] => |s, v| logic_op(s.shader_objects(), v);
+    ["logicOp-04878" was "None-08641"] => |s, v| logic_op(s.shader_objects(), v);
     ["blendEnable-04727"] => |s, v| {
         s.with_formats(&[RGBA, Format::R32_UINT], 1)
             .pipeline(|pipeline| pipeline.blends[v.pick(0, 1)].blend_enable = 1).draw()
@@ -137,5 +153,13 @@ cases! {
     ["None-09116"] on [] => |s, v| {
         let s = s.with_formats(&[Format::E5B9G9R9_UFLOAT_PACK32], 1).dynamic(&[State::COLOR_WRITE_MASK_EXT]);
         s.then(cmd!(vkCmdSetColorWriteMaskEXT(0, 1, &v.pick(0b1000, 0b1100)))).draw()
+    };
+    ["None-10864" was "None-07628"] on [ext::blend_operation_advanced] => |s, v| either_equation(s, v.pick(2, 0));
+    ["None-10864" was "firstAttachment-07477"] on [ext::blend_operation_advanced] =>
+        |s, v| either_equation(s, v.pick(2, 1));
+    // An attachment with no view is not active.
+    ["firstAttachment-07478"] => |s, v| {
+        let s = s.with_formats(&[RGBA; 2], 1).dynamic(&[State::COLOR_WRITE_MASK_EXT]);
+        s.rendering(|r| r.colors[1] = v.pick(Default::default(), r.colors[1])).draw()
     };
 }

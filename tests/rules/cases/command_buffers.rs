@@ -51,7 +51,7 @@ fn destroy_after_recording(scene: Scene, variant: Variant) -> vk::CommandBuffer 
 // variant and `b` in the broken one. `on [extensions]` runs it only on the null driver, with those extensions.
 cases! {
     ["renderpass"] => |s, _| s.omit_if_broken(SetupStep::RenderPass).draw();
-    ["renderpass"] => |s, v| {
+    ["None-10672" was "renderpass"] => |s, v| {
         let compute = s.gpu.compute_pipeline(EMPTY_SHADER, &s.layout());
         let s = if v.is_broken() { s } else { s.omit(SetupStep::RenderPass) };
         s.run("vkCmdDispatch", |c| _ = c.bind(&compute).dispatch(1, 1, 1))
@@ -134,5 +134,12 @@ cases! {
         let indirect_buffer = s.gpu.buffer(&[0u32; 4]).handle;
         if v.is_broken() { protected(s) } else { s }
             .run("vkCmdDrawIndirect", cmd!(vkCmdDrawIndirect(indirect_buffer, 0u64, 1, 16)))
+    };
+    ["commandBuffer-02646"] on [] =>
+        |s, v| if v.is_broken() { protected(s) } else { s }.with_draw_command(DrawCommand::ByteCount).draw();
+    // With this feature, state may come from the command buffer that was submitted before.
+    ["None-08608"] on [nv::command_buffer_inheritance] => |s, v| {
+        let s = s.dynamic(&[State::CULL_MODE]).omit(SetupStep::State(State::CULL_MODE));
+        if v.is_broken() { s.then(cmd!(vkCmdSetFrontFace(0))) } else { s }.draw()
     };
 }

@@ -170,4 +170,31 @@ cases! {
         let s = s.in_render_pass();
         if v.is_broken() { s.pipeline(|p| p.render_pass = vk::RenderPass::null()) } else { s }.draw()
     };
+    ["None-10927" was "None-09549"] => |s, v| {
+        let indices = vk::RenderingInputAttachmentIndexInfoKHR::default().color_attachment_input_indices(&[0]);
+        let indices = v.pick(indices, indices.depth_input_attachment_index(&1));
+        s.with_depth_stencil().then(cmd!(vkCmdSetRenderingInputAttachmentIndicesKHR(&indices))).draw()
+    };
+    ["None-10928" was "None-09549"] => |s, v| {
+        let indices = vk::RenderingInputAttachmentIndexInfoKHR::default().color_attachment_input_indices(&[0]);
+        let indices = v.pick(indices, indices.stencil_input_attachment_index(&1));
+        s.with_depth_stencil().then(cmd!(vkCmdSetRenderingInputAttachmentIndicesKHR(&indices))).draw()
+    };
+    ["None-10772"] => |s, v| s.rendering(|r| r.view_mask = v.pick(0, 1)).shader_objects().draw();
+    // A depth test needs the format even if it writes nothing.
+    ["pDepthAttachment-08964"] => |s, v| {
+        let s = mismatched_format(s, Variant::Broken, 1, NO_FORMAT).dynamic(&[State::DEPTH_TEST_ENABLE]);
+        s.then(cmd!(vkCmdSetDepthTestEnable(v.pick(0, 1)))).draw()
+    };
+    ["layers-10831"] on [ext::fragment_density_map] => |s, v| {
+        let target = s.image(RGBA).layers(2).build();
+        let flags = vk::PipelineCreateFlags2KHR::PER_LAYER_FRAGMENT_DENSITY_VALVE;
+        let layered = vk::PipelineFragmentDensityMapLayeredCreateInfoVALVE::default();
+        s.with_attachments(&[target])
+            .pipeline_next(vk::PipelineCreateFlags2CreateInfoKHR::default().flags(flags))
+            .pipeline_next(layered.max_fragment_density_map_layers(v.pick(2, 1)))
+            .rendering(|r| r.flags = vk::RenderingFlags::PER_LAYER_FRAGMENT_DENSITY_VALVE)
+            .rendering(|r| r.layers = 2)
+            .draw()
+    };
 }

@@ -123,5 +123,9 @@ cases! {
         s.fragment_color(UNIFORM, "tint").descriptors(&[descriptor]).shader_objects().draw()
     };
     ["None-08115"] on [ext::descriptor_buffer] => |s, v| from_descriptor_buffer(s, true, v.pick(true, false));
-    ["None-08117"] on [ext::descriptor_buffer] => |s, v| from_descriptor_buffer(s, v.pick(true, false), true);
+    ["None-08117", "None-08600"] on [ext::descriptor_buffer] =>
+        |s, v| from_descriptor_buffer(s, v.pick(true, false), true);
+    // A set in a descriptor buffer needs an offset.
+    ["None-08600"] on [ext::descriptor_buffer] =>
+        |s, v| from_descriptor_buffer(s.omit(SetupStep::DescriptorSets), true, v.pick(true, false));
 }

@@ -98,7 +98,8 @@ cases! {
             .run("vkCmdDrawIndexed", |c| _ = c.bind_indices(&indices, vk::IndexType::UINT32).draw_indexed(3))
     };
     ["None-02721"] at_execution => |s, v| indexed_indirect(s, [0, 1, v.pick(2, 3)], 3);
-    ["robustBufferAccess2-07825"] at_execution => |s, v| indexed_indirect(s, [0, 1, 2], v.pick(3, 6));
+    ["robustBufferAccess2-08798" was "robustBufferAccess2-07825"] at_execution =>
+        |s, v| indexed_indirect(s, [0, 1, 2], v.pick(3, 6));
     ["maxMultiviewInstanceIndex-02688"] at_execution => |s, v| {
         let limit = s.gpu.properties2::<vk::PhysicalDeviceMultiviewProperties>().max_multiview_instance_index;
         let indirect_buffer = s.gpu.buffer(&[3, v.pick(1, 2), 0, limit]).handle;
@@ -137,5 +138,26 @@ cases! {
         let count = s.gpu.properties.limits.max_draw_indirect_count + v.pick(0, 1);
         let buffer = s.gpu.buffer(&[3, 1, 0, 0, count]).handle;
         s.run("vkCmdDrawIndirectCount", cmd!(vkCmdDrawIndirectCount(buffer, 0u64, buffer, 16u64, 1, 16)))
+    };
+    ["None-10068" was "None-08114"] at_execution => |s, v| {
+        let descriptor = Descriptor::uniform(&s.gpu.buffer(&[1f32; 4]));
+        let set = s.gpu.unwritten_set(&[descriptor.binding(0).descriptor_count(2)], &[]);
+        (0..2).for_each(|element| s.gpu.write_descriptor(&set, 0, element, descriptor));
+        let declarations =
+            "layout(binding = 0) uniform U { vec4 tint; } u[2]; layout(push_constant) uniform P { int i; }";
+        let s = s.fragment_color(declarations, "u[i].tint").set(set);
+        let layout = s.layout().handle;
+        s.then(move |commands| _ = commands.push_constants(layout, &[v.pick(1, 2)])).draw()
+    };
+    // Robust access in one stage does not cover another.
+    ["uniformBuffers-06935"] at_execution => |s, v| {
+        let robust = vk::PipelineRobustnessCreateInfoEXT::default()
+            .uniform_buffers(vk::PipelineRobustnessBufferBehaviorEXT::ROBUST_BUFFER_ACCESS);
+        let s = read_array_element(s, Variant::Broken, "uniform", vk::DescriptorType::UNIFORM_BUFFER);
+        if !v.is_broken() {
+            return s.pipeline_next(robust).draw();
+        }
+        let vertex = s.gpu.stage(Stage::VERTEX, harness::FULL_SCREEN).push_next(leak(robust));
+        s.without_shader(Stage::VERTEX).pipeline(|pipeline| pipeline.stages.push(vertex)).draw()
     };
 }

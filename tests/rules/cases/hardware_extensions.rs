@@ -8,6 +8,7 @@
 //! A body returns the command or structure name in its VUIDs, as `draw()` returns "vkCmdDraw". `then` records a command
 //! before the draw. `unset_if_broken` makes a state dynamic, and never sets it in the broken variant.
 
+use super::dynamic_state::{blending, never_set_state};
 use super::multisampling::dynamic_samples;
 use super::prelude::*;
 use super::viewports::{scissors, viewports};
@@ -89,21 +90,35 @@ fn external_shading_rate(scene: Scene, size: [u32; 2]) -> &'static str {
         .draw()
 }
 
+fn overestimating(scene: Scene) -> Scene {
+    scene.dynamic(&[State::CONSERVATIVE_RASTERIZATION_MODE_EXT]).then(cmd!(vkCmdSetConservativeRasterizationModeEXT(1)))
+}
+
+fn exclusive_scissor(scene: Scene) -> Scene {
+    scene.dynamic(&[State::EXCLUSIVE_SCISSOR_ENABLE_NV]).then(cmd!(vkCmdSetExclusiveScissorEnableNV(0, 1, &1)))
+}
+
+fn modulating(scene: Scene) -> Scene {
+    scene.dynamic(&[State::COVERAGE_MODULATION_MODE_NV]).then(cmd!(vkCmdSetCoverageModulationModeNV(1)))
+}
+
+fn with_modulation_table(scene: Scene) -> Scene {
+    scene.dynamic(&[State::COVERAGE_MODULATION_TABLE_ENABLE_NV]).then(cmd!(vkCmdSetCoverageModulationTableEnableNV(1)))
+}
+
 // A row is `[VUID suffixes] => |s, v| body`, with the scene `s` and the variant `v`. `v.pick(a, b)` is `a` in the valid
 // variant and `b` in the broken one. `on [extensions]` runs it only on the null driver, with those extensions.
 cases! {
-    ["None-07635"] on [ext::blend_operation_advanced] =>
-        |s, _| s.unset_if_broken(State::COLOR_BLEND_ADVANCED_EXT).draw();
-    ["rasterizerDiscardEnable-09416", "rasterizerDiscardEnable-09418"] on [ext::blend_operation_advanced] =>
-        |s, _| s.shader_objects().unset_if_broken(State::COLOR_BLEND_EQUATION_EXT).draw();
+    ["rasterizerDiscardEnable-10863" was "None-07635"] on [ext::blend_operation_advanced] =>
+        |s, v| never_set_state(s, v, State::COLOR_BLEND_ADVANCED_EXT, blending);
 
     ["None-07631"] on [ext::conservative_rasterization] =>
         |s, _| s.unset_if_broken(State::CONSERVATIVE_RASTERIZATION_MODE_EXT).draw();
-    ["None-08661"] on [ext::conservative_rasterization] =>
+    ["None-07631" was "None-08661"] on [ext::conservative_rasterization] =>
         |s, _| s.shader_objects().unset_if_broken(State::CONSERVATIVE_RASTERIZATION_MODE_EXT).draw();
     ["None-07632"] on [ext::conservative_rasterization] =>
-        |s, _| s.unset_if_broken(State::EXTRA_PRIMITIVE_OVERESTIMATION_SIZE_EXT).draw();
-    ["None-08662"] on [ext::conservative_rasterization] => |s, _| {
+        |s, v| never_set_state(s, v, State::EXTRA_PRIMITIVE_OVERESTIMATION_SIZE_EXT, overestimating);
+    ["None-07632" was "None-08662"] on [ext::conservative_rasterization] => |s, _| {
         let s = s
             .shader_objects()
             .then(cmd!(vkCmdSetConservativeRasterizationModeEXT(vk::ConservativeRasterizationModeEXT::OVERESTIMATE)));
@@ -123,22 +138,22 @@ cases! {
 
     ["None-07640"] on [nv::clip_space_w_scaling] =>
         |s, _| s.unset_if_broken(State::VIEWPORT_W_SCALING_ENABLE_NV).draw();
-    ["None-08674"] on [nv::clip_space_w_scaling] =>
+    ["None-07640" was "None-08674"] on [nv::clip_space_w_scaling] =>
         |s, _| s.shader_objects().unset_if_broken(State::VIEWPORT_W_SCALING_ENABLE_NV).draw();
-    ["None-09232"] on [nv::clip_space_w_scaling] => |s, _| {
+    ["viewportCount-04138" was "None-09232"] on [nv::clip_space_w_scaling] => |s, _| {
         s.shader_objects()
             .then(cmd!(vkCmdSetViewportWScalingEnableNV(1)))
             .unset_if_broken(State::VIEWPORT_W_SCALING_NV)
             .draw()
     };
     ["viewportCount-04137"] on [nv::clip_space_w_scaling] => |s, v| more_viewports(w_scaled(s), v);
-    ["viewportCount-04138"] on [nv::clip_space_w_scaling] =>
+    ["None-08636" was "viewportCount-04138"] on [nv::clip_space_w_scaling] =>
         |s, v| more_viewports(w_scaled(s).dynamic(&[State::VIEWPORT_W_SCALING_NV]), v);
     ["None-08636"] on [nv::clip_space_w_scaling] =>
         |s, v| more_viewports(s.shader_objects().then(cmd!(vkCmdSetViewportWScalingEnableNV(1))), v);
 
     ["None-07641"] on [nv::viewport_swizzle] => |s, _| s.unset_if_broken(State::VIEWPORT_SWIZZLE_NV).draw();
-    ["None-08675"] on [nv::viewport_swizzle] =>
+    ["None-07641" was "None-08675"] on [nv::viewport_swizzle] =>
         |s, _| s.shader_objects().unset_if_broken(State::VIEWPORT_SWIZZLE_NV).draw();
     ["VkPipelineVieportCreateInfo-04141"] on [nv::viewport_swizzle] => |s, v| {
         let swizzles =
@@ -150,10 +165,11 @@ cases! {
     ["viewportCount-09421"] on [nv::viewport_swizzle] => |s, v| more_viewports(s.shader_objects(), v);
 
     ["None-07878"] on [nv::scissor_exclusive] => |s, _| s.unset_if_broken(State::EXCLUSIVE_SCISSOR_ENABLE_NV).draw();
-    ["None-07879"] on [nv::scissor_exclusive] => |s, _| s.unset_if_broken(State::EXCLUSIVE_SCISSOR_NV).draw();
-    ["exclusiveScissor-09235"] on [nv::scissor_exclusive] =>
+    ["None-07879"] on [nv::scissor_exclusive] =>
+        |s, v| never_set_state(s, v, State::EXCLUSIVE_SCISSOR_NV, exclusive_scissor);
+    ["None-07878" was "exclusiveScissor-09235"] on [nv::scissor_exclusive] =>
         |s, _| s.shader_objects().unset_if_broken(State::EXCLUSIVE_SCISSOR_ENABLE_NV).draw();
-    ["None-08638"] on [nv::scissor_exclusive] => |s, _| {
+    ["None-07879" was "None-08638"] on [nv::scissor_exclusive] => |s, _| {
         s.shader_objects()
             .then(cmd!(vkCmdSetExclusiveScissorEnableNV(0, 1, &1)))
             .unset_if_broken(State::EXCLUSIVE_SCISSOR_NV)
@@ -166,7 +182,7 @@ cases! {
     };
 
     ["None-07647"] on [nv::shading_rate_image] => |s, _| s.unset_if_broken(State::SHADING_RATE_IMAGE_ENABLE_NV).draw();
-    ["None-08681"] on [nv::shading_rate_image] =>
+    ["None-07647" was "None-08681"] on [nv::shading_rate_image] =>
         |s, _| s.shader_objects().unset_if_broken(State::SHADING_RATE_IMAGE_ENABLE_NV).draw();
     ["shadingRateImage-09233"] on [nv::shading_rate_image] =>
         |s, _| s.shader_objects().unset_if_broken(State::VIEWPORT_COARSE_SAMPLE_ORDER_NV).draw();
@@ -177,23 +193,23 @@ cases! {
             .draw()
     };
     ["viewportCount-04139"] on [nv::shading_rate_image] => |s, v| more_viewports(with_shading_rate_palette(s), v);
-    ["viewportCount-04140"] on [nv::shading_rate_image] =>
+    ["None-08637" was "viewportCount-04140"] on [nv::shading_rate_image] =>
         |s, v| more_viewports(with_shading_rate_palette(s).dynamic(&[State::VIEWPORT_SHADING_RATE_PALETTE_NV]), v);
     ["None-08637"] on [nv::shading_rate_image] =>
         |s, v| more_viewports(s.shader_objects().then(cmd!(vkCmdSetShadingRateImageEnableNV(1))), v);
 
     ["None-07648"] on [nv::representative_fragment_test] =>
         |s, _| s.unset_if_broken(State::REPRESENTATIVE_FRAGMENT_TEST_ENABLE_NV).draw();
-    ["None-08682"] on [nv::representative_fragment_test] =>
+    ["None-07648" was "None-08682"] on [nv::representative_fragment_test] =>
         |s, _| s.shader_objects().unset_if_broken(State::REPRESENTATIVE_FRAGMENT_TEST_ENABLE_NV).draw();
 
     ["None-07642"] on [nv::fragment_coverage_to_color] =>
         |s, _| s.unset_if_broken(State::COVERAGE_TO_COLOR_ENABLE_NV).draw();
-    ["None-08676"] on [nv::fragment_coverage_to_color] =>
+    ["None-07642" was "None-08676"] on [nv::fragment_coverage_to_color] =>
         |s, _| s.shader_objects().unset_if_broken(State::COVERAGE_TO_COLOR_ENABLE_NV).draw();
     ["None-07643"] on [nv::fragment_coverage_to_color] =>
-        |s, _| s.unset_if_broken(State::COVERAGE_TO_COLOR_LOCATION_NV).draw();
-    ["None-08677"] on [nv::fragment_coverage_to_color] => |s, _| {
+        |s, v| never_set_state(s, v, State::COVERAGE_TO_COLOR_LOCATION_NV, |s| coverage_to_color(s, Format::R8_UINT));
+    ["None-07643" was "None-08677"] on [nv::fragment_coverage_to_color] => |s, _| {
         coverage_to_color(s, Format::R8_UINT)
             .shader_objects()
             .unset_if_broken(State::COVERAGE_TO_COLOR_LOCATION_NV)
@@ -206,19 +222,19 @@ cases! {
 
     ["None-07644"] on [nv::framebuffer_mixed_samples] =>
         |s, _| s.unset_if_broken(State::COVERAGE_MODULATION_MODE_NV).draw();
-    ["None-08678"] on [nv::framebuffer_mixed_samples] =>
+    ["None-07644" was "None-08678"] on [nv::framebuffer_mixed_samples] =>
         |s, _| s.shader_objects().unset_if_broken(State::COVERAGE_MODULATION_MODE_NV).draw();
     ["None-07645"] on [nv::framebuffer_mixed_samples] =>
-        |s, _| s.unset_if_broken(State::COVERAGE_MODULATION_TABLE_ENABLE_NV).draw();
-    ["None-08679"] on [nv::framebuffer_mixed_samples] => |s, _| {
+        |s, v| never_set_state(s, v, State::COVERAGE_MODULATION_TABLE_ENABLE_NV, modulating);
+    ["None-07645" was "None-08679"] on [nv::framebuffer_mixed_samples] => |s, _| {
         s.shader_objects()
             .then(cmd!(vkCmdSetCoverageModulationModeNV(1)))
             .unset_if_broken(State::COVERAGE_MODULATION_TABLE_ENABLE_NV)
             .draw()
     };
     ["None-07646"] on [nv::framebuffer_mixed_samples] =>
-        |s, _| s.unset_if_broken(State::COVERAGE_MODULATION_TABLE_NV).draw();
-    ["None-08680"] on [nv::framebuffer_mixed_samples] => |s, _| {
+        |s, v| never_set_state(s, v, State::COVERAGE_MODULATION_TABLE_NV, with_modulation_table);
+    ["None-07646" was "None-08680"] on [nv::framebuffer_mixed_samples] => |s, _| {
         s.shader_objects()
             .then(cmd!(vkCmdSetCoverageModulationTableEnableNV(1)))
             .unset_if_broken(State::COVERAGE_MODULATION_TABLE_NV)
@@ -239,18 +255,17 @@ cases! {
 
     ["None-07649"] on [nv::coverage_reduction_mode] =>
         |s, _| s.unset_if_broken(State::COVERAGE_REDUCTION_MODE_NV).draw();
-    ["None-08683"] on [nv::coverage_reduction_mode] =>
+    ["None-07649" was "None-08683"] on [nv::coverage_reduction_mode] =>
         |s, _| s.shader_objects().unset_if_broken(State::COVERAGE_REDUCTION_MODE_NV).draw();
-    ["coverageReductionMode-07491"]
-        on [nv::coverage_reduction_mode, nv::framebuffer_mixed_samples, nv::fragment_coverage_to_color] =>
-        |s, v| mixed_samples(s, v.pick(4, 2)).dynamic(&[State::COVERAGE_TO_COLOR_ENABLE_NV]).draw();
+    ["coverageReductionMode-07491"] on [nv::coverage_reduction_mode, nv::framebuffer_mixed_samples] =>
+        |s, v| mixed_samples(s, v.pick(4, 2)).draw();
 
     ["colorAttachmentCount-09362"] on [android::external_format_resolve] =>
         |s, v| external_resolve(s, 0, v.pick(7, 8)).draw();
     ["None-09363"] on [android::external_format_resolve] => |s, v| external_resolve(s, v.pick(7, 8), 7).draw();
     ["None-09364"] on [android::external_format_resolve] => external_blending;
     ["None-09366"] on [android::external_format_resolve] => |s, v| external_blending(s.shader_objects(), v);
-    ["None-09365", "rasterizationSamples-07474", "multisampledRenderToSingleSampled-07285"]
+    ["None-09365", "None-08644" was "rasterizationSamples-07474"]
         on [android::external_format_resolve] =>
         |s, v| dynamic_samples(external_resolve(s, 0, 7), v.pick(1, 4)).draw();
     // Rasterizer discard keeps the rule None-08644 from applying too.
@@ -275,7 +290,7 @@ cases! {
     // Dynamic per-viewport state that is never set covers no viewport.
     ["viewportCount-04138"] on [nv::clip_space_w_scaling] =>
         |s, _| more_viewports(w_scaled(s).unset_if_broken(State::VIEWPORT_W_SCALING_NV), Variant::Valid);
-    ["viewportCount-04140"] on [nv::shading_rate_image] => |s, _| {
+    ["shadingRateImage-09234" was "viewportCount-04140"] on [nv::shading_rate_image] => |s, _| {
         let s = with_shading_rate_palette(s).unset_if_broken(State::VIEWPORT_SHADING_RATE_PALETTE_NV);
         more_viewports(s, Variant::Valid)
     };
@@ -303,5 +318,14 @@ cases! {
             .dynamic(&[State::FRAGMENT_SHADING_RATE_KHR])
             .then(cmd!(vkCmdSetFragmentShadingRateKHR(&[v.pick(1, 2), 1], &[0; 2])))
             .draw()
+    };
+    ["None-09366"] on [android::external_format_resolve] => |s, v| {
+        let s = external_resolve(s, 0, 7).rendering(|r| r.colors[0].image_view = vk::ImageView::null());
+        s.shader_objects().then(cmd!(vkCmdSetColorBlendEnableEXT(0, 1, &v.pick(0, 1)))).draw()
+    };
+    // Only the last call counts.
+    ["viewportCount-09421"] on [nv::viewport_swizzle] => |s, v| {
+        let swizzles = |count: u32| cmd!(vkCmdSetViewportSwizzleNV(0, count, &[0; 8]));
+        more_viewports(s.shader_objects().then(swizzles(2)).then(swizzles(v.pick(2, 1))), Variant::Broken)
     };
 }

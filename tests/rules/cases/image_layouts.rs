@@ -47,12 +47,12 @@ fn acquire(image: &Image, variant: Variant) -> vk::ImageMemoryBarrier<'static> {
 // A row is `[VUID suffixes] => |s, v| body`, with the scene `s` and the variant `v`. `v.pick(a, b)` is `a` in the valid
 // variant and `b` in the broken one. `on [extensions]` runs it only on the null driver, with those extensions.
 cases! {
-    ["None-09600"] => |s, v| {
+    ["imageLayout-00344" was "None-09600"] => |s, v| {
         let image = external_image(&s);
         fetch_after(s, &image, &[acquire(&image, v)])
     };
     // The other owner changes the layout between the release and the acquire.
-    ["None-09600"] => |s, v| {
+    ["imageLayout-00344" was "None-09600"] => |s, v| {
         let image = external_image(&s);
         let release = barrier(&image, [Layout::UNDEFINED, Layout::TRANSFER_SRC_OPTIMAL]);
         s.gpu.run(|commands| record_barrier(commands, release.dst_queue_family_index(vk::QUEUE_FAMILY_EXTERNAL)));
@@ -65,7 +65,7 @@ cases! {
         fetch_after(s, &Image { layout: Layout::GENERAL, ..image }, &[unchanged])
     };
     // Only the view's own levels count.
-    ["None-09600"] => |s, v| {
+    ["imageLayout-00344" was "None-09600"] => |s, v| {
         let image = s.image(RGBA).levels(2).build();
         let level = |level| Image { range: image.range.base_mip_level(level).level_count(1), ..image };
         let viewed = Image { view: s.gpu.view(level(0).view_info()), ..image };
@@ -94,5 +94,12 @@ cases! {
             barrier(&second, [Layout::UNDEFINED, Layout::TRANSFER_DST_OPTIMAL]),
         ];
         fetch_after(s, &Image { view: gpu.view(viewed.view_info()), ..viewed }, &barriers)
+    };
+    // Only the last transition of the command buffer counts.
+    ["imageLayout-00344" was "None-09600"] => |s, v| {
+        let image = s.image(RGBA).build();
+        let there = barrier(&image, [Layout::GENERAL, Layout::TRANSFER_DST_OPTIMAL]);
+        let back = barrier(&image, [Layout::TRANSFER_DST_OPTIMAL, Layout::GENERAL]);
+        fetch_after(s, &image, &[there, back, there][..v.pick(2, 3)])
     };
 }

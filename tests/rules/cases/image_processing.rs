@@ -41,9 +41,9 @@ fn run_instruction(scene: Scene, instruction: &str, formats: [Format; 2], is_for
 // variant and `b` in the broken one. `on [extensions]` runs it only on the null driver, with those extensions.
 cases! {
     // The last argument says whether the sampler is created for image processing.
-    ["OpImageWeightedSampleQCOM-06971"] on [qcom::image_processing] =>
+    ["OpImageSampleWeightedQCOM-06971" was "OpImageWeightedSampleQCOM-06971"] on [qcom::image_processing] =>
         |s, v| run_instruction(s, WEIGHTED, [v.pick(SUPPORTED_FORMAT, FEATURELESS), SUPPORTED_FORMAT], true);
-    ["OpImageWeightedSampleQCOM-06972"] on [qcom::image_processing] =>
+    ["OpImageSampleWeightedQCOM-06972" was "OpImageWeightedSampleQCOM-06972"] on [qcom::image_processing] =>
         |s, v| run_instruction(s, WEIGHTED, [SUPPORTED_FORMAT, v.pick(SUPPORTED_FORMAT, FEATURELESS)], true);
     ["OpImageBoxFilterQCOM-06973"] on [qcom::image_processing] =>
         |s, v| run_instruction(s, BOX_FILTER, [v.pick(SUPPORTED_FORMAT, FEATURELESS), SUPPORTED_FORMAT], true);
@@ -51,9 +51,9 @@ cases! {
         |s, v| run_instruction(s, BLOCK_MATCH_SSD, [v.pick(SUPPORTED_FORMAT, FEATURELESS), SUPPORTED_FORMAT], true);
     ["OpImageBlockMatchSADQCOM-06975"] on [qcom::image_processing] =>
         |s, v| run_instruction(s, BLOCK_MATCH_SAD, [SUPPORTED_FORMAT, v.pick(SUPPORTED_FORMAT, FEATURELESS)], true);
-    ["OpImageWeightedSampleQCOM-06977"] on [qcom::image_processing] =>
+    ["OpImageSampleWeightedQCOM-06977" was "OpImageWeightedSampleQCOM-06977"] on [qcom::image_processing] =>
         |s, v| run_instruction(s, BOX_FILTER, [SUPPORTED_FORMAT; 2], v.pick(true, false));
-    ["OpImageWeightedSampleQCOM-06978"] on [qcom::image_processing] =>
+    ["OpImageSampleWeightedQCOM-06978" was "OpImageWeightedSampleQCOM-06978"] on [qcom::image_processing] =>
         |s, v| run_instruction(s, ORDINARY_SAMPLE, [SUPPORTED_FORMAT; 2], v.pick(false, true));
     ["OpImageBlockMatchWindow-09215"] on [qcom::image_processing, qcom::image_processing2] =>
         |s, v| run_instruction(s, BLOCK_MATCH_WINDOW, [v.pick(SUPPORTED_FORMAT, FEATURELESS), SUPPORTED_FORMAT], true);

@@ -155,13 +155,16 @@ cases! {
         let image = s.image(v.pick(Format::D16_UNORM, RGBA)).build();
         sample(s, image, Sampler::default().compare_enable(true), "sampler2DShadow", "textureGather(t, vec2(0), 0)")
     };
-    ["None-06550"] => |s, v| sample_ycbcr(s, v.pick(SAMPLE_LOD_0, "textureGather(t, vec2(0))"));
+    ["OpTypeSampledImage-12206" was "None-06550"] =>
+        |s, v| sample_ycbcr(s, v.pick(SAMPLE_LOD_0, "textureGather(t, vec2(0))"));
     ["None-08611"] => |s, v| {
         let image = s.image(RGBA).build();
         unnormalized_if_broken(s, v, image, "sampler2D", "textureLodOffset(t, vec2(0), 0, ivec2(1))")
     };
-    ["None-06550"] => |s, v| sample_ycbcr(s, v.pick(SAMPLE_LOD_0, "texelFetch(t, ivec2(0), 0)"));
-    ["ConstOffset-06551"] => |s, v| sample_ycbcr(s, v.pick(SAMPLE_LOD_0, "textureOffset(t, vec2(0), ivec2(1))"));
+    ["OpTypeSampledImage-12206" was "None-06550"] =>
+        |s, v| sample_ycbcr(s, v.pick(SAMPLE_LOD_0, "texelFetch(t, ivec2(0), 0)"));
+    ["ConstOffset-10718" was "ConstOffset-06551"] =>
+        |s, v| sample_ycbcr(s, v.pick(SAMPLE_LOD_0, "textureOffset(t, vec2(0), ivec2(1))"));
 
     ["viewType-07752"] => |s, v| {
         let image = v.pick(s.image(RGBA), s.image(RGBA).layers(1)).build();
@@ -223,22 +226,22 @@ cases! {
     };
     ["OpTypeImage-07030"] on [] =>
         |s, v| texel_buffer(s, v.pick(RGBA, FEATURELESS)).compute(image_shader("", "imageBuffer", "imageLoad(i, 0)"));
-    ["SampledType-04470"] on [ext::shader_image_atomic_int64] => |s, v| {
+    ["SampledType-04470"] with [ext::shader_image_atomic_int64] => |s, v| {
         storage_image(s, v.pick(UINT_FORMAT, Format::R64_UINT))
             .compute(image_shader("", "uimage2D", "imageLoad(i, ivec2(0))"))
     };
-    ["SampledType-04471"] on [ext::shader_image_atomic_int64] => |s, v| {
+    ["SampledType-04471"] with [ext::shader_image_atomic_int64] => |s, v| {
         storage_image(s, v.pick(Format::R64_UINT, UINT_FORMAT)).compute(image_shader(
             ", r64ui",
             "u64image2D",
             "imageLoad(i, ivec2(0))",
         ))
     };
-    ["SampledType-04472"] on [ext::shader_image_atomic_int64] => |s, v| {
+    ["SampledType-04472"] with [ext::shader_image_atomic_int64] => |s, v| {
         texel_buffer(s, v.pick(UINT_FORMAT, Format::R64_UINT))
             .compute(image_shader("", "uimageBuffer", "imageLoad(i, 0)"))
     };
-    ["SampledType-04473"] on [ext::shader_image_atomic_int64] => |s, v| {
+    ["SampledType-04473"] with [ext::shader_image_atomic_int64] => |s, v| {
         texel_buffer(s, v.pick(Format::R64_UINT, UINT_FORMAT)).compute(image_shader(
             ", r64ui",
             "u64imageBuffer",

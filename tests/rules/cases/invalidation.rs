@@ -96,7 +96,7 @@ fn after_timeline_wait(scene: Scene, variant: Variant) -> &'static str {
 // A row is `[VUID suffixes] => |s, v| body`, with the scene `s` and the variant `v`. `v.pick(a, b)` is `a` in the valid
 // variant and `b` in the broken one.
 cases! {
-    ["None-09000"] => |s, v| {
+    ["None-10795" was "None-09000"] => |s, v| {
         let sampled = v.pick(s.image(RGBA).build(), s.targets[0]);
         in_secondary(super::attachments::with_texel_fetch(s, sampled, vk::ImageAspectFlags::COLOR))
     };

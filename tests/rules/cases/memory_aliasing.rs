@@ -56,9 +56,9 @@ fn layer(scene: &Scene, image: Image, layer: u32) -> Image {
 // A row is `[VUID suffixes] => |s, v| body`, with the scene `s` and the variant `v`. `v.pick(a, b)` is `a` in the valid
 // variant and `b` in the broken one. `at_execution` marks a mistake that is found only while the command runs.
 cases! {
-    ["None-09000"] => |s, v| fetch_from_alias(s, v, RGBA, Aspect::COLOR);
-    ["None-09001"] => |s, v| fetch_from_alias(s, v, DEPTH_STENCIL, Aspect::DEPTH);
-    ["None-09002"] => |s, v| fetch_from_alias(s, v, DEPTH_STENCIL, Aspect::STENCIL);
+    ["None-10795" was "None-09000"] => |s, v| fetch_from_alias(s, v, RGBA, Aspect::COLOR);
+    ["None-10796" was "None-09001"] => |s, v| fetch_from_alias(s, v, DEPTH_STENCIL, Aspect::DEPTH);
+    ["None-10797" was "None-09002"] => |s, v| fetch_from_alias(s, v, DEPTH_STENCIL, Aspect::STENCIL);
     ["None-06537"] => |s, v| {
         let (s, alias) = with_aliased_target(s, v, RGBA);
         store_to(s, alias)

@@ -7,6 +7,8 @@ pub mod bindless;
 pub mod blending;
 pub mod command_buffers;
 pub mod compatibility;
+pub mod custom_resolve;
+pub mod descriptor_heaps;
 pub mod descriptors;
 pub mod dynamic_state;
 pub mod execution;
@@ -18,17 +20,22 @@ pub mod invalidation;
 pub mod layout_compatibility;
 pub mod memory_aliasing;
 pub mod mesh_shading;
+pub mod multi_draw;
 pub mod multisampling;
 pub mod parameters;
 pub mod render_pass_compatibility;
+pub mod render_pass_scope;
 pub mod shaders;
 pub mod subpasses;
+pub mod tiles;
+pub mod topology;
 pub mod vertex_input;
 pub mod viewports;
 
 /// Imports that nearly every case needs.
 mod prelude {
-    pub use harness::vk::{self, DynamicState as State, Format, ShaderStageFlags as Stage};
+    pub use harness::registry::prelude::*;
+    pub use harness::vk::{DynamicState as State, Format, ShaderStageFlags as Stage};
     pub use harness::{CommandBuffer, Descriptor};
 
     pub use crate::draw_command::DrawCommand;

@@ -82,11 +82,12 @@ fn shader_object_locations<'a>(scene: Scene<'a>, locations: vk::SampleLocationsI
 // variant and `b` in the broken one. `on [extensions]` runs it only on the null driver, with those extensions. `without
 // [features]` disables those.
 cases! {
-    ["multisampledRenderToSingleSampled-07284"] => |s, v| mismatched_samples(s, v, RGBA).in_render_pass().draw();
+    ["None-08644" was "multisampledRenderToSingleSampled-07284"] =>
+        |s, v| mismatched_samples(s, v, RGBA).in_render_pass().draw();
     ["multisampledRenderToSingleSampled-07285"] => |s, v| mismatched_samples(s, v, RGBA).draw();
     ["multisampledRenderToSingleSampled-07286"] => |s, v| mismatched_samples(s, v, ONLY_DEPTH).draw();
     ["multisampledRenderToSingleSampled-07287"] => |s, v| mismatched_samples(s, v, ONLY_STENCIL).draw();
-    ["rasterizationSamples-07474", "multisampledRenderToSingleSampled-07285"] =>
+    ["None-08644" was "rasterizationSamples-07474"] =>
         |s, v| dynamic_samples(s, v.pick(1, 4)).draw();
     ["None-08644"] => |s, v| dynamic_samples(s, v.pick(1, 4)).shader_objects().draw();
     ["rasterizationSamples-07471"] => |s, v| dynamic_samples(without_attachments(s), v.pick(4, 64)).draw();
@@ -135,10 +136,11 @@ cases! {
         |s, v| dynamic_samples(render_to_single_sampled(s), v.pick(4, 2)).draw();
 
     // The other kinds of attachment, render pass and shader binding.
-    ["multisampledRenderToSingleSampled-07284"] => |s, v| mismatched_samples(s, v, ONLY_DEPTH).in_render_pass().draw();
-    ["multisampledRenderToSingleSampled-07284"] =>
+    ["None-08644" was "multisampledRenderToSingleSampled-07284"] =>
+        |s, v| mismatched_samples(s, v, ONLY_DEPTH).in_render_pass().draw();
+    ["None-08644" was "multisampledRenderToSingleSampled-07284"] =>
         |s, v| mismatched_samples(s, v, ONLY_STENCIL).in_render_pass().draw();
-    ["rasterizationSamples-07474", "multisampledRenderToSingleSampled-07284"] =>
+    ["None-08644" was "rasterizationSamples-07474"] =>
         |s, v| dynamic_samples(s.with_formats(&[ONLY_DEPTH], 1), v.pick(1, 4)).in_render_pass().draw();
     ["None-08644"] => |s, v| dynamic_samples(s.with_formats(&[ONLY_DEPTH], 4), v.pick(4, 1)).shader_objects().draw();
     ["None-08644"] => |s, v| dynamic_samples(s.with_formats(&[ONLY_STENCIL], 4), v.pick(4, 1)).shader_objects().draw();
@@ -162,5 +164,15 @@ cases! {
             .color_attachment_samples(&[Samples::TYPE_1])
             .depth_stencil_attachment_samples(v.pick(Samples::TYPE_4, Samples::TYPE_1));
         static_samples(s.with_attachments(&images), 4).pipeline_next(sample_counts).draw()
+    };
+    // Under rasterizer discard, only the rule on the dynamic count applies.
+    ["rasterizationSamples-07474"] => |s, v| {
+        let s = dynamic_samples(s, v.pick(1, 4)).dynamic(&[State::RASTERIZER_DISCARD_ENABLE]);
+        s.then(cmd!(vkCmdSetRasterizerDiscardEnable(1))).draw()
+    };
+    // Sample locations that are turned off may have any count.
+    ["sampleLocationsPerPixel-07482"] => |s, v| {
+        let s = dynamic_locations(multisampled(s), sample_locations(2, 1, 1));
+        s.then(cmd!(vkCmdSetSampleLocationsEnableEXT(v.pick(0, 1)))).draw()
     };
 }

@@ -67,17 +67,17 @@ fn indirect(
     }
 }
 
-fn buffer_without_memory(gpu: &harness::Gpu) -> vk::Buffer {
+pub fn buffer_without_memory(gpu: &harness::Gpu) -> vk::Buffer {
     let info = vk::BufferCreateInfo::default().size(BUFFER_SIZE).usage(vk::BufferUsageFlags::INDIRECT_BUFFER);
     gpu.destroy_on_drop(unsafe { gpu.create_buffer(&info, None) }.unwrap())
 }
 
-fn buffer_without_indirect_usage(gpu: &harness::Gpu) -> vk::Buffer {
+pub fn buffer_without_indirect_usage(gpu: &harness::Gpu) -> vk::Buffer {
     gpu.empty_buffer(BUFFER_SIZE, vk::BufferUsageFlags::VERTEX_BUFFER).handle
 }
 
 /// A handle that never existed. A destroyed one would not do: another driver may reuse it for the next buffer.
-fn invalid_handle() -> vk::Buffer {
+pub fn invalid_handle() -> vk::Buffer {
     vk::Handle::from_raw(u64::MAX)
 }
 
@@ -121,7 +121,7 @@ fn dispatch_groups(scene: Scene, axis: usize, base: Option<u32>, count: impl Fn(
 cases! {
     ["None-07312"] without [maintenance6.maintenance6] =>
         |s, v| if v.is_broken() { s } else { with_indices(s) }.run("vkCmdDrawIndexed", |c| _ = c.draw_indexed(3));
-    ["robustBufferAccess2-07825"] =>
+    ["robustBufferAccess2-08798" was "robustBufferAccess2-07825"] =>
         |s, v| with_indices(s).run("vkCmdDrawIndexed", cmd!(vkCmdDrawIndexed(3, 1, v.pick(0, 1), 0, 0)));
     ["robustBufferAccess2-08798"] => |s, v| {
         let indices = s.gpu.buffer(&[0u32, 1, 2]).handle;
@@ -189,7 +189,7 @@ cases! {
         if v.is_broken() { s } else { with_indices(s) }
             .run("vkCmdDrawIndexedIndirect", cmd!(vkCmdDrawIndexedIndirect(commands, 0u64, 1, 20)))
     };
-    ["robustBufferAccess2-07825"] => |s, v| {
+    ["robustBufferAccess2-08798" was "robustBufferAccess2-07825"] => |s, v| {
         let draws = [[0, 3, 0], [v.pick(0, 1), 3, 0]];
         with_indices(s).run("vkCmdDrawMultiIndexedEXT", cmd!(vkCmdDrawMultiIndexedEXT(2, &draws, 1, 0, 12, 0usize)))
     };
@@ -199,7 +199,7 @@ cases! {
         s.run("vkCmdDrawMultiIndexedEXT", cmd!(vkCmdDrawMultiIndexedEXT(1, &[0, 3, 0], 1, 0, 12, 0usize)))
     };
     // A null index buffer has no end, but an empty range has.
-    ["robustBufferAccess2-07825"] at_execution => |s, v| {
+    ["robustBufferAccess2-08798" was "robustBufferAccess2-07825"] at_execution => |s, v| {
         let indices = v.pick(vk::Buffer::null(), s.gpu.buffer(&[0u32, 1, 2]).handle);
         let commands = s.gpu.buffer(&[3u32, 1, 0, 0, 0]).handle;
         s.then(cmd!(vkCmdBindIndexBuffer2KHR(indices, 0u64, 0u64, vk::IndexType::UINT32)))

@@ -71,21 +71,17 @@ cases! {
             _ = if v.is_broken() { c.execute(secondary) } else { c }.dispatch(1, 1, 1)
         })
     };
-    ["None-08607"] without [mesh.mesh_shader, mesh.task_shader] =>
+    ["None-08693" was "None-08607"] without [mesh.mesh_shader, mesh.task_shader] =>
         |s, v| if v.is_broken() { s.without_shader(Stage::VERTEX) } else { s }.shader_objects().draw();
-    ["None-08607", "None-08684"] => |s, v| unbound_stage(s, v, Stage::VERTEX);
-    ["None-08607", "None-08685"] => |s, v| unbound_stage(s, v, Stage::TESSELLATION_CONTROL);
-    ["None-08607", "None-08686"] => |s, v| unbound_stage(s, v, Stage::TESSELLATION_EVALUATION);
-    ["None-08607", "None-08687"] => |s, v| unbound_stage(s, v, Stage::GEOMETRY);
-    ["None-08607", "None-08688"] => |s, v| unbound_stage(s, v, Stage::FRAGMENT);
-    ["None-08607", "None-08689"] => |s, v| unbound_stage(s, v, Stage::TASK_EXT);
-    ["None-08607", "None-08690"] => |s, v| unbound_stage(s, v, Stage::MESH_EXT);
+    ["None-08684"] => |s, v| unbound_stage(s, v, Stage::VERTEX);
+    ["None-08685"] => |s, v| unbound_stage(s, v, Stage::TESSELLATION_CONTROL);
+    ["None-08686"] => |s, v| unbound_stage(s, v, Stage::TESSELLATION_EVALUATION);
+    ["None-08687"] => |s, v| unbound_stage(s, v, Stage::GEOMETRY);
+    ["None-08688"] => |s, v| unbound_stage(s, v, Stage::FRAGMENT);
+    ["None-08689"] => |s, v| unbound_stage(s, v, Stage::TASK_EXT);
+    ["None-08690"] => |s, v| unbound_stage(s, v, Stage::MESH_EXT);
     ["None-08693"] => |s, v| with_mesh_stages(s, v, false, false, None);
     ["None-08885"] => |s, v| with_mesh_stages(s, v, false, false, Some(Flags::NO_TASK_SHADER));
-    ["None-08694", "None-08885"] =>
-        |s, v| with_mesh_stages(s, v, false, false, Some(Flags::empty()));
-    ["None-08695", "None-08885"] =>
-        |s, v| with_mesh_stages(s, v, false, true, Some(Flags::NO_TASK_SHADER));
     ["None-08696", "None-08885"] => |s, v| with_mesh_stages(s, v, true, true, None);
     ["stage-06481"] => |s, v| {
         if v.is_broken() { s.without_shader(Stage::VERTEX).shader(Stage::MESH_EXT, MESH_SHADER) } else { s }.draw()
@@ -105,5 +101,19 @@ cases! {
     ["None-08879"] => |s, v| {
         let one_set = s.gpu.pipeline_layout(&[&s.gpu.descriptor_set(&[])]);
         with_fragment_layout(s, v, one_set)
+    };
+    ["None-10743" was "None-08607"] => |s, v| {
+        let shader = v.pick(Some(s.create_shader(Stage::COMPUTE, EMPTY_SHADER)), None);
+        s.dispatch("vkCmdDispatch", EMPTY_SHADER, |c| {
+            bind(Stage::COMPUTE, shader)(c);
+            c.dispatch(1, 1, 1);
+        })
+    };
+    ["nextStage-10745"] => |s, v| {
+        let layout = s.layout();
+        let code = s.gpu.spirv(Stage::VERTEX, FULL_SCREEN);
+        let info = shader_info(Stage::VERTEX, &code, &layout).next_stage(v.pick(Stage::FRAGMENT, Stage::GEOMETRY));
+        let vertex = s.create_shader_from(info);
+        s.shader_objects().then(cmd!(vkCmdBindShadersEXT(1, &Stage::VERTEX, &vertex))).draw()
     };
 }

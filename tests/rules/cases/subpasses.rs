@@ -149,7 +149,7 @@ cases! {
     ["pipelineBindPoint-04952"] => |s, v| create_pass(s, v, compute_bind_point);
     ["pipelineBindPoint-04953"] => |s, v| create_pass2(s, v, compute_bind_point);
     ["loadOp-00846"] => |s, v| create_pass(s, v, clears_input);
-    ["loadOp-03064"] => |s, v| create_pass2(s, v, clears_input);
+    ["loadOp-00846" was "loadOp-03064"] => |s, v| create_pass2(s, v, clears_input);
     ["pResolveAttachments-00847"] => |s, v| create_pass(s, v, resolves_unused);
     ["externalFormatResolve-09335"] => |s, v| create_pass2(s, v, resolves_unused);
     ["pResolveAttachments-00848"] => |s, v| create_pass(s, v, single_sampled);

@@ -66,7 +66,7 @@ cases! {
         let other = s.gpu.buffer(&vec![[0f32; 4]; v.pick(3, 2)]);
         with_vertex_buffer(s, 3).run("vkCmdDraw", |c| _ = c.draw(3).bind_vertices(&[&other]).draw(3))
     };
-    ["None-02721"] => |s, v| {
+    ["format-10390" was "None-02721"] => |s, v| {
         let buffer = s.gpu.buffer(&[0f32; 16]).handle;
         with_attribute(s).then(cmd!(vkCmdBindVertexBuffers(0, 1, &buffer, &v.pick(4u64, 2)))).draw()
     };
@@ -160,4 +160,14 @@ cases! {
         let s = s.pipeline(|p| p.input_assembly.topology = topology).dynamic(&[State::PRIMITIVE_RESTART_ENABLE]);
         s.then(cmd!(vkCmdSetPrimitiveRestartEnable(1))).draw()
     };
+    // A packed format is aligned as a whole, and another by component.
+    ["format-10389" was "None-02721"] => |s, v| {
+        let buffer = s.gpu.buffer(&[0f32; 16]).handle;
+        let format = v.pick(RGBA, Format::A8B8G8R8_UNORM_PACK32);
+        let s = with_shader_input(s, "vec4").pipeline(|p| *p = p.clone().attribute(format, 4));
+        s.then(cmd!(vkCmdBindVertexBuffers(0, 1, &buffer, &2u64))).draw()
+    };
+    // With this feature, an input with no attribute reads zeros.
+    ["Input-08734"] on [ext::vertex_attribute_robustness] =>
+        |s, v| dynamic_attribute(with_shader_input(s, "ivec4"), v.pick(1, 0), VEC4, 1).draw();
 }

@@ -34,6 +34,19 @@ fn during_query(scene: Scene, kind: vk::QueryType) -> &'static str {
         .run("vkCmdDraw", |commands| cmd!(vkCmdEndQuery(pool, 0))(commands.draw(3)))
 }
 
+/// Draws to views 0 and 1, with `count` viewports or scissors as the dynamic `state`, and two of the other kind.
+fn per_view(scene: Scene, state: State, count: u32) -> &'static str {
+    let target = scene.image(RGBA).layers(2).build();
+    let scene =
+        scene.with_attachments(&[target]).rendering(|rendering| rendering.view_mask = 0b11).pipeline(|pipeline| {
+            pipeline.view_mask = 0b11;
+            pipeline.viewports = pipeline.viewports.repeat(2);
+            pipeline.scissors = pipeline.scissors.repeat(2);
+        });
+    let scene = scene.dynamic(&[state]);
+    if state == State::VIEWPORT_WITH_COUNT { scene.then(viewports(count)) } else { scene.then(scissors(count)) }.draw()
+}
+
 // A row is `[VUID suffixes] => |s, v| body`, with the scene `s` and the variant `v`. `v.pick(a, b)` is `a` in the valid
 // variant and `b` in the broken one. `on [extensions]` runs it only on the null driver, with those extensions. `without
 // [features]` disables those.
@@ -47,11 +60,13 @@ cases! {
         });
         s.dynamic(&[State::VIEWPORT]).draw()
     };
-    ["viewportCount-03417"] => |s, v| s.dynamic(&WITH_COUNT_STATES[..1]).then(viewports(v.pick(1, 2))).draw();
-    ["scissorCount-03418"] => |s, v| s.dynamic(&WITH_COUNT_STATES[1..]).then(scissors(v.pick(1, 2))).draw();
+    // A dynamic count need not equal the static one of the other kind.
+    ["viewportCount-03419"] =>
+        |s, v| s.dynamic(&WITH_COUNT_STATES[..v.pick(1, 2)]).then(viewports(2)).draw();
     ["viewportCount-03419"] =>
         |s, v| s.dynamic(&WITH_COUNT_STATES).then(viewports(2)).then(scissors(v.pick(2, 1))).draw();
-    ["None-08635"] => |s, _| s.shader_objects().unset_if_broken(State::SCISSOR_WITH_COUNT).draw();
+    ["scissorCount-03418" was "None-08635"] =>
+        |s, _| s.shader_objects().unset_if_broken(State::SCISSOR_WITH_COUNT).draw();
     ["None-07751"] => |s, v| {
         let rectangles = vk::PipelineDiscardRectangleStateCreateInfoEXT {
             discard_rectangle_count: v.pick(1, 2),
@@ -112,10 +127,13 @@ cases! {
     // Each count must be set, and with shader objects they must be equal too.
     ["viewportCount-03417"] => |s, _| s.unset_if_broken(WITH_COUNT_STATES[0]).draw();
     ["scissorCount-03418"] => |s, _| s.unset_if_broken(WITH_COUNT_STATES[1]).draw();
-    ["viewportCount-03419"] => |s, _| s.dynamic(&WITH_COUNT_STATES[1..]).unset_if_broken(WITH_COUNT_STATES[0]).draw();
-    ["viewportCount-03419"] => |s, _| s.dynamic(&WITH_COUNT_STATES[..1]).unset_if_broken(WITH_COUNT_STATES[1]).draw();
-    ["None-08635"] => |s, _| s.shader_objects().unset_if_broken(WITH_COUNT_STATES[0]).draw();
-    ["None-08635"] => |s, v| s.shader_objects().then(viewports(2)).then(scissors(v.pick(2, 1))).draw();
+    ["viewportCount-03417" was "viewportCount-03419"] =>
+        |s, _| s.dynamic(&WITH_COUNT_STATES[1..]).unset_if_broken(WITH_COUNT_STATES[0]).draw();
+    ["scissorCount-03418" was "viewportCount-03419"] =>
+        |s, _| s.dynamic(&WITH_COUNT_STATES[..1]).unset_if_broken(WITH_COUNT_STATES[1]).draw();
+    ["viewportCount-03417" was "None-08635"] => |s, _| s.shader_objects().unset_if_broken(WITH_COUNT_STATES[0]).draw();
+    ["viewportCount-03419" was "None-08635"] =>
+        |s, v| s.shader_objects().then(viewports(2)).then(scissors(v.pick(2, 1))).draw();
     // Only the mode is dynamic.
     ["stippledLineEnable-07496"] without [line_rasterization.stippled_bresenham_lines] => |s, v| {
         let mode = v.pick(vk::LineRasterizationModeKHR::RECTANGULAR, vk::LineRasterizationModeKHR::BRESENHAM);
@@ -127,5 +145,20 @@ cases! {
         without [primitives_generated.primitives_generated_query_with_rasterizer_discard] => |s, v| {
         let s = s.shader_objects().then(cmd!(vkCmdSetRasterizerDiscardEnable(v.pick(0, 1))));
         during_query(s, vk::QueryType::PRIMITIVES_GENERATED_EXT)
+    };
+    ["multiviewPerViewViewports-12262"] on [qcom::multiview_per_view_viewports] =>
+        |s, v| per_view(s, State::VIEWPORT_WITH_COUNT, v.pick(2, 1));
+    ["multiviewPerViewViewports-12263"] on [qcom::multiview_per_view_viewports] =>
+        |s, v| per_view(s, State::SCISSOR_WITH_COUNT, v.pick(2, 1));
+    // Discard rectangles that are turned off need not be set.
+    ["None-07751"] => |s, v| {
+        let info = vk::PipelineDiscardRectangleStateCreateInfoEXT { discard_rectangle_count: 2, ..Default::default() };
+        let s = s.pipeline_next(info).dynamic(&[State::DISCARD_RECTANGLE_EXT, State::DISCARD_RECTANGLE_ENABLE_EXT]);
+        s.then(cmd!(vkCmdSetDiscardRectangleEnableEXT(v.pick(0, 1)))).draw()
+    };
+    ["None-10608"] => |s, v| {
+        let mode = v.pick(vk::LineRasterizationModeKHR::RECTANGULAR, vk::LineRasterizationModeKHR::BRESENHAM);
+        let s = s.shader_objects().then(cmd!(vkCmdSetPrimitiveTopology(vk::PrimitiveTopology::LINE_LIST)));
+        s.then(cmd!(vkCmdSetLineRasterizationModeEXT(mode))).then(cmd!(vkCmdSetAlphaToCoverageEnableEXT(1))).draw()
     };
 }

@@ -31,6 +31,17 @@ impl Call<'_, CommandBuffer> {
         })
     }
 
+    /// Fails if the array of a multi-draw is null although it has elements.
+    fn require_draw_infos<T>(&self, command: VuidSubject, infos: *const T, count: u32) -> Result {
+        if count == 0 || !infos.is_null() {
+            return Ok(());
+        }
+        if self.checks_rules() {
+            rules::report_null_draw_infos(self, self.object(), command, count);
+        }
+        Err(vk::Result::ERROR_VALIDATION_FAILED_EXT.into())
+    }
+
     /// `commands` locates the draw parameters, and `count` the draw count if that is read from a buffer.
     fn draw_indirect(
         &self,
@@ -136,6 +147,7 @@ entry_points! {
         stride: u32,
     ) {
         command_buffer.check_limits(&[VuidSubject::DrawMulti], |check| check.multi_draw(count, stride))?;
+        command_buffer.require_draw_infos(VuidSubject::DrawMulti, draws, count)?;
         let draws =
             strided(draws, count, stride as usize).map(|vk::MultiDrawInfoEXT { first_vertex, vertex_count }| {
                 vk::DrawIndirectCommand { vertex_count, instance_count, first_vertex, first_instance }
@@ -153,6 +165,7 @@ entry_points! {
         vertex_offset: Option<&i32>,
     ) {
         command_buffer.check_limits(&[VuidSubject::DrawMultiIndexed], |check| check.multi_draw(count, stride))?;
+        command_buffer.require_draw_infos(VuidSubject::DrawMultiIndexed, draws, count)?;
         let draws = strided(draws, count, stride as usize).map(|draw| vk::DrawIndexedIndirectCommand {
             index_count: draw.index_count,
             instance_count,
@@ -172,7 +185,7 @@ entry_points! {
         counter_offset: u32,
         vertex_stride: u32,
     ) {
-        let counter = command_buffer.buffer_range_from(counter, offset)?;
+        let counter = command_buffer.indirect_buffer((counter, offset), BufferRole::Commands)?;
         let draw = ByteCountDraw { instance_count, first_instance, counter, counter_offset, vertex_stride };
         command_buffer.check_limits(&[], |check| check.byte_count_draw(&draw))?;
         command_buffer.draw(Draw::ByteCount(Box::new(draw)))

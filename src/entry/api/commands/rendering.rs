@@ -10,14 +10,15 @@ use std::sync::Arc;
 use ash::vk::ImageAspectFlags as Aspects;
 
 use crate::entry::abi::*;
-use crate::entry::api::render_pass::render_to_single_sampled;
+use crate::entry::api::render_pass::{render_to_single_sampled, tile_shading};
 use crate::entry::api::resources::clear_color;
 use crate::entry::objects::{CommandBuffer, Lookup};
 use crate::registry::vk;
 use crate::settings::UndefinedContents;
 use crate::state::{
-    self, AttachmentClear, AttachmentFormats, AttachmentMap, Command, Framebuffer, InputIndices, RenderPassBegin,
-    RenderPassInstance, RenderingAttachment, RenderingInfo, ResolveAttachment, Synchronization, format_aspects,
+    self, AttachmentClear, AttachmentFormats, AttachmentMap, AttachmentOptions, Command, Framebuffer, InputIndices,
+    RenderPassBegin, RenderPassInstance, RenderingAttachment, RenderingInfo, ResolveAttachment, Synchronization,
+    format_aspects,
 };
 
 /// Reads `VkPipelineRenderingCreateInfo` or `VkCommandBufferInheritanceRenderingInfo`.
@@ -62,8 +63,7 @@ unsafe fn decode_attachment(
 ) -> Result<Option<RenderingAttachment>> {
     let Some(info) = info else { return Ok(None) };
     let Some(view) = device.get_optional(info.image_view)? else { return Ok(None) };
-    let resolve_view =
-        if info.resolve_mode.is_empty() { None } else { device.get_optional(info.resolve_image_view)? };
+
     Ok(Some(RenderingAttachment {
         view,
         layout: info.image_layout,
@@ -73,18 +73,36 @@ unsafe fn decode_attachment(
         feedback_loop_enable: find_in_chain::<vk::AttachmentFeedbackLoopInfoEXT>(info.p_next)
             .is_some_and(|info| is_true(info.feedback_loop_enable)),
         resolve_mode: info.resolve_mode,
-        skips_transfer_function: find_in_chain::<vk::RenderingAttachmentFlagsInfoKHR>(info.p_next)
-            .is_some_and(|info| info.flags.contains(vk::RenderingAttachmentFlagsKHR::RESOLVE_SKIP_TRANSFER_FUNCTION)),
-        resolve: resolve_view.map(|view| ResolveAttachment {
-            view,
-            layout: info.resolve_image_layout,
-            mode: info.resolve_mode,
-        }),
+        skips_transfer_function: attachment_flags(info)
+            .contains(vk::RenderingAttachmentFlagsKHR::RESOLVE_SKIP_TRANSFER_FUNCTION),
+        resolve: decode_resolve(device, info)?,
     }))
+}
+
+unsafe fn attachment_flags(info: &vk::RenderingAttachmentInfo) -> vk::RenderingAttachmentFlagsKHR {
+    find_in_chain::<vk::RenderingAttachmentFlagsInfoKHR>(info.p_next).map(|info| info.flags).unwrap_or_default()
+}
+
+unsafe fn decode_resolve(
+    device: &state::Device,
+    info: &vk::RenderingAttachmentInfo,
+) -> Result<Option<ResolveAttachment>> {
+    let view = if info.resolve_mode.is_empty() { None } else { device.get_optional(info.resolve_image_view)? };
+    Ok(view.map(|view| ResolveAttachment { view, layout: info.resolve_image_layout, mode: info.resolve_mode }))
+}
+
+/// The resolve view of an attachment with no view of its own may be ignored, so an invalid one counts as none.
+unsafe fn decode_options(device: &state::Device, info: &vk::RenderingAttachmentInfo) -> AttachmentOptions {
+    AttachmentOptions { flags: attachment_flags(info), resolve: decode_resolve(device, info).ok().flatten() }
 }
 
 unsafe fn decode_rendering(device: &state::Device, info: &vk::RenderingInfo) -> Result<RenderingInfo> {
     let colors = slice(info.p_color_attachments, info.color_attachment_count).iter();
+    let all = [info.p_depth_attachment.as_ref(), info.p_stencil_attachment.as_ref()].into_iter();
+    let options = all
+        .chain(colors.clone().map(Some))
+        .map(|info| info.map(|info| decode_options(device, info)).unwrap_or_default())
+        .collect();
     let colors = colors.map(|color| decode_attachment(device, Some(color))).collect::<Result<Vec<_>>>()?;
     // Decodes an attachment, and drops it if its format lacks `aspect`.
     let with_aspect = |pointer: *const vk::RenderingAttachmentInfo, aspect| {
@@ -116,6 +134,8 @@ unsafe fn decode_rendering(device: &state::Device, info: &vk::RenderingInfo) -> 
         depth,
         stencil,
         render_to_single_sampled: render_to_single_sampled(info.p_next),
+        options,
+        has_tile_shading: tile_shading(info.p_next).contains(vk::TileShadingRenderPassFlagsQCOM::ENABLE),
         has_shading_rate_attachment: find_in_chain::<vk::RenderingFragmentShadingRateAttachmentInfoKHR>(info.p_next)
             .is_some_and(|info| info.image_view != vk::ImageView::null()),
         has_density_map: find_in_chain::<vk::RenderingFragmentDensityMapAttachmentInfoEXT>(info.p_next)

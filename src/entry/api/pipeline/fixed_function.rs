@@ -113,6 +113,7 @@ impl<'a> FixedFunctionDecoder<'a> {
             state.discard_rectangle_mode = discard.discard_rectangle_mode;
             state.discard_rectangles = indexed(0, discard.discard_rectangle_count, rectangles);
             self.pipeline.discard_rectangle_count = discard.discard_rectangle_count;
+            self.pipeline.has_discard_rectangle_state = true;
         }
         if let Some(rate) = find_in_chain::<vk::PipelineFragmentShadingRateStateCreateInfoKHR>(info.p_next) {
             self.pipeline.state.fragment_shading_rate = rate.fragment_size;

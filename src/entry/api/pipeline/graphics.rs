@@ -6,7 +6,7 @@
 //! `check_limits` validates arguments; a rule can have one VUID for each command or structure, and its first argument
 //! says which to report.
 
-use ash::vk::{
+use registry::vk::{
     self, GraphicsPipelineLibraryFlagsEXT as Parts, PipelineCreateFlags2KHR as Flags, ShaderStageFlags as Stages,
 };
 
@@ -18,7 +18,9 @@ use crate::entry::api::commands::rendering::{attachment_formats, attachment_map}
 use crate::entry::api::resources::external_format;
 use crate::entry::objects::{Device, Lookup, check_limits};
 use crate::rules::VuidSubject;
-use crate::state::{MixedSamples, Pipeline, PipelineLayout, Ref, StateField, StateMask, SubpassRef};
+use crate::state::{
+    AttachmentFormats, CustomResolve, MixedSamples, Pipeline, PipelineLayout, Ref, StateField, StateMask, SubpassRef,
+};
 
 const FRAGMENT_PARTS: Parts =
     Parts::from_raw(Parts::FRAGMENT_SHADER.as_raw() | Parts::FRAGMENT_OUTPUT_INTERFACE.as_raw());
@@ -36,6 +38,9 @@ pub unsafe fn decode_graphics(device: &Device, info: &vk::GraphicsPipelineCreate
     pipeline.robustness = robustness(info.p_next);
     pipeline.has_robust_images = has_robust_images(info.p_next);
     libraries.iter().for_each(|library| pipeline.link(library));
+    if let Some(layered) = find_in_chain::<vk::PipelineFragmentDensityMapLayeredCreateInfoVALVE>(info.p_next) {
+        pipeline.max_density_map_layers = Some(layered.max_fragment_density_map_layers);
+    }
 
     let mut parts = match find_in_chain::<vk::GraphicsPipelineLibraryCreateInfoEXT>(info.p_next) {
         Some(library) => library.flags,
@@ -105,6 +110,9 @@ unsafe fn decode_shaders(
     for stage in slice(info.p_stages, info.stage_count).iter().filter(|stage| stages.contains(stage.stage)) {
         pipeline.robustness = pipeline.robustness.or(robustness(stage.p_next));
         pipeline.has_robust_images |= has_robust_images(stage.p_next);
+        // A stage's own structure takes the place of the pipeline's.
+        let has_own = find_in_chain::<vk::PipelineRobustnessCreateInfoEXT>(stage.p_next).is_some();
+        pipeline.stage_robustness.push((stage.stage, robustness(if has_own { stage.p_next } else { info.p_next })));
         pipeline.shaders.set(stage.stage, Some(decode_stage(device, stage)?));
     }
     Ok(())
@@ -136,6 +144,17 @@ unsafe fn decode_attachments(
     if has_output {
         pipeline.attachment_map.locations = map.locations;
         pipeline.external_format = external_format(info.p_next);
+        let is_dynamic_rendering = pipeline.subpass.is_none();
+        let custom_resolve = find_in_chain::<vk::CustomResolveCreateInfoEXT>(info.p_next);
+        pipeline.custom_resolve = custom_resolve.filter(|_| is_dynamic_rendering).map(|info| CustomResolve {
+            resolves: is_true(info.custom_resolve),
+            formats: AttachmentFormats {
+                view_mask: 0,
+                colors: slice(info.p_color_attachment_formats, info.color_attachment_count).into(),
+                depth: info.depth_attachment_format,
+                stencil: info.stencil_attachment_format,
+            },
+        });
         pipeline.mixed_samples =
             find_in_chain::<vk::AttachmentSampleCountInfoAMD>(info.p_next).map(|counts| MixedSamples {
                 colors: slice(counts.p_color_attachment_samples, counts.color_attachment_count).to_vec(),

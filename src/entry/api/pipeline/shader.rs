@@ -16,7 +16,7 @@ use crate::entry::abi::*;
 use crate::entry::objects::{BackEnd, Device, Lookup, check_limits};
 use crate::rules::VuidSubject;
 use crate::rules::limits::SubgroupRequest;
-use crate::state::{Object, Ref, Shader, ShaderCode, ShaderModule};
+use crate::state::{DescriptorHeaps, Object, Ref, Shader, ShaderCode, ShaderModule};
 
 /// `code` need not be aligned to 4 bytes: some applications pass a byte array.
 pub fn parse_spirv(device: &Device, code: &[u8]) -> std::result::Result<Arc<Module>, Error> {
@@ -35,7 +35,12 @@ pub fn parse_spirv(device: &Device, code: &[u8]) -> std::result::Result<Arc<Modu
 }
 
 unsafe fn decode_module(device: &Device, info: &vk::ShaderModuleCreateInfo) -> ShaderModule {
-    ShaderModule { parsed: parse_spirv(device, bytes(info.p_code.cast(), info.code_size)) }
+    let code = bytes(info.p_code.cast(), info.code_size);
+    ShaderModule { parsed: parse_spirv(device, code), heaps: descriptor_heaps(device, code) }
+}
+
+pub fn descriptor_heaps(device: &Device, code: &[u8]) -> DescriptorHeaps {
+    if device.features.descriptor_heap { DescriptorHeaps::used_by(code) } else { DescriptorHeaps::empty() }
 }
 
 unsafe fn check_module(device: &Device, info: &vk::ShaderModuleCreateInfo) -> Result {
@@ -104,19 +109,22 @@ pub unsafe fn decode_stage(device: &Device, info: &vk::PipelineShaderStageCreate
         true => device.objects.get::<ShaderModule>(info.module),
         false => device.get_optional::<ShaderModule>(info.module)?,
     };
-    let module = match (module, find_in_chain(info.p_next)) {
-        (Some(module), _) => module.parsed.clone(),
+    let ShaderModule { parsed: module, heaps } = match (module, find_in_chain(info.p_next)) {
+        (Some(module), _) => ShaderModule { parsed: module.parsed.clone(), heaps: module.heaps },
         (None, Some(inline)) => {
             check_module(device, inline)?;
-            decode_module(device, inline).parsed
+            decode_module(device, inline)
         }
-        (None, None) => Err(Error { kind: ErrorKind::Malformed, cause: "the stage has no module".into() }),
+        (None, None) => {
+            let error = Error { kind: ErrorKind::Malformed, cause: "the stage has no module".into() };
+            ShaderModule { parsed: Err(error), heaps: DescriptorHeaps::empty() }
+        }
     };
     let specialization = specialize(device, &decode_specialization(info.p_specialization_info), info.p_next);
     let code = resolve_entry_point(module, info.stage, info.p_name, specialization);
     let module_name = device.state.reporter().object_name(info.module.into());
     // `object` is set only for a shader object (`VK_EXT_shader_object`).
-    let shader = Shader { stage: info.stage, code, object: None, module_name };
+    let shader = Shader { stage: info.stage, code, object: None, module_name, heaps };
     let subgroups = SubgroupRequest {
         required_size: required_subgroup_size(info.p_next),
         allows_varying_size: info.flags.contains(vk::PipelineShaderStageCreateFlags::ALLOW_VARYING_SUBGROUP_SIZE),

@@ -7,10 +7,11 @@
 
 use std::ffi::c_void;
 
-use ash::vk;
+use registry::vk;
 
 use super::shader::{
-    check_specialization, decode_specialization, parse_spirv, required_subgroup_size, resolve_entry_point, specialize,
+    check_specialization, decode_specialization, descriptor_heaps, parse_spirv, required_subgroup_size,
+    resolve_entry_point, specialize,
 };
 use super::shader_binary::ShaderBinary;
 use crate::entry::abi::*;
@@ -46,10 +47,13 @@ unsafe fn decode(device: &Device, info: &vk::ShaderCreateInfoEXT, link: LinkGrou
         layout: decode_pipeline_layout(device, &layout).into_anonymous(),
         link: is_linked(info).then_some(link),
         binary: contents.serialize(),
+        resolves: find_in_chain::<vk::CustomResolveCreateInfoEXT>(info.p_next)
+            .is_some_and(|info| is_true(info.custom_resolve)),
     };
     let specialization = specialize(device, &contents.constants, info.p_next);
     let code = resolve_entry_point(parse_spirv(device, &contents.spirv), info.stage, info.p_name, specialization);
-    let shader = Shader { stage: info.stage, code, object: Some(object), module_name: None };
+    let heaps = descriptor_heaps(device, &contents.spirv);
+    let shader = Shader { stage: info.stage, code, object: Some(object), module_name: None, heaps };
     let subgroups = SubgroupRequest {
         required_size: required_subgroup_size(info.p_next),
         allows_varying_size: info.flags.contains(vk::ShaderCreateFlagsEXT::ALLOW_VARYING_SUBGROUP_SIZE),
